@@ -1,0 +1,79 @@
+"""Accounts: the walls between tenants. Each has its own sender, postal address and time zone."""
+
+from dataclasses import dataclass
+
+from sendara.config import SenderSettings
+from sendara.db import Row, Tx
+from sendara.errors import Code, SendaraError, invalid
+
+DEFAULT = "default"
+
+_MAX_NAME = 100
+
+
+@dataclass(frozen=True, slots=True)
+class Account:
+    id: int
+    name: str
+    default_from: str
+    postal_address: str
+    timezone: str
+
+
+@dataclass(frozen=True, slots=True)
+class Profile:
+    """Checked values to set on an account. None leaves one as it is."""
+
+    default_from: str | None = None
+    postal_address: str | None = None
+    timezone: str | None = None
+
+    @classmethod
+    def from_settings(cls, sender: SenderSettings) -> "Profile":
+        """Only what the settings name, so that they do not undo `accounts update`."""
+        return cls(**sender.model_dump(exclude_unset=True, exclude={"trusted_domains"}))
+
+
+def create(tx: Tx, name: str, profile: Profile) -> Account:
+    if not name.strip() or len(name) > _MAX_NAME or not name.isprintable():
+        raise invalid("name", f"must be 1 to {_MAX_NAME} printable characters")
+    if tx.one("SELECT 1 FROM accounts WHERE name = :name", name=name):
+        raise invalid("name", f'an account named "{name}" exists already')
+    tx.insert("accounts", name=name)
+    return update(tx, name, profile)
+
+
+def update(tx: Tx, name: str, profile: Profile) -> Account:
+    tx.run(
+        """UPDATE accounts SET default_from = coalesce(:default_from, default_from),
+                               postal_address = coalesce(:postal_address, postal_address),
+                               timezone = coalesce(:timezone, timezone)
+           WHERE name = :name""",
+        name=name,
+        default_from=profile.default_from,
+        postal_address=profile.postal_address,
+        timezone=profile.timezone,
+    )
+    return named(tx, name)
+
+
+def get(tx: Tx, account_id: int) -> Account:
+    [row] = tx.all("SELECT * FROM accounts WHERE id = :id", id=account_id)
+    return _account(row)
+
+
+def named(tx: Tx, name: str) -> Account:
+    row = tx.one("SELECT * FROM accounts WHERE name = :name", name=name)
+    if row is None:
+        raise SendaraError(Code.NOT_FOUND, f'No account is named "{name}".')
+    return _account(row)
+
+
+def every(tx: Tx) -> list[Account]:
+    return [_account(row) for row in tx.all("SELECT * FROM accounts ORDER BY id")]
+
+
+def _account(row: Row) -> Account:
+    return Account(
+        row["id"], row["name"], row["default_from"], row["postal_address"], row["timezone"]
+    )

@@ -1,0 +1,117 @@
+"""API keys. A secret is shown once; only its hash is stored."""
+
+import hashlib
+import secrets
+from dataclasses import dataclass
+from enum import StrEnum
+
+from sendara.accounts.caller import Caller
+from sendara.clock import Instant
+from sendara.db import Row, Tx
+from sendara.errors import not_found
+
+CHANGED = "keys"
+
+_PREFIX_LENGTH = 12
+
+
+class Scope(StrEnum):
+    SEND = "send"
+    READ = "read"
+    ADMIN = "admin"
+
+
+@dataclass(frozen=True, slots=True)
+class ApiKey:
+    id: int
+    account_id: int
+    name: str
+    scope: Scope
+    test_mode: bool
+    prefix: str
+    created_at: Instant
+
+    @property
+    def caller(self) -> Caller:
+        return Caller(self.account_id, self.test_mode)
+
+
+def create(
+    tx: Tx, caller: Caller, scope: Scope, *, test_mode: bool, name: str
+) -> tuple[ApiKey, str]:
+    """Returns the key and its secret."""
+    caller.guard_live("make a live key; set test_mode", test_mode=test_mode)
+    secret = _new_secret(test_mode)
+    key_id = tx.insert(
+        "api_keys",
+        account_id=caller.account_id,
+        name=name,
+        scope=scope,
+        test_mode=test_mode,
+        prefix=secret[:_PREFIX_LENGTH],
+        digest=digest(secret),
+        created_at=tx.now,
+    )
+    return get(tx, caller, key_id), secret
+
+
+def rotate(tx: Tx, caller: Caller, key_id: int) -> tuple[ApiKey, str]:
+    key = get(tx, caller, key_id)
+    caller.guard_live("rotate a live key", test_mode=key.test_mode)
+    secret = _new_secret(key.test_mode)
+    tx.update("api_keys", key_id, prefix=secret[:_PREFIX_LENGTH], digest=digest(secret))
+    tx.wake(CHANGED)
+    return get(tx, caller, key_id), secret
+
+
+def revoke(tx: Tx, caller: Caller, key_id: int) -> None:
+    caller.guard_live("revoke a live key", test_mode=get(tx, caller, key_id).test_mode)
+    tx.update("api_keys", key_id, revoked_at=tx.now)
+    tx.wake(CHANGED)
+
+
+def get(tx: Tx, caller: Caller, key_id: int) -> ApiKey:
+    row = tx.one(
+        "SELECT * FROM api_keys WHERE id = :id AND account_id = :account AND revoked_at IS NULL",
+        id=key_id,
+        account=caller.account_id,
+    )
+    if row is None:
+        raise not_found("key")
+    return _key(row)
+
+
+def every(tx: Tx, caller: Caller) -> list[ApiKey]:
+    rows = tx.all(
+        "SELECT * FROM api_keys WHERE account_id = :id AND revoked_at IS NULL ORDER BY id DESC",
+        id=caller.account_id,
+    )
+    return [_key(row) for row in rows]
+
+
+def find(tx: Tx, secret_digest: bytes) -> ApiKey | None:
+    row = tx.one(
+        "SELECT * FROM api_keys WHERE digest = :digest AND revoked_at IS NULL", digest=secret_digest
+    )
+    return None if row is None else _key(row)
+
+
+def digest(secret: str) -> bytes:
+    # A secret has 192 random bits, so a slow password hash would add nothing.
+    return hashlib.sha256(secret.encode()).digest()
+
+
+def _new_secret(test_mode: bool) -> str:
+    return f"sk_{'test' if test_mode else 'live'}_{secrets.token_hex(24)}"
+
+
+def _key(row: Row) -> ApiKey:
+    return ApiKey(
+        id=row["id"],
+        account_id=row["account_id"],
+        name=row["name"],
+        scope=Scope(row["scope"]),
+        test_mode=bool(row["test_mode"]),
+        prefix=row["prefix"],
+        created_at=row["created_at"],
+    )

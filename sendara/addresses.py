@@ -1,0 +1,134 @@
+"""The one check of addresses, and the keyed hash that stands for one wherever it is compared.
+
+Quoted local parts, IP literals and domains without a dot are refused: they are legal, but in a
+list of customers they are typing mistakes. Nothing here asks DNS.
+"""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from enum import StrEnum
+from hashlib import blake2b
+
+_MAX_ADDRESS = 254
+_MAX_LOCAL_PART = 64
+_MAX_NAME = 200
+
+_ATOM = r"[A-Za-z0-9!#$%&'*+/=?^_`{|}~-]+"
+_LABEL = r"[A-Za-z0-9](?:[A-Za-z0-9-]{0,61}[A-Za-z0-9])?"
+_PLAIN_ADDRESS = re.compile(rf"{_ATOM}(?:\.{_ATOM})*@(?:{_LABEL}\.)+(?![0-9]+\Z){_LABEL}")
+_NAMED = re.compile(r'(?:"(?P<quoted>(?:[^"\\]|\\.)*)" *|(?P<bare>[^<>]*))<(?P<address>[^<>]*)>')
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029]")
+_PHONE = re.compile(r"\+[1-9][0-9]{6,14}")
+
+
+class Channel(StrEnum):
+    EMAIL = "email"
+    SMS = "sms"
+    PUSH = "push"
+    VOICE = "voice"
+
+
+@dataclass(frozen=True, slots=True)
+class Mailbox:
+    name: str
+    address: str
+
+    @property
+    def domain(self) -> str:
+        return ascii_domain(self.address.rpartition("@")[2])
+
+
+def check_email(text: str) -> str:
+    """Returns the address, or raises ValueError with what is wrong with it."""
+    if len(text) > _MAX_ADDRESS:
+        raise ValueError(f"is not a valid email address: it has over {_MAX_ADDRESS} characters")
+    # The usual address is settled here, forty times faster than by the full check.
+    if _PLAIN_ADDRESS.fullmatch(text) and text.index("@") <= _MAX_LOCAL_PART:
+        return text
+    return _check_in_full(text)
+
+
+def _check_in_full(text: str) -> str:
+    from email_validator import EmailNotValidError, validate_email
+
+    try:
+        checked = validate_email(
+            text, check_deliverability=False, test_environment=True, strict=True
+        )
+    except EmailNotValidError as error:
+        raise ValueError(f"is not a valid email address. {error}") from None
+    if "." not in checked.ascii_domain or checked.ascii_domain.rpartition(".")[2].isdigit():
+        raise ValueError("is not a valid email address. The part after the @-sign is no domain.")
+    return checked.normalized
+
+
+def check_domain(text: str) -> str:
+    """Returns the domain in lower-case ASCII."""
+    try:
+        return Mailbox("", check_email(f"a@{text}")).domain
+    except ValueError:
+        raise ValueError(f'"{text}" is not a domain name such as example.com') from None
+
+
+def check_phone(text: str) -> str:
+    if not _PHONE.fullmatch(text):
+        raise ValueError("must be a phone number in E.164 form, such as +14155550123")
+    return text
+
+
+def check_recipient(channel: Channel, text: str) -> str:
+    if channel is Channel.EMAIL:
+        return check_email(text)
+    return text if channel is Channel.PUSH else check_phone(text)
+
+
+def parse_mailbox(text: str) -> Mailbox:
+    """Reads `address` or `Name <address>`."""
+    if _CONTROL.search(text):
+        raise ValueError("must not hold a line break or another control character")
+    text = text.strip()
+    if "<" not in text and ">" not in text:
+        return Mailbox("", check_email(text))
+    match = _NAMED.fullmatch(text)
+    if match is None:
+        raise ValueError("must be an address, or have the form Name <address>")
+    name = re.sub(r"\\(.)", r"\1", match["quoted"] or "") or match["bare"] or ""
+    if len(name) > _MAX_NAME:
+        raise ValueError(f"has a name of over {_MAX_NAME} characters")
+    return Mailbox(name.strip(), check_email(match["address"]))
+
+
+def check_mailbox(text: str) -> str:
+    parse_mailbox(text)
+    return text.strip()
+
+
+def ascii_domain(domain: str) -> str:
+    if domain.isascii():
+        return domain.lower()
+    import idna  # Python's own codec would turn straße.de into strasse.de
+
+    return idna.encode(domain, uts46=True).decode()
+
+
+def wire_form(address: str) -> str:
+    """The address with its domain in ASCII. A non-ASCII local part has no such form and stays."""
+    if address.isascii():
+        return address
+    local_part, _, domain = address.rpartition("@")
+    return f"{local_part}@{ascii_domain(domain)}"
+
+
+class AddressHasher:
+    """Gives every spelling of an address the same 64-bit number, from which it cannot be read."""
+
+    def __init__(self, key: bytes) -> None:
+        self._hash = blake2b(key=key, digest_size=8)
+
+    def __call__(self, address: str, channel: Channel = Channel.EMAIL) -> int:
+        if channel is Channel.EMAIL:
+            address = unicodedata.normalize("NFC", wire_form(address).lower())
+        state = self._hash.copy()
+        state.update(address.encode())
+        return int.from_bytes(state.digest(), signed=True)

@@ -1,0 +1,7 @@
+"""Storage. A transaction is one synchronous function, given to `Database.write` or `.read`."""
+
+from sendara.db.database import Database
+from sendara.db.keyring import Keyring
+from sendara.db.transaction import Row, Tx, to_json
+
+__all__ = ["Database", "Keyring", "Row", "Tx", "to_json"]

@@ -1,0 +1,187 @@
+"""Runs transaction functions: writes on one connection with shared commits, reads on a few.
+
+No caller gets its result before the commit. A write may be run again, so its function touches
+nothing outside the database. A caller that is cancelled does not take its write back.
+"""
+
+import asyncio
+import sqlite3
+import time
+from collections import deque
+from collections.abc import AsyncIterator, Callable
+from contextlib import AsyncExitStack, asynccontextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Concatenate, ParamSpec, Self, TypeVar
+
+from sendara.clock import Clock, Instant
+from sendara.db import keyring, sqlite
+from sendara.db.migrate import migrate
+from sendara.db.transaction import Tx
+from sendara.errors import SetupError
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+# Called with a topic after a commit that named it, or with None after another process wrote.
+Subscriber = Callable[[str | None], None]
+
+_READERS = 3
+_LONGEST_GROUP_SECONDS = 0.02
+_WATCH_INTERVAL = 250
+
+
+@dataclass(slots=True)
+class _Write:
+    function: Callable[[Tx], Any]
+    future: asyncio.Future[Any]
+    result: Any = None
+    error: Exception | None = None
+    topics: set[str] = field(default_factory=set)
+
+
+class Database:
+    def __init__(
+        self,
+        writer: sqlite.Connection,
+        readers: list[sqlite.Connection],
+        keys: keyring.Keyring,
+        clock: Clock,
+    ) -> None:
+        self.keyring = keys
+        self._writer = writer
+        self._clock = clock
+        self._free_readers: asyncio.LifoQueue[sqlite.Connection] = asyncio.LifoQueue()
+        for reader in readers:
+            self._free_readers.put_nowait(reader)
+        self._waiting: deque[_Write] = deque()
+        self._committer: asyncio.Task[None] | None = None
+        self._subscribers: list[Subscriber] = []
+        self._data_version: int | None = None
+
+    @classmethod
+    @asynccontextmanager
+    async def open(cls, path: Path, clock: Clock) -> AsyncIterator[Self]:
+        """Creates the database if it is missing, and migrates it."""
+        sqlite.create_file(path)
+        async with AsyncExitStack() as stack:
+            try:
+                writer = await sqlite.connect(path, read_only=False)
+                stack.push_async_callback(writer.close)
+                await writer.call(migrate)
+                keys = await writer.call(keyring.load)
+            except sqlite3.Error as error:
+                raise SetupError(f"Cannot open the database {path}: {error}") from None
+            readers = [await sqlite.connect(path, read_only=True) for _ in range(_READERS)]
+            for reader in readers:
+                stack.push_async_callback(reader.close)
+            database = cls(writer, readers, keys, clock)
+            stack.push_async_callback(database._finish_writes)
+            yield database
+
+    async def write(
+        self, function: Callable[Concatenate[Tx, P], T], /, *args: P.args, **kwargs: P.kwargs
+    ) -> T:
+        future: asyncio.Future[T] = asyncio.get_running_loop().create_future()
+        self._waiting.append(_Write(lambda tx: function(tx, *args, **kwargs), future))
+        if self._committer is None:
+            self._committer = asyncio.create_task(self._commit_waiting())
+        return await future
+
+    async def read(
+        self, function: Callable[Concatenate[Tx, P], T], /, *args: P.args, **kwargs: P.kwargs
+    ) -> T:
+        """Runs the function on one snapshot of what has been committed."""
+        reader = await self._free_readers.get()
+        try:
+            return await self._run_alone(reader, "BEGIN", lambda tx: function(tx, *args, **kwargs))
+        finally:
+            self._free_readers.put_nowait(reader)
+
+    async def rehearse(
+        self, function: Callable[Concatenate[Tx, P], T], /, *args: P.args, **kwargs: P.kwargs
+    ) -> T:
+        """Runs a write and rolls it back."""
+        return await self._run_alone(
+            self._writer, "BEGIN IMMEDIATE", lambda tx: function(tx, *args, **kwargs)
+        )
+
+    def subscribe(self, subscriber: Subscriber) -> None:
+        self._subscribers.append(subscriber)
+
+    async def watch(self) -> Instant:
+        """A loop's work: tells the subscribers when another process, such as a command, wrote."""
+        version = await self._writer.call(
+            lambda connection: connection.execute("PRAGMA data_version").fetchone()[0]
+        )
+        if version != self._data_version:
+            self._data_version = version
+            self._publish(None)
+        return self._clock.now() + _WATCH_INTERVAL
+
+    def _publish(self, topic: str | None) -> None:
+        for subscriber in self._subscribers:
+            subscriber(topic)
+
+    async def _run_alone(
+        self, connection: sqlite.Connection, begin: str, function: Callable[[Tx], T]
+    ) -> T:
+        def run(raw: sqlite3.Connection) -> T:
+            with sqlite.transaction(raw, begin, "ROLLBACK"):
+                return function(Tx(raw, self.keyring, self._clock.now()))
+
+        try:
+            return await connection.call(run)
+        except sqlite3.Error as error:
+            raise sqlite.explained(error) from None
+
+    async def _finish_writes(self) -> None:
+        if self._committer is not None:
+            await self._committer
+
+    async def _commit_waiting(self) -> None:
+        try:
+            while self._waiting:
+                group = await self._writer.call(self._commit_group)
+                for topic in set().union(*(write.topics for write in group)):
+                    self._publish(topic)
+                for write in group:
+                    _resolve(write)
+        finally:
+            self._committer = None
+
+    def _commit_group(self, connection: sqlite3.Connection) -> list[_Write]:
+        """On the writer's thread: runs waiting writes, each under its savepoint, and commits."""
+        group: list[_Write] = []
+        try:
+            with sqlite.transaction(connection, "BEGIN IMMEDIATE", "COMMIT"):
+                closes_at = time.monotonic() + _LONGEST_GROUP_SECONDS
+                while self._waiting and (not group or time.monotonic() < closes_at):
+                    group.append(self._waiting.popleft())
+                    self._run_member(connection, group[-1])
+        except Exception as error:
+            if not group:  # the lock was not to be had, and all of these have waited for it
+                group = [self._waiting.popleft() for _ in range(len(self._waiting))]
+            for write in group:
+                write.error, write.topics = error, set()
+        return group
+
+    def _run_member(self, connection: sqlite3.Connection, write: _Write) -> None:
+        tx = Tx(connection, self.keyring, self._clock.now())
+        try:
+            with tx.savepoint():
+                write.result = write.function(tx)
+            write.topics = tx.topics
+        except Exception as error:
+            if not connection.in_transaction:
+                raise
+            write.error = error
+
+
+def _resolve(write: _Write) -> None:
+    if write.future.cancelled():
+        return
+    if write.error is None:
+        write.future.set_result(write.result)
+    else:
+        write.future.set_exception(sqlite.explained(write.error))

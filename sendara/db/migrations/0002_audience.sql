@@ -1,0 +1,100 @@
+CREATE TABLE contacts (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    account_id INTEGER NOT NULL REFERENCES accounts,
+    email TEXT,
+    email_hash INTEGER,
+    phone_number TEXT,
+    device_token TEXT,
+    first_name TEXT NOT NULL,
+    last_name TEXT NOT NULL,
+    email_consent TEXT NOT NULL,
+    sms_consent TEXT NOT NULL,
+    push_consent TEXT NOT NULL,
+    voice_consent TEXT NOT NULL,
+    created_at INTEGER NOT NULL,
+    updated_at INTEGER NOT NULL,
+    tags TEXT NOT NULL,
+    attributes TEXT NOT NULL
+);
+CREATE INDEX contacts_by_account ON contacts (account_id, id);
+CREATE UNIQUE INDEX contacts_by_email ON contacts (email_hash, account_id);
+CREATE UNIQUE INDEX contacts_by_phone ON contacts (phone_number, account_id)
+    WHERE phone_number IS NOT NULL;
+CREATE UNIQUE INDEX contacts_by_device ON contacts (device_token, account_id)
+    WHERE device_token IS NOT NULL;
+
+-- A contact's tags and attributes again, a row each, so that segments need no JSON functions.
+CREATE TABLE contact_tags (
+    contact_id INTEGER NOT NULL REFERENCES contacts ON DELETE CASCADE,
+    tag TEXT NOT NULL,
+    PRIMARY KEY (contact_id, tag)
+) WITHOUT ROWID;
+
+CREATE TABLE contact_attributes (
+    contact_id INTEGER NOT NULL REFERENCES contacts ON DELETE CASCADE,
+    name TEXT NOT NULL,
+    value TEXT NOT NULL,
+    PRIMARY KEY (contact_id, name)
+) WITHOUT ROWID;
+
+CREATE TABLE lists (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    account_id INTEGER NOT NULL REFERENCES accounts,
+    name TEXT NOT NULL,
+    rules TEXT,  -- null for a static list
+    deleted INTEGER NOT NULL DEFAULT 0,  -- the row goes once its members have been swept
+    created_at INTEGER NOT NULL,
+    updated_at INTEGER NOT NULL
+);
+
+CREATE TABLE list_members (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    list_id INTEGER NOT NULL REFERENCES lists,
+    contact_id INTEGER NOT NULL REFERENCES contacts ON DELETE CASCADE,
+    added_at INTEGER NOT NULL,
+    UNIQUE (list_id, contact_id)
+);
+CREATE INDEX list_members_by_contact ON list_members (contact_id);
+
+-- These two are keyed by hash, so they outlive the contact. `address` is only for showing.
+CREATE TABLE suppressions (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    account_id INTEGER NOT NULL REFERENCES accounts,
+    channel TEXT NOT NULL,
+    address_hash INTEGER NOT NULL,
+    address TEXT,
+    reason TEXT NOT NULL,
+    updated_at INTEGER NOT NULL,
+    UNIQUE (address_hash, account_id, channel)
+);
+
+CREATE TABLE opt_outs (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    account_id INTEGER NOT NULL REFERENCES accounts,
+    channel TEXT NOT NULL,
+    address_hash INTEGER NOT NULL,
+    address TEXT,
+    reason TEXT NOT NULL,
+    updated_at INTEGER NOT NULL,
+    UNIQUE (address_hash, account_id, channel)
+);
+
+-- `automation_id` has no foreign key: to the audience it is only the listener's name.
+CREATE TABLE listeners (
+    account_id INTEGER NOT NULL REFERENCES accounts,
+    kind TEXT NOT NULL,
+    subject TEXT NOT NULL,
+    automation_id INTEGER NOT NULL,
+    is_exit INTEGER NOT NULL,
+    PRIMARY KEY (account_id, kind, subject, automation_id, is_exit)
+) WITHOUT ROWID;
+
+CREATE TABLE signals (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    automation_id INTEGER NOT NULL,
+    contact_id INTEGER NOT NULL REFERENCES contacts ON DELETE CASCADE,
+    is_exit INTEGER NOT NULL,
+    kind TEXT NOT NULL,
+    test_mode INTEGER NOT NULL
+);
+CREATE INDEX signals_by_contact ON signals (contact_id);

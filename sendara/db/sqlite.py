@@ -1,0 +1,83 @@
+"""Opens SQLite connections, each on a thread of its own."""
+
+import sqlite3
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TypeVar, cast
+
+import aiosqlite
+
+from sendara.errors import Code, SendaraError, SetupError
+
+T = TypeVar("T")
+
+_OLDEST_SQLITE = (3, 35)
+_BUSY_SECONDS = 5
+_UNAVAILABLE = {
+    sqlite3.SQLITE_BUSY,
+    sqlite3.SQLITE_CANTOPEN,
+    sqlite3.SQLITE_FULL,
+    sqlite3.SQLITE_IOERR,
+    sqlite3.SQLITE_READONLY,
+}
+
+
+class Connection(aiosqlite.Connection):
+    """Runs a whole function on the connection's thread, where aiosqlite runs one statement."""
+
+    async def call(self, function: Callable[[sqlite3.Connection], T]) -> T:
+        return cast(T, await self._execute(function, self._conn))  # type: ignore[no-untyped-call]
+
+
+async def connect(path: Path, *, read_only: bool) -> Connection:
+    connection = Connection(lambda: _open(path, read_only), iter_chunk_size=64)
+    await connection
+    return connection
+
+
+def create_file(path: Path) -> None:
+    """Makes the folder and the file if they are missing, readable by their owner alone."""
+    if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+        raise SetupError(f"SQLite 3.35 or newer is needed; this is {sqlite3.sqlite_version}")
+    try:
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if not path.exists():
+            path.touch(mode=0o600)
+    except OSError as error:
+        raise SetupError(f"Cannot create {path}: {error.strerror}") from None
+
+
+def _open(path: Path, read_only: bool) -> sqlite3.Connection:
+    connection = sqlite3.connect(
+        path, timeout=_BUSY_SECONDS, isolation_level=None, cached_statements=512
+    )
+    connection.row_factory = sqlite3.Row
+    if read_only:
+        connection.execute("PRAGMA query_only = ON")
+        return connection
+    connection.execute("PRAGMA journal_mode = WAL")
+    connection.execute("PRAGMA synchronous = FULL")
+    connection.execute("PRAGMA foreign_keys = ON")
+    connection.execute("PRAGMA secure_delete = ON")  # blanked content leaves the file too
+    connection.execute("PRAGMA temp_store = MEMORY")  # where savepoints keep their undo log
+    connection.execute("PRAGMA cache_size = -16000")
+    return connection
+
+
+@contextmanager
+def transaction(connection: sqlite3.Connection, begin: str, end: str) -> Iterator[None]:
+    try:
+        connection.execute(begin)
+        yield
+        connection.execute(end)
+    finally:
+        if connection.in_transaction:
+            connection.execute("ROLLBACK")
+
+
+def explained(error: Exception) -> Exception:
+    """Turns a fault of the disk or a lock into an error for users; any other stays what it is."""
+    if getattr(error, "sqlite_errorcode", 0) & 0xFF in _UNAVAILABLE:
+        return SendaraError(Code.STORAGE_UNAVAILABLE, f"The database is unavailable: {error}.")
+    return error

@@ -1,0 +1,43 @@
+"""Errors that a user can act on. Each carries a code, which every API puts in its own envelope."""
+
+from enum import StrEnum
+
+
+class Code(StrEnum):
+    INVALID_REQUEST = "invalid_request"
+    INVALID_TOKEN = "invalid_token"
+    UNAUTHORIZED = "unauthorized"
+    FORBIDDEN = "forbidden"
+    NOT_FOUND = "not_found"
+    METHOD_NOT_ALLOWED = "method_not_allowed"
+    RECIPIENT_SUPPRESSED = "recipient_suppressed"
+    IDEMPOTENCY_KEY_REUSED = "idempotency_key_reused"
+    DUPLICATE_CONTACT = "duplicate_contact"
+    DUPLICATE_MEMBER = "duplicate_member"
+    INVALID_STATE = "invalid_state"
+    PAYLOAD_TOO_LARGE = "payload_too_large"
+    FROM_NOT_VERIFIED = "from_not_verified"
+    RATE_LIMIT_EXCEEDED = "rate_limit_exceeded"
+    INTERNAL_ERROR = "internal_error"
+    STORAGE_UNAVAILABLE = "storage_unavailable"
+
+
+class SendaraError(Exception):
+    """A refused request. Raised inside a transaction, it undoes that transaction's work."""
+
+    def __init__(self, code: Code, message: str) -> None:
+        super().__init__(message)
+        self.code = code
+        self.message = message
+
+
+class SetupError(Exception):
+    """The settings or the data folder do not let the program start."""
+
+
+def invalid(field: str, problem: str) -> SendaraError:
+    return SendaraError(Code.INVALID_REQUEST, f"{field}: {problem}")
+
+
+def not_found(thing: str) -> SendaraError:
+    return SendaraError(Code.NOT_FOUND, f"No such {thing}.")

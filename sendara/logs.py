@@ -1,0 +1,57 @@
+"""Structured logs: one line for each event, as `key=value` pairs or as JSON."""
+
+import json
+import logging
+import re
+import sys
+
+from sendara.clock import SECOND, format_time
+
+_BARE_VALUE = re.compile(r"[\w./:{}@+-]+", re.ASCII)
+
+
+class Log:
+    """Callers pass facts as fields. They pass no key, token, address or content."""
+
+    def __init__(self, name: str) -> None:
+        self._logger = logging.getLogger(name)
+
+    def info(self, event: str, **fields: object) -> None:
+        self._logger.info(event, extra={"fields": fields})
+
+    def warning(self, event: str, **fields: object) -> None:
+        self._logger.warning(event, extra={"fields": fields})
+
+    def exception(self, event: str, **fields: object) -> None:
+        self._logger.exception(event, extra={"fields": fields})
+
+
+class _Formatter(logging.Formatter):
+    def __init__(self, as_json: bool) -> None:
+        super().__init__()
+        self._as_json = as_json
+
+    def format(self, record: logging.LogRecord) -> str:
+        fields = {
+            "time": format_time(int(record.created * SECOND)),
+            "level": record.levelname.lower(),
+            "event": record.getMessage(),
+            **getattr(record, "fields", {}),
+        }
+        if record.exc_info:
+            fields["traceback"] = self.formatException(record.exc_info)
+        if self._as_json:
+            return json.dumps(fields, default=str)
+        return " ".join(f"{key}={_quoted(str(value))}" for key, value in fields.items())
+
+
+def _quoted(value: str) -> str:
+    return value if _BARE_VALUE.fullmatch(value) else json.dumps(value)
+
+
+def configure(level: str, *, as_json: bool) -> None:
+    handler = logging.StreamHandler(sys.stderr)
+    handler.setFormatter(_Formatter(as_json))
+    logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
+    # Libraries stay at "warning": below it they print the data that they handle.
+    logging.getLogger("sendara").setLevel(level.upper())

@@ -1,0 +1,83 @@
+"""Runs the background loops: each wakes on a commit, sleeps until due and survives a failure."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Collection
+from dataclasses import dataclass, field
+
+from sendara.clock import MINUTE, SECOND, Clock, Instant
+from sendara.errors import SendaraError
+from sendara.logs import Log
+
+log = Log(__name__)
+
+# Does a bounded amount of work and says when there is more: at a time, or None until woken.
+Work = Callable[[], Awaitable[Instant | None]]
+
+# Timers count elapsed time, so a wall clock that jumps is noticed no later than this.
+_LONGEST_SLEEP = MINUTE
+_LONGEST_PAUSE_AFTER_FAILURE = 10 * SECOND
+
+
+@dataclass
+class _Loop:
+    name: str
+    work: Work
+    topics: Collection[str]
+    woken: asyncio.Event = field(default_factory=asyncio.Event)
+    asleep: bool = False
+
+
+class Scheduler:
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self._loops: list[_Loop] = []
+        self._tasks: list[asyncio.Task[None]] = []
+
+    def add(self, name: str, work: Work, *topics: str) -> None:
+        """Adds a loop, which wakes on its own name and on the further topics."""
+        self._loops.append(_Loop(name, work, {name, *topics}))
+
+    def wake(self, topic: str | None) -> None:
+        """Wakes the loops that follow the topic; None wakes them all."""
+        for loop in self._loops:
+            if topic is None or topic in loop.topics:
+                loop.woken.set()
+
+    @property
+    def idle(self) -> bool:
+        return all(loop.asleep and not loop.woken.is_set() for loop in self._loops)
+
+    def start(self) -> None:
+        self._tasks = [asyncio.create_task(self._run(loop), name=loop.name) for loop in self._loops]
+
+    async def stop(self) -> None:
+        for task in self._tasks:
+            task.cancel()
+        await asyncio.gather(*self._tasks, return_exceptions=True)
+
+    async def _run(self, loop: _Loop) -> None:
+        failures = 0
+        while True:
+            loop.woken.clear()
+            try:
+                due = await loop.work()
+                failures = 0
+            except Exception as error:
+                failures += 1
+                report = log.warning if isinstance(error, SendaraError) else log.exception
+                report("loop failed", loop=loop.name, error=error)
+                due = self._clock.now() + min(failures * SECOND, _LONGEST_PAUSE_AFTER_FAILURE)
+            await self._sleep(loop, due)
+
+    async def _sleep(self, loop: _Loop, due: Instant | None) -> None:
+        duration = _LONGEST_SLEEP if due is None else due - self._clock.now()
+        if duration <= 0:
+            await asyncio.sleep(0)
+            return
+        timer = self._clock.call_later(min(duration, _LONGEST_SLEEP), loop.woken.set)
+        loop.asleep = True
+        try:
+            await loop.woken.wait()
+        finally:
+            loop.asleep = False
+            timer.cancel()

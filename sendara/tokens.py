@@ -1,0 +1,54 @@
+"""Signed tokens for the links in mail. They never expire, so this format can only be added to.
+
+A token is unpadded base64url of: version, purpose, a count, that many 64-bit numbers, any text,
+and a 96-bit MAC over all of those.
+"""
+
+import hmac
+import struct
+from base64 import urlsafe_b64decode, urlsafe_b64encode
+from dataclasses import dataclass
+from enum import IntEnum
+from hashlib import blake2b
+
+from sendara.errors import Code, SendaraError
+
+_VERSION = 1
+_MAC_BYTES = 12
+
+
+class Purpose(IntEnum):
+    UNSUBSCRIBE = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Claims:
+    numbers: tuple[int, ...]
+    text: str
+
+
+class Tokens:
+    def __init__(self, key: bytes) -> None:
+        self._mac = blake2b(key=key, digest_size=_MAC_BYTES)
+
+    def sign(self, purpose: Purpose, *numbers: int, text: str = "") -> str:
+        count = len(numbers)
+        packed = struct.pack(f">BBB{count}q", _VERSION, purpose, count, *numbers)
+        return self._seal(packed + text.encode())
+
+    def verify(self, purpose: Purpose, token: str) -> Claims:
+        try:
+            body = urlsafe_b64decode(token + "==")[:-_MAC_BYTES]
+        except ValueError:
+            body = b""
+        # Comparing whole tokens also refuses other spellings of the same bytes.
+        genuine = hmac.compare_digest(self._seal(body).encode(), token.encode(errors="replace"))
+        if not genuine or body[:2] != bytes((_VERSION, purpose)):
+            raise SendaraError(Code.INVALID_TOKEN, "This link is incomplete or damaged.")
+        count = body[2]
+        return Claims(struct.unpack_from(f">{count}q", body, 3), body[3 + 8 * count :].decode())
+
+    def _seal(self, body: bytes) -> str:
+        mac = self._mac.copy()
+        mac.update(body)
+        return urlsafe_b64encode(body + mac.digest()).rstrip(b"=").decode()
