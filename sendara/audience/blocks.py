@@ -1,0 +1,146 @@
+"""What keeps mail from an address: a suppression blocks all of it, an opt-out marketing mail.
+
+Both are keyed by the address's hash, so they outlive its contact. They are kept apart so that
+lifting a suppression cannot lift an opt-out.
+"""
+
+from collections.abc import AsyncIterator, Collection, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import partial
+
+from sendara.addresses import Channel
+from sendara.clock import Instant
+from sendara.db import Database, Tx
+from sendara.db.paging import newest_first
+
+
+class Block(StrEnum):
+    SUPPRESSED = "suppressed"
+    UNSUBSCRIBED = "unsubscribed"
+
+
+_TABLES = {Block.SUPPRESSED: "suppressions", Block.UNSUBSCRIBED: "opt_outs"}
+
+
+@dataclass(frozen=True, slots=True)
+class Address:
+    """An address of one account. The text is None where only its hash is still known."""
+
+    account_id: int
+    channel: Channel
+    hash: int
+    text: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    id: int
+    block: Block
+    channel: Channel
+    address: str | None
+    reason: str
+    updated_at: Instant
+
+
+@dataclass(frozen=True, slots=True)
+class Blocked:
+    """The blocked ones among some address hashes."""
+
+    suppressed: frozenset[int]
+    unsubscribed: frozenset[int]
+
+    def reason(self, address_hash: int, *, marketing: bool) -> Block | None:
+        if marketing and address_hash in self.unsubscribed:
+            return Block.UNSUBSCRIBED
+        return Block.SUPPRESSED if address_hash in self.suppressed else None
+
+
+def address(tx: Tx, account_id: int, text: str, channel: Channel = Channel.EMAIL) -> Address:
+    return Address(account_id, channel, tx.keyring.hash_address(text, channel), text)
+
+
+def add(tx: Tx, block: Block, blocked: Address, reason: str) -> Entry:
+    """Blocks the address, or renews its entry."""
+    entry_id = tx.value(
+        f"""INSERT INTO {_TABLES[block]}
+                (account_id, channel, address_hash, address, reason, updated_at)
+            VALUES (:account, :channel, :hash, :address, :reason, :now)
+            ON CONFLICT (address_hash, account_id, channel)
+                DO UPDATE SET reason = :reason, updated_at = :now
+            RETURNING id""",
+        account=blocked.account_id,
+        channel=blocked.channel,
+        hash=blocked.hash,
+        address=blocked.text,
+        reason=reason,
+        now=tx.now,
+    )
+    return Entry(entry_id, block, blocked.channel, blocked.text, reason, tx.now)
+
+
+def lift(tx: Tx, block: Block, blocked: Address, *, only_reason: str | None = None) -> None:
+    tx.run(
+        f"""DELETE FROM {_TABLES[block]}
+            WHERE address_hash = :hash AND account_id = :account AND channel = :channel
+              AND reason = coalesce(:reason, reason)""",
+        hash=blocked.hash,
+        account=blocked.account_id,
+        channel=blocked.channel,
+        reason=only_reason,
+    )
+
+
+def among(tx: Tx, account_id: int, channel: Channel, hashes: Collection[int]) -> Blocked:
+    rows = tx.all(
+        """SELECT address_hash, 1 FROM suppressions
+           WHERE address_hash IN :hashes AND account_id = :account AND channel = :channel
+           UNION ALL
+           SELECT address_hash, 0 FROM opt_outs
+           WHERE address_hash IN :hashes AND account_id = :account AND channel = :channel""",
+        hashes=hashes,
+        account=account_id,
+        channel=channel,
+    )
+    return Blocked(
+        suppressed=frozenset(found for found, suppressed in rows if suppressed),
+        unsubscribed=frozenset(found for found, suppressed in rows if not suppressed),
+    )
+
+
+def on(tx: Tx, one: Address) -> set[Block]:
+    blocked = among(tx, one.account_id, one.channel, [one.hash])
+    found = {Block.SUPPRESSED: blocked.suppressed, Block.UNSUBSCRIBED: blocked.unsubscribed}
+    return {block for block, hashes in found.items() if hashes}
+
+
+def suppress(tx: Tx, account_id: int, channel: Channel, text: str, reason: str) -> Entry:
+    return add(tx, Block.SUPPRESSED, address(tx, account_id, text, channel), reason)
+
+
+def unsuppress(tx: Tx, account_id: int, channel: Channel, text: str) -> None:
+    lift(tx, Block.SUPPRESSED, address(tx, account_id, text, channel))
+
+
+async def every(
+    db: Database, account_id: int, channel: Channel | None
+) -> AsyncIterator[Sequence[Entry]]:
+    """The suppressions and then the opt-outs, a page at a time."""
+    for block in Block:
+        async for entries in newest_first(db, partial(_page, account_id, block, channel)):
+            yield entries
+
+
+def _page(
+    account_id: int, block: Block, channel: Channel | None, tx: Tx, before: int, limit: int
+) -> list[Entry]:
+    rows = tx.all(
+        f"""SELECT id, channel, address, reason, updated_at FROM {_TABLES[block]}
+            WHERE id < :before AND account_id = :account AND channel = coalesce(:channel, channel)
+            ORDER BY id DESC LIMIT :limit""",
+        account=account_id,
+        channel=channel,
+        before=before,
+        limit=limit,
+    )
+    return [Entry(row[0], block, Channel(row[1]), *row[2:]) for row in rows]

@@ -1,0 +1,72 @@
+"""One action on many contacts, in chunks that keep the writer free for mail."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sendara.accounts.caller import Caller
+from sendara.audience import contacts, editing, members
+from sendara.audience.contacts import Contact
+from sendara.audience.editing import Changes
+from sendara.db import Database, Tx
+
+_CHUNK = 200
+
+
+@dataclass(frozen=True, slots=True)
+class SetTag:
+    tag: str
+    present: bool
+
+
+@dataclass(frozen=True, slots=True)
+class SetMembership:
+    list_id: int
+    present: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Delete:
+    pass
+
+
+Action = SetTag | SetMembership | Changes | Delete
+
+
+async def apply(db: Database, caller: Caller, contact_ids: Sequence[int], action: Action) -> int:
+    """Returns how many of the contacts the account owns; the others are skipped."""
+    distinct = sorted(set(contact_ids))
+    affected = 0
+    for start in range(0, len(distinct) or 1, _CHUNK):  # even for nobody, the action is checked
+        affected += await db.write(_apply_chunk, caller, distinct[start : start + _CHUNK], action)
+    return affected
+
+
+def _apply_chunk(tx: Tx, caller: Caller, contact_ids: Sequence[int], action: Action) -> int:
+    owned = contacts.by_ids(tx, caller.account_id, contact_ids)
+    match action:
+        case Delete():
+            editing.delete_all(tx, owned)
+        case SetMembership():
+            _set_membership(tx, caller, [contact.id for contact in owned], action)
+        case SetTag():
+            for contact in owned:
+                _set_tag(tx, caller, contact, action)
+        case Changes():
+            for contact in owned:
+                editing.apply(tx, caller, contact, action)
+    return len(owned)
+
+
+def _set_membership(tx: Tx, caller: Caller, contact_ids: list[int], action: SetMembership) -> None:
+    target = members.static_list(tx, caller.account_id, action.list_id)
+    if action.present:
+        members.add_all(tx, caller, target, contact_ids)
+    else:
+        members.remove_all(tx, target, contact_ids)
+
+
+def _set_tag(tx: Tx, caller: Caller, contact: Contact, action: SetTag) -> None:
+    if (action.tag in contact.tags) != action.present:
+        others = [tag for tag in contact.tags if tag != action.tag]
+        tags = [*others, action.tag] if action.present else others
+        editing.apply(tx, caller, contact, Changes(tags=tags))

@@ -1,0 +1,99 @@
+"""Upserts rows by address, in chunks. An import only adds: it erases no field and no opt-out."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice
+
+from sendara.accounts.caller import Caller
+from sendara.audience import contacts, editing, members
+from sendara.audience.consent import Consent
+from sendara.audience.contacts import Contact
+from sendara.audience.editing import Changes
+from sendara.db import Database, Tx
+from sendara.errors import SendaraError
+
+_CHUNK = 200
+_OPTED_OUT = (Consent.UNSUBSCRIBED, Consent.SUPPRESSED)
+
+# A row as it was read: its values, or why it could not be read.
+ImportRow = Changes | SendaraError
+
+
+@dataclass(frozen=True, slots=True)
+class RowError:
+    row: int
+    message: str
+
+
+@dataclass
+class Summary:
+    valid: int = 0
+    existing: int = 0
+    errors: list[RowError] = field(default_factory=list)
+
+
+async def run(
+    db: Database, caller: Caller, rows: Iterable[ImportRow], list_id: int | None, *, dry_run: bool
+) -> Summary:
+    execute = db.rehearse if dry_run else db.write
+    newest_before = await db.read(contacts.newest_id)
+    numbered = enumerate(rows, start=1)
+    summary = Summary()
+    while True:
+        chunk = list(islice(numbered, _CHUNK))
+        contact_ids, errors = await execute(_import_chunk, caller, chunk, list_id)
+        summary.valid += len(contact_ids)
+        summary.existing += sum(contact_id <= newest_before for contact_id in contact_ids)
+        summary.errors += errors
+        if len(chunk) < _CHUNK:
+            return summary
+
+
+def _import_chunk(
+    tx: Tx, caller: Caller, chunk: Sequence[tuple[int, ImportRow]], list_id: int | None
+) -> tuple[list[int], list[RowError]]:
+    target = None if list_id is None else members.static_list(tx, caller.account_id, list_id)
+    contact_ids, errors = [], []
+    for number, row in chunk:
+        if isinstance(row, SendaraError):
+            errors.append(RowError(number, row.message))
+            continue
+        try:
+            contact_ids.append(_upsert(tx, caller, row))
+        except SendaraError as error:
+            errors.append(RowError(number, error.message))
+    if target:
+        members.add_all(tx, caller, target, contact_ids)
+    return contact_ids, errors
+
+
+def _upsert(tx: Tx, caller: Caller, row: Changes) -> int:
+    existing = _match(tx, caller.account_id, row)
+    return editing.apply(tx, caller, existing, _merged(existing, row) if existing else row)
+
+
+def _match(tx: Tx, account_id: int, row: Changes) -> Contact | None:
+    if row.email:
+        email_hash = tx.keyring.hash_address(row.email)
+        if found := contacts.by_identifier(tx, account_id, "email_hash", email_hash):
+            return found
+    if not row.phone_number:
+        return None
+    found = contacts.by_identifier(tx, account_id, "phone_number", row.phone_number)
+    # A shared phone must not give one person another's address.
+    return None if found and found.email and row.email else found
+
+
+def _merged(existing: Contact, row: Changes) -> Changes:
+    given = {name: v for name, v in (row.attributes or {}).items() if v not in (None, "")}
+    return replace(
+        row,
+        email=existing.email or row.email,
+        phone_number=row.phone_number or None,
+        first_name=row.first_name or None,
+        last_name=row.last_name or None,
+        # Only an opt-out is taken from a row: any other value could undo one.
+        email_consent=row.email_consent if row.email_consent in _OPTED_OUT else None,
+        tags=[*existing.tags, *(row.tags or ())],
+        attributes={**existing.attributes, **given},
+    )

@@ -1,0 +1,118 @@
+"""Who is on a list: joining, leaving, and walking through the members of either kind."""
+
+from collections.abc import AsyncIterator, Collection, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from sendara.accounts.caller import Caller
+from sendara.audience import contacts, lists, segments, signals
+from sendara.audience.contacts import Contact
+from sendara.audience.lists import ContactList
+from sendara.audience.segments import Parameters
+from sendara.audience.signals import SignalKind
+from sendara.clock import Instant
+from sendara.db import Database, Tx
+from sendara.db.paging import newest_first
+from sendara.errors import Code, SendaraError, invalid
+
+
+@dataclass(frozen=True, slots=True)
+class Membership:
+    id: int
+    list_id: int
+    contact_id: int
+    added_at: Instant
+
+
+def add(tx: Tx, caller: Caller, list_id: int, contact_id: int) -> Membership:
+    target = static_list(tx, caller.account_id, list_id)
+    added = add_all(tx, caller, target, [contacts.get(tx, caller.account_id, contact_id).id])
+    if not added:
+        raise SendaraError(Code.DUPLICATE_MEMBER, "contact_id: is on this list already")
+    return added[0]
+
+
+def add_all(
+    tx: Tx, caller: Caller, target: ContactList, contact_ids: Collection[int]
+) -> list[Membership]:
+    """Returns the new memberships."""
+    joining = sorted(set(contact_ids) - set(among(tx, [target], contact_ids)))
+    ids = tx.insert_many(
+        "list_members",
+        ("list_id", "contact_id", "added_at"),
+        [(target.id, contact_id, tx.now) for contact_id in joining],
+    )
+    signals.emit(tx, caller, SignalKind.LIST_JOINED, [str(target.id)], joining)
+    return [
+        Membership(membership_id, target.id, contact_id, tx.now)
+        for membership_id, contact_id in zip(ids, joining, strict=True)
+    ]
+
+
+def remove(tx: Tx, caller: Caller, list_id: int, contact_id: int) -> None:
+    target = static_list(tx, caller.account_id, list_id)
+    remove_all(tx, target, [contacts.get(tx, caller.account_id, contact_id).id])
+
+
+def remove_all(tx: Tx, target: ContactList, contact_ids: Collection[int]) -> None:
+    tx.run(
+        "DELETE FROM list_members WHERE list_id = :list AND contact_id IN :ids",
+        list=target.id,
+        ids=contact_ids,
+    )
+
+
+def static_list(tx: Tx, account_id: int, list_id: int) -> ContactList:
+    found = lists.get(tx, account_id, list_id)
+    if found.rules is not None:
+        raise invalid("list_id", "names a dynamic list, whose rules decide its members")
+    return found
+
+
+def among(tx: Tx, any_of: Sequence[ContactList], contact_ids: Collection[int]) -> set[int]:
+    """Those of the contacts that are on at least one of the lists."""
+    found: set[int] = set()
+    for one in any_of:
+        parameters = Parameters(ids=contact_ids)
+        sql = f"SELECT c.id FROM contacts c WHERE c.id IN :ids AND {_is_member(one, parameters)}"
+        found.update(tx.column(sql, **parameters))
+    return found
+
+
+def candidates(tx: Tx, source: ContactList, after: int, limit: int) -> list[int]:
+    """The next contacts that may be members. Rules are not applied, so the work is bounded."""
+    if source.rules is None:
+        sql = "SELECT contact_id FROM list_members WHERE list_id = :owner AND contact_id > :after"
+        owner = source.id
+    else:
+        sql = "SELECT id FROM contacts WHERE account_id = :owner AND id > :after"
+        owner = source.account_id
+    return tx.column(f"{sql} ORDER BY 1 LIMIT :limit", owner=owner, after=after, limit=limit)
+
+
+def every(db: Database, source: ContactList) -> AsyncIterator[Sequence[Contact]]:
+    """A page at a time, the newest contact first."""
+    return newest_first(db, partial(_page, source))
+
+
+def _page(source: ContactList, tx: Tx, before: int, limit: int) -> list[Contact]:
+    parameters = Parameters(before=before, limit=limit, list=source.id, account=source.account_id)
+    if source.rules is None:
+        sql = "SELECT contact_id FROM list_members WHERE list_id = :list AND contact_id < :before"
+    else:
+        sql = f"""SELECT c.id FROM contacts c WHERE c.account_id = :account AND c.id < :before
+                  AND {_is_member(source, parameters)}"""
+    ids = tx.column(f"{sql} ORDER BY 1 DESC LIMIT :limit", **parameters)
+    return contacts.by_ids(tx, source.account_id, ids)
+
+
+def lists_of(tx: Tx, account_id: int, contact_id: int) -> list[ContactList]:
+    contact = contacts.get(tx, account_id, contact_id)
+    return [one for one in lists.every(tx, account_id) if among(tx, [one], [contact.id])]
+
+
+def _is_member(source: ContactList, parameters: Parameters) -> str:
+    if source.rules is not None:
+        return segments.condition(source.rules, parameters)
+    list_id = parameters.bind(source.id)
+    return f"EXISTS (SELECT 1 FROM list_members WHERE list_id = {list_id} AND contact_id = c.id)"

@@ -1,0 +1,1 @@
+"""The one pipeline: every message is admitted, queued and given its outcome here."""

@@ -1,0 +1,123 @@
+"""Carries a claimed message to its outcome, so that it is never lost or silently sent twice.
+
+SMTP cannot be exactly-once: between our final dot and the relay's reply, only the relay knows.
+So "in flight" is committed just before the dot, and a message found in flight with no outcome is
+in doubt. A single transactional mail is then sent once more; any other becomes `unconfirmed`.
+"""
+
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from sendara.db import Tx
+from sendara.sending import events, outbox
+from sendara.sending.events import Event
+from sendara.sending.outbox import Claim
+from sendara.sending.status import EventType, Reason
+
+_INTERRUPTED = "Sendara stopped before the relay's reply was recorded."
+
+
+class Finish(NamedTuple):
+    """The message has its outcome, which these events tell."""
+
+    claim: Claim
+    events: Sequence[Event]
+
+
+class Requeue(NamedTuple):
+    """The relay did not take it. With no delay it keeps its place in the queue."""
+
+    claim: Claim
+    delay: int = 0
+    deferral: str | None = None  # the reply, if the delay counts toward giving up
+
+
+class Doubt(NamedTuple):
+    """The relay may have taken it."""
+
+    claim: Claim
+    detail: str
+
+
+Outcome = Finish | Requeue | Doubt
+
+
+def mark_in_flight(tx: Tx, claims: Collection[Claim]) -> set[int]:
+    """The last look at claim, hold and consent. Returns the ids of the messages that may go."""
+    if not claims:
+        return set()
+    current, held = _still_claimed(tx, claims)
+    for one in current:
+        if one.stream_id in held:
+            _requeue(tx, Requeue(one))
+    cleared = outbox.drop_blocked(tx, [one for one in current if one.stream_id not in held])
+    ids = {one.message_id for one in cleared}
+    tx.run("UPDATE outbox SET state = 'in_flight' WHERE message_id IN :ids", ids=ids)
+    return ids
+
+
+def settle(tx: Tx, outcomes: Collection[Outcome]) -> None:
+    if not outcomes:
+        return
+    current = set(_still_claimed(tx, [outcome.claim for outcome in outcomes])[0])
+    happened: list[Event] = []
+    for outcome in outcomes:
+        if outcome.claim not in current:
+            continue
+        if isinstance(outcome, Finish):
+            happened += outcome.events
+        elif isinstance(outcome, Doubt):
+            happened.append(_doubt(tx, outcome.claim.message_id, Reason.REPLY_LOST, outcome.detail))
+        else:
+            _requeue(tx, outcome)
+    events.record(tx, happened)
+
+
+def recover(tx: Tx) -> int:
+    """Takes back every claim, when no sender is running. Returns how many were in doubt."""
+    tx.run("UPDATE outbox SET state = 'waiting' WHERE state = 'claimed'")
+    ids = tx.column("SELECT message_id FROM outbox WHERE state = 'in_flight'")
+    events.record(tx, [_doubt(tx, n, Reason.INTERRUPTED, _INTERRUPTED) for n in ids])
+    return len(ids)
+
+
+def _still_claimed(tx: Tx, claims: Collection[Claim]) -> tuple[list[Claim], set[int]]:
+    """The claims that still stand, and those of their streams that are held."""
+    rows = tx.all(
+        """SELECT o.message_id, o.attempt, s.id, s.held
+           FROM outbox o JOIN streams s ON s.id = o.stream_id
+           WHERE o.message_id IN :ids AND o.state IN ('claimed', 'in_flight')""",
+        ids=[one.message_id for one in claims],
+    )
+    attempts = {row[0]: row[1] for row in rows}
+    current = [one for one in claims if attempts.get(one.message_id) == one.attempt]
+    return current, {row[2] for row in rows if row[3]}
+
+
+def _requeue(tx: Tx, outcome: Requeue) -> None:
+    message_id = outcome.claim.message_id
+    tx.run("UPDATE outbox SET state = 'waiting' WHERE message_id = :id", id=message_id)
+    if outcome.delay:
+        tx.run(
+            """UPDATE outbox SET due_at = :due, setbacks = setbacks + 1,
+                                 deferred_for = deferred_for + :charged
+               WHERE message_id = :id""",
+            id=message_id,
+            due=tx.now + outcome.delay,
+            charged=outcome.delay if outcome.deferral else 0,
+        )
+    if outcome.deferral:
+        events.append(tx, [Event(message_id, EventType.DEFERRED, None, outcome.deferral)])
+    tx.wake(outbox.topic(test_mode=False))
+
+
+def _doubt(tx: Tx, message_id: int, reason: Reason, detail: str) -> Event:
+    # A second password reset is a smaller harm than none; a second newsletter is not.
+    resent = tx.run(
+        """UPDATE outbox SET state = 'waiting', resent = 1
+           WHERE message_id = :id AND resent = 0
+             AND (SELECT lane FROM streams WHERE id = outbox.stream_id) = 'priority'""",
+        id=message_id,
+    )
+    tx.wake(outbox.topic(test_mode=False))
+    return Event(message_id, EventType.RESENT if resent else EventType.UNCONFIRMED, reason, detail)

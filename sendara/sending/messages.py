@@ -1,0 +1,157 @@
+"""Reads messages and their timelines."""
+
+import json
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from sendara.accounts.caller import Caller
+from sendara.addresses import Channel
+from sendara.clock import Instant
+from sendara.content import languages
+from sendara.content.languages import Language
+from sendara.db import Row, Tx
+from sendara.errors import not_found
+from sendara.ids import Kind
+from sendara.sending.status import EventType, Status
+from sendara.sending.streams import Source
+
+_SELECT = """
+    SELECT m.*, c.language, c.sender, c.subject, s.source, s.source_key, s.test_mode,
+           r.idempotency_key, r.scheduled_at, r.metadata
+    FROM messages m
+    JOIN contents c ON c.id = m.content_id
+    JOIN streams s ON s.id = m.stream_id
+    LEFT JOIN send_requests r ON r.message_id = m.id"""
+
+_CONDITIONS = {
+    "channel": "m.channel = :channel",
+    "status": "m.status = :status",
+    "since": "m.created_at >= :since",
+    "until": "m.created_at <= :until",
+    "broadcast_id": "s.source = 'broadcast' AND s.source_key = CAST(:broadcast_id AS TEXT)",
+    "text": r"""(lower(m.recipient) LIKE :pattern ESCAPE '\'
+                 OR coalesce(m.subject_lower, c.subject_lower) LIKE :pattern ESCAPE '\')""",
+    "before": "(m.created_at, m.id) < (:before_time, :before_id)",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Message:
+    id: int
+    account_id: int
+    channel: Channel
+    status: Status
+    reason: str | None
+    marketing: bool
+    test_mode: bool
+    sender: str
+    recipient: str
+    subject: str
+    source: Source
+    broadcast_id: int | None
+    idempotency_key: str | None
+    metadata: dict[str, Any]
+    scheduled_at: Instant | None
+    created_at: Instant
+
+
+@dataclass(frozen=True, slots=True)
+class TimelineEntry:
+    id: int
+    type: EventType
+    occurred_at: Instant
+    reason: str | None
+    detail: str | None
+
+
+@dataclass(frozen=True)
+class Search:
+    channel: Channel | None = None
+    status: Status | None = None
+    since: Instant | None = None
+    until: Instant | None = None
+    broadcast_id: int | None = None
+    text: str | None = None
+    before: tuple[Instant, int] | None = None  # the time and id of the last message seen
+
+
+def get(tx: Tx, account_id: int, message_id: int) -> Message:
+    row = tx.one(
+        f"{_SELECT} WHERE m.id = :id AND m.account_id = :account", id=message_id, account=account_id
+    )
+    if row is None:
+        raise not_found("message")
+    return _message(row)
+
+
+def with_timeline(tx: Tx, account_id: int, message_id: int) -> tuple[Message, list[TimelineEntry]]:
+    message = get(tx, account_id, message_id)
+    rows = tx.all(
+        """SELECT id, type, occurred_at, reason, detail FROM events
+           WHERE message_id = :id ORDER BY id""",
+        id=message_id,
+    )
+    return message, [TimelineEntry(row[0], EventType(row[1]), *row[2:]) for row in rows]
+
+
+def by_key(tx: Tx, caller: Caller, idempotency_key: str) -> tuple[Message, list[TimelineEntry]]:
+    return with_timeline(tx, caller.account_id, id_for_key(tx, caller, idempotency_key) or 0)
+
+
+def id_for_key(tx: Tx, caller: Caller, idempotency_key: str) -> int | None:
+    """A message that was given no key has its own id for one, which costs no index."""
+    message_id: int | None = tx.value(
+        """SELECT message_id FROM send_requests
+           WHERE idempotency_key = :key AND account_id = :account AND test_mode = :test_mode
+           UNION ALL
+           SELECT m.id FROM messages m JOIN streams s ON s.id = m.stream_id
+           LEFT JOIN send_requests r ON r.message_id = m.id
+           WHERE m.id = :id AND m.account_id = :account AND s.test_mode = :test_mode
+             AND r.idempotency_key IS NULL""",
+        key=idempotency_key,
+        id=tx.keyring.ids.decode(Kind.MESSAGE, idempotency_key),
+        account=caller.account_id,
+        test_mode=caller.test_mode,
+    )
+    return message_id
+
+
+def search(tx: Tx, account_id: int, wanted: Search, limit: int) -> list[Message]:
+    """Newest first."""
+    given = {name: value for name, value in vars(wanted).items() if value is not None}
+    conditions = " AND ".join(["m.account_id = :account", *(_CONDITIONS[name] for name in given)])
+    if wanted.text is not None:
+        given["pattern"] = "%" + re.sub(r"[\\%_]", r"\\\g<0>", wanted.text.lower()) + "%"
+    if wanted.before is not None:
+        given["before_time"], given["before_id"] = wanted.before
+    rows = tx.all(
+        f"{_SELECT} WHERE {conditions} ORDER BY m.created_at DESC, m.id DESC LIMIT :limit",
+        account=account_id,
+        limit=limit,
+        **given,
+    )
+    return [_message(row) for row in rows]
+
+
+def _message(row: Row) -> Message:
+    subject = languages.parse(Language(row["language"]), row["subject"])
+    source = Source(row["source"])
+    return Message(
+        id=row["id"],
+        account_id=row["account_id"],
+        channel=Channel(row["channel"]),
+        status=Status(row["status"]),
+        reason=row["reason"],
+        marketing=bool(row["marketing"]),
+        test_mode=bool(row["test_mode"]),
+        sender=row["sender"],
+        recipient=row["recipient"],
+        subject=languages.render_subject(subject, json.loads(row["variables"] or "{}")),
+        source=source,
+        broadcast_id=int(row["source_key"]) if source is Source.BROADCAST else None,
+        idempotency_key=row["idempotency_key"],
+        metadata=json.loads(row["metadata"] or "{}"),
+        scheduled_at=row["scheduled_at"],
+        created_at=row["created_at"],
+    )

@@ -1,0 +1,53 @@
+"""The words for what becomes of a message."""
+
+from enum import StrEnum
+
+from sendara.audience.blocks import Block
+
+
+class Status(StrEnum):
+    SCHEDULED = "scheduled"
+    QUEUED = "queued"
+    UNCONFIRMED = "unconfirmed"
+    SENT = "sent"
+    DELIVERED = "delivered"
+    BOUNCED = "bounced"
+    COMPLAINED = "complained"
+    FAILED = "failed"
+    CANCELED = "canceled"
+
+
+class EventType(StrEnum):
+    ACCEPTED = "accepted"
+    DEFERRED = "deferred"
+    RESENT = "resent"
+    UNCONFIRMED = "unconfirmed"
+    SENT = "sent"
+    DELIVERED = "delivered"
+    BOUNCED = "bounced"
+    COMPLAINED = "complained"
+    UNSUBSCRIBED = "unsubscribed"
+    FAILED = "failed"
+    CANCELED = "canceled"
+
+
+class Reason(StrEnum):
+    """Why a message did not simply arrive."""
+
+    RECIPIENT_SUPPRESSED = "recipient_suppressed"
+    UNSUBSCRIBED = "unsubscribed"
+    FROM_NOT_VERIFIED = "from_not_verified"
+    HARD_BOUNCE = "hard_bounce"
+    SOFT_BOUNCE = "soft_bounce"
+    COMPLAINT = "complaint"
+    REFUSED = "refused"
+    GAVE_UP = "gave_up"
+    REPLY_LOST = "reply_lost"
+    INTERRUPTED = "interrupted"
+    BAD_CONTENT = "bad_content"
+
+
+BLOCK_REASONS = {
+    Block.SUPPRESSED: Reason.RECIPIENT_SUPPRESSED,
+    Block.UNSUBSCRIBED: Reason.UNSUBSCRIBED,
+}
