@@ -1,0 +1,72 @@
+"""Encodes text for the wire: header words, and quoted-printable in pieces that can be joined."""
+
+import re
+from base64 import b64encode
+from binascii import b2a_qp
+
+from sendara.addresses import Mailbox, wire_form
+from sendara.content.template import one_line
+
+_SOFT_BREAK = b"=\r\n"
+_SHORT_AND_PLAIN = re.compile(r"[ -<>-~]{0,75}")
+# b2a_qp encodes a line's trailing space after it has measured the line.
+_OVERLONG = re.compile(rb"^(.{74,})(=20|=09)$", re.MULTILINE)
+
+_LONGEST_PLAIN_HEADER = 900
+_BYTES_PER_WORD = 39  # keeps the first line of a Subject within RFC 2047's 76 columns
+
+
+def quoted_printable(text: str) -> bytes:
+    """Ends at the start of a line, by a soft break if need be, so that any piece can follow."""
+    if _SHORT_AND_PLAIN.fullmatch(text):
+        return text.encode() + _SOFT_BREAK if text else b""
+    # The "x" keeps a column free for the soft break that takes its place.
+    encoded = b2a_qp(text.replace("\r\n", "\n").replace("\r", "\n").encode() + b"x")[:-1]
+    if b"=20\n" in encoded or b"=09\n" in encoded:
+        encoded = _OVERLONG.sub(rb"\1=\n\2", encoded)
+    return encoded.replace(b"\n", b"\r\n") + (b"" if encoded.endswith(b"\n") else _SOFT_BREAK)
+
+
+def end_part(pieces: list[bytes]) -> None:
+    """Drops the last soft break, since RFC 2045 lets no body finish on one."""
+    while pieces and not pieces[-1].removesuffix(_SOFT_BREAK):
+        pieces.pop()
+    if pieces and pieces[-1].endswith(_SOFT_BREAK):
+        last = pieces[-1].removesuffix(_SOFT_BREAK)
+        if last.endswith((b" ", b"\t")):  # bare, it would be taken for padding
+            last = b"%s%s=%02X" % (last[:-1], _SOFT_BREAK, last[-1])
+        pieces[-1] = last
+
+
+def header_text(text: str) -> str:
+    """An unstructured header's value. No text can break out of it."""
+    text = one_line(text)
+    return text if _needs_no_encoding(text) else _encoded_words(text)
+
+
+def header_mailbox(mailbox: Mailbox) -> str:
+    name, address = one_line(mailbox.name), wire_form(mailbox.address)
+    if not name:
+        return address
+    if not _needs_no_encoding(name):
+        return f"{_encoded_words(name)}\r\n <{address}>"
+    if not name.replace(" ", "").isalnum():
+        name = '"' + re.sub(r'["\\]', r"\\\g<0>", name) + '"'
+    return f"{name} <{address}>"
+
+
+def _needs_no_encoding(text: str) -> bool:
+    plain = text.isascii() and text.isprintable() and len(text) <= _LONGEST_PLAIN_HEADER
+    return plain and "=?" not in text
+
+
+def _encoded_words(text: str) -> str:
+    raw, words = text.encode(), []
+    start = 0
+    while start < len(raw):
+        end = start + _BYTES_PER_WORD
+        while end < len(raw) and raw[end] & 0xC0 == 0x80:  # a word holds whole characters
+            end -= 1
+        words.append(f"=?utf-8?b?{b64encode(raw[start:end]).decode()}?=")
+        start = end
+    return "\r\n ".join(words)

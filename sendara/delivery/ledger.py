@@ -1,0 +1,79 @@
+"""Commits the marks and outcomes of all of a relay's connections together.
+
+An outcome commits no later than its connection's next mark, so a crash leaves at most one
+message per connection in doubt. If the database cannot be written, both wait and are tried again.
+"""
+
+import asyncio
+
+from sendara.clock import SECOND, Clock
+from sendara.db import Database, Tx
+from sendara.delivery import quotas
+from sendara.logs import Log
+from sendara.sending import handover
+from sendara.sending.handover import Outcome
+from sendara.sending.outbox import Claim
+
+log = Log(__name__)
+
+
+class Ledger:
+    def __init__(self, db: Database, clock: Clock, relay_id: int | None) -> None:
+        self._db = db
+        self._clock = clock
+        self._relay_id = relay_id
+        self._outcomes: list[Outcome] = []
+        self._marks: list[tuple[Claim, asyncio.Future[bool]]] = []
+        self._committer: asyncio.Task[None] | None = None
+
+    @property
+    def idle(self) -> bool:
+        return self._committer is None
+
+    def mark(self, claim: Claim) -> asyncio.Future[bool]:
+        """Resolves to whether the message may go, once that is on disk."""
+        cleared: asyncio.Future[bool] = asyncio.get_running_loop().create_future()
+        self._marks.append((claim, cleared))
+        self._start()
+        return cleared
+
+    def settle(self, outcome: Outcome) -> None:
+        self._outcomes.append(outcome)
+        self._start()
+
+    async def flush(self) -> None:
+        if self._committer is not None:
+            await self._committer
+
+    def _start(self) -> None:
+        if self._committer is None:
+            self._committer = asyncio.create_task(self._commit_waiting())
+
+    async def _commit_waiting(self) -> None:
+        try:
+            while self._outcomes or self._marks:
+                await self._commit_once()
+        finally:
+            self._committer = None
+
+    async def _commit_once(self) -> None:
+        outcomes, marks = self._outcomes.copy(), self._marks.copy()
+        claims = [claim for claim, waiter in marks if not waiter.cancelled()]
+        try:
+            cleared = await self._db.write(_commit, self._relay_id, outcomes, claims)
+        except Exception as error:
+            log.warning("cannot record deliveries", error=error)
+            await self._clock.sleep(SECOND)
+            return
+        del self._outcomes[: len(outcomes)], self._marks[: len(marks)]
+        for claim, waiter in marks:
+            if not waiter.cancelled():
+                waiter.set_result(claim.message_id in cleared)
+
+
+def _commit(tx: Tx, relay_id: int | None, outcomes: list[Outcome], claims: list[Claim]) -> set[int]:
+    handover.settle(tx, outcomes)
+    cleared = handover.mark_in_flight(tx, claims)
+    if cleared and relay_id is not None:
+        quotas.spend(tx, relay_id, len(cleared))
+    return cleared

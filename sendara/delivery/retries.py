@@ -1,0 +1,57 @@
+"""Decides what follows from a transport's result: an outcome, or when to try again."""
+
+import random
+
+from sendara.clock import HOUR, SECOND
+from sendara.config import DeliverySettings
+from sendara.delivery.transports import Result, Verdict
+from sendara.sending.events import Event
+from sendara.sending.handover import Doubt, Finish, Outcome, Requeue
+from sendara.sending.outbox import Claim
+from sendara.sending.status import EventType, Reason
+
+_ENDINGS = {
+    Verdict.SIMULATED: (EventType.DELIVERED, None),
+    Verdict.HARD_BOUNCE: (EventType.BOUNCED, Reason.HARD_BOUNCE),
+    Verdict.SOFT_BOUNCE: (EventType.BOUNCED, Reason.SOFT_BOUNCE),
+    Verdict.COMPLAINT: (EventType.COMPLAINED, Reason.COMPLAINT),
+    Verdict.REFUSED: (EventType.FAILED, Reason.REFUSED),
+}
+_LONGEST_PAUSE = 32 * SECOND
+
+
+class Retries:
+    def __init__(self, settings: DeliverySettings) -> None:
+        self._schedule = [seconds * SECOND for seconds in settings.retry_seconds]
+        self._give_up_after = settings.give_up_hours * HOUR
+
+    def delay(self, setbacks: int) -> int:
+        """With jitter, so that mail that was deferred together does not return together."""
+        nominal = self._schedule[min(setbacks, len(self._schedule) - 1)]
+        return max(1, round(nominal * random.uniform(0.9, 1.1)))
+
+    def pause(self, setbacks: int) -> int:
+        """The short wait after a throttling reply."""
+        return min(SECOND << min(setbacks, 10), _LONGEST_PAUSE)
+
+    def outcome(self, claim: Claim, result: Result, *, relay_was_sound: bool) -> Outcome:
+        verdict, detail = result
+        message_id = claim.message_id
+        if verdict is Verdict.ACCEPTED:
+            # A plain relay reports nothing later, so its 250 stands for delivery.
+            sent = Event(message_id, EventType.SENT, None, detail)
+            return Finish(claim, (sent, Event(message_id, EventType.DELIVERED)))
+        if verdict in _ENDINGS:
+            return Finish(claim, [Event(message_id, *_ENDINGS[verdict], detail)])
+        if verdict is Verdict.IN_DOUBT:
+            return Doubt(claim, detail)
+        # A broken connection counts against the message only if other mail is getting through.
+        if verdict is Verdict.DEFERRED or (verdict is Verdict.INTERRUPTED and relay_was_sound):
+            if claim.deferred_for >= self._give_up_after:
+                return Finish(claim, [Event(message_id, EventType.FAILED, Reason.GAVE_UP, detail)])
+            return Requeue(claim, self.delay(claim.setbacks), deferral=detail)
+        if verdict in (Verdict.INTERRUPTED, Verdict.SENDER_REFUSED):
+            return Requeue(claim, self.delay(claim.setbacks))
+        if verdict is Verdict.THROTTLED:
+            return Requeue(claim, self.pause(claim.setbacks))
+        return Requeue(claim)

@@ -1,0 +1,62 @@
+"""The ways out. A transport reports what happened; what follows from that is decided above it."""
+
+from collections.abc import Awaitable, Callable
+from enum import Enum, auto
+from typing import NamedTuple, Protocol
+
+
+class Mail(NamedTuple):
+    message_id: int
+    sender: str
+    recipient: str
+    data: bytes  # MIME with CRLF line ends, the last line's included
+
+
+class Verdict(Enum):
+    # About the message
+    ACCEPTED = auto()
+    SIMULATED = auto()  # accepted, though no relay was involved
+    HARD_BOUNCE = auto()
+    SOFT_BOUNCE = auto()
+    COMPLAINT = auto()
+    REFUSED = auto()
+    DEFERRED = auto()
+    WITHDRAWN = auto()  # we stopped it before the final dot
+    # About the relay or the set-up
+    UNREACHABLE = auto()
+    RELAY_FAULT = auto()
+    SENDER_REFUSED = auto()
+    THROTTLED = auto()
+    # About the connection
+    STALE = auto()  # the relay had finished with it while it lay in the pool
+    INTERRUPTED = auto()  # before the final dot
+    IN_DOUBT = auto()  # after it
+
+
+class Result(NamedTuple):
+    verdict: Verdict
+    detail: str = ""
+
+
+class ConnectError(Exception):
+    def __init__(self, verdict: Verdict, detail: str) -> None:
+        super().__init__(detail)
+        self.result = Result(verdict, detail)
+
+
+# Commits "in flight". A transport awaits it last of all, and gives the mail up only on True.
+Clearance = Callable[[], Awaitable[bool]]
+
+
+class Connection(Protocol):
+    @property
+    def is_usable(self) -> bool: ...
+
+    async def send(self, mail: Mail, clear: Clearance) -> Result: ...
+
+    def close(self) -> None: ...
+
+
+class Transport(Protocol):
+    async def connect(self) -> Connection:
+        """Raises ConnectError."""

@@ -1,0 +1,50 @@
+"""The two transports with which nothing leaves the machine."""
+
+from abc import ABC, abstractmethod
+from typing import Self
+
+from sendara.db import Database
+from sendara.delivery import inbox
+from sendara.delivery.transports import Clearance, Mail, Result, Verdict
+
+_SIMULATED = {
+    "bounce": Verdict.HARD_BOUNCE,
+    "bounced": Verdict.HARD_BOUNCE,
+    "complaint": Verdict.COMPLAINT,
+    "complained": Verdict.COMPLAINT,
+}
+
+
+class _LocalTransport(ABC):
+    """Is its own connection, as there is nothing to connect to."""
+
+    is_usable = True
+
+    async def connect(self) -> Self:
+        return self
+
+    def close(self) -> None:
+        return
+
+    async def send(self, mail: Mail, clear: Clearance) -> Result:
+        return await self._take(mail) if await clear() else Result(Verdict.WITHDRAWN)
+
+    @abstractmethod
+    async def _take(self, mail: Mail) -> Result: ...
+
+
+class SandboxTransport(_LocalTransport):
+    """For test keys: the recipient's local part picks the outcome."""
+
+    async def _take(self, mail: Mail) -> Result:
+        local_part = mail.recipient.rpartition("@")[0].lower()
+        return Result(_SIMULATED.get(local_part, Verdict.SIMULATED), "Simulated for a test key.")
+
+
+class InboxTransport(_LocalTransport):
+    def __init__(self, db: Database) -> None:
+        self._db = db
+
+    async def _take(self, mail: Mail) -> Result:
+        await self._db.write(inbox.store, mail.message_id, mail.data)
+        return Result(Verdict.ACCEPTED, "Kept in the built-in inbox.")

@@ -1,0 +1,204 @@
+"""The SMTP transport. aiosmtplib connects, secures and logs in; the message exchange is ours."""
+
+import asyncio
+import ssl
+from collections.abc import Mapping
+from typing import cast
+
+import aiosmtplib
+import certifi
+
+from sendara.clock import SECOND, Clock
+from sendara.config import RelaySettings
+from sendara.delivery.transports import Clearance, ConnectError, Mail, Result, Verdict
+from sendara.delivery.transports.smtp_verdicts import Stage, judge
+from sendara.delivery.transports.smtp_wire import Reply, Wire, WireClosedError, WireError
+from sendara.errors import SetupError
+
+_GO_AHEAD = {Stage.MAIL: (250,), Stage.RCPT: (250, 251), Stage.DATA: (354,)}
+_CLOSING = 421
+
+
+class SmtpTransport:
+    def __init__(self, relay: RelaySettings, own_host: str, clock: Clock) -> None:
+        self._relay = relay
+        self._clock = clock
+        self._greeting_name = _greeting_name(own_host)
+        self._tls_context = None if relay.tls == "none" else _tls_context(relay)
+
+    async def connect(self) -> "SmtpConnection":
+        relay = self._relay
+        client = aiosmtplib.SMTP(
+            hostname=relay.host,
+            port=relay.port,
+            username=relay.username or None,
+            password=relay.password.get_secret_value() or None,
+            local_hostname=self._greeting_name,
+            use_tls=relay.tls == "tls",
+            start_tls=relay.tls == "starttls",
+            tls_context=self._tls_context,
+            timeout=None,
+        )
+        try:
+            async with self._clock.deadline(relay.timeout_seconds * SECOND):
+                await client.connect()
+                await _greet(client)
+        except BaseException as error:
+            client.close()
+            if isinstance(error, aiosmtplib.SMTPException | OSError | ValueError):
+                raise _connect_error(error, relay) from None
+            raise
+        if not client.is_connected:
+            raise ConnectError(Verdict.UNREACHABLE, "the relay closed the connection")
+        wire = Wire(cast(asyncio.Transport, client.transport), self._clock)
+        return SmtpConnection(wire, client.esmtp_extensions, relay)
+
+
+class SmtpConnection:
+    def __init__(self, wire: Wire, extensions: Mapping[str, str], relay: RelaySettings) -> None:
+        self._wire = wire
+        self._extensions = dict(extensions)
+        self._timeout = relay.timeout_seconds
+        self._final_timeout = relay.final_timeout_seconds
+        self._used = False
+        self._between_messages = True
+
+    @property
+    def is_usable(self) -> bool:
+        return self._between_messages and self._wire.is_quiet
+
+    def close(self) -> None:
+        """In mid-message it just hangs up, and the relay drops what it has."""
+        if self.is_usable:
+            self._wire.write(b"QUIT\r\n")
+            self._wire.close()
+        else:
+            self._wire.abort()
+
+    async def send(self, mail: Mail, clear: Clearance) -> Result:
+        needs_utf8 = not (mail.sender + mail.recipient).isascii()
+        if needs_utf8 and "smtputf8" not in self._extensions:
+            return Result(Verdict.REFUSED, "The relay takes only ASCII addresses (no SMTPUTF8).")
+        self._between_messages = False
+        try:
+            if refusal := await self._open(mail, needs_utf8) or await self._transfer(mail, clear):
+                return refusal
+        except WireError as error:
+            return Result(Verdict.INTERRUPTED, str(error))
+        finally:
+            self._used = True
+        return await self._finish()
+
+    async def _open(self, mail: Mail, needs_utf8: bool) -> Result | None:
+        """Sends MAIL, RCPT and DATA, in one round trip where the relay allows that."""
+        options = f" SIZE={len(mail.data)}" if "size" in self._extensions else ""
+        options += " SMTPUTF8" if needs_utf8 else ""
+        commands = {
+            Stage.MAIL: f"MAIL FROM:<{mail.sender}>{options}\r\n",
+            Stage.RCPT: f"RCPT TO:<{mail.recipient}>\r\n",
+            Stage.DATA: "DATA\r\n",
+        }
+        pipelined = "pipelining" in self._extensions
+        if pipelined:
+            self._wire.write("".join(commands.values()).encode())
+        for sent, (stage, command) in enumerate(commands.items(), start=1):
+            if not pipelined:
+                self._wire.write(command.encode())
+            may_be_stale = self._used and stage is Stage.MAIL
+            try:
+                reply = await self._wire.reply(self._timeout)
+            except WireClosedError:
+                if may_be_stale:
+                    return Result(Verdict.STALE)
+                raise
+            if may_be_stale and reply.code == _CLOSING:
+                return Result(Verdict.STALE)
+            if reply.code not in _GO_AHEAD[stage]:
+                await self._reset(reply, unread=len(commands) - sent if pipelined else 0)
+                return _refusal(stage, reply, otherwise=Verdict.INTERRUPTED)
+        return None
+
+    async def _transfer(self, mail: Mail, clear: Clearance) -> Result | None:
+        """Sends all but the final dot, and only then commits, to keep the doubt short."""
+        self._wire.write(mail.data.replace(b"\n.", b"\n.."))
+        await self._wire.drain(self._final_timeout)
+        if self._wire.is_quiet and not await clear():
+            return Result(Verdict.WITHDRAWN)
+        if self._wire.is_quiet:
+            return None
+        early = await self._wire.reply(self._timeout)
+        return _refusal(Stage.DATA, early, otherwise=Verdict.INTERRUPTED)
+
+    async def _finish(self) -> Result:
+        self._wire.write(b".\r\n")
+        try:
+            reply = await self._wire.reply(self._final_timeout)
+        except WireError as error:
+            return Result(Verdict.IN_DOUBT, str(error))
+        if reply.code == 250:
+            self._between_messages = True
+            return Result(Verdict.ACCEPTED, str(reply))
+        await self._reset(reply, unread=0)
+        return _refusal(Stage.DATA, reply, otherwise=Verdict.IN_DOUBT)
+
+    async def _reset(self, refusal: Reply, unread: int) -> None:
+        """Tries to leave the connection fit for the next message."""
+        if refusal.code == _CLOSING or not _is_refusal(refusal):
+            return
+        try:
+            for _ in range(unread):
+                if (await self._wire.reply(self._timeout)).code == 354:
+                    return  # it wants a body all the same, and only hanging up declines that
+            self._wire.write(b"RSET\r\n")
+            self._between_messages = (await self._wire.reply(self._timeout)).code == 250
+        except WireError:
+            return
+
+
+def _is_refusal(reply: Reply) -> bool:
+    return 400 <= reply.code < 600
+
+
+def _refusal(stage: Stage, reply: Reply, *, otherwise: Verdict) -> Result:
+    if _is_refusal(reply):
+        return Result(judge(stage, reply), str(reply))
+    return Result(otherwise, f"the relay's reply makes no sense here: {reply}")
+
+
+async def _greet(client: aiosmtplib.SMTP) -> None:
+    if client.is_ehlo_or_helo_needed:
+        try:
+            await client.ehlo()
+        except aiosmtplib.SMTPHeloError:
+            if not client.is_connected:
+                raise
+            await client.helo()
+
+
+def _connect_error(error: Exception, relay: RelaySettings) -> ConnectError:
+    if isinstance(error, aiosmtplib.SMTPResponseException):
+        reply = Reply.of(error.code, error.message)
+        return ConnectError(
+            Verdict.RELAY_FAULT if reply.code >= 500 else Verdict.UNREACHABLE, str(reply)
+        )
+    if isinstance(error, TimeoutError):
+        detail = f"{relay.host}:{relay.port} did not answer within {relay.timeout_seconds:g} s"
+        return ConnectError(Verdict.UNREACHABLE, detail)
+    return ConnectError(Verdict.UNREACHABLE, str(error) or type(error).__name__)
+
+
+def _greeting_name(host: str) -> str:
+    """RFC 5321, 4.1.3: EHLO takes an IP address in brackets."""
+    if ":" in host:
+        return f"[IPv6:{host}]"
+    return f"[{host}]" if host.replace(".", "").isdigit() else host
+
+
+def _tls_context(relay: RelaySettings) -> ssl.SSLContext:
+    context = ssl.create_default_context()
+    try:
+        # The binary's OpenSSL may not know where this system keeps its certificates.
+        context.load_verify_locations(relay.ca_file or certifi.where())
+    except OSError as error:
+        raise SetupError(f"Bad setting relays.ca_file: {relay.ca_file}: {error.strerror}") from None
+    return context
