@@ -1,0 +1,73 @@
+"""What an automation is: a graph of typed steps, with triggers, exits and policies.
+
+Each API translates to and from this. Where the APIs differ, the difference is a field here.
+"""
+
+from enum import StrEnum
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
+
+from sendara.audience.signals import SignalKind
+from sendara.content.contents import Body
+
+
+class _Frozen(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+
+class WhenUnmailable(StrEnum):
+    CANCEL = "cancel"
+    SKIP = "skip"
+
+
+class Wait(_Frozen):
+    kind: Literal["wait"] = "wait"
+    seconds: float
+
+
+class Send(_Frozen):
+    kind: Literal["send"] = "send"
+    body: Body
+    when_unmailable: WhenUnmailable = WhenUnmailable.CANCEL
+
+
+Action = Annotated[Wait | Send, Field(discriminator="kind")]
+ACTION: TypeAdapter[Action] = TypeAdapter(Action)
+
+
+class Step(_Frozen):
+    key: str  # a step that keeps its key through an edit keeps its runs and its counters
+    action: Action
+    next: str | None = None
+
+
+class Cue(_Frozen):
+    """A signal that starts or ends runs."""
+
+    kind: SignalKind
+    subject: str
+
+
+class WhenStopped(StrEnum):
+    FREEZE = "freeze"
+    CONTINUE = "continue"
+
+
+class Reentry(StrEnum):
+    NEVER = "never"
+    AFTER_END = "after_end"
+    ALWAYS = "always"
+
+
+class Rules(_Frozen):
+    sender: str
+    triggers: tuple[Cue, ...]
+    exits: tuple[Cue, ...] = ()
+    when_stopped: WhenStopped = WhenStopped.FREEZE
+    reentry: Reentry = Reentry.NEVER
+
+
+class Graph(_Frozen):
+    rules: Rules
+    steps: tuple[Step, ...]  # a run starts at the first

@@ -1,0 +1,94 @@
+"""Turns a broadcast's audience into messages, a chunk to a transaction.
+
+The cursor commits with the messages that it made, so a crash neither skips nor repeats anyone.
+Inline recipients go first. One who is also a contact is admitted under the contact's id, so the
+walk through the lists finds them done.
+"""
+
+from dataclasses import dataclass
+
+from sendara.addresses import Channel
+from sendara.audience import blocks, contacts, lists, members
+from sendara.audience.lists import ContactList
+from sendara.broadcasts import recipients
+from sendara.broadcasts.broadcasts import Broadcast
+from sendara.broadcasts.recipients import InlineRecipient
+from sendara.content import contents
+from sendara.db import Tx
+from sendara.errors import SendaraError
+from sendara.sending import pipeline
+from sendara.sending.pipeline import Draft, Mailing
+from sendara.sending.streams import Stream
+
+_CHUNK = 1000
+
+
+@dataclass(frozen=True, slots=True)
+class _Lists:
+    included: list[ContactList]
+    excluded: list[ContactList]
+
+
+def next_chunk(tx: Tx, broadcast: Broadcast, stream: Stream, after: int, until: int) -> None:
+    try:
+        sources = _resolve(tx, broadcast)
+    except SendaraError:
+        # Going on without an excluded list would mail the very people that it protects.
+        failure = "A list of its audience was deleted."
+        tx.update("broadcasts", broadcast.id, fan_out_after=None, failure=failure)
+        return
+    inline = recipients.take_page(tx, broadcast.id)
+    if inline is not None:
+        _admit(tx, broadcast, stream, _inline_drafts(tx, broadcast, sources, inline))
+        return
+    ids = _next_candidates(tx, sources, after, until)
+    _admit(tx, broadcast, stream, _member_drafts(tx, stream, sources, ids))
+    tx.update("broadcasts", broadcast.id, fan_out_after=ids[-1] if len(ids) == _CHUNK else None)
+
+
+def _resolve(tx: Tx, broadcast: Broadcast) -> _Lists:
+    account_id, audience = broadcast.account_id, broadcast.audience
+    return _Lists(
+        included=[lists.get(tx, account_id, n) for n in audience.included_list_ids],
+        excluded=[lists.get(tx, account_id, n) for n in audience.excluded_list_ids],
+    )
+
+
+def _next_candidates(tx: Tx, sources: _Lists, after: int, until: int) -> list[int]:
+    ids = {n for one in sources.included for n in members.candidates(tx, one, after, _CHUNK)}
+    return sorted(n for n in ids if n <= until)[:_CHUNK]
+
+
+def _member_drafts(tx: Tx, stream: Stream, sources: _Lists, ids: list[int]) -> list[Draft]:
+    wanted = members.among(tx, sources.included, ids)
+    wanted -= members.among(tx, sources.excluded, wanted)
+    wanted -= pipeline.admitted_origins(tx, stream, ids)
+    return [
+        Draft(one.email, one.email_hash, one.variables, one.contact_id, origin_id=one.contact_id)
+        for one in contacts.recipients(tx, wanted)
+    ]
+
+
+def _inline_drafts(
+    tx: Tx, broadcast: Broadcast, sources: _Lists, page: list[InlineRecipient]
+) -> list[Draft]:
+    known = contacts.ids_by_email(tx, broadcast.account_id, [one.email_hash for one in page])
+    excluded = members.among(tx, sources.excluded, known.values())
+    listed = contacts.recipients(tx, members.among(tx, sources.included, known.values()))
+    variables = {one.email_hash: one.variables for one in listed}
+    drafts = []
+    for number, email, email_hash, data in page:
+        contact_id = known.get(email_hash)
+        if contact_id not in excluded:
+            values = variables.get(email_hash, {"email": email}) | data
+            drafts.append(Draft(email, email_hash, values, contact_id, contact_id or -number))
+    return drafts
+
+
+def _admit(tx: Tx, broadcast: Broadcast, stream: Stream, drafts: list[Draft]) -> None:
+    if broadcast.marketing:  # those who opted out earlier are no part of the audience
+        hashes = [draft.address_hash for draft in drafts]
+        opted_out = blocks.among(tx, broadcast.account_id, Channel.EMAIL, hashes).unsubscribed
+        drafts = [draft for draft in drafts if draft.address_hash not in opted_out]
+    content = contents.load(tx, broadcast.content_id)
+    pipeline.admit(tx, Mailing(stream, content, keep_refused=True), drafts)
