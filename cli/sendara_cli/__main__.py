@@ -1,0 +1,3 @@
+from sendara_cli.main import main
+
+main()

@@ -1,0 +1,67 @@
+"""What `serve` says at the start. It ends with the next step, ready to paste."""
+
+import json
+import shlex
+import shutil
+import sys
+from pathlib import Path
+
+from sendara import __version__
+from sendara.accounts import accounts, keys
+from sendara.accounts.accounts import Account
+from sendara.accounts.caller import Caller
+from sendara.addresses import parse_mailbox
+from sendara.config import Settings
+from sendara.db import Tx
+
+
+def compose(tx: Tx, settings: Settings, config_path: Path | None) -> str:
+    account = accounts.named(tx, accounts.DEFAULT)
+    command = _own_command() + (f" --config {shlex.quote(str(config_path))}" if config_path else "")
+    lines = [
+        f"Sendara {__version__} is listening on {settings.server.local_url}",
+        f"Database: {settings.database_path}",
+        *_mail_lines(settings, account),
+        "",
+    ]
+    if keys.every(tx, Caller(account.id)):
+        lines += ["Next, to see how mail is doing:", "", f"  {command} status"]
+    else:
+        lines += [f"Next, make a key and send a mail. In another terminal, in {Path.cwd()}:", ""]
+        lines += _first_steps(command, settings, account)
+    return "\n".join(lines) + "\n"
+
+
+def _mail_lines(settings: Settings, account: Account) -> list[str]:
+    if not settings.relays:
+        return ["No relay is configured: nothing leaves this machine. Mail lands in the inbox."]
+    lines = [f"Relay {relay.name}: {relay.host}:{relay.port}" for relay in settings.relays]
+    if not account.default_from and not settings.sender.trusted_domains:
+        lines.append("Warning: no sender is allowed yet. Set sender.default_from.")
+    if not account.postal_address:
+        lines.append("Warning: marketing mail needs a postal address. Set sender.postal_address.")
+    return lines
+
+
+def _first_steps(command: str, settings: Settings, account: Account) -> list[str]:
+    # Through a real relay, the first mail goes to the operator and not to a stranger.
+    to = parse_mailbox(account.default_from).address if account.default_from else "ada@example.com"
+    payload = {"subject": "Hello", "body_text": "It works."}
+    body = json.dumps({"channel": "email", "destination": {"email": to}, "payload": payload})
+    return [
+        f"  KEY=$({command} keys create --scope admin)",
+        f'  curl {settings.server.local_url}/v1/send -H "Authorization: Bearer $KEY" \\',
+        f"    -d {shlex.quote(body)}",
+        f"  {command} {'status' if settings.relays else 'inbox show'}",
+    ]
+
+
+def _own_command() -> str:
+    program = Path(sys.executable if getattr(sys, "frozen", False) else sys.argv[0]).absolute()
+    if program.suffix == ".py":
+        return f"{shlex.quote(sys.executable)} -m sendara_cli"
+    if shutil.which("sendara") == str(program):
+        return "sendara"
+    if program.is_relative_to(Path.cwd()):
+        return shlex.quote(f"./{program.relative_to(Path.cwd())}")
+    return shlex.quote(str(program))

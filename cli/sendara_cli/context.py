@@ -1,0 +1,99 @@
+"""What the commands share: their settings, their database and their common options."""
+
+import asyncio
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from sendara import config
+from sendara.accounts import accounts
+from sendara.accounts.caller import Caller
+from sendara.clock import Clock
+from sendara.config import Settings
+from sendara.db import Database, Tx
+from sendara.errors import SetupError
+
+T = TypeVar("T")
+
+_CONFIG = "sendara.config"
+
+
+def _remember_config(context: click.Context, _: click.Parameter, path: Path | None) -> None:
+    if path is not None:
+        context.meta[_CONFIG] = path
+
+
+# It may stand before or after a command's name.
+config_option = click.option(
+    "--config",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    expose_value=False,
+    callback=_remember_config,
+    help="The settings file.",
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+
+
+def checked_by(check: Callable[[str], str]) -> Callable[[Any, Any, str | None], str | None]:
+    """Makes an option's callback from one of the server's checks. An empty value passes."""
+
+    def callback(_context: Any, _option: Any, value: str | None) -> str | None:
+        try:
+            return value and check(unicode_text(value))
+        except ValueError as error:
+            raise click.BadParameter(str(error)) from None
+
+    return callback
+
+
+def unicode_text(value: str) -> str:
+    """A shell can pass bytes that are no text, and they cannot be stored."""
+    if any("\ud800" <= character <= "\udfff" for character in value):
+        raise ValueError("is not valid UTF-8")
+    return value
+
+
+account_option = click.option(
+    "--account",
+    default=accounts.DEFAULT,
+    show_default=True,
+    callback=checked_by(unicode_text),
+    help="The account's name.",
+)
+
+
+def config_path() -> Path | None:
+    path: Path | None = click.get_current_context().meta.get(_CONFIG)
+    return path
+
+
+def load_settings() -> Settings:
+    return config.load(config_path(), os.environ)
+
+
+def write(function: Callable[[Tx], T], *, announce: bool = False) -> T:
+    """`announce` names the database, since a change made in the wrong folder has no effect."""
+    path = load_settings().database_path
+    if announce:
+        click.echo(f"Database: {path}{'' if path.exists() else ' (new)'}", err=True)
+    return asyncio.run(_run(path, function, writing=True))
+
+
+def read(function: Callable[[Tx], T]) -> T:
+    path = load_settings().database_path
+    if not path.exists():
+        raise SetupError(f"There is no database at {path}. Is this the right folder or --config?")
+    return asyncio.run(_run(path, function, writing=False))
+
+
+def caller(tx: Tx, account: str) -> Caller:
+    return Caller(accounts.named(tx, account).id)
+
+
+async def _run(path: Path, function: Callable[[Tx], T], *, writing: bool) -> T:
+    async with Database.open(path, Clock()) as db:
+        return await (db.write(function) if writing else db.read(function))

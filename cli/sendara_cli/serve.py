@@ -1,0 +1,50 @@
+"""`sendara serve`."""
+
+import asyncio
+import os
+import signal
+import sys
+
+import click
+
+from sendara import logs
+from sendara.clock import Clock
+from sendara.config import Settings
+from sendara_cli import banner, context
+from sendara_cli.context import config_option
+
+_LAUNCHER_CHECK_SECONDS = 0.2
+
+
+@click.command()
+@config_option
+def serve() -> None:
+    """Run the daemon: the API, the scheduler and the sender."""
+    import uvloop
+
+    settings = context.load_settings()
+    logs.configure(settings.log.level, as_json=settings.log.format == "json")
+    uvloop.run(_serve(settings))
+
+
+async def _serve(settings: Settings) -> None:
+    stop = asyncio.Event()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        asyncio.get_running_loop().add_signal_handler(number, stop.set)
+    if getattr(sys, "frozen", False):
+        _stop_with_launcher(os.getppid(), stop)
+
+    from sendara import daemon  # the other commands start faster without it
+
+    async with daemon.serve(settings, Clock()) as running:
+        click.echo(await running.db.read(banner.compose, settings, context.config_path()), err=True)
+        await stop.wait()
+
+
+def _stop_with_launcher(launcher: int, stop: asyncio.Event) -> None:
+    """The one-file binary runs as the child of its launcher, which cannot pass a SIGKILL on."""
+    if os.getppid() != launcher:
+        stop.set()
+    else:
+        loop = asyncio.get_running_loop()
+        loop.call_later(_LAUNCHER_CHECK_SECONDS, _stop_with_launcher, launcher, stop)

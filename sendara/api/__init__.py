@@ -1,0 +1,1 @@
+"""The HTTP APIs. Handlers parse, call one domain function and present."""

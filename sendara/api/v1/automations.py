@@ -1,0 +1,144 @@
+"""Automations."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from sendara.accounts.keys import Scope
+from sendara.api.v1 import drips
+from sendara.api.v1.drips import EmailStep, StepRequest, TriggerConfig, TriggerType, WaitStep
+from sendara.api.v1.fields import Model, Name, Request, Sender, Time
+from sendara.automations import automations
+from sendara.automations.automations import AutomationStatus, Edit, Overview, Shelf
+from sendara.automations.graph import Graph, Rules
+from sendara.ids import Ids, Kind
+from sendara.web.call import Call
+from sendara.web.routes import MEGABYTE, Routes
+
+routes = Routes()
+
+_MAX_BODY = 16 * MEGABYTE
+
+Steps = Annotated[list[StepRequest], Field(max_length=100)]
+
+
+class AutomationRequest(Request):
+    name: Name
+    from_email: Sender
+    trigger_type: TriggerType
+    trigger_config: TriggerConfig
+    steps: Steps = []
+
+
+class AutomationChanges(Request):
+    name: Name | None = None
+    from_email: Sender | None = None
+    trigger_type: TriggerType | None = None
+    trigger_config: TriggerConfig | None = None
+    steps: Steps | None = None
+
+    def change_rules(self, ids: Ids, current: Rules) -> Rules:
+        trigger_type, config = drips.from_trigger(ids, current.triggers[0])
+        trigger = drips.to_trigger(
+            ids, self.trigger_type or trigger_type, self.trigger_config or TriggerConfig(**config)
+        )
+        return drips.to_rules(self.from_email or current.sender, trigger)
+
+
+class Blocked(Model):
+    code: str
+    count: int
+
+
+class Automation(Model):
+    id: str
+    name: str
+    trigger_type: TriggerType
+    trigger_config: dict[str, str]
+    from_email: str
+    status: AutomationStatus
+    steps: list[WaitStep | EmailStep]
+    enrollment_count: int
+    blocked: list[Blocked] = Field(description="Enrolments whose next mail is being refused.")
+    test_mode: bool
+    created_at: Time
+    updated_at: Time
+
+
+class Automations(Model):
+    automations: list[Automation]
+
+
+@routes.post("/v1/automations", Scope.ADMIN, status=201, max_body=_MAX_BODY)
+async def create_automation(call: Call, body: AutomationRequest) -> Automation:
+    trigger = drips.to_trigger(call.db.keyring.ids, body.trigger_type, body.trigger_config)
+    graph = Graph(rules=drips.to_rules(body.from_email, trigger), steps=drips.to_steps(body.steps))
+    return _present(call, await call.db.write(automations.create, _shelf(call), body.name, graph))
+
+
+@routes.get("/v1/automations", Scope.READ)
+async def list_automations(call: Call) -> Automations:
+    found = await call.db.read(automations.overviews, _shelf(call))
+    return Automations(automations=[_present(call, one) for one in found])
+
+
+@routes.get("/v1/automations/{id}", Scope.READ)
+async def get_automation(call: Call) -> Automation:
+    return _present(call, await call.db.read(automations.overview, _shelf(call), _id(call)))
+
+
+@routes.put("/v1/automations/{id}", Scope.ADMIN, max_body=_MAX_BODY)
+async def update_automation(call: Call, body: AutomationChanges) -> Automation:
+    edit = Edit(
+        name=body.name,
+        change_rules=lambda current: body.change_rules(call.db.keyring.ids, current),
+        steps=None if body.steps is None else drips.to_steps(body.steps),
+    )
+    return _present(call, await call.db.write(automations.update, _shelf(call), _id(call), edit))
+
+
+@routes.delete("/v1/automations/{id}", Scope.ADMIN)
+async def delete_automation(call: Call) -> None:
+    await call.db.write(automations.delete, _shelf(call), _id(call))
+
+
+@routes.post("/v1/automations/{id}/activate", Scope.ADMIN)
+async def activate_automation(call: Call) -> Automation:
+    return await _set_status(call, AutomationStatus.ACTIVE)
+
+
+@routes.post("/v1/automations/{id}/pause", Scope.ADMIN)
+async def pause_automation(call: Call) -> Automation:
+    return await _set_status(call, AutomationStatus.PAUSED)
+
+
+async def _set_status(call: Call, status: AutomationStatus) -> Automation:
+    changed = await call.db.write(automations.set_status, _shelf(call), _id(call), status)
+    return _present(call, changed)
+
+
+def _shelf(call: Call) -> Shelf:
+    return Shelf(call.caller, api="v1")
+
+
+def _id(call: Call) -> int:
+    return call.path_id(Kind.AUTOMATION)
+
+
+def _present(call: Call, overview: Overview) -> Automation:
+    automation = overview.automation
+    trigger_type, config = drips.from_trigger(call.db.keyring.ids, automation.rules.triggers[0])
+    return Automation(
+        id=call.public_id(Kind.AUTOMATION, automation.id),
+        name=automation.name,
+        trigger_type=trigger_type,
+        trigger_config=config,
+        from_email=automation.rules.sender,
+        status=automation.status,
+        steps=[drips.from_step(step) for step in overview.steps],
+        enrollment_count=overview.live_runs,
+        blocked=[Blocked(code=code, count=n) for code, n in overview.blocked_runs.items()],
+        test_mode=automation.test_mode,
+        created_at=automation.created_at,
+        updated_at=automation.updated_at,
+    )

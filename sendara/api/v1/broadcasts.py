@@ -1,0 +1,205 @@
+"""Broadcasts."""
+
+from dataclasses import asdict, replace
+from typing import Annotated
+
+from pydantic import Field
+
+from sendara.accounts.keys import Scope
+from sendara.api.v1.fields import (
+    MAX_ROWS,
+    Email,
+    Flag,
+    InlineContent,
+    JsonObject,
+    MessageType,
+    Model,
+    Paging,
+    Request,
+    Sender,
+    Text,
+    Time,
+    TimeInput,
+    Unsupported,
+    message_type,
+)
+from sendara.broadcasts import broadcasts, recipients
+from sendara.broadcasts.broadcasts import Audience, BroadcastStatus, Plan
+from sendara.content.contents import Content
+from sendara.content.languages import Language
+from sendara.errors import invalid
+from sendara.ids import Kind
+from sendara.web.call import Call
+from sendara.web.routes import MEGABYTE, Routes
+
+routes = Routes()
+
+_MAX_BODY = 32 * MEGABYTE
+
+ListIds = Annotated[list[str], Field(max_length=50)]
+
+
+class InlineRecipient(Request):
+    email: Email
+    data: JsonObject | None = None
+
+
+class BroadcastRequest(InlineContent):
+    from_email: Sender
+    name: Text = ""
+    template_id: Unsupported = None
+    audience_list_id: str | None = None
+    list_ids: ListIds = []
+    exclude_list_ids: ListIds = []
+    recipients: Annotated[list[InlineRecipient], Field(max_length=MAX_ROWS)] = []
+    message_type: MessageType = "marketing"
+    scheduled_at: TimeInput | None = None
+    send_now: Flag = False
+
+
+class Broadcast(Model):
+    id: str
+    account_id: str
+    name: str
+    status: BroadcastStatus
+    failure: str | None
+    from_email: str
+    subject: str
+    message_type: MessageType
+    template_id: str | None = None
+    audience_list_id: str | None
+    include_list_ids: list[str]
+    exclude_list_ids: list[str]
+    total_recipients: int
+    sent_count: int
+    failed_count: int
+    test_mode: bool
+    scheduled_at: Time | None
+    started_at: Time | None = Field(exclude_if=lambda time: time is None)
+    completed_at: Time | None = Field(exclude_if=lambda time: time is None)
+    created_at: Time
+    updated_at: Time
+
+
+class Stats(Model):
+    total: int
+    queued: int
+    sent: int
+    delivered: int
+    opened: int
+    clicked: int
+    bounced: int
+    complained: int
+    unsubscribed: int
+    failed: int
+    unconfirmed: int
+
+
+class BroadcastWithStats(Model):
+    broadcast: Broadcast
+    stats: Stats
+
+
+class Broadcasts(Model):
+    broadcasts: list[Broadcast]
+
+
+@routes.post("/v1/broadcasts", Scope.SEND, status=201, max_body=_MAX_BODY)
+async def create_broadcast(call: Call, body: BroadcastRequest) -> Broadcast:
+    plan = await _plan(call, body, default_name="Untitled broadcast")
+    return _present(call, await call.db.write(broadcasts.create, call.caller, plan))
+
+
+@routes.post("/v1/send/bulk", Scope.SEND, status=202, max_body=_MAX_BODY)
+async def send_bulk(call: Call, body: BroadcastRequest) -> Broadcast:
+    """Creates a broadcast and starts it, whatever `send_now` and `scheduled_at` say."""
+    plan = await _plan(call, body, default_name="Bulk send")
+    plan = replace(plan, send_now=True, scheduled_at=None)
+    return _present(call, await call.db.write(broadcasts.create, call.caller, plan))
+
+
+@routes.get("/v1/broadcasts", Scope.READ)
+async def list_broadcasts(call: Call, query: Paging) -> Broadcasts:
+    found = await call.db.read(broadcasts.page, call.account_id, query.size(), query.start)
+    return Broadcasts(broadcasts=[_present(call, one) for one in found])
+
+
+@routes.get("/v1/broadcasts/{id}", Scope.READ)
+async def get_broadcast(call: Call) -> BroadcastWithStats:
+    found = await call.db.read(broadcasts.get, call.account_id, call.path_id(Kind.BROADCAST))
+    return BroadcastWithStats(
+        broadcast=_present(call, found), stats=Stats(**asdict(found.counters))
+    )
+
+
+@routes.post("/v1/broadcasts/{id}/send", Scope.SEND, status=202)
+async def send_broadcast(call: Call) -> Broadcast:
+    broadcast_id = call.path_id(Kind.BROADCAST)
+    return _present(call, await call.db.write(broadcasts.send, call.caller, broadcast_id))
+
+
+@routes.post("/v1/broadcasts/{id}/cancel", Scope.SEND)
+async def cancel_broadcast(call: Call) -> Broadcast:
+    broadcast_id = call.path_id(Kind.BROADCAST)
+    return _present(call, await call.db.write(broadcasts.cancel, call.caller, broadcast_id))
+
+
+@routes.delete("/v1/broadcasts/{id}", Scope.SEND)
+async def delete_broadcast(call: Call) -> None:
+    await call.db.write(broadcasts.delete, call.caller, call.path_id(Kind.BROADCAST))
+
+
+async def _plan(call: Call, body: BroadcastRequest, default_name: str) -> Plan:
+    content = Content(
+        sender=body.from_email,
+        body=body.to_body(Language.PLACEHOLDERS),
+        marketing=body.message_type == "marketing",
+    )
+    if not (body.audience_list_id or body.list_ids or body.recipients):
+        raise invalid("audience_list_id", "is required, unless there are list_ids or recipients")
+    inline = ((one.email, one.data or {}) for one in body.recipients)
+    return Plan(
+        name=body.name.strip() or default_name,
+        content=content,
+        audience=_audience(call, body),
+        recipient_pages=await recipients.paginate(inline, call.db.keyring.hash_address),
+        scheduled_at=body.scheduled_at,
+        send_now=body.send_now,
+    )
+
+
+def _audience(call: Call, body: BroadcastRequest) -> Audience:
+    main = body.audience_list_id
+    return Audience(
+        list_id=call.field_id(Kind.LIST, main, "audience_list_id") if main else None,
+        more_list_ids=tuple(call.field_id(Kind.LIST, text, "list_ids") for text in body.list_ids),
+        excluded_list_ids=tuple(
+            call.field_id(Kind.LIST, text, "exclude_list_ids") for text in body.exclude_list_ids
+        ),
+    )
+
+
+def _present(call: Call, broadcast: broadcasts.Broadcast) -> Broadcast:
+    audience, counters = broadcast.audience, broadcast.counters
+    return Broadcast(
+        id=call.public_id(Kind.BROADCAST, broadcast.id),
+        account_id=call.public_id(Kind.ACCOUNT, broadcast.account_id),
+        name=broadcast.name,
+        status=broadcast.status,
+        failure=broadcast.failure,
+        from_email=broadcast.sender,
+        subject=broadcast.subject,
+        message_type=message_type(broadcast.marketing),
+        audience_list_id=call.public_id(Kind.LIST, audience.list_id) if audience.list_id else None,
+        include_list_ids=[call.public_id(Kind.LIST, n) for n in audience.more_list_ids],
+        exclude_list_ids=[call.public_id(Kind.LIST, n) for n in audience.excluded_list_ids],
+        total_recipients=counters.total,
+        sent_count=counters.sent + counters.unconfirmed,
+        failed_count=counters.failed,
+        test_mode=broadcast.test_mode,
+        scheduled_at=broadcast.scheduled_at,
+        started_at=broadcast.started_at,
+        completed_at=broadcast.completed_at,
+        created_at=broadcast.created_at,
+        updated_at=broadcast.updated_at,
+    )

@@ -1,0 +1,128 @@
+"""Contacts."""
+
+from typing import Annotated, Any
+
+from pydantic import StringConstraints
+
+from sendara.accounts.keys import Scope
+from sendara.api.v1.fields import (
+    EmailOrEmpty,
+    JsonObject,
+    Model,
+    Paging,
+    PhoneOrEmpty,
+    Request,
+    Text,
+    Time,
+)
+from sendara.audience import contacts, editing
+from sendara.audience.consent import Consent
+from sendara.audience.editing import Changes
+from sendara.ids import Kind
+from sendara.web.call import Call
+from sendara.web.routes import Routes
+
+routes = Routes()
+
+
+class Profile(Request):
+    """An empty string clears an address or a name."""
+
+    email: EmailOrEmpty | None = None
+    phone_number: PhoneOrEmpty | None = None
+    first_name: Text | None = None
+    last_name: Text | None = None
+    tags: list[Text] | None = None
+    attributes: JsonObject | None = None
+
+    def to_changes(self) -> Changes:
+        return Changes(**dict(self))
+
+
+class ContactRequest(Profile):
+    device_token: Annotated[str, StringConstraints(max_length=4096)] | None = None
+    email_consent: Consent | None = None
+    sms_consent: Consent | None = None
+    push_consent: Consent | None = None
+    voice_consent: Consent | None = None
+
+
+class Contact(Model):
+    id: str
+    account_id: str
+    email: str | None
+    phone_number: str | None
+    device_token: str | None
+    first_name: str
+    last_name: str
+    attributes: dict[str, Any]
+    tags: list[str]
+    email_consent: Consent
+    sms_consent: Consent
+    push_consent: Consent
+    voice_consent: Consent
+    created_at: Time
+    updated_at: Time
+
+
+class Contacts(Model):
+    contacts: list[Contact]
+
+
+class ContactUsage(Model):
+    count: int
+    limit: int = 0
+
+
+@routes.post("/v1/contacts", Scope.ADMIN, status=201)
+async def create_contact(call: Call, body: ContactRequest) -> Contact:
+    return present(call, await call.db.write(editing.create, call.caller, body.to_changes()))
+
+
+@routes.get("/v1/contacts", Scope.READ)
+async def list_contacts(call: Call, query: Paging) -> Contacts:
+    found = await call.db.read(contacts.page, call.account_id, query.size(), query.start)
+    return Contacts(contacts=[present(call, contact) for contact in found])
+
+
+@routes.get("/v1/contacts/usage", Scope.READ)
+async def get_contact_usage(call: Call) -> ContactUsage:
+    """A limit of 0 is no limit."""
+    return ContactUsage(count=await call.db.read(contacts.count, call.account_id))
+
+
+@routes.get("/v1/contacts/{id}", Scope.READ)
+async def get_contact(call: Call) -> Contact:
+    contact_id = call.path_id(Kind.CONTACT)
+    return present(call, await call.db.read(contacts.get, call.account_id, contact_id))
+
+
+@routes.put("/v1/contacts/{id}", Scope.ADMIN)
+async def update_contact(call: Call, body: ContactRequest) -> Contact:
+    contact_id, changes = call.path_id(Kind.CONTACT), body.to_changes()
+    return present(call, await call.db.write(editing.update, call.caller, contact_id, changes))
+
+
+@routes.delete("/v1/contacts/{id}", Scope.ADMIN)
+async def delete_contact(call: Call) -> None:
+    await call.db.write(editing.delete, call.caller, call.path_id(Kind.CONTACT))
+
+
+def present(call: Call, contact: contacts.Contact) -> Contact:
+    return Contact(
+        id=call.public_id(Kind.CONTACT, contact.id),
+        account_id=call.public_id(Kind.ACCOUNT, contact.account_id),
+        email=contact.email,
+        phone_number=contact.phone_number,
+        device_token=contact.device_token,
+        first_name=contact.first_name,
+        last_name=contact.last_name,
+        attributes=dict(contact.attributes),
+        tags=list(contact.tags),
+        email_consent=Consent.SUPPRESSED if contact.suppressed else contact.email_consent,
+        sms_consent=contact.sms_consent,
+        push_consent=contact.push_consent,
+        voice_consent=contact.voice_consent,
+        created_at=contact.created_at,
+        updated_at=contact.updated_at,
+    )

@@ -1,0 +1,132 @@
+"""The building blocks of this API's requests and replies."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    StringConstraints,
+    WithJsonSchema,
+    model_validator,
+)
+
+from sendara.addresses import check_email, check_mailbox, check_phone
+from sendara.audience.segments import Rules
+from sendara.clock import format_time, parse_time
+from sendara.content.contents import Body
+from sendara.content.languages import Language
+from sendara.content.template import one_line
+from sendara.errors import invalid
+
+MAX_BODY_CHARACTERS = 2_000_000
+MAX_ROWS = 100_000
+
+
+def _without_nulls(value: Any) -> Any:
+    """PHP's client sends null for an absent field, and [] for an empty object."""
+    if isinstance(value, dict):
+        return {name: inner for name, inner in value.items() if inner is not None}
+    return _object(value)
+
+
+def _object(value: Any) -> Any:
+    return {} if value == [] else value
+
+
+def _rules(value: Any) -> Any:
+    value = _without_nulls(value)
+    if isinstance(value, dict) and "attributes" in value:
+        value["attributes"] = _object(value["attributes"])
+    return value
+
+
+def _time(value: Any) -> int:
+    return parse_time(value if isinstance(value, str) else "")
+
+
+def _count(value: Any) -> int | None:
+    """Paging is forgiving: anything but a whole number gives the default."""
+    text = str(value)
+    return min(int(text[:19]), 10**15) if text.isascii() and text.isdigit() else None
+
+
+def _not_blank(text: str) -> str:
+    if not text.strip():
+        raise ValueError("must not be blank")
+    return text.strip()
+
+
+class Model(BaseModel):
+    model_config = ConfigDict(defer_build=True)
+
+
+class Request(Model):
+    """Unknown fields are ignored, and null counts as absent."""
+
+    _drop_nulls = model_validator(mode="before")(_without_nulls)
+
+
+_DATE_TIME = WithJsonSchema({"type": "string", "format": "date-time"})
+
+Time = Annotated[int, PlainSerializer(format_time), _DATE_TIME]
+TimeInput = Annotated[int, BeforeValidator(_time), _DATE_TIME]
+Flag = Annotated[bool, Field(strict=True)]
+Count = Annotated[int | None, BeforeValidator(_count)]
+JsonObject = Annotated[dict[str, Any], BeforeValidator(_object)]
+Text = Annotated[str, StringConstraints(max_length=255)]
+Name = Annotated[Text, AfterValidator(_not_blank)]
+Email = Annotated[str, AfterValidator(check_email)]
+EmailOrEmpty = Annotated[str, AfterValidator(lambda text: text and check_email(text))]
+PhoneOrEmpty = Annotated[str, AfterValidator(lambda text: text and check_phone(text))]
+Sender = Annotated[str, StringConstraints(max_length=1000), AfterValidator(check_mailbox)]
+Subject = Annotated[str, StringConstraints(max_length=2000)]
+BodyText = Annotated[str, StringConstraints(max_length=MAX_BODY_CHARACTERS)]
+SegmentRules = Annotated[Rules, BeforeValidator(_rules)]
+MessageType = Literal["transactional", "marketing"]
+
+
+class Paging(Request):
+    limit: Count = None
+    offset: Count = None
+
+    def size(self, default: int = 50, most: int = 200) -> int:
+        return min(self.limit or default, most)
+
+    @property
+    def start(self) -> int:
+        return self.offset or 0
+
+
+class InlineContent(Request):
+    subject: Subject | None = None
+    body_html: BodyText | None = None
+    body_text: BodyText | None = None
+
+    def to_body(self, language: Language, path: str = "") -> Body:
+        if not one_line(self.subject or ""):
+            raise invalid(f"{path}subject", "is required")
+        if not self.body_html and not self.body_text:
+            raise invalid(f"{path}body_html", "is required, unless there is a body_text")
+        return Body(
+            language=language,
+            subject=one_line(self.subject or ""),
+            html=self.body_html or None,
+            text=self.body_text or None,
+        )
+
+
+def message_type(marketing: bool) -> MessageType:
+    return "marketing" if marketing else "transactional"
+
+
+def unsupported(value: Any) -> None:
+    """For a field that would change the mail, so that ignoring it would send the wrong one."""
+    if value:
+        raise ValueError("is not supported by this version")
+
+
+Unsupported = Annotated[None, BeforeValidator(unsupported)]

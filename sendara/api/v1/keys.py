@@ -1,0 +1,71 @@
+"""API keys."""
+
+from pydantic import Field
+
+from sendara.accounts import keys
+from sendara.accounts.keys import ApiKey, Scope
+from sendara.api.v1.fields import Flag, Model, Request, Text, Time
+from sendara.ids import Kind
+from sendara.web.call import Call
+from sendara.web.routes import Routes
+
+routes = Routes()
+
+
+class KeyRequest(Request):
+    scope: Scope = Scope.SEND
+    test_mode: Flag = False
+    name: Text = ""
+
+
+class Key(Model):
+    id: str
+    name: str
+    key_prefix: str
+    scope: Scope
+    test_mode: bool
+    created_at: Time
+
+
+class KeyWithSecret(Key):
+    key: str = Field(description="Shown this once.")
+
+
+class Keys(Model):
+    keys: list[Key]
+
+
+@routes.post("/v1/keys", Scope.ADMIN, status=201)
+async def create_key(call: Call, body: KeyRequest) -> KeyWithSecret:
+    key, secret = await call.db.write(
+        keys.create, call.caller, body.scope, test_mode=body.test_mode, name=body.name
+    )
+    return KeyWithSecret(key=secret, **dict(_present(call, key)))
+
+
+@routes.get("/v1/keys", Scope.ADMIN)
+async def list_keys(call: Call) -> Keys:
+    found = await call.db.read(keys.every, call.caller)
+    return Keys(keys=[_present(call, key) for key in found])
+
+
+@routes.post("/v1/keys/{id}/rotate", Scope.ADMIN)
+async def rotate_key(call: Call) -> KeyWithSecret:
+    key, secret = await call.db.write(keys.rotate, call.caller, call.path_id(Kind.KEY))
+    return KeyWithSecret(key=secret, **dict(_present(call, key)))
+
+
+@routes.delete("/v1/keys/{id}", Scope.ADMIN)
+async def revoke_key(call: Call) -> None:
+    await call.db.write(keys.revoke, call.caller, call.path_id(Kind.KEY))
+
+
+def _present(call: Call, key: ApiKey) -> Key:
+    return Key(
+        id=call.public_id(Kind.KEY, key.id),
+        name=key.name,
+        key_prefix=key.prefix,
+        scope=key.scope,
+        test_mode=key.test_mode,
+        created_at=key.created_at,
+    )

@@ -1,0 +1,178 @@
+"""Messages and their timelines."""
+
+from base64 import urlsafe_b64decode, urlsafe_b64encode
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from sendara.accounts.keys import Scope
+from sendara.addresses import Channel
+from sendara.api.v1.fields import (
+    MessageType,
+    Model,
+    Paging,
+    Text,
+    Time,
+    TimeInput,
+    message_type,
+)
+from sendara.clock import Instant
+from sendara.errors import invalid
+from sendara.ids import Kind
+from sendara.sending import messages, schedule
+from sendara.sending.messages import Search, TimelineEntry
+from sendara.sending.status import EventType, Status
+from sendara.sending.streams import Source
+from sendara.web.call import Call
+from sendara.web.routes import Routes
+
+routes = Routes()
+
+_OTHER_SPELLINGS = {"cancelled": "canceled", "accepted": "queued"}
+
+
+class MessageQuery(Paging):
+    channel: Channel | None = None
+    status: Annotated[Status | None, BeforeValidator(lambda s: _OTHER_SPELLINGS.get(s, s))] = None
+    since: TimeInput | None = Field(None, alias="from")
+    until: TimeInput | None = Field(None, alias="to")
+    search: Text | None = None
+    broadcast_id: str | None = None
+    cursor: str | None = None
+    idempotency_key: str | None = None
+
+
+class Event(Model):
+    id: str
+    type: EventType
+    occurred_at: Time
+    reason: str | None
+    detail: str | None
+
+
+class Message(Model):
+    id: str
+    channel: Channel
+    status: Status
+    reason: str | None
+    message_type: MessageType
+    test_mode: bool
+    idempotency_key: str
+    from_email: str
+    to: str
+    subject: str
+    source: Source
+    broadcast_id: str | None
+    metadata: dict[str, Any]
+    scheduled_at: Time | None
+    created_at: Time
+
+
+class MessageWithEvents(Message):
+    events: list[Event]
+
+
+class MessagePage(Model):
+    messages: list[Message]
+    next_cursor: str | None
+
+
+class Canceled(Model):
+    id: str
+    status: Literal["canceled"] = "canceled"
+
+
+@routes.get("/v1/messages", Scope.READ)
+async def list_messages(call: Call, query: MessageQuery) -> MessagePage | MessageWithEvents:
+    """With `idempotency_key`, the reply is that one message and not a page."""
+    if query.idempotency_key:
+        timeline = await call.db.read(messages.by_key, call.caller, query.idempotency_key)
+        return _with_events(call, *timeline)
+    size = query.size(most=100)
+    found = await call.db.read(messages.search, call.account_id, _search(call, query), size + 1)
+    return MessagePage(
+        messages=[_present(call, message) for message in found[:size]],
+        next_cursor=_cursor(call, found[size - 1]) if len(found) > size else None,
+    )
+
+
+@routes.get("/v1/messages/{id}", Scope.READ)
+async def get_message(call: Call) -> MessageWithEvents:
+    message_id = call.path_id(Kind.MESSAGE)
+    timeline = await call.db.read(messages.with_timeline, call.account_id, message_id)
+    return _with_events(call, *timeline)
+
+
+@routes.post("/v1/messages/{id}/cancel", Scope.SEND)
+async def cancel_message(call: Call) -> Canceled:
+    await call.db.write(schedule.cancel, call.caller, call.path_id(Kind.MESSAGE))
+    return Canceled(id=call.path("id"))
+
+
+def _search(call: Call, query: MessageQuery) -> Search:
+    broadcast = query.broadcast_id
+    return Search(
+        channel=query.channel,
+        status=query.status,
+        since=query.since,
+        until=query.until,
+        broadcast_id=call.field_id(Kind.BROADCAST, broadcast, "broadcast_id")
+        if broadcast
+        else None,
+        text=query.search,
+        before=_position(call, query.cursor) if query.cursor else None,
+    )
+
+
+def _cursor(call: Call, last: messages.Message) -> str:
+    position = f"{last.created_at} {call.public_id(Kind.MESSAGE, last.id)}"
+    return urlsafe_b64encode(position.encode()).rstrip(b"=").decode()
+
+
+def _position(call: Call, cursor: str) -> tuple[Instant, int]:
+    try:
+        created_at, public_id = urlsafe_b64decode(cursor + "==").decode().split(" ")
+        message_id = call.find_id(Kind.MESSAGE, public_id)
+        if message_id is not None and len(created_at) < 16:
+            return int(created_at), message_id
+    except ValueError:
+        pass
+    raise invalid("cursor", "is not a next_cursor from this route")
+
+
+def _present(call: Call, message: messages.Message) -> Message:
+    public_id = call.public_id(Kind.MESSAGE, message.id)
+    broadcast_id = message.broadcast_id
+    return Message(
+        id=public_id,
+        channel=message.channel,
+        status=message.status,
+        reason=message.reason,
+        message_type=message_type(message.marketing),
+        test_mode=message.test_mode,
+        idempotency_key=message.idempotency_key or public_id,
+        from_email=message.sender,
+        to=message.recipient,
+        subject=message.subject,
+        source=message.source,
+        broadcast_id=call.public_id(Kind.BROADCAST, broadcast_id) if broadcast_id else None,
+        metadata=message.metadata,
+        scheduled_at=message.scheduled_at,
+        created_at=message.created_at,
+    )
+
+
+def _with_events(
+    call: Call, message: messages.Message, timeline: list[TimelineEntry]
+) -> MessageWithEvents:
+    events = [
+        Event(
+            id=call.public_id(Kind.EVENT, entry.id),
+            type=entry.type,
+            occurred_at=entry.occurred_at,
+            reason=entry.reason,
+            detail=entry.detail,
+        )
+        for entry in timeline
+    ]
+    return MessageWithEvents(events=events, **dict(_present(call, message)))

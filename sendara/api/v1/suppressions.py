@@ -1,0 +1,75 @@
+"""Suppressions. Opt-outs are listed beside them, but cannot be lifted here."""
+
+from typing import Annotated
+
+from pydantic import StringConstraints, ValidationInfo, field_validator
+
+from sendara.accounts.keys import Scope
+from sendara.addresses import Channel, check_recipient
+from sendara.api.v1.fields import Model, Request, Time
+from sendara.audience import blocks
+from sendara.audience.blocks import Block, Entry
+from sendara.web.call import Call
+from sendara.web.replies import Streamed
+from sendara.web.routes import Routes
+
+routes = Routes()
+
+
+class ChannelQuery(Request):
+    channel: Channel | None = None
+
+
+class Recipient(Request):
+    channel: Channel
+    recipient: Annotated[str, StringConstraints(min_length=1, max_length=4096)]
+
+    @field_validator("recipient")
+    @classmethod
+    def _fits_channel(cls, text: str, info: ValidationInfo) -> str:
+        return check_recipient(info.data["channel"], text) if "channel" in info.data else text
+
+
+class SuppressionRequest(Recipient):
+    reason: Annotated[str, StringConstraints(max_length=1000)] = "manual"
+
+
+class Suppression(Model):
+    channel: Channel
+    recipient: str | None
+    state: Block
+    reason: str
+    updated_at: Time
+
+
+class Suppressions(Model):
+    suppressions: list[Suppression]
+
+
+@routes.post("/v1/suppressions", Scope.SEND, status=201)
+async def create_suppression(call: Call, body: SuppressionRequest) -> Suppression:
+    entry = await call.db.write(
+        blocks.suppress, call.account_id, body.channel, body.recipient, body.reason
+    )
+    return _present(entry)
+
+
+@routes.get("/v1/suppressions", (Scope.READ, Scope.SEND))
+async def list_suppressions(call: Call, query: ChannelQuery) -> Streamed[Suppressions]:
+    pages = blocks.every(call.db, call.account_id, query.channel)
+    return Streamed(Suppressions, ([_present(entry) for entry in page] async for page in pages))
+
+
+@routes.delete("/v1/suppressions", Scope.SEND)
+async def delete_suppression(call: Call, query: Recipient) -> None:
+    await call.db.write(blocks.unsuppress, call.account_id, query.channel, query.recipient)
+
+
+def _present(entry: Entry) -> Suppression:
+    return Suppression(
+        channel=entry.channel,
+        recipient=entry.address,
+        state=entry.block,
+        reason=entry.reason,
+        updated_at=entry.updated_at,
+    )

@@ -1,0 +1,1 @@
+"""What every HTTP surface shares: routing, authentication, limits and request bodies."""

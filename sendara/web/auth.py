@@ -1,0 +1,44 @@
+"""Finds a request's API key and checks its scope."""
+
+from collections.abc import Collection
+
+from sendara.accounts import keys
+from sendara.accounts.keys import ApiKey, Scope
+from sendara.db import Database
+from sendara.errors import Code, SendaraError
+
+
+class Authenticator:
+    """Remembers the keys that it has seen, until any key changes or another process writes."""
+
+    def __init__(self, db: Database) -> None:
+        self._db = db
+        self._known: dict[bytes, ApiKey] = {}
+        db.subscribe(self._forget)
+
+    async def key_for(self, authorization: str | None) -> ApiKey:
+        scheme, _, secret = (authorization or "").partition(" ")
+        if scheme.lower() != "bearer" or not secret.strip():
+            raise SendaraError(
+                Code.UNAUTHORIZED, "Send an API key as `Authorization: Bearer <key>`."
+            )
+        digest = keys.digest(secret.strip())
+        # If the keys change during the read, its answer goes into a dictionary already dropped.
+        known = self._known
+        key = known.get(digest) or await self._db.read(keys.find, digest)
+        if key is None:
+            raise SendaraError(Code.UNAUTHORIZED, "The API key is unknown or revoked.")
+        known[digest] = key
+        return key
+
+    def _forget(self, topic: str | None) -> None:
+        if topic in (None, keys.CHANGED):
+            self._known = {}
+
+
+def require_scope(key: ApiKey, allowed: Collection[Scope]) -> None:
+    if key.scope is not Scope.ADMIN and key.scope not in allowed:
+        needed = " or ".join(dict.fromkeys([*allowed, Scope.ADMIN]))
+        raise SendaraError(
+            Code.FORBIDDEN, f"This needs a key with the scope {needed}; this one has {key.scope}."
+        )

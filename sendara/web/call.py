@@ -1,0 +1,49 @@
+"""What a handler is given."""
+
+from dataclasses import dataclass
+
+from starlette.requests import Request
+
+from sendara.accounts.caller import Caller
+from sendara.accounts.keys import ApiKey
+from sendara.db import Database
+from sendara.errors import Code, SendaraError, not_found
+from sendara.ids import Kind
+
+
+@dataclass(slots=True)
+class Call:
+    request: Request
+    db: Database
+    key: ApiKey | None = None
+
+    @property
+    def caller(self) -> Caller:
+        if self.key is None:
+            raise RuntimeError("A public route has no caller.")
+        return self.key.caller
+
+    @property
+    def account_id(self) -> int:
+        return self.caller.account_id
+
+    def path(self, name: str) -> str:
+        return str(self.request.path_params[name])
+
+    def path_id(self, kind: Kind, name: str = "id") -> int:
+        number = self.find_id(kind, self.path(name))
+        if number is None:
+            raise not_found(kind.noun)
+        return number
+
+    def field_id(self, kind: Kind, text: str, field: str) -> int:
+        number = self.find_id(kind, text)
+        if number is None:
+            raise SendaraError(Code.NOT_FOUND, f"{field}: names no {kind.noun}")
+        return number
+
+    def find_id(self, kind: Kind, text: str) -> int | None:
+        return self.db.keyring.ids.decode(kind, text)
+
+    def public_id(self, kind: Kind, number: int) -> str:
+        return self.db.keyring.ids.encode(kind, number)

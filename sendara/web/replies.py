@@ -1,0 +1,62 @@
+"""Turns what a handler returns into a response."""
+
+from collections.abc import AsyncIterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from pydantic import BaseModel
+from pydantic_core import to_json
+from starlette.responses import Response, StreamingResponse
+
+from sendara.errors import Code
+
+M = TypeVar("M", bound=BaseModel)
+
+JSON = "application/json"
+
+STATUS = {
+    Code.INVALID_REQUEST: 400,
+    Code.INVALID_TOKEN: 400,
+    Code.UNAUTHORIZED: 401,
+    Code.FORBIDDEN: 403,
+    Code.NOT_FOUND: 404,
+    Code.METHOD_NOT_ALLOWED: 405,
+    Code.RECIPIENT_SUPPRESSED: 409,
+    Code.IDEMPOTENCY_KEY_REUSED: 409,
+    Code.DUPLICATE_CONTACT: 409,
+    Code.DUPLICATE_MEMBER: 409,
+    Code.INVALID_STATE: 409,
+    Code.PAYLOAD_TOO_LARGE: 413,
+    Code.FROM_NOT_VERIFIED: 422,
+    Code.RATE_LIMIT_EXCEEDED: 429,
+    Code.INTERNAL_ERROR: 500,
+    Code.STORAGE_UNAVAILABLE: 503,
+}
+
+
+@dataclass(frozen=True)
+class Streamed(Generic[M]):
+    """A reply that is one unbounded collection, sent a page at a time. `M` gives its shape."""
+
+    model: type[M]
+    pages: AsyncIterator[Sequence[BaseModel]]
+
+    async def chunks(self) -> AsyncIterator[bytes]:
+        [key] = self.model.model_fields
+        yield b'{"%s":[' % key.encode()
+        separator = b""
+        async for page in self.pages:
+            if page:
+                yield separator + to_json(page)[1:-1]
+                separator = b","
+        yield b"]}"
+
+
+def respond(result: Any, status: int) -> Response:
+    if result is None:
+        return Response(status_code=status)
+    if isinstance(result, Response):
+        return result
+    if isinstance(result, Streamed):
+        return StreamingResponse(result.chunks(), status, media_type=JSON)
+    return Response(to_json(result), status, media_type=JSON)
