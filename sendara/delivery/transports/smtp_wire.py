@@ -83,6 +83,9 @@ class Wire(asyncio.Protocol):
 
     def data_received(self, data: bytes) -> None:
         self._reply_bytes += len(data)
+        if self._reply_bytes > _MAX_REPLY_BYTES:
+            self.abort("the relay's reply is too long")
+            return
         *lines, self._partial = (self._partial + data).split(b"\n")
         for line in lines:
             if not line[:3].isdigit() or line[3:4] not in b" -\r":
@@ -93,8 +96,8 @@ class Wire(asyncio.Protocol):
                 text = b" ".join(self._lines).decode(errors="replace")
                 self._replies.append(Reply.of(int(line[:3]), text))
                 self._lines, self._reply_bytes = [], 0
-        if self._reply_bytes > _MAX_REPLY_BYTES or len(self._replies) > _MAX_UNREAD_REPLIES:
-            self.abort("the relay's reply is too long")
+        if len(self._replies) > _MAX_UNREAD_REPLIES:
+            self.abort("the relay sends replies that nobody asked for")
         elif self._replies:
             self._wake()
 
