@@ -1,0 +1,39 @@
+"""PyPI's `sendara`, unmodified, against the real process and a real SMTP server."""
+
+import pytest
+
+from tests.support.api import SENDER
+from tests.support.clients import run_client
+from tests.support.waiting import until
+
+
+@pytest.fixture
+async def key(program, relay):
+    relay.secure("starttls", program.folder / "ca.pem")
+    relay.require_login("user", "secret")
+    await relay.start()
+    secured = {"tls": "starttls", "ca_file": "ca.pem", "username": "user", "password": "secret"}
+    program.configure(relay.port, secured)
+    await program.start()
+    return (await program.client()).key
+
+
+async def test_it_sends_broadcasts_and_manages_contacts_and_lists(program, relay, key):
+    await run_client(program, "tests/clients/core_journey.py", program.url, key)
+    assert sorted((mail.recipient, mail["Subject"]) for mail in relay.received) == [
+        ("ada@example.com", "News for Ada"),
+        ("batch@example.com", "Batch"),
+        ("buyer@example.com", "Receipt"),
+        ("cy@example.com", "News for Cy"),
+    ]
+    assert {(mail.secure, mail.login) for mail in relay.received} == {(True, "user")}
+
+
+async def test_the_tour_in_the_docs_works(program, relay, key):
+    await run_client(program, "docs/examples/tour.py", program.url, key, SENDER)
+    await until(lambda: len(relay.received) == 3)
+    assert {mail["Subject"] for mail in relay.received} == {
+        "Your receipt",
+        "Welcome, Ada",
+        "News for Ada",
+    }

@@ -1,0 +1,70 @@
+"""Another account's id behaves like an unknown id."""
+
+import re
+
+from sendara.daemon import SURFACES
+from tests.support.api import SENDER, broadcast_request
+
+
+async def one_of_each(api):
+    """By the collection's name in paths."""
+    trigger = {"trigger_type": "tag_added", "trigger_config": {"tag": "t"}}
+    automation = await api.create("/v1/automations", {"name": "A", "from_email": SENDER, **trigger})
+    contact = await api.contact()
+    return {
+        "automations": automation["id"],
+        "broadcasts": (await api.create("/v1/broadcasts", broadcast_request(["a@example.com"])))[
+            "id"
+        ],
+        "contacts": contact,
+        "members": contact,
+        "keys": (await api.create("/v1/keys", {}))["id"],
+        "lists": await api.list(contact),
+        "messages": await api.send(scheduled_at="2030-06-01T00:00:00Z"),
+    }
+
+
+async def test_no_route_takes_another_accounts_id_in_its_path(app):
+    ids = await one_of_each(app)
+    stranger = await app.client(account="other")
+    body = {"contact_id": await stranger.contact()}
+    routes = [r for surface in SURFACES for r in surface.routes if r.scopes and "{" in r.path]
+    assert len(routes) > 20
+    for route in routes:
+        path = re.sub(r"([\w-]+)/\{\w+\}", lambda found: f"{found[1]}/{ids[found[1]]}", route.path)
+        assert "404 not_found" in await stranger.refused(route.method, path, body), route.path
+
+
+async def test_no_collection_shows_another_accounts_rows(app):
+    await one_of_each(app)
+    await app.suppress("b@example.com")
+    stranger = await app.client(account="other", default_from="a@other.test")
+    for name in (
+        "automations",
+        "broadcasts",
+        "contacts",
+        "contacts/lists",
+        "messages",
+        "suppressions",
+    ):
+        assert (await stranger.get(f"/v1/{name}"))[name.rpartition("/")[2]] == []
+    assert len((await stranger.get("/v1/keys"))["keys"]) == 1
+    assert await stranger.post("/v1/contacts/segments/preview", {"segment_rules": {}}) == {
+        "count": 0
+    }
+    await stranger.send("b@example.com")
+
+
+async def test_no_body_takes_another_accounts_id(app):
+    ids = await one_of_each(app)
+    theirs = ids["lists"]
+    stranger = await app.client(account="other")
+    own_list, own_contact = await stranger.list(), await stranger.contact()
+    for path, body in (
+        ("/v1/broadcasts", broadcast_request(audience_list_id=theirs)),
+        ("/v1/broadcasts", broadcast_request(list_ids=[own_list], exclude_list_ids=[theirs])),
+        (f"/v1/contacts/lists/{own_list}/members", {"contact_id": ids["contacts"]}),
+        ("/v1/contacts/bulk", {"ids": [own_contact], "action": "add_to_list", "list_id": theirs}),
+        ("/v1/contacts/import/inline", {"rows": [], "list_id": theirs}),
+    ):
+        assert "404 not_found" in await stranger.refused("POST", path, body), path

@@ -1,0 +1,57 @@
+import logging
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+pytest.register_assert_rewrite("tests.support")
+
+from tests.support.clock import ManualClock  # noqa: E402
+from tests.support.instance import Instance, usual_settings  # noqa: E402
+from tests.support.process import ROOT, Program  # noqa: E402
+from tests.support.relay import Relay  # noqa: E402
+from tests.support.waiting import require  # noqa: E402
+
+settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
+settings.load_profile("repeatable")
+
+
+@pytest.fixture
+def clock():
+    return ManualClock()
+
+
+@pytest.fixture
+async def relay():
+    relay = Relay()
+    await relay.start()
+    yield relay
+    await relay.stop()
+
+
+@pytest.fixture
+async def app(tmp_path, clock, relay, caplog):
+    """The daemon with one relay, and a client with an admin key."""
+    instance = Instance(tmp_path / "data", clock, usual_settings(relay))
+    await instance.start()
+    yield instance
+    relay.behave()
+    await instance.stop()
+    # Loops survive their failures, so without this a test could pass over one.
+    errors = [r for r in caplog.get_records("call") if r.levelno >= logging.ERROR]
+    assert not [record.getMessage() for record in errors if record.name != "mail.log"]
+
+
+@pytest.fixture
+async def program(tmp_path):
+    program = Program(tmp_path)
+    yield program
+    await program.close()
+
+
+@pytest.fixture
+def corpora():
+    folder = Path(os.environ.get("SENDARA_CORPORA", ROOT.parent / "shared/corpora"))
+    require(folder.is_dir(), "no public test data: set SENDARA_CORPORA to its folder")
+    return folder

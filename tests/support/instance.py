@@ -1,0 +1,90 @@
+"""The whole daemon inside the test's own loop, on a real database and a clock that is moved."""
+
+import asyncio
+from contextlib import AsyncExitStack
+
+import httpx
+
+from sendara import daemon
+from sendara.accounts import accounts, keys
+from sendara.accounts.caller import Caller
+from sendara.config import Settings
+from tests.support.api import SENDER, Api
+from tests.support.waiting import until
+
+PUBLIC_URL = "https://mail.acme.test"
+
+
+def usual_settings(relay):
+    return {
+        "server": {"public_url": PUBLIC_URL},
+        "sender": {"default_from": SENDER, "postal_address": "1 Main St, Springfield"},
+        "relays": [{"name": "main", "host": "127.0.0.1", "port": relay.port, "tls": "none"}],
+        "limits": {"requests_per_second": 0},
+    }
+
+
+class Instance(Api):
+    def __init__(self, data_dir, clock, settings):
+        transport = httpx.ASGITransport(self._serve, client=("192.0.2.7", 4000))
+        super().__init__(httpx.AsyncClient(transport=transport, base_url=PUBLIC_URL), key=None)
+        self.clock = clock
+        self.settings = {"data_dir": data_dir, **settings}
+        self.daemon = None
+        self._stack = AsyncExitStack()
+
+    @property
+    def db(self):
+        return self.daemon.db
+
+    async def start(self, *, loops=True):
+        settings = Settings.model_validate(self.settings)
+        self.daemon = await self._stack.enter_async_context(daemon.prepared(settings, self.clock))
+        self._stack.push_async_callback(self.daemon.stop)
+        if loops:
+            self.daemon.scheduler.start()
+        self.key = self.key or (await self.client()).key
+
+    async def stop(self):
+        await self._stack.aclose()
+
+    async def restart(self, *, loops=True, relay=None, **sections):
+        """Keywords change the settings: `relay` the first relay's, others a section's."""
+        await self.stop()
+        if relay:
+            self.settings["relays"][0] |= relay
+        for name, values in sections.items():
+            old = self.settings.get(name, {})
+            self.settings[name] = old | values if isinstance(values, dict) else values
+        await self.start(loops=loops)
+
+    async def settle(self):
+        """Returns once nothing more happens without a request or the passing of time."""
+        await until(lambda: self.daemon.idle)
+
+    async def advance(self, **duration):
+        await self.settle()
+        self.clock.advance(**duration)
+        await self.settle()
+
+    async def client(self, scope="admin", *, test=False, account="default", **profile):
+        """Another key, of this account or of a new one."""
+
+        def make(tx):
+            if account not in [known.name for known in accounts.every(tx)]:
+                accounts.create(tx, account, accounts.Profile(**profile))
+            caller = Caller(accounts.named(tx, account).id)
+            return keys.create(tx, caller, keys.Scope(scope), test_mode=test, name="")[1]
+
+        return Api(self.http, await self.db.write(make))
+
+    async def rows(self, sql):
+        return [tuple(row) for row in await self.db.read(lambda tx: tx.all(sql))]
+
+    async def row_counts(self):
+        tables = await self.rows("SELECT name FROM sqlite_master WHERE type = 'table'")
+        return {name: (await self.rows(f"SELECT count(*) FROM {name}"))[0][0] for (name,) in tables}
+
+    async def _serve(self, scope, receive, send):
+        await self.daemon.app(scope, receive, send)
+        await asyncio.sleep(0)
