@@ -1,0 +1,67 @@
+# `make run` and `make test` set everything up by themselves, inside .venv/ and build/.
+
+PYTHON ?= $(shell for name in python3 python3.11 python3.12 python3.13; do \
+	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$name && break; done)
+BIN := .venv/bin
+PINS := packaging/constraints.txt
+INSTALL := -m pip install --quiet --disable-pip-version-check --constraint $(PINS)
+CLIENTS := build/clients/.installed
+
+.PHONY: run test lint format binary test-packages bench pins clean
+
+run: .venv/.run
+	@exec $(BIN)/sendara serve
+
+test: .venv/.test $(CLIENTS)
+	$(BIN)/pytest --numprocesses 3
+
+lint: .venv/.dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+format: .venv/.dev
+	$(BIN)/ruff format
+	$(BIN)/ruff check --fix
+
+binary: .venv/.dev
+	$(BIN)/pyinstaller --noconfirm --log-level WARN --workpath build/pyinstaller packaging/sendara.spec
+
+# Sends a mail through the binary, and through a wheel that is installed away from this checkout.
+test-packages: binary .venv/.test
+	rm -rf build/wheel
+	$(PYTHON) -m venv build/wheel
+	build/wheel/bin/python $(INSTALL) .
+	$(BIN)/pytest -m packages
+
+bench: .venv/.test
+	$(BIN)/python -m tests.benchmarks $(BENCH)
+
+# Moves every pin to the newest version that pyproject.toml allows.
+pins:
+	rm -rf build/pins
+	$(PYTHON) -m venv build/pins
+	build/pins/bin/python -m pip install --quiet '.[dev]'
+	build/pins/bin/python -m pip freeze --exclude sendara-server > $(PINS)
+
+clean:
+	rm -rf .venv build dist
+
+$(BIN)/python:
+	@test -n "$(PYTHON)" || { echo "Sendara needs Python 3.11 or newer." >&2; exit 1; }
+	$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
+
+.venv/.run: pyproject.toml $(PINS) | $(BIN)/python
+	$(BIN)/python $(INSTALL) --editable .
+	@touch $@
+
+.venv/.test .venv/.dev: .venv/.%: pyproject.toml $(PINS) | $(BIN)/python
+	$(BIN)/python $(INSTALL) --editable '.[$*]'
+	@touch $@ .venv/.run
+
+# The hosted service's client has our import name, so it lives in an environment of its own.
+$(CLIENTS): tests/clients/requirements.txt $(PINS)
+	$(PYTHON) -m venv build/clients
+	build/clients/bin/python $(INSTALL) --requirement $<
+	@touch $@

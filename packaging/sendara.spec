@@ -1,0 +1,31 @@
+# PyInstaller's recipe for the one-file program. `make binary` runs it.
+from pathlib import Path
+
+from PyInstaller.utils.hooks import collect_submodules
+
+root = Path(SPECPATH).parent
+resources = [
+    (str(file), str(file.parent.relative_to(root)))
+    for file in (root / "sendara").rglob("*")
+    if file.is_file() and file.suffix not in (".py", ".pyc")
+]
+
+analysis = Analysis(
+    [str(root / "cli/sendara_cli/__main__.py")],
+    pathex=[str(root), str(root / "cli")],
+    datas=resources,
+    # These are imported by name at run time, where the analysis cannot see it.
+    hiddenimports=["tzdata", *collect_submodules("uvloop"), *collect_submodules("rich._unicode_data")],
+    # Development tools that libraries import only if they happen to be installed.
+    excludes=["hypothesis", "mypy", "pydantic.mypy", "pytest", "setuptools", "tkinter"],
+)
+
+EXE(
+    PYZ(analysis.pure),
+    analysis.scripts,
+    analysis.binaries,
+    analysis.datas,
+    name="sendara",
+    strip=True,
+    upx=False,
+)
