@@ -4,7 +4,7 @@ import asyncio
 import time
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta, tzinfo
 from functools import cache
 from typing import Protocol
 from zoneinfo import available_timezones
@@ -61,6 +61,14 @@ def to_datetime(instant: Instant) -> datetime:
 
 def to_instant(moment: datetime) -> Instant:
     return (moment - _EPOCH) // _MILLISECOND
+
+
+def local_date(instant: Instant, zone: tzinfo) -> date:
+    return to_datetime(instant).astimezone(zone).date()
+
+
+def start_of(day: date, zone: tzinfo) -> Instant:
+    return to_instant(datetime(day.year, day.month, day.day, tzinfo=zone))
 
 
 def format_time(instant: Instant) -> str:

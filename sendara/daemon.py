@@ -5,9 +5,9 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import partial
 
-from sendara.accounts import accounts
+from sendara.accounts import accounts, usage
 from sendara.accounts.accounts import Profile
-from sendara.api import public, v1
+from sendara.api import public, reference, v1
 from sendara.audience import lists, signals
 from sendara.automations import automations, engine
 from sendara.broadcasts import broadcasts, progress
@@ -20,15 +20,20 @@ from sendara.delivery.outlets import open_outlets
 from sendara.delivery.retries import Retries
 from sendara.delivery.sender import Outlet, Sender
 from sendara.domains import senders
+from sendara.feedback import tracking
+from sendara.forms import signups
 from sendara.logs import Log
 from sendara.scheduler import Scheduler
 from sendara.sending import handover, outbox, schedule, streams
 from sendara.web import app
 from sendara.web.server import HttpServer, listen
+from sendara.web.services import Services
+from sendara.webhooks import subscriptions
+from sendara.webhooks.poster import Poster
 
 log = Log(__name__)
 
-SURFACES = (v1.SURFACE, public.SURFACE)
+SURFACES = (v1.SURFACE, public.SURFACE, reference.SURFACE)
 
 _PATIENCE_SECONDS = 8
 
@@ -40,12 +45,15 @@ class Daemon:
         self, settings: Settings, db: Database, clock: Clock, outlets: list[Outlet]
     ) -> None:
         self.db = db
-        self.app = app.build(SURFACES, settings, db, clock)
+        self._services = services = Services.build(settings, db, clock)
+        self.app = app.build(SURFACES, services)
         self.scheduler = Scheduler(clock)
         self._senders: list[Sender] = []
+        wake = partial(self.scheduler.wake, subscriptions.DUE)
+        self._poster = Poster(db, services.outbound, clock, settings.webhooks.retry_seconds, wake)
         db.subscribe(self.scheduler.wake)
         self._add_loops()
-        composer, retries = Composer(db, clock, settings.server.url), Retries(settings.delivery)
+        composer, retries = Composer(db, clock, services.links), Retries(settings.delivery)
         for outlet in outlets:
             name = f"relay {outlet.name}"
             wake = partial(self.scheduler.wake, name)
@@ -58,21 +66,27 @@ class Daemon:
     @property
     def idle(self) -> bool:
         """Whether nothing more will happen until a request comes or time passes."""
-        return self.scheduler.idle and all(sender.idle for sender in self._senders)
+        return self.scheduler.idle and self._poster.idle and all(one.idle for one in self._senders)
 
     async def stop(self) -> None:
         await self.scheduler.stop()
         await asyncio.gather(*(one.stop(_PATIENCE_SECONDS * SECOND) for one in self._senders))
+        await self._poster.stop()
+        await self._services.outbound.close()
         await _recover(self.db)
 
     def _add_loops(self) -> None:
         add, write = self.scheduler.add, self.db.write
         add("other processes", self.db.watch)
-        add(outbox.SCHEDULED, partial(write, schedule.dispatch_due))
+        add(outbox.SCHEDULED, partial(write, schedule.advance))
         add(broadcasts.DUE, partial(write, progress.advance), streams.DRAINED)
         add(automations.CHANGED, partial(write, engine.advance), signals.PENDING)
         add(automations.DELETED, partial(write, automations.sweep))
         add(lists.DELETED, partial(write, lists.sweep))
+        add(subscriptions.DUE, self._poster.work)
+        add(subscriptions.DELETED, partial(write, subscriptions.sweep))
+        add(tracking.CLICKS, partial(write, tracking.judge_clicks))
+        add("lapsed signups", partial(write, signups.prune))
 
 
 @asynccontextmanager
@@ -100,6 +114,7 @@ async def serve(settings: Settings, clock: Clock) -> AsyncIterator[Daemon]:
 def _apply_settings(tx: Tx, settings: Settings) -> None:
     accounts.update(tx, accounts.DEFAULT, Profile.from_settings(settings.sender))
     senders.trust(tx, settings.sender.trusted_domains, any_domain=not settings.relays)
+    usage.set_price(tx, settings.billing.price_micros)
 
 
 async def _recover(db: Database) -> None:

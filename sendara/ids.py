@@ -13,14 +13,20 @@ class Kind(StrEnum):
     """What an id names. The value is its prefix."""
 
     ACCOUNT = "acct"
+    ASSET = "asset"
     AUTOMATION = "auto"
     BROADCAST = "bc"
     CONTACT = "ct"
+    DELIVERY = "whd"
     EVENT = "ev"
+    FORM = "form"
     KEY = "key"
     LIST = "list"
     MEMBERSHIP = "lm"
     MESSAGE = "msg"
+    TEMPLATE = "tmpl"
+    TEST_RECIPIENT = "tr"
+    WEBHOOK = "wh"
 
     @property
     def noun(self) -> str:

@@ -19,6 +19,11 @@ _MAC_BYTES = 12
 
 class Purpose(IntEnum):
     UNSUBSCRIBE = 1
+    OPEN = 2
+    CLICK = 3
+    WEB_VERSION = 4
+    CONFIRM_SIGNUP = 5
+    VERIFY_RECIPIENT = 6
 
 
 @dataclass(frozen=True, slots=True)

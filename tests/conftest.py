@@ -8,8 +8,10 @@ from hypothesis import settings
 pytest.register_assert_rewrite("tests.support")
 
 from tests.support.clock import ManualClock  # noqa: E402
+from tests.support.dns import NameServer  # noqa: E402
 from tests.support.instance import Instance, usual_settings  # noqa: E402
 from tests.support.process import ROOT, Program  # noqa: E402
+from tests.support.receiver import Receiver  # noqa: E402
 from tests.support.relay import Relay  # noqa: E402
 from tests.support.waiting import require  # noqa: E402
 
@@ -31,9 +33,22 @@ async def relay():
 
 
 @pytest.fixture
-async def app(tmp_path, clock, relay, caplog):
+async def dns():
+    server = await NameServer.start()
+    yield server
+    server.stop()
+
+
+@pytest.fixture
+async def receiver():
+    async with Receiver() as receiver:
+        yield receiver
+
+
+@pytest.fixture
+async def app(tmp_path, clock, relay, dns, caplog):
     """The daemon with one relay, and a client with an admin key."""
-    instance = Instance(tmp_path / "data", clock, usual_settings(relay))
+    instance = Instance(tmp_path / "data", clock, usual_settings(relay, dns))
     await instance.start()
     yield instance
     relay.behave()

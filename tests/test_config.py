@@ -35,11 +35,14 @@ def with_relay_switched_on():
 
 
 def test_the_example_file_has_every_setting_and_no_other():
-    keys = set()
-    for name, value in tomllib.loads(with_relay_switched_on()).items():
-        table = value[0] if name == "relays" else value
-        keys |= {f"{name}.{key}" for key in table} if isinstance(table, dict) else {name}
-    assert keys == set(setting_keys())
+    def keys_of(table):
+        for name, value in table.items():
+            inner = value[0] if name == "relays" else value
+            yield from (
+                (f"{name}.{key}" for key in keys_of(inner)) if isinstance(inner, dict) else [name]
+            )
+
+    assert set(keys_of(tomllib.loads(with_relay_switched_on()))) == set(setting_keys())
 
 
 def test_the_example_file_shows_the_defaults(load, tmp_path):

@@ -9,6 +9,7 @@ from sendara.errors import Code, SendaraError
 class Caller:
     account_id: int
     test_mode: bool = False
+    key_id: int | None = None
 
     def guard_live(self, action: str, *, test_mode: bool) -> None:
         """Keeps a test key from anything that decides whether real mail goes out."""

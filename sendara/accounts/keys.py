@@ -33,7 +33,7 @@ class ApiKey:
 
     @property
     def caller(self) -> Caller:
-        return Caller(self.account_id, self.test_mode)
+        return Caller(self.account_id, self.test_mode, self.id)
 
 
 def create(

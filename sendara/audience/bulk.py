@@ -49,8 +49,7 @@ def _apply_chunk(tx: Tx, caller: Caller, contact_ids: Sequence[int], action: Act
         case SetMembership():
             _set_membership(tx, caller, [contact.id for contact in owned], action)
         case SetTag():
-            for contact in owned:
-                _set_tag(tx, caller, contact, action)
+            return sum(_set_tag(tx, caller, contact, action) for contact in owned)
         case Changes():
             for contact in owned:
                 editing.apply(tx, caller, contact, action)
@@ -65,8 +64,12 @@ def _set_membership(tx: Tx, caller: Caller, contact_ids: list[int], action: SetM
         members.remove_all(tx, target, contact_ids)
 
 
-def _set_tag(tx: Tx, caller: Caller, contact: Contact, action: SetTag) -> None:
+def _set_tag(tx: Tx, caller: Caller, contact: Contact, action: SetTag) -> bool:
+    """A contact that has no room for another tag is skipped, so that the rest are still done."""
+    others = [tag for tag in contact.tags if tag != action.tag]
+    if action.present and len(others) >= editing.MAX_TAGS:
+        return False
     if (action.tag in contact.tags) != action.present:
-        others = [tag for tag in contact.tags if tag != action.tag]
         tags = [*others, action.tag] if action.present else others
         editing.apply(tx, caller, contact, Changes(tags=tags))
+    return True

@@ -1,7 +1,7 @@
 """Keeps a contact's email consent and its address's opt-out in step.
 
-An opt-out ends in one way only: someone sets `subscribed` on the existing contact with that
-address. Creating, importing, re-addressing or setting `unknown` all leave it standing.
+An opt-out ends only when the person asks for that, or someone sets `subscribed` on the existing
+contact with that address. Creating, importing, re-addressing or setting `unknown` leave it be.
 """
 
 from dataclasses import dataclass
@@ -13,6 +13,10 @@ from sendara.audience import blocks, signals
 from sendara.audience.blocks import Address, Block
 from sendara.audience.signals import SignalKind
 from sendara.db import Tx
+from sendara.errors import Code, SendaraError
+from sendara.ids import Kind
+from sendara.webhooks import deliveries
+from sendara.webhooks.deliveries import Notice
 
 _SET_ON_CONTACT = "set_on_contact"
 
@@ -29,7 +33,14 @@ class ConsentChange:
     current: Consent
     wanted: Consent | None
     address: Address | None
-    same_address: bool
+    old_address: Address | None
+    is_new_contact: bool
+
+    @property
+    def keeps_address(self) -> bool:
+        return bool(
+            self.address and self.old_address and self.address.hash == self.old_address.hash
+        )
 
 
 def settle(tx: Tx, change: ConsentChange) -> Consent:
@@ -37,37 +48,75 @@ def settle(tx: Tx, change: ConsentChange) -> Consent:
     consent = change.wanted or change.current
     if change.current is Consent.UNSUBSCRIBED and consent is not Consent.SUBSCRIBED:
         consent = Consent.UNSUBSCRIBED
+    if change.wanted is Consent.UNSUBSCRIBED and change.old_address and not change.keeps_address:
+        _record_opt_out(tx, change.old_address, _SET_ON_CONTACT)
     if change.address is None:
         return consent
-    if change.wanted is Consent.SUBSCRIBED and change.same_address:
-        blocks.lift(tx, Block.UNSUBSCRIBED, change.address)
-        blocks.lift(tx, Block.SUPPRESSED, change.address, only_reason=_SET_ON_CONTACT)
+    if change.wanted is Consent.SUBSCRIBED and not change.is_new_contact:
+        _resubscribe(tx, change.address, change.keeps_address)
     standing = blocks.on(tx, change.address)
     if Consent.SUPPRESSED in (consent, change.wanted) and Block.SUPPRESSED not in standing:
         blocks.add(tx, Block.SUPPRESSED, change.address, _SET_ON_CONTACT)
     if Block.UNSUBSCRIBED in standing:
         return Consent.UNSUBSCRIBED
     if consent is Consent.UNSUBSCRIBED:
-        blocks.add(tx, Block.UNSUBSCRIBED, change.address, _SET_ON_CONTACT)
+        _record_opt_out(tx, change.address, _SET_ON_CONTACT)
     # With an address, "suppressed" is read from its suppression, so that it ends with that.
     return Consent.UNKNOWN if consent is Consent.SUPPRESSED else consent
 
 
-def opt_out(tx: Tx, address: Address, reason: str) -> bool:
+def opt_out(tx: Tx, address: Address, reason: str, message_id: int | None = None) -> bool:
     """Withdraws consent for the address, contact or not. Returns whether it still had it."""
-    if Block.UNSUBSCRIBED in blocks.on(tx, address):
+    if not _record_opt_out(tx, address, reason, message_id):
         return False
-    blocks.add(tx, Block.UNSUBSCRIBED, address, reason)
-    contact_ids = tx.column(
-        """UPDATE contacts SET email_consent = 'unsubscribed', updated_at = :now
-           WHERE email_hash = :hash AND account_id = :account RETURNING id""",
-        hash=address.hash,
-        account=address.account_id,
-        now=tx.now,
-    )
+    contact_ids = _set_on_contact(tx, address, Consent.UNSUBSCRIBED)
     signal_opt_out(tx, Caller(address.account_id), contact_ids)
     return True
 
 
+def opt_in(tx: Tx, address: Address) -> None:
+    """For the person's own act. It lifts no suppression."""
+    blocks.lift(tx, Block.UNSUBSCRIBED, address)
+    _set_on_contact(tx, address, Consent.SUBSCRIBED)
+
+
+def announce_opt_out(
+    tx: Tx, address: Address, reason: str, message_id: int | None, list_id: int | None = None
+) -> None:
+    only_list = tx.keyring.ids.encode(Kind.LIST, list_id) if list_id else None
+    payload = {"recipient": address.text, "reason": reason, "list_id": only_list}
+    deliveries.publish(tx, address.account_id, Notice("unsubscribed", payload, message_id))
+
+
 def signal_opt_out(tx: Tx, caller: Caller, contact_ids: list[int]) -> None:
     signals.emit(tx, caller, SignalKind.OPTED_OUT, [Channel.EMAIL], contact_ids)
+
+
+def _resubscribe(tx: Tx, address: Address, is_own_address: bool) -> None:
+    if is_own_address:
+        blocks.lift(tx, Block.UNSUBSCRIBED, address)
+        blocks.lift(tx, Block.SUPPRESSED, address, only_reason=_SET_ON_CONTACT)
+    elif Block.UNSUBSCRIBED in blocks.on(tx, address):
+        # Were this let through as "unsubscribed", the very same request again would lift it.
+        raise SendaraError(
+            Code.RECIPIENT_SUPPRESSED, "email: has unsubscribed, so leave email_consent out"
+        )
+
+
+def _record_opt_out(tx: Tx, address: Address, reason: str, message_id: int | None = None) -> bool:
+    if Block.UNSUBSCRIBED in blocks.on(tx, address):
+        return False
+    blocks.add(tx, Block.UNSUBSCRIBED, address, reason)
+    announce_opt_out(tx, address, reason, message_id)
+    return True
+
+
+def _set_on_contact(tx: Tx, address: Address, consent: Consent) -> list[int]:
+    return tx.column(
+        """UPDATE contacts SET email_consent = :consent, updated_at = :now
+           WHERE email_hash = :hash AND account_id = :account RETURNING id""",
+        consent=consent,
+        hash=address.hash,
+        account=address.account_id,
+        now=tx.now,
+    )

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from sendara.accounts.caller import Caller
-from sendara.audience import blocks, consent, contacts, segments, signals
+from sendara.audience import blocks, consent, contacts, searchable, signals
 from sendara.audience.consent import Consent, ConsentChange
 from sendara.audience.contacts import Contact
 from sendara.audience.signals import SignalKind
 from sendara.db import Tx, to_json
 from sendara.errors import Code, SendaraError, invalid
 
-_MAX_TAGS = 1000
+MAX_TAGS = 1000
 _MAX_ATTRIBUTES = 1000
 _MAX_ATTRIBUTE_CHARACTERS = 64_000
 
@@ -73,7 +73,8 @@ def apply(tx: Tx, caller: Caller, existing: Contact | None, changes: Changes) ->
         current=before.email_consent,
         wanted=changes.email_consent,
         address=blocks.address(tx, caller.account_id, after.email) if after.email else None,
-        same_address=after.email_hash == before.email_hash,
+        old_address=blocks.address(tx, caller.account_id, before.email) if before.email else None,
+        is_new_contact=existing is None,
     )
     after = replace(after, email_consent=consent.settle(tx, change))
     contact_id = _store(tx, before, after)
@@ -99,8 +100,8 @@ def _changed(tx: Tx, before: Contact, changes: Changes) -> Contact:
 def _check(tx: Tx, before: Contact, after: Contact) -> None:
     if not after.email and not after.phone_number:
         raise invalid("email", "a contact needs an email or a phone_number")
-    if len(after.tags) > _MAX_TAGS:
-        raise invalid("tags", f"a contact can have at most {_MAX_TAGS}")
+    if len(after.tags) > MAX_TAGS:
+        raise invalid("tags", f"a contact can have at most {MAX_TAGS}")
     if len(after.attributes) > _MAX_ATTRIBUTES:
         raise invalid("attributes", f"a contact can have at most {_MAX_ATTRIBUTES}")
     if len(to_json(after.attributes)) > _MAX_ATTRIBUTE_CHARACTERS:
@@ -115,10 +116,12 @@ def _check(tx: Tx, before: Contact, after: Contact) -> None:
 def _store(tx: Tx, before: Contact, after: Contact) -> int:
     columns = {name: getattr(after, name) for name in _PLAIN_COLUMNS}
     columns |= {"tags": to_json(after.tags), "attributes": to_json(after.attributes)}
+    for name in ("email", "first_name", "last_name"):
+        columns[f"{name}_lower"] = columns[name] and columns[name].lower()
     if before.id:
         tx.update("contacts", before.id, **columns)
     else:
         columns |= {"account_id": after.account_id, "created_at": after.created_at}
         after = replace(after, id=tx.insert("contacts", **columns))
-    segments.index(tx, before, after)
+    searchable.index(tx, before, after)
     return after.id

@@ -1,15 +1,15 @@
 """Lists. A static one has members; a dynamic one holds whoever matches its rules at the moment."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
-from sendara.audience.segments import Rules
+from sendara.audience.rules import Rules
+from sendara.audience.segments import Query
 from sendara.clock import Instant
-from sendara.db import Row, Tx
-from sendara.errors import invalid, not_found
+from sendara.db import Row, Tx, sweeping
+from sendara.errors import Code, SendaraError, invalid, not_found
 
 DELETED = "deleted lists"
-
-_SWEEP_CHUNK = 2000
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +31,7 @@ def create(tx: Tx, account_id: int, name: str, rules: Rules | None) -> ContactLi
         created_at=tx.now,
         updated_at=tx.now,
     )
+    _lists_used(tx, get(tx, account_id, list_id))
     return get(tx, account_id, list_id)
 
 
@@ -43,6 +44,8 @@ def update(
         rules = None
     stored = _stored(rules or current.rules)
     tx.update("lists", list_id, name=name or current.name, rules=stored, updated_at=tx.now)
+    for one in every(tx, account_id):  # others may rest on this one
+        _lists_used(tx, one)
     return get(tx, account_id, list_id)
 
 
@@ -54,23 +57,32 @@ def refuse_rules(rules: Rules | None) -> None:
 
 def delete(tx: Tx, account_id: int, list_id: int) -> None:
     """The list is gone at once; `sweep` removes its memberships afterwards."""
-    tx.update("lists", get(tx, account_id, list_id).id, deleted=True)
+    get(tx, account_id, list_id)
+    rows = tx.all(
+        "SELECT * FROM lists WHERE account_id = :account AND (deleted = 0 OR pins > 0)",
+        account=account_id,
+    )
+    for other in map(_list, rows):
+        # A rule such as "not on that list" would come to match everyone.
+        if list_id in _lists_used(tx, other):
+            raise SendaraError(Code.INVALID_STATE, f'The rules of "{other.name}" use this list.')
+    tx.update("lists", list_id, deleted=True)
     tx.wake(DELETED)
 
 
 def sweep(tx: Tx) -> Instant | None:
-    list_id = tx.value("SELECT id FROM lists WHERE deleted = 1 LIMIT 1")
-    if list_id is None:
-        return None
-    removed = tx.run(
-        """DELETE FROM list_members
-           WHERE id IN (SELECT id FROM list_members WHERE list_id = :id LIMIT :limit)""",
-        id=list_id,
-        limit=_SWEEP_CHUNK,
-    )
-    if removed < _SWEEP_CHUNK:
-        tx.run("DELETE FROM lists WHERE id = :id", id=list_id)
-    return tx.now
+    list_id = tx.value("SELECT id FROM lists WHERE deleted = 1 AND pins = 0 LIMIT 1")
+    return sweeping.sweep(tx, "lists", "list_members", "list_id", list_id)
+
+
+def pin(tx: Tx, list_ids: Collection[int], change: int) -> None:
+    """A pinned list can still be read by `pinned` after it has been deleted."""
+    tx.run("UPDATE lists SET pins = pins + :change WHERE id IN :ids", change=change, ids=list_ids)
+    tx.wake(DELETED)
+
+
+def pinned(tx: Tx, list_ids: Collection[int]) -> list[ContactList]:
+    return [_list(row) for row in tx.all("SELECT * FROM lists WHERE id IN :ids", ids=list_ids)]
 
 
 def find(tx: Tx, account_id: int, list_id: int) -> ContactList | None:
@@ -95,6 +107,13 @@ def every(tx: Tx, account_id: int) -> list[ContactList]:
         account=account_id,
     )
     return [_list(row) for row in rows]
+
+
+def _lists_used(tx: Tx, one: ContactList) -> set[int]:
+    """Compiles its rules, and so raises if they cannot be used."""
+    query = Query(tx, one.account_id)
+    query.is_member(one.id, one.rules)
+    return query.lists_used
 
 
 def _stored(rules: Rules | None) -> str | None:

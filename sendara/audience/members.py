@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import partial
 
 from sendara.accounts.caller import Caller
-from sendara.audience import contacts, lists, segments, signals
+from sendara.audience import contacts, lists, signals
 from sendara.audience.contacts import Contact
 from sendara.audience.lists import ContactList
-from sendara.audience.segments import Parameters
+from sendara.audience.segments import Query
 from sendara.audience.signals import SignalKind
 from sendara.clock import Instant
 from sendara.db import Database, Tx
@@ -26,7 +26,10 @@ class Membership:
 
 def add(tx: Tx, caller: Caller, list_id: int, contact_id: int) -> Membership:
     target = static_list(tx, caller.account_id, list_id)
-    added = add_all(tx, caller, target, [contacts.get(tx, caller.account_id, contact_id).id])
+    contact = contacts.get(tx, caller.account_id, contact_id)
+    if _left(tx, target, [contact.id]):
+        raise SendaraError(Code.RECIPIENT_SUPPRESSED, "contact_id: has unsubscribed from this list")
+    added = add_all(tx, caller, target, [contact.id])
     if not added:
         raise SendaraError(Code.DUPLICATE_MEMBER, "contact_id: is on this list already")
     return added[0]
@@ -35,8 +38,9 @@ def add(tx: Tx, caller: Caller, list_id: int, contact_id: int) -> Membership:
 def add_all(
     tx: Tx, caller: Caller, target: ContactList, contact_ids: Collection[int]
 ) -> list[Membership]:
-    """Returns the new memberships."""
-    joining = sorted(set(contact_ids) - set(among(tx, [target], contact_ids)))
+    """Returns the new memberships. Whoever has unsubscribed from the list is left out."""
+    passed_over = among(tx, [target], contact_ids) | _left(tx, target, contact_ids)
+    joining = sorted(set(contact_ids) - passed_over)
     ids = tx.insert_many(
         "list_members",
         ("list_id", "contact_id", "added_at"),
@@ -73,9 +77,10 @@ def among(tx: Tx, any_of: Sequence[ContactList], contact_ids: Collection[int]) -
     """Those of the contacts that are on at least one of the lists."""
     found: set[int] = set()
     for one in any_of:
-        parameters = Parameters(ids=contact_ids)
-        sql = f"SELECT c.id FROM contacts c WHERE c.id IN :ids AND {_is_member(one, parameters)}"
-        found.update(tx.column(sql, **parameters))
+        query = Query(tx, one.account_id)
+        is_member = query.is_member(one.id, one.rules)
+        sql = f"SELECT c.id FROM contacts c WHERE c.id IN :ids AND {is_member}"
+        found.update(tx.column(sql, ids=contact_ids, **query.parameters))
     return found
 
 
@@ -96,13 +101,14 @@ def every(db: Database, source: ContactList) -> AsyncIterator[Sequence[Contact]]
 
 
 def _page(source: ContactList, tx: Tx, before: int, limit: int) -> list[Contact]:
-    parameters = Parameters(before=before, limit=limit, list=source.id, account=source.account_id)
+    query = Query(tx, source.account_id)
     if source.rules is None:
         sql = "SELECT contact_id FROM list_members WHERE list_id = :list AND contact_id < :before"
     else:
         sql = f"""SELECT c.id FROM contacts c WHERE c.account_id = :account AND c.id < :before
-                  AND {_is_member(source, parameters)}"""
-    ids = tx.column(f"{sql} ORDER BY 1 DESC LIMIT :limit", **parameters)
+                  AND {query.is_member(source.id, source.rules)}"""
+    page = {"list": source.id, "before": before, "limit": limit}
+    ids = tx.column(f"{sql} ORDER BY 1 DESC LIMIT :limit", **page, **query.parameters)
     return contacts.by_ids(tx, source.account_id, ids)
 
 
@@ -111,8 +117,12 @@ def lists_of(tx: Tx, account_id: int, contact_id: int) -> list[ContactList]:
     return [one for one in lists.every(tx, account_id) if among(tx, [one], [contact.id])]
 
 
-def _is_member(source: ContactList, parameters: Parameters) -> str:
-    if source.rules is not None:
-        return segments.condition(source.rules, parameters)
-    list_id = parameters.bind(source.id)
-    return f"EXISTS (SELECT 1 FROM list_members WHERE list_id = {list_id} AND contact_id = c.id)"
+def _left(tx: Tx, source: ContactList, contact_ids: Collection[int]) -> set[int]:
+    return set(
+        tx.column(
+            """SELECT c.id FROM contacts c CROSS JOIN list_opt_outs o
+               WHERE c.id IN :ids AND o.list_id = :list AND o.address_hash = c.email_hash""",
+            ids=contact_ids,
+            list=source.id,
+        )
+    )

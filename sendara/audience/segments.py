@@ -1,77 +1,217 @@
-"""Segment rules, compiled to parameterised SQL over the contact `c`, and the rows they search."""
+"""Compiles segment rules and list membership to parameterised SQL over the contact `c`.
 
-import json
-from typing import Annotated, Any
+Every condition is true or false, never null, so a rule and its negation together cover everyone.
+"""
 
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints
+from datetime import UTC, date, timedelta, tzinfo
+from functools import cached_property
+from typing import Any
+from zoneinfo import ZoneInfo
 
-from sendara.audience.contacts import Contact
-from sendara.db import Tx, to_json
+from sendara.accounts import accounts
+from sendara.audience import rules as language
+from sendara.audience.rules import (
+    Activity,
+    AttributeTest,
+    Condition,
+    FieldTest,
+    HasTag,
+    OnList,
+    Rules,
+)
+from sendara.audience.searchable import canonical
+from sendara.clock import local_date, start_of
+from sendara.db import Tx, like_literal
+from sendara.errors import invalid
+from sendara.ids import Kind
 
-_MAX_CONDITIONS = 100
+# SQLite's parser has a fixed stack, which each level of brackets uses some of.
+_MAX_DEPTH = 5
+_ONE_DAY = timedelta(days=1)
+_ORDERINGS = {"gt": ">", "gte": ">=", "lt": "<", "lte": "<="}
+_PATTERNS = {"contains": "%{}%", "starts_with": "{}%", "ends_with": "%{}"}
+_TEXT_COLUMNS = {
+    "email": "coalesce(c.email_lower, '')",
+    "first_name": "c.first_name_lower",
+    "last_name": "c.last_name_lower",
+    "phone_number": "coalesce(c.phone_number, '')",
+    "email_consent": """CASE WHEN EXISTS (
+        SELECT 1 FROM suppressions WHERE address_hash = c.email_hash
+        AND account_id = c.account_id AND channel = 'email'
+    ) THEN 'suppressed' ELSE c.email_consent END""",
+}
 
 
-class Rules(BaseModel):
-    """A contact matches if it has every tag and equals every attribute."""
+class Query:
+    """Collects the conditions and the parameters of one statement."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", strict=True)
+    def __init__(self, tx: Tx, account_id: int) -> None:
+        self.parameters: dict[str, Any] = {"account": account_id}
+        self.lists_used: set[int] = set()
+        self._tx = tx
+        self._account_id = account_id
+        self._expanding: list[int] = []
+        self._conditions = 0
 
-    tags: list[Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]] = Field(
-        default=[], max_length=_MAX_CONDITIONS
-    )
-    attributes: dict[str, Any] = Field(default={}, max_length=_MAX_CONDITIONS)
+    def matches(self, rules: Rules, depth: int = 0) -> str:
+        if depth > _MAX_DEPTH:
+            raise invalid("segment_rules", f"are nested more than {_MAX_DEPTH} deep")
+        tests = [self._holds(HasTag(tag=tag), depth) for tag in rules.tags]
+        for name, value in rules.attributes.items():
+            self._count()
+            tests.append(self._attribute_has(name, f"value = {self._bind(canonical(value))}"))
+        tests += [self._holds(one, depth) for one in rules.all_of]
+        if rules.any_of:
+            tests.append(f"({' OR '.join(self._holds(one, depth) for one in rules.any_of)})")
+        if rules.negated is not None:
+            tests.append(f"NOT {self._holds(rules.negated, depth)}")
+        return f"({' AND '.join(tests) or 'TRUE'})"
 
+    def is_member(self, list_id: int, rules: Rules | None, depth: int = 0) -> str:
+        """Whoever has left a list by its unsubscribe page is no member, whatever its rules say."""
+        if list_id in self._expanding:
+            raise invalid("segment_rules", "make a list depend on itself")
+        bound = self._bind(list_id)
+        belongs = (
+            f"EXISTS (SELECT 1 FROM list_members WHERE list_id = {bound} AND contact_id = c.id)"
+        )
+        if rules is not None:
+            self._expanding.append(list_id)
+            belongs = self.matches(rules, depth)
+            self._expanding.pop()
+        return f"""({belongs} AND NOT EXISTS (
+            SELECT 1 FROM list_opt_outs WHERE list_id = {bound} AND address_hash = c.email_hash))"""
 
-class Parameters(dict[str, Any]):
-    """Collects the values of a statement that is being put together."""
+    def _holds(self, condition: Condition, depth: int) -> str:
+        self._count()
+        match condition:
+            case Rules():
+                return self.matches(condition, depth + 1)
+            case HasTag(tag=tag):
+                return f"""EXISTS (SELECT 1 FROM contact_tags
+                                   WHERE contact_id = c.id AND tag = {self._bind(tag)})"""
+            case OnList():
+                return self._on_list(condition, depth + 1)
+            case Activity():
+                return self._activity(condition)
+            case AttributeTest() | FieldTest():
+                compare = self._attribute if isinstance(condition, AttributeTest) else self._field
+                name = (
+                    condition.attribute if isinstance(condition, AttributeTest) else condition.field
+                )
+                if condition.op == "neq":
+                    return f"(NOT {compare(name, 'eq', condition.value)})"
+                return compare(name, condition.op, condition.value)
 
-    def bind(self, value: Any) -> str:
-        name = f"p{len(self)}"
-        self[name] = value
+    def _on_list(self, condition: OnList, depth: int) -> str:
+        row = self._tx.one(
+            "SELECT id, rules FROM lists WHERE id = :id AND account_id = :account AND deleted = 0",
+            id=self._tx.keyring.ids.decode(Kind.LIST, condition.list_id),
+            account=self._account_id,
+        )
+        if row is None:
+            raise invalid("segment_rules", f"{condition.list_id[:60]} names no list")
+        self.lists_used.add(row["id"])
+        rules = None if row["rules"] is None else Rules.model_validate_json(row["rules"])
+        return self.is_member(row["id"], rules, depth)
+
+    def _activity(self, condition: Activity) -> str:
+        since = 0
+        if condition.within_days is not None:
+            since = start_of(self._today - condition.within_days * _ONE_DAY, self._zone)
+        tests = f"m.{condition.activity}_at >= {self._bind(since)} AND s.test_mode = 0"
+        if condition.broadcast_id is not None:
+            key = self._bind(str(self._broadcast(condition.broadcast_id)))
+            tests += f" AND s.source = 'broadcast' AND s.source_key = {key}"
+        return f"""EXISTS (SELECT 1 FROM messages m CROSS JOIN streams s
+                           WHERE m.contact_id = c.id AND s.id = m.stream_id AND {tests})"""
+
+    def _broadcast(self, public_id: str) -> int:
+        """One that has been deleted is still known by its stream."""
+        number = self._tx.keyring.ids.decode(Kind.BROADCAST, public_id) or 0
+        if not self._tx.one(
+            """SELECT 1 FROM broadcasts WHERE id = :id AND account_id = :account
+               UNION ALL SELECT 1 FROM streams
+               WHERE account_id = :account AND source = 'broadcast' AND source_key = :key""",
+            id=number,
+            key=str(number),
+            account=self._account_id,
+        ):
+            raise invalid("segment_rules", f"{public_id[:60]} names no broadcast")
+        return number
+
+    def _field(self, name: str, op: str, value: Any) -> str:
+        if name in language.TIME_FIELDS:
+            return self._during(f"c.{name}", op, value, self._zone)
+        return self._text(_TEXT_COLUMNS[name], op, value)
+
+    def _attribute(self, name: str, op: str, value: Any) -> str:
+        if op in _ORDERINGS:
+            test = f"number {_ORDERINGS[op]} {self._bind(float(value))}"
+        elif op in language.DATE_OPS + language.SPAN_OPS:
+            zoned = self._during("instant", op, value, self._zone)
+            test = f"({zoned} OR {self._during('local_time', op, value, UTC)})"
+        elif op == "exists":
+            test = """value NOT IN ('null', '""')"""
+        elif op in _PATTERNS or isinstance(value, str):
+            test = self._text("text", op, value)
+        else:
+            values = value if op == "in" else [value]
+            texts = self._text("text", "in", [one for one in values if isinstance(one, str)])
+            test = f"({texts} OR value IN {self._bind([canonical(one) for one in values])})"
+        return self._attribute_has(name, test)
+
+    def _attribute_has(self, name: str, test: str) -> str:
+        return f"""EXISTS (SELECT 1 FROM contact_attributes
+                           WHERE contact_id = c.id AND name = {self._bind(name)} AND {test})"""
+
+    def _text(self, column: str, op: str, value: Any) -> str:
+        if op == "exists":
+            return f"({column} != '')"
+        if op == "in":
+            return f"({column} IN {self._bind([one.lower() for one in value])})"
+        if op == "eq":
+            return f"({column} = {self._bind(value.lower())})"
+        pattern = _PATTERNS[op].format(like_literal(value.lower()))
+        return f"({column} LIKE {self._bind(pattern)} ESCAPE '\\')"
+
+    def _during(self, column: str, op: str, value: Any, zone: tzinfo) -> str:
+        first = last = self._today if op in language.SPAN_OPS else date.fromisoformat(value)
+        if op == "within_days":
+            first -= value * _ONE_DAY
+        elif op == "within_next_days":
+            last += value * _ONE_DAY
+        start, end = self._bind(start_of(first, zone)), self._bind(start_of(last + _ONE_DAY, zone))
+        if op == "before":
+            return f"({column} < {start})"
+        return (
+            f"({column} >= {end})"
+            if op == "after"
+            else f"({column} >= {start} AND {column} < {end})"
+        )
+
+    @cached_property
+    def _zone(self) -> tzinfo:
+        return ZoneInfo(accounts.get(self._tx, self._account_id).timezone)
+
+    @property
+    def _today(self) -> date:
+        return local_date(self._tx.now, self._zone)
+
+    def _bind(self, value: Any) -> str:
+        name = f"p{len(self.parameters)}"
+        self.parameters[name] = value
         return f":{name}"
 
-
-def condition(rules: Rules, parameters: Parameters) -> str:
-    bind = parameters.bind
-    tests = [
-        f"EXISTS (SELECT 1 FROM contact_tags WHERE contact_id = c.id AND tag = {bind(tag)})"
-        for tag in rules.tags
-    ]
-    tests += [
-        f"""EXISTS (SELECT 1 FROM contact_attributes
-                    WHERE contact_id = c.id AND name = {bind(name)}
-                      AND value = {bind(_comparable(value))})"""
-        for name, value in rules.attributes.items()
-    ]
-    return f"({' AND '.join(tests) or 'TRUE'})"
+    def _count(self) -> None:
+        self._conditions += 1
+        if self._conditions > language.MAX_CONDITIONS:
+            raise invalid("segment_rules", f"have over {language.MAX_CONDITIONS} conditions")
 
 
 def count(tx: Tx, account_id: int, rules: Rules) -> int:
-    parameters = Parameters(account=account_id)
-    matches = condition(rules, parameters)
-    sql = f"SELECT count(*) FROM contacts c WHERE c.account_id = :account AND {matches}"
-    return int(tx.value(sql, **parameters))
-
-
-def index(tx: Tx, before: Contact, after: Contact) -> None:
-    """Brings the searchable copy of a contact's tags and attributes up to date."""
-    if after.tags != before.tags:
-        if before.tags:
-            tx.run("DELETE FROM contact_tags WHERE contact_id = :id", id=after.id)
-        tx.insert_many("contact_tags", ("contact_id", "tag"), [(after.id, t) for t in after.tags])
-    # Compared as JSON, since to Python 1 equals True.
-    if to_json(after.attributes) != to_json(before.attributes):
-        if before.attributes:
-            tx.run("DELETE FROM contact_attributes WHERE contact_id = :id", id=after.id)
-        tx.insert_many(
-            "contact_attributes",
-            ("contact_id", "name", "value"),
-            [(after.id, name, _comparable(value)) for name, value in after.attributes.items()],
-        )
-
-
-def _comparable(value: Any) -> str:
-    """One spelling for equal values: 2.0 is 2, and an object's keys are sorted."""
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    return json.dumps(value, sort_keys=True) if isinstance(value, dict | list) else to_json(value)
+    query = Query(tx, account_id)
+    sql = (
+        f"SELECT count(*) FROM contacts c WHERE c.account_id = :account AND {query.matches(rules)}"
+    )
+    return int(tx.value(sql, **query.parameters))

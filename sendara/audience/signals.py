@@ -17,6 +17,7 @@ PENDING = "signals"
 class SignalKind(StrEnum):
     LIST_JOINED = "list_joined"
     TAG_ADDED = "tag_added"
+    FORM_SIGNED = "form_signed"
     OPTED_OUT = "opted_out"
 
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+from sendara.accounts.caller import Caller
 from sendara.audience import contacts
 from sendara.automations import runs
 from sendara.automations.automations import Automation
@@ -12,15 +13,16 @@ from sendara.automations.steps import StoredStep
 from sendara.clock import MINUTE, SECOND
 from sendara.content.contents import Content
 from sendara.db import Tx
-from sendara.sending import pipeline, streams
+from sendara.sending import outbox, pipeline, streams
 from sendara.sending.pipeline import Admission, Draft, Mailing
 from sendara.sending.status import Reason
-from sendara.sending.streams import Lane, Source
+from sendara.sending.streams import Lane, Source, StreamName
 
 _NO_ADDRESS = "no_address"
 # These are the operator's to mend, not the contact's doing, so the run waits for that.
-_BLOCKING = (Reason.FROM_NOT_VERIFIED,)
+_BLOCKING = (Reason.FROM_NOT_VERIFIED, Reason.SPEND_CAP_EXCEEDED)
 _RETRY_BLOCKED_AFTER = MINUTE
+_LONGEST_WAIT_FOR_MAIL = 10 * MINUTE
 
 
 def execute(tx: Tx, automation: Automation, step: StoredStep, batch: Sequence[Run]) -> None:
@@ -30,7 +32,21 @@ def execute(tx: Tx, automation: Automation, step: StoredStep, batch: Sequence[Ru
             runs.log(tx, step.id, [LogRow(run.id, "waited") for run in batch])
             runs.wait(tx, [run.id for run in batch], tx.now + round(seconds * SECOND))
         case Send() as send:
-            _send(tx, automation, step, send, batch)
+            if ready := _with_nothing_queued(tx, batch):
+                _send(tx, automation, step, send, ready)
+
+
+def _with_nothing_queued(tx: Tx, batch: Sequence[Run]) -> list[Run]:
+    """Puts off the runs whose last mail has not left, so that a series arrives in its order."""
+    queued = outbox.queued_since(tx, [run.last_message_id for run in batch if run.last_message_id])
+    waits = defaultdict(list)
+    for run in batch:
+        if run.last_message_id in queued:
+            age = tx.now - queued[run.last_message_id]
+            waits[min(max(age, SECOND), _LONGEST_WAIT_FOR_MAIL)].append(run.id)
+    for wait, ids in waits.items():
+        runs.postpone(tx, ids, None, tx.now + wait)
+    return [run for run in batch if run.last_message_id not in queued]
 
 
 def _send(
@@ -45,11 +61,12 @@ def _send(
         else:
             refused[refusal or _NO_ADDRESS].append(run.id)
     runs.log(tx, step.id, sent)
+    runs.note_messages(tx, step.id, [row.run_id for row in sent])
     runs.move(tx, [row.run_id for row in sent], step.next_id)
 
     for reason, ids in refused.items():
         if reason in _BLOCKING:
-            runs.block(tx, ids, reason, tx.now + _RETRY_BLOCKED_AFTER)
+            runs.postpone(tx, ids, reason, tx.now + _RETRY_BLOCKED_AFTER)
         elif send.when_unmailable is WhenUnmailable.SKIP:
             runs.log(tx, step.id, [LogRow(run_id, "skipped", reason) for run_id in ids])
             runs.move(tx, ids, step.next_id)
@@ -68,14 +85,11 @@ def _admit(
         for run in batch
         if (one := found.get(run.contact_id))
     }
-    stream = streams.open_stream(
-        tx,
-        automation.account_id,
-        Source.AUTOMATION,
-        str(step.id),
-        Lane.BULK,
-        test_mode=batch[0].test_mode,
+    content = Content(
+        sender=automation.rules.sender, body=send.body, marketing=True, tracking=send.tracking
     )
-    content = Content(sender=automation.rules.sender, body=send.body, marketing=True)
+    owner = Caller(automation.account_id, batch[0].test_mode)
+    name = StreamName(Source.AUTOMATION, str(step.id))
+    stream = streams.open_stream(tx, owner, name, Lane.BULK, content)
     admissions = pipeline.admit(tx, Mailing(stream, content), list(drafts.values()))
     return dict(zip(drafts, admissions, strict=True))

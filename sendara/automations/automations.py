@@ -10,11 +10,15 @@ from sendara.audience.signals import Listener, SignalKind
 from sendara.automations import runs, steps
 from sendara.automations.graph import Cue, Graph, Rules, Step, WhenStopped
 from sendara.clock import Instant
-from sendara.db import Row, Tx
+from sendara.db import Row, Tx, sweeping
 from sendara.errors import invalid, not_found
+from sendara.sending import outbox, streams
+from sendara.sending.streams import Source
 
 CHANGED = "automations"
 DELETED = "deleted automations"
+
+_CANCELLED_AT_ONCE = 500
 
 
 class AutomationStatus(StrEnum):
@@ -106,20 +110,23 @@ def set_status(tx: Tx, shelf: Shelf, automation_id: int, status: AutomationStatu
 
 
 def delete(tx: Tx, shelf: Shelf, automation_id: int) -> None:
-    """It stops at once; `sweep` removes its runs afterwards."""
+    """It stops at once; `sweep` cancels its queued mail and removes its runs afterwards."""
     automation = _changeable(tx, shelf, automation_id)
     tx.update("automations", automation_id, status="deleted")
+    outbox.hold(tx, _stream_ids(tx, automation.account_id, automation_id), held=True)
     signals.listen(tx, automation.account_id, automation_id, [])
     tx.wake(DELETED)
 
 
 def sweep(tx: Tx) -> Instant | None:
-    automation_id = tx.value("SELECT id FROM automations WHERE status = 'deleted' LIMIT 1")
-    if automation_id is None:
+    row = tx.one("SELECT id, account_id FROM automations WHERE status = 'deleted' LIMIT 1")
+    if row is None:
         return None
-    if not runs.delete_some(tx, automation_id):
-        tx.run("DELETE FROM automations WHERE id = :id", id=automation_id)
-    return tx.now
+    stream_ids = _stream_ids(tx, row["account_id"], row["id"])
+    if outbox.cancel_some(tx, stream_ids, _CANCELLED_AT_ONCE):
+        return tx.now
+    outbox.hold(tx, stream_ids, held=False)  # what was in flight may yet come back to the queue
+    return sweeping.sweep(tx, "automations", "runs", "automation_id", row["id"])
 
 
 def get(tx: Tx, shelf: Shelf, automation_id: int) -> Automation:
@@ -181,15 +188,29 @@ def _change(tx: Tx, shelf: Shelf, automation_id: int, **columns: object) -> Over
     tx.update("automations", automation_id, updated_at=tx.now, **columns)
     changed = overview(tx, shelf, automation_id)
     sync_listeners(tx, changed.automation)
+    stream_ids = _stream_ids(tx, shelf.caller.account_id, automation_id)
+    outbox.hold(tx, stream_ids, held=not changed.automation.is_advancing)
     tx.wake(CHANGED)
     return changed
 
 
+def _stream_ids(tx: Tx, account_id: int, automation_id: int) -> list[int]:
+    keys = [str(step_id) for step_id in steps.every_id(tx, automation_id)]
+    return streams.ids_of(tx, account_id, Source.AUTOMATION, keys)
+
+
 def _check_triggers(tx: Tx, caller: Caller, triggers: Sequence[Cue]) -> None:
     for cue in triggers:
-        is_list = cue.kind is SignalKind.LIST_JOINED
-        if is_list and not lists.find(tx, caller.account_id, int(cue.subject)):
+        if cue.kind is SignalKind.LIST_JOINED and not lists.find(
+            tx, caller.account_id, int(cue.subject)
+        ):
             raise invalid("trigger_config.list_id", "names no list of this account")
+        if cue.kind is SignalKind.FORM_SIGNED and not tx.one(
+            "SELECT 1 FROM forms WHERE id = :id AND account_id = :account",
+            id=int(cue.subject),
+            account=caller.account_id,
+        ):
+            raise invalid("trigger_config.form_id", "names no form of this account")
 
 
 def _automation(row: Row) -> Automation:

@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
 
 from sendara.audience.signals import SignalKind
-from sendara.content.contents import Body
+from sendara.content.contents import Body, Tracking
 
 
 class _Frozen(BaseModel):
@@ -29,6 +29,7 @@ class Wait(_Frozen):
 class Send(_Frozen):
     kind: Literal["send"] = "send"
     body: Body
+    tracking: Tracking = Tracking(opens=True, clicks=True)
     when_unmailable: WhenUnmailable = WhenUnmailable.CANCEL
 
 

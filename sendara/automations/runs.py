@@ -7,7 +7,6 @@ from typing import NamedTuple
 from sendara.clock import Instant
 from sendara.db import Tx
 
-_SWEEP_CHUNK = 1000
 _RETRIED_AT_ONCE = 5000
 
 
@@ -24,6 +23,7 @@ class Run(NamedTuple):
     test_mode: bool
     step_id: int
     step_done: bool
+    last_message_id: int | None
 
 
 class Entry(NamedTuple):
@@ -69,14 +69,14 @@ def first_due(tx: Tx) -> dict[int, Instant]:
 
 def due(tx: Tx, automation_id: int, limit: int) -> list[Run]:
     rows = tx.all(
-        """SELECT id, contact_id, test_mode, step_id, step_done FROM runs
+        """SELECT id, contact_id, test_mode, step_id, step_done, last_message_id FROM runs
            WHERE automation_id = :automation AND status = 'active' AND due_at <= :now
            ORDER BY due_at LIMIT :limit""",
         automation=automation_id,
         now=tx.now,
         limit=limit,
     )
-    return [Run(row[0], row[1], bool(row[2]), row[3], bool(row[4])) for row in rows]
+    return [Run(row[0], row[1], bool(row[2]), row[3], bool(row[4]), row[5]) for row in rows]
 
 
 def still_live(tx: Tx, some: Sequence[Run]) -> list[Run]:
@@ -113,8 +113,8 @@ def wait(tx: Tx, run_ids: Collection[int], until: Instant) -> None:
     )
 
 
-def block(tx: Tx, run_ids: Collection[int], reason: str, until: Instant) -> None:
-    """Their step is tried again then."""
+def postpone(tx: Tx, run_ids: Collection[int], reason: str | None, until: Instant) -> None:
+    """Their step is tried again then. A reason shows them as blocked."""
     tx.run(
         "UPDATE runs SET reason = :reason, due_at = :until WHERE id IN :ids",
         reason=reason,
@@ -162,6 +162,17 @@ def log(tx: Tx, step_id: int, rows: Sequence[LogRow]) -> None:
     tx.insert_many("run_log", columns, [(*row, step_id, tx.now) for row in rows])
 
 
+def note_messages(tx: Tx, step_id: int, run_ids: Collection[int]) -> None:
+    """Remembers the message that the step's log row names as each run's last."""
+    tx.run(
+        """UPDATE runs SET last_message_id =
+               (SELECT message_id FROM run_log WHERE run_id = runs.id AND step_id = :step)
+           WHERE id IN :ids""",
+        step=step_id,
+        ids=run_ids,
+    )
+
+
 def any_live(tx: Tx, automation_id: int) -> bool:
     sql = "SELECT 1 FROM runs WHERE automation_id = :id AND status = 'active' LIMIT 1"
     return bool(tx.value(sql, id=automation_id))
@@ -180,11 +191,3 @@ def count_blocked(tx: Tx, automation_id: int) -> dict[str, int]:
         id=automation_id,
     )
     return {row[0]: row[1] for row in rows}
-
-
-def delete_some(tx: Tx, automation_id: int) -> int:
-    return tx.run(
-        "DELETE FROM runs WHERE id IN (SELECT id FROM runs WHERE automation_id = :id LIMIT :limit)",
-        id=automation_id,
-        limit=_SWEEP_CHUNK,
-    )

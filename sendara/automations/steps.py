@@ -52,6 +52,11 @@ def of(tx: Tx, automation_id: int) -> list[Step]:
     return [Step(key=key, action=ACTION.validate_json(action), next=to) for key, action, to in rows]
 
 
+def every_id(tx: Tx, automation_id: int) -> list[int]:
+    """Removed steps too."""
+    return tx.column("SELECT id FROM steps WHERE automation_id = :id", id=automation_id)
+
+
 def by_ids(tx: Tx, step_ids: Collection[int]) -> dict[int, StoredStep]:
     """Removed steps are left out."""
     rows = tx.all(

@@ -9,12 +9,12 @@ from pydantic import BaseModel, ConfigDict
 from sendara.accounts.caller import Caller
 from sendara.audience import contacts, lists
 from sendara.clock import Instant
-from sendara.content import contents
-from sendara.content.contents import Content
+from sendara.content import contents, templates
+from sendara.content.contents import Body, Content, Tracking
 from sendara.db import Row, Tx
 from sendara.errors import Code, SendaraError, not_found
 from sendara.sending import streams
-from sendara.sending.streams import Counters, Lane, Source
+from sendara.sending.streams import Counters, Lane, Source, StreamName
 
 DUE = "broadcasts"
 
@@ -45,11 +45,18 @@ class Audience(BaseModel):
         first = () if self.list_id is None else (self.list_id,)
         return tuple(dict.fromkeys(first + self.more_list_ids))
 
+    @property
+    def every_list_id(self) -> set[int]:
+        return {*self.included_list_ids, *self.excluded_list_ids}
+
 
 @dataclass(frozen=True, slots=True)
 class Plan:
     name: str
-    content: Content
+    sender: str
+    body: Body | int  # or the id of a stored template
+    marketing: bool
+    tracking: Tracking
     audience: Audience
     recipient_pages: Sequence[str] = ()  # from `recipients.paginate`
     scheduled_at: Instant | None = None
@@ -68,6 +75,8 @@ class Broadcast:
     sender: str
     subject: str
     content_id: int
+    template_id: int | None
+    key_id: int | None
     audience: Audience
     stream_id: int | None
     counters: Counters
@@ -77,10 +86,14 @@ class Broadcast:
     created_at: Instant
     updated_at: Instant
 
+    @property
+    def sent_count(self) -> int:
+        """The messages that were put to a relay."""
+        return self.counters.sent + self.counters.unconfirmed
+
 
 def create(tx: Tx, caller: Caller, plan: Plan) -> Broadcast:
-    for list_id in plan.audience.included_list_ids + plan.audience.excluded_list_ids:
-        lists.get(tx, caller.account_id, list_id)
+    _check_lists(tx, caller.account_id, plan.audience)
     scheduled = plan.scheduled_at is not None and plan.scheduled_at > tx.now
     broadcast_id = tx.insert(
         "broadcasts",
@@ -88,9 +101,11 @@ def create(tx: Tx, caller: Caller, plan: Plan) -> Broadcast:
         name=plan.name,
         status=BroadcastStatus.SCHEDULED if scheduled else BroadcastStatus.DRAFT,
         test_mode=caller.test_mode,
-        marketing=plan.content.marketing,
+        marketing=plan.marketing,
+        key_id=caller.key_id,
+        template_id=plan.body if isinstance(plan.body, int) else None,
         audience=plan.audience.model_dump_json(),
-        content_id=contents.save(tx, caller.account_id, plan.content),
+        content_id=contents.save(tx, caller.account_id, _content(tx, caller, plan)),
         scheduled_at=plan.scheduled_at if scheduled else None,
         created_at=tx.now,
         updated_at=tx.now,
@@ -107,26 +122,36 @@ def create(tx: Tx, caller: Caller, plan: Plan) -> Broadcast:
 
 
 def send(tx: Tx, caller: Caller, broadcast_id: int) -> Broadcast:
-    start(tx, _unstarted(tx, caller, broadcast_id, "send"))
-    tx.update("broadcasts", broadcast_id, scheduled_at=None)
+    broadcast = _unstarted(tx, caller, broadcast_id, "send")
+    tx.update("broadcasts", broadcast_id, scheduled_at=None, key_id=caller.key_id)
+    start(tx, broadcast)
     return get(tx, caller.account_id, broadcast_id)
 
 
 def start(tx: Tx, broadcast: Broadcast) -> None:
-    stream = streams.open_stream(
-        tx,
-        broadcast.account_id,
-        Source.BROADCAST,
-        str(broadcast.id),
-        Lane.BULK,
-        test_mode=broadcast.test_mode,
-    )
+    """If a list or the template has gone since it was made, it fails with nothing sent."""
+    content = contents.load(tx, broadcast.content_id)
+    owner = Caller(broadcast.account_id, broadcast.test_mode)
+    name = StreamName(Source.BROADCAST, str(broadcast.id))
+    stream = streams.open_stream(tx, owner, name, Lane.BULK, content)
+    try:
+        # Going on without an excluded list would mail the very people that it protects.
+        _check_lists(tx, owner.account_id, broadcast.audience)
+        if broadcast.template_id is not None:
+            body = templates.body_to_send(tx, owner.account_id, broadcast.template_id)
+            content = content.model_copy(update={"body": body})
+        lists.pin(tx, broadcast.audience.every_list_id, 1)
+        failure = None
+    except SendaraError as error:
+        failure = f"It could not start. {error.message}"
     tx.update(
         "broadcasts",
         broadcast.id,
         status=BroadcastStatus.SENDING,
         stream_id=stream.id,
-        fan_out_after=0,
+        content_id=contents.save(tx, owner.account_id, content),
+        failure=failure,
+        fan_out_after=None if failure else 0,
         fan_out_until=contacts.newest_id(tx),
         started_at=tx.now,
         updated_at=tx.now,
@@ -171,6 +196,30 @@ def page(tx: Tx, account_id: int, limit: int, offset: int) -> list[Broadcast]:
     return [_broadcast(tx, row) for row in rows]
 
 
+def _content(tx: Tx, caller: Caller, plan: Plan) -> Content:
+    body = plan.body
+    included = plan.audience.included_list_ids
+    is_to_one_list = plan.marketing and len(included) == 1 and not plan.recipient_pages
+    return Content(
+        sender=plan.sender,
+        body=templates.body_to_send(tx, caller.account_id, body) if isinstance(body, int) else body,
+        marketing=plan.marketing,
+        tracking=plan.tracking,
+        list_id=included[0] if is_to_one_list else None,
+    )
+
+
+def _check_lists(tx: Tx, account_id: int, audience: Audience) -> None:
+    fields: dict[str, Sequence[int]] = {
+        "audience_list_id": [audience.list_id] if audience.list_id else [],
+        "list_ids": audience.more_list_ids,
+        "exclude_list_ids": audience.excluded_list_ids,
+    }
+    for field, list_ids in fields.items():
+        if not all(lists.find(tx, account_id, list_id) for list_id in list_ids):
+            raise SendaraError(Code.NOT_FOUND, f"{field}: names no list")
+
+
 def _unstarted(tx: Tx, caller: Caller, broadcast_id: int, verb: str) -> Broadcast:
     broadcast = get(tx, caller.account_id, broadcast_id)
     caller.guard_live(f"{verb} a live broadcast", test_mode=broadcast.test_mode)
@@ -197,6 +246,8 @@ def _broadcast(tx: Tx, row: Row) -> Broadcast:
         sender=row["sender"],
         subject=row["subject"],
         content_id=row["content_id"],
+        template_id=row["template_id"],
+        key_id=row["key_id"],
         audience=Audience.model_validate_json(row["audience"]),
         stream_id=row["stream_id"],
         counters=streams.counters(tx, row["stream_id"]) if row["stream_id"] else Counters(),

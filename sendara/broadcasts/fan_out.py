@@ -15,7 +15,6 @@ from sendara.broadcasts.broadcasts import Broadcast
 from sendara.broadcasts.recipients import InlineRecipient
 from sendara.content import contents
 from sendara.db import Tx
-from sendara.errors import SendaraError
 from sendara.sending import pipeline
 from sendara.sending.pipeline import Draft, Mailing
 from sendara.sending.streams import Stream
@@ -30,28 +29,25 @@ class _Lists:
 
 
 def next_chunk(tx: Tx, broadcast: Broadcast, stream: Stream, after: int, until: int) -> None:
-    try:
-        sources = _resolve(tx, broadcast)
-    except SendaraError:
-        # Going on without an excluded list would mail the very people that it protects.
-        failure = "A list of its audience was deleted."
-        tx.update("broadcasts", broadcast.id, fan_out_after=None, failure=failure)
-        return
+    sources = _Lists(
+        included=lists.pinned(tx, broadcast.audience.included_list_ids),
+        excluded=lists.pinned(tx, broadcast.audience.excluded_list_ids),
+    )
     inline = recipients.take_page(tx, broadcast.id)
     if inline is not None:
-        _admit(tx, broadcast, stream, _inline_drafts(tx, broadcast, sources, inline))
+        _admit(tx, broadcast, stream, _inline_drafts(tx, stream, sources, inline))
         return
     ids = _next_candidates(tx, sources, after, until)
     _admit(tx, broadcast, stream, _member_drafts(tx, stream, sources, ids))
-    tx.update("broadcasts", broadcast.id, fan_out_after=ids[-1] if len(ids) == _CHUNK else None)
+    if len(ids) == _CHUNK:
+        tx.update("broadcasts", broadcast.id, fan_out_after=ids[-1])
+    else:
+        end(tx, broadcast)
 
 
-def _resolve(tx: Tx, broadcast: Broadcast) -> _Lists:
-    account_id, audience = broadcast.account_id, broadcast.audience
-    return _Lists(
-        included=[lists.get(tx, account_id, n) for n in audience.included_list_ids],
-        excluded=[lists.get(tx, account_id, n) for n in audience.excluded_list_ids],
-    )
+def end(tx: Tx, broadcast: Broadcast, failure: str | None = None) -> None:
+    tx.update("broadcasts", broadcast.id, fan_out_after=None, failure=failure)
+    lists.pin(tx, broadcast.audience.every_list_id, -1)
 
 
 def _next_candidates(tx: Tx, sources: _Lists, after: int, until: int) -> list[int]:
@@ -70,18 +66,21 @@ def _member_drafts(tx: Tx, stream: Stream, sources: _Lists, ids: list[int]) -> l
 
 
 def _inline_drafts(
-    tx: Tx, broadcast: Broadcast, sources: _Lists, page: list[InlineRecipient]
+    tx: Tx, stream: Stream, sources: _Lists, page: list[InlineRecipient]
 ) -> list[Draft]:
-    known = contacts.ids_by_email(tx, broadcast.account_id, [one.email_hash for one in page])
+    known = contacts.ids_by_email(tx, stream.account_id, [one.email_hash for one in page])
     excluded = members.among(tx, sources.excluded, known.values())
     listed = contacts.recipients(tx, members.among(tx, sources.included, known.values()))
     variables = {one.email_hash: one.variables for one in listed}
+    # A contact whose address has changed meanwhile may have come up on an earlier page.
+    taken = pipeline.admitted_origins(tx, stream, list(known.values()))
     drafts = []
     for number, email, email_hash, data in page:
         contact_id = known.get(email_hash)
         if contact_id not in excluded:
             values = variables.get(email_hash, {"email": email}) | data
-            drafts.append(Draft(email, email_hash, values, contact_id, contact_id or -number))
+            origin_id = contact_id if contact_id and contact_id not in taken else -number
+            drafts.append(Draft(email, email_hash, values, contact_id, origin_id))
     return drafts
 
 
@@ -91,4 +90,4 @@ def _admit(tx: Tx, broadcast: Broadcast, stream: Stream, drafts: list[Draft]) ->
         opted_out = blocks.among(tx, broadcast.account_id, Channel.EMAIL, hashes).unsubscribed
         drafts = [draft for draft in drafts if draft.address_hash not in opted_out]
     content = contents.load(tx, broadcast.content_id)
-    pipeline.admit(tx, Mailing(stream, content, keep_refused=True), drafts)
+    pipeline.admit(tx, Mailing(stream, content, broadcast.key_id, keep_refused=True), drafts)

@@ -1,10 +1,16 @@
 """Moves broadcasts on: starts those that are due, fans them out in turn, and ends them."""
 
 from sendara.broadcasts import broadcasts, fan_out
-from sendara.broadcasts.broadcasts import BroadcastStatus
+from sendara.broadcasts.broadcasts import Broadcast, BroadcastStatus
 from sendara.clock import Instant
-from sendara.db import Tx
+from sendara.db import Tx, is_unavailable
+from sendara.ids import Kind
+from sendara.logs import Log
 from sendara.sending.streams import Stream
+from sendara.webhooks import deliveries
+from sendara.webhooks.deliveries import Notice
+
+log = Log(__name__)
 
 
 def advance(tx: Tx) -> Instant | None:
@@ -39,13 +45,21 @@ def _fan_out_one(tx: Tx) -> bool:
         return False
     broadcast = broadcasts.get(tx, row["account_id"], row["id"])
     stream = Stream(row["stream_id"], broadcast.account_id, broadcast.test_mode)
-    fan_out.next_chunk(tx, broadcast, stream, row["fan_out_after"], row["fan_out_until"])
+    try:
+        with tx.savepoint():
+            fan_out.next_chunk(tx, broadcast, stream, row["fan_out_after"], row["fan_out_until"])
+    except Exception as error:
+        if is_unavailable(error):
+            raise
+        # One broadcast's trouble must not stop the others.
+        log.exception("fan-out failed", broadcast=broadcast.id)
+        fan_out.end(tx, broadcast, f"Its audience could not be resolved: {error}")
     return True
 
 
 def _end_finished(tx: Tx) -> None:
-    for broadcast_id, failure, total, failed in tx.all(
-        """SELECT b.id, b.failure, s.total, s.failed
+    for account_id, broadcast_id, failure, total, failed in tx.all(
+        """SELECT b.account_id, b.id, b.failure, s.total, s.failed
            FROM broadcasts b JOIN streams s ON s.id = b.stream_id
            WHERE b.status = 'sending' AND b.fan_out_after IS NULL AND s.queued = 0"""
     ):
@@ -59,3 +73,16 @@ def _end_finished(tx: Tx) -> None:
             completed_at=tx.now,
             updated_at=tx.now,
         )
+        _announce(tx, broadcasts.get(tx, account_id, broadcast_id))
+
+
+def _announce(tx: Tx, broadcast: Broadcast) -> None:
+    payload = {
+        "broadcast_id": tx.keyring.ids.encode(Kind.BROADCAST, broadcast.id),
+        "status": broadcast.status,
+        "test_mode": broadcast.test_mode,
+        "total_recipients": broadcast.counters.total,
+        "sent_count": broadcast.sent_count,
+        "failed_count": broadcast.counters.failed,
+    }
+    deliveries.publish(tx, broadcast.account_id, Notice("broadcast.finished", payload))

@@ -137,12 +137,45 @@ class DeliverySettings(Section):
     give_up_hours: Duration = 72
 
 
+class WebhookSettings(Section):
+    retry_seconds: list[Duration] = [30, 120, 600, 3600, 21600, 57600]
+
+
+class PolarProducts(Section):
+    starter_month: str = ""
+    starter_year: str = ""
+    pro_month: str = ""
+    pro_year: str = ""
+    growth_month: str = ""
+    growth_year: str = ""
+    scale_month: str = ""
+    scale_year: str = ""
+
+
+class PolarSettings(Section):
+    access_token: SecretStr = SecretStr("")
+    webhook_secret: SecretStr = SecretStr("")
+    api_url: Annotated[str, Field(pattern="^https?://")] = "https://api.polar.sh/v1"
+    return_url: Annotated[str, Field(pattern="^$|^https?://")] = ""
+    products: PolarProducts = PolarProducts()
+
+    @model_validator(mode="after")
+    def _check_secrets(self) -> Self:
+        if bool(self.access_token.get_secret_value()) != bool(
+            self.webhook_secret.get_secret_value()
+        ):
+            raise ValueError("needs both access_token and webhook_secret")
+        return self
+
+
 class BillingSettings(Section):
-    price_micros: Count = 100
+    price_micros: Annotated[Count, Field(le=10**9)] = 100
+    polar: PolarSettings = PolarSettings()
 
 
 class LimitsSettings(Section):
     requests_per_second: Count = 1000
+    signups_per_minute: Count = 30
 
 
 class OutboundSettings(Section):
@@ -186,6 +219,7 @@ class Settings(Section):
     sender: SenderSettings = SenderSettings()
     relays: list[RelaySettings] = []
     delivery: DeliverySettings = DeliverySettings()
+    webhooks: WebhookSettings = WebhookSettings()
     billing: BillingSettings = BillingSettings()
     limits: LimitsSettings = LimitsSettings()
     outbound: OutboundSettings = OutboundSettings()

@@ -2,67 +2,131 @@
 
 from collections.abc import Collection
 from hashlib import blake2b
+from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
-from sendara.content import languages
+from sendara.content import files, hrefs, languages
+from sendara.content.hrefs import Utm
 from sendara.content.languages import Language
+from sendara.content.template import TemplateError, Values
 from sendara.db import Tx
+from sendara.errors import not_found
 
 
-class Body(BaseModel):
-    """The words of a mail, in one template language."""
-
+class _Frozen(BaseModel):
     model_config = ConfigDict(frozen=True)
+
+
+class Body(_Frozen):
+    """The words of a mail, in one template language."""
 
     language: Language
     subject: str
     html: str | None = None
     text: str | None = None
+    defaults: dict[str, Any] = {}
+    required: tuple[str, ...] = ()  # variables that have no default and must be given
 
     def variable_names(self) -> frozenset[str]:
         sources = filter(None, (self.subject, self.html, self.text))
-        return frozenset().union(*(languages.parse(self.language, s).names for s in sources))
+        return frozenset().union(*(languages.names_in(self.language, s) for s in sources))
+
+    def missing(self, values: Values) -> list[str]:
+        return [name for name in self.required if values.get(name) is None]
+
+    def with_defaults(self, values: Values) -> dict[str, Any]:
+        return self.defaults | {name: value for name, value in values.items() if value is not None}
 
 
-class Content(BaseModel):
-    model_config = ConfigDict(frozen=True)
+class Attachment(_Frozen):
+    file_id: int
+    filename: str
+    content_type: str
+    content_id: str | None = None  # for an image that the HTML shows as cid:…
 
+
+class Headers(_Frozen):
+    to: str | None = None  # the main recipient, on mail that has copies
+    cc: tuple[str, ...] = ()
+    reply_to: tuple[str, ...] = ()
+    custom: dict[str, str] = {}
+
+
+class Tracking(_Frozen):
+    opens: bool = False
+    clicks: bool = False
+    utm: Utm | None = None
+
+
+class Content(_Frozen):
     sender: str
     body: Body
     marketing: bool
+    tracking: Tracking = Tracking()
+    headers: Headers = Headers()
+    attachments: tuple[Attachment, ...] = ()
     postal_address: str = ""
+    list_id: int | None = None  # for mail to a single list, which the reader may then leave
 
 
 def save(tx: Tx, account_id: int, content: Content, *, shared: bool = True) -> int:
     """Returns the id of the account's equal content if there is one, and it may be shared."""
-    document = content.model_dump_json(exclude_defaults=True)
+    document, body = content.model_dump_json(exclude_defaults=True), content.body
     digest = None
     if shared:
         digest = blake2b(f"{account_id}:{document}".encode(), digest_size=16).digest()
         known: int | None = tx.value("SELECT id FROM contents WHERE digest = :d", d=digest)
         if known is not None:
             return known
-    return tx.insert(
+    content_id = tx.insert(
         "contents",
         account_id=account_id,
         digest=digest,
-        language=content.body.language,
         sender=content.sender,
-        subject=content.body.subject,
-        subject_lower=content.body.subject.lower(),
+        subject=body.subject,
+        subject_lower=body.subject.lower(),
+        heading=body.model_dump_json(include={"language", "subject", "defaults"}),
         document=document,
     )
+    # Unshared content gets no rows, which would outlive it: its links carry their destinations.
+    if shared and content.tracking.clicks and body.html:
+        found = hrefs.destinations(body.language, body.html, content.tracking.utm)
+        rows = [(content_id, href, destination) for href, destination in found.items()]
+        tx.insert_many("links", ("content_id", "href", "destination"), rows)
+    return content_id
 
 
 def load(tx: Tx, content_id: int) -> Content:
     document = tx.value("SELECT document FROM contents WHERE id = :id", id=content_id)
+    if document is None:
+        raise not_found("mail any more")
     return Content.model_validate_json(document)
+
+
+def link_ids(tx: Tx, content_id: int) -> dict[str, int]:
+    rows = tx.all("SELECT href, id FROM links WHERE content_id = :id", id=content_id)
+    return {row["href"]: row["id"] for row in rows}
+
+
+def subject_for(heading: str | None, values: Values) -> str:
+    """Renders a subject from a content's `heading` column, without loading its bodies."""
+    if heading is None:
+        return ""
+    body = Body.model_validate_json(heading)
+    subject = languages.parse(body.language, body.subject)
+    try:
+        return languages.render_subject(subject, body.with_defaults(values))
+    except TemplateError:  # its message was refused for that
+        return body.subject
 
 
 def blank(tx: Tx, content_ids: Collection[int]) -> None:
     """Forgets unshared content. The subject goes too, as it often holds the code."""
+    for content_id in content_ids:
+        files.delete(tx, [one.file_id for one in load(tx, content_id).attachments])
     tx.run(
-        "UPDATE contents SET document = NULL, subject = '', subject_lower = '' WHERE id IN :ids",
+        """UPDATE contents SET document = NULL, heading = NULL, subject = '', subject_lower = ''
+           WHERE id IN :ids""",
         ids=content_ids,
     )

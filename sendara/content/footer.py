@@ -1,17 +1,19 @@
-"""The footer of marketing mail: the postal address and the way out."""
+"""What is added at the end of a mail: the marketing footer, and the pixel that counts opens."""
 
 import re
 
-from sendara.content.placeholders import Placeholders
 from sendara.content.template import escape_html
-
-UNSUBSCRIBE_URL = "unsubscribe_url"
 
 _CLOSING_TAGS = re.compile(r"(?:</body\s*>\s*)?</html\s*>\s*\Z|</body\s*>\s*\Z", re.IGNORECASE)
 _STYLE = (
     "margin:32px 0 0;padding:16px;font:12px/1.5 Arial,Helvetica,sans-serif;"
     "color:#6b7280;text-align:center"
 )
+
+# Each of these is the text before and after a URL.
+Frame = tuple[str, str]
+
+PIXEL: Frame = ('<img src="', '" width="1" height="1" alt="" style="border:0;display:block">\n')
 
 
 def split_closing_tags(html: str) -> tuple[str, str]:
@@ -20,12 +22,12 @@ def split_closing_tags(html: str) -> tuple[str, str]:
     return (html[: closing.start()], closing[0]) if closing else (html, "")
 
 
-def html_footer(postal_address: str) -> Placeholders:
+def html_footer(postal_address: str) -> Frame:
     address = "".join(f"{escape_html(line)}<br>" for line in postal_address.splitlines())
     before = f'\n<div style="{_STYLE}">{address}<a style="color:#6b7280" href="'
-    return Placeholders([before, UNSUBSCRIBE_URL, '">Unsubscribe</a></div>\n'], escape_html)
+    return before, '">Unsubscribe</a></div>\n'
 
 
-def text_footer(postal_address: str) -> Placeholders:
+def text_footer(postal_address: str) -> Frame:
     address = f"{postal_address}\n" if postal_address else ""
-    return Placeholders([f"\n\n--\n{address}Unsubscribe: ", UNSUBSCRIBE_URL, "\n"])
+    return f"\n\n--\n{address}Unsubscribe: ", "\n"

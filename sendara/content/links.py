@@ -1,12 +1,26 @@
-"""The links in mail that lead back to us, and how to read them again."""
+"""The links in mail that lead back to us."""
 
 from typing import NamedTuple
 
+from sendara.clock import DAY, Instant
+from sendara.errors import Code, SendaraError
 from sendara.tokens import Purpose, Tokens
 
-UNSUBSCRIBE_PATH = "/u"
+UNSUBSCRIBE_URL = "unsubscribe_url"
+WEB_VERSION_URL = "web_version_url"
+# The variables that marketing mail gets from us.
+OWN_LINKS = frozenset({UNSUBSCRIBE_URL, WEB_VERSION_URL})
 
-_EVERY_LIST = 0
+PATHS = {
+    Purpose.UNSUBSCRIBE: "/u/",
+    Purpose.OPEN: "/o/",
+    Purpose.CLICK: "/c/",
+    Purpose.WEB_VERSION: "/w/",
+    Purpose.CONFIRM_SIGNUP: "/confirm/",
+    Purpose.VERIFY_RECIPIENT: "/verify/",
+}
+# Links that prove who holds a mailbox today lapse. All others work for good.
+PROOF_LASTS = 7 * DAY
 
 
 class Unsubscribe(NamedTuple):
@@ -15,17 +29,32 @@ class Unsubscribe(NamedTuple):
     account_id: int
     address_hash: int
     message_id: int
-    list_id: int = _EVERY_LIST
+    list_id: int  # 0 unless the mail went to a single list
 
 
 class Links:
     def __init__(self, base_url: str, tokens: Tokens) -> None:
-        self._base_url = base_url
+        self.base_url = base_url
+        self._starts = {purpose: base_url + path for purpose, path in PATHS.items()}
         self._tokens = tokens
 
-    def unsubscribe(self, link: Unsubscribe) -> str:
-        return f"{self._base_url}{UNSUBSCRIBE_PATH}/{self._tokens.sign(Purpose.UNSUBSCRIBE, *link)}"
+    def url(self, purpose: Purpose, *numbers: int, text: str = "") -> str:
+        return self._starts[purpose] + self._tokens.sign(purpose, *numbers, text=text)
+
+    def proof_url(self, purpose: Purpose, row_id: int, now: Instant) -> str:
+        return self.url(purpose, row_id, now + PROOF_LASTS)
 
 
 def read_unsubscribe(tokens: Tokens, token: str) -> Unsubscribe:
     return Unsubscribe(*tokens.verify(Purpose.UNSUBSCRIBE, token).numbers)
+
+
+def read_proof(tokens: Tokens, purpose: Purpose, token: str, now: Instant) -> int:
+    row_id, expires_at = tokens.verify(purpose, token).numbers
+    if now > expires_at:
+        raise lapsed()
+    return row_id
+
+
+def lapsed() -> SendaraError:
+    return SendaraError(Code.INVALID_TOKEN, "This link is out of date. Please ask for a new one.")

@@ -3,23 +3,29 @@
 import re
 from collections.abc import Sequence
 
-from sendara.content.template import Escape, Values, as_text, no_escape
+from sendara.content.template import Escape, Values, as_text, literal_pieces, no_escape
 
 _PLACEHOLDER = re.compile(r"\{\{\s*(\w+)\s*\}\}")
 
 
 class Placeholders:
     def __init__(self, parts: Sequence[str], escape: Escape = no_escape) -> None:
-        """`parts` alternates text and variable names, and starts and ends with text."""
-        self._parts = list(parts)
-        self._slots = self._parts[1::2]
+        """`parts` alternates text and variable names, and starts with text."""
         self._escape = escape
-        self.names = frozenset(self._slots)
-        self.literals = self._parts[::2]
+        self._slots: list[tuple[int, str]] = []
+        self.literals: list[str] = []
+        for position, part in enumerate(parts):
+            if position % 2:
+                self._slots.append((len(self.literals), part))
+                self.literals.append("")
+            else:
+                self.literals += literal_pieces(part)
+        self.names = frozenset(parts[1::2])
 
     def pieces(self, values: Values) -> list[str]:
-        pieces = self._parts.copy()
-        pieces[1::2] = [self._escape(as_text(values.get(name))) for name in self._slots]
+        pieces = self.literals.copy()
+        for position, name in self._slots:
+            pieces[position] = self._escape(as_text(values.get(name)))
         return pieces
 
 

@@ -9,13 +9,14 @@ _PARAGRAPHS = frozenset(
 )
 _LINES = frozenset({"article", "dd", "div", "dt", "footer", "header", "li", "section", "tr"})
 _CELLS = frozenset({"td", "th"})
+_ENDLESS_REFERENCE = re.compile(r"&#[0-9]{20,};?")
 _SPACE = re.compile(r"[ \t\r\n\f]+")
 
 
 def from_html(html: str) -> str:
     writer = _TextWriter()
     # The parser gives up on an unknown `<![...`; as `<! [` it is skipped like any other comment.
-    writer.feed(html.replace("<![", "<! ["))
+    writer.feed(_ENDLESS_REFERENCE.sub("\ufffd", html.replace("<![", "<! [")))
     writer.close()
     return re.sub(r"(?<! ) +\n", "\n", "".join(writer.output)).strip()
 

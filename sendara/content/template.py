@@ -1,19 +1,30 @@
 """What every template language compiles to."""
 
 import html
+import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Protocol
 
 from sendara.db import to_json
+from sendara.errors import Code, SendaraError
 
 Values = Mapping[str, Any]
 Escape = Callable[[str], str]
+
+# `hrefs` marks links in a template's source with these. No input can hold a NUL.
+_MARK = re.compile("(\x00[0-9]*;)")
+
+
+class Authored(str):
+    """A piece that is the author's own: fixed text, or a value that they asked for unescaped."""
+
+    __slots__ = ()
 
 
 class Template(Protocol):
     @property
     def names(self) -> frozenset[str]:
-        """The variables that it reads."""
+        """The variables that it may read."""
 
     @property
     def literals(self) -> Iterable[str]:
@@ -21,6 +32,16 @@ class Template(Protocol):
 
     def pieces(self, values: Values) -> list[str]:
         """The output, unjoined, so that the literals in it can be recognised."""
+
+
+class TemplateError(SendaraError):
+    def __init__(self, problem: str) -> None:
+        super().__init__(Code.INVALID_TEMPLATE, problem)
+
+
+def literal_pieces(text: str) -> list[Authored]:
+    """Splits fixed text so that each link mark is a piece of its own."""
+    return [Authored(piece) for piece in _MARK.split(text) if piece]
 
 
 def render(template: Template, values: Values) -> str:

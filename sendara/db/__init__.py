@@ -2,6 +2,7 @@
 
 from sendara.db.database import Database
 from sendara.db.keyring import Keyring
-from sendara.db.transaction import Row, Tx, to_json
+from sendara.db.sqlite import is_unavailable
+from sendara.db.transaction import Row, Tx, like_literal, to_json
 
-__all__ = ["Database", "Keyring", "Row", "Tx", "to_json"]
+__all__ = ["Database", "Keyring", "Row", "Tx", "is_unavailable", "like_literal", "to_json"]

@@ -26,7 +26,7 @@ T = TypeVar("T")
 # Called with a topic after a commit that named it, or with None after another process wrote.
 Subscriber = Callable[[str | None], None]
 
-_READERS = 3
+_READERS = 4
 _LONGEST_GROUP_SECONDS = 0.02
 _WATCH_INTERVAL = 250
 
@@ -52,7 +52,8 @@ class Database:
         self._writer = writer
         self._clock = clock
         self._free_readers: asyncio.LifoQueue[sqlite.Connection] = asyncio.LifoQueue()
-        for reader in readers:
+        self._prompt_reader = readers[0]
+        for reader in readers[1:]:
             self._free_readers.put_nowait(reader)
         self._waiting: deque[_Write] = deque()
         self._committer: asyncio.Task[None] | None = None
@@ -97,6 +98,14 @@ class Database:
             return await self._run_alone(reader, "BEGIN", lambda tx: function(tx, *args, **kwargs))
         finally:
             self._free_readers.put_nowait(reader)
+
+    async def read_promptly(
+        self, function: Callable[Concatenate[Tx, P], T], /, *args: P.args, **kwargs: P.kwargs
+    ) -> T:
+        """For the short reads that mail waits on. No search or report can take its connection."""
+        return await self._run_alone(
+            self._prompt_reader, "BEGIN", lambda tx: function(tx, *args, **kwargs)
+        )
 
     async def rehearse(
         self, function: Callable[Concatenate[Tx, P], T], /, *args: P.args, **kwargs: P.kwargs

@@ -76,8 +76,12 @@ def transaction(connection: sqlite3.Connection, begin: str, end: str) -> Iterato
             connection.execute("ROLLBACK")
 
 
+def is_unavailable(error: Exception) -> bool:
+    """Whether it is a fault of the disk or a lock, which says nothing about the work in hand."""
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF in _UNAVAILABLE
+
+
 def explained(error: Exception) -> Exception:
-    """Turns a fault of the disk or a lock into an error for users; any other stays what it is."""
-    if getattr(error, "sqlite_errorcode", 0) & 0xFF in _UNAVAILABLE:
+    if is_unavailable(error):
         return SendaraError(Code.STORAGE_UNAVAILABLE, f"The database is unavailable: {error}.")
     return error

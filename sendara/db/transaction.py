@@ -26,6 +26,11 @@ _ROWS_PER_INSERT = 64
 to_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 
 
+def like_literal(text: str) -> str:
+    """Escapes text for `LIKE … ESCAPE '\\'`."""
+    return re.sub(r"[\\%_]", r"\\\g<0>", text)
+
+
 class Tx:
     def __init__(self, connection: sqlite3.Connection, keyring: Keyring, now: Instant) -> None:
         self._connection = connection

@@ -6,10 +6,11 @@ from collections import OrderedDict
 
 from sendara.addresses import wire_form
 from sendara.clock import Clock
-from sendara.content import contents
-from sendara.content.footer import UNSUBSCRIBE_URL
-from sendara.content.links import Links, Unsubscribe
-from sendara.db import Database
+from sendara.content import contents, files
+from sendara.content.compiled import Addressee, CompiledContent
+from sendara.content.contents import Content
+from sendara.content.links import Links
+from sendara.db import Database, Tx
 from sendara.delivery.mime import MimeBuilder
 from sendara.delivery.transports import Mail
 from sendara.ids import Kind
@@ -21,23 +22,22 @@ _COMPILE_ON_THREAD_FROM = 50_000
 
 
 class Composer:
-    def __init__(self, db: Database, clock: Clock, public_url: str) -> None:
+    def __init__(self, db: Database, clock: Clock, links: Links) -> None:
         self._db = db
         self._clock = clock
-        self._links = Links(public_url, db.keyring.tokens)
+        self._links = links
         self._builders: OrderedDict[int, MimeBuilder] = OrderedDict()
         self._kept_bytes = 0
         self._compiling: dict[int, asyncio.Task[MimeBuilder]] = {}
 
     async def compose(self, claim: Claim) -> Mail:
         builder = await self._builder(claim.content_id)
-        values = json.loads(claim.variables) if claim.variables else {}
-        if claim.marketing:
-            link = Unsubscribe(claim.account_id, claim.address_hash, claim.message_id)
-            values[UNSUBSCRIBE_URL] = self._links.unsubscribe(link)
+        to = Addressee(claim.account_id, claim.address_hash, claim.message_id)
+        rendering = builder.compiled.render(json.loads(claim.variables or "{}"), to)
         recipient = wire_form(claim.recipient)
-        public_id = self._db.keyring.ids.encode(Kind.MESSAGE, claim.message_id)
-        data = builder.build(public_id, recipient, values, self._clock.now())
+        # Copies are the same mail, so replies to any of them fall into one thread.
+        public_id = self._db.keyring.ids.encode(Kind.MESSAGE, claim.copy_of or claim.message_id)
+        data = builder.build(public_id, recipient, rendering, self._clock.now())
         return Mail(claim.message_id, builder.envelope_sender, recipient, data)
 
     async def _builder(self, content_id: int) -> MimeBuilder:
@@ -50,11 +50,13 @@ class Composer:
 
     async def _compile(self, content_id: int) -> MimeBuilder:
         try:
-            content = await self._db.read(contents.load, content_id)
-            if len(content.body.html or "") < _COMPILE_ON_THREAD_FROM:
-                builder = MimeBuilder(content)
-            else:
-                builder = await asyncio.to_thread(MimeBuilder, content)
+            content, link_ids, attached = await self._db.read_promptly(_load, content_id)
+
+            def build() -> MimeBuilder:
+                return MimeBuilder(CompiledContent(content, link_ids, self._links), attached)
+
+            size = len(content.body.html or "") + sum(map(len, attached))
+            builder = build() if size < _COMPILE_ON_THREAD_FROM else await asyncio.to_thread(build)
         finally:
             del self._compiling[content_id]
         while len(self._builders) >= _KEPT_BUILDERS or self._kept_bytes > _KEPT_BYTES:
@@ -62,3 +64,9 @@ class Composer:
         self._builders[content_id] = builder
         self._kept_bytes += builder.size
         return builder
+
+
+def _load(tx: Tx, content_id: int) -> tuple[Content, dict[str, int], list[bytes]]:
+    content = contents.load(tx, content_id)
+    link_ids = contents.link_ids(tx, content_id) if content.tracking.clicks else {}
+    return content, link_ids, [files.load(tx, one.file_id) for one in content.attachments]

@@ -3,12 +3,14 @@
 import re
 from base64 import b64encode
 from binascii import b2a_qp
+from urllib.parse import quote
 
 from sendara.addresses import Mailbox, wire_form
 from sendara.content.template import one_line
 
 _SOFT_BREAK = b"=\r\n"
 _SHORT_AND_PLAIN = re.compile(r"[ -<>-~]{0,75}")
+_PLAIN_PARAMETER = re.compile(r"[\w .,()+-]+", re.ASCII)
 # b2a_qp encodes a line's trailing space after it has measured the line.
 _OVERLONG = re.compile(rb"^(.{74,})(=20|=09)$", re.MULTILINE)
 
@@ -53,6 +55,15 @@ def header_mailbox(mailbox: Mailbox) -> str:
     if not name.replace(" ", "").isalnum():
         name = '"' + re.sub(r'["\\]', r"\\\g<0>", name) + '"'
     return f"{name} <{address}>"
+
+
+def header_parameter(name: str, value: str) -> str:
+    """RFC 2231, in numbered sections, where the value is more than a short plain word or two."""
+    if _PLAIN_PARAMETER.fullmatch(value):
+        return f'{name}="{value}"'
+    sections = [quote(value[start : start + 20], safe="") for start in range(0, len(value), 20)]
+    sections[0] = "utf-8''" + sections[0]
+    return ";\r\n ".join(f"{name}*{number}*={text}" for number, text in enumerate(sections))
 
 
 def _needs_no_encoding(text: str) -> bool:

@@ -1,11 +1,13 @@
 """Watches a relay's results, and decides when it rests and how many connections it gets.
 
-A fault of the relay or the set-up holds mail back; it never fails any.
+A fault of the relay or the set-up holds mail back and fails none. But a reply can read like such a
+fault and be about one message. That shows when the message meets it again after other mail has got
+through, and from then on it is that message's own trouble and holds nothing else up.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 
-from sendara.clock import MINUTE, Clock, Instant
+from sendara.clock import MINUTE, SECOND, Clock, Instant
 from sendara.delivery.retries import Retries
 from sendara.delivery.transports import Result, Verdict
 from sendara.sending.outbox import Claim
@@ -14,6 +16,9 @@ _STRIKES = 3
 # Trying a dead port harms nobody, and password resets are waiting. A refused login waits longer.
 _LONGEST_REST_WHILE_UNREACHABLE = MINUTE
 _FEWER_CONNECTIONS_FOR = MINUTE
+_MAY_BE_THE_MESSAGE = (Verdict.RELAY_FAULT, Verdict.SENDER_REFUSED, Verdict.INTERRUPTED)
+_MOST_SUSPECTS = 10_000
+_WHOLE_RELAY = 0
 
 
 class Health:
@@ -23,20 +28,23 @@ class Health:
         self._connections = connections
         self._retries = retries
         self._clock = clock
-        self._rests = 0  # in a row
+        self._rests: Counter[int] = Counter()  # in a row, by stream and for the whole relay
         self._proven = False
-        self._lost: set[int] = set()  # messages, so that one alone cannot rest the relay
         self._ceiling = (connections, 0)  # and until when
-        self._refusals: Counter[int] = Counter()  # in a row, by stream
         self._resting_streams: dict[int, Instant] = {}
+        # Strikes are counted in messages, so that one alone can rest nothing.
+        self._lost: set[int] = set()
+        self._refused: defaultdict[int, set[int]] = defaultdict(set)  # by stream
+        self._answered: Counter[int] = Counter()  # by stream and for the whole relay
+        self._suspects: dict[tuple[int, Verdict], int] = {}  # with that count at the first time
 
     @property
     def is_resting(self) -> bool:
         return self._clock.now() < self.resting_until
 
     @property
-    def is_sound(self) -> bool:
-        return self._proven and not self._lost
+    def is_proven(self) -> bool:
+        return self._proven
 
     def allowed_connections(self) -> int:
         """One until the relay has shown that it works, so the most urgent mail goes first."""
@@ -55,57 +63,74 @@ class Health:
             self._resting_streams = {s: at for s, at in self._resting_streams.items() if at > now}
         return self._resting_streams
 
+    def just_after_rest(self) -> int:
+        """A delay that lets other mail try the relay first."""
+        return max(0, self.resting_until - self._clock.now()) + SECOND
+
     def reached_final_dot(self) -> None:
-        # A relay that has been losing replies must first give one.
+        # A relay that has been losing replies or resting must first give a good one.
         self._proven = self._proven or not (self._lost or self.is_resting)
 
     def refused_one_more(self, open_connections: int) -> None:
         """It has others open, so it is not down: it wants fewer connections."""
         self._ceiling = (open_connections, self._clock.now() + _FEWER_CONNECTIONS_FOR)
 
-    def note(self, claim: Claim, result: Result) -> None:
-        if self.is_resting:
-            return  # news from connections that were already under way
+    def note(self, claim: Claim, result: Result) -> Result:
+        """Returns the result as it counts for the message."""
+        if result.verdict in _MAY_BE_THE_MESSAGE and self._is_to_blame(claim, result.verdict):
+            return Result(Verdict.DEFERRED, result.detail)
+        if not self.is_resting:  # else it is news from a connection that was already under way
+            self._react(claim, result)
+        return result
+
+    def _is_to_blame(self, claim: Claim, verdict: Verdict) -> bool:
+        if len(self._suspects) >= _MOST_SUSPECTS:
+            self._suspects.clear()
+        answered = self._answered[claim.stream_id if verdict is Verdict.SENDER_REFUSED else 0]
+        return self._suspects.setdefault((claim.message_id, verdict), answered) < answered
+
+    def _react(self, claim: Claim, result: Result) -> None:
+        rests = self._rests[_WHOLE_RELAY]
         match result.verdict:
             case Verdict.STALE | Verdict.WITHDRAWN:
-                pass
+                return
             case Verdict.UNREACHABLE:
-                delay = self._retries.delay(self._rests)
-                self._rest(result, min(delay, _LONGEST_REST_WHILE_UNREACHABLE))
-            case Verdict.RELAY_FAULT:
-                self._rest(result, self._retries.delay(self._rests))
+                self._rest(min(self._retries.delay(rests), _LONGEST_REST_WHILE_UNREACHABLE))
+            case Verdict.LOGIN_REFUSED | Verdict.RELAY_FAULT:
+                self._rest(self._retries.delay(rests))
             case Verdict.THROTTLED:
-                self._rest(result, self._retries.pause(self._rests))
+                self._rest(self._retries.pause(rests))
             case Verdict.INTERRUPTED | Verdict.IN_DOUBT:
-                self._lose(claim, result)
+                self._lost.add(claim.message_id)
+                if len(self._lost) >= _STRIKES:
+                    self._rest(self._retries.delay(rests))
             case Verdict.SENDER_REFUSED:
-                self._refuse_sender(claim.stream_id, result)
+                self._refuse_sender(claim)
             case _:
                 self._recover(claim.stream_id)
-
-    def _rest(self, result: Result, duration: int) -> None:
+                return
         self.fault = result.detail
+
+    def _rest(self, duration: int) -> None:
         self.resting_until = self._clock.now() + duration
-        self._rests += 1
+        self._rests[_WHOLE_RELAY] += 1
         self._proven = False
 
-    def _lose(self, claim: Claim, result: Result) -> None:
-        self._lost.add(claim.message_id)
-        if len(self._lost) >= _STRIKES:
-            self._rest(result, self._retries.delay(self._rests))
-
-    def _refuse_sender(self, stream_id: int, result: Result) -> None:
-        self.fault = result.detail
-        if stream_id in self.resting_streams():
-            return
-        self._refusals[stream_id] += 1
-        if self._refusals[stream_id] >= _STRIKES:
-            delay = self._retries.delay(self._refusals[stream_id] - _STRIKES)
+    def _refuse_sender(self, claim: Claim) -> None:
+        stream_id, refused = claim.stream_id, self._refused[claim.stream_id]
+        if len(refused) < _STRIKES:
+            refused.add(claim.message_id)
+        if len(refused) >= _STRIKES and stream_id not in self.resting_streams():
+            delay = self._retries.delay(self._rests[stream_id])
             self._resting_streams[stream_id] = self._clock.now() + delay
+            self._rests[stream_id] += 1
 
     def _recover(self, stream_id: int) -> None:
-        self._proven, self._rests = True, 0
+        self._proven = True
         self._lost.clear()
-        self._refusals.pop(stream_id, None)
-        if not self._refusals:
+        self._refused.pop(stream_id, None)
+        for scope in (stream_id, _WHOLE_RELAY):
+            self._answered[scope] += 1
+            self._rests.pop(scope, None)
+        if not self._refused:
             self.fault = None

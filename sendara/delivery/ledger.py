@@ -9,8 +9,9 @@ import asyncio
 from sendara.clock import SECOND, Clock
 from sendara.db import Database, Tx
 from sendara.delivery import quotas
+from sendara.delivery.quotas import Quota
 from sendara.logs import Log
-from sendara.sending import handover
+from sendara.sending import handover, outbox
 from sendara.sending.handover import Outcome
 from sendara.sending.outbox import Claim
 
@@ -18,10 +19,11 @@ log = Log(__name__)
 
 
 class Ledger:
-    def __init__(self, db: Database, clock: Clock, relay_id: int | None) -> None:
+    def __init__(self, db: Database, clock: Clock, relay_id: int | None, quota: Quota) -> None:
         self._db = db
         self._clock = clock
         self._relay_id = relay_id
+        self._has_quota = quota != Quota()
         self._outcomes: list[Outcome] = []
         self._marks: list[tuple[Claim, asyncio.Future[bool]]] = []
         self._committer: asyncio.Task[None] | None = None
@@ -60,7 +62,7 @@ class Ledger:
         outcomes, marks = self._outcomes.copy(), self._marks.copy()
         claims = [claim for claim, waiter in marks if not waiter.cancelled()]
         try:
-            cleared = await self._db.write(_commit, self._relay_id, outcomes, claims)
+            cleared = await self._db.write(self._commit, outcomes, claims)
         except Exception as error:
             log.warning("cannot record deliveries", error=error)
             await self._clock.sleep(SECOND)
@@ -70,10 +72,11 @@ class Ledger:
             if not waiter.cancelled():
                 waiter.set_result(claim.message_id in cleared)
 
-
-def _commit(tx: Tx, relay_id: int | None, outcomes: list[Outcome], claims: list[Claim]) -> set[int]:
-    handover.settle(tx, outcomes)
-    cleared = handover.mark_in_flight(tx, claims)
-    if cleared and relay_id is not None:
-        quotas.spend(tx, relay_id, len(cleared))
-    return cleared
+    def _commit(self, tx: Tx, outcomes: list[Outcome], claims: list[Claim]) -> set[int]:
+        handover.settle(tx, outcomes)
+        cleared = handover.mark_in_flight(tx, claims)
+        if cleared and self._relay_id is not None:
+            quotas.spend(tx, self._relay_id, len(cleared))
+        if self._has_quota:  # a claim that ended before its mark has left room for another
+            tx.wake(outbox.topic(test_mode=False))
+        return cleared

@@ -4,76 +4,102 @@ The standard library's `EmailMessage` takes a hundred times as long. The tests r
 output with that library's parser.
 """
 
+from base64 import encodebytes
+from collections.abc import Iterable, Sequence
 from email.utils import formatdate
 from functools import lru_cache
 
 from sendara.addresses import parse_mailbox, wire_form
 from sendara.clock import SECOND, Instant
-from sendara.content.compiled import compile_content
-from sendara.content.contents import Content
-from sendara.content.footer import UNSUBSCRIBE_URL
-from sendara.content.template import Template, Values, render
-from sendara.delivery.encoding import end_part, header_mailbox, header_text, quoted_printable
+from sendara.content.compiled import CompiledContent, Rendering
+from sendara.content.contents import Attachment, Headers
+from sendara.delivery import encoding
+from sendara.delivery.encoding import header_mailbox, header_text, quoted_printable
 
-# Quoted-printable cannot contain "=_", so no body can contain the boundary.
-_BOUNDARY = b"=_sendara_alternative"
-_MULTIPART = b'Content-Type: multipart/alternative; boundary="%s"\r\n\r\n--%s\r\n' % (
-    (_BOUNDARY,) * 2
+# A part with its own headers, not yet joined.
+Part = list[bytes]
+
+_TEXT_HEAD = (
+    b"Content-Type: text/%s; charset=utf-8\r\nContent-Transfer-Encoding: quoted-printable\r\n\r\n"
 )
-_NEXT_PART = b"\r\n--%s\r\n" % _BOUNDARY
-_LAST_PART = b"\r\n--%s--\r\n" % _BOUNDARY
-
-
-class _Part:
-    def __init__(self, subtype: bytes, template: Template) -> None:
-        self._template = template
-        self._literals = {literal: quoted_printable(literal) for literal in template.literals}
-        self._head = (
-            b"Content-Type: text/%s; charset=utf-8\r\n"
-            b"Content-Transfer-Encoding: quoted-printable\r\n\r\n" % subtype
-        )
-        self.size = sum(map(len, self._literals.values()))
-
-    def encode(self, values: Values) -> list[bytes]:
-        known = self._literals.get
-        pieces = [known(text) or quoted_printable(text) for text in self._template.pieces(values)]
-        end_part(pieces)
-        return [self._head, *pieces]
 
 
 class MimeBuilder:
-    def __init__(self, content: Content) -> None:
-        compiled = compile_content(content)
+    def __init__(self, compiled: CompiledContent, files: Sequence[bytes] = ()) -> None:
+        """`files` has the bytes of the content's attachments, in their order."""
+        content = compiled.content
         sender = parse_mailbox(content.sender)
+        self.compiled = compiled
         self.envelope_sender = wire_form(sender.address)
         self._domain = sender.domain
-        self._from = header_mailbox(sender)
-        self._marketing = content.marketing
-        self._subject = compiled.subject
-        self._text = _Part(b"plain", compiled.text)
-        self._html = _Part(b"html", compiled.html) if compiled.html else None
-        self.size = self._text.size + (self._html.size if self._html else 0)
+        self._to = content.headers.to and wire_form(content.headers.to)
+        self._fixed_headers = f"From: {header_mailbox(sender)}\r\n{_own_headers(content.headers)}"
+        self._literals = {literal: quoted_printable(literal) for literal in compiled.literals}
+        self._inline: list[Part] = []
+        self._attached: list[Part] = []
+        for attachment, data in zip(content.attachments, files, strict=True):
+            inline = bool(attachment.content_id and content.body.html)
+            (self._inline if inline else self._attached).append(_file(attachment, data, inline))
+        self.size = sum(map(len, self._literals.values())) + sum(map(len, files))
 
-    def build(self, public_id: str, recipient: str, values: Values, now: Instant) -> bytes:
+    def build(self, public_id: str, recipient: str, rendering: Rendering, now: Instant) -> bytes:
         head = (
-            f"From: {self._from}\r\n"
-            f"To: {recipient}\r\n"
-            f"Subject: {header_text(render(self._subject, values))}\r\n"
+            f"{self._fixed_headers}"
+            f"To: {self._to or recipient}\r\n"
+            f"Subject: {header_text(rendering.subject)}\r\n"
             f"Date: {_date(now // SECOND)}\r\n"
             f"Message-ID: <{public_id}@{self._domain}>\r\n"
             "MIME-Version: 1.0\r\n"
         )
-        if self._marketing:  # RFC 8058
+        if rendering.unsubscribe_url:  # RFC 8058
             head += (
-                f"List-Unsubscribe: <{values[UNSUBSCRIBE_URL]}>\r\n"
+                f"List-Unsubscribe: <{rendering.unsubscribe_url}>\r\n"
                 "List-Unsubscribe-Post: List-Unsubscribe=One-Click\r\n"
             )
-        text = self._text.encode(values)
-        if self._html is None:
-            line_end = b"" if text[-1].endswith(b"\n") else b"\r\n"
-            return b"".join([head.encode(), *text, line_end])
-        html = self._html.encode(values)
-        return b"".join([head.encode(), _MULTIPART, *text, _NEXT_PART, *html, _LAST_PART])
+        body = self._text(b"plain", rendering.text)
+        if rendering.html is not None:
+            html = _multipart(b"related", [self._text(b"html", rendering.html), *self._inline])
+            body = _multipart(b"alternative", [body, html])
+        body = _multipart(b"mixed", [body, *self._attached])
+        return b"".join([head.encode(), *body, b"" if body[-1].endswith(b"\n") else b"\r\n"])
+
+    def _text(self, subtype: bytes, texts: Iterable[str]) -> Part:
+        known = self._literals.get
+        pieces = [known(text) or quoted_printable(text) for text in texts]
+        encoding.end_part(pieces)
+        return [_TEXT_HEAD % subtype, *pieces]
+
+
+def _multipart(subtype: bytes, parts: Sequence[Part]) -> Part:
+    if len(parts) == 1:
+        return parts[0]
+    # Neither quoted-printable nor base64 can contain "=_", so no body can contain a boundary.
+    boundary = b"=_sendara_" + subtype
+    root = b'; type="text/html"' if subtype == b"related" else b""
+    joined = [b'Content-Type: multipart/%s; boundary="%s"%s\r\n' % (subtype, boundary, root)]
+    for part in parts:
+        joined += (b"\r\n--%s\r\n" % boundary, *part)
+    joined.append(b"\r\n--%s--\r\n" % boundary)
+    return joined
+
+
+def _file(attachment: Attachment, data: bytes, inline: bool) -> Part:
+    filename = encoding.header_parameter("filename", attachment.filename)
+    head = (
+        f"Content-Type: {attachment.content_type}\r\n"
+        f"Content-Disposition: {'inline' if inline else 'attachment'};\r\n {filename}\r\n"
+        + (f"Content-ID: <{attachment.content_id}>\r\n" if attachment.content_id else "")
+        + "Content-Transfer-Encoding: base64\r\n\r\n"
+    )
+    return [head.encode(), encodebytes(data).replace(b"\n", b"\r\n")]
+
+
+def _own_headers(headers: Headers) -> str:
+    values = {name: header_text(value) for name, value in headers.custom.items()}
+    for name, mailboxes in (("Cc", headers.cc), ("Reply-To", headers.reply_to)):
+        if mailboxes:
+            values[name] = ",\r\n ".join(header_mailbox(parse_mailbox(one)) for one in mailboxes)
+    return "".join(f"{name}: {value}\r\n" for name, value in values.items())
 
 
 @lru_cache(maxsize=1)

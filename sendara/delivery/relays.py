@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from sendara.clock import Instant
 from sendara.db import Tx
+from sendara.errors import SetupError
+from sendara.sending import streams
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,6 +19,11 @@ class Relay:
 
 def register(tx: Tx, names: Sequence[str]) -> dict[str, int]:
     """Returns their ids. A restart may have brought mended settings, so it ends every rest."""
+    if not names and configured(tx) and (queued := sum(streams.backlog(tx).values())):
+        raise SetupError(
+            f"{queued} messages are waiting for a relay, but the settings name none any more. They "
+            "would end up in the built-in inbox, so Sendara will not start. Put [[relays]] back."
+        )
     known = set(tx.column("SELECT name FROM relays"))
     tx.insert_many("relays", ("name", "configured"), [(n, True) for n in names if n not in known])
     tx.run(

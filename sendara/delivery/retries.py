@@ -5,10 +5,10 @@ import random
 from sendara.clock import HOUR, SECOND
 from sendara.config import DeliverySettings
 from sendara.delivery.transports import Result, Verdict
-from sendara.sending.events import Event
 from sendara.sending.handover import Doubt, Finish, Outcome, Requeue
 from sendara.sending.outbox import Claim
 from sendara.sending.status import EventType, Reason
+from sendara.sending.timeline import Event
 
 _ENDINGS = {
     Verdict.SIMULATED: (EventType.DELIVERED, None),
@@ -34,7 +34,7 @@ class Retries:
         """The short wait after a throttling reply."""
         return min(SECOND << min(setbacks, 10), _LONGEST_PAUSE)
 
-    def outcome(self, claim: Claim, result: Result, *, relay_was_sound: bool) -> Outcome:
+    def outcome(self, claim: Claim, result: Result, after_rest: int) -> Outcome:
         verdict, detail = result
         message_id = claim.message_id
         if verdict is Verdict.ACCEPTED:
@@ -45,8 +45,7 @@ class Retries:
             return Finish(claim, [Event(message_id, *_ENDINGS[verdict], detail)])
         if verdict is Verdict.IN_DOUBT:
             return Doubt(claim, detail)
-        # A broken connection counts against the message only if other mail is getting through.
-        if verdict is Verdict.DEFERRED or (verdict is Verdict.INTERRUPTED and relay_was_sound):
+        if verdict is Verdict.DEFERRED:
             if claim.deferred_for >= self._give_up_after:
                 return Finish(claim, [Event(message_id, EventType.FAILED, Reason.GAVE_UP, detail)])
             return Requeue(claim, self.delay(claim.setbacks), deferral=detail)
@@ -54,4 +53,4 @@ class Retries:
             return Requeue(claim, self.delay(claim.setbacks))
         if verdict is Verdict.THROTTLED:
             return Requeue(claim, self.pause(claim.setbacks))
-        return Requeue(claim)
+        return Requeue(claim, after_rest if verdict is Verdict.RELAY_FAULT else 0)

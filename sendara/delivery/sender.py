@@ -20,13 +20,13 @@ from sendara.delivery.pool import Pool
 from sendara.delivery.quotas import Quota
 from sendara.delivery.retries import Retries
 from sendara.delivery.transports import ConnectError, Mail, Result, Transport, Verdict
-from sendara.errors import SendaraError
+from sendara.errors import Code, SendaraError
 from sendara.logs import Log
-from sendara.sending.events import Event
 from sendara.sending.handover import Finish, Outcome, Requeue
 from sendara.sending.outbox import Claim, Claimant
 from sendara.sending.status import EventType, Reason
 from sendara.sending.streams import Lane
+from sendara.sending.timeline import Event
 
 log = Log(__name__)
 
@@ -63,7 +63,7 @@ class Sender:
         self._pool = Pool(outlet.transport, clock)
         self._lanes = Lanes(outlet.connections, outlet.per_second)
         self._health = Health(outlet.connections, retries, clock)
-        self._ledger = Ledger(db, clock, outlet.claimant.relay_id)
+        self._ledger = Ledger(db, clock, outlet.claimant.relay_id, outlet.quota)
         self._attempts: dict[Claim, asyncio.Task[None]] = {}
         self._past_recall: set[Claim] = set()
         self._more_in: set[Lane] = set()
@@ -144,21 +144,21 @@ class Sender:
     async def _deliver(self, claim: Claim) -> Outcome:
         try:
             mail = await self._composer.compose(claim)
-        except SendaraError:  # the database could not be read
-            return Requeue(claim, self._retries.pause(claim.setbacks))
         except Exception as error:
-            log.exception("cannot build a message", message=claim.message_id)
+            if not isinstance(error, SendaraError):
+                log.exception("cannot build a message", message=claim.message_id)
+            elif error.code is Code.STORAGE_UNAVAILABLE:
+                return Requeue(claim, self._retries.pause(claim.setbacks))
             failure = Event(claim.message_id, EventType.FAILED, Reason.BAD_CONTENT, str(error))
             return Finish(claim, [failure])
-        was_sound = self._health.is_sound
         try:
             result = await self._transmit(claim, mail)
         except Exception as error:
             log.exception("transport failed", relay=self._outlet.name)
             marked = claim in self._past_recall
             result = Result(Verdict.IN_DOUBT if marked else Verdict.INTERRUPTED, repr(error))
-        self._health.note(claim, result)
-        return self._retries.outcome(claim, result, relay_was_sound=was_sound)
+        result = self._health.note(claim, result)
+        return self._retries.outcome(claim, result, self._health.just_after_rest())
 
     async def _transmit(self, claim: Claim, mail: Mail) -> Result:
         try:
@@ -176,7 +176,7 @@ class Sender:
     async def _clear(self, claim: Claim) -> bool:
         self._past_recall.add(claim)
         cleared = await self._ledger.mark(claim)
-        if not self._health.is_sound:
+        if not self._health.is_proven:
             self._health.reached_final_dot()
             self._start_attempts()
         return cleared

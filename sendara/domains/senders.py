@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from sendara.accounts import accounts
 from sendara.accounts.accounts import Account
 from sendara.addresses import parse_mailbox
 from sendara.db import Tx
@@ -29,6 +30,14 @@ def is_verified(tx: Tx, account: Account, sender: str) -> bool:
     if account.default_from and parse_mailbox(account.default_from).domain == domain:
         return True
     return _is_trusted(tx, domain)
+
+
+def standing(tx: Tx, account_id: int) -> tuple[str, list[str]]:
+    """The default sender, and the verified domains: none while no relay is configured."""
+    sender = accounts.get(tx, account_id).default_from
+    trusted = set(tx.column("SELECT domain FROM trusted_domains"))
+    own = {parse_mailbox(sender).domain} if sender else set()
+    return sender, [] if _ANY_DOMAIN in trusted else sorted(trusted | own)
 
 
 def _is_trusted(tx: Tx, domain: str) -> bool:

@@ -1,41 +1,114 @@
-"""Opt-outs through the link in a mail."""
+"""What a reader can do through the unsubscribe link in a mail."""
 
 from dataclasses import dataclass
+from enum import StrEnum
 
+from sendara.accounts.caller import Caller
 from sendara.addresses import Channel
-from sendara.audience import blocks, consent
+from sendara.audience import blocks, consent, contacts, list_opt_outs, lists, members, proofs
 from sendara.audience.blocks import Address, Block
+from sendara.audience.contacts import Contact
+from sendara.audience.lists import ContactList
+from sendara.audience.proofs import Act, Proof, Visitor
 from sendara.content import links
-from sendara.content.links import Unsubscribe
 from sendara.db import Tx
 from sendara.sending import events
-from sendara.sending.events import Event
 from sendara.sending.status import EventType
+from sendara.sending.timeline import Event
+
+_REASON = "unsubscribe_link"
+
+
+class Choice(StrEnum):
+    EVERYTHING = "everything"
+    THIS_LIST = "list"
+    UNDO = "undo"
 
 
 @dataclass(frozen=True, slots=True)
 class Subscription:
     address: str | None
+    list_name: str | None
     unsubscribed: bool
+    left_list: bool
+
+
+@dataclass(frozen=True, slots=True)
+class _Reader:
+    message_id: int | None  # None once the message is gone
+    contact: Contact | None
+    source: ContactList | None
+    # The address that was mailed, and then the contact's if that has changed since.
+    addresses: list[Address]
 
 
 def look_up(tx: Tx, token: str) -> Subscription:
-    address = _address(tx, links.read_unsubscribe(tx.keyring.tokens, token))
-    return Subscription(address.text, Block.UNSUBSCRIBED in blocks.on(tx, address))
+    return _subscription(tx, _reader(tx, token))
 
 
-def unsubscribe(tx: Tx, token: str) -> Subscription:
-    link = links.read_unsubscribe(tx.keyring.tokens, token)
-    address = _address(tx, link)
-    if consent.opt_out(tx, address, "unsubscribe_link") and address.text:
-        events.record(tx, [Event(link.message_id, EventType.UNSUBSCRIBED)])
-    return Subscription(address.text, unsubscribed=True)
+def choose(tx: Tx, token: str, choice: Choice, visitor: Visitor) -> Subscription:
+    reader = _reader(tx, token)
+    if choice is Choice.UNDO:
+        _come_back(tx, reader, visitor)
+        return _subscription(tx, reader)
+    if choice is Choice.THIS_LIST and reader.source:
+        is_new = _leave_list(tx, reader, reader.source)
+    else:
+        is_new = _leave_everything(tx, reader)
+    if is_new and reader.message_id:
+        events.record(tx, [Event(reader.message_id, EventType.UNSUBSCRIBED)])
+    return _subscription(tx, reader)
 
 
-def _address(tx: Tx, link: Unsubscribe) -> Address:
-    text = tx.value(
-        "SELECT recipient FROM messages WHERE id = :id AND address_hash = :hash",
-        id=link.message_id,
-        hash=link.address_hash,
+def _leave_everything(tx: Tx, reader: _Reader) -> bool:
+    new = [one for one in reader.addresses if consent.opt_out(tx, one, _REASON, reader.message_id)]
+    return bool(new)
+
+
+def _leave_list(tx: Tx, reader: _Reader, source: ContactList) -> bool:
+    new = [one for one in reader.addresses if list_opt_outs.add(tx, source.id, one.hash)]
+    for address in new:
+        consent.announce_opt_out(tx, address, _REASON, reader.message_id, source.id)
+    if reader.contact:
+        members.remove_all(tx, source, [reader.contact.id])
+    return bool(new)
+
+
+def _come_back(tx: Tx, reader: _Reader, visitor: Visitor) -> None:
+    """Only for the address that was mailed: its reader cannot speak for a newer one."""
+    address, before = reader.addresses[0], _subscription(tx, reader)
+    contact = reader.contact if len(reader.addresses) == 1 else None
+    if before.unsubscribed:
+        consent.opt_in(tx, address)
+    source = reader.source
+    if source and list_opt_outs.lift(tx, source.id, address.hash) and contact and not source.rules:
+        members.add_all(tx, Caller(address.account_id), source, [contact.id])
+    if contact and (before.unsubscribed or before.left_list):
+        proofs.add(tx, contact.id, Proof(Act.RESUBSCRIBED, tx.now, *visitor))
+
+
+def _subscription(tx: Tx, reader: _Reader) -> Subscription:
+    source, hashes = reader.source, [one.hash for one in reader.addresses]
+    return Subscription(
+        address=reader.addresses[0].text,
+        list_name=source.name if source else None,
+        unsubscribed=all(Block.UNSUBSCRIBED in blocks.on(tx, one) for one in reader.addresses),
+        left_list=bool(source and list_opt_outs.among(tx, source.id, hashes) == set(hashes)),
     )
-    return Address(link.account_id, Channel.EMAIL, link.address_hash, text)
+
+
+def _reader(tx: Tx, token: str) -> _Reader:
+    account_id, address_hash, message_id, list_id = links.read_unsubscribe(tx.keyring.tokens, token)
+    message = tx.one(
+        "SELECT recipient, contact_id FROM messages WHERE id = :id AND address_hash = :hash",
+        id=message_id,
+        hash=address_hash,
+    )
+    contact = contacts.by_identifier(tx, account_id, "email_hash", address_hash)
+    addresses = [Address(account_id, Channel.EMAIL, address_hash, message[0] if message else None)]
+    if contact is None and message and message["contact_id"]:
+        contact = next(iter(contacts.by_ids(tx, account_id, [message["contact_id"]])), None)
+        if contact and contact.email:
+            addresses.append(blocks.address(tx, account_id, contact.email))
+    source = lists.find(tx, account_id, list_id)
+    return _Reader(message_id if message else None, contact, source, addresses)

@@ -1,4 +1,4 @@
-"""Records what happened to messages: status, timeline, counters and suppression, in one commit.
+"""Records what happened to messages: status, timeline, counters and webhooks, in one commit.
 
 Reports may come late, twice or out of order. A status only moves forward, and a message enters
 each of its stream's counters once.
@@ -7,23 +7,15 @@ each of its stream's counters once.
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from sendara.addresses import Channel
 from sendara.audience import blocks
 from sendara.audience.blocks import Address, Block
 from sendara.content import contents
 from sendara.db import Tx
-from sendara.sending import streams
+from sendara.sending import streams, timeline
 from sendara.sending.status import EventType, Reason, Status
-
-
-class Event(NamedTuple):
-    message_id: int
-    type: EventType
-    reason: Reason | None = None
-    detail: str | None = None
-
+from sendara.sending.timeline import Event
 
 _RANK = {
     Status.SCHEDULED: 0,
@@ -45,16 +37,16 @@ _WHILE = {
     Status.UNCONFIRMED: "unconfirmed",
     Status.FAILED: "failed",
 }
-# Counters that a message stays in, with their bits in `messages.counted`. These are stored.
-_BITS = {"sent": 1, "delivered": 2, "bounced": 4, "complained": 8, "unsubscribed": 16}
+# Counters that a message stays in, each named after its event, with its bit in `messages.counted`.
+_BITS = {name: 1 << position for position, name in enumerate(streams.LASTING_COUNTERS)}
+_PROVE_SENDING = (EventType.DELIVERED, EventType.BOUNCED, EventType.COMPLAINED)
 _ENTERS = {
-    EventType.SENT: ("sent",),
-    EventType.DELIVERED: ("sent", "delivered"),
-    EventType.BOUNCED: ("sent", "bounced"),
-    EventType.COMPLAINED: ("sent", "complained"),
-    EventType.UNSUBSCRIBED: ("unsubscribed",),
+    kind: ("sent", kind.value) if kind in _PROVE_SENDING else (kind.value,)
+    for kind in EventType
+    if kind.value in _BITS
 }
 _SUPPRESSING = (Reason.HARD_BOUNCE, Reason.COMPLAINT)
+_STAMPED = {EventType.OPENED: "opened_at", EventType.CLICKED: "clicked_at"}
 
 
 @dataclass(slots=True)
@@ -79,21 +71,14 @@ def record(tx: Tx, events: Sequence[Event]) -> None:
         _advance(state, event, changes[state.stream_id])
         if event.reason in _SUPPRESSING:
             _suppress(tx, event.message_id, event.reason)
+        if event.type in _STAMPED:
+            tx.update("messages", event.message_id, **{_STAMPED[event.type]: tx.now})
 
-    append(tx, events)
+    timeline.append(tx, events)
     _store(tx, states)
     _leave_outbox(tx, [message_id for message_id, it in states.items() if _RANK[it.status]])
     for stream_id, change in changes.items():
         streams.add(tx, stream_id, change)
-
-
-def append(tx: Tx, events: Sequence[Event]) -> None:
-    """Only adds to the timelines, for messages whose status and counters are already right."""
-    tx.insert_many(
-        "events",
-        ("message_id", "type", "reason", "detail", "occurred_at"),
-        [(*event, tx.now) for event in events],
-    )
 
 
 def _advance(state: _State, event: Event, change: Counter[str]) -> None:
@@ -116,12 +101,15 @@ def _store(tx: Tx, states: dict[int, _State]) -> None:
     for message_id, state in states.items():
         alike[state.status, state.reason, state.counted].append(message_id)
     for (status, reason, counted), ids in alike.items():
+        has_left = counted & _BITS["sent"] or status is Status.UNCONFIRMED
         tx.run(
-            """UPDATE messages SET status = :status, reason = :reason, counted = :counted
+            """UPDATE messages SET status = :status, reason = :reason, counted = :counted,
+                                   sent_at = coalesce(sent_at, :sent_at)
                WHERE id IN :ids""",
             status=status,
             reason=reason,
             counted=counted,
+            sent_at=tx.now if has_left else None,
             ids=ids,
         )
 
@@ -129,17 +117,22 @@ def _store(tx: Tx, states: dict[int, _State]) -> None:
 def _leave_outbox(tx: Tx, message_ids: list[int]) -> None:
     if not message_ids:
         return
-    private = tx.column(
-        "SELECT message_id FROM outbox WHERE message_id IN :ids AND private = 1", ids=message_ids
+    private = tx.all(
+        """SELECT message_id, private_content_id FROM outbox
+           WHERE message_id IN :ids AND +private_content_id IS NOT NULL""",
+        ids=message_ids,
     )
     tx.run("DELETE FROM outbox WHERE message_id IN :ids", ids=message_ids)
     if private:
-        content_ids = tx.column(
-            """UPDATE messages SET variables = NULL, subject_lower = NULL
-               WHERE id IN :ids RETURNING content_id""",
-            ids=private,
-        )
-        contents.blank(tx, content_ids)
+        forget_variables(tx, [row[0] for row in private])
+        content_ids = {row[1] for row in private}
+        sql = "SELECT private_content_id FROM outbox WHERE private_content_id IN :ids"
+        contents.blank(tx, content_ids - set(tx.column(sql, ids=content_ids)))  # copies share one
+
+
+def forget_variables(tx: Tx, message_ids: list[int]) -> None:
+    sql = "UPDATE messages SET variables = NULL, subject_lower = NULL WHERE id IN :ids"
+    tx.run(sql, ids=message_ids)
 
 
 def _suppress(tx: Tx, message_id: int, reason: Reason) -> None:

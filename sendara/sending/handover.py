@@ -9,10 +9,10 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from sendara.db import Tx
-from sendara.sending import events, outbox
-from sendara.sending.events import Event
+from sendara.sending import events, outbox, timeline
 from sendara.sending.outbox import Claim
 from sendara.sending.status import EventType, Reason
+from sendara.sending.timeline import Event
 
 _INTERRUPTED = "Sendara stopped before the relay's reply was recorded."
 
@@ -106,8 +106,10 @@ def _requeue(tx: Tx, outcome: Requeue) -> None:
             due=tx.now + outcome.delay,
             charged=outcome.delay if outcome.deferral else 0,
         )
+    if outcome.claim.expires_at is not None:
+        tx.wake(outbox.SCHEDULED)
     if outcome.deferral:
-        events.append(tx, [Event(message_id, EventType.DEFERRED, None, outcome.deferral)])
+        timeline.append(tx, [Event(message_id, EventType.DEFERRED, None, outcome.deferral)])
     tx.wake(outbox.topic(test_mode=False))
 
 

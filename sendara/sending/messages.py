@@ -1,23 +1,21 @@
 """Reads messages and their timelines."""
 
 import json
-import re
 from dataclasses import dataclass
 from typing import Any
 
 from sendara.accounts.caller import Caller
 from sendara.addresses import Channel
 from sendara.clock import Instant
-from sendara.content import languages
-from sendara.content.languages import Language
-from sendara.db import Row, Tx
+from sendara.content import contents
+from sendara.db import Row, Tx, like_literal
 from sendara.errors import not_found
 from sendara.ids import Kind
 from sendara.sending.status import EventType, Status
 from sendara.sending.streams import Source
 
 _SELECT = """
-    SELECT m.*, c.language, c.sender, c.subject, s.source, s.source_key, s.test_mode,
+    SELECT m.*, c.sender, c.heading, s.source, s.source_key, s.test_mode,
            r.idempotency_key, r.scheduled_at, r.metadata
     FROM messages m
     JOIN contents c ON c.id = m.content_id
@@ -29,7 +27,9 @@ _CONDITIONS = {
     "status": "m.status = :status",
     "since": "m.created_at >= :since",
     "until": "m.created_at <= :until",
-    "broadcast_id": "s.source = 'broadcast' AND s.source_key = CAST(:broadcast_id AS TEXT)",
+    "broadcast_id": """m.origin_id IS NOT NULL AND m.stream_id = (
+        SELECT id FROM streams WHERE account_id = :account AND source = 'broadcast'
+                                 AND source_key = CAST(:broadcast_id AS TEXT))""",
     "text": r"""(lower(m.recipient) LIKE :pattern ESCAPE '\'
                  OR coalesce(m.subject_lower, c.subject_lower) LIKE :pattern ESCAPE '\')""",
     "before": "(m.created_at, m.id) < (:before_time, :before_id)",
@@ -50,6 +50,7 @@ class Message:
     subject: str
     source: Source
     broadcast_id: int | None
+    copy_of: int | None
     idempotency_key: str | None
     metadata: dict[str, Any]
     scheduled_at: Instant | None
@@ -99,6 +100,10 @@ def by_key(tx: Tx, caller: Caller, idempotency_key: str) -> tuple[Message, list[
     return with_timeline(tx, caller.account_id, id_for_key(tx, caller, idempotency_key) or 0)
 
 
+def copies_of(tx: Tx, message_id: int) -> list[int]:
+    return tx.column("SELECT id FROM messages WHERE copy_of = :id ORDER BY id", id=message_id)
+
+
 def id_for_key(tx: Tx, caller: Caller, idempotency_key: str) -> int | None:
     """A message that was given no key has its own id for one, which costs no index."""
     message_id: int | None = tx.value(
@@ -120,9 +125,14 @@ def id_for_key(tx: Tx, caller: Caller, idempotency_key: str) -> int | None:
 def search(tx: Tx, account_id: int, wanted: Search, limit: int) -> list[Message]:
     """Newest first."""
     given = {name: value for name, value in vars(wanted).items() if value is not None}
-    conditions = " AND ".join(["m.account_id = :account", *(_CONDITIONS[name] for name in given)])
+    # The plus sends the planner to a broadcast's own messages, not through the whole account's.
+    tests = [f"{'+' if wanted.broadcast_id else ''}m.account_id = :account"]
+    tests += [_CONDITIONS[name] for name in given]
+    if wanted.status not in (None, Status.QUEUED, Status.SENT, Status.DELIVERED):
+        tests.append("m.status NOT IN ('queued', 'sent', 'delivered')")  # names a partial index
+    conditions = " AND ".join(tests)
     if wanted.text is not None:
-        given["pattern"] = "%" + re.sub(r"[\\%_]", r"\\\g<0>", wanted.text.lower()) + "%"
+        given["pattern"] = f"%{like_literal(wanted.text.lower())}%"
     if wanted.before is not None:
         given["before_time"], given["before_id"] = wanted.before
     rows = tx.all(
@@ -135,7 +145,6 @@ def search(tx: Tx, account_id: int, wanted: Search, limit: int) -> list[Message]
 
 
 def _message(row: Row) -> Message:
-    subject = languages.parse(Language(row["language"]), row["subject"])
     source = Source(row["source"])
     return Message(
         id=row["id"],
@@ -147,9 +156,10 @@ def _message(row: Row) -> Message:
         test_mode=bool(row["test_mode"]),
         sender=row["sender"],
         recipient=row["recipient"],
-        subject=languages.render_subject(subject, json.loads(row["variables"] or "{}")),
+        subject=contents.subject_for(row["heading"], json.loads(row["variables"] or "{}")),
         source=source,
         broadcast_id=int(row["source_key"]) if source is Source.BROADCAST else None,
+        copy_of=row["copy_of"],
         idempotency_key=row["idempotency_key"],
         metadata=json.loads(row["metadata"] or "{}"),
         scheduled_at=row["scheduled_at"],

@@ -10,13 +10,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from sendara.addresses import Channel
-from sendara.audience import blocks
+from sendara.audience import blocks, list_opt_outs
 from sendara.clock import Instant
 from sendara.db import Tx
 from sendara.sending import events
-from sendara.sending.events import Event
-from sendara.sending.status import BLOCK_REASONS, EventType
+from sendara.sending.status import BLOCK_REASONS, EventType, Reason
 from sendara.sending.streams import Lane, Stream
+from sendara.sending.timeline import Event
 
 SCHEDULED = "scheduled sends"
 
@@ -27,10 +27,13 @@ def topic(*, test_mode: bool) -> str:
 
 class Claim(NamedTuple):
     lane: Lane
+    list_id: int | None
     message_id: int
     attempt: int
     setbacks: int
     deferred_for: int
+    expires_at: Instant | None
+    copy_of: int | None
     account_id: int
     stream_id: int
     content_id: int
@@ -51,31 +54,66 @@ class Head(NamedTuple):
 
     stream_id: int
     lane: Lane
+    list_id: int | None
     due_at: Instant
 
 
-def enqueue(
-    tx: Tx, stream: Stream, ids: Sequence[int], scheduled_at: Instant | None, *, private: bool
-) -> None:
-    state = "scheduled" if scheduled_at else "waiting"
-    tx.insert_many(
-        "outbox",
-        ("message_id", "stream_id", "state", "due_at", "private"),
-        [(n, stream.id, state, scheduled_at or tx.now, int(private)) for n in ids],
+class Terms(NamedTuple):
+    scheduled_at: Instant | None
+    expires_at: Instant | None
+    private_content_id: int | None
+
+
+def enqueue(tx: Tx, stream: Stream, ids: Sequence[int], terms: Terms) -> None:
+    state = "scheduled" if terms.scheduled_at else "waiting"
+    shared = (stream.id, state, terms.scheduled_at or tx.now, *terms[1:])
+    columns = ("message_id", "stream_id", "state", "due_at", *Terms._fields[1:])
+    tx.insert_many("outbox", columns, [(message_id, *shared) for message_id in ids])
+    if terms.scheduled_at or terms.expires_at:
+        tx.wake(SCHEDULED)
+    if not terms.scheduled_at:
+        tx.wake(topic(test_mode=stream.test_mode))
+
+
+def hold(tx: Tx, stream_ids: Collection[int], *, held: bool) -> None:
+    tx.run("UPDATE streams SET held = :held WHERE id IN :ids", held=held, ids=stream_ids)
+    for test_mode in (False, True):
+        tx.wake(topic(test_mode=test_mode))
+
+
+def cancel_some(tx: Tx, stream_ids: Collection[int], limit: int) -> int:
+    """Cancels mail of the streams that has not reached a relay. Returns how much."""
+    ids = tx.column(
+        """SELECT message_id FROM outbox WHERE state = 'claimed' AND +stream_id IN :ids
+           UNION ALL SELECT message_id FROM outbox WHERE state = 'waiting' AND stream_id IN :ids
+           LIMIT :limit""",
+        ids=stream_ids,
+        limit=limit,
     )
-    tx.wake(SCHEDULED if scheduled_at else topic(test_mode=stream.test_mode))
+    events.record(tx, [Event(message_id, EventType.CANCELED) for message_id in ids])
+    return len(ids)
+
+
+def queued_since(tx: Tx, message_ids: Collection[int]) -> dict[int, Instant]:
+    """For those of the messages that have no outcome yet."""
+    rows = tx.all(
+        """SELECT m.id, m.created_at FROM outbox o JOIN messages m ON m.id = o.message_id
+           WHERE o.message_id IN :ids""",
+        ids=message_ids,
+    )
+    return {row[0]: row[1] for row in rows}
 
 
 def heads(tx: Tx, claimant: Claimant) -> list[Head]:
     """Of the streams that are not held and have mail waiting, in the order of their turns."""
     rows = tx.all(
-        """SELECT s.id, s.lane,
+        """SELECT s.id, s.lane, s.list_id,
                   (SELECT min(due_at) FROM outbox WHERE stream_id = s.id AND state = 'waiting')
            FROM streams s WHERE s.queued > 0 AND s.test_mode = :test_mode AND s.held = 0
            ORDER BY s.turn, s.id""",
         test_mode=claimant.test_mode,
     )
-    return [Head(row[0], Lane(row[1]), row[2]) for row in rows if row[2] is not None]
+    return [Head(row[0], Lane(row[1]), *row[2:]) for row in rows if row[3] is not None]
 
 
 def claim(tx: Tx, claimant: Claimant, due: Sequence[Head], limit: int) -> list[Claim]:
@@ -97,8 +135,9 @@ def claim(tx: Tx, claimant: Claimant, due: Sequence[Head], limit: int) -> list[C
 
 def _claim_from(tx: Tx, claimant: Claimant, head: Head, limit: int) -> list[Claim]:
     rows = tx.all(
-        """SELECT o.message_id, o.attempt + 1, o.setbacks, o.deferred_for, m.account_id,
-                  m.stream_id, m.content_id, m.marketing, m.recipient, m.address_hash, m.variables
+        """SELECT o.message_id, o.attempt + 1, o.setbacks, o.deferred_for, o.expires_at,
+                  m.copy_of, m.account_id, m.stream_id, m.content_id, m.marketing, m.recipient,
+                  m.address_hash, m.variables
            FROM outbox o JOIN messages m ON m.id = o.message_id
            WHERE o.stream_id = :stream AND o.state = 'waiting' AND o.due_at <= :now
            ORDER BY o.due_at, o.message_id LIMIT :limit""",
@@ -112,23 +151,25 @@ def _claim_from(tx: Tx, claimant: Claimant, head: Head, limit: int) -> list[Clai
         relay=claimant.relay_id,
         ids=[row[0] for row in rows],
     )
-    return [Claim(head.lane, *row) for row in rows]
+    return [Claim(head.lane, head.list_id, *row) for row in rows]
 
 
 def drop_blocked(tx: Tx, claims: Collection[Claim]) -> list[Claim]:
-    """Fails those whose recipient was suppressed or opted out meanwhile; returns the rest."""
-    hashes = defaultdict(list)
+    """Fails those that have expired, or whose recipient is blocked by now; returns the rest."""
+    alike = defaultdict(list)
     for one in claims:
-        hashes[one.account_id].append(one.address_hash)
-    blocked = {
-        account_id: blocks.among(tx, account_id, Channel.EMAIL, some)
-        for account_id, some in hashes.items()
-    }
-    allowed, failures = [], []
-    for one in claims:
-        if block := blocked[one.account_id].reason(one.address_hash, marketing=one.marketing):
-            failures.append(Event(one.message_id, EventType.FAILED, BLOCK_REASONS[block]))
-        else:
-            allowed.append(one)
-    events.record(tx, failures)
-    return allowed
+        alike[one.account_id, one.list_id].append(one)
+    failures = {}
+    for (account_id, list_id), some in alike.items():
+        hashes = [one.address_hash for one in some]
+        blocked = blocks.among(tx, account_id, Channel.EMAIL, hashes)
+        left_list = list_opt_outs.among(tx, list_id, hashes) if list_id else ()
+        for one in some:
+            if block := blocked.reason(one.address_hash, marketing=one.marketing):
+                failures[one.message_id] = BLOCK_REASONS[block]
+            elif one.address_hash in left_list:
+                failures[one.message_id] = Reason.UNSUBSCRIBED
+            elif one.expires_at is not None and one.expires_at <= tx.now:
+                failures[one.message_id] = Reason.EXPIRED
+    events.record(tx, [Event(n, EventType.FAILED, reason) for n, reason in failures.items()])
+    return [one for one in claims if one.message_id not in failures]

@@ -7,19 +7,25 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from sendara.accounts import accounts
+from sendara.accounts import accounts, usage
 from sendara.accounts.accounts import Account
+from sendara.accounts.caller import Caller
 from sendara.addresses import Channel
 from sendara.audience import blocks
 from sendara.clock import Instant
 from sendara.content import contents, languages
-from sendara.content.contents import Content
+from sendara.content.contents import Body, Content
+from sendara.content.template import TemplateError
 from sendara.db import Tx, to_json
 from sendara.domains import senders
-from sendara.sending import events, outbox, streams
-from sendara.sending.events import Event
+from sendara.ids import Kind
+from sendara.sending import events, outbox, streams, timeline
+from sendara.sending.outbox import Terms
 from sendara.sending.status import BLOCK_REASONS, EventType, Reason, Status
 from sendara.sending.streams import Stream
+from sendara.sending.timeline import Event
+from sendara.webhooks import deliveries
+from sendara.webhooks.deliveries import Notice
 
 
 class Draft(NamedTuple):
@@ -36,8 +42,11 @@ class Mailing:
 
     stream: Stream
     content: Content
+    key_id: int | None = None  # whose spend cap counts, besides the account's
+    free: bool = False
     scheduled_at: Instant | None = None
-    private: bool = False  # blank the content once the message has its outcome
+    expires_at: Instant | None = None
+    private: bool = False  # blank the content once the messages have their outcomes
     keep_refused: bool = False  # store refused drafts as failed messages
 
 
@@ -46,13 +55,29 @@ class Admission(NamedTuple):
     refusal: Reason | None
 
 
+class _Wording(NamedTuple):
+    """What a message stores of its draft's variables, or why they will not do."""
+
+    variables: str | None = None
+    subject_lower: str | None = None
+    refusal: Reason | None = None
+
+
 def admit(tx: Tx, mailing: Mailing, drafts: Sequence[Draft]) -> list[Admission]:
     """Returns what became of each draft, in order."""
     account = accounts.get(tx, mailing.stream.account_id)
-    refusals = screen(tx, account, mailing, [draft.address_hash for draft in drafts])
+    wordings = _wordings(mailing.content.body, drafts)
+    screened = screen(tx, account, mailing, [draft.address_hash for draft in drafts])
+    refusals = [one.refusal or other for one, other in zip(wordings, screened, strict=True)]
+    if not mailing.scheduled_at:  # those are charged when they fall due
+        refusals = charge(tx, mailing, refusals)
     kept = [n for n, refusal in enumerate(refusals) if refusal is None or mailing.keep_refused]
-    ids = _store(tx, account, mailing, [(drafts[n], refusals[n]) for n in kept]) if kept else []
-    message_ids = dict(zip(kept, ids, strict=True))
+    message_ids: dict[int, int] = {}
+    if kept:
+        content_id = _save_content(tx, account, mailing)
+        ids = _insert(tx, mailing, content_id, [(drafts[n], wordings[n]) for n in kept])
+        _queue(tx, mailing, content_id, {n: refusals[at] for n, at in zip(ids, kept, strict=True)})
+        message_ids = dict(zip(kept, ids, strict=True))
     return [Admission(message_ids.get(n), refusal) for n, refusal in enumerate(refusals)]
 
 
@@ -68,60 +93,79 @@ def screen(
     return [None if block is None else BLOCK_REASONS[block] for block in found]
 
 
+def charge(tx: Tx, mailing: Mailing, refusals: list[Reason | None]) -> list[Reason | None]:
+    """Charges for those that are not refused, and refuses the ones that pass a spend cap."""
+    passing = [n for n, refusal in enumerate(refusals) if refusal is None]
+    if mailing.free or mailing.stream.test_mode or not passing:
+        return refusals
+    payer = Caller(mailing.stream.account_id, key_id=mailing.key_id)
+    paid, warnings = usage.charge(tx, payer, len(passing), marketing=mailing.content.marketing)
+    for cap, spent in warnings:
+        key = tx.keyring.ids.encode(Kind.KEY, cap.key_id) if cap.key_id else None
+        payload = {"key_id": key, "soft_limit_micros": cap.soft_micros, "spent_micros": spent}
+        deliveries.publish(tx, payer.account_id, Notice("spend_cap.warning", payload))
+    over = set(passing[paid:])
+    return [Reason.SPEND_CAP_EXCEEDED if n in over else one for n, one in enumerate(refusals)]
+
+
 def admitted_origins(tx: Tx, stream: Stream, origin_ids: Sequence[int]) -> set[int]:
-    return set(
-        tx.column(
-            """SELECT origin_id FROM messages
-               WHERE stream_id = :stream AND origin_id IS NOT NULL AND origin_id IN :ids""",
-            stream=stream.id,
-            ids=origin_ids,
-        )
-    )
+    sql = "SELECT origin_id FROM messages WHERE stream_id = :stream AND origin_id IN :ids"
+    return set(tx.column(sql, stream=stream.id, ids=origin_ids))
 
 
-def _store(
-    tx: Tx, account: Account, mailing: Mailing, screened: list[tuple[Draft, Reason | None]]
-) -> list[int]:
-    ids = _insert_messages(tx, account, mailing, [draft for draft, _ in screened])
-    refusals = {n: refusal for n, (_, refusal) in zip(ids, screened, strict=True) if refusal}
-    accepted = [n for n in ids if n not in refusals]
-    streams.add(tx, mailing.stream.id, {"total": len(ids), "queued": len(ids)})
-    events.append(tx, [Event(n, EventType.ACCEPTED) for n in accepted])
-    events.record(tx, [Event(n, EventType.FAILED, refusal) for n, refusal in refusals.items()])
-    outbox.enqueue(tx, mailing.stream, accepted, mailing.scheduled_at, private=mailing.private)
-    return ids
+def _wordings(body: Body, drafts: Sequence[Draft]) -> list[_Wording]:
+    names = sorted(body.variable_names())
+    subject = languages.parse(body.language, body.subject)
+
+    def wording(values: Mapping[str, Any]) -> _Wording:
+        if body.required and body.missing(values):
+            return _Wording(refusal=Reason.MISSING_VARIABLE)
+        used = {name: values[name] for name in names if name in values}
+        searchable = None
+        if subject.names:
+            try:
+                searchable = languages.render_subject(subject, body.with_defaults(used)).lower()
+            except TemplateError:
+                return _Wording(refusal=Reason.BAD_CONTENT)
+        return _Wording(to_json(used) if used else None, searchable)
+
+    return [wording(draft.variables) for draft in drafts]
 
 
-def _insert_messages(tx: Tx, account: Account, mailing: Mailing, drafts: list[Draft]) -> list[int]:
+def _save_content(tx: Tx, account: Account, mailing: Mailing) -> int:
     content = mailing.content
     if content.marketing:
         content = content.model_copy(update={"postal_address": account.postal_address})
+    return contents.save(tx, account.id, content, shared=not mailing.private)
+
+
+def _insert(
+    tx: Tx, mailing: Mailing, content_id: int, worded: list[tuple[Draft, _Wording]]
+) -> list[int]:
     shared = {
-        "account_id": account.id,
+        "account_id": mailing.stream.account_id,
         "stream_id": mailing.stream.id,
-        "content_id": contents.save(tx, account.id, content, shared=not mailing.private),
+        "content_id": content_id,
         "channel": Channel.EMAIL.value,
-        "marketing": int(content.marketing),
+        "marketing": int(mailing.content.marketing),
         "status": (Status.SCHEDULED if mailing.scheduled_at else Status.QUEUED).value,
         "created_at": tx.now,
     }
-    names = sorted(content.body.variable_names())
-    subject = languages.parse(content.body.language, content.body.subject)
-    rows = []
-    for recipient, address_hash, values, contact_id, origin_id in drafts:
-        used = {name: values[name] for name in names if name in values}
-        variables = to_json(used) if used else None
-        searchable = languages.render_subject(subject, used).lower() if subject.names else None
-        rows.append(
-            (
-                recipient,
-                address_hash,
-                contact_id,
-                origin_id,
-                variables,
-                searchable,
-                *shared.values(),
-            )
-        )
     own = ("recipient", "address_hash", "contact_id", "origin_id", "variables", "subject_lower")
+    rows = [
+        (recipient, address_hash, contact_id, origin_id, variables, subject, *shared.values())
+        for (recipient, address_hash, _, contact_id, origin_id), (variables, subject, _) in worded
+    ]
     return tx.insert_many("messages", (*own, *shared), rows)
+
+
+def _queue(tx: Tx, mailing: Mailing, content_id: int, refusals: dict[int, Reason | None]) -> None:
+    accepted = [n for n, refusal in refusals.items() if refusal is None]
+    failures = [Event(n, EventType.FAILED, refusal) for n, refusal in refusals.items() if refusal]
+    streams.add(tx, mailing.stream.id, {"total": len(refusals), "queued": len(refusals)})
+    timeline.append(tx, [Event(n, EventType.ACCEPTED) for n in accepted])
+    events.record(tx, failures)
+    if mailing.private and failures:
+        events.forget_variables(tx, [failure.message_id for failure in failures])
+    terms = Terms(mailing.scheduled_at, mailing.expires_at, content_id if mailing.private else None)
+    outbox.enqueue(tx, mailing.stream, accepted, terms)

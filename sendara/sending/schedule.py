@@ -1,49 +1,68 @@
-"""Scheduled sends: they wait outside the queue, can be cancelled, and are checked when due."""
+"""Mail with a time to it: scheduled sends, which are checked when due, and mail that expires."""
 
 from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
-from sendara.clock import Instant
+from sendara.clock import Instant, earliest
 from sendara.content import contents
 from sendara.db import Row, Tx
 from sendara.errors import Code, SendaraError
 from sendara.sending import events, messages, outbox, pipeline
-from sendara.sending.events import Event
 from sendara.sending.pipeline import Mailing
-from sendara.sending.status import EventType, Status
+from sendara.sending.status import EventType, Reason, Status
 from sendara.sending.streams import Stream
+from sendara.sending.timeline import Event
 
 _CHUNK = 100
+# Mail that a sender has claimed is checked by that sender.
+_EXPIRING = "FROM outbox WHERE expires_at IS NOT NULL AND +state IN ('scheduled', 'waiting')"
 
 
 def cancel(tx: Tx, caller: Caller, message_id: int) -> None:
+    """Its copies are cancelled with it."""
     message = messages.get(tx, caller.account_id, message_id)
     caller.guard_live("cancel a live message", test_mode=message.test_mode)
     if message.status is not Status.SCHEDULED:
         raise SendaraError(
             Code.NOT_FOUND, f"No such scheduled message: this one is {message.status}."
         )
-    events.record(tx, [Event(message_id, EventType.CANCELED)])
+    waiting = tx.column(
+        "SELECT message_id FROM outbox WHERE message_id IN :ids AND +state = 'scheduled'",
+        ids=[message_id, *messages.copies_of(tx, message_id)],
+    )
+    events.record(tx, [Event(n, EventType.CANCELED) for n in waiting])
 
 
-def dispatch_due(tx: Tx) -> Instant | None:
-    rows = tx.all(
-        """SELECT m.id, m.account_id, m.stream_id, m.content_id, m.address_hash, s.test_mode
-           FROM outbox o JOIN messages m ON m.id = o.message_id JOIN streams s ON s.id = m.stream_id
-           WHERE o.state = 'scheduled' AND o.due_at <= :now ORDER BY o.due_at LIMIT :limit""",
+def advance(tx: Tx) -> Instant | None:
+    """A loop's work."""
+    expired = tx.column(
+        f"SELECT message_id {_EXPIRING} AND expires_at <= :now LIMIT :limit",
         now=tx.now,
         limit=_CHUNK,
     )
-    for row in rows:
+    events.record(tx, [Event(n, EventType.FAILED, Reason.EXPIRED) for n in expired])
+    for row in tx.all(
+        """SELECT m.id, m.account_id, m.stream_id, m.content_id, m.address_hash,
+                  r.test_mode, r.key_id, r.free
+           FROM outbox o JOIN messages m ON m.id = o.message_id
+           JOIN send_requests r ON r.message_id = m.id
+           WHERE o.state = 'scheduled' AND o.due_at <= :now ORDER BY o.due_at LIMIT :limit""",
+        now=tx.now,
+        limit=_CHUNK,
+    ):
         _dispatch(tx, row)
-    due: Instant | None = tx.value("SELECT min(due_at) FROM outbox WHERE state = 'scheduled'")
-    return due
+    return earliest(
+        tx.value("SELECT min(due_at) FROM outbox WHERE state = 'scheduled'"),
+        tx.value(f"SELECT min(expires_at) {_EXPIRING}"),
+    )
 
 
 def _dispatch(tx: Tx, row: Row) -> None:
     stream = Stream(row["stream_id"], row["account_id"], bool(row["test_mode"]))
-    mailing = Mailing(stream, contents.load(tx, row["content_id"]))
-    account = accounts.get(tx, stream.account_id)
-    [refusal] = pipeline.screen(tx, account, mailing, [row["address_hash"]])
+    mailing = Mailing(stream, contents.load(tx, row["content_id"]), row["key_id"], row["free"])
+    screened = pipeline.screen(
+        tx, accounts.get(tx, stream.account_id), mailing, [row["address_hash"]]
+    )
+    [refusal] = pipeline.charge(tx, mailing, screened)
     if refusal:
         events.record(tx, [Event(row["id"], EventType.FAILED, refusal)])
         return

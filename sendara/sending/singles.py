@@ -1,27 +1,26 @@
-"""Single sends, and the idempotency that makes it safe to retry one.
-
-A key binds only to a request that succeeded, since a refusal rolls the transaction back.
-"""
+"""Single sends: one mail to one person, with any copies as messages of their own."""
 
 import asyncio
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
 from sendara.addresses import parse_mailbox
+from sendara.audience import contacts
 from sendara.clock import DAY, MINUTE, Instant
-from sendara.content.contents import Body, Content
-from sendara.db import Database, Tx, to_json
+from sendara.content import files, templates
+from sendara.content.contents import Attachment, Body, Content, Headers, Tracking
+from sendara.db import Tx, to_json
 from sendara.domains import senders
 from sendara.errors import Code, SendaraError, invalid
-from sendara.ids import Kind
-from sendara.sending import messages, pipeline, streams
+from sendara.sending import idempotency, pipeline, streams
+from sendara.sending.idempotency import Receipt
 from sendara.sending.pipeline import Draft, Mailing
-from sendara.sending.status import Reason, Status
-from sendara.sending.streams import Lane, Source
+from sendara.sending.status import Reason
+from sendara.sending.streams import Lane, Source, StreamName
 
 _FARTHEST_AHEAD = 90 * DAY
 _COUNTS_AS_NOW = MINUTE
@@ -38,106 +37,158 @@ _REFUSALS = {
         Code.RECIPIENT_SUPPRESSED,
         "destination.email: has unsubscribed from marketing mail",
     ),
+    Reason.SPEND_CAP_EXCEEDED: (Code.SPEND_CAP_EXCEEDED, "This month's spend cap is reached."),
 }
+
+
+class File(NamedTuple):
+    filename: str
+    content_type: str
+    content_id: str | None
+    data: bytes
 
 
 @dataclass(frozen=True, slots=True)
 class Send:
     recipient: str
-    sender: str | None
-    body: Body
-    marketing: bool
-    fingerprint: bytes  # of the request, to tell a retry from another use of its key
+    body: Body | int  # or the id of a stored template
+    sender: str | None = None
+    marketing: bool = False
+    variables: Mapping[str, Any] = field(default_factory=dict)
+    tracking: Tracking = field(default_factory=Tracking)
+    headers: Headers = field(default_factory=Headers)
+    bcc: Sequence[str] = ()
+    files: Sequence[File] = ()
+    fingerprint: bytes = b""  # of the request, to tell a retry from another use of its key
     idempotency_key: str | None = None
     metadata: Mapping[str, Any] | None = None
     scheduled_at: Instant | None = None
+    expires_at: Instant | None = None
     private: bool = False
-
-
-@dataclass(frozen=True, slots=True)
-class Receipt:
-    message_id: int
-    status: Status
-    idempotency_key: str
-    created_at: Instant
+    free: bool = False
+    # A further rule for the recipient, applied once the sender has passed. It raises to refuse.
+    rule: Callable[[Tx, Caller, str], None] | None = None
+    undeliverable: str | None = None  # what DNS said against the recipient
 
 
 def send(tx: Tx, caller: Caller, request: Send) -> Receipt:
-    if replay := _replay(tx, caller, request):
-        return replay
-    mailing = _mailing(tx, caller, request)
-    draft = Draft(request.recipient, tx.keyring.hash_address(request.recipient), {})
-    [(message_id, refusal)] = pipeline.admit(tx, mailing, [draft])
-    if message_id is None:
-        raise SendaraError(*_REFUSALS[refusal or Reason.REFUSED])
-    tx.insert(
-        "send_requests",
-        message_id=message_id,
-        account_id=caller.account_id,
-        test_mode=caller.test_mode,
-        idempotency_key=request.idempotency_key,
-        fingerprint=request.fingerprint,
-        scheduled_at=mailing.scheduled_at,
-        metadata=to_json(request.metadata) if request.metadata else None,
-    )
-    return _receipt(tx, request, message_id, mailing.scheduled_at, tx.now)
+    if first := idempotency.replay(tx, caller, request.idempotency_key, request.fingerprint):
+        return first
+    mailing, drafts = _mailing(tx, caller, request), _drafts(tx, caller, request)
+    if request.rule or request.undeliverable:
+        _check_recipient(tx, caller, request, mailing, drafts[0])
+    admissions = pipeline.admit(tx, mailing, drafts)
+    # A copy that may not go fails alone, but the cap is for the whole request.
+    _refuse(admissions[0].refusal)
+    _refuse(next((r for _, r in admissions if r is Reason.SPEND_CAP_EXCEEDED), None))
+    ids = [message_id for message_id, _ in admissions if message_id]
+    _remember(tx, caller, request, mailing, ids)
+    return idempotency.receipt(tx, request.idempotency_key, ids, mailing.scheduled_at, tx.now)
 
 
 async def send_each(
-    db: Database, caller: Caller, requests: Iterator[Send | SendaraError]
+    attempts: Iterable[Callable[[], Awaitable[Receipt]]],
 ) -> list[Receipt | SendaraError]:
-    """Each succeeds or fails on its own. One that is already an error stays that."""
+    """Runs a batch a slice at a time. Each succeeds or fails on its own."""
 
-    async def attempt(request: Send | SendaraError) -> Receipt | SendaraError:
+    async def outcome(attempt: Callable[[], Awaitable[Receipt]]) -> Receipt | SendaraError:
         try:
-            return await db.write(send, caller, request) if isinstance(request, Send) else request
+            return await attempt()
         except SendaraError as error:
             return error
 
     results: list[Receipt | SendaraError] = []
-    while some := list(islice(requests, _BATCH_SLICE)):
-        results += await asyncio.gather(*map(attempt, some))
+    remaining = iter(attempts)
+    while some := list(islice(remaining, _BATCH_SLICE)):
+        results += await asyncio.gather(*map(outcome, some))
     return results
 
 
-def _replay(tx: Tx, caller: Caller, request: Send) -> Receipt | None:
-    if request.idempotency_key is None:
-        return None
-    message_id = messages.id_for_key(tx, caller, request.idempotency_key)
-    if message_id is None:
-        return None
-    [(fingerprint, scheduled_at, created_at)] = tx.all(
-        """SELECT r.fingerprint, r.scheduled_at, m.created_at
-           FROM messages m LEFT JOIN send_requests r ON r.message_id = m.id WHERE m.id = :id""",
-        id=message_id,
-    )
-    if fingerprint != request.fingerprint:
+def _refuse(refusal: Reason | None) -> None:
+    if refusal:
+        raise SendaraError(*_REFUSALS[refusal])
+
+
+def _check_recipient(tx: Tx, caller: Caller, request: Send, mailing: Mailing, draft: Draft) -> None:
+    """Fits the two optional checks into the pipeline's order."""
+    account = accounts.get(tx, caller.account_id)
+    [refusal] = pipeline.screen(tx, account, mailing, [draft.address_hash])
+    if request.rule and refusal is not Reason.FROM_NOT_VERIFIED:
+        request.rule(tx, caller, request.recipient)
+    _refuse(refusal)
+    if request.undeliverable:
         raise SendaraError(
-            Code.IDEMPOTENCY_KEY_REUSED, "idempotency_key: was used for a different request"
+            Code.RECIPIENT_UNDELIVERABLE, f"destination.email: {request.undeliverable}"
         )
-    return _receipt(tx, request, message_id, scheduled_at, created_at)
 
 
-def _receipt(
-    tx: Tx, request: Send, message_id: int, scheduled_at: Instant | None, created_at: Instant
-) -> Receipt:
-    key = request.idempotency_key or tx.keyring.ids.encode(Kind.MESSAGE, message_id)
-    return Receipt(message_id, Status.SCHEDULED if scheduled_at else Status.QUEUED, key, created_at)
+def _drafts(tx: Tx, caller: Caller, request: Send) -> list[Draft]:
+    addresses: dict[int, str] = {}
+    copies = (parse_mailbox(one).address for one in (*request.headers.cc, *request.bcc))
+    for address in (request.recipient, *copies):
+        addresses.setdefault(tx.keyring.hash_address(address), address)
+    known = contacts.ids_by_email(tx, caller.account_id, addresses)
+    return [Draft(text, one, request.variables, known.get(one)) for one, text in addresses.items()]
 
 
 def _mailing(tx: Tx, caller: Caller, request: Send) -> Mailing:
     scheduled_at = _schedule(tx.now, request.scheduled_at)
-    sender = request.sender or _default_sender(tx, caller)
-    stream = streams.open_stream(
-        tx,
-        caller.account_id,
-        Source.TRANSACTIONAL,
-        parse_mailbox(sender).domain,
-        Lane.BULK if request.marketing else Lane.PRIORITY,
-        test_mode=caller.test_mode,
+    if request.expires_at is not None and request.expires_at <= (scheduled_at or tx.now):
+        raise invalid("expires_at", "must be later than the time of sending")
+    content = _content(tx, caller, request)
+    name = StreamName(Source.TRANSACTIONAL, parse_mailbox(content.sender).domain)
+    lane = Lane.BULK if request.marketing else Lane.PRIORITY
+    mailing = Mailing(streams.open_stream(tx, caller, name, lane, content), content, caller.key_id)
+    return replace(
+        mailing,
+        free=request.free,
+        scheduled_at=scheduled_at,
+        expires_at=request.expires_at,
+        private=request.private,
+        keep_refused=True,
     )
-    content = Content(sender=sender, body=request.body, marketing=request.marketing)
-    return Mailing(stream, content, scheduled_at, request.private)
+
+
+def _content(tx: Tx, caller: Caller, request: Send) -> Content:
+    body, headers = request.body, request.headers
+    if isinstance(body, int):
+        body = templates.body_to_send(tx, caller.account_id, body)
+        templates.fill(body, request.variables)  # so that the caller hears of a fault, and now
+    if headers.cc or request.bcc:
+        headers = headers.model_copy(update={"to": request.recipient})
+    attachments = [
+        Attachment(
+            file_id=files.save(tx, caller.account_id, file.data, shared=not request.private),
+            filename=file.filename,
+            content_type=file.content_type,
+            content_id=file.content_id,
+        )
+        for file in request.files
+    ]
+    return Content(
+        sender=request.sender or _default_sender(tx, caller),
+        body=body,
+        marketing=request.marketing,
+        tracking=request.tracking,
+        headers=headers,
+        attachments=tuple(attachments),
+    )
+
+
+def _remember(tx: Tx, caller: Caller, request: Send, mailing: Mailing, ids: list[int]) -> None:
+    shared = {
+        "account_id": caller.account_id,
+        "test_mode": caller.test_mode,
+        "key_id": caller.key_id,
+        "free": request.free,
+        "scheduled_at": mailing.scheduled_at,
+        "metadata": to_json(request.metadata) if request.metadata else None,
+    }
+    rows = [(ids[0], request.idempotency_key, request.fingerprint, *shared.values())]
+    rows += [(copy_id, None, b"", *shared.values()) for copy_id in ids[1:]]
+    tx.insert_many("send_requests", ("message_id", "idempotency_key", "fingerprint", *shared), rows)
+    if ids[1:]:
+        tx.run("UPDATE messages SET copy_of = :main WHERE id IN :ids", main=ids[0], ids=ids[1:])
 
 
 def _default_sender(tx: Tx, caller: Caller) -> str:
@@ -146,7 +197,7 @@ def _default_sender(tx: Tx, caller: Caller) -> str:
     if sender is None:
         raise SendaraError(
             Code.FROM_NOT_VERIFIED,
-            "metadata.from_email: is required, since the account has no default sender",
+            "from_email: is required, since the account has no default sender",
         )
     return sender
 

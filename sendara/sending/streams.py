@@ -3,10 +3,15 @@
 Holding, taking turns and reporting work on streams, so they cost the same at any size.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields
 from enum import StrEnum
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
+from sendara.accounts.caller import Caller
+from sendara.clock import local_date
+from sendara.content.contents import Content
 from sendara.db import Tx
 
 DRAINED = "drained streams"
@@ -23,6 +28,11 @@ class Source(StrEnum):
     AUTOMATION = "automation"
 
 
+class StreamName(NamedTuple):
+    source: Source
+    key: str  # the sender's domain, or the id of the broadcast or the step
+
+
 @dataclass(frozen=True, slots=True)
 class Stream:
     id: int
@@ -36,48 +46,72 @@ class Counters:
 
     total: int = 0
     queued: int = 0
+    failed: int = 0
+    unconfirmed: int = 0
     sent: int = 0
     delivered: int = 0
-    opened: int = 0
-    clicked: int = 0
     bounced: int = 0
     complained: int = 0
     unsubscribed: int = 0
-    failed: int = 0
-    unconfirmed: int = 0
+    opened: int = 0
+    clicked: int = 0
+    proxy_opened: int = 0
+    machine_opened: int = 0
+    machine_clicked: int = 0
 
 
 COUNTERS = tuple(field.name for field in fields(Counters))
+# Those that only grow, and are also kept by day. Their order gives stored bits: only add to it.
+LASTING_COUNTERS = COUNTERS[COUNTERS.index("sent") :]
 
+_ZEROS = dict.fromkeys(COUNTERS, 0)
 _ADD = f"""
     UPDATE streams SET {", ".join(f"{name} = {name} + :{name}" for name in COUNTERS)}
-    WHERE id = :id"""
-_ZEROS = dict.fromkeys(COUNTERS, 0)
+    WHERE id = :id
+    RETURNING queued, marketing, (SELECT timezone FROM accounts WHERE id = streams.account_id)"""
+_ADD_TO_DAY = f"""
+    INSERT INTO stream_days (stream_id, day, {", ".join(LASTING_COUNTERS)})
+    VALUES (:id, :day, {", ".join(f":{name}" for name in LASTING_COUNTERS)})
+    ON CONFLICT (stream_id, day) DO UPDATE
+    SET {", ".join(f"{name} = stream_days.{name} + :{name}" for name in LASTING_COUNTERS)}"""
 
 
-def open_stream(
-    tx: Tx, account_id: int, source: Source, key: str, lane: Lane, *, test_mode: bool
-) -> Stream:
+def open_stream(tx: Tx, caller: Caller, name: StreamName, lane: Lane, content: Content) -> Stream:
     identity = {
-        "account_id": account_id,
-        "source": source,
-        "source_key": key,
-        "lane": lane,
-        "test_mode": test_mode,
+        "account_id": caller.account_id,
+        "source": name.source,
+        "source_key": name.key,
+        "marketing": content.marketing,
+        "test_mode": caller.test_mode,
     }
     stream_id = tx.value(
         """SELECT id FROM streams
            WHERE account_id = :account_id AND source = :source AND source_key = :source_key
-             AND lane = :lane AND test_mode = :test_mode""",
+             AND marketing = :marketing AND test_mode = :test_mode""",
         **identity,
     )
-    return Stream(stream_id or tx.insert("streams", **identity), account_id, test_mode)
+    stream_id = stream_id or tx.insert("streams", **identity, lane=lane, list_id=content.list_id)
+    return Stream(stream_id, caller.account_id, caller.test_mode)
+
+
+def ids_of(tx: Tx, account_id: int, source: Source, keys: Collection[str]) -> list[int]:
+    return tx.column(
+        """SELECT id FROM streams
+           WHERE account_id = :account AND source = :source AND source_key IN :keys""",
+        account=account_id,
+        source=source,
+        keys=keys,
+    )
 
 
 def add(tx: Tx, stream_id: int, changes: Mapping[str, int]) -> None:
-    tx.run(_ADD, id=stream_id, **{**_ZEROS, **changes})
-    if changes.get("queued", 0) < 0 and not counters(tx, stream_id).queued:
+    amounts = {**_ZEROS, **changes}
+    [(queued, marketing, timezone)] = tx.all(_ADD, id=stream_id, **amounts)
+    if amounts["queued"] < 0 and not queued:
         tx.wake(DRAINED)
+    if marketing and any(amounts[name] for name in LASTING_COUNTERS):
+        day = local_date(tx.now, ZoneInfo(timezone)).isoformat()
+        tx.run(_ADD_TO_DAY, id=stream_id, day=day, **amounts)
 
 
 def counters(tx: Tx, stream_id: int) -> Counters:

@@ -9,21 +9,14 @@ from starlette import routing
 from starlette.types import ASGIApp, Receive, Scope, Send
 from uvicorn.middleware.proxy_headers import ProxyHeadersMiddleware
 
-from sendara.clock import Clock
-from sendara.config import Settings
-from sendara.db import Database
-from sendara.web.auth import Authenticator
-from sendara.web.endpoint import Endpoint, Services
-from sendara.web.limits import RateLimiter
+from sendara.web.endpoint import Endpoint
 from sendara.web.routes import Route, Surface
+from sendara.web.services import Services
 
 
-def build(surfaces: Sequence[Surface], settings: Settings, db: Database, clock: Clock) -> ASGIApp:
+def build(surfaces: Sequence[Surface], services: Services) -> ASGIApp:
     """The first surface also answers for paths that none has."""
-    per_second = settings.limits.requests_per_second
-    services = Services(
-        db, Authenticator(db), RateLimiter(per_second, clock) if per_second else None
-    )
+    settings = services.settings
     routes = [route for surface in surfaces for route in _routes_of(surface, services)]
     # /contacts/lists comes before /contacts/{id}.
     routes.sort(key=lambda route: ["{" in segment for segment in route.path.split("/")])

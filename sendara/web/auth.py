@@ -25,7 +25,7 @@ class Authenticator:
         digest = keys.digest(secret.strip())
         # If the keys change during the read, its answer goes into a dictionary already dropped.
         known = self._known
-        key = known.get(digest) or await self._db.read(keys.find, digest)
+        key = known.get(digest) or await self._db.read_promptly(keys.find, digest)
         if key is None:
             raise SendaraError(Code.UNAUTHORIZED, "The API key is unknown or revoked.")
         known[digest] = key

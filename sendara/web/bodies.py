@@ -1,4 +1,4 @@
-"""Reads a request's body within its limit, and turns JSON into a model or a clear refusal."""
+"""Reads a request's body within its limit, and turns it into a model or a clear refusal."""
 
 import asyncio
 from collections.abc import Sequence
@@ -6,7 +6,9 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import from_json
+from starlette.formparsers import MultiPartException
 from starlette.requests import Request
+from starlette.types import Message
 
 from sendara.errors import Code, SendaraError, invalid
 
@@ -22,9 +24,15 @@ _PROBLEMS = {
     "dict_type": "must be an object",
     "list_type": "must be an array",
     "string_type": "must be a string",
+    "bytes_type": "must be a file, in a multipart form",
+    "string_pattern_mismatch": "is not in the right form",
     "bool_type": "must be true or false",
     "extra_forbidden": "is not a known field",
 }
+
+
+class FormModel(BaseModel):
+    """A body that may also come as an HTML form. A file arrives as bytes."""
 
 
 async def read(request: Request, limit: int) -> bytes:
@@ -40,14 +48,21 @@ async def read(request: Request, limit: int) -> bytes:
     return b"".join(chunks)
 
 
-async def parse(model: type[M], raw: bytes) -> M:
+async def parse(model: type[M], request: Request, limit: int) -> M:
+    raw = await read(request, limit)
+    # curl labels JSON as a form unless told otherwise, so the label alone does not decide.
+    if issubclass(model, FormModel) and not raw.lstrip().startswith(b"{"):
+        return validate(model, await _form_fields(request, raw))
     if len(raw) < _PARSE_ON_THREAD_FROM:
-        return _parse(model, raw)
+        return _parse_json(model, raw)
     # The loop is slower while a thread holds the GIL, but it does not stand still.
-    return await asyncio.to_thread(_parse, model, raw)
+    return await asyncio.to_thread(_parse_json, model, raw)
 
 
 def validate(model: type[M], data: Any) -> M:
+    # The handler of such a model validates each item, so that a bad one fails alone.
+    if not getattr(model, "has_unchecked_items", False):
+        _check_storable(data, [])
     try:
         return model.model_validate(data)
     except ValidationError as error:
@@ -58,12 +73,25 @@ def validate(model: type[M], data: Any) -> M:
         raise invalid(_path(first["loc"]), problem) from None
 
 
-def _parse(model: type[M], raw: bytes) -> M:
+async def _form_fields(request: Request, raw: bytes) -> dict[str, str | bytes]:
+    async def replay() -> Message:
+        return {"type": "http.request", "body": raw}
+
+    try:
+        async with Request(request.scope, replay).form(max_files=1, max_fields=50) as form:
+            return {
+                name: value if isinstance(value, str) else await value.read()
+                for name, value in form.items()
+            }
+    except (MultiPartException, ValueError, LookupError) as error:
+        raise invalid("body", f"is not a valid form: {getattr(error, 'message', error)}") from None
+
+
+def _parse_json(model: type[M], raw: bytes) -> M:
     try:
         data = from_json(raw.removeprefix(b"\xef\xbb\xbf").strip() or b"{}", allow_inf_nan=False)
     except ValueError as error:
         raise invalid("body", f"is not valid JSON: {error}") from None
-    _check_storable(data, [])
     return validate(model, data)
 
 
@@ -80,12 +108,13 @@ def _check_storable(value: Any, path: list[str | int]) -> None:
             path.append(key)
             _check_storable(inner, path)
             path.pop()
-    elif value is not None and abs(value) > _LARGEST_NUMBER:
+    elif isinstance(value, int | float) and abs(value) > _LARGEST_NUMBER:
         raise invalid(_path(path), "is too large a number")
 
 
 def _path(keys: Sequence[str | int]) -> str:
-    path = "".join(f"[{key}]" if isinstance(key, int) else f".{key[:100]}" for key in keys)
+    steps = (f"[{key}]" if isinstance(key, int) else f".{key[:100]}" for key in keys)
+    path = "".join(step for step in steps if not step.startswith(".<"))  # a union's own tags
     return path.removeprefix(".") or "body"
 
 

@@ -9,13 +9,23 @@ from sendara.accounts.keys import ApiKey
 from sendara.db import Database
 from sendara.errors import Code, SendaraError, not_found
 from sendara.ids import Kind
+from sendara.web.services import Services
 
 
 @dataclass(slots=True)
 class Call:
     request: Request
-    db: Database
+    services: Services
+    reply_headers: dict[str, str]
     key: ApiKey | None = None
+
+    @property
+    def db(self) -> Database:
+        return self.services.db
+
+    @property
+    def client_address(self) -> str:
+        return self.request.client.host[:64] if self.request.client else ""
 
     @property
     def caller(self) -> Caller:
@@ -47,3 +57,6 @@ class Call:
 
     def public_id(self, kind: Kind, number: int) -> str:
         return self.db.keyring.ids.encode(kind, number)
+
+    def public_url(self, path: str) -> str:
+        return self.services.links.base_url + path

@@ -3,34 +3,24 @@
 import secrets
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 from starlette.types import Receive, Send
 from starlette.types import Scope as AsgiScope
 
-from sendara.db import Database
-from sendara.errors import Code, SendaraError, invalid
+from sendara.errors import Code, SendaraError
 from sendara.logs import Log
 from sendara.web import auth, bodies, replies
-from sendara.web.auth import Authenticator
 from sendara.web.call import Call
-from sendara.web.limits import RateLimiter
 from sendara.web.routes import Route, Surface
+from sendara.web.services import Services
 
 log = Log(__name__)
 
 _EXPOSED = "X-Request-Id, X-RateLimit-Limit, X-RateLimit-Remaining, X-RateLimit-Reset, Retry-After"
 # Keys travel in a header and never in a cookie, so no other site can borrow one.
 _CORS = {"access-control-allow-origin": "*", "access-control-expose-headers": _EXPOSED}
-
-
-@dataclass(frozen=True)
-class Services:
-    db: Database
-    authenticator: Authenticator
-    limiter: RateLimiter | None
 
 
 class Endpoint:
@@ -46,21 +36,21 @@ class Endpoint:
 
     async def __call__(self, scope: AsgiScope, receive: Receive, send: Send) -> None:
         started = time.perf_counter()
-        call = Call(Request(scope, receive), self._services.db)
         request_id = f"req_{secrets.token_hex(12)}"
         headers = {"x-request-id": request_id}
+        call = Call(Request(scope, receive), self._services, headers)
         if "origin" in call.request.headers:
             headers |= _CORS
         try:
-            response = await self._serve(call, headers)
+            response = await self._serve(call)
         except SendaraError as error:
-            response = self._render_error(error)
+            response = self._render_error(error, call.request)
         except ClientDisconnect:
             return
         except Exception:
             log.exception("request failed", id=request_id)
             message = f"Something went wrong on the server. Its log says what, under {request_id}."
-            response = self._render_error(SendaraError(Code.INTERNAL_ERROR, message))
+            response = self._render_error(SendaraError(Code.INTERNAL_ERROR, message), call.request)
         response.raw_headers += [(name.encode(), value.encode()) for name, value in headers.items()]
         await response(scope, receive, send)
         # The route, not the path, which may hold a token.
@@ -71,11 +61,11 @@ class Endpoint:
             route=self._path,
             status=response.status_code,
             ms=round((time.perf_counter() - started) * 1000, 1),
-            client=(scope.get("client") or ["-"])[0],
+            client=call.client_address,
         )
 
-    async def _serve(self, call: Call, headers: dict[str, str]) -> Response:
-        request = call.request
+    async def _serve(self, call: Call) -> Response:
+        request, headers = call.request, call.reply_headers
         route = self._routes.get("GET" if request.method == "HEAD" else request.method)
         if route is None:
             return self._without_route(request, headers)
@@ -83,26 +73,14 @@ class Endpoint:
             call.key = await self._services.authenticator.key_for(
                 request.headers.get("authorization")
             )
-            self._count(call.key.account_id, headers)
+            self._services.request_limiter.take(call.key.account_id, headers)
             auth.require_scope(call.key, route.scopes)
         arguments = {}
         if route.query:
             arguments["query"] = bodies.validate(route.query, _query(request))
         if route.body:
-            arguments["body"] = await bodies.parse(
-                route.body, await bodies.read(request, route.max_body)
-            )
+            arguments["body"] = await bodies.parse(route.body, request, route.max_body)
         return replies.respond(await route.handler(call, **arguments), route.status)
-
-    def _count(self, account_id: int, headers: dict[str, str]) -> None:
-        if self._services.limiter is None:
-            return
-        allowance = self._services.limiter.take(account_id)
-        headers |= allowance.headers()
-        if not allowance.granted:
-            raise SendaraError(
-                Code.RATE_LIMIT_EXCEEDED, f"The limit is {allowance.limit} requests a second."
-            )
 
     def _without_route(self, request: Request, headers: dict[str, str]) -> Response:
         if not self._routes:
@@ -117,8 +95,4 @@ class Endpoint:
 
 def _query(request: Request) -> dict[str, str]:
     """An empty value counts as absent."""
-    query = {name: value for name, value in request.query_params.items() if value}
-    for name, value in query.items():
-        if "\x00" in value:
-            raise invalid(name, "must not hold a NUL character")
-    return query
+    return {name: value for name, value in request.query_params.items() if value}

@@ -1,40 +1,62 @@
 """Counts requests over a sliding window."""
 
-from collections import defaultdict, deque
-from typing import NamedTuple
+import ipaddress
+from collections import OrderedDict, deque
+from collections.abc import Hashable
 
 from sendara.clock import SECOND, Clock, Instant
+from sendara.errors import Code, SendaraError
 
-
-class Allowance(NamedTuple):
-    granted: bool
-    limit: int
-    remaining: int
-    resets_at: Instant
-
-    def headers(self) -> dict[str, str]:
-        headers = {
-            "x-ratelimit-limit": str(self.limit),
-            "x-ratelimit-remaining": str(self.remaining),
-            "x-ratelimit-reset": str(-(-self.resets_at // SECOND)),
-        }
-        return headers if self.granted else {**headers, "retry-after": "1"}
+_MOST_KEYS = 50_000
 
 
 class RateLimiter:
-    def __init__(self, per_second: int, clock: Clock) -> None:
-        self._limit = per_second
+    def __init__(self, limit: int, window: int, clock: Clock) -> None:
+        """A limit of 0 is none."""
+        self._limit = limit
+        self._window = window
         self._clock = clock
-        self._recent: defaultdict[int, deque[Instant]] = defaultdict(deque)
+        self._recent: OrderedDict[Hashable, deque[Instant]] = OrderedDict()
 
-    def take(self, account_id: int) -> Allowance:
-        """A refused request is not counted."""
-        now, recent = self._clock.now(), self._recent[account_id]
-        if recent and recent[-1] > now:  # the clock stepped back
-            recent.clear()
-        while recent and recent[0] <= now - SECOND:
-            recent.popleft()
+    def take(self, key: Hashable, headers: dict[str, str]) -> None:
+        """Adds the budget to the headers, and raises if it is spent. A refusal is not counted."""
+        if not self._limit:
+            return
+        now = self._clock.now()
+        recent = self._within_window(key, now)
         granted = len(recent) < self._limit
         if granted:
             recent.append(now)
-        return Allowance(granted, self._limit, self._limit - len(recent), recent[0] + SECOND)
+        resets_at = recent[0] + self._window
+        headers["x-ratelimit-limit"] = str(self._limit)
+        headers["x-ratelimit-remaining"] = str(self._limit - len(recent))
+        headers["x-ratelimit-reset"] = str(_whole_seconds(resets_at))
+        if not granted:
+            wait = headers["retry-after"] = str(_whole_seconds(resets_at - now))
+            raise SendaraError(
+                Code.RATE_LIMIT_EXCEEDED, f"Too many requests. Try again in {wait} s."
+            )
+
+    def _within_window(self, key: Hashable, now: Instant) -> deque[Instant]:
+        recent = self._recent.setdefault(key, deque())
+        self._recent.move_to_end(key)
+        if len(self._recent) > _MOST_KEYS:
+            self._recent.popitem(last=False)
+        if recent and recent[-1] > now:  # the clock stepped back
+            recent.clear()
+        while recent and recent[0] <= now - self._window:
+            recent.popleft()
+        return recent
+
+
+def network_of(client: str) -> str:
+    """One visitor has a whole /64 of IPv6 addresses to choose from."""
+    try:
+        address = ipaddress.IPv6Address(client)
+    except ValueError:
+        return client
+    return str(address.ipv4_mapped or ipaddress.IPv6Network((int(address), 64), strict=False))
+
+
+def _whole_seconds(duration: int) -> int:
+    return -(-duration // SECOND)

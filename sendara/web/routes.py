@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar, get_type_hints
 
 from pydantic import BaseModel
+from starlette.requests import Request
 from starlette.responses import Response
 
 from sendara.accounts.keys import Scope
@@ -74,4 +75,4 @@ class Surface:
     """Routes that answer errors in one form."""
 
     routes: Sequence[Route]
-    render_error: Callable[[SendaraError], Response]
+    render_error: Callable[[SendaraError, Request], Response]

@@ -244,3 +244,39 @@ async def test_an_automation_made_with_a_test_key_never_reaches_the_relay(app, r
     await app.contact(tags=["new"])
     await app.settle()
     assert ([m["status"] for m in await app.messages()], relay.received) == (["delivered"], [])
+
+
+async def test_a_series_keeps_its_order_when_a_mail_is_deferred(app, relay):
+    relay.answer("RCPT", "451 4.3.0 busy")
+    await activate(app, steps=[email("One"), email("Two")])
+    await app.contact(tags=["new"])
+    for _ in range(4):
+        await app.advance(seconds=20)
+    assert subjects(relay) == ["One", "Two"]
+
+
+async def test_a_pause_holds_queued_mail_and_deleting_cancels_it(app, relay):
+    await relay.stop()
+    paused, deleted = await activate(app), await activate(app, steps=[email("Never")])
+    await app.contact(tags=["new"])
+    await app.settle()
+    await app.post(f"{paused}/pause")
+    await app.delete(deleted)
+    await relay.start()
+    await app.advance(minutes=1)
+    assert (relay.received, len(await app.messages(status="canceled"))) == ([], 1)
+
+    await app.post(f"{paused}/activate")
+    await app.settle()
+    assert subjects(relay) == ["One"]
+
+
+async def test_a_spend_cap_blocks_a_run_until_it_is_raised(app, relay):
+    await app.put("/v1/spend-caps", {"hard_limit_micros": 0})
+    path = await activate(app)
+    await app.contact(tags=["new"])
+    await app.settle()
+    picked(await app.get(path), blocked=[{"code": "spend_cap_exceeded", "count": 1}])
+    await app.put("/v1/spend-caps", {})
+    await app.advance(minutes=1)
+    assert subjects(relay) == ["One"]

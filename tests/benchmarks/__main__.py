@@ -6,10 +6,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks import broadcast
+from tests.benchmarks import broadcast, reports
 from tests.support.process import ROOT
 
-BENCHMARKS = {"broadcast": broadcast}
+BENCHMARKS = {"broadcast": broadcast, "reports": reports}
 
 
 def main():

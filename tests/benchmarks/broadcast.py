@@ -1,4 +1,4 @@
-"""A personalised broadcast, from the API call to the last 250, beside the sink's own limit."""
+"""A personalised, tracked broadcast, from the API call to the last 250, beside the limit."""
 
 import statistics
 import time
@@ -21,7 +21,7 @@ async def run(folder, options):
             limits.append(
                 await postfix.source_rate(sink, messages=30_000, size=size, connections=CONNECTIONS)
             )
-            rates.append(await _broadcast_rate(api, sink, list_id, recipients))
+            rates.append(await broadcast_rate(api, sink, list_id, recipients, work.newsletter()))
         memory = work.peak_megabytes(program)
 
     shares = [rate / limit for rate, limit in zip(rates, limits, strict=True)]
@@ -36,9 +36,9 @@ async def run(folder, options):
     }
 
 
-async def _broadcast_rate(api, sink, list_id, recipients):
+async def broadcast_rate(api, sink, list_id, recipients, content):
     before, started = sink.received, time.perf_counter()
-    broadcast_id = await api.broadcast(audience_list_id=list_id, **work.newsletter())
+    broadcast_id = await api.broadcast(audience_list_id=list_id, **content)
 
     async def finished():
         return (await api.report(broadcast_id))["status"] != "sending"

@@ -108,7 +108,7 @@ async def test_a_deleted_exclusion_stops_the_broadcast_rather_than_widen_it(app,
     picked(
         await app.report(draft["id"]),
         status="failed",
-        failure="A list of its audience was deleted.",
+        failure="It could not start. exclude_list_ids: names no list",
     )
     assert relay.offered == []
 
@@ -129,3 +129,42 @@ async def test_a_fan_out_that_is_cut_short_skips_and_repeats_nobody(app):
     await app.settle()
     picked(await app.report(broadcast_id), status="sent", total_recipients=3600, sent_count=3600)
     assert await app.rows("SELECT count(DISTINCT recipient) FROM messages") == [(3600,)]
+
+
+async def test_a_list_that_is_deleted_after_the_start_is_still_sent_to(app):
+    tester, list_id = await app.client(test=True), await app.list()
+    rows = [{"email": address} for address in addresses(1200)]
+    await app.post("/v1/contacts/import/inline", {"rows": rows, "list_id": list_id})
+    await app.restart(loops=False)
+    broadcast_id = await tester.broadcast(audience_list_id=list_id)
+    await app.delete(f"/v1/contacts/lists/{list_id}")
+    await app.restart()
+    await app.settle()
+
+    picked(await app.report(broadcast_id), status="sent", sent_count=1200)
+    picked(await app.row_counts(), lists=0, list_members=0)
+
+
+async def test_a_contact_who_changes_address_between_two_pages_stops_nothing(app):
+    tester, ada = await app.client(test=True), await app.contact()
+    await app.restart(loops=False)
+    broadcast_id = await tester.broadcast(["ada@example.com", *addresses(1000), "new@example.com"])
+    await app.db.write(progress.advance)
+    await app.update_contact(ada, email="new@example.com")
+    await app.restart()
+    await app.settle()
+    picked(await app.report(broadcast_id), status="sent", sent_count=1002)
+
+
+async def test_a_fan_out_that_breaks_takes_no_other_with_it(app, caplog):
+    await app.restart(loops=False)
+    broken, sound = await app.broadcast(["a@example.com"]), await app.broadcast(["b@example.com"])
+    await app.db.write(
+        lambda tx: tx.run("UPDATE broadcast_recipients SET page = '?' WHERE broadcast_id = 1")
+    )
+    await app.restart()
+    await app.settle()
+
+    assert [(await app.report(one))["status"] for one in (broken, sound)] == ["failed", "sent"]
+    assert "fan-out failed" in caplog.text
+    caplog.clear()

@@ -95,7 +95,7 @@ async def test_it_is_sending_until_everyone_has_an_outcome(app, relay):
             {"recipients": [{"email": "a@example.com"}, {"email": "b"}]},
             "recipients[1].email: is not",
         ),
-        ({"template_id": "tmpl_1"}, "template_id: is not supported"),
+        ({"template_id": "tmpl_1"}, "template_id: cannot be combined"),
     ],
 )
 async def test_a_bad_broadcast_is_refused_when_it_is_saved(app, change, complaint):

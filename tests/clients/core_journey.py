@@ -1,28 +1,8 @@
-"""Runs under the hosted service's client, unmodified: core_journey.py URL KEY"""
+"""Runs under the hosted service's client, unmodified."""
 
-import sys
-import time
+from common import client, raises, until, url
 
 import sendara
-
-url, key = sys.argv[1:]
-client = sendara.Sendara(key, base_url=url)
-
-
-def raises(kind, code, call, *args, **kwargs):
-    try:
-        call(*args, **kwargs)
-    except kind as error:
-        assert (error.code, error.request_id[:4]) == (code, "req_"), error
-    else:
-        raise AssertionError(f"no {code}")
-
-
-def until(condition):
-    deadline = time.monotonic() + 30
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 def sends():

@@ -14,6 +14,7 @@ from sendara.content.plain_text import from_html
         ('<a href="mailto:a@b.example">a@b.example</a> <a href="#top">Top</a>', "a@b.example Top"),
         ("<ul><li>a</li><li><b>b</b>c</li></ul>", "- a\n- bc"),
         ("<table><tr><td>Tea</td><td>3</td></tr><tr><td>Milk</td></tr></table>", "Tea 3\nMilk"),
+        ("a&#" + "9" * 5000 + ";", "a\ufffd"),
         ('<img alt="Logo"><pre>a\n  b</pre>', "Logo\n\na\n  b"),
         ("<!--[if mso]><p>Outlook</p><![endif]--><![if !mso]>All<![endif]><![odd[x]]>", "All"),
     ],

@@ -40,3 +40,11 @@ async def test_mail_past_the_daily_quota_goes_the_next_day(app, relay):
     assert len(relay.received) == 5
     await app.advance(minutes=61)
     assert len(relay.received) == 8
+
+
+async def test_mail_that_is_refused_leaves_its_quota_to_the_next(app, relay):
+    await app.restart(relay={"max_per_hour": 3})
+    relay.answer("RCPT", "550 5.1.1 No such user", times=3)
+    await app.broadcast(addresses(6))
+    await app.settle()
+    assert len(relay.received) == 3

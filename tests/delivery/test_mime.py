@@ -3,8 +3,11 @@ import socket
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+from sendara.content.compiled import Addressee, CompiledContent
 from sendara.content.contents import Body, Content
+from sendara.content.links import Links
 from sendara.delivery.mime import MimeBuilder
+from sendara.tokens import Tokens
 from tests.support.relay import Received
 
 AWKWARD = [
@@ -21,13 +24,18 @@ AWKWARD = [
     "x" * 74,
     "--=_sendara_alternative",
 ]
-TEXTS = st.lists(st.sampled_from(AWKWARD) | st.text(max_size=5), max_size=12).map("".join)
+TEXTS = st.lists(
+    st.sampled_from(AWKWARD) | st.text(st.characters(min_codepoint=1, codec="utf-8"), max_size=5),
+    max_size=12,
+).map("".join)
 HEADER_TEXTS = st.text(st.characters(categories=["L", "N", "P", "S"]), min_size=1, max_size=300)
 
 
 def build(body, values=None, sender="a@example.com"):
-    builder = MimeBuilder(Content(sender=sender, body=body, marketing=False))
-    return Received("", "", builder.build("msg_1", "b@example.com", values or {}, 0))
+    content = Content(sender=sender, body=body, marketing=False)
+    compiled = CompiledContent(content, {}, Links("https://a.test", Tokens(b"key")))
+    rendering = compiled.render(values or {}, Addressee(1, 1, 1))
+    return Received("", "", MimeBuilder(compiled).build("msg_1", "b@example.com", rendering, 0))
 
 
 def with_line_feeds(text):

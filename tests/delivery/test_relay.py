@@ -1,6 +1,7 @@
 import pytest
 
 from sendara.delivery import relays
+from sendara.errors import SetupError
 from tests.support.api import addresses, event_types, picked
 from tests.support.relay import DROP, HANG, Relay
 from tests.support.waiting import until
@@ -259,3 +260,55 @@ async def test_a_second_relay_carries_on_when_the_first_is_down(app, relay):
     await app.settle()
     await spare.stop()
     assert sorted(spare.delivered_to) == sorted(addresses(50))
+
+
+@pytest.mark.parametrize(
+    "reply",
+    ["550 5.7.1 Relaying denied", "550 5.7.133 Authentication required for this group", DROP],
+)
+async def test_one_recipients_trouble_that_reads_like_the_relays_holds_nothing_up_for_long(
+    app, relay, reply
+):
+    await app.restart(delivery={"retry_seconds": [30, 3600], "give_up_hours": 1.5})
+    relay.always("RCPT", reply, address="bad@example.com")
+    bad = await app.send("bad@example.com")
+    await app.settle()
+    await app.send("first@example.com")
+    for _ in range(40):
+        await app.advance(seconds=1)
+    assert relay.delivered_to == ["first@example.com"]
+
+    for _ in range(3):
+        await app.advance(minutes=67)
+        await app.send()
+        await app.settle()
+    picked(await app.message(bad), status="failed", reason="gave_up")
+    assert len(relay.received) == 4
+
+
+async def test_a_relay_that_caps_a_connections_messages_gets_a_new_connection(app, relay):
+    await app.restart(relay={"connections": 1})
+    await app.send()
+    await app.settle()
+    relay.answer("MAIL", "452 4.5.3 Maximum messages per session exceeded")
+    await app.broadcast(addresses(3))
+    await app.settle()
+    assert (len(relay.received), relay.connections) == (4, 2)
+
+
+async def test_a_lone_message_that_loses_its_connection_shows_on_the_relay(app, relay):
+    relay.always("MAIL", DROP)
+    await app.send()
+    await app.settle()
+    assert await fault(app) == "the relay closed the connection"
+
+
+async def test_a_start_without_the_relay_does_not_drain_its_mail_into_the_inbox(app, relay):
+    await relay.stop()
+    message_id, configured = await app.send(), app.settings["relays"]
+    with pytest.raises(SetupError, match="1 messages are waiting for a relay"):
+        await app.restart(relays=[])
+    await relay.start()
+    await app.restart(relays=configured)
+    await app.settle()
+    assert (await app.status(message_id), len(relay.received)) == ("delivered", 1)

@@ -12,6 +12,8 @@ RCPT HARD_BOUNCE    554 delivery error: This user doesn't have a yahoo.com accou
 RCPT HARD_BOUNCE    550 5.7.17 Mailbox owner has changed
 RCPT SOFT_BOUNCE    550 5.2.1 <disabled@example.com> is receiving mail too quickly
 RCPT SOFT_BOUNCE    552 5.2.2 Mailbox full
+RCPT SOFT_BOUNCE    552 5.2.2 User has exceeded daily message quota
+RCPT DEFERRED       450 4.2.1 Recipient rate limit exceeded
 RCPT REFUSED        550 5.7.1 Blocked by policy
 RCPT REFUSED        550 5.7.1 Unknown user or blocked, we will not say
 RCPT REFUSED        550 5.4.1 Recipient address rejected: Access denied

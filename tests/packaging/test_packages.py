@@ -31,7 +31,24 @@ async def test_it_sends_a_mail_and_has_everything_that_it_loads_late(program, re
     [mail] = await until(lambda: relay.received)
     assert "You are unsubscribed" in (await program.http.post(mail.unsubscribe_url)).text
     assert "Schlüssel 鍵" in await program.output("keys", "list")
+    assert "POST /v1/send" in (await program.http.get("/docs")).text
     assert await program.stop() == 0
+
+
+async def test_it_compiles_markup_asks_dns_and_posts_webhooks(program, dns, receiver):
+    program.configure(dns={"nameservers": [dns.address]}, outbound={"allow_hosts": ["127.0.0.1"]})
+    await program.start()
+    api = await program.client()
+    await api.create("/v1/webhooks", {"endpoint_url": receiver.url})
+    await api.template(body_html=None, body_markdown="# Hi")
+    await api.send(
+        template_id=await api.template(body_html=None, body_mjml="<mjml><mj-body /></mjml>")
+    )
+    await api.call("POST", "/v1/uploads", 201, files={"file": b"GIF89a"})
+    dns.records["example.com", "MX"] = ["10 mx.example.com."]
+    assert (await api.post("/v1/validate", {"email": "a@example.com"}))["valid"]
+    assert not (await api.post("/v1/validate", {"email": "a@gone.example.com"}))["valid"]
+    await until(lambda: receiver.calls)
 
 
 @pytest.mark.parametrize("program", [BINARY], indirect=True)

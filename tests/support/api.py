@@ -110,6 +110,10 @@ class Api:
         found = await self.get(f"/v1/contacts/lists/{list_id}/members")
         return sorted(member["email"] for member in found["members"])
 
+    async def template(self, **fields):
+        defaults = {"name": "T", "subject": "Hi {{name}}", "body_html": "<p>Hi {{name}}</p>"}
+        return (await self.create("/v1/templates", defaults | fields))["id"]
+
     async def suppress(self, address):
         return await self.create("/v1/suppressions", {"channel": "email", "recipient": address})
 

@@ -1,7 +1,6 @@
 """Runs a script under the official clients, which live in an environment of their own."""
 
 import json
-import shutil
 
 from tests.support.process import ROOT, run
 from tests.support.waiting import require
@@ -12,7 +11,6 @@ _PYTHON = ROOT / "build/clients/bin/python"
 async def run_client(program, script, *arguments):
     """Returns what the script prints as JSON. It runs away from our own `sendara` package."""
     require(_PYTHON.exists(), "the official clients are not installed: `make test` does that")
-    copy = shutil.copy(ROOT / script, program.folder / "client_script.py")
-    ran = await run(_PYTHON, "-I", copy, *arguments, cwd=program.folder, env=program.env)
+    ran = await run(_PYTHON, "-B", ROOT / script, *arguments, cwd=program.folder, env=program.env)
     assert ran.code == 0, ran.err
     return json.loads(ran.out or "null")

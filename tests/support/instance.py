@@ -15,12 +15,14 @@ from tests.support.waiting import until
 PUBLIC_URL = "https://mail.acme.test"
 
 
-def usual_settings(relay):
+def usual_settings(relay, dns):
     return {
         "server": {"public_url": PUBLIC_URL},
         "sender": {"default_from": SENDER, "postal_address": "1 Main St, Springfield"},
         "relays": [{"name": "main", "host": "127.0.0.1", "port": relay.port, "tls": "none"}],
         "limits": {"requests_per_second": 0},
+        "outbound": {"allow_hosts": ["127.0.0.1"]},
+        "dns": {"nameservers": [dns.address]},
     }
 
 

@@ -24,12 +24,14 @@ def free_port():
 
 
 def to_toml(settings):
-    lines = []
-    for name, section in settings.items():
-        for table in section if isinstance(section, list) else [section]:
-            lines.append(f"[[{name}]]" if isinstance(section, list) else f"[{name}]")
-            lines += [f"{key} = {json.dumps(value)}" for key, value in table.items()]
-    return "\n".join(lines) + "\n"
+    def inline(value):
+        if isinstance(value, dict):
+            return "{" + ", ".join(f"{key} = {inline(inner)}" for key, inner in value.items()) + "}"
+        return (
+            f"[{', '.join(map(inline, value))}]" if isinstance(value, list) else json.dumps(value)
+        )
+
+    return "".join(f"{name} = {inline(section)}\n" for name, section in settings.items())
 
 
 @dataclass
@@ -68,7 +70,8 @@ class Program:
         return (self.folder / "serve.log").read_text()
 
     def configure(self, relay_port=None, relay=(), **sections):
-        settings = {"server": {"port": self.port}}
+        # Even a test that needs no DNS names a server, so that nothing can ask the machine's.
+        settings = {"server": {"port": self.port}, "dns": {"nameservers": ["127.0.0.1:1"]}}
         if relay_port:
             settings["server"]["public_url"] = self.url
             settings["sender"] = {"default_from": SENDER, "postal_address": "1 Main St"}

@@ -3,6 +3,8 @@
 import asyncio
 import email
 import email.policy
+import html
+import re
 import ssl
 from dataclasses import dataclass
 from functools import cached_property
@@ -40,6 +42,14 @@ class Received:
     @property
     def html(self):
         return self.part("html")
+
+    @property
+    def hrefs(self):
+        return [html.unescape(href) for href in re.findall('href="([^"]*)"', self.html)]
+
+    @property
+    def pixel_url(self):
+        return re.search('src="([^"]*/o/[^"]*)"', self.html)[1]
 
     @property
     def unsubscribe_url(self):

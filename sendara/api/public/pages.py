@@ -3,32 +3,50 @@
 from functools import cache
 from typing import TYPE_CHECKING
 
-from starlette.responses import HTMLResponse
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, Response
 
+from sendara.api.v1 import errors
+from sendara.audience.proofs import Visitor
 from sendara.errors import SendaraError
+from sendara.web.call import Call
 from sendara.web.replies import STATUS
 
 if TYPE_CHECKING:
     from jinja2 import Environment
 
-_HEADERS = {
-    "content-security-policy": (
-        "default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'"
-    ),
-    # Their addresses hold tokens.
+# Their addresses hold tokens.
+PRIVATE = {
     "referrer-policy": "no-referrer",
     "cache-control": "no-store",
     "x-robots-tag": "noindex",
     "x-content-type-options": "nosniff",
 }
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors "
 
 
-def render(template: str, status: int = 200, **values: object) -> HTMLResponse:
-    return HTMLResponse(_environment().get_template(template).render(values), status, _HEADERS)
+def render(
+    template: str, status: int = 200, *, embed: bool = False, **values: object
+) -> HTMLResponse:
+    headers = PRIVATE | {"content-security-policy": _POLICY + ("*" if embed else "'none'")}
+    page = _environment().get_template(template).render(values, embed=embed)
+    return HTMLResponse(page, status, headers)
 
 
-def render_error(error: SendaraError) -> HTMLResponse:
-    return render("error.html", STATUS[error.code], error=error)
+def render_error(error: SendaraError, request: Request) -> Response:
+    if not is_browser(request):
+        return errors.render(error, request)
+    embed = request.query_params.get("embed") == "1"
+    return render("error.html", STATUS[error.code], embed=embed, error=error)
+
+
+def is_browser(request: Request) -> bool:
+    """Whether a page is wanted, as it is for a link or a form, and not for a script's request."""
+    return "text/html" in request.headers.get("accept", "")
+
+
+def visitor(call: Call) -> Visitor:
+    return Visitor(call.client_address, call.request.headers.get("user-agent", "")[:300])
 
 
 @cache

@@ -1,24 +1,42 @@
-"""The unsubscribe link. Scanners follow links, so a GET only shows a button."""
+"""The unsubscribe link. Scanners follow links, so a GET only shows buttons."""
 
 from starlette.responses import HTMLResponse
 
 from sendara.api.public import pages
-from sendara.content.links import UNSUBSCRIBE_PATH
+from sendara.content.links import PATHS
+from sendara.errors import SendaraError
 from sendara.feedback import unsubscribes
+from sendara.feedback.unsubscribes import Choice
+from sendara.tokens import Purpose
+from sendara.web import bodies
+from sendara.web.bodies import FormModel
 from sendara.web.call import Call
 from sendara.web.routes import PUBLIC, Routes
 
 routes = Routes()
 
+_PATH = PATHS[Purpose.UNSUBSCRIBE] + "{token}"
 
-@routes.get(UNSUBSCRIBE_PATH + "/{token}", PUBLIC)
+
+class Button(FormModel):
+    choice: Choice = Choice.EVERYTHING
+
+
+@routes.get(_PATH, PUBLIC)
 async def show_unsubscribe_page(call: Call) -> HTMLResponse:
     subscription = await call.db.read(unsubscribes.look_up, call.path("token"))
-    return pages.render("unsubscribe.html", subscription=subscription)
+    return pages.render("unsubscribe.html", subscription=subscription, came_back=False)
 
 
-@routes.post(UNSUBSCRIBE_PATH + "/{token}", PUBLIC)
+@routes.post(_PATH, PUBLIC)
 async def unsubscribe(call: Call) -> HTMLResponse:
-    """Serves both the button and a mail program's one-click request (RFC 8058)."""
-    subscription = await call.db.write(unsubscribes.unsubscribe, call.path("token"))
-    return pages.render("unsubscribe.html", subscription=subscription)
+    """Serves the page's buttons, and a mail program's one-click request (RFC 8058)."""
+    try:
+        choice = (await bodies.parse(Button, call.request, limit=4096)).choice
+    except SendaraError:  # no flaw in the request may keep someone subscribed
+        choice = Choice.EVERYTHING
+    token, visitor = call.path("token"), pages.visitor(call)
+    subscription = await call.db.write(unsubscribes.choose, token, choice, visitor)
+    return pages.render(
+        "unsubscribe.html", subscription=subscription, came_back=choice is Choice.UNDO
+    )

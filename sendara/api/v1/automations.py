@@ -72,7 +72,10 @@ class Automations(Model):
 @routes.post("/v1/automations", Scope.ADMIN, status=201, max_body=_MAX_BODY)
 async def create_automation(call: Call, body: AutomationRequest) -> Automation:
     trigger = drips.to_trigger(call.db.keyring.ids, body.trigger_type, body.trigger_config)
-    graph = Graph(rules=drips.to_rules(body.from_email, trigger), steps=drips.to_steps(body.steps))
+    graph = Graph(
+        rules=drips.to_rules(body.from_email, trigger),
+        steps=tuple(await drips.to_steps(body.steps)),
+    )
     return _present(call, await call.db.write(automations.create, _shelf(call), body.name, graph))
 
 
@@ -92,7 +95,7 @@ async def update_automation(call: Call, body: AutomationChanges) -> Automation:
     edit = Edit(
         name=body.name,
         change_rules=lambda current: body.change_rules(call.db.keyring.ids, current),
-        steps=None if body.steps is None else drips.to_steps(body.steps),
+        steps=None if body.steps is None else await drips.to_steps(body.steps),
     )
     return _present(call, await call.db.write(automations.update, _shelf(call), _id(call), edit))
 

@@ -6,11 +6,11 @@ from typing import Annotated
 from pydantic import Field
 
 from sendara.accounts.keys import Scope
+from sendara.api.v1.content import InlineContent, TrackingOptions
 from sendara.api.v1.fields import (
     MAX_ROWS,
     Email,
     Flag,
-    InlineContent,
     JsonObject,
     MessageType,
     Model,
@@ -20,12 +20,11 @@ from sendara.api.v1.fields import (
     Text,
     Time,
     TimeInput,
-    Unsupported,
     message_type,
 )
 from sendara.broadcasts import broadcasts, recipients
 from sendara.broadcasts.broadcasts import Audience, BroadcastStatus, Plan
-from sendara.content.contents import Content
+from sendara.content.contents import Body
 from sendara.content.languages import Language
 from sendara.errors import invalid
 from sendara.ids import Kind
@@ -44,10 +43,10 @@ class InlineRecipient(Request):
     data: JsonObject | None = None
 
 
-class BroadcastRequest(InlineContent):
+class BroadcastRequest(InlineContent, TrackingOptions):
     from_email: Sender
     name: Text = ""
-    template_id: Unsupported = None
+    template_id: str | None = None
     audience_list_id: str | None = None
     list_ids: ListIds = []
     exclude_list_ids: ListIds = []
@@ -66,7 +65,7 @@ class Broadcast(Model):
     from_email: str
     subject: str
     message_type: MessageType
-    template_id: str | None = None
+    template_id: str | None
     audience_list_id: str | None
     include_list_ids: list[str]
     exclude_list_ids: list[str]
@@ -93,6 +92,9 @@ class Stats(Model):
     unsubscribed: int
     failed: int
     unconfirmed: int
+    proxy_opened: int
+    machine_opened: int
+    machine_clicked: int
 
 
 class BroadcastWithStats(Model):
@@ -150,22 +152,29 @@ async def delete_broadcast(call: Call) -> None:
 
 
 async def _plan(call: Call, body: BroadcastRequest, default_name: str) -> Plan:
-    content = Content(
-        sender=body.from_email,
-        body=body.to_body(Language.PLACEHOLDERS),
-        marketing=body.message_type == "marketing",
-    )
+    words, marketing = await _body(call, body), body.message_type == "marketing"
     if not (body.audience_list_id or body.list_ids or body.recipients):
         raise invalid("audience_list_id", "is required, unless there are list_ids or recipients")
     inline = ((one.email, one.data or {}) for one in body.recipients)
     return Plan(
         name=body.name.strip() or default_name,
-        content=content,
+        sender=body.from_email,
+        body=words,
+        marketing=marketing,
+        tracking=body.to_tracking(marketing),
         audience=_audience(call, body),
         recipient_pages=await recipients.paginate(inline, call.db.keyring.hash_address),
         scheduled_at=body.scheduled_at,
         send_now=body.send_now,
     )
+
+
+async def _body(call: Call, body: BroadcastRequest) -> Body | int:
+    if not body.template_id:
+        return await body.to_body(Language.PLACEHOLDERS)
+    if body.subject or body.body_html or body.markup_source():
+        raise invalid("template_id", "cannot be combined with a subject or a body")
+    return call.field_id(Kind.TEMPLATE, body.template_id, "template_id")
 
 
 def _audience(call: Call, body: BroadcastRequest) -> Audience:
@@ -180,7 +189,7 @@ def _audience(call: Call, body: BroadcastRequest) -> Audience:
 
 
 def _present(call: Call, broadcast: broadcasts.Broadcast) -> Broadcast:
-    audience, counters = broadcast.audience, broadcast.counters
+    audience, counters, template_id = broadcast.audience, broadcast.counters, broadcast.template_id
     return Broadcast(
         id=call.public_id(Kind.BROADCAST, broadcast.id),
         account_id=call.public_id(Kind.ACCOUNT, broadcast.account_id),
@@ -190,11 +199,12 @@ def _present(call: Call, broadcast: broadcasts.Broadcast) -> Broadcast:
         from_email=broadcast.sender,
         subject=broadcast.subject,
         message_type=message_type(broadcast.marketing),
+        template_id=call.public_id(Kind.TEMPLATE, template_id) if template_id else None,
         audience_list_id=call.public_id(Kind.LIST, audience.list_id) if audience.list_id else None,
         include_list_ids=[call.public_id(Kind.LIST, n) for n in audience.more_list_ids],
         exclude_list_ids=[call.public_id(Kind.LIST, n) for n in audience.excluded_list_ids],
         total_recipients=counters.total,
-        sent_count=counters.sent + counters.unconfirmed,
+        sent_count=broadcast.sent_count,
         failed_count=counters.failed,
         test_mode=broadcast.test_mode,
         scheduled_at=broadcast.scheduled_at,

@@ -1,6 +1,6 @@
 """Many contacts at once: the inline import and bulk actions."""
 
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, ClassVar, Literal, TypeVar
 
 from pydantic import Field
 
@@ -30,6 +30,8 @@ class ImportedContact(Profile):
 
 
 class InlineImport(Request):
+    has_unchecked_items: ClassVar[bool] = True
+
     rows: Annotated[list[Any], Field(max_length=MAX_ROWS, description="Each is checked alone.")]
     list_id: str | None = None
     dry_run: Flag = False
@@ -93,12 +95,20 @@ async def change_contacts(call: Call, body: BulkRequest) -> Affected:
 
 def _read_row(row: Any) -> ImportRow:
     if not isinstance(row, dict):
-        return invalid("row", "must be an object")
-    trimmed = {name: v.strip() if isinstance(v, str) else v for name, v in row.items()}
+        return ImportRow(Changes(), "row: must be an object")
+    cells = {name: (v.strip() or None) if isinstance(v, str) else v for name, v in row.items()}
     try:
-        return bodies.validate(ImportedContact, trimmed).to_changes()
+        return ImportRow(bodies.validate(ImportedContact, cells).to_changes())
     except SendaraError as error:
-        return error
+        return ImportRow(_address_and_consent(cells), error.message)
+
+
+def _address_and_consent(cells: dict[str, Any]) -> Changes:
+    try:
+        kept = {name: cells.get(name) for name in ("email", "email_consent")}
+        return bodies.validate(ImportedContact, kept).to_changes()
+    except SendaraError:
+        return Changes()
 
 
 def _action(call: Call, body: BulkRequest) -> bulk.Action:

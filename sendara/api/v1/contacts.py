@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from pydantic import StringConstraints
 
 from sendara.accounts.keys import Scope
+from sendara.addresses import Channel
 from sendara.api.v1.fields import (
     EmailOrEmpty,
     JsonObject,
@@ -15,10 +16,14 @@ from sendara.api.v1.fields import (
     Text,
     Time,
 )
-from sendara.audience import contacts, editing
+from sendara.audience import contacts, editing, proofs
 from sendara.audience.consent import Consent
 from sendara.audience.editing import Changes
+from sendara.audience.proofs import Act, Proof
 from sendara.ids import Kind
+from sendara.operations import activity
+from sendara.sending.status import EventType
+from sendara.sending.streams import Source
 from sendara.web.call import Call
 from sendara.web.routes import Routes
 
@@ -74,6 +79,32 @@ class ContactUsage(Model):
     limit: int = 0
 
 
+class ActivityEvent(Model):
+    type: EventType
+    channel: Channel
+    source: Source
+    subject: str
+    message_id: str
+    occurred_at: Time
+
+
+class Activity(Model):
+    events: list[ActivityEvent]
+
+
+class ConsentProof(Model):
+    act: Act
+    occurred_at: Time
+    ip_address: str
+    user_agent: str
+    form_id: str | None
+    form_name: str | None
+
+
+class ConsentProofs(Model):
+    consents: list[ConsentProof]
+
+
 @routes.post("/v1/contacts", Scope.ADMIN, status=201)
 async def create_contact(call: Call, body: ContactRequest) -> Contact:
     return present(call, await call.db.write(editing.create, call.caller, body.to_changes()))
@@ -106,6 +137,36 @@ async def update_contact(call: Call, body: ContactRequest) -> Contact:
 @routes.delete("/v1/contacts/{id}", Scope.ADMIN)
 async def delete_contact(call: Call) -> None:
     await call.db.write(editing.delete, call.caller, call.path_id(Kind.CONTACT))
+
+
+@routes.get("/v1/contacts/{id}/activity", Scope.READ)
+async def list_contact_activity(call: Call, query: Paging) -> Activity:
+    contact_id = call.path_id(Kind.CONTACT)
+    found = await call.db.read(activity.newest, call.account_id, contact_id, query.size())
+    events = [
+        ActivityEvent(
+            type=kind,
+            channel=message.channel,
+            source=message.source,
+            subject=message.subject,
+            message_id=call.public_id(Kind.MESSAGE, message.id),
+            occurred_at=occurred_at,
+        )
+        for kind, occurred_at, message in found
+    ]
+    return Activity(events=events)
+
+
+@routes.get("/v1/contacts/{id}/consents", Scope.READ)
+async def list_consent_proofs(call: Call) -> ConsentProofs:
+    """When, from where and on which form the contact gave consent."""
+    found = await call.db.read(proofs.of, call.account_id, call.path_id(Kind.CONTACT))
+    return ConsentProofs(consents=[_proof(call, proof) for proof in found])
+
+
+def _proof(call: Call, proof: Proof) -> ConsentProof:
+    form_id = call.public_id(Kind.FORM, proof.form_id) if proof.form_id else None
+    return ConsentProof(**proof._asdict() | {"form_id": form_id})
 
 
 def present(call: Call, contact: contacts.Contact) -> Contact:

@@ -5,24 +5,32 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from sendara.addresses import Channel
-from sendara.api.v1.fields import InlineContent, Model, Request, Text
+from sendara.api.v1.content import InlineContent, TrackingOptions
+from sendara.api.v1.fields import Model, Request, Text
 from sendara.audience.signals import SignalKind
 from sendara.automations.graph import Action, Cue, Reentry, Rules, Send, Step, Wait, WhenStopped
+from sendara.content.hrefs import Utm
 from sendara.content.languages import Language
 from sendara.errors import invalid
 from sendara.ids import Ids, Kind
 
-TriggerType = Literal["list_added", "tag_added"]
+TriggerType = Literal["list_added", "tag_added", "form_signup"]
 
 _HOUR_SECONDS = 3600
+# The triggers whose subject is a row: their signal, their field and that field's kind of id.
+_BY_ID: dict[TriggerType, tuple[SignalKind, str, Kind]] = {
+    "list_added": (SignalKind.LIST_JOINED, "list_id", Kind.LIST),
+    "form_signup": (SignalKind.FORM_SIGNED, "form_id", Kind.FORM),
+}
 
 
 class TriggerConfig(Request):
     list_id: str | None = None
     tag: Text | None = None
+    form_id: str | None = None
 
 
-class StepRequest(InlineContent):
+class StepRequest(InlineContent, TrackingOptions):
     type: Literal["wait", "email"]
     hours: Annotated[float, Field(strict=True, le=8760)] | None = None
 
@@ -37,6 +45,9 @@ class EmailStep(Model):
     subject: str
     body_html: str | None = Field(exclude_if=lambda body: body is None)
     body_text: str | None = Field(exclude_if=lambda body: body is None)
+    track_opens: bool = Field(exclude_if=bool)
+    track_clicks: bool = Field(exclude_if=bool)
+    utm: Utm | None = Field(exclude_if=lambda tags: tags is None)
 
 
 def to_rules(sender: str, trigger: Cue) -> Rules:
@@ -54,41 +65,53 @@ def to_trigger(ids: Ids, trigger_type: TriggerType, config: TriggerConfig) -> Cu
         if not (tag := (config.tag or "").strip()):
             raise invalid("trigger_config.tag", "is required for tag_added")
         return Cue(kind=SignalKind.TAG_ADDED, subject=tag)
-    if not config.list_id:
-        raise invalid("trigger_config.list_id", "is required for list_added")
-    # An id that we never made becomes 0, which the engine refuses like any other unknown list.
-    return Cue(kind=SignalKind.LIST_JOINED, subject=str(ids.decode(Kind.LIST, config.list_id) or 0))
+    signal, field, kind = _BY_ID[trigger_type]
+    if not getattr(config, field):
+        raise invalid(f"trigger_config.{field}", f"is required for {trigger_type}")
+    # An id that we never made becomes 0, which the engine refuses like any other unknown one.
+    return Cue(kind=signal, subject=str(ids.decode(kind, getattr(config, field)) or 0))
 
 
 def from_trigger(ids: Ids, trigger: Cue) -> tuple[TriggerType, dict[str, str]]:
-    if trigger.kind is SignalKind.TAG_ADDED:
-        return "tag_added", {"tag": trigger.subject}
-    return "list_added", {"list_id": ids.encode(Kind.LIST, int(trigger.subject))}
+    for trigger_type, (signal, field, kind) in _BY_ID.items():
+        if trigger.kind is signal:
+            return trigger_type, {field: ids.encode(kind, int(trigger.subject))}
+    return "tag_added", {"tag": trigger.subject}
 
 
-def to_steps(steps: list[StepRequest]) -> tuple[Step, ...]:
+async def to_steps(steps: list[StepRequest]) -> list[Step]:
     """A step's key is its position, so that runs keep their position through an edit."""
-    return tuple(
+    return [
         Step(
             key=str(position),
-            action=_action(step, f"steps[{position}]."),
+            action=await _action(step, f"steps[{position}]."),
             next=str(position + 1) if position + 1 < len(steps) else None,
         )
         for position, step in enumerate(steps)
-    )
+    ]
 
 
 def from_step(step: Step) -> WaitStep | EmailStep:
     if isinstance(step.action, Wait):
         hours = float(f"{step.action.seconds / _HOUR_SECONDS:.15g}")
         return WaitStep(hours=int(hours) if hours.is_integer() else hours)
-    body = step.action.body
-    return EmailStep(subject=body.subject, body_html=body.html, body_text=body.text)
+    body, tracking = step.action.body, step.action.tracking
+    return EmailStep(
+        subject=body.subject,
+        body_html=body.html,
+        body_text=body.text,
+        track_opens=tracking.opens,
+        track_clicks=tracking.clicks,
+        utm=tracking.utm,
+    )
 
 
-def _action(step: StepRequest, path: str) -> Action:
+async def _action(step: StepRequest, path: str) -> Action:
     if step.type == "email":
-        return Send(body=step.to_body(Language.PLACEHOLDERS, path))
+        return Send(
+            body=await step.to_body(Language.PLACEHOLDERS, path),
+            tracking=step.to_tracking(marketing=True),
+        )
     if step.hours is None or step.hours <= 0:
         raise invalid(f"{path}hours", "must be above 0 and at most 8760")
     return Wait(seconds=step.hours * _HOUR_SECONDS)

@@ -1,6 +1,7 @@
 """This API's error envelope."""
 
 from pydantic import BaseModel
+from starlette.requests import Request
 from starlette.responses import Response
 
 from sendara.errors import Code, SendaraError
@@ -28,7 +29,7 @@ def present(error: SendaraError) -> Error:
     return Error(code=error.code, message=error.message, status=STATUS[error.code])
 
 
-def render(error: SendaraError) -> Response:
+def render(error: SendaraError, _request: Request) -> Response:
     shown = present(error)
     response = respond(ErrorEnvelope(error=shown), shown.status)
     response.headers.update(_HEADERS.get(shown.status, {}))

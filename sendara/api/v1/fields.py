@@ -15,14 +15,9 @@ from pydantic import (
 )
 
 from sendara.addresses import check_email, check_mailbox, check_phone
-from sendara.audience.segments import Rules
+from sendara.audience.rules import Rules
 from sendara.clock import format_time, parse_time
-from sendara.content.contents import Body
-from sendara.content.languages import Language
-from sendara.content.template import one_line
-from sendara.errors import invalid
 
-MAX_BODY_CHARACTERS = 2_000_000
 MAX_ROWS = 100_000
 
 
@@ -30,17 +25,17 @@ def _without_nulls(value: Any) -> Any:
     """PHP's client sends null for an absent field, and [] for an empty object."""
     if isinstance(value, dict):
         return {name: inner for name, inner in value.items() if inner is not None}
-    return _object(value)
+    return empty_as_object(value)
 
 
-def _object(value: Any) -> Any:
+def empty_as_object(value: Any) -> Any:
     return {} if value == [] else value
 
 
 def _rules(value: Any) -> Any:
     value = _without_nulls(value)
     if isinstance(value, dict) and "attributes" in value:
-        value["attributes"] = _object(value["attributes"])
+        value["attributes"] = empty_as_object(value["attributes"])
     return value
 
 
@@ -76,15 +71,13 @@ Time = Annotated[int, PlainSerializer(format_time), _DATE_TIME]
 TimeInput = Annotated[int, BeforeValidator(_time), _DATE_TIME]
 Flag = Annotated[bool, Field(strict=True)]
 Count = Annotated[int | None, BeforeValidator(_count)]
-JsonObject = Annotated[dict[str, Any], BeforeValidator(_object)]
+JsonObject = Annotated[dict[str, Any], BeforeValidator(empty_as_object)]
 Text = Annotated[str, StringConstraints(max_length=255)]
 Name = Annotated[Text, AfterValidator(_not_blank)]
 Email = Annotated[str, AfterValidator(check_email)]
 EmailOrEmpty = Annotated[str, AfterValidator(lambda text: text and check_email(text))]
 PhoneOrEmpty = Annotated[str, AfterValidator(lambda text: text and check_phone(text))]
 Sender = Annotated[str, StringConstraints(max_length=1000), AfterValidator(check_mailbox)]
-Subject = Annotated[str, StringConstraints(max_length=2000)]
-BodyText = Annotated[str, StringConstraints(max_length=MAX_BODY_CHARACTERS)]
 SegmentRules = Annotated[Rules, BeforeValidator(_rules)]
 MessageType = Literal["transactional", "marketing"]
 
@@ -101,32 +94,5 @@ class Paging(Request):
         return self.offset or 0
 
 
-class InlineContent(Request):
-    subject: Subject | None = None
-    body_html: BodyText | None = None
-    body_text: BodyText | None = None
-
-    def to_body(self, language: Language, path: str = "") -> Body:
-        if not one_line(self.subject or ""):
-            raise invalid(f"{path}subject", "is required")
-        if not self.body_html and not self.body_text:
-            raise invalid(f"{path}body_html", "is required, unless there is a body_text")
-        return Body(
-            language=language,
-            subject=one_line(self.subject or ""),
-            html=self.body_html or None,
-            text=self.body_text or None,
-        )
-
-
 def message_type(marketing: bool) -> MessageType:
     return "marketing" if marketing else "transactional"
-
-
-def unsupported(value: Any) -> None:
-    """For a field that would change the mail, so that ignoring it would send the wrong one."""
-    if value:
-        raise ValueError("is not supported by this version")
-
-
-Unsupported = Annotated[None, BeforeValidator(unsupported)]

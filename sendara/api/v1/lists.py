@@ -6,7 +6,7 @@ from sendara.accounts.keys import Scope
 from sendara.api.v1 import contacts
 from sendara.api.v1.fields import Model, Name, Paging, Request, SegmentRules, Time
 from sendara.audience import lists, members, segments
-from sendara.audience.segments import Rules
+from sendara.audience.rules import Rules
 from sendara.ids import Kind
 from sendara.web.call import Call
 from sendara.web.replies import Streamed

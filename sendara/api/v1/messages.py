@@ -63,6 +63,7 @@ class Message(Model):
     subject: str
     source: Source
     broadcast_id: str | None
+    copy_of: str | None = Field(description="For a cc or bcc, the message to the main recipient.")
     metadata: dict[str, Any]
     scheduled_at: Time | None
     created_at: Time
@@ -156,6 +157,7 @@ def _present(call: Call, message: messages.Message) -> Message:
         subject=message.subject,
         source=message.source,
         broadcast_id=call.public_id(Kind.BROADCAST, broadcast_id) if broadcast_id else None,
+        copy_of=call.public_id(Kind.MESSAGE, message.copy_of) if message.copy_of else None,
         metadata=message.metadata,
         scheduled_at=message.scheduled_at,
         created_at=message.created_at,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 
 from sendara.accounts.caller import Caller
-from sendara.audience import contacts, editing, members
+from sendara.audience import blocks, consent, contacts, editing, members
 from sendara.audience.consent import Consent
 from sendara.audience.contacts import Contact
 from sendara.audience.editing import Changes
@@ -15,8 +15,13 @@ from sendara.errors import SendaraError
 _CHUNK = 200
 _OPTED_OUT = (Consent.UNSUBSCRIBED, Consent.SUPPRESSED)
 
-# A row as it was read: its values, or why it could not be read.
-ImportRow = Changes | SendaraError
+
+@dataclass(frozen=True, slots=True)
+class ImportRow:
+    """A row as it was read. One with a problem has at most its address and consent."""
+
+    values: Changes
+    problem: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,16 +60,24 @@ def _import_chunk(
     target = None if list_id is None else members.static_list(tx, caller.account_id, list_id)
     contact_ids, errors = [], []
     for number, row in chunk:
-        if isinstance(row, SendaraError):
-            errors.append(RowError(number, row.message))
-            continue
+        problem = row.problem
         try:
-            contact_ids.append(_upsert(tx, caller, row))
+            if problem is None:
+                contact_ids.append(_upsert(tx, caller, row.values))
         except SendaraError as error:
-            errors.append(RowError(number, error.message))
+            problem = error.message
+        if problem is not None:
+            errors.append(RowError(number, problem))
+            _keep_opt_out(tx, caller, row.values)
     if target:
         members.add_all(tx, caller, target, contact_ids)
     return contact_ids, errors
+
+
+def _keep_opt_out(tx: Tx, caller: Caller, row: Changes) -> None:
+    """A mistake in another cell must not lose it."""
+    if row.email and row.email_consent in _OPTED_OUT:
+        consent.opt_out(tx, blocks.address(tx, caller.account_id, row.email), "import")
 
 
 def _upsert(tx: Tx, caller: Caller, row: Changes) -> int:

@@ -31,3 +31,38 @@ CREATE TABLE api_keys (
 CREATE TABLE trusted_domains (
     domain TEXT PRIMARY KEY
 );
+
+-- A copy of `billing.price_micros`, made at each start.
+CREATE TABLE prices (
+    channel TEXT PRIMARY KEY,
+    micros INTEGER NOT NULL
+);
+INSERT INTO prices (channel, micros) VALUES ('email', 0);
+
+-- In these two, a `key_id` of 0 stands for no key: automations' mail, and the whole account's cap.
+CREATE TABLE usage (
+    account_id INTEGER NOT NULL REFERENCES accounts,
+    period TEXT NOT NULL,
+    key_id INTEGER NOT NULL,
+    channel TEXT NOT NULL,
+    marketing INTEGER NOT NULL,
+    messages INTEGER NOT NULL,
+    cost INTEGER NOT NULL,
+    PRIMARY KEY (account_id, period, key_id, channel, marketing)
+) WITHOUT ROWID;
+
+CREATE TABLE spend_caps (
+    account_id INTEGER NOT NULL REFERENCES accounts,
+    key_id INTEGER NOT NULL,
+    soft_micros INTEGER,
+    hard_micros INTEGER,
+    PRIMARY KEY (account_id, key_id)
+) WITHOUT ROWID;
+
+CREATE TABLE subscriptions (
+    provider_id TEXT PRIMARY KEY,
+    account_id INTEGER NOT NULL REFERENCES accounts,
+    plan TEXT NOT NULL,
+    status TEXT NOT NULL,
+    modified_at INTEGER NOT NULL
+);

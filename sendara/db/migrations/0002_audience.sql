@@ -13,6 +13,9 @@ CREATE TABLE contacts (
     voice_consent TEXT NOT NULL,
     created_at INTEGER NOT NULL,
     updated_at INTEGER NOT NULL,
+    email_lower TEXT,
+    first_name_lower TEXT NOT NULL,
+    last_name_lower TEXT NOT NULL,
     tags TEXT NOT NULL,
     attributes TEXT NOT NULL
 );
@@ -33,7 +36,11 @@ CREATE TABLE contact_tags (
 CREATE TABLE contact_attributes (
     contact_id INTEGER NOT NULL REFERENCES contacts ON DELETE CASCADE,
     name TEXT NOT NULL,
-    value TEXT NOT NULL,
+    value TEXT NOT NULL,  -- as JSON; the others are set where it is of their type
+    text TEXT,
+    number REAL,
+    instant INTEGER,
+    local_time INTEGER,
     PRIMARY KEY (contact_id, name)
 ) WITHOUT ROWID;
 
@@ -43,6 +50,7 @@ CREATE TABLE lists (
     name TEXT NOT NULL,
     rules TEXT,  -- null for a static list
     deleted INTEGER NOT NULL DEFAULT 0,  -- the row goes once its members have been swept
+    pins INTEGER NOT NULL DEFAULT 0,  -- fan-outs that are reading it, which the sweep waits for
     created_at INTEGER NOT NULL,
     updated_at INTEGER NOT NULL
 );
@@ -78,6 +86,26 @@ CREATE TABLE opt_outs (
     updated_at INTEGER NOT NULL,
     UNIQUE (address_hash, account_id, channel)
 );
+CREATE INDEX opt_outs_by_time ON opt_outs (account_id, updated_at);
+
+CREATE TABLE list_opt_outs (
+    list_id INTEGER NOT NULL REFERENCES lists ON DELETE CASCADE,
+    address_hash INTEGER NOT NULL,
+    created_at INTEGER NOT NULL,
+    PRIMARY KEY (list_id, address_hash)
+) WITHOUT ROWID;
+
+CREATE TABLE consent_proofs (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    contact_id INTEGER NOT NULL REFERENCES contacts ON DELETE CASCADE,
+    act TEXT NOT NULL,
+    occurred_at INTEGER NOT NULL,
+    ip_address TEXT NOT NULL,
+    user_agent TEXT NOT NULL,
+    form_id INTEGER,
+    form_name TEXT
+);
+CREATE INDEX consent_proofs_by_contact ON consent_proofs (contact_id);
 
 -- `automation_id` has no foreign key: to the audience it is only the listener's name.
 CREATE TABLE listeners (

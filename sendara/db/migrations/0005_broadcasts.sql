@@ -6,6 +6,8 @@ CREATE TABLE broadcasts (
     failure TEXT,
     test_mode INTEGER NOT NULL,
     marketing INTEGER NOT NULL,
+    key_id INTEGER,  -- whose spend cap counts
+    template_id INTEGER,  -- its latest version replaces the content at the start
     audience TEXT NOT NULL,
     stream_id INTEGER REFERENCES streams,
     fan_out_after INTEGER,  -- the last contact handled; null when no fan-out is under way

@@ -31,6 +31,7 @@ CREATE TABLE runs (
     step_id INTEGER,
     step_done INTEGER NOT NULL DEFAULT 0,  -- the step was a wait, and the run is in it
     due_at INTEGER,
+    last_message_id INTEGER,
     started_at INTEGER NOT NULL,
     ended_at INTEGER
 );

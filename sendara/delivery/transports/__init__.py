@@ -24,6 +24,7 @@ class Verdict(Enum):
     WITHDRAWN = auto()  # we stopped it before the final dot
     # About the relay or the set-up
     UNREACHABLE = auto()
+    LOGIN_REFUSED = auto()
     RELAY_FAULT = auto()
     SENDER_REFUSED = auto()
     THROTTLED = auto()

@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from typing import cast
 
 import aiosmtplib
-import certifi
 
 from sendara.clock import SECOND, Clock
 from sendara.config import RelaySettings
@@ -14,6 +13,7 @@ from sendara.delivery.transports import Clearance, ConnectError, Mail, Result, V
 from sendara.delivery.transports.smtp_verdicts import Stage, judge
 from sendara.delivery.transports.smtp_wire import Reply, Wire, WireClosedError, WireError
 from sendara.errors import SetupError
+from sendara.outbound import tls_context
 
 _GO_AHEAD = {Stage.MAIL: (250,), Stage.RCPT: (250, 251), Stage.DATA: (354,)}
 _CLOSING = 421
@@ -111,7 +111,7 @@ class SmtpConnection:
                 if may_be_stale:
                     return Result(Verdict.STALE)
                 raise
-            if may_be_stale and reply.code == _CLOSING:
+            if may_be_stale and 400 <= reply.code < 500:  # many relays cap a connection's messages
                 return Result(Verdict.STALE)
             if reply.code not in _GO_AHEAD[stage]:
                 await self._reset(reply, unread=len(commands) - sent if pipelined else 0)
@@ -179,7 +179,7 @@ def _connect_error(error: Exception, relay: RelaySettings) -> ConnectError:
     if isinstance(error, aiosmtplib.SMTPResponseException):
         reply = Reply.of(error.code, error.message)
         return ConnectError(
-            Verdict.RELAY_FAULT if reply.code >= 500 else Verdict.UNREACHABLE, str(reply)
+            Verdict.LOGIN_REFUSED if reply.code >= 500 else Verdict.UNREACHABLE, str(reply)
         )
     if isinstance(error, TimeoutError):
         detail = f"{relay.host}:{relay.port} did not answer within {relay.timeout_seconds:g} s"
@@ -195,10 +195,7 @@ def _greeting_name(host: str) -> str:
 
 
 def _tls_context(relay: RelaySettings) -> ssl.SSLContext:
-    context = ssl.create_default_context()
     try:
-        # The binary's OpenSSL may not know where this system keeps its certificates.
-        context.load_verify_locations(relay.ca_file or certifi.where())
+        return tls_context(relay.ca_file)
     except OSError as error:
         raise SetupError(f"Bad setting relays.ca_file: {relay.ca_file}: {error.strerror}") from None
-    return context

@@ -66,6 +66,9 @@ def judge(stage: Stage, reply: Reply) -> Verdict:
     status = found[1] if found else ""
     # An address such as disabled@example.com is no evidence of anything.
     text = _ADDRESS_IN_TEXT.sub("", reply.text)
+    if stage is Stage.RCPT and status.startswith("2.") and reply.code != 421:
+        # About the recipient's mailbox, whatever its words say of quotas and rates.
+        return Verdict.DEFERRED if reply.code < 500 else _judge_permanent(stage, status, text)
     if reply.code in (530, 535) or status == "7.8" or _NEEDS_LOGIN.search(text):
         return Verdict.RELAY_FAULT
     if (reply.code >= 500 and status == "4.5") or _OUR_QUOTA.search(text):

@@ -13,7 +13,9 @@ async def marketing_mail(app, relay, to="ada@example.com", **fields):
 
 async def test_marketing_mail_has_the_footer_and_the_one_click_headers(app, relay):
     await app.restart(sender={"postal_address": "Smith & Sons {{x}}\n1 Main St"})
-    mail = await marketing_mail(app, relay, html="<html><body><p>Hi</p></BODY>\n</html>\n")
+    mail = await marketing_mail(
+        app, relay, html="<html><body><p>Hi</p></BODY>\n</html>\n", track_opens=False
+    )
     url = mail.unsubscribe_url
 
     assert f"\r\nList-Unsubscribe: <{url}>\r\n".encode() in mail.raw
@@ -34,7 +36,13 @@ async def test_looking_at_the_link_changes_nothing(app, relay):
 
 
 @pytest.mark.parametrize(
-    "body", [{"data": ONE_CLICK}, {"files": {"List-Unsubscribe": (None, "One-Click")}}, {}]
+    "body",
+    [
+        {"data": ONE_CLICK},
+        {"content": b"{\xff"},
+        {"files": {"List-Unsubscribe": (None, "One-Click")}},
+        {},
+    ],
 )
 async def test_a_post_unsubscribes_as_often_as_it_likes(app, relay, body):
     ada = await app.contact()
@@ -80,3 +88,70 @@ async def test_links_work_behind_a_plain_http_proxy_with_a_path(
     assert (page.status_code, "action=" in page.text) == (200, False)
     assert (await app.http.post(url)).status_code == 200
     assert len((await app.get(f"{inside}/v1/suppressions"))["suppressions"]) == 1
+
+
+async def list_mail(app, relay, list_id):
+    before = len(relay.received)
+    await app.broadcast(audience_list_id=list_id)
+    await app.settle()
+    return relay.received[before:]
+
+
+@pytest.mark.parametrize("kind", ["static", "dynamic"])
+async def test_leaving_one_list_holds_against_imports_and_spares_the_others(app, relay, kind):
+    ada = await app.contact()
+    list_id = await (app.list(ada) if kind == "static" else app.list(list_type="dynamic"))
+    [mail] = await list_mail(app, relay, list_id)
+    assert "Only from “Readers”" in (await app.http.get(mail.unsubscribe_url)).text
+    await app.http.post(mail.unsubscribe_url, data={"choice": "list"})
+
+    if kind == "static":
+        rows = [{"email": "ada@example.com"}]
+        await app.post("/v1/contacts/import/inline", {"rows": rows, "list_id": list_id})
+        members = f"/v1/contacts/lists/{list_id}/members"
+        assert "409 recipient_suppressed" in await app.refused("POST", members, {"contact_id": ada})
+    assert (await list_mail(app, relay, list_id), await app.members(list_id)) == ([], [])
+    assert len(await list_mail(app, relay, await app.list(ada))) == 1
+
+    assert (
+        "subscribed again"
+        in (await app.http.post(mail.unsubscribe_url, data={"choice": "undo"})).text
+    )
+    assert len(await list_mail(app, relay, list_id)) == 1
+
+
+async def test_leaving_a_list_stops_its_mail_that_is_already_queued(app, relay):
+    list_id = await app.list(await app.contact())
+    [mail] = await list_mail(app, relay, list_id)
+    await relay.stop()
+    await list_mail(app, relay, list_id)
+    await app.http.post(mail.unsubscribe_url, data={"choice": "list"})
+    await relay.start()
+    await app.advance(minutes=2)
+    assert [message["reason"] for message in await app.messages()] == ["unsubscribed", None]
+
+
+async def test_only_mail_to_a_single_list_offers_to_leave_it(app, relay):
+    await app.broadcast(list_ids=[await app.list(await app.contact()), await app.list()])
+    await app.settle()
+    assert 'value="list"' not in (await app.http.get(relay.received[0].unsubscribe_url)).text
+
+
+async def test_the_way_back_restores_consent_with_a_proof_and_lifts_no_suppression(app, relay):
+    ada = await app.contact()
+    url = (await marketing_mail(app, relay)).unsubscribe_url
+    await app.http.post(url)
+    await app.suppress("ada@example.com")
+    await app.http.post(url, data={"choice": "undo"})
+
+    assert await app.blocked() == {("ada@example.com", "suppressed")}
+    [proof] = (await app.get(f"/v1/contacts/{ada}/consents"))["consents"]
+    picked(proof, act="resubscribed", ip_address="192.0.2.7")
+
+
+async def test_an_old_link_unsubscribes_a_contact_whose_address_has_changed(app, relay):
+    ada = await app.contact()
+    url = (await marketing_mail(app, relay)).unsubscribe_url
+    await app.update_contact(ada, email="new@example.com")
+    await app.http.post(url)
+    picked(await app.get(f"/v1/contacts/{ada}"), email_consent="unsubscribed")

@@ -65,7 +65,9 @@ async def lift_suppression(app, ada):
 async def readdress_another(app, ada):
     await app.delete(f"/v1/contacts/{ada}")
     bo = await app.contact("bo@example.com")
-    await app.update_contact(bo, email="ada@example.com", email_consent="subscribed")
+    taken_over = {"email": "ada@example.com", "email_consent": "subscribed"}
+    assert "409" in await app.refused("PUT", f"/v1/contacts/{bo}", taken_over)
+    await app.update_contact(bo, email="ada@example.com")
 
 
 @pytest.mark.parametrize(
@@ -92,3 +94,20 @@ async def test_setting_subscribed_takes_back_what_was_set_on_the_contact(app, co
     assert "409" in await app.refused("POST", "/v1/send", MARKETING)
     picked(await app.update_contact(ada, email_consent="subscribed"), email_consent="subscribed")
     await app.create("/v1/send", MARKETING)
+
+
+async def test_an_opt_out_that_comes_with_a_cleared_address_is_kept_for_that_address(app):
+    ada = await app.contact(phone_number="+14155550123")
+    await app.update_contact(ada, email="", email_consent="unsubscribed")
+    assert await app.blocked() == OPTED_OUT
+
+
+async def test_an_imported_opt_out_survives_a_mistake_elsewhere_in_its_row(app):
+    rows = [
+        {"email": "ada@example.com", "phone_number": "n/a", "email_consent": "unsubscribed"},
+        {"email": "bo@example.com", "email_consent": ""},
+    ]
+    picked(
+        await app.post("/v1/contacts/import/inline", {"rows": rows}), success_count=1, error_count=1
+    )
+    assert await app.blocked() == OPTED_OUT

@@ -1,9 +1,13 @@
 """PyPI's `sendara`, unmodified, against the real process and a real SMTP server."""
 
+import json
+
 import pytest
 
 from tests.support.api import SENDER
 from tests.support.clients import run_client
+from tests.support.polar import act_as_polar
+from tests.support.receiver import Receiver
 from tests.support.waiting import until
 
 
@@ -37,3 +41,22 @@ async def test_the_tour_in_the_docs_works(program, relay, key):
         "Welcome, Ada",
         "News for Ada",
     }
+
+
+async def test_its_other_methods_work_and_it_accepts_our_callbacks(program, relay, dns, receiver):
+    dns.records["example.com", "MX"] = ["10 mail.example.com."]
+    async with Receiver() as polar:
+        program.configure(
+            relay.port,
+            dns={"nameservers": [dns.address]},
+            outbound={"allow_hosts": ["127.0.0.1"]},
+            billing={"polar": act_as_polar(polar)},
+        )
+        await program.start()
+        arguments = program.url, (await program.client()).key, receiver.url
+        secret = await run_client(program, "tests/clients/rest_journey.py", *arguments)
+
+    [call] = receiver.calls
+    arguments = secret, call.body, json.dumps(call.headers)
+    assert await run_client(program, "tests/clients/verify_callback.py", *arguments) == call.json
+    assert relay.received[0]["Subject"] == "Hi Ada"

@@ -45,9 +45,25 @@ async def test_a_send_reaches_the_relay_and_its_timeline_says_so(app, relay):
         ({"scheduled_at": "2030-05-07T08:00:00"}, "scheduled_at: must be a time with its zone"),
         ({"scheduled_at": "2030-05-06T07:54:00Z"}, "scheduled_at: is in the past"),
         ({"scheduled_at": "2030-08-04T08:00:01Z"}, "scheduled_at: is more than 90 days ahead"),
-        ({"template_id": "tmpl_1"}, "template_id: is not supported"),
-        ({"test_send": True}, "test_send: is not supported"),
-        ({"validate_recipient": True}, "validate_recipient: is not supported"),
+        (
+            {"payload": {"subject": "x", "body_html": "a", "body_mjml": "b"}},
+            "payload.body_html: give",
+        ),
+        ({"cc": ["a@example.com", "b"]}, "cc[1]: is not a valid"),
+        ({"reply_to": "a@example.com\nBcc: b@example.com"}, "reply_to[0]: must not hold"),
+        ({"headers": {"message-ID": "<a@b>"}}, "headers: message-ID is set by Sendara"),
+        ({"headers": {"List-Unsubscribe-Post": "x"}}, "headers: List-Unsubscribe-Post is set by"),
+        ({"headers": {"X-A": "a\r\nBcc: b@example.com"}}, "headers: X-A must be one line"),
+        ({"headers": {"Bcc: a@b.com\r\nX": "a"}}, "headers: 'Bcc"),
+        (
+            {"attachments": [{"filename": "a", "content": "not base64!"}]},
+            "attachments[0].content: is",
+        ),
+        (
+            {"attachments": [{"filename": "a", "content": "", "content_type": "a/b\n"}]},
+            "attachments[0].content_type",
+        ),
+        ({"expires_at": "2030-05-06T08:00:00Z"}, "expires_at: must be later"),
     ],
 )
 async def test_a_bad_send_names_the_field_and_stores_nothing(app, change, complaint):
@@ -150,7 +166,7 @@ async def test_a_refused_send_leaves_its_key_free(app):
 async def test_batch_items_succeed_and_fail_alone_and_in_order(app, relay):
     await app.suppress("gone@example.com")
     twice = send_request("a@example.com", idempotency_key="k")
-    items = [twice, send_request("gone@example.com"), 7, send_request("nobody"), twice]
+    items = [twice, send_request("gone@example.com"), 7, send_request(text="\0"), twice]
     results = await app.post("/v1/send/batch", items)
     await app.settle()
 

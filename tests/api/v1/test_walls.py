@@ -3,14 +3,18 @@
 import re
 
 from sendara.daemon import SURFACES
-from tests.support.api import SENDER, broadcast_request
+from tests.support.api import SENDER, broadcast_request, send_request
 
 
-async def one_of_each(api):
+async def one_of_each(api, receiver):
     """By the collection's name in paths."""
     trigger = {"trigger_type": "tag_added", "trigger_config": {"tag": "t"}}
     automation = await api.create("/v1/automations", {"name": "A", "from_email": SENDER, **trigger})
     contact = await api.contact()
+    list_id = await api.list(contact)
+    webhook = await api.create("/v1/webhooks", {"endpoint_url": receiver.url})
+    message = await api.send(scheduled_at="2030-06-01T00:00:00Z")
+    [delivery] = (await api.get(f"/v1/webhooks/{webhook['id']}/deliveries"))["deliveries"]
     return {
         "automations": automation["id"],
         "broadcasts": (await api.create("/v1/broadcasts", broadcast_request(["a@example.com"])))[
@@ -19,13 +23,20 @@ async def one_of_each(api):
         "contacts": contact,
         "members": contact,
         "keys": (await api.create("/v1/keys", {}))["id"],
-        "lists": await api.list(contact),
-        "messages": await api.send(scheduled_at="2030-06-01T00:00:00Z"),
+        "lists": list_id,
+        "messages": message,
+        "templates": await api.template(),
+        "forms": (await api.create("/v1/forms", {"name": "F", "list_id": list_id}))["id"],
+        "webhooks": webhook["id"],
+        "deliveries": delivery["id"],
+        "test-recipients": (await api.create("/v1/test-recipients", {"email": "a@example.com"}))[
+            "id"
+        ],
     }
 
 
-async def test_no_route_takes_another_accounts_id_in_its_path(app):
-    ids = await one_of_each(app)
+async def test_no_route_takes_another_accounts_id_in_its_path(app, receiver):
+    ids = await one_of_each(app, receiver)
     stranger = await app.client(account="other")
     body = {"contact_id": await stranger.contact()}
     routes = [r for surface in SURFACES for r in surface.routes if r.scopes and "{" in r.path]
@@ -35,8 +46,8 @@ async def test_no_route_takes_another_accounts_id_in_its_path(app):
         assert "404 not_found" in await stranger.refused(route.method, path, body), route.path
 
 
-async def test_no_collection_shows_another_accounts_rows(app):
-    await one_of_each(app)
+async def test_no_collection_shows_another_accounts_rows(app, receiver):
+    await one_of_each(app, receiver)
     await app.suppress("b@example.com")
     stranger = await app.client(account="other", default_from="a@other.test")
     for name in (
@@ -46,6 +57,9 @@ async def test_no_collection_shows_another_accounts_rows(app):
         "contacts/lists",
         "messages",
         "suppressions",
+        "templates",
+        "forms",
+        "webhooks",
     ):
         assert (await stranger.get(f"/v1/{name}"))[name.rpartition("/")[2]] == []
     assert len((await stranger.get("/v1/keys"))["keys"]) == 1
@@ -55,8 +69,8 @@ async def test_no_collection_shows_another_accounts_rows(app):
     await stranger.send("b@example.com")
 
 
-async def test_no_body_takes_another_accounts_id(app):
-    ids = await one_of_each(app)
+async def test_no_body_takes_another_accounts_id(app, receiver):
+    ids = await one_of_each(app, receiver)
     theirs = ids["lists"]
     stranger = await app.client(account="other")
     own_list, own_contact = await stranger.list(), await stranger.contact()
@@ -66,5 +80,20 @@ async def test_no_body_takes_another_accounts_id(app):
         (f"/v1/contacts/lists/{own_list}/members", {"contact_id": ids["contacts"]}),
         ("/v1/contacts/bulk", {"ids": [own_contact], "action": "add_to_list", "list_id": theirs}),
         ("/v1/contacts/import/inline", {"rows": [], "list_id": theirs}),
+        ("/v1/send", send_request(template_id=ids["templates"])),
+        (
+            "/v1/broadcasts",
+            broadcast_request(["a@b.com"], subject=None, template_id=ids["templates"]),
+        ),
     ):
         assert "404 not_found" in await stranger.refused("POST", path, body), path
+    trigger = {"trigger_type": "form_signup", "trigger_config": {"form_id": ids["forms"]}}
+    seen = {"activity": "sent", "broadcast_id": ids["broadcasts"]}
+    for path, body in (
+        ("/v1/forms", {"name": "F", "list_id": theirs}),
+        ("/v1/automations", {"name": "A", "from_email": SENDER, **trigger}),
+        ("/v1/contacts/segments/preview", {"segment_rules": {"not": {"list_id": theirs}}}),
+        ("/v1/contacts/segments/preview", {"segment_rules": {"not": seen}}),
+    ):
+        assert "400 invalid_request" in await stranger.refused("POST", path, body), path
+    assert "404" in await stranger.refused("PUT", "/v1/spend-caps", {"key_id": ids["keys"]})

@@ -1,0 +1,123 @@
+"""What an account has spent in each UTC month, and the caps on that.
+
+A message is charged when it is queued, in the same transaction as the look at the cap, so caps are
+exact however many requests race.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from sendara.accounts import keys
+from sendara.accounts.caller import Caller
+from sendara.addresses import Channel
+from sendara.clock import Instant, to_datetime
+from sendara.db import Tx
+from sendara.errors import invalid
+
+_WHOLE_ACCOUNT = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Cap:
+    key_id: int | None
+    soft_micros: int | None
+    hard_micros: int | None
+
+
+class Standing(NamedTuple):
+    cap: Cap
+    spent_micros: int
+
+
+class Line(NamedTuple):
+    channel: Channel
+    marketing: bool
+    messages: int
+    cost_micros: int
+
+
+@dataclass(frozen=True, slots=True)
+class Usage:
+    period: str
+    lines: list[Line]
+    caps: list[Standing]
+
+
+class Charge(NamedTuple):
+    messages: int  # as many as the hard caps allow
+    warnings: list[Standing]  # the soft caps that this has passed
+
+
+def set_price(tx: Tx, micros: int) -> None:
+    tx.run("UPDATE prices SET micros = :micros", micros=micros)
+
+
+def set_cap(tx: Tx, caller: Caller, cap: Cap) -> None:
+    caller.guard_live("change a spend cap", test_mode=False)
+    if cap.key_id is not None:
+        keys.get(tx, caller, cap.key_id)
+    if cap.hard_micros is not None and (cap.soft_micros or 0) > cap.hard_micros:
+        raise invalid("soft_limit_micros", "must not be above hard_limit_micros")
+    owner = {"account_id": caller.account_id, "key_id": cap.key_id or _WHOLE_ACCOUNT}
+    tx.run("DELETE FROM spend_caps WHERE account_id = :account_id AND key_id = :key_id", **owner)
+    if (cap.soft_micros, cap.hard_micros) != (None, None):
+        tx.insert("spend_caps", **owner, soft_micros=cap.soft_micros, hard_micros=cap.hard_micros)
+
+
+def charge(tx: Tx, payer: Caller, wanted: int, *, marketing: bool) -> Charge:
+    period, price = _period(tx.now), tx.value("SELECT micros FROM prices WHERE channel = 'email'")
+    caps = _standings(tx, payer.account_id, period)
+    caps = [one for one in caps if one.cap.key_id in (None, payer.key_id)]
+    messages = wanted
+    for cap, spent in caps:
+        if cap.hard_micros is not None and price:
+            messages = min(messages, max(0, cap.hard_micros - spent) // price)
+    cost = messages * price
+    if messages:
+        tx.run(
+            """INSERT INTO usage (account_id, period, key_id, channel, marketing, messages, cost)
+               VALUES (:account, :period, :key, 'email', :marketing, :messages, :cost)
+               ON CONFLICT (account_id, period, key_id, channel, marketing) DO UPDATE
+               SET messages = usage.messages + :messages, cost = usage.cost + :cost""",
+            account=payer.account_id,
+            period=period,
+            key=payer.key_id or _WHOLE_ACCOUNT,
+            marketing=marketing,
+            messages=messages,
+            cost=cost,
+        )
+    warnings = [
+        Standing(cap, spent + cost)
+        for cap, spent in caps
+        if cap.soft_micros is not None and spent <= cap.soft_micros < spent + cost
+    ]
+    return Charge(messages, warnings)
+
+
+def report(tx: Tx, account_id: int, period: str | None) -> Usage:
+    period = period or _period(tx.now)
+    rows = tx.all(
+        """SELECT channel, marketing, sum(messages), sum(cost) FROM usage
+           WHERE account_id = :account AND period = :period GROUP BY channel, marketing""",
+        account=account_id,
+        period=period,
+    )
+    lines = [Line(Channel(row[0]), bool(row[1]), row[2], row[3]) for row in rows]
+    return Usage(period, lines, _standings(tx, account_id, period))
+
+
+def _standings(tx: Tx, account_id: int, period: str) -> list[Standing]:
+    rows = tx.all(
+        """SELECT c.key_id, c.soft_micros, c.hard_micros,
+                  (SELECT coalesce(sum(cost), 0) FROM usage u
+                   WHERE u.account_id = c.account_id AND u.period = :period
+                     AND c.key_id IN (0, u.key_id))
+           FROM spend_caps c WHERE c.account_id = :account ORDER BY c.key_id""",
+        account=account_id,
+        period=period,
+    )
+    return [Standing(Cap(row[0] or None, row[1], row[2]), row[3]) for row in rows]
+
+
+def _period(now: Instant) -> str:
+    return f"{to_datetime(now):%Y-%m}"

@@ -1,0 +1,1 @@
+"""Reports on marketing mail, from counters that are kept as events happen."""

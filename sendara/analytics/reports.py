@@ -1,0 +1,121 @@
+"""Reports on an account and on a broadcast. They cost the same for any number of messages."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+from sendara.accounts import accounts
+from sendara.clock import Instant, local_date, start_of
+from sendara.db import Tx
+from sendara.errors import not_found
+from sendara.sending import streams
+from sendara.sending.streams import LASTING_COUNTERS, Counters
+
+_TOP = 10
+
+
+class Day(NamedTuple):
+    date: date
+    counters: Counters
+
+
+class Campaign(NamedTuple):
+    id: int
+    name: str
+    sent_at: Instant
+    counters: Counters
+
+
+class LinkCount(NamedTuple):
+    url: str
+    clicks: int
+    unique_clicks: int
+
+
+@dataclass(frozen=True, slots=True)
+class Overview:
+    totals: Counters
+    days: list[Day]
+    campaigns: list[Campaign]
+
+
+@dataclass(frozen=True, slots=True)
+class BroadcastReport:
+    totals: Counters
+    days: list[Day]
+    links: list[LinkCount]
+
+
+def overview(tx: Tx, account_id: int, days: int) -> Overview:
+    dates, since = _window(tx, account_id, days)
+    live = "SELECT id FROM streams WHERE account_id = :owner AND test_mode = 0"
+    series = _series(tx, dates, live, account_id)
+    opted_out = tx.value(
+        "SELECT count(*) FROM opt_outs WHERE account_id = :account AND updated_at >= :since",
+        account=account_id,
+        since=since,
+    )
+    totals = replace(_sum(day.counters for day in series), unsubscribed=opted_out)
+    return Overview(totals, series, _campaigns(tx, account_id, since))
+
+
+def broadcast(tx: Tx, account_id: int, broadcast_id: int, days: int) -> BroadcastReport:
+    """The totals and links are for its whole life, the series for the last days."""
+    row = tx.one(
+        "SELECT stream_id, marketing FROM broadcasts WHERE id = :id AND account_id = :account",
+        id=broadcast_id,
+        account=account_id,
+    )
+    if row is None:
+        raise not_found("broadcast")
+    stream_id = row["stream_id"] if row["marketing"] else None
+    links = tx.all(
+        """SELECT l.href, c.clicks, c.unique_clicks FROM link_counters c
+           JOIN links l ON l.id = c.link_id
+           WHERE c.stream_id = :stream ORDER BY c.clicks DESC, l.id LIMIT 100""",
+        stream=stream_id,
+    )
+    return BroadcastReport(
+        totals=streams.counters(tx, stream_id) if stream_id else Counters(),
+        days=_series(tx, _window(tx, account_id, days)[0], ":owner", stream_id),
+        links=[LinkCount(*link) for link in links],
+    )
+
+
+def _window(tx: Tx, account_id: int, days: int) -> tuple[list[date], Instant]:
+    """The account's last days, today included, and when the first began."""
+    zone = ZoneInfo(accounts.get(tx, account_id).timezone)
+    dates = [local_date(tx.now, zone) - timedelta(days=ago) for ago in reversed(range(days))]
+    return dates, start_of(dates[0], zone)
+
+
+def _series(tx: Tx, dates: list[date], stream_ids: str, owner: int | None) -> list[Day]:
+    rows = tx.all(
+        f"""SELECT day, {", ".join(f"sum({name})" for name in LASTING_COUNTERS)} FROM stream_days
+            WHERE stream_id IN ({stream_ids}) AND day >= :first GROUP BY day""",
+        owner=owner,
+        first=dates[0].isoformat(),
+    )
+    found = {row[0]: Counters(**dict(zip(LASTING_COUNTERS, row[1:], strict=True))) for row in rows}
+    return [Day(one, found.get(one.isoformat(), Counters())) for one in dates]
+
+
+def _sum(parts: Iterable[Counters]) -> Counters:
+    some = list(parts)
+    return Counters(**{name: sum(getattr(one, name) for one in some) for name in LASTING_COUNTERS})
+
+
+def _campaigns(tx: Tx, account_id: int, since: Instant) -> list[Campaign]:
+    rows = tx.all(
+        """SELECT b.id, b.name, b.started_at, s.id FROM broadcasts b
+           JOIN streams s ON s.id = b.stream_id
+           WHERE b.account_id = :account AND b.started_at >= :since
+             AND b.marketing = 1 AND b.test_mode = 0 AND s.sent > 0
+           ORDER BY s.sent DESC, b.id DESC LIMIT :top""",
+        account=account_id,
+        since=since,
+        top=_TOP,
+    )
+    return [Campaign(row[0], row[1], row[2], streams.counters(tx, row[3])) for row in rows]

@@ -1,0 +1,123 @@
+"""Signup forms, as visitors see them. One route takes scripts' and browsers' posts alike."""
+
+from typing import Literal
+
+from pydantic import Field
+from starlette.responses import HTMLResponse, RedirectResponse, Response
+
+from sendara.api.public import pages
+from sendara.api.v1.fields import Model, Request
+from sendara.content.links import PATHS
+from sendara.errors import SendaraError
+from sendara.forms import forms, signups
+from sendara.forms.forms import Asks, Form
+from sendara.forms.signups import Outcome, Submission
+from sendara.tokens import Purpose
+from sendara.web.bodies import FormModel
+from sendara.web.call import Call
+from sendara.web.limits import network_of
+from sendara.web.replies import STATUS
+from sendara.web.routes import PUBLIC, Routes
+
+routes = Routes()
+
+_CONFIRM_PATH = PATHS[Purpose.CONFIRM_SIGNUP] + "{token}"
+
+
+class Placement(Request):
+    embed: str = Field("", description="With 1, the page may be framed by any site.")
+
+
+class SubmitRequest(Request, FormModel):
+    email: str = ""
+    first_name: str = ""
+    last_name: str = ""
+    phone: str = ""
+    website: str = Field("", description="The honeypot: people leave it empty.")
+
+
+class PublicForm(Model):
+    name: str
+    heading: str
+    description: str
+    fields: Asks
+    button_text: str
+    success_message: str
+    double_opt_in: bool
+
+
+class Submitted(Model):
+    status: Literal["subscribed", "pending"]
+
+
+@routes.get("/v1/public/forms/{slug}", PUBLIC)
+async def describe_form(call: Call) -> PublicForm:
+    design = (await call.db.read(forms.published, call.path("slug"))).design
+    return PublicForm(
+        name=design.name,
+        heading=design.look.heading,
+        description=design.look.description,
+        fields=design.asks,
+        button_text=design.button_text,
+        success_message=design.success_message,
+        double_opt_in=design.double_opt_in,
+    )
+
+
+@routes.get("/v1/public/f/{slug}", PUBLIC)
+async def show_form(call: Call, query: Placement) -> HTMLResponse:
+    form = await call.db.read(forms.published, call.path("slug"))
+    return _form_page(call, form, query, SubmitRequest(), None)
+
+
+@routes.post("/v1/public/forms/{slug}/submit", PUBLIC, max_body=16_384)
+async def submit_form(call: Call, query: Placement, body: SubmitRequest) -> Submitted | Response:
+    """A browser's own post is answered with a page, or with the form's redirect."""
+    form = await call.db.read(forms.published, call.path("slug"))
+    if not pages.is_browser(call.request):
+        return Submitted(status=(await _submit(call, form, body)).value)
+    try:
+        outcome = await _submit(call, form, body)
+    except SendaraError as error:
+        return _form_page(call, form, query, body, error)
+    if form.design.redirect_url:
+        return RedirectResponse(form.design.redirect_url, 303)
+    return pages.render("signed_up.html", embed=query.embed == "1", form=form, outcome=outcome)
+
+
+@routes.get(_CONFIRM_PATH, PUBLIC)
+async def show_confirmation_page(call: Call) -> HTMLResponse:
+    found = await call.db.read(signups.look_up, call.path("token"))
+    return pages.render("confirm.html", confirmation=found)
+
+
+@routes.post(_CONFIRM_PATH, PUBLIC)
+async def confirm_signup(call: Call) -> HTMLResponse:
+    done = await call.db.write(signups.confirm, call.path("token"), pages.visitor(call))
+    return pages.render("confirm.html", confirmation=done)
+
+
+async def _submit(call: Call, form: Form, body: SubmitRequest) -> Outcome:
+    call.services.signup_limiter.take(
+        (form.id, network_of(call.client_address)), call.reply_headers
+    )
+    if body.website:
+        return signups.usual_outcome(form)
+    typed = Submission(visitor=pages.visitor(call), **body.model_dump(exclude={"website"}))
+    return await call.db.write(signups.submit, form.slug, typed, call.services.links)
+
+
+def _form_page(
+    call: Call, form: Form, query: Placement, typed: SubmitRequest, error: SendaraError | None
+) -> HTMLResponse:
+    field, _, problem = error.message.partition(": ") if error else ("", "", "")
+    return pages.render(
+        "form.html",
+        STATUS[error.code] if error else 200,
+        embed=query.embed == "1",
+        form=form,
+        action=f"{call.request.scope['root_path']}/v1/public/forms/{form.slug}/submit",
+        typed=typed,
+        problems={field: problem} if field in SubmitRequest.model_fields else {},
+        error=error,
+    )

@@ -1,0 +1,56 @@
+"""What a mail fetches from us: its pixel, its links and its web version."""
+
+from collections.abc import Awaitable
+
+from starlette.responses import HTMLResponse, RedirectResponse, Response
+
+from sendara.api.public import pages
+from sendara.content.links import PATHS
+from sendara.errors import Code, SendaraError
+from sendara.feedback import tracking, web_version
+from sendara.feedback.readers import Fetch
+from sendara.tokens import Purpose
+from sendara.web.call import Call
+from sendara.web.routes import PUBLIC, Routes
+
+routes = Routes()
+
+_CLEAR_PIXEL = bytes.fromhex(
+    "474946383961 0100 0100 800000 000000ffffff 21f9040100000000 2c00000000010001000002024401 003b"
+)
+# The page is a user's own HTML on our origin: it gets an origin of its own, and runs no script.
+_SANDBOX = {"content-security-policy": "sandbox allow-popups allow-popups-to-escape-sandbox"}
+
+
+@routes.get(PATHS[Purpose.OPEN] + "{token}", PUBLIC)
+async def get_open_pixel(call: Call) -> Response:
+    await _if_storable(call.db.write(tracking.note_open, call.path("token"), _fetch(call)))
+    return Response(_CLEAR_PIXEL, headers=pages.PRIVATE, media_type="image/gif")
+
+
+@routes.get(PATHS[Purpose.CLICK] + "{token}", PUBLIC, status=302)
+async def follow_link(call: Call) -> Response:
+    click = await call.db.read_promptly(tracking.resolve_click, call.path("token"))
+    await _if_storable(call.db.write(tracking.note_click, click, _fetch(call)))
+    return RedirectResponse(click.url, 302, pages.PRIVATE)
+
+
+@routes.get(PATHS[Purpose.WEB_VERSION] + "{token}", PUBLIC)
+async def show_web_version(call: Call) -> HTMLResponse:
+    page = await call.db.read(web_version.page, call.path("token"), call.services.links)
+    if page.html is None:
+        return pages.render("text_mail.html", page=page)
+    return HTMLResponse(page.html, headers=pages.PRIVATE | _SANDBOX)
+
+
+async def _if_storable(recording: Awaitable[None]) -> None:
+    """A reader gets the link even while the disk is full."""
+    try:
+        await recording
+    except SendaraError as error:
+        if error.code is not Code.STORAGE_UNAVAILABLE:
+            raise
+
+
+def _fetch(call: Call) -> Fetch:
+    return Fetch(call.request.method, call.request.headers.get("user-agent", "")[:500])

@@ -1,0 +1,26 @@
+"""The link that verifies a test recipient."""
+
+from starlette.responses import HTMLResponse
+
+from sendara.api.public import pages
+from sendara.content.links import PATHS
+from sendara.sending import test_recipients
+from sendara.tokens import Purpose
+from sendara.web.call import Call
+from sendara.web.routes import PUBLIC, Routes
+
+routes = Routes()
+
+_PATH = PATHS[Purpose.VERIFY_RECIPIENT] + "{token}"
+
+
+@routes.get(_PATH, PUBLIC)
+async def show_verification_page(call: Call) -> HTMLResponse:
+    recipient = await call.db.read(test_recipients.look_up, call.path("token"))
+    return pages.render("verify.html", recipient=recipient)
+
+
+@routes.post(_PATH, PUBLIC)
+async def verify_test_recipient(call: Call) -> HTMLResponse:
+    recipient = await call.db.write(test_recipients.verify, call.path("token"))
+    return pages.render("verify.html", recipient=recipient)

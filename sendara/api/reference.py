@@ -1,0 +1,43 @@
+"""The API's reference: the OpenAPI document, and a page that shows it."""
+
+from functools import cache
+from typing import Any
+
+from starlette.responses import HTMLResponse, JSONResponse
+
+from sendara.api import public, v1
+from sendara.api.public import pages
+from sendara.api.v1.errors import ErrorEnvelope
+from sendara.web import openapi
+from sendara.web.call import Call
+from sendara.web.routes import PUBLIC, Routes, Surface
+
+routes = Routes()
+
+DESCRIBED = (v1.SURFACE, public.SURFACE)
+
+
+@routes.get("/openapi.json", PUBLIC)
+async def get_openapi(call: Call) -> JSONResponse:
+    return JSONResponse(_document(call.public_url("")))
+
+
+@routes.get("/docs", PUBLIC)
+async def show_reference(call: Call) -> HTMLResponse:
+    document = _document(call.public_url(""))
+    groups: dict[str, list[dict[str, Any]]] = {}
+    for path, operations in document["paths"].items():
+        for method, operation in operations.items():
+            entry = {"path": path, "method": method.upper(), **operation}
+            groups.setdefault(operation["tags"][0], []).append(entry)
+    prefix = call.request.scope["root_path"]
+    return pages.render("reference.html", document=document, groups=groups, prefix=prefix)
+
+
+@cache
+def _document(url: str) -> dict[str, Any]:
+    described = [route for surface in DESCRIBED for route in surface.routes]
+    return openapi.document(described, ErrorEnvelope, url)
+
+
+SURFACE = Surface(routes, pages.render_error)

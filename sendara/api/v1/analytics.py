@@ -1,0 +1,164 @@
+"""Analytics."""
+
+from dataclasses import asdict
+from datetime import date
+
+from pydantic import Field
+
+from sendara.accounts.keys import Scope
+from sendara.analytics import engagement, rates, reports
+from sendara.analytics.rates import Health
+from sendara.api.v1.fields import Count, Model, Request, Time
+from sendara.ids import Kind
+from sendara.sending.streams import Counters
+from sendara.web.call import Call
+from sendara.web.routes import Routes
+
+routes = Routes()
+
+
+class Window(Request):
+    days: Count = Field(None, description="30 unless given, and at most 730.")
+
+    @property
+    def length(self) -> int:
+        return min(self.days or 30, 730)
+
+
+class Totals(Model):
+    sent: int
+    delivered: int
+    opened: int
+    clicked: int
+    bounced: int
+    complained: int
+    unsubscribed: int
+
+
+class Automated(Model):
+    """Messages that something other than a person opened or clicked."""
+
+    proxy_opened: int
+    machine_opened: int
+    machine_clicked: int
+
+
+class Rates(Model):
+    delivery_rate: float
+    bounce_rate: float
+    complaint_rate: float
+    open_rate: float
+    click_rate: float
+    unsubscribe_rate: float
+    click_to_open_rate: float
+
+
+class Day(Model):
+    date: date
+    sent: int
+    opened: int
+    clicked: int
+
+
+class Report(Model):
+    totals: Totals
+    automated: Automated
+    rates: Rates
+    timeseries: list[Day]
+
+
+class Deliverability(Model):
+    bounce_rate: float
+    complaint_rate: float
+    health: Health
+    notes: list[str]
+
+
+class Campaign(Model):
+    id: str
+    name: str
+    sent_at: Time
+    sent: int
+    delivered: int
+    opened: int
+    clicked: int
+    open_rate: float
+    click_rate: float
+
+
+class Overview(Report):
+    days: int
+    deliverability: Deliverability
+    top_campaigns: list[Campaign]
+
+
+class Link(Model):
+    url: str
+    clicks: int
+    unique_clicks: int
+
+
+class BroadcastReport(Report):
+    broadcast_id: str
+    top_links: list[Link]
+
+
+class Engagement(Model):
+    contact_id: str
+    sent: int
+    opened: int
+    clicked: int
+    open_rate: float
+    click_rate: float
+    last_engaged_at: Time | None
+    score: int
+    status: str
+
+
+@routes.get("/v1/analytics/overview", Scope.READ)
+async def get_overview(call: Call, query: Window) -> Overview:
+    found = await call.db.read(reports.overview, call.account_id, query.length)
+    measured = rates.rates(found.totals)
+    health, notes = rates.health(measured)
+    return Overview(
+        days=query.length,
+        deliverability=Deliverability(health=health, notes=notes, **measured._asdict()),
+        top_campaigns=[_campaign(call, one) for one in found.campaigns],
+        **dict(_report(found.totals, found.days)),
+    )
+
+
+@routes.get("/v1/analytics/broadcasts/{id}", Scope.READ)
+async def get_broadcast_report(call: Call, query: Window) -> BroadcastReport:
+    broadcast_id = call.path_id(Kind.BROADCAST)
+    found = await call.db.read(reports.broadcast, call.account_id, broadcast_id, query.length)
+    return BroadcastReport(
+        broadcast_id=call.path("id"),
+        top_links=[Link(**link._asdict()) for link in found.links],
+        **dict(_report(found.totals, found.days)),
+    )
+
+
+@routes.get("/v1/analytics/contacts/{id}", Scope.READ)
+async def get_engagement(call: Call) -> Engagement:
+    found = await call.db.read(engagement.of, call.account_id, call.path_id(Kind.CONTACT))
+    return Engagement(contact_id=call.path("id"), **asdict(found))
+
+
+def _report(totals: Counters, days: list[reports.Day]) -> Report:
+    return Report(
+        totals=Totals(**asdict(totals)),
+        automated=Automated(**asdict(totals)),
+        rates=Rates(**rates.rates(totals)._asdict()),
+        timeseries=[Day(date=d, sent=c.sent, opened=c.opened, clicked=c.clicked) for d, c in days],
+    )
+
+
+def _campaign(call: Call, campaign: reports.Campaign) -> Campaign:
+    return Campaign(
+        id=call.public_id(Kind.BROADCAST, campaign.id),
+        name=campaign.name,
+        sent_at=campaign.sent_at,
+        **asdict(campaign.counters),
+        **rates.rates(campaign.counters)._asdict(),
+    )

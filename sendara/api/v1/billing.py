@@ -1,0 +1,78 @@
+"""Plans, sold through Polar."""
+
+from typing import Literal
+
+from sendara.accounts import billing, usage
+from sendara.accounts.keys import Scope
+from sendara.accounts.polar import Polar
+from sendara.api.v1.fields import Model, Request
+from sendara.web import bodies
+from sendara.web.call import Call
+from sendara.web.routes import MEGABYTE, PUBLIC, Routes
+
+routes = Routes()
+
+
+class CheckoutRequest(Request):
+    plan: Literal["starter", "pro", "growth", "scale"] | None = None
+    period: Literal["month", "year"] = "month"
+
+
+class Billing(Model):
+    """A plan limits nothing here, so its allowances are 0, which is no limit."""
+
+    plan: str
+    subscription_status: str
+    marketing_sends_used: int
+    included_allotment: int = 0
+    contact_limit: int = 0
+    marketing_reserve_bps: int = 0
+    pool_emails: int = 0
+    marketing_included: int = 0
+    transactional_included: int = 0
+    marketing_fairuse_limit: int = 0
+    marketing_tier: str = ""
+    has_marketing_plan: bool = False
+
+
+class BillingLink(Model):
+    url: str
+
+
+class PlanChanged(Model):
+    updated: Literal[True] = True
+    plan: str
+
+
+@routes.get("/v1/billing", Scope.READ)
+async def get_billing(call: Call) -> Billing:
+    subscription = await call.db.read(billing.current, call.account_id)
+    used = await call.db.read(usage.report, call.account_id, None)
+    return Billing(
+        plan=subscription.plan if subscription and subscription.has_access else "free",
+        subscription_status=subscription.status if subscription else "none",
+        marketing_sends_used=sum(line.messages for line in used.lines if line.marketing),
+    )
+
+
+@routes.post("/v1/billing/checkout", Scope.ADMIN)
+async def start_checkout(call: Call, body: CheckoutRequest) -> BillingLink | PlanChanged:
+    """An account that has a subscription gets it changed in place."""
+    plan, url = await _polar(call).checkout(call.caller, body.plan, body.period)
+    return BillingLink(url=url) if url else PlanChanged(plan=plan)
+
+
+@routes.post("/v1/billing/portal", Scope.ADMIN)
+async def open_billing_portal(call: Call) -> BillingLink:
+    return BillingLink(url=await _polar(call).portal(call.caller))
+
+
+@routes.post("/v1/public/billing/polar", PUBLIC, status=204)
+async def receive_polar_event(call: Call) -> None:
+    """Polar's webhook, which its signature authenticates."""
+    await _polar(call).receive(call.request.headers, await bodies.read(call.request, MEGABYTE))
+
+
+def _polar(call: Call) -> Polar:
+    services = call.services
+    return Polar(services.settings.billing.polar, services.db, services.outbound, services.clock)

@@ -1,0 +1,68 @@
+"""The fields with which a request gives a mail's words and says how it is tracked."""
+
+from typing import Annotated
+
+from pydantic import StringConstraints
+
+from sendara.api.v1.fields import Flag, Request, Text
+from sendara.content import markup
+from sendara.content.contents import Body, Tracking
+from sendara.content.hrefs import Utm
+from sendara.content.languages import Language
+from sendara.content.markup import Markup
+from sendara.content.template import one_line
+from sendara.errors import invalid
+
+BodyText = Annotated[str, StringConstraints(max_length=2_000_000)]
+MarkupText = Annotated[str, StringConstraints(max_length=200_000)]
+
+
+class InlineContent(Request):
+    subject: Annotated[str, StringConstraints(max_length=2000)] | None = None
+    body_html: BodyText | None = None
+    body_markdown: MarkupText | None = None
+    body_mjml: MarkupText | None = None
+    body_text: BodyText | None = None
+
+    def markup_source(self, path: str = "") -> tuple[Markup, str] | None:
+        sources = {Markup.MARKDOWN: self.body_markdown, Markup.MJML: self.body_mjml}
+        given = [(kind, source) for kind, source in sources.items() if source]
+        if len(given) + bool(self.body_html) > 1:
+            raise invalid(f"{path}body_html", "give only one of it, body_markdown and body_mjml")
+        return given[0] if given else None
+
+    async def html(self, path: str = "") -> str | None:
+        if given := self.markup_source(path):
+            return await markup.to_html(*given, field=f"{path}body_{given[0]}")
+        return self.body_html or None
+
+    async def to_body(self, language: Language, path: str = "") -> Body:
+        subject = one_line(self.subject or "")
+        if not subject:
+            raise invalid(f"{path}subject", "is required")
+        html = await self.html(path)
+        if not html and not self.body_text:
+            raise invalid(f"{path}body_html", "is required, unless there is another body")
+        return Body(language=language, subject=subject, html=html, text=self.body_text or None)
+
+
+class UtmTags(Request):
+    source: Text = ""
+    medium: Text = ""
+    campaign: Text = ""
+
+
+class TrackingOptions(Request):
+    """Marketing mail is tracked unless these say no; transactional mail only if they say yes."""
+
+    track_opens: Flag | None = None
+    track_clicks: Flag | None = None
+    utm: UtmTags | None = None
+
+    def to_tracking(self, marketing: bool) -> Tracking:
+        tags = dict(self.utm or ())
+        return Tracking(
+            opens=marketing if self.track_opens is None else self.track_opens,
+            clicks=marketing if self.track_clicks is None else self.track_clicks,
+            utm=Utm(**tags) if any(tags.values()) else None,
+        )

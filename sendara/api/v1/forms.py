@@ -1,0 +1,154 @@
+"""Signup forms, as their owner sees them. `public.signup` serves the visitors."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, StringConstraints
+
+from sendara.accounts.keys import Scope
+from sendara.addresses import check_mailbox
+from sendara.api.v1.fields import Flag, Model, Name, Request, Text, Time
+from sendara.content.template import escape_html
+from sendara.forms import forms
+from sendara.forms.forms import Asks, Design, Look
+from sendara.ids import Kind
+from sendara.outbound import split_web_url
+from sendara.web.call import Call
+from sendara.web.routes import Routes
+
+routes = Routes()
+
+FormStatus = Literal["active", "inactive"]
+LongText = Annotated[str, StringConstraints(max_length=2000)]
+
+_DESIGN_FIELDS = {"fields": "asks", "settings": "look", "from_email": "sender"}
+
+
+class FieldRequest(Request):
+    enabled: Flag = False
+    required: Flag = False
+
+
+class FieldsRequest(Request):
+    first_name: FieldRequest | None = None
+    last_name: FieldRequest | None = None
+    phone: FieldRequest | None = None
+
+
+class SettingsRequest(Request):
+    heading: Text = ""
+    description: LongText = ""
+    button_text: Text = ""
+    branding: Flag = True
+
+
+class FormChanges(Request):
+    name: Name | None = None
+    list_id: str | None = None
+    status: FormStatus | None = None
+    double_opt_in: Flag | None = None
+    from_email: Annotated[Text, AfterValidator(lambda it: it and check_mailbox(it))] | None = None
+    fields: FieldsRequest | None = None
+    settings: SettingsRequest | None = None
+    success_message: LongText | None = None
+    redirect_url: (
+        Annotated[LongText, AfterValidator(lambda it: it and split_web_url(it) and it)] | None
+    ) = None
+
+    def to_design_fields(self, call: Call) -> dict[str, Any]:
+        given = self.model_dump(exclude_none=True)
+        if self.list_id is not None:  # an id that we never made is refused like any unknown list
+            given["list_id"] = call.find_id(Kind.LIST, self.list_id) or 0
+        if self.status is not None:
+            given["is_active"] = given.pop("status") == "active"
+        if self.success_message == "":
+            given["success_message"] = Design.model_fields["success_message"].default
+        return {_DESIGN_FIELDS.get(name, name): value for name, value in given.items()}
+
+
+class FormRequest(FormChanges):
+    name: Name
+    list_id: str
+
+
+class Form(Model):
+    id: str
+    name: str
+    slug: str
+    list_id: str
+    status: FormStatus
+    double_opt_in: bool
+    from_email: str
+    fields: Asks
+    settings: Look
+    success_message: str
+    redirect_url: str
+    public_url: str
+    embed_code: str
+    submission_count: int
+    test_mode: bool
+    created_at: Time
+    updated_at: Time
+
+
+class Forms(Model):
+    forms: list[Form]
+
+
+@routes.post("/v1/forms", Scope.ADMIN, status=201)
+async def create_form(call: Call, body: FormRequest) -> Form:
+    design = Design(**body.to_design_fields(call))
+    return _present(call, await call.db.write(forms.create, call.caller, design))
+
+
+@routes.get("/v1/forms", Scope.READ)
+async def list_forms(call: Call) -> Forms:
+    return Forms(
+        forms=[_present(call, one) for one in await call.db.read(forms.every, call.caller)]
+    )
+
+
+@routes.get("/v1/forms/{id}", Scope.READ)
+async def get_form(call: Call) -> Form:
+    return _present(call, await call.db.read(forms.get, call.caller, call.path_id(Kind.FORM)))
+
+
+@routes.put("/v1/forms/{id}", Scope.ADMIN)
+async def update_form(call: Call, body: FormChanges) -> Form:
+    form_id, changes = call.path_id(Kind.FORM), body.to_design_fields(call)
+    return _present(call, await call.db.write(forms.update, call.caller, form_id, changes))
+
+
+@routes.delete("/v1/forms/{id}", Scope.ADMIN)
+async def delete_form(call: Call) -> None:
+    await call.db.write(forms.delete, call.caller, call.path_id(Kind.FORM))
+
+
+def _embed_code(design: Design, url: str) -> str:
+    height = 340 + 84 * sum(ask.enabled for _, ask in design.asks)
+    return (
+        f'<iframe src="{url}?embed=1" title="{escape_html(design.title)}" height="{height}" '
+        'style="width:100%;max-width:28rem;border:0"></iframe>'
+    )
+
+
+def _present(call: Call, form: forms.Form) -> Form:
+    design, url = form.design, call.public_url(f"/v1/public/f/{form.slug}")
+    return Form(
+        id=call.public_id(Kind.FORM, form.id),
+        name=design.name,
+        slug=form.slug,
+        list_id=call.public_id(Kind.LIST, design.list_id),
+        status="active" if design.is_active else "inactive",
+        double_opt_in=design.double_opt_in,
+        from_email=design.sender,
+        fields=design.asks,
+        settings=design.look,
+        success_message=design.success_message,
+        redirect_url=design.redirect_url,
+        public_url=url,
+        embed_code=_embed_code(design, url),
+        submission_count=form.submissions,
+        test_mode=form.owner.test_mode,
+        created_at=form.created_at,
+        updated_at=form.updated_at,
+    )

@@ -1,0 +1,176 @@
+"""The request of a single send, and its translation."""
+
+import binascii
+import hashlib
+import json
+import mimetypes
+from base64 import b64decode
+from typing import Annotated, Any, Literal
+
+from pydantic import (
+    AfterValidator,
+    AliasChoices,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StringConstraints,
+)
+
+from sendara.api.v1.content import InlineContent, TrackingOptions
+from sendara.api.v1.fields import (
+    Email,
+    Flag,
+    JsonObject,
+    MessageType,
+    Name,
+    Request,
+    Sender,
+    Text,
+    TimeInput,
+    empty_as_object,
+)
+from sendara.content.contents import Body, Headers
+from sendara.content.headers import check_custom
+from sendara.content.languages import Language
+from sendara.content.template import one_line
+from sendara.db import to_json
+from sendara.errors import Code, SendaraError, invalid
+from sendara.ids import Kind
+from sendara.sending import test_recipients
+from sendara.sending.singles import File, Send
+from sendara.web.call import Call
+from sendara.web.routes import MEGABYTE
+
+_MAX_METADATA_CHARACTERS = 16_000
+_MAX_ATTACHED_BYTES = 10 * MEGABYTE
+_ANY_BYTES = "application/octet-stream"
+
+
+def _mailboxes(value: Any) -> Any:
+    """One address or several, each as text or in the form of `destination`."""
+    items = value if isinstance(value, list) else [value] if value != "" else []
+    return [one.get("email") if isinstance(one, dict) else one for one in items]
+
+
+Mailboxes = Annotated[list[Sender], Field(max_length=50), BeforeValidator(_mailboxes)]
+CustomHeaders = Annotated[
+    dict[str, str],
+    Field(max_length=50),
+    BeforeValidator(empty_as_object),
+    AfterValidator(check_custom),
+]
+_TOKEN = r"[A-Za-z0-9][A-Za-z0-9!#$&^_.+-]*"
+
+
+class Destination(Request):
+    email: Email
+
+
+class Metadata(Request):
+    model_config = ConfigDict(extra="allow")
+
+    from_email: Annotated[Sender | None, BeforeValidator(lambda text: text or None)] = None
+
+
+class AttachmentRequest(Request):
+    filename: Name
+    content: str = Field(validation_alias=AliasChoices("content", "data"), description="Base64.")
+    content_type: (
+        Annotated[Text, StringConstraints(pattern=f"^{_TOKEN}/{_TOKEN}(; ?{_TOKEN}={_TOKEN})*$")]
+        | None
+    ) = None
+    content_id: Annotated[Text, StringConstraints(pattern=r"^<?[!-;=?-~]+>?$")] | None = None
+
+    def to_file(self, path: str) -> File:
+        try:
+            data = b64decode("".join(self.content.split()), validate=True)
+        except (binascii.Error, ValueError):
+            raise invalid(f"{path}.content", "is not base64") from None
+        content_type = self.content_type or mimetypes.guess_type(self.filename)[0] or _ANY_BYTES
+        if content_type.lower().startswith(
+            ("multipart/", "message/")
+        ):  # MIME bars base64 for these
+            content_type = _ANY_BYTES
+        content_id = self.content_id and self.content_id.strip("<>")
+        return File(one_line(self.filename), content_type, content_id, data)
+
+
+class SendRequest(TrackingOptions):
+    channel: Literal["email"]
+    destination: Destination
+    payload: InlineContent | None = None
+    template_id: str | None = None
+    template_vars: JsonObject = {}
+    idempotency_key: Text | None = None
+    message_type: MessageType = "transactional"
+    metadata: Metadata | None = None
+    scheduled_at: TimeInput | None = None
+    expires_at: TimeInput | None = None
+    store_payload: Flag = True
+    test_send: Flag = False
+    validate_recipient: Flag = False
+    cc: Mailboxes = []
+    bcc: Mailboxes = []
+    reply_to: Mailboxes = []
+    headers: CustomHeaders = {}
+    attachments: Annotated[list[AttachmentRequest], Field(max_length=50)] = []
+
+    async def to_send(self, call: Call, fallback_key: str | None) -> Send:
+        marketing, recipient = self.message_type == "marketing", self.destination.email
+        if self.test_send and (self.cc or self.bcc):
+            raise invalid("test_send", "cannot be combined with cc or bcc")
+        metadata, mailability = self._metadata(), call.services.mailability
+        return Send(
+            recipient=recipient,
+            body=await self._body(call),
+            sender=metadata.get("from_email"),
+            marketing=marketing,
+            variables=self.template_vars,
+            tracking=self.to_tracking(marketing),
+            headers=Headers(cc=tuple(self.cc), reply_to=tuple(self.reply_to), custom=self.headers),
+            bcc=self.bcc,
+            files=self._files(),
+            fingerprint=self._fingerprint(),
+            idempotency_key=self.idempotency_key or fallback_key,
+            metadata=metadata,
+            scheduled_at=self.scheduled_at,
+            expires_at=self.expires_at,
+            private=not self.store_payload,
+            free=self.test_send,
+            rule=test_recipients.count_send if self.test_send else None,
+            undeliverable=await mailability.objection(recipient)
+            if self.validate_recipient
+            else None,
+        )
+
+    async def _body(self, call: Call) -> Body | int:
+        if self.template_id:
+            return call.field_id(Kind.TEMPLATE, self.template_id, "template_id")
+        if self.payload is None:
+            raise invalid("payload", "is required, unless there is a template_id")
+        return await self.payload.to_body(Language.VERBATIM, "payload.")
+
+    def _metadata(self) -> dict[str, Any]:
+        metadata = self.metadata.model_dump(exclude_none=True) if self.metadata else {}
+        if len(to_json(metadata)) > _MAX_METADATA_CHARACTERS:
+            raise invalid(
+                "metadata", f"must be under {_MAX_METADATA_CHARACTERS} characters of JSON"
+            )
+        return metadata
+
+    def _files(self) -> list[File]:
+        files = [one.to_file(f"attachments[{n}]") for n, one in enumerate(self.attachments)]
+        if sum(len(file.data) for file in files) > _MAX_ATTACHED_BYTES:
+            raise SendaraError(
+                Code.PAYLOAD_TOO_LARGE,
+                f"attachments: are over {_MAX_ATTACHED_BYTES:,} bytes in all",
+            )
+        return files
+
+    def _fingerprint(self) -> bytes:
+        """Leaves out defaults, so that a field added in a later version changes no old one, and
+        the times, which a retry may work out anew."""
+        left_out = {"idempotency_key", "scheduled_at", "expires_at"}
+        given = self.model_dump(exclude_defaults=True, exclude=left_out)
+        canonical = json.dumps({name: v for name, v in given.items() if v != {}}, sort_keys=True)
+        return hashlib.blake2b(canonical.encode(), digest_size=16).digest()

@@ -1,0 +1,168 @@
+"""Stored templates."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, StringConstraints
+
+from sendara.accounts.keys import Scope
+from sendara.api.v1.content import InlineContent
+from sendara.api.v1.fields import Flag, JsonObject, Model, Name, Request, Text, Time
+from sendara.content import templates
+from sendara.content.markup import Markup
+from sendara.content.templates import Edit, StoredTemplate, Variable, Wording
+from sendara.ids import Kind
+from sendara.web.call import Call
+from sendara.web.routes import MEGABYTE, Routes
+
+routes = Routes()
+
+_MAX_BODY = 16 * MEGABYTE
+
+
+class VariableRequest(Request):
+    name: Annotated[Text, StringConstraints(pattern=r"^\w+$")]
+    sample: Any = None
+    default: Any = None
+    required: Flag = False
+
+
+NameOrVariable = Annotated[
+    VariableRequest, BeforeValidator(lambda it: {"name": it} if isinstance(it, str) else it)
+]
+
+
+class TemplateChanges(InlineContent):
+    """An empty string clears a part."""
+
+    name: Name | None = None
+    body_json: Any = Field(None, description="An editor's document. It is only stored.")
+    variables: Annotated[list[NameOrVariable], Field(max_length=200)] | None = None
+    is_active: Flag | None = None
+
+    async def to_edit(self) -> Edit:
+        changes: dict[str, Any] = {}
+        if self.subject is not None:
+            changes["subject"] = self.subject or None
+        if self.body_text is not None:
+            changes["text"] = self.body_text or None
+        if (self.body_html, self.body_markdown, self.body_mjml) != (None, None, None):
+            markup, source = self.markup_source() or (None, None)
+            changes |= {"html": await self.html(), "markup": markup, "source": source}
+        if self.variables is not None:
+            changes["variables"] = [Variable(**dict(one)) for one in self.variables]
+        return Edit(Wording(**changes), self.name, self.is_active, self.body_json)
+
+
+class TemplateRequest(TemplateChanges):
+    name: Name
+    channel: Literal["email"] = "email"
+
+
+class RenderRequest(Request):
+    vars: JsonObject = {}
+
+
+class Version(Model):
+    version: int
+    subject: str | None
+    body_html: str | None
+    body_markdown: str | None
+    body_mjml: str | None
+    body_text: str | None
+    variables: list[dict[str, Any]]
+    created_at: Time
+
+
+class Template(Version):
+    id: str
+    name: str
+    channel: Literal["email"] = "email"
+    body_json: Any
+    is_active: bool
+    updated_at: Time
+
+
+class Templates(Model):
+    templates: list[Template]
+
+
+class Versions(Model):
+    versions: list[Version]
+
+
+class Rendered(Model):
+    subject: str
+    body_html: str | None
+    body_text: str | None
+
+
+@routes.post("/v1/templates", Scope.SEND, status=201, max_body=_MAX_BODY)
+async def create_template(call: Call, body: TemplateRequest) -> Template:
+    edit = await body.to_edit()
+    return _present(call, await call.db.write(templates.create, call.account_id, edit))
+
+
+@routes.get("/v1/templates", Scope.READ)
+async def list_templates(call: Call) -> Templates:
+    found = await call.db.read(templates.every, call.account_id)
+    return Templates(templates=[_present(call, one) for one in found])
+
+
+@routes.get("/v1/templates/{id}", Scope.READ)
+async def get_template(call: Call) -> Template:
+    return _present(call, await call.db.read(templates.get, call.account_id, _id(call)))
+
+
+@routes.put("/v1/templates/{id}", Scope.SEND, max_body=_MAX_BODY)
+async def update_template(call: Call, body: TemplateChanges) -> Template:
+    edit = await body.to_edit()
+    return _present(call, await call.db.write(templates.update, call.account_id, _id(call), edit))
+
+
+@routes.delete("/v1/templates/{id}", Scope.SEND)
+async def delete_template(call: Call) -> None:
+    await call.db.write(templates.delete, call.account_id, _id(call))
+
+
+@routes.get("/v1/templates/{id}/versions", Scope.READ)
+async def list_template_versions(call: Call) -> Versions:
+    found = await call.db.read(templates.versions, call.account_id, _id(call))
+    return Versions(versions=[_version(*one) for one in found])
+
+
+@routes.post("/v1/templates/{id}/render", Scope.READ, max_body=_MAX_BODY)
+async def render_template(call: Call, body: RenderRequest) -> Rendered:
+    """Sends nothing, and adds no footer or tracking."""
+    subject, html, text = await call.db.read(
+        templates.preview, call.account_id, _id(call), body.vars
+    )
+    return Rendered(subject=subject, body_html=html, body_text=text)
+
+
+def _id(call: Call) -> int:
+    return call.path_id(Kind.TEMPLATE)
+
+
+def _version(number: int, wording: Wording, created_at: int) -> Version:
+    """Shows only the rich body that was given, so that a reply can be sent back."""
+    return Version(
+        version=number,
+        subject=wording.subject,
+        body_html=None if wording.markup else wording.html,
+        body_markdown=wording.source if wording.markup is Markup.MARKDOWN else None,
+        body_mjml=wording.source if wording.markup is Markup.MJML else None,
+        body_text=wording.text,
+        variables=[one.model_dump(exclude_none=True) for one in wording.variables],
+        created_at=created_at,
+    )
+
+
+def _present(call: Call, template: StoredTemplate) -> Template:
+    return Template(
+        id=call.public_id(Kind.TEMPLATE, template.id),
+        name=template.name,
+        body_json=template.editor_document,
+        is_active=template.is_active,
+        updated_at=template.updated_at,
+        **dict(_version(template.version, template.wording, template.created_at)),
+    )

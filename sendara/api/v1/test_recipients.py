@@ -1,0 +1,94 @@
+"""Test recipients, and whether the account can send for real."""
+
+from typing import Literal
+
+from sendara.accounts.keys import Scope
+from sendara.api.v1.fields import Email, Model, Request, Time
+from sendara.domains import senders
+from sendara.ids import Kind
+from sendara.sending import test_recipients
+from sendara.web.call import Call
+from sendara.web.routes import Routes
+
+routes = Routes()
+
+Verification = Literal["pending", "verified"]
+
+
+class RecipientRequest(Request):
+    email: Email
+
+
+class TestRecipient(Model):
+    id: str
+    email: str
+    status: Verification
+    verified_at: Time | None
+    created_at: Time
+
+
+class TestRecipients(Model):
+    recipients: list[TestRecipient]
+
+
+class ChannelStanding(Model):
+    channel: Literal["email"] = "email"
+    status: Verification
+    verified: bool
+    details: str
+
+
+class AccountVerification(Model):
+    sandbox_mode: bool
+    shared_email_sender: str
+    channels: list[ChannelStanding]
+
+
+@routes.post("/v1/test-recipients", Scope.SEND, status=201)
+async def add_test_recipient(call: Call, body: RecipientRequest) -> TestRecipient:
+    """Mails the address a link with which to verify it."""
+    added = await call.db.write(test_recipients.add, call.caller, body.email, call.services.links)
+    return _present(call, added)
+
+
+@routes.get("/v1/test-recipients", Scope.READ)
+async def list_test_recipients(call: Call) -> TestRecipients:
+    found = await call.db.read(test_recipients.every, call.caller)
+    return TestRecipients(recipients=[_present(call, one) for one in found])
+
+
+@routes.post("/v1/test-recipients/{id}/resend", Scope.SEND, status=204)
+async def resend_verification(call: Call) -> None:
+    recipient_id = call.path_id(Kind.TEST_RECIPIENT)
+    await call.db.write(test_recipients.send_link, call.caller, recipient_id, call.services.links)
+
+
+@routes.delete("/v1/test-recipients/{id}", Scope.SEND)
+async def remove_test_recipient(call: Call) -> None:
+    await call.db.write(test_recipients.remove, call.caller, call.path_id(Kind.TEST_RECIPIENT))
+
+
+@routes.get("/v1/account/verification", Scope.READ)
+async def get_account_verification(call: Call) -> AccountVerification:
+    """The account is in the sandbox until there is a relay, and a domain that it may send from."""
+    sender, domains = await call.db.read(senders.standing, call.account_id)
+    email = ChannelStanding(
+        status="verified" if domains else "pending",
+        verified=bool(domains),
+        details=f"May send from {', '.join(domains)}."
+        if domains
+        else "Needs a relay and a sender.",
+    )
+    return AccountVerification(
+        sandbox_mode=not domains, shared_email_sender=sender, channels=[email]
+    )
+
+
+def _present(call: Call, recipient: test_recipients.TestRecipient) -> TestRecipient:
+    return TestRecipient(
+        id=call.public_id(Kind.TEST_RECIPIENT, recipient.id),
+        email=recipient.email,
+        status="verified" if recipient.verified_at else "pending",
+        verified_at=recipient.verified_at,
+        created_at=recipient.created_at,
+    )

@@ -1,0 +1,54 @@
+"""Uploaded images."""
+
+from pydantic import ConfigDict
+from starlette.responses import Response
+
+from sendara.accounts.keys import Scope
+from sendara.api.v1.fields import Model
+from sendara.content import uploads
+from sendara.ids import Kind
+from sendara.web.bodies import FormModel
+from sendara.web.call import Call
+from sendara.web.routes import PUBLIC, Routes
+
+routes = Routes()
+
+_MULTIPART_OVERHEAD = 64 * 1024
+_ASSET_HEADERS = {
+    "cache-control": "public, max-age=31536000, immutable",
+    "x-content-type-options": "nosniff",
+}
+
+
+class UploadRequest(FormModel):
+    model_config = ConfigDict(strict=True)
+
+    file: bytes
+
+
+class Upload(Model):
+    id: str
+    url: str
+    content_type: str
+    bytes: int
+
+
+@routes.post(
+    "/v1/uploads", Scope.SEND, status=201, max_body=uploads.MAX_BYTES + _MULTIPART_OVERHEAD
+)
+async def upload_image(call: Call, body: UploadRequest) -> Upload:
+    """Takes a PNG, JPEG, GIF or WebP of up to 2 MiB as the multipart part `file`."""
+    upload = await call.db.write(uploads.create, call.account_id, body.file)
+    public_id = call.public_id(Kind.ASSET, upload.id)
+    return Upload(
+        id=public_id,
+        url=call.public_url(f"/v1/assets/{public_id}"),
+        content_type=upload.content_type,
+        bytes=len(upload.data),
+    )
+
+
+@routes.get("/v1/assets/{id}", PUBLIC)
+async def get_asset(call: Call) -> Response:
+    upload = await call.db.read(uploads.get, call.path_id(Kind.ASSET))
+    return Response(upload.data, headers=_ASSET_HEADERS, media_type=upload.content_type)

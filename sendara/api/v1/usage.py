@@ -1,0 +1,113 @@
+"""Usage, spend caps and credits."""
+
+from typing import Annotated, Any
+
+from pydantic import Field, StringConstraints
+
+from sendara.accounts import usage
+from sendara.accounts.keys import Scope
+from sendara.accounts.usage import Cap, Line
+from sendara.addresses import Channel
+from sendara.api.v1.fields import Model, Request
+from sendara.ids import Kind
+from sendara.web.call import Call
+from sendara.web.routes import Routes
+
+routes = Routes()
+
+Micros = Annotated[int, Field(strict=True, ge=0, le=10**18)]
+
+
+class PeriodQuery(Request):
+    period: Annotated[str, StringConstraints(pattern="^[0-9]{4}-(0[1-9]|1[0-2])$")] | None = None
+
+
+class SpendCapRequest(Request):
+    """Without `key_id` it is the account's. A limit that is left out is removed."""
+
+    key_id: str | None = None
+    soft_limit_micros: Micros | None = None
+    hard_limit_micros: Micros | None = None
+
+
+class SpendCap(Model):
+    key_id: str | None
+    soft_limit_micros: int | None
+    hard_limit_micros: int | None
+
+
+class SpendCapStanding(SpendCap):
+    spent_micros: int
+
+
+class ChannelUsage(Model):
+    channel: Channel
+    send_count: int
+    cost_micros: int
+
+
+class Usage(Model):
+    period: str
+    total_send_count: int
+    total_cost_micros: int
+    marketing_send_count: int
+    marketing_cost_micros: int
+    channels: list[ChannelUsage]
+    spend_caps: list[SpendCapStanding]
+
+
+class Credits(Model):
+    balance_micros: int = 0
+    balance_usd: float = 0
+    ledger: list[dict[str, Any]] = []
+
+
+@routes.get("/v1/usage", Scope.READ)
+async def get_usage(call: Call, query: PeriodQuery) -> Usage:
+    found = await call.db.read(usage.report, call.account_id, query.period)
+    count, cost = _sums(found.lines)
+    marketing_count, marketing_cost = _sums([line for line in found.lines if line.marketing])
+    by_channel = {
+        channel: _sums([line for line in found.lines if line.channel is channel])
+        for channel in sorted({line.channel for line in found.lines})
+    }
+    return Usage(
+        period=found.period,
+        total_send_count=count,
+        total_cost_micros=cost,
+        marketing_send_count=marketing_count,
+        marketing_cost_micros=marketing_cost,
+        channels=[
+            ChannelUsage(channel=c, send_count=n, cost_micros=m) for c, (n, m) in by_channel.items()
+        ],
+        spend_caps=[
+            SpendCapStanding(spent_micros=spent, **dict(_present(call, cap)))
+            for cap, spent in found.caps
+        ],
+    )
+
+
+@routes.put("/v1/spend-caps", Scope.ADMIN)
+async def set_spend_cap(call: Call, body: SpendCapRequest) -> SpendCap:
+    key_id = call.field_id(Kind.KEY, body.key_id, "key_id") if body.key_id else None
+    cap = Cap(key_id, body.soft_limit_micros, body.hard_limit_micros)
+    await call.db.write(usage.set_cap, call.caller, cap)
+    return _present(call, cap)
+
+
+@routes.get("/v1/credits", Scope.READ)
+async def get_credits(call: Call) -> Credits:
+    """A self-hosted account has no prepaid credit, so this is always zero."""
+    return Credits()
+
+
+def _sums(lines: list[Line]) -> tuple[int, int]:
+    return sum(line.messages for line in lines), sum(line.cost_micros for line in lines)
+
+
+def _present(call: Call, cap: Cap) -> SpendCap:
+    return SpendCap(
+        key_id=call.public_id(Kind.KEY, cap.key_id) if cap.key_id else None,
+        soft_limit_micros=cap.soft_micros,
+        hard_limit_micros=cap.hard_micros,
+    )

@@ -1,0 +1,159 @@
+"""Webhooks and their deliveries."""
+
+from typing import Annotated
+
+from pydantic import AfterValidator, Field, StringConstraints
+
+from sendara.accounts.keys import Scope
+from sendara.api.v1.fields import Flag, Model, Paging, Request, Time
+from sendara.errors import invalid
+from sendara.ids import Kind
+from sendara.web.call import Call
+from sendara.web.routes import Routes
+from sendara.webhooks import deliveries, subscriptions
+from sendara.webhooks.deliveries import DeliveryStatus
+from sendara.webhooks.subscriptions import Edit, check_event_type
+
+routes = Routes()
+
+Url = Annotated[str, StringConstraints(max_length=2000)]
+EventTypes = Annotated[list[Annotated[str, AfterValidator(check_event_type)]], Field(max_length=50)]
+
+
+class WebhookRequest(Request):
+    endpoint_url: Url
+    event_types: EventTypes = []
+
+
+class WebhookChanges(Request):
+    endpoint_url: Url | None = None
+    event_types: EventTypes | None = None
+    is_active: Flag | None = None
+
+
+class Webhook(Model):
+    id: str
+    account_id: str
+    endpoint_url: str
+    event_types: list[str]
+    is_active: bool
+    created_at: Time
+
+
+class WebhookWithSecret(Webhook):
+    signing_secret: str = Field(description="Shown this once.")
+
+
+class Webhooks(Model):
+    webhooks: list[Webhook]
+
+
+class Delivery(Model):
+    id: str
+    subscription_id: str
+    event_id: str
+    event_type: str
+    status: DeliveryStatus
+    response_code: int | None
+    response_status: int | None
+    error: str | None
+    attempt_count: int
+    next_attempt_at: Time | None
+    created_at: Time
+
+
+class Deliveries(Model):
+    deliveries: list[Delivery]
+
+
+@routes.post("/v1/webhooks", Scope.ADMIN, status=201)
+async def create_webhook(call: Call, body: WebhookRequest) -> WebhookWithSecret:
+    url = _guarded(call, body.endpoint_url)
+    made = await call.db.write(subscriptions.create, call.caller, url, body.event_types)
+    return _with_secret(call, made)
+
+
+@routes.get("/v1/webhooks", Scope.READ)
+async def list_webhooks(call: Call) -> Webhooks:
+    found = await call.db.read(subscriptions.every, call.caller)
+    return Webhooks(webhooks=[_present(call, one) for one in found])
+
+
+@routes.get("/v1/webhooks/{id}", Scope.READ)
+async def get_webhook(call: Call) -> Webhook:
+    return _present(call, await call.db.read(subscriptions.get, call.caller, _id(call)))
+
+
+@routes.put("/v1/webhooks/{id}", Scope.ADMIN)
+async def update_webhook(call: Call, body: WebhookChanges) -> Webhook:
+    url = None if body.endpoint_url is None else _guarded(call, body.endpoint_url)
+    edit = Edit(url, body.event_types, body.is_active)
+    return _present(call, await call.db.write(subscriptions.update, call.caller, _id(call), edit))
+
+
+@routes.delete("/v1/webhooks/{id}", Scope.ADMIN)
+async def delete_webhook(call: Call) -> None:
+    await call.db.write(subscriptions.delete, call.caller, _id(call))
+
+
+@routes.post("/v1/webhooks/{id}/rotate-secret", Scope.ADMIN)
+async def rotate_webhook_secret(call: Call) -> WebhookWithSecret:
+    rotated = await call.db.write(subscriptions.rotate_secret, call.caller, _id(call))
+    return _with_secret(call, rotated)
+
+
+@routes.get("/v1/webhooks/{id}/deliveries", Scope.READ)
+async def list_deliveries(call: Call, query: Paging) -> Deliveries:
+    found = await call.db.read(deliveries.newest, call.caller, _id(call), query.size())
+    return Deliveries(deliveries=[_delivery(call, one) for one in found])
+
+
+@routes.post("/v1/webhooks/{id}/deliveries/{deliveryId}/replay", Scope.ADMIN, status=202)
+async def replay_delivery(call: Call) -> Delivery:
+    """Posts the same event again, as a new delivery."""
+    delivery_id = call.path_id(Kind.DELIVERY, "deliveryId")
+    return _delivery(
+        call, await call.db.write(deliveries.replay, call.caller, _id(call), delivery_id)
+    )
+
+
+def _id(call: Call) -> int:
+    return call.path_id(Kind.WEBHOOK)
+
+
+def _guarded(call: Call, url: str) -> str:
+    try:
+        return call.services.outbound.check_url(url)
+    except ValueError as error:
+        raise invalid("endpoint_url", str(error)) from None
+
+
+def _present(call: Call, webhook: subscriptions.Webhook) -> Webhook:
+    return Webhook(
+        id=call.public_id(Kind.WEBHOOK, webhook.id),
+        account_id=call.public_id(Kind.ACCOUNT, webhook.account_id),
+        endpoint_url=webhook.url,
+        event_types=list(webhook.event_types),
+        is_active=webhook.is_active,
+        created_at=webhook.created_at,
+    )
+
+
+def _with_secret(call: Call, webhook: subscriptions.Webhook) -> WebhookWithSecret:
+    return WebhookWithSecret(signing_secret=webhook.secret, **dict(_present(call, webhook)))
+
+
+def _delivery(call: Call, delivery: deliveries.Delivery) -> Delivery:
+    return Delivery(
+        id=call.public_id(Kind.DELIVERY, delivery.id),
+        subscription_id=call.public_id(Kind.WEBHOOK, delivery.webhook_id),
+        event_id=delivery.event_id,
+        event_type=delivery.event_type,
+        status=delivery.status,
+        response_code=delivery.response_code,
+        response_status=delivery.response_code,
+        error=delivery.error,
+        attempt_count=delivery.attempts,
+        next_attempt_at=delivery.due_at,
+        created_at=delivery.created_at,
+    )

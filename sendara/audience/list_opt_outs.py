@@ -1,0 +1,29 @@
+"""Opt-outs from one list. Like the others they belong to the address, and outlive the contact."""
+
+from collections.abc import Collection
+
+from sendara.db import Tx
+
+
+def add(tx: Tx, list_id: int, address_hash: int) -> bool:
+    """Returns whether it is new."""
+    return bool(
+        tx.run(
+            """INSERT INTO list_opt_outs (list_id, address_hash, created_at)
+               VALUES (:list, :hash, :now) ON CONFLICT DO NOTHING""",
+            list=list_id,
+            hash=address_hash,
+            now=tx.now,
+        )
+    )
+
+
+def lift(tx: Tx, list_id: int, address_hash: int) -> bool:
+    """Returns whether there was one."""
+    sql = "DELETE FROM list_opt_outs WHERE list_id = :list AND address_hash = :hash"
+    return bool(tx.run(sql, list=list_id, hash=address_hash))
+
+
+def among(tx: Tx, list_id: int, hashes: Collection[int]) -> set[int]:
+    sql = "SELECT address_hash FROM list_opt_outs WHERE list_id = :list AND address_hash IN :hashes"
+    return set(tx.column(sql, list=list_id, hashes=hashes))

@@ -1,0 +1,42 @@
+"""The proof of a contact's consent: what they did, when, from where, and on which form."""
+
+from enum import StrEnum
+from typing import NamedTuple
+
+from sendara.audience import contacts
+from sendara.clock import Instant
+from sendara.db import Tx
+
+
+class Act(StrEnum):
+    SIGNED_UP = "signed_up"
+    CONFIRMED = "confirmed"
+    RESUBSCRIBED = "resubscribed"
+
+
+class Visitor(NamedTuple):
+    ip_address: str
+    user_agent: str
+
+
+class Proof(NamedTuple):
+    act: Act
+    occurred_at: Instant
+    ip_address: str
+    user_agent: str
+    form_id: int | None = None
+    form_name: str | None = None  # as it was then, since a form can change or go
+
+
+def add(tx: Tx, contact_id: int, proof: Proof) -> None:
+    tx.insert("consent_proofs", contact_id=contact_id, **proof._asdict())
+
+
+def of(tx: Tx, account_id: int, contact_id: int) -> list[Proof]:
+    """Newest first."""
+    rows = tx.all(
+        f"""SELECT {", ".join(Proof._fields)} FROM consent_proofs
+            WHERE contact_id = :id ORDER BY id DESC""",
+        id=contacts.get(tx, account_id, contact_id).id,
+    )
+    return [Proof(Act(row[0]), *row[1:]) for row in rows]

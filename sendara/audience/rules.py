@@ -1,0 +1,145 @@
+"""The rule language of segments. `segments` compiles it."""
+
+from datetime import date
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Discriminator,
+    Field,
+    StringConstraints,
+    Tag,
+    model_validator,
+)
+
+MAX_CONDITIONS = 200
+_MAX_DAYS = 36_500
+
+TEXT_FIELDS = ("email", "first_name", "last_name", "phone_number", "email_consent")
+TIME_FIELDS = ("created_at", "updated_at")
+
+TEXT_OPS = ("contains", "starts_with", "ends_with")
+NUMBER_OPS = ("gt", "gte", "lt", "lte")
+DATE_OPS = ("on", "before", "after")
+SPAN_OPS = ("within_days", "within_next_days")
+
+Op = Literal[
+    "eq", "neq", "in", "exists", "contains", "starts_with", "ends_with",
+    "gt", "gte", "lt", "lte", "on", "before", "after", "within_days", "within_next_days",
+]  # fmt: skip
+TagName = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+
+
+class _Strict(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", strict=True, serialize_by_alias=True)
+
+
+class HasTag(_Strict):
+    tag: TagName
+
+
+class OnList(_Strict):
+    list_id: str
+
+
+class Activity(_Strict):
+    """Opens and clicks are people's only."""
+
+    activity: Literal["sent", "opened", "clicked"]
+    broadcast_id: str | None = None
+    within_days: Annotated[int, Field(ge=0, le=_MAX_DAYS)] | None = None
+
+
+class _Comparison(_Strict):
+    op: Op
+    value: Any = None
+
+    @model_validator(mode="after")
+    def _value_fits_op(self) -> Self:
+        if problem := _misfit(self.op, self.value):
+            raise ValueError(f'"{self.op}" needs {problem}')
+        return self
+
+
+class AttributeTest(_Comparison):
+    attribute: str
+
+
+class FieldTest(_Comparison):
+    field: Literal[
+        "email", "first_name", "last_name", "phone_number", "email_consent",
+        "created_at", "updated_at",
+    ]  # fmt: skip
+
+    @model_validator(mode="after")
+    def _op_fits_field(self) -> Self:
+        values = self.value if self.op == "in" else [self.value]
+        if self.field in TIME_FIELDS:
+            fits = self.op in DATE_OPS + SPAN_OPS
+        else:
+            is_text = self.op not in DATE_OPS and all(isinstance(one, str) for one in values)
+            fits = is_text or self.op == "exists"
+        if not fits:
+            raise ValueError(f'"{self.op}" with this value does not apply to {self.field}')
+        return self
+
+
+def _kind(value: Any) -> str:
+    keys = value if isinstance(value, dict) else getattr(type(value), "model_fields", ())
+    marks = ("tag", "list_id", "activity", "attribute", "field")
+    return next((f"<{mark}>" for mark in marks if mark in keys), "<group>")
+
+
+Condition = Annotated[
+    Annotated[HasTag, Tag("<tag>")]
+    | Annotated[OnList, Tag("<list_id>")]
+    | Annotated[Activity, Tag("<activity>")]
+    | Annotated[AttributeTest, Tag("<attribute>")]
+    | Annotated[FieldTest, Tag("<field>")]
+    | Annotated["Rules", Tag("<group>")],
+    Discriminator(_kind),
+]
+
+
+class Rules(_Strict):
+    """A contact matches if every part that is given holds."""
+
+    tags: list[TagName] = []
+    attributes: dict[str, Any] = {}
+    all_of: list[Condition] = Field(default=[], alias="all")
+    any_of: Annotated[list[Condition], Field(min_length=1)] | None = Field(None, alias="any")
+    negated: Condition | None = Field(None, alias="not")
+
+
+def is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _misfit(op: str, value: Any) -> str | None:
+    def is_plain(one: Any) -> bool:
+        return isinstance(one, str | int | float)
+
+    if op == "exists":
+        fits, needed = value is None, "no value"
+    elif op == "in":
+        fits = isinstance(value, list) and 0 < len(value) <= 1000 and all(map(is_plain, value))
+        needed = "an array of 1 to 1000 texts, numbers or booleans"
+    elif op in TEXT_OPS:
+        fits, needed = isinstance(value, str) and 0 < len(value) <= 1000, "a text"
+    elif op in NUMBER_OPS:
+        fits, needed = is_number(value), "a number"
+    elif op in DATE_OPS:
+        fits, needed = _is_date(value), "a date such as 2030-05-04"
+    elif op in SPAN_OPS:
+        fits, needed = type(value) is int and 0 <= value <= _MAX_DAYS, "a whole number of days"
+    else:
+        fits, needed = is_plain(value), "a text, a number or a boolean"
+    return None if fits else needed
+
+
+def _is_date(value: Any) -> bool:
+    try:
+        return 1 < date.fromisoformat(value).year < 9999
+    except (TypeError, ValueError):
+        return False

@@ -1,0 +1,59 @@
+"""A contact's tags and attributes again, as typed rows that segments can compare in plain SQL."""
+
+import json
+import re
+from datetime import UTC, datetime
+from typing import Any, NamedTuple
+
+from sendara.audience.contacts import Contact
+from sendara.audience.rules import is_number
+from sendara.clock import Instant, to_instant
+from sendara.db import Tx, to_json
+
+_LOOKS_LIKE_DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d.{0,20})?")
+
+
+class Typed(NamedTuple):
+    value: str
+    text: str | None = None
+    number: float | None = None
+    instant: Instant | None = None  # a time with a zone
+    local_time: Instant | None = None  # a date, or a time without a zone, read as if in UTC
+
+
+def index(tx: Tx, before: Contact, after: Contact) -> None:
+    if after.tags != before.tags:
+        if before.tags:
+            tx.run("DELETE FROM contact_tags WHERE contact_id = :id", id=after.id)
+        tx.insert_many("contact_tags", ("contact_id", "tag"), [(after.id, t) for t in after.tags])
+    # Compared as JSON, since to Python 1 equals True.
+    if to_json(after.attributes) != to_json(before.attributes):
+        if before.attributes:
+            tx.run("DELETE FROM contact_attributes WHERE contact_id = :id", id=after.id)
+        tx.insert_many(
+            "contact_attributes",
+            ("contact_id", "name", *Typed._fields),
+            [(after.id, name, *_typed(value)) for name, value in after.attributes.items()],
+        )
+
+
+def canonical(value: Any) -> str:
+    """One spelling for equal values: 2.0 is 2, and an object's keys are sorted."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    return json.dumps(value, sort_keys=True) if isinstance(value, dict | list) else to_json(value)
+
+
+def _typed(value: Any) -> Typed:
+    if not isinstance(value, str):
+        return Typed(canonical(value), number=float(value) if is_number(value) else None)
+    typed = Typed(canonical(value), text=value.lower())
+    if not _LOOKS_LIKE_DATE.fullmatch(value):
+        return typed
+    try:
+        moment = datetime.fromisoformat(value)
+    except ValueError:
+        return typed
+    if moment.tzinfo:
+        return typed._replace(instant=to_instant(moment))
+    return typed._replace(local_time=to_instant(moment.replace(tzinfo=UTC)))

@@ -1,0 +1,31 @@
+"""The bytes of attachments and uploads, kept in the database in pieces so that one file is all."""
+
+from collections.abc import Collection
+from hashlib import blake2b
+
+from sendara.db import Tx
+
+_PIECE = 1024 * 1024
+
+
+def save(tx: Tx, account_id: int, data: bytes, *, shared: bool = True) -> int:
+    """Returns the id of the account's equal file if there is one, and it may be shared."""
+    digest = blake2b(data, digest_size=16, salt=account_id.to_bytes(8)).digest() if shared else None
+    known: int | None = tx.value("SELECT id FROM files WHERE digest = :digest", digest=digest)
+    if known is not None:
+        return known
+    file_id = tx.insert("files", account_id=account_id, digest=digest)
+    for position, start in enumerate(range(0, len(data), _PIECE)):
+        piece = data[start : start + _PIECE]
+        tx.insert("file_pieces", file_id=file_id, position=position, data=piece)
+    return file_id
+
+
+def load(tx: Tx, file_id: int) -> bytes:
+    sql = "SELECT data FROM file_pieces WHERE file_id = :id ORDER BY position"
+    return b"".join(tx.column(sql, id=file_id))
+
+
+def delete(tx: Tx, file_ids: Collection[int]) -> None:
+    if file_ids:
+        tx.run("DELETE FROM files WHERE id IN :ids", ids=file_ids)

@@ -1,0 +1,135 @@
+"""Finds the links in a template, and works out where each leads for one recipient.
+
+Each link is put between two marks in the source. They come out of any template language as pieces
+of their own, so a link inside a loop or a condition is found just like a fixed one.
+"""
+
+import html
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import takewhile
+from urllib.parse import parse_qsl, quote, urlencode
+
+from pydantic import BaseModel, ConfigDict
+
+from sendara.content import languages
+from sendara.content.languages import Language
+from sendara.content.links import OWN_LINKS
+from sendara.content.template import Authored, TemplateError, render
+
+_END = "\x00;"
+# Comments are matched so as to be skipped: Outlook's conditional ones must pass through whole.
+_ANCHOR = re.compile(
+    r"""<!--.*?(?:-->|\Z)
+      | <(?:a|area)\s(?:(?:[^<>"']|"[^"<]*"|'[^'<]*')*?\s)??href\s*=\s*
+        (?: "(?P<double>[^"<]*)" | '(?P<single>[^'<]*)' | (?P<bare>[^\s"'<>{]+)(?=[\s>]) )""",
+    re.IGNORECASE | re.DOTALL | re.VERBOSE,
+)
+_URL_IN_TEXT = re.compile(r"https?://(?:\{\{[^{}\n]*\}\}|[^\s<>\"{}])+(?<![.,;:!?)\]'])", re.I)
+_WEB = re.compile(r"https?://[^/?#\s]", re.IGNORECASE)
+# In an attribute only a reference with its semicolon counts: "?a=1&copy=2" holds no "©".
+_REFERENCE = re.compile(r"&#?\w{1,32};")
+_SAFE_IN_PATH = "/:@%+,;=!$&'()*"
+
+
+class Utm(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    source: str = ""
+    medium: str = ""
+    campaign: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    href: str  # as the author wrote it
+    destination: str | None  # None if it differs from one recipient to the next
+
+
+class MarkedSource:
+    def __init__(self, language: Language, source: str, utm: Utm | None, *, is_html: bool) -> None:
+        self._language = language
+        self._utm = utm
+        self._is_html = is_html
+        self.links: dict[str, Link] = {}  # by their opening marks
+        if is_html:
+            self.source = _ANCHOR.sub(self._mark_anchor, source)
+        else:
+            self.source = _URL_IN_TEXT.sub(lambda url: self._mark(url[0]) or url[0], source)
+
+    def fill(self, pieces: Iterable[str], show: Callable[[Link, str], str]) -> list[str]:
+        """Replaces each marked link with what `show` makes of it and its destination."""
+        output: list[str] = []
+        remaining = iter(pieces)
+        for piece in remaining:
+            link = self.links.get(piece)
+            if link is None:
+                output.append(piece)
+            elif link.destination is not None:
+                output.append(show(link, link.destination))
+            else:
+                inner = list(takewhile(_END.__ne__, remaining))
+                url = "".join(self._url_parts(inner)).strip()
+                output += [show(link, add_utm(url, self._utm))] if _WEB.match(url) else inner
+        return output
+
+    def _mark_anchor(self, match: re.Match[str]) -> str:
+        marked = match.lastgroup and self._mark(match[match.lastgroup])
+        if not marked or not match.lastgroup:
+            return match[0]
+        start, end = (edge - match.start() for edge in match.span(match.lastgroup))
+        quote_mark = '"' if match.lastgroup == "bare" else ""
+        return f"{match[0][:start]}{quote_mark}{marked}{quote_mark}{match[0][end:]}"
+
+    def _mark(self, href: str) -> str | None:
+        """Returns None for a link that is to stay as it is."""
+        mark, written = f"\x00{len(self.links)};", self._unescaped(href).strip()
+        if "{{" in href and self._language is not Language.VERBATIM:
+            try:
+                template = languages.parse(self._language, href)
+            except TemplateError:  # a block starts or ends inside it
+                return None
+            if template.names & OWN_LINKS:
+                return None
+            if render(template, {}) != href:
+                self.links[mark] = Link(written, None)
+                return f"{mark}{href}{_END}"
+        if not _WEB.match(written):
+            return None
+        self.links[mark] = Link(written, add_utm(written, self._utm))
+        return mark
+
+    def _url_parts(self, pieces: list[str]) -> Iterator[str]:
+        """A value at the start is the URL; anywhere later it is data, and is percent-encoded."""
+        so_far = ""
+        for piece in pieces:
+            text = self._unescaped(piece)
+            if so_far.strip() and not isinstance(piece, Authored):
+                text = quote(text, safe="" if "?" in so_far or "#" in so_far else _SAFE_IN_PATH)
+            so_far += text
+            yield text
+
+    def _unescaped(self, text: str) -> str:
+        return (
+            _REFERENCE.sub(lambda found: html.unescape(found[0]), text) if self._is_html else text
+        )
+
+
+def destinations(language: Language, source: str, utm: Utm | None) -> dict[str, str | None]:
+    links = MarkedSource(language, source, utm, is_html=True).links.values()
+    return {link.href: link.destination for link in links}
+
+
+def add_utm(url: str, utm: Utm | None) -> str:
+    """The tags go before the fragment. Any that the link has already stay as they are."""
+    if utm is None:
+        return url
+    address, hash_mark, fragment = url.partition("#")
+    path, _, query = address.partition("?")
+    present = dict(parse_qsl(query, keep_blank_values=True))
+    tags = {f"utm_{name}": value for name, value in utm if value and f"utm_{name}" not in present}
+    if not tags:
+        return url
+    query = "&".join(filter(None, (query, urlencode(tags, quote_via=quote))))
+    return f"{path}?{query}{hash_mark}{fragment}"

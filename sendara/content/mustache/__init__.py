@@ -1,0 +1,8 @@
+"""The language of stored templates: Mustache, and the usual blocks of Handlebars.
+
+It is written here because the fast Python libraries let a template reach Python attributes.
+"""
+
+from sendara.content.mustache.rendering import Mustache
+
+__all__ = ["Mustache"]

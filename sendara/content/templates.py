@@ -1,0 +1,218 @@
+"""Stored templates. A change of their words makes a new version, and the old ones are kept."""
+
+import json
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from pydantic import BaseModel, ConfigDict
+
+from sendara.clock import Instant
+from sendara.content import languages, plain_text
+from sendara.content.contents import Body
+from sendara.content.languages import Language
+from sendara.content.markup import Markup
+from sendara.content.template import TemplateError, Values, escape_html, no_escape, one_line, render
+from sendara.db import Row, Tx, to_json
+from sendara.errors import Code, SendaraError, not_found
+
+_SELECT = """
+    SELECT t.*, v.wording FROM templates t
+    JOIN template_versions v ON v.template_id = t.id AND v.version = t.version"""
+
+
+class Variable(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    name: str
+    sample: Any = None
+    default: Any = None
+    required: bool = False
+
+
+class Wording(BaseModel):
+    """One version. Where there is `markup`, `html` was compiled from `source`."""
+
+    model_config = ConfigDict(frozen=True)
+
+    subject: str | None = None
+    html: str | None = None
+    text: str | None = None
+    markup: Markup | None = None
+    source: str | None = None
+    variables: tuple[Variable, ...] = ()
+
+    def to_body(self) -> Body:
+        defaults = {one.name: one.default for one in self.variables if one.default is not None}
+        required = (one.name for one in self.variables if one.required and one.name not in defaults)
+        return Body(
+            language=Language.MUSTACHE,
+            subject=self.subject or "",
+            html=self.html,
+            text=self.text,
+            defaults=defaults,
+            required=tuple(required),
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class StoredTemplate:
+    id: int
+    name: str
+    version: int
+    is_active: bool
+    wording: Wording
+    editor_document: Any  # kept for an editor, and never read here
+    created_at: Instant
+    updated_at: Instant
+
+
+@dataclass(frozen=True, slots=True)
+class Edit:
+    """None keeps a part, as do the fields that `wording` leaves unset."""
+
+    wording: Wording
+    name: str | None = None
+    is_active: bool | None = None
+    editor_document: Any = None
+
+
+class Rendered(NamedTuple):
+    subject: str
+    html: str | None
+    text: str | None
+
+
+def create(tx: Tx, account_id: int, edit: Edit) -> StoredTemplate:
+    template_id = tx.insert(
+        "templates",
+        account_id=account_id,
+        name=edit.name,
+        editor_document=to_json(edit.editor_document),
+        created_at=tx.now,
+        updated_at=tx.now,
+    )
+    _add_version(tx, template_id, 1, edit.wording)
+    return get(tx, account_id, template_id)
+
+
+def update(tx: Tx, account_id: int, template_id: int, edit: Edit) -> StoredTemplate:
+    old = get(tx, account_id, template_id)
+    changes = {name: getattr(edit.wording, name) for name in edit.wording.model_fields_set}
+    wording = old.wording.model_copy(update=changes)
+    document = old.editor_document if edit.editor_document is None else edit.editor_document
+    if (wording, document) != (old.wording, old.editor_document):
+        _add_version(tx, template_id, old.version + 1, wording)
+    tx.update(
+        "templates",
+        template_id,
+        name=edit.name or old.name,
+        is_active=old.is_active if edit.is_active is None else edit.is_active,
+        editor_document=to_json(document),
+        updated_at=tx.now,
+    )
+    return get(tx, account_id, template_id)
+
+
+def delete(tx: Tx, account_id: int, template_id: int) -> None:
+    tx.run("DELETE FROM templates WHERE id = :id", id=get(tx, account_id, template_id).id)
+
+
+def get(tx: Tx, account_id: int, template_id: int) -> StoredTemplate:
+    row = tx.one(
+        f"{_SELECT} WHERE t.id = :id AND t.account_id = :account",
+        id=template_id,
+        account=account_id,
+    )
+    if row is None:
+        raise not_found("template")
+    return _template(row)
+
+
+def every(tx: Tx, account_id: int) -> list[StoredTemplate]:
+    rows = tx.all(f"{_SELECT} WHERE t.account_id = :account ORDER BY t.id DESC", account=account_id)
+    return [_template(row) for row in rows]
+
+
+def versions(tx: Tx, account_id: int, template_id: int) -> list[tuple[int, Wording, Instant]]:
+    rows = tx.all(
+        """SELECT version, wording, created_at FROM template_versions
+           WHERE template_id = :id ORDER BY version DESC""",
+        id=get(tx, account_id, template_id).id,
+    )
+    return [(row[0], Wording.model_validate_json(row[1]), row[2]) for row in rows]
+
+
+def body_to_send(tx: Tx, account_id: int, template_id: int) -> Body:
+    body = _usable(get(tx, account_id, template_id)).to_body()
+    if not body.html and not body.text:
+        raise TemplateError("template_id: this template has no body")
+    return body
+
+
+def preview(tx: Tx, account_id: int, template_id: int, values: Values) -> Rendered:
+    wording = _usable(get(tx, account_id, template_id))
+    rendered = fill(wording.to_body(), values)
+    if wording.markup and not rendered.text:
+        return rendered._replace(text=plain_text.from_html(rendered.html or ""))
+    return rendered
+
+
+def fill(body: Body, values: Values) -> Rendered:
+    """Raises if a required variable is missing, or a bound is passed."""
+    if missing := body.missing(values):
+        raise SendaraError(Code.MISSING_VARIABLE, f"{missing[0]}: this variable is required")
+    values = body.with_defaults(values)
+
+    def part(field: str, source: str | None) -> str | None:
+        escape = escape_html if field == "body_html" else no_escape
+        try:
+            return source and render(languages.parse(body.language, source, escape), values)
+        except TemplateError as error:
+            raise TemplateError(f"{field}: {error}") from None
+
+    subject = one_line(part("subject", body.subject) or "")
+    return Rendered(subject, part("body_html", body.html), part("body_text", body.text))
+
+
+def _usable(template: StoredTemplate) -> Wording:
+    if not template.is_active:
+        raise TemplateError("template_id: this template is inactive")
+    if not template.wording.subject:
+        raise TemplateError("template_id: this template has no subject")
+    return template.wording
+
+
+def _add_version(tx: Tx, template_id: int, version: int, wording: Wording) -> None:
+    sources = {
+        "subject": wording.subject,
+        # The source first, so that a line and column are those that the author sees.
+        f"body_{wording.markup}": wording.source,
+        "body_html": wording.html,
+        "body_text": wording.text,
+    }
+    for field, source in sources.items():
+        try:
+            languages.parse(Language.MUSTACHE, source or "")
+        except TemplateError as error:
+            raise TemplateError(f"{field}: {error}") from None
+    tx.insert(
+        "template_versions",
+        template_id=template_id,
+        version=version,
+        wording=wording.model_dump_json(exclude_defaults=True),
+        created_at=tx.now,
+    )
+    tx.update("templates", template_id, version=version)
+
+
+def _template(row: Row) -> StoredTemplate:
+    return StoredTemplate(
+        id=row["id"],
+        name=row["name"],
+        version=row["version"],
+        is_active=bool(row["is_active"]),
+        wording=Wording.model_validate_json(row["wording"]),
+        editor_document=json.loads(row["editor_document"]),
+        created_at=row["created_at"],
+        updated_at=row["updated_at"],
+    )

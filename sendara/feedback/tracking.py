@@ -1,0 +1,136 @@
+"""Records opens and clicks. Only a person's become `opened` and `clicked`; the rest stand apart.
+
+A scanner follows every link at once, and its first fetch looks like anyone's. So a click waits a
+moment to be judged, until it is known whether a burst surrounds it.
+"""
+
+from typing import NamedTuple
+
+from sendara.clock import SECOND, Instant
+from sendara.db import Row, Tx
+from sendara.errors import not_found
+from sendara.feedback import readers
+from sendara.feedback.readers import Fetch
+from sendara.sending import events
+from sendara.sending.status import EventType, Status
+from sendara.sending.timeline import Event
+from sendara.tokens import Purpose
+
+CLICKS = "clicks"
+
+_BURST = SECOND
+_LINKS_IN_A_BURST = 3
+_JUDGED_AT_ONCE = 100
+# Anyone with a mail can fetch its links for ever; its timeline does not grow for ever.
+_LONGEST_TIMELINE = 200
+
+
+class Click(NamedTuple):
+    message_id: int
+    link_id: int  # 0 if the link has no row
+    url: str
+
+
+def note_open(tx: Tx, token: str, fetch: Fetch) -> None:
+    [message_id] = tx.keyring.tokens.verify(Purpose.OPEN, token).numbers
+    message = _message_with_room(tx, message_id)
+    if message is None:
+        return
+    if fetch.is_prefetch_proxy:
+        event = Event(message_id, EventType.PROXY_OPENED, None, "Apple's prefetch")
+    else:
+        sign = readers.machine_sign(fetch, message["sent_at"], tx.now)
+        event = Event(
+            message_id, EventType.MACHINE_OPENED if sign else EventType.OPENED, None, sign
+        )
+    _record(tx, message, event)
+
+
+def resolve_click(tx: Tx, token: str) -> Click:
+    """The destination is one that we stored or signed, and nothing in the request can change it."""
+    claims = tx.keyring.tokens.verify(Purpose.CLICK, token)
+    message_id, link_id = claims.numbers
+    url = claims.text or tx.value("SELECT destination FROM links WHERE id = :id", id=link_id)
+    if not url:
+        raise not_found("link")
+    return Click(message_id, link_id, url)
+
+
+def note_click(tx: Tx, click: Click, fetch: Fetch) -> None:
+    message = _message_with_room(tx, click.message_id)
+    if message is not None:
+        sign = readers.machine_sign(fetch, message["sent_at"], tx.now)
+        tx.insert("recent_clicks", **click._asdict(), machine_sign=sign, clicked_at=tx.now)
+        tx.wake(CLICKS)
+
+
+def judge_clicks(tx: Tx) -> Instant | None:
+    """A loop's work."""
+    for row in tx.all(
+        "SELECT * FROM recent_clicks WHERE judged = 0 AND clicked_at <= :due ORDER BY id LIMIT :n",
+        due=tx.now - _BURST,
+        n=_JUDGED_AT_ONCE,
+    ):
+        _judge(tx, row)
+        tx.update("recent_clicks", row["id"], judged=True)
+    oldest: Instant | None = tx.value("SELECT min(clicked_at) FROM recent_clicks WHERE judged = 0")
+    # A judged click is still evidence about those that follow it.
+    needed_from = (oldest or tx.now) - _BURST
+    tx.run("DELETE FROM recent_clicks WHERE judged = 1 AND clicked_at < :time", time=needed_from)
+    return None if oldest is None else oldest + _BURST
+
+
+def _judge(tx: Tx, click: Row) -> None:
+    message = _message_with_room(tx, click["message_id"])
+    if message is None:
+        return
+    links_around = tx.value(
+        """SELECT count(DISTINCT url) FROM recent_clicks
+           WHERE message_id = :id AND clicked_at BETWEEN :time - :burst AND :time + :burst""",
+        id=message["id"],
+        time=click["clicked_at"],
+        burst=_BURST,
+    )
+    sign = click["machine_sign"] or ("a burst" if links_around >= _LINKS_IN_A_BURST else None)
+    if sign:
+        _record(tx, message, Event(message["id"], EventType.MACHINE_CLICKED, None, sign))
+        return
+    # A link without a row belongs to content that is not to be stored.
+    url = click["url"] if click["link_id"] else None
+    _record(tx, message, Event(message["id"], EventType.CLICKED, None, url))
+    if click["link_id"]:
+        _count_link(tx, message, click["link_id"])
+
+
+def _count_link(tx: Tx, message: Row, link_id: int) -> None:
+    is_first = tx.run(
+        """INSERT INTO clicked_links (message_id, link_id) VALUES (:id, :link)
+           ON CONFLICT DO NOTHING""",
+        id=message["id"],
+        link=link_id,
+    )
+    tx.run(
+        """INSERT INTO link_counters (stream_id, link_id, clicks, unique_clicks)
+           VALUES (:stream, :link, 1, :first)
+           ON CONFLICT (stream_id, link_id) DO UPDATE SET clicks = link_counters.clicks + 1,
+               unique_clicks = link_counters.unique_clicks + :first""",
+        stream=message["stream_id"],
+        link=link_id,
+        first=is_first,
+    )
+
+
+def _record(tx: Tx, message: Row, event: Event) -> None:
+    """Whoever fetched it, the mail did arrive, which settles a doubt."""
+    was_in_doubt = message["status"] == Status.UNCONFIRMED
+    arrived = [Event(message["id"], EventType.DELIVERED)] if was_in_doubt else []
+    events.record(tx, [*arrived, event])
+
+
+def _message_with_room(tx: Tx, message_id: int) -> Row | None:
+    return tx.one(
+        """SELECT id, stream_id, status, sent_at FROM messages
+           WHERE id = :id AND (SELECT count(*) FROM events WHERE message_id = :id) < :most""",
+        id=message_id,
+        most=_LONGEST_TIMELINE,
+    )

@@ -1,0 +1,1 @@
+"""Signup forms, and what happens when someone fills one in."""

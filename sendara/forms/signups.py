@@ -1,0 +1,230 @@
+"""Takes a form's submissions, and confirms them where that is needed.
+
+Anyone can type anyone's address. So until a signup is confirmed it changes nothing that a contact
+already has, it cannot undo an opt-out, and it can cause only a few mails.
+"""
+
+import re
+from dataclasses import dataclass
+from enum import StrEnum
+
+from pydantic import BaseModel, ConfigDict
+
+from sendara.addresses import check_email, check_phone
+from sendara.audience import (
+    blocks,
+    consent,
+    contacts,
+    editing,
+    list_opt_outs,
+    members,
+    proofs,
+    signals,
+)
+from sendara.audience.blocks import Address, Block
+from sendara.audience.contacts import Contact
+from sendara.audience.editing import Changes
+from sendara.audience.proofs import Act, Proof, Visitor
+from sendara.audience.signals import SignalKind
+from sendara.clock import DAY, MINUTE, Instant
+from sendara.content import links, notices
+from sendara.content.links import PROOF_LASTS, Links
+from sendara.db import Row, Tx
+from sendara.errors import Code, SendaraError, invalid
+from sendara.forms import forms
+from sendara.forms.forms import Form
+from sendara.logs import Log
+from sendara.sending import singles
+from sendara.sending.singles import Send
+from sendara.tokens import Purpose
+
+log = Log(__name__)
+
+_COOL_DOWN = 10 * MINUTE
+_MAILS_A_DAY = 5  # to one address, over all of an account's forms
+_MAX_NAME = 100
+
+
+class Outcome(StrEnum):
+    SUBSCRIBED = "subscribed"
+    PENDING = "pending"
+
+
+class Submission(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    email: str
+    first_name: str
+    last_name: str
+    phone: str
+    visitor: Visitor
+
+
+@dataclass(frozen=True, slots=True)
+class Confirmation:
+    form: Form
+    email: str
+    done: bool
+
+
+def usual_outcome(form: Form) -> Outcome:
+    return Outcome.PENDING if form.design.double_opt_in else Outcome.SUBSCRIBED
+
+
+def submit(tx: Tx, slug: str, typed: Submission, own_links: Links) -> Outcome:
+    form = forms.published(tx, slug)
+    submission = _checked(form, typed)
+    address = blocks.address(tx, form.owner.account_id, submission.email)
+    if form.design.double_opt_in or _has_opted_out(tx, form, address):
+        _ask_to_confirm(tx, form, submission, address, own_links)
+        return Outcome.PENDING
+    _subscribe(tx, form, submission, submitted_at=tx.now, confirmed=False)
+    forms.count_submission(tx, form)
+    return Outcome.SUBSCRIBED
+
+
+def look_up(tx: Tx, token: str) -> Confirmation:
+    form, submission, row = _signup(tx, token)
+    return Confirmation(form, submission.email, bool(row["confirmed"]))
+
+
+def confirm(tx: Tx, token: str, visitor: Visitor) -> Confirmation:
+    """It works once, so that an old link cannot undo a later opt-out."""
+    form, submission, row = _signup(tx, token)
+    if not row["confirmed"]:
+        list_opt_outs.lift(tx, form.design.list_id, row["address_hash"])
+        consent.opt_in(tx, blocks.address(tx, form.owner.account_id, submission.email))
+        contact_id = _subscribe(
+            tx, form, submission, submitted_at=row["created_at"], confirmed=True
+        )
+        proofs.add(
+            tx, contact_id, Proof(Act.CONFIRMED, tx.now, *visitor, form.id, form.design.name)
+        )
+        tx.run(
+            "UPDATE signups SET confirmed = 1 WHERE address_hash = :hash AND form_id = :form",
+            hash=row["address_hash"],
+            form=form.id,
+        )
+    return Confirmation(form, submission.email, done=True)
+
+
+def prune(tx: Tx) -> Instant:
+    """A loop's work: forgets what was submitted once its link has lapsed."""
+    pruned = tx.run(
+        "DELETE FROM signups WHERE id IN (SELECT id FROM signups WHERE created_at < :t LIMIT 1000)",
+        t=tx.now - PROOF_LASTS,
+    )
+    return tx.now if pruned else tx.now + DAY
+
+
+def _checked(form: Form, typed: Submission) -> Submission:
+    """Keeps only the fields that the form asks for."""
+    values = {}
+    for name, ask in form.design.asks:
+        values[name] = " ".join(getattr(typed, name).split()) if ask.enabled else ""
+        if ask.enabled and ask.required and not values[name]:
+            raise invalid(name, "is required")
+        if len(values[name]) > _MAX_NAME:
+            raise invalid(name, f"must have at most {_MAX_NAME} characters")
+    values["phone"] = re.sub("[ ()./-]", "", values["phone"])
+    values["email"] = typed.email.strip()
+    if not values["email"]:
+        raise invalid("email", "is required")
+    for name, check in (("email", check_email), ("phone", check_phone)):
+        try:
+            values[name] = values[name] and check(values[name])
+        except ValueError as error:
+            raise invalid(name, str(error)) from None
+    return typed.model_copy(update=values)
+
+
+def _has_opted_out(tx: Tx, form: Form, address: Address) -> bool:
+    left_list = list_opt_outs.among(tx, form.design.list_id, [address.hash])
+    return bool(left_list) or Block.UNSUBSCRIBED in blocks.on(tx, address)
+
+
+def _ask_to_confirm(
+    tx: Tx, form: Form, submission: Submission, address: Address, own_links: Links
+) -> None:
+    """The visitor is told the same whether or not a mail goes."""
+    if Block.SUPPRESSED in blocks.on(tx, address) or _was_just_asked(tx, form, address):
+        return
+    signup_id = tx.insert(
+        "signups",
+        form_id=form.id,
+        address_hash=address.hash,
+        submission=submission.model_dump_json(),
+        created_at=tx.now,
+    )
+    url = own_links.proof_url(Purpose.CONFIRM_SIGNUP, signup_id, tx.now)
+    body = notices.confirm_signup(url, form.design.title)
+    try:
+        singles.send(tx, form.owner, Send(submission.email, body, form.design.sender or None))
+    except SendaraError as error:
+        log.warning("cannot send a form's confirmation", form=form.slug, error=error)
+        raise SendaraError(error.code, "We cannot send the confirmation mail just now.") from None
+    forms.count_submission(tx, form)
+
+
+def _was_just_asked(tx: Tx, form: Form, address: Address) -> bool:
+    recent = tx.all(
+        """SELECT s.form_id, s.created_at, s.confirmed FROM signups s CROSS JOIN forms f
+           WHERE s.address_hash = :hash AND +s.created_at > :since
+             AND f.id = s.form_id AND f.account_id = :account""",
+        hash=address.hash,
+        since=tx.now - DAY,
+        account=address.account_id,
+    )
+    waiting = (time for form_id, time, confirmed in recent if form_id == form.id and not confirmed)
+    return len(recent) >= _MAILS_A_DAY or any(time > tx.now - _COOL_DOWN for time in waiting)
+
+
+def _subscribe(
+    tx: Tx, form: Form, submission: Submission, *, submitted_at: Instant, confirmed: bool
+) -> int:
+    owner = form.owner
+    address = blocks.address(tx, owner.account_id, submission.email)
+    existing = contacts.by_identifier(tx, owner.account_id, "email_hash", address.hash)
+    contact_id = editing.apply(
+        tx, owner, existing, _changes(tx, form, submission, existing, confirmed)
+    )
+    consent.opt_in(tx, address)
+    target = members.static_list(tx, owner.account_id, form.design.list_id)
+    joined = members.add_all(tx, owner, target, [contact_id])
+    if joined or confirmed or not _has_proof(tx, form, contact_id):  # a mere repeat proves nothing
+        proof = Proof(Act.SIGNED_UP, submitted_at, *submission.visitor, form.id, form.design.name)
+        proofs.add(tx, contact_id, proof)
+    signals.emit(tx, owner, SignalKind.FORM_SIGNED, [str(form.id)], [contact_id])
+    return contact_id
+
+
+def _changes(
+    tx: Tx, form: Form, submission: Submission, existing: Contact | None, confirmed: bool
+) -> Changes:
+    def allowed(field: str, value: str) -> str | None:
+        return value if value and (confirmed or not getattr(existing, field, None)) else None
+
+    phone = submission.phone
+    if contacts.by_identifier(tx, form.owner.account_id, "phone_number", phone):
+        phone = ""  # refusing it would tell the visitor that we know the number
+    return Changes(
+        email=None if existing else submission.email,
+        first_name=allowed("first_name", submission.first_name),
+        last_name=allowed("last_name", submission.last_name),
+        phone_number=allowed("phone_number", phone),
+    )
+
+
+def _has_proof(tx: Tx, form: Form, contact_id: int) -> bool:
+    return any(one.form_id == form.id for one in proofs.of(tx, form.owner.account_id, contact_id))
+
+
+def _signup(tx: Tx, token: str) -> tuple[Form, Submission, Row]:
+    signup_id = links.read_proof(tx.keyring.tokens, Purpose.CONFIRM_SIGNUP, token, tx.now)
+    row = tx.one("SELECT * FROM signups WHERE id = :id", id=signup_id)
+    form = None if row is None else forms.find(tx, row["form_id"])
+    if row is None or form is None:
+        raise links.lapsed()
+    if not forms.has_list(tx, form):
+        raise SendaraError(Code.INVALID_TOKEN, "The list that this link is for exists no more.")
+    return form, Submission.model_validate_json(row["submission"]), row

@@ -1,0 +1,1 @@
+"""Work that reaches across the other packages."""

@@ -1,0 +1,212 @@
+"""The one HTTP client and DNS resolver, with the guard that keeps users' URLs off private hosts.
+
+The guard looks at the address that a socket is about to dial, so neither a name that changes its
+answer nor an odd spelling of an address gets past it. Redirects are never followed.
+"""
+
+import ipaddress
+import re
+import socket
+import ssl
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+from urllib.parse import SplitResult, urlsplit
+
+import certifi
+
+from sendara import __version__
+from sendara.clock import SECOND, Clock
+from sendara.config import Settings
+from sendara.config.settings import split_nameserver
+
+if TYPE_CHECKING:
+    import aiohttp
+    import dns.asyncresolver
+
+_HTTP_TIMEOUT = 10 * SECOND
+_DNS_TIMEOUT_SECONDS = 3
+_MAX_REPLY_BYTES = 256_000
+_NAT64 = ipaddress.ip_network("64:ff9b::/96")
+# Names for this machine, and hosts that end in a number, which resolvers read as an address.
+_NO_PUBLIC_NAME = re.compile(r"(.*\.)?(localhost|[0-9]+|0x[0-9a-f]*)\.?|.*:.*")
+
+
+class OutboundError(Exception):
+    """No answer was had."""
+
+
+class NoResolverError(OutboundError):
+    pass
+
+
+class HttpReply(NamedTuple):
+    status: int
+    body: bytes
+
+
+class Outbound:
+    def __init__(self, settings: Settings, clock: Clock) -> None:
+        self._allowed = {host.lower() for host in settings.outbound.allow_hosts}
+        self._nameservers = [split_nameserver(text) for text in settings.dns.nameservers]
+        self._clock = clock
+        self._sessions: dict[bool, aiohttp.ClientSession] = {}
+
+    def check_url(self, url: str) -> str:
+        """Refuses a user's URL for what can be seen without asking DNS. Raises ValueError."""
+        parts = split_web_url(url)
+        host = parts.hostname or ""
+        if host in self._allowed:
+            return url
+        if _NO_PUBLIC_NAME.fullmatch(host) and not _is_public(host):
+            raise ValueError("names a private host, which outbound.allow_hosts does not list")
+        if parts.scheme != "https":
+            raise ValueError("must start with https://, unless outbound.allow_hosts lists its host")
+        return url
+
+    async def request(
+        self,
+        method: str,
+        url: str,
+        headers: Mapping[str, str],
+        body: bytes,
+        *,
+        trusted: bool = False,
+    ) -> HttpReply:
+        """`trusted` is for URLs from the settings. Raises OutboundError."""
+        import aiohttp
+
+        try:
+            guarded = not trusted and urlsplit(self.check_url(url)).hostname not in self._allowed
+            async with (
+                self._clock.deadline(_HTTP_TIMEOUT),
+                self._session(guarded).request(
+                    method, url, headers=headers, data=body, allow_redirects=False
+                ) as response,
+            ):
+                return HttpReply(response.status, await _start_of(response))
+        except TimeoutError:
+            raise OutboundError(f"no answer within {_HTTP_TIMEOUT // SECOND} s") from None
+        except (aiohttp.ClientError, OSError, ValueError) as error:
+            raise OutboundError(str(error) or type(error).__name__) from None
+
+    async def records(self, name: str, kind: str) -> list[str]:
+        """Empty only if DNS says that there are none. Any other failure raises OutboundError."""
+        import dns.exception
+        import dns.resolver
+
+        try:
+            answer = await self._resolver.resolve(name, kind, search=False)
+        except (dns.resolver.NXDOMAIN, dns.resolver.NoAnswer):
+            return []
+        except dns.resolver.NoResolverConfiguration as error:
+            raise NoResolverError(str(error)) from None
+        except (dns.exception.DNSException, OSError) as error:
+            raise OutboundError(str(error)) from None
+        return [record.to_text() for record in answer]
+
+    async def close(self) -> None:
+        for session in self._sessions.values():
+            await session.close()
+
+    @cached_property
+    def _resolver(self) -> "dns.asyncresolver.Resolver":
+        import dns.asyncresolver
+        from dns.nameserver import Do53Nameserver
+
+        resolver = dns.asyncresolver.Resolver(configure=not self._nameservers)
+        resolver.lifetime = _DNS_TIMEOUT_SECONDS
+        if self._nameservers:
+            resolver.nameservers = [Do53Nameserver(*server) for server in self._nameservers]
+        return resolver
+
+    def _session(self, guarded: bool) -> "aiohttp.ClientSession":
+        """One for each, so that a guarded request cannot reuse a trusted connection."""
+        import aiohttp
+
+        if guarded not in self._sessions:
+            resolver: Any = _Resolver(self) if self._nameservers else None
+            connector = aiohttp.TCPConnector(
+                limit=0,
+                ssl=tls_context(),
+                resolver=resolver,
+                socket_factory=self._guarded_socket if guarded else None,
+            )
+            self._sessions[guarded] = aiohttp.ClientSession(
+                connector=connector,
+                headers={"User-Agent": f"Sendara/{__version__}"},
+                cookie_jar=aiohttp.DummyCookieJar(),
+                auto_decompress=False,
+                skip_auto_headers=["Accept-Encoding"],
+            )
+        return self._sessions[guarded]
+
+    def _guarded_socket(self, address_info: Any) -> socket.socket:
+        family, kind, protocol, _, (address, *_) = address_info
+        if address not in self._allowed and not _is_public(address):
+            raise OSError(0, f"{address} is private, and outbound.allow_hosts does not list it")
+        return socket.socket(family, kind, protocol)
+
+
+class _Resolver:
+    """Has aiohttp ask the name servers of the settings."""
+
+    def __init__(self, outbound: Outbound) -> None:
+        self._outbound = outbound
+
+    async def resolve(self, host: str, port: int, family: int = 0) -> list[dict[str, Any]]:
+        try:
+            found = (
+                ["127.0.0.1"] if host == "localhost" else await self._outbound.records(host, "A")
+            )
+            found = found or await self._outbound.records(host, "AAAA")
+        except OutboundError as error:
+            raise OSError(0, str(error)) from None
+        if not found:
+            raise OSError(0, "the name has no address")
+        fixed = {"hostname": host, "port": port, "proto": 0, "flags": socket.AI_NUMERICHOST}
+        return [
+            {"host": one, "family": socket.AF_INET6 if ":" in one else socket.AF_INET, **fixed}
+            for one in found
+        ]
+
+
+def split_web_url(url: str) -> SplitResult:
+    """Raises ValueError unless it is a well-formed http or https URL."""
+    try:
+        parts = urlsplit(url)
+        plain = url.isprintable() and " " not in url and "\\" not in url
+        if plain and parts.scheme in ("http", "https") and parts.hostname and parts.port != 0:
+            return parts
+    except ValueError:
+        pass
+    raise ValueError("must be a URL that starts with https:// or http://")
+
+
+def tls_context(ca_file: Path | None = None) -> ssl.SSLContext:
+    context = ssl.create_default_context()
+    # The binary's OpenSSL may not know where this system keeps its certificates.
+    context.load_verify_locations(ca_file or certifi.where())
+    return context
+
+
+def _is_public(text: str) -> bool:
+    try:
+        address = ipaddress.ip_address(text)
+    except ValueError:
+        return False
+    if isinstance(address, ipaddress.IPv6Address):
+        translated = ipaddress.IPv4Address(address.packed[-4:]) if address in _NAT64 else None
+        if inner := address.ipv4_mapped or address.sixtofour or translated:
+            return _is_public(str(inner))
+        if address.is_site_local:
+            return False
+    return address.is_global and not (address.is_multicast or address.is_reserved)
+
+
+async def _start_of(response: "aiohttp.ClientResponse") -> bytes:
+    body = b""
+    while len(body) < _MAX_REPLY_BYTES and (chunk := await response.content.readany()):
+        body += chunk
+    return body

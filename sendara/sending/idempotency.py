@@ -1,0 +1,49 @@
+"""What makes it safe to retry a single send.
+
+A key binds only to a request that succeeded, since a refusal rolls the transaction back.
+"""
+
+from dataclasses import dataclass
+
+from sendara.accounts.caller import Caller
+from sendara.clock import Instant
+from sendara.db import Tx
+from sendara.errors import Code, SendaraError
+from sendara.ids import Kind
+from sendara.sending import messages
+from sendara.sending.status import Status
+
+
+@dataclass(frozen=True, slots=True)
+class Receipt:
+    message_id: int
+    status: Status
+    idempotency_key: str
+    created_at: Instant
+    copy_ids: list[int]
+
+
+def replay(tx: Tx, caller: Caller, key: str | None, fingerprint: bytes) -> Receipt | None:
+    message_id = None if key is None else messages.id_for_key(tx, caller, key)
+    if message_id is None:
+        return None
+    [(first_fingerprint, scheduled_at, created_at)] = tx.all(
+        """SELECT r.fingerprint, r.scheduled_at, m.created_at
+           FROM messages m LEFT JOIN send_requests r ON r.message_id = m.id WHERE m.id = :id""",
+        id=message_id,
+    )
+    if fingerprint != first_fingerprint:
+        raise SendaraError(
+            Code.IDEMPOTENCY_KEY_REUSED, "idempotency_key: was used for a different request"
+        )
+    ids = [message_id, *messages.copies_of(tx, message_id)]
+    return receipt(tx, key, ids, scheduled_at, created_at)
+
+
+def receipt(
+    tx: Tx, key: str | None, ids: list[int], scheduled_at: Instant | None, created_at: Instant
+) -> Receipt:
+    """`ids` has the main message first, and then its copies."""
+    status = Status.SCHEDULED if scheduled_at else Status.QUEUED
+    key = key or tx.keyring.ids.encode(Kind.MESSAGE, ids[0])
+    return Receipt(ids[0], status, key, created_at, ids[1:])

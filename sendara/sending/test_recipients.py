@@ -1,0 +1,108 @@
+"""Test recipients: a few of an account's own addresses, which may be sent real mail for free."""
+
+from dataclasses import dataclass
+
+from sendara.accounts.caller import Caller
+from sendara.clock import DAY, Instant
+from sendara.content import links, notices
+from sendara.content.links import Links
+from sendara.db import Tx
+from sendara.errors import Code, SendaraError, not_found
+from sendara.sending import singles
+from sendara.sending.singles import Send
+from sendara.tokens import Purpose
+
+_MOST = 3
+_DAILY_SENDS = 10
+_SELECT = "SELECT id, email, address_hash, verified_at, created_at FROM test_recipients"
+
+
+@dataclass(frozen=True, slots=True)
+class TestRecipient:
+    id: int
+    email: str
+    address_hash: int
+    verified_at: Instant | None
+    created_at: Instant
+
+
+def add(tx: Tx, caller: Caller, email: str, own_links: Links) -> TestRecipient:
+    """Adding one again returns the entry that it has."""
+    address_hash, known = tx.keyring.hash_address(email), every(tx, caller)
+    recipient_id = next((one.id for one in known if one.address_hash == address_hash), None)
+    if recipient_id is None and len(known) >= _MOST:
+        raise SendaraError(Code.TOO_MANY_TEST_RECIPIENTS, f"An account can have {_MOST}.")
+    recipient_id = recipient_id or tx.insert(
+        "test_recipients",
+        account_id=caller.account_id,
+        email=email,
+        address_hash=address_hash,
+        created_at=tx.now,
+    )
+    send_link(tx, caller, recipient_id, own_links)
+    return _get(tx, caller, recipient_id)
+
+
+def send_link(tx: Tx, caller: Caller, recipient_id: int, own_links: Links) -> None:
+    recipient = _get(tx, caller, recipient_id)
+    if recipient.verified_at is None:
+        url = own_links.proof_url(Purpose.VERIFY_RECIPIENT, recipient.id, tx.now)
+        singles.send(tx, caller, Send(recipient.email, notices.verify_recipient(url), free=True))
+
+
+def remove(tx: Tx, caller: Caller, recipient_id: int) -> None:
+    tx.run("DELETE FROM test_recipients WHERE id = :id", id=_get(tx, caller, recipient_id).id)
+
+
+def every(tx: Tx, caller: Caller) -> list[TestRecipient]:
+    rows = tx.all(
+        f"{_SELECT} WHERE account_id = :account ORDER BY id DESC",
+        account=caller.account_id,
+    )
+    return [TestRecipient(*row) for row in rows]
+
+
+def look_up(tx: Tx, token: str) -> TestRecipient:
+    row = tx.one(
+        f"{_SELECT} WHERE id = :id",
+        id=links.read_proof(tx.keyring.tokens, Purpose.VERIFY_RECIPIENT, token, tx.now),
+    )
+    if row is None:
+        raise links.lapsed()
+    return TestRecipient(*row)
+
+
+def verify(tx: Tx, token: str) -> TestRecipient:
+    recipient = look_up(tx, token)
+    tx.update("test_recipients", recipient.id, verified_at=recipient.verified_at or tx.now)
+    return look_up(tx, token)
+
+
+def count_send(tx: Tx, caller: Caller, email: str) -> None:
+    """The rule for a test send. The count is by address, so adding it anew does not reset it."""
+    address_hash = tx.keyring.hash_address(email)
+    if not any(one.address_hash == address_hash and one.verified_at for one in every(tx, caller)):
+        raise SendaraError(
+            Code.RECIPIENT_NOT_VERIFIED, "destination.email: is not a verified test recipient"
+        )
+    sends = tx.value(
+        """INSERT INTO test_sends (account_id, address_hash, day, sends)
+           VALUES (:account, :hash, :day, 1)
+           ON CONFLICT (account_id, address_hash) DO UPDATE SET day = :day,
+               sends = CASE WHEN test_sends.day = :day THEN test_sends.sends + 1 ELSE 1 END
+           RETURNING sends""",
+        account=caller.account_id,
+        hash=address_hash,
+        day=tx.now // DAY,
+    )
+    if sends > _DAILY_SENDS:
+        raise SendaraError(
+            Code.TEST_SEND_DAILY_LIMIT, f"destination.email: has had {_DAILY_SENDS} this UTC day"
+        )
+
+
+def _get(tx: Tx, caller: Caller, recipient_id: int) -> TestRecipient:
+    for recipient in every(tx, caller):
+        if recipient.id == recipient_id:
+            return recipient
+    raise not_found("test recipient")

@@ -1,0 +1,108 @@
+"""Builds the OpenAPI document from the route declarations."""
+
+import inspect
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any, get_args, get_origin
+
+from pydantic import BaseModel, TypeAdapter
+from pydantic.json_schema import JsonSchemaMode
+from starlette.responses import HTMLResponse, Response
+
+from sendara import __version__
+from sendara.web.bodies import FormModel
+from sendara.web.replies import JSON, Streamed
+from sendara.web.routes import Route
+
+Json = dict[str, Any]
+Use = tuple[Any, JsonSchemaMode]
+
+_FORM_TYPES = ("application/x-www-form-urlencoded", "multipart/form-data")
+
+
+def document(routes: Sequence[Route], error: type[BaseModel], url: str) -> Json:
+    uses = dict.fromkeys([(error, "serialization"), *(use for r in routes for use in _uses(r))])
+    schemas, definitions = TypeAdapter.json_schemas(
+        [(kind, mode, TypeAdapter(kind)) for kind, mode in uses],
+        ref_template="#/components/schemas/{model}",
+    )
+    components = definitions["$defs"]
+    refusal = {
+        "description": "An error.",
+        "content": {JSON: {"schema": schemas[error, "serialization"]}},
+    }
+    paths: Json = {}
+    for route in routes:
+        operation = _operation(route, schemas, components)
+        operation["responses"]["default"] = refusal
+        paths.setdefault(route.path, {})[route.method.lower()] = operation
+    return {
+        "openapi": "3.1.0",
+        "info": {"title": "Sendara", "version": __version__},
+        "servers": [{"url": url}],
+        "paths": paths,
+        "components": {
+            "schemas": components,
+            "securitySchemes": {"key": {"type": "http", "scheme": "bearer"}},
+        },
+    }
+
+
+def _uses(route: Route) -> Iterator[Use]:
+    for model in filter(None, (route.body, route.query)):
+        yield model, "validation"
+    if reply := _json_reply(route):
+        yield reply, "serialization"
+
+
+def _json_reply(route: Route) -> Any:
+    """The type of the reply where that is JSON. A browser may be given a page in its place."""
+    reply = route.reply
+    if get_origin(reply) is Streamed or Response in get_args(reply):
+        return get_args(reply)[0]
+    is_other = reply is type(None) or (inspect.isclass(reply) and issubclass(reply, Response))
+    return None if is_other else reply
+
+
+def _operation(route: Route, schemas: dict[Use, Json], components: Json) -> Json:
+    name = route.handler.__name__
+    operation: Json = {
+        "operationId": name,
+        "summary": name.replace("_", " ").capitalize(),
+        "description": inspect.getdoc(route.handler) or "",
+        "tags": [route.handler.__module__.rpartition(".")[2].replace("_", " ")],
+        "security": [{"key": [scope.value]} for scope in route.scopes],
+        "parameters": [
+            {"name": name, "in": "path", "required": True, "schema": {"type": "string"}}
+            for name in re.findall(r"\{(\w+)\}", route.path)
+        ],
+        "responses": {str(route.status): _success(route, schemas)},
+    }
+    if route.query:
+        query = components[schemas[route.query, "validation"]["$ref"].rpartition("/")[2]]
+        operation["parameters"] += [
+            {
+                "name": name,
+                "in": "query",
+                "required": name in query.get("required", ()),
+                "schema": it,
+            }
+            for name, it in query["properties"].items()
+        ]
+    if route.body:
+        kinds = (JSON, *_FORM_TYPES) if issubclass(route.body, FormModel) else (JSON,)
+        schema = schemas[route.body, "validation"]
+        operation["requestBody"] = {"content": {kind: {"schema": schema} for kind in kinds}}
+    return operation
+
+
+def _success(route: Route, schemas: dict[Use, Json]) -> Json:
+    if reply := _json_reply(route):
+        return {
+            "description": "Done.",
+            "content": {JSON: {"schema": schemas[reply, "serialization"]}},
+        }
+    if route.reply is type(None):
+        return {"description": "Done."}
+    kind = "text/html" if route.reply is HTMLResponse else "*/*"
+    return {"description": "Done.", "content": {kind: {}}}

@@ -1,0 +1,41 @@
+"""The long-lived parts that requests use."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from sendara.clock import MINUTE, SECOND, Clock
+from sendara.config import Settings
+from sendara.content.links import Links
+from sendara.db import Database
+from sendara.domains.mailability import Mailability
+from sendara.outbound import Outbound
+from sendara.web.auth import Authenticator
+from sendara.web.limits import RateLimiter
+
+
+@dataclass(frozen=True)
+class Services:
+    settings: Settings
+    db: Database
+    clock: Clock
+    links: Links
+    outbound: Outbound
+    mailability: Mailability
+    authenticator: Authenticator
+    request_limiter: RateLimiter
+    signup_limiter: RateLimiter
+
+    @classmethod
+    def build(cls, settings: Settings, db: Database, clock: Clock) -> Self:
+        outbound = Outbound(settings, clock)
+        return cls(
+            settings=settings,
+            db=db,
+            clock=clock,
+            links=Links(settings.server.url, db.keyring.tokens),
+            outbound=outbound,
+            mailability=Mailability(outbound, clock),
+            authenticator=Authenticator(db),
+            request_limiter=RateLimiter(settings.limits.requests_per_second, SECOND, clock),
+            signup_limiter=RateLimiter(settings.limits.signups_per_minute, MINUTE, clock),
+        )

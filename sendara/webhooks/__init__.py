@@ -1,0 +1,1 @@
+"""Tells an account's own servers what happens: subscriptions, and their deliveries."""

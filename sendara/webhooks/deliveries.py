@@ -1,0 +1,156 @@
+"""The queue of callbacks. Each is written in its event's own commit, and goes at least once."""
+
+import secrets
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+from sendara.accounts.caller import Caller
+from sendara.clock import SECOND, Instant, format_time
+from sendara.db import Row, Tx, to_json
+from sendara.errors import not_found
+from sendara.ids import Kind
+from sendara.webhooks import subscriptions
+from sendara.webhooks.subscriptions import Webhook
+
+# A claimed delivery is due again after this, in case its sender has died.
+_LEASE = 30 * SECOND
+_COLUMNS = ("webhook_id", "event_id", "event_type", "body", "due_at", "created_at")
+
+
+class DeliveryStatus(StrEnum):
+    PENDING = "pending"
+    SUCCEEDED = "succeeded"
+    FAILED = "failed"
+
+
+class Notice(NamedTuple):
+    type: str
+    payload: Mapping[str, Any]
+    message_id: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Delivery:
+    id: int
+    webhook_id: int
+    event_id: str
+    event_type: str
+    body: str
+    status: DeliveryStatus
+    attempts: int
+    response_code: int | None
+    error: str | None
+    due_at: Instant | None
+    created_at: Instant
+
+
+class Answer(NamedTuple):
+    delivery: Delivery
+    response_code: int | None
+    error: str | None = None
+
+    @property
+    def succeeded(self) -> bool:
+        return 200 <= (self.response_code or 0) < 300
+
+
+def publish(tx: Tx, account_id: int, notice: Notice) -> None:
+    queue(tx, subscriptions.active(tx, account_id), [notice])
+
+
+def queue(tx: Tx, webhooks: Sequence[Webhook], notices: Sequence[Notice]) -> None:
+    """The webhooks are one account's."""
+    wanted = [(webhook.id, webhook.wanted_types) for webhook in webhooks]
+    if not any(notice.type in types for notice in notices for _, types in wanted):
+        return
+    ids, now = tx.keyring.ids, format_time(tx.now)
+    shared = {
+        "account_id": ids.encode(Kind.ACCOUNT, webhooks[0].account_id),
+        "occurred_at": now,
+        "created_at": now,
+    }
+    rows = []
+    for kind, payload, message_id in notices:
+        if takers := [webhook_id for webhook_id, types in wanted if kind in types]:
+            event_id = f"evt_{secrets.token_hex(16)}"
+            message = ids.encode(Kind.MESSAGE, message_id) if message_id else None
+            head = {"event_id": event_id, "event_type": kind, "message_id": message}
+            body = to_json({**head, **shared, "payload": payload})
+            rows += [(taker, event_id, kind, body, tx.now, tx.now) for taker in takers]
+    tx.insert_many("webhook_deliveries", _COLUMNS, rows)
+    tx.wake(subscriptions.DUE)
+
+
+def replay(tx: Tx, caller: Caller, webhook_id: int, delivery_id: int) -> Delivery:
+    """Makes a new delivery of the same event."""
+    subscriptions.get(tx, caller, webhook_id)
+    row = tx.one(
+        f"""INSERT INTO webhook_deliveries ({", ".join(_COLUMNS)})
+            SELECT webhook_id, event_id, event_type, body, :now, :now FROM webhook_deliveries
+            WHERE id = :id AND webhook_id = :webhook RETURNING *""",
+        id=delivery_id,
+        webhook=webhook_id,
+        now=tx.now,
+    )
+    if row is None:
+        raise not_found("delivery")
+    tx.wake(subscriptions.DUE)
+    return _delivery(row)
+
+
+def newest(tx: Tx, caller: Caller, webhook_id: int, limit: int) -> list[Delivery]:
+    rows = tx.all(
+        "SELECT * FROM webhook_deliveries WHERE webhook_id = :id ORDER BY id DESC LIMIT :limit",
+        id=subscriptions.get(tx, caller, webhook_id).id,
+        limit=limit,
+    )
+    return [_delivery(row) for row in rows]
+
+
+def claim(tx: Tx, webhook_id: int, limit: int) -> list[Delivery]:
+    rows = tx.all(
+        """UPDATE webhook_deliveries SET attempts = attempts + 1, due_at = :lease_ends
+           WHERE id IN (SELECT id FROM webhook_deliveries
+                        WHERE webhook_id = :webhook AND due_at <= :now ORDER BY due_at LIMIT :limit)
+           RETURNING *""",
+        webhook=webhook_id,
+        now=tx.now,
+        lease_ends=tx.now + _LEASE,
+        limit=limit,
+    )
+    return sorted(map(_delivery, rows), key=lambda delivery: delivery.id)
+
+
+def next_due(tx: Tx, webhook_id: int) -> Instant | None:
+    due: Instant | None = tx.value(
+        "SELECT min(due_at) FROM webhook_deliveries WHERE webhook_id = :id AND due_at IS NOT NULL",
+        id=webhook_id,
+    )
+    return due
+
+
+def settle(tx: Tx, answer: Answer, retry_seconds: Sequence[float]) -> None:
+    attempts = answer.delivery.attempts
+    status, due_at = DeliveryStatus.SUCCEEDED, None
+    if not answer.succeeded:
+        status = DeliveryStatus.FAILED
+        if attempts <= len(retry_seconds):
+            status = DeliveryStatus.PENDING
+            due_at = tx.now + round(retry_seconds[attempts - 1] * SECOND)
+    tx.run(
+        """UPDATE webhook_deliveries
+           SET status = :status, due_at = :due_at, response_code = :code, error = :error
+           WHERE id = :id AND attempts = :attempts""",
+        id=answer.delivery.id,
+        attempts=attempts,
+        status=status,
+        due_at=due_at,
+        code=answer.response_code,
+        error=answer.error,
+    )
+
+
+def _delivery(row: Row) -> Delivery:
+    return replace(Delivery(**dict(row)), status=DeliveryStatus(row["status"]))

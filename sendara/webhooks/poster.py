@@ -1,0 +1,108 @@
+"""Posts callbacks. Each endpoint has connections of its own, so a dead one delays no other."""
+
+import asyncio
+import hmac
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+
+from sendara.clock import SECOND, Clock, Instant, earliest
+from sendara.db import Database, Tx
+from sendara.outbound import Outbound, OutboundError
+from sendara.webhooks import deliveries, subscriptions
+from sendara.webhooks.deliveries import Answer, Delivery
+from sendara.webhooks.subscriptions import Webhook
+
+_AT_ONCE = 8
+# An endpoint that keeps failing is tried once a second, so that its backlog costs the mail nothing.
+_FAILURES_BEFORE_SLOWING = 20
+
+
+class Poster:
+    def __init__(
+        self,
+        db: Database,
+        outbound: Outbound,
+        clock: Clock,
+        retry_seconds: Sequence[float],
+        wake: Callable[[], None],
+    ) -> None:
+        self._db = db
+        self._outbound = outbound
+        self._clock = clock
+        self._retry_seconds = retry_seconds
+        self._wake = wake
+        self._posts: dict[asyncio.Task[None], int] = {}  # with their webhooks
+        self._answers: list[Answer] = []
+        self._failures: Counter[int] = Counter()  # in a row
+        self._slowed_until: dict[int, Instant] = {}
+
+    @property
+    def idle(self) -> bool:
+        return not self._posts
+
+    async def work(self) -> Instant | None:
+        """A loop's work: records the answers that have come, and starts what is due."""
+        now, answers = self._clock.now(), self._answers.copy()
+        busy = Counter(self._posts.values())
+        room = {webhook_id: _AT_ONCE - posts for webhook_id, posts in busy.items()}
+        for webhook_id, until in self._slowed_until.items():
+            room[webhook_id] = int(until <= now and not busy[webhook_id])
+        claimed, due = await self._db.write(_exchange, answers, self._retry_seconds, room)
+        del self._answers[: len(answers)]
+        for webhook, delivery in claimed:
+            task = asyncio.create_task(self._post(webhook, delivery))
+            self._posts[task] = webhook.id
+            task.add_done_callback(self._done)
+        return earliest(due, *(until for until in self._slowed_until.values() if until > now))
+
+    async def stop(self) -> None:
+        """What has no answer yet goes again once its lease has run out."""
+        for task in self._posts:
+            task.cancel()
+        await asyncio.gather(*self._posts, return_exceptions=True)
+        with suppress(Exception):
+            for answer in self._answers:
+                await self._db.write(deliveries.settle, answer, self._retry_seconds)
+
+    async def _post(self, webhook: Webhook, delivery: Delivery) -> None:
+        body = delivery.body.encode()
+        stamp = str(self._clock.now() // SECOND)  # anew each time: receivers refuse an old one
+        signature = hmac.digest(webhook.secret.encode(), f"{stamp}.".encode() + body, "sha256")
+        headers = {
+            "Content-Type": "application/json",
+            "Sendara-Signature": signature.hex(),
+            "Sendara-Timestamp": stamp,
+            "Sendara-Event-Id": delivery.event_id,
+            "Sendara-Event-Type": delivery.event_type,
+        }
+        try:
+            reply = await self._outbound.request("POST", webhook.url, headers, body)
+            answer = Answer(delivery, reply.status)
+        except OutboundError as error:
+            answer = Answer(delivery, None, ascii(str(error))[1:-1][:300])
+        self._answers.append(answer)
+        self._failures[webhook.id] = 0 if answer.succeeded else self._failures[webhook.id] + 1
+        if self._failures[webhook.id] >= _FAILURES_BEFORE_SLOWING:
+            self._slowed_until[webhook.id] = self._clock.now() + SECOND
+        else:
+            self._slowed_until.pop(webhook.id, None)
+
+    def _done(self, task: asyncio.Task[None]) -> None:
+        del self._posts[task]
+        self._wake()
+
+
+def _exchange(
+    tx: Tx, answers: list[Answer], retry_seconds: Sequence[float], room: Mapping[int, int]
+) -> tuple[list[tuple[Webhook, Delivery]], Instant | None]:
+    for answer in answers:
+        deliveries.settle(tx, answer, retry_seconds)
+    claimed, due = [], None
+    for webhook in subscriptions.active(tx):
+        free = room.get(webhook.id, _AT_ONCE)
+        taken = deliveries.claim(tx, webhook.id, free) if free > 0 else []
+        claimed += [(webhook, delivery) for delivery in taken]
+        if len(taken) < free:  # otherwise the next answer wakes the loop
+            due = earliest(due, deliveries.next_due(tx, webhook.id))
+    return claimed, due

@@ -1,0 +1,140 @@
+"""Webhook subscriptions."""
+
+import json
+import secrets
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sendara.accounts.caller import Caller
+from sendara.clock import Instant
+from sendara.db import Row, Tx, sweeping, to_json
+from sendara.errors import not_found
+
+DUE = "webhooks"
+DELETED = "deleted webhooks"
+
+# What a subscription that names no types gets: the events of the hosted service.
+USUAL_TYPES = frozenset(
+    {"accepted", "sent", "delivered", "opened", "clicked", "bounced", "complained", "failed"}
+    | {"email.received"}
+)
+TYPES = USUAL_TYPES | {
+    *("deferred", "resent", "unconfirmed", "canceled"),
+    *("unsubscribed", "broadcast.finished", "spend_cap.warning"),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Webhook:
+    id: int
+    account_id: int
+    url: str
+    event_types: Sequence[str]  # as they were given
+    is_active: bool
+    secret: str
+    created_at: Instant
+
+    @property
+    def wanted_types(self) -> frozenset[str]:
+        return frozenset(map(_plain_name, self.event_types)) or USUAL_TYPES
+
+
+@dataclass(frozen=True, slots=True)
+class Edit:
+    """None keeps a part."""
+
+    url: str | None = None
+    event_types: Sequence[str] | None = None
+    is_active: bool | None = None
+
+
+def check_event_type(name: str) -> str:
+    if _plain_name(name) not in TYPES:
+        raise ValueError(f"must be one of {', '.join(sorted(TYPES))}")
+    return name
+
+
+def create(tx: Tx, caller: Caller, url: str, event_types: Sequence[str]) -> Webhook:
+    webhook_id = tx.insert(
+        "webhooks",
+        account_id=caller.account_id,
+        url=url,
+        event_types=to_json(event_types),
+        secret=_new_secret(),
+        created_at=tx.now,
+    )
+    return get(tx, caller, webhook_id)
+
+
+def update(tx: Tx, caller: Caller, webhook_id: int, edit: Edit) -> Webhook:
+    old = get(tx, caller, webhook_id)
+    tx.update(
+        "webhooks",
+        webhook_id,
+        url=edit.url or old.url,
+        event_types=to_json(old.event_types if edit.event_types is None else edit.event_types),
+        is_active=old.is_active if edit.is_active is None else edit.is_active,
+    )
+    tx.wake(DUE)
+    return get(tx, caller, webhook_id)
+
+
+def rotate_secret(tx: Tx, caller: Caller, webhook_id: int) -> Webhook:
+    tx.update("webhooks", get(tx, caller, webhook_id).id, secret=_new_secret())
+    return get(tx, caller, webhook_id)
+
+
+def delete(tx: Tx, caller: Caller, webhook_id: int) -> None:
+    tx.update("webhooks", get(tx, caller, webhook_id).id, deleted=True, is_active=False)
+    tx.wake(DELETED)
+
+
+def sweep(tx: Tx) -> Instant | None:
+    webhook_id = tx.value("SELECT id FROM webhooks WHERE deleted = 1 LIMIT 1")
+    return sweeping.sweep(tx, "webhooks", "webhook_deliveries", "webhook_id", webhook_id)
+
+
+def get(tx: Tx, caller: Caller, webhook_id: int) -> Webhook:
+    for webhook in every(tx, caller):
+        if webhook.id == webhook_id:
+            return webhook
+    raise not_found("webhook")
+
+
+def every(tx: Tx, caller: Caller) -> list[Webhook]:
+    rows = tx.all(
+        "SELECT * FROM webhooks WHERE account_id = :account AND deleted = 0 ORDER BY id DESC",
+        account=caller.account_id,
+    )
+    return [_webhook(row) for row in rows]
+
+
+def active(tx: Tx, account_id: int | None = None) -> list[Webhook]:
+    rows = tx.all(
+        """SELECT * FROM webhooks
+           WHERE is_active = 1 AND account_id = coalesce(:account, account_id)""",
+        account=account_id,
+    )
+    return [_webhook(row) for row in rows]
+
+
+def _plain_name(name: str) -> str:
+    """Older clients say `message.delivered`, and `queued` for `accepted`."""
+    name = name.removeprefix("message.")
+    return "accepted" if name == "queued" else name
+
+
+def _new_secret() -> str:
+    return f"whsec_{secrets.token_hex(16)}"
+
+
+def _webhook(row: Row) -> Webhook:
+    return Webhook(
+        id=row["id"],
+        account_id=row["account_id"],
+        url=row["url"],
+        event_types=json.loads(row["event_types"]),
+        is_active=bool(row["is_active"]),
+        secret=row["secret"],
+        created_at=row["created_at"],
+    )

@@ -1,0 +1,41 @@
+"""A DNS server on loopback that answers from a dictionary."""
+
+import asyncio
+
+import dns.message
+import dns.rcode
+import dns.rdatatype
+import dns.rrset
+
+
+class NameServer(asyncio.DatagramProtocol):
+    def __init__(self):
+        self.records = {}  # by name and type
+        self.broken = set()  # names that get SERVFAIL
+        self.questions = []
+
+    @classmethod
+    async def start(cls):
+        loop = asyncio.get_running_loop()
+        return (await loop.create_datagram_endpoint(cls, local_addr=("127.0.0.1", 0)))[1]
+
+    def stop(self):
+        self._transport.close()
+
+    def connection_made(self, transport):
+        self._transport = transport
+        self.address = "{}:{}".format(*transport.get_extra_info("sockname"))
+
+    def datagram_received(self, data, peer):
+        query = dns.message.from_wire(data)
+        [question] = query.question
+        name, kind = question.name.to_text(True), dns.rdatatype.to_text(question.rdtype)
+        self.questions.append((name, kind))
+        response = dns.message.make_response(query)
+        if name in self.broken:
+            response.set_rcode(dns.rcode.SERVFAIL)
+        elif values := self.records.get((name, kind)):
+            response.answer.append(dns.rrset.from_text(question.name, 0, "IN", kind, *values))
+        elif not any(known == name for known, _ in self.records):
+            response.set_rcode(dns.rcode.NXDOMAIN)
+        self._transport.sendto(response.to_wire(), peer)
