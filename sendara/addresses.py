@@ -73,7 +73,7 @@ def check_domain(text: str) -> str:
 
 def check_phone(text: str) -> str:
     if not _PHONE.fullmatch(text):
-        raise ValueError("must be a phone number in E.164 form, such as +14155550123")
+        raise ValueError("must be a phone number with its country code, such as +14155550123")
     return text
 
 

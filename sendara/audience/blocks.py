@@ -136,7 +136,7 @@ def _page(
 ) -> list[Entry]:
     rows = tx.all(
         f"""SELECT id, channel, address, reason, updated_at FROM {_TABLES[block]}
-            WHERE id < :before AND account_id = :account AND channel = coalesce(:channel, channel)
+            WHERE id < :before AND +account_id = :account AND channel = coalesce(:channel, channel)
             ORDER BY id DESC LIMIT :limit""",
         account=account_id,
         channel=channel,

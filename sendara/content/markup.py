@@ -108,7 +108,13 @@ def _from_markdown(source: str) -> str:
 def _from_mjml(source: str) -> str:
     import mjml
 
-    return str(mjml.mjml2html(source, fonts={}))  # no web fonts: they would report readers
+    shield = _Shield()
+    shielded = re.sub(_COMMENT, shield.comment, source, flags=re.DOTALL)
+    try:
+        return shield.restore(mjml.mjml2html(shielded, fonts={}))  # web fonts would report readers
+    except ValueError:
+        mjml.mjml2html(source)  # raises again, with a position in the text that the author wrote
+        raise
 
 
 def _located(message: str, source: str) -> str:

@@ -14,7 +14,7 @@ from sendara.sending.timeline import Event
 
 _CHUNK = 100
 # Mail that a sender has claimed is checked by that sender.
-_EXPIRING = "FROM outbox WHERE expires_at IS NOT NULL AND +state IN ('scheduled', 'waiting')"
+_EXPIRING = "FROM outbox WHERE expires_at IS NOT NULL AND state NOT IN ('claimed', 'in_flight')"
 
 
 def cancel(tx: Tx, caller: Caller, message_id: int) -> None:
@@ -26,7 +26,7 @@ def cancel(tx: Tx, caller: Caller, message_id: int) -> None:
             Code.NOT_FOUND, f"No such scheduled message: this one is {message.status}."
         )
     waiting = tx.column(
-        "SELECT message_id FROM outbox WHERE message_id IN :ids AND +state = 'scheduled'",
+        "SELECT message_id FROM outbox WHERE message_id IN :ids AND state = 'scheduled'",
         ids=[message_id, *messages.copies_of(tx, message_id)],
     )
     events.record(tx, [Event(n, EventType.CANCELED) for n in waiting])

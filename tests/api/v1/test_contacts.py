@@ -36,7 +36,7 @@ async def test_identifiers_are_unique(app, taken):
     [
         ({"email": None}, "email: a contact needs an email or a phone_number"),
         ({"email": "ada@"}, "email: is not a valid email address"),
-        ({"phone_number": "555-0123"}, "phone_number: must be a phone number in E.164"),
+        ({"phone_number": "555-0123"}, "phone_number: must be a phone number with its country"),
         ({"tags": "vip"}, "tags: must be an array"),
         ({"tags": [1]}, "tags[0]: must be a string"),
         ({"attributes": [1]}, "attributes: must be an object"),
