@@ -74,7 +74,10 @@ class Outbound:
         *,
         trusted: bool = False,
     ) -> HttpReply:
-        """`trusted` is for URLs from the settings. Raises OutboundError."""
+        """`trusted` is for URLs from the settings. Only their replies' bodies are read.
+
+        Raises OutboundError.
+        """
         import aiohttp
 
         try:
@@ -85,7 +88,7 @@ class Outbound:
                     method, url, headers=headers, data=body, allow_redirects=False
                 ) as response,
             ):
-                return HttpReply(response.status, await _start_of(response))
+                return HttpReply(response.status, await _start_of(response) if trusted else b"")
         except TimeoutError:
             raise OutboundError(f"no answer within {_HTTP_TIMEOUT // SECOND} s") from None
         except (aiohttp.ClientError, OSError, ValueError) as error:

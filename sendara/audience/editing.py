@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from sendara.accounts.caller import Caller
-from sendara.audience import blocks, consent, contacts, searchable, signals
+from sendara.audience import blocks, consent, contacts, list_opt_outs, searchable, signals
 from sendara.audience.consent import Consent, ConsentChange
 from sendara.audience.contacts import Contact
 from sendara.audience.signals import SignalKind
@@ -78,6 +78,8 @@ def apply(tx: Tx, caller: Caller, existing: Contact | None, changes: Changes) ->
     )
     after = replace(after, email_consent=consent.settle(tx, change))
     contact_id = _store(tx, before, after)
+    if before.email_hash and after.email_hash and before.email_hash != after.email_hash:
+        list_opt_outs.carry_over(tx, caller.account_id, before.email_hash, after.email_hash)
 
     new_tags = set(after.tags) - set(before.tags)
     if existing and after.email_consent is Consent.UNSUBSCRIBED is not before.email_consent:

@@ -18,6 +18,17 @@ def add(tx: Tx, list_id: int, address_hash: int) -> bool:
     )
 
 
+def carry_over(tx: Tx, account_id: int, old_hash: int, new_hash: int) -> None:
+    """For a contact whose address changes."""
+    for list_id in tx.column(
+        """SELECT list_id FROM list_opt_outs WHERE address_hash = :hash
+           AND list_id IN (SELECT id FROM lists WHERE account_id = :account)""",
+        hash=old_hash,
+        account=account_id,
+    ):
+        add(tx, list_id, new_hash)
+
+
 def lift(tx: Tx, list_id: int, address_hash: int) -> bool:
     """Returns whether there was one."""
     sql = "DELETE FROM list_opt_outs WHERE list_id = :list AND address_hash = :hash"

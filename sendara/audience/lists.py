@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
+from sendara.audience import segments
 from sendara.audience.rules import Rules
 from sendara.audience.segments import Query
 from sendara.clock import Instant
@@ -23,6 +24,8 @@ class ContactList:
 
 
 def create(tx: Tx, account_id: int, name: str, rules: Rules | None) -> ContactList:
+    if rules is not None:
+        segments.check(tx, account_id, rules)
     list_id = tx.insert(
         "lists",
         account_id=account_id,
@@ -31,7 +34,6 @@ def create(tx: Tx, account_id: int, name: str, rules: Rules | None) -> ContactLi
         created_at=tx.now,
         updated_at=tx.now,
     )
-    _lists_used(tx, get(tx, account_id, list_id))
     return get(tx, account_id, list_id)
 
 
@@ -42,6 +44,8 @@ def update(
     if current.rules is None:
         refuse_rules(rules)
         rules = None
+    elif rules is not None:
+        segments.check(tx, account_id, rules)
     stored = _stored(rules or current.rules)
     tx.update("lists", list_id, name=name or current.name, rules=stored, updated_at=tx.now)
     for one in every(tx, account_id):  # others may rest on this one

@@ -39,7 +39,7 @@ def add_all(
     tx: Tx, caller: Caller, target: ContactList, contact_ids: Collection[int]
 ) -> list[Membership]:
     """Returns the new memberships. Whoever has unsubscribed from the list is left out."""
-    passed_over = among(tx, [target], contact_ids) | _left(tx, target, contact_ids)
+    passed_over = ever_among(tx, [target], contact_ids)
     joining = sorted(set(contact_ids) - passed_over)
     ids = tx.insert_many(
         "list_members",
@@ -82,6 +82,11 @@ def among(tx: Tx, any_of: Sequence[ContactList], contact_ids: Collection[int]) -
         sql = f"SELECT c.id FROM contacts c WHERE c.id IN :ids AND {is_member}"
         found.update(tx.column(sql, ids=contact_ids, **query.parameters))
     return found
+
+
+def ever_among(tx: Tx, any_of: Sequence[ContactList], contact_ids: Collection[int]) -> set[int]:
+    """Also those who have left, so that leaving a list that mail avoids brings no more mail."""
+    return among(tx, any_of, contact_ids).union(*(_left(tx, one, contact_ids) for one in any_of))
 
 
 def candidates(tx: Tx, source: ContactList, after: int, limit: int) -> list[int]:

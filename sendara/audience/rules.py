@@ -13,10 +13,11 @@ from pydantic import (
     model_validator,
 )
 
+from sendara.audience.consent import Consent
+
 MAX_CONDITIONS = 200
 _MAX_DAYS = 36_500
 
-TEXT_FIELDS = ("email", "first_name", "last_name", "phone_number", "email_consent")
 TIME_FIELDS = ("created_at", "updated_at")
 
 TEXT_OPS = ("contains", "starts_with", "ends_with")
@@ -82,6 +83,9 @@ class FieldTest(_Comparison):
             fits = is_text or self.op == "exists"
         if not fits:
             raise ValueError(f'"{self.op}" with this value does not apply to {self.field}')
+        is_exact = self.field == "email_consent" and self.op in ("eq", "neq", "in")
+        if is_exact and not set(values) <= set(Consent):  # with "neq", a slip would match everyone
+            raise ValueError(f"email_consent is one of {', '.join(Consent)}")
         return self
 
 

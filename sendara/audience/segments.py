@@ -48,6 +48,7 @@ class Query:
     def __init__(self, tx: Tx, account_id: int) -> None:
         self.parameters: dict[str, Any] = {"account": account_id}
         self.lists_used: set[int] = set()
+        self.broadcasts_used: set[str] = set()
         self._tx = tx
         self._account_id = account_id
         self._expanding: list[int] = []
@@ -121,24 +122,13 @@ class Query:
             since = start_of(self._today - condition.within_days * _ONE_DAY, self._zone)
         tests = f"m.{condition.activity}_at >= {self._bind(since)} AND s.test_mode = 0"
         if condition.broadcast_id is not None:
-            key = self._bind(str(self._broadcast(condition.broadcast_id)))
+            self.broadcasts_used.add(condition.broadcast_id)
+            key = self._bind(
+                str(self._tx.keyring.ids.decode(Kind.BROADCAST, condition.broadcast_id))
+            )
             tests += f" AND s.source = 'broadcast' AND s.source_key = {key}"
         return f"""EXISTS (SELECT 1 FROM messages m CROSS JOIN streams s
                            WHERE m.contact_id = c.id AND s.id = m.stream_id AND {tests})"""
-
-    def _broadcast(self, public_id: str) -> int:
-        """One that has been deleted is still known by its stream."""
-        number = self._tx.keyring.ids.decode(Kind.BROADCAST, public_id) or 0
-        if not self._tx.one(
-            """SELECT 1 FROM broadcasts WHERE id = :id AND account_id = :account
-               UNION ALL SELECT 1 FROM streams
-               WHERE account_id = :account AND source = 'broadcast' AND source_key = :key""",
-            id=number,
-            key=str(number),
-            account=self._account_id,
-        ):
-            raise invalid("segment_rules", f"{public_id[:60]} names no broadcast")
-        return number
 
     def _field(self, name: str, op: str, value: Any) -> str:
         if name in language.TIME_FIELDS:
@@ -209,7 +199,26 @@ class Query:
             raise invalid("segment_rules", f"have over {language.MAX_CONDITIONS} conditions")
 
 
+def check(tx: Tx, account_id: int, rules: Rules) -> None:
+    """For new rules. In stored ones, a broadcast that has gone since simply matches nobody."""
+    query = Query(tx, account_id)
+    query.matches(rules)
+    for public_id in query.broadcasts_used:
+        number = tx.keyring.ids.decode(Kind.BROADCAST, public_id) or 0
+        # One that was sent and then deleted is still known by its stream.
+        if not tx.one(
+            """SELECT 1 FROM broadcasts WHERE id = :id AND account_id = :account
+               UNION ALL SELECT 1 FROM streams
+               WHERE account_id = :account AND source = 'broadcast' AND source_key = :key""",
+            id=number,
+            key=str(number),
+            account=account_id,
+        ):
+            raise invalid("segment_rules", f"{public_id[:60]} names no broadcast")
+
+
 def count(tx: Tx, account_id: int, rules: Rules) -> int:
+    check(tx, account_id, rules)
     query = Query(tx, account_id)
     sql = (
         f"SELECT count(*) FROM contacts c WHERE c.account_id = :account AND {query.matches(rules)}"

@@ -16,6 +16,7 @@ PENDING = "signals"
 
 class SignalKind(StrEnum):
     LIST_JOINED = "list_joined"
+    LIST_OPTED_OUT = "list_opted_out"
     TAG_ADDED = "tag_added"
     FORM_SIGNED = "form_signed"
     OPTED_OUT = "opted_out"

@@ -57,7 +57,7 @@ def _next_candidates(tx: Tx, sources: _Lists, after: int, until: int) -> list[in
 
 def _member_drafts(tx: Tx, stream: Stream, sources: _Lists, ids: list[int]) -> list[Draft]:
     wanted = members.among(tx, sources.included, ids)
-    wanted -= members.among(tx, sources.excluded, wanted)
+    wanted -= members.ever_among(tx, sources.excluded, wanted)
     wanted -= pipeline.admitted_origins(tx, stream, ids)
     return [
         Draft(one.email, one.email_hash, one.variables, one.contact_id, origin_id=one.contact_id)
@@ -69,7 +69,7 @@ def _inline_drafts(
     tx: Tx, stream: Stream, sources: _Lists, page: list[InlineRecipient]
 ) -> list[Draft]:
     known = contacts.ids_by_email(tx, stream.account_id, [one.email_hash for one in page])
-    excluded = members.among(tx, sources.excluded, known.values())
+    excluded = members.ever_among(tx, sources.excluded, known.values())
     listed = contacts.recipients(tx, members.among(tx, sources.included, known.values()))
     variables = {one.email_hash: one.variables for one in listed}
     # A contact whose address has changed meanwhile may have come up on an earlier page.

@@ -6,16 +6,18 @@ from typing import NamedTuple
 
 from sendara.content import footer, languages, plain_text
 from sendara.content.contents import Body, Content
-from sendara.content.hrefs import Link, MarkedSource
+from sendara.content.hrefs import Link, MarkedSource, Utm
 from sendara.content.languages import Language
 from sendara.content.links import UNSUBSCRIBE_URL, WEB_VERSION_URL, Links, Unsubscribe
-from sendara.content.template import TemplateError, Values, escape_html, no_escape
+from sendara.content.template import Escape, TemplateError, Values, escape_html, no_escape
 from sendara.tokens import Purpose
 
 # Longer links than this break in mail programs, so their clicks go uncounted.
 _LONGEST_CARRIED_URL = 2000
 _BLOCK_TAG = re.compile(r"\{\{\s*[#^/]")
+_LINE_OF_BLOCK_TAGS = re.compile(r"^(?:\{\{[#^/][^{}\n]*+\}\} *+){2,}+$", re.MULTILINE)
 _RAW_TAG = re.compile(r"\{\{\s*[{&]")
+_ESCAPED_BRACE = re.compile(r"&(?:#0*123|#x0*7b|lbrace|lcub)\b", re.IGNORECASE)
 
 
 class Addressee(NamedTuple):
@@ -32,14 +34,9 @@ class Rendering(NamedTuple):
 
 
 class _Part:
-    def __init__(self, content: Content, source: str, *, is_html: bool, relink: bool) -> None:
-        language, utm = content.body.language, content.tracking.utm
-        self._marked = MarkedSource(language, source, utm, is_html=is_html) if relink else None
-        self.template = languages.parse(
-            language,
-            self._marked.source if self._marked else source,
-            escape_html if is_html else no_escape,
-        )
+    def __init__(self, language: Language, source: str | MarkedSource, escape: Escape) -> None:
+        self._marked = source if isinstance(source, MarkedSource) else None
+        self.template = languages.parse(language, _text_of(source), escape)
 
     def pieces(self, values: Values, show_link: Callable[[Link, str], str]) -> list[str]:
         pieces = self.template.pieces(values)
@@ -52,18 +49,17 @@ class CompiledContent:
         self.content = content
         self._link_ids = link_ids
         self._links = links
-        self._subject = languages.parse(body.language, body.subject)
+        self._subject = languages.parse_subject(body.language, body.subject)
         self._has_web_version = WEB_VERSION_URL in body.variable_names()
         self._html_footer = footer.html_footer(content.postal_address)
         self._text_footer = footer.text_footer(content.postal_address)
 
         document, self._closing_tags = footer.split_closing_tags(body.html or "")
-        relink = tracking.clicks or tracking.utm is not None
-        self._html = _Part(content, document, is_html=True, relink=relink) if body.html else None
-        text = body.text or _derived_text(body)
-        # An author's own text keeps its links as written, unless they are to be tagged.
-        relink = tracking.utm is not None or (relink and not body.text)
-        self._text = None if text is None else _Part(content, text, is_html=False, relink=relink)
+        html: str | MarkedSource = document
+        if tracking.clicks or tracking.utm:
+            html = MarkedSource(body.language, document, tracking.utm, is_html=True)
+        self._html = _Part(body.language, html, escape_html) if body.html else None
+        self._text = _text_part(body, html, tracking.utm)
 
     @property
     def literals(self) -> list[str]:
@@ -99,7 +95,7 @@ class CompiledContent:
 
     def _text_pieces(self, values: Values) -> list[str]:
         if self._text:
-            return self._text.pieces(values, lambda _, url: url)
+            return self._text.pieces(values, lambda _, url: url.replace(" ", "%20"))
         html = self._html.pieces(values, lambda _, url: escape_html(url)) if self._html else []
         return [plain_text.from_html("".join(html))]
 
@@ -114,16 +110,37 @@ class CompiledContent:
         return self._links.url(Purpose.CLICK, message_id, link_id, text=url)
 
 
-def _derived_text(body: Body) -> str | None:
-    """The text part's template, or None where it can only be derived from each mail's HTML."""
-    html = body.html or ""
-    text = plain_text.from_html(html)
-    if body.language is not Language.MUSTACHE:
-        return text
-    if _RAW_TAG.search(html) or len(_BLOCK_TAG.findall(html)) != len(_BLOCK_TAG.findall(text)):
+def _text_of(source: str | MarkedSource) -> str:
+    return source.source if isinstance(source, MarkedSource) else source
+
+
+def _text_part(body: Body, html: str | MarkedSource, utm: Utm | None) -> _Part | None:
+    """None where the text can only be derived from each mail's own HTML."""
+    if body.text:  # an author's own text keeps its links as written, unless they are to be tagged
+        own = MarkedSource(body.language, body.text, utm, is_html=False) if utm else body.text
+        return _Part(body.language, own, no_escape)
+    tidy = _one_block_tag_a_line if body.language is Language.MUSTACHE else str
+    text = (
+        html.as_text(tidy) if isinstance(html, MarkedSource) else tidy(plain_text.from_html(html))
+    )
+    if not _means_the_same(body.language, _text_of(html), _text_of(text)):
         return None
     try:
-        languages.parse(body.language, text)
+        return _Part(body.language, text, no_escape)
     except TemplateError:
         return None
-    return text
+
+
+def _one_block_tag_a_line(text: str) -> str:
+    """Alone on its line, a tag leaves no empty line behind."""
+    return _LINE_OF_BLOCK_TAGS.sub(lambda line: re.sub(r"\}\} *\{\{", "}}\n{{", line[0]), text)
+
+
+def _means_the_same(language: Language, html: str, text: str) -> bool:
+    """Whether the template's tags came through, none lost and none gained."""
+    if language is Language.VERBATIM:
+        return True
+    if _ESCAPED_BRACE.search(html):
+        return False
+    same_blocks = len(_BLOCK_TAG.findall(html)) == len(_BLOCK_TAG.findall(text))
+    return language is not Language.MUSTACHE or (same_blocks and not _RAW_TAG.search(html))

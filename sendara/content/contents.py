@@ -114,7 +114,7 @@ def subject_for(heading: str | None, values: Values) -> str:
     if heading is None:
         return ""
     body = Body.model_validate_json(heading)
-    subject = languages.parse(body.language, body.subject)
+    subject = languages.parse_subject(body.language, body.subject)
     try:
         return languages.render_subject(subject, body.with_defaults(values))
     except TemplateError:  # its message was refused for that

@@ -4,19 +4,20 @@ Each link is put between two marks in the source. They come out of any template 
 of their own, so a link inside a loop or a condition is found just like a fixed one.
 """
 
-import html
 import re
 from collections.abc import Callable, Iterable, Iterator
+from copy import copy
 from dataclasses import dataclass
 from itertools import takewhile
 from urllib.parse import parse_qsl, quote, urlencode
 
 from pydantic import BaseModel, ConfigDict
 
-from sendara.content import languages
+from sendara.content import languages, plain_text
 from sendara.content.languages import Language
 from sendara.content.links import OWN_LINKS
-from sendara.content.template import Authored, TemplateError, render
+from sendara.content.shield import TAG
+from sendara.content.template import Authored, TemplateError, render, unescape_attribute
 
 _END = "\x00;"
 # Comments are matched so as to be skipped: Outlook's conditional ones must pass through whole.
@@ -26,10 +27,10 @@ _ANCHOR = re.compile(
         (?: "(?P<double>[^"<]*)" | '(?P<single>[^'<]*)' | (?P<bare>[^\s"'<>{]+)(?=[\s>]) )""",
     re.IGNORECASE | re.DOTALL | re.VERBOSE,
 )
-_URL_IN_TEXT = re.compile(r"https?://(?:\{\{[^{}\n]*\}\}|[^\s<>\"{}])+(?<![.,;:!?)\]'])", re.I)
+_URL_IN_TEXT = re.compile(rf"""https?://(?:{TAG}|[^\s<>"])++""", re.IGNORECASE)
+_PUNCTUATION = ".,;:!?]'"
 _WEB = re.compile(r"https?://[^/?#\s]", re.IGNORECASE)
-# In an attribute only a reference with its semicolon counts: "?a=1&copy=2" holds no "©".
-_REFERENCE = re.compile(r"&#?\w{1,32};")
+_ORIGIN = re.compile(r"\s*https?://[^/?#]+", re.IGNORECASE)
 _SAFE_IN_PATH = "/:@%+,;=!$&'()*"
 
 
@@ -56,7 +57,18 @@ class MarkedSource:
         if is_html:
             self.source = _ANCHOR.sub(self._mark_anchor, source)
         else:
-            self.source = _URL_IN_TEXT.sub(lambda url: self._mark(url[0]) or url[0], source)
+            self.source = _URL_IN_TEXT.sub(self._mark_in_text, source)
+
+    def as_text(self, tidy: Callable[[str], str]) -> "MarkedSource":
+        """The text part that is derived from this HTML, with the same links marked in it."""
+
+        def as_written(href: str) -> str:
+            link = self.links.get(href[: href.find(";") + 1])
+            return link.href if link else href
+
+        text = copy(self)
+        text.source, text._is_html = tidy(plain_text.from_html(self.source, as_written)), False
+        return text
 
     def fill(self, pieces: Iterable[str], show: Callable[[Link, str], str]) -> list[str]:
         """Replaces each marked link with what `show` makes of it and its destination."""
@@ -82,6 +94,13 @@ class MarkedSource:
         quote_mark = '"' if match.lastgroup == "bare" else ""
         return f"{match[0][:start]}{quote_mark}{marked}{quote_mark}{match[0][end:]}"
 
+    def _mark_in_text(self, match: re.Match[str]) -> str:
+        """The punctuation of the sentence around a URL is no part of it."""
+        url = match[0].rstrip(_PUNCTUATION)
+        if url.count(")") > url.count("("):
+            url = url.removesuffix(")").rstrip(_PUNCTUATION)
+        return (self._mark(url) or url) + match[0][len(url) :]
+
     def _mark(self, href: str) -> str | None:
         """Returns None for a link that is to stay as it is."""
         mark, written = f"\x00{len(self.links)};", self._unescaped(href).strip()
@@ -101,19 +120,18 @@ class MarkedSource:
         return mark
 
     def _url_parts(self, pieces: list[str]) -> Iterator[str]:
-        """A value at the start is the URL; anywhere later it is data, and is percent-encoded."""
+        """A value at the start, or a path straight after the host, is URL. Any other is data."""
         so_far = ""
         for piece in pieces:
             text = self._unescaped(piece)
-            if so_far.strip() and not isinstance(piece, Authored):
+            is_url = not so_far.strip() or (text.startswith("/") and _ORIGIN.fullmatch(so_far))
+            if not is_url and not isinstance(piece, Authored):
                 text = quote(text, safe="" if "?" in so_far or "#" in so_far else _SAFE_IN_PATH)
             so_far += text
             yield text
 
     def _unescaped(self, text: str) -> str:
-        return (
-            _REFERENCE.sub(lambda found: html.unescape(found[0]), text) if self._is_html else text
-        )
+        return unescape_attribute(text) if self._is_html else text
 
 
 def destinations(language: Language, source: str, utm: Utm | None) -> dict[str, str | None]:

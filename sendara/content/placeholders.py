@@ -3,15 +3,16 @@
 import re
 from collections.abc import Sequence
 
-from sendara.content.template import Escape, Values, as_text, literal_pieces, no_escape
+from sendara.content.template import Bounds, Escape, Values, as_text, literal_pieces
 
 _PLACEHOLDER = re.compile(r"\{\{\s*(\w+)\s*\}\}")
 
 
 class Placeholders:
-    def __init__(self, parts: Sequence[str], escape: Escape = no_escape) -> None:
+    def __init__(self, parts: Sequence[str], escape: Escape, bounds: Bounds) -> None:
         """`parts` alternates text and variable names, and starts with text."""
         self._escape = escape
+        self._bounds = bounds
         self._slots: list[tuple[int, str]] = []
         self.literals: list[str] = []
         for position, part in enumerate(parts):
@@ -23,11 +24,13 @@ class Placeholders:
         self.names = frozenset(parts[1::2])
 
     def pieces(self, values: Values) -> list[str]:
-        pieces = self.literals.copy()
+        pieces, size = self.literals.copy(), 0
         for position, name in self._slots:
             pieces[position] = self._escape(as_text(values.get(name)))
+            size += len(pieces[position])
+            self._bounds.check_size(size)
         return pieces
 
 
-def parse(source: str, escape: Escape) -> Placeholders:
-    return Placeholders(_PLACEHOLDER.split(source), escape)
+def parse(source: str, escape: Escape, bounds: Bounds) -> Placeholders:
+    return Placeholders(_PLACEHOLDER.split(source), escape, bounds)

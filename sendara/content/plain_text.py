@@ -1,74 +1,97 @@
-"""Derives a readable text part from HTML: paragraphs, list items, and links with their targets."""
+"""Derives a readable text part from HTML: paragraphs, list items, and links with their targets.
 
+The standard library's parser takes quadratic time on unclosed tags, so the tags are found here.
+"""
+
+import html
 import re
-from html.parser import HTMLParser
+from collections.abc import Callable
 
-_HIDDEN = frozenset({"script", "style", "template", "title"})
+from sendara.content.template import unescape_attribute
+
+# Whatever starts also matches, if need be up to the end, so no text is scanned twice.
+_MARKUP = re.compile(
+    r"""<!--.*?(?:-->|\Z)
+      | <(script|style|template|title)\b.*?(?:</\1\s*+>|\Z)
+      | <[!?][^>]*+>?
+      | <(?P<closing>/?)(?P<tag>[a-z][^\s/>]*+)
+        (?P<attributes>(?:=\s*+"[^"]*+"? | =\s*+'[^']*+'? | [^>])*+)>?""",
+    re.IGNORECASE | re.DOTALL | re.VERBOSE,
+)
+_ATTRIBUTE = re.compile(r"""([^\s=]++)(?:\s*+=\s*+(?:"([^"]*+)"?|'([^']*+)'?|(\S*+)))?""")
 _PARAGRAPHS = frozenset(
     {"blockquote", "h1", "h2", "h3", "h4", "h5", "h6", "hr", "ol", "p", "pre", "table", "ul"}
 )
 _LINES = frozenset({"article", "dd", "div", "dt", "footer", "header", "li", "section", "tr"})
 _CELLS = frozenset({"td", "th"})
-_ENDLESS_REFERENCE = re.compile(r"&#[0-9]{20,};?")
+_ENDLESS_REFERENCE = re.compile(r"&#[0-9]{20,};?")  # more digits than `int` may take
 _SPACE = re.compile(r"[ \t\r\n\f]+")
 
 
-def from_html(html: str) -> str:
-    writer = _TextWriter()
-    # The parser gives up on an unknown `<![...`; as `<! [` it is skipped like any other comment.
-    writer.feed(_ENDLESS_REFERENCE.sub("\ufffd", html.replace("<![", "<! [")))
-    writer.close()
+def from_html(source: str, as_written: Callable[[str], str] = str) -> str:
+    """`as_written` gives the author's own spelling of an href that has been marked."""
+    writer, position = _TextWriter(as_written), 0
+    source = _ENDLESS_REFERENCE.sub("\ufffd", source)
+    for match in _MARKUP.finditer(source):
+        writer.write(html.unescape(source[position : match.start()]))
+        position = match.end()
+        if match["closing"]:
+            writer.end(match["tag"].lower())
+        elif match["tag"]:
+            writer.start(match["tag"].lower(), match["attributes"])
+    writer.write(html.unescape(source[position:]))
     return re.sub(r"(?<! ) +\n", "\n", "".join(writer.output)).strip()
 
 
-class _TextWriter(HTMLParser):
-    def __init__(self) -> None:
-        super().__init__()
+def _attribute(attributes: str, wanted: str) -> str:
+    for name, *values in _ATTRIBUTE.findall(attributes):
+        if name.lower() == wanted:
+            return unescape_attribute("".join(values)).strip()
+    return ""
+
+
+class _TextWriter:
+    def __init__(self, as_written: Callable[[str], str]) -> None:
         self.output: list[str] = []
+        self._as_written = as_written
         self._breaks = 0  # line breaks owed before the next text
         self._bullet = ""
-        self._hidden = 0
-        self._preformatted = 0
+        self._preformatted = False
         self._link: tuple[str, int] | None = None  # its target, and where its label starts
 
-    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        self._edge(tag, 1)
+    def start(self, tag: str, attributes: str) -> None:
+        self._edge(tag, opening=True)
         if tag == "br":
             self._breaks += 1
         elif tag == "li":
             self._bullet = "- "
         elif tag == "img":
-            self.handle_data(dict(attrs).get("alt") or "")
+            self.write(_attribute(attributes, "alt"))
         elif tag == "a":
-            self._link = ((dict(attrs).get("href") or "").strip(), len(self.output))
+            self._link = (_attribute(attributes, "href"), len(self.output))
 
-    def handle_endtag(self, tag: str) -> None:
-        self._edge(tag, -1)
+    def end(self, tag: str) -> None:
+        self._edge(tag, opening=False)
         if tag == "a" and self._link:
             target, start = self._link
-            label = "".join(self.output[start:]).strip()
-            if target and target[0] != "#" and label not in (target, target.partition(":")[2]):
-                self.handle_data(f" ({target})" if label else f" {target} ")
+            label, written = "".join(self.output[start:]).strip(), self._as_written(target)
+            if target and target[0] != "#" and label not in (written, written.partition(":")[2]):
+                self.write(f" ({target})" if label else f" {target} ")
             self._link = None
 
-    def handle_data(self, data: str) -> None:
-        if self._hidden:
-            return
+    def write(self, text: str) -> None:
         if not self._preformatted:
-            data = _SPACE.sub(" ", data)
+            text = _SPACE.sub(" ", text)
             if self._breaks or not self.output or self.output[-1].endswith(" "):
-                data = data.lstrip(" ")
-        if data:
-            self.output.append("\n" * min(self._breaks, 2) + self._bullet + data)
+                text = text.lstrip(" ")
+        if text:
+            self.output.append("\n" * min(self._breaks, 2) + self._bullet + text)
             self._breaks, self._bullet = 0, ""
 
-    def _edge(self, tag: str, depth: int) -> None:
-        """Notes the start (1) or end (-1) of an element."""
-        if tag in _HIDDEN:
-            self._hidden = max(0, self._hidden + depth)
-        elif tag == "pre":
-            self._preformatted = max(0, self._preformatted + depth)
+    def _edge(self, tag: str, *, opening: bool) -> None:
+        if tag == "pre":
+            self._preformatted = opening
         elif tag in _CELLS:
-            self.handle_data(" ")
+            self.write(" ")
         if tag in _PARAGRAPHS or tag in _LINES:
             self._breaks = max(self._breaks, 2 if tag in _PARAGRAPHS else 1)

@@ -3,7 +3,7 @@
 import html
 import re
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from sendara.db import to_json
 from sendara.errors import Code, SendaraError
@@ -13,6 +13,24 @@ Escape = Callable[[str], str]
 
 # `hrefs` marks links in a template's source with these. No input can hold a NUL.
 _MARK = re.compile("(\x00[0-9]*;)")
+# In an attribute only a reference with its semicolon counts: "?a=1&copy=2" holds no "©".
+_REFERENCE = re.compile(r"&#?\w{1,32};")
+
+
+class Bounds(NamedTuple):
+    """The most that one rendering may take."""
+
+    steps: int
+    characters: int
+
+    def check_size(self, characters: int) -> None:
+        if characters > self.characters:
+            raise TemplateError(f"renders to more than {self.characters:,} characters")
+
+
+BODY_BOUNDS = Bounds(steps=50_000, characters=4_000_000)
+# A subject is rendered for each recipient while the database's writer is held.
+SUBJECT_BOUNDS = Bounds(steps=200, characters=10_000)
 
 
 class Authored(str):
@@ -60,6 +78,10 @@ def no_escape(text: str) -> str:
 
 def escape_html(text: str) -> str:
     return html.escape(text)
+
+
+def unescape_attribute(text: str) -> str:
+    return _REFERENCE.sub(lambda found: html.unescape(found[0]), text)
 
 
 def one_line(text: str) -> str:

@@ -6,12 +6,23 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ConfigDict
 
+from sendara.accounts.caller import Caller
 from sendara.clock import Instant
 from sendara.content import languages, plain_text
 from sendara.content.contents import Body
 from sendara.content.languages import Language
+from sendara.content.links import OWN_LINKS
 from sendara.content.markup import Markup
-from sendara.content.template import TemplateError, Values, escape_html, no_escape, one_line, render
+from sendara.content.template import (
+    BODY_BOUNDS,
+    SUBJECT_BOUNDS,
+    TemplateError,
+    Values,
+    escape_html,
+    no_escape,
+    one_line,
+    render,
+)
 from sendara.db import Row, Tx, to_json
 from sendara.errors import Code, SendaraError, not_found
 
@@ -43,7 +54,11 @@ class Wording(BaseModel):
 
     def to_body(self) -> Body:
         defaults = {one.name: one.default for one in self.variables if one.default is not None}
-        required = (one.name for one in self.variables if one.required and one.name not in defaults)
+        required = (
+            one.name
+            for one in self.variables
+            if one.required and one.name not in defaults.keys() | OWN_LINKS
+        )
         return Body(
             language=Language.MUSTACHE,
             subject=self.subject or "",
@@ -60,6 +75,7 @@ class StoredTemplate:
     name: str
     version: int
     is_active: bool
+    test_mode: bool
     wording: Wording
     editor_document: Any  # kept for an editor, and never read here
     created_at: Instant
@@ -82,21 +98,22 @@ class Rendered(NamedTuple):
     text: str | None
 
 
-def create(tx: Tx, account_id: int, edit: Edit) -> StoredTemplate:
+def create(tx: Tx, caller: Caller, edit: Edit) -> StoredTemplate:
     template_id = tx.insert(
         "templates",
-        account_id=account_id,
+        account_id=caller.account_id,
+        test_mode=caller.test_mode,
         name=edit.name,
         editor_document=to_json(edit.editor_document),
         created_at=tx.now,
         updated_at=tx.now,
     )
     _add_version(tx, template_id, 1, edit.wording)
-    return get(tx, account_id, template_id)
+    return get(tx, caller.account_id, template_id)
 
 
-def update(tx: Tx, account_id: int, template_id: int, edit: Edit) -> StoredTemplate:
-    old = get(tx, account_id, template_id)
+def update(tx: Tx, caller: Caller, template_id: int, edit: Edit) -> StoredTemplate:
+    old = _changeable(tx, caller, template_id)
     changes = {name: getattr(edit.wording, name) for name in edit.wording.model_fields_set}
     wording = old.wording.model_copy(update=changes)
     document = old.editor_document if edit.editor_document is None else edit.editor_document
@@ -110,11 +127,11 @@ def update(tx: Tx, account_id: int, template_id: int, edit: Edit) -> StoredTempl
         editor_document=to_json(document),
         updated_at=tx.now,
     )
-    return get(tx, account_id, template_id)
+    return get(tx, caller.account_id, template_id)
 
 
-def delete(tx: Tx, account_id: int, template_id: int) -> None:
-    tx.run("DELETE FROM templates WHERE id = :id", id=get(tx, account_id, template_id).id)
+def delete(tx: Tx, caller: Caller, template_id: int) -> None:
+    tx.run("DELETE FROM templates WHERE id = :id", id=_changeable(tx, caller, template_id).id)
 
 
 def get(tx: Tx, account_id: int, template_id: int) -> StoredTemplate:
@@ -165,13 +182,20 @@ def fill(body: Body, values: Values) -> Rendered:
 
     def part(field: str, source: str | None) -> str | None:
         escape = escape_html if field == "body_html" else no_escape
+        bounds = SUBJECT_BOUNDS if field == "subject" else BODY_BOUNDS
         try:
-            return source and render(languages.parse(body.language, source, escape), values)
+            return source and render(languages.parse(body.language, source, escape, bounds), values)
         except TemplateError as error:
             raise TemplateError(f"{field}: {error}") from None
 
     subject = one_line(part("subject", body.subject) or "")
     return Rendered(subject, part("body_html", body.html), part("body_text", body.text))
+
+
+def _changeable(tx: Tx, caller: Caller, template_id: int) -> StoredTemplate:
+    template = get(tx, caller.account_id, template_id)
+    caller.guard_live("change a live template", test_mode=template.test_mode)
+    return template
 
 
 def _usable(template: StoredTemplate) -> Wording:
@@ -211,6 +235,7 @@ def _template(row: Row) -> StoredTemplate:
         name=row["name"],
         version=row["version"],
         is_active=bool(row["is_active"]),
+        test_mode=bool(row["test_mode"]),
         wording=Wording.model_validate_json(row["wording"]),
         editor_document=json.loads(row["editor_document"]),
         created_at=row["created_at"],

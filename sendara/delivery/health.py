@@ -1,8 +1,8 @@
 """Watches a relay's results, and decides when it rests and how many connections it gets.
 
 A fault of the relay or the set-up holds mail back and fails none. But a reply can read like such a
-fault and be about one message. That shows when the message meets it again after other mail has got
-through, and from then on it is that message's own trouble and holds nothing else up.
+fault and be about one message. So a message that meets one again rests nothing, and if other mail
+has got through since its last try, the delay counts as its own.
 """
 
 from collections import Counter, defaultdict
@@ -36,7 +36,7 @@ class Health:
         self._lost: set[int] = set()
         self._refused: defaultdict[int, set[int]] = defaultdict(set)  # by stream
         self._answered: Counter[int] = Counter()  # by stream and for the whole relay
-        self._suspects: dict[tuple[int, Verdict], int] = {}  # with that count at the first time
+        self._suspects: dict[tuple[int, Verdict], int] = {}  # with that count at their last try
 
     @property
     def is_resting(self) -> bool:
@@ -64,8 +64,8 @@ class Health:
         return self._resting_streams
 
     def just_after_rest(self) -> int:
-        """A delay that lets other mail try the relay first."""
-        return max(0, self.resting_until - self._clock.now()) + SECOND
+        """A delay that lets other mail try the relay first; 0 if it is not resting."""
+        return self.resting_until - self._clock.now() + SECOND if self.is_resting else 0
 
     def reached_final_dot(self) -> None:
         # A relay that has been losing replies or resting must first give a good one.
@@ -77,17 +77,26 @@ class Health:
 
     def note(self, claim: Claim, result: Result) -> Result:
         """Returns the result as it counts for the message."""
-        if result.verdict in _MAY_BE_THE_MESSAGE and self._is_to_blame(claim, result.verdict):
+        verdict = result.verdict
+        progress = (
+            self._progress_since_last(claim, verdict) if verdict in _MAY_BE_THE_MESSAGE else None
+        )
+        if progress:
             return Result(Verdict.DEFERRED, result.detail)
-        if not self.is_resting:  # else it is news from a connection that was already under way
+        if progress == 0 and verdict is Verdict.RELAY_FAULT:
+            self.fault = result.detail
+        elif not self.is_resting:  # else it is news from a connection that was already under way
             self._react(claim, result)
         return result
 
-    def _is_to_blame(self, claim: Claim, verdict: Verdict) -> bool:
+    def _progress_since_last(self, claim: Claim, verdict: Verdict) -> int | None:
+        """The mail that has got through since the message last met this; None the first time."""
         if len(self._suspects) >= _MOST_SUSPECTS:
             self._suspects.clear()
-        answered = self._answered[claim.stream_id if verdict is Verdict.SENDER_REFUSED else 0]
-        return self._suspects.setdefault((claim.message_id, verdict), answered) < answered
+        scope = claim.stream_id if verdict is Verdict.SENDER_REFUSED else _WHOLE_RELAY
+        before = self._suspects.get((claim.message_id, verdict))
+        self._suspects[claim.message_id, verdict] = self._answered[scope]
+        return None if before is None else self._answered[scope] - before
 
     def _react(self, claim: Claim, result: Result) -> None:
         rests = self._rests[_WHOLE_RELAY]

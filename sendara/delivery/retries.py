@@ -53,4 +53,6 @@ class Retries:
             return Requeue(claim, self.delay(claim.setbacks))
         if verdict is Verdict.THROTTLED:
             return Requeue(claim, self.pause(claim.setbacks))
-        return Requeue(claim, after_rest if verdict is Verdict.RELAY_FAULT else 0)
+        if verdict is Verdict.RELAY_FAULT:
+            return Requeue(claim, after_rest or self.delay(claim.setbacks))
+        return Requeue(claim)

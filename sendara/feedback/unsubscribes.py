@@ -5,11 +5,21 @@ from enum import StrEnum
 
 from sendara.accounts.caller import Caller
 from sendara.addresses import Channel
-from sendara.audience import blocks, consent, contacts, list_opt_outs, lists, members, proofs
+from sendara.audience import (
+    blocks,
+    consent,
+    contacts,
+    list_opt_outs,
+    lists,
+    members,
+    proofs,
+    signals,
+)
 from sendara.audience.blocks import Address, Block
 from sendara.audience.contacts import Contact
 from sendara.audience.lists import ContactList
 from sendara.audience.proofs import Act, Proof, Visitor
+from sendara.audience.signals import SignalKind
 from sendara.content import links
 from sendara.db import Tx
 from sendara.sending import events
@@ -70,7 +80,11 @@ def _leave_list(tx: Tx, reader: _Reader, source: ContactList) -> bool:
     for address in new:
         consent.announce_opt_out(tx, address, _REASON, reader.message_id, source.id)
     if reader.contact:
-        members.remove_all(tx, source, [reader.contact.id])
+        ids = [reader.contact.id]
+        members.remove_all(tx, source, ids)
+        signals.emit(
+            tx, Caller(source.account_id), SignalKind.LIST_OPTED_OUT, [str(source.id)], ids
+        )
     return bool(new)
 
 

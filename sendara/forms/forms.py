@@ -9,11 +9,13 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
+from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
 from sendara.audience import lists
 from sendara.clock import Instant
 from sendara.db import Row, Tx
-from sendara.errors import invalid, not_found
+from sendara.domains import senders
+from sendara.errors import Code, SendaraError, invalid, not_found
 
 
 class _Frozen(BaseModel):
@@ -71,6 +73,7 @@ class Form:
 
 def create(tx: Tx, caller: Caller, design: Design) -> Form:
     _check_list(tx, caller, design.list_id)
+    _check_sender(tx, caller, design.sender)
     form_id = tx.insert(
         "forms",
         account_id=caller.account_id,
@@ -88,6 +91,7 @@ def update(tx: Tx, caller: Caller, form_id: int, changes: Mapping[str, Any]) -> 
     form = _changeable(tx, caller, form_id)
     if "list_id" in changes:
         _check_list(tx, caller, changes["list_id"])
+    _check_sender(tx, form.owner, changes.get("sender", ""))
     design = Design(**dict(form.design) | dict(changes))
     tx.update("forms", form_id, design=design.model_dump_json(), updated_at=tx.now)
     return get(tx, caller, form_id)
@@ -139,6 +143,13 @@ def _check_list(tx: Tx, caller: Caller, list_id: int) -> None:
     found = lists.find(tx, caller.account_id, list_id)
     if found is None or found.rules is not None:
         raise invalid("list_id", "must name a static list of this account")
+
+
+def _check_sender(tx: Tx, owner: Caller, sender: str) -> None:
+    """Otherwise it would be a visitor who found out."""
+    account = accounts.get(tx, owner.account_id)
+    if sender and not owner.test_mode and not senders.is_verified(tx, account, sender):
+        raise SendaraError(Code.FROM_NOT_VERIFIED, "from_email: its domain is not verified")
 
 
 def _free_slug(tx: Tx, name: str) -> str:

@@ -101,7 +101,7 @@ def confirm(tx: Tx, token: str, visitor: Visitor) -> Confirmation:
             tx, contact_id, Proof(Act.CONFIRMED, tx.now, *visitor, form.id, form.design.name)
         )
         tx.run(
-            "UPDATE signups SET confirmed = 1 WHERE address_hash = :hash AND form_id = :form",
+            "UPDATE signups SET confirmed = 1 WHERE address_hash = :hash AND +form_id = :form",
             hash=row["address_hash"],
             form=form.id,
         )
@@ -152,6 +152,7 @@ def _ask_to_confirm(
     signup_id = tx.insert(
         "signups",
         form_id=form.id,
+        list_id=form.design.list_id,
         address_hash=address.hash,
         submission=submission.model_dump_json(),
         created_at=tx.now,
@@ -219,11 +220,27 @@ def _has_proof(tx: Tx, form: Form, contact_id: int) -> bool:
     return any(one.form_id == form.id for one in proofs.of(tx, form.owner.account_id, contact_id))
 
 
+def _is_overtaken(tx: Tx, form: Form, signup: Row) -> bool:
+    """Whether the form feeds another list by now, or the person has opted out since."""
+    return signup["list_id"] != form.design.list_id or bool(
+        tx.one(
+            """SELECT 1 FROM opt_outs
+               WHERE address_hash = :hash AND account_id = :account AND +updated_at > :since
+               UNION ALL SELECT 1 FROM list_opt_outs
+               WHERE list_id = :list AND address_hash = :hash AND created_at > :since""",
+            hash=signup["address_hash"],
+            account=form.owner.account_id,
+            list=signup["list_id"],
+            since=signup["created_at"],
+        )
+    )
+
+
 def _signup(tx: Tx, token: str) -> tuple[Form, Submission, Row]:
     signup_id = links.read_proof(tx.keyring.tokens, Purpose.CONFIRM_SIGNUP, token, tx.now)
     row = tx.one("SELECT * FROM signups WHERE id = :id", id=signup_id)
     form = None if row is None else forms.find(tx, row["form_id"])
-    if row is None or form is None:
+    if row is None or form is None or (not row["confirmed"] and _is_overtaken(tx, form, row)):
         raise links.lapsed()
     if not forms.has_list(tx, form):
         raise SendaraError(Code.INVALID_TOKEN, "The list that this link is for exists no more.")

@@ -115,7 +115,7 @@ def admitted_origins(tx: Tx, stream: Stream, origin_ids: Sequence[int]) -> set[i
 
 def _wordings(body: Body, drafts: Sequence[Draft]) -> list[_Wording]:
     names = sorted(body.variable_names())
-    subject = languages.parse(body.language, body.subject)
+    subject = languages.parse_subject(body.language, body.subject)
 
     def wording(values: Mapping[str, Any]) -> _Wording:
         if body.required and body.missing(values):

@@ -13,6 +13,7 @@ from sendara.audience import contacts
 from sendara.clock import DAY, MINUTE, Instant
 from sendara.content import files, templates
 from sendara.content.contents import Attachment, Body, Content, Headers, Tracking
+from sendara.content.template import TemplateError
 from sendara.db import Tx, to_json
 from sendara.domains import senders
 from sendara.errors import Code, SendaraError, invalid
@@ -153,7 +154,9 @@ def _content(tx: Tx, caller: Caller, request: Send) -> Content:
     body, headers = request.body, request.headers
     if isinstance(body, int):
         body = templates.body_to_send(tx, caller.account_id, body)
-        templates.fill(body, request.variables)  # so that the caller hears of a fault, and now
+        # Rendered now, so that it is the caller who hears of a fault.
+        if not templates.fill(body, request.variables).subject:
+            raise TemplateError("subject: is empty with these template_vars")
     if headers.cc or request.bcc:
         headers = headers.model_copy(update={"to": request.recipient})
     attachments = [

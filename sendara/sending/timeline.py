@@ -29,7 +29,7 @@ def append(tx: Tx, events: Sequence[Event]) -> None:
         ("message_id", "type", "reason", "detail", "occurred_at"),
         [(*event, tx.now) for event in events],
     )
-    if webhooks := subscriptions.active(tx):
+    if webhooks := subscriptions.listening(tx):
         _publish(tx, events, webhooks)
 
 

@@ -57,7 +57,7 @@ class Answer(NamedTuple):
 
 
 def publish(tx: Tx, account_id: int, notice: Notice) -> None:
-    queue(tx, subscriptions.active(tx, account_id), [notice])
+    queue(tx, subscriptions.listening(tx, account_id), [notice])
 
 
 def queue(tx: Tx, webhooks: Sequence[Webhook], notices: Sequence[Notice]) -> None:

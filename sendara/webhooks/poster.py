@@ -99,7 +99,7 @@ def _exchange(
     for answer in answers:
         deliveries.settle(tx, answer, retry_seconds)
     claimed, due = [], None
-    for webhook in subscriptions.active(tx):
+    for webhook in (one for one in subscriptions.listening(tx) if one.is_active):
         free = room.get(webhook.id, _AT_ONCE)
         taken = deliveries.claim(tx, webhook.id, free) if free > 0 else []
         claimed += [(webhook, delivery) for delivery in taken]

@@ -8,10 +8,12 @@ from dataclasses import dataclass
 from sendara.accounts.caller import Caller
 from sendara.clock import Instant
 from sendara.db import Row, Tx, sweeping, to_json
-from sendara.errors import not_found
+from sendara.errors import invalid, not_found
 
 DUE = "webhooks"
 DELETED = "deleted webhooks"
+
+_MOST = 50
 
 # What a subscription that names no types gets: the events of the hosted service.
 USUAL_TYPES = frozenset(
@@ -30,7 +32,8 @@ class Webhook:
     account_id: int
     url: str
     event_types: Sequence[str]  # as they were given
-    is_active: bool
+    is_active: bool  # while it is not, its deliveries wait
+    test_mode: bool
     secret: str
     created_at: Instant
 
@@ -55,10 +58,13 @@ def check_event_type(name: str) -> str:
 
 
 def create(tx: Tx, caller: Caller, url: str, event_types: Sequence[str]) -> Webhook:
+    if len(every(tx, caller)) >= _MOST:
+        raise invalid("endpoint_url", f"an account can have {_MOST} webhooks")
     webhook_id = tx.insert(
         "webhooks",
         account_id=caller.account_id,
         url=url,
+        test_mode=caller.test_mode,
         event_types=to_json(event_types),
         secret=_new_secret(),
         created_at=tx.now,
@@ -67,7 +73,7 @@ def create(tx: Tx, caller: Caller, url: str, event_types: Sequence[str]) -> Webh
 
 
 def update(tx: Tx, caller: Caller, webhook_id: int, edit: Edit) -> Webhook:
-    old = get(tx, caller, webhook_id)
+    old = _changeable(tx, caller, webhook_id)
     tx.update(
         "webhooks",
         webhook_id,
@@ -80,12 +86,12 @@ def update(tx: Tx, caller: Caller, webhook_id: int, edit: Edit) -> Webhook:
 
 
 def rotate_secret(tx: Tx, caller: Caller, webhook_id: int) -> Webhook:
-    tx.update("webhooks", get(tx, caller, webhook_id).id, secret=_new_secret())
+    tx.update("webhooks", _changeable(tx, caller, webhook_id).id, secret=_new_secret())
     return get(tx, caller, webhook_id)
 
 
 def delete(tx: Tx, caller: Caller, webhook_id: int) -> None:
-    tx.update("webhooks", get(tx, caller, webhook_id).id, deleted=True, is_active=False)
+    tx.update("webhooks", _changeable(tx, caller, webhook_id).id, deleted=True)
     tx.wake(DELETED)
 
 
@@ -102,20 +108,23 @@ def get(tx: Tx, caller: Caller, webhook_id: int) -> Webhook:
 
 
 def every(tx: Tx, caller: Caller) -> list[Webhook]:
-    rows = tx.all(
-        "SELECT * FROM webhooks WHERE account_id = :account AND deleted = 0 ORDER BY id DESC",
-        account=caller.account_id,
-    )
-    return [_webhook(row) for row in rows]
+    return listening(tx, caller.account_id)
 
 
-def active(tx: Tx, account_id: int | None = None) -> list[Webhook]:
+def listening(tx: Tx, account_id: int | None = None) -> list[Webhook]:
+    """Of one account or of all, newest first."""
     rows = tx.all(
         """SELECT * FROM webhooks
-           WHERE is_active = 1 AND account_id = coalesce(:account, account_id)""",
+           WHERE deleted = 0 AND account_id = coalesce(:account, account_id) ORDER BY id DESC""",
         account=account_id,
     )
     return [_webhook(row) for row in rows]
+
+
+def _changeable(tx: Tx, caller: Caller, webhook_id: int) -> Webhook:
+    webhook = get(tx, caller, webhook_id)
+    caller.guard_live("change a live webhook", test_mode=webhook.test_mode)
+    return webhook
 
 
 def _plain_name(name: str) -> str:
@@ -135,6 +144,7 @@ def _webhook(row: Row) -> Webhook:
         url=row["url"],
         event_types=json.loads(row["event_types"]),
         is_active=bool(row["is_active"]),
+        test_mode=bool(row["test_mode"]),
         secret=row["secret"],
         created_at=row["created_at"],
     )

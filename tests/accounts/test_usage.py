@@ -70,3 +70,11 @@ async def test_a_soft_limit_only_warns_and_does_so_once(app, receiver):
         await app.send()
     await app.settle()
     picked(receiver.payload("spend_cap.warning"), soft_limit_micros=100, spent_micros=200)
+
+
+async def test_a_misspelt_limit_does_not_remove_the_cap(app):
+    await app.put("/v1/spend-caps", {"hard_limit_micros": 0})
+    assert "hard_limit: is not a known" in await app.refused(
+        "PUT", "/v1/spend-caps", {"hard_limit": 5}
+    )
+    assert "402" in await app.refused("POST", "/v1/send", send_request())

@@ -2,6 +2,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from tests.support.api import broadcast_request
 from tests.support.reading import click, fetch
 
 PREVIEW = "/v1/contacts/segments/preview"
@@ -141,7 +142,7 @@ async def test_a_list_that_rules_use_cannot_be_deleted_or_made_to_depend_on_itse
 
 
 def nested(depth):
-    inner = {"any": [field("email_consent", "neq", "x"), attribute("seen", "within_days", 1)]}
+    inner = {"any": [field("email_consent", "neq", "unknown"), attribute("seen", "within_days", 1)]}
     for _ in range(depth):
         inner = {"tags": ["a"], "any": [{"tag": "b"}, inner]}
     return inner
@@ -159,6 +160,7 @@ async def test_the_deepest_rules_that_are_allowed_can_be_run(app, people):
         ({"not": attribute("a", "like", "x")}, "segment_rules.not.op: must be"),
         ({"not": field("email", "gt", 1)}, "does not apply to email"),
         ({"not": field("password", "eq", "x")}, "segment_rules.not.field: must be"),
+        ({"not": field("email_consent", "neq", "subscibed")}, "email_consent is one of"),
         ({"any": []}, "segment_rules.any: must have at least 1"),
         ({"all": [{"atribute": "a"}]}, "segment_rules.all[0].atribute: is not a known field"),
         ({"all": [7]}, "segment_rules.all[0]: must be an object"),
@@ -168,3 +170,13 @@ async def test_the_deepest_rules_that_are_allowed_can_be_run(app, people):
 )
 async def test_bad_rules_are_refused_with_their_place(app, rules, complaint):
     assert complaint in await app.refused("POST", PREVIEW, {"segment_rules": rules})
+
+
+async def test_a_draft_that_rules_name_can_be_deleted_and_then_matches_nobody(app, people):
+    draft = await app.create("/v1/broadcasts", broadcast_request(["a@example.com"]))
+    rules = {"all": [{"activity": "opened", "broadcast_id": draft["id"]}]}
+    list_id = await app.list(list_type="dynamic", segment_rules=rules)
+    await app.delete(f"/v1/broadcasts/{draft['id']}")
+    assert await app.members(list_id) == []
+    await app.put(f"/v1/contacts/lists/{list_id}", {"name": "Nobody"})
+    await app.delete(f"/v1/contacts/lists/{list_id}")

@@ -280,3 +280,14 @@ async def test_a_spend_cap_blocks_a_run_until_it_is_raised(app, relay):
     await app.put("/v1/spend-caps", {})
     await app.advance(minutes=1)
     assert subjects(relay) == ["One"]
+
+
+async def test_leaving_the_list_by_its_unsubscribe_page_ends_its_series(app, relay):
+    list_id = await app.list()
+    path = await activate(app, trigger_type="list_added", trigger_config={"list_id": list_id})
+    await app.join(list_id, await app.contact())
+    await app.settle()
+    await app.broadcast(audience_list_id=list_id)
+    await app.settle()
+    await app.http.post(relay.received[-1].unsubscribe_url, data={"choice": "list"})
+    assert await enrolled(app, path) == 0

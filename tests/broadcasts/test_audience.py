@@ -168,3 +168,11 @@ async def test_a_fan_out_that_breaks_takes_no_other_with_it(app, caplog):
     assert [(await app.report(one))["status"] for one in (broken, sound)] == ["failed", "sent"]
     assert "fan-out failed" in caplog.text
     caplog.clear()
+
+
+async def test_a_value_that_is_repeated_past_the_bound_fails_its_recipient(app, relay):
+    await app.broadcast(
+        [{"email": "a@example.com", "data": {"a": "x" * 20_000}}], body_text="{{a}}" * 300
+    )
+    await app.settle()
+    assert ([m["reason"] for m in await app.messages()], relay.received) == (["bad_content"], [])

@@ -45,7 +45,7 @@ async def test_markdown_becomes_styled_html_and_a_text_part(app, relay):
         True,
         True,
     )
-    assert mail.text == "Hi *Ada*\n\n- a\n\n- b\n\nGo (https://example.com/) r"
+    assert mail.text == "Hi *Ada*\n\n- a\n- b\n\nGo (https://example.com/) r"
 
 
 async def test_mjml_keeps_loops_in_tables_and_outlooks_comments_whole(app, relay):
@@ -97,3 +97,30 @@ async def test_the_deepest_nesting_that_is_allowed_does_not_end_the_process(app)
     await app.template(body_html=None, body_markdown="<b>" * 9990)
     unclosed = {"name": "T", "body_mjml": "<mjml><mj-body>" + "<mj-wrapper>" * 9990}
     assert "400" in await app.refused("POST", "/v1/templates", unclosed)
+
+
+async def test_a_block_repeats_a_markdown_tables_rows_and_a_lists_items(app, relay):
+    source = (
+        "| Item | Price |\n|---|---|\n{{#each rows}}\n{{#if price}}\n| _{{name}}_ | {{price}} |\n"
+        "{{/if}}\n{{/each}}\n| Total | 3 |\n\n{{#each rows}}\n1. {{name}}\n{{/each}}\n\nBye"
+    )
+    rows = [{"name": "Tea", "price": 1}, {"name": "Water"}, {"name": "Bun", "price": 2}]
+    mail = await sent_with(app, relay, {"rows": rows}, body_markdown=source)
+    assert mail.text == "Item Price\nTea 1\nBun 2\nTotal 3\n\n- Tea\n- Water\n- Bun\n\nBye"
+    assert (mail.html.count("<ol"), mail.html.count("<em>"), "|" in mail.html) == (1, 2, False)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        {"body_html": "{{" + " " * 1_000_000 + "?"},
+        {"body_html": "<a " * 300_000},
+        {"body_html": '<a href="' * 100_000 + "<style" * 100_000},
+        {"body_markdown": ("a <!--" + "x" * 14) * 9000},
+    ],
+    ids=["spaces in a tag", "unclosed tags", "unclosed quotes", "unclosed comments"],
+)
+async def test_text_that_would_take_a_backtracking_scan_hours_is_simply_sent(app, relay, body):
+    await app.send(template_id=await app.template(**{"body_html": None} | body), track_clicks=True)
+    await app.settle()
+    assert len(relay.received) == 1

@@ -3,11 +3,11 @@ import json
 import pytest
 
 from sendara.content.mustache import Mustache
-from sendara.content.template import TemplateError, escape_html, render
+from sendara.content.template import BODY_BOUNDS, TemplateError, escape_html, render
 
 
 def rendered(source, values):
-    return render(Mustache(source, escape_html), values)
+    return render(Mustache(source, escape_html, BODY_BOUNDS), values)
 
 
 def test_the_mustache_specification(corpora):

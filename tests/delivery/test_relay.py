@@ -312,3 +312,19 @@ async def test_a_start_without_the_relay_does_not_drain_its_mail_into_the_inbox(
     await app.restart(relays=configured)
     await app.settle()
     assert (await app.status(message_id), len(relay.received)) == ("delivered", 1)
+
+
+async def test_a_providers_quota_gives_nothing_up_though_some_mail_slipped_through(app, relay):
+    await app.restart(delivery={"retry_seconds": [60], "give_up_hours": 0.1})
+    quota = "550 5.4.5 Daily user sending quota exceeded"
+    relay.always("MAIL", quota)
+    await app.send("first@example.com")
+    await app.settle()
+    relay.behave()
+    relay.always("RCPT", quota, address="first@example.com")
+    await app.send("lucky@example.com")
+    for _ in range(20):
+        await app.advance(seconds=70)
+    relay.behave()
+    await app.advance(seconds=70)
+    assert sorted(relay.delivered_to) == ["first@example.com", "lucky@example.com"]

@@ -26,11 +26,17 @@ async def mail_with(app, relay, html, data=None, **options):
             '<A title="a > b" data-href="#" HREF = " https://example.com/é ">',
             "https://example.com/%C3%A9",
         ),
+        ('<a href="https://example.com{{page}}">', "https://example.com/reset?t=1#x"),
         ("<a href=https://example.com/bare>", "https://example.com/bare"),
     ],
 )
 async def test_a_link_redirects_to_what_its_author_meant(app, relay, anchor, destination):
-    data = {"name": "A&B", "url": "https://example.com/x?y=1&z=%20", "path": "a/b?\r\n"}
+    data = {
+        "page": "/reset?t=1#x",
+        "name": "A&B",
+        "url": "https://example.com/x?y=1&z=%20",
+        "path": "a/b?\r\n",
+    }
     mail = await mail_with(app, relay, anchor + "x</a>", data)
     tracked = (
         "https://mail.acme.test/c/" + mail.html.split("https://mail.acme.test/c/")[1].split('"')[0]
@@ -115,3 +121,20 @@ async def test_the_web_version_is_the_readers_own_mail_in_a_sandbox(app, relay):
     assert "Hi &lt;Ada&gt;" in page.text
     assert (mail.unsubscribe_url in page.text, mail.pixel_url in page.text) == (True, False)
     assert page.headers["Content-Security-Policy"].startswith("sandbox")
+
+
+async def test_tags_leave_the_links_of_a_text_part_whole(app, relay):
+    hrefs = ["https://example.com/Go_(game)", "https://example.com/a b?q={a}", "{{url}}"]
+    html = "".join(f'<p><a href="{href}">x</a></p>' for href in hrefs) + "&#123;&#123;url}}"
+    data, utm = {"url": "https://example.com/u"}, {"source": "s"}
+    for source in (html, html.removesuffix("&#123;&#123;url}}")):
+        derived = (await mail_with(app, relay, source, data, utm=utm)).text.replace("a b", "a%20b")
+        assert derived.startswith(
+            "x (https://example.com/Go_(game)?utm_source=s)\n\n"
+            "x (https://example.com/a%20b?q={a}&utm_source=s)\n\n"
+            "x (https://example.com/u?utm_source=s)\n"
+        )
+    assert "{{url}}" in relay.received[0].text
+
+    own = await mail_with(app, relay, html, utm=utm, body_text=f"(See {hrefs[0]}).")
+    assert own.text.startswith("(See https://example.com/Go_(game)?utm_source=s).")

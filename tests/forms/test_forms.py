@@ -231,3 +231,24 @@ async def test_a_browser_gets_its_form_back_with_the_fault_or_is_sent_on(app):
 async def test_a_form_made_with_a_test_key_sends_no_real_mail(app, relay):
     await sign_up(app, await make(await app.client(test=True), double_opt_in=True))
     assert ([m["test_mode"] for m in await app.messages()], relay.received) == ([True], [])
+
+
+@pytest.mark.parametrize("meanwhile", ["opts out", "the form gets another list"])
+async def test_a_link_lapses_when_what_it_asked_for_is_overtaken(app, relay, meanwhile):
+    form, ada = await make(app, double_opt_in=True), await app.contact()
+    await sign_up(app, form)
+    await app.advance(minutes=1)
+    if meanwhile == "opts out":
+        await app.update_contact(ada, email_consent="unsubscribed")
+    else:
+        await app.put(form["path"], {"list_id": await app.list()})
+    assert "400 invalid_token" in await app.refused("POST", relay.received[0].hrefs[0])
+
+
+async def test_a_forms_own_sender_is_checked_when_it_is_saved(app, relay):
+    form = await make(app, double_opt_in=True, from_email="News <news@acme.test>")
+    assert "422 from_not_verified" in await app.refused(
+        "PUT", form["path"], {"from_email": "a@b.test"}
+    )
+    await sign_up(app, form)
+    assert relay.received[0].sender == "news@acme.test"

@@ -162,7 +162,7 @@ async def test_an_endpoint_that_keeps_failing_is_tried_slowly_until_it_recovers(
     assert len(receiver.calls) == 100
 
 
-async def test_an_inactive_or_deleted_webhook_gets_nothing(app, receiver):
+async def test_an_inactive_webhook_catches_up_later_and_a_deleted_one_gets_nothing(app, receiver):
     webhook = await subscribe(app, receiver, "delivered")
     receiver.status = 500
     await app.send()
@@ -175,7 +175,7 @@ async def test_an_inactive_or_deleted_webhook_gets_nothing(app, receiver):
     await app.settle()
     await app.delete(webhook["path"])
     await app.advance(hours=1)
-    assert len(receiver.calls) == 2
+    assert len(receiver.calls) == 3
     picked(await app.row_counts(), webhooks=0, webhook_deliveries=0)
 
 
@@ -217,3 +217,9 @@ async def test_a_name_that_leads_to_a_private_address_is_not_dialled_unless_it_i
     assert {call.path for call in receiver.calls} == {"/in"}
     [refused, *_] = await deliveries(app, {"path": f"/v1/webhooks/{guarded['id']}"})
     assert "127.0.0.1 is private" in refused["error"]
+
+
+async def test_a_test_key_cannot_change_a_live_webhook(app, receiver):
+    tester, path = await app.client(test=True), (await subscribe(app, receiver))["path"]
+    for method, route in (("PUT", path), ("DELETE", path), ("POST", f"{path}/rotate-secret")):
+        assert "403" in await tester.refused(method, route)

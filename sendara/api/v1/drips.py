@@ -51,10 +51,13 @@ class EmailStep(Model):
 
 
 def to_rules(sender: str, trigger: Cue) -> Rules:
+    exits = [Cue(kind=SignalKind.OPTED_OUT, subject=Channel.EMAIL)]
+    if trigger.kind is SignalKind.LIST_JOINED:
+        exits.append(Cue(kind=SignalKind.LIST_OPTED_OUT, subject=trigger.subject))
     return Rules(
         sender=sender,
         triggers=(trigger,),
-        exits=(Cue(kind=SignalKind.OPTED_OUT, subject=Channel.EMAIL),),
+        exits=tuple(exits),
         when_stopped=WhenStopped.FREEZE,
         reentry=Reentry.NEVER,
     )

@@ -99,7 +99,7 @@ class Rendered(Model):
 @routes.post("/v1/templates", Scope.SEND, status=201, max_body=_MAX_BODY)
 async def create_template(call: Call, body: TemplateRequest) -> Template:
     edit = await body.to_edit()
-    return _present(call, await call.db.write(templates.create, call.account_id, edit))
+    return _present(call, await call.db.write(templates.create, call.caller, edit))
 
 
 @routes.get("/v1/templates", Scope.READ)
@@ -116,12 +116,12 @@ async def get_template(call: Call) -> Template:
 @routes.put("/v1/templates/{id}", Scope.SEND, max_body=_MAX_BODY)
 async def update_template(call: Call, body: TemplateChanges) -> Template:
     edit = await body.to_edit()
-    return _present(call, await call.db.write(templates.update, call.account_id, _id(call), edit))
+    return _present(call, await call.db.write(templates.update, call.caller, _id(call), edit))
 
 
 @routes.delete("/v1/templates/{id}", Scope.SEND)
 async def delete_template(call: Call) -> None:
-    await call.db.write(templates.delete, call.account_id, _id(call))
+    await call.db.write(templates.delete, call.caller, _id(call))
 
 
 @routes.get("/v1/templates/{id}/versions", Scope.READ)

@@ -1,8 +1,8 @@
 """Usage, spend caps and credits."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import Field, StringConstraints
+from pydantic import ConfigDict, Field, StringConstraints, model_validator
 
 from sendara.accounts import usage
 from sendara.accounts.keys import Scope
@@ -25,9 +25,18 @@ class PeriodQuery(Request):
 class SpendCapRequest(Request):
     """Without `key_id` it is the account's. A limit that is left out is removed."""
 
+    model_config = ConfigDict(extra="allow")
+
     key_id: str | None = None
     soft_limit_micros: Micros | None = None
     hard_limit_micros: Micros | None = None
+
+    @model_validator(mode="after")
+    def _is_no_slip(self) -> Self:
+        """A misspelt limit would otherwise remove the cap."""
+        if self.model_extra and (self.soft_limit_micros, self.hard_limit_micros) == (None, None):
+            raise ValueError(f"{next(iter(self.model_extra))[:60]}: is not a known field")
+        return self
 
 
 class SpendCap(Model):

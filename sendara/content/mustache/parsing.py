@@ -12,8 +12,8 @@ _PATH = r"(?:\.|@index|\w+(?:\.\w+)*)"
 _TAG = re.compile(
     rf"""\{{\{{(?:
         (?P<comment>!)
-      | \{{\s*(?P<triple>{_PATH})\s*\}}\}}\}}
-      | \s*(?P<keyword>[#](?:if|unless|each)\s|else\s+if\s|[#^/&]|)\s*(?P<path>{_PATH})\s*\}}\}}
+      | \{{\s*+(?P<triple>{_PATH})\s*+\}}\}}\}}
+      | \s*+(?P<keyword>[#](?:if|unless|each)\s|else\s++if\s|[#^/&]|)\s*+(?P<path>{_PATH})\s*+\}}\}}
     )""",
     re.VERBOSE,
 )

@@ -4,23 +4,21 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from sendara.content.mustache.parsing import Block, Node, Variable, parse
-from sendara.content.template import Authored, Escape, TemplateError, Values, as_text
-
-_MAX_STEPS = 50_000
-_MAX_OUTPUT = 4_000_000
+from sendara.content.template import Authored, Bounds, Escape, TemplateError, Values, as_text
 
 
 class Mustache:
-    def __init__(self, source: str, escape: Escape) -> None:
+    def __init__(self, source: str, escape: Escape, bounds: Bounds) -> None:
         self._nodes = parse(source)
         self._escape = escape
+        self._bounds = bounds
         nodes = list(_walk(self._nodes))
         self.literals = [node for node in nodes if isinstance(node, Authored)]
         paths = (node.path for node in nodes if not isinstance(node, Authored))
         self.names = frozenset(name for path in paths for name in path[: 1 + (path[:1] == ("",))])
 
     def pieces(self, values: Values) -> list[str]:
-        rendering = _Rendering(values, self._escape)
+        rendering = _Rendering(values, self._escape, self._bounds)
         rendering.add(self._nodes)
         return rendering.pieces
 
@@ -33,9 +31,10 @@ def _walk(nodes: Sequence[Node]) -> Iterator[Node]:
 
 
 class _Rendering:
-    def __init__(self, values: Values, escape: Escape) -> None:
+    def __init__(self, values: Values, escape: Escape, bounds: Bounds) -> None:
         self.pieces: list[str] = []
         self._escape = escape
+        self._bounds = bounds
         self._contexts: list[Any] = [values]
         self._indexes: list[int] = []
         self._steps = 0
@@ -43,8 +42,8 @@ class _Rendering:
 
     def add(self, nodes: Sequence[Node]) -> None:
         self._steps += len(nodes) + 1
-        if self._steps > _MAX_STEPS:
-            raise TemplateError(f"takes more than {_MAX_STEPS:,} steps to render")
+        if self._steps > self._bounds.steps:
+            raise TemplateError(f"takes more than {self._bounds.steps:,} steps to render")
         for node in nodes:
             if isinstance(node, Block):
                 self._add_block(node)
@@ -52,8 +51,7 @@ class _Rendering:
             piece = self._text_of(node) if isinstance(node, Variable) else node
             self.pieces.append(piece)
             self._size += len(piece)
-            if self._size > _MAX_OUTPUT:
-                raise TemplateError(f"renders to more than {_MAX_OUTPUT:,} characters")
+            self._bounds.check_size(self._size)
 
     def _text_of(self, variable: Variable) -> str:
         text = as_text(self._look_up(variable.path))

@@ -46,6 +46,7 @@ CREATE TABLE templates (
     name TEXT NOT NULL,
     version INTEGER NOT NULL DEFAULT 0,
     is_active INTEGER NOT NULL DEFAULT 1,
+    test_mode INTEGER NOT NULL,
     created_at INTEGER NOT NULL,
     updated_at INTEGER NOT NULL,
     editor_document TEXT NOT NULL

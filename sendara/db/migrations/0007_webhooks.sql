@@ -4,6 +4,7 @@ CREATE TABLE webhooks (
     url TEXT NOT NULL,
     event_types TEXT NOT NULL,
     is_active INTEGER NOT NULL DEFAULT 1,
+    test_mode INTEGER NOT NULL,
     deleted INTEGER NOT NULL DEFAULT 0,  -- the row goes once its deliveries have been swept
     secret TEXT NOT NULL,
     created_at INTEGER NOT NULL

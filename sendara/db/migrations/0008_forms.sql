@@ -13,6 +13,7 @@ CREATE TABLE forms (
 CREATE TABLE signups (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     form_id INTEGER NOT NULL REFERENCES forms ON DELETE CASCADE,
+    list_id INTEGER NOT NULL,  -- the one that was asked for
     address_hash INTEGER NOT NULL,
     submission TEXT NOT NULL,
     created_at INTEGER NOT NULL,
@@ -20,3 +21,4 @@ CREATE TABLE signups (
 );
 CREATE INDEX signups_by_address ON signups (address_hash);
 CREATE INDEX signups_by_time ON signups (created_at);
+CREATE INDEX signups_by_form ON signups (form_id);

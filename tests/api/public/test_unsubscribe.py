@@ -155,3 +155,13 @@ async def test_an_old_link_unsubscribes_a_contact_whose_address_has_changed(app,
     await app.update_contact(ada, email="new@example.com")
     await app.http.post(url)
     picked(await app.get(f"/v1/contacts/{ada}"), email_consent="unsubscribed")
+
+
+async def test_leaving_a_list_follows_the_contact_and_brings_no_other_mail(app, relay):
+    ada, list_id = await app.contact(), await app.list(list_type="dynamic")
+    [mail] = await list_mail(app, relay, list_id)
+    await app.http.post(mail.unsubscribe_url, data={"choice": "list"})
+    await app.update_contact(ada, email="new@example.com")
+    await app.broadcast(audience_list_id=await app.list(ada), exclude_list_ids=[list_id])
+    await list_mail(app, relay, list_id)
+    assert relay.received == [mail]

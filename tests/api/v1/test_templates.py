@@ -80,6 +80,11 @@ async def test_a_send_keeps_the_version_that_it_was_accepted_with(app, relay):
     ("change", "complaint"),
     [
         ({"variables": VARIABLES}, "400 missing_variable code"),
+        ({"subject": "{{nothing}}"}, "400 invalid_template subject: is empty"),
+        (
+            {"subject": "{{#a}}{{#a}}{{/a}}{{/a}}"},
+            "400 invalid_template subject: takes more than 200",
+        ),
         ({"is_active": False}, "400 invalid_template template_id: this template is inactive"),
         ({"subject": ""}, "400 invalid_template template_id: this template has no subject"),
         ({"body_html": "{{#a}}" * 4 + "{{/a}}" * 4}, "400 invalid_template body_html: takes more"),
@@ -115,3 +120,10 @@ async def test_a_broadcast_takes_the_latest_version_and_fails_only_those_it_cann
     assert [mail["Subject"] for mail in relay.received] == ["Code 1"]
     assert [m["reason"] for m in await app.messages()] == ["bad_content", "missing_variable", None]
     picked(await app.report(draft["id"]), status="sent", failed_count=2, template_id=template_id)
+
+
+async def test_a_test_key_cannot_change_a_live_template(app):
+    tester, path = await app.client(test=True), f"/v1/templates/{await app.template()}"
+    assert "403" in await tester.refused("PUT", path, {"subject": "x"})
+    assert "403" in await tester.refused("DELETE", path)
+    await tester.put(f"/v1/templates/{await tester.template()}", {"subject": "x"})

@@ -1,0 +1,70 @@
+"""Turns Markdown with template tags into a whole HTML mail."""
+
+import re
+from importlib.resources import files
+
+from sendara.content.shield import COMMENT, TAG, Shield
+
+_LONE_BLOCK_TAG = r"^[ \t]*+\{\{\s*+(?:[#^/!]|else\b)[^{}]*+\}\}[ \t]*+$"
+_HIDDEN = re.compile(f"(?P<block>{COMMENT}|{_LONE_BLOCK_TAG})|{TAG}", re.MULTILINE)
+_MARKER = r"(?:\||(?:[-*+]|\d{1,9}[.)]) )"
+_BLOCK_OF_ROWS = re.compile(
+    rf"^(\{{\{{[#^][^{{}}\n]*+\}}\}}) *+\n((?:{_MARKER}.*+\n)++)(\{{\{{/[^{{}}\n]*+\}}\}}) *+$\n?",
+    re.MULTILINE,
+)
+_MOST_NESTED_ROW_BLOCKS = 5
+
+
+def to_html(source: str) -> str:
+    from markdown_it import MarkdownIt
+
+    shield = Shield()
+    rows = _RowBlocks(shield)
+    shielded = _HIDDEN.sub(
+        lambda found: shield.comment(found[0]) if found["block"] else shield.word(found[0]),
+        rows.tuck_in(source.replace("\r\n", "\n")),
+    )
+    body = MarkdownIt("commonmark").enable(["table", "strikethrough"]).render(shielded)
+    layout = files(__package__).joinpath("markdown.html").read_text(encoding="utf-8")
+    return layout.replace("<!-- body -->", shield.restore(rows.lift_out(body)))
+
+
+class _RowBlocks:
+    """Lets a block repeat table rows or list items.
+
+    On a line of its own a tag would end the table or the list. So it travels inside the first or
+    the last row, and is moved out around that row once it is HTML.
+    """
+
+    def __init__(self, shield: Shield) -> None:
+        self._shield = shield
+        self._openers: set[str] = set()
+        self._closers: set[str] = set()
+
+    def tuck_in(self, source: str) -> str:
+        for _ in range(_MOST_NESTED_ROW_BLOCKS):
+            source = _BLOCK_OF_ROWS.sub(self._tuck_block, source)
+        return source
+
+    def lift_out(self, html: str) -> str:
+        row = r"(?:<li>|<tr>\s*+<t[dh][^<>]*+>)(?:\s*+<p>)?"
+        tucked = re.compile(rf"({row})((?:{self._shield.pattern} ?)++)(.*?</(?:li|tr)>)", re.DOTALL)
+        return tucked.sub(self._lift_row, html)
+
+    def _tuck_block(self, match: re.Match[str]) -> str:
+        opener, closer = self._shield.word(match[1]), self._shield.word(match[3])
+        self._openers.add(opener)
+        self._closers.add(closer)
+        lines = match[2].split("\n")
+        for position, word in ((0, opener), (-2, closer)):
+            lines[position] = re.sub(_MARKER, rf"\g<0>{word} ", lines[position], count=1)
+        return "\n".join(lines)
+
+    def _lift_row(self, match: re.Match[str]) -> str:
+        start, words, rest = match.groups()
+        found = re.findall(self._shield.pattern, words)  # those of outer blocks come first
+        for word in self._openers.intersection(found) | self._closers.intersection(found):
+            words = re.sub(f"{word} ?", "", words)
+        before = "".join(word for word in found if word in self._openers)
+        after = "".join(word for word in reversed(found) if word in self._closers)
+        return f"{before}{start}{words}{rest}{after}"
