@@ -1,5 +1,6 @@
 """Opens SQLite connections, each on a thread of its own."""
 
+import asyncio
 import sqlite3
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -26,13 +27,21 @@ _UNAVAILABLE = {
 class Connection(aiosqlite.Connection):
     """Runs a whole function on the connection's thread, where aiosqlite runs one statement."""
 
+    async def start(self) -> None:
+        try:
+            await self
+        except Exception:
+            # The thread reports its end to the loop, which must not have closed by then.
+            await asyncio.to_thread(self._thread.join)
+            raise
+
     async def call(self, function: Callable[[sqlite3.Connection], T]) -> T:
         return cast(T, await self._execute(function, self._conn))  # type: ignore[no-untyped-call]
 
 
 async def connect(path: Path, *, read_only: bool) -> Connection:
     connection = Connection(lambda: _open(path, read_only), iter_chunk_size=64)
-    await connection
+    await connection.start()
     return connection
 
 

@@ -97,3 +97,11 @@ async def test_a_failure_is_one_clear_line(program, command, complaint):
 
 async def test_version(program):
     assert await program.output("--version") == f"sendara {__version__}\n"
+
+
+async def test_a_damaged_database_is_one_clear_line(program):
+    (program.folder / "data").mkdir()
+    (program.folder / "data/sendara.db").write_text("a shopping list, " * 100)
+    for command in ("serve", "status"):
+        ran = await program.run(command)
+        assert (ran.code, ran.err.count("\n"), "not a database" in ran.err) == (1, 1, True)
