@@ -48,20 +48,12 @@ class Daemon:
         self._services = services = Services.build(settings, db, clock)
         self.app = app.build(SURFACES, services)
         self.scheduler = Scheduler(clock)
-        self._senders: list[Sender] = []
         wake = partial(self.scheduler.wake, subscriptions.DUE)
         self._poster = Poster(db, services.outbound, clock, settings.webhooks.retry_seconds, wake)
-        db.subscribe(self.scheduler.wake)
+        composer = Composer(db, clock, services.links)
+        self._senders = [self._add_sender(outlet, composer) for outlet in outlets]
         self._add_loops()
-        composer, retries = Composer(db, clock, services.links), Retries(settings.delivery)
-        for outlet in outlets:
-            name = f"relay {outlet.name}"
-            wake = partial(self.scheduler.wake, name)
-            sender = Sender(outlet, db, clock, composer, retries, wake)
-            self.scheduler.add(
-                name, sender.refill, outbox.topic(test_mode=outlet.claimant.test_mode)
-            )
-            self._senders.append(sender)
+        db.subscribe(self.scheduler.wake)
 
     @property
     def idle(self) -> bool:
@@ -74,6 +66,13 @@ class Daemon:
         await self._poster.stop()
         await self._services.outbound.close()
         await _recover(self.db)
+
+    def _add_sender(self, outlet: Outlet, composer: Composer) -> Sender:
+        name, retries = f"relay {outlet.name}", Retries(self._services.settings.delivery)
+        wake = partial(self.scheduler.wake, name)
+        sender = Sender(outlet, self.db, self._services.clock, composer, retries, wake)
+        self.scheduler.add(name, sender.refill, outbox.topic(test_mode=outlet.claimant.test_mode))
+        return sender
 
     def _add_loops(self) -> None:
         add, write = self.scheduler.add, self.db.write

@@ -9,7 +9,7 @@ from sendara.content.contents import Body, Content
 from sendara.content.hrefs import Link, MarkedSource, Utm
 from sendara.content.languages import Language
 from sendara.content.links import UNSUBSCRIBE_URL, WEB_VERSION_URL, Links, Unsubscribe
-from sendara.content.template import Escape, TemplateError, Values, escape_html, no_escape
+from sendara.content.template import TemplateError, Values, escape_html, no_escape
 from sendara.tokens import Purpose
 
 # Longer links than this break in mail programs, so their clicks go uncounted.
@@ -34,13 +34,13 @@ class Rendering(NamedTuple):
 
 
 class _Part:
-    def __init__(self, language: Language, source: str | MarkedSource, escape: Escape) -> None:
-        self._marked = source if isinstance(source, MarkedSource) else None
-        self.template = languages.parse(language, _text_of(source), escape)
+    def __init__(self, marked: MarkedSource) -> None:
+        self._marked = marked
+        escape = escape_html if marked.is_html else no_escape
+        self.template = languages.parse(marked.language, marked.source, escape)
 
     def pieces(self, values: Values, show_link: Callable[[Link, str], str]) -> list[str]:
-        pieces = self.template.pieces(values)
-        return self._marked.fill(pieces, show_link) if self._marked else pieces
+        return self._marked.fill(self.template.pieces(values), show_link)
 
 
 class CompiledContent:
@@ -55,11 +55,11 @@ class CompiledContent:
         self._text_footer = footer.text_footer(content.postal_address)
 
         document, self._closing_tags = footer.split_closing_tags(body.html or "")
-        html: str | MarkedSource = document
+        html = MarkedSource(body.language, document, is_html=True)
         if tracking.clicks or tracking.utm:
-            html = MarkedSource(body.language, document, tracking.utm, is_html=True)
-        self._html = _Part(body.language, html, escape_html) if body.html else None
-        self._text = _text_part(body, html, tracking.utm)
+            html.mark_links(tracking.utm)
+        self._html = _Part(html) if body.html else None
+        self._text = _own_text(body, tracking.utm) or _derived_text(html)
 
     @property
     def literals(self) -> list[str]:
@@ -85,11 +85,8 @@ class CompiledContent:
             if way_out:
                 html += self._html_footer[0], way_out, self._html_footer[1]
             if pixel and content.tracking.opens:
-                html += (
-                    footer.PIXEL[0],
-                    self._links.url(Purpose.OPEN, to.message_id),
-                    footer.PIXEL[1],
-                )
+                pixel_url = self._links.url(Purpose.OPEN, to.message_id)
+                html += footer.PIXEL[0], pixel_url, footer.PIXEL[1]
             html.append(self._closing_tags)
         return Rendering(languages.render_subject(self._subject, values), text, html, way_out)
 
@@ -110,23 +107,21 @@ class CompiledContent:
         return self._links.url(Purpose.CLICK, message_id, link_id, text=url)
 
 
-def _text_of(source: str | MarkedSource) -> str:
-    return source.source if isinstance(source, MarkedSource) else source
-
-
-def _text_part(body: Body, html: str | MarkedSource, utm: Utm | None) -> _Part | None:
-    """None where the text can only be derived from each mail's own HTML."""
-    if body.text:  # an author's own text keeps its links as written, unless they are to be tagged
-        own = MarkedSource(body.language, body.text, utm, is_html=False) if utm else body.text
-        return _Part(body.language, own, no_escape)
-    tidy = _one_block_tag_a_line if body.language is Language.MUSTACHE else str
-    text = (
-        html.as_text(tidy) if isinstance(html, MarkedSource) else tidy(plain_text.from_html(html))
-    )
-    if not _means_the_same(body.language, _text_of(html), _text_of(text)):
+def _own_text(body: Body, utm: Utm | None) -> _Part | None:
+    """An author's own text keeps its links as written, unless they are to be tagged."""
+    if not body.text:
         return None
+    text = MarkedSource(body.language, body.text, is_html=False)
+    return _Part(text.mark_links(utm) if utm else text)
+
+
+def _derived_text(html: MarkedSource) -> _Part | None:
+    """None where the text can only be derived from each mail's own HTML."""
+    text = html.as_text()
+    if text.language is Language.MUSTACHE:
+        text.source = _one_block_tag_a_line(text.source)
     try:
-        return _Part(body.language, text, no_escape)
+        return _Part(text) if _means_the_same(text.language, html.source, text.source) else None
     except TemplateError:
         return None
 

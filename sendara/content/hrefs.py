@@ -5,10 +5,11 @@ of their own, so a link inside a loop or a condition is found just like a fixed 
 """
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from copy import copy
 from dataclasses import dataclass
 from itertools import takewhile
+from typing import Self
 from urllib.parse import parse_qsl, quote, urlencode
 
 from pydantic import BaseModel, ConfigDict
@@ -49,17 +50,24 @@ class Link:
 
 
 class MarkedSource:
-    def __init__(self, language: Language, source: str, utm: Utm | None, *, is_html: bool) -> None:
-        self._language = language
-        self._utm = utm
-        self._is_html = is_html
-        self.links: dict[str, Link] = {}  # by their opening marks
-        if is_html:
-            self.source = _ANCHOR.sub(self._mark_anchor, source)
-        else:
-            self.source = _URL_IN_TEXT.sub(self._mark_in_text, source)
+    """A template's source. Until `mark_links` is called it has no links, and changes nothing."""
 
-    def as_text(self, tidy: Callable[[str], str]) -> "MarkedSource":
+    def __init__(self, language: Language, source: str, *, is_html: bool) -> None:
+        self.language = language
+        self.source = source
+        self.is_html = is_html
+        self.links: dict[str, Link] = {}  # by their opening marks
+        self._utm: Utm | None = None
+
+    def mark_links(self, utm: Utm | None) -> Self:
+        self._utm = utm
+        if self.is_html:
+            self.source = _ANCHOR.sub(self._mark_anchor, self.source)
+        else:
+            self.source = _URL_IN_TEXT.sub(self._mark_in_text, self.source)
+        return self
+
+    def as_text(self) -> Self:
         """The text part that is derived from this HTML, with the same links marked in it."""
 
         def as_written(href: str) -> str:
@@ -67,11 +75,13 @@ class MarkedSource:
             return link.href if link else href
 
         text = copy(self)
-        text.source, text._is_html = tidy(plain_text.from_html(self.source, as_written)), False
+        text.source, text.is_html = plain_text.from_html(self.source, as_written), False
         return text
 
-    def fill(self, pieces: Iterable[str], show: Callable[[Link, str], str]) -> list[str]:
+    def fill(self, pieces: list[str], show: Callable[[Link, str], str]) -> list[str]:
         """Replaces each marked link with what `show` makes of it and its destination."""
+        if not self.links:
+            return pieces
         output: list[str] = []
         remaining = iter(pieces)
         for piece in remaining:
@@ -104,9 +114,9 @@ class MarkedSource:
     def _mark(self, href: str) -> str | None:
         """Returns None for a link that is to stay as it is."""
         mark, written = f"\x00{len(self.links)};", self._unescaped(href).strip()
-        if "{{" in href and self._language is not Language.VERBATIM:
+        if "{{" in href and self.language is not Language.VERBATIM:
             try:
-                template = languages.parse(self._language, href)
+                template = languages.parse(self.language, href)
             except TemplateError:  # a block starts or ends inside it
                 return None
             if template.names & OWN_LINKS:
@@ -131,11 +141,11 @@ class MarkedSource:
             yield text
 
     def _unescaped(self, text: str) -> str:
-        return unescape_attribute(text) if self._is_html else text
+        return unescape_attribute(text) if self.is_html else text
 
 
 def destinations(language: Language, source: str, utm: Utm | None) -> dict[str, str | None]:
-    links = MarkedSource(language, source, utm, is_html=True).links.values()
+    links = MarkedSource(language, source, is_html=True).mark_links(utm).links.values()
     return {link.href: link.destination for link in links}
 
 

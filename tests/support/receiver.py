@@ -20,7 +20,8 @@ class Called:
 
 
 class Receiver:
-    def __init__(self):
+    def __init__(self, tls_context=None):
+        self._tls_context = tls_context
         self.calls = []
         self.status = 200
         self.hangs = False
@@ -38,9 +39,9 @@ class Receiver:
     async def __aenter__(self):
         self._runner = web.ServerRunner(web.Server(self._answer))
         await self._runner.setup()
-        await web.TCPSite(self._runner, "127.0.0.1", 0).start()
+        await web.TCPSite(self._runner, "127.0.0.1", 0, ssl_context=self._tls_context).start()
         self.port = self._runner.addresses[0][1]
-        self.url = f"http://127.0.0.1:{self.port}/hook"
+        self.url = f"{'https' if self._tls_context else 'http'}://127.0.0.1:{self.port}/hook"
         return self
 
     async def __aexit__(self, *_):

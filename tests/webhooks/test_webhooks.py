@@ -1,6 +1,8 @@
 import hmac
+import ssl
 
 import pytest
+import trustme
 
 from tests.support.api import addresses, picked
 from tests.support.receiver import Receiver
@@ -223,3 +225,18 @@ async def test_a_test_key_cannot_change_a_live_webhook(app, receiver):
     tester, path = await app.client(test=True), (await subscribe(app, receiver))["path"]
     for method, route in (("PUT", path), ("DELETE", path), ("POST", f"{path}/rotate-secret")):
         assert "403" in await tester.refused(method, route)
+
+
+@pytest.mark.parametrize(
+    ("name", "status"), [("127.0.0.1", "succeeded"), ("other.test", "pending")]
+)
+async def test_an_endpoints_certificate_is_checked(app, tmp_path, monkeypatch, name, status):
+    authority, context = trustme.CA(), ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    authority.issue_cert(name).configure_cert(context)
+    authority.cert_pem.write_to_path(tmp_path / "ca.pem")
+    monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "ca.pem"))
+    async with Receiver(context) as secure:
+        webhook = await subscribe(app, secure, "delivered")
+        await app.send()
+        await app.settle()
+    picked((await deliveries(app, webhook))[0], status=status)

@@ -1,4 +1,5 @@
 import pytest
+from dns.resolver import NoResolverConfiguration, Resolver
 
 from tests.support.api import send_request
 
@@ -49,3 +50,13 @@ async def test_a_send_is_refused_after_suppression_is_looked_at_and_answers_are_
     dns.records["example.com", "MX"] = ["10 mail.example.com."]
     await app.advance(minutes=5)
     await app.create("/v1/send", request)
+
+
+async def test_a_machine_without_dns_says_so(app, monkeypatch):
+    def no_file(*_):
+        raise NoResolverConfiguration
+
+    monkeypatch.setattr(Resolver.__base__, "read_resolv_conf", no_file)
+    await app.restart(dns={"nameservers": []})
+    error = await app.refused("POST", "/v1/validate", {"email": "a@example.test"})
+    assert error.startswith("503 validation_not_configured")
