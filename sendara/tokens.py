@@ -6,7 +6,8 @@ and a 96-bit MAC over all of those.
 
 import hmac
 import struct
-from base64 import urlsafe_b64decode, urlsafe_b64encode
+from base64 import urlsafe_b64decode
+from binascii import b2a_base64
 from dataclasses import dataclass
 from enum import IntEnum
 from hashlib import blake2b
@@ -15,6 +16,8 @@ from sendara.errors import Code, SendaraError
 
 _VERSION = 1
 _MAC_BYTES = 12
+_LAYOUTS = [struct.Struct(f">BBB{count}q") for count in range(8)]
+_URL_SAFE = bytes.maketrans(b"+/", b"-_")
 
 
 class Purpose(IntEnum):
@@ -38,8 +41,7 @@ class Tokens:
 
     def sign(self, purpose: Purpose, *numbers: int, text: str = "") -> str:
         count = len(numbers)
-        packed = struct.pack(f">BBB{count}q", _VERSION, purpose, count, *numbers)
-        return self._seal(packed + text.encode())
+        return self._seal(_LAYOUTS[count].pack(_VERSION, purpose, count, *numbers) + text.encode())
 
     def verify(self, purpose: Purpose, token: str) -> Claims:
         try:
@@ -56,4 +58,4 @@ class Tokens:
     def _seal(self, body: bytes) -> str:
         mac = self._mac.copy()
         mac.update(body)
-        return urlsafe_b64encode(body + mac.digest()).rstrip(b"=").decode()
+        return b2a_base64(body + mac.digest()).translate(_URL_SAFE, b"=\n").decode()

@@ -9,7 +9,6 @@ from sendara.addresses import Mailbox, wire_form
 from sendara.content.template import one_line
 
 _SOFT_BREAK = b"=\r\n"
-_SHORT_AND_PLAIN = re.compile(r"[ -<>-~]{0,75}")
 _PLAIN_PARAMETER = re.compile(r"[\w .,()+-]+", re.ASCII)
 # b2a_qp encodes a line's trailing space after it has measured the line.
 _OVERLONG = re.compile(rb"^(.{74,})(=20|=09)$", re.MULTILINE)
@@ -20,7 +19,7 @@ _BYTES_PER_WORD = 39  # keeps the first line of a Subject within RFC 2047's 76 c
 
 def quoted_printable(text: str) -> bytes:
     """Ends at the start of a line, by a soft break if need be, so that any piece can follow."""
-    if _SHORT_AND_PLAIN.fullmatch(text):
+    if len(text) <= 75 and text.isascii() and text.isprintable() and "=" not in text:
         return text.encode() + _SOFT_BREAK if text else b""
     # The "x" keeps a column free for the soft break that takes its place.
     encoded = b2a_qp(text.replace("\r\n", "\n").replace("\r", "\n").encode() + b"x")[:-1]

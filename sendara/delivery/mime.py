@@ -24,6 +24,14 @@ _TEXT_HEAD = (
 )
 
 
+class _Encoded(dict[str, bytes]):
+    """One message's pieces: the fixed ones are there already, and a value is encoded once."""
+
+    def __missing__(self, text: str) -> bytes:
+        piece = self[text] = quoted_printable(text)
+        return piece
+
+
 class MimeBuilder:
     def __init__(self, compiled: CompiledContent, files: Sequence[bytes] = ()) -> None:
         """`files` has the bytes of the content's attachments, in their order."""
@@ -56,18 +64,19 @@ class MimeBuilder:
                 f"List-Unsubscribe: <{rendering.unsubscribe_url}>\r\n"
                 "List-Unsubscribe-Post: List-Unsubscribe=One-Click\r\n"
             )
-        body = self._text(b"plain", rendering.text)
+        encoded = _Encoded(self._literals)
+        body = _text(b"plain", rendering.text, encoded)
         if rendering.html is not None:
-            html = _multipart(b"related", [self._text(b"html", rendering.html), *self._inline])
+            html = _multipart(b"related", [_text(b"html", rendering.html, encoded), *self._inline])
             body = _multipart(b"alternative", [body, html])
         body = _multipart(b"mixed", [body, *self._attached])
         return b"".join([head.encode(), *body, b"" if body[-1].endswith(b"\n") else b"\r\n"])
 
-    def _text(self, subtype: bytes, texts: Iterable[str]) -> Part:
-        known = self._literals.get
-        pieces = [known(text) or quoted_printable(text) for text in texts]
-        encoding.end_part(pieces)
-        return [_TEXT_HEAD % subtype, *pieces]
+
+def _text(subtype: bytes, texts: Iterable[str], encoded: _Encoded) -> Part:
+    pieces = list(map(encoded.__getitem__, texts))
+    encoding.end_part(pieces)
+    return [_TEXT_HEAD % subtype, *pieces]
 
 
 def _multipart(subtype: bytes, parts: Sequence[Part]) -> Part:
