@@ -47,6 +47,9 @@ class Ids:
             left, right = right, left ^ self._mix(kind, label, right)
         return f"{kind}_{left:016x}{right:016x}"
 
+    def encode_optional(self, kind: Kind, number: int | None) -> str | None:
+        return self.encode(kind, number) if number else None
+
     def decode(self, kind: Kind, text: str) -> int | None:
         prefix, _, digits = text.partition("_")
         if prefix != kind or not _DIGITS.fullmatch(digits):

@@ -83,7 +83,7 @@ def opt_in(tx: Tx, address: Address) -> None:
 def announce_opt_out(
     tx: Tx, address: Address, reason: str, message_id: int | None, list_id: int | None = None
 ) -> None:
-    only_list = tx.keyring.ids.encode(Kind.LIST, list_id) if list_id else None
+    only_list = tx.keyring.ids.encode_optional(Kind.LIST, list_id)
     payload = {"recipient": address.text, "reason": reason, "list_id": only_list}
     deliveries.publish(tx, address.account_id, Notice("unsubscribed", payload, message_id))
 

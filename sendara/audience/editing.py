@@ -82,7 +82,8 @@ def apply(tx: Tx, caller: Caller, existing: Contact | None, changes: Changes) ->
         list_opt_outs.carry_over(tx, caller.account_id, before.email_hash, after.email_hash)
 
     new_tags = set(after.tags) - set(before.tags)
-    if existing and after.email_consent is Consent.UNSUBSCRIBED is not before.email_consent:
+    was_opted_out = before.email_consent is Consent.UNSUBSCRIBED
+    if existing and after.email_consent is Consent.UNSUBSCRIBED and not was_opted_out:
         consent.signal_opt_out(tx, caller, [contact_id])
     signals.emit(tx, caller, SignalKind.TAG_ADDED, new_tags, [contact_id])
     return contact_id

@@ -6,14 +6,10 @@ Each API translates to and from this. Where the APIs differ, the difference is a
 from enum import StrEnum
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
+from pydantic import BaseModel, Field, TypeAdapter
 
 from sendara.audience.signals import SignalKind
 from sendara.content.contents import Body, Tracking
-
-
-class _Frozen(BaseModel):
-    model_config = ConfigDict(frozen=True)
 
 
 class WhenUnmailable(StrEnum):
@@ -21,12 +17,12 @@ class WhenUnmailable(StrEnum):
     SKIP = "skip"
 
 
-class Wait(_Frozen):
+class Wait(BaseModel, frozen=True):
     kind: Literal["wait"] = "wait"
     seconds: float
 
 
-class Send(_Frozen):
+class Send(BaseModel, frozen=True):
     kind: Literal["send"] = "send"
     body: Body
     tracking: Tracking = Tracking(opens=True, clicks=True)
@@ -37,13 +33,13 @@ Action = Annotated[Wait | Send, Field(discriminator="kind")]
 ACTION: TypeAdapter[Action] = TypeAdapter(Action)
 
 
-class Step(_Frozen):
+class Step(BaseModel, frozen=True):
     key: str  # a step that keeps its key through an edit keeps its runs and its counters
     action: Action
     next: str | None = None
 
 
-class Cue(_Frozen):
+class Cue(BaseModel, frozen=True):
     """A signal that starts or ends runs."""
 
     kind: SignalKind
@@ -61,7 +57,7 @@ class Reentry(StrEnum):
     ALWAYS = "always"
 
 
-class Rules(_Frozen):
+class Rules(BaseModel, frozen=True):
     sender: str
     triggers: tuple[Cue, ...]
     exits: tuple[Cue, ...] = ()
@@ -69,6 +65,6 @@ class Rules(_Frozen):
     reentry: Reentry = Reentry.NEVER
 
 
-class Graph(_Frozen):
+class Graph(BaseModel, frozen=True):
     rules: Rules
     steps: tuple[Step, ...]  # a run starts at the first

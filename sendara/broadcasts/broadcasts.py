@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel
 
 from sendara.accounts.caller import Caller
 from sendara.audience import contacts, lists
@@ -31,10 +31,8 @@ class BroadcastStatus(StrEnum):
     FAILED = "failed"
 
 
-class Audience(BaseModel):
+class Audience(BaseModel, frozen=True):
     """The members of the lists, less those of the excluded ones. Inline recipients are apart."""
-
-    model_config = ConfigDict(frozen=True)
 
     list_id: int | None = None
     more_list_ids: tuple[int, ...] = ()

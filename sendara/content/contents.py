@@ -4,7 +4,7 @@ from collections.abc import Collection
 from hashlib import blake2b
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel
 
 from sendara.content import files, hrefs, languages
 from sendara.content.hrefs import Utm
@@ -14,11 +14,7 @@ from sendara.db import Tx
 from sendara.errors import not_found
 
 
-class _Frozen(BaseModel):
-    model_config = ConfigDict(frozen=True)
-
-
-class Body(_Frozen):
+class Body(BaseModel, frozen=True):
     """The words of a mail, in one template language."""
 
     language: Language
@@ -39,27 +35,27 @@ class Body(_Frozen):
         return self.defaults | {name: value for name, value in values.items() if value is not None}
 
 
-class Attachment(_Frozen):
+class Attachment(BaseModel, frozen=True):
     file_id: int
     filename: str
     content_type: str
     content_id: str | None = None  # for an image that the HTML shows as cid:…
 
 
-class Headers(_Frozen):
+class Headers(BaseModel, frozen=True):
     to: str | None = None  # the main recipient, on mail that has copies
     cc: tuple[str, ...] = ()
     reply_to: tuple[str, ...] = ()
     custom: dict[str, str] = {}
 
 
-class Tracking(_Frozen):
+class Tracking(BaseModel, frozen=True):
     opens: bool = False
     clicks: bool = False
     utm: Utm | None = None
 
 
-class Content(_Frozen):
+class Content(BaseModel, frozen=True):
     sender: str
     body: Body
     marketing: bool

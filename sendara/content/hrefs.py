@@ -12,7 +12,7 @@ from itertools import takewhile
 from typing import Self
 from urllib.parse import parse_qsl, quote, urlencode
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel
 
 from sendara.content import languages, plain_text
 from sendara.content.languages import Language
@@ -35,9 +35,7 @@ _ORIGIN = re.compile(r"\s*https?://[^/?#]+", re.IGNORECASE)
 _SAFE_IN_PATH = "/:@%+,;=!$&'()*"
 
 
-class Utm(BaseModel):
-    model_config = ConfigDict(frozen=True)
-
+class Utm(BaseModel, frozen=True):
     source: str = ""
     medium: str = ""
     campaign: str = ""

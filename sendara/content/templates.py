@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel
 
 from sendara.accounts.caller import Caller
 from sendara.clock import Instant
@@ -31,19 +31,15 @@ _SELECT = """
     JOIN template_versions v ON v.template_id = t.id AND v.version = t.version"""
 
 
-class Variable(BaseModel):
-    model_config = ConfigDict(frozen=True)
-
+class Variable(BaseModel, frozen=True):
     name: str
     sample: Any = None
     default: Any = None
     required: bool = False
 
 
-class Wording(BaseModel):
+class Wording(BaseModel, frozen=True):
     """One version. Where there is `markup`, `html` was compiled from `source`."""
-
-    model_config = ConfigDict(frozen=True)
 
     subject: str | None = None
     html: str | None = None

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel
 
 from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
@@ -18,29 +18,25 @@ from sendara.domains import senders
 from sendara.errors import Code, SendaraError, invalid, not_found
 
 
-class _Frozen(BaseModel):
-    model_config = ConfigDict(frozen=True)
-
-
-class Ask(_Frozen):
+class Ask(BaseModel, frozen=True):
     enabled: bool = False
     required: bool = False
 
 
-class Asks(_Frozen):
+class Asks(BaseModel, frozen=True):
     first_name: Ask = Ask()
     last_name: Ask = Ask()
     phone: Ask = Ask()
 
 
-class Look(_Frozen):
+class Look(BaseModel, frozen=True):
     heading: str = ""
     description: str = ""
     button_text: str = ""
     branding: bool = True
 
 
-class Design(_Frozen):
+class Design(BaseModel, frozen=True):
     name: str
     list_id: int
     is_active: bool = True

@@ -8,7 +8,7 @@ import re
 from dataclasses import dataclass
 from enum import StrEnum
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel
 
 from sendara.addresses import check_email, check_phone
 from sendara.audience import (
@@ -50,9 +50,7 @@ class Outcome(StrEnum):
     PENDING = "pending"
 
 
-class Submission(BaseModel):
-    model_config = ConfigDict(frozen=True)
-
+class Submission(BaseModel, frozen=True):
     email: str
     first_name: str
     last_name: str

@@ -101,7 +101,7 @@ def charge(tx: Tx, mailing: Mailing, refusals: list[Reason | None]) -> list[Reas
     payer = Caller(mailing.stream.account_id, key_id=mailing.key_id)
     paid, warnings = usage.charge(tx, payer, len(passing), marketing=mailing.content.marketing)
     for cap, spent in warnings:
-        key = tx.keyring.ids.encode(Kind.KEY, cap.key_id) if cap.key_id else None
+        key = tx.keyring.ids.encode_optional(Kind.KEY, cap.key_id)
         payload = {"key_id": key, "soft_limit_micros": cap.soft_micros, "spent_micros": spent}
         deliveries.publish(tx, payer.account_id, Notice("spend_cap.warning", payload))
     over = set(passing[paid:])

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -139,9 +139,10 @@ def _mailing(tx: Tx, caller: Caller, request: Send) -> Mailing:
     content = _content(tx, caller, request)
     name = StreamName(Source.TRANSACTIONAL, parse_mailbox(content.sender).domain)
     lane = Lane.BULK if request.marketing else Lane.PRIORITY
-    mailing = Mailing(streams.open_stream(tx, caller, name, lane, content), content, caller.key_id)
-    return replace(
-        mailing,
+    return Mailing(
+        stream=streams.open_stream(tx, caller, name, lane, content),
+        content=content,
+        key_id=caller.key_id,
         free=request.free,
         scheduled_at=scheduled_at,
         expires_at=request.expires_at,

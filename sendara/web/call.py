@@ -58,5 +58,8 @@ class Call:
     def public_id(self, kind: Kind, number: int) -> str:
         return self.db.keyring.ids.encode(kind, number)
 
+    def optional_id(self, kind: Kind, number: int | None) -> str | None:
+        return self.db.keyring.ids.encode_optional(kind, number)
+
     def public_url(self, path: str) -> str:
         return self.services.links.base_url + path

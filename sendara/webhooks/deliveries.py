@@ -75,7 +75,7 @@ def queue(tx: Tx, webhooks: Sequence[Webhook], notices: Sequence[Notice]) -> Non
     for kind, payload, message_id in notices:
         if takers := [webhook_id for webhook_id, types in wanted if kind in types]:
             event_id = f"evt_{secrets.token_hex(16)}"
-            message = ids.encode(Kind.MESSAGE, message_id) if message_id else None
+            message = ids.encode_optional(Kind.MESSAGE, message_id)
             head = {"event_id": event_id, "event_type": kind, "message_id": message}
             body = to_json({**head, **shared, "payload": payload})
             rows += [(taker, event_id, kind, body, tx.now, tx.now) for taker in takers]

@@ -189,7 +189,7 @@ def _audience(call: Call, body: BroadcastRequest) -> Audience:
 
 
 def _present(call: Call, broadcast: broadcasts.Broadcast) -> Broadcast:
-    audience, counters, template_id = broadcast.audience, broadcast.counters, broadcast.template_id
+    audience, counters = broadcast.audience, broadcast.counters
     return Broadcast(
         id=call.public_id(Kind.BROADCAST, broadcast.id),
         account_id=call.public_id(Kind.ACCOUNT, broadcast.account_id),
@@ -199,8 +199,8 @@ def _present(call: Call, broadcast: broadcasts.Broadcast) -> Broadcast:
         from_email=broadcast.sender,
         subject=broadcast.subject,
         message_type=message_type(broadcast.marketing),
-        template_id=call.public_id(Kind.TEMPLATE, template_id) if template_id else None,
-        audience_list_id=call.public_id(Kind.LIST, audience.list_id) if audience.list_id else None,
+        template_id=call.optional_id(Kind.TEMPLATE, broadcast.template_id),
+        audience_list_id=call.optional_id(Kind.LIST, audience.list_id),
         include_list_ids=[call.public_id(Kind.LIST, n) for n in audience.more_list_ids],
         exclude_list_ids=[call.public_id(Kind.LIST, n) for n in audience.excluded_list_ids],
         total_recipients=counters.total,

@@ -165,7 +165,7 @@ async def list_consent_proofs(call: Call) -> ConsentProofs:
 
 
 def _proof(call: Call, proof: Proof) -> ConsentProof:
-    form_id = call.public_id(Kind.FORM, proof.form_id) if proof.form_id else None
+    form_id = call.optional_id(Kind.FORM, proof.form_id)
     return ConsentProof(**proof._asdict() | {"form_id": form_id})
 
 

@@ -143,7 +143,6 @@ def _position(call: Call, cursor: str) -> tuple[Instant, int]:
 
 def _present(call: Call, message: messages.Message) -> Message:
     public_id = call.public_id(Kind.MESSAGE, message.id)
-    broadcast_id = message.broadcast_id
     return Message(
         id=public_id,
         channel=message.channel,
@@ -156,8 +155,8 @@ def _present(call: Call, message: messages.Message) -> Message:
         to=message.recipient,
         subject=message.subject,
         source=message.source,
-        broadcast_id=call.public_id(Kind.BROADCAST, broadcast_id) if broadcast_id else None,
-        copy_of=call.public_id(Kind.MESSAGE, message.copy_of) if message.copy_of else None,
+        broadcast_id=call.optional_id(Kind.BROADCAST, message.broadcast_id),
+        copy_of=call.optional_id(Kind.MESSAGE, message.copy_of),
         metadata=message.metadata,
         scheduled_at=message.scheduled_at,
         created_at=message.created_at,

@@ -116,7 +116,7 @@ def _sums(lines: list[Line]) -> tuple[int, int]:
 
 def _present(call: Call, cap: Cap) -> SpendCap:
     return SpendCap(
-        key_id=call.public_id(Kind.KEY, cap.key_id) if cap.key_id else None,
+        key_id=call.optional_id(Kind.KEY, cap.key_id),
         soft_limit_micros=cap.soft_micros,
         hard_limit_micros=cap.hard_micros,
     )
