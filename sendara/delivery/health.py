@@ -1,8 +1,8 @@
 """Watches a relay's results, and decides when it rests and how many connections it gets.
 
 A fault of the relay or the set-up holds mail back and fails none. But a reply can read like such a
-fault and be about one message. So a message that meets one again rests nothing, and if other mail
-has got through since its last try, the delay counts as its own.
+fault and be about one message. So one message alone cannot keep other mail waiting, and if other
+mail has got through since its last try, the delay counts as its own.
 """
 
 from collections import Counter, defaultdict
