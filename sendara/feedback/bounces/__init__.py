@@ -1,0 +1,10 @@
+"""Reads returned mail: bounces, complaints and automatic replies. No database, no network.
+
+Anyone can write such a mail, so a finding says what was reported, not that it is true.
+"""
+
+from sendara.feedback.bounces.causes import judge
+from sendara.feedback.bounces.reading import read
+from sendara.feedback.bounces.report import Finding, Kind, Report
+
+__all__ = ["Finding", "Kind", "Report", "judge", "read"]

@@ -1,0 +1,78 @@
+"""Reads one piece of returned mail, trying the most exact form of report first."""
+
+from sendara.feedback.bounces import arf, dsn, mime, origin, prose, ses_mail
+from sendara.feedback.bounces.mime import Mail
+from sendara.feedback.bounces.report import Finding, Report, no_bounce
+from sendara.feedback.bounces.text import Fields, addresses_in
+from sendara.logs import Log
+
+log = Log(__name__)
+
+_MAX_BYTES = 1_000_000
+_MAX_ORIGINAL = 64_000
+_SIGNS_OF_MAIL = ("from", "to", "subject", "received", "return-path", "content-type")
+
+
+def read(raw: bytes) -> Report:
+    """Takes any bytes, and looks at no more than the first megabyte."""
+    try:
+        return _read(mime.parse(raw[:_MAX_BYTES]))
+    except Exception:
+        # Strangers write this input, and one odd mail must not stop those behind it.
+        log.exception("returned mail could not be parsed")
+        return _unreadable("could not be parsed")
+
+
+def _unreadable(why: str) -> Report:
+    return Report((no_bounce(why),), "", (), readable=False)
+
+
+def _read(mail: Mail) -> Report:
+    if not any(name in mail.headers for name in _SIGNS_OF_MAIL):
+        return _unreadable("not a mail message")
+    envelope_to = _delivered_to(mail)
+    mail = _unwrapped(mail)
+    if findings := ses_mail.findings(mail.text):
+        return Report(tuple(findings), mail.text[:_MAX_ORIGINAL], envelope_to, readable=True)
+    findings = arf.findings(mail) or _failures(mail) or [_no_report(mail)]
+    return Report(tuple(findings), _original(mail), envelope_to, readable=True)
+
+
+def _unwrapped(mail: Mail) -> Mail:
+    """Some gateways pass a bounce on inside a notice of their own that names nobody."""
+    outer = _failures(mail)
+    if not outer or any(finding.recipient for finding in outer):
+        return mail
+    inner = mime.parse(mail.enclosed or prose.split(mail.text)[1].encode())
+    return inner if _failures(inner) else mail
+
+
+def _failures(mail: Mail) -> list[Finding]:
+    notice = prose.Notice(mail)
+    if not origin.is_failure_notice(mail, notice.text):
+        return []
+    # The fields may stand in the text, where a gateway has flattened the parts or broken them.
+    return dsn.findings(mail.delivery_status or notice.text, notice) or notice.findings()
+
+
+def _no_report(mail: Mail) -> Finding:
+    return no_bounce("an automatic reply" if origin.is_automatic(mail) else "not a report")
+
+
+def _delivered_to(mail: Mail) -> tuple[str, ...]:
+    fields = mail.headers.every("delivered-to", "x-original-to", "envelope-to", "to")
+    return tuple(addresses_in(fields)[: prose.MAX_RECIPIENTS])
+
+
+def _original(mail: Mail) -> str:
+    """The short and exact sources come first, so that the bound cuts none of them."""
+    fields = Fields(mail.feedback_report + mail.delivery_status)
+    notice, copy = prose.split(mail.text)
+    sources = (
+        fields.every("original-mail-from", "original-envelope-id", "x-original-message-id"),
+        mail.headers.every("in-reply-to", "references"),
+        mime.head(mail.enclosed),
+        Fields(notice).every("message-id"),
+        copy,
+    )
+    return "\n".join(filter(None, sources))[:_MAX_ORIGINAL]

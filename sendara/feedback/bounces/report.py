@@ -1,0 +1,51 @@
+"""What a piece of returned mail says."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+class Kind(StrEnum):
+    HARD = "hard"
+    SOFT = "soft"
+    COMPLAINT = "complaint"
+    NONE = "none"
+
+
+_GRAVEST_FIRST = (Kind.COMPLAINT, Kind.HARD, Kind.SOFT, Kind.NONE)
+_MAX_DETAIL = 500
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """About one recipient."""
+
+    kind: Kind
+    recipient: str | None  # as reported; None if redacted or not found
+    status: str  # an enhanced code such as "5.1.1", or ""
+    detail: str  # one printable line: the remote server's words, or why this is no bounce
+    blames_mailbox: bool  # for SOFT only: the cause lies with the recipient, not with our mail
+
+
+@dataclass(frozen=True, slots=True)
+class Report:
+    findings: tuple[Finding, ...]  # never empty
+    original: str  # the returned headers and references, to search for our own ids
+    envelope_to: tuple[str, ...]  # where the report itself was delivered
+    readable: bool
+
+    @property
+    def kind(self) -> Kind:
+        return min((finding.kind for finding in self.findings), key=_GRAVEST_FIRST.index)
+
+
+def no_bounce(why: str, recipient: str | None = None, status: str = "") -> Finding:
+    return Finding(Kind.NONE, recipient, status, why, blames_mailbox=False)
+
+
+def complaint(feedback_type: str, recipient: str | None) -> Finding:
+    return Finding(Kind.COMPLAINT, recipient, "", one_line(feedback_type), blames_mailbox=False)
+
+
+def one_line(text: str) -> str:
+    line = " ".join(text.split())[:_MAX_DETAIL]
+    return "".join(character for character in line if character.isprintable())
