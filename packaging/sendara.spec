@@ -17,8 +17,10 @@ analysis = Analysis(
     # These are imported by name at run time, where the analysis cannot see it.
     hiddenimports=["tzdata", *collect_submodules("uvloop"), *collect_submodules("rich._unicode_data")],
     # Development tools that libraries import only if they happen to be installed.
-    excludes=["hypothesis", "mypy", "pydantic.mypy", "pytest", "setuptools", "tkinter"],
+    excludes=["boto3", "hypothesis", "mypy", "pydantic.mypy", "pytest", "setuptools", "tkinter"],
 )
+# Of botocore only the signer and the credentials are used, and none of its 29 MB of service data.
+analysis.datas = [entry for entry in analysis.datas if not entry[0].startswith("botocore/data/")]
 
 EXE(
     PYZ(analysis.pure),

@@ -99,6 +99,12 @@ def parse_mailbox(text: str) -> Mailbox:
     return Mailbox(name.strip(), check_email(match["address"]))
 
 
+def format_mailbox(mailbox: Mailbox) -> str:
+    """The form that `parse_mailbox` reads."""
+    escaped = re.sub(r'["\\]', r"\\\g<0>", mailbox.name)
+    return f'"{escaped}" <{mailbox.address}>' if mailbox.name else mailbox.address
+
+
 def check_mailbox(text: str) -> str:
     parse_mailbox(text)
     return text.strip()

@@ -1,6 +1,7 @@
 """Builds the parts, and starts and stops the loops."""
 
 import asyncio
+from collections import defaultdict
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import partial
@@ -10,21 +11,24 @@ from sendara.accounts.accounts import Profile
 from sendara.api import public, reference, v1
 from sendara.audience import lists, signals
 from sendara.automations import automations, engine
-from sendara.broadcasts import broadcasts, progress
+from sendara.broadcasts import broadcasts, guard, progress
 from sendara.clock import SECOND, Clock
 from sendara.config import Settings
 from sendara.db import Database, Tx
 from sendara.db.lock import sole_daemon
 from sendara.delivery.composer import Composer
-from sendara.delivery.outlets import open_outlets
-from sendara.delivery.retries import Retries
-from sendara.delivery.sender import Outlet, Sender
-from sendara.domains import senders
+from sendara.delivery.dkim import Signers
+from sendara.delivery.outlets import Outlet, open_outlets
+from sendara.delivery.sender import Sender
+from sendara.delivery.stamping import Stamper
+from sendara.domains import domains, senders
 from sendara.feedback import tracking
+from sendara.feedback.mailbox import Mailbox
 from sendara.forms import signups
 from sendara.logs import Log
 from sendara.scheduler import Scheduler
-from sendara.sending import handover, outbox, schedule, streams
+from sendara.sending import handover, outbox, schedule, soft_bounces, streams
+from sendara.smtpd.listener import Listener
 from sendara.web import app
 from sendara.web.server import HttpServer, listen
 from sendara.web.services import Services
@@ -39,46 +43,65 @@ _PATIENCE_SECONDS = 8
 
 
 class Daemon:
-    """Everything but the listening socket, which `serve` adds."""
+    """Everything but the listening sockets, which `serve` adds."""
 
-    def __init__(
-        self, settings: Settings, db: Database, clock: Clock, outlets: list[Outlet]
-    ) -> None:
-        self.db = db
-        self._services = services = Services.build(settings, db, clock)
+    def __init__(self, services: Services, outlets: list[Outlet]) -> None:
+        self.db, clock = services.db, services.clock
+        self._services = services
         self.app = app.build(SURFACES, services)
         self.scheduler = Scheduler(clock)
         wake = partial(self.scheduler.wake, subscriptions.DUE)
-        self._poster = Poster(db, services.outbound, clock, settings.webhooks.retry_seconds, wake)
-        composer = Composer(db, clock, services.links)
-        self._senders = [self._add_sender(outlet, composer) for outlet in outlets]
+        retry_seconds = services.settings.webhooks.retry_seconds
+        self._poster = Poster(self.db, services.outbound, clock, retry_seconds, wake)
+        self._senders = self._add_senders(outlets)
+        self._listeners: list[Listener] = []
         self._add_loops()
-        db.subscribe(self.scheduler.wake)
+        self.db.subscribe(self.scheduler.wake)
 
     @property
     def idle(self) -> bool:
         """Whether nothing more will happen until a request comes or time passes."""
         return self.scheduler.idle and self._poster.idle and all(one.idle for one in self._senders)
 
+    async def listen_for_mail(self) -> None:
+        if self._services.settings.smtp_server.port:
+            listener = Listener(self._services)
+            await listener.start()
+            self._listeners.append(listener)
+
     async def stop(self) -> None:
         await self.scheduler.stop()
-        await asyncio.gather(*(one.stop(_PATIENCE_SECONDS * SECOND) for one in self._senders))
+        await asyncio.gather(
+            *(one.stop(_PATIENCE_SECONDS * SECOND) for one in self._senders),
+            *(one.stop(_PATIENCE_SECONDS) for one in self._listeners),
+        )
         await self._poster.stop()
         await self._services.outbound.close()
         await _recover(self.db)
 
-    def _add_sender(self, outlet: Outlet, composer: Composer) -> Sender:
-        name, retries = f"relay {outlet.name}", Retries(self._services.settings.delivery)
-        wake = partial(self.scheduler.wake, name)
-        sender = Sender(outlet, self.db, self._services.clock, composer, retries, wake)
-        self.scheduler.add(name, sender.refill, outbox.topic(test_mode=outlet.claimant.test_mode))
-        return sender
+    def _add_senders(self, outlets: list[Outlet]) -> list[Sender]:
+        db, clock, settings = self.db, self._services.clock, self._services.settings
+        composer, signers = Composer(db, clock, self._services.links), Signers(db)
+        teams: defaultdict[str, list[Sender]] = defaultdict(list)
+        for outlet in outlets:
+            name, topic = outlet.relay.name, outbox.topic(test_mode=outlet.claimant.test_mode)
+            compose = Stamper(outlet.relay, composer, signers, db.keyring.ids).compose
+            wake = partial(self.scheduler.wake, topic)
+            sender = Sender(outlet, settings.delivery, db, clock, compose, wake)
+            sender.team = teams[topic]
+            teams[topic].append(sender)
+            self.scheduler.add(f"relay {name}", sender.refill, topic)
+            if outlet.ask_limits:
+                self.scheduler.add(f"limits of {name}", sender.renew_limits)
+        return [sender for team in teams.values() for sender in team]
 
     def _add_loops(self) -> None:
-        add, write = self.scheduler.add, self.db.write
+        add, write, settings = self.scheduler.add, self.db.write, self._services.settings
         add("other processes", self.db.watch)
         add(outbox.SCHEDULED, partial(write, schedule.advance))
         add(broadcasts.DUE, partial(write, progress.advance), streams.DRAINED)
+        add(streams.TROUBLED, partial(write, guard.watch, settings.broadcasts))
+        add(domains.DUE, self._services.verifier.check_due)
         add(automations.CHANGED, partial(write, engine.advance), signals.PENDING)
         add(automations.DELETED, partial(write, automations.sweep))
         add(lists.DELETED, partial(write, lists.sweep))
@@ -86,6 +109,8 @@ class Daemon:
         add(subscriptions.DELETED, partial(write, subscriptions.sweep))
         add(tracking.CLICKS, partial(write, tracking.judge_clicks))
         add("lapsed signups", partial(write, signups.prune))
+        if settings.bounces.imap.host:
+            add("mailbox", Mailbox(settings.bounces.imap, self.db, self._services.clock).poll)
 
 
 @asynccontextmanager
@@ -95,13 +120,15 @@ async def prepared(settings: Settings, clock: Clock) -> AsyncIterator[Daemon]:
         async with Database.open(settings.database_path, clock) as db:
             await db.write(_apply_settings, settings)
             await _recover(db)
-            yield Daemon(settings, db, clock, await open_outlets(settings, db, clock))
+            services = Services.build(settings, db, clock)
+            yield Daemon(services, await open_outlets(settings, db, services.outbound, clock))
 
 
 @asynccontextmanager
 async def serve(settings: Settings, clock: Clock) -> AsyncIterator[Daemon]:
     async with prepared(settings, clock) as daemon:
         listener = listen(settings.server.host, settings.server.port)
+        await daemon.listen_for_mail()
         server = HttpServer(daemon.app, listener, _PATIENCE_SECONDS)
         daemon.scheduler.start()
         try:
@@ -113,6 +140,7 @@ async def serve(settings: Settings, clock: Clock) -> AsyncIterator[Daemon]:
 def _apply_settings(tx: Tx, settings: Settings) -> None:
     accounts.update(tx, accounts.DEFAULT, Profile.from_settings(settings.sender))
     senders.trust(tx, settings.sender.trusted_domains, any_domain=not settings.relays)
+    soft_bounces.set_rule(tx, settings.bounces)
     usage.set_price(tx, settings.billing.price_micros)
 
 

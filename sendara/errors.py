@@ -20,6 +20,7 @@ class Code(StrEnum):
     IDEMPOTENCY_KEY_REUSED = "idempotency_key_reused"
     DUPLICATE_CONTACT = "duplicate_contact"
     DUPLICATE_MEMBER = "duplicate_member"
+    DUPLICATE_DOMAIN = "duplicate_domain"
     INVALID_STATE = "invalid_state"
     PAYLOAD_TOO_LARGE = "payload_too_large"
     FROM_NOT_VERIFIED = "from_not_verified"
@@ -29,6 +30,7 @@ class Code(StrEnum):
     TEST_SEND_DAILY_LIMIT = "test_send_daily_limit"
     VALIDATION_NOT_CONFIGURED = "validation_not_configured"
     PROVIDER_ERROR = "provider_error"
+    TRY_AGAIN = "try_again"
     INTERNAL_ERROR = "internal_error"
     STORAGE_UNAVAILABLE = "storage_unavailable"
 

@@ -20,6 +20,7 @@ from sendara import __version__
 from sendara.clock import SECOND, Clock
 from sendara.config import Settings
 from sendara.config.settings import split_nameserver
+from sendara.errors import SetupError
 
 if TYPE_CHECKING:
     import aiohttp
@@ -41,9 +42,14 @@ class NoResolverError(OutboundError):
     pass
 
 
+class NotConnectedError(OutboundError):
+    """Nothing of the request was sent."""
+
+
 class HttpReply(NamedTuple):
     status: int
     body: bytes
+    headers: Mapping[str, str]
 
 
 class Outbound:
@@ -73,40 +79,59 @@ class Outbound:
         body: bytes,
         *,
         trusted: bool = False,
+        read: int = 0,
+        timeout: float = _HTTP_TIMEOUT,
     ) -> HttpReply:
-        """`trusted` is for URLs from the settings. Only their replies' bodies are read.
+        """`trusted` is for URLs from the settings. Others' replies are read up to `read` bytes.
 
         Raises OutboundError.
         """
         import aiohttp
+        from yarl import URL
 
         try:
             guarded = not trusted and urlsplit(self.check_url(url)).hostname not in self._allowed
+            # A signature covers the URL as it is written.
+            target = URL(url, encoded="Authorization" in headers)
             async with (
-                self._clock.deadline(_HTTP_TIMEOUT),
+                self._clock.deadline(timeout),
                 self._session(guarded).request(
-                    method, url, headers=headers, data=body, allow_redirects=False
+                    method,
+                    target,
+                    headers=headers,
+                    data=body,
+                    allow_redirects=False,
+                    timeout=aiohttp.ClientTimeout(connect=min(timeout, _HTTP_TIMEOUT) / SECOND),
                 ) as response,
             ):
-                return HttpReply(response.status, await _start_of(response) if trusted else b"")
+                start = await _start_of(response, read or (_MAX_REPLY_BYTES if trusted else 0))
+                return HttpReply(response.status, start, response.headers)
+        except (aiohttp.ClientConnectorError, aiohttp.ConnectionTimeoutError) as error:
+            raise NotConnectedError(str(error)) from None
         except TimeoutError:
-            raise OutboundError(f"no answer within {_HTTP_TIMEOUT // SECOND} s") from None
+            raise OutboundError(f"no answer within {timeout / SECOND:g} s") from None
         except (aiohttp.ClientError, OSError, ValueError) as error:
             raise OutboundError(str(error) or type(error).__name__) from None
 
     async def records(self, name: str, kind: str) -> list[str]:
-        """Empty only if DNS says that there are none. Any other failure raises OutboundError."""
+        """Empty only if DNS says that there are none. Any other failure raises OutboundError.
+
+        The strings of a TXT record are joined.
+        """
         import dns.exception
+        import dns.name
         import dns.resolver
 
         try:
             answer = await self._resolver.resolve(name, kind, search=False)
-        except (dns.resolver.NXDOMAIN, dns.resolver.NoAnswer):
+        except (dns.resolver.NXDOMAIN, dns.resolver.NoAnswer, dns.name.NameTooLong):
             return []
         except dns.resolver.NoResolverConfiguration as error:
             raise NoResolverError(str(error)) from None
         except (dns.exception.DNSException, OSError) as error:
             raise OutboundError(str(error)) from None
+        if kind == "TXT":
+            return [b"".join(record.strings).decode(errors="replace") for record in answer]
         return [record.to_text() for record in answer]
 
     async def close(self) -> None:
@@ -187,10 +212,13 @@ def split_web_url(url: str) -> SplitResult:
     raise ValueError("must be a URL that starts with https:// or http://")
 
 
-def tls_context(ca_file: Path | None = None) -> ssl.SSLContext:
+def tls_context(ca_file: Path | None = None, setting: str = "ca_file") -> ssl.SSLContext:
     context = ssl.create_default_context()
-    # The binary's OpenSSL may not know where this system keeps its certificates.
-    context.load_verify_locations(ca_file or certifi.where())
+    try:
+        # The binary's OpenSSL may not know where this system keeps its certificates.
+        context.load_verify_locations(ca_file or certifi.where())
+    except OSError as error:
+        raise SetupError(f"Bad setting {setting}: {ca_file}: {error.strerror}") from None
     return context
 
 
@@ -208,8 +236,8 @@ def _is_public(text: str) -> bool:
     return address.is_global and not (address.is_multicast or address.is_reserved)
 
 
-async def _start_of(response: "aiohttp.ClientResponse") -> bytes:
+async def _start_of(response: "aiohttp.ClientResponse", limit: int) -> bytes:
     body = b""
-    while len(body) < _MAX_REPLY_BYTES and (chunk := await response.content.readany()):
+    while len(body) < limit and (chunk := await response.content.readany()):
         body += chunk
     return body

@@ -7,12 +7,14 @@ from hypothesis import settings
 
 pytest.register_assert_rewrite("tests.support")
 
+from tests.support.aws import Aws  # noqa: E402
 from tests.support.clock import ManualClock  # noqa: E402
 from tests.support.dns import NameServer  # noqa: E402
 from tests.support.instance import Instance, usual_settings  # noqa: E402
 from tests.support.process import ROOT, Program  # noqa: E402
 from tests.support.receiver import Receiver  # noqa: E402
 from tests.support.relay import Relay  # noqa: E402
+from tests.support.smtp import SmtpClient  # noqa: E402
 from tests.support.waiting import require  # noqa: E402
 
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
@@ -30,6 +32,38 @@ async def relay():
     await relay.start()
     yield relay
     await relay.stop()
+
+
+@pytest.fixture
+async def spare():
+    """A second relay."""
+    spare = Relay()
+    await spare.start()
+    yield spare
+    await spare.stop()
+
+
+@pytest.fixture
+async def aws():
+    async with Aws() as aws:
+        yield aws
+
+
+@pytest.fixture
+async def ses_app(app, aws):
+    """The daemon with SES for its one relay."""
+    await app.restart(relays=[aws.settings])
+    await app.settle()
+    yield app
+    aws.behave()
+
+
+@pytest.fixture
+async def smtp(app):
+    """A client of the daemon's SMTP listener, which is switched on for it."""
+    client = SmtpClient(app.settings["data_dir"], app.key)
+    await app.restart(smtp_server={"port": client.port})
+    return client
 
 
 @pytest.fixture

@@ -17,6 +17,7 @@ public_url = "https://m.example.com"
 name = "main"
 host = "a.example"
 """
+SES = RELAY.replace('host = "a.example"', 'type = "ses"\nregion = "eu-west-1"')
 
 
 @pytest.fixture
@@ -30,7 +31,7 @@ def load(tmp_path):
 
 def with_relay_switched_on():
     before, relay, after = re.split(r"(?s)(# \[\[relays\]\].*?\n\n)", EXAMPLE)
-    text = before + re.sub("(?m)^# ", "", relay) + after
+    text = before + re.sub("(?m)^# ?", "", relay) + after
     return text.replace('public_url = ""', 'public_url = "https://m.example.com"')
 
 
@@ -39,7 +40,9 @@ def test_the_example_file_has_every_setting_and_no_other():
         for name, value in table.items():
             inner = value[0] if name == "relays" else value
             yield from (
-                (f"{name}.{key}" for key in keys_of(inner)) if isinstance(inner, dict) else [name]
+                (f"{name}.{key}" for key in keys_of(inner))
+                if inner and isinstance(inner, dict)
+                else [name]
             )
 
     assert set(keys_of(tomllib.loads(with_relay_switched_on()))) == set(setting_keys())
@@ -118,7 +121,21 @@ def test_a_file_saved_on_windows_reads_the_same(load, encoding):
         (RELAY + '[[relays]]\nhost = "b.example"', 'two are named "main"'),
         ("[delivery]\nretry_seconds = []", "delivery.retry_seconds"),
         ('[dns]\nnameservers = ["ns.example.com"]', "dns.nameservers[0]"),
-        ("[smtp_server]\nport = 2525", "smtp_server.port: this version has no SMTP listener"),
+        ('[smtp_server]\nkey_file = "k"', "smtp_server: has a key_file but no cert_file"),
+        ("[broadcasts]\nmax_bounce_share = 5", "max_bounce_share: must be less than or equal to 1"),
+        ('[bounces.imap]\nhost = "imap.example"', "bounces.imap: needs both host and username"),
+        (RELAY.replace('host = "a.example"', ""), "relays[0]: needs a host"),
+        (RELAY + 'lane = "marketing"', "relays[0].lane: must be '', 'priority' or 'bulk'"),
+        (RELAY + 'headers.bulk = { From = "x" }', "relays[0].headers.bulk: From is set by Sendara"),
+        (RELAY + 'headers.bulk = { X-A = "a\\nb" }', "X-A must be one line"),
+        (RELAY + 'headers.blk = { X-A = "a" }', "The nearest is relays.headers.bulk"),
+        (RELAY + 'return_path = "a+b@example.com"', "relays[0].return_path: must look like"),
+        (RELAY + 'webhook_secret = "s"', 'which needs provider "postmark" or "mailgun"'),
+        (RELAY + 'configuration_set = "s"', 'which need type or provider "ses"'),
+        (RELAY + 'provider = "ses"\nsns_topics = ["events"]', "sns_topics[0]: must look like arn"),
+        (RELAY + 'type = "ses"', 'has a host or a login, which are for type = "smtp"'),
+        (SES, "needs access_key_id and secret_access_key, or else use_instance_role"),
+        (SES.replace("eu-west-1", "Ireland"), "relays[0].region: must look like eu-west-1"),
         ('[database]\nurl = "postgresql://u:pw@h/d"', "database.url: this version runs on SQLite"),
         ("[server\n", "is not valid TOML"),
     ],

@@ -11,8 +11,9 @@ from sendara.accounts import accounts, keys
 from sendara.accounts.accounts import Account
 from sendara.accounts.caller import Caller
 from sendara.addresses import parse_mailbox
-from sendara.config import Settings
+from sendara.config import RelaySettings, Settings
 from sendara.db import Tx
+from sendara.domains import senders
 
 
 def compose(tx: Tx, settings: Settings, config_path: Path | None) -> str:
@@ -21,7 +22,8 @@ def compose(tx: Tx, settings: Settings, config_path: Path | None) -> str:
     lines = [
         f"Sendara {__version__} is listening on {settings.server.local_url}",
         f"Database: {settings.database_path}",
-        *_mail_lines(settings, account),
+        *_listener_lines(settings),
+        *_mail_lines(settings, account, has_sender=bool(senders.standing(tx, account.id)[1])),
         "",
     ]
     if keys.every(tx, Caller(account.id)):
@@ -32,12 +34,23 @@ def compose(tx: Tx, settings: Settings, config_path: Path | None) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _mail_lines(settings: Settings, account: Account) -> list[str]:
+def _listener_lines(settings: Settings) -> list[str]:
+    smtp = settings.smtp_server
+    security = "STARTTLS" if smtp.cert_file else "STARTTLS with a self-signed certificate"
+    security = "no TLS" if smtp.tls == "none" else security
+    return [f"SMTP: {smtp.host}:{smtp.port}, {security}"] if smtp.port else []
+
+
+def _place(relay: RelaySettings) -> str:
+    return f"Amazon SES in {relay.region}" if relay.type == "ses" else f"{relay.host}:{relay.port}"
+
+
+def _mail_lines(settings: Settings, account: Account, *, has_sender: bool) -> list[str]:
     if not settings.relays:
         return ["No relay is configured: nothing leaves this machine. Mail lands in the inbox."]
-    lines = [f"Relay {relay.name}: {relay.host}:{relay.port}" for relay in settings.relays]
-    if not account.default_from and not settings.sender.trusted_domains:
-        lines.append("Warning: no sender is allowed yet. Set sender.default_from.")
+    lines = [f"Relay {relay.name}: {_place(relay)}" for relay in settings.relays]
+    if not has_sender:
+        lines.append("Warning: no sender is allowed yet. Add a domain, or set sender.default_from.")
     if not account.postal_address:
         lines.append("Warning: marketing mail needs a postal address. Set sender.postal_address.")
     return lines

@@ -1,13 +1,17 @@
 """`sendara status`."""
 
+from functools import partial
 from typing import Any
 
 import click
 
-from sendara.clock import DAY, HOUR, format_time
+from sendara.clock import DAY, HOUR, Instant, format_time
+from sendara.config import Settings
 from sendara.db import Tx
 from sendara.delivery import quotas, relays
 from sendara.delivery.relays import Relay
+from sendara.domains import domains
+from sendara.feedback import inbound, mailbox, returned
 from sendara.sending import streams
 from sendara_cli import context, output
 from sendara_cli.context import config_option, json_option
@@ -17,28 +21,52 @@ from sendara_cli.context import config_option, json_option
 @json_option
 @config_option
 def status(as_json: bool) -> None:
-    """Show how much mail is queued, and how each relay is doing."""
-    report = context.read(
-        lambda tx: {
-            "queue": [{"lane": lane, "queued": n} for lane, n in streams.backlog(tx).items()],
-            "relays": [_relay(tx, relay) for relay in relays.configured(tx)],
-        }
-    )
+    """Show how much mail is queued, how each relay is doing, and what has come back."""
+    report = context.read(partial(_report, context.load_settings()))
     if as_json:
         output.print_json(report)
         return
-    output.print_rows(report["queue"], as_json=False, when_empty="")
-    click.echo()
     no_relay = "No relay is configured: mail goes to the built-in inbox."
-    output.print_rows(report["relays"], as_json=False, when_empty=no_relay)
+    for position, (name, rows) in enumerate(report.items()):
+        if rows or name == "relays":
+            click.echo(nl=position > 0)
+            output.print_rows(rows, as_json=False, when_empty=no_relay)
+
+
+def _report(settings: Settings, tx: Tx) -> dict[str, list[dict[str, Any]]]:
+    counts = {f"returned, {outcome}": n for outcome, n in returned.counts(tx).items()}
+    counts["inbound, unreadable"] = inbound.count_unreadable(tx)
+    imap = settings.bounces.imap
+    return {
+        "queue": [{"lane": lane, "queued": n} for lane, n in streams.backlog(tx).items()],
+        "relays": [_relay(tx, relay) for relay in relays.configured(tx)],
+        "mailboxes": [_mailbox(mailbox.state(tx, imap))] if imap.host else [],
+        "received": [{"mail": kind, "count": n} for kind, n in counts.items() if n],
+        "domains": [
+            {"domain": one.name, "no_dkim_since": _time(one.lost_at), "can_send": one.can_send}
+            for one in domains.lost(tx)
+        ],
+    }
 
 
 def _relay(tx: Tx, relay: Relay) -> dict[str, Any]:
-    resting_until = relay.resting_until or 0
+    condition, limits = relay.condition, relay.condition.limits
+    is_resting = condition.resting_until > tx.now
     return {
         "relay": relay.name,
         "last_hour": quotas.used(tx, relay.id, HOUR)[0],
         "last_day": quotas.used(tx, relay.id, DAY)[0],
-        "resting_until": format_time(resting_until) if resting_until > tx.now else None,
+        "max_per_day": limits.quota.per_day or None,
+        "per_second": round(condition.slowed_to or limits.per_second, 2) or None,
+        "resting_until": _time(condition.resting_until) if is_resting else None,
         "fault": relay.fault,
+        "notice": limits.notice or ("Slowed by throttling." if condition.slowed_to else None),
     }
+
+
+def _mailbox(state: mailbox.State) -> dict[str, Any]:
+    return {"mailbox": state.name, "checked_at": _time(state.checked_at), "fault": state.fault}
+
+
+def _time(instant: Instant | None) -> str | None:
+    return format_time(instant) if instant else None

@@ -129,10 +129,10 @@ class Polar:
         }
         url, body = self._settings.api_url.rstrip("/") + path, to_json(fields).encode()
         try:
-            status, reply = await self._outbound.request(method, url, headers, body, trusted=True)
-            if 200 <= status < 300:
-                return json.loads(reply)
-            problem = f"{status} {reply[:300].decode(errors='replace')}"
+            reply = await self._outbound.request(method, url, headers, body, trusted=True)
+            if 200 <= reply.status < 300:
+                return json.loads(reply.body)
+            problem = f"{reply.status} {reply.body[:300].decode(errors='replace')}"
         except (OutboundError, ValueError) as error:
             problem = str(error)
         raise SendaraError(Code.PROVIDER_ERROR, f"Polar did not take the request: {problem}")

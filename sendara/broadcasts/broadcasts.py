@@ -68,6 +68,8 @@ class Broadcast:
     name: str
     status: BroadcastStatus
     failure: str | None
+    hold_reason: str | None
+    aborted: bool
     test_mode: bool
     marketing: bool
     sender: str
@@ -166,10 +168,9 @@ def cancel(tx: Tx, caller: Caller, broadcast_id: int) -> Broadcast:
 
 def delete(tx: Tx, caller: Caller, broadcast_id: int) -> None:
     """Its messages and their events are kept."""
-    broadcast = get(tx, caller.account_id, broadcast_id)
-    caller.guard_live("delete a live broadcast", test_mode=broadcast.test_mode)
+    broadcast = for_change(tx, caller, broadcast_id, "delete")
     if broadcast.status in (BroadcastStatus.SCHEDULED, BroadcastStatus.SENDING):
-        raise _wrong_state(broadcast, "delete")
+        raise wrong_state(broadcast, "delete")
     tx.run("DELETE FROM broadcasts WHERE id = :id", id=broadcast_id)
 
 
@@ -182,6 +183,21 @@ def get(tx: Tx, account_id: int, broadcast_id: int) -> Broadcast:
     if row is None:
         raise not_found("broadcast")
     return _broadcast(tx, row)
+
+
+def for_change(tx: Tx, caller: Caller, broadcast_id: int, verb: str) -> Broadcast:
+    broadcast = get(tx, caller.account_id, broadcast_id)
+    caller.guard_live(f"{verb} a live broadcast", test_mode=broadcast.test_mode)
+    return broadcast
+
+
+def account_of(tx: Tx, broadcast_id: int | None) -> int:
+    account_id: int | None = tx.value(
+        "SELECT account_id FROM broadcasts WHERE id = :id", id=broadcast_id
+    )
+    if account_id is None:
+        raise not_found("broadcast")
+    return account_id
 
 
 def page(tx: Tx, account_id: int, limit: int, offset: int) -> list[Broadcast]:
@@ -219,14 +235,13 @@ def _check_lists(tx: Tx, account_id: int, audience: Audience) -> None:
 
 
 def _unstarted(tx: Tx, caller: Caller, broadcast_id: int, verb: str) -> Broadcast:
-    broadcast = get(tx, caller.account_id, broadcast_id)
-    caller.guard_live(f"{verb} a live broadcast", test_mode=broadcast.test_mode)
+    broadcast = for_change(tx, caller, broadcast_id, verb)
     if broadcast.status not in (BroadcastStatus.DRAFT, BroadcastStatus.SCHEDULED):
-        raise _wrong_state(broadcast, verb)
+        raise wrong_state(broadcast, verb)
     return broadcast
 
 
-def _wrong_state(broadcast: Broadcast, verb: str) -> SendaraError:
+def wrong_state(broadcast: Broadcast, verb: str) -> SendaraError:
     return SendaraError(
         Code.INVALID_STATE, f"Cannot {verb} a broadcast whose status is {broadcast.status}."
     )
@@ -239,6 +254,8 @@ def _broadcast(tx: Tx, row: Row) -> Broadcast:
         name=row["name"],
         status=BroadcastStatus(row["status"]),
         failure=row["failure"],
+        hold_reason=row["hold_reason"],
+        aborted=bool(row["aborted"]),
         test_mode=bool(row["test_mode"]),
         marketing=bool(row["marketing"]),
         sender=row["sender"],

@@ -17,6 +17,7 @@ from sendara.content import contents
 from sendara.db import Tx
 from sendara.sending import pipeline
 from sendara.sending.pipeline import Draft, Mailing
+from sendara.sending.status import Reason
 from sendara.sending.streams import Stream
 
 _CHUNK = 1000
@@ -43,6 +44,13 @@ def next_chunk(tx: Tx, broadcast: Broadcast, stream: Stream, after: int, until: 
         tx.update("broadcasts", broadcast.id, fan_out_after=ids[-1])
     else:
         end(tx, broadcast)
+
+
+def mailing(tx: Tx, broadcast: Broadcast, stream: Stream) -> Mailing:
+    """After an abort the rest of the audience is still recorded, so that it can be sent later."""
+    content = contents.load(tx, broadcast.content_id)
+    refusal = Reason.ABORTED if broadcast.aborted else None
+    return Mailing(stream, content, broadcast.key_id, keep_refused=True, refusal=refusal)
 
 
 def end(tx: Tx, broadcast: Broadcast, failure: str | None = None) -> None:
@@ -89,5 +97,4 @@ def _admit(tx: Tx, broadcast: Broadcast, stream: Stream, drafts: list[Draft]) ->
         hashes = [draft.address_hash for draft in drafts]
         opted_out = blocks.among(tx, broadcast.account_id, Channel.EMAIL, hashes).unsubscribed
         drafts = [draft for draft in drafts if draft.address_hash not in opted_out]
-    content = contents.load(tx, broadcast.content_id)
-    pipeline.admit(tx, Mailing(stream, content, broadcast.key_id, keep_refused=True), drafts)
+    pipeline.admit(tx, mailing(tx, broadcast, stream), drafts)

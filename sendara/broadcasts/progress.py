@@ -6,17 +6,22 @@ from sendara.clock import Instant
 from sendara.db import Tx, is_unavailable
 from sendara.ids import Kind
 from sendara.logs import Log
+from sendara.sending import outbox, resending
+from sendara.sending.resending import Resend
+from sendara.sending.status import Reason
 from sendara.sending.streams import Stream
 from sendara.webhooks import deliveries
 from sendara.webhooks.deliveries import Notice
 
 log = Log(__name__)
 
+_ABORTED_AT_ONCE = 1000
+
 
 def advance(tx: Tx) -> Instant | None:
     """A loop's work."""
     _start_due(tx)
-    if _fan_out_one(tx):
+    if _fan_out_one(tx) or _abort_some(tx) or _resend_some(tx):
         tx.wake(broadcasts.DUE)
     _end_finished(tx)
     due: Instant | None = tx.value(
@@ -57,18 +62,41 @@ def _fan_out_one(tx: Tx) -> bool:
     return True
 
 
+def _abort_some(tx: Tx) -> bool:
+    ids = tx.column("SELECT stream_id FROM broadcasts WHERE status = 'sending' AND aborted = 1")
+    return any(outbox.fail_some(tx, one, Reason.ABORTED, _ABORTED_AT_ONCE) for one in ids)
+
+
+def _resend_some(tx: Tx) -> bool:
+    row = tx.one(
+        """SELECT id, account_id, stream_id, resend FROM broadcasts
+           WHERE status = 'sending' AND resend IS NOT NULL ORDER BY id LIMIT 1"""
+    )
+    if row is None:
+        return False
+    broadcast = broadcasts.get(tx, row["account_id"], row["id"])
+    stream = Stream(row["stream_id"], broadcast.account_id, broadcast.test_mode)
+    mailing = fan_out.mailing(tx, broadcast, stream)
+    rest = resending.next_chunk(tx, mailing, Resend.model_validate_json(row["resend"]))
+    tx.update("broadcasts", broadcast.id, resend=rest and rest.model_dump_json())
+    return True
+
+
 def _end_finished(tx: Tx) -> None:
-    for account_id, broadcast_id, failure, total, failed in tx.all(
-        """SELECT b.account_id, b.id, b.failure, s.total, s.failed
+    for account_id, broadcast_id, failure, aborted, total, failed in tx.all(
+        """SELECT b.account_id, b.id, b.failure, b.aborted, s.total, s.failed
            FROM broadcasts b JOIN streams s ON s.id = b.stream_id
-           WHERE b.status = 'sending' AND b.fan_out_after IS NULL AND s.queued = 0"""
+           WHERE b.status = 'sending' AND b.fan_out_after IS NULL AND b.resend IS NULL
+             AND s.queued = 0"""
     ):
-        if failure is None and 0 < total == failed:
+        if failure is None and not aborted and 0 < total == failed:
             failure = "Every recipient failed; their messages say why."
+        ending = BroadcastStatus.FAILED if failure else BroadcastStatus.SENT
         tx.update(
             "broadcasts",
             broadcast_id,
-            status=BroadcastStatus.FAILED if failure else BroadcastStatus.SENT,
+            status=BroadcastStatus.CANCELLED if aborted else ending,
+            hold_reason=None,
             failure=failure,
             completed_at=tx.now,
             updated_at=tx.now,

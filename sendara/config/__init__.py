@@ -1,11 +1,7 @@
-"""The settings: what they are (`settings`) and where they come from (`loading`)."""
+"""The settings: what they are (`settings`, `relays`) and where they come from (`loading`)."""
 
 from sendara.config.loading import load
-from sendara.config.settings import (
-    DeliverySettings,
-    RelaySettings,
-    SenderSettings,
-    Settings,
-)
+from sendara.config.relays import RelaySettings
+from sendara.config.settings import DeliverySettings, SenderSettings, Settings
 
 __all__ = ["DeliverySettings", "RelaySettings", "SenderSettings", "Settings", "load"]

@@ -10,7 +10,8 @@ from typing import Any, get_args, get_origin
 
 from pydantic import SecretStr, ValidationError
 
-from sendara.config.settings import Section, Settings
+from sendara.config.fields import Section
+from sendara.config.settings import Settings
 from sendara.errors import SetupError
 
 _PREFIX = "SENDARA_"

@@ -3,41 +3,28 @@
 import ipaddress
 import re
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 from urllib.parse import urlsplit
 
-from pydantic import (
-    AfterValidator,
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
-    Field,
-    SecretStr,
-    field_validator,
-    model_validator,
-)
+from pydantic import AfterValidator, Field, SecretStr, field_validator, model_validator
 
-from sendara.addresses import check_domain, check_mailbox
+from sendara.addresses import check_mailbox
 from sendara.clock import check_timezone
+from sendara.config.fields import (
+    Count,
+    DomainName,
+    Duration,
+    Host,
+    HostOrEmpty,
+    Port,
+    Section,
+    Share,
+    Tls,
+    UrlOrEmpty,
+)
+from sendara.config.relays import RelaySettings
 
 _PUBLIC_URL = re.compile(r"https?://([a-z0-9._-]+|\[[0-9a-f:]+\])(:\d+)?(/[\w.~-]+)*", re.I | re.A)
-_HOST = re.compile(r"[\w.-]+")
-_YEAR_SECONDS = 365 * 24 * 3600
-
-
-def _no_boolean(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise ValueError("must be a number")
-    return value
-
-
-def _check_host(text: str) -> str:
-    if not _HOST.fullmatch(text):
-        try:
-            ipaddress.ip_address(text)
-        except ValueError:
-            raise ValueError("must be a host name or IP address, with no scheme or port") from None
-    return text
 
 
 def _check_network(text: str) -> str:
@@ -56,17 +43,6 @@ def split_nameserver(text: str) -> tuple[str, int]:
 def _check_nameserver(text: str) -> str:
     split_nameserver(text)
     return text
-
-
-Count = Annotated[int, Field(ge=0, le=10**12), BeforeValidator(_no_boolean)]
-Port = Annotated[int, Field(ge=1, le=65535), BeforeValidator(_no_boolean)]
-Number = Annotated[float, Field(ge=0, le=_YEAR_SECONDS), BeforeValidator(_no_boolean)]
-Duration = Annotated[float, Field(gt=0, le=_YEAR_SECONDS), BeforeValidator(_no_boolean)]
-Host = Annotated[str, AfterValidator(_check_host)]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
 
 
 class ServerSettings(Section):
@@ -94,47 +70,51 @@ class ServerSettings(Section):
         """What the links in mail start with."""
         return self.public_url or self.local_url
 
+    @property
+    def public_host(self) -> str:
+        return urlsplit(self.url).hostname or "localhost"
+
 
 class SenderSettings(Section):
     default_from: Annotated[str, AfterValidator(lambda text: text and check_mailbox(text))] = ""
-    trusted_domains: list[Annotated[str, AfterValidator(check_domain)]] = []
+    trusted_domains: list[DomainName] = []
     postal_address: str = ""
     timezone: Annotated[str, AfterValidator(check_timezone)] = "UTC"
-
-
-class RelaySettings(Section):
-    name: Annotated[str, Field(min_length=1, max_length=100)] = "main"
-    type: Literal["smtp", "ses"] = "smtp"
-    host: Host
-    port: Port = 587
-    tls: Literal["starttls", "tls", "none"] = "starttls"
-    ca_file: Path | None = None
-    username: str = ""
-    password: SecretStr = SecretStr("")
-    connections: Annotated[int, Field(ge=1, le=256), BeforeValidator(_no_boolean)] = 8
-    max_per_second: Number = 0
-    max_per_hour: Count = 0
-    max_per_day: Count = 0
-    timeout_seconds: Duration = 30
-    final_timeout_seconds: Duration = 300
-
-    @field_validator("type")
-    @classmethod
-    def _only_smtp(cls, kind: str) -> str:
-        if kind != "smtp":
-            raise ValueError('this version has no SES API relay; use "smtp" and SES\'s SMTP host')
-        return kind
-
-    @model_validator(mode="after")
-    def _check_login(self) -> Self:
-        if self.password.get_secret_value() and not self.username:
-            raise ValueError("has a password but no username")
-        return self
 
 
 class DeliverySettings(Section):
     retry_seconds: Annotated[list[Duration], Field(min_length=1)] = [30, 120, 600, 1800, 3600]
     give_up_hours: Duration = 72
+
+
+class BroadcastSettings(Section):
+    max_bounce_share: Share = 0.05
+    max_complaint_share: Share = 0.003
+    min_sample: Count = 500
+
+
+class MailboxSettings(Section):
+    host: HostOrEmpty = ""
+    port: Port = 993
+    tls: Tls = "tls"
+    ca_file: Path | None = None
+    username: str = ""
+    password: SecretStr = SecretStr("")
+    folder: Annotated[str, Field(pattern="^[ -~]+$")] = "INBOX"
+    poll_seconds: Duration = 60
+    timeout_seconds: Duration = 30
+
+    @model_validator(mode="after")
+    def _check_login(self) -> Self:
+        if bool(self.host) != bool(self.username):
+            raise ValueError("needs both host and username")
+        return self
+
+
+class BounceSettings(Section):
+    soft_limit: Count = 5
+    soft_days: Annotated[Duration, Field(le=3650)] = 30
+    imap: MailboxSettings = MailboxSettings()
 
 
 class WebhookSettings(Section):
@@ -156,7 +136,7 @@ class PolarSettings(Section):
     access_token: SecretStr = SecretStr("")
     webhook_secret: SecretStr = SecretStr("")
     api_url: Annotated[str, Field(pattern="^https?://")] = "https://api.polar.sh/v1"
-    return_url: Annotated[str, Field(pattern="^$|^https?://")] = ""
+    return_url: UrlOrEmpty = ""
     products: PolarProducts = PolarProducts()
 
     @model_validator(mode="after")
@@ -187,14 +167,19 @@ class DnsSettings(Section):
 
 
 class SmtpServerSettings(Section):
-    port: Count = 0
+    port: Annotated[Count, Field(le=65535)] = 0
+    host: Host = "127.0.0.1"
+    hostname: HostOrEmpty = ""
+    tls: Literal["starttls", "none"] = "starttls"
+    cert_file: Path | None = None
+    key_file: Path | None = None
+    max_message_bytes: Annotated[Count, Field(ge=1024, le=100 * 2**20)] = 16 * 2**20
 
-    @field_validator("port")
-    @classmethod
-    def _stays_off(cls, port: int) -> int:
-        if port:
-            raise ValueError("this version has no SMTP listener; leave it at 0")
-        return port
+    @model_validator(mode="after")
+    def _check_files(self) -> Self:
+        if self.key_file and not self.cert_file:
+            raise ValueError("has a key_file but no cert_file")
+        return self
 
 
 class DatabaseSettings(Section):
@@ -219,6 +204,8 @@ class Settings(Section):
     sender: SenderSettings = SenderSettings()
     relays: list[RelaySettings] = []
     delivery: DeliverySettings = DeliverySettings()
+    broadcasts: BroadcastSettings = BroadcastSettings()
+    bounces: BounceSettings = BounceSettings()
     webhooks: WebhookSettings = WebhookSettings()
     billing: BillingSettings = BillingSettings()
     limits: LimitsSettings = LimitsSettings()
@@ -238,6 +225,11 @@ class Settings(Section):
         if repeated := {name for name in names if names.count(name) > 1}:
             raise ValueError(f'relays: two are named "{repeated.pop()}"; give each its own name')
         return self
+
+    @property
+    def mail_host(self) -> str:
+        """The name of the SMTP listener, for its greeting and for MX records."""
+        return self.smtp_server.hostname or self.server.public_host
 
     @property
     def database_path(self) -> Path:

@@ -64,6 +64,7 @@ class Content(BaseModel, frozen=True):
     attachments: tuple[Attachment, ...] = ()
     postal_address: str = ""
     list_id: int | None = None  # for mail to a single list, which the reader may then leave
+    raw_file_id: int | None = None  # for mail that was handed in as finished MIME
 
 
 def save(tx: Tx, account_id: int, content: Content, *, shared: bool = True) -> int:

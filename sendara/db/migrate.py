@@ -2,6 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterator
+from hashlib import sha256
 from importlib.resources import files
 
 from sendara.db.sqlite import transaction
@@ -10,25 +11,40 @@ from sendara.errors import SetupError
 
 def migrate(connection: sqlite3.Connection) -> None:
     scripts = _scripts()
-    connection.execute("CREATE TABLE IF NOT EXISTS migrations (version INTEGER PRIMARY KEY)")
-    if _version(connection) == max(scripts):
+    connection.execute(
+        "CREATE TABLE IF NOT EXISTS migrations (version INTEGER PRIMARY KEY, digest TEXT)"
+    )
+    if not _pending(connection, scripts):
         return
     with transaction(connection, "BEGIN IMMEDIATE", "COMMIT"):
         # Read again under the lock: another process may have migrated meanwhile.
-        current = _version(connection)
-        if current > max(scripts):
-            raise SetupError(
-                f"This database was written by a newer Sendara (format {current}; this version "
-                f"reads up to {max(scripts)}). Upgrade Sendara to open it."
-            )
-        for version in sorted(version for version in scripts if version > current):
+        for version in _pending(connection, scripts):
             for statement in _statements(scripts[version]):
                 connection.execute(statement)
-            connection.execute("INSERT INTO migrations (version) VALUES (?)", [version])
+            connection.execute(
+                "INSERT INTO migrations (version, digest) VALUES (?, ?)",
+                [version, _digest(scripts[version])],
+            )
 
 
-def _version(connection: sqlite3.Connection) -> int:
-    return connection.execute("SELECT max(version) FROM migrations").fetchone()[0] or 0
+def _pending(connection: sqlite3.Connection, scripts: dict[int, str]) -> list[int]:
+    rows = connection.execute("SELECT * FROM migrations").fetchall()
+    applied = {row["version"]: dict(row).get("digest") for row in rows}
+    if (newest := max(applied, default=0)) > max(scripts):
+        raise SetupError(
+            f"This database was written by a newer Sendara (format {newest}; this version "
+            f"reads up to {max(scripts)}). Upgrade Sendara to open it."
+        )
+    if any(digest != _digest(scripts[version]) for version, digest in applied.items()):
+        raise SetupError(
+            "This database is in a development format that this version cannot migrate. It has "
+            "not been changed: open it with the version that made it, or use another data_dir."
+        )
+    return sorted(scripts.keys() - applied.keys())
+
+
+def _digest(script: str) -> str:
+    return sha256(script.encode()).hexdigest()
 
 
 def _scripts() -> dict[int, str]:

@@ -1,38 +1,60 @@
-"""Claims a relay's next messages: the priority lane first, and each lane within the quota."""
+"""Claims a relay's next messages: its share of each lane, the priority lane first, within quota."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from sendara.clock import Instant
 from sendara.db import Tx
-from sendara.delivery import quotas
-from sendara.delivery.quotas import Quota
+from sendara.delivery import quotas, routing
+from sendara.delivery.quotas import Room
+from sendara.delivery.routing import Standing
 from sendara.sending import outbox
-from sendara.sending.outbox import Claim, Claimant, Head
+from sendara.sending.outbox import Claim, Head
 from sendara.sending.streams import Lane
 
 
 class Batch(NamedTuple):
     claims: list[Claim]
     next_due: dict[Lane, Instant]  # for the lanes that still have mail
+    held_streams: set[int]
 
 
 def take(
-    tx: Tx, claimant: Claimant, quota: Quota, wanted: Mapping[Lane, int], resting: Collection[int]
+    tx: Tx,
+    own: Standing,
+    relays: Sequence[Standing],
+    wanted: Mapping[Lane, int],
+    streams_in_hand: Collection[int],
 ) -> Batch:
-    def heads() -> list[Head]:
-        return [head for head in outbox.heads(tx, claimant) if head.stream_id not in resting]
-
     claims: list[Claim] = []
     opens_at = dict.fromkeys(Lane, tx.now)
-    waiting = heads()
+    waiting = _heads(tx, own, relays)
     for lane in Lane:
         if due := [head for head in waiting if head.lane is lane and head.due_at <= tx.now]:
-            limit, opens_at[lane] = quotas.room(tx, claimant.relay_id, quota, lane, wanted[lane])
-            claims += outbox.claim(tx, claimant, due, limit)
+            limit, opens_at[lane] = _room(tx, own, lane, wanted[lane])
+            claims += outbox.claim(tx, own.claimant, due, limit)
+    if claims and len(relays) > 1:  # that may have used up a quota, or uncovered another's share
+        tx.wake(outbox.topic(test_mode=False))
 
     next_due: dict[Lane, Instant] = {}
-    for head in heads() if claims else waiting:
+    for head in _heads(tx, own, relays) if claims else waiting:
         due_at = max(head.due_at, opens_at[head.lane])
         next_due[head.lane] = min(due_at, next_due.get(head.lane, due_at))
-    return Batch(claims, next_due)
+    held = outbox.held_among(tx, streams_in_hand) if streams_in_hand else set()
+    return Batch(claims, next_due, held)
+
+
+def _heads(tx: Tx, own: Standing, relays: Sequence[Standing]) -> list[Head]:
+    def has_quota(relay: Standing, head: Head) -> bool:
+        return _room(tx, relay, head.lane, 1).messages > 0
+
+    shares = (
+        outbox.narrowed(tx, head, share)
+        for head in outbox.heads(tx, own.claimant)
+        if (share := routing.share_of(own, relays, head, has_quota))
+    )
+    return [head for head in shares if head]
+
+
+def _room(tx: Tx, relay: Standing, lane: Lane, wanted: int) -> Room:
+    return quotas.room(tx, relay.claimant.relay_id, relay.quota, lane, wanted)

@@ -12,6 +12,7 @@ from sendara.content.contents import Content
 from sendara.content.links import Links
 from sendara.db import Database, Tx
 from sendara.delivery.mime import MimeBuilder
+from sendara.delivery.raw_mail import RawMail
 from sendara.delivery.transports import Mail
 from sendara.ids import Kind
 from sendara.sending.outbox import Claim
@@ -20,27 +21,34 @@ _KEPT_BUILDERS = 128
 _KEPT_BYTES = 8_000_000
 _COMPILE_ON_THREAD_FROM = 50_000
 
+Builder = MimeBuilder | RawMail
+
 
 class Composer:
     def __init__(self, db: Database, clock: Clock, links: Links) -> None:
         self._db = db
         self._clock = clock
         self._links = links
-        self._builders: OrderedDict[int, MimeBuilder] = OrderedDict()
+        self._builders: OrderedDict[int, Builder] = OrderedDict()
         self._kept_bytes = 0
-        self._compiling: dict[int, asyncio.Task[MimeBuilder]] = {}
+        self._compiling: dict[int, asyncio.Task[Builder]] = {}
 
     async def compose(self, claim: Claim) -> Mail:
         builder = await self._builder(claim.content_id)
-        to = Addressee(claim.account_id, claim.address_hash, claim.message_id)
-        rendering = builder.compiled.render(json.loads(claim.variables or "{}"), to)
-        recipient = wire_form(claim.recipient)
+        recipient, now = wire_form(claim.recipient), self._clock.now()
+        public_id = self._db.keyring.ids.encode(Kind.MESSAGE, claim.message_id)
         # Copies are the same mail, so replies to any of them fall into one thread.
-        public_id = self._db.keyring.ids.encode(Kind.MESSAGE, claim.copy_of or claim.message_id)
-        data = builder.build(public_id, recipient, rendering, self._clock.now())
-        return Mail(claim.message_id, builder.envelope_sender, recipient, data)
+        shared_id = self._db.keyring.ids.encode_optional(Kind.MESSAGE, claim.copy_of) or public_id
+        if isinstance(builder, RawMail):
+            data = builder.build(shared_id, now)
+        else:
+            to = Addressee(claim.account_id, claim.address_hash, claim.message_id)
+            rendering = builder.compiled.render(json.loads(claim.variables or "{}"), to)
+            data = builder.build(shared_id, recipient, rendering, now)
+        author = builder.author
+        return Mail(claim.message_id, public_id, author, wire_form(author.address), recipient, data)
 
-    async def _builder(self, content_id: int) -> MimeBuilder:
+    async def _builder(self, content_id: int) -> Builder:
         if builder := self._builders.get(content_id):
             self._builders.move_to_end(content_id)
             return builder
@@ -48,11 +56,13 @@ class Composer:
             self._compiling[content_id] = asyncio.create_task(self._compile(content_id))
         return await self._compiling[content_id]
 
-    async def _compile(self, content_id: int) -> MimeBuilder:
+    async def _compile(self, content_id: int) -> Builder:
         try:
             content, link_ids, attached = await self._db.read_promptly(_load, content_id)
 
-            def build() -> MimeBuilder:
+            def build() -> Builder:
+                if content.raw_file_id:
+                    return RawMail(content, attached[0])
                 return MimeBuilder(CompiledContent(content, link_ids, self._links), attached)
 
             size = len(content.body.html or "") + sum(map(len, attached))
@@ -69,4 +79,6 @@ class Composer:
 def _load(tx: Tx, content_id: int) -> tuple[Content, dict[str, int], list[bytes]]:
     content = contents.load(tx, content_id)
     link_ids = contents.link_ids(tx, content_id) if content.tracking.clicks else {}
-    return content, link_ids, [files.load(tx, one.file_id) for one in content.attachments]
+    raw = content.raw_file_id
+    file_ids = [raw] if raw else [one.file_id for one in content.attachments]
+    return content, link_ids, [files.load(tx, file_id) for file_id in file_ids]

@@ -3,6 +3,8 @@
 import re
 from base64 import b64encode
 from binascii import b2a_qp
+from email.utils import formatdate
+from functools import lru_cache
 from urllib.parse import quote
 
 from sendara.addresses import Mailbox, wire_form
@@ -54,6 +56,11 @@ def header_mailbox(mailbox: Mailbox) -> str:
     if not name.replace(" ", "").isalnum():
         name = '"' + re.sub(r'["\\]', r"\\\g<0>", name) + '"'
     return f"{name} <{address}>"
+
+
+@lru_cache(maxsize=1)
+def header_date(seconds: int) -> str:
+    return formatdate(seconds, usegmt=True).replace("GMT", "+0000")
 
 
 def header_parameter(name: str, value: str) -> str:

@@ -6,25 +6,25 @@ message per connection in doubt. If the database cannot be written, both wait an
 
 import asyncio
 
-from sendara.clock import SECOND, Clock
+from sendara.clock import MINUTE, SECOND, Clock
 from sendara.db import Database, Tx
-from sendara.delivery import quotas
-from sendara.delivery.quotas import Quota
+from sendara.delivery import provider_ids, quotas
 from sendara.logs import Log
 from sendara.sending import handover, outbox
-from sendara.sending.handover import Outcome
+from sendara.sending.handover import Outcome, Requeue
 from sendara.sending.outbox import Claim
 
 log = Log(__name__)
 
 
 class Ledger:
-    def __init__(self, db: Database, clock: Clock, relay_id: int | None, quota: Quota) -> None:
+    def __init__(self, db: Database, clock: Clock, relay_id: int | None) -> None:
+        self.has_quota = False
         self._db = db
         self._clock = clock
         self._relay_id = relay_id
-        self._has_quota = quota != Quota()
-        self._outcomes: list[Outcome] = []
+        self._outcomes: list[tuple[Outcome, str | None]] = []
+        self._charged: dict[int, int] = {}  # the messages in flight, and their quota's minute
         self._marks: list[tuple[Claim, asyncio.Future[bool]]] = []
         self._committer: asyncio.Task[None] | None = None
 
@@ -39,8 +39,8 @@ class Ledger:
         self._start()
         return cleared
 
-    def settle(self, outcome: Outcome) -> None:
-        self._outcomes.append(outcome)
+    def settle(self, outcome: Outcome, provider_id: str | None = None) -> None:
+        self._outcomes.append((outcome, provider_id))
         self._start()
 
     async def flush(self) -> None:
@@ -62,21 +62,31 @@ class Ledger:
         outcomes, marks = self._outcomes.copy(), self._marks.copy()
         claims = [claim for claim, waiter in marks if not waiter.cancelled()]
         try:
-            cleared = await self._db.write(self._commit, outcomes, claims)
+            cleared, minute = await self._db.write(self._commit, outcomes, claims)
         except Exception as error:
             log.warning("cannot record deliveries", error=error)
             await self._clock.sleep(SECOND)
             return
         del self._outcomes[: len(outcomes)], self._marks[: len(marks)]
+        for outcome, _ in outcomes:
+            self._charged.pop(outcome.claim.message_id, None)
+        self._charged |= dict.fromkeys(cleared, minute)
         for claim, waiter in marks:
             if not waiter.cancelled():
                 waiter.set_result(claim.message_id in cleared)
 
-    def _commit(self, tx: Tx, outcomes: list[Outcome], claims: list[Claim]) -> set[int]:
-        handover.settle(tx, outcomes)
+    def _commit(
+        self, tx: Tx, outcomes: list[tuple[Outcome, str | None]], claims: list[Claim]
+    ) -> tuple[set[int], int]:
+        handover.settle(tx, [outcome for outcome, _ in outcomes])
+        provider_ids.store(tx, {name: one.claim.message_id for one, name in outcomes if name})
         cleared = handover.mark_in_flight(tx, claims)
-        if cleared and self._relay_id is not None:
-            quotas.spend(tx, self._relay_id, len(cleared))
-        if self._has_quota:  # a claim that ended before its mark has left room for another
+        if self._relay_id is not None:
+            for outcome, _ in outcomes:
+                if isinstance(outcome, Requeue) and outcome.claim.message_id in self._charged:
+                    quotas.give_back(tx, self._relay_id, self._charged[outcome.claim.message_id])
+            if cleared:
+                quotas.spend(tx, self._relay_id, len(cleared))
+        if self.has_quota:  # a claim that ended before its mark has left room for another
             tx.wake(outbox.topic(test_mode=False))
-        return cleared
+        return cleared, tx.now // MINUTE

@@ -6,15 +6,13 @@ output with that library's parser.
 
 from base64 import encodebytes
 from collections.abc import Iterable, Sequence
-from email.utils import formatdate
-from functools import lru_cache
 
 from sendara.addresses import parse_mailbox, wire_form
 from sendara.clock import SECOND, Instant
 from sendara.content.compiled import CompiledContent, Rendering
 from sendara.content.contents import Attachment, Headers
 from sendara.delivery import encoding
-from sendara.delivery.encoding import header_mailbox, header_text, quoted_printable
+from sendara.delivery.encoding import header_date, header_mailbox, header_text, quoted_printable
 
 # A part with its own headers, not yet joined.
 Part = list[bytes]
@@ -38,7 +36,7 @@ class MimeBuilder:
         content = compiled.content
         sender = parse_mailbox(content.sender)
         self.compiled = compiled
-        self.envelope_sender = wire_form(sender.address)
+        self.author = sender
         self._domain = sender.domain
         self._to = content.headers.to and wire_form(content.headers.to)
         self._fixed_headers = f"From: {header_mailbox(sender)}\r\n{_own_headers(content.headers)}"
@@ -55,7 +53,7 @@ class MimeBuilder:
             f"{self._fixed_headers}"
             f"To: {self._to or recipient}\r\n"
             f"Subject: {header_text(rendering.subject)}\r\n"
-            f"Date: {_date(now // SECOND)}\r\n"
+            f"Date: {header_date(now // SECOND)}\r\n"
             f"Message-ID: <{public_id}@{self._domain}>\r\n"
             "MIME-Version: 1.0\r\n"
         )
@@ -109,8 +107,3 @@ def _own_headers(headers: Headers) -> str:
         if mailboxes:
             values[name] = ",\r\n ".join(header_mailbox(parse_mailbox(one)) for one in mailboxes)
     return "".join(f"{name}: {value}\r\n" for name, value in values.items())
-
-
-@lru_cache(maxsize=1)
-def _date(seconds: int) -> str:
-    return formatdate(seconds, usegmt=True).replace("GMT", "+0000")

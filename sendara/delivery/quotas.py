@@ -14,6 +14,16 @@ class Quota:
 
     per_hour: int = 0
     per_day: int = 0
+    spent_elsewhere: int = 0  # of the day's, by others who use the same account
+
+    def windows(self, lane: Lane) -> list[tuple[int, int]]:
+        """Each window that has a limit, and how much of it the lane may use."""
+        limits = ((HOUR, self.per_hour, 0), (DAY, self.per_day, self.spent_elsewhere))
+        return [
+            (window, limit - elsewhere - (0 if lane is Lane.PRIORITY else limit // 10))
+            for window, limit, elsewhere in limits
+            if limit
+        ]
 
 
 class Room(NamedTuple):
@@ -24,10 +34,9 @@ class Room(NamedTuple):
 def room(tx: Tx, relay_id: int | None, quota: Quota, lane: Lane, wanted: int) -> Room:
     """How many of the wanted messages the lane may claim now."""
     opens_at = tx.now
-    for window, limit in ((HOUR, quota.per_hour), (DAY, quota.per_day)):
-        if not limit or relay_id is None:
-            continue
-        share = limit if lane is Lane.PRIORITY else limit - limit // 10
+    if relay_id is None:
+        return Room(wanted, opens_at)
+    for window, share in quota.windows(lane):
         spent, oldest_minute = used(tx, relay_id, window)
         left = share - spent - _claimed(tx, relay_id)
         if left <= 0:
@@ -47,17 +56,32 @@ def used(tx: Tx, relay_id: int, window: int) -> tuple[int, int]:
     return messages or 0, oldest_minute or tx.now // MINUTE
 
 
+def last_used_at(tx: Tx, relay_id: int) -> Instant:
+    sql = "SELECT max(last_at) FROM relay_usage WHERE relay_id = :relay"
+    return min(tx.value(sql, relay=relay_id) or 0, tx.now)
+
+
 def spend(tx: Tx, relay_id: int, messages: int) -> None:
-    key = {"relay": relay_id, "minute": tx.now // MINUTE}
+    row = {"relay_id": relay_id, "minute": tx.now // MINUTE, "messages": messages}
     if tx.run(
-        """UPDATE relay_usage SET messages = messages + :messages
-           WHERE relay_id = :relay AND minute = :minute""",
-        messages=messages,
-        **key,
+        """UPDATE relay_usage SET messages = messages + :messages, last_at = :now
+           WHERE relay_id = :relay_id AND minute = :minute""",
+        now=tx.now,
+        **row,
     ):
         return
-    tx.insert("relay_usage", relay_id=relay_id, minute=key["minute"], messages=messages)
+    tx.insert("relay_usage", last_at=tx.now, **row)
     tx.run("DELETE FROM relay_usage WHERE minute < :since", since=(tx.now - DAY) // MINUTE)
+
+
+def give_back(tx: Tx, relay_id: int, minute: int) -> None:
+    """For a message that the relay did not take after all."""
+    tx.run(
+        """UPDATE relay_usage SET messages = messages - 1
+           WHERE relay_id = :relay AND minute = :minute""",
+        relay=relay_id,
+        minute=minute,
+    )
 
 
 def _claimed(tx: Tx, relay_id: int) -> int:

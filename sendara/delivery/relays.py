@@ -1,44 +1,94 @@
-"""Relays come from the settings. Each has a row, by its name, for its id and its health."""
+"""Relays come from the settings. Each has a row, by its name, for its id and its condition."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
+
+from pydantic import BaseModel
 
 from sendara.clock import Instant
+from sendara.config import RelaySettings
 from sendara.db import Tx
+from sendara.delivery.quotas import Quota
 from sendara.errors import SetupError
 from sendara.sending import streams
+from sendara.sending.streams import Lane
+
+
+class Reach(BaseModel, frozen=True):
+    """The mail that a relay may carry."""
+
+    lane: Lane | None = None
+    domains: frozenset[str] = frozenset()
+
+    @classmethod
+    def of(cls, relay: RelaySettings) -> Self:
+        return cls(lane=Lane(relay.lane) if relay.lane else None, domains=frozenset(relay.domains))
+
+    def covers(self, lane: Lane, sender_domain: str) -> bool:
+        return self.lane in (None, lane) and (not self.domains or sender_domain in self.domains)
+
+
+@dataclass(frozen=True, slots=True)
+class Limits:
+    """The lower of what the settings and the provider allow. 0 is no limit."""
+
+    per_second: float = 0
+    quota: Quota = Quota()  # noqa: RUF009 (it is frozen)
+    notice: str | None = None  # what else the provider says of the account
+
+    @classmethod
+    def of(cls, relay: RelaySettings) -> Self:
+        return cls(relay.max_per_second, Quota(relay.max_per_hour, relay.max_per_day))
+
+
+class Condition(BaseModel, frozen=True):
+    limits: Limits = Limits()
+    fault: str | None = None
+    resting_until: Instant = 0
+    resting_streams: dict[int, Instant] = {}
+    slowed_to: float | None = None  # messages a second, after a throttling reply
 
 
 @dataclass(frozen=True, slots=True)
 class Relay:
     id: int
     name: str
-    fault: str | None
-    resting_until: Instant | None
+    reach: Reach
+    condition: Condition
+
+    @property
+    def fault(self) -> str | None:
+        return self.condition.fault
 
 
-def register(tx: Tx, names: Sequence[str]) -> dict[str, int]:
+def register(tx: Tx, settings: Sequence[RelaySettings]) -> dict[str, int]:
     """Returns their ids. A restart may have brought mended settings, so it ends every rest."""
-    if not names and configured(tx) and (queued := sum(streams.backlog(tx).values())):
+    if not settings and configured(tx) and (queued := sum(streams.backlog(tx).values())):
         raise SetupError(
             f"{queued} messages are waiting for a relay, but the settings name none any more. They "
             "would end up in the built-in inbox, so Sendara will not start. Put [[relays]] back."
         )
-    known = set(tx.column("SELECT name FROM relays"))
-    tx.insert_many("relays", ("name", "configured"), [(n, True) for n in names if n not in known])
-    tx.run(
-        "UPDATE relays SET configured = name IN :names, fault = NULL, resting_until = NULL",
-        names=names,
-    )
+    tx.run("UPDATE relays SET configured = 0")
+    for relay in settings:
+        tx.run(
+            """INSERT INTO relays (name, configured, reach, condition)
+               VALUES (:name, 1, :reach, :condition) ON CONFLICT (name)
+               DO UPDATE SET configured = 1, reach = :reach, condition = :condition""",
+            name=relay.name,
+            reach=Reach.of(relay).model_dump_json(),
+            condition=Condition(limits=Limits.of(relay)).model_dump_json(),
+        )
     return {relay.name: relay.id for relay in configured(tx)}
 
 
 def configured(tx: Tx) -> list[Relay]:
-    rows = tx.all(
-        "SELECT id, name, fault, resting_until FROM relays WHERE configured = 1 ORDER BY id"
-    )
-    return [Relay(*row) for row in rows]
+    rows = tx.all("SELECT id, name, reach, condition FROM relays WHERE configured = 1 ORDER BY id")
+    return [
+        Relay(number, name, Reach.model_validate_json(reach), Condition.model_validate_json(state))
+        for number, name, reach, state in rows
+    ]
 
 
-def report(tx: Tx, relay_id: int, fault: str | None, resting_until: Instant | None) -> None:
-    tx.update("relays", relay_id, fault=fault, resting_until=resting_until)
+def report(tx: Tx, relay_id: int, condition: Condition) -> None:
+    tx.update("relays", relay_id, condition=condition.model_dump_json())

@@ -21,7 +21,8 @@ _LONGEST_PAUSE = 32 * SECOND
 
 
 class Retries:
-    def __init__(self, settings: DeliverySettings) -> None:
+    def __init__(self, settings: DeliverySettings, *, awaits_delivery_event: bool) -> None:
+        self._awaits_delivery_event = awaits_delivery_event
         self._schedule = [seconds * SECOND for seconds in settings.retry_seconds]
         self._give_up_after = settings.give_up_hours * HOUR
 
@@ -35,11 +36,13 @@ class Retries:
         return min(SECOND << min(setbacks, 10), _LONGEST_PAUSE)
 
     def outcome(self, claim: Claim, result: Result, after_rest: int) -> Outcome:
-        verdict, detail = result
+        verdict, detail, _ = result
         message_id = claim.message_id
         if verdict is Verdict.ACCEPTED:
-            # A plain relay reports nothing later, so its 250 stands for delivery.
             sent = Event(message_id, EventType.SENT, None, detail)
+            if self._awaits_delivery_event:
+                return Finish(claim, [sent])
+            # A plain relay reports nothing later, so its 250 stands for delivery.
             return Finish(claim, (sent, Event(message_id, EventType.DELIVERED)))
         if verdict in _ENDINGS:
             return Finish(claim, [Event(message_id, *_ENDINGS[verdict], detail)])
@@ -52,7 +55,7 @@ class Retries:
         if verdict in (Verdict.INTERRUPTED, Verdict.SENDER_REFUSED):
             return Requeue(claim, self.delay(claim.setbacks))
         if verdict is Verdict.THROTTLED:
-            return Requeue(claim, self.pause(claim.setbacks))
+            return Requeue(claim, after_rest or _LONGEST_PAUSE, is_setback=False)
         if verdict is Verdict.RELAY_FAULT:
             return Requeue(claim, after_rest or self.delay(claim.setbacks))
         return Requeue(claim)

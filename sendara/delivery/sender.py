@@ -5,89 +5,101 @@ answer and our commit, the message is in doubt: see `sending.handover`.
 """
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
 
-from sendara.clock import Clock, Instant, Timer, earliest
+from sendara.clock import MINUTE, Clock, Instant, Timer, earliest
+from sendara.config import DeliverySettings
 from sendara.db import Database
 from sendara.delivery import claims, relays
-from sendara.delivery.composer import Composer
+from sendara.delivery.courier import Compose, Courier
 from sendara.delivery.health import Health
 from sendara.delivery.lanes import Lanes
 from sendara.delivery.ledger import Ledger
-from sendara.delivery.pool import Pool
+from sendara.delivery.outlets import Outlet
+from sendara.delivery.pace import Pace
 from sendara.delivery.quotas import Quota
+from sendara.delivery.relays import Condition, Limits, Reach
 from sendara.delivery.retries import Retries
-from sendara.delivery.transports import ConnectError, Mail, Result, Transport, Verdict
-from sendara.errors import Code, SendaraError
+from sendara.delivery.routing import Standing
 from sendara.logs import Log
-from sendara.sending.handover import Finish, Outcome, Requeue
-from sendara.sending.outbox import Claim, Claimant
-from sendara.sending.status import EventType, Reason
+from sendara.sending.handover import Requeue
+from sendara.sending.outbox import Claim
 from sendara.sending.streams import Lane
-from sendara.sending.timeline import Event
 
 log = Log(__name__)
 
-
-@dataclass(frozen=True)
-class Outlet:
-    """Somewhere that mail can go, and its limits."""
-
-    name: str
-    transport: Transport
-    claimant: Claimant
-    connections: int
-    per_second: float = 0
-    quota: Quota = field(default_factory=Quota)
+_LIMITS_LAST = 10 * MINUTE
 
 
 class Sender:
     def __init__(
         self,
         outlet: Outlet,
+        settings: DeliverySettings,
         db: Database,
         clock: Clock,
-        composer: Composer,
-        retries: Retries,
+        compose: Compose,
         wake: Callable[[], None],
     ) -> None:
-        """`wake` asks for `refill` to be run."""
+        """`wake` asks for `refill` to be run, here and by the sender's team."""
+        relay = outlet.relay
+        retries = Retries(settings, awaits_delivery_event=relay.awaits_delivery_event)
+        self.team: Sequence[Sender] = [self]  # those that work the same queue
         self._outlet = outlet
         self._db = db
         self._clock = clock
-        self._composer = composer
-        self._retries = retries
         self._wake = wake
-        self._pool = Pool(outlet.transport, clock)
-        self._lanes = Lanes(outlet.connections, outlet.per_second)
-        self._health = Health(outlet.connections, retries, clock)
-        self._ledger = Ledger(db, clock, outlet.claimant.relay_id, outlet.quota)
+        self._reach = Reach.of(relay)
+        self._limits = Limits.of(relay)
+        self._limits_due: Instant | None = 0 if outlet.ask_limits else None
+        self._pace = Pace(relay.max_per_second, outlet.last_used_at)
+        self._lanes = Lanes(relay.connections)
+        self._health = Health(relay.connections, retries, self._pace, clock)
+        self._ledger = Ledger(db, clock, outlet.claimant.relay_id)
+        self._courier = Courier(outlet, compose, self._health, retries, self._ledger, clock)
         self._attempts: dict[Claim, asyncio.Task[None]] = {}
-        self._past_recall: set[Claim] = set()
         self._more_in: set[Lane] = set()
-        self._reported: tuple[str | None, Instant] = (None, 0)
         self._pacer: Timer | None = None
         self._stopping = False
+        self._reported = Condition(limits=self._limits)
+        self._told = self._standing()
 
     @property
     def idle(self) -> bool:
         return not self._attempts and self._ledger.idle
 
+    async def renew_limits(self) -> Instant | None:
+        """A loop's work, for a provider that says what it allows."""
+        ask, due = self._outlet.ask_limits, self._limits_due
+        if ask and due is not None and due <= self._clock.now():
+            self._limits = await ask(self._limits)
+            self._pace.limit = self._limits.per_second
+            self._limits_due = self._clock.now() + _LIMITS_LAST
+            self._wake()
+        return self._limits_due
+
     async def refill(self) -> Instant | None:
         """A loop's work."""
-        await self._report_health()
+        await self._report()
+        if self._limits_due == 0:  # the provider has yet to be asked
+            return None
         if self._health.is_resting:
             return self._health.resting_until
-        outlet, resting = self._outlet, dict(self._health.resting_streams())
-        wanted = {lane: self._lanes.room(lane) for lane in Lane}
-        batch = await self._db.write(claims.take, outlet.claimant, outlet.quota, wanted, resting)
+        self._ledger.has_quota = self._limits.quota != Quota()
+        team = [one._standing() for one in self.team]
+        own, wanted = team[self.team.index(self)], {lane: self._room(lane) for lane in Lane}
+        batch = await self._db.write(claims.take, own, team, wanted, self._lanes.stream_ids())
         self._lanes.add(batch.claims)
+        if batch.held_streams:
+            self._put_back(lambda claim: claim.stream_id in batch.held_streams)
         self._start_attempts()
-        self._more_in = {lane for lane in batch.next_due if not self._lanes.room(lane)}
-        due = [at for lane, at in batch.next_due.items() if lane not in self._more_in]
-        return earliest(*due, *resting.values())
+        self._more_in = {lane for lane in batch.next_due if not self._room(lane)}
+        return earliest(
+            *(at for lane, at in batch.next_due.items() if lane not in self._more_in),
+            *self._health.resting_streams().values(),
+            *self._health.doubted_streams().values(),
+        )
 
     async def stop(self, patience: int) -> None:
         """Drops what has not reached the final dot, and waits for the replies to the rest.
@@ -98,97 +110,103 @@ class Sender:
         if self._pacer:
             self._pacer.cancel()
         for claim, task in self._attempts.items():
-            if claim not in self._past_recall:
+            if claim not in self._courier.past_recall:
                 task.cancel()
         with suppress(TimeoutError):
             async with self._clock.deadline(patience):
                 await asyncio.gather(*self._attempts.values(), return_exceptions=True)
                 await self._ledger.flush()
-        self._pool.close_idle()
+        self._courier.pool.close_idle()
+
+    @property
+    def _is_being_tried(self) -> bool:
+        """Back from a rest it gets one message, and its team keeps the others moving."""
+        has_mail = bool(self._attempts) or not self._lanes.is_empty
+        return has_mail and self._health.is_on_trial
+
+    def _room(self, lane: Lane) -> int:
+        if len(self.team) > 1 and self._health.is_on_trial:
+            return 0 if self._is_being_tried else 1
+        return self._lanes.room(lane, self._pace.rate(self._clock.now()))
+
+    def _standing(self) -> Standing:
+        return Standing(
+            claimant=self._outlet.claimant,
+            reach=self._reach,
+            priority=self._outlet.relay.priority,
+            weight=self._outlet.relay.weight,
+            quota=self._limits.quota,
+            is_available=not (self._health.is_resting or self._is_being_tried),
+            is_at_its_rate=self._pacer is not None,
+            resting_streams=frozenset(self._health.resting_streams()),
+            doubted_streams=frozenset(self._health.doubted_streams()),
+        )
 
     def _start_attempts(self) -> None:
         if self._stopping:
             return
-        self._return_unwanted()
+        resting, streams = self._health.is_resting, self._health.resting_streams()
+        if resting or streams:
+            self._put_back(lambda claim: resting or claim.stream_id in streams)
         now, connections = self._clock.now(), self._health.allowed_connections()
-        while claim := self._lanes.start_next(connections, now):
+        while lane := self._lanes.next_lane(connections):
+            if (wait := self._pace.next_start(now) - now) > 0:
+                self._pacer = self._pacer or self._clock.call_later(wait, self._on_pace)
+                break
+            self._pace.start(now)
+            claim = self._lanes.start(lane)
             self._attempts[claim] = asyncio.create_task(self._attempt(claim))
-            if claim.lane in self._more_in and self._lanes.room(claim.lane):
-                self._more_in.remove(claim.lane)
-                self._wake()
-        if now < self._lanes.next_start and not self._pacer and not self._lanes.is_empty:
-            self._pacer = self._clock.call_later(self._lanes.next_start - now, self._on_pace)
+        self._wake_if_needed()
+
+    def _wake_if_needed(self) -> None:
+        if self._more_in and any(map(self._room, self._more_in)):
+            self._more_in.clear()
+            self._wake()
+        if len(self.team) > 1 and self._told != (standing := self._standing()):
+            self._told = standing
+            self._wake()
 
     def _on_pace(self) -> None:
         self._pacer = None
         self._start_attempts()
 
-    def _return_unwanted(self) -> None:
-        """Puts back what cannot go for now, where another relay can take it."""
-        resting, streams = self._health.is_resting, self._health.resting_streams()
-        if resting or streams:
-            for claim in self._lanes.remove(lambda one: resting or one.stream_id in streams):
-                self._ledger.settle(Requeue(claim))
+    def _put_back(self, unwanted: Callable[[Claim], bool]) -> None:
+        """What cannot go for now returns to the queue, where another relay can take it."""
+        for claim in self._lanes.remove(unwanted):
+            self._ledger.settle(Requeue(claim))
 
     async def _attempt(self, claim: Claim) -> None:
         try:
-            self._ledger.settle(await self._deliver(claim))
+            await self._courier.deliver(claim, self._start_attempts)
         finally:
             del self._attempts[claim]
-            self._past_recall.discard(claim)
             self._lanes.finish(claim)
-        if self._reported != (self._health.fault, self._health.resting_until):
+        health, reported = self._health, self._reported
+        if (health.fault, health.resting_until) != (reported.fault, reported.resting_until):
             self._wake()
         self._start_attempts()
 
-    async def _deliver(self, claim: Claim) -> Outcome:
-        try:
-            mail = await self._composer.compose(claim)
-        except Exception as error:
-            if not isinstance(error, SendaraError):
-                log.exception("cannot build a message", message=claim.message_id)
-            elif error.code is Code.STORAGE_UNAVAILABLE:
-                return Requeue(claim, self._retries.pause(claim.setbacks))
-            failure = Event(claim.message_id, EventType.FAILED, Reason.BAD_CONTENT, str(error))
-            return Finish(claim, [failure])
-        try:
-            result = await self._transmit(claim, mail)
-        except Exception as error:
-            log.exception("transport failed", relay=self._outlet.name)
-            marked = claim in self._past_recall
-            result = Result(Verdict.IN_DOUBT if marked else Verdict.INTERRUPTED, repr(error))
-        result = self._health.note(claim, result)
-        return self._retries.outcome(claim, result, self._health.just_after_rest())
-
-    async def _transmit(self, claim: Claim, mail: Mail) -> Result:
-        try:
-            connection = await self._pool.take()
-        except ConnectError as error:
-            if not self._pool.open:
-                return error.result
-            self._health.refused_one_more(self._pool.open)
-            return Result(Verdict.WITHDRAWN)
-        try:
-            return await connection.send(mail, lambda: self._clear(claim))
-        finally:
-            self._pool.give_back(connection)
-
-    async def _clear(self, claim: Claim) -> bool:
-        self._past_recall.add(claim)
-        cleared = await self._ledger.mark(claim)
-        if not self._health.is_proven:
-            self._health.reached_final_dot()
-            self._start_attempts()
-        return cleared
-
-    async def _report_health(self) -> None:
-        state = fault, resting_until = self._health.fault, self._health.resting_until
-        if state == self._reported:
+    async def _report(self) -> None:
+        health, before = self._health, self._reported
+        condition = Condition(
+            limits=self._limits,
+            fault=health.fault,
+            resting_until=health.resting_until,
+            resting_streams=dict(health.resting_streams()),
+            slowed_to=self._pace.slowed_to(self._clock.now()),
+        )
+        if condition == before:
             return
-        if fault:
-            log.warning("relay fault", relay=self._outlet.name, fault=fault)
-        else:
-            log.info("relay recovered", relay=self._outlet.name)
+        _log_change(self._outlet.relay.name, before, condition)
         if relay_id := self._outlet.claimant.relay_id:
-            await self._db.write(relays.report, relay_id, fault, resting_until if fault else None)
-        self._reported = state
+            await self._db.write(relays.report, relay_id, condition)
+        self._reported = condition
+
+
+def _log_change(name: str, before: Condition, now: Condition) -> None:
+    if now.fault and (now.fault, now.resting_until) != (before.fault, before.resting_until):
+        log.warning("relay fault", relay=name, fault=now.fault)
+    elif before.fault and not now.fault:
+        log.info("relay recovered", relay=name)
+    if now.limits.notice not in (None, before.limits.notice):
+        log.warning("relay notice", relay=name, notice=now.limits.notice)

@@ -1,1 +1,1 @@
-"""Sender domains."""
+"""Sender domains: their DNS records, DKIM keys, SES identities and logos."""

@@ -4,18 +4,19 @@ from collections.abc import Iterable
 
 from sendara.accounts import accounts
 from sendara.accounts.accounts import Account
-from sendara.addresses import parse_mailbox
+from sendara.addresses import Mailbox, format_mailbox, parse_mailbox
 from sendara.db import Tx
+from sendara.domains import domains
 
 _ANY_DOMAIN = "*"
 # Lets a first mail be sent before anything is set up. `.invalid` can never be anyone's domain.
 _STAND_IN = "Sendara <hello@sendara.invalid>"
 
 
-def trust(tx: Tx, domains: Iterable[str], *, any_domain: bool) -> None:
+def trust(tx: Tx, names: Iterable[str], *, any_domain: bool) -> None:
     """Replaces the domains that every account may send from."""
     tx.run("DELETE FROM trusted_domains")
-    trusted = {_ANY_DOMAIN} if any_domain else set(domains)
+    trusted = {_ANY_DOMAIN} if any_domain else set(names)
     tx.insert_many("trusted_domains", ("domain",), [(domain,) for domain in trusted])
 
 
@@ -29,7 +30,13 @@ def is_verified(tx: Tx, account: Account, sender: str) -> bool:
     domain = parse_mailbox(sender).domain
     if account.default_from and parse_mailbox(account.default_from).domain == domain:
         return True
-    return _is_trusted(tx, domain)
+    return _is_trusted(tx, domain) or _from_name(tx, account.id, domain) is not None
+
+
+def with_default_name(tx: Tx, account_id: int, sender: str) -> str:
+    mailbox = parse_mailbox(sender)
+    name = None if mailbox.name else _from_name(tx, account_id, mailbox.domain)
+    return format_mailbox(Mailbox(name, mailbox.address)) if name else sender
 
 
 def standing(tx: Tx, account_id: int) -> tuple[str, list[str]]:
@@ -37,7 +44,19 @@ def standing(tx: Tx, account_id: int) -> tuple[str, list[str]]:
     sender = accounts.get(tx, account_id).default_from
     trusted = set(tx.column("SELECT domain FROM trusted_domains"))
     own = {parse_mailbox(sender).domain} if sender else set()
+    own |= {domain.name for domain in domains.every(tx, account_id) if domain.can_send}
     return sender, [] if _ANY_DOMAIN in trusted else sorted(trusted | own)
+
+
+def _from_name(tx: Tx, account_id: int, domain: str) -> str | None:
+    """None unless the account has verified the domain."""
+    name: str | None = tx.value(
+        """SELECT default_from_name FROM domains
+           WHERE name = :name AND account_id = :account AND verified_at IS NOT NULL""",
+        name=domain,
+        account=account_id,
+    )
+    return name
 
 
 def _is_trusted(tx: Tx, domain: str) -> bool:

@@ -1,27 +1,57 @@
-"""What has happened to the mail of one contact."""
+"""What has happened to the mail of one contact, and what they have sent us."""
 
 from typing import NamedTuple
 
+from sendara.addresses import Channel
 from sendara.audience import contacts
 from sendara.clock import Instant
 from sendara.db import Tx
+from sendara.feedback import inbound
+from sendara.ids import Kind
 from sendara.sending import messages
-from sendara.sending.messages import Message
-from sendara.sending.status import EventType
 
 
 class Happening(NamedTuple):
-    type: EventType
+    type: str
     occurred_at: Instant
-    message: Message
+    channel: Channel
+    source: str
+    subject: str
+    message_id: str
 
 
 def newest(tx: Tx, account_id: int, contact_id: int, limit: int) -> list[Happening]:
+    contact_id = contacts.get(tx, account_id, contact_id).id
+    found = _received(tx, contact_id, limit) + _of_messages(tx, account_id, contact_id, limit)
+    return sorted(found, key=lambda one: -one.occurred_at)[:limit]
+
+
+def _of_messages(tx: Tx, account_id: int, contact_id: int, limit: int) -> list[Happening]:
     rows = tx.all(
         """SELECT e.type, e.occurred_at, m.id FROM messages m CROSS JOIN events e
            WHERE m.contact_id = :id AND e.message_id = m.id ORDER BY e.id DESC LIMIT :limit""",
-        id=contacts.get(tx, account_id, contact_id).id,
+        id=contact_id,
         limit=limit,
     )
-    known = {n: messages.get(tx, account_id, n) for n in {row["id"] for row in rows}}
-    return [Happening(EventType(kind), time, known[n]) for kind, time, n in rows]
+    about = {}
+    for message in (messages.get(tx, account_id, n) for n in {row["id"] for row in rows}):
+        public_id = tx.keyring.ids.encode(Kind.MESSAGE, message.id)
+        about[message.id] = (message.channel, message.source, message.subject, public_id)
+    return [Happening(kind, time, *about[n]) for kind, time, n in rows]
+
+
+def _received(tx: Tx, contact_id: int, limit: int) -> list[Happening]:
+    rows = tx.all(
+        """SELECT i.received_at, i.subject, i.id FROM contacts c CROSS JOIN inbound_mail i
+           WHERE c.id = :id AND i.from_hash = c.email_hash AND +i.account_id = c.account_id
+           ORDER BY i.id DESC LIMIT :limit""",
+        id=contact_id,
+        limit=limit,
+    )
+    encode = tx.keyring.ids.encode
+    return [
+        Happening(
+            inbound.RECEIVED, time, Channel.EMAIL, "inbound", subject, encode(Kind.INBOUND_MAIL, n)
+        )
+        for time, subject, n in rows
+    ]

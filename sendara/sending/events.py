@@ -13,7 +13,7 @@ from sendara.audience import blocks
 from sendara.audience.blocks import Address, Block
 from sendara.content import contents
 from sendara.db import Tx
-from sendara.sending import streams, timeline
+from sendara.sending import soft_bounces, streams, timeline
 from sendara.sending.status import EventType, Reason, Status
 from sendara.sending.timeline import Event
 
@@ -40,12 +40,12 @@ _WHILE = {
 # Counters that a message stays in, each named after its event, with its bit in `messages.counted`.
 _BITS = {name: 1 << position for position, name in enumerate(streams.LASTING_COUNTERS)}
 _PROVE_SENDING = (EventType.DELIVERED, EventType.BOUNCED, EventType.COMPLAINED)
-_ENTERS = {
+_ENTERS: dict[EventType, tuple[str, ...]] = {
     kind: ("sent", kind.value) if kind in _PROVE_SENDING else (kind.value,)
     for kind in EventType
     if kind.value in _BITS
 }
-_SUPPRESSING = (Reason.HARD_BOUNCE, Reason.COMPLAINT)
+_AGAINST_THE_ADDRESS = (Reason.HARD_BOUNCE, Reason.SOFT_BOUNCE, Reason.COMPLAINT)
 _STAMPED = {EventType.OPENED: "opened_at", EventType.CLICKED: "clicked_at"}
 
 
@@ -69,10 +69,11 @@ def record(tx: Tx, events: Sequence[Event]) -> None:
     for event in events:
         state = states[event.message_id]
         _advance(state, event, changes[state.stream_id])
-        if event.reason in _SUPPRESSING:
+        if event.reason in _AGAINST_THE_ADDRESS:
             _suppress(tx, event.message_id, event.reason)
         if event.type in _STAMPED:
             tx.update("messages", event.message_id, **{_STAMPED[event.type]: tx.now})
+            soft_bounces.forgive(tx, event.message_id)
 
     timeline.append(tx, events)
     _store(tx, states)
@@ -82,7 +83,10 @@ def record(tx: Tx, events: Sequence[Event]) -> None:
 
 
 def _advance(state: _State, event: Event, change: Counter[str]) -> None:
-    for counter in _ENTERS.get(event.type, ()):
+    entered_for_good = _ENTERS.get(event.type, ())
+    if event.reason is Reason.HARD_BOUNCE:
+        entered_for_good += ("hard_bounced",)
+    for counter in entered_for_good:
         if not state.counted & _BITS[counter]:
             state.counted |= _BITS[counter]
             change[counter] += 1
@@ -141,4 +145,5 @@ def _suppress(tx: Tx, message_id: int, reason: Reason) -> None:
         id=message_id,
     )
     address = Address(account_id, Channel(channel), address_hash, recipient)
-    blocks.add(tx, Block.SUPPRESSED, address, reason)
+    if reason is not Reason.SOFT_BOUNCE or soft_bounces.is_one_too_many(tx, address, message_id):
+        blocks.add(tx, Block.SUPPRESSED, address, reason)

@@ -9,7 +9,7 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from sendara.db import Tx
-from sendara.sending import events, outbox, timeline
+from sendara.sending import events, outbox, streams, timeline
 from sendara.sending.outbox import Claim
 from sendara.sending.status import EventType, Reason
 from sendara.sending.timeline import Event
@@ -30,6 +30,7 @@ class Requeue(NamedTuple):
     claim: Claim
     delay: int = 0
     deferral: str | None = None  # the reply, if the delay counts toward giving up
+    is_setback: bool = True  # whether the delay moves it along the retry schedule
 
 
 class Doubt(NamedTuple):
@@ -91,7 +92,10 @@ def _still_claimed(tx: Tx, claims: Collection[Claim]) -> tuple[list[Claim], set[
     )
     attempts = {row[0]: row[1] for row in rows}
     current = [one for one in claims if attempts.get(one.message_id) == one.attempt]
-    return current, {row[2] for row in rows if row[3]}
+    held = {row[2] for row in rows if row[3]}
+    if held:  # an abort waits for these to come back
+        tx.wake(streams.DRAINED)
+    return current, held
 
 
 def _requeue(tx: Tx, outcome: Requeue) -> None:
@@ -99,18 +103,19 @@ def _requeue(tx: Tx, outcome: Requeue) -> None:
     tx.run("UPDATE outbox SET state = 'waiting' WHERE message_id = :id", id=message_id)
     if outcome.delay:
         tx.run(
-            """UPDATE outbox SET due_at = :due, setbacks = setbacks + 1,
+            """UPDATE outbox SET due_at = :due, setbacks = setbacks + :setback,
                                  deferred_for = deferred_for + :charged
                WHERE message_id = :id""",
             id=message_id,
             due=tx.now + outcome.delay,
+            setback=int(outcome.is_setback),
             charged=outcome.delay if outcome.deferral else 0,
         )
     if outcome.claim.expires_at is not None:
         tx.wake(outbox.SCHEDULED)
     if outcome.deferral:
         timeline.append(tx, [Event(message_id, EventType.DEFERRED, None, outcome.deferral)])
-    tx.wake(outbox.topic(test_mode=False))
+    outbox.wake_senders(tx)
 
 
 def _doubt(tx: Tx, message_id: int, reason: Reason, detail: str) -> Event:

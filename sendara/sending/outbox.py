@@ -20,6 +20,16 @@ from sendara.sending.timeline import Event
 
 SCHEDULED = "scheduled sends"
 
+# Relays that share a stream divide its messages by slot. The factor, SLOTS over the golden ratio,
+# spreads any run of ids evenly. A setback gives a message another slot, and maybe another relay.
+SLOTS = 65_536
+_SLOT = f"(o.message_id + o.setbacks) * 40503 % {SLOTS}"
+# Bounds the search for a share, and so how far one relay can run ahead of another.
+_IN_SHARE = f"""{_SLOT} >= :start AND {_SLOT} < :stop AND o.message_id IN (
+    SELECT message_id FROM outbox WHERE stream_id = :stream AND state = 'waiting'
+    ORDER BY due_at, message_id LIMIT 1000)"""
+_IN_STREAM = "o.stream_id = :stream AND o.state = 'waiting'"
+
 
 def topic(*, test_mode: bool) -> str:
     return "sandbox outbox" if test_mode else "outbox"
@@ -55,7 +65,9 @@ class Head(NamedTuple):
     stream_id: int
     lane: Lane
     list_id: int | None
+    sender_domain: str
     due_at: Instant
+    share: range = range(SLOTS)
 
 
 class Terms(NamedTuple):
@@ -77,6 +89,14 @@ def enqueue(tx: Tx, stream: Stream, ids: Sequence[int], terms: Terms) -> None:
 
 def hold(tx: Tx, stream_ids: Collection[int], *, held: bool) -> None:
     tx.run("UPDATE streams SET held = :held WHERE id IN :ids", held=held, ids=stream_ids)
+    wake_senders(tx)
+
+
+def held_among(tx: Tx, stream_ids: Collection[int]) -> set[int]:
+    return set(tx.column("SELECT id FROM streams WHERE id IN :ids AND held = 1", ids=stream_ids))
+
+
+def wake_senders(tx: Tx) -> None:
     for test_mode in (False, True):
         tx.wake(topic(test_mode=test_mode))
 
@@ -94,6 +114,17 @@ def cancel_some(tx: Tx, stream_ids: Collection[int], limit: int) -> int:
     return len(ids)
 
 
+def fail_some(tx: Tx, stream_id: int, reason: Reason, limit: int) -> int:
+    """Leaves claimed mail to come back first: a voided claim could be taken for a later one."""
+    ids = tx.column(
+        "SELECT message_id FROM outbox WHERE stream_id = :id AND state = 'waiting' LIMIT :limit",
+        id=stream_id,
+        limit=limit,
+    )
+    events.record(tx, [Event(message_id, EventType.FAILED, reason) for message_id in ids])
+    return len(ids)
+
+
 def queued_since(tx: Tx, message_ids: Collection[int]) -> dict[int, Instant]:
     """For those of the messages that have no outcome yet."""
     rows = tx.all(
@@ -107,22 +138,35 @@ def queued_since(tx: Tx, message_ids: Collection[int]) -> dict[int, Instant]:
 def heads(tx: Tx, claimant: Claimant) -> list[Head]:
     """Of the streams that are not held and have mail waiting, in the order of their turns."""
     rows = tx.all(
-        """SELECT s.id, s.lane, s.list_id,
+        """SELECT s.id, s.lane, s.list_id, s.sender_domain,
                   (SELECT min(due_at) FROM outbox WHERE stream_id = s.id AND state = 'waiting')
            FROM streams s WHERE s.queued > 0 AND s.test_mode = :test_mode AND s.held = 0
            ORDER BY s.turn, s.id""",
         test_mode=claimant.test_mode,
     )
-    return [Head(row[0], Lane(row[1]), *row[2:]) for row in rows if row[3] is not None]
+    return [Head(row[0], Lane(row[1]), *row[2:]) for row in rows if row[4] is not None]
+
+
+def narrowed(tx: Tx, head: Head, share: range) -> Head | None:
+    """The head of a share of the stream, if that has any mail."""
+    if share == head.share:
+        return head
+    due_at = tx.value(
+        f"SELECT min(o.due_at) FROM outbox o WHERE {_IN_SHARE}",
+        stream=head.stream_id,
+        start=share.start,
+        stop=share.stop,
+    )
+    return None if due_at is None else head._replace(due_at=due_at, share=share)
 
 
 def claim(tx: Tx, claimant: Claimant, due: Sequence[Head], limit: int) -> list[Claim]:
-    """Takes up to `limit` messages, in equal shares from the streams whose turn it is."""
+    """Takes up to `limit` messages, in equal portions from the streams whose turn it is."""
     served = due[: max(limit, 0)]
     claims: list[Claim] = []
     for position, head in enumerate(served):
-        share = (limit - len(claims)) // (len(served) - position)
-        claims += _claim_from(tx, claimant, head, share)
+        portion = (limit - len(claims)) // (len(served) - position)
+        claims += _claim_from(tx, claimant, head, portion)
     if len(served) < len(due):
         tx.run(
             """UPDATE streams SET turn = 1 + (SELECT max(turn) FROM streams WHERE queued > 0)
@@ -135,13 +179,15 @@ def claim(tx: Tx, claimant: Claimant, due: Sequence[Head], limit: int) -> list[C
 
 def _claim_from(tx: Tx, claimant: Claimant, head: Head, limit: int) -> list[Claim]:
     rows = tx.all(
-        """SELECT o.message_id, o.attempt + 1, o.setbacks, o.deferred_for, o.expires_at,
-                  m.copy_of, m.account_id, m.stream_id, m.content_id, m.marketing, m.recipient,
-                  m.address_hash, m.variables
-           FROM outbox o JOIN messages m ON m.id = o.message_id
-           WHERE o.stream_id = :stream AND o.state = 'waiting' AND o.due_at <= :now
-           ORDER BY o.due_at, o.message_id LIMIT :limit""",
+        f"""SELECT o.message_id, o.attempt + 1, o.setbacks, o.deferred_for, o.expires_at,
+                   m.copy_of, m.account_id, m.stream_id, m.content_id, m.marketing, m.recipient,
+                   m.address_hash, m.variables
+            FROM outbox o JOIN messages m ON m.id = o.message_id
+            WHERE {_IN_STREAM if len(head.share) == SLOTS else _IN_SHARE} AND o.due_at <= :now
+            ORDER BY o.due_at, o.message_id LIMIT :limit""",
         stream=head.stream_id,
+        start=head.share.start,
+        stop=head.share.stop,
         now=tx.now,
         limit=limit,
     )

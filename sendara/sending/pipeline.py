@@ -48,6 +48,7 @@ class Mailing:
     expires_at: Instant | None = None
     private: bool = False  # blank the content once the messages have their outcomes
     keep_refused: bool = False  # store refused drafts as failed messages
+    refusal: Reason | None = None  # refuses them all
 
 
 class Admission(NamedTuple):
@@ -86,6 +87,8 @@ def screen(
 ) -> list[Reason | None]:
     """Says for each address why it may not be sent this mail now."""
     content = mailing.content
+    if mailing.refusal:
+        return [mailing.refusal] * len(address_hashes)
     if not mailing.stream.test_mode and not senders.is_verified(tx, account, content.sender):
         return [Reason.FROM_NOT_VERIFIED] * len(address_hashes)
     blocked = blocks.among(tx, account.id, Channel.EMAIL, address_hashes)
@@ -136,6 +139,9 @@ def _save_content(tx: Tx, account: Account, mailing: Mailing) -> int:
     content = mailing.content
     if content.marketing:
         content = content.model_copy(update={"postal_address": account.postal_address})
+    sender = senders.with_default_name(tx, account.id, content.sender)
+    if sender != content.sender and content.raw_file_id is None:
+        content = content.model_copy(update={"sender": sender})
     return contents.save(tx, account.id, content, shared=not mailing.private)
 
 

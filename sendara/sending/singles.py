@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
 from sendara.addresses import parse_mailbox
-from sendara.audience import contacts
+from sendara.audience import blocks, contacts
+from sendara.audience.blocks import Block
 from sendara.clock import DAY, MINUTE, Instant
 from sendara.content import files, templates
 from sendara.content.contents import Attachment, Body, Content, Headers, Tracking
@@ -31,7 +32,8 @@ _BATCH_SLICE = 50
 _REFUSALS = {
     Reason.FROM_NOT_VERIFIED: (
         Code.FROM_NOT_VERIFIED,
-        "metadata.from_email: its domain is not verified; add it to sender.trusted_domains",
+        "metadata.from_email: its domain is not verified; add it with POST /v1/domains, "
+        "or to sender.trusted_domains",
     ),
     Reason.RECIPIENT_SUPPRESSED: (Code.RECIPIENT_SUPPRESSED, "destination.email: is suppressed"),
     Reason.UNSUBSCRIBED: (
@@ -60,6 +62,7 @@ class Send:
     headers: Headers = field(default_factory=Headers)
     bcc: Sequence[str] = ()
     files: Sequence[File] = ()
+    raw: bytes | None = None  # finished MIME, of which the body then gives only the subject
     fingerprint: bytes = b""  # of the request, to tell a retry from another use of its key
     idempotency_key: str | None = None
     metadata: Mapping[str, Any] | None = None
@@ -85,6 +88,12 @@ def send(tx: Tx, caller: Caller, request: Send) -> Receipt:
     ids = [message_id for message_id, _ in admissions if message_id]
     _remember(tx, caller, request, mailing, ids)
     return idempotency.receipt(tx, request.idempotency_key, ids, mailing.scheduled_at, tx.now)
+
+
+def check_unsuppressed(tx: Tx, caller: Caller, recipient: str) -> None:
+    """For a sender that can be told at once. Admission looks again."""
+    if Block.SUPPRESSED in blocks.on(tx, blocks.address(tx, caller.account_id, recipient)):
+        _refuse(Reason.RECIPIENT_SUPPRESSED)
 
 
 async def send_each(
@@ -176,6 +185,7 @@ def _content(tx: Tx, caller: Caller, request: Send) -> Content:
         tracking=request.tracking,
         headers=headers,
         attachments=tuple(attachments),
+        raw_file_id=files.save(tx, caller.account_id, request.raw) if request.raw else None,
     )
 
 

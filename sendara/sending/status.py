@@ -53,6 +53,7 @@ class Reason(StrEnum):
     REPLY_LOST = "reply_lost"
     INTERRUPTED = "interrupted"
     BAD_CONTENT = "bad_content"
+    ABORTED = "aborted"
 
 
 BLOCK_REASONS = {

@@ -10,11 +10,13 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from sendara.accounts.caller import Caller
+from sendara.addresses import parse_mailbox
 from sendara.clock import local_date
 from sendara.content.contents import Content
 from sendara.db import Tx
 
 DRAINED = "drained streams"
+TROUBLED = "streams with a hard bounce or a complaint"
 
 
 class Lane(StrEnum):
@@ -58,6 +60,7 @@ class Counters:
     proxy_opened: int = 0
     machine_opened: int = 0
     machine_clicked: int = 0
+    hard_bounced: int = 0
 
 
 COUNTERS = tuple(field.name for field in fields(Counters))
@@ -81,13 +84,15 @@ def open_stream(tx: Tx, caller: Caller, name: StreamName, lane: Lane, content: C
         "account_id": caller.account_id,
         "source": name.source,
         "source_key": name.key,
+        "sender_domain": parse_mailbox(content.sender).domain,
         "marketing": content.marketing,
         "test_mode": caller.test_mode,
     }
     stream_id = tx.value(
         """SELECT id FROM streams
            WHERE account_id = :account_id AND source = :source AND source_key = :source_key
-             AND marketing = :marketing AND test_mode = :test_mode""",
+             AND sender_domain = :sender_domain AND marketing = :marketing
+             AND test_mode = :test_mode""",
         **identity,
     )
     stream_id = stream_id or tx.insert("streams", **identity, lane=lane, list_id=content.list_id)
@@ -109,6 +114,8 @@ def add(tx: Tx, stream_id: int, changes: Mapping[str, int]) -> None:
     [(queued, marketing, timezone)] = tx.all(_ADD, id=stream_id, **amounts)
     if amounts["queued"] < 0 and not queued:
         tx.wake(DRAINED)
+    if amounts["hard_bounced"] or amounts["complained"]:
+        tx.wake(TROUBLED)
     if marketing and any(amounts[name] for name in LASTING_COUNTERS):
         day = local_date(tx.now, ZoneInfo(timezone)).isoformat()
         tx.run(_ADD_TO_DAY, id=stream_id, day=day, **amounts)

@@ -22,6 +22,9 @@ class Authenticator:
             raise SendaraError(
                 Code.UNAUTHORIZED, "Send an API key as `Authorization: Bearer <key>`."
             )
+        return await self.key_with(secret)
+
+    async def key_with(self, secret: str) -> ApiKey:
         digest = keys.digest(secret.strip())
         # If the keys change during the read, its answer goes into a dictionary already dropped.
         known = self._known

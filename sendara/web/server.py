@@ -45,12 +45,12 @@ class HttpServer:
         await self._task
 
 
-def listen(host: str, port: int) -> socket.socket:
+def listen(host: str, port: int, section: str = "server") -> socket.socket:
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         return socket.create_server((host, port), family=family, backlog=_BACKLOG)
     except OSError as error:
         cause = (error.strerror or str(error)).partition(" (while")[0]
         raise SetupError(
-            f"Cannot listen on {host}:{port}: {cause}. See server.host and server.port."
+            f"Cannot listen on {host}:{port}: {cause}. See {section}.host and {section}.port."
         ) from None

@@ -7,7 +7,10 @@ from sendara.clock import MINUTE, SECOND, Clock
 from sendara.config import Settings
 from sendara.content.links import Links
 from sendara.db import Database
+from sendara.domains.bimi import Bimi
 from sendara.domains.mailability import Mailability
+from sendara.domains.verifier import Verifier
+from sendara.feedback.providers.sns import Sns
 from sendara.outbound import Outbound
 from sendara.web.auth import Authenticator
 from sendara.web.limits import RateLimiter
@@ -21,6 +24,9 @@ class Services:
     links: Links
     outbound: Outbound
     mailability: Mailability
+    verifier: Verifier
+    bimi: Bimi
+    sns: Sns
     authenticator: Authenticator
     request_limiter: RateLimiter
     signup_limiter: RateLimiter
@@ -35,6 +41,9 @@ class Services:
             links=Links(settings.server.url, db.keyring.tokens),
             outbound=outbound,
             mailability=Mailability(outbound, clock),
+            verifier=Verifier(settings, db, outbound, clock),
+            bimi=Bimi(db, outbound, settings.server.url),
+            sns=Sns(settings.relays, db, outbound),
             authenticator=Authenticator(db),
             request_limiter=RateLimiter(settings.limits.requests_per_second, SECOND, clock),
             signup_limiter=RateLimiter(settings.limits.signups_per_minute, MINUTE, clock),

@@ -29,6 +29,7 @@ class Notice(NamedTuple):
     type: str
     payload: Mapping[str, Any]
     message_id: int | None = None
+    id_kind: Kind = Kind.MESSAGE
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,10 +73,10 @@ def queue(tx: Tx, webhooks: Sequence[Webhook], notices: Sequence[Notice]) -> Non
         "created_at": now,
     }
     rows = []
-    for kind, payload, message_id in notices:
+    for kind, payload, message_id, id_kind in notices:
         if takers := [webhook_id for webhook_id, types in wanted if kind in types]:
             event_id = f"evt_{secrets.token_hex(16)}"
-            message = ids.encode_optional(Kind.MESSAGE, message_id)
+            message = ids.encode_optional(id_kind, message_id)
             head = {"event_id": event_id, "event_type": kind, "message_id": message}
             body = to_json({**head, **shared, "payload": payload})
             rows += [(taker, event_id, kind, body, tx.now, tx.now) for taker in takers]

@@ -22,7 +22,7 @@ USUAL_TYPES = frozenset(
 )
 TYPES = USUAL_TYPES | {
     *("deferred", "resent", "unconfirmed", "canceled"),
-    *("unsubscribed", "broadcast.finished", "spend_cap.warning"),
+    *("unsubscribed", "broadcast.held", "broadcast.finished", "spend_cap.warning"),
 }
 
 

@@ -107,3 +107,32 @@ async def test_five_kills_during_a_broadcast_send_nothing_twice_and_hide_no_loss
     picked(
         report, status="sent", total_recipients=3000, sent_count=3000, unconfirmed=len(unconfirmed)
     )
+
+
+@pytest.mark.parametrize("signal_number", [signal.SIGTERM, signal.SIGKILL])
+async def test_the_hours_count_survives_a_stop_and_the_rest_goes_out(program, relay, signal_number):
+    program.configure(relay.port, {"max_per_hour": 100})
+    await program.start()
+    api = await program.client()
+    broadcast_id = await api.broadcast(addresses(300))
+    for address in addresses(10, "single"):
+        await until(lambda: len(relay.received) >= 90)
+        await api.send(address)
+
+    async def is_spent():
+        found = await api.get(f"/v1/broadcasts/{broadcast_id}")
+        return len(await api.messages(status="delivered")) == 100 and found["waiting"]
+
+    await until(is_spent)
+    await program.stop(signal_number)
+    await program.start()
+    late = await api.send("late@example.com")
+    assert (await api.message(late))["reason"] == (await is_spent())["reason"] == "relay_quota"
+    picked(await api.report(broadcast_id), status="sending", sent_count=90)
+
+    # The real clock cannot be moved, so the limit is raised by what the next hours would allow.
+    await program.stop(signal_number)
+    program.configure(relay.port, {"max_per_hour": 400})
+    await program.start()
+    picked(await finished(api, broadcast_id), status="sent", delivered=300)
+    assert len(relay.received) == len(set(relay.delivered_to)) == 311

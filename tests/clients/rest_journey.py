@@ -42,6 +42,18 @@ client.webhooks.delete(webhook.id)
 
 assert client.uploads.create(b"GIF89a...").content_type == "image/gif"
 
+domain = client.domains.create("shop.test")
+assert (domain.dkim_status, domain.dns_records[0]["type"]) == ("pending", "TXT")
+assert client.domains.list() == [client.domains.get("shop.test")]
+assert client.domains.verify("shop.test")["fully_verified"] is False
+logo = (
+    b'<svg xmlns="http://www.w3.org/2000/svg" version="1.2" baseProfile="tiny-ps" '
+    b'viewBox="0 0 9 9"><title>Shop</title></svg>'
+)
+hosted = client.domains.upload_bimi_logo("shop.test", logo).logo_url
+assert client.domains.set_bimi("shop.test", hosted).record.value == f"v=BIMI1; l={hosted};"
+assert client.domains.get_bimi("shop.test").dmarc.at_enforcement is False
+
 recipient = client.test_recipients.create("me@example.com")
 client.test_recipients.resend(recipient.id)
 assert [one.status for one in client.test_recipients.list()] == ["pending"]

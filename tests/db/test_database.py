@@ -127,3 +127,10 @@ async def test_a_file_that_is_no_database_is_refused_and_left_alone(tmp_path, cl
         async with Database.open(path, clock):
             pass
     assert path.read_text() == "a shopping list, " * 100
+
+
+async def test_a_database_whose_migrations_have_since_been_edited_is_refused(db, path, clock):
+    await db.write(lambda tx: tx.run("UPDATE migrations SET digest = 'other' WHERE version = 3"))
+    with pytest.raises(SetupError, match="a development format"):
+        async with Database.open(path, clock):
+            pass

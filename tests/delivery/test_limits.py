@@ -1,4 +1,8 @@
-from tests.support.api import addresses, picked
+from collections import deque
+
+from tests.support.api import addresses, event_types, picked
+
+THROTTLING = "454 Throttling failure: Maximum sending rate exceeded"
 
 
 async def test_the_rate_is_kept_and_a_single_send_gets_the_next_turn(app, relay):
@@ -38,6 +42,10 @@ async def test_mail_past_the_daily_quota_goes_the_next_day(app, relay):
         await app.send(address)
     await app.advance(hours=23)
     assert len(relay.received) == 5
+    waiting = await app.messages(status="queued")
+    assert [message["reason"] for message in waiting] == ["relay_quota"] * 3
+    assert waiting[0]["waiting"]["until"] == "2030-05-07T08:01:00Z"
+
     await app.advance(minutes=61)
     assert len(relay.received) == 8
 
@@ -48,3 +56,71 @@ async def test_mail_that_is_refused_leaves_its_quota_to_the_next(app, relay):
     await app.broadcast(addresses(6))
     await app.settle()
     assert len(relay.received) == 3
+
+
+async def test_a_slow_rate_survives_a_restart(app, relay):
+    await app.restart(relay={"max_per_second": 0.01})
+    await app.broadcast(addresses(2))
+    await app.advance(seconds=10)
+    await app.restart()
+    await app.advance(seconds=89)
+    assert len(relay.received) == 1
+    await app.advance(seconds=1)
+    assert len(relay.received) == 2
+
+
+async def test_a_relay_that_throttles_above_14_a_second_is_slowed_and_nobody_is_charged(app, relay):
+    taken = deque(maxlen=14)
+
+    def throttle(stage, _address):
+        if stage == "DATA":
+            if len(taken) == 14 and app.clock.now() - taken[0] < 1000:
+                return THROTTLING
+            taken.append(app.clock.now())
+        return None
+
+    relay.decide = throttle
+    await app.restart(delivery={"give_up_hours": 0.0001}, relay={"max_per_day": 400})
+    broadcast_id = await app.broadcast(addresses(300))
+    await app.settle()
+    assert 0 < (await app.relay()).slowed_to < 14
+    for _ in range(35 * 25):
+        await app.advance(seconds=0.04)
+
+    picked(await app.report(broadcast_id), status="sent", delivered=300)
+    assert len(relay.offered) < 300 + 20
+    assert await app.rows("SELECT DISTINCT type FROM events ORDER BY 1") == [
+        ("accepted",),
+        ("delivered",),
+        ("sent",),
+    ]
+    assert await app.rows("SELECT sum(messages) FROM relay_usage") == [(300,)]
+
+
+async def test_a_slowdown_is_forgotten(app, relay):
+    await app.send()
+    await app.settle()
+    relay.answer("DATA", THROTTLING)
+    await app.send()
+    await app.advance(minutes=1)
+    await app.broadcast(addresses(50))
+    await app.settle()
+    assert (len(relay.received), (await app.relay()).slowed_to) == (52, None)
+
+
+async def test_throttling_does_not_move_a_message_along_the_retry_schedule(app, relay):
+    relay.answer("RCPT", THROTTLING, times=2)
+    relay.answer("RCPT", "451 4.3.0 busy")
+    message_id = await app.send()
+    for seconds in (2, 3, 34):
+        await app.advance(seconds=seconds)
+    assert event_types(await app.message(message_id))[1:] == ["deferred", "sent", "delivered"]
+
+
+async def test_one_recipient_that_is_always_throttled_does_not_keep_the_relay_slow(app, relay):
+    relay.always("RCPT", "450 4.7.0 Rate limit for this recipient", address="slow@example.com")
+    await app.send("slow@example.com")
+    for _ in range(60):
+        await app.send()
+        await app.advance(seconds=2)
+    assert (len(relay.received), (await app.relay()).slowed_to) == (60, None)

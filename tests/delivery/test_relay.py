@@ -1,14 +1,13 @@
 import pytest
 
-from sendara.delivery import relays
 from sendara.errors import SetupError
 from tests.support.api import addresses, event_types, picked
-from tests.support.relay import DROP, HANG, Relay
+from tests.support.relay import DROP, HANG
 from tests.support.waiting import until
 
 
 async def fault(app):
-    return (await app.db.read(relays.configured))[0].fault
+    return (await app.relay()).fault
 
 
 @pytest.mark.parametrize("mode", ["starttls", "tls"])
@@ -218,7 +217,7 @@ async def test_a_throttling_reply_costs_no_attempt(app, relay):
     relay.answer("DATA", "454 Throttling failure: Maximum sending rate exceeded", times=3)
     message_id = await app.send()
     for _ in range(3):
-        await app.advance(seconds=4)
+        await app.advance(seconds=5)
     assert event_types(await app.message(message_id)) == ["accepted", "sent", "delivered"]
 
 
@@ -248,18 +247,6 @@ async def test_a_refused_sender_holds_its_own_mail_and_nobody_elses(app, relay):
     await app.advance(hours=2)
     picked(await app.report(broadcast_id), status="sent", delivered=100)
     assert await fault(app) is None
-
-
-async def test_a_second_relay_carries_on_when_the_first_is_down(app, relay):
-    spare = Relay()
-    await spare.start()
-    await relay.stop()
-    [first] = app.settings["relays"]
-    await app.restart(relays=[first, first | {"name": "spare", "port": spare.port}])
-    await app.broadcast(addresses(50))
-    await app.settle()
-    await spare.stop()
-    assert sorted(spare.delivered_to) == sorted(addresses(50))
 
 
 @pytest.mark.parametrize(
@@ -328,3 +315,39 @@ async def test_a_providers_quota_gives_nothing_up_though_some_mail_slipped_throu
     relay.behave()
     await app.advance(seconds=70)
     assert sorted(relay.delivered_to) == ["first@example.com", "lucky@example.com"]
+
+
+async def test_a_connection_is_replaced_after_its_cap(app, relay):
+    await app.restart(relay={"connections": 1, "max_per_connection": 4})
+    await app.broadcast(addresses(10))
+    await app.settle()
+    assert (len(relay.received), relay.connections) == (10, 3)
+
+
+async def test_a_connection_in_steady_use_is_replaced_after_five_minutes(app, relay):
+    for _ in range(21):
+        await app.send()
+        await app.advance(seconds=15)
+    assert relay.connections == 2
+
+
+async def test_a_wrong_password_shows_as_a_reason_but_not_in_the_relays_words(app, relay):
+    relay.require_login("user", "right")
+    await relay.start()
+    await app.restart(relay={"username": "user", "password": "wrong"})
+    message_id = await app.send()
+    await app.settle()
+    message = await app.message(message_id)
+    picked(message, status="queued", reason="relay_fault")
+    assert message["waiting"]["until"] and "535" not in str(message)
+
+
+async def test_each_lane_gets_the_relays_headers_over_the_senders(app, relay):
+    name = "X-PM-Message-Stream"
+    await app.restart(relay={"headers": {"priority": {name: "outbound"}, "bulk": {name: "news"}}})
+    await app.send(headers={name.lower(): "mine", "X-Order": "7"})
+    await app.broadcast(["bob@example.com"])
+    await app.settle()
+    single, bulk = relay.mail_to("ada@example.com"), relay.mail_to("bob@example.com")
+    assert (single.parsed.get_all(name), single["X-Order"]) == (["outbound"], "7")
+    assert (bulk.parsed.get_all(name), single.text) == (["news"], "Hi.\n")

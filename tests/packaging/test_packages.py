@@ -2,7 +2,10 @@
 
 import pytest
 
+from tests.support.aws import publish
+from tests.support.dkim import signature_of
 from tests.support.process import ROOT, Program
+from tests.support.smtp import SmtpClient, letter
 from tests.support.waiting import until
 
 pytestmark = pytest.mark.packages
@@ -60,3 +63,28 @@ async def test_the_daemon_dies_with_the_binarys_launcher(program):
         return not await program.is_up()
 
     await until(is_down, interval=0.05)
+
+
+async def test_it_signs_for_dkim_and_for_ses_and_takes_mail_by_smtp(program, relay, dns, aws):
+    smtp = SmtpClient(program.folder / "data")
+    program.configure(
+        relay.port, dns={"nameservers": [dns.address]}, smtp_server={"port": smtp.port}
+    )
+    await program.start()
+    api = await program.client()
+    await api.verified_domain(dns)
+    assert "DOCTYPE" in await api.refused(
+        "POST", "/v1/domains/shop.test/bimi/logo", files={"file": b"<!DOCTYPE svg><svg/>"}
+    )
+    await smtp.submit(letter("Grüße", From="a@shop.test"), key=api.key)
+    [mail] = await until(lambda: relay.received)
+    assert await signature_of(mail.raw, dns)
+    await program.stop()
+
+    role = {"access_key_id": "", "secret_access_key": "", "use_instance_role": True, "host": ""}
+    program.configure(relay.port, aws.settings | role)
+    await program.start()
+    message_id = await api.send()
+    [mail] = await until(lambda: aws.sent)
+    await publish(program.http, mail.event("Delivery"))
+    assert await api.status(message_id) == "delivered"

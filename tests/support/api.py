@@ -114,6 +114,21 @@ class Api:
         defaults = {"name": "T", "subject": "Hi {{name}}", "body_html": "<p>Hi {{name}}</p>"}
         return (await self.create("/v1/templates", defaults | fields))["id"]
 
+    async def add_domain(self, name="shop.test", **fields):
+        return await self.create("/v1/domains", {"domain": name, **fields})
+
+    async def verify(self, name="shop.test"):
+        return await self.post(f"/v1/domains/{name}/verify")
+
+    async def verified_domain(self, dns, name="shop.test", **fields):
+        domain = await self.add_domain(name, **fields)
+        dns.publish(*domain["dns_records"])
+        assert (await self.verify(name))["fully_verified"]
+        return domain
+
+    async def send_from(self, sender, *args, **fields):
+        return await self.send(*args, metadata={"from_email": sender}, **fields)
+
     async def suppress(self, address):
         return await self.create("/v1/suppressions", {"channel": "email", "recipient": address})
 
@@ -122,6 +137,6 @@ class Api:
         return {(entry["recipient"], entry["state"]) for entry in entries}
 
 
-def picked(found, **expected):
+def picked(found, /, **expected):
     """Asserts that the dictionary has these values, whatever else it has."""
     assert {key: found[key] for key in expected} == expected

@@ -1,6 +1,7 @@
 """A DNS server on loopback that answers from a dictionary."""
 
 import asyncio
+import json
 
 import dns.message
 import dns.rcode
@@ -18,6 +19,21 @@ class NameServer(asyncio.DatagramProtocol):
     async def start(cls):
         loop = asyncio.get_running_loop()
         return (await loop.create_datagram_endpoint(cls, local_addr=("127.0.0.1", 0)))[1]
+
+    def publish(self, *records):
+        """Takes records as the API gives them."""
+        for record in records:
+            kind, value = record["type"], record["value"]
+            if kind == "TXT":
+                self.set_text(record["name"], value)
+            else:
+                self.records[record["name"], kind] = [f"{value}."]
+
+    def set_text(self, name, *values):
+        def strings(value):
+            return " ".join(json.dumps(value[n : n + 255]) for n in range(0, len(value), 255))
+
+        self.records[name, "TXT"] = [strings(value) for value in values]
 
     def stop(self):
         self._transport.close()

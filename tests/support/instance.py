@@ -9,6 +9,7 @@ from sendara import daemon
 from sendara.accounts import accounts, keys
 from sendara.accounts.caller import Caller
 from sendara.config import Settings
+from sendara.delivery import relays
 from tests.support.api import SENDER, Api
 from tests.support.waiting import until
 
@@ -43,6 +44,7 @@ class Instance(Api):
         settings = Settings.model_validate(self.settings)
         self.daemon = await self._stack.enter_async_context(daemon.prepared(settings, self.clock))
         self._stack.push_async_callback(self.daemon.stop)
+        await self.daemon.listen_for_mail()
         if loops:
             self.daemon.scheduler.start()
         self.key = self.key or (await self.client()).key
@@ -79,6 +81,10 @@ class Instance(Api):
             return keys.create(tx, caller, keys.Scope(scope), test_mode=test, name="")[1]
 
         return Api(self.http, await self.db.write(make))
+
+    async def relay(self, position=0):
+        """The relay's condition, as `sendara status` reads it."""
+        return (await self.db.read(relays.configured))[position].condition
 
     async def rows(self, sql):
         return [tuple(row) for row in await self.db.read(lambda tx: tx.all(sql))]

@@ -53,6 +53,6 @@ class Receiver:
         self.calls.append(call)
         if self.hangs:
             await self._closing.wait()
-        return web.json_response(
-            self.reply(call), status=self.status, headers={"Location": "/moved"}
-        )
+        reply = self.reply(call)
+        text = reply if isinstance(reply, str) else json.dumps(reply)
+        return web.json_response(text=text, status=self.status, headers={"Location": "/moved"})

@@ -86,6 +86,7 @@ class Relay:
         self.hanging = 0
         self.pipelining = True
         self.options = {"enable_SMTPUTF8": True}
+        self.decide = lambda stage, address: None  # asked where no rule applies
         self._implicit_tls = None
         self._rules = []
         self._released = asyncio.Event()
@@ -190,7 +191,7 @@ class Relay:
             if rule.stage == stage and rule.times > 0 and rule.address in (None, address):
                 rule.times -= 1
                 return rule.answer
-        return None
+        return self.decide(stage, address)
 
     async def _act(self, server, answer):
         if answer == DROP:

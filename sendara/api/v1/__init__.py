@@ -4,11 +4,16 @@ from sendara.api.v1 import (
     analytics,
     automations,
     billing,
+    bimi,
+    broadcast_controls,
     broadcasts,
     bulk,
     contacts,
+    domains,
     errors,
+    feedback,
     forms,
+    inbound,
     keys,
     lists,
     messages,
@@ -23,8 +28,9 @@ from sendara.api.v1 import (
 from sendara.web.routes import Surface
 
 _MODULES = (
-    *(send, messages, templates, uploads, test_recipients, broadcasts, automations),
-    *(contacts, bulk, lists, forms, suppressions),
+    *(send, messages, templates, uploads, test_recipients, broadcasts, broadcast_controls),
+    *(automations, contacts, bulk, lists, forms, suppressions),
+    *(domains, bimi, feedback, inbound),
     *(analytics, webhooks, usage, billing, keys),
 )
 

@@ -22,10 +22,12 @@ from sendara.api.v1.fields import (
     TimeInput,
     message_type,
 )
+from sendara.api.v1.waiting import Waiting
 from sendara.broadcasts import broadcasts, recipients
 from sendara.broadcasts.broadcasts import Audience, BroadcastStatus, Plan
 from sendara.content.contents import Body
 from sendara.content.languages import Language
+from sendara.delivery import waiting
 from sendara.errors import invalid
 from sendara.ids import Kind
 from sendara.web.call import Call
@@ -62,6 +64,9 @@ class Broadcast(Model):
     name: str
     status: BroadcastStatus
     failure: str | None
+    held: bool
+    hold_reason: str | None
+    aborted: bool
     from_email: str
     subject: str
     message_type: MessageType
@@ -88,6 +93,7 @@ class Stats(Model):
     opened: int
     clicked: int
     bounced: int
+    hard_bounced: int
     complained: int
     unsubscribed: int
     failed: int
@@ -100,6 +106,7 @@ class Stats(Model):
 class BroadcastWithStats(Model):
     broadcast: Broadcast
     stats: Stats
+    waiting: Waiting | None
 
 
 class Broadcasts(Model):
@@ -109,7 +116,7 @@ class Broadcasts(Model):
 @routes.post("/v1/broadcasts", Scope.SEND, status=201, max_body=_MAX_BODY)
 async def create_broadcast(call: Call, body: BroadcastRequest) -> Broadcast:
     plan = await _plan(call, body, default_name="Untitled broadcast")
-    return _present(call, await call.db.write(broadcasts.create, call.caller, plan))
+    return present(call, await call.db.write(broadcasts.create, call.caller, plan))
 
 
 @routes.post("/v1/send/bulk", Scope.SEND, status=202, max_body=_MAX_BODY)
@@ -117,33 +124,36 @@ async def send_bulk(call: Call, body: BroadcastRequest) -> Broadcast:
     """Creates a broadcast and starts it, whatever `send_now` and `scheduled_at` say."""
     plan = await _plan(call, body, default_name="Bulk send")
     plan = replace(plan, send_now=True, scheduled_at=None)
-    return _present(call, await call.db.write(broadcasts.create, call.caller, plan))
+    return present(call, await call.db.write(broadcasts.create, call.caller, plan))
 
 
 @routes.get("/v1/broadcasts", Scope.READ)
 async def list_broadcasts(call: Call, query: Paging) -> Broadcasts:
     found = await call.db.read(broadcasts.page, call.account_id, query.size(), query.start)
-    return Broadcasts(broadcasts=[_present(call, one) for one in found])
+    return Broadcasts(broadcasts=[present(call, one) for one in found])
 
 
 @routes.get("/v1/broadcasts/{id}", Scope.READ)
 async def get_broadcast(call: Call) -> BroadcastWithStats:
     found = await call.db.read(broadcasts.get, call.account_id, call.path_id(Kind.BROADCAST))
+    waits = await call.db.read(waiting.of_streams, [found.stream_id or 0])
     return BroadcastWithStats(
-        broadcast=_present(call, found), stats=Stats(**asdict(found.counters))
+        broadcast=present(call, found),
+        stats=Stats(**asdict(found.counters)),
+        waiting=Waiting.of(waits.get(found.stream_id or 0)),
     )
 
 
 @routes.post("/v1/broadcasts/{id}/send", Scope.SEND, status=202)
 async def send_broadcast(call: Call) -> Broadcast:
     broadcast_id = call.path_id(Kind.BROADCAST)
-    return _present(call, await call.db.write(broadcasts.send, call.caller, broadcast_id))
+    return present(call, await call.db.write(broadcasts.send, call.caller, broadcast_id))
 
 
 @routes.post("/v1/broadcasts/{id}/cancel", Scope.SEND)
 async def cancel_broadcast(call: Call) -> Broadcast:
     broadcast_id = call.path_id(Kind.BROADCAST)
-    return _present(call, await call.db.write(broadcasts.cancel, call.caller, broadcast_id))
+    return present(call, await call.db.write(broadcasts.cancel, call.caller, broadcast_id))
 
 
 @routes.delete("/v1/broadcasts/{id}", Scope.SEND)
@@ -188,7 +198,7 @@ def _audience(call: Call, body: BroadcastRequest) -> Audience:
     )
 
 
-def _present(call: Call, broadcast: broadcasts.Broadcast) -> Broadcast:
+def present(call: Call, broadcast: broadcasts.Broadcast) -> Broadcast:
     audience, counters = broadcast.audience, broadcast.counters
     return Broadcast(
         id=call.public_id(Kind.BROADCAST, broadcast.id),
@@ -196,6 +206,9 @@ def _present(call: Call, broadcast: broadcasts.Broadcast) -> Broadcast:
         name=broadcast.name,
         status=broadcast.status,
         failure=broadcast.failure,
+        held=broadcast.hold_reason is not None,
+        hold_reason=broadcast.hold_reason,
+        aborted=broadcast.aborted,
         from_email=broadcast.sender,
         subject=broadcast.subject,
         message_type=message_type(broadcast.marketing),

@@ -1,6 +1,6 @@
 """Contacts."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import StringConstraints
 
@@ -80,9 +80,9 @@ class ContactUsage(Model):
 
 
 class ActivityEvent(Model):
-    type: EventType
+    type: EventType | Literal["email.received"]
     channel: Channel
-    source: Source
+    source: Source | Literal["inbound"]
     subject: str
     message_id: str
     occurred_at: Time
@@ -143,18 +143,7 @@ async def delete_contact(call: Call) -> None:
 async def list_contact_activity(call: Call, query: Paging) -> Activity:
     contact_id = call.path_id(Kind.CONTACT)
     found = await call.db.read(activity.newest, call.account_id, contact_id, query.size())
-    events = [
-        ActivityEvent(
-            type=kind,
-            channel=message.channel,
-            source=message.source,
-            subject=message.subject,
-            message_id=call.public_id(Kind.MESSAGE, message.id),
-            occurred_at=occurred_at,
-        )
-        for kind, occurred_at, message in found
-    ]
-    return Activity(events=events)
+    return Activity(events=[ActivityEvent(**one._asdict()) for one in found])
 
 
 @routes.get("/v1/contacts/{id}/consents", Scope.READ)

@@ -16,7 +16,10 @@ from sendara.api.v1.fields import (
     TimeInput,
     message_type,
 )
+from sendara.api.v1.waiting import Waiting
 from sendara.clock import Instant
+from sendara.delivery import waiting
+from sendara.delivery.waiting import Wait
 from sendara.errors import invalid
 from sendara.ids import Kind
 from sendara.sending import messages, schedule
@@ -55,6 +58,7 @@ class Message(Model):
     channel: Channel
     status: Status
     reason: str | None
+    waiting: Waiting | None
     message_type: MessageType
     test_mode: bool
     idempotency_key: str
@@ -88,11 +92,12 @@ async def list_messages(call: Call, query: MessageQuery) -> MessagePage | Messag
     """With `idempotency_key`, the reply is that one message and not a page."""
     if query.idempotency_key:
         timeline = await call.db.read(messages.by_key, call.caller, query.idempotency_key)
-        return _with_events(call, *timeline)
+        return await _with_events(call, *timeline)
     size = query.size(most=100)
     found = await call.db.read(messages.search, call.account_id, _search(call, query), size + 1)
+    waits = await _waits(call, found)
     return MessagePage(
-        messages=[_present(call, message) for message in found[:size]],
+        messages=[_present(call, message, waits.get(message.id)) for message in found[:size]],
         next_cursor=_cursor(call, found[size - 1]) if len(found) > size else None,
     )
 
@@ -101,7 +106,7 @@ async def list_messages(call: Call, query: MessageQuery) -> MessagePage | Messag
 async def get_message(call: Call) -> MessageWithEvents:
     message_id = call.path_id(Kind.MESSAGE)
     timeline = await call.db.read(messages.with_timeline, call.account_id, message_id)
-    return _with_events(call, *timeline)
+    return await _with_events(call, *timeline)
 
 
 @routes.post("/v1/messages/{id}/cancel", Scope.SEND)
@@ -141,13 +146,19 @@ def _position(call: Call, cursor: str) -> tuple[Instant, int]:
     raise invalid("cursor", "is not a next_cursor from this route")
 
 
-def _present(call: Call, message: messages.Message) -> Message:
+async def _waits(call: Call, found: list[messages.Message]) -> dict[int, Wait]:
+    queued = [message.id for message in found if message.status is Status.QUEUED]
+    return await call.db.read(waiting.of_messages, queued) if queued else {}
+
+
+def _present(call: Call, message: messages.Message, wait: Wait | None) -> Message:
     public_id = call.public_id(Kind.MESSAGE, message.id)
     return Message(
         id=public_id,
         channel=message.channel,
         status=message.status,
-        reason=message.reason,
+        reason=wait.cause if wait else message.reason,
+        waiting=Waiting.of(wait),
         message_type=message_type(message.marketing),
         test_mode=message.test_mode,
         idempotency_key=message.idempotency_key or public_id,
@@ -163,7 +174,7 @@ def _present(call: Call, message: messages.Message) -> Message:
     )
 
 
-def _with_events(
+async def _with_events(
     call: Call, message: messages.Message, timeline: list[TimelineEntry]
 ) -> MessageWithEvents:
     events = [
@@ -176,4 +187,5 @@ def _with_events(
         )
         for entry in timeline
     ]
-    return MessageWithEvents(events=events, **dict(_present(call, message)))
+    wait = (await _waits(call, [message])).get(message.id)
+    return MessageWithEvents(events=events, **dict(_present(call, message, wait)))

@@ -30,11 +30,11 @@ from sendara.api.v1.fields import (
     empty_as_object,
 )
 from sendara.content.contents import Body, Headers
-from sendara.content.headers import check_custom
 from sendara.content.languages import Language
 from sendara.content.template import one_line
 from sendara.db import to_json
 from sendara.errors import Code, SendaraError, invalid
+from sendara.headers import check_custom
 from sendara.ids import Kind
 from sendara.sending import test_recipients
 from sendara.sending.singles import File, Send

@@ -65,6 +65,7 @@ CREATE TABLE streams (
     account_id INTEGER NOT NULL REFERENCES accounts,
     source TEXT NOT NULL,
     source_key TEXT NOT NULL,  -- the sender's domain, or the id of the broadcast or step
+    sender_domain TEXT NOT NULL,  -- decides which relays may carry it
     marketing INTEGER NOT NULL,
     lane TEXT NOT NULL,
     list_id INTEGER,  -- for mail to a single list
@@ -85,7 +86,8 @@ CREATE TABLE streams (
     proxy_opened INTEGER NOT NULL DEFAULT 0,
     machine_opened INTEGER NOT NULL DEFAULT 0,
     machine_clicked INTEGER NOT NULL DEFAULT 0,
-    UNIQUE (account_id, source, source_key, marketing, test_mode)
+    hard_bounced INTEGER NOT NULL DEFAULT 0,
+    UNIQUE (account_id, source, source_key, sender_domain, marketing, test_mode)
 );
 CREATE INDEX streams_with_mail ON streams (test_mode) WHERE queued > 0;
 
@@ -103,6 +105,7 @@ CREATE TABLE stream_days (
     proxy_opened INTEGER NOT NULL,
     machine_opened INTEGER NOT NULL,
     machine_clicked INTEGER NOT NULL,
+    hard_bounced INTEGER NOT NULL,
     PRIMARY KEY (stream_id, day)
 ) WITHOUT ROWID;
 
@@ -180,6 +183,22 @@ CREATE INDEX outbox_waiting ON outbox (stream_id, due_at) WHERE state = 'waiting
 CREATE INDEX outbox_claimed ON outbox (relay_id) WHERE state = 'claimed';
 CREATE INDEX outbox_expiring ON outbox (expires_at) WHERE expires_at IS NOT NULL;
 CREATE INDEX outbox_private ON outbox (private_content_id) WHERE private_content_id IS NOT NULL;
+
+-- Recent soft bounces, which count toward suppressing their address.
+CREATE TABLE soft_bounces (
+    account_id INTEGER NOT NULL REFERENCES accounts,
+    address_hash INTEGER NOT NULL,
+    message_id INTEGER NOT NULL,
+    occurred_at INTEGER NOT NULL,
+    PRIMARY KEY (account_id, address_hash, message_id)
+) WITHOUT ROWID;
+
+-- A copy of `bounces.soft_limit` and `soft_days`, made at each start.
+CREATE TABLE soft_bounce_rule (
+    most INTEGER NOT NULL,
+    within INTEGER NOT NULL
+);
+INSERT INTO soft_bounce_rule (most, within) VALUES (0, 0);
 
 CREATE TABLE test_recipients (
     id INTEGER PRIMARY KEY AUTOINCREMENT,

@@ -12,6 +12,10 @@ CREATE TABLE broadcasts (
     stream_id INTEGER REFERENCES streams,
     fan_out_after INTEGER,  -- the last contact handled; null when no fan-out is under way
     fan_out_until INTEGER,  -- the newest contact at the start
+    hold_reason TEXT,  -- null unless it is held
+    counts_at_release TEXT,  -- its sent, hard bounced and complained mail when last released
+    aborted INTEGER NOT NULL DEFAULT 0,
+    resend TEXT,  -- the request to send mail again that is being worked through, with its cursor
     scheduled_at INTEGER,
     started_at INTEGER,
     completed_at INTEGER,

@@ -4,9 +4,13 @@ from collections.abc import Awaitable, Callable
 from enum import Enum, auto
 from typing import NamedTuple, Protocol
 
+from sendara.addresses import Mailbox
+
 
 class Mail(NamedTuple):
     message_id: int
+    public_id: str
+    author: Mailbox  # of the From header
     sender: str
     recipient: str
     data: bytes  # MIME with CRLF line ends, the last line's included
@@ -28,6 +32,7 @@ class Verdict(Enum):
     RELAY_FAULT = auto()
     SENDER_REFUSED = auto()
     THROTTLED = auto()
+    OUT_OF_QUOTA = auto()
     # About the connection
     STALE = auto()  # the relay had finished with it while it lay in the pool
     INTERRUPTED = auto()  # before the final dot
@@ -37,6 +42,7 @@ class Verdict(Enum):
 class Result(NamedTuple):
     verdict: Verdict
     detail: str = ""
+    provider_id: str | None = None
 
 
 class ConnectError(Exception):

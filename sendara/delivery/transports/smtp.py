@@ -1,19 +1,18 @@
 """The SMTP transport. aiosmtplib connects, secures and logs in; the message exchange is ours."""
 
 import asyncio
+import math
 import re
-import ssl
 from collections.abc import Mapping
 from typing import cast
 
 import aiosmtplib
 
-from sendara.clock import SECOND, Clock
+from sendara.clock import MINUTE, SECOND, Clock
 from sendara.config import RelaySettings
 from sendara.delivery.transports import Clearance, ConnectError, Mail, Result, Verdict
 from sendara.delivery.transports.smtp_verdicts import Stage, judge
 from sendara.delivery.transports.smtp_wire import Reply, Wire, WireClosedError, WireError
-from sendara.errors import SetupError
 from sendara.outbound import tls_context
 
 _GO_AHEAD = {Stage.MAIL: (250,), Stage.RCPT: (250, 251), Stage.DATA: (354,)}
@@ -22,6 +21,8 @@ _DOT = b".\r\n"
 _LEADING_DOT = re.compile(rb"\n\.")  # twice as fast here as bytes.replace
 # A message this small leaves in one go anyway, so it waits to share the final dot's write.
 _ONE_WRITE = 32_768
+_LONGEST_USE = 5 * MINUTE
+_SES_ID = re.compile(r"Ok ([\w-]{20,})")
 
 
 class SmtpTransport:
@@ -29,7 +30,8 @@ class SmtpTransport:
         self._relay = relay
         self._clock = clock
         self._greeting_name = _greeting_name(own_host)
-        self._tls_context = None if relay.tls == "none" else _tls_context(relay)
+        secure = relay.tls != "none"
+        self._tls_context = tls_context(relay.ca_file, "relays.ca_file") if secure else None
 
     async def connect(self) -> "SmtpConnection":
         relay = self._relay
@@ -56,25 +58,36 @@ class SmtpTransport:
         if not client.is_connected:
             raise ConnectError(Verdict.UNREACHABLE, "the relay closed the connection")
         wire = Wire(cast(asyncio.Transport, client.transport), self._clock)
-        return SmtpConnection(wire, client.esmtp_extensions, relay)
+        return SmtpConnection(wire, client.esmtp_extensions, relay, self._clock)
 
 
 class SmtpConnection:
-    def __init__(self, wire: Wire, extensions: Mapping[str, str], relay: RelaySettings) -> None:
+    def __init__(
+        self, wire: Wire, extensions: Mapping[str, str], relay: RelaySettings, clock: Clock
+    ) -> None:
         self._wire = wire
+        self._clock = clock
+        self._is_amazon = relay.is_amazon
+        self._most_messages = relay.max_per_connection or math.inf
+        self._retires_at = clock.now() + _LONGEST_USE
         self._extensions = dict(extensions)
         self._timeout = relay.timeout_seconds
         self._final_timeout = relay.final_timeout_seconds
-        self._used = False
+        self._messages = 0
         self._between_messages = True
 
     @property
     def is_usable(self) -> bool:
+        has_life = self._messages < self._most_messages and self._clock.now() < self._retires_at
+        return has_life and self._is_at_rest
+
+    @property
+    def _is_at_rest(self) -> bool:
         return self._between_messages and self._wire.is_quiet
 
     def close(self) -> None:
         """In mid-message it just hangs up, and the relay drops what it has."""
-        if self.is_usable:
+        if self._is_at_rest:
             self._wire.write(b"QUIT\r\n")
             self._wire.close()
         else:
@@ -92,7 +105,7 @@ class SmtpConnection:
         except WireError as error:
             return Result(Verdict.INTERRUPTED, str(error))
         finally:
-            self._used = True
+            self._messages += 1
         return await self._finish(last)
 
     async def _open(self, mail: Mail, needs_utf8: bool) -> Result | None:
@@ -110,7 +123,7 @@ class SmtpConnection:
         for sent, (stage, command) in enumerate(commands.items(), start=1):
             if not pipelined:
                 self._wire.write(command.encode())
-            may_be_stale = self._used and stage is Stage.MAIL
+            may_be_stale = self._messages > 0 and stage is Stage.MAIL
             try:
                 reply = await self._wire.reply(self._timeout)
             except WireClosedError:
@@ -144,7 +157,8 @@ class SmtpConnection:
             return Result(Verdict.IN_DOUBT, str(error))
         if reply.code == 250:
             self._between_messages = True
-            return Result(Verdict.ACCEPTED, str(reply))
+            named = _SES_ID.fullmatch(reply.text) if self._is_amazon else None
+            return Result(Verdict.ACCEPTED, str(reply), named[1] if named else None)
         await self._reset(reply, unread=0)
         return _refusal(Stage.DATA, reply, otherwise=Verdict.IN_DOUBT)
 
@@ -205,10 +219,3 @@ def _greeting_name(host: str) -> str:
     if ":" in host:
         return f"[IPv6:{host}]"
     return f"[{host}]" if host.replace(".", "").isdigit() else host
-
-
-def _tls_context(relay: RelaySettings) -> ssl.SSLContext:
-    try:
-        return tls_context(relay.ca_file)
-    except OSError as error:
-        raise SetupError(f"Bad setting relays.ca_file: {relay.ca_file}: {error.strerror}") from None

@@ -1,16 +1,17 @@
 """Reads one piece of returned mail, trying the most exact form of report first."""
 
+from sendara.feedback import parts
 from sendara.feedback.bounces import arf, dsn, mime, origin, prose, ses_mail
 from sendara.feedback.bounces.mime import Mail
 from sendara.feedback.bounces.report import Finding, Report, no_bounce
-from sendara.feedback.bounces.text import Fields, addresses_in
+from sendara.feedback.bounces.text import addresses_in
+from sendara.feedback.parts import Fields
 from sendara.logs import Log
 
 log = Log(__name__)
 
 _MAX_BYTES = 1_000_000
 _MAX_ORIGINAL = 64_000
-_SIGNS_OF_MAIL = ("from", "to", "subject", "received", "return-path", "content-type")
 
 
 def read(raw: bytes) -> Report:
@@ -28,7 +29,7 @@ def _unreadable(why: str) -> Report:
 
 
 def _read(mail: Mail) -> Report:
-    if not any(name in mail.headers for name in _SIGNS_OF_MAIL):
+    if not mail.headers.are_of_a_mail:
         return _unreadable("not a mail message")
     envelope_to = _delivered_to(mail)
     mail = _unwrapped(mail)
@@ -71,7 +72,7 @@ def _original(mail: Mail) -> str:
     sources = (
         fields.every("original-mail-from", "original-envelope-id", "x-original-message-id"),
         mail.headers.every("in-reply-to", "references"),
-        mime.head(mail.enclosed),
+        parts.head(mail.enclosed),
         Fields(notice).every("message-id"),
         copy,
     )

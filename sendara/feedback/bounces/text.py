@@ -1,4 +1,4 @@
-"""Finds phrases, addresses and header fields in text that follows no rules."""
+"""Finds phrases and addresses in text that follows no rules."""
 
 import re
 
@@ -9,8 +9,6 @@ ADDRESS = re.compile(
     rf"(?<![{_LOCAL}])['{_LOCAL}]{{1,128}}+@"
     r"(?:[\w-]{1,63}+\.){1,9}(?:[A-Za-z][A-Za-z0-9-]{0,62}+|\w{1,63}+)"
 )
-_FIELD = re.compile(r"^([A-Za-z][\w-]{0,76}+)[ \t]?:(.*+(?:\n[ \t].*+)*+)", re.MULTILINE)
-_MAX_FIELD = 2000
 
 
 def phrases(*patterns: str) -> re.Pattern[str]:
@@ -28,21 +26,3 @@ def addresses_in(text: str) -> list[str]:
 
 def first_address(text: str) -> str | None:
     return next(iter(addresses_in(text)), None)
-
-
-class Fields:
-    """Lines of "Name: value", unfolded and cut to a sane length. Other lines are passed over."""
-
-    def __init__(self, text: str) -> None:
-        self._values: dict[str, list[str]] = {}
-        for name, value in _FIELD.findall(text):
-            self._values.setdefault(name.lower(), []).append(" ".join(value[:_MAX_FIELD].split()))
-
-    def __contains__(self, name: str) -> bool:
-        return name in self._values
-
-    def __getitem__(self, name: str) -> str:
-        return self._values.get(name, [""])[0]
-
-    def every(self, *names: str) -> str:
-        return "\n".join(value for name in names for value in self._values.get(name, ()))

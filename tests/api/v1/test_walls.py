@@ -2,43 +2,52 @@
 
 import re
 
+import pytest
+
 from sendara.daemon import SURFACES
 from tests.support.api import SENDER, broadcast_request, send_request
+from tests.support.smtp import letter
 
 
-async def one_of_each(api, receiver):
-    """By the collection's name in paths."""
+@pytest.fixture
+async def ids(app, receiver, smtp, dns):
+    """One of each thing, by the collection's name in paths."""
+    domain = await app.verified_domain(dns)
+    await app.post("/v1/domains/shop.test/inbound", {"enabled": True})
+    await smtp.deliver(letter(Content_Type="image/png"), "a@shop.test")
     trigger = {"trigger_type": "tag_added", "trigger_config": {"tag": "t"}}
-    automation = await api.create("/v1/automations", {"name": "A", "from_email": SENDER, **trigger})
-    contact = await api.contact()
-    list_id = await api.list(contact)
-    webhook = await api.create("/v1/webhooks", {"endpoint_url": receiver.url})
-    message = await api.send(scheduled_at="2030-06-01T00:00:00Z")
-    [delivery] = (await api.get(f"/v1/webhooks/{webhook['id']}/deliveries"))["deliveries"]
+    automation = await app.create("/v1/automations", {"name": "A", "from_email": SENDER, **trigger})
+    contact = await app.contact()
+    list_id = await app.list(contact)
+    webhook = await app.create("/v1/webhooks", {"endpoint_url": receiver.url})
+    message = await app.send(scheduled_at="2030-06-01T00:00:00Z")
+    [delivery] = (await app.get(f"/v1/webhooks/{webhook['id']}/deliveries"))["deliveries"]
     return {
         "automations": automation["id"],
-        "broadcasts": (await api.create("/v1/broadcasts", broadcast_request(["a@example.com"])))[
+        "broadcasts": (await app.create("/v1/broadcasts", broadcast_request(["a@example.com"])))[
             "id"
         ],
+        "domains": domain["id"],
+        "inbound": (await app.get("/v1/inbound"))["inbound"][0]["id"],
+        "attachments": "0",
         "contacts": contact,
         "members": contact,
-        "keys": (await api.create("/v1/keys", {}))["id"],
+        "keys": (await app.create("/v1/keys", {}))["id"],
         "lists": list_id,
         "messages": message,
-        "templates": await api.template(),
-        "forms": (await api.create("/v1/forms", {"name": "F", "list_id": list_id}))["id"],
+        "templates": await app.template(),
+        "forms": (await app.create("/v1/forms", {"name": "F", "list_id": list_id}))["id"],
         "webhooks": webhook["id"],
         "deliveries": delivery["id"],
-        "test-recipients": (await api.create("/v1/test-recipients", {"email": "a@example.com"}))[
+        "test-recipients": (await app.create("/v1/test-recipients", {"email": "a@example.com"}))[
             "id"
         ],
     }
 
 
-async def test_no_route_takes_another_accounts_id_in_its_path(app, receiver):
-    ids = await one_of_each(app, receiver)
+async def test_no_route_takes_another_accounts_id_in_its_path(app, ids):
     stranger = await app.client(account="other")
-    body = {"contact_id": await stranger.contact()}
+    body = {"contact_id": await stranger.contact(), "enabled": True, "logo_url": "", "data": ""}
     routes = [r for surface in SURFACES for r in surface.routes if r.scopes and "{" in r.path]
     assert len(routes) > 20
     for route in routes:
@@ -46,8 +55,7 @@ async def test_no_route_takes_another_accounts_id_in_its_path(app, receiver):
         assert "404 not_found" in await stranger.refused(route.method, path, body), route.path
 
 
-async def test_no_collection_shows_another_accounts_rows(app, receiver):
-    await one_of_each(app, receiver)
+async def test_no_collection_shows_another_accounts_rows(app, ids):
     await app.suppress("b@example.com")
     stranger = await app.client(account="other", default_from="a@other.test")
     for name in (
@@ -59,6 +67,8 @@ async def test_no_collection_shows_another_accounts_rows(app, receiver):
         "suppressions",
         "templates",
         "forms",
+        "domains",
+        "inbound",
         "webhooks",
     ):
         assert (await stranger.get(f"/v1/{name}"))[name.rpartition("/")[2]] == []
@@ -69,8 +79,7 @@ async def test_no_collection_shows_another_accounts_rows(app, receiver):
     await stranger.send("b@example.com")
 
 
-async def test_no_body_takes_another_accounts_id(app, receiver):
-    ids = await one_of_each(app, receiver)
+async def test_no_body_takes_another_accounts_id(app, ids):
     theirs = ids["lists"]
     stranger = await app.client(account="other")
     own_list, own_contact = await stranger.list(), await stranger.contact()

@@ -1,0 +1,110 @@
+"""`sendara queue`."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from sendara.accounts.caller import Caller
+from sendara.broadcasts import broadcasts, controls
+from sendara.broadcasts.broadcasts import Broadcast
+from sendara.clock import format_time
+from sendara.db import Tx
+from sendara.ids import Kind
+from sendara.operations import queue
+from sendara.operations.queue import Entry
+from sendara.sending.status import Status
+from sendara_cli import context, output
+from sendara_cli.context import checked_by, config_option, json_option
+
+_broadcast_argument = click.argument("broadcast_id")
+
+
+@click.group("queue")
+@config_option
+def queue_group() -> None:
+    """See what is queued, and hold, release, abort or resend a broadcast."""
+
+
+@queue_group.command("list")
+@click.option("--all", "everything", is_flag=True, help="Add broadcasts with mail to send again.")
+@json_option
+@config_option
+def list_queue(everything: bool, as_json: bool) -> None:
+    """List what is queued, and why it waits."""
+    rows = context.read(
+        lambda tx: [_row(tx, entry) for entry in queue.entries(tx, with_troubled=everything)]
+    )
+    output.print_rows(rows, as_json=as_json, when_empty="Nothing is queued.")
+
+
+@queue_group.command()
+@_broadcast_argument
+@click.option("--reason", default="", callback=checked_by(context.unicode_text), help="Why.")
+@config_option
+def hold(broadcast_id: str, reason: str) -> None:
+    """Stop a broadcast's mail from leaving."""
+    broadcast = _change(broadcast_id, controls.hold, reason.strip()[:255])
+    _say(broadcast, f"is held, with {broadcast.counters.queued:,} messages queued.")
+
+
+@queue_group.command()
+@_broadcast_argument
+@config_option
+def release(broadcast_id: str) -> None:
+    """Let a held broadcast go on."""
+    _say(_change(broadcast_id, controls.release), "is released.")
+
+
+@queue_group.command()
+@_broadcast_argument
+@config_option
+def abort(broadcast_id: str) -> None:
+    """End a broadcast. What has not left fails, and can be resent."""
+    broadcast = _change(broadcast_id, controls.abort)
+    _say(broadcast, f"is aborted, after {broadcast.sent_count:,} messages.")
+
+
+@queue_group.command()
+@_broadcast_argument
+@click.option("--failed", is_flag=True, help="Those that failed. This is the default.")
+@click.option("--unconfirmed", is_flag=True, help="Those in doubt, whose readers may get two.")
+@config_option
+def resend(broadcast_id: str, failed: bool, unconfirmed: bool) -> None:
+    """Send a broadcast's failed or unconfirmed messages again."""
+    chosen = {Status.FAILED: failed or not unconfirmed, Status.UNCONFIRMED: unconfirmed}
+    statuses = [status for status, is_chosen in chosen.items() if is_chosen]
+    broadcast = _change(broadcast_id, controls.resend, statuses)
+    most = sum(getattr(broadcast.counters, status) for status in statuses)
+    _say(broadcast, f"will send up to {most:,} messages again. Opt-outs and suppressions hold.")
+
+
+def _change(public_id: str, control: Callable[..., Broadcast], *arguments: object) -> Broadcast:
+    """An id names one broadcast over all accounts, so none has to be given."""
+
+    def change(tx: Tx) -> Broadcast:
+        broadcast_id = tx.keyring.ids.decode(Kind.BROADCAST, public_id)
+        caller = Caller(broadcasts.account_of(tx, broadcast_id))
+        return control(tx, caller, broadcast_id, *arguments)
+
+    return context.write(change)
+
+
+def _say(broadcast: Broadcast, words: str) -> None:
+    click.echo(output.printable(f'"{broadcast.name}" {words}'), err=True)
+
+
+def _row(tx: Tx, entry: Entry) -> dict[str, Any]:
+    wait = entry.wait
+    return {
+        "id": tx.keyring.ids.encode_optional(Kind.BROADCAST, entry.broadcast_id),
+        "account": entry.account,
+        "source": entry.source,
+        "name": entry.name,
+        "lane": entry.lane,
+        "queued": entry.queued,
+        "failed": entry.failed,
+        "unconfirmed": entry.unconfirmed,
+        "waiting": entry.hold_reason or (wait and wait.words),
+        "until": format_time(wait.until) if wait and wait.until else None,
+    }

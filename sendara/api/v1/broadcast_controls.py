@@ -1,0 +1,50 @@
+"""Holding, releasing and aborting a broadcast, and sending some of it again."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from sendara.accounts.keys import Scope
+from sendara.api.v1.broadcasts import Broadcast, present
+from sendara.api.v1.fields import Request, Text
+from sendara.broadcasts import controls
+from sendara.ids import Kind
+from sendara.sending.status import Status
+from sendara.web.call import Call
+from sendara.web.routes import Routes
+
+routes = Routes()
+
+
+class HoldRequest(Request):
+    reason: Text = ""
+
+
+class ResendRequest(Request):
+    statuses: Annotated[list[Literal["failed", "unconfirmed"]], Field(min_length=1)] = ["failed"]
+
+
+@routes.post("/v1/broadcasts/{id}/hold", Scope.SEND)
+async def hold_broadcast(call: Call, body: HoldRequest) -> Broadcast:
+    broadcast_id, reason = call.path_id(Kind.BROADCAST), body.reason.strip()
+    return present(call, await call.db.write(controls.hold, call.caller, broadcast_id, reason))
+
+
+@routes.post("/v1/broadcasts/{id}/release", Scope.SEND)
+async def release_broadcast(call: Call) -> Broadcast:
+    broadcast_id = call.path_id(Kind.BROADCAST)
+    return present(call, await call.db.write(controls.release, call.caller, broadcast_id))
+
+
+@routes.post("/v1/broadcasts/{id}/abort", Scope.SEND, status=202)
+async def abort_broadcast(call: Call) -> Broadcast:
+    """What has not left fails as `aborted`, and the broadcast then reads `cancelled`."""
+    broadcast_id = call.path_id(Kind.BROADCAST)
+    return present(call, await call.db.write(controls.abort, call.caller, broadcast_id))
+
+
+@routes.post("/v1/broadcasts/{id}/resend", Scope.SEND, status=202)
+async def resend_broadcast(call: Call, body: ResendRequest) -> Broadcast:
+    """An unconfirmed message may have arrived, so its reader may get it twice."""
+    broadcast_id, statuses = call.path_id(Kind.BROADCAST), set(map(Status, body.statuses))
+    return present(call, await call.db.write(controls.resend, call.caller, broadcast_id, statuses))

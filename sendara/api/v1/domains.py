@@ -1,0 +1,164 @@
+"""Sender domains."""
+
+from typing import Annotated
+
+from pydantic import AfterValidator, Field, StringConstraints
+
+from sendara.accounts.keys import Scope
+from sendara.addresses import check_domain
+from sendara.api.v1.fields import Model, Request, Time
+from sendara.domains import domains, records
+from sendara.domains.findings import Finding, Purpose, Standing, worst
+from sendara.ids import Kind
+from sendara.web.call import Call
+from sendara.web.routes import Routes
+
+routes = Routes()
+
+
+def _one_line(name: str) -> str:
+    if not name.isprintable():
+        raise ValueError("must be one line")
+    return name.strip()
+
+
+FromName = Annotated[str, StringConstraints(max_length=200), AfterValidator(_one_line)]
+DomainName = Annotated[
+    str,
+    StringConstraints(max_length=200),
+    AfterValidator(lambda text: check_domain(text.strip().removesuffix("."))),
+]
+
+
+class DomainEdit(Request):
+    default_from_name: FromName | None = Field(None, description="For a sender that has no name.")
+
+
+class DomainRequest(DomainEdit):
+    domain: DomainName
+
+
+class DnsRecord(Model):
+    type: str
+    name: str
+    value: str
+
+
+class RecordResult(Model):
+    field: Purpose
+    type: str
+    name: str
+    status: Standing
+    detail: str
+    found: list[str] = Field(description="What DNS has there.")
+
+
+class Domain(Model):
+    id: str
+    account_id: str
+    domain: str
+    can_send: bool
+    dkim_status: Standing
+    spf_status: Standing
+    dmarc_status: Standing
+    txt_status: Standing = Field(description="Whether the domain is proved to be the account's.")
+    dns_records: list[DnsRecord]
+    results: list[RecordResult] = Field(description="Of the last check.")
+    mail_from_domain: str
+    default_from_name: str
+    is_sandbox: bool = False
+    inbound_enabled: bool
+    bimi_logo_url: str | None
+    checked_at: Time | None
+    created_at: Time
+    updated_at: Time
+
+
+class Domains(Model):
+    domains: list[Domain]
+
+
+class DomainCheck(Model):
+    domain: str
+    fully_verified: bool
+    can_send: bool
+    results: list[RecordResult]
+
+
+@routes.post("/v1/domains", Scope.ADMIN, status=201)
+async def add_domain(call: Call, body: DomainRequest) -> Domain:
+    from_name = body.default_from_name or ""
+    return _present(call, await call.services.verifier.add(call.account_id, body.domain, from_name))
+
+
+@routes.get("/v1/domains", Scope.READ)
+async def list_domains(call: Call) -> Domains:
+    found = await call.db.read(domains.every, call.account_id)
+    return Domains(domains=[_present(call, one) for one in found])
+
+
+@routes.get("/v1/domains/{domain}", Scope.READ)
+async def get_domain(call: Call) -> Domain:
+    return _present(call, await call.db.read(domains.get, call.account_id, call.path("domain")))
+
+
+@routes.put("/v1/domains/{domain}", Scope.ADMIN)
+async def update_domain(call: Call, body: DomainEdit) -> Domain:
+    name, from_name = call.path("domain"), body.default_from_name
+    return _present(call, await call.db.write(domains.rename_sender, call.caller, name, from_name))
+
+
+@routes.delete("/v1/domains/{domain}", Scope.ADMIN)
+async def delete_domain(call: Call) -> None:
+    await call.db.write(domains.delete, call.caller, call.path("domain"))
+
+
+@routes.post("/v1/domains/{domain}/verify", Scope.ADMIN)
+async def verify_domain(call: Call) -> DomainCheck:
+    domain = await call.services.verifier.verify(call.account_id, call.path("domain"))
+    return DomainCheck(
+        domain=domain.name,
+        fully_verified=worst(domain.findings) is Standing.VERIFIED,
+        can_send=domain.can_send,
+        results=[_result(finding) for finding in domain.findings],
+    )
+
+
+@routes.post("/v1/domains/{domain}/dkim/rotate", Scope.ADMIN)
+async def rotate_dkim_key(call: Call) -> Domain:
+    """Adds a new key's record. The old key signs until that record verifies."""
+    return _present(call, await call.services.verifier.rotate_key(call.caller, call.path("domain")))
+
+
+def _present(call: Call, domain: domains.Domain) -> Domain:
+    relays = call.services.settings.relays
+    return Domain(
+        id=call.public_id(Kind.DOMAIN, domain.id),
+        account_id=call.public_id(Kind.ACCOUNT, domain.account_id),
+        domain=domain.name,
+        can_send=domain.can_send,
+        dkim_status=domain.standing(Purpose.DKIM),
+        spf_status=domain.standing(Purpose.SPF),
+        dmarc_status=domain.standing(Purpose.DMARC),
+        txt_status=Standing.VERIFIED if domain.can_send else domain.standing(Purpose.OWNERSHIP),
+        dns_records=[DnsRecord(**dict(record)) for record in records.needed(domain, relays)],
+        results=[_result(finding) for finding in domain.findings],
+        mail_from_domain=records.mail_from_domain(domain, relays),
+        default_from_name=domain.default_from_name,
+        inbound_enabled=domain.inbound_enabled,
+        bimi_logo_url=domain.logo_url,
+        checked_at=domain.checked_at,
+        created_at=domain.created_at,
+        updated_at=domain.updated_at,
+    )
+
+
+def _result(finding: Finding) -> RecordResult:
+    return RecordResult(
+        field=finding.record.purpose,
+        type=finding.record.type,
+        name=finding.record.name,
+        status=finding.standing,
+        detail=finding.detail,
+        found=list(finding.found),
+    )

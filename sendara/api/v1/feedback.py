@@ -1,0 +1,90 @@
+"""Bounces, complaints and deliveries, as providers and other programs report them."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, StringConstraints, model_validator
+
+from sendara.accounts.keys import Scope
+from sendara.api.v1.fields import Email, Model, Request
+from sendara.feedback import news
+from sendara.feedback.news import News
+from sendara.feedback.providers import mailgun, postmark
+from sendara.ids import Kind
+from sendara.sending.status import EventType, Reason
+from sendara.web import bodies
+from sendara.web.call import Call
+from sendara.web.routes import MEGABYTE, PUBLIC, Routes
+
+routes = Routes()
+
+_BOUNCE_REASONS = {"Permanent": Reason.HARD_BOUNCE, "Transient": Reason.SOFT_BOUNCE}
+
+
+class FeedbackRequest(Request):
+    type: Literal["delivered", "deferred", "bounced", "complained"]
+    message_id: Annotated[str, StringConstraints(max_length=1000)] = Field(
+        description="The message's id, or the mail's Message-ID header."
+    )
+    recipient: Email | None = Field(None, description="Picks among a mail's copies.")
+    bounce_type: Literal["Permanent", "Transient"] | None = None
+    diagnostic: str = ""
+
+    @model_validator(mode="after")
+    def _check_bounce(self) -> Self:
+        if self.type == "bounced" and self.bounce_type is None:
+            raise ValueError("bounce_type: is required for a bounce")
+        return self
+
+    def to_news(self) -> News:
+        if self.type == "complained":
+            return news.complaint(self.diagnostic)
+        reason = _BOUNCE_REASONS[self.bounce_type or ""] if self.type == "bounced" else None
+        return News(EventType(self.type), reason, self.diagnostic)
+
+
+class FeedbackResult(Model):
+    message_id: str
+    recorded: bool = Field(description="False if it was known already.")
+
+
+class Taken(Model):
+    status: Literal["ok"] = "ok"
+
+
+@routes.post("/v1/feedback", Scope.SEND)
+async def report_feedback(call: Call, body: FeedbackRequest) -> FeedbackResult:
+    """For any source that has no route of its own. Saying the same again changes nothing."""
+    message_id, recorded = await call.db.write(
+        news.report, call.caller, body.message_id, body.recipient, body.to_news()
+    )
+    return FeedbackResult(message_id=call.public_id(Kind.MESSAGE, message_id), recorded=recorded)
+
+
+@routes.post("/v1/public/feedback/sns", PUBLIC)
+async def receive_sns_notice(call: Call) -> Taken:
+    """SES's events, from a topic in a relay's `sns_topics`."""
+    is_raw = call.request.headers.get("x-amz-sns-rawdelivery") == "true"
+    await call.services.sns.receive(await _body(call), is_raw_delivery=is_raw)
+    return Taken()
+
+
+@routes.post("/v1/public/feedback/postmark", PUBLIC)
+async def receive_postmark_event(call: Call) -> Taken:
+    """The relay's `webhook_secret` is the password of HTTP's basic authentication."""
+    authorization = call.request.headers.get("authorization", "")
+    await postmark.receive(call.db, call.services.settings.relays, authorization, await _body(call))
+    return Taken()
+
+
+@routes.post("/v1/public/feedback/mailgun", PUBLIC)
+async def receive_mailgun_event(call: Call) -> Taken:
+    """The relay's `webhook_secret` is Mailgun's webhook signing key."""
+    services = call.services
+    await mailgun.receive(
+        call.db, services.settings.relays, await _body(call), services.clock.now()
+    )
+    return Taken()
+
+
+async def _body(call: Call) -> bytes:
+    return await bodies.read(call.request, MEGABYTE)

@@ -1,0 +1,139 @@
+"""Mail that the SMTP listener has received."""
+
+import asyncio
+from typing import Literal
+from urllib.parse import quote
+
+from pydantic import Field
+from starlette.responses import Response
+
+from sendara.accounts.keys import Scope
+from sendara.api.v1.fields import Flag, Model, Paging, Request, Time
+from sendara.domains import domains
+from sendara.errors import not_found
+from sendara.feedback import inbound, letters
+from sendara.ids import Kind
+from sendara.web.call import Call
+from sendara.web.routes import Routes
+
+routes = Routes()
+
+Verdict = Literal["UNCHECKED"]
+
+
+class InboundRequest(Request):
+    enabled: Flag
+
+
+class MxRecord(Model):
+    type: Literal["MX"] = "MX"
+    name: str
+    priority: str = "10"
+    value: str
+
+
+class InboundSetting(Model):
+    enabled: bool
+    mx_record: MxRecord
+    warning: str | None = Field(description="Read this before you publish the record.")
+
+
+class InboundAttachment(Model):
+    filename: str
+    content_type: str
+    content_id: str | None
+    size_bytes: int
+    s3_key: str = Field(description="Its path under /v1/.")
+
+
+class InboundMail(Model):
+    id: str
+    domain: str
+    recipient: str
+    author: str = Field(alias="from")
+    from_name: str
+    to: list[str]
+    cc: list[str]
+    subject: str
+    text: str
+    html: str
+    headers: dict[str, str]
+    attachments: list[InboundAttachment]
+    size_bytes: int
+    readable: bool = Field(description="If false, only the raw mail can be had.")
+    thread_id: str
+    rfc_message_id: str
+    in_reply_to: str
+    references_ids: list[str]
+    normalized_subject: str
+    spf_verdict: Verdict
+    dkim_verdict: Verdict
+    dmarc_verdict: Verdict
+    spam_verdict: Verdict
+    virus_verdict: Verdict
+    received_at: Time
+
+
+class InboundPage(Model):
+    inbound: list[InboundMail]
+
+
+@routes.post("/v1/domains/{domain}/inbound", Scope.ADMIN)
+async def set_inbound(call: Call, body: InboundRequest) -> InboundSetting:
+    name, enabled = call.path("domain"), body.enabled
+    domain = await call.db.write(domains.set_inbound, call.caller, name, enabled)
+    return InboundSetting(
+        enabled=enabled,
+        mx_record=MxRecord(name=domain.name, value=call.services.settings.mail_host),
+        warning=await call.services.verifier.inbound_warning(domain) if enabled else None,
+    )
+
+
+@routes.get("/v1/inbound", Scope.READ)
+async def list_inbound_mail(call: Call, query: Paging) -> InboundPage:
+    found = await call.db.read(inbound.page, call.account_id, query.size(most=100), query.start)
+    return InboundPage(inbound=[_present(call, mail) for mail in found])
+
+
+@routes.get("/v1/inbound/{id}", Scope.READ)
+async def get_inbound_mail(call: Call) -> InboundMail:
+    mail_id = call.path_id(Kind.INBOUND_MAIL)
+    return _present(call, await call.db.read(inbound.get, call.account_id, mail_id))
+
+
+@routes.get("/v1/inbound/{id}/raw", Scope.READ)
+async def get_raw_inbound_mail(call: Call) -> Response:
+    return _download(await _raw(call), "mail.eml", "message/rfc822")
+
+
+@routes.get("/v1/inbound/{id}/attachments/{position}", Scope.READ)
+async def get_inbound_attachment(call: Call) -> Response:
+    raw, position = await _raw(call), call.path("position")
+    is_number = position.isascii() and position.isdigit() and len(position) < 5
+    found = await asyncio.to_thread(letters.attachment, raw, int(position)) if is_number else None
+    if found is None:
+        raise not_found("attachment")
+    # A stranger chose its type, so no browser is invited to act on that.
+    return _download(found[1], found[0].filename or "attachment", "application/octet-stream")
+
+
+@routes.delete("/v1/inbound/{id}", Scope.ADMIN)
+async def delete_inbound_mail(call: Call) -> None:
+    await call.db.write(inbound.delete, call.caller, call.path_id(Kind.INBOUND_MAIL))
+
+
+async def _raw(call: Call) -> bytes:
+    return await call.db.read(inbound.raw, call.account_id, call.path_id(Kind.INBOUND_MAIL))
+
+
+def _download(data: bytes, filename: str, media_type: str) -> Response:
+    headers = {
+        "content-disposition": f"attachment; filename*=UTF-8''{quote(filename[:200], safe='')}",
+        "x-content-type-options": "nosniff",
+    }
+    return Response(data, headers=headers, media_type=media_type)
+
+
+def _present(call: Call, mail: inbound.InboundMail) -> InboundMail:
+    shown = inbound.payload(mail, call.db.keyring.ids)
+    return InboundMail.model_validate(shown | {"received_at": mail.received_at})

@@ -1,0 +1,18 @@
+"""Why queued mail is not leaving."""
+
+from typing import Self
+
+from pydantic import Field
+
+from sendara.api.v1.fields import Model, Time
+from sendara.delivery.waiting import Cause, Wait
+
+
+class Waiting(Model):
+    reason: Cause
+    detail: str
+    until: Time | None = Field(description="When it will be tried, if that is known.")
+
+    @classmethod
+    def of(cls, wait: Wait | None) -> Self | None:
+        return cls(reason=wait.cause, detail=wait.words, until=wait.until) if wait else None

@@ -1,0 +1,90 @@
+"""What can be done to a broadcast that has started: hold, release, abort, and send again."""
+
+from collections.abc import Collection
+
+from sendara.accounts.caller import Caller
+from sendara.broadcasts import broadcasts
+from sendara.broadcasts.broadcasts import Broadcast, BroadcastStatus
+from sendara.db import Tx, to_json
+from sendara.errors import Code, SendaraError
+from sendara.ids import Kind
+from sendara.sending import outbox
+from sendara.sending.resending import Resend
+from sendara.sending.status import Status
+from sendara.webhooks import deliveries
+from sendara.webhooks.deliveries import Notice
+
+
+def hold(tx: Tx, caller: Caller, broadcast_id: int, reason: str = "") -> Broadcast:
+    """Mail that has had its final dot is past holding."""
+    broadcast = _under_way(tx, caller, broadcast_id, "hold")
+    if broadcast.hold_reason is None:
+        reason = reason or "Held on request."
+        _change(tx, broadcast, held=True, hold_reason=reason)
+        payload = {
+            "broadcast_id": tx.keyring.ids.encode(Kind.BROADCAST, broadcast.id),
+            "test_mode": broadcast.test_mode,
+            "reason": reason,
+        }
+        deliveries.publish(tx, broadcast.account_id, Notice("broadcast.held", payload))
+    return broadcasts.get(tx, caller.account_id, broadcast_id)
+
+
+def release(tx: Tx, caller: Caller, broadcast_id: int) -> Broadcast:
+    """The bounces and complaints so far have been seen, and will not hold it again."""
+    broadcast = _under_way(tx, caller, broadcast_id, "release")
+    if broadcast.hold_reason is not None:
+        _change(tx, broadcast, held=False, hold_reason=None, counts_at_release=_counts(broadcast))
+    return broadcasts.get(tx, caller.account_id, broadcast_id)
+
+
+def abort(tx: Tx, caller: Caller, broadcast_id: int) -> Broadcast:
+    """It stays `sending` for the moments that it takes to give every recipient an outcome."""
+    broadcast = broadcasts.for_change(tx, caller, broadcast_id, "abort")
+    if not broadcast.aborted:
+        _under_way(tx, caller, broadcast_id, "abort")
+        _change(tx, broadcast, held=True, hold_reason=None, aborted=True, resend=None)
+    return broadcasts.get(tx, caller.account_id, broadcast_id)
+
+
+def resend(tx: Tx, caller: Caller, broadcast_id: int, statuses: Collection[Status]) -> Broadcast:
+    broadcast = broadcasts.for_change(tx, caller, broadcast_id, "resend")
+    if broadcast.status is BroadcastStatus.SENDING:
+        _under_way(tx, caller, broadcast_id, "resend")
+    if tx.value("SELECT resend FROM broadcasts WHERE id = :id", id=broadcast_id):
+        raise SendaraError(Code.INVALID_STATE, "An earlier resend is still being queued.")
+    if not any(getattr(broadcast.counters, status) for status in statuses):
+        words = " or ".join(sorted(statuses))
+        raise SendaraError(Code.INVALID_STATE, f"None of this broadcast's mail is {words}.")
+    if broadcast.status is not BroadcastStatus.SENDING:
+        tx.update("broadcasts", broadcast_id, counts_at_release=_counts(broadcast), failure=None)
+    _change(
+        tx,
+        broadcast,
+        held=broadcast.hold_reason is not None,
+        status=BroadcastStatus.SENDING,
+        aborted=False,
+        completed_at=None,
+        resend=Resend(statuses=frozenset(statuses), asked_at=tx.now).model_dump_json(),
+    )
+    return broadcasts.get(tx, caller.account_id, broadcast_id)
+
+
+def _under_way(tx: Tx, caller: Caller, broadcast_id: int, verb: str) -> Broadcast:
+    broadcast = broadcasts.for_change(tx, caller, broadcast_id, verb)
+    if broadcast.status is not BroadcastStatus.SENDING:
+        raise broadcasts.wrong_state(broadcast, verb)
+    if broadcast.aborted:
+        raise SendaraError(Code.INVALID_STATE, f"Cannot {verb} a broadcast that is being aborted.")
+    return broadcast
+
+
+def _change(tx: Tx, broadcast: Broadcast, *, held: bool, **columns: object) -> None:
+    tx.update("broadcasts", broadcast.id, updated_at=tx.now, **columns)
+    outbox.hold(tx, [broadcast.stream_id or 0], held=held)
+    tx.wake(broadcasts.DUE)
+
+
+def _counts(broadcast: Broadcast) -> str:
+    counters = broadcast.counters
+    return to_json([counters.sent, counters.hard_bounced, counters.complained])

@@ -1,0 +1,38 @@
+"""Holds a broadcast whose hard bounces or complaints would cost its sender's standing."""
+
+import json
+
+from sendara.accounts.caller import Caller
+from sendara.broadcasts import controls
+from sendara.config.settings import BroadcastSettings
+from sendara.db import Row, Tx
+
+
+def watch(tx: Tx, settings: BroadcastSettings) -> None:
+    """A loop's work. A test key's bounces are simulated, and harm nobody."""
+    for row in tx.all(
+        """SELECT b.id, b.account_id, b.counts_at_release, s.sent, s.hard_bounced, s.complained
+           FROM broadcasts b JOIN streams s ON s.id = b.stream_id
+           WHERE b.status = 'sending' AND b.test_mode = 0 AND s.held = 0
+             AND (s.queued > 0 OR b.fan_out_after IS NOT NULL)"""
+    ):
+        if reason := _objection(row, settings):
+            controls.hold(tx, Caller(row["account_id"]), row["id"], reason)
+
+
+def _objection(row: Row, settings: BroadcastSettings) -> str | None:
+    before = json.loads(row["counts_at_release"] or "[0, 0, 0]")
+    sent = row["sent"] - before[0]
+    limits = (
+        ("bounced hard", row["hard_bounced"] - before[1], "max_bounce_share"),
+        ("drew a complaint", row["complained"] - before[2], "max_complaint_share"),
+    )
+    for words, count, setting in limits:
+        # Among the first few messages, one mishap would be a large share.
+        if (share := getattr(settings, setting)) and count > share * max(sent, settings.min_sample):
+            since = " since its release" if row["counts_at_release"] else ""
+            return (
+                f"Of {sent:,} messages sent{since}, {count:,} {words}. "
+                f"The limit is {share * 100:g}% (broadcasts.{setting})."
+            )
+    return None

@@ -1,0 +1,137 @@
+"""The settings of one relay."""
+
+import re
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, SecretStr, model_validator
+
+from sendara.addresses import check_email, wire_form
+from sendara.config.fields import (
+    Count,
+    DomainName,
+    Duration,
+    HostOrEmpty,
+    Number,
+    Port,
+    Section,
+    Tls,
+    UrlOrEmpty,
+)
+from sendara.headers import check_custom
+
+_REGION = r"[a-z]{2,4}(-[a-z]+)+-\d{1,2}"
+_TOPIC = rf"arn:aws(-[a-z-]+)?:sns:{_REGION}:\d{{12}}:[\w-]{{1,256}}"
+_SPF_TERM = r"(include|a|mx|ip4|ip6|exists)(:[\w.:/%{}-]+)?"
+# With a plus and the 32 digits of a message, it has to fit a local part's 64.
+_RETURN_PATH = r"[A-Za-z0-9._-]{1,31}@.+"
+
+
+def _like(pattern: str, example: str) -> AfterValidator:
+    def check(text: str) -> str:
+        if text and not re.fullmatch(pattern, text, re.ASCII):
+            raise ValueError(f"must look like {example}")
+        return text
+
+    return AfterValidator(check)
+
+
+_Headers = Annotated[dict[str, str], AfterValidator(partial(check_custom, of_relay=True))]
+_ReturnPath = Annotated[
+    str,
+    AfterValidator(lambda text: text and wire_form(check_email(text)).lower()),
+    _like(_RETURN_PATH, "bounce@example.com, with no + and at most 31 characters before the @"),
+]
+_Topic = Annotated[str, Field(min_length=1), _like(_TOPIC, "arn:aws:sns:eu-west-1:123456789012:x")]
+
+
+class LaneHeaders(Section):
+    priority: _Headers = {}
+    bulk: _Headers = {}
+
+
+class RelaySettings(Section):
+    name: Annotated[str, Field(min_length=1, max_length=100)] = "main"
+    type: Literal["smtp", "ses"] = "smtp"
+
+    host: HostOrEmpty = ""
+    port: Port = 587
+    tls: Tls = "starttls"
+    ca_file: Path | None = None
+    username: str = ""
+    password: SecretStr = SecretStr("")
+    max_per_connection: Count = 100
+    return_path: _ReturnPath = ""
+    spf: Annotated[str, _like(rf"{_SPF_TERM}( {_SPF_TERM})*", "include:spf.example.com")] = ""
+
+    region: Annotated[str, _like(_REGION, "eu-west-1")] = ""
+    access_key_id: Annotated[str, _like(r"[\w+=,.@-]+", "AKIA followed by 16 characters")] = ""
+    secret_access_key: SecretStr = SecretStr("")
+    use_instance_role: bool = False
+    configuration_set: Annotated[str, _like(r"[\w-]{1,64}", "my-set")] = ""
+    endpoint_url: UrlOrEmpty = ""
+    sns_endpoint_url: UrlOrEmpty = ""
+    metadata_url: Annotated[str, Field(pattern="^https?://")] = "http://169.254.169.254"
+
+    provider: Literal["", "ses", "postmark", "mailgun"] = ""
+    sns_topics: list[_Topic] = []
+    webhook_secret: SecretStr = SecretStr("")
+    reports_delivery: bool = False
+
+    priority: Count = 1
+    weight: Annotated[Count, Field(ge=1, le=1000)] = 1
+    lane: Literal["", "priority", "bulk"] = ""
+    domains: list[DomainName] = []
+    headers: LaneHeaders = LaneHeaders()
+
+    connections: Annotated[Count, Field(ge=1, le=256)] = 8
+    max_per_second: Number = 0
+    max_per_hour: Count = 0
+    max_per_day: Count = 0
+    timeout_seconds: Duration = 30
+    final_timeout_seconds: Duration = 300
+
+    @property
+    def is_amazon(self) -> bool:
+        """Whether it is SES, over its API or over SMTP."""
+        return "ses" in (self.type, self.provider)
+
+    @property
+    def awaits_delivery_event(self) -> bool:
+        return self.reports_delivery or bool(self.sns_topics and self.configuration_set)
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        problems = self._smtp_problems() if self.type == "smtp" else self._ses_problems()
+        problems |= {
+            'has sns_topics or a configuration_set, which need type or provider "ses"': (
+                (self.sns_topics or self.configuration_set) and not self.is_amazon
+            ),
+            'has a webhook_secret, which needs provider "postmark" or "mailgun"': (
+                self.webhook_secret and self.provider not in ("postmark", "mailgun")
+            ),
+        }
+        for problem, applies in problems.items():
+            if applies:
+                raise ValueError(problem)
+        return self
+
+    def _smtp_problems(self) -> dict[str, object]:
+        return {
+            'has AWS keys, which need type = "ses"': self.access_key_id or self.use_instance_role,
+            "needs a host": not self.host,
+            "has a password but no username": self.password and not self.username,
+        }
+
+    def _ses_problems(self) -> dict[str, object]:
+        keys = [bool(self.access_key_id), bool(self.secret_access_key)]
+        return {
+            'has a host or a login, which are for type = "smtp"': self.host or self.username,
+            "needs a region": not self.region,
+            "needs access_key_id and secret_access_key, or else use_instance_role = true": (
+                any(keys) if self.use_instance_role else not all(keys)
+            ),
+            "cannot have a return_path, as SES replaces it; use sns_topics": self.return_path,
+            f'is SES, and cannot have provider "{self.provider}"': self.provider not in ("", "ses"),
+        }

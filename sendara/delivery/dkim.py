@@ -1,0 +1,98 @@
+"""Signs mail with DKIM (RFC 6376). The tests verify it with dkimpy, which is too slow to sign.
+
+The body is taken as it is ("simple"), so hashing it is all that it costs.
+"""
+
+import asyncio
+import re
+from base64 import b64encode
+from collections.abc import Collection
+from hashlib import sha256
+
+from sendara import headers
+from sendara.db import Database
+from sendara.domains import keys
+from sendara.domains.keys import SigningKey
+
+_SIGNED = {
+    *("from", "to", "cc", "reply-to", "subject", "date", "message-id", "in-reply-to"),
+    *("references", "mime-version", "content-type", "content-transfer-encoding", "list-id"),
+    # RFC 8058, section 4: the signature has to cover both for one-click to count.
+    *("list-unsubscribe", "list-unsubscribe-post"),
+}
+# Named once more than they occur, so that nobody can add a second one.
+_SEALED = ["from", "to", "subject", "reply-to"]
+_SPACE = re.compile(rb"[ \t]+")
+_FOLD = b"\r\n "
+_MOST_REMEMBERED = 1000
+
+
+class Signer:
+    def __init__(self, domain: str, key: SigningKey) -> None:
+        from cryptography.hazmat.primitives import hashes, serialization
+        from cryptography.hazmat.primitives.asymmetric import padding, rsa
+
+        # We made the key ourselves, and checking it takes 30 ms.
+        private = serialization.load_der_private_key(
+            key.private_key, None, unsafe_skip_rsa_key_validation=True
+        )
+        assert isinstance(private, rsa.RSAPrivateKey)
+        self._key, self._padding, self._hash = private, padding.PKCS1v15(), hashes.SHA256()
+        self._tags = f"v=1; a=rsa-sha256; c=relaxed/simple; d={domain};\r\n s={key.selector};"
+
+    def field(self, fields: list[bytes], body: bytes, left_out: Collection[str]) -> bytes:
+        """The DKIM-Signature field for a mail."""
+        # Of several fields with one name, a verifier takes the last first.
+        named = [(headers.name_of(field), field) for field in reversed(fields)]
+        signed = [pair for pair in named if pair[0] in _SIGNED and pair[0] not in left_out]
+        names = [name for name, _ in signed] + _SEALED
+        listed = ":\r\n ".join(":".join(names[n : n + 4]) for n in range(0, len(names), 4))
+        unsigned = (
+            f"DKIM-Signature: {self._tags}\r\n h={listed};\r\n bh={_body_hash(body)};\r\n b="
+        ).encode()
+        text = b"\r\n".join(_relaxed(field) for field in (*(f for _, f in signed), unsigned))
+        signature = b64encode(self._key.sign(text, self._padding, self._hash))
+        return unsigned + _FOLD.join(signature[n : n + 72] for n in range(0, len(signature), 72))
+
+
+class Signers:
+    """Keeps each domain's signer until any key changes."""
+
+    def __init__(self, db: Database) -> None:
+        self._db = db
+        self._known: dict[tuple[int, str], Signer | None] = {}
+        db.subscribe(self._forget)
+
+    async def find(self, account_id: int, domain: str) -> Signer | None:
+        # If the keys change during the read, its answer goes into a dictionary already dropped.
+        known = self._known
+        if (account_id, domain) not in known:
+            key = await self._db.read_promptly(keys.signing_key, account_id, domain)
+            if len(known) >= _MOST_REMEMBERED:
+                known.clear()
+            known[account_id, domain] = key and Signer(domain, key)
+        return known[account_id, domain]
+
+    async def sign(
+        self, signer: Signer, fields: list[bytes], body: bytes, left_out: Collection[str]
+    ) -> bytes:
+        """On a thread, since hashing and RSA let go of the GIL."""
+        return await asyncio.to_thread(signer.field, fields, body, left_out)
+
+    def _forget(self, topic: str | None) -> None:
+        if topic in (None, keys.CHANGED):
+            self._known = {}
+
+
+def _body_hash(body: bytes) -> str:
+    end = len(body)
+    while body.endswith(b"\r\n", 0, end):
+        end -= 2
+    digest = sha256(memoryview(body)[:end])
+    digest.update(b"\r\n")
+    return b64encode(digest.digest()).decode()
+
+
+def _relaxed(field: bytes) -> bytes:
+    name, _, value = field.partition(b":")
+    return name.rstrip().lower() + b":" + _SPACE.sub(b" ", value.replace(b"\r\n", b"")).strip(b" ")

@@ -1,0 +1,67 @@
+"""Spaces a relay's messages out: by its limit, and more widely after a throttling reply.
+
+A throttled relay is given a little less than it has just taken. After a calm spell that rate
+doubles every few seconds, until it is throttled again or the slowdown is forgotten.
+"""
+
+from collections import deque
+
+from sendara.clock import MINUTE, SECOND, Instant
+
+# Timers fire a little late. Making that up keeps a high rate at its limit.
+_CATCH_UP = 5
+_MARGIN = 0.9
+_SLOWEST = 0.1
+_FIRST_CALM = 5 * SECOND
+_LONGEST_CALM = MINUTE
+_DOUBLES_EVERY = 2 * SECOND
+_FORGOTTEN_AFTER = 30 * SECOND
+
+
+class Pace:
+    def __init__(self, limit: float, last_start: Instant) -> None:
+        """Rates are messages a second, and 0 is no limit."""
+        self.limit = limit
+        self._last_start = float(last_start)
+        self._taken: deque[Instant] = deque()  # in the last second
+        self._slowed_to = 0.0
+        self._calm = 0
+        self._calm_until: Instant = 0
+
+    def slowed_to(self, now: Instant) -> float | None:
+        return self._slowed_to if now < self._calm_until + _FORGOTTEN_AFTER else None
+
+    def rate(self, now: Instant) -> float:
+        slowed_to = self.slowed_to(now)
+        if slowed_to is None:
+            return self.limit
+        rising: float = slowed_to * 2 ** (max(0, now - self._calm_until) / _DOUBLES_EVERY)
+        return min(rising, self.limit or rising)
+
+    def next_start(self, now: Instant) -> float:
+        rate = self.rate(now)
+        # If the clock has stepped back, the wait is still one interval at most.
+        self._last_start = min(self._last_start, now)
+        return self._last_start + SECOND / rate if rate else 0
+
+    def start(self, now: Instant) -> None:
+        due = self.next_start(now)
+        self._last_start = due if now - due <= _CATCH_UP else now
+
+    def note_taken(self, now: Instant) -> None:
+        self._taken.append(now)
+        self._forget_before(now - SECOND)
+
+    def slow_down(self, now: Instant) -> None:
+        self._forget_before(now - SECOND)
+        known = [rate for rate in (len(self._taken), self.rate(now)) if rate]
+        if not known:  # it has taken nothing, which says nothing about a rate
+            return
+        again = self.slowed_to(now) is not None
+        self._calm = min(self._calm * 2, _LONGEST_CALM) if again else _FIRST_CALM
+        self._calm_until = now + self._calm
+        self._slowed_to = max(min(known) * _MARGIN, _SLOWEST)
+
+    def _forget_before(self, time: Instant) -> None:
+        while self._taken and self._taken[0] < time:
+            self._taken.popleft()

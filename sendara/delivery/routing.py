@@ -1,0 +1,60 @@
+"""Decides which relay takes a stream's mail: by reach, then priority, then weight.
+
+Every relay works this out for itself from the same facts, and claims its own share.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from sendara.delivery.quotas import Quota
+from sendara.delivery.relays import Reach
+from sendara.sending.outbox import SLOTS, Claimant, Head
+
+
+class Standing(NamedTuple):
+    """A relay as the others see it."""
+
+    claimant: Claimant
+    reach: Reach
+    priority: int
+    weight: int
+    quota: Quota
+    is_available: bool
+    is_at_its_rate: bool
+    resting_streams: frozenset[int]
+    doubted_streams: frozenset[int]
+
+    def may_carry(self, head: Head) -> bool:
+        covered = self.reach.covers(head.lane, head.sender_domain)
+        return covered and head.stream_id not in self.resting_streams
+
+    def rank(self, head: Head) -> tuple[bool, int]:
+        """The lowest goes first."""
+        return head.stream_id in self.doubted_streams, self.priority
+
+
+def share_of(
+    own: Standing,
+    relays: Sequence[Standing],
+    head: Head,
+    has_quota: Callable[[Standing, Head], bool],
+) -> range:
+    """The slots of the stream that are this relay's to claim. `relays` includes it."""
+    if not own.may_carry(head):
+        return range(0)
+    able = [
+        one
+        for one in relays
+        if one is own or (one.is_available and one.may_carry(head) and has_quota(one, head))
+    ]
+    if any(one.rank(head) < own.rank(head) for one in able):
+        return range(0)
+    # One that is sending as fast as it may does not hold its equals back.
+    equals = [
+        one
+        for one in able
+        if one is own or (one.rank(head) == own.rank(head) and not one.is_at_its_rate)
+    ]
+    total = sum(one.weight for one in equals)
+    before = sum(one.weight for one in equals[: equals.index(own)])
+    return range(SLOTS * before // total, SLOTS * (before + own.weight) // total)

@@ -1,0 +1,54 @@
+"""Reads an SES account's rate, quota and standing."""
+
+import math
+from dataclasses import replace
+
+from pydantic import BaseModel, Field, ValidationError
+
+from sendara.aws import AwsError, Ses
+from sendara.clock import DAY
+from sendara.db import Database
+from sendara.delivery import quotas
+from sendara.delivery.quotas import Quota
+from sendara.delivery.relays import Limits
+from sendara.outbound import OutboundError
+
+
+class _SendQuota(BaseModel, allow_inf_nan=False):
+    per_day: float = Field(alias="Max24HourSend")  # -1 is no limit
+    per_second: float = Field(alias="MaxSendRate")
+    sent: float = Field(0, alias="SentLast24Hours")
+
+
+class _Account(BaseModel):
+    quota: _SendQuota = Field(alias="SendQuota")
+    in_production: bool = Field(True, alias="ProductionAccessEnabled")
+    may_send: bool = Field(True, alias="SendingEnabled")
+    enforcement: str = Field("HEALTHY", alias="EnforcementStatus")
+
+
+async def read_limits(ses: Ses, db: Database, relay_id: int, so_far: Limits) -> Limits:
+    """If SES does not say, the limits stay as they are."""
+    try:
+        account = _Account.model_validate(await ses.call("GET", "account"))
+    except (AwsError, OutboundError, ValidationError) as error:
+        cause = "its reply makes no sense" if isinstance(error, ValidationError) else error
+        return replace(so_far, notice=f"Cannot read the SES account's limits: {cause}")
+    ours, _ = await db.read(quotas.used, relay_id, DAY)
+    relay, granted = ses.relay, account.quota
+    quota = Quota(relay.max_per_hour, relay.max_per_day)
+    elsewhere = max(0, math.ceil(granted.sent) - ours)
+    if granted.per_day >= 1 and granted.per_day - elsewhere < (relay.max_per_day or math.inf):
+        quota = Quota(relay.max_per_hour, int(granted.per_day), elsewhere)
+    rates = [rate for rate in (relay.max_per_second, granted.per_second) if rate > 0]
+    return Limits(min(rates, default=0), quota, _notice(account))
+
+
+def _notice(account: _Account) -> str | None:
+    if not account.may_send or account.enforcement == "SHUTDOWN":
+        return "SES has paused this account's sending."
+    if account.enforcement == "PROBATION":
+        return "SES is reviewing this account, and may pause it."
+    if not account.in_production:
+        return "The account is in SES's sandbox, and can write only to verified addresses."
+    return None

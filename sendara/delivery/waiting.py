@@ -1,0 +1,85 @@
+"""Says why queued mail is not leaving. It shows no relay's words, which may be about others."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from enum import StrEnum
+
+from sendara.clock import Instant
+from sendara.db import Tx
+from sendara.delivery import quotas, relays
+from sendara.delivery.relays import Relay
+from sendara.sending.streams import Lane
+
+
+class Cause(StrEnum):
+    HELD = "held"
+    RETRY = "retry"
+    NO_RELAY = "no_relay"
+    RELAY_FAULT = "relay_fault"
+    SENDER_REFUSED = "sender_refused"
+    QUOTA = "relay_quota"
+
+
+_WORDS = {
+    Cause.HELD: "Its broadcast is held, or its automation is paused.",
+    Cause.RETRY: "The relay did not take it, and it will be tried again.",
+    Cause.NO_RELAY: "No relay's settings allow its lane and its sender's domain.",
+    Cause.RELAY_FAULT: "The relay is failing or throttling; `sendara status` has its words.",
+    Cause.SENDER_REFUSED: "The relay refuses its sender; `sendara status` has its words.",
+    Cause.QUOTA: "The relay's hourly or daily quota is used up.",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Wait:
+    cause: Cause
+    until: Instant | None = None
+
+    @property
+    def words(self) -> str:
+        return _WORDS[self.cause]
+
+
+def of_messages(tx: Tx, message_ids: Collection[int]) -> dict[int, Wait]:
+    """Leaves out those that only wait for their turn."""
+    rows = tx.all(
+        """SELECT message_id, stream_id, due_at FROM outbox
+           WHERE message_id IN :ids AND state = 'waiting'""",
+        ids=message_ids,
+    )
+    streams = of_streams(tx, {row["stream_id"] for row in rows})
+    waits = {
+        message_id: streams.get(stream_id) or (due_at > tx.now and Wait(Cause.RETRY, due_at))
+        for message_id, stream_id, due_at in rows
+    }
+    return {message_id: wait for message_id, wait in waits.items() if wait}
+
+
+def of_streams(tx: Tx, stream_ids: Collection[int]) -> dict[int, Wait]:
+    rows = tx.all(
+        """SELECT id, lane, sender_domain, held, test_mode FROM streams
+           WHERE id IN :ids AND queued > 0""",
+        ids=stream_ids,
+    )
+    configured = relays.configured(tx) if rows else []
+    waits = {}
+    for stream_id, lane, domain, held, test_mode in rows:
+        if held:
+            waits[stream_id] = Wait(Cause.HELD)
+        elif configured and not test_mode:
+            able = [relay for relay in configured if relay.reach.covers(Lane(lane), domain)]
+            each = [_at(tx, relay, stream_id, Lane(lane)) for relay in able]
+            if all(each):
+                soonest = min(filter(None, each), key=lambda wait: wait.until or 0, default=None)
+                waits[stream_id] = soonest or Wait(Cause.NO_RELAY)
+    return waits
+
+
+def _at(tx: Tx, relay: Relay, stream_id: int, lane: Lane) -> Wait | None:
+    condition = relay.condition
+    if condition.resting_until > tx.now:
+        return Wait(Cause.RELAY_FAULT, condition.resting_until)
+    if (until := condition.resting_streams.get(stream_id, 0)) > tx.now:
+        return Wait(Cause.SENDER_REFUSED, until)
+    room = quotas.room(tx, relay.id, condition.limits.quota, lane, 1)
+    return None if room.messages else Wait(Cause.QUOTA, room.opens_at)

@@ -1,0 +1,135 @@
+"""Looks for a record in DNS, and says what is wrong in words that tell how to mend it."""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+from sendara.domains import dmarc
+from sendara.domains.findings import Finding, Purpose, Record, Standing, tags_of
+from sendara.outbound import Outbound
+
+_MOST_SPF_LOOKUPS = 10
+_SPF_LOOKUP = re.compile(r"[+~?-]?(include:|exists:|redirect=|(a|mx|ptr)([:/]|$))")
+_SPF_TERM = re.compile(
+    r"[+~?-]?(all|(include|exists|ip4|ip6):\S+|(a|mx|ptr)([:/]\S+)?)|[\w.-]+=\S*"
+)
+
+
+class _Kind(NamedTuple):
+    is_relevant: Callable[[str], bool]  # a name may hold records of other kinds too
+    fault: Callable[[Record, list[str]], str | None]
+
+
+async def check(outbound: Outbound, domain: str, record: Record) -> Finding:
+    """Raises OutboundError."""
+    kind = _kind(record)
+
+    async def look(name: str) -> list[str]:
+        return list(filter(kind.is_relevant, await outbound.records(name, record.type)))
+
+    def finding(standing: Standing, detail: str, found: list[str]) -> Finding:
+        return Finding(record=record, standing=standing, detail=detail, found=tuple(found))
+
+    found = await look(record.name)
+    if not found and record.purpose is Purpose.DMARC:  # a parent's record covers a subdomain
+        found = next((one.records for one in await dmarc.look_up(outbound, domain)), [])
+    if found:
+        fault = _quoted(found) or kind.fault(record, found)
+        return finding(Standing.FAILED if fault else Standing.VERIFIED, fault or "", found)
+    for zone in dmarc.lineage(domain):
+        doubled = f"{record.name}.{zone}"
+        # A wildcard answers for any name, so only our own value shows the slip.
+        if (found := await look(doubled)) and not kind.fault(record, found):
+            short = record.name.removesuffix(zone).removesuffix(".") or "@"
+            detail = f'It is at {doubled}: the domain name is doubled. Enter "{short}" as its name.'
+            return finding(Standing.FAILED, detail, found)
+    if record.type == "CNAME" and (found := await outbound.records(record.name, "TXT")):
+        return finding(Standing.FAILED, "It is a TXT record, and must be a CNAME.", found)
+    return finding(Standing.PENDING, f"There is no such {record.type} record yet.", [])
+
+
+def _kind(record: Record) -> _Kind:
+    if record.type != "TXT":
+        return _Kind(bool, _target_fault)
+    return {
+        Purpose.SPF: _Kind(_starts_with("v=spf1"), _spf_fault),
+        Purpose.DMARC: _Kind(_starts_with("v=dmarc"), _dmarc_fault),
+        Purpose.OWNERSHIP: _Kind(_starts_with("sendara-"), _proof_fault),
+    }.get(record.purpose, _Kind(_is_no_policy, _key_fault))
+
+
+def _starts_with(start: str) -> Callable[[str], bool]:
+    return lambda text: text.lstrip('" ').lower().startswith(start)
+
+
+def _is_no_policy(text: str) -> bool:
+    """A wildcard SPF record also answers for a key that is not there."""
+    return not _starts_with("v=spf1")(text)
+
+
+def _quoted(found: list[str]) -> str | None:
+    if any('"' in text for text in found):
+        return "Its value holds quotation marks. Enter it without them."
+    return None
+
+
+def _key_fault(record: Record, found: list[str]) -> str | None:
+    if len(found) > 1:
+        return (
+            f"There are {len(found)} TXT records at this name, and there must be one. A long value "
+            "goes into one record, as several strings."
+        )
+    tags, ours = tags_of(found[0]), tags_of(record.value)["p"]
+    key = "".join(tags.get("p", "").split())
+    if key == ours:
+        usable = tags.get("v", "DKIM1") == "DKIM1" and tags.get("k", "rsa") == "rsa"
+        return None if usable else 'The key is right, but it must follow "v=DKIM1; k=rsa;".'
+    if key and key in ours:
+        return (
+            f"The key is cut short: it has {len(key)} of its {len(ours)} characters. If your DNS "
+            "host stops at 255, enter the value as two strings of one record."
+        )
+    return "It holds another key than this domain's." if key else "It holds no key (p=)."
+
+
+def _spf_fault(record: Record, found: list[str]) -> str | None:
+    if len(found) > 1:
+        return f"There is a second SPF record, which makes all {len(found)} fail. Merge them."
+    terms = found[0].lower().split()[1:]
+    if odd := next((term for term in terms if not _SPF_TERM.fullmatch(term)), None):
+        return f'"{odd}" is no SPF term, which makes the record fail.'
+    if {"all", "+all"} & set(terms):
+        return 'Its "all" lets anyone send as this domain. Use "~all".'
+    if sum(bool(_SPF_LOOKUP.match(term)) for term in terms) > _MOST_SPF_LOOKUPS:
+        return f"It takes over {_MOST_SPF_LOOKUPS} DNS lookups, which makes it fail."
+    end = next((n for n, term in enumerate(terms) if term[1:] == "all"), len(terms))
+    allowed = [term.removeprefix("+") for term in terms[:end]]
+    if missing := " ".join(term for term in record.needed_terms if term not in allowed):
+        return f'It lacks "{missing}". Add that before its "all"; do not make a second record.'
+    if all(term.startswith(("-", "~", "?")) for term in allowed):
+        return "It allows no server to send. Add your relay to it."
+    return None
+
+
+def _dmarc_fault(_record: Record, found: list[str]) -> str | None:
+    if len(found) > 1:
+        return f"There are {len(found)} DMARC records, so receivers ignore them. Keep one."
+    if not dmarc.is_record(found[0]):
+        return 'It must start with "v=DMARC1;", exactly.'
+    if tags_of(found[0]).get("p", "").lower() not in dmarc.POLICIES:
+        return "It needs p=none, p=quarantine or p=reject."
+    return None
+
+
+def _proof_fault(record: Record, found: list[str]) -> str | None:
+    return None if record.value in found else "It holds another value than this account's."
+
+
+def _target_fault(record: Record, found: list[str]) -> str | None:
+    """For a CNAME or an MX record, whose preference does not matter."""
+    if len(found) > 1:
+        return f"There are {len(found)} {record.type} records at this name, and there must be one."
+    target, wanted = found[0].split()[-1].rstrip(".").lower(), record.value.split()[-1].lower()
+    if target.startswith(f"{wanted}."):
+        return f"It points to {target}: your domain was added to the value. End it with a dot."
+    return None if target == wanted else f"It points to {target}, and must point to {wanted}."

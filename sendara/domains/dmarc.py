@@ -1,0 +1,50 @@
+"""Finds the DMARC policy that applies to a domain."""
+
+import asyncio
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from sendara.domains.findings import tags_of
+from sendara.outbound import Outbound
+
+_VERSION = re.compile(r"v\s*=\s*DMARC1\s*(;|$)")
+_MOST_LABELS = 8
+_STRICT = ("quarantine", "reject")
+
+POLICIES = ("none", *_STRICT)
+
+
+class Published(NamedTuple):
+    domain: str
+    records: list[str]
+
+
+def is_record(text: str) -> bool:
+    return _VERSION.match(text) is not None
+
+
+def lineage(domain: str) -> list[str]:
+    """The domain and its parents, short of the top level."""
+    labels = domain.split(".")
+    starts = range(max(1, len(labels) - _MOST_LABELS), len(labels) - 1)
+    return [domain, *(".".join(labels[start:]) for start in starts)]
+
+
+async def look_up(outbound: Outbound, domain: str) -> list[Published]:
+    """Where there are records, the nearest first. Raises OutboundError."""
+    names = lineage(domain)
+    answers = await asyncio.gather(*(outbound.records(f"_dmarc.{name}", "TXT") for name in names))
+    found = (Published(n, [*filter(is_record, a)]) for n, a in zip(names, answers, strict=True))
+    return [one for one in found if one.records]
+
+
+def is_enforced(published: Sequence[Published]) -> bool:
+    """As BIMI means it: on the domain and on its organisation's, for all mail and subdomains."""
+
+    def is_strict(records: list[str]) -> bool:
+        tags = {name: value.lower() for name, value in tags_of(records[0]).items()}
+        whole = tags.get("p") == "reject" or tags.get("pct", "100") == "100"
+        return len(records) == 1 and tags.get("p") in _STRICT and tags.get("sp") != "none" and whole
+
+    return bool(published) and is_strict(published[0].records) and is_strict(published[-1].records)

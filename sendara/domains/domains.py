@@ -1,0 +1,209 @@
+"""The domains that accounts have added, and whether each may send."""
+
+import secrets
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import TypeAdapter
+
+from sendara.accounts import accounts
+from sendara.accounts.caller import Caller
+from sendara.addresses import check_domain, parse_mailbox
+from sendara.clock import MINUTE, Instant
+from sendara.db import Row, Tx
+from sendara.domains import keys
+from sendara.domains.findings import Finding, Purpose, Standing, worst
+from sendara.domains.identities import Identity
+from sendara.domains.keys import Key, NewKey
+from sendara.errors import Code, SendaraError, invalid, not_found
+from sendara.ids import Kind
+
+DUE = "domain checks"
+
+IDENTITIES = TypeAdapter(Mapping[str, Identity])
+FINDINGS = TypeAdapter(Sequence[Finding])
+
+_MOST = 100
+_SELECT = """
+    SELECT id, account_id, name, default_from_name, proof, identities, findings, verified_at,
+           lost_at, checked_at, inbound_enabled, logo_url, created_at, updated_at FROM domains"""
+
+
+@dataclass(frozen=True, slots=True)
+class Domain:
+    id: int
+    account_id: int
+    name: str
+    default_from_name: str
+    proof: str | None
+    keys: Sequence[Key]
+    identities: Mapping[str, Identity]
+    findings: Sequence[Finding]
+    verified_at: Instant | None
+    lost_at: Instant | None
+    checked_at: Instant | None
+    inbound_enabled: bool
+    logo_url: str | None
+    created_at: Instant
+    updated_at: Instant
+
+    @property
+    def can_send(self) -> bool:
+        return self.verified_at is not None
+
+    def standing(self, purpose: Purpose) -> Standing:
+        return worst(one for one in self.findings if one.record.purpose is purpose)
+
+
+def check_free(tx: Tx, account_id: int, name: str) -> None:
+    own = tx.column("SELECT name FROM domains WHERE account_id = :account", account=account_id)
+    if name in own:
+        raise SendaraError(Code.DUPLICATE_DOMAIN, "domain: has been added already")
+    if is_anothers(tx, account_id, name):
+        raise SendaraError(Code.DUPLICATE_DOMAIN, "domain: belongs to another account")
+    if len(own) >= _MOST:
+        raise invalid("domain", f"an account can have {_MOST}")
+
+
+def is_anothers(tx: Tx, account_id: int, name: str) -> bool:
+    """By proof in DNS, or because the operator made it that account's sender and not this one's."""
+    owner = tx.value(
+        "SELECT account_id FROM domains WHERE name = :name AND verified_at IS NOT NULL", name=name
+    )
+    if owner is not None:
+        return bool(owner != account_id)
+    senders = [one for one in accounts.every(tx) if one.default_from]
+    given_to = {one.id for one in senders if parse_mailbox(one.default_from).domain == name}
+    return bool(given_to) and account_id not in given_to
+
+
+def create(
+    tx: Tx,
+    account_id: int,
+    name: str,
+    from_name: str,
+    key: NewKey,
+    identities: Mapping[str, Identity],
+) -> Domain:
+    check_free(tx, account_id, name)
+    is_operators = accounts.get(tx, account_id).name == accounts.DEFAULT
+    domain_id = tx.insert(
+        "domains",
+        account_id=account_id,
+        name=name,
+        default_from_name=from_name,
+        proof=None if is_operators else f"sendara-verification={secrets.token_hex(16)}",
+        identities=IDENTITIES.dump_json(identities).decode(),
+        next_check_at=tx.now + MINUTE,
+        created_at=tx.now,
+        updated_at=tx.now,
+    )
+    keys.add(tx, domain_id, key)
+    tx.wake(DUE)
+    return get(tx, account_id, name)
+
+
+def rename_sender(tx: Tx, caller: Caller, name_or_id: str, from_name: str | None) -> Domain:
+    domain = for_change(tx, caller, name_or_id)
+    if from_name is not None:
+        tx.update("domains", domain.id, default_from_name=from_name, updated_at=tx.now)
+    return get(tx, caller.account_id, name_or_id)
+
+
+def rotate_key(tx: Tx, caller: Caller, name_or_id: str, key: NewKey) -> Domain:
+    """If a new key is waiting already, it stays, since its record may be on its way."""
+    domain = for_change(tx, caller, name_or_id)
+    if len(domain.keys) == 1:
+        keys.add(tx, domain.id, key)
+        tx.update("domains", domain.id, next_check_at=tx.now + MINUTE, updated_at=tx.now)
+        tx.wake(DUE)
+    return get(tx, caller.account_id, name_or_id)
+
+
+def set_inbound(tx: Tx, caller: Caller, name_or_id: str, enabled: bool) -> Domain:
+    domain = for_change(tx, caller, name_or_id)
+    if enabled and not domain.can_send:
+        raise SendaraError(Code.INVALID_STATE, "Only a verified domain can receive mail.")
+    tx.update("domains", domain.id, inbound_enabled=enabled, updated_at=tx.now)
+    return get(tx, caller.account_id, name_or_id)
+
+
+def delete(tx: Tx, caller: Caller, name_or_id: str) -> None:
+    domain = for_change(tx, caller, name_or_id)
+    if domain.can_send and _has_queued_mail(tx, domain):
+        raise SendaraError(
+            Code.INVALID_STATE,
+            "Mail from this domain is queued, and would go unsigned. Let it go, or abort it.",
+        )
+    tx.run("DELETE FROM domains WHERE id = :id", id=domain.id)
+    tx.wake(keys.CHANGED)
+
+
+def get(tx: Tx, account_id: int, name_or_id: str) -> Domain:
+    row = tx.one(
+        f"{_SELECT} WHERE (id = :id OR name = :name) AND account_id = :account",
+        id=tx.keyring.ids.decode(Kind.DOMAIN, name_or_id),
+        name=spelling(name_or_id),
+        account=account_id,
+    )
+    if row is None:
+        raise not_found("domain")
+    return _domain(tx, row)
+
+
+def for_change(tx: Tx, caller: Caller, name_or_id: str) -> Domain:
+    domain = get(tx, caller.account_id, name_or_id)
+    caller.guard_live("change a verified domain", test_mode=not domain.can_send)
+    return domain
+
+
+def every(tx: Tx, account_id: int) -> list[Domain]:
+    rows = tx.all(f"{_SELECT} WHERE account_id = :account ORDER BY id DESC", account=account_id)
+    return [_domain(tx, row) for row in rows]
+
+
+def lost(tx: Tx) -> list[Domain]:
+    """Those of any account that were verified, and whose DKIM records have gone."""
+    return [_domain(tx, row) for row in tx.all(f"{_SELECT} WHERE lost_at IS NOT NULL ORDER BY id")]
+
+
+def receiver(tx: Tx, name: str) -> int | None:
+    """The account that takes mail for the domain."""
+    account_id: int | None = tx.value(
+        """SELECT account_id FROM domains
+           WHERE name = :name AND verified_at IS NOT NULL AND inbound_enabled = 1""",
+        name=name,
+    )
+    return account_id
+
+
+def spelling(text: str) -> str | None:
+    """The name as it is stored, or None if the text is no domain."""
+    try:
+        return check_domain(text.removesuffix("."))
+    except ValueError:
+        return None
+
+
+def _has_queued_mail(tx: Tx, domain: Domain) -> bool:
+    """Scheduled mail does not count: its sender is checked again when it falls due."""
+    row = tx.one(
+        """SELECT 1 FROM outbox WHERE state <> 'scheduled' AND stream_id IN (
+               SELECT id FROM streams WHERE queued > 0 AND test_mode = 0
+                                        AND account_id = :account AND sender_domain = :name)
+           LIMIT 1""",
+        account=domain.account_id,
+        name=domain.name,
+    )
+    return row is not None
+
+
+def _domain(tx: Tx, row: Row) -> Domain:
+    parsed: dict[str, Any] = {
+        "keys": keys.of(tx, row["id"]),
+        "identities": IDENTITIES.validate_json(row["identities"]),
+        "findings": FINDINGS.validate_json(row["findings"]),
+        "inbound_enabled": bool(row["inbound_enabled"]),
+    }
+    return Domain(**dict(row) | parsed)

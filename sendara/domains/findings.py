@@ -1,0 +1,50 @@
+"""A DNS record that a domain needs, and what a check made of it."""
+
+from collections.abc import Iterable
+from enum import StrEnum
+from typing import Literal
+
+from pydantic import BaseModel
+
+
+class Purpose(StrEnum):
+    DKIM = "dkim"
+    NEXT_DKIM = "dkim_next"  # the key that a rotation is waiting for
+    SPF = "spf"
+    DMARC = "dmarc"
+    OWNERSHIP = "txt"
+
+
+class Standing(StrEnum):
+    PENDING = "pending"  # not there yet
+    VERIFIED = "verified"
+    FAILED = "failed"  # there, but wrong
+
+
+class Record(BaseModel, frozen=True):
+    purpose: Purpose
+    type: Literal["TXT", "CNAME", "MX"]
+    name: str
+    value: str
+    ses_relay: str | None = None  # the one that it is for
+    needed_terms: tuple[str, ...] = ()  # of an SPF record; its others are the owner's business
+
+
+class Finding(BaseModel, frozen=True):
+    record: Record
+    standing: Standing
+    detail: str = ""
+    found: tuple[str, ...] = ()
+
+
+def worst(findings: Iterable[Finding]) -> Standing:
+    standings = {finding.standing for finding in findings}
+    if Standing.FAILED in standings:
+        return Standing.FAILED
+    return Standing.VERIFIED if standings == {Standing.VERIFIED} else Standing.PENDING
+
+
+def tags_of(text: str) -> dict[str, str]:
+    """Reads the `name=value;` list of a DKIM, DMARC or BIMI record."""
+    pairs = (part.partition("=") for part in text.split(";"))
+    return {name.strip().lower(): value.strip() for name, equals, value in pairs if equals}

@@ -1,0 +1,102 @@
+"""A domain's identity at SES, which signs for it with keys of its own."""
+
+from contextlib import suppress
+from typing import Any
+
+from pydantic import BaseModel, Field, ValidationError
+
+from sendara.aws import AwsError, Ses
+from sendara.clock import SECOND, Clock
+from sendara.errors import Code, SendaraError
+from sendara.outbound import Outbound, OutboundError
+
+_TRIES = 3
+_MAIL_FROM_LABELS = ("bounce", "ses-bounce")
+
+
+class Identity(BaseModel, frozen=True):
+    tokens: tuple[str, ...]
+    zone: str
+    dkim_status: str
+    mail_from: str | None
+
+
+class _Dkim(BaseModel):
+    status: str = Field("", alias="Status")
+    tokens: tuple[str, ...] = Field((), alias="Tokens")
+    zone: str | None = Field(None, alias="SigningHostedZone")
+    origin: str = Field("AWS_SES", alias="SigningAttributesOrigin")
+
+
+class _MailFrom(BaseModel):
+    domain: str | None = Field(None, alias="MailFromDomain")
+
+
+class _Reply(BaseModel):
+    dkim: _Dkim = Field(_Dkim.model_construct(), alias="DkimAttributes")
+    mail_from: _MailFrom = Field(_MailFrom.model_construct(), alias="MailFromAttributes")
+
+
+def feedback_host(region: str) -> str:
+    return f"feedback-smtp.{region}.amazonses.com"
+
+
+class Identities:
+    def __init__(self, ses: Ses, outbound: Outbound, clock: Clock) -> None:
+        self._ses = ses
+        self._outbound = outbound
+        self._clock = clock
+
+    async def ensure(self, domain: str, *, is_known: bool) -> Identity:
+        """Reads the identity, and makes it if SES has none."""
+        try:
+            reply = _Reply.model_validate(await self._read_or_make(domain, is_known))
+        except (AwsError, OutboundError, ValidationError) as error:
+            cause = "its reply makes no sense" if isinstance(error, ValidationError) else error
+            message = f"SES, the relay {self._ses.relay.name}, did not take the domain: {cause}"
+            raise SendaraError(Code.PROVIDER_ERROR, message) from None
+        dkim = reply.dkim
+        return Identity(
+            # With a key that its owner brought to SES, there are no records for us to name.
+            tokens=() if dkim.origin == "EXTERNAL" else dkim.tokens,
+            zone=dkim.zone or "dkim.amazonses.com",
+            dkim_status=dkim.status,
+            mail_from=reply.mail_from.domain or await self._set_mail_from(domain),
+        )
+
+    async def _read_or_make(self, domain: str, is_known: bool) -> Any:
+        if is_known:
+            try:
+                return await self._call("GET", f"identities/{domain}")
+            except AwsError as error:
+                if error.status != 404:
+                    raise
+        try:
+            return await self._call("POST", "identities", {"EmailIdentity": domain})
+        except AwsError as error:
+            if error.name != "AlreadyExistsException":
+                raise
+        return await self._call("GET", f"identities/{domain}")
+
+    async def _set_mail_from(self, domain: str) -> str | None:
+        """This aligns SPF. Mail goes without it too, so a failure waits for the next check."""
+        ours = feedback_host(self._ses.relay.region)
+        with suppress(AwsError, OutboundError):
+            for name in (f"{label}.{domain}" for label in _MAIL_FROM_LABELS):
+                # Our MX record on a name that has one would take its mail away.
+                if all(ours in found for found in await self._outbound.records(name, "MX")):
+                    body = {"MailFromDomain": name, "BehaviorOnMxFailure": "USE_DEFAULT_VALUE"}
+                    await self._call("PUT", f"identities/{domain}/mail-from", body)
+                    return name
+        return None
+
+    async def _call(self, method: str, path: str, body: dict[str, Any] | None = None) -> Any:
+        """SES allows one of these calls a second."""
+        for _ in range(_TRIES - 1):
+            try:
+                return await self._ses.call(method, path, body)
+            except AwsError as error:
+                if not error.is_throttling:
+                    raise
+            await self._clock.sleep(SECOND)
+        return await self._ses.call(method, path, body)

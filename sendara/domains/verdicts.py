@@ -1,0 +1,106 @@
+"""Books a check: whether the domain may send, which key signs, and when to look again."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from sendara.clock import DAY, HOUR, MINUTE, Instant
+from sendara.db import Tx
+from sendara.domains import domains, keys
+from sendara.domains.domains import Domain
+from sendara.domains.findings import Finding, Purpose, Standing, worst
+from sendara.domains.identities import Identity
+
+# A slip in DNS should not stop password resets before anyone can have noticed it.
+_GRACE = 3 * DAY
+_EAGER_FOR = 7 * DAY
+_TAKEN = "The record is right, but the domain belongs to another account."
+
+
+class Check(NamedTuple):
+    findings: Sequence[Finding]
+    identities: Mapping[str, Identity]
+
+
+def book(tx: Tx, checked: Domain, check: Check) -> Domain:
+    domain = domains.get(tx, checked.account_id, checked.name)
+    if (domain.id, domain.keys) != (checked.id, checked.keys):  # it has changed meanwhile
+        return domain
+    if domains.is_anothers(tx, domain.account_id, domain.name):
+        findings = [_as_taken(finding) for finding in check.findings]
+    else:
+        findings = _take_up_keys(tx, domain, check.findings)
+    verified_at, lost_at = _right_to_send(domain, findings, tx.now)
+    changed = [one.standing for one in findings] != [one.standing for one in domain.findings]
+    updated_at = tx.now if changed else domain.updated_at
+    tx.update(
+        "domains",
+        domain.id,
+        findings=domains.FINDINGS.dump_json(findings).decode(),
+        identities=domains.IDENTITIES.dump_json(check.identities).decode(),
+        verified_at=verified_at,
+        lost_at=lost_at,
+        checked_at=tx.now,
+        next_check_at=tx.now + _pause(findings, tx.now - updated_at),
+        updated_at=updated_at,
+    )
+    tx.wake(domains.DUE)
+    return domains.get(tx, domain.account_id, domain.name)
+
+
+def take_due(tx: Tx) -> Domain | Instant | None:
+    """The domain to check now, or else when one is due."""
+    row = tx.one(
+        "SELECT id, account_id, name, next_check_at FROM domains ORDER BY next_check_at LIMIT 1"
+    )
+    if row is None or row["next_check_at"] > tx.now:
+        return None if row is None else int(row["next_check_at"])
+    # Should its check throw, the others still get their turn.
+    tx.update("domains", row["id"], next_check_at=tx.now + HOUR)
+    return domains.get(tx, row["account_id"], row["name"])
+
+
+def _as_taken(finding: Finding) -> Finding:
+    if finding.record.purpose is Purpose.DKIM and finding.standing is Standing.VERIFIED:
+        return finding.model_copy(update={"standing": Standing.FAILED, "detail": _TAKEN})
+    return finding
+
+
+def _take_up_keys(tx: Tx, domain: Domain, findings: Sequence[Finding]) -> list[Finding]:
+    """Returns the findings as they stand once a rotation that was ready has been made."""
+    own = [
+        one
+        for one in findings
+        if one.record.purpose in (Purpose.DKIM, Purpose.NEXT_DKIM) and not one.record.ses_relay
+    ]
+    seen = [one for one in own if one.standing is Standing.VERIFIED]
+    keys.note_published(tx, domain.id, [one.record.name.partition(".")[0] for one in seen])
+    if not seen or seen[-1].record.purpose is Purpose.DKIM:
+        return list(findings)
+    record = seen[-1].record.model_copy(update={"purpose": Purpose.DKIM})
+    return [seen[-1].model_copy(update={"record": record}), *(f for f in findings if f not in own)]
+
+
+def _right_to_send(
+    domain: Domain, findings: Sequence[Finding], now: Instant
+) -> tuple[Instant | None, Instant | None]:
+    """Every signer must verify at first. After that any will do, so a new relay stops nothing."""
+    by_signer = defaultdict(list)
+    for finding in findings:
+        if finding.record.purpose is Purpose.DKIM:
+            by_signer[finding.record.ses_relay].append(finding)
+    if not domain.can_send:
+        needed = (f for f in findings if f.record.purpose in (Purpose.DKIM, Purpose.OWNERSHIP))
+        is_proven = by_signer and worst(needed) is Standing.VERIFIED
+        return (now, None) if is_proven else (None, domain.lost_at)
+    if any(worst(some) is Standing.VERIFIED for some in by_signer.values()):
+        return domain.verified_at, None
+    lost_at = domain.lost_at or now
+    return (domain.verified_at if now < lost_at + _GRACE else None), lost_at
+
+
+def _pause(findings: Sequence[Finding], unchanged_for: int) -> int:
+    """Often while someone is likely to be editing DNS, and then ever less."""
+    if worst(findings) is Standing.VERIFIED or unchanged_for > _EAGER_FOR:
+        return DAY
+    return min(max(MINUTE, unchanged_for // 10), HOUR)

@@ -1,0 +1,144 @@
+"""What it takes DNS or SES to do for a domain: add it, verify it, and keep checking it."""
+
+import asyncio
+from collections.abc import Mapping
+from dataclasses import replace
+
+from sendara.accounts.caller import Caller
+from sendara.aws import Ses
+from sendara.clock import SECOND, Clock, Instant
+from sendara.config import Settings
+from sendara.db import Database
+from sendara.domains import checks, domains, keys, records, verdicts
+from sendara.domains.domains import Domain
+from sendara.domains.findings import Finding, Purpose, Record, Standing
+from sendara.domains.identities import Identities, Identity
+from sendara.domains.verdicts import Check
+from sendara.errors import Code, SendaraError
+from sendara.logs import Log
+from sendara.outbound import Outbound, OutboundError
+
+log = Log(__name__)
+
+_SES_WORDS = {
+    "PENDING": "SES has yet to see the records, which can take up to 72 hours.",
+    "FAILED": "SES has stopped looking for the records. Have it try again, in its console.",
+}
+
+
+class Verifier:
+    def __init__(self, settings: Settings, db: Database, outbound: Outbound, clock: Clock) -> None:
+        self._settings = settings
+        self._db = db
+        self._outbound = outbound
+        self._clock = clock
+        self._at_ses = {
+            relay.name: Identities(Ses(relay, outbound), outbound, clock)
+            for relay in settings.relays
+            if relay.type == "ses"
+        }
+
+    async def add(self, account_id: int, name: str, from_name: str) -> Domain:
+        await self._db.read(domains.check_free, account_id, name)
+        identities = {
+            relay: await self._at_ses[relay].ensure(name, is_known=False)
+            for relay in self._ses_relays(name)
+        }
+        key = await asyncio.to_thread(keys.generate)
+        return await self._db.write(domains.create, account_id, name, from_name, key, identities)
+
+    async def rotate_key(self, caller: Caller, name_or_id: str) -> Domain:
+        domain = await self._db.read(domains.get, caller.account_id, name_or_id)
+        relays = self._settings.relays
+        if self._ses_relays(domain.name) and not records.carriers(relays, domain.name, "smtp"):
+            raise SendaraError(Code.INVALID_STATE, "SES signs for this domain, with its own keys.")
+        key = await asyncio.to_thread(keys.generate)
+        return await self._db.write(domains.rotate_key, caller, name_or_id, key)
+
+    async def verify(self, account_id: int, name_or_id: str) -> Domain:
+        return await self._verify(await self._db.read(domains.get, account_id, name_or_id))
+
+    async def check_due(self) -> Instant | None:
+        """A loop's work."""
+        due = await self._db.write(verdicts.take_due)
+        if not isinstance(due, Domain):
+            return due
+        await self._verify(due)
+        return self._clock.now() + SECOND
+
+    async def inbound_warning(self, domain: Domain) -> str | None:
+        """What stands against pointing the domain's MX record at the listener."""
+        if not self._settings.smtp_server.port:
+            return "The SMTP listener is off, so nothing can arrive. Set smtp_server.port."
+        try:
+            found = await self._outbound.records(domain.name, "MX")
+        except OutboundError:
+            found = []
+        hosts = {one.split()[-1].rstrip(".").lower() for one in found}
+        if others := sorted(hosts - {self._settings.mail_host.lower(), ""}):
+            return (
+                f"Mail for {domain.name} goes to {others[0]}, and this record would take it away. "
+                f"Use a subdomain, such as reply.{domain.name}."
+            )
+        return None
+
+    def _ses_relays(self, name: str) -> list[str]:
+        return [relay.name for relay in records.carriers(self._settings.relays, name, "ses")]
+
+    async def _verify(self, domain: Domain) -> Domain:
+        identities, errors = await self._ask_ses(domain)
+        needed = records.needed(replace(domain, identities=identities), self._settings.relays)
+        findings = list(await asyncio.gather(*(self._check(domain, one) for one in needed)))
+        for relay in self._ses_relays(domain.name):
+            findings = _with_ses(findings, domain, relay, identities.get(relay), errors.get(relay))
+        booked = await self._db.write(verdicts.book, domain, Check(findings, identities))
+        if booked.lost_at:
+            log.warning("domain has lost its DKIM records", domain=domain.name)
+        return booked
+
+    async def _ask_ses(self, domain: Domain) -> tuple[dict[str, Identity], Mapping[str, str]]:
+        """Where SES does not answer, what it said last time stands."""
+        identities, errors = dict(domain.identities), {}
+        for relay in self._ses_relays(domain.name):
+            is_known = relay in identities
+            try:
+                identities[relay] = await self._at_ses[relay].ensure(domain.name, is_known=is_known)
+            except SendaraError as error:
+                errors[relay] = error.message
+        return identities, errors
+
+    async def _check(self, domain: Domain, record: Record) -> Finding:
+        """Silence from DNS is no evidence, so it changes no record's standing."""
+        try:
+            return await checks.check(self._outbound, domain.name, record)
+        except OutboundError as error:
+            before = (one.standing for one in domain.findings if one.record == record)
+            detail = f"DNS gave no answer: {error}"
+            return Finding(record=record, standing=next(before, Standing.PENDING), detail=detail)
+
+
+def _with_ses(
+    findings: list[Finding],
+    domain: Domain,
+    relay: str,
+    identity: Identity | None,
+    error: str | None,
+) -> list[Finding]:
+    """SES signs only once it has seen the records for itself."""
+    if not (identity and identity.tokens):
+        name = f"_domainkey.{domain.name}"
+        record = Record(purpose=Purpose.DKIM, type="CNAME", name=name, value="", ses_relay=relay)
+        findings = [Finding(record=record, standing=Standing.VERIFIED), *findings]
+    status = identity.dkim_status if identity else ""
+    if status == "SUCCESS":
+        return findings
+    doubt = {
+        "standing": Standing.FAILED if status == "FAILED" else Standing.PENDING,
+        "detail": error or _SES_WORDS.get(status, f"SES gives its DKIM status as {status!r}."),
+    }
+    return [
+        one.model_copy(update=doubt)
+        if one.record.ses_relay == relay and one.standing is Standing.VERIFIED
+        else one
+        for one in findings
+    ]

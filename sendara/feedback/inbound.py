@@ -1,0 +1,129 @@
+"""Mail for the domains that receive: stored whole, listed, and raised as `email.received`."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from hashlib import blake2b
+from typing import Any
+
+from sendara.accounts.caller import Caller
+from sendara.addresses import Mailbox
+from sendara.clock import Instant
+from sendara.content import files
+from sendara.db import Row, Tx
+from sendara.errors import not_found
+from sendara.feedback.letters import Letter
+from sendara.ids import Ids, Kind
+from sendara.webhooks import deliveries
+from sendara.webhooks.deliveries import Notice
+
+RECEIVED = "email.received"
+
+# We check none of these, and must not seem to.
+_VERDICTS = ("spf", "dkim", "dmarc", "spam", "virus")
+_SELECT = "SELECT id, recipient, file_id, received_at, letter FROM inbound_mail"
+
+
+@dataclass(frozen=True, slots=True)
+class InboundMail:
+    id: int
+    recipient: str
+    file_id: int
+    received_at: Instant
+    letter: Letter
+
+
+def store(tx: Tx, account_id: int, recipients: Sequence[str], letter: Letter, raw: bytes) -> None:
+    """A server that missed our 250 sends the mail again, and it is stored once."""
+    of_mail, file_id = blake2b(raw, digest_size=16), None
+    for recipient in recipients:
+        digest = blake2b(f"{account_id} {recipient}".encode(), key=of_mail.digest(), digest_size=16)
+        known = tx.one("SELECT 1 FROM inbound_mail WHERE digest = :d", d=digest.digest())
+        if known:
+            continue
+        file_id = file_id or files.save(tx, account_id, raw, shared=False)
+        mail_id = tx.insert(
+            "inbound_mail",
+            account_id=account_id,
+            recipient=recipient,
+            digest=digest.digest(),
+            from_hash=_hash(tx, letter.author),
+            file_id=file_id,
+            readable=letter.readable,
+            subject=letter.subject,
+            received_at=tx.now,
+            letter=letter.model_dump_json(),
+        )
+        shown = payload(InboundMail(mail_id, recipient, file_id, tx.now, letter), tx.keyring.ids)
+        deliveries.publish(tx, account_id, Notice(RECEIVED, shown, mail_id, Kind.INBOUND_MAIL))
+
+
+def payload(mail: InboundMail, ids: Ids) -> dict[str, Any]:
+    """As the webhook and the API give it."""
+    letter, public_id = mail.letter, ids.encode(Kind.INBOUND_MAIL, mail.id)
+    return {
+        "id": public_id,
+        "domain": Mailbox("", mail.recipient).domain,
+        "recipient": mail.recipient,
+        "from": letter.author,
+        "from_name": letter.author_name,
+        **letter.model_dump(
+            include={"to", "cc", "subject", "text", "html", "headers", "size_bytes", "readable"}
+        ),
+        "attachments": [
+            {**dict(one), "s3_key": f"inbound/{public_id}/attachments/{position}"}
+            for position, one in enumerate(letter.attachments)
+        ],
+        "thread_id": letter.thread(otherwise=public_id),
+        "rfc_message_id": letter.message_id,
+        "in_reply_to": letter.in_reply_to,
+        "references_ids": letter.references,
+        "normalized_subject": letter.plain_subject,
+        **{f"{name}_verdict": "UNCHECKED" for name in _VERDICTS},
+    }
+
+
+def get(tx: Tx, account_id: int, mail_id: int) -> InboundMail:
+    row = tx.one(
+        f"{_SELECT} WHERE id = :id AND account_id = :account", id=mail_id, account=account_id
+    )
+    if row is None:
+        raise not_found("inbound mail")
+    return _mail(row)
+
+
+def page(tx: Tx, account_id: int, limit: int, offset: int) -> list[InboundMail]:
+    rows = tx.all(
+        f"{_SELECT} WHERE account_id = :account ORDER BY id DESC LIMIT :limit OFFSET :offset",
+        account=account_id,
+        limit=limit,
+        offset=offset,
+    )
+    return [_mail(row) for row in rows]
+
+
+def raw(tx: Tx, account_id: int, mail_id: int) -> bytes:
+    return files.load(tx, get(tx, account_id, mail_id).file_id)
+
+
+def delete(tx: Tx, caller: Caller, mail_id: int) -> None:
+    file_id = get(tx, caller.account_id, mail_id).file_id
+    caller.guard_live("delete mail that was received", test_mode=False)
+    tx.run("DELETE FROM inbound_mail WHERE id = :id", id=mail_id)
+    if not tx.one("SELECT 1 FROM inbound_mail WHERE file_id = :id", id=file_id):
+        files.delete(tx, [file_id])
+
+
+def count_unreadable(tx: Tx) -> int:
+    return int(tx.value("SELECT count(*) FROM inbound_mail WHERE readable = 0"))
+
+
+def _hash(tx: Tx, address: str) -> int | None:
+    with suppress(UnicodeError):
+        return tx.keyring.hash_address(address) if address else None
+    return None
+
+
+def _mail(row: Row) -> InboundMail:
+    mail_id, recipient, file_id, received_at, letter = row
+    return InboundMail(mail_id, recipient, file_id, received_at, Letter.model_validate_json(letter))

@@ -1,0 +1,118 @@
+"""Reads a mail that someone has sent us into its words, its thread and its attachments."""
+
+import re
+from email.message import Message
+from email.utils import getaddresses
+from hashlib import blake2b
+from itertools import islice
+
+from pydantic import BaseModel
+
+from sendara.feedback import parts
+from sendara.feedback.parts import Fields
+
+_MOST_PARTS = 200
+_MAX_TEXT = 1_000_000
+_MESSAGE_ID = re.compile(r"<[^<>\s]++>")
+_REPLY_PREFIXES = re.compile(r"^(?:(?:re|fwd?|aw|wg|sv|tr) ?(?:\[\d+\])? ?: ?)++", re.IGNORECASE)
+
+
+class Enclosure(BaseModel, frozen=True):
+    filename: str
+    content_type: str
+    content_id: str | None
+    size_bytes: int
+
+
+class Letter(BaseModel, frozen=True):
+    """Empty but for its size if the mail could not be read."""
+
+    size_bytes: int
+    readable: bool = False
+    author: str = ""
+    author_name: str = ""
+    to: list[str] = []
+    cc: list[str] = []
+    subject: str = ""
+    text: str = ""
+    html: str = ""
+    headers: dict[str, str] = {}
+    attachments: list[Enclosure] = []
+    message_id: str = ""
+    in_reply_to: str = ""
+    references: list[str] = []
+
+    @property
+    def plain_subject(self) -> str:
+        return _REPLY_PREFIXES.sub("", self.subject).lower()
+
+    def thread(self, otherwise: str) -> str:
+        """The same for every mail that goes back to the same first one."""
+        first = next(iter(self.references), "") or self.in_reply_to or self.message_id or otherwise
+        return f"thr_{blake2b(first.encode(), digest_size=16).hexdigest()}"
+
+
+def read(raw: bytes) -> Letter:
+    tidy = parts.tidied(raw)
+    fields = Fields(parts.head(tidy))
+    if not fields.are_of_a_mail:
+        return Letter(size_bytes=len(raw))
+    texts, files = _contents(tidy)
+    name, address = next(iter(_mailboxes(fields["from"])), ("", ""))
+    return Letter(
+        size_bytes=len(raw),
+        readable=True,
+        author=address,
+        author_name=parts.decode_words(name),
+        to=[address for _, address in _mailboxes(fields["to"])],
+        cc=[address for _, address in _mailboxes(fields["cc"])],
+        subject=parts.decode_words(fields["subject"]),
+        text=texts.get("text/plain", ""),
+        html=texts.get("text/html", ""),
+        headers={name: parts.decode_words(fields.every(name)) for name in fields.names()},
+        attachments=[enclosure for enclosure, _ in files],
+        message_id=fields["message-id"],
+        in_reply_to=fields["in-reply-to"],
+        references=_MESSAGE_ID.findall(fields["references"]),
+    )
+
+
+def attachment(raw: bytes, position: int) -> tuple[Enclosure, bytes] | None:
+    files = _contents(parts.tidied(raw))[1]
+    return files[position] if position < len(files) else None
+
+
+def _contents(tidy: bytes) -> tuple[dict[str, str], list[tuple[Enclosure, bytes]]]:
+    texts: dict[str, str] = {}
+    files = []
+    for part in islice(parts.leaves(tidy), _MOST_PARTS):
+        kind, data = part.get_content_type(), part.get_payload(decode=True)
+        assert isinstance(data, bytes)
+        # A multipart that comes as a leaf is broken, and its text is all that can be had.
+        kind = "text/plain" if kind.startswith("multipart/") else kind
+        filename = _filename(part)
+        is_file = filename or part.get_content_disposition() == "attachment"
+        if kind in ("text/plain", "text/html") and not is_file:
+            text = parts.decode(data[:_MAX_TEXT], parts.parameter(part, "charset"))
+            texts[kind] = (texts.get(kind, "") + text)[:_MAX_TEXT]
+        else:
+            content_id = part["content-id"].strip("<>") or None
+            enclosure = Enclosure(
+                filename=filename, content_type=kind, content_id=content_id, size_bytes=len(data)
+            )
+            files.append((enclosure, data))
+    return texts, files
+
+
+def _filename(part: Message) -> str:
+    given = parts.parameter(part, "filename", "content-disposition") or parts.parameter(
+        part, "name"
+    )
+    return parts.decode_words(given)
+
+
+def _mailboxes(value: str) -> list[tuple[str, str]]:
+    try:
+        return [(name, address) for name, address in getaddresses([value]) if "@" in address]
+    except RecursionError:  # comments within comments, by the thousand
+        return []

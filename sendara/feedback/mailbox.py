@@ -1,0 +1,112 @@
+"""Looks through the bounce mailbox. Its place there commits with what each mail led to."""
+
+import asyncio
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import dataclass
+from typing import TypeVar
+
+from sendara.clock import SECOND, Clock, Instant
+from sendara.config.settings import MailboxSettings
+from sendara.db import Database, Tx
+from sendara.feedback import bounces, imap, returned
+from sendara.feedback.bounces import Report
+from sendara.feedback.imap import Fetched, ImapError, Position
+from sendara.feedback.returned import Outcome
+from sendara.logs import Log
+from sendara.outbound import tls_context
+
+log = Log(__name__)
+
+T = TypeVar("T")
+
+_AT_ONCE = 25
+
+
+@dataclass(frozen=True, slots=True)
+class State:
+    name: str
+    fault: str | None
+    checked_at: Instant | None
+
+
+class Mailbox:
+    def __init__(self, settings: MailboxSettings, db: Database, clock: Clock) -> None:
+        self._settings = settings
+        self._name = name_of(settings)
+        self._db = db
+        self._clock = clock
+        self._tls = tls_context(settings.ca_file, "bounces.imap.ca_file")
+        self._due: Instant = 0
+
+    async def poll(self) -> Instant:
+        """A loop's work."""
+        interval = round(self._settings.poll_seconds * SECOND)
+        if 0 < self._due - self._clock.now() <= interval:  # it was woken for another's sake
+            return self._due
+        position = await self._db.write(_position, self._name)
+        try:
+            mails, fault = await _on_a_thread(lambda: self._fetch(position)), None
+        except ImapError as error:
+            mails, fault = [], str(error)
+            log.warning("mailbox fault", fault=fault)
+        for mail, report in mails:
+            await self._db.write(_take, self._name, mail, report)
+        await self._db.write(_note_check, self._name, fault)
+        self._due = self._clock.now() + (0 if len(mails) == _AT_ONCE else interval)
+        return self._due
+
+    def _fetch(self, after: Position) -> list[tuple[Fetched, Report]]:
+        mails = imap.fetch(self._settings, self._tls, after, _AT_ONCE, returned.KEPT_BYTES)
+        return [(mail, bounces.read(mail.raw or b"")) for mail in mails]
+
+
+def name_of(settings: MailboxSettings) -> str:
+    return f"{settings.username} at {settings.host}, {settings.folder}"
+
+
+def state(tx: Tx, settings: MailboxSettings) -> State:
+    name = name_of(settings)
+    row = tx.one("SELECT fault, checked_at FROM mailboxes WHERE name = :name", name=name)
+    return State(name, *(row or (None, None)))
+
+
+def _position(tx: Tx, name: str) -> Position:
+    tx.run("INSERT INTO mailboxes (name) VALUES (:name) ON CONFLICT DO NOTHING", name=name)
+    [row] = tx.all("SELECT uid_validity, last_uid FROM mailboxes WHERE name = :name", name=name)
+    return Position(*row)
+
+
+def _take(tx: Tx, name: str, mail: Fetched, report: Report) -> None:
+    if mail.raw is not None:
+        outcome = returned.act_on(tx, report)
+        returned.count(tx, outcome)
+        if outcome in (Outcome.UNMATCHED, Outcome.UNREADABLE):  # people's mail is not ours to copy
+            returned.keep(tx, outcome, report, mail.raw)
+    tx.run(
+        """UPDATE mailboxes SET uid_validity = :uid_validity, last_uid = :last_uid
+           WHERE name = :name""",
+        name=name,
+        **mail.position._asdict(),
+    )
+
+
+def _note_check(tx: Tx, name: str, fault: str | None) -> None:
+    sql = "UPDATE mailboxes SET fault = :fault, checked_at = :now WHERE name = :name"
+    tx.run(sql, fault=fault, now=tx.now, name=name)
+
+
+async def _on_a_thread(work: Callable[[], T]) -> T:
+    """On one that the daemon's exit does not wait for, as the server may be hanging."""
+    future: Future[T] = Future()
+
+    def run() -> None:
+        if future.set_running_or_notify_cancel():
+            try:
+                future.set_result(work())
+            except Exception as error:
+                future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return await asyncio.wrap_future(future)

@@ -1,0 +1,120 @@
+"""Books what a provider or a returned mail says became of a message, once however often it is said.
+
+Such news can be forged or mistaken, so it counts only for mail that we did put to a relay.
+"""
+
+import re
+from collections.abc import Collection
+from enum import Enum, auto
+from typing import NamedTuple
+
+from sendara.accounts.caller import Caller
+from sendara.db import Tx
+from sendara.errors import Code, SendaraError, invalid, not_found
+from sendara.feedback.bounces import Kind as Bounce
+from sendara.feedback.bounces.report import one_line
+from sendara.ids import Kind
+from sendara.sending import events, messages, soft_bounces
+from sendara.sending.status import EventType, Reason, Status
+from sendara.sending.timeline import Event
+
+_PUBLIC_ID = re.compile(rf"{Kind.MESSAGE}_[0-9a-f]{{32}}")
+_MOST_IDS = 20
+
+
+class News(NamedTuple):
+    type: EventType
+    reason: Reason | None = None
+    detail: str = ""
+
+
+class Booking(Enum):
+    RECORDED = auto()
+    KNOWN = auto()
+    NOT_SENT = auto()
+
+
+def bounce(kind: Bounce, blames_mailbox: bool, detail: str) -> News:
+    """Only a soft bounce that the mailbox is to blame for counts toward suppressing it."""
+    if kind is Bounce.HARD:
+        return hard_bounce(detail)
+    return News(EventType.BOUNCED, Reason.SOFT_BOUNCE if blames_mailbox else Reason.REFUSED, detail)
+
+
+def hard_bounce(detail: str) -> News:
+    return News(EventType.BOUNCED, Reason.HARD_BOUNCE, detail)
+
+
+def complaint(detail: str) -> News:
+    return News(EventType.COMPLAINED, Reason.COMPLAINT, detail)
+
+
+def ids_in(tx: Tx, text: str) -> list[int]:
+    """The messages that a text names, as in a Message-ID. Their ids cannot be made up."""
+    names = list(dict.fromkeys(_PUBLIC_ID.findall(text)))[:_MOST_IDS]
+    return [n for name in names if (n := tx.keyring.ids.decode(Kind.MESSAGE, name))]
+
+
+def addressee(tx: Tx, message_ids: Collection[int], recipient: str | None) -> int | None:
+    """Of the messages and their copies, the one to the recipient; with none, the only one."""
+    rows = tx.all(
+        "SELECT id, address_hash FROM messages WHERE id IN :ids OR copy_of IN :ids", ids=message_ids
+    )
+    if recipient is not None:
+        try:
+            wanted = tx.keyring.hash_address(recipient)
+        except UnicodeError:
+            return None
+        rows = [row for row in rows if row["address_hash"] == wanted]
+    return rows[0]["id"] if len(rows) == 1 else None
+
+
+def book(tx: Tx, message_id: int, news: News) -> Booking:
+    message = tx.one(
+        """SELECT m.status FROM messages m LEFT JOIN outbox o ON o.message_id = m.id
+           WHERE m.id = :id AND (m.sent_at IS NOT NULL OR o.state = 'in_flight' OR o.resent = 1)""",
+        id=message_id,
+    )
+    if message is None:
+        return Booking.NOT_SENT
+    event = Event(message_id, news.type, news.reason, one_line(news.detail) or None)
+    if _is_known(tx, event):
+        return Booking.KNOWN
+    # The news may overtake the relay's reply, or stand in for one that was lost.
+    unsettled = message["status"] in (Status.QUEUED, Status.UNCONFIRMED)
+    sent = [Event(message_id, EventType.SENT)] if unsettled and news.type != EventType.SENT else []
+    events.record(tx, [*sent, event])
+    if news.type is EventType.DELIVERED:
+        soft_bounces.forgive(tx, message_id)
+    return Booking.RECORDED
+
+
+def report(
+    tx: Tx, caller: Caller, reference: str, recipient: str | None, news: News
+) -> tuple[int, bool]:
+    """For news from an account itself. Returns the message, and whether the news was new."""
+    named = ids_in(tx, reference)
+    if len(named) != 1:
+        raise not_found("message")
+    message = messages.get(tx, caller.account_id, named[0])
+    caller.guard_live("report on a live message", test_mode=message.test_mode)
+    is_exact = recipient is None and _PUBLIC_ID.fullmatch(reference)
+    message_id = message.id if is_exact else addressee(tx, named, recipient)
+    if message_id is None:
+        raise invalid("recipient", "must be one of those that the message went to")
+    booking = book(tx, message_id, news)
+    if booking is Booking.NOT_SENT:
+        raise SendaraError(Code.INVALID_STATE, "The message has not been put to a relay.")
+    return message_id, booking is Booking.RECORDED
+
+
+def _is_known(tx: Tx, event: Event) -> bool:
+    """One event can come by two ways, under two ids, so it is told by what it says."""
+    rows = tx.all(
+        "SELECT reason, detail FROM events WHERE message_id = :id AND type = :type",
+        id=event.message_id,
+        type=event.type,
+    )
+    if event.type is EventType.DEFERRED:
+        return any(row["detail"] == event.detail for row in rows)
+    return any(row["reason"] == event.reason for row in rows)

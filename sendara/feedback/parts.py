@@ -1,0 +1,123 @@
+"""Splits mail that strangers wrote into its parts, and decodes their text, whatever the bytes.
+
+The standard library's parser has no bound on nesting and is quadratic in a header's parameters, so
+the parts are found here. It decodes them, and sees only headers that were cut to length.
+"""
+
+import codecs
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from email.errors import HeaderParseError
+from email.header import decode_header
+from email.message import Message
+
+_MAX_DEPTH = 8
+_MAX_PARTS = 200
+_MAX_HEAD = 64_000
+_MAX_FIELD = 2000
+_BLANK_LINE = re.compile(rb"^\n", re.MULTILINE)
+_FIELD = re.compile(r"^([A-Za-z][\w-]{0,76}+)[ \t]?:(.*+(?:\n[ \t].*+)*+)", re.MULTILINE)
+_SIGNS_OF_MAIL = ("from", "to", "subject", "received", "return-path", "content-type")
+# Python has codecs that are no charsets: some are slow, some read escapes.
+_NO_CHARSETS = {"idna", "punycode", "unicode-escape", "raw-unicode-escape"}
+
+
+class Fields:
+    """Lines of "Name: value", unfolded and cut to a sane length. Other lines are passed over."""
+
+    def __init__(self, text: str) -> None:
+        self._values: dict[str, list[str]] = {}
+        for name, value in _FIELD.findall(text):
+            self._values.setdefault(name.lower(), []).append(" ".join(value[:_MAX_FIELD].split()))
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._values
+
+    def __getitem__(self, name: str) -> str:
+        return self._values.get(name, [""])[0]
+
+    def every(self, *names: str) -> str:
+        return "\n".join(value for name in names for value in self._values.get(name, ()))
+
+    def names(self) -> list[str]:
+        return list(self._values)
+
+    @property
+    def are_of_a_mail(self) -> bool:
+        return any(name in self for name in _SIGNS_OF_MAIL)
+
+
+def tidied(raw: bytes) -> bytes:
+    """With the line ends that the functions here expect."""
+    return re.sub(rb"\r++\n?", b"\n", raw).removeprefix(codecs.BOM_UTF8).lstrip(b"\n")
+
+
+def head(raw: bytes) -> str:
+    """The header section of a message."""
+    return decode(raw[:_MAX_HEAD]).lstrip("\n").partition("\n\n")[0]
+
+
+def decode(data: bytes, charset: str = "") -> str:
+    if b"\x1b$B" in data:  # Japanese servers often leave it undeclared
+        charset = "iso-2022-jp"
+    try:
+        usable = codecs.lookup(charset).name not in {"ascii", *_NO_CHARSETS}
+        text = data.decode(charset if usable else "utf-8", "replace")
+    except (LookupError, ValueError):
+        text = data.decode("utf-8", "replace")
+    return re.sub("[\0\ud800-\udfff]", "", text).replace("\r\n", "\n")
+
+
+def leaves(raw: bytes, depth: int = 0) -> Iterator[Message]:
+    """A multipart whose boundary never comes counts as a leaf, so that its text is still read."""
+    top, *rest = _BLANK_LINE.split(raw, maxsplit=1)
+    headers, body, part = Fields(decode(top[:_MAX_HEAD])), b"".join(rest), Message()
+    part["content-type"] = re.sub(r"^([\w/.+-]++) ", r"\1; ", headers["content-type"])
+    for name in ("content-transfer-encoding", "content-disposition", "content-id"):
+        part[name] = headers[name]
+    pieces = []
+    if part.get_content_maintype() == "multipart" and depth < _MAX_DEPTH:
+        pieces = _pieces(body, parameter(part, "boundary").encode(errors="replace"))
+    for piece in pieces:
+        yield from leaves(piece, depth + 1)
+    if not pieces:
+        part.set_payload(body)
+        yield part
+
+
+def _pieces(body: bytes, boundary: bytes) -> list[bytes]:
+    pieces = (b"\n" + body).split(b"\n--" + boundary, _MAX_PARTS)[1:] if boundary else []
+    found: list[bytes] = []
+    for piece in pieces:
+        ending, _, content = piece.partition(b"\n")
+        if ending.strip() == b"--":
+            break
+        if not ending.strip():
+            found.append(content)
+        elif found:  # an inner boundary that starts like this one
+            found[-1] += b"\n--" + boundary + piece
+    return found
+
+
+def parameter(part: Message, name: str, header: str = "content-type") -> str:
+    with suppress(TypeError, ValueError):  # RFC 2231 continuations that make no sense
+        value = part.get_param(name, "", header)
+        if isinstance(value, str):
+            return value
+        return decode(value[2].encode("raw-unicode-escape"), value[0] or "")
+    return ""
+
+
+def decode_words(value: str) -> str:
+    with suppress(HeaderParseError, ValueError):
+        return "".join(
+            word if isinstance(word, str) else _word(word, charset)
+            for word, charset in decode_header(value)
+        )
+    return value
+
+
+def _word(data: bytes, charset: str | None) -> str:
+    # `decode_header` hands the plain text between encoded words back in this codec.
+    return decode(data, charset) if charset else data.decode("raw-unicode-escape", "replace")

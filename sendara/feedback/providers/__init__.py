@@ -1,0 +1,1 @@
+"""Providers' callbacks: each is authenticated, and then turned into the same news."""

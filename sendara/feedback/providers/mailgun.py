@@ -1,0 +1,69 @@
+"""Mailgun's webhooks."""
+
+import hmac
+import re
+from collections.abc import Sequence
+
+from sendara.clock import DAY, SECOND, Instant
+from sendara.config import RelaySettings
+from sendara.db import Database, Tx
+from sendara.delivery.transports.ses import ID_TAG
+from sendara.errors import Code, SendaraError
+from sendara.feedback import bounces, news
+from sendara.feedback.news import News
+from sendara.feedback.providers import documents
+from sendara.feedback.providers.documents import Document
+from sendara.sending.status import EventType
+
+# Mailgun goes on trying a callback for hours.
+_OLDEST = DAY
+# Its other reasons for a permanent failure include spam filters, and mail that it gave up on.
+_DEAD_ADDRESS = ("bounce", "suppress-bounce")
+_ANOTHER_CAUSE = re.compile(r"\b[45]\.(7\.\d|2\.2|1\.[78])")
+
+
+async def receive(db: Database, relays: Sequence[RelaySettings], raw: bytes, now: Instant) -> None:
+    keys = documents.secrets_of(relays, "mailgun")
+    callback = Document.parse(raw)
+    _check_signature(callback["signature"], keys, now)
+    if found := _news(callback["event-data"]):
+        await db.write(_book, callback["event-data"], found)
+
+
+def _check_signature(signature: Document, keys: list[bytes], now: Instant) -> None:
+    stamp = signature["timestamp"].text
+    signed = (stamp + signature["token"].text).encode()
+    documents.check_one_of(
+        signature["signature"].text.encode(),
+        (hmac.new(key, signed, "sha256").hexdigest().encode() for key in keys),
+        "The signature does not match the relay's webhook_secret.",
+    )
+    if not re.fullmatch("[0-9]{1,12}", stamp) or abs(now - int(stamp) * SECOND) > _OLDEST:
+        raise SendaraError(Code.INVALID_SIGNATURE, "The signature is over a day old.")
+
+
+def _news(event: Document) -> News | None:
+    status = event["delivery-status"]
+    words = status["message"].text or status["description"].text
+    code = status["enhanced-code"].text
+    detail = " ".join(one for one in (status["code"].text, code) if one not in words) + f" {words}"
+    match event["event"].text, event["severity"].text:
+        case "delivered", _:
+            return News(EventType.DELIVERED, None, detail)
+        case "complained", _:
+            return news.complaint("")
+        case "failed", "temporary":
+            return News(EventType.DEFERRED, None, detail)
+        case "failed", _:
+            if event["reason"].text in _DEAD_ADDRESS and not _ANOTHER_CAUSE.search(detail):
+                return news.hard_bounce(detail)
+            return news.bounce(*bounces.judge(code, detail), detail)
+    return None
+
+
+def _book(tx: Tx, event: Document, found: News) -> None:
+    """Not every event has our variable, but Mailgun keeps the Message-ID."""
+    by_header = news.ids_in(tx, event["message"]["headers"]["message-id"].text)
+    exact = news.ids_in(tx, event["user-variables"][ID_TAG].text)
+    if message_id := exact[0] if exact else news.addressee(tx, by_header, event["recipient"].text):
+        news.book(tx, message_id, found)

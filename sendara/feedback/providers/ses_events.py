@@ -1,0 +1,72 @@
+"""What SES's events say, from a configuration set or from an identity's notifications."""
+
+from sendara.db import Tx
+from sendara.delivery import provider_ids
+from sendara.delivery.transports.ses import ID_TAG
+from sendara.errors import Code, SendaraError
+from sendara.feedback import bounces, news
+from sendara.feedback.news import News
+from sendara.feedback.providers.documents import Document
+from sendara.sending.status import EventType, Reason
+
+_NO_COMPLAINTS = ("not-spam", "auth-failure")
+
+
+def book(tx: Tx, event: Document) -> None:
+    """Each of our requests has one recipient, so the message says whom it is about."""
+    found = _news(event)
+    if found and (message_id := _message(tx, event["mail"])):
+        news.book(tx, message_id, found)
+
+
+def _message(tx: Tx, mail: Document) -> int | None:
+    if tags := mail["tags"][ID_TAG].items:
+        return next(iter(news.ids_in(tx, tags[0].text)), None)
+    message_id = provider_ids.find(tx, mail["messageId"].text)
+    if message_id is None and _is_in_flight(tx, [one.text for one in mail["destination"].items]):
+        raise SendaraError(Code.TRY_AGAIN, "SES's reply to this send has yet to be recorded.")
+    return message_id
+
+
+def _is_in_flight(tx: Tx, recipients: list[str]) -> bool:
+    flying = tx.column(
+        """SELECT m.recipient FROM outbox o CROSS JOIN messages m
+           WHERE o.state = 'in_flight' AND m.id = o.message_id"""
+    )
+    return not {one.lower() for one in flying}.isdisjoint(one.lower() for one in recipients)
+
+
+def _news(event: Document) -> News | None:
+    match event["eventType"].text or event["notificationType"].text:
+        case "Send":
+            return News(EventType.SENT)
+        case "Delivery":
+            return News(EventType.DELIVERED, None, event["delivery"]["smtpResponse"].text)
+        case "DeliveryDelay":
+            delay = event["deliveryDelay"]
+            words = _first(delay["delayedRecipients"])["diagnosticCode"].text
+            return News(EventType.DEFERRED, None, words or delay["delayType"].text)
+        case "Reject":
+            return News(EventType.BOUNCED, Reason.REFUSED, event["reject"]["reason"].text)
+        case "Bounce":
+            return _bounce(event["bounce"])
+        case "Complaint":
+            kind = event["complaint"]["complaintFeedbackType"].text
+            return None if kind in _NO_COMPLAINTS else news.complaint(kind)
+    return None
+
+
+def _bounce(bounce: Document) -> News:
+    recipient, subtype = _first(bounce["bouncedRecipients"]), bounce["bounceSubType"].text
+    words = recipient["diagnosticCode"].text.removeprefix("smtp;")
+    detail = words or f"{bounce['bounceType'].text}: {subtype}"
+    if bounce["bounceType"].text == "Permanent":
+        return news.hard_bounce(detail)
+    # An absence note can arrive as a general transient bounce, so that alone blames no mailbox.
+    kind, blames_mailbox = bounces.judge(recipient["status"].text, words)
+    blames_mailbox = blames_mailbox or kind is bounces.Kind.HARD or subtype == "MailboxFull"
+    return news.bounce(bounces.Kind.SOFT, blames_mailbox, detail)
+
+
+def _first(array: Document) -> Document:
+    return next(iter(array.items), Document(None))

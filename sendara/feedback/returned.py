@@ -1,0 +1,111 @@
+"""Ties returned mail to its message, and keeps what cannot be acted on for a person to read."""
+
+import re
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+from sendara import headers
+from sendara.clock import Instant
+from sendara.db import Tx
+from sendara.delivery import return_paths
+from sendara.errors import not_found
+from sendara.feedback import news
+from sendara.feedback.bounces import Finding, Kind, Report
+from sendara.feedback.news import Booking, News
+
+KEPT_BYTES = 1_000_000
+
+_MOST_KEPT = 500  # of each outcome
+_OWN_ID = re.compile(rf"(?im)^[ \t>]*+(?:{headers.OUR_ID}|message-id):\s*+(\S++)")
+_SIGNED_PATH = re.compile(r"\+[0-9a-fA-F]{32}@")
+
+
+class Outcome(StrEnum):
+    RECORDED = "recorded"
+    UNMATCHED = "unmatched"  # a bounce or a complaint, but about no mail that we sent
+    OTHER = "other"  # an automatic reply, a warning of delay, a person's mail
+    UNREADABLE = "unreadable"
+
+
+@dataclass(frozen=True, slots=True)
+class Kept:
+    id: int
+    outcome: str
+    detail: str
+    received_at: Instant
+
+
+def act_on(tx: Tx, report: Report, envelope_to: str = "") -> Outcome:
+    if not report.readable:
+        return Outcome.UNREADABLE
+    findings = [one for one in report.findings if one.kind is not Kind.NONE]
+    if not findings:
+        return Outcome.OTHER
+    bookings = [news.book(tx, n, _news(one)) for n, one in _tie(tx, report, findings, envelope_to)]
+    is_ours = any(booking is not Booking.NOT_SENT for booking in bookings)
+    return Outcome.RECORDED if is_ours else Outcome.UNMATCHED
+
+
+def count(tx: Tx, outcome: Outcome) -> None:
+    tx.run(
+        """INSERT INTO returned_counts (outcome, mails) VALUES (:outcome, 1)
+           ON CONFLICT (outcome) DO UPDATE SET mails = returned_counts.mails + 1""",
+        outcome=outcome,
+    )
+
+
+def keep(tx: Tx, outcome: Outcome, report: Report, raw: bytes) -> None:
+    detail, start = report.findings[0].detail, raw[:KEPT_BYTES]
+    tx.insert("returned_mail", outcome=outcome, detail=detail, received_at=tx.now, raw=start)
+    tx.run(
+        """DELETE FROM returned_mail WHERE outcome = :outcome AND id <= (
+               SELECT id FROM returned_mail WHERE outcome = :outcome
+               ORDER BY id DESC LIMIT 1 OFFSET :most)""",
+        outcome=outcome,
+        most=_MOST_KEPT,
+    )
+
+
+def counts(tx: Tx) -> dict[Outcome, int]:
+    rows = tx.all("SELECT outcome, mails FROM returned_counts")
+    return dict.fromkeys(Outcome, 0) | {Outcome(outcome): mails for outcome, mails in rows}
+
+
+def newest(tx: Tx, limit: int) -> list[Kept]:
+    sql = "SELECT id, outcome, detail, received_at FROM returned_mail ORDER BY id DESC LIMIT :limit"
+    return [Kept(*row) for row in tx.all(sql, limit=limit)]
+
+
+def raw(tx: Tx, kept_id: int | None) -> bytes:
+    data = tx.value("SELECT raw FROM returned_mail WHERE id = :id", id=kept_id)
+    if data is None:
+        raise not_found("returned mail")
+    return bytes(data)
+
+
+def _tie(
+    tx: Tx, report: Report, findings: list[Finding], envelope_to: str
+) -> list[tuple[int, Finding]]:
+    """A signed return path is believed over the reported recipient, which forwarding changes."""
+    for address in (envelope_to, *report.envelope_to, *_SIGNED_PATH.findall(report.original)):
+        if message_id := return_paths.message_in(address, tx.keyring.ids):
+            return _about_one(tx, message_id, findings)
+    # The original's own id comes before those of the mail that it replies to.
+    own_ids = " ".join(_OWN_ID.findall(report.original))
+    named = news.ids_in(tx, own_ids or report.original)
+    tied = ((news.addressee(tx, named, one.recipient), one) for one in findings)
+    return [(message_id, finding) for message_id, finding in tied if message_id]
+
+
+def _about_one(tx: Tx, message_id: int, findings: list[Finding]) -> list[tuple[int, Finding]]:
+    """Several failures for one message mean that its address is a group, which may be alive."""
+    own = [one for one in findings if news.addressee(tx, [message_id], one.recipient) == message_id]
+    if own or len(findings) == 1 or findings[0].kind is Kind.COMPLAINT:
+        return [(message_id, (own or findings)[0])]
+    return [(message_id, replace(findings[0], kind=Kind.SOFT, blames_mailbox=False))]
+
+
+def _news(finding: Finding) -> News:
+    if finding.kind is Kind.COMPLAINT:
+        return news.complaint(finding.detail)
+    return news.bounce(finding.kind, finding.blames_mailbox, finding.detail)

@@ -1,0 +1,43 @@
+"""What is queued, over all accounts, and why it is not leaving."""
+
+from dataclasses import dataclass
+
+from sendara.db import Tx
+from sendara.delivery import waiting
+from sendara.delivery.waiting import Wait
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """A stream."""
+
+    account: str
+    source: str
+    broadcast_id: int | None
+    name: str  # of its broadcast, or else its sender's domain
+    lane: str
+    queued: int
+    failed: int
+    unconfirmed: int
+    hold_reason: str | None
+    wait: Wait | None
+
+
+def entries(tx: Tx, *, with_troubled: bool) -> list[Entry]:
+    """`with_troubled` adds the ended broadcasts that have mail to send again."""
+    rows = tx.all(
+        """SELECT a.name AS account, s.source, b.id AS broadcast_id,
+                  coalesce(b.name, s.sender_domain) AS name, s.lane, s.queued, s.failed,
+                  s.unconfirmed, b.hold_reason, s.id
+           FROM streams s JOIN accounts a ON a.id = s.account_id
+           LEFT JOIN broadcasts b ON b.stream_id = s.id
+           WHERE s.test_mode = 0 AND (s.queued > 0 OR (
+               :troubled = 1 AND b.id IS NOT NULL AND s.failed + s.unconfirmed > 0))
+           ORDER BY s.id DESC""",
+        troubled=int(with_troubled),
+    )
+    waits = waiting.of_streams(tx, [row["id"] for row in rows])
+    return [
+        Entry(**{key: row[key] for key in row.keys()[:-1]}, wait=waits.get(row["id"]))
+        for row in rows
+    ]

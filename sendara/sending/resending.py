@@ -1,0 +1,84 @@
+"""Puts a stream's failed or unconfirmed messages back into the queue, when an operator asks."""
+
+from collections.abc import Sequence
+
+from pydantic import BaseModel
+
+from sendara.accounts import accounts
+from sendara.audience import list_opt_outs
+from sendara.clock import Instant
+from sendara.db import Row, Tx
+from sendara.sending import outbox, pipeline, streams, timeline
+from sendara.sending.outbox import Terms
+from sendara.sending.pipeline import Mailing
+from sendara.sending.status import EventType, Reason, Status
+from sendara.sending.timeline import Event
+
+_CHUNK = 1000
+# These would fail again, and did not keep their variables.
+_HOPELESS = (Reason.MISSING_VARIABLE, Reason.BAD_CONTENT)
+
+
+class Resend(BaseModel, frozen=True):
+    statuses: frozenset[Status]
+    asked_at: Instant
+    after: int = -(2**63)  # the last origin handled
+
+
+def next_chunk(tx: Tx, mailing: Mailing, resend: Resend) -> Resend | None:
+    """Returns what is left to do."""
+    rows = tx.all(
+        """SELECT id, origin_id, status, reason, address_hash, sent_at FROM messages
+           WHERE stream_id = :stream AND origin_id > :after ORDER BY origin_id LIMIT :limit""",
+        stream=mailing.stream.id,
+        after=resend.after,
+        limit=_CHUNK,
+    )
+    wanted = [
+        row
+        for row in rows
+        if row["status"] in resend.statuses and row["reason"] not in _HOPELESS
+        # Nobody has asked for a second copy of mail that has only since fallen into doubt.
+        if (row["sent_at"] or 0) <= resend.asked_at
+    ]
+    _requeue(tx, mailing, _paid(tx, mailing, _allowed(tx, mailing, wanted)))
+    if len(rows) < _CHUNK:
+        return None
+    return resend.model_copy(update={"after": rows[-1]["origin_id"]})
+
+
+def _allowed(tx: Tx, mailing: Mailing, rows: Sequence[Row]) -> list[Row]:
+    """Those that are still refused stay as they are."""
+    hashes, list_id = [row["address_hash"] for row in rows], mailing.content.list_id
+    refusals = pipeline.screen(tx, accounts.get(tx, mailing.stream.account_id), mailing, hashes)
+    left_list = list_opt_outs.among(tx, list_id, hashes) if list_id else ()
+    pairs = zip(rows, refusals, strict=True)
+    return [row for row, refusal in pairs if not refusal and row["address_hash"] not in left_list]
+
+
+def _paid(tx: Tx, mailing: Mailing, rows: Sequence[Row]) -> list[Row]:
+    """A message is charged when it is first accepted, and only then."""
+    sql = "SELECT message_id FROM events WHERE message_id IN :ids AND type = 'accepted'"
+    accepted = set(tx.column(sql, ids=[row["id"] for row in rows]))
+    owing = [row for row in rows if row["id"] not in accepted]
+    refusals = pipeline.charge(tx, mailing, [None] * len(owing))
+    charged = [row for row, refusal in zip(owing, refusals, strict=True) if refusal is None]
+    timeline.append(tx, [Event(row["id"], EventType.ACCEPTED) for row in charged])
+    return [row for row in rows if row["id"] in accepted] + charged
+
+
+def _requeue(tx: Tx, mailing: Mailing, rows: Sequence[Row]) -> None:
+    if not rows:
+        return
+    ids = [row["id"] for row in rows]
+    in_doubt = [row["id"] for row in rows if row["status"] == Status.UNCONFIRMED]
+    tx.run(
+        "UPDATE messages SET status = 'queued', reason = NULL, sent_at = NULL WHERE id IN :ids",
+        ids=ids,
+    )
+    moves = {"queued": len(ids), "unconfirmed": -len(in_doubt), "failed": len(in_doubt) - len(ids)}
+    streams.add(tx, mailing.stream.id, moves)
+    timeline.append(tx, [Event(n, EventType.RESENT, None, "On request.") for n in ids])
+    outbox.enqueue(tx, mailing.stream, ids, Terms(None, None, None))
+    # Late news of the first copy can still call the second one off.
+    tx.run("UPDATE outbox SET resent = 1 WHERE message_id IN :ids", ids=in_doubt)

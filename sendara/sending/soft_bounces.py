@@ -1,0 +1,45 @@
+"""Counts an address's soft bounces, since one that keeps bouncing is as good as dead."""
+
+from sendara.audience.blocks import Address
+from sendara.clock import DAY
+from sendara.config.settings import BounceSettings
+from sendara.db import Tx
+
+_OF_ADDRESS = "FROM soft_bounces WHERE account_id = :account AND address_hash = :hash"
+
+
+def set_rule(tx: Tx, settings: BounceSettings) -> None:
+    tx.run(
+        "UPDATE soft_bounce_rule SET most = :most, within = :within",
+        most=settings.soft_limit,
+        within=round(settings.soft_days * DAY),
+    )
+
+
+def is_one_too_many(tx: Tx, address: Address, message_id: int) -> bool:
+    """Counts this one. At the limit the count starts anew, for when the suppression is lifted."""
+    [(most, within)] = tx.all("SELECT most, within FROM soft_bounce_rule")
+    if not most:
+        return False
+    key = {"account": address.account_id, "hash": address.hash}
+    tx.run(f"DELETE {_OF_ADDRESS} AND occurred_at <= :lapsed", lapsed=tx.now - within, **key)
+    tx.run(
+        """INSERT INTO soft_bounces (account_id, address_hash, message_id, occurred_at)
+           VALUES (:account, :hash, :id, :now) ON CONFLICT DO NOTHING""",
+        id=message_id,
+        now=tx.now,
+        **key,
+    )
+    if tx.value(f"SELECT count(*) {_OF_ADDRESS}", **key) < most:
+        return False
+    tx.run(f"DELETE {_OF_ADDRESS}", **key)
+    return True
+
+
+def forgive(tx: Tx, message_id: int) -> None:
+    """This message did arrive, so the mailbox has recovered from what went before it."""
+    tx.run(
+        """DELETE FROM soft_bounces WHERE message_id < :id AND (account_id, address_hash) =
+               (SELECT account_id, address_hash FROM messages WHERE id = :id)""",
+        id=message_id,
+    )

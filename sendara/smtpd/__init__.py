@@ -1,0 +1,1 @@
+"""The SMTP listener: submission for those who log in, and bounces and inbound mail."""

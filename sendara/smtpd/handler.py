@@ -1,0 +1,73 @@
+"""Answers RCPT and DATA. Who has logged in may send; anyone else can only write to us."""
+
+import asyncio
+from collections.abc import Sequence
+
+from sendara.accounts.caller import Caller
+from sendara.accounts.keys import Scope
+from sendara.addresses import check_email
+from sendara.errors import Code, SendaraError, invalid
+from sendara.feedback import arrivals
+from sendara.ids import Kind
+from sendara.sending import singles
+from sendara.smtpd import submission
+from sendara.web import auth
+from sendara.web.services import Services
+
+_REPLIES = {
+    Code.UNAUTHORIZED: "535 5.7.8",
+    Code.FORBIDDEN: "550 5.7.1",
+    Code.FROM_NOT_VERIFIED: "550 5.7.1",
+    Code.RECIPIENT_SUPPRESSED: "550 5.7.1",
+    Code.SPEND_CAP_EXCEEDED: "550 5.7.1",
+    Code.INVALID_REQUEST: "550 5.6.0",
+    Code.RATE_LIMIT_EXCEEDED: "451 4.7.0",
+}
+_TRY_LATER = "451 4.3.0"
+# The pipeline's errors name the fields of the API.
+_FIELDS = {"metadata.from_email": "From", "destination.email": "Recipient"}
+
+
+class Handler:
+    """Its methods raise SendaraError. `secret` is the API key that the client logged in with."""
+
+    def __init__(self, services: Services) -> None:
+        self._services = services
+        self._db = services.db
+        self._bounce_addresses = {one.return_path for one in services.settings.relays} - {""}
+
+    async def caller(self, secret: str) -> Caller:
+        """Asked anew for each mail, so that revoking a key also ends its open connections."""
+        key = await self._services.authenticator.key_with(secret)
+        auth.require_scope(key, [Scope.SEND])
+        return key.caller
+
+    async def check_recipient(self, secret: str | None, text: str) -> str:
+        try:
+            address = check_email(text)
+        except ValueError as error:
+            raise invalid("Recipient", str(error)) from None
+        if secret is None:
+            await self._db.read(arrivals.check_recipient, self._bounce_addresses, address)
+        else:
+            await self._db.read(singles.check_unsuppressed, await self.caller(secret), address)
+        return address
+
+    async def take(self, secret: str | None, recipients: Sequence[str], data: bytes) -> str:
+        """Returns the words for the 250, once the mail is on disk."""
+        if secret is None:
+            arrival = await asyncio.to_thread(arrivals.read, data)
+            await self._db.write(arrivals.take, self._bounce_addresses, recipients, arrival)
+            return "Received"
+        caller = await self.caller(secret)
+        self._services.request_limiter.take(caller.account_id, {})
+        send = await asyncio.to_thread(submission.to_send, data, recipients)
+        receipt = await self._db.write(singles.send, caller, send)
+        return f"Queued as {self._db.keyring.ids.encode(Kind.MESSAGE, receipt.message_id)}"
+
+
+def refusal(error: SendaraError, *, at_login: bool = False) -> str:
+    code = Code.UNAUTHORIZED if at_login and error.code is Code.FORBIDDEN else error.code
+    field, colon, problem = error.message.partition(":")
+    words = f"{_FIELDS.get(field, field)}{colon}{problem}".encode("ascii", "replace").decode()
+    return f"{_REPLIES.get(code, _TRY_LATER)} {' '.join(words.split())[:400]}"

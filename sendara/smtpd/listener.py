@@ -1,0 +1,63 @@
+"""Takes SMTP connections, up to a number, and ends them when the daemon stops."""
+
+import asyncio
+import logging
+from contextlib import suppress
+
+from sendara.smtpd.certificate import Certificate
+from sendara.smtpd.handler import Handler
+from sendara.smtpd.session import Session
+from sendara.web.limits import network_of
+from sendara.web.server import listen
+from sendara.web.services import Services
+
+_MOST_CONNECTIONS = 100
+_MOST_FROM_ONE_CLIENT = 30
+_POLL_SECONDS = 0.01
+
+
+class Listener:
+    def __init__(self, services: Services) -> None:
+        self._settings = settings = services.settings
+        self._handler = Handler(services)
+        secure = settings.smtp_server.tls != "none"
+        self._certificate = Certificate(settings) if secure else None
+        self._sessions: set[Session] = set()
+        # It warns of every odd command, and an open port gets those all day.
+        logging.getLogger("mail.log").setLevel(logging.ERROR)
+
+    async def start(self) -> None:
+        settings = self._settings.smtp_server
+        socket = listen(settings.host, settings.port, "smtp_server")
+        self._server = await asyncio.get_running_loop().create_server(self._session, sock=socket)
+
+    async def stop(self, patience_seconds: float) -> None:
+        """Mail that is being stored still gets its 250. The others are told to try again."""
+        self._server.close()
+        with suppress(TimeoutError):
+            async with asyncio.timeout(patience_seconds):
+                while self._hang_up(only_idle=True):
+                    await asyncio.sleep(_POLL_SECONDS)
+        self._hang_up(only_idle=False)
+
+    def _hang_up(self, *, only_idle: bool) -> bool:
+        """Returns whether any session is left."""
+        for session in list(self._sessions):
+            if not (only_idle and session.is_storing):
+                session.hang_up("421 4.3.2 Sendara is stopping; try again later")
+                self._sessions.remove(session)
+        return bool(self._sessions)
+
+    def _session(self) -> Session:
+        tls = self._certificate.context() if self._certificate else None
+        max_bytes = self._settings.smtp_server.max_message_bytes
+        return Session(self._handler, self._settings.mail_host, tls, max_bytes, self._may_open)
+
+    def _may_open(self, session: Session) -> bool:
+        self._sessions = {one for one in self._sessions if one.transport is not None}
+        network = network_of(session.client_address)
+        alike = sum(network_of(one.client_address) == network for one in self._sessions)
+        if len(self._sessions) >= _MOST_CONNECTIONS or alike >= _MOST_FROM_ONE_CLIENT:
+            return False
+        self._sessions.add(session)
+        return True

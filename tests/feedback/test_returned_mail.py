@@ -1,0 +1,84 @@
+"""Bounces and complaints that come to our own listener."""
+
+import pytest
+
+from sendara.feedback import returned
+from tests.support import reports
+from tests.support.api import event_types, picked
+from tests.support.relay import DROP
+
+BOUNCES = "bounce@back.acme.test"
+
+
+@pytest.fixture(autouse=True)
+async def return_path(app, smtp):
+    await app.restart(relay={"return_path": BOUNCES})
+
+
+async def send(app, relay, **fields):
+    message_id = await app.send(**fields)
+    await app.settle()
+    return message_id, relay.received[-1]
+
+
+async def counts(app):
+    return {name: n for name, n in (await app.db.read(returned.counts)).items() if n}
+
+
+async def test_a_bounce_for_a_receipt_is_tied_by_its_return_path_and_suppresses(app, relay, smtp):
+    message_id, mail = await send(app, relay)
+    assert len(mail.sender.partition("@")[0]) <= 64
+    # It was forwarded, and the server returns nothing of the original.
+    report = reports.bounce(mail, recipient="ada@elsewhere.example", raw=b"")
+    for _ in range(2):
+        assert (await smtp.deliver(report, mail.sender.upper(), tls=False)).startswith("250")
+
+    message = await app.message(message_id)
+    assert (message["reason"], event_types(message).count("bounced")) == ("hard_bounce", 1)
+    assert await app.blocked() == {("ada@example.com", "suppressed")}
+
+
+async def test_a_made_up_return_path_is_refused(app, relay, smtp):
+    _, mail = await send(app, relay)
+    forged = mail.sender[:10] + ("0" if mail.sender[10] != "0" else "1") + mail.sender[11:]
+    assert (await smtp.deliver(reports.bounce(mail), forged)).startswith("550 5.7.1")
+
+
+async def test_a_complaint_to_the_bare_address_is_tied_by_message_id(app, relay, smtp):
+    message_id, mail = await send(app, relay)
+    await smtp.deliver(reports.complaint(mail), BOUNCES)
+    assert (await app.status(message_id), len(await app.blocked())) == ("complained", 1)
+
+
+async def test_what_cannot_be_acted_on_is_kept_and_counted(app, relay, smtp):
+    _, mail = await send(app, relay)
+    absence = reports.reply(mail, "This address no longer exists.", Auto_Submitted="auto-replied")
+    await smtp.deliver(absence, mail.sender)
+    mail.sender = BOUNCES
+    await smtp.deliver(reports.bounce(mail, raw=b"Message-ID: <msg_" + b"0" * 32 + b"@a>"), BOUNCES)
+    await smtp.deliver(reports.bounce(mail, recipient="victim@example.com"), BOUNCES)
+    assert (await smtp.deliver(b"\xff\x00\xfe" * 100_000 + b"\r\n", BOUNCES)).startswith("250")
+
+    assert await counts(app) == {"other": 1, "unmatched": 2, "unreadable": 1}
+    assert (await app.db.read(returned.raw, 1), await app.blocked()) == (absence, set())
+
+
+async def test_without_a_return_path_a_bounce_comes_among_the_replies(app, relay, smtp, dns):
+    await app.restart(relay={"return_path": ""})
+    await app.verified_domain(dns, "acme.test")
+    await app.post("/v1/domains/acme.test/inbound", {"enabled": True})
+    await send(app, relay, cc=["bob@example.com"])
+    mail = relay.mail_to("bob@example.com")
+    await smtp.deliver(reports.bounce(mail), mail.sender)
+    await smtp.deliver(reports.reply(mail, "Thanks!"), mail.sender)
+
+    assert await app.blocked() == {("bob@example.com", "suppressed")}
+    assert [one["text"] for one in (await app.get("/v1/inbound"))["inbound"]] == ["Thanks!\n"]
+
+
+async def test_a_bounce_settles_a_doubt(app, relay, smtp):
+    relay.answer("DATA", DROP)
+    broadcast_id = await app.broadcast(["ada@example.com"])
+    await app.settle()
+    await smtp.deliver(reports.mailbox_full(relay.received[0]), relay.received[0].sender)
+    picked(await app.report(broadcast_id), unconfirmed=0, bounced=1, sent_count=1)

@@ -1,0 +1,256 @@
+"""SES, SNS and an instance's metadata on loopback. It checks every request's signature by hand."""
+
+import asyncio
+import hmac
+import json
+import re
+import uuid
+from base64 import b64decode, b64encode
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from functools import cache
+from hashlib import sha256
+from urllib.parse import quote
+
+import trustme
+from aiohttp import web
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import padding
+
+from tests.support.relay import DROP, HANG, Received
+
+REGION = "eu-west-1"
+TOPIC = f"arn:aws:sns:{REGION}:123456789012:mail-events"
+SNS = f"https://sns.{REGION}.amazonaws.com"
+SNS_ROUTE = "/v1/public/feedback/sns"
+THROTTLED = (429, "TooManyRequestsException", "Maximum sending rate exceeded.")
+
+_SECRETS = {"AKIATEST": "test-secret", "ASIAROLE": "role-secret"}
+_CERTIFICATE_PATH = "/SimpleNotificationService-0123abcd.pem"
+_AUTHORIZATION = re.compile(
+    r"AWS4-HMAC-SHA256 Credential=(\w+)/(\S+), SignedHeaders=(\S+), \w+=(\w+)"
+)
+_SIGNED = (
+    "Message",
+    "MessageId",
+    "Subject",
+    "SubscribeURL",
+    "Timestamp",
+    "Token",
+    "TopicArn",
+    "Type",
+)
+
+
+@cache
+def signing_certificate(_owner="sns"):
+    return trustme.CA(key_type=trustme.KeyType.RSA)
+
+
+@dataclass
+class Sent(Received):
+    request: dict = None
+    ses_id: str = ""
+
+    def event(self, kind, **parts):
+        """As a configuration set publishes it."""
+        tags = {tag["Name"]: [tag["Value"]] for tag in self.request["EmailTags"]}
+        mail = {"messageId": self.ses_id, "destination": [self.recipient], "tags": tags}
+        return {"eventType": kind, "mail": mail, **parts}
+
+    def notification(self, kind, **parts):
+        """As an identity's topic publishes it, with no tags."""
+        mail = {"messageId": self.ses_id, "destination": [self.recipient]}
+        return {"notificationType": kind, "mail": mail, **parts}
+
+    def bounce(self, kind="Permanent", subtype="General", **about):
+        recipients = [{"emailAddress": self.recipient, **about}]
+        return {"bounceType": kind, "bounceSubType": subtype, "bouncedRecipients": recipients}
+
+
+def signed(message, *, version="1", signer="sns", **fields):
+    """An SNS envelope. `fields` are signed with it."""
+    text = message if isinstance(message, str) else json.dumps(message)
+    notice = {
+        "Type": "Notification",
+        "MessageId": str(uuid.uuid4()),
+        "TopicArn": TOPIC,
+        "Message": text,
+        "Timestamp": "2030-05-06T08:00:00.000Z",
+        "SigningCertURL": SNS + _CERTIFICATE_PATH,
+        "SignatureVersion": version,
+        **fields,
+    }
+    lines = "".join(f"{name}\n{notice[name]}\n" for name in _SIGNED if notice.get(name) is not None)
+    pem = signing_certificate(signer).private_key_pem.bytes()
+    key = serialization.load_pem_private_key(pem, None, unsafe_skip_rsa_key_validation=True)
+    digest = hashes.SHA256() if version == "2" else hashes.SHA1()
+    signature = key.sign(lines.encode(), padding.PKCS1v15(), digest)
+    return notice | {"Signature": b64encode(signature).decode()}
+
+
+async def post_notice(http, notice, **headers):
+    labels = {"Content-Type": "text/plain; charset=UTF-8", **headers}
+    return await http.post(SNS_ROUTE, content=json.dumps(notice), headers=labels)
+
+
+async def publish(http, event, **options):
+    response = await post_notice(http, signed(event, **options))
+    assert response.status_code == 200, response.text
+
+
+class Aws:
+    def __init__(self):
+        self.sent = []
+        self.calls = []  # method and path
+        self.keys_used = set()
+        self.identities = {}
+        self.account = {
+            "SendQuota": {"Max24HourSend": -1.0, "MaxSendRate": 0.0, "SentLast24Hours": 0.0},
+            "ProductionAccessEnabled": True,
+            "SendingEnabled": True,
+            "EnforcementStatus": "HEALTHY",
+        }
+        self.hanging = 0
+        self._answers = []
+        self._released = asyncio.Event()
+
+    @property
+    def settings(self):
+        return {
+            "name": "ses",
+            "type": "ses",
+            "region": REGION,
+            "access_key_id": "AKIATEST",
+            "secret_access_key": _SECRETS["AKIATEST"],
+            "configuration_set": "events",
+            "sns_topics": [TOPIC],
+            **dict.fromkeys(("endpoint_url", "sns_endpoint_url", "metadata_url"), self.url),
+        }
+
+    @property
+    def delivered_to(self):
+        return [mail.recipient for mail in self.sent]
+
+    def answer(self, answer, *, times=1, path="outbound-emails"):
+        """An error's status, name and text; or HANG or DROP, which take the mail first."""
+        self._answers += [(path, answer)] * times
+
+    def behave(self):
+        self._answers.clear()
+        self._released.set()
+        self._released = asyncio.Event()
+
+    def see_records(self, domain):
+        self.identities[domain]["DkimAttributes"]["Status"] = "SUCCESS"
+
+    async def __aenter__(self):
+        self._runner = web.ServerRunner(web.Server(self._serve))
+        await self._runner.setup()
+        await web.TCPSite(self._runner, "127.0.0.1", 0).start()
+        self.url = f"http://127.0.0.1:{self._runner.addresses[0][1]}"
+        return self
+
+    async def __aexit__(self, *_):
+        self.behave()
+        await self._runner.cleanup()
+
+    async def _serve(self, request):
+        body, path = await request.content.read(), request.path
+        self.calls.append((request.method, request.path_qs))
+        is_ses = path.startswith("/v2/email/")
+        if is_ses and not self._is_signed(request, body):
+            return _error(403, "InvalidSignatureException", "The signature does not match.")
+        rule = next((rule for rule in self._answers if rule[0] in path), None)
+        answer = rule and self._answers.pop(self._answers.index(rule))[1]
+        if isinstance(answer, tuple):
+            return _error(*answer)
+        response = (
+            self._ses(request.method, path, json.loads(body or "{}")) if is_ses else _other(path)
+        )
+        if answer == DROP:
+            request.transport.abort()
+        elif answer == HANG:
+            self.hanging += 1
+            await self._released.wait()
+        return response
+
+    def _is_signed(self, request, body):
+        found = _AUTHORIZATION.fullmatch(request.headers.get("Authorization", ""))
+        if not found or found[1] not in _SECRETS:
+            return False
+        key_id, scope, names, signature = found.groups()
+        self.keys_used.add((key_id, request.headers.get("X-Amz-Security-Token")))
+        lines = "".join(f"{name}:{request.headers[name]}\n" for name in names.split(";"))
+        parts = [
+            request.method,
+            quote(request.raw_path),
+            "",
+            lines,
+            names,
+            sha256(body).hexdigest(),
+        ]
+        digest, date = sha256("\n".join(parts).encode()).hexdigest(), request.headers["X-Amz-Date"]
+        key = f"AWS4{_SECRETS[key_id]}".encode()
+        for step in (date[:8], REGION, "ses", "aws4_request"):
+            key = hmac.digest(key, step.encode(), "sha256")
+        text = f"AWS4-HMAC-SHA256\n{date}\n{scope}\n{digest}"
+        return "host" in names and hmac.digest(key, text.encode(), "sha256").hex() == signature
+
+    def _ses(self, method, path, body):
+        match method, path.split("/")[3:]:
+            case "GET", ["account"]:
+                return web.json_response(self.account)
+            case "POST", ["outbound-emails"]:
+                return self._send(body)
+            case "POST", ["identities"]:
+                return self._create_identity(body["EmailIdentity"])
+            case "GET", ["identities", name] if name in self.identities:
+                return web.json_response(self.identities[name])
+            case "PUT", ["identities", name, "mail-from"]:
+                self.identities[name]["MailFromAttributes"] = body
+                return web.json_response({})
+        return _error(404, "NotFoundException", "It does not exist.")
+
+    def _send(self, body):
+        if not all(
+            re.fullmatch(r"[\w-]{1,256}", x) for tag in body["EmailTags"] for x in tag.values()
+        ):
+            return _error(400, "BadRequestException", "Invalid tag.")
+        [recipient] = body["Destination"]["ToAddresses"]
+        raw, ses_id = b64decode(body["Content"]["Raw"]["Data"]), f"0102-{uuid.uuid4()}-000000"
+        self.sent.append(
+            Sent(body["FromEmailAddress"], recipient, raw, request=body, ses_id=ses_id)
+        )
+        return web.json_response({"MessageId": ses_id})
+
+    def _create_identity(self, name):
+        if name in self.identities:
+            return _error(400, "AlreadyExistsException", f"{name} already exists.")
+        tokens = [uuid.uuid4().hex for _ in range(3)]
+        dkim = {"Status": "PENDING", "Tokens": tokens, "SigningHostedZone": "dkim.cell7.ses.test"}
+        self.identities[name] = {"IdentityType": "DOMAIN", "DkimAttributes": dkim}
+        return web.json_response(self.identities[name])
+
+
+def _other(path):
+    roles = "/latest/meta-data/iam/security-credentials/"
+    credentials = {
+        "AccessKeyId": "ASIAROLE",
+        "SecretAccessKey": _SECRETS["ASIAROLE"],
+        "Token": "session-token",
+        "Expiration": (datetime.now(UTC) + timedelta(hours=6)).strftime("%Y-%m-%dT%H:%M:%SZ"),
+    }
+    text = {
+        _CERTIFICATE_PATH: lambda: signing_certificate("sns").cert_pem.bytes().decode(),
+        "/": lambda: "<ConfirmSubscriptionResponse/>",
+        "/latest/api/token": lambda: "token",
+        roles: lambda: "mailer",
+        f"{roles}mailer": lambda: json.dumps(credentials),
+    }.get(path)
+    return web.Response(text=text()) if text else web.Response(status=404)
+
+
+def _error(status, name, text):
+    headers = {"x-amzn-ErrorType": f"{name}:http://internal.amazon.test/"}
+    return web.json_response({"message": text}, status=status, headers=headers)

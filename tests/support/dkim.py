@@ -1,0 +1,28 @@
+"""Has dkimpy judge a signature, with the key that it fetches from the tests' DNS server."""
+
+import asyncio
+
+import dkim
+import dns.message
+import dns.query
+
+
+async def signature_of(raw, name_server):
+    """The tags of the mail's signature if it verifies, and else None."""
+    host, port = name_server.address.split(":")
+
+    def fetch(name, timeout=5):
+        query = dns.message.make_query(name.decode(), "TXT")
+        answer = dns.query.udp(query, host, timeout, int(port)).answer
+        return b"".join(answer[0][0].strings) if answer else None
+
+    def verify():
+        judge = dkim.DKIM(raw)
+        try:
+            verified = judge.verify(dnsfunc=fetch)
+        except dkim.ValidationError:
+            return None
+        tags = judge.signature_fields.items() if verified else ()
+        return {name.decode(): "".join(value.decode().split()) for name, value in tags} or None
+
+    return await asyncio.to_thread(verify)
