@@ -59,6 +59,13 @@ mailbox 5.2.2  552 Out of storage and inactive
 mailbox 5.0.0  550 Mailbox is full
 mailbox 5.2.1  550 <disabled@example.com> cannot be mailed
 mailbox 5.2.1  550 Account temporarily disabled
+hard    5.7.27 550 Host does not accept mail
+hard    -      550 The account has been closed
+hard    -      550 Recipient rejected: no account by that name here
+other   5.7.27 550 Sender address has null MX
+other   -      550 Return address domain does not exist
+other   -      501 Syntax error: invalid address
+mailbox -      Name service error for example.com: Host not found, try again
 mailbox 5.4.4  Unable to route
 mailbox 5.5.0  550 Requested action not taken: mailbox unavailable
 mailbox 4.4.7  Message expired

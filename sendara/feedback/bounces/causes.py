@@ -40,6 +40,8 @@ def _judge(status: str, text: str, prose: str) -> tuple[Kind, bool]:
     codes = _failure_codes(f"{status} {text}")
     subjects = {code[2:] for code in codes}
     words = _REPEATED_CODE.sub(" ", text)
+    if wording.NULL_MX.search(words):  # Sendmail gives the recipient's null MX the sender's code
+        subjects.discard("7.27")
     story = f"{words} {_without_names(prose)}"
     if "2.2" in subjects:
         return Kind.SOFT, True

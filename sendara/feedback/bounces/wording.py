@@ -9,10 +9,11 @@ _USER = r"(?:user(?: ?name|id)?|recipient|rcpt|mail ?box|account|address(?:ee)?|
 _WHICH = r"(?:local|virtual|e-?mail|mail|final|delivery|destination|gateway|recipient|or \w+)"
 _DOMAIN = r"(?:domain|host)(?: ?name)?"
 _NAMED = r"(?:\(s\)|s)?[ :,]{1,3}(?:name |[<(\"'\[]{0,2}@[>)\"'\]]{0,2}[ :,.]{1,4}){0,2}"
-_IS = r"(?:is |was |has been )?"
+_IS = r"(?:is |are |was |has been )?"
 _NOT_THERE = (
     r"(?:(?:does ?n[o'’]t|do not|not|no longer) exist"
-    r"|(?:not|(?:could|can) ?n[o'’]t be|can't be|wasn't) found|unknown|not known)"
+    r"|(?:not|(?:could|can) ?n[o'’]t be|can't be|wasn't) found|unknown|not known"
+    r"|not (?:defined|present)|(?:does not|doesn't) (?:seem|appear) to exist)"
 )
 
 NO_SUCH_USER = phrases(
@@ -26,7 +27,11 @@ NO_SUCH_USER = phrases(
     rf"|not an? (?:valid|known|registered)) (?:{_WHICH} ){{0,2}}{_USER}\b(?! error)",
     rf"\b(?:(?:could|can) ?n[o'’]t|unable to) (?:find|locate) (?:the |that |this )?{_USER}",
     rf"@[>)\"']?[ :.]{{1,4}}{_IS}(?:{_NOT_THERE}\b(?! (?:address )?error)|not listed in)",
-    r"no such (?:person|e-?mail)|no mailbox (?:here|by|found|for)|not our (?:user|customer)",
+    rf"\b{_USER}{_NAMED}(?:has been|was|is) (?:closed|deleted|removed|terminated)",
+    rf"\b{_USER}{_NAMED}(?:is(?:n't| not) here|no longer accepts|is not handled by)",
+    r"no such (?:person|e-?mail)|not our (?:user|customer)|user not local",
+    r"no (?:mail ?box|account|user) (?:here|by|found|for|available for|with th)",
+    rf"(?:not|n't) (?:know (?:this|that|the) {_USER}|have a mailbox)|wasn't found at @",
     r"(?:recip(?:ient)?|user|mailbox)_?(?:notfound|not_found|_unknown)|nosuchuser|bad recipient",
     r"no valid recipients? (?:for|were found)|(?:mailbox|user|address) has moved",
     "unroute?able (?:address|mail domain)",  # Exim: it knows neither the user nor a way onward
@@ -39,12 +44,15 @@ NO_SUCH_USER = phrases(
     "(?:ユーザー?|宛先|アドレス)[がは](?:存在しません|見つかりません)|宛先不明|ディレクトリ.{0,12}ません",
     "(?:用户|用戶|收件人|邮箱|地址)不存在",
 )
+NULL_MX = phrases(
+    rf"(?:{_DOMAIN}|server|@) (?:@ )?(?:does not accept|accepts no) (?:e-?)?mail\b(?! from| with)"
+)
 NO_SUCH_DOMAIN = phrases(
     rf"\b{_DOMAIN}{_NAMED}{_IS}{_NOT_THERE}",
     rf"\b(?:unknown|invalid|illegal|non-?exist[ae]nt|no such) (?:{_WHICH} )?{_DOMAIN}",
     r"(?:could|can) ?n[o'’]t find (?:any host|a mail exchanger)|nxdomain",
     r"\bno mx\b|null ?mx|no smtp service",
-    rf"(?:{_DOMAIN}|server|@) (?:@ )?(?:does not accept|accepts no) (?:e-?)?mail\b(?! from| with)",
+    NULL_MX.pattern,
 )
 DISABLED = phrases("disabled|inactive|deactivated|discontinued")
 SUSPENDED = phrases(
@@ -64,7 +72,7 @@ UNREACHABLE = phrases(
     r"unreachable|not reachable|unroute?able|no route|connection refused|lookup fail|dns error",
     r"(?:unable to|not|n't) (?:\w+ ){0,4}(?:connect|establish)",
 )
-FOR_NOW = phrases(r"temporar|try (?:again )?later|for now|greylist")
+FOR_NOW = phrases(r"temporar|try (?:again )?later|not found, try again|for now|greylist")
 
 # Any of these outweighs a code that says the address is dead.
 ABOUT_OUR_MAIL = phrases(
@@ -72,7 +80,8 @@ ABOUT_OUR_MAIL = phrases(
     r"(?<!to )\bsenders?(?:'s)?\b.{0,40}(?:reject|denied|invalid|unknown|refused|block|\bnot\b)",
     r"(?:invalid|unknown|unverified|unauthori[sz]ed|bad|valid|no such|of) sender|sender verif",
     r"\b(?:from|return.path|reply.to|helo|ehlo):? (?:address|domain|header|name|command)",
-    r"(?:sending|reply|envelope|source|(?<!or )\bip) (?:address|domain)|in (?:\w+ ){1,2}header",
+    r"(?:sending|reply|return|envelope|source|originating|(?<!or )\bip) (?:address|domain)",
+    r"in (?:\w+ ){1,2}header|@>? mail from\b|syntax error|message contains",
     r"your (?:ip|domain|mail server|account)\b|not verified|absender|exp[ée]diteur|remitente",
     # Reputation, authentication and policy.
     r"spam|\bube\b|unsolicited|virus|malware|phish|abuse|reputation|(?:black|block|deny) ?list",
