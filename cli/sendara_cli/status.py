@@ -56,6 +56,7 @@ def _relay(tx: Tx, relay: Relay) -> dict[str, Any]:
         "relay": relay.name,
         "last_hour": quotas.used(tx, relay.id, HOUR)[0],
         "last_day": quotas.used(tx, relay.id, DAY)[0],
+        "max_per_hour": limits.quota.per_hour or None,
         "max_per_day": limits.quota.per_day or None,
         "per_second": round(condition.slowed_to or limits.per_second, 2) or None,
         "resting_until": _time(condition.resting_until) if is_resting else None,

@@ -55,7 +55,7 @@ class Courier:
         finally:
             self.past_recall.discard(claim)
         result = self._health.note(claim, result)
-        outcome = self._retries.outcome(claim, result, self._health.just_after_rest())
+        outcome = self._retries.outcome(claim, result, self._health.wait_for(claim, result))
         self._ledger.settle(outcome, result.provider_id)
 
     def _unbuilt(self, claim: Claim, error: Exception) -> Outcome:

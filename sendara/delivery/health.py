@@ -10,17 +10,19 @@ from collections import Counter, defaultdict
 from sendara.clock import MINUTE, SECOND, Clock, Instant
 from sendara.delivery.pace import Pace
 from sendara.delivery.retries import Retries
+from sendara.delivery.suspects import WHOLE_RELAY, Record, Suspects
 from sendara.delivery.transports import Result, Verdict
 from sendara.sending.outbox import Claim
 
 _STRIKES = 3
+_DEFERRALS_IN_A_ROW = 20
+_FIRST_REST_WHILE_BROKEN = 5 * SECOND
 # Trying a dead port harms nobody, and password resets are waiting. A refused login waits longer.
 _LONGEST_REST_WHILE_UNREACHABLE = MINUTE
 _REST_WHILE_OUT_OF_QUOTA = 10 * MINUTE
 _FEWER_CONNECTIONS_FOR = MINUTE
 _MAY_BE_THE_MESSAGE = (Verdict.RELAY_FAULT, Verdict.SENDER_REFUSED, Verdict.INTERRUPTED)
-_MOST_SUSPECTS = 10_000
-_WHOLE_RELAY = 0
+_TROUBLE = (*_MAY_BE_THE_MESSAGE, Verdict.THROTTLED, Verdict.DEFERRED)
 
 
 class Health:
@@ -37,12 +39,11 @@ class Health:
         self._regained = connections  # after a rest, one more for each message that it answers
         self._resting_streams: dict[int, Instant] = {}
         self._doubted_streams: dict[int, Instant] = {}
-        self._throttled: Counter[int] = Counter()  # by message
         # Strikes are counted in messages, so that one alone can rest nothing.
         self._lost: set[int] = set()
         self._refused: defaultdict[int, set[int]] = defaultdict(set)  # by stream
-        self._answered: Counter[int] = Counter()  # by stream and for the whole relay
-        self._suspects: dict[tuple[int, Verdict], int] = {}  # with that count at their last try
+        self._deferred = 0  # messages in a row, on their first try
+        self._suspects = Suspects()
 
     @property
     def is_resting(self) -> bool:
@@ -55,7 +56,7 @@ class Health:
     @property
     def is_on_trial(self) -> bool:
         """Back from a rest, and yet to show that it works."""
-        return self._rests[_WHOLE_RELAY] > 0 and not self._proven
+        return self._rests[WHOLE_RELAY] > 0 and not self._proven
 
     def allowed_connections(self) -> int:
         """One until the relay has shown that it works, so the most urgent mail goes first."""
@@ -75,9 +76,13 @@ class Health:
         """Those with a message that keeps failing here. Another relay should have a try."""
         return self._unexpired(self._doubted_streams)
 
-    def just_after_rest(self) -> int:
-        """A delay that lets other mail try the relay first; 0 if it is not resting."""
-        return self.resting_until - self._clock.now() + SECOND if self.is_resting else 0
+    def wait_for(self, claim: Claim, result: Result) -> int:
+        """How long the message should keep out of the way, so that other mail tries the relay."""
+        if self.is_resting:
+            return self.resting_until - self._clock.now() + SECOND
+        if result.verdict is Verdict.THROTTLED:
+            return self._retries.pause(self._suspects.times(claim, result.verdict) - 1)
+        return 0
 
     def reached_final_dot(self) -> None:
         # A relay that has been losing replies or resting must first give a good one.
@@ -90,71 +95,76 @@ class Health:
     def note(self, claim: Claim, result: Result) -> Result:
         """Returns the result as it counts for the message."""
         verdict = result.verdict
-        progress = (
-            self._progress_since_last(claim, verdict) if verdict in _MAY_BE_THE_MESSAGE else None
-        )
-        if progress:
+        record = self._suspects.note_trouble(claim, verdict) if verdict in _TROUBLE else None
+        if record and self._is_its_own(verdict, record):
             return Result(Verdict.DEFERRED, result.detail)
-        if verdict is Verdict.THROTTLED and self._is_singled_out(claim):
-            return result
-        if progress == 0:
-            next_try = self._clock.now() + self._retries.delay(claim.setbacks)
-            self._doubted_streams[claim.stream_id] = next_try + self._retries.delay(claim.setbacks)
-        if progress == 0 and verdict is Verdict.RELAY_FAULT:
+        is_stuck = record is not None and record.progress == 0
+        if is_stuck:
+            past_next_try = 2 * self._retries.delay(claim.setbacks)
+            self._doubted_streams[claim.stream_id] = self._clock.now() + past_next_try
+        if is_stuck and verdict is Verdict.RELAY_FAULT:
             self.fault = result.detail
         elif not self.is_resting:  # else it is news from a connection that was already under way
             self._react(claim, result)
         return result
+
+    def _is_its_own(self, verdict: Verdict, record: Record) -> bool:
+        if verdict is Verdict.THROTTLED:  # a relay that is at its limit hits some messages twice
+            is_alone = self._suspects.recently_throttled < _STRIKES
+            return bool(record.progress and record.times >= _STRIKES and is_alone)
+        return bool(record.progress and verdict in _MAY_BE_THE_MESSAGE)
 
     def _unexpired(self, streams: dict[int, Instant]) -> dict[int, Instant]:
         for stream_id in [one for one, until in streams.items() if until <= self._clock.now()]:
             del streams[stream_id]
         return streams
 
-    def _is_singled_out(self, claim: Claim) -> bool:
-        """Whether the relay keeps throttling this message while it takes others."""
-        progress = self._progress_since_last(claim, Verdict.THROTTLED)
-        self._throttled[claim.message_id] += 1
-        return bool(progress) and self._throttled[claim.message_id] >= _STRIKES
-
-    def _progress_since_last(self, claim: Claim, verdict: Verdict) -> int | None:
-        """The mail that has got through since the message last met this; None the first time."""
-        if len(self._suspects) >= _MOST_SUSPECTS:
-            self._suspects.clear()
-            self._throttled.clear()
-        scope = claim.stream_id if verdict is Verdict.SENDER_REFUSED else _WHOLE_RELAY
-        before = self._suspects.get((claim.message_id, verdict))
-        self._suspects[claim.message_id, verdict] = self._answered[scope]
-        return None if before is None else self._answered[scope] - before
-
     def _react(self, claim: Claim, result: Result) -> None:
-        rests = self._rests[_WHOLE_RELAY]
+        rests = self._rests[WHOLE_RELAY]
         match result.verdict:
             case Verdict.STALE | Verdict.WITHDRAWN:
                 return
-            case Verdict.UNREACHABLE:
+            case Verdict.DEFERRED if not self._defers_everything(claim):
+                self._proven = True
+                return
+            case Verdict.UNREACHABLE | Verdict.DEFERRED:
                 self._rest(min(self._retries.delay(rests), _LONGEST_REST_WHILE_UNREACHABLE))
             case Verdict.LOGIN_REFUSED | Verdict.RELAY_FAULT:
                 self._rest(self._retries.delay(rests))
             case Verdict.OUT_OF_QUOTA:
                 self._rest(_REST_WHILE_OUT_OF_QUOTA)
             case Verdict.THROTTLED:
-                self._pace.slow_down(self._clock.now())
-                self._rest(self._retries.pause(rests))
+                self._slow_down(rests)
+            case Verdict.BROKEN:
+                self._rest(self._retries.delay(rests - 1) if rests else _FIRST_REST_WHILE_BROKEN)
             case Verdict.INTERRUPTED | Verdict.IN_DOUBT:
-                self._lost.add(claim.message_id)
-                if len(self._lost) >= _STRIKES:
-                    self._rest(self._retries.delay(rests))
+                self._note_lost(claim, rests)
             case Verdict.SENDER_REFUSED:
                 self._refuse_sender(claim)
             case _:
-                self._recover(claim.stream_id)
+                self._recover(claim)
                 return
         self.fault = result.detail
 
+    def _defers_everything(self, claim: Claim) -> bool:
+        """Counts the deferral. Only a message's first try says anything about the relay."""
+        self._deferred += not claim.setbacks
+        return not claim.setbacks and self._deferred >= _DEFERRALS_IN_A_ROW
+
+    def _slow_down(self, rests: int) -> None:
+        # Now and then a reply is about its recipient's server, and slowing would not help.
+        if self._suspects.recently_throttled >= _STRIKES:
+            self._pace.slow_down(self._clock.now())
+            self._rest(self._retries.pause(rests))
+
+    def _note_lost(self, claim: Claim, rests: int) -> None:
+        self._lost.add(claim.message_id)
+        if len(self._lost) >= _STRIKES:
+            self._rest(self._retries.delay(rests))
+
     def _rest(self, duration: int) -> None:
         self.resting_until = self._clock.now() + duration
-        self._rests[_WHOLE_RELAY] += 1
+        self._rests[WHOLE_RELAY] += 1
         self._proven = False
         self._regained = 1
 
@@ -167,14 +177,16 @@ class Health:
             self._resting_streams[stream_id] = self._clock.now() + delay
             self._rests[stream_id] += 1
 
-    def _recover(self, stream_id: int) -> None:
+    def _recover(self, claim: Claim) -> None:
+        stream_id = claim.stream_id
+        self._suspects.note_answer(claim)
+        self._deferred = 0
         self._proven = True
         self._regained += 1
         self._pace.note_taken(self._clock.now())
         self._lost.clear()
         self._refused.pop(stream_id, None)
-        for scope in (stream_id, _WHOLE_RELAY):
-            self._answered[scope] += 1
+        for scope in (stream_id, WHOLE_RELAY):
             self._rests.pop(scope, None)
         if not self._refused:
             self.fault = None

@@ -35,7 +35,8 @@ class Retries:
         """The short wait after a throttling reply."""
         return min(SECOND << min(setbacks, 10), _LONGEST_PAUSE)
 
-    def outcome(self, claim: Claim, result: Result, after_rest: int) -> Outcome:
+    def outcome(self, claim: Claim, result: Result, wait: int) -> Outcome:
+        """`wait` is what the relay's health asks of this message, or 0."""
         verdict, detail, _ = result
         message_id = claim.message_id
         if verdict is Verdict.ACCEPTED:
@@ -46,7 +47,7 @@ class Retries:
             return Finish(claim, (sent, Event(message_id, EventType.DELIVERED)))
         if verdict in _ENDINGS:
             return Finish(claim, [Event(message_id, *_ENDINGS[verdict], detail)])
-        if verdict is Verdict.IN_DOUBT:
+        if verdict in (Verdict.IN_DOUBT, Verdict.BROKEN):
             return Doubt(claim, detail)
         if verdict is Verdict.DEFERRED:
             if claim.deferred_for >= self._give_up_after:
@@ -55,7 +56,7 @@ class Retries:
         if verdict in (Verdict.INTERRUPTED, Verdict.SENDER_REFUSED):
             return Requeue(claim, self.delay(claim.setbacks))
         if verdict is Verdict.THROTTLED:
-            return Requeue(claim, after_rest or _LONGEST_PAUSE, is_setback=False)
+            return Requeue(claim, wait, is_setback=False)
         if verdict is Verdict.RELAY_FAULT:
-            return Requeue(claim, after_rest or self.delay(claim.setbacks))
+            return Requeue(claim, wait or self.delay(claim.setbacks))
         return Requeue(claim)

@@ -20,6 +20,7 @@ class Standing(NamedTuple):
     weight: int
     quota: Quota
     is_available: bool
+    is_silent: bool
     is_at_its_rate: bool
     resting_streams: frozenset[int]
     doubted_streams: frozenset[int]
@@ -30,7 +31,7 @@ class Standing(NamedTuple):
 
     def rank(self, head: Head) -> tuple[bool, int]:
         """The lowest goes first."""
-        return head.stream_id in self.doubted_streams, self.priority
+        return self.is_silent or head.stream_id in self.doubted_streams, self.priority
 
 
 def share_of(

@@ -8,7 +8,7 @@ import asyncio
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
-from sendara.clock import MINUTE, Clock, Instant, Timer, earliest
+from sendara.clock import MINUTE, SECOND, Clock, Instant, Timer, earliest
 from sendara.config import DeliverySettings
 from sendara.db import Database
 from sendara.delivery import claims, relays
@@ -30,6 +30,9 @@ from sendara.sending.streams import Lane
 log = Log(__name__)
 
 _LIMITS_LAST = 10 * MINUTE
+# A deadline takes minutes to pass. Other relays need not wait for it.
+_SILENT_AFTER = 10 * SECOND
+_SILENCE = f"It has answered nothing for over {_SILENT_AFTER // SECOND} s."
 
 
 class Sender:
@@ -62,6 +65,7 @@ class Sender:
         self._more_in: set[Lane] = set()
         self._pacer: Timer | None = None
         self._stopping = False
+        self._heard_at = clock.now()
         self._reported = Condition(limits=self._limits)
         self._told = self._standing()
 
@@ -82,10 +86,15 @@ class Sender:
     async def refill(self) -> Instant | None:
         """A loop's work."""
         await self._report()
-        if self._limits_due == 0:  # the provider has yet to be asked
-            return None
+        if self._is_silent and not self._told.is_silent:
+            self._put_back(lambda _: len(self.team) > 1)
+        self._tell_team()
         if self._health.is_resting:
             return self._health.resting_until
+        due = None if self._awaits_limits else await self._claim()
+        return earliest(due, None if self._is_silent else self._falls_silent_at)
+
+    async def _claim(self) -> Instant | None:
         self._ledger.has_quota = self._limits.quota != Quota()
         team = [one._standing() for one in self.team]
         own, wanted = team[self.team.index(self)], {lane: self._room(lane) for lane in Lane}
@@ -119,6 +128,18 @@ class Sender:
         self._courier.pool.close_idle()
 
     @property
+    def _awaits_limits(self) -> bool:
+        return self._limits_due == 0
+
+    @property
+    def _falls_silent_at(self) -> Instant | None:
+        return self._heard_at + _SILENT_AFTER if self._attempts or self._awaits_limits else None
+
+    @property
+    def _is_silent(self) -> bool:
+        return (at := self._falls_silent_at) is not None and at <= self._clock.now()
+
+    @property
     def _is_being_tried(self) -> bool:
         """Back from a rest it gets one message, and its team keeps the others moving."""
         has_mail = bool(self._attempts) or not self._lanes.is_empty
@@ -127,6 +148,8 @@ class Sender:
     def _room(self, lane: Lane) -> int:
         if len(self.team) > 1 and self._health.is_on_trial:
             return 0 if self._is_being_tried else 1
+        if len(self.team) > 1 and self._is_silent:  # what it claimed now would be stuck with it
+            return int(lane is Lane.PRIORITY and self._lanes.is_empty)
         return self._lanes.room(lane, self._pace.rate(self._clock.now()))
 
     def _standing(self) -> Standing:
@@ -137,6 +160,7 @@ class Sender:
             weight=self._outlet.relay.weight,
             quota=self._limits.quota,
             is_available=not (self._health.is_resting or self._is_being_tried),
+            is_silent=self._is_silent,
             is_at_its_rate=self._pacer is not None,
             resting_streams=frozenset(self._health.resting_streams()),
             doubted_streams=frozenset(self._health.doubted_streams()),
@@ -154,14 +178,15 @@ class Sender:
                 self._pacer = self._pacer or self._clock.call_later(wait, self._on_pace)
                 break
             self._pace.start(now)
+            self._heard_at = self._heard_at if self._attempts else now
             claim = self._lanes.start(lane)
             self._attempts[claim] = asyncio.create_task(self._attempt(claim))
-        self._wake_if_needed()
-
-    def _wake_if_needed(self) -> None:
         if self._more_in and any(map(self._room, self._more_in)):
             self._more_in.clear()
             self._wake()
+        self._tell_team()
+
+    def _tell_team(self) -> None:
         if len(self.team) > 1 and self._told != (standing := self._standing()):
             self._told = standing
             self._wake()
@@ -181,6 +206,7 @@ class Sender:
         finally:
             del self._attempts[claim]
             self._lanes.finish(claim)
+            self._heard_at = self._clock.now()
         health, reported = self._health, self._reported
         if (health.fault, health.resting_until) != (reported.fault, reported.resting_until):
             self._wake()
@@ -190,7 +216,7 @@ class Sender:
         health, before = self._health, self._reported
         condition = Condition(
             limits=self._limits,
-            fault=health.fault,
+            fault=health.fault or (_SILENCE if self._is_silent else None),
             resting_until=health.resting_until,
             resting_streams=dict(health.resting_streams()),
             slowed_to=self._pace.slowed_to(self._clock.now()),

@@ -100,12 +100,22 @@ async def test_a_relay_that_throttles_above_14_a_second_is_slowed_and_nobody_is_
 async def test_a_slowdown_is_forgotten(app, relay):
     await app.send()
     await app.settle()
-    relay.answer("DATA", THROTTLING)
-    await app.send()
+    relay.answer("DATA", THROTTLING, times=3)
+    await app.broadcast(addresses(3))
+    await app.settle()
+    assert (await app.relay()).slowed_to == 0.9
     await app.advance(minutes=1)
     await app.broadcast(addresses(50))
     await app.settle()
-    assert (len(relay.received), (await app.relay()).slowed_to) == (52, None)
+    assert (len(relay.received), (await app.relay()).slowed_to) == (54, None)
+
+
+async def test_a_few_throttled_recipients_do_not_slow_the_rest(app, relay):
+    for address in addresses(500)[::50]:
+        relay.answer("RCPT", "450 4.7.1 Rate limit for this domain", address=address)
+    await app.broadcast(addresses(500))
+    await app.settle()
+    assert len(relay.received) == 490
 
 
 async def test_throttling_does_not_move_a_message_along_the_retry_schedule(app, relay):
@@ -124,3 +134,5 @@ async def test_one_recipient_that_is_always_throttled_does_not_keep_the_relay_sl
         await app.send()
         await app.advance(seconds=2)
     assert (len(relay.received), (await app.relay()).slowed_to) == (60, None)
+    [slow] = await app.messages(search="slow@")
+    assert "deferred" in event_types(await app.message(slow["id"]))  # so it will be given up on

@@ -351,3 +351,19 @@ async def test_each_lane_gets_the_relays_headers_over_the_senders(app, relay):
     single, bulk = relay.mail_to("ada@example.com"), relay.mail_to("bob@example.com")
     assert (single.parsed.get_all(name), single["X-Order"]) == (["outbound"], "7")
     assert (bulk.parsed.get_all(name), single.text) == (["news"], "Hi.\n")
+
+
+@pytest.mark.parametrize(
+    "reply",
+    [
+        "554 Access denied: User 'x' is not authorized to perform 'ses:SendRawEmail'",
+        "554 Message rejected: Sending paused for this account.",
+        "554 Transaction failed: Configuration set <events> does not exist.",
+    ],
+)
+async def test_a_providers_objection_to_the_account_fails_no_campaign(app, relay, reply):
+    relay.always("DATA", reply)
+    broadcast_id = await app.broadcast(addresses(20))
+    await app.advance(days=5)
+    picked(await app.report(broadcast_id), queued=20)
+    assert await fault(app) == reply

@@ -135,13 +135,39 @@ async def test_after_a_rest_a_relay_earns_its_connections_back_one_by_one(app, r
     relay.decide = lambda *_: None
 
 
-@pytest.mark.parametrize("answer", [DROP, "553 5.7.1 Sender address rejected"])
+@pytest.mark.parametrize(
+    "answer",
+    [DROP, "553 5.7.1 Sender address rejected", "421 4.3.2 Not available", "451 4.3.0 Disk error"],
+)
 async def test_a_lone_message_that_keeps_failing_goes_to_the_standby(
     app, relay, spare, use, answer
 ):
     await use(priority=2)
-    relay.always("MAIL", answer)
+    relay.always("RCPT", answer)
     message_id = await app.send()
-    for seconds in (35, 135):
-        await app.advance(seconds=seconds)
+    for _ in range(5):
+        await app.advance(seconds=40)
     assert (await app.status(message_id), len(spare.received)) == ("delivered", 1)
+
+
+async def test_a_relay_that_defers_everything_rests_and_the_other_takes_over(
+    app, relay, spare, use
+):
+    await use(priority=2)
+    relay.always("DATA", "451 4.3.0 Queue file write error")
+    await app.broadcast(addresses(100))
+    await app.settle()
+    assert (len(spare.received) > 70, (await app.relay()).fault[:9]) == (True, "451 4.3.0")
+    for _ in range(5):
+        await app.advance(minutes=3)
+    assert sorted(spare.delivered_to) == sorted(addresses(100))
+
+
+async def test_a_relay_that_falls_silent_holds_up_only_what_it_has_in_hand(app, relay, spare, use):
+    await use()
+    relay.always("DATA", HANG)
+    await app.broadcast(addresses(400))
+    await until(lambda: relay.hanging == 7 and len(spare.received) > 190)
+    app.clock.advance(seconds=10)
+    await until(lambda: len(spare.received) == 393)
+    assert "answered nothing" in (await app.relay()).fault

@@ -73,6 +73,7 @@ async def test_mail_goes_although_the_account_cannot_be_read(ses_app, aws):
         (400, "ThrottlingException", "Maximum sending rate exceeded."),
         (400, "Throttling", "Maximum sending rate exceeded."),
         (400, "SendingPausedException", "Sending is paused for this account."),
+        (400, "MessageRejected", "Sending paused for this account."),
         (400, "AccountSuspendedException", "The account is suspended."),
         (400, "MailFromDomainNotVerifiedException", "MAIL FROM is not verified."),
         (404, "NotFoundException", "Configuration set <events> does not exist."),
@@ -147,6 +148,15 @@ async def test_a_request_that_may_have_sent_is_not_repeated_for_marketing(ses_ap
     await ses_app.advance(days=1)
     picked(await ses_app.message(message_id), status="unconfirmed", reason="reply_lost")
     assert sum("outbound" in path for _, path in aws.calls) == 1
+
+
+async def test_a_single_sends_second_try_waits_for_a_server_error_to_pass(ses_app, aws):
+    aws.answer((503, "", "Busy"), times=2)
+    await ses_app.send()
+    await ses_app.settle()
+    aws.behave()
+    await ses_app.advance(seconds=5)
+    assert len(aws.sent) == 1
 
 
 async def test_a_later_event_settles_the_doubt(ses_app, aws):

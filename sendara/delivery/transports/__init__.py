@@ -33,6 +33,7 @@ class Verdict(Enum):
     SENDER_REFUSED = auto()
     THROTTLED = auto()
     OUT_OF_QUOTA = auto()
+    BROKEN = auto()  # a server error, which leaves the message in doubt
     # About the connection
     STALE = auto()  # the relay had finished with it while it lay in the pool
     INTERRUPTED = auto()  # before the final dot

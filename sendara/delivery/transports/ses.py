@@ -7,6 +7,7 @@ from typing import Any, Self
 from sendara.aws import AwsError, Ses
 from sendara.delivery.encoding import header_mailbox
 from sendara.delivery.transports import Clearance, Mail, Result, Verdict
+from sendara.delivery.transports.smtp_verdicts import OUR_ACCOUNT
 from sendara.outbound import NotConnectedError, OutboundError
 
 # The name under which a provider carries our id, and gives it back in its events.
@@ -76,7 +77,9 @@ def _judge(error: AwsError, mail: Mail) -> Verdict:
     if error.is_throttling:
         return Verdict.OUT_OF_QUOTA if "daily" in error.words.lower() else Verdict.THROTTLED
     if error.status >= 500:
-        return Verdict.IN_DOUBT
+        return Verdict.BROKEN
+    if OUR_ACCOUNT.search(error.words) and error.name == "MessageRejected":
+        return Verdict.LOGIN_REFUSED
     if error.name == "MessageRejected":
         named = {word.rstrip(".") for word in _NAME_IN_TEXT.findall(error.words.lower())}
         blames_sender = named & {mail.sender.lower(), mail.author.domain}

@@ -23,6 +23,11 @@ def _phrases(*patterns: str) -> re.Pattern[str]:
 
 _ENHANCED_CODE = re.compile(r"(?<![\d.])[45]\.(\d{1,3}\.\d{1,3})(?!\.?\d)")
 _OUR_QUOTA = _phrases(r"daily (\w+ ){0,3}(quota|limit)", r"sending (quota|limit)")
+OUR_ACCOUNT = _phrases(
+    r"sending (is |has been )?(paused|suspended|disabled)",
+    "not authorized to perform",
+    "configuration set.{0,80} does not exist",
+)
 _THROTTLING = _phrases(
     "throttl",
     "rate.?limit",
@@ -72,6 +77,8 @@ def judge(stage: Stage, reply: Reply) -> Verdict:
     if reply.code in (530, 535) or status == "7.8" or _NEEDS_LOGIN.search(text):
         return Verdict.RELAY_FAULT
     if (reply.code >= 500 and status == "4.5") or _OUR_QUOTA.search(text):
+        return Verdict.RELAY_FAULT
+    if OUR_ACCOUNT.search(text):
         return Verdict.RELAY_FAULT
     if reply.code == 421 or (reply.code < 500 and _THROTTLING.search(text)):
         return Verdict.THROTTLED
