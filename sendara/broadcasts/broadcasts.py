@@ -191,6 +191,11 @@ def for_change(tx: Tx, caller: Caller, broadcast_id: int, verb: str) -> Broadcas
     return broadcast
 
 
+def has_its_lists(tx: Tx, broadcast: Broadcast) -> bool:
+    """A list's members and opt-outs go with it."""
+    return all(lists.find(tx, broadcast.account_id, n) for n in broadcast.audience.every_list_id)
+
+
 def account_of(tx: Tx, broadcast_id: int | None) -> int:
     account_id: int | None = tx.value(
         "SELECT account_id FROM broadcasts WHERE id = :id", id=broadcast_id

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from sendara.addresses import Channel
 from sendara.audience import blocks, contacts, lists, members
 from sendara.audience.lists import ContactList
-from sendara.broadcasts import recipients
+from sendara.broadcasts import broadcasts, recipients
 from sendara.broadcasts.broadcasts import Broadcast
 from sendara.broadcasts.recipients import InlineRecipient
 from sendara.content import contents
@@ -51,6 +51,19 @@ def mailing(tx: Tx, broadcast: Broadcast, stream: Stream) -> Mailing:
     content = contents.load(tx, broadcast.content_id)
     refusal = Reason.ABORTED if broadcast.aborted else None
     return Mailing(stream, content, broadcast.key_id, keep_refused=True, refusal=refusal)
+
+
+def leavers(tx: Tx, broadcast: Broadcast, contact_ids: set[int]) -> set[int]:
+    """Those who have since been deleted or excluded, or have opted out of the audience's lists."""
+    audience = broadcast.audience
+    if not broadcasts.has_its_lists(tx, broadcast):
+        return contact_ids
+    included = lists.pinned(tx, audience.included_list_ids)
+    excluded = lists.pinned(tx, audience.excluded_list_ids)
+    deleted = contact_ids - {one.contact_id for one in contacts.recipients(tx, contact_ids)}
+    opted_out = members.ever_among(tx, included, contact_ids)
+    opted_out -= members.among(tx, included, contact_ids)
+    return deleted | opted_out | members.ever_among(tx, excluded, contact_ids)
 
 
 def end(tx: Tx, broadcast: Broadcast, failure: str | None = None) -> None:

@@ -1,5 +1,7 @@
 """Moves broadcasts on: starts those that are due, fans them out in turn, and ends them."""
 
+from functools import partial
+
 from sendara.broadcasts import broadcasts, fan_out
 from sendara.broadcasts.broadcasts import Broadcast, BroadcastStatus
 from sendara.clock import Instant
@@ -77,7 +79,8 @@ def _resend_some(tx: Tx) -> bool:
     broadcast = broadcasts.get(tx, row["account_id"], row["id"])
     stream = Stream(row["stream_id"], broadcast.account_id, broadcast.test_mode)
     mailing = fan_out.mailing(tx, broadcast, stream)
-    rest = resending.next_chunk(tx, mailing, Resend.model_validate_json(row["resend"]))
+    leavers = partial(fan_out.leavers, tx, broadcast)
+    rest = resending.next_chunk(tx, mailing, Resend.model_validate_json(row["resend"]), leavers)
     tx.update("broadcasts", broadcast.id, resend=rest and rest.model_dump_json())
     return True
 

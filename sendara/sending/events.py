@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from sendara.addresses import Channel
 from sendara.audience import blocks
 from sendara.audience.blocks import Address, Block
+from sendara.clock import Instant
 from sendara.content import contents
 from sendara.db import Tx
 from sendara.sending import soft_bounces, streams, timeline
@@ -55,16 +56,18 @@ class _State:
     status: Status
     reason: str | None
     counted: int
+    sent_at: Instant | None
 
 
 def record(tx: Tx, events: Sequence[Event]) -> None:
     if not events:
         return
     rows = tx.all(
-        "SELECT id, stream_id, status, reason, counted FROM messages WHERE id IN :ids",
+        "SELECT id, stream_id, status, reason, counted, sent_at FROM messages WHERE id IN :ids",
         ids={event.message_id for event in events},
     )
-    states = {row[0]: _State(row[1], Status(row[2]), row[3], row[4]) for row in rows}
+    states = {row[0]: _State(row[1], Status(row[2]), *row[3:]) for row in rows}
+    events = [_with_its_doubt(event, states[event.message_id]) for event in events]
     changes: defaultdict[int, Counter[str]] = defaultdict(Counter)
     for event in events:
         state = states[event.message_id]
@@ -80,6 +83,13 @@ def record(tx: Tx, events: Sequence[Event]) -> None:
     _leave_outbox(tx, [message_id for message_id, it in states.items() if _RANK[it.status]])
     for stream_id, change in changes.items():
         streams.add(tx, stream_id, change)
+
+
+def _with_its_doubt(event: Event, state: _State) -> Event:
+    """If a second try comes to nothing, the first copy may still have gone."""
+    if state.sent_at is not None and event.type in (EventType.FAILED, EventType.CANCELED):
+        return event._replace(type=EventType.UNCONFIRMED)
+    return event
 
 
 def _advance(state: _State, event: Event, change: Counter[str]) -> None:

@@ -126,5 +126,10 @@ def _doubt(tx: Tx, message_id: int, reason: Reason, detail: str) -> Event:
              AND (SELECT lane FROM streams WHERE id = outbox.stream_id) = 'priority'""",
         id=message_id,
     )
+    tx.run(
+        "UPDATE messages SET sent_at = coalesce(sent_at, :now) WHERE id = :id",
+        now=tx.now,
+        id=message_id,
+    )
     tx.wake(outbox.topic(test_mode=False))
     return Event(message_id, EventType.RESENT if resent else EventType.UNCONFIRMED, reason, detail)

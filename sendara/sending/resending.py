@@ -1,6 +1,6 @@
 """Puts a stream's failed or unconfirmed messages back into the queue, when an operator asks."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from pydantic import BaseModel
 
@@ -15,8 +15,11 @@ from sendara.sending.status import EventType, Reason, Status
 from sendara.sending.timeline import Event
 
 _CHUNK = 1000
-# These would fail again, and did not keep their variables.
-_HOPELESS = (Reason.MISSING_VARIABLE, Reason.BAD_CONTENT)
+# The first two would fail again, and did not keep their variables.
+_FINAL = (Reason.MISSING_VARIABLE, Reason.BAD_CONTENT, Reason.UNSUBSCRIBED)
+
+# Given some contacts, returns those that are no part of the audience any more.
+Leavers = Callable[[set[int]], set[int]]
 
 
 class Resend(BaseModel, frozen=True):
@@ -25,10 +28,10 @@ class Resend(BaseModel, frozen=True):
     after: int = -(2**63)  # the last origin handled
 
 
-def next_chunk(tx: Tx, mailing: Mailing, resend: Resend) -> Resend | None:
+def next_chunk(tx: Tx, mailing: Mailing, resend: Resend, leavers: Leavers) -> Resend | None:
     """Returns what is left to do."""
     rows = tx.all(
-        """SELECT id, origin_id, status, reason, address_hash, sent_at FROM messages
+        """SELECT id, origin_id, contact_id, status, reason, address_hash, sent_at FROM messages
            WHERE stream_id = :stream AND origin_id > :after ORDER BY origin_id LIMIT :limit""",
         stream=mailing.stream.id,
         after=resend.after,
@@ -37,10 +40,12 @@ def next_chunk(tx: Tx, mailing: Mailing, resend: Resend) -> Resend | None:
     wanted = [
         row
         for row in rows
-        if row["status"] in resend.statuses and row["reason"] not in _HOPELESS
+        if row["status"] in resend.statuses and row["reason"] not in _FINAL
         # Nobody has asked for a second copy of mail that has only since fallen into doubt.
         if (row["sent_at"] or 0) <= resend.asked_at
     ]
+    gone = leavers({row["contact_id"] for row in wanted} - {None})
+    wanted = [row for row in wanted if row["contact_id"] not in gone]
     _requeue(tx, mailing, _paid(tx, mailing, _allowed(tx, mailing, wanted)))
     if len(rows) < _CHUNK:
         return None
@@ -71,14 +76,9 @@ def _requeue(tx: Tx, mailing: Mailing, rows: Sequence[Row]) -> None:
     if not rows:
         return
     ids = [row["id"] for row in rows]
-    in_doubt = [row["id"] for row in rows if row["status"] == Status.UNCONFIRMED]
-    tx.run(
-        "UPDATE messages SET status = 'queued', reason = NULL, sent_at = NULL WHERE id IN :ids",
-        ids=ids,
-    )
-    moves = {"queued": len(ids), "unconfirmed": -len(in_doubt), "failed": len(in_doubt) - len(ids)}
+    in_doubt = sum(row["status"] == Status.UNCONFIRMED for row in rows)
+    tx.run("UPDATE messages SET status = 'queued', reason = NULL WHERE id IN :ids", ids=ids)
+    moves = {"queued": len(ids), "unconfirmed": -in_doubt, "failed": in_doubt - len(ids)}
     streams.add(tx, mailing.stream.id, moves)
     timeline.append(tx, [Event(n, EventType.RESENT, None, "On request.") for n in ids])
     outbox.enqueue(tx, mailing.stream, ids, Terms(None, None, None))
-    # Late news of the first copy can still call the second one off.
-    tx.run("UPDATE outbox SET resent = 1 WHERE message_id IN :ids", ids=in_doubt)

@@ -180,3 +180,31 @@ async def test_soft_bounces_hold_nothing(app, relay):
     broadcast_id = await app.broadcast(addresses(200))
     await app.settle()
     picked(await app.report(broadcast_id), status="sent", bounced=50)
+
+
+async def test_a_resend_leaves_out_those_who_are_no_longer_in_the_audience(app, relay):
+    deleted, excluded, _ = ids = [await app.contact(address) for address in addresses(3)]
+    readers, customers = await app.list(*ids), await app.list()
+    relay.answer("RCPT", "550 5.7.1 Blocked", times=3)
+    broadcast_id = await app.broadcast(audience_list_id=readers, exclude_list_ids=[customers])
+    await app.settle()
+    await app.delete(f"/v1/contacts/{deleted}")
+    await app.join(customers, excluded)
+    await control(app, broadcast_id, "resend")
+    assert relay.delivered_to == ["reader2@example.com"]
+
+    await app.delete(f"/v1/contacts/lists/{readers}")
+    assert "lists is gone" in await app.refused("POST", f"/v1/broadcasts/{broadcast_id}/resend")
+
+
+async def test_a_second_try_that_fails_leaves_the_doubt_about_the_first(app, relay):
+    relay.answer("DATA", DROP)
+    broadcast_id = await app.broadcast(addresses(1))
+    await app.settle()
+    relay.answer("RCPT", "550 5.7.1 Blocked")
+    await control(app, broadcast_id, "resend", statuses=["unconfirmed"])
+    picked(await app.report(broadcast_id), status="sent", unconfirmed=1, failed=0)
+
+    header = relay.received[0]["Message-ID"]
+    await app.post("/v1/feedback", {"type": "complained", "message_id": header})
+    picked(await app.report(broadcast_id), unconfirmed=0, complained=1, sent_count=1)
