@@ -16,6 +16,9 @@ from sendara.outbound import Outbound, OutboundError
 MAX_BYTES = 1024 * 1024
 LOGO_PATH = "/v1/bimi/{domain}/logo.svg"
 
+# A name has one logo: of the account that has proved it, or else the operator's, or the first's.
+_FIRST_IN_LINE = """FROM domains WHERE name = :name
+                    ORDER BY verified_at IS NULL, proof IS NOT NULL, id LIMIT 1"""
 _POLICY_TAGS = ("v", "p", "sp", "pct")
 
 
@@ -97,11 +100,7 @@ class Bimi:
 
 
 def hosted_logo(tx: Tx, name: str) -> bytes:
-    """Of the account that has proved the name, or while none has, of the first to ask for it."""
-    logo = tx.value(
-        "SELECT logo FROM domains WHERE name = :name ORDER BY verified_at IS NULL, id LIMIT 1",
-        name=domains.spelling(name),
-    )
+    logo = tx.value(f"SELECT logo {_FIRST_IN_LINE}", name=domains.spelling(name))
     if logo is None:
         raise not_found("logo")
     return bytes(logo)
@@ -109,13 +108,18 @@ def hosted_logo(tx: Tx, name: str) -> bytes:
 
 def _set(tx: Tx, caller: Caller, name_or_id: str, url: str, svg: bytes | None = None) -> Domain:
     """A hosted logo stays, since a published record may still name it."""
+    domain = domains.for_change(tx, caller, name_or_id)
+    if svg and tx.value(f"SELECT id {_FIRST_IN_LINE}", name=domain.name) != domain.id:
+        raise SendaraError(
+            Code.INVALID_STATE, "Verify the domain first: another account has added it."
+        )
     tx.run(
         """UPDATE domains SET logo_url = :url, logo = coalesce(:svg, logo), updated_at = :now
            WHERE id = :id""",
         url=url,
         svg=svg,
         now=tx.now,
-        id=domains.for_change(tx, caller, name_or_id).id,
+        id=domain.id,
     )
     return domains.get(tx, caller.account_id, name_or_id)
 

@@ -1,5 +1,6 @@
 """Looks for a record in DNS, and says what is wrong in words that tell how to mend it."""
 
+import ipaddress
 import re
 from collections.abc import Callable
 from typing import NamedTuple
@@ -10,8 +11,10 @@ from sendara.outbound import Outbound
 
 _MOST_SPF_LOOKUPS = 10
 _SPF_LOOKUP = re.compile(r"[+~?-]?(include:|exists:|redirect=|(a|mx|ptr)([:/]|$))")
+_SPF_NAME = r"[\w%{}.+=-]++"
 _SPF_TERM = re.compile(
-    r"[+~?-]?(all|(include|exists|ip4|ip6):\S+|(a|mx|ptr)([:/]\S+)?)|[\w.-]+=\S*"
+    rf"[+~?-]?(all|(include|exists):{_SPF_NAME}|ip[46]:(?P<network>\S+)"
+    rf"|(a|mx|ptr)(:{_SPF_NAME})?(//?\d+)*)|[\w.-]+=\S*"
 )
 
 
@@ -82,8 +85,8 @@ def _key_fault(record: Record, found: list[str]) -> str | None:
     tags, ours = tags_of(found[0]), tags_of(record.value)["p"]
     key = "".join(tags.get("p", "").split())
     if key == ours:
-        usable = tags.get("v", "DKIM1") == "DKIM1" and tags.get("k", "rsa") == "rsa"
-        return None if usable else 'The key is right, but it must follow "v=DKIM1; k=rsa;".'
+        wrong = 'The key is right, but it must follow "v=DKIM1; k=rsa; p=", and nothing else.'
+        return None if _allows_our_signatures(found[0]) else wrong
     if key and key in ours:
         return (
             f"The key is cut short: it has {len(key)} of its {len(ours)} characters. If your DNS "
@@ -92,11 +95,34 @@ def _key_fault(record: Record, found: list[str]) -> str | None:
     return "It holds another key than this domain's." if key else "It holds no key (p=)."
 
 
+def _allows_our_signatures(text: str) -> bool:
+    """RFC 6376, 3.2 and 3.6.1: names are in lower case, and none may come twice."""
+    tags = tags_of(text)
+    names = [part.partition("=")[0].strip() for part in text.split(";") if part.strip()]
+    needs = {"v": {"DKIM1"}, "k": {"rsa"}, "h": {"sha256"}, "s": {"*", "email"}}
+    given = {name: set(tags[name].replace(" ", "").split(":")) for name in needs if name in tags}
+    return names == list(tags) and all(needs[name] & values for name, values in given.items())
+
+
+def _is_spf_term(term: str) -> bool:
+    found = _SPF_TERM.fullmatch(term)
+    try:
+        return bool(
+            found and (not found["network"] or ipaddress.ip_network(found["network"], False))
+        )
+    except ValueError:
+        return False
+
+
 def _spf_fault(record: Record, found: list[str]) -> str | None:
     if len(found) > 1:
         return f"There is a second SPF record, which makes all {len(found)} fail. Merge them."
-    terms = found[0].lower().split()[1:]
-    if odd := next((term for term in terms if not _SPF_TERM.fullmatch(term)), None):
+    version, *terms = found[0].lower().split()
+    if version != "v=spf1":
+        return 'It must start with "v=spf1" and a space.'
+    if "v=spf1" in terms:
+        return 'A second SPF record is pasted into it. Keep one "v=spf1" and one "all".'
+    if odd := next((term for term in terms if not _is_spf_term(term)), None):
         return f'"{odd}" is no SPF term, which makes the record fail.'
     if {"all", "+all"} & set(terms):
         return 'Its "all" lets anyone send as this domain. Use "~all".'

@@ -78,6 +78,10 @@ def is_anothers(tx: Tx, account_id: int, name: str) -> bool:
     return bool(given_to) and account_id not in given_to
 
 
+def is_operator(tx: Tx, account_id: int) -> bool:
+    return accounts.get(tx, account_id).name == accounts.DEFAULT
+
+
 def create(
     tx: Tx,
     account_id: int,
@@ -87,13 +91,13 @@ def create(
     identities: Mapping[str, Identity],
 ) -> Domain:
     check_free(tx, account_id, name)
-    is_operators = accounts.get(tx, account_id).name == accounts.DEFAULT
+    proof = f"sendara-verification={secrets.token_hex(16)}"
     domain_id = tx.insert(
         "domains",
         account_id=account_id,
         name=name,
         default_from_name=from_name,
-        proof=None if is_operators else f"sendara-verification={secrets.token_hex(16)}",
+        proof=None if is_operator(tx, account_id) else proof,
         identities=IDENTITIES.dump_json(identities).decode(),
         next_check_at=tx.now + MINUTE,
         created_at=tx.now,
@@ -169,10 +173,11 @@ def lost(tx: Tx) -> list[Domain]:
 
 
 def receiver(tx: Tx, name: str) -> int | None:
-    """The account that takes mail for the domain."""
+    """The account that takes its mail. Losing DKIM does not end that; another's proof does."""
     account_id: int | None = tx.value(
-        """SELECT account_id FROM domains
-           WHERE name = :name AND verified_at IS NOT NULL AND inbound_enabled = 1""",
+        """SELECT CASE WHEN inbound_enabled = 1 THEN account_id END FROM domains
+           WHERE name = :name AND (verified_at IS NOT NULL OR lost_at IS NOT NULL)
+           ORDER BY verified_at IS NULL, lost_at DESC LIMIT 1""",
         name=name,
     )
     return account_id

@@ -47,36 +47,39 @@ class Identities:
         self._outbound = outbound
         self._clock = clock
 
-    async def ensure(self, domain: str, *, is_known: bool) -> Identity:
-        """Reads the identity, and makes it if SES has none."""
+    async def ensure(self, domain: str, *, is_known: bool, is_owned: bool) -> Identity:
+        """Reads the identity, or makes it. One that exists is changed only for its owner."""
         try:
-            reply = _Reply.model_validate(await self._read_or_make(domain, is_known))
+            document, is_new = await self._read_or_make(domain, is_known)
+            reply = _Reply.model_validate(document)
         except (AwsError, OutboundError, ValidationError) as error:
             cause = "its reply makes no sense" if isinstance(error, ValidationError) else error
             message = f"SES, the relay {self._ses.relay.name}, did not take the domain: {cause}"
             raise SendaraError(Code.PROVIDER_ERROR, message) from None
-        dkim = reply.dkim
+        dkim, mail_from = reply.dkim, reply.mail_from.domain
+        if not mail_from and (is_new or is_owned):
+            mail_from = await self._set_mail_from(domain)
         return Identity(
             # With a key that its owner brought to SES, there are no records for us to name.
             tokens=() if dkim.origin == "EXTERNAL" else dkim.tokens,
             zone=dkim.zone or "dkim.amazonses.com",
             dkim_status=dkim.status,
-            mail_from=reply.mail_from.domain or await self._set_mail_from(domain),
+            mail_from=mail_from,
         )
 
-    async def _read_or_make(self, domain: str, is_known: bool) -> Any:
+    async def _read_or_make(self, domain: str, is_known: bool) -> tuple[Any, bool]:
         if is_known:
             try:
-                return await self._call("GET", f"identities/{domain}")
+                return await self._call("GET", f"identities/{domain}"), False
             except AwsError as error:
                 if error.status != 404:
                     raise
         try:
-            return await self._call("POST", "identities", {"EmailIdentity": domain})
+            return await self._call("POST", "identities", {"EmailIdentity": domain}), True
         except AwsError as error:
             if error.name != "AlreadyExistsException":
                 raise
-        return await self._call("GET", f"identities/{domain}")
+        return await self._call("GET", f"identities/{domain}"), False
 
     async def _set_mail_from(self, domain: str) -> str | None:
         """This aligns SPF. Mail goes without it too, so a failure waits for the next check."""

@@ -38,10 +38,13 @@ class Verifier:
             if relay.type == "ses"
         }
 
-    async def add(self, account_id: int, name: str, from_name: str) -> Domain:
+    async def add(self, caller: Caller, name: str, from_name: str) -> Domain:
+        account_id = caller.account_id
+        caller.guard_live("add a domain at SES", test_mode=not self._ses_relays(name))
         await self._db.read(domains.check_free, account_id, name)
+        is_owned = await self._db.read(domains.is_operator, account_id)
         identities = {
-            relay: await self._at_ses[relay].ensure(name, is_known=False)
+            relay: await self._at_ses[relay].ensure(name, is_known=False, is_owned=is_owned)
             for relay in self._ses_relays(name)
         }
         key = await asyncio.to_thread(keys.generate)
@@ -70,6 +73,8 @@ class Verifier:
         """What stands against pointing the domain's MX record at the listener."""
         if not self._settings.smtp_server.port:
             return "The SMTP listener is off, so nothing can arrive. Set smtp_server.port."
+        if domains.spelling(self._settings.mail_host) is None:
+            return "An MX record needs a host's name. Set smtp_server.hostname."
         try:
             found = await self._outbound.records(domain.name, "MX")
         except OutboundError:
@@ -100,9 +105,12 @@ class Verifier:
         """Where SES does not answer, what it said last time stands."""
         identities, errors = dict(domain.identities), {}
         for relay in self._ses_relays(domain.name):
-            is_known = relay in identities
             try:
-                identities[relay] = await self._at_ses[relay].ensure(domain.name, is_known=is_known)
+                identities[relay] = await self._at_ses[relay].ensure(
+                    domain.name,
+                    is_known=relay in identities,
+                    is_owned=domain.can_send or domain.proof is None,
+                )
             except SendaraError as error:
                 errors[relay] = error.message
         return identities, errors

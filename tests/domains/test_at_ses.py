@@ -77,3 +77,15 @@ async def test_adding_ses_later_stops_no_verified_domain(app, aws, dns):
     domain = await app.get("/v1/domains/shop.test")
     picked(domain, can_send=True, dkim_status="pending")
     assert len(of_type(domain, "CNAME")) == 3
+
+
+async def test_neither_a_test_key_nor_an_unproven_account_changes_what_ses_has(ses_app, aws):
+    tester = await ses_app.client(test=True)
+    assert "403" in await tester.refused("POST", "/v1/domains", {"domain": "shop.test"})
+    assert aws.identities == {}
+
+    aws.identities["shop.test"] = {"DkimAttributes": {"Status": "SUCCESS", "Tokens": ["a"]}}
+    tenant = await ses_app.client(account="tenant")
+    await tenant.add_domain()
+    await tenant.verify()
+    assert "MailFromAttributes" not in aws.identities["shop.test"]

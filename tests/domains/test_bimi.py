@@ -118,3 +118,13 @@ async def test_dmarc_must_be_strict_on_the_domain_and_its_parent(app, dns, own, 
     reports = " rua=mailto:d@shop.test;" if own or parent else ""
     policy = "reject" if enforced else "quarantine"
     assert advice == {"at_enforcement": enforced, "recommended": f"v=DMARC1; p={policy};{reports}"}
+
+
+async def test_another_account_cannot_supply_the_logo(app):
+    other = await app.client(account="other")
+    for client in (other, app):
+        await client.add_domain("late.test")
+    path = "/v1/domains/late.test/bimi/logo"
+    assert "409" in await other.refused("POST", path, **upload(LOGO.replace("Shop", "Other")))
+    await app.call("POST", path, 200, **upload(LOGO))
+    assert (await app.http.get("/v1/bimi/late.test/logo.svg")).text == LOGO

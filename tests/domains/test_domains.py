@@ -48,6 +48,9 @@ async def test_a_pending_domain_is_checked_again_by_itself_and_ever_less_often(a
         (lambda value: [value.replace("p=MII", "p=XXX")], "another key"),
         (lambda value: [f'"{value}"'], "quotation marks"),
         (lambda value: [value.replace("k=rsa", "k=ed25519")], "must follow"),
+        (lambda value: [value.replace("; p=", "; P=")], "must follow"),
+        (lambda value: [value.replace("k=rsa", "h=sha1")], "must follow"),
+        (lambda value: [value.replace("k=rsa", "k=rsa; k=rsa")], "must follow"),
         (lambda value: ["v=DKIM1; p="], "no key"),
     ],
 )
@@ -82,6 +85,10 @@ async def test_a_doubled_domain_name_is_recognised(app, dns, name, zone):
     [
         (["site-verification=1", "v=spf1 mx include:Relay.test -all"], ""),
         (["v=spf1 include:relay.test ~all", "v=spf1 mx ~all"], "a second SPF record"),
+        (["v=spf1 include:relay.test ~all v=spf1 mx ~all"], "is pasted into it"),
+        (["v=spf1 include:relay.test ip4:999.1.2 ~all"], "is no SPF term"),
+        (["v=spf1 include:relay.test,include:b.test ~all"], "is no SPF term"),
+        (["v=spf1 ip4:192.0.2.0/24 ip6:2001:db8::1 a/24 include:relay.test ~all"], ""),
         (["v=spf1 include:other.test ~all"], 'lacks "include:relay.test"'),
         (["v=spf1 ~all include:relay.test"], 'lacks "include:relay.test"'),
         (["v=spf1 include:relay.test +all"], "lets anyone send"),

@@ -88,7 +88,7 @@ class DomainCheck(Model):
 @routes.post("/v1/domains", Scope.ADMIN, status=201)
 async def add_domain(call: Call, body: DomainRequest) -> Domain:
     from_name = body.default_from_name or ""
-    return _present(call, await call.services.verifier.add(call.account_id, body.domain, from_name))
+    return _present(call, await call.services.verifier.add(call.caller, body.domain, from_name))
 
 
 @routes.get("/v1/domains", Scope.READ)
