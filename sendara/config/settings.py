@@ -174,6 +174,7 @@ class SmtpServerSettings(Section):
     cert_file: Path | None = None
     key_file: Path | None = None
     max_message_bytes: Annotated[Count, Field(ge=1024, le=100 * 2**20)] = 16 * 2**20
+    max_inbound_megabytes: Count = 1000
 
     @model_validator(mode="after")
     def _check_files(self) -> Self:

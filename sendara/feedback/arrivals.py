@@ -1,10 +1,12 @@
 """Mail from outside: whose addresses we take it for, and whether it is a bounce or inbound mail."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from sendara.addresses import Mailbox, wire_form
+from sendara.config import Settings
 from sendara.db import Tx
 from sendara.delivery import return_paths
 from sendara.domains import domains
@@ -14,6 +16,9 @@ from sendara.feedback.bounces import Report
 from sendara.feedback.letters import Letter
 from sendara.feedback.returned import Outcome
 
+# RFC 5321, 4.5.1: every server takes mail for this, with no domain.
+POSTMASTER = "postmaster"
+
 
 class Arrival(NamedTuple):
     raw: bytes
@@ -21,27 +26,30 @@ class Arrival(NamedTuple):
     letter: Letter
 
 
-def read(raw: bytes) -> Arrival:
+def read(envelope_sender: str, raw: bytes) -> Arrival:
     """Can take a while, which calls for a thread."""
-    return Arrival(raw, bounces.read(raw), letters.read(raw))
+    return Arrival(raw, replace(bounces.read(raw), return_path=envelope_sender), letters.read(raw))
 
 
-def check_recipient(tx: Tx, bounce_addresses: Collection[str], address: str) -> None:
-    if not _is_return_path(tx, bounce_addresses, address):
-        _receiver(tx, address)
+def check_recipient(tx: Tx, settings: Settings, address: str) -> None:
+    if not _is_for_reports(tx, settings, address):
+        stored = inbound.stored_bytes(tx, _receiver(tx, address))
+        if 0 < settings.smtp_server.max_inbound_megabytes * 2**20 <= stored:
+            raise SendaraError(Code.TRY_AGAIN, "The mailbox is full.")
 
 
-def take(
-    tx: Tx, bounce_addresses: Collection[str], recipients: Sequence[str], arrival: Arrival
-) -> None:
+def take(tx: Tx, settings: Settings, recipients: Sequence[str], arrival: Arrival) -> None:
     """Without a return path, bounces come to the sender's address, among people's replies."""
     by_account = defaultdict(list)
     for address in dict.fromkeys(recipients):
         outcome = returned.act_on(tx, arrival.report, address)
-        if outcome is Outcome.RECORDED:
+        is_for_reports = _is_for_reports(tx, settings, address)
+        if is_for_reports or outcome is Outcome.RECORDED:
             returned.count(tx, outcome)
-        elif _is_return_path(tx, bounce_addresses, address):
-            returned.count(tx, outcome)
+        if outcome is Outcome.RECORDED and arrival.report.is_formal:
+            continue
+        # A verdict on prose can be wrong, so that mail is kept too.
+        if is_for_reports:
             returned.keep(tx, outcome, arrival.report, arrival.raw)
         else:
             by_account[_receiver(tx, address)].append(address)
@@ -49,11 +57,12 @@ def take(
         inbound.store(tx, account_id, addresses, arrival.letter, arrival.raw)
 
 
-def _is_return_path(tx: Tx, bounce_addresses: Collection[str], address: str) -> bool:
-    """The bare address is for feedback loops, which write to one that was registered."""
+def _is_for_reports(tx: Tx, settings: Settings, address: str) -> bool:
+    """A return path's bare address is for feedback loops, which write to a registered one."""
     address = wire_form(address).lower()
-    is_signed = return_paths.message_in(address, tx.keyring.ids) is not None
-    return (return_paths.base_of(address) if is_signed else address) in bounce_addresses
+    if return_paths.message_in(address, tx.keyring.ids):
+        address = return_paths.base_of(address)
+    return address in (POSTMASTER, *(relay.return_path for relay in settings.relays))
 
 
 def _receiver(tx: Tx, address: str) -> int:

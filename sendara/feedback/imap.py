@@ -4,9 +4,12 @@ import imaplib
 import ssl
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import islice
 from typing import Any, NamedTuple
 
 from sendara.config.settings import MailboxSettings
+
+_UIDS_AT_ONCE = 10_000  # imaplib refuses a longer answer than a megabyte
 
 
 class ImapError(Exception):
@@ -20,7 +23,8 @@ class Position(NamedTuple):
 
 class Fetched(NamedTuple):
     position: Position
-    raw: bytes | None  # None if it was deleted meanwhile
+    raw: bytes | None  # None if it was deleted meanwhile, or refused
+    refusal: str | None = None
 
 
 def fetch(
@@ -34,12 +38,8 @@ def fetch(
             validity = int(client.response("UIDVALIDITY")[1][0] or 0)
             # A folder that was made anew numbers its mail anew.
             last = after.last_uid if validity == after.uid_validity else 0
-            found = _checked(client.uid("SEARCH", "UID", f"{last + 1}:*"))
-            uids = sorted(int(uid) for line in found if line for uid in line.split())
-            return [
-                Fetched(Position(validity, uid), _start_of(client, uid, most_bytes))
-                for uid in [uid for uid in uids if uid > last][:most]  # "*" matches the newest
-            ]
+            uids = list(islice(_uids_after(client, last), most))
+            return [_start_of(client, Position(validity, uid), most_bytes) for uid in uids]
     except (imaplib.IMAP4.error, OSError, ValueError) as error:
         raise ImapError(_words(error.args[-1] if error.args else repr(error))) from None
 
@@ -67,9 +67,22 @@ def _logged_in(settings: MailboxSettings, tls: ssl.SSLContext) -> Iterator[imapl
             client.shutdown()
 
 
-def _start_of(client: imaplib.IMAP4, uid: int, most_bytes: int) -> bytes | None:
-    items = _checked(client.uid("FETCH", str(uid), f"(BODY.PEEK[]<0.{most_bytes}>)"))
-    return next((bytes(item[1]) for item in items if isinstance(item, tuple)), None)
+def _uids_after(client: imaplib.IMAP4, last: int) -> Iterator[int]:
+    newest = max(_search(client, "*"), default=0)
+    for start in range(last + 1, newest + 1, _UIDS_AT_ONCE):
+        yield from _search(client, f"{start}:{start + _UIDS_AT_ONCE - 1}")
+
+
+def _search(client: imaplib.IMAP4, uids: str) -> list[int]:
+    found = _checked(client.uid("SEARCH", "UID", uids))
+    return sorted(int(uid) for line in found if line for uid in line.split())
+
+
+def _start_of(client: imaplib.IMAP4, position: Position, most_bytes: int) -> Fetched:
+    status, items = client.uid("FETCH", str(position.last_uid), f"(BODY.PEEK[]<0.{most_bytes}>)")
+    if status != "OK":
+        return Fetched(position, None, _words(items[-1]))
+    return Fetched(position, next((item[1] for item in items if isinstance(item, tuple)), None))
 
 
 def _checked(reply: tuple[str, list[Any]]) -> list[Any]:

@@ -35,7 +35,7 @@ class InboundMail:
 
 def store(tx: Tx, account_id: int, recipients: Sequence[str], letter: Letter, raw: bytes) -> None:
     """A server that missed our 250 sends the mail again, and it is stored once."""
-    of_mail, file_id = blake2b(raw, digest_size=16), None
+    of_mail, document, file_id = blake2b(raw, digest_size=16), letter.model_dump_json(), None
     for recipient in recipients:
         digest = blake2b(f"{account_id} {recipient}".encode(), key=of_mail.digest(), digest_size=16)
         known = tx.one("SELECT 1 FROM inbound_mail WHERE digest = :d", d=digest.digest())
@@ -50,9 +50,10 @@ def store(tx: Tx, account_id: int, recipients: Sequence[str], letter: Letter, ra
             from_hash=_hash(tx, letter.author),
             file_id=file_id,
             readable=letter.readable,
+            size=len(raw) + len(document),
             subject=letter.subject,
             received_at=tx.now,
-            letter=letter.model_dump_json(),
+            letter=document,
         )
         shown = payload(InboundMail(mail_id, recipient, file_id, tx.now, letter), tx.keyring.ids)
         deliveries.publish(tx, account_id, Notice(RECEIVED, shown, mail_id, Kind.INBOUND_MAIL))
@@ -112,6 +113,10 @@ def delete(tx: Tx, caller: Caller, mail_id: int) -> None:
     tx.run("DELETE FROM inbound_mail WHERE id = :id", id=mail_id)
     if not tx.one("SELECT 1 FROM inbound_mail WHERE file_id = :id", id=file_id):
         files.delete(tx, [file_id])
+
+
+def stored_bytes(tx: Tx, account_id: int) -> int:
+    return tx.value("SELECT sum(size) FROM inbound_mail WHERE account_id = :id", id=account_id) or 0
 
 
 def count_unreadable(tx: Tx) -> int:

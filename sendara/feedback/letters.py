@@ -10,9 +10,13 @@ from pydantic import BaseModel
 
 from sendara.feedback import parts
 from sendara.feedback.parts import Fields
+from sendara.logs import Log
+
+log = Log(__name__)
 
 _MOST_PARTS = 200
-_MAX_TEXT = 1_000_000
+_MAX_HEADER = 16_000
+_MAX_TEXT = 500_000
 _MESSAGE_ID = re.compile(r"<[^<>\s]++>")
 _REPLY_PREFIXES = re.compile(r"^(?:(?:re|fwd?|aw|wg|sv|tr) ?(?:\[\d+\])? ?: ?)++", re.IGNORECASE)
 
@@ -53,8 +57,17 @@ class Letter(BaseModel, frozen=True):
 
 
 def read(raw: bytes) -> Letter:
+    try:
+        return _read(raw)
+    except Exception:
+        # Strangers write this input, and an odd mail is to be kept all the same.
+        log.exception("inbound mail could not be parsed")
+        return Letter(size_bytes=len(raw))
+
+
+def _read(raw: bytes) -> Letter:
     tidy = parts.tidied(raw)
-    fields = Fields(parts.head(tidy))
+    fields = Fields(parts.head(tidy), _MAX_HEADER)
     if not fields.are_of_a_mail:
         return Letter(size_bytes=len(raw))
     texts, files = _contents(tidy)
@@ -86,8 +99,7 @@ def _contents(tidy: bytes) -> tuple[dict[str, str], list[tuple[Enclosure, bytes]
     texts: dict[str, str] = {}
     files = []
     for part in islice(parts.leaves(tidy), _MOST_PARTS):
-        kind, data = part.get_content_type(), part.get_payload(decode=True)
-        assert isinstance(data, bytes)
+        kind, data = part.get_content_type(), _bytes_of(part)
         # A multipart that comes as a leaf is broken, and its text is all that can be had.
         kind = "text/plain" if kind.startswith("multipart/") else kind
         filename = _filename(part)
@@ -102,6 +114,14 @@ def _contents(tidy: bytes) -> tuple[dict[str, str], list[tuple[Enclosure, bytes]
             )
             files.append((enclosure, data))
     return texts, files
+
+
+def _bytes_of(part: Message) -> bytes:
+    """With the line ends that it came with."""
+    data = part.get_payload(decode=True)
+    assert isinstance(data, bytes)
+    is_exact = part["content-transfer-encoding"].lower() == "base64"
+    return data if is_exact else data.replace(b"\r\n", b"\n").replace(b"\n", b"\r\n")
 
 
 def _filename(part: Message) -> str:

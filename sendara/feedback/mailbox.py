@@ -2,6 +2,7 @@
 
 import asyncio
 import threading
+from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import dataclass
@@ -22,6 +23,7 @@ log = Log(__name__)
 T = TypeVar("T")
 
 _AT_ONCE = 25
+_TRIES_FOR_ONE_MAIL = 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +41,7 @@ class Mailbox:
         self._clock = clock
         self._tls = tls_context(settings.ca_file, "bounces.imap.ca_file")
         self._due: Instant = 0
+        self._refusals: Counter[Position] = Counter()
 
     async def poll(self) -> Instant:
         """A loop's work."""
@@ -50,12 +53,21 @@ class Mailbox:
             mails, fault = await _on_a_thread(lambda: self._fetch(position)), None
         except ImapError as error:
             mails, fault = [], str(error)
-            log.warning("mailbox fault", fault=fault)
         for mail, report in mails:
+            if mail.refusal and self._is_worth_another_try(mail):
+                mails, fault = [], mail.refusal
+                break
             await self._db.write(_take, self._name, mail, report)
+        if fault:
+            log.warning("mailbox fault", fault=fault)
         await self._db.write(_note_check, self._name, fault)
         self._due = self._clock.now() + (0 if len(mails) == _AT_ONCE else interval)
         return self._due
+
+    def _is_worth_another_try(self, mail: Fetched) -> bool:
+        """After that it counts as unreadable, so that the mail behind it is reached."""
+        self._refusals[mail.position] += 1
+        return self._refusals[mail.position] < _TRIES_FOR_ONE_MAIL
 
     def _fetch(self, after: Position) -> list[tuple[Fetched, Report]]:
         mails = imap.fetch(self._settings, self._tls, after, _AT_ONCE, returned.KEPT_BYTES)
@@ -79,11 +91,11 @@ def _position(tx: Tx, name: str) -> Position:
 
 
 def _take(tx: Tx, name: str, mail: Fetched, report: Report) -> None:
-    if mail.raw is not None:
+    if mail.raw is not None or mail.refusal:
         outcome = returned.act_on(tx, report)
         returned.count(tx, outcome)
         if outcome in (Outcome.UNMATCHED, Outcome.UNREADABLE):  # people's mail is not ours to copy
-            returned.keep(tx, outcome, report, mail.raw)
+            returned.keep(tx, outcome, report, mail.raw or b"")
     tx.run(
         """UPDATE mailboxes SET uid_validity = :uid_validity, last_uid = :last_uid
            WHERE name = :name""",

@@ -72,7 +72,7 @@ def addressee(tx: Tx, message_ids: Collection[int], recipient: str | None) -> in
 def book(tx: Tx, message_id: int, news: News) -> Booking:
     message = tx.one(
         """SELECT m.status FROM messages m LEFT JOIN outbox o ON o.message_id = m.id
-           WHERE m.id = :id AND (m.sent_at IS NOT NULL OR o.state = 'in_flight' OR o.resent = 1)""",
+           WHERE m.id = :id AND (m.sent_at IS NOT NULL OR o.state = 'in_flight')""",
         id=message_id,
     )
     if message is None:

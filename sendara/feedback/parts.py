@@ -18,6 +18,8 @@ _MAX_HEAD = 64_000
 _MAX_FIELD = 2000
 _BLANK_LINE = re.compile(rb"^\n", re.MULTILINE)
 _FIELD = re.compile(r"^([A-Za-z][\w-]{0,76}+)[ \t]?:(.*+(?:\n[ \t].*+)*+)", re.MULTILINE)
+_WORD = r"=\?[\w*.:-]{1,60}+\?[bqBQ]\?[!->@-~]*+\?="
+_ENCODED_WORDS = re.compile(rf"{_WORD}(?:\s*+{_WORD})*+", re.ASCII)
 _SIGNS_OF_MAIL = ("from", "to", "subject", "received", "return-path", "content-type")
 # Python has codecs that are no charsets: some are slow, some read escapes.
 _NO_CHARSETS = {"idna", "punycode", "unicode-escape", "raw-unicode-escape"}
@@ -26,10 +28,10 @@ _NO_CHARSETS = {"idna", "punycode", "unicode-escape", "raw-unicode-escape"}
 class Fields:
     """Lines of "Name: value", unfolded and cut to a sane length. Other lines are passed over."""
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, longest: int = _MAX_FIELD) -> None:
         self._values: dict[str, list[str]] = {}
         for name, value in _FIELD.findall(text):
-            self._values.setdefault(name.lower(), []).append(" ".join(value[:_MAX_FIELD].split()))
+            self._values.setdefault(name.lower(), []).append(" ".join(value[:longest].split()))
 
     def __contains__(self, name: str) -> bool:
         return name in self._values
@@ -50,7 +52,8 @@ class Fields:
 
 def tidied(raw: bytes) -> bytes:
     """With the line ends that the functions here expect."""
-    return re.sub(rb"\r++\n?", b"\n", raw).removeprefix(codecs.BOM_UTF8).lstrip(b"\n")
+    raw = raw.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return raw.removeprefix(codecs.BOM_UTF8).lstrip(b"\n")
 
 
 def head(raw: bytes) -> str:
@@ -110,14 +113,14 @@ def parameter(part: Message, name: str, header: str = "content-type") -> str:
 
 
 def decode_words(value: str) -> str:
+    """RFC 2047. The text between encoded words stays as it is."""
+    return _ENCODED_WORDS.sub(lambda found: _decoded_words(found[0]), value)
+
+
+def _decoded_words(words: str) -> str:
     with suppress(HeaderParseError, ValueError):
         return "".join(
-            word if isinstance(word, str) else _word(word, charset)
-            for word, charset in decode_header(value)
+            word if isinstance(word, str) else decode(word, (charset or "").partition("*")[0])
+            for word, charset in decode_header(words)
         )
-    return value
-
-
-def _word(data: bytes, charset: str | None) -> str:
-    # `decode_header` hands the plain text between encoded words back in this codec.
-    return decode(data, charset) if charset else data.decode("raw-unicode-escape", "replace")
+    return words

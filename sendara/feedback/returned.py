@@ -10,7 +10,7 @@ from sendara.db import Tx
 from sendara.delivery import return_paths
 from sendara.errors import not_found
 from sendara.feedback import news
-from sendara.feedback.bounces import Finding, Kind, Report
+from sendara.feedback.bounces import Finding, Kind, Report, origin
 from sendara.feedback.news import Booking, News
 
 KEPT_BYTES = 1_000_000
@@ -39,9 +39,13 @@ def act_on(tx: Tx, report: Report, envelope_to: str = "") -> Outcome:
     if not report.readable:
         return Outcome.UNREADABLE
     findings = [one for one in report.findings if one.kind is not Kind.NONE]
-    if not findings:
+    if not findings or not (report.is_formal or origin.is_a_machines_path(report.return_path)):
         return Outcome.OTHER
-    bookings = [news.book(tx, n, _news(one)) for n, one in _tie(tx, report, findings, envelope_to)]
+    tied = _tie(tx, report, findings, envelope_to)
+    # Whatever its words, prose from the very address shows that the address works.
+    if not report.is_formal and report.author and news.addressee(tx, dict(tied), report.author):
+        return Outcome.OTHER
+    bookings = [news.book(tx, message_id, _news(finding)) for message_id, finding in tied]
     is_ours = any(booking is not Booking.NOT_SENT for booking in bookings)
     return Outcome.RECORDED if is_ours else Outcome.UNMATCHED
 

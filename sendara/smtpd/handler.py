@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from sendara.accounts.caller import Caller
 from sendara.accounts.keys import Scope
 from sendara.addresses import check_email
-from sendara.errors import Code, SendaraError, invalid
+from sendara.errors import Code, SendaraError
 from sendara.feedback import arrivals
 from sendara.ids import Kind
 from sendara.sending import singles
@@ -21,9 +21,12 @@ _REPLIES = {
     Code.RECIPIENT_SUPPRESSED: "550 5.7.1",
     Code.SPEND_CAP_EXCEEDED: "550 5.7.1",
     Code.INVALID_REQUEST: "550 5.6.0",
+    Code.RECIPIENT_UNDELIVERABLE: "550 5.1.3",
+    Code.TRY_AGAIN: "452 4.2.2",
     Code.RATE_LIMIT_EXCEEDED: "451 4.7.0",
 }
 _TRY_LATER = "451 4.3.0"
+_PARSED_AT_ONCE = 2  # each takes several times its size in memory
 # The pipeline's errors name the fields of the API.
 _FIELDS = {"metadata.from_email": "From", "destination.email": "Recipient"}
 
@@ -34,7 +37,8 @@ class Handler:
     def __init__(self, services: Services) -> None:
         self._services = services
         self._db = services.db
-        self._bounce_addresses = {one.return_path for one in services.settings.relays} - {""}
+        self._settings = services.settings
+        self._parsers = asyncio.Semaphore(_PARSED_AT_ONCE)
 
     async def caller(self, secret: str) -> Caller:
         """Asked anew for each mail, so that revoking a key also ends its open connections."""
@@ -43,25 +47,31 @@ class Handler:
         return key.caller
 
     async def check_recipient(self, secret: str | None, text: str) -> str:
+        if secret is None and text.lower() == arrivals.POSTMASTER:
+            return text
         try:
             address = check_email(text)
         except ValueError as error:
-            raise invalid("Recipient", str(error)) from None
+            raise SendaraError(Code.RECIPIENT_UNDELIVERABLE, f"Recipient: {error}") from None
         if secret is None:
-            await self._db.read(arrivals.check_recipient, self._bounce_addresses, address)
+            await self._db.read(arrivals.check_recipient, self._settings, address)
         else:
             await self._db.read(singles.check_unsuppressed, await self.caller(secret), address)
         return address
 
-    async def take(self, secret: str | None, recipients: Sequence[str], data: bytes) -> str:
+    async def take(
+        self, secret: str | None, sender: str, recipients: Sequence[str], data: bytes
+    ) -> str:
         """Returns the words for the 250, once the mail is on disk."""
         if secret is None:
-            arrival = await asyncio.to_thread(arrivals.read, data)
-            await self._db.write(arrivals.take, self._bounce_addresses, recipients, arrival)
+            async with self._parsers:
+                arrival = await asyncio.to_thread(arrivals.read, sender, data)
+            await self._db.write(arrivals.take, self._settings, recipients, arrival)
             return "Received"
         caller = await self.caller(secret)
         self._services.request_limiter.take(caller.account_id, {})
-        send = await asyncio.to_thread(submission.to_send, data, recipients)
+        async with self._parsers:
+            send = await asyncio.to_thread(submission.to_send, data, recipients)
         receipt = await self._db.write(singles.send, caller, send)
         return f"Queued as {self._db.keyring.ids.encode(Kind.MESSAGE, receipt.message_id)}"
 

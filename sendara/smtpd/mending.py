@@ -25,12 +25,13 @@ _MAX_DEPTH = 20
 
 def mend(fields: list[bytes], body: bytes, depth: int = 0) -> tuple[list[bytes], bytes]:
     """Raises ValueError."""
-    fields = [field if _is_fit(field) else _encoded(field) for field in fields]
+    part = _part(fields, body)
+    charset = parts.parameter(part, "charset")
+    fields = [one if _is_fit(one) else _encoded(one, value_of(one, charset)) for one in fields]
     if _is_fit(body):
         return fields, body
     if depth > _MAX_DEPTH:
         raise ValueError(f"its parts are nested over {_MAX_DEPTH} deep")
-    part = _part(fields, body)
     boundary = parts.parameter(part, "boundary").encode()
     if part.get_content_maintype() == "multipart" and boundary:
         return _with(fields, "Content-Transfer-Encoding", "7bit"), _mend_parts(
@@ -38,17 +39,45 @@ def mend(fields: list[bytes], body: bytes, depth: int = 0) -> tuple[list[bytes],
         )
     if part.get_content_type() == "message/rfc822":
         return _with(fields, "Content-Transfer-Encoding", "7bit"), _mend_whole(body, depth)
-    if part.get_content_maintype() == "text" and not parts.parameter(part, "charset"):
-        kind = part["content-type"].rstrip("; ") or "text/plain"
-        fields = _with(fields, "Content-Type", f"{kind}; charset=utf-8")
     data = part.get_payload(decode=True)
     assert isinstance(data, bytes)
+    if part.get_content_maintype() == "text" and not charset:
+        kind = part["content-type"].rstrip("; ") or "text/plain"
+        labelled = f"{kind}; charset={_likely_charset(data)}"
+        fields = _with(fields, "Content-Type", labelled)
     fields = _with(fields, "Content-Transfer-Encoding", "base64")
     return _with(fields, "MIME-Version", "1.0"), encodebytes(data).replace(b"\n", b"\r\n")
 
 
-def value_of(field: bytes) -> str:
-    return " ".join(parts.decode(field.partition(b":")[2]).split())
+def value_of(field: bytes, charset: str = "") -> str:
+    """`charset` is the mail's, for a header that is not UTF-8."""
+    value = field.partition(b":")[2]
+    likely = _likely_charset(value)
+    text = value.decode() if likely == "utf-8" else parts.decode(value, charset or likely)
+    return " ".join(text.replace("\0", "").split())
+
+
+def mailboxes_in(value: str) -> list[Mailbox]:
+    """A name with a comma and no quotes falls apart into pieces, which are joined again."""
+    found = []
+    pieces: list[str] = []
+    for name, address in getaddresses([value]):
+        if "@" in address:
+            found.append(
+                Mailbox(parts.decode_words(", ".join(filter(None, [*pieces, name]))), address)
+            )
+            pieces = []
+        else:
+            pieces.append(address)
+    return found
+
+
+def _likely_charset(data: bytes) -> str:
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return "windows-1252"
+    return "utf-8"
 
 
 def _is_fit(data: bytes) -> bool:
@@ -84,19 +113,20 @@ def _mend_whole(data: bytes, depth: int) -> bytes:
 
 def _with(fields: list[bytes], name: str, value: str) -> list[bytes]:
     others = [field for field in fields if headers.name_of(field) != name.lower()]
-    return [*others, f"{name}: {value}".encode()]
+    field = f"{name}: {value}".encode()
+    return [*others, field if _is_fit(field) else _encoded(field, value)]
 
 
-def _encoded(field: bytes) -> bytes:
-    name, value = field.partition(b":")[0].strip().decode("ascii"), value_of(field)
+def _encoded(field: bytes, value: str) -> bytes:
+    name = field.partition(b":")[0].strip().decode("ascii")
     if field.isascii() and _is_fit(folded := _folded(name, value)):
         return folded
     if name.lower() in _MIME_FIELDS:
         header = email.policy.SMTP.header_factory(name, value[:_MAX_MIME_FIELD])
         return str(header.fold(policy=email.policy.SMTP)).rstrip().encode()
     if name.lower() in _ADDRESS_FIELDS:
-        named = [Mailbox(parts.decode_words(n), address) for n, address in getaddresses([value])]
-        return f"{name}: ".encode() + ",\r\n ".join(map(header_mailbox, named)).encode()
+        listed = ",\r\n ".join(map(header_mailbox, mailboxes_in(value)))
+        return f"{name}: {listed or 'undisclosed-recipients:;'}".encode()
     return f"{name}: {header_text(parts.decode_words(value))}".encode()
 
 

@@ -2,7 +2,7 @@
 
 import asyncio
 import ssl
-from collections.abc import Awaitable, Callable
+from collections.abc import Callable
 from typing import Any
 
 from aiosmtpd.smtp import SMTP, AuthResult, Envelope, TLSSetupException
@@ -14,7 +14,10 @@ from sendara.smtpd.handler import Handler, refusal
 log = Log(__name__)
 
 _MOST_RECIPIENTS = 100
+# Each costs a stored letter and a webhook. A server sends again for those that it has left over.
+_MOST_INBOUND_RECIPIENTS = 10
 _CALL_LIMITS = {"AUTH": 3, "EHLO": 10, "HELO": 10, "*": 100_000}
+_PROGRESS = 500_000  # bytes that earn a slow upload more time
 _END = b"\r\n.\r\n"
 
 
@@ -69,7 +72,9 @@ class Session(SMTP):
         return await self._log_in(await super().auth_LOGIN(server, args))
 
     async def add_recipient(self, envelope: Envelope, text: str) -> str:
-        if len(envelope.rcpt_tos) >= _MOST_RECIPIENTS:
+        if len(envelope.rcpt_tos) >= (
+            _MOST_RECIPIENTS if self._secret else _MOST_INBOUND_RECIPIENTS
+        ):
             return "452 4.5.3 Too many recipients"
         try:
             envelope.rcpt_tos.append(await self._handler.check_recipient(self._secret, text))
@@ -79,8 +84,8 @@ class Session(SMTP):
 
     async def smtp_DATA(self, arg: str) -> None:  # noqa: N802
         """aiosmtpd's own refuses long lines, and holds an endless one in memory."""
-        recipients = self.envelope.rcpt_tos if self.envelope else []
-        if not recipients:
+        envelope = self.envelope
+        if not (envelope and envelope.rcpt_tos):
             await self.push("503 5.5.1 No recipient has been accepted")
             return
         await self.push("354 End data with <CR><LF>.<CR><LF>")
@@ -91,7 +96,11 @@ class Session(SMTP):
             return
         self.is_storing = True
         try:
-            await self.push(await _reply_to(self._handler.take(self._secret, recipients, data)))
+            sender, recipients = envelope.mail_from or "", envelope.rcpt_tos
+            words = await self._handler.take(self._secret, sender, recipients, data)
+            await self.push(f"250 2.0.0 {words}")
+        except SendaraError as error:
+            await self.push(refusal(error))
         finally:
             self.is_storing = False
 
@@ -112,7 +121,7 @@ class Session(SMTP):
 
     async def _read_mail(self) -> bytes | None:
         """None if it is too large. Only CRLF, dot, CRLF ends it, so no mail can hide a second."""
-        data, too_large = bytearray(b"\r\n"), False
+        data, too_large, timed_at = bytearray(b"\r\n"), False, 0
         while not data.endswith(_END):
             if len(data) > self._max_bytes + len(_END):
                 data, too_large = data[-len(_END) :], True
@@ -120,9 +129,13 @@ class Session(SMTP):
                 data += await self._reader.readuntil(b".\r\n")
             except asyncio.LimitOverrunError as error:
                 data += await self._reader.readexactly(error.consumed)
+            if len(data) - timed_at > _PROGRESS:
+                timed_at = len(data)
+                self._reset_timeout()
         if too_large or len(data) > self._max_bytes + len(_END):
             return None
-        return bytes(data[:-3]).replace(b"\r\n.", b"\r\n")[2:]
+        # Clients that end their lines with a bare LF double the dots after that, too.
+        return bytes(data[:-3]).replace(b"\n..", b"\n.")[2:]
 
 
 class _Hooks:
@@ -139,10 +152,3 @@ class _Hooks:
 
 def _note_password(*arguments: Any) -> AuthResult:
     return AuthResult(success=True, auth_data=arguments[-1].password.decode(errors="replace"))
-
-
-async def _reply_to(taking: Awaitable[str]) -> str:
-    try:
-        return f"250 2.0.0 {await taking}"
-    except SendaraError as error:
-        return refusal(error)

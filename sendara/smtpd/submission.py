@@ -2,21 +2,24 @@
 
 import re
 from collections.abc import Sequence
-from email.utils import getaddresses
 from hashlib import blake2b
 
 from sendara import headers
-from sendara.addresses import Mailbox, check_mailbox, format_mailbox
+from sendara.addresses import Mailbox, format_mailbox, parse_mailbox
 from sendara.content.contents import Body
 from sendara.content.languages import Language
 from sendara.content.template import one_line
+from sendara.delivery.encoding import header_mailbox
 from sendara.errors import invalid
 from sendara.feedback import parts
 from sendara.sending.singles import Send
 from sendara.smtpd import mending
 
-_LINE_END = re.compile(rb"\r\n?|\n")
-_FIELD = re.compile(rb"[!-9;-~]{1,76}[ \t]*:")
+_FIELD = re.compile(rb"([!-9;-~]{1,76})[ \t]*:")
+# Every mail program reads a From of this form alike.
+_PLAIN_FROM = re.compile(
+    rb'From: (?:[\w.+-]++@[\w.-]++|(?:[\w\s=?+/-]*+|"[ !#-\[\]-~]*+"\s++)<[\w.+-]++@[\w.-]++>)'
+)
 # These would reveal hidden recipients, or vouch for something that nobody has checked.
 _DROPPED = re.compile(
     rf"bcc|return-path|sender|authentication-results|(resent|arc)-.*|{headers.OUR_ID.lower()}"
@@ -27,11 +30,13 @@ _MAX_SUBJECT = 2000
 
 def to_send(data: bytes, recipients: Sequence[str]) -> Send:
     """Can take a while, which calls for a thread."""
-    fields, body = headers.split(_LINE_END.sub(b"\r\n", data))
+    fields, body = headers.split(parts.tidied(data).replace(b"\n", b"\r\n"))
     _check(fields)
+    fields = [_FIELD.sub(rb"\1:", field, count=1) for field in fields]
     fields = [field for field in fields if not _is_dropped(headers.name_of(field))]
     values = {headers.name_of(field): mending.value_of(field) for field in fields}
-    sender = _sender(values["from"])
+    author = _author(values["from"])
+    fields = [_as_checked(one, author) if headers.name_of(one) == "from" else one for one in fields]
     try:
         raw = headers.join(*mending.mend(fields, body))
     except (ValueError, RecursionError) as error:
@@ -44,7 +49,7 @@ def to_send(data: bytes, recipients: Sequence[str]) -> Send:
         recipient=recipients[0],
         bcc=recipients[1:],
         body=Body(language=Language.VERBATIM, subject=subject),
-        sender=sender,
+        sender=format_mailbox(author),
         raw=raw,
         idempotency_key=f"smtp:{digest.hexdigest()}" if "message-id" in values else None,
     )
@@ -63,12 +68,28 @@ def _is_dropped(name: str) -> bool:
     return bool(_DROPPED.fullmatch(name)) or headers.steers_the_relay(name)
 
 
-def _sender(value: str) -> str:
+def _author(value: str) -> Mailbox:
     try:
-        found = getaddresses([value])
-        if len(found) != 1 or not found[0][1]:
-            raise ValueError("must be one address")
-        [(name, address)] = found
-        return check_mailbox(format_mailbox(Mailbox(one_line(parts.decode_words(name)), address)))
+        found = _mailbox(value)
+        name = one_line(parts.decode_words(found.name))
+        return parse_mailbox(format_mailbox(Mailbox(name, found.address)))
     except (ValueError, RecursionError) as error:
         raise invalid("From", str(error)) from None
+
+
+def _mailbox(value: str) -> Mailbox:
+    try:
+        return parse_mailbox(value)
+    except ValueError:
+        # The older forms, such as cron's `root@example.com (Cron Daemon)`.
+        found = mending.mailboxes_in(value)
+        if not found:
+            raise
+    if len(found) > 1:
+        raise ValueError("must be one address")
+    return found[0]
+
+
+def _as_checked(field: bytes, author: Mailbox) -> bytes:
+    """An odd From is written anew, lest another program find another address in it than we did."""
+    return field if _PLAIN_FROM.fullmatch(field) else f"From: {header_mailbox(author)}".encode()

@@ -92,3 +92,30 @@ async def test_a_server_that_hangs_does_not_delay_the_stop(program):
     await until(lambda: clients)
     assert await program.stop() == 0
     server.close()
+
+
+async def test_a_mail_that_the_server_will_not_hand_out_is_passed_over_at_last(app, relay):
+    await app.send()
+    await app.settle()
+    report = reports.bounce(relay.received[0])
+
+    async def serve(reader, writer):
+        writer.write(b"* OK\r\n")
+        while line := await reader.readline():
+            tag, command = line.split(b" ", 1)
+            answers = {
+                b"CAPABILITY": b"* CAPABILITY IMAP4rev1\r\n",
+                b"UID SEARCH": b"* SEARCH 1 2\r\n",
+                b"UID FETCH 2": b"* 2 FETCH (BODY[] {%d}\r\n%s)\r\n" % (len(report), report),
+            }
+            writer.writelines(text for start, text in answers.items() if command.startswith(start))
+            writer.write(tag + (b" NO broken\r\n" if b"FETCH 1" in command else b" OK done\r\n"))
+        writer.close()
+
+    async with await asyncio.start_server(serve, "127.0.0.1", 0) as server:
+        imap = {"host": "127.0.0.1", "port": server.sockets[0].getsockname()[1], "tls": "none"}
+        await app.restart(bounces={"imap": imap | {"username": "u"}})
+        assert (await fault(app), await app.blocked()) == ("broken", set())
+        for _ in range(2):
+            await app.advance(minutes=1)
+    assert (len(await app.blocked()), (await app.db.read(returned.counts))["unreadable"]) == (1, 1)

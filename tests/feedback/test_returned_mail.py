@@ -82,3 +82,43 @@ async def test_a_bounce_settles_a_doubt(app, relay, smtp):
     await app.settle()
     await smtp.deliver(reports.mailbox_full(relay.received[0]), relay.received[0].sender)
     picked(await app.report(broadcast_id), unconfirmed=0, bounced=1, sent_count=1)
+
+
+@pytest.mark.parametrize(
+    ("author", "envelope_sender", "subject", "text"),
+    [
+        ("administrator@example.com", "own", "Re: Invoice", "Error at the link: user not found"),
+        (
+            "Pat (Office Administrator) <p@x.example>",
+            "own",
+            "Order",
+            "Not delivered: no such address",
+        ),
+        (
+            "sam@example.com",
+            "own",
+            "Feedback report for March",
+            "Hi\r\n\r\n--- Original message ---\r\nX",
+        ),
+        ("jo@emaildelivery.example", "own", "Re: Invoice", "Thanks, please cancel my order."),
+        ("School Administrator <k@x.example>", "", "Away", "I cannot be reached until Monday"),
+        ("postmaster@example.com", "", "Away", "Mail could not be delivered: user unknown"),
+    ],
+)
+async def test_a_persons_words_are_no_bounce(
+    app, relay, smtp, author, envelope_sender, subject, text
+):
+    address = author.rpartition("<")[2].rstrip(">")
+    message_id, mail = await send(app, relay, to=address)
+    raw = reports.reply(mail, text, From=author).replace(b"Re: Hello", subject.encode())
+    await smtp.deliver(raw, mail.sender, sender=envelope_sender and address)
+    assert (await app.status(message_id), await counts(app)) == ("delivered", {"other": 1})
+    assert await app.db.read(returned.raw, 1) == raw
+
+
+async def test_a_mail_systems_prose_counts_and_is_kept(app, relay, smtp):
+    _, mail = await send(app, relay)
+    text = "<ada@example.com>:\r\nSorry, no mailbox here by that name."
+    raw = reports.reply(mail, text, From="MAILER-DAEMON@example.com")
+    await smtp.deliver(raw.replace(b"Re: Hello", b"failure notice"), mail.sender)
+    assert (len(await app.blocked()), len(await app.db.read(returned.newest, 9))) == (1, 1)

@@ -185,3 +185,10 @@ async def test_ses_over_smtp_is_heard_of_too(app, relay, aws):
     mail = {"messageId": "0102019abc-0000-4000-8000-000000000000-000000"}
     await publish(app.http, {"notificationType": "Complaint", "mail": mail})
     assert await app.status(first) == "complained"
+
+
+async def test_an_absence_note_does_not_undo_a_delivery(ses_app, sent):
+    message_id, mail = sent
+    await publish(ses_app.http, mail.event("Delivery"))
+    await publish(ses_app.http, mail.event("Bounce", bounce=mail.bounce("Transient")))
+    assert await ses_app.status(message_id) == "delivered"

@@ -116,3 +116,30 @@ def test_any_mail_can_be_read_and_stored(edits):
     for start, length, inserted in edits:
         raw = raw[:start] + inserted + raw[start + length :]
     assert "\\u0000" not in letters.read(raw).model_dump_json()
+
+
+async def test_a_full_account_defers_mail_and_strangers_get_ten_recipients(app, smtp, receiving):
+    await app.restart(smtp_server={"max_inbound_megabytes": 1})
+    await smtp.deliver(letter("x" * 100_000), [f"{n}@shop.test" for n in range(12)])
+    assert (len(await received(app)), smtp.refusals) == (10, ["452 4.5.3 Too many recipients"] * 2)
+    assert await smtp.deliver(letter(), "a@shop.test") == "452 4.2.2 The mailbox is full."
+    assert (await smtp.deliver(letter(), "Postmaster")).startswith("250")
+
+
+async def test_a_domain_that_has_lost_its_dkim_record_still_receives(app, smtp, dns, receiving):
+    dns.records.clear()
+    for _ in range(5):
+        await app.advance(days=1)
+    assert not (await app.get("/v1/domains/shop.test"))["can_send"]
+    assert (await smtp.deliver(letter(), "a@shop.test")).startswith("250")
+
+
+async def test_backslashes_line_ends_and_long_lists_come_through(app, smtp, receiving):
+    to = [f"person{n}@customer.example.com" for n in range(90)]
+    headers = {"Subject": "=?utf-8?q?Log?= \\ud83d", "Content_Disposition": "attachment"}
+    await smtp.deliver(letter("a,b", To=", ".join(to), **headers), "a@shop.test")
+    [mail] = await received(app)
+    picked(mail, subject="Log \\ud83d", to=to)
+    assert (
+        await app.request("GET", f"/v1/{mail['attachments'][0]['s3_key']}")
+    ).content == b"a,b\r\n"

@@ -91,7 +91,7 @@ async def set_inbound(call: Call, body: InboundRequest) -> InboundSetting:
 
 @routes.get("/v1/inbound", Scope.READ)
 async def list_inbound_mail(call: Call, query: Paging) -> InboundPage:
-    found = await call.db.read(inbound.page, call.account_id, query.size(most=100), query.start)
+    found = await call.db.read(inbound.page, call.account_id, query.size(20, 100), query.start)
     return InboundPage(inbound=[_present(call, mail) for mail in found])
 
 

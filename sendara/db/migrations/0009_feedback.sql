@@ -56,11 +56,12 @@ CREATE TABLE inbound_mail (
     from_hash INTEGER,
     file_id INTEGER NOT NULL REFERENCES files,
     readable INTEGER NOT NULL,
+    size INTEGER NOT NULL,  -- of the mail and its letter
     subject TEXT NOT NULL,
     received_at INTEGER NOT NULL,
     letter TEXT NOT NULL  -- what was read from it, as JSON
 );
-CREATE INDEX inbound_mail_by_account ON inbound_mail (account_id, id);
+CREATE INDEX inbound_mail_by_account ON inbound_mail (account_id, id, size);
 CREATE INDEX inbound_mail_by_sender ON inbound_mail (from_hash);
 CREATE INDEX inbound_mail_by_file ON inbound_mail (file_id);
 CREATE INDEX inbound_mail_unreadable ON inbound_mail (id) WHERE readable = 0;

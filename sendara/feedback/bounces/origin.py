@@ -4,12 +4,16 @@ Only a mail system's words can make a bounce. People quote bounces, and an absen
 that an address no longer exists.
 """
 
+import re
+
 from sendara.feedback.bounces.causes import REPLY_CODE, STATUS
 from sendara.feedback.bounces.mime import Mail
 from sendara.feedback.bounces.text import phrases
 
-_DAEMON = phrases(r"mailer.?daemon|mail.?delivery|\bmail.?system\b|^<>$|\s<>$")
-_STAFF = phrases(r"post_?master|administrator")
+_DAEMON = phrases(r"mailer.?daemon|\bmail.?delivery|\bmail.?system\b|^<>$|\s<>$")
+_STAFF = phrases(r"post_?master|(?:^\W*|\b(?:system|e?-?mail) )administrator")
+_MAX_HEAD = 64_000
+_DOMAIN = re.compile(r"@[\w.-]++")
 _NO_REPLY = phrases(r"no.?reply|do.?not.?reply|^$")
 _NULL_PATH = phrases(r"^<? ?>?$|mailer.?daemon|postmaster")
 _REPLY_OR_FORWARD = phrases(
@@ -42,7 +46,7 @@ def is_failure_notice(mail: Mail, notice: str) -> bool:
         return True
     if "disposition-notification" in content_type or _AUTO_REPLY_SUBJECT.search(mail.subject):
         return False
-    sender = mail.headers["from"]
+    sender = _DOMAIN.sub("@", mail.headers["from"])
     if _DAEMON.search(sender):
         return True
     # A postmaster may be a person, and a machine may be an auto-responder: their words decide.
@@ -58,6 +62,17 @@ def is_failure_notice(mail: Mail, notice: str) -> bool:
     return bool(machine and (titled or (says_so and shows_proof)))
 
 
+def is_formal(mail: Mail) -> bool:
+    """Whether it has the fields of a report, which no person's mail program writes."""
+    names_complainant = b"x-hmxmroriginalrecipient" in mail.enclosed[:_MAX_HEAD].lower()
+    has_fields = mail.delivery_status.strip() or mail.feedback_report.strip()
+    return bool(has_fields or names_complainant or "x-failed-recipients" in mail.headers)
+
+
+def is_a_machines_path(envelope_sender: str) -> bool:
+    return bool(_NULL_PATH.search(envelope_sender))
+
+
 def is_automatic(mail: Mail) -> bool:
     headers = mail.headers
     return bool(
@@ -69,4 +84,4 @@ def is_automatic(mail: Mail) -> bool:
 
 
 def _has_null_path(mail: Mail) -> bool:
-    return "return-path" in mail.headers and bool(_NULL_PATH.search(mail.headers["return-path"]))
+    return "return-path" in mail.headers and is_a_machines_path(mail.headers["return-path"])

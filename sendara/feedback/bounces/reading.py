@@ -4,7 +4,7 @@ from sendara.feedback import parts
 from sendara.feedback.bounces import arf, dsn, mime, origin, prose, ses_mail
 from sendara.feedback.bounces.mime import Mail
 from sendara.feedback.bounces.report import Finding, Report, no_bounce
-from sendara.feedback.bounces.text import addresses_in
+from sendara.feedback.bounces.text import addresses_in, first_address
 from sendara.feedback.parts import Fields
 from sendara.logs import Log
 
@@ -31,12 +31,22 @@ def _unreadable(why: str) -> Report:
 def _read(mail: Mail) -> Report:
     if not mail.headers.are_of_a_mail:
         return _unreadable("not a mail message")
-    envelope_to = _delivered_to(mail)
+    envelope_to, outer = _delivered_to(mail), mail.headers
     mail = _unwrapped(mail)
     if findings := ses_mail.findings(mail.text):
-        return Report(tuple(findings), mail.text[:_MAX_ORIGINAL], envelope_to, readable=True)
-    findings = arf.findings(mail) or _failures(mail) or [_no_report(mail)]
-    return Report(tuple(findings), _original(mail), envelope_to, readable=True)
+        original, is_formal = mail.text[:_MAX_ORIGINAL], True
+    else:
+        findings = arf.findings(mail) or _failures(mail) or [_no_report(mail)]
+        original, is_formal = _original(mail), origin.is_formal(mail)
+    return Report(
+        tuple(findings),
+        original,
+        envelope_to,
+        readable=True,
+        is_formal=is_formal,
+        author=first_address(outer["from"]),
+        return_path=outer["return-path"],
+    )
 
 
 def _unwrapped(mail: Mail) -> Mail:

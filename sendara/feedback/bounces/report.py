@@ -32,6 +32,9 @@ class Report:
     original: str  # the returned headers and references, to search for our own ids
     envelope_to: tuple[str, ...]  # where the report itself was delivered
     readable: bool
+    is_formal: bool = False  # else the findings rest on prose, which a person may have written
+    author: str | None = None
+    return_path: str = ""
 
     @property
     def kind(self) -> Kind:

@@ -15,8 +15,15 @@ _NO_COMPLAINTS = ("not-spam", "auth-failure")
 def book(tx: Tx, event: Document) -> None:
     """Each of our requests has one recipient, so the message says whom it is about."""
     found = _news(event)
-    if found and (message_id := _message(tx, event["mail"])):
+    message_id = _message(tx, event["mail"]) if found else None
+    if found and message_id and not _is_absence_note(tx, message_id, found):
         news.book(tx, message_id, found)
+
+
+def _is_absence_note(tx: Tx, message_id: int, found: News) -> bool:
+    """SES reports one as a bounce that gives no reason, after the delivery."""
+    sql = "SELECT 1 FROM messages WHERE id = :id AND status = 'delivered'"
+    return found.detail == "Transient: General" and bool(tx.value(sql, id=message_id))
 
 
 def _message(tx: Tx, mail: Document) -> int | None:
@@ -62,7 +69,6 @@ def _bounce(bounce: Document) -> News:
     detail = words or f"{bounce['bounceType'].text}: {subtype}"
     if bounce["bounceType"].text == "Permanent":
         return news.hard_bounce(detail)
-    # An absence note can arrive as a general transient bounce, so that alone blames no mailbox.
     kind, blames_mailbox = bounces.judge(recipient["status"].text, words)
     blames_mailbox = blames_mailbox or kind is bounces.Kind.HARD or subtype == "MailboxFull"
     return news.bounce(bounces.Kind.SOFT, blames_mailbox, detail)
