@@ -21,6 +21,7 @@ async def finished(api, broadcast_id):
 async def test_the_banner_ends_with_steps_that_can_be_pasted(program):
     require((await run("sh", "-c", "command -v curl", cwd="/", env=program.env)).out, "no curl")
     await program.start()
+    await until(lambda: "inbox show" in program.log)  # the banner follows the first answers
     steps = [line for line in program.log.splitlines() if line.startswith("  ")]
     ran = await run("sh", "-ec", "\n".join(steps), cwd=program.folder, env=program.env)
     assert (ran.code, "It works." in ran.out) == (0, True), ran.err
