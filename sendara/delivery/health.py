@@ -16,6 +16,7 @@ from sendara.sending.outbox import Claim
 
 _STRIKES = 3
 _DEFERRALS_IN_A_ROW = 20
+_REFUSALS_IN_A_ROW = 5
 _FIRST_REST_WHILE_BROKEN = 5 * SECOND
 # Trying a dead port harms nobody, and password resets are waiting. A refused login waits longer.
 _LONGEST_REST_WHILE_UNREACHABLE = MINUTE
@@ -43,6 +44,7 @@ class Health:
         self._lost: set[int] = set()
         self._refused: defaultdict[int, set[int]] = defaultdict(set)  # by stream
         self._deferred = 0  # messages in a row, on their first try
+        self._refusals = 0  # since it last took a message
         self._suspects = Suspects()
 
     @property
@@ -94,6 +96,8 @@ class Health:
 
     def note(self, claim: Claim, result: Result) -> Result:
         """Returns the result as it counts for the message."""
+        if result.verdict is Verdict.REFUSED:
+            return self._note_refusal(claim, result)
         verdict = result.verdict
         record = self._suspects.note_trouble(claim, verdict) if verdict in _TROUBLE else None
         if record and self._is_its_own(verdict, record):
@@ -107,6 +111,18 @@ class Health:
         elif not self.is_resting:  # else it is news from a connection that was already under way
             self._react(claim, result)
         return result
+
+    def _note_refusal(self, claim: Claim, result: Result) -> Result:
+        """A relay that refuses everything, in whatever words, has a fault of the set-up."""
+        record = self._suspects.note_trouble(claim, result.verdict)
+        self._proven = True
+        self._refusals += 1
+        if record.progress or self._refusals <= _REFUSALS_IN_A_ROW:
+            return result
+        self._doubted_streams[claim.stream_id] = self._clock.now() + 2 * self._retries.delay(0)
+        self._refuse_sender(claim)
+        self.fault = result.detail
+        return result._replace(verdict=Verdict.SENDER_REFUSED)
 
     def _is_its_own(self, verdict: Verdict, record: Record) -> bool:
         if verdict is Verdict.THROTTLED:  # a relay that is at its limit hits some messages twice
@@ -180,7 +196,7 @@ class Health:
     def _recover(self, claim: Claim) -> None:
         stream_id = claim.stream_id
         self._suspects.note_answer(claim)
-        self._deferred = 0
+        self._deferred = self._refusals = 0
         self._proven = True
         self._regained += 1
         self._pace.note_taken(self._clock.now())

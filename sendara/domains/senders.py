@@ -33,6 +33,12 @@ def is_verified(tx: Tx, account: Account, sender: str) -> bool:
     return _is_trusted(tx, domain) or _from_name(tx, account.id, domain) is not None
 
 
+def is_in_use(tx: Tx, domain: str) -> bool:
+    """Whether live mail has been sent from it."""
+    sql = "SELECT 1 FROM streams WHERE sender_domain = :domain AND test_mode = 0 AND sent > 0"
+    return bool(domain and tx.one(f"{sql} LIMIT 1", domain=domain))
+
+
 def with_default_name(tx: Tx, account_id: int, sender: str) -> str:
     mailbox = parse_mailbox(sender)
     name = None if mailbox.name else _from_name(tx, account_id, mailbox.domain)

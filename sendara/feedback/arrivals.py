@@ -9,7 +9,7 @@ from sendara.addresses import Mailbox, wire_form
 from sendara.config import Settings
 from sendara.db import Tx
 from sendara.delivery import return_paths
-from sendara.domains import domains
+from sendara.domains import domains, senders
 from sendara.errors import Code, SendaraError
 from sendara.feedback import bounces, inbound, letters, returned
 from sendara.feedback.bounces import Report
@@ -31,11 +31,10 @@ def read(envelope_sender: str, raw: bytes) -> Arrival:
     return Arrival(raw, replace(bounces.read(raw), return_path=envelope_sender), letters.read(raw))
 
 
-def check_recipient(tx: Tx, settings: Settings, address: str) -> None:
-    if not _is_for_reports(tx, settings, address):
-        stored = inbound.stored_bytes(tx, _receiver(tx, address))
-        if 0 < settings.smtp_server.max_inbound_megabytes * 2**20 <= stored:
-            raise SendaraError(Code.TRY_AGAIN, "The mailbox is full.")
+def check_recipient(tx: Tx, settings: Settings, sender: str, address: str) -> None:
+    is_for_reports = _is_for_reports(tx, settings, sender, address)
+    if not is_for_reports and _is_full(tx, settings, _receiver(tx, address)):
+        raise SendaraError(Code.TRY_AGAIN, "The mailbox is full.")
 
 
 def take(tx: Tx, settings: Settings, recipients: Sequence[str], arrival: Arrival) -> None:
@@ -43,7 +42,7 @@ def take(tx: Tx, settings: Settings, recipients: Sequence[str], arrival: Arrival
     by_account = defaultdict(list)
     for address in dict.fromkeys(recipients):
         outcome = returned.act_on(tx, arrival.report, address)
-        is_for_reports = _is_for_reports(tx, settings, address)
+        is_for_reports = _is_for_reports(tx, settings, arrival.report.return_path, address)
         if is_for_reports or outcome is Outcome.RECORDED:
             returned.count(tx, outcome)
         if outcome is Outcome.RECORDED and arrival.report.is_formal:
@@ -57,12 +56,24 @@ def take(tx: Tx, settings: Settings, recipients: Sequence[str], arrival: Arrival
         inbound.store(tx, account_id, addresses, arrival.letter, arrival.raw)
 
 
-def _is_for_reports(tx: Tx, settings: Settings, address: str) -> bool:
+def _is_for_reports(tx: Tx, settings: Settings, sender: str, address: str) -> bool:
     """A return path's bare address is for feedback loops, which write to a registered one."""
     address = wire_form(address).lower()
     if return_paths.message_in(address, tx.keyring.ids):
         address = return_paths.base_of(address)
-    return address in (POSTMASTER, *(relay.return_path for relay in settings.relays))
+    if address in (POSTMASTER, *(relay.return_path for relay in settings.relays)):
+        return True
+    # A domain that we send for takes bounces and postmaster's mail, also where it takes no other.
+    local_part, _, domain = address.rpartition("@")
+    if local_part != POSTMASTER and sender.strip("<>"):
+        return False
+    is_ours = domain == settings.mail_host.lower() or senders.is_in_use(tx, domain)
+    return is_ours and domains.receiver(tx, domain) is None
+
+
+def _is_full(tx: Tx, settings: Settings, account_id: int) -> bool:
+    most = settings.smtp_server.max_inbound_megabytes * 2**20
+    return 0 < most <= inbound.stored_bytes(tx, account_id)
 
 
 def _receiver(tx: Tx, address: str) -> int:

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -18,7 +18,7 @@ from sendara.content.template import TemplateError
 from sendara.db import Tx, to_json
 from sendara.domains import senders
 from sendara.errors import Code, SendaraError, invalid
-from sendara.sending import idempotency, pipeline, streams
+from sendara.sending import idempotency, messages, pipeline, streams
 from sendara.sending.idempotency import Receipt
 from sendara.sending.pipeline import Draft, Mailing
 from sendara.sending.status import Reason
@@ -40,6 +40,7 @@ _REFUSALS = {
         Code.RECIPIENT_SUPPRESSED,
         "destination.email: has unsubscribed from marketing mail",
     ),
+    Reason.INACTIVE: (Code.RECIPIENT_SUPPRESSED, "destination.email: is an inactive contact"),
     Reason.SPEND_CAP_EXCEEDED: (Code.SPEND_CAP_EXCEEDED, "This month's spend cap is reached."),
 }
 
@@ -88,6 +89,29 @@ def send(tx: Tx, caller: Caller, request: Send) -> Receipt:
     ids = [message_id for message_id, _ in admissions if message_id]
     _remember(tx, caller, request, mailing, ids)
     return idempotency.receipt(tx, request.idempotency_key, ids, mailing.scheduled_at, tx.now)
+
+
+def send_once(tx: Tx, caller: Caller, request: Send) -> int:
+    """Leaves out those who have had mail with this fingerprint. Returns a message's id."""
+    if not request.fingerprint:
+        return send(tx, caller, request).message_id
+    prefix = f"smtp:{request.fingerprint.hex()}:"
+    known = {
+        address: messages.id_for_key(tx, caller, f"{prefix}{tx.keyring.hash_address(address)}")
+        for address in (request.recipient, *request.bcc)
+    }
+    fresh = [address for address, message_id in known.items() if message_id is None]
+    if not fresh:
+        return known[request.recipient] or 0
+    receipt = send(tx, caller, replace(request, recipient=fresh[0], bcc=fresh[1:]))
+    tx.run(
+        """UPDATE send_requests SET idempotency_key =
+               :prefix || (SELECT address_hash FROM messages WHERE id = send_requests.message_id)
+           WHERE message_id IN :ids""",
+        prefix=prefix,
+        ids=[receipt.message_id, *receipt.copy_ids],
+    )
+    return receipt.message_id
 
 
 def check_unsuppressed(tx: Tx, caller: Caller, recipient: str) -> None:
@@ -201,8 +225,7 @@ def _remember(tx: Tx, caller: Caller, request: Send, mailing: Mailing, ids: list
     rows = [(ids[0], request.idempotency_key, request.fingerprint, *shared.values())]
     rows += [(copy_id, None, b"", *shared.values()) for copy_id in ids[1:]]
     tx.insert_many("send_requests", ("message_id", "idempotency_key", "fingerprint", *shared), rows)
-    if ids[1:]:
-        tx.run("UPDATE messages SET copy_of = :main WHERE id IN :ids", main=ids[0], ids=ids[1:])
+    pipeline.mark_copies(tx, ids[0], ids[1:])
 
 
 def _default_sender(tx: Tx, caller: Caller) -> str:

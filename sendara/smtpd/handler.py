@@ -46,7 +46,7 @@ class Handler:
         auth.require_scope(key, [Scope.SEND])
         return key.caller
 
-    async def check_recipient(self, secret: str | None, text: str) -> str:
+    async def check_recipient(self, secret: str | None, sender: str, text: str) -> str:
         if secret is None and text.lower() == arrivals.POSTMASTER:
             return text
         try:
@@ -54,7 +54,7 @@ class Handler:
         except ValueError as error:
             raise SendaraError(Code.RECIPIENT_UNDELIVERABLE, f"Recipient: {error}") from None
         if secret is None:
-            await self._db.read(arrivals.check_recipient, self._settings, address)
+            await self._db.read(arrivals.check_recipient, self._settings, sender, address)
         else:
             await self._db.read(singles.check_unsuppressed, await self.caller(secret), address)
         return address
@@ -72,8 +72,8 @@ class Handler:
         self._services.request_limiter.take(caller.account_id, {})
         async with self._parsers:
             send = await asyncio.to_thread(submission.to_send, data, recipients)
-        receipt = await self._db.write(singles.send, caller, send)
-        return f"Queued as {self._db.keyring.ids.encode(Kind.MESSAGE, receipt.message_id)}"
+        message_id = await self._db.write(singles.send_once, caller, send)
+        return f"Queued as {self._db.keyring.ids.encode(Kind.MESSAGE, message_id)}"
 
 
 def refusal(error: SendaraError, *, at_login: bool = False) -> str:

@@ -77,7 +77,10 @@ class Session(SMTP):
         ):
             return "452 4.5.3 Too many recipients"
         try:
-            envelope.rcpt_tos.append(await self._handler.check_recipient(self._secret, text))
+            sender = envelope.mail_from or ""
+            envelope.rcpt_tos.append(
+                await self._handler.check_recipient(self._secret, sender, text)
+            )
         except SendaraError as error:
             return refusal(error)
         return "250 2.1.5 OK"

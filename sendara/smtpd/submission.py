@@ -42,16 +42,15 @@ def to_send(data: bytes, recipients: Sequence[str]) -> Send:
     except (ValueError, RecursionError) as error:
         raise invalid("The mail", f"cannot be encoded for sending: {error}") from None
     subject = one_line(parts.decode_words(values.get("subject", "")))[:_MAX_SUBJECT]
-    # A client that missed our 250 sends the same bytes again. Without a Message-ID, the same bytes
-    # may well be a new mail.
-    digest = blake2b(" ".join(recipients).encode() + b"\n" + data, digest_size=16)
     return Send(
         recipient=recipients[0],
         bcc=recipients[1:],
         body=Body(language=Language.VERBATIM, subject=subject),
         sender=format_mailbox(author),
         raw=raw,
-        idempotency_key=f"smtp:{digest.hexdigest()}" if "message-id" in values else None,
+        # A client that missed our 250 sends the same bytes again. Without a Message-ID, the same
+        # bytes may well be a new mail.
+        fingerprint=blake2b(data, digest_size=16).digest() if "message-id" in values else b"",
     )
 
 

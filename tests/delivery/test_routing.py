@@ -171,3 +171,24 @@ async def test_a_relay_that_falls_silent_holds_up_only_what_it_has_in_hand(app, 
     app.clock.advance(seconds=10)
     await until(lambda: len(spare.received) == 393)
     assert "answered nothing" in (await app.relay()).fault
+
+
+async def test_a_relay_that_refuses_everything_gives_way_to_the_standby(app, relay, spare, use):
+    await use({"connections": 1}, priority=2)
+    relay.always("RCPT", "554 5.7.1 Not today")
+    broadcast_id = await app.broadcast(addresses(100))
+    for _ in range(5):
+        await app.advance(seconds=40)
+    assert (len(spare.received), (await app.report(broadcast_id))["failed_count"]) == (95, 5)
+    assert (await app.relay()).fault == "554 5.7.1 Not today"
+
+
+async def test_a_lone_relay_that_refuses_everything_holds_the_mail_until_it_is_mended(app, relay):
+    await app.restart(relay={"connections": 1})
+    relay.always("RCPT", "554 5.7.1 Not today")
+    await app.broadcast(addresses(100))
+    await app.advance(minutes=5)
+    relay.behave()
+    for _ in range(3):
+        await app.advance(hours=1)
+    assert len(relay.received) == 95

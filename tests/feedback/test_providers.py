@@ -95,6 +95,20 @@ async def test_mailguns_events(app, relay, data, expected, tied_by):
     assert await outcome(app, message_id) == expected
 
 
+@pytest.mark.parametrize(
+    "words", ["554 Message rejected as spam", "552 Mailbox full", "550 Your IP is listed, blocked"]
+)
+async def test_what_mailgun_calls_a_bounce_suppresses_nobody_for_another_cause(app, relay, words):
+    message_id, _ = await send_by(app, relay, "mailgun")
+    failure = {"event": "failed", "severity": "permanent", "reason": "bounce"}
+    data = failure | {
+        "delivery-status": {"message": words},
+        "user-variables": {"sendara_id": message_id},
+    }
+    await app.http.post(MAILGUN, json=mailgun(app, data))
+    assert (await app.status(message_id), await app.blocked()) == ("bounced", set())
+
+
 async def test_mailgun_needs_a_fresh_signature(app, relay):
     message_id, _ = await send_by(app, relay, "mailgun")
     data = {"event": "complained", "user-variables": {"sendara_id": message_id}}

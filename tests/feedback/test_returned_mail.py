@@ -6,6 +6,7 @@ from sendara.feedback import returned
 from tests.support import reports
 from tests.support.api import event_types, picked
 from tests.support.relay import DROP
+from tests.support.smtp import letter
 
 BOUNCES = "bounce@back.acme.test"
 
@@ -122,3 +123,15 @@ async def test_a_mail_systems_prose_counts_and_is_kept(app, relay, smtp):
     raw = reports.reply(mail, text, From="MAILER-DAEMON@example.com")
     await smtp.deliver(raw.replace(b"Re: Hello", b"failure notice"), mail.sender)
     assert (len(await app.blocked()), len(await app.db.read(returned.newest, 9))) == (1, 1)
+
+
+async def test_a_sending_domain_takes_its_bounces_without_a_return_path_or_inbound(
+    app, relay, smtp
+):
+    await app.restart(relay={"return_path": ""})
+    message_id, mail = await send(app, relay)
+    assert (await smtp.deliver(reports.bounce(mail), mail.sender)).startswith("250")
+    assert await app.status(message_id) == "bounced"
+    for address, reply in (("postmaster@acme.test", "250"), (mail.sender, "550")):
+        assert (await smtp.deliver(letter(), address, sender="ann@example.com")).startswith(reply)
+    assert (await smtp.deliver(letter(), "postmaster@elsewhere.test")).startswith("550")

@@ -74,6 +74,17 @@ async def test_a_client_that_missed_the_250_can_send_the_same_mail_again(app, re
     assert len(relay.received) == 4
 
 
+async def test_a_retry_with_other_recipients_reaches_only_the_new_ones(app, relay, smtp):
+    data = letter(Message_ID="<1@app.test>")
+    relay.always("RCPT", "550 5.1.1 No such user", address="dead@example.com")
+    await smtp.submit(data, ["dead@example.com", "ada@example.com", "bob@example.com"])
+    await app.settle()
+    await smtp.submit(data, ["bob@example.com", "dead@example.com", "ada@example.com"])
+    await smtp.submit(data, ["ada@example.com", "cy@example.com"])
+    await app.settle()
+    assert sorted(relay.delivered_to) == ["ada@example.com", "bob@example.com", "cy@example.com"]
+
+
 async def test_a_mail_that_keeps_its_own_message_id_is_still_tied_to_its_bounce(
     app, relay, smtp, dns
 ):

@@ -24,6 +24,10 @@ def _phrases(*patterns: str) -> re.Pattern[str]:
 _ENHANCED_CODE = re.compile(r"(?<![\d.])[45]\.(\d{1,3}\.\d{1,3})(?!\.?\d)")
 _OUR_QUOTA = _phrases(r"daily (\w+ ){0,3}(quota|limit)", r"sending (quota|limit)")
 OUR_ACCOUNT = _phrases(
+    r"your account (is |has been )(paused|suspended|disabled|locked)",
+    "client host.{0,60} (rejected|blocked)",
+    "credits exceeded",
+    "invalid credentials",
     r"sending (is |has been )?(paused|suspended|disabled)",
     "not authorized to perform",
     "configuration set.{0,80} does not exist",

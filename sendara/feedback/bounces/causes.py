@@ -28,6 +28,14 @@ def judge(status: str, text: str) -> tuple[Kind, bool]:
     return _judge(status, text, prose="")
 
 
+def spares_address(status: str, text: str) -> bool:
+    """Whether the words give a cause that is no sign of a dead address."""
+    text = _without_names(text)
+    subjects = {code[2:] for code in _failure_codes(f"{status} {text}")}
+    is_full = "2.2" in subjects or wording.FULL.search(text)
+    return bool(is_full or _is_about_our_mail(subjects, _REPEATED_CODE.sub(" ", text)))
+
+
 def failure(recipient: str | None, status: str, words: str, prose: str = "") -> Finding:
     """`prose` is what the reporter says beside the words. It can only speak against HARD."""
     kind, blames_mailbox = _judge(status, words, prose)

@@ -19,7 +19,6 @@ from sendara.sending.status import EventType
 _OLDEST = DAY
 # Its other reasons for a permanent failure include spam filters, and mail that it gave up on.
 _DEAD_ADDRESS = ("bounce", "suppress-bounce")
-_ANOTHER_CAUSE = re.compile(r"\b[45]\.(7\.\d|2\.2|1\.[78])")
 
 
 async def receive(db: Database, relays: Sequence[RelaySettings], raw: bytes, now: Instant) -> None:
@@ -55,7 +54,7 @@ def _news(event: Document) -> News | None:
         case "failed", "temporary":
             return News(EventType.DEFERRED, None, detail)
         case "failed", _:
-            if event["reason"].text in _DEAD_ADDRESS and not _ANOTHER_CAUSE.search(detail):
+            if event["reason"].text in _DEAD_ADDRESS and not bounces.spares_address(code, detail):
                 return news.hard_bounce(detail)
             return news.bounce(*bounces.judge(code, detail), detail)
     return None
