@@ -15,12 +15,19 @@ analysis = Analysis(
     pathex=[str(root), str(root / "cli")],
     datas=resources,
     # These are imported by name at run time, where the analysis cannot see it.
-    hiddenimports=["tzdata", *collect_submodules("uvloop"), *collect_submodules("rich._unicode_data")],
+    hiddenimports=[
+        "tzdata",
+        *collect_submodules("uvloop"),
+        *collect_submodules("rich._unicode_data"),
+        *collect_submodules("phonenumbers.data"),
+    ],
     # Development tools that libraries import only if they happen to be installed.
     excludes=["boto3", "hypothesis", "mypy", "pydantic.mypy", "pytest", "setuptools", "tkinter"],
 )
 # Of botocore only the signer and the credentials are used, and none of its 29 MB of service data.
-analysis.datas = [entry for entry in analysis.datas if not entry[0].startswith("botocore/data/")]
+# python-liquid imports Babel, whose 30 MB of locales serve only filters that we do not offer.
+unused = ("botocore/data/", "babel/locale-data/")
+analysis.datas = [entry for entry in analysis.datas if not entry[0].startswith(unused)]
 
 EXE(
     PYZ(analysis.pure),

@@ -12,7 +12,7 @@ from hashlib import blake2b
 
 _MAX_ADDRESS = 254
 _MAX_LOCAL_PART = 64
-_MAX_NAME = 200
+_MAX_NAME = 255
 
 _ATOM = r"[A-Za-z0-9!#$%&'*+/=?^_`{|}~-]+"
 _LABEL = r"[A-Za-z0-9](?:[A-Za-z0-9-]{0,61}[A-Za-z0-9])?"
@@ -75,6 +75,17 @@ def check_phone(text: str) -> str:
     if not _PHONE.fullmatch(text):
         raise ValueError("must be a phone number with its country code, such as +14155550123")
     return text
+
+
+def phone_region(number: str) -> str | None:
+    """Its country's ISO code. A number under +1 that is not known counts as the US's."""
+    import phonenumbers
+
+    try:
+        region = phonenumbers.region_code_for_number(phonenumbers.parse(number))
+    except phonenumbers.NumberParseException:
+        region = None
+    return region or ("US" if number.startswith("+1") else None)
 
 
 def check_recipient(channel: Channel, text: str) -> str:

@@ -77,6 +77,10 @@ def format_time(instant: Instant) -> str:
     return to_datetime(instant).isoformat(timespec=precision).replace("+00:00", "Z")
 
 
+def format_seconds(instant: Instant) -> str:
+    return format_time(instant - instant % SECOND)
+
+
 def parse_time(text: str) -> Instant:
     try:
         moment = datetime.fromisoformat(text.upper())

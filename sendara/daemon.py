@@ -6,28 +6,27 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import partial
 
-from sendara.accounts import accounts, usage
-from sendara.accounts.accounts import Profile
-from sendara.api import public, reference, v1
-from sendara.audience import lists, signals
-from sendara.automations import automations, engine
+from sendara.api import reference
+from sendara.audience import contact_events, lists, products, signals
+from sendara.automations import automations, chores, engine
 from sendara.broadcasts import broadcasts, guard, progress
 from sendara.clock import SECOND, Clock
 from sendara.config import Settings
-from sendara.db import Database, Tx
+from sendara.db import Database
 from sendara.db.lock import sole_daemon
 from sendara.delivery.composer import Composer
 from sendara.delivery.dkim import Signers
 from sendara.delivery.outlets import Outlet, open_outlets
 from sendara.delivery.sender import Sender
 from sendara.delivery.stamping import Stamper
-from sendara.domains import domains, senders
+from sendara.domains import domains
 from sendara.feedback import tracking
 from sendara.feedback.mailbox import Mailbox
 from sendara.forms import signups
 from sendara.logs import Log
+from sendara.operations import setup
 from sendara.scheduler import Scheduler
-from sendara.sending import handover, outbox, schedule, soft_bounces, streams
+from sendara.sending import handover, outbox, schedule, streams
 from sendara.smtpd.listener import Listener
 from sendara.web import app
 from sendara.web.server import HttpServer, listen
@@ -37,7 +36,7 @@ from sendara.webhooks.poster import Poster
 
 log = Log(__name__)
 
-SURFACES = (v1.SURFACE, public.SURFACE, reference.SURFACE)
+SURFACES = (*reference.DESCRIBED, reference.SURFACE)
 
 _PATIENCE_SECONDS = 8
 
@@ -84,7 +83,7 @@ class Daemon:
         composer, signers = Composer(db, clock, self._services.links), Signers(db)
         teams: defaultdict[str, list[Sender]] = defaultdict(list)
         for outlet in outlets:
-            name, topic = outlet.relay.name, outbox.topic(test_mode=outlet.claimant.test_mode)
+            name, topic = outlet.relay.name, outlet.claimant.topic
             compose = Stamper(outlet.relay, composer, signers, db.keyring.ids).compose
             wake = partial(self.scheduler.wake, topic)
             sender = Sender(outlet, settings.delivery, db, clock, compose, wake)
@@ -103,6 +102,14 @@ class Daemon:
         add(streams.TROUBLED, partial(write, guard.watch, settings.broadcasts))
         add(domains.DUE, self._services.verifier.check_due)
         add(automations.CHANGED, partial(write, engine.advance), signals.PENDING)
+        add(
+            "automations' chores",
+            partial(write, chores.advance),
+            automations.CHANGED,
+            lists.CHANGED,
+        )
+        add(products.RESTOCKED, partial(write, products.announce))
+        add("old contact events", partial(write, contact_events.prune))
         add(automations.DELETED, partial(write, automations.sweep))
         add(lists.DELETED, partial(write, lists.sweep))
         add(subscriptions.DUE, self._poster.work)
@@ -118,7 +125,7 @@ async def prepared(settings: Settings, clock: Clock) -> AsyncIterator[Daemon]:
     """A daemon that has the data to itself, with its loops not yet started."""
     with sole_daemon(settings.database_path):
         async with Database.open(settings.database_path, clock) as db:
-            await db.write(_apply_settings, settings)
+            await db.write(setup.apply, settings)
             await _recover(db)
             services = Services.build(settings, db, clock)
             yield Daemon(services, await open_outlets(settings, db, services.outbound, clock))
@@ -135,13 +142,6 @@ async def serve(settings: Settings, clock: Clock) -> AsyncIterator[Daemon]:
             yield daemon
         finally:
             await asyncio.gather(server.stop(), daemon.stop())
-
-
-def _apply_settings(tx: Tx, settings: Settings) -> None:
-    accounts.update(tx, accounts.DEFAULT, Profile.from_settings(settings.sender))
-    senders.trust(tx, settings.sender.trusted_domains, any_domain=not settings.relays)
-    soft_bounces.set_rule(tx, settings.bounces)
-    usage.set_price(tx, settings.billing.price_micros)
 
 
 async def _recover(db: Database) -> None:

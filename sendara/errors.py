@@ -1,6 +1,10 @@
 """Errors that a user can act on. Each carries a code, which every API puts in its own envelope."""
 
+from collections.abc import Sequence
 from enum import StrEnum
+from typing import NamedTuple
+
+_MOST_FAULTS = 200
 
 
 class Code(StrEnum):
@@ -22,6 +26,7 @@ class Code(StrEnum):
     DUPLICATE_MEMBER = "duplicate_member"
     DUPLICATE_DOMAIN = "duplicate_domain"
     INVALID_STATE = "invalid_state"
+    NO_BACKFILL = "existing_contacts_not_applicable"
     PAYLOAD_TOO_LARGE = "payload_too_large"
     FROM_NOT_VERIFIED = "from_not_verified"
     RATE_LIMIT_EXCEEDED = "rate_limit_exceeded"
@@ -44,12 +49,31 @@ class SendaraError(Exception):
         self.message = message
 
 
+class Fault(NamedTuple):
+    path: str
+    problem: str
+    kind: str = ""
+
+    def __str__(self) -> str:
+        # A check of the whole body names the field itself.
+        is_whole = (self.path, self.kind) == ("body", "value_error")
+        return self.problem if is_whole else f"{self.path}: {self.problem}"
+
+
+class FaultsError(SendaraError):
+    """Everything that is wrong with a request. Its message is the first."""
+
+    def __init__(self, faults: Sequence[Fault], code: Code = Code.INVALID_REQUEST) -> None:
+        self.faults = list(dict.fromkeys(faults))[:_MOST_FAULTS]
+        super().__init__(code, str(self.faults[0]))
+
+
 class SetupError(Exception):
     """The settings or the data folder do not let the program start."""
 
 
 def invalid(field: str, problem: str) -> SendaraError:
-    return SendaraError(Code.INVALID_REQUEST, f"{field}: {problem}")
+    return FaultsError([Fault(field, problem)])
 
 
 def not_found(thing: str) -> SendaraError:

@@ -4,8 +4,7 @@ import re
 from enum import StrEnum
 from hashlib import blake2b
 
-_DIGITS = re.compile(r"[0-9a-f]{32}")
-_HALF = 64
+_DIGITS = re.compile(r"[0-9a-f]+")
 _ROUNDS = (b"0", b"1", b"2", b"3")
 
 
@@ -17,6 +16,7 @@ class Kind(StrEnum):
     AUTOMATION = "auto"
     BROADCAST = "bc"
     CONTACT = "ct"
+    CONTENT = "content"
     DELIVERY = "whd"
     DOMAIN = "dom"
     EVENT = "ev"
@@ -28,6 +28,9 @@ class Kind(StrEnum):
     MESSAGE = "msg"
     RETURN_PATH = "rp"
     RETURNED_MAIL = "ret"
+    RUN = "run"
+    SHORT_LINK = "short"
+    STEP = "step"
     TEMPLATE = "tmpl"
     TEST_RECIPIENT = "tr"
     WEBHOOK = "wh"
@@ -37,33 +40,57 @@ class Kind(StrEnum):
         return self.name.lower().replace("_", " ")
 
 
-class Ids:
-    """A Feistel network over the row number and as many zero bits, which expose a made-up id."""
+class _Permutation:
+    """A Feistel network over the row number and some zero bits, which expose a made-up id."""
 
-    def __init__(self, key: bytes) -> None:
+    def __init__(self, key: bytes, digits: int, number_bits: int) -> None:
+        self._digits = digits
+        self._half = digits * 2
+        self._number_bits = number_bits
         self._hashes = {
-            kind: blake2b(key=key, person=kind.encode(), digest_size=_HALF // 8) for kind in Kind
+            kind: blake2b(key=key, person=kind.encode(), digest_size=digits // 4) for kind in Kind
         }
 
     def encode(self, kind: Kind, number: int) -> str:
-        left, right = 0, number
+        left, right = divmod(number, 1 << self._half)
         for label in _ROUNDS:
             left, right = right, left ^ self._mix(kind, label, right)
-        return f"{kind}_{left:016x}{right:016x}"
+        return f"{left << self._half | right:0{self._digits}x}"
+
+    def decode(self, kind: Kind, digits: str) -> int | None:
+        if len(digits) != self._digits or not _DIGITS.fullmatch(digits):
+            return None
+        left, right = divmod(int(digits, 16), 1 << self._half)
+        for label in reversed(_ROUNDS):
+            left, right = right ^ self._mix(kind, label, left), left
+        number = left << self._half | right
+        return None if number >> self._number_bits else number
+
+    def _mix(self, kind: Kind, label: bytes, half: int) -> int:
+        state = self._hashes[kind].copy()
+        state.update(label + half.to_bytes(self._half // 8))
+        return int.from_bytes(state.digest())
+
+
+class Ids:
+    """Each id has two forms: with its prefix, and as 24 bare hex digits."""
+
+    def __init__(self, key: bytes) -> None:
+        self._long = _Permutation(key, digits=32, number_bits=64)
+        self._short = _Permutation(key, digits=24, number_bits=53)
+
+    def encode(self, kind: Kind, number: int) -> str:
+        return f"{kind}_{self._long.encode(kind, number)}"
 
     def encode_optional(self, kind: Kind, number: int | None) -> str | None:
         return self.encode(kind, number) if number else None
 
     def decode(self, kind: Kind, text: str) -> int | None:
         prefix, _, digits = text.partition("_")
-        if prefix != kind or not _DIGITS.fullmatch(digits):
-            return None
-        left, right = divmod(int(digits, 16), 1 << _HALF)
-        for label in reversed(_ROUNDS):
-            left, right = right ^ self._mix(kind, label, left), left
-        return right if left == 0 else None
+        return self._long.decode(kind, digits) if prefix == kind else None
 
-    def _mix(self, kind: Kind, label: bytes, half: int) -> int:
-        state = self._hashes[kind].copy()
-        state.update(label + half.to_bytes(_HALF // 8))
-        return int.from_bytes(state.digest())
+    def hex(self, kind: Kind, number: int) -> str:
+        return self._short.encode(kind, number)
+
+    def from_hex(self, kind: Kind, text: str) -> int | None:
+        return self._short.decode(kind, text.lower())

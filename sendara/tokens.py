@@ -27,6 +27,9 @@ class Purpose(IntEnum):
     WEB_VERSION = 4
     CONFIRM_SIGNUP = 5
     VERIFY_RECIPIENT = 6
+    PUSH_SIGNUP = 7
+    PUSH_REPORT = 8
+    CURSOR = 9
 
 
 @dataclass(frozen=True, slots=True)

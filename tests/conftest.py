@@ -11,10 +11,13 @@ from tests.support.aws import Aws  # noqa: E402
 from tests.support.clock import ManualClock  # noqa: E402
 from tests.support.dns import NameServer  # noqa: E402
 from tests.support.instance import Instance, usual_settings  # noqa: E402
+from tests.support.omnisend import Shop  # noqa: E402
 from tests.support.process import ROOT, Program  # noqa: E402
+from tests.support.push import PushService  # noqa: E402
 from tests.support.receiver import Receiver  # noqa: E402
 from tests.support.relay import Relay  # noqa: E402
 from tests.support.smtp import SmtpClient  # noqa: E402
+from tests.support.twilio import Twilio  # noqa: E402
 from tests.support.waiting import require  # noqa: E402
 
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
@@ -56,6 +59,27 @@ async def ses_app(app, aws):
     await app.settle()
     yield app
     aws.behave()
+
+
+@pytest.fixture
+async def shop(app):
+    """A client of the Omnisend API, with a template."""
+    return await Shop.open(app)
+
+
+@pytest.fixture
+async def twilio(app):
+    """A fake of Twilio, which the daemon is set up for."""
+    async with Twilio() as twilio:
+        await app.restart(sms=twilio.settings)
+        yield twilio
+
+
+@pytest.fixture
+async def push_service(app):
+    async with PushService(app.clock) as service:
+        await app.restart(push={"contact": "mailto:ops@acme.test"})
+        yield service
 
 
 @pytest.fixture

@@ -1,24 +1,27 @@
 """What the commands share: their settings, their database and their common options."""
 
 import asyncio
+import json
 import os
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
 import click
+from pydantic_core import from_json
 
-from sendara import config
+from sendara import config, faults
 from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
 from sendara.clock import Clock
 from sendara.config import Settings
 from sendara.db import Database, Tx
-from sendara.errors import SetupError
+from sendara.errors import Code, SendaraError, SetupError
 
 T = TypeVar("T")
 
 _CONFIG = "sendara.config"
+_DEEPEST = 64
 
 
 def _remember_config(context: click.Context, _: click.Parameter, path: Path | None) -> None:
@@ -77,23 +80,45 @@ def load_settings() -> Settings:
 
 def write(function: Callable[[Tx], T], *, announce: bool = False) -> T:
     """`announce` names the database, since a change made in the wrong folder has no effect."""
-    path = load_settings().database_path
     if announce:
+        path = load_settings().database_path
         click.echo(f"Database: {path}{'' if path.exists() else ' (new)'}", err=True)
-    return asyncio.run(_run(path, function, writing=True))
+    return run(lambda db: db.write(function), may_create=True)
 
 
 def read(function: Callable[[Tx], T]) -> T:
-    path = load_settings().database_path
-    if not path.exists():
+    return run(lambda db: db.read(function))
+
+
+def run(work: Callable[[Database], Awaitable[T]], *, may_create: bool = False) -> T:
+    settings = load_settings()
+    path = settings.database_path
+    is_new = not path.exists()
+    if is_new and not may_create:
         raise SetupError(f"There is no database at {path}. Is this the right folder or --config?")
-    return asyncio.run(_run(path, function, writing=False))
+
+    async def with_database() -> T:
+        async with Database.open(path, Clock()) as db:
+            if is_new:  # else the settings hold with which the daemon last started
+                from sendara.operations import setup
+
+                await db.write(setup.apply, settings)
+            return await work(db)
+
+    return asyncio.run(with_database())
 
 
 def caller(tx: Tx, account: str) -> Caller:
     return Caller(accounts.named(tx, account).id)
 
 
-async def _run(path: Path, function: Callable[[Tx], T], *, writing: bool) -> T:
-    async with Database.open(path, Clock()) as db:
-        return await (db.write(function) if writing else db.read(function))
+def read_json(name: str) -> Any:
+    """A file's, or with "-" standard input's. Editors and shells also save it as UTF-16."""
+    with click.open_file(name, "rb") as file:
+        raw = file.read()
+    try:
+        data = from_json(raw.decode(json.detect_encoding(raw)), allow_inf_nan=False)
+        faults.check_storable(data, deepest=_DEEPEST)
+    except (ValueError, SendaraError) as error:
+        raise SendaraError(Code.INVALID_REQUEST, f"{name} is not valid JSON: {error}") from None
+    return data

@@ -6,7 +6,7 @@ import click
 
 from sendara.accounts import accounts, keys
 from sendara.accounts.caller import Caller
-from sendara.accounts.keys import Scope
+from sendara.accounts.keys import Permission, Scope
 from sendara.clock import format_time
 from sendara.db import Tx
 from sendara.errors import not_found
@@ -25,20 +25,28 @@ def keys_group() -> None:
 @click.option(
     "--scope",
     type=click.Choice([scope.value for scope in Scope]),
-    default=Scope.SEND.value,
-    show_default=True,
-    help="What the key may do; admin may do everything.",
+    help="What the key may do; admin may do everything. The default is send.",
+)
+@click.option(
+    "--permission",
+    "permissions",
+    type=click.Choice([permission.value for permission in Permission]),
+    multiple=True,
+    help="A part of the Sequences API. Without --scope, the key may do only these.",
 )
 @click.option("--test", is_flag=True, help="Make a test key, whose mail is only simulated.")
 @click.option("--name", default="", callback=checked_by(context.unicode_text), help="A label.")
 @account_option
 @config_option
-def create(scope: str, test: bool, name: str, account: str) -> None:
+def create(
+    scope: str | None, permissions: tuple[str, ...], test: bool, name: str, account: str
+) -> None:
     """Make a key and print its secret, this once."""
 
     def make(tx: Tx) -> str:
         caller = context.caller(tx, account)
-        return keys.create(tx, caller, Scope(scope), test_mode=test, name=name)[1]
+        chosen, granted = Scope(scope) if scope else None, list(map(Permission, permissions))
+        return keys.create(tx, caller, chosen, test_mode=test, name=name, permissions=granted)[1]
 
     click.echo(context.write(make, announce=True))
 
@@ -57,6 +65,7 @@ def list_keys(account: str, as_json: bool) -> None:
                 "name": key.name,
                 "key_prefix": key.prefix,
                 "scope": key.scope,
+                "permissions": list(key.permissions),
                 "test_mode": key.test_mode,
                 "created_at": format_time(key.created_at),
             }

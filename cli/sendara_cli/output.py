@@ -41,6 +41,8 @@ def _print_table(rows: Sequence[Mapping[str, Any]]) -> None:
 
 
 def _cell(value: Any) -> str:
+    if isinstance(value, list):
+        value = " ".join(value)
     if isinstance(value, bool):
         return "yes" if value else "no"
     return "-" if value in (None, "") else printable(str(value))

@@ -10,6 +10,8 @@ class Caller:
     account_id: int
     test_mode: bool = False
     key_id: int | None = None
+    # When an automation acts: those that the contact has entered since their last wait.
+    trail: tuple[int, ...] = ()
 
     def guard_live(self, action: str, *, test_mode: bool) -> None:
         """Keeps a test key from anything that decides whether real mail goes out."""

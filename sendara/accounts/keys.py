@@ -2,13 +2,14 @@
 
 import hashlib
 import secrets
+from collections.abc import Collection
 from dataclasses import dataclass
 from enum import StrEnum
 
 from sendara.accounts.caller import Caller
 from sendara.clock import Instant
 from sendara.db import Row, Tx
-from sendara.errors import not_found
+from sendara.errors import invalid, not_found
 
 CHANGED = "keys"
 
@@ -19,6 +20,21 @@ class Scope(StrEnum):
     SEND = "send"
     READ = "read"
     ADMIN = "admin"
+    LIMITED = "limited"  # only what its permissions allow
+
+
+class Permission(StrEnum):
+    """Opens a part of the Sequences API to a key whose scope does not."""
+
+    SEQUENCES_READ = "sequences:read"
+    SEQUENCES_WRITE = "sequences:write"
+    SUBSCRIBERS_READ = "subscribers:read"
+    SUBSCRIBERS_WRITE = "subscribers:write"
+
+    @property
+    def scope(self) -> Scope:
+        """The one that includes it."""
+        return Scope.READ if self.endswith(":read") else Scope.ADMIN
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +46,7 @@ class ApiKey:
     test_mode: bool
     prefix: str
     created_at: Instant
+    permissions: tuple[Permission, ...]
 
     @property
     def caller(self) -> Caller:
@@ -37,16 +54,26 @@ class ApiKey:
 
 
 def create(
-    tx: Tx, caller: Caller, scope: Scope, *, test_mode: bool, name: str
+    tx: Tx,
+    caller: Caller,
+    scope: Scope | None,
+    *,
+    test_mode: bool,
+    name: str,
+    permissions: Collection[Permission] = (),
 ) -> tuple[ApiKey, str]:
     """Returns the key and its secret."""
     caller.guard_live("make a live key; set test_mode", test_mode=test_mode)
+    scope = scope or (Scope.LIMITED if permissions else Scope.SEND)
+    if scope is Scope.LIMITED and not permissions:
+        raise invalid("permissions", "a limited key needs at least one")
     secret = _new_secret(test_mode)
     key_id = tx.insert(
         "api_keys",
         account_id=caller.account_id,
         name=name,
         scope=scope,
+        permissions=" ".join(sorted(set(permissions))),
         test_mode=test_mode,
         prefix=secret[:_PREFIX_LENGTH],
         digest=digest(secret),
@@ -114,4 +141,5 @@ def _key(row: Row) -> ApiKey:
         test_mode=bool(row["test_mode"]),
         prefix=row["prefix"],
         created_at=row["created_at"],
+        permissions=tuple(map(Permission, row["permissions"].split())),
     )

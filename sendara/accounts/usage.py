@@ -49,7 +49,7 @@ class Charge(NamedTuple):
 
 
 def set_price(tx: Tx, micros: int) -> None:
-    tx.run("UPDATE prices SET micros = :micros", micros=micros)
+    tx.run("UPDATE price SET micros = :micros", micros=micros)
 
 
 def set_cap(tx: Tx, caller: Caller, cap: Cap) -> None:
@@ -64,8 +64,8 @@ def set_cap(tx: Tx, caller: Caller, cap: Cap) -> None:
         tx.insert("spend_caps", **owner, soft_micros=cap.soft_micros, hard_micros=cap.hard_micros)
 
 
-def charge(tx: Tx, payer: Caller, wanted: int, *, marketing: bool) -> Charge:
-    period, price = _period(tx.now), tx.value("SELECT micros FROM prices WHERE channel = 'email'")
+def charge(tx: Tx, payer: Caller, channel: Channel, wanted: int, *, marketing: bool) -> Charge:
+    period, price = _period(tx.now), tx.value("SELECT micros FROM price")
     caps = _standings(tx, payer.account_id, period)
     caps = [one for one in caps if one.cap.key_id in (None, payer.key_id)]
     messages = wanted
@@ -76,12 +76,13 @@ def charge(tx: Tx, payer: Caller, wanted: int, *, marketing: bool) -> Charge:
     if messages:
         tx.run(
             """INSERT INTO usage (account_id, period, key_id, channel, marketing, messages, cost)
-               VALUES (:account, :period, :key, 'email', :marketing, :messages, :cost)
+               VALUES (:account, :period, :key, :channel, :marketing, :messages, :cost)
                ON CONFLICT (account_id, period, key_id, channel, marketing) DO UPDATE
                SET messages = usage.messages + :messages, cost = usage.cost + :cost""",
             account=payer.account_id,
             period=period,
             key=payer.key_id or _WHOLE_ACCOUNT,
+            channel=channel,
             marketing=marketing,
             messages=messages,
             cost=cost,

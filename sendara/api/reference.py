@@ -7,14 +7,14 @@ from starlette.responses import HTMLResponse, JSONResponse
 
 from sendara.api import public, v1
 from sendara.api.public import pages
-from sendara.api.v1.errors import ErrorEnvelope
 from sendara.web import openapi
 from sendara.web.call import Call
 from sendara.web.routes import PUBLIC, Routes, Surface
 
 routes = Routes()
 
-DESCRIBED = (v1.SURFACE, public.SURFACE)
+# Those with a prefix come first, the longer before the shorter.
+DESCRIBED = (v1.SURFACE, v1.FLOWS, public.SURFACE)
 
 
 @routes.get("/openapi.json", PUBLIC)
@@ -36,8 +36,7 @@ async def show_reference(call: Call) -> HTMLResponse:
 
 @cache
 def _document(url: str) -> dict[str, Any]:
-    described = [route for surface in DESCRIBED for route in surface.routes]
-    return openapi.document(described, ErrorEnvelope, url)
+    return openapi.document(DESCRIBED, url)
 
 
 SURFACE = Surface(routes, pages.render_error)

@@ -1,7 +1,8 @@
 """What keeps mail from an address: a suppression blocks all of it, an opt-out marketing mail.
 
 Both are keyed by the address's hash, so they outlive its contact. They are kept apart so that
-lifting a suppression cannot lift an opt-out.
+lifting a suppression cannot lift an opt-out. The address of an inactive contact also gets no
+marketing mail, for as long as it is that contact's.
 """
 
 from collections.abc import AsyncIterator, Collection, Sequence
@@ -9,7 +10,9 @@ from dataclasses import dataclass
 from enum import StrEnum
 from functools import partial
 
+from sendara.accounts.caller import Caller
 from sendara.addresses import Channel
+from sendara.audience import signals
 from sendara.clock import Instant
 from sendara.db import Database, Tx
 from sendara.db.paging import newest_first
@@ -18,6 +21,7 @@ from sendara.db.paging import newest_first
 class Block(StrEnum):
     SUPPRESSED = "suppressed"
     UNSUBSCRIBED = "unsubscribed"
+    INACTIVE = "inactive"
 
 
 _TABLES = {Block.SUPPRESSED: "suppressions", Block.UNSUBSCRIBED: "opt_outs"}
@@ -49,11 +53,14 @@ class Blocked:
 
     suppressed: frozenset[int]
     unsubscribed: frozenset[int]
+    inactive: frozenset[int]
 
     def reason(self, address_hash: int, *, marketing: bool) -> Block | None:
         if marketing and address_hash in self.unsubscribed:
             return Block.UNSUBSCRIBED
-        return Block.SUPPRESSED if address_hash in self.suppressed else None
+        if address_hash in self.suppressed:
+            return Block.SUPPRESSED
+        return Block.INACTIVE if marketing and address_hash in self.inactive else None
 
 
 def address(tx: Tx, account_id: int, text: str, channel: Channel = Channel.EMAIL) -> Address:
@@ -76,11 +83,12 @@ def add(tx: Tx, block: Block, blocked: Address, reason: str) -> Entry:
         reason=reason,
         now=tx.now,
     )
+    _signal(tx, blocked)
     return Entry(entry_id, block, blocked.channel, blocked.text, reason, tx.now)
 
 
-def lift(tx: Tx, block: Block, blocked: Address, *, only_reason: str | None = None) -> None:
-    tx.run(
+def lift(tx: Tx, block: Block, blocked: Address, *, only_reason: str | None = None) -> bool:
+    lifted = tx.run(
         f"""DELETE FROM {_TABLES[block]}
             WHERE address_hash = :hash AND account_id = :account AND channel = :channel
               AND reason = coalesce(:reason, reason)""",
@@ -89,29 +97,43 @@ def lift(tx: Tx, block: Block, blocked: Address, *, only_reason: str | None = No
         channel=blocked.channel,
         reason=only_reason,
     )
+    if lifted:
+        _signal(tx, blocked)
+    return bool(lifted)
 
 
 def among(tx: Tx, account_id: int, channel: Channel, hashes: Collection[int]) -> Blocked:
     rows = tx.all(
-        """SELECT address_hash, 1 FROM suppressions
+        """SELECT address_hash, 0 FROM suppressions
            WHERE address_hash IN :hashes AND account_id = :account AND channel = :channel
            UNION ALL
-           SELECT address_hash, 0 FROM opt_outs
-           WHERE address_hash IN :hashes AND account_id = :account AND channel = :channel""",
+           SELECT address_hash, 1 FROM opt_outs
+           WHERE address_hash IN :hashes AND account_id = :account AND channel = :channel
+           UNION ALL
+           SELECT email_hash, 2 FROM contacts
+           WHERE email_hash IN :hashes AND +account_id = :account AND inactive_by IS NOT NULL""",
         hashes=hashes,
         account=account_id,
         channel=channel,
     )
-    return Blocked(
-        suppressed=frozenset(found for found, suppressed in rows if suppressed),
-        unsubscribed=frozenset(found for found, suppressed in rows if not suppressed),
-    )
+    return Blocked(*(frozenset(one for one, kind in rows if kind == n) for n in range(3)))
 
 
 def on(tx: Tx, one: Address) -> set[Block]:
     blocked = among(tx, one.account_id, one.channel, [one.hash])
     found = {Block.SUPPRESSED: blocked.suppressed, Block.UNSUBSCRIBED: blocked.unsubscribed}
     return {block for block, hashes in found.items() if hashes}
+
+
+def opted_out_at(tx: Tx, one: Address) -> Instant | None:
+    since: Instant | None = tx.value(
+        """SELECT updated_at FROM opt_outs
+           WHERE address_hash = :hash AND account_id = :account AND channel = :channel""",
+        hash=one.hash,
+        account=one.account_id,
+        channel=one.channel,
+    )
+    return since
 
 
 def suppress(tx: Tx, account_id: int, channel: Channel, text: str, reason: str) -> Entry:
@@ -126,9 +148,15 @@ async def every(
     db: Database, account_id: int, channel: Channel | None
 ) -> AsyncIterator[Sequence[Entry]]:
     """The suppressions and then the opt-outs, a page at a time."""
-    for block in Block:
+    for block in _TABLES:
         async for entries in newest_first(db, partial(_page, account_id, block, channel)):
             yield entries
+
+
+def _signal(tx: Tx, blocked: Address) -> None:
+    sql = "SELECT id FROM contacts WHERE email_hash = :hash AND account_id = :account"
+    contact_ids = tx.column(sql, hash=blocked.hash, account=blocked.account_id)
+    signals.changed(tx, Caller(blocked.account_id), contact_ids)
 
 
 def _page(

@@ -4,18 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sendara.accounts.caller import Caller
-from sendara.audience import contacts, editing, members
-from sendara.audience.contacts import Contact
+from sendara.audience import contacts, editing, members, tags
 from sendara.audience.editing import Changes
+from sendara.audience.lists import ContactList
+from sendara.audience.tags import Retag
 from sendara.db import Database, Tx
 
 _CHUNK = 200
-
-
-@dataclass(frozen=True, slots=True)
-class SetTag:
-    tag: str
-    present: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,7 +24,7 @@ class Delete:
     pass
 
 
-Action = SetTag | SetMembership | Changes | Delete
+Action = Retag | SetMembership | Changes | Delete
 
 
 async def apply(db: Database, caller: Caller, contact_ids: Sequence[int], action: Action) -> int:
@@ -41,6 +36,11 @@ async def apply(db: Database, caller: Caller, contact_ids: Sequence[int], action
     return affected
 
 
+async def apply_to_list(db: Database, caller: Caller, source: ContactList, action: Action) -> None:
+    async for page in members.every(db, source):
+        await apply(db, caller, [contact.id for contact in page], action)
+
+
 def _apply_chunk(tx: Tx, caller: Caller, contact_ids: Sequence[int], action: Action) -> int:
     owned = contacts.by_ids(tx, caller.account_id, contact_ids)
     match action:
@@ -48,8 +48,8 @@ def _apply_chunk(tx: Tx, caller: Caller, contact_ids: Sequence[int], action: Act
             editing.delete_all(tx, owned)
         case SetMembership():
             _set_membership(tx, caller, [contact.id for contact in owned], action)
-        case SetTag():
-            return sum(_set_tag(tx, caller, contact, action) for contact in owned)
+        case Retag():
+            return len(owned) - len(tags.change(tx, caller, contact_ids, action))
         case Changes():
             for contact in owned:
                 editing.apply(tx, caller, contact, action)
@@ -61,15 +61,4 @@ def _set_membership(tx: Tx, caller: Caller, contact_ids: list[int], action: SetM
     if action.present:
         members.add_all(tx, caller, target, contact_ids)
     else:
-        members.remove_all(tx, target, contact_ids)
-
-
-def _set_tag(tx: Tx, caller: Caller, contact: Contact, action: SetTag) -> bool:
-    """A contact that has no room for another tag is skipped, so that the rest are still done."""
-    others = [tag for tag in contact.tags if tag != action.tag]
-    if action.present and len(others) >= editing.MAX_TAGS:
-        return False
-    if (action.tag in contact.tags) != action.present:
-        tags = [*others, action.tag] if action.present else others
-        editing.apply(tx, caller, contact, Changes(tags=tags))
-    return True
+        members.remove_all(tx, caller, target, contact_ids)

@@ -9,8 +9,9 @@ from enum import StrEnum
 
 from sendara.accounts.caller import Caller
 from sendara.addresses import Channel
-from sendara.audience import blocks, signals
+from sendara.audience import blocks, contact_events, signals
 from sendara.audience.blocks import Address, Block
+from sendara.audience.contact_events import ContactEvent
 from sendara.audience.signals import SignalKind
 from sendara.db import Tx
 from sendara.errors import Code, SendaraError
@@ -18,7 +19,7 @@ from sendara.ids import Kind
 from sendara.webhooks import deliveries
 from sendara.webhooks.deliveries import Notice
 
-_SET_ON_CONTACT = "set_on_contact"
+SET_ON_CONTACT = "set_on_contact"
 
 
 class Consent(StrEnum):
@@ -26,6 +27,11 @@ class Consent(StrEnum):
     UNSUBSCRIBED = "unsubscribed"
     UNKNOWN = "unknown"
     SUPPRESSED = "suppressed"
+
+
+class Deactivation(StrEnum):
+    REQUEST = "request"
+    OPT_OUT = "opt_out"  # it came with one, and so it ends with that
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,35 +55,59 @@ def settle(tx: Tx, change: ConsentChange) -> Consent:
     if change.current is Consent.UNSUBSCRIBED and consent is not Consent.SUBSCRIBED:
         consent = Consent.UNSUBSCRIBED
     if change.wanted is Consent.UNSUBSCRIBED and change.old_address and not change.keeps_address:
-        _record_opt_out(tx, change.old_address, _SET_ON_CONTACT)
+        record_opt_out(tx, change.old_address, SET_ON_CONTACT)
     if change.address is None:
         return consent
     if change.wanted is Consent.SUBSCRIBED and not change.is_new_contact:
         _resubscribe(tx, change.address, change.keeps_address)
     standing = blocks.on(tx, change.address)
     if Consent.SUPPRESSED in (consent, change.wanted) and Block.SUPPRESSED not in standing:
-        blocks.add(tx, Block.SUPPRESSED, change.address, _SET_ON_CONTACT)
+        blocks.add(tx, Block.SUPPRESSED, change.address, SET_ON_CONTACT)
     if Block.UNSUBSCRIBED in standing:
         return Consent.UNSUBSCRIBED
     if consent is Consent.UNSUBSCRIBED:
-        _record_opt_out(tx, change.address, _SET_ON_CONTACT)
+        record_opt_out(tx, change.address, SET_ON_CONTACT)
     # With an address, "suppressed" is read from its suppression, so that it ends with that.
     return Consent.UNKNOWN if consent is Consent.SUPPRESSED else consent
 
 
 def opt_out(tx: Tx, address: Address, reason: str, message_id: int | None = None) -> bool:
     """Withdraws consent for the address, contact or not. Returns whether it still had it."""
-    if not _record_opt_out(tx, address, reason, message_id):
+    if not record_opt_out(tx, address, reason, message_id):
         return False
-    contact_ids = _set_on_contact(tx, address, Consent.UNSUBSCRIBED)
+    contact_ids = tx.column(
+        """UPDATE contacts SET email_consent = 'unsubscribed', updated_at = :now
+           WHERE email_hash = :hash AND account_id = :account RETURNING id""",
+        hash=address.hash,
+        account=address.account_id,
+        now=tx.now,
+    )
     signal_opt_out(tx, Caller(address.account_id), contact_ids)
     return True
 
 
-def opt_in(tx: Tx, address: Address) -> None:
+def opt_in(tx: Tx, caller: Caller, address: Address) -> None:
     """For the person's own act. It lifts no suppression."""
     blocks.lift(tx, Block.UNSUBSCRIBED, address)
-    _set_on_contact(tx, address, Consent.SUBSCRIBED)
+    contact_ids = tx.column(
+        """UPDATE contacts SET email_consent = 'subscribed', subscribed_at = :now,
+                               inactive_by = nullif(inactive_by, 'opt_out'), updated_at = :now
+           WHERE email_hash = :hash AND account_id = :account AND email_consent != 'subscribed'
+           RETURNING id""",
+        hash=address.hash,
+        account=address.account_id,
+        now=tx.now,
+    )
+    signal_opt_in(tx, caller, contact_ids)
+    signals.changed(tx, caller, contact_ids)
+
+
+def record_opt_out(tx: Tx, address: Address, reason: str, message_id: int | None = None) -> bool:
+    if Block.UNSUBSCRIBED in blocks.on(tx, address):
+        return False
+    blocks.add(tx, Block.UNSUBSCRIBED, address, reason)
+    announce_opt_out(tx, address, reason, message_id)
+    return True
 
 
 def announce_opt_out(
@@ -92,31 +122,17 @@ def signal_opt_out(tx: Tx, caller: Caller, contact_ids: list[int]) -> None:
     signals.emit(tx, caller, SignalKind.OPTED_OUT, [Channel.EMAIL], contact_ids)
 
 
+def signal_opt_in(tx: Tx, caller: Caller, contact_ids: list[int]) -> None:
+    event = ContactEvent(contact_events.SUBSCRIBED, {"channel": Channel.EMAIL})
+    contact_events.record(tx, caller, contact_ids, event)
+
+
 def _resubscribe(tx: Tx, address: Address, is_own_address: bool) -> None:
     if is_own_address:
         blocks.lift(tx, Block.UNSUBSCRIBED, address)
-        blocks.lift(tx, Block.SUPPRESSED, address, only_reason=_SET_ON_CONTACT)
+        blocks.lift(tx, Block.SUPPRESSED, address, only_reason=SET_ON_CONTACT)
     elif Block.UNSUBSCRIBED in blocks.on(tx, address):
         # Were this let through as "unsubscribed", the very same request again would lift it.
         raise SendaraError(
             Code.RECIPIENT_SUPPRESSED, "email: has unsubscribed, so leave email_consent out"
         )
-
-
-def _record_opt_out(tx: Tx, address: Address, reason: str, message_id: int | None = None) -> bool:
-    if Block.UNSUBSCRIBED in blocks.on(tx, address):
-        return False
-    blocks.add(tx, Block.UNSUBSCRIBED, address, reason)
-    announce_opt_out(tx, address, reason, message_id)
-    return True
-
-
-def _set_on_contact(tx: Tx, address: Address, consent: Consent) -> list[int]:
-    return tx.column(
-        """UPDATE contacts SET email_consent = :consent, updated_at = :now
-           WHERE email_hash = :hash AND account_id = :account RETURNING id""",
-        consent=consent,
-        hash=address.hash,
-        account=address.account_id,
-        now=tx.now,
-    )

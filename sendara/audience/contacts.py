@@ -2,10 +2,11 @@
 
 import json
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
-from sendara.audience.consent import Consent
+from sendara.audience.consent import Consent, Deactivation
 from sendara.clock import Instant
 from sendara.db import Row, Tx
 from sendara.errors import not_found
@@ -37,6 +38,25 @@ class Contact:
     push_consent: Consent = Consent.UNKNOWN
     voice_consent: Consent = Consent.UNKNOWN
     suppressed: bool = False
+    inactive_by: Deactivation | None = None
+    subscribed_at: Instant | None = None
+    source: str = ""
+    ip_address: str = ""
+
+    @property
+    def is_active(self) -> bool:
+        """An inactive contact gets no marketing mail, and nothing from an automation."""
+        return self.inactive_by is None
+
+    @property
+    def variables(self) -> dict[str, Any]:
+        names = {"first_name": self.first_name, "last_name": self.last_name, "email": self.email}
+        return {**self.attributes, **names}
+
+
+class History(NamedTuple):
+    unsubscribed_at: Instant | None
+    last_sent_at: Instant | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,7 +79,7 @@ def get(tx: Tx, account_id: int, contact_id: int) -> Contact:
 def by_ids(tx: Tx, account_id: int, contact_ids: Collection[int]) -> list[Contact]:
     """Those that the account owns, newest first."""
     rows = tx.all(
-        f"{_SELECT} WHERE c.id IN :ids AND c.account_id = :account ORDER BY c.id DESC",
+        f"{_SELECT} WHERE c.id IN :ids AND +c.account_id = :account ORDER BY c.id DESC",
         ids=contact_ids,
         account=account_id,
     )
@@ -74,6 +94,50 @@ def by_identifier(tx: Tx, account_id: int, column: str, value: int | str) -> Con
         account=account_id,
     )
     return None if row is None else _contact(row)
+
+
+def by_email(tx: Tx, account_id: int, email: str) -> Contact | None:
+    return by_identifier(tx, account_id, "email_hash", tx.keyring.hash_address(email))
+
+
+def by_address(tx: Tx, account_id: int, email: str | None, phone: str | None) -> Contact | None:
+    if email and (found := by_email(tx, account_id, email)):
+        return found
+    found = by_identifier(tx, account_id, "phone_number", phone) if phone else None
+    # A shared phone must not give one person another's address.
+    return None if found and found.email and email else found
+
+
+def ids_by_address(
+    tx: Tx, account_id: int, emails: Collection[str], phones: Collection[str]
+) -> list[int]:
+    """What is no address matches nobody."""
+    hashes = []
+    for email in emails:
+        with suppress(UnicodeError):
+            hashes.append(tx.keyring.hash_address(email.strip()))
+    sql = "SELECT id FROM contacts WHERE phone_number IN :phones AND +account_id = :account"
+    by_phone = tx.column(sql, phones=phones, account=account_id)
+    return [*ids_by_email(tx, account_id, hashes).values(), *by_phone]
+
+
+def ids_after(tx: Tx, account_id: int, after: int, limit: int) -> list[int]:
+    sql = "SELECT id FROM contacts WHERE account_id = :id AND id > :after ORDER BY id LIMIT :limit"
+    return tx.column(sql, id=account_id, after=after, limit=limit)
+
+
+def histories(tx: Tx, contact_ids: Collection[int]) -> dict[int, History]:
+    rows = tx.all(
+        """SELECT c.id,
+                  (SELECT updated_at FROM opt_outs WHERE address_hash = c.email_hash
+                   AND account_id = c.account_id AND channel = 'email'),
+                  (SELECT max(m.sent_at) FROM messages m CROSS JOIN streams s
+                   WHERE m.contact_id = c.id AND m.channel = 'email'
+                     AND s.id = m.stream_id AND s.test_mode = 0)
+           FROM contacts c WHERE c.id IN :ids""",
+        ids=contact_ids,
+    )
+    return {row[0]: History(*row[1:]) for row in rows}
 
 
 def page(tx: Tx, account_id: int, limit: int, offset: int) -> list[Contact]:
@@ -141,4 +205,8 @@ def _contact(row: Row) -> Contact:
         push_consent=Consent(row["push_consent"]),
         voice_consent=Consent(row["voice_consent"]),
         suppressed=bool(row["suppressed"]),
+        inactive_by=row["inactive_by"] and Deactivation(row["inactive_by"]),
+        subscribed_at=row["subscribed_at"],
+        source=row["source"],
+        ip_address=row["ip_address"],
     )

@@ -5,14 +5,25 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from sendara.accounts.caller import Caller
-from sendara.audience import blocks, consent, contacts, list_opt_outs, searchable, signals
-from sendara.audience.consent import Consent, ConsentChange
+from sendara.addresses import Channel
+from sendara.audience import (
+    blocks,
+    browsers,
+    consent,
+    contacts,
+    list_opt_outs,
+    phones,
+    searchable,
+    signals,
+    tags,
+)
+from sendara.audience.consent import Consent, ConsentChange, Deactivation
 from sendara.audience.contacts import Contact
 from sendara.audience.signals import SignalKind
+from sendara.clock import Instant
 from sendara.db import Tx, to_json
 from sendara.errors import Code, SendaraError, invalid
 
-MAX_TAGS = 1000
 _MAX_ATTRIBUTES = 1000
 _MAX_ATTRIBUTE_CHARACTERS = 64_000
 
@@ -26,6 +37,7 @@ _PLAIN_COLUMNS = (
     *_IDENTIFIERS,
     *("email", "first_name", "last_name", "updated_at"),
     *("email_consent", "sms_consent", "push_consent", "voice_consent"),
+    *("inactive_by", "subscribed_at", "source", "ip_address"),
 )
 
 
@@ -44,6 +56,10 @@ class Changes:
     sms_consent: Consent | None = None
     push_consent: Consent | None = None
     voice_consent: Consent | None = None
+    is_active: bool | None = None
+    subscribed_at: Instant | None = None
+    source: str | None = None
+    ip_address: str | None = None
 
 
 def create(tx: Tx, caller: Caller, changes: Changes) -> Contact:
@@ -64,8 +80,13 @@ def delete_all(tx: Tx, doomed: Collection[Contact]) -> None:
     tx.run("DELETE FROM contacts WHERE id IN :ids", ids=[contact.id for contact in doomed])
 
 
-def apply(tx: Tx, caller: Caller, existing: Contact | None, changes: Changes) -> int:
-    """Changes the contact, or creates one, and returns its id. It refuses before it writes."""
+def apply(
+    tx: Tx, caller: Caller, existing: Contact | None, changes: Changes, *, welcome: bool = True
+) -> int:
+    """Changes the contact, or creates one, and returns its id. It refuses before it writes.
+
+    Without `welcome`, becoming subscribed raises no event.
+    """
     before = existing or Contact(0, caller.account_id, created_at=tx.now, updated_at=tx.now)
     after = _changed(tx, before, changes)
     _check(tx, before, after)
@@ -76,35 +97,80 @@ def apply(tx: Tx, caller: Caller, existing: Contact | None, changes: Changes) ->
         old_address=blocks.address(tx, caller.account_id, before.email) if before.email else None,
         is_new_contact=existing is None,
     )
-    after = replace(after, email_consent=consent.settle(tx, change))
+    sms_consent = phones.settle(tx, before, after, changes.sms_consent)
+    after = replace(after, email_consent=consent.settle(tx, change), sms_consent=sms_consent)
+    has_subscribed = _is_subscribed(after) and not _is_subscribed(before)
+    if has_subscribed:
+        after = replace(after, subscribed_at=changes.subscribed_at or tx.now)
+    after = replace(after, inactive_by=_deactivation(before, changes, has_subscribed))
     contact_id = _store(tx, before, after)
     if before.email_hash and after.email_hash and before.email_hash != after.email_hash:
         list_opt_outs.carry_over(tx, caller.account_id, before.email_hash, after.email_hash)
-
-    new_tags = set(after.tags) - set(before.tags)
-    was_opted_out = before.email_consent is Consent.UNSUBSCRIBED
-    if existing and after.email_consent is Consent.UNSUBSCRIBED and not was_opted_out:
-        consent.signal_opt_out(tx, caller, [contact_id])
-    signals.emit(tx, caller, SignalKind.TAG_ADDED, new_tags, [contact_id])
+    if existing:
+        _see_to_losses(tx, caller, before, after)
+    if has_subscribed and welcome:
+        consent.signal_opt_in(tx, caller, [contact_id])
+    tags.announce(tx, caller, [contact_id], before.tags, after.tags)
+    signals.changed(tx, caller, [contact_id])
     return contact_id
+
+
+def changes_nothing(contact: Contact, changes: Changes) -> bool:
+    """Compared as JSON, since to Python 1 equals True."""
+    given = {name: value for name, value in vars(changes).items() if value is not None}
+    return to_json(given) == to_json({name: getattr(contact, name) for name in given})
+
+
+def merged(attributes: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """A null among the changes removes its attribute."""
+    both = {**attributes, **changes}
+    return {name: one for name, one in both.items() if one is not None or name not in changes}
+
+
+def _is_subscribed(contact: Contact) -> bool:
+    return bool(contact.email) and contact.email_consent is Consent.SUBSCRIBED
+
+
+def _deactivation(before: Contact, changes: Changes, has_subscribed: bool) -> Deactivation | None:
+    if changes.is_active is None:
+        has_ended = has_subscribed and before.inactive_by is Deactivation.OPT_OUT
+        return None if has_ended else before.inactive_by
+    if changes.is_active:
+        return None
+    if changes.email_consent is Consent.UNSUBSCRIBED:
+        return before.inactive_by or Deactivation.OPT_OUT
+    return Deactivation.REQUEST
+
+
+def _see_to_losses(tx: Tx, caller: Caller, before: Contact, after: Contact) -> None:
+    was_opted_out = before.email_consent is Consent.UNSUBSCRIBED
+    if after.email_consent is Consent.UNSUBSCRIBED and not was_opted_out:
+        consent.signal_opt_out(tx, caller, [before.id])
+    if after.sms_consent is Consent.UNSUBSCRIBED and after.sms_consent is not before.sms_consent:
+        signals.emit(tx, caller, SignalKind.OPTED_OUT, [Channel.SMS], [before.id])
+    if after.push_consent in (Consent.UNSUBSCRIBED, Consent.SUPPRESSED):
+        browsers.drop_all(tx, before.id)
+    if before.is_active and not after.is_active:
+        signals.emit(tx, caller, SignalKind.DEACTIVATED, [""], [before.id])
 
 
 def _changed(tx: Tx, before: Contact, changes: Changes) -> Contact:
     values = {name: value for name, value in vars(changes).items() if value is not None}
+    values.pop("is_active", None)
     for name in values.keys() & _IDENTIFIERS.values():
         values[name] = values[name] or None
     if changes.email is not None:
         values["email_hash"] = tx.keyring.hash_address(changes.email) if changes.email else None
     if changes.tags is not None:
-        values["tags"] = tuple(dict.fromkeys(filter(None, map(str.strip, changes.tags))))
+        values["tags"] = tags.tidied(changes.tags)
     return replace(before, **values, updated_at=tx.now)
 
 
 def _check(tx: Tx, before: Contact, after: Contact) -> None:
     if not after.email and not after.phone_number:
         raise invalid("email", "a contact needs an email or a phone_number")
-    if len(after.tags) > MAX_TAGS:
-        raise invalid("tags", f"a contact can have at most {MAX_TAGS}")
+    if len(after.tags) > tags.MAX_TAGS:
+        raise invalid("tags", f"a contact can have at most {tags.MAX_TAGS}")
     if len(after.attributes) > _MAX_ATTRIBUTES:
         raise invalid("attributes", f"a contact can have at most {_MAX_ATTRIBUTES}")
     if len(to_json(after.attributes)) > _MAX_ATTRIBUTE_CHARACTERS:

@@ -10,6 +10,7 @@ from sendara.clock import Instant
 from sendara.db import Row, Tx, sweeping
 from sendara.errors import Code, SendaraError, invalid, not_found
 
+CHANGED = "changed lists"
 DELETED = "deleted lists"
 
 
@@ -50,6 +51,7 @@ def update(
     tx.update("lists", list_id, name=name or current.name, rules=stored, updated_at=tx.now)
     for one in every(tx, account_id):  # others may rest on this one
         _lists_used(tx, one)
+    tx.wake(CHANGED)
     return get(tx, account_id, list_id)
 
 

@@ -47,6 +47,7 @@ def add_all(
         [(target.id, contact_id, tx.now) for contact_id in joining],
     )
     signals.emit(tx, caller, SignalKind.LIST_JOINED, [str(target.id)], joining)
+    signals.changed(tx, caller, joining)
     return [
         Membership(membership_id, target.id, contact_id, tx.now)
         for membership_id, contact_id in zip(ids, joining, strict=True)
@@ -55,15 +56,16 @@ def add_all(
 
 def remove(tx: Tx, caller: Caller, list_id: int, contact_id: int) -> None:
     target = static_list(tx, caller.account_id, list_id)
-    remove_all(tx, target, [contacts.get(tx, caller.account_id, contact_id).id])
+    remove_all(tx, caller, target, [contacts.get(tx, caller.account_id, contact_id).id])
 
 
-def remove_all(tx: Tx, target: ContactList, contact_ids: Collection[int]) -> None:
+def remove_all(tx: Tx, caller: Caller, target: ContactList, contact_ids: Collection[int]) -> None:
     tx.run(
         "DELETE FROM list_members WHERE list_id = :list AND contact_id IN :ids",
         list=target.id,
         ids=contact_ids,
     )
+    signals.changed(tx, caller, contact_ids)
 
 
 def static_list(tx: Tx, account_id: int, list_id: int) -> ContactList:
@@ -78,9 +80,7 @@ def among(tx: Tx, any_of: Sequence[ContactList], contact_ids: Collection[int]) -
     found: set[int] = set()
     for one in any_of:
         query = Query(tx, one.account_id)
-        is_member = query.is_member(one.id, one.rules)
-        sql = f"SELECT c.id FROM contacts c WHERE c.id IN :ids AND {is_member}"
-        found.update(tx.column(sql, ids=contact_ids, **query.parameters))
+        found |= query.among(query.is_member(one.id, one.rules), contact_ids)
     return found
 
 
@@ -91,13 +91,10 @@ def ever_among(tx: Tx, any_of: Sequence[ContactList], contact_ids: Collection[in
 
 def candidates(tx: Tx, source: ContactList, after: int, limit: int) -> list[int]:
     """The next contacts that may be members. Rules are not applied, so the work is bounded."""
-    if source.rules is None:
-        sql = "SELECT contact_id FROM list_members WHERE list_id = :owner AND contact_id > :after"
-        owner = source.id
-    else:
-        sql = "SELECT id FROM contacts WHERE account_id = :owner AND id > :after"
-        owner = source.account_id
-    return tx.column(f"{sql} ORDER BY 1 LIMIT :limit", owner=owner, after=after, limit=limit)
+    if source.rules is not None:
+        return contacts.ids_after(tx, source.account_id, after, limit)
+    sql = "SELECT contact_id FROM list_members WHERE list_id = :list AND contact_id > :after"
+    return tx.column(f"{sql} ORDER BY 1 LIMIT :limit", list=source.id, after=after, limit=limit)
 
 
 def every(db: Database, source: ContactList) -> AsyncIterator[Sequence[Contact]]:

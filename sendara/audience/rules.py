@@ -38,6 +38,7 @@ class _Strict(BaseModel):
 
 class HasTag(_Strict):
     tag: TagName
+    ignore_case: bool = False
 
 
 class OnList(_Strict):
@@ -95,25 +96,26 @@ def _kind(value: Any) -> str:
     return next((f"<{mark}>" for mark in marks if mark in keys), "<group>")
 
 
+class Rules(_Strict):
+    """A contact matches if every part that is given holds."""
+
+    tags: list[TagName] = []
+    attributes: dict[str, Any] = {}
+    all_of: list["Condition"] = Field(default=[], alias="all")
+    any_of: Annotated[list["Condition"], Field(min_length=1)] | None = Field(None, alias="any")
+    negated: "Condition | None" = Field(None, alias="not")
+
+
 Condition = Annotated[
     Annotated[HasTag, Tag("<tag>")]
     | Annotated[OnList, Tag("<list_id>")]
     | Annotated[Activity, Tag("<activity>")]
     | Annotated[AttributeTest, Tag("<attribute>")]
     | Annotated[FieldTest, Tag("<field>")]
-    | Annotated["Rules", Tag("<group>")],
+    | Annotated[Rules, Tag("<group>")],
     Discriminator(_kind),
 ]
-
-
-class Rules(_Strict):
-    """A contact matches if every part that is given holds."""
-
-    tags: list[TagName] = []
-    attributes: dict[str, Any] = {}
-    all_of: list[Condition] = Field(default=[], alias="all")
-    any_of: Annotated[list[Condition], Field(min_length=1)] | None = Field(None, alias="any")
-    negated: Condition | None = Field(None, alias="not")
+Rules.model_rebuild()
 
 
 def is_number(value: Any) -> bool:

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
@@ -22,10 +23,7 @@ class Typed(NamedTuple):
 
 
 def index(tx: Tx, before: Contact, after: Contact) -> None:
-    if after.tags != before.tags:
-        if before.tags:
-            tx.run("DELETE FROM contact_tags WHERE contact_id = :id", id=after.id)
-        tx.insert_many("contact_tags", ("contact_id", "tag"), [(after.id, t) for t in after.tags])
+    index_tags(tx, [after.id], before.tags, after.tags)
     # Compared as JSON, since to Python 1 equals True.
     if to_json(after.attributes) != to_json(before.attributes):
         if before.attributes:
@@ -35,6 +33,15 @@ def index(tx: Tx, before: Contact, after: Contact) -> None:
             ("contact_id", "name", *Typed._fields),
             [(after.id, name, *_typed(value)) for name, value in after.attributes.items()],
         )
+
+
+def index_tags(tx: Tx, contact_ids: list[int], before: Sequence[str], after: Sequence[str]) -> None:
+    if gone := set(before) - set(after):
+        sql = "DELETE FROM contact_tags WHERE contact_id IN :ids AND tag IN :tags"
+        tx.run(sql, ids=contact_ids, tags=gone)
+    new = set(after) - set(before)
+    rows = [(contact_id, tag, tag.lower()) for contact_id in contact_ids for tag in new]
+    tx.insert_many("contact_tags", ("contact_id", "tag", "tag_lower"), rows)
 
 
 def canonical(value: Any) -> str:

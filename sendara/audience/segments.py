@@ -3,6 +3,7 @@
 Every condition is true or false, never null, so a rule and its negation together cover everyone.
 """
 
+from collections.abc import Collection, Sequence
 from datetime import UTC, date, timedelta, tzinfo
 from functools import cached_property
 from typing import Any
@@ -24,6 +25,8 @@ from sendara.clock import local_date, start_of
 from sendara.db import Tx, like_literal
 from sendara.errors import invalid
 from sendara.ids import Kind
+
+BIRTHDATE = "birthdate"  # the attribute
 
 # SQLite's parser has a fixed stack, which each level of brackets uses some of.
 _MAX_DEPTH = 5
@@ -49,6 +52,7 @@ class Query:
         self.parameters: dict[str, Any] = {"account": account_id}
         self.lists_used: set[int] = set()
         self.broadcasts_used: set[str] = set()
+        self.uses_activity = False
         self._tx = tx
         self._account_id = account_id
         self._expanding: list[int] = []
@@ -83,14 +87,24 @@ class Query:
         return f"""({belongs} AND NOT EXISTS (
             SELECT 1 FROM list_opt_outs WHERE list_id = {bound} AND address_hash = c.email_hash))"""
 
+    def was_born_on(self, days: Sequence[str]) -> str:
+        """Each day is written MM-DD."""
+        return self._attribute_has(BIRTHDATE, f"substr(text, 6, 5) IN {self._bind(days)}")
+
+    def among(self, condition: str, contact_ids: Collection[int]) -> set[int]:
+        """Those of the contacts for whom a condition of this query holds."""
+        sql = f"SELECT c.id FROM contacts c WHERE c.id IN :ids AND {condition}"
+        return set(self._tx.column(sql, ids=contact_ids, **self.parameters))
+
     def _holds(self, condition: Condition, depth: int) -> str:
         self._count()
         match condition:
             case Rules():
                 return self.matches(condition, depth + 1)
-            case HasTag(tag=tag):
+            case HasTag(tag=tag, ignore_case=ignore_case):
+                column, tag = ("tag_lower", tag.lower()) if ignore_case else ("tag", tag)
                 return f"""EXISTS (SELECT 1 FROM contact_tags
-                                   WHERE contact_id = c.id AND tag = {self._bind(tag)})"""
+                                   WHERE contact_id = c.id AND {column} = {self._bind(tag)})"""
             case OnList():
                 return self._on_list(condition, depth + 1)
             case Activity():
@@ -117,7 +131,7 @@ class Query:
         return self.is_member(row["id"], rules, depth)
 
     def _activity(self, condition: Activity) -> str:
-        since = 0
+        self.uses_activity, since = True, 0
         if condition.within_days is not None:
             since = start_of(self._today - condition.within_days * _ONE_DAY, self._zone)
         tests = f"m.{condition.activity}_at >= {self._bind(since)} AND s.test_mode = 0"

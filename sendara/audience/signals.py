@@ -4,12 +4,15 @@ The code that changes a contact writes a signal, in the same commit, for each li
 moment. So nothing is replayed or lost around a pause, and with no listener it costs one lookup.
 """
 
+import json
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any, NamedTuple
 
 from sendara.accounts.caller import Caller
-from sendara.db import Row, Tx
+from sendara.clock import Instant
+from sendara.db import Row, Tx, to_json
 
 PENDING = "signals"
 
@@ -18,8 +21,21 @@ class SignalKind(StrEnum):
     LIST_JOINED = "list_joined"
     LIST_OPTED_OUT = "list_opted_out"
     TAG_ADDED = "tag_added"
+    TAG_REMOVED = "tag_removed"
     FORM_SIGNED = "form_signed"
     OPTED_OUT = "opted_out"
+    DEACTIVATED = "deactivated"
+    EVENT = "event"
+    CHANGED = "changed"  # something that a segment's rules can see; the subject is an `Aspect`
+    # The listener works these out for itself, from CHANGED and from the passing of time.
+    SEGMENT_ENTERED = "segment_entered"
+    IN_SEGMENT = "in_segment"
+    BIRTHDAY = "birthday"
+
+
+class Aspect(StrEnum):
+    PROFILE = "profile"
+    MAIL = "mail"  # sent, opened or clicked, which happens far more often
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,13 +45,20 @@ class Listener:
     is_exit: bool
 
 
-@dataclass(frozen=True, slots=True)
-class Signal:
+class Signal(NamedTuple):
     automation_id: int
-    contact_id: int
     is_exit: bool
+    subject: str
+    contact_id: int
     kind: SignalKind
     test_mode: bool
+    created_at: Instant
+    trail: tuple[int, ...] = ()
+    origin: str | None = None
+    data: str | None = None  # JSON
+
+
+_SELECT = f"SELECT id, {', '.join(Signal._fields)} FROM signals"
 
 
 def listen(tx: Tx, account_id: int, automation_id: int, listeners: Iterable[Listener]) -> None:
@@ -58,12 +81,14 @@ def emit(
     kind: SignalKind,
     subjects: Collection[str],
     contact_ids: Collection[int],
+    origin: str | None = None,
+    data: str | None = None,
 ) -> None:
     if not subjects or not contact_ids:
         return
     # Exits come first, so that a signal never ends the run that it starts.
     listeners = tx.all(
-        """SELECT automation_id, is_exit FROM listeners
+        """SELECT automation_id, is_exit, subject FROM listeners
            WHERE account_id = :account AND kind = :kind AND subject IN :subjects
            ORDER BY is_exit DESC, automation_id""",
         account=caller.account_id,
@@ -72,37 +97,52 @@ def emit(
     )
     if not listeners:
         return
-    tx.insert_many(
-        "signals",
-        ("automation_id", "is_exit", "contact_id", "kind", "test_mode"),
-        [
-            (*listener, contact_id, kind, caller.test_mode)
-            for contact_id in contact_ids
-            for listener in listeners
-        ],
-    )
+    shared = (kind, caller.test_mode, tx.now, stored_trail(caller.trail), origin, data)
+    rows = [(*listener, n, *shared) for n in contact_ids for listener in listeners]
+    tx.insert_many("signals", Signal._fields, rows)
     tx.wake(PENDING)
 
 
+def changed(tx: Tx, caller: Caller, contact_ids: Collection[int]) -> None:
+    emit(tx, caller, SignalKind.CHANGED, [Aspect.PROFILE], contact_ids)
+
+
+def accounts_listening(tx: Tx, kind: SignalKind, subject: str) -> list[int]:
+    sql = "SELECT DISTINCT account_id FROM listeners WHERE kind = :kind AND subject = :subject"
+    return tx.column(sql, kind=kind, subject=subject)
+
+
 def take_oldest(tx: Tx, limit: int) -> list[Signal]:
-    return _take(tx, tx.all("SELECT * FROM signals ORDER BY id LIMIT :limit", limit=limit))
+    return _take(tx, tx.all(f"{_SELECT} ORDER BY id LIMIT :limit", limit=limit))
 
 
 def take_for(tx: Tx, contact_ids: Collection[int]) -> list[Signal]:
-    rows = tx.all("SELECT * FROM signals WHERE contact_id IN :ids ORDER BY id", ids=contact_ids)
-    return _take(tx, rows)
+    return _take(tx, tx.all(f"{_SELECT} WHERE contact_id IN :ids ORDER BY id", ids=contact_ids))
+
+
+def drop_for(tx: Tx, automation_id: int) -> None:
+    tx.run("DELETE FROM signals WHERE automation_id = :id", id=automation_id)
+
+
+def stored_trail(trail: tuple[int, ...]) -> str | None:
+    return to_json(trail) if trail else None
+
+
+def read_trail(stored: str | None) -> tuple[int, ...]:
+    return tuple(json.loads(stored)) if stored else ()
 
 
 def _take(tx: Tx, rows: list[Row]) -> list[Signal]:
     if rows:
-        tx.run("DELETE FROM signals WHERE id IN :ids", ids=[row["id"] for row in rows])
-    return [
-        Signal(
-            automation_id=row["automation_id"],
-            contact_id=row["contact_id"],
-            is_exit=bool(row["is_exit"]),
-            kind=SignalKind(row["kind"]),
-            test_mode=bool(row["test_mode"]),
-        )
-        for row in rows
-    ]
+        tx.run("DELETE FROM signals WHERE id IN :ids", ids=[row[0] for row in rows])
+    return [_signal(*row[1:]) for row in rows]
+
+
+def _signal(*columns: Any) -> Signal:
+    stored = Signal(*columns)
+    return stored._replace(
+        is_exit=bool(stored.is_exit),
+        kind=SignalKind(stored.kind),
+        test_mode=bool(stored.test_mode),
+        trail=read_trail(columns[Signal._fields.index("trail")]),
+    )

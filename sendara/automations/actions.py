@@ -1,95 +1,105 @@
 """Executes one step for a batch of runs: its effect, its log rows and the move, in one commit."""
 
-from collections import defaultdict
 from collections.abc import Sequence
+from hashlib import blake2b
 
-from sendara.accounts.caller import Caller
-from sendara.audience import contacts
-from sendara.automations import runs
-from sendara.automations.automations import Automation
-from sendara.automations.graph import Send, Wait, WhenUnmailable
-from sendara.automations.runs import LogRow, Run, RunStatus
-from sendara.automations.steps import StoredStep
-from sendara.clock import MINUTE, SECOND
-from sendara.content.contents import Content
-from sendara.db import Tx
-from sendara.sending import outbox, pipeline, streams
-from sendara.sending.pipeline import Admission, Draft, Mailing
-from sendara.sending.status import Reason
-from sendara.sending.streams import Lane, Source, StreamName
-
-_NO_ADDRESS = "no_address"
-# These are the operator's to mend, not the contact's doing, so the run waits for that.
-_BLOCKING = (Reason.FROM_NOT_VERIFIED, Reason.SPEND_CAP_EXCEEDED)
-_RETRY_BLOCKED_AFTER = MINUTE
-_LONGEST_WAIT_FOR_MAIL = 10 * MINUTE
+from sendara.audience import contacts, editing, tags
+from sendara.audience.editing import Changes
+from sendara.audience.tags import Retag
+from sendara.automations import entries, graph, records, runs, sends, step_calls
+from sendara.automations.judging import Case, Judge
+from sendara.automations.run_log import LogRow, Outcome
+from sendara.automations.runs import Ending, Entrant, Run, RunStatus
+from sendara.automations.stage import Stage
+from sendara.automations.tallies import Refusal
+from sendara.clock import format_time
 
 
-def execute(tx: Tx, automation: Automation, step: StoredStep, batch: Sequence[Run]) -> None:
-    """The runs of a batch are all live or all in test mode."""
-    match step.action:
-        case Wait(seconds=seconds):
-            runs.log(tx, step.id, [LogRow(run.id, "waited") for run in batch])
-            runs.wait(tx, [run.id for run in batch], tx.now + round(seconds * SECOND))
-        case Send() as send:
-            if ready := _with_nothing_queued(tx, batch):
-                _send(tx, automation, step, send, ready)
+def execute(stage: Stage, batch: Sequence[Run]) -> None:
+    """Any of the runs that it does not get to stay due."""
+    match action := stage.step.action:
+        case graph.Pass():
+            stage.go_on([LogRow(run.id, Outcome.PASSED) for run in batch])
+        case graph.Wait():
+            _wait(stage, action, batch)
+        case graph.Send() | graph.Sms() | graph.Push():
+            sends.send(stage, action, batch)
+        case graph.Branch():
+            _branch(stage, action, batch)
+        case graph.Split():
+            stage.go_on([LogRow(run.id, _draw(stage, action, run)) for run in batch])
+        case graph.Tagging():
+            _tag(stage, action, batch)
+        case graph.Call():
+            step_calls.call(stage, action, batch)
+        case graph.Move():
+            _move(stage, action, batch)
+        case graph.Deactivate():
+            _deactivate(stage, batch)
 
 
-def _with_nothing_queued(tx: Tx, batch: Sequence[Run]) -> list[Run]:
-    """Puts off the runs whose last mail has not left, so that a series arrives in its order."""
-    queued = outbox.queued_since(tx, [run.last_message_id for run in batch if run.last_message_id])
-    waits = defaultdict(list)
-    for run in batch:
-        if run.last_message_id in queued:
-            age = tx.now - queued[run.last_message_id]
-            waits[min(max(age, SECOND), _LONGEST_WAIT_FOR_MAIL)].append(run.id)
-    for wait, ids in waits.items():
-        runs.postpone(tx, ids, None, tx.now + wait)
-    return [run for run in batch if run.last_message_id not in queued]
+def _wait(stage: Stage, wait: graph.Wait, batch: Sequence[Run]) -> None:
+    until = wait.end(stage.tx.now, stage.automation.zone)
+    detail = f"until {format_time(until)}"
+    stage.log([LogRow(run.id, Outcome.WAITED, detail=detail) for run in batch])
+    runs.wait(stage.tx, [run.id for run in batch], until)
 
 
-def _send(
-    tx: Tx, automation: Automation, step: StoredStep, send: Send, batch: Sequence[Run]
-) -> None:
-    admissions = _admit(tx, automation, step, send, batch)
-    sent, refused = [], defaultdict(list)
-    for run in batch:
-        message_id, refusal = admissions.get(run.id, (None, None))
-        if message_id is not None:
-            sent.append(LogRow(run.id, "sent", message_id=message_id))
-        else:
-            refused[refusal or _NO_ADDRESS].append(run.id)
-    runs.log(tx, step.id, sent)
-    runs.note_messages(tx, step.id, [row.run_id for row in sent])
-    runs.move(tx, [row.run_id for row in sent], step.next_id)
-
-    for reason, ids in refused.items():
-        if reason in _BLOCKING:
-            runs.postpone(tx, ids, reason, tx.now + _RETRY_BLOCKED_AFTER)
-        elif send.when_unmailable is WhenUnmailable.SKIP:
-            runs.log(tx, step.id, [LogRow(run_id, "skipped", reason) for run_id in ids])
-            runs.move(tx, ids, step.next_id)
-        else:
-            runs.log(tx, step.id, [LogRow(run_id, "cancelled", reason) for run_id in ids])
-            runs.end(tx, ids, RunStatus.CANCELLED, reason)
-
-
-def _admit(
-    tx: Tx, automation: Automation, step: StoredStep, send: Send, batch: Sequence[Run]
-) -> dict[int, Admission]:
-    """By run. The contacts are read afresh; one without an address has no entry."""
-    found = {one.contact_id: one for one in contacts.recipients(tx, [r.contact_id for r in batch])}
-    drafts = {
-        run.id: Draft(one.email, one.email_hash, one.variables, one.contact_id, origin_id=run.id)
-        for run in batch
-        if (one := found.get(run.contact_id))
-    }
-    content = Content(
-        sender=automation.rules.sender, body=send.body, marketing=True, tracking=send.tracking
+def _branch(stage: Stage, branch: graph.Branch, batch: Sequence[Run]) -> None:
+    tx = stage.tx
+    until = branch.after.after(tx.now, stage.automation.zone) if branch.after else tx.now
+    if until > tx.now:
+        runs.wait(tx, [run.id for run in batch if not run.has_waited], until)
+        batch = [run for run in batch if run.has_waited]
+    cases = [Case(run.contact_id, run.data, run.id) for run in batch]
+    judge = Judge(tx, stage.automation.account_id, cases)
+    answers = judge.decide(branch.condition)
+    stage.go_on(
+        [
+            LogRow(run.id, Outcome.YES if answers[n] else Outcome.NO, detail=judge.explain(n))
+            for n, run in enumerate(batch)
+        ]
     )
-    owner = Caller(automation.account_id, batch[0].test_mode)
-    name = StreamName(Source.AUTOMATION, str(step.id))
-    stream = streams.open_stream(tx, owner, name, Lane.BULK, content)
-    admissions = pipeline.admit(tx, Mailing(stream, content), list(drafts.values()))
-    return dict(zip(drafts, admissions, strict=True))
+
+
+def _draw(stage: Stage, split: graph.Split, run: Run) -> Outcome:
+    """By the contact, so that one who comes again, or is simulated, gets the same variant."""
+    drawn = blake2b(f"{stage.step.id} {run.contact_id}".encode(), digest_size=8).digest()
+    return Outcome.A if int.from_bytes(drawn) % 100 < split.percent else Outcome.B
+
+
+def _tag(stage: Stage, tagging: graph.Tagging, batch: Sequence[Run]) -> None:
+    added, removed = (tagging.tags, ()) if tagging.type == "add_tags" else ((), tagging.tags)
+    retag = Retag(added, removed, tagging.ignore_case)
+    for caller, some in stage.by_trail(batch):
+        full = tags.change(stage.tx, caller, {run.contact_id for run in some}, retag)
+        stage.skip([run.id for run in some if run.contact_id in full], "too_many_tags")
+        stage.go_on([LogRow(run.id, Outcome.TAGGED) for run in some if run.contact_id not in full])
+
+
+def _move(stage: Stage, move: graph.Move, batch: Sequence[Run]) -> None:
+    """The run ends even if the other automation refuses the contact."""
+    target = records.referred_to(stage.tx, stage.automation.account_id, move.flow_id)
+    if target is None:
+        stage.skip([run.id for run in batch], "not_ready")
+        return
+    for caller, some in stage.by_trail(batch):
+        # First, or an overlap rule of the target would refuse them for being here.
+        runs.finish(stage.tx, [run.id for run in some], RunStatus.MOVED)
+        entrants = [
+            Entrant(run.contact_id, stage.test_mode, caller.trail, run.data) for run in some
+        ]
+        rows = [
+            LogRow(run.id, Outcome.MOVED, result if isinstance(result, Refusal) else None)
+            for run, result in zip(some, entries.enter(stage.tx, target, entrants), strict=True)
+        ]
+        stage.conclude(rows, RunStatus.MOVED, None)
+
+
+def _deactivate(stage: Stage, batch: Sequence[Run]) -> None:
+    for caller, some in stage.by_trail(batch):
+        ids = {run.contact_id for run in some}
+        for contact in contacts.by_ids(stage.tx, caller.account_id, ids):
+            editing.apply(stage.tx, caller, contact, Changes(is_active=False))
+    rows = [LogRow(run.id, Outcome.DEACTIVATED) for run in batch]
+    stage.conclude(rows, RunStatus.EXITED, Ending.DEACTIVATED)

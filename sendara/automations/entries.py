@@ -1,41 +1,156 @@
 """Applies signals: they start runs and end them."""
 
-from collections import defaultdict
-from collections.abc import Sequence
-from itertools import groupby
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterator, Sequence
+from typing import TypeVar
 
-from sendara.audience.signals import Signal
-from sendara.automations import automations, runs
-from sendara.automations.automations import Automation, AutomationStatus
-from sendara.automations.graph import Reentry
-from sendara.automations.runs import Entry, RunStatus
+from sendara.audience import signals
+from sendara.audience.signals import Signal, SignalKind
+from sendara.automations import gates, listeners, quiet, records, run_log, runs, tallies, watches
+from sendara.automations.graph import Cue, WhenLooping
+from sendara.automations.judging import Case, Judge
+from sendara.automations.records import Automation
+from sendara.automations.run_log import LogRow, Outcome
+from sendara.automations.runs import Ending, Entrant, RunStatus
+from sendara.automations.tallies import Refusal
 from sendara.db import Tx
+
+T = TypeVar("T")
+
+
+def catch_up(tx: Tx, contact_ids: Collection[int]) -> bool:
+    """Applies what these contacts have already done, however long the backlog. Says if any had."""
+    pending = signals.take_for(tx, contact_ids)
+    apply(tx, pending)
+    return bool(pending)
 
 
 def apply(tx: Tx, pending: Sequence[Signal]) -> None:
-    """In order, within each automation. A signal holds even if that has been paused since."""
-    by_automation = defaultdict(list)
-    for signal in pending:
-        by_automation[signal.automation_id].append(signal)
-    for automation in automations.by_ids(tx, set(by_automation)).values():
-        for (is_exit, kind), alike in groupby(
-            by_automation[automation.id], key=lambda signal: (signal.is_exit, signal.kind)
-        ):
-            if is_exit:
-                ids = runs.live_ids(tx, automation.id, {signal.contact_id for signal in alike})
-                runs.end(tx, ids, RunStatus.EXITED, kind)
+    """Each contact's in their order. A signal holds even if its automation has since paused."""
+    known = records.by_ids(tx, {signal.automation_id for signal in pending})
+    for some in _rounds(pending, lambda signal: signal.contact_id):
+        alike = defaultdict(list)
+        for signal in some:
+            if signal.automation_id in known:
+                alike[signal.automation_id, signal.is_exit, signal.kind].append(signal)
+        for (automation_id, is_exit, kind), group in alike.items():
+            automation = known[automation_id]
+            if kind is SignalKind.CHANGED:
+                apply(tx, watches.on_change(tx, automation, group))
+            elif is_exit:
+                _exit(tx, automation, group)
             else:
-                _enter(tx, automation, list(alike))
-        if automation.status is not AutomationStatus.ACTIVE:
-            automations.sync_listeners(tx, automation)
+                _trigger(tx, automation, group)
+    for automation in known.values():
+        if not automation.is_active:
+            listeners.sync(tx, automation)
 
 
-def _enter(tx: Tx, automation: Automation, triggers: list[Signal]) -> None:
-    # A test run is an entry of its own, so it never uses up a contact's live one.
-    entries = [Entry(one.contact_id, one.test_mode or automation.test_mode) for one in triggers]
-    reentry = automation.rules.reentry
-    if reentry is not Reentry.ALWAYS:
-        earlier = runs.earlier(tx, automation.id, {entry.contact_id for entry in entries})
-        barred = {entry for entry, live in earlier if live or reentry is Reentry.NEVER}
-        entries = [entry for entry in dict.fromkeys(entries) if entry not in barred]
-    runs.start(tx, automation.id, automation.first_step_id, entries)
+def enter(
+    tx: Tx, automation: Automation, entrants: Sequence[Entrant], *, again: bool = True
+) -> list[int | Refusal]:
+    """Returns each one's run, or why there is none."""
+    if automation.test_mode:
+        entrants = [one._replace(test_mode=True) for one in entrants]
+    results: dict[int, int | Refusal] = {}
+    for places in _rounds(range(len(entrants)), lambda place: entrants[place].contact_id):
+        some = [entrants[place] for place in places]
+        results.update(zip(places, _enter_distinct(tx, automation, some, again), strict=True))
+    if entrants and not automation.is_active:
+        listeners.sync(tx, automation)  # its exits, now that it has runs
+    return [results[place] for place in range(len(entrants))]
+
+
+def misfits(tx: Tx, account_id: int, cues: Sequence[Cue], some: Sequence[Signal]) -> gates.Verdicts:
+    """For each signal, why none of the cues takes it. Only events can differ from their cues."""
+    verdicts: gates.Verdicts = [Refusal.OTHER_ORIGIN if one.data else None for one in some]
+    judge = Judge(tx, account_id, [Case(one.contact_id, one.data) for one in some])
+    for cue in cues:
+        named = [
+            n
+            for n, one in enumerate(some)
+            if verdicts[n] and (cue.kind, cue.subject) == (one.kind, one.subject)
+            if cue.origin in (None, one.origin)
+        ]
+        passed = judge.decide(cue.filter) if named and cue.filter else None
+        for n in named:
+            verdicts[n] = None if passed is None or passed[n] else Refusal.FILTERED
+    return verdicts
+
+
+def _rounds(items: Sequence[T], contact_of: Callable[[T], int]) -> Iterator[list[T]]:
+    """Everyone's first, then everyone's second, and so on: order matters only within a contact."""
+    rounds: defaultdict[int, list[T]] = defaultdict(list)
+    seen: Counter[int] = Counter()
+    for item in items:
+        rounds[seen[contact_of(item)]].append(item)
+        seen[contact_of(item)] += 1
+    return iter(rounds.values())
+
+
+def _exit(tx: Tx, automation: Automation, group: Sequence[Signal]) -> None:
+    verdicts = misfits(tx, automation.account_id, automation.rules.exits, group)
+    alike = defaultdict(list)
+    for signal, misfit in zip(group, verdicts, strict=True):
+        if not misfit:
+            # A test key's event is make-believe, while its change to a contact is real.
+            is_event = signal.kind is SignalKind.EVENT
+            reason = f"event: {signal.subject}" if is_event else signal.kind
+            alike[reason, is_event and signal.test_mode].append(signal.contact_id)
+    for (reason, only_tests), contact_ids in alike.items():
+        ids = runs.live_ids(tx, automation.id, contact_ids, only_tests=only_tests)
+        runs.end(tx, ids, RunStatus.EXITED, reason)
+        if automation.rules.quiet_time:
+            quiet.cancel(tx, automation.id, contact_ids, only_tests=only_tests)
+
+
+def _trigger(tx: Tx, automation: Automation, group: Sequence[Signal]) -> None:
+    verdicts = misfits(tx, automation.account_id, automation.rules.triggers, group)
+    _count(tx, automation, [one.contact_id for one in group], verdicts, again=True)
+    fitting = [signal for signal, misfit in zip(group, verdicts, strict=True) if not misfit]
+    entrants = [
+        Entrant(one.contact_id, one.test_mode or automation.test_mode, one.trail, one.data)
+        for one in fitting
+    ]
+    if group[0].kind is SignalKind.IN_SEGMENT:  # it comes with every change of a member
+        known = gates.have_entered(tx, automation, entrants)
+        fresh = [one for one, was_in in zip(entrants, known, strict=True) if not was_in]
+        enter(tx, automation, fresh, again=False)
+    elif quiet_time := automation.rules.quiet_time:
+        for entrant, signal in zip(entrants, fitting, strict=True):
+            due_at = quiet_time.after(signal.created_at, automation.zone)
+            quiet.restart(tx, automation.id, entrant, due_at)
+    else:
+        enter(tx, automation, entrants)
+
+
+def _enter_distinct(
+    tx: Tx, automation: Automation, entrants: Sequence[Entrant], again: bool
+) -> list[int | Refusal]:
+    verdicts = gates.verdicts(tx, automation, entrants)
+    if automation.rules.when_looping is WhenLooping.ERROR:
+        verdicts = [None if verdict is Refusal.LOOP else verdict for verdict in verdicts]
+    _count(tx, automation, [one.contact_id for one in entrants], verdicts, again=again)
+    admitted = [one for one, verdict in zip(entrants, verdicts, strict=True) if not verdict]
+    run_ids = runs.start(tx, automation.id, automation.first_step_id, admitted)
+    for run_id, entrant in zip(run_ids, admitted, strict=True):
+        if automation.id in entrant.trail and automation.first_step_id:
+            _end_loop(tx, run_id, automation.first_step_id, entrant.trail)
+    remaining = iter(run_ids)
+    return [verdict or next(remaining) for verdict in verdicts]
+
+
+def _end_loop(tx: Tx, run_id: int, step_id: int, trail: Sequence[int]) -> None:
+    known = records.by_ids(tx, trail)
+    names = ", ".join(f'"{known[one].name}"' for one in trail if one in known)
+    detail = f"The contact came back with no wait in between, by way of {names}."
+    run_log.add(tx, step_id, [LogRow(run_id, Outcome.ERROR, Ending.LOOP, detail[:500])])
+    runs.end(tx, [run_id], RunStatus.ERROR, Ending.LOOP)
+
+
+def _count(
+    tx: Tx, automation: Automation, contact_ids: list[int], verdicts: gates.Verdicts, *, again: bool
+) -> None:
+    for reason in set(filter(None, verdicts)):
+        ids = [n for n, verdict in zip(contact_ids, verdicts, strict=True) if verdict is reason]
+        tallies.refuse(tx, automation.id, ids, reason, again=again)

@@ -3,47 +3,185 @@
 Each API translates to and from this. Where the APIs differ, the difference is a field here.
 """
 
+from datetime import tzinfo
 from enum import StrEnum
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
+from zoneinfo import ZoneInfo
 
-from pydantic import BaseModel, Field, TypeAdapter
+from pydantic import AfterValidator, BaseModel, Field, StringConstraints, TypeAdapter
 
+from sendara.addresses import Channel, check_mailbox
 from sendara.audience.signals import SignalKind
-from sendara.content.contents import Body, Tracking
+from sendara.automations import timing
+from sendara.automations.conditions import Condition
+from sendara.automations.timing import Duration, TimeOfDay, Weekday
+from sendara.clock import Instant, check_timezone
+from sendara.content.contents import Body
+from sendara.content.hrefs import Utm
+from sendara.content.languages import Language
+from sendara.content.markup import Markup
+from sendara.webhooks.calls import Header, Method
+
+MAX_STEPS = 200
+
+Text = Annotated[str, StringConstraints(max_length=255)]
+Word = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=255)]
+Url = Annotated[str, StringConstraints(min_length=1, max_length=2000)]
+Mailbox = Annotated[str, StringConstraints(max_length=1000), AfterValidator(check_mailbox)]
+
+
+class Part(BaseModel, frozen=True, extra="forbid"):
+    pass
+
+
+class Pass(Part, frozen=True):
+    """Does nothing."""
+
+    type: Literal["pass"] = "pass"
+
+
+class Wait(Duration, frozen=True):
+    """Waits for the duration, then until that time of day, then for one of those weekdays."""
+
+    type: Literal["wait"] = "wait"
+    until: TimeOfDay | None = None
+    weekdays: Annotated[tuple[Weekday, ...], Field(max_length=7)] = ()
+    timezone: Annotated[str, AfterValidator(check_timezone)] | None = None
+
+    def end(self, start: Instant, usual_zone: tzinfo) -> Instant:
+        zone = ZoneInfo(self.timezone) if self.timezone else usual_zone
+        return timing.next_allowed(self.after(start, zone), self.until, self.weekdays, zone)
 
 
 class WhenUnmailable(StrEnum):
     CANCEL = "cancel"
     SKIP = "skip"
+    SKIP_UNLESS_OPTED_OUT = "skip_unless_opted_out"
 
 
-class Wait(BaseModel, frozen=True):
-    kind: Literal["wait"] = "wait"
-    seconds: float
+class Footer(StrEnum):
+    ALWAYS = "always"
+    NEVER = "never"
+    UNLESS_LINKED = "unless_linked"  # unless the content has an unsubscribe link of its own
 
 
-class Send(BaseModel, frozen=True):
-    kind: Literal["send"] = "send"
-    body: Body
-    tracking: Tracking = Tracking(opens=True, clicks=True)
+class Message(Part, frozen=True):
+    type: str
     when_unmailable: WhenUnmailable = WhenUnmailable.CANCEL
+    utm: Utm | None = None  # a tag that is empty here is the automation's
 
 
-Action = Annotated[Wait | Send, Field(discriminator="kind")]
+class EmailOptions(Message, frozen=True):
+    type: Literal["email"] = "email"
+    preheader: Annotated[str, StringConstraints(max_length=2000)] = ""
+    subject_language: Language | None = None  # the preheader's too, if it is not the body's
+    is_fragment: bool = False  # its HTML is put in a frame, and always gets the footer
+    footer: Footer = Footer.ALWAYS
+    # Where these are None, the automation's apply.
+    from_email: Mailbox | None = None
+    from_name: Text | None = None
+    track_opens: bool | None = None
+    track_clicks: bool | None = None
+    reply_to: Mailbox | None = None
+    locale: Annotated[str, StringConstraints(pattern="^[a-z]{2,3}_[A-Z]{2}$")] | None = None
+
+
+class Send(EmailOptions, frozen=True):
+    body: Body
+    source: tuple[Markup, str] | None = None  # what the HTML was compiled from
+
+
+class Sms(Message, frozen=True):
+    type: Literal["sms"] = "sms"
+    language: Language = Language.LIQUID
+    text: Annotated[str, StringConstraints(min_length=1, max_length=1600)]
+    image_id: str | None = None
+    shorten_links: bool = True
+    # Numbers in the US and Canada get the first at the end, and others the second.
+    stop_text: Text = "Reply STOP to opt out."
+    link_text: Text = "Opt out: {{ unsubscribe_url }}"
+    adds_stop_text: bool = True
+    adds_link_text: bool = True
+
+
+class Push(Message, frozen=True):
+    type: Literal["push"] = "push"
+    language: Language = Language.LIQUID
+    title: Word
+    text: Word
+    url: Url
+    icon_id: str | None = None
+    image_id: str | None = None
+
+
+class Branch(Part, frozen=True):
+    """Leads to `next` if the condition holds, and else to `otherwise`."""
+
+    type: Literal["branch"] = "branch"
+    condition: Condition
+    after: Duration | None = None
+
+
+class Split(Part, frozen=True):
+    """Leads that share of the contacts to `next`, and the rest to `otherwise`."""
+
+    type: Literal["split"] = "split"
+    percent: Annotated[int, Field(ge=0, le=100, strict=True)]
+
+
+class Tagging(Part, frozen=True):
+    type: Literal["add_tags", "remove_tags"]
+    tags: Annotated[tuple[Word, ...], Field(min_length=1, max_length=100)]
+    ignore_case: bool = False
+
+
+class Call(Part, frozen=True):
+    type: Literal["call"] = "call"
+    url: Url | None = None
+    method: Method = "POST"
+    headers: Annotated[tuple[Header, ...], Field(max_length=50)] = ()
+    language: Language = Language.LIQUID
+    body: Annotated[str, StringConstraints(max_length=65_536)] | None = None
+
+
+class Move(Part, frozen=True):
+    type: Literal["move"] = "move"
+    flow_id: str | None = None
+
+
+class Deactivate(Part, frozen=True):
+    type: Literal["deactivate"] = "deactivate"
+
+
+Action = Annotated[
+    Pass | Wait | Send | Sms | Push | Branch | Split | Tagging | Call | Move | Deactivate,
+    Field(discriminator="type"),
+]
 ACTION: TypeAdapter[Action] = TypeAdapter(Action)
+CHANNELS = {"email": Channel.EMAIL, "sms": Channel.SMS, "push": Channel.PUSH}
 
 
-class Step(BaseModel, frozen=True):
+class Step(Part, frozen=True):
     key: str  # a step that keeps its key through an edit keeps its runs and its counters
     action: Action
     next: str | None = None
+    otherwise: str | None = None
+    label: str = ""
+    notes: dict[str, Any] = {}  # what an API only gives back; the engine never reads them
+
+    @property
+    def onward(self) -> list[str]:
+        return [key for key in (self.next, self.otherwise) if key is not None]
 
 
-class Cue(BaseModel, frozen=True):
+class Cue(Part, frozen=True):
     """A signal that starts or ends runs."""
 
     kind: SignalKind
-    subject: str
+    subject: str = ""
+    origin: str | None = None  # an event's; None is any
+    filter: Condition | None = None
+    offset_hours: int = 0  # from the start of a birthday
 
 
 class WhenStopped(StrEnum):
@@ -57,14 +195,60 @@ class Reentry(StrEnum):
     ALWAYS = "always"
 
 
-class Rules(BaseModel, frozen=True):
-    sender: str
-    triggers: tuple[Cue, ...]
-    exits: tuple[Cue, ...] = ()
-    when_stopped: WhenStopped = WhenStopped.FREEZE
+class WhenStepRemoved(StrEnum):
+    """What becomes of the runs that stand on it."""
+
+    GO_ON = "go_on"  # at once, with the step that took its place
+    CANCEL = "cancel"
+    COMPLETE = "complete"  # when they are due, unless the step has come back by then
+
+
+class WhenLooping(StrEnum):
+    ERROR = "error"
+    REFUSE = "refuse"
+
+
+class Reach(StrEnum):
+    SUBSCRIBED = "subscribed"
+    NOT_OPTED_OUT = "not_opted_out"
+    EVERYONE = "everyone"  # its messages are transactional
+
+
+class Overlap(Part, frozen=True):
+    """Refuses a contact who is in one of these, or has completed one within that many days."""
+
+    flow_ids: Annotated[tuple[str, ...], Field(min_length=1, max_length=100)]
+    within_days: Annotated[int, Field(ge=1, le=3650, strict=True)] | None = None
+
+
+class Policies(Part, frozen=True):
+    # Who may enter
+    audience: Condition | None = None
+    admits_opted_out: bool = True  # and inactive contacts
+    quiet_time: Duration | None = None  # a run starts once that long has brought no new trigger
     reentry: Reentry = Reentry.NEVER
+    min_gap: Duration | None = None  # since the last entry
+    overlap: Overlap | None = None
+    when_looping: WhenLooping = WhenLooping.ERROR
+    # Runs under way
+    when_stopped: WhenStopped = WhenStopped.FREEZE
+    when_step_removed: WhenStepRemoved = WhenStepRemoved.GO_ON
+    # Its messages
+    email_reach: Reach = Reach.NOT_OPTED_OUT
+    sms_reach: Reach = Reach.SUBSCRIBED
+    track_opens: bool = True
+    track_clicks: bool = True
+    utm: Utm | None = None  # without a medium, that is the channel
+    relays: Annotated[tuple[Word, ...], Field(max_length=100)] = ()  # by name; none is any
 
 
-class Graph(BaseModel, frozen=True):
+class Rules(Policies, frozen=True):
+    sender: str | None = None  # None is the account's at the time
+    triggers: tuple[Cue, ...] = ()
+    exits: tuple[Cue, ...] = ()
+    notes: dict[str, Any] = {}
+
+
+class Graph(Part, frozen=True):
     rules: Rules
-    steps: tuple[Step, ...]  # a run starts at the first
+    steps: tuple[Step, ...]  # a run starts at the first, and no way leads back

@@ -4,6 +4,9 @@ from collections.abc import Collection, Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
+from sendara.audience import signals
+from sendara.automations import tallies
+from sendara.automations.tallies import Departure
 from sendara.clock import Instant
 from sendara.db import Tx
 
@@ -15,6 +18,19 @@ class RunStatus(StrEnum):
     COMPLETED = "completed"
     EXITED = "exited"
     CANCELLED = "cancelled"
+    MOVED = "moved"
+    ERROR = "error"
+
+
+class Ending(StrEnum):
+    """Why a run ended early, where that is neither an exit's signal nor a message's refusal."""
+
+    REMOVED = "removed"
+    STOPPED = "stopped"
+    STEP_REMOVED = "step_removed"
+    DEACTIVATED = "deactivated"
+    LOOP = "loop"
+    STEP_FAILED = "step_failed"
 
 
 class Run(NamedTuple):
@@ -22,70 +38,64 @@ class Run(NamedTuple):
     contact_id: int
     test_mode: bool
     step_id: int
-    step_done: bool
-    last_message_id: int | None
+    has_waited: bool
+    last_email_id: int | None
+    trail: str | None
+    data: str | None
 
 
-class Entry(NamedTuple):
+class Entrant(NamedTuple):
     contact_id: int
     test_mode: bool
+    trail: tuple[int, ...] = ()
+    data: str | None = None  # the trigger's, as JSON
 
 
-class LogRow(NamedTuple):
-    run_id: int
-    outcome: str
-    reason: str | None = None
-    message_id: int | None = None
-
-
-def start(tx: Tx, automation_id: int, step_id: int | None, entries: Sequence[Entry]) -> None:
+def start(
+    tx: Tx, automation_id: int, step_id: int | None, entrants: Sequence[Entrant]
+) -> list[int]:
     columns = ("automation_id", "step_id", "status", "due_at", "started_at")
     shared = (automation_id, step_id, RunStatus.ACTIVE, tx.now, tx.now)
-    ids = tx.insert_many("runs", Entry._fields + columns, [(*one, *shared) for one in entries])
+    rows = [
+        (contact_id, test_mode, signals.stored_trail((*trail, automation_id)), data, *shared)
+        for contact_id, test_mode, trail, data in entrants
+    ]
+    ids = tx.insert_many("runs", Entrant._fields + columns, rows)
     if step_id is None:
-        end(tx, ids, RunStatus.COMPLETED)
+        move(tx, ids, None)
+    return ids
 
 
-def earlier(tx: Tx, automation_id: int, contact_ids: Collection[int]) -> list[tuple[Entry, bool]]:
-    """The contacts' runs so far, and whether each is still live."""
-    rows = tx.all(
-        """SELECT contact_id, test_mode, status = 'active' FROM runs
-           WHERE contact_id IN :ids AND +automation_id = :automation""",
-        ids=contact_ids,
-        automation=automation_id,
-    )
-    return [(Entry(row[0], bool(row[1])), bool(row[2])) for row in rows]
-
-
-def first_due(tx: Tx) -> dict[int, Instant]:
+def first_due(tx: Tx, contact_id: int | None) -> dict[int, Instant]:
     """When each automation that has live runs has its next one due."""
-    rows = tx.all(
-        """SELECT id, (SELECT min(due_at) FROM runs
-                       WHERE automation_id = automations.id AND status = 'active')
-           FROM automations WHERE status != 'deleted'"""
-    )
-    return {automation_id: due_at for automation_id, due_at in rows if due_at is not None}
+    sql = """SELECT id, (SELECT min(due_at) FROM runs
+                         WHERE automation_id = automations.id AND status = 'active')
+             FROM automations WHERE status != 'deleted'"""
+    if contact_id is not None:
+        sql = """SELECT automation_id, min(due_at) FROM runs
+                 WHERE contact_id = :contact AND status = 'active' GROUP BY automation_id"""
+    return {
+        owner: due_at for owner, due_at in tx.all(sql, contact=contact_id) if due_at is not None
+    }
 
 
-def due(tx: Tx, automation_id: int, limit: int) -> list[Run]:
+def due(tx: Tx, automation_id: int, limit: int, contact_id: int | None) -> list[Run]:
+    whose = "automation_id" if contact_id is None else "contact_id = :contact AND +automation_id"
     rows = tx.all(
-        """SELECT id, contact_id, test_mode, step_id, step_done, last_message_id FROM runs
-           WHERE automation_id = :automation AND status = 'active' AND due_at <= :now
-           ORDER BY due_at LIMIT :limit""",
+        f"""SELECT {", ".join(Run._fields)} FROM runs
+            WHERE {whose} = :automation AND status = 'active' AND due_at <= :now
+            ORDER BY due_at, id LIMIT :limit""",
         automation=automation_id,
+        contact=contact_id,
         now=tx.now,
         limit=limit,
     )
-    return [Run(row[0], row[1], bool(row[2]), row[3], bool(row[4]), row[5]) for row in rows]
+    return list(map(Run._make, rows))
 
 
 def still_live(tx: Tx, some: Sequence[Run]) -> list[Run]:
-    live = set(
-        tx.column(
-            "SELECT id FROM runs WHERE id IN :ids AND status = 'active'",
-            ids=[run.id for run in some],
-        )
-    )
+    sql = "SELECT id FROM runs WHERE id IN :ids AND status = 'active'"
+    live = set(tx.column(sql, ids=[run.id for run in some]))
     return [run for run in some if run.id in live]
 
 
@@ -95,32 +105,28 @@ def move(tx: Tx, run_ids: Collection[int], step_id: int | None) -> None:
     They stay due, and ahead of newer runs, so a backlog finishes the runs that it has begun.
     """
     if step_id is None:
-        end(tx, run_ids, RunStatus.COMPLETED)
-        return
-    tx.run(
-        "UPDATE runs SET step_id = :step, step_done = 0, reason = NULL WHERE id IN :ids",
-        step=step_id,
-        ids=run_ids,
-    )
+        finish(tx, run_ids, RunStatus.COMPLETED)
+    elif run_ids:
+        sql = "UPDATE runs SET step_id = :step, has_waited = 0, reason = NULL WHERE id IN :ids"
+        tx.run(sql, step=step_id, ids=run_ids)
 
 
 def wait(tx: Tx, run_ids: Collection[int], until: Instant) -> None:
-    """Their step is done. What follows it is looked up when they are due."""
+    """What follows is looked up when they are due. Only a real wait breaks a loop."""
     tx.run(
-        "UPDATE runs SET step_done = 1, due_at = :until, reason = NULL WHERE id IN :ids",
+        """UPDATE runs SET has_waited = 1, due_at = :until, reason = NULL,
+                           trail = CASE WHEN :until > :now THEN NULL ELSE trail END
+           WHERE id IN :ids""",
         until=until,
+        now=tx.now,
         ids=run_ids,
     )
 
 
 def postpone(tx: Tx, run_ids: Collection[int], reason: str | None, until: Instant) -> None:
     """Their step is tried again then. A reason shows them as blocked."""
-    tx.run(
-        "UPDATE runs SET reason = :reason, due_at = :until WHERE id IN :ids",
-        reason=reason,
-        until=until,
-        ids=run_ids,
-    )
+    sql = "UPDATE runs SET reason = :reason, due_at = :until WHERE id IN :ids"
+    tx.run(sql, reason=reason, until=until, ids=run_ids)
 
 
 def retry_blocked(tx: Tx, automation_id: int) -> None:
@@ -136,41 +142,57 @@ def retry_blocked(tx: Tx, automation_id: int) -> None:
     )
 
 
-def end(tx: Tx, run_ids: Collection[int], status: RunStatus, reason: str | None = None) -> None:
-    tx.run(
-        """UPDATE runs SET status = :status, reason = :reason, due_at = NULL, ended_at = :now
-           WHERE id IN :ids""",
-        status=status,
-        reason=reason,
-        now=tx.now,
-        ids=run_ids,
-    )
+def end(tx: Tx, run_ids: Collection[int], status: RunStatus, reason: str) -> None:
+    """Ends them early, on the step where they stand."""
+    tallies.count(tx, run_ids, Departure.ENDED, reason)
+    finish(tx, run_ids, status, reason)
 
 
-def live_ids(tx: Tx, automation_id: int, contact_ids: Collection[int]) -> list[int]:
-    # The unary plus, here and above, keeps the planner on the index by contact.
+def finish(tx: Tx, run_ids: Collection[int], status: RunStatus, reason: str | None = None) -> None:
+    if run_ids:
+        tx.run(
+            """UPDATE runs SET status = :status, reason = :reason, due_at = NULL, ended_at = :now
+               WHERE id IN :ids""",
+            status=status,
+            reason=reason,
+            now=tx.now,
+            ids=run_ids,
+        )
+
+
+def revive(tx: Tx, run_id: int, reason: str) -> None:
+    """Takes back `end`."""
+    tallies.count(tx, [run_id], Departure.ENDED, reason, sign=-1)
+    revived = {"status": RunStatus.ACTIVE, "reason": None, "ended_at": None, "trail": None}
+    tx.update("runs", run_id, due_at=tx.now, **revived)
+
+
+def live_ids(
+    tx: Tx, automation_id: int, contact_ids: Collection[int], *, only_tests: bool = False
+) -> list[int]:
+    # The unary plus keeps the planner on the index by contact.
     return tx.column(
-        """SELECT id FROM runs
-           WHERE contact_id IN :ids AND +automation_id = :automation AND status = 'active'""",
+        """SELECT id FROM runs WHERE contact_id IN :ids AND +automation_id = :automation
+           AND status = 'active' AND test_mode >= :only_tests""",
         ids=contact_ids,
         automation=automation_id,
+        only_tests=only_tests,
     )
 
 
-def log(tx: Tx, step_id: int, rows: Sequence[LogRow]) -> None:
-    columns = (*LogRow._fields, "step_id", "occurred_at")
-    tx.insert_many("run_log", columns, [(*row, step_id, tx.now) for row in rows])
+def live_up_to(tx: Tx, automation_id: int, last_id: int, limit: int) -> list[int]:
+    sql = """SELECT id FROM runs
+             WHERE automation_id = :id AND status = 'active' AND +id <= :last LIMIT :limit"""
+    return tx.column(sql, id=automation_id, last=last_id, limit=limit)
 
 
-def note_messages(tx: Tx, step_id: int, run_ids: Collection[int]) -> None:
-    """Remembers the message that the step's log row names as each run's last."""
-    tx.run(
-        """UPDATE runs SET last_message_id =
-               (SELECT message_id FROM run_log WHERE run_id = runs.id AND step_id = :step)
-           WHERE id IN :ids""",
-        step=step_id,
-        ids=run_ids,
-    )
+def standing_on(tx: Tx, step_id: int, limit: int) -> list[int]:
+    sql = "SELECT id FROM runs WHERE step_id = :id AND status = 'active' LIMIT :limit"
+    return tx.column(sql, id=step_id, limit=limit)
+
+
+def newest_id(tx: Tx) -> int:
+    return tx.value("SELECT max(id) FROM runs") or 0
 
 
 def any_live(tx: Tx, automation_id: int) -> bool:

@@ -1,55 +1,62 @@
 """Stores an automation's steps so that they keep their identity through edits.
 
-An edit touches no run. A removed step stays as a dead end, and a run that stands on it completes
-when it is next due, unless a later edit has brought that step back.
+A removed step stays as a row, since runs may stand on it and logs name it. It then leads to the
+step that took its place, and comes back with its counters if a later edit uses its key.
 """
 
-from collections.abc import Collection, Sequence
+import json
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from sendara.automations.graph import ACTION, Action, Step
-from sendara.db import Tx
+from sendara.clock import Instant
+from sendara.db import Row, Tx, to_json
+
+_SELECT = """SELECT s.*, n.key AS next, o.key AS otherwise FROM steps s
+             LEFT JOIN steps n ON n.id = s.next_id LEFT JOIN steps o ON o.id = s.otherwise_id"""
 
 
 @dataclass(frozen=True, slots=True)
 class StoredStep:
     id: int
-    action: Action
+    step: Step
     next_id: int | None
+    otherwise_id: int | None
+    is_removed: bool
+    created_at: Instant
+    updated_at: Instant
+
+    @property
+    def action(self) -> Action:
+        return self.step.action
 
 
-def replace(tx: Tx, automation_id: int, steps: Sequence[Step]) -> int | None:
-    """Returns the id of the first step."""
-    tx.run(
-        "UPDATE steps SET position = NULL, next_id = NULL WHERE automation_id = :id",
-        id=automation_id,
-    )
-    ids = {
-        step.key: tx.value(
-            """INSERT INTO steps (automation_id, key, position, action)
-               VALUES (:automation, :key, :position, :action)
-               ON CONFLICT (automation_id, key) DO UPDATE SET position = :position, action = :action
-               RETURNING id""",
-            automation=automation_id,
-            key=step.key,
-            position=position,
-            action=step.action.model_dump_json(),
-        )
-        for position, step in enumerate(steps)
-    }
+def replace(tx: Tx, automation_id: int, steps: Sequence[Step], *, evicts: bool) -> int | None:
+    """Returns the first step's id. `evicts` has the runs on removed steps seen to at once."""
+    before = {one.step.key: one for one in stored(tx, automation_id)}
+    ids = {key: one.id for key, one in before.items()}
     for step in steps:
-        if step.next is not None:
-            tx.update("steps", ids[step.key], next_id=ids[step.next])
-    return int(ids[steps[0].key]) if steps else None
+        if step.key not in before or before[step.key].step != step:
+            ids[step.key] = _save(tx, automation_id, step)
+    for position, step in enumerate(steps):
+        links = {"next_id": ids.get(step.next or ""), "otherwise_id": ids.get(step.otherwise or "")}
+        tx.update("steps", ids[step.key], position=position, evicting=False, **links)
+
+    old, new = {key: one.step for key, one in before.items()}, {one.key: one for one in steps}
+    for key in old.keys() - new.keys():
+        heir = ids.get(_heir(key, old, new) or "")
+        tx.update("steps", ids[key], position=None, next_id=heir, evicting=evicts)
+    return ids[steps[0].key] if steps else None
+
+
+def stored(tx: Tx, automation_id: int) -> list[StoredStep]:
+    sql = f"{_SELECT} WHERE s.automation_id = :id AND s.position IS NOT NULL ORDER BY s.position"
+    return list(map(_stored, tx.all(sql, id=automation_id)))
 
 
 def of(tx: Tx, automation_id: int) -> list[Step]:
-    rows = tx.all(
-        """SELECT s.key, s.action, n.key FROM steps s LEFT JOIN steps n ON n.id = s.next_id
-           WHERE s.automation_id = :id AND s.position IS NOT NULL ORDER BY s.position""",
-        id=automation_id,
-    )
-    return [Step(key=key, action=ACTION.validate_json(action), next=to) for key, action, to in rows]
+    return [one.step for one in stored(tx, automation_id)]
 
 
 def every_id(tx: Tx, automation_id: int) -> list[int]:
@@ -58,9 +65,53 @@ def every_id(tx: Tx, automation_id: int) -> list[int]:
 
 
 def by_ids(tx: Tx, step_ids: Collection[int]) -> dict[int, StoredStep]:
-    """Removed steps are left out."""
-    rows = tx.all(
-        "SELECT id, action, next_id FROM steps WHERE id IN :ids AND position IS NOT NULL",
-        ids=step_ids,
+    """Removed steps too."""
+    return {
+        row["id"]: _stored(row) for row in tx.all(f"{_SELECT} WHERE s.id IN :ids", ids=step_ids)
+    }
+
+
+def _save(tx: Tx, automation_id: int, step: Step) -> int:
+    step_id: int = tx.value(
+        """INSERT INTO steps (automation_id, key, label, action, notes, created_at, updated_at)
+           VALUES (:automation, :key, :label, :action, :notes, :now, :now)
+           ON CONFLICT (automation_id, key)
+           DO UPDATE SET label = :label, action = :action, notes = :notes, updated_at = :now
+           RETURNING id""",
+        automation=automation_id,
+        key=step.key,
+        label=step.label,
+        action=step.action.model_dump_json(),
+        notes=to_json(step.notes),
+        now=tx.now,
     )
-    return {row[0]: StoredStep(row[0], ACTION.validate_json(row[1]), row[2]) for row in rows}
+    return step_id
+
+
+def _heir(key: str, old: Mapping[str, Step], new: Mapping[str, Step]) -> str | None:
+    """What the way to a removed step leads to now."""
+    while parents := [step for step in old.values() if key in step.onward]:
+        parent = next((step for step in parents if step.key in new), parents[0])
+        if kept := new.get(parent.key):
+            return kept.next if parent.next == key else kept.otherwise
+        key = parent.key
+    return next(iter(new), None)
+
+
+# The engine reads them anew on each pass.
+_action = lru_cache(maxsize=64)(ACTION.validate_json)
+
+
+def _stored(row: Row) -> StoredStep:
+    step = Step(
+        key=row["key"],
+        action=_action(row["action"]),
+        next=row["next"],
+        otherwise=row["otherwise"],
+        label=row["label"],
+        notes=json.loads(row["notes"]),
+    )
+    links = row["next_id"], row["otherwise_id"]
+    return StoredStep(
+        row["id"], step, *links, row["position"] is None, row["created_at"], row["updated_at"]
+    )

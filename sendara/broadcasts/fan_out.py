@@ -106,8 +106,11 @@ def _inline_drafts(
 
 
 def _admit(tx: Tx, broadcast: Broadcast, stream: Stream, drafts: list[Draft]) -> None:
-    if broadcast.marketing:  # those who opted out earlier are no part of the audience
+    if (
+        broadcast.marketing
+    ):  # those who opted out earlier, or are inactive, are no part of the audience
         hashes = [draft.address_hash for draft in drafts]
-        opted_out = blocks.among(tx, broadcast.account_id, Channel.EMAIL, hashes).unsubscribed
-        drafts = [draft for draft in drafts if draft.address_hash not in opted_out]
+        blocked = blocks.among(tx, broadcast.account_id, Channel.EMAIL, hashes)
+        left_out = blocked.unsubscribed | blocked.inactive
+        drafts = [draft for draft in drafts if draft.address_hash not in left_out]
     pipeline.admit(tx, mailing(tx, broadcast, stream), drafts)

@@ -27,6 +27,15 @@ def _check_host(text: str) -> str:
     return text
 
 
+def like(pattern: str, example: str) -> AfterValidator:
+    def check(text: str) -> str:
+        if text and not re.fullmatch(pattern, text, re.ASCII):
+            raise ValueError(f"must look like {example}")
+        return text
+
+    return AfterValidator(check)
+
+
 Count = Annotated[int, Field(ge=0, le=10**12), BeforeValidator(_no_boolean)]
 Port = Annotated[int, Field(ge=1, le=65535), BeforeValidator(_no_boolean)]
 Number = Annotated[float, Field(ge=0, le=_YEAR_SECONDS), BeforeValidator(_no_boolean)]

@@ -1,6 +1,5 @@
 """The settings of one relay."""
 
-import re
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Literal, Self
@@ -18,6 +17,7 @@ from sendara.config.fields import (
     Section,
     Tls,
     UrlOrEmpty,
+    like,
 )
 from sendara.headers import check_custom
 
@@ -28,22 +28,13 @@ _SPF_TERM = r"(include|a|mx|ip4|ip6|exists)(:[\w.:/%{}-]+)?"
 _RETURN_PATH = r"[A-Za-z0-9._-]{1,31}@.+"
 
 
-def _like(pattern: str, example: str) -> AfterValidator:
-    def check(text: str) -> str:
-        if text and not re.fullmatch(pattern, text, re.ASCII):
-            raise ValueError(f"must look like {example}")
-        return text
-
-    return AfterValidator(check)
-
-
 _Headers = Annotated[dict[str, str], AfterValidator(partial(check_custom, of_relay=True))]
 _ReturnPath = Annotated[
     str,
     AfterValidator(lambda text: text and wire_form(check_email(text)).lower()),
-    _like(_RETURN_PATH, "bounce@example.com, with no + and at most 31 characters before the @"),
+    like(_RETURN_PATH, "bounce@example.com, with no + and at most 31 characters before the @"),
 ]
-_Topic = Annotated[str, Field(min_length=1), _like(_TOPIC, "arn:aws:sns:eu-west-1:123456789012:x")]
+_Topic = Annotated[str, Field(min_length=1), like(_TOPIC, "arn:aws:sns:eu-west-1:123456789012:x")]
 
 
 class LaneHeaders(Section):
@@ -63,13 +54,13 @@ class RelaySettings(Section):
     password: SecretStr = SecretStr("")
     max_per_connection: Count = 100
     return_path: _ReturnPath = ""
-    spf: Annotated[str, _like(rf"{_SPF_TERM}( {_SPF_TERM})*", "include:spf.example.com")] = ""
+    spf: Annotated[str, like(rf"{_SPF_TERM}( {_SPF_TERM})*", "include:spf.example.com")] = ""
 
-    region: Annotated[str, _like(_REGION, "eu-west-1")] = ""
-    access_key_id: Annotated[str, _like(r"[\w+=,.@-]+", "AKIA followed by 16 characters")] = ""
+    region: Annotated[str, like(_REGION, "eu-west-1")] = ""
+    access_key_id: Annotated[str, like(r"[\w+=,.@-]+", "AKIA followed by 16 characters")] = ""
     secret_access_key: SecretStr = SecretStr("")
     use_instance_role: bool = False
-    configuration_set: Annotated[str, _like(r"[\w-]{1,64}", "my-set")] = ""
+    configuration_set: Annotated[str, like(r"[\w-]{1,64}", "my-set")] = ""
     endpoint_url: UrlOrEmpty = ""
     sns_endpoint_url: UrlOrEmpty = ""
     metadata_url: Annotated[str, Field(pattern="^https?://")] = "http://169.254.169.254"

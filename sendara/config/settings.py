@@ -10,6 +10,7 @@ from pydantic import AfterValidator, Field, SecretStr, field_validator, model_va
 
 from sendara.addresses import check_mailbox
 from sendara.clock import check_timezone
+from sendara.config.channels import PushSettings, SmsSettings
 from sendara.config.fields import (
     Count,
     DomainName,
@@ -85,6 +86,10 @@ class SenderSettings(Section):
 class DeliverySettings(Section):
     retry_seconds: Annotated[list[Duration], Field(min_length=1)] = [30, 120, 600, 1800, 3600]
     give_up_hours: Duration = 72
+
+
+class AutomationSettings(Section):
+    utm_source: Annotated[str, Field(min_length=1, max_length=250)] = "sendara"
 
 
 class BroadcastSettings(Section):
@@ -204,6 +209,9 @@ class Settings(Section):
     server: ServerSettings = ServerSettings()
     sender: SenderSettings = SenderSettings()
     relays: list[RelaySettings] = []
+    sms: SmsSettings = SmsSettings()
+    push: PushSettings = PushSettings()
+    automations: AutomationSettings = AutomationSettings()
     delivery: DeliverySettings = DeliverySettings()
     broadcasts: BroadcastSettings = BroadcastSettings()
     bounces: BounceSettings = BounceSettings()
@@ -222,6 +230,8 @@ class Settings(Section):
             raise ValueError(
                 "server.public_url: is required once a relay is set, for the links in mail"
             )
+        if (self.sms.account_sid or self.push.contact) and not self.server.public_url:
+            raise ValueError("server.public_url: is required for SMS and push, which report to it")
         names = [relay.name for relay in self.relays]
         if repeated := {name for name in names if names.count(name) > 1}:
             raise ValueError(f'relays: two are named "{repeated.pop()}"; give each its own name')

@@ -1,23 +1,17 @@
 """Compiles content once, and then renders it for each recipient with links, footer and pixel."""
 
-import re
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from sendara.content import footer, languages, plain_text
+from sendara.content import derived_text, footer, languages, plain_text
 from sendara.content.contents import Body, Content
 from sendara.content.hrefs import Link, MarkedSource, Utm
-from sendara.content.languages import Language
 from sendara.content.links import UNSUBSCRIBE_URL, WEB_VERSION_URL, Links, Unsubscribe
 from sendara.content.template import TemplateError, Values, escape_html, no_escape
 from sendara.tokens import Purpose
 
 # Longer links than this break in mail programs, so their clicks go uncounted.
 _LONGEST_CARRIED_URL = 2000
-_BLOCK_TAG = re.compile(r"\{\{\s*[#^/]")
-_LINE_OF_BLOCK_TAGS = re.compile(r"^(?:\{\{[#^/][^{}\n]*+\}\} *+){2,}+$", re.MULTILINE)
-_RAW_TAG = re.compile(r"\{\{\s*[{&]")
-_ESCAPED_BRACE = re.compile(r"&(?:#0*123|#x0*7b|lbrace|lcub)\b", re.IGNORECASE)
 
 
 class Addressee(NamedTuple):
@@ -72,18 +66,19 @@ class CompiledContent:
         """Raises TemplateError if a template's bounds are passed."""
         content, values = self.content, self.content.body.with_defaults(variables)
         way_out = None
-        if content.marketing:
+        if content.marketing or content.offers_unsubscribe:
             link = Unsubscribe(*to, list_id=content.list_id or 0)
             way_out = values[UNSUBSCRIBE_URL] = self._links.url(Purpose.UNSUBSCRIBE, *link)
             if self._has_web_version:
                 values[WEB_VERSION_URL] = self._links.url(Purpose.WEB_VERSION, to.message_id)
         text, html = self._text_pieces(values), None
-        if way_out:
-            text += self._text_footer[0], way_out, self._text_footer[1]
+        footer_url = way_out if content.marketing and content.has_footer else None
+        if footer_url:
+            text += self._text_footer[0], footer_url, self._text_footer[1]
         if self._html:
             html = self._html.pieces(values, lambda link, url: self._href(to.message_id, link, url))
-            if way_out:
-                html += self._html_footer[0], way_out, self._html_footer[1]
+            if footer_url:
+                html += self._html_footer[0], footer_url, self._html_footer[1]
             if pixel and content.tracking.opens:
                 pixel_url = self._links.url(Purpose.OPEN, to.message_id)
                 html += footer.PIXEL[0], pixel_url, footer.PIXEL[1]
@@ -117,25 +112,8 @@ def _own_text(body: Body, utm: Utm | None) -> _Part | None:
 
 def _derived_text(html: MarkedSource) -> _Part | None:
     """None where the text can only be derived from each mail's own HTML."""
-    text = html.as_text()
-    if text.language is Language.MUSTACHE:
-        text.source = _one_block_tag_a_line(text.source)
+    text = derived_text.of(html)
     try:
-        return _Part(text) if _means_the_same(text.language, html.source, text.source) else None
+        return _Part(text) if text else None
     except TemplateError:
         return None
-
-
-def _one_block_tag_a_line(text: str) -> str:
-    """Alone on its line, a tag leaves no empty line behind."""
-    return _LINE_OF_BLOCK_TAGS.sub(lambda line: re.sub(r"\}\} *\{\{", "}}\n{{", line[0]), text)
-
-
-def _means_the_same(language: Language, html: str, text: str) -> bool:
-    """Whether the template's tags came through, none lost and none gained."""
-    if language is Language.VERBATIM:
-        return True
-    if _ESCAPED_BRACE.search(html):
-        return False
-    same_blocks = len(_BLOCK_TAG.findall(html)) == len(_BLOCK_TAG.findall(text))
-    return language is not Language.MUSTACHE or (same_blocks and not _RAW_TAG.search(html))

@@ -6,12 +6,16 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from sendara.addresses import Channel
 from sendara.content import files, hrefs, languages
 from sendara.content.hrefs import Utm
 from sendara.content.languages import Language
 from sendara.content.template import TemplateError, Values
 from sendara.db import Tx
 from sendara.errors import not_found
+
+# A text's links are known only once it is rendered, and share one row.
+ANY_LINK = ""
 
 
 class Body(BaseModel, frozen=True):
@@ -21,12 +25,16 @@ class Body(BaseModel, frozen=True):
     subject: str
     html: str | None = None
     text: str | None = None
+    link: str | None = None  # where a push message leads
     defaults: dict[str, Any] = {}
     required: tuple[str, ...] = ()  # variables that have no default and must be given
 
+    @property
+    def sources(self) -> list[str]:
+        return [source for source in (self.subject, self.html, self.text, self.link) if source]
+
     def variable_names(self) -> frozenset[str]:
-        sources = filter(None, (self.subject, self.html, self.text))
-        return frozenset().union(*(languages.names_in(self.language, s) for s in sources))
+        return frozenset().union(*(languages.names_in(self.language, s) for s in self.sources))
 
     def missing(self, values: Values) -> list[str]:
         return [name for name in self.required if values.get(name) is None]
@@ -56,15 +64,20 @@ class Tracking(BaseModel, frozen=True):
 
 
 class Content(BaseModel, frozen=True):
-    sender: str
+    channel: Channel = Channel.EMAIL
+    sender: str  # empty except for email
     body: Body
     marketing: bool
     tracking: Tracking = Tracking()
     headers: Headers = Headers()
     attachments: tuple[Attachment, ...] = ()
     postal_address: str = ""
+    has_footer: bool = True  # if it is marketing mail
+    offers_unsubscribe: bool = False  # although it is transactional
     list_id: int | None = None  # for mail to a single list, which the reader may then leave
     raw_file_id: int | None = None  # for mail that was handed in as finished MIME
+    image_id: int | None = None  # these two are uploads, for MMS and push
+    icon_id: int | None = None
 
 
 def save(tx: Tx, account_id: int, content: Content, *, shared: bool = True) -> int:
@@ -87,11 +100,16 @@ def save(tx: Tx, account_id: int, content: Content, *, shared: bool = True) -> i
         document=document,
     )
     # Unshared content gets no rows, which would outlive it: its links carry their destinations.
-    if shared and content.tracking.clicks and body.html:
-        found = hrefs.destinations(body.language, body.html, content.tracking.utm)
-        rows = [(content_id, href, destination) for href, destination in found.items()]
+    if shared and content.tracking.clicks:
+        rows = [(content_id, *link) for link in _destinations(content).items()]
         tx.insert_many("links", ("content_id", "href", "destination"), rows)
     return content_id
+
+
+def _destinations(content: Content) -> dict[str, str | None]:
+    if content.channel is not Channel.EMAIL:
+        return {ANY_LINK: None}
+    return hrefs.destinations(content.body.language, content.body.html or "", content.tracking.utm)
 
 
 def load(tx: Tx, content_id: int) -> Content:

@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable, Iterator
 from copy import copy
 from dataclasses import dataclass
+from functools import cache
 from itertools import takewhile
 from typing import Self
 from urllib.parse import parse_qsl, quote, urlencode
@@ -17,22 +18,30 @@ from pydantic import BaseModel
 from sendara.content import languages, plain_text
 from sendara.content.languages import Language
 from sendara.content.links import OWN_LINKS
-from sendara.content.shield import TAG
 from sendara.content.template import Authored, TemplateError, render, unescape_attribute
 
 _END = "\x00;"
-# Comments are matched so as to be skipped: Outlook's conditional ones must pass through whole.
-_ANCHOR = re.compile(
-    r"""<!--.*?(?:-->|\Z)
-      | <(?:a|area)\s(?:(?:[^<>"']|"[^"<]*"|'[^'<]*')*?\s)??href\s*=\s*
-        (?: "(?P<double>[^"<]*)" | '(?P<single>[^'<]*)' | (?P<bare>[^\s"'<>{]+)(?=[\s>]) )""",
-    re.IGNORECASE | re.DOTALL | re.VERBOSE,
-)
-_URL_IN_TEXT = re.compile(rf"""https?://(?:{TAG}|[^\s<>"])++""", re.IGNORECASE)
 _PUNCTUATION = ".,;:!?]'"
 _WEB = re.compile(r"https?://[^/?#\s]", re.IGNORECASE)
 _ORIGIN = re.compile(r"\s*https?://[^/?#]+", re.IGNORECASE)
 _SAFE_IN_PATH = "/:@%+,;=!$&'()*"
+
+
+@cache
+def _anchor(tag: str) -> re.Pattern[str]:
+    """Comments are matched so as to be skipped: Outlook's conditional ones must pass whole."""
+    return re.compile(
+        rf"""<!--.*?(?:-->|\Z)
+           | <(?:a|area)\s(?:(?:[^<>"']|"[^"<]*"|'[^'<]*')*?\s)??href\s*=\s*
+             (?: "(?P<double>(?:{tag}|[^"<])*+)" | '(?P<single>(?:{tag}|[^'<])*+)'
+               | (?P<bare>[^\s"'<>{{]+)(?=[\s>]) )""",
+        re.IGNORECASE | re.DOTALL | re.VERBOSE,
+    )
+
+
+@cache
+def _url_in_text(tag: str) -> re.Pattern[str]:
+    return re.compile(rf"""https?://(?:{tag}|[^\s<>"])++""", re.IGNORECASE)
 
 
 class Utm(BaseModel, frozen=True):
@@ -60,9 +69,9 @@ class MarkedSource:
     def mark_links(self, utm: Utm | None) -> Self:
         self._utm = utm
         if self.is_html:
-            self.source = _ANCHOR.sub(self._mark_anchor, self.source)
+            self.source = _anchor(self.language.tag).sub(self._mark_anchor, self.source)
         else:
-            self.source = _URL_IN_TEXT.sub(self._mark_in_text, self.source)
+            self.source = _url_in_text(self.language.tag).sub(self._mark_in_text, self.source)
         return self
 
     def as_text(self) -> Self:
@@ -103,23 +112,23 @@ class MarkedSource:
         return f"{match[0][:start]}{quote_mark}{marked}{quote_mark}{match[0][end:]}"
 
     def _mark_in_text(self, match: re.Match[str]) -> str:
-        """The punctuation of the sentence around a URL is no part of it."""
-        url = match[0].rstrip(_PUNCTUATION)
-        if url.count(")") > url.count("("):
-            url = url.removesuffix(")").rstrip(_PUNCTUATION)
+        last_tag_end = max(
+            (tag.end() for tag in re.finditer(self.language.tag, match[0])), default=0
+        )
+        url = max(_without_punctuation(match[0]), match[0][:last_tag_end], key=len)
         return (self._mark(url) or url) + match[0][len(url) :]
 
     def _mark(self, href: str) -> str | None:
         """Returns None for a link that is to stay as it is."""
         mark, written = f"\x00{len(self.links)};", self._unescaped(href).strip()
-        if "{{" in href and self.language is not Language.VERBATIM:
+        if self.language.may_have_tags(href):
             try:
                 template = languages.parse(self.language, href)
             except TemplateError:  # a block starts or ends inside it
                 return None
             if template.names & OWN_LINKS:
                 return None
-            if render(template, {}) != href:
+            if self.language.is_liquid or render(template, {}) != href:
                 self.links[mark] = Link(written, None)
                 return f"{mark}{href}{_END}"
         if not _WEB.match(written):
@@ -142,6 +151,22 @@ class MarkedSource:
         return unescape_attribute(text) if self.is_html else text
 
 
+def replace_urls(text: str, replace: Callable[[str], str]) -> str:
+    """For text that has been rendered."""
+
+    def replaced(match: re.Match[str]) -> str:
+        url = _without_punctuation(match[0])
+        return replace(url) + match[0][len(url) :]
+
+    return _url_in_text("(?!)").sub(replaced, text)
+
+
+def _without_punctuation(url: str) -> str:
+    """That of the sentence around a URL is no part of it."""
+    url = url.rstrip(_PUNCTUATION)
+    return url.removesuffix(")").rstrip(_PUNCTUATION) if url.count(")") > url.count("(") else url
+
+
 def destinations(language: Language, source: str, utm: Utm | None) -> dict[str, str | None]:
     links = MarkedSource(language, source, is_html=True).mark_links(utm).links.values()
     return {link.href: link.destination for link in links}
@@ -159,3 +184,12 @@ def add_utm(url: str, utm: Utm | None) -> str:
         return url
     query = "&".join(filter(None, (query, urlencode(tags, quote_via=quote))))
     return f"{path}?{query}{hash_mark}{fragment}"
+
+
+def remove_utm(url: str, utm: Utm | None) -> str:
+    """Takes back `add_utm`."""
+    ours = {urlencode({f"utm_{name}": value}, quote_via=quote) for name, value in utm or ()}
+    address, hash_mark, fragment = url.partition("#")
+    path, _, query = address.partition("?")
+    query = "&".join(part for part in query.split("&") if part not in ours)
+    return f"{path}{'?' if query else ''}{query}{hash_mark}{fragment}"

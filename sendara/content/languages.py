@@ -1,10 +1,13 @@
 """The template languages, by the name under which content is stored."""
 
+from collections.abc import Iterable
 from enum import StrEnum
 from functools import lru_cache
+from typing import TYPE_CHECKING, cast
 
 from sendara.content import placeholders
 from sendara.content.mustache import Mustache
+from sendara.content.shield import BRACKET_TAG, TAG
 from sendara.content.template import (
     BODY_BOUNDS,
     SUBJECT_BOUNDS,
@@ -17,11 +20,32 @@ from sendara.content.template import (
     render,
 )
 
+if TYPE_CHECKING:
+    from sendara.content.liquid import Liquid
+
 
 class Language(StrEnum):
     VERBATIM = "verbatim"
     PLACEHOLDERS = "placeholders"
     MUSTACHE = "mustache"
+    LIQUID = "liquid"
+    LIQUID_BRACKETS = "liquid_brackets"
+
+    @property
+    def is_liquid(self) -> bool:
+        return self in (Language.LIQUID, Language.LIQUID_BRACKETS)
+
+    @property
+    def tag(self) -> str:
+        """A pattern for its tags."""
+        return BRACKET_TAG if self is Language.LIQUID_BRACKETS else TAG
+
+    def placeholder(self, name: str) -> str:
+        return f"[[{name}]]" if self is Language.LIQUID_BRACKETS else f"{{{{{name}}}}}"
+
+    def may_have_tags(self, text: str) -> bool:
+        openers = ("[[", "[%") if self is Language.LIQUID_BRACKETS else ("{{", "{%")
+        return self is not Language.VERBATIM and any(one in text for one in openers)
 
 
 def parse(
@@ -41,13 +65,36 @@ def names_in(language: Language, source: str) -> frozenset[str]:
     return frozenset() if language is Language.VERBATIM else parse(language, source).names
 
 
+def fields_in(language: Language, sources: Iterable[str]) -> dict[str, set[str] | None]:
+    """For Liquid: each variable that is read, with its fields, or None if any may be."""
+    fields: dict[str, set[str] | None] = {}
+    for source in sources:
+        for name, field in _liquid(language, source).uses:
+            known = fields.get(name, set())
+            fields[name] = None if field is None or known is None else known | {field}
+    return fields
+
+
+def may_fail(language: Language, source: str) -> bool:
+    """Whether some values could make it throw, other than by their sheer size."""
+    return language.is_liquid and _liquid(language, source).may_fail
+
+
 def render_subject(subject: Template, values: Values) -> str:
     return one_line(render(subject, values))
 
 
+def _liquid(language: Language, source: str) -> "Liquid":
+    return cast("Liquid", parse(language, source))
+
+
 # A stored template is sent again and again, each time from the writer's thread.
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=64)
 def _parse(language: Language, source: str, escape: Escape, bounds: Bounds) -> Template:
+    if language.is_liquid:
+        from sendara.content.liquid import Liquid
+
+        return Liquid(source, escape, bounds, brackets=language is Language.LIQUID_BRACKETS)
     if language is Language.MUSTACHE:
         return Mustache(source, escape, bounds)
     return placeholders.parse(source, escape, bounds)

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from sendara.addresses import Channel
 from sendara.clock import DAY, Instant
 from sendara.errors import Code, SendaraError
 from sendara.tokens import Purpose, Tokens
@@ -18,6 +19,7 @@ PATHS = {
     Purpose.WEB_VERSION: "/w/",
     Purpose.CONFIRM_SIGNUP: "/confirm/",
     Purpose.VERIFY_RECIPIENT: "/verify/",
+    Purpose.PUSH_REPORT: "/p/",
 }
 # Links that prove who holds a mailbox today lapse. All others work for good.
 PROOF_LASTS = 7 * DAY
@@ -45,8 +47,9 @@ class Links:
         return self.url(purpose, row_id, now + PROOF_LASTS)
 
 
-def read_unsubscribe(tokens: Tokens, token: str) -> Unsubscribe:
-    return Unsubscribe(*tokens.verify(Purpose.UNSUBSCRIBE, token).numbers)
+def read_unsubscribe(tokens: Tokens, token: str) -> tuple[Unsubscribe, Channel]:
+    claims = tokens.verify(Purpose.UNSUBSCRIBE, token)
+    return Unsubscribe(*claims.numbers), Channel(claims.text or Channel.EMAIL)
 
 
 def read_proof(tokens: Tokens, purpose: Purpose, token: str, now: Instant) -> int:

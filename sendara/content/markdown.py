@@ -5,12 +5,13 @@ from importlib.resources import files
 
 from sendara.content.shield import COMMENT, TAG, Shield
 
-_LONE_BLOCK_TAG = r"^[ \t]*+\{\{\s*+(?:[#^/!]|else\b)[^{}]*+\}\}[ \t]*+$"
+_LONE_BLOCK_TAG = r"^[ \t]*+(?:\{\{\s*+(?:[#^/!]|else\b)[^{}]*+\}\}|\{%[^{}\n]*%\})[ \t]*+$"
 _HIDDEN = re.compile(f"(?P<block>{COMMENT}|{_LONE_BLOCK_TAG})|{TAG}", re.MULTILINE)
 _MARKER = r"(?:\||(?:[-*+]|\d{1,9}[.)]) )"
+_OPENER = r"\{\{[#^][^{}\n]*+\}\}|\{%-? *+(?:for|if|unless)\b[^{}\n]*%\}"
+_CLOSER = r"\{\{/[^{}\n]*+\}\}|\{%-? *+end(?:for|if|unless) *+-?%\}"
 _BLOCK_OF_ROWS = re.compile(
-    rf"^(\{{\{{[#^][^{{}}\n]*+\}}\}}) *+\n((?:{_MARKER}.*+\n)++)(\{{\{{/[^{{}}\n]*+\}}\}}) *+$\n?",
-    re.MULTILINE,
+    rf"^({_OPENER}) *+\n((?:{_MARKER}.*+\n)++)({_CLOSER}) *+$\n?", re.MULTILINE
 )
 _MOST_NESTED_ROW_BLOCKS = 5
 

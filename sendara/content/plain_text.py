@@ -13,6 +13,7 @@ from sendara.content.template import unescape_attribute
 _MARKUP = re.compile(
     r"""<!--.*?(?:-->|\Z)
       | <(script|style|template|title)\b.*?(?:</\1\s*+>|\Z)
+      | <div\ data-preheader\b.*?(?:</div>|\Z)
       | <[!?][^>]*+>?
       | <(?P<closing>/?)(?P<tag>[a-z][^\s/>]*+)
         (?P<attributes>(?:=\s*+"[^"]*+"? | =\s*+'[^']*+'? | [^>])*+)>?""",

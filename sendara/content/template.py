@@ -80,6 +80,11 @@ def escape_html(text: str) -> str:
     return html.escape(text)
 
 
+def escape_json(text: str) -> str:
+    """For a value that stands inside a JSON string."""
+    return to_json(text)[1:-1]
+
+
 def unescape_attribute(text: str) -> str:
     return _REFERENCE.sub(lambda found: html.unescape(found[0]), text)
 

@@ -41,6 +41,7 @@ class Variable(BaseModel, frozen=True):
 class Wording(BaseModel, frozen=True):
     """One version. Where there is `markup`, `html` was compiled from `source`."""
 
+    language: Language = Language.MUSTACHE
     subject: str | None = None
     html: str | None = None
     text: str | None = None
@@ -56,7 +57,7 @@ class Wording(BaseModel, frozen=True):
             if one.required and one.name not in defaults.keys() | OWN_LINKS
         )
         return Body(
-            language=Language.MUSTACHE,
+            language=self.language,
             subject=self.subject or "",
             html=self.html,
             text=self.text,
@@ -212,7 +213,7 @@ def _add_version(tx: Tx, template_id: int, version: int, wording: Wording) -> No
     }
     for field, source in sources.items():
         try:
-            languages.parse(Language.MUSTACHE, source or "")
+            languages.parse(wording.language, source or "")
         except TemplateError as error:
             raise TemplateError(f"{field}: {error}") from None
     tx.insert(

@@ -7,6 +7,7 @@ from sendara.content import files
 from sendara.db import Tx
 from sendara.errors import Code, SendaraError, invalid, not_found
 
+PATH = "/v1/assets/"
 MAX_BYTES = 2 * 1024 * 1024
 
 _SIGNATURES = {
@@ -39,6 +40,11 @@ def create(tx: Tx, account_id: int, data: bytes) -> Upload:
         created_at=tx.now,
     )
     return Upload(upload_id, content_type, data)
+
+
+def is_owned(tx: Tx, account_id: int, upload_id: int | None) -> bool:
+    sql = "SELECT 1 FROM uploads WHERE id = :id AND account_id = :account"
+    return bool(tx.one(sql, id=upload_id, account=account_id))
 
 
 def get(tx: Tx, upload_id: int) -> Upload:

@@ -15,6 +15,7 @@ class Keyring:
     ids: Ids
     tokens: Tokens
     hash_address: AddressHasher
+    push_seed: bytes  # of the VAPID key, to which browsers tie their subscriptions
 
 
 def load(connection: sqlite3.Connection) -> Keyring:
@@ -30,4 +31,5 @@ def load(connection: sqlite3.Connection) -> Keyring:
     def derive(purpose: bytes) -> bytes:
         return blake2b(purpose, key=root, digest_size=32).digest()
 
-    return Keyring(Ids(derive(b"ids")), Tokens(derive(b"tokens")), AddressHasher(derive(b"hash")))
+    ids, tokens = Ids(derive(b"ids")), Tokens(derive(b"tokens"))
+    return Keyring(ids, tokens, AddressHasher(derive(b"hash")), derive(b"push"))

@@ -1,7 +1,8 @@
 """Walks through more rows than should be in memory at once, a short read for each page."""
 
 from collections.abc import AsyncIterator, Callable, Sequence
-from typing import Protocol, TypeVar
+from dataclasses import dataclass
+from typing import Any, Protocol, TypeVar
 
 from sendara.db.database import Database
 from sendara.db.transaction import Tx
@@ -26,3 +27,26 @@ async def newest_first(
     while page := await db.read(read_page, before, _PAGE):
         yield page
         before = page[-1].id
+
+
+@dataclass(frozen=True, slots=True)
+class Window:
+    """One page of rows, in the order of some columns."""
+
+    limit: int
+    descending: bool = False
+    after: tuple[Any, ...] | None = None  # the values of those columns in the row before
+    offset: int = 0
+
+    @property
+    def parameters(self) -> dict[str, int]:
+        edge = {f"after{n}": value for n, value in enumerate(self.after or ())}
+        return {"limit": self.limit, "offset": self.offset, **edge}
+
+    def clause(self, *columns: str) -> str:
+        """For the end of a WHERE."""
+        sign, direction = ("<", "DESC") if self.descending else (">", "ASC")
+        edge = ", ".join(f":after{n}" for n in range(len(columns)))
+        beyond = f"AND ({', '.join(columns)}) {sign} ({edge})" if self.after else ""
+        order = ", ".join(f"{column} {direction}" for column in columns)
+        return f"{beyond} ORDER BY {order} LIMIT :limit OFFSET :offset"

@@ -8,20 +8,23 @@ hot paths work on sets: one statement for a batch, not one for a row.
 import json
 import re
 import sqlite3
-from collections.abc import Iterator, Sequence
+import time
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
 from itertools import chain
-from typing import Any
+from typing import Any, TypeVar
 
 from sendara.clock import Instant
 from sendara.db.keyring import Keyring
 
 Row = sqlite3.Row
+T = TypeVar("T")
 
 _COLLECTION = re.compile(r"\bIN :(\w+)")
 # Bounds the number of different INSERT statements, so that all of them stay prepared.
 _ROWS_PER_INSERT = 64
+_SLICE_SECONDS = 0.025
 
 to_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 
@@ -29,6 +32,15 @@ to_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 def like_literal(text: str) -> str:
     """Escapes text for `LIKE … ESCAPE '\\'`."""
     return re.sub(r"[\\%_]", r"\\\g<0>", text)
+
+
+def in_time(items: Iterable[T]) -> Iterator[T]:
+    """Stops once slow work on them has had its share of the writer. The first always comes."""
+    ends_at = time.monotonic() + _SLICE_SECONDS
+    for item in items:
+        yield item
+        if time.monotonic() > ends_at:
+            return
 
 
 class Tx:

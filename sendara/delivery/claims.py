@@ -30,23 +30,23 @@ def take(
     opens_at = dict.fromkeys(Lane, tx.now)
     waiting = _heads(tx, own, relays)
     for lane in Lane:
-        if due := [head for head in waiting if head.lane is lane and head.due_at <= tx.now]:
+        if due := [head for head in waiting if head.route.lane is lane and head.due_at <= tx.now]:
             limit, opens_at[lane] = _room(tx, own, lane, wanted[lane])
             claims += outbox.claim(tx, own.claimant, due, limit)
     if claims and len(relays) > 1:  # that may have used up a quota, or uncovered another's share
-        tx.wake(outbox.topic(test_mode=False))
+        tx.wake(own.claimant.topic)
 
     next_due: dict[Lane, Instant] = {}
     for head in _heads(tx, own, relays) if claims else waiting:
-        due_at = max(head.due_at, opens_at[head.lane])
-        next_due[head.lane] = min(due_at, next_due.get(head.lane, due_at))
+        due_at = max(head.due_at, opens_at[head.route.lane])
+        next_due[head.route.lane] = min(due_at, next_due.get(head.route.lane, due_at))
     held = outbox.held_among(tx, streams_in_hand) if streams_in_hand else set()
     return Batch(claims, next_due, held)
 
 
 def _heads(tx: Tx, own: Standing, relays: Sequence[Standing]) -> list[Head]:
     def has_quota(relay: Standing, head: Head) -> bool:
-        return _room(tx, relay, head.lane, 1).messages > 0
+        return _room(tx, relay, head.route.lane, 1).messages > 0
 
     shares = (
         outbox.narrowed(tx, head, share)

@@ -4,7 +4,7 @@ import asyncio
 import json
 from collections import OrderedDict
 
-from sendara.addresses import wire_form
+from sendara.addresses import Channel, wire_form
 from sendara.clock import Clock
 from sendara.content import contents, files
 from sendara.content.compiled import Addressee, CompiledContent
@@ -13,6 +13,7 @@ from sendara.content.links import Links
 from sendara.db import Database, Tx
 from sendara.delivery.mime import MimeBuilder
 from sendara.delivery.raw_mail import RawMail
+from sendara.delivery.text_composer import TextComposer
 from sendara.delivery.transports import Mail
 from sendara.ids import Kind
 from sendara.sending.outbox import Claim
@@ -29,11 +30,14 @@ class Composer:
         self._db = db
         self._clock = clock
         self._links = links
+        self._texts = TextComposer(db, links)
         self._builders: OrderedDict[int, Builder] = OrderedDict()
         self._kept_bytes = 0
         self._compiling: dict[int, asyncio.Task[Builder]] = {}
 
     async def compose(self, claim: Claim) -> Mail:
+        if claim.channel is not Channel.EMAIL:
+            return await self._texts.compose(claim)
         builder = await self._builder(claim.content_id)
         recipient, now = wire_form(claim.recipient), self._clock.now()
         public_id = self._db.keyring.ids.encode(Kind.MESSAGE, claim.message_id)

@@ -63,8 +63,9 @@ class Courier:
             log.exception("cannot build a message", message=claim.message_id)
         elif error.code is Code.STORAGE_UNAVAILABLE:
             return Requeue(claim, self._retries.pause(claim.setbacks))
-        failure = Event(claim.message_id, EventType.FAILED, Reason.BAD_CONTENT, str(error))
-        return Finish(claim, [failure])
+        is_gone = getattr(error, "code", None) is Code.RECIPIENT_SUPPRESSED
+        reason = Reason.UNSUBSCRIBED if is_gone else Reason.BAD_CONTENT
+        return Finish(claim, [Event(claim.message_id, EventType.FAILED, reason, str(error))])
 
     async def _transmit(self, claim: Claim, mail: Mail, on_proven: Callable[[], None]) -> Result:
         async def clear() -> bool:

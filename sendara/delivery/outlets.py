@@ -4,6 +4,7 @@ from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from functools import partial
 
+from sendara.addresses import Channel
 from sendara.aws import Ses
 from sendara.clock import Clock, Instant
 from sendara.config import RelaySettings, Settings
@@ -14,6 +15,9 @@ from sendara.delivery.transports import Transport
 from sendara.delivery.transports.local import InboxTransport, SandboxTransport
 from sendara.delivery.transports.ses import SesTransport
 from sendara.delivery.transports.smtp import SmtpTransport
+from sendara.delivery.transports.twilio import TwilioTransport
+from sendara.delivery.transports.web_push import WebPushTransport
+from sendara.delivery.vapid import Vapid
 from sendara.outbound import Outbound
 from sendara.sending.outbox import Claimant
 
@@ -33,21 +37,33 @@ class Outlet:
 async def open_outlets(
     settings: Settings, db: Database, outbound: Outbound, clock: Clock
 ) -> list[Outlet]:
-    async def outlet(relay: RelaySettings, relay_id: int) -> Outlet:
-        claimant = Claimant(relay_id, test_mode=False)
+    def transport(channel: Channel, relay: RelaySettings) -> Transport:
+        if channel is Channel.SMS:
+            return TwilioTransport(settings.sms, outbound)
+        if channel is Channel.PUSH:
+            return WebPushTransport(settings.push, Vapid(db.keyring.push_seed), outbound, clock)
+        return SmtpTransport(relay, settings.server.public_host, clock)
+
+    async def outlet(channel: Channel, relay: RelaySettings, relay_id: int) -> Outlet:
+        claimant = Claimant(relay_id, test_mode=False, channel=channel)
         last_used_at = await db.read(quotas.last_used_at, relay_id)
-        if relay.type == "smtp":
-            transport = SmtpTransport(relay, settings.server.public_host, clock)
-            return Outlet(relay, transport, claimant, last_used_at)
+        if relay.type != "ses":
+            return Outlet(relay, transport(channel, relay), claimant, last_used_at)
         ses = Ses(relay, outbound)
         ask_limits = partial(ses_account.read_limits, ses, db, relay_id)
         return Outlet(relay, SesTransport(ses), claimant, last_used_at, ask_limits)
 
-    ids = await db.write(relays.register, settings.relays)
-    live = [await outlet(relay, ids[relay.name]) for relay in settings.relays]
-    inbox = Outlet(_local("inbox"), InboxTransport(db), Claimant(None, test_mode=False))
-    sandbox = Outlet(_local("sandbox"), SandboxTransport(), Claimant(None, test_mode=True))
-    return [*(live or [inbox]), sandbox]
+    named = {
+        Channel.EMAIL: settings.relays,
+        Channel.SMS: [settings.sms.as_relay("[sms]")] if settings.sms.account_sid else [],
+        Channel.PUSH: [settings.push.as_relay("[push]")] if settings.push.contact else [],
+    }
+    ids = await db.write(relays.register, named)
+    outlets = [await outlet(by, one, ids[one.name]) for by, some in named.items() for one in some]
+    if not settings.relays:
+        outlets.append(Outlet(_local("inbox"), InboxTransport(db), Claimant(None, test_mode=False)))
+    sandbox = Claimant(None, test_mode=True, channel=None)
+    return [*outlets, Outlet(_local("sandbox"), SandboxTransport(), sandbox)]
 
 
 def _local(name: str) -> RelaySettings:

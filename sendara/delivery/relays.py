@@ -1,32 +1,42 @@
 """Relays come from the settings. Each has a row, by its name, for its id and its condition."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
 
 from pydantic import BaseModel
 
+from sendara.addresses import Channel
 from sendara.clock import Instant
 from sendara.config import RelaySettings
 from sendara.db import Tx
 from sendara.delivery.quotas import Quota
 from sendara.errors import SetupError
 from sendara.sending import streams
+from sendara.sending.outbox import Route
 from sendara.sending.streams import Lane
 
 
 class Reach(BaseModel, frozen=True):
     """The mail that a relay may carry."""
 
+    channel: Channel | None = Channel.EMAIL
     lane: Lane | None = None
     domains: frozenset[str] = frozenset()
 
     @classmethod
-    def of(cls, relay: RelaySettings) -> Self:
-        return cls(lane=Lane(relay.lane) if relay.lane else None, domains=frozenset(relay.domains))
+    def of(cls, relay: RelaySettings, channel: Channel | None) -> Self:
+        lane = Lane(relay.lane) if relay.lane else None
+        return cls(channel=channel, lane=lane, domains=frozenset(relay.domains))
 
-    def covers(self, lane: Lane, sender_domain: str) -> bool:
-        return self.lane in (None, lane) and (not self.domains or sender_domain in self.domains)
+    def covers(self, route: Route, relay_id: int | None) -> bool:
+        """What has no id, the sandbox and the built-in inbox, stands in for any relay."""
+        return (
+            self.channel in (None, route.channel)
+            and self.lane in (None, route.lane)
+            and (not self.domains or route.sender_domain in self.domains)
+            and (relay_id is None or route.relay_ids is None or relay_id in route.relay_ids)
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,32 +72,39 @@ class Relay:
         return self.condition.fault
 
 
-def register(tx: Tx, settings: Sequence[RelaySettings]) -> dict[str, int]:
+def register(tx: Tx, settings: Mapping[Channel, Sequence[RelaySettings]]) -> dict[str, int]:
     """Returns their ids. A restart may have brought mended settings, so it ends every rest."""
-    if not settings and configured(tx) and (queued := sum(streams.backlog(tx).values())):
+    has_lost_all = not settings[Channel.EMAIL] and configured(tx, Channel.EMAIL)
+    if has_lost_all and (queued := sum(streams.backlog(tx, Channel.EMAIL).values())):
         raise SetupError(
             f"{queued} messages are waiting for a relay, but the settings name none any more. They "
             "would end up in the built-in inbox, so Sendara will not start. Put [[relays]] back."
         )
     tx.run("UPDATE relays SET configured = 0")
-    for relay in settings:
+    for channel, relay in ((channel, one) for channel, some in settings.items() for one in some):
         tx.run(
             """INSERT INTO relays (name, configured, reach, condition)
                VALUES (:name, 1, :reach, :condition) ON CONFLICT (name)
                DO UPDATE SET configured = 1, reach = :reach, condition = :condition""",
             name=relay.name,
-            reach=Reach.of(relay).model_dump_json(),
+            reach=Reach.of(relay, channel).model_dump_json(),
             condition=Condition(limits=Limits.of(relay)).model_dump_json(),
         )
     return {relay.name: relay.id for relay in configured(tx)}
 
 
-def configured(tx: Tx) -> list[Relay]:
+def configured(tx: Tx, channel: Channel | None = None) -> list[Relay]:
     rows = tx.all("SELECT id, name, reach, condition FROM relays WHERE configured = 1 ORDER BY id")
-    return [
+    found = (
         Relay(number, name, Reach.model_validate_json(reach), Condition.model_validate_json(state))
         for number, name, reach, state in rows
-    ]
+    )
+    return [relay for relay in found if channel in (None, relay.reach.channel)]
+
+
+def names(tx: Tx) -> dict[int, str]:
+    """Also of those that the settings no longer name."""
+    return {row[0]: row[1] for row in tx.all("SELECT id, name FROM relays ORDER BY id")}
 
 
 def report(tx: Tx, relay_id: int, condition: Condition) -> None:

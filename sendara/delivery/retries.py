@@ -15,6 +15,7 @@ _ENDINGS = {
     Verdict.HARD_BOUNCE: (EventType.BOUNCED, Reason.HARD_BOUNCE),
     Verdict.SOFT_BOUNCE: (EventType.BOUNCED, Reason.SOFT_BOUNCE),
     Verdict.COMPLAINT: (EventType.COMPLAINED, Reason.COMPLAINT),
+    Verdict.STOPPED: (EventType.FAILED, Reason.STOPPED),
     Verdict.REFUSED: (EventType.FAILED, Reason.REFUSED),
 }
 _LONGEST_PAUSE = 32 * SECOND
@@ -37,7 +38,7 @@ class Retries:
 
     def outcome(self, claim: Claim, result: Result, wait: int) -> Outcome:
         """`wait` is what the relay's health asks of this message, or 0."""
-        verdict, detail, _ = result
+        verdict, detail = result.verdict, result.detail
         message_id = claim.message_id
         if verdict is Verdict.ACCEPTED:
             sent = Event(message_id, EventType.SENT, None, detail)
@@ -47,12 +48,12 @@ class Retries:
             return Finish(claim, (sent, Event(message_id, EventType.DELIVERED)))
         if verdict in _ENDINGS:
             return Finish(claim, [Event(message_id, *_ENDINGS[verdict], detail)])
-        if verdict in (Verdict.IN_DOUBT, Verdict.BROKEN):
+        if verdict in (Verdict.IN_DOUBT, Verdict.BROKEN, Verdict.UNANSWERED):
             return Doubt(claim, detail)
         if verdict is Verdict.DEFERRED:
             if claim.deferred_for >= self._give_up_after:
                 return Finish(claim, [Event(message_id, EventType.FAILED, Reason.GAVE_UP, detail)])
-            return Requeue(claim, self.delay(claim.setbacks), deferral=detail)
+            return Requeue(claim, max(self.delay(claim.setbacks), result.wait), deferral=detail)
         if verdict in (Verdict.INTERRUPTED, Verdict.SENDER_REFUSED):
             return Requeue(claim, self.delay(claim.setbacks))
         if verdict is Verdict.THROTTLED:

@@ -26,7 +26,7 @@ class Standing(NamedTuple):
     doubted_streams: frozenset[int]
 
     def may_carry(self, head: Head) -> bool:
-        covered = self.reach.covers(head.lane, head.sender_domain)
+        covered = self.reach.covers(head.route, self.claimant.relay_id)
         return covered and head.stream_id not in self.resting_streams
 
     def rank(self, head: Head) -> tuple[bool, int]:

@@ -53,7 +53,7 @@ class Sender:
         self._db = db
         self._clock = clock
         self._wake = wake
-        self._reach = Reach.of(relay)
+        self._reach = Reach.of(relay, outlet.claimant.channel)
         self._limits = Limits.of(relay)
         self._limits_due: Instant | None = 0 if outlet.ask_limits else None
         self._pace = Pace(relay.max_per_second, outlet.last_used_at)

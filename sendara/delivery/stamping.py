@@ -1,6 +1,7 @@
 """Readies a mail for one relay: its extra headers, its return path and our DKIM signature."""
 
 from sendara import headers
+from sendara.addresses import Channel
 from sendara.config import RelaySettings
 from sendara.db import to_json
 from sendara.delivery import return_paths
@@ -43,6 +44,8 @@ class Stamper:
 
     async def compose(self, claim: Claim) -> Mail:
         mail = await self._composer.compose(claim)
+        if claim.channel is not Channel.EMAIL:
+            return mail
         if base := self._relay.return_path:
             mail = mail._replace(sender=return_paths.for_message(base, self._ids, claim.message_id))
         extra = self._extra[claim.lane]

@@ -4,10 +4,12 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from enum import StrEnum
 
+from sendara.addresses import Channel
 from sendara.clock import Instant
 from sendara.db import Tx
 from sendara.delivery import quotas, relays
 from sendara.delivery.relays import Relay
+from sendara.sending.outbox import Route
 from sendara.sending.streams import Lane
 
 
@@ -23,7 +25,7 @@ class Cause(StrEnum):
 _WORDS = {
     Cause.HELD: "Its broadcast is held, or its automation is paused.",
     Cause.RETRY: "The relay did not take it, and it will be tried again.",
-    Cause.NO_RELAY: "No relay's settings allow its lane and its sender's domain.",
+    Cause.NO_RELAY: "No relay that it may use is set up for its channel, lane and domain.",
     Cause.RELAY_FAULT: "The relay is failing or throttling; `sendara status` has its words.",
     Cause.SENDER_REFUSED: "The relay refuses its sender; `sendara status` has its words.",
     Cause.QUOTA: "The relay's hourly or daily quota is used up.",
@@ -57,21 +59,23 @@ def of_messages(tx: Tx, message_ids: Collection[int]) -> dict[int, Wait]:
 
 def of_streams(tx: Tx, stream_ids: Collection[int]) -> dict[int, Wait]:
     rows = tx.all(
-        """SELECT id, lane, sender_domain, held, test_mode FROM streams
+        """SELECT id, channel, lane, sender_domain, relay_ids, held, test_mode FROM streams
            WHERE id IN :ids AND queued > 0""",
         ids=stream_ids,
     )
     configured = relays.configured(tx) if rows else []
+    has_inbox = not any(relay.reach.channel is Channel.EMAIL for relay in configured)
     waits = {}
-    for stream_id, lane, domain, held, test_mode in rows:
-        if held:
-            waits[stream_id] = Wait(Cause.HELD)
-        elif configured and not test_mode:
-            able = [relay for relay in configured if relay.reach.covers(Lane(lane), domain)]
-            each = [_at(tx, relay, stream_id, Lane(lane)) for relay in able]
+    for row in rows:
+        route = Route.of(row)
+        if row["held"]:
+            waits[row["id"]] = Wait(Cause.HELD)
+        elif not (row["test_mode"] or (has_inbox and route.channel is Channel.EMAIL)):
+            able = [relay for relay in configured if relay.reach.covers(route, relay.id)]
+            each = [_at(tx, relay, row["id"], route.lane) for relay in able]
             if all(each):
                 soonest = min(filter(None, each), key=lambda wait: wait.until or 0, default=None)
-                waits[stream_id] = soonest or Wait(Cause.NO_RELAY)
+                waits[row["id"]] = soonest or Wait(Cause.NO_RELAY)
     return waits
 
 

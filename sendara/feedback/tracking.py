@@ -46,6 +46,12 @@ def note_open(tx: Tx, token: str, fetch: Fetch) -> None:
     _record(tx, message, event)
 
 
+def note_sure(tx: Tx, event: Event) -> None:
+    """For an open or a click that can only be a person's."""
+    if message := _message_with_room(tx, event.message_id):
+        _record(tx, message, event)
+
+
 def resolve_click(tx: Tx, token: str) -> Click:
     """The destination is one that we stored or signed, and nothing in the request can change it."""
     claims = tx.keyring.tokens.verify(Purpose.CLICK, token)

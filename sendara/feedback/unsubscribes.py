@@ -12,6 +12,7 @@ from sendara.audience import (
     list_opt_outs,
     lists,
     members,
+    phones,
     proofs,
     signals,
 )
@@ -41,6 +42,7 @@ class Subscription:
     list_name: str | None
     unsubscribed: bool
     left_list: bool
+    is_by_sms: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,6 +52,10 @@ class _Reader:
     source: ContactList | None
     # The address that was mailed, and then the contact's if that has changed since.
     addresses: list[Address]
+
+    @property
+    def is_by_sms(self) -> bool:
+        return self.addresses[0].channel is Channel.SMS
 
 
 def look_up(tx: Tx, token: str) -> Subscription:
@@ -71,8 +77,8 @@ def choose(tx: Tx, token: str, choice: Choice, visitor: Visitor) -> Subscription
 
 
 def _leave_everything(tx: Tx, reader: _Reader) -> bool:
-    new = [one for one in reader.addresses if consent.opt_out(tx, one, _REASON, reader.message_id)]
-    return bool(new)
+    opt_out = phones.opt_out if reader.is_by_sms else consent.opt_out
+    return bool([one for one in reader.addresses if opt_out(tx, one, _REASON, reader.message_id)])
 
 
 def _leave_list(tx: Tx, reader: _Reader, source: ContactList) -> bool:
@@ -80,11 +86,9 @@ def _leave_list(tx: Tx, reader: _Reader, source: ContactList) -> bool:
     for address in new:
         consent.announce_opt_out(tx, address, _REASON, reader.message_id, source.id)
     if reader.contact:
-        ids = [reader.contact.id]
-        members.remove_all(tx, source, ids)
-        signals.emit(
-            tx, Caller(source.account_id), SignalKind.LIST_OPTED_OUT, [str(source.id)], ids
-        )
+        owner, ids = Caller(source.account_id), [reader.contact.id]
+        members.remove_all(tx, owner, source, ids)
+        signals.emit(tx, owner, SignalKind.LIST_OPTED_OUT, [str(source.id)], ids)
     return bool(new)
 
 
@@ -92,12 +96,15 @@ def _come_back(tx: Tx, reader: _Reader, visitor: Visitor) -> None:
     """Only for the address that was mailed: its reader cannot speak for a newer one."""
     address, before = reader.addresses[0], _subscription(tx, reader)
     contact = reader.contact if len(reader.addresses) == 1 else None
-    if before.unsubscribed:
-        consent.opt_in(tx, address)
-    source = reader.source
+    owner, source = Caller(address.account_id), reader.source
+    if reader.is_by_sms:
+        phones.opt_in(tx, address)
+    elif before.unsubscribed:
+        consent.opt_in(tx, owner, address)
     if source and list_opt_outs.lift(tx, source.id, address.hash) and contact and not source.rules:
-        members.add_all(tx, Caller(address.account_id), source, [contact.id])
+        members.add_all(tx, owner, source, [contact.id])
     if contact and (before.unsubscribed or before.left_list):
+        signals.changed(tx, owner, [contact.id])
         proofs.add(tx, contact.id, Proof(Act.RESUBSCRIBED, tx.now, *visitor))
 
 
@@ -108,19 +115,21 @@ def _subscription(tx: Tx, reader: _Reader) -> Subscription:
         list_name=source.name if source else None,
         unsubscribed=all(Block.UNSUBSCRIBED in blocks.on(tx, one) for one in reader.addresses),
         left_list=bool(source and list_opt_outs.among(tx, source.id, hashes) == set(hashes)),
+        is_by_sms=reader.is_by_sms,
     )
 
 
 def _reader(tx: Tx, token: str) -> _Reader:
-    account_id, address_hash, message_id, list_id = links.read_unsubscribe(tx.keyring.tokens, token)
+    link, channel = links.read_unsubscribe(tx.keyring.tokens, token)
+    account_id, address_hash, message_id, list_id = link
     message = tx.one(
         "SELECT recipient, contact_id FROM messages WHERE id = :id AND address_hash = :hash",
         id=message_id,
         hash=address_hash,
     )
     contact = contacts.by_identifier(tx, account_id, "email_hash", address_hash)
-    addresses = [Address(account_id, Channel.EMAIL, address_hash, message[0] if message else None)]
-    if contact is None and message and message["contact_id"]:
+    addresses = [Address(account_id, channel, address_hash, message[0] if message else None)]
+    if channel is Channel.EMAIL and contact is None and message and message["contact_id"]:
         contact = next(iter(contacts.by_ids(tx, account_id, [message["contact_id"]])), None)
         if contact and contact.email:
             addresses.append(blocks.address(tx, account_id, contact.email))

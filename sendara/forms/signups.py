@@ -91,7 +91,8 @@ def confirm(tx: Tx, token: str, visitor: Visitor) -> Confirmation:
     form, submission, row = _signup(tx, token)
     if not row["confirmed"]:
         list_opt_outs.lift(tx, form.design.list_id, row["address_hash"])
-        consent.opt_in(tx, blocks.address(tx, form.owner.account_id, submission.email))
+        address = blocks.address(tx, form.owner.account_id, submission.email)
+        consent.opt_in(tx, form.owner, address)
         contact_id = _subscribe(
             tx, form, submission, submitted_at=row["created_at"], confirmed=True
         )
@@ -187,7 +188,7 @@ def _subscribe(
     contact_id = editing.apply(
         tx, owner, existing, _changes(tx, form, submission, existing, confirmed)
     )
-    consent.opt_in(tx, address)
+    consent.opt_in(tx, owner, address)
     target = members.static_list(tx, owner.account_id, form.design.list_id)
     joined = members.add_all(tx, owner, target, [contact_id])
     if joined or confirmed or not _has_proof(tx, form, contact_id):  # a mere repeat proves nothing

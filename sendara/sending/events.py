@@ -9,12 +9,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sendara.addresses import Channel
-from sendara.audience import blocks
+from sendara.audience import blocks, browsers, phones
 from sendara.audience.blocks import Address, Block
 from sendara.clock import Instant
 from sendara.content import contents
 from sendara.db import Tx
-from sendara.sending import soft_bounces, streams, timeline
+from sendara.sending import reactions, soft_bounces, streams, timeline
 from sendara.sending.status import EventType, Reason, Status
 from sendara.sending.timeline import Event
 
@@ -46,7 +46,7 @@ _ENTERS: dict[EventType, tuple[str, ...]] = {
     for kind in EventType
     if kind.value in _BITS
 }
-_AGAINST_THE_ADDRESS = (Reason.HARD_BOUNCE, Reason.SOFT_BOUNCE, Reason.COMPLAINT)
+_AGAINST_THE_ADDRESS = (Reason.HARD_BOUNCE, Reason.SOFT_BOUNCE, Reason.COMPLAINT, Reason.STOPPED)
 _STAMPED = {EventType.OPENED: "opened_at", EventType.CLICKED: "clicked_at"}
 
 
@@ -79,6 +79,7 @@ def record(tx: Tx, events: Sequence[Event]) -> None:
             soft_bounces.forgive(tx, event.message_id)
 
     timeline.append(tx, events)
+    reactions.announce(tx, events)
     _store(tx, states)
     _leave_outbox(tx, [message_id for message_id, it in states.items() if _RANK[it.status]])
     for stream_id, change in changes.items():
@@ -155,5 +156,9 @@ def _suppress(tx: Tx, message_id: int, reason: Reason) -> None:
         id=message_id,
     )
     address = Address(account_id, Channel(channel), address_hash, recipient)
-    if reason is not Reason.SOFT_BOUNCE or soft_bounces.is_one_too_many(tx, address, message_id):
+    if channel == Channel.PUSH:
+        browsers.drop(tx, account_id, address_hash)
+    elif reason is Reason.STOPPED:
+        phones.stop(tx, recipient)
+    elif reason is not Reason.SOFT_BOUNCE or soft_bounces.is_one_too_many(tx, address, message_id):
         blocks.add(tx, Block.SUPPRESSED, address, reason)

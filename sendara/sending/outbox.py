@@ -4,6 +4,7 @@ A claim raises the row's attempt, and every later change names that attempt, so 
 claim was taken back can change nothing. `handover` carries a claim to its outcome.
 """
 
+import json
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -12,7 +13,7 @@ from typing import NamedTuple
 from sendara.addresses import Channel
 from sendara.audience import blocks, list_opt_outs
 from sendara.clock import Instant
-from sendara.db import Tx
+from sendara.db import Row, Tx
 from sendara.sending import events
 from sendara.sending.status import BLOCK_REASONS, EventType, Reason
 from sendara.sending.streams import Lane, Stream
@@ -31,11 +32,26 @@ _IN_SHARE = f"""{_SLOT} >= :start AND {_SLOT} < :stop AND o.message_id IN (
 _IN_STREAM = "o.stream_id = :stream AND o.state = 'waiting'"
 
 
-def topic(*, test_mode: bool) -> str:
-    return "sandbox outbox" if test_mode else "outbox"
+def topic(*, test_mode: bool, channel: Channel | None = Channel.EMAIL) -> str:
+    return "sandbox outbox" if test_mode else f"{channel} outbox"
+
+
+class Route(NamedTuple):
+    """What decides which relays may carry a stream."""
+
+    channel: Channel
+    lane: Lane
+    sender_domain: str
+    relay_ids: list[int] | None
+
+    @classmethod
+    def of(cls, row: Row) -> "Route":
+        relay_ids = row["relay_ids"] and json.loads(row["relay_ids"])
+        return cls(Channel(row["channel"]), Lane(row["lane"]), row["sender_domain"], relay_ids)
 
 
 class Claim(NamedTuple):
+    channel: Channel
     lane: Lane
     list_id: int | None
     message_id: int
@@ -57,15 +73,19 @@ class Claim(NamedTuple):
 class Claimant:
     relay_id: int | None  # None for the sandbox and the built-in inbox
     test_mode: bool
+    channel: Channel | None = Channel.EMAIL  # None is all of them
+
+    @property
+    def topic(self) -> str:
+        return topic(test_mode=self.test_mode, channel=self.channel)
 
 
 class Head(NamedTuple):
     """The first message of a stream."""
 
     stream_id: int
-    lane: Lane
+    route: Route
     list_id: int | None
-    sender_domain: str
     due_at: Instant
     share: range = range(SLOTS)
 
@@ -84,7 +104,7 @@ def enqueue(tx: Tx, stream: Stream, ids: Sequence[int], terms: Terms) -> None:
     if terms.scheduled_at or terms.expires_at:
         tx.wake(SCHEDULED)
     if not terms.scheduled_at:
-        tx.wake(topic(test_mode=stream.test_mode))
+        tx.wake(topic(test_mode=stream.test_mode, channel=stream.channel))
 
 
 def hold(tx: Tx, stream_ids: Collection[int], *, held: bool) -> None:
@@ -97,8 +117,9 @@ def held_among(tx: Tx, stream_ids: Collection[int]) -> set[int]:
 
 
 def wake_senders(tx: Tx) -> None:
-    for test_mode in (False, True):
-        tx.wake(topic(test_mode=test_mode))
+    tx.wake(topic(test_mode=True))
+    for channel in Channel:
+        tx.wake(topic(test_mode=False, channel=channel))
 
 
 def cancel_some(tx: Tx, stream_ids: Collection[int], limit: int) -> int:
@@ -138,13 +159,16 @@ def queued_since(tx: Tx, message_ids: Collection[int]) -> dict[int, Instant]:
 def heads(tx: Tx, claimant: Claimant) -> list[Head]:
     """Of the streams that are not held and have mail waiting, in the order of their turns."""
     rows = tx.all(
-        """SELECT s.id, s.lane, s.list_id, s.sender_domain,
-                  (SELECT min(due_at) FROM outbox WHERE stream_id = s.id AND state = 'waiting')
+        """SELECT s.id, s.list_id,
+                  (SELECT min(due_at) FROM outbox WHERE stream_id = s.id AND state = 'waiting'),
+                  s.channel, s.lane, s.sender_domain, s.relay_ids
            FROM streams s WHERE s.queued > 0 AND s.test_mode = :test_mode AND s.held = 0
+             AND s.channel = coalesce(:channel, s.channel)
            ORDER BY s.turn, s.id""",
         test_mode=claimant.test_mode,
+        channel=claimant.channel,
     )
-    return [Head(row[0], Lane(row[1]), *row[2:]) for row in rows if row[4] is not None]
+    return [Head(row[0], Route.of(row), row[1], row[2]) for row in rows if row[2] is not None]
 
 
 def narrowed(tx: Tx, head: Head, share: range) -> Head | None:
@@ -197,18 +221,18 @@ def _claim_from(tx: Tx, claimant: Claimant, head: Head, limit: int) -> list[Clai
         relay=claimant.relay_id,
         ids=[row[0] for row in rows],
     )
-    return [Claim(head.lane, head.list_id, *row) for row in rows]
+    return [Claim(head.route.channel, head.route.lane, head.list_id, *row) for row in rows]
 
 
 def drop_blocked(tx: Tx, claims: Collection[Claim]) -> list[Claim]:
     """Fails those that have expired, or whose recipient is blocked by now; returns the rest."""
     alike = defaultdict(list)
     for one in claims:
-        alike[one.account_id, one.list_id].append(one)
+        alike[one.account_id, one.channel, one.list_id].append(one)
     failures = {}
-    for (account_id, list_id), some in alike.items():
+    for (account_id, channel, list_id), some in alike.items():
         hashes = [one.address_hash for one in some]
-        blocked = blocks.among(tx, account_id, Channel.EMAIL, hashes)
+        blocked = blocks.among(tx, account_id, channel, hashes)
         left_list = list_opt_outs.among(tx, list_id, hashes) if list_id else ()
         for one in some:
             if block := blocked.reason(one.address_hash, marketing=one.marketing):

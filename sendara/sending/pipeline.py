@@ -82,6 +82,16 @@ def admit(tx: Tx, mailing: Mailing, drafts: Sequence[Draft]) -> list[Admission]:
     return [Admission(message_ids.get(n), refusal) for n, refusal in enumerate(refusals)]
 
 
+def admit_copies(tx: Tx, mailing: Mailing, main_id: int, drafts: Sequence[Draft]) -> None:
+    """The same message for further addresses of its recipient."""
+    mark_copies(tx, main_id, [n for n, _ in admit(tx, mailing, drafts) if n])
+
+
+def mark_copies(tx: Tx, main_id: int, copy_ids: Sequence[int]) -> None:
+    if copy_ids:
+        tx.run("UPDATE messages SET copy_of = :main WHERE id IN :ids", main=main_id, ids=copy_ids)
+
+
 def screen(
     tx: Tx, account: Account, mailing: Mailing, address_hashes: Sequence[int]
 ) -> list[Reason | None]:
@@ -89,9 +99,10 @@ def screen(
     content = mailing.content
     if mailing.refusal:
         return [mailing.refusal] * len(address_hashes)
-    if not mailing.stream.test_mode and not senders.is_verified(tx, account, content.sender):
+    needs_domain = content.channel is Channel.EMAIL and not mailing.stream.test_mode
+    if needs_domain and not senders.is_verified(tx, account, content.sender):
         return [Reason.FROM_NOT_VERIFIED] * len(address_hashes)
-    blocked = blocks.among(tx, account.id, Channel.EMAIL, address_hashes)
+    blocked = blocks.among(tx, account.id, content.channel, address_hashes)
     found = (blocked.reason(one, marketing=content.marketing) for one in address_hashes)
     return [None if block is None else BLOCK_REASONS[block] for block in found]
 
@@ -102,7 +113,8 @@ def charge(tx: Tx, mailing: Mailing, refusals: list[Reason | None]) -> list[Reas
     if mailing.free or mailing.stream.test_mode or not passing:
         return refusals
     payer = Caller(mailing.stream.account_id, key_id=mailing.key_id)
-    paid, warnings = usage.charge(tx, payer, len(passing), marketing=mailing.content.marketing)
+    channel, marketing = mailing.content.channel, mailing.content.marketing
+    paid, warnings = usage.charge(tx, payer, channel, len(passing), marketing=marketing)
     for cap, spent in warnings:
         key = tx.keyring.ids.encode_optional(Kind.KEY, cap.key_id)
         payload = {"key_id": key, "soft_limit_micros": cap.soft_micros, "spent_micros": spent}
@@ -139,7 +151,7 @@ def _save_content(tx: Tx, account: Account, mailing: Mailing) -> int:
     content = mailing.content
     if content.marketing:
         content = content.model_copy(update={"postal_address": account.postal_address})
-    sender = senders.with_default_name(tx, account.id, content.sender)
+    sender = content.sender and senders.with_default_name(tx, account.id, content.sender)
     if sender != content.sender and content.raw_file_id is None:
         content = content.model_copy(update={"sender": sender})
     return contents.save(tx, account.id, content, shared=not mailing.private)
@@ -152,7 +164,7 @@ def _insert(
         "account_id": mailing.stream.account_id,
         "stream_id": mailing.stream.id,
         "content_id": content_id,
-        "channel": Channel.EMAIL.value,
+        "channel": mailing.content.channel.value,
         "marketing": int(mailing.content.marketing),
         "status": (Status.SCHEDULED if mailing.scheduled_at else Status.QUEUED).value,
         "created_at": tx.now,

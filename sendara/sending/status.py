@@ -41,6 +41,8 @@ class Reason(StrEnum):
 
     RECIPIENT_SUPPRESSED = "recipient_suppressed"
     UNSUBSCRIBED = "unsubscribed"
+    INACTIVE = "inactive"
+    STOPPED = "replied_stop"
     FROM_NOT_VERIFIED = "from_not_verified"
     SPEND_CAP_EXCEEDED = "spend_cap_exceeded"
     MISSING_VARIABLE = "missing_variable"
@@ -59,4 +61,5 @@ class Reason(StrEnum):
 BLOCK_REASONS = {
     Block.SUPPRESSED: Reason.RECIPIENT_SUPPRESSED,
     Block.UNSUBSCRIBED: Reason.UNSUBSCRIBED,
+    Block.INACTIVE: Reason.INACTIVE,
 }

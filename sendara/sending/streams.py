@@ -10,10 +10,10 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from sendara.accounts.caller import Caller
-from sendara.addresses import parse_mailbox
+from sendara.addresses import Channel, parse_mailbox
 from sendara.clock import local_date
 from sendara.content.contents import Content
-from sendara.db import Tx
+from sendara.db import Tx, to_json
 
 DRAINED = "drained streams"
 TROUBLED = "streams with a hard bounce or a complaint"
@@ -40,6 +40,7 @@ class Stream:
     id: int
     account_id: int
     test_mode: bool
+    channel: Channel = Channel.EMAIL
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,19 +85,26 @@ def open_stream(tx: Tx, caller: Caller, name: StreamName, lane: Lane, content: C
         "account_id": caller.account_id,
         "source": name.source,
         "source_key": name.key,
-        "sender_domain": parse_mailbox(content.sender).domain,
+        "channel": content.channel,
+        "sender_domain": content.sender and parse_mailbox(content.sender).domain,
         "marketing": content.marketing,
         "test_mode": caller.test_mode,
     }
     stream_id = tx.value(
         """SELECT id FROM streams
            WHERE account_id = :account_id AND source = :source AND source_key = :source_key
-             AND sender_domain = :sender_domain AND marketing = :marketing
+             AND channel = :channel AND sender_domain = :sender_domain AND marketing = :marketing
              AND test_mode = :test_mode""",
         **identity,
     )
     stream_id = stream_id or tx.insert("streams", **identity, lane=lane, list_id=content.list_id)
-    return Stream(stream_id, caller.account_id, caller.test_mode)
+    return Stream(stream_id, caller.account_id, caller.test_mode, content.channel)
+
+
+def pin(tx: Tx, stream_ids: Collection[int], relay_ids: list[int] | None) -> None:
+    """Only these relays may carry their email; with None, any may."""
+    sql = "UPDATE streams SET relay_ids = :relays WHERE id IN :ids AND channel = 'email'"
+    tx.run(sql, relays=None if relay_ids is None else to_json(relay_ids), ids=stream_ids)
 
 
 def ids_of(tx: Tx, account_id: int, source: Source, keys: Collection[str]) -> list[int]:
@@ -121,14 +129,17 @@ def add(tx: Tx, stream_id: int, changes: Mapping[str, int]) -> None:
         tx.run(_ADD_TO_DAY, id=stream_id, day=day, **amounts)
 
 
-def counters(tx: Tx, stream_id: int) -> Counters:
-    [row] = tx.all(f"SELECT {', '.join(COUNTERS)} FROM streams WHERE id = :id", id=stream_id)
+def counters(tx: Tx, *stream_ids: int) -> Counters:
+    sums = ", ".join(f"coalesce(sum({name}), 0)" for name in COUNTERS)
+    [row] = tx.all(f"SELECT {sums} FROM streams WHERE id IN :ids", ids=stream_ids)
     return Counters(*row)
 
 
-def backlog(tx: Tx) -> dict[Lane, int]:
+def backlog(tx: Tx, channel: Channel | None = None) -> dict[Lane, int]:
     """The live messages without an outcome, scheduled ones included."""
     rows = tx.all(
-        "SELECT lane, sum(queued) FROM streams WHERE queued > 0 AND test_mode = 0 GROUP BY lane"
+        """SELECT lane, sum(queued) FROM streams WHERE queued > 0 AND test_mode = 0
+           AND channel = coalesce(:channel, channel) GROUP BY lane""",
+        channel=channel,
     )
     return dict.fromkeys(Lane, 0) | {Lane(lane): queued for lane, queued in rows}

@@ -15,20 +15,28 @@ from sendara.web.services import Services
 
 
 def build(surfaces: Sequence[Surface], services: Services) -> ASGIApp:
-    """The first surface also answers for paths that none has."""
+    """A path that no route has is answered by the first surface whose prefix it has."""
     settings = services.settings
     routes = [route for surface in surfaces for route in _routes_of(surface, services)]
     # /contacts/lists comes before /contacts/{id}.
     routes.sort(key=lambda route: ["{" in segment for segment in route.path.split("/")])
-    router = routing.Router(
-        routes, redirect_slashes=False, default=Endpoint("-", {}, surfaces[0], services)
-    )
     prefix = urlsplit(settings.server.url).path
+
+    def surface_of(scope: Scope) -> Surface:
+        paths = (scope["path"], scope["path"].removeprefix(prefix))
+        return next(one for one in surfaces if any(path.startswith(one.prefix) for path in paths))
+
+    async def no_route(scope: Scope, receive: Receive, send: Send) -> None:
+        await Endpoint("-", {}, surface_of(scope), services)(scope, receive, send)
+
+    router = routing.Router(routes, redirect_slashes=False, default=no_route)
 
     async def app(scope: Scope, receive: Receive, send: Send) -> None:
         # Routing drops the root path if it is there, so the proxy may strip the prefix or not.
         scope["root_path"] = prefix
         scope["path"] = scope["path"].removesuffix("/") or "/"
+        if "." in scope["path"]:
+            scope["path"] = scope["path"].removesuffix(surface_of(scope).optional_suffix)
         await router(scope, receive, send)
 
     if not settings.server.trusted_proxies:

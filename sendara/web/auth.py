@@ -16,11 +16,11 @@ class Authenticator:
         self._known: dict[bytes, ApiKey] = {}
         db.subscribe(self._forget)
 
-    async def key_for(self, authorization: str | None) -> ApiKey:
+    async def key_for(self, authorization: str | None, own_scheme: str) -> ApiKey:
         scheme, _, secret = (authorization or "").partition(" ")
-        if scheme.lower() != "bearer" or not secret.strip():
+        if scheme.lower() not in ("bearer", own_scheme.lower()) or not secret.strip():
             raise SendaraError(
-                Code.UNAUTHORIZED, "Send an API key as `Authorization: Bearer <key>`."
+                Code.UNAUTHORIZED, f"Send an API key as `Authorization: {own_scheme} <key>`."
             )
         return await self.key_with(secret)
 
@@ -39,9 +39,9 @@ class Authenticator:
             self._known = {}
 
 
-def require_scope(key: ApiKey, allowed: Collection[Scope]) -> None:
+def require_scope(key: ApiKey, allowed: Collection[Scope], code: Code = Code.FORBIDDEN) -> None:
     if key.scope is not Scope.ADMIN and key.scope not in allowed:
         needed = " or ".join(dict.fromkeys([*allowed, Scope.ADMIN]))
         raise SendaraError(
-            Code.FORBIDDEN, f"This needs a key with the scope {needed}; this one has {key.scope}."
+            code, f"This needs a key with the scope {needed}; this one has {key.scope}."
         )

@@ -1,38 +1,37 @@
 """Reads a request's body within its limit, and turns it into a model or a clear refusal."""
 
 import asyncio
-from collections.abc import Sequence
-from typing import Any, TypeVar
+from dataclasses import dataclass
+from typing import Any, ClassVar, Generic, TypeVar
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, RootModel, ValidationError
 from pydantic_core import from_json
 from starlette.formparsers import MultiPartException
 from starlette.requests import Request
 from starlette.types import Message
 
-from sendara.errors import Code, SendaraError, invalid
+from sendara import faults
+from sendara.errors import Code, FaultsError, SendaraError, invalid
 
 M = TypeVar("M", bound=BaseModel)
 
 _MAX_DEPTH = 32
-_LARGEST_NUMBER = 1e308
 _PARSE_ON_THREAD_FROM = 256_000
-
-_PROBLEMS = {
-    "missing": "is required",
-    "model_type": "must be an object",
-    "dict_type": "must be an object",
-    "list_type": "must be an array",
-    "string_type": "must be a string",
-    "bytes_type": "must be a file, in a multipart form",
-    "string_pattern_mismatch": "is not in the right form",
-    "bool_type": "must be true or false",
-    "extra_forbidden": "is not a known field",
-}
 
 
 class FormModel(BaseModel):
     """A body that may also come as an HTML form. A file arrives as bytes."""
+
+
+@dataclass(frozen=True, slots=True)
+class Unchecked(Generic[M]):
+    """A JSON object that its handler checks, in an order of its own. `M` describes it."""
+
+    data: dict[str, Any]
+
+
+class _AnyObject(RootModel[dict[str, Any]]):
+    max_depth: ClassVar[int] = 64  # automations nest deeply
 
 
 async def read(request: Request, limit: int) -> bytes:
@@ -59,18 +58,18 @@ async def parse(model: type[M], request: Request, limit: int) -> M:
     return await asyncio.to_thread(_parse_json, model, raw)
 
 
+async def parse_unchecked(request: Request, limit: int) -> Unchecked[Any]:
+    return Unchecked((await parse(_AnyObject, request, limit)).root)
+
+
 def validate(model: type[M], data: Any) -> M:
     # The handler of such a model validates each item, so that a bad one fails alone.
     if not getattr(model, "has_unchecked_items", False):
-        _check_storable(data, [])
+        faults.check_storable(data, getattr(model, "max_depth", _MAX_DEPTH))
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        first = error.errors(include_url=False)[0]
-        problem = _PROBLEMS.get(first["type"]) or _reworded(first["msg"])
-        if first["type"] == "value_error" and not first["loc"]:
-            raise SendaraError(Code.INVALID_REQUEST, problem) from None
-        raise invalid(_path(first["loc"]), problem) from None
+        raise FaultsError(faults.of(error)) from None
 
 
 async def _form_fields(request: Request, raw: bytes) -> dict[str, str | bytes]:
@@ -93,33 +92,3 @@ def _parse_json(model: type[M], raw: bytes) -> M:
     except ValueError as error:
         raise invalid("body", f"is not valid JSON: {error}") from None
     return validate(model, data)
-
-
-def _check_storable(value: Any, path: list[str | int]) -> None:
-    """Refuses what JSON allows but a database or a template cannot hold."""
-    if isinstance(value, str):
-        if "\x00" in value:
-            raise invalid(_path(path), "must not hold a NUL character")
-    elif isinstance(value, dict | list):
-        if len(path) >= _MAX_DEPTH:
-            raise invalid(_path(path), f"is nested more than {_MAX_DEPTH} deep")
-        for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
-            _check_storable(key, path)
-            path.append(key)
-            _check_storable(inner, path)
-            path.pop()
-    elif isinstance(value, int | float) and abs(value) > _LARGEST_NUMBER:
-        raise invalid(_path(path), "is too large a number")
-
-
-def _path(keys: Sequence[str | int]) -> str:
-    steps = (f"[{key}]" if isinstance(key, int) else f".{key[:100]}" for key in keys)
-    path = "".join(step for step in steps if not step.startswith(".<"))  # a union's own tags
-    return path.removeprefix(".") or "body"
-
-
-def _reworded(message: str) -> str:
-    if message.startswith("Value error, "):
-        return message.removeprefix("Value error, ")
-    _, should, rest = message.partition(" should ")
-    return f"must {rest.replace(' after validation', '')}" if should else message

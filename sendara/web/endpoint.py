@@ -18,6 +18,7 @@ from sendara.web.services import Services
 
 log = Log(__name__)
 
+_ALLOWED = "Authorization, Content-Type, Idempotency-Key, Omnisend-Version"
 _EXPOSED = "X-Request-Id, X-RateLimit-Limit, X-RateLimit-Remaining, X-RateLimit-Reset, Retry-After"
 # Keys travel in a header and never in a cookie, so no other site can borrow one.
 _CORS = {"access-control-allow-origin": "*", "access-control-expose-headers": _EXPOSED}
@@ -31,6 +32,7 @@ class Endpoint:
     ) -> None:
         self._path = path
         self._routes = routes
+        self._surface = surface
         self._render_error = surface.render_error
         self._services = services
 
@@ -71,16 +73,22 @@ class Endpoint:
             return self._without_route(request, headers)
         if route.scopes:
             call.key = await self._services.authenticator.key_for(
-                request.headers.get("authorization")
+                request.headers.get("authorization"), self._surface.key_scheme
             )
             self._services.request_limiter.take(call.key.account_id, headers)
-            auth.require_scope(call.key, route.scopes)
-        arguments = {}
+            if route.permission not in call.key.permissions:
+                auth.require_scope(call.key, route.scopes, self._surface.out_of_scope)
+        if self._surface.check_request:
+            self._surface.check_request(request)
+        arguments: dict[str, object] = {}
         if route.query:
             arguments["query"] = bodies.validate(route.query, _query(request))
-        if route.body:
+        if route.checks_its_body:
+            arguments["body"] = await bodies.parse_unchecked(request, route.max_body)
+        elif route.body:
             arguments["body"] = await bodies.parse(route.body, request, route.max_body)
-        return replies.respond(await route.handler(call, **arguments), route.status)
+        result = await route.handler(call, **arguments)
+        return replies.respond(result, route.status, omits_nulls=self._surface.omits_nulls)
 
     def _without_route(self, request: Request, headers: dict[str, str]) -> Response:
         if not self._routes:
@@ -89,10 +97,11 @@ class Endpoint:
         if request.method != "OPTIONS":
             raise SendaraError(Code.METHOD_NOT_ALLOWED, f"This route takes {methods}.")
         headers["access-control-allow-methods"] = methods
-        headers["access-control-allow-headers"] = "Authorization, Content-Type, Idempotency-Key"
+        headers["access-control-allow-headers"] = _ALLOWED
         return Response(status_code=204)
 
 
-def _query(request: Request) -> dict[str, str]:
-    """An empty value counts as absent."""
-    return {name: value for name, value in request.query_params.items() if value}
+def _query(request: Request) -> dict[str, str | list[str]]:
+    """An empty value counts as absent, and a name that ends in [] may come again and again."""
+    given = request.query_params
+    return {n: given.getlist(n) if n.endswith("[]") else v for n, v in given.items() if v}

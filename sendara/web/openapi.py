@@ -5,14 +5,14 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any, get_args, get_origin
 
-from pydantic import BaseModel, TypeAdapter
+from pydantic import TypeAdapter
 from pydantic.json_schema import JsonSchemaMode
 from starlette.responses import HTMLResponse, Response
 
 from sendara import __version__
 from sendara.web.bodies import FormModel
 from sendara.web.replies import JSON, Streamed
-from sendara.web.routes import Route
+from sendara.web.routes import Route, Surface
 
 Json = dict[str, Any]
 Use = tuple[Any, JsonSchemaMode]
@@ -20,22 +20,22 @@ Use = tuple[Any, JsonSchemaMode]
 _FORM_TYPES = ("application/x-www-form-urlencoded", "multipart/form-data")
 
 
-def document(routes: Sequence[Route], error: type[BaseModel], url: str) -> Json:
-    uses = dict.fromkeys([(error, "serialization"), *(use for r in routes for use in _uses(r))])
+def document(surfaces: Sequence[Surface], url: str) -> Json:
+    errors: list[Use] = [(surface.error_model, "serialization") for surface in surfaces]
+    used = (use for surface in surfaces for route in surface.routes for use in _uses(route))
     schemas, definitions = TypeAdapter.json_schemas(
-        [(kind, mode, TypeAdapter(kind)) for kind, mode in uses],
+        [(kind, mode, TypeAdapter(kind)) for kind, mode in dict.fromkeys([*errors, *used])],
         ref_template="#/components/schemas/{model}",
     )
     components = definitions["$defs"]
-    refusal = {
-        "description": "An error.",
-        "content": {JSON: {"schema": schemas[error, "serialization"]}},
-    }
     paths: Json = {}
-    for route in routes:
-        operation = _operation(route, schemas, components)
-        operation["responses"]["default"] = refusal
-        paths.setdefault(route.path, {})[route.method.lower()] = operation
+    for surface, error in zip(surfaces, errors, strict=True):
+        media_type = getattr(surface.error_model, "media_type", JSON)
+        refusal = {"description": "An error.", "content": {media_type: {"schema": schemas[error]}}}
+        for route in surface.routes:
+            operation = _operation(surface.name, route, schemas, components)
+            operation["responses"]["default"] = refusal
+            paths.setdefault(route.path, {})[route.method.lower()] = operation
     return {
         "openapi": "3.1.0",
         "info": {"title": "Sendara", "version": __version__},
@@ -64,13 +64,14 @@ def _json_reply(route: Route) -> Any:
     return None if is_other else reply
 
 
-def _operation(route: Route, schemas: dict[Use, Json], components: Json) -> Json:
+def _operation(api: str, route: Route, schemas: dict[Use, Json], components: Json) -> Json:
     name = route.handler.__name__
+    topic = route.handler.__module__.rpartition(".")[2].replace("_", " ")
     operation: Json = {
-        "operationId": name,
+        "operationId": f"{api.lower()}_{name}" if api else name,
         "summary": name.replace("_", " ").capitalize(),
         "description": inspect.getdoc(route.handler) or "",
-        "tags": [route.handler.__module__.rpartition(".")[2].replace("_", " ")],
+        "tags": [f"{api}: {topic}" if api else topic],
         "security": [{"key": [scope.value]} for scope in route.scopes],
         "parameters": [
             {"name": name, "in": "path", "required": True, "schema": {"type": "string"}}

@@ -33,6 +33,7 @@ STATUS = {
     Code.DUPLICATE_MEMBER: 409,
     Code.DUPLICATE_DOMAIN: 409,
     Code.INVALID_STATE: 409,
+    Code.NO_BACKFILL: 409,
     Code.PAYLOAD_TOO_LARGE: 413,
     Code.FROM_NOT_VERIFIED: 422,
     Code.TOO_MANY_TEST_RECIPIENTS: 422,
@@ -65,11 +66,11 @@ class Streamed(Generic[M]):
         yield b"]}"
 
 
-def respond(result: Any, status: int) -> Response:
+def respond(result: Any, status: int, *, omits_nulls: bool = False) -> Response:
     if result is None:
         return Response(status_code=status)
     if isinstance(result, Response):
         return result
     if isinstance(result, Streamed):
         return StreamingResponse(result.chunks(), status, media_type=JSON)
-    return Response(to_json(result), status, media_type=JSON)
+    return Response(to_json(result, exclude_none=omits_nulls), status, media_type=JSON)

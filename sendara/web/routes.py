@@ -8,21 +8,24 @@ A handler's `body` and `query` parameters and its return annotation name its mod
 
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar, get_type_hints
+from types import ModuleType
+from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
 from pydantic import BaseModel
 from starlette.requests import Request
 from starlette.responses import Response
 
-from sendara.accounts.keys import Scope
-from sendara.errors import SendaraError
+from sendara.accounts.keys import Permission, Scope
+from sendara.errors import Code, SendaraError
+from sendara.web.bodies import Unchecked
 
 MEGABYTE = 1024 * 1024
 
 Handler = Callable[..., Awaitable[Any]]
 H = TypeVar("H", bound=Handler)
 
-# A route's scope is one of these, several of them, or PUBLIC for no key. Admin keys always pass.
+# Who may use a route. Admin keys always may, and with PUBLIC no key is needed.
+Access = Scope | tuple[Scope, ...] | Permission
 PUBLIC: tuple[Scope, ...] = ()
 
 
@@ -31,48 +34,74 @@ class Route:
     method: str
     path: str
     scopes: tuple[Scope, ...]
+    permission: Permission | None  # a key that has it needs none of the scopes
     handler: Handler
     status: int
     max_body: int
     body: type[BaseModel] | None
+    checks_its_body: bool
     query: type[BaseModel] | None
     reply: Any
 
 
 class Routes(list[Route]):
-    def get(self, path: str, scope: Scope | tuple[Scope, ...], **options: int) -> Callable[[H], H]:
-        return self._declare("GET", path, scope, **options)
+    def get(self, path: str, access: Access, **options: int) -> Callable[[H], H]:
+        return self._declare("GET", path, access, **options)
 
-    def post(self, path: str, scope: Scope | tuple[Scope, ...], **options: int) -> Callable[[H], H]:
-        return self._declare("POST", path, scope, **options)
+    def post(self, path: str, access: Access, **options: int) -> Callable[[H], H]:
+        return self._declare("POST", path, access, **options)
 
-    def put(self, path: str, scope: Scope | tuple[Scope, ...], **options: int) -> Callable[[H], H]:
-        return self._declare("PUT", path, scope, **options)
+    def put(self, path: str, access: Access, **options: int) -> Callable[[H], H]:
+        return self._declare("PUT", path, access, **options)
 
-    def delete(self, path: str, scope: Scope | tuple[Scope, ...]) -> Callable[[H], H]:
-        return self._declare("DELETE", path, scope, status=204)
+    def patch(self, path: str, access: Access, **options: int) -> Callable[[H], H]:
+        return self._declare("PATCH", path, access, **options)
+
+    def delete(self, path: str, access: Access, status: int = 204) -> Callable[[H], H]:
+        return self._declare("DELETE", path, access, status)
 
     def _declare(
-        self,
-        method: str,
-        path: str,
-        scope: Scope | tuple[Scope, ...],
-        status: int = 200,
-        max_body: int = MEGABYTE,
+        self, method: str, path: str, access: Access, status: int = 200, max_body: int = MEGABYTE
     ) -> Callable[[H], H]:
+        scopes = access.scope if isinstance(access, Permission) else access
+
         def register(handler: H) -> H:
             hints = get_type_hints(handler)
-            scopes = (scope,) if isinstance(scope, Scope) else scope
-            models = hints.get("body"), hints.get("query"), hints["return"]
-            self.append(Route(method, path, scopes, handler, status, max_body, *models))
+            is_unchecked = get_origin(hints.get("body")) is Unchecked
+            route = Route(
+                method=method,
+                path=path,
+                scopes=(scopes,) if isinstance(scopes, Scope) else scopes,
+                permission=access if isinstance(access, Permission) else None,
+                handler=handler,
+                status=status,
+                max_body=max_body,
+                body=get_args(hints["body"])[0] if is_unchecked else hints.get("body"),
+                checks_its_body=is_unchecked,
+                query=hints.get("query"),
+                reply=hints["return"],
+            )
+            self.append(route)
             return handler
 
         return register
 
 
+def routes_of(*modules: ModuleType) -> list[Route]:
+    return [route for module in modules for route in module.routes]
+
+
 @dataclass(frozen=True)
 class Surface:
-    """Routes that answer errors in one form."""
+    """Routes that follow one API's conventions."""
 
     routes: Sequence[Route]
     render_error: Callable[[SendaraError, Request], Response]
+    error_model: Any = None  # for the OpenAPI document
+    name: str = ""  # tells its operations from those of the other APIs there
+    prefix: str = ""  # it also answers for the unknown paths under this
+    optional_suffix: str = ""
+    key_scheme: str = "Bearer"  # besides Bearer
+    out_of_scope: Code = Code.FORBIDDEN
+    omits_nulls: bool = False
+    check_request: Callable[[Request], None] | None = None

@@ -79,9 +79,14 @@ def queue(tx: Tx, webhooks: Sequence[Webhook], notices: Sequence[Notice]) -> Non
             message = ids.encode_optional(id_kind, message_id)
             head = {"event_id": event_id, "event_type": kind, "message_id": message}
             body = to_json({**head, **shared, "payload": payload})
-            rows += [(taker, event_id, kind, body, tx.now, tx.now) for taker in takers]
-    tx.insert_many("webhook_deliveries", _COLUMNS, rows)
+            rows += [(taker, event_id, kind, body) for taker in takers]
+    add(tx, rows)
+
+
+def add(tx: Tx, rows: Sequence[tuple[int, str, str, str]]) -> list[int]:
+    """Each is a webhook, an event's id and type, and a body."""
     tx.wake(subscriptions.DUE)
+    return tx.insert_many("webhook_deliveries", _COLUMNS, [(*row, tx.now, tx.now) for row in rows])
 
 
 def replay(tx: Tx, caller: Caller, webhook_id: int, delivery_id: int) -> Delivery:

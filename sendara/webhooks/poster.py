@@ -67,17 +67,9 @@ class Poster:
 
     async def _post(self, webhook: Webhook, delivery: Delivery) -> None:
         body = delivery.body.encode()
-        stamp = str(self._clock.now() // SECOND)  # anew each time: receivers refuse an old one
-        signature = hmac.digest(webhook.secret.encode(), f"{stamp}.".encode() + body, "sha256")
-        headers = {
-            "Content-Type": "application/json",
-            "Sendara-Signature": signature.hex(),
-            "Sendara-Timestamp": stamp,
-            "Sendara-Event-Id": delivery.event_id,
-            "Sendara-Event-Type": delivery.event_type,
-        }
+        headers = _headers(webhook, delivery, body, self._clock.now())
         try:
-            reply = await self._outbound.request("POST", webhook.url, headers, body)
+            reply = await self._outbound.request(webhook.method, webhook.url, headers, body)
             answer = Answer(delivery, reply.status)
         except OutboundError as error:
             answer = Answer(delivery, None, ascii(str(error))[1:-1][:300])
@@ -93,13 +85,25 @@ class Poster:
         self._wake()
 
 
+def _headers(webhook: Webhook, delivery: Delivery, body: bytes, now: Instant) -> dict[str, str]:
+    ours = {"Content-Type": "application/json", "Sendara-Event-Id": delivery.event_id}
+    if webhook.secret:
+        stamp = str(now // SECOND)  # anew each time: receivers refuse an old one
+        signature = hmac.digest(webhook.secret.encode(), f"{stamp}.".encode() + body, "sha256")
+        ours["Sendara-Signature"] = signature.hex()
+        ours["Sendara-Timestamp"] = stamp
+        ours["Sendara-Event-Type"] = delivery.event_type
+    replaced = {name.lower() for name in webhook.headers}
+    return {**{n: v for n, v in ours.items() if n.lower() not in replaced}, **webhook.headers}
+
+
 def _exchange(
     tx: Tx, answers: list[Answer], retry_seconds: Sequence[float], room: Mapping[int, int]
 ) -> tuple[list[tuple[Webhook, Delivery]], Instant | None]:
     for answer in answers:
         deliveries.settle(tx, answer, retry_seconds)
     claimed, due = [], None
-    for webhook in (one for one in subscriptions.listening(tx) if one.is_active):
+    for webhook in subscriptions.with_work(tx):
         free = room.get(webhook.id, _AT_ONCE)
         taken = deliveries.claim(tx, webhook.id, free) if free > 0 else []
         claimed += [(webhook, delivery) for delivery in taken]

@@ -2,7 +2,7 @@
 
 import json
 import secrets
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from sendara.accounts.caller import Caller
@@ -34,8 +34,10 @@ class Webhook:
     event_types: Sequence[str]  # as they were given
     is_active: bool  # while it is not, its deliveries wait
     test_mode: bool
-    secret: str
+    secret: str  # empty for a step's calls, which are not signed
     created_at: Instant
+    method: str
+    headers: Mapping[str, str]
 
     @property
     def wanted_types(self) -> frozenset[str]:
@@ -115,8 +117,18 @@ def listening(tx: Tx, account_id: int | None = None) -> list[Webhook]:
     """Of one account or of all, newest first."""
     rows = tx.all(
         """SELECT * FROM webhooks
-           WHERE deleted = 0 AND account_id = coalesce(:account, account_id) ORDER BY id DESC""",
+           WHERE step_id IS NULL AND deleted = 0 AND account_id = coalesce(:account, account_id)
+           ORDER BY id DESC""",
         account=account_id,
+    )
+    return [_webhook(row) for row in rows]
+
+
+def with_work(tx: Tx) -> list[Webhook]:
+    """The active ones that have deliveries pending, those of steps included."""
+    rows = tx.all(
+        """SELECT * FROM webhooks w WHERE deleted = 0 AND is_active = 1 AND EXISTS (
+               SELECT 1 FROM webhook_deliveries WHERE webhook_id = w.id AND due_at IS NOT NULL)"""
     )
     return [_webhook(row) for row in rows]
 
@@ -147,4 +159,6 @@ def _webhook(row: Row) -> Webhook:
         test_mode=bool(row["test_mode"]),
         secret=row["secret"],
         created_at=row["created_at"],
+        method=row["method"],
+        headers=json.loads(row["headers"]),
     )

@@ -4,8 +4,8 @@ import pytest
 
 from sendara.accounts.caller import Caller
 from sendara.automations import automations, engine
-from sendara.automations.automations import AutomationStatus, Shelf
 from sendara.automations.graph import Cue, Graph, Rules, Send, Step, Wait
+from sendara.automations.records import AutomationStatus, Shelf
 from sendara.content.contents import Body
 from tests.support.api import SENDER, addresses
 

@@ -28,6 +28,9 @@ class ManualClock(Clock):
         self._timers.append(timer)
         return timer
 
+    def jump_to(self, moment):
+        self.advance(seconds=(parse_time(moment) - self._now) / 1000)
+
     def advance(self, *, days=0, hours=0, minutes=0, seconds=0):
         self._now += round((((days * 24 + hours) * 60 + minutes) * 60 + seconds) * 1000)
         due = sorted((t for t in self._timers if t.due <= self._now), key=lambda t: t.due)

@@ -2,6 +2,7 @@
 
 import asyncio
 from contextlib import AsyncExitStack
+from datetime import timedelta
 
 import httpx
 
@@ -70,6 +71,17 @@ class Instance(Api):
         await self.settle()
         self.clock.advance(**duration)
         await self.settle()
+
+    async def pass_time(self, **duration):
+        """Stops at every moment at which a run is due, so that waits in a row add up."""
+        end = self.clock.now() + timedelta(**duration) // timedelta(milliseconds=1)
+        await self.settle()
+        while (now := self.clock.now()) < end:
+            [(due,)] = await self.rows(
+                f"""SELECT min(due_at) FROM (SELECT due_at FROM runs WHERE reason IS NULL
+                    UNION ALL SELECT due_at FROM quiet_timers) WHERE due_at > {now}"""
+            )
+            await self.advance(seconds=(min(due or end, end) - now) / 1000)
 
     async def client(self, scope="admin", *, test=False, account="default", **profile):
         """Another key, of this account or of a new one."""

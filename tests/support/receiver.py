@@ -24,6 +24,7 @@ class Receiver:
         self._tls_context = tls_context
         self.calls = []
         self.status = 200
+        self.headers = {"Location": "/moved"}
         self.hangs = False
         self.reply = lambda call: {}
         self._closing = asyncio.Event()
@@ -55,4 +56,4 @@ class Receiver:
             await self._closing.wait()
         reply = self.reply(call)
         text = reply if isinstance(reply, str) else json.dumps(reply)
-        return web.json_response(text=text, status=self.status, headers={"Location": "/moved"})
+        return web.json_response(text=text, status=self.status, headers=self.headers)

@@ -13,12 +13,12 @@ async def test_every_keyed_route_needs_a_key_with_its_scope(app):
     clients = {scope: await app.client(scope) for scope in ("send", "read")}
     for route in KEYED_ROUTES:
         path = re.sub(r"\{\w+\}", "x", route.path)
-        assert "401 unauthorized" in await Api(app.http, "sk_live_wrong").refused(
-            route.method, path
-        )
+        response = await Api(app.http, "sk_live_wrong").request(route.method, path)
+        assert (response.status_code, "unauthorized" in response.text.lower()) == (401, True)
+        refusal = 401 if path.startswith("/api/v1/") else 403
         for scope, client in clients.items():
             status = (await client.request(route.method, path)).status_code
-            assert (status == 403) == (scope not in route.scopes), (route.path, scope)
+            assert (status == refusal) == (scope not in route.scopes), (route.path, scope)
 
 
 @pytest.mark.parametrize("header", ["", "Bearer", "Basic abc", "Bearer é".encode()])

@@ -5,6 +5,7 @@ from collections.abc import Awaitable
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 from sendara.api.public import pages
+from sendara.content import short_links
 from sendara.content.links import PATHS
 from sendara.errors import Code, SendaraError
 from sendara.feedback import tracking, web_version
@@ -30,9 +31,15 @@ async def get_open_pixel(call: Call) -> Response:
 
 @routes.get(PATHS[Purpose.CLICK] + "{token}", PUBLIC, status=302)
 async def follow_link(call: Call) -> Response:
-    click = await call.db.read_promptly(tracking.resolve_click, call.path("token"))
-    await _if_storable(call.db.write(tracking.note_click, click, _fetch(call)))
-    return RedirectResponse(click.url, 302, pages.PRIVATE)
+    return await _follow(call, call.path("token"))
+
+
+@routes.get(short_links.PATH + "{code}", PUBLIC, status=302)
+async def follow_short_link(call: Call) -> Response:
+    path = await call.db.read_promptly(short_links.resolve, call.path("code"))
+    if path.startswith(PATHS[Purpose.CLICK]):
+        return await _follow(call, path.removeprefix(PATHS[Purpose.CLICK]))
+    return RedirectResponse(call.public_url(path), 302, pages.PRIVATE)
 
 
 @routes.get(PATHS[Purpose.WEB_VERSION] + "{token}", PUBLIC)
@@ -41,6 +48,12 @@ async def show_web_version(call: Call) -> HTMLResponse:
     if page.html is None:
         return pages.render("text_mail.html", page=page)
     return HTMLResponse(page.html, headers=pages.PRIVATE | _SANDBOX)
+
+
+async def _follow(call: Call, token: str) -> Response:
+    click = await call.db.read_promptly(tracking.resolve_click, token)
+    await _if_storable(call.db.write(tracking.note_click, click, _fetch(call)))
+    return RedirectResponse(click.url, 302, pages.PRIVATE)
 
 
 async def _if_storable(recording: Awaitable[None]) -> None:

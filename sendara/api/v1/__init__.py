@@ -11,12 +11,16 @@ from sendara.api.v1 import (
     contacts,
     domains,
     errors,
+    events,
     feedback,
+    flow_runs,
+    flows,
     forms,
     inbound,
     keys,
     lists,
     messages,
+    push,
     send,
     suppressions,
     templates,
@@ -25,13 +29,14 @@ from sendara.api.v1 import (
     usage,
     webhooks,
 )
-from sendara.web.routes import Surface
+from sendara.web.routes import Surface, routes_of
 
 _MODULES = (
     *(send, messages, templates, uploads, test_recipients, broadcasts, broadcast_controls),
-    *(automations, contacts, bulk, lists, forms, suppressions),
+    *(automations, events, contacts, bulk, lists, forms, suppressions, push),
     *(domains, bimi, feedback, inbound),
     *(analytics, webhooks, usage, billing, keys),
 )
 
-SURFACE = Surface([route for module in _MODULES for route in module.routes], errors.render)
+SURFACE = Surface(routes_of(*_MODULES), errors.render, errors.ErrorEnvelope)
+FLOWS = Surface(routes_of(flows, flow_runs), errors.render_with_faults, errors.FaultsEnvelope)

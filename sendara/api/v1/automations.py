@@ -1,5 +1,6 @@
 """Automations."""
 
+from functools import partial
 from typing import Annotated
 
 from pydantic import Field
@@ -9,9 +10,11 @@ from sendara.api.v1 import drips
 from sendara.api.v1.drips import EmailStep, StepRequest, TriggerConfig, TriggerType, WaitStep
 from sendara.api.v1.fields import Model, Name, Request, Sender, Time
 from sendara.automations import automations
-from sendara.automations.automations import AutomationStatus, Edit, Overview, Shelf
+from sendara.automations.automations import Edit, Overview
 from sendara.automations.graph import Graph, Rules
-from sendara.ids import Ids, Kind
+from sendara.automations.records import AutomationStatus, Shelf
+from sendara.db import Tx
+from sendara.ids import Kind
 from sendara.web.call import Call
 from sendara.web.routes import MEGABYTE, Routes
 
@@ -37,11 +40,14 @@ class AutomationChanges(Request):
     trigger_config: TriggerConfig | None = None
     steps: Steps | None = None
 
-    def change_rules(self, ids: Ids, current: Rules) -> Rules:
+    def change_rules(self, tx: Tx, account_id: int, current: Rules) -> Rules:
+        ids = tx.keyring.ids
         trigger_type, config = drips.from_trigger(ids, current.triggers[0])
         trigger = drips.to_trigger(
             ids, self.trigger_type or trigger_type, self.trigger_config or TriggerConfig(**config)
         )
+        if trigger not in current.triggers:
+            drips.check_trigger(tx, account_id, trigger)
         return drips.to_rules(self.from_email or current.sender, trigger)
 
 
@@ -72,6 +78,7 @@ class Automations(Model):
 @routes.post("/v1/automations", Scope.ADMIN, status=201, max_body=_MAX_BODY)
 async def create_automation(call: Call, body: AutomationRequest) -> Automation:
     trigger = drips.to_trigger(call.db.keyring.ids, body.trigger_type, body.trigger_config)
+    await call.db.read(drips.check_trigger, call.account_id, trigger)
     graph = Graph(
         rules=drips.to_rules(body.from_email, trigger),
         steps=tuple(await drips.to_steps(body.steps)),
@@ -92,12 +99,13 @@ async def get_automation(call: Call) -> Automation:
 
 @routes.put("/v1/automations/{id}", Scope.ADMIN, max_body=_MAX_BODY)
 async def update_automation(call: Call, body: AutomationChanges) -> Automation:
-    edit = Edit(
-        name=body.name,
-        change_rules=lambda current: body.change_rules(call.db.keyring.ids, current),
-        steps=None if body.steps is None else await drips.to_steps(body.steps),
-    )
-    return _present(call, await call.db.write(automations.update, _shelf(call), _id(call), edit))
+    steps = None if body.steps is None else await drips.to_steps(body.steps)
+
+    def update(tx: Tx) -> Overview:
+        edit = Edit(body.name, partial(body.change_rules, tx, call.account_id), steps)
+        return automations.update(tx, _shelf(call), _id(call), edit)
+
+    return _present(call, await call.db.write(update))
 
 
 @routes.delete("/v1/automations/{id}", Scope.ADMIN)
@@ -136,7 +144,7 @@ def _present(call: Call, overview: Overview) -> Automation:
         name=automation.name,
         trigger_type=trigger_type,
         trigger_config=config,
-        from_email=automation.rules.sender,
+        from_email=automation.rules.sender or "",
         status=automation.status,
         steps=[drips.from_step(step) for step in overview.steps],
         enrollment_count=overview.live_runs,

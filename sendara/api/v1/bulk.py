@@ -13,6 +13,7 @@ from sendara.audience.consent import Consent
 from sendara.audience.editing import Changes
 from sendara.audience.imports import upsert
 from sendara.audience.imports.upsert import ImportRow
+from sendara.audience.tags import Retag
 from sendara.errors import SendaraError, invalid
 from sendara.ids import Kind
 from sendara.web import bodies
@@ -119,7 +120,8 @@ def _action(call: Call, body: BulkRequest) -> bulk.Action:
 
     match body.action:
         case "add_tag" | "remove_tag":
-            return bulk.SetTag(needed("tag", body.tag), present=body.action == "add_tag")
+            tags = [needed("tag", body.tag)]
+            return Retag(add=tags) if body.action == "add_tag" else Retag(remove=tags)
         case "add_to_list" | "remove_from_list":
             list_id = call.field_id(Kind.LIST, needed("list_id", body.list_id), "list_id")
             return bulk.SetMembership(list_id, present=body.action == "add_to_list")

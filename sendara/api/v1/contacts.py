@@ -8,6 +8,7 @@ from sendara.accounts.keys import Scope
 from sendara.addresses import Channel
 from sendara.api.v1.fields import (
     EmailOrEmpty,
+    Flag,
     JsonObject,
     Model,
     Paging,
@@ -50,6 +51,7 @@ class ContactRequest(Profile):
     sms_consent: Consent | None = None
     push_consent: Consent | None = None
     voice_consent: Consent | None = None
+    is_active: Flag | None = None
 
 
 class Contact(Model):
@@ -66,6 +68,7 @@ class Contact(Model):
     sms_consent: Consent
     push_consent: Consent
     voice_consent: Consent
+    is_active: bool
     created_at: Time
     updated_at: Time
 
@@ -173,6 +176,7 @@ def present(call: Call, contact: contacts.Contact) -> Contact:
         sms_consent=contact.sms_consent,
         push_consent=contact.push_consent,
         voice_consent=contact.voice_consent,
+        is_active=contact.is_active,
         created_at=contact.created_at,
         updated_at=contact.updated_at,
     )

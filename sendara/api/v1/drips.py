@@ -8,15 +8,26 @@ from sendara.addresses import Channel
 from sendara.api.v1.content import InlineContent, TrackingOptions
 from sendara.api.v1.fields import Model, Request, Text
 from sendara.audience.signals import SignalKind
-from sendara.automations.graph import Action, Cue, Reentry, Rules, Send, Step, Wait, WhenStopped
+from sendara.automations import references
+from sendara.automations.graph import (
+    Action,
+    Cue,
+    Reentry,
+    Rules,
+    Send,
+    Step,
+    Wait,
+    WhenStepRemoved,
+    WhenStopped,
+)
 from sendara.content.hrefs import Utm
 from sendara.content.languages import Language
+from sendara.db import Tx
 from sendara.errors import invalid
 from sendara.ids import Ids, Kind
 
 TriggerType = Literal["list_added", "tag_added", "form_signup"]
 
-_HOUR_SECONDS = 3600
 # The triggers whose subject is a row: their signal, their field and that field's kind of id.
 _BY_ID: dict[TriggerType, tuple[SignalKind, str, Kind]] = {
     "list_added": (SignalKind.LIST_JOINED, "list_id", Kind.LIST),
@@ -50,7 +61,7 @@ class EmailStep(Model):
     utm: Utm | None = Field(exclude_if=lambda tags: tags is None)
 
 
-def to_rules(sender: str, trigger: Cue) -> Rules:
+def to_rules(sender: str | None, trigger: Cue) -> Rules:
     exits = [Cue(kind=SignalKind.OPTED_OUT, subject=Channel.EMAIL)]
     if trigger.kind is SignalKind.LIST_JOINED:
         exits.append(Cue(kind=SignalKind.LIST_OPTED_OUT, subject=trigger.subject))
@@ -59,6 +70,7 @@ def to_rules(sender: str, trigger: Cue) -> Rules:
         triggers=(trigger,),
         exits=tuple(exits),
         when_stopped=WhenStopped.FREEZE,
+        when_step_removed=WhenStepRemoved.COMPLETE,
         reentry=Reentry.NEVER,
     )
 
@@ -71,7 +83,7 @@ def to_trigger(ids: Ids, trigger_type: TriggerType, config: TriggerConfig) -> Cu
     signal, field, kind = _BY_ID[trigger_type]
     if not getattr(config, field):
         raise invalid(f"trigger_config.{field}", f"is required for {trigger_type}")
-    # An id that we never made becomes 0, which the engine refuses like any other unknown one.
+    # An id that we never made becomes 0, which is refused like any other unknown one.
     return Cue(kind=signal, subject=str(ids.decode(kind, getattr(config, field)) or 0))
 
 
@@ -95,26 +107,36 @@ async def to_steps(steps: list[StepRequest]) -> list[Step]:
 
 
 def from_step(step: Step) -> WaitStep | EmailStep:
-    if isinstance(step.action, Wait):
-        hours = float(f"{step.action.seconds / _HOUR_SECONDS:.15g}")
+    action = step.action
+    if isinstance(action, Wait):
+        hours = float(action.hours)
         return WaitStep(hours=int(hours) if hours.is_integer() else hours)
-    body, tracking = step.action.body, step.action.tracking
+    assert isinstance(action, Send)
     return EmailStep(
-        subject=body.subject,
-        body_html=body.html,
-        body_text=body.text,
-        track_opens=tracking.opens,
-        track_clicks=tracking.clicks,
-        utm=tracking.utm,
+        subject=action.body.subject,
+        body_html=action.body.html,
+        body_text=action.body.text,
+        track_opens=bool(action.track_opens),
+        track_clicks=bool(action.track_clicks),
+        utm=action.utm,
     )
+
+
+def check_trigger(tx: Tx, account_id: int, trigger: Cue) -> None:
+    for signal, field, kind in _BY_ID.values():
+        if trigger.kind is signal and not references.has_subject(tx, account_id, trigger):
+            raise invalid(f"trigger_config.{field}", f"names no {kind.noun} of this account")
 
 
 async def _action(step: StepRequest, path: str) -> Action:
     if step.type == "email":
+        tracking = step.to_tracking(marketing=True)
         return Send(
             body=await step.to_body(Language.PLACEHOLDERS, path),
-            tracking=step.to_tracking(marketing=True),
+            track_opens=tracking.opens,
+            track_clicks=tracking.clicks,
+            utm=tracking.utm,
         )
     if step.hours is None or step.hours <= 0:
         raise invalid(f"{path}hours", "must be above 0 and at most 8760")
-    return Wait(seconds=step.hours * _HOUR_SECONDS)
+    return Wait(hours=step.hours)

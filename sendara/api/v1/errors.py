@@ -4,7 +4,7 @@ from pydantic import BaseModel
 from starlette.requests import Request
 from starlette.responses import Response
 
-from sendara.errors import Code, SendaraError
+from sendara.errors import Code, FaultsError, SendaraError
 from sendara.web.replies import STATUS, respond
 
 _HEADERS = {
@@ -25,12 +25,34 @@ class ErrorEnvelope(BaseModel):
     error: Error
 
 
+class FaultAt(BaseModel):
+    path: str
+    message: str
+
+
+class ListedError(Error):
+    faults: list[FaultAt]
+
+
+class FaultsEnvelope(BaseModel):
+    error: ListedError
+
+
 def present(error: SendaraError) -> Error:
     return Error(code=error.code, message=error.message, status=STATUS[error.code])
 
 
 def render(error: SendaraError, _request: Request) -> Response:
-    shown = present(error)
-    response = respond(ErrorEnvelope(error=shown), shown.status)
-    response.headers.update(_HEADERS.get(shown.status, {}))
+    return _respond(ErrorEnvelope(error=present(error)))
+
+
+def render_with_faults(error: SendaraError, _request: Request) -> Response:
+    found = error.faults if isinstance(error, FaultsError) else []
+    faults = [FaultAt(path=one.path, message=one.problem) for one in found]
+    return _respond(FaultsEnvelope(error=ListedError(faults=faults, **dict(present(error)))))
+
+
+def _respond(envelope: ErrorEnvelope | FaultsEnvelope) -> Response:
+    response = respond(envelope, envelope.error.status)
+    response.headers.update(_HEADERS.get(envelope.error.status, {}))
     return response

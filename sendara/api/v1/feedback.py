@@ -3,12 +3,14 @@
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, StringConstraints, model_validator
+from starlette.responses import Response
 
 from sendara.accounts.keys import Scope
 from sendara.api.v1.fields import Email, Model, Request
+from sendara.delivery.text_composer import STATUS_PATH
 from sendara.feedback import news
 from sendara.feedback.news import News
-from sendara.feedback.providers import mailgun, postmark
+from sendara.feedback.providers import mailgun, postmark, twilio
 from sendara.ids import Kind
 from sendara.sending.status import EventType, Reason
 from sendara.web import bodies
@@ -17,6 +19,7 @@ from sendara.web.routes import MEGABYTE, PUBLIC, Routes
 
 routes = Routes()
 
+_SMS_REPLIES = "/v1/public/sms/replies"
 _BOUNCE_REASONS = {"Permanent": Reason.HARD_BOUNCE, "Transient": Reason.SOFT_BOUNCE}
 
 
@@ -84,6 +87,27 @@ async def receive_mailgun_event(call: Call) -> Taken:
         call.db, services.settings.relays, await _body(call), services.clock.now()
     )
     return Taken()
+
+
+@routes.post(STATUS_PATH + "{id}", PUBLIC, status=204)
+async def receive_sms_status(call: Call) -> None:
+    """Twilio is given this address with each text."""
+    form = await _from_twilio(call, STATUS_PATH + call.path("id"))
+    await call.db.write(twilio.book_status, call.path_id(Kind.MESSAGE), form)
+
+
+@routes.post(_SMS_REPLIES, PUBLIC)
+async def receive_sms_reply(call: Call) -> Response:
+    """Acts on STOP and START, which Twilio itself confirms to the person."""
+    await call.db.write(twilio.book_reply, await _from_twilio(call, _SMS_REPLIES))
+    return Response("<Response/>", media_type="text/xml")
+
+
+async def _from_twilio(call: Call, path: str) -> twilio.Form:
+    query = call.request.scope["query_string"].decode(errors="replace")
+    url = call.public_url(f"{path}?{query}" if query else path)
+    signature = call.request.headers.get("x-twilio-signature", "")
+    return twilio.verified(call.services.settings.sms, url, signature, await _body(call))
 
 
 async def _body(call: Call) -> bytes:

@@ -3,7 +3,7 @@
 from pydantic import Field
 
 from sendara.accounts import keys
-from sendara.accounts.keys import ApiKey, Scope
+from sendara.accounts.keys import ApiKey, Permission, Scope
 from sendara.api.v1.fields import Flag, Model, Request, Text, Time
 from sendara.ids import Kind
 from sendara.web.call import Call
@@ -13,7 +13,8 @@ routes = Routes()
 
 
 class KeyRequest(Request):
-    scope: Scope = Scope.SEND
+    scope: Scope | None = Field(None, description="Without it: send, or with permissions, limited.")
+    permissions: list[Permission] = []
     test_mode: Flag = False
     name: Text = ""
 
@@ -23,6 +24,7 @@ class Key(Model):
     name: str
     key_prefix: str
     scope: Scope
+    permissions: list[Permission]
     test_mode: bool
     created_at: Time
 
@@ -38,7 +40,12 @@ class Keys(Model):
 @routes.post("/v1/keys", Scope.ADMIN, status=201)
 async def create_key(call: Call, body: KeyRequest) -> KeyWithSecret:
     key, secret = await call.db.write(
-        keys.create, call.caller, body.scope, test_mode=body.test_mode, name=body.name
+        keys.create,
+        call.caller,
+        body.scope,
+        test_mode=body.test_mode,
+        name=body.name,
+        permissions=body.permissions,
     )
     return KeyWithSecret(key=secret, **dict(_present(call, key)))
 
@@ -66,6 +73,7 @@ def _present(call: Call, key: ApiKey) -> Key:
         name=key.name,
         key_prefix=key.prefix,
         scope=key.scope,
+        permissions=list(key.permissions),
         test_mode=key.test_mode,
         created_at=key.created_at,
     )

@@ -42,13 +42,13 @@ async def upload_image(call: Call, body: UploadRequest) -> Upload:
     public_id = call.public_id(Kind.ASSET, upload.id)
     return Upload(
         id=public_id,
-        url=call.public_url(f"/v1/assets/{public_id}"),
+        url=call.public_url(uploads.PATH + public_id),
         content_type=upload.content_type,
         bytes=len(upload.data),
     )
 
 
-@routes.get("/v1/assets/{id}", PUBLIC)
+@routes.get(uploads.PATH + "{id}", PUBLIC)
 async def get_asset(call: Call) -> Response:
     upload = await call.db.read(uploads.get, call.path_id(Kind.ASSET))
     return Response(upload.data, headers=_ASSET_HEADERS, media_type=upload.content_type)

@@ -81,20 +81,9 @@ def _keep_opt_out(tx: Tx, caller: Caller, row: Changes) -> None:
 
 
 def _upsert(tx: Tx, caller: Caller, row: Changes) -> int:
-    existing = _match(tx, caller.account_id, row)
-    return editing.apply(tx, caller, existing, _merged(existing, row) if existing else row)
-
-
-def _match(tx: Tx, account_id: int, row: Changes) -> Contact | None:
-    if row.email:
-        email_hash = tx.keyring.hash_address(row.email)
-        if found := contacts.by_identifier(tx, account_id, "email_hash", email_hash):
-            return found
-    if not row.phone_number:
-        return None
-    found = contacts.by_identifier(tx, account_id, "phone_number", row.phone_number)
-    # A shared phone must not give one person another's address.
-    return None if found and found.email and row.email else found
+    existing = contacts.by_address(tx, caller.account_id, row.email, row.phone_number)
+    changes = _merged(existing, row) if existing else row
+    return editing.apply(tx, caller, existing, changes, welcome=False)
 
 
 def _merged(existing: Contact, row: Changes) -> Changes:

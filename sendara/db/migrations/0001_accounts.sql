@@ -20,6 +20,7 @@ CREATE TABLE api_keys (
     account_id INTEGER NOT NULL REFERENCES accounts,
     name TEXT NOT NULL,
     scope TEXT NOT NULL,
+    permissions TEXT NOT NULL,  -- beyond the scope, with spaces between them
     test_mode INTEGER NOT NULL,
     prefix TEXT NOT NULL,
     digest BLOB NOT NULL UNIQUE,
@@ -33,11 +34,10 @@ CREATE TABLE trusted_domains (
 );
 
 -- A copy of `billing.price_micros`, made at each start.
-CREATE TABLE prices (
-    channel TEXT PRIMARY KEY,
+CREATE TABLE price (
     micros INTEGER NOT NULL
 );
-INSERT INTO prices (channel, micros) VALUES ('email', 0);
+INSERT INTO price (micros) VALUES (0);
 
 -- In these two, a `key_id` of 0 stands for no key: automations' mail, and the whole account's cap.
 CREATE TABLE usage (

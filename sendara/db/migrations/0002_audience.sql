@@ -11,6 +11,10 @@ CREATE TABLE contacts (
     sms_consent TEXT NOT NULL,
     push_consent TEXT NOT NULL,
     voice_consent TEXT NOT NULL,
+    inactive_by TEXT,  -- null while it is active
+    subscribed_at INTEGER,
+    source TEXT NOT NULL,
+    ip_address TEXT NOT NULL,
     created_at INTEGER NOT NULL,
     updated_at INTEGER NOT NULL,
     email_lower TEXT,
@@ -21,6 +25,7 @@ CREATE TABLE contacts (
 );
 CREATE INDEX contacts_by_account ON contacts (account_id, id);
 CREATE UNIQUE INDEX contacts_by_email ON contacts (email_hash, account_id);
+CREATE INDEX contacts_inactive ON contacts (email_hash) WHERE inactive_by IS NOT NULL;
 CREATE UNIQUE INDEX contacts_by_phone ON contacts (phone_number, account_id)
     WHERE phone_number IS NOT NULL;
 CREATE UNIQUE INDEX contacts_by_device ON contacts (device_token, account_id)
@@ -30,6 +35,7 @@ CREATE UNIQUE INDEX contacts_by_device ON contacts (device_token, account_id)
 CREATE TABLE contact_tags (
     contact_id INTEGER NOT NULL REFERENCES contacts ON DELETE CASCADE,
     tag TEXT NOT NULL,
+    tag_lower TEXT NOT NULL,
     PRIMARY KEY (contact_id, tag)
 ) WITHOUT ROWID;
 
@@ -107,6 +113,63 @@ CREATE TABLE consent_proofs (
 );
 CREATE INDEX consent_proofs_by_contact ON consent_proofs (contact_id);
 
+CREATE TABLE browsers (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    account_id INTEGER NOT NULL REFERENCES accounts,
+    contact_id INTEGER NOT NULL REFERENCES contacts ON DELETE CASCADE,
+    address_hash INTEGER NOT NULL,
+    endpoint TEXT NOT NULL,
+    public_key BLOB NOT NULL,
+    secret BLOB NOT NULL,
+    created_at INTEGER NOT NULL,
+    UNIQUE (address_hash, account_id)
+);
+CREATE INDEX browsers_by_contact ON browsers (contact_id);
+
+CREATE TABLE contact_events (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    account_id INTEGER NOT NULL REFERENCES accounts,
+    contact_id INTEGER NOT NULL REFERENCES contacts ON DELETE CASCADE,
+    name TEXT NOT NULL,
+    origin TEXT NOT NULL,
+    given_id TEXT,  -- by whoever posted it, so that a repeat can be dropped
+    version TEXT,
+    test_mode INTEGER NOT NULL,
+    occurred_at INTEGER NOT NULL,
+    received_at INTEGER NOT NULL,
+    properties TEXT NOT NULL
+);
+CREATE INDEX contact_events_by_contact ON contact_events (contact_id);
+CREATE UNIQUE INDEX contact_events_by_given_id ON contact_events (given_id, account_id, test_mode)
+    WHERE given_id IS NOT NULL;
+
+CREATE TABLE event_origins (
+    account_id INTEGER NOT NULL REFERENCES accounts,
+    name TEXT NOT NULL,
+    origin TEXT NOT NULL,
+    PRIMARY KEY (account_id, name, origin)
+) WITHOUT ROWID;
+
+CREATE TABLE products (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    account_id INTEGER NOT NULL REFERENCES accounts,
+    test_mode INTEGER NOT NULL,
+    name TEXT NOT NULL,  -- the shop's id for it
+    in_stock INTEGER NOT NULL DEFAULT 0,
+    announces_up_to INTEGER,  -- a waitlist row's id, until those up to it have had their event
+    properties TEXT NOT NULL DEFAULT '{}',
+    UNIQUE (account_id, test_mode, name)
+);
+CREATE INDEX products_announcing ON products (id) WHERE announces_up_to IS NOT NULL;
+
+CREATE TABLE waitlists (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    product_id INTEGER NOT NULL REFERENCES products,
+    contact_id INTEGER NOT NULL REFERENCES contacts ON DELETE CASCADE,
+    UNIQUE (product_id, contact_id)
+);
+CREATE INDEX waitlists_by_contact ON waitlists (contact_id);
+
 -- `automation_id` has no foreign key: to the audience it is only the listener's name.
 CREATE TABLE listeners (
     account_id INTEGER NOT NULL REFERENCES accounts,
@@ -123,6 +186,11 @@ CREATE TABLE signals (
     contact_id INTEGER NOT NULL REFERENCES contacts ON DELETE CASCADE,
     is_exit INTEGER NOT NULL,
     kind TEXT NOT NULL,
-    test_mode INTEGER NOT NULL
+    subject TEXT NOT NULL,
+    test_mode INTEGER NOT NULL,
+    created_at INTEGER NOT NULL,
+    trail TEXT,  -- the automations that the contact has entered since their last wait
+    origin TEXT,  -- these two are an event's
+    data TEXT
 );
 CREATE INDEX signals_by_contact ON signals (contact_id);

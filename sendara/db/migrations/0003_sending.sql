@@ -18,6 +18,12 @@ CREATE TABLE links (
 );
 CREATE INDEX links_by_content ON links (content_id);
 
+-- Links of ours that are too long for an SMS. They too are never deleted.
+CREATE TABLE short_links (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    path TEXT NOT NULL
+);
+
 CREATE TABLE files (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     account_id INTEGER NOT NULL REFERENCES accounts,
@@ -65,7 +71,9 @@ CREATE TABLE streams (
     account_id INTEGER NOT NULL REFERENCES accounts,
     source TEXT NOT NULL,
     source_key TEXT NOT NULL,  -- the sender's domain, or the id of the broadcast or step
-    sender_domain TEXT NOT NULL,  -- decides which relays may carry it
+    channel TEXT NOT NULL,
+    sender_domain TEXT NOT NULL,  -- these two decide which relays may carry it
+    relay_ids TEXT,  -- as JSON; null is any
     marketing INTEGER NOT NULL,
     lane TEXT NOT NULL,
     list_id INTEGER,  -- for mail to a single list
@@ -87,7 +95,7 @@ CREATE TABLE streams (
     machine_opened INTEGER NOT NULL DEFAULT 0,
     machine_clicked INTEGER NOT NULL DEFAULT 0,
     hard_bounced INTEGER NOT NULL DEFAULT 0,
-    UNIQUE (account_id, source, source_key, sender_domain, marketing, test_mode)
+    UNIQUE (account_id, source, source_key, channel, sender_domain, marketing, test_mode)
 );
 CREATE INDEX streams_with_mail ON streams (test_mode) WHERE queued > 0;
 
@@ -136,6 +144,7 @@ CREATE UNIQUE INDEX messages_by_origin ON messages (stream_id, origin_id)
     WHERE origin_id IS NOT NULL;
 CREATE INDEX messages_by_contact ON messages (contact_id) WHERE contact_id IS NOT NULL;
 CREATE INDEX messages_copied ON messages (copy_of) WHERE copy_of IS NOT NULL;
+CREATE INDEX messages_by_phone ON messages (address_hash) WHERE channel = 'sms';
 CREATE INDEX messages_unusual ON messages (account_id, status, created_at)
     WHERE status NOT IN ('queued', 'sent', 'delivered');
 
@@ -199,6 +208,11 @@ CREATE TABLE soft_bounce_rule (
     within INTEGER NOT NULL
 );
 INSERT INTO soft_bounce_rule (most, within) VALUES (0, 0);
+
+-- Those besides email that the settings name, copied at each start.
+CREATE TABLE channels (
+    channel TEXT PRIMARY KEY
+);
 
 CREATE TABLE test_recipients (
     id INTEGER PRIMARY KEY AUTOINCREMENT,

@@ -1,7 +1,10 @@
 CREATE TABLE webhooks (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     account_id INTEGER NOT NULL REFERENCES accounts,
+    step_id INTEGER UNIQUE,  -- for the calls of an automation's step; null for a subscription
     url TEXT NOT NULL,
+    method TEXT NOT NULL DEFAULT 'POST',
+    headers TEXT NOT NULL DEFAULT '{}',
     event_types TEXT NOT NULL,
     is_active INTEGER NOT NULL DEFAULT 1,
     test_mode INTEGER NOT NULL,

@@ -65,3 +65,8 @@ CREATE INDEX inbound_mail_by_account ON inbound_mail (account_id, id, size);
 CREATE INDEX inbound_mail_by_sender ON inbound_mail (from_hash);
 CREATE INDEX inbound_mail_by_file ON inbound_mail (file_id);
 CREATE INDEX inbound_mail_unreadable ON inbound_mail (id) WHERE readable = 0;
+
+-- Twilio's ids of the STOP and START replies that have been acted on.
+CREATE TABLE sms_replies (
+    sid TEXT PRIMARY KEY
+) WITHOUT ROWID;

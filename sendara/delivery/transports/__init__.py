@@ -2,7 +2,7 @@
 
 from collections.abc import Awaitable, Callable
 from enum import Enum, auto
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, Self
 
 from sendara.addresses import Mailbox
 
@@ -13,7 +13,7 @@ class Mail(NamedTuple):
     author: Mailbox  # of the From header
     sender: str
     recipient: str
-    data: bytes  # MIME with CRLF line ends, the last line's included
+    data: bytes  # MIME with CRLF line ends, the last line's included; for SMS and push, JSON
 
 
 class Verdict(Enum):
@@ -23,8 +23,10 @@ class Verdict(Enum):
     HARD_BOUNCE = auto()
     SOFT_BOUNCE = auto()
     COMPLAINT = auto()
+    STOPPED = auto()  # the number has replied STOP
     REFUSED = auto()
     DEFERRED = auto()
+    UNANSWERED = auto()  # in doubt, through no fault of the relay
     WITHDRAWN = auto()  # we stopped it before the final dot
     # About the relay or the set-up
     UNREACHABLE = auto()
@@ -44,6 +46,7 @@ class Result(NamedTuple):
     verdict: Verdict
     detail: str = ""
     provider_id: str | None = None
+    wait: int = 0  # the least that the other side asks for before another try
 
 
 class ConnectError(Exception):
@@ -68,3 +71,15 @@ class Connection(Protocol):
 class Transport(Protocol):
     async def connect(self) -> Connection:
         """Raises ConnectError."""
+
+
+class Connectionless:
+    """A transport that is its own connection: it needs none, or the HTTP client keeps them."""
+
+    is_usable = True
+
+    async def connect(self) -> Self:
+        return self
+
+    def close(self) -> None:
+        return

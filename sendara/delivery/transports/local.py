@@ -1,11 +1,10 @@
 """The two transports with which nothing leaves the machine."""
 
 from abc import ABC, abstractmethod
-from typing import Self
 
 from sendara.db import Database
 from sendara.delivery import inbox
-from sendara.delivery.transports import Clearance, Mail, Result, Verdict
+from sendara.delivery.transports import Clearance, Connectionless, Mail, Result, Verdict
 
 _SIMULATED = {
     "bounce": Verdict.HARD_BOUNCE,
@@ -15,17 +14,7 @@ _SIMULATED = {
 }
 
 
-class _LocalTransport(ABC):
-    """Is its own connection, as there is nothing to connect to."""
-
-    is_usable = True
-
-    async def connect(self) -> Self:
-        return self
-
-    def close(self) -> None:
-        return
-
+class _LocalTransport(Connectionless, ABC):
     async def send(self, mail: Mail, clear: Clearance) -> Result:
         return await self._take(mail) if await clear() else Result(Verdict.WITHDRAWN)
 

@@ -2,11 +2,11 @@
 
 import re
 from base64 import b64encode
-from typing import Any, Self
+from typing import Any
 
 from sendara.aws import AwsError, Ses
 from sendara.delivery.encoding import header_mailbox
-from sendara.delivery.transports import Clearance, Mail, Result, Verdict
+from sendara.delivery.transports import Clearance, Connectionless, Mail, Result, Verdict
 from sendara.delivery.transports.smtp_verdicts import OUR_ACCOUNT
 from sendara.outbound import NotConnectedError, OutboundError
 
@@ -26,19 +26,9 @@ _BY_NAME = {
 _BY_STATUS = {401: Verdict.LOGIN_REFUSED, 403: Verdict.LOGIN_REFUSED, 413: Verdict.REFUSED}
 
 
-class SesTransport:
-    """Is its own connection, as the HTTP client keeps the real ones."""
-
-    is_usable = True
-
+class SesTransport(Connectionless):
     def __init__(self, ses: Ses) -> None:
         self._ses = ses
-
-    async def connect(self) -> Self:
-        return self
-
-    def close(self) -> None:
-        return
 
     async def send(self, mail: Mail, clear: Clearance) -> Result:
         if not (mail.sender + mail.recipient).isascii():

@@ -1,46 +1,26 @@
 """A reader's whole way, in Chromium with JavaScript off, on a phone's screen."""
 
-import shutil
-
-import httpx
 import pytest
-from playwright.async_api import async_playwright, expect
+from playwright.async_api import expect
 
-from sendara import daemon
-from sendara.config import Settings
-from tests.support.api import SENDER, Api, picked
-from tests.support.process import free_port
+from tests.support.api import SENDER, picked
+from tests.support.browser import chromium, on_a_socket
 from tests.support.reading import FIREFOX
-from tests.support.waiting import require, until
-
-# Nothing but loopback can be reached, whatever the browser would like to call.
-_OFFLINE = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server"]
+from tests.support.waiting import until
 
 
 @pytest.fixture
 async def page():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    require(chromium, "Chromium is not installed")
-    async with async_playwright() as playwright:
-        browser = await playwright.chromium.launch(executable_path=chromium, args=_OFFLINE)
+    async with chromium() as browser:
         yield await browser.new_page(
             java_script_enabled=False, user_agent=FIREFOX, viewport={"width": 375, "height": 700}
         )
-        await browser.close()
 
 
 @pytest.fixture
 async def api(app):
-    """The same daemon on a real socket, under a path prefix, and still on the moved clock."""
-    await app.stop()
-    port = free_port()
-    url = f"http://127.0.0.1:{port}/mail"
-    settings = Settings.model_validate(app.settings | {"server": {"port": port, "public_url": url}})
-    async with (
-        daemon.serve(settings, app.clock),
-        httpx.AsyncClient(base_url=url, trust_env=False) as http,
-    ):
-        yield Api(http, app.key)
+    async with on_a_socket(app) as api:
+        yield api
 
 
 async def test_signup_confirmation_welcome_click_and_unsubscribe(api, page, relay, clock, receiver):

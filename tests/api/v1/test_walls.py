@@ -24,6 +24,10 @@ async def ids(app, receiver, smtp, dns):
     [delivery] = (await app.get(f"/v1/webhooks/{webhook['id']}/deliveries"))["deliveries"]
     return {
         "automations": automation["id"],
+        "flows": automation["id"],
+        "runs": (await app.create(f"/v1/flows/{automation['id']}/runs", {"contact_id": contact}))[
+            "id"
+        ],
         "broadcasts": (await app.create("/v1/broadcasts", broadcast_request(["a@example.com"])))[
             "id"
         ],
@@ -49,10 +53,15 @@ async def test_no_route_takes_another_accounts_id_in_its_path(app, ids):
     stranger = await app.client(account="other")
     body = {"contact_id": await stranger.contact(), "enabled": True, "logo_url": "", "data": ""}
     routes = [r for surface in SURFACES for r in surface.routes if r.scopes and "{" in r.path]
+    routes = [route for route in routes if route.path.startswith("/v1/")]
     assert len(routes) > 20
     for route in routes:
         path = re.sub(r"([\w-]+)/\{\w+\}", lambda found: f"{found[1]}/{ids[found[1]]}", route.path)
-        assert "404 not_found" in await stranger.refused(route.method, path, body), route.path
+        json, query = (
+            ({}, {}) if path.endswith("simulate") else (body, {"email": "ada@example.com"})
+        )
+        refusal = await stranger.refused(route.method, path, json, params=query)
+        assert "404 not_found" in refusal, route.path
 
 
 async def test_no_collection_shows_another_accounts_rows(app, ids):
@@ -67,6 +76,7 @@ async def test_no_collection_shows_another_accounts_rows(app, ids):
         "suppressions",
         "templates",
         "forms",
+        "flows",
         "domains",
         "inbound",
         "webhooks",

@@ -1,0 +1,72 @@
+"""What contacts do in a shop or an app, for automations to act on."""
+
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from sendara.accounts.keys import Scope
+from sendara.api.v1.fields import (
+    Email,
+    JsonObject,
+    Model,
+    Name,
+    PhoneOrEmpty,
+    Request,
+    Text,
+    TimeInput,
+)
+from sendara.audience import profiles
+from sendara.audience.contact_events import ContactEvent
+from sendara.audience.profiles import Profile
+from sendara.ids import Kind
+from sendara.web.call import Call
+from sendara.web.routes import Routes
+
+routes = Routes()
+
+
+class EventContact(Request):
+    """A new one has no consent yet. Tags are added, and attributes merged."""
+
+    id: str | None = None
+    email: Email | None = None
+    phone_number: PhoneOrEmpty | None = None
+    first_name: Text | None = None
+    last_name: Text | None = None
+    tags: list[Text] = []
+    attributes: JsonObject = {}
+
+    @model_validator(mode="after")
+    def _names_someone(self) -> Self:
+        if not (self.id or self.email or self.phone_number):
+            raise ValueError("needs an id, an email or a phone_number")
+        return self
+
+
+class EventRequest(Request):
+    name: Name
+    contact: EventContact
+    properties: JsonObject = {}
+    origin: Name = "api"
+    idempotency_key: Name | None = Field(None, description="A repeat of one is dropped.")
+    occurred_at: TimeInput | None = None
+
+
+class EventTaken(Model):
+    contact_id: str | None = Field(description="Null for a repeat.")
+    duplicate: bool
+
+
+@routes.post("/v1/events", Scope.SEND, status=202)
+async def post_event(call: Call, body: EventRequest) -> EventTaken:
+    """It is on disk before the reply."""
+    fields = body.contact.model_dump(exclude={"id"})
+    fields["phone_number"] = fields["phone_number"] or None
+    profile = Profile(call.find_id(Kind.CONTACT, body.contact.id or ""), **fields)
+    event = ContactEvent(
+        body.name, body.properties, body.origin, body.idempotency_key, occurred_at=body.occurred_at
+    )
+    contact_id = await call.db.write(profiles.post_event, call.caller, profile, event)
+    return EventTaken(
+        contact_id=call.optional_id(Kind.CONTACT, contact_id), duplicate=not contact_id
+    )

@@ -1,0 +1,228 @@
+"""A flow's runs, their logs, and the counts of its steps."""
+
+from dataclasses import asdict
+from typing import Any, Self
+
+from pydantic import Field, model_validator
+
+from sendara.accounts.keys import Scope
+from sendara.api.v1.fields import Email, JsonObject, Model, Paging, Request, Time
+from sendara.api.v1.flows import flow_id, flow_in_path
+from sendara.audience import contacts
+from sendara.automations import by_hand, history, reports
+from sendara.automations.history import Entry, RunRecord
+from sendara.automations.records import Shelf
+from sendara.automations.reports import StepReport
+from sendara.automations.runs import RunStatus
+from sendara.automations.tallies import Refusal
+from sendara.db import Tx, to_json
+from sendara.db.paging import Window
+from sendara.errors import Code, SendaraError, invalid, not_found
+from sendara.ids import Kind
+from sendara.web.call import Call
+from sendara.web.routes import Routes
+
+routes = Routes()
+
+
+class Who(Request):
+    contact_id: str | None = None
+    email: Email | None = None
+
+    @model_validator(mode="after")
+    def _names_one(self) -> Self:
+        if (self.contact_id is None) == (self.email is None):
+            raise ValueError("contact_id: give either it or email")
+        return self
+
+    def find(self, tx: Tx, account_id: int) -> int:
+        if self.email is None:
+            number = tx.keyring.ids.decode(Kind.CONTACT, self.contact_id or "")
+            return contacts.get(tx, account_id, number or 0).id
+        if contact := contacts.by_email(tx, account_id, self.email):
+            return contact.id
+        raise not_found("contact")
+
+
+class RunRequest(Who):
+    properties: JsonObject = Field({}, description="What `event` holds in this run.")
+
+
+class RunQuery(Paging):
+    status: RunStatus | None = None
+    cursor: str | None = None
+
+
+class LogEntry(Model):
+    step: str
+    at: Time
+    outcome: str
+    reason: str | None
+    detail: str | None
+    message_id: str | None
+    result: str | None = Field(description="The status of its message or its call by now.")
+    result_reason: str | None
+
+
+class FlowRun(Model):
+    id: str
+    contact_id: str
+    email: str | None
+    test_mode: bool
+    status: RunStatus
+    reason: str | None = Field(description="Why it ended early, or what blocks it.")
+    step: str | None
+    due_at: Time | None
+    started_at: Time
+    ended_at: Time | None
+    log: list[LogEntry]
+
+
+class FlowRuns(Model):
+    runs: list[FlowRun]
+    next_cursor: str | None
+
+
+class RefusedEntry(Model):
+    reason: str
+    times: int
+    last_at: Time
+
+
+class ContactInFlow(Model):
+    runs: list[FlowRun]
+    refused: list[RefusedEntry]
+    starts_at: Time | None = Field(description="The end of their quiet time.")
+
+
+class StepCounts(Model):
+    key: str
+    type: str
+    entered: int
+    waiting: int
+    passed: int
+    ways: dict[str, int] = Field(description="For a branch or a split, how many took each.")
+    skipped: dict[str, int]
+    ended: dict[str, int]
+    messages: dict[str, int] | None
+    calls: dict[str, int] | None
+    variants: dict[str, dict[str, int]] | None
+
+
+class FlowReport(Model):
+    runs: dict[str, int]
+    refused: dict[str, int]
+    steps: list[StepCounts]
+
+
+@routes.get("/v1/flows/{id}/report", Scope.READ)
+async def get_flow_report(call: Call) -> FlowReport:
+    found = await call.db.read(reports.report, Shelf(call.caller), flow_id(call))
+    return FlowReport(runs=found.runs, refused=found.refused, steps=list(map(_counts, found.steps)))
+
+
+@routes.get("/v1/flows/{id}/runs", Scope.READ)
+async def list_flow_runs(call: Call, query: RunQuery) -> FlowRuns:
+    """Newest first."""
+    after = query.cursor and call.find_id(Kind.RUN, query.cursor)
+    if query.cursor and not after:
+        raise invalid("cursor", "is not one that this route gave")
+    window = Window(query.size() + 1, descending=True, after=(after,) if after else None)
+
+    def read(tx: Tx) -> list[FlowRun]:
+        return _runs(tx, call, history.page(tx, flow_in_path(tx, call), window, query.status))
+
+    found = await call.db.read(read)
+    page = found[: query.size()]
+    return FlowRuns(runs=page, next_cursor=page[-1].id if len(found) > len(page) else None)
+
+
+@routes.get("/v1/flows/{id}/contact", Scope.READ)
+async def get_contact_in_flow(call: Call, query: Who) -> ContactInFlow:
+    """Why someone did or did not get a message. With nothing here, no trigger has fired."""
+
+    def read(tx: Tx) -> ContactInFlow:
+        found = history.standing(tx, flow_in_path(tx, call), query.find(tx, call.account_id))
+        refused = [RefusedEntry(**one._asdict()) for one in found.refusals]
+        runs = _runs(tx, call, found.runs)
+        return ContactInFlow(runs=runs, refused=refused, starts_at=found.starts_at)
+
+    return await call.db.read(read)
+
+
+@routes.post("/v1/flows/{id}/runs", Scope.ADMIN, status=201)
+async def start_flow_run(call: Call, body: RunRequest) -> FlowRun:
+    def start(tx: Tx) -> FlowRun | Refusal:
+        flow, contact_id = flow_in_path(tx, call), body.find(tx, call.account_id)
+        result = by_hand.enter(tx, call.caller, flow, contact_id, to_json(body.properties))
+        return result if isinstance(result, Refusal) else _run(tx, call, result)
+
+    result = await call.db.write(start)
+    if isinstance(result, Refusal):  # raised only now, so that it has been counted
+        raise SendaraError(Code.INVALID_STATE, f"The flow refuses this contact: {result}.")
+    return result
+
+
+@routes.delete("/v1/flows/{id}/runs", Scope.ADMIN)
+async def end_flow_runs(call: Call, query: Who) -> None:
+    """Takes the contact out, if they are in."""
+    await call.db.write(
+        lambda tx: by_hand.remove(
+            tx, call.caller, flow_in_path(tx, call), query.find(tx, call.account_id)
+        )
+    )
+
+
+@routes.post("/v1/flows/{id}/runs/{run_id}/retry", Scope.ADMIN)
+async def retry_flow_run(call: Call) -> FlowRun:
+    """For a run that was set aside."""
+
+    def retry(tx: Tx, run_id: int) -> FlowRun:
+        by_hand.retry(tx, call.caller, flow_in_path(tx, call), run_id)
+        return _run(tx, call, run_id)
+
+    return await call.db.write(retry, call.path_id(Kind.RUN, "run_id"))
+
+
+def _run(tx: Tx, call: Call, run_id: int) -> FlowRun:
+    return _runs(tx, call, [history.get(tx, flow_in_path(tx, call), run_id)])[0]
+
+
+def _runs(tx: Tx, call: Call, found: list[RunRecord]) -> list[FlowRun]:
+    logs = history.logs(tx, [run.id for run in found])
+
+    def public(run: RunRecord) -> dict[str, Any]:
+        return {
+            "id": call.public_id(Kind.RUN, run.id),
+            "contact_id": call.public_id(Kind.CONTACT, run.contact_id),
+            "step": run.step_key,
+            "log": [_entry(call, entry) for entry in logs[run.id]],
+        }
+
+    return [FlowRun(**run._asdict() | public(run)) for run in found]
+
+
+def _entry(call: Call, entry: Entry) -> LogEntry:
+    message_id = call.optional_id(Kind.MESSAGE, entry.message_id)
+    public = {"step": entry.step_key, "at": entry.occurred_at, "message_id": message_id}
+    return LogEntry(**entry._asdict() | public)
+
+
+def _counts(report: StepReport) -> StepCounts:
+    variants = {
+        name: {"runs": report.passed.get(name, 0), **asdict(counters)}
+        for name, counters in (report.variants or {}).items()
+    }
+    return StepCounts(
+        key=report.step.key,
+        type=report.step.action.type,
+        entered=report.entered,
+        waiting=report.waiting,
+        passed=sum(report.passed.values()),
+        ways={way: runs for way, runs in report.passed.items() if way},
+        skipped=report.skipped,
+        ended=report.ended,
+        messages=asdict(report.messages) if report.messages else None,
+        calls=report.calls,
+        variants=variants or None,
+    )

@@ -1,0 +1,111 @@
+"""Web push: the scripts that a shop's pages load, and what they call."""
+
+from base64 import urlsafe_b64decode
+from importlib.resources import files
+from typing import Annotated
+
+from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints
+from starlette.responses import Response
+
+from sendara.accounts.keys import Scope
+from sendara.api.v1.fields import Model, Request, Time
+from sendara.audience.browsers import Browser
+from sendara.content.links import PATHS
+from sendara.delivery.vapid import Vapid, check_browser_key
+from sendara.errors import invalid
+from sendara.feedback import push
+from sendara.feedback.push import Report
+from sendara.ids import Kind
+from sendara.tokens import Purpose
+from sendara.web.call import Call
+from sendara.web.routes import PUBLIC, Routes
+
+routes = Routes()
+
+_SMALL_BODY = 16_384
+
+
+def _decoded(text: object) -> bytes:
+    try:
+        return urlsafe_b64decode(f"{text}==")
+    except ValueError:
+        raise ValueError("must be base64url") from None
+
+
+Url = Annotated[str, StringConstraints(max_length=4000)]
+Encoded = Annotated[bytes, BeforeValidator(_decoded)]
+
+
+class BrowserKeys(Request):
+    p256dh: Annotated[Encoded, AfterValidator(check_browser_key)]
+    auth: Annotated[Encoded, Field(min_length=16, max_length=16)]
+
+
+class PushEndpoint(Request):
+    endpoint: Url
+
+
+class PushSubscription(PushEndpoint):
+    ticket: str
+    keys: BrowserKeys
+
+
+class PushReport(Request):
+    what: Report
+    url: Url | None = None
+
+
+class PushTicket(Model):
+    ticket: str
+    expires_at: Time
+
+
+class PushKey(Model):
+    public_key: str
+
+
+@routes.post("/v1/contacts/{id}/push-ticket", Scope.SEND, status=201)
+async def create_push_ticket(call: Call) -> PushTicket:
+    """Lets one page subscribe a browser as this contact. Give it only to that person."""
+    ticket, expires_at = await call.db.read(push.ticket, call.caller, call.path_id(Kind.CONTACT))
+    return PushTicket(ticket=ticket, expires_at=expires_at)
+
+
+@routes.get("/v1/public/push/subscribe.js", PUBLIC)
+async def get_push_script(call: Call) -> Response:
+    return _script("subscribe.js")
+
+
+@routes.get("/v1/public/push/worker.js", PUBLIC)
+async def get_push_worker(call: Call) -> Response:
+    return _script("worker.js")
+
+
+@routes.get("/v1/public/push/key", PUBLIC)
+async def get_push_key(call: Call) -> PushKey:
+    return PushKey(public_key=Vapid(call.db.keyring.push_seed).public_key)
+
+
+@routes.post("/v1/public/push/subscribe", PUBLIC, status=204, max_body=_SMALL_BODY)
+async def subscribe_browser(call: Call, body: PushSubscription) -> None:
+    try:
+        endpoint = call.services.outbound.check_url(body.endpoint)
+    except ValueError as error:
+        raise invalid("endpoint", str(error)) from None
+    browser = Browser(endpoint, body.keys.p256dh, body.keys.auth)
+    await call.db.write(push.subscribe, body.ticket, browser)
+
+
+@routes.post("/v1/public/push/unsubscribe", PUBLIC, status=204, max_body=_SMALL_BODY)
+async def unsubscribe_browser(call: Call, body: PushEndpoint) -> None:
+    await call.db.write(push.unsubscribe, body.endpoint)
+
+
+@routes.post(PATHS[Purpose.PUSH_REPORT] + "{token}", PUBLIC, status=204, max_body=_SMALL_BODY)
+async def report_on_push(call: Call, body: PushReport) -> None:
+    await call.db.write(push.report, call.path("token"), body.what, body.url)
+
+
+def _script(name: str) -> Response:
+    source = files(__package__).joinpath("scripts", name).read_bytes()
+    return Response(source, headers={"cache-control": "max-age=3600"}, media_type="text/javascript")

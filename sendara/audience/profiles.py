@@ -1,0 +1,139 @@
+"""Makes or updates the contact whom a shop's event or profile is about."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from sendara.accounts.caller import Caller
+from sendara.addresses import Channel
+from sendara.audience import blocks, contact_events, contacts, editing, proofs
+from sendara.audience.consent import Consent
+from sendara.audience.contact_events import ContactEvent
+from sendara.audience.contacts import Contact
+from sendara.audience.editing import Changes
+from sendara.audience.proofs import Proof
+from sendara.audience.tags import Retag
+from sendara.clock import Instant
+from sendara.db import Tx
+from sendara.errors import invalid
+
+
+class Choice(NamedTuple):
+    """A `subscribed` from before an opt-out is old news, and leaves that standing."""
+
+    consent: Consent
+    made_at: Instant | None = None  # None is now
+
+
+@dataclass(frozen=True, slots=True)
+class Profile:
+    """None keeps a field. Tags are added and attributes merged."""
+
+    contact_id: int | None = None
+    email: str | None = None
+    phone_number: str | None = None
+    first_name: str | None = None
+    last_name: str | None = None
+    tags: Sequence[str] = ()
+    attributes: Mapping[str, Any] = field(default_factory=dict)
+    choices: Mapping[Channel, Choice] = field(default_factory=dict)
+    proofs: Sequence[Proof] = ()
+    welcome: bool = True
+    replaces_tags: bool = False
+
+
+def post_event(tx: Tx, caller: Caller, profile: Profile, event: ContactEvent) -> int | None:
+    """Returns the contact, or None for a repeat, which changes nothing."""
+    if contact_events.is_repeat(tx, caller, event.given_id):
+        return None
+    contact_id, _ = upsert(tx, caller, profile)
+    contact_events.record(tx, caller, [contact_id], event)
+    return contact_id
+
+
+def upsert(tx: Tx, caller: Caller, profile: Profile, *, strict: bool = False) -> tuple[int, bool]:
+    """Returns the contact and whether it is new.
+
+    An address that is another contact's is left out, or if `strict`, refused.
+    """
+    known = match(tx, caller.account_id, profile)
+    if known is None and not (profile.email or profile.phone_number):
+        raise invalid("contact.id", "names no contact")
+    if not strict:
+        profile = _without_others_addresses(tx, caller.account_id, known, profile)
+    return apply(tx, caller, known, profile), known is None
+
+
+def apply(tx: Tx, caller: Caller, known: Contact | None, profile: Profile) -> int:
+    changes = _changes(tx, known, profile)
+    if known and editing.changes_nothing(known, changes):
+        contact_id = known.id
+    else:
+        contact_id = editing.apply(tx, caller, known, changes, welcome=profile.welcome)
+    if profile.proofs:
+        for proof in set(profile.proofs) - set(proofs.of(tx, caller.account_id, contact_id)):
+            proofs.add(tx, contact_id, proof)
+    return contact_id
+
+
+def match(tx: Tx, account_id: int, profile: Profile) -> Contact | None:
+    """By id, then by email, then by phone."""
+    if profile.contact_id and (found := contacts.by_ids(tx, account_id, [profile.contact_id])):
+        return found[0]
+    return contacts.by_address(tx, account_id, profile.email, profile.phone_number)
+
+
+def _without_others_addresses(
+    tx: Tx, account_id: int, known: Contact | None, profile: Profile
+) -> Profile:
+    def is_taken(owner: Contact | None) -> bool:
+        return owner is not None and owner.id != (known and known.id)
+
+    email, phone, choices = profile.email, profile.phone_number, dict(profile.choices)
+    if (
+        known
+        and email
+        and email != known.email
+        and is_taken(contacts.by_email(tx, account_id, email))
+    ):
+        email = None
+        _drop_opt_in(choices, Channel.EMAIL)
+    is_new = phone and phone != (known and known.phone_number)
+    if is_new and is_taken(contacts.by_address(tx, account_id, None, phone)):
+        phone = None
+        _drop_opt_in(choices, Channel.SMS)
+    return replace(profile, email=email, phone_number=phone, choices=choices)
+
+
+def _drop_opt_in(choices: dict[Channel, Choice], channel: Channel) -> None:
+    if channel in choices and choices[channel].consent is Consent.SUBSCRIBED:
+        del choices[channel]
+
+
+def _changes(tx: Tx, known: Contact | None, profile: Profile) -> Changes:
+    email_consent = _consent(tx, known, Channel.EMAIL, profile.choices.get(Channel.EMAIL))
+    is_same = known and profile.email and known.email_hash == tx.keyring.hash_address(profile.email)
+    kept_tags = known.tags if known and not profile.replaces_tags else ()
+    return Changes(
+        email=None if is_same else profile.email,
+        phone_number=profile.phone_number,
+        first_name=profile.first_name,
+        last_name=profile.last_name,
+        tags=Retag(add=profile.tags, ignore_case=True).applied_to(kept_tags),
+        attributes=editing.merged(known.attributes if known else {}, profile.attributes),
+        email_consent=email_consent or (None if known else Consent.UNKNOWN),
+        sms_consent=_consent(tx, known, Channel.SMS, profile.choices.get(Channel.SMS)),
+    )
+
+
+def _consent(
+    tx: Tx, known: Contact | None, channel: Channel, choice: Choice | None
+) -> Consent | None:
+    if choice is None:
+        return None
+    address = known and (known.email if channel is Channel.EMAIL else known.phone_number)
+    if known and address and choice.consent is Consent.SUBSCRIBED and choice.made_at is not None:
+        since = blocks.opted_out_at(tx, blocks.address(tx, known.account_id, address, channel))
+        if since is not None and choice.made_at <= since:
+            return None
+    return choice.consent

@@ -1,0 +1,73 @@
+"""Finds contacts by rules and by what rules cannot see, a page at a time."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from sendara.audience import contacts
+from sendara.audience.contacts import Contact
+from sendara.audience.lists import ContactList
+from sendara.audience.rules import Rules
+from sendara.audience.segments import Query
+from sendara.clock import Instant
+from sendara.db import Tx
+from sendara.db.paging import Window
+
+_CONDITIONS = {
+    "email_hash": "c.email_hash = :email_hash",
+    "phone_number": "c.phone_number = :phone_number",
+    "consent": "c.email_consent = :consent",
+    "is_active": "(c.inactive_by IS NULL) = :is_active",
+    "has_email": "(c.email IS NOT NULL) = :has_email",
+    "source": "c.source = :source",
+    "created_after": "c.created_at >= :created_after",
+    "created_before": "c.created_at <= :created_before",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Search:
+    """None leaves a condition out."""
+
+    rules: Rules | None = None
+    on_list: ContactList | None = None
+    email_hash: int | None = None
+    phone_number: str | None = None
+    consent: str | None = None
+    is_active: bool | None = None
+    has_email: bool | None = None
+    source: str | None = None
+    created_after: Instant | None = None
+    created_before: Instant | None = None
+
+
+def page(
+    tx: Tx,
+    account_id: int,
+    search: Search,
+    window: Window,
+    *,
+    by_last_change: bool = False,
+) -> list[Contact]:
+    """The window is on the id, or on the last change and the id."""
+    where, parameters = _where(tx, account_id, search)
+    clause = window.clause(*(["c.updated_at"] if by_last_change else []), "c.id")
+    ids = tx.column(f"SELECT c.id {where} {clause}", **parameters, **window.parameters)
+    found = {contact.id: contact for contact in contacts.by_ids(tx, account_id, ids)}
+    return [found[contact_id] for contact_id in ids]
+
+
+def count(tx: Tx, account_id: int, search: Search) -> int:
+    where, parameters = _where(tx, account_id, search)
+    return int(tx.value(f"SELECT count(*) {where}", **parameters))
+
+
+def _where(tx: Tx, account_id: int, search: Search) -> tuple[str, dict[str, Any]]:
+    query = Query(tx, account_id)
+    given = {name: getattr(search, name) for name in _CONDITIONS}
+    given = {name: value for name, value in given.items() if value is not None}
+    tests = ["c.account_id = :account", *(_CONDITIONS[name] for name in given)]
+    if search.rules:
+        tests.append(query.matches(search.rules))
+    if search.on_list:
+        tests.append(query.is_member(search.on_list.id, search.on_list.rules))
+    return f"FROM contacts c WHERE {' AND '.join(tests)}", query.parameters | given

@@ -1,0 +1,61 @@
+"""Adds and removes tags for many contacts at once."""
+
+import json
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from sendara.accounts.caller import Caller
+from sendara.audience import searchable, signals
+from sendara.audience.signals import SignalKind
+from sendara.db import Tx, to_json
+
+MAX_TAGS = 1000
+
+
+class Retag(NamedTuple):
+    add: Sequence[str] = ()
+    remove: Sequence[str] = ()
+    ignore_case: bool = False
+
+    def applied_to(self, tags: Sequence[str]) -> tuple[str, ...]:
+        fold = str.lower if self.ignore_case else str
+        doomed = set(map(fold, self.remove))
+        kept = [tag for tag in tags if fold(tag) not in doomed]
+        present = set(map(fold, kept))
+        return tidied([*kept, *(tag for tag in tidied(self.add) if fold(tag) not in present)])
+
+
+def tidied(tags: Sequence[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(filter(None, map(str.strip, tags))))
+
+
+def change(tx: Tx, caller: Caller, contact_ids: Collection[int], retag: Retag) -> set[int]:
+    """Returns those that had no room for more tags, and were left as they were."""
+    alike = defaultdict(list)
+    for contact_id, stored in tx.all(
+        "SELECT id, tags FROM contacts WHERE id IN :ids AND +account_id = :account",
+        ids=contact_ids,
+        account=caller.account_id,
+    ):
+        alike[stored].append(contact_id)
+    full: set[int] = set()
+    for stored, ids in alike.items():
+        before = tuple(json.loads(stored))
+        after = retag.applied_to(before)
+        if len(after) > MAX_TAGS:
+            full.update(ids)
+        elif after != before:
+            sql = "UPDATE contacts SET tags = :tags, updated_at = :now WHERE id IN :ids"
+            tx.run(sql, tags=to_json(after), now=tx.now, ids=ids)
+            searchable.index_tags(tx, ids, before, after)
+            announce(tx, caller, ids, before, after)
+            signals.changed(tx, caller, ids)
+    return full
+
+
+def announce(
+    tx: Tx, caller: Caller, contact_ids: list[int], before: Sequence[str], after: Sequence[str]
+) -> None:
+    signals.emit(tx, caller, SignalKind.TAG_REMOVED, set(before) - set(after), contact_ids)
+    signals.emit(tx, caller, SignalKind.TAG_ADDED, set(after) - set(before), contact_ids)

@@ -1,0 +1,133 @@
+"""Lets an automation that has just started take in those who triggered it earlier.
+
+For an event, that is whoever had it within the first wait, which then counts from the event.
+"""
+
+from collections import defaultdict
+
+from sendara.audience import contact_events, contacts
+from sendara.audience.contact_events import Stored
+from sendara.audience.signals import Signal, SignalKind
+from sendara.automations import automations, entries, records, run_log, runs, steps, watches
+from sendara.automations.automations import Overview
+from sendara.automations.graph import Wait
+from sendara.automations.records import Automation, AutomationStatus, Shelf
+from sendara.automations.run_log import LogRow, Outcome
+from sendara.automations.runs import Entrant
+from sendara.automations.steps import StoredStep
+from sendara.clock import DAY, format_time
+from sendara.db import Tx
+from sendara.errors import Code, SendaraError
+
+_CHUNK = 500
+
+
+def activate(tx: Tx, shelf: Shelf, automation_id: int, *, include_existing: bool) -> Overview:
+    """For one that is active already it does nothing."""
+    automation = automations.changeable(tx, shelf, automation_id)
+    if automation.is_active:
+        return automations.overview(tx, shelf, automation_id)
+    if include_existing and (problem := _obstacle(tx, automation)):
+        raise SendaraError(Code.NO_BACKFILL, f"Existing contacts cannot be taken in: {problem}.")
+    started = automations.set_status(tx, shelf, automation_id, AutomationStatus.ACTIVE)
+    if include_existing and automation.rules.triggers[0].kind is SignalKind.SEGMENT_ENTERED:
+        watches.include_members(tx, automation_id)
+    else:
+        cursor, last_event = 0 if include_existing else None, contact_events.newest_id(tx)
+        tx.update(
+            "automations", automation_id, backfilled_to=cursor, backfills_events_to=last_event
+        )
+    return started
+
+
+def next_chunk(tx: Tx) -> bool:
+    """Says whether there was one."""
+    row = tx.one(
+        """SELECT id, backfilled_to, backfills_events_to FROM automations
+           WHERE backfilled_to IS NOT NULL AND status != 'deleted' LIMIT 1"""
+    )
+    if row is None:
+        return False
+    automation, ids = records.by_ids(tx, [row[0]])[row[0]], []
+    first = _first_wait(tx, automation)
+    if first and automation.is_active:
+        ids = contacts.ids_after(tx, automation.account_id, row[1], _CHUNK)
+        entries.catch_up(tx, ids)
+        _take_in(tx, automation, *first, _latest_triggers(tx, automation, first[1], ids, row[2]))
+    tx.update("automations", automation.id, backfilled_to=ids[-1] if len(ids) == _CHUNK else None)
+    return True
+
+
+def _obstacle(tx: Tx, automation: Automation) -> str | None:
+    kinds = {cue.kind for cue in automation.rules.triggers}
+    subjects = {cue.subject for cue in automation.rules.triggers}
+    if kinds == {SignalKind.SEGMENT_ENTERED}:
+        return "for a segment that works only the first time" if automation.started_at else None
+    if kinds != {SignalKind.EVENT} or contact_events.BACK_IN_STOCK in subjects:
+        return "its trigger has no past to look at"
+    return None if _first_wait(tx, automation) else "its first step does not wait for a duration"
+
+
+def _first_wait(tx: Tx, automation: Automation) -> tuple[StoredStep, Wait] | None:
+    for step in steps.by_ids(tx, [automation.first_step_id or 0]).values():
+        wait = step.action
+        if isinstance(wait, Wait) and wait.until is None and (wait.fixed or wait.months):
+            return step, wait
+    return None
+
+
+def _latest_triggers(
+    tx: Tx, automation: Automation, wait: Wait, contact_ids: list[int], last_event: int
+) -> list[Stored]:
+    """Each contact's last one within the wait, unless an exit or a later trigger has followed."""
+    rules, started_at = automation.rules, automation.started_at or tx.now
+    names = {cue.subject for cue in (*rules.triggers, *rules.exits)}
+    longest = wait.fixed + wait.months * 31 * DAY
+    events = contact_events.since(tx, contact_ids, names, started_at - longest)
+    as_signals = [
+        Signal(
+            0, False, e.name, e.contact_id, SignalKind.EVENT, False, 0, (), e.origin, e.properties
+        )
+        for e in events
+    ]
+    no_exit = entries.misfits(tx, automation.account_id, rules.exits, as_signals)
+    no_trigger = entries.misfits(tx, automation.account_id, rules.triggers, as_signals)
+    latest: dict[tuple[int, bool], Stored] = {}
+    for n, event in enumerate(events):
+        if not no_exit[n]:
+            latest.pop((event.contact_id, event.test_mode), None)
+        if not no_trigger[n]:
+            latest[event.contact_id, event.test_mode] = event
+    entered_at = _last_entries(tx, automation, contact_ids)
+    return [
+        event
+        for who, event in latest.items()
+        if event.id <= last_event and entered_at.get(who, -1) < event.received_at
+        if wait.after(event.occurred_at, automation.zone) > started_at
+    ]
+
+
+def _last_entries(
+    tx: Tx, automation: Automation, contact_ids: list[int]
+) -> dict[tuple[int, bool], int]:
+    rows = tx.all(
+        """SELECT contact_id, test_mode, max(started_at) FROM runs
+           WHERE contact_id IN :ids AND +automation_id = :automation GROUP BY 1, 2""",
+        ids=contact_ids,
+        automation=automation.id,
+    )
+    return {(row[0], bool(row[1])): row[2] for row in rows}
+
+
+def _take_in(
+    tx: Tx, automation: Automation, step: StoredStep, wait: Wait, events: list[Stored]
+) -> None:
+    entrants = [Entrant(e.contact_id, bool(e.test_mode), data=e.properties) for e in events]
+    waits = defaultdict(list)
+    for event, result in zip(events, entries.enter(tx, automation, entrants), strict=True):
+        if isinstance(result, int):
+            waits[wait.end(event.occurred_at, automation.zone)].append(result)
+    for until, ids in waits.items():
+        detail = f"until {format_time(until)}"
+        run_log.add(tx, step.id, [LogRow(run_id, Outcome.WAITED, detail=detail) for run_id in ids])
+        runs.wait(tx, ids, until)

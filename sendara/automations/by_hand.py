@@ -1,0 +1,54 @@
+"""Puts one contact into an automation, takes them out, or gives a failed run another try."""
+
+from sendara.accounts.caller import Caller
+from sendara.audience import signals
+from sendara.automations import entries, listeners, run_log, runs
+from sendara.automations.graph import Reentry
+from sendara.automations.records import Automation
+from sendara.automations.runs import Ending, Entrant, RunStatus
+from sendara.automations.tallies import Refusal
+from sendara.db import Tx
+from sendara.errors import Code, SendaraError, not_found
+
+
+def enter(
+    tx: Tx, caller: Caller, automation: Automation, contact_id: int, data: str | None = None
+) -> int | Refusal:
+    """The gates apply as for any trigger. In a frozen automation the run waits at the start."""
+    if automation.is_advancing and not automation.is_active:
+        raise SendaraError(Code.INVALID_STATE, "It is stopped, and a new run would not wait.")
+    entries.catch_up(tx, [contact_id])
+    tx.wake(signals.PENDING)
+    return entries.enter(tx, automation, [Entrant(contact_id, caller.test_mode, data=data)])[0]
+
+
+def remove(tx: Tx, caller: Caller, automation: Automation, contact_id: int) -> int:
+    """Returns how many runs that ended. A test key ends only test runs."""
+    entries.catch_up(tx, [contact_id])
+    ids = runs.live_ids(tx, automation.id, [contact_id], only_tests=caller.test_mode)
+    runs.end(tx, ids, RunStatus.EXITED, Ending.REMOVED)
+    listeners.sync(tx, automation)
+    tx.wake(signals.PENDING)
+    return len(ids)
+
+
+def retry(tx: Tx, caller: Caller, automation: Automation, run_id: int) -> None:
+    """The run goes on from the step that failed."""
+    run = tx.one(
+        """SELECT contact_id, test_mode, status, reason FROM runs
+           WHERE id = :id AND automation_id = :automation""",
+        id=run_id,
+        automation=automation.id,
+    )
+    if run is None:
+        raise not_found("run")
+    caller.guard_live("retry a live run", test_mode=run["test_mode"])
+    if run["status"] != RunStatus.ERROR:
+        raise SendaraError(Code.INVALID_STATE, f"The run is {run['status']}, not set aside.")
+    is_single = automation.rules.reentry is not Reentry.ALWAYS
+    if is_single and runs.live_ids(tx, automation.id, [run["contact_id"]]):
+        raise SendaraError(Code.INVALID_STATE, "The contact has another run under way.")
+    run_log.forget_error(tx, run_id)
+    runs.revive(tx, run_id, run["reason"])
+    listeners.sync(tx, automation)
+    tx.wake(signals.PENDING)

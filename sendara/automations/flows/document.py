@@ -1,0 +1,238 @@
+"""The form of a flow, and its translation to and from a graph. `reading` checks one."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, Field, StringConstraints
+
+from sendara.audience.signals import SignalKind
+from sendara.automations import graph
+from sendara.automations.conditions import Condition
+from sendara.automations.graph import (
+    MAX_STEPS,
+    Cue,
+    Mailbox,
+    Part,
+    Policies,
+    Rules,
+    Step,
+    Text,
+    Word,
+)
+from sendara.automations.references import SUBJECT_KINDS
+from sendara.content.contents import Body
+from sendara.content.languages import Language
+from sendara.content.markup import Markup
+from sendara.ids import Ids
+
+Key = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9_.-]{1,64}$")]
+_BodyText = Annotated[str, StringConstraints(max_length=2_000_000)]
+_MarkupText = Annotated[str, StringConstraints(max_length=200_000)]
+
+
+class TagCue(Part, frozen=True):
+    type: Literal["tag_added", "tag_removed"]
+    tag: Word
+
+
+class ListCue(Part, frozen=True):
+    type: Literal["list_joined", "list_opted_out", "segment_entered", "in_segment"]
+    list_id: str
+    filter: Condition | None = None
+
+
+class FormCue(Part, frozen=True):
+    type: Literal["form_signed"]
+    form_id: str
+
+
+class OptOutCue(Part, frozen=True):
+    type: Literal["opted_out"]
+    channel: Literal["email", "sms"] = "email"
+
+
+class DeactivationCue(Part, frozen=True):
+    type: Literal["deactivated"]
+
+
+class EventCue(Part, frozen=True):
+    type: Literal["event"]
+    name: Word
+    origin: Word | None = None
+    filter: Condition | None = None
+
+
+class BirthdayCue(Part, frozen=True):
+    type: Literal["birthday"]
+    offset_hours: Annotated[int, Field(ge=-8760, le=8760, strict=True)] = 0
+
+
+class Placed(Part, frozen=True):
+    key: Key
+    label: Text = ""
+    next: Key | None = None
+
+
+class Forked(Placed, frozen=True):
+    otherwise: Key | None = None
+
+
+class EmailStep(graph.EmailOptions, Placed, frozen=True):
+    language: Language = Language.LIQUID
+    subject: Annotated[str, StringConstraints(min_length=1, max_length=2000)]
+    body_html: _BodyText | None = None
+    body_markdown: _MarkupText | None = None
+    body_mjml: _MarkupText | None = None
+    body_text: _BodyText | None = None
+    defaults: dict[str, Any] = {}
+
+    @property
+    def source(self) -> tuple[Markup, str] | None:
+        given = {Markup.MARKDOWN: self.body_markdown, Markup.MJML: self.body_mjml}
+        return next(((markup, text) for markup, text in given.items() if text), None)
+
+
+class PassStep(graph.Pass, Placed, frozen=True): ...
+
+
+class WaitStep(graph.Wait, Placed, frozen=True): ...
+
+
+class SmsStep(graph.Sms, Placed, frozen=True): ...
+
+
+class PushStep(graph.Push, Placed, frozen=True): ...
+
+
+class BranchStep(graph.Branch, Forked, frozen=True): ...
+
+
+class SplitStep(graph.Split, Forked, frozen=True): ...
+
+
+class TagStep(graph.Tagging, Placed, frozen=True): ...
+
+
+class CallStep(graph.Call, Placed, frozen=True): ...
+
+
+class MoveStep(graph.Move, Placed, frozen=True): ...
+
+
+class DeactivateStep(graph.Deactivate, Placed, frozen=True): ...
+
+
+AnyCue = TagCue | ListCue | FormCue | OptOutCue | DeactivationCue | EventCue | BirthdayCue
+AnyStep = (
+    EmailStep | WaitStep | BranchStep | SplitStep | TagStep | CallStep | MoveStep
+    | SmsStep | PushStep | DeactivateStep | PassStep
+)  # fmt: skip
+_Cues = Annotated[list[Annotated[AnyCue, Field(discriminator="type")]], Field(max_length=50)]
+
+
+class Head(Policies, frozen=True):
+    name: Word
+    from_email: Mailbox | None = None
+
+
+class FlowDocument(Head, frozen=True):
+    triggers: _Cues = []
+    exits: _Cues = []
+    steps: Annotated[
+        list[Annotated[AnyStep, Field(discriminator="type")]], Field(max_length=MAX_STEPS)
+    ]
+
+
+def _by_type(union: Any) -> dict[str, Any]:
+    return {
+        name: model
+        for model in union.__args__
+        for name in model.model_fields["type"].annotation.__args__
+    }
+
+
+CUES: dict[str, type[AnyCue]] = _by_type(AnyCue)
+STEPS: dict[str, type[AnyStep]] = _by_type(AnyStep)
+# The field in which each kind of cue has its subject.
+SUBJECTS = {
+    TagCue: "tag",
+    ListCue: "list_id",
+    FormCue: "form_id",
+    OptOutCue: "channel",
+    EventCue: "name",
+}
+
+
+def to_cue(ids: Ids, given: AnyCue) -> Cue:
+    kind, subject = SignalKind(given.type), getattr(given, SUBJECTS.get(type(given), ""), "")
+    if kind in SUBJECT_KINDS:
+        subject = str(ids.decode(SUBJECT_KINDS[kind], subject) or 0)
+    return Cue(kind=kind, subject=subject, **_shared(given, Cue))
+
+
+def to_step(given: AnyStep, html: str | None = None) -> Step:
+    """`html` is what an email's Markdown or MJML compiles to."""
+    if isinstance(given, EmailStep):
+        words = {"subject": given.subject, "html": html or given.body_html, "text": given.body_text}
+        body = Body(language=given.language, defaults=given.defaults, **words)
+        action = graph.Send(body=body, source=given.source, **_shared(given, graph.EmailOptions))
+    else:
+        kind = type(given).__bases__[0]
+        action = kind(**_shared(given, kind))
+    return Step(action=action, **_shared(given, Forked))
+
+
+def to_rules(head: Head, triggers: list[Cue], exits: list[Cue]) -> Rules:
+    cues = {"triggers": triggers, "exits": exits}
+    return Rules(sender=head.from_email, **cues, **_shared(head, Policies))
+
+
+def from_graph(ids: Ids, name: str, rules: Rules, steps: list[Step]) -> FlowDocument:
+    return FlowDocument.model_construct(
+        name=name,
+        from_email=rules.sender,
+        triggers=[_from_cue(ids, cue) for cue in rules.triggers],
+        exits=[_from_cue(ids, cue) for cue in rules.exits],
+        steps=list(map(_from_step, steps)),
+        **_shared(rules, Policies),
+    )
+
+
+def to_file(document: FlowDocument) -> dict[str, Any]:
+    """Without defaults, and in an order for people, so that a diff shows only what was meant."""
+
+    def lean(part: BaseModel, *first: str) -> dict[str, Any]:
+        fields = part.model_dump(mode="json", exclude_defaults=True)
+        last = {name: fields.pop(name) for name in ("next", "otherwise") if name in fields}
+        return {name: getattr(part, name) for name in first} | fields | last
+
+    head = lean(document, "name")
+    lists = {
+        "triggers": [lean(cue, "type") for cue in document.triggers],
+        "exits": [lean(cue, "type") for cue in document.exits],
+        "steps": [lean(step, "key", "type") for step in document.steps],
+    }
+    return {name: one for name, one in head.items() if name not in lists} | lists
+
+
+def _from_cue(ids: Ids, cue: Cue) -> AnyCue:
+    model, subject = CUES[cue.kind], cue.subject
+    if cue.kind in SUBJECT_KINDS:
+        subject = ids.encode(SUBJECT_KINDS[cue.kind], int(subject))
+    named: dict[str, Any] = {SUBJECTS[model]: subject} if model in SUBJECTS else {}
+    named["type"] = cue.kind.value
+    return model.model_construct(**named, **_shared(cue, model))
+
+
+def _from_step(step: Step) -> AnyStep:
+    action, model = step.action, STEPS[step.action.type]
+    fields = _shared(action, model) | _shared(step, model)
+    if isinstance(action, graph.Send):
+        markup, source = action.source or ("html", action.body.html)
+        fields |= _shared(action.body, model)
+        fields |= {f"body_{markup}": source, "body_text": action.body.text}
+    return model.model_construct(**fields)
+
+
+def _shared(given: BaseModel, model: type[BaseModel]) -> dict[str, Any]:
+    """The values of those of its fields that the model has too."""
+    return {name: value for name, value in given if name in model.model_fields}

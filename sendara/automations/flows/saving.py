@@ -1,0 +1,120 @@
+"""Stores flows that have been read. Flows change only their own automations."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from sendara.accounts.caller import Caller
+from sendara.automations import automations, records, references
+from sendara.automations.automations import Edit, Overview
+from sendara.automations.flows.reading import Reading
+from sendara.automations.graph import Graph, Move, Rules
+from sendara.automations.records import Automation, Shelf
+from sendara.db import Tx
+from sendara.errors import Code, Fault, FaultsError, SendaraError
+from sendara.ids import Kind
+
+API = "flows"
+
+
+class File(NamedTuple):
+    name: str
+    flow_id: str | None  # that it was exported with
+    reading: Reading
+
+
+class Imported(NamedTuple):
+    automation: Automation
+    is_new: bool
+
+
+def shelf_of(tx: Tx, caller: Caller, flow_id: int) -> Shelf:
+    """For a change. Another API's automation has to stay in a shape that this API can show."""
+    api = records.get(tx, Shelf(caller), flow_id).api
+    if api != API:
+        raise SendaraError(
+            Code.INVALID_STATE, f"It belongs to the {api} API, so change it there, or post a copy."
+        )
+    return Shelf(caller, API)
+
+
+def create(tx: Tx, caller: Caller, reading: Reading) -> Overview:
+    _check(tx, caller, reading)
+    graph = Graph(rules=reading.rules, steps=tuple(reading.steps))
+    return automations.create(tx, Shelf(caller, API), reading.name, graph)
+
+
+def update(tx: Tx, caller: Caller, flow_id: int, reading: Reading) -> Overview:
+    shelf = shelf_of(tx, caller, flow_id)
+    _check(tx, caller, reading)
+    edit = Edit(reading.name, lambda _: reading.rules, reading.steps)
+    changed = automations.update(tx, shelf, flow_id, edit)
+    if changed.automation.is_active:
+        automations.check_channels(tx, changed.automation)
+    return changed
+
+
+def import_all(tx: Tx, caller: Caller, files: Sequence[File]) -> list[Imported]:
+    """Each replaces the flow with its id, or else its name, or is new. They may name each other."""
+    targets = [_target(tx, caller, file) for file in files]
+    if len({one.automation.id for one in targets}) < len(targets):
+        raise SendaraError(Code.INVALID_REQUEST, "Two of the files are the same flow.")
+    renamed = {
+        file.flow_id: tx.keyring.ids.encode(Kind.AUTOMATION, target.automation.id)
+        for file, target in zip(files, targets, strict=True)
+        if file.flow_id
+    }
+    found, done = [], []
+    for file, (target, is_new) in zip(files, targets, strict=True):
+        try:
+            changed = update(tx, caller, target.id, _renamed(file.reading, renamed))
+            done.append(Imported(changed.automation, is_new))
+        except FaultsError as error:
+            found += [one._replace(path=f"{file.name}: {one.path}") for one in error.faults]
+    if found:
+        raise FaultsError(found)
+    return done
+
+
+def _target(tx: Tx, caller: Caller, file: File) -> Imported:
+    shelf, name = Shelf(caller, API), file.reading.name
+    number = tx.keyring.ids.decode(Kind.AUTOMATION, file.flow_id or "")
+    if known := records.find(tx, shelf, number):
+        return Imported(known, is_new=False)
+    namesakes = [one for one in records.every(tx, shelf) if one.name == name]
+    if len(namesakes) > 1:
+        raise SendaraError(
+            Code.INVALID_STATE, f'{file.name}: several flows are named "{name}"; give it an "id".'
+        )
+    if namesakes:
+        return Imported(namesakes[0], is_new=False)
+    made = automations.create(tx, shelf, name, Graph(rules=Rules(), steps=()))
+    return Imported(made.automation, is_new=True)
+
+
+def _renamed(reading: Reading, flow_ids: dict[str, str]) -> Reading:
+    steps, rules = list(reading.steps), reading.rules
+    for position, step in enumerate(steps):
+        if isinstance(step.action, Move) and step.action.flow_id in flow_ids:
+            move = Move(flow_id=flow_ids[step.action.flow_id])
+            steps[position] = step.model_copy(update={"action": move})
+    if overlap := rules.overlap:
+        others = tuple(flow_ids.get(one, one) for one in overlap.flow_ids)
+        rules = rules.model_copy(
+            update={"overlap": overlap.model_copy(update={"flow_ids": others})}
+        )
+    return replace(reading, steps=steps, rules=rules)
+
+
+def _check(tx: Tx, caller: Caller, reading: Reading) -> None:
+    account_id = caller.account_id
+    found = reading.faults + references.of_rules(tx, account_id, reading.rules)
+    for path, cue in reading.cues:
+        found += references.of_condition(tx, account_id, cue.filter, f"{path}.filter")
+        if not references.has_subject(tx, account_id, cue):
+            noun = references.SUBJECT_KINDS[cue.kind].noun
+            found.append(Fault(f"{path}.{noun}_id", f"names no {noun}"))
+    for position, step in enumerate(reading.steps):
+        found += references.of_action(tx, account_id, step.action, f"steps[{position}]")
+    if found:
+        raise FaultsError(found)

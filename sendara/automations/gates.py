@@ -1,0 +1,107 @@
+"""Decides who may enter an automation.
+
+Test runs and live runs are kept apart, so that neither counts against the other.
+"""
+
+from collections.abc import Callable, Sequence
+
+from sendara.automations.graph import Reentry
+from sendara.automations.judging import Case, Judge
+from sendara.automations.records import Automation
+from sendara.automations.runs import Entrant
+from sendara.automations.tallies import Refusal
+from sendara.clock import DAY
+from sendara.db import Tx
+from sendara.errors import SendaraError
+from sendara.ids import Kind
+
+Verdicts = list[Refusal | None]
+Gate = Callable[[Tx, Automation, Sequence[Entrant]], Verdicts | None]
+
+
+def verdicts(tx: Tx, automation: Automation, entrants: Sequence[Entrant]) -> Verdicts:
+    """For each, the first gate's refusal. No contact may be among them twice."""
+    answers = [said for gate in _GATES if (said := gate(tx, automation, entrants))]
+    return [next((said[n] for said in answers if said[n]), None) for n in range(len(entrants))]
+
+
+def have_entered(tx: Tx, automation: Automation, entrants: Sequence[Entrant]) -> list[bool]:
+    history = _history(tx, automation, entrants)
+    return [one[:2] in history for one in entrants]
+
+
+def _consent(tx: Tx, automation: Automation, entrants: Sequence[Entrant]) -> Verdicts | None:
+    if automation.rules.admits_opted_out:
+        return None
+    rows = tx.all(
+        """SELECT id, email_consent = 'unsubscribed' FROM contacts
+           WHERE id IN :ids AND (email_consent = 'unsubscribed' OR inactive_by IS NOT NULL)""",
+        ids=[one.contact_id for one in entrants],
+    )
+    barred = {row[0]: Refusal.OPTED_OUT if row[1] else Refusal.INACTIVE for row in rows}
+    return [barred.get(one.contact_id) for one in entrants]
+
+
+def _audience(tx: Tx, automation: Automation, entrants: Sequence[Entrant]) -> Verdicts | None:
+    if automation.rules.audience is None:
+        return None
+    judge = Judge(tx, automation.account_id, [Case(one.contact_id, one.data) for one in entrants])
+    try:
+        answers = judge.decide(automation.rules.audience)
+    except SendaraError:  # it names a list that is gone, and "not on that list" would be everyone
+        return [Refusal.BROKEN_AUDIENCE] * len(entrants)
+    return [None if fits else Refusal.NOT_IN_AUDIENCE for fits in answers]
+
+
+def _frequency(tx: Tx, automation: Automation, entrants: Sequence[Entrant]) -> Verdicts | None:
+    rules = automation.rules
+    if rules.reentry is Reentry.ALWAYS and rules.min_gap is None:
+        return None
+    refusals = {}
+    for who, (is_live, last_entry) in _history(tx, automation, entrants).items():
+        if is_live and rules.reentry is not Reentry.ALWAYS:
+            refusals[who] = Refusal.IN_PROGRESS
+        elif rules.reentry is Reentry.NEVER:
+            refusals[who] = Refusal.ENTERED_BEFORE
+        elif rules.min_gap and rules.min_gap.after(last_entry, automation.zone) > tx.now:
+            refusals[who] = Refusal.TOO_SOON
+    return [refusals.get(one[:2]) for one in entrants]
+
+
+def _overlap(tx: Tx, automation: Automation, entrants: Sequence[Entrant]) -> Verdicts | None:
+    overlap = automation.rules.overlap
+    if overlap is None:
+        return None
+    rows = tx.all(
+        """SELECT r.contact_id, r.test_mode FROM runs r CROSS JOIN automations a
+           WHERE r.contact_id IN :ids AND +r.automation_id IN :others
+             AND a.id = r.automation_id AND a.status != 'deleted'
+             AND (r.status = 'active' OR (r.status = 'completed' AND r.ended_at > :since))""",
+        ids=[one.contact_id for one in entrants],
+        others=[tx.keyring.ids.decode(Kind.AUTOMATION, one) for one in overlap.flow_ids],
+        since=tx.now - (overlap.within_days or 0) * DAY,
+    )
+    busy = set(map(tuple, rows))
+    return [Refusal.OVERLAP if one[:2] in busy else None for one in entrants]
+
+
+def _loop(_: Tx, automation: Automation, entrants: Sequence[Entrant]) -> Verdicts:
+    return [Refusal.LOOP if automation.id in one.trail else None for one in entrants]
+
+
+def _history(
+    tx: Tx, automation: Automation, entrants: Sequence[Entrant]
+) -> dict[tuple[int, bool], tuple[bool, int]]:
+    """By contact and mode: whether a run is live, and when the last one started."""
+    rows = tx.all(
+        """SELECT contact_id, test_mode, max(CASE WHEN status = 'active' THEN 1 ELSE 0 END),
+                  max(started_at)
+           FROM runs WHERE contact_id IN :ids AND +automation_id = :automation
+           GROUP BY contact_id, test_mode""",
+        ids=[one.contact_id for one in entrants],
+        automation=automation.id,
+    )
+    return {(row[0], bool(row[1])): (bool(row[2]), row[3]) for row in rows}
+
+
+_GATES: tuple[Gate, ...] = (_consent, _audience, _frequency, _overlap, _loop)

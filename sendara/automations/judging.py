@@ -1,0 +1,113 @@
+"""Answers a condition for a batch of contacts or runs, and says why."""
+
+import json
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from sendara.audience.rules import Rules
+from sendara.audience.segments import Query
+from sendara.automations import properties
+from sendara.automations.conditions import (
+    AllOf,
+    AnyOf,
+    Condition,
+    ContactTest,
+    MessageTest,
+    Not,
+    PropertyTest,
+    Test,
+    UrlTest,
+)
+from sendara.content import contents, hrefs
+from sendara.db import Tx, to_json
+
+_LONGEST_EXPLANATION = 500
+_RUNS_MESSAGES = """
+    FROM run_log l JOIN runs r ON r.id = l.run_id JOIN steps s ON s.id = l.step_id
+    JOIN messages m ON m.id = l.message_id OR m.copy_of = l.message_id"""
+_WHICH = {None: "s.key = :key", "any": "m.channel = 'email'", "previous": "m.id = r.last_email_id"}
+
+
+class Case(NamedTuple):
+    contact_id: int
+    data: str | None = None  # the event's properties, as JSON
+    run_id: int | None = None
+
+
+class Judge:
+    def __init__(self, tx: Tx, account_id: int, cases: Sequence[Case]) -> None:
+        self._tx = tx
+        self._account_id = account_id
+        self._cases = cases
+        self._answers: dict[str, list[bool]] = {}  # by the words for each test
+
+    def decide(self, condition: Condition) -> list[bool]:
+        """For each case, in order."""
+        match condition:
+            case Not():
+                return [not answer for answer in self.decide(condition.part)]
+            case AllOf() | AnyOf():
+                combine = all if isinstance(condition, AllOf) else any
+                return list(map(combine, zip(*map(self.decide, condition.parts), strict=True)))
+        answers = self._answers[describe(condition)] = self._test(condition)
+        return answers
+
+    def explain(self, position: int) -> str:
+        """What each test so far has said of one case."""
+        said = (
+            f"{words}: {'yes' if of[position] else 'no'}" for words, of in self._answers.items()
+        )
+        return "; ".join(said)[:_LONGEST_EXPLANATION]
+
+    @cached_property
+    def _properties(self) -> list[Any]:
+        return [json.loads(case.data or "{}") for case in self._cases]
+
+    def _test(self, test: Test) -> list[bool]:
+        if isinstance(test, PropertyTest):
+            return [properties.holds(test, one) for one in self._properties]
+        if isinstance(test, ContactTest):
+            query = Query(self._tx, self._account_id)
+            ids = query.among(query.matches(as_rules(test)), [c.contact_id for c in self._cases])
+            return [case.contact_id in ids for case in self._cases]
+        run_ids = self._clicked(test, test.url) if test.url else self._reacted(test)
+        return [case.run_id in run_ids for case in self._cases]
+
+    def _reacted(self, test: MessageTest) -> set[int]:
+        """Only people's opens and clicks set these times."""
+        time = "m.clicked_at" if test.was == "clicked" else "coalesce(m.opened_at, m.clicked_at)"
+        sql = f"""SELECT l.run_id {_RUNS_MESSAGES}
+                  WHERE l.run_id IN :ids AND {_WHICH[test.email]} AND {time} IS NOT NULL"""
+        return set(self._tx.column(sql, ids=[c.run_id for c in self._cases], key=test.step))
+
+    def _clicked(self, test: MessageTest, wanted: UrlTest) -> set[int]:
+        rows = self._tx.all(
+            f"""SELECT l.run_id, m.content_id, e.detail {_RUNS_MESSAGES}
+                JOIN events e ON e.message_id = m.id
+                WHERE l.run_id IN :ids AND {_WHICH[test.email]} AND e.type = 'clicked'""",
+            ids=[case.run_id for case in self._cases],
+            key=test.step,
+        )
+        tags = {n: contents.load(self._tx, n).tracking.utm for n in {row[1] for row in rows}}
+        fits = properties.TEXT_OPS[wanted.op]
+        return {
+            run_id
+            for run_id, content_id, url in rows
+            if fits(hrefs.remove_utm(url or "", tags[content_id]).lower(), wanted.value.lower())
+        }
+
+
+def as_rules(test: ContactTest) -> Rules:
+    return Rules.model_validate({"all": [test.contact]})
+
+
+def describe(test: Test) -> str:
+    if isinstance(test, PropertyTest):
+        value = "" if test.value is None else f" {to_json(test.value)}"
+        return f"the event's {test.path} {test.op}{value}"
+    if isinstance(test, ContactTest):
+        return f"the contact matches {test.contact.model_dump_json(exclude_defaults=True)}"
+    which = {None: f'"{test.step}"', "any": "an email", "previous": "the previous email"}
+    url = f" at a URL that {test.url.op} {to_json(test.url.value)}" if test.url else ""
+    return f"{which[test.email]} was {test.was}{url}"

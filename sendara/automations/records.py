@@ -1,0 +1,127 @@
+"""An automation as it is stored, without its steps. `automations` changes it."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import lru_cache
+from zoneinfo import ZoneInfo
+
+from sendara.accounts.caller import Caller
+from sendara.automations.graph import Rules, WhenStopped
+from sendara.clock import Instant
+from sendara.db import Row, Tx
+from sendara.errors import Code, SendaraError, not_found
+from sendara.ids import Kind
+
+_SELECT = """SELECT m.*, a.timezone FROM automations m JOIN accounts a ON a.id = m.account_id
+             WHERE m.status != 'deleted'"""
+_ON_SHELF = "m.account_id = :account AND m.api = coalesce(:api, m.api)"
+
+
+class AutomationStatus(StrEnum):
+    DRAFT = "draft"
+    ACTIVE = "active"
+    PAUSED = "paused"
+
+
+@dataclass(frozen=True, slots=True)
+class Automation:
+    id: int
+    account_id: int
+    api: str  # which API lists it; the engine never reads this
+    name: str
+    status: AutomationStatus
+    test_mode: bool
+    rules: Rules
+    zone: ZoneInfo
+    first_step_id: int | None
+    copy_of: int | None
+    ends_runs_up_to: int  # runs with this id or a lower one are being ended
+    started_at: Instant | None
+    stopped_at: Instant | None
+    created_at: Instant
+    updated_at: Instant
+
+    @property
+    def is_active(self) -> bool:
+        return self.status is AutomationStatus.ACTIVE
+
+    @property
+    def is_advancing(self) -> bool:
+        """Whether its runs move."""
+        return self.is_active or self.rules.when_stopped is WhenStopped.CONTINUE
+
+
+@dataclass(frozen=True, slots=True)
+class Shelf:
+    """The automations of one account that one API shows; with no API, all of them."""
+
+    caller: Caller
+    api: str | None = None
+
+
+def find(tx: Tx, shelf: Shelf, automation_id: int | None) -> Automation | None:
+    sql, account_id = f"{_SELECT} AND m.id = :id AND {_ON_SHELF}", shelf.caller.account_id
+    row = tx.one(sql, id=automation_id, account=account_id, api=shelf.api)
+    return None if row is None else _automation(row)
+
+
+def get(tx: Tx, shelf: Shelf, automation_id: int) -> Automation:
+    found = find(tx, shelf, automation_id)
+    if found is None:
+        raise not_found("automation")
+    return found
+
+
+def referred_to(tx: Tx, account_id: int, public_id: str | None) -> Automation | None:
+    """By the id that another automation names it with."""
+    number = tx.keyring.ids.decode(Kind.AUTOMATION, public_id or "")
+    return find(tx, Shelf(Caller(account_id)), number)
+
+
+def named(tx: Tx, shelf: Shelf, words: str) -> Automation:
+    """By either form of its id, or by its name if no other has that."""
+    ids = tx.keyring.ids
+    number = ids.decode(Kind.AUTOMATION, words) or ids.from_hex(Kind.AUTOMATION, words)
+    found = [one for one in every(tx, shelf) if one.id == number or one.name == words]
+    if len(found) != 1:
+        problem = "is the name of several automations" if found else "names no automation"
+        raise SendaraError(Code.NOT_FOUND, f'"{words}" {problem}; `automations list` has the ids.')
+    return found[0]
+
+
+def every(tx: Tx, shelf: Shelf) -> list[Automation]:
+    """Newest first."""
+    sql = f"{_SELECT} AND {_ON_SHELF} ORDER BY m.id DESC"
+    return list(map(_automation, tx.all(sql, account=shelf.caller.account_id, api=shelf.api)))
+
+
+def by_ids(tx: Tx, automation_ids: Collection[int]) -> dict[int, Automation]:
+    if not automation_ids:
+        return {}
+    rows = tx.all(f"{_SELECT} AND m.id IN :ids ORDER BY m.id", ids=automation_ids)
+    return {row["id"]: _automation(row) for row in rows}
+
+
+# The engine reads them anew on each pass.
+_rules = lru_cache(maxsize=256)(Rules.model_validate_json)
+
+
+def _automation(row: Row) -> Automation:
+    return Automation(
+        id=row["id"],
+        account_id=row["account_id"],
+        api=row["api"],
+        name=row["name"],
+        status=AutomationStatus(row["status"]),
+        test_mode=bool(row["test_mode"]),
+        rules=_rules(row["rules"]),
+        zone=ZoneInfo(row["timezone"]),
+        first_step_id=row["first_step_id"],
+        copy_of=row["copy_of"],
+        ends_runs_up_to=row["ends_runs_up_to"],
+        started_at=row["started_at"],
+        stopped_at=row["stopped_at"],
+        created_at=row["created_at"],
+        updated_at=row["updated_at"],
+    )

@@ -1,0 +1,68 @@
+"""Checks that what an automation names exists, and is its account's."""
+
+from sendara.audience import lists, segments
+from sendara.audience.signals import SignalKind
+from sendara.automations import conditions, judging, records
+from sendara.automations.conditions import Condition, ContactTest
+from sendara.automations.graph import Action, Branch, Cue, Move, Push, Rules, Sms
+from sendara.content import uploads
+from sendara.db import Tx
+from sendara.delivery import relays
+from sendara.errors import Fault, SendaraError
+from sendara.ids import Kind
+
+# The cues whose subject is the number of a row.
+SUBJECT_KINDS = {
+    SignalKind.LIST_JOINED: Kind.LIST,
+    SignalKind.LIST_OPTED_OUT: Kind.LIST,
+    SignalKind.SEGMENT_ENTERED: Kind.LIST,
+    SignalKind.IN_SEGMENT: Kind.LIST,
+    SignalKind.FORM_SIGNED: Kind.FORM,
+}
+
+
+def has_subject(tx: Tx, account_id: int, cue: Cue) -> bool:
+    if SUBJECT_KINDS.get(cue.kind) is Kind.FORM:
+        sql = "SELECT 1 FROM forms WHERE id = :id AND account_id = :account"
+        return bool(tx.one(sql, id=int(cue.subject), account=account_id))
+    return cue.kind not in SUBJECT_KINDS or bool(lists.find(tx, account_id, int(cue.subject)))
+
+
+def of_rules(tx: Tx, account_id: int, rules: Rules) -> list[Fault]:
+    """Apart from its cues."""
+    faults = of_condition(tx, account_id, rules.audience, "audience")
+    known = relays.names(tx).values()
+    for position, name in enumerate(rules.relays):
+        if name not in known:
+            faults.append(Fault(f"relays[{position}]", "names no relay of the settings"))
+    for position, flow_id in enumerate(rules.overlap.flow_ids if rules.overlap else ()):
+        if not records.referred_to(tx, account_id, flow_id):
+            faults.append(Fault(f"overlap.flow_ids[{position}]", "names no flow"))
+    return faults
+
+
+def of_action(tx: Tx, account_id: int, action: Action, path: str) -> list[Fault]:
+    match action:
+        case Branch():
+            return of_condition(tx, account_id, action.condition, f"{path}.condition")
+        case Move() if not records.referred_to(tx, account_id, action.flow_id):
+            return [Fault(f"{path}.flow_id", "names no flow")]
+        case Sms() | Push():
+            return [
+                Fault(f"{path}.{field}", "names no upload")
+                for field in ("image_id", "icon_id")
+                if (name := getattr(action, field, None))
+                if not uploads.is_owned(tx, account_id, tx.keyring.ids.decode(Kind.ASSET, name))
+            ]
+    return []
+
+
+def of_condition(tx: Tx, account_id: int, condition: Condition | None, path: str) -> list[Fault]:
+    faults = []
+    for where, test in conditions.tests_in(condition, path) if condition else ():
+        try:
+            if isinstance(test, ContactTest):
+                segments.check(tx, account_id, judging.as_rules(test))
+        except SendaraError as error:
+            faults.append(Fault(f"{where}.contact", error.message.removeprefix("segment_rules: ")))
+    return faults

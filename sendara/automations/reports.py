@@ -1,0 +1,119 @@
+"""How an automation is doing, step by step. Test runs count only in a test automation."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from sendara.automations import records, shape, steps
+from sendara.automations.graph import CHANNELS, Split, Step
+from sendara.automations.records import Automation, Shelf
+from sendara.automations.steps import StoredStep
+from sendara.automations.tallies import Departure
+from sendara.db import Tx
+from sendara.sending import streams
+from sendara.sending.streams import Counters
+
+
+@dataclass(frozen=True, slots=True)
+class StepReport:
+    step: Step
+    waiting: int
+    passed: dict[str, int]  # by the way that they took, or under ""
+    skipped: dict[str, int]  # these two by reason
+    ended: dict[str, int]
+    messages: Counters | None
+    calls: dict[str, int] | None  # by status
+    variants: dict[str, Counters] | None  # the messages of the steps that only one of them has
+
+    @property
+    def entered(self) -> int:
+        left = (self.passed, self.skipped, self.ended)
+        return self.waiting + sum(sum(counts.values()) for counts in left)
+
+
+@dataclass(frozen=True, slots=True)
+class Report:
+    runs: dict[str, int]  # by status
+    refused: dict[str, int]  # by reason
+    steps: list[StepReport]
+
+
+def report(tx: Tx, shelf: Shelf, automation_id: int) -> Report:
+    automation = records.get(tx, shelf, automation_id)
+    stored = steps.stored(tx, automation_id)
+    stream_ids = _stream_ids(tx, automation, stored)
+    return Report(
+        runs=_counts(
+            tx,
+            """SELECT status, count(*) FROM runs
+               WHERE automation_id = :id AND test_mode = :test_mode GROUP BY status""",
+            id=automation_id,
+            test_mode=automation.test_mode,
+        ),
+        refused=_counts(
+            tx,
+            "SELECT reason, sum(times) FROM refusals WHERE automation_id = :id GROUP BY reason",
+            id=automation_id,
+        ),
+        steps=[_of_step(tx, automation, one, stored, stream_ids) for one in stored],
+    )
+
+
+def _of_step(
+    tx: Tx,
+    automation: Automation,
+    stored: StoredStep,
+    every: list[StoredStep],
+    stream_ids: dict[str, list[int]],
+) -> StepReport:
+    step, named = stored.step, {"id": stored.id, "test_mode": automation.test_mode}
+    counted = """SELECT reason, runs FROM step_counts WHERE step_id = :id
+                 AND test_mode = :test_mode AND departure = :departure AND runs > 0"""
+    passed, skipped, ended = (_counts(tx, counted, departure=one, **named) for one in Departure)
+    waiting = tx.value(
+        """SELECT count(*) FROM runs
+           WHERE step_id = :id AND test_mode = :test_mode AND status = 'active'""",
+        **named,
+    )
+    calls = """SELECT d.status, count(*) FROM webhooks w
+               JOIN webhook_deliveries d ON d.webhook_id = w.id WHERE w.step_id = :id GROUP BY 1"""
+    sends = step.action.type in CHANNELS
+    return StepReport(
+        step,
+        waiting,
+        passed,
+        skipped,
+        ended,
+        messages=streams.counters(tx, *stream_ids[step.key]) if sends else None,
+        calls=_counts(tx, calls, id=stored.id) if step.action.type == "call" else None,
+        variants=_variants(tx, step, every, stream_ids) if isinstance(step.action, Split) else None,
+    )
+
+
+def _variants(
+    tx: Tx, split: Step, every: list[StoredStep], stream_ids: dict[str, list[int]]
+) -> dict[str, Counters]:
+    known = shape.by_key([one.step for one in every])
+    a, b = shape.reachable(known, split.next), shape.reachable(known, split.otherwise)
+    return {
+        name: streams.counters(tx, *(n for key in own for n in stream_ids[key]))
+        for name, own in (("a", a - b), ("b", b - a))
+    }
+
+
+def _stream_ids(tx: Tx, automation: Automation, stored: list[StoredStep]) -> dict[str, list[int]]:
+    """By the key of their step."""
+    keys = {str(one.id): one.step.key for one in stored}
+    found = defaultdict(list)
+    for source_key, stream_id in tx.all(
+        """SELECT source_key, id FROM streams WHERE account_id = :account
+           AND source = 'automation' AND source_key IN :keys AND test_mode = :test_mode""",
+        account=automation.account_id,
+        keys=keys,
+        test_mode=automation.test_mode,
+    ):
+        found[keys[source_key]].append(stream_id)
+    return found
+
+
+def _counts(tx: Tx, sql: str, **parameters: object) -> dict[str, int]:
+    return {row[0]: row[1] for row in tx.all(sql, **parameters)}

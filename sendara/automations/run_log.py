@@ -1,0 +1,63 @@
+"""What each step did in each run. Its key is the guarantee that no step runs twice in a run."""
+
+from collections.abc import Collection, Sequence
+from enum import StrEnum
+from typing import NamedTuple
+
+from sendara.db import Tx
+
+
+class Outcome(StrEnum):
+    PASSED = "passed"
+    WAITED = "waited"
+    SENT = "sent"
+    TAGGED = "tagged"
+    CALLED = "called"
+    MOVED = "moved"
+    DEACTIVATED = "deactivated"
+    YES = "yes"
+    NO = "no"
+    A = "a"
+    B = "b"
+    SKIPPED = "skipped"
+    CANCELLED = "cancelled"
+    ERROR = "error"
+
+
+# After these a run takes the step's `otherwise`.
+OTHERWISE = (Outcome.NO, Outcome.B)
+
+
+class LogRow(NamedTuple):
+    run_id: int
+    outcome: Outcome
+    reason: str | None = None
+    detail: str | None = None
+    message_id: int | None = None
+    call_id: int | None = None
+
+
+def add(tx: Tx, step_id: int, rows: Sequence[LogRow]) -> None:
+    columns = (*LogRow._fields, "step_id", "occurred_at")
+    tx.insert_many("run_log", columns, [(*row, step_id, tx.now) for row in rows])
+
+
+def outcomes(tx: Tx, step_id: int, run_ids: Collection[int]) -> dict[int, str]:
+    """Of those runs in which the step has run."""
+    sql = "SELECT run_id, outcome FROM run_log WHERE run_id IN :ids AND step_id = :step"
+    return {row[0]: row[1] for row in tx.all(sql, ids=run_ids, step=step_id)}
+
+
+def note_emails(tx: Tx, step_id: int, run_ids: Collection[int]) -> None:
+    """Remembers the message that the step's row names as each run's last email."""
+    tx.run(
+        """UPDATE runs SET last_email_id =
+               (SELECT message_id FROM run_log WHERE run_id = runs.id AND step_id = :step)
+           WHERE id IN :ids""",
+        step=step_id,
+        ids=run_ids,
+    )
+
+
+def forget_error(tx: Tx, run_id: int) -> None:
+    tx.run("DELETE FROM run_log WHERE run_id = :id AND outcome = 'error'", id=run_id)

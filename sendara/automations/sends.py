@@ -1,0 +1,178 @@
+"""The steps that send: who can be reached, admission, and what a refusal means for the run."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+from sendara.addresses import Channel
+from sendara.audience.contacts import Contact
+from sendara.automations import reach, run_log, runs, step_contents, variables
+from sendara.automations.graph import CHANNELS, Push, Send, Sms, WhenUnmailable
+from sendara.automations.reach import Destination
+from sendara.automations.records import Automation
+from sendara.automations.run_log import LogRow, Outcome
+from sendara.automations.runs import Run
+from sendara.automations.stage import Stage
+from sendara.clock import MINUTE, SECOND
+from sendara.content import languages
+from sendara.content.contents import Body, Content
+from sendara.content.languages import Language
+from sendara.content.template import TemplateError, Values
+from sendara.db import Tx, in_time
+from sendara.delivery import relays
+from sendara.sending import channels, outbox, pipeline, streams
+from sendara.sending.pipeline import Admission, Draft, Mailing
+from sendara.sending.status import Reason
+from sendara.sending.streams import Lane, Source, StreamName
+
+NO_SENDER = "no_sender"
+NO_CHANNEL = "channel_not_set_up"
+
+# These are the operator's to mend, not the contact's doing, so the run waits for that.
+_BLOCKING = (Reason.FROM_NOT_VERIFIED, Reason.SPEND_CAP_EXCEEDED, NO_SENDER, NO_CHANNEL)
+_OPTED_OUT = (Reason.UNSUBSCRIBED, Reason.INACTIVE)
+_RETRY_BLOCKED_AFTER = MINUTE
+_LONGEST_WAIT_FOR_MAIL = 10 * MINUTE
+
+Sending = Send | Sms | Push
+
+
+def send(stage: Stage, step: Sending, batch: Sequence[Run]) -> None:
+    """The contacts are read afresh."""
+    channel = CHANNELS[step.type]
+    if channel is Channel.EMAIL:
+        batch = _with_nothing_queued(stage.tx, batch)
+    people = variables.people_of(stage, batch)
+    found = reach.destinations(stage.tx, stage.automation.rules, channel, people.values())
+    reachable, refused = defaultdict(list), defaultdict(list)
+    for run in batch:
+        destination = found[run.contact_id]
+        if isinstance(destination, str):
+            refused[destination].append(run.id)
+        else:
+            reachable[destination.can_reply_stop].append((run, destination))
+    for can_reply_stop, some in reachable.items():
+        content = _content(stage, step, can_reply_stop)
+        if isinstance(content, str):
+            refused[content] += [run.id for run, _ in some]
+            continue
+        admissions = _admit(stage, content, some, people)
+        sent = [
+            LogRow(n, Outcome.SENT, message_id=one) for n, (one, _) in admissions.items() if one
+        ]
+        stage.go_on(sent)
+        if channel is Channel.EMAIL:
+            run_log.note_emails(stage.tx, stage.step.id, [row.run_id for row in sent])
+        for run_id, (_, refusal) in admissions.items():
+            if refusal:
+                refused[refusal].append(run_id)
+    for reason, run_ids in refused.items():
+        _refuse(stage, step, reason, run_ids)
+
+
+def pin(tx: Tx, automation: Automation, stream_ids: Collection[int]) -> None:
+    names = automation.rules.relays
+    relay_ids = [number for number, name in relays.names(tx).items() if name in names]
+    streams.pin(tx, stream_ids, relay_ids if names else None)
+
+
+def _with_nothing_queued(tx: Tx, batch: Sequence[Run]) -> list[Run]:
+    """Puts off the runs whose last email has not left, so that a series arrives in its order."""
+    queued = outbox.queued_since(tx, [run.last_email_id for run in batch if run.last_email_id])
+    waits = defaultdict(list)
+    for run in batch:
+        if run.last_email_id in queued:
+            age = tx.now - queued[run.last_email_id]
+            waits[min(max(age, SECOND), _LONGEST_WAIT_FOR_MAIL)].append(run.id)
+    for wait, ids in waits.items():
+        runs.postpone(tx, ids, None, tx.now + wait)
+    return [run for run in batch if run.last_email_id not in queued]
+
+
+def _content(stage: Stage, step: Sending, can_reply_stop: bool) -> Content | str:
+    """Or what is missing for it."""
+    tx, automation = stage.tx, stage.automation
+    if isinstance(step, Send):
+        sender = step_contents.sender_of(tx, automation, step, test_mode=stage.test_mode)
+        return step_contents.of_email(automation.rules, step, sender) if sender else NO_SENDER
+    if not stage.test_mode and channels.missing_setting(tx, CHANNELS[step.type]):
+        return NO_CHANNEL
+    if isinstance(step, Push):
+        return step_contents.of_push(tx.keyring.ids, automation.rules, step)
+    return step_contents.of_sms(
+        tx.keyring.ids, automation.rules, step, can_reply_stop=can_reply_stop
+    )
+
+
+def _admit(
+    stage: Stage,
+    content: Content,
+    some: Sequence[tuple[Run, Destination]],
+    people: Mapping[int, Contact],
+) -> dict[int, Admission]:
+    """By run. Those whose template fails are set aside."""
+    tx, body = stage.tx, content.body
+    values = variables.for_runs(stage, body.language, body.sources, [r for r, _ in some], people)
+    if isinstance(step := stage.step.action, Send) and step.subject_language:
+        _add_headings(stage, step, step.subject_language, [run for run, _ in some], values)
+    risky = [source for source in body.sources if languages.may_fail(body.language, source)]
+    if risky:
+        some = [one for one in in_time(some) if _renders(stage, body, risky, one[0], values)]
+    name = StreamName(Source.AUTOMATION, str(stage.step.id))
+    stream = streams.open_stream(tx, stage.owner, name, Lane.BULK, content)
+    if stage.automation.rules.relays:
+        pin(tx, stage.automation, [stream.id])
+    drafts = [
+        Draft(*to.addresses[0], values[run.id], run.contact_id, origin_id=run.id)
+        for run, to in some
+    ]
+    mailing = Mailing(stream, content)
+    admissions = pipeline.admit(tx, mailing, drafts)
+    for (_, to), draft, (message_id, _) in zip(some, drafts, admissions, strict=True):
+        if message_id and to.addresses[1:]:
+            copies = [Draft(*one, draft.variables, draft.contact_id) for one in to.addresses[1:]]
+            pipeline.admit_copies(tx, mailing, message_id, copies)
+    return {run.id: admission for (run, _), admission in zip(some, admissions, strict=True)}
+
+
+def _add_headings(
+    stage: Stage,
+    step: Send,
+    language: Language,
+    batch: list[Run],
+    values: dict[int, dict[str, Any]],
+) -> None:
+    sources = step_contents.headings(step)
+    own = variables.for_runs(stage, language, list(sources.values()), batch)
+    for name, source in sources.items():
+        template = languages.parse_subject(language, source)
+        for run in batch:
+            values[run.id][name] = languages.render_subject(template, own[run.id])
+
+
+def _renders(
+    stage: Stage, body: Body, sources: list[str], run: Run, values: Mapping[int, Values]
+) -> bool:
+    """Tried now, while the run can still be set aside, and not only when the message leaves."""
+    try:
+        for source in sources:
+            languages.parse(body.language, source).pieces(body.with_defaults(values[run.id]))
+    except TemplateError as error:
+        stage.set_aside(run.id, error.message)
+        return False
+    return True
+
+
+def _refuse(stage: Stage, step: Sending, reason: str, run_ids: list[int]) -> None:
+    policy = step.when_unmailable
+    if reason in _BLOCKING:
+        runs.postpone(stage.tx, run_ids, reason, stage.tx.now + _RETRY_BLOCKED_AFTER)
+    elif reason == Reason.BAD_CONTENT:
+        for run_id in run_ids:
+            stage.set_aside(run_id, "Its subject is too long, or takes too long to render.")
+    elif policy is WhenUnmailable.SKIP or (
+        policy is WhenUnmailable.SKIP_UNLESS_OPTED_OUT and reason not in _OPTED_OUT
+    ):
+        stage.skip(run_ids, reason)
+    else:
+        stage.cancel(run_ids, reason)

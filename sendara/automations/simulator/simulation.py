@@ -1,0 +1,102 @@
+"""Runs a rehearsal, and renders its messages once the database's writer is free again."""
+
+import asyncio
+import secrets
+
+from pydantic import BaseModel, Field
+
+from sendara.accounts.caller import Caller
+from sendara.addresses import Channel
+from sendara.automations.simulator import rehearsal
+from sendara.automations.simulator.journal import Admitted, Moment
+from sendara.automations.simulator.plan import Plan
+from sendara.clock import DAY, format_time
+from sendara.content import texts
+from sendara.content.compiled import Addressee, CompiledContent
+from sendara.content.contents import Tracking
+from sendara.content.links import Links
+from sendara.content.template import TemplateError
+from sendara.db import Database
+from sendara.ids import Kind
+from sendara.tokens import Purpose, Tokens
+
+
+class ShownMessage(BaseModel):
+    channel: Channel
+    from_email: str | None = None
+    subject: str = ""
+    text: str = ""
+    html: str | None = None
+    url: str | None = None
+    error: str | None = Field(None, description="Why it could not be rendered.")
+
+
+class ShownCall(BaseModel):
+    method: str
+    url: str
+    body: str
+
+
+class JourneyEntry(BaseModel):
+    at: str
+    day: float
+    what: str = Field(description="A step's outcome; or entered, refused, blocked, ended, contact.")
+    flow_id: str | None
+    flow: str | None
+    step: str | None
+    reason: str | None
+    detail: str | None
+    message: ShownMessage | None
+    call: ShownCall | None
+
+
+class Simulation(BaseModel):
+    journey: list[JourneyEntry]
+    complete: bool = Field(description="False if it was cut off, as an endless one is.")
+
+
+async def simulate(
+    db: Database, base_url: str, caller: Caller, automation_id: int, plan: Plan
+) -> Simulation:
+    journey = await db.rehearse(rehearsal.run, caller, automation_id, plan)
+    # The ids of rolled-back rows are handed out again, so no link here may be genuine.
+    links = Links(base_url, Tokens(secrets.token_bytes(32)))
+
+    def entry(moment: Moment) -> JourneyEntry:
+        flow = moment.automation
+        return JourneyEntry(
+            at=format_time(moment.at),
+            day=round((moment.at - journey.started_at) / DAY, 3),
+            what=moment.what,
+            flow_id=db.keyring.ids.encode_optional(Kind.AUTOMATION, flow.id if flow else None),
+            flow=flow.name if flow else None,
+            step=moment.step,
+            reason=moment.reason,
+            detail=moment.detail,
+            message=_shown(moment.message, links) if moment.message else None,
+            call=ShownCall(**moment.call._asdict()) if moment.call else None,
+        )
+
+    entries = await asyncio.to_thread(list, map(entry, journey.moments))
+    return Simulation(journey=entries, complete=journey.is_complete)
+
+
+def _shown(message: Admitted, links: Links) -> ShownMessage:
+    """Untracked, so that its links can be read."""
+    content, channel = message.content, message.content.channel
+    try:
+        if channel is not Channel.EMAIL:
+            way_out = links.url(Purpose.UNSUBSCRIBE)
+            title, text, link = texts.render(content, message.variables, way_out)
+            return ShownMessage(channel=channel, subject=title, text=text, url=link or None)
+        untracked = content.model_copy(update={"tracking": Tracking(utm=content.tracking.utm)})
+        mail = CompiledContent(untracked, {}, links).render(message.variables, Addressee(0, 0, 0))
+    except TemplateError as error:
+        return ShownMessage(channel=channel, error=error.message)
+    return ShownMessage(
+        channel=channel,
+        from_email=content.sender,
+        subject=mail.subject,
+        text="".join(mail.text),
+        html=None if mail.html is None else "".join(mail.html),
+    )

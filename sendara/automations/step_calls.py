@@ -1,0 +1,41 @@
+"""The step that calls a URL. It only queues the call, whose fate does not touch the run."""
+
+from collections.abc import Sequence
+from urllib.parse import quote_plus
+
+from sendara.automations import variables
+from sendara.automations.graph import Call
+from sendara.automations.run_log import LogRow, Outcome
+from sendara.automations.runs import Run
+from sendara.automations.stage import Stage
+from sendara.content import languages
+from sendara.content.languages import Language
+from sendara.content.template import Escape, escape_html, escape_json, no_escape, render
+from sendara.db import in_time
+from sendara.webhooks import calls
+from sendara.webhooks.calls import Target
+
+_USUAL_BODY = """{"flow": {{ flow | json }}, "step": {{ step | json }}, "contact": {\
+"id": "{{ contact.id }}", "email": {{ contact.email | json }}, \
+"first_name": "{{ contact.first_name }}", "last_name": "{{ contact.last_name }}", \
+"tags": {{ contact.tags | json }}, "attributes": {{ contact.attributes | json }}}, \
+"event": {{ event | json }}}"""
+# By a word in the content type.
+_ESCAPES: dict[str, Escape] = {"json": escape_json, "urlencoded": quote_plus, "ml": escape_html}
+
+
+def call(stage: Stage, step: Call, batch: Sequence[Run]) -> None:
+    is_test_of_live = stage.test_mode and not stage.automation.test_mode
+    if step.url is None or is_test_of_live:
+        stage.skip([run.id for run in batch], "test_mode" if step.url else "not_ready")
+        return
+    target = Target(step.url, step.method, step.headers)
+    language, source = (step.language, step.body) if step.body else (Language.LIQUID, _USUAL_BODY)
+    escape = next((e for word, e in _ESCAPES.items() if word in target.content_type), no_escape)
+    template = languages.parse(language, "" if step.method == "GET" else source, escape)
+    values = variables.for_runs(stage, language, [source], batch)
+    bodies = {run.id: render(template, values[run.id]) for run in in_time(batch)}
+    ids = calls.queue(stage.tx, stage.owner, stage.step.id, target, list(bodies.values()))
+    stage.go_on(
+        [LogRow(run, Outcome.CALLED, call_id=n) for run, n in zip(bodies, ids, strict=True)]
+    )

@@ -1,0 +1,61 @@
+"""Counts how runs leave each step, and who was refused entry, so that no report has to."""
+
+from collections.abc import Collection
+from enum import StrEnum
+
+from sendara.db import Tx
+
+
+class Departure(StrEnum):
+    PASSED = "passed"  # for a branch or a split, the reason is the way that it took
+    SKIPPED = "skipped"
+    ENDED = "ended"
+
+
+class Refusal(StrEnum):
+    OTHER_ORIGIN = "other_origin"
+    FILTERED = "filtered"
+    OPTED_OUT = "opted_out"
+    INACTIVE = "inactive"
+    NOT_IN_AUDIENCE = "not_in_audience"
+    BROKEN_AUDIENCE = "broken_audience"
+    IN_PROGRESS = "in_progress"
+    ENTERED_BEFORE = "entered_before"
+    TOO_SOON = "too_soon"
+    OVERLAP = "overlap"
+    LOOP = "loop"
+
+
+def count(
+    tx: Tx, run_ids: Collection[int], departure: Departure, reason: str = "", sign: int = 1
+) -> None:
+    """Call it while the runs still stand on their steps."""
+    if run_ids:
+        tx.run(
+            """INSERT INTO step_counts (step_id, test_mode, departure, reason, runs)
+               SELECT step_id, test_mode, :departure, :reason, :sign * count(*) FROM runs
+               WHERE id IN :ids GROUP BY step_id, test_mode
+               ON CONFLICT (step_id, test_mode, departure, reason)
+               DO UPDATE SET runs = step_counts.runs + excluded.runs""",
+            departure=departure,
+            reason=reason,
+            sign=sign,
+            ids=run_ids,
+        )
+
+
+def refuse(
+    tx: Tx, automation_id: int, contact_ids: Collection[int], reason: Refusal, *, again: bool
+) -> None:
+    """Without `again`, a contact who has been refused for that reason is not counted anew."""
+    tx.run(
+        """INSERT INTO refusals (automation_id, contact_id, reason, times, last_at)
+           SELECT :automation, id, :reason, 1, :now FROM contacts WHERE id IN :ids
+           ON CONFLICT (contact_id, automation_id, reason)
+           DO UPDATE SET times = refusals.times + :again, last_at = :now""",
+        automation=automation_id,
+        reason=reason,
+        again=int(again),
+        now=tx.now,
+        ids=contact_ids,
+    )

@@ -1,0 +1,95 @@
+"""Durations and local times, right across daylight saving."""
+
+from bisect import bisect_left
+from calendar import monthrange
+from collections.abc import Collection
+from datetime import date, datetime, time, timedelta, tzinfo
+from typing import Annotated, Literal, Self, get_args
+
+from pydantic import AfterValidator, BaseModel, Field, PlainSerializer, model_validator
+
+from sendara.clock import DAY, HOUR, MINUTE, SECOND, Instant, to_datetime, to_instant
+
+Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
+
+LONGEST = 3660 * DAY
+UNITS = {"weeks": 7 * DAY, "days": DAY, "hours": HOUR, "minutes": MINUTE, "seconds": SECOND}
+
+_WEEKDAYS = get_args(Weekday)
+_ONE_DAY = timedelta(days=1)
+
+
+def check_time_of_day(text: str) -> str:
+    """Returns it with its seconds."""
+    try:
+        if len(text) in (5, 8) and text[2::3] in (":", "::"):
+            return time.fromisoformat(text).isoformat()
+    except ValueError:
+        pass
+    raise ValueError("must be a time of day such as 09:00")
+
+
+def _whole_if_possible(number: float) -> int | float:
+    return int(number) if number == int(number) else number
+
+
+TimeOfDay = Annotated[str, AfterValidator(check_time_of_day)]
+_Amount = Annotated[
+    float, Field(ge=0, le=LONGEST, strict=True), PlainSerializer(_whole_if_possible, int | float)
+]
+
+
+class Duration(BaseModel, frozen=True, extra="forbid"):
+    """The parts add up. A day is 24 hours; a month is the calendar's, cut to its last day."""
+
+    months: Annotated[int, Field(ge=0, le=120, strict=True)] = 0
+    weeks: _Amount = 0
+    days: _Amount = 0
+    hours: _Amount = 0
+    minutes: _Amount = 0
+    seconds: _Amount = 0
+
+    @property
+    def fixed(self) -> int:
+        """Without the months."""
+        return round(sum(getattr(self, name) * unit for name, unit in UNITS.items()))
+
+    @model_validator(mode="after")
+    def _check_length(self) -> Self:
+        if self.fixed > LONGEST:
+            raise ValueError("must be at most ten years")
+        return self
+
+    def after(self, start: Instant, zone: tzinfo) -> Instant:
+        if self.months:
+            local = to_datetime(start).astimezone(zone)
+            year, month = divmod(local.year * 12 + local.month - 1 + self.months, 12)
+            day = date(year, month + 1, min(local.day, monthrange(year, month + 1)[1]))
+            start = at_local_time(day, local.time(), zone)
+        return start + self.fixed
+
+
+def next_allowed(
+    start: Instant, clock_time: str | None, weekdays: Collection[Weekday], zone: tzinfo
+) -> Instant:
+    """The next such time of day after the start, or the start itself, on one of the weekdays."""
+    local = to_datetime(start).astimezone(zone)
+    day, wanted = local.date(), time.fromisoformat(clock_time) if clock_time else local.time()
+    if clock_time and at_local_time(day, wanted, zone) <= start:
+        day += _ONE_DAY
+    while weekdays and _WEEKDAYS[day.weekday()] not in weekdays:
+        day += _ONE_DAY
+    return at_local_time(day, wanted, zone) if clock_time or day != local.date() else start
+
+
+def at_local_time(day: date, clock_time: time, zone: tzinfo) -> Instant:
+    """A time that comes twice is the first; one that is skipped is the end of the gap."""
+    moment = datetime.combine(day, clock_time.replace(fold=0), zone)
+    usual, other = to_instant(moment), to_instant(moment.replace(fold=1))
+    if usual <= other:
+        return usual
+
+    def is_past_the_gap(instant: Instant) -> bool:
+        return to_datetime(instant).astimezone(zone).utcoffset() != moment.utcoffset()
+
+    return other + bisect_left(range(other, usual), True, key=is_past_the_gap)

@@ -1,0 +1,27 @@
+"""Sends an email step to an author's own addresses, with its template tags left as they are."""
+
+from collections.abc import Sequence
+
+from sendara.accounts.caller import Caller
+from sendara.automations import step_contents
+from sendara.automations.graph import Send
+from sendara.automations.records import Automation
+from sendara.content.contents import Body, Headers
+from sendara.content.languages import Language
+from sendara.db import Tx
+from sendara.sending import singles
+
+
+def send(
+    tx: Tx, caller: Caller, automation: Automation, step: Send, recipients: Sequence[str]
+) -> None:
+    """If one of them cannot be mailed, none is."""
+    sender = step_contents.sender_of(tx, automation, step, test_mode=caller.test_mode)
+    plain = step.model_copy(update={"subject_language": None})
+    content = step_contents.of_email(automation.rules, plain, sender or "")
+    body = Body(
+        language=Language.VERBATIM, **content.body.model_dump(include={"subject", "html", "text"})
+    )
+    headers = Headers(reply_to=content.headers.reply_to)
+    for recipient in {tx.keyring.hash_address(one): one for one in recipients}.values():
+        singles.send(tx, caller, singles.Send(recipient, body, sender, headers=headers))

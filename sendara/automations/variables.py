@@ -1,0 +1,135 @@
+"""The variables of an automation's templates. Only those that a template reads are worked out."""
+
+import json
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+from sendara.accounts import accounts
+from sendara.addresses import parse_mailbox
+from sendara.audience import contacts
+from sendara.audience.contacts import Contact, History
+from sendara.automations.runs import Run
+from sendara.automations.stage import Stage
+from sendara.clock import Instant, format_seconds, to_datetime
+from sendara.content import languages
+from sendara.content.languages import Language
+from sendara.ids import Kind
+
+Field = Callable[[Contact], Any]
+
+
+def _attribute(name: str) -> Field:
+    return lambda contact: contact.attributes.get(name)
+
+
+def _time(instant: Instant | None) -> str | None:
+    return None if instant is None else format_seconds(instant)
+
+
+# Templates from other services have their own names for some of these.
+_FIELDS: dict[str, Field] = {
+    "email": lambda contact: contact.email,
+    "phone": lambda contact: contact.phone_number,
+    "first_name": lambda contact: contact.first_name,
+    "last_name": lambda contact: contact.last_name,
+    "name": lambda contact: f"{contact.first_name} {contact.last_name}".strip(),
+    "tags": lambda contact: list(contact.tags),
+    "attributes": lambda contact: contact.attributes,
+    "custom_data": lambda contact: contact.attributes,
+    "custom_properties": lambda contact: contact.attributes,
+    "city": _attribute("city"),
+    "state": _attribute("state"),
+    "country": _attribute("country"),
+    "postal_code": _attribute("postalCode"),
+    "birthdate": _attribute("birthdate"),
+    "is_active": lambda contact: contact.is_active,
+    "source": lambda contact: contact.source or None,
+    "ip_address": lambda contact: contact.ip_address or None,
+    "subscribed_at": lambda contact: _time(contact.subscribed_at),
+    "created_at": lambda contact: _time(contact.created_at),
+}
+_ALSO_BY_THEMSELVES = ("id", "name", "tags", "custom_data")
+
+
+def for_runs(
+    stage: Stage,
+    language: Language,
+    sources: Sequence[str],
+    batch: Sequence[Run],
+    people: Mapping[int, Contact] | None = None,
+) -> dict[int, dict[str, Any]]:
+    """By run. `people` has the runs' contacts, if they have been read already."""
+    people = people or people_of(stage, batch)
+    if not language.is_liquid:
+        return {run.id: people[run.contact_id].variables for run in batch}
+    scope = _Scope(stage, language, sources, people)
+    return {run.id: scope.values(run) for run in batch}
+
+
+def people_of(stage: Stage, batch: Sequence[Run]) -> dict[int, Contact]:
+    ids = [run.contact_id for run in batch]
+    return {one.id: one for one in contacts.by_ids(stage.tx, stage.automation.account_id, ids)}
+
+
+class _Scope:
+    def __init__(
+        self,
+        stage: Stage,
+        language: Language,
+        sources: Sequence[str],
+        people: Mapping[int, Contact],
+    ) -> None:
+        self._stage = stage
+        self._people = people
+        self._wanted = languages.fields_in(language, sources)
+        self._shared = {name: make() for name, make in self._constants() if name in self._wanted}
+        ids = stage.tx.keyring.ids
+        encode = ids.hex if language is Language.LIQUID_BRACKETS else ids.encode
+        fields = _FIELDS | {
+            "id": lambda contact: str(contact.id),
+            "unsubscribed_at": lambda contact: _time(self._histories[contact.id].unsubscribed_at),
+            "last_email_sent_at": lambda contact: _time(self._histories[contact.id].last_sent_at),
+        }
+        own_id: dict[str, Field] = {"id": lambda contact: encode(Kind.CONTACT, contact.id)}
+        self._flat = {name: fields[name] for name in _ALSO_BY_THEMSELVES if name in self._wanted}
+        self._objects = {
+            name: self._picked(name, its_fields)
+            for name, its_fields in (("contact", fields | own_id), ("subscriber", fields))
+            if name in self._wanted
+        }
+
+    def values(self, run: Run) -> dict[str, Any]:
+        contact = self._people[run.contact_id]
+        values = {name: read(contact) for name, read in self._flat.items()}
+        values |= contact.variables | self._shared
+        for name, fields in self._objects.items():
+            values[name] = {field: read(contact) for field, read in fields.items()}
+        if "event" in self._wanted:
+            values["event"] = self._picked("event", json.loads(run.data or "{}"))
+        return values
+
+    @cached_property
+    def _histories(self) -> dict[int, History]:
+        return contacts.histories(self._stage.tx, self._people)
+
+    def _picked(self, name: str, fields: Mapping[str, Any]) -> dict[str, Any]:
+        wanted = self._wanted[name]
+        return {key: one for key, one in fields.items() if wanted is None or key in wanted}
+
+    def _constants(self) -> list[tuple[str, Callable[[], Any]]]:
+        tx, automation, step = self._stage.tx, self._stage.automation, self._stage.step
+        now = to_datetime(tx.now).astimezone(automation.zone).replace(microsecond=0)
+        public_id = tx.keyring.ids.encode(Kind.AUTOMATION, automation.id)
+        return [
+            ("now", now.isoformat),
+            ("today", now.date().isoformat),
+            ("account", self._account),
+            ("flow", lambda: {"id": public_id, "number": automation.id, "name": automation.name}),
+            ("step", lambda: {"key": step.step.key, "number": step.id, "label": step.step.label}),
+        ]
+
+    def _account(self) -> dict[str, str]:
+        account = accounts.get(self._stage.tx, self._stage.automation.account_id)
+        brand = account.default_from and parse_mailbox(account.default_from).name
+        return {"name": brand or account.name, "address": account.postal_address}

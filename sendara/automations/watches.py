@@ -1,0 +1,194 @@
+"""Notices contacts who enter a segment or have a birthday, which no single change announces.
+
+A watch looks at a contact when they change, and at everyone, in chunks, when its query does: after
+an edit of the rules, or at midnight for rules that speak of days.
+"""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+from hashlib import blake2b
+from typing import NamedTuple
+
+from sendara.audience import contacts, lists
+from sendara.audience.segments import Query
+from sendara.audience.signals import Aspect, Signal, SignalKind
+from sendara.automations.graph import Cue
+from sendara.automations.records import Automation
+from sendara.clock import HOUR, Instant, local_date, start_of
+from sendara.db import Tx, to_json
+from sendara.ids import Kind
+
+KINDS = (SignalKind.SEGMENT_ENTERED, SignalKind.IN_SEGMENT, SignalKind.BIRTHDAY)
+
+_CHUNK = 500
+
+
+@dataclass(frozen=True, slots=True)
+class Watch:
+    id: int
+    automation_id: int
+    kind: str
+    subject: str
+    digest: bytes | None  # of the query that it last swept with
+    swept_to: int | None  # a contact's id, while a sweep is under way
+    # Contacts up to this id were there first, and the first sweep only notes who is a member.
+    baseline: int
+
+
+class _Lens(NamedTuple):
+    query: Query
+    condition: str
+    year: int = 0  # a birthday's
+
+    @property
+    def digest(self) -> bytes:
+        return blake2b(repr((self.condition, self.query.parameters)).encode()).digest()
+
+
+def sync(tx: Tx, automation: Automation, cues: Sequence[Cue]) -> set[Aspect]:
+    """Starts and stops its watches. Returns the changes that they need to hear of."""
+    wanted = {(cue.kind.value, cue.subject) for cue in cues if cue.kind in KINDS}
+    running = {(one.kind, one.subject): one.id for one in of(tx, automation.id)}
+    for name in running.keys() - wanted:
+        tx.update("watches", running[name], is_on=False)
+    for kind, subject in wanted - running.keys():
+        _start(tx, automation, kind, subject)
+    if not wanted:
+        return set()
+    by_mail = any(_lens(tx, automation, one).query.uses_activity for one in of(tx, automation.id))
+    return set(Aspect) if by_mail else {Aspect.PROFILE}
+
+
+def of(tx: Tx, automation_id: int) -> list[Watch]:
+    sql = f"SELECT {', '.join(Watch.__slots__)} FROM watches"
+    rows = tx.all(f"{sql} WHERE automation_id = :id AND is_on = 1 ORDER BY id", id=automation_id)
+    return [Watch(*row) for row in rows]
+
+
+def watching(tx: Tx) -> list[int]:
+    """The automations that have a watch."""
+    return tx.column("SELECT DISTINCT automation_id FROM watches WHERE is_on = 1")
+
+
+def include_members(tx: Tx, automation_id: int) -> None:
+    """For a watch that has just started: those who are members already count as entering."""
+    tx.run("DELETE FROM watched_contacts WHERE automation_id = :id AND year = 0", id=automation_id)
+    sql = "UPDATE watches SET baseline = 0, digest = NULL WHERE automation_id = :id"
+    tx.run(sql, id=automation_id)
+
+
+def end_baseline(tx: Tx, automation: Automation, contact_id: int) -> None:
+    """For a rehearsal, in which only this contact matters."""
+    for watch in of(tx, automation.id):
+        if watch.baseline:
+            _arrivals(tx, automation, watch, [contact_id])
+            tx.update("watches", watch.id, baseline=0)
+
+
+def on_change(tx: Tx, automation: Automation, changes: Sequence[Signal]) -> list[Signal]:
+    """The signals that follow from these, which are of different contacts."""
+    causes = {signal.contact_id: signal for signal in changes}
+    return [
+        signal
+        for watch in of(tx, automation.id)
+        for signal in _signals(tx, automation, watch, causes)
+    ]
+
+
+def sweep(tx: Tx, automation: Automation, watch: Watch) -> list[Signal] | None:
+    """Looks at the next chunk of contacts. Returns None if there was nothing to do."""
+    digest = _lens(tx, automation, watch).digest
+    after = watch.swept_to if digest == watch.digest else 0
+    if after is None:
+        return None
+    ids = contacts.ids_after(tx, automation.account_id, after, _CHUNK)
+    found = _signals(tx, automation, watch, {n: change_of(tx, automation, n) for n in ids})
+    if len(ids) < _CHUNK:
+        tx.update("watches", watch.id, digest=digest, swept_to=None, baseline=0)
+    else:
+        tx.update("watches", watch.id, digest=digest, swept_to=ids[-1])
+    return found
+
+
+def change_of(tx: Tx, automation: Automation, contact_id: int) -> Signal:
+    """Stands for a change that time has brought."""
+    return Signal(automation.id, False, "", contact_id, SignalKind.CHANGED, False, tx.now)
+
+
+def next_midnight(automation: Automation, watch: Watch, now: Instant) -> Instant:
+    offset = _offset(automation) if watch.kind == SignalKind.BIRTHDAY else 0
+    day = local_date(now - offset, automation.zone) + timedelta(days=1)
+    return start_of(day, automation.zone) + offset
+
+
+def _start(tx: Tx, automation: Automation, kind: str, subject: str) -> None:
+    baseline = contacts.newest_id(tx) if kind == SignalKind.SEGMENT_ENTERED else 0
+    watch_id = tx.value(
+        """INSERT INTO watches (automation_id, kind, subject, is_on, baseline)
+           VALUES (:automation, :kind, :subject, 1, :baseline)
+           ON CONFLICT (automation_id, kind, subject)
+           DO UPDATE SET is_on = 1, digest = NULL, swept_to = NULL, baseline = :baseline
+           RETURNING id""",
+        automation=automation.id,
+        kind=kind,
+        subject=subject,
+        baseline=baseline,
+    )
+    if baseline:  # for a small audience this is all of it, and the next change already counts
+        sweep(tx, automation, Watch(watch_id, automation.id, kind, subject, None, None, baseline))
+
+
+def _signals(
+    tx: Tx, automation: Automation, watch: Watch, causes: dict[int, Signal]
+) -> list[Signal]:
+    kind, data = SignalKind(watch.kind), None
+    if kind is not SignalKind.BIRTHDAY:
+        ids, list_id = tx.keyring.ids, int(watch.subject)
+        names = {
+            "list_id": ids.encode(Kind.LIST, list_id),
+            "segment_id": ids.hex(Kind.LIST, list_id),
+        }
+        data = to_json(names)
+    roles = ((True, automation.rules.exits), (False, automation.rules.triggers))
+    return [
+        causes[n]._replace(is_exit=is_exit, kind=kind, subject=watch.subject, data=data)
+        for n in sorted(_arrivals(tx, automation, watch, causes))
+        for is_exit, cues in roles
+        if is_exit or automation.is_active
+        if any((cue.kind, cue.subject) == (kind, watch.subject) for cue in cues)
+    ]
+
+
+def _arrivals(tx: Tx, automation: Automation, watch: Watch, ids: Collection[int]) -> set[int]:
+    lens = _lens(tx, automation, watch)
+    members = lens.query.among(lens.condition, ids)
+    if watch.kind == SignalKind.IN_SEGMENT:
+        return members
+    these = "contact_id IN :ids AND watch_id = :watch AND year = :year"
+    named = {"watch": watch.id, "year": lens.year}
+    known = set(
+        tx.column(f"SELECT contact_id FROM watched_contacts WHERE {these}", ids=ids, **named)
+    )
+    if watch.kind == SignalKind.SEGMENT_ENTERED and (gone := known - members):
+        tx.run(f"DELETE FROM watched_contacts WHERE {these}", ids=gone, **named)
+    rows = [(n, watch.id, lens.year, automation.id) for n in members - known]
+    tx.insert_many("watched_contacts", ("contact_id", "watch_id", "year", "automation_id"), rows)
+    return {n for n in members - known if not (watch.swept_to or 0) < n <= watch.baseline}
+
+
+def _lens(tx: Tx, automation: Automation, watch: Watch) -> _Lens:
+    query = Query(tx, automation.account_id)
+    if watch.kind == SignalKind.BIRTHDAY:
+        day = local_date(tx.now - _offset(automation), automation.zone)
+        days = [f"{day:%m-%d}"]
+        if days == ["02-28"] and (day + timedelta(days=1)).month == 3:
+            days.append("02-29")
+        return _Lens(query, query.was_born_on(days), day.year)
+    source = lists.find(tx, automation.account_id, int(watch.subject))
+    return _Lens(query, query.is_member(source.id, source.rules) if source else "FALSE")
+
+
+def _offset(automation: Automation) -> int:
+    cues = (cue for cue in automation.rules.triggers if cue.kind is SignalKind.BIRTHDAY)
+    return next((cue.offset_hours * HOUR for cue in cues), 0)

@@ -1,0 +1,57 @@
+"""Derives a template for the text part from the HTML one, where that means the same.
+
+Otherwise each mail's text has to be derived from its own HTML, which takes far longer.
+"""
+
+import re
+from copy import copy
+
+from sendara.content.hrefs import MarkedSource
+from sendara.content.languages import Language
+from sendara.content.shield import Shield
+
+_BLOCK_TAG = re.compile(r"\{\{\s*[#^/]")
+_LINE_OF_BLOCK_TAGS = re.compile(r"^(?:\{\{[#^/][^{}\n]*+\}\} *+){2,}+$", re.MULTILINE)
+_RAW_TAG = re.compile(r"\{\{\s*[{&]")
+_ESCAPED_BRACE = re.compile(r"&(?:#0*(?:123|91)|#x0*[57]b|lbrace|lcub|lbrack|lsqb)\b", re.I)
+# Liquid that puts out markup or entities, or that treats the text around it in its own way.
+_KNOWS_OF_HTML = re.compile(
+    r"""\b(?:safe|escape\w*|newline_to_br|tablerow|capture|raw)\b | ["'][^"']*[<&] | ^..- | -..$""",
+    re.VERBOSE,
+)
+
+
+def of(html: MarkedSource) -> MarkedSource | None:
+    if html.language is Language.VERBATIM:
+        return html.as_text()
+    if _ESCAPED_BRACE.search(html.source):
+        return None
+    if html.language.is_liquid:
+        return _of_liquid(html)
+    text = html.as_text()
+    if html.language is Language.MUSTACHE:
+        if _RAW_TAG.search(html.source):
+            return None
+        if len(_BLOCK_TAG.findall(html.source)) != len(_BLOCK_TAG.findall(text.source)):
+            return None
+        text.source = _one_block_tag_a_line(text.source)
+    return text
+
+
+def _one_block_tag_a_line(text: str) -> str:
+    """Alone on its line, a tag leaves no empty line behind."""
+    return _LINE_OF_BLOCK_TAGS.sub(lambda line: re.sub(r"\}\} *\{\{", "}}\n{{", line[0]), text)
+
+
+def _of_liquid(html: MarkedSource) -> MarkedSource | None:
+    """Only for templates with values alone: around a block, line breaks depend on the branch."""
+    pattern, shield = html.language.tag, Shield()
+    if any(tag[1] == "%" or _KNOWS_OF_HTML.search(tag) for tag in re.findall(pattern, html.source)):
+        return None
+    shielded = copy(html)
+    shielded.source = re.sub(pattern, lambda tag: shield.word(tag[0]), html.source)
+    if html.language.may_have_tags(shielded.source):  # one that the pattern does not know
+        return None
+    text = shielded.as_text()
+    text.source = shield.restore(text.source)
+    return text

@@ -1,0 +1,53 @@
+"""Makes a whole HTML mail of what an author wrote: a frame for a fragment, and the preheader."""
+
+import html
+import re
+
+from sendara.content.languages import Language
+
+_HTML_TAG = re.compile(r"</?[a-z][a-z0-9]*+(?:\s[^<>]*+)?/?>", re.IGNORECASE)
+_DOCUMENT = re.compile(r"<(?:html|body)\b", re.IGNORECASE)
+_BODY = re.compile(r"<body\b[^<>]*+>", re.IGNORECASE)
+_FRAME = (
+    '<!doctype html>\n<html>\n<head>\n<meta charset="utf-8">\n'
+    '<meta name="viewport" content="width=device-width, initial-scale=1">\n</head>\n'
+    '<body style="margin:0">\n'
+    '<div style="max-width:600px;margin:0 auto;padding:24px;color:#1b1f27;'
+    'font:16px/1.55 -apple-system,Roboto,Helvetica,Arial,sans-serif">\n',
+    "\n</div>\n</body>\n</html>\n",
+)
+# `plain_text` leaves an element with this attribute out.
+_PREHEADER = (
+    '<div data-preheader style="display:none;max-height:0;overflow:hidden;mso-hide:all">',
+    "</div>",
+)
+
+
+def framed(language: Language, fragment: str) -> str:
+    """A fragment without any HTML tag is plain text, whose lines are kept."""
+    if _DOCUMENT.search(fragment):
+        return fragment
+    if not _HTML_TAG.search(re.sub(language.tag, "", fragment)):
+        fragment = _as_html(language, fragment.strip(), line_break="<br>\n")
+    return fragment.join(_FRAME)
+
+
+def with_preheader(language: Language, document: str, preheader: str) -> str:
+    """The preheader is the line that mail programs show beside the subject."""
+    if not preheader.strip():
+        return document
+    start = found.end() if (found := _BODY.search(document)) else 0
+    hidden = _as_html(language, preheader, line_break=" ").join(_PREHEADER)
+    return document[:start] + hidden + document[start:]
+
+
+def _as_html(language: Language, text: str, line_break: str) -> str:
+    parts = re.split(f"({language.tag})", text.replace("\r\n", "\n"))
+    starts_a_line = True
+    for position in range(0, len(parts), 2):
+        words = parts[position]
+        if position and starts_a_line and parts[position - 1][1] == "%":
+            words = words.removeprefix("\n")  # a line that holds only logic leaves no gap
+        starts_a_line = parts[position].endswith("\n") or not (position or words)
+        parts[position] = html.escape(words, quote=False).replace("\n", line_break)
+    return "".join(parts)

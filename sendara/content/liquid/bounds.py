@@ -1,0 +1,114 @@
+"""Bounds a rendering where python-liquid's own limits do not.
+
+Those cover nested loops, assignments and output. They leave out loops in a row, ranges outside a
+loop, filters that multiply their input, and a lexer that is quadratic on tags that never end.
+"""
+
+import re
+from collections.abc import Callable, Sized
+from typing import Any
+
+from liquid import BoundTemplate, Environment, RenderContext, Token
+from liquid.builtin.expressions.primitive import RangeLiteral
+
+from sendara.content.template import Bounds, TemplateError, Values
+
+_MOST_TAGS = 5000
+_LONGEST_TAG = 5000
+_LONGEST_ARRAY = 2000
+_LARGEST_NUMBER = 10**100
+_CHARACTERS_IN_A_STEP = 1000
+_TAGS_IN_A_STEP = 20
+
+
+def count_tags(env: Environment, source: str) -> int:
+    """Raises TemplateError unless every tag ends, and soon."""
+    ends = {
+        env.tag_start_string: env.tag_end_string,
+        env.statement_start_string: env.statement_end_string,
+    }
+    opener, start = re.compile("|".join(map(re.escape, ends))), re.escape(env.tag_start_string)
+    verbatim = re.compile(rf"{start}-?\s*(raw|doc)\b")
+    count = position = 0
+    while found := opener.search(source, position):
+        count, end = count + 1, ends[found[0]]
+        if count > _MOST_TAGS:
+            raise TemplateError(f"has over {_MOST_TAGS:,} tags")
+        if block := verbatim.match(source, found.start()):
+            found = re.compile(rf"{start}-?\s*+end{block[1]}\b").search(source, block.end())
+            if found is None:
+                raise TemplateError(f"expected end{block[1]}{line_of(source, block.start())}")
+        position = source.find(end, found.end(), found.end() + _LONGEST_TAG)
+        if position < 0:
+            raise TemplateError(f"expected {end} to end a tag{line_of(source, found.start())}")
+    return count
+
+
+def line_of(source: str, position: int) -> str:
+    number = source.count("\n", 0, position) + 1
+    return f" (line {number})"
+
+
+class BoundedContext(RenderContext):
+    def __init__(self, template: BoundTemplate, values: Values, bounds: Bounds, tags: int) -> None:
+        super().__init__(template, globals=values)
+        self._bounds = bounds
+        self._steps = 0
+        self._steps_in_a_turn = 1 + tags // _TAGS_IN_A_STEP
+
+    def raise_for_loop_limit(self, length: int = 1) -> None:
+        super().raise_for_loop_limit(length)
+        self._spend(length * self._steps_in_a_turn)
+
+    def filter(self, name: str, token: Token | None) -> Callable[..., object]:
+        function = super().filter(name, token)
+
+        def bounded(value: Any, *arguments: Any, **options: Any) -> object:
+            self._bounds.check_size(_growth(name, value, arguments))
+            result = function(value, *arguments, **options)
+            size = _size(result)
+            self._bounds.check_size(size)
+            items = len(value) if isinstance(value, list | range) else 0
+            self._spend(1 + items + (_size(value) + size) // _CHARACTERS_IN_A_STEP)
+            return result
+
+        return bounded
+
+    def _spend(self, steps: int) -> None:
+        self._steps += steps
+        if self._steps > self._bounds.steps:
+            raise TemplateError(f"takes more than {self._bounds.steps:,} steps to render")
+
+
+def _growth(name: str, value: Any, arguments: tuple[Any, ...]) -> int:
+    """The characters that these filters would add, known before the memory is spent."""
+    if name == "replace" and len(arguments) == 2:
+        return str(value).count(str(arguments[0])) * len(str(arguments[1]))
+    if name == "join" and arguments and isinstance(value, Sized):
+        return len(value) * len(str(arguments[0]))
+    return 0
+
+
+def _size(value: Any) -> int:
+    if isinstance(value, list):
+        _check_length(len(value))
+        return sum(len(item) for item in value if isinstance(item, str))
+    if isinstance(value, int) and abs(value) > _LARGEST_NUMBER:
+        raise TemplateError("computes too large a number")
+    return len(value) if isinstance(value, str) else 0
+
+
+def _check_length(items: int) -> None:
+    if items > _LONGEST_ARRAY:
+        raise TemplateError(f"uses an array or a range of over {_LONGEST_ARRAY:,} items")
+
+
+def _evaluate_range(literal: RangeLiteral, context: RenderContext) -> range:
+    numbers = _unbounded_range(literal, context)
+    _check_length(numbers.stop - numbers.start)
+    return numbers
+
+
+# The library has no hook for this, and makes ranges in several places.
+_unbounded_range = RangeLiteral.evaluate
+RangeLiteral.evaluate = _evaluate_range  # type: ignore[method-assign,assignment]

@@ -1,0 +1,96 @@
+"""Turns a claimed SMS or push message into what its transport sends."""
+
+import json
+from typing import Any
+
+from sendara.addresses import Channel, Mailbox
+from sendara.audience import browsers
+from sendara.content import contents, short_links, texts, uploads
+from sendara.content.contents import Content
+from sendara.content.hrefs import replace_urls
+from sendara.content.links import Links, Unsubscribe
+from sendara.content.template import TemplateError
+from sendara.db import Database, Tx, to_json
+from sendara.delivery.transports import Mail
+from sendara.errors import Code, SendaraError
+from sendara.ids import Kind
+from sendara.sending.outbox import Claim
+from sendara.tokens import Purpose
+
+STATUS_PATH = "/v1/public/sms/status/"
+
+_LONGEST_SMS = 1600
+
+
+class TextComposer:
+    def __init__(self, db: Database, links: Links) -> None:
+        self._db = db
+        self._links = links
+
+    async def compose(self, claim: Claim) -> Mail:
+        """The mail's data is JSON."""
+        content, link_id = await self._db.read_promptly(_load, claim.content_id)
+        public_id = self._db.keyring.ids.encode(Kind.MESSAGE, claim.message_id)
+        if claim.channel is Channel.SMS:
+            document = await self._sms(claim, content, link_id)
+            document["StatusCallback"] = self._links.base_url + STATUS_PATH + public_id
+        else:
+            document = await self._push(claim, content)
+        data = to_json({name: value for name, value in document.items() if value}).encode()
+        return Mail(claim.message_id, public_id, Mailbox("", ""), "", claim.recipient, data)
+
+    async def _sms(self, claim: Claim, content: Content, link_id: int) -> dict[str, Any]:
+        who = Unsubscribe(claim.account_id, claim.address_hash, claim.message_id, list_id=0)
+        way_out = self._links.url(Purpose.UNSUBSCRIBE, *who, text=Channel.SMS)
+        text = texts.render(content, json.loads(claim.variables or "{}"), way_out).text
+        ours: dict[str, str] = {}
+
+        def note(url: str) -> str:
+            if url == way_out:
+                ours[url] = url
+            elif content.tracking.clicks:
+                ours[url] = self._links.url(Purpose.CLICK, claim.message_id, link_id, text=url)
+            return url
+
+        replace_urls(text, note)
+        if ours:
+            base = self._links.base_url
+            paths = await self._db.write(
+                short_links.shorten, [u[len(base) :] for u in ours.values()]
+            )
+            short = {url: base + path for url, path in zip(ours, paths, strict=True)}
+            text = replace_urls(text, lambda url: short.get(url, url))
+        if not 0 < len(text) <= _LONGEST_SMS:
+            raise TemplateError(f"has {len(text)} characters; an SMS can have 1 to {_LONGEST_SMS}")
+        return {"To": claim.recipient, "Body": text, "MediaUrl": self._asset(content.image_id)}
+
+    async def _push(self, claim: Claim, content: Content) -> dict[str, Any]:
+        browser = await self._db.read_promptly(browsers.for_message, claim.message_id)
+        if browser is None:
+            raise SendaraError(Code.RECIPIENT_SUPPRESSED, "The browser is no longer subscribed.")
+        title, text, link = texts.render(content, json.loads(claim.variables or "{}"))
+        if not link.lower().startswith(("https://", "http://")):
+            raise TemplateError("its link does not start with https:// or http://")
+        payload = {
+            "title": title,
+            "body": text,
+            "url": link,
+            "icon": self._asset(content.icon_id),
+            "image": self._asset(content.image_id),
+            "report": self._links.url(Purpose.PUSH_REPORT, claim.message_id),
+        }
+        return {
+            "endpoint": browser.endpoint,
+            "public_key": browser.public_key.hex(),
+            "secret": browser.secret.hex(),
+            "payload": {name: value for name, value in payload.items() if value},
+        }
+
+    def _asset(self, upload_id: int | None) -> str | None:
+        public_id = self._db.keyring.ids.encode_optional(Kind.ASSET, upload_id)
+        return public_id and self._links.base_url + uploads.PATH + public_id
+
+
+def _load(tx: Tx, content_id: int) -> tuple[Content, int]:
+    link_id = contents.link_ids(tx, content_id).get(contents.ANY_LINK, 0)
+    return contents.load(tx, content_id), link_id

@@ -1,0 +1,78 @@
+"""Twilio's callbacks: what became of a text, and people's STOP and START."""
+
+import hmac
+from base64 import b64encode
+from collections.abc import Iterator, Sequence
+from urllib.parse import parse_qsl, urlsplit
+
+from sendara.addresses import check_phone
+from sendara.audience import phones
+from sendara.config.channels import SmsSettings
+from sendara.db import Tx
+from sendara.delivery.transports.twilio import OPTED_OUT
+from sendara.errors import Code, SendaraError, invalid
+from sendara.feedback import news
+from sendara.feedback.news import News
+from sendara.feedback.providers import documents
+from sendara.sending.status import EventType, Reason
+
+Form = dict[str, str]
+
+_STOP = {"STOP", "STOPALL", "UNSUBSCRIBE", "CANCEL", "END", "QUIT", "REVOKE", "OPTOUT"}
+_START = {"START", "UNSTOP", "YES"}
+_REASONS = {str(OPTED_OUT): Reason.STOPPED, "30006": Reason.HARD_BOUNCE}  # that is a landline
+
+
+def verified(settings: SmsSettings, url: str, signature: str, raw: bytes) -> Form:
+    """`url` is the public one that Twilio called, with its query."""
+    key = settings.auth_token.get_secret_value().encode()
+    if not key:
+        raise SendaraError(Code.FORBIDDEN, "SMS is not set up: see the setting sms.account_sid.")
+    fields = parse_qsl(raw.decode(errors="replace"), keep_blank_values=True)
+    expected = (_signature(key, one, fields) for one in _spellings(url))
+    refusal = "The signature does not match sms.auth_token and server.public_url."
+    documents.check_one_of(signature.encode(errors="replace"), expected, refusal)
+    return dict(fields)
+
+
+def book_status(tx: Tx, message_id: int, form: Form) -> None:
+    """They come in any order."""
+    status, code = form.get("MessageStatus", ""), form.get("ErrorCode", "")
+    if status == "sent":
+        news.book(tx, message_id, News(EventType.SENT))
+    elif status in ("delivered", "read"):
+        news.book(tx, message_id, News(EventType.DELIVERED))
+    elif status in ("undelivered", "failed"):
+        detail = f"Twilio {code}: {status}" if code else f"Twilio: {status}"
+        news.book(
+            tx, message_id, News(EventType.BOUNCED, _REASONS.get(code, Reason.REFUSED), detail)
+        )
+
+
+def book_reply(tx: Tx, form: Form) -> None:
+    """No time is signed, so only its id keeps an old START from undoing a newer STOP."""
+    word = (form.get("OptOutType") or form.get("Body", "")).strip(" \r\n\t.!").upper()
+    if word not in _STOP | _START:
+        return
+    try:
+        number = check_phone(form.get("From", ""))
+    except ValueError as error:
+        raise invalid("From", str(error)) from None
+    sql = "INSERT INTO sms_replies (sid) VALUES (:sid) ON CONFLICT DO NOTHING"
+    is_new = tx.run(sql, sid=form.get("MessageSid", "")[:64]) or not form.get("MessageSid")
+    if is_new:
+        (phones.stop if word in _STOP else phones.start)(tx, number)
+
+
+def _signature(key: bytes, url: str, fields: Sequence[tuple[str, str]]) -> bytes:
+    signed = url + "".join(name + value for name, value in sorted(set(fields)))
+    return b64encode(hmac.digest(key, signed.encode(), "sha1"))
+
+
+def _spellings(url: str) -> Iterator[str]:
+    """Twilio signs it sometimes with its port and sometimes without."""
+    parts = urlsplit(url)
+    host = parts.netloc.removesuffix(f":{parts.port}")
+    yield parts._replace(netloc=host).geturl()
+    port = parts.port or (443 if parts.scheme == "https" else 80)
+    yield parts._replace(netloc=f"{host}:{port}").geturl()

@@ -1,0 +1,69 @@
+"""A browser's part in web push: subscribing, and saying that a message was shown or clicked."""
+
+from enum import StrEnum
+
+from sendara.accounts.caller import Caller
+from sendara.addresses import Channel
+from sendara.audience import browsers, contacts, editing
+from sendara.audience.browsers import Browser
+from sendara.audience.consent import Consent
+from sendara.audience.editing import Changes
+from sendara.clock import DAY, Instant
+from sendara.content import contents, links
+from sendara.db import Tx
+from sendara.errors import Code, SendaraError
+from sendara.feedback import news, tracking
+from sendara.feedback.news import News
+from sendara.sending import channels
+from sendara.sending.status import EventType
+from sendara.sending.timeline import Event
+from sendara.tokens import Purpose
+
+_TICKET_LASTS = DAY
+
+
+class Report(StrEnum):
+    SHOWN = "shown"
+    CLICKED = "clicked"
+
+
+def ticket(tx: Tx, caller: Caller, contact_id: int) -> tuple[str, Instant]:
+    """Only the shop's server, which knows who is signed in, can say whose a browser is."""
+    caller.guard_live("subscribe a browser", test_mode=False)
+    contact, expires_at = contacts.get(tx, caller.account_id, contact_id), tx.now + _TICKET_LASTS
+    if setting := channels.missing_setting(tx, Channel.PUSH):
+        raise SendaraError(Code.INVALID_STATE, f"Push is not set up: see the setting {setting}.")
+    return tx.keyring.tokens.sign(Purpose.PUSH_SIGNUP, contact.id, expires_at), expires_at
+
+
+def subscribe(tx: Tx, token: str, browser: Browser) -> None:
+    caller, contact_id = _holder(tx, token)
+    editing.update(tx, caller, contact_id, Changes(push_consent=Consent.SUBSCRIBED))
+    browsers.add(tx, caller.account_id, contact_id, browser)
+
+
+def unsubscribe(tx: Tx, endpoint: str) -> None:
+    """Knowing the endpoint is proof enough: only its browser and we do."""
+    browsers.drop_everywhere(tx, tx.keyring.hash_address(endpoint, Channel.PUSH))
+
+
+def report(tx: Tx, token: str, what: Report, url: str | None) -> None:
+    """No scanner runs a service worker, so these are taken for a person's."""
+    [message_id] = tx.keyring.tokens.verify(Purpose.PUSH_REPORT, token).numbers
+    content_id = tx.value("SELECT content_id FROM messages WHERE id = :id", id=message_id)
+    if content_id is None:
+        return
+    news.book(tx, message_id, News(EventType.DELIVERED))
+    wanted = contents.load(tx, content_id).tracking
+    if what is Report.SHOWN and wanted.opens:
+        tracking.note_sure(tx, Event(message_id, EventType.OPENED))
+    elif what is Report.CLICKED and wanted.clicks:
+        tracking.note_sure(tx, Event(message_id, EventType.CLICKED, None, url))
+
+
+def _holder(tx: Tx, token: str) -> tuple[Caller, int]:
+    contact_id = links.read_proof(tx.keyring.tokens, Purpose.PUSH_SIGNUP, token, tx.now)
+    account_id = tx.value("SELECT account_id FROM contacts WHERE id = :id", id=contact_id)
+    if account_id is None:
+        raise links.lapsed()
+    return Caller(account_id), contact_id

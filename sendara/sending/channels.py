@@ -1,0 +1,19 @@
+"""Which channels are set up. Email always is, since without a relay it has the built-in inbox."""
+
+from sendara.addresses import Channel
+from sendara.config import Settings
+from sendara.db import Tx
+
+_SETTINGS = {Channel.SMS: "sms.account_sid", Channel.PUSH: "push.contact"}
+
+
+def note(tx: Tx, settings: Settings) -> None:
+    given = {Channel.SMS: settings.sms.account_sid, Channel.PUSH: settings.push.contact}
+    tx.run("DELETE FROM channels")
+    tx.insert_many("channels", ("channel",), [(one,) for one, value in given.items() if value])
+
+
+def missing_setting(tx: Tx, channel: Channel) -> str | None:
+    if tx.one("SELECT 1 FROM channels WHERE channel = :channel", channel=channel):
+        return None
+    return _SETTINGS.get(channel)
