@@ -1,0 +1,15 @@
+"""Broadcast's Sequences API, under /api/v1. Its sequences are automations."""
+
+from sendara.api.sequences import enrolments, errors, segments, sequences, steps, subscribers
+from sendara.errors import Code
+from sendara.web.routes import Surface, routes_of
+
+SURFACE = Surface(
+    routes_of(sequences, steps, enrolments, subscribers, segments),
+    errors.render,
+    errors.SequencesError,
+    name="Sequences",
+    prefix="/api/v1/",
+    optional_suffix=".json",
+    out_of_scope=Code.UNAUTHORIZED,
+)

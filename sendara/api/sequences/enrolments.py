@@ -1,0 +1,145 @@
+"""Who is in a sequence."""
+
+from collections.abc import Mapping
+
+from sendara.accounts.keys import Permission
+from sendara.api.sequences import errors, fields
+from sendara.api.sequences.errors import RefusedError
+from sendara.api.sequences.fields import Done, PageNumber, Text, Time
+from sendara.api.sequences.lookup import PATH, sequence_in_path
+from sendara.api.sequences.subscribers import ByEmail, EmailQuery, with_email
+from sendara.api.v1.fields import Model
+from sendara.audience import contacts, editing
+from sendara.audience.editing import Changes
+from sendara.automations import by_hand, history, steps
+from sendara.automations.history import RunRecord
+from sendara.automations.records import Automation
+from sendara.automations.runs import RunStatus
+from sendara.automations.steps import StoredStep
+from sendara.automations.tallies import Refusal
+from sendara.db import Tx
+from sendara.db.paging import Window
+from sendara.web.bodies import Unchecked
+from sendara.web.call import Call
+from sendara.web.routes import Routes
+
+routes = Routes()
+
+_PAGE = 10
+_REMOVED = (RunStatus.EXITED, RunStatus.CANCELLED)
+
+
+class Enrollee(ByEmail):
+    first_name: Text | None = None
+    last_name: Text | None = None
+
+
+class EnrolledSubscriber(Model):
+    id: str
+    email: str | None
+
+
+class Enrolment(Model):
+    id: str
+    status: str
+    started_at: Time
+    completed_at: Time | None
+    next_trigger_at: Time | None
+    subscriber: EnrolledSubscriber
+
+
+class EnrolmentPages(Model):
+    prev: int | None
+    next: int | None
+    count: int
+    pages: int
+    page: int
+
+
+class Enrolments(Model):
+    subscriber_sequences: list[Enrolment]
+    pagination: EnrolmentPages
+
+
+@routes.get(PATH + "/list_subscribers", Permission.SUBSCRIBERS_READ)
+async def list_enrolments(call: Call, query: PageNumber) -> Enrolments:
+    page = query.number
+
+    def read(tx: Tx) -> tuple[list[Enrolment], int]:
+        sequence = sequence_in_path(tx, call)
+        found = history.page(tx, sequence, Window(_PAGE, offset=(page - 1) * _PAGE))
+        its_steps = _steps(tx, sequence)
+        return [_present(sequence, its_steps, run) for run in found], history.count(tx, sequence)
+
+    found, count = await call.db.read(read)
+    pages = max(1, -(-count // _PAGE))
+    around = {"prev": page - 1 or None, "next": page + 1 if page < pages else None}
+    pagination = EnrolmentPages(count=count, pages=pages, page=page, **around)
+    return Enrolments(subscriber_sequences=found, pagination=pagination)
+
+
+@routes.post(PATH + "/add_subscriber", Permission.SUBSCRIBERS_WRITE, status=201)
+async def add_subscriber(call: Call, body: Unchecked[Enrollee]) -> Enrolment:
+    """Makes the subscriber if the address is new. Names only fill blanks."""
+
+    def add(tx: Tx) -> Enrolment:
+        sequence = sequence_in_path(tx, call)
+        given, problems = with_email(Enrollee, fields.unwrapped(body.data, "subscriber"))
+        errors.refuse(problems)
+        result = by_hand.enter(tx, call.caller, sequence, _contact_id(tx, call, given))
+        if isinstance(result, Refusal):
+            is_in = result is Refusal.IN_PROGRESS
+            raise RefusedError(
+                f"Subscriber is {'already in this sequence' if is_in else 'not active'}"
+            )
+        return _present(sequence, _steps(tx, sequence), history.get(tx, sequence, result))
+
+    return await call.db.write(add)
+
+
+@routes.delete(PATH + "/remove_subscriber", Permission.SUBSCRIBERS_WRITE, status=200)
+async def remove_subscriber(call: Call, query: EmailQuery, body: Unchecked[ByEmail]) -> Done:
+    def remove(tx: Tx) -> None:
+        sequence = sequence_in_path(tx, call)
+        given, problems = with_email(
+            ByEmail, dict(query) | fields.unwrapped(body.data, "subscriber")
+        )
+        if problems.get("email") == errors.BLANK:
+            errors.refuse(problems)
+        contact = None if problems else contacts.by_email(tx, call.account_id, given.address)
+        if contact is None:
+            raise RefusedError("Subscriber not found")
+        if not by_hand.remove(tx, call.caller, sequence, contact.id):
+            raise RefusedError("Subscriber is not in this sequence")
+
+    await call.db.write(remove)
+    return Done(message="Subscriber removed from sequence")
+
+
+def _contact_id(tx: Tx, call: Call, given: Enrollee) -> int:
+    known = contacts.by_email(tx, call.account_id, given.address)
+    names = {
+        name: value
+        for name in ("first_name", "last_name")
+        if (value := getattr(given, name)) and not getattr(known, name, "")
+    }
+    if known and not names:
+        return known.id
+    return editing.apply(tx, call.caller, known, Changes(None if known else given.address, **names))
+
+
+def _steps(tx: Tx, sequence: Automation) -> dict[int, StoredStep]:
+    return {one.id: one for one in steps.stored(tx, sequence.id)}
+
+
+def _present(
+    sequence: Automation, its_steps: Mapping[int, StoredStep], run: RunRecord
+) -> Enrolment:
+    return Enrolment(
+        id=str(run.id),
+        status="removed" if run.status in _REMOVED else run.status,
+        started_at=run.started_at,
+        completed_at=run.ended_at,
+        next_trigger_at=history.next_message_at(sequence, its_steps, run),
+        subscriber=EnrolledSubscriber(id=str(run.contact_id), email=run.email),
+    )

@@ -1,0 +1,21 @@
+"""Finds the sequence that a request names."""
+
+from sendara.api.sequences.errors import missing
+from sendara.api.sequences.fields import number_in
+from sendara.automations import records
+from sendara.automations.records import Automation, Shelf
+from sendara.db import Tx
+from sendara.web.call import Call
+
+PATH = "/api/v1/sequences/{id}"
+
+
+def shelf(call: Call) -> Shelf:
+    return Shelf(call.caller, api="sequences")
+
+
+def sequence_in_path(tx: Tx, call: Call) -> Automation:
+    found = records.find(tx, shelf(call), number_in(call.path("id")))
+    if found is None:
+        raise missing("Sequence")
+    return found

@@ -1,0 +1,212 @@
+"""Sequences."""
+
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from sendara.accounts.keys import Permission
+from sendara.addresses import Channel
+from sendara.api.sequences import errors, fields
+from sendara.api.sequences.errors import BLANK, INVALID
+from sendara.api.sequences.fields import Created, Done, Number, Offsets, Text, Time
+from sendara.api.sequences.lookup import PATH, sequence_in_path, shelf
+from sendara.api.sequences.steps import SequenceStep, Steps, needed_tracking
+from sendara.api.v1.fields import Model
+from sendara.audience import lists
+from sendara.audience.signals import SignalKind
+from sendara.automations import automations, records, runs, steps
+from sendara.automations.automations import Edit
+from sendara.automations.graph import Cue, Graph, Pass, Reentry, Rules, Step
+from sendara.automations.records import Automation, AutomationStatus
+from sendara.db import Tx
+from sendara.delivery import relays
+from sendara.web.bodies import Unchecked
+from sendara.web.call import Call
+from sendara.web.routes import Routes
+
+routes = Routes()
+
+_READ, _WRITE = Permission.SEQUENCES_READ, Permission.SEQUENCES_WRITE
+_ENTRY_POINT = Step(key="entry", label="Entry Point", action=Pass())
+
+
+class SequenceFields(Model):
+    label: Text | None = None
+    active: bool = False
+    track_opens: bool = True
+    track_clicks: bool = True
+    use_any_email_server: bool = True
+    email_server_ids: Annotated[list[Number], Field(max_length=100)] = []
+    init_segment_id: Number = None
+    init_tag: Text | None = None
+
+
+class Sequence(SequenceFields):
+    id: int
+    parent_sequence_id: int | None
+    subscribers_count: int
+    created_at: Time
+    updated_at: Time
+    steps: list[SequenceStep] | None = Field(None, exclude_if=lambda steps: steps is None)
+
+
+class Sequences(Model):
+    data: list[Sequence]
+    total: int
+
+
+class SequenceQuery(Model):
+    include_steps: str = ""
+
+
+@routes.get("/api/v1/sequences", _READ)
+async def list_sequences(call: Call, query: Offsets) -> Sequences:
+    def read(tx: Tx) -> Sequences:
+        every = records.every(tx, shelf(call))[::-1]
+        return Sequences(data=[_present(tx, one) for one in query.of(every)], total=len(every))
+
+    return await call.db.read(read)
+
+
+@routes.post("/api/v1/sequences", _WRITE, status=201)
+async def create_sequence(call: Call, body: Unchecked[SequenceFields]) -> Created:
+    """The fields may also stand under `sequence`."""
+
+    def create(tx: Tx) -> int:
+        given = _checked(tx, call, {}, body.data, [])
+        graph = Graph(rules=_rules(tx, given), steps=(_ENTRY_POINT,))
+        made = automations.create(tx, shelf(call), given.label or "", graph).automation
+        _set_active(tx, call, made, given.active)
+        return made.id
+
+    return Created(id=await call.db.write(create))
+
+
+@routes.get(PATH, _READ)
+async def get_sequence(call: Call, query: SequenceQuery) -> Sequence:
+    def read(tx: Tx) -> Sequence:
+        sequence = sequence_in_path(tx, call)
+        shown = _present(tx, sequence)
+        if query.include_steps.lower() in ("true", "1"):
+            shown.steps = Steps(tx, call, sequence).shown()
+        return shown
+
+    return await call.db.read(read)
+
+
+@routes.patch(PATH, _WRITE)
+async def update_sequence(call: Call, body: Unchecked[SequenceFields]) -> Sequence:
+    def update(tx: Tx) -> Sequence:
+        sequence = sequence_in_path(tx, call)
+        given = _checked(tx, call, _fields(tx, sequence), body.data, steps.of(tx, sequence.id))
+        edit = Edit(given.label, lambda _: _rules(tx, given))
+        automations.update(tx, shelf(call), sequence.id, edit)
+        _set_active(tx, call, sequence, given.active)
+        return _present(tx, sequence_in_path(tx, call))
+
+    return await call.db.write(update)
+
+
+@routes.delete(PATH, _WRITE, status=200)
+async def delete_sequence(call: Call) -> Done:
+    await call.db.write(
+        lambda tx: automations.delete(tx, shelf(call), sequence_in_path(tx, call).id)
+    )
+    return Done(message="Sequence deleted successfully")
+
+
+@routes.post(PATH + "/duplicate", _WRITE, status=201)
+async def duplicate_sequence(call: Call) -> Created:
+    """The copy is inactive, with all the steps and no enrolments."""
+
+    def duplicate(tx: Tx) -> int:
+        original = sequence_in_path(tx, call)
+        label = f"{original.name[:248]} (copy)"
+        return automations.copy(tx, shelf(call), original.id, label).automation.id
+
+    return Created(id=await call.db.write(duplicate))
+
+
+def _checked(
+    tx: Tx, call: Call, current: dict[str, Any], data: dict[str, Any], its_steps: list[Step]
+) -> SequenceFields:
+    changes = fields.unwrapped(data, "sequence")
+    nullable = ("label", "init_segment_id", "init_tag")
+    changes = {name: one for name, one in changes.items() if one is not None or name in nullable}
+    given, problems = fields.read(SequenceFields, current | changes)
+    if not given.label:
+        problems.setdefault("label", BLANK)
+    chosen, known = (
+        set(given.email_server_ids),
+        {r.id for r in relays.configured(tx, Channel.EMAIL)},
+    )
+    is_unknown = not chosen <= known | set(current.get("email_server_ids", ()))
+    if is_unknown or not (given.use_any_email_server or chosen):
+        problems["email_server_ids"] = INVALID
+    segment_id = given.init_segment_id
+    is_missing = segment_id is not None and not lists.find(tx, call.account_id, segment_id)
+    if problems.pop("init_segment_id", None) or is_missing:
+        problems["init_segment"] = "must exist"
+    for flag in sorted(needed_tracking(its_steps)):
+        if not getattr(given, flag):
+            problems[flag] = "cannot be disabled while a condition depends on it"
+    errors.refuse(problems)
+    return given
+
+
+def _rules(tx: Tx, given: SequenceFields) -> Rules:
+    triggers = []
+    exits = [
+        Cue(kind=SignalKind.OPTED_OUT, subject=Channel.EMAIL),
+        Cue(kind=SignalKind.DEACTIVATED),
+    ]
+    if given.init_tag:
+        triggers.append(Cue(kind=SignalKind.TAG_ADDED, subject=given.init_tag))
+        exits.append(Cue(kind=SignalKind.TAG_REMOVED, subject=given.init_tag))
+    if given.init_segment_id:
+        triggers.append(Cue(kind=SignalKind.IN_SEGMENT, subject=str(given.init_segment_id)))
+    server_ids = list(dict.fromkeys(given.email_server_ids))
+    pinned = [name for number, name in relays.names(tx).items() if number in server_ids]
+    return Rules(
+        triggers=tuple(triggers),
+        exits=tuple(exits),
+        admits_opted_out=False,
+        reentry=Reentry.AFTER_END,
+        track_opens=given.track_opens,
+        track_clicks=given.track_clicks,
+        relays=() if given.use_any_email_server else tuple(pinned),
+        notes={"email_server_ids": server_ids},
+    )
+
+
+def _fields(tx: Tx, sequence: Automation) -> dict[str, Any]:
+    rules = sequence.rules
+    subjects = {cue.kind: cue.subject for cue in rules.triggers}
+    segment = lists.find(tx, sequence.account_id, int(subjects.get(SignalKind.IN_SEGMENT, 0)))
+    return {
+        "label": sequence.name,
+        "active": sequence.is_active,
+        "track_opens": rules.track_opens,
+        "track_clicks": rules.track_clicks,
+        "use_any_email_server": not rules.relays,
+        "email_server_ids": rules.notes["email_server_ids"],
+        "init_segment_id": segment and segment.id,
+        "init_tag": subjects.get(SignalKind.TAG_ADDED),
+    }
+
+
+def _set_active(tx: Tx, call: Call, sequence: Automation, active: bool) -> None:
+    if active != sequence.is_active:
+        status = AutomationStatus.ACTIVE if active else AutomationStatus.PAUSED
+        automations.set_status(tx, shelf(call), sequence.id, status)
+
+
+def _present(tx: Tx, sequence: Automation) -> Sequence:
+    return Sequence(
+        id=sequence.id,
+        parent_sequence_id=sequence.copy_of,
+        subscribers_count=runs.count_live(tx, sequence.id),
+        created_at=sequence.created_at,
+        updated_at=sequence.updated_at,
+        **_fields(tx, sequence),
+    )
