@@ -5,7 +5,7 @@ from typing import Any
 
 from starlette.responses import HTMLResponse, JSONResponse
 
-from sendara.api import public, sequences, v1
+from sendara.api import omnisend, public, sequences, v1
 from sendara.api.public import pages
 from sendara.web import openapi
 from sendara.web.call import Call
@@ -14,7 +14,7 @@ from sendara.web.routes import PUBLIC, Routes, Surface
 routes = Routes()
 
 # Those with a prefix come first, the longer before the shorter.
-DESCRIBED = (sequences.SURFACE, v1.SURFACE, v1.FLOWS, public.SURFACE)
+DESCRIBED = (sequences.SURFACE, omnisend.SURFACE, v1.SURFACE, v1.FLOWS, public.SURFACE)
 
 
 @routes.get("/openapi.json", PUBLIC)

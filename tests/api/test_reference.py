@@ -3,6 +3,9 @@ import re
 from openapi_spec_validator import validate
 
 from sendara.api.reference import DESCRIBED
+from tests.support.waiting import require
+
+NOT_SERVED = {("POST", "/v1/contacts/import")}
 
 
 async def test_the_document_is_valid_and_has_every_route(app):
@@ -23,3 +26,15 @@ async def test_the_page_shows_it_and_loads_nothing(app):
     targets = set(re.findall('(?:href|src)="([^"]*)"', page))
     assert {one for one in targets if not one.startswith("#")} == {"data:,", "/openapi.json"}
     assert all(f'id="{one[1:]}"' in page for one in targets if one.startswith("#"))
+
+
+async def test_it_has_every_route_of_the_three_contracts(app, corpora):
+    def plain(path):
+        return re.sub(r"\{\w+\}", "{}", path)
+
+    listing = corpora.parent / "contracts/routes.tsv"
+    require(listing.exists(), "the contracts are not beside the corpora")
+    paths = (await app.http.get("/openapi.json")).json()["paths"]
+    served = {(method.upper(), plain(path)) for path in paths for method in paths[path]}
+    rows = [line.split("\t") for line in listing.read_text().splitlines()[1:]]
+    assert {(row[1], plain(row[2])) for row in rows} - served == NOT_SERVED

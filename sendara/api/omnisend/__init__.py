@@ -1,0 +1,15 @@
+"""Omnisend's Automations API, under /api. Its blocks are steps, and its segments are lists."""
+
+from sendara.api.omnisend import automations, block_routes, contacts, errors, events, templates
+from sendara.web.routes import Surface, routes_of
+
+SURFACE = Surface(
+    routes_of(automations, block_routes, events, contacts, templates),
+    errors.render,
+    errors.Problem,
+    name="Omnisend",
+    prefix="/api/",
+    key_scheme="Omnisend-API-Key",
+    check_request=errors.check_version,
+    omits_nulls=True,
+)

@@ -1,0 +1,130 @@
+"""What an action's shape cannot check. These read the raw fields, so one flaw hides no other."""
+
+from typing import Any
+
+from sendara.accounts import accounts
+from sendara.api.omnisend.reading import Reader
+from sendara.automations import graph
+from sendara.automations.graph import Step
+from sendara.content import languages, templates, uploads
+from sendara.content.contents import Body
+from sendara.content.languages import Language
+from sendara.content.links import UNSUBSCRIBE_URL
+from sendara.content.template import TemplateError
+from sendara.domains import senders
+from sendara.errors import SendaraError
+from sendara.ids import Kind
+from sendara.outbound import split_web_url
+
+LANGUAGE = Language.LIQUID_BRACKETS
+
+_TEMPLATES = {
+    "sendEmail": ("subject", "preheader"),
+    "sendSms": ("message",),
+    "sendPush": ("title", "body", "clickUrl"),
+    "sendWebhook": ("body",),
+}
+
+
+class Checks:
+    def __init__(self, reader: Reader, fields: dict[str, Any], path: str) -> None:
+        self._reader = reader
+        self._fields = fields
+        self._path = path
+
+    def run(self, name: str, old: Step | None) -> dict[str, Any]:
+        """Returns what the fields refer to."""
+        for field in _TEMPLATES.get(name, ()):
+            self._names_in(field, self._text(field))
+        if name == "sendEmail":
+            self._sender()
+            return {"body": self._body(old)}
+        if name == "sendSms":
+            self._compliance()
+        if name in ("sendPush", "sendWebhook"):
+            self._url("clickUrl" if name == "sendPush" else "callbackUrl")
+        images = {"sendSms": ["imageID"], "sendPush": ["imageID", "iconID"]}.get(name, [])
+        return {field: self._upload(field) for field in images}
+
+    def _fault(self, field: str, code: str, problem: str) -> None:
+        self._reader.fault(f"{self._path}.{field}", code, problem)
+
+    def _text(self, field: str) -> str:
+        value = self._fields.get(field)
+        return value.strip() if isinstance(value, str) else ""
+
+    def _names_in(self, field: str, source: str) -> frozenset[str] | None:
+        try:
+            return languages.names_in(LANGUAGE, source)
+        except TemplateError as error:
+            self._fault(field, "invalid_format", error.message)
+            return None
+
+    def _sender(self) -> None:
+        tx, caller, address = self._reader.tx, self._reader.caller, self._text("senderEmail")
+        account = accounts.get(tx, caller.account_id)
+        try:
+            if address and not caller.test_mode and not senders.is_verified(tx, account, address):
+                self._fault("senderEmail", "not_allowed", "is not on a verified domain")
+        except ValueError:
+            return  # its shape has said so
+
+    def _body(self, old: Step | None) -> Body | None:
+        given = self._text("templateID")
+        if old and isinstance(old.action, graph.Send):
+            if given:
+                self._fault("templateID", "not_allowed", "an existing block keeps its content")
+            return old.action.body
+        if not given:
+            self._fault("templateID", "required", "is required for a new block")
+            return None
+        number = self._reader.ids.from_hex(Kind.TEMPLATE, given) or 0
+        try:
+            body = templates.get(
+                self._reader.tx, self._reader.caller.account_id, number
+            ).wording.to_body()
+        except SendaraError:
+            if len(given) == 24:
+                self._fault("templateID", "not_found", "names no template")
+            return None
+        if not (body.html or body.text):
+            self._fault("templateID", "invalid_value", "names a template without a body")
+        return body
+
+    def _compliance(self) -> None:
+        given = self._fields.get("compliance")
+        if not isinstance(given, dict):
+            return
+        flags = {
+            "stopKeywordText": "isStopKeywordIncluded",
+            "unsubscribeLinkText": "isUnsubscribeLinkIncluded",
+        }
+        for name, flag in flags.items():
+            field, text = f"compliance.{name}", given.get(name)
+            if isinstance(text, str) and text.strip():
+                names = self._names_in(field, text)
+                if (
+                    name == "unsubscribeLinkText"
+                    and names is not None
+                    and UNSUBSCRIBE_URL not in names
+                ):
+                    self._fault(field, "invalid_value", "must contain [[unsubscribe_link]]")
+            elif given.get(flag) is not False:
+                self._fault(field, "required", f"is required while {flag} is on")
+
+    def _url(self, field: str) -> None:
+        url = self._text(field)
+        try:
+            if url and field == "callbackUrl":
+                self._reader.check_url(url)
+            elif url and not url.startswith("["):
+                split_web_url(url.partition("[")[0] + "x")
+        except ValueError as error:
+            self._fault(field, "invalid_format", str(error))
+
+    def _upload(self, field: str) -> str | None:
+        ids, given = self._reader.ids, self._text(field)
+        number = ids.decode(Kind.ASSET, given) or ids.from_hex(Kind.ASSET, given)
+        if given and not uploads.is_owned(self._reader.tx, self._reader.caller.account_id, number):
+            self._fault(field, "not_found", "names no upload")
+        return ids.encode_optional(Kind.ASSET, number)

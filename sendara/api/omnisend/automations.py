@@ -1,0 +1,214 @@
+"""Automations."""
+
+from collections.abc import Callable
+from typing import Annotated, Literal
+
+from sendara.accounts.keys import Scope
+from sendara.api.omnisend import fields, paging, settings, showing, triggers
+from sendara.api.omnisend.block_shapes import Block
+from sendara.api.omnisend.editing import Editor
+from sendara.api.omnisend.fields import Shape, Time, TimeInput, Word, at_most
+from sendara.api.omnisend.paging import DatedPageQuery, Key, Paging
+from sendara.api.omnisend.reading import Reader
+from sendara.api.omnisend.settings import AutomationSettings
+from sendara.api.omnisend.triggers import ExitCondition, Trigger
+from sendara.api.v1.fields import Flag
+from sendara.automations import automations, records, steps
+from sendara.automations.records import Automation, AutomationStatus, Shelf
+from sendara.clock import SECOND, Instant
+from sendara.db import Tx
+from sendara.ids import Kind
+from sendara.web.bodies import Unchecked
+from sendara.web.call import Call
+from sendara.web.routes import MEGABYTE, Routes
+
+routes = Routes()
+
+PATH = "/api/automations/{id}"
+
+_MAX_BODY = 16 * MEGABYTE
+
+
+class BlockList(Shape):
+    blocks: list[Block]
+
+
+class Workflow(BlockList):
+    name: Word
+    trigger: Trigger
+    exit_conditions: list[ExitCondition] = []
+    settings: AutomationSettings | None = None
+
+
+class WorkflowChanges(Shape):
+    name: Word | None = None
+    trigger: Trigger | None = None
+    exit_conditions: list[ExitCondition] | None = None
+    settings: AutomationSettings | None = None
+    blocks: list[Block] | None = None
+
+
+class StoredWorkflow(Workflow):
+    id: str
+    brand_id: str
+    is_enabled: bool
+    created_at: Time
+    updated_at: Time
+    enabled_at: Time | None = None
+    disabled_at: Time | None = None
+
+
+class Workflows(Shape):
+    automations: list[StoredWorkflow]
+    paging: Paging
+
+
+class WorkflowQuery(DatedPageQuery):
+    is_enabled: Literal["true", "false"] | None = None
+    name_contains: Annotated[str, at_most(200)] = ""
+    created_at_from: TimeInput | None = None
+    created_at_to: TimeInput | None = None
+    updated_at_from: TimeInput | None = None
+    updated_at_to: TimeInput | None = None
+
+    def admits(self, one: Automation) -> bool:
+        return (
+            self.is_enabled in (None, str(one.is_active).lower())
+            and self.name_contains.casefold() in one.name.casefold()
+            and _within(one.created_at, self.created_at_from, self.created_at_to)
+            and _within(one.updated_at, self.updated_at_from, self.updated_at_to)
+        )
+
+    def key(self, one: Automation) -> Key:
+        return (one.updated_at, one.id) if self.sort == "updatedAt" else (one.id,)
+
+
+class Enabling(Shape):
+    enroll_existing: Flag = False
+
+
+class Disabling(Shape):
+    contacts_in_workflow: Literal["keep", "exit"]
+
+
+class Copying(Shape):
+    name: Annotated[str, at_most(250)] = ""
+
+
+@routes.post("/api/automations", Scope.ADMIN, status=201, max_body=_MAX_BODY)
+async def create_automation(call: Call, body: Unchecked[Workflow]) -> StoredWorkflow:
+    return await _edit(call, lambda _, editor: editor.create(body.data))
+
+
+@routes.get("/api/automations", Scope.READ)
+async def list_automations(call: Call, query: WorkflowQuery) -> Workflows:
+    def read(tx: Tx) -> Workflows:
+        found = list(filter(query.admits, records.every(tx, shelf(call))))
+        page, where = paging.page_of(tx.keyring.tokens, query, found, query.key)
+        return Workflows(automations=[_present(tx, one) for one in page], paging=where)
+
+    return await call.db.read(read)
+
+
+@routes.get(PATH, Scope.READ)
+async def get_automation(call: Call) -> StoredWorkflow:
+    return await call.db.read(lambda tx: _present(tx, automation_in_path(tx, call)))
+
+
+@routes.patch(PATH, Scope.ADMIN, max_body=_MAX_BODY)
+async def update_automation(call: Call, body: Unchecked[WorkflowChanges]) -> StoredWorkflow:
+    """Only while it is disabled."""
+    return await _edit(call, lambda _, editor: editor.patch(_id(call), body.data))
+
+
+@routes.delete(PATH, Scope.ADMIN)
+async def delete_automation(call: Call) -> None:
+    def delete(tx: Tx, number: int | None) -> None:
+        if found := records.find(tx, shelf(call), number):
+            automations.delete(tx, shelf(call), found.id)
+
+    await call.db.write(delete, fields.find_id(call, Kind.AUTOMATION))
+
+
+@routes.put(PATH + "/blocks", Scope.ADMIN, max_body=_MAX_BODY)
+async def replace_blocks(call: Call, body: Unchecked[BlockList]) -> StoredWorkflow:
+    """Only while it is disabled."""
+    return await _edit(call, lambda _, editor: editor.replace_blocks(_id(call), body.data))
+
+
+@routes.post(PATH + "/enable", Scope.ADMIN)
+async def enable_automation(call: Call, body: Enabling) -> StoredWorkflow:
+    existing = body.enroll_existing
+    return await _edit(call, lambda _, editor: editor.enable(_id(call), enroll_existing=existing))
+
+
+@routes.post(PATH + "/disable", Scope.ADMIN)
+async def disable_automation(call: Call, body: Disabling) -> StoredWorkflow:
+    def disable(tx: Tx, _: Editor) -> Automation:
+        current, exits = (
+            automations.changeable(tx, shelf(call), _id(call)),
+            body.contacts_in_workflow == "exit",
+        )
+        if not current.is_active:
+            return current
+        paused = AutomationStatus.PAUSED
+        return automations.set_status(
+            tx, shelf(call), current.id, paused, end_runs=exits
+        ).automation
+
+    return await _edit(call, disable)
+
+
+@routes.post(PATH + "/copy", Scope.ADMIN, status=201)
+async def copy_automation(call: Call, body: Copying) -> StoredWorkflow:
+    return await _edit(
+        call, lambda tx, editor: editor.copy(automation_in_path(tx, call), body.name)
+    )
+
+
+def shelf(call: Call) -> Shelf:
+    return Shelf(call.caller, settings.API)
+
+
+def automation_in_path(tx: Tx, call: Call) -> Automation:
+    return records.get(tx, shelf(call), _id(call))
+
+
+def _id(call: Call) -> int:
+    return fields.path_id(call, Kind.AUTOMATION)
+
+
+async def _edit(call: Call, change: Callable[[Tx, Editor], Automation]) -> StoredWorkflow:
+    def edit(tx: Tx) -> StoredWorkflow:
+        reader = Reader(tx, call.caller, call.services.outbound.check_url)
+        return _present(
+            tx, change(tx, Editor(reader, call.services.settings.automations.utm_source))
+        )
+
+    return await call.db.write(edit)
+
+
+def _within(instant: Instant, start: Instant | None, end: Instant | None) -> bool:
+    """To the second, as times are shown."""
+    shown = instant - instant % SECOND
+    return (start is None or instant >= start) and (end is None or shown <= end)
+
+
+def _present(tx: Tx, automation: Automation) -> StoredWorkflow:
+    ids = tx.keyring.ids
+    return StoredWorkflow.model_validate(
+        {
+            "id": ids.hex(Kind.AUTOMATION, automation.id),
+            "brandID": ids.hex(Kind.ACCOUNT, automation.account_id),
+            "name": automation.name,
+            "isEnabled": automation.is_active,
+            "trigger": triggers.show_trigger(ids, automation.rules),
+            "blocks": showing.show_blocks(ids, steps.stored(tx, automation.id)),
+            "exitConditions": triggers.show_exits(ids, automation.rules),
+            "settings": settings.show(tx, automation),
+            "createdAt": automation.created_at,
+            "updatedAt": automation.updated_at,
+            "enabledAt": automation.started_at,
+            "disabledAt": automation.stopped_at,
+        }
+    )

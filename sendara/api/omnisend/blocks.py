@@ -1,0 +1,235 @@
+"""Reads nested lists of blocks as linked steps."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import count
+from typing import Any
+
+from sendara.api.omnisend import actions, filters
+from sendara.api.omnisend.actions import Made
+from sendara.api.omnisend.block_shapes import BlockHead, Delay, Share
+from sendara.api.omnisend.reading import Reader
+from sendara.api.omnisend.showing import LISTS, block_type, show_block
+from sendara.automations import graph, shape, steps
+from sendara.automations.graph import MAX_STEPS, Step
+from sendara.ids import Kind
+
+_TYPES = ("delay", "action", "split", "abTesting")
+_DEEPEST = 10
+_FLAGS = ("isStopKeywordIncluded", "isUnsubscribeLinkIncluded")
+
+
+@dataclass
+class _Node:
+    path: str
+    name: str | None  # by which the request knows it
+    key: str
+    type: str | None  # None if that could not be read
+    data: dict[str, Any]
+    old: Step | None = None
+    lists: list[list["_Node"]] = field(default_factory=list)
+
+    @property
+    def fields(self) -> Any:
+        return self.data.get(self.type or "")
+
+    @property
+    def step_type(self) -> str | None:
+        """For an action."""
+        name = self.fields.get("type") if isinstance(self.fields, dict) else None
+        return next((kind for kind, known in actions.NAMES.items() if known == name), None)
+
+
+class BlockReader:
+    def __init__(self, reader: Reader, automation_id: int | None) -> None:
+        self._reader = reader
+        stored = steps.stored(reader.tx, automation_id or 0)
+        self._old = {reader.ids.hex(Kind.STEP, one.id): one for one in stored}
+        self._is_new = automation_id is None
+        self._numbers = count(len(steps.every_id(reader.tx, automation_id or 0)) + 1)
+        self._named: dict[str, tuple[str, str | None]] = {}  # each block's key and type of step
+        self._links: dict[str, Step] = {}
+
+    def replace(self, data: Any) -> list[Step]:
+        """In the order in which they are written."""
+        if data in (None, []):
+            self._reader.fault("blocks", "required", "needs at least one block")
+        top = self._nodes(data, "blocks", depth=1)
+        nodes = list(_flat(top))
+        if len(nodes) > MAX_STEPS:
+            self._reader.fault("blocks", "too_long", f"can hold at most {MAX_STEPS} blocks")
+            return []
+        self._link(top, None)
+        return [self._step(node) for node in nodes]
+
+    def patch(self, data: Any) -> list[Step]:
+        if data == []:
+            self._reader.fault("blocks", "required", "needs at least one block, or leave it out")
+        self._links = shape.by_key([one.step for one in self._old.values()])
+        items = self._reader.items(data, "blocks", MAX_STEPS)
+        nodes = [node for path, one in items if (node := self._patched(one, path))]
+        self._named = {name: (one.step.key, one.action.type) for name, one in self._old.items()}
+        return list((self._links | {node.key: self._step(node) for node in nodes}).values())
+
+    def _nodes(self, data: Any, path: str, depth: int) -> list[_Node]:
+        nodes = [self._node(one, where) for where, one in self._reader.items(data, path, MAX_STEPS)]
+        if nodes and depth > _DEEPEST:
+            self._reader.fault(path, "out_of_range", f"blocks can be nested {_DEEPEST} deep")
+            return nodes
+        for node in nodes:
+            if node.type in LISTS and isinstance(node.fields, dict):
+                where = f"{node.path}.{node.type}"
+                node.lists = [
+                    self._nodes(node.fields.get(n), f"{where}.{n}", depth + 1)
+                    for n in LISTS[node.type]
+                ]
+            with self._reader.naming(node.name):
+                self._check_place(node, is_last=node is nodes[-1])
+        return nodes
+
+    def _node(self, data: Any, path: str) -> _Node:
+        given = data if isinstance(data, dict) else {}
+        name = given.get("temporaryID") or given.get("id")
+        kind = given["type"] if given.get("type") in _TYPES else None
+        node = _Node(
+            path, str(name)[:36] if name else None, f"block-{next(self._numbers)}", kind, given
+        )
+        with self._reader.naming(node.name):
+            if head := self._reader.read(BlockHead, data, path):
+                self._identify(node, head)
+            for other in (
+                one for one in _TYPES if kind and one != kind and given.get(one) is not None
+            ):
+                self._reader.fault(
+                    f"{path}.{other}", "not_allowed", f"does not go with the type {kind}"
+                )
+        if node.name:
+            self._named.setdefault(node.name, (node.key, node.step_type))
+        return node
+
+    def _identify(self, node: _Node, head: BlockHead) -> None:
+        """A new automation takes an `id` for a temporary one, so a GET's result can be posted."""
+        fault, field_name = self._reader.fault, "temporaryID" if head.temporary_id else "id"
+        if not (head.id or head.temporary_id):
+            fault(f"{node.path}.temporaryID", "required", "a block needs a temporaryID or an id")
+        elif node.name in self._named:
+            fault(f"{node.path}.{field_name}", "duplicate", "another block has it too")
+        elif self._is_new or not head.id:
+            return
+        elif head.temporary_id:
+            fault(f"{node.path}.temporaryID", "not_allowed", "give either it or an id")
+        elif head.id not in self._old:
+            fault(f"{node.path}.id", "not_found", "names no block of this automation")
+        elif block_type(old := self._old[head.id].step) != head.type:
+            fault(f"{node.path}.type", "not_allowed", f"must stay {block_type(old)}")
+        else:
+            node.key, node.old = old.key, old
+
+    def _check_place(self, node: _Node, *, is_last: bool) -> None:
+        if node.type == "split" and not is_last:
+            problem = "a split must be last in its list; what follows belongs in its branches"
+            self._reader.fault(node.path, "not_allowed", problem)
+        if node.lists and not any(node.lists):
+            where = f"{node.path}.{node.type}.{LISTS[node.type or ''][0]}"
+            self._reader.fault(where, "required", "at least one of the two lists needs a block")
+
+    def _link(self, nodes: list[_Node], onward: str | None) -> str | None:
+        """Returns the key that the list starts with."""
+        for node in reversed(nodes):
+            first, second = [self._link(some, onward) for some in node.lists] or (onward, None)
+            self._links[node.key] = Step(
+                key=node.key, action=graph.Pass(), next=first, otherwise=second
+            )
+            onward = node.key
+        return onward
+
+    def _patched(self, data: Any, path: str) -> _Node | None:
+        """The block as it is with the changes merged in."""
+        if isinstance(data, dict) and not data.get("id"):
+            self._reader.fault(f"{path}.id", "required", "PATCH changes only existing blocks")
+            return None
+        node = self._node(data, path)
+        if node.old is None or node.type is None:
+            return None
+        current = show_block(self._reader.ids, self._old[node.data["id"]], list(self._old.values()))
+        with self._reader.naming(node.name):
+            fields = _merged(self._reader, node, current[node.type])
+        node.data = node.data | {node.type: fields}
+        return node
+
+    def _step(self, node: _Node) -> Step:
+        with self._reader.naming(node.name):
+            made = self._make(node, f"{node.path}.{node.type}") if node.type else None
+        linked = self._links[node.key]
+        return linked.model_copy(update=made._asdict()) if made else linked
+
+    def _make(self, node: _Node, path: str) -> Made | None:
+        reader = self._reader
+        if node.type == "action":
+            return actions.read(reader, node.fields, path, node.old)
+        if node.type == "delay":
+            if self._links[node.key].next is None:
+                reader.fault(node.path, "not_allowed", "a delay cannot be the last thing on a path")
+            return self._delay(reader.read(Delay, node.fields, path), path)
+        if node.type == "abTesting":
+            share = reader.read(Share, node.fields, path)
+            return Made(graph.Split(percent=share.a_blocks_percentage), {}) if share else None
+        if reader.object(node.fields, path) is None:
+            return None
+
+        def resolve(name: str, step_type: str, where: str) -> str:
+            key, found_type = self._named.get(name, ("", None))
+            if not key:
+                reader.fault(where, "not_found", "names no block")
+            elif found_type != step_type or node.key not in shape.reachable(self._links, key):
+                reader.fault(
+                    where, "invalid_value", f"must be a block above that sends {step_type}"
+                )
+            return key
+
+        group = filters.read_group(
+            reader, node.fields.get("filterGroup"), f"{path}.filterGroup", resolve
+        )
+        return Made(graph.Branch(condition=group), {}) if group else None
+
+    def _delay(self, given: Delay | None, path: str) -> Made | None:
+        if given is None:
+            return None
+        needed = {"duration": "duration", "specificTime": "time"}.get(given.mode)
+        if needed and getattr(given, needed) is None:
+            self._reader.fault(f"{path}.{needed}", "required", f"is required for {given.mode}")
+            return None
+        wait: dict[str, Any] = {"weekdays": tuple(dict.fromkeys(given.allowed_weekdays))}
+        if needed == "time":
+            wait["until"] = given.time
+        elif needed and given.duration:
+            wait |= dict(
+                given.duration.to_duration(self._reader, f"{path}.duration", "mhdwM") or ()
+            )
+        return Made(graph.Wait(**wait), {})
+
+
+def _flat(nodes: list[_Node]) -> Iterator[_Node]:
+    for node in nodes:
+        yield node
+        for some in node.lists:
+            yield from _flat(some)
+
+
+def _merged(reader: Reader, node: _Node, current: dict[str, Any]) -> Any:
+    """An action's fields merge one by one; the other types' parts are replaced whole."""
+    given = node.fields
+    if given is None and node.type != "action":
+        return current
+    if node.type == "delay" or not isinstance(given, dict):
+        return given
+    if node.type != "action":
+        return current | given
+    name = current["type"]
+    changes = given.get(name) or {}
+    if given.get("type") != name or not isinstance(changes, dict):
+        return given
+    for flag in _FLAGS if isinstance(changes.get("compliance"), dict) else ():
+        if changes["compliance"].get(flag) is None:
+            reader.fault(f"{node.path}.action.{name}.compliance.{flag}", "required", "is required")
+    return given | {name: current[name] | changes}

@@ -1,0 +1,275 @@
+"""Contacts and their tags."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic_core import PydanticCustomError
+from starlette.responses import Response
+
+from sendara.accounts.keys import Scope
+from sendara.addresses import Channel, check_email, check_phone
+from sendara.api.omnisend import fields, paging
+from sendara.api.omnisend.fields import (
+    Email,
+    HexId,
+    Shape,
+    Time,
+    TimeInput,
+    Word,
+    formatted,
+    hex_id,
+)
+from sendara.api.omnisend.paging import DatedPageQuery, Key, Paging
+from sendara.api.omnisend.profiles import ATTRIBUTES, ProfileFields
+from sendara.api.v1.fields import Flag
+from sendara.audience import bulk, contacts, lists, profiles, search
+from sendara.audience.consent import Consent
+from sendara.audience.contacts import Contact
+from sendara.audience.lists import ContactList
+from sendara.audience.profiles import Choice, Profile
+from sendara.audience.rules import Rules
+from sendara.audience.search import Search
+from sendara.audience.tags import Retag
+from sendara.db import Tx
+from sendara.errors import Fault, FaultsError, not_found
+from sendara.ids import Kind
+from sendara.web import replies
+from sendara.web.call import Call
+from sendara.web.routes import Routes
+
+routes = Routes()
+
+Status = Literal["subscribed", "nonSubscribed", "unsubscribed"]
+
+_CONSENTS = {
+    "subscribed": Consent.SUBSCRIBED,
+    "nonSubscribed": Consent.UNKNOWN,
+    "unsubscribed": Consent.UNSUBSCRIBED,
+}
+_STATUSES = {consent: status for status, consent in _CONSENTS.items()}
+_CHANNELS = {"email": Channel.EMAIL, "phone": Channel.SMS}
+_Several = Field(max_length=250)
+
+
+class ChannelStatus(Shape):
+    status: Status
+    status_changed_at: TimeInput | None = None
+
+
+class Channels(Shape):
+    email: ChannelStatus | None = None
+    sms: ChannelStatus | None = None
+
+
+class Identifier(Shape):
+    type: Literal["email", "phone"]
+    id: str
+    channels: Channels | None = None
+    send_welcome_message: Flag = True
+
+    @field_validator("id")
+    @classmethod
+    def _is_of_its_type(cls, text: str, info: ValidationInfo) -> Any:
+        check = {"email": check_email, "phone": check_phone}.get(info.data.get("type", ""), str)
+        return formatted(check)(text)
+
+
+class ContactChanges(ProfileFields):
+    identifiers: Annotated[list[Identifier], Field(max_length=2)] = []
+
+    @field_validator("identifiers")
+    @classmethod
+    def _has_one_of_each(cls, given: list[Identifier]) -> list[Identifier]:
+        if len({one.type for one in given}) < len(given):
+            raise PydanticCustomError("duplicate", "a contact has one email and one phone")
+        return given
+
+    def to_profile(self, *, can_clear: bool) -> Profile:
+        given, choices = {_CHANNELS[one.type]: one for one in self.identifiers}, {}
+        for channel, identifier in given.items():
+            if said := getattr(identifier.channels, channel, None):
+                choices[channel] = Choice(_CONSENTS[said.status], said.status_changed_at)
+        email, phone = given.get(Channel.EMAIL), given.get(Channel.SMS)
+        return Profile(
+            email=email.id if email else None,
+            phone_number=phone.id if phone else None,
+            choices=choices,
+            welcome=email is None or email.send_welcome_message,
+            **self.profile_fields(can_clear=can_clear),
+        )
+
+
+class NewContact(ContactChanges):
+    identifiers: Annotated[list[Identifier], Field(min_length=1, max_length=2)]
+
+
+class StoredContact(Shape):
+    """It also has those of the address, gender and birthdate fields that are set."""
+
+    model_config = Shape.model_config | {"extra": "allow"}
+
+    id: str
+    email: str | None = None
+    identifiers: list[dict[str, Any]]
+    first_name: str | None = None
+    last_name: str | None = None
+    tags: list[str]
+    custom_properties: dict[str, Any]
+    created_at: Time
+    updated_at: Time
+
+
+class StoredContacts(Shape):
+    contacts: list[StoredContact]
+    paging: Paging
+
+
+class ContactQuery(DatedPageQuery):
+    email: Email | None = None
+    phone: str | None = None
+    status: Status | None = None
+    tag: Word | None = None
+    segment_id: HexId | None = None
+
+    def to_search(self, tx: Tx, account_id: int) -> Search:
+        tagged = {"all": [{"tag": self.tag, "ignore_case": True}]}
+        return Search(
+            rules=Rules.model_validate(tagged) if self.tag else None,
+            on_list=_segment(tx, account_id, self.segment_id),
+            email_hash=tx.keyring.hash_address(self.email) if self.email else None,
+            # A plus that was not encoded arrives as a space.
+            phone_number=self.phone and f"+{self.phone.strip(' +')}",
+            consent=_CONSENTS.get(self.status or ""),
+        )
+
+    def key(self, contact: Contact) -> Key:
+        return (contact.updated_at, contact.id) if self.sort == "updatedAt" else (contact.id,)
+
+
+class ByAddress(Shape):
+    email: Email
+
+
+class Tagged(Shape):
+    tags: Annotated[list[Word], Field(min_length=1, max_length=100)]
+    contact_ids: Annotated[list[HexId], _Several] = []
+    emails: Annotated[list[str], _Several] = []
+    phones: Annotated[list[str], _Several] = []
+    segment_id: HexId | None = None
+
+    @model_validator(mode="after")
+    def _names_someone(self) -> Self:
+        if not (self.contact_ids or self.emails or self.phones or self.segment_id):
+            raise PydanticCustomError("required", "needs contactIDs, emails, phones or a segmentID")
+        return self
+
+    def named(self, tx: Tx, account_id: int) -> list[int]:
+        numbers = [tx.keyring.ids.from_hex(Kind.CONTACT, one) or 0 for one in self.contact_ids]
+        return numbers + contacts.ids_by_address(tx, account_id, self.emails, self.phones)
+
+
+@routes.post("/api/contacts", Scope.ADMIN, status=201)
+async def upsert_contact(call: Call, body: NewContact) -> StoredContact | Response:
+    """It answers 200 for a contact that exists."""
+
+    def upsert(tx: Tx) -> tuple[Contact, bool]:
+        profile = body.to_profile(can_clear=False)
+        contact_id, is_new = profiles.upsert(tx, call.caller, profile, strict=True)
+        return contacts.get(tx, call.account_id, contact_id), is_new
+
+    contact, is_new = await call.db.write(upsert)
+    return replies.respond(_present(call, contact), 201 if is_new else 200, omits_nulls=True)
+
+
+@routes.get("/api/contacts", Scope.READ)
+async def list_contacts(call: Call, query: ContactQuery) -> StoredContacts:
+    def read(tx: Tx) -> tuple[list[Contact], Paging]:
+        wanted, by_change = query.to_search(tx, call.account_id), query.sort == "updatedAt"
+        fetch = partial(search.page, tx, call.account_id, wanted, by_last_change=by_change)
+        return paging.page(tx.keyring.tokens, query, fetch, query.key)
+
+    found, where = await call.db.read(read)
+    return StoredContacts(contacts=[_present(call, one) for one in found], paging=where)
+
+
+@routes.get("/api/contacts/{id}", Scope.READ)
+async def get_contact(call: Call) -> StoredContact:
+    number = fields.path_id(call, Kind.CONTACT)
+    return _present(call, await call.db.read(contacts.get, call.account_id, number))
+
+
+@routes.patch("/api/contacts/{id}", Scope.ADMIN)
+async def update_contact(call: Call, body: ContactChanges) -> StoredContact:
+    """`tags` replaces, and `customProperties` merges."""
+    return await _update(call, Profile(contact_id=fields.path_id(call, Kind.CONTACT)), body)
+
+
+@routes.patch("/api/contacts", Scope.ADMIN)
+async def update_contact_by_email(
+    call: Call, query: ByAddress, body: ContactChanges
+) -> StoredContact:
+    return await _update(call, Profile(email=query.email), body)
+
+
+@routes.post("/api/contacts/tags", Scope.ADMIN, status=202)
+async def add_tags(call: Call, body: Tagged) -> None:
+    await _retag(call, body, Retag(add=body.tags, ignore_case=True))
+
+
+@routes.delete("/api/contacts/tags", Scope.ADMIN, status=202)
+async def remove_tags(call: Call, body: Tagged) -> None:
+    await _retag(call, body, Retag(remove=body.tags, ignore_case=True))
+
+
+async def _update(call: Call, who: Profile, body: ContactChanges) -> StoredContact:
+    def update(tx: Tx) -> Contact:
+        known = profiles.match(tx, call.account_id, who)
+        if known is None:
+            raise not_found("contact")
+        profile = replace(body.to_profile(can_clear=True), replaces_tags=body.tags is not None)
+        return contacts.get(tx, call.account_id, profiles.apply(tx, call.caller, known, profile))
+
+    return _present(call, await call.db.write(update))
+
+
+async def _retag(call: Call, body: Tagged, retag: Retag) -> None:
+    segment = await call.db.read(_segment, call.account_id, body.segment_id)
+    named = await call.db.read(body.named, call.account_id)
+    if segment:
+        await bulk.apply_to_list(call.db, call.caller, segment, retag)
+    await bulk.apply(call.db, call.caller, named, retag)
+
+
+def _segment(tx: Tx, account_id: int, given: str | None) -> ContactList | None:
+    found = lists.find(tx, account_id, tx.keyring.ids.from_hex(Kind.LIST, given or "") or 0)
+    if given and found is None:
+        raise FaultsError([Fault("segmentID", "names no segment", "not_found")])
+    return found
+
+
+def _present(call: Call, contact: Contact) -> StoredContact:
+    addresses = (
+        ("email", contact.email, contact.email_consent),
+        ("phone", contact.phone_number, contact.sms_consent),
+    )
+    attributes = contact.attributes
+    return StoredContact.model_validate(
+        {
+            "id": hex_id(call, Kind.CONTACT, contact.id),
+            "email": contact.email,
+            "identifiers": [
+                {"type": kind, "id": address, "channels": {_CHANNELS[kind]: {"status": status}}}
+                for kind, address, consent in addresses
+                if address and (status := _STATUSES.get(consent, "unsubscribed"))
+            ],
+            "firstName": contact.first_name or None,
+            "lastName": contact.last_name or None,
+            "tags": list(contact.tags),
+            "customProperties": {n: one for n, one in attributes.items() if n not in ATTRIBUTES},
+            "createdAt": contact.created_at,
+            "updatedAt": contact.updated_at,
+            **{name: attributes.get(name) for name in ATTRIBUTES},
+        }
+    )

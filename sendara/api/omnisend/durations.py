@@ -1,0 +1,40 @@
+"""An amount with its unit."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from sendara.api.omnisend.fields import Shape, Whole
+from sendara.api.omnisend.reading import Reader
+from sendara.automations.timing import LONGEST, UNITS, Duration
+
+_NAMES = {"M": "months", "w": "weeks", "d": "days", "h": "hours", "m": "minutes"}
+_MOST_MONTHS = 120
+
+
+class Span(Shape):
+    amount: Annotated[Whole, Field(ge=1)]
+    units: Literal["m", "h", "d", "w", "M"]
+
+    @staticmethod
+    def of(duration: Duration) -> dict[str, object] | None:
+        amounts = ((getattr(duration, name), units) for units, name in _NAMES.items())
+        return next(({"amount": int(n), "units": units} for n, units in amounts if n), None)
+
+    def to_duration(
+        self, reader: Reader, path: str, allowed: str, longest: int = LONGEST
+    ) -> Duration | None:
+        name = _NAMES[self.units]
+        most = _MOST_MONTHS if self.units == "M" else longest // UNITS[name]
+        if self.units not in allowed:
+            reader.fault(f"{path}.units", "invalid_value", f"must be one of {', '.join(allowed)}")
+        elif self.amount > most:
+            reader.fault(f"{path}.amount", "out_of_range", f"must be at most {most}")
+        else:
+            return Duration.model_validate({name: self.amount})
+        return None
+
+
+def in_largest_unit(duration: Duration) -> Duration:
+    name = next(name for name, unit in UNITS.items() if duration.fixed % unit == 0)
+    return Duration.model_validate({name: duration.fixed // UNITS[name]})

@@ -1,0 +1,138 @@
+"""Makes and changes automations from this API's documents. Each change is whole or not at all."""
+
+from typing import Any
+
+from sendara.accounts import accounts
+from sendara.api.omnisend import settings, triggers
+from sendara.api.omnisend.blocks import BlockReader
+from sendara.api.omnisend.fields import Shape, Word
+from sendara.api.omnisend.reading import Reader
+from sendara.automations import automations, backfill, step_contents, steps
+from sendara.automations.automations import Edit
+from sendara.automations.graph import (
+    Graph,
+    Reach,
+    Reentry,
+    Rules,
+    Send,
+    Step,
+    WhenLooping,
+    WhenStepRemoved,
+    WhenStopped,
+)
+from sendara.automations.records import Automation, Shelf
+from sendara.content.hrefs import Utm
+from sendara.domains import senders
+from sendara.errors import Code, Fault, FaultsError, SendaraError
+from sendara.ids import Kind
+
+# A note on an email step that was moved in without its content.
+NEEDS_CONTENT = "needs_content"
+
+_USUAL = Rules(
+    reentry=Reentry.ALWAYS,
+    when_looping=WhenLooping.REFUSE,
+    when_stopped=WhenStopped.CONTINUE,
+    when_step_removed=WhenStepRemoved.CANCEL,
+    email_reach=Reach.SUBSCRIBED,
+)
+
+
+class Named(Shape):
+    name: Word
+
+
+class Editor:
+    def __init__(self, reader: Reader, utm_source: str) -> None:
+        self._reader = reader
+        self._tx = reader.tx
+        self._shelf = Shelf(reader.caller, settings.API)
+        self._utm_source = utm_source
+
+    def create(self, data: dict[str, Any]) -> Automation:
+        named = self._reader.read(Named, data, "")
+        rules = _USUAL.model_copy(update=self._changes(data, None))
+        made = BlockReader(self._reader, None).replace(data.get("blocks"))
+        self._reader.refuse_faults()
+        graph = Graph(rules=rules, steps=tuple(made))
+        name = named.name if named else ""
+        return self._save(automations.create(self._tx, self._shelf, name, graph).automation)
+
+    def patch(self, automation_id: int, data: dict[str, Any]) -> Automation:
+        current = self._disabled(automation_id)
+        named = self._reader.read(Named, data, "") if "name" in data else None
+        changes, blocks = self._changes(data, automation_id), data.get("blocks")
+        edited = None if blocks is None else BlockReader(self._reader, automation_id).patch(blocks)
+        self._reader.refuse_faults()
+        return self._save(current, named.name if named else None, changes, edited)
+
+    def replace_blocks(self, automation_id: int, data: dict[str, Any]) -> Automation:
+        current = self._disabled(automation_id)
+        edited = BlockReader(self._reader, automation_id).replace(data.get("blocks"))
+        self._reader.refuse_faults()
+        return self._save(current, edited=edited)
+
+    def copy(self, original: Automation, name: str) -> Automation:
+        name = name.strip() or f"Copy of: {original.name}"[:250]
+        return self._save(automations.copy(self._tx, self._shelf, original.id, name).automation)
+
+    def enable(self, automation_id: int, *, enroll_existing: bool) -> Automation:
+        current = automations.changeable(self._tx, self._shelf, automation_id)
+        if not current.is_active and (faults := self._obstacles(current)):
+            raise FaultsError(faults, Code.INVALID_STATE)
+        started = backfill.activate(
+            self._tx, self._shelf, automation_id, include_existing=enroll_existing
+        )
+        return started.automation
+
+    def _disabled(self, automation_id: int) -> Automation:
+        current = automations.changeable(self._tx, self._shelf, automation_id)
+        if current.is_active:
+            raise SendaraError(Code.INVALID_STATE, "It is enabled. Disable it, and then change it.")
+        return current
+
+    def _changes(self, data: dict[str, Any], own_id: int | None) -> dict[str, Any]:
+        reader, changes = self._reader, {}
+        if own_id is None or "trigger" in data:
+            changes = triggers.read_trigger(reader, data.get("trigger"), is_new=own_id is None)
+        if "exitConditions" in data:
+            changes["exits"] = triggers.read_exits(reader, data["exitConditions"])
+        return changes | settings.read(reader, data.get("settings"), own_id)
+
+    def _save(
+        self,
+        current: Automation,
+        name: str | None = None,
+        changes: dict[str, Any] | None = None,
+        edited: list[Step] | None = None,
+    ) -> Automation:
+        """The usual UTM campaign has the name and the id in it."""
+        public_id = self._tx.keyring.ids.hex(Kind.AUTOMATION, current.id)
+        utm = Utm(
+            source=self._utm_source, campaign=f"automation: {name or current.name} ({public_id})"
+        )
+        edit = Edit(
+            name, lambda rules: rules.model_copy(update={**(changes or {}), "utm": utm}), edited
+        )
+        return automations.update(self._tx, self._shelf, current.id, edit).automation
+
+    def _obstacles(self, automation: Automation) -> list[Fault]:
+        tx, found = self._tx, []
+        account = accounts.get(tx, automation.account_id)
+        for stored in steps.stored(tx, automation.id):
+            if not isinstance(stored.action, Send):
+                continue
+            block = f"Block '{tx.keyring.ids.hex(Kind.STEP, stored.id)}'"
+            sender = step_contents.sender_of(
+                tx, automation, stored.action, test_mode=automation.test_mode
+            )
+            if NEEDS_CONTENT in stored.step.notes:
+                found.append(Fault("blocks", f"{block} has no content yet: replace it", "required"))
+            if sender is None:
+                problem = f"{block} has no senderEmail, and sender.default_from is not set"
+                found.append(Fault("blocks", problem, "required"))
+            elif not automation.test_mode and not senders.is_verified(tx, account, sender):
+                found.append(
+                    Fault("blocks", f"{block} has an unverified senderEmail", "not_allowed")
+                )
+        return found

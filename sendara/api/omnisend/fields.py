@@ -1,0 +1,99 @@
+"""The building blocks of this API's requests and replies."""
+
+import re
+from collections.abc import Callable
+from datetime import date
+from typing import Annotated, Any
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    WithJsonSchema,
+)
+from pydantic.alias_generators import to_camel
+from pydantic_core import PydanticCustomError
+
+from sendara.addresses import check_email, check_phone
+from sendara.api.sequences.fields import Time as Time
+from sendara.api.v1.fields import Request
+from sendara.clock import parse_time
+from sendara.errors import Fault, FaultsError, not_found
+from sendara.ids import Kind
+from sendara.web.call import Call
+
+HEX_ID = "^[0-9a-fA-F]{24}$"
+
+
+def _alias(name: str) -> str:
+    return re.sub(r"Id(s?)$", r"ID\1", to_camel(name))
+
+
+class Shape(Request):
+    """A part of a request, of a reply or of both."""
+
+    model_config = ConfigDict(alias_generator=_alias, serialize_by_alias=True)
+
+
+def formatted(check: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    def checked(value: Any) -> Any:
+        try:
+            return check(value)
+        except ValueError as error:
+            raise PydanticCustomError("invalid_format", "{words}", {"words": str(error)}) from None
+
+    return checked
+
+
+def check_date(text: str) -> str:
+    try:
+        if re.fullmatch(r"\d{4}-\d\d-\d\d", text) and 1 < date.fromisoformat(text).year < 9999:
+            return text
+    except ValueError:
+        pass
+    raise ValueError("must be a date such as 2030-05-04")
+
+
+def _time(value: Any) -> int:
+    return parse_time(value if isinstance(value, str) else "")
+
+
+def at_most(characters: int) -> StringConstraints:
+    return StringConstraints(max_length=characters)
+
+
+FILLED = StringConstraints(strip_whitespace=True, min_length=1)
+
+HexId = Annotated[str, StringConstraints(pattern=HEX_ID)]
+Word = Annotated[str, FILLED, at_most(250)]
+Whole = Annotated[int, Field(strict=True)]
+Email = Annotated[str, at_most(250), AfterValidator(formatted(check_email))]
+EmailOrEmpty = Annotated[
+    str, at_most(250), AfterValidator(formatted(lambda text: text and check_email(text)))
+]
+PhoneOrEmpty = Annotated[str, AfterValidator(formatted(lambda text: text and check_phone(text)))]
+TimeInput = Annotated[
+    int,
+    BeforeValidator(formatted(_time)),
+    WithJsonSchema({"type": "string", "format": "date-time"}),
+]
+
+
+def hex_id(call: Call, kind: Kind, number: int) -> str:
+    return call.db.keyring.ids.hex(kind, number)
+
+
+def find_id(call: Call, kind: Kind, name: str = "id") -> int | None:
+    """Of the path. A malformed one is an error, and an unknown one None."""
+    if not re.fullmatch(HEX_ID, call.path(name)):
+        raise FaultsError([Fault(name, "must be 24 hex digits", "invalid_format")])
+    return call.db.keyring.ids.from_hex(kind, call.path(name))
+
+
+def path_id(call: Call, kind: Kind) -> int:
+    number = find_id(call, kind)
+    if number is None:
+        raise not_found(kind.noun)
+    return number

@@ -1,0 +1,266 @@
+"""Translates groups of filters to and from the engine's conditions."""
+
+import re
+from collections.abc import Callable
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from sendara.api.omnisend.fields import FILLED, Shape, Word, at_most, check_date
+from sendara.api.omnisend.reading import Reader
+from sendara.audience import lists
+from sendara.audience.rules import AttributeTest, FieldTest, HasTag, OnList, Rules
+from sendara.automations import conditions
+from sendara.automations.conditions import (
+    AllOf,
+    AnyOf,
+    Condition,
+    ContactTest,
+    MessageTest,
+    Not,
+    PropertyTest,
+    UrlTest,
+)
+from sendara.ids import Ids, Kind
+
+FilterType = Literal["event", "contact", "message"]
+# Given a block's id, the type of step that it must be and the filter's path: the step's key.
+Resolve = Callable[[str, str, str], str]
+
+_MOST_FILTERS = 100
+_NEGATIONS = {"neq": "eq", "notContains": "contains", "notExists": "exists", "notIn": "in"}
+_EVENT_OPS = {name: name for name in ("eq", "gt", "gte", "lt", "lte", "contains", "exists", "in")}
+_EVENT_OPS |= {"startsWith": "starts_with", "endsWith": "ends_with"}
+_URL_OPS = {
+    "is": "eq",
+    "contains": "contains",
+    "startsWith": "starts_with",
+    "endsWith": "ends_with",
+}
+_DATE_OPS = {"eq": "on", "gt": "after", "lt": "before"}
+_NAMES = {"firstName": "first_name", "lastName": "last_name"}
+_TEXT_OPS = ("eq", "neq", "contains", "notContains")
+_CONTACT_OPS = {
+    "segmentID": ("eq", "neq"),
+    "tag": ("eq", "neq"),
+    "dateAdded": ("eq", "neq", "gt", "lt"),
+    "gender": ("eq",),
+    **dict.fromkeys(("country", *_NAMES, "state", "city", "postalCode"), _TEXT_OPS),
+}
+_FORMATS = {"gender": ("[mf]", "m or f"), "country": ("[A-Za-z]{2}", "a two-letter ISO code")}
+_MESSAGE_OPS = {
+    "openedEmail": ("opened", "email"),
+    "clickedEmail": ("clicked", "email"),
+    "clickedSms": ("clicked", "sms"),
+    "openedPush": ("opened", "push"),
+    "clickedPush": ("clicked", "push"),
+}
+
+
+class UrlMatch(Shape):
+    operator: Literal["any", "is", "contains", "startsWith", "endsWith"]
+    value: Annotated[str, at_most(2000)] | None = None
+
+
+class Filter(Shape):
+    type: FilterType | None = Field(None, description="Only in a split, where it is required.")
+    field: Word
+    operator: Annotated[str, FILLED]
+    value: Any = None
+    url_match: UrlMatch | None = None
+
+
+class _Operator(Shape):
+    logical_operator: Literal["and", "or"]
+
+
+class FilterGroup(_Operator):
+    filters: list[Filter]
+
+
+def read_group(
+    reader: Reader, data: Any, path: str, kind: FilterType | Resolve
+) -> AllOf | AnyOf | None:
+    """In a split, `kind` finds the blocks that filters name, and each filter has its own type."""
+    if reader.object(data, path) is None:
+        return None
+    group = reader.read(_Operator, data, path)
+    if data.get("filters") in (None, []):
+        reader.fault(f"{path}.filters", "required", "needs at least one filter")
+    items = reader.items(data.get("filters"), f"{path}.filters", _MOST_FILTERS)
+    parts = [part for where, one in items if (part := _read_filter(reader, one, where, kind))]
+    if group is None or not parts:
+        return None
+    return conditions.all_of(parts) if group.logical_operator == "and" else conditions.any_of(parts)
+
+
+def show_group(
+    ids: Ids, group: Condition, blocks: Callable[[str], tuple[str, str]] | None = None
+) -> dict[str, Any]:
+    """`blocks` is for a split: it gives a step's id and type."""
+    assert isinstance(group, AllOf | AnyOf)
+    filters = [_show_filter(ids, part, blocks) for part in group.parts]
+    return {
+        "logicalOperator": "and" if isinstance(group, AllOf) else "or",
+        "filters": filters if blocks else [one | {"type": None} for one in filters],
+    }
+
+
+def _read_filter(
+    reader: Reader, data: Any, path: str, kind: FilterType | Resolve
+) -> Condition | None:
+    if isinstance(kind, str) and isinstance(data, dict):
+        data = data | {"type": kind}
+    given = reader.read(Filter, data, path)
+    if given is None:
+        return None
+    if given.url_match and not given.operator.startswith("clicked"):
+        reader.fault(f"{path}.urlMatch", "not_allowed", "goes only with an operator for clicks")
+    if given.type is None:
+        reader.fault(f"{path}.type", "required", "is required")
+        return None
+    if given.type == "message" and callable(kind):
+        return _message_test(reader, given, path, kind)
+    test = (_event_test if given.type == "event" else _contact_test)(reader, given, path)
+    return conditions.negated(test) if test and given.operator in _NEGATIONS else test
+
+
+def _event_test(reader: Reader, given: Filter, path: str) -> Condition | None:
+    op: Any = _EVENT_OPS.get(_NEGATIONS.get(given.operator, given.operator))
+    if op is None:
+        return _unknown(reader, f"{path}.operator", [*_EVENT_OPS, *_NEGATIONS])
+    if needed := conditions.misfit(op, given.value):
+        code = (
+            "not_allowed"
+            if op == "exists"
+            else "required"
+            if given.value is None
+            else "type_mismatch"
+        )
+        reader.fault(f"{path}.value", code, f"{given.operator} needs {needed}")
+        return None
+    return PropertyTest.model_validate({"property": given.field, "op": op, "value": given.value})
+
+
+def _contact_test(reader: Reader, given: Filter, path: str) -> Condition | None:
+    field, value = given.field, given.value
+    if field not in _CONTACT_OPS:
+        return _unknown(reader, f"{path}.field", _CONTACT_OPS)
+    known = len(reader.faults)
+    if given.operator not in _CONTACT_OPS[field]:
+        _unknown(reader, f"{path}.operator", _CONTACT_OPS[field])
+    if fault := _value_fault(reader, field, value):
+        reader.fault(f"{path}.value", *fault)
+    if len(reader.faults) > known:
+        return None
+    rule = _rule(reader.ids, field, _NEGATIONS.get(given.operator, given.operator), value)
+    return ContactTest.model_validate({"contact": rule})
+
+
+def _value_fault(reader: Reader, field: str, value: Any) -> tuple[str, str] | None:
+    if not isinstance(value, str) or not value.strip():
+        is_absent = value is None or isinstance(value, str)
+        return "required" if is_absent else "type_mismatch", "must be a string that is not empty"
+    if len(value) > 250:
+        return "too_long", "must have at most 250 characters"
+    if field in _FORMATS and not re.fullmatch(_FORMATS[field][0], value):
+        return "invalid_value", f"must be {_FORMATS[field][1]}"
+    if field == "segmentID" and segment_number(reader, value) is None:
+        return "not_found", "names no segment"
+    try:
+        if field == "dateAdded":
+            check_date(value)
+    except ValueError as error:
+        return "invalid_format", str(error)
+    return None
+
+
+def segment_number(reader: Reader, given: Any) -> int | None:
+    number = reader.ids.from_hex(Kind.LIST, str(given))
+    return number if number and lists.find(reader.tx, reader.caller.account_id, number) else None
+
+
+def _rule(ids: Ids, field: str, op: str, value: str) -> dict[str, Any]:
+    if field == "segmentID":
+        return {"list_id": ids.encode(Kind.LIST, ids.from_hex(Kind.LIST, value) or 0)}
+    if field == "tag":
+        return {"tag": value, "ignore_case": True}
+    if field == "dateAdded":
+        return {"field": "created_at", "op": _DATE_OPS[op], "value": value}
+    if field == "country":  # the code may also stand where the name belongs
+        tests = (("countryCode", op), ("country", "eq"))
+        return {"any": [{"attribute": name, "op": how, "value": value} for name, how in tests]}
+    subject = {"field": _NAMES[field]} if field in _NAMES else {"attribute": field}
+    return {**subject, "op": op, "value": value}
+
+
+def _message_test(reader: Reader, given: Filter, path: str, resolve: Resolve) -> Condition | None:
+    if given.field != "blockID":
+        _unknown(reader, f"{path}.field", ["blockID"])
+    if given.operator not in _MESSAGE_OPS:
+        return _unknown(reader, f"{path}.operator", _MESSAGE_OPS)
+    (was, step_type), match, url = _MESSAGE_OPS[given.operator], given.url_match, None
+    if match and match.operator != "any" and not match.value:
+        reader.fault(
+            f"{path}.urlMatch.value", "required", "is required, unless the operator is any"
+        )
+    elif match and was == "clicked":
+        value = "" if match.operator == "any" else match.value
+        url = UrlTest.model_validate(
+            {"op": _URL_OPS.get(match.operator, "contains"), "value": value}
+        )
+    key = resolve(str(given.value), step_type, f"{path}.value")
+    return MessageTest.model_validate({"was": was, "step": key, "url": url})
+
+
+def _unknown(reader: Reader, path: str, allowed: Any) -> Condition | None:
+    reader.fault(path, "invalid_value", f"must be one of {', '.join(allowed)}")
+    return None
+
+
+def _show_filter(
+    ids: Ids, test: Condition, blocks: Callable[[str], tuple[str, str]] | None
+) -> dict[str, Any]:
+    match test:
+        case Not():
+            shown = _show_filter(ids, test.part, blocks)
+            return shown | {"operator": _key_of(_NEGATIONS, shown["operator"])}
+        case PropertyTest():
+            operator = _key_of(_EVENT_OPS, test.op)
+            return {"type": "event", "field": test.path, "operator": operator, "value": test.value}
+        case ContactTest():
+            field, operator, value = _show_rule(ids, test.contact)
+            return {"type": "contact", "field": field, "operator": operator, "value": value}
+    assert isinstance(test, MessageTest) and blocks
+    block_id, step_type = blocks(test.step or "")
+    url = test.url and {"operator": "any"}
+    if test.url and test.url.value:
+        url = {"operator": _key_of(_URL_OPS, test.url.op), "value": test.url.value}
+    operator = _key_of(_MESSAGE_OPS, (test.was, step_type))
+    return {
+        "type": "message",
+        "field": "blockID",
+        "operator": operator,
+        "value": block_id,
+        "urlMatch": url,
+    }
+
+
+def _show_rule(ids: Ids, rule: object) -> tuple[str, str, Any]:
+    match rule:
+        case OnList():
+            return "segmentID", "eq", ids.hex(Kind.LIST, ids.decode(Kind.LIST, rule.list_id) or 0)
+        case HasTag():
+            return "tag", "eq", rule.tag
+        case FieldTest(field="created_at"):
+            return "dateAdded", _key_of(_DATE_OPS, rule.op), rule.value
+        case FieldTest():
+            return _key_of(_NAMES, rule.field), rule.op, rule.value
+        case AttributeTest():
+            return rule.attribute, rule.op, rule.value
+    assert isinstance(rule, Rules) and rule.any_of
+    return "country", *_show_rule(ids, rule.any_of[0])[1:]
+
+
+def _key_of(table: dict[str, Any], value: object) -> str:
+    return next(key for key, known in table.items() if known == value)

@@ -1,0 +1,235 @@
+"""Makes automations of what Omnisend's own API returns, and says what could not come along."""
+
+from collections.abc import Callable
+from copy import deepcopy
+from dataclasses import dataclass, field
+from typing import Any
+
+from sendara.accounts import accounts
+from sendara.accounts.caller import Caller
+from sendara.api.omnisend import actions
+from sendara.api.omnisend.action_checks import LANGUAGE
+from sendara.api.omnisend.editing import NEEDS_CONTENT, Editor
+from sendara.api.omnisend.reading import Reader
+from sendara.api.omnisend.settings import API
+from sendara.api.omnisend.showing import LISTS
+from sendara.audience import lists
+from sendara.automations import automations, records, steps
+from sendara.automations.automations import Edit
+from sendara.automations.graph import MAX_STEPS, Send
+from sendara.automations.records import Automation, Shelf
+from sendara.content import templates
+from sendara.content.templates import Wording
+from sendara.db import Tx
+from sendara.domains import senders
+from sendara.errors import Code, FaultsError, SendaraError
+from sendara.ids import Kind
+
+Json = dict[str, Any]
+
+_STAND_IN = "<p>This email's content has yet to be moved in.</p>"
+_OUR_ORIGINS = (None, "", "api", "omnisend")
+_ODD_SHAPE = (AttributeError, IndexError, KeyError, TypeError, ValueError)
+
+
+@dataclass
+class Arrival:
+    name: str
+    automation: Automation | None = None  # None if it was left out
+    notes: list[str] = field(default_factory=list)
+
+
+def documents_in(data: Any) -> list[Json]:
+    """A listing's page, an array, or one automation."""
+    found = data.get("automations", [data]) if isinstance(data, dict) else data
+    if not isinstance(found, list) or not all(
+        isinstance(one, dict) and "trigger" in one for one in found
+    ):
+        raise SendaraError(Code.INVALID_REQUEST, "is not what Omnisend's /api/automations returns")
+    return found
+
+
+def move_in(
+    tx: Tx, caller: Caller, documents: list[Json], check_url: Callable[[str], str], utm_source: str
+) -> list[Arrival]:
+    """One that cannot be made is left out, and the others are made all the same."""
+
+    def editor() -> Editor:
+        return Editor(Reader(tx, caller, check_url), utm_source)
+
+    present = {one.name for one in records.every(tx, Shelf(caller, API))}
+    arrivals = [Arrival(str(one.get("name"))) for one in documents]
+    for document, arrival in zip(documents, arrivals, strict=True):
+        try:
+            if arrival.name in present:
+                raise SendaraError(
+                    Code.INVALID_STATE, "An automation of this name is here already."
+                )
+            with tx.savepoint():
+                arrival.automation = _Mover(tx, caller, arrival.notes).create(editor(), document)
+        except FaultsError as error:
+            arrival.notes[:] = map(str, error.faults)
+        except SendaraError as error:
+            arrival.notes[:] = [error.message]
+        except _ODD_SHAPE:
+            arrival.notes[:] = ["It does not have the form of an automation."]
+    made = {
+        str(d.get("id")): a.automation
+        for d, a in zip(documents, arrivals, strict=True)
+        if a.automation
+    }
+    for document, arrival in zip(documents, arrivals, strict=True):
+        if arrival.automation and (
+            limiter := (document.get("settings") or {}).get("overlapLimiter")
+        ):
+            _set_overlap(tx, editor(), arrival, limiter, made)
+    return arrivals
+
+
+def _set_overlap(
+    tx: Tx, editor: Editor, arrival: Arrival, limiter: Any, made: dict[str, Automation]
+) -> None:
+    assert arrival.automation
+    try:
+        theirs = limiter["automationIDs"]
+        if gone := [one for one in theirs if one not in made]:
+            arrival.notes.append(f"Its overlap limiter no longer names {', '.join(gone)}.")
+        if ours := [
+            tx.keyring.ids.hex(Kind.AUTOMATION, made[one].id) for one in theirs if one in made
+        ]:
+            changes = {"settings": {"overlapLimiter": limiter | {"automationIDs": ours}}}
+            editor.patch(arrival.automation.id, changes)
+    except (SendaraError, *_ODD_SHAPE):
+        arrival.notes.append("Its overlap limiter could not be read, and was left out.")
+
+
+class _Mover:
+    def __init__(self, tx: Tx, caller: Caller, notes: list[str]) -> None:
+        self._tx = tx
+        self._caller = caller
+        self._notes = notes
+        self._stand_in: int | None = None
+        self._blocks = 0
+
+    def create(self, editor: Editor, given: Json) -> Automation:
+        document = deepcopy(given)
+        settings = document.get("settings") or {}
+        if settings.get("discount"):
+            self._note("Its discount settings were left out.")
+        document["settings"] = {
+            n: one for n, one in settings.items() if one and n != "overlapLimiter"
+        }
+        for cue in (document["trigger"]["condition"], *(document.get("exitConditions") or ())):
+            if cue.get("origin") not in _OUR_ORIGINS:
+                self._note(f'Post "{cue["event"]}" yourself, with the origin "{cue["origin"]}".')
+        self._replace_segments(document)
+        document["blocks"] = self._list(document.get("blocks") or [], {}, ends_path=True)
+        return self._marked(editor.create(document))
+
+    def _note(self, words: str) -> None:
+        if words not in self._notes:
+            self._notes.append(words)
+
+    def _replace_segments(self, part: Any) -> None:
+        if isinstance(part, dict) and part.get("field") in ("segmentID", "segment_id"):
+            value = part.get("value")
+            part["value"] = (
+                list(map(self._segment, value)) if isinstance(value, list) else self._segment(value)
+            )
+        elif isinstance(part, dict | list):
+            for inner in part.values() if isinstance(part, dict) else part:
+                self._replace_segments(inner)
+
+    def _segment(self, theirs: Any) -> str:
+        tx, account_id, name = self._tx, self._caller.account_id, f"Omnisend segment {theirs}"[:255]
+        found = next((one for one in lists.every(tx, account_id) if one.name == name), None)
+        if found is None:
+            found = lists.create(tx, account_id, name, None)
+            self._note(f'A segment\'s members cannot come along: fill the empty list "{name}".')
+        return tx.keyring.ids.hex(Kind.LIST, found.id)
+
+    def _list(self, blocks: list[Json], names: dict[str, str], *, ends_path: bool) -> list[Json]:
+        """`names` has the temporary id of each block above."""
+        blocks = [block for block in blocks if self._is_served(block)]
+        while ends_path and blocks and blocks[-1]["type"] == "delay":
+            self._note("A delay with nothing after it was left out.")
+            blocks.pop()
+        made = []
+        for position, block in enumerate(blocks):
+            rest = blocks[position + 1 :]
+            made.append(self._block(deepcopy(block), names, rest, ends_path))
+            if block["type"] == "split":
+                break
+        return made
+
+    def _is_served(self, block: Json) -> bool:
+        name = block["action"]["type"] if block["type"] == "action" else None
+        if name and name not in actions.NAMES.values():
+            self._note(f'The action "{name}" is not served, and its block was left out.')
+        return name is None or name in actions.NAMES.values()
+
+    def _block(self, block: Json, names: dict[str, str], rest: list[Json], ends_path: bool) -> Json:
+        self._blocks += 1
+        if self._blocks > MAX_STEPS:
+            raise SendaraError(Code.INVALID_REQUEST, f"It comes to over {MAX_STEPS} blocks.")
+        kind, theirs = block["type"], block.pop("id", None) or block.get("temporaryID")
+        block["temporaryID"] = names[str(theirs)] = f"{self._blocks}-{theirs}"[:36]
+        fields = block[kind]
+        if kind == "action":
+            self._action(fields["type"], fields[fields["type"]])
+        for one in fields["filterGroup"]["filters"] if kind == "split" else ():
+            if one.get("type") == "message":
+                one["value"] = names.get(one["value"], one["value"])
+        if kind == "split" and rest:
+            self._note("Blocks after a split were copied into both of its branches.")
+        for name in LISTS.get(kind, ()):
+            inner = (fields.get(name) or []) + (rest if kind == "split" else [])
+            ends = ends_path and (kind == "split" or not rest)
+            fields[name] = self._list(
+                inner, dict(names) if kind == "split" else names, ends_path=ends
+            )
+        return block
+
+    def _action(self, name: str, fields: Json) -> None:
+        for key, words in (
+            ("imageID", "An image"),
+            ("iconID", "An icon"),
+            ("discountSettings", "A discount"),
+        ):
+            if fields.pop(key, None):
+                self._note(f"{words} of a {name} block was left out.")
+        if name != "sendEmail":
+            return
+        fields["templateID"] = self._template(str(fields.get("contentID")), fields.get("subject"))
+        fields.setdefault("preheader", "")
+        account, sender = accounts.get(self._tx, self._caller.account_id), fields.get("senderEmail")
+        if sender and not senders.is_verified(self._tx, account, sender):
+            self._note(
+                f"{fields.pop('senderEmail')} is not verified, so the default sender is used."
+            )
+
+    def _template(self, content_id: str, subject: Any) -> str:
+        """A template that is named after the content's id gives the content."""
+        every = templates.every(self._tx, self._caller.account_id)
+        number = next((one.id for one in every if one.name == content_id), None)
+        if number is None:
+            self._note(f'The email "{subject}" has no content; Omnisend calls that {content_id}.')
+            edit = templates.Edit(Wording(language=LANGUAGE, html=_STAND_IN), "Stand-in")
+            number = self._stand_in = (
+                self._stand_in or templates.create(self._tx, self._caller, edit).id
+            )
+        return self._tx.keyring.ids.hex(Kind.TEMPLATE, number)
+
+    def _marked(self, automation: Automation) -> Automation:
+        """So that it cannot be enabled with a stand-in for content."""
+        if self._stand_in is None:
+            return automation
+        templates.delete(self._tx, self._caller, self._stand_in)
+        edited = [
+            step.model_copy(update={"notes": {NEEDS_CONTENT: True}})
+            if isinstance(step.action, Send) and step.action.body.html == _STAND_IN
+            else step
+            for step in steps.of(self._tx, automation.id)
+        ]
+        shelf = Shelf(self._caller, API)
+        return automations.update(self._tx, shelf, automation.id, Edit(steps=edited)).automation

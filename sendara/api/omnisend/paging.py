@@ -1,0 +1,89 @@
+"""Pages by cursor, in either direction."""
+
+import json
+from collections.abc import Callable, Iterable, Sequence
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import Field
+
+from sendara.api.omnisend.fields import Shape
+from sendara.db import to_json
+from sendara.db.paging import Window
+from sendara.errors import SendaraError, invalid
+from sendara.tokens import Purpose, Tokens
+
+T = TypeVar("T")
+# What rows are ordered by. It ends with their id.
+Key = tuple[Any, ...]
+
+
+class PageQuery(Shape):
+    limit: Annotated[int, Field(ge=1, le=250)] = 100
+    after: str | None = None
+    before: str | None = None
+    sort: Literal["createdAt"] = "createdAt"
+    direction: Literal["asc", "desc"] = "desc"
+
+
+class DatedPageQuery(PageQuery):
+    sort: Literal["createdAt", "updatedAt"] = "createdAt"  # type: ignore[assignment]
+
+
+class Paging(Shape):
+    limit: int
+    has_more: bool
+    cursors: dict[str, str | None]
+
+
+def page(
+    tokens: Tokens, query: PageQuery, fetch: Callable[[Window], list[T]], key: Callable[[T], Key]
+) -> tuple[list[T], Paging]:
+    if query.after and query.before:
+        raise invalid("before", "cannot be given together with after")
+    is_backward = bool(query.before)
+    descending = (query.direction == "desc") != is_backward
+    found = fetch(Window(query.limit + 1, descending, _edge(tokens, query)))
+    items, has_more = found[: query.limit], len(found) > query.limit
+
+    def cursor(position: int, is_wanted: bool) -> str | None:
+        if not (items and is_wanted):
+            return None
+        return tokens.sign(Purpose.CURSOR, text=to_json([query.sort, *key(items[position])]))
+
+    onward, back = cursor(-1, has_more), cursor(0, bool(query.after or query.before))
+    cursors = (
+        {"after": back, "before": onward} if is_backward else {"after": onward, "before": back}
+    )
+    paging = Paging.model_construct(limit=query.limit, has_more=has_more, cursors=cursors)
+    return items[::-1] if is_backward else items, paging
+
+
+def page_of(
+    tokens: Tokens, query: PageQuery, items: Iterable[T], key: Callable[[T], Key]
+) -> tuple[list[T], Paging]:
+    """For a collection that is small enough to sort here."""
+
+    def fetch(window: Window) -> list[T]:
+        ordered: Sequence[T] = sorted(items, key=key, reverse=window.descending)
+        if edge := window.after:
+            ordered = [
+                one
+                for one in ordered
+                if key(one) != edge and (key(one) < edge) == window.descending
+            ]
+        return list(ordered[: window.limit])
+
+    return page(tokens, query, fetch, key)
+
+
+def _edge(tokens: Tokens, query: PageQuery) -> Key | None:
+    field, cursor = ("after", query.after) if query.after else ("before", query.before)
+    if not cursor:
+        return None
+    try:
+        sort, *edge = json.loads(tokens.verify(Purpose.CURSOR, cursor).text)
+    except SendaraError:
+        sort = None
+    if sort != query.sort:
+        raise invalid(field, "is no cursor of this listing and order")
+    return tuple(edge)

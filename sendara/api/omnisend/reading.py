@@ -1,0 +1,73 @@
+"""What the readers of an automation's parts share: they go on after a fault, to find them all."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from pydantic import BaseModel
+
+from sendara import faults
+from sendara.accounts.caller import Caller
+from sendara.db import Tx
+from sendara.errors import Fault, FaultsError
+from sendara.ids import Ids
+
+M = TypeVar("M", bound=BaseModel)
+
+
+@dataclass
+class Reader:
+    tx: Tx
+    caller: Caller
+    check_url: Callable[[str], str]
+    faults: list[Fault] = field(default_factory=list)
+
+    @property
+    def ids(self) -> Ids:
+        return self.tx.keyring.ids
+
+    def fault(self, path: str, code: str, problem: str) -> None:
+        self.faults.append(Fault(path, problem, code))
+
+    def read(self, model: type[M], data: Any, path: str) -> M | None:
+        if data is None:
+            self.fault(path, "required", "is required")
+            return None
+        return faults.read(model, data, path, self.faults)
+
+    def items(self, data: Any, path: str, most: int) -> list[tuple[str, Any]]:
+        """Each with its path. An absent array is an empty one."""
+        if data is not None and not isinstance(data, list):
+            self.fault(path, "type_mismatch", "must be an array")
+            return []
+        if len(data or ()) > most:
+            self.fault(path, "too_long", f"can have at most {most} items")
+        return [(f"{path}[{position}]", one) for position, one in enumerate((data or [])[:most])]
+
+    def object(self, data: Any, path: str) -> dict[str, Any] | None:
+        if not isinstance(data, dict):
+            self.fault(
+                path,
+                *(
+                    ("required", "is required")
+                    if data is None
+                    else ("type_mismatch", "must be an object")
+                ),
+            )
+            return None
+        return data
+
+    @contextmanager
+    def naming(self, block: str | None) -> Iterator[None]:
+        """The messages of the faults found meanwhile name the block."""
+        known = len(self.faults)
+        yield
+        self.faults[known:] = [
+            one._replace(problem=f"Block '{block}': {one.problem}") if block else one
+            for one in self.faults[known:]
+        ]
+
+    def refuse_faults(self) -> None:
+        if self.faults:
+            raise FaultsError(self.faults)

@@ -1,0 +1,119 @@
+"""Translates an automation's settings to and from the engine's policies."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from sendara.api.omnisend.durations import Span, in_largest_unit
+from sendara.api.omnisend.fields import HexId, Shape, Whole
+from sendara.api.omnisend.reading import Reader
+from sendara.automations import records
+from sendara.automations.graph import Overlap, Reach, Reentry
+from sendara.automations.records import Automation, Shelf
+from sendara.clock import DAY
+from sendara.db import Tx
+from sendara.ids import Kind
+
+API = "omnisend"
+
+Level = Literal["subscribed", "nonSubscribed", "all"]
+
+_REACHES = {
+    "subscribed": Reach.SUBSCRIBED,
+    "nonSubscribed": Reach.NOT_OPTED_OUT,
+    "all": Reach.EVERYONE,
+}
+_LEVELS = {reach: level for level, reach in _REACHES.items()}
+
+
+class Thresholds(Shape):
+    email: Level
+    sms: Level
+
+
+class FrequencyLimiter(Shape):
+    mode: Literal["once", "interval"]
+    duration: Span | None = None
+
+
+class OverlapLimiter(Shape):
+    mode: Literal["currentlyIn", "recentlyIn"]
+    automation_ids: Annotated[list[HexId], Field(min_length=1, max_length=100)]
+    within_days: Annotated[Whole, Field(ge=1, le=7)] | None = None
+
+
+class AutomationSettings(Shape):
+    sending_thresholds: Thresholds | None = None
+    frequency_limiter: FrequencyLimiter | None = None
+    overlap_limiter: OverlapLimiter | None = None
+
+
+def read(reader: Reader, data: Any, own_id: int | None) -> dict[str, Any]:
+    """Returns the changes to the rules. Each setting that is given is replaced whole."""
+    given, changes = {} if data is None else reader.object(data, "settings") or {}, {}
+    if "sendingThresholds" in given and (
+        levels := reader.read(Thresholds, given["sendingThresholds"], "settings.sendingThresholds")
+    ):
+        changes = {"email_reach": _REACHES[levels.email], "sms_reach": _REACHES[levels.sms]}
+    more: dict[str, Any] = {}
+    if "frequencyLimiter" in given:
+        more |= _frequency(reader, given["frequencyLimiter"], "settings.frequencyLimiter")
+    if "overlapLimiter" in given:
+        more["overlap"] = _overlap(
+            reader, given["overlapLimiter"], "settings.overlapLimiter", own_id
+        )
+    return changes | more
+
+
+def show(tx: Tx, automation: Automation) -> dict[str, Any]:
+    rules, frequency = automation.rules, None
+    if rules.reentry is Reentry.NEVER:
+        frequency = {"mode": "once", "duration": None}
+    interval = rules.min_gap and {"mode": "interval", "duration": Span.of(rules.min_gap)}
+    return {
+        "sendingThresholds": {"email": _LEVELS[rules.email_reach], "sms": _LEVELS[rules.sms_reach]},
+        "frequencyLimiter": frequency or interval,
+        "overlapLimiter": rules.overlap and _show_overlap(tx, automation.account_id, rules.overlap),
+    }
+
+
+def _frequency(reader: Reader, data: Any, path: str) -> dict[str, Any]:
+    given = None if data is None else reader.read(FrequencyLimiter, data, path)
+    if given is None:
+        return {"reentry": Reentry.ALWAYS, "min_gap": None}
+    _needs(reader, f"{path}.duration", given.duration, given.mode, "interval")
+    if given.mode == "once" or given.duration is None:
+        return {"reentry": Reentry.NEVER, "min_gap": None}
+    gap = given.duration.to_duration(reader, f"{path}.duration", "hdw", longest=365 * DAY)
+    return {"reentry": Reentry.ALWAYS, "min_gap": gap and in_largest_unit(gap)}
+
+
+def _overlap(reader: Reader, data: Any, path: str, own_id: int | None) -> Overlap | None:
+    given = None if data is None else reader.read(OverlapLimiter, data, path)
+    if given is None:
+        return None
+    _needs(reader, f"{path}.withinDays", given.within_days, given.mode, "recentlyIn")
+    numbers = [reader.ids.from_hex(Kind.AUTOMATION, one) or 0 for one in given.automation_ids]
+    for position, number in enumerate(numbers):
+        where = f"{path}.automationIDs[{position}]"
+        if number == own_id:
+            reader.fault(where, "not_allowed", "is this automation itself")
+        elif records.find(reader.tx, Shelf(reader.caller, API), number) is None:
+            reader.fault(where, "not_found", "names no automation")
+    others = tuple(reader.ids.encode(Kind.AUTOMATION, number) for number in dict.fromkeys(numbers))
+    return Overlap(flow_ids=others, within_days=given.within_days)
+
+
+def _needs(reader: Reader, path: str, value: object, mode: str, its_mode: str) -> None:
+    if value is None and mode == its_mode:
+        reader.fault(path, "required", f"is required for {mode}")
+    elif value is not None and mode != its_mode:
+        reader.fault(path, "not_allowed", f"does not go with {mode}")
+
+
+def _show_overlap(tx: Tx, account_id: int, overlap: Overlap) -> dict[str, Any] | None:
+    """Without those that have been deleted."""
+    found = filter(None, (records.referred_to(tx, account_id, one) for one in overlap.flow_ids))
+    ids = [tx.keyring.ids.hex(Kind.AUTOMATION, one.id) for one in found]
+    mode = "recentlyIn" if overlap.within_days else "currentlyIn"
+    return {"mode": mode, "automationIDs": ids, "withinDays": overlap.within_days} if ids else None

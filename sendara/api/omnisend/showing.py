@@ -1,0 +1,70 @@
+"""Shows linked steps as nested lists of blocks."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sendara.api.omnisend import actions, filters
+from sendara.api.omnisend.durations import Span
+from sendara.automations import graph, shape
+from sendara.automations.graph import Step
+from sendara.automations.steps import StoredStep
+from sendara.ids import Ids, Kind
+
+# The types of block that hold others, with the names of their two lists.
+LISTS = {"split": ("trueBlocks", "falseBlocks"), "abTesting": ("aBlocks", "bBlocks")}
+
+_TYPES = {"wait": "delay", "branch": "split", "split": "abTesting"}
+
+
+def block_type(step: Step) -> str:
+    return _TYPES.get(step.action.type, "action")
+
+
+def show_blocks(ids: Ids, every: Sequence[StoredStep]) -> list[dict[str, Any]]:
+    """The steps are in the order in which their blocks were written."""
+    stored = {one.step.key: one for one in every}
+    known = shape.by_key([one.step for one in every])
+
+    def listed(key: str | None, stop: str | None) -> list[dict[str, Any]]:
+        blocks = []
+        while key is not None and key != stop:
+            step, block = known[key], show_block(ids, stored[key], every)
+            key = step.next
+            if names := LISTS.get(block["type"]):
+                both = shape.reachable(known, step.next) & shape.reachable(known, step.otherwise)
+                key = next((one for one in known if one in both), None)
+                ways = zip(names, (step.next, step.otherwise), strict=True)
+                block[block["type"]] |= {name: listed(start, key) for name, start in ways}
+            blocks.append(block)
+        return blocks
+
+    return listed(next(iter(known), None), None)
+
+
+def show_block(ids: Ids, stored: StoredStep, every: Sequence[StoredStep]) -> dict[str, Any]:
+    """Without the blocks that it holds."""
+
+    def block_of(key: str) -> tuple[str, str]:
+        found = next(one for one in every if one.step.key == key)
+        return ids.hex(Kind.STEP, found.id), found.action.type
+
+    fields: dict[str, Any]
+    match action := stored.action:
+        case graph.Wait(until=until):
+            span = Span.of(action)
+            mode = "specificTime" if until else "duration" if span else "immediate"
+            time = until and until[:5]
+            fields = {
+                "mode": mode,
+                "duration": span,
+                "time": time,
+                "allowedWeekdays": list(action.weekdays),
+            }
+        case graph.Branch():
+            fields = {"filterGroup": filters.show_group(ids, action.condition, block_of)}
+        case graph.Split():
+            fields = {"aBlocksPercentage": action.percent}
+        case _:
+            fields = actions.show(stored.step, ids.hex(Kind.CONTENT, stored.id))
+    kind = block_type(stored.step)
+    return {"id": ids.hex(Kind.STEP, stored.id), "type": kind, kind: fields}

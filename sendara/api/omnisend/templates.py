@@ -1,0 +1,123 @@
+"""What blocks and filters refer to: email templates, and segments."""
+
+import asyncio
+from typing import Annotated, Literal
+
+from pydantic import Field, StringConstraints
+
+from sendara.accounts.keys import Scope
+from sendara.api.omnisend import fields, paging
+from sendara.api.omnisend.action_checks import LANGUAGE
+from sendara.api.omnisend.fields import FILLED, Shape, Time, at_most, hex_id
+from sendara.api.omnisend.paging import DatedPageQuery, Key, PageQuery, Paging
+from sendara.audience import lists
+from sendara.audience.lists import ContactList
+from sendara.content import languages, templates
+from sendara.content.template import TemplateError
+from sendara.content.templates import Edit, StoredTemplate, Wording
+from sendara.errors import Fault, FaultsError
+from sendara.ids import Kind
+from sendara.web.call import Call
+from sendara.web.routes import Routes
+
+routes = Routes()
+
+
+class TemplateImport(Shape):
+    name: Annotated[str, FILLED, at_most(255)]
+    html: Annotated[str, StringConstraints(min_length=1)]
+
+
+class EmailTemplate(Shape):
+    id: str
+    name: str
+    created_at: Time
+    updated_at: Time
+    html: str | None = None
+
+
+class EmailTemplates(Shape):
+    templates: list[EmailTemplate]
+    paging: Paging
+
+
+class TemplateQuery(PageQuery):
+    limit: Annotated[int, Field(ge=1, le=100)] = 50
+    sort: Literal["createdAt", "name"] = "createdAt"  # type: ignore[assignment]
+    name_contains: Annotated[str, at_most(200)] = ""
+
+    def key(self, template: StoredTemplate) -> Key:
+        return (template.name.casefold(), template.id) if self.sort == "name" else (template.id,)
+
+
+class ListedSegment(Shape):
+    segment_id: str
+    name: str
+    list_id: str
+    created_at: Time
+    updated_at: Time
+
+
+class ListedSegments(Shape):
+    segments: list[ListedSegment]
+    paging: Paging
+
+
+@routes.post("/api/email-templates/import", Scope.ADMIN, status=201)
+async def import_template(call: Call, body: TemplateImport) -> EmailTemplate:
+    try:
+        await asyncio.to_thread(languages.parse, LANGUAGE, body.html)
+    except TemplateError as error:
+        raise FaultsError([Fault("html", error.message, "invalid_format")]) from None
+    edit = Edit(Wording(language=LANGUAGE, html=body.html), body.name)
+    return _present(call, await call.db.write(templates.create, call.caller, edit))
+
+
+@routes.get("/api/email-templates", Scope.READ)
+async def list_templates(call: Call, query: TemplateQuery) -> EmailTemplates:
+    every = await call.db.read(templates.every, call.account_id)
+    found = [one for one in every if query.name_contains.casefold() in one.name.casefold()]
+    page, where = paging.page_of(call.db.keyring.tokens, query, found, query.key)
+    return EmailTemplates(templates=[_present(call, one) for one in page], paging=where)
+
+
+@routes.get("/api/email-templates/{id}", Scope.READ)
+async def get_template(call: Call) -> EmailTemplate:
+    found = await call.db.read(templates.get, call.account_id, fields.path_id(call, Kind.TEMPLATE))
+    return _present(call, found, html=found.wording.html or "")
+
+
+@routes.delete("/api/email-templates/{id}", Scope.ADMIN)
+async def delete_template(call: Call) -> None:
+    """Blocks keep their copies."""
+    await call.db.write(templates.delete, call.caller, fields.path_id(call, Kind.TEMPLATE))
+
+
+@routes.get("/api/segments", Scope.READ)
+async def list_segments(call: Call, query: DatedPageQuery) -> ListedSegments:
+    def key(one: ContactList) -> Key:
+        return (one.updated_at, one.id) if query.sort == "updatedAt" else (one.id,)
+
+    found = await call.db.read(lists.every, call.account_id)
+    page, where = paging.page_of(call.db.keyring.tokens, query, found, key)
+    segments = [
+        ListedSegment.model_construct(
+            segment_id=hex_id(call, Kind.LIST, one.id),
+            name=one.name,
+            list_id=call.public_id(Kind.LIST, one.id),
+            created_at=one.created_at,
+            updated_at=one.updated_at,
+        )
+        for one in page
+    ]
+    return ListedSegments(segments=segments, paging=where)
+
+
+def _present(call: Call, template: StoredTemplate, html: str | None = None) -> EmailTemplate:
+    return EmailTemplate.model_construct(
+        id=hex_id(call, Kind.TEMPLATE, template.id),
+        name=template.name,
+        created_at=template.created_at,
+        updated_at=template.updated_at,
+        html=html,
+    )
