@@ -9,6 +9,7 @@ import click
 from sendara import __version__
 from sendara.errors import SendaraError, SetupError
 from sendara_cli.accounts import accounts_group
+from sendara_cli.automations import automations_group
 from sendara_cli.bounces import bounces_group
 from sendara_cli.context import config_option
 from sendara_cli.inbox import inbox_group
@@ -19,7 +20,16 @@ from sendara_cli.status import status
 
 
 @click.group(
-    commands=[serve, keys_group, accounts_group, inbox_group, queue_group, bounces_group, status],
+    commands=[
+        serve,
+        keys_group,
+        accounts_group,
+        automations_group,
+        inbox_group,
+        queue_group,
+        bounces_group,
+        status,
+    ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="sendara", message="%(prog)s %(version)s")

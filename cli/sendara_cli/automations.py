@@ -1,0 +1,164 @@
+"""`sendara automations`."""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+import click
+
+from sendara.automations import automations, backfill, records
+from sendara.automations.automations import Overview
+from sendara.automations.flows import document, reading, recipes, saving
+from sendara.automations.flows.saving import File, Imported
+from sendara.automations.records import Shelf
+from sendara.clock import Clock
+from sendara.db import Database, Tx
+from sendara.errors import Code, FaultsError, SendaraError
+from sendara.ids import Kind
+from sendara.outbound import Outbound
+from sendara_cli import context, output
+from sendara_cli.context import account_option, config_option, json_option
+from sendara_cli.simulate import simulate
+
+_FILE = click.Path(dir_okay=False, allow_dash=True)
+
+
+@click.group("automations", commands=[simulate])
+@config_option
+def automations_group() -> None:
+    """List, simulate, export and import automations."""
+
+
+@automations_group.command("list")
+@account_option
+@json_option
+@config_option
+def list_automations(account: str, as_json: bool) -> None:
+    """List the automations of all the APIs."""
+
+    def rows(tx: Tx) -> list[dict[str, Any]]:
+        return [
+            {
+                "id": tx.keyring.ids.encode(Kind.AUTOMATION, one.automation.id),
+                "name": one.automation.name,
+                "api": one.automation.api,
+                "status": one.automation.status,
+                "test_mode": one.automation.test_mode,
+                "steps": len(one.steps),
+                "live_runs": one.live_runs,
+                "blocked": sum(one.blocked_runs.values()),
+            }
+            for one in automations.overviews(tx, Shelf(context.caller(tx, account)))
+        ]
+
+    hint = "No automations yet. `sendara automations recipes` has some to start from."
+    output.print_rows(context.read(rows), as_json=as_json, when_empty=hint)
+
+
+@automations_group.command()
+@click.argument("flows", nargs=-1, metavar="[ID_OR_NAME]...")
+@click.option(
+    "--dir",
+    "folder",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="Write a file for each.",
+)
+@account_option
+@config_option
+def export(flows: tuple[str, ...], folder: Path | None, account: str) -> None:
+    """Print automations as flows: one as an object, several or all as an array."""
+
+    def files(tx: Tx) -> list[dict[str, Any]]:
+        shelf = Shelf(context.caller(tx, account))
+        chosen = [records.named(tx, shelf, one) for one in flows] or records.every(tx, shelf)[::-1]
+        return [_to_file(tx, automations.overview(tx, shelf, one.id)) for one in chosen]
+
+    found = context.read(files)
+    if folder is None:
+        click.echo(_as_text(found[0] if len(flows) == 1 else found), nl=False)
+        return
+    folder.mkdir(parents=True, exist_ok=True)
+    stems = [re.sub(r"\W+", "-", one["name"].lower()).strip("-")[:60] for one in found]
+    for stem, one in zip(stems, found, strict=True):
+        unique = stem if stem and stems.count(stem) == 1 else f"{stem}-{one['id'][-8:]}".strip("-")
+        (folder / f"{unique}.json").write_text(_as_text(one), encoding="utf-8")
+        click.echo(folder / f"{unique}.json", err=True)
+
+
+@automations_group.command("import")
+@click.argument("files", nargs=-1, required=True, type=_FILE)
+@click.option(
+    "--from", "source", type=click.Choice(["flows", "omnisend"]), default="flows", show_default=True
+)
+@click.option("--activate", is_flag=True, help="Start the flows too. Else a new one is a draft.")
+@click.option("--dry-run", is_flag=True, help="Check the files, and change nothing.")
+@account_option
+@config_option
+def import_files(
+    files: tuple[str, ...], source: str, activate: bool, dry_run: bool, account: str
+) -> None:
+    """Make or replace automations from files, and print their ids.
+
+    A flow replaces the one with its id, or else its name. One fault in any file changes nothing.
+    """
+    loaded = [(name, context.read_json(name)) for name in files]
+    if source == "omnisend":
+        if activate:
+            raise click.UsageError("--activate does not go with --from omnisend.")
+        from sendara_cli.omnisend import move_in
+
+        move_in(loaded, account, dry_run=dry_run)
+        return
+    try:
+        done = context.run(
+            lambda db: _import(db, loaded, account, activate, dry_run), may_create=True
+        )
+    except FaultsError as error:
+        for fault in error.faults:
+            click.echo(output.printable(str(fault)), err=True)
+        raise SendaraError(Code.INVALID_REQUEST, "Nothing was imported.") from None
+    for public_id, (automation, is_new) in done:
+        verb = ("would be " if dry_run else "") + ("created" if is_new else "replaced")
+        click.echo(output.printable(f'"{automation.name}" {verb}: {automation.status}.'), err=True)
+        if not dry_run:
+            click.echo(public_id)
+
+
+@automations_group.command("recipes")
+@click.argument("name", required=False, type=click.Choice(recipes.names()))
+def show_recipes(name: str | None) -> None:
+    """Name the ready-made flows, or print one, to edit and import."""
+    click.echo("\n".join(recipes.names()) if name is None else recipes.text(name).rstrip())
+
+
+async def _import(
+    db: Database, loaded: list[tuple[str, Any]], account: str, activate: bool, dry_run: bool
+) -> list[tuple[str, Imported]]:
+    check_url, files = Outbound(context.load_settings(), Clock()).check_url, []
+    for name, data in loaded:
+        for position, one in enumerate(data) if isinstance(data, list) else [(None, data)]:
+            flow_id = one.get("id") if isinstance(one, dict) else None
+            where = name if position is None else f"{name}[{position}]"
+            read = await reading.read(one, db.keyring.ids, check_url)
+            files.append(File(where, flow_id if isinstance(flow_id, str) else None, read))
+
+    def save(tx: Tx) -> list[Imported]:
+        shelf = Shelf(context.caller(tx, account), saving.API)
+        done = saving.import_all(tx, shelf.caller, files)
+        for one in done if activate else ():
+            backfill.activate(tx, shelf, one.automation.id, include_existing=False)
+        return [one._replace(automation=records.get(tx, shelf, one.automation.id)) for one in done]
+
+    done = await (db.rehearse if dry_run else db.write)(save)
+    return [(db.keyring.ids.encode(Kind.AUTOMATION, one.automation.id), one) for one in done]
+
+
+def _to_file(tx: Tx, overview: Overview) -> dict[str, Any]:
+    ids, automation = tx.keyring.ids, overview.automation
+    flow = document.from_graph(ids, automation.name, automation.rules, overview.steps)
+    return {"id": ids.encode(Kind.AUTOMATION, automation.id), **document.to_file(flow)}
+
+
+def _as_text(data: Any) -> str:
+    return json.dumps(data, indent=2, ensure_ascii=False) + "\n"

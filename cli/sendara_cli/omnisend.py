@@ -1,0 +1,47 @@
+"""`sendara automations import --from omnisend`."""
+
+from typing import Any
+
+import click
+
+from sendara.api.omnisend import moving_in
+from sendara.api.omnisend.moving_in import Arrival
+from sendara.clock import Clock
+from sendara.db import Tx
+from sendara.errors import Code, SendaraError
+from sendara.ids import Kind
+from sendara.outbound import Outbound
+from sendara_cli import context, output
+
+
+def move_in(loaded: list[tuple[str, Any]], account: str, *, dry_run: bool) -> None:
+    documents = []
+    for name, data in loaded:
+        try:
+            documents += moving_in.documents_in(data)
+        except SendaraError as error:
+            raise SendaraError(error.code, f"{name} {error.message}.") from None
+    settings = context.load_settings()
+    check_url, utm_source = Outbound(settings, Clock()).check_url, settings.automations.utm_source
+
+    def make(tx: Tx) -> list[tuple[Arrival, str | None]]:
+        arrivals = moving_in.move_in(
+            tx, context.caller(tx, account), documents, check_url, utm_source
+        )
+        return [
+            (
+                one,
+                tx.keyring.ids.hex(Kind.AUTOMATION, one.automation.id) if one.automation else None,
+            )
+            for one in arrivals
+        ]
+
+    done = context.run(lambda db: (db.rehearse if dry_run else db.write)(make), may_create=True)
+    for arrival, public_id in done:
+        verb = "left out" if public_id is None else "created, disabled"
+        lines = [f'"{arrival.name}" {"would be " if dry_run else ""}{verb}.', *arrival.notes]
+        click.echo(output.printable("\n  ".join(lines)), err=True)
+        if public_id and not dry_run:
+            click.echo(public_id)
+    if left_out := sum(public_id is None for _, public_id in done):
+        raise SendaraError(Code.INVALID_REQUEST, f"{left_out} of {len(done)} could not be made.")
