@@ -101,7 +101,7 @@ class Daemon:
         add(broadcasts.DUE, partial(write, progress.advance), streams.DRAINED)
         add(streams.TROUBLED, partial(write, guard.watch, settings.broadcasts))
         add(domains.DUE, self._services.verifier.check_due)
-        add(automations.CHANGED, partial(write, engine.advance), signals.PENDING)
+        add(automations.CHANGED, partial(write, engine.advance), signals.PENDING, gathers=True)
         add(
             "automations' chores",
             partial(write, chores.advance),

@@ -50,6 +50,9 @@ def _quoted(value: str) -> str:
 
 
 def configure(level: str, *, as_json: bool) -> None:
+    # No line shows these, and every request writes one. Python's logging guide names the switches.
+    logging.logThreads = logging.logProcesses = logging.logMultiprocessing = False
+    logging._srcfile = None
     handler = logging.StreamHandler(sys.stderr)
     handler.setFormatter(_Formatter(as_json))
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)

@@ -1,6 +1,7 @@
 """Runs the background loops: each wakes on a commit, sleeps until due and survives a failure."""
 
 import asyncio
+import time
 from collections.abc import Awaitable, Callable, Collection
 from dataclasses import dataclass, field
 
@@ -15,6 +16,7 @@ Work = Callable[[], Awaitable[Instant | None]]
 
 # Timers count elapsed time, so a wall clock that jumps is noticed no later than this.
 _LONGEST_SLEEP = MINUTE
+_GATHERING_SECONDS = 0.1
 _LONGEST_PAUSE_AFTER_FAILURE = 10 * SECOND
 
 
@@ -23,6 +25,7 @@ class _Loop:
     name: str
     work: Work
     topics: Collection[str]
+    gathers: bool
     woken: asyncio.Event = field(default_factory=asyncio.Event)
     asleep: bool = False
 
@@ -33,9 +36,13 @@ class Scheduler:
         self._loops: list[_Loop] = []
         self._tasks: list[asyncio.Task[None]] = []
 
-    def add(self, name: str, work: Work, *topics: str) -> None:
-        """Adds a loop, which wakes on its own name and on the further topics."""
-        self._loops.append(_Loop(name, work, {name, *topics}))
+    def add(self, name: str, work: Work, *topics: str, gathers: bool = False) -> None:
+        """Adds a loop, which wakes on its own name and on the further topics.
+
+        One that `gathers` lets work pile up for a moment while more keeps coming, since a few
+        large passes cost less than many small ones.
+        """
+        self._loops.append(_Loop(name, work, {name, *topics}, gathers))
 
     def wake(self, topic: str | None) -> None:
         """Wakes the loops that follow the topic; None wakes them all."""
@@ -59,6 +66,7 @@ class Scheduler:
         failures = 0
         while True:
             loop.woken.clear()
+            started = time.monotonic()
             try:
                 due = await loop.work()
                 failures = 0
@@ -67,6 +75,8 @@ class Scheduler:
                 report = log.warning if isinstance(error, SendaraError) else log.exception
                 report("loop failed", loop=loop.name, error=error)
                 due = self._clock.now() + min(failures * SECOND, _LONGEST_PAUSE_AFTER_FAILURE)
+            if loop.gathers and loop.woken.is_set():
+                await asyncio.sleep(started + _GATHERING_SECONDS - time.monotonic())
             await self._sleep(loop, due)
 
     async def _sleep(self, loop: _Loop, due: Instant | None) -> None:

@@ -1,11 +1,11 @@
 """What contacts do, as a shop posts it or as we see it. Each event is kept for a while."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from sendara.accounts.caller import Caller
 from sendara.audience import signals
-from sendara.audience.signals import SignalKind
+from sendara.audience.signals import EventNews
 from sendara.clock import DAY, HOUR, Instant
 from sendara.db import Tx, to_json
 
@@ -41,38 +41,39 @@ class Stored(NamedTuple):
     received_at: Instant
 
 
-def is_repeat(tx: Tx, caller: Caller, given_id: str | None) -> bool:
-    sql = """SELECT 1 FROM contact_events
-             WHERE given_id = :id AND account_id = :account AND test_mode = :test_mode"""
-    return bool(
-        given_id and tx.one(sql, id=given_id, account=caller.account_id, test_mode=caller.test_mode)
-    )
+def known_ids(tx: Tx, caller: Caller, given_ids: Collection[str | None]) -> set[str]:
+    sql = """SELECT given_id FROM contact_events
+             WHERE given_id IN :ids AND account_id = :account AND test_mode = :test_mode"""
+    return set(tx.column(sql, ids=given_ids, account=caller.account_id, test_mode=caller.test_mode))
 
 
 def record(tx: Tx, caller: Caller, contact_ids: Collection[int], event: ContactEvent) -> None:
+    record_each(tx, caller, [(contact_id, event) for contact_id in contact_ids])
+
+
+def record_each(tx: Tx, caller: Caller, events: Sequence[tuple[int, ContactEvent]]) -> None:
     """An event that is over a day old is history: it starts and ends nothing."""
-    occurred_at = tx.now if event.occurred_at is None else min(event.occurred_at, tx.now)
-    properties = to_json(event.properties)
-    shared = event._asdict() | {
-        "properties": properties,
-        "occurred_at": occurred_at,
-        "received_at": tx.now,
-        "account_id": caller.account_id,
-        "test_mode": caller.test_mode,
-    }
-    rows = [(contact_id, *shared.values()) for contact_id in contact_ids]
-    tx.insert_many("contact_events", ("contact_id", *shared), rows)
-    if event.origin != OURS:
+    rows, news = [], []
+    for contact_id, (name, properties, origin, given_id, version, occurred_at) in events:
+        data, when = (
+            to_json(properties),
+            tx.now if occurred_at is None else min(occurred_at, tx.now),
+        )
+        own = (name, data, origin, given_id, version, when)
+        rows.append((*own, contact_id, tx.now, caller.account_id, caller.test_mode))
+        if when >= tx.now - _HISTORY_AFTER:
+            news.append(EventNews(name, contact_id, origin, data))
+    columns = (*ContactEvent._fields, "contact_id", "received_at", "account_id", "test_mode")
+    tx.insert_many("contact_events", columns, rows)
+    for name, origin in {(one.name, one.origin) for _, one in events if one.origin != OURS}:
         tx.run(
             """INSERT INTO event_origins (account_id, name, origin)
                VALUES (:account, :name, :origin) ON CONFLICT DO NOTHING""",
             account=caller.account_id,
-            name=event.name,
-            origin=event.origin,
+            name=name,
+            origin=origin,
         )
-    if occurred_at >= tx.now - _HISTORY_AFTER:
-        kind = SignalKind.EVENT
-        signals.emit(tx, caller, kind, [event.name], contact_ids, event.origin, properties)
+    signals.emit_events(tx, caller, news)
 
 
 def origins_of(tx: Tx, account_id: int, name: str) -> list[str]:

@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 
 from sendara.accounts.caller import Caller
 from sendara.addresses import Channel
-from sendara.audience import blocks, contact_events, contacts, editing, proofs
+from sendara.audience import blocks, contacts, editing, proofs
 from sendara.audience.consent import Consent
-from sendara.audience.contact_events import ContactEvent
 from sendara.audience.contacts import Contact
 from sendara.audience.editing import Changes
 from sendara.audience.proofs import Proof
@@ -42,13 +41,13 @@ class Profile:
     replaces_tags: bool = False
 
 
-def post_event(tx: Tx, caller: Caller, profile: Profile, event: ContactEvent) -> int | None:
-    """Returns the contact, or None for a repeat, which changes nothing."""
-    if contact_events.is_repeat(tx, caller, event.given_id):
-        return None
-    contact_id, _ = upsert(tx, caller, profile)
-    contact_events.record(tx, caller, [contact_id], event)
-    return contact_id
+def tells_nothing_new(tx: Tx, contact: Contact, profile: Profile) -> bool:
+    """About the contact who has its email address."""
+    if profile.proofs or profile.contact_id not in (None, contact.id):
+        return False
+    if profile == Profile(profile.contact_id, profile.email):
+        return True
+    return editing.changes_nothing(contact, _changes(tx, contact, profile))
 
 
 def upsert(tx: Tx, caller: Caller, profile: Profile, *, strict: bool = False) -> tuple[int, bool]:

@@ -5,7 +5,8 @@ moment. So nothing is replayed or lost around a pause, and with no listener it c
 """
 
 import json
-from collections.abc import Collection, Iterable
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, NamedTuple
@@ -58,6 +59,14 @@ class Signal(NamedTuple):
     data: str | None = None  # JSON
 
 
+class EventNews(NamedTuple):
+    name: str
+    contact_id: int
+    origin: str
+    data: str  # JSON
+
+
+_KINDS = {kind.value: kind for kind in SignalKind}
 _SELECT = f"SELECT id, {', '.join(Signal._fields)} FROM signals"
 
 
@@ -81,26 +90,23 @@ def emit(
     kind: SignalKind,
     subjects: Collection[str],
     contact_ids: Collection[int],
-    origin: str | None = None,
-    data: str | None = None,
 ) -> None:
-    if not subjects or not contact_ids:
-        return
-    # Exits come first, so that a signal never ends the run that it starts.
-    listeners = tx.all(
-        """SELECT automation_id, is_exit, subject FROM listeners
-           WHERE account_id = :account AND kind = :kind AND subject IN :subjects
-           ORDER BY is_exit DESC, automation_id""",
-        account=caller.account_id,
-        kind=kind,
-        subjects=subjects,
-    )
-    if not listeners:
-        return
-    shared = (kind, caller.test_mode, tx.now, stored_trail(caller.trail), origin, data)
-    rows = [(*listener, n, *shared) for n in contact_ids for listener in listeners]
-    tx.insert_many("signals", Signal._fields, rows)
-    tx.wake(PENDING)
+    if contact_ids and (listeners := _listeners(tx, caller, kind, subjects)):
+        shared = _shared(tx, caller, kind)
+        _store(tx, [(*one, n, *shared, None, None) for n in contact_ids for one in listeners])
+
+
+def emit_events(tx: Tx, caller: Caller, events: Sequence[EventNews]) -> None:
+    listeners = defaultdict(list)
+    for one in _listeners(tx, caller, SignalKind.EVENT, {event.name for event in events}):
+        listeners[one["subject"]].append(tuple(one))
+    shared = _shared(tx, caller, SignalKind.EVENT)
+    rows = [
+        (*one, contact_id, *shared, origin, data)
+        for name, contact_id, origin, data in events
+        for one in listeners[name]
+    ]
+    _store(tx, rows)
 
 
 def changed(tx: Tx, caller: Caller, contact_ids: Collection[int]) -> None:
@@ -132,17 +138,33 @@ def read_trail(stored: str | None) -> tuple[int, ...]:
     return tuple(json.loads(stored)) if stored else ()
 
 
+def _listeners(tx: Tx, caller: Caller, kind: SignalKind, subjects: Collection[str]) -> list[Row]:
+    """Exits come first, so that a signal never ends the run that it starts."""
+    sql = """SELECT automation_id, is_exit, subject FROM listeners
+             WHERE account_id = :account AND kind = :kind AND subject IN :subjects
+             ORDER BY is_exit DESC, automation_id"""
+    return tx.all(sql, account=caller.account_id, kind=kind, subjects=subjects) if subjects else []
+
+
+def _shared(tx: Tx, caller: Caller, kind: SignalKind) -> tuple[Any, ...]:
+    return kind, caller.test_mode, tx.now, stored_trail(caller.trail)
+
+
+def _store(tx: Tx, rows: list[tuple[Any, ...]]) -> None:
+    if rows:
+        tx.insert_many("signals", Signal._fields, rows)
+        tx.wake(PENDING)
+
+
 def _take(tx: Tx, rows: list[Row]) -> list[Signal]:
     if rows:
         tx.run("DELETE FROM signals WHERE id IN :ids", ids=[row[0] for row in rows])
-    return [_signal(*row[1:]) for row in rows]
+    return list(map(_signal, rows))
 
 
-def _signal(*columns: Any) -> Signal:
-    stored = Signal(*columns)
-    return stored._replace(
-        is_exit=bool(stored.is_exit),
-        kind=SignalKind(stored.kind),
-        test_mode=bool(stored.test_mode),
-        trail=read_trail(columns[Signal._fields.index("trail")]),
-    )
+def _signal(row: Row) -> Signal:
+    _, owner, is_exit, subject, contact_id, kind, test_mode, at, trail, origin, data = row
+    return Signal(
+        owner, bool(is_exit), subject, contact_id, _KINDS[kind], bool(test_mode), at,
+        read_trail(trail), origin, data,
+    )  # fmt: skip

@@ -1,9 +1,10 @@
 """Answers a condition for a batch of contacts or runs, and says why."""
 
-import json
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
+
+from pydantic_core import from_json
 
 from sendara.audience.rules import Rules
 from sendara.audience.segments import Query
@@ -62,7 +63,7 @@ class Judge:
 
     @cached_property
     def _properties(self) -> list[Any]:
-        return [json.loads(case.data or "{}") for case in self._cases]
+        return [from_json(case.data or "{}") for case in self._cases]
 
     def _test(self, test: Test) -> list[bool]:
         if isinstance(test, PropertyTest):

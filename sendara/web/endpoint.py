@@ -1,6 +1,6 @@
 """Serves one request by its route's declaration: key, rate, scope, input, handler, reply."""
 
-import secrets
+import random
 import time
 from collections.abc import Mapping
 
@@ -38,7 +38,7 @@ class Endpoint:
 
     async def __call__(self, scope: AsgiScope, receive: Receive, send: Send) -> None:
         started = time.perf_counter()
-        request_id = f"req_{secrets.token_hex(12)}"
+        request_id = f"req_{random.getrandbits(96):024x}"  # no secret, so it needs no system call
         headers = {"x-request-id": request_id}
         call = Call(Request(scope, receive), self._services, headers)
         if "origin" in call.request.headers:

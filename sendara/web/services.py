@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from typing import Self
 
+from sendara.audience import intake
 from sendara.clock import MINUTE, SECOND, Clock
 from sendara.config import Settings
 from sendara.content.links import Links
-from sendara.db import Database
+from sendara.db import Batcher, Database
 from sendara.domains.bimi import Bimi
 from sendara.domains.mailability import Mailability
 from sendara.domains.verifier import Verifier
@@ -27,6 +28,7 @@ class Services:
     verifier: Verifier
     bimi: Bimi
     sns: Sns
+    events: Batcher[intake.Post, int | None]
     authenticator: Authenticator
     request_limiter: RateLimiter
     signup_limiter: RateLimiter
@@ -44,6 +46,7 @@ class Services:
             verifier=Verifier(settings, db, outbound, clock),
             bimi=Bimi(db, outbound, settings.server.url),
             sns=Sns(settings.relays, db, outbound),
+            events=Batcher(db, intake.take),
             authenticator=Authenticator(db),
             request_limiter=RateLimiter(settings.limits.requests_per_second, SECOND, clock),
             signup_limiter=RateLimiter(settings.limits.signups_per_minute, MINUTE, clock),

@@ -6,10 +6,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks import broadcast, reports
+from tests.benchmarks import broadcast, events, reports, runs
 from tests.support.process import ROOT
 
-BENCHMARKS = {"broadcast": broadcast, "reports": reports}
+BENCHMARKS = {"broadcast": broadcast, "reports": reports, "runs": runs, "events": events}
 
 
 def main():

@@ -1,5 +1,6 @@
 """What the benchmarks share: a daemon as it is shipped, made-up contacts and a newsletter."""
 
+import os
 import re
 import statistics
 from contextlib import asynccontextmanager
@@ -52,9 +53,9 @@ async def fill_list(api, size):
 
 
 @asynccontextmanager
-async def daemon(folder, relay_port, connections):
+async def daemon(folder, relay_port, connections, **settings):
     program = Program(folder)
-    program.configure(relay_port, {"connections": connections})
+    program.configure(relay_port, {"connections": connections}, **settings)
     try:
         await program.start()
         yield program
@@ -65,6 +66,11 @@ async def daemon(folder, relay_port, connections):
 def peak_megabytes(program):
     status = Path(f"/proc/{program.process.pid}/status").read_text()
     return int(re.search(r"VmHWM:\s+(\d+) kB", status)[1]) / 1024
+
+
+def cpu_seconds(program):
+    fields = Path(f"/proc/{program.process.pid}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
 def spread(values, form=",.0f"):

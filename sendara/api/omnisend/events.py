@@ -11,9 +11,10 @@ from sendara.api.omnisend.fields import EmailOrEmpty, PhoneOrEmpty, Shape, TimeI
 from sendara.api.omnisend.profiles import ProfileFields
 from sendara.api.omnisend.triggers import our_origin
 from sendara.api.v1.fields import JsonObject
-from sendara.audience import products, profiles
+from sendara.audience import products
 from sendara.audience.consent import Consent
 from sendara.audience.contact_events import ContactEvent
+from sendara.audience.intake import Post
 from sendara.audience.profiles import Choice, Profile
 from sendara.audience.proofs import Act, Proof
 from sendara.errors import invalid
@@ -39,16 +40,16 @@ class GivenConsent(OptChoice):
     user_agent: str = ""
 
 
-_Choices = Annotated[list[OptChoice], Field(max_length=10)]
+_Choices = Annotated[tuple[OptChoice, ...], Field(max_length=10)]
 
 
 class Shopper(ProfileFields):
     id: Annotated[str, StringConstraints(pattern="^([0-9a-fA-F]{24})?$")] = ""
     email: EmailOrEmpty = ""
     phone: PhoneOrEmpty = ""
-    opt_ins: _Choices = []
-    opt_outs: _Choices = []
-    consents: Annotated[list[GivenConsent], Field(max_length=10)] = []
+    opt_ins: _Choices = ()
+    opt_outs: _Choices = ()
+    consents: Annotated[tuple[GivenConsent, ...], Field(max_length=10)] = ()
 
     @model_validator(mode="after")
     def _names_someone(self) -> Self:
@@ -122,7 +123,7 @@ async def post_event(call: Call, body: ShopEvent) -> None:
         occurred_at=body.event_time,
     )
     profile = body.contact.to_profile(call.db.keyring.ids)
-    await call.db.write(profiles.post_event, call.caller, profile, event)
+    await call.services.events.write(Post(call.caller, profile, event))
 
 
 @routes.put("/api/products/{productID}", Scope.SEND)

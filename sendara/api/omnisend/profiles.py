@@ -41,6 +41,8 @@ class ProfileFields(Shape):
 
     def profile_fields(self, *, can_clear: bool) -> dict[str, Any]:
         """A shop sends an empty text for what it does not know, so only a PATCH clears with one."""
+        if self.model_fields_set <= {"id", "email", "phone"}:  # as in most events
+            return {}
         given = self.model_dump(exclude_none=True, exclude={"custom_properties", "tags"})
         if not can_clear:
             given = {name: value for name, value in given.items() if value}

@@ -15,8 +15,8 @@ from sendara.api.v1.fields import (
     Text,
     TimeInput,
 )
-from sendara.audience import profiles
 from sendara.audience.contact_events import ContactEvent
+from sendara.audience.intake import Post
 from sendara.audience.profiles import Profile
 from sendara.ids import Kind
 from sendara.web.call import Call
@@ -66,7 +66,7 @@ async def post_event(call: Call, body: EventRequest) -> EventTaken:
     event = ContactEvent(
         body.name, body.properties, body.origin, body.idempotency_key, occurred_at=body.occurred_at
     )
-    contact_id = await call.db.write(profiles.post_event, call.caller, profile, event)
+    contact_id = await call.services.events.write(Post(call.caller, profile, event))
     return EventTaken(
         contact_id=call.optional_id(Kind.CONTACT, contact_id), duplicate=not contact_id
     )

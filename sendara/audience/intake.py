@@ -1,0 +1,53 @@
+"""Takes in posted events, a batch at a time. Most are about a known contact, and change nothing."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from sendara.accounts.caller import Caller
+from sendara.audience import contact_events, contacts, profiles
+from sendara.audience.contact_events import ContactEvent
+from sendara.audience.profiles import Profile
+from sendara.db import Tx
+
+
+class Post(NamedTuple):
+    caller: Caller
+    profile: Profile
+    event: ContactEvent
+
+
+def take(tx: Tx, posts: list[Post]) -> list[int | None]:
+    """Returns each one's contact, or None for a repeat, which changes nothing."""
+    by_caller = defaultdict(list)
+    for post in posts:
+        by_caller[post.caller].append(post)
+    results = {caller: iter(_take_from(tx, caller, some)) for caller, some in by_caller.items()}
+    return [next(results[post.caller]) for post in posts]
+
+
+def _take_from(tx: Tx, caller: Caller, posts: list[Post]) -> list[int | None]:
+    seen = contact_events.known_ids(tx, caller, [post.event.given_id for post in posts])
+    emails = [post.profile.email for post in posts if post.profile.email]
+    known = {one.email: one for one in contacts.by_emails(tx, caller.account_id, emails)}
+    changed: set[int] = set()
+    results: list[int | None] = []
+    for _, profile, event in posts:
+        if event.given_id in seen:
+            results.append(None)
+            continue
+        if event.given_id:
+            seen.add(event.given_id)
+        contact = known.get(profile.email)
+        if (
+            contact
+            and contact.id not in changed
+            and profiles.tells_nothing_new(tx, contact, profile)
+        ):
+            results.append(contact.id)
+        else:
+            contact_id, _is_new = profiles.upsert(tx, caller, profile)
+            changed.add(contact_id)
+            results.append(contact_id)
+    taken = [(n, post.event) for n, post in zip(results, posts, strict=True) if n is not None]
+    contact_events.record_each(tx, caller, taken)
+    return results
