@@ -7,7 +7,7 @@ from contextlib import asynccontextmanager
 from functools import partial
 
 from sendara.api import reference
-from sendara.audience import contact_events, lists, products, signals
+from sendara.audience import contact_events, intake, lists, products, signals
 from sendara.automations import automations, chores, engine
 from sendara.broadcasts import broadcasts, guard, progress
 from sendara.clock import SECOND, Clock
@@ -101,7 +101,12 @@ class Daemon:
         add(broadcasts.DUE, partial(write, progress.advance), streams.DRAINED)
         add(streams.TROUBLED, partial(write, guard.watch, settings.broadcasts))
         add(domains.DUE, self._services.verifier.check_due)
-        add(automations.CHANGED, partial(write, engine.advance), signals.PENDING, gathers=True)
+        add(
+            automations.CHANGED,
+            partial(write, engine.advance),
+            signals.PENDING,
+            yields_to=intake.TAKEN,
+        )
         add(
             "automations' chores",
             partial(write, chores.advance),

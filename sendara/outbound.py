@@ -209,6 +209,8 @@ def split_web_url(url: str) -> SplitResult:
             return parts
     except ValueError:
         pass
+    if url.startswith(("http://", "https://")):
+        raise ValueError("must be a URL with a host and a valid port, and without spaces")
     raise ValueError("must be a URL that starts with https:// or http://")
 
 

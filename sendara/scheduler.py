@@ -16,7 +16,7 @@ Work = Callable[[], Awaitable[Instant | None]]
 
 # Timers count elapsed time, so a wall clock that jumps is noticed no later than this.
 _LONGEST_SLEEP = MINUTE
-_GATHERING_SECONDS = 0.1
+_YIELDING_PASS_SECONDS = 0.15
 _LONGEST_PAUSE_AFTER_FAILURE = 10 * SECOND
 
 
@@ -25,9 +25,10 @@ class _Loop:
     name: str
     work: Work
     topics: Collection[str]
-    gathers: bool
+    yields_to: str | None
     woken: asyncio.Event = field(default_factory=asyncio.Event)
     asleep: bool = False
+    pressed: bool = False  # what it yields to has come during this pass
 
 
 class Scheduler:
@@ -36,19 +37,21 @@ class Scheduler:
         self._loops: list[_Loop] = []
         self._tasks: list[asyncio.Task[None]] = []
 
-    def add(self, name: str, work: Work, *topics: str, gathers: bool = False) -> None:
+    def add(self, name: str, work: Work, *topics: str, yields_to: str | None = None) -> None:
         """Adds a loop, which wakes on its own name and on the further topics.
 
-        One that `gathers` lets work pile up for a moment while more keeps coming, since a few
-        large passes cost less than many small ones.
+        While the topic `yields_to` keeps coming, it makes only a few passes a second. That leaves
+        the time to the callers who are waiting, and large passes cost less than small ones.
         """
-        self._loops.append(_Loop(name, work, {name, *topics}, gathers))
+        self._loops.append(_Loop(name, work, {name, *topics}, yields_to))
 
     def wake(self, topic: str | None) -> None:
         """Wakes the loops that follow the topic; None wakes them all."""
         for loop in self._loops:
             if topic is None or topic in loop.topics:
                 loop.woken.set()
+            if topic is not None and topic == loop.yields_to:
+                loop.pressed = True
 
     @property
     def idle(self) -> bool:
@@ -66,7 +69,7 @@ class Scheduler:
         failures = 0
         while True:
             loop.woken.clear()
-            started = time.monotonic()
+            started, loop.pressed = time.monotonic(), False
             try:
                 due = await loop.work()
                 failures = 0
@@ -75,8 +78,8 @@ class Scheduler:
                 report = log.warning if isinstance(error, SendaraError) else log.exception
                 report("loop failed", loop=loop.name, error=error)
                 due = self._clock.now() + min(failures * SECOND, _LONGEST_PAUSE_AFTER_FAILURE)
-            if loop.gathers and loop.woken.is_set():
-                await asyncio.sleep(started + _GATHERING_SECONDS - time.monotonic())
+            if loop.pressed:
+                await asyncio.sleep(started + _YIELDING_PASS_SECONDS - time.monotonic())
             await self._sleep(loop, due)
 
     async def _sleep(self, loop: _Loop, due: Instant | None) -> None:

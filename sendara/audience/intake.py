@@ -9,6 +9,8 @@ from sendara.audience.contact_events import ContactEvent
 from sendara.audience.profiles import Profile
 from sendara.db import Tx
 
+TAKEN = "posted events"
+
 
 class Post(NamedTuple):
     caller: Caller
@@ -18,6 +20,7 @@ class Post(NamedTuple):
 
 def take(tx: Tx, posts: list[Post]) -> list[int | None]:
     """Returns each one's contact, or None for a repeat, which changes nothing."""
+    tx.wake(TAKEN)
     by_caller = defaultdict(list)
     for post in posts:
         by_caller[post.caller].append(post)

@@ -6,15 +6,18 @@ from typing import Any, NamedTuple
 
 from sendara.accounts.caller import Caller
 from sendara.addresses import Channel
-from sendara.audience import blocks, contacts, editing, proofs
+from sendara.audience import blocks, consent, contacts, editing, phones, proofs
+from sendara.audience.blocks import Address
 from sendara.audience.consent import Consent
 from sendara.audience.contacts import Contact
 from sendara.audience.editing import Changes
 from sendara.audience.proofs import Proof
 from sendara.audience.tags import Retag
-from sendara.clock import Instant
+from sendara.clock import MINUTE, Instant
 from sendara.db import Tx
 from sendara.errors import invalid
+
+_CLOCK_SKEW = MINUTE
 
 
 class Choice(NamedTuple):
@@ -85,32 +88,35 @@ def match(tx: Tx, account_id: int, profile: Profile) -> Contact | None:
 def _without_others_addresses(
     tx: Tx, account_id: int, known: Contact | None, profile: Profile
 ) -> Profile:
+    """An opt-out that comes with such an address still holds for it."""
+
     def is_taken(owner: Contact | None) -> bool:
         return owner is not None and owner.id != (known and known.id)
 
     email, phone, choices = profile.email, profile.phone_number, dict(profile.choices)
-    if (
-        known
-        and email
-        and email != known.email
-        and is_taken(contacts.by_email(tx, account_id, email))
-    ):
+    is_new = known and email != known.email
+    if email and is_new and is_taken(contacts.by_email(tx, account_id, email)):
+        _leave_out(tx, blocks.address(tx, account_id, email), choices)
         email = None
-        _drop_opt_in(choices, Channel.EMAIL)
-    is_new = phone and phone != (known and known.phone_number)
-    if is_new and is_taken(contacts.by_address(tx, account_id, None, phone)):
+    is_new_phone = phone != (known and known.phone_number)
+    if phone and is_new_phone and is_taken(contacts.by_address(tx, account_id, None, phone)):
+        _leave_out(tx, blocks.address(tx, account_id, phone, Channel.SMS), choices)
         phone = None
-        _drop_opt_in(choices, Channel.SMS)
     return replace(profile, email=email, phone_number=phone, choices=choices)
 
 
-def _drop_opt_in(choices: dict[Channel, Choice], channel: Channel) -> None:
-    if channel in choices and choices[channel].consent is Consent.SUBSCRIBED:
-        del choices[channel]
+def _leave_out(tx: Tx, address: Address, choices: dict[Channel, Choice]) -> None:
+    choice = choices.get(address.channel)
+    if choice and choice.consent is Consent.SUBSCRIBED:
+        del choices[address.channel]
+    elif choice and choice.consent is Consent.UNSUBSCRIBED:
+        opt_out = consent.opt_out if address.channel is Channel.EMAIL else phones.opt_out
+        opt_out(tx, address, consent.SET_ON_CONTACT)
 
 
 def _changes(tx: Tx, known: Contact | None, profile: Profile) -> Changes:
     email_consent = _consent(tx, known, Channel.EMAIL, profile.choices.get(Channel.EMAIL))
+    sms_consent = _consent(tx, known, Channel.SMS, profile.choices.get(Channel.SMS))
     is_same = known and profile.email and known.email_hash == tx.keyring.hash_address(profile.email)
     kept_tags = known.tags if known and not profile.replaces_tags else ()
     return Changes(
@@ -121,7 +127,7 @@ def _changes(tx: Tx, known: Contact | None, profile: Profile) -> Changes:
         tags=Retag(add=profile.tags, ignore_case=True).applied_to(kept_tags),
         attributes=editing.merged(known.attributes if known else {}, profile.attributes),
         email_consent=email_consent or (None if known else Consent.UNKNOWN),
-        sms_consent=_consent(tx, known, Channel.SMS, profile.choices.get(Channel.SMS)),
+        sms_consent=sms_consent or _for_a_new_number(known, profile.phone_number),
     )
 
 
@@ -130,9 +136,25 @@ def _consent(
 ) -> Consent | None:
     if choice is None:
         return None
-    address = known and (known.email if channel is Channel.EMAIL else known.phone_number)
-    if known and address and choice.consent is Consent.SUBSCRIBED and choice.made_at is not None:
-        since = blocks.opted_out_at(tx, blocks.address(tx, known.account_id, address, channel))
-        if since is not None and choice.made_at <= since:
+    if known and choice.consent is Consent.SUBSCRIBED and choice.made_at is not None:
+        since = _opted_out_at(tx, known, channel)
+        # A time in the future would beat every opt-out until then.
+        if since is not None and not since < choice.made_at <= tx.now + _CLOCK_SKEW:
             return None
     return choice.consent
+
+
+def _opted_out_at(tx: Tx, contact: Contact, channel: Channel) -> Instant | None:
+    is_email = channel is Channel.EMAIL
+    if address := contact.email if is_email else contact.phone_number:
+        return blocks.opted_out_at(tx, blocks.address(tx, contact.account_id, address, channel))
+    # With no address there is no record of it, so it is taken to be as late as it can be.
+    current = contact.email_consent if is_email else contact.sms_consent
+    return contact.updated_at if current is Consent.UNSUBSCRIBED else None
+
+
+def _for_a_new_number(known: Contact | None, number: str | None) -> Consent | None:
+    """Consent to texts was given for the old one."""
+    if known and number and known.phone_number not in (None, number):
+        return Consent.UNKNOWN if known.sms_consent is Consent.SUBSCRIBED else None
+    return None

@@ -97,6 +97,7 @@ def _move(stage: Stage, move: graph.Move, batch: Sequence[Run]) -> None:
 
 
 def _deactivate(stage: Stage, batch: Sequence[Run]) -> None:
+    batch = sends.with_nothing_queued(stage.tx, batch)  # or it would stop the run's own goodbye
     for caller, some in stage.by_trail(batch):
         ids = {run.contact_id for run in some}
         for contact in contacts.by_ids(stage.tx, caller.account_id, ids):

@@ -35,7 +35,7 @@ def remove(tx: Tx, caller: Caller, automation: Automation, contact_id: int) -> i
 def retry(tx: Tx, caller: Caller, automation: Automation, run_id: int) -> None:
     """The run goes on from the step that failed."""
     run = tx.one(
-        """SELECT contact_id, test_mode, status, reason FROM runs
+        """SELECT test_mode, status, reason FROM runs
            WHERE id = :id AND automation_id = :automation""",
         id=run_id,
         automation=automation.id,
@@ -46,8 +46,8 @@ def retry(tx: Tx, caller: Caller, automation: Automation, run_id: int) -> None:
     if run["status"] != RunStatus.ERROR:
         raise SendaraError(Code.INVALID_STATE, f"The run is {run['status']}, not set aside.")
     is_single = automation.rules.reentry is not Reentry.ALWAYS
-    if is_single and runs.live_ids(tx, automation.id, [run["contact_id"]]):
-        raise SendaraError(Code.INVALID_STATE, "The contact has another run under way.")
+    if is_single and runs.has_successor(tx, run_id):
+        raise SendaraError(Code.INVALID_STATE, "A later run of the contact has taken its place.")
     run_log.forget_error(tx, run_id)
     runs.revive(tx, run_id, run["reason"])
     listeners.sync(tx, automation)

@@ -180,6 +180,15 @@ def live_ids(
     )
 
 
+def has_successor(tx: Tx, run_id: int) -> bool:
+    """Whether its contact has another run there, in the same mode, that is later or live."""
+    sql = """SELECT 1 FROM runs r CROSS JOIN runs other
+             WHERE r.id = :id AND other.contact_id = r.contact_id
+               AND +other.automation_id = r.automation_id AND other.test_mode = r.test_mode
+               AND (other.id > r.id OR other.status = 'active') LIMIT 1"""
+    return bool(tx.value(sql, id=run_id))
+
+
 def live_up_to(tx: Tx, automation_id: int, last_id: int, limit: int) -> list[int]:
     sql = """SELECT id FROM runs
              WHERE automation_id = :id AND status = 'active' AND +id <= :last LIMIT :limit"""

@@ -41,7 +41,7 @@ def send(stage: Stage, step: Sending, batch: Sequence[Run]) -> None:
     """The contacts are read afresh."""
     channel = CHANNELS[step.type]
     if channel is Channel.EMAIL:
-        batch = _with_nothing_queued(stage.tx, batch)
+        batch = with_nothing_queued(stage.tx, batch)
     people = variables.people_of(stage, batch)
     found = reach.destinations(stage.tx, stage.automation.rules, channel, people.values())
     reachable, refused = defaultdict(list), defaultdict(list)
@@ -76,7 +76,7 @@ def pin(tx: Tx, automation: Automation, stream_ids: Collection[int]) -> None:
     streams.pin(tx, stream_ids, relay_ids if names else None)
 
 
-def _with_nothing_queued(tx: Tx, batch: Sequence[Run]) -> list[Run]:
+def with_nothing_queued(tx: Tx, batch: Sequence[Run]) -> list[Run]:
     """Puts off the runs whose last email has not left, so that a series arrives in its order."""
     queued = outbox.queued_since(tx, [run.last_email_id for run in batch if run.last_email_id])
     waits = defaultdict(list)

@@ -8,12 +8,13 @@ from sendara.content.languages import Language
 _HTML_TAG = re.compile(r"</?[a-z][a-z0-9]*+(?:\s[^<>]*+)?/?>", re.IGNORECASE)
 _DOCUMENT = re.compile(r"<(?:html|body)\b", re.IGNORECASE)
 _BODY = re.compile(r"<body\b[^<>]*+>", re.IGNORECASE)
+# No line ends before the fragment, so that an error names the line that its author sees.
 _FRAME = (
-    '<!doctype html>\n<html>\n<head>\n<meta charset="utf-8">\n'
-    '<meta name="viewport" content="width=device-width, initial-scale=1">\n</head>\n'
-    '<body style="margin:0">\n'
+    '<!doctype html><html><head><meta charset="utf-8">'
+    '<meta name="viewport" content="width=device-width, initial-scale=1"></head>'
+    '<body style="margin:0">'
     '<div style="max-width:600px;margin:0 auto;padding:24px;color:#1b1f27;'
-    'font:16px/1.55 -apple-system,Roboto,Helvetica,Arial,sans-serif">\n',
+    'font:16px/1.55 -apple-system,Roboto,Helvetica,Arial,sans-serif">',
     "\n</div>\n</body>\n</html>\n",
 )
 # `plain_text` leaves an element with this attribute out.

@@ -296,3 +296,25 @@ async def test_without_a_sender_a_run_waits_for_one(app, relay):
     await flow.replace(email(), from_email="a@other.test")
     await app.settle()
     assert relay.received[0]["From"] == "a@other.test"
+
+
+async def test_a_goodbye_leaves_before_its_contact_is_deactivated(app, relay):
+    flow = await Flow.start(app, email("Goodbye"), {"type": "deactivate"})
+    await app.contact(tags=["go"])
+    await app.advance(seconds=5)
+    assert subjects(relay) == ["Goodbye"]
+    assert (await flow.run())["reason"] == "deactivated"
+
+
+async def test_a_failed_run_is_not_retried_once_a_later_one_has_taken_its_place(app, relay):
+    broken = email(body_html="{{ 1 | divided_by: 0 }}", is_fragment=True)
+    flow = await Flow.start(app, broken, reentry="after_end")
+    contact_id = await app.contact(tags=["go"])
+    await app.settle()
+    failed = await flow.run()
+    assert failed["log"][0]["detail"].endswith("(line 1)")
+    await flow.replace(email(), reentry="after_end")
+    await app.create(f"{flow.path}/runs", {"contact_id": contact_id})
+    await app.settle()
+    await app.post(f"{flow.path}/runs/{failed['id']}/retry", None, 409)
+    assert subjects(relay) == ["Hi"]

@@ -49,6 +49,7 @@ async def _steps_a_second(api, sink, size):
     await _until_passed(flow, len(_JOURNEY), size)
     elapsed = time.time() - due_at
     await until(lambda: sink.received - received == size, seconds=3600, interval=0.5)
+    await api.post(f"{flow.path}/pause")  # or it would take in the contacts that come later
     return size * len(_JOURNEY) / elapsed
 
 
@@ -68,4 +69,4 @@ async def _until_passed(flow, position, size):
     async def all_wait():
         return (await flow.report())["steps"][f"s{position}"]["entered"] == size
 
-    await until(all_wait, seconds=3600, interval=0.5)
+    await until(all_wait, seconds=900, interval=0.5)

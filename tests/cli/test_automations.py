@@ -184,3 +184,21 @@ async def test_moving_in_from_omnisend_says_what_could_not_come_along(program, s
         "here already"
         in (await program.run("automations", "import", "--from", "omnisend", "o.json")).err
     )
+
+
+async def test_a_sequence_is_not_imported_beside_itself(program, save):
+    await program.start()
+    await (await program.client()).create("/api/v1/sequences", {"label": "Tour"})
+    exported = json.loads(await program.output("automations", "export", "Tour"))
+    refused = await program.run("automations", "import", save("tour.json", exported))
+    assert 'tour.json: "Tour" belongs to the sequences API' in refused.err
+    assert (refused.code, list(await listed(program))) == (1, ["Tour"])
+
+
+async def test_namesakes_with_ids_of_their_own_stay_apart(program, save):
+    twins = [save(f"{name}.json", document(email(), id=name)) for name in "ab"]
+    assert len(set((await program.output("automations", "import", *twins)).split())) == 2
+    same = [save(f"{name}.json", document(email(), name="One")) for name in "cd"]
+    assert (
+        "c.json and d.json are the same" in (await program.run("automations", "import", *same)).err
+    )

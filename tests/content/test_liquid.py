@@ -26,6 +26,7 @@ def rendered(source, language=Language.LIQUID):
             "friend",
         ),
         ("{% for one in items %}{{ one.n }}{% endfor %}", "12"),
+        ("{{ items[0] }}", "{&#34;n&#34;:1}"),
         ("{{ 'now' | date: '%Y %H' }} {{ 0 | date: '%H' }}", "2030 10 02"),
         (
             "{{ name.__class__ }}{{ items.append }}{{ name['upper'] }}",
@@ -110,3 +111,8 @@ async def test_a_message_keeps_only_the_fields_that_it_shows(app, relay):
     [(stored,)] = await app.rows("SELECT variables FROM messages")
     assert json.loads(stored)["contact"] == {"first_name": "Ada\nBcc: x"}
     assert "s3" not in stored
+
+
+def test_a_date_that_is_out_of_range_is_the_templates_error():
+    with pytest.raises(TemplateError, match="cannot be rendered"):
+        rendered("{{ 99999999999999999 | date: '%Y' }}")

@@ -64,6 +64,9 @@ class BlockOutcome(Shape):
     at: Time
     outcome: str
     reason: str | None = None
+    detail: str | None = None
+    result: str | None = Field(None, description="The status of its message or its call by now.")
+    result_reason: str | None = None
 
 
 class WorkflowRun(Shape):
@@ -168,7 +171,9 @@ def _tags(automation: Automation, block: StoredStep) -> BlockUtm:
 
 def _run(call: Call, run: RunRecord, log: list[Entry]) -> WorkflowRun:
     entries = [
-        {"blockID": hex_id(call, Kind.STEP, one.step_id), "at": one.occurred_at, **one._asdict()}
+        one._asdict()
+        | {"blockID": hex_id(call, Kind.STEP, one.step_id), "at": one.occurred_at}
+        | {"resultReason": one.result_reason}
         for one in log
     ]
     return WorkflowRun.model_validate(

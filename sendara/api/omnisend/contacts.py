@@ -32,6 +32,7 @@ from sendara.audience.profiles import Choice, Profile
 from sendara.audience.rules import Rules
 from sendara.audience.search import Search
 from sendara.audience.tags import Retag
+from sendara.clock import Instant, format_time
 from sendara.db import Tx
 from sendara.errors import Fault, FaultsError, not_found
 from sendara.ids import Kind
@@ -251,8 +252,12 @@ def _segment(tx: Tx, account_id: int, given: str | None) -> ContactList | None:
 
 def _present(call: Call, contact: Contact) -> StoredContact:
     addresses = (
-        ("email", contact.email, contact.email_consent),
-        ("phone", contact.phone_number, contact.sms_consent),
+        (
+            "email",
+            contact.email,
+            _status(contact.email_consent, contact.subscribed_at or contact.created_at),
+        ),
+        ("phone", contact.phone_number, _status(contact.sms_consent, contact.updated_at)),
     )
     attributes = contact.attributes
     return StoredContact.model_validate(
@@ -260,9 +265,9 @@ def _present(call: Call, contact: Contact) -> StoredContact:
             "id": hex_id(call, Kind.CONTACT, contact.id),
             "email": contact.email,
             "identifiers": [
-                {"type": kind, "id": address, "channels": {_CHANNELS[kind]: {"status": status}}}
-                for kind, address, consent in addresses
-                if address and (status := _STATUSES.get(consent, "unsubscribed"))
+                {"type": kind, "id": address, "channels": {_CHANNELS[kind]: status}}
+                for kind, address, status in addresses
+                if address
             ],
             "firstName": contact.first_name or None,
             "lastName": contact.last_name or None,
@@ -273,3 +278,10 @@ def _present(call: Call, contact: Contact) -> StoredContact:
             **{name: attributes.get(name) for name in ATTRIBUTES},
         }
     )
+
+
+def _status(consent: Consent, subscribed_by: Instant) -> dict[str, str]:
+    """A subscription is dated, so that a reply that is sent back later lifts no opt-out."""
+    if consent is Consent.SUBSCRIBED:
+        return {"status": "subscribed", "statusChangedAt": format_time(subscribed_by)}
+    return {"status": _STATUSES.get(consent, "unsubscribed")}

@@ -58,7 +58,7 @@ def move_in(
         return Editor(Reader(tx, caller, check_url), utm_source)
 
     present = {one.name for one in records.every(tx, Shelf(caller, API))}
-    arrivals = [Arrival(str(one.get("name"))) for one in documents]
+    arrivals = [Arrival(str(one.get("name") or "(no name)")) for one in documents]
     for document, arrival in zip(documents, arrivals, strict=True):
         try:
             if arrival.name in present:

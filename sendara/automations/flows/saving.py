@@ -56,9 +56,7 @@ def update(tx: Tx, caller: Caller, flow_id: int, reading: Reading) -> Overview:
 
 def import_all(tx: Tx, caller: Caller, files: Sequence[File]) -> list[Imported]:
     """Each replaces the flow with its id, or else its name, or is new. They may name each other."""
-    targets = [_target(tx, caller, file) for file in files]
-    if len({one.automation.id for one in targets}) < len(targets):
-        raise SendaraError(Code.INVALID_REQUEST, "Two of the files are the same flow.")
+    targets = _targets(tx, caller, files)
     renamed = {
         file.flow_id: tx.keyring.ids.encode(Kind.AUTOMATION, target.automation.id)
         for file, target in zip(files, targets, strict=True)
@@ -76,12 +74,33 @@ def import_all(tx: Tx, caller: Caller, files: Sequence[File]) -> list[Imported]:
     return done
 
 
-def _target(tx: Tx, caller: Caller, file: File) -> Imported:
+def _targets(tx: Tx, caller: Caller, files: Sequence[File]) -> list[Imported]:
+    targets: list[Imported] = []
+    owners: dict[int, File] = {}
+    for file in files:
+        # Files with different ids are different flows, whatever their names.
+        taken = {n for n, owner in owners.items() if owner.flow_id != file.flow_id}
+        targets.append(_target(tx, caller, file, taken if file.flow_id else set()))
+        owner = owners.setdefault(targets[-1].automation.id, file)
+        if owner is not file:
+            problem = f"{owner.name} and {file.name} are the same flow."
+            raise SendaraError(Code.INVALID_REQUEST, problem)
+    return targets
+
+
+def _target(tx: Tx, caller: Caller, file: File, taken: set[int]) -> Imported:
     shelf, name = Shelf(caller, API), file.reading.name
     number = tx.keyring.ids.decode(Kind.AUTOMATION, file.flow_id or "")
-    if known := records.find(tx, shelf, number):
+    if known := records.find(tx, Shelf(caller), number):
+        if known.api != API:  # a copy beside it would send everything a second time
+            problem = (
+                f'belongs to the {known.api} API. Change it there, or drop the "id" for a copy'
+            )
+            raise SendaraError(Code.INVALID_STATE, f'{file.name}: "{known.name}" {problem}.')
         return Imported(known, is_new=False)
-    namesakes = [one for one in records.every(tx, shelf) if one.name == name]
+    namesakes = [
+        one for one in records.every(tx, shelf) if one.name == name and one.id not in taken
+    ]
     if len(namesakes) > 1:
         raise SendaraError(
             Code.INVALID_STATE, f'{file.name}: several flows are named "{name}"; give it an "id".'

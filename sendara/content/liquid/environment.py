@@ -46,6 +46,8 @@ class _Text(Literal):
 class _ValueNode(OutputNode):
     def render_to_output(self, context: RenderContext, buffer: TextIO) -> int:
         value = self.expression.evaluate(context)
+        if isinstance(value, dict):  # the library would write it as Python does
+            value = to_json(value)
         if not isinstance(value, Authored):
             value = to_liquid_string(value, context.autoescape)
         return buffer.write(value)

@@ -28,6 +28,9 @@ _HARMLESS_FILTERS = {"default", "upcase", "downcase", "capitalize", "strip", "es
 _HARMLESS_TAGS = {"if", "unless", "case", "comment", "#"}
 _RISKY_TEST = re.compile(r"[{\[]%[^%]*?(?:[<>]|contains|\.\.)|[{\[]{2}[^{}\[\]]*?\.\.")
 
+# Filters let these through for values that they cannot take; OSError is for a far-off date.
+_FILTER_ERRORS = (ArithmeticError, LookupError, OSError, RecursionError, TypeError, ValueError)
+
 
 class Liquid:
     def __init__(self, source: str, escape: Escape, bounds: Bounds, *, brackets: bool) -> None:
@@ -67,8 +70,7 @@ class Liquid:
         except LiquidError as error:
             line = line_of(self._source, error.token.start_index) if error.token else ""
             raise TemplateError(f"{str(error.message)[:200]}{line}") from None
-        except (ArithmeticError, LookupError, RecursionError, TypeError, ValueError) as error:
-            # Filters let these through for values that they cannot take.
+        except _FILTER_ERRORS as error:
             raise TemplateError(f"cannot be rendered: {str(error)[:200]}") from None
 
 

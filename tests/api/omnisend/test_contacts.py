@@ -1,5 +1,8 @@
 """Contacts, events' contacts, and templates."""
 
+import asyncio
+import uuid
+
 import pytest
 
 from tests.support.api import picked
@@ -163,3 +166,57 @@ async def test_templates(app, shop):
     assert (await shop.problem("POST", f"{path}/import", {"name": "B", "html": "x" * 2**20}))[
         "status"
     ] == 413
+
+
+async def statuses(app, **query):
+    [contact] = (await app.get(PATH, **query))["contacts"]
+    channels = [one["channels"] for one in contact["identifiers"]]
+    return {name: said["status"] for one in channels for name, said in one.items()}
+
+
+async def test_an_opt_out_holds_for_an_address_that_is_another_contacts(app, shop):
+    ada = await shop.contact()
+    await shop.contact("bob@example.com", phone=PHONE)
+    outs = [{"channel": "email"}, {"channel": "sms"}]
+    await shop.event(
+        "x", "bob@example.com", contact={"id": ada["id"], "phone": PHONE, "optOuts": outs}
+    )
+    assert await statuses(app, phone=PHONE) == {"email": "unsubscribed", "sms": "unsubscribed"}
+
+
+async def test_a_reply_that_is_sent_back_lifts_no_later_opt_out(app, shop):
+    stale = await shop.contact(phone=PHONE)
+    await app.advance(hours=1)
+    await shop.event(contact={"optOuts": [{"channel": "email"}, {"channel": "sms"}]})
+    await app.advance(hours=1)
+    await app.call("PATCH", f"{PATH}/{stale['id']}", 200, stale | {"firstName": "Ada"})
+    assert await statuses(app) == {"email": "unsubscribed", "sms": "unsubscribed"}
+
+
+@pytest.mark.parametrize("made_at", ["2020-01-01T00:00:00Z", "2099-01-01T00:00:00Z"])
+async def test_an_old_or_future_opt_in_lifts_no_opt_out_even_from_before_the_phone(
+    app, shop, made_at
+):
+    await shop.event(contact={"optOuts": [{"channel": "email"}, {"channel": "sms"}]})
+    ins = [{"channel": channel, "createdAt": made_at} for channel in ("email", "sms")]
+    await shop.event(contact={"phone": PHONE, "optIns": ins})
+    assert await statuses(app) == {"email": "unsubscribed", "sms": "unsubscribed"}
+
+
+async def test_consent_to_texts_does_not_move_to_a_new_number(app, shop):
+    await shop.contact(phone=PHONE)
+    await shop.event(contact={"phone": "+351912345679"})
+    assert await statuses(app) == {"email": "subscribed", "sms": "nonSubscribed"}
+
+
+async def test_events_that_come_together_are_each_taken_by_themselves(app, shop):
+    made, once = await shop.start(), str(uuid.uuid4())
+    await shop.contact()
+    bad = {"eventName": "go", "contact": {"id": "0" * 24}}
+    await asyncio.gather(
+        *(shop.event(contact={"tags": [name]}) for name in "abc"),
+        *(shop.event(email="bob@example.com", eventID=once) for _ in range(3)),
+        app.post("/api/events", bad, 400),
+    )
+    assert sorted(run["email"][:3] for run in await shop.runs(made)) == ["ada"] * 3 + ["bob"]
+    assert sorted(await shop.tags()) == ["a", "b", "c", "done"]

@@ -246,12 +246,8 @@ async def test_subscribing_fires_through_any_api_or_form_but_not_on_imports(app,
     )
     for _ in range(2):
         await shop.event("x", "later@example.com", contact={"optIns": [{"channel": "email"}]})
-    assert [run["email"].partition("@")[0] for run in await shop.runs(made)] == [
-        "v1",
-        "sequences",
-        "form",
-        "later",
-    ]
+    names = sorted(run["email"].partition("@")[0] for run in await shop.runs(made))
+    assert names == ["form", "later", "sequences", "v1"]
 
 
 async def test_opens_and_clicks_are_events(app, relay, shop):

@@ -155,6 +155,7 @@ async def test_runs_are_paged_and_filtered(app):
     flow = await Flow.start(app, wait(days=1))
     ids = [await app.contact(f"{n}@example.com", tags=["go"]) for n in range(5)]
     await app.delete(f"{flow.path}/runs", contact_id=ids[2])
+    await app.settle()
     first = await app.get(f"{flow.path}/runs", limit=3, status="active")
     second = await app.get(
         f"{flow.path}/runs", limit=3, status="active", cursor=first["next_cursor"]
