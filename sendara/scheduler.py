@@ -16,7 +16,7 @@ Work = Callable[[], Awaitable[Instant | None]]
 
 # Timers count elapsed time, so a wall clock that jumps is noticed no later than this.
 _LONGEST_SLEEP = MINUTE
-_YIELDING_PASS_SECONDS = 0.15
+_YIELDING_PASS_SECONDS = 0.2
 _LONGEST_PAUSE_AFTER_FAILURE = 10 * SECOND
 
 

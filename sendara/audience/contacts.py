@@ -100,15 +100,6 @@ def by_email(tx: Tx, account_id: int, email: str) -> Contact | None:
     return by_identifier(tx, account_id, "email_hash", tx.keyring.hash_address(email))
 
 
-def by_emails(tx: Tx, account_id: int, emails: Collection[str]) -> list[Contact]:
-    rows = tx.all(
-        f"{_SELECT} WHERE c.email_hash IN :hashes AND c.account_id = :account",
-        hashes=map(tx.keyring.hash_address, emails),
-        account=account_id,
-    )
-    return [_contact(row) for row in rows]
-
-
 def by_address(tx: Tx, account_id: int, email: str | None, phone: str | None) -> Contact | None:
     if email and (found := by_email(tx, account_id, email)):
         return found

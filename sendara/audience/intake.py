@@ -4,7 +4,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from sendara.accounts.caller import Caller
-from sendara.audience import contact_events, contacts, profiles
+from sendara.audience import contact_events, profiles
 from sendara.audience.contact_events import ContactEvent
 from sendara.audience.profiles import Profile
 from sendara.db import Tx
@@ -30,27 +30,18 @@ def take(tx: Tx, posts: list[Post]) -> list[int | None]:
 
 def _take_from(tx: Tx, caller: Caller, posts: list[Post]) -> list[int | None]:
     seen = contact_events.known_ids(tx, caller, [post.event.given_id for post in posts])
-    emails = [post.profile.email for post in posts if post.profile.email]
-    known = {one.email: one for one in contacts.by_emails(tx, caller.account_id, emails)}
+    unchanged = profiles.unchanged(tx, caller.account_id, [post.profile for post in posts])
     changed: set[int] = set()
     results: list[int | None] = []
-    for _, profile, event in posts:
+    for (_, profile, event), contact_id in zip(posts, unchanged, strict=True):
         if event.given_id in seen:
-            results.append(None)
-            continue
-        if event.given_id:
-            seen.add(event.given_id)
-        contact = known.get(profile.email)
-        if (
-            contact
-            and contact.id not in changed
-            and profiles.tells_nothing_new(tx, contact, profile)
-        ):
-            results.append(contact.id)
-        else:
+            contact_id = None
+        elif contact_id is None or contact_id in changed:
             contact_id, _is_new = profiles.upsert(tx, caller, profile)
             changed.add(contact_id)
-            results.append(contact_id)
+        if event.given_id:
+            seen.add(event.given_id)
+        results.append(contact_id)
     taken = [(n, post.event) for n, post in zip(results, posts, strict=True) if n is not None]
     contact_events.record_each(tx, caller, taken)
     return results

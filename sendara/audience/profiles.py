@@ -44,13 +44,21 @@ class Profile:
     replaces_tags: bool = False
 
 
-def tells_nothing_new(tx: Tx, contact: Contact, profile: Profile) -> bool:
-    """About the contact who has its email address."""
-    if profile.proofs or profile.contact_id not in (None, contact.id):
-        return False
-    if profile == Profile(profile.contact_id, profile.email):
-        return True
-    return editing.changes_nothing(contact, _changes(tx, contact, profile))
+def unchanged(tx: Tx, account_id: int, some: Sequence[Profile]) -> list[int | None]:
+    """For each, the contact with its email address, if it has nothing new to say about them."""
+    hashes = [tx.keyring.hash_address(one.email) if one.email else 0 for one in some]
+    by_hash = contacts.ids_by_email(tx, account_id, hashes)
+    ids = [
+        found if one.contact_id in (None, found) and not one.proofs else None
+        for one, found in zip(some, map(by_hash.get, hashes), strict=True)
+    ]
+    fuller = {n: one for n, one in enumerate(some) if one != Profile(one.contact_id, one.email)}
+    known = {one.id: one for one in contacts.by_ids(tx, account_id, [ids[n] or 0 for n in fuller])}
+    for n, profile in fuller.items():
+        contact = known.get(ids[n] or 0)
+        if contact and not editing.changes_nothing(contact, _changes(tx, contact, profile)):
+            ids[n] = None
+    return ids
 
 
 def upsert(tx: Tx, caller: Caller, profile: Profile, *, strict: bool = False) -> tuple[int, bool]:

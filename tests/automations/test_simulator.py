@@ -132,11 +132,9 @@ def random_steps(draw, move_to):
             tag(draw.choice("xyz")),
             {"type": "remove_tags", "tags": [draw.choice("xy")]},
         ]
-        return (
-            {"type": "move", "flow_id": move_to}
-            if move_to and position == count - 1
-            else draw.choice(choices)
-        )
+        if position < count - 1:
+            return draw.choice(choices)
+        return {"type": "move", "flow_id": move_to} if move_to else {"type": "deactivate"}
 
     count = draw.randint(4, 9)
     return [email("First"), *(one(position, count) for position in range(1, count))]

@@ -2,8 +2,10 @@
 
 import pytest
 
+from sendara.clock import Clock
 from tests.support.aws import publish
 from tests.support.dkim import signature_of
+from tests.support.flows import LINK, Flow, post_event
 from tests.support.process import ROOT, Program
 from tests.support.smtp import SmtpClient, letter
 from tests.support.waiting import until
@@ -88,3 +90,34 @@ async def test_it_signs_for_dkim_and_for_ses_and_takes_mail_by_smtp(program, rel
     [mail] = await until(lambda: aws.sent)
     await publish(program.http, mail.event("Delivery"))
     assert await api.status(message_id) == "delivered"
+
+
+async def test_it_runs_a_recipe_and_sends_a_text_and_a_push(program, twilio, push_service):
+    push_service.clock = Clock()
+    program.configure(
+        sms=twilio.settings,
+        push={"contact": "mailto:ops@acme.test"},
+        outbound={"allow_hosts": ["127.0.0.1"]},
+    )
+    await program.start()
+    (program.folder / "flow.json").write_text(
+        await program.output("automations", "recipes", "welcome")
+    )
+    await program.output("automations", "import", "flow.json")
+    assert "Hi there" in await program.output("automations", "simulate", "Welcome", "--full")
+    assert "SendaraPush" in (await program.http.get("/v1/public/push/subscribe.js")).text
+
+    api = await program.client()
+    text = {"type": "sms", "text": "{{ 0 | date: '%Y' }}"}
+    await Flow.start(
+        api,
+        text,
+        {"type": "push", "title": "Hi", "text": "There", "url": LINK},
+        triggers=[{"type": "event", "name": "go"}],
+    )
+    contact_id = await api.contact(phone_number="+12025550151", sms_consent="subscribed")
+    browser = await push_service.subscribe(api, contact_id)
+    await post_event(api, "go")
+    [sent] = await until(lambda: twilio.texts)
+    assert sent["Body"] == "1970\nReply STOP to opt out."
+    await until(lambda: browser.messages)
