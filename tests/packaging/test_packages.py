@@ -7,7 +7,9 @@ from tests.support.aws import publish
 from tests.support.dkim import signature_of
 from tests.support.flows import LINK, Flow, post_event
 from tests.support.process import ROOT, Program
+from tests.support.push import PushService
 from tests.support.smtp import SmtpClient, letter
+from tests.support.twilio import Twilio
 from tests.support.waiting import until
 
 pytestmark = pytest.mark.packages
@@ -92,9 +94,16 @@ async def test_it_signs_for_dkim_and_for_ses_and_takes_mail_by_smtp(program, rel
     assert await api.status(message_id) == "delivered"
 
 
-async def test_it_runs_a_recipe_and_sends_a_text_and_a_push(program, twilio, push_service):
-    push_service.clock = Clock()
+@pytest.fixture
+async def fakes():
+    async with Twilio() as twilio, PushService(Clock()) as push_service:
+        yield twilio, push_service
+
+
+async def test_it_runs_a_recipe_and_sends_a_text_and_a_push(program, fakes):
+    twilio, push_service = fakes
     program.configure(
+        server={"public_url": program.url},
         sms=twilio.settings,
         push={"contact": "mailto:ops@acme.test"},
         outbound={"allow_hosts": ["127.0.0.1"]},

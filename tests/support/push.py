@@ -60,7 +60,7 @@ class PushService(Receiver):
         super().__init__()
         self.status = 201
         self.reply = self._take
-        self.clock = clock
+        self._clock = clock
         self._browsers = []
 
     async def browser(self, api):
@@ -97,4 +97,4 @@ class PushService(Receiver):
         header, claims = (json.loads(_decoded(part)) for part in signed.split("."))
         assert (key, header["alg"], claims["sub"]) == (server_key, "ES256", "mailto:ops@acme.test")
         assert claims["aud"] == f"http://127.0.0.1:{self.port}"
-        assert 0 < claims["exp"] - self.clock.now() / 1000 <= 86_400
+        assert 0 < claims["exp"] - self._clock.now() / 1000 <= 86_400
