@@ -1,4 +1,4 @@
-"""Signed calls to Amazon SES, version 2.
+"""Signed calls to Amazon SES, version 2, and S3.
 
 Of botocore, only the signer and the instance role's credentials are used. Its clients would try a
 timed-out send again by themselves, and look for credentials in places that nobody named.
@@ -6,13 +6,17 @@ timed-out send again by themselves, and look for credentials in places that nobo
 
 import asyncio
 import json
+import re
 from typing import Any, NamedTuple
+from urllib.parse import quote
 
 from sendara.clock import SECOND
 from sendara.config import RelaySettings
-from sendara.outbound import HttpReply, NotConnectedError, Outbound
+from sendara.config.aws import AwsAccess, BucketSettings
+from sendara.outbound import HttpReply, NotConnectedError, Outbound, OutboundError
 
 _METADATA_TIMEOUT_SECONDS = 2
+_S3_TIMEOUT = 30 * SECOND
 _MAX_WORDS = 500
 _THROTTLING = ("TooManyRequestsException", "ThrottlingException", "Throttling")
 
@@ -38,6 +42,12 @@ class Signed(NamedTuple):
     body: bytes
 
 
+class Piece(NamedTuple):
+    data: bytes
+    size: int  # of the whole file
+    version: str | None
+
+
 def domain_of(region: str) -> str:
     return f"{region}.amazonaws.com" + (".cn" if region.startswith("cn-") else "")
 
@@ -49,7 +59,7 @@ class Ses:
         self.relay = relay
         self._outbound = outbound
         self._url = relay.endpoint_url.rstrip("/") or f"https://email.{domain_of(relay.region)}"
-        self._role: Any = None
+        self._credentials = _Credentials(relay)
 
     async def call(self, method: str, path: str, body: dict[str, Any] | None = None) -> Any:
         return await self.send(await self.sign(method, path, body), self.relay.timeout_seconds)
@@ -61,7 +71,7 @@ class Ses:
         url = f"{self._url}/v2/email/{path}"
         data = b"" if body is None else json.dumps(body).encode()
         request = AWSRequest(method, url, {"Content-Type": "application/json"}, data)
-        SigV4Auth(await self._credentials(), "ses", self.relay.region).add_auth(request)
+        SigV4Auth(await self._credentials.get(), "ses", self.relay.region).add_auth(request)
         return Signed(method, url, dict(request.headers), data)
 
     async def send(self, request: Signed, timeout_seconds: float) -> Any:
@@ -73,13 +83,57 @@ class Ses:
             raise _error(reply, document)
         return document
 
-    async def _credentials(self) -> Any:
+
+class Bucket:
+    """Its methods raise AwsError or OutboundError."""
+
+    def __init__(self, settings: BucketSettings, outbound: Outbound) -> None:
+        self._region, self._outbound = settings.region, outbound
+        self._credentials = _Credentials(settings)
+        host = f"s3.{domain_of(settings.region)}"
+        if settings.endpoint_url or "." in settings.bucket:  # a dot does not fit the certificate
+            self._url = (
+                f"{settings.endpoint_url.rstrip('/') or f'https://{host}'}/{settings.bucket}"
+            )
+        else:
+            self._url = f"https://{settings.bucket}.{host}"
+
+    async def piece(self, key: str, start: int, length: int, version: str | None) -> Piece:
+        """With a version, it fails if the file has been replaced since."""
+        from botocore.auth import S3SigV4Auth
+        from botocore.awsrequest import AWSRequest
+
+        url = f"{self._url}/{quote(key, safe='/~')}"
+        headers = {"Range": f"bytes={start}-{start + length - 1}"}
+        request = AWSRequest("GET", url, headers | ({"If-Match": version} if version else {}))
+        S3SigV4Auth(await self._credentials.get(), "s3", self._region).add_auth(request)
+        reply = await self._outbound.request(
+            "GET", url, dict(request.headers), b"", trusted=True, read=length, timeout=_S3_TIMEOUT
+        )
+        if reply.status == 416 and not start:  # an empty file has no first byte
+            return Piece(b"", 0, None)
+        if reply.status not in (200, 206):
+            raise _error(reply, {"__type": _tag(reply, "Code"), "message": _tag(reply, "Message")})
+        stated = reply.headers.get("Content-Range") or reply.headers.get("Content-Length", "")
+        size = stated.rpartition("/")[2]
+        is_whole = size.isdigit() and len(reply.body) == min(length, int(size) - start)
+        if not is_whole or (start and reply.status == 200):
+            raise OutboundError("the answer is not the part of the file that was asked for")
+        return Piece(reply.body, int(size), reply.headers.get("ETag"))
+
+
+class _Credentials:
+    def __init__(self, access: AwsAccess) -> None:
+        self._access = access
+        self._role: Any = None
+
+    async def get(self) -> Any:
         from botocore.credentials import Credentials
 
-        if self.relay.use_instance_role:
+        if self._access.use_instance_role:
             return await asyncio.to_thread(self._role_credentials)
-        secret = self.relay.secret_access_key.get_secret_value()
-        return Credentials(self.relay.access_key_id, secret)
+        secret = self._access.secret_access_key.get_secret_value()
+        return Credentials(self._access.access_key_id, secret)
 
     def _role_credentials(self) -> Any:
         """Blocks while it fetches or renews them."""
@@ -87,7 +141,7 @@ class Ses:
         from botocore.exceptions import BotoCoreError
         from botocore.utils import InstanceMetadataFetcher
 
-        url = self.relay.metadata_url
+        url = self._access.metadata_url
         try:
             if self._role is None:
                 fetcher = InstanceMetadataFetcher(_METADATA_TIMEOUT_SECONDS, base_url=url, env={})
@@ -97,6 +151,11 @@ class Ses:
         except (BotoCoreError, RuntimeError) as error:
             raise NotConnectedError(f"the instance's role gave no credentials: {error}") from None
         raise NotConnectedError(f"use_instance_role is set, but {url} names no role")
+
+
+def _tag(reply: HttpReply, name: str) -> str:
+    found = re.search(f"<{name}>([^<]*)<", reply.body[:4096].decode(errors="replace"))
+    return found[1] if found else ""
 
 
 def _document(reply: HttpReply) -> dict[str, Any]:

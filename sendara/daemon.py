@@ -8,6 +8,7 @@ from functools import partial
 
 from sendara.api import reference
 from sendara.audience import contact_events, intake, lists, products, signals
+from sendara.audience.imports import jobs, staging
 from sendara.automations import automations, chores, engine
 from sendara.broadcasts import broadcasts, guard, progress
 from sendara.clock import SECOND, Clock
@@ -117,6 +118,9 @@ class Daemon:
         add("old contact events", partial(write, contact_events.prune))
         add(automations.DELETED, partial(write, automations.sweep))
         add(lists.DELETED, partial(write, lists.sweep))
+        add(jobs.QUEUED, self._services.importer.work)
+        add(staging.CHANGED, partial(write, staging.sweep), jobs.ENDED)
+        add("old imports", partial(write, jobs.prune))
         add(subscriptions.DUE, self._poster.work)
         add(subscriptions.DELETED, partial(write, subscriptions.sweep))
         add(tracking.CLICKS, partial(write, tracking.judge_clicks))

@@ -79,21 +79,22 @@ def load_settings() -> Settings:
 
 
 def write(function: Callable[[Tx], T], *, announce: bool = False) -> T:
-    """`announce` names the database, since a change made in the wrong folder has no effect."""
-    if announce:
-        path = load_settings().database_path
-        click.echo(f"Database: {path}{'' if path.exists() else ' (new)'}", err=True)
-    return run(lambda db: db.write(function), may_create=True)
+    return run(lambda db: db.write(function), may_create=True, announce=announce)
 
 
 def read(function: Callable[[Tx], T]) -> T:
     return run(lambda db: db.read(function))
 
 
-def run(work: Callable[[Database], Awaitable[T]], *, may_create: bool = False) -> T:
+def run(
+    work: Callable[[Database], Awaitable[T]], *, may_create: bool = False, announce: bool = False
+) -> T:
+    """`announce` names the database, since a change made in the wrong folder has no effect."""
     settings = load_settings()
     path = settings.database_path
     is_new = not path.exists()
+    if announce:
+        click.echo(f"Database: {path}{' (new)' if is_new else ''}", err=True)
     if is_new and not may_create:
         raise SetupError(f"There is no database at {path}. Is this the right folder or --config?")
 

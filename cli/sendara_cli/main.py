@@ -11,6 +11,7 @@ from sendara.errors import SendaraError, SetupError
 from sendara_cli.accounts import accounts_group
 from sendara_cli.automations import automations_group
 from sendara_cli.bounces import bounces_group
+from sendara_cli.contacts import contacts_group
 from sendara_cli.context import config_option
 from sendara_cli.inbox import inbox_group
 from sendara_cli.keys import keys_group
@@ -24,6 +25,7 @@ from sendara_cli.status import status
         serve,
         keys_group,
         accounts_group,
+        contacts_group,
         automations_group,
         inbox_group,
         queue_group,

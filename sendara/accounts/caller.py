@@ -12,6 +12,7 @@ class Caller:
     key_id: int | None = None
     # When an automation acts: those that the contact has entered since their last wait.
     trail: tuple[int, ...] = ()
+    starts_runs: bool = True  # if not, its changes to contacts can still end runs
 
     def guard_live(self, action: str, *, test_mode: bool) -> None:
         """Keeps a test key from anything that decides whether real mail goes out."""

@@ -9,6 +9,7 @@ from collections.abc import AsyncIterator, Collection, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import partial
+from typing import NamedTuple
 
 from sendara.accounts.caller import Caller
 from sendara.addresses import Channel
@@ -27,8 +28,7 @@ class Block(StrEnum):
 _TABLES = {Block.SUPPRESSED: "suppressions", Block.UNSUBSCRIBED: "opt_outs"}
 
 
-@dataclass(frozen=True, slots=True)
-class Address:
+class Address(NamedTuple):
     """An address of one account. The text is None where only its hash is still known."""
 
     account_id: int
@@ -61,6 +61,10 @@ class Blocked:
         if address_hash in self.suppressed:
             return Block.SUPPRESSED
         return Block.INACTIVE if marketing and address_hash in self.inactive else None
+
+    def on(self, address_hash: int | None) -> set[Block]:
+        found = {Block.SUPPRESSED} if address_hash in self.suppressed else set()
+        return found | {Block.UNSUBSCRIBED} if address_hash in self.unsubscribed else found
 
 
 def address(tx: Tx, account_id: int, text: str, channel: Channel = Channel.EMAIL) -> Address:
@@ -103,6 +107,8 @@ def lift(tx: Tx, block: Block, blocked: Address, *, only_reason: str | None = No
 
 
 def among(tx: Tx, account_id: int, channel: Channel, hashes: Collection[int]) -> Blocked:
+    if not hashes:
+        return Blocked(frozenset(), frozenset(), frozenset())
     rows = tx.all(
         """SELECT address_hash, 0 FROM suppressions
            WHERE address_hash IN :hashes AND account_id = :account AND channel = :channel
@@ -120,9 +126,19 @@ def among(tx: Tx, account_id: int, channel: Channel, hashes: Collection[int]) ->
 
 
 def on(tx: Tx, one: Address) -> set[Block]:
-    blocked = among(tx, one.account_id, one.channel, [one.hash])
-    found = {Block.SUPPRESSED: blocked.suppressed, Block.UNSUBSCRIBED: blocked.unsubscribed}
-    return {block for block, hashes in found.items() if hashes}
+    return among(tx, one.account_id, one.channel, [one.hash]).on(one.hash)
+
+
+def backdate(tx: Tx, block: Block, one: Address, since: Instant) -> None:
+    """For an entry that another tool made, so that reports do not take it for today's."""
+    tx.run(
+        f"""UPDATE {_TABLES[block]} SET updated_at = :since WHERE updated_at > :since
+            AND address_hash = :hash AND account_id = :account AND channel = :channel""",
+        since=since,
+        hash=one.hash,
+        account=one.account_id,
+        channel=one.channel,
+    )
 
 
 def opted_out_at(tx: Tx, one: Address) -> Instant | None:

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 from sendara.accounts.caller import Caller
 from sendara.audience import contacts, editing, members, tags
-from sendara.audience.editing import Changes
+from sendara.audience.editing import Changes, Edit
 from sendara.audience.lists import ContactList
 from sendara.audience.tags import Retag
 from sendara.db import Database, Tx
+from sendara.errors import SendaraError
 
 _CHUNK = 200
 
@@ -51,8 +52,9 @@ def _apply_chunk(tx: Tx, caller: Caller, contact_ids: Sequence[int], action: Act
         case Retag():
             return len(owned) - len(tags.change(tx, caller, contact_ids, action))
         case Changes():
-            for contact in owned:
-                editing.apply(tx, caller, contact, action)
+            for result in editing.apply_all(tx, caller, [Edit(one, action) for one in owned]):
+                if isinstance(result, SendaraError):
+                    raise result
     return len(owned)
 
 

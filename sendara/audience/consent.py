@@ -4,8 +4,8 @@ An opt-out ends only when the person asks for that, or someone sets `subscribed`
 contact with that address. Creating, importing, re-addressing or setting `unknown` leave it be.
 """
 
-from dataclasses import dataclass
 from enum import StrEnum
+from typing import NamedTuple
 
 from sendara.accounts.caller import Caller
 from sendara.addresses import Channel
@@ -34,13 +34,13 @@ class Deactivation(StrEnum):
     OPT_OUT = "opt_out"  # it came with one, and so it ends with that
 
 
-@dataclass(frozen=True, slots=True)
-class ConsentChange:
+class ConsentChange(NamedTuple):
     current: Consent
     wanted: Consent | None
     address: Address | None
     old_address: Address | None
     is_new_contact: bool
+    standing: set[Block]  # on the address, before the change
 
     @property
     def keeps_address(self) -> bool:
@@ -58,9 +58,10 @@ def settle(tx: Tx, change: ConsentChange) -> Consent:
         record_opt_out(tx, change.old_address, SET_ON_CONTACT)
     if change.address is None:
         return consent
-    if change.wanted is Consent.SUBSCRIBED and not change.is_new_contact:
+    standing = change.standing
+    if standing and change.wanted is Consent.SUBSCRIBED and not change.is_new_contact:
         _resubscribe(tx, change.address, change.keeps_address)
-    standing = blocks.on(tx, change.address)
+        standing = blocks.on(tx, change.address)
     if Consent.SUPPRESSED in (consent, change.wanted) and Block.SUPPRESSED not in standing:
         blocks.add(tx, Block.SUPPRESSED, change.address, SET_ON_CONTACT)
     if Block.UNSUBSCRIBED in standing:

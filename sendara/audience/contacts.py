@@ -3,13 +3,14 @@
 import json
 from collections.abc import Collection, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from sendara.audience.consent import Consent, Deactivation
 from sendara.clock import Instant
 from sendara.db import Row, Tx
 from sendara.errors import not_found
+from sendara.ids import Ids, Kind
 
 _SELECT = """
     SELECT c.*, EXISTS (
@@ -19,8 +20,7 @@ _SELECT = """
     FROM contacts c"""
 
 
-@dataclass(frozen=True, slots=True)
-class Contact:
+class Contact(NamedTuple):
     id: int
     account_id: int
     created_at: Instant
@@ -32,7 +32,7 @@ class Contact:
     first_name: str = ""
     last_name: str = ""
     tags: tuple[str, ...] = ()
-    attributes: Mapping[str, Any] = field(default_factory=dict)
+    attributes: Mapping[str, Any] = {}
     email_consent: Consent = Consent.SUBSCRIBED
     sms_consent: Consent = Consent.UNKNOWN
     push_consent: Consent = Consent.UNKNOWN
@@ -94,6 +94,14 @@ def by_identifier(tx: Tx, account_id: int, column: str, value: int | str) -> Con
         account=account_id,
     )
     return None if row is None else _contact(row)
+
+
+def by_identifiers(
+    tx: Tx, account_id: int, column: str, values: Collection[int | str]
+) -> dict[int | str, Contact]:
+    sql = f"{_SELECT} WHERE c.{column} IN :values AND +c.account_id = :account"
+    rows = tx.all(sql, values=values, account=account_id) if values else []
+    return {row[column]: _contact(row) for row in rows}
 
 
 def by_email(tx: Tx, account_id: int, email: str) -> Contact | None:
@@ -184,6 +192,29 @@ def recipients(tx: Tx, contact_ids: Collection[int]) -> list[Recipient]:
         )
         for contact_id, email, email_hash, first, last, attributes in rows
     ]
+
+
+def shown(contact: Contact, ids: Ids) -> dict[str, Any]:
+    """As the API and an export give it. Its times are still instants."""
+    return {
+        "id": ids.encode(Kind.CONTACT, contact.id),
+        "account_id": ids.encode(Kind.ACCOUNT, contact.account_id),
+        "email": contact.email,
+        "phone_number": contact.phone_number,
+        "device_token": contact.device_token,
+        "first_name": contact.first_name,
+        "last_name": contact.last_name,
+        "attributes": dict(contact.attributes),
+        "tags": list(contact.tags),
+        "email_consent": Consent.SUPPRESSED if contact.suppressed else contact.email_consent,
+        "opted_out": contact.email_consent is Consent.UNSUBSCRIBED,
+        "sms_consent": contact.sms_consent,
+        "push_consent": contact.push_consent,
+        "voice_consent": contact.voice_consent,
+        "is_active": contact.is_active,
+        "created_at": contact.created_at,
+        "updated_at": contact.updated_at,
+    }
 
 
 def _contact(row: Row) -> Contact:

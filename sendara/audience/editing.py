@@ -1,8 +1,10 @@
 """Creates, changes and deletes contacts. Every API, import and bulk action comes through here."""
 
+from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 from sendara.accounts.caller import Caller
 from sendara.addresses import Channel
@@ -10,15 +12,17 @@ from sendara.audience import (
     blocks,
     browsers,
     consent,
+    contact_rows,
     contacts,
     list_opt_outs,
     phones,
-    searchable,
     signals,
     tags,
 )
+from sendara.audience.blocks import Address, Blocked
 from sendara.audience.consent import Consent, ConsentChange, Deactivation
 from sendara.audience.contacts import Contact
+from sendara.audience.searchable import Retagged
 from sendara.audience.signals import SignalKind
 from sendara.clock import Instant
 from sendara.db import Tx, to_json
@@ -33,12 +37,8 @@ _IDENTIFIERS = {
     "phone_number": "phone_number",
     "device_token": "device_token",
 }
-_PLAIN_COLUMNS = (
-    *_IDENTIFIERS,
-    *("email", "first_name", "last_name", "updated_at"),
-    *("email_consent", "sms_consent", "push_consent", "voice_consent"),
-    *("inactive_by", "subscribed_at", "source", "ip_address"),
-)
+_identifiers_of = attrgetter(*_IDENTIFIERS)
+_Identifier = tuple[str, int | str]
 
 
 @dataclass(frozen=True)
@@ -60,6 +60,12 @@ class Changes:
     subscribed_at: Instant | None = None
     source: str | None = None
     ip_address: str | None = None
+    created_at: Instant | None = None
+
+
+class Edit(NamedTuple):
+    existing: Contact | None
+    changes: Changes
 
 
 def create(tx: Tx, caller: Caller, changes: Changes) -> Contact:
@@ -87,32 +93,32 @@ def apply(
 
     Without `welcome`, becoming subscribed raises no event.
     """
-    before = existing or Contact(0, caller.account_id, created_at=tx.now, updated_at=tx.now)
-    after = _changed(tx, before, changes)
-    _check(tx, before, after)
-    change = ConsentChange(
-        current=before.email_consent,
-        wanted=changes.email_consent,
-        address=blocks.address(tx, caller.account_id, after.email) if after.email else None,
-        old_address=blocks.address(tx, caller.account_id, before.email) if before.email else None,
-        is_new_contact=existing is None,
-    )
-    sms_consent = phones.settle(tx, before, after, changes.sms_consent)
-    after = replace(after, email_consent=consent.settle(tx, change), sms_consent=sms_consent)
-    has_subscribed = _is_subscribed(after) and not _is_subscribed(before)
-    if has_subscribed:
-        after = replace(after, subscribed_at=changes.subscribed_at or tx.now)
-    after = replace(after, inactive_by=_deactivation(before, changes, has_subscribed))
-    contact_id = _store(tx, before, after)
-    if before.email_hash and after.email_hash and before.email_hash != after.email_hash:
-        list_opt_outs.carry_over(tx, caller.account_id, before.email_hash, after.email_hash)
-    if existing:
-        _see_to_losses(tx, caller, before, after)
-    if has_subscribed and welcome:
-        consent.signal_opt_in(tx, caller, [contact_id])
-    tags.announce(tx, caller, [contact_id], before.tags, after.tags)
-    signals.changed(tx, caller, [contact_id])
-    return contact_id
+    [result] = apply_all(tx, caller, [Edit(existing, changes)], welcome=welcome)
+    if isinstance(result, SendaraError):
+        raise result
+    return result
+
+
+def apply_all(
+    tx: Tx, caller: Caller, edits: Sequence[Edit], *, welcome: bool = True
+) -> list[int | SendaraError]:
+    """Returns each one's id, or why it was refused. No contact may be among them twice."""
+    blank = Contact(0, caller.account_id, created_at=tx.now, updated_at=tx.now)
+    drafts = [(old or blank, _changed(tx, old or blank, changes)) for old, changes in edits]
+    taken = _taken(tx, caller.account_id, drafts)
+    blocked = _blocked(tx, caller.account_id, [after for _, after in drafts])
+    accepted, refusals = [], {}
+    for place, ((before, after), edit) in enumerate(zip(drafts, edits, strict=True)):
+        try:
+            _check(after)
+            _claim_identifiers(before, after, taken)
+            accepted.append((before, _settled(tx, before, after, edit.changes, blocked)))
+        except SendaraError as error:
+            refusals[place] = error
+    stored = contact_rows.store(tx, accepted)
+    _follow_up(tx, caller, [before for before, _ in accepted], stored, welcome)
+    ids = (contact.id for contact in stored)
+    return [refusals.get(place) or next(ids) for place in range(len(edits))]
 
 
 def changes_nothing(contact: Contact, changes: Changes) -> bool:
@@ -125,6 +131,62 @@ def merged(attributes: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[st
     """A null among the changes removes its attribute."""
     both = {**attributes, **changes}
     return {name: one for name, one in both.items() if one is not None or name not in changes}
+
+
+def _settled(
+    tx: Tx, before: Contact, after: Contact, changes: Changes, blocked: dict[Channel, Blocked]
+) -> Contact:
+    """With the consents that its addresses' blocks allow, and what follows from those."""
+    change = ConsentChange(
+        current=before.email_consent,
+        wanted=changes.email_consent,
+        address=_address(after),
+        old_address=_address(before),
+        is_new_contact=not before.id,
+        standing=blocked[Channel.EMAIL].on(after.email_hash),
+    )
+    sms_consent = phones.settle(tx, before, after, changes.sms_consent, blocked[Channel.SMS])
+    email_consent = consent.settle(tx, change)
+    is_subscribed = bool(after.email) and email_consent is Consent.SUBSCRIBED
+    has_subscribed = is_subscribed and not _is_subscribed(before)
+    return after._replace(
+        email_consent=email_consent,
+        sms_consent=sms_consent,
+        subscribed_at=(changes.subscribed_at or tx.now) if has_subscribed else after.subscribed_at,
+        inactive_by=_deactivation(before, changes, has_subscribed),
+    )
+
+
+def _address(contact: Contact) -> Address | None:
+    if contact.email_hash is None:
+        return None
+    return Address(contact.account_id, Channel.EMAIL, contact.email_hash, contact.email)
+
+
+def _blocked(tx: Tx, account_id: int, some: Sequence[Contact]) -> dict[Channel, Blocked]:
+    numbers = (one.phone_number for one in some if one.phone_number)
+    hashes = {
+        Channel.EMAIL: [one.email_hash for one in some if one.email_hash is not None],
+        Channel.SMS: [tx.keyring.hash_address(number, Channel.SMS) for number in numbers],
+    }
+    return {channel: blocks.among(tx, account_id, channel, hashes[channel]) for channel in hashes}
+
+
+def _follow_up(
+    tx: Tx, caller: Caller, befores: list[Contact], afters: list[Contact], welcome: bool
+) -> None:
+    pairs = list(zip(befores, afters, strict=True))
+    for before, after in pairs:
+        if before.email_hash and after.email_hash and before.email_hash != after.email_hash:
+            list_opt_outs.carry_over(tx, caller.account_id, before.email_hash, after.email_hash)
+        if before.id:
+            _see_to_losses(tx, caller, before, after)
+    if welcome and (
+        joined := [new.id for old, new in pairs if _is_subscribed(new) and not _is_subscribed(old)]
+    ):
+        consent.signal_opt_in(tx, caller, joined)
+    tags.announce(tx, caller, [Retagged(new.id, old.tags, new.tags) for old, new in pairs])
+    signals.changed(tx, caller, [after.id for after in afters])
 
 
 def _is_subscribed(contact: Contact) -> bool:
@@ -163,10 +225,10 @@ def _changed(tx: Tx, before: Contact, changes: Changes) -> Contact:
         values["email_hash"] = tx.keyring.hash_address(changes.email) if changes.email else None
     if changes.tags is not None:
         values["tags"] = tags.tidied(changes.tags)
-    return replace(before, **values, updated_at=tx.now)
+    return before._replace(**values, updated_at=tx.now)
 
 
-def _check(tx: Tx, before: Contact, after: Contact) -> None:
+def _check(after: Contact) -> None:
     if not after.email and not after.phone_number:
         raise invalid("email", "a contact needs an email or a phone_number")
     if len(after.tags) > tags.MAX_TAGS:
@@ -175,22 +237,30 @@ def _check(tx: Tx, before: Contact, after: Contact) -> None:
         raise invalid("attributes", f"a contact can have at most {_MAX_ATTRIBUTES}")
     if len(to_json(after.attributes)) > _MAX_ATTRIBUTE_CHARACTERS:
         raise invalid("attributes", f"must be under {_MAX_ATTRIBUTE_CHARACTERS} characters of JSON")
-    for column, field in _IDENTIFIERS.items():
-        value = getattr(after, column)
-        is_new = value is not None and value != getattr(before, column)
-        if is_new and contacts.by_identifier(tx, after.account_id, column, value):
+
+
+def _new_identifiers(before: Contact, after: Contact) -> list[_Identifier]:
+    pairs = zip(_IDENTIFIERS, _identifiers_of(before), _identifiers_of(after), strict=True)
+    return [(column, new) for column, old, new in pairs if new is not None and new != old]
+
+
+def _taken(tx: Tx, account_id: int, drafts: list[tuple[Contact, Contact]]) -> set[_Identifier]:
+    """Those of the identifiers that the contacts are to get which some contact has."""
+    wanted = defaultdict(list)
+    for before, after in drafts:
+        for column, value in _new_identifiers(before, after):
+            wanted[column].append(value)
+    return {
+        (column, value)
+        for column, values in wanted.items()
+        for value in contacts.by_identifiers(tx, account_id, column, values)
+    }
+
+
+def _claim_identifiers(before: Contact, after: Contact, taken: set[_Identifier]) -> None:
+    wanted = _new_identifiers(before, after)
+    for column, value in wanted:
+        if (column, value) in taken:
+            field = _IDENTIFIERS[column]
             raise SendaraError(Code.DUPLICATE_CONTACT, f"{field}: another contact has it already")
-
-
-def _store(tx: Tx, before: Contact, after: Contact) -> int:
-    columns = {name: getattr(after, name) for name in _PLAIN_COLUMNS}
-    columns |= {"tags": to_json(after.tags), "attributes": to_json(after.attributes)}
-    for name in ("email", "first_name", "last_name"):
-        columns[f"{name}_lower"] = columns[name] and columns[name].lower()
-    if before.id:
-        tx.update("contacts", before.id, **columns)
-    else:
-        columns |= {"account_id": after.account_id, "created_at": after.created_at}
-        after = replace(after, id=tx.insert("contacts", **columns))
-    searchable.index(tx, before, after)
-    return after.id
+    taken.update(wanted)

@@ -9,6 +9,7 @@ from sendara.audience.segments import Query
 from sendara.clock import Instant
 from sendara.db import Row, Tx, sweeping
 from sendara.errors import Code, SendaraError, invalid, not_found
+from sendara.ids import Kind
 
 CHANGED = "changed lists"
 DELETED = "deleted lists"
@@ -105,6 +106,19 @@ def get(tx: Tx, account_id: int, list_id: int) -> ContactList:
     if found is None:
         raise not_found("list")
     return found
+
+
+def named(tx: Tx, account_id: int, words: str) -> ContactList | None:
+    """By its id, or by its name if no other has that."""
+    number, known = tx.keyring.ids.decode(Kind.LIST, words), every(tx, account_id)
+    found = [one for one in known if one.id == number or one.name == words]
+    found = found or [one for one in known if one.name.casefold() == words.casefold()]
+    if len(found) > 1:
+        listed = ", ".join(tx.keyring.ids.encode(Kind.LIST, one.id) for one in found)
+        raise invalid("list", f'"{words}" is the name of several. Give one of their ids: {listed}')
+    if number and not found:
+        raise not_found("list")
+    return found[0] if found else None
 
 
 def every(tx: Tx, account_id: int) -> list[ContactList]:

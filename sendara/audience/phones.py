@@ -4,7 +4,7 @@ from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
 from sendara.addresses import Channel
 from sendara.audience import blocks, consent, signals
-from sendara.audience.blocks import Address, Block
+from sendara.audience.blocks import Address, Block, Blocked
 from sendara.audience.consent import SET_ON_CONTACT, Consent
 from sendara.audience.contacts import Contact
 from sendara.audience.signals import SignalKind
@@ -14,7 +14,9 @@ _REPLIED_STOP = "replied_stop"
 _WITHOUT = (Consent.UNSUBSCRIBED, Consent.SUPPRESSED)
 
 
-def settle(tx: Tx, before: Contact, after: Contact, wanted: Consent | None) -> Consent:
+def settle(
+    tx: Tx, before: Contact, after: Contact, wanted: Consent | None, blocked: Blocked
+) -> Consent:
     """Applies a contact's change to its number's opt-out, and returns the consent to store."""
     is_same = before.phone_number == after.phone_number
     if after.phone_number is None or (is_same and wanted is None):
@@ -24,9 +26,16 @@ def settle(tx: Tx, before: Contact, after: Contact, wanted: Consent | None) -> C
         blocks.lift(tx, Block.UNSUBSCRIBED, address)
     elif after.sms_consent in _WITHOUT:
         consent.record_opt_out(tx, address, SET_ON_CONTACT)
-    elif Block.UNSUBSCRIBED in blocks.on(tx, address):
+    elif address.hash in blocked.unsubscribed:
         return Consent.UNSUBSCRIBED
     return after.sms_consent
+
+
+def consent_for(known: Contact | None, number: str | None) -> Consent | None:
+    """What to set with a number that may be new: consent to texts was given for the old one."""
+    if known and number and known.phone_number not in (None, number):
+        return Consent.UNKNOWN if known.sms_consent is Consent.SUBSCRIBED else None
+    return None
 
 
 def opt_out(tx: Tx, address: Address, reason: str, message_id: int | None = None) -> bool:

@@ -80,9 +80,7 @@ def apply(tx: Tx, caller: Caller, known: Contact | None, profile: Profile) -> in
         contact_id = known.id
     else:
         contact_id = editing.apply(tx, caller, known, changes, welcome=profile.welcome)
-    if profile.proofs:
-        for proof in set(profile.proofs) - set(proofs.of(tx, caller.account_id, contact_id)):
-            proofs.add(tx, contact_id, proof)
+    proofs.add_new(tx, [(contact_id, proof) for proof in profile.proofs])
     return contact_id
 
 
@@ -135,7 +133,7 @@ def _changes(tx: Tx, known: Contact | None, profile: Profile) -> Changes:
         tags=Retag(add=profile.tags, ignore_case=True).applied_to(kept_tags),
         attributes=editing.merged(known.attributes if known else {}, profile.attributes),
         email_consent=email_consent or (None if known else Consent.UNKNOWN),
-        sms_consent=sms_consent or _for_a_new_number(known, profile.phone_number),
+        sms_consent=sms_consent or phones.consent_for(known, profile.phone_number),
     )
 
 
@@ -159,10 +157,3 @@ def _opted_out_at(tx: Tx, contact: Contact, channel: Channel) -> Instant | None:
     # With no address there is no record of it, so it is taken to be as late as it can be.
     current = contact.email_consent if is_email else contact.sms_consent
     return contact.updated_at if current is Consent.UNSUBSCRIBED else None
-
-
-def _for_a_new_number(known: Contact | None, number: str | None) -> Consent | None:
-    """Consent to texts was given for the old one."""
-    if known and number and known.phone_number not in (None, number):
-        return Consent.UNKNOWN if known.sms_consent is Consent.SUBSCRIBED else None
-    return None

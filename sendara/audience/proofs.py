@@ -1,5 +1,6 @@
 """The proof of a contact's consent: what they did, when, from where, and on which form."""
 
+from collections.abc import Collection
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -30,6 +31,16 @@ class Proof(NamedTuple):
 
 def add(tx: Tx, contact_id: int, proof: Proof) -> None:
     tx.insert("consent_proofs", contact_id=contact_id, **proof._asdict())
+
+
+def add_new(tx: Tx, proofs: Collection[tuple[int, Proof]]) -> set[int]:
+    """Leaves out those that their contact has. Returns the contacts that gained one."""
+    columns = ("contact_id", *Proof._fields)
+    sql = f"SELECT {', '.join(columns)} FROM consent_proofs WHERE contact_id IN :ids"
+    known = set(map(tuple, tx.all(sql, ids={n for n, _ in proofs}))) if proofs else set()
+    rows = [row for row in dict.fromkeys((n, *proof) for n, proof in proofs) if row not in known]
+    tx.insert_many("consent_proofs", columns, rows)
+    return {row[0] for row in rows}
 
 
 def of(tx: Tx, account_id: int, contact_id: int) -> list[Proof]:

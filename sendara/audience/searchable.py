@@ -14,6 +14,12 @@ from sendara.db import Tx, to_json
 _LOOKS_LIKE_DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d.{0,20})?")
 
 
+class Retagged(NamedTuple):
+    contact_id: int
+    before: tuple[str, ...]
+    after: tuple[str, ...]
+
+
 class Typed(NamedTuple):
     value: str
     text: str | None = None
@@ -22,25 +28,27 @@ class Typed(NamedTuple):
     local_time: Instant | None = None  # a date, or a time without a zone, read as if in UTC
 
 
-def index(tx: Tx, before: Contact, after: Contact) -> None:
-    index_tags(tx, [after.id], before.tags, after.tags)
-    # Compared as JSON, since to Python 1 equals True.
-    if to_json(after.attributes) != to_json(before.attributes):
+def index(tx: Tx, changes: Sequence[tuple[Contact, Contact]]) -> None:
+    """Each is a contact before and after."""
+    index_tags(tx, [Retagged(after.id, before.tags, after.tags) for before, after in changes])
+    stale, rows = [], []
+    for before, after in changes:
         if before.attributes:
-            tx.run("DELETE FROM contact_attributes WHERE contact_id = :id", id=after.id)
-        tx.insert_many(
-            "contact_attributes",
-            ("contact_id", "name", *Typed._fields),
-            [(after.id, name, *_typed(value)) for name, value in after.attributes.items()],
-        )
+            # Compared as JSON, since to Python 1 equals True.
+            if to_json(after.attributes) == to_json(before.attributes):
+                continue
+            stale.append(after.id)
+        rows += [(after.id, name, *_typed(value)) for name, value in after.attributes.items()]
+    if stale:
+        tx.run("DELETE FROM contact_attributes WHERE contact_id IN :ids", ids=stale)
+    tx.insert_many("contact_attributes", ("contact_id", "name", *Typed._fields), rows)
 
 
-def index_tags(tx: Tx, contact_ids: list[int], before: Sequence[str], after: Sequence[str]) -> None:
-    if gone := set(before) - set(after):
-        sql = "DELETE FROM contact_tags WHERE contact_id IN :ids AND tag IN :tags"
-        tx.run(sql, ids=contact_ids, tags=gone)
-    new = set(after) - set(before)
-    rows = [(contact_id, tag, tag.lower()) for contact_id in contact_ids for tag in new]
+def index_tags(tx: Tx, changes: Sequence[Retagged]) -> None:
+    changes = [one for one in changes if one.before != one.after]
+    if stale := [one.contact_id for one in changes if one.before]:
+        tx.run("DELETE FROM contact_tags WHERE contact_id IN :ids", ids=stale)
+    rows = [(one.contact_id, tag, tag.lower()) for one in changes for tag in one.after]
     tx.insert_many("contact_tags", ("contact_id", "tag", "tag_lower"), rows)
 
 

@@ -6,7 +6,7 @@ moment. So nothing is replayed or lost around a pause, and with no listener it c
 
 import json
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, NamedTuple
@@ -96,10 +96,21 @@ def emit(
         _store(tx, [(*one, n, *shared, None, None) for n in contact_ids for one in listeners])
 
 
+def emit_each(
+    tx: Tx, caller: Caller, kind: SignalKind, contacts_by_subject: Mapping[str, Collection[int]]
+) -> None:
+    shared = _shared(tx, caller, kind)
+    listeners = _listeners(tx, caller, kind, contacts_by_subject)
+    _store(
+        tx,
+        [(*one, n, *shared, None, None) for one in listeners for n in contacts_by_subject[one[2]]],
+    )
+
+
 def emit_events(tx: Tx, caller: Caller, events: Sequence[EventNews]) -> None:
     listeners = defaultdict(list)
     for one in _listeners(tx, caller, SignalKind.EVENT, {event.name for event in events}):
-        listeners[one["subject"]].append(tuple(one))
+        listeners[one[2]].append(one)
     shared = _shared(tx, caller, SignalKind.EVENT)
     rows = [
         (*one, contact_id, *shared, origin, data)
@@ -126,6 +137,12 @@ def take_for(tx: Tx, contact_ids: Collection[int]) -> list[Signal]:
     return _take(tx, tx.all(f"{_SELECT} WHERE contact_id IN :ids ORDER BY id", ids=contact_ids))
 
 
+def changed_quietly(tx: Tx, contact_ids: Collection[int]) -> set[int]:
+    """Those with a change pending that is to start no run."""
+    sql = "SELECT contact_id FROM signals WHERE contact_id IN :ids AND kind = :kind AND is_exit = 1"
+    return set(tx.column(sql, ids=contact_ids, kind=SignalKind.CHANGED))
+
+
 def drop_for(tx: Tx, automation_id: int) -> None:
     tx.run("DELETE FROM signals WHERE automation_id = :id", id=automation_id)
 
@@ -138,12 +155,18 @@ def read_trail(stored: str | None) -> tuple[int, ...]:
     return tuple(json.loads(stored)) if stored else ()
 
 
-def _listeners(tx: Tx, caller: Caller, kind: SignalKind, subjects: Collection[str]) -> list[Row]:
+def _listeners(
+    tx: Tx, caller: Caller, kind: SignalKind, subjects: Collection[str]
+) -> list[tuple[int, bool, str]]:
     """Exits come first, so that a signal never ends the run that it starts."""
     sql = """SELECT automation_id, is_exit, subject FROM listeners
              WHERE account_id = :account AND kind = :kind AND subject IN :subjects
              ORDER BY is_exit DESC, automation_id"""
-    return tx.all(sql, account=caller.account_id, kind=kind, subjects=subjects) if subjects else []
+    rows = tx.all(sql, account=caller.account_id, kind=kind, subjects=subjects) if subjects else []
+    if caller.starts_runs:
+        return [(row[0], row[1], row[2]) for row in rows]
+    # A watch still has to note the change, or it would take it for news at the next one.
+    return [(row[0], True, row[2]) for row in rows if row[1] or kind is SignalKind.CHANGED]
 
 
 def _shared(tx: Tx, caller: Caller, kind: SignalKind) -> tuple[Any, ...]:

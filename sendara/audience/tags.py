@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from sendara.accounts.caller import Caller
 from sendara.audience import searchable, signals
+from sendara.audience.searchable import Retagged
 from sendara.audience.signals import SignalKind
 from sendara.db import Tx, to_json
 
@@ -48,14 +49,20 @@ def change(tx: Tx, caller: Caller, contact_ids: Collection[int], retag: Retag) -
         elif after != before:
             sql = "UPDATE contacts SET tags = :tags, updated_at = :now WHERE id IN :ids"
             tx.run(sql, tags=to_json(after), now=tx.now, ids=ids)
-            searchable.index_tags(tx, ids, before, after)
-            announce(tx, caller, ids, before, after)
+            changes = [Retagged(contact_id, before, after) for contact_id in ids]
+            searchable.index_tags(tx, changes)
+            announce(tx, caller, changes)
             signals.changed(tx, caller, ids)
     return full
 
 
-def announce(
-    tx: Tx, caller: Caller, contact_ids: list[int], before: Sequence[str], after: Sequence[str]
-) -> None:
-    signals.emit(tx, caller, SignalKind.TAG_REMOVED, set(before) - set(after), contact_ids)
-    signals.emit(tx, caller, SignalKind.TAG_ADDED, set(after) - set(before), contact_ids)
+def announce(tx: Tx, caller: Caller, changes: Sequence[Retagged]) -> None:
+    losing, gaining = defaultdict(list), defaultdict(list)
+    for contact_id, before, after in changes:
+        if before != after:
+            for tag in set(before).difference(after):
+                losing[tag].append(contact_id)
+            for tag in set(after).difference(before):
+                gaining[tag].append(contact_id)
+    signals.emit_each(tx, caller, SignalKind.TAG_REMOVED, losing)
+    signals.emit_each(tx, caller, SignalKind.TAG_ADDED, gaining)

@@ -10,7 +10,7 @@ from datetime import timedelta
 from hashlib import blake2b
 from typing import NamedTuple
 
-from sendara.audience import contacts, lists
+from sendara.audience import contacts, lists, signals
 from sendara.audience.segments import Query
 from sendara.audience.signals import Aspect, Signal, SignalKind
 from sendara.automations.graph import Cue
@@ -103,7 +103,9 @@ def sweep(tx: Tx, automation: Automation, watch: Watch) -> list[Signal] | None:
     if after is None:
         return None
     ids = contacts.ids_after(tx, automation.account_id, after, _CHUNK)
-    found = _signals(tx, automation, watch, {n: change_of(tx, automation, n) for n in ids})
+    quiet = signals.changed_quietly(tx, ids)
+    causes = {n: change_of(tx, automation, n)._replace(is_exit=n in quiet) for n in ids}
+    found = _signals(tx, automation, watch, causes)
     if len(ids) < _CHUNK:
         tx.update("watches", watch.id, digest=digest, swept_to=None, baseline=0)
     else:
@@ -155,7 +157,7 @@ def _signals(
         causes[n]._replace(is_exit=is_exit, kind=kind, subject=watch.subject, data=data)
         for n in sorted(_arrivals(tx, automation, watch, causes))
         for is_exit, cues in roles
-        if is_exit or automation.is_active
+        if is_exit or (automation.is_active and not causes[n].is_exit)
         if any((cue.kind, cue.subject) == (kind, watch.subject) for cue in cues)
     ]
 

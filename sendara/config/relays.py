@@ -7,6 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, SecretStr, model_validator
 
 from sendara.addresses import check_email, wire_form
+from sendara.config.aws import REGION, AwsAccess
 from sendara.config.fields import (
     Count,
     DomainName,
@@ -21,8 +22,7 @@ from sendara.config.fields import (
 )
 from sendara.headers import check_custom
 
-_REGION = r"[a-z]{2,4}(-[a-z]+)+-\d{1,2}"
-_TOPIC = rf"arn:aws(-[a-z-]+)?:sns:{_REGION}:\d{{12}}:[\w-]{{1,256}}"
+_TOPIC = rf"arn:aws(-[a-z-]+)?:sns:{REGION}:\d{{12}}:[\w-]{{1,256}}"
 _SPF_TERM = r"(include|a|mx|ip4|ip6|exists)(:[\w.:/%{}-]+)?"
 # With a plus and the 32 digits of a message, it has to fit a local part's 64.
 _RETURN_PATH = r"[A-Za-z0-9._-]{1,31}@.+"
@@ -42,7 +42,7 @@ class LaneHeaders(Section):
     bulk: _Headers = {}
 
 
-class RelaySettings(Section):
+class RelaySettings(AwsAccess):
     name: Annotated[str, Field(min_length=1, max_length=100)] = "main"
     type: Literal["smtp", "ses"] = "smtp"
 
@@ -56,14 +56,8 @@ class RelaySettings(Section):
     return_path: _ReturnPath = ""
     spf: Annotated[str, like(rf"{_SPF_TERM}( {_SPF_TERM})*", "include:spf.example.com")] = ""
 
-    region: Annotated[str, like(_REGION, "eu-west-1")] = ""
-    access_key_id: Annotated[str, like(r"[\w+=,.@-]+", "AKIA followed by 16 characters")] = ""
-    secret_access_key: SecretStr = SecretStr("")
-    use_instance_role: bool = False
     configuration_set: Annotated[str, like(r"[\w-]{1,64}", "my-set")] = ""
-    endpoint_url: UrlOrEmpty = ""
     sns_endpoint_url: UrlOrEmpty = ""
-    metadata_url: Annotated[str, Field(pattern="^https?://")] = "http://169.254.169.254"
 
     provider: Literal["", "ses", "postmark", "mailgun"] = ""
     sns_topics: list[_Topic] = []
@@ -116,13 +110,9 @@ class RelaySettings(Section):
         }
 
     def _ses_problems(self) -> dict[str, object]:
-        keys = [bool(self.access_key_id), bool(self.secret_access_key)]
         return {
             'has a host or a login, which are for type = "smtp"': self.host or self.username,
-            "needs a region": not self.region,
-            "needs access_key_id and secret_access_key, or else use_instance_role = true": (
-                any(keys) if self.use_instance_role else not all(keys)
-            ),
+            **self._access_problems(),
             "cannot have a return_path, as SES replaces it; use sns_topics": self.return_path,
             f'is SES, and cannot have provider "{self.provider}"': self.provider not in ("", "ses"),
         }

@@ -10,6 +10,7 @@ from pydantic import AfterValidator, Field, SecretStr, field_validator, model_va
 
 from sendara.addresses import check_mailbox
 from sendara.clock import check_timezone
+from sendara.config.aws import BucketSettings
 from sendara.config.channels import PushSettings, SmsSettings
 from sendara.config.fields import (
     Count,
@@ -122,6 +123,10 @@ class BounceSettings(Section):
     imap: MailboxSettings = MailboxSettings()
 
 
+class ImportSettings(Section):
+    s3: BucketSettings = BucketSettings()
+
+
 class WebhookSettings(Section):
     retry_seconds: list[Duration] = [30, 120, 600, 3600, 21600, 57600]
 
@@ -215,6 +220,7 @@ class Settings(Section):
     delivery: DeliverySettings = DeliverySettings()
     broadcasts: BroadcastSettings = BroadcastSettings()
     bounces: BounceSettings = BounceSettings()
+    imports: ImportSettings = ImportSettings()
     webhooks: WebhookSettings = WebhookSettings()
     billing: BillingSettings = BillingSettings()
     limits: LimitsSettings = LimitsSettings()

@@ -140,6 +140,10 @@ def blank(tx: Tx, content_ids: Collection[int]) -> None:
     """Forgets unshared content. The subject goes too, as it often holds the code."""
     for content_id in content_ids:
         files.delete(tx, [one.file_id for one in load(tx, content_id).attachments])
+    forget_words(tx, content_ids)
+
+
+def forget_words(tx: Tx, content_ids: Collection[int]) -> None:
     tx.run(
         """UPDATE contents SET document = NULL, heading = NULL, subject = '', subject_lower = ''
            WHERE id IN :ids""",

@@ -115,6 +115,12 @@ class Database:
             self._writer, "BEGIN IMMEDIATE", lambda tx: function(tx, *args, **kwargs)
         )
 
+    async def empty_log(self) -> None:
+        """The write-ahead log has old copies of deleted rows. A long read can prevent this."""
+        await self._writer.call(
+            lambda connection: connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchall()
+        )
+
     def subscribe(self, subscriber: Subscriber) -> None:
         self._subscribers.append(subscriber)
 

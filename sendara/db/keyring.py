@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from hashlib import blake2b
 
 from sendara.addresses import AddressHasher
+from sendara.db.sqlite import transaction
 from sendara.ids import Ids
 from sendara.tokens import Tokens
 
@@ -22,10 +23,11 @@ def load(connection: sqlite3.Connection) -> Keyring:
     """Reads the root secret, making it on first use, and derives a key for each purpose."""
     select = "SELECT value FROM secrets WHERE name = 'root'"
     if connection.execute(select).fetchone() is None:
-        connection.execute(
-            "INSERT INTO secrets (name, value) VALUES ('root', :value) ON CONFLICT DO NOTHING",
-            {"value": secrets.token_bytes(32)},
-        )
+        with transaction(connection, "BEGIN IMMEDIATE", "COMMIT"):
+            connection.execute(
+                "INSERT INTO secrets (name, value) VALUES ('root', :value) ON CONFLICT DO NOTHING",
+                {"value": secrets.token_bytes(32)},
+            )
     root = connection.execute(select).fetchone()["value"]
 
     def derive(purpose: bytes) -> bytes:

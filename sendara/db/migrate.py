@@ -11,12 +11,15 @@ from sendara.errors import SetupError
 
 def migrate(connection: sqlite3.Connection) -> None:
     scripts = _scripts()
-    connection.execute(
-        "CREATE TABLE IF NOT EXISTS migrations (version INTEGER PRIMARY KEY, digest TEXT)"
-    )
-    if not _pending(connection, scripts):
+    has_begun = connection.execute(
+        "SELECT 1 FROM sqlite_master WHERE name = 'migrations'"
+    ).fetchone()
+    if has_begun and not _pending(connection, scripts):
         return
     with transaction(connection, "BEGIN IMMEDIATE", "COMMIT"):
+        connection.execute(
+            "CREATE TABLE IF NOT EXISTS migrations (version INTEGER PRIMARY KEY, digest TEXT)"
+        )
         # Read again under the lock: another process may have migrated meanwhile.
         for version in _pending(connection, scripts):
             for statement in _statements(scripts[version]):

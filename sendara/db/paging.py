@@ -1,4 +1,4 @@
-"""Walks through more rows than should be in memory at once, a short read for each page."""
+"""Walks through more rows than should be in memory at once, a short transaction for each page."""
 
 from collections.abc import AsyncIterator, Callable, Sequence
 from dataclasses import dataclass
@@ -17,6 +17,7 @@ class _HasId(Protocol):
 
 
 T = TypeVar("T", bound=_HasId)
+K = TypeVar("K")
 
 
 async def newest_first(
@@ -27,6 +28,23 @@ async def newest_first(
     while page := await db.read(read_page, before, _PAGE):
         yield page
         before = page[-1].id
+
+
+async def oldest_first(
+    db: Database, read_page: Callable[[Tx, int, int], Sequence[T]]
+) -> AsyncIterator[Sequence[T]]:
+    """`read_page(tx, after, limit)` returns rows whose id is above `after`, the lowest first."""
+    after = -_ABOVE_EVERY_ID
+    while page := await db.read(read_page, after, _PAGE):
+        yield page
+        after = page[-1].id
+
+
+async def in_chunks(
+    db: Database, change: Callable[[Tx, Sequence[K]], object], keys: Sequence[K], size: int = 200
+) -> None:
+    for start in range(0, len(keys), size):
+        await db.write(change, keys[start : start + size])
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,6 +2,7 @@
 
 import asyncio
 import sqlite3
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -72,18 +73,32 @@ def _open(path: Path, read_only: bool) -> sqlite3.Connection:
     connection.execute("PRAGMA temp_store = MEMORY")  # where savepoints keep their undo log
     connection.execute("PRAGMA wal_autocheckpoint = 4000")  # hot pages are copied less often
     connection.execute("PRAGMA cache_size = -16000")
+    connection.execute("PRAGMA busy_timeout = 1")  # see `_begin`
     return connection
 
 
 @contextmanager
 def transaction(connection: sqlite3.Connection, begin: str, end: str) -> Iterator[None]:
     try:
-        connection.execute(begin)
+        _begin(connection, begin)
         yield
         connection.execute(end)
     finally:
         if connection.in_transaction:
             connection.execute("ROLLBACK")
+
+
+def _begin(connection: sqlite3.Connection, begin: str) -> None:
+    """SQLite would wait ever longer between tries, and miss the gaps that an import leaves."""
+    gives_up_at = time.monotonic() + _BUSY_SECONDS
+    while True:
+        try:
+            connection.execute(begin)
+            return
+        except sqlite3.OperationalError as error:
+            is_busy = error.sqlite_errorcode & 0xFF == sqlite3.SQLITE_BUSY
+            if not is_busy or time.monotonic() > gives_up_at:
+                raise
 
 
 def is_unavailable(error: Exception) -> bool:

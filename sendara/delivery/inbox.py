@@ -19,7 +19,8 @@ class Entry:
 
 
 def store(tx: Tx, message_id: int, raw: bytes) -> None:
-    tx.insert("inbox", message_id=message_id, received_at=tx.now, raw=raw)
+    if tx.one("SELECT 1 FROM messages WHERE id = :id", id=message_id):  # or it was just erased
+        tx.insert("inbox", message_id=message_id, received_at=tx.now, raw=raw)
 
 
 def newest(tx: Tx, account_id: int, limit: int) -> list[Entry]:

@@ -1,6 +1,7 @@
 """Reads a request's body within its limit, and turns it into a model or a clear refusal."""
 
 import asyncio
+from collections.abc import AsyncGenerator
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, TypeVar
 
@@ -35,16 +36,19 @@ class _AnyObject(RootModel[dict[str, Any]]):
 
 
 async def read(request: Request, limit: int) -> bytes:
+    return b"".join([chunk async for chunk in chunks(request, limit)])
+
+
+async def chunks(request: Request, limit: int) -> AsyncGenerator[bytes, None]:
     too_large = SendaraError(Code.PAYLOAD_TOO_LARGE, f"The body is over {limit:,} bytes.")
     if int(request.headers.get("content-length", 0)) > limit:
         raise too_large
-    chunks, size = [], 0
+    size = 0
     async for chunk in request.stream():
         size += len(chunk)
         if size > limit:
             raise too_large
-        chunks.append(chunk)
-    return b"".join(chunks)
+        yield chunk
 
 
 async def parse(model: type[M], request: Request, limit: int) -> M:
@@ -83,7 +87,11 @@ async def _form_fields(request: Request, raw: bytes) -> dict[str, str | bytes]:
                 for name, value in form.items()
             }
     except (MultiPartException, ValueError, LookupError) as error:
-        raise invalid("body", f"is not a valid form: {getattr(error, 'message', error)}") from None
+        raise bad_form(error) from None
+
+
+def bad_form(error: Exception) -> SendaraError:
+    return invalid("body", f"is not a valid form: {getattr(error, 'message', error)}")
 
 
 def _parse_json(model: type[M], raw: bytes) -> M:

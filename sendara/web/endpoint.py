@@ -11,7 +11,7 @@ from starlette.types import Scope as AsgiScope
 
 from sendara.errors import Code, SendaraError
 from sendara.logs import Log
-from sendara.web import auth, bodies, replies
+from sendara.web import auth, bodies, replies, uploads
 from sendara.web.call import Call
 from sendara.web.routes import Route, Surface
 from sendara.web.services import Services
@@ -87,7 +87,12 @@ class Endpoint:
             arguments["body"] = await bodies.parse_unchecked(request, route.max_body)
         elif route.body:
             arguments["body"] = await bodies.parse(route.body, request, route.max_body)
-        result = await route.handler(call, **arguments)
+        if route.takes_a_file:
+            folder = self._services.settings.data_dir
+            async with uploads.received(request, route.max_body, folder) as upload:
+                result = await route.handler(call, **arguments, upload=upload)
+        else:
+            result = await route.handler(call, **arguments)
         return replies.respond(result, route.status, omits_nulls=self._surface.omits_nulls)
 
     def _without_route(self, request: Request, headers: dict[str, str]) -> Response:

@@ -18,6 +18,13 @@ Json = dict[str, Any]
 Use = tuple[Any, JsonSchemaMode]
 
 _FORM_TYPES = ("application/x-www-form-urlencoded", "multipart/form-data")
+_BYTES = {"type": "string", "format": "binary"}
+_FILE_BODIES = {
+    "multipart/form-data": {
+        "schema": {"type": "object", "properties": {"file": _BYTES}, "required": ["file"]}
+    },
+    "application/octet-stream": {"schema": _BYTES},
+}
 
 
 def document(surfaces: Sequence[Surface], url: str) -> Json:
@@ -94,6 +101,8 @@ def _operation(api: str, route: Route, schemas: dict[Use, Json], components: Jso
         kinds = (JSON, *_FORM_TYPES) if issubclass(route.body, FormModel) else (JSON,)
         schema = schemas[route.body, "validation"]
         operation["requestBody"] = {"content": {kind: {"schema": schema} for kind in kinds}}
+    elif route.takes_a_file:
+        operation["requestBody"] = {"content": _FILE_BODIES}
     return operation
 
 

@@ -14,6 +14,8 @@ M = TypeVar("M", bound=BaseModel)
 
 JSON = "application/json"
 
+_DOWNLOADS = {"csv": "text/csv", "jsonl": "application/x-ndjson", "json": JSON}
+
 STATUS = {
     Code.INVALID_REQUEST: 400,
     Code.INVALID_TOKEN: 400,
@@ -64,6 +66,16 @@ class Streamed(Generic[M]):
                 yield separator + to_json(page)[1:-1]
                 separator = b","
         yield b"]}"
+
+
+def download(name: str, pieces: AsyncIterator[str]) -> Response:
+    """The name is one of ours, and its ending gives the type."""
+    headers = {
+        "content-disposition": f'attachment; filename="{name}"',
+        "x-content-type-options": "nosniff",
+        "cache-control": "no-store",
+    }
+    return StreamingResponse(pieces, 200, headers, _DOWNLOADS[name.rpartition(".")[2]])
 
 
 def respond(result: Any, status: int, *, omits_nulls: bool = False) -> Response:

@@ -40,6 +40,7 @@ class Route:
     max_body: int
     body: type[BaseModel] | None
     checks_its_body: bool
+    takes_a_file: bool  # as its parameter `upload`
     query: type[BaseModel] | None
     reply: Any
 
@@ -78,6 +79,7 @@ class Routes(list[Route]):
                 max_body=max_body,
                 body=get_args(hints["body"])[0] if is_unchecked else hints.get("body"),
                 checks_its_body=is_unchecked,
+                takes_a_file="upload" in hints,
                 query=hints.get("query"),
                 reply=hints["return"],
             )

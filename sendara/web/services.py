@@ -12,6 +12,7 @@ from sendara.domains.bimi import Bimi
 from sendara.domains.mailability import Mailability
 from sendara.domains.verifier import Verifier
 from sendara.feedback.providers.sns import Sns
+from sendara.operations.imports.importer import Importer
 from sendara.outbound import Outbound
 from sendara.web.auth import Authenticator
 from sendara.web.limits import RateLimiter
@@ -28,6 +29,7 @@ class Services:
     verifier: Verifier
     bimi: Bimi
     sns: Sns
+    importer: Importer
     events: Batcher[intake.Post, int | None]
     authenticator: Authenticator
     request_limiter: RateLimiter
@@ -46,6 +48,7 @@ class Services:
             verifier=Verifier(settings, db, outbound, clock),
             bimi=Bimi(db, outbound, settings.server.url),
             sns=Sns(settings.relays, db, outbound),
+            importer=Importer(settings, db, outbound, clock),
             events=Batcher(db, intake.take),
             authenticator=Authenticator(db),
             request_limiter=RateLimiter(settings.limits.requests_per_second, SECOND, clock),

@@ -5,8 +5,6 @@ from openapi_spec_validator import validate
 from sendara.api.reference import DESCRIBED
 from tests.support.waiting import require
 
-NOT_SERVED = {("POST", "/v1/contacts/import")}
-
 
 async def test_the_document_is_valid_and_has_every_route(app):
     document = (await app.http.get("/openapi.json")).json()
@@ -37,4 +35,4 @@ async def test_it_has_every_route_of_the_three_contracts(app, corpora):
     paths = (await app.http.get("/openapi.json")).json()["paths"]
     served = {(method.upper(), plain(path)) for path in paths for method in paths[path]}
     rows = [line.split("\t") for line in listing.read_text().splitlines()[1:]]
-    assert {(row[1], plain(row[2])) for row in rows} - served == NOT_SERVED
+    assert {(row[1], plain(row[2])) for row in rows} - served == set()

@@ -6,10 +6,16 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks import broadcast, events, reports, runs
+from tests.benchmarks import broadcast, events, imports, reports, runs
 from tests.support.process import ROOT
 
-BENCHMARKS = {"broadcast": broadcast, "reports": reports, "runs": runs, "events": events}
+BENCHMARKS = {
+    "broadcast": broadcast,
+    "reports": reports,
+    "runs": runs,
+    "events": events,
+    "imports": imports,
+}
 
 
 def main():

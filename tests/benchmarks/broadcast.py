@@ -22,7 +22,7 @@ async def run(folder, options):
                 await postfix.source_rate(sink, messages=30_000, size=size, connections=CONNECTIONS)
             )
             rates.append(await broadcast_rate(api, sink, list_id, recipients, work.newsletter()))
-        memory = work.peak_megabytes(program)
+        memory = work.peak_megabytes(program.process.pid)
 
     shares = [rate / limit for rate, limit in zip(rates, limits, strict=True)]
     print(f"Broadcast to {recipients:,}, {size:,} bytes each, {CONNECTIONS} connections")

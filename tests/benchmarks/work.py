@@ -63,8 +63,8 @@ async def daemon(folder, relay_port, connections, **settings):
         await program.close()
 
 
-def peak_megabytes(program):
-    status = Path(f"/proc/{program.process.pid}/status").read_text()
+def peak_megabytes(pid):
+    status = Path(f"/proc/{pid}/status").read_text()
     return int(re.search(r"VmHWM:\s+(\d+) kB", status)[1]) / 1024
 
 

@@ -74,8 +74,8 @@ async def test_a_full_disk_fails_every_member_of_the_commit_and_then_passes(db):
     await db.write(note, "x" * 100_000)
 
 
-async def test_a_lock_held_by_another_process_gives_a_clear_error(db, path):
-    await db.write(lambda tx: tx.value("PRAGMA busy_timeout = 1"))
+async def test_a_lock_held_by_another_process_gives_a_clear_error(db, path, monkeypatch):
+    monkeypatch.setattr("sendara.db.sqlite._BUSY_SECONDS", 0.01)
     with closing(sqlite3.connect(path, isolation_level=None)) as outsider:
         outsider.execute("BEGIN IMMEDIATE")
         with pytest.raises(SendaraError, match="database is locked"):

@@ -12,11 +12,14 @@ from sendara.api.v1 import (
     domains,
     errors,
     events,
+    exports,
     feedback,
     flow_runs,
     flows,
     forms,
+    imports,
     inbound,
+    inline_import,
     keys,
     lists,
     messages,
@@ -34,6 +37,7 @@ from sendara.web.routes import Surface, routes_of
 _MODULES = (
     *(send, messages, templates, uploads, test_recipients, broadcasts, broadcast_controls),
     *(automations, events, contacts, bulk, lists, forms, suppressions, push),
+    *(imports, inline_import, exports),
     *(domains, bimi, feedback, inbound),
     *(analytics, webhooks, usage, billing, keys),
 )

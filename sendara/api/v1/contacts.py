@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import StringConstraints
+from pydantic import Field, StringConstraints
 
 from sendara.accounts.keys import Scope
 from sendara.addresses import Channel
@@ -65,6 +65,7 @@ class Contact(Model):
     attributes: dict[str, Any]
     tags: list[str]
     email_consent: Consent
+    opted_out: bool = Field(description="Of email. A suppression hides this in `email_consent`.")
     sms_consent: Consent
     push_consent: Consent
     voice_consent: Consent
@@ -162,21 +163,4 @@ def _proof(call: Call, proof: Proof) -> ConsentProof:
 
 
 def present(call: Call, contact: contacts.Contact) -> Contact:
-    return Contact(
-        id=call.public_id(Kind.CONTACT, contact.id),
-        account_id=call.public_id(Kind.ACCOUNT, contact.account_id),
-        email=contact.email,
-        phone_number=contact.phone_number,
-        device_token=contact.device_token,
-        first_name=contact.first_name,
-        last_name=contact.last_name,
-        attributes=dict(contact.attributes),
-        tags=list(contact.tags),
-        email_consent=Consent.SUPPRESSED if contact.suppressed else contact.email_consent,
-        sms_consent=contact.sms_consent,
-        push_consent=contact.push_consent,
-        voice_consent=contact.voice_consent,
-        is_active=contact.is_active,
-        created_at=contact.created_at,
-        updated_at=contact.updated_at,
-    )
+    return Contact(**contacts.shown(contact, call.db.keyring.ids))

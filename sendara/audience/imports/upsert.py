@@ -1,101 +1,200 @@
-"""Upserts rows by address, in chunks. An import only adds: it erases no field and no opt-out."""
+"""Upserts rows by address. An import only adds: it erases no field, and lifts no opt-out."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from typing import NamedTuple
 
 from sendara.accounts.caller import Caller
-from sendara.audience import blocks, consent, contacts, editing, members
+from sendara.addresses import Channel
+from sendara.audience import (
+    blocks,
+    consent,
+    contacts,
+    editing,
+    list_opt_outs,
+    members,
+    phones,
+    proofs,
+)
+from sendara.audience.blocks import Block
 from sendara.audience.consent import Consent
 from sendara.audience.contacts import Contact
-from sendara.audience.editing import Changes
-from sendara.db import Database, Tx
+from sendara.audience.editing import Changes, Edit
+from sendara.audience.imports.refusals import Refusal
+from sendara.audience.imports.rows import IMPORTED, ImportRow, Withdrawal
+from sendara.audience.imports.tally import Tally
+from sendara.audience.lists import ContactList
+from sendara.db import Tx
 from sendara.errors import SendaraError
 
-_CHUNK = 200
 _OPTED_OUT = (Consent.UNSUBSCRIBED, Consent.SUPPRESSED)
-
-
-@dataclass(frozen=True, slots=True)
-class ImportRow:
-    """A row as it was read. One with a problem has at most its address and consent."""
-
-    values: Changes
-    problem: str | None = None
-
-
-@dataclass(frozen=True, slots=True)
-class RowError:
-    row: int
-    message: str
+_CONSENTS = ("email_consent", "sms_consent", "push_consent", "voice_consent")
 
 
 @dataclass
-class Summary:
-    valid: int = 0
-    existing: int = 0
-    errors: list[RowError] = field(default_factory=list)
+class Written:
+    tally: Tally = field(default_factory=Tally)
+    refusals: list[Refusal] = field(default_factory=list)
+    contact_ids: list[int] = field(default_factory=list)  # one for each row that has a contact
 
 
-async def run(
-    db: Database, caller: Caller, rows: Iterable[ImportRow], list_id: int | None, *, dry_run: bool
-) -> Summary:
-    execute = db.rehearse if dry_run else db.write
-    newest_before = await db.read(contacts.newest_id)
-    numbered = enumerate(rows, start=1)
-    summary = Summary()
-    while True:
-        chunk = list(islice(numbered, _CHUNK))
-        contact_ids, errors = await execute(_import_chunk, caller, chunk, list_id)
-        summary.valid += len(contact_ids)
-        summary.existing += sum(contact_id <= newest_before for contact_id in contact_ids)
-        summary.errors += errors
-        if len(chunk) < _CHUNK:
-            return summary
+class _Item(NamedTuple):
+    row: ImportRow
+    values: Changes
+    email_hash: int | None
+    has_blocked: bool  # the row has just added an opt-out or a suppression
 
 
-def _import_chunk(
-    tx: Tx, caller: Caller, chunk: Sequence[tuple[int, ImportRow]], list_id: int | None
-) -> tuple[list[int], list[RowError]]:
-    target = None if list_id is None else members.static_list(tx, caller.account_id, list_id)
-    contact_ids, errors = [], []
-    for number, row in chunk:
-        problem = row.problem
-        try:
-            if problem is None:
-                contact_ids.append(_upsert(tx, caller, row.values))
-        except SendaraError as error:
-            problem = error.message
-        if problem is not None:
-            errors.append(RowError(number, problem))
-            _keep_opt_out(tx, caller, row.values)
+@dataclass(slots=True)
+class _Outcome:
+    item: _Item
+    existing: Contact | None
+    contact_id: int
+    has_changed: bool
+
+
+def write(tx: Tx, caller: Caller, rows: Sequence[ImportRow], target: ContactList | None) -> Written:
+    written, pending = Written(), []
+    for row in rows:
+        added = [_withdraw(tx, caller.account_id, one) for one in row.withdrawals]
+        if row.values:
+            email_hash = tx.keyring.hash_address(row.values.email) if row.values.email else None
+            pending.append(_Item(row, row.values, email_hash, any(added)))
+        elif row.problem:
+            written.refusals.append(_refusal(row, row.problem))
+        else:
+            written.tally += Tally(new=any(added), unchanged=not any(added))
+            written.tally.statuses[row.standing] += 1
+    outcomes: list[_Outcome] = []
+    while pending:
+        ready, pending = _next_round(tx, caller.account_id, pending)
+        outcomes += _apply(tx, caller, ready, written.refusals)
+    written.contact_ids = [one.contact_id for one in outcomes]
+    gained = proofs.add_new(
+        tx, [(one.contact_id, p) for one in outcomes for p in one.item.row.proofs]
+    )
     if target:
-        members.add_all(tx, caller, target, contact_ids)
-    return contact_ids, errors
+        gained |= {
+            one.contact_id for one in members.add_all(tx, caller, target, written.contact_ids)
+        }
+    _count(written.tally, outcomes, gained, _kept_out(tx, caller.account_id, outcomes, target))
+    written.tally.refused = len(written.refusals)
+    written.refusals.sort(key=lambda one: (one.table, one.row))
+    return written
 
 
-def _keep_opt_out(tx: Tx, caller: Caller, row: Changes) -> None:
-    """A mistake in another cell must not lose it."""
-    if row.email and row.email_consent in _OPTED_OUT:
-        consent.opt_out(tx, blocks.address(tx, caller.account_id, row.email), "import")
+def _withdraw(tx: Tx, account_id: int, one: Withdrawal) -> bool:
+    """Returns whether it is new."""
+    address = blocks.address(tx, account_id, one.address, one.channel)
+    if one.block is Block.UNSUBSCRIBED:
+        opt_out = phones.opt_out if one.channel is Channel.SMS else consent.opt_out
+        is_new = opt_out(tx, address, one.reason)
+    elif is_new := Block.SUPPRESSED not in blocks.on(tx, address):
+        blocks.add(tx, Block.SUPPRESSED, address, one.reason)
+    if is_new and one.since:
+        blocks.backdate(tx, one.block, address, one.since)
+    return is_new
 
 
-def _upsert(tx: Tx, caller: Caller, row: Changes) -> int:
-    existing = contacts.by_address(tx, caller.account_id, row.email, row.phone_number)
-    changes = _merged(existing, row) if existing else row
-    return editing.apply(tx, caller, existing, changes, welcome=False)
+def _next_round(
+    tx: Tx, account_id: int, items: list[_Item]
+) -> tuple[list[tuple[_Item, Edit]], list[_Item]]:
+    """A row that may be about the same person as an earlier one waits for that to be written."""
+    hashes = [one.email_hash for one in items if one.email_hash is not None]
+    numbers = [one.values.phone_number for one in items if one.values.phone_number]
+    known = contacts.by_identifiers(tx, account_id, "email_hash", hashes)
+    known |= contacts.by_identifiers(tx, account_id, "phone_number", numbers)
+    ready, waiting, touched = [], [], set[object]()
+    for item in items:
+        holder = known.get(item.values.phone_number or "")
+        existing = known.get(item.email_hash or "")
+        # A shared phone must not give one person another's address.
+        if existing is None and holder and not (holder.email and item.values.email):
+            existing = holder
+        marks = {item.email_hash, item.values.phone_number, existing and (existing.id,)} - {None}
+        if touched.isdisjoint(marks):
+            ready.append((item, Edit(existing, _changes(tx, item, existing, holder))))
+        else:
+            waiting.append(item)
+        touched |= marks
+    return ready, waiting
+
+
+def _changes(tx: Tx, item: _Item, existing: Contact | None, holder: Contact | None) -> Changes:
+    values, name = item.values, item.row.phone_attribute
+    if name and holder and holder.id != (existing and existing.id):
+        attributes = {**(values.attributes or {}), name: values.phone_number}
+        # The row's consent to texts is for that number.
+        values = replace(values, phone_number=None, sms_consent=None, attributes=attributes)
+    if existing:
+        return _merged(existing, values)
+    if max(values.created_at or 0, values.subscribed_at or 0) > tx.now:
+        return replace(values, created_at=None, subscribed_at=None)
+    return values
 
 
 def _merged(existing: Contact, row: Changes) -> Changes:
     given = {name: v for name, v in (row.attributes or {}).items() if v not in (None, "")}
-    return replace(
-        row,
-        email=existing.email or row.email,
+    # Only an opt-out is taken from a row: any other value could undo one.
+    consents = {name: getattr(row, name) for name in _CONSENTS if getattr(row, name) in _OPTED_OUT}
+    consents.setdefault("sms_consent", phones.consent_for(existing, row.phone_number))
+    return Changes(
+        email=None if existing.email else row.email,
         phone_number=row.phone_number or None,
+        device_token=row.device_token or None,
         first_name=row.first_name or None,
         last_name=row.last_name or None,
-        # Only an opt-out is taken from a row: any other value could undo one.
-        email_consent=row.email_consent if row.email_consent in _OPTED_OUT else None,
-        tags=[*existing.tags, *(row.tags or ())],
+        tags=list(dict.fromkeys([*existing.tags, *(row.tags or ())])),
         attributes={**existing.attributes, **given},
+        is_active=row.is_active,
+        **consents,
     )
+
+
+def _apply(
+    tx: Tx, caller: Caller, ready: list[tuple[_Item, Edit]], refusals: list[Refusal]
+) -> list[_Outcome]:
+    outcomes, needed = [], []
+    for item, edit in ready:
+        if edit.existing and editing.changes_nothing(edit.existing, edit.changes):
+            outcomes.append(_Outcome(item, edit.existing, edit.existing.id, item.has_blocked))
+        else:
+            needed.append((item, edit))
+    results = editing.apply_all(tx, caller, [edit for _, edit in needed], welcome=False)
+    for (item, edit), result in zip(needed, results, strict=True):
+        if isinstance(result, SendaraError):
+            refusals.append(_refusal(item.row, result.message))
+            if item.values.email and item.values.email_consent in _OPTED_OUT:
+                address = blocks.address(tx, caller.account_id, item.values.email)
+                consent.opt_out(tx, address, IMPORTED)
+        else:
+            outcomes.append(_Outcome(item, edit.existing, result, has_changed=True))
+    return outcomes
+
+
+def _refusal(row: ImportRow, reason: str) -> Refusal:
+    cells = row.cells or {"email": (row.values and row.values.email) or ""}
+    return Refusal(row.number, reason, row.table, row.standing, cells)
+
+
+def _kept_out(
+    tx: Tx, account_id: int, outcomes: list[_Outcome], target: ContactList | None
+) -> set[int]:
+    """The hashes of those whom the rows take for subscribers, and who are not."""
+    mailable = (one.item for one in outcomes if one.item.row.standing.is_mailable)
+    hashes = [item.email_hash for item in mailable if item.email_hash is not None]
+    blocked = blocks.among(tx, account_id, Channel.EMAIL, hashes)
+    left_list = list_opt_outs.among(tx, target.id, hashes) if target else set()
+    return left_list | blocked.unsubscribed | blocked.suppressed
+
+
+def _count(tally: Tally, outcomes: list[_Outcome], gained: set[int], kept_out: set[int]) -> None:
+    firsts = [one for one in outcomes if not one.item.row.is_repeat]
+    known = [one for one in firsts if one.existing]
+    updated = sum(one.has_changed or one.contact_id in gained for one in known)
+    tally.new += len(firsts) - len(known)
+    tally.updated += updated
+    tally.unchanged += len(known) - updated
+    tally.repeated += len(outcomes) - len(firsts)
+    tally.kept_opted_out += sum(one.item.email_hash in kept_out for one in firsts)
+    tally.statuses.update(one.item.row.standing for one in firsts)

@@ -1,0 +1,99 @@
+"""What `sendara contacts import` shows: its progress, and its summary."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import click
+
+from sendara.audience.imports.options import Standing
+from sendara.audience.imports.refusals import Refusal
+from sendara.audience.imports.survey import Survey, SurveyedTable
+from sendara.audience.imports.tally import Tally
+from sendara.operations.imports.writing import NamedStart, Terms
+from sendara_cli import output
+
+
+class Report(NamedTuple):
+    survey: Survey
+    tally: Tally
+    terms: Terms
+    starts: list[NamedStart]
+    first_refusals: list[Refusal]
+    refused_file: Path | None
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[int, int], None]]:
+    """Gives a function that takes the rows done, and all of them."""
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
+    columns = ("{task.description}", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn())
+    is_shown = sys.stderr.isatty()
+    with Progress(
+        *columns, console=Console(stderr=True), transient=True, disable=not is_shown
+    ) as bar:
+        task = bar.add_task("Reading", total=None)
+        yield lambda done, total: bar.update(
+            task, description="Importing", completed=done, total=total
+        )
+
+
+def show(report: Report, *, as_json: bool) -> None:
+    if as_json:
+        output.print_json(_as_data(report))
+        return
+    for table in report.survey.tables:
+        _say(*_mapping(table), "")
+    _say(*_summary(report))
+    for warning in report.survey.warnings:
+        click.echo(output.printable(f"Warning: {warning}"), err=True)
+
+
+def _say(*lines: str) -> None:
+    click.echo("\n".join(output.printable(line).replace("\n", " ") for line in lines))
+
+
+def _mapping(table: SurveyedTable) -> Iterator[str]:
+    origin = f", exported by {table.exported_by}" if table.exported_by else ""
+    yield f"{table.name}: {table.rows:,} {'row' if table.rows == 1 else 'rows'}{origin}"
+    width = min(30, max(len(column.label) for column in table.columns))
+    yield from (f"  {column.label:{width}}  ->  {column.meaning}" for column in table.columns)
+
+
+def _summary(report: Report) -> Iterator[str]:
+    tally, terms = report.tally, report.terms
+    yield "Dry run: nothing was written. An import would give:" if terms.dry_run else "Imported:"
+    counts = {
+        "new": tally.new,
+        "updated": tally.updated,
+        "unchanged": tally.unchanged,
+        **({"repeated": tally.repeated} if tally.repeated else {}),
+        "refused": tally.refused,
+        "kept opted out": tally.kept_opted_out,
+    }
+    yield from (f"  {name:15}{count:>10,}" for name, count in counts.items())
+    if statuses := [f"{tally.statuses[one]:,} {one}" for one in Standing if tally.statuses[one]]:
+        yield f"By the file: {', '.join(statuses)}."
+    if terms.dry_run:
+        yield from (f'"{one.name}" would start for {one.contacts:,}.' for one in report.starts)
+        yield from [] if report.starts else ["No automation would start."]
+    for one in report.first_refusals:
+        where = f" of {one.table}" if len(report.survey.tables) > 1 else ""
+        yield f"Refused row {one.row}{where}: {one.reason}"
+    if report.refused_file:
+        yield f"The refused rows are in {report.refused_file}."
+
+
+def _as_data(report: Report) -> dict[str, Any]:
+    return {
+        "dry_run": report.terms.dry_run,
+        "total_rows": report.survey.rows,
+        "summary": report.tally.model_dump(mode="json", exclude={"starts"}),
+        "would_start": [one._asdict() for one in report.starts],
+        **report.survey.model_dump(mode="json"),
+        "refused_file": report.refused_file and str(report.refused_file),
+    }

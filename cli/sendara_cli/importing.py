@@ -1,0 +1,203 @@
+"""`sendara contacts import`."""
+
+import os
+import stat
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
+from itertools import count
+from pathlib import Path
+from typing import IO, Any
+
+import click
+
+from sendara.audience.imports import limits, staging, worker
+from sendara.audience.imports.options import (
+    ANY_ROW,
+    AmbiguityError,
+    Options,
+    Standing,
+    check_encoding,
+)
+from sendara.audience.imports.refusals import Refusal, Sheet
+from sendara.audience.imports.tally import Tally
+from sendara.db import Database
+from sendara.operations.imports import writing
+from sendara.operations.imports.writing import Terms
+from sendara_cli import context, import_report
+from sendara_cli.context import account_option, checked_by, config_option, json_option, unicode_text
+from sendara_cli.import_report import Report
+
+_MAX_LIST_NAME = 255
+_REFUSALS_SHOWN = 5
+
+
+def _pairs(values: tuple[str, ...], form: str, *, bare: str | None = None) -> dict[str, str]:
+    pairs = {}
+    for value in values:
+        name, equals, meaning = value.rpartition("=")
+        if not meaning or not (name if equals else bare) or not value.isprintable():
+            raise click.BadParameter(f"must have the form {form}")
+        pairs[name or bare or ""] = meaning
+    return pairs
+
+
+def _mapping(_context: Any, _option: Any, values: tuple[str, ...]) -> dict[str, str]:
+    return _pairs(values, "COLUMN=FIELD")
+
+
+def _statuses(_context: Any, _option: Any, values: tuple[str, ...]) -> dict[str, Standing]:
+    try:
+        given = _pairs(values, "WORD=STATUS, or STATUS", bare=ANY_ROW)
+        return {word: Standing(meaning.lower()) for word, meaning in given.items()}
+    except ValueError:
+        raise click.BadParameter(f"a status is one of {', '.join(Standing)}") from None
+
+
+def _list_name(_context: Any, _option: Any, name: str | None) -> str | None:
+    if name is not None and not (name.isprintable() and 0 < len(name.strip()) <= _MAX_LIST_NAME):
+        raise click.BadParameter(f"must be 1 to {_MAX_LIST_NAME} printable characters")
+    return name and name.strip()
+
+
+@click.command("import")
+@click.argument("file", type=click.Path(exists=True, dir_okay=False, allow_dash=True))
+@click.option(
+    "--list",
+    "list_name",
+    metavar="NAME",
+    callback=_list_name,
+    help="Add them to this list, which is made if it is new.",
+)
+@click.option("--dry-run", is_flag=True, help="Show what would happen, and write nothing.")
+@click.option("--no-automations", is_flag=True, help="Start no automation for anyone.")
+@click.option(
+    "--map",
+    metavar="COLUMN=FIELD",
+    multiple=True,
+    callback=_mapping,
+    help="What a column holds: email, first_name, last_name, name, phone_number, tags, status, "
+    "text, ignore, or an attribute's name.",
+)
+@click.option(
+    "--status",
+    metavar="[WORD=]STATUS",
+    multiple=True,
+    callback=_statuses,
+    help=f"What a status word means, or the status of the whole file: {', '.join(Standing)}.",
+)
+@click.option(
+    "--date-order",
+    type=click.Choice(["dmy", "mdy", "ymd"], case_sensitive=False),
+    help="How to read 03/04/2026.",
+)
+@click.option("--decimal", type=click.Choice(["point", "comma"]), help="How to read 1,234.")
+@click.option(
+    "--encoding",
+    metavar="NAME",
+    callback=checked_by(lambda name: check_encoding(unicode_text(name))),
+    help="For a file that is not in Unicode, such as windows-1250.",
+)
+@click.option(
+    "--refused",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Where refused rows go. The default is NAME-refused.csv, in this folder.",
+)
+@account_option
+@json_option
+@config_option
+def import_contacts(
+    file: str,
+    list_name: str | None,
+    dry_run: bool,
+    no_automations: bool,
+    refused: Path | None,
+    account: str,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Import contacts from FILE, or with - from standard input.
+
+    It reads CSV, XLSX, XLS, ODS, JSON, JSON Lines, ZIP and pasted lists, and knows the exports of
+    other tools. It never undoes an opt-out, and running it again is safe.
+    """
+    name = "input" if file == "-" else staging.plain_name(file)
+    if refused and file != "-" and refused.exists() and refused.samefile(file):
+        raise click.UsageError("--refused names the file that is being imported.")
+    terms = Terms(list_name, dry_run, not no_automations)
+    with _seekable(file, name) as source, ExitStack() as stack:
+        sink = _RefusedRows(refused, Path(name).stem, stack, is_wanted=bool(refused) or not dry_run)
+        job = _Import(name, source, Options(**options), terms, account, sink)
+        try:
+            report = context.run(job.run, may_create=True, announce=True)
+        except AmbiguityError as error:
+            raise click.ClickException(error.question.for_commands()) from None
+    import_report.show(report, as_json=as_json)
+    if report.tally.rows and report.tally.rows == report.tally.refused:
+        raise click.ClickException("Every row was refused.")
+
+
+@contextmanager
+def _seekable(path: str, name: str) -> Iterator[IO[bytes]]:
+    """It is read twice, which a pipe cannot be."""
+    with click.open_file(path, "rb") as given:
+        if stat.S_ISREG(os.fstat(given.fileno()).st_mode):
+            yield given
+            return
+        with tempfile.TemporaryFile() as copy:
+            while piece := given.read(staging.PIECE):
+                copy.write(piece)
+                limits.check_size(name, copy.tell())
+            yield copy
+
+
+@dataclass
+class _RefusedRows:
+    """The file is made only once there is a row for it."""
+
+    path: Path | None
+    stem: str
+    stack: ExitStack
+    is_wanted: bool
+    first: list[Refusal] = field(default_factory=list)
+    file: IO[str] | None = None
+
+    def add(self, sheet: Sheet, refusals: list[Refusal]) -> None:
+        self.first += refusals[: _REFUSALS_SHOWN - len(self.first)]
+        if refusals and self.is_wanted:
+            if self.file is None:
+                self.file = self.stack.enter_context(self._create())
+                self.file.write(sheet.head())
+            self.file.write(sheet.lines(refusals))
+
+    def _create(self) -> IO[str]:
+        """One from an earlier import may be half mended, so it is not replaced unasked."""
+        if self.path is None:
+            folder = Path() if os.access(".", os.W_OK) else Path(tempfile.gettempdir())
+            names = (f"{self.stem}-refused{f'-{n}' if n > 1 else ''}.csv" for n in count(1))
+            self.path = next(folder / one for one in names if not (folder / one).exists())
+        return self.path.open("w", encoding="utf-8", newline="")
+
+
+@dataclass
+class _Import:
+    name: str
+    file: IO[bytes]
+    options: Options
+    terms: Terms
+    account: str
+    refused: _RefusedRows
+
+    async def run(self, db: Database) -> Report:
+        caller, tally = await db.read(context.caller, self.account), Tally()
+        with import_report.progress() as show_progress:
+            async with worker.reading(self.name, self.file, self.options) as (survey, batches):
+                sheet = Sheet(survey)
+                async for written in writing.run(db, caller, self.terms, batches):
+                    tally += written.tally
+                    self.refused.add(sheet, written.refusals)
+                    show_progress(tally.rows, survey.rows)
+        starts = await db.read(writing.named_starts, tally)
+        saved_to = self.refused.path if self.refused.file else None
+        return Report(survey, tally, self.terms, starts, self.refused.first, saved_to)

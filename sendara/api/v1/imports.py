@@ -1,0 +1,178 @@
+"""The import of a file: staging it, starting its job and following that."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints
+from starlette.responses import Response
+
+from sendara.accounts.keys import Scope
+from sendara.api.v1.fields import Flag, Model, Paging, Request, Text, Time, empty_as_object
+from sendara.api.v1.inline_import import RowError
+from sendara.audience.imports import jobs, limits, staging
+from sendara.audience.imports.jobs import Failure, Job, JobStatus, Plan
+from sendara.audience.imports.options import (
+    DateOrder,
+    DecimalMark,
+    Options,
+    Standing,
+    check_encoding,
+)
+from sendara.audience.imports.survey import SurveyedTable
+from sendara.audience.imports.tally import Counts
+from sendara.clock import SECOND
+from sendara.errors import SendaraError
+from sendara.ids import Kind
+from sendara.operations.imports import writing
+from sendara.web import replies
+from sendara.web.call import Call
+from sendara.web.routes import MEGABYTE, Routes
+from sendara.web.uploads import UploadedFile
+
+routes = Routes()
+
+# The official clients give up after 30.
+_PATIENCE = 25 * SECOND
+_ERRORS_SHOWN = 1000
+_SHORT = (BeforeValidator(empty_as_object), Field(max_length=limits.MAX_COLUMNS))
+
+
+class UploadQuery(Request):
+    name: Text = Field("", description="The file's, where the body is the file itself.")
+
+
+class StagedFile(Model):
+    s3_key: str
+    name: str
+    bytes: int
+    expires_at: Time
+
+
+class ImportRequest(Request):
+    s3_key: Annotated[str, StringConstraints(min_length=1, max_length=1024)]
+    format: Literal["csv", "json", "auto", "tsv", "txt", "jsonl", "xlsx", "xls", "ods", "zip"] = (
+        Field(description="Whichever is named, the file's bytes decide how it is read.")
+    )
+    list_id: str | None = None
+    dry_run: Flag = False
+    automations: Flag = True
+    wait: Flag = True
+    map: Annotated[dict[Text, Text], *_SHORT] = {}
+    status: Annotated[dict[Text, Standing], *_SHORT] = {}
+    date_order: DateOrder | None = None
+    decimal: DecimalMark | None = None
+    encoding: Annotated[Text, AfterValidator(check_encoding)] | None = None
+
+
+class WouldStart(Model):
+    automation_id: str
+    name: str
+    contacts: int
+
+
+class Import(Model):
+    id: str
+    name: str
+    status: JobStatus
+    dry_run: bool
+    total_rows: int | None = Field(description="Null until the file has been read once.")
+    done_rows: int
+    success_count: int
+    error_count: int
+    errors: list[RowError] = Field(description="The first 1,000. A list of imports has none.")
+    summary: Counts
+    would_start: list[WouldStart] = Field(description="Filled by a dry run.")
+    tables: list[SurveyedTable]
+    warnings: list[str]
+    failure: Failure | None
+    created_at: Time
+    ended_at: Time | None
+
+
+class Imports(Model):
+    imports: list[Import]
+
+
+@routes.post(
+    "/v1/contacts/imports/files", Scope.ADMIN, status=201, max_body=limits.MAX_BYTES + MEGABYTE
+)
+async def stage_file(call: Call, query: UploadQuery, upload: UploadedFile) -> StagedFile:
+    """Takes the multipart part `file`, or else the whole body, and keeps it for a day."""
+    pieces = upload.pieces(staging.PIECE)
+    file = await staging.stage(call.db, call.account_id, upload.name or query.name, pieces)
+    key = file.key(call.db.keyring.ids)
+    return StagedFile(s3_key=key, name=file.name, bytes=file.size, expires_at=file.expires_at)
+
+
+@routes.post("/v1/contacts/import", Scope.ADMIN)
+async def import_contacts(call: Call, body: ImportRequest) -> Import | Response:
+    """Answers 202 if the import goes on: after 25 seconds, or at once with `"wait": false`."""
+    plan = Plan(
+        options=Options(**body.model_dump(include=set(Options.model_fields))),
+        list_id=call.field_id(Kind.LIST, body.list_id, "list_id") if body.list_id else None,
+        dry_run=body.dry_run,
+        automations=body.automations,
+    )
+    importer = call.services.importer
+    file_id = await importer.file_for(call.account_id, body.s3_key)
+    job = await call.db.write(jobs.create, call.caller, file_id, plan)
+    if body.wait:
+        job = await importer.outcome(job, _PATIENCE)
+    if job.failure and not job.tally.rows:
+        raise SendaraError(job.failure.code, job.failure.message)
+    return replies.respond(await _in_full(call, job), 200 if job.ended_at else 202)
+
+
+@routes.get("/v1/contacts/imports", Scope.READ)
+async def list_imports(call: Call, query: Paging) -> Imports:
+    found = await call.db.read(jobs.newest, call.account_id, query.size())
+    return Imports(imports=[await _present(call, job, []) for job in found])
+
+
+@routes.get("/v1/contacts/imports/{id}", Scope.READ)
+async def get_import(call: Call) -> Import:
+    return await _in_full(call, await _job(call))
+
+
+@routes.get("/v1/contacts/imports/{id}/refused", Scope.READ)
+async def download_refused_rows(call: Call) -> Response:
+    """As CSV, each with its number and its reason."""
+    return replies.download("refused.csv", call.services.importer.refused_rows(await _job(call)))
+
+
+@routes.post("/v1/contacts/imports/{id}/cancel", Scope.ADMIN)
+async def cancel_import(call: Call) -> Import:
+    """The rows that it has written stay."""
+    job = await call.db.write(jobs.cancel, call.caller, call.path_id(Kind.IMPORT))
+    return await _in_full(call, job)
+
+
+async def _job(call: Call) -> Job:
+    return await call.db.read(jobs.get, call.account_id, call.path_id(Kind.IMPORT))
+
+
+async def _in_full(call: Call, job: Job) -> Import:
+    refused = await call.db.read(jobs.first_reasons, job, _ERRORS_SHOWN)
+    return await _present(call, job, [RowError(row=n, message=why) for n, why in refused])
+
+
+async def _present(call: Call, job: Job, errors: list[RowError]) -> Import:
+    tally, survey = job.tally, job.survey
+    starts = await call.db.read(writing.named_starts, tally)
+    return Import(
+        id=call.public_id(Kind.IMPORT, job.id),
+        name=job.name,
+        status=job.status,
+        dry_run=job.plan.dry_run,
+        total_rows=survey.rows if survey else None,
+        done_rows=tally.rows,
+        success_count=0 if job.plan.dry_run else tally.rows - tally.refused,
+        error_count=tally.refused,
+        errors=errors,
+        summary=tally,
+        would_start=[WouldStart(**one._asdict()) for one in starts],
+        tables=survey.tables if survey else [],
+        warnings=survey.warnings if survey else [],
+        failure=job.failure,
+        created_at=job.created_at,
+        ended_at=job.ended_at,
+    )

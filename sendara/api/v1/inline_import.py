@@ -1,0 +1,127 @@
+"""The import of rows that come in the request itself."""
+
+import asyncio
+from collections.abc import AsyncIterator, Iterator
+from dataclasses import replace
+from typing import Annotated, Any, ClassVar
+
+from pydantic import Field
+
+from sendara.accounts.keys import Scope
+from sendara.api.v1.contacts import Profile
+from sendara.api.v1.fields import MAX_ROWS, Flag, Model, Request
+from sendara.audience import contacts
+from sendara.audience.consent import Consent
+from sendara.audience.imports import rows
+from sendara.audience.imports.options import Standing
+from sendara.audience.imports.rows import ImportRow, Withdrawal
+from sendara.errors import SendaraError
+from sendara.ids import Kind
+from sendara.operations.imports import writing
+from sendara.operations.imports.writing import Terms
+from sendara.web import bodies
+from sendara.web.call import Call
+from sendara.web.routes import MEGABYTE, Routes
+
+routes = Routes()
+
+_OPTED_OUT = (Consent.UNSUBSCRIBED, Consent.SUPPRESSED)
+
+
+class ImportedContact(Profile):
+    # Not in the hosted service's rows, but dropping it would mail people who had opted out.
+    email_consent: Consent | None = None
+
+
+class InlineImport(Request):
+    has_unchecked_items: ClassVar[bool] = True
+
+    rows: Annotated[list[Any], Field(max_length=MAX_ROWS, description="Each is checked alone.")]
+    list_id: str | None = None
+    dry_run: Flag = False
+    automations: Flag = True
+
+
+class RowError(Model):
+    row: int
+    message: str
+
+
+class ImportSummary(Model):
+    total: int
+    valid: int
+    invalid: int
+    duplicates_existing: int
+    errors: list[RowError]
+
+
+class ImportResult(Model):
+    summary: ImportSummary
+    success_count: int
+    error_count: int
+
+
+@routes.post("/v1/contacts/import/inline", Scope.ADMIN, max_body=32 * MEGABYTE)
+async def import_contacts_inline(call: Call, body: InlineImport) -> ImportResult:
+    list_id = call.field_id(Kind.LIST, body.list_id, "list_id") if body.list_id else None
+    terms = Terms(list_id, body.dry_run, body.automations)
+    newest_before, existing, errors = await call.db.read(contacts.newest_id), 0, []
+    async for written in writing.run(call.db, call.caller, terms, _batches(body.rows)):
+        existing += sum(contact_id <= newest_before for contact_id in written.contact_ids)
+        errors += [RowError(row=one.row, message=one.reason) for one in written.refusals]
+    valid = len(body.rows) - len(errors)
+    summary = ImportSummary(
+        total=len(body.rows),
+        valid=valid,
+        invalid=len(errors),
+        duplicates_existing=existing,
+        errors=errors,
+    )
+    imported = 0 if body.dry_run else valid
+    return ImportResult(summary=summary, success_count=imported, error_count=len(errors))
+
+
+async def _batches(given: list[Any]) -> AsyncIterator[list[ImportRow]]:
+    for batch in rows.in_batches(_rows(given)):
+        yield batch
+        await asyncio.sleep(0)
+
+
+def _rows(given: list[Any]) -> Iterator[ImportRow]:
+    """An opt-out in any row holds from the first row with its address."""
+    objects = (row for row in given if isinstance(row, dict))
+    said = ((_address(row), str(row.get("email_consent")).strip()) for row in objects)
+    opted_out = {address: Consent(word) for address, word in said if address and word in _OPTED_OUT}
+    for number, row in enumerate(given, start=1):
+        if isinstance(row, dict):
+            yield _row(number, row, opted_out.get(_address(row)))
+        else:
+            yield ImportRow(number, None, problem="row: must be an object")
+
+
+def _address(row: dict[str, Any]) -> str:
+    return str(row.get("email") or "").strip().lower()
+
+
+def _row(number: int, row: dict[str, Any], opt_out: Consent | None) -> ImportRow:
+    cells = {name: (v.strip() or None) if isinstance(v, str) else v for name, v in row.items()}
+    try:
+        values = bodies.validate(ImportedContact, cells).to_changes()
+    except SendaraError as error:
+        kept = _withdrawals(cells.get("email")) if opt_out else ()
+        return ImportRow(number, None, withdrawals=kept, problem=error.message)
+    if opt_out is None:
+        return ImportRow(number, values)
+    if values.email_consent not in _OPTED_OUT:
+        values = replace(values, email_consent=opt_out)
+    is_unsubscribed = values.email_consent is Consent.UNSUBSCRIBED
+    kept = _withdrawals(values.email) if is_unsubscribed else ()
+    return ImportRow(number, values, Standing(opt_out), kept)
+
+
+def _withdrawals(email: Any) -> tuple[Withdrawal, ...]:
+    try:
+        address = bodies.validate(ImportedContact, {"email": email}).email
+    except SendaraError:
+        return ()
+    return rows.withdrawals(address, frozenset([Standing.UNSUBSCRIBED])) if address else ()

@@ -1,0 +1,53 @@
+"""Writes contacts to their rows, once `editing` has settled what they are to hold."""
+
+from collections.abc import Sequence
+from operator import attrgetter
+from typing import Any
+
+from sendara.audience import searchable
+from sendara.audience.contacts import Contact
+from sendara.db import Tx, to_json
+
+_PLAIN_COLUMNS = (
+    *("email", "email_hash", "phone_number", "device_token", "first_name", "last_name"),
+    *("email_consent", "sms_consent", "push_consent", "voice_consent", "inactive_by"),
+    *("subscribed_at", "source", "ip_address", "account_id", "created_at", "updated_at"),
+)
+_COLUMNS = (
+    *_PLAIN_COLUMNS,
+    *("tags", "attributes", "email_lower", "first_name_lower", "last_name_lower"),
+)
+_plain_values = attrgetter(*_PLAIN_COLUMNS)
+
+
+def store(tx: Tx, changes: Sequence[tuple[Contact, Contact]]) -> list[Contact]:
+    """Each is a contact before and after; a new one has the id 0. Returns them with their ids."""
+    new_rows = [_values(after) for _, after in changes if not after.id]
+    new_ids = iter(tx.insert_many("contacts", _COLUMNS, new_rows))
+    stored = []
+    for before, after in changes:
+        if after.id:
+            _update(tx, before, after)
+        stored.append((before, after if after.id else Contact(next(new_ids), *after[1:])))
+    searchable.index(tx, stored)
+    return [after for _, after in stored]
+
+
+def _update(tx: Tx, before: Contact, after: Contact) -> None:
+    columns = dict(zip(_COLUMNS, _values(after), strict=True))
+    # Naming an indexed column rewrites its index entry, even with the same value.
+    for column in ("account_id", "email_hash"):
+        if columns[column] == getattr(before, column):
+            del columns[column]
+    tx.update("contacts", after.id, **columns)
+
+
+def _values(contact: Contact) -> tuple[Any, ...]:
+    return (
+        *_plain_values(contact),
+        to_json(contact.tags),
+        to_json(contact.attributes),
+        contact.email and contact.email.lower(),
+        contact.first_name.lower(),
+        contact.last_name.lower(),
+    )

@@ -1,0 +1,196 @@
+"""Decides what each column holds: as the user says, or by its header, or by its first cells."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+from sendara.audience.imports import refusals, vocabulary
+from sendara.audience.imports.layout import Layout
+from sendara.audience.imports.options import AmbiguityError, Question
+from sendara.audience.imports.values import addresses, dates, text
+from sendara.audience.imports.values.text import key
+from sendara.audience.imports.vocabulary import FLAGS, Field
+
+OWN_ATTRIBUTE = "attributes."  # before the name of one, in our export and in a mapping
+
+_REPEATABLE = {
+    *(Field.TAGS, Field.STATUS, *FLAGS),
+    *(Field.ATTRIBUTES, Field.ATTRIBUTE, Field.TEXT, Field.IGNORE),
+}
+_MAY_MEAN_STATUS = ("state", "estado", "etat", "type")
+
+
+@dataclass(frozen=True)
+class Column:
+    position: int
+    header: str
+    field: Field
+    attribute: str  # its name, if it is or turns out to be one
+    is_given: bool = False
+    is_also_attribute: bool = False
+
+    @property
+    def label(self) -> str:
+        return self.header or str(self.position + 1)
+
+    @property
+    def is_attribute(self) -> bool:
+        return self.is_also_attribute or self.field in (Field.ATTRIBUTE, Field.TEXT)
+
+
+def of(layout: Layout, mapping: Mapping[str, str]) -> list[Column]:
+    given = dict(filter(None, (mapped(layout, *entry) for entry in mapping.items())))
+    found = [
+        _as_given(position, header, given[position])
+        if position in given
+        else _by_header(layout, position, header)
+        for position, header in enumerate(layout.headers)
+    ]
+    found = _with_one_address(layout, found)
+    if not layout.has_header:
+        found = _with_guesses(layout, found)
+    return _distinct(found)
+
+
+def mapped(layout: Layout, column: str, target: str) -> tuple[int, str] | None:
+    """The column that an entry of the mapping names, and its target. It may be the wrong way."""
+    if (position := _position(layout, column)) is not None:
+        return position, target
+    if column in set(Field) and (position := _position(layout, target)) is not None:
+        return position, column
+    return None
+
+
+def _position(layout: Layout, name: str) -> int | None:
+    headers = layout.headers
+    if name in headers and name:
+        return headers.index(name)
+    if name.isdecimal() and len(name) < 5 and 1 <= int(name) <= len(headers):
+        return int(name) - 1
+    return next((n for n, one in enumerate(headers) if one and key(one) == key(name)), None)
+
+
+def _named(position: int, header: str, field: Field) -> Column:
+    return Column(position, header, field, text.attribute_name(header) or f"column_{position + 1}")
+
+
+def _as_given(position: int, header: str, target: str) -> Column:
+    if target in set(Field) and target not in (Field.CHANNEL, Field.REASON):
+        return replace(_named(position, header, Field(target)), is_given=True)
+    name = target.removeprefix(OWN_ATTRIBUTE)
+    return Column(position, header, Field.ATTRIBUTE, name, is_given=True)
+
+
+def _by_header(layout: Layout, position: int, header: str) -> Column:
+    if layout.vendor.is_ours and header.startswith(OWN_ATTRIBUTE):
+        return Column(position, header, Field.ATTRIBUTE, header.removeprefix(OWN_ATTRIBUTE))
+    if header in refusals.COLUMNS:
+        return _named(position, header, Field.STATUS if header == refusals.STATUS else Field.IGNORE)
+    if field := layout.vendor.field_of(header):
+        return _named(position, header, field)
+    field, cells = vocabulary.field_of(header), layout.examples(position)
+    if field is Field.STATUS and _most(cells, _is_date):
+        field = Field.SIGNED_UP_AT
+    if field is Field.ATTRIBUTES and not _most(cells, _is_object) and cells:
+        field = None
+    if field is None and cells and all(map(vocabulary.standing_of, cells)):
+        return _of_status_words(position, header, cells)
+    if field is None and vocabulary.names_a_code(header):
+        field = Field.TEXT
+    return _named(position, header, field or Field.ATTRIBUTE)
+
+
+def _of_status_words(position: int, header: str, cells: list[str]) -> Column:
+    """A column such as `Newsletter`, with yes and no."""
+    if field := vocabulary.consent_field(header):
+        return replace(_named(position, header, field), is_also_attribute=True)
+    are_words = all(vocabulary.flag_of(cell) is None for cell in cells)
+    if are_words and (not header or key(header) in _MAY_MEAN_STATUS):
+        return _named(position, header, Field.STATUS)
+    return _named(
+        position, header, Field.TEXT if vocabulary.names_a_code(header) else Field.ATTRIBUTE
+    )
+
+
+def _with_one_address(layout: Layout, found: list[Column]) -> list[Column]:
+    chosen = [one for one in found if one.field is Field.EMAIL and one.is_given]
+    named = [one for one in found if one.field is Field.EMAIL]
+    if not chosen and layout.vendor.name:
+        chosen = named[:1]
+    if not chosen:
+        filled = [one for one in found if _holds_addresses(layout, one)]
+        own = [one for one in filled if not vocabulary.names_another_person(one.header)]
+        chosen = own or named[:1] or filled
+    if len(chosen) > 1 and not layout.vendor.name:
+        labels = [one.label for one in chosen]
+        if len(set(labels)) < len(labels):
+            labels = [str(one.position + 1) for one in chosen]
+        listed = " and ".join(f'"{label}"' for label in labels)
+        cause = f"{layout.table.name} has addresses in the columns {listed}."
+        answers = [(label, Field.EMAIL.value) for label in labels]
+        raise AmbiguityError(Question(cause=cause, option="map", answers=answers))
+    others = [replace(one, field=Field.TEXT) if one.field is Field.EMAIL else one for one in found]
+    return [
+        replace(one, field=Field.EMAIL) if found[n] in chosen[:1] else one
+        for n, one in enumerate(others)
+    ]
+
+
+def _holds_addresses(layout: Layout, column: Column) -> bool:
+    cells = layout.examples(column.position)
+    if column.field is Field.EMAIL:
+        return any("@" in cell for cell in cells)
+    is_open = column.is_attribute and not column.is_given
+    return is_open and 2 * sum(map(addresses.looks_like_one, cells)) >= max(1, len(cells))
+
+
+def _with_guesses(layout: Layout, found: list[Column]) -> list[Column]:
+    """Without a header, the first two columns of capitalised words are taken for the names."""
+    unknown = [one for one in found if one.field is Field.ATTRIBUTE and not one.is_given]
+    filled = [one.position for one in found if layout.examples(one.position)]
+    guesses = {}
+    names = []
+    for column in unknown:
+        cells = layout.examples(column.position)
+        if _most(cells, lambda cell: cell.startswith("+") and bool(addresses.phone(cell))):
+            guesses[column.position] = Field.PHONE_NUMBER
+        elif column.position in filled[:3] and _most(cells, _is_name):
+            names.append(column.position)
+    is_full = names and _most(layout.examples(names[0]), lambda cell: " " in cell)
+    if len(names) > 1 and not is_full:
+        guesses |= {names[0]: Field.FIRST_NAME, names[1]: Field.LAST_NAME}
+    elif names:
+        guesses[names[0]] = Field.NAME
+    return [replace(one, field=guesses.get(one.position, one.field)) for one in found]
+
+
+def _distinct(found: list[Column]) -> list[Column]:
+    """Of two columns for one field the second is an attribute, and no two of those share a name."""
+    fields, names, settled = set[Field](), set[str](), []
+    both_names = {Field.FIRST_NAME, Field.LAST_NAME} <= {one.field for one in found}
+    for column in sorted(found, key=lambda one: not one.is_given):
+        is_spare = column.field is Field.NAME and both_names
+        if is_spare or (column.field in fields and column.field not in _REPEATABLE):
+            column = replace(column, field=Field.TEXT)
+        if column.is_attribute and column.attribute in names:
+            column = replace(column, attribute=f"{column.attribute}_{column.position + 1}")
+        fields.add(column.field)
+        names |= {column.attribute} if column.is_attribute else set()
+        settled.append(column)
+    return sorted(settled, key=lambda one: one.position)
+
+
+def _most(cells: list[str], test: Callable[[str], bool]) -> bool:
+    return 2 * sum(map(test, cells)) > len(cells)
+
+
+def _is_date(cell: str) -> bool:
+    return bool(dates.parse(cell, "dmy") or dates.parse(cell, "mdy"))
+
+
+def _is_object(cell: str) -> bool:
+    return isinstance(text.structure(cell), dict) or cell == "[]"
+
+
+def _is_name(cell: str) -> bool:
+    is_words = key(cell).isalpha() and "@" not in cell and len(cell) < 60
+    return is_words and not cell.islower() and vocabulary.flag_of(cell) is None

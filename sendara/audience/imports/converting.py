@@ -1,0 +1,295 @@
+"""Turns a table's records into rows, once it is settled how each column is read."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache, partial
+from typing import Any
+
+from pydantic_core import from_json
+
+from sendara import faults
+from sendara.addresses import Channel, check_recipient
+from sendara.audience.blocks import Block
+from sendara.audience.consent import Consent
+from sendara.audience.editing import Changes
+from sendara.audience.imports import rows, statuses, vocabulary
+from sendara.audience.imports.columns import Column
+from sendara.audience.imports.evidence import Form, Kind
+from sendara.audience.imports.files.table import Record
+from sendara.audience.imports.layout import Layout
+from sendara.audience.imports.options import Standing
+from sendara.audience.imports.rows import IMPORTED, ImportRow, Withdrawal
+from sendara.audience.imports.statuses import Statuses
+from sendara.audience.imports.survey import label_of
+from sendara.audience.imports.values import addresses, dates, numbers, text
+from sendara.audience.imports.vocabulary import FLAGS, OTHER_CONSENTS, TIMES, Field
+from sendara.audience.proofs import Act, Proof
+from sendara.clock import Instant
+from sendara.errors import SendaraError, invalid
+
+_MAX_TEXT = 255
+_MAX_DEVICE_TOKEN = 4096
+_MAX_DEPTH = 32
+_PROOFS = (
+    (Act.SIGNED_UP, Field.SIGNED_UP_AT, Field.SIGNUP_IP),
+    (Act.CONFIRMED, Field.CONFIRMED_AT, Field.CONFIRM_IP),
+)
+
+# Given an address, what any row of the whole file says against mailing it.
+Objections = Callable[[str], frozenset[Standing]]
+
+
+class Converter:
+    def __init__(
+        self,
+        layout: Layout,
+        columns: Sequence[Column],
+        forms: Mapping[int, Form],
+        said: Statuses,
+        objections: Objections,
+    ) -> None:
+        self._layout, self._vendor, self._forms = layout, layout.vendor, forms
+        self._said, self._objections, self._columns = said, objections, columns
+        self._by_field: defaultdict[Field, list[Column]] = defaultdict(list)
+        for column in columns:
+            self._by_field[column.field].append(column)
+        self._position = {field: some[0].position for field, some in self._by_field.items()}
+        self._times = [one for one in columns if one.field in TIMES]
+        self._consents = [one for one in columns if one.field in OTHER_CONSENTS]
+        self._attribute_readers = [
+            (one.position, one.attribute, self._reader(one)) for one in columns if one.is_attribute
+        ]
+
+    def row(self, record: Record) -> ImportRow:
+        try:
+            if record.problem is None:
+                return self._block(record) if self._vendor.lists_blocks else self._contact(record)
+            return self._refused(record, record.problem, self._said.of_damaged(record.cells))
+        except SendaraError as error:
+            return self._refused(record, error.message, self._said.of(record.cells))
+
+    def _contact(self, record: Record) -> ImportRow:
+        cells = record.cells
+        email, name = self._mailbox(self._cell(cells, Field.EMAIL))
+        attributes = self._attributes(cells)
+        phone, phone_attribute = self._phone(cells, attributes)
+        if not email and not phone:
+            raise invalid("email", "is empty")
+        standings = self._said.of(cells) | self._objections(email or "")
+        standing, times = statuses.strongest(standings), self._read_times(cells, attributes)
+        first_name, last_name = self._names(cells, name)
+        signed_up = times.get(Field.SIGNED_UP_AT) or times.get(Field.CONFIRMED_AT)
+        values = Changes(
+            email=email,
+            phone_number=phone,
+            first_name=first_name,
+            last_name=last_name,
+            tags=self._tags(cells),
+            attributes=attributes,
+            email_consent=_consent(standings, has_address=bool(email)),
+            created_at=times.get(Field.CREATED_AT) or signed_up,
+            subscribed_at=signed_up or times.get(Field.CREATED_AT),
+            source=IMPORTED,
+            **self._other_values(cells),
+        )
+        kept = self._sms_withdrawal(cells) if self._consents else ()
+        if email and not standing.is_mailable:
+            kept += rows.withdrawals(email, standings, self._changed_at(cells))
+        return ImportRow(
+            record.number,
+            values,
+            standing,
+            kept,
+            self._proofs(cells, times),
+            phone_attribute=phone_attribute,
+            table=self._layout.table.name,
+        )
+
+    def _block(self, record: Record) -> ImportRow:
+        cells = record.cells
+        try:
+            channel = Channel(self._cell(cells, Field.CHANNEL).strip())
+            address = check_recipient(channel, self._cell(cells, Field.EMAIL).strip())
+        except ValueError as error:
+            raise invalid("recipient", str(error)) from None
+        standing = statuses.strongest(self._said.of(cells))
+        if standing.is_mailable or not address or "\0" in "".join(cells):
+            raise invalid("row", "is no suppression or opt-out")
+        block = Block.UNSUBSCRIBED if standing is Standing.UNSUBSCRIBED else Block.SUPPRESSED
+        reason = self._cell(cells, Field.REASON)[:1000]
+        withdrawal = Withdrawal(address, channel, block, reason, self._changed_at(cells))
+        return ImportRow(record.number, None, standing, (withdrawal,))
+
+    def _refused(self, record: Record, problem: str, standings: frozenset[Standing]) -> ImportRow:
+        cells, table = record.cells, self._layout.table.name
+        found = addresses.every(self._cell(cells, Field.EMAIL))
+        kept = tuple(one for address in found for one in rows.withdrawals(address, standings))
+        labels = [label_of(one.label) for one in self._columns]
+        labels += [f"column {n + 1}" for n in range(len(labels), len(cells))]
+        shown: dict[str, str] = {}
+        for n, (label, cell) in enumerate(zip(labels, cells, strict=True), start=1):
+            shown[f"{label} {n}" if label in shown else label] = cell.replace("\0", "")
+        if record.problem is None:
+            kept += self._sms_withdrawal(cells)
+        standing = statuses.strongest(standings)
+        return ImportRow(
+            record.number, None, standing, kept, problem=problem, table=table, cells=shown
+        )
+
+    def _sms_withdrawal(self, cells: list[str]) -> tuple[Withdrawal, ...]:
+        for column in self._by_field[Field.SMS_CONSENT]:
+            standing = self._said.of_word(column, cells[column.position])
+            number = addresses.phone(self._cell(cells, Field.PHONE_NUMBER))
+            if number and standing and not standing.is_mailable:
+                return (Withdrawal(number, Channel.SMS, Block.UNSUBSCRIBED, IMPORTED),)
+        return ()
+
+    def _cell(self, cells: list[str], field: Field) -> str:
+        position = self._position.get(field)
+        return "" if position is None else cells[position]
+
+    def _mailbox(self, cell: str) -> tuple[str | None, str]:
+        if not cell:
+            return None, ""
+        try:
+            found = addresses.mailbox(cell)
+        except ValueError as error:
+            raise invalid("email", str(error)) from None
+        return found.address, found.name
+
+    def _names(self, cells: list[str], beside_address: str) -> tuple[str, str]:
+        first, last = self._cell(cells, Field.FIRST_NAME), self._cell(cells, Field.LAST_NAME)
+        name = self._cell(cells, Field.NAME)
+        # Beside a first or a last name, "Name" is the other one, or else the whole.
+        if name and Field.LAST_NAME in self._position:
+            first = name.removesuffix(f" {last}")
+        elif name and Field.FIRST_NAME in self._position:
+            last = "" if name == first else name.removeprefix(f"{first} ")
+        elif not first and not last and (name or beside_address):
+            first, last = text.split_name(name or beside_address)
+        return _short("first_name", first), _short("last_name", last)
+
+    def _tags(self, cells: list[str]) -> list[str]:
+        separators = self._vendor.tag_separators
+        return [
+            _short("tags", tag)
+            for column in self._by_field[Field.TAGS]
+            if cells[column.position]
+            for tag in text.tags(cells[column.position], separators)
+        ]
+
+    def _phone(self, cells: list[str], attributes: dict[str, Any]) -> tuple[str | None, str | None]:
+        """A number that cannot be dialled from anywhere is kept as an attribute."""
+        if not (cell := self._cell(cells, Field.PHONE_NUMBER)):
+            return None, None
+        attribute = self._by_field[Field.PHONE_NUMBER][0].attribute
+        number = addresses.phone(cell, has_country_code=self._vendor.phones_lack_the_plus)
+        if number is None:
+            attributes[attribute] = _storable(cell)
+        return number, attribute
+
+    def _attributes(self, cells: list[str]) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        for column in self._by_field[Field.ATTRIBUTES]:
+            if (cell := cells[column.position]) not in ("", "[]", "null"):
+                if not isinstance(inner := text.structure(cell), dict):
+                    raise invalid(column.label, "must be a JSON object")
+                found |= _storable(inner)
+        for position, name, read in self._attribute_readers:
+            if cells[position]:
+                found[name] = read(cells[position])
+        return found
+
+    def _reader(self, column: Column) -> Callable[[str], Any]:
+        if self._vendor.is_ours and column.field is Field.ATTRIBUTE:
+            return _as_exported
+        form = self._forms.get(column.position, Form())
+        return str if form.kind is Kind.TEXT else lru_cache(1024)(partial(_typed, form))
+
+    def _read_times(self, cells: list[str], attributes: dict[str, Any]) -> dict[Field, Instant]:
+        times = {}
+        for column in self._times:
+            if cell := cells[column.position]:
+                if instant := dates.as_instant(cell, self._forms[column.position].order):
+                    times[column.field] = instant
+                elif not self._vendor.is_ours:
+                    attributes[column.attribute] = cell
+        return times
+
+    def _changed_at(self, cells: list[str]) -> Instant | None:
+        dated = (
+            one for field in (Field.STATUS_CHANGED_AT, *FLAGS) for one in self._by_field[field]
+        )
+        times = (
+            dates.as_instant(cells[one.position], self._forms[one.position].order) for one in dated
+        )
+        return next(filter(None, times), None)
+
+    def _proofs(self, cells: list[str], times: dict[Field, Instant]) -> tuple[Proof, ...]:
+        if not times:
+            return ()
+        if self._cell(cells, Field.SIGNUP_IP) and Field.CREATED_AT in times:
+            times = {Field.SIGNED_UP_AT: times[Field.CREATED_AT]} | times
+        return tuple(
+            Proof(act, times[time], self._cell(cells, place)[:64], "")
+            for act, time, place in _PROOFS
+            if time in times
+        )
+
+    def _other_values(self, cells: list[str]) -> dict[str, Any]:
+        values: dict[str, Any] = {}
+        for column in self._consents:
+            if standing := self._said.of_word(column, cells[column.position]):
+                is_exact = standing.value in set(Consent)
+                values[column.field] = Consent(standing if is_exact else Consent.UNSUBSCRIBED)
+        if token := self._cell(cells, Field.DEVICE_TOKEN):
+            values["device_token"] = _short("device_token", token, _MAX_DEVICE_TOKEN)
+        if vocabulary.flag_of(self._cell(cells, Field.IS_ACTIVE)) is False:
+            values["is_active"] = False
+        return values
+
+
+def _consent(standings: frozenset[Standing], *, has_address: bool) -> Consent | None:
+    """An address's opt-out reaches its contact by itself."""
+    if standings <= {Standing.SUBSCRIBED}:
+        return None
+    if has_address or standings <= {Standing.SUBSCRIBED, Standing.UNKNOWN}:
+        return Consent.UNKNOWN
+    is_suppressed = statuses.strongest(standings) is Standing.SUPPRESSED
+    return Consent.SUPPRESSED if is_suppressed else Consent.UNSUBSCRIBED
+
+
+def _short(field: str, value: str, most: int = _MAX_TEXT) -> str:
+    if len(value) > most:
+        raise invalid(field, f"must have at most {most} characters")
+    if "\0" in value:
+        raise invalid(field, "must not hold a NUL character")
+    return value
+
+
+def _storable(value: Any) -> Any:
+    faults.check_storable({"attributes": value}, _MAX_DEPTH)
+    return value
+
+
+def _typed(form: Form, cell: str) -> Any:
+    """A cell that is not of its column's kind stays text."""
+    value: Any
+    match form.kind:
+        case Kind.NUMBER:
+            value = numbers.parse(cell, form.decimal)
+        case Kind.DATE:
+            value = dates.as_text(cell, form.order)
+        case Kind.BOOLEAN:
+            value = numbers.boolean(cell)
+        case _:
+            value = _storable(text.structure(cell))
+    return cell if value is None else value
+
+
+def _as_exported(cell: str) -> Any:
+    """Our export writes JSON, and drops the quotes of a text that cannot be mistaken for that."""
+    try:
+        return _storable(from_json(cell, allow_inf_nan=False))
+    except ValueError:
+        return _storable(cell)

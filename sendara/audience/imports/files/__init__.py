@@ -1,0 +1,1 @@
+"""Turns each kind of file into tables of text. `kinds` tells them apart."""

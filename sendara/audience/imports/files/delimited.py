@@ -1,0 +1,118 @@
+"""Reads CSV and its relatives, whatever their separator and quoting."""
+
+import csv
+import re
+from collections import Counter, deque
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from sendara.audience.imports import limits
+from sendara.audience.imports.files.table import Record
+from sendara.audience.imports.values import addresses, text
+
+_SEPARATORS = ",;\t|"
+_DECLARATION = re.compile(r"""\ufeff?"?sep=([^\w"\r\n])"?[,;\t ]*\r?\n?""", re.IGNORECASE)
+_ESCAPED_QUOTE = re.compile(r'\\"[^",;\t|\r\n]')
+_UNCLOSED = "row: has a quotation mark that is not closed"
+_PADDING = re.compile(r"""(?<=["'])[ \xa0]+(?=[,;\t|\r\n]|$)""")
+
+csv.field_size_limit(limits.MAX_CELL)
+
+
+class Dialect(NamedTuple):
+    separator: str = ","
+    quote: str = '"'
+    escape: str | None = None
+
+    def reader(self, lines: Iterable[str], *, strict: bool = False) -> Iterator[list[str]]:
+        return csv.reader(
+            lines,
+            delimiter=self.separator,
+            quotechar=self.quote,
+            escapechar=self.escape,
+            skipinitialspace=True,
+            strict=strict,
+        )
+
+
+def declared_separator(line: str) -> str | None:
+    """Excel's `sep=;`."""
+    declared = _DECLARATION.fullmatch(line)
+    return declared[1] if declared else None
+
+
+def sniff(name: str, sample: list[str]) -> Dialect:
+    """The right dialect is the one that sets the most addresses apart, in rows of one length."""
+    escape = "\\" if any(map(_ESCAPED_QUOTE.search, sample)) else None
+    separators = (sample and declared_separator(sample[0])) or _SEPARATORS
+    candidates = [Dialect(one, quote) for one in separators for quote in "\"'"]
+    candidates += [Dialect(one, '"', escape) for one in separators if escape]
+    return max(candidates, key=lambda dialect: _merit(name, sample, dialect))
+
+
+def records(name: str, lines: Iterable[str], dialect: Dialect) -> Iterator[Record]:
+    """A stray quotation mark costs its own row, and does not swallow those below it."""
+    feed, number = _Feed(iter(lines)), 0
+    reader = dialect.reader(feed)
+    while True:
+        feed.taken.clear()
+        try:
+            cells = next(reader, None)
+        except csv.Error:
+            if len(feed.taken) == 1:
+                raise limits.long_cell(name, number + 1) from None
+            cells = []
+        if cells is None:
+            return
+        if number == 0 and declared_separator(feed.taken[0]):
+            continue
+        number += 1
+        if len(feed.taken) == 1 or (cells and _is_sound(feed.taken, dialect)):
+            yield Record(number, cells)
+        else:
+            first = feed.give_back_all_but_the_first().rstrip("\r\n")
+            yield Record(
+                number, first.replace(dialect.quote, "").split(dialect.separator), _UNCLOSED
+            )
+
+
+class _Feed:
+    """Lines for the CSV reader, remembering those of the record in hand."""
+
+    def __init__(self, lines: Iterator[str]) -> None:
+        self.taken: list[str] = []
+        self._lines = lines
+        self._given_back: deque[str] = deque()
+
+    def __iter__(self) -> "_Feed":
+        return self
+
+    def __next__(self) -> str:
+        line = self._given_back.popleft() if self._given_back else next(self._lines)
+        self.taken.append(line)
+        return line
+
+    def give_back_all_but_the_first(self) -> str:
+        self._given_back.extendleft(reversed(self.taken[1:]))
+        return self.taken[0]
+
+
+def _is_sound(lines: list[str], dialect: Dialect) -> bool:
+    """Whether a record of several lines has its quotation marks where they belong."""
+    try:
+        list(dialect.reader((_PADDING.sub("", line) for line in lines), strict=True))
+    except csv.Error:
+        return False
+    return True
+
+
+def _merit(name: str, sample: list[str], dialect: Dialect) -> tuple[int, int, int, int]:
+    rows = [text.clean_all(one.cells) for one in records(name, sample, dialect)]
+    set_apart = sum(any(map(addresses.looks_like_one, row)) for row in rows)
+    [(width, alike)] = Counter(len(row) for row in rows if any(row)).most_common(1) or [(1, 0)]
+    leftovers = sum(
+        cell.startswith(("'", '"')) or (cell.endswith('"') and "\\" in cell)
+        for row in rows
+        for cell in row
+    )
+    return set_apart, alike if width > 1 else 0, width, -leftovers

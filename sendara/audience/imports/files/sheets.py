@@ -1,0 +1,50 @@
+"""Reads XLSX, XLS and ODS workbooks, a table for each sheet."""
+
+from collections.abc import Iterator
+from datetime import date, time
+from functools import partial
+from io import BytesIO
+from typing import Any
+
+from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetVisibleEnum
+
+from sendara.audience.imports import limits
+from sendara.audience.imports.files.table import Record, Table
+
+
+def tables(name: str, title: str, data: bytes) -> tuple[list[Table], list[str]]:
+    """Also returns the hidden sheets, which are not read."""
+    try:
+        book = CalamineWorkbook.from_filelike(BytesIO(data))
+    except PasswordError:
+        raise limits.unreadable(name, "is locked with a password. Save it without one.") from None
+    except CalamineError:
+        raise limits.unreadable(name, "is damaged, or is no workbook.") from None
+    shown = [one.name for one in book.sheets_metadata if one.visible == SheetVisibleEnum.Visible]
+    labels = {one: name if len(shown) == 1 else f'{name}, sheet "{one}"' for one in shown}
+    found = [
+        Table(
+            label, partial(_records, book, one, label), f"{title} {one}" if label == name else one
+        )
+        for one, label in labels.items()
+    ]
+    return found, [f'{name}, sheet "{one}"' for one in book.sheet_names if one not in shown]
+
+
+def _records(book: CalamineWorkbook, sheet_name: str, label: str) -> Iterator[Record]:
+    try:
+        sheet = book.get_sheet_by_name(sheet_name)
+    except CalamineError as error:
+        raise limits.unreadable(label, f"is damaged: {error}") from None
+    if sheet.start is not None:
+        for number, row in enumerate(sheet.iter_rows(), start=1):
+            yield Record(number, [cell if isinstance(cell, str) else _text(cell) for cell in row])
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, float):
+        # A sheet shows fifteen digits, and a sum such as 0.1 + 0.2 has noise below those.
+        return str(int(value)) if value.is_integer() and abs(value) < 1e20 else f"{value:.15g}"
+    return value.isoformat() if isinstance(value, date | time) else str(value)

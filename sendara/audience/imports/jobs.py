@@ -1,0 +1,185 @@
+"""The imports that the daemon works through, with their progress and their refused rows."""
+
+import json
+from dataclasses import dataclass
+from enum import StrEnum
+
+from pydantic import BaseModel
+
+from sendara.accounts.caller import Caller
+from sendara.audience import members
+from sendara.audience.imports import staging
+from sendara.audience.imports.options import Options, Question, Standing
+from sendara.audience.imports.refusals import Refusal
+from sendara.audience.imports.survey import Survey
+from sendara.audience.imports.tally import Tally
+from sendara.audience.imports.upsert import Written
+from sendara.clock import DAY, Instant
+from sendara.db import Row, Tx, sweeping, to_json
+from sendara.errors import Code, SendaraError, not_found
+
+QUEUED = "queued imports"
+ENDED = "ended imports"
+
+_KEPT_FOR = 30 * DAY
+_REFUSAL_COLUMNS = ("number", "reason", "table_name", "standing", "cells")
+
+
+class JobStatus(StrEnum):
+    QUEUED = "queued"
+    RUNNING = "running"
+    DONE = "done"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+
+class Plan(BaseModel, frozen=True):
+    options: Options = Options()
+    list_id: int | None = None
+    dry_run: bool = False
+    automations: bool = True
+
+
+class Failure(BaseModel, frozen=True):
+    code: Code
+    message: str
+    question: Question | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    id: int
+    caller: Caller
+    file_id: int
+    name: str
+    plan: Plan
+    status: JobStatus
+    survey: Survey | None
+    tally: Tally
+    failure: Failure | None
+    created_at: Instant
+    ended_at: Instant | None
+
+
+def create(tx: Tx, caller: Caller, file_id: int, plan: Plan) -> Job:
+    file = staging.get(tx, caller.account_id, file_id)
+    if plan.list_id is not None:
+        members.static_list(tx, caller.account_id, plan.list_id)
+    job_id = tx.insert(
+        "imports",
+        account_id=caller.account_id,
+        test_mode=caller.test_mode,
+        file_id=file.id,
+        name=file.name,
+        plan=plan.model_dump_json(),
+        status=JobStatus.QUEUED,
+        tally=Tally().model_dump_json(),
+        created_at=tx.now,
+    )
+    tx.wake(QUEUED)
+    return get(tx, caller.account_id, job_id)
+
+
+def get(tx: Tx, account_id: int, job_id: int) -> Job:
+    sql = "SELECT * FROM imports WHERE id = :id AND account_id = :account"
+    row = tx.one(sql, id=job_id, account=account_id)
+    if row is None:
+        raise not_found("import")
+    return _job(row)
+
+
+def newest(tx: Tx, account_id: int, limit: int) -> list[Job]:
+    sql = "SELECT * FROM imports WHERE account_id = :account ORDER BY id DESC LIMIT :limit"
+    return list(map(_job, tx.all(sql, account=account_id, limit=limit)))
+
+
+def unfinished(tx: Tx) -> list[Job]:
+    """Oldest first, over all accounts."""
+    return list(map(_job, tx.all("SELECT * FROM imports WHERE ended_at IS NULL ORDER BY id")))
+
+
+def begin(tx: Tx, job: Job, survey: Survey) -> None:
+    _still_going(tx, job)
+    tx.update("imports", job.id, status=JobStatus.RUNNING, survey=survey.model_dump_json())
+
+
+def record(job: Job, tx: Tx, written: Written) -> None:
+    """Raises if it has been cancelled, which undoes the rows of the same transaction."""
+    tally = Tally.model_validate_json(_still_going(tx, job)) + written.tally
+    tx.update("imports", job.id, tally=tally.model_dump_json())
+    refused = [(job.id, *one[:-1], to_json(one.cells)) for one in written.refusals]
+    tx.insert_many("refused_rows", ("import_id", *_REFUSAL_COLUMNS), refused)
+
+
+def end(tx: Tx, job_id: int, status: JobStatus, failure: Failure | None = None) -> None:
+    tx.run(
+        """UPDATE imports SET status = :status, failure = :failure, ended_at = :now
+           WHERE id = :id AND ended_at IS NULL""",
+        id=job_id,
+        status=status,
+        failure=failure and failure.model_dump_json(),
+        now=tx.now,
+    )
+    tx.wake(ENDED)
+
+
+def cancel(tx: Tx, caller: Caller, job_id: int) -> Job:
+    """The rows that it has written stay."""
+    job = get(tx, caller.account_id, job_id)
+    caller.guard_live("cancel a live import", test_mode=job.caller.test_mode)
+    _still_going(tx, job)
+    end(tx, job.id, JobStatus.CANCELLED)
+    return get(tx, caller.account_id, job_id)
+
+
+def refusals(tx: Tx, job: Job, after: int, limit: int) -> dict[int, Refusal]:
+    """By an id to go on from."""
+    rows = tx.all(
+        f"""SELECT id, {", ".join(_REFUSAL_COLUMNS)} FROM refused_rows
+            WHERE import_id = :id AND id > :after ORDER BY id LIMIT :limit""",
+        id=job.id,
+        after=after,
+        limit=limit,
+    )
+    return {
+        row_id: Refusal(number, reason, table, Standing(standing), json.loads(cells))
+        for row_id, number, reason, table, standing, cells in rows
+    }
+
+
+def first_reasons(tx: Tx, job: Job, limit: int) -> list[tuple[int, str]]:
+    sql = "SELECT number, reason FROM refused_rows WHERE import_id = :id ORDER BY id LIMIT :limit"
+    return [(row[0], row[1]) for row in tx.all(sql, id=job.id, limit=limit)]
+
+
+def prune(tx: Tx) -> Instant | None:
+    """A loop's work. Refused rows are people's data too."""
+    row = tx.one("SELECT id, ended_at FROM imports WHERE ended_at IS NOT NULL ORDER BY 2 LIMIT 1")
+    if row is None or row["ended_at"] + _KEPT_FOR > tx.now:
+        return None if row is None else int(row["ended_at"]) + _KEPT_FOR
+    return sweeping.sweep(tx, "imports", "refused_rows", "import_id", row["id"])
+
+
+def _still_going(tx: Tx, job: Job) -> str:
+    """Returns its tally."""
+    sql = "SELECT tally FROM imports WHERE id = :id AND ended_at IS NULL"
+    tally: str | None = tx.value(sql, id=job.id)
+    if tally is None:
+        raise SendaraError(Code.INVALID_STATE, "The import has ended.")
+    return tally
+
+
+def _job(row: Row) -> Job:
+    return Job(
+        id=row["id"],
+        caller=Caller(row["account_id"], bool(row["test_mode"])),
+        file_id=row["file_id"],
+        name=row["name"],
+        plan=Plan.model_validate_json(row["plan"]),
+        status=JobStatus(row["status"]),
+        survey=row["survey"] and Survey.model_validate_json(row["survey"]),
+        tally=Tally.model_validate_json(row["tally"]),
+        failure=row["failure"] and Failure.model_validate_json(row["failure"]),
+        created_at=row["created_at"],
+        ended_at=row["ended_at"],
+    )

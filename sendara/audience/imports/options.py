@@ -1,0 +1,75 @@
+"""What a user can say about a file, and the questions that ask for it."""
+
+import codecs
+import json
+import shlex
+from enum import StrEnum
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BaseModel
+
+from sendara.errors import Code, SendaraError
+
+DateOrder = Literal["dmy", "mdy", "ymd"]
+DecimalMark = Literal["point", "comma"]
+
+ANY_ROW = "*"  # as a status word: the rows that have none
+
+
+class Standing(StrEnum):
+    """What a file says about mailing someone. Of two, the later one here counts."""
+
+    SUBSCRIBED = "subscribed"
+    UNKNOWN = "unknown"
+    UNCONFIRMED = "unconfirmed"
+    UNSUBSCRIBED = "unsubscribed"
+    SUPPRESSED = "suppressed"
+    BOUNCED = "bounced"
+    COMPLAINED = "complained"
+
+    @property
+    def is_mailable(self) -> bool:
+        return self in (Standing.SUBSCRIBED, Standing.UNKNOWN)
+
+
+def check_encoding(name: str) -> str:
+    try:
+        b"\0\0\0\0".decode(name, "replace")
+        return codecs.lookup(name).name
+    except (LookupError, ValueError):
+        raise ValueError("must name an encoding, such as windows-1250") from None
+
+
+class Options(BaseModel, frozen=True):
+    map: dict[str, str] = {}  # a column's header or number, and what it holds
+    status: dict[str, Standing] = {}  # a word of the file, and what it means
+    date_order: DateOrder | None = None
+    decimal: DecimalMark | None = None
+    encoding: Annotated[str, AfterValidator(check_encoding)] | None = None
+
+
+class Question(BaseModel, frozen=True):
+    """Each answer is a value of the option: for `map` and `status`, a key with its value."""
+
+    cause: str
+    option: Literal["map", "status", "date_order", "decimal"]
+    answers: list[tuple[str | None, str]]
+
+    def for_commands(self) -> str:
+        flag = f"--{self.option.replace('_', '-')}"
+        values = (value if key is None else f"{key}={value}" for key, value in self.answers)
+        return self._words([f"{flag} {shlex.quote(value)}" for value in values])
+
+    def for_the_api(self) -> str:
+        values = (value if key is None else {key: value} for key, value in self.answers)
+        quoted = (json.dumps(value, ensure_ascii=False) for value in values)
+        return self._words([f'"{self.option}": {value}' for value in quoted])
+
+    def _words(self, ways: list[str]) -> str:
+        return f"{self.cause} Nothing was imported. Settle it with {' or '.join(ways)}"
+
+
+class AmbiguityError(SendaraError):
+    def __init__(self, question: Question) -> None:
+        super().__init__(Code.INVALID_REQUEST, question.for_the_api())
+        self.question = question

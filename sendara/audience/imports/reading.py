@@ -1,0 +1,199 @@
+"""Reads a file twice: first all of it, to find every doubt before a row is written; then its rows.
+
+The first reading also gathers the opt-outs. So someone who is subscribed in one row and has left
+in another is never a subscriber, not even for the moment in which an automation could mail them.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import islice
+
+from sendara.audience.imports import columns, evidence, layout, limits
+from sendara.audience.imports.converting import Converter
+from sendara.audience.imports.evidence import Evidence, Form
+from sendara.audience.imports.files import kinds
+from sendara.audience.imports.files.table import Opener, Record
+from sendara.audience.imports.layout import Layout
+from sendara.audience.imports.options import ANY_ROW, Options, Standing
+from sendara.audience.imports.rows import ImportRow
+from sendara.audience.imports.seen import Seen
+from sendara.audience.imports.statuses import Statuses
+from sendara.audience.imports.survey import Survey, SurveyedColumn, SurveyedTable
+from sendara.audience.imports.values import addresses
+from sendara.audience.imports.vocabulary import FLAGS, OTHER_CONSENTS, TIMES, Field
+from sendara.errors import invalid
+
+_ROWS_AT_ONCE = 500
+_MOST_NAMED = 5
+
+
+class Reading:
+    """Making one is the first reading, which raises if the file is ambiguous or cannot be read."""
+
+    def __init__(self, name: str, opener: Opener, options: Options) -> None:
+        self._withdrawn: defaultdict[Standing, Seen] = defaultdict(Seen)
+        try:
+            found = kinds.tables_in(name, opener, options.encoding)
+            layouts = [layout.of(table) for table in found.tables]
+            _check_mapping(name, layouts, options)
+            self._parts = _chosen(name, [_Part(one, options) for one in layouts], found.passed_over)
+            for part in self._parts:
+                part.survey(self._withdrawn, options)
+        except kinds.DAMAGE as error:
+            raise limits.unreadable(name, f"is a damaged ZIP or workbook: {error}") from None
+        warnings = [warning for part in self._parts for warning in part.warnings]
+        warnings += [*self._missing_opt_outs(options), *_passed_over(found.passed_over)]
+        self.survey = Survey(tables=[part.surveyed for part in self._parts], warnings=warnings)
+
+    def rows(self) -> Iterator[ImportRow]:
+        seen = Seen()
+        for part in self._parts:
+            converter = Converter(
+                part.layout, part.columns, part.forms, part.said, self._objections
+            )
+            for row in map(converter.row, part.layout.records()):
+                address = row.values and (row.values.email or row.values.phone_number)
+                is_repeat = address and not seen.add(address.lower())
+                yield row._replace(is_repeat=True) if is_repeat else row
+
+    def _objections(self, address: str) -> frozenset[Standing]:
+        lower = address.lower()
+        return frozenset(standing for standing, seen in self._withdrawn.items() if lower in seen)
+
+    def _missing_opt_outs(self, options: Options) -> Iterator[str]:
+        if ANY_ROW in options.status:
+            return
+        vendors = {part.layout.vendor.name: part.layout.vendor for part in self._parts}
+        for vendor in vendors.values():
+            if vendor.warning and (vendor.warns_always or not self._withdrawn):
+                yield vendor.warning
+        if (
+            not any(vendors)
+            and not self._withdrawn
+            and not any(p.said.columns for p in self._parts)
+        ):
+            yield "No column says who has opted out, so everyone new counts as subscribed."
+
+
+class _Part:
+    """One table of the file."""
+
+    def __init__(self, found: Layout, options: Options) -> None:
+        self.layout = found
+        self.columns = columns.of(found, options.map)
+        self.forms: dict[int, Form] = {}
+        self.said = Statuses(found, self.columns, options)
+        self._positions = {column.field: column.position for column in self.columns}
+        self._rows = self._local_phones = self._without_status = 0
+        self._examples: dict[int, str] = {}
+
+    @property
+    def has_addresses(self) -> bool:
+        return Field.EMAIL in self._positions or Field.PHONE_NUMBER in self._positions
+
+    @property
+    def surveyed(self) -> SurveyedTable:
+        shown = [
+            SurveyedColumn(
+                column=one.label,
+                field=one.field,
+                attribute=one.attribute if one.is_attribute else None,
+                kind=self.forms[one.position].kind if one.is_attribute else None,
+                example=self._examples.get(one.position, ""),
+            )
+            for one in self.columns
+            if one.header or one.position in self._examples
+        ]
+        name, vendor = self.layout.table.name, self.layout.vendor.name or None
+        return SurveyedTable(name=name, exported_by=vendor, rows=self._rows, columns=shown)
+
+    @property
+    def warnings(self) -> Iterator[str]:
+        table = self.layout.table
+        if table.note:
+            yield table.note
+        if not self.layout.has_header and len(self._examples) > 1:
+            yield f"{table.name} has no header, so its columns were told by what is in them."
+        if self.said.of_title and not self.layout.vendor.name:
+            yield f"Going by its name, everyone in {table.name} is {self.said.of_title}."
+        if self._without_status:
+            count = self._without_status
+            yield f"{table.name}: rows with no status count as subscribed ({count:,})."
+        if self._local_phones:
+            yield (
+                f"{table.name}: phone numbers with no country code are kept as an attribute "
+                f"({self._local_phones:,})."
+            )
+
+    def survey(self, withdrawn: dict[Standing, Seen], options: Options) -> None:
+        typed = (*TIMES, *FLAGS)
+        seen = [Evidence(one) for one in self.columns if one.is_attribute or one.field in typed]
+        records = self.layout.records()
+        while some := list(islice(records, _ROWS_AT_ONCE)):
+            self._rows += len(some)
+            self._note_statuses(some, withdrawn)
+            by_column = list(zip(*(one.cells for one in some if not one.problem), strict=False))
+            if by_column:
+                for one in seen:
+                    one.add(by_column[one.column.position])
+                self._note_columns(by_column)
+        self.forms = evidence.forms(self.layout, seen, options)
+
+    def _note_statuses(self, records: list[Record], withdrawn: dict[Standing, Seen]) -> None:
+        position = self._positions.get(Field.EMAIL)
+        for _, cells, problem in records:
+            standings = self.said.of_damaged(cells) if problem else self.said.of(cells)
+            self._without_status += not (standings or problem) and Field.STATUS in self._positions
+            for standing in standings:
+                if not standing.is_mailable and position is not None:
+                    for address in addresses.every(cells[position]):
+                        withdrawn[standing].add(address.lower())
+
+    def _note_columns(self, by_column: list[tuple[str, ...]]) -> None:
+        for column, cells in zip(self.columns, by_column, strict=False):
+            if column.position not in self._examples and any(cells):
+                self._examples[column.position] = next(filter(None, cells))[:60]
+            if column.field in OTHER_CONSENTS:
+                for word in set(cells):
+                    self.said.of_word(column, word)
+            elif column.field is Field.PHONE_NUMBER:
+                bare = self.layout.vendor.phones_lack_the_plus
+                numbers = (addresses.phone(cell, has_country_code=bare) for cell in cells if cell)
+                self._local_phones += sum(number is None for number in numbers)
+
+
+def _check_mapping(name: str, layouts: list[Layout], options: Options) -> None:
+    for column, target in options.map.items():
+        if not target.removeprefix(columns.OWN_ATTRIBUTE):
+            raise invalid("map", f'says nothing about "{column}"')
+        if not any(columns.mapped(one, column, target) for one in layouts):
+            known = ", ".join(
+                dict.fromkeys(filter(None, (h for one in layouts for h in one.headers)))
+            )
+            hint = (
+                f"Its columns are {known[:500]}." if known else "Without a header, give a number."
+            )
+            raise invalid("map", f'{name} has no column "{column}". {hint}')
+
+
+def _chosen(name: str, parts: list[_Part], passed_over: list[str]) -> list[_Part]:
+    """Beside the list, another tool's archive may hold a log of who opened each mail."""
+    is_export = any(part.layout.vendor.name for part in parts)
+    chosen = []
+    for part in parts:
+        is_log = is_export and "/" in part.layout.table.name and not part.layout.vendor.name
+        if part.has_addresses and (not is_log or part.said.columns or part.said.of_title):
+            chosen.append(part)
+        elif part.layout.rows_above or part.layout.sample:
+            problem = "is not a list of subscribers" if part.has_addresses else "has no addresses"
+            passed_over.append(f"{part.layout.table.name} {problem}")
+    if not chosen:
+        hint = "has no column of email addresses. If it has, name it with the option `map`."
+        raise limits.unreadable(name, hint if passed_over else "is empty.")
+    return chosen
+
+
+def _passed_over(reasons: list[str]) -> Iterator[str]:
+    yield from (f"{reason}, and was left out." for reason in reasons[:_MOST_NAMED])
+    if len(reasons) > _MOST_NAMED:
+        yield f"{len(reasons) - _MOST_NAMED} more files or sheets were left out."

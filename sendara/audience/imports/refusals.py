@@ -1,0 +1,46 @@
+"""Refused rows, as a CSV file that can be mended and imported in its turn."""
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from sendara import spreadsheets
+from sendara.audience.imports.options import Standing
+from sendara.audience.imports.survey import Survey
+
+# An opt-out that only the name of its file told of must come along with the mended row.
+STATUS = "refused_status"
+COLUMNS = ("refused_row", "refused_reason", "refused_file", STATUS)
+
+
+class Refusal(NamedTuple):
+    row: int
+    reason: str
+    table: str
+    standing: Standing
+    cells: Mapping[str, str]  # by header
+
+
+class Sheet:
+    def __init__(self, survey: Survey) -> None:
+        labels = (column.label for table in survey.tables for column in table.columns)
+        self._labels = dict.fromkeys(label for label in labels if label not in COLUMNS)
+        self._address_labels = {
+            table.name: column.label
+            for table in survey.tables
+            for column in table.columns
+            if column.field == "email"
+        }
+
+    def head(self) -> str:
+        return spreadsheets.BYTE_ORDER_MARK + spreadsheets.lines([[*COLUMNS, *self._labels]])
+
+    def lines(self, refusals: Iterable[Refusal]) -> str:
+        return spreadsheets.lines(map(self._line, refusals))
+
+    def _line(self, one: Refusal) -> list[str]:
+        cells = {name: cell for name, cell in one.cells.items() if name not in COLUMNS}
+        if one.table in self._address_labels and list(cells) == ["email"]:
+            cells = {self._address_labels[one.table]: cells["email"]}
+        status = "" if one.standing.is_mailable else one.standing
+        known = [cells.pop(label, "") for label in self._labels]
+        return [str(one.row), one.reason, one.table, status, *known, *filter(None, cells.values())]

@@ -1,0 +1,72 @@
+"""A row as it is to be written, from whichever source it came."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
+
+from sendara.addresses import Channel
+from sendara.audience.blocks import Block
+from sendara.audience.editing import Changes
+from sendara.audience.imports.options import Standing
+from sendara.audience.proofs import Proof
+from sendara.clock import Instant
+
+IMPORTED = "import"  # as a contact's source, and the reason of a block
+
+# A batch is written in one go, so it is kept to a few milliseconds' work.
+_BATCH_WEIGHT = 1600
+_ROW_WEIGHT = 6  # against one for each tag and attribute
+
+_BLOCKS = {
+    Standing.UNCONFIRMED: {Block.UNSUBSCRIBED: "never_confirmed"},
+    Standing.UNSUBSCRIBED: {Block.UNSUBSCRIBED: IMPORTED},
+    Standing.SUPPRESSED: {Block.SUPPRESSED: IMPORTED},
+    Standing.BOUNCED: {Block.SUPPRESSED: "hard_bounce"},
+    Standing.COMPLAINED: {Block.SUPPRESSED: "complaint", Block.UNSUBSCRIBED: "complaint"},
+}
+
+
+class Withdrawal(NamedTuple):
+    """An opt-out or a suppression. It is kept even if its row is refused."""
+
+    address: str
+    channel: Channel
+    block: Block
+    reason: str
+    since: Instant | None = None
+
+
+class ImportRow(NamedTuple):
+    number: int
+    values: Changes | None  # None if it has a problem, or only withdrawals
+    standing: Standing = Standing.SUBSCRIBED
+    withdrawals: tuple[Withdrawal, ...] = ()
+    proofs: tuple[Proof, ...] = ()
+    is_repeat: bool = False  # an earlier row has its address
+    phone_attribute: str | None = None  # where its number goes, should it be another contact's
+    problem: str | None = None
+    table: str = ""
+    cells: Mapping[str, str] | None = None  # by header, if it has a problem
+
+
+def withdrawals(
+    address: str, standings: frozenset[Standing], since: Instant | None = None
+) -> tuple[Withdrawal, ...]:
+    reasons: dict[Block, str] = {}
+    for standing in _BLOCKS:
+        if standing in standings:
+            reasons |= _BLOCKS[standing]
+    return tuple(Withdrawal(address, Channel.EMAIL, *one, since) for one in reasons.items())
+
+
+def in_batches(rows: Iterable[ImportRow]) -> Iterator[list[ImportRow]]:
+    batch, weight = [], 0
+    for row in rows:
+        batch.append(row)
+        weight += _ROW_WEIGHT * (1 + 2 * len(row.withdrawals))
+        if row.values:
+            weight += len(row.values.tags or ()) + len(row.values.attributes or ())
+        if weight >= _BATCH_WEIGHT:
+            yield batch
+            batch, weight = [], 0
+    if batch:
+        yield batch

@@ -1,0 +1,41 @@
+"""What the first reading of a file has found, for the user to check."""
+
+from pydantic import BaseModel, Field
+
+
+def label_of(column: str) -> str:
+    return f"column {column}" if column.isdecimal() else column
+
+
+class SurveyedColumn(BaseModel, frozen=True):
+    column: str = Field(description="Its header, or else its number.")
+    field: str = Field(description="What it holds, as `map` would name that.")
+    attribute: str | None = Field(description="Its name, if it becomes an attribute.")
+    kind: str | None = Field(description="An attribute's: text, number, boolean, date or json.")
+    example: str
+
+    @property
+    def label(self) -> str:
+        return label_of(self.column)
+
+    @property
+    def meaning(self) -> str:
+        as_attribute = f"attribute {self.attribute} ({self.kind})" if self.attribute else None
+        as_field = None if self.field in ("attribute", "text") else self.field
+        return ", and ".join(filter(None, [as_field, as_attribute]))
+
+
+class SurveyedTable(BaseModel, frozen=True):
+    name: str
+    exported_by: str | None
+    rows: int
+    columns: list[SurveyedColumn]
+
+
+class Survey(BaseModel, frozen=True):
+    tables: list[SurveyedTable]
+    warnings: list[str]
+
+    @property
+    def rows(self) -> int:
+        return sum(table.rows for table in self.tables)

@@ -1,0 +1,31 @@
+"""The counts of an import."""
+
+from collections import Counter
+from typing import Self
+
+from pydantic import BaseModel, Field
+
+from sendara.audience.imports.options import Standing
+
+
+class Counts(BaseModel):
+    """Each row is in one of the first five."""
+
+    new: int = 0
+    updated: int = 0
+    unchanged: int = 0
+    repeated: int = Field(0, description="Rows that were merged into an earlier row's contact.")
+    refused: int = 0
+    kept_opted_out: int = Field(0, description="People who had opted out, unknown to the file.")
+    statuses: Counter[Standing] = Field(default_factory=Counter, description="As the file has it.")
+
+
+class Tally(Counts):
+    starts: Counter[int] = Field(default_factory=Counter)  # a dry run's, by automation
+
+    @property
+    def rows(self) -> int:
+        return self.new + self.updated + self.unchanged + self.repeated + self.refused
+
+    def __add__(self, other: Self) -> Self:
+        return self.model_copy(update={name: n + getattr(other, name) for name, n in self})

@@ -1,0 +1,64 @@
+"""Reads email addresses and phone numbers as people write them."""
+
+import re
+
+from sendara.addresses import Mailbox, check_email, check_phone
+
+_NAMED = re.compile(r"(?P<name>[^<>]*)<(?P<address>[^<>]*)>")
+_WRAPPING = ' \t\n,;"“”'
+_LOOKS_LIKE_ONE = re.compile(r"""[^\s@,;|"<>]+@[^\s@,;|"<>]+\.[^\s@,;|"<>']+""")
+_PHONE_PUNCTUATION = re.compile(r"\(0\)|[\s()./‐-―-]")
+
+
+def unwrapped(cell: str) -> Mailbox:
+    """Takes away a name, brackets and the like, and checks nothing."""
+    text, name = cell.strip(_WRAPPING), ""
+    if text.endswith(">") and (named := _NAMED.fullmatch(text)):
+        text, name = named["address"].strip(), named["name"].strip(_WRAPPING + "'")
+    if text.endswith("'"):
+        text = text.strip("'")
+    if text[:7].lower() == "mailto:":
+        text = text[7:]
+    if not text.isascii():
+        text = text.replace("\u200c", "").replace("\u200d", "")
+    return Mailbox("" if "@" in name else name.replace('\\"', '"'), text.removesuffix("."))
+
+
+def mailbox(cell: str) -> Mailbox:
+    """Raises ValueError."""
+    found = unwrapped(cell)
+    if found.address.count("@") > 1 and len(every(cell)) > 1:
+        raise ValueError("holds more than one address")
+    checked = check_email(found.address)
+    return found if checked is found.address else Mailbox(found.name, checked)
+
+
+def looks_like_one(cell: str) -> bool:
+    is_possible = "@" in cell and len(cell) < 600
+    return is_possible and bool(_LOOKS_LIKE_ONE.fullmatch(unwrapped(cell).address))
+
+
+def every(cell: str) -> list[str]:
+    """The valid addresses in a cell that lists some."""
+    found = []
+    for part in re.split("[,;|\n]", cell)[:20]:
+        pieces = part.split() if part.count("@") > 1 else [part]
+        for piece in filter(looks_like_one, pieces):
+            try:
+                found.append(check_email(unwrapped(piece).address))
+            except ValueError:
+                continue
+    return found
+
+
+def phone(cell: str, *, has_country_code: bool = False) -> str | None:
+    """None without its country code, which cannot be guessed."""
+    digits = _PHONE_PUNCTUATION.sub("", cell)
+    if digits.startswith("00"):
+        digits = f"+{digits[2:]}"
+    elif has_country_code and digits.isdigit():
+        digits = f"+{digits}"
+    try:
+        return check_phone(digits)
+    except ValueError:
+        return None

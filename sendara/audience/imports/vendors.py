@@ -1,0 +1,144 @@
+"""The exports of other tools, and our own: how to know each, and what is special about it."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+
+from sendara.audience.imports.options import DateOrder, Standing
+from sendara.audience.imports.values.text import key
+from sendara.audience.imports.vocabulary import Field
+
+
+@dataclass(frozen=True)
+class Vendor:
+    name: str
+    marks: tuple[str, ...] = ()  # it has every header of one of these
+    fields: Mapping[str, Field] = field(default_factory=dict)
+    ignored: str = ""
+    statuses: Mapping[str, Standing] = field(default_factory=dict)
+    titles: Mapping[str, Standing] = field(default_factory=dict)  # by a file name's first word
+    tag_separators: str = ",;|\n"
+    date_order: DateOrder | None = None
+    phones_lack_the_plus: bool = False
+    is_ours: bool = False  # its cells are taken exactly as they are
+    lists_blocks: bool = False  # and no contacts
+    warning: str | None = None  # of the opt-outs that it leaves out
+    warns_always: bool = False  # and not only if the file has none
+
+    def field_of(self, header: str) -> Field | None:
+        known = {**dict.fromkeys(self.ignored.split(), Field.IGNORE), **self.fields}
+        return next((it for name, it in known.items() if key(name) == key(header)), None)
+
+
+UNKNOWN = Vendor("")
+
+_BUTTONDOWN_READERS = (
+    "regular premium gifted trialed churning churned past_due paused unpaid upcoming"
+)
+_VENDORS = (
+    Vendor(
+        "Sendara",
+        marks=("email_consent sms_consent push_consent voice_consent device_token is_active",),
+        fields={"is_active": Field.IS_ACTIVE},
+        ignored="id account_id updated_at",
+        tag_separators=",",
+        is_ours=True,
+    ),
+    Vendor(
+        "Sendara's suppressions",
+        marks=("channel recipient state reason updated_at",),
+        fields={
+            "channel": Field.CHANNEL,
+            "recipient": Field.EMAIL,
+            "state": Field.STATUS,
+            "reason": Field.REASON,
+            "updated_at": Field.STATUS_CHANGED_AT,
+        },
+        is_ours=True,
+        lists_blocks=True,
+    ),
+    Vendor(
+        "Mailchimp",
+        marks=("MEMBER_RATING OPTIN_TIME", "LEID EUID", "UNSUB_TIME", "CLEAN_TIME"),
+        fields={"UNSUB_TIME": Field.UNSUBSCRIBED, "CLEAN_TIME": Field.BOUNCED},
+        ignored="LEID EUID GMTOFF DSTOFF LAST_CHANGED UNSUB_CAMPAIGN_ID CLEAN_CAMPAIGN_ID",
+        titles={
+            "cleaned": Standing.BOUNCED,
+            "nonsubscribed": Standing.UNCONFIRMED,
+            "archived": Standing.UNSUBSCRIBED,
+        },
+        tag_separators=",",
+        warning="Mailchimp keeps those who unsubscribed or bounced in files of their own. "
+        "Import those too, or the whole ZIP.",
+    ),
+    Vendor(
+        "listmonk",
+        marks=("uuid email attributes status", "uuid email attribs status"),
+        ignored="id uuid updated_at",
+        warning="listmonk's export leaves out who unsubscribed from a list: they read `enabled`. "
+        "Export a list's unsubscribed subscribers, and import them with the status unsubscribed.",
+        warns_always=True,
+    ),
+    Vendor(
+        "Substack",
+        marks=("email email_disabled", "email active_subscription"),
+        # Its `active_subscription` means paying.
+        fields={"email_disabled": Field.UNSUBSCRIBED, "active_subscription": Field.ATTRIBUTE},
+    ),
+    Vendor(
+        "Buttondown",
+        marks=("email subscriber_type",),
+        fields={
+            "subscriber_type": Field.STATUS,
+            "creation_date": Field.CREATED_AT,
+            "subscription_date": Field.SIGNED_UP_AT,
+            "unsubscription_date": Field.STATUS_CHANGED_AT,
+            "ip_address": Field.SIGNUP_IP,
+        },
+        ignored="id secondary_id",
+        statuses=dict.fromkeys(_BUTTONDOWN_READERS.split(), Standing.SUBSCRIBED),
+        tag_separators=";",
+    ),
+    Vendor(
+        "Ghost",
+        marks=("email subscribed_to_emails",),
+        fields={"deleted_at": Field.UNSUBSCRIBED},
+        ignored="id",
+        tag_separators=",",
+    ),
+    Vendor(
+        "MailerLite",
+        marks=("Subscriber Sent Opens Clicks",),
+        fields={"Subscriber": Field.EMAIL, "Subscribed": Field.SIGNED_UP_AT, "Groups": Field.TAGS},
+        warning="MailerLite exports one status at a time, and does not say which. Export those who "
+        "unsubscribed, bounced or complained too, and import each file with its status.",
+    ),
+    Vendor(
+        "Brevo",
+        marks=("EMAIL ADDED_TIME",),
+        fields={"ADDED_TIME": Field.CREATED_AT, "SMS": Field.PHONE_NUMBER},
+        ignored="MODIFIED_TIME CONTACT_ID",
+        date_order="dmy",
+        phones_lack_the_plus=True,
+        warning="Brevo's export leaves out who is blocklisted, unless asked for it. "
+        "Export them too, and import them with the status unsubscribed.",
+    ),
+    Vendor(
+        "Kit",
+        marks=(
+            "first_name email created_at status tags",
+            "first_name email_address created_at status",
+            "first_name email_address created_at state",
+        ),
+        statuses={"inactive": Standing.UNCONFIRMED, "cold": Standing.SUBSCRIBED},
+        warning="Kit exports the status that its page is showing. "
+        "Export those who cancelled, bounced or complained too.",
+    ),
+)
+
+
+def recognise(headers: Collection[str]) -> Vendor:
+    present = set(map(key, headers))
+    for vendor in _VENDORS:
+        if any(present.issuperset(map(key, mark.split())) for mark in vendor.marks):
+            return vendor
+    return UNKNOWN

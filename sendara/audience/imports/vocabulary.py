@@ -1,0 +1,171 @@
+"""What headers and status words mean, in the languages that lists usually come in."""
+
+import re
+from enum import StrEnum
+
+from sendara.audience.imports.options import Standing
+from sendara.audience.imports.values import numbers
+from sendara.audience.imports.values.text import key, words
+
+
+class Field(StrEnum):
+    """What a column holds."""
+
+    EMAIL = "email"
+    FIRST_NAME = "first_name"
+    LAST_NAME = "last_name"
+    NAME = "name"
+    PHONE_NUMBER = "phone_number"
+    TAGS = "tags"
+    STATUS = "status"
+    # These three hold a yes or a date for whom they are true.
+    UNSUBSCRIBED = "unsubscribed"
+    BOUNCED = "bounced"
+    COMPLAINED = "complained"
+    STATUS_CHANGED_AT = "status_changed_at"
+    CREATED_AT = "created_at"
+    SIGNED_UP_AT = "signed_up_at"
+    SIGNUP_IP = "signup_ip"
+    CONFIRMED_AT = "confirmed_at"
+    CONFIRM_IP = "confirm_ip"
+    SMS_CONSENT = "sms_consent"
+    PUSH_CONSENT = "push_consent"
+    VOICE_CONSENT = "voice_consent"
+    DEVICE_TOKEN = "device_token"
+    IS_ACTIVE = "is_active"
+    CHANNEL = "channel"  # these two are of a list of suppressions
+    REASON = "reason"
+    ATTRIBUTES = "attributes"  # an object of them
+    ATTRIBUTE = "attribute"
+    TEXT = "text"  # an attribute that is never a number, a date or a boolean
+    IGNORE = "ignore"
+
+
+FLAGS = {
+    Field.UNSUBSCRIBED: Standing.UNSUBSCRIBED,
+    Field.BOUNCED: Standing.BOUNCED,
+    Field.COMPLAINED: Standing.COMPLAINED,
+}
+TIMES = (Field.CREATED_AT, Field.SIGNED_UP_AT, Field.CONFIRMED_AT, Field.STATUS_CHANGED_AT)
+OTHER_CONSENTS = (Field.SMS_CONSENT, Field.PUSH_CONSENT, Field.VOICE_CONSENT)
+
+_HEADERS = {
+    Field.EMAIL: """email, emails, mail, email address, email addresses, mail address, email id,
+        email adresse, mailadresse, email adres, adresse email, adresse mail, courriel,
+        adresse de messagerie, adresse électronique, correo, correo electrónico,
+        dirección de correo, dirección de correo electrónico, indirizzo email, posta elettronica,
+        endereço de email, adres email, e-post, e-postadress, e-postadresse, e-posta, sähköposti,
+        почта, электронная почта, эл. почта, メール, メールアドレス, 邮箱, 电子邮件, 이메일""",
+    Field.FIRST_NAME: """first name, first, fname, given name, forename, vorname, prénom,
+        primer nombre, primeiro nome, voornaam, imię, förnamn, fornavn, etunimi, jméno, имя, 名""",
+    Field.LAST_NAME: """last name, last, lname, surname, family name, nachname, familienname,
+        nom de famille, apellido, apellidos, cognome, sobrenome, apelido, achternaam, nazwisko,
+        efternamn, etternavn, efternavn, sukunimi, příjmení, soyad, фамилия, 姓""",
+    Field.NAME: """name, full name, contact name, customer name, display name, subscriber name,
+        nom, nom complet, nombre, nombre completo, nome, nome completo, naam, namn, navn, nimi,
+        imię i nazwisko, фио, 名前, 氏名, 姓名, 이름""",
+    Field.PHONE_NUMBER: """phone, phone number, mobile, mobile phone, mobile number, cell,
+        cell phone, tel, telephone, telefon, telefonnummer, handy, mobil, portable, teléfono,
+        móvil, celular, cellulare, telefone, telefoon, телефон, 電話番号, 电话""",
+    Field.TAGS: "tags, tag, labels, etiquetas, étiquettes, schlagwörter, etichette, tagi, теги",
+    Field.STATUS: """status, email status, email consent, subscriber status, subscription status,
+        member status, marketing status, email marketing status, email marketing consent,
+        subscribed, is subscribed, subscribed to emails, accepts marketing,
+        accepts email marketing, statut, stato, статус""",
+    Field.UNSUBSCRIBED: """unsubscribed, unsubscribe, unsub, is unsubscribed, unsubscribed at,
+        unsubscribed on, unsubscribe date, unsubscribed date, date unsubscribed, opt out,
+        opted out, email opt out, has opted out of email, do not email, do not mail,
+        do not contact, blacklisted, blocklisted, email blacklisted, email blocklisted,
+        unsubscribed from all email, abgemeldet, désabonné, désinscrit, dado de baja, afgemeld""",
+    Field.BOUNCED: "bounced, hard bounced, hard bounce, is bounced, bounced at",
+    Field.COMPLAINED: "complained, complained at, spam complaint, marked as spam",
+    Field.CREATED_AT: "created at",
+    Field.SIGNED_UP_AT: "signed up at, subscribed at, optin time, optin timestamp",
+    Field.SIGNUP_IP: "signup ip, optin ip",
+    Field.CONFIRMED_AT: "confirmed at, confirm time, confirmation timestamp",
+    Field.CONFIRM_IP: "confirm ip, confirmation ip",
+    Field.SMS_CONSENT: "sms consent, sms status, sms marketing status, accepts sms marketing",
+    Field.PUSH_CONSENT: "push consent",
+    Field.VOICE_CONSENT: "voice consent",
+    Field.DEVICE_TOKEN: "device token",
+    Field.ATTRIBUTES: "attributes, attribs, custom fields, fields, merge fields, metadata",
+}
+_STATUS_WORDS = {
+    Standing.SUBSCRIBED: """subscribed, subscriber, active, enabled, confirmed, opted in, opt in,
+        1, aktiv, angemeldet, abonniert, actif, abonné, inscrit, activo, suscrito, attivo,
+        iscritto, ativo, inscrito, actief""",
+    Standing.UNKNOWN: "unknown",
+    Standing.UNCONFIRMED: """unconfirmed, pending, unactivated, unverified, nonsubscribed,
+        not subscribed, never subscribed, transactional, unbestätigt""",
+    Standing.UNSUBSCRIBED: """unsubscribed, unsubscribe, unsub, opted out, opt out, cancelled,
+        canceled, disabled, blocklisted, blacklisted, blocked, removed, deleted, do not email,
+        do not contact, 0, abgemeldet, désabonné, désinscrit, baja, dado de baja, desuscrito,
+        disiscritto, descadastrado, afgemeld, uitgeschreven""",
+    Standing.SUPPRESSED: "suppressed",
+    Standing.BOUNCED: "bounced, bounce, hard bounce, hard bounced, cleaned, undeliverable",
+    Standing.COMPLAINED: "complained, complaint, spam, junk, abuse, marked as spam",
+}
+_FIELDS = {key(one): field for field, names in _HEADERS.items() for one in names.split(",")}
+_STANDINGS = {key(one): it for it, names in _STATUS_WORDS.items() for one in names.split(",")}
+
+# Words that can hardly be about anything but mail, wherever they stand.
+_ALARMS = {
+    Standing.UNSUBSCRIBED: re.compile("unsub(s|scribed?|scribes|scribers)?|opt(ed)?outs?|abgemeldet"
+                                      "|desabonnes?|desinscrits?|b(la|lo)cklist(ed)?"),
+    Standing.SUPPRESSED: re.compile("suppress(ed|ions?)"),
+    Standing.BOUNCED: re.compile("(hard)?bounce[ds]"),
+    Standing.COMPLAINED: re.compile("complain(ed|ts)"),
+}  # fmt: skip
+_ABOUT_CONSENT = re.compile("optin|optedin|consent|newsletter|subscri|marketing|einwillig|abonn")
+_ABOUT_OPTING_OUT = re.compile("unsub|optout|optedout|b(la|lo)cklist")
+_NOT_ABOUT_MAIL = re.compile("sms|phone|call|whatsapp|push|cookie|track|paid|premium|activesub")
+_ABOUT_MAIL = re.compile("mail|correo|courriel|epost|почта|メール|邮")
+_ANOTHER_PERSON = re.compile("refer|manager|owner|invit|assign|sender|agent|sales|by$")
+_CODES = {
+    *("zip", "zipcode", "postcode", "postal", "postalcode", "plz", "postleitzahl", "cp", "cep"),
+    *("cap", "postnummer", "codepostal", "codigopostal", "индекс", "code", "sku", "iban", "ip"),
+    *("phone", "mobile", "tel", "telefon", "fax", "version", "country", "cc", "language", "lang"),
+}
+
+
+def field_of(header: str) -> Field | None:
+    return _FIELDS.get(key(header))
+
+
+def standing_of(word: str) -> Standing | None:
+    if (yes := numbers.boolean(word)) is not None:
+        return Standing.SUBSCRIBED if yes else Standing.UNSUBSCRIBED
+    return Standing.SUBSCRIBED if word in ("x", "X", "✓", "✔") else _STANDINGS.get(key(word))
+
+
+def flag_of(word: str) -> bool | None:
+    return True if word in ("1", "x", "X", "✓", "✔") else word != "0" and numbers.boolean(word)
+
+
+def alarm_in(word: str) -> Standing | None:
+    return next((it for it, pattern in _ALARMS.items() if pattern.fullmatch(key(word))), None)
+
+
+def may_name_addresses(header: str) -> bool:
+    return bool(_ABOUT_MAIL.search(key(header))) or field_of(header) is not None
+
+
+def names_another_person(header: str) -> bool:
+    return bool(_ANOTHER_PERSON.search(key(header)))
+
+
+def consent_field(header: str) -> Field | None:
+    """For a header that we do not know, whose column holds yeses and noes."""
+    if _NOT_ABOUT_MAIL.search(key(header)):
+        return None
+    if _ABOUT_OPTING_OUT.search(key(header)):
+        return Field.UNSUBSCRIBED
+    return Field.STATUS if _ABOUT_CONSENT.search(key(header)) else None
+
+
+def is_about_another_channel(header: str) -> bool:
+    return bool(_NOT_ABOUT_MAIL.search(key(header)))
+
+
+def names_a_code(header: str) -> bool:
+    return not _CODES.isdisjoint([key(header), *words(header)])

@@ -1,0 +1,154 @@
+"""Exports, a page at a time. Those of contacts and of suppressions can be imported again."""
+
+from collections.abc import AsyncIterator, Callable, Sequence
+from functools import partial
+from typing import Any, Literal, NamedTuple
+
+from pydantic_core import from_json
+
+from sendara import spreadsheets
+from sendara.audience import blocks, contacts, search
+from sendara.audience.contacts import Contact
+from sendara.audience.search import Search
+from sendara.broadcasts.broadcasts import Broadcast
+from sendara.clock import format_time
+from sendara.db import Database, Tx, to_json
+from sendara.db.paging import Window, oldest_first
+from sendara.ids import Ids, Kind
+
+Format = Literal["csv", "jsonl"]
+Line = dict[str, Any]
+
+_CONTACT_COLUMNS = (
+    *("id", "email", "first_name", "last_name", "phone_number", "tags", "email_consent"),
+    *("opted_out", "sms_consent", "push_consent", "voice_consent", "is_active", "device_token"),
+    *("created_at", "updated_at"),
+)
+_BLOCK_COLUMNS = ("channel", "recipient", "state", "reason", "updated_at")
+_RECIPIENT_COLUMNS = (
+    *("message_id", "contact_id", "recipient", "status", "reason"),
+    *("sent_at", "opened_at", "clicked_at"),
+)
+_MOST_ATTRIBUTE_COLUMNS = 200
+
+
+class _Recipient(NamedTuple):
+    id: int  # its place in the broadcast
+    line: Line
+
+
+async def of_contacts(
+    db: Database, account_id: int, wanted: Search, form: Format
+) -> AsyncIterator[str]:
+    """Oldest first, so that an import makes them in the same order."""
+
+    def page(tx: Tx, after: int, limit: int) -> list[Contact]:
+        return search.page(tx, account_id, wanted, Window(limit, after=(after,)))
+
+    names = await db.read(_attribute_names, account_id) if form == "csv" else []
+    head = [*_CONTACT_COLUMNS, *(f"attributes.{name}" for name in names), "attributes"]
+    pages = (
+        [contact_line(contact, db.keyring.ids) for contact in some]
+        async for some in oldest_first(db, page)
+    )
+    async for text in _written(pages, form, head, partial(_contact_cells, names)):
+        yield text
+
+
+def of_blocks(db: Database, account_id: int, form: Format) -> AsyncIterator[str]:
+    """Without those of people who were erased, whose hash means nothing anywhere else."""
+    pages = (
+        [block_line(entry) for entry in some if entry.address is not None]
+        async for some in blocks.every(db, account_id, None)
+    )
+    return _written(pages, form, _BLOCK_COLUMNS, partial(_cells, _BLOCK_COLUMNS))
+
+
+def of_recipients(db: Database, broadcast: Broadcast, form: Format) -> AsyncIterator[str]:
+    found = oldest_first(db, partial(_recipients, broadcast.stream_id))
+    pages = ([one.line for one in some] async for some in found)
+    return _written(pages, form, _RECIPIENT_COLUMNS, partial(_cells, _RECIPIENT_COLUMNS))
+
+
+def contact_line(contact: Contact, ids: Ids) -> Line:
+    return with_times(contacts.shown(contact, ids))
+
+
+def block_line(entry: blocks.Entry) -> Line:
+    values = (entry.channel, entry.address, entry.block, entry.reason, entry.updated_at)
+    return with_times(dict(zip(_BLOCK_COLUMNS, values, strict=True)))
+
+
+def with_times(line: Line) -> Line:
+    """Writes out the instants."""
+    times = (name for name, value in line.items() if name.endswith("_at") and value is not None)
+    return line | {name: format_time(line[name]) for name in times}
+
+
+async def _written(
+    pages: AsyncIterator[list[Line]],
+    form: Format,
+    head: Sequence[str],
+    cells: Callable[[Line], list[str]],
+) -> AsyncIterator[str]:
+    if form == "csv":
+        yield spreadsheets.BYTE_ORDER_MARK + spreadsheets.lines([head])
+    async for page in pages:
+        if form == "csv":
+            yield spreadsheets.lines(map(cells, page))
+        else:
+            yield "".join(f"{to_json(line)}\n" for line in page)
+
+
+def _cells(columns: Sequence[str], line: Line) -> list[str]:
+    values = (line[column] for column in columns)
+    return [one if isinstance(one, str) else "" if one is None else to_json(one) for one in values]
+
+
+def _contact_cells(names: list[str], line: Line) -> list[str]:
+    """Attributes that have no column of their own go into the last, as JSON."""
+    rest, tags = line["attributes"], line["tags"]
+    own = [_attribute_cell(rest.pop(name)) if name in rest else "" for name in names]
+    joined = ",".join(tags)
+    is_plain = joined.count(",") == len(tags) - 1 and not joined.startswith(('"', "[", "{"))
+    plain = line | {"tags": joined if is_plain or not tags else to_json(tags)}
+    return [*_cells(_CONTACT_COLUMNS, plain), *own, to_json(rest) if rest else ""]
+
+
+def _attribute_cell(value: Any) -> str:
+    """JSON, but a text has its quotes only if it would otherwise read as something else."""
+    if isinstance(value, str) and value:
+        try:
+            from_json(value)
+        except ValueError:
+            return value
+    return to_json(value)
+
+
+def _attribute_names(tx: Tx, account_id: int) -> list[str]:
+    names = tx.column(
+        """SELECT DISTINCT a.name FROM contacts c CROSS JOIN contact_attributes a
+           WHERE c.account_id = :account AND a.contact_id = c.id LIMIT :most""",
+        account=account_id,
+        most=_MOST_ATTRIBUTE_COLUMNS,
+    )
+    # An import tidies headers, so only those that are tidy already can be one.
+    return sorted(name for name in names if name.isascii() and name.isidentifier())
+
+
+def _recipients(stream_id: int | None, tx: Tx, after: int, limit: int) -> list[_Recipient]:
+    rows = tx.all(
+        """SELECT origin_id, id, contact_id, recipient, status, reason,
+                  sent_at, opened_at, clicked_at
+           FROM messages WHERE stream_id = :stream AND origin_id > :after
+           ORDER BY origin_id LIMIT :limit""",
+        stream=stream_id,
+        after=after,
+        limit=limit,
+    )
+    ids, found = tx.keyring.ids, []
+    for place, message_id, contact_id, *rest in rows:
+        public = ids.encode(Kind.MESSAGE, message_id), ids.encode_optional(Kind.CONTACT, contact_id)
+        line = dict(zip(_RECIPIENT_COLUMNS, (*public, *rest), strict=True))
+        found.append(_Recipient(place, with_times(line)))
+    return found

@@ -1,0 +1,1 @@
+"""Runs imports: `writing` for every caller, and `importer` for the daemon's jobs."""

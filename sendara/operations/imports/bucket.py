@@ -1,0 +1,30 @@
+"""Fetches a file to import from S3, a piece at a time."""
+
+from collections.abc import AsyncIterator
+
+from sendara.audience.imports import limits, staging
+from sendara.aws import AwsError, Bucket, Piece
+from sendara.errors import Code, SendaraError
+from sendara.outbound import OutboundError
+
+
+async def pieces(bucket: Bucket, key: str) -> AsyncIterator[bytes]:
+    """Fetches the first at once, so that a file that is missing or too large leaves nothing."""
+    first = await _fetch(bucket, key, 0, None)
+    limits.check_size(staging.plain_name(key), first.size)
+
+    async def every() -> AsyncIterator[bytes]:
+        yield first.data
+        for start in range(len(first.data), first.size, staging.PIECE):
+            yield (await _fetch(bucket, key, start, first.version)).data
+
+    return every()
+
+
+async def _fetch(bucket: Bucket, key: str, start: int, version: str | None) -> Piece:
+    try:
+        return await bucket.piece(key, start, staging.PIECE, version)
+    except (AwsError, OutboundError) as error:
+        if isinstance(error, AwsError) and error.name == "NoSuchKey":
+            raise SendaraError(Code.NOT_FOUND, "s3_key: names no file in the bucket") from None
+        raise SendaraError(Code.PROVIDER_ERROR, f"S3 did not give the file: {error}") from None

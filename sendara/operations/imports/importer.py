@@ -1,0 +1,111 @@
+"""Works through the imports that the daemon has been given, one at a time."""
+
+import asyncio
+import tempfile
+from collections.abc import AsyncIterator
+from contextlib import suppress
+from functools import partial
+
+from sendara.audience.imports import jobs, staging, worker
+from sendara.audience.imports.jobs import Failure, Job, JobStatus
+from sendara.audience.imports.refusals import Sheet
+from sendara.audience.imports.survey import Survey
+from sendara.aws import Bucket
+from sendara.clock import Clock, Instant
+from sendara.config import Settings
+from sendara.db import Database
+from sendara.errors import Code, SendaraError
+from sendara.ids import Kind
+from sendara.logs import Log
+from sendara.operations.imports import bucket, writing
+from sendara.operations.imports.writing import Terms
+from sendara.outbound import Outbound
+
+log = Log(__name__)
+
+_PASSING = (Code.STORAGE_UNAVAILABLE, Code.TRY_AGAIN)
+_REFUSALS_AT_ONCE = 200
+
+
+class Importer:
+    def __init__(self, settings: Settings, db: Database, outbound: Outbound, clock: Clock) -> None:
+        self._db, self._clock, self._folder = db, clock, settings.data_dir
+        self._bucket = Bucket(settings.imports.s3, outbound) if settings.imports.s3.bucket else None
+        self._ended = asyncio.Event()
+        db.subscribe(self._hear)
+
+    async def file_for(self, account_id: int, key: str) -> int:
+        """The staged file that a key names. One in the bucket is staged now."""
+        ids = self._db.keyring.ids
+        prefix = staging.prefix(ids, account_id)
+        name = key.removeprefix(prefix)
+        if not key.startswith(prefix) or {"", ".", ".."} & set(name.replace("\\", "/").split("/")):
+            raise SendaraError(Code.NOT_FOUND, f"s3_key: must name a file under {prefix}")
+        file_id = ids.decode(Kind.STAGED_FILE, name)
+        if file_id is None and self._bucket:
+            pieces = await bucket.pieces(self._bucket, key)
+            return (await staging.stage(self._db, account_id, name, pieces)).id
+        return file_id or 0
+
+    async def outcome(self, job: Job, patience: int) -> Job:
+        """Waits for its end, but no longer than that."""
+        with suppress(TimeoutError):
+            async with self._clock.deadline(patience):
+                while job.ended_at is None:
+                    ended = self._ended
+                    job = await self._db.read(jobs.get, job.caller.account_id, job.id)
+                    if job.ended_at is None:
+                        await ended.wait()
+        return await self._db.read(jobs.get, job.caller.account_id, job.id)
+
+    async def refused_rows(self, job: Job) -> AsyncIterator[str]:
+        """As CSV."""
+        sheet, after = Sheet(job.survey or Survey(tables=[], warnings=[])), 0
+        yield sheet.head()
+        while found := await self._db.read(jobs.refusals, job, after, _REFUSALS_AT_ONCE):
+            after = max(found)
+            yield sheet.lines(found.values())
+
+    async def work(self) -> Instant | None:
+        """A loop's work. One that is cut off goes on, at the next start, from its last commit."""
+        waiting = await self._db.read(jobs.unfinished)
+        if not waiting:
+            return None
+        failure = await self._attempt(waiting[0])
+        status = JobStatus.FAILED if failure else JobStatus.DONE
+        await self._db.write(jobs.end, waiting[0].id, status, failure)
+        return self._clock.now()
+
+    async def _attempt(self, job: Job) -> Failure | None:
+        try:
+            await self._run(job)
+        except SendaraError as error:
+            if error.code in _PASSING:
+                raise
+            question = getattr(error, "question", None)
+            return Failure(code=error.code, message=error.message, question=question)
+        except OSError as error:
+            message = f"The file could not be put on the server's disk: {error.strerror}."
+            return Failure(code=Code.STORAGE_UNAVAILABLE, message=message)
+        except Exception:
+            log.exception("an import failed", id=job.id)
+            message = "Something went wrong on the server. Its log says what."
+            return Failure(code=Code.INTERNAL_ERROR, message=message)
+        return None
+
+    async def _run(self, job: Job) -> None:
+        plan = job.plan
+        terms = Terms(plan.list_id, plan.dry_run, plan.automations)
+        # Beside the database, since /tmp may be memory. It has no name, so no crash leaves it.
+        with tempfile.TemporaryFile(dir=self._folder) as file:
+            await staging.copy(self._db, job.file_id, file)
+            async with worker.reading(job.name, file, plan.options, job.tally.rows) as source:
+                await self._db.write(jobs.begin, job, source.survey)
+                record = partial(jobs.record, job)
+                async for _ in writing.run(self._db, job.caller, terms, source.batches, record):
+                    pass
+
+    def _hear(self, topic: str | None) -> None:
+        if topic == jobs.ENDED:
+            self._ended.set()
+            self._ended = asyncio.Event()

@@ -1,0 +1,113 @@
+"""Writes an import's rows, a few batches to a transaction, or rehearses that for a dry run."""
+
+from collections import Counter, defaultdict
+from collections.abc import AsyncIterator, Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from sendara.accounts.caller import Caller
+from sendara.audience import lists, members
+from sendara.audience.imports import upsert
+from sendara.audience.imports.rows import ImportRow
+from sendara.audience.imports.seen import Seen
+from sendara.audience.imports.tally import Tally
+from sendara.audience.imports.upsert import Written
+from sendara.audience.lists import ContactList
+from sendara.automations import forecast, records
+from sendara.db import Database, Tx, in_time
+from sendara.ids import Kind
+
+_BATCHES_AT_ONCE = 4
+
+
+@dataclass(frozen=True, slots=True)
+class Terms:
+    list: int | str | None = None  # an id, or the name of one that is made if it is new
+    dry_run: bool = False
+    automations: bool = True
+
+
+class NamedStart(NamedTuple):
+    automation_id: str
+    name: str
+    contacts: int
+
+
+def named_starts(tx: Tx, tally: Tally) -> list[NamedStart]:
+    return [
+        NamedStart(tx.keyring.ids.encode(Kind.AUTOMATION, one.id), one.name, tally.starts[one.id])
+        for one in records.by_ids(tx, tally.starts).values()
+    ]
+
+
+def target(tx: Tx, account_id: int, terms: Terms) -> ContactList | None:
+    if terms.list is None:
+        return None
+    if isinstance(terms.list, int):
+        return members.static_list(tx, account_id, terms.list)
+    found = lists.named(tx, account_id, terms.list) or lists.create(
+        tx, account_id, terms.list, None
+    )
+    return members.static_list(tx, account_id, found.id)
+
+
+async def run(
+    db: Database,
+    caller: Caller,
+    terms: Terms,
+    batches: AsyncIterator[list[ImportRow]],
+    record: Callable[[Tx, Written], None] | None = None,
+) -> AsyncIterator[Written]:
+    """Yields after each commit. `record` keeps the progress, and commits with the rows."""
+    caller = replace(caller, starts_runs=terms.automations)
+    found = await (db.rehearse if terms.dry_run else db.write)(target, caller.account_id, terms)
+    if found and not terms.dry_run:
+        terms = replace(terms, list=found.id)
+    entered: defaultdict[int, Seen] = defaultdict(Seen)
+    waiting: list[list[ImportRow]] = []
+    while waiting := await _topped_up(waiting, batches):
+        if terms.dry_run:
+            taken, written, starts = await db.rehearse(_rehearse, caller, terms, waiting)
+            # Each rehearsal is undone, so the next would start the same person again.
+            written.tally.starts = Counter(n for n, person in starts if entered[n].add(person))
+            if record:
+                await db.write(record, written)
+        else:
+            taken, written = await db.write(_write, caller, terms, waiting, record)
+        waiting = waiting[taken:]
+        yield written
+
+
+async def _topped_up(
+    waiting: list[list[ImportRow]], batches: AsyncIterator[list[ImportRow]]
+) -> list[list[ImportRow]]:
+    while len(waiting) < _BATCHES_AT_ONCE and (batch := await anext(batches, None)):
+        waiting = [*waiting, batch]
+    return waiting
+
+
+def _write(
+    tx: Tx,
+    caller: Caller,
+    terms: Terms,
+    batches: list[list[ImportRow]],
+    record: Callable[[Tx, Written], None] | None,
+) -> tuple[int, Written]:
+    """Returns how many of the batches there was time for."""
+    chosen, whole, taken = target(tx, caller.account_id, terms), Written(), 0
+    for batch in in_time(batches):
+        part = upsert.write(tx, caller, batch, chosen)
+        whole.tally += part.tally
+        whole.refusals += part.refusals
+        whole.contact_ids += part.contact_ids
+        taken += 1
+    if record:
+        record(tx, whole)
+    return taken, whole
+
+
+def _rehearse(
+    tx: Tx, caller: Caller, terms: Terms, batches: list[list[ImportRow]]
+) -> tuple[int, Written, list[forecast.Start]]:
+    taken, written = _write(tx, caller, terms, batches[:1], None)
+    return taken, written, forecast.starts(tx, written.contact_ids)

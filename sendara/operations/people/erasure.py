@@ -1,0 +1,135 @@
+"""Erases a person. Their opt-outs and suppressions stay, as hashes with no address.
+
+It goes in steps that each can be done again, and the contact goes last. So an erasure that is cut
+off is finished by asking for it once more.
+"""
+
+import json
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from sendara.accounts.caller import Caller
+from sendara.audience import contacts, editing
+from sendara.audience.editing import Changes
+from sendara.audience.imports import jobs, staging
+from sendara.db import Database, Row, Tx, to_json
+from sendara.db.paging import in_chunks
+from sendara.errors import Code, SendaraError
+from sendara.feedback import inbound
+from sendara.operations.people import mail, mentions
+from sendara.operations.people import person as persons
+from sendara.operations.people.mentions import Key, Place
+from sendara.operations.people.person import Person
+
+_ROWS_AT_ONCE = 20
+_Action = Callable[[Tx, Person, Place, Row], None]
+
+
+class Erased(NamedTuple):
+    contact: bool  # whether there was one
+    messages: int
+    other_rows: int  # that were theirs or named them
+    still_blocked: bool  # whether an opt-out or a suppression stands
+
+
+async def erase(db: Database, caller: Caller, who: str) -> Erased:
+    caller.guard_live("erase a person", test_mode=False)
+    person = await db.write(_begin, caller.account_id, who)
+    message_ids = await db.read(persons.message_ids, person)
+    await mail.erase(db, person, message_ids)
+    await mail.erase_mentions(db, person)
+    received = await db.read(persons.inbound_ids, person)
+    await in_chunks(db, lambda tx, ids: inbound.delete(tx, caller, ids[0]), received, size=1)
+    others = len(received)
+    for place, action in _ACTIONS:
+        others += await _see_to(db, person, place, action)
+    while await db.write(staging.sweep_expired):
+        pass
+    still_blocked = await db.write(_end, person)
+    await db.empty_log()
+    return Erased(person.contact is not None, len(message_ids), others, still_blocked)
+
+
+def _begin(tx: Tx, account_id: int, who: str) -> Person:
+    """Stops their automations, which would go on making traces."""
+    person = persons.identify(tx, account_id, who)
+    if any(job.caller.account_id == account_id for job in jobs.unfinished(tx)):
+        problem = "An import is under way, and could bring them back. Wait for it, or cancel it."
+        raise SendaraError(Code.INVALID_STATE, problem)
+    staging.expire_all(tx, account_id)  # a workbook cannot be searched
+    tx.run(
+        """DELETE FROM webhook_deliveries WHERE id IN (
+               SELECT l.call_id FROM runs r JOIN run_log l ON l.run_id = r.id
+               WHERE r.contact_id = :id)""",
+        id=person.contact_id,
+    )
+    for table in ("runs", "signals", "quiet_timers"):
+        tx.run(f"DELETE FROM {table} WHERE contact_id = :id", id=person.contact_id)
+    tx.run("UPDATE contacts SET inactive_by = 'request' WHERE id = :id", id=person.contact_id)
+    return person
+
+
+async def _see_to(db: Database, person: Person, place: Place, action: _Action) -> int:
+    found = 0
+
+    def act(tx: Tx, keys: Sequence[Key]) -> int:
+        rows = list(filter(None, (mentions.read(tx, person, place, key) for key in keys)))
+        for row in rows:
+            action(tx, person, place, row)
+        return len(rows)
+
+    keys = await db.read(mentions.find, person, place)
+    for start in range(0, len(keys), _ROWS_AT_ONCE):
+        found += await db.write(act, keys[start : start + _ROWS_AT_ONCE])
+    return found
+
+
+def _delete(tx: Tx, _: Person, place: Place, row: Row) -> None:
+    tx.run(f"DELETE FROM {place.table} WHERE id = :id", id=row["id"])
+
+
+def _from_delivery(tx: Tx, person: Person, place: Place, row: Row) -> None:
+    (_delete if persons.is_subject_of(person, row) else mentions.replace)(tx, person, place, row)
+
+
+def _from_recipients(tx: Tx, person: Person, place: Place, row: Row) -> None:
+    page = [one for one in json.loads(row["page"]) if one[2] not in person.hashes]
+    mentions.update(tx, place, row, {"page": person.removed_from(to_json(page))})
+
+
+def _from_contact(tx: Tx, person: Person, _: Place, row: Row) -> None:
+    """Another contact, whose attribute may say who referred them."""
+    if row["id"] != person.contact_id:
+        changes = Changes(
+            first_name=person.removed_from(row["first_name"]),
+            last_name=person.removed_from(row["last_name"]),
+            tags=json.loads(person.removed_from(row["tags"])),
+            attributes=json.loads(person.removed_from(row["attributes"])),
+        )
+        editing.update(tx, Caller(person.account_id, starts_runs=False), row["id"], changes)
+
+
+def _end(tx: Tx, person: Person) -> bool:
+    theirs = {"hashes": person.hashes, "account": person.account_id}
+    these = "address_hash IN :hashes AND account_id = :account"
+    late = tx.column("SELECT id FROM messages WHERE contact_id = :id", id=person.contact_id)
+    mail.delete(tx, late)
+    editing.delete_all(tx, contacts.by_ids(tx, person.account_id, [person.contact_id]))
+    for table in ("soft_bounces", "test_recipients", "test_sends"):
+        tx.run(f"DELETE FROM {table} WHERE {these}", **theirs)
+    of_account = "form_id IN (SELECT id FROM forms WHERE account_id = :account)"
+    tx.run(f"DELETE FROM signups WHERE address_hash IN :hashes AND {of_account}", **theirs)
+    standing = (
+        f"UPDATE {one} SET address = NULL WHERE {these}" for one in ("opt_outs", "suppressions")
+    )
+    return bool(sum(tx.run(sql, **theirs) for sql in standing))
+
+
+_ACTIONS: tuple[tuple[Place, _Action], ...] = (
+    (mentions.CONTACTS, _from_contact),
+    (mentions.INLINE_RECIPIENTS, _from_recipients),
+    (mentions.REFUSED_ROWS, _delete),
+    (mentions.RETURNED_MAIL, _delete),
+    *((place, mentions.replace) for place in mentions.IN_PASSING),
+    (mentions.DELIVERIES, _from_delivery),
+)

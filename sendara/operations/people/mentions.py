@@ -1,0 +1,107 @@
+"""Finds a person's addresses inside the text of rows that may be about someone else."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from sendara.db import Row, Tx
+from sendara.operations.people.person import Person
+
+Key = tuple[Any, ...]
+
+
+def _whose(parent: str, column: str) -> str:
+    return f"EXISTS (SELECT 1 FROM {parent} p WHERE p.id = t.{column} AND p.account_id = :account)"
+
+
+class Place(NamedTuple):
+    table: str
+    columns: tuple[str, ...]
+    of_account: str = "+t.account_id = :account"
+    key: tuple[str, ...] = ("id",)
+    is_unique: bool = False  # such a column is emptied, as two of them could come to be equal
+
+
+_OF_CONTACT, _OF_MESSAGE = _whose("contacts", "contact_id"), _whose("messages", "message_id")
+_OF_RUN = """EXISTS (SELECT 1 FROM runs r JOIN contacts c ON c.id = r.contact_id
+                     WHERE r.id = t.run_id AND c.account_id = :account)"""
+_NO_UPLOAD = "NOT EXISTS (SELECT 1 FROM uploads WHERE file_id = t.file_id)"
+
+CONTACTS = Place("contacts", ("first_name", "last_name", "tags", "attributes"))
+CONTENTS = Place("contents", ("subject", "subject_lower", "heading", "document"))
+DELIVERIES = Place("webhook_deliveries", ("body",), _whose("webhooks", "webhook_id"))
+REFUSED_ROWS = Place("refused_rows", ("cells", "reason"), _whose("imports", "import_id"))
+RETURNED_MAIL = Place("returned_mail", ("detail", "raw"), "TRUE")
+INLINE_RECIPIENTS = Place(
+    "broadcast_recipients",
+    ("page",),
+    _whose("broadcasts", "broadcast_id"),
+    ("broadcast_id", "position"),
+)
+LINKS = Place("links", ("href", "destination"))
+# In these the address is replaced, and the rest of the row stays.
+IN_PASSING = (
+    Place("messages", ("variables", "subject_lower")),
+    Place("send_requests", ("metadata",), key=("message_id",)),
+    Place("send_requests", ("idempotency_key",), key=("message_id",), is_unique=True),
+    Place("events", ("detail",), _OF_MESSAGE),
+    Place("recent_clicks", ("url",), _OF_MESSAGE),
+    Place("inbox", ("raw",), _OF_MESSAGE),
+    Place(
+        "file_pieces",
+        ("data",),
+        f"{_whose('files', 'file_id')} AND {_NO_UPLOAD}",
+        ("file_id", "position"),
+    ),
+    Place("inbound_mail", ("recipient", "subject", "letter")),
+    Place("suppressions", ("reason",)),
+    Place("opt_outs", ("reason",)),
+    Place("contact_events", ("properties",)),
+    Place("contact_events", ("given_id",), is_unique=True),
+    Place("signals", ("data",), _OF_CONTACT),
+    Place("runs", ("data",), _OF_CONTACT),
+    Place("run_log", ("detail",), _OF_RUN),
+    Place("quiet_timers", ("data",), _OF_CONTACT),
+    Place("signups", ("submission",), _whose("forms", "form_id")),
+    Place("imports", ("name", "plan", "survey", "failure")),
+)
+
+
+def find(tx: Tx, person: Person, place: Place) -> list[Key]:
+    """The rows that may name them. It reads through the whole table."""
+    patterns = {f"pattern{n}": pattern for n, pattern in enumerate(person.patterns)}
+    tests = " OR ".join(
+        f"lower(CAST(t.{column} AS TEXT)) LIKE :{name} ESCAPE '\\'"
+        for column in place.columns
+        for name in patterns
+    )
+    sql = (
+        f"SELECT {', '.join(place.key)} FROM {place.table} t WHERE ({tests}) AND {place.of_account}"
+    )
+    return list(map(tuple, tx.all(sql, account=person.account_id, **patterns)))
+
+
+def read(tx: Tx, person: Person, place: Place, key: Key) -> Row | None:
+    """The row, if it does name them."""
+    row = tx.one(f"SELECT * FROM {place.table} WHERE {_is(place)}", **_named(place, key))
+    return row if row and any(person.is_in(row[column]) for column in place.columns) else None
+
+
+def replace(tx: Tx, person: Person, place: Place, row: Row) -> None:
+    found = [column for column in place.columns if person.is_in(row[column])]
+    update(
+        tx, place, row, {c: None if place.is_unique else person.removed_from(row[c]) for c in found}
+    )
+
+
+def update(tx: Tx, place: Place, row: Row, values: dict[str, Any]) -> None:
+    assignments = ", ".join(f"{column} = :{column}" for column in values)
+    sql = f"UPDATE {place.table} SET {assignments} WHERE {_is(place)}"
+    tx.run(sql, **values, **_named(place, [row[column] for column in place.key]))
+
+
+def _is(place: Place) -> str:
+    return " AND ".join(f"{column} = :{column}" for column in place.key)
+
+
+def _named(place: Place, key: Sequence[Any]) -> dict[str, Any]:
+    return dict(zip(place.key, key, strict=True))
