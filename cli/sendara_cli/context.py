@@ -1,6 +1,7 @@
 """What the commands share: their settings, their database and their common options."""
 
 import asyncio
+import gc
 import json
 import os
 from collections.abc import Awaitable, Callable
@@ -107,6 +108,12 @@ def run(
             return await work(db)
 
     return asyncio.run(with_database())
+
+
+def spare_the_collector() -> None:
+    """Batches make many short-lived objects, and it need not look at the rest again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 def caller(tx: Tx, account: str) -> Caller:

@@ -126,6 +126,7 @@ def import_contacts(
     if refused and file != "-" and refused.exists() and refused.samefile(file):
         raise click.UsageError("--refused names the file that is being imported.")
     terms = Terms(list_name, dry_run, not no_automations)
+    context.spare_the_collector()
     with _seekable(file, name) as source, ExitStack() as stack:
         sink = _RefusedRows(refused, Path(name).stem, stack, is_wanted=bool(refused) or not dry_run)
         job = _Import(name, source, Options(**options), terms, account, sink)

@@ -1,7 +1,6 @@
 """`sendara serve`."""
 
 import asyncio
-import gc
 import os
 import signal
 import sys
@@ -38,9 +37,7 @@ async def _serve(settings: Settings) -> None:
     from sendara import daemon  # the other commands start faster without it
 
     async with daemon.serve(settings, Clock()) as running:
-        # Batches make many short-lived objects, and the collector need not look at the rest again.
-        gc.freeze()
-        gc.set_threshold(20_000)
+        context.spare_the_collector()
         click.echo(await running.db.read(banner.compose, settings, context.config_path()), err=True)
         await stop.wait()
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from itertools import chain
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -19,7 +19,7 @@ from sendara.audience import (
     signals,
     tags,
 )
-from sendara.audience.blocks import Address, Blocked
+from sendara.audience.blocks import Address, Block, Blocked
 from sendara.audience.consent import Consent, ConsentChange, Deactivation
 from sendara.audience.contacts import Contact
 from sendara.audience.searchable import Retagged
@@ -41,8 +41,7 @@ _identifiers_of = attrgetter(*_IDENTIFIERS)
 _Identifier = tuple[str, int | str]
 
 
-@dataclass(frozen=True)
-class Changes:
+class Changes(NamedTuple):
     """Checked values for a contact. None keeps a field; an empty text clears it."""
 
     email: str | None = None
@@ -61,6 +60,9 @@ class Changes:
     source: str | None = None
     ip_address: str | None = None
     created_at: Instant | None = None
+
+    def given(self) -> dict[str, Any]:
+        return {name: v for name, v in zip(self._fields, self, strict=False) if v is not None}
 
 
 class Edit(NamedTuple):
@@ -96,34 +98,35 @@ def apply(
     [result] = apply_all(tx, caller, [Edit(existing, changes)], welcome=welcome)
     if isinstance(result, SendaraError):
         raise result
-    return result
+    return result.id
 
 
 def apply_all(
     tx: Tx, caller: Caller, edits: Sequence[Edit], *, welcome: bool = True
-) -> list[int | SendaraError]:
-    """Returns each one's id, or why it was refused. No contact may be among them twice."""
+) -> list[Contact | SendaraError]:
+    """Returns each as stored, or why it was refused. No contact may be among them twice."""
     blank = Contact(0, caller.account_id, created_at=tx.now, updated_at=tx.now)
     drafts = [(old or blank, _changed(tx, old or blank, changes)) for old, changes in edits]
-    taken = _taken(tx, caller.account_id, drafts)
+    wanted = [_new_identifiers(before, after) for before, after in drafts]
+    taken = _taken(tx, caller.account_id, wanted)
     blocked = _blocked(tx, caller.account_id, [after for _, after in drafts])
     accepted, refusals = [], {}
     for place, ((before, after), edit) in enumerate(zip(drafts, edits, strict=True)):
         try:
             _check(after)
-            _claim_identifiers(before, after, taken)
+            _claim_identifiers(wanted[place], taken)
             accepted.append((before, _settled(tx, before, after, edit.changes, blocked)))
         except SendaraError as error:
             refusals[place] = error
     stored = contact_rows.store(tx, accepted)
     _follow_up(tx, caller, [before for before, _ in accepted], stored, welcome)
-    ids = (contact.id for contact in stored)
-    return [refusals.get(place) or next(ids) for place in range(len(edits))]
+    in_order = iter(stored)
+    return [refusals.get(place) or next(in_order) for place in range(len(edits))]
 
 
 def changes_nothing(contact: Contact, changes: Changes) -> bool:
     """Compared as JSON, since to Python 1 equals True."""
-    given = {name: value for name, value in vars(changes).items() if value is not None}
+    given = changes.given()
     return to_json(given) == to_json({name: getattr(contact, name) for name in given})
 
 
@@ -152,6 +155,7 @@ def _settled(
     return after._replace(
         email_consent=email_consent,
         sms_consent=sms_consent,
+        suppressed=Block.SUPPRESSED in change.standing,  # before this change
         subscribed_at=(changes.subscribed_at or tx.now) if has_subscribed else after.subscribed_at,
         inactive_by=_deactivation(before, changes, has_subscribed),
     )
@@ -217,15 +221,17 @@ def _see_to_losses(tx: Tx, caller: Caller, before: Contact, after: Contact) -> N
 
 
 def _changed(tx: Tx, before: Contact, changes: Changes) -> Contact:
-    values = {name: value for name, value in vars(changes).items() if value is not None}
+    values = changes.given()
     values.pop("is_active", None)
-    for name in values.keys() & _IDENTIFIERS.values():
-        values[name] = values[name] or None
+    for name in _IDENTIFIERS.values():
+        if values.get(name) == "":
+            values[name] = None
     if changes.email is not None:
         values["email_hash"] = tx.keyring.hash_address(changes.email) if changes.email else None
     if changes.tags is not None:
         values["tags"] = tags.tidied(changes.tags)
-    return before._replace(**values, updated_at=tx.now)
+    values["updated_at"] = tx.now
+    return Contact._make(map(values.get, Contact._fields, before))
 
 
 def _check(after: Contact) -> None:
@@ -244,21 +250,19 @@ def _new_identifiers(before: Contact, after: Contact) -> list[_Identifier]:
     return [(column, new) for column, old, new in pairs if new is not None and new != old]
 
 
-def _taken(tx: Tx, account_id: int, drafts: list[tuple[Contact, Contact]]) -> set[_Identifier]:
+def _taken(tx: Tx, account_id: int, wanted: list[list[_Identifier]]) -> set[_Identifier]:
     """Those of the identifiers that the contacts are to get which some contact has."""
-    wanted = defaultdict(list)
-    for before, after in drafts:
-        for column, value in _new_identifiers(before, after):
-            wanted[column].append(value)
+    by_column = defaultdict(list)
+    for column, value in chain.from_iterable(wanted):
+        by_column[column].append(value)
     return {
         (column, value)
-        for column, values in wanted.items()
+        for column, values in by_column.items()
         for value in contacts.by_identifiers(tx, account_id, column, values)
     }
 
 
-def _claim_identifiers(before: Contact, after: Contact, taken: set[_Identifier]) -> None:
-    wanted = _new_identifiers(before, after)
+def _claim_identifiers(wanted: list[_Identifier], taken: set[_Identifier]) -> None:
     for column, value in wanted:
         if (column, value) in taken:
             field = _IDENTIFIERS[column]

@@ -32,13 +32,13 @@ def add(tx: Tx, caller: Caller, list_id: int, contact_id: int) -> Membership:
     added = add_all(tx, caller, target, [contact.id])
     if not added:
         raise SendaraError(Code.DUPLICATE_MEMBER, "contact_id: is on this list already")
-    return added[0]
+    return Membership(added[contact.id], target.id, contact.id, tx.now)
 
 
 def add_all(
     tx: Tx, caller: Caller, target: ContactList, contact_ids: Collection[int]
-) -> list[Membership]:
-    """Returns the new memberships. Whoever has unsubscribed from the list is left out."""
+) -> dict[int, int]:
+    """Returns the new memberships' ids by contact. Whoever has left the list is passed over."""
     passed_over = ever_among(tx, [target], contact_ids)
     joining = sorted(set(contact_ids) - passed_over)
     ids = tx.insert_many(
@@ -48,10 +48,7 @@ def add_all(
     )
     signals.emit(tx, caller, SignalKind.LIST_JOINED, [str(target.id)], joining)
     signals.changed(tx, caller, joining)
-    return [
-        Membership(membership_id, target.id, contact_id, tx.now)
-        for membership_id, contact_id in zip(ids, joining, strict=True)
-    ]
+    return dict(zip(joining, ids, strict=True))
 
 
 def remove(tx: Tx, caller: Caller, list_id: int, contact_id: int) -> None:

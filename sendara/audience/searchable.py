@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Sequence
 from datetime import UTC, datetime
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from sendara.audience.contacts import Contact
@@ -56,10 +57,15 @@ def canonical(value: Any) -> str:
     """One spelling for equal values: 2.0 is 2, and an object's keys are sorted."""
     if isinstance(value, float) and value.is_integer():
         value = int(value)
-    return json.dumps(value, sort_keys=True) if isinstance(value, dict | list) else to_json(value)
+    return to_json(value) if isinstance(value, str) else json.dumps(value, sort_keys=True)
 
 
 def _typed(value: Any) -> Typed:
+    is_short = isinstance(value, int | float) or (isinstance(value, str) and len(value) < 100)
+    return _typed_often(value) if is_short else _typed_once(value)
+
+
+def _typed_once(value: Any) -> Typed:
     if not isinstance(value, str):
         return Typed(canonical(value), number=float(value) if is_number(value) else None)
     typed = Typed(canonical(value), text=value.lower())
@@ -72,3 +78,7 @@ def _typed(value: Any) -> Typed:
     if moment.tzinfo:
         return typed._replace(instant=to_instant(moment))
     return typed._replace(local_time=to_instant(moment.replace(tzinfo=UTC)))
+
+
+# Most of a list's values are the same few cities, plans and dates.
+_typed_often = lru_cache(maxsize=4096, typed=True)(_typed_once)

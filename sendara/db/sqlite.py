@@ -24,6 +24,9 @@ _UNAVAILABLE = {
     sqlite3.SQLITE_READONLY,
 }
 
+# Without an adapter, the driver searches for one at each null that it binds.
+sqlite3.register_adapter(type(None), lambda _: None)
+
 
 class Connection(aiosqlite.Connection):
     """Runs a whole function on the connection's thread, where aiosqlite runs one statement."""

@@ -4,6 +4,7 @@ import asyncio
 import csv
 import json
 import random
+import re
 import statistics
 import time
 from contextlib import suppress
@@ -99,8 +100,10 @@ async def _by_api(program, api, file, peaks):
 
 
 def _note_peaks(pid, peaks):
-    """Of the process, and of the one that reads the file for it."""
+    """Of the process, and of the one that reads the file. They share Python and its libraries."""
     with suppress(OSError, TypeError):  # it has just ended
+        peaks[pid] = work.peak_megabytes(pid)
         children = (one.read_text() for one in Path(f"/proc/{pid}/task").glob("*/children"))
-        for one in (str(pid), *" ".join(children).split()):
-            peaks[one] = work.peak_megabytes(one)
+        for one in " ".join(children).split():
+            own = re.search(r"RssAnon:\s+(\d+) kB", Path(f"/proc/{one}/status").read_text())
+            peaks[one] = max(peaks.get(one, 0), int(own[1]) / 1024)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from typing import Any
 
 from pydantic_core import from_json
@@ -249,6 +249,7 @@ class Converter:
         return values
 
 
+@cache
 def _consent(standings: frozenset[Standing], *, has_address: bool) -> Consent | None:
     """An address's opt-out reaches its contact by itself."""
     if standings <= {Standing.SUBSCRIBED}:

@@ -29,7 +29,10 @@ class Standing(StrEnum):
 
     @property
     def is_mailable(self) -> bool:
-        return self in (Standing.SUBSCRIBED, Standing.UNKNOWN)
+        return self in _MAILABLE
+
+
+_MAILABLE = (Standing.SUBSCRIBED, Standing.UNKNOWN)
 
 
 def check_encoding(name: str) -> str:

@@ -58,7 +58,7 @@ class Reading:
 
     def _objections(self, address: str) -> frozenset[Standing]:
         lower = address.lower()
-        return frozenset(standing for standing, seen in self._withdrawn.items() if lower in seen)
+        return frozenset([standing for standing, seen in self._withdrawn.items() if lower in seen])
 
     def _missing_opt_outs(self, options: Options) -> Iterator[str]:
         if ANY_ROW in options.status:

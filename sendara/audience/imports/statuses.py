@@ -1,7 +1,7 @@
 """Reads what a row says about mailing its person."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from sendara.audience.imports import vocabulary
 from sendara.audience.imports.columns import Column
@@ -15,6 +15,7 @@ _NO_VALUE = ("", "na", "null", "none", "00000000000000", "00000000")
 _RANKS = {standing: rank for rank, standing in enumerate(Standing)}
 
 
+@cache
 def strongest(standings: frozenset[Standing]) -> Standing:
     return max(standings, key=_RANKS.__getitem__, default=Standing.SUBSCRIBED)
 

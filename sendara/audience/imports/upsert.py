@@ -1,7 +1,7 @@
 """Upserts rows by address. An import only adds: it erases no field, and lifts no opt-out."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from sendara.accounts.caller import Caller
@@ -45,11 +45,10 @@ class _Item(NamedTuple):
     has_blocked: bool  # the row has just added an opt-out or a suppression
 
 
-@dataclass(slots=True)
-class _Outcome:
+class _Outcome(NamedTuple):
     item: _Item
-    existing: Contact | None
-    contact_id: int
+    is_known: bool
+    contact: Contact
     has_changed: bool
 
 
@@ -69,15 +68,12 @@ def write(tx: Tx, caller: Caller, rows: Sequence[ImportRow], target: ContactList
     while pending:
         ready, pending = _next_round(tx, caller.account_id, pending)
         outcomes += _apply(tx, caller, ready, written.refusals)
-    written.contact_ids = [one.contact_id for one in outcomes]
-    gained = proofs.add_new(
-        tx, [(one.contact_id, p) for one in outcomes for p in one.item.row.proofs]
-    )
+    written.contact_ids = [one.contact.id for one in outcomes]
+    given = [(one.contact.id, proof) for one in outcomes for proof in one.item.row.proofs]
+    gained = proofs.add_new(tx, given)
     if target:
-        gained |= {
-            one.contact_id for one in members.add_all(tx, caller, target, written.contact_ids)
-        }
-    _count(written.tally, outcomes, gained, _kept_out(tx, caller.account_id, outcomes, target))
+        gained.update(members.add_all(tx, caller, target, written.contact_ids))
+    _count(written.tally, outcomes, gained, _kept_out(tx, outcomes, target))
     written.tally.refused = len(written.refusals)
     written.refusals.sort(key=lambda one: (one.table, one.row))
     return written
@@ -125,11 +121,11 @@ def _changes(tx: Tx, item: _Item, existing: Contact | None, holder: Contact | No
     if name and holder and holder.id != (existing and existing.id):
         attributes = {**(values.attributes or {}), name: values.phone_number}
         # The row's consent to texts is for that number.
-        values = replace(values, phone_number=None, sms_consent=None, attributes=attributes)
+        values = values._replace(phone_number=None, sms_consent=None, attributes=attributes)
     if existing:
         return _merged(existing, values)
     if max(values.created_at or 0, values.subscribed_at or 0) > tx.now:
-        return replace(values, created_at=None, subscribed_at=None)
+        return values._replace(created_at=None, subscribed_at=None)
     return values
 
 
@@ -157,7 +153,7 @@ def _apply(
     outcomes, needed = [], []
     for item, edit in ready:
         if edit.existing and editing.changes_nothing(edit.existing, edit.changes):
-            outcomes.append(_Outcome(item, edit.existing, edit.existing.id, item.has_blocked))
+            outcomes.append(_Outcome(item, True, edit.existing, item.has_blocked))
         else:
             needed.append((item, edit))
     results = editing.apply_all(tx, caller, [edit for _, edit in needed], welcome=False)
@@ -168,7 +164,7 @@ def _apply(
                 address = blocks.address(tx, caller.account_id, item.values.email)
                 consent.opt_out(tx, address, IMPORTED)
         else:
-            outcomes.append(_Outcome(item, edit.existing, result, has_changed=True))
+            outcomes.append(_Outcome(item, edit.existing is not None, result, True))
     return outcomes
 
 
@@ -177,24 +173,25 @@ def _refusal(row: ImportRow, reason: str) -> Refusal:
     return Refusal(row.number, reason, row.table, row.standing, cells)
 
 
-def _kept_out(
-    tx: Tx, account_id: int, outcomes: list[_Outcome], target: ContactList | None
-) -> set[int]:
-    """The hashes of those whom the rows take for subscribers, and who are not."""
-    mailable = (one.item for one in outcomes if one.item.row.standing.is_mailable)
-    hashes = [item.email_hash for item in mailable if item.email_hash is not None]
-    blocked = blocks.among(tx, account_id, Channel.EMAIL, hashes)
+def _kept_out(tx: Tx, outcomes: list[_Outcome], target: ContactList | None) -> set[int]:
+    """The contacts whom the rows take for subscribers, and who are not."""
+    some = [one.contact for one in outcomes if one.item.row.standing.is_mailable]
+    hashes = [one.email_hash for one in some if one.email_hash is not None]
     left_list = list_opt_outs.among(tx, target.id, hashes) if target else set()
-    return left_list | blocked.unsubscribed | blocked.suppressed
+    return {
+        one.id
+        for one in some
+        if one.suppressed or one.email_consent in _OPTED_OUT or one.email_hash in left_list
+    }
 
 
 def _count(tally: Tally, outcomes: list[_Outcome], gained: set[int], kept_out: set[int]) -> None:
     firsts = [one for one in outcomes if not one.item.row.is_repeat]
-    known = [one for one in firsts if one.existing]
-    updated = sum(one.has_changed or one.contact_id in gained for one in known)
+    known = [one for one in firsts if one.is_known]
+    updated = sum(one.has_changed or one.contact.id in gained for one in known)
     tally.new += len(firsts) - len(known)
     tally.updated += updated
     tally.unchanged += len(known) - updated
     tally.repeated += len(outcomes) - len(firsts)
-    tally.kept_opted_out += sum(one.item.email_hash in kept_out for one in firsts)
+    tally.kept_opted_out += sum(one.contact.id in kept_out for one in firsts)
     tally.statuses.update(one.item.row.standing for one in firsts)
