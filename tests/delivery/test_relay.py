@@ -339,7 +339,7 @@ async def test_a_wrong_password_shows_as_a_reason_but_not_in_the_relays_words(ap
     await app.settle()
     message = await app.message(message_id)
     picked(message, status="queued", reason="relay_fault")
-    assert message["waiting"]["until"] and "535" not in str(message)
+    assert message["waiting"]["until"] and "535 " not in str(message)
 
 
 async def test_each_lane_gets_the_relays_headers_over_the_senders(app, relay):

@@ -6,6 +6,7 @@ import pytest
 
 from sendara.daemon import SURFACES
 from tests.support.api import SENDER, broadcast_request, send_request
+from tests.support.imports import json_lines, stage
 from tests.support.smtp import letter
 
 
@@ -22,7 +23,10 @@ async def ids(app, receiver, smtp, dns):
     webhook = await app.create("/v1/webhooks", {"endpoint_url": receiver.url})
     message = await app.send(scheduled_at="2030-06-01T00:00:00Z")
     [delivery] = (await app.get(f"/v1/webhooks/{webhook['id']}/deliveries"))["deliveries"]
+    file = await stage(app, "a@example.com")
     return {
+        "files": file["s3_key"],
+        "imports": (await app.post("/v1/contacts/import", file | {"wait": False}, 202))["id"],
         "automations": automation["id"],
         "flows": automation["id"],
         "runs": (await app.create(f"/v1/flows/{automation['id']}/runs", {"contact_id": contact}))[
@@ -72,6 +76,7 @@ async def test_no_collection_shows_another_accounts_rows(app, ids):
         "broadcasts",
         "contacts",
         "contacts/lists",
+        "contacts/imports",
         "messages",
         "suppressions",
         "templates",
@@ -86,6 +91,8 @@ async def test_no_collection_shows_another_accounts_rows(app, ids):
     assert await stranger.post("/v1/contacts/segments/preview", {"segment_rules": {}}) == {
         "count": 0
     }
+    for path in ("/v1/contacts/export", "/v1/suppressions/export"):
+        assert await json_lines(stranger, path) == []
     await stranger.send("b@example.com")
 
 
@@ -99,6 +106,10 @@ async def test_no_body_takes_another_accounts_id(app, ids):
         (f"/v1/contacts/lists/{own_list}/members", {"contact_id": ids["contacts"]}),
         ("/v1/contacts/bulk", {"ids": [own_contact], "action": "add_to_list", "list_id": theirs}),
         ("/v1/contacts/import/inline", {"rows": [], "list_id": theirs}),
+        ("/v1/contacts/import", {"s3_key": ids["files"], "format": "csv"}),
+        ("/v1/contacts/import", await stage(stranger, "a@example.com") | {"list_id": theirs}),
+        ("/v1/people/export", {"person": ids["contacts"]}),
+        ("/v1/people/erase", {"person": ids["contacts"]}),
         ("/v1/send", send_request(template_id=ids["templates"])),
         (
             "/v1/broadcasts",

@@ -13,6 +13,8 @@ from sendara.audience.imports.values import addresses, text
 _SEPARATORS = ",;\t|"
 _DECLARATION = re.compile(r"""\ufeff?"?sep=([^\w"\r\n])"?[,;\t ]*\r?\n?""", re.IGNORECASE)
 _ESCAPED_QUOTE = re.compile(r'\\"[^",;\t|\r\n]')
+_OPENING_QUOTE = re.compile(r"""(?:^|[,;\t|\r] ?)(["'])""", re.MULTILINE)
+_SINGLY_QUOTED_ADDRESS = re.compile(r"'[^'\s@]{1,64}@[^'\s@]{1,255}'")
 _UNCLOSED = "row: has a quotation mark that is not closed"
 _PADDING = re.compile(r"""(?<=["'])[ \xa0]+(?=[,;\t|\r\n]|$)""")
 
@@ -45,8 +47,9 @@ def sniff(name: str, sample: list[str]) -> Dialect:
     """The right dialect is the one that sets the most addresses apart, in rows of one length."""
     escape = "\\" if any(map(_ESCAPED_QUOTE.search, sample)) else None
     separators = (sample and declared_separator(sample[0])) or _SEPARATORS
-    candidates = [Dialect(one, quote) for one in separators for quote in "\"'"]
-    candidates += [Dialect(one, '"', escape) for one in separators if escape]
+    quote = _quote_of("".join(sample))
+    candidates = [Dialect(one, quote) for one in separators]
+    candidates += [Dialect(one, quote, escape) for one in separators if escape]
     return max(candidates, key=lambda dialect: _merit(name, sample, dialect))
 
 
@@ -95,6 +98,13 @@ class _Feed:
     def give_back_all_but_the_first(self) -> str:
         self._given_back.extendleft(reversed(self.taken[1:]))
         return self.taken[0]
+
+
+def _quote_of(sample: str) -> str:
+    """An apostrophe also starts cells that it does not quote, such as '01067."""
+    opening = Counter(_OPENING_QUOTE.findall(sample))
+    is_single = opening["'"] > opening['"'] and _SINGLY_QUOTED_ADDRESS.search(sample)
+    return "'" if is_single else '"'
 
 
 def _is_sound(lines: list[str], dialect: Dialect) -> bool:
