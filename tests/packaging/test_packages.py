@@ -6,8 +6,10 @@ from sendara.clock import Clock
 from tests.support.aws import publish
 from tests.support.dkim import signature_of
 from tests.support.flows import LINK, Flow, post_event
+from tests.support.imports import counts, import_file
 from tests.support.process import ROOT, Program
 from tests.support.push import PushService
+from tests.support.saving import as_xlsx, as_zip
 from tests.support.smtp import SmtpClient, letter
 from tests.support.twilio import Twilio
 from tests.support.waiting import until
@@ -130,3 +132,17 @@ async def test_it_runs_a_recipe_and_sends_a_text_and_a_push(program, fakes):
     [sent] = await until(lambda: twilio.texts)
     assert sent["Body"] == "1970\nReply STOP to opt out."
     await until(lambda: browser.messages)
+
+
+async def test_it_imports_each_kind_of_file_by_command_and_by_the_api(program):
+    files = {
+        "a.xlsx": as_xlsx([["ann@example.com"]]),
+        "b.json": '[{"email": "bob@example.com"}]',
+        "c.csv": "cy@example.com,Анастасия Владимировна".encode("cp1251"),
+    }
+    (program.folder / "all.zip").write_bytes(as_zip(files))
+    await program.output("contacts", "import", "all.zip")
+    assert "Анастасия" in await program.output("contacts", "export")
+
+    await program.start()
+    assert counts(await import_file(await program.client(), as_zip(files))) == {"unchanged": 3}

@@ -1,4 +1,4 @@
-"""SES, SNS and an instance's metadata on loopback. It checks every request's signature by hand."""
+"""SES, SNS, S3 and an instance's metadata on loopback. It checks each signature by hand."""
 
 import asyncio
 import hmac
@@ -26,6 +26,7 @@ SNS_ROUTE = "/v1/public/feedback/sns"
 THROTTLED = (429, "TooManyRequestsException", "Maximum sending rate exceeded.")
 
 _SECRETS = {"AKIATEST": "test-secret", "ASIAROLE": "role-secret"}
+_BUCKET = "/acme-imports/"
 _CERTIFICATE_PATH = "/SimpleNotificationService-0123abcd.pem"
 _AUTHORIZATION = re.compile(
     r"AWS4-HMAC-SHA256 Credential=(\w+)/(\S+), SignedHeaders=(\S+), \w+=(\w+)"
@@ -105,6 +106,7 @@ class Aws:
         self.calls = []  # method and path
         self.keys_used = set()
         self.identities = {}
+        self.objects = {}  # of the bucket: each key's versions, of which each read takes one
         self.account = {
             "SendQuota": {"Max24HourSend": -1.0, "MaxSendRate": 0.0, "SentLast24Hours": 0.0},
             "ProductionAccessEnabled": True,
@@ -127,6 +129,11 @@ class Aws:
             "sns_topics": [TOPIC],
             **dict.fromkeys(("endpoint_url", "sns_endpoint_url", "metadata_url"), self.url),
         }
+
+    @property
+    def bucket_settings(self):
+        shared = ("region", "access_key_id", "secret_access_key", "endpoint_url", "metadata_url")
+        return {"bucket": _BUCKET.strip("/"), **{name: self.settings[name] for name in shared}}
 
     @property
     def delivered_to(self):
@@ -158,8 +165,10 @@ class Aws:
     async def _serve(self, request):
         body, path = await request.content.read(), request.path
         self.calls.append((request.method, request.path_qs))
+        if path.startswith(_BUCKET):
+            return self._s3(request)
         is_ses = path.startswith("/v2/email/")
-        if is_ses and not self._is_signed(request, body):
+        if is_ses and not self._is_signed(request, body, "ses"):
             return _error(403, "InvalidSignatureException", "The signature does not match.")
         rule = next((rule for rule in self._answers if rule[0] in path), None)
         answer = rule and self._answers.pop(self._answers.index(rule))[1]
@@ -175,7 +184,7 @@ class Aws:
             await self._released.wait()
         return response
 
-    def _is_signed(self, request, body):
+    def _is_signed(self, request, body, service):
         found = _AUTHORIZATION.fullmatch(request.headers.get("Authorization", ""))
         if not found or found[1] not in _SECRETS:
             return False
@@ -184,7 +193,7 @@ class Aws:
         lines = "".join(f"{name}:{request.headers[name]}\n" for name in names.split(";"))
         parts = [
             request.method,
-            quote(request.raw_path),
+            request.raw_path if service == "s3" else quote(request.raw_path),
             "",
             lines,
             names,
@@ -192,10 +201,24 @@ class Aws:
         ]
         digest, date = sha256("\n".join(parts).encode()).hexdigest(), request.headers["X-Amz-Date"]
         key = f"AWS4{_SECRETS[key_id]}".encode()
-        for step in (date[:8], REGION, "ses", "aws4_request"):
+        for step in (date[:8], REGION, service, "aws4_request"):
             key = hmac.digest(key, step.encode(), "sha256")
         text = f"AWS4-HMAC-SHA256\n{date}\n{scope}\n{digest}"
         return "host" in names and hmac.digest(key, text.encode(), "sha256").hex() == signature
+
+    def _s3(self, request):
+        if not self._is_signed(request, b"", "s3"):
+            return _s3_error(403, "SignatureDoesNotMatch")
+        if not (versions := self.objects.get(request.path.removeprefix(_BUCKET))):
+            return _s3_error(404, "NoSuchKey")
+        data = versions.pop(0) if len(versions) > 1 else versions[0]
+        tag, wanted = f'"{sha256(data).hexdigest()}"', request.http_range
+        if request.headers.get("If-Match", tag) != tag:
+            return _s3_error(412, "PreconditionFailed")
+        if not (part := data[wanted]):
+            return _s3_error(416, "InvalidRange")
+        given = f"bytes {wanted.start}-{wanted.start + len(part) - 1}/{len(data)}"
+        return web.Response(status=206, body=part, headers={"ETag": tag, "Content-Range": given})
 
     def _ses(self, method, path, body):
         match method, path.split("/")[3:]:
@@ -254,3 +277,8 @@ def _other(path):
 def _error(status, name, text):
     headers = {"x-amzn-ErrorType": f"{name}:http://internal.amazon.test/"}
     return web.json_response({"message": text}, status=status, headers=headers)
+
+
+def _s3_error(status, name):
+    text = f"<Error><Code>{name}</Code><Message>It went wrong.</Message></Error>"
+    return web.Response(status=status, text=text, content_type="application/xml")

@@ -152,6 +152,14 @@ def first_reasons(tx: Tx, job: Job, limit: int) -> list[tuple[int, str]]:
     return [(row[0], row[1]) for row in tx.all(sql, id=job.id, limit=limit)]
 
 
+def forget_examples(tx: Tx, account_id: int) -> None:
+    """They are cells of people's rows, and do not say whose."""
+    sql = "SELECT id, survey FROM imports WHERE account_id = :account AND survey IS NOT NULL"
+    for job_id, stored in tx.all(sql, account=account_id):
+        survey = Survey.model_validate_json(stored).without_examples()
+        tx.update("imports", job_id, survey=survey.model_dump_json())
+
+
 def prune(tx: Tx) -> Instant | None:
     """A loop's work. Refused rows are people's data too."""
     row = tx.one("SELECT id, ended_at FROM imports WHERE ended_at IS NOT NULL ORDER BY 2 LIMIT 1")

@@ -96,4 +96,5 @@ def _header_among(above: list[list[str]], data: list[list[str]]) -> int | None:
 
 def _merit(row: list[str]) -> tuple[bool, int, int]:
     fields = [vocabulary.field_of(cell) for cell in row if len(cell) < 100]
-    return Field.EMAIL in fields, sum(map(bool, fields)), sum(map(bool, row))
+    is_surely_one = Field.EMAIL in fields or bool(vendors.recognise(row).name)
+    return is_surely_one, sum(map(bool, fields)), sum(map(bool, row))

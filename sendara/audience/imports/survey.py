@@ -39,3 +39,9 @@ class Survey(BaseModel, frozen=True):
     @property
     def rows(self) -> int:
         return sum(table.rows for table in self.tables)
+
+    def without_examples(self) -> "Survey":
+        shown = self.model_dump()
+        for table in shown["tables"]:
+            table["columns"] = [column | {"example": ""} for column in table["columns"]]
+        return Survey.model_validate(shown)

@@ -57,6 +57,7 @@ def _begin(tx: Tx, account_id: int, who: str) -> Person:
         problem = "An import is under way, and could bring them back. Wait for it, or cancel it."
         raise SendaraError(Code.INVALID_STATE, problem)
     staging.expire_all(tx, account_id)  # a workbook cannot be searched
+    jobs.forget_examples(tx, account_id)
     tx.run(
         """DELETE FROM webhook_deliveries WHERE id IN (
                SELECT l.call_id FROM runs r JOIN run_log l ON l.run_id = r.id

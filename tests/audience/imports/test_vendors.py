@@ -123,7 +123,9 @@ def test_buttondowns_types_say_who_may_be_mailed():
     meanings = {
         **dict.fromkeys(["regular", "premium", "churned", "past_due", "paused"], "subscribed"),
         **dict.fromkeys(["unsubscribed", "removed", "blocked"], "unsubscribed"),
-        "complained": "complained", "undeliverable": "bounced", "unactivated": "unconfirmed",
+        "complained": "complained",
+        "undeliverable": "bounced",
+        "unactivated": "unconfirmed",
     }
     header = "id,secondary_id,email,subscriber_type,creation_date,ip_address,tags,metadata\n"
     row = "x,1,{0}@example.com,{0},2024-03-13 00:03:09.183465+00:00,192.0.2.1,a;b,{{'seats': 3}}\n"

@@ -35,7 +35,7 @@ def _records(book: CalamineWorkbook, sheet_name: str, label: str) -> Iterator[Re
     try:
         sheet = book.get_sheet_by_name(sheet_name)
     except CalamineError as error:
-        raise limits.unreadable(label, f"is damaged: {error}") from None
+        raise limits.unreadable(label, f"cannot be read: {error}") from None
     if sheet.start is not None:
         for number, row in enumerate(sheet.iter_rows(), start=1):
             yield Record(number, [cell if isinstance(cell, str) else _text(cell) for cell in row])
