@@ -25,7 +25,7 @@ class Statuses:
 
     def __init__(self, layout: Layout, columns: Sequence[Column], options: Options) -> None:
         self.columns = [one for one in columns if one.field is Field.STATUS or one.field in FLAGS]
-        self._table = layout.table
+        self._table, self._mail_channel = layout.table, layout.vendor.mail_channel
         given = {key(word) or word: it for word, it in options.status.items()}
         self._words = {key(word): it for word, it in layout.vendor.statuses.items()} | given
         default = given.get(ANY_ROW)
@@ -48,6 +48,10 @@ class Statuses:
         word = key(cell) or cell
         if word in self._words:
             return self._words[word]
+        if self._mail_channel and cell.startswith("["):
+            return (
+                FLAGS.get(column.field, Standing.SUBSCRIBED) if self._mail_channel in cell else None
+            )
         is_date = dates.parse(cell, "dmy") or dates.parse(cell, "mdy")
         flag = True if is_date else vocabulary.flag_of(cell)
         if column.field in FLAGS and flag is not None:

@@ -19,6 +19,7 @@ class Vendor:
     tag_separators: str = ",;|\n"
     date_order: DateOrder | None = None
     phones_lack_the_plus: bool = False
+    mail_channel: str | None = None  # its name, where a status cell is a list of channels
     is_ours: bool = False  # its cells are taken exactly as they are
     lists_blocks: bool = False  # and no contacts
     warning: str | None = None  # of the opt-outs that it leaves out
@@ -80,9 +81,12 @@ _VENDORS = (
     ),
     Vendor(
         "Substack",
-        marks=("email email_disabled", "email active_subscription"),
-        # Its `active_subscription` means paying.
-        fields={"email_disabled": Field.UNSUBSCRIBED, "active_subscription": Field.ATTRIBUTE},
+        marks=("email email_disabled", "email active_subscription", "email stripe_plan start_date"),
+        fields={
+            "email_disabled": Field.UNSUBSCRIBED,
+            "active_subscription": Field.ATTRIBUTE,  # it means paying
+            "start_date": Field.SIGNED_UP_AT,
+        },
     ),
     Vendor(
         "Buttondown",
@@ -119,6 +123,7 @@ _VENDORS = (
         ignored="MODIFIED_TIME CONTACT_ID",
         date_order="dmy",
         phones_lack_the_plus=True,
+        mail_channel="email_marketing",
         warning="Brevo's export leaves out who is blocklisted, unless asked for it. "
         "Export them too, and import them with the status unsubscribed.",
     ),

@@ -119,6 +119,15 @@ def test_brevo_has_the_day_first_and_no_plus_before_a_number():
     assert "Brevo's export leaves out who is blocklisted" in read.warnings
 
 
+def test_brevos_status_is_a_list_of_channels():
+    read = Read(
+        "EMAIL;ADDED_TIME;MODIFIED_TIME;_SUBSCRIBED;_BLOCKLISTED\n"
+        "ann@example.com;03-04-2025;;['email_marketing'];['sms_marketing']\n"
+        "bob@example.com;03-04-2025;;['sms_marketing'];['email_marketing']\n"
+    )
+    assert (read.statuses, read.warnings) == (["subscribed", "unsubscribed"], "")
+
+
 def test_buttondowns_types_say_who_may_be_mailed():
     meanings = {
         **dict.fromkeys(["regular", "premium", "churned", "past_due", "paused"], "subscribed"),
