@@ -25,6 +25,7 @@ T = TypeVar("T")
 _COLLECTION = re.compile(r"\bIN :(\w+)")
 # Bounds the number of different INSERT statements, so that all of them stay prepared.
 _ROWS_PER_INSERT = 64
+_ROWS_STEP = 16
 _SLICE_SECONDS = 0.025
 
 
@@ -86,8 +87,8 @@ class Tx:
     ) -> list[int]:
         """Returns the new ids in the rows' order. They mean nothing if the table makes none."""
         ids: list[int] = []
-        for start in range(0, len(rows), _ROWS_PER_INSERT):
-            block = rows[start : start + _ROWS_PER_INSERT]
+        while len(ids) < len(rows):
+            block = rows[len(ids) : len(ids) + _block_size(len(rows) - len(ids))]
             sql = _insert_statement(table, columns, len(block))
             last = self._connection.execute(sql, list(chain.from_iterable(block))).lastrowid or 0
             # There is one writer, so the ids of one statement are consecutive.
@@ -123,6 +124,11 @@ class Tx:
 def _translate(sql: str) -> tuple[str, frozenset[str]]:
     statement = _COLLECTION.sub(r"IN (SELECT value FROM json_each(:\1))", sql)
     return statement, frozenset(_COLLECTION.findall(sql))
+
+
+def _block_size(rows_left: int) -> int:
+    """Each size is a statement that stays prepared, and the long ones take much memory."""
+    return min(_ROWS_PER_INSERT, rows_left - rows_left % _ROWS_STEP or rows_left)
 
 
 @lru_cache(maxsize=1024)

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from tests.benchmarks import postfix, work
 
-_SEND_EVERY_SECONDS = 0.02
+_SEND_EVERY_SECONDS = 0.1
 
 
 async def run(folder, options):
@@ -94,7 +94,7 @@ async def _by_api(program, api, file, peaks):
     job = await api.post("/v1/contacts/import", request | {"wait": False}, 202)
     while not job["ended_at"]:
         _note_peaks(program.process.pid, peaks)
-        await asyncio.sleep(0.2)
+        await asyncio.sleep(0.5)
         job = await api.get(f"/v1/contacts/imports/{job['id']}")
     return job["summary"]
 

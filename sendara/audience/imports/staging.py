@@ -12,7 +12,7 @@ from sendara.errors import Code, SendaraError
 from sendara.ids import Ids, Kind
 
 CHANGED = "staged files"
-PIECE = 1024 * 1024
+PIECE = 256 * 1024
 
 _KEPT_FOR = DAY
 _IDLE = "NOT EXISTS (SELECT 1 FROM imports WHERE ended_at IS NULL AND file_id = staged_files.id)"

@@ -6,6 +6,7 @@ batches of rows for as long as they are taken.
 """
 
 import asyncio
+import gc
 import os
 import pickle
 import resource
@@ -127,6 +128,8 @@ def main() -> None:
         signal.signal(number, signal.SIG_IGN)
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     os.nice(_NICENESS)
+    gc.freeze()
+    gc.set_threshold(20_000)  # rows are short-lived, and make no cycles
     with suppress(ValueError):  # a lower limit stands
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_AS, (limits.MAX_MEMORY_BYTES,) * 2)

@@ -7,6 +7,8 @@ from sendara.aws import AwsError, Bucket, Piece
 from sendara.errors import Code, SendaraError
 from sendara.outbound import OutboundError
 
+_PIECE = 1024 * 1024
+
 
 async def pieces(bucket: Bucket, key: str) -> AsyncIterator[bytes]:
     """Fetches the first at once, so that a file that is missing or too large leaves nothing."""
@@ -15,7 +17,7 @@ async def pieces(bucket: Bucket, key: str) -> AsyncIterator[bytes]:
 
     async def every() -> AsyncIterator[bytes]:
         yield first.data
-        for start in range(len(first.data), first.size, staging.PIECE):
+        for start in range(len(first.data), first.size, _PIECE):
             yield (await _fetch(bucket, key, start, first.version)).data
 
     return every()
@@ -23,7 +25,7 @@ async def pieces(bucket: Bucket, key: str) -> AsyncIterator[bytes]:
 
 async def _fetch(bucket: Bucket, key: str, start: int, version: str | None) -> Piece:
     try:
-        return await bucket.piece(key, start, staging.PIECE, version)
+        return await bucket.piece(key, start, _PIECE, version)
     except (AwsError, OutboundError) as error:
         if isinstance(error, AwsError) and error.name == "NoSuchKey":
             raise SendaraError(Code.NOT_FOUND, "s3_key: names no file in the bucket") from None

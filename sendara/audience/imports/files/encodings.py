@@ -20,7 +20,8 @@ _WESTERN = "cp1252"
 _AS_WESTERN = "sendara.western"
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "big5"]
 _HIGH_BYTES = re.compile(rb"[\x80-\xff]+")
-_BLOCK = 256 * 1024
+_BLOCK = 16 * 1024  # decoding larger ones leaves megabytes of holes in the heap
+_SAMPLE_BYTES = 256 * 1024
 _SAMPLE_LINES = 500
 
 
@@ -80,7 +81,7 @@ def _lines(file: IO[bytes]) -> Iterator[bytes]:
 def _guess(lines: list[bytes]) -> Encoding:
     if 2 * sum("\ufffd" not in line.decode(errors="replace") for line in lines) >= len(lines):
         return Encoding("utf-8-sig")
-    sample = b"".join(lines)[:_BLOCK]
+    sample = b"".join(lines)[:_SAMPLE_BYTES]
     runs = [len(run) for run in _HIGH_BYTES.findall(sample)]
     # Western words have an accent here and there. On those, statistics guess worse than habit.
     if sum(runs) >= 3 * len(runs):

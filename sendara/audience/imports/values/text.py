@@ -30,7 +30,7 @@ def clean_all(cells: list[str]) -> list[str]:
     whole = "".join(cells)
     is_plain = whole.isprintable() and "'" not in whole and "=" not in whole
     if is_plain and unicodedata.is_normalized("NFC", whole):
-        return [cell.strip() for cell in cells]
+        return list(map(str.strip, cells))
     return [clean(cell) for cell in cells]
 
 
