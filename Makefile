@@ -6,13 +6,15 @@ BIN := .venv/bin
 PINS := packaging/constraints.txt
 INSTALL := -m pip install --quiet --disable-pip-version-check --constraint $(PINS)
 CLIENTS := build/clients/.installed
+AXE := build/axe/.installed
+AXE_VERSION := 4.14.1
 
 .PHONY: run test lint format binary test-packages bench pins clean
 
 run: .venv/.run
 	@exec $(BIN)/sendara serve
 
-test: .venv/.test $(CLIENTS)
+test: .venv/.test $(CLIENTS) $(if $(shell command -v npm),$(AXE))
 	$(BIN)/pytest --numprocesses 3
 
 lint: .venv/.dev
@@ -64,4 +66,9 @@ $(BIN)/python:
 $(CLIENTS): tests/clients/requirements.txt $(PINS)
 	$(PYTHON) -m venv build/clients
 	build/clients/bin/python $(INSTALL) --requirement $<
+	@touch $@
+
+# Judges the dashboard's accessibility. Without npm, the tests that need it skip.
+$(AXE): Makefile
+	npm install --silent --no-audit --no-fund --ignore-scripts --prefix build/axe axe-core@$(AXE_VERSION)
 	@touch $@

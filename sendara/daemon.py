@@ -6,6 +6,7 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import partial
 
+from sendara import dashboard
 from sendara.api import reference
 from sendara.audience import contact_events, intake, lists, products, signals
 from sendara.audience.imports import jobs, staging
@@ -37,7 +38,7 @@ from sendara.webhooks.poster import Poster
 
 log = Log(__name__)
 
-SURFACES = (*reference.DESCRIBED, reference.SURFACE)
+SURFACES = (*reference.DESCRIBED, reference.SURFACE, dashboard.SURFACE)
 
 _PATIENCE_SECONDS = 8
 

@@ -15,6 +15,7 @@ class Kind(StrEnum):
     ASSET = "asset"
     AUTOMATION = "auto"
     BROADCAST = "bc"
+    COMPOSITION = "draft"
     CONTACT = "ct"
     CONTENT = "content"
     DELIVERY = "whd"
@@ -31,10 +32,12 @@ class Kind(StrEnum):
     RETURNED_MAIL = "ret"
     RUN = "run"
     SHORT_LINK = "short"
+    SIGN_IN = "in"
     STAGED_FILE = "file"
     STEP = "step"
     TEMPLATE = "tmpl"
     TEST_RECIPIENT = "tr"
+    USER = "user"
     WEBHOOK = "wh"
 
     @property

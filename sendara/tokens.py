@@ -30,6 +30,8 @@ class Purpose(IntEnum):
     PUSH_SIGNUP = 7
     PUSH_REPORT = 8
     CURSOR = 9
+    NOTICE = 10
+    FORM = 11
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,6 +9,7 @@ pytest.register_assert_rewrite("tests.support")
 
 from tests.support.aws import Aws  # noqa: E402
 from tests.support.clock import ManualClock  # noqa: E402
+from tests.support.dashboard import signed_in  # noqa: E402
 from tests.support.dns import NameServer  # noqa: E402
 from tests.support.instance import Instance, usual_settings  # noqa: E402
 from tests.support.omnisend import Shop  # noqa: E402
@@ -16,6 +17,7 @@ from tests.support.process import ROOT, Program  # noqa: E402
 from tests.support.push import PushService  # noqa: E402
 from tests.support.receiver import Receiver  # noqa: E402
 from tests.support.relay import Relay  # noqa: E402
+from tests.support.screen import Screen  # noqa: E402
 from tests.support.smtp import SmtpClient  # noqa: E402
 from tests.support.twilio import Twilio  # noqa: E402
 from tests.support.waiting import require  # noqa: E402
@@ -114,6 +116,24 @@ async def app(tmp_path, clock, relay, dns, caplog):
     # Loops survive their failures, so without this a test could pass over one.
     errors = [r for r in caplog.get_records("call") if r.levelno >= logging.ERROR]
     assert not [record.getMessage() for record in errors if record.name != "mail.log"]
+
+
+@pytest.fixture
+async def admin(app):
+    """A browser without scripts, signed in to the dashboard."""
+    return await signed_in(app)
+
+
+@pytest.fixture
+async def editor(app):
+    return await signed_in(app, "editor")
+
+
+@pytest.fixture
+async def screen(program):
+    """Chromium, signed in to the real program under a path prefix."""
+    async with Screen.open(program) as screen:
+        yield screen
 
 
 @pytest.fixture

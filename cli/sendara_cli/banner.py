@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 from sendara import __version__
-from sendara.accounts import accounts, keys
+from sendara.accounts import accounts, keys, tickets
 from sendara.accounts.accounts import Account
 from sendara.accounts.caller import Caller
 from sendara.addresses import parse_mailbox
@@ -16,7 +16,7 @@ from sendara.db import Tx
 from sendara.domains import senders
 
 
-def compose(tx: Tx, settings: Settings, config_path: Path | None) -> str:
+def compose(tx: Tx, settings: Settings, config_path: Path | None, setup_path: str | None) -> str:
     account = accounts.named(tx, accounts.DEFAULT)
     command = _own_command() + (f" --config {shlex.quote(str(config_path))}" if config_path else "")
     lines = [
@@ -25,6 +25,8 @@ def compose(tx: Tx, settings: Settings, config_path: Path | None) -> str:
         *_listener_lines(settings),
         *_mail_lines(settings, account, has_sender=bool(senders.standing(tx, account.id)[1])),
         "",
+        *_dashboard_lines(settings, setup_path),
+        "",
     ]
     if keys.every(tx, Caller(account.id)):
         lines += ["Next, to see how mail is doing:", "", f"  {command} status"]
@@ -32,6 +34,15 @@ def compose(tx: Tx, settings: Settings, config_path: Path | None) -> str:
         lines += [f"Next, make a key and send a mail. In another terminal, in {Path.cwd()}:", ""]
         lines += _first_steps(command, settings, account)
     return "\n".join(lines) + "\n"
+
+
+def _dashboard_lines(settings: Settings, setup_path: str | None) -> list[str]:
+    if setup_path is None:
+        return [f"Dashboard: {settings.server.url}/"]
+    return [
+        f"Make the dashboard's first user with this link, within {tickets.SETUP_HOURS} hours:",
+        settings.server.url + setup_path,
+    ]
 
 
 def _listener_lines(settings: Settings) -> list[str]:

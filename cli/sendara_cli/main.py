@@ -18,12 +18,14 @@ from sendara_cli.keys import keys_group
 from sendara_cli.queue import queue_group
 from sendara_cli.serve import serve
 from sendara_cli.status import status
+from sendara_cli.users import users_group
 
 
 @click.group(
     commands=[
         serve,
         keys_group,
+        users_group,
         accounts_group,
         contacts_group,
         automations_group,

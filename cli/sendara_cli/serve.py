@@ -8,6 +8,7 @@ import sys
 import click
 
 from sendara import logs
+from sendara.accounts import tickets
 from sendara.clock import Clock
 from sendara.config import Settings
 from sendara_cli import banner, context
@@ -19,7 +20,7 @@ _LAUNCHER_CHECK_SECONDS = 0.2
 @click.command()
 @config_option
 def serve() -> None:
-    """Run the daemon: the API, the scheduler and the sender."""
+    """Run the daemon: the API, the dashboard, the scheduler and the sender."""
     import uvloop
 
     settings = context.load_settings()
@@ -38,7 +39,11 @@ async def _serve(settings: Settings) -> None:
 
     async with daemon.serve(settings, Clock()) as running:
         context.spare_the_collector()
-        click.echo(await running.db.read(banner.compose, settings, context.config_path()), err=True)
+        setup_path = await running.db.write(tickets.offer_setup)
+        greeting = await running.db.read(
+            banner.compose, settings, context.config_path(), setup_path
+        )
+        click.echo(greeting, err=True)
         await stop.wait()
 
 

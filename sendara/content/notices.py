@@ -27,6 +27,11 @@ def verify_recipient(url: str) -> Body:
     return _notice("Verify your test address", request, "Verify", url)
 
 
+def invite_user(url: str, host: str) -> Body:
+    request = f"You are invited to Sendara at {host}. Choose a password to sign in."
+    return _notice("Your invitation to Sendara", request, "Choose a password", url)
+
+
 def _notice(subject: str, request: str, button: str, url: str) -> Body:
     return Body(
         language=Language.VERBATIM,

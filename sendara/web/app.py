@@ -6,10 +6,12 @@ from typing import Any, cast
 from urllib.parse import urlsplit
 
 from starlette import routing
+from starlette.requests import Request
 from starlette.types import ASGIApp, Receive, Scope, Send
 from uvicorn.middleware.proxy_headers import ProxyHeadersMiddleware
 
 from sendara.web.endpoint import Endpoint
+from sendara.web.replies import wants_a_page
 from sendara.web.routes import Route, Surface
 from sendara.web.services import Services
 
@@ -27,14 +29,19 @@ def build(surfaces: Sequence[Surface], services: Services) -> ASGIApp:
         return next(one for one in surfaces if any(path.startswith(one.prefix) for path in paths))
 
     async def no_route(scope: Scope, receive: Receive, send: Send) -> None:
-        await Endpoint("-", {}, surface_of(scope), services)(scope, receive, send)
+        surface = surface_of(scope)
+        if not surface.prefix and "/v1/" not in scope["path"] and wants_a_page(Request(scope)):
+            surface = next((one for one in surfaces if one.has_cookies), surface)
+        await Endpoint("-", {}, surface, services)(scope, receive, send)
 
     router = routing.Router(routes, redirect_slashes=False, default=no_route)
 
     async def app(scope: Scope, receive: Receive, send: Send) -> None:
         # Routing drops the root path if it is there, so the proxy may strip the prefix or not.
         scope["root_path"] = prefix
-        scope["path"] = scope["path"].removesuffix("/") or "/"
+        scope["path"] = scope["path"].removesuffix("/")
+        if scope["path"] in ("", prefix):
+            scope["path"] += "/"
         if "." in scope["path"]:
             scope["path"] = scope["path"].removesuffix(surface_of(scope).optional_suffix)
         await router(scope, receive, send)

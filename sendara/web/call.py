@@ -28,6 +28,10 @@ class Call:
         return self.request.client.host[:64] if self.request.client else ""
 
     @property
+    def user_agent(self) -> str:
+        return self.request.headers.get("user-agent", "")[:300]
+
+    @property
     def caller(self) -> Caller:
         if self.key is None:
             raise RuntimeError("A public route has no caller.")

@@ -41,7 +41,7 @@ class Endpoint:
         request_id = f"req_{random.getrandbits(96):024x}"  # no secret, so it needs no system call
         headers = {"x-request-id": request_id}
         call = Call(Request(scope, receive), self._services, headers)
-        if "origin" in call.request.headers:
+        if "origin" in call.request.headers and not self._surface.has_cookies:
             headers |= _CORS
         try:
             response = await self._serve(call)

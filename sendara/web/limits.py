@@ -37,6 +37,11 @@ class RateLimiter:
                 Code.RATE_LIMIT_EXCEEDED, f"Too many requests. Try again in {wait} s."
             )
 
+    def give_back(self, key: Hashable) -> None:
+        """Takes the last one off the count, for a limit on failures."""
+        if recent := self._recent.get(key):
+            recent.pop()
+
     def _within_window(self, key: Hashable, now: Instant) -> deque[Instant]:
         recent = self._recent.setdefault(key, deque())
         self._recent.move_to_end(key)

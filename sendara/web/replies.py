@@ -6,6 +6,7 @@ from typing import Any, Generic, TypeVar
 
 from pydantic import BaseModel
 from pydantic_core import to_json
+from starlette.requests import Request
 from starlette.responses import Response, StreamingResponse
 
 from sendara.errors import Code
@@ -66,6 +67,11 @@ class Streamed(Generic[M]):
                 yield separator + to_json(page)[1:-1]
                 separator = b","
         yield b"]}"
+
+
+def wants_a_page(request: Request) -> bool:
+    """As a link or a form does, and a script's request does not."""
+    return "text/html" in request.headers.get("accept", "")
 
 
 def download(name: str, pieces: AsyncIterator[str]) -> Response:

@@ -34,15 +34,15 @@ class Route:
     method: str
     path: str
     scopes: tuple[Scope, ...]
-    permission: Permission | None  # a key that has it needs none of the scopes
     handler: Handler
-    status: int
-    max_body: int
-    body: type[BaseModel] | None
-    checks_its_body: bool
-    takes_a_file: bool  # as its parameter `upload`
-    query: type[BaseModel] | None
     reply: Any
+    permission: Permission | None = None  # a key that has it needs none of the scopes
+    status: int = 200
+    max_body: int = MEGABYTE
+    body: type[BaseModel] | None = None
+    checks_its_body: bool = False
+    takes_a_file: bool = False  # as its parameter `upload`
+    query: type[BaseModel] | None = None
 
 
 class Routes(list[Route]):
@@ -106,4 +106,5 @@ class Surface:
     key_scheme: str = "Bearer"  # besides Bearer
     out_of_scope: Code = Code.FORBIDDEN
     omits_nulls: bool = False
+    has_cookies: bool = False  # so no other site may call it; it answers a browser's unknown paths
     check_request: Callable[[Request], None] | None = None

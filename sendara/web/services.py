@@ -15,6 +15,7 @@ from sendara.feedback.providers.sns import Sns
 from sendara.operations.imports.importer import Importer
 from sendara.outbound import Outbound
 from sendara.web.auth import Authenticator
+from sendara.web.guesses import Guesses
 from sendara.web.limits import RateLimiter
 
 
@@ -34,6 +35,7 @@ class Services:
     authenticator: Authenticator
     request_limiter: RateLimiter
     signup_limiter: RateLimiter
+    guesses: Guesses
 
     @classmethod
     def build(cls, settings: Settings, db: Database, clock: Clock) -> Self:
@@ -53,4 +55,5 @@ class Services:
             authenticator=Authenticator(db),
             request_limiter=RateLimiter(settings.limits.requests_per_second, SECOND, clock),
             signup_limiter=RateLimiter(settings.limits.signups_per_minute, MINUTE, clock),
+            guesses=Guesses(clock),
         )

@@ -30,7 +30,7 @@ def usual_settings(relay, dns):
 
 class Instance(Api):
     def __init__(self, data_dir, clock, settings):
-        transport = httpx.ASGITransport(self._serve, client=("192.0.2.7", 4000))
+        transport = httpx.ASGITransport(self.serve, client=("192.0.2.7", 4000))
         super().__init__(httpx.AsyncClient(transport=transport, base_url=PUBLIC_URL), key=None)
         self.clock = clock
         self.settings = {"data_dir": data_dir, **settings}
@@ -105,6 +105,6 @@ class Instance(Api):
         tables = await self.rows("SELECT name FROM sqlite_master WHERE type = 'table'")
         return {name: (await self.rows(f"SELECT count(*) FROM {name}"))[0][0] for (name,) in tables}
 
-    async def _serve(self, scope, receive, send):
+    async def serve(self, scope, receive, send):
         await self.daemon.app(scope, receive, send)
         await asyncio.sleep(0)

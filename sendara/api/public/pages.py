@@ -10,7 +10,7 @@ from sendara.api.v1 import errors
 from sendara.audience.proofs import Visitor
 from sendara.errors import SendaraError
 from sendara.web.call import Call
-from sendara.web.replies import STATUS
+from sendara.web.replies import STATUS, wants_a_page
 
 if TYPE_CHECKING:
     from jinja2 import Environment
@@ -34,19 +34,14 @@ def render(
 
 
 def render_error(error: SendaraError, request: Request) -> Response:
-    if not is_browser(request):
+    if not wants_a_page(request):
         return errors.render(error, request)
     embed = request.query_params.get("embed") == "1"
     return render("error.html", STATUS[error.code], embed=embed, error=error)
 
 
-def is_browser(request: Request) -> bool:
-    """Whether a page is wanted, as it is for a link or a form, and not for a script's request."""
-    return "text/html" in request.headers.get("accept", "")
-
-
 def visitor(call: Call) -> Visitor:
-    return Visitor(call.client_address, call.request.headers.get("user-agent", "")[:300])
+    return Visitor(call.client_address, call.user_agent)
 
 
 @cache

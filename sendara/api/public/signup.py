@@ -16,7 +16,7 @@ from sendara.tokens import Purpose
 from sendara.web.bodies import FormModel
 from sendara.web.call import Call
 from sendara.web.limits import network_of
-from sendara.web.replies import STATUS
+from sendara.web.replies import STATUS, wants_a_page
 from sendara.web.routes import PUBLIC, Routes
 
 routes = Routes()
@@ -74,7 +74,7 @@ async def show_form(call: Call, query: Placement) -> HTMLResponse:
 async def submit_form(call: Call, query: Placement, body: SubmitRequest) -> Submitted | Response:
     """A browser's own post is answered with a page, or with the form's redirect."""
     form = await call.db.read(forms.published, call.path("slug"))
-    if not pages.is_browser(call.request):
+    if not wants_a_page(call.request):
         return Submitted(status=(await _submit(call, form, body)).value)
     try:
         outcome = await _submit(call, form, body)

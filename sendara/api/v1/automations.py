@@ -8,7 +8,7 @@ from pydantic import Field
 from sendara.accounts.keys import Scope
 from sendara.api.v1 import drips
 from sendara.api.v1.drips import EmailStep, StepRequest, TriggerConfig, TriggerType, WaitStep
-from sendara.api.v1.fields import Model, Name, Request, Sender, Time
+from sendara.api.v1.fields import Model, Request, Time
 from sendara.automations import automations
 from sendara.automations.automations import Edit, Overview
 from sendara.automations.graph import Graph, Rules
@@ -16,6 +16,7 @@ from sendara.automations.records import AutomationStatus, Shelf
 from sendara.db import Tx
 from sendara.ids import Kind
 from sendara.web.call import Call
+from sendara.web.fields import Name, Sender
 from sendara.web.routes import MEGABYTE, Routes
 
 routes = Routes()

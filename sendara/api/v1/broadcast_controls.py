@@ -6,11 +6,12 @@ from pydantic import Field
 
 from sendara.accounts.keys import Scope
 from sendara.api.v1.broadcasts import Broadcast, present
-from sendara.api.v1.fields import Request, Text
+from sendara.api.v1.fields import Request
 from sendara.broadcasts import controls
 from sendara.ids import Kind
 from sendara.sending.status import Status
 from sendara.web.call import Call
+from sendara.web.fields import Text
 from sendara.web.routes import Routes
 
 routes = Routes()

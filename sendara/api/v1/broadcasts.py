@@ -9,15 +9,12 @@ from sendara.accounts.keys import Scope
 from sendara.api.v1.content import InlineContent, TrackingOptions
 from sendara.api.v1.fields import (
     MAX_ROWS,
-    Email,
     Flag,
     JsonObject,
     MessageType,
     Model,
     Paging,
     Request,
-    Sender,
-    Text,
     Time,
     TimeInput,
     message_type,
@@ -31,6 +28,7 @@ from sendara.delivery import waiting
 from sendara.errors import invalid
 from sendara.ids import Kind
 from sendara.web.call import Call
+from sendara.web.fields import Email, Sender, Text
 from sendara.web.routes import MEGABYTE, Routes
 
 routes = Routes()

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from sendara.accounts.keys import Scope
 from sendara.addresses import Channel
-from sendara.api.v1.fields import Model, Name, Request
+from sendara.api.v1.fields import Model, Request
 from sendara.audience import bulk
 from sendara.audience.consent import Consent
 from sendara.audience.editing import Changes
@@ -14,6 +14,7 @@ from sendara.audience.tags import Retag
 from sendara.errors import invalid
 from sendara.ids import Kind
 from sendara.web.call import Call
+from sendara.web.fields import Name
 from sendara.web.routes import Routes
 
 routes = Routes()

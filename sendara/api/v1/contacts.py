@@ -6,17 +6,7 @@ from pydantic import Field, StringConstraints
 
 from sendara.accounts.keys import Scope
 from sendara.addresses import Channel
-from sendara.api.v1.fields import (
-    EmailOrEmpty,
-    Flag,
-    JsonObject,
-    Model,
-    Paging,
-    PhoneOrEmpty,
-    Request,
-    Text,
-    Time,
-)
+from sendara.api.v1.fields import Flag, JsonObject, Model, Paging, Request, Time
 from sendara.audience import contacts, editing, proofs
 from sendara.audience.consent import Consent
 from sendara.audience.editing import Changes
@@ -26,6 +16,7 @@ from sendara.operations import activity
 from sendara.sending.status import EventType
 from sendara.sending.streams import Source
 from sendara.web.call import Call
+from sendara.web.fields import EmailOrEmpty, PhoneOrEmpty, Text
 from sendara.web.routes import Routes
 
 routes = Routes()

@@ -1,10 +1,6 @@
 """The fields with which a request gives a mail's words and says how it is tracked."""
 
-from typing import Annotated
-
-from pydantic import StringConstraints
-
-from sendara.api.v1.fields import Flag, Request, Text
+from sendara.api.v1.fields import Flag, Request
 from sendara.content import markup
 from sendara.content.contents import Body, Tracking
 from sendara.content.hrefs import Utm
@@ -12,13 +8,11 @@ from sendara.content.languages import Language
 from sendara.content.markup import Markup
 from sendara.content.template import one_line
 from sendara.errors import invalid
-
-BodyText = Annotated[str, StringConstraints(max_length=2_000_000)]
-MarkupText = Annotated[str, StringConstraints(max_length=200_000)]
+from sendara.web.fields import BodyText, MarkupText, Subject, Text
 
 
 class InlineContent(Request):
-    subject: Annotated[str, StringConstraints(max_length=2000)] | None = None
+    subject: Subject | None = None
     body_html: BodyText | None = None
     body_markdown: MarkupText | None = None
     body_mjml: MarkupText | None = None

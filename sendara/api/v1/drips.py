@@ -6,7 +6,7 @@ from pydantic import Field
 
 from sendara.addresses import Channel
 from sendara.api.v1.content import InlineContent, TrackingOptions
-from sendara.api.v1.fields import Model, Request, Text
+from sendara.api.v1.fields import Model, Request
 from sendara.audience.signals import SignalKind
 from sendara.automations import references
 from sendara.automations.graph import (
@@ -25,6 +25,7 @@ from sendara.content.languages import Language
 from sendara.db import Tx
 from sendara.errors import invalid
 from sendara.ids import Ids, Kind
+from sendara.web.fields import Text
 
 TriggerType = Literal["list_added", "tag_added", "form_signup"]
 

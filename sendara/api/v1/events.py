@@ -5,21 +5,13 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from sendara.accounts.keys import Scope
-from sendara.api.v1.fields import (
-    Email,
-    JsonObject,
-    Model,
-    Name,
-    PhoneOrEmpty,
-    Request,
-    Text,
-    TimeInput,
-)
+from sendara.api.v1.fields import JsonObject, Model, Request, TimeInput
 from sendara.audience.contact_events import ContactEvent
 from sendara.audience.intake import Post
 from sendara.audience.profiles import Profile
 from sendara.ids import Kind
 from sendara.web.call import Call
+from sendara.web.fields import Email, Name, PhoneOrEmpty, Text
 from sendara.web.routes import Routes
 
 routes = Routes()

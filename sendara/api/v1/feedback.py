@@ -6,7 +6,7 @@ from pydantic import Field, StringConstraints, model_validator
 from starlette.responses import Response
 
 from sendara.accounts.keys import Scope
-from sendara.api.v1.fields import Email, Model, Request
+from sendara.api.v1.fields import Model, Request
 from sendara.delivery.text_composer import STATUS_PATH
 from sendara.feedback import news
 from sendara.feedback.news import News
@@ -15,6 +15,7 @@ from sendara.ids import Kind
 from sendara.sending.status import EventType, Reason
 from sendara.web import bodies
 from sendara.web.call import Call
+from sendara.web.fields import Email
 from sendara.web.routes import MEGABYTE, PUBLIC, Routes
 
 routes = Routes()

@@ -3,18 +3,15 @@
 from typing import Annotated, Any, Literal
 
 from pydantic import (
-    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
     Field,
     PlainSerializer,
-    StringConstraints,
     WithJsonSchema,
     model_validator,
 )
 
-from sendara.addresses import check_email, check_mailbox, check_phone
 from sendara.audience.rules import Rules
 from sendara.clock import format_time, parse_time
 
@@ -49,12 +46,6 @@ def _count(value: Any) -> int | None:
     return min(int(text[:19]), 10**15) if text.isascii() and text.isdigit() else None
 
 
-def _not_blank(text: str) -> str:
-    if not text.strip():
-        raise ValueError("must not be blank")
-    return text.strip()
-
-
 class Model(BaseModel):
     model_config = ConfigDict(defer_build=True)
 
@@ -72,12 +63,6 @@ TimeInput = Annotated[int, BeforeValidator(_time), _DATE_TIME]
 Flag = Annotated[bool, Field(strict=True)]
 Count = Annotated[int | None, BeforeValidator(_count)]
 JsonObject = Annotated[dict[str, Any], BeforeValidator(empty_as_object)]
-Text = Annotated[str, StringConstraints(max_length=255)]
-Name = Annotated[Text, AfterValidator(_not_blank)]
-Email = Annotated[str, AfterValidator(check_email)]
-EmailOrEmpty = Annotated[str, AfterValidator(lambda text: text and check_email(text))]
-PhoneOrEmpty = Annotated[str, AfterValidator(lambda text: text and check_phone(text))]
-Sender = Annotated[str, StringConstraints(max_length=1000), AfterValidator(check_mailbox)]
 SegmentRules = Annotated[Rules, BeforeValidator(_rules)]
 MessageType = Literal["transactional", "marketing"]
 

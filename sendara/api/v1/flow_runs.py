@@ -6,7 +6,7 @@ from typing import Any, Self
 from pydantic import Field, model_validator
 
 from sendara.accounts.keys import Scope
-from sendara.api.v1.fields import Email, JsonObject, Model, Paging, Request, Time
+from sendara.api.v1.fields import JsonObject, Model, Paging, Request, Time
 from sendara.api.v1.flows import flow_id, flow_in_path
 from sendara.audience import contacts
 from sendara.automations import by_hand, history, reports
@@ -20,6 +20,7 @@ from sendara.db.paging import Window
 from sendara.errors import Code, SendaraError, invalid, not_found
 from sendara.ids import Kind
 from sendara.web.call import Call
+from sendara.web.fields import Email
 from sendara.web.routes import Routes
 
 routes = Routes()

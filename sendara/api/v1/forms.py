@@ -6,13 +6,14 @@ from pydantic import AfterValidator, StringConstraints
 
 from sendara.accounts.keys import Scope
 from sendara.addresses import check_mailbox
-from sendara.api.v1.fields import Flag, Model, Name, Request, Text, Time
+from sendara.api.v1.fields import Flag, Model, Request, Time
 from sendara.content.template import escape_html
 from sendara.forms import forms
 from sendara.forms.forms import Asks, Design, Look
 from sendara.ids import Kind
 from sendara.outbound import split_web_url
 from sendara.web.call import Call
+from sendara.web.fields import Name, Text
 from sendara.web.routes import Routes
 
 routes = Routes()

@@ -6,7 +6,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints
 from starlette.responses import Response
 
 from sendara.accounts.keys import Scope
-from sendara.api.v1.fields import Flag, Model, Paging, Request, Text, Time, empty_as_object
+from sendara.api.v1.fields import Flag, Model, Paging, Request, Time, empty_as_object
 from sendara.api.v1.inline_import import RowError
 from sendara.audience.imports import jobs, limits, staging
 from sendara.audience.imports.jobs import Failure, Job, JobStatus, Plan
@@ -25,6 +25,7 @@ from sendara.ids import Kind
 from sendara.operations.imports import writing
 from sendara.web import replies
 from sendara.web.call import Call
+from sendara.web.fields import Text
 from sendara.web.routes import MEGABYTE, Routes
 from sendara.web.uploads import UploadedFile
 

@@ -4,9 +4,10 @@ from pydantic import Field
 
 from sendara.accounts import keys
 from sendara.accounts.keys import ApiKey, Permission, Scope
-from sendara.api.v1.fields import Flag, Model, Request, Text, Time
+from sendara.api.v1.fields import Flag, Model, Request, Time
 from sendara.ids import Kind
 from sendara.web.call import Call
+from sendara.web.fields import Text
 from sendara.web.routes import Routes
 
 routes = Routes()

@@ -4,11 +4,12 @@ from typing import Any, Literal
 
 from sendara.accounts.keys import Scope
 from sendara.api.v1 import contacts
-from sendara.api.v1.fields import Model, Name, Paging, Request, SegmentRules, Time
+from sendara.api.v1.fields import Model, Paging, Request, SegmentRules, Time
 from sendara.audience import lists, members, segments
 from sendara.audience.rules import Rules
 from sendara.ids import Kind
 from sendara.web.call import Call
+from sendara.web.fields import Name
 from sendara.web.replies import Streamed
 from sendara.web.routes import Routes
 

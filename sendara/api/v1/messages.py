@@ -7,15 +7,7 @@ from pydantic import BeforeValidator, Field
 
 from sendara.accounts.keys import Scope
 from sendara.addresses import Channel
-from sendara.api.v1.fields import (
-    MessageType,
-    Model,
-    Paging,
-    Text,
-    Time,
-    TimeInput,
-    message_type,
-)
+from sendara.api.v1.fields import MessageType, Model, Paging, Time, TimeInput, message_type
 from sendara.api.v1.waiting import Waiting
 from sendara.clock import Instant
 from sendara.delivery import waiting
@@ -27,6 +19,7 @@ from sendara.sending.messages import Search, TimelineEntry
 from sendara.sending.status import EventType, Status
 from sendara.sending.streams import Source
 from sendara.web.call import Call
+from sendara.web.fields import Text
 from sendara.web.routes import Routes
 
 routes = Routes()

@@ -17,18 +17,7 @@ from pydantic import (
 )
 
 from sendara.api.v1.content import InlineContent, TrackingOptions
-from sendara.api.v1.fields import (
-    Email,
-    Flag,
-    JsonObject,
-    MessageType,
-    Name,
-    Request,
-    Sender,
-    Text,
-    TimeInput,
-    empty_as_object,
-)
+from sendara.api.v1.fields import Flag, JsonObject, MessageType, Request, TimeInput, empty_as_object
 from sendara.content.contents import Body, Headers
 from sendara.content.languages import Language
 from sendara.content.template import one_line
@@ -39,6 +28,7 @@ from sendara.ids import Kind
 from sendara.sending import test_recipients
 from sendara.sending.singles import File, Send
 from sendara.web.call import Call
+from sendara.web.fields import Email, Name, Sender, Text
 from sendara.web.routes import MEGABYTE
 
 _MAX_METADATA_CHARACTERS = 16_000

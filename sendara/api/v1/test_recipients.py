@@ -3,11 +3,12 @@
 from typing import Literal
 
 from sendara.accounts.keys import Scope
-from sendara.api.v1.fields import Email, Model, Request, Time
+from sendara.api.v1.fields import Model, Request, Time
 from sendara.domains import senders
 from sendara.ids import Kind
 from sendara.sending import test_recipients
 from sendara.web.call import Call
+from sendara.web.fields import Email
 from sendara.web.routes import Routes
 
 routes = Routes()

@@ -1,0 +1,161 @@
+"""`sendara users`."""
+
+import asyncio
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from sendara.accounts import accounts, audit, passwords, sign_ins, tickets, totp, users
+from sendara.accounts.audit import Actor, Deed
+from sendara.accounts.tickets import Ticket
+from sendara.accounts.users import Role, User
+from sendara.addresses import check_email
+from sendara.clock import format_time
+from sendara.db import Tx
+from sendara.errors import invalid, not_found
+from sendara_cli import context, output
+from sendara_cli.context import account_option, checked_by, config_option, json_option
+
+_ROLES = click.Choice([role.value for role in Role])
+
+email_argument = click.argument("email", callback=checked_by(check_email))
+password_option = click.option(
+    "--password-stdin",
+    "reads_password",
+    is_flag=True,
+    help="Read the password from standard input, or ask for it, and print no link.",
+)
+
+
+@click.group("users")
+@config_option
+def users_group() -> None:
+    """Make and manage the users of the dashboard."""
+
+
+@users_group.command()
+@email_argument
+@click.option("--role", type=_ROLES, default=Role.ADMIN.value, show_default=True)
+@click.option("--name", default="", callback=checked_by(context.unicode_text))
+@password_option
+@account_option
+@config_option
+def create(email: str, role: str, name: str, reads_password: bool, account: str) -> None:
+    """Make a user, and print a link with which they choose a password."""
+    if not email:
+        raise invalid("email", "is required")
+
+    def make(tx: Tx) -> User:
+        user = users.create(tx, accounts.named(tx, account).id, email, Role(role), name)
+        return _noted(tx, user, f"Made the user {email}, as {role}")
+
+    _give_access(make, reads_password)
+
+
+@users_group.command()
+@email_argument
+@password_option
+@click.option(
+    "--no-totp", is_flag=True, help="Also turn two-step sign-in off, as for a lost phone."
+)
+@config_option
+def reset(email: str, reads_password: bool, no_totp: bool) -> None:
+    """Sign a user out everywhere, and print a link with which they choose a new password."""
+
+    def sign_out(tx: Tx) -> User:
+        user = _find(tx, email)
+        sign_ins.end_all(tx, user)
+        if no_totp:
+            totp.turn_off(tx, user)
+        also = " and the two-step sign-in" if no_totp else ""
+        return _noted(tx, user, f"Reset the password{also} of {user.email}")
+
+    _give_access(sign_out, reads_password)
+
+
+@users_group.command("list")
+@account_option
+@json_option
+@config_option
+def list_users(account: str, as_json: bool) -> None:
+    """List the users."""
+
+    def rows(tx: Tx) -> list[dict[str, Any]]:
+        return [
+            {
+                "email": user.email,
+                "name": user.name,
+                "role": user.role,
+                "invited": user.is_invited,
+                "totp": user.has_totp,
+                "created_at": format_time(user.created_at),
+            }
+            for user in users.every(tx, accounts.named(tx, account).id)
+        ]
+
+    hint = "No users yet. Make one with `sendara users create EMAIL`."
+    output.print_rows(context.read(rows), as_json=as_json, when_empty=hint)
+
+
+@users_group.command()
+@email_argument
+@click.option("--role", type=_ROLES, required=True)
+@config_option
+def update(email: str, role: str) -> None:
+    """Give a user another role."""
+
+    def change(tx: Tx) -> None:
+        user = _noted(tx, _find(tx, email), f"Gave {email} the role {role}")
+        users.set_role(tx, user.account_id, user.id, Role(role))
+
+    context.write(change)
+    click.echo(f"{email} has the role {role}.", err=True)
+
+
+@users_group.command()
+@email_argument
+@config_option
+def remove(email: str) -> None:
+    """Remove a user. What they made stays."""
+
+    def change(tx: Tx) -> None:
+        user = _noted(tx, _find(tx, email), f"Removed the user {email}")
+        users.remove(tx, user.account_id, user.id)
+
+    context.write(change)
+    click.echo(f"Removed {email}.", err=True)
+
+
+def _give_access(prepare: Callable[[Tx], User], reads_password: bool) -> None:
+    url = context.load_settings().server.url
+    if reads_password:
+        password_hash = asyncio.run(passwords.hash_new(_read_password()))
+        context.write(lambda tx: users.set_password(tx, prepare(tx), password_hash), announce=True)
+        click.echo(f"The password is set. Sign in at {url}/login", err=True)
+        return
+    path = context.write(lambda tx: tickets.issue(tx, Ticket.PASSWORD, prepare(tx)), announce=True)
+    click.echo(f"This link sets the password, once, for {tickets.PASSWORD_DAYS} days:", err=True)
+    click.echo(url + path)
+
+
+def _read_password() -> str:
+    if sys.stdin.isatty():
+        return str(click.prompt("Password", hide_input=True, confirmation_prompt=True, err=True))
+    try:
+        return sys.stdin.buffer.readline().decode().rstrip("\r\n")
+    except UnicodeError:
+        raise invalid("password", "is not valid UTF-8") from None
+
+
+def _find(tx: Tx, email: str) -> User:
+    user = users.by_email(tx, email)
+    if user is None:
+        raise not_found("user; `sendara users list` shows them")
+    return user
+
+
+def _noted(tx: Tx, user: User, words: str) -> User:
+    audit.note(tx, Actor(user.account_id, audit.COMMAND_LINE), Deed(words))
+    return user

@@ -1,0 +1,53 @@
+"""The log of who did what in the dashboard. It names a contact by a link, never by an address."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from sendara.clock import Instant
+from sendara.db import Tx
+
+COMMAND_LINE = "the command line"
+
+
+class Actor(NamedTuple):
+    account_id: int
+    name: str
+    ip_address: str = ""
+
+
+class Deed(NamedTuple):
+    words: str
+    path: str = ""  # of the page that shows what was changed
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    id: int
+    actor: str
+    ip_address: str
+    words: str
+    path: str
+    occurred_at: Instant
+
+
+def note(tx: Tx, actor: Actor, deed: Deed) -> None:
+    tx.insert(
+        "audit_log",
+        account_id=actor.account_id,
+        actor=actor.name,
+        ip_address=actor.ip_address,
+        words=deed.words,
+        path=deed.path,
+        occurred_at=tx.now,
+    )
+
+
+def page(tx: Tx, account_id: int, limit: int, offset: int) -> list[Entry]:
+    rows = tx.all(
+        """SELECT id, actor, ip_address, words, path, occurred_at FROM audit_log
+           WHERE account_id = :account ORDER BY id DESC LIMIT :limit OFFSET :offset""",
+        account=account_id,
+        limit=limit,
+        offset=offset,
+    )
+    return [Entry(*row) for row in rows]

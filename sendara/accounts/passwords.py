@@ -1,0 +1,58 @@
+"""Hashes passwords with argon2id, one at a time, so that a crowd cannot take the memory."""
+
+import asyncio
+import unicodedata
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import TYPE_CHECKING
+
+from sendara.errors import invalid
+
+if TYPE_CHECKING:
+    from argon2 import PasswordHasher
+
+SHORTEST = 10
+_LONGEST = 1000
+_MEMORY_KIB = 19 * 1024
+
+_thread = ThreadPoolExecutor(max_workers=1)
+
+
+async def hash_new(password: str, field: str = "password") -> str:
+    if not SHORTEST <= len(password) <= _LONGEST:
+        bound = f"at least {SHORTEST}" if len(password) < SHORTEST else f"at most {_LONGEST}"
+        raise invalid(field, f"must have {bound} characters")
+    return await asyncio.wrap_future(_thread.submit(_hash, password))
+
+
+async def matches(password: str, stored: str | None) -> bool:
+    """With nothing stored it takes as long, so the time does not tell who is a user."""
+    return await asyncio.wrap_future(_thread.submit(_matches, password, stored))
+
+
+def _hash(password: str) -> str:
+    return _hasher().hash(_normalised(password))
+
+
+def _matches(password: str, stored: str | None) -> bool:
+    from argon2.exceptions import VerificationError
+
+    if stored is None:
+        _hash(password)
+        return False
+    try:
+        return _hasher().verify(stored, _normalised(password))
+    except VerificationError:
+        return False
+
+
+def _normalised(password: str) -> str:
+    """Keyboards differ in how they spell an accented letter."""
+    return unicodedata.normalize("NFKC", password)
+
+
+@cache
+def _hasher() -> "PasswordHasher":
+    from argon2 import PasswordHasher
+
+    return PasswordHasher(time_cost=2, memory_cost=_MEMORY_KIB, parallelism=1)

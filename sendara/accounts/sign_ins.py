@@ -1,0 +1,90 @@
+"""A browser that a user has signed in with. It holds a secret, of which the hash is stored."""
+
+import secrets
+from dataclasses import dataclass
+
+from sendara.accounts import keys, totp, users
+from sendara.accounts.users import User
+from sendara.clock import DAY, MINUTE, Instant
+from sendara.db import Row, Tx
+from sendara.errors import Code, SendaraError, not_found
+
+LASTS = 30 * DAY
+_TIME_FOR_A_CODE = 10 * MINUTE
+
+
+@dataclass(frozen=True, slots=True)
+class SignIn:
+    id: int
+    user: User
+    awaits_code: bool  # it then opens nothing but the page that asks for one
+    ip_address: str
+    user_agent: str
+    created_at: Instant
+
+
+def begin(
+    tx: Tx, user: User, ip_address: str, user_agent: str, *, has_shown_code: bool = False
+) -> str:
+    """Returns the secret."""
+    if users.by_id(tx, user.id) != user:  # while the password was being checked
+        raise SendaraError(Code.UNAUTHORIZED, "This user has just been changed. Please try again.")
+    secret, awaits_code = secrets.token_urlsafe(32), user.has_totp and not has_shown_code
+    tx.run("DELETE FROM sign_ins WHERE expires_at <= :now", now=tx.now)
+    tx.insert(
+        "sign_ins",
+        user_id=user.id,
+        digest=keys.digest(secret),
+        awaits_code=awaits_code,
+        ip_address=ip_address,
+        user_agent=user_agent,
+        created_at=tx.now,
+        expires_at=tx.now + (_TIME_FOR_A_CODE if awaits_code else LASTS),
+    )
+    return secret
+
+
+def pass_code(tx: Tx, sign_in: SignIn, code: str) -> None:
+    totp.use_code(tx, sign_in.user, code)
+    tx.update("sign_ins", sign_in.id, awaits_code=False, expires_at=tx.now + LASTS)
+
+
+def end(tx: Tx, user: User, sign_in_id: int) -> None:
+    sql = "DELETE FROM sign_ins WHERE id = :id AND user_id = :user"
+    if not tx.run(sql, id=sign_in_id, user=user.id):
+        raise not_found("sign-in")
+
+
+def end_all(tx: Tx, user: User, *, but: int = 0) -> None:
+    tx.run("DELETE FROM sign_ins WHERE user_id = :user AND id != :but", user=user.id, but=but)
+
+
+def find(tx: Tx, secret: str) -> SignIn | None:
+    row = tx.one(
+        "SELECT * FROM sign_ins WHERE digest = :digest AND expires_at > :now",
+        digest=keys.digest(secret),
+        now=tx.now,
+    )
+    user = None if row is None else users.by_id(tx, row["user_id"])
+    return None if row is None or user is None else _sign_in(row, user)
+
+
+def of(tx: Tx, user: User) -> list[SignIn]:
+    rows = tx.all(
+        """SELECT * FROM sign_ins WHERE user_id = :user AND expires_at > :now AND awaits_code = 0
+           ORDER BY id DESC""",
+        user=user.id,
+        now=tx.now,
+    )
+    return [_sign_in(row, user) for row in rows]
+
+
+def _sign_in(row: Row, user: User) -> SignIn:
+    return SignIn(
+        row["id"],
+        user,
+        bool(row["awaits_code"]),
+        row["ip_address"],
+        row["user_agent"],
+        row["created_at"],
+    )

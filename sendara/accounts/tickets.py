@@ -1,0 +1,99 @@
+"""Links that make the first user, or let a user choose a password. Only their hashes are stored."""
+
+import secrets
+from enum import StrEnum
+
+from sendara.accounts import accounts, keys, users
+from sendara.accounts.users import Role, User
+from sendara.clock import DAY, HOUR
+from sendara.db import Row, Tx
+from sendara.errors import Code, SendaraError
+
+SETUP_HOURS = 24
+PASSWORD_DAYS = 7
+
+
+class Ticket(StrEnum):
+    """The value is how its path starts."""
+
+    SETUP = "/setup/"
+    PASSWORD = "/welcome/"
+    DEMO = "/demo/"  # signs in with no password, again and again
+
+
+_LASTS = {
+    Ticket.SETUP: SETUP_HOURS * HOUR,
+    Ticket.PASSWORD: PASSWORD_DAYS * DAY,
+    Ticket.DEMO: 30 * DAY,
+}
+
+
+def issue(tx: Tx, ticket: Ticket, user: User | None = None) -> str:
+    """Returns the link's path. An earlier one of its kind stops working."""
+    secret, user_id = secrets.token_urlsafe(24), user and user.id
+    tx.run(
+        """DELETE FROM tickets WHERE expires_at <= :now
+           OR (purpose = :purpose AND coalesce(user_id, 0) = :user)""",
+        now=tx.now,
+        purpose=ticket.name,
+        user=user_id or 0,
+    )
+    tx.insert(
+        "tickets",
+        digest=keys.digest(secret),
+        purpose=ticket.name,
+        user_id=user_id,
+        expires_at=tx.now + _LASTS[ticket],
+    )
+    return ticket + secret
+
+
+def offer_setup(tx: Tx) -> str | None:
+    return issue(tx, Ticket.SETUP) if needs_setup(tx) else None
+
+
+def needs_setup(tx: Tx) -> bool:
+    return not users.every(tx, accounts.named(tx, accounts.DEFAULT).id)
+
+
+def check_setup(tx: Tx, secret: str) -> None:
+    if not needs_setup(tx):
+        raise SendaraError(Code.INVALID_TOKEN, "The first user has been made. Please sign in.")
+    if _find(tx, Ticket.SETUP, secret) is None:
+        raise SendaraError(
+            Code.INVALID_TOKEN,
+            "This link is incomplete or out of date. Each start of Sendara prints a new one.",
+        )
+
+
+def set_up(tx: Tx, secret: str, email: str, name: str, password_hash: str) -> User:
+    check_setup(tx, secret)
+    tx.run("DELETE FROM tickets WHERE user_id IS NULL")
+    user = users.create(tx, accounts.named(tx, accounts.DEFAULT).id, email, Role.ADMIN, name)
+    return users.set_password(tx, user, password_hash)
+
+
+def holder(tx: Tx, ticket: Ticket, secret: str) -> User:
+    row = _find(tx, ticket, secret)
+    user = None if row is None else users.by_id(tx, row["user_id"])
+    if user is None:
+        raise SendaraError(
+            Code.INVALID_TOKEN, "This link has been used, or is out of date. Ask for a new one."
+        )
+    return user
+
+
+def choose_password(tx: Tx, secret: str, name: str, password_hash: str) -> User:
+    user = holder(tx, Ticket.PASSWORD, secret)
+    users.rename(tx, user, name or user.name)
+    return users.set_password(tx, user, password_hash)
+
+
+def _find(tx: Tx, ticket: Ticket, secret: str) -> Row | None:
+    return tx.one(
+        """SELECT user_id FROM tickets
+           WHERE digest = :digest AND purpose = :purpose AND expires_at > :now""",
+        digest=keys.digest(secret),
+        purpose=ticket.name,
+        now=tx.now,
+    )

@@ -1,0 +1,62 @@
+"""Shows a mail in a frame, where it runs no script, counts no open and reports to nobody."""
+
+import re
+
+from starlette.responses import HTMLResponse, Response
+
+from sendara.content import uploads
+from sendara.content.links import PATHS
+from sendara.content.template import escape_html
+from sendara.dashboard.visit import Visit
+from sendara.tokens import Purpose
+
+_BLANK = "data:image/svg+xml,%3Csvg%20xmlns=%22http://www.w3.org/2000/svg%22/%3E"
+_REMOTE_IMAGE = re.compile(
+    r"""(\b(?:src|background)\s*+=\s*+["']?|\burl\(\s*+["']?)(?:https?:)?//[^\s"'<>)]*+""", re.I
+)
+_NEEDLESS = re.compile(r"<(?:link|base)\b[^<>]*+>|<script\b[^<]*+(?:</script\s*+>)?", re.I)
+_DOCTYPE = re.compile(r"\A\s*+(?:<!doctype[^<>]*+>)?", re.I)
+_HEAD = '<base target="_blank"><style>:root{color-scheme:light;background:#fff}</style>'
+_TEXT = '<pre style="margin:16px;white-space:pre-wrap;font:15px/1.5 system-ui,sans-serif">{}</pre>'
+
+
+def document(visit: Visit, html: str | None, text: str | None, *, live_links: bool = False) -> str:
+    """Without `live_links`, those that would act for the recipient lead nowhere."""
+    base = visit.services.links.base_url
+    html = html or _TEXT.format(escape_html(text or ""))
+    html = _own(base, PATHS[Purpose.OPEN]).sub(_BLANK, html)
+    if not live_links:
+        html = _own(base, *PATHS.values()).sub("about:blank", html)
+    # The browser may be reaching us by another name, as through a tunnel.
+    html = _NEEDLESS.sub("", html.replace(base + uploads.PATH, visit.prefix + uploads.PATH))
+    if not _shows_images(visit):
+        html = _REMOTE_IMAGE.sub(lambda found: found[1] + _BLANK, html)
+    return _DOCTYPE.sub(lambda found: found[0] + _HEAD, html, count=1)
+
+
+def has_remote_images(visit: Visit, html: str | None) -> bool:
+    own = visit.services.links.base_url
+    return any(own not in found[0] for found in _REMOTE_IMAGE.finditer(html or ""))
+
+
+def respond(visit: Visit, page: str, *, is_preview: bool = False) -> Response:
+    """The policy is what holds; `document` only spares the browser the refusals.
+
+    The editor's script writes into a preview, and so must share its origin.
+    """
+    images = "'self' data:" + (" https:" if _shows_images(visit) else "")
+    sandbox = "allow-popups allow-popups-to-escape-sandbox" + " allow-same-origin" * is_preview
+    policy = (
+        f"sandbox {sandbox}; default-src 'none'; style-src 'unsafe-inline'; img-src {images}; "
+        "form-action 'none'; base-uri 'none'; frame-ancestors 'self'"
+    )
+    headers = {"content-security-policy": policy, "referrer-policy": "no-referrer"}
+    return HTMLResponse(page, headers=headers | {"cross-origin-opener-policy": "unsafe-none"})
+
+
+def _shows_images(visit: Visit) -> bool:
+    return bool(visit.request.query_params.get("images"))
+
+
+def _own(base: str, *paths: str) -> re.Pattern[str]:
+    return re.compile(rf"{re.escape(base)}(?:{'|'.join(paths)})[\w-]++")

@@ -1,0 +1,45 @@
+"""Renders the templates. Each has the macros of ui.html as `ui`, and the filters of `words`."""
+
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+from sendara.dashboard import assets, words
+
+if TYPE_CHECKING:
+    from jinja2 import Environment
+
+
+def render(template: str, prefix: str, /, **values: Any) -> str:
+    environment = _environment()
+    values |= {"prefix": prefix, "static": prefix + assets.folder()}
+    macros = environment.get_template("ui.html").make_module(values)
+    return environment.get_template(template).render(values, ui=macros)
+
+
+@cache
+def _environment() -> "Environment":
+    from jinja2 import Environment, PackageLoader, StrictUndefined, pass_context
+
+    environment = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+
+    @pass_context
+    def when(context: Any, instant: int | None, *, seconds: bool = False) -> str:
+        visit = context["visit"]
+        return words.when(instant, visit.services.clock.now(), visit.zone, seconds=seconds)
+
+    def attributes(given: dict[str, object]) -> Any:
+        """From a macro's keywords: `data_keeps=true` gives ` data-keeps=""`."""
+        kept = {name.replace("_", "-"): v for name, v in given.items() if v is not False}
+        return environment.call_filter(
+            "xmlattr", {name: "" if value is True else value for name, value in kept.items()}
+        )
+
+    environment.filters |= {**words.FILTERS, "when": when, "attributes": attributes}
+    environment.tests["starts"] = lambda start, text: text.startswith(start)
+    return environment

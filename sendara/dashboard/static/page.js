@@ -1,0 +1,84 @@
+// What every page can ask for with a data attribute.
+
+import { request } from "./tools.js";
+
+const REFRESH_EVERY = 1500;
+
+const clicks = {
+  "data-opens": (button) => button.nextElementSibling.showModal(),
+  "data-closes": (button) => button.closest("dialog").close(),
+  "data-toggles": (button) => button.setAttribute("aria-expanded", button.ariaExpanded !== "true"),
+  "data-copies": copy,
+};
+
+document.addEventListener("click", (event) => {
+  for (const [attribute, act] of Object.entries(clicks)) {
+    const button = event.target.closest(`[${attribute}]`);
+    if (button) act(button);
+  }
+});
+
+// A second click on a slow button must not do the deed twice.
+document.addEventListener("submit", (event) => {
+  const form = event.target;
+  if (form.method !== "post" || event.defaultPrevented) return;
+  if (form.ariaBusy) event.preventDefault();
+  form.ariaBusy = "true";
+});
+addEventListener("pageshow", () => {
+  for (const form of document.forms) form.ariaBusy = null;
+});
+
+// Over plain HTTP there is no clipboard, only the selection.
+async function copy(button) {
+  const text = button.previousElementSibling;
+  getSelection().selectAllChildren(text);
+  const done = await navigator.clipboard?.writeText(text.textContent).then(() => true, () => false);
+  button.textContent = done || document.execCommand("copy") ? "Copied" : "Selected";
+  setTimeout(() => (button.textContent = "Copy"), 2000);
+}
+
+function showRefusal() {
+  const form = document.querySelector("form[data-refused]");
+  form?.closest("dialog")?.showModal();
+  const field = form?.querySelector("[aria-invalid]");
+  field?.closest("details")?.setAttribute("open", "");
+  field?.focus();
+}
+
+// data-loads: a slow figure, fetched after the page. One at a time leaves the database to others.
+async function loadFigures() {
+  for (const place of document.querySelectorAll("[data-loads]")) {
+    place.textContent = await request(place.dataset.loads).then(({ words }) => words, () => "?");
+    place.removeAttribute("data-loads");
+  }
+}
+
+// data-follows: a part with an id that is still changing. The page's actions are renewed with it.
+async function follow() {
+  const part = document.querySelector("[data-follows]");
+  if (!part) return;
+  await new Promise((resolve) => setTimeout(resolve, REFRESH_EVERY));
+  const response = document.hidden ? null : await fetch(part.dataset.follows).catch(() => null);
+  if (response?.redirected || response?.status === 404) return;
+  if (response?.ok) {
+    const fresh = new DOMParser().parseFromString(await response.text(), "text/html");
+    if (!document.querySelector("dialog[open]")) for (const id of [part.id, "actions"]) renew(id, fresh);
+  }
+  follow();
+}
+
+function renew(id, fresh) {
+  const [old, now] = [document, fresh].map((page) => page.getElementById(id));
+  if (!now || old.isEqualNode(now)) return;
+  const stops = (part) => [...part.querySelectorAll("a, button, summary, [tabindex]")];
+  const focused = old.contains(document.activeElement) && document.activeElement;
+  old.replaceWith(now);
+  const isSame = (one) => one.href === focused.href && (one.href || one.textContent === focused.textContent);
+  if (focused) stops(now).find(isSame)?.focus({ preventScroll: true });
+}
+
+showRefusal();
+for (const tab of document.querySelectorAll(".tabs [aria-current]")) tab.parentNode.scrollLeft = tab.offsetLeft - 80;
+loadFigures();
+follow();

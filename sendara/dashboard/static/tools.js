@@ -1,0 +1,71 @@
+// What the pages' scripts share.
+
+const csrf = document.querySelector('meta[name="csrf"]')?.content ?? "";
+
+// Text is only ever appended as text, so nothing that a user typed becomes markup.
+export function element(tag, attributes = {}, ...children) {
+  const made = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) {
+    if (typeof value === "function") made.addEventListener(name.replace(/^on/, ""), value);
+    else if (value !== false && value != null) made.setAttribute(name, value === true ? "" : value);
+  }
+  made.append(...children.flat().filter((child) => child != null && child !== false));
+  return made;
+}
+
+export function icon(name) {
+  const [picture, use] = ["svg", "use"].map((tag) => document.createElementNS("http://www.w3.org/2000/svg", tag));
+  use.setAttribute("href", new URL(`icons.svg#${name}`, import.meta.url));
+  picture.setAttribute("class", "icon");
+  picture.setAttribute("aria-hidden", "true");
+  picture.append(use);
+  return picture;
+}
+
+// A refusal is thrown, with the server's `message` and `faults`.
+export async function request(url, options = {}) {
+  const headers = { accept: "application/json", "x-csrf-token": csrf, ...options.headers };
+  const response = await fetch(url, { ...options, headers }).catch(() => {
+    throw new Error("Sendara cannot be reached. Check your connection, and try again.");
+  });
+  const reply = await response.json().catch(() => ({ message: `The server answered ${response.status}.` }));
+  if (!response.ok) throw Object.assign(new Error(reply.message), { faults: reply.faults ?? [] });
+  return reply;
+}
+
+// The body is a form's data, or else goes as JSON.
+export function post(url, body) {
+  if (body instanceof FormData) return request(url, { method: "POST", body });
+  const headers = { "content-type": "application/json" };
+  return request(url, { method: "POST", body: JSON.stringify(body), headers });
+}
+
+// Runs `work` once calls have paused, and never twice at once, so that the last answer wins.
+export function afterPause(work, milliseconds = 300) {
+  let timer;
+  let running = Promise.resolve();
+  return () => {
+    clearTimeout(timer);
+    timer = setTimeout(() => (running = running.then(work, work)), milliseconds);
+  };
+}
+
+// Unsaved work, kept in this browser. Storage may be full or forbidden.
+export const kept = {
+  get(key) {
+    try {
+      return JSON.parse(localStorage.getItem(`sendara:${key}`));
+    } catch {
+      return null;
+    }
+  },
+  set(key, value) {
+    try {
+      if (value === null) localStorage.removeItem(`sendara:${key}`);
+      else localStorage.setItem(`sendara:${key}`, JSON.stringify(value));
+      return true;
+    } catch {
+      return false;
+    }
+  },
+};

@@ -1,0 +1,5 @@
+"""Signup forms."""
+
+from sendara.dashboard.routing import Views
+
+views = Views()

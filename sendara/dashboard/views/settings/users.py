@@ -1,0 +1,114 @@
+"""The account's users: inviting them, their roles, and letting them back in."""
+
+from starlette.responses import Response
+
+from sendara.accounts import sign_ins, tickets, totp, users
+from sendara.accounts.tickets import Ticket
+from sendara.accounts.users import Role, User
+from sendara.content import notices
+from sendara.dashboard.inputs import Input
+from sendara.dashboard.routing import Views
+from sendara.dashboard.visit import Visit
+from sendara.db import Tx
+from sendara.errors import Code, SendaraError
+from sendara.ids import Kind
+from sendara.sending import singles
+from sendara.sending.singles import Send
+from sendara.web.fields import Email
+
+views = Views()
+
+_PATH = "/settings/users"
+
+
+class RoleForm(Input):
+    role: Role
+
+
+class Invitation(RoleForm):
+    email: Email
+
+
+class ResetForm(Input):
+    drops_totp: bool
+
+
+@views.get(_PATH, Role.ADMIN)
+async def list_users(visit: Visit) -> Response:
+    return visit.page(
+        "settings/users.html", users=await visit.db.read(users.every, visit.account_id)
+    )
+
+
+@views.post(_PATH, Role.ADMIN, on_fault=list_users)
+async def invite(visit: Visit, body: Invitation) -> Response:
+    def create(tx: Tx) -> tuple[User, str]:
+        user = users.create(tx, visit.account_id, body.email, body.role)
+        return user, tickets.issue(tx, Ticket.PASSWORD, user)
+
+    user, path = await visit.change(f"Invited {body.email} as {body.role}", create)
+    return _show_link(visit, user, path, was_mailed=await _mail(visit, user, path))
+
+
+@views.post(_PATH + "/{user}/role", Role.ADMIN, on_fault=list_users)
+async def set_role(visit: Visit, body: RoleForm) -> Response:
+    user = await _user(visit)
+    deed = f"Gave {user.email} the role {body.role}"
+    await visit.change(deed, users.set_role, visit.account_id, user.id, body.role)
+    is_locked_out = user.id == visit.user.id and body.role is not Role.ADMIN
+    return visit.redirect(
+        "/" if is_locked_out else _PATH, f"{user.email} has the role {body.role}."
+    )
+
+
+@views.post(_PATH + "/{user}/reset", Role.ADMIN, on_fault=list_users)
+async def reset(visit: Visit, body: ResetForm) -> Response:
+    user = await _user(visit)
+    if user.id == visit.user.id:  # or a borrowed browser would be enough to take the user over
+        raise SendaraError(Code.FORBIDDEN, "Change your own password on your profile.")
+
+    def issue(tx: Tx) -> str:
+        sign_ins.end_all(tx, user)
+        if body.drops_totp:
+            totp.turn_off(tx, user)
+        return tickets.issue(tx, Ticket.PASSWORD, user)
+
+    also = ", and turned their two-step sign-in off" if body.drops_totp else ""
+    path = await visit.change(f"Made a password link for {user.email}{also}", issue)
+    return _show_link(visit, user, path, was_mailed=False)
+
+
+@views.post(_PATH + "/{user}/remove", Role.ADMIN, on_fault=list_users)
+async def remove(visit: Visit) -> Response:
+    user = await _user(visit)
+    await visit.change(f"Removed the user {user.email}", users.remove, visit.account_id, user.id)
+    return visit.redirect(_PATH, f"{user.email} is removed.")
+
+
+async def _user(visit: Visit) -> User:
+    return await visit.db.read(users.get, visit.account_id, visit.id(Kind.USER))
+
+
+async def _mail(visit: Visit, user: User, path: str) -> bool:
+    """The page shows the link too, so the invitation stands even if no mail can go."""
+    settings = visit.services.settings
+    if not settings.relays:
+        return False
+    body = notices.invite_user(visit.public_url(path), settings.server.public_host)
+    try:
+        await visit.db.write(
+            singles.send, visit.caller, Send(user.email, body, private=True, free=True)
+        )
+    except SendaraError:
+        return False
+    return True
+
+
+def _show_link(visit: Visit, user: User, path: str, *, was_mailed: bool) -> Response:
+    return visit.page(
+        "settings/user_link.html",
+        user=user,
+        address=visit.public_url(path),
+        was_mailed=was_mailed,
+        days=tickets.PASSWORD_DAYS,
+    )

@@ -1,0 +1,183 @@
+"""What a view is given: who is asking, and the ways to change something and to answer."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Concatenate, ParamSpec, Self, TypeVar
+from urllib.parse import quote, urlencode
+from zoneinfo import ZoneInfo
+
+from starlette.responses import HTMLResponse, RedirectResponse, Response
+
+from sendara.accounts import accounts, audit
+from sendara.accounts.accounts import Account
+from sendara.accounts.audit import Actor, Deed
+from sendara.accounts.caller import Caller
+from sendara.accounts.sign_ins import SignIn
+from sendara.accounts.users import Role, User
+from sendara.dashboard import cookies, rendering
+from sendara.dashboard.inputs import Form
+from sendara.db import Tx
+from sendara.ids import Kind
+from sendara.web.call import Call
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+_HOMES = {
+    Kind.AUTOMATION: "/automations",
+    Kind.BROADCAST: "/broadcasts",
+    Kind.COMPOSITION: "/drafts",
+    Kind.CONTACT: "/contacts",
+    Kind.DOMAIN: "/settings/domains",
+    Kind.FORM: "/forms",
+    Kind.IMPORT: "/imports",
+    Kind.INBOUND_MAIL: "/received",
+    Kind.KEY: "/settings/keys",
+    Kind.LIST: "/lists",
+    Kind.MESSAGE: "/messages",
+    Kind.RUN: "/runs",
+    Kind.SIGN_IN: "/profile/sign-ins",
+    Kind.STAGED_FILE: "/imports/new",
+    Kind.TEMPLATE: "/templates",
+    Kind.USER: "/settings/users",
+    Kind.WEBHOOK: "/settings/webhooks",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Member:
+    user: User
+    account: Account
+
+    @classmethod
+    def of(cls, tx: Tx, user: User) -> Self:
+        return cls(user, accounts.get(tx, user.account_id))
+
+
+@dataclass
+class Visit(Call):
+    sign_in: SignIn | None = None
+    member: Member | None = None  # once the sign-in is complete
+    posted: Form | None = None
+    _forms_drawn: int = 0
+
+    @property
+    def user(self) -> User:
+        return self._member.user
+
+    @property
+    def account(self) -> Account:
+        return self._member.account
+
+    @property
+    def caller(self) -> Caller:
+        return Caller(self.account.id)
+
+    @property
+    def sign_in_id(self) -> int:
+        return self.sign_in.id if self.sign_in else 0
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.account.timezone)
+
+    @property
+    def is_operator(self) -> bool:
+        """Relays serve every account, so their words are for the admins of the first alone."""
+        return self.can(Role.ADMIN) and self.account.name == accounts.DEFAULT
+
+    def can(self, role: str) -> bool:
+        return self.member is not None and self.user.role.includes(Role(role))
+
+    def id(self, kind: Kind) -> int:
+        return self.path_id(kind, kind.name.lower())
+
+    def path_to(self, kind: Kind, number: int) -> str:
+        return f"{_HOMES[kind]}/{self.public_id(kind, number)}"
+
+    @property
+    def prefix(self) -> str:
+        return str(self.request.scope["root_path"])
+
+    @property
+    def own_path(self) -> str:
+        """Without the prefix, which the proxy may or may not have left on."""
+        path = str(self.request.scope["path"])
+        return path.removeprefix(self.prefix) if path.startswith(f"{self.prefix}/") else path
+
+    @property
+    def whole_path(self) -> str:
+        query = self.request.scope["query_string"].decode("latin-1")
+        return quote(self.own_path) + (f"?{query}" if query else "")
+
+    def url(self, path: str, **query: object) -> str:
+        given = {name: value for name, value in query.items() if value not in (None, "")}
+        return self.prefix + path + (f"?{urlencode(given, doseq=True)}" if given else "")
+
+    def url_with(self, **changes: object) -> str:
+        """This page, with other values in its query."""
+        return self.url(quote(self.own_path), **{**self.request.query_params, **changes})
+
+    async def change(
+        self,
+        deed: str | Deed | Callable[[T], Deed],
+        function: Callable[Concatenate[Tx, P], T],
+        /,
+        *args: P.args,
+        **kwargs: P.kwargs,
+    ) -> T:
+        """A write, and in the same commit its line in the log. That may follow from its result."""
+
+        def write(tx: Tx) -> T:
+            result = function(tx, *args, **kwargs)
+            self._note(tx, deed(result) if callable(deed) else deed)
+            return result
+
+        return await self.db.write(write)
+
+    async def note(self, deed: str | Deed) -> None:
+        """For what is not one write, such as an export."""
+        await self.db.write(self._note, deed)
+
+    def form(self, action: str, values: Mapping[str, Any] | None = None) -> Form:
+        """For a page: the refused form that was posted to `action`, or else one with the values."""
+        is_posted = action.partition("?")[0] == self.prefix + self.own_path
+        form = self.posted if is_posted and self.posted and self.posted.is_refused else None
+        form = form or Form.holding(values or {})
+        self._forms_drawn += 1
+        form.id = f"form{self._forms_drawn}"
+        return form
+
+    def page(self, template: str, status: int = 200, /, **values: object) -> Response:
+        response = HTMLResponse(self.fragment(template, **values), status)
+        cookies.after_page(self, response)
+        return response
+
+    def fragment(self, template: str, /, **values: object) -> str:
+        """A template's text, which for a script may be just a part of a page."""
+
+        def link(kind: str, number: int) -> str:
+            return self.prefix + self.path_to(Kind[kind.upper()], number)
+
+        def public_id(kind: str, number: int) -> str:
+            return self.public_id(Kind[kind.upper()], number)
+
+        tools = {"visit": self, "url": self.url, "link": link, "public_id": public_id}
+        hidden = {"csrf": cookies.form_token(self), "notice": cookies.notice(self)}
+        return rendering.render(template, self.prefix, **tools, **hidden, **values)
+
+    def redirect(self, path: str, notice: str = "", **query: object) -> Response:
+        response = RedirectResponse(self.url(path, **query), 303)
+        if notice:
+            cookies.leave_notice(self, response, notice)
+        return response
+
+    @property
+    def _member(self) -> Member:
+        if self.member is None:
+            raise RuntimeError("A view for anyone has no user.")
+        return self.member
+
+    def _note(self, tx: Tx, deed: str | Deed) -> None:
+        actor = Actor(self.account.id, self.user.email, self.client_address)
+        audit.note(tx, actor, Deed(deed) if isinstance(deed, str) else deed)

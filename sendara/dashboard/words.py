@@ -1,0 +1,62 @@
+"""Numbers and times as people say them."""
+
+from collections.abc import Callable
+from datetime import tzinfo
+from typing import Any
+
+from sendara.clock import DAY, HOUR, MINUTE, SECOND, Instant, to_datetime
+
+_UNITS = (("day", DAY), ("hour", HOUR), ("minute", MINUTE), ("second", SECOND))
+_NEAR_DAYS = {-1: "Yesterday", 0: "Today", 1: "Tomorrow"}
+
+
+def number(value: float) -> str:
+    return f"{value:,}"
+
+
+def count(value: int, noun: str, plural: str = "") -> str:
+    return f"{value:,} {noun if value == 1 else plural or noun + 's'}"
+
+
+def percent(share: float) -> str:
+    """A complaint rate needs two places; an open rate does not."""
+    places = 2 if 0 < share < 0.01 else 1
+    return f"{share * 100:.{places}f}".rstrip("0").rstrip(".") + "%"
+
+
+def duration(length: float) -> str:
+    """In its two largest units."""
+    parts: list[str] = []
+    for name, size in _UNITS:
+        whole, length = divmod(length, size)
+        if parts or whole:
+            parts.append(count(int(whole), name) if whole else "")
+    return " ".join(filter(None, parts[:2])) or "0 seconds"
+
+
+def size(byte_count: int) -> str:
+    if byte_count >= 1_000_000:
+        return f"{byte_count / 1_000_000:,.1f} MB"
+    return f"{byte_count / 1000:,.0f} KB" if byte_count >= 1000 else count(byte_count, "byte")
+
+
+def label(name: str) -> str:
+    """One of our own names, such as `hard_bounce`."""
+    return name.replace("_", " ").capitalize()
+
+
+def when(instant: Instant | None, now: Instant, zone: tzinfo, *, seconds: bool = False) -> str:
+    if instant is None:
+        return "–"
+    try:
+        moment, today = to_datetime(instant).astimezone(zone), to_datetime(now).astimezone(zone)
+    except OverflowError:
+        return "–"
+    day = f"{moment.day} {moment:%b}" + ("" if moment.year == today.year else f" {moment.year}")
+    day = _NEAR_DAYS.get((moment.date() - today.date()).days, day)
+    return f"{day}, {moment:%H:%M:%S}" if seconds else f"{day}, {moment:%H:%M}"
+
+
+FILTERS: dict[str, Callable[..., Any]] = {
+    one.__name__: one for one in (number, count, percent, duration, size, label)
+}

@@ -1,0 +1,56 @@
+"""Limits wrong passwords and codes.
+
+One network is stopped long before a user is, so a stranger cannot easily lock a colleague out.
+"""
+
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
+
+from sendara.clock import MINUTE, Clock
+from sendara.errors import Code, SendaraError
+from sendara.web.limits import RateLimiter, network_of
+
+_WINDOW = 15 * MINUTE
+
+
+class Guesses:
+    def __init__(self, clock: Clock) -> None:
+        self._pairs = RateLimiter(5, _WINDOW, clock)
+        self._networks = RateLimiter(30, _WINDOW, clock)
+        self._users = RateLimiter(50, _WINDOW, clock)
+        self._codes = RateLimiter(5, _WINDOW, clock)
+
+    @contextmanager
+    def of_password(self, email: str, client: str) -> Iterator[None]:
+        """The block is a guess, and a wrong one if it raises."""
+        network = network_of(client)
+        with _counted(
+            (self._pairs, (email, network)), (self._networks, network), (self._users, email)
+        ):
+            yield
+
+    @contextmanager
+    def of_code(self, user_id: int) -> Iterator[None]:
+        with _counted((self._codes, user_id)):
+            yield
+
+
+@contextmanager
+def _counted(*limits: tuple[RateLimiter, Hashable]) -> Iterator[None]:
+    """Counts before the block runs, so that guesses made at once cannot slip past."""
+    for taken, (limiter, key) in enumerate(limits):
+        headers: dict[str, str] = {}
+        try:
+            limiter.take(key, headers)
+        except SendaraError:
+            _give_back(limits[:taken])
+            minutes = -(-int(headers["retry-after"]) // 60)
+            message = f"Too many wrong tries. Try again in {minutes} min."
+            raise SendaraError(Code.RATE_LIMIT_EXCEEDED, message) from None
+    yield
+    _give_back(limits)
+
+
+def _give_back(limits: tuple[tuple[RateLimiter, Hashable], ...]) -> None:
+    for limiter, key in limits:
+        limiter.give_back(key)

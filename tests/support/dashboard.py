@@ -1,0 +1,162 @@
+"""Uses the dashboard as a browser without scripts would: reads its pages, and posts their forms."""
+
+import re
+
+import httpx
+from bs4 import BeautifulSoup
+
+from sendara.accounts import accounts, passwords, users
+from tests.support.instance import PUBLIC_URL
+
+PASSWORD = "correct horse battery"
+# Stands wherever users' text can, and must never come out as markup.
+HOSTILE = """<img src=x onerror=alert(1)>"'{{7*7}}"""
+
+
+def words_of(node):
+    return " ".join(node.get_text(" ").split())
+
+
+class Page:
+    def __init__(self, tab, response):
+        self.tab, self.response = tab, response
+        self.status, self.path, self.html = response.status_code, response.url.path, response.text
+        self.soup = BeautifulSoup(self.html, "html.parser")
+        self.text = words_of(self.soup.main or self.soup)
+
+    @property
+    def faults(self):
+        """Those beside a field, by its name; and under "" the others."""
+        found = {
+            re.sub(r"^form\d+-|-fault$", "", one["id"]): words_of(one)
+            for one in self.soup.select(".fault[id]")
+        }
+        return found | ({"": " ".join(others)} if (others := self.texts(".notice.bad")) else {})
+
+    @property
+    def rows(self):
+        return self.texts("tbody tr")
+
+    def texts(self, selector):
+        return [words_of(one) for one in self.soup.select(selector)]
+
+    def fields(self, button):
+        """What a click on the button would post."""
+        pressed = self._button(button)
+        return _values(self._form_of(pressed)) | _own_value(pressed)
+
+    async def follow(self, words):
+        [path] = {a["href"] for a in self.soup.main.select("a[href]") if words_of(a) == words}
+        return await self.tab.get(path)
+
+    async def submit(self, button, *, within=None, status=200, files=None, **values):
+        """True ticks a box and False clears it. `within` is text in the button's row or card."""
+        pressed = self._button(button, within)
+        form = self._form_of(pressed)
+        names = {one.get("name") for one in self._controls(form)}
+        assert values.keys() <= names, f"the form has no {values.keys() - names}"
+        given = {name: "on" if value is True else value for name, value in values.items()}
+        data = _values(form) | _own_value(pressed) | given
+        data = {name: value for name, value in data.items() if value is not False}
+        action = pressed.get("formaction", form["action"])
+        if form["method"] == "get":
+            return await self.tab.get(action, status, **data)
+        return await self.tab.open("POST", action, status, data=data, files=files)
+
+    def _button(self, words, within=None):
+        buttons = self.soup.select("button:not([type=button])")
+        found = [one for one in buttons if words_of(one) == words]
+        if within:
+            found = [b for b in found if within in words_of(b.find_parent(["tr", "li", "section"]))]
+        assert len(found) == 1, f"{len(found)} buttons say {words!r} on {self.path}: {self.text}"
+        return found[0]
+
+    def _form_of(self, button):
+        return (
+            self.soup.find(id=button["form"]) if button.get("form") else button.find_parent("form")
+        )
+
+    def _controls(self, form):
+        return form.select("[name]") + self.soup.select(f"[form='{form.get('id')}']")
+
+
+def _own_value(button):
+    return {button["name"]: button["value"]} if button.get("name") else {}
+
+
+def _values(form):
+    values = {}
+    for one in form.select("input[name], select[name], textarea[name]"):
+        if one.name == "select":
+            value = (one.find(selected=True) or one.option or {}).get("value", "")
+        elif one.name == "textarea":
+            value = one.get_text().removeprefix("\n")
+        else:
+            value = one.get("value", "")
+        is_box = one.get("type") in ("checkbox", "radio")
+        if one.has_attr("checked") if is_box else one.get("type") != "file":
+            values.setdefault(one["name"], []).append(value)
+    return {name: some[0] if len(some) == 1 else some for name, some in values.items()}
+
+
+class Tab:
+    """A browser with cookies of its own."""
+
+    def __init__(self, http):
+        self.http = http
+
+    @classmethod
+    def of(cls, app, address="192.0.2.7"):
+        transport = httpx.ASGITransport(app.serve, client=(address, 4000))
+        headers = {"accept": "text/html"}
+        return cls(httpx.AsyncClient(transport=transport, base_url=PUBLIC_URL, headers=headers))
+
+    async def open(self, method, path, status=200, **options):
+        response = await self.http.request(method, path, follow_redirects=True, **options)
+        page = Page(self, response)
+        assert status in (None, page.status), (
+            f"{page.status} {page.path}: {page.faults} {page.text}"
+        )
+        return page
+
+    async def get(self, path, status=200, **params):
+        return await self.open("GET", path, status, params=params or None)
+
+    async def csrf(self):
+        return (await self.get("/login")).soup.find("meta", {"name": "csrf"})["content"]
+
+    async def post(self, path, status=200, **data):
+        """For a form that no page offers."""
+        return await self.open("POST", path, status, data={"csrf": await self.csrf(), **data})
+
+    async def script(self, path, status=200, **options):
+        """Asks as a page's script does. With `json`, `data` or `files` it is a POST."""
+        headers = {"accept": "application/json", "x-csrf-token": await self.csrf()}
+        method = "POST" if options.keys() - {"params"} else "GET"
+        response = await self.http.request(method, path, headers=headers, **options)
+        assert response.status_code == status, response.text
+        return response.json()
+
+    async def sign_in(self, email, password=PASSWORD, status=200):
+        page = await self.get("/login")
+        return await page.submit("Sign in", email=email, password=password, status=status)
+
+
+async def make_user(app, role="admin", account="default", email=None):
+    email = email or f"{role}@{account}.test"
+    password_hash = await passwords.hash_new(PASSWORD)
+
+    def make(tx):
+        if account not in [known.name for known in accounts.every(tx)]:
+            accounts.create(tx, account, accounts.Profile())
+        user = users.create(tx, accounts.named(tx, account).id, email, users.Role(role))
+        users.set_password(tx, user, password_hash)
+
+    await app.db.write(make)
+    return email
+
+
+async def signed_in(app, role="admin", account="default", email=None):
+    tab = Tab.of(app)
+    await tab.sign_in(await make_user(app, role, account, email))
+    return tab
