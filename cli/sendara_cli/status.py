@@ -5,11 +5,11 @@ from typing import Any
 
 import click
 
-from sendara.clock import DAY, HOUR, Instant, format_time
+from sendara.clock import Instant, format_time
 from sendara.config import Settings
 from sendara.db import Tx
-from sendara.delivery import quotas, relays
-from sendara.delivery.relays import Relay
+from sendara.delivery import relays
+from sendara.delivery.relays import Overview
 from sendara.domains import domains
 from sendara.feedback import inbound, mailbox, returned
 from sendara.sending import streams
@@ -39,7 +39,7 @@ def _report(settings: Settings, tx: Tx) -> dict[str, list[dict[str, Any]]]:
     imap = settings.bounces.imap
     return {
         "queue": [{"lane": lane, "queued": n} for lane, n in streams.backlog(tx).items()],
-        "relays": [_relay(tx, relay) for relay in relays.configured(tx)],
+        "relays": [_relay(one) for one in relays.overview(tx)],
         "mailboxes": [_mailbox(mailbox.state(tx, imap))] if imap.host else [],
         "received": [{"mail": kind, "count": n} for kind, n in counts.items() if n],
         "domains": [
@@ -49,19 +49,18 @@ def _report(settings: Settings, tx: Tx) -> dict[str, list[dict[str, Any]]]:
     }
 
 
-def _relay(tx: Tx, relay: Relay) -> dict[str, Any]:
-    condition, limits = relay.condition, relay.condition.limits
-    is_resting = condition.resting_until > tx.now
+def _relay(overview: Overview) -> dict[str, Any]:
+    quota = overview.relay.condition.limits.quota
     return {
-        "relay": relay.name,
-        "last_hour": quotas.used(tx, relay.id, HOUR)[0],
-        "last_day": quotas.used(tx, relay.id, DAY)[0],
-        "max_per_hour": limits.quota.per_hour or None,
-        "max_per_day": limits.quota.per_day or None,
-        "per_second": round(condition.slowed_to or limits.per_second, 2) or None,
-        "resting_until": _time(condition.resting_until) if is_resting else None,
-        "fault": relay.fault,
-        "notice": limits.notice or ("Slowed by throttling." if condition.slowed_to else None),
+        "relay": overview.relay.name,
+        "last_hour": overview.last_hour,
+        "last_day": overview.last_day,
+        "max_per_hour": quota.per_hour or None,
+        "max_per_day": quota.per_day or None,
+        "per_second": overview.per_second,
+        "resting_until": _time(overview.resting_until),
+        "fault": overview.relay.fault,
+        "notice": overview.notice,
     }
 
 

@@ -4,7 +4,9 @@ A message is charged when it is queued, in the same transaction as the look at t
 exact however many requests race.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import NamedTuple
 
 from sendara.accounts import keys
@@ -41,6 +43,10 @@ class Usage:
     period: str
     lines: list[Line]
     caps: list[Standing]
+
+    @property
+    def first_day(self) -> date:
+        return date.fromisoformat(f"{self.period}-01")
 
 
 class Charge(NamedTuple):
@@ -105,6 +111,31 @@ def report(tx: Tx, account_id: int, period: str | None) -> Usage:
     )
     lines = [Line(Channel(row[0]), bool(row[1]), row[2], row[3]) for row in rows]
     return Usage(period, lines, _standings(tx, account_id, period))
+
+
+def months(tx: Tx, account_id: int) -> list[Usage]:
+    """This one, and then each earlier one that has any usage."""
+    earlier = tx.column(
+        """SELECT DISTINCT period FROM usage WHERE account_id = :account AND period < :now
+           ORDER BY period DESC""",
+        account=account_id,
+        now=_period(tx.now),
+    )
+    return [report(tx, account_id, period) for period in (None, *earlier)]
+
+
+def standings_of(tx: Tx, account_id: int, key_ids: Sequence[int | None]) -> list[Standing]:
+    """This month's, whether or not they have a cap. None is the whole account."""
+    period = _period(tx.now)
+    caps = {cap.key_id: cap for cap, _ in _standings(tx, account_id, period)}
+    rows = tx.all(
+        """SELECT key_id, sum(cost) FROM usage WHERE account_id = :account AND period = :period
+           GROUP BY key_id""",
+        account=account_id,
+        period=period,
+    )
+    spent = {None: sum(row[1] for row in rows), **{row[0]: row[1] for row in rows}}
+    return [Standing(caps.get(one, Cap(one, None, None)), spent.get(one, 0)) for one in key_ids]
 
 
 def _standings(tx: Tx, account_id: int, period: str) -> list[Standing]:

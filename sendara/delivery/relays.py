@@ -7,9 +7,10 @@ from typing import Self
 from pydantic import BaseModel
 
 from sendara.addresses import Channel
-from sendara.clock import Instant
+from sendara.clock import DAY, HOUR, Instant
 from sendara.config import RelaySettings
 from sendara.db import Tx
+from sendara.delivery import quotas
 from sendara.delivery.quotas import Quota
 from sendara.errors import SetupError
 from sendara.sending import streams
@@ -72,6 +73,18 @@ class Relay:
         return self.condition.fault
 
 
+@dataclass(frozen=True, slots=True)
+class Overview:
+    """How a relay is doing just now."""
+
+    relay: Relay
+    last_hour: int
+    last_day: int
+    per_second: float | None
+    resting_until: Instant | None
+    notice: str | None
+
+
 def register(tx: Tx, settings: Mapping[Channel, Sequence[RelaySettings]]) -> dict[str, int]:
     """Returns their ids. A restart may have brought mended settings, so it ends every rest."""
     has_lost_all = not settings[Channel.EMAIL] and configured(tx, Channel.EMAIL)
@@ -102,6 +115,10 @@ def configured(tx: Tx, channel: Channel | None = None) -> list[Relay]:
     return [relay for relay in found if channel in (None, relay.reach.channel)]
 
 
+def overview(tx: Tx) -> list[Overview]:
+    return [_overview(tx, relay) for relay in configured(tx)]
+
+
 def names(tx: Tx) -> dict[int, str]:
     """Also of those that the settings no longer name."""
     return {row[0]: row[1] for row in tx.all("SELECT id, name FROM relays ORDER BY id")}
@@ -109,3 +126,15 @@ def names(tx: Tx) -> dict[int, str]:
 
 def report(tx: Tx, relay_id: int, condition: Condition) -> None:
     tx.update("relays", relay_id, condition=condition.model_dump_json())
+
+
+def _overview(tx: Tx, relay: Relay) -> Overview:
+    condition, limits = relay.condition, relay.condition.limits
+    return Overview(
+        relay=relay,
+        last_hour=quotas.used(tx, relay.id, HOUR)[0],
+        last_day=quotas.used(tx, relay.id, DAY)[0],
+        per_second=round(condition.slowed_to or limits.per_second, 2) or None,
+        resting_until=condition.resting_until if condition.resting_until > tx.now else None,
+        notice=limits.notice or ("Slowed by throttling." if condition.slowed_to else None),
+    )

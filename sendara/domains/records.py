@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from sendara.config import RelaySettings
 from sendara.domains.domains import Domain
-from sendara.domains.findings import Purpose, Record
+from sendara.domains.findings import Finding, Purpose, Record, Standing
 from sendara.domains.identities import Identity, feedback_host
 
 _AMAZON_SPF = "include:amazonses.com"
@@ -34,6 +34,16 @@ def needed(domain: Domain, relays: Sequence[RelaySettings]) -> list[Record]:
         if identity := domain.identities.get(relay.name):
             records += _for_ses(domain.name, relay, identity)
     return [*records, _txt(Purpose.DMARC, f"_dmarc.{domain.name}", "v=DMARC1; p=none;")]
+
+
+def as_last_found(domain: Domain, relays: Sequence[RelaySettings]) -> list[Finding]:
+    """Each record that is needed now. One that no check has looked for is pending."""
+    found = {finding.record: finding for finding in domain.findings}
+    at_ses_alone = [finding for finding in domain.findings if not finding.record.value]
+    return at_ses_alone + [
+        found.get(record) or Finding(record=record, standing=Standing.PENDING)
+        for record in needed(domain, relays)
+    ]
 
 
 def mail_from_domain(domain: Domain, relays: Sequence[RelaySettings]) -> str:

@@ -7,6 +7,7 @@ from sendara.accounts.accounts import Account
 from sendara.addresses import Mailbox, format_mailbox, parse_mailbox
 from sendara.db import Tx
 from sendara.domains import domains
+from sendara.errors import Code, SendaraError
 
 _ANY_DOMAIN = "*"
 # Lets a first mail be sent before anything is set up. `.invalid` can never be anyone's domain.
@@ -31,6 +32,19 @@ def is_verified(tx: Tx, account: Account, sender: str) -> bool:
     if account.default_from and parse_mailbox(account.default_from).domain == domain:
         return True
     return _is_trusted(tx, domain) or _from_name(tx, account.id, domain) is not None
+
+
+def check_own(tx: Tx, account_id: int, sender: str) -> None:
+    """For a default sender that the operator has not chosen: its domain becomes the account's.
+
+    A trusted domain will not do: all accounts share those, and with no relay any is trusted.
+    """
+    domain, old = parse_mailbox(sender).domain, accounts.get(tx, account_id).default_from
+    is_given = old and parse_mailbox(old).domain == domain
+    if not is_given and _from_name(tx, account_id, domain) is None:
+        raise SendaraError(
+            Code.FROM_NOT_VERIFIED, "default_from: must be at a domain that you have verified"
+        )
 
 
 def is_in_use(tx: Tx, domain: str) -> bool:

@@ -17,6 +17,8 @@ from sendara.db import Row, Tx
 from sendara.domains import senders
 from sendara.errors import Code, SendaraError, invalid, not_found
 
+THANKS = "Thanks for subscribing!"
+
 
 class Ask(BaseModel, frozen=True):
     enabled: bool = False
@@ -44,7 +46,7 @@ class Design(BaseModel, frozen=True):
     sender: str = ""  # of the confirmation mail; empty is the account's default
     asks: Asks = Asks()
     look: Look = Look()
-    success_message: str = "Thanks for subscribing!"
+    success_message: str = THANKS
     redirect_url: str = ""
 
     @property

@@ -107,6 +107,17 @@ def confirm(tx: Tx, token: str, visitor: Visitor) -> Confirmation:
     return Confirmation(form, submission.email, done=True)
 
 
+def count_unconfirmed(tx: Tx, form: Form) -> int:
+    """The people whose link would still work."""
+    count = tx.value(
+        """SELECT count(DISTINCT address_hash) FROM signups
+           WHERE form_id = :form AND confirmed = 0 AND +created_at >= :since""",
+        form=form.id,
+        since=tx.now - PROOF_LASTS,
+    )
+    return int(count)
+
+
 def prune(tx: Tx) -> Instant:
     """A loop's work: forgets what was submitted once its link has lapsed."""
     pruned = tx.run(

@@ -106,13 +106,31 @@ def replay(tx: Tx, caller: Caller, webhook_id: int, delivery_id: int) -> Deliver
     return _delivery(row)
 
 
-def newest(tx: Tx, caller: Caller, webhook_id: int, limit: int) -> list[Delivery]:
+def get(tx: Tx, caller: Caller, webhook_id: int, delivery_id: int) -> Delivery:
+    row = tx.one(
+        "SELECT * FROM webhook_deliveries WHERE id = :id AND webhook_id = :webhook",
+        id=delivery_id,
+        webhook=subscriptions.get(tx, caller, webhook_id).id,
+    )
+    if row is None:
+        raise not_found("delivery")
+    return _delivery(row)
+
+
+def newest(tx: Tx, caller: Caller, webhook_id: int, limit: int, offset: int = 0) -> list[Delivery]:
     rows = tx.all(
-        "SELECT * FROM webhook_deliveries WHERE webhook_id = :id ORDER BY id DESC LIMIT :limit",
+        """SELECT * FROM webhook_deliveries WHERE webhook_id = :id
+           ORDER BY id DESC LIMIT :limit OFFSET :offset""",
         id=subscriptions.get(tx, caller, webhook_id).id,
         limit=limit,
+        offset=offset,
     )
     return [_delivery(row) for row in rows]
+
+
+def count_pending(tx: Tx, webhook_id: int) -> int:
+    sql = "SELECT count(*) FROM webhook_deliveries WHERE webhook_id = :id AND due_at IS NOT NULL"
+    return int(tx.value(sql, id=webhook_id))
 
 
 def claim(tx: Tx, webhook_id: int, limit: int) -> list[Delivery]:

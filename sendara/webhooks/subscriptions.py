@@ -4,11 +4,15 @@ import json
 import secrets
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Annotated
+
+from pydantic import AfterValidator, Field, StringConstraints
 
 from sendara.accounts.caller import Caller
 from sendara.clock import Instant
 from sendara.db import Row, Tx, sweeping, to_json
 from sendara.errors import invalid, not_found
+from sendara.outbound import Outbound
 
 DUE = "webhooks"
 DELETED = "deleted webhooks"
@@ -53,10 +57,23 @@ class Edit:
     is_active: bool | None = None
 
 
-def check_event_type(name: str) -> str:
+def _check_event_type(name: str) -> str:
     if _plain_name(name) not in TYPES:
         raise ValueError(f"must be one of {', '.join(sorted(TYPES))}")
     return name
+
+
+Url = Annotated[str, StringConstraints(max_length=2000)]
+EventTypes = Annotated[
+    list[Annotated[str, AfterValidator(_check_event_type)]], Field(max_length=50)
+]
+
+
+def check_url(outbound: Outbound, url: str) -> str:
+    try:
+        return outbound.check_url(url)
+    except ValueError as error:
+        raise invalid("endpoint_url", str(error)) from None
 
 
 def create(tx: Tx, caller: Caller, url: str, event_types: Sequence[str]) -> Webhook:

@@ -9,7 +9,7 @@ from sendara.api.public import pages
 from sendara.api.v1.fields import Model, Request
 from sendara.content.links import PATHS
 from sendara.errors import SendaraError
-from sendara.forms import forms, signups
+from sendara.forms import embedding, forms, signups
 from sendara.forms.forms import Asks, Form
 from sendara.forms.signups import Outcome, Submission
 from sendara.tokens import Purpose
@@ -64,13 +64,13 @@ async def describe_form(call: Call) -> PublicForm:
     )
 
 
-@routes.get("/v1/public/f/{slug}", PUBLIC)
+@routes.get(embedding.PAGE_PATH, PUBLIC)
 async def show_form(call: Call, query: Placement) -> HTMLResponse:
     form = await call.db.read(forms.published, call.path("slug"))
     return _form_page(call, form, query, SubmitRequest(), None)
 
 
-@routes.post("/v1/public/forms/{slug}/submit", PUBLIC, max_body=16_384)
+@routes.post(embedding.SUBMIT_PATH, PUBLIC, max_body=16_384)
 async def submit_form(call: Call, query: Placement, body: SubmitRequest) -> Submitted | Response:
     """A browser's own post is answered with a page, or with the form's redirect."""
     form = await call.db.read(forms.published, call.path("slug"))
@@ -116,7 +116,7 @@ def _form_page(
         STATUS[error.code] if error else 200,
         embed=query.embed == "1",
         form=form,
-        action=f"{call.request.scope['root_path']}/v1/public/forms/{form.slug}/submit",
+        action=call.request.scope["root_path"] + embedding.SUBMIT_PATH.format(slug=form.slug),
         typed=typed,
         problems={field: problem} if field in SubmitRequest.model_fields else {},
         error=error,

@@ -1,33 +1,17 @@
 """Sender domains."""
 
-from typing import Annotated
-
-from pydantic import AfterValidator, Field, StringConstraints
+from pydantic import Field
 
 from sendara.accounts.keys import Scope
-from sendara.addresses import check_domain
 from sendara.api.v1.fields import Model, Request, Time
 from sendara.domains import domains, records
+from sendara.domains.fields import DomainName, FromName
 from sendara.domains.findings import Finding, Purpose, Standing, worst
 from sendara.ids import Kind
 from sendara.web.call import Call
 from sendara.web.routes import Routes
 
 routes = Routes()
-
-
-def _one_line(name: str) -> str:
-    if not name.isprintable():
-        raise ValueError("must be one line")
-    return name.strip()
-
-
-FromName = Annotated[str, StringConstraints(max_length=200), AfterValidator(_one_line)]
-DomainName = Annotated[
-    str,
-    StringConstraints(max_length=200),
-    AfterValidator(lambda text: check_domain(text.strip().removesuffix("."))),
-]
 
 
 class DomainEdit(Request):

@@ -1,17 +1,13 @@
 """Signup forms, as their owner sees them. `public.signup` serves the visitors."""
 
-from typing import Annotated, Any, Literal
-
-from pydantic import AfterValidator, StringConstraints
+from typing import Any, Literal
 
 from sendara.accounts.keys import Scope
-from sendara.addresses import check_mailbox
 from sendara.api.v1.fields import Flag, Model, Request, Time
-from sendara.content.template import escape_html
-from sendara.forms import forms
+from sendara.forms import embedding, forms
+from sendara.forms.fields import LongText, SenderOrEmpty, UrlOrEmpty
 from sendara.forms.forms import Asks, Design, Look
 from sendara.ids import Kind
-from sendara.outbound import split_web_url
 from sendara.web.call import Call
 from sendara.web.fields import Name, Text
 from sendara.web.routes import Routes
@@ -19,7 +15,6 @@ from sendara.web.routes import Routes
 routes = Routes()
 
 FormStatus = Literal["active", "inactive"]
-LongText = Annotated[str, StringConstraints(max_length=2000)]
 
 _DESIGN_FIELDS = {"fields": "asks", "settings": "look", "from_email": "sender"}
 
@@ -47,13 +42,11 @@ class FormChanges(Request):
     list_id: str | None = None
     status: FormStatus | None = None
     double_opt_in: Flag | None = None
-    from_email: Annotated[Text, AfterValidator(lambda it: it and check_mailbox(it))] | None = None
+    from_email: SenderOrEmpty | None = None
     fields: FieldsRequest | None = None
     settings: SettingsRequest | None = None
     success_message: LongText | None = None
-    redirect_url: (
-        Annotated[LongText, AfterValidator(lambda it: it and split_web_url(it) and it)] | None
-    ) = None
+    redirect_url: UrlOrEmpty | None = None
 
     def to_design_fields(self, call: Call) -> dict[str, Any]:
         given = self.model_dump(exclude_none=True)
@@ -62,7 +55,7 @@ class FormChanges(Request):
         if self.status is not None:
             given["is_active"] = given.pop("status") == "active"
         if self.success_message == "":
-            given["success_message"] = Design.model_fields["success_message"].default
+            given["success_message"] = forms.THANKS
         return {_DESIGN_FIELDS.get(name, name): value for name, value in given.items()}
 
 
@@ -124,16 +117,8 @@ async def delete_form(call: Call) -> None:
     await call.db.write(forms.delete, call.caller, call.path_id(Kind.FORM))
 
 
-def _embed_code(design: Design, url: str) -> str:
-    height = 340 + 84 * sum(ask.enabled for _, ask in design.asks)
-    return (
-        f'<iframe src="{url}?embed=1" title="{escape_html(design.title)}" height="{height}" '
-        'style="width:100%;max-width:28rem;border:0"></iframe>'
-    )
-
-
 def _present(call: Call, form: forms.Form) -> Form:
-    design, url = form.design, call.public_url(f"/v1/public/f/{form.slug}")
+    design, base_url = form.design, call.services.links.base_url
     return Form(
         id=call.public_id(Kind.FORM, form.id),
         name=design.name,
@@ -146,8 +131,8 @@ def _present(call: Call, form: forms.Form) -> Form:
         settings=design.look,
         success_message=design.success_message,
         redirect_url=design.redirect_url,
-        public_url=url,
-        embed_code=_embed_code(design, url),
+        public_url=embedding.page_url(form, base_url),
+        embed_code=embedding.frame_code(form, base_url),
         submission_count=form.submissions,
         test_mode=form.owner.test_mode,
         created_at=form.created_at,

@@ -1,23 +1,17 @@
 """Webhooks and their deliveries."""
 
-from typing import Annotated
-
-from pydantic import AfterValidator, Field, StringConstraints
+from pydantic import Field
 
 from sendara.accounts.keys import Scope
 from sendara.api.v1.fields import Flag, Model, Paging, Request, Time
-from sendara.errors import invalid
 from sendara.ids import Kind
 from sendara.web.call import Call
 from sendara.web.routes import Routes
 from sendara.webhooks import deliveries, subscriptions
 from sendara.webhooks.deliveries import DeliveryStatus
-from sendara.webhooks.subscriptions import Edit, check_event_type
+from sendara.webhooks.subscriptions import Edit, EventTypes, Url, check_url
 
 routes = Routes()
-
-Url = Annotated[str, StringConstraints(max_length=2000)]
-EventTypes = Annotated[list[Annotated[str, AfterValidator(check_event_type)]], Field(max_length=50)]
 
 
 class WebhookRequest(Request):
@@ -68,7 +62,7 @@ class Deliveries(Model):
 
 @routes.post("/v1/webhooks", Scope.ADMIN, status=201)
 async def create_webhook(call: Call, body: WebhookRequest) -> WebhookWithSecret:
-    url = _guarded(call, body.endpoint_url)
+    url = check_url(call.services.outbound, body.endpoint_url)
     made = await call.db.write(subscriptions.create, call.caller, url, body.event_types)
     return _with_secret(call, made)
 
@@ -86,7 +80,9 @@ async def get_webhook(call: Call) -> Webhook:
 
 @routes.put("/v1/webhooks/{id}", Scope.ADMIN)
 async def update_webhook(call: Call, body: WebhookChanges) -> Webhook:
-    url = None if body.endpoint_url is None else _guarded(call, body.endpoint_url)
+    url = (
+        None if body.endpoint_url is None else check_url(call.services.outbound, body.endpoint_url)
+    )
     edit = Edit(url, body.event_types, body.is_active)
     return _present(call, await call.db.write(subscriptions.update, call.caller, _id(call), edit))
 
@@ -119,13 +115,6 @@ async def replay_delivery(call: Call) -> Delivery:
 
 def _id(call: Call) -> int:
     return call.path_id(Kind.WEBHOOK)
-
-
-def _guarded(call: Call, url: str) -> str:
-    try:
-        return call.services.outbound.check_url(url)
-    except ValueError as error:
-        raise invalid("endpoint_url", str(error)) from None
 
 
 def _present(call: Call, webhook: subscriptions.Webhook) -> Webhook:

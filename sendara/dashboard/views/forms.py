@@ -1,5 +1,157 @@
-"""Signup forms."""
+"""Signup forms: making one, seeing it, and the code that puts it on a site."""
 
+from enum import StrEnum
+from typing import Any, Self
+
+from starlette.responses import Response
+
+from sendara.accounts.audit import Deed
+from sendara.accounts.users import Role
+from sendara.audience import lists
+from sendara.dashboard.inputs import Input
 from sendara.dashboard.routing import Views
+from sendara.dashboard.visit import Visit
+from sendara.domains import senders
+from sendara.forms import embedding, forms, signups
+from sendara.forms.fields import LongText, SenderOrEmpty, UrlOrEmpty
+from sendara.forms.forms import Ask, Asks, Design, Form, Look
+from sendara.ids import Kind
+from sendara.web.fields import Name, Text
 
 views = Views()
+
+_ONE = "/forms/{form}"
+_AS_THEY_ARE = {"name", "is_active", "double_opt_in", "sender", "redirect_url"}
+
+
+class Asked(StrEnum):
+    NO = "no"
+    OPTIONAL = "optional"
+    REQUIRED = "required"
+
+    @classmethod
+    def of(cls, ask: Ask) -> Self:
+        return cls("no" if not ask.enabled else "required" if ask.required else "optional")
+
+    @property
+    def ask(self) -> Ask:
+        return Ask(enabled=self is not Asked.NO, required=self is Asked.REQUIRED)
+
+
+class DesignForm(Input):
+    name: Name
+    list_id: str = ""
+    is_active: bool
+    double_opt_in: bool
+    sender: SenderOrEmpty = ""
+    first_name: Asked = Asked.NO
+    last_name: Asked = Asked.NO
+    phone: Asked = Asked.NO
+    heading: Text = ""
+    description: LongText = ""
+    button_text: Text = ""
+    branding: bool
+    success_message: LongText = ""
+    redirect_url: UrlOrEmpty = ""
+
+    def to_design(self, visit: Visit) -> Design:
+        return Design(
+            **self.model_dump(include=_AS_THEY_ARE),
+            list_id=visit.find_id(Kind.LIST, self.list_id) or 0,
+            asks=Asks(**{name: getattr(self, name).ask for name in Asks.model_fields}),
+            look=Look(**self.model_dump(include=set(Look.model_fields))),
+            success_message=self.success_message or forms.THANKS,
+        )
+
+
+@views.get("/forms", Role.VIEWER)
+async def list_forms(visit: Visit) -> Response:
+    found = await visit.db.read(forms.every, visit.caller)
+    return visit.page("forms/list.html", forms=found, lists=await _static_lists(visit))
+
+
+@views.get("/forms/new", Role.EDITOR)
+async def new_form(visit: Visit) -> Response:
+    return await _editor(visit, None, Design(name="", list_id=0, double_opt_in=True))
+
+
+@views.post("/forms/new", Role.EDITOR, on_fault=new_form)
+async def make_form(visit: Visit, body: DesignForm) -> Response:
+    form = await visit.change(
+        lambda made: _deed(visit, "Made", made), forms.create, visit.caller, body.to_design(visit)
+    )
+    return visit.redirect(visit.path_to(Kind.FORM, form.id), "The form is made.")
+
+
+@views.get(_ONE, Role.VIEWER)
+async def show_form(visit: Visit) -> Response:
+    form, base_url = await _form(visit), visit.services.links.base_url
+    return visit.page(
+        "forms/show.html",
+        form=form,
+        lists=await _static_lists(visit),
+        unconfirmed=await visit.db.read(signups.count_unconfirmed, form),
+        sender=form.design.sender or await _default_sender(visit, form),
+        address=embedding.page_url(form, base_url),
+        preview=embedding.page_url(form, visit.prefix),
+        height=embedding.height(form.design),
+        frame_code=embedding.frame_code(form, base_url),
+        plain_code=embedding.plain_code(form, base_url),
+    )
+
+
+@views.get(_ONE + "/edit", Role.EDITOR)
+async def edit_form(visit: Visit) -> Response:
+    form = await _form(visit)
+    return await _editor(visit, form, form.design)
+
+
+@views.post(_ONE + "/edit", Role.EDITOR, on_fault=edit_form)
+async def save_form(visit: Visit, body: DesignForm) -> Response:
+    form = await visit.change(
+        lambda saved: _deed(visit, "Changed", saved),
+        forms.update,
+        visit.caller,
+        visit.id(Kind.FORM),
+        dict(body.to_design(visit)),
+    )
+    return visit.redirect(visit.path_to(Kind.FORM, form.id), "The form is saved.")
+
+
+@views.post(_ONE + "/delete", Role.EDITOR, on_fault=show_form)
+async def delete_form(visit: Visit) -> Response:
+    form = await _form(visit)
+    await visit.change(_deed(visit, "Deleted", form).words, forms.delete, visit.caller, form.id)
+    return visit.redirect("/forms", f"“{form.design.name}” is deleted.")
+
+
+async def _editor(visit: Visit, form: Form | None, design: Design) -> Response:
+    values: dict[str, Any] = dict(design) | dict(design.look)
+    values |= {name: Asked.of(ask) for name, ask in design.asks}
+    values["list_id"] = form and visit.public_id(Kind.LIST, design.list_id)
+    static = await _static_lists(visit)
+    return visit.page(
+        "forms/edit.html",
+        form=form,
+        values=values,
+        options=[(visit.public_id(Kind.LIST, number), name) for number, name in static.items()],
+        default_sender=await _default_sender(visit, form),
+    )
+
+
+async def _form(visit: Visit) -> Form:
+    return await visit.db.read(forms.get, visit.caller, visit.id(Kind.FORM))
+
+
+async def _static_lists(visit: Visit) -> dict[int, str]:
+    found = await visit.db.read(lists.every, visit.account_id)
+    return {one.id: one.name for one in found if one.rules is None}
+
+
+async def _default_sender(visit: Visit, form: Form | None) -> str | None:
+    test_mode = form is not None and form.owner.test_mode
+    return await visit.db.read(senders.default_sender, visit.account, test_mode=test_mode)
+
+
+def _deed(visit: Visit, verb: str, form: Form) -> Deed:
+    return Deed(f"{verb} the form “{form.design.name}”", visit.path_to(Kind.FORM, form.id))

@@ -3,7 +3,9 @@
 import asyncio
 import math
 import re
+import ssl
 from collections.abc import Mapping
+from enum import StrEnum
 from typing import cast
 
 import aiosmtplib
@@ -25,6 +27,19 @@ _LONGEST_USE = 5 * MINUTE
 _SES_ID = re.compile(r"Ok ([\w-]{20,})")
 
 
+class Step(StrEnum):
+    CONNECT = "connect"
+    TLS = "tls"
+    LOGIN = "login"
+
+
+class SmtpConnectError(ConnectError):
+    def __init__(self, result: Result, step: Step, cause: BaseException | None = None) -> None:
+        super().__init__(result.verdict, result.detail)
+        self.step = step
+        self.cause = cause
+
+
 class SmtpTransport:
     def __init__(self, relay: RelaySettings, own_host: str, clock: Clock) -> None:
         self._relay = relay
@@ -38,25 +53,32 @@ class SmtpTransport:
         client = aiosmtplib.SMTP(
             hostname=relay.host,
             port=relay.port,
-            username=relay.username or None,
-            password=relay.password.get_secret_value() or None,
             local_hostname=self._greeting_name,
             use_tls=relay.tls == "tls",
-            start_tls=relay.tls == "starttls",
+            start_tls=False,
             tls_context=self._tls_context,
             timeout=None,
         )
+        step = Step.CONNECT
         try:
             async with self._clock.deadline(relay.timeout_seconds * SECOND):
                 await client.connect()
                 await _greet(client)
+                if relay.tls == "starttls":
+                    step = Step.TLS
+                    await client.starttls()
+                    await _greet(client)
+                if relay.username:
+                    step = Step.LOGIN
+                    await client.login(relay.username, relay.password.get_secret_value())
         except BaseException as error:
             client.close()
             if isinstance(error, aiosmtplib.SMTPException | OSError | ValueError):
-                raise _connect_error(error, relay) from None
+                raise _connect_error(error, step, relay) from None
             raise
         if not client.is_connected:
-            raise ConnectError(Verdict.UNREACHABLE, "the relay closed the connection")
+            closed = Result(Verdict.UNREACHABLE, "the relay closed the connection")
+            raise SmtpConnectError(closed, step)
         wire = Wire(cast(asyncio.Transport, client.transport), self._clock)
         return SmtpConnection(wire, client.esmtp_extensions, relay, self._clock)
 
@@ -202,16 +224,22 @@ async def _greet(client: aiosmtplib.SMTP) -> None:
             await client.helo()
 
 
-def _connect_error(error: Exception, relay: RelaySettings) -> ConnectError:
+def _connect_error(error: Exception, step: Step, relay: RelaySettings) -> SmtpConnectError:
+    cause = error.__cause__ or error  # aiosmtplib wraps the socket's errors
+    step = Step.TLS if isinstance(cause, ssl.SSLError) else step
+    return SmtpConnectError(_connect_result(error, relay), step, cause)
+
+
+def _connect_result(error: Exception, relay: RelaySettings) -> Result:
     if isinstance(error, aiosmtplib.SMTPResponseException):
         reply = Reply.of(error.code, error.message)
-        return ConnectError(
+        return Result(
             Verdict.LOGIN_REFUSED if reply.code >= 500 else Verdict.UNREACHABLE, str(reply)
         )
     if isinstance(error, TimeoutError):
         detail = f"{relay.host}:{relay.port} did not answer within {relay.timeout_seconds:g} s"
-        return ConnectError(Verdict.UNREACHABLE, detail)
-    return ConnectError(Verdict.UNREACHABLE, str(error) or type(error).__name__)
+        return Result(Verdict.UNREACHABLE, detail)
+    return Result(Verdict.UNREACHABLE, str(error) or type(error).__name__)
 
 
 def _greeting_name(host: str) -> str:

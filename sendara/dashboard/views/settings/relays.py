@@ -1,0 +1,96 @@
+"""The relays and the queue. They serve every account, so the details are for the operator."""
+
+from starlette.responses import Response
+
+from sendara.accounts.audit import Deed
+from sendara.accounts.users import Role
+from sendara.dashboard.inputs import Input
+from sendara.dashboard.routing import Views
+from sendara.dashboard.visit import Visit
+from sendara.delivery import probe, relays, trial_mail
+from sendara.errors import Code, SendaraError, invalid
+from sendara.ids import Kind
+from sendara.operations import queue
+from sendara.web.fields import EmailOrEmpty, Sender
+
+views = Views()
+
+_PATH = "/settings/relays"
+
+
+class Tested(Input):
+    test: str = ""  # the id of a test's mail
+
+
+class TrialForm(Input):
+    relay: str = ""
+    sender: Sender | None = None
+    recipient: EmailOrEmpty = ""
+
+
+@views.get(_PATH, Role.ADMIN)
+async def show_relays(visit: Visit, query: Tested) -> Response:
+    if not visit.is_operator:
+        return await _show_flow(visit)
+    trial = None
+    if query.test:
+        message_id = visit.find_id(Kind.MESSAGE, query.test) or 0
+        trial = await visit.db.read(trial_mail.get, visit.account_id, message_id)
+    return await _show_all(visit, trial=trial)
+
+
+@views.post(_PATH + "/test", Role.ADMIN, on_fault=show_relays)
+async def try_relay(visit: Visit, body: TrialForm) -> Response:
+    if not visit.is_operator:
+        raise SendaraError(Code.FORBIDDEN, "Only those who run this server can test its relays.")
+    services, settings = visit.services, visit.services.settings
+    relay = next((one for one in settings.relays if one.name == body.relay), None)
+    if relay is None:
+        raise invalid("relay", "is not in the settings")
+    if body.recipient and not body.sender:
+        raise invalid("sender", "is required to send a mail")
+    checks = await probe.run(relay, settings.server.public_host, services.outbound, services.clock)
+    deed = f"Tested the relay {relay.name}"
+    if not (checks[-1].passed and body.recipient and body.sender):
+        await visit.note(deed)
+        return await _show_all(visit, checks=checks, typed=body)
+    message_id = await visit.change(
+        lambda number: Deed(deed, visit.path_to(Kind.MESSAGE, number)),
+        trial_mail.send,
+        visit.caller,
+        relay.name,
+        body.sender,
+        body.recipient,
+    )
+    return visit.redirect(_PATH, test=visit.public_id(Kind.MESSAGE, message_id))
+
+
+async def _show_all(
+    visit: Visit,
+    *,
+    trial: trial_mail.Trial | None = None,
+    checks: list[probe.Check] | None = None,
+    typed: TrialForm | None = None,
+) -> Response:
+    given = {relay.name: relay for relay in visit.services.settings.relays}
+    values = {"sender": visit.account.default_from, "recipient": visit.user.email}
+    if trial:
+        mail = trial.message
+        values = {"relay": trial.relay.name, "sender": mail.sender, "recipient": mail.recipient}
+    return visit.page(
+        "settings/relays.html",
+        reports=await visit.db.read(relays.overview),
+        entries=await visit.db.read(queue.entries, with_troubled=False),
+        given=given,
+        options=[(name, name) for name in given],
+        values=dict(typed) if typed else values,
+        checks=checks,
+        trial=trial,
+        trial_lasts=trial_mail.LASTS,
+    )
+
+
+async def _show_flow(visit: Visit) -> Response:
+    entries = await visit.db.read(queue.entries, with_troubled=False)
+    own = [entry for entry in entries if entry.account == visit.account.name]
+    return visit.page("settings/mail_flow.html", entries=own)

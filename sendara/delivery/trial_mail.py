@@ -1,0 +1,70 @@
+"""A mail that tests one relay. It passes the pipeline like any other, pinned to that relay."""
+
+from dataclasses import dataclass
+
+from sendara.accounts.caller import Caller
+from sendara.addresses import Channel, parse_mailbox
+from sendara.clock import MINUTE
+from sendara.content.contents import Body, Content
+from sendara.content.languages import Language
+from sendara.db import Tx
+from sendara.delivery import relays, waiting
+from sendara.delivery.relays import Relay
+from sendara.delivery.waiting import Wait
+from sendara.errors import invalid, not_found
+from sendara.sending import messages, pipeline, streams
+from sendara.sending.messages import Message
+from sendara.sending.pipeline import Draft, Mailing
+from sendara.sending.status import Reason
+from sendara.sending.streams import Lane, Source, StreamName
+
+# Or a test of a broken relay would turn up days later.
+LASTS = 10 * MINUTE
+
+_TEXT = "This mail tests a relay of Sendara. Since you are reading it, the relay works.\n"
+_BODY = Body(language=Language.VERBATIM, subject="A test from Sendara", text=_TEXT)
+_STREAM = "test of relay "
+
+
+@dataclass(frozen=True, slots=True)
+class Trial:
+    relay: Relay
+    message: Message
+    reply: str | None  # the relay's last words about this mail
+    wait: Wait | None
+
+
+def send(tx: Tx, caller: Caller, relay_name: str, sender: str, recipient: str) -> int:
+    """Returns the message's id."""
+    named = (one for one in relays.configured(tx, Channel.EMAIL) if one.name == relay_name)
+    if (relay := next(named, None)) is None:
+        raise not_found("relay")
+    if relay.reach.domains and parse_mailbox(sender).domain not in relay.reach.domains:
+        carried = ", ".join(sorted(relay.reach.domains))
+        raise invalid("sender", f"must be at a domain that this relay carries: {carried}")
+    content = Content(sender=sender, body=_BODY, marketing=False)
+    lane = relay.reach.lane or Lane.PRIORITY
+    name = StreamName(Source.TRANSACTIONAL, f"{_STREAM}{relay.id} {lane}")
+    stream = streams.open_stream(tx, caller, name, lane, content)
+    streams.pin(tx, [stream.id], [relay.id])
+    mailing = Mailing(stream, content, free=True, expires_at=tx.now + LASTS)
+    draft = Draft(recipient, tx.keyring.hash_address(recipient), {})
+    [(message_id, refusal)] = pipeline.admit(tx, mailing, [draft])
+    if refusal is Reason.FROM_NOT_VERIFIED:
+        raise invalid("sender", "must be at a verified domain")
+    if message_id is None:
+        raise invalid("recipient", "is suppressed, and gets no mail")
+    return message_id
+
+
+def get(tx: Tx, account_id: int, message_id: int) -> Trial:
+    message, timeline = messages.with_timeline(tx, account_id, message_id)
+    key = tx.value(
+        "SELECT source_key FROM streams s JOIN messages m ON m.stream_id = s.id WHERE m.id = :id",
+        id=message_id,
+    )
+    tested = (one for one in relays.configured(tx) if key.startswith(f"{_STREAM}{one.id} "))
+    if (relay := next(tested, None)) is None:
+        raise not_found("test of a relay")
+    reply = next((entry.detail for entry in reversed(timeline) if entry.detail), None)
+    return Trial(relay, message, reply, waiting.of_messages(tx, [message_id]).get(message_id))
