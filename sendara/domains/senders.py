@@ -7,7 +7,7 @@ from sendara.accounts.accounts import Account
 from sendara.addresses import Mailbox, format_mailbox, parse_mailbox
 from sendara.db import Tx
 from sendara.domains import domains
-from sendara.errors import Code, SendaraError
+from sendara.errors import invalid
 
 _ANY_DOMAIN = "*"
 # Lets a first mail be sent before anything is set up. `.invalid` can never be anyone's domain.
@@ -42,9 +42,7 @@ def check_own(tx: Tx, account_id: int, sender: str) -> None:
     domain, old = parse_mailbox(sender).domain, accounts.get(tx, account_id).default_from
     is_given = old and parse_mailbox(old).domain == domain
     if not is_given and _from_name(tx, account_id, domain) is None:
-        raise SendaraError(
-            Code.FROM_NOT_VERIFIED, "default_from: must be at a domain that you have verified"
-        )
+        raise invalid("default_from", "must be at a domain that you have verified")
 
 
 def is_in_use(tx: Tx, domain: str) -> bool:

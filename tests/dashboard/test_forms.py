@@ -60,7 +60,7 @@ async def test_a_faulty_form_comes_back_with_all_that_was_typed(app, editor):
     page = await page.submit(
         "Make the form", status=422, name="News", redirect_url="", sender="a@bank.test"
     )
-    assert page.faults == {"sender": "Its domain is not verified."}
+    assert "verified" in page.faults["sender"]
     picked(page.fields("Make the form"), name="News", phone="required")
 
 

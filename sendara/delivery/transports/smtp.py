@@ -225,7 +225,8 @@ async def _greet(client: aiosmtplib.SMTP) -> None:
 
 
 def _connect_error(error: Exception, step: Step, relay: RelaySettings) -> SmtpConnectError:
-    cause = error.__cause__ or error  # aiosmtplib wraps the socket's errors
+    # aiosmtplib wraps the socket's errors.
+    cause = error.__cause__ if isinstance(error.__cause__, OSError) else error
     step = Step.TLS if isinstance(cause, ssl.SSLError) else step
     return SmtpConnectError(_connect_result(error, relay), step, cause)
 

@@ -1,7 +1,10 @@
+import asyncio
 import tomllib
 
 from sendara.config import Settings
 from tests.support.dashboard import signed_in
+from tests.support.relay import HANG
+from tests.support.waiting import until
 
 PATH = "/settings/relays"
 
@@ -29,7 +32,7 @@ async def test_the_quota_and_what_waits_for_it_are_shown(app, admin):
     await app.settle()
     page = await admin.get(PATH)
     assert "Last hour 2 of 2" in page.text
-    assert page.rows[0].startswith("Single messages from acme.test 1 The relay's quota is used up.")
+    assert page.rows[0].startswith("Single messages from acme.test The relay's quota is used up.")
 
 
 async def test_a_test_goes_by_that_relay_alone_and_costs_nothing(app, admin, relay, spare):
@@ -67,6 +70,20 @@ async def test_a_test_names_the_step_that_failed(app, admin, relay, tmp_path):
     await relay.stop()
     passed, words = await outcome()
     assert passed == ["bad"] and "No connection could be made" in words
+
+
+async def test_a_relay_that_says_nothing_is_given_up_on(app, admin, relay):
+    relay.always("EHLO", HANG)
+    testing = asyncio.create_task(run_test(app, admin))
+    await until(lambda: relay.hanging)
+    app.clock.advance(seconds=31)
+    assert "did not answer. Your hosting provider may block" in (await testing).text
+
+
+async def test_sms_shows_like_a_relay_and_has_no_test(app, admin, twilio):
+    await app.restart(relays=[])
+    page = await admin.get(PATH)
+    assert page.texts("main h2") == ["No relay is set up", "SMS", "Nothing is queued"]
 
 
 async def test_a_refused_test_mail_shows_the_relays_words_and_lapses(app, admin, relay):

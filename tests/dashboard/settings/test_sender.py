@@ -32,7 +32,7 @@ async def test_another_account_may_choose_only_a_domain_of_its_own(app, dns):
     client = await app.client(account="shop", default_from="a@given.test")
     await app.restart(relays=[])  # which trusts any domain, for now
     page = await (await signed_in(app, account="shop")).get("/settings")
-    refused = await page.submit("Save", status=422, default_from="ceo@bank.test")
+    refused = await page.submit("Save", status=400, default_from="ceo@bank.test")
     assert refused.faults == {
         "default_from": "Default sender must be at a domain that you have verified."
     }
