@@ -1,4 +1,4 @@
-# `make run` and `make test` set everything up by themselves, inside .venv/ and build/.
+# `make run`, `make demo` and `make test` set everything up by themselves, inside .venv/ and build/.
 
 PYTHON ?= $(shell for name in python3 python3.11 python3.12 python3.13; do \
 	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$name && break; done)
@@ -9,10 +9,13 @@ CLIENTS := build/clients/.installed
 AXE := build/axe/.installed
 AXE_VERSION := 4.14.1
 
-.PHONY: run test lint format binary test-packages bench pins clean
+.PHONY: run demo test lint format binary test-packages bench pins clean
 
 run: .venv/.run
 	@exec $(BIN)/sendara serve
+
+demo: .venv/.run
+	@exec $(BIN)/sendara demo
 
 test: .venv/.test $(CLIENTS) $(if $(shell command -v npm),$(AXE))
 	$(BIN)/pytest --numprocesses 3

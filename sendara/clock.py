@@ -19,6 +19,7 @@ DAY = 24 * HOUR
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MILLISECOND = timedelta(milliseconds=1)
+_REGIONS = ("Africa", "America", "Asia", "Atlantic", "Australia", "Europe", "Indian", "Pacific")
 
 
 class Timer(Protocol):
@@ -98,6 +99,12 @@ def check_timezone(name: str) -> str:
     if zone := _zones().get(name.lower()):
         return zone
     raise ValueError(f'"{name}" is not a time zone; use a name such as Europe/Lisbon')
+
+
+def timezones() -> list[str]:
+    """Those that people choose from."""
+    names = (name for name in _zones().values() if name.partition("/")[0] in _REGIONS)
+    return ["UTC", *sorted(names)]
 
 
 @cache

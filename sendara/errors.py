@@ -78,3 +78,7 @@ def invalid(field: str, problem: str) -> SendaraError:
 
 def not_found(thing: str) -> SendaraError:
     return SendaraError(Code.NOT_FOUND, f"No such {thing}.")
+
+
+def changed_meanwhile(advice: str = "Save again to overwrite that.") -> SendaraError:
+    return SendaraError(Code.INVALID_STATE, f"It has been changed since you opened it. {advice}")

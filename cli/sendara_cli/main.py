@@ -13,6 +13,7 @@ from sendara_cli.automations import automations_group
 from sendara_cli.bounces import bounces_group
 from sendara_cli.contacts import contacts_group
 from sendara_cli.context import config_option
+from sendara_cli.demo.command import demo
 from sendara_cli.inbox import inbox_group
 from sendara_cli.keys import keys_group
 from sendara_cli.queue import queue_group
@@ -24,6 +25,7 @@ from sendara_cli.users import users_group
 @click.group(
     commands=[
         serve,
+        demo,
         keys_group,
         users_group,
         accounts_group,

@@ -29,11 +29,7 @@ def serve() -> None:
 
 
 async def _serve(settings: Settings) -> None:
-    stop = asyncio.Event()
-    for number in (signal.SIGTERM, signal.SIGINT):
-        asyncio.get_running_loop().add_signal_handler(number, stop.set)
-    if getattr(sys, "frozen", False):
-        _stop_with_launcher(os.getppid(), stop)
+    stop = stop_signal()
 
     from sendara import daemon  # the other commands start faster without it
 
@@ -45,6 +41,15 @@ async def _serve(settings: Settings) -> None:
         )
         click.echo(greeting, err=True)
         await stop.wait()
+
+
+def stop_signal() -> asyncio.Event:
+    stop = asyncio.Event()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        asyncio.get_running_loop().add_signal_handler(number, stop.set)
+    if getattr(sys, "frozen", False):
+        _stop_with_launcher(os.getppid(), stop)
+    return stop
 
 
 def _stop_with_launcher(launcher: int, stop: asyncio.Event) -> None:

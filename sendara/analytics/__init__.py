@@ -1,1 +1,1 @@
-"""Reports on marketing mail, from counters that are kept as events happen."""
+"""Reports on mail, from counters that are kept as events happen."""

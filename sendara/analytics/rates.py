@@ -23,7 +23,7 @@ class Rates(NamedTuple):
 
 
 # Where Amazon SES starts a review, and where it or Gmail stops taking the mail.
-_LIMITS = {"bounce": (0.05, 0.10), "complaint": (0.001, 0.003)}
+LIMITS = {"bounce": (0.05, 0.10), "complaint": (0.001, 0.003)}
 
 
 def rate(part: int, whole: int) -> float:
@@ -46,7 +46,7 @@ def rates(counters: Counters) -> Rates:
 def health(measured: Rates) -> tuple[Health, list[str]]:
     verdict, notes = Health.GOOD, []
     for name, value in (("bounce", measured.bounce_rate), ("complaint", measured.complaint_rate)):
-        warning, critical = _LIMITS[name]
+        warning, critical = LIMITS[name]
         if value >= warning:
             notes.append(f"The {name} rate is {value:.2%}; providers want it under {warning:.1%}.")
             is_critical = value >= critical or verdict is Health.CRITICAL

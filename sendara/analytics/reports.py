@@ -14,6 +14,7 @@ from sendara.sending import streams
 from sendara.sending.streams import LASTING_COUNTERS, Counters
 
 _TOP = 10
+_LIVE = "SELECT id FROM streams WHERE account_id = :owner AND test_mode = 0"
 
 
 class Day(NamedTuple):
@@ -50,15 +51,28 @@ class BroadcastReport:
 
 def overview(tx: Tx, account_id: int, days: int) -> Overview:
     dates, since = _window(tx, account_id, days)
-    live = "SELECT id FROM streams WHERE account_id = :owner AND test_mode = 0"
-    series = _series(tx, dates, live, account_id)
+    series = _series(tx, dates, f"{_LIVE} AND marketing = 1", account_id)
     opted_out = tx.value(
         "SELECT count(*) FROM opt_outs WHERE account_id = :account AND updated_at >= :since",
         account=account_id,
         since=since,
     )
-    totals = replace(_sum(day.counters for day in series), unsubscribed=opted_out)
+    totals = replace(total(series), unsubscribed=opted_out)
     return Overview(totals, series, _campaigns(tx, account_id, since))
+
+
+def of_email(tx: Tx, account_id: int, days: int, *, marketing: bool) -> list[Day]:
+    these = f"{_LIVE} AND channel = 'email' AND marketing = {int(marketing)}"
+    return _series(tx, _window(tx, account_id, days)[0], these, account_id)
+
+
+def total(days: Iterable[Day]) -> Counters:
+    some = [day.counters for day in days]
+    return Counters(**{name: sum(getattr(one, name) for one in some) for name in LASTING_COUNTERS})
+
+
+def lifetime(tx: Tx, account_id: int) -> Counters:
+    return streams.counters(tx, *tx.column(_LIVE, owner=account_id))
 
 
 def broadcast(tx: Tx, account_id: int, broadcast_id: int, days: int) -> BroadcastReport:
@@ -100,11 +114,6 @@ def _series(tx: Tx, dates: list[date], stream_ids: str, owner: int | None) -> li
     )
     found = {row[0]: Counters(**dict(zip(LASTING_COUNTERS, row[1:], strict=True))) for row in rows}
     return [Day(one, found.get(one.isoformat(), Counters())) for one in dates]
-
-
-def _sum(parts: Iterable[Counters]) -> Counters:
-    some = list(parts)
-    return Counters(**{name: sum(getattr(one, name) for one in some) for name in LASTING_COUNTERS})
 
 
 def _campaigns(tx: Tx, account_id: int, since: Instant) -> list[Campaign]:

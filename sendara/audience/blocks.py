@@ -5,6 +5,7 @@ lifting a suppression cannot lift an opt-out. The address of an inactive contact
 marketing mail, for as long as it is that contact's.
 """
 
+import contextlib
 from collections.abc import AsyncIterator, Collection, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
@@ -15,7 +16,7 @@ from sendara.accounts.caller import Caller
 from sendara.addresses import Channel
 from sendara.audience import signals
 from sendara.clock import Instant
-from sendara.db import Database, Tx
+from sendara.db import Database, Row, Tx, like_literal
 from sendara.db.paging import newest_first
 
 
@@ -26,6 +27,7 @@ class Block(StrEnum):
 
 
 _TABLES = {Block.SUPPRESSED: "suppressions", Block.UNSUBSCRIBED: "opt_outs"}
+_COLUMNS = "id, channel, address, reason, updated_at"
 
 
 class Address(NamedTuple):
@@ -169,6 +171,37 @@ async def every(
             yield entries
 
 
+def search(
+    tx: Tx, account_id: int, block: Block, text: str, limit: int, offset: int
+) -> list[Entry]:
+    """Newest first. A whole address also finds the entry of someone who was erased."""
+    hashes = []
+    for channel in (Channel.EMAIL, Channel.SMS):
+        with contextlib.suppress(UnicodeError):
+            hashes.append(tx.keyring.hash_address(text, channel))
+    rows = tx.all(
+        rf"""SELECT {_COLUMNS} FROM {_TABLES[block]} WHERE +account_id = :account
+             AND (lower(coalesce(address, '')) LIKE :pattern ESCAPE '\' OR +address_hash IN :hashes)
+             ORDER BY id DESC LIMIT :limit OFFSET :offset""",
+        account=account_id,
+        pattern=f"%{like_literal(text.lower())}%",
+        hashes=hashes,
+        limit=limit,
+        offset=offset,
+    )
+    return [_entry(block, row) for row in rows]
+
+
+def entries_on(tx: Tx, one: Address) -> list[Entry]:
+    these = "address_hash = :hash AND account_id = :account AND channel = :channel"
+    named = {"hash": one.hash, "account": one.account_id, "channel": one.channel}
+    return [
+        _entry(block, row)
+        for block, table in _TABLES.items()
+        for row in tx.all(f"SELECT {_COLUMNS} FROM {table} WHERE {these}", **named)
+    ]
+
+
 def _signal(tx: Tx, blocked: Address) -> None:
     sql = "SELECT id FROM contacts WHERE email_hash = :hash AND account_id = :account"
     contact_ids = tx.column(sql, hash=blocked.hash, account=blocked.account_id)
@@ -179,7 +212,7 @@ def _page(
     account_id: int, block: Block, channel: Channel | None, tx: Tx, before: int, limit: int
 ) -> list[Entry]:
     rows = tx.all(
-        f"""SELECT id, channel, address, reason, updated_at FROM {_TABLES[block]}
+        f"""SELECT {_COLUMNS} FROM {_TABLES[block]}
             WHERE id < :before AND +account_id = :account AND channel = coalesce(:channel, channel)
             ORDER BY id DESC LIMIT :limit""",
         account=account_id,
@@ -187,4 +220,8 @@ def _page(
         before=before,
         limit=limit,
     )
-    return [Entry(row[0], block, Channel(row[1]), *row[2:]) for row in rows]
+    return [_entry(block, row) for row in rows]
+
+
+def _entry(block: Block, row: Row) -> Entry:
+    return Entry(row[0], block, Channel(row[1]), *row[2:])

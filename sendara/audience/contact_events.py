@@ -96,6 +96,18 @@ def since(
     return [Stored(*row) for row in rows]
 
 
+def posted_of(tx: Tx, contact_id: int, limit: int) -> list[Stored]:
+    """The newest of those that we did not raise ourselves."""
+    rows = tx.all(
+        f"""SELECT {", ".join(Stored._fields)} FROM contact_events
+            WHERE contact_id = :id AND origin != :ours ORDER BY id DESC LIMIT :limit""",
+        id=contact_id,
+        ours=OURS,
+        limit=limit,
+    )
+    return [Stored(*row) for row in rows]
+
+
 def newest_id(tx: Tx) -> int:
     return tx.value("SELECT max(id) FROM contact_events") or 0
 

@@ -9,7 +9,7 @@ from sendara.audience.lists import ContactList
 from sendara.audience.rules import Rules
 from sendara.audience.segments import Query
 from sendara.clock import Instant
-from sendara.db import Tx
+from sendara.db import Tx, like_literal
 from sendara.db.paging import Window
 
 _CONDITIONS = {
@@ -22,6 +22,10 @@ _CONDITIONS = {
     "created_after": "c.created_at >= :created_after",
     "created_before": "c.created_at <= :created_before",
 }
+_HAS_WORD = r"""(c.email_lower LIKE :{0} ESCAPE '\' OR c.first_name_lower LIKE :{0} ESCAPE '\'
+    OR c.last_name_lower LIKE :{0} ESCAPE '\' OR c.phone_number LIKE :{0} ESCAPE '\')"""
+_MOST_WORDS = 5
+_QUICK_UP_TO = 10_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,6 +42,11 @@ class Search:
     source: str | None = None
     created_after: Instant | None = None
     created_before: Instant | None = None
+    text: str = ""  # each of its words is in an address or a name
+
+    @property
+    def static_list(self) -> ContactList | None:
+        return self.on_list if self.on_list and self.on_list.rules is None else None
 
 
 def page(
@@ -50,7 +59,8 @@ def page(
 ) -> list[Contact]:
     """The window is on the id, or on the last change and the id."""
     where, parameters = _where(tx, account_id, search)
-    clause = window.clause(*(["c.updated_at"] if by_last_change else []), "c.id")
+    by_id = "m.contact_id" if search.static_list else "c.id"
+    clause = window.clause(*(["c.updated_at"] if by_last_change else []), by_id)
     ids = tx.column(f"SELECT c.id {where} {clause}", **parameters, **window.parameters)
     found = {contact.id: contact for contact in contacts.by_ids(tx, account_id, ids)}
     return [found[contact_id] for contact_id in ids]
@@ -59,6 +69,11 @@ def page(
 def count(tx: Tx, account_id: int, search: Search) -> int:
     where, parameters = _where(tx, account_id, search)
     return int(tx.value(f"SELECT count(*) {where}", **parameters))
+
+
+def is_quick(tx: Tx) -> bool:
+    """Whether there are so few contacts that any count takes no time."""
+    return contacts.newest_id(tx) <= _QUICK_UP_TO
 
 
 def _where(tx: Tx, account_id: int, search: Search) -> tuple[str, dict[str, Any]]:
@@ -70,4 +85,12 @@ def _where(tx: Tx, account_id: int, search: Search) -> tuple[str, dict[str, Any]
         tests.append(query.matches(search.rules))
     if search.on_list:
         tests.append(query.is_member(search.on_list.id, search.on_list.rules))
-    return f"FROM contacts c WHERE {' AND '.join(tests)}", query.parameters | given
+    for n, word in enumerate(search.text.lower().split()[:_MOST_WORDS]):
+        given[f"word{n}"] = f"%{like_literal(word)}%"
+        tests.append(_HAS_WORD.format(f"word{n}"))
+    source = "contacts c"
+    if search.static_list:  # a small list is then not looked for among all contacts
+        given["list"] = search.static_list.id
+        source = "list_members m CROSS JOIN contacts c"
+        tests += ["m.list_id = :list", "c.id = m.contact_id"]
+    return f"FROM {source} WHERE {' AND '.join(tests)}", query.parameters | given

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -13,6 +13,7 @@ from sendara.clock import Instant, to_instant
 from sendara.db import Tx, to_json
 
 _LOOKS_LIKE_DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d.{0,20})?")
+_NEWEST = "SELECT id FROM contacts WHERE account_id = :account ORDER BY id DESC LIMIT 5000"
 
 
 class Retagged(NamedTuple):
@@ -51,6 +52,33 @@ def index_tags(tx: Tx, changes: Sequence[Retagged]) -> None:
         tx.run("DELETE FROM contact_tags WHERE contact_id IN :ids", ids=stale)
     rows = [(one.contact_id, tag, tag.lower()) for one in changes for tag in one.after]
     tx.insert_many("contact_tags", ("contact_id", "tag", "tag_lower"), rows)
+
+
+def tags_in_use(tx: Tx, account_id: int) -> list[str]:
+    """For suggestions: only the newest contacts are looked at."""
+    sql = f"SELECT DISTINCT tag FROM contact_tags WHERE contact_id IN ({_NEWEST}) LIMIT 200"
+    return sorted(tx.column(sql, account=account_id), key=str.lower)
+
+
+def attributes_in_use(tx: Tx, account_id: int) -> dict[str, str]:
+    """Likewise. Each is text, number, date or boolean, as most of its values are."""
+    rows = tx.all(
+        f"""SELECT name, CASE WHEN number IS NOT NULL THEN 'number'
+                              WHEN coalesce(instant, local_time) IS NOT NULL THEN 'date'
+                              WHEN value IN ('true', 'false') THEN 'boolean' ELSE 'text' END
+            FROM contact_attributes WHERE contact_id IN ({_NEWEST})
+            GROUP BY 1, 2 ORDER BY 1, count(*) LIMIT 500""",
+        account=account_id,
+    )
+    return {row[0]: row[1] for row in rows}
+
+
+def unused_attributes(tx: Tx, account_id: int, names: Collection[str]) -> set[str]:
+    """Those that no contact has. It looks through all of them only for a name that is rare."""
+    rare = set(names) - attributes_in_use(tx, account_id).keys() if names else set()
+    sql = """SELECT DISTINCT a.name FROM contact_attributes a CROSS JOIN contacts c
+             WHERE a.name IN :names AND c.id = a.contact_id AND c.account_id = :account"""
+    return rare - set(tx.column(sql, names=rare, account=account_id)) if rare else rare
 
 
 def canonical(value: Any) -> str:

@@ -33,6 +33,9 @@ _MAX_DEPTH = 5
 _ONE_DAY = timedelta(days=1)
 _ORDERINGS = {"gt": ">", "gte": ">=", "lt": "<", "lte": "<="}
 _PATTERNS = {"contains": "%{}%", "starts_with": "{}%", "ends_with": "%{}"}
+_HAS_LEFT = (
+    "EXISTS (SELECT 1 FROM list_opt_outs WHERE list_id = {} AND address_hash = c.email_hash)"
+)
 _TEXT_COLUMNS = {
     "email": "coalesce(c.email_lower, '')",
     "first_name": "c.first_name_lower",
@@ -84,8 +87,10 @@ class Query:
             self._expanding.append(list_id)
             belongs = self.matches(rules, depth)
             self._expanding.pop()
-        return f"""({belongs} AND NOT EXISTS (
-            SELECT 1 FROM list_opt_outs WHERE list_id = {bound} AND address_hash = c.email_hash))"""
+        return f"({belongs} AND NOT {_HAS_LEFT.format(bound)})"
+
+    def was_ever_member(self, list_id: int, rules: Rules | None) -> str:
+        return f"({self.is_member(list_id, rules)} OR {_HAS_LEFT.format(self._bind(list_id))})"
 
     def was_born_on(self, days: Sequence[str]) -> str:
         """Each day is written MM-DD."""

@@ -8,7 +8,7 @@ from typing import Any, TypeVar, get_origin
 from pydantic import BaseModel, ConfigDict
 from starlette.datastructures import ImmutableMultiDict, UploadFile
 
-from sendara.errors import Fault, FaultsError, SendaraError
+from sendara.errors import Code, Fault, FaultsError, SendaraError
 from sendara.web import bodies
 from sendara.web.uploads import UploadedFile
 
@@ -17,6 +17,7 @@ Fields = ImmutableMultiDict[str, Any]
 
 _NAMES_A_FIELD = re.compile(r"([a-z_][\w.\[\]]*): (.+)", re.DOTALL)
 _GOES_ON_FROM_A_LABEL = re.compile(r"(is|are|must|has|have|names|needs|cannot|takes|makes?)\b")
+_OWN_WORDS = {"destination": "That address", "sender": "The sender", "reader": ""}
 
 
 class Input(BaseModel):
@@ -30,6 +31,7 @@ class Form:
         self.fields = fields
         self.id = "form"  # each on a page gets its own, for its labels
         self.is_refused = False
+        self.is_stale = False  # what it edits has changed since it was drawn
         self._unshown: list[Fault] = []
 
     @classmethod
@@ -53,7 +55,7 @@ class Form:
         return UploadedFile(part.filename, part.file) if part and is_chosen else None
 
     def blame(self, error: SendaraError) -> None:
-        self.is_refused = True
+        self.is_refused, self.is_stale = True, error.code is Code.INVALID_STATE
         self._unshown = faults_of(error)
 
     def fault(self, label: str, *names: str) -> str:
@@ -84,8 +86,19 @@ def parse(model: type[M], fields: Fields) -> M:
 
 def faults_of(error: SendaraError) -> list[Fault]:
     """Many a domain error names its field only in its message."""
+    if error.code is Code.FROM_NOT_VERIFIED:  # its message tells a program what to call
+        return [Fault("sender", "must be an address at one of your verified domains")]
     faults = error.faults if isinstance(error, FaultsError) else [Fault("body", error.message)]
     return [_with_its_field(fault) for fault in faults]
+
+
+def sentences(error: SendaraError, labels: Mapping[str, str]) -> list[str]:
+    """For where the fields are not at hand."""
+    labels = _OWN_WORDS | dict(labels)
+    return [
+        sentence(labels[name], one.problem) if (name := _field_of(one)) in labels else in_words(one)
+        for one in faults_of(error)
+    ]
 
 
 def in_words(fault: Fault) -> str:

@@ -14,6 +14,7 @@ _BLANK = "data:image/svg+xml,%3Csvg%20xmlns=%22http://www.w3.org/2000/svg%22/%3E
 _REMOTE_IMAGE = re.compile(
     r"""(\b(?:src|background)\s*+=\s*+["']?|\burl\(\s*+["']?)(?:https?:)?//[^\s"'<>)]*+""", re.I
 )
+_ENCLOSED_IMAGE = re.compile(r"""(\bsrc\s*+=\s*+["']?)cid:[^\s"'<>]*+""", re.I)
 _NEEDLESS = re.compile(r"<(?:link|base)\b[^<>]*+>|<script\b[^<]*+(?:</script\s*+>)?", re.I)
 _DOCTYPE = re.compile(r"\A\s*+(?:<!doctype[^<>]*+>)?", re.I)
 _HEAD = '<base target="_blank"><style>:root{color-scheme:light;background:#fff}</style>'
@@ -29,6 +30,7 @@ def document(visit: Visit, html: str | None, text: str | None, *, live_links: bo
         html = _own(base, *PATHS.values()).sub("about:blank", html)
     # The browser may be reaching us by another name, as through a tunnel.
     html = _NEEDLESS.sub("", html.replace(base + uploads.PATH, visit.prefix + uploads.PATH))
+    html = _ENCLOSED_IMAGE.sub(lambda found: found[1] + _BLANK, html)
     if not _shows_images(visit):
         html = _REMOTE_IMAGE.sub(lambda found: found[1] + _BLANK, html)
     return _DOCTYPE.sub(lambda found: found[0] + _HEAD, html, count=1)

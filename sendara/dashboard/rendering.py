@@ -29,9 +29,9 @@ def _environment() -> "Environment":
     )
 
     @pass_context
-    def when(context: Any, instant: int | None, *, seconds: bool = False) -> str:
+    def when(context: Any, instant: int | None, **options: bool) -> str:
         visit = context["visit"]
-        return words.when(instant, visit.services.clock.now(), visit.zone, seconds=seconds)
+        return words.when(instant, visit.services.clock.now(), visit.zone, **options)
 
     def attributes(given: dict[str, object]) -> Any:
         """From a macro's keywords: `data_keeps=true` gives ` data-keeps=""`."""

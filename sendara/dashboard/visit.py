@@ -15,8 +15,9 @@ from sendara.accounts.caller import Caller
 from sendara.accounts.sign_ins import SignIn
 from sendara.accounts.users import Role, User
 from sendara.dashboard import cookies, rendering
-from sendara.dashboard.inputs import Form
+from sendara.dashboard.inputs import Fields, Form
 from sendara.db import Tx
+from sendara.errors import Code, SendaraError
 from sendara.ids import Kind
 from sendara.web.call import Call
 
@@ -78,6 +79,11 @@ class Visit(Call):
         return self.sign_in.id if self.sign_in else 0
 
     @property
+    def fields(self) -> Fields:
+        """For a view that answers its form's faults itself."""
+        return (self.posted or Form.holding({})).fields
+
+    @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.account.timezone)
 
@@ -88,6 +94,11 @@ class Visit(Call):
 
     def can(self, role: str) -> bool:
         return self.member is not None and self.user.role.includes(Role(role))
+
+    def check_readable(self, *, marketing: bool) -> None:
+        """Transactional mail holds reset links."""
+        if not (marketing or self.can(Role.ADMIN)):
+            raise SendaraError(Code.FORBIDDEN, "Only admins see the bodies of transactional mail.")
 
     def id(self, kind: Kind) -> int:
         return self.path_id(kind, kind.name.lower())
@@ -170,6 +181,12 @@ class Visit(Call):
         response = RedirectResponse(self.url(path, **query), 303)
         if notice:
             cookies.leave_notice(self, response, notice)
+        return response
+
+    def saved(self, path: str, notice: str = "") -> Response:
+        """A redirect that tells the next page to forget the browser's copy of this form."""
+        response = self.redirect(path, notice)
+        response.headers["location"] += "#saved"
         return response
 
     @property

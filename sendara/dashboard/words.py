@@ -4,6 +4,8 @@ from collections.abc import Callable
 from datetime import tzinfo
 from typing import Any
 
+import pydantic_core
+
 from sendara.clock import DAY, HOUR, MINUTE, SECOND, Instant, to_datetime
 
 _UNITS = (("day", DAY), ("hour", HOUR), ("minute", MINUTE), ("second", SECOND))
@@ -45,7 +47,20 @@ def label(name: str) -> str:
     return name.replace("_", " ").capitalize()
 
 
-def when(instant: Instant | None, now: Instant, zone: tzinfo, *, seconds: bool = False) -> str:
+def plain(value: object) -> str:
+    """A value of JSON."""
+    return value if isinstance(value, str) else pydantic_core.to_json(value).decode()
+
+
+def when(
+    instant: Instant | None,
+    now: Instant,
+    zone: tzinfo,
+    *,
+    seconds: bool = False,
+    within: bool = False,
+) -> str:
+    """`within` is for the middle of a sentence."""
     if instant is None:
         return "–"
     try:
@@ -53,10 +68,11 @@ def when(instant: Instant | None, now: Instant, zone: tzinfo, *, seconds: bool =
     except OverflowError:
         return "–"
     day = f"{moment.day} {moment:%b}" + ("" if moment.year == today.year else f" {moment.year}")
-    day = _NEAR_DAYS.get((moment.date() - today.date()).days, day)
+    if near := _NEAR_DAYS.get((moment.date() - today.date()).days):
+        day = near.lower() if within else near
     return f"{day}, {moment:%H:%M:%S}" if seconds else f"{day}, {moment:%H:%M}"
 
 
 FILTERS: dict[str, Callable[..., Any]] = {
-    one.__name__: one for one in (number, count, percent, duration, size, label)
+    one.__name__: one for one in (number, count, percent, duration, size, label, plain)
 }

@@ -23,9 +23,14 @@ def store(tx: Tx, message_id: int, raw: bytes) -> None:
         tx.insert("inbox", message_id=message_id, received_at=tx.now, raw=raw)
 
 
-def newest(tx: Tx, account_id: int, limit: int) -> list[Entry]:
+def has(tx: Tx, message_id: int) -> bool:
+    return bool(tx.one("SELECT 1 FROM inbox WHERE message_id = :id", id=message_id))
+
+
+def newest(tx: Tx, account_id: int, limit: int, offset: int = 0) -> list[Entry]:
     rows = tx.all(
-        f"SELECT m.id, i.received_at {_OF_ACCOUNT} ORDER BY i.id DESC LIMIT :limit",
+        f"SELECT m.id, i.received_at {_OF_ACCOUNT} ORDER BY i.id DESC LIMIT :limit OFFSET :offset",
+        offset=offset,
         account=account_id,
         limit=limit,
     )

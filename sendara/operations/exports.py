@@ -2,7 +2,7 @@
 
 from collections.abc import AsyncIterator, Callable, Sequence
 from functools import partial
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 from pydantic_core import from_json
 
@@ -10,7 +10,9 @@ from sendara import spreadsheets
 from sendara.audience import blocks, contacts, search
 from sendara.audience.contacts import Contact
 from sendara.audience.search import Search
+from sendara.broadcasts import outcomes
 from sendara.broadcasts.broadcasts import Broadcast
+from sendara.broadcasts.outcomes import Outcome
 from sendara.clock import format_time
 from sendara.db import Database, Tx, to_json
 from sendara.db.paging import Window, oldest_first
@@ -30,11 +32,6 @@ _RECIPIENT_COLUMNS = (
     *("sent_at", "opened_at", "clicked_at"),
 )
 _MOST_ATTRIBUTE_COLUMNS = 200
-
-
-class _Recipient(NamedTuple):
-    id: int  # its place in the broadcast
-    line: Line
 
 
 async def of_contacts(
@@ -65,8 +62,8 @@ def of_blocks(db: Database, account_id: int, form: Format) -> AsyncIterator[str]
 
 
 def of_recipients(db: Database, broadcast: Broadcast, form: Format) -> AsyncIterator[str]:
-    found = oldest_first(db, partial(_recipients, broadcast.stream_id))
-    pages = ([one.line for one in some] async for some in found)
+    found = oldest_first(db, partial(outcomes.page, broadcast, None))
+    pages = ([_recipient_line(one, db.keyring.ids) for one in some] async for some in found)
     return _written(pages, form, _RECIPIENT_COLUMNS, partial(_cells, _RECIPIENT_COLUMNS))
 
 
@@ -136,19 +133,9 @@ def _attribute_names(tx: Tx, account_id: int) -> list[str]:
     return sorted(name for name in names if name.isascii() and name.isidentifier())
 
 
-def _recipients(stream_id: int | None, tx: Tx, after: int, limit: int) -> list[_Recipient]:
-    rows = tx.all(
-        """SELECT origin_id, id, contact_id, recipient, status, reason,
-                  sent_at, opened_at, clicked_at
-           FROM messages WHERE stream_id = :stream AND origin_id > :after
-           ORDER BY origin_id LIMIT :limit""",
-        stream=stream_id,
-        after=after,
-        limit=limit,
+def _recipient_line(outcome: Outcome, ids: Ids) -> Line:
+    public = (
+        ids.encode(Kind.MESSAGE, outcome.message_id),
+        ids.encode_optional(Kind.CONTACT, outcome.contact_id),
     )
-    ids, found = tx.keyring.ids, []
-    for place, message_id, contact_id, *rest in rows:
-        public = ids.encode(Kind.MESSAGE, message_id), ids.encode_optional(Kind.CONTACT, contact_id)
-        line = dict(zip(_RECIPIENT_COLUMNS, (*public, *rest), strict=True))
-        found.append(_Recipient(place, with_times(line)))
-    return found
+    return with_times(dict(zip(_RECIPIENT_COLUMNS, (*public, *outcome[3:]), strict=True)))

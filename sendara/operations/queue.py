@@ -23,7 +23,7 @@ class Entry:
     wait: Wait | None
 
 
-def entries(tx: Tx, *, with_troubled: bool) -> list[Entry]:
+def entries(tx: Tx, *, with_troubled: bool, account_id: int | None = None) -> list[Entry]:
     """`with_troubled` adds the ended broadcasts that have mail to send again."""
     rows = tx.all(
         """SELECT a.name AS account, s.source, b.id AS broadcast_id,
@@ -31,10 +31,11 @@ def entries(tx: Tx, *, with_troubled: bool) -> list[Entry]:
                   s.unconfirmed, b.hold_reason, s.id
            FROM streams s JOIN accounts a ON a.id = s.account_id
            LEFT JOIN broadcasts b ON b.stream_id = s.id
-           WHERE s.test_mode = 0 AND (s.queued > 0 OR (
+           WHERE s.test_mode = 0 AND a.id = coalesce(:account, a.id) AND (s.queued > 0 OR (
                :troubled = 1 AND b.id IS NOT NULL AND s.failed + s.unconfirmed > 0))
            ORDER BY s.id DESC""",
         troubled=int(with_troubled),
+        account=account_id,
     )
     waits = waiting.of_streams(tx, [row["id"] for row in rows])
     return [

@@ -39,12 +39,12 @@ _WHILE = {
     Status.FAILED: "failed",
 }
 # Counters that a message stays in, each named after its event, with its bit in `messages.counted`.
-_BITS = {name: 1 << position for position, name in enumerate(streams.LASTING_COUNTERS)}
+COUNTER_BITS = {name: 1 << position for position, name in enumerate(streams.LASTING_COUNTERS)}
 _PROVE_SENDING = (EventType.DELIVERED, EventType.BOUNCED, EventType.COMPLAINED)
 _ENTERS: dict[EventType, tuple[str, ...]] = {
     kind: ("sent", kind.value) if kind in _PROVE_SENDING else (kind.value,)
     for kind in EventType
-    if kind.value in _BITS
+    if kind.value in COUNTER_BITS
 }
 _AGAINST_THE_ADDRESS = (Reason.HARD_BOUNCE, Reason.SOFT_BOUNCE, Reason.COMPLAINT, Reason.STOPPED)
 _STAMPED = {EventType.OPENED: "opened_at", EventType.CLICKED: "clicked_at"}
@@ -98,8 +98,8 @@ def _advance(state: _State, event: Event, change: Counter[str]) -> None:
     if event.reason is Reason.HARD_BOUNCE:
         entered_for_good += ("hard_bounced",)
     for counter in entered_for_good:
-        if not state.counted & _BITS[counter]:
-            state.counted |= _BITS[counter]
+        if not state.counted & COUNTER_BITS[counter]:
+            state.counted |= COUNTER_BITS[counter]
             change[counter] += 1
     status = _STATUS_AFTER.get(event.type)
     if status is None or _RANK[status] <= _RANK[state.status]:
@@ -116,7 +116,7 @@ def _store(tx: Tx, states: dict[int, _State]) -> None:
     for message_id, state in states.items():
         alike[state.status, state.reason, state.counted].append(message_id)
     for (status, reason, counted), ids in alike.items():
-        has_left = counted & _BITS["sent"] or status is Status.UNCONFIRMED
+        has_left = counted & COUNTER_BITS["sent"] or status is Status.UNCONFIRMED
         tx.run(
             """UPDATE messages SET status = :status, reason = :reason, counted = :counted,
                                    sent_at = coalesce(sent_at, :sent_at)

@@ -50,6 +50,8 @@ class Message:
     subject: str
     source: Source
     broadcast_id: int | None
+    content_id: int
+    contact_id: int | None
     copy_of: int | None
     idempotency_key: str | None
     metadata: dict[str, Any]
@@ -159,6 +161,8 @@ def _message(row: Row) -> Message:
         subject=contents.subject_for(row["heading"], json.loads(row["variables"] or "{}")),
         source=source,
         broadcast_id=int(row["source_key"]) if source is Source.BROADCAST else None,
+        content_id=row["content_id"],
+        contact_id=row["contact_id"],
         copy_of=row["copy_of"],
         idempotency_key=row["idempotency_key"],
         metadata=json.loads(row["metadata"] or "{}"),

@@ -72,7 +72,7 @@ _ZEROS = dict.fromkeys(COUNTERS, 0)
 _ADD = f"""
     UPDATE streams SET {", ".join(f"{name} = {name} + :{name}" for name in COUNTERS)}
     WHERE id = :id
-    RETURNING queued, marketing, (SELECT timezone FROM accounts WHERE id = streams.account_id)"""
+    RETURNING queued, (SELECT timezone FROM accounts WHERE id = streams.account_id)"""
 _ADD_TO_DAY = f"""
     INSERT INTO stream_days (stream_id, day, {", ".join(LASTING_COUNTERS)})
     VALUES (:id, :day, {", ".join(f":{name}" for name in LASTING_COUNTERS)})
@@ -119,12 +119,12 @@ def ids_of(tx: Tx, account_id: int, source: Source, keys: Collection[str]) -> li
 
 def add(tx: Tx, stream_id: int, changes: Mapping[str, int]) -> None:
     amounts = {**_ZEROS, **changes}
-    [(queued, marketing, timezone)] = tx.all(_ADD, id=stream_id, **amounts)
+    [(queued, timezone)] = tx.all(_ADD, id=stream_id, **amounts)
     if amounts["queued"] < 0 and not queued:
         tx.wake(DRAINED)
     if amounts["hard_bounced"] or amounts["complained"]:
         tx.wake(TROUBLED)
-    if marketing and any(amounts[name] for name in LASTING_COUNTERS):
+    if any(amounts[name] for name in LASTING_COUNTERS):
         day = local_date(tx.now, ZoneInfo(timezone)).isoformat()
         tx.run(_ADD_TO_DAY, id=stream_id, day=day, **amounts)
 

@@ -15,7 +15,12 @@ M = TypeVar("M", bound=BaseModel)
 
 JSON = "application/json"
 
-_DOWNLOADS = {"csv": "text/csv", "jsonl": "application/x-ndjson", "json": JSON}
+_DOWNLOADS = {
+    "csv": "text/csv",
+    "jsonl": "application/x-ndjson",
+    "json": JSON,
+    "eml": "message/rfc822",
+}
 
 STATUS = {
     Code.INVALID_REQUEST: 400,
@@ -74,7 +79,7 @@ def wants_a_page(request: Request) -> bool:
     return "text/html" in request.headers.get("accept", "")
 
 
-def download(name: str, pieces: AsyncIterator[str]) -> Response:
+def download(name: str, pieces: AsyncIterator[str] | Sequence[str | bytes]) -> Response:
     """The name is one of ours, and its ending gives the type."""
     headers = {
         "content-disposition": f'attachment; filename="{name}"',

@@ -1,6 +1,6 @@
 // What every page can ask for with a data attribute.
 
-import { request } from "./tools.js";
+import { kept, request } from "./tools.js";
 
 const REFRESH_EVERY = 1500;
 
@@ -21,7 +21,7 @@ document.addEventListener("click", (event) => {
 // A second click on a slow button must not do the deed twice.
 document.addEventListener("submit", (event) => {
   const form = event.target;
-  if (form.method !== "post" || event.defaultPrevented) return;
+  if (form.method !== "post" || event.defaultPrevented || "downloads" in form.dataset) return;
   if (form.ariaBusy) event.preventDefault();
   form.ariaBusy = "true";
 });
@@ -29,19 +29,22 @@ addEventListener("pageshow", () => {
   for (const form of document.forms) form.ariaBusy = null;
 });
 
+document.addEventListener("input", (event) => event.target.closest("[data-follows]")?.setAttribute("data-edited", ""));
+
 // Over plain HTTP there is no clipboard, only the selection.
 async function copy(button) {
   const text = button.previousElementSibling;
   getSelection().selectAllChildren(text);
   const done = await navigator.clipboard?.writeText(text.textContent).then(() => true, () => false);
-  button.textContent = done || document.execCommand("copy") ? "Copied" : "Selected";
-  setTimeout(() => (button.textContent = "Copy"), 2000);
+  const words = button.firstElementChild;
+  words.textContent = done || document.execCommand("copy") ? "Copied" : "Selected";
+  setTimeout(() => (words.textContent = "Copy"), 2000);
 }
 
 function showRefusal() {
   const form = document.querySelector("form[data-refused]");
   form?.closest("dialog")?.showModal();
-  const field = form?.querySelector("[aria-invalid]");
+  const field = form?.querySelector("[aria-invalid], fieldset[aria-describedby] input");
   field?.closest("details")?.setAttribute("open", "");
   field?.focus();
 }
@@ -63,7 +66,8 @@ async function follow() {
   if (response?.redirected || response?.status === 404) return;
   if (response?.ok) {
     const fresh = new DOMParser().parseFromString(await response.text(), "text/html");
-    if (!document.querySelector("dialog[open]")) for (const id of [part.id, "actions"]) renew(id, fresh);
+    const isInUse = document.querySelector("dialog[open], [data-follows][data-edited]");
+    if (!isInUse) for (const id of [part.id, "actions"]) renew(id, fresh);
   }
   follow();
 }
@@ -78,6 +82,14 @@ function renew(id, fresh) {
   if (focused) stops(now).find(isSame)?.focus({ preventScroll: true });
 }
 
+// The server has what keeping.js kept of the form that led here.
+function forgetSavedForm() {
+  if (location.hash !== "#saved") return;
+  kept.set(kept.get("posted"), null);
+  history.replaceState(null, "", location.pathname + location.search);
+}
+
+forgetSavedForm();
 showRefusal();
 for (const tab of document.querySelectorAll(".tabs [aria-current]")) tab.parentNode.scrollLeft = tab.offsetLeft - 80;
 loadFigures();

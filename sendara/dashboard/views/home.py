@@ -1,14 +1,65 @@
-"""Home."""
+"""Home: what is left to set up, what needs attention, and how mail is doing."""
 
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator
 from starlette.responses import Response
 
 from sendara.accounts.users import Role
+from sendara.analytics import rates, reports
+from sendara.audience import contacts
+from sendara.broadcasts import broadcasts
+from sendara.dashboard import charts, concerns
+from sendara.dashboard.inputs import Input
 from sendara.dashboard.routing import Views
 from sendara.dashboard.visit import Visit
+from sendara.db import Tx
+from sendara.domains import domains, senders
+from sendara.operations import queue
 
 views = Views()
 
+_RECENT_BROADCASTS = 5
+
+
+class Period(Input):
+    days: Annotated[Literal[7, 30, 90], BeforeValidator(int)] = 30
+
 
 @views.get("/", Role.VIEWER)
-async def show_home(visit: Visit) -> Response:
-    return visit.page("home.html")
+async def show_home(visit: Visit, query: Period) -> Response:
+    account_id = visit.account_id
+
+    def read(tx: Tx) -> dict[str, object]:
+        marketing = reports.of_email(tx, account_id, query.days, marketing=True)
+        transactional = reports.of_email(tx, account_id, query.days, marketing=False)
+        everything = reports.total(marketing + transactional)
+        queued = queue.entries(tx, with_troubled=False, account_id=account_id)
+        contact_count = contacts.count(tx, account_id)
+        return {
+            "done": {
+                "relay": bool(visit.services.settings.relays),
+                "domain": _has_a_domain(tx, account_id),
+                "contacts": contact_count > 0,
+                "mail": reports.lifetime(tx, account_id).sent > 0,
+            },
+            "concerns": concerns.of(tx, visit, queued, everything),
+            "contact_count": contact_count,
+            "sent": everything,
+            "standing": rates.rates(everything),
+            "marketing": reports.total(marketing),
+            "sending": charts.of_sending(marketing, transactional),
+            "engagement": charts.of_engagement(marketing),
+            "queued": queued,
+            "broadcasts": broadcasts.page(tx, account_id, _RECENT_BROADCASTS, 0),
+        }
+
+    figures = await visit.db.read(read)
+    return visit.page(
+        "home.html", days=query.days, rates=rates.rates, limits=rates.LIMITS, **figures
+    )
+
+
+def _has_a_domain(tx: Tx, account_id: int) -> bool:
+    is_proven = any(one.can_send for one in domains.every(tx, account_id))
+    return is_proven or bool(senders.standing(tx, account_id)[1])

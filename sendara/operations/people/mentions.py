@@ -63,6 +63,8 @@ IN_PASSING = (
     Place("quiet_timers", ("data",), _OF_CONTACT),
     Place("signups", ("submission",), _whose("forms", "form_id")),
     Place("imports", ("name", "plan", "survey", "failure")),
+    Place("compositions", ("document",)),
+    Place("audit_log", ("words",)),
 )
 
 

@@ -1,0 +1,1 @@
+"""`sendara demo`, and the made-up shop that it shows."""

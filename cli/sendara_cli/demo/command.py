@@ -1,0 +1,50 @@
+"""`sendara demo`."""
+
+import socket
+import tempfile
+from pathlib import Path
+
+import click
+
+from sendara import logs
+from sendara.accounts import tickets
+from sendara.accounts.tickets import Ticket
+from sendara.clock import Clock
+from sendara.config import Settings
+from sendara_cli.serve import stop_signal
+
+_HOST = "127.0.0.1"
+
+
+@click.command()
+@click.option("--port", type=click.IntRange(1, 65535), help="The default is any that is free.")
+def demo(port: int | None) -> None:
+    """Try the dashboard on made-up data. It reads no settings, sends nothing and keeps nothing."""
+    import uvloop
+
+    logs.configure("error", as_json=False)
+    with tempfile.TemporaryDirectory(prefix="sendara-demo-") as folder:
+        server = {"host": _HOST, "port": port or _free_port()}
+        uvloop.run(_run(Settings.model_validate({"data_dir": Path(folder), "server": server})))
+
+
+async def _run(settings: Settings) -> None:
+    stop = stop_signal()
+
+    from sendara import daemon
+    from sendara_cli.demo import story
+
+    click.echo("Making up a month in the life of a coffee shop…", err=True)
+    user = await story.play(settings)
+    async with daemon.serve(settings, Clock()) as running:
+        path = await running.db.write(tickets.issue, Ticket.DEMO, user)
+        click.echo(
+            "Open this link, which signs you in. Ctrl+C ends the demo and deletes it.", err=True
+        )
+        click.echo(settings.server.url + path)
+        await stop.wait()
+
+
+def _free_port() -> int:
+    with socket.create_server((_HOST, 0)) as probe:
+        return int(probe.getsockname()[1])

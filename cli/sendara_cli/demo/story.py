@@ -1,0 +1,167 @@
+"""Plays the demo's last month through the real engine, on a clock that is set back."""
+
+import asyncio
+import json
+from contextlib import suppress
+from random import Random
+
+from sendara import daemon
+from sendara.accounts import accounts, passwords, users
+from sendara.accounts.accounts import Profile
+from sendara.accounts.caller import Caller
+from sendara.accounts.users import Role, User
+from sendara.audience import contact_events, editing, lists, members
+from sendara.audience.contact_events import ContactEvent
+from sendara.audience.contacts import Contact
+from sendara.audience.editing import Changes
+from sendara.audience.rules import Rules
+from sendara.automations import automations
+from sendara.automations.flows import reading, recipes, saving
+from sendara.automations.records import AutomationStatus, Shelf
+from sendara.broadcasts import compositions
+from sendara.broadcasts.compositions import Document
+from sendara.clock import DAY, HOUR, MINUTE, Clock, Instant
+from sendara.config import Settings
+from sendara.content import templates
+from sendara.content.templates import Edit, Variable
+from sendara.content.writing import Writing
+from sendara.db import Tx
+from sendara.errors import SendaraError
+from sendara.forms import forms
+from sendara.forms.forms import Ask, Asks, Design, Look
+from sendara.sending import singles
+from sendara.sending.singles import Send
+from sendara_cli.demo import script
+from sendara_cli.demo.readers import Readers
+from sendara_cli.demo.script import Issue
+
+_DAYS = 30
+_CONTACTS_AT_FIRST = 320
+_SEGMENTS = {
+    "Regulars": {"all": [{"tag": "customer"}, {"attribute": "orders", "op": "gte", "value": 5}]},
+    "Opened lately": {"all": [{"activity": "opened", "within_days": 14}]},
+}
+
+
+class _Past(Clock):
+    def __init__(self) -> None:
+        self.behind = (_DAYS + 1) * DAY
+
+    def now(self) -> Instant:
+        return super().now() - self.behind
+
+
+async def play(settings: Settings) -> User:
+    clock = _Past()
+    async with daemon.prepared(settings, clock) as running:
+        running.scheduler.start()
+        return await _Story(running, clock).play()
+
+
+class _Story:
+    def __init__(self, running: daemon.Daemon, clock: _Past) -> None:
+        self._daemon, self._db, self._clock = running, running.db, clock
+        self._dice = Random(7)
+        self._caller = Caller(0)
+        self._contacts: list[Contact] = []
+        self._list_id = self._receipt_id = 0
+
+    async def play(self) -> User:
+        user = await self._db.write(self._open_shop, await passwords.hash_new(script.PASSWORD))
+        await self._add_receipt()
+        for recipe in ("win-back", "abandoned-cart", "welcome"):
+            await self._add_automation(recipe, is_started=recipe != "win-back")
+        readers = Readers(self._caller.account_id, self._dice)
+        for days_ago in reversed(range(_DAYS)):
+            await self._go_to(days_ago * DAY + 3 * HOUR)
+            await self._db.write(self._trade)
+            if issue := script.ISSUES.get(days_ago):
+                await self._write(issue, sends_in=0)
+            await self._go_to(days_ago * DAY + 20 * MINUTE)
+            await self._db.write(readers.react)
+        await self._go_to(0)
+        await self._write(script.SCHEDULED, sends_in=3 * DAY)
+        await self._write(script.DRAFT, sends_in=None)
+        return user
+
+    async def _go_to(self, behind: int) -> None:
+        await self._settle()
+        self._clock.behind = behind
+        self._daemon.scheduler.wake(None)
+        await self._settle()
+
+    async def _settle(self) -> None:
+        while not self._daemon.idle:
+            await asyncio.sleep(0.001)
+
+    def _open_shop(self, tx: Tx, password_hash: str) -> User:
+        profile = Profile(default_from=script.SENDER, postal_address=script.POSTAL_ADDRESS)
+        account = accounts.update(tx, accounts.DEFAULT, profile)
+        self._caller = Caller(account.id)
+        self._list_id = lists.create(tx, account.id, "Newsletter", None).id
+        for name, rules in _SEGMENTS.items():
+            lists.create(tx, account.id, name, Rules.model_validate(rules))
+        look = Look(heading="Letters from the roastery", description="One short mail a week.")
+        asks = Asks(first_name=Ask(enabled=True))
+        form = Design(
+            name="Footer", list_id=self._list_id, double_opt_in=True, asks=asks, look=look
+        )
+        forms.create(tx, self._caller, form)
+        self._add_contacts(tx, _CONTACTS_AT_FIRST)
+        user = users.create(tx, account.id, script.USER, Role.ADMIN, "Demo admin")
+        return users.set_password(tx, user, password_hash)
+
+    def _add_contacts(self, tx: Tx, count: int) -> None:
+        dice, start = self._dice, len(self._contacts)
+        for number in range(start, start + count):
+            first = script.FIRST_NAMES[number % len(script.FIRST_NAMES)]
+            last, orders = dice.choice(script.LAST_NAMES), dice.choice((0, 0, 1, 2, 5, 8))
+            mailbox = f"{first}.{last}{number // len(script.FIRST_NAMES) or ''}".lower()
+            changes = Changes(
+                email=f"{mailbox}@{dice.choice(script.DOMAINS)}",
+                first_name=first,
+                last_name=last,
+                tags=["customer"] * bool(orders)
+                + dice.sample(["espresso", "filter"], dice.randint(0, 1)),
+                attributes={"city": dice.choice(script.CITIES), "orders": orders},
+            )
+            self._contacts.append(editing.create(tx, self._caller, changes))
+        target = members.static_list(tx, self._caller.account_id, self._list_id)
+        members.add_all(tx, self._caller, target, [one.id for one in self._contacts[start:]])
+
+    async def _add_receipt(self) -> None:
+        wording = await Writing(subject="Your order {{order}}", source=script.RECEIPT).to_wording()
+        samples = tuple(Variable(name=k, sample=v) for k, v in script.RECEIPT_SAMPLES.items())
+        edit = Edit(wording.model_copy(update={"variables": samples}), "Order receipt")
+        self._receipt_id = (await self._db.write(templates.create, self._caller, edit)).id
+
+    async def _add_automation(self, recipe: str, *, is_started: bool) -> None:
+        text = recipes.text(recipe).replace("{{ account.name }}", "Fernwood Coffee")
+        flow = await reading.read(json.loads(text), self._db.keyring.ids, check_url=str)
+        made = (await self._db.write(saving.create, self._caller, flow)).automation
+        if is_started:
+            shelf, status = Shelf(self._caller), AutomationStatus.ACTIVE
+            await self._db.write(automations.set_status, shelf, made.id, status)
+
+    def _trade(self, tx: Tx) -> None:
+        """A day's signups, carts and orders."""
+        dice = self._dice
+        self._add_contacts(tx, dice.randint(2, 7))
+        cart = ContactEvent("added product to cart", {"items": [{"title": "House blend"}]}, "shop")
+        shoppers = dice.sample(self._contacts, dice.randint(14, 40))
+        contact_events.record(tx, self._caller, [one.id for one in shoppers[:4]], cart)
+        for one in shoppers[4:]:
+            values = {"name": one.first_name, "order": str(dice.randint(1000, 9999))}
+            receipt = Send(
+                one.email or "", self._receipt_id, variables=script.RECEIPT_SAMPLES | values
+            )
+            with suppress(SendaraError):  # some have bounced by now
+                singles.send(tx, self._caller, receipt)
+
+    async def _write(self, issue: Issue, *, sends_in: int | None) -> None:
+        writing = Writing(subject=issue.subject, source=issue.source)
+        document = Document(sender=script.SENDER, writing=writing, list_ids=(self._list_id,))
+        draft = await self._db.write(compositions.create, self._caller.account_id, document)
+        if sends_in is not None:
+            at, body = self._clock.now() + sends_in if sends_in else None, await writing.to_body()
+            await self._db.write(compositions.send, self._caller, draft.id, draft.version, body, at)

@@ -1,0 +1,77 @@
+"""What an author should know about a mail before it goes to many."""
+
+from enum import StrEnum
+from typing import NamedTuple
+
+from sendara.accounts import accounts
+from sendara.addresses import parse_mailbox
+from sendara.audience import searchable
+from sendara.content import merge_tags, previews
+from sendara.content.contents import Content
+from sendara.content.links import OWN_LINKS, Links
+from sendara.content.template import Values
+from sendara.content.writing import Writing
+from sendara.db import Tx
+from sendara.domains import senders
+
+# Gmail cuts a mail's HTML off here, and the unsubscribe link with it.
+_CLIPPED_FROM = 102_000
+_ALWAYS_KNOWN = OWN_LINKS | {"email", "first_name", "last_name"}
+_MOST_NAMED = 5
+
+
+class Worry(StrEnum):
+    MERGE_TAGS = "merge_tags"
+    UNKNOWN_VARIABLES = "unknown_variables"
+    UNVERIFIED_SENDER = "unverified_sender"
+    NO_POSTAL_ADDRESS = "no_postal_address"
+    CLIPPED = "clipped"
+
+
+class Finding(NamedTuple):
+    worry: Worry
+    words: str
+
+    @property
+    def stops_it(self) -> bool:
+        """Every message would fail."""
+        return self.worry is Worry.UNVERIFIED_SENDER
+
+
+def of_words(writing: Writing, content: Content, values: Values, links: Links) -> list[Finding]:
+    """For any mail. The values are those of one reader."""
+    found = []
+    tags = [] if writing.language.is_liquid else merge_tags.find(writing.parts.values())
+    if tags:
+        words = f"It has another tool’s merge tags, which mean nothing here: {_some(tags)}."
+        found.append(Finding(Worry.MERGE_TAGS, words))
+    if (size := previews.html_bytes(content, values, links)) >= _CLIPPED_FROM:
+        words = (
+            f"It is {size // 1000} KB. Gmail cuts a mail off at {_CLIPPED_FROM // 1000} KB, and "
+            "so hides its end and the unsubscribe link."
+        )
+        found.append(Finding(Worry.CLIPPED, words))
+    return found
+
+
+def of_broadcast(tx: Tx, account_id: int, writing: Writing, content: Content) -> list[Finding]:
+    account, found = accounts.get(tx, account_id), []
+    if content.sender and not senders.is_verified(tx, account, content.sender):
+        domain = parse_mailbox(content.sender).domain
+        words = f"The sender’s domain, {domain}, is not verified, so nothing can be sent from it."
+        found.append(Finding(Worry.UNVERIFIED_SENDER, words))
+    foreign = " ".join(merge_tags.find(writing.parts.values()))
+    names = {name for name in content.body.variable_names() - _ALWAYS_KNOWN if name not in foreign}
+    if unknown := sorted(searchable.unused_attributes(tx, account_id, names)):
+        tags = _some([writing.language.placeholder(name) for name in unknown])
+        words = f"No contact has a value for {tags}, so that will be empty."
+        found.append(Finding(Worry.UNKNOWN_VARIABLES, words))
+    if not account.postal_address:
+        words = "There is no postal address for its footer. The law of many countries asks for one."
+        found.append(Finding(Worry.NO_POSTAL_ADDRESS, words))
+    return found
+
+
+def _some(names: list[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(names[:_MOST_NAMED]) + more

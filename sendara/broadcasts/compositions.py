@@ -1,0 +1,151 @@
+"""Broadcasts as they are written in the dashboard. One becomes a broadcast when it is sent.
+
+It then stays beside that, so that a copy, or a scheduled one that is taken back, has its source.
+"""
+
+from dataclasses import dataclass
+
+from pydantic import BaseModel
+
+from sendara.accounts.caller import Caller
+from sendara.broadcasts import broadcasts
+from sendara.broadcasts.broadcasts import Audience, Broadcast, Plan
+from sendara.clock import Instant
+from sendara.content import contents
+from sendara.content.contents import Body, Tracking
+from sendara.content.writing import Writing
+from sendara.db import Row, Tx
+from sendara.errors import Code, SendaraError, changed_meanwhile, not_found
+
+
+class Document(BaseModel, frozen=True):
+    name: str = ""
+    sender: str = ""
+    writing: Writing = Writing()
+    list_ids: tuple[int, ...] = ()
+    excluded_list_ids: tuple[int, ...] = ()
+    tracking: Tracking = Tracking(opens=True, clicks=True)
+
+    @property
+    def title(self) -> str:
+        return self.name or self.writing.subject[:255] or "Untitled broadcast"
+
+    @property
+    def audience(self) -> Audience:
+        return Audience(
+            list_id=next(iter(self.list_ids), None),
+            more_list_ids=self.list_ids[1:],
+            excluded_list_ids=self.excluded_list_ids,
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class Composition:
+    id: int
+    broadcast_id: int | None
+    version: int
+    updated_at: Instant
+    document: Document
+
+
+def create(tx: Tx, account_id: int, document: Document) -> Composition:
+    stored = document.model_dump_json()
+    new_id = tx.insert(
+        "compositions", account_id=account_id, version=1, updated_at=tx.now, document=stored
+    )
+    return get(tx, account_id, new_id)
+
+
+def update(tx: Tx, account_id: int, composition_id: int, seen: int, document: Document) -> None:
+    """`seen` is the version that the author had."""
+    old = _unsent(tx, account_id, composition_id)
+    if document != old.document:
+        if old.version != seen:
+            raise changed_meanwhile()
+        stored = document.model_dump_json()
+        tx.update("compositions", old.id, version=seen + 1, updated_at=tx.now, document=stored)
+
+
+def send(
+    tx: Tx, caller: Caller, composition_id: int, seen: int, body: Body, at: Instant | None
+) -> Broadcast:
+    """The body is compiled from the version that was seen, and no other is sent."""
+    reviewed = _unsent(tx, caller.account_id, composition_id)
+    document = reviewed.document
+    if reviewed.version != seen:
+        raise changed_meanwhile("Nothing was sent. Look at it again.")
+    plan = Plan(
+        name=document.title,
+        sender=document.sender,
+        body=body,
+        marketing=True,
+        tracking=document.tracking,
+        audience=document.audience,
+        scheduled_at=at,
+        send_now=True,
+    )
+    broadcast = broadcasts.create(tx, caller, plan)
+    tx.update("compositions", reviewed.id, broadcast_id=broadcast.id)
+    return broadcast
+
+
+def take_back(tx: Tx, caller: Caller, broadcast_id: int) -> Composition | None:
+    """Cancels a broadcast that has not started. One that was written here is a draft again."""
+    broadcasts.cancel(tx, caller, broadcast_id)
+    found = of_broadcast(tx, broadcast_id)
+    if found:
+        tx.update("compositions", found.id, broadcast_id=None, updated_at=tx.now)
+        broadcasts.delete(tx, caller, broadcast_id)
+    return found
+
+
+def copy_of(tx: Tx, broadcast: Broadcast) -> Document:
+    if found := of_broadcast(tx, broadcast.id):
+        return found.document
+    content = contents.load(tx, broadcast.content_id)
+    return Document(
+        name=broadcast.name,
+        sender=broadcast.sender,
+        writing=Writing.of(content.body),
+        list_ids=broadcast.audience.included_list_ids,
+        excluded_list_ids=broadcast.audience.excluded_list_ids,
+        tracking=content.tracking,
+    )
+
+
+def delete(tx: Tx, account_id: int, composition_id: int) -> None:
+    tx.run("DELETE FROM compositions WHERE id = :id", id=_unsent(tx, account_id, composition_id).id)
+
+
+def get(tx: Tx, account_id: int, composition_id: int) -> Composition:
+    sql = "SELECT * FROM compositions WHERE id = :id AND account_id = :account"
+    row = tx.one(sql, id=composition_id, account=account_id)
+    if row is None:
+        raise not_found("draft")
+    return _composition(row)
+
+
+def of_broadcast(tx: Tx, broadcast_id: int) -> Composition | None:
+    row = tx.one("SELECT * FROM compositions WHERE broadcast_id = :id", id=broadcast_id)
+    return None if row is None else _composition(row)
+
+
+def unsent(tx: Tx, account_id: int) -> list[Composition]:
+    rows = tx.all(
+        """SELECT * FROM compositions WHERE account_id = :account AND broadcast_id IS NULL
+           ORDER BY updated_at DESC, id DESC""",
+        account=account_id,
+    )
+    return [_composition(row) for row in rows]
+
+
+def _unsent(tx: Tx, account_id: int, composition_id: int) -> Composition:
+    found = get(tx, account_id, composition_id)
+    if found.broadcast_id is not None:
+        raise SendaraError(Code.INVALID_STATE, "This draft has been sent or scheduled already.")
+    return found
+
+
+def _composition(row: Row) -> Composition:
+    document = Document.model_validate_json(row["document"])
+    return Composition(row["id"], row["broadcast_id"], row["version"], row["updated_at"], document)

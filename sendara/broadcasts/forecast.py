@@ -1,0 +1,108 @@
+"""What a broadcast would come to if it started now: who gets it, who does not, and how long."""
+
+from bisect import bisect_left
+from dataclasses import dataclass
+from math import inf
+from typing import NamedTuple
+
+from sendara.addresses import Channel
+from sendara.audience import lists
+from sendara.audience.segments import Query
+from sendara.broadcasts.broadcasts import Audience
+from sendara.clock import DAY, SECOND
+from sendara.db import Tx
+from sendara.delivery import quotas, relays
+from sendara.delivery.relays import Relay
+from sendara.sending.outbox import Route
+from sendara.sending.streams import Lane
+
+_LONGEST_SECONDS = 365 * DAY // SECOND
+_ENOUGH_TO_GO_BY = 500
+
+
+@dataclass(frozen=True, slots=True)
+class Reach:
+    """The lists' members. Each is counted once, under the first reason that holds."""
+
+    excluded: int = 0
+    no_email: int = 0
+    unsubscribed: int = 0
+    inactive: int = 0
+    suppressed: int = 0
+    recipients: int = 0
+
+
+class Duration(NamedTuple):
+    length: int
+    is_from_limits: bool  # or else from the pace of an earlier broadcast
+
+
+def reach(tx: Tx, account_id: int, audience: Audience) -> Reach:
+    """By the rules of `fan_out` and the pipeline. Raises if a list has gone."""
+    query = Query(tx, account_id)
+    included, excluded = (
+        [lists.get(tx, account_id, list_id) for list_id in some]
+        for some in (audience.included_list_ids, audience.excluded_list_ids)
+    )
+    is_included = " OR ".join(query.is_member(one.id, one.rules) for one in included)
+    is_excluded = " OR ".join(query.was_ever_member(one.id, one.rules) for one in excluded)
+    rows = tx.all(
+        f"""SELECT CASE WHEN {is_excluded or "FALSE"} THEN 'excluded'
+                        WHEN c.email IS NULL THEN 'no_email'
+                        WHEN c.email_consent = 'unsubscribed' THEN 'unsubscribed'
+                        WHEN c.inactive_by IS NOT NULL THEN 'inactive'
+                        WHEN EXISTS (SELECT 1 FROM suppressions WHERE address_hash = c.email_hash
+                                     AND account_id = c.account_id AND channel = 'email')
+                        THEN 'suppressed' ELSE 'recipients' END, count(*)
+            FROM contacts c WHERE c.account_id = :account AND ({is_included or "FALSE"})
+            GROUP BY 1""",
+        **query.parameters,
+    )
+    return Reach(**{row[0]: row[1] for row in rows})
+
+
+def duration(tx: Tx, account_id: int, sender_domain: str, messages: int) -> Duration | None:
+    """None if no relay has a limit and nothing large has been sent yet."""
+    route = Route(Channel.EMAIL, Lane.BULK, sender_domain, None)
+    able = [relay for relay in relays.configured(tx) if relay.reach.covers(route, relay.id)]
+    spent = {relay.id: _spent(tx, relay) for relay in able}
+
+    def capacity(seconds: int) -> float:
+        return sum(_capacity(relay, spent[relay.id], seconds) for relay in able)
+
+    if able and capacity(0) < inf:
+        seconds = bisect_left(range(_LONGEST_SECONDS), float(messages), key=capacity)
+        if seconds:
+            return Duration(seconds * SECOND, is_from_limits=True)
+    pace = _last_pace(tx, account_id)
+    return Duration(max(SECOND, round(messages * pace)), is_from_limits=False) if pace else None
+
+
+def _spent(tx: Tx, relay: Relay) -> dict[int, int]:
+    windows = relay.condition.limits.quota.windows(Lane.BULK)
+    return {window: quotas.used(tx, relay.id, window)[0] for window, _ in windows}
+
+
+def _capacity(relay: Relay, spent: dict[int, int], seconds: int) -> float:
+    """How many messages it can have taken by then."""
+    limits = relay.condition.limits
+    rate = relay.condition.slowed_to or limits.per_second
+    by_quota = (
+        max(0, share - spent[window]) + max(0, share) * (seconds * SECOND // window)
+        for window, share in limits.quota.windows(Lane.BULK)
+    )
+    return min([rate * seconds if rate else inf, *by_quota])
+
+
+def _last_pace(tx: Tx, account_id: int) -> float | None:
+    """The time for each message, of the quickest recent broadcast: the others were held up."""
+    pace: float | None = tx.value(
+        """SELECT min(pace) FROM (
+               SELECT (b.completed_at - b.started_at) * 1.0 / s.sent AS pace
+               FROM broadcasts b JOIN streams s ON s.id = b.stream_id
+               WHERE b.account_id = :account AND b.status = 'sent' AND b.test_mode = 0
+                 AND s.sent >= :enough ORDER BY b.id DESC LIMIT 5) AS recent""",
+        account=account_id,
+        enough=_ENOUGH_TO_GO_BY,
+    )
+    return pace

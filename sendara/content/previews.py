@@ -1,0 +1,33 @@
+"""Renders a mail for a look at it, with nothing stored and nothing to count."""
+
+from binascii import b2a_qp
+
+from sendara.content import hrefs
+from sendara.content.compiled import Addressee, CompiledContent
+from sendara.content.contents import Content
+from sendara.content.links import Links
+from sendara.content.template import Values
+from sendara.content.templates import Rendered
+
+_NOBODY = Addressee(0, 0, 0)
+
+
+def render(content: Content, values: Values, links: Links) -> Rendered:
+    """Its links lead straight to their destinations."""
+    tracking = content.tracking.model_copy(update={"opens": False, "clicks": False})
+    compiled = CompiledContent(content.model_copy(update={"tracking": tracking}), {}, links)
+    return joined(compiled, values, _NOBODY)
+
+
+def html_bytes(content: Content, values: Values, links: Links) -> int:
+    """As it would travel: with tracked links, and encoded."""
+    body = content.body
+    link_ids = dict.fromkeys(hrefs.destinations(body.language, body.html or "", None), 1)
+    html = joined(CompiledContent(content, link_ids, links), values, _NOBODY).html or ""
+    return len(b2a_qp(html.encode()))
+
+
+def joined(compiled: CompiledContent, values: Values, to: Addressee) -> Rendered:
+    """Without the pixel that counts opens."""
+    subject, text, html, _ = compiled.render(values, to, pixel=False)
+    return Rendered(subject, None if html is None else "".join(html), "".join(text))

@@ -1,0 +1,96 @@
+"""A mail as its author has it in an editor: a subject, and a source in one of three formats."""
+
+import re
+from enum import StrEnum
+from typing import Self
+
+from pydantic import BaseModel
+
+from sendara.content import languages, markup
+from sendara.content.contents import Body
+from sendara.content.languages import Language
+from sendara.content.markup import Markup
+from sendara.content.template import TemplateError, escape_html, one_line
+from sendara.content.templates import Wording
+from sendara.errors import Fault, FaultsError, invalid
+
+_LONGEST_MARKUP = 200_000
+_BODY_TAG = re.compile(r"<body\b[^<>]*+>", re.IGNORECASE)
+_PREVIEW_TEXT = '<div style="display:none;max-height:0;overflow:hidden;mso-hide:all">{}</div>'
+
+
+class Format(StrEnum):
+    MARKDOWN = "markdown"
+    HTML = "html"
+    MJML = "mjml"
+
+    @property
+    def markup(self) -> Markup | None:
+        return None if self is Format.HTML else Markup(self)
+
+
+class Writing(BaseModel, frozen=True):
+    language: Language = Language.MUSTACHE
+    subject: str = ""
+    preview_text: str = ""  # what an inbox shows after the subject
+    format: Format = Format.MARKDOWN
+    source: str = ""
+    text: str = ""  # empty, if it is to be derived
+
+    @classmethod
+    def of(cls, words: Wording | Body) -> Self:
+        kind, source = (words.markup, words.source) if isinstance(words, Wording) else (None, None)
+        return cls(
+            language=words.language if words.language.is_liquid else Language.MUSTACHE,
+            subject=words.subject or "",
+            format=Format(kind or Format.HTML),
+            source=source or words.html or "",
+            text=words.text or "",
+        )
+
+    @property
+    def parts(self) -> dict[str, str]:
+        return {name: getattr(self, name) for name in ("subject", "preview_text", "source", "text")}
+
+    async def to_wording(self) -> Wording:
+        """Raises with each fault at its part. One that is empty is no fault yet."""
+        self._check_tags()
+        html, kind = self.source if self.source.strip() else None, self.format.markup
+        if html and kind:
+            if len(html) > _LONGEST_MARKUP:
+                raise invalid("source", f"must have at most {_LONGEST_MARKUP:,} characters")
+            html = await markup.to_html(kind, html, "source")
+        return Wording(
+            language=self.language,
+            subject=one_line(self.subject) or None,
+            html=html and self._with_preview_text(html),
+            text=self.text if self.text.strip() else None,
+            markup=kind if html else None,
+            source=self.source if html and kind else None,
+        )
+
+    async def to_body(self) -> Body:
+        """For sending."""
+        wording = await self.to_wording()
+        needed = {"subject": wording.subject, "source": wording.html or wording.text}
+        if faults := [Fault(name, "is required") for name, given in needed.items() if not given]:
+            raise FaultsError(faults)
+        return wording.to_body()
+
+    def _check_tags(self) -> None:
+        faults = []
+        for name, source in self.parts.items():
+            try:
+                languages.parse(self.language, source)
+            except TemplateError as error:
+                faults.append(Fault(name, f"has a fault in a tag: {error}"))
+        if faults:
+            raise FaultsError(faults)
+
+    def _with_preview_text(self, html: str) -> str:
+        if not self.preview_text:
+            return html
+        pieces = re.split(f"({self.language.tag})", self.preview_text)
+        words = "".join(one if n % 2 else escape_html(one) for n, one in enumerate(pieces))
+        place = found.end() if (found := _BODY_TAG.search(html)) else 0
+        return html[:place] + _PREVIEW_TEXT.format(words) + html[place:]

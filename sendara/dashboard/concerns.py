@@ -1,0 +1,104 @@
+"""What needs someone's attention, each with the page where it can be seen to."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from sendara.accounts import usage
+from sendara.accounts.users import Role
+from sendara.analytics import rates
+from sendara.analytics.rates import Health
+from sendara.broadcasts import broadcasts
+from sendara.broadcasts.broadcasts import BroadcastStatus
+from sendara.clock import DAY
+from sendara.dashboard import words
+from sendara.dashboard.visit import Visit
+from sendara.db import Tx
+from sendara.delivery import relays
+from sendara.delivery.waiting import Cause
+from sendara.domains import domains
+from sendara.ids import Kind
+from sendara.operations.queue import Entry
+from sendara.sending.streams import Counters
+from sendara.webhooks import deliveries, subscriptions
+from sendara.webhooks.deliveries import DeliveryStatus
+
+_RECENT = 7 * DAY
+_BROADCASTS_LOOKED_AT = 20
+_ENOUGH_FOR_A_RATE = 100
+_NEAR_A_CAP = 0.9
+_STUCK = {
+    Cause.NO_RELAY: "no relay is set up for them",
+    Cause.RELAY_FAULT: "the relay is failing or throttling",
+    Cause.SENDER_REFUSED: "the relay refuses their sender",
+}
+
+
+class Concern(NamedTuple):
+    words: str
+    path: str  # empty if the page is not for this role
+    is_grave: bool = False
+
+
+def of(tx: Tx, visit: Visit, queued: Sequence[Entry], sent: Counters) -> list[Concern]:
+    found = [*_of_queue(visit, queued), *_of_broadcasts(tx, visit), *_of_rates(sent)]
+    if visit.can(Role.ADMIN):
+        found += [*_of_sending(tx, visit), *_of_caps(tx, visit), *_of_webhooks(tx, visit)]
+    return sorted(found, key=lambda one: not one.is_grave)
+
+
+def _of_queue(visit: Visit, queued: Sequence[Entry]) -> Iterator[Concern]:
+    for cause, why in _STUCK.items():
+        if count := sum(one.queued for one in queued if one.wait and one.wait.cause is cause):
+            path = "/settings/relays" if visit.can(Role.ADMIN) else ""
+            yield Concern(f"{words.count(count, 'message')} cannot leave: {why}.", path, True)
+
+
+def _of_broadcasts(tx: Tx, visit: Visit) -> Iterator[Concern]:
+    for one in broadcasts.page(tx, visit.account_id, _BROADCASTS_LOOKED_AT, 0):
+        path = visit.path_to(Kind.BROADCAST, one.id)
+        is_recent = (one.completed_at or 0) > tx.now - _RECENT and not one.test_mode
+        if one.hold_reason:
+            yield Concern(f"“{one.name}” is held. {one.hold_reason}", path)
+        elif is_recent and one.status is BroadcastStatus.FAILED:
+            yield Concern(f"“{one.name}” failed. {one.failure}", path, True)
+        elif is_recent and one.counters.unconfirmed:
+            count = words.count(one.counters.unconfirmed, "message")
+            yield Concern(f"Of “{one.name}”, {count} may or may not have arrived.", path)
+
+
+def _of_rates(sent: Counters) -> Iterator[Concern]:
+    health, notes = rates.health(rates.rates(sent))
+    for note in notes if sent.sent >= _ENOUGH_FOR_A_RATE else ():
+        yield Concern(note, "/suppressions", health is Health.CRITICAL)
+
+
+def _of_sending(tx: Tx, visit: Visit) -> Iterator[Concern]:
+    for relay in relays.configured(tx) if visit.is_operator else ():
+        if trouble := relay.fault or relay.condition.limits.notice:
+            yield Concern(
+                f"The relay “{relay.name}”: {trouble}", "/settings/relays", bool(relay.fault)
+            )
+    for domain in domains.every(tx, visit.account_id):
+        if domain.lost_at:
+            path = visit.path_to(Kind.DOMAIN, domain.id)
+            yield Concern(f"The DKIM record of {domain.name} is gone from DNS.", path, True)
+    if visit.services.settings.relays and not visit.account.postal_address:
+        yield Concern("Marketing mail needs a postal address, and there is none.", "/settings")
+
+
+def _of_caps(tx: Tx, visit: Visit) -> Iterator[Concern]:
+    for cap, spent in usage.report(tx, visit.account_id, None).caps:
+        if cap.hard_micros and spent >= _NEAR_A_CAP * cap.hard_micros:
+            share, whose = (
+                words.percent(spent / cap.hard_micros),
+                "A key" if cap.key_id else "The account",
+            )
+            yield Concern(f"{whose} has used {share} of this month’s cap.", "/settings/usage")
+
+
+def _of_webhooks(tx: Tx, visit: Visit) -> Iterator[Concern]:
+    for webhook in subscriptions.every(tx, visit.caller):
+        last = deliveries.newest(tx, visit.caller, webhook.id, 1) if webhook.is_active else []
+        if last and last[0].attempts and last[0].status is not DeliveryStatus.SUCCEEDED:
+            path = visit.path_to(Kind.WEBHOOK, webhook.id)
+            yield Concern("A webhook’s endpoint is not taking its deliveries.", path)

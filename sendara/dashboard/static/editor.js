@@ -1,0 +1,100 @@
+// The editor of broadcasts and templates: its tools, its test mail and its preview.
+
+import { keep } from "./keeping.js";
+import { insert, markdownToolbar } from "./markdown.js";
+import { preview } from "./preview.js";
+import { post } from "./tools.js";
+
+const byId = (id) => document.getElementById(id);
+const [form, pane, report] = ["mail", "preview", "editor-report"].map(byId);
+const { source, format } = form.elements;
+const canEdit = "keeps" in form.dataset;
+
+const IMAGES = {
+  markdown: (url, words) => `\n\n![${words}](${url})\n\n`,
+  html: (url, words) => `<img src="${url}" alt="${words}" style="max-width:100%">`,
+  mjml: (url, words) => `<mj-image src="${url}" alt="${words}" />`,
+};
+
+function ask(what, more = {}) {
+  const body = new FormData(form);
+  for (const [name, value] of Object.entries({ reader: byId("reader").value, ...more })) body.set(name, value);
+  return post(`${pane.dataset.url}/${what}`, body);
+}
+
+async function reporting(work) {
+  report.textContent = "";
+  await work().catch((error) => (report.textContent = error.message.replace(/^file:/, "The file")));
+}
+
+function addImage(file) {
+  return reporting(async () => {
+    const body = new FormData();
+    body.set("file", file);
+    const { url } = await post(`${pane.dataset.url}/images`, body);
+    insert(source, IMAGES[format.value](url, file.name.replace(/\.\w+$/, "").replace(/[^\p{L}\p{N}]+/gu, " ")));
+  });
+}
+
+function convertTags() {
+  return reporting(async () => {
+    let changes = 0;
+    for (const [name, value] of Object.entries(await ask("convert"))) {
+      const field = form.elements[name];
+      if (!field || field.value === value) continue;
+      field.select();
+      insert(field, value, 0);
+      changes++;
+    }
+    if (!changes) throw new Error("The tags that are left have no match here. Please rewrite them by hand.");
+  });
+}
+
+async function sendTest(event) {
+  event.preventDefault();
+  const outcome = byId("test-outcome");
+  const answer = await ask("test", { testers: byId("testers").value }).catch((error) => ({ faults: [error.message] }));
+  outcome.textContent = answer.words ?? answer.faults.join(" ");
+  outcome.className = answer.faults ? "fault" : "";
+}
+
+function addTools() {
+  const toolbar = markdownToolbar(source);
+  const showTools = () => (toolbar.hidden = format.value !== "markdown");
+  byId("tools").prepend(toolbar);
+  format.addEventListener("change", showTools);
+  showTools();
+
+  const [picker, variables] = [byId("image"), byId("variable")];
+  byId("add-image").addEventListener("click", () => picker.click());
+  picker.addEventListener("change", () => addImage(picker.files[0]).then(() => (picker.value = "")));
+  for (const [type, carrier] of [["paste", "clipboardData"], ["drop", "dataTransfer"]]) {
+    source.addEventListener(type, (event) => {
+      const [file] = event[carrier].files;
+      if (!file?.type.startsWith("image/") || event[carrier].getData("text/plain")) return;
+      event.preventDefault();
+      addImage(file);
+    });
+  }
+  let target = source;
+  form.addEventListener("focusin", (event) => {
+    if (["subject", "preview_text", "source", "text"].includes(event.target.name)) target = event.target;
+  });
+  variables.addEventListener("click", (event) => {
+    if (!event.target.value) return;
+    variables.closest("details").open = false;
+    insert(target, event.target.value);
+  });
+  document.addEventListener("keydown", (event) => {
+    if (!(event.ctrlKey || event.metaKey) || event.key !== "s") return;
+    event.preventDefault();
+    form.requestSubmit();
+  });
+  byId("test").addEventListener("submit", sendTest);
+}
+
+if (canEdit) {
+  keep(form, byId("state"));
+  addTools();
+}
+form.addEventListener("input", preview(pane, ask, canEdit && convertTags));

@@ -1,0 +1,45 @@
+// Keeps what is typed into a form in this browser, until the server has it.
+
+import { element, icon, kept } from "./tools.js";
+
+export function keep(form, state) {
+  const key = form.dataset.keeps;
+  const fields = () => [...form.elements].filter((one) => one.name && one.name !== "csrf" && one.tagName !== "BUTTON");
+  const read = () => [...new FormData(form)].filter(([name]) => name !== "csrf");
+  const typed = (pairs) => JSON.stringify(pairs.filter(([name]) => name !== "seen"));
+  const isRefused = "refused" in form.dataset;
+  const saved = isRefused ? null : typed(read());
+  let isSafe = true;
+
+  function store() {
+    const isChanged = typed(read()) !== saved;
+    isSafe = kept.set(key, isChanged ? read() : null) || !isChanged;
+    state.textContent = isChanged ? "Not saved yet" : "";
+  }
+
+  function restore(pairs) {
+    for (const field of fields()) {
+      const values = pairs.filter(([name]) => name === field.name).map(([, value]) => value);
+      if (["checkbox", "radio"].includes(field.type)) field.checked = values.includes(field.value);
+      else if (values.length) field.value = values[0];
+    }
+    const discard = element("button", { type: "button", class: "small", onclick: forget }, "Discard them");
+    const words = element("div", { class: "row apart" }, "These are your changes from before, which are not saved yet.", discard);
+    form.before(element("div", { class: "notice info", role: "status" }, icon("info"), words));
+  }
+
+  function forget() {
+    kept.set(key, null);
+    location.replace(location.pathname + location.search);
+  }
+
+  const earlier = kept.get(key);
+  if (earlier && !isRefused && typed(earlier) !== saved) restore(earlier);
+  store();
+  form.addEventListener("input", store);
+  form.addEventListener("submit", () => {
+    isSafe = true;
+    kept.set("posted", key);
+  });
+  addEventListener("beforeunload", (event) => isSafe || event.preventDefault());
+}

@@ -1,0 +1,63 @@
+// A toolbar for a textarea that holds Markdown.
+
+import { element, icon } from "./tools.js";
+
+// Typed in as by the user where the browser allows it, so that it can be undone.
+export function insert(area, text, selectFrom = text.length, selectTo = selectFrom) {
+  const start = area.selectionStart;
+  area.focus();
+  if (!document.execCommand("insertText", false, text)) {
+    area.setRangeText(text);
+    area.dispatchEvent(new Event("input", { bubbles: true }));
+  }
+  area.setSelectionRange(start + selectFrom, start + selectTo);
+}
+
+function selected(area) {
+  return area.value.slice(area.selectionStart, area.selectionEnd);
+}
+
+function wrap(area, mark, standIn) {
+  const [, before, words, after] = (selected(area) || standIn).match(/^(\s*)(.*?)(\s*)$/s);
+  const start = before.length + mark.length;
+  insert(area, before + mark + words + mark + after, start, start + words.length);
+}
+
+function link(area) {
+  const words = selected(area) || "its words";
+  insert(area, `[${words}](https://)`, words.length + 3, words.length + 11);
+}
+
+// Marks each of the selected lines, or unmarks them if all have it.
+function markLines(area, mark) {
+  const { value, selectionStart, selectionEnd } = area;
+  const end = value.indexOf("\n", selectionEnd);
+  area.setSelectionRange(selectionStart && value.lastIndexOf("\n", selectionStart - 1) + 1, end < 0 ? value.length : end);
+  const lines = selected(area).split("\n");
+  const hasIt = lines.every((line) => line.startsWith(mark));
+  insert(area, lines.map((line) => (hasIt ? line.slice(mark.length) : mark + line)).join("\n"));
+}
+
+const TOOLS = [
+  { name: "Bold", key: "b", face: () => element("b", {}, "B"), use: (area) => wrap(area, "**", "bold words") },
+  { name: "Italic", key: "i", face: () => element("i", {}, "I"), use: (area) => wrap(area, "*", "words in italics") },
+  { name: "Heading", face: () => "H", use: (area) => markLines(area, "## ") },
+  { name: "Link", key: "k", face: () => icon("link"), use: link },
+  { name: "List", face: () => icon("list"), use: (area) => markLines(area, "- ") },
+  { name: "Quotation", face: () => "❝", use: (area) => markLines(area, "> ") },
+  { name: "Divider", face: () => "—", use: (area) => insert(area, "\n\n---\n\n") },
+];
+
+export function markdownToolbar(area) {
+  const buttons = TOOLS.map(({ name, face, use }) =>
+    element("button", { type: "button", class: "quiet small", "aria-label": name, title: name, onclick: () => use(area) }, face()),
+  );
+  const toolbar = element("div", { class: "tools", role: "group", "aria-label": "Formatting" }, buttons);
+  area.addEventListener("keydown", (event) => {
+    const tool = (event.ctrlKey || event.metaKey) && !toolbar.hidden && TOOLS.find(({ key }) => key === event.key);
+    if (!tool) return;
+    event.preventDefault();
+    tool.use(area);
+  });
+  return toolbar;
+}

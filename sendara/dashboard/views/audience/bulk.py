@@ -1,0 +1,91 @@
+"""One action on the contacts that are ticked, or on all that the filters find."""
+
+from starlette.responses import Response
+
+from sendara.accounts.users import Role
+from sendara.audience import bulk, members
+from sendara.audience.consent import Consent
+from sendara.audience.editing import Changes
+from sendara.audience.tags import Retag
+from sendara.dashboard import words
+from sendara.dashboard.inputs import Input
+from sendara.dashboard.routing import Views
+from sendara.dashboard.views.audience.contacts import Filters, list_contacts
+from sendara.dashboard.visit import Visit
+from sendara.errors import Code, SendaraError
+from sendara.ids import Kind
+from sendara.web.fields import Name
+
+views = Views()
+
+_PATH = "/contacts/bulk"
+_EVERYONE = "everyone"
+
+
+class Choice(Input):
+    chosen: str = ""  # ids with spaces between them, or _EVERYONE
+
+
+class TagChoice(Choice):
+    tag: Name
+
+
+class ListChoice(Choice):
+    list_id: Name
+
+
+@views.post(f"{_PATH}/tag", Role.EDITOR, on_fault=list_contacts)
+async def add_tag(visit: Visit, query: Filters, body: TagChoice) -> Response:
+    return await _apply(visit, query, body, Retag(add=[body.tag]), f"Added the tag “{body.tag}” to")
+
+
+@views.post(f"{_PATH}/untag", Role.EDITOR, on_fault=list_contacts)
+async def remove_tag(visit: Visit, query: Filters, body: TagChoice) -> Response:
+    action = Retag(remove=[body.tag], ignore_case=True)
+    return await _apply(visit, query, body, action, f"Took the tag “{body.tag}” from")
+
+
+@views.post(f"{_PATH}/join", Role.EDITOR, on_fault=list_contacts)
+async def join_list(visit: Visit, query: Filters, body: ListChoice) -> Response:
+    return await _set_membership(visit, query, body, present=True)
+
+
+@views.post(f"{_PATH}/leave", Role.EDITOR, on_fault=list_contacts)
+async def leave_list(visit: Visit, query: Filters, body: ListChoice) -> Response:
+    return await _set_membership(visit, query, body, present=False)
+
+
+@views.post(f"{_PATH}/unsubscribe", Role.EDITOR, on_fault=list_contacts)
+async def unsubscribe(visit: Visit, query: Filters, body: Choice) -> Response:
+    action = Changes(email_consent=Consent.UNSUBSCRIBED)
+    return await _apply(visit, query, body, action, "Unsubscribed")
+
+
+@views.post(f"{_PATH}/delete", Role.EDITOR, on_fault=list_contacts)
+async def delete(visit: Visit, query: Filters, body: Choice) -> Response:
+    return await _apply(visit, query, body, bulk.Delete(), "Deleted")
+
+
+async def _set_membership(
+    visit: Visit, query: Filters, body: ListChoice, *, present: bool
+) -> Response:
+    list_id = visit.field_id(Kind.LIST, body.list_id, "list_id")
+    name = (await visit.db.read(members.static_list, visit.account_id, list_id)).name
+    before, after = ("Put", f" on “{name}”") if present else ("Took", f" off “{name}”")
+    return await _apply(visit, query, body, bulk.SetMembership(list_id, present), before, after)
+
+
+async def _apply(
+    visit: Visit, query: Filters, body: Choice, action: bulk.Action, before: str, after: str = ""
+) -> Response:
+    """The two texts stand around the number, in the notice and in the log."""
+    if body.chosen == _EVERYONE:
+        wanted = await visit.db.read(query.to_search, visit.account_id)
+        affected = await bulk.apply_to_found(visit.db, visit.caller, wanted, action)
+    elif ids := [n for one in body.chosen.split() if (n := visit.find_id(Kind.CONTACT, one))]:
+        affected = await bulk.apply(visit.db, visit.caller, ids, action)
+    else:
+        raise SendaraError(Code.INVALID_REQUEST, "Tick some contacts first.")
+    deed = f"{before} {words.count(affected, 'contact')}{after}"
+    await visit.note(deed)
+    return visit.redirect("/contacts", f"{deed}.", **query.given)

@@ -1,0 +1,158 @@
+"""Adding a contact, and editing one. Consent is not edited here, so no stale form can undo it."""
+
+import csv
+import io
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from hashlib import blake2b
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, StringConstraints
+from pydantic_core import from_json
+from starlette.responses import Response
+
+from sendara import faults
+from sendara.accounts.audit import Deed
+from sendara.accounts.users import Role
+from sendara.audience import contacts, editing, lists, members, searchable
+from sendara.audience.contacts import Contact
+from sendara.audience.editing import Changes
+from sendara.dashboard.inputs import Input
+from sendara.dashboard.routing import Views
+from sendara.dashboard.views.audience.contact import PATH
+from sendara.dashboard.views.audience.contacts import list_options
+from sendara.dashboard.visit import Visit
+from sendara.db import Tx, to_json
+from sendara.errors import changed_meanwhile, invalid
+from sendara.ids import Kind
+from sendara.web.fields import EmailOrEmpty, PhoneOrEmpty, Text
+
+views = Views()
+
+_PLAIN = ("email", "phone_number", "first_name", "last_name")
+_DEEPEST = 30
+
+
+def _read_tags(text: str) -> list[str]:
+    """With commas between them, and quotes around one that has a comma."""
+    try:
+        return next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])
+    except csv.Error:
+        raise ValueError("is too long") from None
+
+
+def _digits(text: str) -> str:
+    return "".join(char for char in text if char not in " -.()")
+
+
+class ContactForm(Input):
+    email: EmailOrEmpty = ""
+    phone_number: Annotated[PhoneOrEmpty, BeforeValidator(_digits)] = ""
+    first_name: Text = ""
+    last_name: Text = ""
+    tags: Annotated[Sequence[Text], BeforeValidator(_read_tags)] = ()
+    names: list[Annotated[Text, StringConstraints(strip_whitespace=True)]]
+    values: list[str]
+    list_ids: list[Text]
+    seen: Text = ""
+
+    def to_changes(self, old: Mapping[str, Any]) -> Changes:
+        fields = self.model_dump(include=set(_PLAIN))
+        return Changes(**fields, tags=self.tags, attributes=self._attributes(old))
+
+    def _attributes(self, old: Mapping[str, Any]) -> dict[str, Any]:
+        attributes = {}
+        for name, text in zip(self.names, self.values, strict=False):
+            if name in old and text == _as_text(old[name]):
+                attributes[name] = old[name]
+            elif text and (not name or name in attributes):
+                raise invalid("attributes", "must each have a name of its own")
+            elif text:
+                attributes[name] = _typed(text, old.get(name))
+        return attributes
+
+
+@views.get("/contacts/new", Role.EDITOR)
+async def new_contact(visit: Visit) -> Response:
+    return await _draw(visit, None, {})
+
+
+@views.post("/contacts/new", Role.EDITOR, on_fault=new_contact)
+async def create_contact(visit: Visit, body: ContactForm) -> Response:
+    list_ids = [visit.field_id(Kind.LIST, one, "list_ids") for one in body.list_ids]
+
+    def create(tx: Tx) -> str:
+        contact = editing.create(tx, visit.caller, body.to_changes({}))
+        for list_id in list_ids:
+            members.add(tx, visit.caller, list_id, contact.id)
+        return visit.path_to(Kind.CONTACT, contact.id)
+
+    path = await visit.change(lambda path: Deed("Added a contact", path), create)
+    return visit.redirect(path, "The contact is added.")
+
+
+@views.get(PATH + "/edit", Role.EDITOR)
+async def edit_contact(visit: Visit) -> Response:
+    contact = await visit.db.read(contacts.get, visit.account_id, visit.id(Kind.CONTACT))
+    return await _draw(visit, contact, _values(contact))
+
+
+@views.post(PATH + "/edit", Role.EDITOR, on_fault=edit_contact)
+async def save_contact(visit: Visit, body: ContactForm) -> Response:
+    contact_id = visit.id(Kind.CONTACT)
+
+    def save(tx: Tx) -> None:
+        contact = contacts.get(tx, visit.account_id, contact_id)
+        if body.seen != _fingerprint(contact):
+            raise changed_meanwhile()
+        editing.update(tx, visit.caller, contact_id, body.to_changes(contact.attributes))
+
+    path = visit.path_to(Kind.CONTACT, contact_id)
+    await visit.change(Deed("Edited a contact", path), save)
+    return visit.redirect(path, "The contact is saved.")
+
+
+async def _draw(visit: Visit, contact: Contact | None, values: dict[str, Any]) -> Response:
+    known = await visit.db.read(lists.every, visit.account_id)
+    return visit.page(
+        "audience/contact_form.html",
+        contact=contact,
+        values=values,
+        seen=contact and _fingerprint(contact),
+        lists=list_options(visit, (one for one in known if one.rules is None)),
+        attributes=await visit.db.read(searchable.attributes_in_use, visit.account_id),
+    )
+
+
+def _values(contact: Contact) -> dict[str, Any]:
+    def quoted(tag: str) -> str:
+        line = io.StringIO()
+        csv.writer(line).writerow([tag])
+        return line.getvalue().rstrip()
+
+    return {
+        **{name: getattr(contact, name) for name in _PLAIN},
+        "tags": ", ".join(map(quoted, contact.tags)),
+        "names": list(contact.attributes),
+        "values": [_as_text(value) for value in contact.attributes.values()],
+    }
+
+
+def _fingerprint(contact: Contact) -> str:
+    return blake2b(to_json(_values(contact)).encode(), digest_size=8).hexdigest()
+
+
+def _as_text(value: Any) -> str:
+    """As a field of one line gives it back."""
+    return value.replace("\n", "").replace("\r", "") if isinstance(value, str) else to_json(value)
+
+
+def _typed(text: str, old: Any) -> Any:
+    """Text stays text. A new value is a number or the like only if nothing is lost by that."""
+    with suppress(ValueError):
+        value = from_json(text, allow_inf_nan=False)
+        is_exact = to_json(value) == text and not isinstance(value, str)
+        if not isinstance(old, str) and (is_exact or isinstance(old, dict | list)):
+            faults.check_storable(value, deepest=_DEEPEST)
+            return value
+    return text

@@ -1,0 +1,100 @@
+"""Finding contacts."""
+
+from collections.abc import Iterable
+from typing import Annotated, Literal
+
+from pydantic import StringConstraints
+from starlette.responses import JSONResponse, Response
+
+from sendara.accounts.users import Role
+from sendara.audience import contacts, lists, search, searchable
+from sendara.audience.consent import Consent
+from sendara.audience.lists import ContactList
+from sendara.audience.rules import Condition, FieldTest, HasTag, Rules
+from sendara.audience.search import Search
+from sendara.dashboard import words
+from sendara.dashboard.paging import Paged
+from sendara.dashboard.routing import Views
+from sendara.dashboard.visit import Visit
+from sendara.db import Tx
+from sendara.db.paging import Window
+from sendara.ids import Kind
+from sendara.operations import exports
+from sendara.web import replies
+from sendara.web.fields import Text
+
+views = Views()
+
+
+class Filters(Paged):
+    q: Annotated[str, StringConstraints(max_length=320)] = ""
+    on: Text = ""  # a list's id
+    tag: Text = ""
+    status: Consent | Literal["inactive"] | None = None
+
+    @property
+    def given(self) -> dict[str, object]:
+        return {name: value for name, value in self if value and name != "page"}
+
+    def to_search(self, tx: Tx, account_id: int) -> Search:
+        tests: list[Condition] = [HasTag(tag=self.tag, ignore_case=True)] if self.tag else []
+        if isinstance(self.status, Consent):
+            tests.append(FieldTest(field="email_consent", op="eq", value=self.status.value))
+        list_id = tx.keyring.ids.decode(Kind.LIST, self.on) or 0
+        return Search(
+            rules=Rules.model_validate({"all": tests}) if tests else None,
+            on_list=lists.get(tx, account_id, list_id) if self.on else None,
+            is_active=False if self.status == "inactive" else None,
+            text=self.q,
+        )
+
+
+@views.get("/contacts", Role.VIEWER)
+async def list_contacts(visit: Visit, query: Filters) -> Response:
+    account_id = visit.account_id
+
+    def read(tx: Tx) -> dict[str, object]:
+        wanted, window = (
+            query.to_search(tx, account_id),
+            Window(query.limit, True, None, query.offset),
+        )
+        page = query.of(search.page(tx, account_id, wanted, window))
+        total = None
+        if page.number == 1 and not page.has_more:
+            total = len(page.rows)
+        elif search.is_quick(tx):
+            total = search.count(tx, account_id, wanted)
+        known = lists.every(tx, account_id)
+        return {
+            "page": page,
+            "total": total,
+            "on_list": wanted.on_list,
+            "lists": list_options(visit, known),
+            "static_lists": list_options(visit, (one for one in known if one.rules is None)),
+            "tags": searchable.tags_in_use(tx, account_id),
+        }
+
+    return visit.page("audience/contacts.html", filters=query.given, **await visit.db.read(read))
+
+
+@views.get("/contacts/count", Role.VIEWER)
+async def count_contacts(visit: Visit, query: Filters) -> Response:
+    def count(tx: Tx) -> int:
+        if not query.given:
+            return contacts.count(tx, visit.account_id)
+        return search.count(tx, visit.account_id, query.to_search(tx, visit.account_id))
+
+    return JSONResponse({"words": words.count(await visit.db.read(count), "contact")})
+
+
+@views.get("/contacts/export", Role.EDITOR)
+async def export_contacts(visit: Visit, query: Filters) -> Response:
+    wanted = await visit.db.read(query.to_search, visit.account_id)
+    await visit.note("Exported some contacts" if query.given else "Exported all contacts")
+    pieces = exports.of_contacts(visit.db, visit.account_id, wanted, "csv")
+    return replies.download("contacts.csv", pieces)
+
+
+def list_options(visit: Visit, some: Iterable[ContactList]) -> list[tuple[str, str]]:
+    by_name = sorted(some, key=lambda one: one.name.casefold())
+    return [(visit.public_id(Kind.LIST, one.id), one.name) for one in by_name]

@@ -1,0 +1,127 @@
+"""An import's page: its questions, its preview, its progress and its result."""
+
+from pydantic import NonNegativeInt
+from starlette.responses import Response
+
+from sendara.accounts.audit import Deed
+from sendara.accounts.users import Role
+from sendara.audience import lists
+from sendara.audience.imports import jobs
+from sendara.audience.imports.jobs import Job, JobStatus, Plan
+from sendara.audience.imports.options import Options
+from sendara.audience.imports.survey import SurveyedColumn
+from sendara.audience.imports.vocabulary import Field
+from sendara.clock import SECOND
+from sendara.dashboard.inputs import Input
+from sendara.dashboard.routing import Views
+from sendara.dashboard.visit import Visit
+from sendara.db import Tx
+from sendara.errors import Code, SendaraError, invalid
+from sendara.ids import Kind
+from sendara.operations.imports import writing
+from sendara.web import bodies, replies
+from sendara.web.fields import Text
+
+views = Views()
+
+_PATH = "/imports/{import}"
+_REFUSALS_SHOWN = 10
+_PATIENCE = 2 * SECOND
+
+
+class AnswerForm(Input):
+    answer: NonNegativeInt
+
+
+class MappingForm(Input):
+    fields: list[Field]  # for each column of each table
+    automations: bool
+    only_check: bool
+    encoding: Text = ""
+
+
+@views.get(_PATH, Role.VIEWER)
+async def show_import(visit: Visit) -> Response:
+    job = await _job(visit)
+    return visit.page(
+        "audience/import.html",
+        job=job,
+        list=await visit.db.read(lists.find, visit.account_id, job.plan.list_id or 0),
+        starts=await visit.db.read(writing.named_starts, job.tally),
+        refusals=await visit.db.read(jobs.first_reasons, job, _REFUSALS_SHOWN),
+    )
+
+
+@views.post(_PATH + "/answer", Role.EDITOR, on_fault=show_import)
+async def answer_question(visit: Visit, body: AnswerForm) -> Response:
+    job = await _job(visit)
+    question = job.failure and job.failure.question
+    if not question or body.answer >= len(question.answers):
+        raise invalid("answer", "is not one of those offered")
+    key, value = question.answers[body.answer]
+    options = job.plan.options.model_dump()
+    options[question.option] = value if key is None else options[question.option] | {key: value}
+    changes = {"options": Options(**options), "dry_run": True}
+    return await _go_on(visit, job, job.plan.model_copy(update=changes))
+
+
+@views.post(_PATH, Role.EDITOR, on_fault=show_import)
+async def start_import(visit: Visit, body: MappingForm) -> Response:
+    """Only what has been previewed is imported, so another mapping is previewed first."""
+    job = await _job(visit)
+    if not (job.plan.dry_run and job.survey):
+        raise SendaraError(Code.INVALID_STATE, "This is not a preview. Upload the file again.")
+    columns = [column for table in job.survey.tables for column in table.columns]
+    changes = {"map": _mapping(job, columns, body.fields), "encoding": body.encoding or None}
+    options = bodies.validate(Options, job.plan.options.model_dump() | changes)
+    is_changed = options != job.plan.options
+    plan = Plan(
+        options=options,
+        list_id=job.plan.list_id,
+        dry_run=is_changed or body.only_check,
+        automations=body.automations,
+    )
+    notice = "Nothing is imported yet. This is the preview with your changes." * is_changed
+    return await _go_on(visit, job, plan, notice)
+
+
+@views.post(_PATH + "/cancel", Role.EDITOR, on_fault=show_import)
+async def cancel_import(visit: Visit) -> Response:
+    job = await _job(visit)
+    path = visit.path_to(Kind.IMPORT, job.id)
+    await visit.change(
+        Deed(f"Stopped the import of “{job.name}”", path), jobs.cancel, visit.caller, job.id
+    )
+    return visit.redirect(path)
+
+
+@views.get(_PATH + "/refused", Role.EDITOR)
+async def download_refused(visit: Visit) -> Response:
+    return replies.download("refused.csv", visit.services.importer.refused_rows(await _job(visit)))
+
+
+async def _job(visit: Visit) -> Job:
+    return await visit.db.read(jobs.get, visit.account_id, visit.id(Kind.IMPORT))
+
+
+def _mapping(job: Job, columns: list[SurveyedColumn], fields: list[Field]) -> dict[str, str]:
+    pairs = zip(columns, fields, strict=False)
+    changed = {column.column: field.value for column, field in pairs if field != column.field}
+    earlier = job.plan.options.map
+    if Field.EMAIL in changed.values():
+        earlier = {column: field for column, field in earlier.items() if field != Field.EMAIL}
+    return earlier | changed
+
+
+async def _go_on(visit: Visit, before: Job, plan: Plan, notice: str = "") -> Response:
+    def create(tx: Tx) -> Job:
+        jobs.end(tx, before.id, JobStatus.CANCELLED)  # a long preview need not be waited for
+        return jobs.create(tx, visit.caller, before.file_id, plan)
+
+    def deed(job: Job) -> Deed:
+        words = f"{'Previewed' if plan.dry_run else 'Imported'} “{job.name}”"
+        return Deed(words, visit.path_to(Kind.IMPORT, job.id))
+
+    job = await visit.change(deed, create)
+    await visit.services.importer.outcome(job, _PATIENCE)  # a small one is then shown as done
+    return visit.redirect(visit.path_to(Kind.IMPORT, job.id), notice)

@@ -1,0 +1,73 @@
+"""The imports so far, and the first step of another: the file."""
+
+import io
+
+from starlette.responses import Response
+
+from sendara.accounts.users import Role
+from sendara.audience import lists
+from sendara.audience.imports import jobs, limits, staging
+from sendara.audience.imports.jobs import Plan
+from sendara.dashboard.inputs import Input
+from sendara.dashboard.routing import Views
+from sendara.dashboard.views.audience.contacts import list_options
+from sendara.dashboard.visit import Visit
+from sendara.db import Tx
+from sendara.errors import invalid
+from sendara.ids import Kind
+from sendara.operations.imports import writing
+from sendara.operations.imports.writing import Terms
+from sendara.web.fields import Text
+from sendara.web.routes import MEGABYTE
+from sendara.web.uploads import UploadedFile
+
+views = Views()
+
+_MOST_LISTED = 200
+
+
+class FileForm(Input):
+    pasted_text: str = ""
+    list_id: Text = ""
+    new_list: Text = ""
+
+
+@views.get("/imports", Role.VIEWER)
+async def list_imports(visit: Visit) -> Response:
+    found = await visit.db.read(jobs.newest, visit.account_id, _MOST_LISTED)
+    latest = {job.file_id: job for job in reversed(found)}
+    shown = [job for job in found if not job.plan.dry_run or latest[job.file_id] is job]
+    return visit.page("audience/imports.html", jobs=shown)
+
+
+@views.get("/imports/new", Role.EDITOR)
+async def new_import(visit: Visit) -> Response:
+    known = await visit.db.read(lists.every, visit.account_id)
+    return visit.page(
+        "audience/import_file.html",
+        lists=list_options(visit, (one for one in known if one.rules is None)),
+        most_megabytes=limits.MAX_BYTES // MEGABYTE,
+    )
+
+
+@views.post("/imports/new", Role.EDITOR, on_fault=new_import, max_body=limits.MAX_BYTES + MEGABYTE)
+async def stage_file(visit: Visit, body: FileForm) -> Response:
+    """It starts a dry run, whose findings are the preview."""
+    upload = visit.posted and visit.posted.file("file")
+    if bool(upload) == bool(body.pasted_text.strip()):
+        raise invalid("file", "Choose a file or paste a list" + (", not both" if upload else ""))
+    if body.list_id and body.new_list:
+        raise invalid("new_list", "must be empty, since you have chosen a list")
+    list_id = visit.field_id(Kind.LIST, body.list_id, "list_id") if body.list_id else None
+    upload = upload or UploadedFile("Pasted list", io.BytesIO(body.pasted_text.encode()))
+    file = await staging.stage(
+        visit.db, visit.account_id, upload.name, upload.pieces(staging.PIECE)
+    )
+
+    def begin(tx: Tx) -> int:
+        target = writing.target(tx, visit.account_id, Terms(list_id or body.new_list or None))
+        plan = Plan(list_id=target.id if target else None, dry_run=True)
+        return jobs.create(tx, visit.caller, file.id, plan).id
+
+    job_id = await visit.change(f"Uploaded “{file.name}” to import it", begin)
+    return visit.redirect(visit.path_to(Kind.IMPORT, job_id))

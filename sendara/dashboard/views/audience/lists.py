@@ -1,0 +1,136 @@
+"""Lists, whose members are chosen, and segments, whose rules choose them."""
+
+from pydantic_core import from_json
+from starlette.responses import JSONResponse, Response
+
+from sendara.accounts.audit import Deed
+from sendara.accounts.users import Role
+from sendara.audience import lists, search, segments
+from sendara.audience.lists import ContactList
+from sendara.audience.rules import Rules
+from sendara.audience.search import Search
+from sendara.dashboard import inputs, words
+from sendara.dashboard.inputs import Input
+from sendara.dashboard.routing import Views
+from sendara.dashboard.rule_choices import rule_choices
+from sendara.dashboard.visit import Visit
+from sendara.db import Tx
+from sendara.db.paging import Window
+from sendara.errors import SendaraError, invalid
+from sendara.ids import Kind
+from sendara.web import bodies
+from sendara.web.fields import Name
+
+views = Views()
+
+_PATH = "/lists/{list}"
+_SAMPLE = 8
+
+
+class RulesForm(Input):
+    rules_text: str | None = None  # JSON, from the builder
+
+    def to_rules(self) -> Rules | None:
+        if self.rules_text is None:
+            return None
+        try:
+            return bodies.validate(Rules, from_json(self.rules_text, allow_inf_nan=False))
+        except (ValueError, SendaraError) as error:
+            raise invalid("segment_rules", f"are not complete: {error}") from None
+
+
+class ListForm(RulesForm):
+    name: Name
+
+
+@views.get("/lists", Role.VIEWER)
+async def list_lists(visit: Visit) -> Response:
+    def read(tx: Tx) -> list[tuple[ContactList, int | None]]:
+        return [(one, _size(tx, one)) for one in lists.every(tx, visit.account_id)]
+
+    return visit.page("audience/lists.html", lists=await visit.db.read(read))
+
+
+@views.get("/lists/new", Role.EDITOR)
+async def new_list(visit: Visit) -> Response:
+    return visit.page("audience/list.html", list=None)
+
+
+@views.post("/lists/new", Role.EDITOR, on_fault=new_list)
+async def create_list(visit: Visit, body: ListForm) -> Response:
+    return await _create(visit, body.name, None)
+
+
+@views.get("/lists/new-segment", Role.EDITOR)
+async def new_segment(visit: Visit) -> Response:
+    return await _draw_segment(visit, None, '{"tags": [""]}')
+
+
+@views.post("/lists/new-segment", Role.EDITOR, on_fault=new_segment)
+async def create_segment(visit: Visit, body: ListForm) -> Response:
+    return await _create(visit, body.name, body.to_rules() or Rules())
+
+
+@views.post("/lists/count", Role.VIEWER)
+async def count_segment(visit: Visit, body: RulesForm) -> Response:
+    """Rules that cannot be used are an answer too, since they are still being written."""
+
+    def read(tx: Tx) -> dict[str, object]:
+        rules = body.to_rules() or Rules()
+        count = segments.count(tx, visit.account_id, rules)
+        window = Window(min(count, _SAMPLE), descending=True)
+        sample = search.page(tx, visit.account_id, Search(rules), window)
+        verb = "matches" if count == 1 else "match"
+        names = [one.email or one.phone_number for one in sample]
+        return {"words": f"{words.count(count, 'contact')} {verb}", "sample": names}
+
+    try:
+        return JSONResponse(await visit.db.read(read))
+    except SendaraError as error:
+        return JSONResponse({"words": inputs.in_words(inputs.faults_of(error)[0]), "sample": []})
+
+
+@views.get(_PATH, Role.VIEWER)
+async def show_list(visit: Visit) -> Response:
+    found = await visit.db.read(lists.get, visit.account_id, visit.id(Kind.LIST))
+    if found.rules is None:
+        return visit.page("audience/list.html", list=found, size=await visit.db.read(_size, found))
+    return await _draw_segment(visit, found, found.rules.model_dump_json(exclude_unset=True))
+
+
+@views.post(_PATH, Role.EDITOR, on_fault=show_list)
+async def save_list(visit: Visit, body: ListForm) -> Response:
+    list_id = visit.id(Kind.LIST)
+    deed = Deed(f"Edited “{body.name}”", visit.path_to(Kind.LIST, list_id))
+    await visit.change(deed, lists.update, visit.account_id, list_id, body.name, body.to_rules())
+    return visit.redirect("/lists", f"“{body.name}” is saved.")
+
+
+@views.post(_PATH + "/delete", Role.EDITOR, on_fault=show_list)
+async def delete_list(visit: Visit) -> Response:
+    found = await visit.db.read(lists.get, visit.account_id, visit.id(Kind.LIST))
+    await visit.change(f"Deleted {_named(found)}", lists.delete, visit.account_id, found.id)
+    return visit.redirect("/lists", f"“{found.name}” is deleted.")
+
+
+async def _create(visit: Visit, name: str, rules: Rules | None) -> Response:
+    def deed(made: ContactList) -> Deed:
+        return Deed(f"Made {_named(made)}", visit.path_to(Kind.LIST, made.id))
+
+    await visit.change(deed, lists.create, visit.account_id, name, rules)
+    return visit.redirect("/lists", f"“{name}” is ready.")
+
+
+async def _draw_segment(visit: Visit, segment: ContactList | None, rules: str) -> Response:
+    choices = await visit.db.read(rule_choices, visit.account_id)
+    values = {"name": segment and segment.name, "rules_text": rules}
+    return visit.page("audience/segment.html", list=segment, values=values, choices=choices)
+
+
+def _size(tx: Tx, one: ContactList) -> int | None:
+    """None where the page is to ask for it afterwards."""
+    return search.count(tx, one.account_id, Search(on_list=one)) if search.is_quick(tx) else None
+
+
+def _named(one: ContactList) -> str:
+    return f"the {'list' if one.rules is None else 'segment'} “{one.name}”"

@@ -1,0 +1,56 @@
+"""What one person may ask for: all that is held about them, and its erasure."""
+
+import json
+from typing import Annotated
+
+from pydantic import StringConstraints
+from starlette.responses import Response
+
+from sendara.accounts.users import Role
+from sendara.dashboard import words
+from sendara.dashboard.inputs import Input
+from sendara.dashboard.routing import Views
+from sendara.dashboard.visit import Visit
+from sendara.errors import invalid
+from sendara.operations.people import dossier, erasure
+from sendara.web import replies
+
+views = Views()
+
+_PATH = "/contacts/privacy"
+
+
+class PersonForm(Input):
+    person: Annotated[str, StringConstraints(max_length=320)]
+
+
+class ErasureForm(PersonForm):
+    is_sure: bool
+
+
+@views.get(_PATH, Role.ADMIN)
+async def show_requests(visit: Visit) -> Response:
+    return visit.page("audience/privacy.html")
+
+
+@views.post(f"{_PATH}/export", Role.ADMIN, on_fault=show_requests)
+async def export_person(visit: Visit, body: PersonForm) -> Response:
+    """For admins, since it has the bodies of transactional mail."""
+    found = await dossier.gather(visit.db, visit.caller, body.person)
+    await visit.note("Exported all that is held about one person")
+    return replies.download("person.json", [json.dumps(found, indent=2, ensure_ascii=False)])
+
+
+@views.post(f"{_PATH}/erase", Role.ADMIN, on_fault=show_requests)
+async def erase_person(visit: Visit, body: ErasureForm) -> Response:
+    if not body.is_sure:
+        raise invalid("is_sure", "Tick this to erase them")
+    erased = await erasure.erase(visit.db, visit.caller, body.person)
+    await visit.note("Erased a person")
+    parts = [
+        words.count(erased.messages, "message"),
+        words.count(erased.other_rows, "other record"),
+    ]
+    notice = f"Erased {'the contact, ' if erased.contact else ''}{' and '.join(parts)}."
+    also = " Their opt-out still holds." if erased.still_blocked else ""
+    return visit.redirect(_PATH, notice + also)

@@ -1,0 +1,76 @@
+"""The addresses that get no mail, or no marketing mail."""
+
+from typing import Annotated, Literal
+
+from pydantic import StringConstraints
+from starlette.responses import Response
+
+from sendara.accounts.users import Role
+from sendara.addresses import Channel, check_recipient
+from sendara.audience import blocks
+from sendara.audience.blocks import Block
+from sendara.dashboard.inputs import Input
+from sendara.dashboard.paging import Paged
+from sendara.dashboard.routing import Views
+from sendara.dashboard.visit import Visit
+from sendara.errors import invalid
+from sendara.operations import exports
+from sendara.web import replies
+from sendara.web.fields import Text
+
+views = Views()
+
+_PATH = "/suppressions"
+
+
+class Filters(Paged):
+    q: Annotated[str, StringConstraints(max_length=320)] = ""
+    kind: Literal["suppressed", "unsubscribed"] = "suppressed"
+
+
+class AddressForm(Input):
+    address: Annotated[str, StringConstraints(max_length=4096)]
+    channel: Channel | None = None
+    reason: Text = ""
+
+    def checked(self) -> tuple[Channel, str]:
+        channel = self.channel or (Channel.SMS if self.address.startswith("+") else Channel.EMAIL)
+        try:
+            return channel, check_recipient(channel, self.address)
+        except ValueError as error:
+            raise invalid("address", str(error)) from None
+
+
+@views.get(_PATH, Role.VIEWER)
+async def list_blocks(visit: Visit, query: Filters) -> Response:
+    found = await visit.db.read(
+        blocks.search, visit.account_id, Block(query.kind), query.q, query.limit, query.offset
+    )
+    return visit.page("audience/suppressions.html", page=query.of(found), query=query)
+
+
+@views.post(_PATH, Role.EDITOR, on_fault=list_blocks)
+async def suppress(visit: Visit, body: AddressForm) -> Response:
+    channel, address = body.checked()
+    reason, account_id = body.reason or "manual", visit.account_id
+    await visit.change(
+        "Suppressed an address", blocks.suppress, account_id, channel, address, reason
+    )
+    return visit.redirect(_PATH, f"{address} gets no more mail.")
+
+
+@views.post(f"{_PATH}/lift", Role.EDITOR)
+async def lift(visit: Visit, body: AddressForm) -> Response:
+    channel, address = body.checked()
+    await visit.change(
+        "Lifted a suppression", blocks.unsuppress, visit.account_id, channel, address
+    )
+    return visit.redirect(_PATH, f"{address} is no longer suppressed.")
+
+
+@views.get(f"{_PATH}/export", Role.EDITOR)
+async def export_blocks(visit: Visit) -> Response:
+    await visit.note("Exported the suppressions and opt-outs")
+    return replies.download(
+        "suppressions.csv", exports.of_blocks(visit.db, visit.account_id, "csv")
+    )

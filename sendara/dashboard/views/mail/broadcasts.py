@@ -1,0 +1,118 @@
+"""The broadcasts, and the report of each."""
+
+from functools import partial
+from typing import Annotated
+
+from pydantic import Field
+from starlette.responses import Response
+
+from sendara.accounts.users import Role
+from sendara.analytics import rates, reports
+from sendara.audience import lists
+from sendara.broadcasts import broadcasts, compositions, outcomes
+from sendara.broadcasts.broadcasts import Broadcast
+from sendara.broadcasts.outcomes import Group
+from sendara.clock import DAY
+from sendara.content import contents
+from sendara.dashboard import charts, mail_frame, paging
+from sendara.dashboard.inputs import Input
+from sendara.dashboard.paging import Paged
+from sendara.dashboard.routing import Views
+from sendara.dashboard.views.mail import previewing
+from sendara.dashboard.visit import Visit
+from sendara.db import Tx
+from sendara.delivery import waiting
+from sendara.ids import Kind
+from sendara.operations import exports
+from sendara.web import replies
+
+views = Views()
+
+PATH = "/broadcasts/{broadcast}"
+_DAYS_CHARTED = 14
+_BEFORE_ALL = -(2**62)
+
+
+class Recipients(Input):
+    group: Group | None = None
+    after: Annotated[int, Field(ge=_BEFORE_ALL, le=-_BEFORE_ALL)] = _BEFORE_ALL
+
+
+@views.get("/broadcasts", Role.VIEWER)
+async def list_broadcasts(visit: Visit, query: Paged) -> Response:
+    found = await visit.db.read(broadcasts.page, visit.account_id, query.limit, query.offset)
+    drafts = await visit.db.read(compositions.unsent, visit.account_id) if query.page == 1 else []
+    return visit.page(
+        "mail/broadcasts.html", page=query.of(found), drafts=drafts, rates=rates.rates
+    )
+
+
+@views.get(PATH, Role.VIEWER)
+async def show_broadcast(visit: Visit) -> Response:
+    account_id, broadcast_id = visit.account_id, visit.id(Kind.BROADCAST)
+
+    def read(tx: Tx) -> dict[str, object]:
+        broadcast = broadcasts.get(tx, account_id, broadcast_id)
+        age = (tx.now - (broadcast.started_at or tx.now)) // DAY + 2
+        report = reports.broadcast(tx, account_id, broadcast_id, age)
+        return {
+            "broadcast": broadcast,
+            "rates": rates.rates(broadcast.counters),
+            "links": report.links,
+            "chart": charts.of_engagement(_first_days(report.days)),
+            "wait": waiting.of_streams(tx, [broadcast.stream_id or 0]).get(
+                broadcast.stream_id or 0
+            ),
+            "names": {one.id: one.name for one in lists.every(tx, account_id)},
+            "has_draft": compositions.of_broadcast(tx, broadcast_id) is not None,
+        }
+
+    return visit.page("mail/broadcast.html", **await visit.db.read(read))
+
+
+@views.get(PATH + "/recipients", Role.VIEWER)
+async def list_recipients(visit: Visit, query: Recipients) -> Response:
+    broadcast = await find(visit)
+    page = partial(outcomes.page, broadcast, query.group)
+    found = await visit.db.read(page, query.after, paging.SIZE + 1)
+    return visit.page(
+        "mail/recipients.html",
+        broadcast=broadcast,
+        group=query.group,
+        outcomes=found[: paging.SIZE],
+        is_first=query.after == _BEFORE_ALL,
+        has_more=len(found) > paging.SIZE,
+    )
+
+
+@views.get(PATH + "/content", Role.VIEWER)
+async def show_content(visit: Visit) -> Response:
+    broadcast = await find(visit)
+    content = await visit.db.read(contents.load, broadcast.content_id)
+    has_remote_images = mail_frame.has_remote_images(visit, content.body.html)
+    return visit.page("mail/content.html", broadcast=broadcast, has_remote_images=has_remote_images)
+
+
+@views.get(PATH + "/mail", Role.VIEWER)
+async def show_mail(visit: Visit) -> Response:
+    broadcast = await find(visit)
+    visit.check_readable(marketing=broadcast.marketing)
+    content = await visit.db.read(contents.load, broadcast.content_id)
+    address = {"postal_address": visit.account.postal_address}
+    return await previewing.frame(visit, content.model_copy(update=address))
+
+
+@views.get(PATH + "/export", Role.EDITOR)
+async def export_recipients(visit: Visit) -> Response:
+    broadcast = await find(visit)
+    await visit.note(f"Exported the recipients of “{broadcast.name}”")
+    return replies.download("recipients.csv", exports.of_recipients(visit.db, broadcast, "csv"))
+
+
+async def find(visit: Visit) -> Broadcast:
+    return await visit.db.read(broadcasts.get, visit.account_id, visit.id(Kind.BROADCAST))
+
+
+def _first_days(days: list[reports.Day]) -> list[reports.Day]:
+    start = next((n for n, day in enumerate(days) if day.counters.sent), 0)
+    return days[start : start + _DAYS_CHARTED]

@@ -1,0 +1,29 @@
+"""The starter designs, which are the files of dashboard/designs."""
+
+from importlib.resources import files
+from typing import NamedTuple
+
+from sendara.content.writing import Format, Writing
+from sendara.errors import not_found
+
+
+class Design(NamedTuple):
+    title: str
+    about: str
+    file: str
+
+
+DESIGNS = {
+    "letter": Design("Letter", "Plain words, as from one person to another.", "letter.md"),
+    "newsletter": Design("Newsletter", "A lead story and a few links.", "newsletter.md"),
+    "announcement": Design("Announcement", "One piece of news, and a button.", "announcement.mjml"),
+    "digest": Design("Digest", "Several things, in columns that stack on a phone.", "digest.mjml"),
+}
+
+
+def writing(name: str) -> Writing:
+    if name not in DESIGNS:
+        raise not_found("design")
+    file = DESIGNS[name].file
+    source = files("sendara.dashboard").joinpath("designs", file).read_text(encoding="utf-8")
+    return Writing(format=Format.MJML if file.endswith(".mjml") else Format.MARKDOWN, source=source)

@@ -1,0 +1,172 @@
+"""Writing a broadcast."""
+
+from typing import Annotated, Any
+
+from pydantic import Field
+from starlette.responses import Response
+
+from sendara.accounts import accounts
+from sendara.accounts.audit import Deed
+from sendara.accounts.users import Role
+from sendara.audience import lists
+from sendara.broadcasts import broadcasts, compositions
+from sendara.broadcasts.compositions import Composition, Document
+from sendara.content import templates
+from sendara.content.contents import Tracking
+from sendara.content.hrefs import Utm
+from sendara.content.writing import Writing
+from sendara.dashboard.inputs import Input
+from sendara.dashboard.routing import Views
+from sendara.dashboard.views.audience.contacts import list_options
+from sendara.dashboard.views.mail import designs, editor
+from sendara.dashboard.views.mail.editor import MAX_BODY, SenderOrEmpty, WritingForm
+from sendara.dashboard.visit import Visit
+from sendara.db import Tx
+from sendara.domains import senders
+from sendara.ids import Kind
+from sendara.web.fields import Text
+
+views = Views()
+
+PATH = "/drafts/{composition}"
+ListIds = Annotated[list[Text], Field(max_length=50)]
+
+
+class Start(Input):
+    design: Text = ""
+    template: Text = ""
+    copy_of: Text = ""
+
+
+class DraftForm(WritingForm):
+    name: Text = ""
+    sender: SenderOrEmpty = ""
+    list_ids: ListIds
+    excluded_list_ids: ListIds
+    track_opens: bool
+    track_clicks: bool
+    utm_source: Text = ""
+    utm_medium: Text = ""
+    utm_campaign: Text = ""
+    seen: int = 0
+    to_review: bool
+
+    def to_document(self, visit: Visit) -> Document:
+        utm = Utm(source=self.utm_source, medium=self.utm_medium, campaign=self.utm_campaign)
+        return Document(
+            name=self.name,
+            sender=self.sender,
+            writing=self.to_writing(),
+            list_ids=_ids(visit, self.list_ids),
+            excluded_list_ids=_ids(visit, self.excluded_list_ids),
+            tracking=Tracking(
+                opens=self.track_opens, clicks=self.track_clicks, utm=None if utm == Utm() else utm
+            ),
+        )
+
+
+@views.get("/broadcasts/new", Role.EDITOR)
+async def choose_design(visit: Visit) -> Response:
+    stored = await visit.db.read(templates.every, visit.account_id)
+    return visit.page(
+        "mail/designs.html", designs=designs.DESIGNS, templates=stored, target="/drafts/new"
+    )
+
+
+@views.get("/drafts/new", Role.EDITOR)
+async def new_draft(visit: Visit, query: Start) -> Response:
+    return await _draw(visit, None, await visit.db.read(_starting_point, visit, query))
+
+
+@views.post("/drafts/new", Role.EDITOR, on_fault=new_draft, max_body=MAX_BODY)
+async def create_draft(visit: Visit, body: DraftForm) -> Response:
+    def deed(made: Composition) -> Deed:
+        return Deed(f"Began the draft “{made.document.title}”", _path(visit, made.id))
+
+    made = await visit.change(deed, compositions.create, visit.account_id, body.to_document(visit))
+    return _onward(visit, made.id, body)
+
+
+@views.get(PATH, Role.EDITOR)
+async def edit_draft(visit: Visit) -> Response:
+    draft = await find(visit)
+    if draft.broadcast_id and not visit.posted:
+        return visit.redirect(visit.path_to(Kind.BROADCAST, draft.broadcast_id))
+    return await _draw(visit, draft, draft.document)
+
+
+@views.post(PATH, Role.EDITOR, on_fault=edit_draft, max_body=MAX_BODY)
+async def save_draft(visit: Visit, body: DraftForm) -> Response:
+    draft_id, document = visit.id(Kind.COMPOSITION), body.to_document(visit)
+    deed = Deed(f"Edited the draft “{document.title}”", _path(visit, draft_id))
+    await visit.change(deed, compositions.update, visit.account_id, draft_id, body.seen, document)
+    return _onward(visit, draft_id, body)
+
+
+@views.post(PATH + "/delete", Role.EDITOR, on_fault=edit_draft)
+async def delete_draft(visit: Visit) -> Response:
+    draft = await find(visit)
+    deed = f"Deleted the draft “{draft.document.title}”"
+    await visit.change(deed, compositions.delete, visit.account_id, draft.id)
+    return visit.redirect("/broadcasts", "The draft is deleted.")
+
+
+async def find(visit: Visit) -> Composition:
+    return await visit.db.read(compositions.get, visit.account_id, visit.id(Kind.COMPOSITION))
+
+
+def _starting_point(tx: Tx, visit: Visit, start: Start) -> Document:
+    account_id = visit.account_id
+    if start.copy_of:
+        original = broadcasts.get(tx, account_id, visit.find_id(Kind.BROADCAST, start.copy_of) or 0)
+        visit.check_readable(marketing=original.marketing)
+        return compositions.copy_of(tx, original).model_copy(update={"name": ""})
+    writing = designs.writing(start.design) if start.design else Writing()
+    if start.template:
+        template_id = visit.find_id(Kind.TEMPLATE, start.template) or 0
+        writing = Writing.of(templates.get(tx, account_id, template_id).wording)
+    sender = senders.default_sender(tx, accounts.get(tx, account_id), test_mode=False)
+    return Document(sender=sender or "", writing=writing)
+
+
+async def _draw(visit: Visit, draft: Composition | None, document: Document) -> Response:
+    known = await visit.db.read(lists.every, visit.account_id)
+    # One that is to be avoided must not drop out unseen, or its people would be mailed.
+    gone = set(document.excluded_list_ids) - {one.id for one in known}
+    options = list_options(visit, known)
+    return visit.page(
+        "mail/draft.html",
+        draft=draft,
+        values=_values(visit, document),
+        lists=options,
+        avoidable=options + [(visit.public_id(Kind.LIST, n), "A list that is gone") for n in gone],
+        **await editor.editor_values(visit),
+    )
+
+
+def _values(visit: Visit, document: Document) -> dict[str, Any]:
+    tracking = document.tracking
+    return {
+        **dict(document.writing),
+        "name": document.name,
+        "sender": document.sender,
+        "list_ids": [visit.public_id(Kind.LIST, n) for n in document.list_ids],
+        "excluded_list_ids": [visit.public_id(Kind.LIST, n) for n in document.excluded_list_ids],
+        "track_opens": tracking.opens,
+        "track_clicks": tracking.clicks,
+        **{f"utm_{name}": value for name, value in tracking.utm or Utm()},
+    }
+
+
+def _ids(visit: Visit, public_ids: list[str]) -> tuple[int, ...]:
+    return tuple(visit.field_id(Kind.LIST, one, "list_ids") for one in public_ids)
+
+
+def _path(visit: Visit, draft_id: int) -> str:
+    return visit.path_to(Kind.COMPOSITION, draft_id)
+
+
+def _onward(visit: Visit, draft_id: int, body: DraftForm) -> Response:
+    if body.to_review:
+        return visit.saved(_path(visit, draft_id) + "/review")
+    return visit.saved(_path(visit, draft_id), "The draft is saved.")

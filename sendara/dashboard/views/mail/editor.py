@@ -1,0 +1,197 @@
+"""What the editor's script asks for. Each request carries the whole mail, saved or not."""
+
+import re
+from contextlib import suppress
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic_core import from_json
+from starlette.responses import JSONResponse, Response
+
+from sendara import faults
+from sendara.accounts.users import Role
+from sendara.addresses import check_mailbox
+from sendara.audience import search, searchable
+from sendara.audience.search import Search
+from sendara.content import merge_tags, uploads
+from sendara.content.contents import Tracking
+from sendara.content.languages import Language
+from sendara.content.writing import Format, Writing
+from sendara.dashboard import inputs, mail_frame, words
+from sendara.dashboard.inputs import Input
+from sendara.dashboard.routing import Views
+from sendara.dashboard.views.mail import designs, previewing
+from sendara.dashboard.visit import Visit
+from sendara.db import Tx
+from sendara.db.paging import Window
+from sendara.errors import SendaraError, invalid
+from sendara.ids import Kind
+from sendara.sending import singles
+from sendara.sending.singles import Send
+from sendara.web.fields import BodyText, Email, Subject, Text
+from sendara.web.routes import MEGABYTE
+
+views = Views()
+
+MAX_BODY = 16 * MEGABYTE
+_MOST_TESTERS = 5
+_SUGGESTIONS = 8
+_DEEPEST = 20
+LABELS = {
+    "subject": "The subject",
+    "preview_text": "The preview text",
+    "source": "The mail",
+    "text": "The plain-text version",
+    "samples": "The sample values",
+    "testers": "One of these",
+}
+
+
+def _read_samples(text: Any) -> Any:
+    try:
+        samples = from_json(text, allow_inf_nan=False) if isinstance(text, str) else text
+        faults.check_storable(samples, _DEEPEST)
+    except (ValueError, SendaraError) as error:
+        raise ValueError(f"are not valid JSON: {error}") from None
+    return samples
+
+
+Samples = Annotated[dict[Text, Any], BeforeValidator(_read_samples), Field(max_length=200)]
+SenderOrEmpty = Annotated[Subject, AfterValidator(lambda text: text and check_mailbox(text))]
+
+
+class WritingForm(Input):
+    language: Language = Language.MUSTACHE
+    subject: Subject = ""
+    preview_text: Text = ""
+    format: Format = Format.MARKDOWN
+    source: BodyText = ""
+    text: BodyText = ""
+
+    def to_writing(self) -> Writing:
+        return Writing(**self.model_dump(include=set(Writing.model_fields)))
+
+
+class PreviewForm(WritingForm):
+    is_broadcast: bool
+    sender: Subject = ""
+    reader: Subject = ""
+    samples: Samples = {}
+
+
+class TestForm(PreviewForm):
+    sender: SenderOrEmpty = ""
+    testers: Annotated[
+        tuple[Email, ...] | None,
+        BeforeValidator(lambda text: re.findall(r"[^\s,;]+", str(text))),
+    ] = None
+
+
+class Typed(Input):
+    q: Text = ""
+
+
+async def editor_values(visit: Visit) -> dict[str, Any]:
+    """What mail/editor.html needs."""
+    return {"attributes": await visit.db.read(searchable.attributes_in_use, visit.account_id)}
+
+
+@views.get("/editor/frame", Role.VIEWER)
+async def show_empty_frame(visit: Visit) -> Response:
+    return mail_frame.respond(visit, "<!doctype html><title>Preview</title>", is_preview=True)
+
+
+@views.get("/editor/designs/{name}", Role.VIEWER)
+async def show_design(visit: Visit) -> Response:
+    wording = await designs.writing(visit.path("name")).to_wording()
+    return await previewing.frame(visit, previewing.content_of(visit, wording.to_body()))
+
+
+@views.post("/editor/preview", Role.VIEWER, max_body=MAX_BODY)
+async def preview(visit: Visit) -> Response:
+    """A fault is an answer too, since the mail is still being written."""
+    try:
+        return JSONResponse(await _preview(visit, inputs.parse(PreviewForm, visit.fields)))
+    except SendaraError as error:
+        return _refusal(error)
+
+
+@views.post("/editor/test", Role.EDITOR, max_body=MAX_BODY)
+async def send_test(visit: Visit) -> Response:
+    try:
+        return JSONResponse(
+            {"words": await _send_test(visit, inputs.parse(TestForm, visit.fields))}
+        )
+    except SendaraError as error:
+        return _refusal(error)
+
+
+@views.post("/editor/convert", Role.EDITOR, max_body=MAX_BODY)
+async def convert_tags(visit: Visit, body: WritingForm) -> Response:
+    parts = body.to_writing().parts
+    return JSONResponse({name: merge_tags.convert(source) for name, source in parts.items()})
+
+
+@views.post("/editor/images", Role.EDITOR, max_body=uploads.MAX_BYTES + MEGABYTE)
+async def upload_image(visit: Visit) -> Response:
+    file = visit.posted and visit.posted.file("file")
+    data = b"".join([piece async for piece in file.pieces(MEGABYTE)]) if file else b""
+    upload = await visit.change("Uploaded an image", uploads.create, visit.account_id, data)
+    return JSONResponse(
+        {"url": visit.public_url(uploads.PATH + visit.public_id(Kind.ASSET, upload.id))}
+    )
+
+
+@views.get("/editor/readers", Role.VIEWER)
+async def suggest_readers(visit: Visit, query: Typed) -> Response:
+    wanted, window = Search(text=query.q, has_email=True), Window(_SUGGESTIONS, descending=True)
+    found = await visit.db.read(search.page, visit.account_id, wanted, window)
+    return JSONResponse([contact.email for contact in found])
+
+
+async def _preview(visit: Visit, body: PreviewForm) -> dict[str, Any]:
+    writing, sender = body.to_writing(), ""
+    with suppress(ValueError):  # saving it will say so
+        sender = check_mailbox(body.sender)
+    tracking = Tracking(opens=True, clicks=True) if body.is_broadcast else None
+    content = previewing.content_of(visit, (await writing.to_wording()).to_body(), sender, tracking)
+    values = await _values(visit, body)
+    look = await previewing.look(visit, writing, content, values)
+    subject, html, text = look.rendered
+    return {
+        "subject": subject,
+        "html": mail_frame.document(visit, html, text),
+        "has_remote_images": mail_frame.has_remote_images(visit, html),
+        "reader": values["email"],
+        "findings": [one._asdict() for one in look.findings],
+    }
+
+
+async def _send_test(visit: Visit, body: TestForm) -> str:
+    testers = body.testers or ()
+    if not 0 < len(testers) <= _MOST_TESTERS:
+        raise invalid("testers", f"Give 1 to {_MOST_TESTERS} addresses")
+    mail, values = await body.to_writing().to_body(), await _values(visit, body)
+    mail = mail.model_copy(update={"subject": f"[Test] {mail.subject}"})
+
+    def send(tx: Tx) -> None:
+        for address in testers:
+            request = Send(address, mail, body.sender or None, body.is_broadcast, values)
+            singles.send(tx, visit.caller, request)
+
+    await visit.change(f"Sent a test to {words.count(len(testers), 'address', 'addresses')}", send)
+    return (
+        "The test is on its way."
+        if visit.services.settings.relays
+        else "The test is in the built-in inbox."
+    )
+
+
+async def _values(visit: Visit, body: PreviewForm) -> dict[str, Any]:
+    """A contact who is asked for by address wins over the samples."""
+    own = await previewing.reader(visit, body.reader)
+    return body.samples | own if body.reader else own | body.samples
+
+
+def _refusal(error: SendaraError) -> Response:
+    return JSONResponse({"faults": inputs.sentences(error, LABELS)})

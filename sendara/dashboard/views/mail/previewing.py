@@ -1,0 +1,72 @@
+"""A mail that is still being written, as one reader would get it."""
+
+import asyncio
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from starlette.responses import Response
+
+from sendara.audience import contacts
+from sendara.broadcasts import checks
+from sendara.broadcasts.checks import Finding
+from sendara.content import previews
+from sendara.content.contents import Body, Content, Tracking
+from sendara.content.templates import Rendered
+from sendara.content.writing import Writing
+from sendara.dashboard import mail_frame
+from sendara.dashboard.visit import Visit
+from sendara.db import Tx
+from sendara.errors import invalid
+
+
+@dataclass(frozen=True, slots=True)
+class Look:
+    rendered: Rendered
+    findings: list[Finding]
+
+
+def content_of(
+    visit: Visit, body: Body, sender: str = "", tracking: Tracking | None = None
+) -> Content:
+    """With tracking it is a broadcast, and so has the footer."""
+    return Content(
+        sender=sender,
+        body=body,
+        marketing=tracking is not None,
+        offers_unsubscribe=True,
+        tracking=tracking or Tracking(),
+        postal_address=visit.account.postal_address,
+    )
+
+
+async def reader(visit: Visit, email: str = "") -> dict[str, Any]:
+    """The variables of that contact, or else of the newest; with none, the user's own."""
+
+    def find(tx: Tx) -> contacts.Contact | None:
+        if not email:
+            return next(iter(contacts.page(tx, visit.account_id, 1, 0)), None)
+        ids = contacts.ids_by_address(tx, visit.account_id, [email], [email])
+        if not ids:
+            raise invalid("reader", "No contact has this address")
+        return contacts.get(tx, visit.account_id, ids[0])
+
+    if contact := await visit.db.read(find):
+        return contact.variables
+    first, _, last = visit.user.name.partition(" ")
+    return {"email": visit.user.email, "first_name": first, "last_name": last}
+
+
+async def look(visit: Visit, writing: Writing, content: Content, values: Mapping[str, Any]) -> Look:
+    links = visit.services.links
+    rendered = await asyncio.to_thread(previews.render, content, values, links)
+    findings = await asyncio.to_thread(checks.of_words, writing, content, values, links)
+    if content.marketing:
+        findings += await visit.db.read(checks.of_broadcast, visit.account_id, writing, content)
+    return Look(rendered, findings)
+
+
+async def frame(visit: Visit, content: Content) -> Response:
+    values = await reader(visit)
+    rendered = await asyncio.to_thread(previews.render, content, values, visit.services.links)
+    return mail_frame.respond(visit, mail_frame.document(visit, rendered.html, rendered.text))

@@ -1,0 +1,176 @@
+"""The last look at a broadcast, and sending or scheduling it."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from typing import Annotated
+from zoneinfo import ZoneInfo
+
+from pydantic import AfterValidator
+from starlette.responses import Response
+
+from sendara.accounts.audit import Deed
+from sendara.accounts.users import Role
+from sendara.addresses import parse_mailbox
+from sendara.audience import lists
+from sendara.broadcasts import compositions, forecast
+from sendara.broadcasts.broadcasts import Broadcast
+from sendara.broadcasts.checks import Finding
+from sendara.broadcasts.compositions import Document
+from sendara.broadcasts.forecast import Duration, Reach
+from sendara.clock import Instant, check_timezone, timezones, to_instant
+from sendara.content import merge_tags
+from sendara.content.contents import Body
+from sendara.dashboard import inputs, mail_frame
+from sendara.dashboard.inputs import Input
+from sendara.dashboard.routing import Views
+from sendara.dashboard.views.mail import drafts, editor, previewing
+from sendara.dashboard.views.mail.drafts import PATH
+from sendara.dashboard.views.mail.previewing import Look
+from sendara.dashboard.visit import Visit
+from sendara.db import Tx
+from sendara.errors import Code, SendaraError, changed_meanwhile, invalid
+from sendara.ids import Kind
+from sendara.web.fields import Text
+
+views = Views()
+
+
+class SendForm(Input):
+    seen: int = 0
+
+
+class ScheduleForm(SendForm):
+    time: Text = ""
+    timezone: Annotated[Text, AfterValidator(check_timezone)] = "UTC"
+
+    def instant(self, now: Instant) -> Instant:
+        """Of an hour that comes twice as the clocks go back, the first is meant."""
+        zone = ZoneInfo(self.timezone)
+        try:
+            local = datetime.fromisoformat(self.time).replace(tzinfo=zone)
+            exists = local.astimezone(UTC).astimezone(zone).time() == local.time()
+        except (ValueError, OverflowError):
+            raise invalid("time", "must be a date with a time") from None
+        if not exists:
+            raise invalid("time", f"is skipped in {self.timezone}, as the clocks go forward")
+        if to_instant(local) <= now:
+            raise invalid("time", f"has passed in {self.timezone}")
+        return to_instant(local)
+
+
+@dataclass
+class Review:
+    obstacles: list[str] = field(default_factory=list)
+    body: Body | None = None
+    look: Look | None = None
+    reach: Reach | None = None
+    duration: Duration | None = None
+
+    @property
+    def is_ready(self) -> bool:
+        return not self.obstacles and not any(one.stops_it for one in self.findings)
+
+    @property
+    def findings(self) -> list[Finding]:
+        return self.look.findings if self.look else []
+
+
+@views.get(PATH + "/review", Role.VIEWER)
+async def show_review(visit: Visit) -> Response:
+    draft = await drafts.find(visit)
+    if draft.broadcast_id:
+        return visit.redirect(visit.path_to(Kind.BROADCAST, draft.broadcast_id))
+    review = await _review(visit, draft.document)
+    await _add_forecast(visit, draft.document, review)
+    known = await visit.db.read(lists.every, visit.account_id)
+    return visit.page(
+        "mail/review.html",
+        draft=draft,
+        review=review,
+        names={one.id: one.name for one in known},
+        timezones=timezones(),
+        has_remote_images=mail_frame.has_remote_images(
+            visit, review.body.html if review.body else None
+        ),
+    )
+
+
+@views.get(PATH + "/mail", Role.VIEWER)
+async def show_mail(visit: Visit) -> Response:
+    document = (await drafts.find(visit)).document
+    body = (await document.writing.to_wording()).to_body()
+    return await previewing.frame(visit, previewing.content_of(visit, body, "", document.tracking))
+
+
+@views.post(PATH + "/convert", Role.EDITOR, on_fault=show_review)
+async def convert_tags(visit: Visit) -> Response:
+    draft = await drafts.find(visit)
+    writing = draft.document.writing
+    parts = {name: merge_tags.convert(source) for name, source in writing.parts.items()}
+    document = draft.document.model_copy(update={"writing": writing.model_copy(update=parts)})
+    path = visit.path_to(Kind.COMPOSITION, draft.id)
+    deed = Deed(f"Converted the merge tags of “{document.title}”", path)
+    await visit.change(
+        deed, compositions.update, visit.account_id, draft.id, draft.version, document
+    )
+    return visit.redirect(f"{path}/review", "The tags that have a match here are converted.")
+
+
+@views.post(PATH + "/send", Role.EDITOR, on_fault=show_review)
+async def send_now(visit: Visit, body: SendForm) -> Response:
+    return await _send(visit, body)
+
+
+@views.post(PATH + "/schedule", Role.EDITOR, on_fault=show_review)
+async def schedule(visit: Visit, body: ScheduleForm) -> Response:
+    return await _send(visit, body)
+
+
+async def _send(visit: Visit, form: SendForm) -> Response:
+    draft = await drafts.find(visit)
+    at = form.instant(visit.services.clock.now()) if isinstance(form, ScheduleForm) else None
+    if draft.version != form.seen:
+        raise changed_meanwhile("Nothing was sent. Look at it again.")
+    review = await _review(visit, draft.document)
+    if not (review.is_ready and review.body):
+        raise SendaraError(Code.INVALID_STATE, "Nothing was sent, as it is not ready.")
+
+    def deed(broadcast: Broadcast) -> Deed:
+        words = f"{'Scheduled' if at else 'Sent'} the broadcast “{broadcast.name}”"
+        return Deed(words, visit.path_to(Kind.BROADCAST, broadcast.id))
+
+    made = await visit.change(
+        deed, compositions.send, visit.caller, draft.id, draft.version, review.body, at
+    )
+    return visit.redirect(visit.path_to(Kind.BROADCAST, made.id))
+
+
+async def _review(visit: Visit, document: Document) -> Review:
+    review = Review(await visit.db.read(_obstacles, visit.account_id, document))
+    try:
+        review.body = await document.writing.to_body()
+        content = previewing.content_of(visit, review.body, document.sender, document.tracking)
+        values = await previewing.reader(visit)
+        review.look = await previewing.look(visit, document.writing, content, values)
+    except SendaraError as error:
+        review.obstacles += inputs.sentences(error, editor.LABELS)
+    return review
+
+
+def _obstacles(tx: Tx, account_id: int, document: Document) -> list[str]:
+    list_ids = document.audience.every_list_id
+    found = {
+        "It has no sender.": not document.sender,
+        "It goes to nobody. Choose a list or a segment.": not document.list_ids,
+        "One of its lists is gone.": not all(lists.find(tx, account_id, n) for n in list_ids),
+    }
+    return [words for words, holds in found.items() if holds]
+
+
+async def _add_forecast(visit: Visit, document: Document, review: Review) -> None:
+    with suppress(SendaraError):  # a list that is gone is among the obstacles
+        review.reach = await visit.db.read(forecast.reach, visit.account_id, document.audience)
+    if review.reach and document.sender:
+        domain, count = parse_mailbox(document.sender).domain, review.reach.recipients
+        review.duration = await visit.db.read(forecast.duration, visit.account_id, domain, count)

@@ -1,0 +1,140 @@
+"""The messages that were sent, and the built-in inbox."""
+
+from contextlib import suppress
+from datetime import date
+from typing import Annotated
+
+from pydantic import Field
+from starlette.responses import Response
+
+from sendara.accounts.audit import Deed
+from sendara.accounts.users import Role
+from sendara.addresses import Channel
+from sendara.audience import contacts
+from sendara.clock import DAY, start_of
+from sendara.content import contents, files
+from sendara.content.templates import Rendered
+from sendara.dashboard import mail_frame, paging
+from sendara.dashboard.inputs import Input
+from sendara.dashboard.paging import Paged
+from sendara.dashboard.routing import Views
+from sendara.dashboard.visit import Visit
+from sendara.db import Tx
+from sendara.delivery import inbox, waiting
+from sendara.errors import SendaraError
+from sendara.feedback import letters
+from sendara.ids import Kind
+from sendara.sending import as_sent, messages, schedule
+from sendara.sending.messages import Message, Search
+from sendara.sending.status import Status
+from sendara.web import replies
+from sendara.web.fields import Text
+
+views = Views()
+
+_PATH = "/messages/{message}"
+
+
+class Filters(Input):
+    q: Text = ""
+    status: Status | None = None
+    channel: Channel | None = None
+    until: Annotated[date, Field(gt=date(1970, 1, 1), lt=date(9999, 1, 1))] | None = None
+    before: Text = ""  # the last message of the page before
+
+
+@views.get("/messages", Role.VIEWER)
+async def list_messages(visit: Visit, query: Filters) -> Response:
+    def read(tx: Tx) -> list[Message]:
+        last = None
+        if query.before:
+            last = messages.get(
+                tx, visit.account_id, visit.find_id(Kind.MESSAGE, query.before) or 0
+            )
+        wanted = Search(
+            channel=query.channel,
+            status=query.status,
+            until=start_of(query.until, visit.zone) + DAY - 1 if query.until else None,
+            text=query.q or None,
+            before=(last.created_at, last.id) if last else None,
+        )
+        return messages.search(tx, visit.account_id, wanted, paging.SIZE + 1)
+
+    found = await visit.db.read(read)
+    return visit.page(
+        "messages/list.html",
+        messages=found[: paging.SIZE],
+        has_more=len(found) > paging.SIZE,
+        query=query,
+        is_filtered=query != Filters(),
+        statuses=list(Status),
+    )
+
+
+@views.get("/inbox", Role.VIEWER)
+async def list_inbox(visit: Visit, query: Paged) -> Response:
+    found = await visit.db.read(inbox.newest, visit.account_id, query.limit, query.offset)
+    return visit.page("messages/inbox.html", page=query.of(found))
+
+
+@views.get(_PATH, Role.VIEWER)
+async def show_message(visit: Visit) -> Response:
+    account_id, message_id = visit.account_id, visit.id(Kind.MESSAGE)
+
+    def read(tx: Tx) -> dict[str, object]:
+        message, timeline = messages.with_timeline(tx, account_id, message_id)
+        content = words = None
+        is_readable = message.marketing or visit.can(Role.ADMIN)
+        if is_readable:
+            with suppress(SendaraError):  # it was not to be kept, or never could be rendered
+                content, words = contents.load(tx, message.content_id), _words(tx, visit, message)
+        return {
+            "message": message,
+            "timeline": timeline,
+            "is_readable": is_readable,
+            "content": content,
+            "has_remote_images": mail_frame.has_remote_images(visit, words.html if words else None),
+            "has_contact": bool(contacts.by_ids(tx, account_id, [message.contact_id or 0])),
+            "wait": waiting.of_messages(tx, [message_id]).get(message_id),
+            "is_in_inbox": inbox.has(tx, message_id),
+        }
+
+    return visit.page("messages/message.html", **await visit.db.read(read))
+
+
+@views.get(_PATH + "/mail", Role.VIEWER)
+async def show_mail(visit: Visit) -> Response:
+    """In the built-in inbox an editor stands in for the reader, so there the links work."""
+    message = await _readable(visit)
+    is_live = visit.can(Role.EDITOR) and await visit.db.read(inbox.has, message.id)
+    words = await visit.db.read(_words, visit, message, tracked=is_live)
+    return mail_frame.respond(
+        visit, mail_frame.document(visit, words.html, words.text, live_links=is_live)
+    )
+
+
+@views.get(_PATH + "/source", Role.ADMIN)
+async def download_source(visit: Visit) -> Response:
+    raw = await visit.db.read(inbox.raw, visit.account_id, visit.id(Kind.MESSAGE))
+    return replies.download("mail.eml", [raw])
+
+
+@views.post(_PATH + "/cancel", Role.EDITOR, on_fault=show_message)
+async def cancel_message(visit: Visit) -> Response:
+    message_id = visit.id(Kind.MESSAGE)
+    path = visit.path_to(Kind.MESSAGE, message_id)
+    await visit.change(Deed("Cancelled a message", path), schedule.cancel, visit.caller, message_id)
+    return visit.redirect(path, "It will not be sent.")
+
+
+async def _readable(visit: Visit) -> Message:
+    message = await visit.db.read(messages.get, visit.account_id, visit.id(Kind.MESSAGE))
+    visit.check_readable(marketing=message.marketing)
+    return message
+
+
+def _words(tx: Tx, visit: Visit, message: Message, *, tracked: bool = False) -> Rendered:
+    if file_id := contents.load(tx, message.content_id).raw_file_id:
+        letter = letters.read(files.load(tx, file_id))
+        return Rendered(letter.subject, letter.html, letter.text)
+    return as_sent.render(tx, message.id, visit.services.links, tracked=tracked)

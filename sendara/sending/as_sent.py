@@ -1,0 +1,27 @@
+"""A message's words again, from its content and its variables."""
+
+import json
+
+from sendara.addresses import Channel
+from sendara.content import contents, previews, templates
+from sendara.content.compiled import Addressee, CompiledContent
+from sendara.content.links import Links
+from sendara.content.templates import Rendered
+from sendara.db import Tx
+from sendara.errors import not_found
+
+
+def render(tx: Tx, message_id: int, links: Links, *, tracked: bool) -> Rendered:
+    """With `tracked`, its links are the very ones that the reader has. It never has the pixel."""
+    sql = "SELECT account_id, address_hash, content_id, variables FROM messages WHERE id = :id"
+    row = tx.one(sql, id=message_id)
+    if row is None:
+        raise not_found("mail any more")
+    content, values = contents.load(tx, row["content_id"]), json.loads(row["variables"] or "{}")
+    if content.channel is not Channel.EMAIL:
+        return templates.fill(content.body, values)
+    if not tracked:
+        return previews.render(content, values, links)
+    compiled = CompiledContent(content, contents.link_ids(tx, row["content_id"]), links)
+    to = Addressee(row["account_id"], row["address_hash"], message_id)
+    return previews.joined(compiled, values, to)
