@@ -37,6 +37,7 @@ class Edit:
     # A function, so that a partial change applies to the rules as they are in the transaction.
     change_rules: Callable[[Rules], Rules] | None = None
     steps: Sequence[Step] | None = None
+    hands_runs_on: bool = False  # those on removed steps go on, though the policy is to complete
 
 
 def create(tx: Tx, shelf: Shelf, name: str, graph: Graph, copy_of: int | None = None) -> Overview:
@@ -66,7 +67,7 @@ def update(tx: Tx, shelf: Shelf, automation_id: int, edit: Edit) -> Overview:
     current = changeable(tx, shelf, automation_id)
     rules = edit.change_rules(current.rules) if edit.change_rules else current.rules
     if edit.steps is not None:
-        evicts = rules.when_step_removed is not WhenStepRemoved.COMPLETE
+        evicts = edit.hands_runs_on or rules.when_step_removed is not WhenStepRemoved.COMPLETE
         first_step_id = steps.replace(tx, automation_id, edit.steps, evicts=evicts)
         tx.update("automations", automation_id, first_step_id=first_step_id)
     runs.retry_blocked(tx, automation_id)

@@ -27,7 +27,7 @@ def activate(tx: Tx, shelf: Shelf, automation_id: int, *, include_existing: bool
     automation = automations.changeable(tx, shelf, automation_id)
     if automation.is_active:
         return automations.overview(tx, shelf, automation_id)
-    if include_existing and (problem := _obstacle(tx, automation)):
+    if include_existing and (problem := obstacle(tx, automation)):
         raise SendaraError(Code.NO_BACKFILL, f"Existing contacts cannot be taken in: {problem}.")
     started = automations.set_status(tx, shelf, automation_id, AutomationStatus.ACTIVE)
     if include_existing and automation.rules.triggers[0].kind is SignalKind.SEGMENT_ENTERED:
@@ -58,7 +58,8 @@ def next_chunk(tx: Tx) -> bool:
     return True
 
 
-def _obstacle(tx: Tx, automation: Automation) -> str | None:
+def obstacle(tx: Tx, automation: Automation) -> str | None:
+    """Why it cannot take them in."""
     kinds = {cue.kind for cue in automation.rules.triggers}
     subjects = {cue.subject for cue in automation.rules.triggers}
     if kinds == {SignalKind.SEGMENT_ENTERED}:

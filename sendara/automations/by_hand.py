@@ -2,7 +2,7 @@
 
 from sendara.accounts.caller import Caller
 from sendara.audience import signals
-from sendara.automations import entries, listeners, run_log, runs
+from sendara.automations import entries, history, listeners, run_log, runs
 from sendara.automations.graph import Reentry
 from sendara.automations.records import Automation
 from sendara.automations.runs import Ending, Entrant, RunStatus
@@ -30,6 +30,16 @@ def remove(tx: Tx, caller: Caller, automation: Automation, contact_id: int) -> i
     listeners.sync(tx, automation)
     tx.wake(signals.PENDING)
     return len(ids)
+
+
+def end(tx: Tx, caller: Caller, automation: Automation, run_id: int) -> None:
+    """Just that one, if it is still under way."""
+    contact_id = history.get(tx, automation, run_id).contact_id
+    entries.catch_up(tx, [contact_id])
+    if run_id in runs.live_ids(tx, automation.id, [contact_id], only_tests=caller.test_mode):
+        runs.end(tx, [run_id], RunStatus.EXITED, Ending.REMOVED)
+    listeners.sync(tx, automation)
+    tx.wake(signals.PENDING)
 
 
 def retry(tx: Tx, caller: Caller, automation: Automation, run_id: int) -> None:

@@ -45,7 +45,9 @@ def end_stopped(tx: Tx, run_ids: Collection[int]) -> None:
 def leave_removed(
     tx: Tx, automation: Automation, step: StoredStep, run_ids: Collection[int]
 ) -> None:
-    match automation.rules.when_step_removed:
+    policy = automation.rules.when_step_removed
+    is_handed_on = policy is WhenStepRemoved.COMPLETE and step.is_evicting
+    match WhenStepRemoved.GO_ON if is_handed_on else policy:
         case WhenStepRemoved.GO_ON:
             runs.postpone(tx, run_ids, None, tx.now)
             runs.move(tx, run_ids, _living_heir(tx, step))

@@ -75,6 +75,11 @@ def get(tx: Tx, automation: Automation, run_id: int) -> RunRecord:
     return RunRecord(*row)
 
 
+def automation_id_of(tx: Tx, run_id: int) -> int | None:
+    found: int | None = tx.value("SELECT automation_id FROM runs WHERE id = :id", id=run_id)
+    return found
+
+
 def page(
     tx: Tx, automation: Automation, window: Window, status: RunStatus | None = None
 ) -> list[RunRecord]:
@@ -86,6 +91,28 @@ def page(
         **window.parameters,
     )
     return list(map(RunRecord._make, rows))
+
+
+def page_of_few(
+    tx: Tx, automation: Automation, window: Window, status: RunStatus
+) -> list[RunRecord]:
+    """Sorts the runs of that status, where `page` would look through all the others."""
+    rows = tx.all(
+        f"""{_SELECT} AND r.id IN (
+                SELECT id FROM runs WHERE automation_id = :automation AND status = :status
+                {window.clause("+id")})
+            ORDER BY r.id {"DESC" if window.descending else "ASC"}""",
+        automation=automation.id,
+        status=status,
+        **window.parameters,
+    )
+    return list(map(RunRecord._make, rows))
+
+
+def count_by_status(tx: Tx, automation: Automation) -> dict[RunStatus, int]:
+    """Test runs too, so that the index alone can answer."""
+    sql = "SELECT count(*) FROM runs WHERE automation_id = :id AND status = :status"
+    return {status: tx.value(sql, id=automation.id, status=status) for status in RunStatus}
 
 
 def count(tx: Tx, automation: Automation) -> int:

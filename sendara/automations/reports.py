@@ -39,8 +39,6 @@ class Report:
 
 def report(tx: Tx, shelf: Shelf, automation_id: int) -> Report:
     automation = records.get(tx, shelf, automation_id)
-    stored = steps.stored(tx, automation_id)
-    stream_ids = _stream_ids(tx, automation, stored)
     return Report(
         runs=_counts(
             tx,
@@ -54,8 +52,21 @@ def report(tx: Tx, shelf: Shelf, automation_id: int) -> Report:
             "SELECT reason, sum(times) FROM refusals WHERE automation_id = :id GROUP BY reason",
             id=automation_id,
         ),
-        steps=[_of_step(tx, automation, one, stored, stream_ids) for one in stored],
+        steps=of_steps(tx, automation),
     )
+
+
+def of_steps(tx: Tx, automation: Automation) -> list[StepReport]:
+    stored = steps.stored(tx, automation.id)
+    stream_ids = _stream_ids(tx, automation, stored)
+    return [_of_step(tx, automation, one, stored, stream_ids) for one in stored]
+
+
+def messages(tx: Tx, automation: Automation) -> Counters:
+    """Of all its steps, removed ones too."""
+    every = steps.by_ids(tx, steps.every_id(tx, automation.id))
+    stream_ids = _stream_ids(tx, automation, list(every.values()))
+    return streams.counters(tx, *(n for some in stream_ids.values() for n in some))
 
 
 def _of_step(

@@ -24,6 +24,7 @@ class StoredStep:
     next_id: int | None
     otherwise_id: int | None
     is_removed: bool
+    is_evicting: bool
     created_at: Instant
     updated_at: Instant
 
@@ -112,6 +113,5 @@ def _stored(row: Row) -> StoredStep:
         notes=json.loads(row["notes"]),
     )
     links = row["next_id"], row["otherwise_id"]
-    return StoredStep(
-        row["id"], step, *links, row["position"] is None, row["created_at"], row["updated_at"]
-    )
+    state = row["position"] is None, bool(row["evicting"])
+    return StoredStep(row["id"], step, *links, *state, row["created_at"], row["updated_at"])

@@ -93,3 +93,19 @@ def at_local_time(day: date, clock_time: time, zone: tzinfo) -> Instant:
         return to_datetime(instant).astimezone(zone).utcoffset() != moment.utcoffset()
 
     return other + bisect_left(range(other, usual), True, key=is_past_the_gap)
+
+
+def in_largest_unit(duration: Duration) -> Duration:
+    """For one without months."""
+    name = next(name for name, unit in UNITS.items() if duration.fixed % unit == 0)
+    return Duration.model_validate({name: duration.fixed // UNITS[name]})
+
+
+def in_one_unit(duration: Duration, units: Collection[str]) -> Duration | None:
+    """As a whole number of one of those, and if it can be, of the unit that it has."""
+    if duration.months:
+        fits = "months" in units and not duration.fixed
+        return Duration(months=duration.months) if fits else None
+    fitting = [name for name, unit in UNITS.items() if name in units and not duration.fixed % unit]
+    name = next((name for name in fitting if getattr(duration, name)), next(iter(fitting), None))
+    return None if name is None else Duration.model_validate({name: duration.fixed // UNITS[name]})

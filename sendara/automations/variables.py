@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from sendara.accounts import accounts
+from sendara.accounts.accounts import Account
 from sendara.addresses import parse_mailbox
 from sendara.audience import contacts
 from sendara.audience.contacts import Contact, History
@@ -72,6 +73,11 @@ def people_of(stage: Stage, batch: Sequence[Run]) -> dict[int, Contact]:
     return {one.id: one for one in contacts.by_ids(stage.tx, stage.automation.account_id, ids)}
 
 
+def of_account(account: Account) -> dict[str, str]:
+    brand = account.default_from and parse_mailbox(account.default_from).name
+    return {"name": brand or account.name, "address": account.postal_address}
+
+
 class _Scope:
     def __init__(
         self,
@@ -130,6 +136,4 @@ class _Scope:
         ]
 
     def _account(self) -> dict[str, str]:
-        account = accounts.get(self._stage.tx, self._stage.automation.account_id)
-        brand = account.default_from and parse_mailbox(account.default_from).name
-        return {"name": brand or account.name, "address": account.postal_address}
+        return of_account(accounts.get(self._stage.tx, self._stage.automation.account_id))

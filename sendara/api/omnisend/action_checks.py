@@ -5,18 +5,15 @@ from typing import Any
 from sendara.accounts import accounts
 from sendara.api.omnisend.reading import Reader
 from sendara.automations import graph
+from sendara.automations.dialects.omnisend import LANGUAGE, check_link
 from sendara.automations.graph import Step
 from sendara.content import languages, templates, uploads
 from sendara.content.contents import Body
-from sendara.content.languages import Language
 from sendara.content.links import UNSUBSCRIBE_URL
 from sendara.content.template import TemplateError
 from sendara.domains import senders
 from sendara.errors import SendaraError
 from sendara.ids import Kind
-from sendara.outbound import split_web_url
-
-LANGUAGE = Language.LIQUID_BRACKETS
 
 _TEMPLATES = {
     "sendEmail": ("subject", "preheader"),
@@ -117,8 +114,8 @@ class Checks:
         try:
             if url and field == "callbackUrl":
                 self._reader.check_url(url)
-            elif url and not url.startswith("["):
-                split_web_url(url.partition("[")[0] + "x")
+            elif url:
+                check_link(url)
         except ValueError as error:
             self._fault(field, "invalid_format", str(error))
 

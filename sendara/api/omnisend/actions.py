@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from sendara.api.omnisend.action_checks import LANGUAGE, Checks
+from sendara.api.omnisend.action_checks import Checks
 from sendara.api.omnisend.action_shapes import (
     ActionType,
     SendEmail,
@@ -14,6 +14,7 @@ from sendara.api.omnisend.action_shapes import (
 from sendara.api.omnisend.fields import Shape
 from sendara.api.omnisend.reading import Reader
 from sendara.automations import graph
+from sendara.automations.dialects.omnisend import LANGUAGE
 from sendara.automations.graph import Footer, Step, WhenUnmailable
 from sendara.content.contents import Body
 from sendara.webhooks.calls import Header

@@ -14,6 +14,7 @@ from sendara.api.omnisend.settings import AutomationSettings
 from sendara.api.omnisend.triggers import ExitCondition, Trigger
 from sendara.api.v1.fields import Flag
 from sendara.automations import automations, records, steps
+from sendara.automations.dialects.omnisend import API
 from sendara.automations.records import Automation, AutomationStatus, Shelf
 from sendara.clock import SECOND, Instant
 from sendara.db import Tx
@@ -167,7 +168,7 @@ async def copy_automation(call: Call, body: Copying) -> StoredWorkflow:
 
 
 def shelf(call: Call) -> Shelf:
-    return Shelf(call.caller, settings.API)
+    return Shelf(call.caller, API)
 
 
 def automation_in_path(tx: Tx, call: Call) -> Automation:

@@ -11,11 +11,11 @@ from sendara.api.omnisend.block_shapes import BlockHead, Delay, Share
 from sendara.api.omnisend.reading import Reader
 from sendara.api.omnisend.showing import LISTS, block_type, show_block
 from sendara.automations import graph, shape, steps
+from sendara.automations.dialects.omnisend import DEEPEST
 from sendara.automations.graph import MAX_STEPS, Step
 from sendara.ids import Kind
 
 _TYPES = ("delay", "action", "split", "abTesting")
-_DEEPEST = 10
 _FLAGS = ("isStopKeywordIncluded", "isUnsubscribeLinkIncluded")
 
 
@@ -73,8 +73,8 @@ class BlockReader:
 
     def _nodes(self, data: Any, path: str, depth: int) -> list[_Node]:
         nodes = [self._node(one, where) for where, one in self._reader.items(data, path, MAX_STEPS)]
-        if nodes and depth > _DEEPEST:
-            self._reader.fault(path, "out_of_range", f"blocks can be nested {_DEEPEST} deep")
+        if nodes and depth > DEEPEST:
+            self._reader.fault(path, "out_of_range", f"blocks can be nested {DEEPEST} deep")
             return nodes
         for node in nodes:
             if node.type in LISTS and isinstance(node.fields, dict):

@@ -33,8 +33,3 @@ class Span(Shape):
         else:
             return Duration.model_validate({name: self.amount})
         return None
-
-
-def in_largest_unit(duration: Duration) -> Duration:
-    name = next(name for name, unit in UNITS.items() if duration.fixed % unit == 0)
-    return Duration.model_validate({name: duration.fixed // UNITS[name]})

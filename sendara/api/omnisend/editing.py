@@ -2,40 +2,28 @@
 
 from typing import Any
 
-from sendara.accounts import accounts
 from sendara.api.omnisend import settings, triggers
 from sendara.api.omnisend.blocks import BlockReader
 from sendara.api.omnisend.fields import Shape, Word
 from sendara.api.omnisend.reading import Reader
-from sendara.automations import automations, backfill, step_contents, steps
+from sendara.automations import automations, backfill, obstacles
 from sendara.automations.automations import Edit
+from sendara.automations.dialects.omnisend import API, USUAL_RULES, utm_for
 from sendara.automations.graph import (
     Graph,
-    Reach,
-    Reentry,
-    Rules,
-    Send,
     Step,
-    WhenLooping,
-    WhenStepRemoved,
-    WhenStopped,
 )
 from sendara.automations.records import Automation, Shelf
-from sendara.content.hrefs import Utm
-from sendara.domains import senders
+from sendara.automations.sends import NO_SENDER
 from sendara.errors import Code, Fault, FaultsError, SendaraError
 from sendara.ids import Kind
+from sendara.sending.status import Reason
 
-# A note on an email step that was moved in without its content.
-NEEDS_CONTENT = "needs_content"
-
-_USUAL = Rules(
-    reentry=Reentry.ALWAYS,
-    when_looping=WhenLooping.REFUSE,
-    when_stopped=WhenStopped.CONTINUE,
-    when_step_removed=WhenStepRemoved.CANCEL,
-    email_reach=Reach.SUBSCRIBED,
-)
+_OBSTACLES = {
+    obstacles.NEEDS_CONTENT: ("has no content yet: replace it", "required"),
+    NO_SENDER: ("has no senderEmail, and sender.default_from is not set", "required"),
+    Reason.FROM_NOT_VERIFIED: ("has an unverified senderEmail", "not_allowed"),
+}
 
 
 class Named(Shape):
@@ -46,12 +34,12 @@ class Editor:
     def __init__(self, reader: Reader, utm_source: str) -> None:
         self._reader = reader
         self._tx = reader.tx
-        self._shelf = Shelf(reader.caller, settings.API)
+        self._shelf = Shelf(reader.caller, API)
         self._utm_source = utm_source
 
     def create(self, data: dict[str, Any]) -> Automation:
         named = self._reader.read(Named, data, "")
-        rules = _USUAL.model_copy(update=self._changes(data, None))
+        rules = USUAL_RULES.model_copy(update=self._changes(data, None))
         made = BlockReader(self._reader, None).replace(data.get("blocks"))
         self._reader.refuse_faults()
         graph = Graph(rules=rules, steps=tuple(made))
@@ -106,33 +94,16 @@ class Editor:
         changes: dict[str, Any] | None = None,
         edited: list[Step] | None = None,
     ) -> Automation:
-        """The usual UTM campaign has the name and the id in it."""
-        public_id = self._tx.keyring.ids.hex(Kind.AUTOMATION, current.id)
-        utm = Utm(
-            source=self._utm_source, campaign=f"automation: {name or current.name} ({public_id})"
-        )
+        utm = utm_for(self._tx, current.id, name or current.name, self._utm_source)
         edit = Edit(
             name, lambda rules: rules.model_copy(update={**(changes or {}), "utm": utm}), edited
         )
         return automations.update(self._tx, self._shelf, current.id, edit).automation
 
     def _obstacles(self, automation: Automation) -> list[Fault]:
-        tx, found = self._tx, []
-        account = accounts.get(tx, automation.account_id)
-        for stored in steps.stored(tx, automation.id):
-            if not isinstance(stored.action, Send):
-                continue
-            block = f"Block '{tx.keyring.ids.hex(Kind.STEP, stored.id)}'"
-            sender = step_contents.sender_of(
-                tx, automation, stored.action, test_mode=automation.test_mode
-            )
-            if NEEDS_CONTENT in stored.step.notes:
-                found.append(Fault("blocks", f"{block} has no content yet: replace it", "required"))
-            if sender is None:
-                problem = f"{block} has no senderEmail, and sender.default_from is not set"
-                found.append(Fault("blocks", problem, "required"))
-            elif not automation.test_mode and not senders.is_verified(tx, account, sender):
-                found.append(
-                    Fault("blocks", f"{block} has an unverified senderEmail", "not_allowed")
-                )
-        return found
+        ids = self._tx.keyring.ids
+        return [
+            Fault("blocks", f"Block '{ids.hex(Kind.STEP, step.id)}' {problem}", code)
+            for step, reason in obstacles.of(self._tx, automation)
+            for problem, code in [_OBSTACLES[reason]]
+        ]

@@ -19,6 +19,7 @@ from pydantic_core import PydanticCustomError
 from sendara.addresses import check_email, check_phone
 from sendara.api.sequences.fields import Time as Time
 from sendara.api.v1.fields import Request
+from sendara.automations.dialects.omnisend import LONGEST_WORD
 from sendara.clock import parse_time
 from sendara.errors import Fault, FaultsError, not_found
 from sendara.ids import Kind
@@ -67,7 +68,7 @@ def at_most(characters: int) -> StringConstraints:
 FILLED = StringConstraints(strip_whitespace=True, min_length=1)
 
 HexId = Annotated[str, StringConstraints(pattern=HEX_ID)]
-Word = Annotated[str, FILLED, at_most(250)]
+Word = Annotated[str, FILLED, at_most(LONGEST_WORD)]
 Whole = Annotated[int, Field(strict=True)]
 Email = Annotated[str, at_most(250), AfterValidator(formatted(check_email))]
 EmailOrEmpty = Annotated[

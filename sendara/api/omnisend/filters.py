@@ -21,6 +21,14 @@ from sendara.automations.conditions import (
     PropertyTest,
     UrlTest,
 )
+from sendara.automations.dialects import omnisend_filters
+from sendara.automations.dialects.omnisend_filters import (
+    CONTACT_OPS,
+    DATE_OPS,
+    FORMATS,
+    NAMES,
+    NEGATIONS,
+)
 from sendara.ids import Ids, Kind
 
 FilterType = Literal["event", "contact", "message"]
@@ -28,7 +36,6 @@ FilterType = Literal["event", "contact", "message"]
 Resolve = Callable[[str, str, str], str]
 
 _MOST_FILTERS = 100
-_NEGATIONS = {"neq": "eq", "notContains": "contains", "notExists": "exists", "notIn": "in"}
 _EVENT_OPS = {name: name for name in ("eq", "gt", "gte", "lt", "lte", "contains", "exists", "in")}
 _EVENT_OPS |= {"startsWith": "starts_with", "endsWith": "ends_with"}
 _URL_OPS = {
@@ -37,17 +44,6 @@ _URL_OPS = {
     "startsWith": "starts_with",
     "endsWith": "ends_with",
 }
-_DATE_OPS = {"eq": "on", "gt": "after", "lt": "before"}
-_NAMES = {"firstName": "first_name", "lastName": "last_name"}
-_TEXT_OPS = ("eq", "neq", "contains", "notContains")
-_CONTACT_OPS = {
-    "segmentID": ("eq", "neq"),
-    "tag": ("eq", "neq"),
-    "dateAdded": ("eq", "neq", "gt", "lt"),
-    "gender": ("eq",),
-    **dict.fromkeys(("country", *_NAMES, "state", "city", "postalCode"), _TEXT_OPS),
-}
-_FORMATS = {"gender": ("[mf]", "m or f"), "country": ("[A-Za-z]{2}", "a two-letter ISO code")}
 _MESSAGE_OPS = {
     "openedEmail": ("opened", "email"),
     "clickedEmail": ("clicked", "email"),
@@ -122,13 +118,13 @@ def _read_filter(
     if given.type == "message" and callable(kind):
         return _message_test(reader, given, path, kind)
     test = (_event_test if given.type == "event" else _contact_test)(reader, given, path)
-    return conditions.negated(test) if test and given.operator in _NEGATIONS else test
+    return conditions.negated(test) if test and given.operator in NEGATIONS else test
 
 
 def _event_test(reader: Reader, given: Filter, path: str) -> Condition | None:
-    op: Any = _EVENT_OPS.get(_NEGATIONS.get(given.operator, given.operator))
+    op: Any = _EVENT_OPS.get(NEGATIONS.get(given.operator, given.operator))
     if op is None:
-        return _unknown(reader, f"{path}.operator", [*_EVENT_OPS, *_NEGATIONS])
+        return _unknown(reader, f"{path}.operator", [*_EVENT_OPS, *NEGATIONS])
     if needed := conditions.misfit(op, given.value):
         code = (
             "not_allowed"
@@ -144,17 +140,20 @@ def _event_test(reader: Reader, given: Filter, path: str) -> Condition | None:
 
 def _contact_test(reader: Reader, given: Filter, path: str) -> Condition | None:
     field, value = given.field, given.value
-    if field not in _CONTACT_OPS:
-        return _unknown(reader, f"{path}.field", _CONTACT_OPS)
+    if field not in CONTACT_OPS:
+        return _unknown(reader, f"{path}.field", CONTACT_OPS)
     known = len(reader.faults)
-    if given.operator not in _CONTACT_OPS[field]:
-        _unknown(reader, f"{path}.operator", _CONTACT_OPS[field])
+    if given.operator not in CONTACT_OPS[field]:
+        _unknown(reader, f"{path}.operator", CONTACT_OPS[field])
     if fault := _value_fault(reader, field, value):
         reader.fault(f"{path}.value", *fault)
     if len(reader.faults) > known:
         return None
-    rule = _rule(reader.ids, field, _NEGATIONS.get(given.operator, given.operator), value)
-    return ContactTest.model_validate({"contact": rule})
+    if field == "segmentID":
+        value = reader.ids.encode(Kind.LIST, segment_number(reader, value) or 0)
+    return ContactTest.model_validate(
+        {"contact": omnisend_filters.rule(field, given.operator, value)}
+    )
 
 
 def _value_fault(reader: Reader, field: str, value: Any) -> tuple[str, str] | None:
@@ -163,8 +162,8 @@ def _value_fault(reader: Reader, field: str, value: Any) -> tuple[str, str] | No
         return "required" if is_absent else "type_mismatch", "must be a string that is not empty"
     if len(value) > 250:
         return "too_long", "must have at most 250 characters"
-    if field in _FORMATS and not re.fullmatch(_FORMATS[field][0], value):
-        return "invalid_value", f"must be {_FORMATS[field][1]}"
+    if field in FORMATS and not re.fullmatch(FORMATS[field][0], value):
+        return "invalid_value", f"must be {FORMATS[field][1]}"
     if field == "segmentID" and segment_number(reader, value) is None:
         return "not_found", "names no segment"
     try:
@@ -178,20 +177,6 @@ def _value_fault(reader: Reader, field: str, value: Any) -> tuple[str, str] | No
 def segment_number(reader: Reader, given: Any) -> int | None:
     number = reader.ids.from_hex(Kind.LIST, str(given))
     return number if number and lists.find(reader.tx, reader.caller.account_id, number) else None
-
-
-def _rule(ids: Ids, field: str, op: str, value: str) -> dict[str, Any]:
-    if field == "segmentID":
-        return {"list_id": ids.encode(Kind.LIST, ids.from_hex(Kind.LIST, value) or 0)}
-    if field == "tag":
-        return {"tag": value, "ignore_case": True}
-    if field == "dateAdded":
-        return {"field": "created_at", "op": _DATE_OPS[op], "value": value}
-    if field == "country":  # the code may also stand where the name belongs
-        tests = (("countryCode", op), ("country", "eq"))
-        return {"any": [{"attribute": name, "op": how, "value": value} for name, how in tests]}
-    subject = {"field": _NAMES[field]} if field in _NAMES else {"attribute": field}
-    return {**subject, "op": op, "value": value}
 
 
 def _message_test(reader: Reader, given: Filter, path: str, resolve: Resolve) -> Condition | None:
@@ -224,7 +209,7 @@ def _show_filter(
     match test:
         case Not():
             shown = _show_filter(ids, test.part, blocks)
-            return shown | {"operator": _key_of(_NEGATIONS, shown["operator"])}
+            return shown | {"operator": _key_of(NEGATIONS, shown["operator"])}
         case PropertyTest():
             operator = _key_of(_EVENT_OPS, test.op)
             return {"type": "event", "field": test.path, "operator": operator, "value": test.value}
@@ -253,9 +238,9 @@ def _show_rule(ids: Ids, rule: object) -> tuple[str, str, Any]:
         case HasTag():
             return "tag", "eq", rule.tag
         case FieldTest(field="created_at"):
-            return "dateAdded", _key_of(_DATE_OPS, rule.op), rule.value
+            return "dateAdded", _key_of(DATE_OPS, rule.op), rule.value
         case FieldTest():
-            return _key_of(_NAMES, rule.field), rule.op, rule.value
+            return _key_of(NAMES, rule.field), rule.op, rule.value
         case AttributeTest():
             return rule.attribute, rule.op, rule.value
     assert isinstance(rule, Rules) and rule.any_of

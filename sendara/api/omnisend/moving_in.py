@@ -8,15 +8,15 @@ from typing import Any
 from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
 from sendara.api.omnisend import actions
-from sendara.api.omnisend.action_checks import LANGUAGE
-from sendara.api.omnisend.editing import NEEDS_CONTENT, Editor
+from sendara.api.omnisend.editing import Editor
 from sendara.api.omnisend.reading import Reader
-from sendara.api.omnisend.settings import API
 from sendara.api.omnisend.showing import LISTS
 from sendara.audience import lists
 from sendara.automations import automations, records, steps
 from sendara.automations.automations import Edit
+from sendara.automations.dialects.omnisend import API, LANGUAGE
 from sendara.automations.graph import MAX_STEPS, Send
+from sendara.automations.obstacles import NEEDS_CONTENT
 from sendara.automations.records import Automation, Shelf
 from sendara.content import templates
 from sendara.content.templates import Wording

@@ -4,17 +4,16 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from sendara.api.omnisend.durations import Span, in_largest_unit
+from sendara.api.omnisend.durations import Span
 from sendara.api.omnisend.fields import HexId, Shape, Whole
 from sendara.api.omnisend.reading import Reader
 from sendara.automations import records
+from sendara.automations.dialects.omnisend import API, LONGEST_GAP, MOST_OVERLAP_DAYS
 from sendara.automations.graph import Overlap, Reach, Reentry
 from sendara.automations.records import Automation, Shelf
-from sendara.clock import DAY
+from sendara.automations.timing import in_largest_unit
 from sendara.db import Tx
 from sendara.ids import Kind
-
-API = "omnisend"
 
 Level = Literal["subscribed", "nonSubscribed", "all"]
 
@@ -39,7 +38,7 @@ class FrequencyLimiter(Shape):
 class OverlapLimiter(Shape):
     mode: Literal["currentlyIn", "recentlyIn"]
     automation_ids: Annotated[list[HexId], Field(min_length=1, max_length=100)]
-    within_days: Annotated[Whole, Field(ge=1, le=7)] | None = None
+    within_days: Annotated[Whole, Field(ge=1, le=MOST_OVERLAP_DAYS)] | None = None
 
 
 class AutomationSettings(Shape):
@@ -84,7 +83,7 @@ def _frequency(reader: Reader, data: Any, path: str) -> dict[str, Any]:
     _needs(reader, f"{path}.duration", given.duration, given.mode, "interval")
     if given.mode == "once" or given.duration is None:
         return {"reentry": Reentry.NEVER, "min_gap": None}
-    gap = given.duration.to_duration(reader, f"{path}.duration", "hdw", longest=365 * DAY)
+    gap = given.duration.to_duration(reader, f"{path}.duration", "hdw", longest=LONGEST_GAP)
     return {"reentry": Reentry.ALWAYS, "min_gap": gap and in_largest_unit(gap)}
 
 

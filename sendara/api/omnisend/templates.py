@@ -7,11 +7,11 @@ from pydantic import Field, StringConstraints
 
 from sendara.accounts.keys import Scope
 from sendara.api.omnisend import fields, paging
-from sendara.api.omnisend.action_checks import LANGUAGE
 from sendara.api.omnisend.fields import FILLED, Shape, Time, at_most, hex_id
 from sendara.api.omnisend.paging import DatedPageQuery, Key, PageQuery, Paging
 from sendara.audience import lists
 from sendara.audience.lists import ContactList
+from sendara.automations.dialects.omnisend import LANGUAGE
 from sendara.content import languages, templates
 from sendara.content.template import TemplateError
 from sendara.content.templates import Edit, StoredTemplate, Wording

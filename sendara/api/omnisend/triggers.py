@@ -10,20 +10,21 @@ from sendara.api.omnisend.durations import Span
 from sendara.api.omnisend.fields import Shape, Word, at_most
 from sendara.api.omnisend.filters import FilterGroup
 from sendara.api.omnisend.reading import Reader
-from sendara.audience import contact_events
-from sendara.audience.contact_events import BACK_IN_STOCK, CLICKED, OPENED, OURS, SUBSCRIBED
+from sendara.audience.contact_events import BACK_IN_STOCK, OURS, SUBSCRIBED
 from sendara.audience.signals import SignalKind
 from sendara.automations import conditions
 from sendara.automations.conditions import AllOf, AnyOf, Condition, PropertyTest
+from sendara.automations.dialects.omnisend_cues import (
+    BIRTHDAY,
+    ENTERED_SEGMENT,
+    NO_EXITS,
+    origins_for,
+)
+from sendara.automations.dialects.omnisend_filters import MOST_GROUPS
 from sendara.automations.graph import Cue, Rules
 from sendara.ids import Ids
 
-BIRTHDAY = "birthday"
-ENTERED_SEGMENT = "entered segment"
-
 _THEIR_NAME_FOR_US = "omnisend"
-_WITHOUT_ORIGIN = (BIRTHDAY, BACK_IN_STOCK, SUBSCRIBED)
-_MOST_GROUPS = 10
 _MOST_EXITS = 50
 
 
@@ -86,7 +87,7 @@ def read_exits(reader: Reader, data: Any) -> tuple[Cue, ...]:
             if group is None
             else filters.read_group(reader, group, f"{path}.filterGroup", "event")
         )
-        if given and given.event in (BIRTHDAY, BACK_IN_STOCK):
+        if given and given.event in NO_EXITS:
             reader.fault(f"{path}.event", "not_allowed", "cannot end a run")
         elif given and given.event == ENTERED_SEGMENT:
             cues += _segment_cues(reader, test, f"{path}.filterGroup")
@@ -122,9 +123,7 @@ def _read_condition(reader: Reader, data: Any, path: str) -> dict[str, Any]:
     given, known = reader.read(EventName, data, path), len(reader.faults)
     where = f"{path}.filterGroups"
     items = (
-        reader.items(data.get("filterGroups"), where, _MOST_GROUPS)
-        if isinstance(data, dict)
-        else []
+        reader.items(data.get("filterGroups"), where, MOST_GROUPS) if isinstance(data, dict) else []
     )
     groups = [group for at, one in items if (group := filters.read_group(reader, one, at, "event"))]
     if given is None or len(reader.faults) > known:
@@ -144,16 +143,12 @@ def _read_condition(reader: Reader, data: Any, path: str) -> dict[str, Any]:
 
 
 def _origin(reader: Reader, given: EventName, path: str) -> str | None:
-    if given.event in _WITHOUT_ORIGIN:
-        return None
-    if given.origin:
-        return our_origin(given.origin)
-    if given.event in (OPENED, CLICKED):
-        return OURS
-    seen = contact_events.origins_of(reader.tx, reader.caller.account_id, given.event)
+    origin = given.origin and our_origin(given.origin)
+    seen = origins_for(reader.tx, reader.caller.account_id, given.event, origin)
     if len(seen) > 1:
-        reader.fault(path, "required", f"is required, as this event comes from {', '.join(seen)}")
-    return seen[0] if seen else "api"
+        problem = f"is required, as this event comes from {', '.join(map(str, seen))}"
+        reader.fault(path, "required", problem)
+    return seen[0]
 
 
 def _offset(reader: Reader, groups: list[AllOf | AnyOf], path: str) -> int:

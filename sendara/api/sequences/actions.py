@@ -8,12 +8,17 @@ from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints
 
 from sendara.api.sequences.errors import BLANK, INVALID
 from sendara.api.sequences.fields import Number, Tags
-from sendara.api.sequences.subscribers import Subscriber
 from sendara.api.v1.fields import Model, empty_as_object
 from sendara.audience import tags
 from sendara.automations import graph, records
 from sendara.automations.conditions import MessageTest
-from sendara.automations.graph import Action, Footer, WhenUnmailable
+from sendara.automations.dialects.sequences import (
+    MOST_SECONDS,
+    USUAL_BODY,
+    WHEN_UNMAILABLE,
+    name_of,
+)
+from sendara.automations.graph import Action, Footer
 from sendara.automations.records import Automation
 from sendara.automations.timing import Duration, check_time_of_day
 from sendara.clock import check_timezone
@@ -27,21 +32,12 @@ from sendara.webhooks.calls import Header, HeaderName, HeaderValue, Method
 
 NOT_LISTED = "is not included in the list"
 
-_YEAR_SECONDS = 31_536_000
 _MOST_TAGS = 100
 _SETTINGS = {
     f"{which}_email_{was}": MessageTest(email=which, was=was)
     for which in ("any", "previous")
     for was in ("opened", "clicked")
 }
-_SUBSCRIBER = ", ".join(
-    f'"{name}": {{{{ subscriber.{name} | json }}}}' for name in Subscriber.model_fields
-)
-_USUAL_BODY = (
-    '{"sequence": {"id": {{ flow.number }}, "label": "{{ flow.name }}"}, '
-    '"step": {"id": {{ step.number }}, "label": "{{ step.label }}"}, '
-    f'"subscriber": {{{_SUBSCRIBER}}}}}'
-)
 _Line = Annotated[str, StringConstraints(max_length=2000)]
 _Headers = Annotated[
     dict[HeaderName, HeaderValue], Field(max_length=50), BeforeValidator(empty_as_object)
@@ -49,7 +45,7 @@ _Headers = Annotated[
 
 
 def _at_most_a_year(seconds: int | None) -> int | None:
-    if (seconds or 0) > _YEAR_SECONDS:
+    if (seconds or 0) > MOST_SECONDS:
         raise ValueError(INVALID)
     return seconds
 
@@ -103,7 +99,7 @@ class Builder:
             preheader=fields.preheader or "",
             is_fragment=not fields.html_body,
             footer=Footer.NEVER if fields.html_body_add_footer is False else Footer.ALWAYS,
-            when_unmailable=WhenUnmailable.SKIP_UNLESS_OPTED_OUT,
+            when_unmailable=WHEN_UNMAILABLE,
         )
 
     def delay(self) -> Action:
@@ -149,7 +145,7 @@ class Builder:
             self.problems["http_method"] = NOT_LISTED
             return graph.Pass()
         headers = [Header(name=n, value=value) for n, value in (fields.http_headers or {}).items()]
-        body = fields.http_body or _USUAL_BODY
+        body = fields.http_body or USUAL_BODY
         return graph.Call.model_validate(
             {"url": url, "method": method, "headers": headers, "body": body}
         )
@@ -188,9 +184,13 @@ NAMES = tuple(_BUILDERS)
 
 def read_back(tx: Tx, sequence: Automation, action: Action) -> tuple[str, dict[str, Any]]:
     """Its name, unless it is a marker, and those of its fields that apply."""
+    return name_of(action), _fields_of(tx, sequence, action)
+
+
+def _fields_of(tx: Tx, sequence: Automation, action: Action) -> dict[str, Any]:
     match action:
         case graph.Send():
-            return "send_email", {
+            return {
                 "subject": action.body.subject,
                 "preheader": action.preheader or None,
                 "body": action.body.html,
@@ -198,29 +198,26 @@ def read_back(tx: Tx, sequence: Automation, action: Action) -> tuple[str, dict[s
                 "html_body_add_footer": action.footer is Footer.ALWAYS,
             }
         case graph.Wait(until=None):
-            return "delay", {"delay": round(action.seconds)}
+            return {"delay": round(action.seconds)}
         case graph.Wait():
-            times = {"delay_until_time": action.until, "delay_until_timezone": action.timezone}
-            return "delay_until_time", times
+            return {"delay_until_time": action.until, "delay_until_timezone": action.timezone}
         case graph.Branch():
             setting = next(name for name, test in _SETTINGS.items() if test == action.condition)
             delay = round(action.after.seconds) if action.after else 0
-            return "condition", {"condition_setting": setting, "delay": delay}
+            return {"condition_setting": setting, "delay": delay}
         case graph.Move():
             target = records.referred_to(tx, sequence.account_id, action.flow_id)
-            return "move_to_sequence", {"target_sequence_id": target and target.id}
-        case graph.Tagging(type="add_tags"):
-            return "add_tag_to_subscriber", {"tags": list(action.tags)}
+            return {"target_sequence_id": target and target.id}
         case graph.Tagging():
-            return "remove_tag_from_subscriber", {"tags": list(action.tags)}
+            return {"tags": list(action.tags)}
         case graph.Call():
-            return "make_http_request", {
+            return {
                 "http_url": action.url,
                 "http_method": action.method,
                 "http_headers": {header.name: header.value for header in action.headers},
-                "http_body": None if action.body == _USUAL_BODY else action.body,
+                "http_body": None if action.body == USUAL_BODY else action.body,
             }
-    return "deactivate_subscriber" if isinstance(action, graph.Deactivate) else "", {}
+    return {}
 
 
 def _sequence(tx: Tx, beside: Automation, number: int | None) -> Automation | None:

@@ -3,6 +3,7 @@
 from sendara.api.sequences.errors import missing
 from sendara.api.sequences.fields import number_in
 from sendara.automations import records
+from sendara.automations.dialects.sequences import API
 from sendara.automations.records import Automation, Shelf
 from sendara.db import Tx
 from sendara.web.call import Call
@@ -11,7 +12,7 @@ PATH = "/api/v1/sequences/{id}"
 
 
 def shelf(call: Call) -> Shelf:
-    return Shelf(call.caller, api="sequences")
+    return Shelf(call.caller, API)
 
 
 def sequence_in_path(tx: Tx, call: Call) -> Automation:

@@ -10,13 +10,14 @@ from sendara.api.sequences import errors, fields
 from sendara.api.sequences.errors import BLANK, INVALID
 from sendara.api.sequences.fields import Created, Done, Number, Offsets, Text, Time
 from sendara.api.sequences.lookup import PATH, sequence_in_path, shelf
-from sendara.api.sequences.steps import SequenceStep, Steps, needed_tracking
+from sendara.api.sequences.steps import SequenceStep, Steps
 from sendara.api.v1.fields import Model
 from sendara.audience import lists
 from sendara.audience.signals import SignalKind
 from sendara.automations import automations, records, runs, steps
 from sendara.automations.automations import Edit
-from sendara.automations.graph import Cue, Graph, Pass, Reentry, Rules, Step
+from sendara.automations.dialects.sequences import ENTRY, USUAL_RULES, exits_for, needed_tracking
+from sendara.automations.graph import Cue, Graph, Rules, Step
 from sendara.automations.records import Automation, AutomationStatus
 from sendara.db import Tx
 from sendara.delivery import relays
@@ -27,7 +28,6 @@ from sendara.web.routes import Routes
 routes = Routes()
 
 _READ, _WRITE = Permission.SEQUENCES_READ, Permission.SEQUENCES_WRITE
-_ENTRY_POINT = Step(key="entry", label="Entry Point", action=Pass())
 
 
 class SequenceFields(Model):
@@ -74,7 +74,7 @@ async def create_sequence(call: Call, body: Unchecked[SequenceFields]) -> Create
 
     def create(tx: Tx) -> int:
         given = _checked(tx, call, {}, body.data, [])
-        graph = Graph(rules=_rules(tx, given), steps=(_ENTRY_POINT,))
+        graph = Graph(rules=_rules(tx, given), steps=(ENTRY,))
         made = automations.create(tx, shelf(call), given.label or "", graph).automation
         _set_active(tx, call, made, given.active)
         return made.id
@@ -156,27 +156,21 @@ def _checked(
 
 def _rules(tx: Tx, given: SequenceFields) -> Rules:
     triggers = []
-    exits = [
-        Cue(kind=SignalKind.OPTED_OUT, subject=Channel.EMAIL),
-        Cue(kind=SignalKind.DEACTIVATED),
-    ]
     if given.init_tag:
         triggers.append(Cue(kind=SignalKind.TAG_ADDED, subject=given.init_tag))
-        exits.append(Cue(kind=SignalKind.TAG_REMOVED, subject=given.init_tag))
     if given.init_segment_id:
         triggers.append(Cue(kind=SignalKind.IN_SEGMENT, subject=str(given.init_segment_id)))
     server_ids = list(dict.fromkeys(given.email_server_ids))
     pinned = [name for number, name in relays.names(tx).items() if number in server_ids]
-    return Rules(
-        triggers=tuple(triggers),
-        exits=tuple(exits),
-        admits_opted_out=False,
-        reentry=Reentry.AFTER_END,
-        track_opens=given.track_opens,
-        track_clicks=given.track_clicks,
-        relays=() if given.use_any_email_server else tuple(pinned),
-        notes={"email_server_ids": server_ids},
-    )
+    own = {
+        "triggers": tuple(triggers),
+        "exits": exits_for(triggers),
+        "track_opens": given.track_opens,
+        "track_clicks": given.track_clicks,
+        "relays": () if given.use_any_email_server else tuple(pinned),
+        "notes": {"email_server_ids": server_ids},
+    }
+    return USUAL_RULES.model_copy(update=own)
 
 
 def _fields(tx: Tx, sequence: Automation) -> dict[str, Any]:

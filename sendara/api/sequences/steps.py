@@ -14,7 +14,7 @@ from sendara.api.sequences.tree import Tree
 from sendara.api.v1.fields import Model
 from sendara.automations import automations, graph, steps
 from sendara.automations.automations import Edit
-from sendara.automations.conditions import MessageTest
+from sendara.automations.dialects.sequences import needed_tracking, usual_label
 from sendara.automations.graph import Action, Rules
 from sendara.automations.records import Automation
 from sendara.automations.steps import StoredStep
@@ -92,7 +92,7 @@ class Steps:
             errors.refuse({"action": NOT_LISTED} | own)
         action = self._build(name, given, problems, own)
         key = f"{action.type}-{len(steps.every_id(self._tx, self._sequence.id))}"
-        step = graph.Step(key=key, action=action, label=given.label or _in_words(name))
+        step = graph.Step(key=key, action=action, label=given.label or usual_label(action))
         self._tree.add(
             step, parent.step.key if parent else None, on_true_side=given.true_branch is not False
         )
@@ -216,14 +216,3 @@ async def delete_step(call: Call) -> Done:
 @routes.post(_STEP + "/move", _WRITE)
 async def move_step(call: Call, body: Unchecked[StepMove]) -> SequenceStep:
     return await call.db.write(lambda tx: Steps(tx, call).move(body.data))
-
-
-def needed_tracking(some: list[graph.Step]) -> set[str]:
-    """The flags that conditions depend on."""
-    tests = (step.action.condition for step in some if isinstance(step.action, graph.Branch))
-    flags = {"opened": "track_opens", "clicked": "track_clicks"}
-    return {flags[test.was] for test in tests if isinstance(test, MessageTest)}
-
-
-def _in_words(action: str) -> str:
-    return action.replace("_", " ").title().replace("Http", "HTTP")

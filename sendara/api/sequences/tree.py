@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from sendara.api.sequences.errors import RefusedError
 from sendara.automations import shape
+from sendara.automations.dialects.sequences import markers
 from sendara.automations.graph import MAX_STEPS, Branch, Pass, Step
 
 ENTRY_POINT = "entry_point"
@@ -40,9 +41,7 @@ class Tree:
         self._steps[step.key] = step
         self._insert(step.key, parent, on_true_side)
         if isinstance(step.action, Branch):
-            below = self._steps[step.key].next
-            yes = Step(key=f"{step.key}.yes", label="Yes", action=Pass(), next=below)
-            no = Step(key=f"{step.key}.no", label="No", action=Pass())
+            yes, no = markers(step.key, self._steps[step.key].next, None)
             self._steps |= {yes.key: yes, no.key: no}
             self._link(step.key, next=yes.key, otherwise=no.key)
         if len(self._steps) > MAX_STEPS:

@@ -9,8 +9,9 @@ from sendara.accounts.keys import Scope
 from sendara.api.v1 import drips
 from sendara.api.v1.drips import EmailStep, StepRequest, TriggerConfig, TriggerType, WaitStep
 from sendara.api.v1.fields import Model, Request, Time
-from sendara.automations import automations
+from sendara.automations import automations, steps
 from sendara.automations.automations import Edit, Overview
+from sendara.automations.dialects.drips import API, MOST_STEPS, in_a_row, to_rules
 from sendara.automations.graph import Graph, Rules
 from sendara.automations.records import AutomationStatus, Shelf
 from sendara.db import Tx
@@ -23,7 +24,7 @@ routes = Routes()
 
 _MAX_BODY = 16 * MEGABYTE
 
-Steps = Annotated[list[StepRequest], Field(max_length=100)]
+Steps = Annotated[list[StepRequest], Field(max_length=MOST_STEPS)]
 
 
 class AutomationRequest(Request):
@@ -49,7 +50,7 @@ class AutomationChanges(Request):
         )
         if trigger not in current.triggers:
             drips.check_trigger(tx, account_id, trigger)
-        return drips.to_rules(self.from_email or current.sender, trigger)
+        return to_rules(self.from_email or current.sender, trigger)
 
 
 class Blocked(Model):
@@ -81,8 +82,8 @@ async def create_automation(call: Call, body: AutomationRequest) -> Automation:
     trigger = drips.to_trigger(call.db.keyring.ids, body.trigger_type, body.trigger_config)
     await call.db.read(drips.check_trigger, call.account_id, trigger)
     graph = Graph(
-        rules=drips.to_rules(body.from_email, trigger),
-        steps=tuple(await drips.to_steps(body.steps)),
+        rules=to_rules(body.from_email, trigger),
+        steps=tuple(in_a_row(await drips.to_actions(body.steps))),
     )
     return _present(call, await call.db.write(automations.create, _shelf(call), body.name, graph))
 
@@ -100,10 +101,11 @@ async def get_automation(call: Call) -> Automation:
 
 @routes.put("/v1/automations/{id}", Scope.ADMIN, max_body=_MAX_BODY)
 async def update_automation(call: Call, body: AutomationChanges) -> Automation:
-    steps = None if body.steps is None else await drips.to_steps(body.steps)
+    actions = None if body.steps is None else await drips.to_actions(body.steps)
 
     def update(tx: Tx) -> Overview:
-        edit = Edit(body.name, partial(body.change_rules, tx, call.account_id), steps)
+        row = None if actions is None else in_a_row(actions, steps.of(tx, _id(call)))
+        edit = Edit(body.name, partial(body.change_rules, tx, call.account_id), row)
         return automations.update(tx, _shelf(call), _id(call), edit)
 
     return _present(call, await call.db.write(update))
@@ -130,7 +132,7 @@ async def _set_status(call: Call, status: AutomationStatus) -> Automation:
 
 
 def _shelf(call: Call) -> Shelf:
-    return Shelf(call.caller, api="v1")
+    return Shelf(call.caller, API)
 
 
 def _id(call: Call) -> int:

@@ -4,24 +4,19 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from sendara.addresses import Channel
 from sendara.api.v1.content import InlineContent, TrackingOptions
 from sendara.api.v1.fields import Model, Request
 from sendara.audience.signals import SignalKind
 from sendara.automations import references
+from sendara.automations.dialects.drips import LANGUAGE, MOST_HOURS
 from sendara.automations.graph import (
     Action,
     Cue,
-    Reentry,
-    Rules,
     Send,
     Step,
     Wait,
-    WhenStepRemoved,
-    WhenStopped,
 )
 from sendara.content.hrefs import Utm
-from sendara.content.languages import Language
 from sendara.db import Tx
 from sendara.errors import invalid
 from sendara.ids import Ids, Kind
@@ -44,7 +39,7 @@ class TriggerConfig(Request):
 
 class StepRequest(InlineContent, TrackingOptions):
     type: Literal["wait", "email"]
-    hours: Annotated[float, Field(strict=True, le=8760)] | None = None
+    hours: Annotated[float, Field(strict=True, le=MOST_HOURS)] | None = None
 
 
 class WaitStep(Model):
@@ -60,20 +55,6 @@ class EmailStep(Model):
     track_opens: bool = Field(exclude_if=bool)
     track_clicks: bool = Field(exclude_if=bool)
     utm: Utm | None = Field(exclude_if=lambda tags: tags is None)
-
-
-def to_rules(sender: str | None, trigger: Cue) -> Rules:
-    exits = [Cue(kind=SignalKind.OPTED_OUT, subject=Channel.EMAIL)]
-    if trigger.kind is SignalKind.LIST_JOINED:
-        exits.append(Cue(kind=SignalKind.LIST_OPTED_OUT, subject=trigger.subject))
-    return Rules(
-        sender=sender,
-        triggers=(trigger,),
-        exits=tuple(exits),
-        when_stopped=WhenStopped.FREEZE,
-        when_step_removed=WhenStepRemoved.COMPLETE,
-        reentry=Reentry.NEVER,
-    )
 
 
 def to_trigger(ids: Ids, trigger_type: TriggerType, config: TriggerConfig) -> Cue:
@@ -95,16 +76,8 @@ def from_trigger(ids: Ids, trigger: Cue) -> tuple[TriggerType, dict[str, str]]:
     return "tag_added", {"tag": trigger.subject}
 
 
-async def to_steps(steps: list[StepRequest]) -> list[Step]:
-    """A step's key is its position, so that runs keep their position through an edit."""
-    return [
-        Step(
-            key=str(position),
-            action=await _action(step, f"steps[{position}]."),
-            next=str(position + 1) if position + 1 < len(steps) else None,
-        )
-        for position, step in enumerate(steps)
-    ]
+async def to_actions(steps: list[StepRequest]) -> list[Action]:
+    return [await _action(step, f"steps[{position}].") for position, step in enumerate(steps)]
 
 
 def from_step(step: Step) -> WaitStep | EmailStep:
@@ -133,11 +106,11 @@ async def _action(step: StepRequest, path: str) -> Action:
     if step.type == "email":
         tracking = step.to_tracking(marketing=True)
         return Send(
-            body=await step.to_body(Language.PLACEHOLDERS, path),
+            body=await step.to_body(LANGUAGE, path),
             track_opens=tracking.opens,
             track_clicks=tracking.clicks,
             utm=tracking.utm,
         )
     if step.hours is None or step.hours <= 0:
-        raise invalid(f"{path}hours", "must be above 0 and at most 8760")
+        raise invalid(f"{path}hours", f"must be above 0 and at most {MOST_HOURS}")
     return Wait(hours=step.hours)

@@ -3,6 +3,7 @@
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field, StringConstraints
+from pydantic_core import to_jsonable_python
 
 from sendara.audience.signals import SignalKind
 from sendara.automations import graph
@@ -152,6 +153,7 @@ def _by_type(union: Any) -> dict[str, Any]:
 
 CUES: dict[str, type[AnyCue]] = _by_type(AnyCue)
 STEPS: dict[str, type[AnyStep]] = _by_type(AnyStep)
+NO_EXITS = ("in_segment", "birthday")
 # The field in which each kind of cue has its subject.
 SUBJECTS = {
     TagCue: "tag",
@@ -160,6 +162,19 @@ SUBJECTS = {
     OptOutCue: "channel",
     EventCue: "name",
 }
+
+
+def defaults_of(model: type[BaseModel]) -> dict[str, Any]:
+    """As JSON. A required field has None."""
+    return {
+        name: None if field.is_required() else to_jsonable_python(field.default)
+        for name, field in model.model_fields.items()
+    }
+
+
+def defaults() -> dict[str, Any]:
+    """Of the document's head, and of each type of step and cue."""
+    return {name: defaults_of(model) for name, model in {"head": Head, **STEPS, **CUES}.items()}
 
 
 def to_cue(ids: Ids, given: AnyCue) -> Cue:

@@ -36,7 +36,6 @@ _READ_ONLY = (
 _TEMPLATES = ("subject", "preheader", "body_html", "body_markdown", "body_mjml", "body_text")
 _TEXT_TEMPLATES = ("title", "text", "stop_text", "link_text", "body")
 _MOST_CUES = 50
-_NO_EXITS = ("in_segment", "birthday")
 
 
 @dataclass
@@ -121,7 +120,7 @@ class _Reader:
         self._needs_no_run(cue.filter, f"{path}.filter")
         if cue.filter and cue.kind not in ("event", "segment_entered"):
             self.fault(f"{path}.filter", "is only for event and segment_entered")
-        if path.startswith("exits") and cue.kind in _NO_EXITS:
+        if path.startswith("exits") and cue.kind in document.NO_EXITS:
             self.fault(f"{path}.type", f"{cue.kind} can only be a trigger")
         if cue.kind == "birthday" and any(one.kind == "birthday" for one in earlier):
             self.fault(f"{path}.type", "a flow can have one birthday trigger")

@@ -126,8 +126,12 @@ def _renamed(reading: Reading, flow_ids: dict[str, str]) -> Reading:
 
 
 def _check(tx: Tx, caller: Caller, reading: Reading) -> None:
-    account_id = caller.account_id
-    found = reading.faults + references.of_rules(tx, account_id, reading.rules)
+    if found := reading.faults + reference_faults(tx, caller.account_id, reading):
+        raise FaultsError(found)
+
+
+def reference_faults(tx: Tx, account_id: int, reading: Reading) -> list[Fault]:
+    found = references.of_rules(tx, account_id, reading.rules)
     for path, cue in reading.cues:
         found += references.of_condition(tx, account_id, cue.filter, f"{path}.filter")
         if not references.has_subject(tx, account_id, cue):
@@ -135,5 +139,4 @@ def _check(tx: Tx, caller: Caller, reading: Reading) -> None:
             found.append(Fault(f"{path}.{noun}_id", f"names no {noun}"))
     for position, step in enumerate(reading.steps):
         found += references.of_action(tx, account_id, step.action, f"steps[{position}]")
-    if found:
-        raise FaultsError(found)
+    return found

@@ -59,8 +59,7 @@ async def simulate(
     db: Database, base_url: str, caller: Caller, automation_id: int, plan: Plan
 ) -> Simulation:
     journey = await db.rehearse(rehearsal.run, caller, automation_id, plan)
-    # The ids of rolled-back rows are handed out again, so no link here may be genuine.
-    links = Links(base_url, Tokens(secrets.token_bytes(32)))
+    links = dead_links(base_url)
 
     def entry(moment: Moment) -> JourneyEntry:
         flow = moment.automation
@@ -73,7 +72,7 @@ async def simulate(
             step=moment.step,
             reason=moment.reason,
             detail=moment.detail,
-            message=_shown(moment.message, links) if moment.message else None,
+            message=shown(moment.message, links) if moment.message else None,
             call=ShownCall(**moment.call._asdict()) if moment.call else None,
         )
 
@@ -81,7 +80,12 @@ async def simulate(
     return Simulation(journey=entries, complete=journey.is_complete)
 
 
-def _shown(message: Admitted, links: Links) -> ShownMessage:
+def dead_links(base_url: str) -> Links:
+    """The ids of rolled-back rows are handed out again, so no link to one may be genuine."""
+    return Links(base_url, Tokens(secrets.token_bytes(32)))
+
+
+def shown(message: Admitted, links: Links) -> ShownMessage:
     """Untracked, so that its links can be read."""
     content, channel = message.content, message.content.channel
     try:

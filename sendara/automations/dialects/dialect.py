@@ -1,0 +1,60 @@
+"""What a dialect has to say. One that overrides nothing takes the graph as it is."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+from sendara.automations.dialects.offer import Offer
+from sendara.automations.graph import Action, Cue, Graph, Rules
+from sendara.automations.outline import Row
+from sendara.automations.records import Automation
+from sendara.db import Tx
+from sendara.errors import Fault
+
+
+@dataclass(frozen=True, slots=True)
+class Scene:
+    """Of an edit."""
+
+    tx: Tx
+    automation: Automation
+    name: str  # after the edit
+    before: Graph  # as it is stored
+    outline: Row  # after the edit
+
+
+class Dialect:
+    api: ClassVar[str]
+    title: ClassVar[str]
+    address: ClassVar[str]  # of its API
+    offer: ClassVar[Offer]
+
+    edits_live: ClassVar[bool] = True
+    takes_existing: ClassVar[bool] = False  # at the start, if asked to
+    ends_runs: ClassVar[bool] = False  # at a pause, if asked to
+    starts_unready: ClassVar[bool] = True  # and its runs then wait for what is missing
+    hands_runs_on: ClassVar[bool] = False  # from a removed step, whatever its policy says
+
+    def shown(self, graph: Graph) -> Graph:
+        """For people: without what follows from the rest."""
+        return graph
+
+    def own_exits(self, triggers: Sequence[Cue]) -> tuple[Cue, ...]:
+        """Those that follow from its triggers."""
+        return ()
+
+    def faults(self, scene: Scene, edited: Graph) -> Iterator[Fault]:
+        """Those that its offer cannot tell."""
+        return iter(())
+
+    def stored_action(self, scene: Scene, action: Action) -> Action:
+        """A new or changed one, in the one form in which the API would have stored it."""
+        return action
+
+    def stored(self, scene: Scene, edited: Graph) -> Graph:
+        """Undoes `shown`, for a graph without faults."""
+        return edited
+
+    def renamed(self, tx: Tx, automation_id: int, name: str, rules: Rules) -> Rules:
+        """For an automation that has got that name, or that id."""
+        return rules

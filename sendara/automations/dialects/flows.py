@@ -1,0 +1,66 @@
+"""Flows, which have all that the engine can do."""
+
+from typing import get_args
+
+from sendara.automations.conditions import PropertyOp
+from sendara.automations.dialects.dialect import Dialect
+from sendara.automations.dialects.offer import ANY_UNIT, DURATION, Asking, Form, Limit, Offer, free
+from sendara.automations.flows import document, saving
+from sendara.automations.graph import Part
+from sendara.automations.outline import FORKS
+
+_SPAN = Limit(units=("seconds", *ANY_UNIT))
+_BEFORE_A_RUN = Asking(
+    properties=True,
+    contact=True,
+    depth=100,
+    negates=("was", "contact", "group", *get_args(PropertyOp)),
+)
+_IN_A_RUN = _BEFORE_A_RUN.model_copy(
+    update={"messages": ("any", "previous", "step"), "links": True}
+)
+_LIMITS = {
+    **dict.fromkeys(("after", "quiet_time", "min_gap"), _SPAN),
+    **dict.fromkeys(("filter", "audience"), Limit(asking=_BEFORE_A_RUN)),
+    "condition": Limit(asking=_IN_A_RUN),
+}
+_BLANKS: dict[str, dict[str, object]] = {
+    "email": {"body_markdown": ""},
+    "wait": {"days": 1},
+    "split": {"percent": 50},
+}
+
+
+def _all_of(model: type[Part], *but: str) -> dict[str, Limit]:
+    names = model.model_fields.keys() - {"type", "key", "next", "otherwise", *but}
+    return free(*sorted(names)) | {name: _LIMITS[name] for name in names & _LIMITS.keys()}
+
+
+def _step(name: str) -> Form:
+    fields = _all_of(document.STEPS[name]) | ({DURATION: _SPAN} if name == "wait" else {})
+    return Form(fields=fields, blank=_BLANKS.get(name, {}))
+
+
+def _cue(name: str) -> Form:
+    but = () if name in ("event", "segment_entered") else ("filter",)
+    return Form(fields=_all_of(document.CUES[name], *but), is_single=name == "birthday")
+
+
+class Flows(Dialect):
+    api = saving.API
+    title = "Flow"
+    address = "/v1/flows"
+    offer = Offer(
+        owner="a flow",
+        steps={name: _step(name) for name in document.STEPS},
+        triggers={name: _cue(name) for name in document.CUES},
+        exits={name: _cue(name) for name in document.CUES if name not in document.NO_EXITS},
+        settings=_all_of(document.Head),
+        needs_step=True,
+        mixes_waits=True,
+        joining=FORKS,
+        jumps=True,
+        names_others=True,
+    )
+    takes_existing = True
+    ends_runs = True

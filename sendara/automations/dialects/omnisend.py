@@ -1,0 +1,243 @@
+"""Omnisend's automations: nested lists of blocks, which are edited only while they are disabled."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from sendara.accounts import accounts
+from sendara.addresses import parse_mailbox
+from sendara.automations import conditions, shape, timing
+from sendara.automations.conditions import MessageTest
+from sendara.automations.dialects import omnisend_cues as cues
+from sendara.automations.dialects import omnisend_filters as filters
+from sendara.automations.dialects.dialect import Dialect, Scene
+from sendara.automations.dialects.offer import (
+    ANY_UNIT,
+    BODIES,
+    DAYS_AT_MOST,
+    DURATION,
+    FREE,
+    REQUIRED,
+    Form,
+    Limit,
+    Offer,
+    free,
+)
+from sendara.automations.graph import (
+    Action,
+    Branch,
+    Footer,
+    Graph,
+    Push,
+    Reach,
+    Reentry,
+    Rules,
+    Send,
+    Sms,
+    Step,
+    Tagging,
+    Wait,
+    WhenLooping,
+    WhenStepRemoved,
+    WhenStopped,
+    WhenUnmailable,
+)
+from sendara.clock import DAY
+from sendara.content.hrefs import Utm
+from sendara.content.languages import Language
+from sendara.db import Tx
+from sendara.domains import senders
+from sendara.errors import Fault
+from sendara.ids import Kind
+from sendara.outbound import split_web_url
+
+API = "omnisend"
+LANGUAGE = Language.LIQUID_BRACKETS
+USUAL_RULES = Rules(
+    reentry=Reentry.ALWAYS,
+    when_looping=WhenLooping.REFUSE,
+    when_stopped=WhenStopped.CONTINUE,
+    when_step_removed=WhenStepRemoved.CANCEL,
+    email_reach=Reach.SUBSCRIBED,
+)
+DEEPEST = 10
+LONGEST_WORD = 250
+LONGEST_GAP = 365 * DAY
+MOST_OVERLAP_DAYS = 7
+
+_SHORT, _WORD = Limit(most=LONGEST_WORD), Limit(required=True, most=LONGEST_WORD)
+_SKIPS = {"when_unmailable": Limit(options=(WhenUnmailable.SKIP, WhenUnmailable.CANCEL))}
+_TAG = Form(fields={"tags": Limit(most=1)}, blank={"ignore_case": True})
+_SEGMENT = Form(fields={"list_id": FREE})
+
+
+def utm_for(tx: Tx, automation_id: int, name: str, source: str) -> Utm:
+    """The usual campaign has the name and the id in it."""
+    public_id = tx.keyring.ids.hex(Kind.AUTOMATION, automation_id)
+    return Utm(source=source, campaign=f"automation: {name} ({public_id})")
+
+
+def check_link(url: str) -> None:
+    """A push message's, in which template tags may stand."""
+    if not url.startswith("["):
+        split_web_url(url.partition("[")[0] + "x")
+
+
+def _message(fields: dict[str, Limit], **blank: object) -> Form:
+    usual = {"language": LANGUAGE, "when_unmailable": WhenUnmailable.SKIP}
+    return Form(fields=fields | _SKIPS, blank=usual | blank)
+
+
+def _event(limit: Limit, *, is_single: bool = False) -> Form:
+    return Form(fields={"name": _WORD, "origin": _SHORT, "filter": limit}, is_single=is_single)
+
+
+class Omnisend(Dialect):
+    api = API
+    title = "Omnisend"
+    address = "/api/automations"
+    offer = Offer(
+        owner="an Omnisend automation",
+        steps={
+            "email": _message(
+                {"subject": _WORD, "preheader": _SHORT, "from_name": _WORD, "locale": REQUIRED}
+                | {"from_email": _SHORT, "reply_to": _SHORT}
+                | free(*BODIES, "body_text"),
+                body_html="",
+                locale="en_US",
+                footer=Footer.UNLESS_LINKED,
+            ),
+            "wait": Form(
+                fields={DURATION: Limit(units=ANY_UNIT)} | free("until", "weekdays"),
+                blank={"days": 1},
+            ),
+            "branch": Form(fields={"condition": Limit(asking=filters.OF_A_SPLIT)}),
+            "split": Form(fields=free("percent"), blank={"percent": 50}),
+            "add_tags": _TAG,
+            "remove_tags": _TAG,
+            "call": Form(
+                fields={"body": REQUIRED} | free("url", "headers"), blank={"language": LANGUAGE}
+            ),
+            "sms": _message(
+                {"text": REQUIRED, "stop_text": _SHORT, "link_text": _SHORT}
+                | free("shorten_links", "adds_stop_text", "adds_link_text"),
+                link_text="Opt out: [[unsubscribe_link]]",
+            ),
+            "push": _message({"title": _WORD, "text": _WORD, "url": REQUIRED}),
+        },
+        triggers={
+            "event": _event(Limit(asking=filters.OF_A_TRIGGER), is_single=True),
+            "segment_entered": _SEGMENT,
+            "birthday": Form(fields=free("offset_hours"), is_single=True),
+        },
+        exits={"event": _event(Limit(asking=filters.OF_AN_EVENT)), "segment_entered": _SEGMENT},
+        settings={
+            "name": _WORD,
+            "audience": Limit(asking=filters.OF_THE_AUDIENCE),
+            "quiet_time": Limit(units=DAYS_AT_MOST),
+            "reentry": Limit(options=(Reentry.NEVER, Reentry.ALWAYS)),
+            "min_gap": Limit(units=DAYS_AT_MOST[1:], most=LONGEST_GAP),
+            **free("overlap", "email_reach", "sms_reach"),
+        },
+        needs_step=True,
+        needs_trigger=True,
+        mixes_triggers=False,
+        joining=("split",),
+    )
+    edits_live = False
+    takes_existing = True
+    ends_runs = True
+    starts_unready = False
+
+    def shown(self, graph: Graph) -> Graph:
+        rules = graph.rules
+        plain = {
+            "triggers": tuple(cues.shown(cue, is_trigger=True) for cue in rules.triggers),
+            "exits": tuple(cues.shown(cue, is_trigger=False) for cue in rules.exits),
+        }
+        return Graph(rules=rules.model_copy(update=plain), steps=graph.steps)
+
+    def faults(self, scene: Scene, edited: Graph) -> Iterator[Fault]:
+        paths = {step.key: f"steps[{position}]" for position, step in enumerate(edited.steps)}
+        yield from _shape_faults(scene, paths)
+        yield from cues.faults(scene, edited.rules)
+        old, known = shape.by_key(scene.before.steps), shape.by_key(edited.steps)
+        for step in edited.steps:
+            is_changed = step.key not in old or old[step.key].action != step.action
+            for field, problem in _action_faults(scene, step.action, known) if is_changed else ():
+                yield Fault(f"{paths[step.key]}.{field}", problem)
+        overlap = edited.rules.overlap
+        if overlap and (overlap.within_days or 0) > MOST_OVERLAP_DAYS:
+            yield Fault("overlap.within_days", f"must be at most {MOST_OVERLAP_DAYS} days")
+
+    def stored_action(self, scene: Scene, action: Action) -> Action:
+        match action:
+            case Wait():
+                length = timing.in_one_unit(action, ANY_UNIT)
+                return action.model_copy(update=dict(length or ()))
+            case Branch():
+                return Branch(condition=filters.as_group(action.condition))
+            case Tagging():
+                return action.model_copy(update={"tags": (action.tags[0].lower(),)})
+        return action
+
+    def stored(self, scene: Scene, edited: Graph) -> Graph:
+        rules, known = edited.rules, shape.by_key(edited.steps)
+        gap = rules.min_gap if rules.reentry is Reentry.ALWAYS else None
+        changes: dict[str, Any] = cues.stored(scene, rules) | {
+            "audience": rules.audience and filters.as_group(rules.audience),
+            "quiet_time": rules.quiet_time and timing.in_one_unit(rules.quiet_time, DAYS_AT_MOST),
+            "min_gap": (gap and gap.fixed and timing.in_largest_unit(gap)) or None,
+        }
+        steps = tuple(known[node.key] for node in scene.outline.nodes())
+        return Graph(rules=rules.model_copy(update=changes), steps=steps)
+
+    def renamed(self, tx: Tx, automation_id: int, name: str, rules: Rules) -> Rules:
+        utm = rules.utm and utm_for(tx, automation_id, name, rules.utm.source)
+        return rules.model_copy(update={"utm": utm})
+
+
+def _shape_faults(scene: Scene, paths: Mapping[str, str]) -> Iterator[Fault]:
+    for row, depth in scene.outline.rows():
+        for node, ways in ((place.node, place.ways) for place in row.places if place.node):
+            if depth > DEEPEST:
+                yield Fault(paths[node.key], f"Omnisend has steps at most {DEEPEST} forks deep")
+            elif ways and not any(way.places for way in ways):
+                yield Fault(paths[node.key], "Omnisend needs a step on one of its two ways")
+            elif node.type == "wait" and node.next is None:
+                yield Fault(paths[node.key], "Omnisend cannot end a way with a wait")
+
+
+def _action_faults(
+    scene: Scene, action: Action, known: Mapping[str, Step]
+) -> Iterator[tuple[str, str]]:
+    match action:
+        case Send():
+            yield from _email_faults(scene, action)
+        case Wait(until=str(time)) if not time.endswith(":00"):
+            yield "until", "must be a whole minute"
+        case Tagging() if len(action.tags[0]) > LONGEST_WORD:
+            yield "tags", f"must have at most {LONGEST_WORD} characters"
+        case Sms() if action.adds_stop_text and not action.stop_text.strip():
+            yield "stop_text", "is required while it is added"
+        case Push():
+            try:
+                check_link(action.url)
+            except ValueError as error:
+                yield "url", str(error)
+        case Branch():
+            for _, test in conditions.tests_in(action.condition):
+                is_open = isinstance(test, MessageTest) and test.was == "opened"
+                asked = known.get(getattr(test, "step", "")) if is_open else None
+                if asked and isinstance(asked.action, Sms):
+                    yield "condition", "cannot ask whether an SMS was opened"
+
+
+def _email_faults(scene: Scene, email: Send) -> Iterator[tuple[str, str]]:
+    for field, mailbox in (("from_email", email.from_email), ("reply_to", email.reply_to)):
+        if mailbox and parse_mailbox(mailbox).name:
+            yield field, "must be an address alone, without a name"
+    tx, automation = scene.tx, scene.automation
+    if email.from_email and not automation.test_mode:
+        account = accounts.get(tx, automation.account_id)
+        if not senders.is_verified(tx, account, email.from_email):
+            yield "from_email", "is not on a verified domain"

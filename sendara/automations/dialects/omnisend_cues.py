@@ -1,0 +1,112 @@
+"""Omnisend's triggers and exits, which are all events with filters."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from sendara.audience import contact_events
+from sendara.audience.contact_events import BACK_IN_STOCK, CLICKED, OPENED, OURS, SUBSCRIBED
+from sendara.audience.signals import SignalKind
+from sendara.automations import conditions
+from sendara.automations.conditions import AllOf, Condition, PropertyTest
+from sendara.automations.dialects import omnisend_filters as filters
+from sendara.automations.dialects.dialect import Scene
+from sendara.automations.graph import Cue, Rules
+from sendara.db import Tx
+from sendara.errors import Fault
+from sendara.ids import Kind
+
+BIRTHDAY = "birthday"
+ENTERED_SEGMENT = "entered segment"
+NO_EXITS = (BIRTHDAY, BACK_IN_STOCK)
+
+
+def origins_for(tx: Tx, account_id: int, event: str, given: str | None) -> list[str | None]:
+    """Those that a trigger may mean. With several, it has to say which."""
+    if event in (BIRTHDAY, BACK_IN_STOCK, SUBSCRIBED):
+        return [None]
+    if given or event in (OPENED, CLICKED):
+        return [given or OURS]
+    return [*contact_events.origins_of(tx, account_id, event)] or ["api"]
+
+
+def shown(cue: Cue, *, is_trigger: bool) -> Cue:
+    """A segment's filter only names the segment, and a lone group needs none around it."""
+    test = None if cue.kind is SignalKind.SEGMENT_ENTERED else cue.filter
+    if is_trigger and isinstance(test, AllOf) and len(test.parts) == 1:
+        test = test.parts[0]
+    return cue.model_copy(update={"filter": test})
+
+
+def faults(scene: Scene, rules: Rules) -> Iterator[Fault]:
+    for name, cues in (("triggers", rules.triggers), ("exits", rules.exits)):
+        for position, cue in enumerate(cues):
+            found = _event_faults(scene, cue, is_trigger=name == "triggers")
+            for field, problem in found if cue.kind is SignalKind.EVENT else ():
+                yield Fault(f"{name}[{position}].{field}", problem)
+
+
+def stored(scene: Scene, rules: Rules) -> dict[str, Any]:
+    """The changes to the rules."""
+    before = scene.before.rules
+    changes: dict[str, Any] = {"triggers": before.triggers, "exits": before.exits}
+    if rules.triggers != tuple(shown(cue, is_trigger=True) for cue in before.triggers):
+        triggers = tuple(_trigger(scene, cue, rules.triggers) for cue in _distinct(rules.triggers))
+        changes |= {"triggers": triggers, "notes": _notes(triggers[0])}
+    if rules.exits != tuple(shown(cue, is_trigger=False) for cue in before.exits):
+        changes["exits"] = tuple(_exit(scene, cue) for cue in _distinct(rules.exits))
+    return changes
+
+
+def _event_faults(scene: Scene, cue: Cue, *, is_trigger: bool) -> Iterator[tuple[str, str]]:
+    if cue.subject in (BIRTHDAY, ENTERED_SEGMENT):
+        yield "name", "is Omnisend's own name for another kind of trigger"
+    elif not is_trigger:
+        if cue.subject in NO_EXITS:
+            yield "name", "names an event that cannot end a run"
+    elif len(seen := _origins(scene, cue)) > 1:
+        yield "origin", f"is required, as this event comes from {', '.join(map(str, seen))}"
+    elif cue.filter and cue.subject == BACK_IN_STOCK:
+        yield "filter", "cannot be used with this event"
+    elif cue.filter and not filters.as_groups(cue.filter):
+        yield "filter", f"takes at most {filters.MOST_GROUPS} groups, and all of them have to hold"
+
+
+def _origins(scene: Scene, cue: Cue) -> list[str | None]:
+    return origins_for(scene.tx, scene.automation.account_id, cue.subject, cue.origin)
+
+
+def _trigger(scene: Scene, cue: Cue, every: Sequence[Cue]) -> Cue:
+    if cue.kind is SignalKind.SEGMENT_ENTERED:
+        return cue.model_copy(update={"filter": conditions.all_of([_naming(scene, every)])})
+    if cue.kind is SignalKind.BIRTHDAY:
+        return cue
+    test = cue.filter and filters.as_groups(cue.filter)
+    return cue.model_copy(update={"origin": _origins(scene, cue)[0], "filter": test})
+
+
+def _exit(scene: Scene, cue: Cue) -> Cue:
+    if cue.kind is SignalKind.SEGMENT_ENTERED:
+        return cue.model_copy(update={"filter": _naming(scene, [cue])})
+    origin = None if cue.subject == SUBSCRIBED else cue.origin
+    test = cue.filter and filters.as_group(cue.filter)
+    return cue.model_copy(update={"origin": origin, "filter": test})
+
+
+def _naming(scene: Scene, cues: Sequence[Cue]) -> Condition:
+    ids = [scene.tx.keyring.ids.hex(Kind.LIST, int(cue.subject)) for cue in _distinct(cues)]
+    how = {"op": "in", "value": ids} if ids[1:] else {"op": "eq", "value": ids[0]}
+    return conditions.all_of([PropertyTest.model_validate({"property": "segment_id", **how})])
+
+
+def _notes(trigger: Cue) -> dict[str, Any]:
+    """A birthday's offset is shown as the filter that it was given as."""
+    if trigger.kind is not SignalKind.BIRTHDAY:
+        return {}
+    hours = f"{trigger.offset_hours}h"
+    offset = {"type": None, "field": "birthdate", "operator": "eq", "value": hours}
+    groups = [{"logicalOperator": "and", "filters": [offset]}]
+    return {BIRTHDAY: groups if trigger.offset_hours else []}
+
+
+def _distinct(cues: Sequence[Cue]) -> list[Cue]:
+    return [cue for position, cue in enumerate(cues) if cue not in cues[:position]]

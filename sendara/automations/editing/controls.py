@@ -1,0 +1,44 @@
+"""Starts, pauses and copies any API's automation, by that API's rules."""
+
+from sendara.accounts.caller import Caller
+from sendara.automations import automations, backfill, dialects, obstacles, records
+from sendara.automations.automations import Edit
+from sendara.automations.records import Automation, AutomationStatus, Shelf
+from sendara.db import Tx
+from sendara.errors import Code, SendaraError
+
+_COPY = " (copy)"
+_LONGEST_NAME = 250
+
+
+def can_take_existing(tx: Tx, automation: Automation) -> bool:
+    return dialects.of(automation.api).takes_existing and not backfill.obstacle(tx, automation)
+
+
+def start(tx: Tx, caller: Caller, automation_id: int, *, include_existing: bool) -> Automation:
+    automation = records.get(tx, Shelf(caller), automation_id)
+    dialect = dialects.of(automation.api)
+    if not (automation.is_active or dialect.starts_unready) and obstacles.of(tx, automation):
+        raise SendaraError(Code.INVALID_STATE, "It cannot start until the marked emails are ready.")
+    existing = include_existing and dialect.takes_existing
+    return backfill.activate(tx, Shelf(caller), automation_id, include_existing=existing).automation
+
+
+def pause(tx: Tx, caller: Caller, automation_id: int, *, end_runs: bool) -> Automation:
+    """For one that is not active it does nothing."""
+    shelf, paused = Shelf(caller), AutomationStatus.PAUSED
+    automation = records.get(tx, shelf, automation_id)
+    if not automation.is_active:
+        return automation
+    ends = end_runs and dialects.of(automation.api).ends_runs
+    return automations.set_status(tx, shelf, automation_id, paused, end_runs=ends).automation
+
+
+def duplicate(tx: Tx, caller: Caller, automation_id: int) -> Automation:
+    """The copy has the same owner, and is a test automation if the original is."""
+    original = records.get(tx, Shelf(caller), automation_id)
+    shelf = Shelf(Caller(caller.account_id, original.test_mode), original.api)
+    name = original.name[: _LONGEST_NAME - len(_COPY)] + _COPY
+    made = automations.copy(tx, shelf, original.id, name).automation
+    rules = dialects.of(made.api).renamed(tx, made.id, name, made.rules)
+    return automations.update(tx, shelf, made.id, Edit(change_rules=lambda _: rules)).automation

@@ -1,0 +1,50 @@
+"""An email step as a made-up contact would get it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from sendara.accounts import accounts
+from sendara.addresses import Channel
+from sendara.automations import step_contents, variables
+from sendara.automations.graph import Rules, Send
+from sendara.automations.records import Automation
+from sendara.automations.simulator import simulation
+from sendara.automations.simulator.journal import Admitted
+from sendara.automations.simulator.simulation import ShownMessage
+from sendara.content import languages
+from sendara.content.contents import Content
+from sendara.content.template import TemplateError
+from sendara.db import Tx
+
+_PERSON = {
+    "first_name": "Ada",
+    "last_name": "Lovelace",
+    "name": "Ada Lovelace",
+    "email": "ada@example.com",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Preview:
+    email: Send
+    content: Content
+    values: dict[str, Any]
+
+    def render(self, base_url: str) -> ShownMessage:
+        email, values = self.email, dict(self.values)
+        try:
+            for name, source in step_contents.headings(email).items():
+                language = email.subject_language or email.body.language
+                template = languages.parse_subject(language, source)
+                values[name] = languages.render_subject(template, values)
+        except TemplateError as error:
+            return ShownMessage(channel=Channel.EMAIL, error=error.message)
+        return simulation.shown(Admitted(self.content, values), simulation.dead_links(base_url))
+
+
+def prepare(tx: Tx, automation: Automation, rules: Rules, email: Send) -> Preview:
+    account = accounts.get(tx, automation.account_id)
+    content = step_contents.of_email(rules, email, sender="")
+    named = {"contact": _PERSON, "subscriber": _PERSON, "account": variables.of_account(account)}
+    signed = content.model_copy(update={"postal_address": account.postal_address})
+    return Preview(email, signed, _PERSON | named)

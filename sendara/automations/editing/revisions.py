@@ -1,0 +1,228 @@
+"""Checks an edited sketch against what its owner can express, and stores it.
+
+What an edit leaves alone stays exactly as it is stored, even if it would be refused as new.
+"""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from pydantic import BaseModel, Field
+
+from sendara.accounts.caller import Caller
+from sendara.automations import automations, outline, records, shape
+from sendara.automations.automations import Edit
+from sendara.automations.dialects import checks
+from sendara.automations.dialects.dialect import Scene
+from sendara.automations.dialects.offer import Form
+from sendara.automations.editing.sketches import Sketch
+from sendara.automations.flows import document, reading, saving
+from sendara.automations.flows.document import Head, Key
+from sendara.automations.flows.reading import Reading
+from sendara.automations.graph import MAX_STEPS, Graph, Move, Send, Step
+from sendara.automations.obstacles import NEEDS_CONTENT
+from sendara.automations.outline import Node
+from sendara.automations.records import Shelf
+from sendara.db import Tx
+from sendara.errors import Code, Fault, FaultsError, SendaraError
+from sendara.ids import Ids
+
+_PART = re.compile(r"\w+(\[\d+\])?")
+
+
+class _Typed(BaseModel, extra="allow"):
+    type: str
+
+
+class Placed(_Typed):
+    key: Key
+    next: Key | None = None
+    otherwise: Key | None = None
+
+
+class Edited(BaseModel, extra="allow"):
+    """As much of a document as it takes to draw it. `read` judges the rest."""
+
+    triggers: Annotated[list[_Typed], Field(max_length=50)] = []
+    exits: Annotated[list[_Typed], Field(max_length=50)] = []
+    steps: Annotated[list[Placed], Field(max_length=MAX_STEPS)] = []
+
+    @property
+    def nodes(self) -> list[Node]:
+        return [Node(one.key, one.type, one.next, one.otherwise) for one in self.steps]
+
+    def with_links(self, nodes: list[Node]) -> "Edited":
+        known = {step.key: step for step in self.steps}
+        return self.model_copy(
+            update={"steps": [known[node.key].model_copy(update=_links(node)) for node in nodes]}
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class Revision:
+    edited: Edited
+    reading: Reading
+
+
+async def read(edited: Edited, ids: Ids, check_url: Callable[[str], str]) -> Revision:
+    data = edited.model_dump(exclude_none=True)
+    return Revision(edited, await reading.read(data, ids, check_url))
+
+
+class Review:
+    def __init__(self, tx: Tx, sketch: Sketch, revision: Revision) -> None:
+        self._tx, self._sketch, self._reading = tx, sketch, revision.reading
+        self._offer = sketch.dialect.offer
+        self._data = revision.edited.model_dump(exclude_none=True)
+        self._old = {step["key"]: step for step in sketch.document["steps"]}
+        self._untouched = set(self._untouched_parts())
+        self.outline = outline.of(revision.edited.nodes)
+        self._scene = Scene(tx, sketch.automation, self.name, sketch.stored, self.outline)
+        self.graph = Graph(
+            rules=self._reading.rules.model_copy(update={"notes": sketch.stored.rules.notes}),
+            steps=tuple(map(self._step, range(len(self._reading.steps)))),
+        )
+        self.faults = list(dict.fromkeys(self._find_faults()))
+
+    @property
+    def name(self) -> str:
+        return self._reading.name
+
+    def save(self, caller: Caller) -> int:
+        """Returns the automation's id."""
+        tx, sketch = self._tx, self._sketch
+        automation, dialect = sketch.automation, sketch.dialect
+        if self.faults:
+            raise FaultsError(self.faults)
+        shelf, graph = Shelf(caller, automation.api), self._stored()
+        if not automation.id:
+            return automations.create(tx, shelf, self.name, graph).automation.id
+        if (self.name, graph) == (automation.name, sketch.stored):
+            return automation.id
+        if sketch.is_locked:
+            problem = f"It is running, and {self._offer.owner} has to be paused to be changed."
+            raise SendaraError(Code.INVALID_STATE, problem)
+        rules = dialect.renamed(tx, automation.id, self.name, graph.rules)
+        edit = Edit(self.name, lambda _: rules, graph.steps, hands_runs_on=dialect.hands_runs_on)
+        changed = automations.update(tx, shelf, automation.id, edit).automation
+        if changed.is_active:
+            automations.check_channels(tx, changed)
+        return automation.id
+
+    @property
+    def changes_nothing(self) -> bool:
+        sketch = self._sketch
+        is_sound = not self.faults and self.name == sketch.automation.name
+        return is_sound and self._stored() == sketch.stored
+
+    def _untouched_parts(self) -> Iterator[str]:
+        before = self._sketch.document
+        for position, step in enumerate(self._data["steps"]):
+            if _content(step) == _content(self._old.get(step["key"], {})):
+                yield f"steps[{position}]"
+        for name in ("triggers", "exits"):
+            some = enumerate(self._data[name])
+            yield from (f"{name}[{position}]" for position, cue in some if cue in before[name])
+        yield from (name for name in Head.model_fields if self._data.get(name) == before.get(name))
+
+    def _step(self, position: int) -> Step:
+        step = self._reading.steps[position]
+        old = shape.by_key(self._sketch.shown.steps).get(step.key)
+        if old and f"steps[{position}]" in self._untouched:
+            return old.model_copy(update={"next": step.next, "otherwise": step.otherwise})
+        return _inheriting(step, old) if old and old.action.type == step.action.type else step
+
+    def _stored(self) -> Graph:
+        dialect, scene = self._sketch.dialect, self._scene
+        steps = [
+            step
+            if f"steps[{position}]" in self._untouched
+            else step.model_copy(update={"action": dialect.stored_action(scene, step.action)})
+            for position, step in enumerate(self.graph.steps)
+        ]
+        return dialect.stored(scene, Graph(rules=self.graph.rules, steps=tuple(steps)))
+
+    def _find_faults(self) -> Iterator[Fault]:
+        offer, steps, untouched = self._offer, self.graph.steps, self._untouched
+        unread = {part_of(fault) for fault in self._reading.faults if fault.kind}
+        for fault in self._reading.faults:
+            is_stored = fault.path.startswith("steps[") and part_of(fault) in untouched
+            if not is_stored and (fault.path != "steps" or offer.needs_step):
+                yield fault
+        found = saving.reference_faults(self._tx, self._scene.automation.account_id, self._reading)
+        found += [*self._strangers(), *self._beyond_the_offer(unread)]
+        yield from (fault for fault in found if part_of(fault) not in untouched)
+        yield from shape.faults(steps)
+        yield from checks.of_triggers(offer, [cue["type"] for cue in self._data["triggers"]])
+        paths = {step.key: f"steps[{position}]" for position, step in enumerate(steps)}
+        yield from checks.of_ways(offer, self.outline, paths)
+        if len(steps) > offer.most_steps:
+            yield Fault("steps", f"{offer.owner} has at most {offer.most_steps} steps")
+        # With a cue missing, the others' positions would be wrong.
+        if not any(part.startswith(("triggers", "exits")) for part in unread):
+            yield from self._sketch.dialect.faults(self._scene, self.graph)
+
+    def _beyond_the_offer(self, unread: set[str]) -> Iterator[Fault]:
+        offer, before = self._offer, self._sketch.document
+        head = {name: value for name, value in self._data.items() if name not in unread}
+        found = checks.of_part(offer, Form(fields=offer.settings), Head, head, before, "")
+        yield from (fault for fault in found if fault.path not in unread)
+        for name in ("triggers", "exits", "steps"):
+            forms: dict[str, Form] = getattr(offer, name)
+            models: dict[str, Any] = document.STEPS if name == "steps" else document.CUES
+            for position, given in enumerate(self._data[name]):
+                path, kind = f"{name}[{position}]", given["type"]
+                old = self._old.get(given.get("key")) if name == "steps" else None
+                if kind not in forms:
+                    yield Fault(path, f'{offer.owner} has no {name} of the type "{kind[:40]}"')
+                elif path not in unread:
+                    old = old if old and old["type"] == kind else None
+                    yield from checks.of_part(offer, forms[kind], models[kind], given, old, path)
+
+    def _strangers(self) -> Iterator[Fault]:
+        """Automations that it names, and that its API could not."""
+        own, overlap = self._scene.automation, self.graph.rules.overlap
+        named = [("overlap", one) for one in (overlap.flow_ids if overlap else ())]
+        named += [
+            (f"steps[{position}].flow_id", step.action.flow_id or "")
+            for position, step in enumerate(self.graph.steps)
+            if isinstance(step.action, Move)
+        ]
+        for path, flow_id in named:
+            other = records.referred_to(self._tx, own.account_id, flow_id)
+            if other and not may_name(self._sketch, other):
+                yield Fault(path, f"must be another one that is {self._offer.owner} too")
+
+
+def may_name(sketch: Sketch, other: records.Automation) -> bool:
+    own = sketch.automation
+    return sketch.dialect.offer.names_others or (other.api == own.api and other.id != own.id)
+
+
+def part_of(fault: Fault) -> str:
+    """The step, cue or setting that it is about, as `steps[2]` or `name`."""
+    found = _PART.match(fault.path)
+    part = found[0] if found else ""
+    return part if part.startswith(("steps", "triggers", "exits")) else part.partition("[")[0]
+
+
+def _links(node: Node) -> dict[str, str | None]:
+    return {"next": node.next, "otherwise": node.otherwise}
+
+
+def _content(step: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in step.items() if name not in ("next", "otherwise")}
+
+
+def _inheriting(step: Step, old: Step) -> Step:
+    """With what the old one has and a document cannot say."""
+    action, notes = step.action, old.notes
+    if isinstance(action, Send) and isinstance(old.action, Send):
+        body, was = action.body, old.action.body
+        if (body.html, body.text) == (was.html, was.text):
+            body = body.model_copy(update={"required": was.required})
+            action = action.model_copy(update={"body": body})
+        else:
+            notes = {name: note for name, note in notes.items() if name != NEEDS_CONTENT}
+    return step.model_copy(update={"action": action, "notes": notes})

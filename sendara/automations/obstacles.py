@@ -1,0 +1,36 @@
+"""What would keep an automation's emails from going out."""
+
+from typing import NamedTuple
+
+from sendara.accounts import accounts
+from sendara.automations import step_contents, steps
+from sendara.automations.graph import Send
+from sendara.automations.records import Automation
+from sendara.automations.sends import NO_SENDER
+from sendara.automations.steps import StoredStep
+from sendara.db import Tx
+from sendara.domains import senders
+from sendara.sending.status import Reason
+
+# A note on an email step that was moved in without its content.
+NEEDS_CONTENT = "needs_content"
+
+
+class Obstacle(NamedTuple):
+    step: StoredStep
+    reason: str
+
+
+def of(tx: Tx, automation: Automation) -> list[Obstacle]:
+    account, test_mode, found = accounts.get(tx, automation.account_id), automation.test_mode, []
+    for stored in steps.stored(tx, automation.id):
+        if not isinstance(stored.action, Send):
+            continue
+        sender = step_contents.sender_of(tx, automation, stored.action, test_mode=test_mode)
+        if NEEDS_CONTENT in stored.step.notes:
+            found.append(Obstacle(stored, NEEDS_CONTENT))
+        if sender is None:
+            found.append(Obstacle(stored, NO_SENDER))
+        elif not test_mode and not senders.is_verified(tx, account, sender):
+            found.append(Obstacle(stored, Reason.FROM_NOT_VERIFIED))
+    return found

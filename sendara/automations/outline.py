@@ -1,0 +1,148 @@
+"""Linked steps as nested rows, in which each step has one place: to draw them, and to rewire them.
+
+A step that several ways lead to stands below the last fork that all of those ways go through.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from graphlib import CycleError, TopologicalSorter
+from typing import Literal, NamedTuple
+
+from sendara.automations.graph import Step
+from sendara.errors import invalid
+
+FORKS = ("branch", "split")
+
+Link = Literal["next", "otherwise"]
+Edge = tuple[str | None, Link]  # out of that step, or out of the start
+
+START: Edge = (None, "next")
+
+
+class Node(NamedTuple):
+    key: str
+    type: str
+    next: str | None = None
+    otherwise: str | None = None
+
+    @property
+    def edges(self) -> dict[Edge, str | None]:
+        second: dict[Edge, str | None] = {(self.key, "otherwise"): self.otherwise}
+        return {(self.key, "next"): self.next, **(second if self.type in FORKS else {})}
+
+
+@dataclass(frozen=True, slots=True)
+class Gap:
+    """A stretch of line, on which a step could be put."""
+
+    edges: tuple[Edge, ...]
+    target: str | None
+    meeting: str | None  # where its way next meets another
+    closes: str | None  # the type of the fork whose ways meet here
+
+    @property
+    def name(self) -> str:
+        return " ".join(f"{key or ''}:{link}" for key, link in self.edges)
+
+    @property
+    def flows_on(self) -> bool:
+        """At a row's end: whether it goes on with what is drawn below, and not elsewhere."""
+        return bool(self.edges) and self.target == self.meeting
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """With no node, the row breaks off here, and what follows is reached from elsewhere."""
+
+    gap: Gap
+    node: Node | None
+    ways: tuple["Row", ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    places: list[Place]
+    end: Gap
+    width: int = field(compare=False)  # in columns
+
+    def rows(self, depth: int = 1) -> Iterator[tuple["Row", int]]:
+        """Itself and those in it."""
+        yield self, depth
+        for place in self.places:
+            for way in place.ways:
+                yield from way.rows(depth + 1)
+
+    def nodes(self) -> Iterator[Node]:
+        """As they are read: a fork, its two ways, and then what follows both."""
+        for place in self.places:
+            if place.node:
+                yield place.node
+            for way in place.ways:
+                yield from way.nodes()
+
+    def gaps(self) -> Iterator[Gap]:
+        for row, _ in self.rows():
+            yield from (place.gap for place in row.places)
+            yield row.end
+
+
+def nodes_of(steps: Sequence[Step]) -> list[Node]:
+    return [Node(step.key, step.action.type, step.next, step.otherwise) for step in steps]
+
+
+def of(nodes: Sequence[Node]) -> Row:
+    """It starts at the first. Links that make no whole, or that lead back, are refused."""
+    return _Outliner(nodes).row((START,), nodes[0].key if nodes else None, None)
+
+
+class _Outliner:
+    def __init__(self, nodes: Sequence[Node]) -> None:
+        self._nodes = {node.key: node for node in nodes}
+        self._into: dict[str | None, list[Edge]] = defaultdict(list)
+        for node in nodes:
+            for edge, target in node.edges.items():
+                self._into[target].append(edge)
+        linked = self._into.keys() - {None}
+        if len(self._nodes) < len(nodes) or linked != {node.key for node in nodes[1:]}:
+            raise invalid("steps", "must each have a key of their own, and all be linked")
+        self._shared = self._shared_by_fork()
+
+    def row(self, edges: tuple[Edge, ...], key: str | None, stop: str | None) -> Row:
+        places: list[Place] = []
+        ahead: list[str] = []  # the shared steps that have their places in this row
+        closes = None
+        while ahead or (key and len(self._into[key]) < 2):
+            if ahead[:1] == [key]:
+                ahead.pop(0)
+            elif key is None or len(self._into[key]) > 1:
+                places.append(Place(Gap(edges, key, ahead[0], closes), None))
+                edges, key, closes = tuple(self._into[ahead[0]]), ahead[0], FORKS[0]
+                continue
+            node, gap = self._nodes[key or ""], Gap(edges, key, next(iter(ahead), stop), closes)
+            edges, key, closes, ways = tuple(node.edges), node.next, None, []
+            if node.type in FORKS:
+                ahead = self._shared[node.key] + ahead
+                key, closes = next(iter(ahead), stop), node.type
+                for edge, target in node.edges.items():
+                    ways.append(self.row((edge,), target, key))
+                edges = tuple(edge for way in ways if way.end.flows_on for edge in way.end.edges)
+            places.append(Place(gap, node, tuple(ways)))
+        width = max((sum(way.width for way in place.ways) for place in places), default=1)
+        return Row(places, Gap(edges, key, stop, closes), width or 1)
+
+    def _shared_by_fork(self) -> dict[str, list[str]]:
+        parents = {key: [edge[0] or "" for edge in self._into[key]] for key in self._nodes}
+        try:
+            order = list(TopologicalSorter(parents).static_order())
+        except CycleError:
+            raise invalid("steps", "cannot lead back to an earlier step") from None
+        above: dict[str, list[str]] = {}  # the steps that every way to it goes through, and itself
+        shared = defaultdict(list)
+        for key in order:
+            first, *others = [above[parent] for parent in parents[key]] or [[]]
+            common = set(first).intersection(*others)
+            above[key] = [*(one for one in first if one in common), key]
+            if others:
+                shared[above[key][-2]].append(key)
+        return shared
