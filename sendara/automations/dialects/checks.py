@@ -80,8 +80,9 @@ def _problem(offer: Offer, limit: Limit | None, value: Any) -> str | None:
     if limit.options and value not in limit.options:
         return f"must be {' or '.join(limit.options)} in {offer.owner}"
     if limit.most and len(value) > limit.most:
-        unit = " characters" if isinstance(value, str) else ""
-        return f"cannot have more than {limit.most}{unit} in {offer.owner}"
+        if isinstance(value, str):
+            return f"must have at most {limit.most} characters in {offer.owner}"
+        return f"{offer.owner} takes only {limit.most} in a step"
     return None
 
 
@@ -100,7 +101,7 @@ def _beyond(asking: Asking, condition: Json, depth: int) -> str | None:
         blanks: list[Any] = []
         if _fills(preset.condition, condition, blanks) and blanks.count(blanks[0]) == len(blanks):
             fits = isinstance(blanks[0], str) and re.fullmatch(preset.pattern, blanks[0])
-            return None if fits else f'ask "{preset.words}" of anything but {preset.needs}'
+            return None if fits else f"ask “{preset.words}” of anything but {preset.needs}"
     if inner := condition.get("not"):
         kind = next(
             (mark for mark in ("was", "contact") if mark in inner), inner.get("op", "group")

@@ -62,7 +62,7 @@ def _event_faults(scene: Scene, cue: Cue, *, is_trigger: bool) -> Iterator[tuple
         yield "name", "is Omnisend's own name for another kind of trigger"
     elif not is_trigger:
         if cue.subject in NO_EXITS:
-            yield "name", "names an event that cannot end a run"
+            yield "name", "is that of an event that cannot end a run"
     elif len(seen := _origins(scene, cue)) > 1:
         yield "origin", f"is required, as this event comes from {', '.join(map(str, seen))}"
     elif cue.filter and cue.subject == BACK_IN_STOCK:

@@ -175,7 +175,7 @@ class Review:
                 path, kind = f"{name}[{position}]", given["type"]
                 old = self._old.get(given.get("key")) if name == "steps" else None
                 if kind not in forms:
-                    yield Fault(path, f'{offer.owner} has no {name} of the type "{kind[:40]}"')
+                    yield Fault(path, f"{offer.owner} has no {name} of the type “{kind[:40]}”")
                 elif path not in unread:
                     old = old if old and old["type"] == kind else None
                     yield from checks.of_part(offer, forms[kind], models[kind], given, old, path)

@@ -1,5 +1,7 @@
 """Automations."""
 
 from sendara.dashboard.routing import views_of
+from sendara.dashboard.views.automations import editor, listing, overview, runs, simulator
 
-views = views_of()
+# /automations/new and /automations/frame have to come before /automations/{automation}.
+views = views_of(listing, editor, overview, runs, simulator)

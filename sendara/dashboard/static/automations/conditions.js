@@ -1,0 +1,96 @@
+// Builds a branch's question, a filter or a condition for entering, from what `asking` allows.
+
+import { element } from "../tools.js";
+import { remover, select, small } from "./controls.js";
+import { QUESTIONS, isPreset } from "./questions.js";
+
+const DEEPEST = 3;
+
+const kindsOf = (asking, messages) => Object.keys(QUESTIONS).filter((kind) => QUESTIONS[kind].isOffered(asking, messages));
+
+export function firstQuestion(asking, messages) {
+  const kinds = kindsOf(asking, messages).filter((kind) => kind !== "was" || messages.length || !asking.presets.length && !asking.contact);
+  const kind = ["was", "preset", "contact"].find((one) => kinds.includes(one) && (one === "was" || asking.messages.length || !asking.properties));
+  return QUESTIONS[kind ?? kinds[0]].blank(asking, messages);
+}
+
+export function conditionBuilder({ condition, asking, messages, isNeeded, onChange }) {
+  // A node is { negated, test } or { negated, mode, nodes }. A preset has its own negation in it.
+  function read(given) {
+    if (isPreset(asking, given)) return { negated: false, test: given };
+    if (given.not) {
+      const inner = read(given.not);
+      return { ...inner, negated: !inner.negated };
+    }
+    const mode = ["all", "any"].find((one) => given[one]);
+    return mode ? { negated: false, mode, nodes: given[mode].map(read) } : { negated: false, test: given };
+  }
+
+  function write(node) {
+    const whole = node.test ?? { [node.mode]: node.nodes.map(write) };
+    return node.negated ? { not: whole } : whole;
+  }
+
+  const start = condition ? read(structuredClone(condition)) : { mode: "all", nodes: [] };
+  const root = start.nodes ? start : { mode: "all", nodes: [start] };
+  const home = element("div");
+  const kinds = kindsOf(asking, messages);
+  const fresh = () => ({ test: firstQuestion(asking, messages) });
+
+  function changed() {
+    if (root.nodes.length === 1 && !root.negated) onChange(write(root.nodes[0]));
+    else onChange(root.nodes.length ? write(root) : undefined);
+  }
+
+  function redraw() {
+    const stops = () => [...home.querySelectorAll("select, input, button")];
+    const place = stops().indexOf(document.activeElement);
+    home.replaceChildren(group(root, 1));
+    stops()[Math.min(place, stops().length - 1)]?.focus();
+  }
+
+  const reshaping = (change) => (value) => {
+    change(value);
+    redraw();
+    changed();
+  };
+
+  function prune(node) {
+    node.nodes = node.nodes.filter((child) => !child.nodes || prune(child).nodes.length);
+    return node;
+  }
+
+  function group(node, depth, drop) {
+    const modes = [["all", "all"], ["any", "any"], ...(asking.negates.includes("group") ? [["!any", "none"], ["!all", "not all"]] : [])];
+    const setMode = (mode) => Object.assign(node, { mode: mode.replace("!", ""), negated: mode[0] === "!" });
+    const mode = select(modes, (node.negated ? "!" : "") + node.mode, reshaping(setMode), { "aria-label": "How many must hold" });
+    const isOnly = isNeeded && node === root && node.nodes.length === 1;
+    const children = node.nodes.map((child, place) => {
+      const remove = !isOnly && remover(`Remove this ${child.nodes ? "group" : "question"}`, reshaping(() => (node.nodes.splice(place, 1), prune(root))));
+      return child.nodes ? group(child, depth + 1, remove) : question(child, remove);
+    });
+    const inner = () => ({ mode: node.mode === "all" ? "any" : "all", nodes: [fresh()] });
+    return element("div", { class: "rule-group", role: "group" },
+      (node.nodes.length > 1 || node.negated || depth > 1) && node.nodes.length > 0 && element("div", { class: "rule-head" }, "Match", mode, element("span", {}, "of these"), drop),
+      children,
+      (asking.depth > 0 || !node.nodes.length) && element("div", { class: "row" },
+        small("Add a question", reshaping(() => node.nodes.push(fresh()))),
+        depth < Math.min(DEEPEST, asking.depth) && node.nodes.length > 0 && small("Add a group", reshaping(() => node.nodes.push(inner()))),
+      ),
+    );
+  }
+
+  function question(node, remove) {
+    const kind = isPreset(asking, node.test) ? "preset" : Object.keys(QUESTIONS).find((mark) => mark in node.test);
+    const setKind = (other) => Object.assign(node, { test: QUESTIONS[other].blank(asking, messages), negated: false });
+    const about = select(kinds.map((one) => [one, QUESTIONS[one].words]), kind, reshaping(setKind), { "aria-label": "What it is about", missing: QUESTIONS[kind].words });
+    return element("div", { class: "question" },
+      about.length > 1 ? about : element("strong", {}, QUESTIONS[kind].words),
+      remove,
+      element("div", { class: "controls" }, QUESTIONS[kind].controls(node, { asking, messages, changed, reshaping })),
+    );
+  }
+
+  redraw();
+  return home;
+}

@@ -1,0 +1,110 @@
+// The editor's two dialogs: a choice of one among several, and the panel with a part's fields.
+
+import { element, icon } from "../tools.js";
+import { setup } from "./draft.js";
+import { mailFrame } from "./mail.js";
+
+function showDialog(name, className, ...children) {
+  const dialog = element("dialog", { class: className, "aria-label": name }, ...children);
+  // Only the backdrop is the dialog itself and outside its box.
+  dialog.addEventListener("pointerdown", ({ target, clientX: x, clientY: y }) => {
+    const box = dialog.getBoundingClientRect();
+    if (target === dialog && (x < box.left || x > box.right || y < box.top || y > box.bottom)) dialog.close();
+  });
+  dialog.addEventListener("close", () => dialog.remove());
+  document.querySelector("main").append(dialog);
+  dialog.showModal();
+  return dialog;
+}
+
+const emblem = (picture, type) => element("span", { class: `emblem is-${type}` }, icon(picture));
+
+// Each option has a name, an icon and a hint. Resolves to the chosen one, or to null.
+export function choose(question, options) {
+  return new Promise((resolve) => {
+    const button = (option) =>
+      element("button", { type: "button", class: "cue", onclick: () => (resolve(option), dialog.close()) },
+        element("span", { class: "face" },
+          emblem(option.icon, option.type),
+          element("span", {}, element("span", { class: "title" }, option.name), option.hint && element("span", { class: "hint" }, option.hint)),
+        ),
+      );
+    const dialog = showDialog(question, "picker",
+      element("h2", {}, question),
+      element("div", { class: "options" }, options.map(button)),
+      element("div", { class: "row end" }, element("button", { type: "button", "data-closes": true }, "Cancel")),
+    );
+    dialog.addEventListener("close", () => resolve(null));
+  });
+}
+
+// `fields(again)` makes the controls, and `part()` is the path under which their faults come.
+// `closed` is given the action that was chosen, if any. A new part shows a field's fault only once it has been touched.
+export function openPanel({ title, picture, type, part, fields, actions = {}, previews }, closed, { isNew } = {}) {
+  const form = element("div", { class: "stack" });
+  const others = element("div", { class: "fault", role: "alert", hidden: true });
+  const mail = previews && preview();
+  const touched = new Set();
+  let [chosen, known] = [null, []];
+
+  function fill() {
+    const stops = () => [...form.querySelectorAll("input, select, textarea, button, summary")];
+    const [place, wasOpen] = [stops().indexOf(document.activeElement), form.querySelector("details")?.open];
+    form.replaceChildren(others, ...fields(fill).flat().filter(Boolean));
+    if (wasOpen) form.querySelector("details")?.setAttribute("open", "");
+    stops()[Math.min(place, stops().length - 1)]?.focus();
+    mark();
+  }
+
+  function mark() {
+    const shown = known.filter(({ field }) => !isNew || touched.has(field));
+    const wrappers = [...form.querySelectorAll("[data-field]")];
+    const wordsFor = (fits) => shown.filter(fits).map(({ message }) => message).join(" ");
+    for (const wrapper of wrappers) {
+      const note = wrapper.querySelector(":scope > .fault");
+      const words = wordsFor(({ field }) => field === wrapper.dataset.field);
+      if (words && note.hidden) wrapper.closest("details")?.setAttribute("open", "");
+      Object.assign(note, { textContent: words, hidden: !words });
+      wrapper.querySelector(`[aria-describedby~="${note.id}"]`)?.setAttribute("aria-invalid", Boolean(words));
+    }
+    const rest = wordsFor(({ field }) => !wrappers.some((wrapper) => wrapper.dataset.field === field));
+    if (rest !== others.textContent) Object.assign(others, { textContent: rest, hidden: !rest });
+  }
+
+  const button = ([words, act]) => element("button", { type: "button", onclick: () => ((chosen = act), dialog.close()) }, words);
+  form.addEventListener("input", ({ target }) => touched.add(target.closest("[data-field]")?.dataset.field));
+  form.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" || !event.target.matches("input:not([list])")) return;
+    event.preventDefault(); // or the same press would open it again
+    dialog.close();
+  });
+  fill();
+  const dialog = showDialog(title, "panel",
+    element("header", {}, emblem(picture, type), element("h2", {}, title)),
+    element("div", { class: "panel-body" }, form, mail?.element),
+    element("footer", {}, Object.entries(actions).map(button), element("button", { type: "button", class: "primary", "data-closes": true }, "Done")),
+  );
+  dialog.addEventListener("close", () => closed(chosen));
+  form.querySelector("input, select, textarea")?.focus();
+  return {
+    previews,
+    show(faults, rendered) {
+      known = faults.filter((fault) => fault.part === part());
+      mark();
+      if (rendered) mail?.show(rendered);
+    },
+  };
+}
+
+function preview() {
+  const { frame, show } = mailFrame(setup.urls.frame);
+  const subject = element("strong", {}, "It appears once it has a subject and a message.");
+  const heading = element("div", {}, element("span", { class: "hint" }, "As a contact named Ada would get it"), subject);
+  return {
+    element: element("section", { class: "preview", "aria-label": "Preview" }, heading, element("div", {}, frame)),
+    show(mail) {
+      subject.textContent = mail.subject;
+      show(mail.page);
+    },
+  };
+}

@@ -1,0 +1,15 @@
+// Shows a mail that the server has prepared. The frame's own policy lets no script run in it.
+
+import { element } from "../tools.js";
+
+const SANDBOX = "allow-same-origin allow-popups allow-popups-to-escape-sandbox";
+
+export function mailFrame(url) {
+  const frame = element("iframe", { class: "mail", title: "The email", src: url, sandbox: SANDBOX });
+  const loaded = new Promise((resolve) => frame.addEventListener("load", resolve));
+  const show = async (page) => {
+    await loaded;
+    if (frame.contentDocument) frame.contentDocument.documentElement.innerHTML = page;
+  };
+  return { frame, show };
+}

@@ -1,0 +1,180 @@
+"""The editor. Its script holds the document; these views rewire, check, draw and save it."""
+
+import asyncio
+import json
+from typing import Any, Literal
+
+from starlette.responses import JSONResponse, Response
+
+from sendara.accounts.users import Role
+from sendara.automations import records, reports, shape
+from sendara.automations.editing import previews, revisions
+from sendara.automations.editing.revisions import Edited, Review, Revision
+from sendara.automations.editing.rewiring import Wiring
+from sendara.automations.editing.sketches import Sketch
+from sendara.automations.flows import recipes
+from sendara.automations.graph import Send
+from sendara.automations.outline import Link, Node
+from sendara.automations.records import Automation, Shelf
+from sendara.dashboard import cookies, mail_frame
+from sendara.dashboard.inputs import Input
+from sendara.dashboard.routing import Views
+from sendara.dashboard.views.automations import editor_setup
+from sendara.dashboard.views.automations.canvas import Canvas
+from sendara.dashboard.views.automations.names import HOME, NEW, PATH, Names, sketch_of
+from sendara.dashboard.views.automations.overview import deed
+from sendara.dashboard.visit import Visit
+from sendara.db import Tx
+from sendara.errors import Code, SendaraError, not_found
+from sendara.ids import Kind
+from sendara.web.routes import MEGABYTE
+
+views = Views()
+
+_MAX_BODY = 16 * MEGABYTE
+
+
+class Beginning(Input):
+    recipe: str = ""
+
+
+class Rewiring(Input):
+    """A step that is added comes last in the document, with no links."""
+
+    does: Literal["add", "move", "remove", "lead"]
+    key: str
+    gap: str = ""
+    link: Link | None = None
+    target: str | None = None
+
+
+class Sent(Input):
+    document: Edited = Edited()
+    version: str = ""  # of the sketch that it began as
+
+
+class Drawn(Sent):
+    rewiring: Rewiring | None = None
+    moving: str | None = None
+    previews: str | None = None  # an email's key
+
+
+class Saved(Sent):
+    overwrites: bool = False
+
+
+class _OvertakenError(SendaraError):
+    def __init__(self) -> None:
+        super().__init__(Code.INVALID_STATE, "Somebody has changed it since you began.")
+
+
+@views.get(HOME + "/frame", Role.VIEWER)
+async def empty_frame(visit: Visit) -> Response:
+    """For a script to write a mail into."""
+    return mail_frame.respond(visit, mail_frame.document(visit, None, None), is_preview=True)
+
+
+@views.get(PATH + "/edit", Role.EDITOR)
+@views.get(NEW + "/edit", Role.EDITOR)
+async def edit(visit: Visit, query: Beginning) -> Response:
+    sketch = await visit.db.read(sketch_of, visit)
+    document = sketch.document if sketch.automation.id else _beginning(query.recipe)
+    setup = await visit.db.read(editor_setup.of, visit, sketch)
+    setup |= {"document": document, "keptAs": f"{visit.user.id}:{visit.url(visit.whole_path)}"}
+    return visit.page("automations/edit.html", sketch=sketch, setup=setup)
+
+
+@views.post(PATH + "/draw", Role.EDITOR, max_body=_MAX_BODY)
+@views.post(NEW + "/draw", Role.EDITOR, max_body=_MAX_BODY)
+async def draw(visit: Visit, body: Drawn) -> Response:
+    """It stores nothing."""
+    sketch, edited = await visit.db.read(sketch_of, visit), body.document
+    if body.rewiring:
+        try:
+            edited = edited.with_links(_rewired(sketch, edited.nodes, body.rewiring))
+        except SendaraError as error:
+            return JSONResponse({"refusal": f"That cannot be done: {error.message}."})
+    revision = await _read(visit, edited)
+
+    def look(tx: Tx) -> tuple[Canvas, previews.Preview | None]:
+        review = Review(tx, sketch, revision)
+        canvas = Canvas(sketch, revision, review, Names.of(tx, visit), body.moving)
+        canvas.count(reports.of_steps(tx, sketch.automation))
+        step = shape.by_key(review.graph.steps).get(body.previews or "")
+        if step is None or not isinstance(step.action, Send) or canvas.has_broken_words(step.key):
+            return canvas, None
+        return canvas, previews.prepare(tx, sketch.automation, review.graph.rules, step.action)
+
+    canvas, preview = await visit.db.read(look)
+    return JSONResponse(
+        {
+            "links": [node._asdict() for node in edited.nodes],
+            "html": visit.fragment("automations/canvas.html", canvas=canvas),
+            "faults": [one._asdict() for one in canvas.faults],
+            "isOvertaken": _is_overtaken(sketch, body),
+            "mail": preview and await _mail(visit, preview),
+        }
+    )
+
+
+@views.post(PATH + "/save", Role.EDITOR, max_body=_MAX_BODY)
+@views.post(NEW + "/save", Role.EDITOR, max_body=_MAX_BODY)
+async def save(visit: Visit, body: Saved) -> Response:
+    """A refusal is an ordinary answer here, and `draw` has its details."""
+    sketch, revision = await visit.db.read(sketch_of, visit), await _read(visit, body.document)
+
+    def store(tx: Tx) -> Automation:
+        current = sketch_of(tx, visit)
+        if _is_overtaken(current, body) and not body.overwrites:
+            raise _OvertakenError
+        number = Review(tx, current, revision).save(visit.caller)
+        return records.get(tx, Shelf(visit.caller), number)
+
+    saved, notice = sketch.automation, "Nothing was changed."
+    try:
+        if not await visit.db.read(lambda tx: Review(tx, sketch, revision).changes_nothing):
+            verb = "Edited" if saved.id else "Made"
+            saved, notice = await visit.change(lambda one: deed(visit, verb, one), store), "Saved."
+    except SendaraError as error:
+        is_overtaken = isinstance(error, _OvertakenError)
+        return JSONResponse({"refusal": error.message, "isOvertaken": is_overtaken})
+    response = JSONResponse({"url": visit.url(visit.path_to(Kind.AUTOMATION, saved.id))})
+    cookies.leave_notice(visit, response, notice)
+    return response
+
+
+def _beginning(recipe: str) -> dict[str, Any]:
+    if recipe and recipe not in recipes.names():
+        raise not_found("recipe")
+    empty = {"name": "New automation", "triggers": [], "exits": [], "steps": []}
+    return empty | (json.loads(recipes.text(recipe)) if recipe else {})
+
+
+def _rewired(sketch: Sketch, nodes: list[Node], change: Rewiring) -> list[Node]:
+    joining = sketch.dialect.offer.joining
+    match change.does:
+        case "add":
+            linked = [node for node in nodes if node.key != change.key]
+            new = next((node for node in nodes if node.key == change.key), None)
+            if new is None:
+                raise not_found("step")
+            return Wiring(linked, joining).add(new.key, new.type, change.gap)
+        case "move":
+            return Wiring(nodes, joining).move(change.key, change.gap)
+        case "remove":
+            return Wiring(nodes, joining).remove(change.key, change.link)
+    return Wiring(nodes, joining).lead(change.key, change.link or "next", change.target)
+
+
+def _is_overtaken(sketch: Sketch, body: Sent) -> bool:
+    return bool(sketch.automation.id) and body.version != sketch.version
+
+
+async def _read(visit: Visit, edited: Edited) -> Revision:
+    return await revisions.read(edited, visit.db.keyring.ids, visit.services.outbound.check_url)
+
+
+async def _mail(visit: Visit, preview: previews.Preview) -> dict[str, str]:
+    mail = await asyncio.to_thread(preview.render, visit.services.links.base_url)
+    page = mail_frame.document(visit, mail.html, mail.error or mail.text)
+    return {"subject": mail.subject, "page": page}

@@ -1,0 +1,61 @@
+"""What the editor's script is told: the owner's offer, and what there is to choose from."""
+
+from typing import Any
+
+from sendara.audience import contact_events, lists
+from sendara.automations import records
+from sendara.automations.editing import revisions
+from sendara.automations.editing.sketches import Sketch
+from sendara.automations.flows import document
+from sendara.automations.records import Shelf
+from sendara.dashboard.rule_choices import rule_choices
+from sendara.dashboard.views.automations.names import HOME, NEW
+from sendara.dashboard.views.automations.wording import CUES, STEPS
+from sendara.dashboard.visit import Visit
+from sendara.db import Tx
+from sendara.forms import forms
+from sendara.ids import Kind
+
+_EVENTS = (
+    "added product to cart",
+    "started checkout",
+    "placed order",
+    contact_events.SUBSCRIBED,
+    contact_events.OPENED,
+    contact_events.CLICKED,
+    contact_events.BACK_IN_STOCK,
+)
+
+
+def of(tx: Tx, visit: Visit, sketch: Sketch) -> dict[str, Any]:
+    number = sketch.automation.id
+    base = visit.path_to(Kind.AUTOMATION, number) if number else NEW
+    cues = {name: kind for name, (kind, _) in CUES.items()}
+    return {
+        "urls": {name: visit.url(f"{base}/{name}") for name in ("draw", "save")}
+        | {"frame": visit.url(f"{HOME}/frame")},
+        "version": sketch.version,
+        "isNew": not number,
+        "offer": sketch.dialect.offer.model_dump(mode="json"),
+        "defaults": document.defaults(),
+        # As lists, since their order is the one in which they are offered.
+        "types": {
+            part: [{"type": name, **kind._asdict()} for name, kind in kinds.items()]
+            for part, kinds in (("steps", STEPS), ("triggers", cues), ("exits", cues))
+        },
+        "choices": _choices(tx, visit, sketch),
+        "sender": visit.account.default_from or "",
+        "timezone": visit.account.timezone,
+    }
+
+
+def _choices(tx: Tx, visit: Visit, sketch: Sketch) -> dict[str, Any]:
+    encode, caller = tx.keyring.ids.encode, visit.caller
+    static = [one for one in lists.every(tx, visit.account_id) if one.rules is None]
+    others = [one for one in records.every(tx, Shelf(caller)) if revisions.may_name(sketch, one)]
+    return rule_choices(tx, visit.account_id) | {
+        "staticLists": [(encode(Kind.LIST, one.id), one.name) for one in static],
+        "forms": [(encode(Kind.FORM, one.id), one.design.name) for one in forms.every(tx, caller)],
+        "flows": [(encode(Kind.AUTOMATION, one.id), one.name) for one in others],
+        "events": _EVENTS,
+    }

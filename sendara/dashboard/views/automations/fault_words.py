@@ -1,0 +1,68 @@
+"""A document's faults as sentences, each with the part and the field that it belongs beside."""
+
+import re
+from typing import NamedTuple
+
+from sendara.automations.editing.revisions import part_of
+from sendara.dashboard import inputs, words
+from sendara.errors import Fault
+
+SETTINGS = "settings"
+
+_LISTS = ("steps", "triggers", "exits")
+_LABELS = {
+    "body": "The message",
+    "name": "The name",
+    "preheader": "Preview text",
+    "from_email": "The sender",
+    "from_name": "The sender’s name",
+    "reply_to": "The address for replies",
+    "locale": "The language",
+    "duration": "The length of time",
+    "after": "The length of time",
+    "until": "The time of day",
+    "timezone": "The time zone",
+    "url": "The address",
+    "flow_id": "The automation",
+    "list_id": "The list",
+    "form_id": "The form",
+    "percent": "The share",
+    "subject": "The subject",
+    "condition": "The question",
+    "filter": "The filter",
+    "audience": "The condition for entering",
+    "quiet_time": "The quiet time",
+    "min_gap": "The time between entries",
+    "overlap": "The other automations",
+    "track_opens": "Counting opens",
+    "track_clicks": "Counting clicks",
+    "tag": "The tag",
+    "tags": "A tag",
+    "steps": "The automation",
+}
+_REWORDED = {
+    r"must have at least 1 (character|item).*|is required, unless .*": "is required",
+    r"names no (list|form|flow)": "is not chosen, or has been deleted",
+    r"must be a step that sends, on the way.*": "must be about a message that comes before it",
+}
+
+
+class Told(NamedTuple):
+    part: str  # as `steps[2]`, `triggers`, or `SETTINGS`
+    field: str
+    message: str
+
+
+def told(fault: Fault) -> Told:
+    part = part_of(fault)
+    is_listed = part.startswith(_LISTS)
+    names = re.findall(r"[a-z_]+", fault.path.removeprefix(part) if is_listed else fault.path)
+    field = re.sub(r"^body_(html|markdown|mjml)$", "body", next(iter(names), ""))
+    problem = next(
+        (said for pattern, said in _REWORDED.items() if re.fullmatch(pattern, fault.problem)),
+        fault.problem,
+    )
+    label = _LABELS.get(field or part) or words.label(field) or "It"
+    if names[1:] and problem == "is required":
+        problem = "has an empty field"
+    return Told(part if is_listed else SETTINGS, field, inputs.sentence(label, problem))

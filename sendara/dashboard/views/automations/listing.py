@@ -1,0 +1,84 @@
+"""Every automation of the account, and the ways to begin a new one."""
+
+import json
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from starlette.responses import Response
+
+from sendara.accounts.users import Role
+from sendara.automations import dialects, history, records, reports, runs
+from sendara.automations.flows import recipes
+from sendara.automations.records import Automation, Shelf
+from sendara.dashboard.paging import Paged
+from sendara.dashboard.routing import Views
+from sendara.dashboard.views.automations.names import HOME, NEW, Names
+from sendara.dashboard.views.automations.wording import STEPS, Wording
+from sendara.dashboard.visit import Visit
+from sendara.db import Tx
+from sendara.sending.streams import Counters
+
+views = Views()
+
+_RECIPES = {
+    "welcome": "Greets each new subscriber, and follows up with those who did not click.",
+    "abandoned-cart": "Reminds a shopper an hour after they left their cart, unless they order.",
+    "win-back": "Writes to customers 90 days after their last order.",
+    "birthday": "Sends a greeting at nine on each contact’s birthday.",
+}
+
+
+class Recipe(NamedTuple):
+    name: str
+    title: str
+    about: str
+    steps: list[tuple[str, str]]  # each one's type and icon
+
+
+@dataclass(frozen=True, slots=True)
+class Listed:
+    automation: Automation
+    owner: str
+    triggers: list[str]
+    entered: int
+    under_way: int
+    blocked: int
+    messages: Counters
+
+
+@views.get(HOME, Role.VIEWER)
+async def list_automations(visit: Visit, query: Paged) -> Response:
+    def read(tx: Tx) -> list[Listed]:
+        wording = Wording(Names.of(tx, visit))
+        some = records.every(tx, Shelf(visit.caller))[query.offset :][: query.limit]
+        return [_listed(tx, wording, one) for one in some]
+
+    page = query.of(await visit.db.read(read))
+    return visit.page("automations/list.html", page=page, recipes=_recipes())
+
+
+@views.get(NEW, Role.EDITOR)
+async def choose_a_start(visit: Visit) -> Response:
+    return visit.page("automations/new.html", recipes=_recipes())
+
+
+def _listed(tx: Tx, wording: Wording, automation: Automation) -> Listed:
+    return Listed(
+        automation,
+        owner=dialects.of(automation.api).title,
+        triggers=[wording.cue(cue).title for cue in automation.rules.triggers],
+        entered=history.count(tx, automation),
+        under_way=runs.count_live(tx, automation.id),
+        blocked=sum(runs.count_blocked(tx, automation.id).values()),
+        messages=reports.messages(tx, automation),
+    )
+
+
+def _recipes() -> list[Recipe]:
+    return [_recipe(name, about) for name, about in _RECIPES.items()]
+
+
+def _recipe(name: str, about: str) -> Recipe:
+    flow = json.loads(recipes.text(name))
+    types = [step["type"] for step in flow["steps"]]
+    return Recipe(name, flow["name"], about, [(one, STEPS[one].icon) for one in types])

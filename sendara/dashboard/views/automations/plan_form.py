@@ -1,0 +1,130 @@
+"""The simulator's form, and the plan that it stands for."""
+
+import json
+from contextlib import suppress
+from itertools import zip_longest
+from typing import Any, NamedTuple
+
+from sendara import faults
+from sendara.audience import contacts
+from sendara.audience.signals import SignalKind
+from sendara.automations.graph import Rules
+from sendara.automations.simulator.plan import Plan
+from sendara.dashboard.inputs import Input
+from sendara.db import Tx
+from sendara.errors import Fault, FaultsError, invalid
+from sendara.ids import Kind
+from sendara.web import bodies
+
+_DEEPEST = 20
+_NEEDS = {"event": "the event’s name", "add_tag": "a tag", "remove_tag": "a tag"}
+
+
+class ActRow(NamedTuple):
+    day: str = "1"
+    does: str = "open"
+    step: str = ""
+    url: str = ""
+    name: str = ""  # a tag's or an event's
+    values: str = ""
+
+
+class PlanForm(Input):
+    runs: bool
+    email: str = ""
+    first_name: str = ""
+    phone_number: str = ""
+    tags: str = ""
+    attributes: str = ""
+    properties: str = ""
+    email_consent: str = ""
+    awaits_trigger: bool
+    variant: list[str]  # each a split's key, a space and a side
+    day: list[str]
+    does: list[str]
+    step: list[str]
+    url: list[str]
+    name: list[str]
+    values: list[str]
+
+    @property
+    def acts(self) -> list[ActRow]:
+        columns = (getattr(self, name) for name in ActRow._fields)
+        return [ActRow(*row) for row in zip_longest(*columns, fillvalue="")]
+
+    @property
+    def has_more(self) -> bool:
+        """Whether any of the fields that are folded away is filled in."""
+        texts = (self.first_name, self.phone_number, self.tags, self.attributes, self.properties)
+        return any((*texts, self.email_consent, self.awaits_trigger))
+
+    def to_plan(self, tx: Tx, account_id: int, rules: Rules) -> Plan:
+        real = contacts.by_email(tx, account_id, self.email) if self.email else None
+        if self.email and real is None:
+            raise invalid("email", "is that of no contact. Leave it empty for a made-up one")
+        tags = [tag.strip() for tag in self.tags.split(",") if tag.strip()]
+        person = {
+            "first_name": self.first_name,
+            "phone_number": self.phone_number,
+            "sms_consent": self.phone_number and "subscribed",
+            "tags": tags and [*(real.tags if real else ()), *tags],
+            "attributes": _values(self.attributes, "attributes"),
+            "email_consent": self.email_consent,
+        }
+        plan = {
+            "contact_id": real and tx.keyring.ids.encode(Kind.CONTACT, real.id),
+            "contact": {name: value for name, value in person.items() if value},
+            "properties": _values(self.properties, "properties"),
+            "enter": not self.awaits_trigger,
+            "variants": dict(one.partition(" ")[::2] for one in self.variant if one),
+            "behaviour": [_act(act, rules, n) for n, act in enumerate(self.acts)],
+        }
+        try:
+            return bodies.validate(Plan, plan)
+        except FaultsError as error:
+            raise FaultsError(list(map(_in_the_form, error.faults))) from None
+
+
+def _act(row: ActRow, rules: Rules, position: int) -> dict[str, Any]:
+    path, name = f"act{position}", row.name.strip()
+    act: dict[str, Any] = {"day": row.day or 0, "does": row.does}
+    if row.does in _NEEDS and not name:
+        raise invalid(path, f"needs {_NEEDS[row.does]}")
+    match row.does:
+        case "open" | "click":
+            url = row.url.strip() if row.does == "click" else None
+            return act | {"step": row.step or None, "url": url or None}
+        case "add_tag" | "remove_tag":
+            return act | {"tag": name}
+        case "update":
+            return act | {"contact": {"attributes": _values(row.values, path)}}
+        case "event":  # from where the automation expects it
+            cues = (cue for cue in (*rules.triggers, *rules.exits) if cue.kind is SignalKind.EVENT)
+            origin = next((cue.origin for cue in cues if cue.subject == name), None) or "api"
+            return act | {"name": name, "origin": origin, "properties": _values(row.values, path)}
+    return act
+
+
+def _values(text: str, field: str) -> dict[str, Any]:
+    """From lines of `name = value`, or from an object of JSON."""
+    found = _parsed(text)
+    if not isinstance(found, dict):
+        lines = [line.partition("=") for line in text.splitlines() if line.strip()]
+        if not all(name.strip() and sign for name, sign, _ in lines):
+            raise invalid(field, "must have a name, an equals sign and a value on each line")
+        found = {name.strip(): _parsed(value.strip()) for name, _, value in lines}
+    faults.check_storable({field: found}, _DEEPEST)
+    return found
+
+
+def _parsed(text: str) -> Any:
+    with suppress(ValueError, RecursionError):
+        return json.loads(text, parse_constant=str)
+    return text
+
+
+def _in_the_form(fault: Fault) -> Fault:
+    first, _, rest = fault.path.partition(".")
+    if first.startswith("behaviour["):
+        return Fault("act" + first[len("behaviour[") : -1], f"the {rest or 'act'} {fault.problem}")
+    return fault._replace(path=rest) if first == "contact" else fault

@@ -1,0 +1,140 @@
+"""An automation's runs, one run's log, and putting a contact in or taking them out by hand."""
+
+from typing import Any
+
+from starlette.responses import Response
+
+from sendara.accounts.audit import Deed
+from sendara.accounts.users import Role
+from sendara.audience import contacts
+from sendara.automations import by_hand, history, records, steps
+from sendara.automations.editing import sketches
+from sendara.automations.history import Entry, RunRecord
+from sendara.automations.records import Automation, Shelf
+from sendara.automations.runs import RunStatus
+from sendara.automations.tallies import Refusal
+from sendara.dashboard.inputs import Input
+from sendara.dashboard.paging import Paged
+from sendara.dashboard.routing import Views
+from sendara.dashboard.views.automations import drawing, log_words
+from sendara.dashboard.views.automations.heading import Heading
+from sendara.dashboard.views.automations.log_words import ENDED, ENTERED, Happening, because
+from sendara.dashboard.views.automations.names import PATH, Names
+from sendara.dashboard.views.automations.wording import Wording
+from sendara.dashboard.visit import Visit
+from sendara.db import Tx
+from sendara.db.paging import Window
+from sendara.errors import invalid, not_found
+from sendara.ids import Kind
+
+views = Views()
+
+_RUN = "/runs/{run}"
+_FEW = 20_000
+_WORDS = {"statuses": log_words.STATUSES, "because": because}
+
+
+class RunQuery(Paged):
+    status: RunStatus | None = None
+    address: str = ""
+
+
+class Enrolling(Input):
+    email: str = ""
+
+
+@views.get(PATH + "/runs", Role.VIEWER)
+async def list_runs(visit: Visit, query: RunQuery) -> Response:
+    def read(tx: Tx) -> dict[str, Any]:
+        top, standing = Heading.of(tx, visit), None
+        automation, status = top.sketch.automation, query.status
+        window = Window(query.limit, descending=True, offset=query.offset)
+        if query.address:
+            contact = contacts.by_email(tx, visit.account_id, query.address)
+            standing = contact and history.standing(tx, automation, contact.id)
+            theirs = reversed(standing.runs if standing else [])
+            found = [run for run in theirs if status in (None, run.status)][query.offset :]
+        elif status and top.runs[status] < _FEW:
+            found = history.page_of_few(tx, automation, window, status)
+        else:
+            found = history.page(tx, automation, window, status)
+        cards = drawing.of_sketch(top.wording, top.sketch).cards
+        return {"top": top, "page": query.of(found), "standing": standing, "cards": cards}
+
+    return visit.page("automations/runs.html", **await visit.db.read(read), query=query, **_WORDS)
+
+
+@views.post(PATH + "/runs", Role.EDITOR, on_fault=list_runs)
+async def enrol(visit: Visit, body: Enrolling) -> Response:
+    def enter(tx: Tx) -> tuple[Automation, int]:
+        automation = records.get(tx, Shelf(visit.caller), visit.id(Kind.AUTOMATION))
+        contact = contacts.by_email(tx, visit.account_id, body.email)
+        if contact is None:
+            raise invalid("email", "is that of no contact")
+        result = by_hand.enter(tx, visit.caller, automation, contact.id, "{}")
+        if isinstance(result, Refusal):
+            raise invalid("email", f"they are not let in, because {because(result)}")
+        return automation, result
+
+    _, run_id = await visit.change(lambda made: _deed(visit, "Started a run of", *made), enter)
+    return visit.redirect(visit.path_to(Kind.RUN, run_id), "The contact is in.")
+
+
+@views.get(_RUN, Role.VIEWER)
+async def show_run(visit: Visit) -> Response:
+    def read(tx: Tx) -> dict[str, Any]:
+        automation, run = _run(tx, visit)
+        sketch = sketches.of(tx, visit.caller, automation.id)
+        wording = Wording(Names.of(tx, visit), sketch.shown.steps)
+        log = _log(tx, run, wording, {step.key for step in sketch.stored.steps})
+        drawn = drawing.of_sketch(wording, sketch)
+        drawn.light([one for one, _ in log], run.step_key)
+        lines = [(log_words.line(wording, one), entry) for one, entry in log]
+        return {"automation": automation, "run": run, "drawing": drawn, "lines": lines}
+
+    return visit.page("automations/run.html", **await visit.db.read(read), **_WORDS)
+
+
+@views.post(_RUN + "/cancel", Role.EDITOR, on_fault=show_run)
+async def cancel(visit: Visit) -> Response:
+    automation, run = await visit.db.read(_run, visit)
+    deed = _deed(visit, "Ended a run of", automation, run.id)
+    await visit.change(deed, by_hand.end, visit.caller, automation, run.id)
+    return visit.redirect(deed.path, "The run has ended.")
+
+
+@views.post(_RUN + "/retry", Role.EDITOR, on_fault=show_run)
+async def retry(visit: Visit) -> Response:
+    automation, run = await visit.db.read(_run, visit)
+    deed = _deed(visit, "Retried a run of", automation, run.id)
+    await visit.change(deed, by_hand.retry, visit.caller, automation, run.id)
+    return visit.redirect(deed.path, "The run goes on from the step that failed.")
+
+
+def _run(tx: Tx, visit: Visit) -> tuple[Automation, RunRecord]:
+    run_id = visit.id(Kind.RUN)
+    automation = records.find(tx, Shelf(visit.caller), history.automation_id_of(tx, run_id))
+    if automation is None:
+        raise not_found("run")
+    return automation, history.get(tx, automation, run_id)
+
+
+def _log(
+    tx: Tx, run: RunRecord, wording: Wording, present: set[str]
+) -> list[tuple[Happening, Entry | None]]:
+    """Without a sequence's markers, but with the steps that have been removed since."""
+    entries = history.logs(tx, [run.id])[run.id]
+    known = steps.by_ids(tx, [entry.step_id for entry in entries])
+    log: list[tuple[Happening, Entry | None]] = [(Happening(run.started_at, ENTERED), None)]
+    for entry in entries:
+        step = known[entry.step_id].step
+        if step.key in wording.steps or (step.key not in present and entry.outcome != "passed"):
+            one = Happening(entry.occurred_at, entry.outcome, step, entry.reason, entry.detail)
+            log.append((one, entry))
+    if run.ended_at is not None:
+        log.append((Happening(run.ended_at, ENDED, None, run.reason, run.status), None))
+    return log
+
+
+def _deed(visit: Visit, what: str, automation: Automation, run_id: int) -> Deed:
+    return Deed(f"{what} the automation “{automation.name}”", visit.path_to(Kind.RUN, run_id))

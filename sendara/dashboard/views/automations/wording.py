@@ -1,0 +1,156 @@
+"""Steps, triggers and policies in plain words."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from sendara.audience.signals import SignalKind
+from sendara.automations import graph, references, timing
+from sendara.automations.graph import Cue, Reach, Reentry, Rules, Step
+from sendara.automations.timing import Duration
+from sendara.dashboard import words
+from sendara.dashboard.views.automations.condition_words import ConditionWords
+from sendara.dashboard.views.automations.names import Names
+
+
+class Type(NamedTuple):
+    name: str
+    icon: str
+    hint: str = ""
+
+
+STEPS = {
+    "email": Type("Email", "mail", "Send an email"),
+    "wait": Type("Wait", "clock", "For a while, or until a time of day"),
+    "branch": Type("Branch", "branch", "Ask a question, and go on by Yes or No"),
+    "split": Type("A/B split", "chart", "Try two ways against each other"),
+    "add_tags": Type("Add tags", "tag", "Mark the contact"),
+    "remove_tags": Type("Remove tags", "tag", "Take a mark off the contact"),
+    "sms": Type("SMS", "phone", "Send a text to their phone"),
+    "push": Type("Push message", "bolt", "Notify their browser"),
+    "call": Type("Call a URL", "link", "Tell another program"),
+    "move": Type("Move", "leave", "End here, and start another automation"),
+    "deactivate": Type("Deactivate", "stop", "Stop all marketing to the contact"),
+    "pass": Type("Do nothing", "down", "Only count who comes by"),
+}
+# What a contact does, in general and with its subject.
+CUES = {
+    "tag_added": (Type("Gets a tag", "tag"), "Gets the tag {}"),
+    "tag_removed": (Type("Loses a tag", "tag"), "Loses the tag {}"),
+    "list_joined": (Type("Joins a list", "list"), "Joins {}"),
+    "form_signed": (Type("Signs up through a form", "form"), "Signs up through {}"),
+    "event": (Type("Has an event", "bolt", "Posted by your shop or app"), "Has the event {}"),
+    "segment_entered": (Type("Enters a segment", "people", "From now on"), "Enters {}"),
+    "in_segment": (Type("Is in a segment", "people", "Present members too, once"), "Is in {}"),
+    "birthday": (Type("Has a birthday", "flag", "By the attribute birthdate"), "Has a birthday"),
+    "list_opted_out": (Type("Unsubscribes from a list", "leave"), "Unsubscribes from {}"),
+    "opted_out": (Type("Opts out", "leave"), "Opts out of {}"),
+    "deactivated": (Type("Becomes inactive", "stop"), "Becomes inactive"),
+}
+_REENTRY = {
+    Reentry.NEVER: "Each contact enters once",
+    Reentry.AFTER_END: "A contact can enter again once their run has ended",
+    Reentry.ALWAYS: "Every trigger starts a run",
+}
+_REACH = {
+    Reach.SUBSCRIBED: "Emails go to subscribers only",
+    Reach.NOT_OPTED_OUT: "Emails go to all who have not opted out",
+    Reach.EVERYONE: "Emails are transactional, and go to everyone",
+}
+
+
+class Said(NamedTuple):
+    title: str
+    detail: str = ""
+
+
+class Wording:
+    def __init__(self, names: Names, steps: Iterable[Step] = ()) -> None:
+        self._names = names
+        self.steps = {step.key: step for step in steps}
+        self.conditions = ConditionWords(names, self.steps)
+
+    def step(self, step: Step) -> Said:
+        match action := step.action:
+            case graph.Send():
+                return Said(action.body.subject)
+            case graph.Sms():
+                return Said(action.text)
+            case graph.Push():
+                return Said(action.title, action.text)
+            case graph.Wait():
+                return _wait(action)
+            case graph.Branch():
+                after = action.after and length(action.after)
+                question = capital(self.conditions.of(action.condition))
+                return Said(f"{question}?", f"Asked after {after}" if after else "")
+            case graph.Split():
+                return Said(f"{action.percent}% take A, and {100 - action.percent}% take B")
+            case graph.Tagging():
+                return Said(", ".join(f"“{tag}”" for tag in action.tags))
+            case graph.Call():
+                return Said(f"{action.method} {action.url}" if action.url else "No address yet")
+            case graph.Move():
+                return Said(f"To {self._names.said('automation', action.flow_id)}")
+        return Said("Go straight on" if action.type == "pass" else "Make the contact inactive")
+
+    def cue(self, cue: Cue) -> Said:
+        subject = f"“{cue.subject}”"
+        if kind := references.SUBJECT_KINDS.get(cue.kind):
+            subject = self._names.said(kind.noun, self._names.ids.encode(kind, int(cue.subject)))
+        elif cue.kind is SignalKind.OPTED_OUT:
+            subject = cue.subject.replace("sms", "SMS")
+        details = [
+            cue.origin and f"from {cue.origin}",
+            cue.filter and f"if {self.conditions.of(cue.filter)}",
+            cue.offset_hours and _from_the_birthday(cue.offset_hours),
+        ]
+        detail = ", ".join(one for one in details if isinstance(one, str))
+        return Said(CUES[cue.kind][1].format(subject), capital(detail))
+
+    def entry(self, rules: Rules) -> Iterator[str]:
+        """What stands between a trigger and a run."""
+        if rules.quiet_time and (quiet := length(rules.quiet_time)):
+            yield f"Starts after {quiet} with no new trigger"
+        if rules.audience:
+            yield f"Only if the contact fits: {self.conditions.of(rules.audience)}"
+
+    def policies(self, rules: Rules) -> Iterator[str]:
+        gap = rules.min_gap and rules.reentry is not Reentry.NEVER and length(rules.min_gap)
+        yield _REENTRY[rules.reentry] + (f", at most once in {gap}" if gap else "")
+        if rules.overlap:
+            others = " or ".join(self._names.said("automation", n) for n in rules.overlap.flow_ids)
+            days = rules.overlap.within_days
+            lately = f", or who completed it within {words.count(days, 'day')}" if days else ""
+            yield f"Not for those who are in {others}{lately}"
+        yield _REACH[rules.email_reach]
+        if rules.sender:
+            yield f"From {rules.sender}"
+
+
+def length(duration: Duration) -> str:
+    """Empty if it is none."""
+    months = words.count(duration.months, "month") if duration.months else ""
+    if duration.weeks and not duration.fixed % timing.UNITS["weeks"]:
+        fixed = words.count(duration.fixed // timing.UNITS["weeks"], "week")
+    else:
+        fixed = words.duration(duration.fixed) if duration.fixed else ""
+    return f"{months} {fixed}".strip()
+
+
+def capital(said: str) -> str:
+    return said[:1].upper() + said[1:]
+
+
+def _wait(wait: graph.Wait) -> Said:
+    until = wait.until and f"until {wait.until.removesuffix(':00')}"
+    title = ", then ".join(filter(None, (length(wait), until)))
+    days = ", ".join(day[:3].capitalize() for day in wait.weekdays)
+    details = (days and f"Goes on only on {days}", wait.timezone and f"{wait.timezone} time")
+    usual = "Until an allowed day" if days else "No time at all"
+    return Said(capital(title) or usual, " · ".join(filter(None, details)))
+
+
+def _from_the_birthday(hours: int) -> str:
+    days, hour = divmod(hours, 24)
+    day = f"{words.count(abs(days), 'day')} {'before' if days < 0 else 'after'}"
+    return f"{day if days else 'on the day'}, at {hour:02}:00"
