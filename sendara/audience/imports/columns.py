@@ -16,7 +16,6 @@ _REPEATABLE = {
     *(Field.TAGS, Field.STATUS, *FLAGS),
     *(Field.ATTRIBUTES, Field.ATTRIBUTE, Field.TEXT, Field.IGNORE),
 }
-_MAY_MEAN_STATUS = ("state", "estado", "etat", "type")
 
 
 @dataclass(frozen=True)
@@ -87,13 +86,16 @@ def _by_header(layout: Layout, position: int, header: str) -> Column:
         return _named(position, header, Field.STATUS if header == refusals.STATUS else Field.IGNORE)
     if field := layout.vendor.field_of(header):
         return _named(position, header, field)
-    field, cells = vocabulary.field_of(header), layout.examples(position)
-    if field is Field.STATUS and _most(cells, _is_date):
+    field = vocabulary.field_of(header)
+    cells = [cell for cell in layout.examples(position) if not vocabulary.is_no_value(cell)]
+    if field is Field.STATUS and _most(cells, _is_date) and not any(map(_is_a_no, cells)):
         field = Field.SIGNED_UP_AT
     if field is Field.ATTRIBUTES and not _most(cells, _is_object) and cells:
         field = None
     if field is None and cells and all(map(vocabulary.standing_of, cells)):
         return _of_status_words(position, header, cells)
+    if field is None and _dates_opt_outs(header, cells):
+        field = Field.UNSUBSCRIBED
     if field is None and vocabulary.names_a_code(header):
         field = Field.TEXT
     return _named(position, header, field or Field.ATTRIBUTE)
@@ -104,11 +106,15 @@ def _of_status_words(position: int, header: str, cells: list[str]) -> Column:
     if field := vocabulary.consent_field(header):
         return replace(_named(position, header, field), is_also_attribute=True)
     are_words = all(vocabulary.flag_of(cell) is None for cell in cells)
-    if are_words and (not header or key(header) in _MAY_MEAN_STATUS):
+    if are_words and vocabulary.may_mean_status(header):
         return _named(position, header, Field.STATUS)
     return _named(
         position, header, Field.TEXT if vocabulary.names_a_code(header) else Field.ATTRIBUTE
     )
+
+
+def _dates_opt_outs(header: str, cells: list[str]) -> bool:
+    return vocabulary.consent_field(header) is Field.UNSUBSCRIBED and _most(cells, _is_date)
 
 
 def _with_one_address(layout: Layout, found: list[Column]) -> list[Column]:
@@ -185,6 +191,10 @@ def _most(cells: list[str], test: Callable[[str], bool]) -> bool:
 
 def _is_date(cell: str) -> bool:
     return bool(dates.parse(cell, "dmy") or dates.parse(cell, "mdy"))
+
+
+def _is_a_no(cell: str) -> bool:
+    return vocabulary.flag_of(cell) is False or vocabulary.says_no_mail(cell)
 
 
 def _is_object(cell: str) -> bool:

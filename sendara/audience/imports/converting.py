@@ -122,7 +122,8 @@ class Converter:
 
     def _refused(self, record: Record, problem: str, standings: frozenset[Standing]) -> ImportRow:
         cells, table = record.cells, self._layout.table.name
-        found = addresses.every(self._cell(cells, Field.EMAIL))
+        position = self._position.get(Field.EMAIL)
+        found = addresses.of_row(cells, position, is_damaged=bool(record.problem))
         kept = tuple(one for address in found for one in rows.withdrawals(address, standings))
         labels = [label_of(one.label) for one in self._columns]
         labels += [f"column {n + 1}" for n in range(len(labels), len(cells))]

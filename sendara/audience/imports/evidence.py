@@ -4,7 +4,7 @@ A whole column decides: 10115 stays text beside 01067, and one 25/12/2026 settle
 """
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from enum import Enum, StrEnum, auto
 from functools import lru_cache
 from typing import NamedTuple, TypeVar
@@ -20,11 +20,12 @@ from sendara.audience.imports.options import (
     Question,
 )
 from sendara.audience.imports.values import dates, numbers, text
-from sendara.audience.imports.vocabulary import Field
+from sendara.audience.imports.vocabulary import TIMES, Field
 
 T = TypeVar("T", bound=str)
 
 _PLACEHOLDERS = {"-", "–", "?", "n/a", "#n/a", "na", "null", "none", "nan", "unknown"}
+_OTHER_FLAGS = ("t", "f", "T", "F", "-1")  # as databases write them
 _LONGEST_TYPED = 60
 
 
@@ -76,6 +77,8 @@ class Evidence:
         self.column = column
         self.counts: Counter[Shape] = Counter()
         self.examples: dict[Shape, str] = {}
+        self.answers: Counter[str] = Counter()  # the cells that may say who is to be mailed
+        self._is_answer = _test_of_answers(column.header)
 
     def add(self, cells: Iterable[str]) -> None:
         for cell, count in Counter(cells).items():
@@ -83,6 +86,8 @@ class Evidence:
                 shape = _shape(cell) if len(cell) <= _LONGEST_TYPED else _long_shape(cell)
                 self.counts[shape] += count
                 self.examples.setdefault(shape, cell[:_LONGEST_TYPED])
+                if self._is_answer and self._is_answer(cell):
+                    self.answers[cell] += count
 
     @property
     def kind(self) -> Kind:
@@ -154,12 +159,36 @@ def _order(layout: Layout, one: Evidence, of_table: list[DateOrder]) -> DateOrde
 
 def _check_for_opt_outs(layout: Layout, one: Evidence) -> None:
     """As an attribute, they would be mailed."""
-    column, word = one.column, one.examples.get(Shape.OPT_OUT)
-    is_open = column.field is Field.ATTRIBUTE and not column.is_given and not layout.vendor.is_ours
-    if word and is_open and not vocabulary.is_about_another_channel(column.header):
-        cause = f'{_where(layout, one)} has the word "{word}", so it may be the status.'
-        answers = [(column.label, field.value) for field in (Field.STATUS, Field.ATTRIBUTE)]
+    column = one.column
+    is_open = column.field in (Field.ATTRIBUTE, *TIMES) and not column.is_given
+    if not is_open or layout.vendor.is_ours or vocabulary.is_about_another_channel(column.header):
+        return
+    is_leaving = column.is_attribute and vocabulary.may_mean_leaving(column.header)
+    if word := one.examples.get(Shape.OPT_OUT) or _worrying_answer(one, is_leaving=is_leaving):
+        cause = f'{_where(layout, one)} has "{word}", so it may say who has opted out.'
+        flag = Field.BOUNCED if "bounce" in text.key(column.header) else Field.UNSUBSCRIBED
+        fields = (flag if is_leaving else Field.STATUS, Field.ATTRIBUTE)
+        answers = [(column.label, field.value) for field in fields]
         raise AmbiguityError(Question(cause=cause, option="map", answers=answers))
+
+
+def _worrying_answer(one: Evidence, *, is_leaving: bool) -> str | None:
+    if one.kind is Kind.NUMBER and one.answers.total() < one.counts[Shape.WHOLE]:
+        return None  # a count has its zeros and ones too
+    if not is_leaving:
+        return next(iter(one.answers), None)
+    dated = [it for shape, it in one.examples.items() if shape in _SHAPES[Kind.DATE]]
+    return next((it for it in (*one.answers, *dated) if vocabulary.flag_of(it) is not False), None)
+
+
+def _test_of_answers(header: str) -> Callable[[str], bool] | None:
+    if vocabulary.may_mean_leaving(header) or vocabulary.consent_field(header):
+        return lambda cell: cell in _OTHER_FLAGS or _is_answer(cell)
+    return vocabulary.says_no_mail if vocabulary.may_mean_status(header) else None
+
+
+def _is_answer(cell: str) -> bool:
+    return vocabulary.flag_of(cell) is not None or vocabulary.says_no_mail(cell)
 
 
 def _where(layout: Layout, one: Evidence) -> str:

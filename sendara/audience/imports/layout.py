@@ -23,6 +23,7 @@ class Layout:
     vendor: Vendor
     rows_above: int  # those that are not empty, with the header
     sample: list[list[str]]
+    captions: list[str]  # what stands above the header
 
     @property
     def has_header(self) -> bool:
@@ -57,9 +58,17 @@ def of(table: Table) -> Layout:
         # What stands above is a title, unless it is a row whose address is mistyped.
         first = next((n for n in range(first) if "@" in "".join(rows[n])), first)
         width = max(map(len, rows[first:]), default=0)
-        return Layout(table, [""] * width, vendors.UNKNOWN, first, rows[first:])
-    headers = rows[place]
-    return Layout(table, headers, vendors.recognise(headers), place + 1, rows[place + 1 :])
+        return Layout(
+            table, [""] * width, vendors.UNKNOWN, first, rows[first:], _texts(rows[:first])
+        )
+    headers, below = rows[place], rows[place + 1 :]
+    return Layout(
+        table, headers, vendors.recognise(headers), place + 1, below, _texts(rows[:place])
+    )
+
+
+def _texts(rows: list[list[str]]) -> list[str]:
+    return [cell for row in rows for cell in row if cell and "@" not in cell]
 
 
 def _filled(table: Table) -> Iterator[Record]:

@@ -39,6 +39,8 @@ class Reading:
             self._parts = _chosen(name, [_Part(one, options) for one in layouts], found.passed_over)
             for part in self._parts:
                 part.survey(self._withdrawn, options)
+            for part in self._parts:
+                part.check_captions("" if self._withdrawn else name)
         except kinds.DAMAGE as error:
             raise limits.unreadable(name, f"is a damaged ZIP or workbook: {error}") from None
         warnings = [warning for part in self._parts for warning in part.warnings]
@@ -86,6 +88,7 @@ class _Part:
         self._positions = {column.field: column.position for column in self.columns}
         self._rows = self._local_phones = self._without_status = 0
         self._examples: dict[int, str] = {}
+        self._has_opt_outs = False
 
     @property
     def has_addresses(self) -> bool:
@@ -139,14 +142,22 @@ class _Part:
                 self._note_columns(by_column)
         self.forms = evidence.forms(self.layout, seen, options)
 
+    def check_captions(self, file_name: str) -> None:
+        table = self.layout.table
+        if self._rows and not self._has_opt_outs and not self.layout.vendor.is_ours:
+            headers = [one.header for one in self.columns if one.field is Field.EMAIL]
+            captions = [table.name, table.title, file_name, *self.layout.captions, *headers]
+            self.said.check_captions(captions)
+
     def _note_statuses(self, records: list[Record], withdrawn: dict[Standing, Seen]) -> None:
         position = self._positions.get(Field.EMAIL)
         for _, cells, problem in records:
             standings = self.said.of_damaged(cells) if problem else self.said.of(cells)
             self._without_status += not (standings or problem) and Field.STATUS in self._positions
             for standing in standings:
-                if not standing.is_mailable and position is not None:
-                    for address in addresses.every(cells[position]):
+                if not standing.is_mailable:
+                    self._has_opt_outs = True
+                    for address in addresses.of_row(cells, position, is_damaged=bool(problem)):
                         withdrawn[standing].add(address.lower())
 
     def _note_columns(self, by_column: list[tuple[str, ...]]) -> None:

@@ -1,6 +1,6 @@
 """Reads what a row says about mailing its person."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
 
 from sendara.audience.imports import vocabulary
@@ -8,10 +8,8 @@ from sendara.audience.imports.columns import Column
 from sendara.audience.imports.layout import Layout
 from sendara.audience.imports.options import ANY_ROW, AmbiguityError, Options, Question, Standing
 from sendara.audience.imports.values import dates, text
-from sendara.audience.imports.values.text import key
-from sendara.audience.imports.vocabulary import FLAGS, Field
+from sendara.audience.imports.vocabulary import FLAGS, Field, spelling
 
-_NO_VALUE = ("", "na", "null", "none", "00000000000000", "00000000")
 _RANKS = {standing: rank for rank, standing in enumerate(Standing)}
 
 
@@ -26,10 +24,10 @@ class Statuses:
     def __init__(self, layout: Layout, columns: Sequence[Column], options: Options) -> None:
         self.columns = [one for one in columns if one.field is Field.STATUS or one.field in FLAGS]
         self._table, self._mail_channel = layout.table, layout.vendor.mail_channel
-        given = {key(word) or word: it for word, it in options.status.items()}
-        self._words = {key(word): it for word, it in layout.vendor.statuses.items()} | given
+        given = {spelling(word): it for word, it in options.status.items()}
+        self._words = {spelling(word): it for word, it in layout.vendor.statuses.items()} | given
         default = given.get(ANY_ROW)
-        self.of_title = self._of_title(layout, may_ask=default is None)
+        self.of_title = self._of_title(layout)
         self._default = self.of_title or default
         # That a whole file lists opt-outs holds whatever its rows say: listmonk's read `enabled`.
         is_withdrawal = self._default and not self._default.is_mailable
@@ -45,7 +43,7 @@ class Statuses:
         return self._of_all.union(filter(None, alarms))
 
     def of_word(self, column: Column, cell: str) -> Standing | None:
-        word = key(cell) or cell
+        word = spelling(cell)
         if word in self._words:
             return self._words[word]
         if self._mail_channel and cell.startswith("["):
@@ -58,11 +56,19 @@ class Statuses:
             return FLAGS[column.field] if flag else None
         if standing := Standing.SUBSCRIBED if flag else vocabulary.standing_of(cell):
             return standing
-        if key(cell) in _NO_VALUE:
+        if vocabulary.is_no_value(cell):
             return None
         shown = cell[:100]
         cause = f'{self._table.name} has the status "{shown}" in the column "{column.label}".'
         raise _asking(cause, shown, Standing.UNSUBSCRIBED)
+
+    def check_captions(self, captions: Iterable[str]) -> None:
+        """For a table in which nobody has left: what it is called may say that they all have."""
+        for caption in () if self._default else captions:
+            if alarm := vocabulary.alarm_among(caption):
+                name = self._table.name
+                cause = f'No row of {name} has opted out, but "{caption[:100]}" speaks of opt-outs.'
+                raise _asking(cause, name, alarm)
 
     def _read_cells(self, *cells: str) -> frozenset[Standing]:
         pairs = zip(self.columns, cells, strict=True)
@@ -72,23 +78,17 @@ class Statuses:
             return frozenset([self._default])
         return frozenset(said) if is_worse else self._of_all.union(said)
 
-    def _of_title(self, layout: Layout, *, may_ask: bool) -> Standing | None:
+    def _of_title(self, layout: Layout) -> Standing | None:
         """Some tools say it only by a file's name."""
-        title = layout.table.title
-        if key(title) in self._words:
-            return self._words[key(title)]
-        first, *others = [word for word in text.words(title) if word != "sheet1"] or [""]
-        if first in layout.vendor.titles:
-            return layout.vendor.titles[first]
-        alarms = list(filter(None, map(vocabulary.alarm_in, others)))
+        for name in map(spelling, (layout.table.name, layout.table.title)):
+            if name in self._words:
+                return self._words[name]
+        words = [word for word in text.words(layout.table.title) if word != "sheet1"]
+        if words and words[0] in layout.vendor.titles:
+            return layout.vendor.titles[words[0]]
         if self.columns and not layout.vendor.name:
             return None
-        if standing := vocabulary.alarm_in(first):
-            return standing
-        if alarms and may_ask and not self.columns:
-            cause = f"{layout.table.name} has no status column, and its name speaks of opt-outs."
-            raise _asking(cause, title, alarms[0])
-        return None
+        return vocabulary.alarm_leading(words)
 
 
 def _asking(cause: str, word: str, other: Standing) -> AmbiguityError:

@@ -76,7 +76,9 @@ _HEADERS = {
         unsubscribed on, unsubscribe date, unsubscribed date, date unsubscribed, opt out,
         opted out, email opt out, has opted out of email, do not email, do not mail,
         do not contact, blacklisted, blocklisted, email blacklisted, email blocklisted,
-        unsubscribed from all email, abgemeldet, désabonné, désinscrit, dado de baja, afgemeld""",
+        do not send, don't email, don't contact, no newsletter, no marketing, not subscribed,
+        unsubscribed from all email, abgemeldet, kein newsletter, désabonné, désinscrit,
+        dado de baja, afgemeld""",
     Field.BOUNCED: "bounced, hard bounced, hard bounce, is bounced, bounced at",
     Field.COMPLAINED: "complained, complained at, spam complaint, marked as spam",
     Field.CREATED_AT: "created at",
@@ -92,15 +94,15 @@ _HEADERS = {
 }
 _STATUS_WORDS = {
     Standing.SUBSCRIBED: """subscribed, subscriber, active, enabled, confirmed, opted in, opt in,
-        1, aktiv, angemeldet, abonniert, actif, abonné, inscrit, activo, suscrito, attivo,
+        aktiv, angemeldet, abonniert, actif, abonné, inscrit, activo, suscrito, attivo,
         iscritto, ativo, inscrito, actief""",
     Standing.UNKNOWN: "unknown",
     Standing.UNCONFIRMED: """unconfirmed, pending, unactivated, unverified, nonsubscribed,
-        not subscribed, never subscribed, transactional, unbestätigt""",
+        not subscribed, never subscribed, transactional, unbestätigt, pendiente""",
     Standing.UNSUBSCRIBED: """unsubscribed, unsubscribe, unsub, opted out, opt out, cancelled,
         canceled, disabled, blocklisted, blacklisted, blocked, removed, deleted, do not email,
-        do not contact, 0, abgemeldet, désabonné, désinscrit, baja, dado de baja, desuscrito,
-        disiscritto, descadastrado, afgemeld, uitgeschreven""",
+        do not contact, abgemeldet, désabonné, désinscrit, baja, dado de baja, desuscrito,
+        cancelado, disiscritto, descadastrado, afgemeld, uitgeschreven""",
     Standing.SUPPRESSED: "suppressed",
     Standing.BOUNCED: "bounced, bounce, hard bounce, hard bounced, cleaned, undeliverable",
     Standing.COMPLAINED: "complained, complaint, spam, junk, abuse, marked as spam",
@@ -108,17 +110,41 @@ _STATUS_WORDS = {
 _FIELDS = {key(one): field for field, names in _HEADERS.items() for one in names.split(",")}
 _STANDINGS = {key(one): it for it, names in _STATUS_WORDS.items() for one in names.split(",")}
 
+_MARKS = dict.fromkeys("1xX✓✔✅☑", True) | dict.fromkeys("0✗✘❌☐", False)
+_NO_VALUE = ("na", "null", "none", "00000000000000", "00000000")
+
 # Words that can hardly be about anything but mail, wherever they stand.
 _ALARMS = {
-    Standing.UNSUBSCRIBED: re.compile("unsub(s|scribed?|scribes|scribers)?|opt(ed)?outs?|abgemeldet"
-                                      "|desabonnes?|desinscrits?|b(la|lo)cklist(ed)?"),
+    Standing.UNSUBSCRIBED: re.compile(
+        "unsub(s|scribe[rs]?|scribers|scribed.*|scriptions?)?|opt(ed)?outs?|b(la|lo)cklist(ed)?"
+        "|do(not|nt)(e?mail|contact|send)|abgemeldete?|abmeldungen|desabonne(ment)?s?"
+        "|desinscri(t|ption)s?|afmeldingen|bajas"
+    ),
     Standing.SUPPRESSED: re.compile("suppress(ed|ions?)"),
     Standing.BOUNCED: re.compile("(hard)?bounce[ds]"),
     Standing.COMPLAINED: re.compile("complain(ed|ts)"),
-}  # fmt: skip
-_ABOUT_CONSENT = re.compile("optin|optedin|consent|newsletter|subscri|marketing|einwillig|abonn")
-_ABOUT_OPTING_OUT = re.compile("unsub|optout|optedout|b(la|lo)cklist")
-_NOT_ABOUT_MAIL = re.compile("sms|phone|call|whatsapp|push|cookie|track|paid|premium|activesub")
+}
+_LONGEST_ALARM = 3  # in words
+_ABOUT_CONSENT = re.compile(
+    "optin|optedin|consent|newsletter|subscri|marketing|einwillig|abonn|nieuwsbrief|nyhetsbrev"
+    "|infolettre|boletin|рассылк|mailable|mailpermission|mailok|(can|okto)e?mail"
+)
+_ABOUT_OPTING_OUT = re.compile(
+    "unsub|optout|optedout|b(la|lo)cklist|do(not|nt)(e?mail|contact|send)|abgemeldet|abmeld"
+    "|abbestell|desabonn|desinscri|debaja|desuscri|disiscri|descadastr|afgemeld|uitgeschreven"
+    "|отпис|配信停止|退订"
+)
+# With one of these a header may mean its opposite.
+_NEGATION = re.compile(
+    r"^no\b|\b(not|non|never|without|keine?n?|nicht|ohne|pas|sans|sin|geen|не)\b"
+    r"|withdr[ae]w|revoked|cancel|declin|refus|reject|stop|exclu|widerr"
+)
+_MAY_MEAN_LEAVING = re.compile("(?<!soft)bounce(?!s)|suppress|^(dnc|noe?mails?)$")
+_A_DETAIL = re.compile("reason|campaign|source|link|url")  # of a consent or an opt-out
+_MAY_MEAN_STATUS = ("", "state", "estado", "etat", "type")
+_OTHER_CHANNELS = re.compile("sms|phone|(?<!i)call|whatsapp|push")
+_OTHER_MATTERS = re.compile("cookie|track|paid|premium|activesub|opens|opened|click")
+_ABOUT_MAIL = re.compile("sms|phone|call|whatsapp|push|cookie|track|paid|premium|activesub")
 _ABOUT_MAIL = re.compile("mail|correo|courriel|epost|почта|メール|邮")
 _ANOTHER_PERSON = re.compile("refer|manager|owner|invit|assign|sender|agent|sales|by$")
 _CODES = {
@@ -132,18 +158,45 @@ def field_of(header: str) -> Field | None:
     return _FIELDS.get(key(header))
 
 
+def spelling(word: str) -> str:
+    """As `key`, but -1 is not 1, and one symbol is not another."""
+    return key(word) if any(map(str.isalpha, word)) else word.removesuffix("\ufe0f")
+
+
+def is_no_value(cell: str) -> bool:
+    return key(cell) in _NO_VALUE or not cell.strip("-–—_.?/[] ")
+
+
 def standing_of(word: str) -> Standing | None:
-    if (yes := numbers.boolean(word)) is not None:
+    if (yes := flag_of(word)) is not None:
         return Standing.SUBSCRIBED if yes else Standing.UNSUBSCRIBED
-    return Standing.SUBSCRIBED if word in ("x", "X", "✓", "✔") else _STANDINGS.get(key(word))
+    return _STANDINGS.get(spelling(word))
 
 
 def flag_of(word: str) -> bool | None:
-    return True if word in ("1", "x", "X", "✓", "✔") else word != "0" and numbers.boolean(word)
+    return _MARKS.get(word.removesuffix("\ufe0f"), numbers.boolean(word))
+
+
+def says_no_mail(word: str) -> bool:
+    """In words: a bare "no" could be the answer to anything."""
+    standing = standing_of(word)
+    return standing is not None and not standing.is_mailable and flag_of(word) is None
 
 
 def alarm_in(word: str) -> Standing | None:
     return next((it for it, pattern in _ALARMS.items() if pattern.fullmatch(key(word))), None)
+
+
+def alarm_leading(some: list[str]) -> Standing | None:
+    """One that these words begin with, such as "do not email"."""
+    phrases = ("".join(some[:n]) for n in range(1, _LONGEST_ALARM + 1))
+    return next(filter(None, map(alarm_in, phrases)), None)
+
+
+def alarm_among(text: str) -> Standing | None:
+    some = words(text)
+    found = (alarm_leading(some[n : n + _LONGEST_ALARM]) for n in range(len(some)))
+    return next(filter(None, found), None)
 
 
 def may_name_addresses(header: str) -> bool:
@@ -156,15 +209,38 @@ def names_another_person(header: str) -> bool:
 
 def consent_field(header: str) -> Field | None:
     """For a header that we do not know, whose column holds yeses and noes."""
-    if _NOT_ABOUT_MAIL.search(key(header)):
+    if _is_beside_the_point(header):
         return None
     if _ABOUT_OPTING_OUT.search(key(header)):
-        return Field.UNSUBSCRIBED
-    return Field.STATUS if _ABOUT_CONSENT.search(key(header)) else None
+        is_negated = _is_negated(header) and not key(header).startswith(("donot", "dont"))
+        return None if is_negated else Field.UNSUBSCRIBED
+    return Field.STATUS if _ABOUT_CONSENT.search(key(header)) and not _is_negated(header) else None
+
+
+def may_mean_leaving(header: str) -> bool:
+    """Whether a yes or a date below it may be an opt-out."""
+    name = key(header)
+    is_refusal = _is_negated(header) and _ABOUT_CONSENT.search(name)
+    found = is_refusal or _ABOUT_OPTING_OUT.search(name) or _MAY_MEAN_LEAVING.search(name)
+    return bool(found or says_no_mail(header)) and not _is_beside_the_point(header)
+
+
+def may_mean_status(header: str) -> bool:
+    return key(header) in _MAY_MEAN_STATUS
 
 
 def is_about_another_channel(header: str) -> bool:
-    return bool(_NOT_ABOUT_MAIL.search(key(header)))
+    name = key(header)
+    is_not_mail = _OTHER_CHANNELS.search(name) and not _ABOUT_MAIL.search(name)
+    return bool(is_not_mail or _OTHER_MATTERS.search(name))
+
+
+def _is_beside_the_point(header: str) -> bool:
+    return is_about_another_channel(header) or bool(_A_DETAIL.search(key(header)))
+
+
+def _is_negated(header: str) -> bool:
+    return bool(_NEGATION.search(" ".join(words(header))))
 
 
 def names_a_code(header: str) -> bool:

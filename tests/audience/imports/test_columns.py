@@ -80,6 +80,19 @@ def test_a_phone_number_with_no_country_code_is_kept_as_an_attribute():
         ("Newsletter", ["yes", "no"], ["subscribed", "unsubscribed"]),
         ("Marketing opt-out?", ["yes", "no"], ["unsubscribed", "subscribed"]),
         ("SMS opt-in", ["yes", "no"], ["subscribed", "subscribed"]),
+        ("Email and SMS consent", ["yes", "no"], ["subscribed", "unsubscribed"]),
+        ("No newsletter", ["yes", "no"], ["unsubscribed", "subscribed"]),
+        ("Do not send marketing", ["yes", "no"], ["unsubscribed", "subscribed"]),
+        ("Désabonnement", ["oui", "non"], ["unsubscribed", "subscribed"]),
+        ("Newsletter abbestellt", ["ja", "nein"], ["unsubscribed", "subscribed"]),
+        ("Newsletter (yes/no)", ["n/a", "no"], ["subscribed", "unsubscribed"]),
+        ("Subscribed", ["✓", "✗"], ["subscribed", "unsubscribed"]),
+        ("Subscribed", ["no", "2026-01-02", "2026-01-03"], ["unsubscribed", *["subscribed"] * 2]),
+        ("Opt-out date", ["-", "2026-01-02"], ["subscribed", "unsubscribed"]),
+        ("Estado", ["Activo", "Cancelado"], ["subscribed", "unsubscribed"]),
+        ("Newsletters received", ["0", "1", "7"], ["subscribed"] * 3),
+        ("Unsubscribe reason", ["SPAM", "moved"], ["subscribed"] * 2),
+        ("Blocked", ["no", "no"], ["subscribed"] * 2),
     ],
 )
 def test_an_opt_out_is_found_under_any_usual_header(header, cells, statuses):
@@ -151,8 +164,62 @@ def test_an_opt_out_that_would_become_an_attribute_stops_it():
     assert Read(content, map={"Stage": "attribute"}).attribute("stage") == ["lead", "unsubscribed"]
 
 
-def test_a_file_name_that_may_mean_opt_outs_stops_it():
-    assert "name speaks of opt-outs" in question_about("ann@example.com", "all-but-bounced.csv")
+@pytest.mark.parametrize(
+    ("header", "cells", "field", "status"),
+    [
+        ("Consent withdrawn", ["no", "yes"], "unsubscribed", "unsubscribed"),
+        ("Blocked", ["0", "1"], "unsubscribed", "unsubscribed"),
+        ("Bounce date", ["", "2026-01-02"], "bounced", "bounced"),
+        ("Marketing opt-out", [*[""] * 400, "yes"], "unsubscribed", "unsubscribed"),
+        ("Newsletter", ["yes", "dormant", "no"], "status", "unsubscribed"),
+        ("State", ["active", "dormant", "cancelled"], "status", "unsubscribed"),
+    ],
+)
+def test_a_column_that_may_hold_opt_outs_stops_it_until_it_is_mapped(header, cells, field, status):
+    content = column(header, *cells)
+    assert f"{header}={field}" in question_about(content)
+    read = Read(content, map={header: field}, status={"dormant": "subscribed"})
+    assert (read.statuses[0], read.statuses[-1]) == ("subscribed", status)
+    assert set(Read(content, map={header: "attribute"}).statuses) == {"subscribed"}
+
+
+@pytest.mark.parametrize("word", ["-1", "🚫"])
+def test_a_sign_or_a_symbol_is_a_status_word_of_its_own(word):
+    content = column("Status", "1", word)
+    assert f'has the status "{word}"' in question_about(content)
+    assert Read(content, status={word: "bounced"}).statuses == ["subscribed", "bounced"]
+
+
+@pytest.mark.parametrize("name", ["opt-outs.csv", "Do Not Email.txt", "Abmeldungen 2026.csv"])
+def test_a_name_that_begins_with_opt_outs_is_the_status(name):
+    assert Read("ann@example.com", name).statuses == ["unsubscribed"]
+
+
+@pytest.mark.parametrize(
+    ("content", "name", "table"),
+    [
+        ("ann@example.com", "all-but-bounced.csv", "all-but-bounced.csv"),
+        ("email,status\nann@example.com,enabled", "unsubscribed.csv", "unsubscribed.csv"),
+        ("Opted out in May\nemail,name\nann@example.com,Ann", "a.csv", "a.csv"),
+        ("Unsubscribed emails\nann@example.com", "a.csv", "a.csv"),
+        (as_zip({"a.csv": "ann@example.com"}), "unsubscribed.zip", "a.csv"),
+        (as_zip({"bounces/a.csv": "ann@example.com"}), "all.zip", "bounces/a.csv"),
+    ],
+    ids=["name", "name against rows", "title", "header", "archive", "folder"],
+)
+def test_a_name_or_a_title_that_may_mean_opt_outs_stops_it(content, name, table):
+    assert f"speaks of opt-outs. Nothing was imported. Settle it with --status {table}=" in (
+        question_about(content, name)
+    )
+    for status in ("subscribed", "unsubscribed"):
+        assert Read(content, name, status={table: status}).statuses == [status]
+
+
+def test_an_opt_out_counts_though_its_address_has_slipped_out_of_its_column():
+    content = "name,email,status\nAnn,a@example.com,active\nLee, Ann,a@example.com,unsubscribed"
+    read = Read(content)
+    assert read.statuses == ["unsubscribed", "unsubscribed"]
+    assert [one.address for one in read.rows[1].withdrawals] == ["a@example.com"]
 
 
 def test_a_mapping_renames_ignores_and_keeps_text():

@@ -51,6 +51,14 @@ def every(cell: str) -> list[str]:
     return found
 
 
+def of_row(cells: list[str], position: int | None, *, is_damaged: bool) -> list[str]:
+    """Those in its address column. In a damaged row they may have slipped to the right."""
+    if position is None:
+        return []
+    places = cells[position:] if is_damaged else [cells[position]]
+    return next(filter(None, map(every, places)), [])
+
+
 def phone(cell: str, *, has_country_code: bool = False) -> str | None:
     """None without its country code, which cannot be guessed."""
     digits = _PHONE_PUNCTUATION.sub("", cell)
