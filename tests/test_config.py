@@ -32,6 +32,7 @@ def load(tmp_path):
 def with_relay_switched_on():
     before, relay, after = re.split(r"(?s)(# \[\[relays\]\].*?\n\n)", EXAMPLE)
     text = before + re.sub("(?m)^# ?", "", relay) + after
+    text = re.sub(r"(?m)^# (?=(default_from|postal_address|timezone) = )", "", text)
     return text.replace('public_url = ""', 'public_url = "https://m.example.com"')
 
 

@@ -1,7 +1,6 @@
 """`sendara accounts`."""
 
 from collections.abc import Callable
-from dataclasses import asdict
 from typing import Any
 
 import click
@@ -14,6 +13,8 @@ from sendara.db import Tx
 from sendara.ids import Kind
 from sendara_cli import context, output
 from sendara_cli.context import checked_by, config_option, json_option, unicode_text
+
+_LISTED = ("id", "name", "default_from", "postal_address", "timezone")
 
 
 @click.group("accounts")
@@ -73,7 +74,8 @@ def list_accounts(as_json: bool) -> None:
 
     def rows(tx: Tx) -> list[dict[str, Any]]:
         return [
-            asdict(account) | {"id": tx.keyring.ids.encode(Kind.ACCOUNT, account.id)}
+            {name: getattr(account, name) for name in _LISTED}
+            | {"id": tx.keyring.ids.encode(Kind.ACCOUNT, account.id)}
             for account in accounts.every(tx)
         ]
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from sendara.addresses import parse_mailbox
 from sendara.config import SenderSettings
 from sendara.db import Row, Tx
 from sendara.errors import Code, SendaraError, invalid
@@ -18,6 +19,16 @@ class Account:
     default_from: str
     postal_address: str
     timezone: str
+    is_vouched: bool  # the operator chose the default sender
+
+    @property
+    def vouched_domain(self) -> str | None:
+        """It counts as verified."""
+        return (
+            parse_mailbox(self.default_from).domain
+            if self.default_from and self.is_vouched
+            else None
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,14 +54,16 @@ def create(tx: Tx, name: str, profile: Profile) -> Account:
     return update(tx, name, profile)
 
 
-def update(tx: Tx, name: str, profile: Profile) -> Account:
+def update(tx: Tx, name: str, profile: Profile, *, is_vouched: bool = True) -> Account:
     tx.run(
         """UPDATE accounts SET default_from = coalesce(:default_from, default_from),
+                               is_vouched = coalesce(:is_vouched, is_vouched),
                                postal_address = coalesce(:postal_address, postal_address),
                                timezone = coalesce(:timezone, timezone)
            WHERE name = :name""",
         name=name,
         default_from=profile.default_from,
+        is_vouched=None if profile.default_from is None else is_vouched,
         postal_address=profile.postal_address,
         timezone=profile.timezone,
     )
@@ -75,5 +88,10 @@ def every(tx: Tx) -> list[Account]:
 
 def _account(row: Row) -> Account:
     return Account(
-        row["id"], row["name"], row["default_from"], row["postal_address"], row["timezone"]
+        row["id"],
+        row["name"],
+        row["default_from"],
+        row["postal_address"],
+        row["timezone"],
+        bool(row["is_vouched"]),
     )

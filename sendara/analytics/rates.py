@@ -43,6 +43,11 @@ def rates(counters: Counters) -> Rates:
     )
 
 
+def arrival_rate(counters: Counters) -> float:
+    """What a plain relay takes counts as delivered, even if it bounces afterwards."""
+    return rate(min(counters.delivered, counters.sent - counters.bounced), counters.sent)
+
+
 def health(measured: Rates) -> tuple[Health, list[str]]:
     verdict, notes = Health.GOOD, []
     for name, value in (("bounce", measured.bounce_rate), ("complaint", measured.complaint_rate)):

@@ -9,7 +9,7 @@ from pydantic import TypeAdapter
 
 from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
-from sendara.addresses import check_domain, parse_mailbox
+from sendara.addresses import check_domain
 from sendara.clock import MINUTE, Instant
 from sendara.db import Row, Tx
 from sendara.domains import keys
@@ -73,8 +73,7 @@ def is_anothers(tx: Tx, account_id: int, name: str) -> bool:
     )
     if owner is not None:
         return bool(owner != account_id)
-    senders = [one for one in accounts.every(tx) if one.default_from]
-    given_to = {one.id for one in senders if parse_mailbox(one.default_from).domain == name}
+    given_to = {one.id for one in accounts.every(tx) if one.vouched_domain == name}
     return bool(given_to) and account_id not in given_to
 
 

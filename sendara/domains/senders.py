@@ -29,20 +29,20 @@ def default_sender(tx: Tx, account: Account, *, test_mode: bool) -> str | None:
 
 def is_verified(tx: Tx, account: Account, sender: str) -> bool:
     domain = parse_mailbox(sender).domain
-    if account.default_from and parse_mailbox(account.default_from).domain == domain:
+    if account.vouched_domain == domain:
         return True
     return _is_trusted(tx, domain) or _from_name(tx, account.id, domain) is not None
 
 
-def check_own(tx: Tx, account_id: int, sender: str) -> None:
-    """For a default sender that the operator has not chosen: its domain becomes the account's.
-
-    A trusted domain will not do: all accounts share those, and with no relay any is trusted.
-    """
-    domain, old = parse_mailbox(sender).domain, accounts.get(tx, account_id).default_from
-    is_given = old and parse_mailbox(old).domain == domain
+def check_own(tx: Tx, account_id: int, sender: str | None) -> bool:
+    """For a tenant's choice of default sender. Returns whether the operator gave its domain."""
+    if not sender:
+        return False
+    domain = parse_mailbox(sender).domain
+    is_given = domain == accounts.get(tx, account_id).vouched_domain
     if not is_given and _from_name(tx, account_id, domain) is None:
         raise invalid("default_from", "must be at a domain that you have verified")
+    return is_given
 
 
 def is_in_use(tx: Tx, domain: str) -> bool:
@@ -59,11 +59,11 @@ def with_default_name(tx: Tx, account_id: int, sender: str) -> str:
 
 def standing(tx: Tx, account_id: int) -> tuple[str, list[str]]:
     """The default sender, and the verified domains: none while no relay is configured."""
-    sender = accounts.get(tx, account_id).default_from
+    account = accounts.get(tx, account_id)
     trusted = set(tx.column("SELECT domain FROM trusted_domains"))
-    own = {parse_mailbox(sender).domain} if sender else set()
+    own = {account.vouched_domain} if account.vouched_domain else set()
     own |= {domain.name for domain in domains.every(tx, account_id) if domain.can_send}
-    return sender, [] if _ANY_DOMAIN in trusted else sorted(trusted | own)
+    return account.default_from, [] if _ANY_DOMAIN in trusted else sorted(trusted | own)
 
 
 def _from_name(tx: Tx, account_id: int, domain: str) -> str | None:

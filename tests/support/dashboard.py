@@ -49,9 +49,9 @@ class Page:
         [path] = {a["href"] for a in self.soup.main.select("a[href]") if words_of(a) == words}
         return await self.tab.get(path)
 
-    async def submit(self, button, *, within=None, status=200, files=None, **values):
+    async def submit(self, button, typed=(), /, *, within=None, status=200, files=None, **values):
         """True ticks a box and False clears it. `within` is text in the button's row or card."""
-        pressed = self._button(button, within)
+        pressed, values = self._button(button, within), values | dict(typed)
         form = self._form_of(pressed)
         names = {one.get("name") for one in self._controls(form)}
         assert values.keys() <= names, f"the form has no {values.keys() - names}"
@@ -60,7 +60,7 @@ class Page:
         data = {name: value for name, value in data.items() if value is not False}
         action = pressed.get("formaction", form["action"])
         if form["method"] == "get":
-            return await self.tab.get(action, status, **data)
+            return await self.tab.open("GET", action, status, params=data)
         return await self.tab.open("POST", action, status, data=data, files=files)
 
     def _button(self, words, within=None):

@@ -17,7 +17,7 @@ _BROWSER = Fetch("GET", "Mozilla/5.0 (Macintosh) Firefox/140.0")
 _MOST_A_DAY = 2000
 # Of those who have not yet opened a mail, on its first day and on each that follows.
 _OPENS = (0.32, 0.14, 0.07, 0.03, 0.02)
-_CLICKS, _BOUNCES, _LEAVES = 0.27, 0.008, 0.008
+_CLICKS, _BOUNCES, _LEAVES = 0.27, 0.005, 0.012
 
 
 class Readers:

@@ -55,7 +55,10 @@ async def play(settings: Settings) -> User:
     clock = _Past()
     async with daemon.prepared(settings, clock) as running:
         running.scheduler.start()
-        return await _Story(running, clock).play()
+        try:
+            return await _Story(running, clock).play()
+        finally:
+            await running.stop()
 
 
 class _Story:
@@ -79,6 +82,7 @@ class _Story:
                 await self._write(issue, sends_in=0)
             await self._go_to(days_ago * DAY + 20 * MINUTE)
             await self._db.write(readers.react)
+            await self._go_to(days_ago * DAY + 19 * MINUTE)  # clicks are judged a little later
         await self._go_to(0)
         await self._write(script.SCHEDULED, sends_in=3 * DAY)
         await self._write(script.DRAFT, sends_in=None)

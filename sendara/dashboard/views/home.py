@@ -47,6 +47,7 @@ async def show_home(visit: Visit, query: Period) -> Response:
             "contact_count": contact_count,
             "sent": everything,
             "standing": rates.rates(everything),
+            "arrival_rate": rates.arrival_rate(everything),
             "marketing": reports.total(marketing),
             "sending": charts.of_sending(marketing, transactional),
             "engagement": charts.of_engagement(marketing),

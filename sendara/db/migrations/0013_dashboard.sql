@@ -9,3 +9,6 @@ CREATE TABLE compositions (
 );
 
 CREATE INDEX inbox_by_message ON inbox (message_id);
+
+-- Whether the operator chose the default sender, whose domain then counts as verified.
+ALTER TABLE accounts ADD COLUMN is_vouched INTEGER NOT NULL DEFAULT 1;

@@ -1,4 +1,5 @@
 from sendara.accounts import accounts
+from tests.support.api import send_request
 from tests.support.dashboard import HOSTILE, signed_in
 
 
@@ -42,3 +43,14 @@ async def test_another_account_may_choose_only_a_domain_of_its_own(app, dns):
     assert (await account(app, "shop")).default_from == "hi@shop.test"
     await page.submit("Save", default_from="")
     assert (await account(app, "shop")).default_from == ""
+
+
+async def test_a_sender_of_its_own_choosing_is_verified_only_while_its_domain_is(app, dns):
+    client = await app.client(account="shop")
+    await client.verified_domain(dns)
+    page = await (await signed_in(app, account="shop")).get("/settings")
+    await page.submit("Save", default_from="hi@shop.test")
+    await client.send()
+    await app.settle()
+    await client.delete("/v1/domains/shop.test")
+    assert "from_not_verified" in await client.refused("POST", "/v1/send", send_request())

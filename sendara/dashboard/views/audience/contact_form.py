@@ -7,7 +7,7 @@ from contextlib import suppress
 from hashlib import blake2b
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, StringConstraints
+from pydantic import BeforeValidator
 from pydantic_core import from_json
 from starlette.responses import Response
 
@@ -51,7 +51,7 @@ class ContactForm(Input):
     first_name: Text = ""
     last_name: Text = ""
     tags: Annotated[Sequence[Text], BeforeValidator(_read_tags)] = ()
-    names: list[Annotated[Text, StringConstraints(strip_whitespace=True)]]
+    names: list[str]
     values: list[str]
     list_ids: list[Text]
     seen: Text = ""
@@ -62,7 +62,8 @@ class ContactForm(Input):
 
     def _attributes(self, old: Mapping[str, Any]) -> dict[str, Any]:
         attributes = {}
-        for name, text in zip(self.names, self.values, strict=False):
+        for typed_name, text in zip(self.names, self.values, strict=False):
+            name = typed_name if typed_name in old else typed_name.strip()
             if name in old and text == _as_text(old[name]):
                 attributes[name] = old[name]
             elif text and (not name or name in attributes):

@@ -58,6 +58,7 @@ async def show_broadcast(visit: Visit) -> Response:
         return {
             "broadcast": broadcast,
             "rates": rates.rates(broadcast.counters),
+            "arrival_rate": rates.arrival_rate(broadcast.counters),
             "links": report.links,
             "chart": charts.of_engagement(_first_days(report.days)),
             "wait": waiting.of_streams(tx, [broadcast.stream_id or 0]).get(

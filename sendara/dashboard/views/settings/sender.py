@@ -1,9 +1,7 @@
 """The account's default sender, postal address and time zone."""
 
 from dataclasses import asdict
-from functools import cache
 from typing import Annotated
-from zoneinfo import available_timezones
 
 from pydantic import AfterValidator, StringConstraints
 from starlette.responses import Response
@@ -11,7 +9,7 @@ from starlette.responses import Response
 from sendara.accounts import accounts
 from sendara.accounts.accounts import Profile
 from sendara.accounts.users import Role
-from sendara.clock import check_timezone
+from sendara.clock import check_timezone, timezones
 from sendara.dashboard.inputs import Input
 from sendara.dashboard.routing import Views
 from sendara.dashboard.visit import Visit
@@ -35,7 +33,8 @@ async def show_sender(visit: Visit) -> Response:
         values=asdict(visit.account),
         fixed=_fixed(visit),
         zones=[
-            (name, name.replace("_", " ")) for name in sorted({*_zones(), visit.account.timezone})
+            (name, name.replace("_", " "))
+            for name in sorted({*timezones(), visit.account.timezone})
         ],
     )
 
@@ -46,9 +45,10 @@ async def save_sender(visit: Visit, body: SenderForm) -> Response:
     profile = Profile(**{name: typed[name] for name in typed.keys() - _fixed(visit)})
 
     def save(tx: Tx) -> None:
-        if profile.default_from and not visit.is_operator:
-            senders.check_own(tx, visit.account_id, profile.default_from)
-        accounts.update(tx, visit.account.name, profile)
+        is_vouched = visit.is_operator or senders.check_own(
+            tx, visit.account_id, profile.default_from
+        )
+        accounts.update(tx, visit.account.name, profile, is_vouched=is_vouched)
 
     await visit.change("Changed the default sender, postal address or time zone", save)
     return visit.redirect("/settings", "Saved.")
@@ -59,8 +59,3 @@ def _fixed(visit: Visit) -> set[str]:
     named = asdict(Profile.from_settings(visit.services.settings.sender))
     is_default = visit.account.name == accounts.DEFAULT
     return {name for name, value in named.items() if is_default and value is not None}
-
-
-@cache
-def _zones() -> set[str]:
-    return {"UTC", *(name for name in available_timezones() if "/" in name)}

@@ -1,0 +1,26 @@
+import pytest
+
+from sendara.content import merge_tags
+
+
+@pytest.mark.parametrize(
+    ("theirs", "ours"),
+    [
+        ("*|FNAME|* *|LNAME|* *|CITY|*", "{{first_name}} {{last_name}} {{city}}"),
+        ('<a href="*%7CUNSUB%7C*">', '<a href="{{unsubscribe_url}}">'),
+        ("*|IF:FNAME|*a*|ELSE:|*b*|END:IF|*", "{{#if first_name}}a{{else}}b{{/if}}"),
+        ("*|IF:AGE=3|**|FNAME|**|END:IF|*", "*|IF:AGE=3|*{{first_name}}*|END:IF|*"),
+        ("*|MC:SUBJECT|*", "*|MC:SUBJECT|*"),
+        ("{{ .Subscriber.FirstName }} {{ MessageURL }}", "{{first_name}} {{web_version_url}}"),
+        ("{{ contact.FIRSTNAME }} {{ unsubscribe }}", "{{first_name}} {{unsubscribe_url}}"),
+        ("{$name} {$last_name}", "{{first_name}} {{last_name}}"),
+        ("{{ city | default: 'here' }}", "{{#if city}}{{city}}{{else}}here{{/if}}"),
+    ],
+)
+def test_tags_are_found_and_those_with_a_match_converted(theirs, ours):
+    assert merge_tags.find([theirs])
+    assert merge_tags.convert(theirs) == ours
+
+
+def test_our_own_tags_and_markdown_tables_are_left_alone():
+    assert merge_tags.find(["{{ first_name }} {{unsubscribe_url}} |*a*|*b*|*c*| ${name}"]) == []

@@ -1,0 +1,185 @@
+import json
+
+import pytest
+
+from tests.support.api import addresses, picked
+from tests.support.dashboard import HOSTILE
+from tests.support.flows import Flow, email, wait
+from tests.support.imports import import_file
+
+
+def listed(page):
+    return page.texts("tbody a")
+
+
+@pytest.fixture
+async def people(app):
+    ada = await app.contact(first_name="Ada", last_name="Lovelace", tags=["VIP"])
+    bob = await app.contact("bob_1@example.com", email_consent="unsubscribed")
+    eve = await app.contact("eve@example.org", phone_number="+14155550123", is_active=False)
+    await app.suppress("eve@example.org")
+    return ada, bob, eve
+
+
+@pytest.mark.parametrize(
+    ("filters", "found"),
+    [
+        ({}, "eve bob ada"),
+        ({"q": " LOVE ada "}, "ada"),
+        ({"q": "_"}, "bob"),
+        ({"q": "%"}, ""),
+        ({"q": "5550123"}, "eve"),
+        ({"tag": "vip"}, "ada"),
+        ({"status": "unsubscribed"}, "bob"),
+        ({"status": "suppressed"}, "eve"),
+        ({"status": "inactive"}, "eve"),
+        ({"status": "subscribed", "q": "bob"}, ""),
+    ],
+)
+async def test_contacts_are_found_by_words_and_filters(editor, people, filters, found):
+    page = await (await editor.get("/contacts")).submit("Find", filters)
+    assert [address[:3] for address in listed(page)] == found.split()
+    assert ("Nobody matches" in page.text) == (not found)
+
+
+async def test_a_list_is_paged_counted_and_exported(app, editor):
+    list_id = await app.list()
+    await import_file(app, "\n".join(addresses(60)), list_id=list_id)
+    await app.contact()
+    first = await editor.get("/contacts", on=list_id)
+    assert listed(first) + listed(await first.follow("Next")) == addresses(60)[::-1]
+    assert first.texts("#total") == ["60 contacts"]
+    assert await editor.script("/contacts/count", params={"on": list_id}) == {
+        "words": "60 contacts"
+    }
+    assert len((await first.follow("Export")).html.splitlines()) == 61
+
+
+async def test_a_bulk_action_takes_those_ticked_or_all_that_the_filters_find(app, editor):
+    await import_file(app, "\n".join(addresses(520)))
+    ada, list_id = await app.contact(), await app.list()
+    page = await editor.get("/contacts", q="reader")
+    page = await page.submit("Add the tag", chosen="everyone", tag="old")
+    assert "Added the tag “old” to 520 contacts." in page.text
+    await page.submit("Put them on it", chosen=ada, list_id=list_id)
+    assert await app.members(list_id) == ["ada@example.com"]
+    await page.submit("Unsubscribe them", chosen=ada)
+    assert await app.blocked() == {("ada@example.com", "unsubscribed")}
+    assert (await page.submit("Delete them", status=400)).faults == {
+        "": "Tick some contacts first."
+    }
+    await (await editor.get("/contacts", tag="old")).submit("Delete them", chosen="everyone")
+    assert listed(await editor.get("/contacts")) == ["ada@example.com"]
+
+
+async def test_a_contact_is_added_with_typed_attributes_and_lists(app, editor):
+    list_id = await app.list()
+    page = await (await editor.get("/contacts/new")).submit(
+        "Add the contact",
+        email=" ada@example.com ",
+        phone_number="+1 (415) 555-0123",
+        tags='a, "b, c"',
+        names=["zip", "orders", "paid", ""],
+        values=["01234", "5", "true", ""],
+        list_ids=list_id,
+    )
+    picked(
+        await app.get(f"/v1{page.path}"),
+        phone_number="+14155550123",
+        tags=["a", "b, c"],
+        attributes={"zip": "01234", "orders": 5, "paid": True},
+    )
+    assert await app.members(list_id) == ["ada@example.com"]
+
+
+async def test_a_faulty_contact_comes_back_whole(app, editor):
+    await app.contact()
+    typed = {
+        "email": "ada@example.com",
+        "first_name": HOSTILE,
+        "names": ["a", "b", "c"],
+        "values": ["1", "2", "3"],
+    }
+    page = await (await editor.get("/contacts/new")).submit("Add the contact", status=409, **typed)
+    assert page.faults == {"email": "Another contact has it already."}
+    picked(page.fields("Add the contact"), **typed)
+
+
+async def test_saving_a_contact_unchanged_changes_nothing(app, editor):
+    attributes = {"n": "5", "o": {"a": [1]}, "lines": "a\nb", "x": 1.0, "none": "", " pad": " 1"}
+    contact = await app.contact(
+        tags=['a,"b"', "c"], attributes=attributes, email_consent="unsubscribed"
+    )
+    before = await app.get(f"/v1/contacts/{contact}")
+    await (await editor.get(f"/contacts/{contact}/edit")).submit("Save")
+    assert await app.get(f"/v1/contacts/{contact}") == before
+
+
+async def test_a_stale_form_overwrites_only_when_told_and_never_an_opt_out(app, editor):
+    contact = await app.contact()
+    page = await editor.get(f"/contacts/{contact}/edit")
+    await app.update_contact(contact, tags=["new"], email_consent="unsubscribed")
+    page = await page.submit("Save", status=409, first_name="Ada")
+    assert "changed since you opened it" in page.faults[""]
+    await page.submit("Save")
+    picked(await app.get(f"/v1/contacts/{contact}"), first_name="Ada", email_consent="unsubscribed")
+
+
+async def test_a_contacts_page_has_consent_timeline_and_runs(app, editor):
+    await Flow.start(app, email("Welcome"), wait(days=2), name="Onboarding")
+    contact = await app.contact(tags=["go"])
+    await app.advance(minutes=1)
+    page = await (await editor.get(f"/contacts/{contact}")).submit("Unsubscribe them")
+    assert [one.split()[0] for one in page.texts(".timeline li")] == ["Delivered", "Added"]
+    assert "Onboarding" in page.text
+    assert "No marketing is sent by email since today" in page.text
+    await page.submit("They asked for it")
+    assert await app.blocked() == set()
+
+
+async def test_an_admin_exports_and_erases_a_person_and_the_log_does_not_name_them(app, admin):
+    page = await admin.get(f"/contacts/{await app.contact()}")
+    await page.submit("Unsubscribe them")
+    await admin.post("/drafts/new", subject="For ada@example.com")
+    dossier = (await page.submit("Export their data")).response.json()
+    assert dossier["contact"]["email"] == "ada@example.com"
+    assert "is_sure" in (await page.submit("Erase this person", status=400)).faults
+    page = await page.submit("Erase this person", is_sure=True)
+    assert "Their opt-out still holds" in page.text
+    for table in await app.row_counts():
+        assert "ada@example.com" not in str(await app.rows(f"SELECT * FROM {table}")), table
+    page = await admin.get("/suppressions", kind="unsubscribed", q="Ada@example.com")
+    assert page.rows[0].startswith("An erased address")
+
+
+async def test_a_segment_is_counted_saved_and_refused_when_it_is_not_complete(app, editor, people):
+    rules = json.dumps({"not": {"tag": "VIP"}})
+    counted = await editor.script("/lists/count", data={"rules_text": rules})
+    assert counted == {
+        "words": "2 contacts match",
+        "sample": ["eve@example.org", "bob_1@example.com"],
+    }
+    page = await editor.get("/lists/new-segment")
+    page = await page.submit("Save the segment", status=400, name="Others")
+    assert page.faults["rules"].startswith("The conditions are not complete")
+    page = await page.submit("Save the segment", rules_text=rules)
+    assert page.rows[0].startswith("Others Segment 2 contacts")
+
+
+async def test_a_list_that_a_segment_rests_on_stays(app, editor):
+    list_id = await app.list()
+    await app.list(name="Inner", list_type="dynamic", segment_rules={"all": [{"list_id": list_id}]})
+    page = await (await editor.get(f"/lists/{list_id}")).submit("Delete the list", status=409)
+    assert page.faults == {"": 'The rules of "Inner" use this list.'}
+
+
+async def test_lifting_a_suppression_leaves_the_opt_out(app, editor):
+    await app.contact(email_consent="unsubscribed")
+    page = await (await editor.get("/suppressions")).submit(
+        "Suppress it", status=400, address="ada"
+    )
+    assert page.faults["address"].startswith("Email or phone is not a valid email address")
+    page = await page.submit("Suppress it", address="ada@example.com")
+    assert len(await app.blocked()) == 2
+    await page.submit("Lift the suppression")
+    assert await app.blocked() == {("ada@example.com", "unsubscribed")}

@@ -1,0 +1,176 @@
+"""Chromium, against the real process under a path prefix. The console must stay free of errors."""
+
+import json
+import struct
+import zlib
+
+from playwright.async_api import expect
+
+from tests.support.api import event_types
+from tests.support.screen import NARROW
+from tests.support.waiting import until
+
+PEOPLE = b"""Email,First name,Orders,Status
+ada@example.com,Ada,7,subscribed
+bob@example.com,Bob,1,subscribed
+eve@example.com,Eve,9,unsubscribed
+"""
+
+
+def one_pixel_png():
+    def chunk(kind, data):
+        return (
+            struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
+        )
+
+    head = chunk(b"IHDR", struct.pack(">IIBBBBB", 1, 1, 8, 0, 0, 0, 0))
+    return (
+        b"\x89PNG\r\n\x1a\n" + head + chunk(b"IDAT", zlib.compress(bytes(2))) + chunk(b"IEND", b"")
+    )
+
+
+def file(name, content):
+    return {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+
+
+async def import_people(screen):
+    await screen.click("Import")
+    await screen.field("File").set_input_files(file("people.csv", PEOPLE))
+    await screen.fill(Put_them_on_a_new_list="Readers")
+    await screen.judge()
+    await screen.click("Continue")
+    await screen.sees("This is what an import would do")
+    await screen.judge()
+    await screen.click("Import 3 rows")
+    await screen.sees("The import is done")
+
+
+async def build_segment(screen):
+    await screen.go("/lists")
+    await screen.click("New segment")
+    await screen.fill(Name="Regulars")
+    await screen.field("What to look at").select_option("Attribute")
+    await screen.fill(Attribute="orders")
+    await screen.field("Test").select_option("is at least")
+    await screen.fill(Value="5")
+    await screen.sees("2 contacts match")
+    await screen.judge()
+    await screen.click("Save the segment")
+
+
+async def write_broadcast(screen):
+    page, mail = screen.page, screen.page.frame_locator("#preview iframe")
+    await screen.go("/broadcasts/new")
+    await screen.judge()
+    await screen.click("Start with a blank page")
+    await screen.fill(Subject="For *|FNAME|*", Mail="Thanks")
+    await screen.field("Mail").select_text()
+    await screen.click("Bold")
+    await expect(mail.locator("strong")).to_have_text("Thanks")
+    await screen.click("Convert them")
+    await screen.fill(Preview_as="ada@example.com")
+    await screen.sees("For Ada")
+    await screen.field("Mail").press("Control+End")
+    await page.locator("#image").set_input_files(file("logo.png", one_pixel_png()))
+    await expect(mail.get_by_alt_text("logo")).to_have_js_property("naturalWidth", 1)
+    await page.get_by_role("group", name="Send to").get_by_label("Regulars").check()
+
+    await page.reload()
+    await screen.sees("your changes from before")
+    await expect(mail.locator("strong")).to_have_text("Thanks")
+    await screen.judge()
+    await screen.click("Send a test")
+    await screen.click("Send the test")
+    await screen.sees("The test is in the built-in inbox")
+    await screen.click("Close")
+    await screen.click("Review and send")
+
+
+async def test_from_the_setup_link_to_a_broadcasts_report(screen):
+    await screen.sees("0 of 4 done")
+    await screen.judge()
+    await import_people(screen)
+    await build_segment(screen)
+    await write_broadcast(screen)
+    await screen.sees("1 unsubscribed")
+    await screen.judge()
+    await screen.click("Send now")
+    await screen.judge()
+    await screen.click("Send it")
+    await screen.control("Duplicate").wait_for()  # the page follows it to its end
+    await screen.judge()
+    await screen.click("Recipients")
+    await screen.click("ada@example.com")
+    await expect(screen.page.frame_locator("iframe").locator("strong")).to_have_text("Thanks")
+    await screen.judge()
+    message = await screen.api.message(screen.page.url.rpartition("/")[2])
+    assert (message["subject"], event_types(message)) == (
+        "For Ada",
+        ["accepted", "sent", "delivered"],
+    )
+
+    await screen.go("/drafts/new")
+    await expect(screen.field("Subject")).to_have_value("")
+    await screen.page.set_viewport_size(NARROW)
+    await screen.page.emulate_media(color_scheme="dark")
+    for name in ("Home", "Audience", "Broadcasts", "Templates", "Messages"):
+        await screen.click("Menu")
+        await (
+            screen.page.get_by_role("navigation", name="Main")
+            .get_by_role("link", name=name)
+            .click()
+        )
+        await screen.page.wait_for_load_state()
+        await screen.judge()
+
+
+async def test_mail_runs_no_script_and_a_refused_dialog_opens_again(screen):
+    html = """<p id="p">calm</p><img src="data:," onerror="p.textContent = 'ran'">
+              <meta http-equiv="refresh" content="0;url=/mail/login">"""
+    message = await screen.api.send(html=html)
+    await screen.go(f"/messages/{message}")
+    await until(lambda: any("Blocked script execution" in one for one in screen.errors))
+    await expect(screen.page.frame_locator("iframe").locator("#p")).to_have_text("calm")
+    await screen.go("/templates/new")
+    screen.errors.clear()
+    await screen.field("Format").select_option("HTML")
+    await screen.fill(Mail=html)
+    await until(lambda: any("Blocked script execution" in one for one in screen.errors))
+    await expect(screen.page.frame_locator("iframe").locator("#p")).to_have_text("calm")
+
+    await screen.go("/suppressions")
+    screen.errors.clear()
+    screen.expects_refusals = True
+    await screen.control("Suppress an address").press("Enter")
+    await screen.page.keyboard.type("nobody\n")
+    await screen.sees("is not a valid email address")
+    await expect(screen.field("Email or phone")).to_be_focused()
+    await expect(screen.field("Email or phone")).to_have_value("nobody")
+
+
+async def test_ticked_contacts_are_tagged_and_any_rules_survive_the_builder(screen):
+    api, page = screen.api, screen.page
+    ada, bob = await api.contact(attributes={"n": [1]}), await api.contact("bob@example.com")
+    await screen.go("/contacts")
+    await screen.field("Select ada@example.com").check()
+    await screen.click("Add a tag")
+    await screen.fill(Tag_to_add="vip")
+    await screen.judge()
+    await screen.click("Add the tag")
+    await screen.sees("to 1 contact")
+    assert [(await api.get(f"/v1/contacts/{one}"))["tags"] for one in (ada, bob)] == [["vip"], []]
+
+    either = [{"not": {"activity": "opened"}}, {"field": "email", "op": "in", "value": ["a,b"]}]
+    rules = {"tags": ["vip"], "attributes": {"n": [1]}, "any": either, "not": {"tags": ["x", "y"]}}
+    segment = await api.list(list_type="dynamic", segment_rules=rules)
+    await screen.go(f"/lists/{segment}")
+    await screen.sees("1 contact matches")
+    await screen.field("Tag").first.fill("vip")
+    assert json.loads(await page.locator("[name=rules_text]").input_value()) == {
+        "all": [
+            {"tag": "vip"},
+            {"attributes": {"n": [1]}},
+            {"any": either},
+            {"not": {"all": [{"tag": "x"}, {"tag": "y"}]}},
+        ]
+    }
