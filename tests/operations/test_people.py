@@ -179,6 +179,16 @@ async def test_an_address_that_she_had_before_goes_too(app):
     assert await traces(app) == set()
 
 
+async def test_her_address_is_found_as_pages_and_links_escape_it(app):
+    spellings = ("o&#x27;quillon+a@", "o&#39;quillon+a@", "o'quillon%2Ba%40", "o%27quillon%2Ba@")
+    await app.send("bob@example.com", html=" ".join(f"{one}example.com" for one in spellings))
+    await app.settle()
+    assert "contents" in await traces(app)
+
+    await app.post(ERASE, {"person": "o'quillon+a@example.com"})
+    assert await traces(app) == set()
+
+
 async def test_a_longer_address_and_another_accounts_rows_are_not_hers(app):
     others = {"a": f"mac{ANN}", "b": f"{ANN}.au"}
     await app.contact("bob@example.com", attributes=others)

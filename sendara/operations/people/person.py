@@ -4,6 +4,7 @@ import json
 import re
 from dataclasses import dataclass
 from functools import cached_property
+from html import escape
 from typing import AnyStr
 from urllib.parse import quote
 
@@ -20,6 +21,10 @@ ERASED = "erased@erased.invalid"
 # Not as the end of joann@…, or the start of …@example.com.au. An escape may come just before.
 _BEFORE = r"(?:(?<![A-Za-z0-9._+-])|(?<=\\[nrt])|(?<=%[0-9A-Fa-f]{2})|(?<==3D))"
 _AFTER = r"(?![A-Za-z0-9]|[.-][A-Za-z0-9])"
+
+# Each library escapes an address such as o'neil+news@… in its own way.
+_KEPT_IN_LINKS = ("", "@", "'!*")
+_APOSTROPHES = ("&#x27;", "&#39;", "&#039;", "&apos;")
 
 
 @dataclass(frozen=True)
@@ -57,7 +62,9 @@ class Person:
     def _spellings(self) -> set[str]:
         texts = [address.text for address in self.addresses if address.text]
         plain = {*texts, *(wire_form(text) for text in texts)}
-        return plain | {quote(one, safe="") for one in plain} | {quote(one, "@") for one in plain}
+        in_links = {quote(one, safe) for one in plain for safe in _KEPT_IN_LINKS}
+        in_pages = {escape(one).replace("&#x27;", it) for one in plain for it in _APOSTROPHES}
+        return plain | in_links | in_pages
 
     @cached_property
     def _in_text(self) -> re.Pattern[str]:
