@@ -93,14 +93,19 @@ def page(
     return list(map(RunRecord._make, rows))
 
 
-def page_of_few(
+def page_by_status(
     tx: Tx, automation: Automation, window: Window, status: RunStatus
 ) -> list[RunRecord]:
-    """Sorts the runs of that status, where `page` would look through all the others."""
+    """Where `page` looks through the other runs, this sorts the live ones.
+
+    Those that have ended have no due time, so the index has them in the order of their ids.
+    """
+    rest = window.clause("+id")
+    if status is not RunStatus.ACTIVE:
+        rest = f"AND due_at IS NULL {window.clause('id')}"
     rows = tx.all(
         f"""{_SELECT} AND r.id IN (
-                SELECT id FROM runs WHERE automation_id = :automation AND status = :status
-                {window.clause("+id")})
+                SELECT id FROM runs WHERE automation_id = :automation AND status = :status {rest})
             ORDER BY r.id {"DESC" if window.descending else "ASC"}""",
         automation=automation.id,
         status=status,

@@ -89,7 +89,7 @@ def _problem(offer: Offer, limit: Limit | None, value: Any) -> str | None:
 def _length_problem(offer: Offer, limit: Limit, length: Duration) -> str | None:
     if limit.most and length.fixed > limit.most:
         return f"must be at most {limit.most // DAY} days in {offer.owner}"
-    if not offer.mixes_waits and timing.in_one_unit(length, limit.units) is None:
+    if not limit.mixes_units and timing.in_one_unit(length, limit.units) is None:
         units = f"{', '.join(limit.units[:-1])} or {limit.units[-1]}"
         return f"must be a whole number of {units} in {offer.owner}"
     return None
@@ -110,12 +110,11 @@ def _beyond(asking: Asking, condition: Json, depth: int) -> str | None:
     if parts := condition.get("all") or condition.get("any"):
         found = (_beyond(asking, part, depth - 1) for part in parts)
         return next(filter(None, found), None) if depth else "group questions so"
-    if "was" not in condition:
-        allowed = asking.contact if "contact" in condition else asking.properties
+    if "contact" in condition:
+        return None if asking.contact else "ask that of the contact"
+    if "property" in condition:
         return (
-            None
-            if allowed
-            else f"ask that of the {'contact' if 'contact' in condition else 'event'}"
+            None if asking.properties and condition["property"].strip() else "ask that of the event"
         )
     if (condition.get("email") or "step") not in asking.messages:
         return "ask about that message"

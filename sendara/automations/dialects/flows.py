@@ -9,7 +9,7 @@ from sendara.automations.flows import document, saving
 from sendara.automations.graph import Part
 from sendara.automations.outline import FORKS
 
-_SPAN = Limit(units=("seconds", *ANY_UNIT))
+_SPAN = Limit(units=("seconds", *ANY_UNIT), mixes_units=True)
 _BEFORE_A_RUN = Asking(
     properties=True,
     contact=True,

@@ -44,6 +44,7 @@ class Limit(Part, frozen=True):
     most: int | None = None  # characters or items, or for a duration milliseconds
     options: tuple[str, ...] = ()
     units: tuple[str, ...] = ()  # makes it a duration: a whole number of one of these
+    mixes_units: bool = False  # or any amounts of them
     asking: Asking | None = None  # makes it a condition
 
 

@@ -182,11 +182,13 @@ class Omnisend(Dialect):
 
     def stored(self, scene: Scene, edited: Graph) -> Graph:
         rules, known = edited.rules, shape.by_key(edited.steps)
-        gap = rules.min_gap if rules.reentry is Reentry.ALWAYS else None
+        quiet, gap = rules.quiet_time, rules.min_gap if rules.reentry is Reentry.ALWAYS else None
         changes: dict[str, Any] = cues.stored(scene, rules) | {
             "audience": rules.audience and filters.as_group(rules.audience),
-            "quiet_time": rules.quiet_time and timing.in_one_unit(rules.quiet_time, DAYS_AT_MOST),
-            "min_gap": (gap and gap.fixed and timing.in_largest_unit(gap)) or None,
+            "quiet_time": timing.in_one_unit(quiet, DAYS_AT_MOST)
+            if quiet and quiet.fixed
+            else None,
+            "min_gap": timing.in_largest_unit(gap) if gap and gap.fixed else None,
         }
         steps = tuple(known[node.key] for node in scene.outline.nodes())
         return Graph(rules=rules.model_copy(update=changes), steps=steps)
@@ -234,7 +236,7 @@ def _action_faults(
 
 def _email_faults(scene: Scene, email: Send) -> Iterator[tuple[str, str]]:
     for field, mailbox in (("from_email", email.from_email), ("reply_to", email.reply_to)):
-        if mailbox and parse_mailbox(mailbox).name:
+        if mailbox and parse_mailbox(mailbox).address != mailbox:
             yield field, "must be an address alone, without a name"
     tx, automation = scene.tx, scene.automation
     if email.from_email and not automation.test_mode:

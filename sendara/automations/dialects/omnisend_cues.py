@@ -53,7 +53,7 @@ def stored(scene: Scene, rules: Rules) -> dict[str, Any]:
         triggers = tuple(_trigger(scene, cue, rules.triggers) for cue in _distinct(rules.triggers))
         changes |= {"triggers": triggers, "notes": _notes(triggers[0])}
     if rules.exits != tuple(shown(cue, is_trigger=False) for cue in before.exits):
-        changes["exits"] = tuple(_exit(scene, cue) for cue in _distinct(rules.exits))
+        changes["exits"] = _exits(scene, _distinct(rules.exits))
     return changes
 
 
@@ -82,6 +82,15 @@ def _trigger(scene: Scene, cue: Cue, every: Sequence[Cue]) -> Cue:
         return cue
     test = cue.filter and filters.as_groups(cue.filter)
     return cue.model_copy(update={"origin": _origins(scene, cue)[0], "filter": test})
+
+
+def _exits(scene: Scene, cues: Sequence[Cue]) -> tuple[Cue, ...]:
+    """Those for segments may share a filter that says more, and keep it while they all stay."""
+    old = [cue for cue in scene.before.rules.exits if cue.kind is SignalKind.SEGMENT_ENTERED]
+    if all(shown(cue, is_trigger=False) in cues for cue in old):
+        cues = [cue for cue in cues if cue not in [shown(one, is_trigger=False) for one in old]]
+        return (*old, *(_exit(scene, cue) for cue in cues))
+    return tuple(_exit(scene, cue) for cue in cues)
 
 
 def _exit(scene: Scene, cue: Cue) -> Cue:

@@ -66,7 +66,8 @@ def as_groups(condition: Condition) -> AllOf | None:
 def _preset(field: str, operator: str) -> Preset:
     test = {"contact": rule(field, operator, BLANK)}
     subject = _SUBJECTS.get(field, field.capitalize())
-    more: dict[str, Any] = dict(zip(("pattern", "needs"), FORMATS.get(field, ()), strict=False))
+    forms = FORMATS | {"dateAdded": (r"\d{4}-\d\d-\d\d", "a date")}
+    more: dict[str, Any] = dict(zip(("pattern", "needs"), forms.get(field, ()), strict=False))
     more["takes"] = {"segmentID": "list", "dateAdded": "date"}.get(field, "text")
     return Preset(
         words=_WORDS[field][operator] if field in _WORDS else f"{subject} {_VERBS[operator]}",

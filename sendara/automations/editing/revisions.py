@@ -15,7 +15,7 @@ from sendara.automations import automations, outline, records, shape
 from sendara.automations.automations import Edit
 from sendara.automations.dialects import checks
 from sendara.automations.dialects.dialect import Scene
-from sendara.automations.dialects.offer import Form
+from sendara.automations.dialects.offer import BODIES, Form
 from sendara.automations.editing.sketches import Sketch
 from sendara.automations.flows import document, reading, saving
 from sendara.automations.flows.document import Head, Key
@@ -67,6 +67,10 @@ class Revision:
 
 async def read(edited: Edited, ids: Ids, check_url: Callable[[str], str]) -> Revision:
     data = edited.model_dump(exclude_none=True)
+    for step in data["steps"]:
+        for name in BODIES:
+            if step.get(name) == "":  # it only says which format was chosen
+                del step[name]
     return Revision(edited, await reading.read(data, ids, check_url))
 
 

@@ -1,3 +1,5 @@
+from tests.dashboard.automations.editing import path_of
+from tests.support import omnisend, sequences
 from tests.support.screen import NARROW
 from tests.support.waiting import until
 
@@ -87,3 +89,49 @@ async def test_a_branching_automation_is_built_simulated_and_started(screen):
     await screen.click("ada@example.com")
     await screen.sees("Sent the email “Welcome”")
     await screen.judge()
+
+
+async def test_other_apis_automations_are_edited_with_what_they_offer(screen):
+    page, api = screen.page, screen.api
+    steps = sequences.mail("One"), sequences.delay(), sequences.condition(), sequences.mail("Two")
+    sequence = await sequences.Sequence.make(api, *steps)
+    await screen.go(f"{await path_of(api, 'S')}/edit")
+    await screen.click("Add a step at the start")
+    await screen.sees("Deactivate")
+    assert "A/B split" not in await titles(screen, ".picker")
+    await screen.click("Cancel")
+    await open_step(screen, "Wait")
+    await screen.field("Wait").last.select_option(label="Until a time of day")
+    await screen.click("Done")
+    for then in ("Undo", "Save"):
+        await open_step(screen, "Branch")
+        await screen.click("Remove")
+        await choose(screen, "Remove both ways" if then == "Undo" else "Keep the way of Yes")
+        await page.locator(".fork").wait_for(state="detached")
+        await sequence.patch(label=then)
+        await screen.click(then)
+    await screen.click("Save mine over it")
+    await screen.sees("Saved.")
+    assert await sequence.outline() == ["One", "Delay Until Time", "Two"]
+
+    shop = await omnisend.Shop.open(api)
+    asked = omnisend.where("country", "neq", "DE", type="contact")
+    workflow = await shop.draft(shop.email(), omnisend.split(asked))
+    await screen.go(f"{await path_of(api, 'Flow')}/edit")
+    await open_step(screen, "Their country is not “DE”?")
+    await screen.fill(Value="Germany")
+    await screen.sees("anything but a two-letter ISO code")
+    await screen.fill(Value="FR")
+    await screen.click("Done")
+    await page.locator("[data-cue]").click()
+    await screen.click("Ask a question")
+    await screen.fill(Property="total", Value="42")
+    await screen.judge()
+    await screen.click("Done")
+    await screen.click("Save")
+    await screen.sees("Saved.")
+    read = await api.get(f"{omnisend.ROOT}/{workflow['id']}")
+    assert read["blocks"][1]["split"]["filterGroup"]["filters"] == [asked | {"value": "FR"}]
+    assert read["trigger"]["condition"]["filterGroups"] == [
+        omnisend.group(omnisend.where("total", "eq", 42))
+    ]

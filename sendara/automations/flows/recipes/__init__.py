@@ -2,6 +2,9 @@
 
 from importlib.resources import files
 
+# Where their links lead, until the user puts in their own.
+SHOP = "shop.example.com"
+
 
 def names() -> list[str]:
     found = (file.name for file in files(__package__).iterdir())

@@ -1,7 +1,17 @@
-// A graph that is wider than its frame starts with its trigger in view.
+// A graph that is wider than its frame starts with its trigger in view, and a mouse can drag it.
 
 export function centre(canvas) {
   canvas.scrollLeft = (canvas.scrollWidth - canvas.clientWidth) / 2;
 }
+
+document.addEventListener("mousedown", ({ target, button, clientX, offsetY }) => {
+  const canvas = target.closest(".canvas");
+  const isOnScrollbar = target === canvas && offsetY >= canvas.clientHeight;
+  if (!canvas || button || isOnScrollbar || target.closest(".node, .triggers, button")) return;
+  const [start, dragging] = [canvas.scrollLeft + clientX, new AbortController()];
+  canvas.classList.add("is-dragged");
+  addEventListener("mousemove", (event) => (canvas.scrollLeft = start - event.clientX), { signal: dragging.signal });
+  addEventListener("mouseup", () => (dragging.abort(), canvas.classList.remove("is-dragged")), { once: true });
+});
 
 document.querySelectorAll(".canvas").forEach(centre);

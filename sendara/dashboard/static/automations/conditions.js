@@ -8,13 +8,13 @@ const DEEPEST = 3;
 
 const kindsOf = (asking, messages) => Object.keys(QUESTIONS).filter((kind) => QUESTIONS[kind].isOffered(asking, messages));
 
-export function firstQuestion(asking, messages) {
-  const kinds = kindsOf(asking, messages).filter((kind) => kind !== "was" || messages.length || !asking.presets.length && !asking.contact);
-  const kind = ["was", "preset", "contact"].find((one) => kinds.includes(one) && (one === "was" || asking.messages.length || !asking.properties));
-  return QUESTIONS[kind ?? kinds[0]].blank(asking, messages);
+export function firstQuestion(asking, messages, isOfEvent) {
+  const kinds = kindsOf(asking, messages);
+  const likely = asking.messages.length ? [messages.length && "was", "contact", "preset"] : [isOfEvent && "property"];
+  return QUESTIONS[likely.find((kind) => kinds.includes(kind)) ?? kinds[0]].blank(asking, messages);
 }
 
-export function conditionBuilder({ condition, asking, messages, isNeeded, onChange }) {
+export function conditionBuilder({ condition, asking, messages, isNeeded, isOfEvent, onChange }) {
   // A node is { negated, test } or { negated, mode, nodes }. A preset has its own negation in it.
   function read(given) {
     if (isPreset(asking, given)) return { negated: false, test: given };
@@ -35,7 +35,7 @@ export function conditionBuilder({ condition, asking, messages, isNeeded, onChan
   const root = start.nodes ? start : { mode: "all", nodes: [start] };
   const home = element("div");
   const kinds = kindsOf(asking, messages);
-  const fresh = () => ({ test: firstQuestion(asking, messages) });
+  const fresh = () => ({ test: firstQuestion(asking, messages, isOfEvent) });
 
   function changed() {
     if (root.nodes.length === 1 && !root.negated) onChange(write(root.nodes[0]));
@@ -74,8 +74,8 @@ export function conditionBuilder({ condition, asking, messages, isNeeded, onChan
       (node.nodes.length > 1 || node.negated || depth > 1) && node.nodes.length > 0 && element("div", { class: "rule-head" }, "Match", mode, element("span", {}, "of these"), drop),
       children,
       (asking.depth > 0 || !node.nodes.length) && element("div", { class: "row" },
-        small("Add a question", reshaping(() => node.nodes.push(fresh()))),
-        depth < Math.min(DEEPEST, asking.depth) && node.nodes.length > 0 && small("Add a group", reshaping(() => node.nodes.push(inner()))),
+        small(node.nodes.length ? "Add a question" : "Ask a question", reshaping(() => node.nodes.push(fresh()))),
+        depth < Math.min(DEEPEST, asking.depth) && node.nodes.length > 0 && small("Add a group of questions", reshaping(() => node.nodes.push(inner()))),
       ),
     );
   }

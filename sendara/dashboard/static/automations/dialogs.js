@@ -39,7 +39,8 @@ export function choose(question, options) {
 }
 
 // `fields(again)` makes the controls, and `part()` is the path under which their faults come.
-// `closed` is given the action that was chosen, if any. A new part shows a field's fault only once it has been touched.
+// `closed` is given the action that was chosen, if any. A new part shows only the faults of fields
+// that have been touched.
 export function openPanel({ title, picture, type, part, fields, actions = {}, previews }, closed, { isNew } = {}) {
   const form = element("div", { class: "stack" });
   const others = element("div", { class: "fault", role: "alert", hidden: true });
@@ -101,7 +102,7 @@ function preview() {
   const subject = element("strong", {}, "It appears once it has a subject and a message.");
   const heading = element("div", {}, element("span", { class: "hint" }, "As a contact named Ada would get it"), subject);
   return {
-    element: element("section", { class: "preview", "aria-label": "Preview" }, heading, element("div", {}, frame)),
+    element: element("section", { class: "step-preview", "aria-label": "Preview" }, heading, element("div", {}, frame)),
     show(mail) {
       subject.textContent = mail.subject;
       show(mail.page);

@@ -18,7 +18,10 @@ let queue = Promise.resolve();
 
 // One thing at a time, so that each starts from the links that the last one left.
 function inTurn(work) {
-  queue = queue.then(work).catch(({ message }) => say((complaint = message), "bad"));
+  queue = queue.then(work).catch(({ message }) => {
+    complaint = message;
+    showState();
+  });
   return queue;
 }
 
@@ -72,7 +75,7 @@ async function draw(rewiring, added) {
   paint(reply.html);
   byId("overtaken").hidden = !reply.isOvertaken;
   panel?.show(faults, reply.mail);
-  home.querySelector(panel?.selector ?? ":not(*)")?.setAttribute("data-is-open", "");
+  if (panel) home.querySelector(panel.selector)?.setAttribute("data-is-open", "");
   showState();
 }
 
@@ -211,6 +214,7 @@ home.addEventListener("click", (event) => {
 const buttons = {
   save: () => save(false),
   overwrite: () => (byId("clash").close(), save(true)),
+  rename: () => open("[data-settings]", settingsPanel),
   stay: () => stopMoving(),
   undo: () => draft.canUndo && (draft.undo(), draw()),
 };

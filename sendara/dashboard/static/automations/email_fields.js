@@ -1,11 +1,16 @@
 // The fields of an email step.
 
-import { markdownToolbar } from "../markdown.js";
-import { element } from "../tools.js";
+import { insert, markdownToolbar } from "../markdown.js";
+import { element, icon, post } from "../tools.js";
 import { draft, setup } from "./draft.js";
 import { labelled } from "./fields.js";
 
-const FORMATS = { body_markdown: "Markdown", body_html: "HTML", body_mjml: "MJML" };
+const FORMATS = { body_markdown: "Markdown", body_html: "HTML", body_mjml: "MJML", body_text: "Text" };
+const IMAGES = {
+  body_markdown: (url) => `\n\n![](${url})\n\n`,
+  body_html: (url) => `<img src="${url}" alt="">`,
+  body_mjml: (url) => `<mj-image src="${url}" alt="" />`,
+};
 // What was written in each format, for as long as the page is open.
 const written = new WeakMap();
 
@@ -45,7 +50,7 @@ export function emailFields(f, again) {
   const rest = [
     ...sender,
     f.text("reply_to", "Replies go to"),
-    f.area("body_text", "Plain text", { hint: "Left empty, it is made from the message." }),
+    format !== "body_text" && f.area("body_text", "Plain text", { hint: "Left empty, it is made from the message." }),
     f.select("footer", "Footer with the way to unsubscribe", [["always", "Always add it"], ["unless_linked", "Add it unless the message has such a link"], ["never", "Leave it out"]]),
     unmailable(f),
     tracking("track_opens", "Count opens"),
@@ -62,17 +67,35 @@ function message(f, format, language, again) {
     step[name] = text; // even if it is empty, since it also says which format is meant
     f.changed();
   };
-  const area = element("textarea", { rows: 14, class: format !== "body_markdown" && "code", oninput: () => write(format, area.value) }, step[format] ?? "");
+  const isCode = ["body_html", "body_mjml"].includes(format);
+  const area = element("textarea", { rows: 14, class: isCode && "code", oninput: () => write(format, area.value) }, step[format] ?? "");
   const switchTo = (name) => {
     written.set(step, { ...written.get(step), [format]: step[format] });
     step[format] = undefined;
     if (name !== "body_html") step.is_fragment = undefined;
-    write(name, written.get(step)[name] || (name === "body_mjml" ? "" : area.value.includes("<mjml") ? "" : area.value));
+    write(name, written.get(step)[name] || ([name, format].includes("body_mjml") ? "" : area.value));
     again();
   };
-  const button = ([name, words]) => element("button", { type: "button", "aria-pressed": String(name === format), onclick: () => name !== format && switchTo(name) }, words);
   // Markdown would take square brackets for links.
-  const formats = language !== "liquid_brackets" && element("div", { class: "switch", role: "group", "aria-label": "Format" }, Object.entries(FORMATS).map(button));
-  const before = formats && element("div", { class: "row apart writing-tools" }, format === "body_markdown" && markdownToolbar(area), formats);
-  return labelled("body", formats ? "Message" : "Message, in HTML", area, { before, hint: variableHint(language) });
+  const offered = language === "liquid_brackets" ? ["body_html"] : ["body_markdown", "body_html", "body_mjml"];
+  const names = [...offered, ...(format === "body_text" || written.get(step)?.body_text ? ["body_text"] : [])];
+  const button = (name) => element("button", { type: "button", "aria-pressed": String(name === format), onclick: () => name !== format && switchTo(name) }, FORMATS[name]);
+  const before = element("div", { class: "row apart writing-tools" },
+    element("div", { class: "row tools" }, format === "body_markdown" && markdownToolbar(area), IMAGES[format] && imageButton(area, IMAGES[format])),
+    element("div", { class: "switch", role: "group", "aria-label": "Format" }, names.map(button)),
+  );
+  return labelled("body", "Message", area, { before, hint: variableHint(language) });
+}
+
+function imageButton(area, write) {
+  const trouble = element("span", { class: "fault", role: "alert" });
+  const upload = async () => {
+    const body = new FormData();
+    body.set("file", chooser.files[0]);
+    chooser.value = trouble.textContent = "";
+    await post(setup.urls.images, body).then(({ url }) => insert(area, write(url)), ({ message }) => (trouble.textContent = message));
+  };
+  const chooser = element("input", { type: "file", accept: "image/png,image/jpeg,image/gif,image/webp", onchange: upload });
+  const button = element("button", { type: "button", class: "quiet small", "aria-label": "Add an image", title: "Add an image", onclick: () => chooser.click() }, icon("image"));
+  return [button, trouble];
 }

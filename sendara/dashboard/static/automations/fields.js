@@ -82,7 +82,7 @@ export class Fields {
   }
 
   condition(name, label, { messages = [], isNeeded = false, ...options } = {}) {
-    const make = (condition, onChange, { asking }) => conditionBuilder({ condition, asking, messages, isNeeded, onChange });
+    const make = (condition, onChange, { asking }) => conditionBuilder({ condition, asking, messages, isNeeded, isOfEvent: name === "filter", onChange });
     return this.field(name, label, make, options);
   }
 

@@ -107,11 +107,20 @@ class ConditionWords:
         parts = [self._rule(one, no, True) for one in needed]
         parts += [f"their {name} {_test('eq', one, no)}" for name, one in group.attributes.items()]
         if group.any_of:
-            some = [self._rule(one, no, True) for one in group.any_of]
+            some = [self._rule(one, no, True) for one in _without_twins(group.any_of)]
             parts.append(_joined(some, is_all=no, within=many))
         if group.negated:
             parts.append(self._rule(group.negated, not no, True))
         return _joined(parts, is_all=not no, within=within) or ("is nobody" if no else "is anyone")
+
+
+def _without_twins(some: list[rules.Condition]) -> list[rules.Condition]:
+    """Omnisend's filter on a country looks for its code in two attributes."""
+    match some:
+        case [rules.AttributeTest(attribute="countryCode") as code, rules.AttributeTest() as name]:
+            is_twin = (name.attribute, name.value) == ("country", code.value)
+            return [code.model_copy(update={"attribute": "country"})] if is_twin else some
+    return some
 
 
 def _joined(parts: list[str], *, is_all: bool, within: bool) -> str:

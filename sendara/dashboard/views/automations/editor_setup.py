@@ -33,7 +33,7 @@ def of(tx: Tx, visit: Visit, sketch: Sketch) -> dict[str, Any]:
     cues = {name: kind for name, (kind, _) in CUES.items()}
     return {
         "urls": {name: visit.url(f"{base}/{name}") for name in ("draw", "save")}
-        | {"frame": visit.url(f"{HOME}/frame")},
+        | {"frame": visit.url(f"{HOME}/frame"), "images": visit.url("/editor/images")},
         "version": sketch.version,
         "isNew": not number,
         "offer": sketch.dialect.offer.model_dump(mode="json"),
@@ -51,11 +51,12 @@ def of(tx: Tx, visit: Visit, sketch: Sketch) -> dict[str, Any]:
 
 def _choices(tx: Tx, visit: Visit, sketch: Sketch) -> dict[str, Any]:
     encode, caller = tx.keyring.ids.encode, visit.caller
+    own = sketch.automation.id
     static = [one for one in lists.every(tx, visit.account_id) if one.rules is None]
     others = [one for one in records.every(tx, Shelf(caller)) if revisions.may_name(sketch, one)]
     return rule_choices(tx, visit.account_id) | {
         "staticLists": [(encode(Kind.LIST, one.id), one.name) for one in static],
         "forms": [(encode(Kind.FORM, one.id), one.design.name) for one in forms.every(tx, caller)],
-        "flows": [(encode(Kind.AUTOMATION, one.id), one.name) for one in others],
+        "flows": [(encode(Kind.AUTOMATION, one.id), one.name) for one in others if one.id != own],
         "events": _EVENTS,
     }

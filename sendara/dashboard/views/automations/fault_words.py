@@ -36,12 +36,16 @@ _LABELS = {
     "overlap": "The other automations",
     "track_opens": "Counting opens",
     "track_clicks": "Counting clicks",
+    "headers": "A header",
+    "title": "The title",
+    "text": "The text",
     "tag": "The tag",
     "tags": "A tag",
     "steps": "The automation",
 }
 _REWORDED = {
     r"must have at least 1 (character|item).*|is required, unless .*": "is required",
+    r"is not a header's name": "needs a name of letters, digits and dashes",
     r"names no (list|form|flow)": "is not chosen, or has been deleted",
     r"must be a step that sends, on the way.*": "must be about a message that comes before it",
 }

@@ -9,6 +9,7 @@ from sendara.accounts.audit import Deed
 from sendara.accounts.users import Role
 from sendara.automations import automations, obstacles, records, reports, runs
 from sendara.automations.editing import controls, previews
+from sendara.automations.flows import recipes
 from sendara.automations.graph import Send
 from sendara.automations.records import Automation, Shelf
 from sendara.dashboard import mail_frame
@@ -28,7 +29,7 @@ views = Views()
 
 
 class StepQuery(Input):
-    key: str = ""
+    key: str = ""  # without one, the first
 
 
 class Starting(Input):
@@ -47,6 +48,9 @@ async def show(visit: Visit) -> Response:
         drawn.count(reports.of_steps(tx, automation))
         for stored, reason in obstacles.of(tx, automation):
             drawn.cards[stored.step.key].faults.append(f"{capital(because(reason))}.")
+        for step in top.sketch.shown.steps:
+            if isinstance(step.action, Send) and recipes.SHOP in (step.action.body.html or ""):
+                drawn.cards[step.key].faults.append(f"It still links to {recipes.SHOP}.")
         return {
             "top": top,
             "drawing": drawn,
@@ -64,14 +68,14 @@ async def show_step(visit: Visit, query: StepQuery) -> Response:
         top = Heading.of(tx, visit)
         drawn = drawing.of_sketch(top.wording, top.sketch)
         drawn.count(reports.of_steps(tx, top.sketch.automation))
-        if query.key not in drawn.cards:
+        card = drawn.cards.get(query.key or next(iter(drawn.cards), ""))
+        if card is None or card.report is None:
             raise not_found("step")
-        return {"top": top, "card": drawn.cards[query.key]}
+        action = card.report.step.action
+        html = action.body.html if isinstance(action, Send) else None
+        return {"top": top, "card": card, "has_images": mail_frame.has_remote_images(visit, html)}
 
-    found = await visit.db.read(read)
-    html = getattr(getattr(found["card"].report.step.action, "body", None), "html", None)
-    has_images = mail_frame.has_remote_images(visit, html)
-    return visit.page("automations/step.html", **found, has_images=has_images, because=because)
+    return visit.page("automations/step.html", **await visit.db.read(read), because=because)
 
 
 @views.get(PATH + "/mail", Role.VIEWER)
@@ -79,7 +83,7 @@ async def show_mail(visit: Visit, query: StepQuery) -> Response:
     def read(tx: Tx) -> previews.Preview:
         sketch = sketch_of(tx, visit)
         for step in sketch.stored.steps:
-            if step.key == query.key and isinstance(step.action, Send):
+            if query.key in ("", step.key) and isinstance(step.action, Send):
                 return previews.prepare(tx, sketch.automation, sketch.stored.rules, step.action)
         raise not_found("email")
 

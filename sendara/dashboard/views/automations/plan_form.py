@@ -64,7 +64,7 @@ class PlanForm(Input):
             raise invalid("email", "is that of no contact. Leave it empty for a made-up one")
         tags = [tag.strip() for tag in self.tags.split(",") if tag.strip()]
         person = {
-            "first_name": self.first_name,
+            "first_name": self.first_name or (None if real else "Ada"),
             "phone_number": self.phone_number,
             "sms_consent": self.phone_number and "subscribed",
             "tags": tags and [*(real.tags if real else ()), *tags],

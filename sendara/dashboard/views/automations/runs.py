@@ -30,7 +30,7 @@ from sendara.ids import Kind
 views = Views()
 
 _RUN = "/runs/{run}"
-_FEW = 20_000
+_SORTED_AT_MOST = 200_000
 _WORDS = {"statuses": log_words.STATUSES, "because": because}
 
 
@@ -54,8 +54,8 @@ async def list_runs(visit: Visit, query: RunQuery) -> Response:
             standing = contact and history.standing(tx, automation, contact.id)
             theirs = reversed(standing.runs if standing else [])
             found = [run for run in theirs if status in (None, run.status)][query.offset :]
-        elif status and top.runs[status] < _FEW:
-            found = history.page_of_few(tx, automation, window, status)
+        elif status and (status is not RunStatus.ACTIVE or top.runs[status] < _SORTED_AT_MOST):
+            found = history.page_by_status(tx, automation, window, status)
         else:
             found = history.page(tx, automation, window, status)
         cards = drawing.of_sketch(top.wording, top.sketch).cards

@@ -1,5 +1,6 @@
 """Tries an automation on one contact, and lights their path. It stores and sends nothing."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -102,5 +103,6 @@ def _with_titles(act: str | None, wording: Wording) -> str:
     """An open or a click names its step by its key."""
     verb, _, key = (act or "").partition(" ")
     step = wording.steps.get(key.strip('"')) if verb in ("opens", "clicks") else None
-    said = f"{verb.replace('clicks', 'clicks in')} “{wording.step(step).title}”" if step else act
-    return said or ""
+    if step is None:
+        return re.sub(r'"(.*)"', r"“\1”", act or "")
+    return f"{verb.replace('clicks', 'clicks in')} “{wording.step(step).title}”"

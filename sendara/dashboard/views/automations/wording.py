@@ -63,6 +63,13 @@ class Said(NamedTuple):
     detail: str = ""
 
 
+_ENDS = "The run ends here"
+_WITHOUT_FIELDS = {
+    "pass": Said("Go straight on"),
+    "deactivate": Said("Make the contact inactive", _ENDS),
+}
+
+
 class Wording:
     def __init__(self, names: Names, steps: Iterable[Step] = ()) -> None:
         self._names = names
@@ -84,14 +91,14 @@ class Wording:
                 question = capital(self.conditions.of(action.condition))
                 return Said(f"{question}?", f"Asked after {after}" if after else "")
             case graph.Split():
-                return Said(f"{action.percent}% take A, and {100 - action.percent}% take B")
+                return Said(f"{action.percent}% A, {100 - action.percent}% B")
             case graph.Tagging():
                 return Said(", ".join(f"“{tag}”" for tag in action.tags))
             case graph.Call():
                 return Said(f"{action.method} {action.url}" if action.url else "No address yet")
             case graph.Move():
-                return Said(f"To {self._names.said('automation', action.flow_id)}")
-        return Said("Go straight on" if action.type == "pass" else "Make the contact inactive")
+                return Said(f"To {self._names.said('automation', action.flow_id)}", _ENDS)
+        return _WITHOUT_FIELDS[action.type]
 
     def cue(self, cue: Cue) -> Said:
         subject = f"“{cue.subject}”"
