@@ -145,7 +145,11 @@ class AddressHasher:
 
     def __call__(self, address: str, channel: Channel = Channel.EMAIL) -> int:
         if channel is Channel.EMAIL:
-            address = unicodedata.normalize("NFC", wire_form(address).lower())
+            try:
+                address = wire_form(address)
+            except UnicodeError:  # what is searched for may be no address, and then matches none
+                address = ascii(address)
+            address = unicodedata.normalize("NFC", address.lower())
         state = self._hash.copy()
-        state.update(address.encode())
+        state.update(address.encode(errors="surrogatepass"))
         return int.from_bytes(state.digest(), signed=True)

@@ -5,7 +5,6 @@ lifting a suppression cannot lift an opt-out. The address of an inactive contact
 marketing mail, for as long as it is that contact's.
 """
 
-import contextlib
 from collections.abc import AsyncIterator, Collection, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
@@ -175,10 +174,7 @@ def search(
     tx: Tx, account_id: int, block: Block, text: str, limit: int, offset: int
 ) -> list[Entry]:
     """Newest first. A whole address also finds the entry of someone who was erased."""
-    hashes = []
-    for channel in (Channel.EMAIL, Channel.SMS):
-        with contextlib.suppress(UnicodeError):
-            hashes.append(tx.keyring.hash_address(text, channel))
+    hashes = [tx.keyring.hash_address(text, channel) for channel in (Channel.EMAIL, Channel.SMS)]
     rows = tx.all(
         rf"""SELECT {_COLUMNS} FROM {_TABLES[block]} WHERE +account_id = :account
              AND (lower(coalesce(address, '')) LIKE :pattern ESCAPE '\' OR +address_hash IN :hashes)

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Collection, Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -120,10 +119,7 @@ def ids_by_address(
     tx: Tx, account_id: int, emails: Collection[str], phones: Collection[str]
 ) -> list[int]:
     """What is no address matches nobody."""
-    hashes = []
-    for email in emails:
-        with suppress(UnicodeError):
-            hashes.append(tx.keyring.hash_address(email.strip()))
+    hashes = [tx.keyring.hash_address(email.strip()) for email in emails]
     sql = "SELECT id FROM contacts WHERE phone_number IN :phones AND +account_id = :account"
     by_phone = tx.column(sql, phones=phones, account=account_id)
     return [*ids_by_email(tx, account_id, hashes).values(), *by_phone]

@@ -101,6 +101,10 @@ def sentences(error: SendaraError, labels: Mapping[str, str]) -> list[str]:
     ]
 
 
+def message_in_words(message: str) -> str:
+    return in_words(_with_its_field(Fault("body", message)))
+
+
 def in_words(fault: Fault) -> str:
     label = "" if fault.path == "body" else fault.path.replace("_", " ").capitalize()
     if label and not _GOES_ON_FROM_A_LABEL.match(fault.problem):

@@ -1,7 +1,6 @@
 """Mail for the domains that receive: stored whole, listed, and raised as `email.received`."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from hashlib import blake2b
 from typing import Any
@@ -47,7 +46,7 @@ def store(tx: Tx, account_id: int, recipients: Sequence[str], letter: Letter, ra
             account_id=account_id,
             recipient=recipient,
             digest=digest.digest(),
-            from_hash=_hash(tx, letter.author),
+            from_hash=tx.keyring.hash_address(letter.author) if letter.author else None,
             file_id=file_id,
             readable=letter.readable,
             size=len(raw) + len(document),
@@ -121,12 +120,6 @@ def stored_bytes(tx: Tx, account_id: int) -> int:
 
 def count_unreadable(tx: Tx) -> int:
     return int(tx.value("SELECT count(*) FROM inbound_mail WHERE readable = 0"))
-
-
-def _hash(tx: Tx, address: str) -> int | None:
-    with suppress(UnicodeError):
-        return tx.keyring.hash_address(address) if address else None
-    return None
 
 
 def _mail(row: Row) -> InboundMail:

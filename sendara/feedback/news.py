@@ -61,10 +61,7 @@ def addressee(tx: Tx, message_ids: Collection[int], recipient: str | None) -> in
         "SELECT id, address_hash FROM messages WHERE id IN :ids OR copy_of IN :ids", ids=message_ids
     )
     if recipient is not None:
-        try:
-            wanted = tx.keyring.hash_address(recipient)
-        except UnicodeError:
-            return None
+        wanted = tx.keyring.hash_address(recipient)
         rows = [row for row in rows if row["address_hash"] == wanted]
     return rows[0]["id"] if len(rows) == 1 else None
 

@@ -1,11 +1,9 @@
-"""Counting a segment and answering reports, on a million contacts and as many messages."""
+"""A segment's count, reports and pages, on a million contacts and as many messages."""
 
 import statistics
-import time
 
-from tests.benchmarks import broadcast, postfix, work
+from tests.benchmarks import broadcast, pages, postfix, work
 
-ROUNDS = 7
 SEGMENT = {"segment_rules": {"tags": ["customer"], "attributes": {"plan": "pro"}}}
 NOTE = {"subject": "Hi {{ first_name }}", "body_html": '<a href="https://example.com/">Hello</a>'}
 
@@ -17,7 +15,9 @@ async def run(folder, options):
         await broadcast.broadcast_rate(api, sink, await work.fill_list(api, size), size, NOTE)
         [sent] = (await api.get("/v1/broadcasts"))["broadcasts"]
         [contact] = (await api.get("/v1/contacts", limit=1))["contacts"]
-        counting, found = await _timed(lambda: api.post("/v1/contacts/segments/preview", SEGMENT))
+        counting, found = await work.timed(
+            lambda: api.post("/v1/contacts/segments/preview", SEGMENT)
+        )
         assert found["count"] == len(range(1, size, 6))
 
         print(f"Reports on {size:,} contacts and messages")
@@ -29,18 +29,9 @@ async def run(folder, options):
             ("broadcast report", f"/v1/analytics/broadcasts/{sent['id']}", size),
             ("contact report", f"/v1/analytics/contacts/{contact['id']}", 1),
         ):
-            times, report = await _timed(lambda path=path: api.get(path))
+            times, report = await work.timed(lambda path=path: api.get(path))
             assert report.get("totals", report)["sent"] == expected
             targets[f"{name} {work.spread(times, '.1f')} ms, within 100"] = (
                 statistics.median(times) <= 100
             )
-        return targets
-
-
-async def _timed(request):
-    milliseconds = []
-    for _ in range(ROUNDS):
-        started = time.perf_counter()
-        answer = await request()
-        milliseconds.append((time.perf_counter() - started) * 1000)
-    return milliseconds, answer
+        return targets | await pages.measure(program, api)

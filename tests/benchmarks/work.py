@@ -3,11 +3,13 @@
 import os
 import re
 import statistics
+import time
 from contextlib import asynccontextmanager
 from pathlib import Path
 
 from tests.support.process import Program
 
+_REQUESTS = 7
 _PARAGRAPH = (
     "The spring collection is in, and the café on the second floor has opened again. "
     "Members get a first look at everything below before it goes on general sale. "
@@ -75,3 +77,12 @@ def cpu_seconds(program):
 
 def spread(values, form=",.0f"):
     return f"{statistics.median(values):{form}} ({min(values):{form}} to {max(values):{form}})"
+
+
+async def timed(request):
+    milliseconds = []
+    for _ in range(_REQUESTS):
+        started = time.perf_counter()
+        answer = await request()
+        milliseconds.append((time.perf_counter() - started) * 1000)
+    return milliseconds, answer

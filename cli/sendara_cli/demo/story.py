@@ -141,6 +141,7 @@ class _Story:
 
     async def _add_automation(self, recipe: str, *, is_started: bool) -> None:
         text = recipes.text(recipe).replace("{{ account.name }}", "Fernwood Coffee")
+        text = text.replace("https://shop.example.com", script.SITE)
         flow = await reading.read(json.loads(text), self._db.keyring.ids, check_url=str)
         made = (await self._db.write(saving.create, self._caller, flow)).automation
         if is_started:

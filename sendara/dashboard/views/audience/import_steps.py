@@ -12,6 +12,7 @@ from sendara.audience.imports.options import Options
 from sendara.audience.imports.survey import SurveyedColumn
 from sendara.audience.imports.vocabulary import Field
 from sendara.clock import SECOND
+from sendara.dashboard import inputs
 from sendara.dashboard.inputs import Input
 from sendara.dashboard.routing import Views
 from sendara.dashboard.visit import Visit
@@ -43,12 +44,13 @@ class MappingForm(Input):
 @views.get(_PATH, Role.VIEWER)
 async def show_import(visit: Visit) -> Response:
     job = await _job(visit)
+    refusals = await visit.db.read(jobs.first_reasons, job, _REFUSALS_SHOWN)
     return visit.page(
         "audience/import.html",
         job=job,
         list=await visit.db.read(lists.find, visit.account_id, job.plan.list_id or 0),
         starts=await visit.db.read(writing.named_starts, job.tally),
-        refusals=await visit.db.read(jobs.first_reasons, job, _REFUSALS_SHOWN),
+        refusals=[(row, inputs.message_in_words(reason)) for row, reason in refusals],
     )
 
 

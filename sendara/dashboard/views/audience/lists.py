@@ -87,7 +87,7 @@ async def count_segment(visit: Visit, body: RulesForm) -> Response:
     try:
         return JSONResponse(await visit.db.read(read))
     except SendaraError as error:
-        return JSONResponse({"words": inputs.in_words(inputs.faults_of(error)[0]), "sample": []})
+        return JSONResponse({"words": inputs.message_in_words(error.message), "sample": []})
 
 
 @views.get(_PATH, Role.VIEWER)

@@ -1,0 +1,57 @@
+"""The dashboard's pages, on the data of the reports' benchmark."""
+
+import statistics
+
+import httpx
+
+from tests.benchmarks import work
+from tests.support.dashboard import PASSWORD, Tab
+
+# Each with words that its page must have.
+PAGES = {
+    "/": "Your standing",
+    "/contacts": "reader",
+    "/contacts?page=100": "reader",
+    "/contacts?on={list}": "reader",
+    "/contacts/{contact}": "Delivered",
+    "/lists": "Readers",
+    "/suppressions": "suppressed",
+    "/broadcasts": "Sent",
+    "/broadcasts/{broadcast}": "delivered",
+    "/broadcasts/{broadcast}/recipients": "reader",
+    "/messages": "reader",
+    "/messages?status=bounced": "No message matches",
+    "/messages/{message}": "Timeline",
+}
+# The oldest row, and none: both read everything.
+SEARCHES = {
+    "/contacts?q=reader0@": "reader0@",
+    "/contacts?q=nobody": "Nobody matches",
+    "/contacts?tag=rare": "Nobody matches",
+    "/contacts?status=suppressed": "Nobody matches",
+    "/messages?q=reader0@": "reader0@",
+    "/messages?q=nobody": "No message matches",
+}
+
+
+async def measure(program, api):
+    link = await program.output("users", "create", "ada@acme.test")
+    async with httpx.AsyncClient(base_url=program.url, trust_env=False, timeout=60) as http:
+        await (await Tab(http).get(link.strip())).submit("Save and sign in", password=PASSWORD)
+        ids = {
+            name: (await api.get(path, limit=1))[f"{name}s"][0]["id"]
+            for name, path in (
+                ("list", "/v1/contacts/lists"),
+                ("contact", "/v1/contacts"),
+                ("broadcast", "/v1/broadcasts"),
+                ("message", "/v1/messages"),
+            )
+        }
+        targets = {}
+        for paths, limit in ((PAGES, 200), (SEARCHES, 1000)):
+            for path, words in paths.items():
+                times, page = await work.timed(lambda path=path: http.get(path.format(**ids)))
+                assert (page.status_code, words in page.text) == (200, True), path
+                target = f"{path} {work.spread(times)} ms, within {limit:,}"
+                targets[target] = statistics.median(times) <= limit
+    return targets
