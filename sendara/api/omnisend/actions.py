@@ -14,7 +14,7 @@ from sendara.api.omnisend.action_shapes import (
 from sendara.api.omnisend.fields import Shape
 from sendara.api.omnisend.reading import Reader
 from sendara.automations import graph
-from sendara.automations.dialects.omnisend import LANGUAGE
+from sendara.automations.dialects.omnisend import LANGUAGE, subject_language_for
 from sendara.automations.graph import Footer, Step, WhenUnmailable
 from sendara.content.contents import Body
 from sendara.webhooks.calls import Header
@@ -125,7 +125,7 @@ def _make(name: str, given: Shape, found: dict[str, Any], old: Step | None) -> M
 def _email(given: SendEmail, body: Body) -> graph.Send:
     return graph.Send(
         body=body.model_copy(update={"subject": given.subject}),
-        subject_language=None if body.language is LANGUAGE else LANGUAGE,
+        subject_language=subject_language_for(body),
         preheader=given.preheader,
         from_name=given.sender_name,
         from_email=given.sender_email or None,

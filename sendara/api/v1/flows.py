@@ -30,7 +30,7 @@ _MAX_BODY = 16 * MEGABYTE
 class FlowState(Model):
     id: str
     name: str
-    api: str = Field(description="The API that made it, and that alone can change it.")
+    api: str = Field(description="The API that made it. No other API can change it.")
     status: AutomationStatus
     test_mode: bool
     live_runs: int

@@ -42,6 +42,7 @@ from sendara.automations.graph import (
     WhenUnmailable,
 )
 from sendara.clock import DAY
+from sendara.content.contents import Body
 from sendara.content.hrefs import Utm
 from sendara.content.languages import Language
 from sendara.db import Tx
@@ -76,6 +77,11 @@ def utm_for(tx: Tx, automation_id: int, name: str, source: str) -> Utm:
     return Utm(source=source, campaign=f"automation: {name} ({public_id})")
 
 
+def subject_language_for(body: Body) -> Language | None:
+    """A subject is in this API's language, though the body may be a template's in another."""
+    return None if body.language is LANGUAGE else LANGUAGE
+
+
 def check_link(url: str) -> None:
     """A push message's, in which template tags may stand."""
     if not url.startswith("["):
@@ -101,7 +107,7 @@ class Omnisend(Dialect):
             "email": _message(
                 {"subject": _WORD, "preheader": _SHORT, "from_name": _WORD, "locale": REQUIRED}
                 | {"from_email": _SHORT, "reply_to": _SHORT}
-                | free(*BODIES, "body_text"),
+                | free(*BODIES, "body_text", "language", "subject_language", "defaults"),
                 body_html="",
                 locale="en_US",
                 footer=Footer.UNLESS_LINKED,
@@ -238,6 +244,8 @@ def _email_faults(scene: Scene, email: Send) -> Iterator[tuple[str, str]]:
     for field, mailbox in (("from_email", email.from_email), ("reply_to", email.reply_to)):
         if mailbox and parse_mailbox(mailbox).address != mailbox:
             yield field, "must be an address alone, without a name"
+    if email.subject_language != subject_language_for(email.body):
+        yield "subject", "must be in Liquid with square brackets in an Omnisend automation"
     tx, automation = scene.tx, scene.automation
     if email.from_email and not automation.test_mode:
         account = accounts.get(tx, automation.account_id)

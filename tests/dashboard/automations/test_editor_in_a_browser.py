@@ -115,6 +115,9 @@ async def test_other_apis_automations_are_edited_with_what_they_offer(screen):
     assert await sequence.outline() == ["One", "Delay Until Time", "Two"]
 
     shop = await omnisend.Shop.open(api)
+    await api.template(
+        name="Plain", subject="Hi", body_html=None, body_markdown="Dear {{first_name}}"
+    )
     asked = omnisend.where("country", "neq", "DE", type="contact")
     workflow = await shop.draft(shop.email(), omnisend.split(asked))
     await screen.go(f"{await path_of(api, 'Flow')}/edit")
@@ -122,6 +125,11 @@ async def test_other_apis_automations_are_edited_with_what_they_offer(screen):
     await screen.fill(Value="Germany")
     await screen.sees("anything but a two-letter ISO code")
     await screen.fill(Value="FR")
+    await screen.click("Done")
+    await open_step(screen, "Email")
+    await screen.field("Template").select_option(label="Plain")
+    await screen.click("Copy it")
+    await page.frame_locator("iframe").get_by_text("Dear Ada").wait_for()
     await screen.click("Done")
     await page.locator("[data-cue]").click()
     await screen.click("Ask a question")
@@ -131,6 +139,7 @@ async def test_other_apis_automations_are_edited_with_what_they_offer(screen):
     await screen.click("Save")
     await screen.sees("Saved.")
     read = await api.get(f"{omnisend.ROOT}/{workflow['id']}")
+    assert await api.put(f"{omnisend.ROOT}/{workflow['id']}/blocks", read)
     assert read["blocks"][1]["split"]["filterGroup"]["filters"] == [asked | {"value": "FR"}]
     assert read["trigger"]["condition"]["filterGroups"] == [
         omnisend.group(omnisend.where("total", "eq", 42))

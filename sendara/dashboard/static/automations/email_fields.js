@@ -1,7 +1,8 @@
 // The fields of an email step.
 
 import { insert, markdownToolbar } from "../markdown.js";
-import { element, icon, post } from "../tools.js";
+import { element, icon, post, request } from "../tools.js";
+import { select } from "./controls.js";
 import { draft, setup } from "./draft.js";
 import { labelled } from "./fields.js";
 
@@ -46,6 +47,7 @@ export function emailFields(f, again) {
     needsName && sender.shift(),
     message(f, format, language, again),
     format === "body_html" && f.box("is_fragment", "Put it in Sendara’s plain frame", { hint: "For a few paragraphs, rather than a whole page." }),
+    setup.choices.templates.length > 0 && templateChooser(f, again),
   ];
   const rest = [
     ...sender,
@@ -85,6 +87,26 @@ function message(f, format, language, again) {
     element("div", { class: "switch", role: "group", "aria-label": "Format" }, names.map(button)),
   );
   return labelled("body", "Message", area, { before, hint: variableHint(language) });
+}
+
+function templateChooser(f, again) {
+  const copy = async (id) => {
+    const given = await request(`${setup.urls.template}?template=${id}`);
+    // Where new emails are in square brackets, so is every subject.
+    const own = setup.offer.steps.email.blank.language;
+    const keepsSubject = own === "liquid_brackets" && given.language !== own;
+    for (const name of ["body_markdown", "body_html", "body_mjml", "body_text", "language", "defaults", "is_fragment"]) {
+      if (f.limits[name]) f.set(name, given[name] ?? undefined);
+    }
+    f.set("subject_language", keepsSubject ? own : undefined);
+    if (given.subject && !(keepsSubject && given.subject.includes("{{"))) f.set("subject", given.subject);
+    again();
+  };
+  let chosen = null;
+  const trouble = element("p", { class: "fault", role: "alert" });
+  const button = element("button", { type: "button", onclick: () => chosen && copy(chosen).catch(({ message }) => (trouble.textContent = message)) }, "Copy it");
+  const row = element("div", { class: "header-row" }, select(setup.choices.templates, null, (id) => (chosen = id), { "aria-label": "Template" }), button);
+  return labelled("template", "Copy a template", element("div", {}, row, trouble), { hint: "It replaces the message. Later changes to the template do not reach it." });
 }
 
 function imageButton(area, write) {

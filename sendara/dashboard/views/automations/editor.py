@@ -16,6 +16,7 @@ from sendara.automations.flows import recipes
 from sendara.automations.graph import Send
 from sendara.automations.outline import Link, Node
 from sendara.automations.records import Automation, Shelf
+from sendara.content import templates
 from sendara.dashboard import cookies, mail_frame
 from sendara.dashboard.inputs import Input
 from sendara.dashboard.routing import Views
@@ -36,6 +37,10 @@ _MAX_BODY = 16 * MEGABYTE
 
 class Beginning(Input):
     recipe: str = ""
+
+
+class Chosen(Input):
+    template: str = ""
 
 
 class Rewiring(Input):
@@ -72,6 +77,24 @@ class _OvertakenError(SendaraError):
 async def empty_frame(visit: Visit) -> Response:
     """For a script to write a mail into."""
     return mail_frame.respond(visit, mail_frame.document(visit, None, None), is_preview=True)
+
+
+@views.get(HOME + "/template", Role.EDITOR)
+async def template_fields(visit: Visit, query: Chosen) -> Response:
+    """A stored template's words, as the fields of an email step."""
+    if not query.template:
+        return JSONResponse({})
+    number = visit.find_id(Kind.TEMPLATE, query.template) or 0
+    wording = (await visit.db.read(templates.get, visit.account_id, number)).wording
+    return JSONResponse(
+        {
+            "subject": wording.subject,
+            f"body_{wording.markup or 'html'}": wording.source if wording.markup else wording.html,
+            "body_text": wording.text,
+            "language": wording.language,
+            "defaults": wording.to_body().defaults,
+        }
+    )
 
 
 @views.get(PATH + "/edit", Role.EDITOR)

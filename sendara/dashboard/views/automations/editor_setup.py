@@ -8,6 +8,9 @@ from sendara.automations.editing import revisions
 from sendara.automations.editing.sketches import Sketch
 from sendara.automations.flows import document
 from sendara.automations.records import Shelf
+from sendara.content import templates
+from sendara.content.languages import Language
+from sendara.content.templates import Wording
 from sendara.dashboard.rule_choices import rule_choices
 from sendara.dashboard.views.automations.names import HOME, NEW
 from sendara.dashboard.views.automations.wording import CUES, STEPS
@@ -33,7 +36,8 @@ def of(tx: Tx, visit: Visit, sketch: Sketch) -> dict[str, Any]:
     cues = {name: kind for name, (kind, _) in CUES.items()}
     return {
         "urls": {name: visit.url(f"{base}/{name}") for name in ("draw", "save")}
-        | {"frame": visit.url(f"{HOME}/frame"), "images": visit.url("/editor/images")},
+        | {name: visit.url(f"{HOME}/{name}") for name in ("frame", "template")}
+        | {"images": visit.url("/editor/images")},
         "version": sketch.version,
         "isNew": not number,
         "offer": sketch.dialect.offer.model_dump(mode="json"),
@@ -59,4 +63,16 @@ def _choices(tx: Tx, visit: Visit, sketch: Sketch) -> dict[str, Any]:
         "forms": [(encode(Kind.FORM, one.id), one.design.name) for one in forms.every(tx, caller)],
         "flows": [(encode(Kind.AUTOMATION, one.id), one.name) for one in others if one.id != own],
         "events": _EVENTS,
+        "templates": [
+            (encode(Kind.TEMPLATE, one.id), one.name)
+            for one in templates.every(tx, visit.account_id)
+            if _can_copy(sketch, one.wording)
+        ],
     }
+
+
+def _can_copy(sketch: Sketch, wording: Wording) -> bool:
+    """An email whose language is fixed reads tags in braces only."""
+    has_any_language = "language" in sketch.dialect.offer.steps["email"].fields
+    is_readable = has_any_language or wording.language is not Language.LIQUID_BRACKETS
+    return is_readable and bool(wording.html or wording.text)
