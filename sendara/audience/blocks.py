@@ -92,6 +92,19 @@ def add(tx: Tx, block: Block, blocked: Address, reason: str) -> Entry:
     return Entry(entry_id, block, blocked.channel, blocked.text, reason, tx.now)
 
 
+def add_missing(tx: Tx, block: Block, addresses: Sequence[Address], reason: str) -> list[Address]:
+    """They are of one account and channel. Returns those that were not blocked so, each once."""
+    account_id, channel = addresses[0][:2]
+    by_hash = {one.hash: one for one in reversed(addresses)}
+    standing = among(tx, account_id, channel, by_hash)
+    fresh = [one for one in reversed(by_hash.values()) if block not in standing.on(one.hash)]
+    columns = ("account_id", "channel", "address_hash", "address", "reason", "updated_at")
+    tx.insert_many(_TABLES[block], columns, [(*one, reason, tx.now) for one in fresh])
+    if fresh:
+        _signal(tx, *fresh)
+    return fresh
+
+
 def lift(tx: Tx, block: Block, blocked: Address, *, only_reason: str | None = None) -> bool:
     lifted = tx.run(
         f"""DELETE FROM {_TABLES[block]}
@@ -198,10 +211,11 @@ def entries_on(tx: Tx, one: Address) -> list[Entry]:
     ]
 
 
-def _signal(tx: Tx, blocked: Address) -> None:
-    sql = "SELECT id FROM contacts WHERE email_hash = :hash AND account_id = :account"
-    contact_ids = tx.column(sql, hash=blocked.hash, account=blocked.account_id)
-    signals.changed(tx, Caller(blocked.account_id), contact_ids)
+def _signal(tx: Tx, *blocked: Address) -> None:
+    account_id = blocked[0].account_id
+    sql = "SELECT id FROM contacts WHERE email_hash IN :hashes AND +account_id = :account"
+    contact_ids = tx.column(sql, hashes=[one.hash for one in blocked], account=account_id)
+    signals.changed(tx, Caller(account_id), contact_ids)
 
 
 def _page(

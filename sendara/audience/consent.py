@@ -4,6 +4,7 @@ An opt-out ends only when the person asks for that, or someone sets `subscribed`
 contact with that address. Creating, importing, re-addressing or setting `unknown` leave it be.
 """
 
+from collections.abc import Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -74,17 +75,23 @@ def settle(tx: Tx, change: ConsentChange) -> Consent:
 
 def opt_out(tx: Tx, address: Address, reason: str, message_id: int | None = None) -> bool:
     """Withdraws consent for the address, contact or not. Returns whether it still had it."""
-    if not record_opt_out(tx, address, reason, message_id):
-        return False
-    contact_ids = tx.column(
-        """UPDATE contacts SET email_consent = 'unsubscribed', updated_at = :now
-           WHERE email_hash = :hash AND account_id = :account RETURNING id""",
-        hash=address.hash,
-        account=address.account_id,
-        now=tx.now,
-    )
-    signal_opt_out(tx, Caller(address.account_id), contact_ids)
-    return True
+    return bool(opt_out_all(tx, [address], reason, message_id))
+
+
+def opt_out_all(
+    tx: Tx, addresses: Sequence[Address], reason: str, message_id: int | None = None
+) -> list[Address]:
+    """They are of one account. Returns those that still had consent, each once."""
+    if fresh := _record_opt_outs(tx, addresses, reason, message_id):
+        contact_ids = tx.column(
+            """UPDATE contacts SET email_consent = 'unsubscribed', updated_at = :now
+               WHERE email_hash IN :hashes AND +account_id = :account RETURNING id""",
+            hashes=[one.hash for one in fresh],
+            account=fresh[0].account_id,
+            now=tx.now,
+        )
+        signal_opt_out(tx, Caller(fresh[0].account_id), contact_ids)
+    return fresh
 
 
 def opt_in(tx: Tx, caller: Caller, address: Address) -> None:
@@ -104,19 +111,21 @@ def opt_in(tx: Tx, caller: Caller, address: Address) -> None:
 
 
 def record_opt_out(tx: Tx, address: Address, reason: str, message_id: int | None = None) -> bool:
-    if Block.UNSUBSCRIBED in blocks.on(tx, address):
-        return False
-    blocks.add(tx, Block.UNSUBSCRIBED, address, reason)
-    announce_opt_out(tx, address, reason, message_id)
-    return True
+    return bool(_record_opt_outs(tx, [address], reason, message_id))
 
 
-def announce_opt_out(
-    tx: Tx, address: Address, reason: str, message_id: int | None, list_id: int | None = None
+def announce_opt_outs(
+    tx: Tx,
+    addresses: Sequence[Address],
+    reason: str,
+    message_id: int | None,
+    list_id: int | None = None,
 ) -> None:
-    only_list = tx.keyring.ids.encode_optional(Kind.LIST, list_id)
-    payload = {"recipient": address.text, "reason": reason, "list_id": only_list}
-    deliveries.publish(tx, address.account_id, Notice("unsubscribed", payload, message_id))
+    about = {"reason": reason, "list_id": tx.keyring.ids.encode_optional(Kind.LIST, list_id)}
+    notices = (
+        Notice("unsubscribed", {"recipient": one.text, **about}, message_id) for one in addresses
+    )
+    deliveries.publish(tx, addresses[0].account_id, *notices)
 
 
 def signal_opt_out(tx: Tx, caller: Caller, contact_ids: list[int]) -> None:
@@ -126,6 +135,14 @@ def signal_opt_out(tx: Tx, caller: Caller, contact_ids: list[int]) -> None:
 def signal_opt_in(tx: Tx, caller: Caller, contact_ids: list[int]) -> None:
     event = ContactEvent(contact_events.SUBSCRIBED, {"channel": Channel.EMAIL})
     contact_events.record(tx, caller, contact_ids, event)
+
+
+def _record_opt_outs(
+    tx: Tx, addresses: Sequence[Address], reason: str, message_id: int | None
+) -> list[Address]:
+    if fresh := blocks.add_missing(tx, Block.UNSUBSCRIBED, addresses, reason):
+        announce_opt_outs(tx, fresh, reason, message_id)
+    return fresh
 
 
 def _resubscribe(tx: Tx, address: Address, is_own_address: bool) -> None:

@@ -84,7 +84,7 @@ def _leave_everything(tx: Tx, reader: _Reader) -> bool:
 def _leave_list(tx: Tx, reader: _Reader, source: ContactList) -> bool:
     new = [one for one in reader.addresses if list_opt_outs.add(tx, source.id, one.hash)]
     for address in new:
-        consent.announce_opt_out(tx, address, _REASON, reader.message_id, source.id)
+        consent.announce_opt_outs(tx, [address], _REASON, reader.message_id, source.id)
     if reader.contact:
         owner, ids = Caller(source.account_id), [reader.contact.id]
         members.remove_all(tx, owner, source, ids)

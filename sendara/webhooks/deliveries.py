@@ -57,8 +57,8 @@ class Answer(NamedTuple):
         return 200 <= (self.response_code or 0) < 300
 
 
-def publish(tx: Tx, account_id: int, notice: Notice) -> None:
-    queue(tx, subscriptions.listening(tx, account_id), [notice])
+def publish(tx: Tx, account_id: int, *notices: Notice) -> None:
+    queue(tx, subscriptions.listening(tx, account_id), notices)
 
 
 def queue(tx: Tx, webhooks: Sequence[Webhook], notices: Sequence[Notice]) -> None:

@@ -1,5 +1,6 @@
 """Upserts rows by address. An import only adds: it erases no field, and lifts no opt-out."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -16,7 +17,7 @@ from sendara.audience import (
     phones,
     proofs,
 )
-from sendara.audience.blocks import Block
+from sendara.audience.blocks import Address, Block
 from sendara.audience.consent import Consent
 from sendara.audience.contacts import Contact
 from sendara.audience.editing import Changes, Edit
@@ -54,15 +55,18 @@ class _Outcome(NamedTuple):
 
 def write(tx: Tx, caller: Caller, rows: Sequence[ImportRow], target: ContactList | None) -> Written:
     written, pending = Written(), []
+    new_blocks = _withdraw(tx, caller.account_id, [one for row in rows for one in row.withdrawals])
     for row in rows:
-        added = [_withdraw(tx, caller.account_id, one) for one in row.withdrawals]
+        # Of two rows that bring the same block, it is the first's doing.
+        added = row.withdrawals and new_blocks.intersection(row.withdrawals)
+        new_blocks.difference_update(added)
         if row.values:
             email_hash = tx.keyring.hash_address(row.values.email) if row.values.email else None
-            pending.append(_Item(row, row.values, email_hash, any(added)))
+            pending.append(_Item(row, row.values, email_hash, bool(added)))
         elif row.problem:
             written.refusals.append(_refusal(row, row.problem))
         else:
-            written.tally += Tally(new=any(added), unchanged=not any(added))
+            written.tally += Tally(new=bool(added), unchanged=not added)
             written.tally.statuses[row.standing] += 1
     outcomes: list[_Outcome] = []
     while pending:
@@ -79,17 +83,25 @@ def write(tx: Tx, caller: Caller, rows: Sequence[ImportRow], target: ContactList
     return written
 
 
-def _withdraw(tx: Tx, account_id: int, one: Withdrawal) -> bool:
-    """Returns whether it is new."""
-    address = blocks.address(tx, account_id, one.address, one.channel)
-    if one.block is Block.UNSUBSCRIBED:
-        opt_out = phones.opt_out if one.channel is Channel.SMS else consent.opt_out
-        is_new = opt_out(tx, address, one.reason)
-    elif is_new := Block.SUPPRESSED not in blocks.on(tx, address):
-        blocks.add(tx, Block.SUPPRESSED, address, one.reason)
-    if is_new and one.since:
-        blocks.backdate(tx, one.block, address, one.since)
-    return is_new
+def _withdraw(tx: Tx, account_id: int, withdrawals: list[Withdrawal]) -> set[Withdrawal]:
+    """Returns those that are new."""
+    alike: defaultdict[tuple[Block, Channel, str], dict[Address, Withdrawal]] = defaultdict(dict)
+    for one in withdrawals:
+        address = blocks.address(tx, account_id, one.address, one.channel)
+        alike[one.block, one.channel, one.reason].setdefault(address, one)
+    new = set()
+    for (block, channel, reason), some in alike.items():
+        if block is Block.SUPPRESSED:
+            fresh = blocks.add_missing(tx, block, list(some), reason)
+        elif channel is Channel.SMS:
+            fresh = [address for address in some if phones.opt_out(tx, address, reason)]
+        else:
+            fresh = consent.opt_out_all(tx, list(some), reason)
+        for address in fresh:
+            new.add(some[address])
+            if since := some[address].since:
+                blocks.backdate(tx, block, address, since)
+    return new
 
 
 def _next_round(
