@@ -15,6 +15,7 @@ from sendara.automations import history, records
 from sendara.dashboard.inputs import Input
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.audience.contacts import list_options
+from sendara.dashboard.views.automations.log_words import STATUSES
 from sendara.dashboard.visit import Visit
 from sendara.db import Tx
 from sendara.ids import Kind
@@ -53,6 +54,7 @@ async def show_contact(visit: Visit) -> Response:
             "engagement": engagement.of(tx, account_id, contact_id),
             "timeline": _timeline(tx, contact, given),
             "runs": runs,
+            "run_statuses": STATUSES,
             "automations": records.by_ids(tx, {run.automation_id for run in runs}),
         }
 

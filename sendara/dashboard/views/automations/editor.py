@@ -73,12 +73,6 @@ class _OvertakenError(SendaraError):
         super().__init__(Code.INVALID_STATE, "Somebody has changed it since you began.")
 
 
-@views.get(HOME + "/frame", Role.VIEWER)
-async def empty_frame(visit: Visit) -> Response:
-    """For a script to write a mail into."""
-    return mail_frame.respond(visit, mail_frame.document(visit, None, None), is_preview=True)
-
-
 @views.get(HOME + "/template", Role.EDITOR)
 async def template_fields(visit: Visit, query: Chosen) -> Response:
     """A stored template's words, as the fields of an email step."""

@@ -36,7 +36,7 @@ def of(tx: Tx, visit: Visit, sketch: Sketch) -> dict[str, Any]:
     cues = {name: kind for name, (kind, _) in CUES.items()}
     return {
         "urls": {name: visit.url(f"{base}/{name}") for name in ("draw", "save")}
-        | {name: visit.url(f"{HOME}/{name}") for name in ("frame", "template")}
+        | {"frame": visit.url("/editor/frame"), "template": visit.url(f"{HOME}/template")}
         | {"images": visit.url("/editor/images")},
         "version": sketch.version,
         "isNew": not number,

@@ -98,6 +98,7 @@ async def editor_values(visit: Visit) -> dict[str, Any]:
 
 @views.get("/editor/frame", Role.VIEWER)
 async def show_empty_frame(visit: Visit) -> Response:
+    """For a script to write a mail into."""
     return mail_frame.respond(visit, "<!doctype html><title>Preview</title>", is_preview=True)
 
 

@@ -91,6 +91,5 @@ async def _show_all(
 
 
 async def _show_flow(visit: Visit) -> Response:
-    entries = await visit.db.read(queue.entries, with_troubled=False)
-    own = [entry for entry in entries if entry.account == visit.account.name]
+    own = await visit.db.read(queue.entries, with_troubled=False, account_id=visit.account_id)
     return visit.page("settings/mail_flow.html", entries=own)
