@@ -108,7 +108,8 @@ def erase(person: str, yes: bool, account: str, as_json: bool) -> None:
         raise click.UsageError("This cannot be undone. Add --yes to go ahead.")
     if not yes:
         question = f"Erase {output.printable(person)} and all their mail? It cannot be undone."
-        click.confirm(question, abort=True, err=True)
+        if not click.confirm(question, err=True):
+            raise click.ClickException("Nothing was erased.")
 
     async def work(db: Database) -> erasure.Erased:
         return await erasure.erase(db, await db.read(context.caller, account), person)

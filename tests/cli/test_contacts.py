@@ -34,6 +34,26 @@ async def test_a_list_moves_in_and_out_and_a_person_is_erased(program):
     assert bob["email"] == "bob@example.com"
 
 
+async def test_a_no_at_the_terminal_erases_nothing(program):
+    await program.output("contacts", "import", SAMPLES / "pasted.txt")
+    keyboard, terminal = os.openpty()
+    os.write(keyboard, b"n\n")
+    command = (program.executable, "contacts", "erase", "ann@example.com")
+    process = await asyncio.create_subprocess_exec(
+        *command,
+        cwd=program.folder,
+        env=program.env,
+        stdin=terminal,
+        stderr=asyncio.subprocess.PIPE,
+    )
+    _, talk = await asyncio.wait_for(process.communicate(), 120)
+    os.close(keyboard)
+    os.close(terminal)
+
+    assert (process.returncode, b"Nothing was erased." in talk) == (1, True)
+    assert len(await exported(program)) == 2
+
+
 async def test_each_doubt_names_its_option_and_nothing_is_written_until_all_are_settled(program):
     row = "ann@example.com,ann@work.example.com,03/04/2026,dormant"
     (program.folder / "a.csv").write_text(f"Home,Work,Joined,Status\n{row}\n")

@@ -1,5 +1,6 @@
 """Handing over, and erasing, all that is held about one person."""
 
+import quopri
 from base64 import b64encode
 
 import pytest
@@ -186,6 +187,29 @@ async def test_her_address_is_found_as_pages_and_links_escape_it(app):
     assert "contents" in await traces(app)
 
     await app.post(ERASE, {"person": "o'quillon+a@example.com"})
+    assert await traces(app) == set()
+
+
+async def test_her_address_is_found_wherever_quoted_printable_breaks_the_line(app):
+    await app.restart(relays=[])
+    for n in range(73):
+        await app.send("bob@example.com", text=f"é{'y' * n} {ANN} or “{ANN}”")
+    await app.settle()
+
+    await app.post(ERASE, {"person": ANN})
+
+    mails = [raw for (raw,) in await app.rows("SELECT raw FROM inbox")]
+    crossed_out = "x" * len(ANN)
+    assert len(mails) == 73
+    for mail in mails:
+        assert f" {crossed_out} or “{crossed_out}”".encode() in quopri.decodestring(mail)
+
+
+async def test_a_key_that_names_her_on_anothers_message_goes(app):
+    await app.send("bob@example.com", idempotency_key=f"notify-{ANN}-1")
+    await app.settle()
+
+    picked(await app.post(ERASE, {"person": ANN}), messages=0, other_rows=1)
     assert await traces(app) == set()
 
 

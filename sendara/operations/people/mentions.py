@@ -19,18 +19,25 @@ class Place(NamedTuple):
     of_account: str = "+t.account_id = :account"
     key: tuple[str, ...] = ("id",)
     is_unique: bool = False  # such a column is emptied, as two of them could come to be equal
+    is_mail: bool = False  # as it is sent, perhaps in quoted-printable
+
+    def names(self, person: Person, value: Any) -> bool:
+        """A key such as notify-ann@example.com is no one's text, so it can be matched loosely."""
+        return person.is_anywhere_in(value) if self.is_unique else person.is_in(value)
 
 
 _OF_CONTACT, _OF_MESSAGE = _whose("contacts", "contact_id"), _whose("messages", "message_id")
 _OF_RUN = """EXISTS (SELECT 1 FROM runs r JOIN contacts c ON c.id = r.contact_id
                      WHERE r.id = t.run_id AND c.account_id = :account)"""
 _NO_UPLOAD = "NOT EXISTS (SELECT 1 FROM uploads WHERE file_id = t.file_id)"
+# What quoted-printable does to the ASCII of an address, in lower case, and what undoes it.
+_QUOTED = {"=\r\n": "", "=\n": "", "=2e": ".", "=40": "@", "=3d": "="}
 
 CONTACTS = Place("contacts", ("first_name", "last_name", "tags", "attributes"))
 CONTENTS = Place("contents", ("subject", "subject_lower", "heading", "document"))
 DELIVERIES = Place("webhook_deliveries", ("body",), _whose("webhooks", "webhook_id"))
 REFUSED_ROWS = Place("refused_rows", ("cells", "reason"), _whose("imports", "import_id"))
-RETURNED_MAIL = Place("returned_mail", ("detail", "raw"), "TRUE")
+RETURNED_MAIL = Place("returned_mail", ("detail", "raw"), "TRUE", is_mail=True)
 INLINE_RECIPIENTS = Place(
     "broadcast_recipients",
     ("page",),
@@ -45,12 +52,13 @@ IN_PASSING = (
     Place("send_requests", ("idempotency_key",), key=("message_id",), is_unique=True),
     Place("events", ("detail",), _OF_MESSAGE),
     Place("recent_clicks", ("url",), _OF_MESSAGE),
-    Place("inbox", ("raw",), _OF_MESSAGE),
+    Place("inbox", ("raw",), _OF_MESSAGE, is_mail=True),
     Place(
         "file_pieces",
         ("data",),
         f"{_whose('files', 'file_id')} AND {_NO_UPLOAD}",
         ("file_id", "position"),
+        is_mail=True,
     ),
     Place("inbound_mail", ("recipient", "subject", "letter")),
     Place("suppressions", ("reason",)),
@@ -72,7 +80,7 @@ def find(tx: Tx, person: Person, place: Place) -> list[Key]:
     """The rows that may name them. It reads through the whole table."""
     patterns = {f"pattern{n}": pattern for n, pattern in enumerate(person.patterns)}
     tests = " OR ".join(
-        f"lower(CAST(t.{column} AS TEXT)) LIKE :{name} ESCAPE '\\'"
+        f"{_searched(place, column)} LIKE :{name} ESCAPE '\\'"
         for column in place.columns
         for name in patterns
     )
@@ -82,14 +90,21 @@ def find(tx: Tx, person: Person, place: Place) -> list[Key]:
     return list(map(tuple, tx.all(sql, account=person.account_id, **patterns)))
 
 
+def _searched(place: Place, column: str) -> str:
+    text = f"lower(CAST(t.{column} AS TEXT))"
+    for quoted, plain in _QUOTED.items() if place.is_mail else ():
+        text = f"replace({text}, '{quoted}', '{plain}')"
+    return text
+
+
 def read(tx: Tx, person: Person, place: Place, key: Key) -> Row | None:
     """The row, if it does name them."""
     row = tx.one(f"SELECT * FROM {place.table} WHERE {_is(place)}", **_named(place, key))
-    return row if row and any(person.is_in(row[column]) for column in place.columns) else None
+    return row if row and any(place.names(person, row[one]) for one in place.columns) else None
 
 
 def replace(tx: Tx, person: Person, place: Place, row: Row) -> None:
-    found = [column for column in place.columns if person.is_in(row[column])]
+    found = [column for column in place.columns if place.names(person, row[column])]
     update(
         tx, place, row, {c: None if place.is_unique else person.removed_from(row[c]) for c in found}
     )

@@ -19,8 +19,9 @@ from sendara.ids import Kind
 ERASED = "erased@erased.invalid"
 
 # Not as the end of joann@…, or the start of …@example.com.au. An escape may come just before.
-_BEFORE = r"(?:(?<![A-Za-z0-9._+-])|(?<=\\[nrt])|(?<=%[0-9A-Fa-f]{2})|(?<==3D))"
+_BEFORE = r"(?:(?<![A-Za-z0-9._+-])|(?<=\\[nrt])|(?<=%[0-9A-Fa-f]{2})|(?<==[0-9A-F]{2}))"
 _AFTER = r"(?![A-Za-z0-9]|[.-][A-Za-z0-9])"
+_SOFT_BREAK = r"(?:=\r?\n)?"  # quoted-printable ends a line anywhere
 
 # Each library escapes an address such as o'neil+news@… in its own way.
 _KEPT_IN_LINKS = ("", "@", "'!*")
@@ -52,11 +53,15 @@ class Person:
     def is_in(self, value: str | bytes | None) -> bool:
         return value is not None and self.removed_from(value) != value  # type: ignore[type-var]
 
+    def is_anywhere_in(self, value: str | None) -> bool:
+        """Even as a part of what could be a longer address."""
+        return any(one.lower() in (value or "").lower() for one in self._spellings)
+
     def removed_from(self, value: AnyStr) -> AnyStr:
-        """Bytes keep their length, since a file may count on it."""
+        """Bytes keep their length and their lines, since a file may count on it."""
         if isinstance(value, str):
             return self._in_text.sub(ERASED, value)
-        return self._in_bytes.sub(lambda found: b"x" * len(found[0]), value)
+        return self._in_bytes.sub(_crossed_out, value)
 
     @cached_property
     def _spellings(self) -> set[str]:
@@ -73,7 +78,17 @@ class Person:
 
     @cached_property
     def _in_bytes(self) -> re.Pattern[bytes]:
-        return re.compile(self._in_text.pattern.encode(), re.IGNORECASE)
+        spellings = "|".join(map(_as_mailed, sorted(self._spellings, key=len, reverse=True)))
+        return re.compile(f"{_BEFORE}(?:{spellings}){_AFTER}".encode(), re.IGNORECASE)
+
+
+def _as_mailed(text: str) -> str:
+    """A pattern for its bytes, as they are or in quoted-printable."""
+    return _SOFT_BREAK.join(rf"(?:={byte:02X}|\x{byte:02x})" for byte in text.encode())
+
+
+def _crossed_out(found: re.Match[bytes]) -> bytes:
+    return re.sub(rb"(?!=\r?\n)[^\r\n]", b"x", found[0])
 
 
 def identify(tx: Tx, account_id: int, who: str) -> Person:
