@@ -12,6 +12,7 @@ from sendara.audience.imports.vocabulary import FLAGS, Field
 
 OWN_ATTRIBUTE = "attributes."  # before the name of one, in our export and in a mapping
 
+_ABOUT_STATUS = (Field.STATUS, *FLAGS)
 _REPEATABLE = {
     *(Field.TAGS, Field.STATUS, *FLAGS),
     *(Field.ATTRIBUTES, Field.ATTRIBUTE, Field.TEXT, Field.IGNORE),
@@ -114,7 +115,8 @@ def _of_status_words(position: int, header: str, cells: list[str]) -> Column:
 
 
 def _dates_opt_outs(header: str, cells: list[str]) -> bool:
-    return vocabulary.consent_field(header) is Field.UNSUBSCRIBED and _most(cells, _is_date)
+    is_about_them = vocabulary.consent_field(header) is Field.UNSUBSCRIBED
+    return is_about_them and _most(cells, lambda it: _is_date(it) or bool(dates.from_number(it)))
 
 
 def _with_one_address(layout: Layout, found: list[Column]) -> list[Column]:
@@ -124,6 +126,7 @@ def _with_one_address(layout: Layout, found: list[Column]) -> list[Column]:
         chosen = named[:1]
     if not chosen:
         filled = [one for one in found if _holds_addresses(layout, one)]
+        filled = [one for one in filled if one.field not in _ABOUT_STATUS] or filled
         own = [one for one in filled if not vocabulary.names_another_person(one.header)]
         chosen = own or named[:1] or filled
     if len(chosen) > 1 and not layout.vendor.name:
@@ -145,7 +148,8 @@ def _holds_addresses(layout: Layout, column: Column) -> bool:
     cells = layout.examples(column.position)
     if column.field is Field.EMAIL:
         return any("@" in cell for cell in cells)
-    is_open = column.is_attribute and not column.is_given
+    # "Subscribed" may head the addresses themselves.
+    is_open = (column.is_attribute or column.field in _ABOUT_STATUS) and not column.is_given
     return is_open and 2 * sum(map(addresses.looks_like_one, cells)) >= max(1, len(cells))
 
 

@@ -4,7 +4,7 @@ A whole column decides: 10115 stays text beside 01067, and one 25/12/2026 settle
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from enum import Enum, StrEnum, auto
 from functools import lru_cache
 from typing import NamedTuple, TypeVar
@@ -78,6 +78,7 @@ class Evidence:
         self.counts: Counter[Shape] = Counter()
         self.examples: dict[Shape, str] = {}
         self.answers: Counter[str] = Counter()  # the cells that may say who is to be mailed
+        self.not_times = 0  # in a column of times
         self._is_answer = _test_of_answers(column.header)
 
     def add(self, cells: Iterable[str]) -> None:
@@ -88,6 +89,8 @@ class Evidence:
                 self.examples.setdefault(shape, cell[:_LONGEST_TYPED])
                 if self._is_answer and self._is_answer(cell):
                     self.answers[cell] += count
+                if shape not in _SHAPES[Kind.DATE] and self.column.field in TIMES:
+                    self.not_times += 0 if _is_time_or_nothing(cell) else count
 
     @property
     def kind(self) -> Kind:
@@ -119,6 +122,27 @@ def forms(layout: Layout, seen: Sequence[Evidence], options: Options) -> dict[in
             form = form._replace(order=options.date_order or _order(layout, one, orders))
         found[one.column.position] = form
     return found
+
+
+def warnings(layout: Layout, seen: Sequence[Evidence]) -> Iterator[str]:
+    for one in () if layout.vendor.is_ours else seen:
+        where, column = _where(layout, one), one.column
+        if one.not_times:
+            yield (
+                f"{where} has cells that are no date or time, and are kept only as an attribute "
+                f"({one.not_times:,})."
+            )
+        noes = sum(n for cell, n in one.answers.items() if vocabulary.flag_of(cell) is False)
+        is_open = column.field is Field.ATTRIBUTE and not column.is_given
+        if noes and is_open and vocabulary.says_mail(column.header):
+            yield (
+                f"{where} is only an attribute, so a no in it ({noes:,}) stops no mail. "
+                "If it should, map the column to status."
+            )
+
+
+def _is_time_or_nothing(cell: str) -> bool:
+    return bool(dates.from_number(cell)) or vocabulary.is_no_value(cell) or cell == "0"
 
 
 def _proven(meanings: Mapping[Shape, T], seen: Sequence[Evidence]) -> list[T]:
@@ -175,6 +199,8 @@ def _check_for_opt_outs(layout: Layout, one: Evidence) -> None:
 def _worrying_answer(one: Evidence, *, is_leaving: bool) -> str | None:
     if one.kind is Kind.NUMBER and one.answers.total() < one.counts[Shape.WHOLE]:
         return None  # a count has its zeros and ones too
+    if vocabulary.says_mail(one.column.header) and not vocabulary.consent_field(one.column.header):
+        return None  # `Active` is mostly about something else, and gets a warning
     if not is_leaving:
         return next(iter(one.answers), None)
     dated = [it for shape, it in one.examples.items() if shape in _SHAPES[Kind.DATE]]
@@ -184,6 +210,8 @@ def _worrying_answer(one: Evidence, *, is_leaving: bool) -> str | None:
 def _test_of_answers(header: str) -> Callable[[str], bool] | None:
     if vocabulary.may_mean_leaving(header) or vocabulary.consent_field(header):
         return lambda cell: cell in _OTHER_FLAGS or _is_answer(cell)
+    if vocabulary.says_mail(header):
+        return _is_answer
     return vocabulary.says_no_mail if vocabulary.may_mean_status(header) else None
 
 

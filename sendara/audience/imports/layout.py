@@ -1,8 +1,12 @@
-"""Finds a table's header, and where its rows begin."""
+"""Finds a table's header, and where its rows begin and end.
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import islice
+Another header, or a heading such as "Unsubscribed", begins a part with a layout of its own.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice, takewhile
 
 from sendara import spreadsheets
 from sendara.audience.imports import limits, vendors, vocabulary
@@ -14,6 +18,8 @@ from sendara.audience.imports.vocabulary import Field
 _SAMPLE_ROWS = 300
 _ROWS_ABOVE_A_HEADER = 50
 _ADDRESSES_ABOVE_A_HEADER = 2
+_CELLS_OF_A_HEADING = 2
+_LONGEST_HEADING = 100
 
 
 @dataclass(frozen=True)
@@ -24,22 +30,32 @@ class Layout:
     rows_above: int  # those that are not empty, with the header
     sample: list[list[str]]
     captions: list[str]  # what stands above the header
+    part_of: str = ""  # the name of the whole table, if this is a later part
+    heading: str = ""  # the last one above its rows
 
     @property
     def has_header(self) -> bool:
         return any(self.headers)
 
-    def records(self) -> Iterator[Record]:
+    def records(self, on_next_part: Callable[["Layout"], None] | None = None) -> Iterator[Record]:
         """Those below the header, cleaned, and as wide as it is."""
-        width, tidy = len(self.headers), self._tidy
-        for number, cells, problem in islice(_filled(self.table), self.rows_above, None):
+        width, tidy, position = len(self.headers), self._tidy, self._address_position
+        below = islice(_filled(self.table), self.rows_above, None)
+        for passed, (number, cells, problem) in enumerate(below, start=self.rows_above + 1):
             row = tidy(cells)
             if len(row) < width:
                 row += [""] * (width - len(row))
             elif any(row[width:]):
                 problem = problem or f"row: has {len(row)} cells, where the others have {width}"
-            if row[:width] != self.headers:  # files that were joined have theirs again
-                yield Record(number, row, problem)
+            if "@" not in row[position] and self._may_be_no_data(row):
+                words = text.clean_all(row)
+                if _keys(words) == _keys(self.headers):  # files that were joined have theirs again
+                    continue
+                if self._is_header(words) or self._heading(words):
+                    if on_next_part:
+                        on_next_part(self._part_below(words, number, passed))
+                    return
+            yield Record(number, row, problem)
 
     def examples(self, position: int) -> list[str]:
         return [row[position] for row in self.sample if position < len(row) and row[position]]
@@ -49,8 +65,75 @@ class Layout:
             return text.clean_all(cells)
         return cells if self.table.is_json else list(map(spreadsheets.unguard, cells))
 
+    @cached_property
+    def _address_position(self) -> int:
+        places = (n for row in self.sample for n, cell in enumerate(row) if "@" in cell)
+        return min(next(places, 0), len(self.headers) - 1)
+
+    def _may_be_no_data(self, row: list[str]) -> bool:
+        if self.table.is_json or "@" in "".join(row):
+            return row == self.headers
+        return not any(cell.startswith(("+", "00")) for cell in row)  # a phone number
+
+    def _is_header(self, row: list[str]) -> bool:
+        """A row that lacks its address may have "email" too, as its source or its channel."""
+        if vendors.recognise(row).name:
+            return True
+        places = [n for n, cell in enumerate(row) if vocabulary.field_of(cell) is Field.EMAIL]
+        if not places or self._address_position in places:
+            return bool(places)
+        people = (one for one in self.sample if "@" in "".join(one))
+        if any(one[n : n + 1] == [row[n]] for one in people for n in places):
+            return False
+        known = sum(bool(vocabulary.field_of(it)) or it in self.headers for it in row if it)
+        lacks_address = row[self._address_position :][:1] == [""]
+        return 2 * known > sum(map(bool, row)) and not lacks_address
+
+    def _heading(self, row: list[str]) -> str:
+        """One above people who have left, or one that ends those."""
+        places = [n for n, cell in enumerate(row) if cell and [cell] != self.headers[n : n + 1]]
+        if not 0 < len(places) <= _CELLS_OF_A_HEADING:
+            return ""
+        place, words = places[0], row[places[0]][:_LONGEST_HEADING]
+        if (
+            0 < place < len(self.headers)
+            and vocabulary.field_of(self.headers[place]) is Field.STATUS
+        ):
+            return ""
+        is_one = vocabulary.heads_leavers(words) or (self.heading and vocabulary.says_mail(words))
+        return words if is_one else ""
+
+    def _part_below(self, row: list[str], number: int, passed: int) -> "Layout":
+        whole = self.part_of or self.table.name
+        table = replace(self.table, name=f"{whole} below row {number}", note=None)
+        part = replace(self, table=table, rows_above=passed, part_of=whole)
+        if not self._is_header(row):
+            return replace(part, heading=self._heading(row))
+        below = islice(_filled(table), passed, passed + _SAMPLE_ROWS)
+        sample = [text.clean_all(one.cells) for one in below]
+        headers = row[: max(n for n, cell in enumerate(row, start=1) if cell)]
+        part = replace(part, headers=headers, vendor=vendors.recognise(headers), sample=sample)
+        return part.with_own_sample()
+
+    def with_own_sample(self) -> "Layout":
+        """Without the rows of another header."""
+
+        def is_own(row: list[str]) -> bool:
+            is_other = self._may_be_no_data(row) and _keys(row) != _keys(self.headers)
+            return not (is_other and self._is_header(row))
+
+        return replace(self, sample=list(takewhile(is_own, self.sample)))
+
 
 def of(table: Table) -> Layout:
+    return _of_the_top(table).with_own_sample()
+
+
+def _keys(row: list[str]) -> str:
+    return ",".join(map(text.key, row)).rstrip(",") or ",".join(row)
+
+
+def _of_the_top(table: Table) -> Layout:
     rows = [text.clean_all(one.cells) for one in islice(_filled(table), _SAMPLE_ROWS)]
     first = _first_of_the_data(rows)
     place = 0 if table.is_json else _header_among(rows[:first], rows[first : first + 1])

@@ -35,10 +35,14 @@ class Reading:
         try:
             found = kinds.tables_in(name, opener, options.encoding)
             layouts = [layout.of(table) for table in found.tables]
-            _check_mapping(name, layouts, options)
-            self._parts = _chosen(name, [_Part(one, options) for one in layouts], found.passed_over)
-            for part in self._parts:
-                part.survey(self._withdrawn, options)
+            self._parts: list[_Part] = []
+            try:
+                tops = [_Part(one, options) for one in layouts]
+                for top in _chosen(name, tops, found.passed_over):
+                    self._survey(top, layouts, options)
+            finally:
+                # Only now is every header known. A mistyped one may be what has stopped the survey.
+                _check_mapping(name, layouts, options)
             for part in self._parts:
                 part.check_captions("" if self._withdrawn else name)
         except kinds.DAMAGE as error:
@@ -57,6 +61,17 @@ class Reading:
                 address = row.values and (row.values.email or row.values.phone_number)
                 is_repeat = address and not seen.add(address.lower())
                 yield row._replace(is_repeat=True) if is_repeat else row
+
+    def _survey(self, top: "_Part", layouts: list[Layout], options: Options) -> None:
+        """Of a table, with the parts that turn up further down in it."""
+        parts = [top]
+        while below := parts[-1].survey(self._withdrawn, options):
+            layouts.append(below)
+            if len(layouts) > limits.MAX_TABLES:
+                problem = f"has over {limits.MAX_TABLES} headers or headings"
+                raise limits.too_large(below.part_of, problem)
+            parts.append(_Part(below, options))
+        self._parts += [one for one in parts if one.surveyed.rows] or [top]
 
     def _objections(self, address: str) -> frozenset[Standing]:
         lower = address.lower()
@@ -89,6 +104,7 @@ class _Part:
         self._rows = self._local_phones = self._without_status = 0
         self._examples: dict[int, str] = {}
         self._has_opt_outs = False
+        self._of_columns: list[str] = []  # warnings
 
     @property
     def has_addresses(self) -> bool:
@@ -122,25 +138,35 @@ class _Part:
         if self._without_status:
             count = self._without_status
             yield f"{table.name}: rows with no status count as subscribed ({count:,})."
+        yield from self._of_columns
         if self._local_phones:
             yield (
                 f"{table.name}: phone numbers with no country code are kept as an attribute "
                 f"({self._local_phones:,})."
             )
 
-    def survey(self, withdrawn: dict[Standing, Seen], options: Options) -> None:
+    def survey(self, withdrawn: dict[Standing, Seen], options: Options) -> Layout | None:
+        """Returns the table's next part, if it has one."""
+        below: list[Layout] = []
         typed = (*TIMES, *FLAGS)
         seen = [Evidence(one) for one in self.columns if one.is_attribute or one.field in typed]
-        records = self.layout.records()
+        records = self.layout.records(below.append)
         while some := list(islice(records, _ROWS_AT_ONCE)):
             self._rows += len(some)
             self._note_statuses(some, withdrawn)
-            by_column = list(zip(*(one.cells for one in some if not one.problem), strict=False))
-            if by_column:
+            sound = [one.cells for one in some if not one.problem]
+            if not self.layout.vendor.is_ours:
+                self.said.check_tags(sound)
+            if by_column := list(zip(*sound, strict=False)):
                 for one in seen:
                     one.add(by_column[one.column.position])
                 self._note_columns(by_column)
         self.forms = evidence.forms(self.layout, seen, options)
+        self._of_columns = list(evidence.warnings(self.layout, seen))
+        if self._rows:
+            self.said.check_heading(self.layout.heading)
+        self.said.check_blanks()
+        return next(iter(below), None)
 
     def check_captions(self, file_name: str) -> None:
         table = self.layout.table

@@ -1,5 +1,6 @@
 """Reads what a row says about mailing its person."""
 
+import re
 from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
 
@@ -11,6 +12,11 @@ from sendara.audience.imports.values import dates, text
 from sendara.audience.imports.vocabulary import FLAGS, Field, spelling
 
 _RANKS = {standing: rank for rank, standing in enumerate(Standing)}
+# In the option `status`, these stand before a column's header and before a tag.
+_BLANK, _TAG = "blank ", "tag "
+_AROUND_TAGS = re.compile(r"""[,;|\n"'\[\]]""")
+
+_alarm_in_tag = lru_cache(maxsize=4096)(vocabulary.alarm_in)
 
 
 @cache
@@ -33,9 +39,17 @@ class Statuses:
         is_withdrawal = self._default and not self._default.is_mailable
         self._of_all = frozenset(filter(None, [self._default if is_withdrawal else None]))
         self._of_cells = lru_cache(maxsize=4096)(self._read_cells)
+        self._with_ticks, self._with_blanks = set[Column](), set[Column]()
+        self._with_words = set[Column]()  # other than a yes
+        self._tag_separators = layout.vendor.tag_separators
+        self._tags = [one for one in columns if one.field is Field.TAGS]
+        self._reads_tags = any(word.lower().startswith(_TAG) for word in options.status)
 
     def of(self, cells: list[str]) -> frozenset[Standing]:
-        return self._of_cells(*[cells[column.position] for column in self.columns])
+        said = self._of_cells(*[cells[column.position] for column in self.columns])
+        if self._reads_tags:
+            return said.union(filter(None, map(self._of_tag, self._tags_of(cells))))
+        return said
 
     def of_damaged(self, cells: list[str]) -> frozenset[Standing]:
         """Its cells may have slipped out of their columns."""
@@ -51,7 +65,8 @@ class Statuses:
                 FLAGS.get(column.field, Standing.SUBSCRIBED) if self._mail_channel in cell else None
             )
         is_date = dates.parse(cell, "dmy") or dates.parse(cell, "mdy")
-        flag = True if is_date else vocabulary.flag_of(cell)
+        is_time = column.field in FLAGS and dates.from_number(cell)
+        flag = True if is_date or is_time else vocabulary.flag_of(cell)
         if column.field in FLAGS and flag is not None:
             return FLAGS[column.field] if flag else None
         if standing := Standing.SUBSCRIBED if flag else vocabulary.standing_of(cell):
@@ -65,23 +80,73 @@ class Statuses:
     def check_captions(self, captions: Iterable[str]) -> None:
         """For a table in which nobody has left: what it is called may say that they all have."""
         for caption in () if self._default else captions:
-            if alarm := vocabulary.alarm_among(caption):
+            if alarm := vocabulary.leaving_in(caption):
                 name = self._table.name
                 cause = f'No row of {name} has opted out, but "{caption[:100]}" speaks of opt-outs.'
                 raise _asking(cause, name, alarm)
 
+    def check_heading(self, heading: str) -> None:
+        name, alarm = self._table.name, vocabulary.heads_leavers(heading)
+        if alarm and not self._of_all and spelling(name) not in self._words:
+            cause = f'The people in {name} stand under "{heading}", so they may have opted out.'
+            raise _asking(cause, name, alarm)
+
+    def check_blanks(self) -> None:
+        """Once every row is read. Where no cell says no, a blank one may."""
+        doubtful = (self._with_ticks & self._with_blanks) - self._with_words
+        for column in () if self._default else filter(doubtful.__contains__, self.columns):
+            cause = (
+                f'The column "{column.label}" of {self._table.name} says yes or is blank, '
+                "so a blank may mean no."
+            )
+            raise _asking(cause, _BLANK + column.label, Standing.UNSUBSCRIBED)
+
+    def check_tags(self, rows: Sequence[list[str]]) -> None:
+        """Rows are looked at singly only if some tag among them speaks of opting out."""
+        cells = {row[column.position] for column in self._tags for row in rows}
+        if not any(map(_alarm_in_tag, set(_AROUND_TAGS.split(",".join(cells))))):
+            return
+        for row in rows:
+            for tag in self._tags_of(row) if strongest(self.of(row)).is_mailable else ():
+                if (alarm := _alarm_in_tag(tag)) and not self._of_tag(tag):
+                    cause = (
+                        f'{self._table.name} has the tag "{tag[:100]}", which may be an opt-out.'
+                    )
+                    raise _asking(cause, _TAG + tag, alarm)
+
+    def _tags_of(self, cells: list[str]) -> list[str]:
+        separators = self._tag_separators
+        return [tag for one in self._tags for tag in text.tags(cells[one.position], separators)]
+
+    def _of_tag(self, tag: str) -> Standing | None:
+        return self._words.get(spelling(_TAG + tag))
+
+    def _of_cell(self, column: Column, cell: str) -> Standing | None:
+        standing = self.of_word(column, cell) if cell else None
+        if column.field is not Field.STATUS:
+            return standing
+        if standing is None:
+            return self._words.get(spelling(_BLANK + column.label))
+        is_yes = vocabulary.flag_of(cell) or (column.is_also_attribute and standing.is_mailable)
+        (self._with_ticks if is_yes else self._with_words).add(column)
+        return standing
+
     def _read_cells(self, *cells: str) -> frozenset[Standing]:
-        pairs = zip(self.columns, cells, strict=True)
-        said = set(filter(None, (self.of_word(column, cell) for column, cell in pairs if cell)))
+        found = {
+            one: self._of_cell(one, cell) for one, cell in zip(self.columns, cells, strict=True)
+        }
+        said = set(filter(None, found.values()))
         is_worse = any(not standing.is_mailable for standing in said)
+        if not is_worse:
+            self._with_blanks.update(column for column in found if not found[column])
         if self._default and not said:
             return frozenset([self._default])
         return frozenset(said) if is_worse else self._of_all.union(said)
 
     def _of_title(self, layout: Layout) -> Standing | None:
         """Some tools say it only by a file's name."""
-        for name in map(spelling, (layout.table.name, layout.table.title)):
-            if name in self._words:
+        for name in map(spelling, (layout.table.name, layout.part_of, layout.table.title)):
+            if name and name in self._words:
                 return self._words[name]
         words = [word for word in text.words(layout.table.title) if word != "sheet1"]
         if words and words[0] in layout.vendor.titles:

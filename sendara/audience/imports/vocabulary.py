@@ -139,12 +139,11 @@ _NEGATION = re.compile(
     r"^no\b|\b(not|non|never|without|keine?n?|nicht|ohne|pas|sans|sin|geen|не)\b"
     r"|withdr[ae]w|revoked|cancel|declin|refus|reject|stop|exclu|widerr"
 )
-_MAY_MEAN_LEAVING = re.compile("(?<!soft)bounce(?!s)|suppress|^(dnc|noe?mails?)$")
+_MAY_MEAN_LEAVING = re.compile("(?<!soft)bounce(?!s)|suppress|^(dnc|noe?mails?|(is)?inactive)$")
 _A_DETAIL = re.compile("reason|campaign|source|link|url")  # of a consent or an opt-out
 _MAY_MEAN_STATUS = ("", "state", "estado", "etat", "type")
 _OTHER_CHANNELS = re.compile("sms|phone|(?<!i)call|whatsapp|push")
 _OTHER_MATTERS = re.compile("cookie|track|paid|premium|activesub|opens|opened|click")
-_ABOUT_MAIL = re.compile("sms|phone|call|whatsapp|push|cookie|track|paid|premium|activesub")
 _ABOUT_MAIL = re.compile("mail|correo|courriel|epost|почта|メール|邮")
 _ANOTHER_PERSON = re.compile("refer|manager|owner|invit|assign|sender|agent|sales|by$")
 _CODES = {
@@ -197,6 +196,22 @@ def alarm_among(text: str) -> Standing | None:
     some = words(text)
     found = (alarm_leading(some[n : n + _LONGEST_ALARM]) for n in range(len(some)))
     return next(filter(None, found), None)
+
+
+def leaving_in(caption: str) -> Standing | None:
+    """What a name, a title or a heading may say against mailing those whom it stands for."""
+    if says_no_mail(caption):
+        return standing_of(caption)
+    return alarm_among(caption)
+
+
+def heads_leavers(heading: str) -> Standing | None:
+    return leaving_in(heading) or (Standing.UNSUBSCRIBED if may_mean_leaving(heading) else None)
+
+
+def says_mail(word: str) -> bool:
+    """In words, such as "active"."""
+    return _STANDINGS.get(key(word).removeprefix("is")) is Standing.SUBSCRIBED
 
 
 def may_name_addresses(header: str) -> bool:

@@ -2,6 +2,7 @@
 
 import pytest
 
+from sendara.clock import format_time
 from tests.support.imports import Read, question_about, refusal_of
 from tests.support.saving import as_csv, as_zip
 
@@ -169,6 +170,7 @@ def test_an_opt_out_that_would_become_an_attribute_stops_it():
     [
         ("Consent withdrawn", ["no", "yes"], "unsubscribed", "unsubscribed"),
         ("Blocked", ["0", "1"], "unsubscribed", "unsubscribed"),
+        ("Inactive", ["no", "yes"], "unsubscribed", "unsubscribed"),
         ("Bounce date", ["", "2026-01-02"], "bounced", "bounced"),
         ("Marketing opt-out", [*[""] * 400, "yes"], "unsubscribed", "unsubscribed"),
         ("Newsletter", ["yes", "dormant", "no"], "status", "unsubscribed"),
@@ -233,3 +235,15 @@ def test_a_mapping_renames_ignores_and_keeps_text():
 def test_columns_that_share_a_header_or_have_none_are_all_kept():
     [ann] = Read("email,note,Note,\nann@example.com,a,b,c\n").people
     assert ann["attributes"] == {"note": "a", "note_3": "b", "column_4": "c"}
+
+
+@pytest.mark.parametrize("cell", ["46023", "46023,0", "1767225600", "1767225600000", "20260101"])
+def test_a_time_may_be_a_spreadsheets_number_or_unix_time(cell):
+    [row] = Read(column("signed_up_at", cell)).rows
+    assert format_time(row.values.subscribed_at).startswith("2026-01-01T00:00:00")
+    assert Read(column("Unsubscribed at", "", cell)).statuses == ["subscribed", "unsubscribed"]
+
+
+def test_a_time_that_cannot_be_read_gets_a_warning():
+    read = Read(column("signed_up_at", "2026-01-01", "last May", "7", "-"))
+    assert "no date or time, and are kept only as an attribute (2)" in read.warnings

@@ -56,6 +56,17 @@ def test_a_bad_row_is_refused_by_its_number_in_the_sheet_and_costs_no_other():
     }
 
 
+def test_a_pasted_name_needs_no_brackets_but_a_remark_or_half_an_address_is_no_name():
+    named = ["Ann Lee ann@example.com", "Bob bob@example.com", "Cy de Wit cy@example.com"] * 2
+    others = ["di lee@example.com", "Di Lee@example.com", "Unsubscribe Di di@example.com"]
+    read = Read("\n".join([*others, *named]))
+    assert read.people[:2] == [
+        ANN | {"first_name": "Ann", "last_name": "Lee"},
+        BOB | {"first_name": "Bob"},
+    ]
+    assert list(read.refused) == [1, 2, 3]
+
+
 def test_a_bad_line_of_json_costs_no_other():
     read = Read('{"email": "ann@example.com"}\n{"email": \n7\n{"email": "bob@example.com"}\n')
     assert read.people == [ANN, BOB]

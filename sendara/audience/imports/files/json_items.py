@@ -1,20 +1,22 @@
-"""Reads JSON and JSON Lines as a table, an item at a time."""
+"""Reads JSON and JSON Lines as tables, an item at a time."""
 
 import json
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
-from itertools import islice
 from typing import Any, TextIO
 
 import ijson
 from pydantic_core import from_json
 
-from sendara.audience.imports import limits
+from sendara.audience.imports import limits, vendors, vocabulary
+from sendara.audience.imports.files import json_statuses
 from sendara.audience.imports.files.table import Record, Table
+from sendara.audience.imports.values import addresses
 from sendara.audience.imports.values.text import key
+from sendara.audience.imports.vocabulary import Field
 
 _WRAPPERS = ("contacts", "subscribers", "members", "rows", "data", "results", "items", "users")
-_EVENTS_TO_THE_ARRAY = 10_000
 
 _Items = Iterator[tuple[int, Any]]
 _to_text = json.JSONEncoder(ensure_ascii=False, default=float).encode
@@ -34,32 +36,70 @@ class _Utf8:
         return self._file.read(size).encode()
 
 
-def table(
+def tables(
     name: str, title: str, open_text: Callable[[], TextIO], lines: Callable[[], Iterator[str]]
-) -> Table:
-    path = _path_of_items(open_text)
-    if path is None and _has_an_item_to_a_line(lines()):
-        items = partial(_items_of_lines, lines)
-    else:
-        items = partial(_items_of_document, name, open_text, path or "")
-    keys = _keys(name, items())
-    return Table(name, lambda: _records(keys, items()), title, is_json=bool(keys))
+) -> list[Table]:
+    """One for each array of people, whose key is to it what its name is to a sheet."""
+    paths = _paths_of_arrays(name, open_text)
+    if not paths and _has_an_item_to_a_line(lines()):
+        return [_table(name, title, partial(_items_of_lines, lines))]
+    if not any(paths):
+        whole = partial(_items_of_document, name, open_text, "item" if paths else "")
+        return [_table(name, title, whole)]
+    found = []
+    for path in paths:
+        items = partial(_items_of_document, name, open_text, f"{path}.item")
+        own = " ".join(part for part in path.split(".") if key(part) not in _WRAPPERS)
+        if len(paths) == 1:
+            found.append(_table(name, f"{title} {own}".strip(), items))
+        else:
+            found.append(_table(f'{name}, array "{path}"', own or title, items))
+    return found
 
 
-def _path_of_items(open_text: Callable[[], TextIO]) -> str | None:
-    """Where the array is, if the document is one or wraps one."""
-    with open_text() as file:
-        try:
-            for path, event, value in islice(ijson.parse(_Utf8(file)), _EVENTS_TO_THE_ARRAY):
-                if event == "start_array" and not path:
-                    return "item"
-                if event == "start_array" and all(key(p) in _WRAPPERS for p in path.split(".")):
-                    return f"{path}.item"
-                if "@" in str(value) and "." not in path:
-                    break  # the object is a contact itself
-        except ijson.JSONError:
-            pass
-    return None
+def _table(name: str, title: str, items: Callable[[], _Items]) -> Table:
+    keys, inner = _keys(name, items())
+    return Table(name, lambda: _records(keys, inner, items()), title, is_json=bool(keys))
+
+
+def _paths_of_arrays(name: str, open_text: Callable[[], TextIO]) -> list[str]:
+    """Where the people are, if the document is an array or wraps some."""
+    paths: dict[str, None] = {}
+    is_wrapping = may_be_contact = False
+    with open_text() as file, suppress(ijson.JSONError, ValueError, ArithmeticError):
+        events = ijson.parse(_Utf8(file), multiple_values=True)
+        for n, (path, event, value) in enumerate(events):
+            if event == "start_array" and not path:
+                return [""]
+            if event == "start_array" and _pass_array(path, events):
+                paths[path] = None
+                is_wrapping |= _is_wrapper(path) or bool(vocabulary.leaving_in(path))
+            elif event == "start_array" and _is_wrapper(path):
+                paths[path] = None
+            elif event == "string" and "@" in value:
+                if vocabulary.field_of(path) is Field.EMAIL and not is_wrapping:
+                    return []
+                may_be_contact = True
+            elif n and event == "start_map" and not path and not any(map(_is_wrapper, paths)):
+                may_be_contact = True  # the first of several
+                break
+            if len(paths) > limits.MAX_TABLES:
+                raise limits.too_large(name, f"holds over {limits.MAX_TABLES} arrays of people")
+    return [] if may_be_contact and not is_wrapping else list(paths)
+
+
+def _pass_array(path: str, events: Iterator[tuple[str, str, Any]]) -> bool:
+    """Reads to its end, and tells whether it has an address."""
+    has_address = False
+    for place, event, value in events:
+        if place == path:
+            break
+        has_address = has_address or (event == "string" and addresses.looks_like_one(value))
+    return has_address
+
+
+def _is_wrapper(path: str) -> bool:
+    return all(key(part) in _WRAPPERS for part in path.split("."))
 
 
 def _has_an_item_to_a_line(lines: Iterator[str]) -> bool:
@@ -90,28 +130,38 @@ def _items_of_document(name: str, open_text: Callable[[], TextIO], path: str) ->
             ) from None
 
 
-def _keys(name: str, items: _Items) -> list[str]:
+def _keys(name: str, items: _Items) -> tuple[list[str], list[str]]:
+    """The items' own, and the paths further in at which some item may say that it has left."""
     keys: dict[str, None] = {}
+    inner: dict[str, None] = {}
+    is_ours = False
     for _, item in items:
-        if isinstance(item, dict) and not item.keys() <= keys.keys():
+        if not isinstance(item, dict):
+            continue
+        if not item.keys() <= keys.keys():
             keys |= dict.fromkeys(item)
             limits.check_width(name, len(keys))
-    return list(keys)
+            is_ours = vendors.recognise(keys).is_ours
+        if not is_ours and (found := json_statuses.paths_of_refusals(item)):
+            inner |= dict.fromkeys(found)
+            limits.check_width(name, len(keys) + len(inner))
+    return list(keys), list(inner)
 
 
-def _records(keys: list[str], items: _Items) -> Iterator[Record]:
+def _records(keys: list[str], inner: list[str], items: _Items) -> Iterator[Record]:
     if keys:
-        yield Record(0, keys)
+        yield Record(0, keys + inner)
     for number, item in items:
         try:
-            yield _record(number, keys, item)
+            yield _record(number, keys, inner, item)
         except RecursionError:
             yield Record(number, [], "row: is nested too deeply")
 
 
-def _record(number: int, keys: list[str], item: Any) -> Record:
+def _record(number: int, keys: list[str], inner: list[str], item: Any) -> Record:
     if isinstance(item, dict):
-        return Record(number, [_cell(item.get(name)) for name in keys])
+        cells = [_cell(item.get(name)) for name in keys]
+        return Record(number, cells + json_statuses.cells(item, inner) if inner else cells)
     if isinstance(item, _Broken):
         return Record(number, [item], "row: is not valid JSON")
     if keys:

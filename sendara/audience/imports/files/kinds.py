@@ -74,7 +74,7 @@ def _add(found: Found, name: str, opener: Opener, encoding: str | None, *, is_in
     elif start.startswith(_ZIP) and start[2:4] in (b"\x03\x04", b"\x05\x06"):
         _add_archive(found, name, opener, encoding, is_inner)
     else:
-        found.tables.append(_text_table(name, opener, encodings.detect(opener, encoding)))
+        found.tables += _text_tables(name, opener, encodings.detect(opener, encoding))
 
 
 def _add_workbook(found: Found, name: str, opener: Opener) -> None:
@@ -115,7 +115,7 @@ def _is_content(member: ZipInfo) -> bool:
     return not is_clutter and not member.is_dir() and not member.filename.endswith(".html")
 
 
-def _text_table(name: str, opener: Opener, encoding: Encoding) -> Table:
+def _text_tables(name: str, opener: Opener, encoding: Encoding) -> list[Table]:
     def open_text() -> TextIO:
         return encoding.read(opener())
 
@@ -132,18 +132,19 @@ def _text_table(name: str, opener: Opener, encoding: Encoding) -> Table:
         raise _OtherKindError("not text")
     title = PurePosixPath(name).stem
     if _JSON_START.match(start):
-        return json_items.table(name, title, open_text, lines)
+        return json_items.tables(name, title, open_text, lines)
     note = (
         f"{name} is not in UTF-8, and was read as {encoding.name}." if encoding.is_guess else None
     )
     sample = list(islice(StringIO(start, newline=""), _SAMPLE_LINES))
     if pasted.is_one(sample):
-        return Table(name, lambda: pasted.records(lines()), title, note=note)
+        return [Table(name, lambda: pasted.records(lines()), title, note=note)]
     dialect = delimited.sniff(name, sample)
-    return Table(
+    table = Table(
         name,
         lambda: delimited.records(name, lines(), dialect),
         title,
         decimal=None if dialect.separator == ";" else "point",
         note=note,
     )
+    return [table]

@@ -1,6 +1,7 @@
 """Reads dates and times as people and other tools write them."""
 
 import re
+from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, timezone
 from functools import lru_cache
 
@@ -25,7 +26,16 @@ _MONTH_NAMES = (
 _MONTHS = {name: n for n, names in enumerate(_MONTH_NAMES, start=1) for name in names.split()}
 _LONGEST = 60
 _LAST_SHORT_YEAR = 49  # above it, 50 is 1950
+_SHEETS_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
+_UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_YEARS_OF_A_COUNT = range(1990, 2100)  # few enough for only one way of counting to fit
+_COUNTS = (
+    (_SHEETS_EPOCH, timedelta(days=1)),
+    (_UNIX_EPOCH, timedelta(seconds=1)),
+    (_UNIX_EPOCH, timedelta(milliseconds=1)),
+)
 
+_COUNT = re.compile(r"\d{5,13}(?:[.,]\d{1,15})?", re.ASCII)
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d.*)?", re.ASCII)
 _TIME = re.compile(
     r"(?:T|,? +(?:at +)?)(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?P<part>\.\d+)?)?"
@@ -52,6 +62,21 @@ def parse(cell: str, order: DateOrder) -> date | datetime | None:
         return None
 
 
+def from_number(cell: str) -> datetime | None:
+    """A spreadsheet's days, Unix time or 20260304, in a column that is known to hold times."""
+    if not _COUNT.fullmatch(cell):
+        return None
+    for epoch, unit in _COUNTS:
+        with suppress(OverflowError):
+            seconds = round(float(cell.replace(",", ".")) * unit.total_seconds())
+            if (found := epoch + timedelta(seconds=seconds)).year in _YEARS_OF_A_COUNT:
+                return found
+    with suppress(ValueError):
+        if len(cell) == 8 and (found := datetime.fromisoformat(cell)).year in _YEARS_OF_A_COUNT:
+            return found
+    return None
+
+
 def is_dotted(cell: str) -> bool:
     """Whoever writes 04.03.2026 puts the day first."""
     return "." in cell[:3]
@@ -71,7 +96,7 @@ def as_text(cell: str, order: DateOrder) -> str | None:
 
 def as_instant(cell: str, order: DateOrder) -> Instant | None:
     """Without a zone it is in UTC."""
-    found = parse(cell, order)
+    found = parse(cell, order) or from_number(cell)
     if found is None:
         return None
     moment = found if isinstance(found, datetime) else datetime.combine(found, time())

@@ -1,0 +1,58 @@
+"""Finds a status inside a JSON item's objects and arrays, so that it can be a column."""
+
+from functools import lru_cache
+from typing import Any
+
+from sendara.audience.imports import vocabulary
+from sendara.audience.imports.values.text import key
+
+_NESTED = frozenset([dict, list])
+_LONGEST = 40
+_PLAIN_KEYS = ("status", "state", "email", "active", "enabled", "value")  # their object's key tells
+
+
+def paths_of_refusals(item: dict[str, Any]) -> list[str]:
+    if _NESTED.isdisjoint(map(type, item.values())):
+        return []
+    return [path for path, word in _words(item) if _may_refuse(path, word)]
+
+
+def cells(item: dict[str, Any], paths: list[str]) -> list[str]:
+    """Of several at one path, as in an array of subscriptions, a refusal counts."""
+    found: dict[str, str] = {}
+    for path, word in _words(item):
+        if path not in found or _may_refuse(path, word):
+            found[path] = word
+    return [found.get(path, "") for path in paths]
+
+
+def _words(item: dict[str, Any]) -> list[tuple[str, str]]:
+    words, objects = [], [("", item)]
+    for above, one in objects:
+        for name, value in one.items():
+            kind = type(value)
+            if kind is dict:
+                objects.append((f"{above}{name}.", value))
+            elif kind is list:
+                if value and type(value[0]) is dict:
+                    objects += [(f"{above}{name}.", it) for it in value if type(it) is dict]
+            elif above and value is not None and _may_be_status(above + name):
+                words.append((above + name, str(value)[:_LONGEST]))
+    return words
+
+
+@lru_cache(maxsize=4096)
+def _may_be_status(path: str) -> bool:
+    last = path.rpartition(".")[2]
+    is_telling = vocabulary.consent_field(last) or vocabulary.may_mean_leaving(last)
+    is_named_so = is_telling or key(last) in _PLAIN_KEYS or key(last).endswith("status")
+    return bool(is_named_so) and not vocabulary.is_about_another_channel(path)
+
+
+@lru_cache(maxsize=4096)
+def _may_refuse(path: str, word: str) -> bool:
+    flag = vocabulary.flag_of(word)
+    if vocabulary.may_mean_leaving(path):
+        return flag is not False and not vocabulary.is_no_value(word)
+    is_no = flag is False or vocabulary.says_no_mail(word)
+    return bool(vocabulary.alarm_in(word) or (is_no and vocabulary.consent_field(path)))
