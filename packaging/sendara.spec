@@ -17,6 +17,7 @@ analysis = Analysis(
     # These are imported by name at run time, where the analysis cannot see it.
     hiddenimports=[
         "tzdata",
+        *collect_submodules("sendara_cli"),
         *collect_submodules("ijson.backends"),
         *collect_submodules("uvloop"),
         *collect_submodules("rich._unicode_data"),

@@ -113,7 +113,6 @@ def run(
 def spare_the_collector() -> None:
     """Batches make many short-lived objects, and it need not look at the rest again."""
     gc.freeze()
-    gc.set_threshold(20_000)
 
 
 def caller(tx: Tx, account: str) -> Caller:

@@ -1,43 +1,46 @@
 """The entry point: gathers the commands, and turns every failure into one clear line."""
 
+import atexit
+import gc
 import os
 import sys
+from pkgutil import resolve_name
 from typing import NoReturn
 
 import click
 
 from sendara import __version__
 from sendara.errors import SendaraError, SetupError
-from sendara_cli.accounts import accounts_group
-from sendara_cli.automations import automations_group
-from sendara_cli.bounces import bounces_group
-from sendara_cli.contacts import contacts_group
 from sendara_cli.context import config_option
-from sendara_cli.demo.command import demo
-from sendara_cli.inbox import inbox_group
-from sendara_cli.keys import keys_group
-from sendara_cli.queue import queue_group
-from sendara_cli.serve import serve
-from sendara_cli.status import status
-from sendara_cli.users import users_group
+
+# Each is imported when it is asked for, which halves the time that most take to start.
+_COMMANDS = {
+    "accounts": "accounts:accounts_group",
+    "automations": "automations:automations_group",
+    "bounces": "bounces:bounces_group",
+    "contacts": "contacts:contacts_group",
+    "demo": "demo.command:demo",
+    "inbox": "inbox:inbox_group",
+    "keys": "keys:keys_group",
+    "queue": "queue:queue_group",
+    "serve": "serve:serve",
+    "status": "status:status",
+    "users": "users:users_group",
+}
 
 
-@click.group(
-    commands=[
-        serve,
-        demo,
-        keys_group,
-        users_group,
-        accounts_group,
-        contacts_group,
-        automations_group,
-        inbox_group,
-        queue_group,
-        bounces_group,
-        status,
-    ],
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        # For a name that is not known all are loaded, so that the nearest can be suggested.
+        for name in [cmd_name] if cmd_name in _COMMANDS else _COMMANDS:
+            self.add_command(resolve_name(f"{__package__}.{_COMMANDS[name]}"), name)
+        return super().get_command(ctx, cmd_name)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="sendara", message="%(prog)s %(version)s")
 @config_option
 def cli() -> None:
@@ -45,6 +48,9 @@ def cli() -> None:
 
 
 def main() -> None:
+    # Neither what is imported nor what is left at the end is worth the collector's time.
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
     try:
         sys.exit(cli.main(prog_name="sendara", standalone_mode=False))
     except click.exceptions.NoArgsIsHelpError as error:

@@ -10,7 +10,17 @@ from sendara.content import merge_tags
         ('<a href="*%7CUNSUB%7C*">', '<a href="{{unsubscribe_url}}">'),
         ("*|IF:FNAME|*a*|ELSE:|*b*|END:IF|*", "{{#if first_name}}a{{else}}b{{/if}}"),
         ("*|IF:AGE=3|**|FNAME|**|END:IF|*", "*|IF:AGE=3|*{{first_name}}*|END:IF|*"),
-        ("*|MC:SUBJECT|*", "*|MC:SUBJECT|*"),
+        ("*|MC:SUBJECT|* *|UPDATE_PROFILE|*", "*|MC:SUBJECT|* *|UPDATE_PROFILE|*"),
+        ("*|IF:CITY|* is never closed", "*|IF:CITY|* is never closed"),
+        (
+            "*|IFNOT:A|**|IF:B|**|TITLE:FNAME|**|ELSEIF:C|*c*|END:IF|**|END:IF|*",
+            "{{#unless a}}{{#if b}}{{first_name}}{{else if c}}c{{/if}}{{/unless}}",
+        ),
+        (
+            "<title>*|MC:SUBJECT|*</title>*|IF:MC_PREVIEW_TEXT|*\n*|MC_PREVIEW_TEXT|**|END:IF|*"
+            "*|IFNOT:ARCHIVE_PAGE|**|ARCHIVE|**|END:IF|**|IF:REWARDS|* *|HTML:REWARDS|* *|END:IF|*",
+            "<title></title>{{web_version_url}}",
+        ),
         ("{{ .Subscriber.FirstName }} {{ MessageURL }}", "{{first_name}} {{web_version_url}}"),
         ("{{ contact.FIRSTNAME }} {{ unsubscribe }}", "{{first_name}} {{unsubscribe_url}}"),
         ("{$name} {$last_name}", "{{first_name}} {{last_name}}"),

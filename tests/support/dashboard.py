@@ -1,6 +1,7 @@
 """Uses the dashboard as a browser without scripts would: reads its pages, and posts their forms."""
 
 import re
+from functools import cached_property
 
 import httpx
 from bs4 import BeautifulSoup
@@ -21,8 +22,14 @@ class Page:
     def __init__(self, tab, response):
         self.tab, self.response = tab, response
         self.status, self.path, self.html = response.status_code, response.url.path, response.text
-        self.soup = BeautifulSoup(self.html, "html.parser")
-        self.text = words_of(self.soup.main or self.soup)
+
+    @cached_property
+    def soup(self):
+        return BeautifulSoup(self.html, "html.parser")
+
+    @cached_property
+    def text(self):
+        return words_of(self.soup.main or self.soup)
 
     @property
     def faults(self):
