@@ -195,3 +195,24 @@ async def test_users_text_stays_text(app, editor):
 async def test_the_deepest_flow_is_drawn(app, editor):
     flow = await Flow.draft(app, *[{"type": "split", "percent": 50}] * 200)
     assert (await editor.get(f"/automations/{flow.id}")).html.count('class="fork"') == 200
+
+
+async def test_a_calls_secrets_are_not_shown_and_follow_no_other_url(app, admin, editor):
+    header = {"name": "Authorization", "value": "Bearer hush"}
+    call = {"type": "call", "key": "c", "url": "https://crm.example.com/quiet", "body": "quiet"}
+    path = f"/automations/{(await Flow.start(app, call | {'headers': [header]})).id}"
+    viewer = await signed_in(app, "viewer")
+    for page in (path, f"{path}/step", f"{path}/simulate?runs=1"):
+        html = (await viewer.get(page)).html
+        assert ("POST crm.example.com" in html, "quiet<" in html) == (True, False)
+
+    editing = await Editing.open(editor, path)
+    assert "hush" not in str(editing.setup)
+    editing.step("c")["method"] = "PUT"
+    await editing.save()
+    step = (await Editing.open(admin, path)).step("c")
+    assert (step["method"], step["headers"]) == ("PUT", [header])
+
+    editing = await Editing.open(editor, path)
+    editing.step("c")["url"] = "https://other.example.com/"
+    assert "typed again" in (await editing.refusal())["refusal"]

@@ -20,7 +20,7 @@ from sendara.content import templates
 from sendara.dashboard import cookies, mail_frame
 from sendara.dashboard.inputs import Input
 from sendara.dashboard.routing import Views
-from sendara.dashboard.views.automations import editor_setup
+from sendara.dashboard.views.automations import editor_setup, hidden_headers
 from sendara.dashboard.views.automations.canvas import Canvas
 from sendara.dashboard.views.automations.names import HOME, NEW, PATH, Names, sketch_of
 from sendara.dashboard.views.automations.overview import deed
@@ -96,6 +96,8 @@ async def template_fields(visit: Visit, query: Chosen) -> Response:
 async def edit(visit: Visit, query: Beginning) -> Response:
     sketch = await visit.db.read(sketch_of, visit)
     document = sketch.document if sketch.automation.id else _beginning(query.recipe)
+    if not visit.can(Role.ADMIN):
+        document = hidden_headers.hide(document)
     setup = await visit.db.read(editor_setup.of, visit, sketch)
     setup |= {"document": document, "keptAs": f"{visit.user.id}:{visit.url(visit.whole_path)}"}
     return visit.page("automations/edit.html", sketch=sketch, setup=setup)
@@ -111,7 +113,7 @@ async def draw(visit: Visit, body: Drawn) -> Response:
             edited = edited.with_links(_rewired(sketch, edited.nodes, body.rewiring))
         except SendaraError as error:
             return JSONResponse({"refusal": f"That cannot be done: {error.message}."})
-    revision = await _read(visit, edited)
+    revision = await _read(visit, sketch, edited)
 
     def look(tx: Tx) -> tuple[Canvas, previews.Preview | None]:
         review = Review(tx, sketch, revision)
@@ -138,7 +140,8 @@ async def draw(visit: Visit, body: Drawn) -> Response:
 @views.post(NEW + "/save", Role.EDITOR, max_body=_MAX_BODY)
 async def save(visit: Visit, body: Saved) -> Response:
     """A refusal is an ordinary answer here, and `draw` has its details."""
-    sketch, revision = await visit.db.read(sketch_of, visit), await _read(visit, body.document)
+    sketch = await visit.db.read(sketch_of, visit)
+    revision = await _read(visit, sketch, body.document)
 
     def store(tx: Tx) -> Automation:
         current = sketch_of(tx, visit)
@@ -187,8 +190,11 @@ def _is_overtaken(sketch: Sketch, body: Sent) -> bool:
     return bool(sketch.automation.id) and body.version != sketch.version
 
 
-async def _read(visit: Visit, edited: Edited) -> Revision:
-    return await revisions.read(edited, visit.db.keyring.ids, visit.services.outbound.check_url)
+async def _read(visit: Visit, sketch: Sketch, edited: Edited) -> Revision:
+    whole, faults = hidden_headers.restore(edited, sketch.document)
+    revision = await revisions.read(whole, visit.db.keyring.ids, visit.services.outbound.check_url)
+    revision.reading.faults += faults
+    return revision
 
 
 async def _mail(visit: Visit, preview: previews.Preview) -> dict[str, str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
+from urllib.parse import urlsplit
 
 from sendara.audience.signals import SignalKind
 from sendara.automations import graph, references, timing
@@ -94,8 +95,9 @@ class Wording:
                 return Said(f"{action.percent}% A, {100 - action.percent}% B")
             case graph.Tagging():
                 return Said(", ".join(f"“{tag}”" for tag in action.tags))
-            case graph.Call():
-                return Said(f"{action.method} {action.url}" if action.url else "No address yet")
+            case graph.Call():  # the rest of its URL may be a secret
+                host = urlsplit(action.url or "").hostname
+                return Said(f"{action.method} {host}" if host else "No address yet")
             case graph.Move():
                 return Said(f"To {self._names.said('automation', action.flow_id)}", _ENDS)
         return _WITHOUT_FIELDS[action.type]
