@@ -27,9 +27,23 @@ _NAMES = {
     **dict.fromkeys(("archive", "messageurl", "mirror"), WEB_VERSION_URL),
 }
 _MAILERLITE = {"name": "first_name", "url": WEB_VERSION_URL}
-_BLOCKS = {"ELSE:": "{{else}}", "END:IF": "{{/if}}"}
-_CONDITION = re.compile(r"(IF|ELSEIF):(\w+)")
+_FIELD = re.compile(r"(?:(?:TITLE|UPPER|LOWER):)?(\w+)")
+# Mailchimp's own, which are no fields of a contact.
+_WITHOUT_MATCH = re.compile(
+    r"(?:MC|ARCHIVE|CAMPAIGN|REWARDS)_\w+|LIST_(?:ADDRESS|NAME)\w*"
+    r"|ABOUT_LIST|ABUSE_EMAIL|CURRENT_YEAR|FORWARD|REWARDS|UNIQID|UPDATE_PROFILE"
+)
+_OPENINGS = {"IF": "if", "IFNOT": "unless"}
+_CONDITION = re.compile(r"(IF|IFNOT|ELSEIF):(\w+)")
 _OF_A_BLOCK = re.compile(r"(?:ELSE|END|IF|INTERESTED)\w*:")
+# What each of Mailchimp's templates has, and means nothing here. The group stays.
+_PLAIN = r"(?:(?!\*\|(?:ELSE|END|IF)).)*+"
+_TRIMMINGS = re.compile(
+    rf"\*\|IF:(?:MC_PREVIEW_TEXT|REWARDS)\|\*{_PLAIN}\*\|END:IF\|\*"
+    rf"|\*\|IFNOT:ARCHIVE_PAGE\|\*({_PLAIN})\*\|END:IF\|\*"
+    r"|(?<=<title>)\*\|MC:SUBJECT\|\*",
+    re.DOTALL,
+)
 
 
 def find(sources: Iterable[str]) -> list[str]:
@@ -38,14 +52,19 @@ def find(sources: Iterable[str]) -> list[str]:
 
 def convert(source: str) -> str:
     """Blocks are converted all or none, since half of one would not close."""
-    blocks = [one for found in _TAGS.finditer(source) if (one := found["mailchimp"])]
-    takes_blocks = all(_block(one) for one in blocks if _OF_A_BLOCK.match(one))
+    source = _TRIMMINGS.sub(r"\1", source)
+    words = [one for found in _TAGS.finditer(source) if (one := found["mailchimp"])]
+    blocks = iter(_blocks([one for one in words if _OF_A_BLOCK.match(one)]))
 
     def ours(found: re.Match[str]) -> str:
-        word = found["mailchimp"]
-        if word and not word.isidentifier():
-            return (takes_blocks and _block(word)) or found[0]
-        given = found["mailerlite"]
+        word, given = found["mailchimp"], found["mailerlite"]
+        if word and _OF_A_BLOCK.match(word):
+            return next(blocks, found[0])
+        if word:
+            field = _FIELD.fullmatch(word)
+            if not field or _WITHOUT_MATCH.fullmatch(field[1]):
+                return found[0]
+            word = field[1]
         name = _MAILERLITE.get(given) or _name(
             word or given or found["path"] or found["link"] or found["name"]
         )
@@ -56,10 +75,21 @@ def convert(source: str) -> str:
     return _TAGS.sub(ours, source)
 
 
-def _block(word: str) -> str | None:
-    if found := _CONDITION.fullmatch(word):
-        return f"{{{{{'#if' if found[1] == 'IF' else 'else if'} {_name(found[2])}}}}}"
-    return _BLOCKS.get(word)
+def _blocks(words: list[str]) -> list[str]:
+    """Our tag for each, or none at all."""
+    tags, opened = [], []
+    for word in words:
+        found = _CONDITION.fullmatch(word)
+        if found and found[1] in _OPENINGS:
+            opened.append(_OPENINGS[found[1]])
+            tags.append(f"#{opened[-1]} {_name(found[2])}")
+        elif opened and word == "END:IF":
+            tags.append(f"/{opened.pop()}")
+        elif opened and (found or word == "ELSE:"):
+            tags.append(f"else if {_name(found[2])}" if found else "else")
+        else:
+            return []
+    return [] if opened else [f"{{{{{tag}}}}}" for tag in tags]
 
 
 def _name(theirs: str) -> str:

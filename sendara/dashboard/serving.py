@@ -65,8 +65,9 @@ async def _serve(view: View, visit: Visit) -> Response:
     except SendaraError as error:
         if _wants_json(visit.request):
             return _as_json(error)
-        visit.posted = None
-        return visit.page("error.html", STATUS[error.code], error=error)
+        # A mail may have been deleted while it was being written, and its editor with it.
+        written, visit.posted = visit.posted and visit.posted.value("source"), None
+        return visit.page("error.html", STATUS[error.code], error=error, written=written)
 
 
 async def _recognise(visit: Visit) -> None:
@@ -79,8 +80,10 @@ async def _recognise(visit: Visit) -> None:
 def _ask_to_sign_in(view: View, visit: Visit) -> Response:
     if _wants_json(visit.request):
         raise SendaraError(Code.UNAUTHORIZED, "You have been signed out. Reload the page.")
-    is_worth_keeping = view.method == "GET" and visit.own_path != "/"
-    return visit.redirect("/login", next=visit.whole_path if is_worth_keeping else None)
+    if view.method == "GET":
+        return visit.redirect("/login", next=visit.whole_path if visit.own_path != "/" else None)
+    notice = "You had been signed out, so nothing was changed. Sign in, and try again."
+    return visit.redirect("/login", notice, next=visit.form_path)
 
 
 def _check_role(needed: Role | None, visit: Visit) -> None:

@@ -1,5 +1,6 @@
 """What a view is given: who is asking, and the ways to change something and to answer."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Concatenate, ParamSpec, Self, TypeVar
@@ -120,6 +121,13 @@ class Visit(Call):
     def whole_path(self) -> str:
         query = self.request.scope["query_string"].decode("latin-1")
         return quote(self.own_path) + (f"?{query}" if query else "")
+
+    @property
+    def form_path(self) -> str | None:
+        """Of the page whose form was posted, if the browser tells."""
+        page = rf"https?://[^/]+{re.escape(self.prefix)}(/\w.*)"
+        found = re.fullmatch(page, self.request.headers.get("referer", ""))
+        return found[1] if found and self.request.method == "POST" else None
 
     def url(self, path: str, **query: object) -> str:
         given = {name: value for name, value in query.items() if value not in (None, "")}

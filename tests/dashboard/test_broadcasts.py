@@ -68,6 +68,12 @@ async def test_only_the_version_that_was_reviewed_is_sent(app, editor, readers):
     assert (await second.submit("Save")).fields("Save")["source"] == "Mine"
 
 
+async def test_words_for_a_draft_that_was_deleted_meanwhile_are_handed_back(editor, readers):
+    page = await (await review(editor, readers)).follow("Edit it")
+    await page.submit("Delete the draft")
+    assert (await page.submit("Save", status=404, source=HOSTILE)).texts(".copy code") == [HOSTILE]
+
+
 async def test_a_draft_may_lack_anything_but_then_cannot_be_sent(editor, readers):
     page = await review(editor, [], subject="", sender="", source=f"{{{{#if a}}}}{HOSTILE}")
     assert page.texts(".notice.bad")[:2] == [
@@ -137,6 +143,21 @@ async def test_the_review_warns_and_offers_to_convert_merge_tags(app, editor, re
     page = await page.submit("Convert them")
     assert "*|FNAME|*" not in notices(page)
     assert (await page.follow("Edit it")).fields("Save")["source"].startswith("{{first_name}} ")
+
+
+async def test_a_mailchimp_template_is_converted_as_far_as_it_has_a_match(editor):
+    unmatched = "*|IF:CITY|* *|UPDATE_PROFILE|*"
+    theirs = {
+        "subject": "*|IFNOT:A|**|IF:B|**|TITLE:FNAME|**|ELSEIF:C|*c*|END:IF|**|END:IF|*",
+        "source": "<title>*|MC:SUBJECT|*</title>*|IF:MC_PREVIEW_TEXT|*\n*|END:IF|*"
+        "*|IFNOT:ARCHIVE_PAGE|**|ARCHIVE|**|END:IF|**|IF:REWARDS|* *|HTML:REWARDS|* *|END:IF|*",
+    }
+    picked(
+        await editor.script("/editor/convert", data=theirs | {"text": unmatched}),
+        subject="{{#unless a}}{{#if b}}{{first_name}}{{else if c}}c{{/if}}{{/unless}}",
+        source="<title></title>{{web_version_url}}",
+        text=unmatched,
+    )
 
 
 async def test_it_is_scheduled_in_a_time_zone_and_can_be_taken_back(app, editor, relay, readers):

@@ -75,13 +75,15 @@ async def write_broadcast(screen):
     await expect(mail.get_by_alt_text("logo")).to_have_js_property("naturalWidth", 1)
     await page.get_by_role("group", name="Send to").get_by_label("Regulars").check()
 
+    await page.evaluate("localStorage.clear()")  # as a save in another tab does
     await page.reload()
     await screen.sees("your changes from before")
     await expect(mail.locator("strong")).to_have_text("Thanks")
     await screen.judge()
     await screen.click("Send a test")
-    await screen.click("Send the test")
+    await screen.control("Send the test").dblclick(delay=100)
     await screen.sees("The test is in the built-in inbox")
+    assert len((await screen.api.get("/v1/messages"))["messages"]) == 1
     await screen.click("Close")
     await screen.click("Review and send")
 
@@ -133,8 +135,8 @@ async def test_mail_runs_no_script_and_a_refused_dialog_opens_again(screen):
     await expect(screen.page.frame_locator("iframe").locator("#p")).to_have_text("calm")
     await screen.go("/templates/new")
     screen.errors.clear()
-    await screen.field("Format").select_option("HTML")
-    await screen.fill(Mail=html)
+    await screen.fill(Mail=f"<!doctype html>{html}")
+    await expect(screen.field("Format")).to_have_value("html")
     await until(lambda: any("Blocked script execution" in one for one in screen.errors))
     await expect(screen.page.frame_locator("iframe").locator("#p")).to_have_text("calm")
 
@@ -146,6 +148,7 @@ async def test_mail_runs_no_script_and_a_refused_dialog_opens_again(screen):
     await screen.sees("is not a valid email address")
     await expect(screen.field("Email or phone")).to_be_focused()
     await expect(screen.field("Email or phone")).to_have_value("nobody")
+    assert (await screen.page.reload()).request.method == "GET"
 
 
 async def test_ticked_contacts_are_tagged_and_any_rules_survive_the_builder(screen):

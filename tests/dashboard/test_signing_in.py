@@ -95,6 +95,14 @@ async def test_signing_in_leads_on_but_never_to_another_site(app, onward, reache
     assert str(page.response.url).partition("?")[0] == PUBLIC_URL + reached
 
 
+async def test_a_form_that_is_posted_too_late_leads_back_to_its_page(app):
+    tab, headers = Tab.of(app), {"referer": f"{PUBLIC_URL}/drafts/new?design=letter"}
+    page = await tab.open("POST", "/drafts/new", headers=headers)
+    assert "nothing was changed" in page.text
+    page = await page.submit("Sign in", email=await make_user(app), password=PASSWORD)
+    assert page.response.url == headers["referer"]
+
+
 async def test_wrong_passwords_stop_their_network_and_not_the_user(app):
     email, tab = await make_user(app), Tab.of(app)
     await tab.get("/login")

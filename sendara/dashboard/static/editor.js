@@ -1,7 +1,7 @@
 // The editor of broadcasts and templates: its tools, its test mail and its preview.
 
 import { keep } from "./keeping.js";
-import { insert, markdownToolbar } from "./markdown.js";
+import { insert, markdownToolbar, wholeFormat } from "./markdown.js";
 import { preview } from "./preview.js";
 import { post } from "./tools.js";
 
@@ -52,8 +52,12 @@ function convertTags() {
 
 async function sendTest(event) {
   event.preventDefault();
-  const outcome = byId("test-outcome");
+  const [dialogForm, outcome] = [event.target, byId("test-outcome")];
+  if (dialogForm.ariaBusy) return;
+  dialogForm.ariaBusy = "true";
+  outcome.textContent = "";
   const answer = await ask("test", { testers: byId("testers").value }).catch((error) => ({ faults: [error.message] }));
+  dialogForm.ariaBusy = null;
   outcome.textContent = answer.words ?? answer.faults.join(" ");
   outcome.className = answer.faults ? "fault" : "";
 }
@@ -63,6 +67,10 @@ function addTools() {
   const showTools = () => (toolbar.hidden = format.value !== "markdown");
   byId("tools").prepend(toolbar);
   format.addEventListener("change", showTools);
+  source.addEventListener("input", () => {
+    format.value = wholeFormat(source.value) ?? format.value;
+    showTools();
+  });
   showTools();
 
   const [picker, variables] = [byId("image"), byId("variable")];

@@ -9,12 +9,13 @@ export function keep(form, state) {
   const typed = (pairs) => JSON.stringify(pairs.filter(([name]) => name !== "seen"));
   const isRefused = "refused" in form.dataset;
   const saved = isRefused ? null : typed(read());
-  let isSafe = true;
+  let isDealtWith = false; // posted or discarded
+  const isChanged = () => typed(read()) !== saved;
 
   function store() {
-    const isChanged = typed(read()) !== saved;
-    isSafe = kept.set(key, isChanged ? read() : null) || !isChanged;
-    state.textContent = isChanged ? "Not saved yet" : "";
+    isDealtWith = false;
+    state.textContent = isChanged() ? "Not saved yet" : "";
+    return kept.set(key, isChanged() ? read() : null);
   }
 
   function restore(pairs) {
@@ -29,6 +30,7 @@ export function keep(form, state) {
   }
 
   function forget() {
+    isDealtWith = true;
     kept.set(key, null);
     location.replace(location.pathname + location.search);
   }
@@ -38,8 +40,10 @@ export function keep(form, state) {
   store();
   form.addEventListener("input", store);
   form.addEventListener("submit", () => {
-    isSafe = true;
+    store();
+    isDealtWith = true;
     kept.set("posted", key);
   });
-  addEventListener("beforeunload", (event) => isSafe || event.preventDefault());
+  // Another tab may have replaced or cleared what was kept.
+  addEventListener("beforeunload", (event) => isDealtWith || !isChanged() || store() || event.preventDefault());
 }

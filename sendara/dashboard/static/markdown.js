@@ -13,6 +13,12 @@ export function insert(area, text, selectFrom = text.length, selectTo = selectFr
   area.setSelectionRange(start + selectFrom, start + selectTo);
 }
 
+// A whole document that is pasted in says what it is, and as Markdown would come out as code.
+export function wholeFormat(text) {
+  if (/^\s*<mjml\b/i.test(text)) return "mjml";
+  return /^\s*<(!doctype|html)\b/i.test(text) ? "html" : null;
+}
+
 function selected(area) {
   return area.value.slice(area.selectionStart, area.selectionEnd);
 }

@@ -25,6 +25,11 @@ document.addEventListener("submit", (event) => {
   if (form.ariaBusy) event.preventDefault();
   form.ariaBusy = "true";
 });
+// Nor on a quick one, where it would land on the next page's button.
+document.addEventListener("click", (event) => {
+  const button = event.target.closest("button");
+  if (event.detail > 1 && button?.form && button.type === "submit") event.preventDefault();
+});
 addEventListener("pageshow", () => {
   for (const form of document.forms) form.ariaBusy = null;
 });
@@ -89,7 +94,14 @@ function forgetSavedForm() {
   history.replaceState(null, "", location.pathname + location.search);
 }
 
+// Reloading the answer to a form leads back to the form, and does not post it again.
+function forgetPost() {
+  const page = document.querySelector('meta[name="form-page"]');
+  if (page) history.replaceState(null, "", page.content);
+}
+
 forgetSavedForm();
+forgetPost();
 showRefusal();
 for (const tab of document.querySelectorAll(".tabs [aria-current]")) tab.parentNode.scrollLeft = tab.offsetLeft - 80;
 loadFigures();

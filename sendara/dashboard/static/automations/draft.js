@@ -16,6 +16,7 @@ export const draft = {
   version: earlier?.version ?? setup.version,
   isRestored: Boolean(earlier),
   isKept: true,
+  isForgotten: false,
 
   get isChanged() {
     return JSON.stringify(this.document) !== saved;
@@ -47,7 +48,7 @@ export const draft = {
     this.isKept = kept.set(setup.keptAs, this.isChanged ? { document: this.document, version: this.version } : null);
   },
   forget() {
-    this.isKept = true;
+    this.isKept = this.isForgotten = true;
     kept.set(setup.keptAs, null);
   },
 
@@ -68,4 +69,8 @@ export const draft = {
   },
 };
 
-addEventListener("beforeunload", (event) => draft.isKept || event.preventDefault());
+// Another tab may have replaced or cleared what was kept.
+addEventListener("beforeunload", (event) => {
+  if (draft.isChanged && !draft.isForgotten) draft.keep();
+  if (!draft.isKept) event.preventDefault();
+});

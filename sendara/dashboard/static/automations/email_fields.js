@@ -1,6 +1,6 @@
 // The fields of an email step.
 
-import { insert, markdownToolbar } from "../markdown.js";
+import { insert, markdownToolbar, wholeFormat } from "../markdown.js";
 import { element, icon, post, request } from "../tools.js";
 import { select } from "./controls.js";
 import { draft, setup } from "./draft.js";
@@ -81,6 +81,12 @@ function message(f, format, language, again) {
   // Markdown would take square brackets for links.
   const offered = language === "liquid_brackets" ? ["body_html"] : ["body_markdown", "body_html", "body_mjml"];
   const names = [...offered, ...(format === "body_text" || written.get(step)?.body_text ? ["body_text"] : [])];
+  area.addEventListener("input", () => {
+    const name = `body_${wholeFormat(area.value)}`;
+    if (name === format || !offered.includes(name)) return;
+    written.set(step, { ...written.get(step), [name]: area.value });
+    switchTo(name);
+  });
   const button = (name) => element("button", { type: "button", "aria-pressed": String(name === format), onclick: () => name !== format && switchTo(name) }, FORMATS[name]);
   const before = element("div", { class: "row apart writing-tools" },
     element("div", { class: "row tools" }, format === "body_markdown" && markdownToolbar(area), IMAGES[format] && imageButton(area, IMAGES[format])),
