@@ -125,6 +125,14 @@ async def test_a_stale_form_overwrites_only_when_told_and_never_an_opt_out(app, 
     picked(await app.get(f"/v1/contacts/{contact}"), first_name="Ada", email_consent="unsubscribed")
 
 
+async def test_a_page_from_before_an_opt_out_does_not_end_it(app, editor):
+    contact = await app.contact(email_consent="unknown")
+    page = await editor.get(f"/contacts/{contact}")
+    await app.update_contact(contact, email_consent="unsubscribed")
+    assert "opted out since" in (await page.submit("They asked for it", status=409)).faults[""]
+    picked(await app.get(f"/v1/contacts/{contact}"), email_consent="unsubscribed")
+
+
 async def test_a_contacts_page_has_consent_timeline_and_runs(app, editor):
     await Flow.start(app, email("Welcome"), wait(days=2), name="Onboarding")
     contact = await app.contact(tags=["go"])

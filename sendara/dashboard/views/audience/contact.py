@@ -18,6 +18,7 @@ from sendara.dashboard.views.audience.contacts import list_options
 from sendara.dashboard.views.automations.log_words import STATUSES
 from sendara.dashboard.visit import Visit
 from sendara.db import Tx
+from sendara.errors import Code, SendaraError
 from sendara.ids import Kind
 from sendara.operations import activity
 from sendara.web.fields import Name
@@ -33,6 +34,10 @@ Moment = activity.Happening | contact_events.Stored | Proof
 
 class ListForm(Input):
     list_id: Name
+
+
+class ConsentForm(Input):
+    seen: Consent | None = None
 
 
 @views.get(PATH, Role.VIEWER)
@@ -68,9 +73,17 @@ async def unsubscribe(visit: Visit) -> Response:
 
 
 @views.post(PATH + "/subscribe", Role.EDITOR, on_fault=show_contact)
-async def subscribe(visit: Visit) -> Response:
-    changes = Changes(email_consent=Consent.SUBSCRIBED)
-    return await _update(visit, changes, "Subscribed a contact", "They are subscribed.")
+async def subscribe(visit: Visit, body: ConsentForm) -> Response:
+    contact_id, path = visit.id(Kind.CONTACT), _own_path(visit)
+
+    def save(tx: Tx) -> None:
+        now = contacts.get(tx, visit.account_id, contact_id).email_consent
+        if now is Consent.UNSUBSCRIBED and body.seen is not now:
+            raise SendaraError(Code.INVALID_STATE, "They have opted out since you opened the page.")
+        editing.update(tx, visit.caller, contact_id, Changes(email_consent=Consent.SUBSCRIBED))
+
+    await visit.change(Deed("Subscribed a contact", path), save)
+    return visit.redirect(path, "They are subscribed.")
 
 
 @views.post(PATH + "/activate", Role.EDITOR, on_fault=show_contact)
