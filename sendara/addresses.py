@@ -144,7 +144,9 @@ class AddressHasher:
         self._hash = blake2b(key=key, digest_size=8)
 
     def __call__(self, address: str, channel: Channel = Channel.EMAIL) -> int:
-        if channel is Channel.EMAIL:
+        if channel is Channel.EMAIL and address.isascii():
+            address = address.lower()
+        elif channel is Channel.EMAIL:
             try:
                 address = wire_form(address)
             except UnicodeError:  # what is searched for may be no address, and then matches none

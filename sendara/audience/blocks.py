@@ -190,7 +190,7 @@ def search(
     hashes = [tx.keyring.hash_address(text, channel) for channel in (Channel.EMAIL, Channel.SMS)]
     rows = tx.all(
         rf"""SELECT {_COLUMNS} FROM {_TABLES[block]} WHERE +account_id = :account
-             AND (lower(coalesce(address, '')) LIKE :pattern ESCAPE '\' OR +address_hash IN :hashes)
+             AND (coalesce(address, '') ILIKE :pattern ESCAPE '\' OR +address_hash IN :hashes)
              ORDER BY id DESC LIMIT :limit OFFSET :offset""",
         account=account_id,
         pattern=f"%{like_literal(text.lower())}%",

@@ -68,6 +68,7 @@ class Changes(NamedTuple):
 class Edit(NamedTuple):
     existing: Contact | None
     changes: Changes
+    email_hash: int | None = None  # of the email among the changes, if it is at hand
 
 
 def create(tx: Tx, caller: Caller, changes: Changes) -> Contact:
@@ -106,7 +107,7 @@ def apply_all(
 ) -> list[Contact | SendaraError]:
     """Returns each as stored, or why it was refused. No contact may be among them twice."""
     blank = Contact(0, caller.account_id, created_at=tx.now, updated_at=tx.now)
-    drafts = [(old or blank, _changed(tx, old or blank, changes)) for old, changes in edits]
+    drafts = [(one.existing or blank, _changed(tx, one.existing or blank, one)) for one in edits]
     wanted = [_new_identifiers(before, after) for before, after in drafts]
     taken = _taken(tx, caller.account_id, wanted)
     blocked = _blocked(tx, caller.account_id, [after for _, after in drafts])
@@ -220,14 +221,16 @@ def _see_to_losses(tx: Tx, caller: Caller, before: Contact, after: Contact) -> N
         signals.emit(tx, caller, SignalKind.DEACTIVATED, [""], [before.id])
 
 
-def _changed(tx: Tx, before: Contact, changes: Changes) -> Contact:
+def _changed(tx: Tx, before: Contact, edit: Edit) -> Contact:
+    changes = edit.changes
     values = changes.given()
     values.pop("is_active", None)
     for name in _IDENTIFIERS.values():
         if values.get(name) == "":
             values[name] = None
     if changes.email is not None:
-        values["email_hash"] = tx.keyring.hash_address(changes.email) if changes.email else None
+        new_hash = changes.email and (edit.email_hash or tx.keyring.hash_address(changes.email))
+        values["email_hash"] = new_hash or None
     if changes.tags is not None:
         values["tags"] = tags.tidied(changes.tags)
     values["updated_at"] = tx.now

@@ -39,7 +39,11 @@ def add_all(
     tx: Tx, caller: Caller, target: ContactList, contact_ids: Collection[int]
 ) -> dict[int, int]:
     """Returns the new memberships' ids by contact. Whoever has left the list is passed over."""
-    passed_over = ever_among(tx, [target], contact_ids)
+    sql = "SELECT contact_id FROM list_members WHERE list_id = :list AND contact_id IN :ids"
+    passed_over = {
+        *tx.column(sql, list=target.id, ids=contact_ids),
+        *_left(tx, target, contact_ids),
+    }
     joining = sorted(set(contact_ids) - passed_over)
     ids = tx.insert_many(
         "list_members",

@@ -123,6 +123,7 @@ class Tx:
 @lru_cache(maxsize=1024)
 def _translate(sql: str) -> tuple[str, frozenset[str]]:
     statement = _COLLECTION.sub(r"IN (SELECT value FROM json_each(:\1))", sql)
+    statement = statement.replace(" ILIKE ", " LIKE ")  # SQLite's ignores the case of ASCII
     return statement, frozenset(_COLLECTION.findall(sql))
 
 

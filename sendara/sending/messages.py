@@ -30,7 +30,7 @@ _CONDITIONS = {
     "broadcast_id": """m.origin_id IS NOT NULL AND m.stream_id = (
         SELECT id FROM streams WHERE account_id = :account AND source = 'broadcast'
                                  AND source_key = CAST(:broadcast_id AS TEXT))""",
-    "text": r"""(lower(m.recipient) LIKE :pattern ESCAPE '\'
+    "text": r"""(m.recipient ILIKE :pattern ESCAPE '\'
                  OR coalesce(m.subject_lower, c.subject_lower) LIKE :pattern ESCAPE '\')""",
     "before": "(m.created_at, m.id) < (:before_time, :before_id)",
 }

@@ -121,7 +121,9 @@ def _next_round(
             existing = holder
         marks = {item.email_hash, item.values.phone_number, existing and (existing.id,)} - {None}
         if touched.isdisjoint(marks):
-            ready.append((item, Edit(existing, _changes(tx, item, existing, holder))))
+            ready.append(
+                (item, Edit(existing, _changes(tx, item, existing, holder), item.email_hash))
+            )
         else:
             waiting.append(item)
         touched |= marks
