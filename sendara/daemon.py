@@ -27,6 +27,8 @@ from sendara.feedback.mailbox import Mailbox
 from sendara.forms import signups
 from sendara.logs import Log
 from sendara.operations import setup
+from sendara.operations.backups import aftermath
+from sendara.operations.backups import schedule as backups
 from sendara.scheduler import Scheduler
 from sendara.sending import handover, outbox, schedule, streams
 from sendara.smtpd.listener import Listener
@@ -105,13 +107,13 @@ class Daemon:
         add(domains.DUE, self._services.verifier.check_due)
         add(
             automations.CHANGED,
-            partial(write, engine.advance),
+            partial(write, aftermath.unless_held(engine.advance)),
             signals.PENDING,
             yields_to=intake.TAKEN,
         )
         add(
             "automations' chores",
-            partial(write, chores.advance),
+            partial(write, aftermath.unless_held(chores.advance)),
             automations.CHANGED,
             lists.CHANGED,
         )
@@ -126,6 +128,8 @@ class Daemon:
         add(subscriptions.DELETED, partial(write, subscriptions.sweep))
         add(tracking.CLICKS, partial(write, tracking.judge_clicks))
         add("lapsed signups", partial(write, signups.prune))
+        if settings.backups.every_hours:
+            add("backups", partial(backups.work, settings, self._services.clock))
         if settings.bounces.imap.host:
             add("mailbox", Mailbox(settings.bounces.imap, self.db, self._services.clock).poll)
 
@@ -136,6 +140,8 @@ async def prepared(settings: Settings, clock: Clock) -> AsyncIterator[Daemon]:
     with sole_daemon(settings.database_path):
         async with Database.open(settings.database_path, clock) as db:
             await db.write(setup.apply, settings)
+            if in_doubt := await aftermath.settle(db):
+                log.warning("messages were queued in the restored backup", count=in_doubt)
             await _recover(db)
             services = Services.build(settings, db, clock)
             yield Daemon(services, await open_outlets(settings, db, services.outbound, clock))

@@ -14,6 +14,7 @@ from sendara.addresses import parse_mailbox
 from sendara.config import RelaySettings, Settings
 from sendara.db import Tx
 from sendara.domains import senders
+from sendara.operations.backups import aftermath
 
 
 def compose(tx: Tx, settings: Settings, config_path: Path | None, setup_path: str | None) -> str:
@@ -24,6 +25,7 @@ def compose(tx: Tx, settings: Settings, config_path: Path | None, setup_path: st
         f"Database: {settings.database_path}",
         *_listener_lines(settings),
         *_mail_lines(settings, account, has_sender=bool(senders.standing(tx, account.id)[1])),
+        *_restore_lines(tx, command),
         "",
         *_dashboard_lines(settings, setup_path),
         "",
@@ -43,6 +45,11 @@ def _dashboard_lines(settings: Settings, setup_path: str | None) -> list[str]:
         f"Make the dashboard's first user with this link, within {tickets.SETUP_HOURS} hours:",
         settings.server.url + setup_path,
     ]
+
+
+def _restore_lines(tx: Tx, command: str) -> list[str]:
+    held = aftermath.held(tx)
+    return [f"Warning: {held.words} `{command} queue release` lets it go on."] if held else []
 
 
 def _listener_lines(settings: Settings) -> list[str]:

@@ -96,8 +96,8 @@ def run(
     is_new = not path.exists()
     if announce:
         click.echo(f"Database: {path}{' (new)' if is_new else ''}", err=True)
-    if is_new and not may_create:
-        raise SetupError(f"There is no database at {path}. Is this the right folder or --config?")
+    if not may_create:
+        existing_database(settings)
 
     async def with_database() -> T:
         async with Database.open(path, Clock()) as db:
@@ -108,6 +108,13 @@ def run(
             return await work(db)
 
     return asyncio.run(with_database())
+
+
+def existing_database(settings: Settings) -> Path:
+    path = settings.database_path
+    if not path.exists():
+        raise SetupError(f"There is no database at {path}. Is this the right folder or --config?")
+    return path
 
 
 def spare_the_collector() -> None:

@@ -1,5 +1,6 @@
 """`sendara queue`."""
 
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -9,9 +10,10 @@ from sendara.accounts.caller import Caller
 from sendara.broadcasts import broadcasts, controls
 from sendara.broadcasts.broadcasts import Broadcast
 from sendara.clock import format_time
-from sendara.db import Tx
+from sendara.db import Tx, restores
 from sendara.ids import Kind
 from sendara.operations import queue
+from sendara.operations.backups import aftermath
 from sendara.operations.queue import Entry
 from sendara.sending.status import Status
 from sendara_cli import context, output
@@ -49,11 +51,14 @@ def hold(broadcast_id: str, reason: str) -> None:
 
 
 @queue_group.command()
-@_broadcast_argument
+@click.argument("broadcast_id", required=False)
 @config_option
-def release(broadcast_id: str) -> None:
-    """Let a held broadcast go on."""
-    _say(_change(broadcast_id, controls.release), "is released.")
+def release(broadcast_id: str | None) -> None:
+    """Let a held broadcast go on; or, with no id, the work of a backup that was restored."""
+    if broadcast_id is None:
+        _release_restore()
+    else:
+        _say(_change(broadcast_id, controls.release), "is released.")
 
 
 @queue_group.command()
@@ -77,6 +82,18 @@ def resend(broadcast_id: str, failed: bool, unconfirmed: bool) -> None:
     broadcast = _change(broadcast_id, controls.resend, statuses)
     most = sum(getattr(broadcast.counters, status) for status in statuses)
     _say(broadcast, f"will send up to {most:,} messages again. Opt-outs and suppressions hold.")
+
+
+def _release_restore() -> None:
+    held = context.read(aftermath.held)
+    if held is None:
+        raise click.UsageError("No restored work is waiting. For a held broadcast, give its id.")
+    click.echo(held.words, err=True)
+    click.echo("Warning: any of it that was sent after the backup will be sent again.", err=True)
+    if sys.stdin.isatty():
+        click.confirm("Release it?", abort=True, err=True)
+    context.write(restores.release)
+    click.echo("It is released.", err=True)
 
 
 def _change(public_id: str, control: Callable[..., Broadcast], *arguments: object) -> Broadcast:

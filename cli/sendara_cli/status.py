@@ -12,6 +12,7 @@ from sendara.delivery import relays
 from sendara.delivery.relays import Overview
 from sendara.domains import domains
 from sendara.feedback import inbound, mailbox, returned
+from sendara.operations.backups import aftermath
 from sendara.sending import streams
 from sendara_cli import context, output
 from sendara_cli.context import config_option, json_option
@@ -27,17 +28,19 @@ def status(as_json: bool) -> None:
         output.print_json(report)
         return
     no_relay = "No relay is configured: mail goes to the built-in inbox."
-    for position, (name, rows) in enumerate(report.items()):
-        if rows or name == "relays":
-            click.echo(nl=position > 0)
-            output.print_rows(rows, as_json=False, when_empty=no_relay)
+    shown = (rows for name, rows in report.items() if rows or name == "relays")
+    for position, rows in enumerate(shown):
+        click.echo(nl=position > 0)
+        output.print_rows(rows, as_json=False, when_empty=no_relay)
 
 
 def _report(settings: Settings, tx: Tx) -> dict[str, list[dict[str, Any]]]:
     counts = {f"returned, {outcome}": n for outcome, n in returned.counts(tx).items()}
     counts["inbound, unreadable"] = inbound.count_unreadable(tx)
     imap = settings.bounces.imap
+    held = aftermath.held(tx)
     return {
+        "restore": [{"waits_for_queue_release": held.words}] if held else [],
         "queue": [{"lane": lane, "queued": n} for lane, n in streams.backlog(tx).items()],
         "relays": [_relay(one) for one in relays.overview(tx)],
         "mailboxes": [_mailbox(mailbox.state(tx, imap))] if imap.host else [],

@@ -59,6 +59,12 @@ def end_all(tx: Tx, user: User, *, but: int = 0) -> None:
     tx.run("DELETE FROM sign_ins WHERE user_id = :user AND id != :but", user=user.id, but=but)
 
 
+def end_everyones(tx: Tx) -> None:
+    """With the links that would make new ones."""
+    tx.run("DELETE FROM sign_ins")
+    tx.run("DELETE FROM tickets")
+
+
 def find(tx: Tx, secret: str) -> SignIn | None:
     row = tx.one(
         "SELECT * FROM sign_ins WHERE digest = :digest AND expires_at > :now",

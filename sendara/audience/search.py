@@ -73,7 +73,7 @@ def count(tx: Tx, account_id: int, search: Search) -> int:
 
 def is_quick(tx: Tx) -> bool:
     """Whether there are so few contacts that any count takes no time."""
-    return contacts.newest_id(tx) <= _QUICK_UP_TO
+    return not tx.one("SELECT 1 FROM contacts LIMIT 1 OFFSET :most", most=_QUICK_UP_TO)
 
 
 def _where(tx: Tx, account_id: int, search: Search) -> tuple[str, dict[str, Any]]:

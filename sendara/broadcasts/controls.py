@@ -72,6 +72,11 @@ def resend(tx: Tx, caller: Caller, broadcast_id: int, statuses: Collection[Statu
     return broadcasts.get(tx, caller.account_id, broadcast_id)
 
 
+def drop_resends(tx: Tx) -> None:
+    """After a restore: the requests in a backup may have been carried out since."""
+    tx.run("UPDATE broadcasts SET resend = NULL WHERE resend IS NOT NULL")
+
+
 def _under_way(tx: Tx, caller: Caller, broadcast_id: int, verb: str) -> Broadcast:
     broadcast = broadcasts.for_change(tx, caller, broadcast_id, verb)
     if broadcast.status is not BroadcastStatus.SENDING:

@@ -5,7 +5,7 @@ from functools import partial
 from sendara.broadcasts import broadcasts, fan_out
 from sendara.broadcasts.broadcasts import Broadcast, BroadcastStatus
 from sendara.clock import Instant
-from sendara.db import Tx, is_unavailable
+from sendara.db import Tx, is_unavailable, restores
 from sendara.ids import Kind
 from sendara.logs import Log
 from sendara.sending import outbox, resending
@@ -22,31 +22,37 @@ _ABORTED_AT_ONCE = 1000
 
 def advance(tx: Tx) -> Instant | None:
     """A loop's work."""
-    _start_due(tx)
-    if _fan_out_one(tx) or _abort_some(tx) or _resend_some(tx):
+    floor = restores.held_below(tx)
+    _start_due(tx, floor)
+    if _fan_out_one(tx, floor) or _abort_some(tx) or _resend_some(tx):
         tx.wake(broadcasts.DUE)
     _end_finished(tx)
     due: Instant | None = tx.value(
-        "SELECT min(scheduled_at) FROM broadcasts WHERE status = 'scheduled'"
+        "SELECT min(scheduled_at) FROM broadcasts WHERE status = 'scheduled' AND id >= :floor",
+        floor=floor,
     )
     return due
 
 
-def _start_due(tx: Tx) -> None:
+def _start_due(tx: Tx, floor: int) -> None:
     for account_id, broadcast_id in tx.all(
-        "SELECT account_id, id FROM broadcasts WHERE status = 'scheduled' AND scheduled_at <= :now",
+        """SELECT account_id, id FROM broadcasts
+           WHERE status = 'scheduled' AND scheduled_at <= :now AND id >= :floor""",
+        floor=floor,
         now=tx.now,
     ):
         broadcasts.start(tx, broadcasts.get(tx, account_id, broadcast_id))
 
 
-def _fan_out_one(tx: Tx) -> bool:
+def _fan_out_one(tx: Tx, floor: int) -> bool:
     """Serves the one that has made the fewest messages, so a small one need not wait."""
     row = tx.one(
         """SELECT b.id, b.account_id, b.stream_id, b.fan_out_after, b.fan_out_until
            FROM broadcasts b JOIN streams s ON s.id = b.stream_id
            WHERE b.status = 'sending' AND b.fan_out_after IS NOT NULL
-           ORDER BY s.total, b.id LIMIT 1"""
+             AND (s.id >= :floor OR b.aborted = 1)
+           ORDER BY s.total, b.id LIMIT 1""",
+        floor=floor,
     )
     if row is None:
         return False

@@ -18,6 +18,7 @@ from sendara.config.fields import (
     Duration,
     Host,
     HostOrEmpty,
+    Number,
     Port,
     Section,
     Share,
@@ -204,6 +205,12 @@ class DatabaseSettings(Section):
         return url
 
 
+class BackupSettings(Section):
+    every_hours: Number = 0
+    keep: Annotated[Count, Field(ge=1)] = 7
+    dir: Path | None = None
+
+
 class LogSettings(Section):
     level: Literal["info", "warning", "error"] = "info"
     format: Literal["text", "json"] = "text"
@@ -228,6 +235,7 @@ class Settings(Section):
     dns: DnsSettings = DnsSettings()
     smtp_server: SmtpServerSettings = SmtpServerSettings()
     database: DatabaseSettings = DatabaseSettings()
+    backups: BackupSettings = BackupSettings()
     log: LogSettings = LogSettings()
 
     @model_validator(mode="after")
@@ -251,3 +259,7 @@ class Settings(Section):
     @property
     def database_path(self) -> Path:
         return self.data_dir / "sendara.db"
+
+    @property
+    def backup_dir(self) -> Path:
+        return self.backups.dir or self.data_dir / "backups"

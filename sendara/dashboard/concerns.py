@@ -12,7 +12,7 @@ from sendara.broadcasts.broadcasts import BroadcastStatus
 from sendara.clock import DAY
 from sendara.dashboard import words
 from sendara.dashboard.visit import Visit
-from sendara.db import Tx
+from sendara.db import Tx, restores
 from sendara.delivery import relays
 from sendara.delivery.waiting import Cause
 from sendara.domains import domains
@@ -26,6 +26,10 @@ _RECENT = 7 * DAY
 _BROADCASTS_LOOKED_AT = 20
 _ENOUGH_FOR_A_RATE = 100
 _NEAR_A_CAP = 0.9
+_RESTORED = (
+    "A backup was restored. Automations, and mail that was scheduled or under way, wait until "
+    "“sendara queue release” is run on the server."
+)
 _STUCK = {
     Cause.NO_RELAY: "no relay is set up for them",
     Cause.RELAY_FAULT: "the relay is failing or throttling",
@@ -41,6 +45,8 @@ class Concern(NamedTuple):
 
 def of(tx: Tx, visit: Visit, queued: Sequence[Entry], sent: Counters) -> list[Concern]:
     found = [*_of_queue(visit, queued), *_of_broadcasts(tx, visit), *_of_rates(sent)]
+    if restores.holding(tx):
+        found.append(Concern(_RESTORED, "", True))
     if visit.can(Role.ADMIN):
         found += [*_of_sending(tx, visit), *_of_caps(tx, visit), *_of_webhooks(tx, visit)]
     return sorted(found, key=lambda one: not one.is_grave)

@@ -11,14 +11,18 @@ from collections import deque
 from collections.abc import AsyncIterator, Callable
 from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, Self, TypeVar
 
 from sendara.clock import Clock, Instant
-from sendara.db import keyring, sqlite
-from sendara.db.migrate import migrate
+from sendara.db import backup, keyring, restores, sqlite
+from sendara.db.migrate import migrate, outdated_format
 from sendara.db.transaction import Tx
 from sendara.errors import SetupError
+from sendara.logs import Log
+
+log = Log(__name__)
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -62,14 +66,14 @@ class Database:
 
     @classmethod
     @asynccontextmanager
-    async def open(cls, path: Path, clock: Clock) -> AsyncIterator[Self]:
-        """Creates the database if it is missing, and migrates it."""
+    async def open(cls, path: Path, clock: Clock, *, backs_up: bool = True) -> AsyncIterator[Self]:
+        """Creates the database if it is missing. An older one is backed up, and migrated."""
         sqlite.create_file(path)
         async with AsyncExitStack() as stack:
             try:
                 writer = await sqlite.connect(path, read_only=False)
                 stack.push_async_callback(writer.close)
-                await writer.call(migrate)
+                await writer.call(partial(_bring_up_to_date, path, clock.now(), backs_up))
                 keys = await writer.call(keyring.load)
             except sqlite3.Error as error:
                 raise SetupError(f"Cannot open the database {path}: {error}") from None
@@ -191,6 +195,22 @@ class Database:
             if not connection.in_transaction:
                 raise
             write.error = error
+
+
+def _bring_up_to_date(
+    path: Path, now: Instant, backs_up: bool, connection: sqlite3.Connection
+) -> None:
+    if backs_up and (old_format := outdated_format(connection)):
+        target = backup.free_name(path.parent, f"{path.stem}-format{old_format}", now)
+        backup.take(path, target, now)
+        try:
+            migrate(connection)
+        except sqlite3.Error:
+            target.unlink()  # nothing has changed, and a copy for each restart would fill the disk
+            raise
+        log.warning("migrated, after a backup", file=target)
+    migrate(connection)
+    restores.take_up(connection, now)
 
 
 def _resolve(write: _Write) -> None:

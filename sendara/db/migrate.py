@@ -11,10 +11,7 @@ from sendara.errors import SetupError
 
 def migrate(connection: sqlite3.Connection) -> None:
     scripts = _scripts()
-    has_begun = connection.execute(
-        "SELECT 1 FROM sqlite_master WHERE name = 'migrations'"
-    ).fetchone()
-    if has_begun and not _pending(connection, scripts):
+    if _has_begun(connection) and not _pending(connection, scripts):
         return
     with transaction(connection, "BEGIN IMMEDIATE", "COMMIT"):
         connection.execute(
@@ -28,6 +25,17 @@ def migrate(connection: sqlite3.Connection) -> None:
                 "INSERT INTO migrations (version, digest) VALUES (?, ?)",
                 [version, _digest(scripts[version])],
             )
+
+
+def outdated_format(connection: sqlite3.Connection) -> int | None:
+    """That of a database which `migrate` would change, unless it is new."""
+    pending = _pending(connection, _scripts()) if _has_begun(connection) else []
+    return pending[0] - 1 if pending else None
+
+
+def _has_begun(connection: sqlite3.Connection) -> bool:
+    sql = "SELECT 1 FROM sqlite_master WHERE name = 'migrations'"
+    return connection.execute(sql).fetchone() is not None
 
 
 def _pending(connection: sqlite3.Connection, scripts: dict[int, str]) -> list[int]:

@@ -14,6 +14,7 @@ from sendara.sending.outbox import Claim
 from sendara.sending.status import EventType, Reason
 from sendara.sending.timeline import Event
 
+_DOUBTED_AT_ONCE = 5000
 _INTERRUPTED = "Sendara stopped before the relay's reply was recorded."
 
 
@@ -79,6 +80,20 @@ def recover(tx: Tx) -> int:
     tx.run("UPDATE outbox SET state = 'waiting' WHERE state = 'claimed'")
     ids = tx.column("SELECT message_id FROM outbox WHERE state = 'in_flight'")
     events.record(tx, [_doubt(tx, n, Reason.INTERRUPTED, _INTERRUPTED) for n in ids])
+    return len(ids)
+
+
+def doubt_queued(tx: Tx, id_floor: int) -> int:
+    """Some of the mail that a restored backup had queued, which may have left since.
+
+    Not even a transactional mail is sent once more: hours of them could be. Returns how many.
+    """
+    ids = tx.column(
+        "SELECT message_id FROM outbox WHERE message_id < :floor AND state != 'scheduled' LIMIT :n",
+        floor=id_floor,
+        n=_DOUBTED_AT_ONCE,
+    )
+    events.record(tx, [Event(n, EventType.UNCONFIRMED, Reason.RESTORED) for n in ids])
     return len(ids)
 
 

@@ -24,7 +24,7 @@ SCHEDULED = "scheduled sends"
 # Relays that share a stream divide its messages by slot. The factor, SLOTS over the golden ratio,
 # spreads any run of ids evenly. A setback gives a message another slot, and maybe another relay.
 SLOTS = 65_536
-_SLOT = f"(o.message_id + o.setbacks) * 40503 % {SLOTS}"
+_SLOT = f"(o.message_id + o.setbacks) % {SLOTS} * 40503 % {SLOTS}"
 # Bounds the search for a share, and so how far one relay can run ahead of another.
 _IN_SHARE = f"""{_SLOT} >= :start AND {_SLOT} < :stop AND o.message_id IN (
     SELECT message_id FROM outbox WHERE stream_id = :stream AND state = 'waiting'

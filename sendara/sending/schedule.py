@@ -4,7 +4,7 @@ from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
 from sendara.clock import Instant, earliest
 from sendara.content import contents
-from sendara.db import Row, Tx
+from sendara.db import Row, Tx, restores
 from sendara.errors import Code, SendaraError
 from sendara.sending import events, messages, outbox, pipeline
 from sendara.sending.pipeline import Mailing
@@ -40,18 +40,24 @@ def advance(tx: Tx) -> Instant | None:
         limit=_CHUNK,
     )
     events.record(tx, [Event(n, EventType.FAILED, Reason.EXPIRED) for n in expired])
+    floor = restores.held_below(tx)
     for row in tx.all(
         """SELECT m.id, m.account_id, m.stream_id, m.content_id, m.address_hash,
                   r.test_mode, r.key_id, r.free
            FROM outbox o JOIN messages m ON m.id = o.message_id
            JOIN send_requests r ON r.message_id = m.id
-           WHERE o.state = 'scheduled' AND o.due_at <= :now ORDER BY o.due_at LIMIT :limit""",
+           WHERE o.state = 'scheduled' AND o.due_at <= :now AND +o.message_id >= :floor
+           ORDER BY o.due_at LIMIT :limit""",
+        floor=floor,
         now=tx.now,
         limit=_CHUNK,
     ):
         _dispatch(tx, row)
     return earliest(
-        tx.value("SELECT min(due_at) FROM outbox WHERE state = 'scheduled'"),
+        tx.value(
+            "SELECT min(due_at) FROM outbox WHERE state = 'scheduled' AND +message_id >= :floor",
+            floor=floor,
+        ),
         tx.value(f"SELECT min(expires_at) {_EXPIRING}"),
     )
 

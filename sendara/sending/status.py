@@ -56,6 +56,7 @@ class Reason(StrEnum):
     INTERRUPTED = "interrupted"
     BAD_CONTENT = "bad_content"
     ABORTED = "aborted"
+    RESTORED = "restored"
 
 
 BLOCK_REASONS = {

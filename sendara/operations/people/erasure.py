@@ -118,6 +118,15 @@ def _end(tx: Tx, person: Person) -> bool:
     editing.delete_all(tx, contacts.by_ids(tx, person.account_id, [person.contact_id]))
     for table in ("soft_bounces", "test_recipients", "test_sends"):
         tx.run(f"DELETE FROM {table} WHERE {these}", **theirs)
+    for address_hash in person.hashes:
+        tx.run(
+            """INSERT INTO erasures (account_id, address_hash, erased_at)
+               VALUES (:account, :hash, :now)
+               ON CONFLICT (account_id, address_hash) DO UPDATE SET erased_at = :now""",
+            account=person.account_id,
+            hash=address_hash,
+            now=tx.now,
+        )
     of_account = "form_id IN (SELECT id FROM forms WHERE account_id = :account)"
     tx.run(f"DELETE FROM signups WHERE address_hash IN :hashes AND {of_account}", **theirs)
     standing = (

@@ -1,0 +1,121 @@
+"""Checked copies of the database file. Each is marked as a backup, for `restores` to find.
+
+These functions block, and use connections of their own: under WAL the writer carries on meanwhile.
+"""
+
+import os
+import sqlite3
+import tempfile
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from sendara.clock import MINUTE, Instant, to_datetime
+from sendara.errors import SetupError
+
+_SIDE_FILES = ("-wal", "-shm")
+
+
+def take(source: Path, target: Path, now: Instant, *, overwrite: bool = False) -> None:
+    """The target appears only once it is whole and on the disk."""
+    if target.exists() and not overwrite:
+        raise SetupError(f"{target} exists already. Choose another name, or add --force.")
+    if target.resolve() in _files_of(source.resolve()):
+        raise SetupError(f"{target} is the database itself.")
+    with scratch_beside(target) as partial:
+        copy(source, partial, now)
+        if fault := damage(partial):
+            raise SetupError(f"The copy of {source} is not sound, and was not kept: {fault}")
+        put_in_place(partial, target)
+
+
+def copy(source: Path, empty_file: Path, now: Instant) -> None:
+    """One that is a backup already keeps its time."""
+    try:
+        with reading(source) as connection:
+            connection.execute("VACUUM INTO ?", [str(empty_file)])
+        with closing(sqlite3.connect(empty_file, isolation_level=None)) as made:
+            made.execute(f"PRAGMA user_version = {(taken_at(made) or now) // MINUTE}")
+    except sqlite3.Error as error:
+        raise SetupError(f"Cannot copy {source}: {error}") from None
+
+
+def taken_at(connection: sqlite3.Connection) -> Instant | None:
+    """To the minute; None if it is no backup. The mark is in the header, which every format has."""
+    return int(connection.execute("PRAGMA user_version").fetchone()[0]) * MINUTE or None
+
+
+def damage(path: Path) -> str | None:
+    """The first thing that is wrong with the file."""
+    try:
+        with reading(path) as connection:
+            [verdict] = connection.execute("PRAGMA integrity_check(1)").fetchone()
+            if verdict != "ok":
+                return " ".join(verdict.split())
+            tables = {row[0] for row in connection.execute("SELECT name FROM sqlite_master")}
+    except sqlite3.Error as error:
+        return str(error)
+    return None if {"migrations", "secrets"} <= tables else "it is not a database of Sendara's"
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[sqlite3.Connection]:
+    with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as connection:
+        connection.row_factory = sqlite3.Row
+        yield connection
+
+
+@contextmanager
+def scratch_beside(target: Path) -> Iterator[Path]:
+    """An empty file that only its owner can read, and that is gone afterwards."""
+    try:
+        handle, name = tempfile.mkstemp(".partial", f".{target.name}.", target.parent)
+    except OSError as error:
+        raise SetupError(f"Cannot write in {target.parent}: {error.strerror}") from None
+    os.close(handle)
+    try:
+        yield Path(name)
+    finally:
+        for file in _files_of(Path(name)):
+            file.unlink(missing_ok=True)
+
+
+def put_in_place(file: Path, target: Path) -> None:
+    _sync(file)
+    file.replace(target)
+    _sync(target.parent)
+
+
+def set_aside(path: Path, now: Instant) -> Path:
+    """Gives the database and its log a second name, so the first never lacks a database."""
+    kept = free_name(path.parent, f"{path.stem}-replaced", now)
+    for file, new in zip(_files_of(path), _files_of(kept), strict=True):
+        if file.exists():
+            new.hardlink_to(file)
+    return kept
+
+
+def drop_log(path: Path) -> None:
+    for file in _files_of(path)[1:]:
+        file.unlink(missing_ok=True)
+
+
+def free_name(folder: Path, start: str, now: Instant) -> Path:
+    stem, number = f"{start}-{to_datetime(now):%Y%m%d-%H%M%S}", 1
+    path = folder / f"{stem}.db"
+    while path.exists():
+        number += 1
+        path = folder / f"{stem}-{number}.db"
+    return path
+
+
+def _files_of(path: Path) -> list[Path]:
+    return [path, *(path.with_name(path.name + ending) for ending in _SIDE_FILES)]
+
+
+def _sync(path: Path) -> None:
+    handle = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(handle)
+    finally:
+        os.close(handle)

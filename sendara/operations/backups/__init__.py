@@ -1,0 +1,1 @@
+"""Backups on a schedule, and restoring one without mailing anyone again."""

@@ -1,0 +1,79 @@
+"""What a restored backup had under way: its queued mail, and the work that waits for a release."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from sendara.accounts import sign_ins
+from sendara.audience.imports import jobs
+from sendara.audience.imports.jobs import JobStatus
+from sendara.broadcasts import controls
+from sendara.clock import Instant, format_time
+from sendara.db import Database, Tx, restores
+from sendara.db.restores import Restore
+from sendara.sending import handover
+
+Work = Callable[[Tx], Instant | None]
+
+
+@dataclass(frozen=True, slots=True)
+class Held:
+    backed_up_at: Instant
+    automations: int
+    broadcasts: int
+    scheduled_sends: int
+
+    @property
+    def words(self) -> str:
+        counts = {
+            "automations": self.automations,
+            "broadcasts": self.broadcasts,
+            "scheduled sends": self.scheduled_sends,
+        }
+        listed = ", ".join(f"{name} ({count:,})" for name, count in counts.items() if count)
+        return (
+            f"The backup of {format_time(self.backed_up_at)} was restored, and its work waits: "
+            f"{listed or 'any automation'}."
+        )
+
+
+async def settle(db: Database) -> int:
+    """Runs before any sender does. Returns how many messages have become unconfirmed."""
+    restore, total = await db.read(restores.unsettled), 0
+    if restore:
+        while count := await db.write(handover.doubt_queued, restore.id_floor):
+            total += count
+        await db.write(_finish, restore)
+    return total
+
+
+def held(tx: Tx) -> Held | None:
+    restore = restores.holding(tx)
+    if restore is None:
+        return None
+    [counts] = tx.all(
+        """SELECT (SELECT count(*) FROM automations WHERE status IN ('active', 'paused')),
+                  (SELECT count(*) FROM broadcasts WHERE (status = 'scheduled' AND id < :floor)
+                      OR (fan_out_after IS NOT NULL AND stream_id < :floor)),
+                  (SELECT count(*) FROM outbox
+                   WHERE state = 'scheduled' AND message_id < :floor)""",
+        floor=restore.id_floor,
+    )
+    return Held(restore.backed_up_at, *counts)
+
+
+def unless_held(work: Work) -> Work:
+    """For the loops of automations. A new run cannot be told from a repeat, so all wait."""
+    return lambda tx: None if restores.holding(tx) else work(tx)
+
+
+def _finish(tx: Tx, restore: Restore) -> None:
+    controls.drop_resends(tx)
+    # An import could bring back someone who has been erased, and a browser may have been shut out.
+    for job in jobs.unfinished(tx):
+        if job.id < restore.id_floor:
+            jobs.end(tx, job.id, JobStatus.CANCELLED)
+    sign_ins.end_everyones(tx)
+    restores.mark_settled(tx)
+    waiting = held(tx)
+    if waiting and not (waiting.automations or waiting.broadcasts or waiting.scheduled_sends):
+        restores.release(tx)
