@@ -32,10 +32,11 @@ async def _run(settings: Settings) -> None:
     stop = stop_signal()
 
     from sendara import daemon
-    from sendara_cli.demo import story
+    from sendara_cli.demo import script, story
 
     click.echo("Making up a month in the life of a coffee shop…", err=True)
     user = await story.play(settings)
+    click.echo(f"Its user is {script.USER}, with the password {script.PASSWORD}.", err=True)
     async with daemon.serve(settings, Clock()) as running:
         path = await running.db.write(tickets.issue, Ticket.DEMO, user)
         click.echo(
