@@ -9,7 +9,8 @@ from collections.abc import AsyncIterator, Collection, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import partial
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from sendara.accounts.caller import Caller
 from sendara.addresses import Channel
@@ -29,7 +30,7 @@ _TABLES = {Block.SUPPRESSED: "suppressions", Block.UNSUBSCRIBED: "opt_outs"}
 _COLUMNS = "id, channel, address, reason, updated_at"
 
 
-class Address(NamedTuple):
+class Address(Struct, frozen=True):
     """An address of one account. The text is None where only its hash is still known."""
 
     account_id: int
@@ -94,12 +95,13 @@ def add(tx: Tx, block: Block, blocked: Address, reason: str) -> Entry:
 
 def add_missing(tx: Tx, block: Block, addresses: Sequence[Address], reason: str) -> list[Address]:
     """They are of one account and channel. Returns those that were not blocked so, each once."""
-    account_id, channel = addresses[0][:2]
+    account_id, channel = addresses[0].account_id, addresses[0].channel
     by_hash = {one.hash: one for one in reversed(addresses)}
     standing = among(tx, account_id, channel, by_hash)
     fresh = [one for one in reversed(by_hash.values()) if block not in standing.on(one.hash)]
     columns = ("account_id", "channel", "address_hash", "address", "reason", "updated_at")
-    tx.insert_many(_TABLES[block], columns, [(*one, reason, tx.now) for one in fresh])
+    rows = [(account_id, channel, one.hash, one.text, reason, tx.now) for one in fresh]
+    tx.insert_many(_TABLES[block], columns, rows)
     if fresh:
         _signal(tx, *fresh)
     return fresh

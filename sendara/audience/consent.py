@@ -6,7 +6,8 @@ contact with that address. Creating, importing, re-addressing or setting `unknow
 
 from collections.abc import Sequence
 from enum import StrEnum
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from sendara.accounts.caller import Caller
 from sendara.addresses import Channel
@@ -35,7 +36,7 @@ class Deactivation(StrEnum):
     OPT_OUT = "opt_out"  # it came with one, and so it ends with that
 
 
-class ConsentChange(NamedTuple):
+class ConsentChange(Struct, frozen=True):
     current: Consent
     wanted: Consent | None
     address: Address | None

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from operator import attrgetter
 from typing import Any
 
+from msgspec import structs
+
 from sendara.audience import searchable
 from sendara.audience.contacts import Contact
 from sendara.db import Tx, to_json
@@ -28,7 +30,7 @@ def store(tx: Tx, changes: Sequence[tuple[Contact, Contact]]) -> list[Contact]:
     for before, after in changes:
         if after.id:
             _update(tx, before, after)
-        stored.append((before, after if after.id else Contact(next(new_ids), *after[1:])))
+        stored.append((before, after if after.id else structs.replace(after, id=next(new_ids))))
     searchable.index(tx, stored)
     return [after for _, after in stored]
 

@@ -2,8 +2,9 @@
 
 import json
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
 from typing import Any, NamedTuple
+
+from msgspec import Struct
 
 from sendara.audience.consent import Consent, Deactivation
 from sendara.clock import Instant
@@ -19,7 +20,7 @@ _SELECT = """
     FROM contacts c"""
 
 
-class Contact(NamedTuple):
+class Contact(Struct, frozen=True):
     id: int
     account_id: int
     created_at: Instant
@@ -58,8 +59,7 @@ class History(NamedTuple):
     last_sent_at: Instant | None
 
 
-@dataclass(frozen=True, slots=True)
-class Recipient:
+class Recipient(Struct, frozen=True):
     """As much of a contact as a mail needs."""
 
     contact_id: int

@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from itertools import chain
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import Any
+
+from msgspec import Struct, structs
 
 from sendara.accounts.caller import Caller
 from sendara.addresses import Channel
@@ -41,7 +43,7 @@ _identifiers_of = attrgetter(*_IDENTIFIERS)
 _Identifier = tuple[str, int | str]
 
 
-class Changes(NamedTuple):
+class Changes(Struct, frozen=True):
     """Checked values for a contact. None keeps a field; an empty text clears it."""
 
     email: str | None = None
@@ -62,10 +64,10 @@ class Changes(NamedTuple):
     created_at: Instant | None = None
 
     def given(self) -> dict[str, Any]:
-        return {name: v for name, v in zip(self._fields, self, strict=False) if v is not None}
+        return {name: v for name, v in structs.asdict(self).items() if v is not None}
 
 
-class Edit(NamedTuple):
+class Edit(Struct, frozen=True):
     existing: Contact | None
     changes: Changes
     email_hash: int | None = None  # of the email among the changes, if it is at hand
@@ -153,7 +155,8 @@ def _settled(
     email_consent = consent.settle(tx, change)
     is_subscribed = bool(after.email) and email_consent is Consent.SUBSCRIBED
     has_subscribed = is_subscribed and not _is_subscribed(before)
-    return after._replace(
+    return structs.replace(
+        after,
         email_consent=email_consent,
         sms_consent=sms_consent,
         suppressed=Block.SUPPRESSED in change.standing,  # before this change
@@ -233,8 +236,7 @@ def _changed(tx: Tx, before: Contact, edit: Edit) -> Contact:
         values["email_hash"] = new_hash or None
     if changes.tags is not None:
         values["tags"] = tags.tidied(changes.tags)
-    values["updated_at"] = tx.now
-    return Contact._make(map(values.get, Contact._fields, before))
+    return structs.replace(before, **values, updated_at=tx.now)
 
 
 def _check(after: Contact) -> None:

@@ -7,6 +7,8 @@ from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from msgspec import Struct
+
 from sendara.audience.contacts import Contact
 from sendara.audience.rules import is_number
 from sendara.clock import Instant, to_instant
@@ -16,7 +18,7 @@ _LOOKS_LIKE_DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d.{0,20})?")
 _NEWEST = "SELECT id FROM contacts WHERE account_id = :account ORDER BY id DESC LIMIT 5000"
 
 
-class Retagged(NamedTuple):
+class Retagged(Struct, frozen=True):
     contact_id: int
     before: tuple[str, ...]
     after: tuple[str, ...]

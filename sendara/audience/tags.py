@@ -58,11 +58,11 @@ def change(tx: Tx, caller: Caller, contact_ids: Collection[int], retag: Retag) -
 
 def announce(tx: Tx, caller: Caller, changes: Sequence[Retagged]) -> None:
     losing, gaining = defaultdict(list), defaultdict(list)
-    for contact_id, before, after in changes:
-        if before != after:
-            for tag in set(before).difference(after):
-                losing[tag].append(contact_id)
-            for tag in set(after).difference(before):
-                gaining[tag].append(contact_id)
+    for one in changes:
+        if one.before != one.after:
+            for tag in set(one.before).difference(one.after):
+                losing[tag].append(one.contact_id)
+            for tag in set(one.after).difference(one.before):
+                gaining[tag].append(one.contact_id)
     signals.emit_each(tx, caller, SignalKind.TAG_REMOVED, losing)
     signals.emit_each(tx, caller, SignalKind.TAG_ADDED, gaining)

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Annotated, Any, Literal, TypeVar
 
+from msgspec import structs
 from pydantic import AfterValidator, Field
 
 from sendara.accounts.keys import Permission
@@ -75,7 +76,7 @@ class SubscriberFields(SubscriberTags):
         changes = Changes(**shared, attributes=self.custom_data)
         if self.unsubscribed_at is None:
             return changes
-        return changes._replace(email_consent=Consent.UNSUBSCRIBED, is_active=False)
+        return structs.replace(changes, email_consent=Consent.UNSUBSCRIBED, is_active=False)
 
 
 class SubscriberUpdate(ByEmail):
@@ -153,7 +154,9 @@ async def create_subscriber(call: Call, body: Unchecked[SubscriberFields]) -> Su
         known, changes = contacts.by_email(tx, call.account_id, given.address), given.to_changes()
         if known:
             tags = Retag(add=given.tags or ()).applied_to(known.tags)
-            changes = changes._replace(email=None, tags=tags, attributes=_merged(known, changes))
+            changes = structs.replace(
+                changes, email=None, tags=tags, attributes=_merged(known, changes)
+            )
         return _apply(tx, call, known, changes)
 
     return await call.db.write(upsert)
@@ -175,7 +178,7 @@ async def update_subscriber(
             raise FieldsError(problems)
         changes = given.to_changes()
         attributes = _merged(known, changes) if mode == "merge" else changes.attributes
-        return _apply(tx, call, known, changes._replace(attributes=attributes))
+        return _apply(tx, call, known, structs.replace(changes, attributes=attributes))
 
     return await call.db.write(update)
 

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import AsyncIterator, Iterator
 from typing import Annotated, Any, ClassVar
 
+from msgspec import structs
 from pydantic import Field
 
 from sendara.accounts.keys import Scope
@@ -112,7 +113,7 @@ def _row(number: int, row: dict[str, Any], opt_out: Consent | None) -> ImportRow
     if opt_out is None:
         return ImportRow(number, values)
     if values.email_consent not in _OPTED_OUT:
-        values = values._replace(email_consent=opt_out)
+        values = structs.replace(values, email_consent=opt_out)
     is_unsubscribed = values.email_consent is Consent.UNSUBSCRIBED
     kept = _withdrawals(values.email) if is_unsubscribed else ()
     return ImportRow(number, values, Standing(opt_out), kept)

@@ -41,8 +41,8 @@ class Layout:
         """Those below the header, cleaned, and as wide as it is."""
         width, tidy, position = len(self.headers), self._tidy, self._address_position
         below = islice(_filled(self.table), self.rows_above, None)
-        for passed, (number, cells, problem) in enumerate(below, start=self.rows_above + 1):
-            row = tidy(cells)
+        for passed, record in enumerate(below, start=self.rows_above + 1):
+            number, row, problem = record.number, tidy(record.cells), record.problem
             if len(row) < width:
                 row += [""] * (width - len(row))
             elif any(row[width:]):

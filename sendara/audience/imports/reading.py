@@ -8,6 +8,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import islice
 
+from msgspec import structs
+
 from sendara.audience.imports import columns, evidence, layout, limits
 from sendara.audience.imports.converting import Converter
 from sendara.audience.imports.evidence import Evidence, Form
@@ -60,7 +62,7 @@ class Reading:
             for row in map(converter.row, part.layout.records()):
                 address = row.values and (row.values.email or row.values.phone_number)
                 is_repeat = address and not seen.add(address.lower())
-                yield row._replace(is_repeat=True) if is_repeat else row
+                yield structs.replace(row, is_repeat=True) if is_repeat else row
 
     def _survey(self, top: "_Part", layouts: list[Layout], options: Options) -> None:
         """Of a table, with the parts that turn up further down in it."""
@@ -177,7 +179,8 @@ class _Part:
 
     def _note_statuses(self, records: list[Record], withdrawn: dict[Standing, Seen]) -> None:
         position = self._positions.get(Field.EMAIL)
-        for _, cells, problem in records:
+        for record in records:
+            cells, problem = record.cells, record.problem
             standings = self.said.of_damaged(cells) if problem else self.said.of(cells)
             self._without_status += not (standings or problem) and Field.STATUS in self._positions
             for standing in standings:

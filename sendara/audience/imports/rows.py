@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
+from msgspec import Struct
+
 from sendara.addresses import Channel
 from sendara.audience.blocks import Block
 from sendara.audience.editing import Changes
@@ -35,7 +37,7 @@ class Withdrawal(NamedTuple):
     since: Instant | None = None
 
 
-class ImportRow(NamedTuple):
+class ImportRow(Struct, frozen=True):
     number: int
     values: Changes | None  # None if it has a problem, or only withdrawals
     standing: Standing = Standing.SUBSCRIBED

@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+
+from msgspec import Struct, structs
 
 from sendara.accounts.caller import Caller
 from sendara.addresses import Channel
@@ -39,14 +40,14 @@ class Written:
     contact_ids: list[int] = field(default_factory=list)  # one for each row that has a contact
 
 
-class _Item(NamedTuple):
+class _Item(Struct, frozen=True):
     row: ImportRow
     values: Changes
     email_hash: int | None
     has_blocked: bool  # the row has just added an opt-out or a suppression
 
 
-class _Outcome(NamedTuple):
+class _Outcome(Struct, frozen=True):
     item: _Item
     is_known: bool
     contact: Contact
@@ -135,11 +136,11 @@ def _changes(tx: Tx, item: _Item, existing: Contact | None, holder: Contact | No
     if name and holder and holder.id != (existing and existing.id):
         attributes = {**(values.attributes or {}), name: values.phone_number}
         # The row's consent to texts is for that number.
-        values = values._replace(phone_number=None, sms_consent=None, attributes=attributes)
+        values = structs.replace(values, phone_number=None, sms_consent=None, attributes=attributes)
     if existing:
         return _merged(existing, values)
     if max(values.created_at or 0, values.subscribed_at or 0) > tx.now:
-        return values._replace(created_at=None, subscribed_at=None)
+        return structs.replace(values, created_at=None, subscribed_at=None)
     return values
 
 

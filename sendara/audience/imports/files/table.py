@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import IO, NamedTuple
+from typing import IO
+
+from msgspec import Struct
 
 from sendara.audience.imports.options import DecimalMark
 
@@ -10,7 +12,7 @@ from sendara.audience.imports.options import DecimalMark
 Opener = Callable[[], IO[bytes]]
 
 
-class Record(NamedTuple):
+class Record(Struct, frozen=True):
     number: int  # as a spreadsheet would show it
     cells: list[str]
     problem: str | None = None
