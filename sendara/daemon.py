@@ -2,16 +2,18 @@
 
 import asyncio
 from collections import defaultdict
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Awaitable
 from contextlib import asynccontextmanager
 from functools import partial
+
+from starlette.types import Receive, Scope, Send
 
 from sendara import dashboard
 from sendara.api import reference
 from sendara.audience import contact_events, intake, lists, products, signals
 from sendara.audience.imports import jobs, staging
 from sendara.automations import automations, chores, engine
-from sendara.broadcasts import broadcasts, guard, progress
+from sendara.broadcasts import broadcasts, progress
 from sendara.clock import SECOND, Clock
 from sendara.config import Settings
 from sendara.db import Database
@@ -22,13 +24,16 @@ from sendara.delivery.outlets import Outlet, open_outlets
 from sendara.delivery.sender import Sender
 from sendara.delivery.stamping import Stamper
 from sendara.domains import domains
+from sendara.errors import SendaraError
 from sendara.feedback import tracking
 from sendara.feedback.mailbox import Mailbox
 from sendara.forms import signups
 from sendara.logs import Log
-from sendara.operations import setup
+from sendara.operations import retention, setup
+from sendara.operations.alerts import incidents, telling
 from sendara.operations.backups import aftermath
 from sendara.operations.backups import schedule as backups
+from sendara.operations.vitals import Vitals
 from sendara.scheduler import Scheduler
 from sendara.sending import handover, outbox, schedule, streams
 from sendara.smtpd.listener import Listener
@@ -51,20 +56,26 @@ class Daemon:
     def __init__(self, services: Services, outlets: list[Outlet]) -> None:
         self.db, clock = services.db, services.clock
         self._services = services
-        self.app = app.build(SURFACES, services)
+        self._app = app.build(SURFACES, services)
         self.scheduler = Scheduler(clock)
+        self._vitals = Vitals(self.db, self.scheduler, clock)
         wake = partial(self.scheduler.wake, subscriptions.DUE)
         retry_seconds = services.settings.webhooks.retry_seconds
         self._poster = Poster(self.db, services.outbound, clock, retry_seconds, wake)
         self._senders = self._add_senders(outlets)
         self._listeners: list[Listener] = []
         self._add_loops()
+        self._add_upkeep()
         self.db.subscribe(self.scheduler.wake)
 
     @property
     def idle(self) -> bool:
         """Whether nothing more will happen until a request comes or time passes."""
         return self.scheduler.idle and self._poster.idle and all(one.idle for one in self._senders)
+
+    def app(self, scope: Scope, receive: Receive, send: Send) -> Awaitable[None]:
+        scope["vitals"] = self._vitals
+        return self._app(scope, receive, send)
 
     async def listen_for_mail(self) -> None:
         if self._services.settings.smtp_server.port:
@@ -80,7 +91,10 @@ class Daemon:
         )
         await self._poster.stop()
         await self._services.outbound.close()
-        await _recover(self.db)
+        try:
+            await _recover(self.db)
+        except SendaraError as error:  # the next start does it
+            log.warning("cannot take back claimed messages", error=error)
 
     def _add_senders(self, outlets: list[Outlet]) -> list[Sender]:
         db, clock, settings = self.db, self._services.clock, self._services.settings
@@ -103,7 +117,7 @@ class Daemon:
         add("other processes", self.db.watch)
         add(outbox.SCHEDULED, partial(write, schedule.advance))
         add(broadcasts.DUE, partial(write, progress.advance), streams.DRAINED)
-        add(streams.TROUBLED, partial(write, guard.watch, settings.broadcasts))
+        add(streams.TROUBLED, partial(write, incidents.guard_broadcasts, settings))
         add(domains.DUE, self._services.verifier.check_due)
         add(
             automations.CHANGED,
@@ -128,10 +142,19 @@ class Daemon:
         add(subscriptions.DELETED, partial(write, subscriptions.sweep))
         add(tracking.CLICKS, partial(write, tracking.judge_clicks))
         add("lapsed signups", partial(write, signups.prune))
-        if settings.backups.every_hours:
-            add("backups", partial(backups.work, settings, self._services.clock))
         if settings.bounces.imap.host:
             add("mailbox", Mailbox(settings.bounces.imap, self.db, self._services.clock).poll)
+
+    def _add_upkeep(self) -> None:
+        add, settings, clock = self.scheduler.add, self._services.settings, self._services.clock
+        if settings.backups.every_hours:
+            add("backups", partial(backups.work, settings, clock))
+        if any(dict(settings.retention).values()):
+            add("retention", partial(retention.work, self.db, settings.retention))
+        if settings.alerts.are_on:
+            add("incidents", partial(self.db.write, incidents.review, settings, clock.now()))
+        if url := settings.alerts.webhook_url.get_secret_value():
+            add(telling.QUEUED, telling.Herald(url, self.db, self._services.outbound, clock).work)
 
 
 @asynccontextmanager

@@ -22,6 +22,9 @@ class Log:
     def warning(self, event: str, **fields: object) -> None:
         self._logger.warning(event, extra={"fields": fields})
 
+    def error(self, event: str, **fields: object) -> None:
+        self._logger.error(event, extra={"fields": fields})
+
     def exception(self, event: str, **fields: object) -> None:
         self._logger.exception(event, extra={"fields": fields})
 
@@ -56,5 +59,6 @@ def configure(level: str, *, as_json: bool) -> None:
     handler = logging.StreamHandler(sys.stderr)
     handler.setFormatter(_Formatter(as_json))
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
+    logging.captureWarnings(True)
     # Libraries stay at "warning": below it they print the data that they handle.
     logging.getLogger("sendara").setLevel(level.upper())

@@ -18,6 +18,7 @@ Work = Callable[[], Awaitable[Instant | None]]
 _LONGEST_SLEEP = MINUTE
 _YIELDING_PASS_SECONDS = 0.2
 _LONGEST_PAUSE_AFTER_FAILURE = 10 * SECOND
+_UNSOUND_AFTER = 30 * SECOND  # of nothing but failures
 
 
 @dataclass
@@ -29,13 +30,21 @@ class _Loop:
     woken: asyncio.Event = field(default_factory=asyncio.Event)
     asleep: bool = False
     pressed: bool = False  # what it yields to has come during this pass
+    task: asyncio.Task[None] | None = None
+    failing_since: Instant | None = None
+
+    def is_sound(self, now: Instant) -> bool:
+        keeps_failing = (
+            self.failing_since is not None and now - self.failing_since >= _UNSOUND_AFTER
+        )
+        return not (keeps_failing or (self.task and self.task.done()))
 
 
 class Scheduler:
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
         self._loops: list[_Loop] = []
-        self._tasks: list[asyncio.Task[None]] = []
+        self._stopping = False
 
     def add(self, name: str, work: Work, *topics: str, yields_to: str | None = None) -> None:
         """Adds a loop, which wakes on its own name and on the further topics.
@@ -57,13 +66,27 @@ class Scheduler:
     def idle(self) -> bool:
         return all(loop.asleep and not loop.woken.is_set() for loop in self._loops)
 
+    def soundness(self) -> dict[str, bool]:
+        """For each loop by its name, whether it neither has died nor keeps failing."""
+        return {loop.name: loop.is_sound(self._clock.now()) for loop in self._loops}
+
     def start(self) -> None:
-        self._tasks = [asyncio.create_task(self._run(loop), name=loop.name) for loop in self._loops]
+        self._stopping = False
+        for loop in self._loops:
+            loop.task = asyncio.create_task(self._run(loop), name=loop.name)
+            loop.task.add_done_callback(self._report_death)
 
     async def stop(self) -> None:
-        for task in self._tasks:
+        self._stopping = True
+        tasks = [loop.task for loop in self._loops if loop.task]
+        for task in tasks:
             task.cancel()
-        await asyncio.gather(*self._tasks, return_exceptions=True)
+        await asyncio.gather(*tasks, return_exceptions=True)
+
+    def _report_death(self, task: asyncio.Task[None]) -> None:
+        if not self._stopping:
+            cause = "cancelled" if task.cancelled() else repr(task.exception())
+            log.error("loop died", loop=task.get_name(), error=cause)
 
     async def _run(self, loop: _Loop) -> None:
         failures = 0
@@ -72,9 +95,10 @@ class Scheduler:
             started, loop.pressed = time.monotonic(), False
             try:
                 due = await loop.work()
-                failures = 0
+                failures, loop.failing_since = 0, None
             except Exception as error:
                 failures += 1
+                loop.failing_since = loop.failing_since or self._clock.now()
                 report = log.warning if isinstance(error, SendaraError) else log.exception
                 report("loop failed", loop=loop.name, error=error)
                 due = self._clock.now() + min(failures * SECOND, _LONGEST_PAUSE_AFTER_FAILURE)

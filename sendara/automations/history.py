@@ -16,7 +16,7 @@ from sendara.errors import not_found
 
 _SELECT = """
     SELECT r.id, r.automation_id, r.contact_id, c.email, r.test_mode, r.status, r.reason,
-           r.step_id, s.key, r.has_waited, r.due_at, r.started_at, r.ended_at
+           r.step_id, s.key, r.has_waited, r.due_at, r.started_at, r.ended_at, r.log_pruned
     FROM runs r CROSS JOIN contacts c LEFT JOIN steps s ON s.id = r.step_id
     WHERE c.id = r.contact_id"""
 
@@ -50,6 +50,7 @@ class RunRecord(NamedTuple):
     due_at: Instant | None
     started_at: Instant
     ended_at: Instant | None
+    log_pruned: bool
 
 
 class Refused(NamedTuple):

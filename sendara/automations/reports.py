@@ -85,8 +85,12 @@ def _of_step(
            WHERE step_id = :id AND test_mode = :test_mode AND status = 'active'""",
         **named,
     )
-    calls = """SELECT d.status, count(*) FROM webhooks w
-               JOIN webhook_deliveries d ON d.webhook_id = w.id WHERE w.step_id = :id GROUP BY 1"""
+    calls = """WITH own AS (SELECT id FROM webhooks WHERE step_id = :id)
+               SELECT status, sum(deliveries) FROM (
+                   SELECT status, count(*) AS deliveries FROM webhook_deliveries
+                   WHERE webhook_id = (SELECT id FROM own) GROUP BY 1
+                   UNION ALL SELECT status, deliveries FROM pruned_deliveries
+                   WHERE webhook_id = (SELECT id FROM own)) AS counted GROUP BY 1"""
     sends = step.action.type in CHANNELS
     return StepReport(
         step,

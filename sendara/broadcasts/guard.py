@@ -8,8 +8,9 @@ from sendara.config.settings import BroadcastSettings
 from sendara.db import Row, Tx
 
 
-def watch(tx: Tx, settings: BroadcastSettings) -> None:
-    """A loop's work. A test key's bounces are simulated, and harm nobody."""
+def hold_troubled(tx: Tx, settings: BroadcastSettings) -> list[int]:
+    """Returns those that it has held. A test key's bounces are simulated, and harm nobody."""
+    held = []
     for row in tx.all(
         """SELECT b.id, b.account_id, b.counts_at_release, s.sent, s.hard_bounced, s.complained
            FROM broadcasts b JOIN streams s ON s.id = b.stream_id
@@ -18,6 +19,8 @@ def watch(tx: Tx, settings: BroadcastSettings) -> None:
     ):
         if reason := _objection(row, settings):
             controls.hold(tx, Caller(row["account_id"]), row["id"], reason)
+            held.append(row["id"])
+    return held
 
 
 def _objection(row: Row, settings: BroadcastSettings) -> str | None:

@@ -26,6 +26,7 @@ from sendara.config.fields import (
     UrlOrEmpty,
 )
 from sendara.config.relays import RelaySettings
+from sendara.config.upkeep import AlertSettings, RetentionSettings
 
 _PUBLIC_URL = re.compile(r"https?://([a-z0-9._-]+|\[[0-9a-f:]+\])(:\d+)?(/[\w.~-]+)*", re.I | re.A)
 
@@ -236,6 +237,8 @@ class Settings(Section):
     smtp_server: SmtpServerSettings = SmtpServerSettings()
     database: DatabaseSettings = DatabaseSettings()
     backups: BackupSettings = BackupSettings()
+    retention: RetentionSettings = RetentionSettings()
+    alerts: AlertSettings = AlertSettings()
     log: LogSettings = LogSettings()
 
     @model_validator(mode="after")

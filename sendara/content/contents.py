@@ -79,6 +79,11 @@ class Content(BaseModel, frozen=True):
     image_id: int | None = None  # these two are uploads, for MMS and push
     icon_id: int | None = None
 
+    @property
+    def file_ids(self) -> set[int]:
+        attached = {one.file_id for one in self.attachments}
+        return attached | {self.raw_file_id} if self.raw_file_id else attached
+
 
 def save(tx: Tx, account_id: int, content: Content, *, shared: bool = True) -> int:
     """Returns the id of the account's equal content if there is one, and it may be shared."""

@@ -1,6 +1,7 @@
 """Reads messages and their timelines."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,8 +15,11 @@ from sendara.ids import Kind
 from sendara.sending.status import EventType, Status
 from sendara.sending.streams import Source
 
+# What pruning leaves of a message's variables. One that never had any has null.
+PRUNED_VARIABLES = "{}"
+
 _SELECT = """
-    SELECT m.*, c.sender, c.heading, s.source, s.source_key, s.test_mode,
+    SELECT m.*, c.sender, c.subject, c.heading, s.source, s.source_key, s.test_mode,
            r.idempotency_key, r.scheduled_at, r.metadata
     FROM messages m
     JOIN contents c ON c.id = m.content_id
@@ -102,6 +106,18 @@ def by_key(tx: Tx, caller: Caller, idempotency_key: str) -> tuple[Message, list[
     return with_timeline(tx, caller.account_id, id_for_key(tx, caller, idempotency_key) or 0)
 
 
+def is_body_pruned(tx: Tx, message_id: int) -> bool:
+    """Content that was not to be stored has lost its heading too."""
+    sql = """SELECT 1 FROM messages m JOIN contents c ON c.id = m.content_id WHERE m.id = :id
+             AND (m.variables = :pruned OR c.document IS NULL AND c.heading IS NOT NULL)"""
+    return bool(tx.one(sql, id=message_id, pruned=PRUNED_VARIABLES))
+
+
+def is_pruned(timeline: Sequence[TimelineEntry]) -> bool:
+    """A whole one begins with the message's admission."""
+    return not timeline or timeline[0].type not in (EventType.ACCEPTED, EventType.FAILED)
+
+
 def copies_of(tx: Tx, message_id: int) -> list[int]:
     return tx.column("SELECT id FROM messages WHERE copy_of = :id ORDER BY id", id=message_id)
 
@@ -146,6 +162,12 @@ def search(tx: Tx, account_id: int, wanted: Search, limit: int) -> list[Message]
     return [_message(row) for row in rows]
 
 
+def _subject(row: Row) -> str:
+    if row["variables"] == PRUNED_VARIABLES:
+        return str(row["subject"])  # as it was written, rather than with gaps
+    return contents.subject_for(row["heading"], json.loads(row["variables"] or "{}"))
+
+
 def _message(row: Row) -> Message:
     source = Source(row["source"])
     return Message(
@@ -158,7 +180,7 @@ def _message(row: Row) -> Message:
         test_mode=bool(row["test_mode"]),
         sender=row["sender"],
         recipient=row["recipient"],
-        subject=contents.subject_for(row["heading"], json.loads(row["variables"] or "{}")),
+        subject=_subject(row),
         source=source,
         broadcast_id=int(row["source_key"]) if source is Source.BROADCAST else None,
         content_id=row["content_id"],

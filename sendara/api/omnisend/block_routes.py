@@ -80,6 +80,7 @@ class WorkflowRun(Shape):
     entered_at: Time
     ended_at: Time | None = None
     log: list[BlockOutcome]
+    log_pruned: bool | None = None
 
 
 class WorkflowRuns(Shape):
@@ -188,5 +189,6 @@ def _run(call: Call, run: RunRecord, log: list[Entry]) -> WorkflowRun:
             "enteredAt": run.started_at,
             "endedAt": run.ended_at,
             "log": entries,
+            "logPruned": run.log_pruned or None,
         }
     )

@@ -1,9 +1,10 @@
-"""The health check. The daemon listens only once it is ready, so any answer is a yes."""
+"""The health check. The daemon listens only once it is ready."""
 
 from typing import Literal
 
 from pydantic import BaseModel
 
+from sendara.operations.vitals import Vitals
 from sendara.web.call import Call
 from sendara.web.routes import PUBLIC, Routes
 
@@ -16,4 +17,11 @@ class Health(BaseModel):
 
 @routes.get("/healthz", PUBLIC)
 async def check_health(call: Call) -> Health:
+    """It is a 503 while the database cannot be written, or a loop has died or keeps failing."""
+    await vitals(call).check()
     return Health()
+
+
+def vitals(call: Call) -> Vitals:
+    found: Vitals = call.request.scope["vitals"]
+    return found

@@ -77,6 +77,7 @@ class FlowRun(Model):
     started_at: Time
     ended_at: Time | None
     log: list[LogEntry]
+    log_pruned: bool = Field(description="Whether its log is empty because it has been pruned.")
 
 
 class FlowRuns(Model):

@@ -68,6 +68,7 @@ class Message(Model):
 
 class MessageWithEvents(Message):
     events: list[Event]
+    events_pruned: bool = Field(description="Whether its older events have been pruned.")
 
 
 class MessagePage(Model):
@@ -181,4 +182,5 @@ async def _with_events(
         for entry in timeline
     ]
     wait = (await _waits(call, [message])).get(message.id)
-    return MessageWithEvents(events=events, **dict(_present(call, message, wait)))
+    shown = dict(_present(call, message, wait))
+    return MessageWithEvents(events=events, events_pruned=messages.is_pruned(timeline), **shown)

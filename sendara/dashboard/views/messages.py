@@ -21,7 +21,7 @@ from sendara.dashboard.routing import Views
 from sendara.dashboard.visit import Visit
 from sendara.db import Tx
 from sendara.delivery import inbox, waiting
-from sendara.errors import SendaraError
+from sendara.errors import Code, SendaraError
 from sendara.feedback import letters
 from sendara.ids import Kind
 from sendara.sending import as_sent, messages, schedule
@@ -91,6 +91,8 @@ async def show_message(visit: Visit) -> Response:
         return {
             "message": message,
             "timeline": timeline,
+            "is_timeline_pruned": messages.is_pruned(timeline),
+            "is_body_pruned": messages.is_body_pruned(tx, message_id),
             "is_readable": is_readable,
             "content": content,
             "has_remote_images": mail_frame.has_remote_images(visit, words.html if words else None),
@@ -134,6 +136,8 @@ async def _readable(visit: Visit) -> Message:
 
 
 def _words(tx: Tx, visit: Visit, message: Message, *, tracked: bool = False) -> Rendered:
+    if messages.is_body_pruned(tx, message.id):
+        raise SendaraError(Code.NOT_FOUND, "The words of this mail have been pruned.")
     if file_id := contents.load(tx, message.content_id).raw_file_id:
         letter = letters.read(files.load(tx, file_id))
         return Rendered(letter.subject, letter.html, letter.text)

@@ -1,7 +1,7 @@
 """The backups that the daemon makes by itself. Their names say when, so no state is kept."""
 
 import asyncio
-import re
+from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -14,7 +14,7 @@ from sendara.logs import Log
 log = Log(__name__)
 
 _START = "sendara"
-_OURS = re.compile(rf"{_START}-(\d{{8}}-\d{{6}})\.db")
+_NAME = f"{_START}-%Y%m%d-%H%M%S.db"
 _AFTER_A_FAILURE = HOUR
 
 
@@ -22,11 +22,11 @@ async def work(settings: Settings, clock: Clock) -> Instant:
     """A loop's work."""
     now, every = clock.now(), max(MINUTE, round(settings.backups.every_hours * HOUR))
     try:
-        newest = max((time for time in _made(settings.backup_dir) if time <= now), default=None)
+        newest = max((time for time in made(settings.backup_dir) if time <= now), default=None)
         if newest is not None and now < newest + every:
             return newest + every
         await asyncio.to_thread(_take, settings, now)
-    except (SetupError, OSError, ValueError) as error:
+    except (SetupError, OSError) as error:
         log.warning("the backup failed", error=error)
         return now + min(every, _AFTER_A_FAILURE)
     return now + every
@@ -36,20 +36,22 @@ def _take(settings: Settings, now: Instant) -> None:
     """The old ones go only once there is a new one."""
     folder = settings.backup_dir
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    for left_by_a_crash in folder.glob(f".{_START}-*.partial"):
+    for left_by_a_crash in folder.glob(f".{_START}-*.partial*"):
         left_by_a_crash.unlink()
     target = backup.free_name(folder, _START, now)
     backup.take(settings.database_path, target, now)
     log.info("backed up", file=target)
-    older = [file for _, file in sorted(_made(folder).items()) if file != target]
+    older = [file for _, file in sorted(made(folder).items()) if file != target]
     for file in older[: max(0, len(older) + 1 - settings.backups.keep)]:
         file.unlink()
 
 
-def _made(folder: Path) -> dict[Instant, Path]:
-    named = ((_OURS.fullmatch(file.name), file) for file in folder.glob("*.db"))
-    return {_time_of(found[1]): file for found, file in named if found}
-
-
-def _time_of(stamp: str) -> Instant:
-    return to_instant(datetime.strptime(stamp, "%Y%m%d-%H%M%S").replace(tzinfo=UTC))
+def made(folder: Path) -> dict[Instant, Path]:
+    """By their time. Any other file in the folder is left alone."""
+    found = {}
+    for file in folder.glob("*.db"):
+        with suppress(ValueError):
+            time = datetime.strptime(file.name, _NAME).replace(tzinfo=UTC)
+            if file.name == f"{time:{_NAME}}":
+                found[to_instant(time)] = file
+    return found

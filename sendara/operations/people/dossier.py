@@ -84,12 +84,13 @@ def _message(tx: Tx, account_id: int, message_id: int) -> Json:
     named = ("channel", "source", "status", "reason", "sender", "recipient", "subject", "metadata")
     entries = ("type", "occurred_at", "reason", "detail")
     is_their_own = message.source is Source.TRANSACTIONAL
+    has_words = is_their_own and not messages.is_body_pruned(tx, message_id)
     return {
         "id": tx.keyring.ids.encode(Kind.MESSAGE, message_id),
         "created_at": format_time(message.created_at),
         **{name: getattr(message, name) for name in named},
         "variables": variables,
-        **(_words(tx, row["content_id"], variables) if is_their_own else {}),
+        **(_words(tx, row["content_id"], variables) if has_words else {}),
         "events": [_plain({name: getattr(one, name) for name in entries}) for one in timeline],
     }
 

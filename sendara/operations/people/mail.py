@@ -70,9 +70,8 @@ def _of_single_sends(tx: Tx, content_ids: list[int]) -> list[int]:
 
 def _files_of(tx: Tx, content_ids: Collection[int]) -> list[int]:
     sql = "SELECT document FROM contents WHERE id IN :ids AND document LIKE '%file_id%'"
-    found = [Content.model_validate_json(one) for one in tx.column(sql, ids=content_ids)]
-    attached = {attachment.file_id for one in found for attachment in one.attachments}
-    return sorted(attached.union(one.raw_file_id for one in found if one.raw_file_id))
+    found = map(Content.model_validate_json, tx.column(sql, ids=content_ids))
+    return sorted({file_id for content in found for file_id in content.file_ids})
 
 
 def _unshare(tx: Tx, content_ids: list[int], file_ids: list[int]) -> None:
@@ -109,9 +108,10 @@ def _replace_in_content(tx: Tx, person: Person, content_id: int) -> None:
     if row is None:
         return
     mentions.replace(tx, person, mentions.CONTENTS, row)
-    # Mail that is still queued needs its sender, whoever that is.
-    document = json.loads(person.removed_from(row["document"])) | {"sender": row["sender"]}
-    tx.update("contents", content_id, document=to_json(document), digest=None)
+    if row["document"]:  # or it has been pruned
+        # Mail that is still queued needs its sender, whoever that is.
+        document = json.loads(person.removed_from(row["document"])) | {"sender": row["sender"]}
+        tx.update("contents", content_id, document=to_json(document), digest=None)
     for link in tx.all("SELECT * FROM links WHERE content_id = :id", id=content_id):
         if person.is_in(link["href"]) or person.is_in(link["destination"]):
             mentions.replace(tx, person, mentions.LINKS, link)

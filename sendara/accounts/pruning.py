@@ -1,0 +1,11 @@
+"""Prunes the dashboard's log of who did what."""
+
+from collections.abc import Sequence
+
+from sendara.clock import Instant
+from sendara.db import Tx
+
+
+def prune_audit_log(tx: Tx, ids: Sequence[int], _cutoff: Instant) -> list[int]:
+    tx.run("DELETE FROM audit_log WHERE id IN :ids", ids=ids)
+    return []

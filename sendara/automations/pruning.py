@@ -1,0 +1,25 @@
+"""Prunes the logs of runs that have ended. A run's own row stays, for the rules on re-entry."""
+
+from collections.abc import Sequence
+
+from sendara.clock import Instant
+from sendara.db import Tx
+from sendara.webhooks.pruning import prune_deliveries
+
+
+def prune_logs(tx: Tx, ids: Sequence[int], cutoff: Instant) -> list[int]:
+    """Returns the runs that are spared. In one that can go on, the log bars a step's repeat."""
+    ended = tx.column(
+        """SELECT id FROM runs r
+           WHERE id IN :ids AND ended_at < :cutoff AND status != 'error' AND NOT EXISTS (
+               SELECT 1 FROM run_log l CROSS JOIN webhook_deliveries d
+               WHERE l.run_id = r.id AND d.id = l.call_id AND d.due_at IS NOT NULL)""",
+        ids=ids,
+        cutoff=cutoff,
+    )
+    # Only the log says whose a call was, so erasure could not find one that outlived it.
+    sql = "SELECT call_id FROM run_log WHERE run_id IN :ids AND call_id IS NOT NULL"
+    prune_deliveries(tx, tx.column(sql, ids=ended), cutoff)
+    tx.run("DELETE FROM run_log WHERE run_id IN :ids", ids=ended)
+    tx.run("UPDATE runs SET data = NULL, trail = NULL, log_pruned = 1 WHERE id IN :ids", ids=ended)
+    return sorted(set(ids).difference(ended))

@@ -1,0 +1,80 @@
+"""Lets go of content and attachments once no message needs them.
+
+Messages have no index by content, so a content's uses are counted as pruning walks through them.
+Its row stays, with its subject and its links.
+"""
+
+from collections.abc import Collection, Mapping
+
+from sendara.content import files
+from sendara.content.contents import Content
+from sendara.content.links import WEB_VERSION_URL
+from sendara.db import Tx
+
+
+def count_uses(tx: Tx, uses: Mapping[int, int]) -> None:
+    """Takes the number of further messages, by content."""
+    known = set(tx.column("SELECT content_id FROM content_uses WHERE content_id IN :ids", ids=uses))
+    new = [(content_id, count) for content_id, count in uses.items() if content_id not in known]
+    tx.insert_many("content_uses", ("content_id", "messages"), new)
+    _add(tx, {content_id: uses[content_id] for content_id in known})
+    for content_id, document in tx.all(
+        "SELECT id, document FROM contents WHERE id IN :ids AND document LIKE '%file_id%'",
+        ids=uses.keys() - known,
+    ):
+        file_ids = Content.model_validate_json(document).file_ids
+        tx.insert_many("file_uses", ("content_id", "file_id"), [(content_id, n) for n in file_ids])
+
+
+def release(tx: Tx, uses: Mapping[int, int]) -> None:
+    """Every message up to the newest must have been counted, or its content could go."""
+    _add(tx, {content_id: -count for content_id, count in uses.items()})
+    unused = tx.column(
+        """DELETE FROM content_uses WHERE content_id IN :ids AND messages = 0
+           AND NOT content_id IN (SELECT content_id FROM broadcasts) RETURNING content_id""",
+        ids=uses,
+    )
+    # Without its digest, no new send can come to rest on it.
+    tx.run("UPDATE contents SET document = NULL, digest = NULL WHERE id IN :ids", ids=unused)
+    sql = "DELETE FROM file_uses WHERE content_id IN :ids RETURNING file_id"
+    discard_files(tx, tx.column(sql, ids=unused))
+
+
+def with_web_version(tx: Tx, content_ids: Collection[int]) -> set[int]:
+    sql = "SELECT id FROM contents WHERE id IN :ids AND document LIKE :name"
+    return set(tx.column(sql, ids=content_ids, name=f"%{WEB_VERSION_URL}%"))
+
+
+def discard_files(tx: Tx, file_ids: Collection[int]) -> None:
+    """Leaves those that no content or upload uses to `sweep_files`."""
+    unused = tx.column(
+        """UPDATE files SET digest = NULL WHERE id IN :ids
+           AND NOT EXISTS (SELECT 1 FROM file_uses WHERE file_id = files.id)
+           AND NOT EXISTS (SELECT 1 FROM uploads WHERE file_id = files.id) RETURNING id""",
+        ids=file_ids,
+    )
+    tx.insert_many("discarded_files", ("file_id",), [(file_id,) for file_id in unused])
+
+
+def sweep_files(tx: Tx) -> bool:
+    """Deletes one piece, since a whole file can take too long. Says whether there was any."""
+    file_id = tx.value("SELECT min(file_id) FROM discarded_files")
+    if file_id is None:
+        return False
+    if not tx.run(
+        """DELETE FROM file_pieces WHERE file_id = :id
+           AND position = (SELECT max(position) FROM file_pieces WHERE file_id = :id)""",
+        id=file_id,
+    ):
+        files.delete(tx, [file_id])
+        tx.run("DELETE FROM discarded_files WHERE file_id = :id", id=file_id)
+    return True
+
+
+def _add(tx: Tx, changes: Mapping[int, int]) -> None:
+    for change in set(changes.values()):
+        tx.run(
+            "UPDATE content_uses SET messages = messages + :change WHERE content_id IN :ids",
+            change=change,
+            ids=[content_id for content_id in changes if changes[content_id] == change],
+        )

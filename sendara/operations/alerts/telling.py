@@ -1,0 +1,100 @@
+"""Gets an alert out. It is queued in its incident's own commit, and goes at least once.
+
+The webhook needs no relay. A mail passes the pipeline, so it takes a relay that works, or waits.
+"""
+
+import secrets
+from typing import NamedTuple
+
+from sendara.accounts import accounts
+from sendara.accounts.caller import Caller
+from sendara.clock import DAY, MINUTE, Clock, Instant, format_time
+from sendara.config import Settings
+from sendara.content.contents import Body
+from sendara.content.languages import Language
+from sendara.content.template import one_line
+from sendara.db import Database, Tx, to_json
+from sendara.errors import SendaraError
+from sendara.logs import Log
+from sendara.outbound import Outbound, OutboundError
+from sendara.sending import singles
+from sendara.sending.singles import Send
+
+log = Log(__name__)
+
+QUEUED = "alerts to post"
+
+_BETWEEN_TRIES = MINUTE
+_TRIED_FOR = DAY
+
+
+class Alert(NamedTuple):
+    type: str
+    about: str  # a relay's name, or a broadcast's id
+    headline: str
+    detail: str
+
+
+def tell(tx: Tx, settings: Settings, alert: Alert) -> None:
+    headline = f"Sendara at {settings.server.public_host}: {one_line(alert.headline)}"
+    if settings.alerts.webhook_url.get_secret_value():
+        body = {
+            "id": f"alert_{secrets.token_hex(16)}",
+            "type": alert.type,
+            "about": alert.about,
+            "occurred_at": format_time(tx.now),
+            "text": f"{headline}. {alert.detail}",
+        }
+        tx.insert("alerts", created_at=tx.now, body=to_json(body))
+        tx.wake(QUEUED)
+    mail = Body(language=Language.VERBATIM, subject=headline, text=f"{alert.detail}\n")
+    for recipient in settings.alerts.emails:
+        _mail(tx, Send(recipient, mail, settings.alerts.from_email or None, free=True))
+
+
+def _mail(tx: Tx, send: Send) -> None:
+    try:
+        with tx.savepoint():
+            singles.send(tx, Caller(accounts.named(tx, accounts.DEFAULT).id), send)
+    except SendaraError as error:
+        log.warning("cannot mail an alert", error=error)
+
+
+class Herald:
+    """Posts alerts one at a time, so that no recovery overtakes its alarm."""
+
+    def __init__(self, url: str, db: Database, outbound: Outbound, clock: Clock) -> None:
+        self._url = url
+        self._db = db
+        self._outbound = outbound
+        self._clock = clock
+        self._resting_until: Instant = 0
+        self._done_id: int | None = None  # so that a full disk does not have it posted again
+
+    async def work(self) -> Instant | None:
+        """A loop's work."""
+        if self._clock.now() < self._resting_until:
+            return self._resting_until
+        alert = await self._db.read(Tx.one, "SELECT * FROM alerts ORDER BY id LIMIT 1")
+        if alert is None:
+            return None
+        if alert["id"] != self._done_id and (fault := await self._post(alert["body"])):
+            gives_up = self._clock.now() > alert["created_at"] + _TRIED_FOR
+            log.warning("cannot post an alert", error=fault, gives_up=gives_up)
+            if not gives_up:
+                self._resting_until = self._clock.now() + _BETWEEN_TRIES
+                return self._resting_until
+        self._done_id = alert["id"]
+        await self._db.write(Tx.run, "DELETE FROM alerts WHERE id = :id", id=alert["id"])
+        return self._clock.now()
+
+    async def _post(self, body: str) -> str | None:
+        """Returns what went wrong, without the URL, which is a secret."""
+        headers = {"Content-Type": "application/json"}
+        try:
+            reply = await self._outbound.request(
+                "POST", self._url, headers, body.encode(), trusted=True
+            )
+        except OutboundError as error:
+            return str(error).replace(self._url, "alerts.webhook_url")
+        return None if 200 <= reply.status < 300 else f"HTTP {reply.status}"

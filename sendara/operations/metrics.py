@@ -1,0 +1,136 @@
+"""Figures for Prometheus. They are read from counters and indexes on request, so sends pay nothing.
+
+A key sees its own account's. The operator's account also sees how the server is.
+"""
+
+import shutil
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from typing import TYPE_CHECKING, NamedTuple
+
+from sendara import __version__
+from sendara.accounts.caller import Caller
+from sendara.clock import SECOND
+from sendara.config import Settings
+from sendara.db import Database, Tx
+from sendara.delivery import relays
+from sendara.domains import domains
+from sendara.operations.backups import schedule
+from sendara.operations.vitals import Vitals
+from sendara.sending.streams import Lane
+
+if TYPE_CHECKING:
+    from prometheus_client import Metric
+
+CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
+
+_EVENTS = ("sent", "delivered", "bounced", "complained", "unsubscribed", "opened", "clicked")
+_STATES = ("queued", "failed", "unconfirmed")
+_MOST_COUNTED = 100_000
+_OWN = "account_id = :account AND test_mode = :test_mode"
+
+
+class _Figure(NamedTuple):
+    name: str  # that of a counter ends in _total
+    meaning: str
+    labels: tuple[str, ...]
+    values: Mapping[tuple[str, ...], float]
+
+
+async def report(db: Database, caller: Caller, settings: Settings, vitals: Vitals) -> bytes:
+    figures = await db.read(lambda tx: [*_of_messages(tx, caller), *_of_waiting(tx, caller)])
+    sees_server = not caller.test_mode and await db.read(domains.is_operator, caller.account_id)
+    if sees_server:
+        figures += [await db.read(_of_relays), *await _of_daemon(vitals), *_of_disk(settings)]
+    return _as_text(figures, with_process=sees_server)
+
+
+def _of_messages(tx: Tx, caller: Caller) -> Iterator[_Figure]:
+    sums = ", ".join(f"sum({name}) AS {name}" for name in ("total", *_EVENTS, *_STATES))
+    rows = tx.all(
+        f"SELECT channel, source, {sums} FROM streams WHERE {_OWN} GROUP BY channel, source",
+        account=caller.account_id,
+        test_mode=caller.test_mode,
+    )
+    by = ("channel", "source")
+    totals = {(row[0], row[1]): row["total"] for row in rows}
+    yield _Figure("messages_total", "Messages taken on.", by, totals)
+    events = {(row[0], row[1], name): row[name] for row in rows for name in _EVENTS}
+    yield _Figure("message_events_total", "Messages that had the event.", (*by, "event"), events)
+    states = {(row[0], row[1], name): row[name] for row in rows for name in _STATES}
+    yield _Figure("messages_by_status", "Messages that have the status.", (*by, "status"), states)
+
+
+def _of_waiting(tx: Tx, caller: Caller) -> Iterator[_Figure]:
+    own = {"account": caller.account_id, "test_mode": caller.test_mode}
+
+    def lag(due_at: int | None) -> float:
+        return max(0, tx.now - (due_at or tx.now)) / SECOND
+
+    sql = f"""SELECT min((SELECT min(due_at) FROM outbox
+                          WHERE stream_id = streams.id AND state = 'waiting'))
+              FROM streams WHERE {_OWN} AND queued > 0 AND held = 0 AND lane = :lane"""
+    lags = {(lane.value,): lag(tx.value(sql, lane=lane, **own)) for lane in Lane}
+    yield _Figure("queue_lag_seconds", "How long mail has been due.", ("lane",), lags)
+    sql = f"""SELECT min((SELECT min(due_at) FROM runs
+                          WHERE automation_id = automations.id AND status = 'active'))
+              FROM automations WHERE {_OWN} AND status = 'active'"""
+    yield _one("automation_lag_seconds", "How long a run has been due.", lag(tx.value(sql, **own)))
+    sql = f"""SELECT count(*) FROM broadcasts
+              WHERE status = 'sending' AND hold_reason IS NOT NULL AND +{_OWN}"""
+    yield _one("held_broadcasts", "Broadcasts that wait for a release.", tx.value(sql, **own))
+    sql = f"""SELECT count(*) FROM (SELECT 1 FROM webhook_deliveries WHERE due_at IS NOT NULL
+                  AND webhook_id IN (SELECT id FROM webhooks WHERE {_OWN} AND deleted = 0)
+                  LIMIT {_MOST_COUNTED}) AS pending"""
+    meaning = f"Callbacks that have yet to be taken, up to {_MOST_COUNTED:,}."
+    yield _one("pending_webhook_deliveries", meaning, tx.value(sql, **own))
+
+
+def _of_relays(tx: Tx) -> _Figure:
+    values = {(relay.name,): relay.fault is None for relay in relays.configured(tx)}
+    return _Figure("relay_up", "1 unless the relay has a fault.", ("relay",), values)
+
+
+async def _of_daemon(vitals: Vitals) -> list[_Figure]:
+    loops = {(name,): is_sound for name, is_sound in vitals.scheduler.soundness().items()}
+    return [
+        _Figure("build_info", "The version that runs.", ("version",), {(__version__,): 1}),
+        _Figure("loop_up", "1 unless the loop has died or keeps failing.", ("loop",), loops),
+        _one("database_writable", "1 if it takes a write.", not await vitals.storage_fault()),
+    ]
+
+
+def _of_disk(settings: Settings) -> Iterator[_Figure]:
+    path = settings.database_path
+    files = {"main": path, "wal": path.with_name(f"{path.name}-wal")}
+    with suppress(OSError):
+        yield _one("disk_free_bytes", "Room in data_dir.", shutil.disk_usage(path.parent).free)
+        sizes = {(name,): file.stat().st_size for name, file in files.items()}
+        yield _Figure("database_bytes", "The size of its files.", ("file",), sizes)
+    if settings.backups.every_hours:
+        newest = max(schedule.made(settings.backup_dir), default=0) / SECOND
+        yield _one("last_backup_timestamp_seconds", "Of the newest scheduled one, or 0.", newest)
+
+
+def _one(name: str, meaning: str, value: float) -> _Figure:
+    return _Figure(name, meaning, (), {(): value})
+
+
+def _as_text(figures: list[_Figure], *, with_process: bool) -> bytes:
+    from prometheus_client import CollectorRegistry, ProcessCollector, generate_latest
+    from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
+
+    class Figures:
+        def collect(self) -> Iterator["Metric"]:
+            for name, meaning, labels, values in figures:
+                kind = CounterMetricFamily if name.endswith("_total") else GaugeMetricFamily
+                family = kind(f"sendara_{name}", meaning, labels=labels)
+                for label_values, value in values.items():
+                    family.add_metric(label_values, value)
+                yield family
+
+    registry = CollectorRegistry()
+    registry.register(Figures())
+    if with_process:
+        ProcessCollector(registry=registry)
+    return generate_latest(registry)
