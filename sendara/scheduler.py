@@ -34,9 +34,7 @@ class _Loop:
     failing_since: Instant | None = None
 
     def is_sound(self, now: Instant) -> bool:
-        keeps_failing = (
-            self.failing_since is not None and now - self.failing_since >= _UNSOUND_AFTER
-        )
+        keeps_failing = now - (self.failing_since or now) >= _UNSOUND_AFTER
         return not (keeps_failing or (self.task and self.task.done()))
 
 

@@ -1,6 +1,7 @@
 """`sendara backup` and `sendara restore`."""
 
 import asyncio
+import signal
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -25,6 +26,7 @@ _file_argument = click.argument("file", type=click.Path(dir_okay=False, path_typ
 def backup(file: Path, force: bool) -> None:
     """Make a checked copy of everything, even while mail flows."""
     path = context.existing_database(context.load_settings())
+    _tidy_up_when_terminated()
     files.take(path, file, Clock().now(), overwrite=force)
     click.echo(f"Backed up {path} to {file}, {file.stat().st_size / 1e6:,.1f} MB.", err=True)
 
@@ -37,8 +39,14 @@ def restore(file: Path) -> None:
     from sendara.operations.backups import restoring
 
     path = context.load_settings().database_path
+    _tidy_up_when_terminated()
     done = asyncio.run(restoring.restore(file, path, Clock()))
     click.echo("\n".join([f"Restored {file} to {path}.", *_details(done)]), err=True)
+
+
+def _tidy_up_when_terminated() -> None:
+    """As after Ctrl-C, or a `timeout` in a cron job would leave a hidden copy each time."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
 
 
 def _details(done: "Restored") -> Iterator[str]:

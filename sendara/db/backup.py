@@ -4,6 +4,7 @@ These functions block, and use connections of their own: under WAL the writer ca
 """
 
 import os
+import shutil
 import sqlite3
 import tempfile
 from collections.abc import Iterator
@@ -11,6 +12,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from sendara.clock import MINUTE, Instant, to_datetime
+from sendara.db.lock import lock_of
 from sendara.errors import SetupError
 
 _SIDE_FILES = ("-wal", "-shm")
@@ -18,26 +20,51 @@ _SIDE_FILES = ("-wal", "-shm")
 
 def take(source: Path, target: Path, now: Instant, *, overwrite: bool = False) -> None:
     """The target appears only once it is whole and on the disk."""
-    if target.exists() and not overwrite:
-        raise SetupError(f"{target} exists already. Choose another name, or add --force.")
-    if target.resolve() in _files_of(source.resolve()):
-        raise SetupError(f"{target} is the database itself.")
+    _check_target(source, target, overwrite)
     with scratch_beside(target) as partial:
         copy(source, partial, now)
         if fault := damage(partial):
             raise SetupError(f"The copy of {source} is not sound, and was not kept: {fault}")
+        _check_target(source, target, overwrite)  # a copy can take minutes
+        if target.exists():
+            drop_log(target)  # the copy would take it for its own
         put_in_place(partial, target)
+
+
+def _check_target(source: Path, target: Path, overwrite: bool) -> None:
+    if target.resolve() in (*_files_of(source.resolve()), lock_of(source.resolve())):
+        raise SetupError(f"{target} is the database itself.")
+    if target.is_symlink() or (target.exists() and not target.is_file()):
+        raise SetupError(f"{target} is no plain file, and a backup would take its place.")
+    if target.exists() and not overwrite:
+        raise SetupError(f"{target} exists already. Choose another name, or add --force.")
 
 
 def copy(source: Path, empty_file: Path, now: Instant) -> None:
     """One that is a backup already keeps its time."""
     try:
         with reading(source) as connection:
+            _check_room(connection, empty_file.parent)
+            connection.set_progress_handler(lambda: None, 1_000_000)  # lets Ctrl-C through
             connection.execute("VACUUM INTO ?", [str(empty_file)])
         with closing(sqlite3.connect(empty_file, isolation_level=None)) as made:
             made.execute(f"PRAGMA user_version = {(taken_at(made) or now) // MINUTE}")
     except sqlite3.Error as error:
         raise SetupError(f"Cannot copy {source}: {error}") from None
+
+
+def _check_room(source: sqlite3.Connection, folder: Path) -> None:
+    """Finding out by trying would fill the disk under a running daemon."""
+    pages, spare, size = (
+        source.execute(f"PRAGMA {name}").fetchone()[0]
+        for name in ("page_count", "freelist_count", "page_size")
+    )
+    needed, free = (pages - spare) * size, shutil.disk_usage(folder).free
+    if needed > free:
+        raise SetupError(
+            f"A copy of the database needs about {needed / 1e6:,.1f} MB in {folder.absolute()}, "
+            f"and {free / 1e6:,.1f} MB are free."
+        )
 
 
 def taken_at(connection: sqlite3.Connection) -> Instant | None:
@@ -84,6 +111,13 @@ def put_in_place(file: Path, target: Path) -> None:
     _sync(file)
     file.replace(target)
     _sync(target.parent)
+
+
+def give_to_owner(file: Path, of: Path) -> None:
+    """What root makes for a daemon that runs as another user must be that user's."""
+    if os.geteuid() == 0:
+        owner = of.stat()
+        os.chown(file, owner.st_uid, owner.st_gid)
 
 
 def set_aside(path: Path, now: Instant) -> Path:

@@ -11,9 +11,9 @@ from sendara.errors import SetupError
 
 
 @contextmanager
-def sole_daemon(database_path: Path) -> Iterator[None]:
+def sole_daemon(database_path: Path, *, advice: str = "") -> Iterator[None]:
     """The system drops the lock when the process ends, however it ends."""
-    path = database_path.with_suffix(".lock")
+    path = lock_of(database_path)
     create_file(path)
     try:
         file = path.open("r+")
@@ -25,8 +25,26 @@ def sole_daemon(database_path: Path) -> Iterator[None]:
         except BlockingIOError:
             raise SetupError(
                 f"Another `sendara serve` (process {file.read().strip()}) is already running on "
-                f"{database_path}"
+                f"{database_path}{advice and '. '}{advice}"
             ) from None
         file.truncate()
         print(os.getpid(), file=file, flush=True)
         yield
+
+
+def other_daemon(database_path: Path) -> str | None:
+    """The number of the process that has the lock, unless it is this one."""
+    try:
+        with lock_of(database_path).open() as file:
+            holder = file.read().strip()
+            if holder != str(os.getpid()):
+                fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return holder
+    except OSError:
+        pass
+    return None
+
+
+def lock_of(database_path: Path) -> Path:
+    return database_path.with_suffix(".lock")

@@ -4,7 +4,9 @@ import sqlite3
 from collections.abc import Iterator
 from hashlib import sha256
 from importlib.resources import files
+from pathlib import Path
 
+from sendara.db.lock import other_daemon
 from sendara.db.sqlite import transaction
 from sendara.errors import SetupError
 
@@ -19,8 +21,7 @@ def migrate(connection: sqlite3.Connection) -> None:
         )
         # Read again under the lock: another process may have migrated meanwhile.
         for version in _pending(connection, scripts):
-            for statement in _statements(scripts[version]):
-                connection.execute(statement)
+            _apply(connection, version, scripts[version])
             connection.execute(
                 "INSERT INTO migrations (version, digest) VALUES (?, ?)",
                 [version, _digest(scripts[version])],
@@ -28,9 +29,30 @@ def migrate(connection: sqlite3.Connection) -> None:
 
 
 def outdated_format(connection: sqlite3.Connection) -> int | None:
-    """That of a database which `migrate` would change, unless it is new."""
+    """That of a database which `migrate` would change, unless it is new.
+
+    Raises SetupError while an older daemon has it, as it does once the program has been replaced.
+    """
     pending = _pending(connection, _scripts()) if _has_begun(connection) else []
-    return pending[0] - 1 if pending else None
+    if not pending:
+        return None
+    path = Path(connection.execute("PRAGMA database_list").fetchone()["file"])
+    if process := other_daemon(path):
+        raise SetupError(
+            f"An older Sendara (process {process}) is running on {path}. Restart the daemon to "
+            "finish the upgrade."
+        )
+    return pending[0] - 1
+
+
+def _apply(connection: sqlite3.Connection, version: int, script: str) -> None:
+    try:
+        for statement in _statements(script):
+            connection.execute(statement)
+    except sqlite3.Error as error:
+        raise sqlite3.DatabaseError(
+            f"migrating it to format {version} failed, and it is as it was: {error}"
+        ) from None
 
 
 def _has_begun(connection: sqlite3.Connection) -> bool:

@@ -6,7 +6,7 @@ A key sees its own account's. The operator's account also sees how the server is
 import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sendara import __version__
 from sendara.accounts.caller import Caller
@@ -34,7 +34,7 @@ class _Figure(NamedTuple):
     name: str  # that of a counter ends in _total
     meaning: str
     labels: tuple[str, ...]
-    values: Mapping[tuple[str, ...], float]
+    values: Mapping[Any, float]  # by the tuple of their labels' values
 
 
 async def report(db: Database, caller: Caller, settings: Settings, vitals: Vitals) -> bytes:

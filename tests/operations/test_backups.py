@@ -1,3 +1,5 @@
+import fcntl
+import os
 import shutil
 import sqlite3
 from contextlib import closing
@@ -126,6 +128,76 @@ async def test_later_opt_outs_suppressions_erasures_and_revocations_hold(app, re
     assert backup.damage(done.replaced) is None
 
 
+async def test_a_later_deactivation_and_an_opt_out_of_push_hold(app):
+    ada, bob = await app.contact(push_consent="subscribed"), await app.contact("bob@example.com")
+    file = back_up(app)
+    await app.update_contact(ada, push_consent="unsubscribed")
+    await app.post("/api/v1/subscribers/deactivate", {"email": "bob@example.com"})
+    assert +(await by_command(app, file)).carried == {"opt-outs": 2}
+    picked(await app.get(f"/v1/contacts/{ada}"), push_consent="unsubscribed")
+    assert await app.rows("SELECT email FROM contacts WHERE inactive_by = 'request'") == [
+        ((await app.get(f"/v1/contacts/{bob}"))["email"],)
+    ]
+
+
+async def test_an_erasure_outlasts_the_restore_of_a_backup_that_never_knew_the_person(app):
+    monday = back_up(app)
+    await app.contact()
+    tuesday = back_up(app)
+    await app.post("/v1/people/erase", {"person": "ada@example.com"})
+    await by_command(app, monday)
+    await by_command(app, tuesday)
+    assert (await app.get("/v1/contacts"))["contacts"] == []
+
+
+async def test_damage_to_one_table_leaves_the_others_to_be_carried_over(app):
+    file = back_up(app)
+    await app.suppress("ada@example.com")
+    [(page,)] = await app.rows("SELECT rootpage FROM sqlite_master WHERE name = 'opt_outs'")
+    await app.stop()
+    with path_of(app).open("r+b") as database:
+        database.seek((page - 1) * 4096)
+        database.write(b"ruined" * 100)
+    done = await by_command(app, file)
+    assert (+done.carried, done.unreadable[:9]) == ({"suppressions": 1}, "opt_outs:")
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="only root can give a file away")
+async def test_a_restore_by_root_leaves_the_database_to_its_owner(app):
+    file = back_up(app)
+    os.chown(path_of(app), 4711, 4711)
+    await by_command(app, file)
+    assert {one.stat().st_uid for one in path_of(app).parent.glob("sendara.*")} == {4711}
+
+
+async def test_a_backup_replaces_no_link_or_pipe_and_does_not_fill_the_disk(
+    app, tmp_path, monkeypatch
+):
+    os.mkfifo(tmp_path / "pipe")
+    (tmp_path / "link").symlink_to("nowhere")
+    for name in ("pipe", "link"):
+        with pytest.raises(SetupError, match="no plain file"):
+            backup.take(path_of(app), tmp_path / name, app.clock.now(), overwrite=True)
+    nearly_full = shutil.disk_usage(tmp_path)._replace(free=100_000)
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: nearly_full)
+    with pytest.raises(SetupError, match=r"0\.1 MB are free"):
+        back_up(app)
+    assert sorted(one.name for one in tmp_path.iterdir()) == ["data", "link", "pipe"]
+
+
+async def test_a_newer_command_does_not_migrate_under_an_older_daemon(app, monkeypatch):
+    await app.stop()
+    scripts = migrate._scripts()
+    monkeypatch.setattr(migrate, "_scripts", lambda: scripts | {max(scripts) + 1: "SELECT 1;"})
+    with path_of(app).with_suffix(".lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        print(os.getpid() + 1, file=lock, flush=True)
+        with pytest.raises(SetupError, match="Restart the daemon"):
+            async with Database.open(path_of(app), app.clock):
+                pass
+    assert list(path_of(app).parent.glob("*format*")) == []
+
+
 async def test_links_that_were_mailed_never_lead_to_new_rows_and_still_unsubscribe(app, relay):
     file = back_up(app)
     await app.broadcast(["old@example.com"], body_html="<p>Hi</p>")
@@ -204,14 +276,15 @@ async def test_another_installations_opt_outs_are_carried_by_address(app, tmp_pa
 async def test_the_daemon_backs_up_on_a_schedule_and_keeps_the_last(app):
     folder = app.settings["data_dir"] / "backups"
     folder.mkdir()
-    (folder / "mine.db").touch()
+    for name in ("mine.db", "sendara-99999999-000000.db"):
+        (folder / name).touch(0o600)
     await app.restart(backups={"every_hours": 24, "keep": 2})
     for _ in range(5):
         await app.advance(hours=12)
         await app.restart()
     await app.settle()
     names = sorted(file.name[:16] for file in folder.iterdir())
-    assert names == ["mine.db", "sendara-20300507", "sendara-20300508"]
+    assert names == ["mine.db", "sendara-20300507", "sendara-20300508", "sendara-99999999"]
     assert {file.stat().st_mode & 0o077 for file in folder.glob("sendara*")} == {0}
 
 
@@ -221,7 +294,7 @@ async def test_an_upgrade_backs_up_first_and_a_failed_one_changes_nothing(app, m
     scripts, folder = migrate._scripts(), path_of(app).parent
     newer = scripts | {max(scripts) + 1: "DELETE FROM contacts;\nNONSENSE;"}
     monkeypatch.setattr(migrate, "_scripts", lambda: newer)
-    with pytest.raises(SetupError, match="syntax error"):
+    with pytest.raises(SetupError, match=r"it is as it was: .* syntax error"):
         await app.start()
     assert list(folder.glob("*format*")) == []
 

@@ -6,18 +6,32 @@ It only adds: an opt-out that was lifted after the backup stands again.
 import sqlite3
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from sendara.accounts import accounts, keys
 from sendara.accounts.caller import Caller
 from sendara.addresses import Channel
-from sendara.audience import blocks, consent, contacts, list_opt_outs, lists, members, phones
+from sendara.audience import (
+    blocks,
+    consent,
+    contacts,
+    editing,
+    list_opt_outs,
+    lists,
+    members,
+    phones,
+)
 from sendara.audience.blocks import Address, Block
+from sendara.audience.consent import Consent, Deactivation
+from sendara.audience.contacts import Contact
+from sendara.audience.editing import Changes
 from sendara.db import Database, Row, Tx
 from sendara.operations.people import erasure
 
 _AT_ONCE = 1000
 _TABLES = {Block.UNSUBSCRIBED: "opt_outs", Block.SUPPRESSED: "suppressions"}
+# These two are kept on the contact, not by address.
+_STOPPED = "inactive_by = 'request' OR push_consent IN ('unsubscribed', 'suppressed')"
 _SECRET = "SELECT value FROM secrets WHERE name = 'root'"
 
 
@@ -26,18 +40,21 @@ class _Source:
     connection: sqlite3.Connection
     account_ids: dict[int, int]  # from its own to the restored database's, by name
     is_kin: bool  # it is of the same installation, so its hashes and its ids mean the same
+    faults: list[str] = field(default_factory=list)
 
-    def pages(self, table: str) -> Iterator[list[Row]]:
-        """Nothing, if its format is too old to have the table."""
-        if self.connection.execute(
-            "SELECT 1 FROM sqlite_master WHERE name = ?", [table]
-        ).fetchone():
-            cursor = self.connection.execute(f"SELECT * FROM {table}")
-            yield from iter(lambda: cursor.fetchmany(_AT_ONCE), [])
+    def pages(self, table: str, test: str = "TRUE") -> Iterator[list[Row]]:
+        """Nothing, if its format is too old to have the table. Damage ends only this table."""
+        try:
+            sql = "SELECT 1 FROM sqlite_master WHERE name = ?"
+            if self.connection.execute(sql, [table]).fetchone():
+                cursor = self.connection.execute(f"SELECT * FROM {table} WHERE {test}")
+                yield from iter(lambda: cursor.fetchmany(_AT_ONCE), [])
+        except sqlite3.DatabaseError as error:
+            self.faults.append(f"{table}: {error}")
 
 
-async def carry(replaced: sqlite3.Connection, db: Database, counts: Counter[str]) -> None:
-    """Counts as it goes, since a damaged file may give out at any row."""
+async def carry(replaced: sqlite3.Connection, db: Database, counts: Counter[str]) -> str | None:
+    """Counts as it goes, since a damaged file may give out at any row. Returns its first fault."""
     own = {account.name: account.id for account in await db.read(accounts.every)}
     theirs = replaced.execute("SELECT id, name FROM accounts").fetchall()
     source = _Source(
@@ -51,12 +68,16 @@ async def carry(replaced: sqlite3.Connection, db: Database, counts: Counter[str]
     if source.is_kin:
         for rows in source.pages("list_opt_outs"):
             counts["opt-outs"] += await db.write(_leave_lists, rows)
+        for rows in source.pages("contacts", _STOPPED):
+            counts["opt-outs"] += await db.write(_stop_contacts, rows)
         for rows in source.pages("api_keys"):
             counts["revoked keys"] += await db.write(_revoke, rows)
         for rows in source.pages("erasures"):
             for caller, who in await db.read(_still_held, source, rows):
                 await erasure.erase(db, caller, who)
                 counts["erasures"] += 1
+            await db.write(_remember_erasures, source, rows)
+    return next(iter(source.faults), None)
 
 
 def _add_blocks(tx: Tx, source: _Source, block: Block, rows: Sequence[Row]) -> Counter[str]:
@@ -99,6 +120,33 @@ def _leave_lists(tx: Tx, rows: Sequence[Row]) -> int:
             members.remove_all(tx, Caller(account_id), source, list(leavers))
             count += 1
     return count
+
+
+def _stop_contacts(tx: Tx, rows: Sequence[Row]) -> int:
+    count = 0
+    for row in rows:
+        for contact in contacts.by_ids(tx, row["account_id"], [row["id"]]):
+            changes = _stops(contact, row)
+            if not editing.changes_nothing(contact, changes):
+                editing.update(tx, Caller(row["account_id"], starts_runs=False), row["id"], changes)
+                count += 1
+    return count
+
+
+def _stops(contact: Contact, later: Row) -> Changes:
+    push = Consent(later["push_consent"])
+    is_deactivated = contact.is_active and later["inactive_by"] == Deactivation.REQUEST
+    return Changes(
+        push_consent=push if push in (Consent.UNSUBSCRIBED, Consent.SUPPRESSED) else None,
+        is_active=False if is_deactivated else None,
+    )
+
+
+def _remember_erasures(tx: Tx, source: _Source, rows: Sequence[Row]) -> None:
+    """Also of those whom this backup never knew, since the next that is restored may."""
+    for row in rows:
+        if account_id := source.account_ids.get(row["account_id"]):
+            erasure.remember(tx, account_id, row["address_hash"], row["erased_at"])
 
 
 def _revoke(tx: Tx, rows: Sequence[Row]) -> int:

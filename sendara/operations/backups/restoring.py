@@ -7,7 +7,7 @@ from pathlib import Path
 
 from sendara.clock import Clock
 from sendara.db import Database, backup
-from sendara.db.lock import sole_daemon
+from sendara.db.lock import lock_of, sole_daemon
 from sendara.errors import SetupError
 from sendara.operations.backups import aftermath, carrying
 from sendara.operations.backups.aftermath import Held
@@ -27,9 +27,11 @@ async def restore(file: Path, path: Path, clock: Clock) -> Restored:
         raise SetupError(f"There is no file {file}.")
     if path.exists() and file.samefile(path):
         raise SetupError(f"{file} is the database itself.")
-    with sole_daemon(path), backup.scratch_beside(path) as copy:
-        if fault := backup.damage(file):
-            raise SetupError(f"{file} cannot be restored, and nothing was changed: {fault}")
+    if fault := backup.damage(file):
+        raise SetupError(f"{file} cannot be restored, and nothing was changed: {fault}")
+    with sole_daemon(path, advice="Stop it first."), backup.scratch_beside(path) as copy:
+        for made in (copy, lock_of(path)):
+            backup.give_to_owner(made, of=path if path.exists() else path.parent)
         backup.copy(file, copy, file.stat().st_mtime_ns // 1_000_000)
         async with Database.open(copy, clock, backs_up=False) as db:
             done = Restored(await aftermath.settle(db), await db.read(aftermath.held))
@@ -45,6 +47,6 @@ async def restore(file: Path, path: Path, clock: Clock) -> Restored:
 async def _carry(path: Path, db: Database, done: Restored) -> None:
     try:
         with backup.reading(path) as replaced:
-            await carrying.carry(replaced, db, done.carried)
+            done.unreadable = await carrying.carry(replaced, db, done.carried)
     except sqlite3.DatabaseError as error:
         done.unreadable = str(error)

@@ -12,6 +12,7 @@ from sendara.accounts.caller import Caller
 from sendara.audience import contacts, editing
 from sendara.audience.editing import Changes
 from sendara.audience.imports import jobs, staging
+from sendara.clock import Instant
 from sendara.db import Database, Row, Tx, to_json
 from sendara.db.paging import in_chunks
 from sendara.errors import Code, SendaraError
@@ -48,6 +49,17 @@ async def erase(db: Database, caller: Caller, who: str) -> Erased:
     still_blocked = await db.write(_end, person)
     await db.empty_log()
     return Erased(person.contact is not None, len(message_ids), others, still_blocked)
+
+
+def remember(tx: Tx, account_id: int, address_hash: int, erased_at: Instant) -> None:
+    tx.run(
+        """INSERT INTO erasures (account_id, address_hash, erased_at)
+           VALUES (:account, :hash, :time)
+           ON CONFLICT (account_id, address_hash) DO UPDATE SET erased_at = :time""",
+        account=account_id,
+        hash=address_hash,
+        time=erased_at,
+    )
 
 
 def _begin(tx: Tx, account_id: int, who: str) -> Person:
@@ -119,14 +131,7 @@ def _end(tx: Tx, person: Person) -> bool:
     for table in ("soft_bounces", "test_recipients", "test_sends"):
         tx.run(f"DELETE FROM {table} WHERE {these}", **theirs)
     for address_hash in person.hashes:
-        tx.run(
-            """INSERT INTO erasures (account_id, address_hash, erased_at)
-               VALUES (:account, :hash, :now)
-               ON CONFLICT (account_id, address_hash) DO UPDATE SET erased_at = :now""",
-            account=person.account_id,
-            hash=address_hash,
-            now=tx.now,
-        )
+        remember(tx, person.account_id, address_hash, tx.now)
     of_account = "form_id IN (SELECT id FROM forms WHERE account_id = :account)"
     tx.run(f"DELETE FROM signups WHERE address_hash IN :hashes AND {of_account}", **theirs)
     standing = (
