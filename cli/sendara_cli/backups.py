@@ -56,7 +56,7 @@ def _details(done: "Restored") -> Iterator[str]:
         yield f"From that one: {', '.join(carried)}."
     if done.unreadable or not done.replaced:
         cause = (
-            f"that one cannot be read ({done.unreadable})"
+            f"that one cannot be read whole ({done.unreadable})"
             if done.replaced
             else "there was no database here"
         )

@@ -46,7 +46,7 @@ def copy(source: Path, empty_file: Path, now: Instant) -> None:
         with reading(source) as connection:
             _check_room(connection, empty_file.parent)
             connection.set_progress_handler(lambda: None, 1_000_000)  # lets Ctrl-C through
-            connection.execute("VACUUM INTO ?", [str(empty_file)])
+            connection.execute("VACUUM INTO CAST(? AS TEXT)", [bytes(empty_file)])
         with closing(sqlite3.connect(empty_file, isolation_level=None)) as made:
             made.execute(f"PRAGMA user_version = {(taken_at(made) or now) // MINUTE}")
     except sqlite3.Error as error:
@@ -111,13 +111,6 @@ def put_in_place(file: Path, target: Path) -> None:
     _sync(file)
     file.replace(target)
     _sync(target.parent)
-
-
-def give_to_owner(file: Path, of: Path) -> None:
-    """What root makes for a daemon that runs as another user must be that user's."""
-    if os.geteuid() == 0:
-        owner = of.stat()
-        os.chown(file, owner.st_uid, owner.st_gid)
 
 
 def set_aside(path: Path, now: Instant) -> Path:

@@ -13,11 +13,12 @@ async def test_backup_restore_and_release_on_the_real_process(program):
         "/v1/broadcasts", broadcast_request(["a@example.com"], scheduled_at="2999-01-01T00:00:00Z")
     )
     await program.output("backup", "a.db")
+    await program.output("backup", b"not UTF-8 \xff?.db")
     for arguments, words in (
         (["backup", "a.db"], "exists already"),
         (["backup", "data/sendara.db", "--force"], "the database itself"),
         (["backup", "nowhere/a.db"], "Cannot write in nowhere"),
-        (["restore", "a.db"], "already running"),
+        (["restore", "a.db"], "Stop it first"),
     ):
         ran = await program.run(*arguments)
         assert (ran.code, ran.err.count("\n"), words in ran.err) == (1, 1, True), ran.err

@@ -162,14 +162,6 @@ async def test_damage_to_one_table_leaves_the_others_to_be_carried_over(app):
     assert (+done.carried, done.unreadable[:9]) == ({"suppressions": 1}, "opt_outs:")
 
 
-@pytest.mark.skipif(os.geteuid() != 0, reason="only root can give a file away")
-async def test_a_restore_by_root_leaves_the_database_to_its_owner(app):
-    file = back_up(app)
-    os.chown(path_of(app), 4711, 4711)
-    await by_command(app, file)
-    assert {one.stat().st_uid for one in path_of(app).parent.glob("sendara.*")} == {4711}
-
-
 async def test_a_backup_replaces_no_link_or_pipe_and_does_not_fill_the_disk(
     app, tmp_path, monkeypatch
 ):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from sendara.clock import Clock
 from sendara.db import Database, backup
-from sendara.db.lock import lock_of, sole_daemon
+from sendara.db.lock import sole_daemon
 from sendara.errors import SetupError
 from sendara.operations.backups import aftermath, carrying
 from sendara.operations.backups.aftermath import Held
@@ -30,8 +30,6 @@ async def restore(file: Path, path: Path, clock: Clock) -> Restored:
     if fault := backup.damage(file):
         raise SetupError(f"{file} cannot be restored, and nothing was changed: {fault}")
     with sole_daemon(path, advice="Stop it first."), backup.scratch_beside(path) as copy:
-        for made in (copy, lock_of(path)):
-            backup.give_to_owner(made, of=path if path.exists() else path.parent)
         backup.copy(file, copy, file.stat().st_mtime_ns // 1_000_000)
         async with Database.open(copy, clock, backs_up=False) as db:
             done = Restored(await aftermath.settle(db), await db.read(aftermath.held))
