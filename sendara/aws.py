@@ -1,16 +1,17 @@
-"""Signed calls to Amazon SES, version 2, and S3.
+"""Signed calls to Amazon SES, version 2, and to SNS and S3.
 
 Of botocore, only the signer and the instance role's credentials are used. Its clients would try a
 timed-out send again by themselves, and look for credentials in places that nobody named.
 """
 
 import asyncio
+import html
 import json
 import re
 from typing import Any, NamedTuple
-from urllib.parse import quote
+from urllib.parse import quote, urlencode
 
-from sendara.clock import SECOND
+from sendara.clock import SECOND, Clock
 from sendara.config import RelaySettings
 from sendara.config.aws import AwsAccess, BucketSettings
 from sendara.outbound import HttpReply, NotConnectedError, Outbound, OutboundError
@@ -18,6 +19,7 @@ from sendara.outbound import HttpReply, NotConnectedError, Outbound, OutboundErr
 _METADATA_TIMEOUT_SECONDS = 2
 _S3_TIMEOUT = 30 * SECOND
 _MAX_WORDS = 500
+_TRIES = 3
 _THROTTLING = ("TooManyRequestsException", "ThrottlingException", "Throttling")
 
 
@@ -64,15 +66,23 @@ class Ses:
     async def call(self, method: str, path: str, body: dict[str, Any] | None = None) -> Any:
         return await self.send(await self.sign(method, path, body), self.relay.timeout_seconds)
 
-    async def sign(self, method: str, path: str, body: dict[str, Any] | None) -> Signed:
-        from botocore.auth import SigV4Auth
-        from botocore.awsrequest import AWSRequest
+    async def call_patiently(
+        self, clock: Clock, method: str, path: str, body: dict[str, Any] | None = None
+    ) -> Any:
+        """For all but sending: SES allows one such call a second."""
+        for _ in range(_TRIES - 1):
+            try:
+                return await self.call(method, path, body)
+            except AwsError as error:
+                if not error.is_throttling:
+                    raise
+            await clock.sleep(SECOND)
+        return await self.call(method, path, body)
 
+    async def sign(self, method: str, path: str, body: dict[str, Any] | None) -> Signed:
         url = f"{self._url}/v2/email/{path}"
         data = b"" if body is None else json.dumps(body).encode()
-        request = AWSRequest(method, url, {"Content-Type": "application/json"}, data)
-        SigV4Auth(await self._credentials.get(), "ses", self.relay.region).add_auth(request)
-        return Signed(method, url, dict(request.headers), data)
+        return await self._credentials.sign("ses", method, url, "application/json", data)
 
     async def send(self, request: Signed, timeout_seconds: float) -> Any:
         reply = await self._outbound.request(
@@ -82,6 +92,48 @@ class Ses:
         if reply.status != 200:
             raise _error(reply, document)
         return document
+
+
+class Topics:
+    """SNS, with an SES relay's keys. Its methods raise AwsError or OutboundError."""
+
+    def __init__(self, relay: RelaySettings, outbound: Outbound) -> None:
+        self._outbound = outbound
+        self._url = relay.sns_endpoint_url.rstrip("/") or f"https://sns.{domain_of(relay.region)}"
+        self._credentials = _Credentials(relay)
+
+    async def create(self, name: str) -> str:
+        """Returns the ARN, also of one that exists."""
+        return _tag(await self._call("CreateTopic", {"Name": name}), "TopicArn")
+
+    async def set_policy(self, topic: str, policy: str) -> None:
+        fields = {"TopicArn": topic, "AttributeName": "Policy", "AttributeValue": policy}
+        await self._call("SetTopicAttributes", fields)
+
+    async def subscribe(self, topic: str, url: str, delivery_policy: str) -> None:
+        """Until the subscription is confirmed, each call has SNS ask for that again."""
+        fields = {"TopicArn": topic, "Protocol": url.partition(":")[0], "Endpoint": url}
+        name, value = "Attributes.entry.1.key", "Attributes.entry.1.value"
+        await self._call("Subscribe", fields | {name: "DeliveryPolicy", value: delivery_policy})
+
+    async def confirmed_endpoints(self, topic: str) -> set[str]:
+        """Among its first hundred subscriptions."""
+        reply = await self._call("ListSubscriptionsByTopic", {"TopicArn": topic})
+        members = (reply._replace(body=part) for part in reply.body.split(b"<member>")[1:])
+        return {
+            _tag(one, "Endpoint")
+            for one in members
+            if _tag(one, "SubscriptionArn").startswith("arn:")
+        }
+
+    async def _call(self, action: str, fields: dict[str, str]) -> HttpReply:
+        data = urlencode({"Action": action, "Version": "2010-03-31", **fields}).encode()
+        form = "application/x-www-form-urlencoded; charset=utf-8"
+        request = await self._credentials.sign("sns", "POST", f"{self._url}/", form, data)
+        reply = await self._outbound.request(*request, trusted=True)
+        if reply.status != 200:
+            raise _xml_error(reply)
+        return reply
 
 
 class Bucket:
@@ -113,7 +165,7 @@ class Bucket:
         if reply.status == 416 and not start:  # an empty file has no first byte
             return Piece(b"", 0, None)
         if reply.status not in (200, 206):
-            raise _error(reply, {"__type": _tag(reply, "Code"), "message": _tag(reply, "Message")})
+            raise _xml_error(reply)
         stated = reply.headers.get("Content-Range") or reply.headers.get("Content-Length", "")
         size = stated.rpartition("/")[2]
         is_whole = size.isdigit() and len(reply.body) == min(length, int(size) - start)
@@ -135,6 +187,14 @@ class _Credentials:
         secret = self._access.secret_access_key.get_secret_value()
         return Credentials(self._access.access_key_id, secret)
 
+    async def sign(self, service: str, method: str, url: str, kind: str, data: bytes) -> Signed:
+        from botocore.auth import SigV4Auth
+        from botocore.awsrequest import AWSRequest
+
+        request = AWSRequest(method, url, {"Content-Type": kind}, data)
+        SigV4Auth(await self.get(), service, self._access.region).add_auth(request)
+        return Signed(method, url, dict(request.headers), data)
+
     def _role_credentials(self) -> Any:
         """Blocks while it fetches or renews them."""
         from botocore.credentials import InstanceMetadataProvider
@@ -155,7 +215,11 @@ class _Credentials:
 
 def _tag(reply: HttpReply, name: str) -> str:
     found = re.search(f"<{name}>([^<]*)<", reply.body[:4096].decode(errors="replace"))
-    return found[1] if found else ""
+    return html.unescape(found[1]) if found else ""
+
+
+def _xml_error(reply: HttpReply) -> AwsError:
+    return _error(reply, {"__type": _tag(reply, "Code"), "message": _tag(reply, "Message")})
 
 
 def _document(reply: HttpReply) -> dict[str, Any]:

@@ -9,6 +9,7 @@ import re
 import socket
 import ssl
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -29,6 +30,12 @@ if TYPE_CHECKING:
 _HTTP_TIMEOUT = 10 * SECOND
 _DNS_TIMEOUT_SECONDS = 3
 _MAX_REPLY_BYTES = 256_000
+# Where Debian and its kin, Fedora and RHEL, and SUSE keep the authorities that they trust.
+_SYSTEM_BUNDLES = (
+    Path("/etc/ssl/certs/ca-certificates.crt"),
+    Path("/etc/pki/ca-trust/extracted/pem/tls-ca-bundle.pem"),
+    Path("/etc/ssl/ca-bundle.pem"),
+)
 _NAT64 = ipaddress.ip_network("64:ff9b::/96")
 # Names for this machine, and hosts that end in a number, which resolvers read as an address.
 _NO_PUBLIC_NAME = re.compile(r"(.*\.)?(localhost|[0-9]+|0x[0-9a-f]*)\.?|.*:.*")
@@ -215,9 +222,14 @@ def split_web_url(url: str) -> SplitResult:
 
 
 def tls_context(ca_file: Path | None = None, setting: str = "ca_file") -> ssl.SSLContext:
+    """Trusts the system's authorities, and those of the file or else those that we bring along."""
     context = ssl.create_default_context()
+    # The binary's OpenSSL looks where the machine that built it kept its certificates.
+    if ssl.get_default_verify_paths().cafile is None:
+        for bundle in _SYSTEM_BUNDLES:
+            with suppress(OSError):
+                context.load_verify_locations(bundle)
     try:
-        # The binary's OpenSSL may not know where this system keeps its certificates.
         context.load_verify_locations(ca_file or certifi.where())
     except OSError as error:
         raise SetupError(f"Bad setting {setting}: {ca_file}: {error.strerror}") from None

@@ -8,8 +8,10 @@ import hmac
 import struct
 from base64 import urlsafe_b64decode
 from binascii import b2a_base64
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import partial
 from hashlib import blake2b
 
 from sendara.errors import Code, SendaraError
@@ -32,6 +34,7 @@ class Purpose(IntEnum):
     CURSOR = 9
     NOTICE = 10
     FORM = 11
+    DAEMON = 12
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,7 +49,12 @@ class Tokens:
 
     def sign(self, purpose: Purpose, *numbers: int, text: str = "") -> str:
         count = len(numbers)
-        return self._seal(_LAYOUTS[count].pack(_VERSION, purpose, count, *numbers) + text.encode())
+        body = _LAYOUTS[count].pack(_VERSION, purpose, count, *numbers) + text.encode()
+        return self._seal([body])[0]
+
+    def sign_pairs(self, purpose: Purpose, first: int, seconds: Iterable[int]) -> list[str]:
+        """What `sign` gives for each pair, in half the time."""
+        return self._seal(map(partial(_LAYOUTS[2].pack, _VERSION, purpose, 2, first), seconds))
 
     def verify(self, purpose: Purpose, token: str) -> Claims:
         try:
@@ -54,13 +62,17 @@ class Tokens:
         except ValueError:
             body = b""
         # Comparing whole tokens also refuses other spellings of the same bytes.
-        genuine = hmac.compare_digest(self._seal(body).encode(), token.encode(errors="replace"))
+        [expected] = self._seal([body])
+        genuine = hmac.compare_digest(expected.encode(), token.encode(errors="replace"))
         if not genuine or body[:2] != bytes((_VERSION, purpose)):
             raise SendaraError(Code.INVALID_TOKEN, "This link is incomplete or damaged.")
         count = body[2]
         return Claims(struct.unpack_from(f">{count}q", body, 3), body[3 + 8 * count :].decode())
 
-    def _seal(self, body: bytes) -> str:
-        mac = self._mac.copy()
-        mac.update(body)
-        return b2a_base64(body + mac.digest()).translate(_URL_SAFE, b"=\n").decode()
+    def _seal(self, bodies: Iterable[bytes]) -> list[str]:
+        lines = bytearray()
+        for body in bodies:
+            mac = self._mac.copy()
+            mac.update(body)
+            lines += b2a_base64(body + mac.digest())
+        return lines.translate(_URL_SAFE, b"=").decode().split()

@@ -1,10 +1,13 @@
 """What `serve` says at the start. It ends with the next step, ready to paste."""
 
+import ipaddress
 import json
+import os
 import shlex
 import shutil
 import sys
 from pathlib import Path
+from urllib.parse import urlsplit
 
 from sendara import __version__
 from sendara.accounts import accounts, keys, tickets
@@ -19,7 +22,9 @@ from sendara.operations.backups import aftermath
 
 def compose(tx: Tx, settings: Settings, config_path: Path | None, setup_path: str | None) -> str:
     account = accounts.named(tx, accounts.DEFAULT)
-    command = _own_command() + (f" --config {shlex.quote(str(config_path))}" if config_path else "")
+    command = own_command() + (f" --config {shlex.quote(str(config_path))}" if config_path else "")
+    if "STATE_DIRECTORY" in os.environ:  # systemd runs it, as a user that nobody logs in as
+        command = f"sudo {command}"
     lines = [
         f"Sendara {__version__} is listening on {settings.server.local_url}",
         f"Database: {settings.database_path}",
@@ -40,11 +45,40 @@ def compose(tx: Tx, settings: Settings, config_path: Path | None, setup_path: st
 
 def _dashboard_lines(settings: Settings, setup_path: str | None) -> list[str]:
     if setup_path is None:
-        return [f"Dashboard: {settings.server.url}/"]
+        return [f"Dashboard: {settings.server.url}/", *_tunnel_lines(settings, "/")]
     return [
         f"Make the dashboard's first user with this link, within {tickets.SETUP_HOURS} hours:",
         settings.server.url + setup_path,
+        *_tunnel_lines(settings, setup_path),
     ]
+
+
+def _tunnel_lines(settings: Settings, path: str) -> list[str]:
+    server = settings.server
+    if not _is_loopback(server.host):
+        return []
+    address = urlsplit(server.local_url).netloc
+    tunnel = f"ssh -L {server.port}:{address} {_ssh_destination()}"
+    if server.url == server.local_url:
+        return [f"From another computer, first run: {tunnel}"]
+    link = server.local_url + urlsplit(server.url).path + path
+    return [f"Until a proxy answers there, run on your own computer: {tunnel}", f"and open {link}"]
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def _ssh_destination() -> str:
+    """As the operator has just logged in, if that is known."""
+    user = os.environ.get("SUDO_USER") or os.environ.get("USER")
+    match os.environ.get("SSH_CONNECTION", "").split():
+        case [_, _, address, port] if user:
+            return f"{user}@{address}" + ("" if port == "22" else f" -p {port}")
+    return "you@this-server"
 
 
 def _restore_lines(tx: Tx, command: str) -> list[str]:
@@ -87,7 +121,7 @@ def _first_steps(command: str, settings: Settings, account: Account) -> list[str
     ]
 
 
-def _own_command() -> str:
+def own_command() -> str:
     program = Path(sys.executable if getattr(sys, "frozen", False) else sys.argv[0]).absolute()
     if program.suffix == ".py":
         return f"{shlex.quote(sys.executable)} -m sendara_cli"

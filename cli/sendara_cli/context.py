@@ -5,8 +5,9 @@ import gc
 import json
 import os
 from collections.abc import Awaitable, Callable
+from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 from pydantic_core import from_json
@@ -18,6 +19,10 @@ from sendara.clock import Clock
 from sendara.config import Settings
 from sendara.db import Database, Tx
 from sendara.errors import Code, SendaraError, SetupError
+from sendara.operations import ownership
+
+if TYPE_CHECKING:
+    from sendara.outbound import Outbound
 
 T = TypeVar("T")
 
@@ -75,8 +80,24 @@ def config_path() -> Path | None:
     return path
 
 
-def load_settings() -> Settings:
-    return config.load(config_path(), os.environ)
+def load_settings(path: Path | None = None) -> Settings:
+    settings = config.load(path or config_path(), os.environ)
+    click.get_current_context().call_on_close(partial(ownership.hand_over_data, settings.data_dir))
+    return settings
+
+
+def reach_out(settings: Settings, work: Callable[["Outbound", Clock], Awaitable[T]]) -> T:
+    from sendara.outbound import Outbound
+
+    async def with_outbound() -> T:
+        clock = Clock()
+        outbound = Outbound(settings, clock)
+        try:
+            return await work(outbound, clock)
+        finally:
+            await outbound.close()
+
+    return asyncio.run(with_outbound())
 
 
 def write(function: Callable[[Tx], T], *, announce: bool = False) -> T:

@@ -5,6 +5,8 @@ from typing import Any
 
 import click
 
+from sendara.automations.automations import Overview as Automation
+from sendara.broadcasts.broadcasts import Broadcast
 from sendara.clock import Instant, format_time
 from sendara.config import Settings
 from sendara.db import Tx
@@ -12,6 +14,8 @@ from sendara.delivery import relays
 from sendara.delivery.relays import Overview
 from sendara.domains import domains
 from sendara.feedback import inbound, mailbox, returned
+from sendara.ids import Kind
+from sendara.operations import glance
 from sendara.operations.backups import aftermath
 from sendara.sending import streams
 from sendara_cli import context, output
@@ -22,7 +26,7 @@ from sendara_cli.context import config_option, json_option
 @json_option
 @config_option
 def status(as_json: bool) -> None:
-    """Show how much mail is queued, how each relay is doing, and what has come back."""
+    """Show the queues, relays, broadcasts and automations, and what has come back."""
     report = context.read(partial(_report, context.load_settings()))
     if as_json:
         output.print_json(report)
@@ -43,6 +47,8 @@ def _report(settings: Settings, tx: Tx) -> dict[str, list[dict[str, Any]]]:
         "restore": [{"waits_for_queue_release": held.words}] if held else [],
         "queue": [{"lane": lane, "queued": n} for lane, n in streams.backlog(tx).items()],
         "relays": [_relay(one) for one in relays.overview(tx)],
+        "broadcasts": [_broadcast(tx, *one) for one in glance.current_broadcasts(tx)],
+        "automations": [_automation(tx, *one) for one in glance.current_automations(tx)],
         "mailboxes": [_mailbox(mailbox.state(tx, imap))] if imap.host else [],
         "received": [{"mail": kind, "count": n} for kind, n in counts.items() if n],
         "domains": [
@@ -64,6 +70,32 @@ def _relay(overview: Overview) -> dict[str, Any]:
         "resting_until": _time(overview.resting_until),
         "fault": overview.relay.fault,
         "notice": overview.notice,
+    }
+
+
+def _broadcast(tx: Tx, account: str, broadcast: Broadcast) -> dict[str, Any]:
+    return {
+        "broadcast": broadcast.name,
+        "id": tx.keyring.ids.encode(Kind.BROADCAST, broadcast.id),
+        "account": account,
+        "status": broadcast.status,
+        "starts_at": _time(broadcast.started_at or broadcast.scheduled_at),
+        "sent": broadcast.counters.sent,
+        "queued": broadcast.counters.queued,
+        "failed": broadcast.counters.failed,
+        "unconfirmed": broadcast.counters.unconfirmed,
+        "held": broadcast.hold_reason,
+    }
+
+
+def _automation(tx: Tx, account: str, overview: Automation) -> dict[str, Any]:
+    return {
+        "automation": overview.automation.name,
+        "id": tx.keyring.ids.encode(Kind.AUTOMATION, overview.automation.id),
+        "account": account,
+        "status": overview.automation.status,
+        "live_runs": overview.live_runs,
+        "blocked": sum(overview.blocked_runs.values()),
     }
 
 

@@ -6,12 +6,16 @@ from dataclasses import replace
 from pydantic import BaseModel, Field, ValidationError
 
 from sendara.aws import AwsError, Ses
-from sendara.clock import DAY
+from sendara.clock import DAY, Clock
 from sendara.db import Database
 from sendara.delivery import quotas
 from sendara.delivery.quotas import Quota
 from sendara.delivery.relays import Limits
 from sendara.outbound import OutboundError
+
+PAUSED = "SES has paused this account's sending."
+UNDER_REVIEW = "SES is reviewing this account, and may pause it."
+IN_SANDBOX = "The account is in SES's sandbox, and can write only to verified addresses."
 
 
 class _SendQuota(BaseModel, allow_inf_nan=False):
@@ -32,8 +36,7 @@ async def read_limits(ses: Ses, db: Database, relay_id: int, so_far: Limits) -> 
     try:
         account = _Account.model_validate(await ses.call("GET", "account"))
     except (AwsError, OutboundError, ValidationError) as error:
-        cause = "its reply makes no sense" if isinstance(error, ValidationError) else error
-        return replace(so_far, notice=f"Cannot read the SES account's limits: {cause}")
+        return replace(so_far, notice=_unreadable(error))
     ours, _ = await db.read(quotas.used, relay_id, DAY)
     relay, granted = ses.relay, account.quota
     quota = Quota(relay.max_per_hour, relay.max_per_day)
@@ -44,11 +47,24 @@ async def read_limits(ses: Ses, db: Database, relay_id: int, so_far: Limits) -> 
     return Limits(min(rates, default=0), quota, _notice(account))
 
 
+async def read_notice(ses: Ses, clock: Clock) -> str | None:
+    """None if the account is in good standing."""
+    try:
+        return _notice(_Account.model_validate(await ses.call_patiently(clock, "GET", "account")))
+    except (AwsError, OutboundError, ValidationError) as error:
+        return _unreadable(error)
+
+
+def _unreadable(error: Exception) -> str:
+    cause = "its reply makes no sense" if isinstance(error, ValidationError) else error
+    return f"Cannot read the SES account's limits: {cause}"
+
+
 def _notice(account: _Account) -> str | None:
     if not account.may_send or account.enforcement == "SHUTDOWN":
-        return "SES has paused this account's sending."
+        return PAUSED
     if account.enforcement == "PROBATION":
-        return "SES is reviewing this account, and may pause it."
+        return UNDER_REVIEW
     if not account.in_production:
-        return "The account is in SES's sandbox, and can write only to verified addresses."
+        return IN_SANDBOX
     return None

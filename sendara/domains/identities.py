@@ -6,11 +6,10 @@ from typing import Any
 from pydantic import BaseModel, Field, ValidationError
 
 from sendara.aws import AwsError, Ses
-from sendara.clock import SECOND, Clock
+from sendara.clock import Clock
 from sendara.errors import Code, SendaraError
 from sendara.outbound import Outbound, OutboundError
 
-_TRIES = 3
 _MAIL_FROM_LABELS = ("bounce", "ses-bounce")
 
 
@@ -94,12 +93,4 @@ class Identities:
         return None
 
     async def _call(self, method: str, path: str, body: dict[str, Any] | None = None) -> Any:
-        """SES allows one of these calls a second."""
-        for _ in range(_TRIES - 1):
-            try:
-                return await self._ses.call(method, path, body)
-            except AwsError as error:
-                if not error.is_throttling:
-                    raise
-            await self._clock.sleep(SECOND)
-        return await self._ses.call(method, path, body)
+        return await self._ses.call_patiently(self._clock, method, path, body)

@@ -33,7 +33,13 @@ def needed(domain: Domain, relays: Sequence[RelaySettings]) -> list[Record]:
     for relay in ses:
         if identity := domain.identities.get(relay.name):
             records += _for_ses(domain.name, relay, identity)
-    return [*records, _txt(Purpose.DMARC, f"_dmarc.{domain.name}", "v=DMARC1; p=none;")]
+    return [*records, _dmarc(domain.name)]
+
+
+def besides_dkim(name: str, relays: Sequence[RelaySettings]) -> list[Record]:
+    """For a domain that has not been added, since the relay signs for it."""
+    smtp = carriers(relays, name, "smtp")
+    return [*(_spf(name, smtp) if smtp else ()), _dmarc(name)]
 
 
 def as_last_found(domain: Domain, relays: Sequence[RelaySettings]) -> list[Finding]:
@@ -56,6 +62,10 @@ def _own_dkim(domain: Domain) -> Iterator[Record]:
     for purpose, key in zip((Purpose.DKIM, Purpose.NEXT_DKIM), domain.keys, strict=False):
         name = f"{key.selector}._domainkey.{domain.name}"
         yield _txt(purpose, name, f"v=DKIM1; k=rsa; p={key.public_key}")
+
+
+def _dmarc(name: str) -> Record:
+    return _txt(Purpose.DMARC, f"_dmarc.{name}", "v=DMARC1; p=none;")
 
 
 def _spf(name: str, relays: Sequence[RelaySettings]) -> Iterator[Record]:

@@ -1,4 +1,5 @@
 import json
+import re
 import signal
 import socket
 from collections import Counter
@@ -25,6 +26,15 @@ async def test_the_banner_ends_with_steps_that_can_be_pasted(program):
     steps = [line for line in program.log.splitlines() if line.startswith("  ")]
     ran = await run("sh", "-ec", "\n".join(steps), cwd=program.folder, env=program.env)
     assert (ran.code, "It works." in ran.out) == (0, True), ran.err
+
+
+async def test_on_loopback_the_banner_shows_a_tunnel_to_the_set_up_link(program):
+    program.configure(server={"public_url": "https://acme.test/mail"})
+    program.env |= {"USER": "ada", "SSH_CONNECTION": "198.51.100.9 50000 192.0.2.1 2222"}
+    await program.start()
+    link = await until(lambda: re.search(r"and open (\S+)\n", program.log))
+    assert f"ssh -L {program.port}:127.0.0.1:{program.port} ada@192.0.2.1 -p 2222\n" in program.log
+    assert "Create my user" in (await program.http.get(link[1])).text
 
 
 async def test_a_second_daemon_on_the_same_data_says_so_and_stops(program):

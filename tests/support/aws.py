@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from functools import cache
 from hashlib import sha256
-from urllib.parse import quote
+from urllib.parse import parse_qsl, quote
 
 import trustme
 from aiohttp import web
@@ -90,6 +90,13 @@ def signed(message, *, version="1", signer="sns", **fields):
     return notice | {"Signature": b64encode(signature).decode()}
 
 
+def confirmation(topic, endpoint):
+    """What SNS posts to a new subscriber."""
+    link = f"{SNS}/?Action=ConfirmSubscription&TopicArn={topic}&Endpoint={endpoint}"
+    fields = {"Type": "SubscriptionConfirmation", "Token": "t", "SubscribeURL": link}
+    return signed("Please confirm.", TopicArn=topic, **fields)
+
+
 async def post_notice(http, notice, **headers):
     labels = {"Content-Type": "text/plain; charset=UTF-8", **headers}
     return await http.post(SNS_ROUTE, content=json.dumps(notice), headers=labels)
@@ -106,6 +113,10 @@ class Aws:
         self.calls = []  # method and path
         self.keys_used = set()
         self.identities = {}
+        self.configuration_sets = {}  # each one's destinations, by their names
+        self.topics = {}  # each one's attributes
+        self.subscriptions = {}  # by topic and endpoint
+        self.ask_to_confirm = None  # called with the topic and the endpoint
         self.objects = {}  # of the bucket: each key's versions, of which each read takes one
         self.account = {
             "SendQuota": {"Max24HourSend": -1.0, "MaxSendRate": 0.0, "SentLast24Hours": 0.0},
@@ -167,6 +178,8 @@ class Aws:
         self.calls.append((request.method, request.path_qs))
         if path.startswith(_BUCKET):
             return self._s3(request)
+        if (request.method, path) == ("POST", "/"):
+            return await self._sns(request, body)
         is_ses = path.startswith("/v2/email/")
         if is_ses and not self._is_signed(request, body, "ses"):
             return _error(403, "InvalidSignatureException", "The signature does not match.")
@@ -174,6 +187,8 @@ class Aws:
         answer = rule and self._answers.pop(self._answers.index(rule))[1]
         if isinstance(answer, tuple):
             return _error(*answer)
+        if request.query.get("Action") == "ConfirmSubscription" and "Endpoint" in request.query:
+            self.subscriptions[request.query["TopicArn"], request.query["Endpoint"]] = "confirmed"
         response = (
             self._ses(request.method, path, json.loads(body or "{}")) if is_ses else _other(path)
         )
@@ -208,17 +223,56 @@ class Aws:
 
     def _s3(self, request):
         if not self._is_signed(request, b"", "s3"):
-            return _s3_error(403, "SignatureDoesNotMatch")
+            return _xml_error(403, "SignatureDoesNotMatch")
         if not (versions := self.objects.get(request.path.removeprefix(_BUCKET))):
-            return _s3_error(404, "NoSuchKey")
+            return _xml_error(404, "NoSuchKey")
         data = versions.pop(0) if len(versions) > 1 else versions[0]
         tag, wanted = f'"{sha256(data).hexdigest()}"', request.http_range
         if request.headers.get("If-Match", tag) != tag:
-            return _s3_error(412, "PreconditionFailed")
+            return _xml_error(412, "PreconditionFailed")
         if not (part := data[wanted]):
-            return _s3_error(416, "InvalidRange")
+            return _xml_error(416, "InvalidRange")
         given = f"bytes {wanted.start}-{wanted.start + len(part) - 1}/{len(data)}"
         return web.Response(status=206, body=part, headers={"ETag": tag, "Content-Range": given})
+
+    async def _sns(self, request, body):
+        if not self._is_signed(request, body, "sns"):
+            return _xml_error(403, "SignatureDoesNotMatch")
+        form = dict(parse_qsl(body.decode()))
+        action, topic = form["Action"], form.get("TopicArn")
+        if rule := next((rule for rule in self._answers if rule[0] == action), None):
+            return _xml_error(*self._answers.pop(self._answers.index(rule))[1][:2])
+        result = ""
+        if action == "CreateTopic":
+            topic = f"{TOPIC.rpartition(':')[0]}:{form['Name']}"
+            self.topics.setdefault(topic, {})
+            result = f"<TopicArn>{topic}</TopicArn>"
+        elif action == "SetTopicAttributes":
+            self.topics[topic][form["AttributeName"]] = json.loads(form["AttributeValue"])
+        elif action == "Subscribe":
+            self.subscriptions.setdefault((topic, form["Endpoint"]), "pending")
+            if self.ask_to_confirm:
+                await self.ask_to_confirm(topic, form["Endpoint"])
+        else:
+            result = "".join(
+                f"<member><Endpoint>{endpoint}</Endpoint><SubscriptionArn>"
+                f"{'PendingConfirmation' if state == 'pending' else f'{topic}:1'}"
+                "</SubscriptionArn></member>"
+                for (its_topic, endpoint), state in self.subscriptions.items()
+                if its_topic == topic
+            )
+        return web.Response(text=f"<{action}Result>{result}</{action}Result>")
+
+    def _configure(self, method, names, body):
+        if not names:
+            known, name, value = self.configuration_sets, body["ConfigurationSetName"], {}
+        else:
+            known, value = self.configuration_sets[names[0]], body["EventDestination"]
+            name = body["EventDestinationName"] if method == "POST" else names[2]
+        if method == "POST" and name in known:
+            return _error(400, "AlreadyExistsException", f"{name} already exists.")
+        known[name] = value
+        return web.json_response({})
 
     def _ses(self, method, path, body):
         match method, path.split("/")[3:]:
@@ -226,6 +280,8 @@ class Aws:
                 return web.json_response(self.account)
             case "POST", ["outbound-emails"]:
                 return self._send(body)
+            case "POST" | "PUT", ["configuration-sets", *names]:
+                return self._configure(method, names, body)
             case "POST", ["identities"]:
                 return self._create_identity(body["EmailIdentity"])
             case "GET", ["identities", name] if name in self.identities:
@@ -279,6 +335,6 @@ def _error(status, name, text):
     return web.json_response({"message": text}, status=status, headers=headers)
 
 
-def _s3_error(status, name):
+def _xml_error(status, name):
     text = f"<Error><Code>{name}</Code><Message>It went wrong.</Message></Error>"
     return web.Response(status=status, text=text, content_type="application/xml")

@@ -1,9 +1,18 @@
 """What is of no API: signup forms, the pages that mail links to, the health check and metrics."""
 
-from sendara.api.public import health, metrics, pages, signup, tracking, unsubscribe, verification
+from sendara.api.public import (
+    health,
+    identity,
+    metrics,
+    pages,
+    signup,
+    tracking,
+    unsubscribe,
+    verification,
+)
 from sendara.api.v1.errors import ErrorEnvelope
 from sendara.web.routes import Surface, routes_of
 
-_MODULES = (tracking, unsubscribe, signup, verification, health, metrics)
+_MODULES = (tracking, unsubscribe, signup, verification, health, metrics, identity)
 
 SURFACE = Surface(routes_of(*_MODULES), pages.render_error, ErrorEnvelope)

@@ -1,0 +1,1 @@
+"""`sendara init`."""

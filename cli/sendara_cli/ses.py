@@ -1,0 +1,47 @@
+"""`sendara ses`."""
+
+import click
+
+from sendara.clock import Clock
+from sendara.errors import SetupError
+from sendara.operations.first_run import ses_events
+from sendara.outbound import Outbound
+from sendara_cli import context
+from sendara_cli.context import checked_by, config_option
+from sendara_cli.init.questions import check_region
+
+
+@click.group("ses")
+@config_option
+def ses_group() -> None:
+    """Set up Amazon SES."""
+
+
+@ses_group.command()
+@click.argument("region", callback=checked_by(check_region))
+def policy(region: str) -> None:
+    """Print the least IAM policy for Sendara's key."""
+    click.echo(ses_events.iam_policy(region))
+
+
+@ses_group.command()
+@config_option
+def subscribe() -> None:
+    """Subscribe the running daemon to its relays' SNS topics."""
+    settings = context.load_settings()
+    url = settings.server.url
+    relays = [one for one in settings.relays if one.type == "ses" and one.sns_topics]
+    if not relays:
+        raise SetupError('No relay of type "ses" has sns_topics. See docs/ses.md.')
+
+    async def work(outbound: Outbound, clock: Clock) -> None:
+        for relay in relays:
+            await ses_events.subscribe(relay, url, outbound)
+            if not await ses_events.is_confirmed_soon(relay, url, outbound, clock):
+                raise SetupError(
+                    f"SNS has had no confirmation from {url}. The daemon must be running with "
+                    "these settings: `sendara doctor` says whether that address reaches it."
+                )
+
+    context.reach_out(settings, work)
+    click.echo(f"The subscription is confirmed: SNS reports to {url}.", err=True)

@@ -1,0 +1,22 @@
+"""Says which daemon this is, for `sendara doctor`."""
+
+from sendara.operations.doctor import reach
+from sendara.web.call import Call
+from sendara.web.routes import PUBLIC, Routes
+
+routes = Routes()
+
+
+@routes.get(reach.PATH, PUBLIC)
+async def identify_daemon(call: Call) -> reach.Answer:
+    """`sendara doctor` asks this, to see whether `public_url` leads to the daemon beside it."""
+    call.reply_headers["Cache-Control"] = "no-store"
+    return reach.Answer(proof=reach.proof(call.db.keyring.tokens), proxy=_proxy(call))
+
+
+def _proxy(call: Call) -> reach.Proxy:
+    forwarded = ",".join(call.request.headers.getlist("x-forwarded-for"))
+    if not forwarded:
+        return "none"
+    trusts_some = call.services.settings.server.trusted_proxies
+    return "trusted" if trusts_some and call.client_address in forwarded else "untrusted"

@@ -1,0 +1,145 @@
+"""Checks each sender domain's DKIM, SPF and DMARC records, and whether its mail would align.
+
+An added domain is checked as the daemon checks it, so one whose records are there is verified too.
+"""
+
+import asyncio
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sendara.accounts import accounts
+from sendara.clock import Clock
+from sendara.config import RelaySettings, Settings
+from sendara.db import Database, Tx
+from sendara.domains import checks, dmarc, domains, records
+from sendara.domains import findings as in_dns
+from sendara.domains.domains import Domain
+from sendara.domains.findings import Purpose, Standing, tags_of
+from sendara.domains.verifier import Verifier
+from sendara.operations.doctor.findings import About, Finding, Level
+from sendara.outbound import Outbound, OutboundError
+
+_CHECKS = {Purpose.NEXT_DKIM: "dkim", Purpose.OWNERSHIP: "ownership"}
+_READ_A_HEADER = "Send a mail to yourself, and look for dmarc=pass in its Authentication-Results."
+
+
+@dataclass(frozen=True, slots=True)
+class _Sender:
+    name: str
+    added: Domain | None
+    sends: bool  # or has sent; a domain that is only being set up does no harm
+    relay_signs: bool  # for all we know, with a key that we cannot look up
+
+
+async def check(
+    settings: Settings, db: Database, outbound: Outbound, clock: Clock
+) -> list[Finding]:
+    if not settings.relays:
+        return []
+    verifier, found = Verifier(settings, db, outbound, clock), []
+    for sender in await db.read(_senders, settings):
+        try:
+            published = await dmarc.look_up(outbound, sender.name)
+            seen = await _look(sender, settings.relays, verifier, outbound)
+        except OutboundError as error:
+            mend = "Try again. If it lasts, check the domain's name servers and dns.nameservers."
+            found.append(About("dns", sender.name).warning(f"DNS gave no answer: {error}", mend))
+            continue
+        if not sender.added:
+            words = "The relay is trusted to sign for it, with a key that cannot be looked up."
+            mend = "If it does not, add the domain in the dashboard, and Sendara signs."
+            found.append(About("dkim", sender.name).note(words, mend))
+        found += [_of_record(sender, one) for one in seen]
+        found.append(_alignment(sender, seen, published, settings.relays))
+    return found
+
+
+def _senders(tx: Tx, settings: Settings) -> list[_Sender]:
+    everyone = accounts.every(tx)
+    trusted = set(settings.sender.trusted_domains)
+    allowed = trusted | {one.vouched_domain for one in everyone if one.vouched_domain}
+    added = [domain for account in everyone for domain in domains.every(tx, account.id)]
+
+    def of(domain: Domain) -> _Sender:
+        smtp = records.carriers(settings.relays, domain.name, "smtp")
+        sends = domain.name in allowed or domain.can_send or domain.lost_at is not None
+        signs = domain.name in trusted or (bool(smtp) and all(one.provider for one in smtp))
+        return _Sender(domain.name, domain, sends, signs)
+
+    others = sorted(allowed - {domain.name for domain in added})
+    return [*map(of, added), *(_Sender(name, None, True, True) for name in others)]
+
+
+async def _look(
+    sender: _Sender, relays: Sequence[RelaySettings], verifier: Verifier, outbound: Outbound
+) -> Sequence[in_dns.Finding]:
+    if sender.added:
+        return (await verifier.verify(sender.added.account_id, sender.name)).findings
+    needed = records.besides_dkim(sender.name, relays)
+    return await asyncio.gather(*(checks.check(outbound, sender.name, one) for one in needed))
+
+
+def _of_record(sender: _Sender, seen: in_dns.Finding) -> Finding:
+    record = seen.record
+    about = About(_CHECKS.get(record.purpose, record.purpose), sender.name)
+    if seen.standing is Standing.VERIFIED and not seen.detail:
+        return about.ok(f"The {record.type} record at {record.name} is right.")
+    leaves_unsigned = record.purpose is Purpose.DKIM and not sender.relay_signs
+    is_grave = seen.standing is Standing.FAILED or (
+        seen.standing is Standing.PENDING and leaves_unsigned
+    )
+    level = Level.FAILURE if is_grave and sender.sends else Level.WARNING
+    if not record.value:
+        mend = "See the domain's identity in SES's console."
+    elif record.purpose is Purpose.SPF and seen.found:
+        mend = f"Keep one {record.type} record there. For this relay alone: {record.value}"
+    else:
+        mend = f"The {record.type} record at {record.name} must be: {record.value}"
+    return about.finding(level, f"{record.name}: {seen.detail}", mend)
+
+
+def _alignment(
+    sender: _Sender,
+    seen: Sequence[in_dns.Finding],
+    published: Sequence[dmarc.Published],
+    relays: Sequence[RelaySettings],
+) -> Finding:
+    """DMARC passes if DKIM or SPF does, for the domain in From. Our signatures are always its."""
+    about = About("alignment", sender.name)
+    tags = tags_of(published[0].records[0].lower()) if published else {}
+    by_dkim = in_dns.worst(f for f in seen if f.record.purpose is Purpose.DKIM) is Standing.VERIFIED
+    spf_fault = _spf_fault(sender.name, seen, published, relays, is_strict=tags.get("aspf") == "s")
+    if by_dkim:
+        return about.ok(f"DKIM aligns with From. {spf_fault or 'So does SPF.'}")
+    if sender.relay_signs:
+        words = f"DKIM aligns if the relay signs as {sender.name}. {spf_fault or 'SPF aligns.'}"
+        return about.note(words, _READ_A_HEADER)
+    mend = "Publish the DKIM record."
+    if not spf_fault:
+        return about.warning("Only SPF aligns with From, and forwarding breaks that.", mend)
+    is_inherited = bool(published) and published[0].domain != sender.name
+    policy = (is_inherited and tags.get("sp")) or tags.get("p", "none")
+    words = f"Its mail fails DMARC, whose policy is {policy}. DKIM does not pass. {spf_fault}"
+    is_grave = sender.sends and policy != "none"
+    return about.finding(Level.FAILURE if is_grave else Level.WARNING, words, mend)
+
+
+def _spf_fault(
+    name: str,
+    seen: Sequence[in_dns.Finding],
+    published: Sequence[dmarc.Published],
+    relays: Sequence[RelaySettings],
+    *,
+    is_strict: bool,
+) -> str | None:
+    spf = [one for one in seen if one.record.purpose is Purpose.SPF]
+    if not spf or any(one.provider for one in records.carriers(relays, name, "smtp")):
+        return "SPF is about the provider's own return path."
+    # The highest domain with a DMARC record stands for the organisation.
+    top = published[-1].domain if published else name
+    for envelope in sorted({one.record.name for one in spf} - {name}):
+        if not f".{envelope}".endswith(f".{top}"):
+            return f"SPF is about {envelope}, which is another domain."
+        if is_strict:
+            return f"SPF is about {envelope}, and aspf=s asks for the very same name."
+    return None if in_dns.worst(spf) is Standing.VERIFIED else "SPF does not pass."

@@ -1,0 +1,52 @@
+"""Runs the checks. Those that wait on the network run side by side."""
+
+import asyncio
+from collections.abc import Mapping
+from contextlib import AsyncExitStack
+from pathlib import Path
+
+from sendara import config
+from sendara.clock import Clock
+from sendara.config import Settings, loading
+from sendara.db import Database
+from sendara.errors import SendaraError, SetupError
+from sendara.operations.doctor import dns, machine, reach, relays
+from sendara.operations.doctor.findings import About, Finding
+from sendara.outbound import Outbound
+
+
+async def run(
+    path: Path | None, environment: Mapping[str, str], clock: Clock, *, reads_all: bool
+) -> list[Finding]:
+    try:
+        path = path or loading._find(environment)
+        settings = config.load(path, environment)
+    except SetupError as error:
+        mend = "Mend that, or run this as the file's owner. Nothing else was checked."
+        return [About("settings").failure(str(error), mend)]
+    found = [*machine.check_settings(settings, path), *machine.check_disk(settings)]
+    database, may_open = machine.check_database(settings, reads_all=reads_all)
+    found += database
+    async with AsyncExitStack() as stack:
+        outbound = Outbound(settings, clock)
+        stack.push_async_callback(outbound.close)
+        db = None
+        try:
+            if may_open:
+                db = await stack.enter_async_context(Database.open(settings.database_path, clock))
+                found += await db.read(machine.check_state, settings)
+            return found + await _outside(settings, db, outbound, clock)
+        except (SetupError, SendaraError) as error:
+            mend = "See that the disk has room, and that no other program holds the database."
+            found.append(About("database").failure(str(error), mend))
+            return found + await _outside(settings, None, outbound, clock)
+
+
+async def _outside(
+    settings: Settings, db: Database | None, outbound: Outbound, clock: Clock
+) -> list[Finding]:
+    checks = [relays.check(relay, settings, outbound, clock) for relay in settings.relays]
+    if db:
+        checks.append(dns.check(settings, db, outbound, clock))
+        checks.append(reach.check(settings, db.keyring.tokens, outbound))
+    return [finding for some in await asyncio.gather(*checks) for finding in some]

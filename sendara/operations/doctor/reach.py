@@ -1,0 +1,89 @@
+"""Checks that the daemon runs, and that `public_url` leads to it and to no other.
+
+A daemon names itself by a random word, signed with its database's key. The signature tells it from
+a stranger, and the word from a daemon on a copy of the database, such as the one on the old server.
+"""
+
+import secrets
+from typing import Literal
+
+from pydantic import BaseModel, Field, ValidationError
+
+from sendara.config import Settings
+from sendara.errors import SendaraError
+from sendara.operations.doctor.findings import About, Finding
+from sendara.outbound import Outbound, OutboundError
+from sendara.tokens import Purpose, Tokens
+
+PATH = "/v1/public/daemon"
+
+_THIS_PROCESS = secrets.token_hex(8)
+_DAEMON, _PUBLIC = About("daemon"), About("public_url")
+
+Proxy = Literal["none", "trusted", "untrusted"]
+
+
+class Answer(BaseModel):
+    proof: str
+    proxy: Proxy = Field(description="Whether X-Forwarded-For came, and was believed.")
+
+
+def proof(tokens: Tokens) -> str:
+    return tokens.sign(Purpose.DAEMON, text=_THIS_PROCESS)
+
+
+async def check(settings: Settings, tokens: Tokens, outbound: Outbound) -> list[Finding]:
+    local = settings.server.local_url
+    try:
+        own = await _ask(local, outbound)
+        tokens.verify(Purpose.DAEMON, own.proof)
+    except OutboundError as error:
+        mend = "Start it: `sudo systemctl start sendara`, or `sendara serve`."
+        return [_DAEMON.failure(f"It does not answer at {local}: {error}", mend)]
+    except SendaraError:
+        words = f"The daemon at {local} runs on another database."
+        return [_DAEMON.failure(words, "Give both the same --config, or each its own server.port.")]
+    found = [await _health(local, outbound)]
+    if settings.server.public_url:
+        found += await _public(settings, own, outbound)
+    return found
+
+
+async def _health(local: str, outbound: Outbound) -> Finding:
+    try:
+        reply = await outbound.request("GET", f"{local}/healthz", {}, b"", trusted=True)
+        trouble = None if reply.status == 200 else reply.body.decode(errors="replace")[:500]
+    except OutboundError as error:
+        trouble = str(error)
+    if trouble is None:
+        return _DAEMON.ok(f"It answers at {local}.")
+    return _DAEMON.failure(f"Its health check fails: {trouble}", "Read its log, and restart it.")
+
+
+async def _public(settings: Settings, own: Answer, outbound: Outbound) -> list[Finding]:
+    url, local = settings.server.public_url, settings.server.local_url
+    mend = f"Point the name at this machine in DNS, and have the proxy pass it on to {local}."
+    try:
+        answer = await _ask(url, outbound)
+    except OutboundError as error:
+        return [_PUBLIC.failure(f"{url} does not reach the daemon: {error}", mend)]
+    if answer.proof != own.proof:
+        return [_PUBLIC.failure(f"{url} reaches another Sendara than this one.", mend)]
+    found = [_PUBLIC.ok(f"{url} reaches this daemon.")]
+    effect = "so all visitors seem to have one address, and share its limits."
+    if answer.proxy == "untrusted":
+        mend = 'Add the proxy\'s address, such as "127.0.0.1", to server.trusted_proxies.'
+        found.append(_PUBLIC.warning(f"The proxy is not trusted, {effect}", mend))
+    elif answer.proxy == "none" and url.startswith("https:"):
+        mend = "Have it set X-Forwarded-For, as packaging/nginx.conf does."
+        found.append(_PUBLIC.warning(f"The proxy does not name the client, {effect}", mend))
+    return found
+
+
+async def _ask(base_url: str, outbound: Outbound) -> Answer:
+    reply = await outbound.request("GET", base_url + PATH, {}, b"", trusted=True)
+    try:
+        return Answer.model_validate_json(reply.body)
+    except ValidationError:
+        to = f", to {reply.headers['Location']}" if "Location" in reply.headers else ""
+        raise OutboundError(f"something else answers, with status {reply.status}{to}") from None

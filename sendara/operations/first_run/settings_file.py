@@ -1,0 +1,131 @@
+"""Writes a settings file with comments, which only its owner can read."""
+
+import json
+import tomllib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from sendara import config
+from sendara.config import Settings
+from sendara.db import backup
+from sendara.errors import SetupError
+from sendara.operations import ownership
+from sendara.operations.first_run.presets import Table
+
+_HEAD = """\
+# Sendara's settings. They are read at the start; `sendara doctor` checks them.
+# This file may hold passwords. sendara.example.toml explains every other setting.
+"""
+_COMMENTS = {
+    "data_dir": "The folder of the database. Paths are relative to this file.",
+    "server.host": "Where the daemon listens. A proxy in front of it provides HTTPS.",
+    "server.public_url": "Links in mail start with this, so it should never change.",
+    "server.trusted_proxies": "The proxies whose X-Forwarded-For is believed.",
+    "sender.default_from": "The sender of a mail that names none.",
+    "sender.postal_address": "Marketing mail needs one, for its footer.",
+    "sender.timezone": 'For schedules and reports, such as "Europe/Lisbon".',
+    "relays.name": "Keeps the relay's health and quota when its other settings change.",
+    "relays.tls": '"starttls", "tls" (usually on port 465) or "none". Certificates are checked.',
+    "relays.password": "It may be in a file of its own instead, named in password_file.",
+    "relays.spf": 'What the relay\'s docs give for SPF, such as "include:spf.example.com".',
+    "relays.return_path": 'Where bounces go, such as "bounce@example.com": see docs/bounces.md.',
+    "relays.max_per_hour": "The relay's own limit, if any. Also max_per_second and max_per_day.",
+    "relays.webhook_secret": "Proves that news of a bounce comes from the provider.",
+    "relays.lane": '"priority" is single transactional mail, and "bulk" all the rest.',
+    "relays.configuration_set": "The set that publishes SES's events, and the ARN of its topic.",
+    "backups.every_hours": "A checked copy in data_dir/backups. Copy those off this machine.",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Draft:
+    data_dir: str
+    port: int
+    public_url: str
+    default_from: str
+    postal_address: str
+    timezone: str
+    relays: list[Table]
+
+
+def check_free(path: Path) -> None:
+    if path.exists() or path.is_symlink():
+        raise SetupError(f"{path} exists already. Add --force to replace it.")
+
+
+def check_writable(path: Path) -> None:
+    """So that nobody answers all the questions in vain."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with backup.scratch_beside(path):
+        pass
+
+
+def data_dir_of(path: Path) -> str:
+    """A new file keeps the old one's, or the daemon would start afresh and forget its opt-outs."""
+    try:
+        return str(tomllib.loads(path.read_text("utf-8-sig")).get("data_dir", "data"))
+    except (OSError, ValueError):
+        return "data"
+
+
+def try_out(draft: Draft, path: Path, environment: Mapping[str, str]) -> Settings:
+    """The settings that the file would give, read back from its very text."""
+    with _written_beside(path, draft) as scratch:
+        return config.load(scratch, environment)
+
+
+def write(draft: Draft, path: Path, *, overwrite: bool) -> None:
+    with _written_beside(path, draft) as scratch:
+        if not overwrite:
+            check_free(path)
+        ownership.hand_over(scratch)
+        backup.put_in_place(scratch, path)
+
+
+@contextmanager
+def _written_beside(path: Path, draft: Draft) -> Iterator[Path]:
+    with backup.scratch_beside(path) as scratch:
+        scratch.write_text(_text(draft), encoding="utf-8")
+        yield scratch
+
+
+def _text(draft: Draft) -> str:
+    server = {
+        "host": "127.0.0.1",
+        "port": draft.port,
+        "public_url": draft.public_url,
+        "trusted_proxies": ["127.0.0.1", "::1"],
+    }
+    sender = {
+        "default_from": draft.default_from,
+        "postal_address": draft.postal_address,
+        "timezone": draft.timezone,
+    }
+    tables: list[tuple[str, Table]] = [
+        ("", {"data_dir": draft.data_dir}),
+        ("[server]", server),
+        ("[sender]", sender),
+        *(("[[relays]]", relay) for relay in draft.relays),
+        ("[backups]", {"every_hours": 24, "keep": 7}),
+    ]
+    return "\n".join([_HEAD, *("".join(_lines(*table)) for table in tables)])
+
+
+def _lines(heading: str, table: Table) -> Iterator[str]:
+    if heading:
+        yield f"{heading}\n"
+    for key, value in table.items():
+        if comment := _COMMENTS.get(f"{heading.strip('[]')}.{key}".lstrip(".")):
+            yield f"# {comment}\n"
+        # An empty value in [sender] would undo, at each start, what is set in the dashboard.
+        yield f"{'' if value else '# '}{key} = {_value(value)}\n"
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, dict):
+        return f"{{ {', '.join(f'{key} = {_value(inner)}' for key, inner in value.items())} }}"
+    # JSON's strings are TOML's, but for DEL and for the pairs in which it would escape an emoji.
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

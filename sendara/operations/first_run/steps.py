@@ -1,0 +1,65 @@
+"""The steps of a first set-up that reach the relay, AWS or the database."""
+
+from dataclasses import replace
+
+from sendara.accounts import accounts
+from sendara.accounts.caller import Caller
+from sendara.addresses import parse_mailbox
+from sendara.aws import Ses
+from sendara.clock import Clock
+from sendara.config import Settings
+from sendara.db import Database, Tx
+from sendara.delivery import probe, ses_account
+from sendara.domains import domains, records
+from sendara.domains.domains import Domain
+from sendara.domains.findings import Record
+from sendara.domains.verifier import Verifier
+from sendara.errors import SetupError
+from sendara.operations import setup
+from sendara.operations.first_run import ses_events
+from sendara.operations.first_run.settings_file import Draft
+from sendara.outbound import Outbound
+
+
+async def try_logins(settings: Settings, outbound: Outbound, clock: Clock) -> list[str]:
+    """Returns what there is to say of each relay. Raises SetupError for the first that fails."""
+    said = []
+    for relay in settings.relays:
+        checks = await probe.run(relay, settings.server.public_host, outbound, clock)
+        if not checks[-1].passed:
+            raise SetupError(f"{checks[-1].words} ({checks[-1].detail})")
+        said.append(" ".join(check.words for check in checks))
+        if relay.type == "ses" and (
+            notice := await ses_account.read_notice(Ses(relay, outbound), clock)
+        ):
+            said.append(f"Warning: {notice}")
+    return said
+
+
+async def with_ses_events(
+    draft: Draft, settings: Settings, outbound: Outbound, clock: Clock
+) -> Draft:
+    topic = await ses_events.create(settings.relays[0], outbound, clock)
+    reporting = {"configuration_set": ses_events.NAME, "sns_topics": [topic]}
+    return replace(draft, relays=[draft.relays[0] | reporting])
+
+
+async def add_sender_domain(settings: Settings, outbound: Outbound, clock: Clock) -> list[Record]:
+    """Returns the records to publish. A domain that is there already keeps its key."""
+    name = domains.spelling(parse_mailbox(settings.sender.default_from).domain) or ""
+    is_new = not settings.database_path.exists()
+
+    def find(tx: Tx) -> tuple[int, Domain | None]:
+        account_id = accounts.named(tx, accounts.DEFAULT).id
+        return account_id, next((d for d in domains.every(tx, account_id) if d.name == name), None)
+
+    async with Database.open(settings.database_path, clock) as db:
+        if is_new:  # else a daemon may be running by the old settings
+            await db.write(setup.apply, settings)
+        account_id, known = await db.read(find)
+        verifier = Verifier(settings, db, outbound, clock)
+        if known is None:
+            domain = await verifier.add(Caller(account_id), name, "")
+        else:  # the relay may be another now, and need an identity at SES
+            domain = await verifier.verify(account_id, name)
+    return records.needed(domain, settings.relays)

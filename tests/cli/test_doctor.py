@@ -1,0 +1,176 @@
+import json
+import shutil
+import sqlite3
+from contextlib import asynccontextmanager, closing
+
+import pytest
+
+from sendara import config, daemon
+from sendara.clock import Clock
+from sendara.operations.first_run import ses_events
+from tests.support.commands import Commands, at, at_ses, printed_records, troubles
+from tests.support.process import Program, free_port
+
+
+class Patient(Commands):
+    """An installation that `init` has made, whose records are published."""
+
+    async def set_up(self, dns, *flags):
+        self.port = free_port()
+        self.url = f"http://127.0.0.1:{self.port}"
+        own = ("--listen-port", self.port, "--public-url", self.url, "--postal-address", "1 St")
+        self.records = printed_records((await self.init(*flags, *own)).out)
+        dns.publish(*self.records)
+        return self
+
+    def set(self, **values):
+        self.env |= {f"SENDARA_{name.upper()}": str(value) for name, value in values.items()}
+
+    @asynccontextmanager
+    async def serving(self):
+        async with daemon.serve(config.load(self.file, self.env), Clock()):
+            yield
+
+    async def findings(self, check):
+        report = json.loads((await self.run("doctor", "--json")).out)
+        return "\n".join(
+            "{level}: {words} {mend}".format(**one)
+            for one in report["findings"]
+            if one["check"] == check
+        )
+
+
+@pytest.fixture
+async def patient(tmp_path, dns, relay):
+    return await Patient(tmp_path, dns).set_up(dns, "--relay", "smtp", *at(relay))
+
+
+async def test_it_sums_up_for_a_monitor(patient, relay):
+    async with patient.serving():
+        ran = await patient.run("doctor", "--json")
+        assert (ran.code, troubles(ran)) == (1, {"settings": "warning", "bounces": "warning"})
+        assert "not HTTPS" in ran.out and "no way to tell of bounces" in ran.out
+    await relay.stop()
+    ran = await patient.run("doctor")
+    assert ran.out.startswith("Failure: relay, daemon. Warning: settings, bounces.\n")
+    assert (ran.code, "-> No connection could be made to 127.0.0.1" in ran.out) == (2, True)
+    assert relay.received == []
+
+
+async def test_public_url_must_reach_this_daemon_and_not_a_copy(patient, receiver, tmp_path):
+    (tmp_path / "old").mkdir()
+    shutil.copytree(tmp_path / "data", tmp_path / "old/data")
+    copy = Program(tmp_path / "old")
+    try:
+        await copy.start()
+        async with patient.serving():
+            assert "reaches this daemon" in await patient.findings("public_url")
+            for url, words in [(copy.url, "another Sendara"), (receiver.url, "something else")]:
+                patient.set(server__public_url=url)
+                found = await patient.findings("public_url")
+                assert found.startswith("failure") and words in found
+        patient.set(server__port=copy.port, data_dir=tmp_path / "other")
+        await patient.run("keys", "create")
+        assert "runs on another database" in await patient.findings("daemon")
+    finally:
+        await copy.close()
+
+
+async def test_the_daemon_says_whether_it_believes_the_proxy(app):
+    async def proxy(**headers):
+        return (await app.http.get("/v1/public/daemon", headers=headers)).json()["proxy"]
+
+    forwarded = {"X-Forwarded-For": "198.51.100.9"}
+    assert (await proxy(), await proxy(**forwarded)) == ("none", "untrusted")
+    await app.restart(server={"trusted_proxies": ["192.0.2.7"]})
+    assert await proxy(**forwarded) == "trusted"
+
+
+async def test_dns_records_and_their_alignment(patient, dns):
+    dkim, spf, dmarc = patient.records
+    assert await patient.findings("alignment") == "ok: DKIM aligns with From. So does SPF. "
+
+    del dns.records[dkim["name"], "TXT"]
+    found = await patient.findings("dkim")
+    assert found.startswith("failure") and found.endswith(dkim["value"])
+    assert "warning: Only SPF aligns" in await patient.findings("alignment")
+
+    dns.set_text(dmarc["name"], "v=DMARC1; p=reject; aspf=s")
+    for envelope, words in [("b.acme.test", "aspf=s"), ("other.test", "another domain")]:
+        patient.set(relays__0__return_path=f"bounce@{envelope}")
+        dns.set_text(envelope, spf["value"])
+        found = await patient.findings("alignment")
+        assert "failure: Its mail fails DMARC, whose policy is reject" in found and words in found
+
+    dns.set_text("other.test", spf["value"], "v=spf1 -all")
+    assert "failure: other.test: There is a second SPF record" in await patient.findings("spf")
+    dns.broken.add(dmarc["name"])
+    assert "warning: DNS gave no answer" in await patient.findings("dns")
+
+
+async def test_a_domain_that_the_relay_signs_for_is_checked_as_far_as_it_can_be(patient):
+    patient.set(sender__trusted_domains="shop.test")
+    findings = json.loads((await patient.run("doctor", "--json")).out)["findings"]
+    levels = {one["check"]: one["level"] for one in findings if one["subject"] == "shop.test"}
+    assert levels == {"dkim": "note", "spf": "warning", "dmarc": "warning", "alignment": "note"}
+
+
+async def test_ses_its_sandbox_and_its_subscription(tmp_path, dns, aws):
+    patient = await Patient(tmp_path, dns).set_up(dns, *at_ses(aws), "--create-events")
+    aws.account["ProductionAccessEnabled"] = False
+    ran = await patient.run("doctor", "--json")
+    assert troubles(ran).items() >= {"ses": "warning", "bounces": "warning"}.items()
+    assert all(words in ran.out for words in ("sandbox", "ses subscribe", "SES has yet to see"))
+
+    aws.see_records("acme.test")
+    aws.account |= {"ProductionAccessEnabled": True}
+    [(topic, endpoint)] = aws.subscriptions
+    assert endpoint == ses_events.endpoint(patient.url)
+    aws.subscriptions[topic, endpoint] = "confirmed"
+    assert troubles(await patient.run("doctor", "--json")).keys() == {"settings", "daemon"}
+    aws.account["SendingEnabled"] = False
+    assert (await patient.findings("ses")).startswith("failure: SES has paused")
+
+
+@pytest.mark.parametrize(
+    ("settings", "level"),
+    [
+        ({"relays__0__provider": "mailgun"}, "warning"),
+        ({"relays__0__provider": "mailgun", "relays__0__webhook_secret": "key"}, "ok"),
+        ({"relays__0__return_path": "b@acme.test"}, "warning"),
+        ({"relays__0__return_path": "b@acme.test", "smtp_server__port": 2525}, "ok"),
+        ({"bounces__imap__host": "127.0.0.1", "bounces__imap__username": "b"}, "ok"),
+    ],
+)
+async def test_the_ways_to_hear_of_bounces(tmp_path, dns, relay, settings, level):
+    patient = Patient(tmp_path, dns)
+    patient.file.write_text(f"[[relays]]\nhost = '127.0.0.1'\nport = {relay.port}\ntls = 'none'")
+    patient.set(server__public_url="https://mail.acme.test", **settings)
+    assert (await patient.findings("bounces")).startswith(level)
+    assert not (tmp_path / "data").exists()
+
+
+async def test_it_names_bad_settings_a_full_disk_and_a_database_that_it_must_not_touch(
+    patient, tmp_path, monkeypatch
+):
+    database = tmp_path / "data/sendara.db"
+    tmp_path.chmod(0o755)
+    patient.file.chmod(0o644)
+    assert "chmod 600" in await patient.findings("settings")
+    full = shutil.disk_usage(tmp_path)._replace(free=5_000_000)
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: full)
+    assert "failure: Only 5 MB are free" in await patient.findings("disk")
+
+    with closing(sqlite3.connect(database, isolation_level=None)) as connection:
+        connection.execute("DELETE FROM migrations WHERE version > 13")
+        assert "format of an older version" in await patient.findings("database")
+        assert connection.execute("SELECT max(version) FROM migrations").fetchone() == (13,)
+        [[page]] = connection.execute("SELECT rootpage FROM sqlite_master WHERE name = 'domains'")
+    with database.open("r+b") as file:
+        file.seek((page - 1) * 4096)
+        file.write(b"\xff" * 4096)
+    assert "is damaged" in await patient.findings("database")
+
+    patient.file.write_text("[server]\nprot = 1")
+    ran = await patient.run("doctor")
+    assert (ran.code, "The nearest is server.port" in ran.out) == (2, True)
