@@ -1,13 +1,15 @@
 """The long-lived parts that requests use."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Self
 
 from sendara.audience import intake
+from sendara.batching import Batcher
 from sendara.clock import MINUTE, SECOND, Clock
 from sendara.config import Settings
 from sendara.content.links import Links
-from sendara.db import Batcher, Database
+from sendara.db import Database
 from sendara.domains.bimi import Bimi
 from sendara.domains.mailability import Mailability
 from sendara.domains.verifier import Verifier
@@ -51,7 +53,7 @@ class Services:
             bimi=Bimi(db, outbound, settings.server.url),
             sns=Sns(settings.relays, db, outbound),
             importer=Importer(settings, db, outbound, clock),
-            events=Batcher(db, intake.take),
+            events=Batcher(partial(db.write, intake.take)),
             authenticator=Authenticator(db),
             request_limiter=RateLimiter(settings.limits.requests_per_second, SECOND, clock),
             signup_limiter=RateLimiter(settings.limits.signups_per_minute, MINUTE, clock),

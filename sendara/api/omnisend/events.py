@@ -123,7 +123,7 @@ async def post_event(call: Call, body: ShopEvent) -> None:
         occurred_at=body.event_time,
     )
     profile = body.contact.to_profile(call.db.keyring.ids)
-    await call.services.events.write(Post(call.caller, profile, event))
+    await call.services.events.submit(Post(call.caller, profile, event))
 
 
 @routes.put("/api/products/{productID}", Scope.SEND)

@@ -58,7 +58,7 @@ async def post_event(call: Call, body: EventRequest) -> EventTaken:
     event = ContactEvent(
         body.name, body.properties, body.origin, body.idempotency_key, occurred_at=body.occurred_at
     )
-    contact_id = await call.services.events.write(Post(call.caller, profile, event))
+    contact_id = await call.services.events.submit(Post(call.caller, profile, event))
     return EventTaken(
         contact_id=call.optional_id(Kind.CONTACT, contact_id), duplicate=not contact_id
     )
