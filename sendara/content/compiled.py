@@ -1,7 +1,9 @@
 """Compiles content once, and then renders it for each recipient with links, footer and pixel."""
 
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from functools import partial
+
+from msgspec import Struct
 
 from sendara.content import derived_text, footer, languages, plain_text
 from sendara.content.contents import Body, Content
@@ -14,13 +16,13 @@ from sendara.tokens import Purpose
 _LONGEST_CARRIED_URL = 2000
 
 
-class Addressee(NamedTuple):
+class Addressee(Struct, frozen=True):
     account_id: int
     address_hash: int
     message_id: int
 
 
-class Rendering(NamedTuple):
+class Rendering(Struct, frozen=True):
     subject: str
     text: list[str]
     html: list[str] | None
@@ -29,12 +31,12 @@ class Rendering(NamedTuple):
 
 class _Part:
     def __init__(self, marked: MarkedSource) -> None:
-        self._marked = marked
+        self.marked = marked
         escape = escape_html if marked.is_html else no_escape
         self.template = languages.parse(marked.language, marked.source, escape)
 
     def pieces(self, values: Values, show_link: Callable[[Link, str], str]) -> list[str]:
-        return self._marked.fill(self.template.pieces(values), show_link)
+        return self.marked.fill(self.template.pieces(values), show_link)
 
 
 class CompiledContent:
@@ -54,6 +56,12 @@ class CompiledContent:
             html.mark_links(tracking.utm)
         self._html = _Part(html) if body.html else None
         self._text = _own_text(body, tracking.utm) or _derived_text(html)
+        # By their marks, the counted links that lead everyone to the same place.
+        self._fixed_links = {
+            mark: link_ids[link.href]
+            for mark, link in html.links.items()
+            if tracking.clicks and link.destination and link_ids.get(link.href)
+        }
 
     @property
     def literals(self) -> list[str]:
@@ -67,7 +75,7 @@ class CompiledContent:
         content, values = self.content, self.content.body.with_defaults(variables)
         way_out = None
         if content.marketing or content.offers_unsubscribe:
-            link = Unsubscribe(*to, list_id=content.list_id or 0)
+            link = Unsubscribe(to.account_id, to.address_hash, to.message_id, content.list_id or 0)
             way_out = values[UNSUBSCRIBE_URL] = self._links.url(Purpose.UNSUBSCRIBE, *link)
             if self._has_web_version:
                 values[WEB_VERSION_URL] = self._links.url(Purpose.WEB_VERSION, to.message_id)
@@ -76,7 +84,7 @@ class CompiledContent:
         if footer_url:
             text += self._text_footer[0], footer_url, self._text_footer[1]
         if self._html:
-            html = self._html.pieces(values, lambda link, url: self._href(to.message_id, link, url))
+            html = self._html_pieces(self._html, values, to.message_id)
             if footer_url:
                 html += self._html_footer[0], footer_url, self._html_footer[1]
             if pixel and content.tracking.opens:
@@ -91,14 +99,18 @@ class CompiledContent:
         html = self._html.pieces(values, lambda _, url: escape_html(url)) if self._html else []
         return [plain_text.from_html("".join(html))]
 
+    def _html_pieces(self, html: _Part, values: Values, message_id: int) -> list[str]:
+        pieces = html.template.pieces(values)
+        urls = self._links.click_urls(message_id, self._fixed_links.values())
+        by_mark = dict(zip(self._fixed_links, urls, strict=True))
+        pieces = list(map(by_mark.get, pieces, pieces))
+        return html.marked.fill(pieces, partial(self._href, message_id))
+
     def _href(self, message_id: int, link: Link, url: str) -> str:
-        if not self.content.tracking.clicks:
+        """For a link whose destination has to travel in its token."""
+        if not self.content.tracking.clicks or len(url) > _LONGEST_CARRIED_URL:
             return escape_html(url)
         link_id = self._link_ids.get(link.href, 0)
-        if link_id and link.destination:
-            return self._links.url(Purpose.CLICK, message_id, link_id)
-        if len(url) > _LONGEST_CARRIED_URL:
-            return escape_html(url)
         return self._links.url(Purpose.CLICK, message_id, link_id, text=url)
 
 

@@ -87,7 +87,7 @@ class MarkedSource:
 
     def fill(self, pieces: list[str], show: Callable[[Link, str], str]) -> list[str]:
         """Replaces each marked link with what `show` makes of it and its destination."""
-        if not self.links:
+        if self.links.keys().isdisjoint(pieces):
             return pieces
         output: list[str] = []
         remaining = iter(pieces)

@@ -1,5 +1,6 @@
 """The links in mail that lead back to us."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from sendara.addresses import Channel
@@ -42,6 +43,10 @@ class Links:
 
     def url(self, purpose: Purpose, *numbers: int, text: str = "") -> str:
         return self._starts[purpose] + self._tokens.sign(purpose, *numbers, text=text)
+
+    def click_urls(self, message_id: int, link_ids: Iterable[int]) -> list[str]:
+        start = self._starts[Purpose.CLICK]
+        return [start + one for one in self._tokens.sign_pairs(Purpose.CLICK, message_id, link_ids)]
 
     def proof_url(self, purpose: Purpose, row_id: int, now: Instant) -> str:
         return self.url(purpose, row_id, now + PROOF_LASTS)

@@ -13,11 +13,11 @@ class Placeholders:
         """`parts` alternates text and variable names, and starts with text."""
         self._escape = escape
         self._bounds = bounds
-        self._slots: list[tuple[int, str]] = []
+        self._slots: dict[str, list[int]] = {}
         self.literals: list[str] = []
         for position, part in enumerate(parts):
             if position % 2:
-                self._slots.append((len(self.literals), part))
+                self._slots.setdefault(part, []).append(len(self.literals))
                 self.literals.append("")
             else:
                 self.literals += literal_pieces(part)
@@ -25,10 +25,12 @@ class Placeholders:
 
     def pieces(self, values: Values) -> list[str]:
         pieces, size = self.literals.copy(), 0
-        for position, name in self._slots:
-            pieces[position] = self._escape(as_text(values.get(name)))
-            size += len(pieces[position])
-            self._bounds.check_size(size)
+        for name, positions in self._slots.items():
+            text = self._escape(as_text(values.get(name)))
+            size += len(text) * len(positions)
+            for position in positions:
+                pieces[position] = text
+        self._bounds.check_size(size)
         return pieces
 
 

@@ -29,5 +29,7 @@ def html_bytes(content: Content, values: Values, links: Links) -> int:
 
 def joined(compiled: CompiledContent, values: Values, to: Addressee) -> Rendered:
     """Without the pixel that counts opens."""
-    subject, text, html, _ = compiled.render(values, to, pixel=False)
-    return Rendered(subject, None if html is None else "".join(html), "".join(text))
+    mail = compiled.render(values, to, pixel=False)
+    return Rendered(
+        mail.subject, None if mail.html is None else "".join(mail.html), "".join(mail.text)
+    )

@@ -77,7 +77,7 @@ def no_escape(text: str) -> str:
 
 
 def escape_html(text: str) -> str:
-    return html.escape(text)
+    return text if text.isalnum() else html.escape(text)
 
 
 def escape_json(text: str) -> str:

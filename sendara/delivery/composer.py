@@ -1,8 +1,9 @@
 """Turns a claimed message into mail, compiling each content once and keeping the recent ones."""
 
 import asyncio
-import json
 from collections import OrderedDict
+
+from pydantic_core import from_json
 
 from sendara.addresses import Channel, wire_form
 from sendara.clock import Clock
@@ -47,7 +48,7 @@ class Composer:
             data = builder.build(shared_id, now)
         else:
             to = Addressee(claim.account_id, claim.address_hash, claim.message_id)
-            rendering = builder.compiled.render(json.loads(claim.variables or "{}"), to)
+            rendering = builder.compiled.render(from_json(claim.variables or "{}"), to)
             data = builder.build(shared_id, recipient, rendering, now)
         author = builder.author
         return Mail(claim.message_id, public_id, author, wire_form(author.address), recipient, data)

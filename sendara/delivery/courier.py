@@ -1,8 +1,9 @@
 """Makes one attempt at one message: builds it, puts it to the relay and books the outcome."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Callable
 
 from sendara.clock import Clock
+from sendara.delivery.ahead import Compose
 from sendara.delivery.health import Health
 from sendara.delivery.ledger import Ledger
 from sendara.delivery.outlets import Outlet
@@ -17,8 +18,6 @@ from sendara.sending.status import EventType, Reason
 from sendara.sending.timeline import Event
 
 log = Log(__name__)
-
-Compose = Callable[[Claim], Awaitable[Mail]]
 
 
 class Courier:

@@ -4,12 +4,12 @@ The body is taken as it is ("simple"), so hashing it is all that it costs.
 """
 
 import asyncio
-import re
 from base64 import b64encode
 from collections.abc import Collection
+from functools import lru_cache, partial
 from hashlib import sha256
 
-from sendara import headers
+from sendara.batching import Batcher
 from sendara.db import Database
 from sendara.domains import keys
 from sendara.domains.keys import SigningKey
@@ -22,7 +22,7 @@ _SIGNED = {
 }
 # Named once more than they occur, so that nobody can add a second one.
 _SEALED = ["from", "to", "subject", "reply-to"]
-_SPACE = re.compile(rb"[ \t]+")
+_SIGNED_AT_ONCE = 16
 _FOLD = b"\r\n "
 _MOST_REMEMBERED = 1000
 
@@ -39,20 +39,25 @@ class Signer:
         assert isinstance(private, rsa.RSAPrivateKey)
         self._key, self._padding, self._hash = private, padding.PKCS1v15(), hashes.SHA256()
         self._tags = f"v=1; a=rsa-sha256; c=relaxed/simple; d={domain};\r\n s={key.selector};"
+        self._batcher = Batcher(self._sign_all, largest=_SIGNED_AT_ONCE)
 
-    def field(self, fields: list[bytes], body: bytes, left_out: Collection[str]) -> bytes:
+    async def field(self, fields: list[bytes], body: bytes, left_out: Collection[str]) -> bytes:
         """The DKIM-Signature field for a mail."""
         # Of several fields with one name, a verifier takes the last first.
-        named = [(headers.name_of(field), field) for field in reversed(fields)]
-        signed = [pair for pair in named if pair[0] in _SIGNED and pair[0] not in left_out]
-        names = [name for name, _ in signed] + _SEALED
-        listed = ":\r\n ".join(":".join(names[n : n + 4]) for n in range(0, len(names), 4))
+        relaxed = [_relaxed(field) for field in reversed(fields)]
+        signed = [pair for pair in relaxed if pair[0] in _SIGNED and pair[0] not in left_out]
+        listed = _listed(tuple(name for name, _ in signed))
         unsigned = (
             f"DKIM-Signature: {self._tags}\r\n h={listed};\r\n bh={_body_hash(body)};\r\n b="
         ).encode()
-        text = b"\r\n".join(_relaxed(field) for field in (*(f for _, f in signed), unsigned))
-        signature = b64encode(self._key.sign(text, self._padding, self._hash))
+        text = b"\r\n".join([*(line for _, line in signed), _relaxed(unsigned)[1]])
+        signature = b64encode(await self._batcher.submit(text))
         return unsigned + _FOLD.join(signature[n : n + 72] for n in range(0, len(signature), 72))
+
+    async def _sign_all(self, texts: list[bytes]) -> list[bytes]:
+        """On a thread, since RSA lets go of the GIL."""
+        sign = partial(self._key.sign, padding=self._padding, algorithm=self._hash)
+        return await asyncio.to_thread(list, map(sign, texts))
 
 
 class Signers:
@@ -73,12 +78,6 @@ class Signers:
             known[account_id, domain] = key and Signer(domain, key)
         return known[account_id, domain]
 
-    async def sign(
-        self, signer: Signer, fields: list[bytes], body: bytes, left_out: Collection[str]
-    ) -> bytes:
-        """On a thread, since hashing and RSA let go of the GIL."""
-        return await asyncio.to_thread(signer.field, fields, body, left_out)
-
     def _forget(self, topic: str | None) -> None:
         if topic in (None, keys.CHANGED):
             self._known = {}
@@ -93,6 +92,14 @@ def _body_hash(body: bytes) -> str:
     return b64encode(digest.digest()).decode()
 
 
-def _relaxed(field: bytes) -> bytes:
-    name, _, value = field.partition(b":")
-    return name.rstrip().lower() + b":" + _SPACE.sub(b" ", value.replace(b"\r\n", b"")).strip(b" ")
+@lru_cache(maxsize=16)
+def _listed(signed: tuple[str, ...]) -> str:
+    names = [*signed, *_SEALED]
+    return ":\r\n ".join(":".join(names[n : n + 4]) for n in range(0, len(names), 4))
+
+
+def _relaxed(field: bytes) -> tuple[str, bytes]:
+    """Its name, and its canonical form."""
+    name, _, value = field.replace(b"\r\n", b"").replace(b"\t", b" ").partition(b":")
+    name = name.rstrip().lower()
+    return name.decode("latin-1"), name + b":" + b" ".join(filter(None, value.split(b" ")))

@@ -7,6 +7,8 @@ mail has got through since its last try, the delay counts as its own.
 
 from collections import Counter, defaultdict
 
+from msgspec import structs
+
 from sendara.clock import MINUTE, SECOND, Clock, Instant
 from sendara.delivery.pace import Pace
 from sendara.delivery.retries import Retries
@@ -122,7 +124,7 @@ class Health:
         self._doubted_streams[claim.stream_id] = self._clock.now() + 2 * self._retries.delay(0)
         self._refuse_sender(claim)
         self.fault = result.detail
-        return result._replace(verdict=Verdict.SENDER_REFUSED)
+        return structs.replace(result, verdict=Verdict.SENDER_REFUSED)
 
     def _is_its_own(self, verdict: Verdict, record: Record) -> bool:
         if verdict is Verdict.THROTTLED:  # a relay that is at its limit hits some messages twice

@@ -16,48 +16,48 @@ _MOST_AHEAD = 512
 
 class Lanes:
     def __init__(self, connections: int) -> None:
-        self._ready: dict[Lane, deque[Claim]] = {lane: deque() for lane in Lane}
+        self.ready: dict[Lane, deque[Claim]] = {lane: deque() for lane in Lane}
         self._busy: Counter[Lane] = Counter()
         self._capacity = min(connections * _AHEAD_PER_CONNECTION, _MOST_AHEAD)
 
     @property
     def is_empty(self) -> bool:
-        return not any(self._ready.values())
+        return not any(self.ready.values())
 
     def stream_ids(self) -> set[int]:
-        return {claim.stream_id for ready in self._ready.values() for claim in ready}
+        return {claim.stream_id for ready in self.ready.values() for claim in ready}
 
     def room(self, lane: Lane, per_second: float) -> int:
         """Nothing until half is used up, so that claims come in batches."""
         # Claimed mail is out of other relays' reach, so it takes a second's worth at most.
         capacity = min(self._capacity, math.ceil(per_second) or self._capacity)
-        ready = len(self._ready[lane])
+        ready = len(self.ready[lane])
         return capacity - ready if ready <= capacity // 2 else 0
 
     def add(self, claims: Iterable[Claim]) -> None:
         for claim in claims:
-            self._ready[claim.lane].append(claim)
+            self.ready[claim.lane].append(claim)
 
     def remove(self, unwanted: Callable[[Claim], bool]) -> list[Claim]:
         removed: list[Claim] = []
-        for lane, ready in self._ready.items():
+        for lane, ready in self.ready.items():
             removed += filter(unwanted, ready)
-            self._ready[lane] = deque(claim for claim in ready if not unwanted(claim))
+            self.ready[lane] = deque(claim for claim in ready if not unwanted(claim))
         return removed
 
     def next_lane(self, connections: int) -> Lane | None:
         """None if there is no mail, or no connection for it."""
         if self._busy.total() >= connections:
             return None
-        if self._ready[Lane.PRIORITY]:
+        if self.ready[Lane.PRIORITY]:
             return Lane.PRIORITY
         reserved = max(1, connections // 8) if connections > 1 else 0
         has_connection = self._busy[Lane.BULK] < connections - reserved
-        return Lane.BULK if self._ready[Lane.BULK] and has_connection else None
+        return Lane.BULK if self.ready[Lane.BULK] and has_connection else None
 
     def start(self, lane: Lane) -> Claim:
         self._busy[lane] += 1
-        return self._ready[lane].popleft()
+        return self.ready[lane].popleft()
 
     def finish(self, claim: Claim) -> None:
         self._busy[claim.lane] -= 1

@@ -16,6 +16,8 @@ from sendara.sending.outbox import Claim
 
 log = Log(__name__)
 
+_QUIET_TURNS = 6
+
 
 class Ledger:
     def __init__(self, db: Database, clock: Clock, relay_id: int | None) -> None:
@@ -54,9 +56,19 @@ class Ledger:
     async def _commit_waiting(self) -> None:
         try:
             while self._outcomes or self._marks:
+                await self._gather()
                 await self._commit_once()
         finally:
             self._committer = None
+
+    async def _gather(self) -> None:
+        """A commit costs as much as several messages, so it waits while more keep coming."""
+        quiet_turns = 0
+        while quiet_turns < _QUIET_TURNS:
+            before = len(self._outcomes), len(self._marks)
+            await asyncio.sleep(0)
+            is_quiet = before == (len(self._outcomes), len(self._marks))
+            quiet_turns = quiet_turns + 1 if is_quiet else 0
 
     async def _commit_once(self) -> None:
         outcomes, marks = self._outcomes.copy(), self._marks.copy()

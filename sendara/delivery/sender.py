@@ -12,7 +12,8 @@ from sendara.clock import MINUTE, SECOND, Clock, Instant, Timer, earliest
 from sendara.config import DeliverySettings
 from sendara.db import Database
 from sendara.delivery import claims, relays
-from sendara.delivery.courier import Compose, Courier
+from sendara.delivery.ahead import Ahead, Compose
+from sendara.delivery.courier import Courier
 from sendara.delivery.health import Health
 from sendara.delivery.lanes import Lanes
 from sendara.delivery.ledger import Ledger
@@ -60,7 +61,10 @@ class Sender:
         self._lanes = Lanes(relay.connections)
         self._health = Health(relay.connections, retries, self._pace, clock)
         self._ledger = Ledger(db, clock, outlet.claimant.relay_id)
-        self._courier = Courier(outlet, compose, self._health, retries, self._ledger, clock)
+        self._ahead = Ahead(compose, relay.connections)
+        self._courier = Courier(
+            outlet, self._ahead.take, self._health, retries, self._ledger, clock
+        )
         self._attempts: dict[Claim, asyncio.Task[None]] = {}
         self._more_in: set[Lane] = set()
         self._pacer: Timer | None = None
@@ -118,6 +122,7 @@ class Sender:
         self._stopping = True
         if self._pacer:
             self._pacer.cancel()
+        self._ahead.drop(self._lanes.ready[Lane.BULK])
         for claim, task in self._attempts.items():
             if claim not in self._courier.past_recall:
                 task.cancel()
@@ -181,6 +186,7 @@ class Sender:
             self._heard_at = self._heard_at if self._attempts else now
             claim = self._lanes.start(lane)
             self._attempts[claim] = asyncio.create_task(self._attempt(claim))
+        self._ahead.top_up(self._lanes.ready[Lane.BULK])
         if self._more_in and any(map(self._room, self._more_in)):
             self._more_in.clear()
             self._wake()
@@ -197,7 +203,9 @@ class Sender:
 
     def _put_back(self, unwanted: Callable[[Claim], bool]) -> None:
         """What cannot go for now returns to the queue, where another relay can take it."""
-        for claim in self._lanes.remove(unwanted):
+        removed = self._lanes.remove(unwanted)
+        self._ahead.drop(removed)
+        for claim in removed:
             self._ledger.settle(Requeue(claim))
 
     async def _attempt(self, claim: Claim) -> None:

@@ -1,5 +1,7 @@
 """Readies a mail for one relay: its extra headers, its return path and our DKIM signature."""
 
+from msgspec import structs
+
 from sendara import headers
 from sendara.addresses import Channel
 from sendara.config import RelaySettings
@@ -47,7 +49,9 @@ class Stamper:
         if claim.channel is not Channel.EMAIL:
             return mail
         if base := self._relay.return_path:
-            mail = mail._replace(sender=return_paths.for_message(base, self._ids, claim.message_id))
+            mail = structs.replace(
+                mail, sender=return_paths.for_message(base, self._ids, claim.message_id)
+            )
         extra = self._extra[claim.lane]
         if self._id_header:
             name, value = self._id_header
@@ -60,8 +64,8 @@ class Stamper:
             fields = [*extra.values(), *(f for f in fields if headers.name_of(f) not in extra)]
         if signer:
             left_out = _REPLACED_BY.get(self._relay.provider, ())
-            fields = [await self._signers.sign(signer, fields, body, left_out), *fields]
-        return mail._replace(data=headers.join(fields, body))
+            fields = [await signer.field(fields, body, left_out), *fields]
+        return structs.replace(mail, data=headers.join(fields, body))
 
 
 def _fields(values: dict[str, str]) -> dict[str, bytes]:

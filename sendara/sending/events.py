@@ -8,6 +8,8 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from msgspec import structs
+
 from sendara.addresses import Channel
 from sendara.audience import blocks, browsers, phones
 from sendara.audience.blocks import Address, Block
@@ -89,7 +91,7 @@ def record(tx: Tx, events: Sequence[Event]) -> None:
 def _with_its_doubt(event: Event, state: _State) -> Event:
     """If a second try comes to nothing, the first copy may still have gone."""
     if state.sent_at is not None and event.type in (EventType.FAILED, EventType.CANCELED):
-        return event._replace(type=EventType.UNCONFIRMED)
+        return structs.replace(event, type=EventType.UNCONFIRMED)
     return event
 
 

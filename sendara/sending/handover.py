@@ -6,7 +6,8 @@ in doubt. A single transactional mail is then sent once more; any other becomes 
 """
 
 from collections.abc import Collection, Sequence
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from sendara.db import Tx
 from sendara.sending import events, outbox, streams, timeline
@@ -18,14 +19,14 @@ _DOUBTED_AT_ONCE = 5000
 _INTERRUPTED = "Sendara stopped before the relay's reply was recorded."
 
 
-class Finish(NamedTuple):
+class Finish(Struct, frozen=True):
     """The message has its outcome, which these events tell."""
 
     claim: Claim
     events: Sequence[Event]
 
 
-class Requeue(NamedTuple):
+class Requeue(Struct, frozen=True):
     """The relay did not take it. With no delay it keeps its place in the queue."""
 
     claim: Claim
@@ -34,7 +35,7 @@ class Requeue(NamedTuple):
     is_setback: bool = True  # whether the delay moves it along the retry schedule
 
 
-class Doubt(NamedTuple):
+class Doubt(Struct, frozen=True):
     """The relay may have taken it."""
 
     claim: Claim

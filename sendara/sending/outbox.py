@@ -10,6 +10,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from msgspec import Struct
+
 from sendara.addresses import Channel
 from sendara.audience import blocks, list_opt_outs
 from sendara.clock import Instant
@@ -50,7 +52,7 @@ class Route(NamedTuple):
         return cls(Channel(row["channel"]), Lane(row["lane"]), row["sender_domain"], relay_ids)
 
 
-class Claim(NamedTuple):
+class Claim(Struct, frozen=True, eq=False):
     channel: Channel
     lane: Lane
     list_id: int | None

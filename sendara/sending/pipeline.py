@@ -7,6 +7,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from msgspec import Struct
+
 from sendara.accounts import accounts, usage
 from sendara.accounts.accounts import Account
 from sendara.accounts.caller import Caller
@@ -28,7 +30,7 @@ from sendara.webhooks import deliveries
 from sendara.webhooks.deliveries import Notice
 
 
-class Draft(NamedTuple):
+class Draft(Struct, frozen=True):
     recipient: str
     address_hash: int
     variables: Mapping[str, Any]
@@ -56,7 +58,7 @@ class Admission(NamedTuple):
     refusal: Reason | None
 
 
-class _Wording(NamedTuple):
+class _Wording(Struct, frozen=True):
     """What a message stores of its draft's variables, or why they will not do."""
 
     variables: str | None = None
@@ -171,8 +173,16 @@ def _insert(
     }
     own = ("recipient", "address_hash", "contact_id", "origin_id", "variables", "subject_lower")
     rows = [
-        (recipient, address_hash, contact_id, origin_id, variables, subject, *shared.values())
-        for (recipient, address_hash, _, contact_id, origin_id), (variables, subject, _) in worded
+        (
+            to.recipient,
+            to.address_hash,
+            to.contact_id,
+            to.origin_id,
+            it.variables,
+            it.subject_lower,
+            *shared.values(),
+        )
+        for to, it in worded
     ]
     return tx.insert_many("messages", (*own, *shared), rows)
 

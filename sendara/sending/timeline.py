@@ -3,7 +3,9 @@
 import json
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
+
+from msgspec import Struct
 
 from sendara.db import Row, Tx
 from sendara.ids import Kind
@@ -13,7 +15,7 @@ from sendara.webhooks import deliveries, subscriptions
 from sendara.webhooks.deliveries import Notice
 
 
-class Event(NamedTuple):
+class Event(Struct, frozen=True):
     message_id: int
     type: EventType
     reason: Reason | None = None
@@ -27,7 +29,7 @@ def append(tx: Tx, events: Sequence[Event]) -> None:
     tx.insert_many(
         "events",
         ("message_id", "type", "reason", "detail", "occurred_at"),
-        [(*event, tx.now) for event in events],
+        [(one.message_id, one.type, one.reason, one.detail, tx.now) for one in events],
     )
     if webhooks := subscriptions.listening(tx):
         _publish(tx, events, webhooks)

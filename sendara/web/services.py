@@ -1,7 +1,6 @@
 """The long-lived parts that requests use."""
 
 from dataclasses import dataclass
-from functools import partial
 from typing import Self
 
 from sendara.audience import intake
@@ -53,7 +52,7 @@ class Services:
             bimi=Bimi(db, outbound, settings.server.url),
             sns=Sns(settings.relays, db, outbound),
             importer=Importer(settings, db, outbound, clock),
-            events=Batcher(partial(db.write, intake.take)),
+            events=Batcher(lambda posts: db.write(intake.take, posts)),
             authenticator=Authenticator(db),
             request_limiter=RateLimiter(settings.limits.requests_per_second, SECOND, clock),
             signup_limiter=RateLimiter(settings.limits.signups_per_minute, MINUTE, clock),

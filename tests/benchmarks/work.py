@@ -1,13 +1,16 @@
 """What the benchmarks share: a daemon as it is shipped, made-up contacts and a newsletter."""
 
+import asyncio
 import os
 import re
+import sqlite3
 import statistics
 import time
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, closing
 from pathlib import Path
 
 from tests.support.process import Program
+from tests.support.waiting import until
 
 _REQUESTS = 7
 _PARAGRAPH = (
@@ -63,6 +66,29 @@ async def daemon(folder, relay_port, connections, **settings):
         yield program
     finally:
         await program.close()
+
+
+async def is_listening(port):
+    try:
+        _, writer = await asyncio.open_connection("127.0.0.1", port)
+    except OSError:
+        return False
+    writer.close()
+    return True
+
+
+async def drained(program):
+    """Until all mail has left. It looks into the database, which costs the daemon nothing."""
+    with closing(sqlite3.connect(database(program))) as connection:
+
+        def is_empty():
+            return not connection.execute("SELECT 1 FROM outbox LIMIT 1").fetchall()
+
+        await until(is_empty, seconds=3600, interval=0.1)
+
+
+def database(program):
+    return program.folder / "data/sendara.db"
 
 
 def peak_megabytes(pid):

@@ -1,13 +1,15 @@
 """The ways out. A transport reports what happened; what follows from that is decided above it."""
 
 from collections.abc import Awaitable, Callable
-from enum import Enum, auto
-from typing import NamedTuple, Protocol, Self
+from enum import StrEnum, auto
+from typing import Protocol, Self
+
+from msgspec import Struct
 
 from sendara.addresses import Mailbox
 
 
-class Mail(NamedTuple):
+class Mail(Struct, frozen=True):
     message_id: int
     public_id: str
     author: Mailbox  # of the From header
@@ -16,7 +18,7 @@ class Mail(NamedTuple):
     data: bytes  # MIME with CRLF line ends, the last line's included; for SMS and push, JSON
 
 
-class Verdict(Enum):
+class Verdict(StrEnum):
     # About the message
     ACCEPTED = auto()
     SIMULATED = auto()  # accepted, though no relay was involved
@@ -42,7 +44,7 @@ class Verdict(Enum):
     IN_DOUBT = auto()  # after it
 
 
-class Result(NamedTuple):
+class Result(Struct, frozen=True):
     verdict: Verdict
     detail: str = ""
     provider_id: str | None = None

@@ -6,7 +6,8 @@ connection and logged in, this protocol takes the socket over.
 
 import asyncio
 from collections import deque
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from sendara.clock import SECOND, Clock
 
@@ -15,7 +16,7 @@ _MAX_UNREAD_REPLIES = 8
 _MAX_TEXT = 500
 
 
-class Reply(NamedTuple):
+class Reply(Struct, frozen=True):
     code: int
     text: str
 

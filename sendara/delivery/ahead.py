@@ -1,0 +1,44 @@
+"""Builds the mail that is next in line, so that no connection waits for a signature.
+
+Mail that is built many at a time also costs less each, since its code stays in the processor's
+cache. Nothing is promised by it: the checks that count come before the final dot.
+"""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Iterable
+from itertools import islice
+
+from sendara.addresses import Channel
+from sendara.delivery.transports import Mail
+from sendara.sending.outbox import Claim
+
+Compose = Callable[[Claim], Awaitable[Mail]]
+
+_MOST_AT_ONCE = 32
+_LARGEST_MAIL = 64_000
+
+
+class Ahead:
+    def __init__(self, compose: Compose, connections: int) -> None:
+        self._compose = compose
+        self._batch = min(connections, _MOST_AT_ONCE)
+        self._built: dict[Claim, asyncio.Future[Mail]] = {}
+        self._small_content_id = 0  # only what has proved small is kept waiting in memory
+
+    async def take(self, claim: Claim) -> Mail:
+        mail = await (self._built.pop(claim, None) or self._compose(claim))
+        is_small = claim.channel is Channel.EMAIL and len(mail.data) <= _LARGEST_MAIL
+        self._small_content_id = claim.content_id if is_small else 0
+        return mail
+
+    def top_up(self, in_line: Iterable[Claim]) -> None:
+        if len(self._built) >= self._batch:
+            return
+        for claim in islice(in_line, len(self._built) + self._batch):
+            if claim not in self._built and claim.content_id == self._small_content_id:
+                self._built[claim] = asyncio.ensure_future(self._compose(claim))
+
+    def drop(self, claims: Iterable[Claim]) -> None:
+        for claim in claims:
+            if (building := self._built.pop(claim, None)) and not building.cancel():
+                building.exception()  # read, or asyncio would log it
