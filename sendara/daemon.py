@@ -2,11 +2,9 @@
 
 import asyncio
 from collections import defaultdict
-from collections.abc import AsyncIterator, Awaitable
+from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import partial
-
-from starlette.types import Receive, Scope, Send
 
 from sendara import dashboard
 from sendara.api import reference
@@ -33,14 +31,12 @@ from sendara.operations import retention, setup
 from sendara.operations.alerts import incidents, telling
 from sendara.operations.backups import aftermath
 from sendara.operations.backups import schedule as backups
-from sendara.operations.vitals import Vitals
-from sendara.scheduler import Scheduler
 from sendara.sending import handover, outbox, schedule, streams
 from sendara.smtpd.listener import Listener
 from sendara.web import app
 from sendara.web.server import HttpServer, listen
 from sendara.web.services import Services
-from sendara.webhooks import subscriptions
+from sendara.webhooks import deliveries, subscriptions
 from sendara.webhooks.poster import Poster
 
 log = Log(__name__)
@@ -56,9 +52,8 @@ class Daemon:
     def __init__(self, services: Services, outlets: list[Outlet]) -> None:
         self.db, clock = services.db, services.clock
         self._services = services
-        self._app = app.build(SURFACES, services)
-        self.scheduler = Scheduler(clock)
-        self._vitals = Vitals(self.db, self.scheduler, clock)
+        self.app = app.build(SURFACES, services)
+        self.scheduler = services.scheduler
         wake = partial(self.scheduler.wake, subscriptions.DUE)
         retry_seconds = services.settings.webhooks.retry_seconds
         self._poster = Poster(self.db, services.outbound, clock, retry_seconds, wake)
@@ -72,10 +67,6 @@ class Daemon:
     def idle(self) -> bool:
         """Whether nothing more will happen until a request comes or time passes."""
         return self.scheduler.idle and self._poster.idle and all(one.idle for one in self._senders)
-
-    def app(self, scope: Scope, receive: Receive, send: Send) -> Awaitable[None]:
-        scope["vitals"] = self._vitals
-        return self._app(scope, receive, send)
 
     async def listen_for_mail(self) -> None:
         if self._services.settings.smtp_server.port:
@@ -166,6 +157,7 @@ async def prepared(settings: Settings, clock: Clock) -> AsyncIterator[Daemon]:
             if in_doubt := await aftermath.settle(db):
                 log.warning("messages were queued in the restored backup", count=in_doubt)
             await _recover(db)
+            await db.write(deliveries.recover)
             services = Services.build(settings, db, clock)
             yield Daemon(services, await open_outlets(settings, db, services.outbound, clock))
 

@@ -147,6 +147,16 @@ def claim(tx: Tx, webhook_id: int, limit: int) -> list[Delivery]:
     return sorted(map(_delivery, rows), key=lambda delivery: delivery.id)
 
 
+def recover(tx: Tx) -> None:
+    """When no poster is running: first tries that were cut off need not wait for their lease."""
+    tx.run(
+        """UPDATE webhook_deliveries SET due_at = :now
+           WHERE webhook_id IN (SELECT id FROM webhooks) AND due_at > :now
+             AND response_code IS NULL AND error IS NULL""",
+        now=tx.now,
+    )
+
+
 def next_due(tx: Tx, webhook_id: int) -> Instant | None:
     due: Instant | None = tx.value(
         "SELECT min(due_at) FROM webhook_deliveries WHERE webhook_id = :id AND due_at IS NOT NULL",

@@ -57,7 +57,7 @@ class Poster:
         return earliest(due, *(until for until in self._slowed_until.values() if until > now))
 
     async def stop(self) -> None:
-        """What has no answer yet goes again once its lease has run out."""
+        """What has no answer yet goes again after the next start."""
         for task in self._posts:
             task.cancel()
         await asyncio.gather(*self._posts, return_exceptions=True)

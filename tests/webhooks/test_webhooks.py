@@ -147,9 +147,9 @@ async def test_a_callback_cut_off_by_a_stop_goes_again(app, receiver):
     receiver.hangs = True
     await app.send()
     await until(lambda: receiver.calls)
-    await app.restart()
     receiver.hangs = False
-    await app.advance(seconds=30)
+    await app.restart()
+    await app.settle()
     assert receiver.calls[0].body == receiver.calls[1].body
 
 
