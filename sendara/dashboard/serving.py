@@ -4,7 +4,7 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
 from starlette.datastructures import FormData
-from starlette.formparsers import FormParser, MultiPartException, MultiPartParser
+from starlette.formparsers import FormParser, MultiPartParser
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, JSONResponse, Response
 
@@ -121,7 +121,7 @@ async def _call(view: View, visit: Visit) -> Response:
 @asynccontextmanager
 async def _posted(request: Request, limit: int) -> AsyncIterator[FormData]:
     chunks, kind = bodies.chunks(request, limit), request.headers.get("content-type", "")
-    try:
+    with bodies.parsing_a_form():
         if _has_json(request):
             fields = FormData()
         elif kind.lower().startswith("multipart/form-data"):
@@ -132,8 +132,6 @@ async def _posted(request: Request, limit: int) -> AsyncIterator[FormData]:
             fields = await FormParser(
                 request.headers, chunks, max_fields=_MOST_FIELDS, max_part_size=limit
             ).parse()
-    except (MultiPartException, ValueError, LookupError) as error:
-        raise bodies.bad_form(error) from None
     try:
         yield fields
     finally:

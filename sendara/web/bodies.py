@@ -1,7 +1,8 @@
 """Reads a request's body within its limit, and turns it into a model or a clear refusal."""
 
 import asyncio
-from collections.abc import AsyncGenerator
+from collections.abc import AsyncGenerator, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, TypeVar
 
@@ -80,18 +81,30 @@ async def _form_fields(request: Request, raw: bytes) -> dict[str, str | bytes]:
     async def replay() -> Message:
         return {"type": "http.request", "body": raw}
 
-    try:
+    with parsing_a_form():
         async with Request(request.scope, replay).form(max_files=1, max_fields=50) as form:
             return {
                 name: value if isinstance(value, str) else await value.read()
                 for name, value in form.items()
             }
+
+
+@contextmanager
+def parsing_a_form() -> Iterator[None]:
+    try:
+        with writing_to_disk():  # where a large part goes
+            yield
     except (MultiPartException, ValueError, LookupError) as error:
-        raise bad_form(error) from None
+        raise invalid("body", f"is not a valid form: {getattr(error, 'message', error)}") from None
 
 
-def bad_form(error: Exception) -> SendaraError:
-    return invalid("body", f"is not a valid form: {getattr(error, 'message', error)}")
+@contextmanager
+def writing_to_disk() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        problem = f"The upload could not be put on the server's disk: {error.strerror}."
+        raise SendaraError(Code.STORAGE_UNAVAILABLE, problem) from None
 
 
 def _parse_json(model: type[M], raw: bytes) -> M:

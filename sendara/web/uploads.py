@@ -3,13 +3,13 @@
 import asyncio
 import tempfile
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import ExitStack, asynccontextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
 from starlette.datastructures import UploadFile
-from starlette.formparsers import MultiPartException, MultiPartParser
+from starlette.formparsers import MultiPartParser
 from starlette.requests import Request
 
 from sendara.errors import invalid
@@ -31,15 +31,11 @@ class UploadedFile:
 async def received(request: Request, limit: int, folder: Path) -> AsyncIterator[UploadedFile]:
     chunks = bodies.chunks(request, limit)
     if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
-        with tempfile.TemporaryFile(dir=folder) as file:
-            async for chunk in chunks:
-                file.write(chunk)
+        with await _spooled(chunks, folder) as file:
             yield UploadedFile(request.query_params.get("name", ""), file)
         return
-    try:
+    with bodies.parsing_a_form():
         form = await MultiPartParser(request.headers, chunks, max_files=1, max_fields=50).parse()
-    except (MultiPartException, ValueError, LookupError) as error:
-        raise bodies.bad_form(error) from None
     try:
         part = form.get("file")
         if not isinstance(part, UploadFile):
@@ -47,3 +43,13 @@ async def received(request: Request, limit: int, folder: Path) -> AsyncIterator[
         yield UploadedFile(part.filename or "", part.file)
     finally:
         await form.close()
+
+
+async def _spooled(chunks: AsyncIterator[bytes], folder: Path) -> IO[bytes]:
+    with bodies.writing_to_disk(), ExitStack() as unless_whole:
+        file = unless_whole.enter_context(tempfile.TemporaryFile(dir=folder))
+        async for chunk in chunks:
+            file.write(chunk)
+        file.flush()
+        unless_whole.pop_all()
+    return file
