@@ -1,15 +1,18 @@
 """Fetches new mail from an IMAP folder. It opens the folder read-only, so it changes nothing."""
 
 import imaplib
+import socket
 import ssl
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from sendara.config.settings import MailboxSettings
 
 _UIDS_AT_ONCE = 10_000  # imaplib refuses a longer answer than a megabyte
+_LARGEST_NUMBER = 2**32 - 1  # RFC 9051, section 9
+_LONGEST_LITERAL = 100_000_000
 
 
 class ImapError(Exception):
@@ -27,15 +30,45 @@ class Fetched(NamedTuple):
     refusal: str | None = None
 
 
+class Line:
+    """Lets another thread end a fetch. The socket's timeout is no bound on a server that drips."""
+
+    client: imaplib.IMAP4 | None = None
+
+    def hang_up(self) -> None:
+        with suppress(AttributeError, OSError):  # it may not have connected yet
+            cast(Any, self.client).sock.shutdown(socket.SHUT_RDWR)
+
+
+class _Client(imaplib.IMAP4):
+    def __init__(self, line: Line, *address: Any, **options: Any) -> None:
+        line.client = self  # now, since connecting already waits for the greeting
+        super().__init__(*address, **options)
+
+    def read(self, size: int) -> bytes:
+        if size > _LONGEST_LITERAL:
+            raise self.abort(f"the server announces {size:,} bytes")
+        return super().read(size)
+
+
+class _SecureClient(_Client, imaplib.IMAP4_SSL):
+    pass
+
+
 def fetch(
-    settings: MailboxSettings, tls: ssl.SSLContext, after: Position, most: int, most_bytes: int
+    settings: MailboxSettings,
+    tls: ssl.SSLContext,
+    line: Line,
+    after: Position,
+    most: int,
+    most_bytes: int,
 ) -> list[Fetched]:
     """Blocks. Raises ImapError, with the server's words."""
     try:
-        with _logged_in(settings, tls) as client:
+        with _logged_in(settings, tls, line) as client:
             folder = settings.folder.replace("\\", "\\\\").replace('"', '\\"')
             _checked(client.select(f'"{folder}"', readonly=True))
-            validity = int(client.response("UIDVALIDITY")[1][0] or 0)
+            validity = _number(client.response("UIDVALIDITY")[1][0] or 0)
             # A folder that was made anew numbers its mail anew.
             last = after.last_uid if validity == after.uid_validity else 0
             uids = list(islice(_uids_after(client, last), most))
@@ -45,12 +78,14 @@ def fetch(
 
 
 @contextmanager
-def _logged_in(settings: MailboxSettings, tls: ssl.SSLContext) -> Iterator[imaplib.IMAP4]:
+def _logged_in(
+    settings: MailboxSettings, tls: ssl.SSLContext, line: Line
+) -> Iterator[imaplib.IMAP4]:
     address, timeout = (settings.host, settings.port), settings.timeout_seconds
     client = (
-        imaplib.IMAP4_SSL(*address, ssl_context=tls, timeout=timeout)
+        _SecureClient(line, *address, ssl_context=tls, timeout=timeout)
         if settings.tls == "tls"
-        else imaplib.IMAP4(*address, timeout=timeout)
+        else _Client(line, *address, timeout=timeout)
     )
     try:
         if settings.tls == "starttls":
@@ -68,14 +103,24 @@ def _logged_in(settings: MailboxSettings, tls: ssl.SSLContext) -> Iterator[imapl
 
 
 def _uids_after(client: imaplib.IMAP4, last: int) -> Iterator[int]:
-    newest = max(_search(client, "*"), default=0)
-    for start in range(last + 1, newest + 1, _UIDS_AT_ONCE):
-        yield from _search(client, f"{start}:{start + _UIDS_AT_ONCE - 1}")
+    newest = max(_search(client, "UID *"), default=0)
+    # Some servers number their mail from a very high start.
+    oldest = min(_search(client, "1"), default=0) if newest > last else 0
+    for start in range(max(last + 1, oldest), newest + 1, _UIDS_AT_ONCE):
+        yield from _search(client, f"UID {start}:{start + _UIDS_AT_ONCE - 1}")
 
 
-def _search(client: imaplib.IMAP4, uids: str) -> list[int]:
-    found = _checked(client.uid("SEARCH", "UID", uids))
-    return sorted(int(uid) for line in found if line for uid in line.split())
+def _search(client: imaplib.IMAP4, criteria: str) -> list[int]:
+    found = _checked(client.uid("SEARCH", criteria))
+    if any(isinstance(line, tuple) for line in found):
+        raise ValueError("the server's answer to a search makes no sense")
+    return sorted(_number(uid) for line in found if line for uid in line.split())
+
+
+def _number(text: bytes | int) -> int:
+    if not 0 <= (number := int(text)) <= _LARGEST_NUMBER:
+        raise ValueError(f"the server gives {number}, which is too large for IMAP")
+    return number
 
 
 def _start_of(client: imaplib.IMAP4, position: Position, most_bytes: int) -> Fetched:

@@ -24,6 +24,7 @@ T = TypeVar("T")
 
 _AT_ONCE = 25
 _TRIES_FOR_ONE_MAIL = 3
+_TIMEOUTS_FOR_A_FETCH = 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,7 +51,7 @@ class Mailbox:
             return self._due
         position = await self._db.write(_position, self._name)
         try:
-            mails, fault = await _on_a_thread(lambda: self._fetch(position)), None
+            mails, fault = await self._fetch_in_time(position), None
         except ImapError as error:
             mails, fault = [], str(error)
         for mail, report in mails:
@@ -69,8 +70,17 @@ class Mailbox:
         self._refusals[mail.position] += 1
         return self._refusals[mail.position] < _TRIES_FOR_ONE_MAIL
 
-    def _fetch(self, after: Position) -> list[tuple[Fetched, Report]]:
-        mails = imap.fetch(self._settings, self._tls, after, _AT_ONCE, returned.KEPT_BYTES)
+    async def _fetch_in_time(self, after: Position) -> list[tuple[Fetched, Report]]:
+        line, seconds = imap.Line(), _TIMEOUTS_FOR_A_FETCH * self._settings.timeout_seconds
+        try:
+            async with self._clock.deadline(seconds * SECOND):
+                return await _on_a_thread(lambda: self._fetch(line, after))
+        except TimeoutError:
+            line.hang_up()
+            raise ImapError(f"the server did not finish within {seconds:g} s") from None
+
+    def _fetch(self, line: imap.Line, after: Position) -> list[tuple[Fetched, Report]]:
+        mails = imap.fetch(self._settings, self._tls, line, after, _AT_ONCE, returned.KEPT_BYTES)
         return [(mail, bounces.read(mail.raw or b"")) for mail in mails]
 
 

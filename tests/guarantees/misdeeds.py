@@ -1,0 +1,110 @@
+"""What a sick server does in place of its reply, and a front that does it for any server."""
+
+import asyncio
+from contextlib import suppress
+
+from sendara.clock import SECOND
+from tests.support.waiting import until
+
+SLOW = ("hang", "drip")
+NONSENSE = {
+    "wrong protocol": b"SSH-2.0-OpenSSH_9.2\r\n",
+    "binary": b"\x00\xff\xfe\x80\x1b[2J\r\n",
+    "odd code": b"999 \xff\xed\xa0\x80\x00\r\n",
+    "endless line": b"2" * 1_100_000,
+}
+MISDEEDS = (*SLOW, "drop", *NONSENSE)
+
+
+class Server:
+    """Listens on loopback, and keeps its port through an outage."""
+
+    def __init__(self, clock):
+        self.port = 0
+        self.misdeed = None
+        self.misdeeds_done = 0
+        self._clock = clock
+        self._talks = {}
+        self._server = None
+
+    async def __aenter__(self):
+        await self.behave()
+        return self
+
+    async def __aexit__(self, *_):
+        await self.misbehave("down")
+
+    async def behave(self):
+        self.misdeed = None
+        if self._server is None:
+            self._server = await asyncio.start_server(self._serve, "127.0.0.1", self.port)
+            self.port = self._server.sockets[0].getsockname()[1]
+
+    async def misbehave(self, misdeed):
+        self.misdeed, self.misdeeds_done = misdeed, 0
+        if misdeed == "down" and self._server:
+            self._server.close()
+            self._server = None
+            for talk in self._talks:
+                talk.cancel()
+            await until(lambda: not self._talks)
+            await asyncio.sleep(0.001)  # a turn of the loop, in which the other side hears of it
+
+    async def outlasted_by(self, app, seconds):
+        """Returns when the daemon has got over the misdeed, which it must within that time."""
+        if self.misdeed != "down":
+            await until(lambda: self.misdeeds_done)
+        if self.misdeed in SLOW:
+            for _ in range(5):
+                self._clock.advance(seconds=seconds / 5)
+                await asyncio.sleep(0.001)  # lets a drop through
+        await app.settle()
+
+    async def _serve(self, reader, writer):
+        self._talks[task := asyncio.current_task()] = writer
+        with suppress(OSError, asyncio.IncompleteReadError, asyncio.CancelledError):
+            await self.talk(reader, writer)
+        writer.transport.abort()
+        del self._talks[task]
+
+    async def do_misdeed(self, reader, writer, plausible):
+        """`plausible` is how a good reply could start. The connection is no use afterwards."""
+        misdeed = self.misdeed
+        writer.write(plausible if misdeed == "drip" else NONSENSE.get(misdeed, b""))
+        self.misdeeds_done += 1
+        while misdeed == "drip":
+            await self._clock.sleep(SECOND)
+            writer.write(b"x")
+            await writer.drain()
+        while misdeed != "drop" and await reader.read(65_536):
+            writer.write(NONSENSE.get(misdeed, b"")[:100])
+        raise ConnectionAbortedError
+
+
+class Front(Server):
+    """Passes requests on to an HTTP server, or keeps them and misbehaves."""
+
+    def __init__(self, clock, url):
+        super().__init__(clock)
+        self._behind = int(url.split(":")[2].split("/")[0])
+
+    @property
+    def url(self):
+        return f"http://127.0.0.1:{self.port}"
+
+    async def talk(self, reader, writer):
+        replies, requests = await asyncio.open_connection("127.0.0.1", self._behind)
+
+        async def pass_replies():
+            while reply := await replies.read(65_536):
+                writer.write(reply)
+
+        passing = asyncio.create_task(pass_replies())
+        try:
+            while request := await reader.read(65_536):
+                if self.misdeed:
+                    await self.do_misdeed(reader, writer, b"HTTP/1.1 200 OK\r\nServer: ")
+                requests.write(request)
+        finally:
+            passing.cancel()
+            requests.close()
