@@ -31,6 +31,7 @@ from sendara.operations import retention, setup
 from sendara.operations.alerts import incidents, telling
 from sendara.operations.backups import aftermath
 from sendara.operations.backups import schedule as backups
+from sendara.operations.clock_steps import ClockWatch
 from sendara.sending import handover, outbox, schedule, streams
 from sendara.smtpd.listener import Listener
 from sendara.web import app
@@ -138,6 +139,7 @@ class Daemon:
 
     def _add_upkeep(self) -> None:
         add, settings, clock = self.scheduler.add, self._services.settings, self._services.clock
+        add("the clock", ClockWatch(self.db, clock, self._end_rests).work)
         if settings.backups.every_hours:
             add("backups", partial(backups.work, settings, clock))
         if any(dict(settings.retention).values()):
@@ -146,6 +148,12 @@ class Daemon:
             add("incidents", partial(self.db.write, incidents.review, settings, clock.now()))
         if url := settings.alerts.webhook_url.get_secret_value():
             add(telling.QUEUED, telling.Herald(url, self.db, self._services.outbound, clock).work)
+
+    def _end_rests(self) -> None:
+        for sender in self._senders:
+            sender.end_rests()
+        self._poster.end_rests()
+        self.scheduler.wake(None)
 
 
 @asynccontextmanager
@@ -167,7 +175,7 @@ async def serve(settings: Settings, clock: Clock) -> AsyncIterator[Daemon]:
     async with prepared(settings, clock) as daemon:
         listener = listen(settings.server.host, settings.server.port)
         await daemon.listen_for_mail()
-        server = HttpServer(daemon.app, listener, _PATIENCE_SECONDS)
+        server = HttpServer(daemon.app, listener, clock, _PATIENCE_SECONDS)
         daemon.scheduler.start()
         try:
             yield daemon

@@ -8,7 +8,7 @@ from sendara.audience import signals
 from sendara.automations import tallies
 from sendara.automations.tallies import Departure
 from sendara.clock import Instant
-from sendara.db import Tx
+from sendara.db import Tx, sweeping
 
 _RETRIED_AT_ONCE = 5000
 
@@ -127,6 +127,11 @@ def postpone(tx: Tx, run_ids: Collection[int], reason: str | None, until: Instan
     """Their step is tried again then. A reason shows them as blocked."""
     sql = "UPDATE runs SET reason = :reason, due_at = :until WHERE id IN :ids"
     tx.run(sql, reason=reason, until=until, ids=run_ids)
+
+
+def make_due(tx: Tx, after: int) -> int | None:
+    """Some of the runs that have been put off. Those in a wait keep its end."""
+    return sweeping.make_due(tx, "runs", "id", "has_waited = 0", after)
 
 
 def retry_blocked(tx: Tx, automation_id: int) -> None:

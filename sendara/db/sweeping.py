@@ -1,4 +1,4 @@
-"""Removes a row that has too many children to delete in one transaction."""
+"""Changes and deletes that are too large for one transaction, a chunk at a time."""
 
 from sendara.clock import Instant
 from sendara.db.transaction import Tx
@@ -24,3 +24,21 @@ def delete_some(tx: Tx, children: str, parent_column: str, row_id: int) -> int:
         id=row_id,
         limit=_CHUNK,
     )
+
+
+def make_due(tx: Tx, table: str, key: str, condition: str, after: int) -> int | None:
+    """Makes the next rows due now, if they meet the condition. Returns where to go on from."""
+    last: int | None = tx.value(
+        f"""SELECT max({key}) FROM (SELECT {key} FROM {table} WHERE {key} > :after
+                                    ORDER BY {key} LIMIT :limit) AS chunk""",
+        after=after,
+        limit=_CHUNK,
+    )
+    tx.run(
+        f"""UPDATE {table} SET due_at = :now
+            WHERE {key} > :after AND {key} <= :last AND +due_at > :now AND {condition}""",
+        after=after,
+        last=last,
+        now=tx.now,
+    )
+    return last

@@ -88,6 +88,13 @@ class Health:
             return self._retries.pause(self._suspects.times(claim, result.verdict) - 1)
         return 0
 
+    def end_rests(self) -> None:
+        self.resting_until = 0
+        self._ceiling = (self._connections, 0)
+        self._resting_streams.clear()
+        self._doubted_streams.clear()
+        self._pace.forget_slowdown()
+
     def reached_final_dot(self) -> None:
         # A relay that has been losing replies or resting must first give a good one.
         self._proven = self._proven or not (self._lost or self.is_resting)

@@ -62,6 +62,10 @@ class Pace:
         self._calm_until = now + self._calm
         self._slowed_to = max(min(known) * _MARGIN, _SLOWEST)
 
+    def forget_slowdown(self) -> None:
+        self._calm_until = 0
+        self._taken.clear()
+
     def _forget_before(self, time: Instant) -> None:
         while self._taken and self._taken[0] < time:
             self._taken.popleft()

@@ -84,6 +84,16 @@ def give_back(tx: Tx, relay_id: int, minute: int) -> None:
     )
 
 
+def bring_back(tx: Tx) -> None:
+    """What was spent at a time that is yet to come counts as spent now."""
+    ahead = "FROM relay_usage WHERE minute > :minute"
+    minute = tx.now // MINUTE
+    spent = tx.all(f"SELECT relay_id, sum(messages) {ahead} GROUP BY relay_id", minute=minute)
+    tx.run(f"DELETE {ahead}", minute=minute)
+    for relay_id, messages in spent:
+        spend(tx, relay_id, messages)
+
+
 def _claimed(tx: Tx, relay_id: int) -> int:
     sql = "SELECT count(*) FROM outbox WHERE state = 'claimed' AND relay_id = :relay"
     return int(tx.value(sql, relay=relay_id))

@@ -114,6 +114,13 @@ class Sender:
             *self._health.doubted_streams().values(),
         )
 
+    def end_rests(self) -> None:
+        """For when the clock has stepped back, and their ends are far off."""
+        self._health.end_rests()
+        self._heard_at = min(self._heard_at, self._clock.now())
+        self._limits_due = self._limits_due and self._clock.now()
+        self._courier.pool.close_idle()
+
     async def stop(self, patience: int) -> None:
         """Drops what has not reached the final dot, and waits for the replies to the rest.
 

@@ -4,7 +4,7 @@ from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
 from sendara.clock import Instant, earliest
 from sendara.content import contents
-from sendara.db import Row, Tx, restores
+from sendara.db import Row, Tx, restores, sweeping
 from sendara.errors import Code, SendaraError
 from sendara.sending import events, messages, outbox, pipeline
 from sendara.sending.pipeline import Mailing
@@ -60,6 +60,11 @@ def advance(tx: Tx) -> Instant | None:
         ),
         tx.value(f"SELECT min(expires_at) {_EXPIRING}"),
     )
+
+
+def make_due(tx: Tx, after: int) -> int | None:
+    """Some of the queued mail. Scheduled sends keep their time."""
+    return sweeping.make_due(tx, "outbox", "message_id", "state != 'scheduled'", after)
 
 
 def _dispatch(tx: Tx, row: Row) -> None:

@@ -19,6 +19,7 @@ _POLL_SECONDS = 0.01
 class Listener:
     def __init__(self, services: Services) -> None:
         self._settings = settings = services.settings
+        self._clock = services.clock
         self._handler = Handler(services)
         secure = settings.smtp_server.tls != "none"
         self._certificate = Certificate(settings) if secure else None
@@ -51,7 +52,8 @@ class Listener:
     def _session(self) -> Session:
         tls = self._certificate.context() if self._certificate else None
         max_bytes = self._settings.smtp_server.max_message_bytes
-        return Session(self._handler, self._settings.mail_host, tls, max_bytes, self._may_open)
+        host = self._settings.mail_host
+        return Session(self._handler, host, tls, max_bytes, self._may_open, self._clock)
 
     def _may_open(self, session: Session) -> bool:
         self._sessions = {one for one in self._sessions if one.transport is not None}

@@ -3,10 +3,11 @@
 import asyncio
 import ssl
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 from aiosmtpd.smtp import SMTP, AuthResult, Envelope, TLSSetupException
 
+from sendara.clock import MINUTE, Clock
 from sendara.errors import SendaraError
 from sendara.logs import Log
 from sendara.smtpd.handler import Handler, refusal
@@ -17,6 +18,7 @@ _MOST_RECIPIENTS = 100
 # Each costs a stored letter and a webhook. A server sends again for those that it has left over.
 _MOST_INBOUND_RECIPIENTS = 10
 _CALL_LIMITS = {"AUTH": 3, "EHLO": 10, "HELO": 10, "*": 100_000}
+_PATIENCE = 5 * MINUTE  # RFC 5321, 4.5.3.2.7
 _PROGRESS = 500_000  # bytes that earn a slow upload more time
 _END = b"\r\n.\r\n"
 
@@ -31,11 +33,13 @@ class Session(SMTP):
         tls: ssl.SSLContext | None,
         max_bytes: int,
         may_open: Callable[["Session"], bool],
+        clock: Clock,
     ) -> None:
         self.is_storing = False
         self._handler = handler
         self._max_bytes = max_bytes
         self._may_open = may_open
+        self._clock = clock
         super().__init__(
             _Hooks(),
             hostname=hostname,
@@ -106,6 +110,18 @@ class Session(SMTP):
             await self.push(refusal(error))
         finally:
             self.is_storing = False
+
+    def _reset_timeout(self, duration: float | None = None) -> None:
+        if self._timeout_handle is not None:
+            self._timeout_handle.cancel()
+        self._timeout_handle = cast(Any, self._clock.call_later(_PATIENCE, self._time_out))
+
+    def _time_out(self) -> None:
+        """aiosmtpd would close, which waits for ever for a client that does not read."""
+        log.warning("a stalled SMTP client was dropped", client=self.client_address)
+        self.hang_up("421 4.4.2 Timed out; try again later")
+        if self.transport is not None:
+            cast(asyncio.Transport, self.transport).abort()
 
     @property
     def _secret(self) -> str | None:

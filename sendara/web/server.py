@@ -4,11 +4,15 @@ import asyncio
 import socket
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
+from typing import Any, cast
 
 import uvicorn
 from starlette.types import ASGIApp
 
+from sendara.clock import Clock
 from sendara.errors import SetupError
+from sendara.web.connections import Connection, Watch
 
 _BACKLOG = 2048
 # Longer than proxies and clients keep theirs, so that they are the ones to close.
@@ -22,10 +26,13 @@ class _Uvicorn(uvicorn.Server):
 
 
 class HttpServer:
-    def __init__(self, app: ASGIApp, listener: socket.socket, patience_seconds: int) -> None:
+    def __init__(
+        self, app: ASGIApp, listener: socket.socket, clock: Clock, patience_seconds: int
+    ) -> None:
+        self._watch = Watch(clock)
         config = uvicorn.Config(
             app,
-            http="httptools",
+            http=cast(Any, partial(Connection, self._watch)),
             ws="none",
             lifespan="off",
             interface="asgi3",
@@ -41,6 +48,7 @@ class HttpServer:
         self._task = asyncio.create_task(self._server.serve([listener]))
 
     async def stop(self) -> None:
+        self._watch.stop()
         self._server.should_exit = True
         await self._task
 

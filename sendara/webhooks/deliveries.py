@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from sendara.accounts.caller import Caller
 from sendara.clock import SECOND, Instant, format_time
-from sendara.db import Row, Tx, to_json
+from sendara.db import Row, Tx, sweeping, to_json
 from sendara.errors import not_found
 from sendara.ids import Kind
 from sendara.webhooks import subscriptions
@@ -155,6 +155,10 @@ def recover(tx: Tx) -> None:
              AND response_code IS NULL AND error IS NULL""",
         now=tx.now,
     )
+
+
+def make_due(tx: Tx, after: int) -> int | None:
+    return sweeping.make_due(tx, "webhook_deliveries", "id", "status = 'pending'", after)
 
 
 def next_due(tx: Tx, webhook_id: int) -> Instant | None:

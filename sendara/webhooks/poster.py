@@ -56,6 +56,9 @@ class Poster:
             task.add_done_callback(self._done)
         return earliest(due, *(until for until in self._slowed_until.values() if until > now))
 
+    def end_rests(self) -> None:
+        self._slowed_until.clear()
+
     async def stop(self) -> None:
         """What has no answer yet goes again after the next start."""
         for task in self._posts:

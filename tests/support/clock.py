@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sendara.clock import Clock, parse_time
+from sendara.clock import DAY, Clock, parse_time
 
 
 @dataclass
@@ -30,6 +30,13 @@ class ManualClock(Clock):
 
     def jump_to(self, moment):
         self.advance(seconds=(parse_time(moment) - self._now) / 1000)
+
+    def step_back(self, *, days):
+        """Timers count elapsed time, so they keep theirs."""
+        step = round(days * DAY)
+        self._now -= step
+        for timer in self._timers:
+            timer.due -= step
 
     def advance(self, *, days=0, hours=0, minutes=0, seconds=0):
         self._now += round((((days * 24 + hours) * 60 + minutes) * 60 + seconds) * 1000)

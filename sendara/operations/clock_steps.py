@@ -1,0 +1,51 @@
+"""Notices that the wall clock has been set back, and frees the work that waits for the old time.
+
+Whatever was only waiting for its next try is due at once. What was given a date keeps it.
+"""
+
+from collections.abc import Callable
+
+from sendara.automations import runs
+from sendara.clock import SECOND, Clock, Instant
+from sendara.db import Database, Tx
+from sendara.delivery import quotas
+from sendara.logs import Log
+from sendara.sending import schedule
+from sendara.webhooks import deliveries
+
+log = Log(__name__)
+
+_LOOK_EVERY = 5 * SECOND
+_HARMLESS = 5 * SECOND
+
+
+class ClockWatch:
+    def __init__(self, db: Database, clock: Clock, on_step: Callable[[], None]) -> None:
+        """`on_step` ends the waits that are kept in memory, and wakes the loops."""
+        self._db = db
+        self._clock = clock
+        self._on_step = on_step
+        self._seen: Instant | None = None
+
+    async def work(self) -> Instant:
+        """A loop's work."""
+        if self._seen is None:
+            self._seen = await self._db.read(_last_event_at)
+        now = self._clock.now()
+        if self._seen - now > _HARMLESS:
+            log.warning("the clock has stepped back", seconds=(self._seen - now) // SECOND)
+            await self._free_work()
+        self._seen = now
+        return self._clock.now() + _LOOK_EVERY
+
+    async def _free_work(self) -> None:
+        await self._db.write(quotas.bring_back)
+        for make_due in (schedule.make_due, deliveries.make_due, runs.make_due):
+            after: int | None = 0
+            while after is not None:
+                after = await self._db.write(make_due, after)
+        self._on_step()
+
+
+def _last_event_at(tx: Tx) -> Instant:
+    return tx.value("SELECT occurred_at FROM events ORDER BY id DESC LIMIT 1") or 0
