@@ -33,7 +33,8 @@ format: .venv/.dev
 binary: .venv/.dev
 	$(BIN)/pyinstaller --noconfirm --log-level WARN --workpath build/pyinstaller packaging/sendara.spec
 
-# Sends a mail through the binary, and through a wheel that is installed away from this checkout.
+# Drives the binary, and a wheel that is installed away from this checkout; then the proxies'
+# examples and the manual's commands.
 test-packages: binary .venv/.test
 	rm -rf build/wheel
 	$(PYTHON) -m venv build/wheel

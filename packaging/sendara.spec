@@ -27,9 +27,10 @@ analysis = Analysis(
     excludes=["boto3", "hypothesis", "mypy", "pydantic.mypy", "pytest", "setuptools", "tkinter"],
 )
 # Of botocore only the signer and the credentials are used, and none of its 29 MB of service data.
-# python-liquid imports Babel, whose 30 MB of locales serve only filters that we do not offer.
+# python-liquid imports Babel, of whose 30 MB of locales it needs only its default's.
 unused = ("botocore/data/", "babel/locale-data/")
-analysis.datas = [entry for entry in analysis.datas if not entry[0].startswith(unused)]
+kept = {f"babel/locale-data/{name}.dat" for name in ("root", "en", "en_US")}
+analysis.datas = [one for one in analysis.datas if one[0] in kept or not one[0].startswith(unused)]
 
 EXE(
     PYZ(analysis.pure),

@@ -10,7 +10,7 @@ from tests.support.dashboard import PASSWORD, Tab
 from tests.support.dkim import signature_of
 from tests.support.flows import LINK, Flow, post_event
 from tests.support.imports import counts, import_file
-from tests.support.process import ROOT, Program
+from tests.support.process import BINARY, ROOT, Program
 from tests.support.push import PushService
 from tests.support.saving import as_xlsx, as_zip
 from tests.support.smtp import SmtpClient, letter
@@ -18,8 +18,6 @@ from tests.support.twilio import Twilio
 from tests.support.waiting import until
 
 pytestmark = pytest.mark.packages
-
-BINARY = ROOT / "dist/sendara"
 
 
 @pytest.fixture(params=[BINARY, ROOT / "build/wheel/bin/sendara"], ids=["binary", "wheel"])

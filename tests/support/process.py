@@ -16,6 +16,7 @@ from tests.support.waiting import until
 
 ROOT = Path(__file__).parents[2]
 PROGRAM = Path(sys.executable).with_name("sendara")
+BINARY = ROOT / "dist/sendara"
 
 
 def free_port():

@@ -1,0 +1,23 @@
+"""Reads the examples out of the README and the manual."""
+
+import re
+from textwrap import dedent
+
+from tests.support.process import ROOT
+
+PAGES = {file.stem: file for file in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+
+
+def blocks(page, language):
+    fence = re.compile(rf"^( *)```{language}\n(.*?)^\1```", re.M | re.S)
+    return [dedent(found[2]) for found in fence.finditer(PAGES[page].read_text())]
+
+
+def block(page, language, words=""):
+    """The one that has these words."""
+    [found] = [one for one in blocks(page, language) if words in one]
+    return found
+
+
+def every(language):
+    return [(page, text) for page in PAGES for text in blocks(page, language)]
