@@ -17,9 +17,11 @@ from sendara.feedback import parts
 
 _LONGEST_LINE = 998
 _LONG_LINE = re.compile(rb"^.{%d}" % (_LONGEST_LINE + 2), re.MULTILINE)  # its CR counts too
+_ONE_FIELD = re.compile(rb"(?:[\t -~]|\r\n[ \t])*+")
 _ADDRESS_FIELDS = ("from", "to", "cc", "reply-to")
 _MIME_FIELDS = ("content-type", "content-disposition")
 _MAX_MIME_FIELD = 4000
+_MAX_PARAMETER_NAME = 40
 _MAX_DEPTH = 20
 
 
@@ -122,12 +124,23 @@ def _encoded(field: bytes, value: str) -> bytes:
     if field.isascii() and _is_fit(folded := _folded(name, value)):
         return folded
     if name.lower() in _MIME_FIELDS:
-        header = email.policy.SMTP.header_factory(name, value[:_MAX_MIME_FIELD])
-        return str(header.fold(policy=email.policy.SMTP)).rstrip().encode()
+        return _with_encoded_parameters(name, value[:_MAX_MIME_FIELD])
     if name.lower() in _ADDRESS_FIELDS:
         listed = ",\r\n ".join(map(header_mailbox, mailboxes_in(value)))
         return f"{name}: {listed or 'undisclosed-recipients:;'}".encode()
     return f"{name}: {header_text(parts.decode_words(value))}".encode()
+
+
+def _with_encoded_parameters(name: str, value: str) -> bytes:
+    header = email.policy.SMTP.header_factory(name, value)
+    # The standard library folds for ever if a name leaves no room on the line for its value.
+    if any(len(parameter) > _MAX_PARAMETER_NAME for parameter in header.params):
+        raise ValueError(f"{name} has a parameter's name of over {_MAX_PARAMETER_NAME} characters")
+    field = str(header.fold(policy=email.policy.SMTP)).rstrip().encode()
+    # It also decodes words, and writes out a line break that was hidden in one.
+    if not _ONE_FIELD.fullmatch(field):
+        raise ValueError(f"{name} has a line break or a control character in an encoded word")
+    return field
 
 
 def _folded(name: str, value: str) -> bytes:
