@@ -64,6 +64,7 @@ class MarkedSource:
         self.source = source
         self.is_html = is_html
         self.links: dict[str, Link] = {}  # by their opening marks
+        self._marks = {_END}
         self._utm: Utm | None = None
 
     def mark_links(self, utm: Utm | None) -> Self:
@@ -72,6 +73,7 @@ class MarkedSource:
             self.source = _anchor(self.language.tag).sub(self._mark_anchor, self.source)
         else:
             self.source = _url_in_text(self.language.tag).sub(self._mark_in_text, self.source)
+        self._marks.update(self.links)
         return self
 
     def as_text(self) -> Self:
@@ -87,18 +89,19 @@ class MarkedSource:
 
     def fill(self, pieces: list[str], show: Callable[[Link, str], str]) -> list[str]:
         """Replaces each marked link with what `show` makes of it and its destination."""
-        if self.links.keys().isdisjoint(pieces):
+        if self._marks.isdisjoint(pieces):
             return pieces
         output: list[str] = []
         remaining = iter(pieces)
         for piece in remaining:
             link = self.links.get(piece)
             if link is None:
-                output.append(piece)
+                if piece != _END:  # its opening mark stood in a comment
+                    output.append(piece)
             elif link.destination is not None:
                 output.append(show(link, link.destination))
             else:
-                inner = list(takewhile(_END.__ne__, remaining))
+                inner = [one for one in takewhile(_END.__ne__, remaining) if one not in self.links]
                 url = "".join(self._url_parts(inner)).strip()
                 output += [show(link, add_utm(url, self._utm))] if _WEB.match(url) else inner
         return output

@@ -43,6 +43,7 @@ def test_what_it_renders(source, expected):
 def test_in_square_brackets_curly_ones_are_text():
     source = "[% if name %][[ items[1].n ]][% endif %] {{ name }}"
     assert rendered(source, Language.LIQUID_BRACKETS) == "2 {{ name }}"
+    assert rendered("{{ a }}[[ '{' ]]{% b %}", Language.LIQUID_BRACKETS) == "{{ a }}{{% b %}"
 
 
 @pytest.mark.parametrize(

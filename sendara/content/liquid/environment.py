@@ -3,7 +3,7 @@
 Variables are JSON values, and the library reads them by key alone, so no Python object is in reach.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from datetime import UTC, datetime
 from functools import cache
 from typing import Any, TextIO
@@ -23,11 +23,23 @@ from sendara.db import to_json
 # The variable with the time of sending, in the account's zone.
 NOW = "now"
 
+_HIDDEN_BRACE = "\ud800"  # no input can hold a lone surrogate
+
 
 class _Environment(Environment):
     loop_iteration_limit = BODY_BOUNDS.steps
     local_namespace_limit = BODY_BOUNDS.characters
     output_stream_limit = BODY_BOUNDS.characters
+
+
+class _BracketEnvironment(_Environment):
+    def tokenizer(self) -> Callable[[str], Iterator[Token]]:
+        """The library takes text that starts with {{ for an open tag, whatever the delimiters."""
+        tokenize = super().tokenizer()
+        return lambda source: (
+            token._replace(value=token.value.replace(_HIDDEN_BRACE, "{"))
+            for token in tokenize(source.replace("{", _HIDDEN_BRACE))
+        )
 
 
 class _TextNode(ContentNode):
@@ -60,7 +72,7 @@ class _Value(Output):
 @cache
 def environment(*, brackets: bool, is_html: bool) -> Environment:
     tag, value = (("[%", "%]"), ("[[", "]]")) if brackets else (("{%", "%}"), ("{{", "}}"))
-    env = _Environment(
+    env = (_BracketEnvironment if brackets else _Environment)(
         tag_start_string=tag[0],
         tag_end_string=tag[1],
         statement_start_string=value[0],

@@ -1,7 +1,7 @@
 """A Liquid template that says what it reads, and renders to pieces like our own languages."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from contextlib import contextmanager
 from typing import Any, TextIO, cast
 
@@ -37,6 +37,7 @@ class Liquid:
         env = environment(brackets=brackets, is_html=escape is escape_html)
         self._tags = count_tags(env, source)
         self._source = source
+        self._marks = {one for one in literal_pieces(source) if one.startswith("\x00")}
         self._bounds = bounds
         self._escape = no_escape if env.autoescape else escape
         with self._explained():
@@ -58,7 +59,7 @@ class Liquid:
         if UNSUBSCRIBE_URL in values:
             values = {**values, **dict.fromkeys(_UNSUBSCRIBE_ALIASES, values[UNSUBSCRIBE_URL])}
         context = BoundedContext(self._template, values, self._bounds, self._tags)
-        output = _Output(self._escape, self._bounds)
+        output = _Output(self._escape, self._bounds, self._marks)
         with self._explained():
             self._template.render_with_context(context, cast(TextIO, output))
         return output.pieces
@@ -77,8 +78,9 @@ class Liquid:
 class _Output:
     """Stands in for the library's buffer, to keep the author's text apart from values."""
 
-    def __init__(self, escape: Escape, bounds: Bounds) -> None:
+    def __init__(self, escape: Escape, bounds: Bounds, marks: Set[str]) -> None:
         self.pieces: list[str] = []
+        self._marks = marks
         self._escape = escape
         self._bounds = bounds
         self._size = 0
@@ -90,14 +92,10 @@ class _Output:
             self.pieces.append(text)
         elif "\x00" in text:  # captured text brings its link marks along; no other NUL may pass
             marks = literal_pieces(self._escape(str(text)))
-            self.pieces += (one if _is_mark(one) else one.replace("\x00", "") for one in marks)
+            self.pieces += (one if one in self._marks else one.replace("\x00", "") for one in marks)
         else:
             self.pieces.append(self._escape(str(text)))
         return len(text)
-
-
-def _is_mark(piece: str) -> bool:
-    return piece.startswith("\x00") and piece.endswith(";") and piece.count("\x00") == 1
 
 
 def _use(path: Sequence[object]) -> tuple[str, str | None]:
