@@ -2,13 +2,14 @@
 
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from io import StringIO
 from itertools import islice
 from pathlib import PurePosixPath
-from typing import TextIO
+from typing import Any, TextIO, TypeVar
 from zipfile import BadZipFile, ZipFile, ZipInfo
 
 from sendara.audience.imports import limits
@@ -16,7 +17,16 @@ from sendara.audience.imports.files import delimited, encodings, json_items, pas
 from sendara.audience.imports.files.encodings import Encoding
 from sendara.audience.imports.files.table import Opener, Table
 
-DAMAGE = (BadZipFile, zlib.error, EOFError, NotImplementedError)
+T = TypeVar("T")
+
+DAMAGE: tuple[type[Exception], ...] = (
+    *(BadZipFile, zlib.error, EOFError, NotImplementedError),
+    OSError,  # from bzip2, and for an offset before the start of the file
+)
+with suppress(ImportError):  # Python can be built without it
+    from lzma import LZMAError
+
+    DAMAGE += (LZMAError,)
 
 _ZIP = b"PK"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
@@ -87,7 +97,7 @@ def _add_workbook(found: Found, name: str, opener: Opener) -> None:
 def _add_archive(
     found: Found, name: str, opener: Opener, encoding: str | None, is_inner: bool
 ) -> None:
-    archive = ZipFile(opener())
+    archive = _unzipped(ZipFile, opener())
     names = set(archive.namelist())
     # A member that is longer than it says is cut off there, so its word can be taken.
     limits.check_unpacked(name, sum(member.file_size for member in archive.infolist()))
@@ -102,11 +112,20 @@ def _add_archive(
         if member.flag_bits & 1:
             raise limits.unreadable(name, "is locked with a password. Unpack it first.")
         try:
-            _add(found, member.filename, partial(archive.open, member), encoding, is_inner=True)
+            open_member = partial(_unzipped, archive.open, member)
+            _add(found, member.filename, open_member, encoding, is_inner=True)
         except _OtherKindError as error:
             found.passed_over.append(f"{member.filename} is {error}")
         if len(found.tables) > limits.MAX_TABLES:
             return
+
+
+def _unzipped(open_it: Callable[[Any], T], source: object) -> T:
+    """zipfile lets these through for a name that is not UTF-8 and for an impossible offset."""
+    try:
+        return open_it(source)
+    except (ValueError, OverflowError) as error:
+        raise BadZipFile(error) from None
 
 
 def _is_content(member: ZipInfo) -> bool:
