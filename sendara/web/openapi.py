@@ -86,6 +86,8 @@ def _operation(api: str, route: Route, schemas: dict[Use, Json], components: Jso
         ],
         "responses": {str(route.status): _success(route, schemas)},
     }
+    if Response in get_args(route.reply):  # its handler picks the status
+        operation["responses"]["2XX"] = _success(route, schemas)
     if route.query:
         query = components[schemas[route.query, "validation"]["$ref"].rpartition("/")[2]]
         operation["parameters"] += [
