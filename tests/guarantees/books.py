@@ -30,13 +30,19 @@ _BREACHES = {
     "a stream's days add up to its counters": """
         SELECT stream_id, sum(sent), sum(delivered), sum(bounced) FROM stream_days
         GROUP BY stream_id EXCEPT SELECT id, sent, delivered, bounced FROM streams""",
+    # A scheduled send is charged when due. No row says if an opt-out came just before or after.
     "spend equals a recount": f"""
-        SELECT * FROM (SELECT total(messages) AS charged, total(cost) AS cost FROM usage),
-            (SELECT count(*) AS accepted FROM events WHERE type = 'accepted')
-        WHERE charged != accepted OR cost != accepted * {PRICE}""",
+        SELECT * FROM (SELECT total(messages) AS charged, total(cost) AS cost FROM usage), (
+            SELECT count(*) AS accepted,
+                   total(r.scheduled_at NOT NULL AND m.status = 'failed') AS maybe_free
+            FROM events e JOIN messages m ON m.id = e.message_id
+            LEFT JOIN send_requests r ON r.message_id = m.id
+            WHERE e.type = 'accepted' AND m.status != 'scheduled')
+        WHERE charged NOT BETWEEN accepted - maybe_free AND accepted
+           OR cost != charged * {PRICE}""",
     "a step's message is in its run's log": """
         SELECT m.id FROM messages m JOIN streams s ON s.id = m.stream_id
-        WHERE s.source = 'automation'
+        WHERE s.source = 'automation' AND m.contact_id IN (SELECT id FROM contacts)
         EXCEPT SELECT message_id FROM run_log WHERE outcome = 'sent'""",
     "no run is set aside by an error": "SELECT id, reason FROM runs WHERE status = 'error'",
 }

@@ -1,5 +1,5 @@
 import pytest
 
 pytest.register_assert_rewrite(
-    *(f"tests.guarantees.{name}" for name in ("books", "load", "model", "trial"))
+    *(f"tests.guarantees.{name}" for name in ("books", "load", "promises", "trial"))
 )

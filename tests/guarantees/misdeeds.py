@@ -4,6 +4,7 @@ import asyncio
 from contextlib import suppress
 
 from sendara.clock import SECOND
+from tests.support.effort import scaled
 from tests.support.waiting import until
 
 SLOW = ("hang", "drip")
@@ -13,7 +14,14 @@ NONSENSE = {
     "odd code": b"999 \xff\xed\xa0\x80\x00\r\n",
     "endless line": b"2" * 1_100_000,
 }
-MISDEEDS = (*SLOW, "drop", *NONSENSE)
+MISDEEDS = (*SLOW, "drop", *scaled(["binary"], NONSENSE))
+
+
+async def let_it_arrive():
+    """Both ends of a socket are in this loop, which needs a few turns to pass a write on."""
+    await asyncio.sleep(0.001)
+    for _ in range(10):
+        await asyncio.sleep(0)
 
 
 class Server:
@@ -48,7 +56,7 @@ class Server:
             for talk in self._talks:
                 talk.cancel()
             await until(lambda: not self._talks)
-            await asyncio.sleep(0.001)  # a turn of the loop, in which the other side hears of it
+            await let_it_arrive()
 
     async def outlasted_by(self, app, seconds):
         """Returns when the daemon has got over the misdeed, which it must within that time."""
@@ -56,8 +64,8 @@ class Server:
             await until(lambda: self.misdeeds_done)
         if self.misdeed in SLOW:
             for _ in range(5):
+                await let_it_arrive()
                 self._clock.advance(seconds=seconds / 5)
-                await asyncio.sleep(0.001)  # lets a drop through
         await app.settle()
 
     async def _serve(self, reader, writer):

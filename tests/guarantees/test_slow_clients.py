@@ -9,6 +9,8 @@ import pytest
 
 from sendara import daemon
 from sendara.config import Settings
+from sendara.web import connections
+from tests.guarantees.misdeeds import let_it_arrive
 from tests.support.process import free_port
 from tests.support.smtp import letter
 from tests.support.waiting import until
@@ -40,7 +42,7 @@ class Client:
     async def send(self, text):
         with suppress(OSError):
             await asyncio.get_running_loop().sock_sendall(self.socket, text.encode())
-        await asyncio.sleep(0.001)  # a turn of the loop, in which the daemon reads it
+        await let_it_arrive()
 
     async def read(self):
         reading = asyncio.get_running_loop().sock_recv(self.socket, 65_536)
@@ -118,6 +120,14 @@ async def test_headers_without_an_end_are_refused(port, connect):
     await until(lambda: not client.is_connected)
 
 
+async def test_the_oldest_idle_connections_make_way(port, connect, monkeypatch):
+    handles, _ = resource.getrlimit(resource.RLIMIT_NOFILE)
+    monkeypatch.setattr(connections, "_SHARE_OF_HANDLES", 3.5 / handles)
+    clients = [connect(port) for _ in range(5)]
+    await until(lambda: [client.is_connected for client in clients] == [False] * 2 + [True] * 3)
+
+
+@pytest.mark.soak
 async def test_idle_connections_leave_file_handles_for_requests_and_mail(program, relay, connect):
     program.configure(relay.port)
     api, _ = await asyncio.gather(program.client(), program.start())

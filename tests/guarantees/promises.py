@@ -1,0 +1,105 @@
+"""The model's invariants, judged by what the relay and the receiver got."""
+
+from collections import Counter
+
+from sendara.ids import Kind
+from tests.guarantees import books
+from tests.guarantees.witnesses import EVENT_TYPES, id_of, subject_of
+
+# Whether a bar on this address or subject covers a letter.
+_COVERS = {
+    "unsubscribed": lambda address, to, subject: (
+        to == address and not subject.startswith("receipt")
+    ),
+    "recipient_suppressed": lambda address, to, _: to == address,
+    "held": lambda title, _, subject: subject == title,
+    "aborted": lambda title, _, subject: subject == title,
+}
+_IN_FLIGHT = """
+    SELECT m.id, m.recipient, c.subject, o.resent FROM outbox o
+    JOIN messages m ON m.id = o.message_id JOIN contents c ON c.id = m.content_id
+    WHERE o.state = 'in_flight'"""
+
+
+class Promises:
+    def __init__(self, app, relay, receiver, series):
+        self.owed = set()  # letters, each a recipient and a subject
+        self._app, self._relay, self._receiver, self._series = app, relay, receiver, series
+        self._bars = {}  # the most mails that the relay may ever have under each
+        self._barred_once = set()
+
+    def bar(self, bar):
+        """Call it once the bar is acknowledged. Only what is in flight by then may still arrive."""
+        copies = Counter(map(id_of, self._relay.received))
+        with self._snapshot() as rows:
+            on_their_way = sum(
+                _COVERS[bar[0]](bar[1], to, subject) and copies[self._public(number)] <= resent
+                for number, to, subject, resent in rows(_IN_FLIGHT)
+            )
+        self._bars.setdefault(bar, self._mails_under(bar) + on_their_way)
+        self._barred_once.add(bar)
+
+    def lift(self, bar):
+        self._check_bars()
+        self._bars.pop(bar, None)
+
+    def check(self):
+        self._check_bars()
+        with self._snapshot() as rows:
+            books.audit(rows)
+            resent = rows("SELECT message_id FROM events WHERE type = 'resent' AND reason NOT NULL")
+        resent = {self._public(number) for (number,) in resent}
+        mails = {id_of(mail): mail for mail in self._relay.received}
+        for message_id, copies in Counter(map(id_of, self._relay.received)).items():
+            may_repeat = message_id in resent and subject_of(mails[message_id]).startswith(
+                "receipt"
+            )
+            assert copies <= 1 + may_repeat, "a message has reached the relay twice"
+        for (to, subject), messages in Counter(map(_letter, mails.values())).items():
+            series = self._series.get(subject.split()[0])
+            most = series.entries[to] if series else 1
+            assert messages <= most, f"a step or a send was done twice: {subject}"
+
+    async def check_the_end(self, broadcast_ids):
+        self.check()
+        assert await self._app.rows(books.UNFINISHED) == [], "work is left undone"
+        messages = await self._app.messages()
+        assert self.owed <= {(one["to"], one["subject"]) for one in messages}, "mail is lost"
+        for message in messages:
+            self._check_outcome(message)
+        for broadcast_id in broadcast_ids:
+            report = await self._app.report(broadcast_id)
+            its = [one["status"] for one in messages if one["broadcast_id"] == broadcast_id]
+            counts = [report[name] for name in ("total_recipients", "failed_count", "sent_count")]
+            assert counts == [len(its), its.count("failed"), len(its) - its.count("failed")]
+
+        events = await self._app.rows("SELECT message_id, type FROM events")
+        happened = Counter((self._public(n), kind) for n, kind in events if kind in EVENT_TYPES)
+        calls = {call.json["event_id"]: call.json for call in self._receiver.calls}
+        heard = Counter((one["message_id"], one["event_type"]) for one in calls.values())
+        assert heard == happened, "an event has not reached its webhook"
+
+    def _check_outcome(self, message):
+        has_left = message["id"] in map(id_of, self._relay.received)
+        if message["status"] in ("delivered", "failed"):
+            assert has_left == (message["status"] == "delivered"), f"a false outcome: {message}"
+        if (reason := message["reason"]) in ("unsubscribed", "aborted"):
+            whose = message["subject" if reason == "aborted" else "to"]
+            assert (reason, whose) in self._barred_once, f"failed for no cause: {message}"
+
+    def _check_bars(self):
+        for bar, most in self._bars.items():
+            assert self._mails_under(bar) <= most, f"mail has passed a bar: {bar}"
+
+    def _mails_under(self, bar):
+        return sum(_COVERS[bar[0]](bar[1], *_letter(mail)) for mail in self._relay.received)
+
+    def _public(self, message_id):
+        return self._app.db.keyring.ids.encode(Kind.MESSAGE, message_id)
+
+    def _snapshot(self):
+        return books.snapshot(self._app.settings["data_dir"])
+
+
+def _letter(mail):
+    return mail.recipient, subject_of(mail)

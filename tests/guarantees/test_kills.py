@@ -1,0 +1,71 @@
+"""The process group is killed at random moments of a mixed load."""
+
+import asyncio
+import signal
+
+import pytest
+
+from tests.guarantees.trial import CONNECTIONS, Trial, report
+from tests.support.effort import scaled
+from tests.support.process import BINARY
+from tests.support.waiting import until
+
+
+@pytest.fixture
+def trial(form, program, relay, receiver):
+    if form == "binary":
+        program.executable = BINARY
+    return Trial(program, relay, receiver, seed=form)
+
+
+async def work_for_a_while(trial, relay):
+    """The wait is what makes the moment random: no outcome depends on its length."""
+    await until(lambda: relay.received)
+    await asyncio.sleep(trial.chance.uniform(0, scaled(0.3, 1)))
+
+
+async def kill_while_it_starts(trial, seconds):
+    starting = asyncio.create_task(trial.program.start())
+    await until(lambda: trial.program.process.returncode is None)
+    await asyncio.wait([starting], timeout=seconds)
+    starting.cancel()
+    await trial.stop(signal.SIGKILL)
+
+
+@pytest.mark.parametrize("form", ["source", pytest.param("binary", marks=pytest.mark.packages)])
+async def test_kills_lose_nothing_and_send_nothing_silently_twice(trial, relay):
+    kills, clock, start_takes = scaled(3, 100), asyncio.get_running_loop().time, 0
+    async with trial.under_load(clients=4, pause=0.03):
+        for number in range(kills):
+            await work_for_a_while(trial, relay)
+            await trial.stop(signal.SIGKILL)
+            if number % 10 == 9:  # a further one, late enough to hit the recovery
+                await kill_while_it_starts(trial, start_takes * trial.chance.uniform(0.7, 1))
+            began = clock()
+            await trial.program.start()
+            start_takes = clock() - began
+            if number % 5 == 4:
+                await trial.catch_up()
+    figures = await trial.verdict()
+
+    report(f"{kills} kills of {trial.program.executable}", figures)
+    assert trial.load.unanswered >= kills
+    assert figures["most in doubt at one start"] <= CONNECTIONS
+    assert figures["unconfirmed"] + figures["transactional sent twice"] <= kills * CONNECTIONS
+
+
+@pytest.mark.soak
+@pytest.mark.parametrize("form", ["source", "binary"])
+async def test_sigterm_leaves_nothing_in_doubt(trial, relay):
+    """`tests/cli/test_serve.py` has the quick form."""
+    stops = 10
+    async with trial.under_load(clients=4, pause=0.03):
+        for _ in range(stops):
+            await work_for_a_while(trial, relay)
+            assert await trial.stop(signal.SIGTERM) == 0
+            await trial.program.start()
+    figures = await trial.verdict()
+
+    report(f"{stops} SIGTERMs of {trial.program.executable}", figures)
+    assert figures["most in doubt at one start"] == figures["unconfirmed"] == 0
+    assert figures["mails at the relay"] == len(trial.seen.copies)
