@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
-_MOST_FAULTS = 200
+MOST_FAULTS = 200
 
 
 class Code(StrEnum):
@@ -64,7 +64,7 @@ class FaultsError(SendaraError):
     """Everything that is wrong with a request. Its message is the first."""
 
     def __init__(self, faults: Sequence[Fault], code: Code = Code.INVALID_REQUEST) -> None:
-        self.faults = list(dict.fromkeys(faults))[:_MOST_FAULTS]
+        self.faults = list(dict.fromkeys(faults))[:MOST_FAULTS]
         super().__init__(code, str(self.faults[0]))
 
 

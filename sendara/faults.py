@@ -4,11 +4,15 @@ from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
+from pydantic_core import from_json
 
-from sendara.errors import Fault, invalid
+from sendara.errors import MOST_FAULTS, Code, Fault, SendaraError, invalid
 
 M = TypeVar("M", bound=BaseModel)
 
+# A value of two bytes can take a kilobyte as a fault, so a body's size alone bounds too little.
+MOST_VALUES = 100_000
+_SLICE = 1_000_000
 _LARGEST_NUMBER = 1e308
 _PROBLEMS = {
     "missing": "is required",
@@ -27,13 +31,14 @@ _PROBLEMS = {
 
 def of(error: ValidationError, prefix: str = "") -> list[Fault]:
     """A fault's kind is pydantic's name for it."""
+    errors = error.errors(include_url=False, include_context=False, include_input=False)
     return [
         Fault(
             path_of(one["loc"], prefix),
             _PROBLEMS.get(one["type"]) or _reworded(one["msg"]),
             one["type"],
         )
-        for one in error.errors(include_url=False)
+        for one in errors[:MOST_FAULTS]
     ]
 
 
@@ -46,6 +51,13 @@ def read(model: type[M], data: Any, path: str, found: list[Fault]) -> M | None:
         return None
 
 
+def parse_json(raw: bytes, most_values: int = MOST_VALUES) -> Any:
+    """Raises ValueError if it is not JSON."""
+    if len(raw) > most_values and _count_values(raw) > most_values:
+        raise SendaraError(Code.PAYLOAD_TOO_LARGE, f"The JSON has over {most_values:,} values.")
+    return from_json(raw, allow_inf_nan=False)
+
+
 def check_storable(value: Any, deepest: int) -> None:
     """Refuses what JSON allows but a database or a template cannot hold."""
     _check_storable(value, [], deepest)
@@ -55,6 +67,17 @@ def path_of(keys: Sequence[str | int], prefix: str = "") -> str:
     steps = (f"[{key}]" if isinstance(key, int) else f".{key[:100]}" for key in keys)
     path = "".join(step for step in steps if not step.startswith(".<"))  # a union's own tags
     return (prefix + path).removeprefix(".") or "body"
+
+
+def _count_values(raw: bytes) -> int:
+    """Without building any: outside the strings, each follows a comma or an opening bracket."""
+    plain = raw.replace(b"\\\\", b"").replace(b'\\"', b"")
+    count = is_in_string = 0
+    for start in range(0, len(plain), _SLICE):
+        pieces = plain[start : start + _SLICE].split(b'"')
+        count += sum(map(b"".join(pieces[is_in_string::2]).count, (b",", b"[", b"{")))
+        is_in_string = (is_in_string + len(pieces) - 1) % 2
+    return count
 
 
 def _reworded(message: str) -> str:
@@ -71,6 +94,8 @@ def _check_storable(value: Any, path: list[str | int], deepest: int) -> None:
     elif isinstance(value, dict | list):
         if len(path) >= deepest:
             raise invalid(path_of(path), f"is nested more than {deepest} deep")
+        if len(value) > MOST_VALUES:
+            raise invalid(path_of(path), f"must have at most {MOST_VALUES:,} items")
         for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
             _check_storable(key, path, deepest)
             path.append(key)

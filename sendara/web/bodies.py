@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, TypeVar
 
 from pydantic import BaseModel, RootModel, ValidationError
-from pydantic_core import from_json
 from starlette.formparsers import MultiPartException
 from starlette.requests import Request
 from starlette.types import Message
@@ -18,6 +17,7 @@ from sendara.errors import Code, FaultsError, SendaraError, invalid
 M = TypeVar("M", bound=BaseModel)
 
 _MAX_DEPTH = 32
+_MOST_VALUES_IN_ROWS = 2_000_000
 _PARSE_ON_THREAD_FROM = 256_000
 
 
@@ -74,7 +74,8 @@ def validate(model: type[M], data: Any) -> M:
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        raise FaultsError(faults.of(error)) from None
+        found = faults.of(error)
+    raise FaultsError(found)  # out here it does not keep pydantic's error, which can be huge
 
 
 async def _form_fields(request: Request, raw: bytes) -> dict[str, str | bytes]:
@@ -108,8 +109,10 @@ def writing_to_disk() -> Iterator[None]:
 
 
 def _parse_json(model: type[M], raw: bytes) -> M:
+    has_rows = getattr(model, "has_unchecked_items", False) or getattr(model, "has_rows", False)
+    most = _MOST_VALUES_IN_ROWS if has_rows else faults.MOST_VALUES
     try:
-        data = from_json(raw.removeprefix(b"\xef\xbb\xbf").strip() or b"{}", allow_inf_nan=False)
+        data = faults.parse_json(raw.removeprefix(b"\xef\xbb\xbf").strip() or b"{}", most)
     except ValueError as error:
         raise invalid("body", f"is not valid JSON: {error}") from None
     return validate(model, data)

@@ -26,7 +26,7 @@ class Connection(HttpToolsProtocol):
         super().__init__(**options)
         self._watch = watch
         self._received = 0
-        self._head_bytes: int | None = None
+        self._head_bytes: int | None = 0
         self._stalled_looks = 0
         self._last_seen: object = (None, 0)
 
@@ -48,14 +48,21 @@ class Connection(HttpToolsProtocol):
     def data_received(self, data: bytes) -> None:
         self._received += len(data)
         super().data_received(data)
-        if self.cycle is not None and self.cycle.scope is self.scope:
-            self._head_bytes = None
-        elif self._head_bytes is None:  # some of this piece may belong to the request before
+        if self._head_bytes is None:  # some of this piece was a body, or ended a head
             self._head_bytes = 0
         else:
             self._head_bytes += len(data)
             if self._head_bytes > _LONGEST_HEAD and not self.transport.is_closing():
                 self.send_400_response(f"The headers are over {_LONGEST_HEAD:,} bytes.")
+
+    def on_headers_complete(self) -> None:
+        self._head_bytes = None
+        super().on_headers_complete()
+
+    def on_body(self, body: bytes) -> None:
+        """What follows a chunked body is headers again, and counts as a head does."""
+        self._head_bytes = None
+        super().on_body(body)
 
     def has_stalled(self) -> bool:
         """Counts as a look."""

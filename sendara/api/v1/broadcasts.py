@@ -1,7 +1,7 @@
 """Broadcasts."""
 
 from dataclasses import asdict, replace
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from pydantic import Field
 
@@ -44,6 +44,8 @@ class InlineRecipient(Request):
 
 
 class BroadcastRequest(InlineContent, TrackingOptions):
+    has_rows: ClassVar[bool] = True
+
     from_email: Sender
     name: Text = ""
     template_id: str | None = None
