@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
+from sendara.accounts.caller import Caller
 from sendara.audience import segments
 from sendara.audience.rules import Rules
 from sendara.audience.segments import Query
@@ -40,14 +41,17 @@ def create(tx: Tx, account_id: int, name: str, rules: Rules | None) -> ContactLi
 
 
 def update(
-    tx: Tx, account_id: int, list_id: int, name: str | None, rules: Rules | None
+    tx: Tx, caller: Caller, list_id: int, name: str | None, rules: Rules | None
 ) -> ContactList:
+    account_id = caller.account_id
     current = get(tx, account_id, list_id)
     if current.rules is None:
         refuse_rules(rules)
         rules = None
     elif rules is not None:
         segments.check(tx, account_id, rules)
+        if caller.test_mode and rules != current.rules and _starts_live_runs(tx, current):
+            caller.guard_live("change rules that a live automation follows", test_mode=False)
     stored = _stored(rules or current.rules)
     tx.update("lists", list_id, name=name or current.name, rules=stored, updated_at=tx.now)
     for one in every(tx, account_id):  # others may rest on this one
@@ -134,6 +138,17 @@ def _lists_used(tx: Tx, one: ContactList) -> set[int]:
     query = Query(tx, one.account_id)
     query.is_member(one.id, one.rules)
     return query.lists_used
+
+
+def _starts_live_runs(tx: Tx, one: ContactList) -> bool:
+    """New rules make a watch look at everyone again, and whoever then matches enters for real."""
+    watched = tx.column(
+        """SELECT w.subject FROM watches w JOIN automations a ON a.id = w.automation_id
+           WHERE a.account_id = :account AND a.test_mode = 0""",
+        account=one.account_id,
+    )
+    sources = (other for other in every(tx, one.account_id) if str(other.id) in watched)
+    return any(one.id in {other.id, *_lists_used(tx, other)} for other in sources)
 
 
 def _stored(rules: Rules | None) -> str | None:

@@ -89,7 +89,7 @@ async def get_list(call: Call) -> ContactList:
 @routes.put("/v1/contacts/lists/{id}", Scope.ADMIN)
 async def update_list(call: Call, body: ListChanges) -> ContactList:
     updated = await call.db.write(
-        lists.update, call.account_id, call.path_id(Kind.LIST), body.name, body.segment_rules
+        lists.update, call.caller, call.path_id(Kind.LIST), body.name, body.segment_rules
     )
     return _present(call, updated)
 

@@ -1,8 +1,8 @@
 """Lists, whose members are chosen, and segments, whose rules choose them."""
 
-from pydantic_core import from_json
 from starlette.responses import JSONResponse, Response
 
+from sendara import faults
 from sendara.accounts.audit import Deed
 from sendara.accounts.users import Role
 from sendara.audience import lists, search, segments
@@ -34,7 +34,7 @@ class RulesForm(Input):
         if self.rules_text is None:
             return None
         try:
-            return bodies.validate(Rules, from_json(self.rules_text, allow_inf_nan=False))
+            return bodies.validate(Rules, faults.parse_json(self.rules_text.encode()))
         except (ValueError, SendaraError) as error:
             raise invalid("segment_rules", f"are not complete: {error}") from None
 
@@ -102,7 +102,7 @@ async def show_list(visit: Visit) -> Response:
 async def save_list(visit: Visit, body: ListForm) -> Response:
     list_id = visit.id(Kind.LIST)
     deed = Deed(f"Edited “{body.name}”", visit.path_to(Kind.LIST, list_id))
-    await visit.change(deed, lists.update, visit.account_id, list_id, body.name, body.to_rules())
+    await visit.change(deed, lists.update, visit.caller, list_id, body.name, body.to_rules())
     return visit.redirect("/lists", f"“{body.name}” is saved.")
 
 
