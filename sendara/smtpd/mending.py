@@ -21,7 +21,7 @@ _ONE_FIELD = re.compile(rb"(?:[\t -~]|\r\n[ \t])*+")
 _ADDRESS_FIELDS = ("from", "to", "cc", "reply-to")
 _MIME_FIELDS = ("content-type", "content-disposition")
 _MAX_MIME_FIELD = 4000
-_MAX_PARAMETER_NAME = 40
+_MAX_PARAMETER = 40
 _MAX_DEPTH = 20
 
 
@@ -132,13 +132,16 @@ def _encoded(field: bytes, value: str) -> bytes:
 
 
 def _with_encoded_parameters(name: str, value: str) -> bytes:
-    header = email.policy.SMTP.header_factory(name, value)
-    # The standard library folds for ever if a name leaves no room on the line for its value.
-    if any(len(parameter) > _MAX_PARAMETER_NAME for parameter in header.params):
-        raise ValueError(f"{name} has a parameter's name of over {_MAX_PARAMETER_NAME} characters")
-    field = str(header.fold(policy=email.policy.SMTP)).rstrip().encode()
-    # It also decodes words, and writes out a line break that was hidden in one.
-    if not _ONE_FIELD.fullmatch(field):
+    """The standard library does the work, and is kept from three faults of its own."""
+    try:
+        header = email.policy.SMTP.header_factory(name, value)
+        # It folds for ever if a name leaves no room on the line for its value.
+        if any(len(parameter) > _MAX_PARAMETER for parameter in header.params):
+            raise ValueError(f"{name} has a parameter's name of over {_MAX_PARAMETER} characters")
+        field = str(header.fold(policy=email.policy.SMTP)).rstrip().encode()
+    except (AttributeError, IndexError):
+        raise ValueError(f"{name} is malformed") from None
+    if not _ONE_FIELD.fullmatch(field):  # it writes out a line break from an encoded word
         raise ValueError(f"{name} has a line break or a control character in an encoded word")
     return field
 

@@ -11,6 +11,7 @@ MAX_TABLES = 200
 MAX_COLUMNS = 500
 MAX_CELL = 100_000
 MAX_LINE = 4_000_000
+MAX_NESTING = 2000
 
 
 def unreadable(name: str, problem: str) -> SendaraError:

@@ -141,6 +141,7 @@ REFUSALS = {
     "is a ZIP inside a ZIP": as_zip({"inner.zip": SMALL_ZIP}),
     "unpacks to over 1,024 MB": with_directory_field(SMALL_ZIP, 24, "<I", 2**30 + 1),
     "holds over 200 files": as_zip({f"{n}.csv": "ann@example.com" for n in range(201)}),
+    "nested over 2,000 deep": "[" * 100_000,
     "has over 500 columns": "email" + ",x" * limits.MAX_COLUMNS,
     "cell of over 100,000 characters, in row 2": f"email,x\na@b.co,{'x' * 100_001}",
     "cell of over 100,000 characters, in row 1": f'{{"email": "{"x" * 100_001}"}}',

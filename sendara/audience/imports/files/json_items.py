@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
+from itertools import accumulate
 from typing import Any, TextIO
 
 import ijson
@@ -18,6 +19,9 @@ from sendara.audience.imports.vocabulary import Field
 
 _WRAPPERS = ("contacts", "subscribers", "members", "rows", "data", "results", "items", "users")
 
+_STEPS = dict(zip(b"[{]}", (1, 1, -1, -1), strict=True))
+_PLAIN_BYTES = bytes(set(range(256)) - set(b'[{]}"'))
+
 _Items = Iterator[tuple[int, Any]]
 _to_text = json.JSONEncoder(ensure_ascii=False, default=float).encode
 
@@ -31,9 +35,25 @@ class _Utf8:
 
     def __init__(self, file: TextIO) -> None:
         self._file = file
+        self._depth = self._is_in_string = 0
+        self._backslash = b""
 
     def read(self, size: int) -> bytes:
-        return self._file.read(size).encode()
+        data = self._file.read(size).encode()
+        self._check_depth(data)
+        return data
+
+    def _check_depth(self, data: bytes) -> None:
+        """The parser's time and memory grow with the square of it."""
+        plain = (self._backslash + data).replace(b"\\\\", b"").replace(b'\\"', b"")
+        self._backslash = b"\\" if plain.endswith(b"\\") else b""
+        pieces = plain.translate(None, _PLAIN_BYTES).split(b'"')
+        brackets = b"".join(pieces[self._is_in_string :: 2])
+        self._is_in_string = (self._is_in_string + len(pieces) - 1) % 2
+        depths = list(accumulate(map(_STEPS.__getitem__, brackets), initial=self._depth))
+        if max(depths) > limits.MAX_NESTING:
+            raise ValueError(f"it is nested over {limits.MAX_NESTING:,} deep")
+        self._depth = depths[-1]
 
 
 def tables(
