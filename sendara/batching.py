@@ -4,6 +4,8 @@ import asyncio
 from collections.abc import Awaitable, Callable
 from typing import Generic, TypeVar
 
+from sendara.errors import Code
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
@@ -39,10 +41,13 @@ class Batcher(Generic[Item, Result]):
         try:
             results = await self._function([item for item, _ in batch])
         except Exception as error:
-            if len(batch) > 1:  # each alone, so that only those to blame fail
+            is_nobodys_fault = getattr(error, "code", None) is Code.STORAGE_UNAVAILABLE
+            if len(batch) > 1 and not is_nobodys_fault:  # each alone: only those to blame fail
                 await asyncio.gather(*(self._run([one]) for one in batch))
-            elif not batch[0][1].cancelled():
-                batch[0][1].set_exception(error)
+                return
+            for _, future in batch:
+                if not future.cancelled():
+                    future.set_exception(error)
             return
         for (_, future), result in zip(batch, results, strict=True):
             if not future.cancelled():

@@ -140,6 +140,7 @@ class Daemon:
     def _add_upkeep(self) -> None:
         add, settings, clock = self.scheduler.add, self._services.settings, self._services.clock
         add("the clock", ClockWatch(self.db, clock, self._end_rests).work)
+        add("write-ahead log", self.db.bound_log)
         if settings.backups.every_hours:
             add("backups", partial(backups.work, settings, clock))
         if any(dict(settings.retention).values()):

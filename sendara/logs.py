@@ -1,9 +1,11 @@
 """Structured logs: one line for each event, as `key=value` pairs or as JSON."""
 
+import asyncio
 import json
 import logging
 import re
 import sys
+from contextlib import suppress
 
 from sendara.clock import SECOND, format_time
 
@@ -48,6 +50,37 @@ class _Formatter(logging.Formatter):
         return " ".join(f"{key}={_quoted(str(value))}" for key, value in fields.items())
 
 
+class _Handler(logging.Handler):
+    """Writes a turn of the loop's routine lines in one go. A warning is written at once."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._lines: list[str] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        try:
+            self._lines.append(self.format(record) + "\n")
+        except Exception:
+            self.handleError(record)
+        if record.levelno > logging.INFO:
+            self.flush()
+        elif len(self._lines) == 1:
+            try:
+                asyncio.get_running_loop().call_soon(self.flush)
+            except RuntimeError:  # on another thread
+                self.flush()
+
+    def flush(self) -> None:
+        self.acquire()
+        try:
+            text, self._lines = "".join(self._lines), []
+            with suppress(OSError, ValueError):  # a full disk or a closed pipe stops no mail
+                sys.stderr.write(text)
+                sys.stderr.flush()
+        finally:
+            self.release()
+
+
 def _quoted(value: str) -> str:
     return value if _BARE_VALUE.fullmatch(value) else json.dumps(value)
 
@@ -56,7 +89,7 @@ def configure(level: str, *, as_json: bool) -> None:
     # No line shows these, and every request writes one. Python's logging guide names the switches.
     logging.logThreads = logging.logProcesses = logging.logMultiprocessing = False
     logging._srcfile = None
-    handler = logging.StreamHandler(sys.stderr)
+    handler = _Handler()
     handler.setFormatter(_Formatter(as_json))
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     logging.captureWarnings(True)

@@ -1,10 +1,16 @@
 import gc
 import logging
 import os
+import shutil
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+from sendara.db import sqlite
+from sendara.db.migrate import migrate
 
 pytest.register_assert_rewrite("tests.support")
 
@@ -112,9 +118,21 @@ async def receiver():
         yield receiver
 
 
+@pytest.fixture(scope="session")
+def migrated(tmp_path_factory):
+    """A data folder with nothing but the schema. Copying it is quicker than migrating anew."""
+    path = tmp_path_factory.mktemp("migrated") / "data/sendara.db"
+    sqlite.create_file(path)
+    with closing(sqlite3.connect(path, isolation_level=None)) as connection:
+        connection.row_factory = sqlite3.Row
+        migrate(connection)
+    return path.parent
+
+
 @pytest.fixture
-async def app(tmp_path, clock, relay, dns, caplog):
+async def app(tmp_path, clock, relay, dns, caplog, migrated):
     """The daemon with one relay, and a client with an admin key."""
+    shutil.copytree(migrated, tmp_path / "data")
     instance = Instance(tmp_path / "data", clock, usual_settings(relay, dns))
     await instance.start()
     yield instance

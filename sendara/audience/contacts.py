@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 from msgspec import Struct
+from pydantic_core import from_json
 
 from sendara.audience.consent import Consent, Deactivation
 from sendara.clock import Instant
@@ -184,7 +185,7 @@ def recipients(tx: Tx, contact_ids: Collection[int]) -> list[Recipient]:
             contact_id,
             email,
             email_hash,
-            json.loads(attributes) | {"first_name": first, "last_name": last, "email": email},
+            from_json(attributes) | {"first_name": first, "last_name": last, "email": email},
         )
         for contact_id, email, email_hash, first, last, attributes in rows
     ]

@@ -9,7 +9,7 @@ from sendara.automations.records import Automation
 from sendara.content.contents import Body, Headers
 from sendara.content.languages import Language
 from sendara.db import Tx
-from sendara.sending import singles
+from sendara.sending import send_requests, singles
 
 
 def send(
@@ -24,4 +24,4 @@ def send(
     )
     headers = Headers(reply_to=content.headers.reply_to)
     for recipient in {tx.keyring.hash_address(one): one for one in recipients}.values():
-        singles.send(tx, caller, singles.Send(recipient, body, sender, headers=headers))
+        singles.send(tx, caller, send_requests.Send(recipient, body, sender, headers=headers))

@@ -1,10 +1,10 @@
 """Content: what a message says and who it is from. Stored once, never changed, and shared."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Sequence
 from hashlib import blake2b
-from typing import Any
+from typing import Any, NamedTuple
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from sendara.addresses import Channel
 from sendara.content import files, hrefs, languages
@@ -26,7 +26,7 @@ class Body(BaseModel, frozen=True):
     html: str | None = None
     text: str | None = None
     link: str | None = None  # where a push message leads
-    defaults: dict[str, Any] = {}
+    defaults: dict[str, Any] = Field(default_factory=dict)
     required: tuple[str, ...] = ()  # variables that have no default and must be given
 
     @property
@@ -85,30 +85,46 @@ class Content(BaseModel, frozen=True):
         return attached | {self.raw_file_id} if self.raw_file_id else attached
 
 
-def save(tx: Tx, account_id: int, content: Content, *, shared: bool = True) -> int:
-    """Returns the id of the account's equal content if there is one, and it may be shared."""
-    document, body = content.model_dump_json(exclude_defaults=True), content.body
-    digest = None
-    if shared:
-        digest = blake2b(f"{account_id}:{document}".encode(), digest_size=16).digest()
-        known: int | None = tx.value("SELECT id FROM contents WHERE digest = :d", d=digest)
-        if known is not None:
-            return known
-    content_id = tx.insert(
-        "contents",
-        account_id=account_id,
-        digest=digest,
-        sender=content.sender,
-        subject=body.subject,
-        subject_lower=body.subject.lower(),
-        heading=body.model_dump_json(include={"language", "subject", "defaults"}),
-        document=document,
-    )
-    # Unshared content gets no rows, which would outlive it: its links carry their destinations.
-    if shared and content.tracking.clicks:
-        rows = [(content_id, *link) for link in _destinations(content).items()]
-        tx.insert_many("links", ("content_id", "href", "destination"), rows)
-    return content_id
+class _New(NamedTuple):
+    content: Content
+    document: str
+
+
+def save(tx: Tx, account_id: int, content: Content) -> int:
+    return save_all(tx, account_id, [content], shared=True)[0]
+
+
+def save_all(tx: Tx, account_id: int, contents: Sequence[Content], *, shared: bool) -> list[int]:
+    """If they may be shared, one that the account already has keeps its id."""
+    new = [_New(one, one.model_dump_json(exclude_defaults=True)) for one in contents]
+    if not shared:  # it gets no rows for links, which would outlive it
+        return _insert(tx, account_id, [(None, one) for one in new])
+    digests = [
+        blake2b(f"{account_id}:{one.document}".encode(), digest_size=16).digest() for one in new
+    ]
+    ids = tx.ids_by("contents", "digest", digests)
+    unknown = {digest: one for digest, one in zip(digests, new, strict=True) if digest not in ids}
+    ids |= zip(unknown, _insert(tx, account_id, unknown.items()), strict=True)
+    links = [
+        (ids[digest], *link)
+        for digest, (content, _) in unknown.items()
+        if content.tracking.clicks
+        for link in _destinations(content).items()
+    ]
+    tx.insert_many("links", ("content_id", "href", "destination"), links)
+    return [ids[digest] for digest in digests]
+
+
+def _insert(tx: Tx, account_id: int, new: Iterable[tuple[bytes | None, _New]]) -> list[int]:
+    rows = []
+    for digest, (content, document) in new:
+        subject = content.body.subject
+        heading = content.body.model_dump_json(include={"language", "subject", "defaults"})
+        rows.append(
+            (account_id, digest, content.sender, subject, subject.lower(), heading, document)
+        )
+    columns = ("account_id", "digest", "sender", "subject", "subject_lower", "heading", "document")
+    return tx.insert_many("contents", columns, rows)
 
 
 def _destinations(content: Content) -> dict[str, str | None]:
@@ -118,10 +134,15 @@ def _destinations(content: Content) -> dict[str, str | None]:
 
 
 def load(tx: Tx, content_id: int) -> Content:
-    document = tx.value("SELECT document FROM contents WHERE id = :id", id=content_id)
-    if document is None:
+    return load_all(tx, [content_id])[0]
+
+
+def load_all(tx: Tx, content_ids: Sequence[int]) -> list[Content]:
+    rows = tx.all("SELECT id, document FROM contents WHERE id IN :ids", ids=content_ids)
+    documents = {row[0]: row[1] for row in rows}
+    if not all(map(documents.get, content_ids)):
         raise not_found("mail any more")
-    return Content.model_validate_json(document)
+    return [Content.model_validate_json(documents[one]) for one in content_ids]
 
 
 def link_ids(tx: Tx, content_id: int) -> dict[str, int]:

@@ -15,7 +15,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, Self, TypeVar
 
-from sendara.clock import Clock, Instant
+from sendara.clock import SECOND, Clock, Instant
 from sendara.db import backup, keyring, restores, sqlite
 from sendara.db.migrate import migrate, outdated_format
 from sendara.db.transaction import Tx
@@ -33,6 +33,8 @@ Subscriber = Callable[[str | None], None]
 _READERS = 4
 _LONGEST_GROUP_SECONDS = 0.02
 _WATCH_INTERVAL = 250
+_LOG_INTERVAL = 5 * SECOND
+LARGEST_LOG_BYTES = 256 * 2**20
 
 
 @dataclass(slots=True)
@@ -47,18 +49,19 @@ class _Write:
 class Database:
     def __init__(
         self,
+        path: Path,
         writer: sqlite.Connection,
         readers: list[sqlite.Connection],
         keys: keyring.Keyring,
         clock: Clock,
     ) -> None:
         self.keyring = keys
+        self._log_path = Path(f"{path}-wal")
         self._writer = writer
         self._clock = clock
-        self._free_readers: asyncio.LifoQueue[sqlite.Connection] = asyncio.LifoQueue()
-        self._prompt_reader = readers[0]
-        for reader in readers[1:]:
-            self._free_readers.put_nowait(reader)
+        self._prompt_reader, *self._free_readers = readers
+        # Unlike a queue it is fair: one who reads page after page cannot keep a reader.
+        self._reading = asyncio.Semaphore(len(self._free_readers))
         self._waiting: deque[_Write] = deque()
         self._committer: asyncio.Task[None] | None = None
         self._subscribers: list[Subscriber] = []
@@ -80,7 +83,7 @@ class Database:
             readers = [await sqlite.connect(path, read_only=True) for _ in range(_READERS)]
             for reader in readers:
                 stack.push_async_callback(reader.close)
-            database = cls(writer, readers, keys, clock)
+            database = cls(path, writer, readers, keys, clock)
             stack.push_async_callback(database._finish_writes)
             yield database
 
@@ -97,11 +100,14 @@ class Database:
         self, function: Callable[Concatenate[Tx, P], T], /, *args: P.args, **kwargs: P.kwargs
     ) -> T:
         """Runs the function on one snapshot of what has been committed."""
-        reader = await self._free_readers.get()
-        try:
-            return await self._run_alone(reader, "BEGIN", lambda tx: function(tx, *args, **kwargs))
-        finally:
-            self._free_readers.put_nowait(reader)
+        async with self._reading:
+            reader = self._free_readers.pop()
+            try:
+                return await self._run_alone(
+                    reader, "BEGIN", lambda tx: function(tx, *args, **kwargs)
+                )
+            finally:
+                self._free_readers.append(reader)
 
     async def read_promptly(
         self, function: Callable[Concatenate[Tx, P], T], /, *args: P.args, **kwargs: P.kwargs
@@ -124,6 +130,15 @@ class Database:
         await self._writer.call(
             lambda connection: connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchall()
         )
+
+    async def bound_log(self) -> Instant:
+        """A loop's work. While reads overlap the log cannot start anew, so this makes a gap."""
+        if self._log_path.exists() and self._log_path.stat().st_size > LARGEST_LOG_BYTES:
+            async with AsyncExitStack() as paused:
+                for _ in range(_READERS - 1):
+                    await paused.enter_async_context(self._reading)
+                await self.empty_log()
+        return self._clock.now() + _LOG_INTERVAL
 
     def subscribe(self, subscriber: Subscriber) -> None:
         self._subscribers.append(subscriber)

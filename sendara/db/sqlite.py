@@ -75,6 +75,7 @@ def _open(path: Path, read_only: bool) -> sqlite3.Connection:
     connection.execute("PRAGMA secure_delete = ON")  # blanked content leaves the file too
     connection.execute("PRAGMA temp_store = MEMORY")  # where savepoints keep their undo log
     connection.execute("PRAGMA wal_autocheckpoint = 16000")  # hot pages are copied less often
+    connection.execute("PRAGMA journal_size_limit = 100000000")
     connection.execute("PRAGMA cache_size = -16000")
     connection.execute("PRAGMA busy_timeout = 1")  # see `_begin`
     return connection

@@ -78,6 +78,16 @@ class Tx:
         row = self.one(sql, **params)
         return None if row is None else row[0]
 
+    def ids_by(self, table: str, column: str, values: Sequence[bytes]) -> dict[bytes, int]:
+        """Looks rows up by a column of bytes, which `IN :name` cannot carry."""
+        found: dict[bytes, int] = {}
+        for start in range(0, len(values), _ROWS_PER_INSERT):
+            block = values[start : start + _ROWS_PER_INSERT]
+            marks = ", ".join("?" * len(block))
+            sql = f"SELECT {column}, id FROM {table} WHERE {column} IN ({marks})"
+            found |= ((value, row_id) for value, row_id in self._connection.execute(sql, block))
+        return found
+
     def insert(self, table: str, /, **values: Any) -> int:
         """Returns the new row's id."""
         return self.insert_many(table, tuple(values), [tuple(values.values())])[0]

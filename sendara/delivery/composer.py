@@ -6,6 +6,7 @@ from collections import OrderedDict
 from pydantic_core import from_json
 
 from sendara.addresses import Channel, wire_form
+from sendara.batching import Batcher
 from sendara.clock import Clock
 from sendara.content import contents, files
 from sendara.content.compiled import Addressee, CompiledContent
@@ -24,6 +25,7 @@ _KEPT_BYTES = 8_000_000
 _COMPILE_ON_THREAD_FROM = 50_000
 
 Builder = MimeBuilder | RawMail
+_Stored = tuple[Content, dict[str, int], list[bytes]]  # with the ids of its links, and its files
 
 
 class Composer:
@@ -34,6 +36,7 @@ class Composer:
         self._texts = TextComposer(db, links)
         self._builders: OrderedDict[int, Builder] = OrderedDict()
         self._kept_bytes = 0
+        self._loads = Batcher[int, _Stored](lambda ids: db.read_promptly(_load, ids))
         self._compiling: dict[int, asyncio.Task[Builder]] = {}
 
     async def compose(self, claim: Claim) -> Mail:
@@ -63,7 +66,7 @@ class Composer:
 
     async def _compile(self, content_id: int) -> Builder:
         try:
-            content, link_ids, attached = await self._db.read_promptly(_load, content_id)
+            content, link_ids, attached = await self._loads.submit(content_id)
 
             def build() -> Builder:
                 if content.raw_file_id:
@@ -81,8 +84,12 @@ class Composer:
         return builder
 
 
-def _load(tx: Tx, content_id: int) -> tuple[Content, dict[str, int], list[bytes]]:
-    content = contents.load(tx, content_id)
+def _load(tx: Tx, content_ids: list[int]) -> list[_Stored]:
+    loaded = contents.load_all(tx, content_ids)
+    return [_with_its_parts(tx, *pair) for pair in zip(content_ids, loaded, strict=True)]
+
+
+def _with_its_parts(tx: Tx, content_id: int, content: Content) -> _Stored:
     link_ids = contents.link_ids(tx, content_id) if content.tracking.clicks else {}
     raw = content.raw_file_id
     file_ids = [raw] if raw else [one.file_id for one in content.attachments]

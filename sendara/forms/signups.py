@@ -35,7 +35,7 @@ from sendara.forms import forms
 from sendara.forms.forms import Form
 from sendara.logs import Log
 from sendara.sending import singles
-from sendara.sending.singles import Send
+from sendara.sending.send_requests import Send
 from sendara.tokens import Purpose
 
 log = Log(__name__)

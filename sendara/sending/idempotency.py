@@ -5,7 +5,6 @@ A key binds only to a request that succeeded, since a refusal rolls the transact
 
 from dataclasses import dataclass
 
-from sendara.accounts.caller import Caller
 from sendara.clock import Instant
 from sendara.db import Tx
 from sendara.errors import Code, SendaraError
@@ -23,10 +22,8 @@ class Receipt:
     copy_ids: list[int]
 
 
-def replay(tx: Tx, caller: Caller, key: str | None, fingerprint: bytes) -> Receipt | None:
-    message_id = None if key is None else messages.id_for_key(tx, caller, key)
-    if message_id is None:
-        return None
+def replay(tx: Tx, message_id: int, key: str, fingerprint: bytes) -> Receipt:
+    """The first answer again, for a key that is bound to this message."""
     [(first_fingerprint, scheduled_at, created_at)] = tx.all(
         """SELECT r.fingerprint, r.scheduled_at, m.created_at
            FROM messages m LEFT JOIN send_requests r ON r.message_id = m.id WHERE m.id = :id""",

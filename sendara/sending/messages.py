@@ -1,7 +1,7 @@
 """Reads messages and their timelines."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -103,7 +103,8 @@ def with_timeline(tx: Tx, account_id: int, message_id: int) -> tuple[Message, li
 
 
 def by_key(tx: Tx, caller: Caller, idempotency_key: str) -> tuple[Message, list[TimelineEntry]]:
-    return with_timeline(tx, caller.account_id, id_for_key(tx, caller, idempotency_key) or 0)
+    message_id = ids_for_keys(tx, caller, [idempotency_key]).get(idempotency_key, 0)
+    return with_timeline(tx, caller.account_id, message_id)
 
 
 def is_body_pruned(tx: Tx, message_id: int) -> bool:
@@ -122,22 +123,25 @@ def copies_of(tx: Tx, message_id: int) -> list[int]:
     return tx.column("SELECT id FROM messages WHERE copy_of = :id ORDER BY id", id=message_id)
 
 
-def id_for_key(tx: Tx, caller: Caller, idempotency_key: str) -> int | None:
+def ids_for_keys(tx: Tx, caller: Caller, keys: Collection[str]) -> dict[str, int]:
     """A message that was given no key has its own id for one, which costs no index."""
-    message_id: int | None = tx.value(
-        """SELECT message_id FROM send_requests
-           WHERE idempotency_key = :key AND account_id = :account AND test_mode = :test_mode
-           UNION ALL
-           SELECT m.id FROM messages m JOIN streams s ON s.id = m.stream_id
+    if not keys:
+        return {}
+    own_ids = {n: key for key in keys if (n := tx.keyring.ids.decode(Kind.MESSAGE, key))}
+    rows = tx.all(
+        """SELECT m.id, NULL FROM messages m JOIN streams s ON s.id = m.stream_id
            LEFT JOIN send_requests r ON r.message_id = m.id
-           WHERE m.id = :id AND m.account_id = :account AND s.test_mode = :test_mode
-             AND r.idempotency_key IS NULL""",
-        key=idempotency_key,
-        id=tx.keyring.ids.decode(Kind.MESSAGE, idempotency_key),
+           WHERE m.id IN :ids AND +m.account_id = :account AND +s.test_mode = :test_mode
+             AND r.idempotency_key IS NULL
+           UNION ALL
+           SELECT message_id, idempotency_key FROM send_requests
+           WHERE idempotency_key IN :keys AND account_id = :account AND test_mode = :test_mode""",
+        keys=keys,
+        ids=own_ids,
         account=caller.account_id,
         test_mode=caller.test_mode,
     )
-    return message_id
+    return {own_ids[message_id] if key is None else key: message_id for message_id, key in rows}
 
 
 def search(tx: Tx, account_id: int, wanted: Search, limit: int) -> list[Message]:

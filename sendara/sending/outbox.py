@@ -6,7 +6,7 @@ claim was taken back can change nothing. `handover` carries a claim to its outco
 
 import json
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -95,14 +95,14 @@ class Head(NamedTuple):
 class Terms(NamedTuple):
     scheduled_at: Instant | None
     expires_at: Instant | None
-    private_content_id: int | None
+    private_contents: Mapping[int, int]  # by message: content to blank once it has its outcome
 
 
 def enqueue(tx: Tx, stream: Stream, ids: Sequence[int], terms: Terms) -> None:
     state = "scheduled" if terms.scheduled_at else "waiting"
-    shared = (stream.id, state, terms.scheduled_at or tx.now, *terms[1:])
-    columns = ("message_id", "stream_id", "state", "due_at", *Terms._fields[1:])
-    tx.insert_many("outbox", columns, [(message_id, *shared) for message_id in ids])
+    shared = (stream.id, state, terms.scheduled_at or tx.now, terms.expires_at)
+    columns = ("message_id", "private_content_id", "stream_id", "state", "due_at", "expires_at")
+    tx.insert_many("outbox", columns, [(n, terms.private_contents.get(n), *shared) for n in ids])
     if terms.scheduled_at or terms.expires_at:
         tx.wake(SCHEDULED)
     if not terms.scheduled_at:

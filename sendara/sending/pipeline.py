@@ -3,8 +3,9 @@
 It takes a batch, and a single send is a batch of one. There is no other way in.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from msgspec import Struct
@@ -36,6 +37,7 @@ class Draft(Struct, frozen=True):
     variables: Mapping[str, Any]
     contact_id: int | None = None
     origin_id: int | None = None  # a stream holds at most one message for each
+    content: Content | None = None  # instead of the mailing's, whose sender and kind it shares
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,7 +71,11 @@ class _Wording(Struct, frozen=True):
 def admit(tx: Tx, mailing: Mailing, drafts: Sequence[Draft]) -> list[Admission]:
     """Returns what became of each draft, in order."""
     account = accounts.get(tx, mailing.stream.account_id)
-    wordings = _wordings(mailing.content.body, drafts)
+    wordings = [
+        wording
+        for content, some in _by_content(mailing, drafts)
+        for wording in _wordings(content.body, some)
+    ]
     screened = screen(tx, account, mailing, [draft.address_hash for draft in drafts])
     refusals = [one.refusal or other for one, other in zip(wordings, screened, strict=True)]
     if not mailing.scheduled_at:  # those are charged when they fall due
@@ -77,9 +83,10 @@ def admit(tx: Tx, mailing: Mailing, drafts: Sequence[Draft]) -> list[Admission]:
     kept = [n for n, refusal in enumerate(refusals) if refusal is None or mailing.keep_refused]
     message_ids: dict[int, int] = {}
     if kept:
-        content_id = _save_content(tx, account, mailing)
-        ids = _insert(tx, mailing, content_id, [(drafts[n], wordings[n]) for n in kept])
-        _queue(tx, mailing, content_id, {n: refusals[at] for n, at in zip(ids, kept, strict=True)})
+        content_ids = _save_contents(tx, account, mailing, [drafts[n] for n in kept])
+        ids = _insert(tx, mailing, content_ids, [(drafts[n], wordings[n]) for n in kept])
+        private = dict(zip(ids, content_ids, strict=True)) if mailing.private else {}
+        _queue(tx, mailing, private, {n: refusals[at] for n, at in zip(ids, kept, strict=True)})
         message_ids = dict(zip(kept, ids, strict=True))
     return [Admission(message_ids.get(n), refusal) for n, refusal in enumerate(refusals)]
 
@@ -130,6 +137,13 @@ def admitted_origins(tx: Tx, stream: Stream, origin_ids: Sequence[int]) -> set[i
     return set(tx.column(sql, stream=stream.id, ids=origin_ids))
 
 
+def _by_content(mailing: Mailing, drafts: Sequence[Draft]) -> Iterator[tuple[Content, list[Draft]]]:
+    """Runs of drafts with the very same content: an equal one may be another's private mail."""
+    for _, run in groupby(drafts, lambda draft: id(draft.content)):
+        some = list(run)
+        yield some[0].content or mailing.content, some
+
+
 def _wordings(body: Body, drafts: Sequence[Draft]) -> list[_Wording]:
     names = sorted(body.variable_names())
     subject = languages.parse_subject(body.language, body.subject)
@@ -149,23 +163,30 @@ def _wordings(body: Body, drafts: Sequence[Draft]) -> list[_Wording]:
     return [wording(draft.variables) for draft in drafts]
 
 
-def _save_content(tx: Tx, account: Account, mailing: Mailing) -> int:
-    content = mailing.content
-    if content.marketing:
-        content = content.model_copy(update={"postal_address": account.postal_address})
-    sender = content.sender and senders.with_default_name(tx, account.id, content.sender)
-    if sender != content.sender and content.raw_file_id is None:
-        content = content.model_copy(update={"sender": sender})
-    return contents.save(tx, account.id, content, shared=not mailing.private)
+def _save_contents(tx: Tx, account: Account, mailing: Mailing, drafts: list[Draft]) -> list[int]:
+    """Returns a content's id for each draft."""
+    given = mailing.content.sender
+    sender = given and senders.with_default_name(tx, account.id, given)
+
+    def completed(content: Content) -> Content:
+        if content.marketing:
+            content = content.model_copy(update={"postal_address": account.postal_address})
+        if sender != content.sender and content.raw_file_id is None:
+            content = content.model_copy(update={"sender": sender})
+        return content
+
+    runs = list(_by_content(mailing, drafts))
+    complete = [completed(content) for content, _ in runs]
+    ids = contents.save_all(tx, account.id, complete, shared=not mailing.private)
+    return [content_id for content_id, (_, some) in zip(ids, runs, strict=True) for _ in some]
 
 
 def _insert(
-    tx: Tx, mailing: Mailing, content_id: int, worded: list[tuple[Draft, _Wording]]
+    tx: Tx, mailing: Mailing, content_ids: list[int], worded: list[tuple[Draft, _Wording]]
 ) -> list[int]:
     shared = {
         "account_id": mailing.stream.account_id,
         "stream_id": mailing.stream.id,
-        "content_id": content_id,
         "channel": mailing.content.channel.value,
         "marketing": int(mailing.content.marketing),
         "status": (Status.SCHEDULED if mailing.scheduled_at else Status.QUEUED).value,
@@ -180,14 +201,17 @@ def _insert(
             to.origin_id,
             it.variables,
             it.subject_lower,
+            content_id,
             *shared.values(),
         )
-        for to, it in worded
+        for content_id, (to, it) in zip(content_ids, worded, strict=True)
     ]
-    return tx.insert_many("messages", (*own, *shared), rows)
+    return tx.insert_many("messages", (*own, "content_id", *shared), rows)
 
 
-def _queue(tx: Tx, mailing: Mailing, content_id: int, refusals: dict[int, Reason | None]) -> None:
+def _queue(
+    tx: Tx, mailing: Mailing, private: dict[int, int], refusals: dict[int, Reason | None]
+) -> None:
     accepted = [n for n, refusal in refusals.items() if refusal is None]
     failures = [Event(n, EventType.FAILED, refusal) for n, refusal in refusals.items() if refusal]
     streams.add(tx, mailing.stream.id, {"total": len(refusals), "queued": len(refusals)})
@@ -195,5 +219,5 @@ def _queue(tx: Tx, mailing: Mailing, content_id: int, refusals: dict[int, Reason
     events.record(tx, failures)
     if mailing.private and failures:
         events.forget_variables(tx, [failure.message_id for failure in failures])
-    terms = Terms(mailing.scheduled_at, mailing.expires_at, content_id if mailing.private else None)
+    terms = Terms(mailing.scheduled_at, mailing.expires_at, private)
     outbox.enqueue(tx, mailing.stream, accepted, terms)

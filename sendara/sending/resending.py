@@ -81,4 +81,4 @@ def _requeue(tx: Tx, mailing: Mailing, rows: Sequence[Row]) -> None:
     moves = {"queued": len(ids), "unconfirmed": -in_doubt, "failed": in_doubt - len(ids)}
     streams.add(tx, mailing.stream.id, moves)
     timeline.append(tx, [Event(n, EventType.RESENT, None, "On request.") for n in ids])
-    outbox.enqueue(tx, mailing.stream, ids, Terms(None, None, None))
+    outbox.enqueue(tx, mailing.stream, ids, Terms(None, None, {}))

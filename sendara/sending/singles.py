@@ -1,10 +1,10 @@
 """Single sends: one mail to one person, with any copies as messages of their own."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from itertools import islice
-from typing import Any, NamedTuple
+from collections import defaultdict
+from collections.abc import Awaitable, Callable, Hashable, Iterable, Sequence
+from dataclasses import replace
+from itertools import chain, islice
 
 from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
@@ -12,15 +12,14 @@ from sendara.addresses import parse_mailbox
 from sendara.audience import blocks, contacts
 from sendara.audience.blocks import Block
 from sendara.clock import DAY, MINUTE, Instant
-from sendara.content import files, templates
-from sendara.content.contents import Attachment, Body, Content, Headers, Tracking
-from sendara.content.template import TemplateError
-from sendara.db import Tx, to_json
+from sendara.content.contents import Content
+from sendara.db import Tx
 from sendara.domains import senders
 from sendara.errors import Code, SendaraError, invalid
-from sendara.sending import idempotency, messages, pipeline, streams
+from sendara.sending import idempotency, messages, pipeline, send_requests, streams
 from sendara.sending.idempotency import Receipt
-from sendara.sending.pipeline import Draft, Mailing
+from sendara.sending.pipeline import Admission, Draft, Mailing
+from sendara.sending.send_requests import Send
 from sendara.sending.status import Reason
 from sendara.sending.streams import Lane, Source, StreamName
 
@@ -45,50 +44,19 @@ _REFUSALS = {
 }
 
 
-class File(NamedTuple):
-    filename: str
-    content_type: str
-    content_id: str | None
-    data: bytes
-
-
-@dataclass(frozen=True, slots=True)
-class Send:
-    recipient: str
-    body: Body | int  # or the id of a stored template
-    sender: str | None = None
-    marketing: bool = False
-    variables: Mapping[str, Any] = field(default_factory=dict)
-    tracking: Tracking = field(default_factory=Tracking)
-    headers: Headers = field(default_factory=Headers)
-    bcc: Sequence[str] = ()
-    files: Sequence[File] = ()
-    raw: bytes | None = None  # finished MIME, of which the body then gives only the subject
-    fingerprint: bytes = b""  # of the request, to tell a retry from another use of its key
-    idempotency_key: str | None = None
-    metadata: Mapping[str, Any] | None = None
-    scheduled_at: Instant | None = None
-    expires_at: Instant | None = None
-    private: bool = False
-    free: bool = False
-    # A further rule for the recipient, applied once the sender has passed. It raises to refuse.
-    rule: Callable[[Tx, Caller, str], None] | None = None
-    undeliverable: str | None = None  # what DNS said against the recipient
-
-
 def send(tx: Tx, caller: Caller, request: Send) -> Receipt:
-    if first := idempotency.replay(tx, caller, request.idempotency_key, request.fingerprint):
-        return first
-    mailing, drafts = _mailing(tx, caller, request), _drafts(tx, caller, request)
-    if request.rule or request.undeliverable:
-        _check_recipient(tx, caller, request, mailing, drafts[0])
-    admissions = pipeline.admit(tx, mailing, drafts)
-    # A copy that may not go fails alone, but the cap is for the whole request.
-    _refuse(admissions[0].refusal)
-    _refuse(next((r for _, r in admissions if r is Reason.SPEND_CAP_EXCEEDED), None))
-    ids = [message_id for message_id, _ in admissions if message_id]
-    _remember(tx, caller, request, mailing, ids)
-    return idempotency.receipt(tx, request.idempotency_key, ids, mailing.scheduled_at, tx.now)
+    return send_all(tx, [(caller, request)])[0]
+
+
+def send_all(tx: Tx, orders: Sequence[tuple[Caller, Send]]) -> list[Receipt]:
+    """Raises if any of them is refused, so that none is sent."""
+    alike: defaultdict[tuple[Caller, Hashable], dict[int, Send]] = defaultdict(dict)
+    for position, (caller, request) in enumerate(orders):
+        alike[caller, request.terms][position] = request
+    receipts: dict[int, Receipt] = {}
+    for (caller, _), some in alike.items():
+        receipts |= zip(some, _send_alike(tx, caller, list(some.values())), strict=True)
+    return [receipts[position] for position in range(len(orders))]
 
 
 def send_once(tx: Tx, caller: Caller, request: Send) -> int:
@@ -96,13 +64,14 @@ def send_once(tx: Tx, caller: Caller, request: Send) -> int:
     if not request.fingerprint:
         return send(tx, caller, request).message_id
     prefix = f"smtp:{request.fingerprint.hex()}:"
-    known = {
-        address: messages.id_for_key(tx, caller, f"{prefix}{tx.keyring.hash_address(address)}")
+    keys = {
+        address: f"{prefix}{tx.keyring.hash_address(address)}"
         for address in (request.recipient, *request.bcc)
     }
-    fresh = [address for address, message_id in known.items() if message_id is None]
+    known = messages.ids_for_keys(tx, caller, keys.values())
+    fresh = [address for address, key in keys.items() if key not in known]
     if not fresh:
-        return known[request.recipient] or 0
+        return known[keys[request.recipient]]
     receipt = send(tx, caller, replace(request, recipient=fresh[0], bcc=fresh[1:]))
     tx.run(
         """UPDATE send_requests SET idempotency_key =
@@ -143,6 +112,46 @@ def _refuse(refusal: Reason | None) -> None:
         raise SendaraError(*_REFUSALS[refusal])
 
 
+def _send_alike(tx: Tx, caller: Caller, requests: list[Send]) -> list[Receipt]:
+    keys = [one.idempotency_key for one in requests if one.idempotency_key is not None]
+    known = messages.ids_for_keys(tx, caller, keys)
+    fresh = [one for one in requests if one.idempotency_key not in known]
+    receipts = iter(_admit(tx, caller, fresh) if fresh else ())
+    return [
+        idempotency.replay(tx, known[key], key, one.fingerprint)
+        if (key := one.idempotency_key) is not None and key in known
+        else next(receipts)
+        for one in requests
+    ]
+
+
+def _admit(tx: Tx, caller: Caller, requests: list[Send]) -> list[Receipt]:
+    scheduled_at = _schedule(tx.now, requests[0])
+    sender = requests[0].sender or _default_sender(tx, caller)
+    contents = [send_requests.content_of(tx, caller, one, sender) for one in requests]
+    mailing = _mailing(tx, caller, requests[0], contents[0], scheduled_at)
+    drafts = _drafts(tx, caller, requests, contents)
+    for request, own in zip(requests, drafts, strict=True):
+        if request.rule or request.undeliverable:
+            _check_recipient(tx, caller, request, mailing, own[0])
+    admissions = iter(pipeline.admit(tx, mailing, list(chain.from_iterable(drafts))))
+    ids = [_accept(tx, list(islice(admissions, len(own)))) for own in drafts]
+    sent = list(zip(requests, ids, strict=True))
+    send_requests.remember(tx, caller, scheduled_at, sent)
+    return [
+        idempotency.receipt(tx, one.idempotency_key, own, scheduled_at, tx.now) for one, own in sent
+    ]
+
+
+def _accept(tx: Tx, admissions: list[Admission]) -> list[int]:
+    """A copy that may not go fails alone, but the cap is for the whole request."""
+    _refuse(admissions[0].refusal)
+    _refuse(next((r for _, r in admissions if r is Reason.SPEND_CAP_EXCEEDED), None))
+    ids = [message_id for message_id, _ in admissions if message_id]
+    pipeline.mark_copies(tx, ids[0], ids[1:])
+    return ids
+
+
 def _check_recipient(tx: Tx, caller: Caller, request: Send, mailing: Mailing, draft: Draft) -> None:
     """Fits the two optional checks into the pipeline's order."""
     account = accounts.get(tx, caller.account_id)
@@ -156,20 +165,29 @@ def _check_recipient(tx: Tx, caller: Caller, request: Send, mailing: Mailing, dr
         )
 
 
-def _drafts(tx: Tx, caller: Caller, request: Send) -> list[Draft]:
+def _drafts(
+    tx: Tx, caller: Caller, requests: list[Send], contents: list[Content]
+) -> list[list[Draft]]:
+    """For each request: its recipient's draft, and then those of its copies."""
+    addresses = [_addresses(tx, one) for one in requests]
+    known = contacts.ids_by_email(tx, caller.account_id, set(chain.from_iterable(addresses)))
+    return [
+        [Draft(text, n, request.variables, known.get(n), None, content) for n, text in own.items()]
+        for request, content, own in zip(requests, contents, addresses, strict=True)
+    ]
+
+
+def _addresses(tx: Tx, request: Send) -> dict[int, str]:
     addresses: dict[int, str] = {}
     copies = (parse_mailbox(one).address for one in (*request.headers.cc, *request.bcc))
     for address in (request.recipient, *copies):
         addresses.setdefault(tx.keyring.hash_address(address), address)
-    known = contacts.ids_by_email(tx, caller.account_id, addresses)
-    return [Draft(text, one, request.variables, known.get(one)) for one, text in addresses.items()]
+    return addresses
 
 
-def _mailing(tx: Tx, caller: Caller, request: Send) -> Mailing:
-    scheduled_at = _schedule(tx.now, request.scheduled_at)
-    if request.expires_at is not None and request.expires_at <= (scheduled_at or tx.now):
-        raise invalid("expires_at", "must be later than the time of sending")
-    content = _content(tx, caller, request)
+def _mailing(
+    tx: Tx, caller: Caller, request: Send, content: Content, scheduled_at: Instant | None
+) -> Mailing:
     name = StreamName(Source.TRANSACTIONAL, parse_mailbox(content.sender).domain)
     lane = Lane.BULK if request.marketing else Lane.PRIORITY
     return Mailing(
@@ -184,50 +202,6 @@ def _mailing(tx: Tx, caller: Caller, request: Send) -> Mailing:
     )
 
 
-def _content(tx: Tx, caller: Caller, request: Send) -> Content:
-    body, headers = request.body, request.headers
-    if isinstance(body, int):
-        body = templates.body_to_send(tx, caller.account_id, body)
-        # Rendered now, so that it is the caller who hears of a fault.
-        if not templates.fill(body, request.variables).subject:
-            raise TemplateError("subject: is empty with these template_vars")
-    if headers.cc or request.bcc:
-        headers = headers.model_copy(update={"to": request.recipient})
-    attachments = [
-        Attachment(
-            file_id=files.save(tx, caller.account_id, file.data, shared=not request.private),
-            filename=file.filename,
-            content_type=file.content_type,
-            content_id=file.content_id,
-        )
-        for file in request.files
-    ]
-    return Content(
-        sender=request.sender or _default_sender(tx, caller),
-        body=body,
-        marketing=request.marketing,
-        tracking=request.tracking,
-        headers=headers,
-        attachments=tuple(attachments),
-        raw_file_id=files.save(tx, caller.account_id, request.raw) if request.raw else None,
-    )
-
-
-def _remember(tx: Tx, caller: Caller, request: Send, mailing: Mailing, ids: list[int]) -> None:
-    shared = {
-        "account_id": caller.account_id,
-        "test_mode": caller.test_mode,
-        "key_id": caller.key_id,
-        "free": request.free,
-        "scheduled_at": mailing.scheduled_at,
-        "metadata": to_json(request.metadata) if request.metadata else None,
-    }
-    rows = [(ids[0], request.idempotency_key, request.fingerprint, *shared.values())]
-    rows += [(copy_id, None, b"", *shared.values()) for copy_id in ids[1:]]
-    tx.insert_many("send_requests", ("message_id", "idempotency_key", "fingerprint", *shared), rows)
-    pipeline.mark_copies(tx, ids[0], ids[1:])
-
-
 def _default_sender(tx: Tx, caller: Caller) -> str:
     account = accounts.get(tx, caller.account_id)
     sender = senders.default_sender(tx, account, test_mode=caller.test_mode)
@@ -239,11 +213,13 @@ def _default_sender(tx: Tx, caller: Caller) -> str:
     return sender
 
 
-def _schedule(now: Instant, wanted: Instant | None) -> Instant | None:
-    if wanted is None:
-        return None
+def _schedule(now: Instant, request: Send) -> Instant | None:
+    wanted = now if request.scheduled_at is None else request.scheduled_at
     if wanted < now - _GRACE:
         raise invalid("scheduled_at", "is in the past")
     if wanted > now + _FARTHEST_AHEAD:
         raise invalid("scheduled_at", "is more than 90 days ahead")
-    return wanted if wanted >= now + _COUNTS_AS_NOW else None
+    scheduled_at = wanted if wanted >= now + _COUNTS_AS_NOW else None
+    if request.expires_at is not None and request.expires_at <= (scheduled_at or now):
+        raise invalid("expires_at", "must be later than the time of sending")
+    return scheduled_at

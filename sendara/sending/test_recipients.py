@@ -9,7 +9,7 @@ from sendara.content.links import Links
 from sendara.db import Tx
 from sendara.errors import Code, SendaraError, not_found
 from sendara.sending import singles
-from sendara.sending.singles import Send
+from sendara.sending.send_requests import Send
 from sendara.tokens import Purpose
 
 _MOST = 3

@@ -12,7 +12,7 @@ from sendara.content.template import one_line
 from sendara.delivery.encoding import header_mailbox
 from sendara.errors import invalid
 from sendara.feedback import parts
-from sendara.sending.singles import Send
+from sendara.sending.send_requests import Send
 from sendara.smtpd import mending
 
 _FIELD = re.compile(rb"([!-9;-~]{1,76})[ \t]*:")

@@ -34,7 +34,10 @@ def build(surfaces: Sequence[Surface], services: Services) -> ASGIApp:
             surface = next((one for one in surfaces if one.has_cookies), surface)
         await Endpoint("-", {}, surface, services)(scope, receive, send)
 
-    router = routing.Router(routes, redirect_slashes=False, default=no_route)
+    # The router tries its routes one by one, so it gets only those with a parameter.
+    exact = {route.path: route.app for route in reversed(routes) if "{" not in route.path}
+    others = [route for route in routes if route.path not in exact]
+    router = routing.Router(others, redirect_slashes=False, default=no_route)
 
     async def app(scope: Scope, receive: Receive, send: Send) -> None:
         # Routing drops the root path if it is there, so the proxy may strip the prefix or not.
@@ -44,7 +47,9 @@ def build(surfaces: Sequence[Surface], services: Services) -> ASGIApp:
             scope["path"] += "/"
         if "." in scope["path"]:
             scope["path"] = scope["path"].removesuffix(surface_of(scope).optional_suffix)
-        await router(scope, receive, send)
+        has_prefix = scope["path"].startswith(f"{prefix}/")
+        own_path = scope["path"].removeprefix(prefix) if has_prefix else scope["path"]
+        await exact.get(own_path, router)(scope, receive, send)
 
     if not settings.server.trusted_proxies:
         return app

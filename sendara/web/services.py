@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Self
 
+from sendara.accounts.caller import Caller
 from sendara.audience import intake
 from sendara.batching import Batcher
 from sendara.clock import MINUTE, SECOND, Clock
@@ -14,7 +15,12 @@ from sendara.domains.mailability import Mailability
 from sendara.domains.verifier import Verifier
 from sendara.feedback.providers.sns import Sns
 from sendara.operations.imports.importer import Importer
+from sendara.operations.vitals import Vitals
 from sendara.outbound import Outbound
+from sendara.scheduler import Scheduler
+from sendara.sending import singles
+from sendara.sending.idempotency import Receipt
+from sendara.sending.send_requests import Send
 from sendara.web.auth import Authenticator
 from sendara.web.guesses import Guesses
 from sendara.web.limits import RateLimiter
@@ -33,6 +39,9 @@ class Services:
     sns: Sns
     importer: Importer
     events: Batcher[intake.Post, int | None]
+    sends: Batcher[tuple[Caller, Send], Receipt]
+    scheduler: Scheduler
+    vitals: Vitals
     authenticator: Authenticator
     request_limiter: RateLimiter
     signup_limiter: RateLimiter
@@ -40,7 +49,7 @@ class Services:
 
     @classmethod
     def build(cls, settings: Settings, db: Database, clock: Clock) -> Self:
-        outbound = Outbound(settings, clock)
+        outbound, scheduler = Outbound(settings, clock), Scheduler(clock)
         return cls(
             settings=settings,
             db=db,
@@ -53,6 +62,9 @@ class Services:
             sns=Sns(settings.relays, db, outbound),
             importer=Importer(settings, db, outbound, clock),
             events=Batcher(lambda posts: db.write(intake.take, posts)),
+            sends=Batcher(lambda orders: db.write(singles.send_all, orders)),
+            scheduler=scheduler,
+            vitals=Vitals(db, scheduler, clock),
             authenticator=Authenticator(db),
             request_limiter=RateLimiter(settings.limits.requests_per_second, SECOND, clock),
             signup_limiter=RateLimiter(settings.limits.signups_per_minute, MINUTE, clock),

@@ -1,11 +1,14 @@
 import asyncio
 import sqlite3
+import threading
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
-from sendara.db import Database
+from sendara.db import Database, database
 from sendara.errors import SendaraError, SetupError
+from tests.support.waiting import until
 
 
 @pytest.fixture
@@ -134,3 +137,31 @@ async def test_a_database_whose_migrations_have_since_been_edited_is_refused(db,
     with pytest.raises(SetupError, match="a development format"):
         async with Database.open(path, clock):
             pass
+
+
+async def test_the_log_stays_bounded_while_reads_overlap(db, path, monkeypatch):
+    monkeypatch.setattr(database, "LARGEST_LOG_BYTES", 1_000_000)
+    log, reading, released = Path(f"{path}-wal"), threading.Event(), threading.Event()
+
+    def long_read(tx):
+        notes(tx)
+        reading.set()
+        released.wait(30)
+
+    async def read_on_and_on():
+        while True:
+            await db.read(long_read)
+
+    readers = [asyncio.create_task(read_on_and_on()) for _ in range(4)]
+    await until(reading.is_set)
+    await db.write(note, "x" * 2_000_000)
+    await db.empty_log()
+    assert log.stat().st_size > 2_000_000
+
+    bounding = asyncio.create_task(db.bound_log())
+    released.set()
+    await asyncio.wait_for(bounding, 30)
+    assert log.stat().st_size == 0
+    for reader in readers:
+        reader.cancel()
+    await asyncio.wait(readers)

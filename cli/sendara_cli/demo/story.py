@@ -30,7 +30,7 @@ from sendara.errors import SendaraError
 from sendara.forms import forms
 from sendara.forms.forms import Ask, Asks, Design, Look
 from sendara.sending import singles
-from sendara.sending.singles import Send
+from sendara.sending.send_requests import Send
 from sendara_cli.demo import script
 from sendara_cli.demo.readers import Readers
 from sendara_cli.demo.script import Issue

@@ -4,7 +4,6 @@ from typing import Literal
 
 from pydantic import BaseModel
 
-from sendara.operations.vitals import Vitals
 from sendara.web.call import Call
 from sendara.web.routes import PUBLIC, Routes
 
@@ -18,10 +17,5 @@ class Health(BaseModel):
 @routes.get("/healthz", PUBLIC)
 async def check_health(call: Call) -> Health:
     """It is a 503 while the database cannot be written, or a loop has died or keeps failing."""
-    await vitals(call).check()
+    await call.services.vitals.check()
     return Health()
-
-
-def vitals(call: Call) -> Vitals:
-    found: Vitals = call.request.scope["vitals"]
-    return found

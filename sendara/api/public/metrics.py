@@ -3,7 +3,6 @@
 from starlette.responses import Response
 
 from sendara.accounts.keys import Scope
-from sendara.api.public import health
 from sendara.operations import metrics
 from sendara.web.call import Call
 from sendara.web.routes import Routes
@@ -14,5 +13,5 @@ routes = Routes()
 @routes.get("/metrics", Scope.READ)
 async def get_metrics(call: Call) -> Response:
     """The account's figures. A live key of the account `default` also gets the server's."""
-    text = await metrics.report(call.db, call.caller, call.services.settings, health.vitals(call))
+    text = await metrics.report(call.db, call.caller, call.services.settings, call.services.vitals)
     return Response(text, media_type=metrics.CONTENT_TYPE)

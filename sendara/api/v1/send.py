@@ -85,7 +85,10 @@ async def validate_address(call: Call, body: ValidationRequest) -> Validation:
 
 
 async def _send(call: Call, request: SendRequest, fallback_key: str | None) -> Receipt:
-    return await call.db.write(singles.send, call.caller, await request.to_send(call, fallback_key))
+    send = await request.to_send(call, fallback_key)
+    if send.is_light:
+        return await call.services.sends.submit((call.caller, send))
+    return await call.db.write(singles.send, call.caller, send)
 
 
 def _header_key(call: Call) -> str | None:

@@ -26,7 +26,7 @@ from sendara.errors import Code, SendaraError, invalid
 from sendara.headers import check_custom
 from sendara.ids import Kind
 from sendara.sending import test_recipients
-from sendara.sending.singles import File, Send
+from sendara.sending.send_requests import File, Send
 from sendara.web.call import Call
 from sendara.web.fields import Email, Name, Sender, Text
 from sendara.web.routes import MEGABYTE
@@ -90,7 +90,7 @@ class SendRequest(TrackingOptions):
     destination: Destination
     payload: InlineContent | None = None
     template_id: str | None = None
-    template_vars: JsonObject = {}
+    template_vars: JsonObject = Field(default_factory=dict)
     idempotency_key: Text | None = None
     message_type: MessageType = "transactional"
     metadata: Metadata | None = None
@@ -99,11 +99,11 @@ class SendRequest(TrackingOptions):
     store_payload: Flag = True
     test_send: Flag = False
     validate_recipient: Flag = False
-    cc: Mailboxes = []
-    bcc: Mailboxes = []
-    reply_to: Mailboxes = []
-    headers: CustomHeaders = {}
-    attachments: Annotated[list[AttachmentRequest], Field(max_length=50)] = []
+    cc: Mailboxes = Field(default_factory=list)
+    bcc: Mailboxes = Field(default_factory=list)
+    reply_to: Mailboxes = Field(default_factory=list)
+    headers: CustomHeaders = Field(default_factory=dict)
+    attachments: list[AttachmentRequest] = Field(default_factory=list, max_length=50)
 
     async def to_send(self, call: Call, fallback_key: str | None) -> Send:
         marketing, recipient = self.message_type == "marketing", self.destination.email

@@ -18,7 +18,7 @@ from sendara.errors import SendaraError
 from sendara.logs import Log
 from sendara.outbound import Outbound, OutboundError
 from sendara.sending import singles
-from sendara.sending.singles import Send
+from sendara.sending.send_requests import Send
 
 log = Log(__name__)
 

@@ -268,3 +268,33 @@ async def test_a_test_key_simulates_the_outcome(app, relay, local_part, status, 
     assert (message["status"], event_types(message)) == (status, ["accepted", status])
     assert bool(await app.blocked()) == suppressed
     assert relay.connections == 0
+
+
+async def test_requests_that_arrive_together_each_get_their_own_answer(app, relay):
+    await app.suppress("gone@example.com")
+    first = await app.send("again@example.com", idempotency_key="old")
+    twice = send_request("twice@example.com", idempotency_key="new")
+    requests = [
+        *(send_request(f"reader{n}@example.com", subject=f"Code {n}") for n in range(5)),
+        send_request("again@example.com", idempotency_key="old"),
+        send_request("main@example.com", cc="copy@example.com", message_type="marketing"),
+    ]
+    for faulty in ([], [twice, twice, send_request("gone@example.com")]):
+        results = await app.post("/v1/send/batch", [*requests, *faulty])
+        assert results[5]["response"]["id"] == first
+        assert [len(one["response"]["copy_ids"]) for one in results[:7]] == [0] * 6 + [1]
+    assert results[7] == results[8]
+    assert results[9]["error"]["code"] == "recipient_suppressed"
+    await app.settle()
+    codes = {
+        (mail.recipient, mail["Subject"]) for mail in relay.received if "Code" in mail["Subject"]
+    }
+    assert codes == {(f"reader{n}@example.com", f"Code {n}") for n in range(5)}
+    assert len(relay.received) == 1 + 2 * 7 + 1
+
+
+async def test_equal_private_mails_share_no_content(app):
+    request = send_request("ada@example.com", store_payload=False)
+    await app.post("/v1/send/batch", [request, request])
+    await app.settle()
+    assert await app.rows("SELECT document FROM contents") == [(None,), (None,)]

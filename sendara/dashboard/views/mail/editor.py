@@ -27,7 +27,7 @@ from sendara.db.paging import Window
 from sendara.errors import SendaraError, invalid
 from sendara.ids import Kind
 from sendara.sending import singles
-from sendara.sending.singles import Send
+from sendara.sending.send_requests import Send
 from sendara.web.fields import BodyText, Email, Subject, Text
 from sendara.web.routes import MEGABYTE
 

@@ -13,7 +13,7 @@ from sendara.db import Tx
 from sendara.errors import Code, SendaraError
 from sendara.ids import Kind
 from sendara.sending import singles
-from sendara.sending.singles import Send
+from sendara.sending.send_requests import Send
 from sendara.web.fields import Email
 
 views = Views()

@@ -1,0 +1,106 @@
+"""What a single send asks for, the content that it comes to, and what is kept of the request."""
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from sendara.accounts.caller import Caller
+from sendara.clock import Instant
+from sendara.content import files, templates
+from sendara.content.contents import Attachment, Body, Content, Headers, Tracking
+from sendara.content.template import TemplateError
+from sendara.db import Tx, to_json
+
+_LIGHT_CHARACTERS = 32_000
+
+
+class File(NamedTuple):
+    filename: str
+    content_type: str
+    content_id: str | None
+    data: bytes
+
+
+@dataclass(frozen=True, slots=True)
+class Send:
+    recipient: str
+    body: Body | int  # or the id of a stored template
+    sender: str | None = None
+    marketing: bool = False
+    variables: Mapping[str, Any] = field(default_factory=dict)
+    tracking: Tracking = field(default_factory=Tracking)
+    headers: Headers = field(default_factory=Headers)
+    bcc: Sequence[str] = ()
+    files: Sequence[File] = ()
+    raw: bytes | None = None  # finished MIME, of which the body then gives only the subject
+    fingerprint: bytes = b""  # of the request, to tell a retry from another use of its key
+    idempotency_key: str | None = None
+    metadata: Mapping[str, Any] | None = None
+    scheduled_at: Instant | None = None
+    expires_at: Instant | None = None
+    private: bool = False
+    free: bool = False
+    # A further rule for the recipient, applied once the sender has passed. It raises to refuse.
+    rule: Callable[[Tx, Caller, str], None] | None = None
+    undeliverable: str | None = None  # what DNS said against the recipient
+
+    @property
+    def terms(self) -> Hashable:
+        """Requests in which these are equal can be admitted as one batch."""
+        times = (self.scheduled_at, self.expires_at)
+        return self.sender, self.marketing, self.private, self.free, times
+
+    @property
+    def is_light(self) -> bool:
+        """Whether dozens like it fit into one turn of the writer."""
+        if self.files or self.raw:
+            return False
+        return isinstance(self.body, int) or sum(map(len, self.body.sources)) <= _LIGHT_CHARACTERS
+
+
+def content_of(tx: Tx, caller: Caller, request: Send, sender: str) -> Content:
+    body, headers = request.body, request.headers
+    if isinstance(body, int):
+        body = templates.body_to_send(tx, caller.account_id, body)
+        # Rendered now, so that it is the caller who hears of a fault.
+        if not templates.fill(body, request.variables).subject:
+            raise TemplateError("subject: is empty with these template_vars")
+    if headers.cc or request.bcc:
+        headers = headers.model_copy(update={"to": request.recipient})
+    attachments = [
+        Attachment(
+            file_id=files.save(tx, caller.account_id, file.data, shared=not request.private),
+            filename=file.filename,
+            content_type=file.content_type,
+            content_id=file.content_id,
+        )
+        for file in request.files
+    ]
+    return Content(
+        sender=sender,
+        body=body,
+        marketing=request.marketing,
+        tracking=request.tracking,
+        headers=headers,
+        attachments=tuple(attachments),
+        raw_file_id=files.save(tx, caller.account_id, request.raw) if request.raw else None,
+    )
+
+
+def remember(
+    tx: Tx, caller: Caller, scheduled_at: Instant | None, sent: Sequence[tuple[Send, list[int]]]
+) -> None:
+    """Each request comes with its messages: the main one, and then its copies."""
+    shared = {
+        "account_id": caller.account_id,
+        "test_mode": caller.test_mode,
+        "key_id": caller.key_id,
+        "scheduled_at": scheduled_at,
+    }
+    rows = []
+    for request, (main_id, *copy_ids) in sent:
+        rest = (request.free, to_json(request.metadata) if request.metadata else None)
+        rows.append((main_id, request.idempotency_key, request.fingerprint, *rest))
+        rows += [(copy_id, None, b"", *rest) for copy_id in copy_ids]
+    own = ("message_id", "idempotency_key", "fingerprint", "free", "metadata")
+    tx.insert_many("send_requests", (*own, *shared), [(*row, *shared.values()) for row in rows])
