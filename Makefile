@@ -1,15 +1,20 @@
 # `make run`, `make demo` and `make test` set everything up by themselves, inside .venv/ and build/.
 
-PYTHON ?= $(shell for name in python3 python3.11 python3.12 python3.13; do \
-	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$name && break; done)
+# The system's Python comes first: its optimised build runs about half again as fast as pyenv's.
+PYTHON ?= $(shell for name in /usr/bin/python3 python3 python3.11 python3.12 python3.13; do \
+	$$name -c 'import ensurepip, sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$name && break; done)
 BIN := .venv/bin
 PINS := packaging/constraints.txt
 INSTALL := -m pip install --quiet --disable-pip-version-check --constraint $(PINS)
 CLIENTS := build/clients/.installed
 AXE := build/axe/.installed
 AXE_VERSION := 4.14.1
+PEER := build/peer/.installed
+NPM := npm install --silent --no-audit --no-fund --ignore-scripts
+SOAKED := tests/guarantees tests/inputs tests/walls
+SOAK := SENDARA_SOAK=1 $(BIN)/pytest -m "" --capture=no --quiet
 
-.PHONY: run demo test lint format binary test-packages bench pins clean
+.PHONY: run demo test lint format binary test-packages soak soak-load soak-kills soak-rest bench pins clean
 
 run: .venv/.run
 	@exec $(BIN)/sendara serve
@@ -41,7 +46,20 @@ test-packages: binary .venv/.test
 	build/wheel/bin/python $(INSTALL) .
 	$(BIN)/pytest -m packages
 
-bench: .venv/.test
+# The long forms, side by side. The steady load lasts SENDARA_SOAK_MINUTES, or else 30.
+soak: binary .venv/.test
+	$(MAKE) --jobs 3 --keep-going --output-sync soak-load soak-kills soak-rest
+
+soak-load: .venv/.test
+	$(SOAK) tests/guarantees/test_steady_load.py
+
+soak-kills: .venv/.test
+	$(SOAK) tests/guarantees/test_kills.py
+
+soak-rest: .venv/.test
+	$(SOAK) $(SOAKED) --ignore-glob '*/test_steady_load.py' --ignore-glob '*/test_kills.py'
+
+bench: .venv/.test $(PEER)
 	$(BIN)/python -m tests.benchmarks $(BENCH)
 
 # Moves every pin to the newest version that pyproject.toml allows.
@@ -55,7 +73,7 @@ clean:
 	rm -rf .venv build dist
 
 $(BIN)/python:
-	@test -n "$(PYTHON)" || { echo "Sendara needs Python 3.11 or newer." >&2; exit 1; }
+	@test -n "$(PYTHON)" || { echo "Sendara needs Python 3.11 or newer, with venv (on Debian: python3-venv)." >&2; exit 1; }
 	$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
 
 .venv/.run: pyproject.toml $(PINS) | $(BIN)/python
@@ -74,5 +92,10 @@ $(CLIENTS): tests/clients/requirements.txt $(PINS)
 
 # Judges the dashboard's accessibility. Without npm, the tests that need it skip.
 $(AXE): Makefile
-	npm install --silent --no-audit --no-fund --ignore-scripts --prefix build/axe axe-core@$(AXE_VERSION)
+	$(NPM) --prefix build/axe axe-core@$(AXE_VERSION)
+	@touch $@
+
+# What the benchmark compares with.
+$(PEER): Makefile
+	$(NPM) --prefix build/peer nodemailer@10.6.7 handlebars@4.7.10
 	@touch $@

@@ -6,12 +6,13 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks import broadcast, events, imports, reports, runs
+from tests.benchmarks import broadcast, events, imports, million, plot, runs, sends
 from tests.support.process import ROOT
 
 BENCHMARKS = {
     "broadcast": broadcast,
-    "reports": reports,
+    "sends": sends,
+    "million": million,
     "runs": runs,
     "events": events,
     "imports": imports,
@@ -20,19 +21,20 @@ BENCHMARKS = {
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=BENCHMARKS)
+    parser.add_argument("--only", choices=BENCHMARKS, nargs="+")
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--size", type=int, help="the number of contacts, instead of the usual")
     options = parser.parse_args()
     missed = False
     (ROOT / "build").mkdir(exist_ok=True)
-    for name in [options.only] if options.only else BENCHMARKS:
+    for name in options.only or BENCHMARKS:
         # Not in /tmp, which may be memory, where a commit costs nothing.
         with tempfile.TemporaryDirectory(dir=ROOT / "build") as folder:
-            targets = asyncio.run(BENCHMARKS[name].run(Path(folder), options))
-        for target, met in targets.items():
-            print(f"  {'met' if met else 'MISSED'}: {target}", flush=True)
-            missed |= not met
+            figures = asyncio.run(BENCHMARKS[name].run(Path(folder), options))
+        print(f"\n| {name} | Measured | Target |\n|---|---|---|", *figures, sep="\n", flush=True)
+        if name == "broadcast":
+            (ROOT / "build/broadcast.svg").write_text(plot.draw(figures))
+        missed |= any(figure.is_missed for figure in figures)
     sys.exit(missed)
 
 

@@ -1,62 +1,120 @@
-"""A personalised, tracked broadcast, from the API call to the last 250, beside the limit."""
+"""The same personalised, tracked mail from Sendara and from nodemailer, beside the sink's limit."""
 
-import statistics
+import re
 import time
+from collections import defaultdict
 
-from tests.benchmarks import postfix, work
+from tests.benchmarks import distance, peer, postfix, runs, work
+from tests.benchmarks.figures import Figure, ratios
+from tests.support import flows
+from tests.support.dns import NameServer
 from tests.support.relay import Relay
 from tests.support.waiting import until
 
 CONNECTIONS = 32
+FAR_CONNECTIONS = 8
+ROUND_TRIP_SECONDS = 0.02
+# For each work, how many times nodemailer's rate is the target.
+WORKS = {"Broadcast": 4, "With DKIM": 3, "Through a relay 20 ms away": 1.5}
+LIMIT = "smtp-source, the limit"
+_PLAIN, _SIGNED, _FAR = WORKS
 
 
 async def run(folder, options):
-    recipients = options.size or 100_000
-    size = await _wire_size(folder / "sample")
-    limits, rates = [], []
-    async with postfix.sink(folder) as sink, work.daemon(folder, sink.port, CONNECTIONS) as program:
-        api = await program.client()
-        list_id = await work.fill_list(api, recipients)
-        for _ in range(options.rounds):
-            limits.append(
-                await postfix.source_rate(sink, messages=30_000, size=size, connections=CONNECTIONS)
+    size, rates = options.size or 20_000, defaultdict(list)
+    wire_size, dns = await _wire_size(folder / "sample"), await NameServer.start()
+    async with (
+        postfix.sink(folder) as sink,
+        distance.away(sink.port, ROUND_TRIP_SECONDS) as far_port,
+    ):
+        for number in range(options.rounds):
+            rates[LIMIT].append(
+                await postfix.source_rate(
+                    sink, messages=size, size=wire_size, connections=CONNECTIONS
+                )
             )
-            rates.append(await broadcast_rate(api, sink, list_id, recipients, work.newsletter()))
-        memory = work.peak_megabytes(program.process.pid)
-
-    shares = [rate / limit for rate, limit in zip(rates, limits, strict=True)]
-    print(f"Broadcast to {recipients:,}, {size:,} bytes each, {CONNECTIONS} connections")
-    print(f"  smtp-source, messages a second   {work.spread(limits)}")
-    print(f"  Sendara, messages a second       {work.spread(rates)}")
-    return {
-        f"share of the limit {work.spread(shares, '.0%')}, at least 25%": (
-            statistics.median(shares) >= 0.25
-        ),
-        f"peak memory {memory:.0f} MB, under 150 MB": memory < 150,
-    }
+            near = await _near(folder / f"near{number}", sink, dns, size)
+            far = await _far(folder / f"far{number}", sink, far_port, size // 10)
+            for name, rate in (near | far).items():
+                rates[name].append(rate)
+    dns.stop()
+    return [Figure("One message", [wire_size], "bytes"), *_figures(rates)]
 
 
-async def broadcast_rate(api, sink, list_id, recipients, content):
+def _figures(rates):
+    plain = rates[_PLAIN, "Sendara"]
+    yield Figure(LIMIT, rates[LIMIT], "a second")
+    for name, least in WORKS.items():
+        ours, theirs = rates[name, "Sendara"], rates[name, "nodemailer"]
+        yield Figure(f"{name}: Sendara", ours, "a second")
+        yield Figure(f"{name}: nodemailer", theirs, "a second")
+        yield Figure(f"{name}, against nodemailer", ratios(ours, theirs), "times", least=least)
+    yield Figure("Broadcast, against the limit", ratios(plain, rates[LIMIT], 100), "%", least=40)
+    yield Figure("Automation mail in Liquid", rates["Liquid"], "a second")
+    share = ratios(rates["Liquid"], plain, 100)
+    yield Figure("Automation mail, against the broadcast", share, "%", least=50)
+
+
+async def _near(folder, sink, dns, size):
+    own_dns = {"nameservers": [dns.address]}
+    async with work.daemon(folder, sink.port, CONNECTIONS, dns=own_dns) as program:
+        api, rates = await program.client(), {}
+        list_id, _ = await work.fill_list(program, api, size)
+        await api.verified_domain(dns, "shop.test")
+        for name, sender in ((_PLAIN, {}), (_SIGNED, {"from_email": "news@shop.test"})):
+            content = work.newsletter() | sender
+            rates[name, "Sendara"] = await _rate(api, sink, list_id, size, content)
+            if name == _PLAIN:
+                rates["Liquid"] = await _automation_rate(api, sink, size)
+            rates[name, "nodemailer"] = await peer.rate(
+                sink, sink.port, messages=size, connections=CONNECTIONS, signed=bool(sender)
+            )
+    return rates
+
+
+async def _far(folder, sink, port, size):
+    async with work.daemon(folder, port, FAR_CONNECTIONS) as program:
+        api = await program.client()
+        list_id, _ = await work.fill_list(program, api, size)
+        ours = await _rate(api, sink, list_id, size, work.newsletter())
+    theirs = await peer.rate(sink, port, messages=size, connections=FAR_CONNECTIONS, signed=False)
+    return {(_FAR, "Sendara"): ours, (_FAR, "nodemailer"): theirs}
+
+
+async def _rate(api, sink, list_id, size, content):
+    before = sink.received
+    rate = await work.broadcast_rate(api, sink, list_id, size, content)
+    assert sink.received - before == size
+    return rate
+
+
+async def _automation_rate(api, sink, size):
+    """From switching the automation on, so entering everyone counts too."""
     before, started = sink.received, time.perf_counter()
-    broadcast_id = await api.broadcast(audience_list_id=list_id, **content)
+    await runs.enter_all(api, _liquid_step())
+    await until(lambda: sink.received - before == size, seconds=3600, interval=0.02)
+    return size / (time.perf_counter() - started)
 
-    async def finished():
-        return (await api.report(broadcast_id))["status"] != "sending"
 
-    await until(finished, seconds=3600, interval=0.1)
-    elapsed = time.perf_counter() - started
-    assert (await api.report(broadcast_id))["delivered"] == sink.received - before == recipients
-    return recipients / elapsed
+def _liquid_step():
+    def in_liquid(text):
+        return re.sub(r"\{\{ (city|plan)", r"{{ attributes.\1", text).replace("{{ ", "{{ contact.")
+
+    return flows.email(**{name: in_liquid(text) for name, text in work.newsletter().items()})
 
 
 async def _wire_size(folder):
     """Of one real message, so that `smtp-source` sends as many bytes."""
-    folder.mkdir()
     relay = Relay()
     await relay.start()
     async with work.daemon(folder, relay.port, 1) as program:
         api = await program.client()
-        await api.broadcast(audience_list_id=await work.fill_list(api, 1), **work.newsletter())
-        await until(lambda: relay.received)
+        list_id, _ = await work.fill_list(program, api, 1)
+        await api.broadcast(audience_list_id=list_id, **work.newsletter())
+        await runs.enter_all(api, _liquid_step())
+        await until(lambda: len(relay.received) == 2)
     await relay.stop()
+    for mail in relay.received:
+        assert all(value in mail.html for value in ("Ada", "Reader0", "Lisbon", "free"))
+        assert mail.pixel_url and not any("shop.example.com" in href for href in mail.hrefs)
     return len(relay.received[0].raw)

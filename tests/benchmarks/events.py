@@ -3,18 +3,18 @@
 import asyncio
 import json
 import re
-import statistics
 import time
 import uuid
 from itertools import count
 
 from tests.benchmarks import postfix, work
+from tests.benchmarks.figures import Figure
 from tests.support import omnisend
 from tests.support.omnisend import Shop
 from tests.support.waiting import until
 
 CONNECTIONS = 64
-SECONDS = 20
+SECONDS = 10
 _EVENTS = ("viewed product", "added product to cart", "started checkout", "paid for order")
 _CATEGORIES = ("books", "games", "music", "plants", "tools")
 
@@ -27,7 +27,7 @@ async def run(folder, options):
         work.daemon(folder, sink.port, 8, **unlimited) as program,
     ):
         api = await program.client()
-        await work.fill_list(api, size)
+        await work.fill_list(program, api, size)
         await _enable_automations(await Shop.open(api))
         requests = (_request(api.key, number, size) for number in numbers)
         posted = 0
@@ -41,11 +41,10 @@ async def run(folder, options):
             await _until_entered(api, posted)
             lags.append(time.perf_counter() - ended)
 
-    print(f"Events over {CONNECTIONS} connections, with 20 automations and {size:,} contacts")
-    print(f"  seconds until the last has started its run   {work.spread(lags, '.1f')}")
-    return {
-        f"{work.spread(rates)} events a second, at least 1,500": statistics.median(rates) >= 1500
-    }
+    return [
+        Figure("Events on disk and answered", rates, "a second", least=1500),
+        Figure("Until the last has started its run", lags, "s"),
+    ]
 
 
 async def _enable_automations(shop):

@@ -1,86 +1,49 @@
 """A million rows of CSV, by the command and by the API, while single sends go on."""
 
 import asyncio
-import csv
 import json
-import random
 import re
-import statistics
 import time
 from contextlib import suppress
 from pathlib import Path
 
 from tests.benchmarks import postfix, work
-
-_SEND_EVERY_SECONDS = 0.1
+from tests.benchmarks.figures import Figure
 
 
 async def run(folder, options):
     size, file = options.size or 1_000_000, folder / "contacts.csv"
-    _write_file(file, size)
+    work.write_contacts(file, size, opts_out=lambda number: number % 20 == 0)
     results = {_by_command: [], _by_api: []}
     async with postfix.sink(folder) as sink:
         for number in range(options.rounds):
             for way, rounds in results.items():
-                home = folder / f"{way.__name__}{number}"
-                home.mkdir()
-                async with work.daemon(home, sink.port, 8) as program:
+                async with work.daemon(folder / f"{way.__name__}{number}", sink.port, 8) as program:
                     rounds.append(await _measure(program, way, file, size))
-
-    print(f"Importing {size:,} rows in random order, {file.stat().st_size / 2**20:.0f} MB")
-    targets = {}
-    for name, rounds in zip(("command", "API"), results.values(), strict=True):
+    figures = []
+    for name, rounds in zip(("By the command", "By the API"), results.values(), strict=True):
         rates, sizes, tails = zip(*rounds, strict=True)
-        targets |= {
-            f"{name}: {work.spread(rates)} rows a second, at least 10,000": statistics.median(rates)
-            >= 10_000,
-            f"{name}: {work.spread(sizes)} MB, under 150": statistics.median(sizes) < 150,
-            f"{name}: p99 of sends {work.spread(tails)} ms, under 250": statistics.median(tails)
-            < 250,
-        }
-    return targets
-
-
-def _write_file(path, size):
-    numbers = list(range(size))
-    random.Random(7).shuffle(numbers)
-    with path.open("w", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(["Email", "First name", "Last name", "Tags", "City", "Plan", "Status"])
-        for number in numbers:
-            one = work.contact(number)
-            status = "subscribed" if number % 20 else "unsubscribed"
-            names = [one[field] for field in ("email", "first_name", "last_name")]
-            writer.writerow([*names, ",".join(one["tags"]), *one["attributes"].values(), status])
+        figures += [
+            Figure(f"{name}: rows", rates, "a second", least=10_000),
+            Figure(f"{name}: peak memory", sizes, "MB", most=150),
+            Figure(f"{name}: p99 of the sends", tails, "ms", most=250),
+        ]
+    return figures
 
 
 async def _measure(program, way, file, size):
-    api, waits, peaks = await program.client(), [], {}
+    api, peaks = await program.client(), {}
     started = time.perf_counter()
     importing = asyncio.create_task(way(program, api, file, peaks))
-    sends = []
-    # On a schedule, so that a stall counts against every send that falls due in it.
-    while not importing.done():
-        sends.append(asyncio.create_task(_send(api, waits)))
-        await asyncio.sleep(_SEND_EVERY_SECONDS)
+    singles = await work.send_beside(importing, api)
     seconds = time.perf_counter() - started
-    await asyncio.gather(*sends)
     assert (await importing)["new"] == (await api.get("/v1/contacts/usage"))["count"] == size
-    return size / seconds, sum(peaks.values()), statistics.quantiles(waits, n=100)[-1]
-
-
-async def _send(api, waits):
-    started = time.perf_counter()
-    await api.send()
-    waits.append((time.perf_counter() - started) * 1000)
+    waits = [answered - began for began, answered in singles.values()]
+    return size / seconds, sum(peaks.values()), work.p99(waits)
 
 
 async def _by_command(program, _api, file, peaks):
-    command = (program.executable, "contacts", "import", file, "--list", "All", "--json")
-    quiet = {"stdout": asyncio.subprocess.PIPE, "stderr": asyncio.subprocess.DEVNULL}
-    process = await asyncio.create_subprocess_exec(
-        *command, cwd=program.folder, env=program.env, **quiet
-    )
+    process = await work.start_import(program, file, "All")
     while process.returncode is None:
         _note_peaks(process.pid, peaks)
         await asyncio.sleep(0.2)

@@ -1,10 +1,9 @@
-"""The dashboard's pages, on the data of the reports' benchmark."""
-
-import statistics
+"""The dashboard's pages, on the data of the benchmark of a million."""
 
 import httpx
 
 from tests.benchmarks import work
+from tests.benchmarks.figures import Figure
 from tests.support.dashboard import PASSWORD, Tab
 
 # Each with words that its page must have.
@@ -14,7 +13,7 @@ PAGES = {
     "/contacts?page=100": "reader",
     "/contacts?on={list}": "reader",
     "/contacts/{contact}": "Delivered",
-    "/lists": "Readers",
+    "/lists": "readers",
     "/suppressions": "suppressed",
     "/broadcasts": "Sent",
     "/broadcasts/{broadcast}": "delivered",
@@ -23,7 +22,7 @@ PAGES = {
     "/messages?status=bounced": "No message matches",
     "/messages/{message}": "Timeline",
 }
-# The oldest row, and none: both read everything.
+# One row, and none: both read everything.
 SEARCHES = {
     "/contacts?q=reader0@": "reader0@",
     "/contacts?q=nobody": "Nobody matches",
@@ -47,11 +46,10 @@ async def measure(program, api):
                 ("message", "/v1/messages"),
             )
         }
-        targets = {}
+        figures = []
         for paths, limit in ((PAGES, 200), (SEARCHES, 1000)):
             for path, words in paths.items():
                 times, page = await work.timed(lambda path=path: http.get(path.format(**ids)))
                 assert (page.status_code, words in page.text) == (200, True), path
-                target = f"{path} {work.spread(times)} ms, within {limit:,}"
-                targets[target] = statistics.median(times) <= limit
-    return targets
+                figures.append(Figure(f"`{path}`", times, "ms", most=limit))
+    return figures

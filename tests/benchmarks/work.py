@@ -1,7 +1,9 @@
 """What the benchmarks share: a daemon as it is shipped, made-up contacts and a newsletter."""
 
 import asyncio
+import csv
 import os
+import random
 import re
 import sqlite3
 import statistics
@@ -12,7 +14,6 @@ from pathlib import Path
 from tests.support.process import Program
 from tests.support.waiting import until
 
-_REQUESTS = 7
 _PARAGRAPH = (
     "The spring collection is in, and the café on the second floor has opened again. "
     "Members get a first look at everything below before it goes on general sale. "
@@ -48,17 +49,79 @@ def contact(number):
     }
 
 
-async def fill_list(api, size):
-    list_id = await api.list()
-    for start in range(0, size, 5000):
-        rows = [contact(number) for number in range(start, min(size, start + 5000))]
-        done = await api.post("/v1/contacts/import/inline", {"rows": rows, "list_id": list_id})
-        assert done["success_count"] == len(rows)
-    return list_id
+def write_contacts(path, size, *, opts_out=lambda _: False):
+    """As a CSV file, in random order."""
+    numbers = list(range(size))
+    random.Random(7).shuffle(numbers)
+    with path.open("w", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(["Email", "First name", "Last name", "Tags", "city", "plan", "Status"])
+        for number in numbers:
+            one = contact(number)
+            status = "unsubscribed" if opts_out(number) else "subscribed"
+            names = [one[field] for field in ("email", "first_name", "last_name")]
+            writer.writerow([*names, ",".join(one["tags"]), *one["attributes"].values(), status])
+
+
+async def start_import(program, file, list_name):
+    command = (program.executable, "contacts", "import", file, "--list", list_name, "--json")
+    quiet = {"stdout": asyncio.subprocess.PIPE, "stderr": asyncio.subprocess.DEVNULL}
+    return await asyncio.create_subprocess_exec(
+        *command, cwd=program.folder, env=program.env, **quiet
+    )
+
+
+async def fill_list(program, api, size):
+    """Returns the list's id, and the seconds that its import took."""
+    file, name = program.folder / "contacts.csv", f"{size} readers"
+    write_contacts(file, size)
+    list_id, started = await api.list(name=name), time.perf_counter()
+    process = await start_import(program, file, name)
+    await process.communicate()
+    assert process.returncode == 0
+    return list_id, time.perf_counter() - started
+
+
+async def broadcast_rate(api, sink, list_id, recipients, content):
+    """From the API call until the last 250 is on disk. Single sends may go on beside it."""
+    before, started = sink.received, time.perf_counter()
+    broadcast_id = await api.broadcast(audience_list_id=list_id, **content)
+    await until(lambda: sink.received - before >= recipients, seconds=3600, interval=0.02)
+
+    async def finished():
+        return (await api.report(broadcast_id))["status"] != "sending"
+
+    await until(finished, seconds=3600, interval=0.05)
+    elapsed = time.perf_counter() - started
+    assert (await api.report(broadcast_id))["delivered"] == recipients
+    return recipients / elapsed
+
+
+async def send_beside(task, api):
+    """Ten single sends a second, on a schedule, so that a stall counts against all that fall in it.
+
+    Returns for each recipient when its request began and when it was answered, in milliseconds.
+    """
+
+    async def send(recipient):
+        began = time.time() * 1000
+        await api.send(recipient)
+        return recipient, (began, time.time() * 1000)
+
+    sends = []
+    while not task.done():
+        sends.append(asyncio.create_task(send(f"single{len(sends)}@example.com")))
+        await asyncio.wait([task], timeout=0.1)
+    return dict(await asyncio.gather(*sends))
+
+
+def p99(values):
+    return statistics.quantiles(values, n=100, method="inclusive")[-1]
 
 
 @asynccontextmanager
 async def daemon(folder, relay_port, connections, **settings):
+    folder.mkdir(exist_ok=True)
     program = Program(folder)
     program.configure(relay_port, {"connections": connections}, **settings)
     try:
@@ -79,16 +142,18 @@ async def is_listening(port):
 
 async def drained(program):
     """Until all mail has left. It looks into the database, which costs the daemon nothing."""
-    with closing(sqlite3.connect(database(program))) as connection:
-
-        def is_empty():
-            return not connection.execute("SELECT 1 FROM outbox LIMIT 1").fetchall()
-
-        await until(is_empty, seconds=3600, interval=0.1)
+    await until(
+        lambda: not rows(program, "SELECT 1 FROM outbox LIMIT 1"), seconds=3600, interval=0.1
+    )
 
 
 def database(program):
-    return program.folder / "data/sendara.db"
+    return closing(sqlite3.connect(program.folder / "data/sendara.db"))
+
+
+def rows(program, sql):
+    with database(program) as connection:
+        return connection.execute(sql).fetchall()
 
 
 def peak_megabytes(pid):
@@ -101,13 +166,9 @@ def cpu_seconds(program):
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
-def spread(values, form=",.0f"):
-    return f"{statistics.median(values):{form}} ({min(values):{form}} to {max(values):{form}})"
-
-
-async def timed(request):
+async def timed(request, repeats=7):
     milliseconds = []
-    for _ in range(_REQUESTS):
+    for _ in range(repeats):
         started = time.perf_counter()
         answer = await request()
         milliseconds.append((time.perf_counter() - started) * 1000)
