@@ -38,6 +38,8 @@ async def test_kills_lose_nothing_and_send_nothing_silently_twice(trial, relay):
     async with trial.under_load(clients=4, pause=0.03):
         for number in range(kills):
             await work_for_a_while(trial, relay)
+            if number == 0:  # chance could miss the worst moment: a broadcast's reply is due
+                await until(lambda: any(to.startswith("guest") for to in trial.awaiting_reply))
             await trial.stop(signal.SIGKILL)
             if number % 10 == 9:  # a further one, late enough to hit the recovery
                 await kill_while_it_starts(trial, start_takes * trial.chance.uniform(0.7, 1))
@@ -50,7 +52,7 @@ async def test_kills_lose_nothing_and_send_nothing_silently_twice(trial, relay):
 
     report(f"{kills} kills of {trial.program.executable}", figures)
     assert trial.load.unanswered >= kills
-    assert figures["most in doubt at one start"] <= CONNECTIONS
+    assert 0 < figures["most in doubt at one start"] <= CONNECTIONS
     assert figures["unconfirmed"] + figures["transactional sent twice"] <= kills * CONNECTIONS
 
 

@@ -26,7 +26,8 @@ class Trial:
         self._smtp = SmtpClient(self._data_dir)
         self._unpacked = program.folder / "unpacked"
         self._unpacked.mkdir()
-        _take_time_over_mail(relay, random.Random(seed))
+        self.awaiting_reply = set()  # recipients whose mail the relay has
+        self._take_time_over_mail(relay, random.Random(seed))
         program.env["TMPDIR"] = str(self._unpacked)
         program.configure(
             relay.port,
@@ -90,6 +91,22 @@ class Trial:
             "callbacks repeated": self.seen.callbacks - len(self.seen.events),
         }
 
+    def _take_time_over_mail(self, relay, chance):
+        """As a distant relay does, so that kills do fall between the final dot and its reply."""
+        take = relay.handle_DATA
+
+        async def take_slowly(server, session, envelope):
+            await asyncio.sleep(chance.uniform(0, 0.01))
+            reply = await take(server, session, envelope)
+            self.awaiting_reply |= (recipients := set(envelope.rcpt_tos))
+            try:
+                await asyncio.sleep(chance.uniform(0, 0.01))
+            finally:
+                self.awaiting_reply -= recipients
+            return reply
+
+        relay.handle_DATA = take_slowly
+
     def _judge_mail(self, messages):
         copies = self.seen.copies
         by_letter = {(one["to"], one["subject"]): one for one in messages}
@@ -119,19 +136,6 @@ class Trial:
     def _rows(self, sql):
         with books.snapshot(self._data_dir) as rows:
             return rows(sql)
-
-
-def _take_time_over_mail(relay, chance):
-    """As a distant relay does, so that kills do fall between the final dot and its reply."""
-    take = relay.handle_DATA
-
-    async def take_slowly(server, session, envelope):
-        await asyncio.sleep(chance.uniform(0, 0.01))
-        reply = await take(server, session, envelope)
-        await asyncio.sleep(chance.uniform(0, 0.01))
-        return reply
-
-    relay.handle_DATA = take_slowly
 
 
 def report(title, figures):
