@@ -59,7 +59,7 @@ soak-kills: .venv/.test
 soak-rest: .venv/.test
 	$(SOAK) $(SOAKED) --ignore-glob '*/test_steady_load.py' --ignore-glob '*/test_kills.py'
 
-bench: .venv/.test $(PEER)
+bench: binary .venv/.test $(PEER)
 	$(BIN)/python -m tests.benchmarks $(BENCH)
 
 # Moves every pin to the newest version that pyproject.toml allows.

@@ -23,8 +23,9 @@ from sendara.operations.backups import aftermath
 def compose(tx: Tx, settings: Settings, config_path: Path | None, setup_path: str | None) -> str:
     account = accounts.named(tx, accounts.DEFAULT)
     command = own_command() + (f" --config {shlex.quote(str(config_path))}" if config_path else "")
+    where = f" In another terminal, in {Path.cwd()}:"
     if "STATE_DIRECTORY" in os.environ:  # systemd runs it, as a user that nobody logs in as
-        command = f"sudo {command}"
+        command, where = f"sudo {command}", ""
     lines = [
         f"Sendara {__version__} is listening on {settings.server.local_url}",
         f"Database: {settings.database_path}",
@@ -38,7 +39,7 @@ def compose(tx: Tx, settings: Settings, config_path: Path | None, setup_path: st
     if keys.every(tx, Caller(account.id)):
         lines += ["Next, to see how mail is doing:", "", f"  {command} status"]
     else:
-        lines += [f"Next, make a key and send a mail. In another terminal, in {Path.cwd()}:", ""]
+        lines += [f"Next, make a key and send a mail.{where}", ""]
         lines += _first_steps(command, settings, account)
     return "\n".join(lines) + "\n"
 

@@ -21,7 +21,7 @@ Table = dict[str, Any]
 
 
 def load(path: Path | None, environment: Mapping[str, str]) -> Settings:
-    path = path or _find(environment)
+    path = path or find(environment)
     table = _parse(path) if path else {}
     for name, value in sorted(environment.items()):
         keys = name.removeprefix(_PREFIX).lower().split("__")
@@ -46,7 +46,7 @@ def setting_keys(model: type[Section] = Settings) -> Iterator[str]:
                 yield f"{key}_file"
 
 
-def _find(environment: Mapping[str, str]) -> Path | None:
+def find(environment: Mapping[str, str]) -> Path | None:
     if named := environment.get("SENDARA_CONFIG"):
         return Path(named)
     try:

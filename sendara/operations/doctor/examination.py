@@ -19,7 +19,7 @@ async def run(
     path: Path | None, environment: Mapping[str, str], clock: Clock, *, reads_all: bool
 ) -> list[Finding]:
     try:
-        path = path or loading._find(environment)
+        path = path or loading.find(environment)
         settings = config.load(path, environment)
     except SetupError as error:
         mend = "Mend that, or run this as the file's owner. Nothing else was checked."
