@@ -1,0 +1,99 @@
+"""No secret is logged, at the most talkative level, while everything that holds one fails."""
+
+import asyncio
+import json
+import logging
+
+import pytest
+
+from sendara import logs
+from tests.support import flows
+from tests.support.api import Api
+from tests.support.dashboard import PASSWORD, Tab, make_user
+from tests.support.effort import scaled
+from tests.support.examples import examples
+from tests.support.reading import fetch
+from tests.support.sampling import sample
+from tests.support.smtp import letter
+
+SECRET = "hush7hush"
+LOGIN = {"username": "user", "password": SECRET}
+
+
+@pytest.fixture
+async def babbler():
+    """The port of a server that speaks no protocol, so that its clients complain."""
+
+    def answer(_, writer):
+        writer.write(b"nonsense\r\n\r\n")
+        writer.write_eof()
+
+    async with await asyncio.start_server(answer, "127.0.0.1", 0) as server:
+        yield server.sockets[0].getsockname()[1]
+
+
+def written(caplog, as_json=False):
+    """What the daemon's own formatter makes of the records."""
+    formatter = logs._Formatter(as_json)
+    return [formatter.format(record) for record in caplog.get_records("call")]
+
+
+async def test_no_key_token_address_or_content_of_any_request_is_logged(
+    app, ground, things, relay, smtp, caplog
+):
+    caplog.set_level(logging.DEBUG, "sendara")
+    for example in sample(list(examples(things)), scaled(0.25, 1)):
+        await example.ask(Api(app.http, SECRET))
+        if example.route.method == "GET" or example.route.path == "/v1/send":
+            await example.ask(app)
+    await smtp.submit(letter(SECRET), key=SECRET)
+    await smtp.submit(letter(SECRET))
+    address = await make_user(app)
+    await Tab.of(app).sign_in(address, SECRET, status=None)
+    await Tab.of(app).sign_in(address)
+    await app.settle()
+    links = [mail.unsubscribe_url for mail in relay.received if mail["List-Unsubscribe"]]
+    for link in links:
+        await fetch(app, link)
+        await fetch(app, f"{link}/more")
+
+    log = "\n".join(written(caplog))
+    assert links and log.count("event=request") > 50
+    secrets = [SECRET, PASSWORD, app.key, things.name, address, links[0].rpartition("/")[2]]
+    assert [secret for secret in secrets if secret in log] == []
+
+
+async def test_no_secret_of_the_settings_or_of_a_url_is_logged_when_its_use_fails(
+    app, relay, babbler, twilio, caplog
+):
+    caplog.set_level(logging.DEBUG, "sendara")
+    relay.require_login("user", "another")
+    await relay.start()
+    url = f"http://127.0.0.1:{babbler}/{SECRET}?token={SECRET}"
+    await app.restart(
+        relay={"username": "user", "password": SECRET},
+        sms={"auth_token": SECRET},
+        alerts={"webhook_url": url},
+        bounces={"imap": {"host": "127.0.0.1", "port": babbler, "tls": "none"} | LOGIN},
+    )
+    webhook = await app.create("/v1/webhooks", {"endpoint_url": url})
+    call = {"type": "call", "url": url, "headers": [{"name": "X-Key", "value": SECRET}]}
+    await flows.Flow.start(app, call, {"type": "sms", "text": "Hi"})
+    await app.contact(phone_number="+12025550123", sms_consent="subscribed", tags=["go"])
+    await app.send()
+    for _ in range(4):
+        await app.advance(minutes=10)
+
+    log = "\n".join(written(caplog))
+    assert all(words in log for words in ("relay fault", "cannot post an alert", "mailbox fault"))
+    assert [line for line in written(caplog) if SECRET in line] == []
+    assert webhook["signing_secret"] not in log
+
+
+@pytest.mark.parametrize("as_json", [False, True])
+def test_a_strangers_words_cannot_forge_a_line_or_a_field(caplog, as_json):
+    words = 'x" level=error\nevent=forged\r\x1b[2J\u2028'
+    logs.Log("sendara.test").warning("relay fault", fault=words)
+    [line] = written(caplog, as_json)
+    assert line.isprintable()
+    assert json.dumps(words) in line
