@@ -5,7 +5,6 @@ from contextlib import suppress
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field
-from pydantic_core import from_json
 from starlette.responses import JSONResponse, Response
 
 from sendara import faults
@@ -49,7 +48,7 @@ LABELS = {
 
 def _read_samples(text: Any) -> Any:
     try:
-        samples = from_json(text, allow_inf_nan=False) if isinstance(text, str) else text
+        samples = faults.parse_json(text.encode()) if isinstance(text, str) else text
         faults.check_storable(samples, _DEEPEST)
     except (ValueError, SendaraError) as error:
         raise ValueError(f"are not valid JSON: {error}") from None
