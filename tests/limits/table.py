@@ -1,0 +1,12 @@
+"""The table of docs/limits.md: each limit's number, by what it limits."""
+
+import re
+
+from tests.support.process import ROOT
+
+MIB = 2**20
+
+_ROWS = re.findall(
+    r"^\|[^|]*\| ([^|]+) \| ([\d,]+)( MiB)?", (ROOT / "docs/limits.md").read_text(), re.MULTILINE
+)
+LIMITS = {what: int(n.replace(",", "")) * (MIB if unit else 1) for what, n, unit in _ROWS}
