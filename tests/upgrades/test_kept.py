@@ -1,0 +1,109 @@
+"""This version opens what each kept version wrote, finishes its work, and offers what it did."""
+
+import re
+
+import pytest
+
+from tests.support import flows
+from tests.support.dashboard import Tab
+from tests.support.ground import fence, port_of
+from tests.support.reading import click, fetch
+from tests.upgrades import surface
+from tests.upgrades.opening import KEPT, unpack
+
+VERSIONS = sorted(KEPT.iterdir())
+each_version = pytest.mark.parametrize("folder", VERSIONS, ids=lambda folder: folder.name)
+
+
+def losses(then, now, place=""):
+    """A reply may have gained fields, and nothing else."""
+    if isinstance(then, dict) and isinstance(now, dict):
+        for key, value in then.items():
+            yield from losses(value, now.get(key, "(absent)"), f"{place}.{key}")
+    elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
+        for number, pair in enumerate(zip(then, now, strict=True)):
+            yield from losses(*pair, f"{place}[{number}]")
+    elif then != now:
+        yield f"{place}: {then!r} has become {now!r}"
+
+
+def breaks(then, now):
+    """What is offered no more, and what is newly demanded of a route or command that was there."""
+    yield from (line for line in then - now if not line.startswith("needs "))
+    for line in (line for line in now - then if line.startswith("needs ")):
+        _, kind, subject = re.fullmatch(r"(needs) (\w+) (.*) \S+", line).groups()
+        start = f"command {subject}" if kind == "command" else f"route {subject}"
+        if start in then or any(one.startswith(f"{start} answers") for one in then):
+            yield line
+
+
+@pytest.fixture
+async def facts(app, folder, tmp_path, relay, dns, receiver, monkeypatch):
+    """The daemon is on the kept data, at the kept time, with its loops not yet started."""
+    fence(monkeypatch, relay.port, receiver.port, port_of(dns))
+    facts = unpack(folder, tmp_path / "kept", receiver)
+    await app.stop()
+    app.clock.advance(seconds=(facts["now"] - app.clock.now()) / 1000)
+    app.key = facts["key"]
+    await app.restart(
+        loops=False,
+        data_dir=tmp_path / "kept",
+        sender={"trusted_domains": ["trusted.test"]},
+        push={"contact": "mailto:ops@acme.test"},
+        alerts={"webhook_url": receiver.url},
+    )
+    return facts
+
+
+def test_there_is_a_kept_version():
+    assert VERSIONS
+
+
+@each_version
+async def test_the_data_reads_as_it_did(app, facts):
+    found = []
+    for path, then in facts["replies"].items():
+        found += losses(then, await app.call("GET", path, 200), path)
+    assert found == []
+    assert await app.rows("PRAGMA integrity_check") == [("ok",)]
+    assert await app.rows("PRAGMA foreign_key_check") == []
+    assert (await Tab.of(app).sign_in("admin@default.test")).path != "/login"
+
+
+@each_version
+async def test_the_work_is_finished_and_the_links_and_opt_outs_hold(app, facts, relay, receiver):
+    await app.restart()
+    await app.post(f"/v1/broadcasts/{facts['held']}/release")
+    for hours in (1, 12, 12, 24, 24 * 30):
+        await app.advance(hours=hours)
+
+    mailed = [f"{mail.recipient} {mail['Subject']}" for mail in relay.received]
+    assert sorted(mailed) == sorted(facts["due"])
+    assert await app.rows("SELECT count(*) FROM outbox") == [(0,)]
+    assert await app.rows("SELECT count(*) FROM runs WHERE status = 'active'") == [(0,)]
+    assert await app.rows("SELECT count(*) FROM webhook_deliveries WHERE due_at > 0") == [(0,)]
+    assert (await app.get("/api/contacts", email="unread@example.com"))["contacts"]
+    assert any("relay.down" in call.body.decode() for call in receiver.calls)
+
+    links = facts["links"]
+    assert await click(app, links["click"]) == flows.LINK
+    assert [(await fetch(app, links[one])).status_code for one in ("open", "web")] == [200, 200]
+    assert (await app.http.post(links["unsubscribe"])).status_code == 200
+    relay.received.clear()
+    await app.broadcast([f"{name}@example.com" for name in ("reader", "leaver", "gone", "new")])
+    await app.settle()
+    assert relay.delivered_to == ["new@example.com"]
+
+
+@each_version
+def test_every_route_field_command_and_setting_is_still_offered(folder):
+    then = set((folder / "surface.txt").read_text().splitlines())
+    assert sorted(breaks(then, set(surface.facts()))) == []
+
+
+def test_a_loss_and_a_new_demand_are_breaks_and_an_addition_is_none():
+    then = {"route POST /a answers 200", "command sendara b", "setting c", "needs body POST /a $.x"}
+    demands = {"needs body POST /a $.y", "needs command sendara b --z"}
+    added = {"route POST /d answers 200", "needs body POST /d $.y"}
+    now = {"route POST /a answers 200", "command sendara b", *demands, *added}
+    assert set(breaks(then, now)) == {"setting c", *demands}
