@@ -64,6 +64,10 @@ class Scheduler:
     def idle(self) -> bool:
         return all(loop.asleep and not loop.woken.is_set() for loop in self._loops)
 
+    @property
+    def is_stopping(self) -> bool:
+        return self._stopping
+
     def soundness(self) -> dict[str, bool]:
         """For each loop by its name, whether it neither has died nor keeps failing."""
         return {loop.name: loop.is_sound(self._clock.now()) for loop in self._loops}

@@ -26,6 +26,8 @@ class Vitals:
         """Raises SendaraError. Its words are public, so only the log names a loop."""
         if fault := await self.storage_fault():
             raise SendaraError(Code.STORAGE_UNAVAILABLE, fault)
+        if self.scheduler.is_stopping:
+            raise SendaraError(Code.TRY_AGAIN, "Sendara is stopping.")
         if not all(self.scheduler.soundness().values()):
             problem = "A background loop has died or keeps failing. The log says which."
             raise SendaraError(Code.TRY_AGAIN, problem)

@@ -74,7 +74,10 @@ class Load:
     async def _wait_for_the_daemon(self):
         while True:
             with suppress(httpx.TransportError):
-                return await self._api.get("/healthz")
+                reply = await self._api.request("GET", "/healthz")
+                if reply.is_success:
+                    return
+                assert "Sendara is stopping" in reply.text
             await asyncio.sleep(0.1)
 
     async def _insist(self, request):

@@ -93,6 +93,11 @@ async def test_health_fails_once_a_loop_has_died(app, caplog):
     caplog.clear()
 
 
+async def test_a_stop_is_not_taken_for_the_death_of_a_loop(app):
+    await app.daemon.scheduler.stop()
+    assert await app.refused("GET", "/healthz") == "503 try_again Sendara is stopping."
+
+
 async def test_a_flood_of_health_checks_makes_one_write(app):
     await app.restart(loops=False)
 
