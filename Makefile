@@ -11,7 +11,7 @@ AXE := build/axe/.installed
 AXE_VERSION := 4.14.1
 PEER := build/peer/.installed
 NPM := npm install --silent --no-audit --no-fund --ignore-scripts
-SOAKED := tests/guarantees tests/inputs tests/walls
+SOAKED := tests/guarantees tests/inputs tests/limits tests/walls
 SOAK := SENDARA_SOAK=1 $(BIN)/pytest -m "" --capture=no --quiet
 
 .PHONY: run demo test lint format binary test-packages soak soak-load soak-kills soak-rest bench pins clean

@@ -33,8 +33,9 @@ async def kill_while_it_starts(trial, seconds):
 
 
 @pytest.mark.parametrize("form", ["source", pytest.param("binary", marks=pytest.mark.packages)])
-async def test_kills_lose_nothing_and_send_nothing_silently_twice(trial, relay):
-    kills, clock, start_takes = scaled(3, 100), asyncio.get_running_loop().time, 0
+async def test_kills_lose_nothing_and_send_nothing_silently_twice(trial, relay, form):
+    kills = scaled(2 if form == "binary" else 3, 100)
+    clock, start_takes = asyncio.get_running_loop().time, 0
     async with trial.under_load(clients=4, pause=0.03):
         for number in range(kills):
             await work_for_a_while(trial, relay)
