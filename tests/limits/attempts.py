@@ -151,7 +151,7 @@ ATTEMPTS = {
     "Declared variables": template(lambda n: {"body_text": "T", "variables": names(n)}),
     "Nesting of blocks": template(lambda n: {"body_text": "{{#a}}" * n + "{{/a}}" * n}),
     "Liquid tags": flow(lambda n: [flows.email(body_html="{{ email }}" * n)]),
-    "Steps to render a body": rendering("{{#a}}{{/a}}", lambda n: {"a": [1] * (n - 1)}),
+    "Steps to render a body": rendering("{{#a}}{{/a}}", lambda n: {"a": [1] * (n - 2)}),
     "A rendered body": rendering("{{a}}", lambda n: {"a": "x" * n}),
     "An uploaded image": image,
     "Inline recipients": draft(lambda n: {"to": addresses(n)}),
