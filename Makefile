@@ -1,6 +1,6 @@
 # `make run`, `make demo` and `make test` set everything up by themselves, inside .venv/ and build/.
 
-# The system's Python comes first: its optimised build runs about half again as fast as pyenv's.
+# The system's Python comes first: it is an optimised build, and pyenv's usually is not.
 PYTHON ?= $(shell for name in /usr/bin/python3 python3 python3.11 python3.12 python3.13; do \
 	$$name -c 'import ensurepip, sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$name && break; done)
 BIN := .venv/bin
