@@ -11,7 +11,7 @@ from sendara.content.languages import Language
 from sendara.content.shield import Shield
 
 _BLOCK_TAG = re.compile(r"\{\{\s*[#^/]")
-_LINE_OF_BLOCK_TAGS = re.compile(r"^(?:\{\{[#^/][^{}\n]*+\}\} *+){2,}+$", re.MULTILINE)
+_LINE_OF_BLOCK_TAGS = re.compile(r"^(?>\{\{[#^/][^{}\n]*+\}\} *+){2,}+$", re.MULTILINE)
 _RAW_TAG = re.compile(r"\{\{\s*[{&]")
 _ESCAPED_BRACE = re.compile(r"&(?:#0*(?:123|91)|#x0*[57]b|lbrace|lcub|lbrack|lsqb)\b", re.I)
 # Liquid that puts out markup or entities, or that treats the text around it in its own way.

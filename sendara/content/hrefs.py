@@ -33,7 +33,7 @@ def _anchor(tag: str) -> re.Pattern[str]:
     return re.compile(
         rf"""<!--.*?(?:-->|\Z)
            | <(?:a|area)\s(?:(?:[^<>"']|"[^"<]*"|'[^'<]*')*?\s)??href\s*=\s*
-             (?: "(?P<double>(?:{tag}|[^"<])*+)" | '(?P<single>(?:{tag}|[^'<])*+)'
+             (?: "(?P<double>(?>{tag}|[^"<])*+)" | '(?P<single>(?>{tag}|[^'<])*+)'
                | (?P<bare>[^\s"'<>{{]+)(?=[\s>]) )""",
         re.IGNORECASE | re.DOTALL | re.VERBOSE,
     )
@@ -41,7 +41,7 @@ def _anchor(tag: str) -> re.Pattern[str]:
 
 @cache
 def _url_in_text(tag: str) -> re.Pattern[str]:
-    return re.compile(rf"""https?://(?:{tag}|[^\s<>"])++""", re.IGNORECASE)
+    return re.compile(rf"""https?://(?>{tag}|[^\s<>"])++""", re.IGNORECASE)
 
 
 class Utm(BaseModel, frozen=True):

@@ -11,7 +11,7 @@ _MARKER = r"(?:\||(?:[-*+]|\d{1,9}[.)]) )"
 _OPENER = r"\{\{[#^][^{}\n]*+\}\}|\{%-? *+(?:for|if|unless)\b[^{}\n]*%\}"
 _CLOSER = r"\{\{/[^{}\n]*+\}\}|\{%-? *+end(?:for|if|unless) *+-?%\}"
 _BLOCK_OF_ROWS = re.compile(
-    rf"^({_OPENER}) *+\n((?:{_MARKER}.*+\n)++)({_CLOSER}) *+$\n?", re.MULTILINE
+    rf"^({_OPENER}) *+\n((?>{_MARKER}.*+\n)++)({_CLOSER}) *+$\n?", re.MULTILINE
 )
 _MOST_NESTED_ROW_BLOCKS = 5
 
@@ -49,7 +49,7 @@ class _RowBlocks:
 
     def lift_out(self, html: str) -> str:
         row = r"(?:<li>|<tr>\s*+<t[dh][^<>]*+>)(?:\s*+<p>)?"
-        tucked = re.compile(rf"({row})((?:{self._shield.pattern} ?)++)(.*?</(?:li|tr)>)", re.DOTALL)
+        tucked = re.compile(rf"({row})((?>{self._shield.pattern} ?)++)(.*?</(?:li|tr)>)", re.DOTALL)
         return tucked.sub(self._lift_row, html)
 
     def _tuck_block(self, match: re.Match[str]) -> str:

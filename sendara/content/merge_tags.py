@@ -37,7 +37,7 @@ _OPENINGS = {"IF": "if", "IFNOT": "unless"}
 _CONDITION = re.compile(r"(IF|IFNOT|ELSEIF):(\w+)")
 _OF_A_BLOCK = re.compile(r"(?:ELSE|END|IF|INTERESTED)\w*:")
 # What each of Mailchimp's templates has, and means nothing here. The group stays.
-_PLAIN = r"(?:(?!\*\|(?:ELSE|END|IF)).)*+"
+_PLAIN = r"(?>(?!\*\|(?:ELSE|END|IF)).)*+"
 _TRIMMINGS = re.compile(
     rf"\*\|IF:(?:MC_PREVIEW_TEXT|REWARDS)\|\*{_PLAIN}\*\|END:IF\|\*"
     rf"|\*\|IFNOT:ARCHIVE_PAGE\|\*({_PLAIN})\*\|END:IF\|\*"

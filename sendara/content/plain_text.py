@@ -16,7 +16,7 @@ _MARKUP = re.compile(
       | <div\ data-preheader\b.*?(?:</div>|\Z)
       | <[!?][^>]*+>?
       | <(?P<closing>/?)(?P<tag>[a-z][^\s/>]*+)
-        (?P<attributes>(?:=\s*+"[^"]*+"? | =\s*+'[^']*+'? | [^>])*+)>?""",
+        (?P<attributes>(?>=\s*+"[^"]*+"? | =\s*+'[^']*+'? | [^>])*+)>?""",
     re.IGNORECASE | re.DOTALL | re.VERBOSE,
 )
 _ATTRIBUTE = re.compile(r"""([^\s=]++)(?:\s*+=\s*+(?:"([^"]*+)"?|'([^']*+)'?|(\S*+)))?""")

@@ -18,7 +18,7 @@ _MOST_PARTS = 200
 _MAX_HEADER = 16_000
 _MAX_TEXT = 500_000
 _MESSAGE_ID = re.compile(r"<[^<>\s]++>")
-_REPLY_PREFIXES = re.compile(r"^(?:(?:re|fwd?|aw|wg|sv|tr) ?(?:\[\d+\])? ?: ?)++", re.IGNORECASE)
+_REPLY_PREFIXES = re.compile(r"^(?>(?:re|fwd?|aw|wg|sv|tr) ?(?:\[\d+\])? ?: ?)++", re.IGNORECASE)
 
 
 class Enclosure(BaseModel, frozen=True):

@@ -17,9 +17,9 @@ _MAX_PARTS = 200
 _MAX_HEAD = 64_000
 _MAX_FIELD = 2000
 _BLANK_LINE = re.compile(rb"^\n", re.MULTILINE)
-_FIELD = re.compile(r"^([A-Za-z][\w-]{0,76}+)[ \t]?:(.*+(?:\n[ \t].*+)*+)", re.MULTILINE)
+_FIELD = re.compile(r"^([A-Za-z][\w-]{0,76}+)[ \t]?:(.*+(?>\n[ \t].*+)*+)", re.MULTILINE)
 _WORD = r"=\?[\w*.:-]{1,60}+\?[bqBQ]\?[!->@-~]*+\?="
-_ENCODED_WORDS = re.compile(rf"{_WORD}(?:\s*+{_WORD})*+", re.ASCII)
+_ENCODED_WORDS = re.compile(rf"{_WORD}(?>\s*+{_WORD})*+", re.ASCII)
 _SIGNS_OF_MAIL = ("from", "to", "subject", "received", "return-path", "content-type")
 # Python has codecs that are no charsets: some are slow, some read escapes.
 _NO_CHARSETS = {"idna", "punycode", "unicode-escape", "raw-unicode-escape"}

@@ -58,7 +58,7 @@ class Send:
         return isinstance(self.body, int) or sum(map(len, self.body.sources)) <= _LIGHT_CHARACTERS
 
 
-def content_of(tx: Tx, caller: Caller, request: Send, sender: str) -> Content:
+def content_of(tx: Tx, caller: Caller, request: Send, default_sender: Callable[[], str]) -> Content:
     body, headers = request.body, request.headers
     if isinstance(body, int):
         body = templates.body_to_send(tx, caller.account_id, body)
@@ -77,7 +77,7 @@ def content_of(tx: Tx, caller: Caller, request: Send, sender: str) -> Content:
         for file in request.files
     ]
     return Content(
-        sender=sender,
+        sender=request.sender or default_sender(),
         body=body,
         marketing=request.marketing,
         tracking=request.tracking,

@@ -4,6 +4,7 @@ import asyncio
 from collections import defaultdict
 from collections.abc import Awaitable, Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
+from functools import cache, partial
 from itertools import chain, islice
 
 from sendara.accounts import accounts
@@ -127,8 +128,8 @@ def _send_alike(tx: Tx, caller: Caller, requests: list[Send]) -> list[Receipt]:
 
 def _admit(tx: Tx, caller: Caller, requests: list[Send]) -> list[Receipt]:
     scheduled_at = _schedule(tx.now, requests[0])
-    sender = requests[0].sender or _default_sender(tx, caller)
-    contents = [send_requests.content_of(tx, caller, one, sender) for one in requests]
+    default_sender = cache(partial(_default_sender, tx, caller))
+    contents = [send_requests.content_of(tx, caller, one, default_sender) for one in requests]
     mailing = _mailing(tx, caller, requests[0], contents[0], scheduled_at)
     drafts = _drafts(tx, caller, requests, contents)
     for request, own in zip(requests, drafts, strict=True):

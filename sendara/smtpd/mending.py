@@ -17,7 +17,7 @@ from sendara.feedback import parts
 
 _LONGEST_LINE = 998
 _LONG_LINE = re.compile(rb"^.{%d}" % (_LONGEST_LINE + 2), re.MULTILINE)  # its CR counts too
-_ONE_FIELD = re.compile(rb"(?:[\t -~]|\r\n[ \t])*+")
+_ONE_FIELD = re.compile(rb"(?>[\t -~]|\r\n[ \t])*+")
 _ADDRESS_FIELDS = ("from", "to", "cc", "reply-to")
 _MIME_FIELDS = ("content-type", "content-disposition")
 _MAX_MIME_FIELD = 4000

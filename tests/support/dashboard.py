@@ -94,6 +94,8 @@ def _own_value(button):
 def _values(form):
     values = {}
     for one in form.select("input[name], select[name], textarea[name]"):
+        if one.find_parent("template"):
+            continue
         if one.name == "select":
             value = (one.find(selected=True) or one.option or {}).get("value", "")
         elif one.name == "textarea":

@@ -13,7 +13,7 @@ from sendara.feedback.bounces.text import ADDRESS
 STATUS = re.compile(r"(?<![\w.])[245]\.[0-7]\.\d{1,3}(?!\.?\d)")
 REPLY_CODE = re.compile(r"(?<![\w.=/+@-])(?<!\d:)([45])[0-7]\d(?=[ :,-]|$)", re.MULTILINE)
 _LINK = re.compile(r"https?://\S+")
-_HOST = re.compile(r"(?<![\w.-])(?!RESOLVER\.|QUEUE\.)(?:[\w-]++\.)++[a-z]{2,}+\b")
+_HOST = re.compile(r"(?<![\w.-])(?!RESOLVER\.|QUEUE\.)(?>[\w-]++\.)++[a-z]{2,}+\b")
 _REPEATED_CODE = re.compile(r" [45]\d\d[ -](?:[45]\.\d\.\d+ )?")  # on each line of a long reply
 _MAX_TEXT = 4000
 

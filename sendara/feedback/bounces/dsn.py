@@ -11,7 +11,7 @@ from sendara.feedback.bounces.text import first_address
 
 _Block = dict[str, str]
 
-_FIELD = re.compile(r"([a-z]++(?:-[a-z]++)++|action|status) ?:(.*)", re.IGNORECASE)
+_FIELD = re.compile(r"([a-z]++(?>-[a-z]++)++|action|status) ?:(.*)", re.IGNORECASE)
 _WANTED = {"original-recipient", "final-recipient", "action", "status", "diagnostic-code"}
 _TYPE_PREFIX = re.compile(r"^[\w-]++ ?; *")
 _SUCCESS = ("deliver", "relayed", "expanded", "success")
