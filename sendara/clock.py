@@ -5,7 +5,7 @@ import time
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from datetime import UTC, date, datetime, timedelta, tzinfo
-from functools import cache
+from functools import cache, lru_cache
 from typing import Protocol
 from zoneinfo import available_timezones
 
@@ -72,6 +72,7 @@ def start_of(day: date, zone: tzinfo) -> Instant:
     return to_instant(datetime(day.year, day.month, day.day, tzinfo=zone))
 
 
+@lru_cache(maxsize=8)  # under load, replies and log lines share their millisecond
 def format_time(instant: Instant) -> str:
     """RFC 3339 in UTC, with a fraction only where there is one."""
     precision = "milliseconds" if instant % SECOND else "seconds"

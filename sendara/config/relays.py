@@ -53,6 +53,7 @@ class RelaySettings(AwsAccess):
     username: str = ""
     password: SecretStr = SecretStr("")
     max_per_connection: Count = 100
+    pipelining: bool = True
     return_path: _ReturnPath = ""
     spf: Annotated[str, like(rf"{_SPF_TERM}( {_SPF_TERM})*", "include:spf.example.com")] = ""
 

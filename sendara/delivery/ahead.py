@@ -31,6 +31,12 @@ class Ahead:
         self._small_content_id = claim.content_id if is_small else 0
         return mail
 
+    def take_if_built(self, claim: Claim) -> Mail | None:
+        building = self._built.get(claim)
+        if building and building.done() and not building.exception():
+            return self._built.pop(claim).result()
+        return None
+
     def top_up(self, in_line: Iterable[Claim]) -> None:
         if len(self._built) >= self._batch:
             return

@@ -1,6 +1,10 @@
-"""Makes one attempt at one message: builds it, puts it to the relay and books the outcome."""
+"""Makes one attempt at one message: builds it, puts it to the relay and books the outcome.
 
-from collections.abc import Callable
+An SMTP connection can announce a follower with its final dot. If the relay takes the message, the
+follower has a head start: the connection is kept for it. Nothing of its body has left by then.
+"""
+
+from collections.abc import Callable, Container
 
 from sendara.clock import Clock
 from sendara.delivery.ahead import Compose
@@ -9,7 +13,8 @@ from sendara.delivery.ledger import Ledger
 from sendara.delivery.outlets import Outlet
 from sendara.delivery.pool import Pool
 from sendara.delivery.retries import Retries
-from sendara.delivery.transports import ConnectError, Mail, Result, Verdict
+from sendara.delivery.transports import ConnectError, Connection, Mail, Result, Verdict
+from sendara.delivery.transports.smtp import SmtpConnection
 from sendara.errors import Code, SendaraError
 from sendara.logs import Log
 from sendara.sending.handover import Finish, Outcome, Requeue
@@ -18,6 +23,8 @@ from sendara.sending.status import EventType, Reason
 from sendara.sending.timeline import Event
 
 log = Log(__name__)
+
+Follow = Callable[[Claim], tuple[Claim, Mail] | None]
 
 
 class Courier:
@@ -29,7 +36,9 @@ class Courier:
         retries: Retries,
         ledger: Ledger,
         clock: Clock,
+        follow: Follow,
     ) -> None:
+        """`follow` sets a message aside to go after the given one, if there is one."""
         self.past_recall: set[Claim] = set()
         self.pool = Pool(outlet.transport, clock)
         self._name = outlet.relay.name
@@ -37,16 +46,19 @@ class Courier:
         self._health = health
         self._retries = retries
         self._ledger = ledger
+        self._follow = follow
+        self._head_starts: dict[Claim, tuple[Mail, Connection]] = {}
 
     async def deliver(self, claim: Claim, on_proven: Callable[[], None]) -> None:
         """`on_proven` is called when the relay may have earned more connections."""
+        mail, connection = self._head_starts.pop(claim, (None, None))
         try:
-            mail = await self._compose(claim)
+            mail = mail or await self._compose(claim)
         except Exception as error:
             self._ledger.settle(self._unbuilt(claim, error))
             return
         try:
-            result = await self._transmit(claim, mail, on_proven)
+            result = await self._transmit(claim, mail, connection, on_proven)
         except Exception as error:
             log.exception("transport failed", relay=self._name)
             marked = claim in self.past_recall
@@ -57,6 +69,10 @@ class Courier:
         outcome = self._retries.outcome(claim, result, self._health.wait_for(claim, result))
         self._ledger.settle(outcome, result.provider_id)
 
+    def drop_head_starts(self, but_for: Container[Claim] = ()) -> None:
+        for claim in [one for one in self._head_starts if one not in but_for]:
+            self.pool.give_back(self._head_starts.pop(claim)[1])
+
     def _unbuilt(self, claim: Claim, error: Exception) -> Outcome:
         if not isinstance(error, SendaraError):
             log.exception("cannot build a message", message=claim.message_id)
@@ -66,23 +82,44 @@ class Courier:
         reason = Reason.UNSUBSCRIBED if is_gone else Reason.BAD_CONTENT
         return Finish(claim, [Event(claim.message_id, EventType.FAILED, reason, str(error))])
 
-    async def _transmit(self, claim: Claim, mail: Mail, on_proven: Callable[[], None]) -> Result:
+    async def _transmit(
+        self, claim: Claim, mail: Mail, connection: Connection | None, on_proven: Callable[[], None]
+    ) -> Result:
+        follower: tuple[Claim, Mail] | None = None
+
         async def clear() -> bool:
+            nonlocal follower
             self.past_recall.add(claim)
             cleared = await self._ledger.mark(claim)
             if not self._health.is_proven:
                 self._health.reached_final_dot()
                 on_proven()
+            elif cleared:
+                follower = self._announce_follower(claim, connection)
             return cleared
 
         try:
-            connection = await self.pool.take()
+            connection = connection or await self.pool.take()
         except ConnectError as error:
             if not self.pool.open:
                 return error.result
             self._health.refused_one_more(self.pool.open)
             return Result(Verdict.WITHDRAWN)
+        result = None
         try:
-            return await connection.send(mail, clear)
+            result = await connection.send(mail, clear)
+            return result
         finally:
-            self.pool.give_back(connection)
+            if follower and result and result.verdict is Verdict.ACCEPTED:
+                self._head_starts[follower[0]] = follower[1], connection
+            else:
+                self.pool.give_back(connection)
+
+    def _announce_follower(
+        self, claim: Claim, connection: Connection | None
+    ) -> tuple[Claim, Mail] | None:
+        if not (isinstance(connection, SmtpConnection) and connection.takes_a_follower):
+            return None
+        if follower := self._follow(claim):
+            connection.announce(follower[1])
+        return follower

@@ -18,6 +18,7 @@ class Lanes:
     def __init__(self, connections: int) -> None:
         self.ready: dict[Lane, deque[Claim]] = {lane: deque() for lane in Lane}
         self._busy: Counter[Lane] = Counter()
+        self._followers: dict[Claim, Claim] = {}  # by the message that each waits behind
         self._capacity = min(connections * _AHEAD_PER_CONNECTION, _MOST_AHEAD)
 
     @property
@@ -43,6 +44,8 @@ class Lanes:
         for lane, ready in self.ready.items():
             removed += filter(unwanted, ready)
             self.ready[lane] = deque(claim for claim in ready if not unwanted(claim))
+        for leader in [one for one, follower in self._followers.items() if unwanted(follower)]:
+            removed.append(self._followers.pop(leader))
         return removed
 
     def next_lane(self, connections: int) -> Lane | None:
@@ -51,9 +54,19 @@ class Lanes:
             return None
         if self.ready[Lane.PRIORITY]:
             return Lane.PRIORITY
-        reserved = max(1, connections // 8) if connections > 1 else 0
-        has_connection = self._busy[Lane.BULK] < connections - reserved
+        has_connection = self._busy[Lane.BULK] < _bulk_share(connections)
         return Lane.BULK if self.ready[Lane.BULK] and has_connection else None
+
+    def next_to_follow(self, connections: int) -> Claim | None:
+        """The bulk message that would start, were one to finish now."""
+        if self.ready[Lane.PRIORITY] or not self.ready[Lane.BULK]:
+            return None
+        keeps_its_connection = self._busy[Lane.BULK] <= _bulk_share(connections)
+        return self.ready[Lane.BULK][0] if keeps_its_connection else None
+
+    def follow(self, leader: Claim) -> None:
+        """Sets that message aside until the leader has finished. It is then first in line."""
+        self._followers[leader] = self.ready[Lane.BULK].popleft()
 
     def start(self, lane: Lane) -> Claim:
         self._busy[lane] += 1
@@ -61,3 +74,9 @@ class Lanes:
 
     def finish(self, claim: Claim) -> None:
         self._busy[claim.lane] -= 1
+        if follower := self._followers.pop(claim, None):
+            self.ready[Lane.BULK].appendleft(follower)
+
+
+def _bulk_share(connections: int) -> int:
+    return connections - max(1, connections // 8) if connections > 1 else connections

@@ -23,6 +23,7 @@ from sendara.delivery.quotas import Quota
 from sendara.delivery.relays import Condition, Limits, Reach
 from sendara.delivery.retries import Retries
 from sendara.delivery.routing import Standing
+from sendara.delivery.transports import Mail
 from sendara.logs import Log
 from sendara.sending.handover import Requeue
 from sendara.sending.outbox import Claim
@@ -63,7 +64,7 @@ class Sender:
         self._ledger = Ledger(db, clock, outlet.claimant.relay_id)
         self._ahead = Ahead(compose, relay.connections)
         self._courier = Courier(
-            outlet, self._ahead.take, self._health, retries, self._ledger, clock
+            outlet, self._ahead.take, self._health, retries, self._ledger, clock, self._follow
         )
         self._attempts: dict[Claim, asyncio.Task[None]] = {}
         self._more_in: set[Lane] = set()
@@ -137,6 +138,7 @@ class Sender:
             async with self._clock.deadline(patience):
                 await asyncio.gather(*self._attempts.values(), return_exceptions=True)
                 await self._ledger.flush()
+        self._courier.drop_head_starts()
         self._courier.pool.close_idle()
 
     @property
@@ -226,6 +228,18 @@ class Sender:
         if (health.fault, health.resting_until) != (reported.fault, reported.resting_until):
             self._wake()
         self._start_attempts()
+        self._courier.drop_head_starts(but_for=self._attempts)
+
+    def _follow(self, leader: Claim) -> tuple[Claim, Mail] | None:
+        """Only bulk mail that flows freely: a follower is likely to start at once, and can wait."""
+        is_restrained = self._stopping or self._health.fault or self._pace.rate(self._clock.now())
+        if leader.lane is not Lane.BULK or is_restrained:
+            return None
+        claim = self._lanes.next_to_follow(self._health.allowed_connections())
+        if claim is None or (mail := self._ahead.take_if_built(claim)) is None:
+            return None
+        self._lanes.follow(leader)
+        return claim, mail
 
     async def _report(self) -> None:
         health, before = self._health, self._reported

@@ -81,7 +81,8 @@ async def test_refusals_end_only_their_own_message_on_a_shared_connection(app, r
     assert outcomes[3:] == [("failed", "refused"), ("delivered", None)]
     assert (await app.blocked(), relay.delivered_to) == ({(dead, "suppressed")}, [fine])
     picked(await app.report(broadcast_id), status="sent", sent_count=3, failed_count=2)
-    assert relay.connections == 1
+    # After a refused dot, the envelope that went with it is not relied on.
+    assert relay.connections == 1 + pipelining
 
 
 async def test_deferred_mail_is_retried_by_the_schedule_across_a_restart(app, relay):

@@ -97,11 +97,29 @@ class SmtpConnection:
         self._final_timeout = relay.final_timeout_seconds
         self._messages = 0
         self._between_messages = True
+        self._pipelines = relay.pipelining and "pipelining" in extensions
+        self._announced: Mail | None = None
 
     @property
     def is_usable(self) -> bool:
-        has_life = self._messages < self._most_messages and self._clock.now() < self._retires_at
-        return has_life and self._is_at_rest
+        return self._lasts_for(1) and self._is_at_rest
+
+    @property
+    def takes_a_follower(self) -> bool:
+        """While a message awaits its clearance, and is not the connection's first."""
+        return self._pipelines and self._messages > 0 and self._lasts_for(2)
+
+    def announce(self, mail: Mail) -> None:
+        """Its envelope leaves with the final dot before it, which saves a round trip.
+
+        RFC 2920, 3.1 allows that. This mail must then be sent next, or the connection closed.
+        """
+        if not _needs_utf8(mail):
+            self._announced = mail
+
+    def _lasts_for(self, messages: int) -> bool:
+        has_room = self._messages + messages <= self._most_messages
+        return has_room and self._clock.now() < self._retires_at
 
     @property
     def _is_at_rest(self) -> bool:
@@ -116,13 +134,12 @@ class SmtpConnection:
             self._wire.abort()
 
     async def send(self, mail: Mail, clear: Clearance) -> Result:
-        needs_utf8 = not (mail.sender + mail.recipient).isascii()
-        if needs_utf8 and "smtputf8" not in self._extensions:
+        if _needs_utf8(mail) and "smtputf8" not in self._extensions:
             return Result(Verdict.REFUSED, "The relay takes only ASCII addresses (no SMTPUTF8).")
         self._between_messages = False
         ahead, last = _split(mail.data)
         try:
-            if refusal := await self._open(mail, needs_utf8) or await self._prepare(ahead, clear):
+            if refusal := await self._open(mail) or await self._prepare(ahead, clear):
                 return refusal
         except WireError as error:
             return Result(Verdict.INTERRUPTED, str(error))
@@ -130,19 +147,22 @@ class SmtpConnection:
             self._messages += 1
         return await self._finish(last)
 
-    async def _open(self, mail: Mail, needs_utf8: bool) -> Result | None:
-        """Sends MAIL, RCPT and DATA, in one round trip where the relay allows that."""
+    def _envelope(self, mail: Mail) -> tuple[str, str, str]:
         options = f" SIZE={len(mail.data)}" if "size" in self._extensions else ""
-        options += " SMTPUTF8" if needs_utf8 else ""
-        commands = {
-            Stage.MAIL: f"MAIL FROM:<{mail.sender}>{options}\r\n",
-            Stage.RCPT: f"RCPT TO:<{mail.recipient}>\r\n",
-            Stage.DATA: "DATA\r\n",
-        }
-        pipelined = "pipelining" in self._extensions
-        if pipelined:
-            self._wire.write("".join(commands.values()).encode())
-        for sent, (stage, command) in enumerate(commands.items(), start=1):
+        options += " SMTPUTF8" if _needs_utf8(mail) else ""
+        return (
+            f"MAIL FROM:<{mail.sender}>{options}\r\n",
+            f"RCPT TO:<{mail.recipient}>\r\n",
+            "DATA\r\n",
+        )
+
+    async def _open(self, mail: Mail) -> Result | None:
+        """Sends MAIL, RCPT and DATA, in one round trip where the relay allows that."""
+        commands, pipelined = self._envelope(mail), self._pipelines
+        if pipelined and self._announced is not mail:
+            self._wire.write("".join(commands).encode())
+        self._announced = None
+        for sent, (stage, command) in enumerate(zip(_GO_AHEAD, commands, strict=True), start=1):
             if not pipelined:
                 self._wire.write(command.encode())
             may_be_stale = self._messages > 0 and stage is Stage.MAIL
@@ -172,16 +192,18 @@ class SmtpConnection:
         return _refusal(Stage.DATA, early, otherwise=Verdict.INTERRUPTED)
 
     async def _finish(self, last: bytes) -> Result:
-        self._wire.write(last)
+        follower = self._announced
+        self._wire.write(last + "".join(self._envelope(follower)).encode() if follower else last)
         try:
             reply = await self._wire.reply(self._final_timeout)
         except WireError as error:
             return Result(Verdict.IN_DOUBT, str(error))
         if reply.code == 250:
-            self._between_messages = True
+            self._between_messages = follower is None
             named = _SES_ID.fullmatch(reply.text) if self._is_amazon else None
             return Result(Verdict.ACCEPTED, str(reply), named[1] if named else None)
-        await self._reset(reply, unread=0)
+        if follower is None:
+            await self._reset(reply, unread=0)
         return _refusal(Stage.DATA, reply, otherwise=Verdict.IN_DOUBT)
 
     async def _reset(self, refusal: Reply, unread: int) -> None:
@@ -202,6 +224,10 @@ def _split(data: bytes) -> tuple[bytes, bytes]:
     """What is written before the "in flight" commit, and what after it."""
     stuffed = _LEADING_DOT.sub(b"\n..", data)
     return (b"", stuffed + _DOT) if len(data) <= _ONE_WRITE else (stuffed, _DOT)
+
+
+def _needs_utf8(mail: Mail) -> bool:
+    return not (mail.sender.isascii() and mail.recipient.isascii())
 
 
 def _is_refusal(reply: Reply) -> bool:
