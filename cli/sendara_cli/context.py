@@ -141,7 +141,6 @@ def existing_database(settings: Settings) -> Path:
 def spare_the_collector() -> None:
     """Batches make many short-lived objects, and it need not look at the rest again."""
     gc.freeze()
-    gc.set_threshold(5000)
 
 
 def caller(tx: Tx, account: str) -> Caller:

@@ -8,6 +8,7 @@ from base64 import b64encode
 from collections.abc import Collection
 from functools import lru_cache, partial
 from hashlib import sha256
+from itertools import chain
 
 from sendara.batching import Batcher
 from sendara.db import Database
@@ -22,7 +23,7 @@ _SIGNED = {
 }
 # Named once more than they occur, so that nobody can add a second one.
 _SEALED = ["from", "to", "subject", "reply-to"]
-_SIGNED_AT_ONCE = 16
+_SIGNED_AT_ONCE = 32
 _FOLD = b"\r\n "
 _MOST_REMEMBERED = 1000
 
@@ -55,9 +56,12 @@ class Signer:
         return unsigned + _FOLD.join(signature[n : n + 72] for n in range(0, len(signature), 72))
 
     async def _sign_all(self, texts: list[bytes]) -> list[bytes]:
-        """On a thread, since RSA lets go of the GIL."""
+        """RSA lets go of the GIL: one thread signs while the other waits to get it back."""
         sign = partial(self._key.sign, padding=self._padding, algorithm=self._hash)
-        return await asyncio.to_thread(list, map(sign, texts))
+        middle = (len(texts) + 1) // 2
+        halves = filter(None, (texts[:middle], texts[middle:]))
+        signed = await asyncio.gather(*(asyncio.to_thread(list, map(sign, one)) for one in halves))
+        return list(chain.from_iterable(signed))
 
 
 class Signers:

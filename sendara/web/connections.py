@@ -5,12 +5,13 @@ A connection is stalled while it is the client's turn, and nothing much comes or
 
 import asyncio
 import resource
-from typing import Any
+from typing import Any, cast
 
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
 from sendara.clock import SECOND, Clock
 from sendara.logs import Log
+from sendara.web.one_write import OneWrite
 
 log = Log(__name__)
 
@@ -58,6 +59,8 @@ class Connection(HttpToolsProtocol):
     def on_headers_complete(self) -> None:
         self._head_bytes = None
         super().on_headers_complete()
+        if self.cycle is not None:
+            self.cycle.transport = cast(asyncio.Transport, OneWrite(self.transport))
 
     def on_body(self, body: bytes) -> None:
         """What follows a chunked body is headers again, and counts as a head does."""
