@@ -14,7 +14,7 @@ from tests.support.omnisend import Shop
 from tests.support.waiting import until
 
 CONNECTIONS = 64
-SECONDS = 10
+SECONDS = 20
 _EVENTS = ("viewed product", "added product to cart", "started checkout", "paid for order")
 _CATEGORIES = ("books", "games", "music", "plants", "tools")
 
