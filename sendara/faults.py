@@ -7,6 +7,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import from_json
 
 from sendara.errors import MOST_FAULTS, Code, Fault, SendaraError, invalid
+from sendara.json_marks import JsonMarks
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -71,13 +72,8 @@ def path_of(keys: Sequence[str | int], prefix: str = "") -> str:
 
 def _count_values(raw: bytes) -> int:
     """Without building any: outside the strings, each follows a comma or an opening bracket."""
-    plain = raw.replace(b"\\\\", b"").replace(b'\\"', b"")
-    count = is_in_string = 0
-    for start in range(0, len(plain), _SLICE):
-        pieces = plain[start : start + _SLICE].split(b'"')
-        count += sum(map(b"".join(pieces[is_in_string::2]).count, (b",", b"[", b"{")))
-        is_in_string = (is_in_string + len(pieces) - 1) % 2
-    return count
+    marks = JsonMarks(b",[{")
+    return sum(len(marks.of(raw[start : start + _SLICE])) for start in range(0, len(raw), _SLICE))
 
 
 def _reworded(message: str) -> str:

@@ -16,11 +16,11 @@ from sendara.audience.imports.files.table import Record, Table
 from sendara.audience.imports.values import addresses
 from sendara.audience.imports.values.text import key
 from sendara.audience.imports.vocabulary import Field
+from sendara.json_marks import JsonMarks
 
 _WRAPPERS = ("contacts", "subscribers", "members", "rows", "data", "results", "items", "users")
 
 _STEPS = dict(zip(b"[{]}", (1, 1, -1, -1), strict=True))
-_PLAIN_BYTES = bytes(set(range(256)) - set(b'[{]}"'))
 
 _Items = Iterator[tuple[int, Any]]
 _to_text = json.JSONEncoder(ensure_ascii=False, default=float).encode
@@ -35,8 +35,8 @@ class _Utf8:
 
     def __init__(self, file: TextIO) -> None:
         self._file = file
-        self._depth = self._is_in_string = 0
-        self._backslash = b""
+        self._depth = 0
+        self._marks = JsonMarks(bytes(_STEPS.keys()))
 
     def read(self, size: int) -> bytes:
         data = self._file.read(size).encode()
@@ -45,11 +45,7 @@ class _Utf8:
 
     def _check_depth(self, data: bytes) -> None:
         """The parser's time and memory grow with the square of it."""
-        plain = (self._backslash + data).replace(b"\\\\", b"").replace(b'\\"', b"")
-        self._backslash = b"\\" if plain.endswith(b"\\") else b""
-        pieces = plain.translate(None, _PLAIN_BYTES).split(b'"')
-        brackets = b"".join(pieces[self._is_in_string :: 2])
-        self._is_in_string = (self._is_in_string + len(pieces) - 1) % 2
+        brackets = self._marks.of(data)
         depths = list(accumulate(map(_STEPS.__getitem__, brackets), initial=self._depth))
         if max(depths) > limits.MAX_NESTING:
             raise ValueError(f"it is nested over {limits.MAX_NESTING:,} deep")
