@@ -18,7 +18,7 @@ PAGES = {
     "/broadcasts": "Sent",
     "/broadcasts/{broadcast}": "delivered",
     "/broadcasts/{broadcast}/recipients": "reader",
-    "/messages": "reader",
+    "/messages": "@example",
     "/messages?status=bounced": "No message matches",
     "/messages/{message}": "Timeline",
 }
