@@ -9,12 +9,13 @@ INSTALL := -m pip install --quiet --disable-pip-version-check --constraint $(PIN
 CLIENTS := build/clients/.installed
 AXE := build/axe/.installed
 AXE_VERSION := 4.14.1
+TESTED_WITH := .venv/.test $(CLIENTS) $(if $(shell command -v npm),$(AXE))
 PEER := build/peer/.installed
 NPM := npm install --silent --no-audit --no-fund --ignore-scripts
 SOAKED := tests/guarantees tests/inputs tests/limits tests/walls
 SOAK := SENDARA_SOAK=1 $(BIN)/pytest -m "" --capture=no --quiet
 
-.PHONY: run demo test lint format binary test-packages soak soak-load soak-kills soak-rest bench pins clean
+.PHONY: run demo test test-postgres lint format binary test-packages soak soak-load soak-kills soak-rest bench pins clean
 
 run: .venv/.run
 	@exec $(BIN)/sendara serve
@@ -22,8 +23,12 @@ run: .venv/.run
 demo: .venv/.run
 	@exec $(BIN)/sendara demo
 
-test: .venv/.test $(CLIENTS) $(if $(shell command -v npm),$(AXE))
+test: $(TESTED_WITH)
 	$(BIN)/pytest --numprocesses 3
+
+# The same tests, and those of several daemons, on a throwaway server. It needs PostgreSQL installed.
+test-postgres: $(TESTED_WITH)
+	$(BIN)/pytest --numprocesses 3 --postgres
 
 lint: .venv/.dev
 	$(BIN)/ruff check

@@ -19,6 +19,7 @@ analysis = Analysis(
         "tzdata",
         *collect_submodules("sendara_cli"),
         *collect_submodules("ijson.backends"),
+        *collect_submodules("psycopg_binary"),
         *collect_submodules("uvloop"),
         *collect_submodules("rich._unicode_data"),
         *collect_submodules("phonenumbers.data"),

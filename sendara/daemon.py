@@ -14,8 +14,8 @@ from sendara.automations import automations, chores, engine
 from sendara.broadcasts import broadcasts, progress
 from sendara.clock import SECOND, Clock
 from sendara.config import Settings
-from sendara.db import Database
-from sendara.db.lock import sole_daemon
+from sendara.db import Database, Tx, leases, store_of
+from sendara.db.leases import Lease
 from sendara.delivery.composer import Composer
 from sendara.delivery.dkim import Signers
 from sendara.delivery.outlets import Outlet, open_outlets
@@ -50,14 +50,15 @@ _PATIENCE_SECONDS = 8
 class Daemon:
     """Everything but the listening sockets, which `serve` adds."""
 
-    def __init__(self, services: Services, outlets: list[Outlet]) -> None:
+    def __init__(self, services: Services, lease: Lease, outlets: list[Outlet]) -> None:
         self.db, clock = services.db, services.clock
+        self.lease = lease
         self._services = services
         self.app = app.build(SURFACES, services)
         self.scheduler = services.scheduler
         wake = partial(self.scheduler.wake, subscriptions.DUE)
         retry_seconds = services.settings.webhooks.retry_seconds
-        self._poster = Poster(self.db, services.outbound, clock, retry_seconds, wake)
+        self._poster = Poster(self.db, lease, services.outbound, clock, retry_seconds, wake)
         self._senders = self._add_senders(outlets)
         self._listeners: list[Listener] = []
         self._add_loops()
@@ -84,8 +85,8 @@ class Daemon:
         await self._poster.stop()
         await self._services.outbound.close()
         try:
-            await _recover(self.db)
-        except SendaraError as error:  # the next start does it
+            await self.lease.end()
+        except SendaraError as error:  # the next start does it, or another daemon
             log.warning("cannot take back claimed messages", error=error)
 
     def _add_senders(self, outlets: list[Outlet]) -> list[Sender]:
@@ -96,7 +97,7 @@ class Daemon:
             name, topic = outlet.relay.name, outlet.claimant.topic
             compose = Stamper(outlet.relay, composer, signers, db.keyring.ids).compose
             wake = partial(self.scheduler.wake, topic)
-            sender = Sender(outlet, settings.delivery, db, clock, compose, wake)
+            sender = Sender(outlet, settings.delivery, db, self.lease, clock, compose, wake)
             sender.team = teams[topic]
             teams[topic].append(sender)
             self.scheduler.add(f"relay {name}", sender.refill, topic)
@@ -106,7 +107,10 @@ class Daemon:
 
     def _add_loops(self) -> None:
         add, write, settings = self.scheduler.add, self.db.write, self._services.settings
+        duty = self._add_duty
         add("other processes", self.db.watch)
+        if self.lease.lapses:
+            add(leases.CHANGED, partial(self.lease.keep, partial(self.scheduler.wake, None)))
         add(outbox.SCHEDULED, partial(write, schedule.advance))
         add(broadcasts.DUE, partial(write, progress.advance), streams.DRAINED)
         add(streams.TROUBLED, partial(write, incidents.guard_broadcasts, settings))
@@ -127,7 +131,7 @@ class Daemon:
         add("old contact events", partial(write, contact_events.prune))
         add(automations.DELETED, partial(write, automations.sweep))
         add(lists.DELETED, partial(write, lists.sweep))
-        add(jobs.QUEUED, self._services.importer.work)
+        duty(jobs.QUEUED, self._services.importer.work)
         add(staging.CHANGED, partial(write, staging.sweep), jobs.ENDED)
         add("old imports", partial(write, jobs.prune))
         add(subscriptions.DUE, self._poster.work)
@@ -135,20 +139,24 @@ class Daemon:
         add(tracking.CLICKS, partial(write, tracking.judge_clicks))
         add("lapsed signups", partial(write, signups.prune))
         if settings.bounces.imap.host:
-            add("mailbox", Mailbox(settings.bounces.imap, self.db, self._services.clock).poll)
+            duty("mailbox", Mailbox(settings.bounces.imap, self.db, self._services.clock).poll)
 
     def _add_upkeep(self) -> None:
         add, settings, clock = self.scheduler.add, self._services.settings, self._services.clock
         add("the clock", ClockWatch(self.db, clock, self._end_rests).work)
         add("write-ahead log", self.db.bound_log)
-        if settings.backups.every_hours:
+        if backups.are_made(settings):
             add("backups", partial(backups.work, settings, clock))
         if any(dict(settings.retention).values()):
             add("retention", partial(retention.work, self.db, settings.retention))
         if settings.alerts.are_on:
             add("incidents", partial(self.db.write, incidents.review, settings, clock.now()))
         if url := settings.alerts.webhook_url.get_secret_value():
-            add(telling.QUEUED, telling.Herald(url, self.db, self._services.outbound, clock).work)
+            herald = telling.Herald(url, self.db, self._services.outbound, clock)
+            self._add_duty(telling.QUEUED, herald.work)
+
+    def _add_duty(self, name: str, work: leases.Duty) -> None:
+        self.scheduler.add(name, self.lease.as_duty(name, work))
 
     def _end_rests(self) -> None:
         for sender in self._senders:
@@ -159,16 +167,18 @@ class Daemon:
 
 @asynccontextmanager
 async def prepared(settings: Settings, clock: Clock) -> AsyncIterator[Daemon]:
-    """A daemon that has the data to itself, with its loops not yet started."""
-    with sole_daemon(settings.database_path):
-        async with Database.open(settings.database_path, clock) as db:
+    """A daemon that has its lease, with its loops not yet started."""
+    store = store_of(settings)
+    with store.seat() as seat:
+        async with Database.open(store, clock) as db:
             await db.write(setup.apply, settings)
             if in_doubt := await aftermath.settle(db):
                 log.warning("messages were queued in the restored backup", count=in_doubt)
-            await _recover(db)
-            await db.write(deliveries.recover)
             services = Services.build(settings, db, clock)
-            yield Daemon(services, await open_outlets(settings, db, services.outbound, clock))
+            outlets = await open_outlets(settings, db, services.outbound, clock)
+            lease = Lease(db, seat, clock, _take_over, lapses=store.file is None)
+            await lease.begin()
+            yield Daemon(services, lease, outlets)
 
 
 @asynccontextmanager
@@ -184,6 +194,6 @@ async def serve(settings: Settings, clock: Clock) -> AsyncIterator[Daemon]:
             await asyncio.gather(server.stop(), daemon.stop())
 
 
-async def _recover(db: Database) -> None:
-    if in_doubt := await db.write(handover.recover):
-        log.warning("messages were in flight at the stop", count=in_doubt)
+def _take_over(tx: Tx) -> int:
+    deliveries.recover(tx)
+    return handover.recover(tx)

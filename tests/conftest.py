@@ -3,17 +3,19 @@ import logging
 import os
 import shutil
 import sqlite3
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
-from sendara.db import sqlite
-from sendara.db.migrate import migrate
+from sendara.db import Database
+from sendara.db.sqlite.connection import create_file
+from sendara.db.sqlite.migrate import migrate
 
 pytest.register_assert_rewrite("tests.support")
 
+from tests.support import databases, postgres  # noqa: E402
 from tests.support.aws import Aws  # noqa: E402
 from tests.support.clock import ManualClock  # noqa: E402
 from tests.support.dashboard import signed_in  # noqa: E402
@@ -33,10 +35,53 @@ settings.register_profile("repeatable", derandomize=True, deadline=None, databas
 settings.load_profile("repeatable")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--postgres", action="store_true", help="run on a throwaway PostgreSQL server")
+    parser.addoption("--twice", action="store_true", help="undo each write once, and run it again")
+
+
+def pytest_configure(config):
+    if config.option.postgres and not hasattr(config, "workerinput"):
+        if not postgres.programs():
+            raise pytest.UsageError("PostgreSQL is not installed (on Debian: postgresql)")
+        stack = ExitStack()
+        config.add_cleanup(stack.close)
+        os.environ[databases.VARIABLE] = stack.enter_context(postgres.throwaway()).address
+
+
+def pytest_collection_modifyitems(config, items):
+    other_engine = "sqlite" if databases.server() else "postgres"
+    left_out = {item for item in items if item.get_closest_marker(other_engine)}
+    config.hook.pytest_deselected(items=list(left_out))
+    items[:] = [item for item in items if item not in left_out]
+
+
 def pytest_collection_finish():
     """As the program does: the collector need not go through the modules again and again."""
     gc.freeze()
     gc.set_threshold(20_000)
+
+
+@pytest.fixture(autouse=True)
+def _drop_databases():
+    yield
+    databases.drop_all()
+
+
+@pytest.fixture(autouse=True)
+def _write_twice(request, monkeypatch):
+    """As after a conflict, to find a transaction function that changes anything but its rows."""
+    if not request.config.option.twice:
+        return
+    run_member = Database._run_member
+
+    def run_twice(db, session, write):
+        session.command("SAVEPOINT first")
+        run_member(db, session, write)
+        session.command("ROLLBACK TO first")
+        run_member(db, session, write)
+
+    monkeypatch.setattr(Database, "_run_member", run_twice)
 
 
 @pytest.fixture
@@ -122,7 +167,7 @@ async def receiver():
 def migrated(tmp_path_factory):
     """A data folder with nothing but the schema. Copying it is quicker than migrating anew."""
     path = tmp_path_factory.mktemp("migrated") / "data/sendara.db"
-    sqlite.create_file(path)
+    create_file(path)
     with closing(sqlite3.connect(path, isolation_level=None)) as connection:
         connection.row_factory = sqlite3.Row
         migrate(connection)
@@ -132,7 +177,8 @@ def migrated(tmp_path_factory):
 @pytest.fixture
 async def app(tmp_path, clock, relay, dns, caplog, migrated):
     """The daemon with one relay, and a client with an admin key."""
-    shutil.copytree(migrated, tmp_path / "data")
+    if not databases.url_of(tmp_path / "data", migrated=True):
+        shutil.copytree(migrated, tmp_path / "data")
     instance = Instance(tmp_path / "data", clock, usual_settings(relay, dns))
     await instance.start()
     yield instance

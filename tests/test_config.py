@@ -137,7 +137,7 @@ def test_a_file_saved_on_windows_reads_the_same(load, encoding):
         (RELAY + 'type = "ses"', 'has a host or a login, which are for type = "smtp"'),
         (SES, "needs access_key_id and secret_access_key, or else use_instance_role"),
         (SES.replace("eu-west-1", "Ireland"), "relays[0].region: must look like eu-west-1"),
-        ('[database]\nurl = "postgresql://u:pw@h/d"', "database.url: this version runs on SQLite"),
+        ('[database]\nurl = "mysql://u:pw@h/d"', "database.url: must look like postgresql://"),
         ("[server\n", "is not valid TOML"),
     ],
 )

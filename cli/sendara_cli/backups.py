@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 import click
 
 from sendara.clock import Clock
-from sendara.db import backup as files
+from sendara.db.sqlite import backup as files
+from sendara.db.stores import file_to_back_up
 from sendara_cli import context
 from sendara_cli.context import config_option
 
@@ -25,7 +26,9 @@ _file_argument = click.argument("file", type=click.Path(dir_okay=False, path_typ
 @config_option
 def backup(file: Path, force: bool) -> None:
     """Make a checked copy of everything, even while mail flows."""
-    path = context.existing_database(context.load_settings())
+    path = file_to_back_up(context.load_settings())
+    if not path.exists():
+        raise context.no_database(path)
     _tidy_up_when_terminated()
     files.take(path, file, Clock().now(), overwrite=force)
     click.echo(f"Backed up {path} to {file}, {file.stat().st_size / 1e6:,.1f} MB.", err=True)
@@ -38,7 +41,7 @@ def restore(file: Path) -> None:
     """Put a backup in place, with the daemon stopped. The file that it replaces is kept."""
     from sendara.operations.backups import restoring
 
-    path = context.load_settings().database_path
+    path = file_to_back_up(context.load_settings())
     _tidy_up_when_terminated()
     done = asyncio.run(restoring.restore(file, path, Clock()))
     click.echo("\n".join([f"Restored {file} to {path}.", *_details(done)]), err=True)

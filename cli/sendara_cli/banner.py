@@ -15,9 +15,9 @@ from sendara.accounts.accounts import Account
 from sendara.accounts.caller import Caller
 from sendara.addresses import parse_mailbox
 from sendara.config import RelaySettings, Settings
-from sendara.db import Tx
+from sendara.db import Tx, store_of
 from sendara.domains import senders
-from sendara.operations.backups import aftermath
+from sendara.operations.backups import aftermath, schedule
 
 
 def compose(tx: Tx, settings: Settings, config_path: Path | None, setup_path: str | None) -> str:
@@ -28,7 +28,8 @@ def compose(tx: Tx, settings: Settings, config_path: Path | None, setup_path: st
         command, where = f"sudo {command}", ""
     lines = [
         f"Sendara {__version__} is listening on {settings.server.local_url}",
-        f"Database: {settings.database_path}",
+        f"Database: {store_of(settings).name}",
+        *_backup_lines(settings),
         *_listener_lines(settings),
         *_mail_lines(settings, account, has_sender=bool(senders.standing(tx, account.id)[1])),
         *_restore_lines(tx, command),
@@ -42,6 +43,11 @@ def compose(tx: Tx, settings: Settings, config_path: Path | None, setup_path: st
         lines += [f"Next, make a key and send a mail.{where}", ""]
         lines += _first_steps(command, settings, account)
     return "\n".join(lines) + "\n"
+
+
+def _backup_lines(settings: Settings) -> list[str]:
+    words = schedule.warning(settings)
+    return [f"Warning: {words} Schedule pg_dump instead."] if words else []
 
 
 def _dashboard_lines(settings: Settings, setup_path: str | None) -> list[str]:

@@ -17,7 +17,7 @@ from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
 from sendara.clock import Clock
 from sendara.config import Settings
-from sendara.db import Database, Tx
+from sendara.db import Database, Tx, store_of
 from sendara.errors import Code, SendaraError, SetupError
 from sendara.operations import ownership
 
@@ -113,15 +113,15 @@ def run(
 ) -> T:
     """`announce` names the database, since a change made in the wrong folder has no effect."""
     settings = load_settings()
-    path = settings.database_path
-    is_new = not path.exists()
+    store = store_of(settings)
+    is_new = not store.exists()
     if announce:
-        click.echo(f"Database: {path}{' (new)' if is_new else ''}", err=True)
-    if not may_create:
-        existing_database(settings)
+        click.echo(f"Database: {store.name}{' (new)' if is_new else ''}", err=True)
+    if is_new and not may_create:
+        raise no_database(store.name)
 
     async def with_database() -> T:
-        async with Database.open(path, Clock()) as db:
+        async with Database.open(store, Clock()) as db:
             if is_new:  # else the settings hold with which the daemon last started
                 from sendara.operations import setup
 
@@ -131,11 +131,8 @@ def run(
     return asyncio.run(with_database())
 
 
-def existing_database(settings: Settings) -> Path:
-    path = settings.database_path
-    if not path.exists():
-        raise SetupError(f"There is no database at {path}. Is this the right folder or --config?")
-    return path
+def no_database(name: object) -> SetupError:
+    return SetupError(f"There is no database at {name}. Is this the right folder or --config?")
 
 
 def spare_the_collector() -> None:

@@ -21,6 +21,7 @@ _COMMANDS = {
     "bounces": "bounces:bounces_group",
     "completion": "completion:completion",
     "contacts": "contacts:contacts_group",
+    "db": "db:db_group",
     "demo": "demo.command:demo",
     "doctor": "doctor:doctor",
     "inbox": "inbox:inbox_group",

@@ -9,7 +9,7 @@ from sendara.automations.automations import Overview as Automation
 from sendara.broadcasts.broadcasts import Broadcast
 from sendara.clock import Instant, format_time
 from sendara.config import Settings
-from sendara.db import Tx
+from sendara.db import Tx, leases, store_of
 from sendara.delivery import relays
 from sendara.delivery.relays import Overview
 from sendara.domains import domains
@@ -45,6 +45,7 @@ def _report(settings: Settings, tx: Tx) -> dict[str, list[dict[str, Any]]]:
     held = aftermath.held(tx)
     return {
         "restore": [{"waits_for_queue_release": held.words}] if held else [],
+        "daemons": _daemons(tx) if store_of(settings).file is None else [],
         "queue": [{"lane": lane, "queued": n} for lane, n in streams.backlog(tx).items()],
         "relays": [_relay(one) for one in relays.overview(tx)],
         "broadcasts": [_broadcast(tx, *one) for one in glance.current_broadcasts(tx)],
@@ -56,6 +57,14 @@ def _report(settings: Settings, tx: Tx) -> dict[str, list[dict[str, Any]]]:
             for one in domains.lost(tx)
         ],
     }
+
+
+def _daemons(tx: Tx) -> list[dict[str, Any]]:
+    now = tx.database_time()
+    return [
+        {"daemon": one.seat, "started_at": _time(one.started_at), "alive": one.expires_at > now}
+        for one in leases.holders(tx)
+    ]
 
 
 def _relay(overview: Overview) -> dict[str, Any]:

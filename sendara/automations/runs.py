@@ -84,7 +84,7 @@ def due(tx: Tx, automation_id: int, limit: int, contact_id: int | None) -> list[
     rows = tx.all(
         f"""SELECT {", ".join(Run._fields)} FROM runs
             WHERE {whose} = :automation AND status = 'active' AND due_at <= :now
-            ORDER BY due_at, id LIMIT :limit""",
+            ORDER BY due_at, id LIMIT :limit FOR UPDATE SKIP LOCKED""",
         automation=automation_id,
         contact=contact_id,
         now=tx.now,

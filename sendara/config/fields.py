@@ -9,6 +9,10 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from sendara.addresses import check_domain
 
 _HOST = re.compile(r"[\w.-]+")
+_SERVER = r"(\[[0-9a-fA-F:.]+\]|[\w.%-]*)(:[0-9]{1,5})?"
+_DATABASE_URL = re.compile(
+    rf"postgres(ql)?://([^@/?\s]*@)?{_SERVER}(,{_SERVER})*(/[^@?\s]*)?(\?[^@\s]*)?"
+)
 _YEAR_SECONDS = 365 * 24 * 3600
 
 
@@ -24,6 +28,16 @@ def _check_host(text: str) -> str:
             ipaddress.ip_address(text)
         except ValueError:
             raise ValueError("must be a host name or IP address, with no scheme or port") from None
+    return text
+
+
+def check_database_url(text: str) -> str:
+    """Strict, since the driver would take part of a password for the host, and then quote it."""
+    if text and not _DATABASE_URL.fullmatch(text):
+        raise ValueError(
+            "must look like postgresql://user:password@host:5432/name; in the password, write "
+            "@ as %40, / as %2F, ? as %3F and a space as %20"
+        )
     return text
 
 

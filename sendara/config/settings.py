@@ -24,6 +24,7 @@ from sendara.config.fields import (
     Share,
     Tls,
     UrlOrEmpty,
+    check_database_url,
 )
 from sendara.config.relays import RelaySettings
 from sendara.config.upkeep import AlertSettings, RetentionSettings
@@ -200,9 +201,8 @@ class DatabaseSettings(Section):
 
     @field_validator("url")
     @classmethod
-    def _stays_empty(cls, url: SecretStr) -> SecretStr:
-        if url.get_secret_value():
-            raise ValueError("this version runs on SQLite only; leave it empty")
+    def _check_url(cls, url: SecretStr) -> SecretStr:
+        check_database_url(url.get_secret_value())
         return url
 
 

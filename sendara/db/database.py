@@ -5,24 +5,29 @@ nothing outside the database. A caller that is cancelled does not take its write
 """
 
 import asyncio
-import sqlite3
 import time
 from collections import deque
 from collections.abc import AsyncIterator, Callable
-from contextlib import AsyncExitStack, asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, Self, TypeVar
 
 from sendara.clock import SECOND, Clock, Instant
-from sendara.db import backup, keyring, restores, sqlite
-from sendara.db.migrate import migrate, outdated_format
+from sendara.db import keyring
+from sendara.db.engine import (
+    EVERYTHING,
+    ConflictError,
+    Connection,
+    Engine,
+    Session,
+    Store,
+    UnavailableError,
+)
+from sendara.db.sqlite.connection import is_fault_of_storage
+from sendara.db.sqlite.store import SqliteStore
 from sendara.db.transaction import Tx
-from sendara.errors import SetupError
-from sendara.logs import Log
-
-log = Log(__name__)
+from sendara.errors import Code, SendaraError
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -47,45 +52,32 @@ class _Write:
 
 
 class Database:
-    def __init__(
-        self,
-        path: Path,
-        writer: sqlite.Connection,
-        readers: list[sqlite.Connection],
-        keys: keyring.Keyring,
-        clock: Clock,
-    ) -> None:
+    def __init__(self, engine: Engine, keys: keyring.Keyring, clock: Clock) -> None:
         self.keyring = keys
-        self._log_path = Path(f"{path}-wal")
-        self._writer = writer
+        self._engine = engine
+        self._writer = engine.writer
         self._clock = clock
-        self._prompt_reader, *self._free_readers = readers
+        self._prompt_reader, *self._free_readers = engine.readers
         # Unlike a queue it is fair: one who reads page after page cannot keep a reader.
         self._reading = asyncio.Semaphore(len(self._free_readers))
         self._waiting: deque[_Write] = deque()
         self._committer: asyncio.Task[None] | None = None
         self._subscribers: list[Subscriber] = []
-        self._data_version: int | None = None
+        self._is_watching = False
 
     @classmethod
     @asynccontextmanager
-    async def open(cls, path: Path, clock: Clock, *, backs_up: bool = True) -> AsyncIterator[Self]:
-        """Creates the database if it is missing. An older one is backed up, and migrated."""
-        sqlite.create_file(path)
-        async with AsyncExitStack() as stack:
+    async def open(
+        cls, path: Path | Store, clock: Clock, *, backs_up: bool = True
+    ) -> AsyncIterator[Self]:
+        """Creates the database if it is missing, and migrates an older one."""
+        store = SqliteStore(path) if isinstance(path, Path) else path
+        async with store.open(clock.now(), readers=_READERS, backs_up=backs_up) as engine:
+            database = cls(engine, await _call(engine.writer, _keyring), clock)
             try:
-                writer = await sqlite.connect(path, read_only=False)
-                stack.push_async_callback(writer.close)
-                await writer.call(partial(_bring_up_to_date, path, clock.now(), backs_up))
-                keys = await writer.call(keyring.load)
-            except sqlite3.Error as error:
-                raise SetupError(f"Cannot open the database {path}: {error}") from None
-            readers = [await sqlite.connect(path, read_only=True) for _ in range(_READERS)]
-            for reader in readers:
-                stack.push_async_callback(reader.close)
-            database = cls(path, writer, readers, keys, clock)
-            stack.push_async_callback(database._finish_writes)
-            yield database
+                yield database
+            finally:
+                await database._finish_writes()
 
     async def write(
         self, function: Callable[Concatenate[Tx, P], T], /, *args: P.args, **kwargs: P.kwargs
@@ -103,9 +95,7 @@ class Database:
         async with self._reading:
             reader = self._free_readers.pop()
             try:
-                return await self._run_alone(
-                    reader, "BEGIN", lambda tx: function(tx, *args, **kwargs)
-                )
+                return await self._run_alone(reader, lambda tx: function(tx, *args, **kwargs))
             finally:
                 self._free_readers.append(reader)
 
@@ -113,27 +103,21 @@ class Database:
         self, function: Callable[Concatenate[Tx, P], T], /, *args: P.args, **kwargs: P.kwargs
     ) -> T:
         """For the short reads that mail waits on. No search or report can take its connection."""
-        return await self._run_alone(
-            self._prompt_reader, "BEGIN", lambda tx: function(tx, *args, **kwargs)
-        )
+        return await self._run_alone(self._prompt_reader, lambda tx: function(tx, *args, **kwargs))
 
     async def rehearse(
         self, function: Callable[Concatenate[Tx, P], T], /, *args: P.args, **kwargs: P.kwargs
     ) -> T:
         """Runs a write and rolls it back."""
-        return await self._run_alone(
-            self._writer, "BEGIN IMMEDIATE", lambda tx: function(tx, *args, **kwargs)
-        )
+        return await self._run_alone(self._writer, lambda tx: function(tx, *args, **kwargs))
 
     async def empty_log(self) -> None:
         """The write-ahead log has old copies of deleted rows. A long read can prevent this."""
-        await self._writer.call(
-            lambda connection: connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchall()
-        )
+        await self._engine.empty_log()
 
     async def bound_log(self) -> Instant:
         """A loop's work. While reads overlap the log cannot start anew, so this makes a gap."""
-        if self._log_path.exists() and self._log_path.stat().st_size > LARGEST_LOG_BYTES:
+        if self._engine.log_bytes() > LARGEST_LOG_BYTES:
             async with AsyncExitStack() as paused:
                 for _ in range(_READERS - 1):
                     await paused.enter_async_context(self._reading)
@@ -145,29 +129,24 @@ class Database:
 
     async def watch(self) -> Instant:
         """A loop's work: tells the subscribers when another process, such as a command, wrote."""
-        version = await self._writer.call(
-            lambda connection: connection.execute("PRAGMA data_version").fetchone()[0]
-        )
-        if version != self._data_version:
-            self._data_version = version
-            self._publish(None)
+        self._is_watching = True
+        try:
+            if await self._engine.has_news(self._publish):
+                self._publish(EVERYTHING)
+        except Exception as error:
+            raise _explained(error) from None
         return self._clock.now() + _WATCH_INTERVAL
 
-    def _publish(self, topic: str | None) -> None:
+    def _publish(self, topic: str) -> None:
         for subscriber in self._subscribers:
-            subscriber(topic)
+            subscriber(None if topic == EVERYTHING else topic)
 
-    async def _run_alone(
-        self, connection: sqlite.Connection, begin: str, function: Callable[[Tx], T]
-    ) -> T:
-        def run(raw: sqlite3.Connection) -> T:
-            with sqlite.transaction(raw, begin, "ROLLBACK"):
-                return function(Tx(raw, self.keyring, self._clock.now()))
+    async def _run_alone(self, connection: Connection, function: Callable[[Tx], T]) -> T:
+        def run(session: Session) -> T:
+            with session.transaction(commits=False):
+                return function(Tx(session, self.keyring, self._clock.now()))
 
-        try:
-            return await connection.call(run)
-        except sqlite3.Error as error:
-            raise sqlite.explained(error) from None
+        return await _call(connection, run)
 
     async def _finish_writes(self) -> None:
         if self._committer is not None:
@@ -177,22 +156,27 @@ class Database:
         try:
             while self._waiting:
                 group = await self._writer.call(self._commit_group)
-                for topic in set().union(*(write.topics for write in group)):
+                for topic in _topics(group):
                     self._publish(topic)
                 for write in group:
                     _resolve(write)
         finally:
             self._committer = None
 
-    def _commit_group(self, connection: sqlite3.Connection) -> list[_Write]:
+    def _commit_group(self, session: Session) -> list[_Write]:
         """On the writer's thread: runs waiting writes, each under its savepoint, and commits."""
         group: list[_Write] = []
         try:
-            with sqlite.transaction(connection, "BEGIN IMMEDIATE", "COMMIT"):
+            with session.transaction(commits=True):
                 closes_at = time.monotonic() + _LONGEST_GROUP_SECONDS
                 while self._waiting and (not group or time.monotonic() < closes_at):
                     group.append(self._waiting.popleft())
-                    self._run_member(connection, group[-1])
+                    self._run_member(session, group[-1])
+                # Only a daemon's writes are sure to name every loop that they concern.
+                session.announce(_topics(group) if self._is_watching else [EVERYTHING])
+        except ConflictError:
+            self._waiting.extendleft(reversed(group))
+            return []
         except Exception as error:
             if not group:  # the lock was not to be had, and all of these have waited for it
                 group = [self._waiting.popleft() for _ in range(len(self._waiting))]
@@ -200,32 +184,49 @@ class Database:
                 write.error, write.topics = error, set()
         return group
 
-    def _run_member(self, connection: sqlite3.Connection, write: _Write) -> None:
-        tx = Tx(connection, self.keyring, self._clock.now())
+    def _run_member(self, session: Session, write: _Write) -> None:
+        tx = Tx(session, self.keyring, self._clock.now())
         try:
             with tx.savepoint():
                 write.result = write.function(tx)
-            write.topics = tx.topics
+            write.error, write.topics = None, tx.topics
         except Exception as error:
-            if not connection.in_transaction:
+            if not session.in_transaction:
                 raise
-            write.error = error
+            write.error, write.topics = error, set()
 
 
-def _bring_up_to_date(
-    path: Path, now: Instant, backs_up: bool, connection: sqlite3.Connection
-) -> None:
-    if backs_up and (old_format := outdated_format(connection)):
-        target = backup.free_name(path.parent, f"{path.stem}-format{old_format}", now)
-        backup.take(path, target, now)
-        try:
-            migrate(connection)
-        except sqlite3.Error:
-            target.unlink()  # nothing has changed, and a copy for each restart would fill the disk
-            raise
-        log.warning("migrated, after a backup", file=target)
-    migrate(connection)
-    restores.take_up(connection, now)
+def is_unavailable(error: Exception) -> bool:
+    """Whether it is a fault of the storage, which says nothing about the work in hand."""
+    return isinstance(error, UnavailableError) or is_fault_of_storage(error)
+
+
+def _explained(error: Exception) -> Exception:
+    if is_unavailable(error):
+        return SendaraError(Code.STORAGE_UNAVAILABLE, f"The database is unavailable: {error}.")
+    return error
+
+
+async def _call(connection: Connection, function: Callable[[Session], T]) -> T:
+    try:
+        while True:
+            with suppress(ConflictError):
+                return await connection.call(function)
+    except Exception as error:
+        if is_unavailable(error):
+            raise _explained(error) from None
+        raise
+
+
+def _keyring(session: Session) -> keyring.Keyring:
+    if not keyring.is_made(session):
+        with session.transaction(commits=True):
+            keyring.make(session)
+    return keyring.load(session)
+
+
+def _topics(group: list[_Write]) -> set[str]:
+    return set().union(*(write.topics for write in group))
 
 
 def _resolve(write: _Write) -> None:
@@ -234,4 +235,4 @@ def _resolve(write: _Write) -> None:
     if write.error is None:
         write.future.set_result(write.result)
     else:
-        write.future.set_exception(sqlite.explained(write.error))
+        write.future.set_exception(_explained(write.error))

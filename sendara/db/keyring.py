@@ -1,14 +1,15 @@
 """The keys behind ids, links and address hashes. They live in the database, so a copy has them."""
 
 import secrets
-import sqlite3
 from dataclasses import dataclass
 from hashlib import blake2b
 
 from sendara.addresses import AddressHasher
-from sendara.db.sqlite import transaction
+from sendara.db.engine import Session
 from sendara.ids import Ids
 from sendara.tokens import Tokens
+
+_ROOT = "SELECT value FROM secrets WHERE name = 'root'"
 
 
 @dataclass(frozen=True)
@@ -19,16 +20,19 @@ class Keyring:
     push_seed: bytes  # of the VAPID key, to which browsers tie their subscriptions
 
 
-def load(connection: sqlite3.Connection) -> Keyring:
-    """Reads the root secret, making it on first use, and derives a key for each purpose."""
-    select = "SELECT value FROM secrets WHERE name = 'root'"
-    if connection.execute(select).fetchone() is None:
-        with transaction(connection, "BEGIN IMMEDIATE", "COMMIT"):
-            connection.execute(
-                "INSERT INTO secrets (name, value) VALUES ('root', :value) ON CONFLICT DO NOTHING",
-                {"value": secrets.token_bytes(32)},
-            )
-    root = connection.execute(select).fetchone()["value"]
+def is_made(session: Session) -> bool:
+    return bool(session.execute(_ROOT, {}).fetchall())
+
+
+def make(session: Session) -> None:
+    """Does nothing if another process was first."""
+    sql = "INSERT INTO secrets (name, value) VALUES ('root', :value) ON CONFLICT DO NOTHING"
+    session.execute(sql, {"value": secrets.token_bytes(32)})
+
+
+def load(session: Session) -> Keyring:
+    """Derives a key for each purpose from the root secret."""
+    [(root,)] = session.execute(_ROOT, {}).fetchall()
 
     def derive(purpose: bytes) -> bytes:
         return blake2b(purpose, key=root, digest_size=32).digest()

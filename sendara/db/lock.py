@@ -1,35 +1,44 @@
-"""Keeps a second daemon off the same data, where it would take the first one's mail for lost."""
+"""Lock files in the data folder. The system drops a lock when its process ends, however it ends."""
 
 import fcntl
 import os
+import secrets
+import socket
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
+from typing import TextIO
 
-from sendara.db.sqlite import create_file
+from sendara.db.sqlite.connection import create_file
 from sendara.errors import SetupError
 
 
 @contextmanager
 def sole_daemon(database_path: Path, *, advice: str = "") -> Iterator[None]:
-    """The system drops the lock when the process ends, however it ends."""
-    path = lock_of(database_path)
-    create_file(path)
-    try:
-        file = path.open("r+")
-    except OSError as error:
-        raise SetupError(f"Cannot open {path}: {error.strerror}") from None
-    with file:
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
+    """Keeps a second daemon off a file, where it would take the first one's mail for lost."""
+    with _opened(lock_of(database_path)) as file:
+        if not _lock(file):
             raise SetupError(
                 f"Another `sendara serve` (process {file.read().strip()}) is already running on "
                 f"{database_path}{advice and '. '}{advice}"
-            ) from None
+            )
         file.truncate()
         print(os.getpid(), file=file, flush=True)
         yield
+
+
+@contextmanager
+def free_seat(data_dir: Path) -> Iterator[str]:
+    """For daemons that share a server. One that is started again gets the name that it had."""
+    for number in count(1):
+        with _opened(data_dir / f"sendara.{number}.lock") as file:
+            if _lock(file):
+                # Machines may have one name, and a folder may be copied to another machine.
+                if not (token := file.read().strip()):
+                    print(token := secrets.token_hex(4), file=file, flush=True)
+                yield f"{socket.gethostname()}/{token}"
+                return
 
 
 def other_daemon(database_path: Path) -> str | None:
@@ -48,3 +57,19 @@ def other_daemon(database_path: Path) -> str | None:
 
 def lock_of(database_path: Path) -> Path:
     return database_path.with_suffix(".lock")
+
+
+def _opened(path: Path) -> TextIO:
+    create_file(path)
+    try:
+        return path.open("r+")
+    except OSError as error:
+        raise SetupError(f"Cannot open {path}: {error.strerror}") from None
+
+
+def _lock(file: TextIO) -> bool:
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return False
+    return True

@@ -1,15 +1,13 @@
 """Knows when the database is a backup that has been put back, however that was done.
 
-Such a file does not know what has been sent since it was made. So what it had under way waits for
+Such a copy does not know what has been sent since it was made. So what it had under way waits for
 the operator's word, and its ids leap ahead of any that mail may already link to.
 """
 
-import sqlite3
 from dataclasses import dataclass
 
 from sendara.clock import Instant
-from sendara.db import backup
-from sendara.db.sqlite import transaction
+from sendara.db.engine import Session
 from sendara.db.transaction import Tx
 
 # No table gains a thousand rows in each millisecond, and this stays below 2^53 until 2255.
@@ -22,26 +20,12 @@ class Restore:
     backed_up_at: Instant
 
 
-def take_up(connection: sqlite3.Connection, now: Instant) -> None:
-    """Turns a backup into a live database. For any other it does nothing."""
-    if backup.taken_at(connection) is None:
-        return
-    with transaction(connection, "BEGIN IMMEDIATE", "COMMIT"):
-        if (backed_up_at := backup.taken_at(connection)) is None:  # another process was first
-            return
-        [highest] = connection.execute("SELECT max(seq) FROM sqlite_sequence").fetchone()
-        floor = max(now * _IDS_PER_MILLISECOND, highest + 1)
-        connection.execute("DELETE FROM sqlite_sequence")
-        connection.execute(
-            """INSERT INTO sqlite_sequence (name, seq) SELECT name, ? FROM sqlite_master
-               WHERE type = 'table' AND sql LIKE '%AUTOINCREMENT%'""",
-            [floor],
-        )
-        connection.execute(
-            "INSERT INTO restores (id_floor, backed_up_at, restored_at) VALUES (?, ?, ?)",
-            [floor, backed_up_at, now],
-        )
-        connection.execute("PRAGMA user_version = 0")
+def note(session: Session, highest_id: int, backed_up_at: Instant, now: Instant) -> int:
+    """For the engine, when it finds that it has a backup. Returns where the ids must leap to."""
+    floor = max(now * _IDS_PER_MILLISECOND, highest_id + 1)
+    columns = ("id_floor", "backed_up_at", "restored_at")
+    session.insert("restores", columns, [(floor, backed_up_at, now)])
+    return floor
 
 
 def holding(tx: Tx) -> Restore | None:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from sendara.clock import Instant
-from sendara.db import Tx
+from sendara.db import Tx, leases
 from sendara.delivery import quotas, routing
 from sendara.delivery.quotas import Room
 from sendara.delivery.routing import Standing
@@ -21,6 +21,7 @@ class Batch(NamedTuple):
 
 def take(
     tx: Tx,
+    daemon_id: int,
     own: Standing,
     relays: Sequence[Standing],
     wanted: Mapping[Lane, int],
@@ -32,7 +33,9 @@ def take(
     for lane in Lane:
         if due := [head for head in waiting if head.route.lane is lane and head.due_at <= tx.now]:
             limit, opens_at[lane] = _room(tx, own, lane, wanted[lane])
-            claims += outbox.claim(tx, own.claimant, due, limit)
+            claims += outbox.claim(tx, daemon_id, own.claimant, due, limit)
+    if claims:
+        leases.check(tx, daemon_id)
     if claims and len(relays) > 1:  # that may have used up a quota, or uncovered another's share
         tx.wake(own.claimant.topic)
 

@@ -6,6 +6,7 @@ The priority lane always gets the next turn, and bulk mail leaves it a share of 
 import math
 from collections import Counter, deque
 from collections.abc import Callable, Iterable
+from itertools import chain
 
 from sendara.sending.outbox import Claim
 from sendara.sending.streams import Lane
@@ -24,6 +25,9 @@ class Lanes:
     @property
     def is_empty(self) -> bool:
         return not any(self.ready.values())
+
+    def every(self) -> list[Claim]:
+        return [*chain.from_iterable(self.ready.values()), *self._followers.values()]
 
     def stream_ids(self) -> set[int]:
         return {claim.stream_id for ready in self.ready.values() for claim in ready}

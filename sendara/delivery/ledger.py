@@ -8,6 +8,7 @@ import asyncio
 
 from sendara.clock import MINUTE, SECOND, Clock
 from sendara.db import Database, Tx
+from sendara.db.leases import Lease
 from sendara.delivery import provider_ids, quotas
 from sendara.logs import Log
 from sendara.sending import handover, outbox
@@ -20,9 +21,10 @@ _QUIET_TURNS = 6
 
 
 class Ledger:
-    def __init__(self, db: Database, clock: Clock, relay_id: int | None) -> None:
+    def __init__(self, db: Database, lease: Lease, clock: Clock, relay_id: int | None) -> None:
         self.has_quota = False
         self._db = db
+        self._lease = lease
         self._clock = clock
         self._relay_id = relay_id
         self._outcomes: list[tuple[Outcome, str | None]] = []
@@ -34,12 +36,13 @@ class Ledger:
     def idle(self) -> bool:
         return self._committer is None
 
-    def mark(self, claim: Claim) -> asyncio.Future[bool]:
-        """Resolves to whether the message may go, once that is on disk."""
+    async def mark(self, claim: Claim) -> bool:
+        """Whether the message may go, once that is on disk."""
         cleared: asyncio.Future[bool] = asyncio.get_running_loop().create_future()
         self._marks.append((claim, cleared))
         self._start()
-        return cleared
+        # This process may have stood still since the commit, and another taken the message over.
+        return await cleared and self._lease.covers(claim.daemon_id)
 
     def settle(self, outcome: Outcome, provider_id: str | None = None) -> None:
         self._outcomes.append((outcome, provider_id))
@@ -74,6 +77,7 @@ class Ledger:
         outcomes, marks = self._outcomes.copy(), self._marks.copy()
         claims = [claim for claim, waiter in marks if not waiter.cancelled()]
         try:
+            await self._lease.refresh()
             cleared, minute = await self._db.write(self._commit, outcomes, claims)
         except Exception as error:
             log.warning("cannot record deliveries", error=error)

@@ -2,11 +2,16 @@
 
 A throttled relay is given a little less than it has just taken. After a calm spell that rate
 doubles every few seconds, until it is throttled again or the slowdown is forgotten.
+
+Daemons that share a relay take its moments in turn, so its limit holds with no word between them.
 """
 
+import math
 from collections import deque
+from collections.abc import Callable
 
 from sendara.clock import MINUTE, SECOND, Instant
+from sendara.db.leases import Place
 
 # Timers fire a little late. Making that up keeps a high rate at its limit.
 _CATCH_UP = 5
@@ -19,9 +24,10 @@ _FORGOTTEN_AFTER = 30 * SECOND
 
 
 class Pace:
-    def __init__(self, limit: float, last_start: Instant) -> None:
+    def __init__(self, limit: float, last_start: Instant, place: Callable[[], Place]) -> None:
         """Rates are messages a second, and 0 is no limit."""
         self.limit = limit
+        self._place = place
         self._last_start = float(last_start)
         self._taken: deque[Instant] = deque()  # in the last second
         self._slowed_to = 0.0
@@ -32,21 +38,33 @@ class Pace:
         return self._slowed_to if now < self._calm_until + _FORGOTTEN_AFTER else None
 
     def rate(self, now: Instant) -> float:
-        slowed_to = self.slowed_to(now)
+        """This daemon's."""
+        slowed_to, limit = self.slowed_to(now), self.limit and self.limit / self._place().among
         if slowed_to is None:
-            return self.limit
+            return limit
         rising: float = slowed_to * 2 ** (max(0, now - self._calm_until) / _DOUBLES_EVERY)
-        return min(rising, self.limit or rising)
+        return min(rising, limit or rising)
 
     def next_start(self, now: Instant) -> float:
         rate = self.rate(now)
         # If the clock has stepped back, the wait is still one interval at most.
         self._last_start = min(self._last_start, now)
-        return self._last_start + SECOND / rate if rate else 0
+        due = self._last_start + SECOND / rate if rate else 0
+        return self._own_moment(due, now) if self._is_shared else due
 
     def start(self, now: Instant) -> None:
         due = self.next_start(now)
-        self._last_start = due if now - due <= _CATCH_UP else now
+        self._last_start = due if self._is_shared or now - due <= _CATCH_UP else now
+
+    @property
+    def _is_shared(self) -> bool:
+        return bool(self.limit) and self._place().among > 1
+
+    def _own_moment(self, due: float, now: Instant) -> float:
+        """The first that is not before `due`, and that it is not too late to use."""
+        gap, (rank, among) = SECOND / self.limit, self._place()
+        earliest = max(due - gap / 2, now - max(gap / 2, _CATCH_UP))
+        return (math.ceil((earliest / gap - rank) / among) * among + rank) * gap
 
     def note_taken(self, now: Instant) -> None:
         self._taken.append(now)

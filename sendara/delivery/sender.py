@@ -11,6 +11,7 @@ from contextlib import suppress
 from sendara.clock import MINUTE, SECOND, Clock, Instant, Timer, earliest
 from sendara.config import DeliverySettings
 from sendara.db import Database
+from sendara.db.leases import Lease
 from sendara.delivery import claims, relays
 from sendara.delivery.ahead import Ahead, Compose
 from sendara.delivery.courier import Courier
@@ -25,7 +26,7 @@ from sendara.delivery.retries import Retries
 from sendara.delivery.routing import Standing
 from sendara.delivery.transports import Mail
 from sendara.logs import Log
-from sendara.sending.handover import Requeue
+from sendara.sending.handover import Requeue, free_unknown
 from sendara.sending.outbox import Claim
 from sendara.sending.streams import Lane
 
@@ -43,6 +44,7 @@ class Sender:
         outlet: Outlet,
         settings: DeliverySettings,
         db: Database,
+        lease: Lease,
         clock: Clock,
         compose: Compose,
         wake: Callable[[], None],
@@ -53,15 +55,16 @@ class Sender:
         self.team: Sequence[Sender] = [self]  # those that work the same queue
         self._outlet = outlet
         self._db = db
+        self._lease = lease
         self._clock = clock
         self._wake = wake
         self._reach = Reach.of(relay, outlet.claimant.channel)
         self._limits = Limits.of(relay)
         self._limits_due: Instant | None = 0 if outlet.ask_limits else None
-        self._pace = Pace(relay.max_per_second, outlet.last_used_at)
+        self._pace = Pace(relay.max_per_second, outlet.last_used_at, lease.place)
         self._lanes = Lanes(relay.connections)
         self._health = Health(relay.connections, retries, self._pace, clock)
-        self._ledger = Ledger(db, clock, outlet.claimant.relay_id)
+        self._ledger = Ledger(db, lease, clock, outlet.claimant.relay_id)
         self._ahead = Ahead(compose, relay.connections)
         self._courier = Courier(
             outlet, self._ahead.take, self._health, retries, self._ledger, clock, self._follow
@@ -72,7 +75,9 @@ class Sender:
         self._stopping = False
         self._heard_at = clock.now()
         self._reported = Condition(limits=self._limits)
+        self._reported_to = lease.crew
         self._told = self._standing()
+        self._claim_failed = False
 
     @property
     def idle(self) -> bool:
@@ -90,7 +95,9 @@ class Sender:
 
     async def refill(self) -> Instant | None:
         """A loop's work."""
+        await self._lease.refresh()
         await self._report()
+        self._put_back(lambda claim: claim.daemon_id != self._lease.id)
         if self._is_silent and not self._told.is_silent:
             self._put_back(lambda _: len(self.team) > 1)
         self._tell_team()
@@ -100,10 +107,15 @@ class Sender:
         return earliest(due, None if self._is_silent else self._falls_silent_at)
 
     async def _claim(self) -> Instant | None:
+        if self._claim_failed:
+            known = [*self._attempts, *self._lanes.every()]
+            await self._db.write(free_unknown, self._lease.id, self._outlet.claimant, known)
         self._ledger.has_quota = self._limits.quota != Quota()
         team = [one._standing() for one in self.team]
         own, wanted = team[self.team.index(self)], {lane: self._room(lane) for lane in Lane}
-        batch = await self._db.write(claims.take, own, team, wanted, self._lanes.stream_ids())
+        in_hand, self._claim_failed = self._lanes.stream_ids(), True
+        batch = await self._db.write(claims.take, self._lease.id, own, team, wanted, in_hand)
+        self._claim_failed = False
         self._lanes.add(batch.claims)
         if batch.held_streams:
             self._put_back(lambda claim: claim.stream_id in batch.held_streams)
@@ -250,12 +262,13 @@ class Sender:
             resting_streams=dict(health.resting_streams()),
             slowed_to=self._pace.slowed_to(self._clock.now()),
         )
-        if condition == before:
+        crew = self._lease.crew  # the row may hold the report of a daemon that has gone
+        if (condition, crew) == (before, self._reported_to):
             return
         _log_change(self._outlet.relay.name, before, condition)
         if relay_id := self._outlet.claimant.relay_id:
             await self._db.write(relays.report, relay_id, condition)
-        self._reported = condition
+        self._reported, self._reported_to = condition, crew
 
 
 def _log_change(name: str, before: Condition, now: Condition) -> None:

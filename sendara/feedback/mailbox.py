@@ -11,6 +11,7 @@ from typing import TypeVar
 from sendara.clock import SECOND, Clock, Instant
 from sendara.config.settings import MailboxSettings
 from sendara.db import Database, Tx
+from sendara.db.leases import Fence
 from sendara.feedback import bounces, imap, returned
 from sendara.feedback.bounces import Report
 from sendara.feedback.imap import Fetched, ImapError, Position
@@ -44,8 +45,8 @@ class Mailbox:
         self._due: Instant = 0
         self._refusals: Counter[Position] = Counter()
 
-    async def poll(self) -> Instant:
-        """A loop's work."""
+    async def poll(self, fence: Fence) -> Instant:
+        """A duty."""
         interval = round(self._settings.poll_seconds * SECOND)
         if 0 < self._due - self._clock.now() <= interval:  # it was woken for another's sake
             return self._due
@@ -58,7 +59,7 @@ class Mailbox:
             if mail.refusal and self._is_worth_another_try(mail):
                 mails, fault = [], mail.refusal
                 break
-            await self._db.write(_take, self._name, mail, report)
+            await self._db.write(_take, fence, self._name, mail, report)
         if fault:
             log.warning("mailbox fault", fault=fault)
         await self._db.write(_note_check, self._name, fault)
@@ -100,7 +101,8 @@ def _position(tx: Tx, name: str) -> Position:
     return Position(*row)
 
 
-def _take(tx: Tx, name: str, mail: Fetched, report: Report) -> None:
+def _take(tx: Tx, fence: Fence, name: str, mail: Fetched, report: Report) -> None:
+    fence(tx)
     if mail.raw is not None or mail.refusal:
         outcome = returned.act_on(tx, report)
         returned.count(tx, outcome)

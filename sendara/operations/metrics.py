@@ -12,7 +12,7 @@ from sendara import __version__
 from sendara.accounts.caller import Caller
 from sendara.clock import SECOND
 from sendara.config import Settings
-from sendara.db import Database, Tx
+from sendara.db import Database, Tx, store_of
 from sendara.delivery import relays
 from sendara.domains import domains
 from sendara.operations.backups import schedule
@@ -101,13 +101,15 @@ async def _of_daemon(vitals: Vitals) -> list[_Figure]:
 
 
 def _of_disk(settings: Settings) -> Iterator[_Figure]:
-    path = settings.database_path
-    files = {"main": path, "wal": path.with_name(f"{path.name}-wal")}
     with suppress(OSError):
-        yield _one("disk_free_bytes", "Room in data_dir.", shutil.disk_usage(path.parent).free)
-        sizes = {(name,): file.stat().st_size for name, file in files.items()}
-        yield _Figure("database_bytes", "The size of its files.", ("file",), sizes)
-    if settings.backups.every_hours:
+        yield _one(
+            "disk_free_bytes", "Room in data_dir.", shutil.disk_usage(settings.data_dir).free
+        )
+        if path := store_of(settings).file:
+            files = {"main": path, "wal": path.with_name(f"{path.name}-wal")}
+            sizes = {(name,): file.stat().st_size for name, file in files.items()}
+            yield _Figure("database_bytes", "The size of its files.", ("file",), sizes)
+    if schedule.are_made(settings):
         newest = max(schedule.made(settings.backup_dir), default=0) / SECOND
         yield _one("last_backup_timestamp_seconds", "Of the newest scheduled one, or 0.", newest)
 

@@ -8,7 +8,7 @@ import stat
 from contextlib import suppress
 from pathlib import Path
 
-_OURS = ("sendara*.db*", "sendara.lock", "smtp-server.pem", "backups")
+_OURS = ("sendara*.db*", "sendara*.lock", "smtp-server.pem", "backups")
 
 
 def data_files(data_dir: Path) -> list[Path]:

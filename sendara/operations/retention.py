@@ -60,6 +60,7 @@ async def work(db: Database, settings: RetentionSettings) -> Instant:
 
 def advance(tx: Tx, settings: RetentionSettings) -> tuple[Instant, bool]:
     """Prunes one chunk. Returns when the next is due, and whether that is at once."""
+    tx.exclude_others()  # or a cursor could pass a row that has yet to commit
     ends_at = time.monotonic() + _CHUNK_SECONDS
     for step in _steps(tx, settings):
         while step():

@@ -9,9 +9,9 @@ from collections.abc import Collection, Sequence
 
 from msgspec import Struct
 
-from sendara.db import Tx
+from sendara.db import Tx, leases
 from sendara.sending import events, outbox, streams, timeline
-from sendara.sending.outbox import Claim
+from sendara.sending.outbox import Claim, Claimant
 from sendara.sending.status import EventType, Reason
 from sendara.sending.timeline import Event
 
@@ -77,11 +77,23 @@ def settle(tx: Tx, outcomes: Collection[Outcome]) -> None:
 
 
 def recover(tx: Tx) -> int:
-    """Takes back every claim, when no sender is running. Returns how many were in doubt."""
-    tx.run("UPDATE outbox SET state = 'waiting' WHERE state = 'claimed'")
-    ids = tx.column("SELECT message_id FROM outbox WHERE state = 'in_flight'")
+    """Takes back the claims of daemons that have no lease. Returns how many were in doubt."""
+    tx.run(f"UPDATE outbox SET state = 'waiting' WHERE state = 'claimed' AND {leases.IS_GONE}")
+    ids = tx.column(f"SELECT message_id FROM outbox WHERE state = 'in_flight' AND {leases.IS_GONE}")
     events.record(tx, [_doubt(tx, n, Reason.INTERRUPTED, _INTERRUPTED) for n in ids])
     return len(ids)
+
+
+def free_unknown(tx: Tx, daemon_id: int, claimant: Claimant, known: Collection[Claim]) -> None:
+    """After a claim has failed: it may have committed all the same, with its answer lost."""
+    tx.run(
+        """UPDATE outbox SET state = 'waiting'
+           WHERE state = 'claimed' AND daemon_id = :daemon AND coalesce(relay_id, 0) = :relay
+             AND NOT message_id IN :known""",
+        daemon=daemon_id,
+        relay=claimant.relay_id or 0,
+        known=[one.message_id for one in known],
+    )
 
 
 def doubt_queued(tx: Tx, id_floor: int) -> int:
@@ -101,13 +113,15 @@ def doubt_queued(tx: Tx, id_floor: int) -> int:
 def _still_claimed(tx: Tx, claims: Collection[Claim]) -> tuple[list[Claim], set[int]]:
     """The claims that still stand, and those of their streams that are held."""
     rows = tx.all(
-        """SELECT o.message_id, o.attempt, s.id, s.held
+        """SELECT o.message_id, o.attempt, s.id, s.held, o.daemon_id
            FROM outbox o JOIN streams s ON s.id = o.stream_id
            WHERE o.message_id IN :ids AND o.state IN ('claimed', 'in_flight')""",
         ids=[one.message_id for one in claims],
     )
-    attempts = {row[0]: row[1] for row in rows}
-    current = [one for one in claims if attempts.get(one.message_id) == one.attempt]
+    attempts = {row[0]: (row[1], row[4]) for row in rows}
+    current = [
+        one for one in claims if attempts.get(one.message_id) == (one.attempt, one.daemon_id)
+    ]
     held = {row[2] for row in rows if row[3]}
     if held:  # an abort waits for these to come back
         tx.wake(streams.DRAINED)

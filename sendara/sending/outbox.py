@@ -1,7 +1,7 @@
 """The queue of messages that have no outcome yet, and how a sender claims from it.
 
-A claim raises the row's attempt, and every later change names that attempt, so a sender whose
-claim was taken back can change nothing. `handover` carries a claim to its outcome.
+A claim records its daemon and raises the row's attempt. Every later change names both, so a sender
+whose claim was taken back can change nothing. `handover` carries a claim to its outcome.
 """
 
 import json
@@ -56,6 +56,7 @@ class Claim(Struct, frozen=True, eq=False):
     channel: Channel
     lane: Lane
     list_id: int | None
+    daemon_id: int
     message_id: int
     attempt: int
     setbacks: int
@@ -186,13 +187,15 @@ def narrowed(tx: Tx, head: Head, share: range) -> Head | None:
     return None if due_at is None else head._replace(due_at=due_at, share=share)
 
 
-def claim(tx: Tx, claimant: Claimant, due: Sequence[Head], limit: int) -> list[Claim]:
+def claim(
+    tx: Tx, daemon_id: int, claimant: Claimant, due: Sequence[Head], limit: int
+) -> list[Claim]:
     """Takes up to `limit` messages, in equal portions from the streams whose turn it is."""
     served = due[: max(limit, 0)]
     claims: list[Claim] = []
     for position, head in enumerate(served):
         portion = (limit - len(claims)) // (len(served) - position)
-        claims += _claim_from(tx, claimant, head, portion)
+        claims += _claim_from(tx, daemon_id, claimant, head, portion)
     if len(served) < len(due):
         tx.run(
             """UPDATE streams SET turn = 1 + (SELECT max(turn) FROM streams WHERE queued > 0)
@@ -203,14 +206,14 @@ def claim(tx: Tx, claimant: Claimant, due: Sequence[Head], limit: int) -> list[C
     return drop_blocked(tx, claims)
 
 
-def _claim_from(tx: Tx, claimant: Claimant, head: Head, limit: int) -> list[Claim]:
+def _claim_from(tx: Tx, daemon_id: int, claimant: Claimant, head: Head, limit: int) -> list[Claim]:
     rows = tx.all(
         f"""SELECT o.message_id, o.attempt + 1, o.setbacks, o.deferred_for, o.expires_at,
                    m.copy_of, m.account_id, m.stream_id, m.content_id, m.marketing, m.recipient,
                    m.address_hash, m.variables
             FROM outbox o JOIN messages m ON m.id = o.message_id
             WHERE {_IN_STREAM if len(head.share) == SLOTS else _IN_SHARE} AND o.due_at <= :now
-            ORDER BY o.due_at, o.message_id LIMIT :limit""",
+            ORDER BY o.due_at, o.message_id LIMIT :limit FOR UPDATE OF o SKIP LOCKED""",
         stream=head.stream_id,
         start=head.share.start,
         stop=head.share.stop,
@@ -218,12 +221,16 @@ def _claim_from(tx: Tx, claimant: Claimant, head: Head, limit: int) -> list[Clai
         limit=limit,
     )
     tx.run(
-        """UPDATE outbox SET state = 'claimed', attempt = attempt + 1, relay_id = :relay
-           WHERE message_id IN :ids AND state = 'waiting'""",
+        """UPDATE outbox
+           SET state = 'claimed', attempt = attempt + 1, relay_id = :relay, daemon_id = :daemon
+           WHERE message_id IN :ids AND +state = 'waiting'""",
+        daemon=daemon_id,
         relay=claimant.relay_id,
         ids=[row[0] for row in rows],
     )
-    return [Claim(head.route.channel, head.route.lane, head.list_id, *row) for row in rows]
+    return [
+        Claim(head.route.channel, head.route.lane, head.list_id, daemon_id, *row) for row in rows
+    ]
 
 
 def drop_blocked(tx: Tx, claims: Collection[Claim]) -> list[Claim]:

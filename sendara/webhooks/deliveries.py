@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 from sendara.accounts.caller import Caller
 from sendara.clock import SECOND, Instant, format_time
-from sendara.db import Row, Tx, sweeping, to_json
+from sendara.db import Row, Tx, leases, sweeping, to_json
 from sendara.errors import not_found
 from sendara.ids import Kind
 from sendara.webhooks import subscriptions
 from sendara.webhooks.subscriptions import Webhook
 
-# A claimed delivery is due again after this, in case its sender has died.
+# A claimed delivery is due again after this, in case its answer is never recorded.
 _LEASE = 30 * SECOND
 _COLUMNS = ("webhook_id", "event_id", "event_type", "body", "due_at", "created_at")
 
@@ -133,12 +133,15 @@ def count_pending(tx: Tx, webhook_id: int) -> int:
     return int(tx.value(sql, id=webhook_id))
 
 
-def claim(tx: Tx, webhook_id: int, limit: int) -> list[Delivery]:
+def claim(tx: Tx, daemon_id: int, webhook_id: int, limit: int) -> list[Delivery]:
     rows = tx.all(
-        """UPDATE webhook_deliveries SET attempts = attempts + 1, due_at = :lease_ends
+        """UPDATE webhook_deliveries
+           SET attempts = attempts + 1, due_at = :lease_ends, daemon_id = :daemon
            WHERE id IN (SELECT id FROM webhook_deliveries
-                        WHERE webhook_id = :webhook AND due_at <= :now ORDER BY due_at LIMIT :limit)
+                        WHERE webhook_id = :webhook AND due_at <= :now
+                        ORDER BY due_at LIMIT :limit FOR UPDATE SKIP LOCKED)
            RETURNING *""",
+        daemon=daemon_id,
         webhook=webhook_id,
         now=tx.now,
         lease_ends=tx.now + _LEASE,
@@ -148,11 +151,11 @@ def claim(tx: Tx, webhook_id: int, limit: int) -> list[Delivery]:
 
 
 def recover(tx: Tx) -> None:
-    """When no poster is running: first tries that were cut off need not wait for their lease."""
+    """Posts that were cut off with their daemon are due again at once."""
     tx.run(
-        """UPDATE webhook_deliveries SET due_at = :now
-           WHERE webhook_id IN (SELECT id FROM webhooks) AND due_at > :now
-             AND response_code IS NULL AND error IS NULL""",
+        f"""UPDATE webhook_deliveries SET due_at = :now, daemon_id = NULL
+            WHERE webhook_id IN (SELECT id FROM webhooks) AND due_at > :now
+              AND daemon_id IS NOT NULL AND {leases.IS_GONE}""",
         now=tx.now,
     )
 
@@ -179,7 +182,8 @@ def settle(tx: Tx, answer: Answer, retry_seconds: Sequence[float]) -> None:
             due_at = tx.now + round(retry_seconds[attempts - 1] * SECOND)
     tx.run(
         """UPDATE webhook_deliveries
-           SET status = :status, due_at = :due_at, response_code = :code, error = :error
+           SET status = :status, due_at = :due_at, response_code = :code, error = :error,
+               daemon_id = NULL
            WHERE id = :id AND attempts = :attempts""",
         id=answer.delivery.id,
         attempts=attempts,
@@ -191,4 +195,5 @@ def settle(tx: Tx, answer: Answer, retry_seconds: Sequence[float]) -> None:
 
 
 def _delivery(row: Row) -> Delivery:
-    return replace(Delivery(**dict(row)), status=DeliveryStatus(row["status"]))
+    values = {name: row[name] for name in Delivery.__slots__}
+    return replace(Delivery(**values), status=DeliveryStatus(row["status"]))

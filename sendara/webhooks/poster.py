@@ -8,6 +8,7 @@ from contextlib import suppress
 
 from sendara.clock import SECOND, Clock, Instant, earliest
 from sendara.db import Database, Tx
+from sendara.db.leases import Lease
 from sendara.outbound import Outbound, OutboundError
 from sendara.webhooks import deliveries, subscriptions
 from sendara.webhooks.deliveries import Answer, Delivery
@@ -22,12 +23,14 @@ class Poster:
     def __init__(
         self,
         db: Database,
+        lease: Lease,
         outbound: Outbound,
         clock: Clock,
         retry_seconds: Sequence[float],
         wake: Callable[[], None],
     ) -> None:
         self._db = db
+        self._lease = lease
         self._outbound = outbound
         self._clock = clock
         self._retry_seconds = retry_seconds
@@ -48,7 +51,9 @@ class Poster:
         room = {webhook_id: _AT_ONCE - posts for webhook_id, posts in busy.items()}
         for webhook_id, until in self._slowed_until.items():
             room[webhook_id] = int(until <= now and not busy[webhook_id])
-        claimed, due = await self._db.write(_exchange, answers, self._retry_seconds, room)
+        claimed, due = await self._db.write(
+            _exchange, self._lease.id, answers, self._retry_seconds, room
+        )
         del self._answers[: len(answers)]
         for webhook, delivery in claimed:
             task = asyncio.create_task(self._post(webhook, delivery))
@@ -101,14 +106,18 @@ def _headers(webhook: Webhook, delivery: Delivery, body: bytes, now: Instant) ->
 
 
 def _exchange(
-    tx: Tx, answers: list[Answer], retry_seconds: Sequence[float], room: Mapping[int, int]
+    tx: Tx,
+    daemon_id: int,
+    answers: list[Answer],
+    retry_seconds: Sequence[float],
+    room: Mapping[int, int],
 ) -> tuple[list[tuple[Webhook, Delivery]], Instant | None]:
     for answer in answers:
         deliveries.settle(tx, answer, retry_seconds)
     claimed, due = [], None
     for webhook in subscriptions.with_work(tx):
         free = room.get(webhook.id, _AT_ONCE)
-        taken = deliveries.claim(tx, webhook.id, free) if free > 0 else []
+        taken = deliveries.claim(tx, daemon_id, webhook.id, free) if free > 0 else []
         claimed += [(webhook, delivery) for delivery in taken]
         if len(taken) < free:  # otherwise the next answer wakes the loop
             due = earliest(due, deliveries.next_due(tx, webhook.id))

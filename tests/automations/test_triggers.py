@@ -181,4 +181,4 @@ async def test_deleting_an_automation_leaves_no_row_of_it(app, receiver):
     await app.delete(flow.path)
     await app.settle()
     grown = {name for name, rows in (await app.row_counts()).items() if rows > before[name]}
-    assert grown == {"contacts", "contact_tags", "contact_events", "lists", "sqlite_sequence"}
+    assert grown == {"contacts", "contact_tags", "contact_events", "lists"}

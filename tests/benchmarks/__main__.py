@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks import binary, broadcast, events, imports, million, plot, runs, sends
+from tests.benchmarks import binary, broadcast, daemons, events, imports, million, plot, runs, sends
 from tests.support.process import ROOT
 
 BENCHMARKS = {
@@ -16,6 +16,7 @@ BENCHMARKS = {
     "runs": runs,
     "events": events,
     "imports": imports,
+    "daemons": daemons,
     "binary": binary,
 }
 

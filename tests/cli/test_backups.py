@@ -1,9 +1,12 @@
 import signal
 
+import pytest
+
 from tests.support.api import broadcast_request
 from tests.support.waiting import until
 
 
+@pytest.mark.sqlite
 async def test_backup_restore_and_release_on_the_real_process(program):
     assert "There is no database" in (await program.run("backup", "a.db")).err
     await program.start()

@@ -3,6 +3,7 @@ import json
 import pytest
 
 from sendara import __version__
+from tests.support import databases
 from tests.support.api import Api, picked
 from tests.support.waiting import until
 
@@ -10,7 +11,7 @@ from tests.support.waiting import until
 async def test_keys_work_without_the_daemon_and_print_only_data(program):
     made = await program.run("keys", "create", "--scope", "admin", "--test", "--name", "[bold]ci")
     assert (made.out.count("\n"), made.out[:8]) == (1, "sk_test_")
-    assert str(program.folder / "data/sendara.db") in made.err
+    assert databases.store_in(program.folder / "data").name in made.err
 
     [key] = json.loads(await program.output("keys", "list", "--json"))
     picked(key, name="[bold]ci", scope="admin", test_mode=True, key_prefix=made.out[:12])
@@ -99,6 +100,7 @@ async def test_version(program):
     assert await program.output("--version") == f"sendara {__version__}\n"
 
 
+@pytest.mark.sqlite
 async def test_a_damaged_database_is_one_clear_line(program):
     (program.folder / "data").mkdir()
     (program.folder / "data/sendara.db").write_text("a shopping list, " * 100)

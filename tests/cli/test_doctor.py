@@ -57,6 +57,7 @@ async def test_it_sums_up_for_a_monitor(patient, relay):
     assert relay.received == []
 
 
+@pytest.mark.sqlite
 async def test_public_url_must_reach_this_daemon_and_not_a_copy(patient, receiver, tmp_path):
     (tmp_path / "old").mkdir()
     shutil.copytree(tmp_path / "data", tmp_path / "old/data")
@@ -150,6 +151,7 @@ async def test_the_ways_to_hear_of_bounces(tmp_path, dns, relay, settings, level
     assert not (tmp_path / "data").exists()
 
 
+@pytest.mark.sqlite
 async def test_it_names_bad_settings_a_full_disk_and_a_database_that_it_must_not_touch(
     patient, tmp_path, monkeypatch
 ):

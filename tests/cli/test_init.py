@@ -257,6 +257,7 @@ async def test_at_a_terminal_it_asks_and_asks_again(program, relay):
     assert b"wrong" not in screen
 
 
+@pytest.mark.sqlite
 async def test_what_root_writes_in_another_users_folder_goes_to_that_user(commands, program, relay):
     if os.geteuid() != 0:
         pytest.skip("only root can give a file away")

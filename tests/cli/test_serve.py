@@ -37,6 +37,7 @@ async def test_on_loopback_the_banner_shows_a_tunnel_to_the_set_up_link(program)
     assert "Create my user" in (await program.http.get(link[1])).text
 
 
+@pytest.mark.sqlite
 async def test_a_second_daemon_on_the_same_data_says_so_and_stops(program):
     await program.start()
     second = await program.run("serve")

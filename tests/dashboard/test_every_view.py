@@ -15,7 +15,7 @@ POSTS = [view for view in GUARDED if view.method == "POST"]
 # What a viewer may post: their own affairs, and questions that change nothing.
 HARMLESS = re.compile(r"/logout|/profile.*|/lists/count|/editor/preview|.*/simulate")
 FOR_ADMINS = re.compile(r"/settings.*|/contacts/privacy.*|.*/source|/received/.+/.+")
-LOG = ["audit_log", "sqlite_sequence"]
+LOG = ["audit_log"]
 EXPECTED = {
     ("viewer", "/messages/{message}/mail"): 403,
     ("admin", "/messages/{message}/source"): 404,  # only the built-in inbox keeps one

@@ -10,6 +10,8 @@ from sendara.db import Database, database
 from sendara.errors import SendaraError, SetupError
 from tests.support.waiting import until
 
+pytestmark = pytest.mark.sqlite
+
 
 @pytest.fixture
 def path(tmp_path):
@@ -78,7 +80,7 @@ async def test_a_full_disk_fails_every_member_of_the_commit_and_then_passes(db):
 
 
 async def test_a_lock_held_by_another_process_gives_a_clear_error(db, path, monkeypatch):
-    monkeypatch.setattr("sendara.db.sqlite._BUSY_SECONDS", 0.01)
+    monkeypatch.setattr("sendara.db.sqlite.session.BUSY_SECONDS", 0.01)
     with closing(sqlite3.connect(path, isolation_level=None)) as outsider:
         outsider.execute("BEGIN IMMEDIATE")
         with pytest.raises(SendaraError, match="database is locked"):

@@ -6,15 +6,17 @@ from contextlib import closing
 
 import pytest
 
-from sendara.db.transaction import Tx, _translate
+from sendara.db.sqlite.session import Session, translate
 from tests.support import flows
 from tests.support.flows import Flow, post_event
 from tests.support.imports import import_file
 from tests.support.reading import fetch
 
+pytestmark = pytest.mark.sqlite
+
 # Any table that is not named here counts as one that grows.
 SMALL = {
-    *("accounts", "price", "restores", "spend_caps", "watches"),  # set up by a person
+    *("accounts", "price", "restores", "spend_caps", "watches", "daemons"),  # set up by a person
     *("automations", "domains", "listeners", "lists", "webhooks"),
     *("imports", "recent_clicks", "relay_usage", "staged_files"),  # hold only what is recent
 }
@@ -26,14 +28,14 @@ _WALK = re.compile(
 
 @pytest.fixture
 def statements(monkeypatch):
-    seen, execute = {}, Tx._execute
+    seen, execute = {}, Session.execute
 
-    def recording(tx, sql, params):
-        cursor = execute(tx, sql, params)
-        seen[_translate(sql)[0]] = params
+    def recording(session, sql, params):
+        cursor = execute(session, sql, params)
+        seen[translate(sql)[0]] = params
         return cursor
 
-    monkeypatch.setattr(Tx, "_execute", recording)
+    monkeypatch.setattr(Session, "execute", recording)
     return seen
 
 

@@ -138,11 +138,9 @@ async def test_outcomes_wait_for_a_database_that_cannot_be_written(app, relay, c
     relay.answer("DATA", HANG)
     message_id = await app.send(message_type="marketing")
     await until(lambda: relay.hanging)
-    refuse = "CREATE TRIGGER refuse BEFORE INSERT ON events BEGIN SELECT RAISE(ABORT, 'no'); END"
-    await app.db.write(lambda tx: tx.run(refuse))
-    relay.behave()
-    await until(lambda: "cannot record deliveries" in caplog.text)
-    await app.db.write(lambda tx: tx.run("DROP TRIGGER refuse"))
+    async with app.without_table("events"):
+        relay.behave()
+        await until(lambda: "cannot record deliveries" in caplog.text)
     app.clock.advance(seconds=1)
     await app.settle()
     assert (await app.status(message_id), len(relay.received)) == ("delivered", 1)

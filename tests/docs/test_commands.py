@@ -8,20 +8,21 @@ import re
 
 import pytest
 
-from tests.support import manual
+from tests.support import manual, postgres
 from tests.support.aws import confirmation, post_notice
 from tests.support.commands import printed_records
 from tests.support.flows import Flow, email, tag
 from tests.support.omnisend import add_tag, workflow
 from tests.support.process import BINARY, Program, run
 from tests.support.saving import as_xlsx
-from tests.support.waiting import until
+from tests.support.waiting import require, until
 
 # What a test cannot do on loopback, or does by other means.
 NOT_RUN = re.compile(r"\b(make|pip|docker|systemctl|useradd) |^SENDARA_\w+=\S+$", re.M)
 TESTED_PAGES = {
     *("README", "automations", "backups", "dashboard", "deploy", "flows", "importing"),
-    *("omnisend", "sequences", "ses", "settings", "simulator", "smtp-relay", "templates"),
+    *("omnisend", "scaling", "sequences", "ses", "settings", "simulator", "smtp-relay"),
+    "templates",
 }
 # A status of 400 or more fails the script.
 PRELUDE = 'set -eo pipefail; curl() { command curl -sS --fail-with-body "$@"; }\n'
@@ -90,6 +91,32 @@ async def test_deploying(reader, relay, dns):
     assert found.startswith("Warning: settings, bounces.\n")
     assert "RELAY" in await reader.follow("deploy", "/v1/send")
     assert (await until(lambda: relay.received))[0].recipient == "you@example.com"
+
+
+@packaged
+async def test_moving_to_postgresql_and_dumping_it(reader, relay):
+    require(postgres.programs(), "PostgreSQL is not installed")
+    await reader.serve(relay.port)
+    message_id = await reader.api.send()
+    await until(lambda: relay.received)
+    await reader.stop()
+    with postgres.throwaway() as server:
+        reader.env |= {"PGHOST": "127.0.0.1", "PGPORT": str(server.port), "PGUSER": "sendara"}
+        reader.env |= {"PGPASSWORD": postgres.PASSWORD}
+        ours = {
+            "sudo -u postgres createuser --pwprompt sendara": "createdb restored",
+            "sudo -u postgres ": "",
+            "sudo systemctl stop sendara": "",
+            "postgresql://sendara:PASSWORD@db.example.com": server.address,
+            "EMPTY_DATABASE": "restored",
+        }
+        await reader.paste("".join(manual.blocks("scaling", "sh")), ours)
+        reader.configure(relay.port, database={"url": f"{server.address}/restored"})
+        await reader.start()
+        await reader.api.send()
+        await until(lambda: len(relay.received) == 2)
+        assert await reader.api.status(message_id) == "delivered"
+        assert await reader.stop() == 0
 
 
 @packaged

@@ -106,11 +106,12 @@ async def test_a_link_leads_only_where_we_signed_and_outlives_its_broadcast(app,
     assert await click(app, url + "?url=https://other.test") == "https://example.com/"
 
 
+@pytest.mark.sqlite
 async def test_a_link_still_works_while_the_database_cannot_be_written(app, relay):
     mail = await mail_with(app, relay, '<a href="https://example.com/">x</a>')
     await app.db.write(lambda tx: tx.run("PRAGMA query_only = ON"))
     assert (await fetch(app, mail.hrefs[0])).status_code == 302
-    await app.db._writer.call(lambda connection: connection.execute("PRAGMA query_only = OFF"))
+    await app.db._writer.call(lambda session: session.command("PRAGMA query_only = OFF"))
 
 
 async def test_the_web_version_is_the_readers_own_mail_in_a_sandbox(app, relay):

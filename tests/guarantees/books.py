@@ -1,43 +1,47 @@
 """Recounts what the daemon keeps in counters, from the rows that they count."""
 
-import sqlite3
-from contextlib import closing, contextmanager
-
 PRICE = 100
+
+
+def _count(test):
+    return f"count(*) FILTER (WHERE {test})"
+
 
 # Each query finds the rows that break its promise.
 _BREACHES = {
     "a message is in the queue just while it has no outcome": """
         SELECT id, status FROM messages
         WHERE (status IN ('scheduled', 'queued')) != (id IN (SELECT message_id FROM outbox))""",
-    "a message has one outcome, or one more for each time that it was sent again": """
-        SELECT m.id, m.status, group_concat(e.type) FROM messages m
+    "a message has one outcome, or one more for each time that it was sent again": f"""
+        SELECT m.id, m.status FROM messages m
         LEFT JOIN events e ON e.message_id = m.id GROUP BY m.id
-        HAVING total(e.type IN ('sent', 'bounced', 'failed', 'canceled', 'unconfirmed'))
-            != total(e.type = 'resent' AND e.reason IS NULL)
-               + (m.status NOT IN ('scheduled', 'queued'))""",
+        HAVING {_count("e.type IN ('sent', 'bounced', 'failed', 'canceled', 'unconfirmed')")}
+            != {_count("e.type = 'resent' AND e.reason IS NULL")}
+               + CASE WHEN m.status IN ('scheduled', 'queued') THEN 0 ELSE 1 END""",
     "a message that did not arrive says why": """
         SELECT id, status FROM messages
         WHERE status IN ('failed', 'bounced', 'unconfirmed') AND reason IS NULL""",
-    "a stream's counters equal a recount": """
+    "a stream's counters equal a recount": f"""
         SELECT id, total, queued, failed, unconfirmed, sent, delivered, bounced FROM streams
         WHERE total > 0
-        EXCEPT SELECT stream_id, count(*), sum(status IN ('scheduled', 'queued')),
-                      sum(status = 'failed'), sum(status = 'unconfirmed'),
-                      sum(status IN ('sent', 'delivered', 'bounced')), sum(status = 'delivered'),
-                      sum(status = 'bounced')
+        EXCEPT SELECT stream_id, count(*), {_count("status IN ('scheduled', 'queued')")},
+                      {_count("status = 'failed'")}, {_count("status = 'unconfirmed'")},
+                      {_count("status IN ('sent', 'delivered', 'bounced')")},
+                      {_count("status = 'delivered'")}, {_count("status = 'bounced'")}
         FROM messages GROUP BY stream_id""",
     "a stream's days add up to its counters": """
         SELECT stream_id, sum(sent), sum(delivered), sum(bounced) FROM stream_days
         GROUP BY stream_id EXCEPT SELECT id, sent, delivered, bounced FROM streams""",
     # A scheduled send is charged when due. No row says if an opt-out came just before or after.
     "spend equals a recount": f"""
-        SELECT * FROM (SELECT total(messages) AS charged, total(cost) AS cost FROM usage), (
+        SELECT * FROM (
+            SELECT coalesce(sum(messages), 0) AS charged, coalesce(sum(cost), 0) AS cost
+            FROM usage) AS booked, (
             SELECT count(*) AS accepted,
-                   total(r.scheduled_at NOT NULL AND m.status = 'failed') AS maybe_free
+                   {_count("r.scheduled_at IS NOT NULL AND m.status = 'failed'")} AS maybe_free
             FROM events e JOIN messages m ON m.id = e.message_id
             LEFT JOIN send_requests r ON r.message_id = m.id
-            WHERE e.type = 'accepted' AND m.status != 'scheduled')
+            WHERE e.type = 'accepted' AND m.status != 'scheduled') AS recounted
         WHERE charged NOT BETWEEN accepted - maybe_free AND accepted
            OR cost != charged * {PRICE}""",
     "a step's message is in its run's log": """
@@ -54,14 +58,6 @@ UNFINISHED = """
     UNION ALL SELECT 'run', id FROM runs WHERE status = 'active'
     UNION ALL SELECT 'import', id FROM imports WHERE ended_at IS NULL
     UNION ALL SELECT 'callback', id FROM webhook_deliveries WHERE status != 'succeeded'"""
-
-
-@contextmanager
-def snapshot(data_dir):
-    """Gives a function that queries one moment of the database, beside the daemon."""
-    with closing(sqlite3.connect(f"file:{data_dir}/sendara.db?mode=ro", uri=True)) as connection:
-        connection.execute("BEGIN")
-        yield lambda sql, *values: connection.execute(sql, values).fetchall()
 
 
 def audit(rows):

@@ -5,6 +5,7 @@ from collections import Counter
 from sendara.ids import Kind
 from tests.guarantees import books
 from tests.guarantees.witnesses import EVENT_TYPES, id_of, subject_of
+from tests.support import databases
 
 # Whether a bar on this address or subject covers a letter.
 _COVERS = {
@@ -47,7 +48,9 @@ class Promises:
         self._check_bars()
         with self._snapshot() as rows:
             books.audit(rows)
-            resent = rows("SELECT message_id FROM events WHERE type = 'resent' AND reason NOT NULL")
+            resent = rows(
+                "SELECT message_id FROM events WHERE type = 'resent' AND reason IS NOT NULL"
+            )
         resent = {self._public(number) for (number,) in resent}
         mails = {id_of(mail): mail for mail in self._relay.received}
         for message_id, copies in Counter(map(id_of, self._relay.received)).items():
@@ -98,7 +101,7 @@ class Promises:
         return self._app.db.keyring.ids.encode(Kind.MESSAGE, message_id)
 
     def _snapshot(self):
-        return books.snapshot(self._app.settings["data_dir"])
+        return databases.snapshot(self._app.settings["data_dir"])
 
 
 def _letter(mail):

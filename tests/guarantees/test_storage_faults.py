@@ -10,8 +10,9 @@ from contextlib import asynccontextmanager, contextmanager
 
 import pytest
 
-from sendara.db import sqlite
+from sendara.db.sqlite import session
 from tests.guarantees import books
+from tests.support import databases
 from tests.support.api import addresses, picked, send_request
 from tests.support.flows import Flow, email, subjects, wait
 from tests.support.relay import HANG
@@ -52,8 +53,9 @@ def no_file_over(size):
         resource.setrlimit(resource.RLIMIT_FSIZE, before)
 
 
+@pytest.mark.sqlite
 async def test_work_waits_for_a_locked_database(app, relay, smtp, receiver, monkeypatch, caplog):
-    monkeypatch.setattr(sqlite, "_BUSY_SECONDS", 0.05)
+    monkeypatch.setattr(session, "BUSY_SECONDS", 0.05)
     await app.create("/v1/webhooks", {"endpoint_url": receiver.url, "event_types": ["delivered"]})
     await Flow.start(app, wait(seconds=5), email("step"))
     await app.contact(tags=["go"])
@@ -78,7 +80,7 @@ async def test_work_waits_for_a_locked_database(app, relay, smtp, receiver, monk
     await app.get("/healthz")
     assert sorted(subjects(relay)) == ["Hello"] + ["News"] * 30 + ["step"]
     assert len({call.json["message_id"] for call in receiver.calls}) == 32
-    with books.snapshot(app.settings["data_dir"]) as rows:
+    with databases.snapshot(app.settings["data_dir"]) as rows:
         books.audit(rows)
 
 

@@ -10,6 +10,7 @@ from contextlib import asynccontextmanager
 from tests.guarantees import books
 from tests.guarantees.load import Load
 from tests.guarantees.witnesses import EVENT_TYPES, Witnesses
+from tests.support import databases
 from tests.support.smtp import SmtpClient
 from tests.support.waiting import until
 
@@ -72,9 +73,9 @@ class Trial:
         messages = await self.api.messages()
         self._judge_mail(messages)
         self._judge_callbacks(messages)
-        with books.snapshot(self._data_dir) as rows:
+        with databases.snapshot(self._data_dir) as rows:
             books.audit(rows)
-            assert rows("PRAGMA integrity_check") == [("ok",)]
+            assert databases.server() or rows("PRAGMA integrity_check") == [("ok",)]
         assert re.findall(".*(?:level=error|Traceback).*", self.program.log) == []
         in_doubt = [(m["to"], m["subject"]) for m in messages if m["status"] == "unconfirmed"]
         doubts = re.findall(r'in flight at the stop" count=(\d+)', self.program.log)
@@ -134,7 +135,7 @@ class Trial:
         assert heard == {kind: n for kind, n in happened if kind in EVENT_TYPES}
 
     def _rows(self, sql):
-        with books.snapshot(self._data_dir) as rows:
+        with databases.snapshot(self._data_dir) as rows:
             return rows(sql)
 
 

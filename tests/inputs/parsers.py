@@ -23,7 +23,8 @@ from sendara.content.hrefs import Utm
 from sendara.content.languages import Language
 from sendara.content.links import Links
 from sendara.db import Tx, keyring
-from sendara.db.migrate import migrate
+from sendara.db.sqlite.migrate import migrate
+from sendara.db.sqlite.session import Session
 from sendara.domains import tiny_ps
 from sendara.errors import SendaraError
 from sendara.feedback import bounces, letters
@@ -91,7 +92,8 @@ def _empty_database():
     connection = sqlite3.connect(":memory:", isolation_level=None)
     connection.row_factory = sqlite3.Row
     migrate(connection)
-    return Tx(connection, keyring.load(connection), 1_900_000_000_000)
+    keyring.make(session := Session(connection))
+    return Tx(session, keyring.load(session), 1_900_000_000_000)
 
 
 def rules(data):

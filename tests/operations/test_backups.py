@@ -6,13 +6,16 @@ from contextlib import closing
 
 import pytest
 
-from sendara.db import Database, backup, migrate, restores
+from sendara.db import Database, restores, schema
+from sendara.db.sqlite import backup
 from sendara.errors import SetupError
 from sendara.operations.backups import restoring
 from tests.support.api import addresses, broadcast_request, picked, send_request
 from tests.support.flows import Flow, email, subjects, wait
 from tests.support.imports import import_file
 from tests.support.reading import fetch
+
+pytestmark = pytest.mark.sqlite
 
 LATER = "2030-05-07T00:00:00Z"
 
@@ -179,8 +182,8 @@ async def test_a_backup_replaces_no_link_or_pipe_and_does_not_fill_the_disk(
 
 async def test_a_newer_command_does_not_migrate_under_an_older_daemon(app, monkeypatch):
     await app.stop()
-    scripts = migrate._scripts()
-    monkeypatch.setattr(migrate, "_scripts", lambda: scripts | {max(scripts) + 1: "SELECT 1;"})
+    scripts = schema.scripts()
+    monkeypatch.setattr(schema, "scripts", lambda: scripts | {max(scripts) + 1: "SELECT 1;"})
     with path_of(app).with_suffix(".lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         print(os.getpid() + 1, file=lock, flush=True)
@@ -283,9 +286,9 @@ async def test_the_daemon_backs_up_on_a_schedule_and_keeps_the_last(app):
 async def test_an_upgrade_backs_up_first_and_a_failed_one_changes_nothing(app, monkeypatch):
     await app.contact()
     await app.stop()
-    scripts, folder = migrate._scripts(), path_of(app).parent
+    scripts, folder = schema.scripts(), path_of(app).parent
     newer = scripts | {max(scripts) + 1: "DELETE FROM contacts;\nNONSENSE;"}
-    monkeypatch.setattr(migrate, "_scripts", lambda: newer)
+    monkeypatch.setattr(schema, "scripts", lambda: newer)
     with pytest.raises(SetupError, match=r"it is as it was: .* syntax error"):
         await app.start()
     assert list(folder.glob("*format*")) == []

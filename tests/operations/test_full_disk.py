@@ -2,6 +2,8 @@
 
 from contextlib import suppress
 
+import pytest
+
 from sendara.errors import SendaraError
 from tests.support.api import addresses, picked, send_request
 from tests.support.flows import LINK, Flow, email, subjects, wait
@@ -9,6 +11,8 @@ from tests.support.reading import fetch
 from tests.support.relay import HANG
 from tests.support.smtp import letter
 from tests.support.waiting import until
+
+pytestmark = pytest.mark.sqlite
 
 LONG = "Too long for the room that is left in a page. " * 200
 

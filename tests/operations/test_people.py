@@ -115,7 +115,7 @@ async def test_after_her_erasure_no_table_and_no_file_has_a_trace(app, ann):
     await app.settle()
 
     assert await traces(app) == set()
-    stored = b"".join(file.read_bytes() for file in app.settings["data_dir"].glob("*.db*")).lower()
+    stored = (await app.stored_bytes()).lower()
     assert b"bob@example.com" in stored
     assert [trace for trace in TRACES if trace.encode() in stored] == []
 

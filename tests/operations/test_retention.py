@@ -227,6 +227,7 @@ async def test_a_row_from_the_future_does_not_bar_the_way(app):
     assert await tables_with(app, SECRET) == set()
 
 
+@pytest.mark.sqlite
 async def test_it_goes_in_chunks_and_a_pass_with_nothing_to_do_reads_no_more_for_size(
     app, monkeypatch
 ):
@@ -235,9 +236,9 @@ async def test_it_goes_in_chunks_and_a_pass_with_nothing_to_do_reads_no_more_for
 
     def steps_of_a_pass(tx):
         steps = []
-        tx._connection.set_progress_handler(lambda: steps.append(1), 100)
+        tx._session.raw.set_progress_handler(lambda: steps.append(1), 100)
         assert retention.advance(tx, settings)[1] is False
-        tx._connection.set_progress_handler(None, 0)
+        tx._session.raw.set_progress_handler(None, 0)
         return len(steps)
 
     async def pass_after(count):

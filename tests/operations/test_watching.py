@@ -2,10 +2,12 @@ import asyncio
 import json
 import logging
 
+import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from sendara import logs
 from sendara.forms import signups
+from tests.support import databases
 from tests.support.api import addresses, send_request
 
 
@@ -45,8 +47,10 @@ async def test_metrics_tell_of_mail_queues_and_the_server(app, relay):
     assert (shown["queue_lag_seconds", "priority"], shown["queue_lag_seconds", "bulk"]) == (20, 0)
     assert (shown["relay_up", "main"], shown["loop_up", "webhooks"]) == (0, 1)
     assert shown["database_writable",] == 1
-    assert shown["last_backup_timestamp_seconds",] == app.clock.now() / 1000 - 20
-    assert min(shown["disk_free_bytes",], shown["database_bytes", "main"]) > 0
+    assert shown["disk_free_bytes",] > 0
+    if not databases.server():
+        assert shown["last_backup_timestamp_seconds",] == app.clock.now() / 1000 - 20
+        assert shown["database_bytes", "main"] > 0
 
 
 async def test_a_key_sees_only_its_own_accounts_figures(app, receiver):
@@ -98,6 +102,7 @@ async def test_a_stop_is_not_taken_for_the_death_of_a_loop(app):
     assert await app.refused("GET", "/healthz") == "503 try_again Sendara is stopping."
 
 
+@pytest.mark.sqlite
 async def test_a_flood_of_health_checks_makes_one_write(app):
     await app.restart(loops=False)
 

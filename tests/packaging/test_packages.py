@@ -45,6 +45,13 @@ async def test_it_sends_a_mail_and_has_everything_that_it_loads_late(program, re
     assert await program.stop() == 0
 
 
+@pytest.mark.parametrize("program", [ROOT / "build/wheel/bin/sendara"], indirect=True)
+async def test_without_the_extra_it_says_how_to_get_the_driver(program):
+    program.configure(database={"url": "postgresql://127.0.0.1:1/sendara"})
+    ran = await program.run("serve")
+    assert (ran.code, ran.err.count("\n")) == (1, 1) and "sendara-server[postgres]" in ran.err
+
+
 async def test_it_compiles_markup_asks_dns_and_posts_webhooks(program, dns, receiver):
     program.configure(dns={"nameservers": [dns.address]}, outbound={"allow_hosts": ["127.0.0.1"]})
     await program.start()

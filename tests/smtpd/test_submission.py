@@ -52,11 +52,9 @@ async def test_each_recipient_gets_a_message_and_bcc_stays_hidden(app, relay, sm
 
 
 async def test_the_250_follows_the_commit(app, relay, smtp, caplog):
-    refuse = "CREATE TRIGGER refuse BEFORE INSERT ON outbox BEGIN SELECT RAISE(ABORT, 'no'); END"
-    await app.db.write(lambda tx: tx.run(refuse))
-    assert (await smtp.submit(letter())).startswith("451")
+    async with app.without_table("send_requests"):
+        assert (await smtp.submit(letter())).startswith("451")
     caplog.clear()
-    await app.db.write(lambda tx: tx.run("DROP TRIGGER refuse"))
     await app.restart(loops=False)
     assert (await smtp.submit(letter())).startswith("250")
     await app.restart()

@@ -7,6 +7,7 @@ from click.testing import CliRunner
 
 from sendara.errors import SendaraError, SetupError
 from sendara_cli.main import cli
+from tests.support import databases
 from tests.support.process import Ran
 
 BASICS = ("--public-url", "https://mail.acme.test", "--from", "Acme <hello@acme.test>")
@@ -16,6 +17,8 @@ class Commands:
     def __init__(self, folder, dns):
         self.file = folder / "sendara.toml"
         self.env = {"SENDARA_CONFIG": str(self.file), "SENDARA_DNS__NAMESERVERS": dns.address}
+        if url := databases.url_of(folder / "data"):
+            self.env["SENDARA_DATABASE__URL"] = url
 
     async def run(self, *arguments, stdin=None):
         result = await asyncio.to_thread(
@@ -33,6 +36,14 @@ class Commands:
         ran = await self.run("init", *BASICS, *arguments, stdin=stdin)
         assert ran.code == 0, ran.err
         return ran
+
+
+async def copy_to_postgres(folder, dns, url):
+    commands = Commands(folder, dns)
+    commands.file.touch()
+    ran = await commands.run("db", "copy", "--to", url)
+    assert ran.code == 0, ran.err
+    return ran
 
 
 def at(relay):

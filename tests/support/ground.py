@@ -6,6 +6,8 @@ from contextlib import closing
 
 import pytest
 
+from sendara.db.postgres.server import Server
+from tests.support import databases
 from tests.support.things import make_things
 
 
@@ -38,9 +40,9 @@ def port_of(dns):
 class Ground:
     def __init__(self, app, **servers):
         self._app, self._servers = app, servers
-        self._live = sqlite3.connect(app.settings["data_dir"] / "sendara.db")
-        self._live.execute("PRAGMA synchronous = OFF")
-        self._kept = sqlite3.connect(":memory:")
+        data_dir = app.settings["data_dir"]
+        url = databases.url_of(data_dir)
+        self._copy = _PostgresCopy(url) if url else _SqliteCopy(data_dir / "sendara.db")
 
     async def furnish(self, api, name):
         things = await make_things(self._app, api, name, **self._servers)
@@ -48,39 +50,82 @@ class Ground:
         return things
 
     def keep(self):
-        self._live.backup(self._kept)
-        self._version = self._data_version()
+        self._copy.take()
+        self._version = self._copy.version()
 
     def rows(self):
         """Of every table, each with the table's name."""
-        tables = self._live.execute("SELECT name FROM sqlite_master WHERE type = 'table'")
         return {
             (table, *row)
-            for (table,) in tables.fetchall()
-            for row in self._live.execute(f"SELECT * FROM {table}")
+            for table in databases.TABLES
+            for row in self._copy.live.execute(f"SELECT * FROM {table}")
         }
 
     def has_changed(self):
         """Since it was kept or put back."""
-        return self._data_version() != self._version
+        return self._copy.version() != self._version
 
     async def put_back(self):
         """Lets the loops do what they were given first. No id is handed out a second time."""
         await self._app.settle()
         if self.has_changed():
-            last = self._live.execute("SELECT name, seq FROM sqlite_sequence").fetchall()
-            with self._kept:
-                self._kept.execute("DELETE FROM sqlite_sequence")
-                self._kept.executemany("INSERT INTO sqlite_sequence VALUES (?, ?)", last)
-            self._kept.backup(self._live)
-            self._version = self._data_version()
+            self._copy.put_back()
+            self._version = self._copy.version()
 
     def close(self):
-        self._live.close()
+        self._copy.close()
+
+
+class _SqliteCopy:
+    def __init__(self, path):
+        self.live = sqlite3.connect(path)
+        self.live.execute("PRAGMA synchronous = OFF")
+        self._kept = sqlite3.connect(":memory:")
+
+    def take(self):
+        self.live.backup(self._kept)
+
+    def version(self):
+        return self.live.execute("PRAGMA data_version").fetchall()
+
+    def put_back(self):
+        last = self.live.execute("SELECT name, seq FROM sqlite_sequence").fetchall()
+        with self._kept:
+            self._kept.execute("DELETE FROM sqlite_sequence")
+            self._kept.executemany("INSERT INTO sqlite_sequence VALUES (?, ?)", last)
+        self._kept.backup(self.live)
+
+    def close(self):
+        self.live.close()
         self._kept.close()
 
-    def _data_version(self):
-        return self._live.execute("PRAGMA data_version").fetchall()
+
+class _PostgresCopy:
+    _VERSIONS = " UNION ALL ".join(
+        f"SELECT '{table}', md5(string_agg(t::text, '' ORDER BY t::text)) FROM {table} t"
+        for table in databases.TABLES
+    )
+
+    def __init__(self, url):
+        self.live = Server(url).connect()
+        self.live.execute("SET session_replication_role = replica")  # foreign keys are not checked
+
+    def take(self):
+        self.live.execute("DISCARD TEMP")
+        for table in databases.TABLES:
+            self.live.execute(f"CREATE TEMP TABLE kept_{table} AS TABLE {table}")
+        self._kept = self.version()
+
+    def version(self):
+        return set(map(tuple, self.live.execute(self._VERSIONS, prepare=True)))
+
+    def put_back(self):
+        with self.live.transaction():
+            for table, _ in self.version() - self._kept:
+                self.live.execute(f"DELETE FROM {table}; INSERT INTO {table} TABLE kept_{table}")
+
+    def close(self):
+        self.live.close()
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
 """The whole daemon inside the test's own loop, on a real database and a clock that is moved."""
 
 import asyncio
-from contextlib import AsyncExitStack
+from contextlib import AsyncExitStack, asynccontextmanager
 from datetime import timedelta
 
 import httpx
@@ -10,7 +10,9 @@ from sendara import daemon
 from sendara.accounts import accounts, keys
 from sendara.accounts.caller import Caller
 from sendara.config import Settings
+from sendara.db import Tx
 from sendara.delivery import relays
+from tests.support import databases
 from tests.support.api import SENDER, Api
 from tests.support.waiting import until
 
@@ -42,6 +44,7 @@ class Instance(Api):
         return self.daemon.db
 
     async def start(self, *, loops=True):
+        self.settings["database"] = {"url": databases.url_of(self.settings["data_dir"])}
         settings = Settings.model_validate(self.settings)
         self.daemon = await self._stack.enter_async_context(daemon.prepared(settings, self.clock))
         self._stack.push_async_callback(self.daemon.stop)
@@ -79,7 +82,8 @@ class Instance(Api):
         while (now := self.clock.now()) < end:
             [(due,)] = await self.rows(
                 f"""SELECT min(due_at) FROM (SELECT due_at FROM runs WHERE reason IS NULL
-                    UNION ALL SELECT due_at FROM quiet_timers) WHERE due_at > {now}"""
+                    UNION ALL SELECT due_at FROM quiet_timers) AS waits
+                    WHERE due_at > {now}"""
             )
             await self.advance(seconds=(min(due or end, end) - now) / 1000)
 
@@ -102,8 +106,22 @@ class Instance(Api):
         return [tuple(row) for row in await self.db.read(lambda tx: tx.all(sql))]
 
     async def row_counts(self):
-        tables = await self.rows("SELECT name FROM sqlite_master WHERE type = 'table'")
-        return {name: (await self.rows(f"SELECT count(*) FROM {name}"))[0][0] for (name,) in tables}
+        counts = (f"SELECT '{name}', count(*) FROM {name}" for name in databases.TABLES)
+        return dict(await self.rows(" UNION ALL ".join(counts)))
+
+    async def stored_bytes(self):
+        """Its files. Of a server, which keeps old rows for a while, only what can be selected."""
+        if not databases.server():
+            return b"".join(file.read_bytes() for file in self.settings["data_dir"].iterdir())
+        tables = [await self.rows(f"SELECT * FROM {name}") for name in databases.TABLES]
+        return repr(tables).encode()
+
+    @asynccontextmanager
+    async def without_table(self, name):
+        """So that whatever writes to it fails."""
+        await self.db.write(Tx.run, f"ALTER TABLE {name} RENAME TO hidden")
+        yield
+        await self.db.write(Tx.run, f"ALTER TABLE hidden RENAME TO {name}")
 
     async def serve(self, scope, receive, send):
         await self.daemon.app(scope, receive, send)

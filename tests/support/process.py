@@ -11,6 +11,7 @@ from pathlib import Path
 
 import httpx
 
+from tests.support import databases
 from tests.support.api import SENDER, Api
 from tests.support.waiting import until
 
@@ -73,6 +74,8 @@ class Program:
     def configure(self, relay_port=None, relay=(), **sections):
         # Even a test that needs no DNS names a server, so that nothing can ask the machine's.
         settings = {"server": {"port": self.port}, "dns": {"nameservers": ["127.0.0.1:1"]}}
+        if url := databases.url_of(self.folder / "data"):
+            settings["database"] = {"url": url}
         if relay_port:
             settings["server"]["public_url"] = self.url
             settings["sender"] = {"default_from": SENDER, "postal_address": "1 Main St"}

@@ -16,7 +16,7 @@ def unpack(folder, data_dir, receiver):
     def read(name):
         return (folder / name).read_text().replace(RECEIVER, f"127.0.0.1:{receiver.port}")
 
-    data_dir.mkdir()
+    data_dir.mkdir(parents=True)
     with closing(sqlite3.connect(data_dir / "sendara.db")) as database:
         database.executescript(read("database.sql"))
     return json.loads(read("facts.json"))

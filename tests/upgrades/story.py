@@ -4,7 +4,8 @@ import shutil
 from contextlib import AsyncExitStack
 
 from sendara.accounts import tickets, users
-from sendara.db import backup, restores
+from sendara.db import restores
+from sendara.db.sqlite import backup
 from tests.support import flows, polar, reports
 from tests.support.api import addresses, send_request
 from tests.support.aws import Aws

@@ -4,7 +4,8 @@ import re
 
 import pytest
 
-from tests.support import flows
+from tests.support import databases, flows
+from tests.support.commands import copy_to_postgres
 from tests.support.dashboard import Tab
 from tests.support.ground import fence, port_of
 from tests.support.reading import click, fetch
@@ -41,13 +42,15 @@ def breaks(then, now):
 async def facts(app, folder, tmp_path, relay, dns, receiver, monkeypatch):
     """The daemon is on the kept data, at the kept time, with its loops not yet started."""
     fence(monkeypatch, relay.port, receiver.port, port_of(dns))
-    facts = unpack(folder, tmp_path / "kept", receiver)
+    facts = unpack(folder, tmp_path / "kept/data", receiver)
+    if url := databases.url_of(tmp_path / "kept/data"):  # it is moved, as a user would move it
+        await copy_to_postgres(tmp_path / "kept", dns, url)
     await app.stop()
     app.clock.advance(seconds=(facts["now"] - app.clock.now()) / 1000)
     app.key = facts["key"]
     await app.restart(
         loops=False,
-        data_dir=tmp_path / "kept",
+        data_dir=tmp_path / "kept/data",
         sender={"trusted_domains": ["trusted.test"]},
         push={"contact": "mailto:ops@acme.test"},
         alerts={"webhook_url": receiver.url},
@@ -65,8 +68,9 @@ async def test_the_data_reads_as_it_did(app, facts):
     for path, then in facts["replies"].items():
         found += losses(then, await app.call("GET", path, 200), path)
     assert found == []
-    assert await app.rows("PRAGMA integrity_check") == [("ok",)]
-    assert await app.rows("PRAGMA foreign_key_check") == []
+    if not databases.server():
+        assert await app.rows("PRAGMA integrity_check") == [("ok",)]
+        assert await app.rows("PRAGMA foreign_key_check") == []
     assert (await Tab.of(app).sign_in("admin@default.test")).path != "/login"
 
 

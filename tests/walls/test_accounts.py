@@ -20,7 +20,7 @@ PASSED_OVER = {
     ("POST /api/contacts/tags", "contactIDs"),
     ("DELETE /api/contacts/tags", "contactIDs"),
 }
-SHARED_TABLES = ("sqlite_sequence", "relays", "relay_usage")
+SHARED_TABLES = ("relays", "relay_usage")
 
 
 def fields_of(kind, seen):

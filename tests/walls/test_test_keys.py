@@ -17,12 +17,12 @@ MUST_BE_REFUSED = {
 }
 # Whatever could lead to real mail, now or later.
 LIVE = """
-    SELECT 'key', digest FROM api_keys WHERE NOT test_mode AND revoked_at IS NULL
-    UNION SELECT 'broadcast', id || status FROM broadcasts WHERE NOT test_mode
-    UNION SELECT 'automation', id FROM automations WHERE NOT test_mode
-    UNION SELECT 'run', id FROM runs WHERE NOT test_mode
-    UNION SELECT 'message', m.id FROM messages m JOIN streams s ON s.id = m.stream_id
-        WHERE NOT s.test_mode"""
+    SELECT 'key', id, prefix FROM api_keys WHERE test_mode = 0 AND revoked_at IS NULL
+    UNION SELECT 'broadcast', id, status FROM broadcasts WHERE test_mode = 0
+    UNION SELECT 'automation', id, '' FROM automations WHERE test_mode = 0
+    UNION SELECT 'run', id, '' FROM runs WHERE test_mode = 0
+    UNION SELECT 'message', m.id, '' FROM messages m JOIN streams s ON s.id = m.stream_id
+        WHERE s.test_mode = 0"""
 
 
 async def test_nothing_that_a_test_key_does_reaches_the_relay(app, ground, things, relay):

@@ -6,7 +6,6 @@ import logging
 
 from bs4 import BeautifulSoup
 
-from sendara.db import Tx
 from tests.support.effort import scaled
 from tests.support.examples import KEYED, examples
 from tests.support.imports import stage
@@ -23,13 +22,14 @@ FORMULAS = ["=1+1", "+1+1", "-1+1", "@SUM(1)", "\t=1", '",=1+1,"', "a\n=1+1"]
 async def test_no_text_becomes_a_header_a_statement_or_a_line_of_the_log(
     app, ground, things, relay, receiver, caplog, monkeypatch
 ):
-    statements, execute = set(), Tx._execute
+    engine = await app.db.read(lambda tx: type(tx._session))
+    statements, execute = set(), engine.execute
 
-    def watched(tx, sql, params):
+    def watched(session, sql, params):
         statements.add(sql)
-        return execute(tx, sql, params)
+        return execute(session, sql, params)
 
-    monkeypatch.setattr(Tx, "_execute", watched)
+    monkeypatch.setattr(engine, "execute", watched)
     caplog.set_level(logging.DEBUG, "sendara")
     mailed = len(relay.received)
     for example in examples(things):

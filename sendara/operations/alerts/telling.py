@@ -14,6 +14,7 @@ from sendara.content.contents import Body
 from sendara.content.languages import Language
 from sendara.content.template import one_line
 from sendara.db import Database, Tx, to_json
+from sendara.db.leases import Fence
 from sendara.errors import SendaraError
 from sendara.logs import Log
 from sendara.outbound import Outbound, OutboundError
@@ -71,8 +72,8 @@ class Herald:
         self._resting_until: Instant = 0
         self._done_id: int | None = None  # so that a full disk does not have it posted again
 
-    async def work(self) -> Instant | None:
-        """A loop's work."""
+    async def work(self, _: Fence) -> Instant | None:
+        """A duty. An alert may go twice, so it needs no fence."""
         if self._clock.now() < self._resting_until:
             return self._resting_until
         alert = await self._db.read(Tx.one, "SELECT * FROM alerts ORDER BY id LIMIT 1")

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from sendara.clock import Clock
-from sendara.db import Database, backup
+from sendara.db import Database
 from sendara.db.lock import sole_daemon
+from sendara.db.sqlite import backup
 from sendara.errors import SetupError
 from sendara.operations.backups import aftermath, carrying
 from sendara.operations.backups.aftermath import Held

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from sendara.clock import HOUR, MINUTE, Clock, Instant, to_instant
 from sendara.config import Settings
-from sendara.db import backup
+from sendara.db import store_of
+from sendara.db.sqlite import backup
 from sendara.errors import SetupError
 from sendara.logs import Log
 
@@ -16,6 +17,16 @@ log = Log(__name__)
 _START = "sendara"
 _NAME = f"{_START}-%Y%m%d-%H%M%S.db"
 _AFTER_A_FAILURE = HOUR
+
+
+def are_made(settings: Settings) -> bool:
+    return bool(settings.backups.every_hours and store_of(settings).file)
+
+
+def warning(settings: Settings) -> str | None:
+    if settings.backups.every_hours and not are_made(settings):
+        return "backups.every_hours does nothing on PostgreSQL."
+    return None
 
 
 async def work(settings: Settings, clock: Clock) -> Instant:

@@ -8,9 +8,9 @@ from pathlib import Path
 from sendara import config
 from sendara.clock import Clock
 from sendara.config import Settings, loading
-from sendara.db import Database
+from sendara.db import Database, store_of
 from sendara.errors import SendaraError, SetupError
-from sendara.operations.doctor import dns, machine, reach, relays
+from sendara.operations.doctor import dns, machine, reach, relays, storage
 from sendara.operations.doctor.findings import About, Finding
 from sendara.outbound import Outbound
 
@@ -25,15 +25,15 @@ async def run(
         mend = "Mend that, or run this as the file's owner. Nothing else was checked."
         return [About("settings").failure(str(error), mend)]
     found = [*machine.check_settings(settings, path), *machine.check_disk(settings)]
-    database, may_open = machine.check_database(settings, reads_all=reads_all)
-    found += database
+    of_storage, may_open = storage.check(settings, reads_all=reads_all)
+    found += of_storage
     async with AsyncExitStack() as stack:
         outbound = Outbound(settings, clock)
         stack.push_async_callback(outbound.close)
         db = None
         try:
             if may_open:
-                db = await stack.enter_async_context(Database.open(settings.database_path, clock))
+                db = await stack.enter_async_context(Database.open(store_of(settings), clock))
                 found += await db.read(machine.check_state, settings)
             return found + await _outside(settings, db, outbound, clock)
         except (SetupError, SendaraError) as error:

@@ -1,38 +1,36 @@
-"""The checks that need no network: the settings, the disk and the database."""
+"""The checks that need no network: the settings, the disk and what the daemon has noted."""
 
 import os
 import shlex
 import shutil
-import sqlite3
 from collections.abc import Iterator
 from pathlib import Path
 
 from sendara.accounts import accounts
 from sendara.config import Settings
-from sendara.db import Tx, backup
-from sendara.db.migrate import outdated_format
+from sendara.db import Tx
 from sendara.delivery import relays
 from sendara.domains import senders
-from sendara.errors import SetupError
 from sendara.feedback import mailbox
 from sendara.operations import ownership
-from sendara.operations.backups import aftermath
+from sendara.operations.backups import aftermath, schedule
 from sendara.operations.doctor.findings import About, Finding
 
 _SETTINGS, _DATABASE = About("settings"), About("database")
-_MEGABYTE = 10**6
-_NEARLY_FULL = 100 * _MEGABYTE
-_LITTLE_ROOM = 1000 * _MEGABYTE
+MEGABYTE = 10**6
+_NEARLY_FULL = 100 * MEGABYTE
+_LITTLE_ROOM = 1000 * MEGABYTE
 _FOR_OTHERS = 0o007
-_NOT_CHECKED = "DNS and public_url were not checked."
 
 
 def check_settings(settings: Settings, path: Path | None) -> Iterator[Finding]:
     yield _SETTINGS.ok(f"{path} is valid." if path else "There is no file, so the defaults run.")
-    if path and _is_open_to_all(path):
+    if path and is_open_to_all(path):
         yield _SETTINGS.warning(
-            f"Every user of this machine can read {path}.", f"Run: chmod 600 {_quoted(path)}"
+            f"Every user of this machine can read {path}.", f"Run: chmod 600 {quoted(path)}"
         )
+    if words := schedule.warning(settings):
+        yield _SETTINGS.warning(words, "Schedule pg_dump instead, and remove the setting.")
     if not settings.relays:
         yield _SETTINGS.warning(
             "No relay is configured, so nothing leaves this machine.",
@@ -46,13 +44,13 @@ def check_settings(settings: Settings, path: Path | None) -> Iterator[Finding]:
 
 
 def check_disk(settings: Settings) -> Iterator[Finding]:
-    size = sum(_size(file) for file in ownership.data_files(settings.data_dir) if _is_live(file))
+    size = sum(size_of(file) for file in ownership.data_files(settings.data_dir) if is_live(file))
     folders = [settings.data_dir, *([settings.backups.dir] if settings.backups.dir else [])]
     for folder in folders:
         about = About("disk")
         nearest = next(one for one in (folder, *folder.parents) if os.access(one, os.F_OK))
         free = shutil.disk_usage(nearest).free
-        words = f"{free // _MEGABYTE:,} MB are free for {folder}."
+        words = f"{free // MEGABYTE:,} MB are free for {folder}."
         mend = "Remove old backups, keep mail for a shorter time ([retention]), or grow the disk."
         if free < _NEARLY_FULL:
             yield about.failure(f"Only {words}", mend)
@@ -60,15 +58,6 @@ def check_disk(settings: Settings) -> Iterator[Finding]:
             yield about.warning(f"Only {words}", mend)
         else:
             yield about.ok(words)
-
-
-def check_database(settings: Settings, *, reads_all: bool) -> tuple[list[Finding], bool]:
-    """Also returns whether it can be opened as it is: looking must not create or migrate it."""
-    path = settings.database_path
-    if obstacle := _out_of_reach(path) or _unfit(path, reads_all):
-        return [obstacle], False
-    words = f"{path} {'is sound' if reads_all else 'opens'}, {_size(path) / _MEGABYTE:,.1f} MB."
-    return [_DATABASE.ok(words), *_check_owners(path)], True
 
 
 def check_state(tx: Tx, settings: Settings) -> list[Finding]:
@@ -100,80 +89,21 @@ def _check_sender(tx: Tx, settings: Settings) -> Iterator[Finding]:
         )
 
 
-def _out_of_reach(path: Path) -> Finding | None:
-    try:
-        is_there = path.exists()
-    except OSError:
-        is_there = True  # for all we can tell
-    if not is_there:
-        return _DATABASE.failure(
-            f"There is no database at {path}. {_NOT_CHECKED}",
-            "Start `sendara serve`, which makes one; or name the right settings with --config.",
-        )
-    if not all(os.access(one, os.R_OK | os.W_OK) for one in (path, path.parent)):
-        return _DATABASE.failure(
-            f"This user cannot write {path}. {_NOT_CHECKED}",
-            "Run this with sudo, or as the daemon's user.",
-        )
-    return None
-
-
-def _unfit(path: Path, reads_all: bool) -> Finding | None:
-    try:
-        with backup.reading(path) as connection:
-            old_format = outdated_format(connection)
-        damage = backup.damage(path) if reads_all else None
-    except sqlite3.Error as error:
-        old_format, damage = None, str(error)
-    except SetupError as error:
-        return _DATABASE.failure(f"{error} {_NOT_CHECKED}", "Run the version that wrote it.")
-    if damage:
-        return _DATABASE.failure(
-            f"{path} is damaged: {damage}. {_NOT_CHECKED}",
-            "Stop the daemon, and put the newest backup in place with `sendara restore FILE`.",
-        )
-    if old_format:
-        return _DATABASE.warning(
-            f"{path} is in the format of an older version. {_NOT_CHECKED}",
-            "Restart the daemon with this version, which backs it up and migrates it.",
-        )
-    return None
-
-
-def _check_owners(path: Path) -> Iterator[Finding]:
-    folder = path.parent
-    owner = folder.stat().st_uid
-    strays = [
-        file.name
-        for file in ownership.data_files(folder)
-        if _is_live(file) and owner != 0 and file.lstat().st_uid == 0
-    ]
-    if strays:
-        yield _DATABASE.failure(
-            f"Root owns {', '.join(strays)}, in the folder of another user.",
-            f"Run: sudo chown -R --reference={_quoted(folder)} {_quoted(folder)}",
-        )
-    if _is_open_to_all(path):
-        yield _DATABASE.warning(
-            f"Every user of this machine can read {path}.", f"Run: chmod 700 {_quoted(folder)}"
-        )
-
-
-def _is_live(file: Path) -> bool:
+def is_live(file: Path) -> bool:
     """As against the copies that an upgrade or a restore leaves beside it."""
     return file.name.startswith("sendara.")
 
 
-def _is_open_to_all(path: Path) -> bool:
+def is_open_to_all(path: Path) -> bool:
     return all(one.stat().st_mode & _FOR_OTHERS for one in (path, path.absolute().parent))
 
 
-def _size(file: Path) -> int:
+def size_of(file: Path) -> int:
     try:
         return file.stat().st_size
     except OSError:  # a log can go at any moment
         return 0
 
 
-def _quoted(path: Path) -> str:
+def quoted(path: Path) -> str:
     return shlex.quote(str(path))

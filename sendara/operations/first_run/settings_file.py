@@ -10,7 +10,7 @@ from typing import Any
 
 from sendara import config
 from sendara.config import Settings
-from sendara.db import backup
+from sendara.db.sqlite import backup
 from sendara.errors import SetupError
 from sendara.operations import ownership
 from sendara.operations.first_run.presets import Table

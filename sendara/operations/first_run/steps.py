@@ -8,7 +8,7 @@ from sendara.addresses import parse_mailbox
 from sendara.aws import Ses
 from sendara.clock import Clock
 from sendara.config import Settings
-from sendara.db import Database, Tx
+from sendara.db import Database, Tx, store_of
 from sendara.delivery import probe, ses_account
 from sendara.domains import domains, records
 from sendara.domains.domains import Domain
@@ -47,13 +47,14 @@ async def with_ses_events(
 async def add_sender_domain(settings: Settings, outbound: Outbound, clock: Clock) -> list[Record]:
     """Returns the records to publish. A domain that is there already keeps its key."""
     name = domains.spelling(parse_mailbox(settings.sender.default_from).domain) or ""
-    is_new = not settings.database_path.exists()
+    store = store_of(settings)
+    is_new = not store.exists()
 
     def find(tx: Tx) -> tuple[int, Domain | None]:
         account_id = accounts.named(tx, accounts.DEFAULT).id
         return account_id, next((d for d in domains.every(tx, account_id) if d.name == name), None)
 
-    async with Database.open(settings.database_path, clock) as db:
+    async with Database.open(store, clock) as db:
         if is_new:  # else a daemon may be running by the old settings
             await db.write(setup.apply, settings)
         account_id, known = await db.read(find)

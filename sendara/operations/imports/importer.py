@@ -4,16 +4,17 @@ import asyncio
 import tempfile
 from collections.abc import AsyncIterator
 from contextlib import suppress
-from functools import partial
 
 from sendara.audience.imports import jobs, staging, worker
 from sendara.audience.imports.jobs import Failure, Job, JobStatus
 from sendara.audience.imports.refusals import Sheet
 from sendara.audience.imports.survey import Survey
+from sendara.audience.imports.upsert import Written
 from sendara.aws import Bucket
 from sendara.clock import Clock, Instant
 from sendara.config import Settings
-from sendara.db import Database
+from sendara.db import Database, Tx
+from sendara.db.leases import Fence
 from sendara.errors import Code, SendaraError
 from sendara.ids import Kind
 from sendara.logs import Log
@@ -66,19 +67,19 @@ class Importer:
             after = max(found)
             yield sheet.lines(found.values())
 
-    async def work(self) -> Instant | None:
-        """A loop's work. One that is cut off goes on, at the next start, from its last commit."""
+    async def work(self, fence: Fence) -> Instant | None:
+        """A duty. An import that is cut off goes on from its last commit."""
         waiting = await self._db.read(jobs.unfinished)
         if not waiting:
             return None
-        failure = await self._attempt(waiting[0])
+        failure = await self._attempt(waiting[0], fence)
         status = JobStatus.FAILED if failure else JobStatus.DONE
         await self._db.write(jobs.end, waiting[0].id, status, failure)
         return self._clock.now()
 
-    async def _attempt(self, job: Job) -> Failure | None:
+    async def _attempt(self, job: Job, fence: Fence) -> Failure | None:
         try:
-            await self._run(job)
+            await self._run(job, fence)
         except SendaraError as error:
             if error.code in _PASSING:
                 raise
@@ -93,7 +94,11 @@ class Importer:
             return Failure(code=Code.INTERNAL_ERROR, message=message)
         return None
 
-    async def _run(self, job: Job) -> None:
+    async def _run(self, job: Job, fence: Fence) -> None:
+        def record(tx: Tx, written: Written) -> None:
+            fence(tx)
+            jobs.record(job, tx, written)
+
         plan = job.plan
         terms = Terms(plan.list_id, plan.dry_run, plan.automations)
         # Beside the database, since /tmp may be memory. It has no name, so no crash leaves it.
@@ -101,11 +106,10 @@ class Importer:
             await staging.copy(self._db, job.file_id, file)
             async with worker.reading(job.name, file, plan.options, job.tally.rows) as source:
                 await self._db.write(jobs.begin, job, source.survey)
-                record = partial(jobs.record, job)
                 async for _ in writing.run(self._db, job.caller, terms, source.batches, record):
                     pass
 
     def _hear(self, topic: str | None) -> None:
-        if topic == jobs.ENDED:
+        if topic in (None, jobs.ENDED):
             self._ended.set()
             self._ended = asyncio.Event()

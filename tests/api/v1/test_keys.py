@@ -1,14 +1,14 @@
 from tests.support.api import Api, picked
 
 
-async def test_a_key_is_shown_once_and_stored_hashed(app, tmp_path):
+async def test_a_key_is_shown_once_and_stored_hashed(app):
     made = await app.create("/v1/keys", {"scope": None, "test_mode": None})
     picked(made, scope="send", test_mode=False, key_prefix=made["key"][:12])
     secret = made.pop("key")
 
     assert secret.startswith("sk_live_")
     assert (await app.get("/v1/keys"))["keys"][0] == made
-    assert not any(secret.encode() in file.read_bytes() for file in (tmp_path / "data").iterdir())
+    assert secret.encode() not in await app.stored_bytes()
 
 
 async def test_rotating_and_revoking_end_a_secret_at_once(app):

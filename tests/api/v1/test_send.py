@@ -233,9 +233,7 @@ async def test_a_scheduled_send_is_checked_again_when_due(app, relay):
     assert relay.offered == []
 
 
-async def test_an_unstored_payload_leaves_the_disk_and_takes_no_equal_one_with_it(
-    app, relay, tmp_path
-):
+async def test_an_unstored_payload_leaves_the_disk_and_takes_no_equal_one_with_it(app, relay):
     secret = {"subject": "Code s3cr3t", "text": "Your code is s3cr3t"}
     relay.answer("RCPT", "451 4.3.0 later", address="later@example.com")
     await app.send("later@example.com", store_payload=False, **secret)
@@ -244,7 +242,7 @@ async def test_an_unstored_payload_leaves_the_disk_and_takes_no_equal_one_with_i
     await app.stop()
 
     assert [mail.text for mail in relay.received] == ["Your code is s3cr3t\n"] * 2
-    assert not any(b"s3cr3t" in file.read_bytes() for file in (tmp_path / "data").iterdir())
+    assert b"s3cr3t" not in await app.stored_bytes()
 
 
 @pytest.mark.parametrize(

@@ -83,7 +83,7 @@ async def test_attachments_have_a_limit(app):
     assert "413 payload_too_large attachments" in await app.refused("POST", "/v1/send", request)
 
 
-async def test_unstored_content_lasts_until_its_last_copy_has_gone(app, relay, tmp_path):
+async def test_unstored_content_lasts_until_its_last_copy_has_gone(app, relay):
     relay.answer("RCPT", "451 4.3.0 later", address="cc@example.com")
     await app.suppress("gone@example.com")
     await app.send(
@@ -99,7 +99,7 @@ async def test_unstored_content_lasts_until_its_last_copy_has_gone(app, relay, t
     await app.advance(seconds=2)
     await app.advance(minutes=1)
     await app.stop()
-    assert not any(b"s3cr3t" in file.read_bytes() for file in (tmp_path / "data").iterdir())
+    assert b"s3cr3t" not in await app.stored_bytes()
 
 
 async def test_mail_that_expires_while_the_relay_is_down_fails_on_time(app, relay):

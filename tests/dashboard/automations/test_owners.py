@@ -184,12 +184,15 @@ async def test_a_live_sequence_is_edited_and_its_api_goes_on_with_it(app, editor
     assert before.keys() < {step["id"] for step in steps}
     assert (steps[7]["target_sequence_id"], steps[11]["delay"]) == (other.id, 3600)
     assert (await app.get(sequence.path))["init_tag"] == "trial"
-    stored = await app.rows("SELECT rules FROM automations"), await app.rows("SELECT * FROM steps")
+    stored = (
+        await app.rows("SELECT rules FROM automations"),
+        await app.rows("SELECT * FROM steps ORDER BY id"),
+    )
     await sequence.patch(label="S")
     for step in steps:
         await app.call("PATCH", f"{sequence.path}/steps/{step['id']}", 200, step)
     assert stored[0] == await app.rows("SELECT rules FROM automations")
-    assert stored[1] == await app.rows("SELECT * FROM steps")
+    assert stored[1] == await app.rows("SELECT * FROM steps ORDER BY id")
     await sequence.add(sequences.mail("Last"), parent_id=steps[11]["id"], true_branch=False)
     await app.pass_time(days=2)
     assert subjects(relay) == ["One", "Nudge", "Last"]

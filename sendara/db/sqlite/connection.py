@@ -2,20 +2,18 @@
 
 import asyncio
 import sqlite3
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar, cast
 
 import aiosqlite
 
-from sendara.errors import Code, SendaraError, SetupError
+from sendara.db.sqlite.session import BUSY_SECONDS, Session
+from sendara.errors import SetupError
 
 T = TypeVar("T")
 
 _OLDEST_SQLITE = (3, 35)
-_BUSY_SECONDS = 5
 _UNAVAILABLE = {
     sqlite3.SQLITE_BUSY,
     sqlite3.SQLITE_CANTOPEN,
@@ -31,21 +29,22 @@ sqlite3.register_adapter(type(None), lambda _: None)
 class Connection(aiosqlite.Connection):
     """Runs a whole function on the connection's thread, where aiosqlite runs one statement."""
 
-    async def start(self) -> None:
+    async def start(self, *, read_only: bool) -> None:
         try:
             await self
         except Exception:
             # The thread reports its end to the loop, which must not have closed by then.
             await asyncio.to_thread(self._thread.join)
             raise
+        self._session = Session(self._conn, read_only=read_only)
 
-    async def call(self, function: Callable[[sqlite3.Connection], T]) -> T:
-        return cast(T, await self._execute(function, self._conn))  # type: ignore[no-untyped-call]
+    async def call(self, function: Callable[[Session], T]) -> T:
+        return cast(T, await self._execute(function, self._session))  # type: ignore[no-untyped-call]
 
 
 async def connect(path: Path, *, read_only: bool) -> Connection:
     connection = Connection(lambda: _open(path, read_only), iter_chunk_size=64)
-    await connection.start()
+    await connection.start(read_only=read_only)
     return connection
 
 
@@ -63,7 +62,7 @@ def create_file(path: Path) -> None:
 
 def _open(path: Path, read_only: bool) -> sqlite3.Connection:
     connection = sqlite3.connect(
-        path, timeout=_BUSY_SECONDS, isolation_level=None, cached_statements=512
+        path, timeout=BUSY_SECONDS, isolation_level=None, cached_statements=512
     )
     connection.row_factory = sqlite3.Row
     if read_only:
@@ -77,40 +76,9 @@ def _open(path: Path, read_only: bool) -> sqlite3.Connection:
     connection.execute("PRAGMA wal_autocheckpoint = 16000")  # hot pages are copied less often
     connection.execute("PRAGMA journal_size_limit = 100000000")
     connection.execute("PRAGMA cache_size = -16000")
-    connection.execute("PRAGMA busy_timeout = 1")  # see `_begin`
+    connection.execute("PRAGMA busy_timeout = 1")  # see `session._begin`
     return connection
 
 
-@contextmanager
-def transaction(connection: sqlite3.Connection, begin: str, end: str) -> Iterator[None]:
-    try:
-        _begin(connection, begin)
-        yield
-        connection.execute(end)
-    finally:
-        if connection.in_transaction:
-            connection.execute("ROLLBACK")
-
-
-def _begin(connection: sqlite3.Connection, begin: str) -> None:
-    """SQLite would wait ever longer between tries, and miss the gaps that an import leaves."""
-    gives_up_at = time.monotonic() + _BUSY_SECONDS
-    while True:
-        try:
-            connection.execute(begin)
-            return
-        except sqlite3.OperationalError as error:
-            is_busy = error.sqlite_errorcode & 0xFF == sqlite3.SQLITE_BUSY
-            if not is_busy or time.monotonic() > gives_up_at:
-                raise
-
-
-def is_unavailable(error: Exception) -> bool:
-    """Whether it is a fault of the disk or a lock, which says nothing about the work in hand."""
+def is_fault_of_storage(error: Exception) -> bool:
     return getattr(error, "sqlite_errorcode", 0) & 0xFF in _UNAVAILABLE
-
-
-def explained(error: Exception) -> Exception:
-    if is_unavailable(error):
-        return SendaraError(Code.STORAGE_UNAVAILABLE, f"The database is unavailable: {error}.")
-    return error

@@ -1,0 +1,58 @@
+"""`sendara db`."""
+
+import asyncio
+
+import click
+
+from sendara.clock import Clock
+from sendara.config.fields import check_database_url
+from sendara.db import Database, stores
+from sendara.db.lock import sole_daemon
+from sendara_cli import context
+from sendara_cli.context import checked_by, config_option
+
+
+@click.group("db")
+def db_group() -> None:
+    """Move the data to PostgreSQL."""
+
+
+@db_group.command()
+@click.option(
+    "--to",
+    "url",
+    required=True,
+    metavar="URL",
+    callback=checked_by(check_database_url),
+    help="An empty database, as postgresql://user:password@host/name.",
+)
+@config_option
+def copy(url: str) -> None:
+    """Copy the SQLite file of a stopped daemon into PostgreSQL, and check every row."""
+    if not url:
+        raise click.BadParameter("is empty", param_hint="'--to'")
+    stores.require_driver()
+    from sendara.db.postgres import copying
+    from sendara.db.postgres.store import PostgresStore
+
+    settings = context.load_settings()
+    path, target = settings.database_path, PostgresStore(url, settings.data_dir)
+    if not path.exists():
+        raise context.no_database(path)
+
+    async def bring_up_to_date() -> None:
+        async with Database.open(path, Clock()):
+            pass
+
+    with sole_daemon(path, advice="Stop it first."):
+        asyncio.run(bring_up_to_date())
+        click.echo(f"Copying {path} to {target.name}.", err=True)
+        done = copying.copy(path, target)
+    click.echo(f"Copied {done.rows:,} rows, and read each back.", err=True)
+    if done.mended:
+        click.echo(f"In {done.mended:,} of them a NUL character has become U+FFFD.", err=True)
+    click.echo(
+        "Now set database.url, and start the daemon. Do not start one on the old file as well: "
+        "both would send what is queued.",
+        err=True,
+    )

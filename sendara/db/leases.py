@@ -1,0 +1,181 @@
+"""A daemon's right to the work that it has claimed.
+
+Each claim names a row of `daemons`, which its daemon renews. Whoever finds a row that has lapsed
+deletes it and takes its claims back, in one commit. A daemon that was only frozen then goes on
+under a new id, so none of its old claims can pass for a new one.
+"""
+
+import asyncio
+import time
+from collections.abc import Awaitable, Callable
+from functools import partial
+from typing import NamedTuple
+
+from sendara.clock import SECOND, Clock, Instant
+from sendara.db.database import Database
+from sendara.db.engine import EVERYTHING
+from sendara.db.transaction import Tx
+from sendara.errors import Code, SendaraError
+from sendara.logs import Log
+from sendara.scheduler import Work
+
+log = Log(__name__)
+
+CHANGED = "daemons"
+# SQL for a row whose claim names no daemon that has a lease.
+IS_GONE = "coalesce(daemon_id, 0) NOT IN (SELECT id FROM daemons)"
+
+_TERM = 20 * SECOND
+_RENEWED_EVERY = 4 * SECOND
+# A daemon stops trusting its lease well before the others do.
+_TRUSTED_FOR = 15 * SECOND
+
+# Raises, within a write, unless the duty is still this daemon's.
+Fence = Callable[[Tx], None]
+Duty = Callable[[Fence], Awaitable[Instant | None]]
+
+
+class Place(NamedTuple):
+    """Of a daemon, among all that have a lease."""
+
+    rank: int
+    among: int
+
+
+class Holder(NamedTuple):
+    id: int
+    seat: str
+    started_at: Instant
+    expires_at: Instant
+
+
+class Lease:
+    def __init__(
+        self, db: Database, seat: str, clock: Clock, take_over: Callable[[Tx], int], *, lapses: bool
+    ) -> None:
+        """`take_over` frees the claims that name no daemon, and says how many were in doubt.
+
+        A lease need not lapse where a lock file keeps every other daemon out.
+        """
+        self.id = 0
+        self.crew: list[int] = []  # the ids of all who have a lease
+        self.lapses = lapses
+        self._db = db
+        self._seat = seat
+        self._clock = clock
+        self._take_over = take_over
+        self._renewed_at = 0
+        self._renewing = asyncio.Lock()
+
+    def place(self) -> Place:
+        return Place(self.crew.index(self.id), len(self.crew))
+
+    def covers(self, daemon_id: int) -> bool:
+        """Whether what was claimed under that id is certainly still ours."""
+        return daemon_id == self.id and self._age < _TRUSTED_FOR
+
+    async def begin(self) -> None:
+        await self._renew()
+
+    async def keep(self, on_change: Callable[[], None]) -> Instant:
+        """A loop's work."""
+        crew = self.crew
+        async with self._renewing:
+            await self._renew()
+        if self.crew != crew:
+            on_change()
+        return self._clock.now() + _RENEWED_EVERY
+
+    async def refresh(self) -> None:
+        """For work that cannot wait for the loop, after a freeze or a lost connection."""
+        if self._age > 2 * _RENEWED_EVERY:
+            async with self._renewing:
+                if self._age > 2 * _RENEWED_EVERY:
+                    await self._renew()
+
+    async def end(self) -> None:
+        _log_doubt(await self._db.write(self._end))
+
+    def as_duty(self, name: str, work: Duty) -> Work:
+        """Makes a loop's work of what only one daemon may do. The first to ask keeps it."""
+        held_as = None
+
+        async def if_ours() -> Instant | None:
+            nonlocal held_as
+            await self.refresh()
+            own_id = self.id
+            if held_as != own_id and not await self._db.write(_take_duty, name, own_id):
+                return None
+            held_as = own_id
+            return await work(partial(check, daemon_id=own_id))
+
+        return if_ours
+
+    @property
+    def _age(self) -> int:
+        return _elapsed() - self._renewed_at if self.lapses else 0
+
+    async def _renew(self) -> None:
+        asked_at, old_id = _elapsed(), self.id
+        self.id, self.crew, in_doubt = await self._db.write(self._renew_and_take_over)
+        self._renewed_at = asked_at
+        if old_id not in (0, self.id):
+            log.warning("the lease had lapsed, and another daemon has taken its work over")
+        _log_doubt(in_doubt)
+
+    def _renew_and_take_over(self, tx: Tx) -> tuple[int, list[int], int]:
+        now, own_id = tx.database_time(), self.id
+        ends_at = tx.value("SELECT expires_at FROM daemons WHERE id = :id", id=own_id)
+        if ends_at is None:
+            own_id = tx.insert("daemons", seat=self._seat, started_at=now, expires_at=now)
+            tx.wake(CHANGED)
+        elif ends_at < now:  # nobody took it, so the database was away: the others get a chance
+            sql = "UPDATE daemons SET expires_at = :soon WHERE expires_at < :soon"
+            tx.run(sql, soon=now + 2 * _RENEWED_EVERY)
+        tx.update("daemons", own_id, expires_at=now + _TERM)
+        ended = tx.run(
+            """DELETE FROM daemons
+               WHERE id != :id AND (expires_at < :now OR (seat = :seat AND :is_start = 1))""",
+            id=own_id,
+            now=now,
+            seat=self._seat,
+            is_start=not self.id,
+        )
+        in_doubt = self._free_work(tx) if ended or not self.id else 0
+        return own_id, [one.id for one in holders(tx)], in_doubt
+
+    def _end(self, tx: Tx) -> int:
+        tx.run("DELETE FROM daemons WHERE id = :id", id=self.id)
+        return self._free_work(tx)
+
+    def _free_work(self, tx: Tx) -> int:
+        tx.wake(EVERYTHING)  # only the one that has gone may have known what is due
+        return self._take_over(tx)
+
+
+def holders(tx: Tx) -> list[Holder]:
+    rows = tx.all(f"SELECT {', '.join(Holder._fields)} FROM daemons ORDER BY id")
+    return [Holder(*row) for row in rows]
+
+
+def check(tx: Tx, daemon_id: int) -> None:
+    if not tx.one("SELECT 1 FROM daemons WHERE id = :id", id=daemon_id):
+        raise SendaraError(Code.TRY_AGAIN, "This daemon's lease has lapsed.")
+
+
+def _take_duty(tx: Tx, name: str, daemon_id: int) -> bool:
+    check(tx, daemon_id)
+    holder = tx.value("SELECT daemon_id FROM duties WHERE name = :name", name=name)
+    if holder is None:
+        tx.insert("duties", name=name, daemon_id=daemon_id)
+    return holder in (None, daemon_id)
+
+
+def _elapsed() -> int:
+    """Not the injected clock, which can be set. On Linux this runs on while a machine sleeps."""
+    return time.clock_gettime_ns(getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC)) // 10**6
+
+
+def _log_doubt(messages: int) -> None:
+    if messages:
+        log.warning("messages were in flight at the stop", count=messages)

@@ -1,0 +1,61 @@
+"""Applies the numbered files of `migrations/`, as `dialect` translates them."""
+
+from typing import Any
+
+import psycopg
+
+from sendara.db import schema
+from sendara.db.postgres import dialect
+from sendara.errors import SetupError
+
+Raw = psycopg.Connection[Any]
+
+_MIGRATING = int.from_bytes(b"sendara")  # the number of an advisory lock
+# Its row names the transaction that wrote it. A restore writes it anew, in another.
+_ORIGIN = "CREATE TABLE origin (written_by BIGINT NOT NULL); INSERT INTO origin VALUES (0)"
+MARK_ORIGIN = "UPDATE origin SET written_by = txid_current() % 4294967296"
+IS_RESTORED = "SELECT 1 FROM origin WHERE CAST(CAST(xmin AS text) AS BIGINT) <> written_by"
+
+
+def has_begun(connection: Raw) -> bool:
+    return connection.execute("SELECT to_regclass('migrations')").fetchall()[0][0] is not None
+
+
+def outdated_format(connection: Raw) -> int | None:
+    """Raises SetupError while an older daemon is at work."""
+    pending = _pending(connection) if has_begun(connection) else {}
+    if not pending:
+        return None
+    sql = "SELECT seat FROM daemons WHERE expires_at > extract(epoch FROM now()) * 1000"
+    if seats := [row[0] for row in connection.execute(sql)]:
+        raise SetupError(
+            f"An older Sendara ({', '.join(seats)}) is running on this database. Stop every "
+            "daemon to finish the upgrade."
+        )
+    return min(pending) - 1
+
+
+def migrate(connection: Raw) -> None:
+    """In one transaction. Of several that start together one migrates, and the others wait."""
+    if has_begun(connection) and not _pending(connection):
+        return
+    if connection.info.parameter_status("server_encoding") != "UTF8":
+        raise SetupError("The database's encoding must be UTF8. Make it with: createdb -E UTF8")
+    with connection.transaction():
+        connection.execute("SELECT pg_advisory_xact_lock($1)", [_MIGRATING])
+        connection.execute(dialect.migration(schema.LEDGER))
+        connection.execute("LOCK TABLE migrations IN EXCLUSIVE MODE")
+        pending = _pending(connection)
+        if 1 in pending:
+            connection.execute(f"{dialect.FUNCTIONS}; {_ORIGIN}; {MARK_ORIGIN}")
+        else:
+            outdated_format(connection)
+        for version, script in pending.items():
+            connection.execute(dialect.migration(script))
+            row = [version, schema.digest(script)]
+            connection.execute("INSERT INTO migrations (version, digest) VALUES ($1, $2)", row)
+
+
+def _pending(connection: Raw) -> dict[int, str]:
+    rows = connection.execute("SELECT version, digest FROM migrations")
+    return schema.pending({row[0]: row[1] for row in rows})

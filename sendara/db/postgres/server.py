@@ -1,0 +1,50 @@
+"""How the server is reached, and what is said of it. No message here has the password."""
+
+from typing import Any
+
+import psycopg
+from psycopg.conninfo import conninfo_to_dict
+
+from sendara.db.postgres import values
+from sendara.errors import SetupError
+
+# A server that has vanished is noticed within about ten seconds. The URL can override each.
+_DEFAULTS = {
+    "application_name": "sendara",
+    "connect_timeout": 5,
+    "keepalives_idle": 5,
+    "keepalives_interval": 2,
+    "tcp_user_timeout": 10_000,
+}
+_KEPT_STATEMENTS = 512
+
+
+class Server:
+    def __init__(self, url: str) -> None:
+        try:
+            given = conninfo_to_dict(url)
+        except (psycopg.Error, UnicodeError):  # its words would quote the URL
+            raise SetupError(
+                "The database's URL cannot be read. Write a % in it as %25, and check the names "
+                "after its ?."
+            ) from None
+        self._options: dict[str, Any] = {**_DEFAULTS, **given, "client_encoding": "UTF8"}
+        user = f"{given['user']}@" if "user" in given else ""
+        port = f":{given['port']}" if "port" in given else ""
+        self.name = f"postgresql://{user}{given.get('host', '')}{port}/{given.get('dbname', '')}"
+
+    def connect(self) -> psycopg.Connection[Any]:
+        connection = psycopg.connect(
+            autocommit=True, cursor_factory=psycopg.RawCursor, **self._options
+        )
+        connection.prepared_max = _KEPT_STATEMENTS
+        values.adapt(connection)
+        return connection
+
+    async def connect_on_the_loop(self) -> psycopg.AsyncConnection[Any]:
+        return await psycopg.AsyncConnection.connect(autocommit=True, **self._options)
+
+
+def cause(error: Exception) -> str:
+    """The first line: the others quote statements and rows."""
+    return " ".join(str(error).partition("\n")[0].split()).removeprefix("connection failed: ")

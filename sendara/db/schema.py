@@ -1,0 +1,44 @@
+"""The numbered files of `migrations/`, and which of them a database has yet to get."""
+
+import re
+from collections.abc import Mapping
+from hashlib import sha256
+from importlib.resources import files
+
+from sendara.errors import SetupError
+
+LEDGER = "CREATE TABLE IF NOT EXISTS migrations (version INTEGER PRIMARY KEY, digest TEXT)"
+
+
+def scripts() -> dict[int, str]:
+    return {
+        int(file.name.partition("_")[0]): file.read_text(encoding="utf-8")
+        for file in files("sendara.db").joinpath("migrations").iterdir()
+        if file.name.endswith(".sql")
+    }
+
+
+def pending(applied: Mapping[int, str | None]) -> dict[int, str]:
+    """Given the digests of those that it has had, returns the other scripts in their order."""
+    known = scripts()
+    if (newest := max(applied, default=0)) > max(known):
+        raise SetupError(
+            f"This database was written by a newer Sendara (format {newest}; this version "
+            f"reads up to {max(known)}). Upgrade Sendara to open it."
+        )
+    if any(stored != digest(known[version]) for version, stored in applied.items()):
+        raise SetupError(
+            "This database is in a development format that this version cannot migrate. It has "
+            "not been changed: open it with the version that made it, or use another data_dir."
+        )
+    return {version: known[version] for version in sorted(known.keys() - applied.keys())}
+
+
+def tables() -> list[str]:
+    """In the order that they are made, which puts each after those that it refers to."""
+    whole = "".join(script for _, script in sorted(scripts().items()))
+    return re.findall(r"^CREATE TABLE (\w+)", whole, re.MULTILINE)
+
+
+def digest(script: str) -> str:
+    return sha256(script.encode()).hexdigest()

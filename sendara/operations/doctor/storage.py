@@ -1,0 +1,94 @@
+"""Whether the database is there and sound. Looking must not create or migrate it."""
+
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from sendara.config import Settings
+from sendara.db import Store, store_of
+from sendara.db.sqlite import backup
+from sendara.errors import SetupError
+from sendara.operations import ownership
+from sendara.operations.doctor.findings import About, Finding
+from sendara.operations.doctor.machine import MEGABYTE, is_live, is_open_to_all, quoted, size_of
+
+_DATABASE = About("database")
+_NOT_CHECKED = "DNS and public_url were not checked."
+
+
+def check(settings: Settings, *, reads_all: bool) -> tuple[list[Finding], bool]:
+    """Also returns whether it can be opened as it is."""
+    try:
+        store = store_of(settings)
+        obstacle = _missing(store)
+    except SetupError as error:
+        mend = "Check database.url, and that the server runs."
+        return [_DATABASE.failure(f"{error} {_NOT_CHECKED}", mend)], False
+    if obstacle := obstacle or _out_of_reach(store.file) or _unfit(store, reads_all):
+        return [obstacle], False
+    if (path := store.file) is None:
+        return [_DATABASE.ok(f"{store.name} opens.")], True
+    words = f"{path} {'is sound' if reads_all else 'opens'}, {size_of(path) / MEGABYTE:,.1f} MB."
+    return [_DATABASE.ok(words), *_check_owners(path)], True
+
+
+def _missing(store: Store) -> Finding | None:
+    with suppress(OSError):  # then it is there, for all we can tell
+        if not store.exists():
+            return _DATABASE.failure(
+                f"There is no database at {store.name}. {_NOT_CHECKED}",
+                "Start `sendara serve`, which makes one; or name the right settings with --config.",
+            )
+    return None
+
+
+def _out_of_reach(path: Path | None) -> Finding | None:
+    if path and not all(os.access(one, os.R_OK | os.W_OK) for one in (path, path.parent)):
+        return _DATABASE.failure(
+            f"This user cannot write {path}. {_NOT_CHECKED}",
+            "Run this with sudo, or as the daemon's user.",
+        )
+    return None
+
+
+def _unfit(store: Store, reads_all: bool) -> Finding | None:
+    try:
+        old_format = store.outdated_format()
+        damage = backup.damage(store.file) if reads_all and store.file else None
+    except sqlite3.Error as error:
+        old_format, damage = None, str(error)
+    except SetupError as error:
+        return _DATABASE.failure(f"{error} {_NOT_CHECKED}", "Run the version that wrote it.")
+    if damage:
+        return _DATABASE.failure(
+            f"{store.name} is damaged: {damage}. {_NOT_CHECKED}",
+            "Stop the daemon, and put the newest backup in place with `sendara restore FILE`.",
+        )
+    if old_format:
+        steps = "backs it up and migrates it" if store.file else "migrates it; back it up first"
+        return _DATABASE.warning(
+            f"{store.name} is in the format of an older version. {_NOT_CHECKED}",
+            f"Restart the daemon with this version, which {steps}.",
+        )
+    return None
+
+
+def _check_owners(path: Path) -> Iterator[Finding]:
+    folder = path.parent
+    owner = folder.stat().st_uid
+    strays = [
+        file.name
+        for file in ownership.data_files(folder)
+        if is_live(file) and owner != 0 and file.lstat().st_uid == 0
+    ]
+    if strays:
+        yield _DATABASE.failure(
+            f"Root owns {', '.join(strays)}, in the folder of another user.",
+            f"Run: sudo chown -R --reference={quoted(folder)} {quoted(folder)}",
+        )
+    if is_open_to_all(path):
+        yield _DATABASE.warning(
+            f"Every user of this machine can read {path}.", f"Run: chmod 700 {quoted(folder)}"
+        )

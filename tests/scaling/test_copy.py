@@ -1,0 +1,54 @@
+"""`sendara db copy`. With `--postgres`, `tests/upgrades` also moves a file that has everything."""
+
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from sendara.db.postgres import copying
+from tests.support import databases
+from tests.support.commands import Commands, copy_to_postgres
+
+pytestmark = pytest.mark.postgres
+
+
+@pytest.fixture
+async def old(program, relay):
+    """A daemon on SQLite that has sent a mail, and been stopped."""
+    program.configure(relay.port, database={"url": ""})
+    await program.start()
+    program.api = await program.client()
+    program.contact_id = await program.api.contact(first_name="Tab\there \\N 🎉")
+    program.deleted_id = await program.api.contact("gone@example.com")
+    await program.api.delete(f"/v1/contacts/{program.deleted_id}")
+    return program
+
+
+async def test_the_move_keeps_keys_and_ids_and_needs_a_stopped_daemon(old, relay, dns):
+    url = databases.url_of(old.folder / "data")
+    before = await old.api.get(f"/v1/contacts/{old.contact_id}")
+    refused = await old.run("db", "copy", "--to", url)
+    assert refused.code == 1 and "Stop it first" in refused.err
+
+    await old.stop()
+    with closing(sqlite3.connect(old.folder / "data/sendara.db")) as file, file:
+        file.execute("UPDATE accounts SET postal_address = 'a' || char(0) || 'b'")
+    ran = await copy_to_postgres(old.folder, dns, url)
+    assert "In 1 of them a NUL" in ran.err
+    old.configure(relay.port)
+    await old.start()
+    assert "Database: postgresql://sendara@127.0.0.1" in old.log
+    assert await old.api.get(f"/v1/contacts/{old.contact_id}") == before
+    assert await old.api.contact("new@example.com") != old.deleted_id
+
+    again = await old.run("db", "copy", "--to", url)
+    assert again.code == 1 and "Name an empty database" in again.err
+
+
+async def test_a_copy_that_differs_is_not_kept(old, dns, monkeypatch):
+    await old.stop()
+    monkeypatch.setitem(copying._DRIVERS_TYPES, "INTEGER", "text")
+    url = databases.url_of(old.folder / "data")
+    ran = await Commands(old.folder, dns).run("db", "copy", "--to", url)
+    assert ran.code == 1 and "differs from it. Nothing was kept" in ran.err
+    assert not databases.store_in(old.folder / "data").exists()
