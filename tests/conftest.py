@@ -10,7 +10,7 @@ import pytest
 from hypothesis import settings
 
 from sendara.db import Database
-from sendara.db.sqlite.connection import create_file
+from sendara.db.lock import create_file
 from sendara.db.sqlite.migrate import migrate
 
 pytest.register_assert_rewrite("tests.support")

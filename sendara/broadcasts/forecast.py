@@ -13,7 +13,7 @@ from sendara.clock import DAY, SECOND
 from sendara.db import Tx
 from sendara.delivery import quotas, relays
 from sendara.delivery.relays import Relay
-from sendara.sending.outbox import Route
+from sendara.sending.claiming import Route
 from sendara.sending.streams import Lane
 
 _LONGEST_SECONDS = 365 * DAY // SECOND

@@ -10,7 +10,6 @@ from itertools import count
 from pathlib import Path
 from typing import TextIO
 
-from sendara.db.sqlite.connection import create_file
 from sendara.errors import SetupError
 
 
@@ -57,6 +56,16 @@ def other_daemon(database_path: Path) -> str | None:
 
 def lock_of(database_path: Path) -> Path:
     return database_path.with_suffix(".lock")
+
+
+def create_file(path: Path) -> None:
+    """Makes the folder and the file if they are missing, readable by their owner alone."""
+    try:
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if not path.exists():
+            path.touch(mode=0o600)
+    except OSError as error:
+        raise SetupError(f"Cannot create {path}: {error.strerror}") from None
 
 
 def _opened(path: Path) -> TextIO:

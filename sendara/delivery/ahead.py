@@ -10,7 +10,7 @@ from itertools import islice
 
 from sendara.addresses import Channel
 from sendara.delivery.transports import Mail
-from sendara.sending.outbox import Claim
+from sendara.sending.claiming import Claim
 
 Compose = Callable[[Claim], Awaitable[Mail]]
 

@@ -8,8 +8,8 @@ from sendara.db import Tx, leases
 from sendara.delivery import quotas, routing
 from sendara.delivery.quotas import Room
 from sendara.delivery.routing import Standing
-from sendara.sending import outbox
-from sendara.sending.outbox import Claim, Head
+from sendara.sending import claiming, outbox
+from sendara.sending.claiming import Claim, Head
 from sendara.sending.streams import Lane
 
 
@@ -33,7 +33,7 @@ def take(
     for lane in Lane:
         if due := [head for head in waiting if head.route.lane is lane and head.due_at <= tx.now]:
             limit, opens_at[lane] = _room(tx, own, lane, wanted[lane])
-            claims += outbox.claim(tx, daemon_id, own.claimant, due, limit)
+            claims += claiming.claim(tx, daemon_id, own.claimant, due, limit)
     if claims:
         leases.check(tx, daemon_id)
     if claims and len(relays) > 1:  # that may have used up a quota, or uncovered another's share
@@ -52,8 +52,8 @@ def _heads(tx: Tx, own: Standing, relays: Sequence[Standing]) -> list[Head]:
         return _room(tx, relay, head.route.lane, 1).messages > 0
 
     shares = (
-        outbox.narrowed(tx, head, share)
-        for head in outbox.heads(tx, own.claimant)
+        claiming.narrowed(tx, head, share)
+        for head in claiming.heads(tx, own.claimant)
         if (share := routing.share_of(own, relays, head, has_quota))
     )
     return [head for head in shares if head]

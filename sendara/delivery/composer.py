@@ -18,7 +18,7 @@ from sendara.delivery.raw_mail import RawMail
 from sendara.delivery.text_composer import TextComposer
 from sendara.delivery.transports import Mail
 from sendara.ids import Kind
-from sendara.sending.outbox import Claim
+from sendara.sending.claiming import Claim
 
 _KEPT_BUILDERS = 128
 _KEPT_BYTES = 8_000_000

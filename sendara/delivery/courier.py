@@ -14,11 +14,11 @@ from sendara.delivery.outlets import Outlet
 from sendara.delivery.pool import Pool
 from sendara.delivery.retries import Retries
 from sendara.delivery.transports import ConnectError, Connection, Mail, Result, Verdict
-from sendara.delivery.transports.smtp import SmtpConnection
+from sendara.delivery.transports.smtp_exchange import SmtpConnection
 from sendara.errors import Code, SendaraError
 from sendara.logs import Log
+from sendara.sending.claiming import Claim
 from sendara.sending.handover import Finish, Outcome, Requeue
-from sendara.sending.outbox import Claim
 from sendara.sending.status import EventType, Reason
 from sendara.sending.timeline import Event
 

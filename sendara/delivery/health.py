@@ -14,7 +14,7 @@ from sendara.delivery.pace import Pace
 from sendara.delivery.retries import Retries
 from sendara.delivery.suspects import WHOLE_RELAY, Record, Suspects
 from sendara.delivery.transports import Result, Verdict
-from sendara.sending.outbox import Claim
+from sendara.sending.claiming import Claim
 
 _STRIKES = 3
 _DEFERRALS_IN_A_ROW = 20

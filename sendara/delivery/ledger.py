@@ -12,8 +12,8 @@ from sendara.db.leases import Lease
 from sendara.delivery import provider_ids, quotas
 from sendara.logs import Log
 from sendara.sending import handover, outbox
+from sendara.sending.claiming import Claim
 from sendara.sending.handover import Outcome, Requeue
-from sendara.sending.outbox import Claim
 
 log = Log(__name__)
 

@@ -19,7 +19,7 @@ from sendara.delivery.transports.twilio import TwilioTransport
 from sendara.delivery.transports.web_push import WebPushTransport
 from sendara.delivery.vapid import Vapid
 from sendara.outbound import Outbound
-from sendara.sending.outbox import Claimant
+from sendara.sending.claiming import Claimant
 
 _LOCAL_CONNECTIONS = 16
 

@@ -14,7 +14,7 @@ from sendara.delivery import quotas
 from sendara.delivery.quotas import Quota
 from sendara.errors import SetupError
 from sendara.sending import streams
-from sendara.sending.outbox import Route
+from sendara.sending.claiming import Route
 from sendara.sending.streams import Lane
 
 

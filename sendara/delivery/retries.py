@@ -5,8 +5,8 @@ import random
 from sendara.clock import HOUR, SECOND
 from sendara.config import DeliverySettings
 from sendara.delivery.transports import Result, Verdict
+from sendara.sending.claiming import Claim
 from sendara.sending.handover import Doubt, Finish, Outcome, Requeue
-from sendara.sending.outbox import Claim
 from sendara.sending.status import EventType, Reason
 from sendara.sending.timeline import Event
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from sendara.delivery.quotas import Quota
 from sendara.delivery.relays import Reach
-from sendara.sending.outbox import SLOTS, Claimant, Head
+from sendara.sending.claiming import SLOTS, Claimant, Head
 
 
 class Standing(NamedTuple):

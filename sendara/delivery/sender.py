@@ -26,8 +26,8 @@ from sendara.delivery.retries import Retries
 from sendara.delivery.routing import Standing
 from sendara.delivery.transports import Mail
 from sendara.logs import Log
+from sendara.sending.claiming import Claim
 from sendara.sending.handover import Requeue, free_unknown
-from sendara.sending.outbox import Claim
 from sendara.sending.streams import Lane
 
 log = Log(__name__)
@@ -77,7 +77,7 @@ class Sender:
         self._reported = Condition(limits=self._limits)
         self._reported_to = lease.crew
         self._told = self._standing()
-        self._claim_failed = False
+        self._claim_is_unanswered = False  # it may have committed all the same
 
     @property
     def idle(self) -> bool:
@@ -107,15 +107,16 @@ class Sender:
         return earliest(due, None if self._is_silent else self._falls_silent_at)
 
     async def _claim(self) -> Instant | None:
-        if self._claim_failed:
+        if self._claim_is_unanswered:
             known = [*self._attempts, *self._lanes.every()]
             await self._db.write(free_unknown, self._lease.id, self._outlet.claimant, known)
         self._ledger.has_quota = self._limits.quota != Quota()
         team = [one._standing() for one in self.team]
         own, wanted = team[self.team.index(self)], {lane: self._room(lane) for lane in Lane}
-        in_hand, self._claim_failed = self._lanes.stream_ids(), True
+        in_hand = self._lanes.stream_ids()
+        self._claim_is_unanswered = True
         batch = await self._db.write(claims.take, self._lease.id, own, team, wanted, in_hand)
-        self._claim_failed = False
+        self._claim_is_unanswered = False
         self._lanes.add(batch.claims)
         if batch.held_streams:
             self._put_back(lambda claim: claim.stream_id in batch.held_streams)

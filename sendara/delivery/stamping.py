@@ -13,7 +13,7 @@ from sendara.delivery.encoding import header_text
 from sendara.delivery.transports import Mail
 from sendara.delivery.transports.ses import ID_TAG
 from sendara.ids import Ids
-from sendara.sending.outbox import Claim
+from sendara.sending.claiming import Claim
 from sendara.sending.streams import Lane
 
 # For each provider, the header that it gives back in its events, and its value around our id.

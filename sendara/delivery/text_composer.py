@@ -14,7 +14,7 @@ from sendara.db import Database, Tx, to_json
 from sendara.delivery.transports import Mail
 from sendara.errors import Code, SendaraError
 from sendara.ids import Kind
-from sendara.sending.outbox import Claim
+from sendara.sending.claiming import Claim
 from sendara.tokens import Purpose
 
 STATUS_PATH = "/v1/public/sms/status/"

@@ -9,7 +9,7 @@ from sendara.clock import Instant
 from sendara.db import Tx
 from sendara.delivery import quotas, relays
 from sendara.delivery.relays import Relay
-from sendara.sending.outbox import Route
+from sendara.sending.claiming import Route
 from sendara.sending.streams import Lane
 
 

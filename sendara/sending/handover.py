@@ -10,8 +10,8 @@ from collections.abc import Collection, Sequence
 from msgspec import Struct
 
 from sendara.db import Tx, leases
-from sendara.sending import events, outbox, streams, timeline
-from sendara.sending.outbox import Claim, Claimant
+from sendara.sending import claiming, events, outbox, streams, timeline
+from sendara.sending.claiming import Claim, Claimant
 from sendara.sending.status import EventType, Reason
 from sendara.sending.timeline import Event
 
@@ -53,7 +53,7 @@ def mark_in_flight(tx: Tx, claims: Collection[Claim]) -> set[int]:
     for one in current:
         if one.stream_id in held:
             _requeue(tx, Requeue(one))
-    cleared = outbox.drop_blocked(tx, [one for one in current if one.stream_id not in held])
+    cleared = claiming.drop_blocked(tx, [one for one in current if one.stream_id not in held])
     ids = {one.message_id for one in cleared}
     tx.run("UPDATE outbox SET state = 'in_flight' WHERE message_id IN :ids", ids=ids)
     return ids

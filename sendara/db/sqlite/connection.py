@@ -43,21 +43,11 @@ class Connection(aiosqlite.Connection):
 
 
 async def connect(path: Path, *, read_only: bool) -> Connection:
+    if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+        raise SetupError(f"SQLite 3.35 or newer is needed; this is {sqlite3.sqlite_version}")
     connection = Connection(lambda: _open(path, read_only), iter_chunk_size=64)
     await connection.start(read_only=read_only)
     return connection
-
-
-def create_file(path: Path) -> None:
-    """Makes the folder and the file if they are missing, readable by their owner alone."""
-    if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
-        raise SetupError(f"SQLite 3.35 or newer is needed; this is {sqlite3.sqlite_version}")
-    try:
-        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        if not path.exists():
-            path.touch(mode=0o600)
-    except OSError as error:
-        raise SetupError(f"Cannot create {path}: {error.strerror}") from None
 
 
 def _open(path: Path, read_only: bool) -> sqlite3.Connection:

@@ -9,9 +9,9 @@ from pathlib import Path
 
 from sendara.clock import Instant
 from sendara.db import restores
-from sendara.db.lock import sole_daemon
+from sendara.db.lock import create_file, sole_daemon
 from sendara.db.sqlite import backup
-from sendara.db.sqlite.connection import Connection, connect, create_file
+from sendara.db.sqlite.connection import Connection, connect
 from sendara.db.sqlite.migrate import migrate, outdated_format
 from sendara.db.sqlite.session import Session
 from sendara.errors import SetupError

@@ -1,0 +1,182 @@
+"""How a sender claims messages from the outbox.
+
+A claim records its daemon and raises the row's attempt. Every later change names both, so a sender
+whose claim was taken back can change nothing.
+"""
+
+import json
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from msgspec import Struct
+
+from sendara.addresses import Channel
+from sendara.audience import blocks, list_opt_outs
+from sendara.clock import Instant
+from sendara.db import Row, Tx
+from sendara.sending import events, outbox
+from sendara.sending.status import BLOCK_REASONS, EventType, Reason
+from sendara.sending.streams import Lane
+from sendara.sending.timeline import Event
+
+# Relays that share a stream divide its messages by slot. The factor, SLOTS over the golden ratio,
+# spreads any run of ids evenly. A setback gives a message another slot, and maybe another relay.
+SLOTS = 65_536
+_SLOT = f"(o.message_id + o.setbacks) % {SLOTS} * 40503 % {SLOTS}"
+# Bounds the search for a share, and so how far one relay can run ahead of another.
+_IN_SHARE = f"""{_SLOT} >= :start AND {_SLOT} < :stop AND o.message_id IN (
+    SELECT message_id FROM outbox WHERE stream_id = :stream AND state = 'waiting'
+    ORDER BY due_at, message_id LIMIT 1000)"""
+_IN_STREAM = "o.stream_id = :stream AND o.state = 'waiting'"
+
+
+class Route(NamedTuple):
+    """What decides which relays may carry a stream."""
+
+    channel: Channel
+    lane: Lane
+    sender_domain: str
+    relay_ids: list[int] | None
+
+    @classmethod
+    def of(cls, row: Row) -> "Route":
+        relay_ids = row["relay_ids"] and json.loads(row["relay_ids"])
+        return cls(Channel(row["channel"]), Lane(row["lane"]), row["sender_domain"], relay_ids)
+
+
+class Claim(Struct, frozen=True, eq=False):
+    channel: Channel
+    lane: Lane
+    list_id: int | None
+    daemon_id: int
+    message_id: int
+    attempt: int
+    setbacks: int
+    deferred_for: int
+    expires_at: Instant | None
+    copy_of: int | None
+    account_id: int
+    stream_id: int
+    content_id: int
+    marketing: bool
+    recipient: str
+    address_hash: int
+    variables: str | None  # JSON
+
+
+@dataclass(frozen=True, slots=True)
+class Claimant:
+    relay_id: int | None  # None for the sandbox and the built-in inbox
+    test_mode: bool
+    channel: Channel | None = Channel.EMAIL  # None is all of them
+
+    @property
+    def topic(self) -> str:
+        return outbox.topic(test_mode=self.test_mode, channel=self.channel)
+
+
+class Head(NamedTuple):
+    """The first message of a stream."""
+
+    stream_id: int
+    route: Route
+    list_id: int | None
+    due_at: Instant
+    share: range = range(SLOTS)
+
+
+def heads(tx: Tx, claimant: Claimant) -> list[Head]:
+    """Of the streams that are not held and have mail waiting, in the order of their turns."""
+    rows = tx.all(
+        """SELECT s.id, s.list_id,
+                  (SELECT min(due_at) FROM outbox WHERE stream_id = s.id AND state = 'waiting'),
+                  s.channel, s.lane, s.sender_domain, s.relay_ids
+           FROM streams s WHERE s.queued > 0 AND s.test_mode = :test_mode AND s.held = 0
+             AND s.channel = coalesce(:channel, s.channel)
+           ORDER BY s.turn, s.id""",
+        test_mode=claimant.test_mode,
+        channel=claimant.channel,
+    )
+    return [Head(row[0], Route.of(row), row[1], row[2]) for row in rows if row[2] is not None]
+
+
+def narrowed(tx: Tx, head: Head, share: range) -> Head | None:
+    """The head of a share of the stream, if that has any mail."""
+    if share == head.share:
+        return head
+    due_at = tx.value(
+        f"SELECT min(o.due_at) FROM outbox o WHERE {_IN_SHARE}",
+        stream=head.stream_id,
+        start=share.start,
+        stop=share.stop,
+    )
+    return None if due_at is None else head._replace(due_at=due_at, share=share)
+
+
+def claim(
+    tx: Tx, daemon_id: int, claimant: Claimant, due: Sequence[Head], limit: int
+) -> list[Claim]:
+    """Takes up to `limit` messages, in equal portions from the streams whose turn it is."""
+    served = due[: max(limit, 0)]
+    claims: list[Claim] = []
+    for position, head in enumerate(served):
+        portion = (limit - len(claims)) // (len(served) - position)
+        claims += _claim_from(tx, daemon_id, claimant, head, portion)
+    if len(served) < len(due):
+        tx.run(
+            """UPDATE streams SET turn = 1 + (SELECT max(turn) FROM streams WHERE queued > 0)
+               WHERE id IN :ids""",
+            ids=[head.stream_id for head in served],
+        )
+    # Looking now saves a connection for each; the check that counts comes before the final dot.
+    return drop_blocked(tx, claims)
+
+
+def _claim_from(tx: Tx, daemon_id: int, claimant: Claimant, head: Head, limit: int) -> list[Claim]:
+    rows = tx.all(
+        f"""SELECT o.message_id, o.attempt + 1, o.setbacks, o.deferred_for, o.expires_at,
+                   m.copy_of, m.account_id, m.stream_id, m.content_id, m.marketing, m.recipient,
+                   m.address_hash, m.variables
+            FROM outbox o JOIN messages m ON m.id = o.message_id
+            WHERE {_IN_STREAM if len(head.share) == SLOTS else _IN_SHARE} AND o.due_at <= :now
+            ORDER BY o.due_at, o.message_id LIMIT :limit FOR UPDATE OF o SKIP LOCKED""",
+        stream=head.stream_id,
+        start=head.share.start,
+        stop=head.share.stop,
+        now=tx.now,
+        limit=limit,
+    )
+    tx.run(
+        """UPDATE outbox
+           SET state = 'claimed', attempt = attempt + 1, relay_id = :relay, daemon_id = :daemon
+           WHERE message_id IN :ids AND +state = 'waiting'""",
+        daemon=daemon_id,
+        relay=claimant.relay_id,
+        ids=[row[0] for row in rows],
+    )
+    return [
+        Claim(head.route.channel, head.route.lane, head.list_id, daemon_id, *row) for row in rows
+    ]
+
+
+def drop_blocked(tx: Tx, claims: Collection[Claim]) -> list[Claim]:
+    """Fails those that have expired, or whose recipient is blocked by now; returns the rest."""
+    alike = defaultdict(list)
+    for one in claims:
+        alike[one.account_id, one.channel, one.list_id].append(one)
+    failures = {}
+    for (account_id, channel, list_id), some in alike.items():
+        hashes = [one.address_hash for one in some]
+        blocked = blocks.among(tx, account_id, channel, hashes)
+        left_list = list_opt_outs.among(tx, list_id, hashes) if list_id else ()
+        for one in some:
+            if block := blocked.reason(one.address_hash, marketing=one.marketing):
+                failures[one.message_id] = BLOCK_REASONS[block]
+            elif one.address_hash in left_list:
+                failures[one.message_id] = Reason.UNSUBSCRIBED
+            elif one.expires_at is not None and one.expires_at <= tx.now:
+                failures[one.message_id] = Reason.EXPIRED
+    events.record(tx, [Event(n, EventType.FAILED, reason) for n, reason in failures.items()])
+    return [one for one in claims if one.message_id not in failures]
