@@ -18,6 +18,7 @@ from sendara.audience import (
     editing,
     list_opt_outs,
     members,
+    phones,
     proofs,
     signals,
 )
@@ -218,11 +219,13 @@ def _changes(
     phone = submission.phone
     if contacts.by_identifier(tx, form.owner.account_id, "phone_number", phone):
         phone = ""  # refusing it would tell the visitor that we know the number
+    number = allowed("phone_number", phone)
     return Changes(
         email=None if existing else submission.email,
         first_name=allowed("first_name", submission.first_name),
         last_name=allowed("last_name", submission.last_name),
-        phone_number=allowed("phone_number", phone),
+        phone_number=number,
+        sms_consent=phones.consent_for(existing, number),
     )
 
 

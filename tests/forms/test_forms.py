@@ -252,3 +252,13 @@ async def test_a_forms_own_sender_is_checked_when_it_is_saved(app, relay):
     )
     await sign_up(app, form)
     assert relay.received[0].sender == "news@acme.test"
+
+
+@pytest.mark.parametrize(
+    ("typed", "consent"), [("+14155550123", "subscribed"), ("+14155550199", "unknown")]
+)
+async def test_consent_to_texts_does_not_pass_to_a_new_number(app, relay, typed, consent):
+    await app.contact(phone_number="+14155550123", sms_consent="subscribed")
+    await sign_up(app, await make(app, double_opt_in=True), phone=typed)
+    await app.http.post(relay.received[0].hrefs[0])
+    picked((await contacts(app))[0], phone_number=typed, sms_consent=consent)
