@@ -1,22 +1,19 @@
 """A mail as its author has it in an editor: a subject, and a source in one of three formats."""
 
-import re
 from enum import StrEnum
 from typing import Self
 
 from pydantic import BaseModel
 
-from sendara.content import languages, markup
+from sendara.content import languages, layout, markup
 from sendara.content.contents import Body
 from sendara.content.languages import Language
 from sendara.content.markup import Markup
-from sendara.content.template import TemplateError, escape_html, one_line
+from sendara.content.template import TemplateError, one_line
 from sendara.content.templates import Wording
 from sendara.errors import Fault, FaultsError, invalid
 
 _LONGEST_MARKUP = 200_000
-_BODY_TAG = re.compile(r"<body\b[^<>]*+>", re.IGNORECASE)
-_PREVIEW_TEXT = '<div style="display:none;max-height:0;overflow:hidden;mso-hide:all">{}</div>'
 
 
 class Format(StrEnum):
@@ -32,7 +29,7 @@ class Format(StrEnum):
 class Writing(BaseModel, frozen=True):
     language: Language = Language.MUSTACHE
     subject: str = ""
-    preview_text: str = ""  # what an inbox shows after the subject
+    preview_text: str = ""  # the preheader, which an inbox shows after the subject
     format: Format = Format.MARKDOWN
     source: str = ""
     text: str = ""  # empty, if it is to be derived
@@ -63,7 +60,7 @@ class Writing(BaseModel, frozen=True):
         return Wording(
             language=self.language,
             subject=one_line(self.subject) or None,
-            html=html and self._with_preview_text(html),
+            html=html and layout.with_preheader(self.language, html, self.preview_text),
             text=self.text if self.text.strip() else None,
             markup=kind if html else None,
             source=self.source if html and kind else None,
@@ -86,11 +83,3 @@ class Writing(BaseModel, frozen=True):
                 faults.append(Fault(name, f"has a fault in a tag: {error}"))
         if faults:
             raise FaultsError(faults)
-
-    def _with_preview_text(self, html: str) -> str:
-        if not self.preview_text:
-            return html
-        pieces = re.split(f"({self.language.tag})", self.preview_text)
-        words = "".join(one if n % 2 else escape_html(one) for n, one in enumerate(pieces))
-        place = found.end() if (found := _BODY_TAG.search(html)) else 0
-        return html[:place] + _PREVIEW_TEXT.format(words) + html[place:]
