@@ -28,6 +28,11 @@ class Block(StrEnum):
 
 _TABLES = {Block.SUPPRESSED: "suppressions", Block.UNSUBSCRIBED: "opt_outs"}
 _COLUMNS = "id, channel, address, reason, updated_at"
+_ON_ADDRESS = "address_hash = :hash AND account_id = :account AND channel = :channel"  # see `_key`
+
+# SQL that tells whether the email address of the contact `c` is suppressed.
+IS_SUPPRESSED = """EXISTS (SELECT 1 FROM suppressions WHERE address_hash = c.email_hash
+                           AND account_id = c.account_id AND channel = 'email')"""
 
 
 class Address(Struct, frozen=True):
@@ -108,15 +113,8 @@ def add_missing(tx: Tx, block: Block, addresses: Sequence[Address], reason: str)
 
 
 def lift(tx: Tx, block: Block, blocked: Address, *, only_reason: str | None = None) -> bool:
-    lifted = tx.run(
-        f"""DELETE FROM {_TABLES[block]}
-            WHERE address_hash = :hash AND account_id = :account AND channel = :channel
-              AND reason = coalesce(:reason, reason)""",
-        hash=blocked.hash,
-        account=blocked.account_id,
-        channel=blocked.channel,
-        reason=only_reason,
-    )
+    sql = f"DELETE FROM {_TABLES[block]} WHERE {_ON_ADDRESS} AND reason = coalesce(:reason, reason)"
+    lifted = tx.run(sql, reason=only_reason, **_key(blocked))
     if lifted:
         _signal(tx, blocked)
     return bool(lifted)
@@ -148,23 +146,16 @@ def on(tx: Tx, one: Address) -> set[Block]:
 def backdate(tx: Tx, block: Block, one: Address, since: Instant) -> None:
     """For an entry that another tool made, so that reports do not take it for today's."""
     tx.run(
-        f"""UPDATE {_TABLES[block]} SET updated_at = :since WHERE updated_at > :since
-            AND address_hash = :hash AND account_id = :account AND channel = :channel""",
+        f"""UPDATE {_TABLES[block]} SET updated_at = :since
+            WHERE updated_at > :since AND {_ON_ADDRESS}""",
         since=since,
-        hash=one.hash,
-        account=one.account_id,
-        channel=one.channel,
+        **_key(one),
     )
 
 
 def opted_out_at(tx: Tx, one: Address) -> Instant | None:
-    since: Instant | None = tx.value(
-        """SELECT updated_at FROM opt_outs
-           WHERE address_hash = :hash AND account_id = :account AND channel = :channel""",
-        hash=one.hash,
-        account=one.account_id,
-        channel=one.channel,
-    )
+    sql = f"SELECT updated_at FROM opt_outs WHERE {_ON_ADDRESS}"
+    since: Instant | None = tx.value(sql, **_key(one))
     return since
 
 
@@ -204,13 +195,15 @@ def search(
 
 
 def entries_on(tx: Tx, one: Address) -> list[Entry]:
-    these = "address_hash = :hash AND account_id = :account AND channel = :channel"
-    named = {"hash": one.hash, "account": one.account_id, "channel": one.channel}
     return [
         _entry(block, row)
         for block, table in _TABLES.items()
-        for row in tx.all(f"SELECT {_COLUMNS} FROM {table} WHERE {these}", **named)
+        for row in tx.all(f"SELECT {_COLUMNS} FROM {table} WHERE {_ON_ADDRESS}", **_key(one))
     ]
+
+
+def _key(one: Address) -> dict[str, object]:
+    return {"hash": one.hash, "account": one.account_id, "channel": one.channel}
 
 
 def _signal(tx: Tx, *blocked: Address) -> None:

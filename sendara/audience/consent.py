@@ -31,6 +31,9 @@ class Consent(StrEnum):
     SUPPRESSED = "suppressed"
 
 
+WITHDRAWN = (Consent.UNSUBSCRIBED, Consent.SUPPRESSED)
+
+
 class Deactivation(StrEnum):
     REQUEST = "request"
     OPT_OUT = "opt_out"  # it came with one, and so it ends with that

@@ -7,18 +7,14 @@ from typing import Any, NamedTuple
 from msgspec import Struct
 from pydantic_core import from_json
 
+from sendara.audience.blocks import IS_SUPPRESSED
 from sendara.audience.consent import Consent, Deactivation
 from sendara.clock import Instant
 from sendara.db import Row, Tx
 from sendara.errors import not_found
 from sendara.ids import Ids, Kind
 
-_SELECT = """
-    SELECT c.*, EXISTS (
-        SELECT 1 FROM suppressions s
-        WHERE s.address_hash = c.email_hash AND s.account_id = c.account_id AND s.channel = 'email'
-    ) AS suppressed
-    FROM contacts c"""
+_SELECT = f"SELECT c.*, {IS_SUPPRESSED} AS suppressed FROM contacts c"
 
 
 class Contact(Struct, frozen=True):

@@ -218,7 +218,7 @@ def _see_to_losses(tx: Tx, caller: Caller, before: Contact, after: Contact) -> N
         consent.signal_opt_out(tx, caller, [before.id])
     if after.sms_consent is Consent.UNSUBSCRIBED and after.sms_consent is not before.sms_consent:
         signals.emit(tx, caller, SignalKind.OPTED_OUT, [Channel.SMS], [before.id])
-    if after.push_consent in (Consent.UNSUBSCRIBED, Consent.SUPPRESSED):
+    if after.push_consent in consent.WITHDRAWN:
         browsers.drop_all(tx, before.id)
     if before.is_active and not after.is_active:
         signals.emit(tx, caller, SignalKind.DEACTIVATED, [""], [before.id])

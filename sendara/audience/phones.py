@@ -11,7 +11,6 @@ from sendara.audience.signals import SignalKind
 from sendara.db import Tx
 
 _REPLIED_STOP = "replied_stop"
-_WITHOUT = (Consent.UNSUBSCRIBED, Consent.SUPPRESSED)
 
 
 def settle(
@@ -24,7 +23,7 @@ def settle(
     address = blocks.address(tx, after.account_id, after.phone_number, Channel.SMS)
     if wanted is Consent.SUBSCRIBED and is_same:
         blocks.lift(tx, Block.UNSUBSCRIBED, address)
-    elif after.sms_consent in _WITHOUT:
+    elif after.sms_consent in consent.WITHDRAWN:
         consent.record_opt_out(tx, address, SET_ON_CONTACT)
     elif address.hash in blocked.unsubscribed:
         return Consent.UNSUBSCRIBED

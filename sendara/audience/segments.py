@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 
 from sendara.accounts import accounts
 from sendara.audience import rules as language
+from sendara.audience.blocks import IS_SUPPRESSED
 from sendara.audience.rules import (
     Activity,
     AttributeTest,
@@ -41,10 +42,7 @@ _TEXT_COLUMNS = {
     "first_name": "c.first_name_lower",
     "last_name": "c.last_name_lower",
     "phone_number": "coalesce(c.phone_number, '')",
-    "email_consent": """CASE WHEN EXISTS (
-        SELECT 1 FROM suppressions WHERE address_hash = c.email_hash
-        AND account_id = c.account_id AND channel = 'email'
-    ) THEN 'suppressed' ELSE c.email_consent END""",
+    "email_consent": f"CASE WHEN {IS_SUPPRESSED} THEN 'suppressed' ELSE c.email_consent END",
 }
 
 

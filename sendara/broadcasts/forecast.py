@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from sendara.addresses import Channel
 from sendara.audience import lists
+from sendara.audience.blocks import IS_SUPPRESSED
 from sendara.audience.segments import Query
 from sendara.broadcasts.broadcasts import Audience
 from sendara.clock import DAY, SECOND
@@ -51,9 +52,8 @@ def reach(tx: Tx, account_id: int, audience: Audience) -> Reach:
                         WHEN c.email IS NULL THEN 'no_email'
                         WHEN c.email_consent = 'unsubscribed' THEN 'unsubscribed'
                         WHEN c.inactive_by IS NOT NULL THEN 'inactive'
-                        WHEN EXISTS (SELECT 1 FROM suppressions WHERE address_hash = c.email_hash
-                                     AND account_id = c.account_id AND channel = 'email')
-                        THEN 'suppressed' ELSE 'recipients' END, count(*)
+                        WHEN {IS_SUPPRESSED} THEN 'suppressed'
+                        ELSE 'recipients' END, count(*)
             FROM contacts c WHERE c.account_id = :account AND ({is_included or "FALSE"})
             GROUP BY 1""",
         **query.parameters,

@@ -4,7 +4,6 @@ Each such step has a webhook of its own, which no subscription list shows.
 """
 
 import re
-import secrets
 from collections.abc import Collection, Sequence
 from typing import Annotated, Literal, NamedTuple
 
@@ -72,9 +71,8 @@ def queue(tx: Tx, owner: Caller, step_id: int, target: Target, bodies: Sequence[
         test_mode=owner.test_mode,
         now=tx.now,
     )
-    return deliveries.add(
-        tx, [(webhook_id, f"evt_{secrets.token_hex(16)}", "step", body) for body in bodies]
-    )
+    rows = [(webhook_id, deliveries.new_event_id(), "step", body) for body in bodies]
+    return deliveries.add(tx, rows)
 
 
 def cancel(tx: Tx, step_ids: Collection[int]) -> None:

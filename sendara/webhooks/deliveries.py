@@ -75,12 +75,16 @@ def queue(tx: Tx, webhooks: Sequence[Webhook], notices: Sequence[Notice]) -> Non
     rows = []
     for kind, payload, message_id, id_kind in notices:
         if takers := [webhook_id for webhook_id, types in wanted if kind in types]:
-            event_id = f"evt_{secrets.token_hex(16)}"
+            event_id = new_event_id()
             message = ids.encode_optional(id_kind, message_id)
             head = {"event_id": event_id, "event_type": kind, "message_id": message}
             body = to_json({**head, **shared, "payload": payload})
             rows += [(taker, event_id, kind, body) for taker in takers]
     add(tx, rows)
+
+
+def new_event_id() -> str:
+    return f"evt_{secrets.token_hex(16)}"
 
 
 def add(tx: Tx, rows: Sequence[tuple[int, str, str, str]]) -> list[int]:

@@ -89,7 +89,7 @@ def _by_header(layout: Layout, position: int, header: str) -> Column:
         return _named(position, header, field)
     field = vocabulary.field_of(header)
     cells = [cell for cell in layout.examples(position) if not vocabulary.is_no_value(cell)]
-    if field is Field.STATUS and _most(cells, _is_date) and not any(map(_is_a_no, cells)):
+    if field is Field.STATUS and _most(cells, dates.is_one) and not any(map(_is_a_no, cells)):
         field = Field.SIGNED_UP_AT
     if field is Field.ATTRIBUTES and not _most(cells, _is_object) and cells:
         field = None
@@ -116,7 +116,9 @@ def _of_status_words(position: int, header: str, cells: list[str]) -> Column:
 
 def _dates_opt_outs(header: str, cells: list[str]) -> bool:
     is_about_them = vocabulary.consent_field(header) is Field.UNSUBSCRIBED
-    return is_about_them and _most(cells, lambda it: _is_date(it) or bool(dates.from_number(it)))
+    return is_about_them and _most(
+        cells, lambda it: dates.is_one(it) or bool(dates.from_number(it))
+    )
 
 
 def _with_one_address(layout: Layout, found: list[Column]) -> list[Column]:
@@ -191,10 +193,6 @@ def _distinct(found: list[Column]) -> list[Column]:
 
 def _most(cells: list[str], test: Callable[[str], bool]) -> bool:
     return 2 * sum(map(test, cells)) > len(cells)
-
-
-def _is_date(cell: str) -> bool:
-    return bool(dates.parse(cell, "dmy") or dates.parse(cell, "mdy"))
 
 
 def _is_a_no(cell: str) -> bool:

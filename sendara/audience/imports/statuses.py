@@ -64,9 +64,8 @@ class Statuses:
             return (
                 FLAGS.get(column.field, Standing.SUBSCRIBED) if self._mail_channel in cell else None
             )
-        is_date = dates.parse(cell, "dmy") or dates.parse(cell, "mdy")
         is_time = column.field in FLAGS and dates.from_number(cell)
-        flag = True if is_date or is_time else vocabulary.flag_of(cell)
+        flag = True if dates.is_one(cell) or is_time else vocabulary.flag_of(cell)
         if column.field in FLAGS and flag is not None:
             return FLAGS[column.field] if flag else None
         if standing := Standing.SUBSCRIBED if flag else vocabulary.standing_of(cell):

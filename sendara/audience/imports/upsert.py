@@ -19,7 +19,7 @@ from sendara.audience import (
     proofs,
 )
 from sendara.audience.blocks import Address, Block
-from sendara.audience.consent import Consent
+from sendara.audience.consent import WITHDRAWN
 from sendara.audience.contacts import Contact
 from sendara.audience.editing import Changes, Edit
 from sendara.audience.imports.refusals import Refusal
@@ -29,7 +29,6 @@ from sendara.audience.lists import ContactList
 from sendara.db import Tx
 from sendara.errors import SendaraError
 
-_OPTED_OUT = (Consent.UNSUBSCRIBED, Consent.SUPPRESSED)
 _CONSENTS = ("email_consent", "sms_consent", "push_consent", "voice_consent")
 
 
@@ -147,7 +146,7 @@ def _changes(tx: Tx, item: _Item, existing: Contact | None, holder: Contact | No
 def _merged(existing: Contact, row: Changes) -> Changes:
     given = {name: v for name, v in (row.attributes or {}).items() if v not in (None, "")}
     # Only an opt-out is taken from a row: any other value could undo one.
-    consents = {name: getattr(row, name) for name in _CONSENTS if getattr(row, name) in _OPTED_OUT}
+    consents = {name: getattr(row, name) for name in _CONSENTS if getattr(row, name) in WITHDRAWN}
     consents.setdefault("sms_consent", phones.consent_for(existing, row.phone_number))
     return Changes(
         email=None if existing.email else row.email,
@@ -175,7 +174,7 @@ def _apply(
     for (item, edit), result in zip(needed, results, strict=True):
         if isinstance(result, SendaraError):
             refusals.append(_refusal(item.row, result.message))
-            if item.values.email and item.values.email_consent in _OPTED_OUT:
+            if item.values.email and item.values.email_consent in WITHDRAWN:
                 address = blocks.address(tx, caller.account_id, item.values.email)
                 consent.opt_out(tx, address, IMPORTED)
         else:
@@ -196,7 +195,7 @@ def _kept_out(tx: Tx, outcomes: list[_Outcome], target: ContactList | None) -> s
     return {
         one.id
         for one in some
-        if one.suppressed or one.email_consent in _OPTED_OUT or one.email_hash in left_list
+        if one.suppressed or one.email_consent in WITHDRAWN or one.email_hash in left_list
     }
 
 

@@ -62,6 +62,11 @@ def parse(cell: str, order: DateOrder) -> date | datetime | None:
         return None
 
 
+def is_one(cell: str) -> bool:
+    """In either order."""
+    return bool(parse(cell, "dmy") or parse(cell, "mdy"))
+
+
 def from_number(cell: str) -> datetime | None:
     """A spreadsheet's days, Unix time or 20260304, in a column that is known to hold times."""
     if not _COUNT.fullmatch(cell):
