@@ -12,14 +12,15 @@ from sendara.addresses import Channel, check_recipient
 from sendara.audience.blocks import Block
 from sendara.audience.consent import Consent
 from sendara.audience.editing import Changes
-from sendara.audience.imports import rows, statuses, vocabulary
+from sendara.audience.imports import rows, vocabulary
 from sendara.audience.imports.columns import Column
-from sendara.audience.imports.evidence import Form, Kind
+from sendara.audience.imports.evidence import Kind
 from sendara.audience.imports.files.table import Record
+from sendara.audience.imports.formats import Format
 from sendara.audience.imports.layout import Layout
 from sendara.audience.imports.options import Standing
 from sendara.audience.imports.rows import IMPORTED, ImportRow, Withdrawal
-from sendara.audience.imports.statuses import Statuses
+from sendara.audience.imports.statuses import Statuses, strongest
 from sendara.audience.imports.survey import label_of
 from sendara.audience.imports.values import addresses, dates, numbers, text
 from sendara.audience.imports.vocabulary import FLAGS, OTHER_CONSENTS, TIMES, Field
@@ -44,12 +45,12 @@ class Converter:
         self,
         layout: Layout,
         columns: Sequence[Column],
-        forms: Mapping[int, Form],
-        said: Statuses,
+        formats: Mapping[int, Format],
+        statuses: Statuses,
         objections: Objections,
     ) -> None:
-        self._layout, self._vendor, self._forms = layout, layout.vendor, forms
-        self._said, self._objections, self._columns = said, objections, columns
+        self._layout, self._vendor, self._formats = layout, layout.vendor, formats
+        self._statuses, self._objections, self._columns = statuses, objections, columns
         self._by_field: defaultdict[Field, list[Column]] = defaultdict(list)
         for column in columns:
             self._by_field[column.field].append(column)
@@ -64,9 +65,9 @@ class Converter:
         try:
             if record.problem is None:
                 return self._block(record) if self._vendor.lists_blocks else self._contact(record)
-            return self._refused(record, record.problem, self._said.of_damaged(record.cells))
+            return self._refused(record, record.problem, self._statuses.of_damaged(record.cells))
         except SendaraError as error:
-            return self._refused(record, error.message, self._said.of(record.cells))
+            return self._refused(record, error.message, self._statuses.of(record.cells))
 
     def _contact(self, record: Record) -> ImportRow:
         cells = record.cells
@@ -75,8 +76,8 @@ class Converter:
         phone, phone_attribute = self._phone(cells, attributes)
         if not email and not phone:
             raise invalid("email", "is empty")
-        standings = self._said.of(cells) | self._objections(email or "")
-        standing, times = statuses.strongest(standings), self._read_times(cells, attributes)
+        standings = self._statuses.of(cells) | self._objections(email or "")
+        standing, times = strongest(standings), self._read_times(cells, attributes)
         first_name, last_name = self._names(cells, name)
         signed_up = times.get(Field.SIGNED_UP_AT) or times.get(Field.CONFIRMED_AT)
         values = Changes(
@@ -112,7 +113,7 @@ class Converter:
             address = check_recipient(channel, self._cell(cells, Field.EMAIL).strip())
         except ValueError as error:
             raise invalid("recipient", str(error)) from None
-        standing = statuses.strongest(self._said.of(cells))
+        standing = strongest(self._statuses.of(cells))
         if standing.is_mailable or not address or "\0" in "".join(cells):
             raise invalid("row", "is no suppression or opt-out")
         block = Block.UNSUBSCRIBED if standing is Standing.UNSUBSCRIBED else Block.SUPPRESSED
@@ -132,14 +133,14 @@ class Converter:
             shown[f"{label} {n}" if label in shown else label] = cell.replace("\0", "")
         if record.problem is None:
             kept += self._sms_withdrawal(cells)
-        standing = statuses.strongest(standings)
+        standing = strongest(standings)
         return ImportRow(
             record.number, None, standing, kept, problem=problem, table=table, cells=shown
         )
 
     def _sms_withdrawal(self, cells: list[str]) -> tuple[Withdrawal, ...]:
         for column in self._by_field[Field.SMS_CONSENT]:
-            standing = self._said.of_word(column, cells[column.position])
+            standing = self._statuses.of_word(column, cells[column.position])
             number = addresses.phone(self._cell(cells, Field.PHONE_NUMBER))
             if number and standing and not standing.is_mailable:
                 return (Withdrawal(number, Channel.SMS, Block.UNSUBSCRIBED, IMPORTED),)
@@ -204,14 +205,14 @@ class Converter:
     def _reader(self, column: Column) -> Callable[[str], Any]:
         if self._vendor.is_ours and column.field is Field.ATTRIBUTE:
             return _as_exported
-        form = self._forms.get(column.position, Form())
-        return str if form.kind is Kind.TEXT else lru_cache(1024)(partial(_typed, form))
+        how = self._formats.get(column.position, Format())
+        return str if how.kind is Kind.TEXT else lru_cache(1024)(partial(_typed, how))
 
     def _read_times(self, cells: list[str], attributes: dict[str, Any]) -> dict[Field, Instant]:
         times = {}
         for column in self._times:
             if cell := cells[column.position]:
-                if instant := dates.as_instant(cell, self._forms[column.position].order):
+                if instant := dates.as_instant(cell, self._formats[column.position].order):
                     times[column.field] = instant
                 elif not self._vendor.is_ours:
                     attributes[column.attribute] = cell
@@ -222,7 +223,8 @@ class Converter:
             one for field in (Field.STATUS_CHANGED_AT, *FLAGS) for one in self._by_field[field]
         )
         times = (
-            dates.as_instant(cells[one.position], self._forms[one.position].order) for one in dated
+            dates.as_instant(cells[one.position], self._formats[one.position].order)
+            for one in dated
         )
         return next(filter(None, times), None)
 
@@ -240,7 +242,7 @@ class Converter:
     def _other_values(self, cells: list[str]) -> dict[str, Any]:
         values: dict[str, Any] = {}
         for column in self._consents:
-            if standing := self._said.of_word(column, cells[column.position]):
+            if standing := self._statuses.of_word(column, cells[column.position]):
                 is_exact = standing.value in set(Consent)
                 values[column.field] = Consent(standing if is_exact else Consent.UNSUBSCRIBED)
         if token := self._cell(cells, Field.DEVICE_TOKEN):
@@ -257,7 +259,7 @@ def _consent(standings: frozenset[Standing], *, has_address: bool) -> Consent | 
         return None
     if has_address or standings <= {Standing.SUBSCRIBED, Standing.UNKNOWN}:
         return Consent.UNKNOWN
-    is_suppressed = statuses.strongest(standings) is Standing.SUPPRESSED
+    is_suppressed = strongest(standings) is Standing.SUPPRESSED
     return Consent.SUPPRESSED if is_suppressed else Consent.UNSUBSCRIBED
 
 
@@ -274,14 +276,14 @@ def _storable(value: Any) -> Any:
     return value
 
 
-def _typed(form: Form, cell: str) -> Any:
+def _typed(how: Format, cell: str) -> Any:
     """A cell that is not of its column's kind stays text."""
     value: Any
-    match form.kind:
+    match how.kind:
         case Kind.NUMBER:
-            value = numbers.parse(cell, form.decimal)
+            value = numbers.parse(cell, how.decimal)
         case Kind.DATE:
-            value = dates.as_text(cell, form.order)
+            value = dates.as_text(cell, how.order)
         case Kind.BOOLEAN:
             value = numbers.boolean(cell)
         case _:

@@ -10,11 +10,12 @@ from itertools import islice
 
 from msgspec import structs
 
-from sendara.audience.imports import columns, evidence, layout, limits
+from sendara.audience.imports import columns, formats, layout, limits, suspicions
 from sendara.audience.imports.converting import Converter
-from sendara.audience.imports.evidence import Evidence, Form
+from sendara.audience.imports.evidence import Evidence
 from sendara.audience.imports.files import kinds
 from sendara.audience.imports.files.table import Opener, Record
+from sendara.audience.imports.formats import Format
 from sendara.audience.imports.layout import Layout
 from sendara.audience.imports.options import ANY_ROW, Options, Standing
 from sendara.audience.imports.rows import ImportRow
@@ -57,7 +58,7 @@ class Reading:
         seen = Seen()
         for part in self._parts:
             converter = Converter(
-                part.layout, part.columns, part.forms, part.said, self._objections
+                part.layout, part.columns, part.formats, part.statuses, self._objections
             )
             for row in map(converter.row, part.layout.records()):
                 address = row.values and (row.values.email or row.values.phone_number)
@@ -89,24 +90,24 @@ class Reading:
         if (
             not any(vendors)
             and not self._withdrawn
-            and not any(p.said.columns for p in self._parts)
+            and not any(p.statuses.columns for p in self._parts)
         ):
             yield "No column says who has opted out, so everyone new counts as subscribed."
 
 
 class _Part:
-    """One table of the file."""
+    """One table of the file, or the part of one that a further header or heading begins."""
 
     def __init__(self, found: Layout, options: Options) -> None:
         self.layout = found
         self.columns = columns.of(found, options.map)
-        self.forms: dict[int, Form] = {}
-        self.said = Statuses(found, self.columns, options)
+        self.formats: dict[int, Format] = {}
+        self.statuses = Statuses(found, self.columns, options)
         self._positions = {column.field: column.position for column in self.columns}
         self._rows = self._local_phones = self._without_status = 0
         self._examples: dict[int, str] = {}
         self._has_opt_outs = False
-        self._of_columns: list[str] = []  # warnings
+        self._column_warnings: list[str] = []
 
     @property
     def has_addresses(self) -> bool:
@@ -119,7 +120,7 @@ class _Part:
                 column=one.label,
                 field=one.field,
                 attribute=one.attribute if one.is_attribute else None,
-                kind=self.forms[one.position].kind if one.is_attribute else None,
+                kind=self.formats[one.position].kind if one.is_attribute else None,
                 example=self._examples.get(one.position, ""),
             )
             for one in self.columns
@@ -135,12 +136,12 @@ class _Part:
             yield table.note
         if not self.layout.has_header and len(self._examples) > 1:
             yield f"{table.name} has no header, so its columns were told by what is in them."
-        if self.said.of_title and not self.layout.vendor.name:
-            yield f"Going by its name, everyone in {table.name} is {self.said.of_title}."
+        if self.statuses.of_title and not self.layout.vendor.name:
+            yield f"Going by its name, everyone in {table.name} is {self.statuses.of_title}."
         if self._without_status:
             count = self._without_status
             yield f"{table.name}: rows with no status count as subscribed ({count:,})."
-        yield from self._of_columns
+        yield from self._column_warnings
         if self._local_phones:
             yield (
                 f"{table.name}: phone numbers with no country code are kept as an attribute "
@@ -151,23 +152,26 @@ class _Part:
         """Returns the table's next part, if it has one."""
         below: list[Layout] = []
         typed = (*TIMES, *FLAGS)
-        seen = [Evidence(one) for one in self.columns if one.is_attribute or one.field in typed]
+        examined = (one for one in self.columns if one.is_attribute or one.field in typed)
+        seen = [Evidence(self.layout, one) for one in examined]
         records = self.layout.records(below.append)
         while some := list(islice(records, _ROWS_AT_ONCE)):
             self._rows += len(some)
             self._note_statuses(some, withdrawn)
             sound = [one.cells for one in some if not one.problem]
             if not self.layout.vendor.is_ours:
-                self.said.check_tags(sound)
+                self.statuses.check_tags(sound)
             if by_column := list(zip(*sound, strict=False)):
                 for one in seen:
                     one.add(by_column[one.column.position])
                 self._note_columns(by_column)
-        self.forms = evidence.forms(self.layout, seen, options)
-        self._of_columns = list(evidence.warnings(self.layout, seen))
+        for one in seen:
+            suspicions.check_for_opt_outs(self.layout, one)
+        self.formats = formats.of(self.layout, seen, options)
+        self._column_warnings = list(suspicions.warnings(self.layout, seen))
         if self._rows:
-            self.said.check_heading(self.layout.heading)
-        self.said.check_blanks()
+            self.statuses.check_heading(self.layout.heading)
+        self.statuses.check_blanks()
         return next(iter(below), None)
 
     def check_captions(self, file_name: str) -> None:
@@ -175,13 +179,13 @@ class _Part:
         if self._rows and not self._has_opt_outs and not self.layout.vendor.is_ours:
             headers = [one.header for one in self.columns if one.field is Field.EMAIL]
             captions = [table.name, table.title, file_name, *self.layout.captions, *headers]
-            self.said.check_captions(captions)
+            self.statuses.check_captions(captions)
 
     def _note_statuses(self, records: list[Record], withdrawn: dict[Standing, Seen]) -> None:
         position = self._positions.get(Field.EMAIL)
         for record in records:
             cells, problem = record.cells, record.problem
-            standings = self.said.of_damaged(cells) if problem else self.said.of(cells)
+            standings = self.statuses.of_damaged(cells) if problem else self.statuses.of(cells)
             self._without_status += not (standings or problem) and Field.STATUS in self._positions
             for standing in standings:
                 if not standing.is_mailable:
@@ -195,7 +199,7 @@ class _Part:
                 self._examples[column.position] = next(filter(None, cells))[:60]
             if column.field in OTHER_CONSENTS:
                 for word in set(cells):
-                    self.said.of_word(column, word)
+                    self.statuses.of_word(column, word)
             elif column.field is Field.PHONE_NUMBER:
                 bare = self.layout.vendor.phones_lack_the_plus
                 numbers = (addresses.phone(cell, has_country_code=bare) for cell in cells if cell)
@@ -207,12 +211,9 @@ def _check_mapping(name: str, layouts: list[Layout], options: Options) -> None:
         if not target.removeprefix(columns.OWN_ATTRIBUTE):
             raise invalid("map", f'says nothing about "{column}"')
         if not any(columns.mapped(one, column, target) for one in layouts):
-            known = ", ".join(
-                dict.fromkeys(filter(None, (h for one in layouts for h in one.headers)))
-            )
-            hint = (
-                f"Its columns are {known[:500]}." if known else "Without a header, give a number."
-            )
+            headers = dict.fromkeys(header for one in layouts for header in one.headers if header)
+            known = ", ".join(headers)[:500]
+            hint = f"Its columns are {known}." if known else "Without a header, give a number."
             raise invalid("map", f'{name} has no column "{column}". {hint}')
 
 
@@ -222,7 +223,7 @@ def _chosen(name: str, parts: list[_Part], passed_over: list[str]) -> list[_Part
     chosen = []
     for part in parts:
         is_log = is_export and "/" in part.layout.table.name and not part.layout.vendor.name
-        if part.has_addresses and (not is_log or part.said.columns or part.said.of_title):
+        if part.has_addresses and (not is_log or part.statuses.columns or part.statuses.of_title):
             chosen.append(part)
         elif part.layout.rows_above or part.layout.sample:
             problem = "is not a list of subscribers" if part.has_addresses else "has no addresses"

@@ -1,0 +1,82 @@
+"""Settles each column's decimal mark and order of dates, or asks for them.
+
+One 25/12/2026 settles 03/04/2026, in its own column and in the table's others.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, TypeVar
+
+from sendara.audience.imports.evidence import Evidence, Kind, Shape
+from sendara.audience.imports.layout import Layout
+from sendara.audience.imports.options import (
+    AmbiguityError,
+    DateOrder,
+    DecimalMark,
+    Options,
+    Question,
+)
+
+T = TypeVar("T", bound=str)
+
+_MARKS: dict[Shape, DecimalMark] = {Shape.POINT: "point", Shape.COMMA: "comma"}
+_ORDERS: dict[Shape, DateOrder] = {Shape.DAY_FIRST: "dmy", Shape.MONTH_FIRST: "mdy"}
+
+
+class Format(NamedTuple):
+    """How a column's cells are to be read."""
+
+    kind: Kind = Kind.TEXT
+    decimal: DecimalMark = "point"
+    order: DateOrder = "dmy"
+
+
+def of(layout: Layout, seen: Sequence[Evidence], options: Options) -> dict[int, Format]:
+    """By position."""
+    marks = _proven(_MARKS, [one for one in seen if one.kind is Kind.NUMBER])
+    orders = _proven(_ORDERS, [one for one in seen if one.kind is Kind.DATE])
+    found = {}
+    for one in seen:
+        kind, position = one.kind, one.column.position
+        if kind is Kind.NUMBER:
+            found[position] = Format(kind, decimal=options.decimal or _decimal(layout, one, marks))
+        elif kind is Kind.DATE:
+            found[position] = Format(kind, order=options.date_order or _order(layout, one, orders))
+        else:
+            found[position] = Format(kind)
+    return found
+
+
+def _proven(meanings: Mapping[Shape, T], seen: Sequence[Evidence]) -> list[T]:
+    return [it for shape, it in meanings.items() if any(one.counts[shape] for one in seen)]
+
+
+def _decimal(layout: Layout, one: Evidence, of_table: list[DecimalMark]) -> DecimalMark:
+    proven = _proven(_MARKS, [one]) or of_table
+    if len(proven) == 1:
+        return proven[0]
+    doubts = [Shape.COMMA_OR_THOUSANDS]
+    if proven or layout.table.decimal is None:
+        doubts.append(Shape.POINT_OR_THOUSANDS)
+    if one.counts[Shape.POINT] and one.counts[Shape.COMMA]:
+        doubts.append(Shape.COMMA)
+    if example := next((one.examples[shape] for shape in doubts if one.counts[shape]), None):
+        cause = f"{one.where} has {example}, and its decimal mark is in doubt."
+        answers = [(None, mark) for mark in _MARKS.values()]
+        raise AmbiguityError(Question(cause=cause, option="decimal", answers=answers))
+    return "point"
+
+
+def _order(layout: Layout, one: Evidence, of_table: list[DateOrder]) -> DateOrder:
+    own = _proven(_ORDERS, [one])
+    proven = own or of_table or list(filter(None, [layout.vendor.date_order]))
+    if len(proven) == 1:
+        return proven[0]
+    if own:
+        both = " and ".join(one.examples[shape] for shape in _ORDERS)
+        cause = f"{one.where} has dates in two orders: {both}."
+    elif example := one.examples.get(Shape.EITHER_FIRST):
+        cause = f"{one.where} has dates such as {example}: day first, or month first?"
+    else:
+        return "dmy"
+    answers = [(None, order) for order in _ORDERS.values()]
+    raise AmbiguityError(Question(cause=cause, option="date_order", answers=answers))
