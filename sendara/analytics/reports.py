@@ -106,6 +106,7 @@ def _window(tx: Tx, account_id: int, days: int) -> tuple[list[date], Instant]:
 
 
 def _series(tx: Tx, dates: list[date], stream_ids: str, owner: int | None) -> list[Day]:
+    """`stream_ids` is SQL, whose parameter `:owner` is an account or a single stream."""
     rows = tx.all(
         f"""SELECT day, {", ".join(f"sum({name})" for name in LASTING_COUNTERS)} FROM stream_days
             WHERE stream_id IN ({stream_ids}) AND day >= :first GROUP BY day""",

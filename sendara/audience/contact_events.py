@@ -55,10 +55,8 @@ def record_each(tx: Tx, caller: Caller, events: Sequence[tuple[int, ContactEvent
     """An event that is over a day old is history: it starts and ends nothing."""
     rows, news = [], []
     for contact_id, (name, properties, origin, given_id, version, occurred_at) in events:
-        data, when = (
-            to_json(properties),
-            tx.now if occurred_at is None else min(occurred_at, tx.now),
-        )
+        data = to_json(properties)
+        when = tx.now if occurred_at is None else min(occurred_at, tx.now)
         own = (name, data, origin, given_id, version, when)
         rows.append((*own, contact_id, tx.now, caller.account_id, caller.test_mode))
         if when >= tx.now - _HISTORY_AFTER:
@@ -113,7 +111,7 @@ def newest_id(tx: Tx) -> int:
 
 
 def prune(tx: Tx) -> Instant:
-    """A loop's work."""
+    """A loop's work: deletes the oldest events, once they have been kept long enough."""
     pruned = tx.run(
         """DELETE FROM contact_events WHERE received_at < :time
            AND id IN (SELECT id FROM contact_events ORDER BY id LIMIT :limit)""",

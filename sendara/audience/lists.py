@@ -87,7 +87,7 @@ def sweep(tx: Tx) -> Instant | None:
 
 
 def pin(tx: Tx, list_ids: Collection[int], change: int) -> None:
-    """A pinned list can still be read by `pinned` after it has been deleted."""
+    """`change` is 1 to pin them and -1 to let go. `pinned` can read one that was deleted since."""
     tx.run("UPDATE lists SET pins = pins + :change WHERE id IN :ids", change=change, ids=list_ids)
     tx.wake(DELETED)
 

@@ -29,6 +29,7 @@ def wait_for(tx: Tx, caller: Caller, name: str, profile: Profile) -> None:
 def store(
     tx: Tx, caller: Caller, name: str, properties: Mapping[str, Any], *, in_stock: bool
 ) -> None:
+    """Coming into stock is announced to those who are waiting by then, and to no later one."""
     tx.run(
         """UPDATE products SET properties = :properties, in_stock = :in_stock,
            announces_up_to = CASE
@@ -44,7 +45,7 @@ def store(
 
 
 def announce(tx: Tx) -> Instant | None:
-    """A loop's work."""
+    """A loop's work: raises the event for a chunk of those who waited for one product."""
     product = tx.one("SELECT * FROM products WHERE announces_up_to IS NOT NULL LIMIT 1")
     if product is None:
         return None

@@ -63,7 +63,7 @@ def tags_in_use(tx: Tx, account_id: int) -> list[str]:
 
 
 def attributes_in_use(tx: Tx, account_id: int) -> dict[str, str]:
-    """Likewise. Each is text, number, date or boolean, as most of its values are."""
+    """Of the newest contacts. Each is text, number, date or boolean, as most of its values are."""
     rows = tx.all(
         f"""SELECT name, CASE WHEN number IS NOT NULL THEN 'number'
                               WHEN coalesce(instant, local_time) IS NOT NULL THEN 'date'

@@ -27,8 +27,6 @@ from sendara.db import Tx, like_literal
 from sendara.errors import invalid
 from sendara.ids import Kind
 
-BIRTHDATE = "birthdate"  # the attribute
-
 # SQLite's parser has a fixed stack, which each level of brackets uses some of.
 _MAX_DEPTH = 5
 _ONE_DAY = timedelta(days=1)
@@ -92,7 +90,7 @@ class Query:
 
     def was_born_on(self, days: Sequence[str]) -> str:
         """Each day is written MM-DD."""
-        return self._attribute_has(BIRTHDATE, f"substr(text, 6, 5) IN {self._bind(days)}")
+        return self._attribute_has("birthdate", f"substr(text, 6, 5) IN {self._bind(days)}")
 
     def among(self, condition: str, contact_ids: Collection[int]) -> set[int]:
         """Those of the contacts for whom a condition of this query holds."""
@@ -113,13 +111,14 @@ class Query:
             case Activity():
                 return self._activity(condition)
             case AttributeTest() | FieldTest():
-                compare = self._attribute if isinstance(condition, AttributeTest) else self._field
-                name = (
-                    condition.attribute if isinstance(condition, AttributeTest) else condition.field
-                )
                 if condition.op == "neq":
-                    return f"(NOT {compare(name, 'eq', condition.value)})"
-                return compare(name, condition.op, condition.value)
+                    return f"(NOT {self._compare(condition, 'eq')})"
+                return self._compare(condition, condition.op)
+
+    def _compare(self, test: AttributeTest | FieldTest, op: str) -> str:
+        if isinstance(test, AttributeTest):
+            return self._attribute(test.attribute, op, test.value)
+        return self._field(test.field, op, test.value)
 
     def _on_list(self, condition: OnList, depth: int) -> str:
         row = self._tx.one(
@@ -140,10 +139,8 @@ class Query:
         tests = f"m.{condition.activity}_at >= {self._bind(since)} AND s.test_mode = 0"
         if condition.broadcast_id is not None:
             self.broadcasts_used.add(condition.broadcast_id)
-            key = self._bind(
-                str(self._tx.keyring.ids.decode(Kind.BROADCAST, condition.broadcast_id))
-            )
-            tests += f" AND s.source = 'broadcast' AND s.source_key = {key}"
+            number = self._tx.keyring.ids.decode(Kind.BROADCAST, condition.broadcast_id)
+            tests += f" AND s.source = 'broadcast' AND s.source_key = {self._bind(str(number))}"
         return f"""EXISTS (SELECT 1 FROM messages m CROSS JOIN streams s
                            WHERE m.contact_id = c.id AND s.id = m.stream_id AND {tests})"""
 
@@ -191,11 +188,9 @@ class Query:
         start, end = self._bind(start_of(first, zone)), self._bind(start_of(last + _ONE_DAY, zone))
         if op == "before":
             return f"({column} < {start})"
-        return (
-            f"({column} >= {end})"
-            if op == "after"
-            else f"({column} >= {start} AND {column} < {end})"
-        )
+        if op == "after":
+            return f"({column} >= {end})"
+        return f"({column} >= {start} AND {column} < {end})"
 
     @cached_property
     def _zone(self) -> tzinfo:

@@ -54,7 +54,7 @@ class Signal(NamedTuple):
     kind: SignalKind
     test_mode: bool
     created_at: Instant
-    trail: tuple[int, ...] = ()
+    trail: tuple[int, ...] = ()  # the automations that it has passed since the last wait
     origin: str | None = None
     data: str | None = None  # JSON
 
@@ -64,6 +64,14 @@ class EventNews(NamedTuple):
     contact_id: int
     origin: str
     data: str  # JSON
+
+
+class _Listening(NamedTuple):
+    """The first fields of a `Signal`, which come from its listener."""
+
+    automation_id: int
+    is_exit: bool
+    subject: str
 
 
 _KINDS = {kind.value: kind for kind in SignalKind}
@@ -101,16 +109,18 @@ def emit_each(
 ) -> None:
     shared = _shared(tx, caller, kind)
     listeners = _listeners(tx, caller, kind, contacts_by_subject)
-    _store(
-        tx,
-        [(*one, n, *shared, None, None) for one in listeners for n in contacts_by_subject[one[2]]],
-    )
+    rows = [
+        (*one, contact_id, *shared, None, None)
+        for one in listeners
+        for contact_id in contacts_by_subject[one.subject]
+    ]
+    _store(tx, rows)
 
 
 def emit_events(tx: Tx, caller: Caller, events: Sequence[EventNews]) -> None:
     listeners = defaultdict(list)
     for one in _listeners(tx, caller, SignalKind.EVENT, {event.name for event in events}):
-        listeners[one[2]].append(one)
+        listeners[one.subject].append(one)
     shared = _shared(tx, caller, SignalKind.EVENT)
     rows = [
         (*one, contact_id, *shared, origin, data)
@@ -157,19 +167,23 @@ def read_trail(stored: str | None) -> tuple[int, ...]:
 
 def _listeners(
     tx: Tx, caller: Caller, kind: SignalKind, subjects: Collection[str]
-) -> list[tuple[int, bool, str]]:
+) -> list[_Listening]:
     """Exits come first, so that a signal never ends the run that it starts."""
     sql = """SELECT automation_id, is_exit, subject FROM listeners
              WHERE account_id = :account AND kind = :kind AND subject IN :subjects
              ORDER BY is_exit DESC, automation_id"""
     rows = tx.all(sql, account=caller.account_id, kind=kind, subjects=subjects) if subjects else []
+    found = [_Listening(*row) for row in rows]
     if caller.starts_runs:
-        return [(row[0], row[1], row[2]) for row in rows]
+        return found
     # A watch still has to note the change, or it would take it for news at the next one.
-    return [(row[0], True, row[2]) for row in rows if row[1] or kind is SignalKind.CHANGED]
+    return [
+        one._replace(is_exit=True) for one in found if one.is_exit or kind is SignalKind.CHANGED
+    ]
 
 
 def _shared(tx: Tx, caller: Caller, kind: SignalKind) -> tuple[Any, ...]:
+    """The fields of a `Signal` from `kind` to `trail`."""
     return kind, caller.test_mode, tx.now, stored_trail(caller.trail)
 
 

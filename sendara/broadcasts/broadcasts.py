@@ -191,8 +191,14 @@ def for_change(tx: Tx, caller: Caller, broadcast_id: int, verb: str) -> Broadcas
     return broadcast
 
 
+def wrong_state(broadcast: Broadcast, verb: str) -> SendaraError:
+    return SendaraError(
+        Code.INVALID_STATE, f"Cannot {verb} a broadcast whose status is {broadcast.status}."
+    )
+
+
 def has_its_lists(tx: Tx, broadcast: Broadcast) -> bool:
-    """A list's members and opt-outs go with it."""
+    """A deleted list has taken its members and opt-outs along, so nobody can be checked again."""
     return all(lists.find(tx, broadcast.account_id, n) for n in broadcast.audience.every_list_id)
 
 
@@ -244,12 +250,6 @@ def _unstarted(tx: Tx, caller: Caller, broadcast_id: int, verb: str) -> Broadcas
     if broadcast.status not in (BroadcastStatus.DRAFT, BroadcastStatus.SCHEDULED):
         raise wrong_state(broadcast, verb)
     return broadcast
-
-
-def wrong_state(broadcast: Broadcast, verb: str) -> SendaraError:
-    return SendaraError(
-        Code.INVALID_STATE, f"Cannot {verb} a broadcast whose status is {broadcast.status}."
-    )
 
 
 def _broadcast(tx: Tx, row: Row) -> Broadcast:

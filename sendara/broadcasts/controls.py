@@ -93,5 +93,6 @@ def _change(tx: Tx, broadcast: Broadcast, *, held: bool, **columns: object) -> N
 
 
 def _counts(broadcast: Broadcast) -> str:
+    """For `counts_at_release`, from which `guard` counts anew."""
     counters = broadcast.counters
     return to_json([counters.sent, counters.hard_bounced, counters.complained])

@@ -30,6 +30,7 @@ class _Lists:
 
 
 def next_chunk(tx: Tx, broadcast: Broadcast, stream: Stream, after: int, until: int) -> None:
+    """`after` is the last contact that is done, and `until` the newest when it started."""
     sources = _Lists(
         included=lists.pinned(tx, broadcast.audience.included_list_ids),
         excluded=lists.pinned(tx, broadcast.audience.excluded_list_ids),
@@ -106,9 +107,8 @@ def _inline_drafts(
 
 
 def _admit(tx: Tx, broadcast: Broadcast, stream: Stream, drafts: list[Draft]) -> None:
-    if (
-        broadcast.marketing
-    ):  # those who opted out earlier, or are inactive, are no part of the audience
+    # Those who opted out earlier, or are inactive, are no part of marketing mail's audience.
+    if broadcast.marketing:
         hashes = [draft.address_hash for draft in drafts]
         blocked = blocks.among(tx, broadcast.account_id, Channel.EMAIL, hashes)
         left_out = blocked.unsubscribed | blocked.inactive

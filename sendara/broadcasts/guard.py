@@ -24,11 +24,11 @@ def hold_troubled(tx: Tx, settings: BroadcastSettings) -> list[int]:
 
 
 def _objection(row: Row, settings: BroadcastSettings) -> str | None:
-    before = json.loads(row["counts_at_release"] or "[0, 0, 0]")
-    sent = row["sent"] - before[0]
+    had_sent, had_bounced, had_complained = json.loads(row["counts_at_release"] or "[0, 0, 0]")
+    sent = row["sent"] - had_sent
     limits = (
-        ("bounced hard", row["hard_bounced"] - before[1], "max_bounce_share"),
-        ("drew a complaint", row["complained"] - before[2], "max_complaint_share"),
+        ("bounced hard", row["hard_bounced"] - had_bounced, "max_bounce_share"),
+        ("drew a complaint", row["complained"] - had_complained, "max_complaint_share"),
     )
     for words, count, setting in limits:
         # Among the first few messages, one mishap would be a large share.

@@ -21,7 +21,7 @@ _ABORTED_AT_ONCE = 1000
 
 
 def advance(tx: Tx) -> Instant | None:
-    """A loop's work."""
+    """A loop's work. What a restored backup brought along has ids below the floor, and waits."""
     floor = restores.held_below(tx)
     _start_due(tx, floor)
     if _fan_out_one(tx, floor) or _abort_some(tx) or _resend_some(tx):

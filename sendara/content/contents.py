@@ -14,7 +14,7 @@ from sendara.content.template import TemplateError, Values
 from sendara.db import Tx
 from sendara.errors import not_found
 
-# A text's links are known only once it is rendered, and share one row.
+# The links of an SMS or a push message are known only once it is rendered, and share one row.
 ANY_LINK = ""
 
 

@@ -112,6 +112,7 @@ def _exchange(
     retry_seconds: Sequence[float],
     room: Mapping[int, int],
 ) -> tuple[list[tuple[Webhook, Delivery]], Instant | None]:
+    """Records the answers and claims what there is room for. Also returns when more is due."""
     for answer in answers:
         deliveries.settle(tx, answer, retry_seconds)
     claimed, due = [], None

@@ -187,6 +187,7 @@ def _header_among(above: list[list[str]], data: list[list[str]]) -> int | None:
 
 
 def _merit(row: list[str]) -> tuple[bool, int, int]:
+    """As a header: whether it surely is one, its known words, and its filled cells."""
     fields = [vocabulary.field_of(cell) for cell in row if len(cell) < 100]
     is_surely_one = Field.EMAIL in fields or bool(vendors.recognise(row).name)
     return is_surely_one, sum(map(bool, fields)), sum(map(bool, row))

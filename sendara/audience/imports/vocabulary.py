@@ -113,7 +113,7 @@ _STANDINGS = {key(one): it for it, names in _STATUS_WORDS.items() for one in nam
 _MARKS = dict.fromkeys("1xX✓✔✅☑", True) | dict.fromkeys("0✗✘❌☐", False)
 _NO_VALUE = ("na", "null", "none", "00000000000000", "00000000")
 
-# Words that can hardly be about anything but mail, wherever they stand.
+# An alarm is a word for leaving that can hardly be about anything but mail, wherever it stands.
 _ALARMS = {
     Standing.UNSUBSCRIBED: re.compile(
         "unsub(s|scribe[rs]?|scribers|scribed.*|scriptions?)?|opt(ed)?outs?|b(la|lo)cklist(ed)?"
@@ -173,6 +173,7 @@ def standing_of(word: str) -> Standing | None:
 
 
 def flag_of(word: str) -> bool | None:
+    """A yes or a no, as a word, a digit or a tick. None for anything else."""
     return _MARKS.get(word.removesuffix("\ufe0f"), numbers.boolean(word))
 
 
@@ -192,25 +193,22 @@ def alarm_leading(some: list[str]) -> Standing | None:
     return next(filter(None, map(alarm_in, phrases)), None)
 
 
-def alarm_among(text: str) -> Standing | None:
-    some = words(text)
-    found = (alarm_leading(some[n : n + _LONGEST_ALARM]) for n in range(len(some)))
-    return next(filter(None, found), None)
-
-
 def leaving_in(caption: str) -> Standing | None:
     """What a name, a title or a heading may say against mailing those whom it stands for."""
     if says_no_mail(caption):
         return standing_of(caption)
-    return alarm_among(caption)
+    some = words(caption)
+    found = (alarm_leading(some[n : n + _LONGEST_ALARM]) for n in range(len(some)))
+    return next(filter(None, found), None)
 
 
 def heads_leavers(heading: str) -> Standing | None:
+    """What the people below a heading may be, if it speaks of leaving."""
     return leaving_in(heading) or (Standing.UNSUBSCRIBED if may_mean_leaving(heading) else None)
 
 
 def says_mail(word: str) -> bool:
-    """In words, such as "active"."""
+    """Whether it is a word for being subscribed, such as "active". A bare "yes" is none."""
     return _STANDINGS.get(key(word).removeprefix("is")) is Standing.SUBSCRIBED
 
 

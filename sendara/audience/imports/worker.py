@@ -1,7 +1,7 @@
 """Reads a file in a process of its own.
 
 There it takes no time from the daemon's loop, and a workbook that needs all memory ends only that
-process. The file is its standard input. It answers with pickles: the survey or a refusal, and then
+process. The file is its standard input. It answers with pickles: the survey or an error, and then
 batches of rows for as long as they are taken.
 """
 
@@ -28,12 +28,14 @@ from sendara.errors import Code, SendaraError
 FLAG = "--read-import"
 
 _STOPS = (signal.SIGINT, signal.SIGTERM)
-_HEAD = 4
+_HEAD = 4  # bytes, which give the length of the pickle after them
 _READ_AHEAD = 256 * 1024
 _NICENESS = 5
 
 
-class _Refusal(NamedTuple):
+class _Error(NamedTuple):
+    """A SendaraError, in a form that can be pickled."""
+
     code: Code
     message: str
 
@@ -50,14 +52,11 @@ async def reading(
     """The file must be one that can be sought in. `skip` rows have been written before."""
     file.flush()
     limits.check_size(name, os.fstat(file.fileno()).st_size)
-    own = (
-        [FLAG]
-        if getattr(sys, "frozen", False)
-        else ["-P", "-c", f"import {__name__} as w; w.main()"]
-    )
+    is_one_file = getattr(sys, "frozen", False)
+    entry = [FLAG] if is_one_file else ["-P", "-c", f"import {__name__} as w; w.main()"]
     process = await asyncio.create_subprocess_exec(
         sys.executable,
-        *(*own, name, options.model_dump_json(), str(skip)),
+        *(*entry, name, options.model_dump_json(), str(skip)),
         stdin=file,
         stdout=asyncio.subprocess.PIPE,
         limit=_READ_AHEAD,
@@ -86,7 +85,7 @@ async def _receive(process: asyncio.subprocess.Process, name: str) -> Any:
         raise _beyond_us(name) from None
     if isinstance(message, Question):
         raise AmbiguityError(message)
-    if isinstance(message, _Refusal):
+    if isinstance(message, _Error):
         raise SendaraError(*message)
     return message
 
@@ -150,6 +149,6 @@ def _messages(name: str, options: Options, skip: int) -> Iterator[object]:
     except AmbiguityError as error:
         yield error.question
     except SendaraError as error:
-        yield _Refusal(error.code, error.message)
+        yield _Error(error.code, error.message)
     except (MemoryError, RecursionError):
-        yield _Refusal(Code.INVALID_REQUEST, _beyond_us(name).message)
+        yield _Error(Code.INVALID_REQUEST, _beyond_us(name).message)

@@ -102,9 +102,9 @@ def _use(path: Sequence[object]) -> tuple[str, str | None]:
     """The variable, and its field if the path names a fixed one."""
     name, field = str(path[0]), path[1] if len(path) > 1 else None
     is_fixed = isinstance(field, str) and field not in ("size", "first")
-    return UNSUBSCRIBE_URL if name in _UNSUBSCRIBE_ALIASES else name, str(
-        field
-    ) if is_fixed else None
+    if name in _UNSUBSCRIBE_ALIASES:
+        name = UNSUBSCRIBE_URL
+    return name, str(field) if is_fixed else None
 
 
 def _literals(node: Any) -> Iterator[str]:

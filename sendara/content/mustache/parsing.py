@@ -22,7 +22,7 @@ _REST_OF_LINE = re.compile(r"[ \t]*(?:\r?\n|\Z)")
 
 @dataclass(frozen=True, slots=True)
 class Variable:
-    path: tuple[str, ...]  # an empty one is the current item
+    path: tuple[str, ...]  # an empty one is the current item, and so is a first name of ""
     raw: bool
 
 

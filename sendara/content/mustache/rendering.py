@@ -15,12 +15,17 @@ class Mustache:
         nodes = list(_walk(self._nodes))
         self.literals = [node for node in nodes if isinstance(node, Authored)]
         paths = (node.path for node in nodes if not isinstance(node, Authored))
-        self.names = frozenset(name for path in paths for name in path[: 1 + (path[:1] == ("",))])
+        self.names = frozenset(name for path in paths for name in _names_read(path))
 
     def pieces(self, values: Values) -> list[str]:
         rendering = _Rendering(values, self._escape, self._bounds)
         rendering.add(self._nodes)
         return rendering.pieces
+
+
+def _names_read(path: tuple[str, ...]) -> tuple[str, ...]:
+    """Outside a block, `this.name` is the variable `name`."""
+    return path[:2] if path[:1] == ("",) else path[:1]
 
 
 def _walk(nodes: Sequence[Node]) -> Iterator[Node]:
