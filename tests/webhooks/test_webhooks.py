@@ -4,7 +4,7 @@ import ssl
 import pytest
 import trustme
 
-from tests.support.api import addresses, picked
+from tests.support.api import addresses, picked, send_request
 from tests.support.receiver import Receiver
 from tests.support.waiting import until
 
@@ -88,18 +88,9 @@ async def test_opt_outs_and_finished_broadcasts_go_only_to_those_who_name_them(
 async def test_a_refused_send_raises_nothing(app, receiver):
     await subscribe(app, receiver)
     await app.suppress("ada@example.com")
-    await app.post(
-        "/v1/send/batch",
-        [
-            {
-                "channel": "email",
-                "destination": {"email": "ada@example.com"},
-                "payload": {"subject": "s", "body_text": "t"},
-            }
-        ],
-    )
+    [result] = await app.post("/v1/send/batch", [send_request("ada@example.com")])
     await app.settle()
-    assert receiver.calls == []
+    assert (result["error"]["code"], receiver.calls) == ("recipient_suppressed", [])
 
 
 async def test_a_failure_is_retried_signed_afresh_until_it_is_given_up_and_can_be_replayed(
