@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import count
 from typing import Any
 
+from sendara.api import step_keys
 from sendara.api.omnisend import actions, filters
 from sendara.api.omnisend.actions import Made
 from sendara.api.omnisend.block_shapes import BlockHead, Delay, Share
@@ -46,7 +46,7 @@ class BlockReader:
         stored = steps.stored(reader.tx, automation_id or 0)
         self._old = {reader.ids.hex(Kind.STEP, one.id): one for one in stored}
         self._is_new = automation_id is None
-        self._numbers = count(len(steps.every_id(reader.tx, automation_id or 0)) + 1)
+        self._new_keys = step_keys.unused(reader.tx, automation_id, "block")
         self._named: dict[str, tuple[str, str | None]] = {}  # each block's key and type of step
         self._links: dict[str, Step] = {}
 
@@ -91,9 +91,7 @@ class BlockReader:
         given = data if isinstance(data, dict) else {}
         name = given.get("temporaryID") or given.get("id")
         kind = given["type"] if given.get("type") in _TYPES else None
-        node = _Node(
-            path, str(name)[:36] if name else None, f"block-{next(self._numbers)}", kind, given
-        )
+        node = _Node(path, str(name)[:36] if name else None, next(self._new_keys), kind, given)
         with self._reader.naming(node.name):
             if head := self._reader.read(BlockHead, data, path):
                 self._identify(node, head)

@@ -5,6 +5,7 @@ from typing import Any
 from pydantic import Field
 
 from sendara.accounts.keys import Permission
+from sendara.api import step_keys
 from sendara.api.sequences import actions, errors, fields
 from sendara.api.sequences.actions import NOT_LISTED, ActionFields, Builder
 from sendara.api.sequences.errors import INVALID, RefusedError
@@ -91,7 +92,7 @@ class Steps:
         if name not in actions.NAMES:
             errors.refuse({"action": NOT_LISTED} | own)
         action = self._build(name, given, problems, own)
-        key = f"{action.type}-{len(steps.every_id(self._tx, self._sequence.id))}"
+        key = next(step_keys.unused(self._tx, self._sequence.id, action.type))
         step = graph.Step(key=key, action=action, label=given.label or usual_label(action))
         self._tree.add(
             step, parent.step.key if parent else None, on_true_side=given.true_branch is not False

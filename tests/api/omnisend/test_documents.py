@@ -472,3 +472,26 @@ async def test_replacing_blocks_creates_updates_and_deletes(app, shop):
         "blocks.3.temporaryID": "not_allowed",
         "blocks.4.action.type": "not_allowed",
     }
+
+
+@pytest.mark.parametrize("is_copy", [False, True])
+async def test_a_block_added_in_a_later_edit_never_stands_in_for_another(app, shop, is_copy):
+    made, names = await shop.draft(add_tag("a"), add_tag("b")), ["a", "b"]
+    for name, position in (("c", 2), ("d", 1), ("e", 0), ("f", 3)):
+        if is_copy:
+            made = await app.create(f"{ROOT}/{made['id']}/copy", None)
+        before = made["blocks"]
+        blocks = [*before[:position], add_tag(name), *before[position:]]
+        names.insert(position, name)
+        made = await app.put(f"{ROOT}/{made['id']}/blocks", {"blocks": blocks})
+        assert [one["action"]["addTag"]["value"] for one in made["blocks"]] == names
+        assert made["blocks"][:position] + made["blocks"][position + 1 :] == before
+
+
+async def test_a_new_block_does_not_get_the_id_of_a_deleted_one(app, shop):
+    made = await shop.draft(add_tag("a"))
+    path, [first] = f"{ROOT}/{made['id']}/blocks", made["blocks"]
+    _, deleted = (await app.put(path, {"blocks": [first, add_tag("b")]}))["blocks"]
+    await app.put(path, {"blocks": [first]})
+    new, _ = (await app.put(path, {"blocks": [add_tag("c"), first]}))["blocks"]
+    assert new["id"] != deleted["id"]

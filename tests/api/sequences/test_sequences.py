@@ -159,6 +159,14 @@ async def test_a_duplicate_has_the_steps_and_nobody_in_it(app):
     assert await copy.outline() == ["Hi", "Condition", "Yes", "More", "No"]
 
 
+async def test_a_step_added_to_a_duplicate_never_stands_in_for_a_copied_one(app):
+    original = await Sequence.make(app, mail("Deleted"), mail("Kept"))
+    await original.remove((await original.steps())[1]["id"])
+    copy = Sequence(app, (await app.create(f"{original.path}/duplicate", None))["id"])
+    await copy.add(mail("New"), parent_id=(await copy.steps())[0]["id"])
+    assert await copy.outline() == ["New", "Kept"]
+
+
 async def test_deleting_one_leaves_moves_to_it_not_ready(app):
     target = await Sequence.make(app)
     source = await Sequence.make(
