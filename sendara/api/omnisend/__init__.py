@@ -1,10 +1,20 @@
 """Omnisend's Automations API, under /api. Its blocks are steps, and its segments are lists."""
 
-from sendara.api.omnisend import automations, block_routes, contacts, errors, events, templates
+from sendara.api.omnisend import (
+    automations,
+    block_routes,
+    contacts,
+    errors,
+    events,
+    products,
+    runs,
+    segments,
+    templates,
+)
 from sendara.web.routes import Surface, routes_of
 
 SURFACE = Surface(
-    routes_of(automations, block_routes, events, contacts, templates),
+    routes_of(automations, block_routes, runs, events, products, contacts, templates, segments),
     errors.render,
     errors.Problem,
     name="Omnisend",

@@ -4,12 +4,11 @@ from typing import Annotated, Literal
 
 from pydantic import Field, StringConstraints
 
-from sendara.api.omnisend.fields import FILLED, EmailOrEmpty, HexId, Shape, Word, at_most
+from sendara.api.omnisend.fields import FILLED, EmailOrEmpty, HexId, Shape, ShortText, Word, at_most
 from sendara.api.v1.fields import Flag
 from sendara.automations.graph import WhenUnmailable
 from sendara.webhooks.calls import HeaderName, HeaderValue
 
-_Short = Annotated[str, at_most(250)]
 _Url = Annotated[str, FILLED, at_most(2000)]
 
 
@@ -25,7 +24,7 @@ class SendEmail(_Skippable):
     template_id: HexId | None = Field(None, description="For a new block, which keeps a copy.")
     content_id: str | None = None
     subject: Word
-    preheader: _Short
+    preheader: ShortText
     sender_name: Word
     language: Annotated[str, StringConstraints(pattern="^[a-z]{2,3}_[A-Z]{2}$")]
     sender_email: EmailOrEmpty | None = None
@@ -35,8 +34,8 @@ class SendEmail(_Skippable):
 class Compliance(Shape):
     is_stop_keyword_included: Flag = True
     is_unsubscribe_link_included: Flag = True
-    stop_keyword_text: _Short | None = None
-    unsubscribe_link_text: _Short | None = None
+    stop_keyword_text: ShortText | None = None
+    unsubscribe_link_text: ShortText | None = None
 
 
 class SendSms(_Skippable):

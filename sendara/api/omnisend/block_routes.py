@@ -1,22 +1,18 @@
-"""An automation's UTM tags, test emails and runs."""
+"""The routes of the blocks that send: their UTM tags, and test emails."""
 
-from functools import partial
 from typing import Annotated, Any
 
 from pydantic import Field
 
 from sendara.accounts.keys import Scope
-from sendara.api.omnisend import fields, paging
+from sendara.api.omnisend import fields
 from sendara.api.omnisend.automations import PATH, automation_in_path, shelf
 from sendara.api.omnisend.errors import UnprocessableError
-from sendara.api.omnisend.fields import Email, Shape, Time, at_most, hex_id
-from sendara.api.omnisend.paging import PageQuery, Paging
-from sendara.automations import automations, history, step_contents, steps, trials
+from sendara.api.omnisend.fields import Email, Shape, ShortText, hex_id
+from sendara.automations import automations, step_contents, steps, trials
 from sendara.automations.automations import Edit
 from sendara.automations.graph import Message, Send
-from sendara.automations.history import Entry, RunRecord
 from sendara.automations.records import Automation
-from sendara.automations.runs import RunStatus
 from sendara.automations.steps import StoredStep
 from sendara.content.hrefs import Utm
 from sendara.db import Tx
@@ -28,15 +24,14 @@ from sendara.web.routes import Routes
 routes = Routes()
 
 _BLOCK = PATH + "/blocks/{blockID}"
-_Tag = Annotated[str, at_most(250)]
 
 
 class UtmValues(Shape):
     """An empty one is the default."""
 
-    source: _Tag
-    medium: _Tag
-    campaign: _Tag
+    source: ShortText
+    medium: ShortText
+    campaign: ShortText
 
 
 class UtmRequest(Shape):
@@ -57,35 +52,6 @@ class WorkflowUtm(Shape):
 
 class TestEmail(Shape):
     recipients: Annotated[list[Email], Field(min_length=1, max_length=5)]
-
-
-class BlockOutcome(Shape):
-    block_id: str
-    at: Time
-    outcome: str
-    reason: str | None = None
-    detail: str | None = None
-    result: str | None = Field(None, description="The status of its message or its call by now.")
-    result_reason: str | None = None
-
-
-class WorkflowRun(Shape):
-    id: str
-    contact_id: str
-    email: str | None = None
-    status: str
-    reason: str | None = None
-    block_id: str | None = None
-    next_at: Time | None = None
-    entered_at: Time
-    ended_at: Time | None = None
-    log: list[BlockOutcome]
-    log_pruned: bool | None = None
-
-
-class WorkflowRuns(Shape):
-    runs: list[WorkflowRun]
-    paging: Paging
 
 
 @routes.get(PATH + "/utm", Scope.READ)
@@ -144,17 +110,6 @@ async def send_test_email(call: Call, body: TestEmail) -> None:
     await call.db.write(send)
 
 
-@routes.get(PATH + "/runs", Scope.READ)
-async def list_runs(call: Call, query: PageQuery) -> WorkflowRuns:
-    def read(tx: Tx) -> WorkflowRuns:
-        fetch = partial(history.page, tx, automation_in_path(tx, call))
-        found, where = paging.page(tx.keyring.tokens, query, fetch, lambda run: (run.id,))
-        logs = history.logs(tx, [run.id for run in found])
-        return WorkflowRuns(runs=[_run(call, run, logs[run.id]) for run in found], paging=where)
-
-    return await call.db.read(read)
-
-
 def _block_in_path(tx: Tx, call: Call) -> tuple[Automation, StoredStep]:
     number = fields.find_id(call, Kind.STEP, "blockID")
     automation = automation_in_path(tx, call)
@@ -168,27 +123,3 @@ def _tags(automation: Automation, block: StoredStep) -> BlockUtm:
     if not isinstance(block.action, Message):
         raise invalid("blockID", "names a block that sends no email, SMS or push")
     return BlockUtm(tags=step_contents.utm_of(automation.rules, block.action) or Utm())
-
-
-def _run(call: Call, run: RunRecord, log: list[Entry]) -> WorkflowRun:
-    entries = [
-        one._asdict()
-        | {"blockID": hex_id(call, Kind.STEP, one.step_id), "at": one.occurred_at}
-        | {"resultReason": one.result_reason}
-        for one in log
-    ]
-    return WorkflowRun.model_validate(
-        {
-            "id": hex_id(call, Kind.RUN, run.id),
-            "contactID": hex_id(call, Kind.CONTACT, run.contact_id),
-            "email": run.email,
-            "status": RunStatus.CANCELLED if run.status == RunStatus.ERROR else run.status,
-            "reason": run.reason,
-            "blockID": run.step_id and hex_id(call, Kind.STEP, run.step_id),
-            "nextAt": run.due_at,
-            "enteredAt": run.started_at,
-            "endedAt": run.ended_at,
-            "log": entries,
-            "logPruned": run.log_pruned or None,
-        }
-    )

@@ -69,6 +69,7 @@ FILLED = StringConstraints(strip_whitespace=True, min_length=1)
 
 HexId = Annotated[str, StringConstraints(pattern=HEX_ID)]
 Word = Annotated[str, FILLED, at_most(LONGEST_WORD)]
+ShortText = Annotated[str, at_most(250)]
 Whole = Annotated[int, Field(strict=True)]
 Email = Annotated[str, at_most(250), AfterValidator(formatted(check_email))]
 EmailOrEmpty = Annotated[

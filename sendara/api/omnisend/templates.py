@@ -1,4 +1,4 @@
-"""What blocks and filters refer to: email templates, and segments."""
+"""Email templates, from which new blocks take their content."""
 
 import asyncio
 from typing import Annotated, Literal
@@ -8,9 +8,7 @@ from pydantic import Field, StringConstraints
 from sendara.accounts.keys import Scope
 from sendara.api.omnisend import fields, paging
 from sendara.api.omnisend.fields import FILLED, Shape, Time, at_most, hex_id
-from sendara.api.omnisend.paging import DatedPageQuery, Key, PageQuery, Paging
-from sendara.audience import lists
-from sendara.audience.lists import ContactList
+from sendara.api.omnisend.paging import Key, PageQuery, Paging
 from sendara.automations.dialects.omnisend import LANGUAGE
 from sendara.content import languages, templates
 from sendara.content.template import TemplateError
@@ -50,19 +48,6 @@ class TemplateQuery(PageQuery):
         return (template.name.casefold(), template.id) if self.sort == "name" else (template.id,)
 
 
-class ListedSegment(Shape):
-    segment_id: str
-    name: str
-    list_id: str
-    created_at: Time
-    updated_at: Time
-
-
-class ListedSegments(Shape):
-    segments: list[ListedSegment]
-    paging: Paging
-
-
 @routes.post("/api/email-templates/import", Scope.ADMIN, status=201)
 async def import_template(call: Call, body: TemplateImport) -> EmailTemplate:
     try:
@@ -91,26 +76,6 @@ async def get_template(call: Call) -> EmailTemplate:
 async def delete_template(call: Call) -> None:
     """Blocks keep their copies."""
     await call.db.write(templates.delete, call.caller, fields.path_id(call, Kind.TEMPLATE))
-
-
-@routes.get("/api/segments", Scope.READ)
-async def list_segments(call: Call, query: DatedPageQuery) -> ListedSegments:
-    def key(one: ContactList) -> Key:
-        return (one.updated_at, one.id) if query.sort == "updatedAt" else (one.id,)
-
-    found = await call.db.read(lists.every, call.account_id)
-    page, where = paging.page_of(call.db.keyring.tokens, query, found, key)
-    segments = [
-        ListedSegment.model_construct(
-            segment_id=hex_id(call, Kind.LIST, one.id),
-            name=one.name,
-            list_id=call.public_id(Kind.LIST, one.id),
-            created_at=one.created_at,
-            updated_at=one.updated_at,
-        )
-        for one in page
-    ]
-    return ListedSegments(segments=segments, paging=where)
 
 
 def _present(call: Call, template: StoredTemplate, html: str | None = None) -> EmailTemplate:

@@ -1,11 +1,19 @@
 """Broadcast's Sequences API, under /api/v1. Its sequences are automations."""
 
-from sendara.api.sequences import enrolments, errors, segments, sequences, steps, subscribers
+from sendara.api.sequences import (
+    email_servers,
+    enrolments,
+    errors,
+    segments,
+    sequences,
+    steps,
+    subscribers,
+)
 from sendara.errors import Code
 from sendara.web.routes import Surface, routes_of
 
 SURFACE = Surface(
-    routes_of(sequences, steps, enrolments, subscribers, segments),
+    routes_of(sequences, steps, enrolments, subscribers, segments, email_servers),
     errors.render,
     errors.SequencesError,
     name="Sequences",

@@ -1,15 +1,14 @@
-"""What a sequence refers to: segments, which are lists, and email servers, which are relays."""
+"""Segments, which are lists. They can only be read here."""
 
 from sendara.accounts.keys import Permission
 from sendara.api.sequences import errors, subscribers
-from sendara.api.sequences.fields import Offsets, PageNumber, number_in
+from sendara.api.sequences.fields import PageNumber, number_in
 from sendara.api.sequences.subscribers import Subscribers
 from sendara.api.v1.fields import Model
 from sendara.audience import lists
 from sendara.audience.lists import ContactList
 from sendara.audience.search import Search
 from sendara.db import Tx
-from sendara.delivery import relays
 from sendara.ids import Kind
 from sendara.web.call import Call
 from sendara.web.routes import Routes
@@ -32,19 +31,6 @@ class SegmentPage(Subscribers):
     segment: Segment
 
 
-class EmailServer(Model):
-    id: int
-    label: str
-    vendor: str
-    active: bool = True
-    use_for_sequences: bool
-
-
-class EmailServers(Model):
-    data: list[EmailServer]
-    total: int
-
-
 @routes.get("/api/v1/segments", Permission.SUBSCRIBERS_READ)
 async def list_segments(call: Call) -> Segments:
     found = await call.db.read(lists.every, call.account_id)
@@ -61,21 +47,6 @@ async def get_segment(call: Call, query: PageNumber) -> SegmentPage:
         return SegmentPage(segment=_segment(call, found), **dict(page))
 
     return await call.db.read(read)
-
-
-@routes.get("/api/v1/email_servers", Permission.SEQUENCES_READ)
-async def list_email_servers(call: Call, query: Offsets) -> EmailServers:
-    ids = {name: number for number, name in (await call.db.read(relays.names)).items()}
-    servers = [
-        EmailServer(
-            id=ids[relay.name],
-            label=relay.name,
-            vendor=relay.provider or relay.type,
-            use_for_sequences=relay.lane != "priority",
-        )
-        for relay in sorted(call.services.settings.relays, key=lambda relay: ids[relay.name])
-    ]
-    return EmailServers(data=query.of(servers), total=len(servers))
 
 
 def _segment(call: Call, source: ContactList) -> Segment:

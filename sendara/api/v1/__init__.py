@@ -1,6 +1,7 @@
 """The hosted Sendara service's API, under /v1."""
 
 from sendara.api.v1 import (
+    account,
     analytics,
     automations,
     billing,
@@ -23,6 +24,7 @@ from sendara.api.v1 import (
     keys,
     lists,
     messages,
+    people,
     push,
     send,
     suppressions,
@@ -37,9 +39,9 @@ from sendara.web.routes import Surface, routes_of
 _MODULES = (
     *(send, messages, templates, uploads, test_recipients, broadcasts, broadcast_controls),
     *(automations, events, contacts, bulk, lists, forms, suppressions, push),
-    *(imports, inline_import, exports),
+    *(imports, inline_import, exports, people),
     *(domains, bimi, feedback, inbound),
-    *(analytics, webhooks, usage, billing, keys),
+    *(analytics, webhooks, account, usage, billing, keys),
 )
 
 SURFACE = Surface(routes_of(*_MODULES), errors.render, errors.ErrorEnvelope)

@@ -1,19 +1,15 @@
-"""Exports, and what one person may ask for: their data, and its erasure."""
+"""Exports of contacts, suppressions and a broadcast's recipients."""
 
-from typing import Annotated, Any
-
-from pydantic import Field, StringConstraints
 from starlette.responses import Response
 
 from sendara.accounts.keys import Scope
-from sendara.api.v1.fields import Model, Request
+from sendara.api.v1.fields import Request
 from sendara.audience import lists
 from sendara.audience.search import Search
 from sendara.broadcasts import broadcasts
 from sendara.ids import Kind
 from sendara.operations import exports
 from sendara.operations.exports import Format
-from sendara.operations.people import dossier, erasure
 from sendara.web import replies
 from sendara.web.call import Call
 from sendara.web.routes import Routes
@@ -27,19 +23,6 @@ class ExportQuery(Request):
 
 class ContactsQuery(ExportQuery):
     list_id: str | None = None
-
-
-class PersonRequest(Request):
-    person: Annotated[str, StringConstraints(max_length=320)] = Field(
-        description="An email address, a phone number or a contact's id."
-    )
-
-
-class Erased(Model):
-    contact: bool = Field(description="Whether there was one.")
-    messages: int
-    other_rows: int = Field(description="Those that were theirs, or named them.")
-    still_blocked: bool = Field(description="Whether an opt-out or a suppression stands.")
 
 
 @routes.get("/v1/contacts/export", Scope.READ)
@@ -66,15 +49,3 @@ async def export_recipients(call: Call, query: ExportQuery) -> Response:
     broadcast = await call.db.read(broadcasts.get, call.account_id, call.path_id(Kind.BROADCAST))
     pieces = exports.of_recipients(call.db, broadcast, query.format)
     return replies.download(f"recipients.{query.format}", pieces)
-
-
-@routes.post("/v1/people/export", Scope.ADMIN)
-async def export_person(call: Call, body: PersonRequest) -> dict[str, Any]:
-    """All that the account holds about them. It is a POST to keep the address out of logs."""
-    return await dossier.gather(call.db, call.caller, body.person)
-
-
-@routes.post("/v1/people/erase", Scope.ADMIN)
-async def erase_person(call: Call, body: PersonRequest) -> Erased:
-    """It cannot be undone. Their opt-outs and suppressions go on holding."""
-    return Erased(**(await erasure.erase(call.db, call.caller, body.person))._asdict())

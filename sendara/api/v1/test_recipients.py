@@ -1,10 +1,9 @@
-"""Test recipients, and whether the account can send for real."""
+"""Test recipients: the addresses that may be sent free test mail."""
 
 from typing import Literal
 
 from sendara.accounts.keys import Scope
 from sendara.api.v1.fields import Model, Request, Time
-from sendara.domains import senders
 from sendara.ids import Kind
 from sendara.sending import test_recipients
 from sendara.web.call import Call
@@ -12,8 +11,6 @@ from sendara.web.fields import Email
 from sendara.web.routes import Routes
 
 routes = Routes()
-
-Verification = Literal["pending", "verified"]
 
 
 class RecipientRequest(Request):
@@ -23,26 +20,13 @@ class RecipientRequest(Request):
 class TestRecipient(Model):
     id: str
     email: str
-    status: Verification
+    status: Literal["pending", "verified"]
     verified_at: Time | None
     created_at: Time
 
 
 class TestRecipients(Model):
     recipients: list[TestRecipient]
-
-
-class ChannelStanding(Model):
-    channel: Literal["email"] = "email"
-    status: Verification
-    verified: bool
-    details: str
-
-
-class AccountVerification(Model):
-    sandbox_mode: bool
-    shared_email_sender: str
-    channels: list[ChannelStanding]
 
 
 @routes.post("/v1/test-recipients", Scope.SEND, status=201)
@@ -67,22 +51,6 @@ async def resend_verification(call: Call) -> None:
 @routes.delete("/v1/test-recipients/{id}", Scope.SEND)
 async def remove_test_recipient(call: Call) -> None:
     await call.db.write(test_recipients.remove, call.caller, call.path_id(Kind.TEST_RECIPIENT))
-
-
-@routes.get("/v1/account/verification", Scope.READ)
-async def get_account_verification(call: Call) -> AccountVerification:
-    """The account is in the sandbox until there is a relay, and a domain that it may send from."""
-    sender, domains = await call.db.read(senders.standing, call.account_id)
-    email = ChannelStanding(
-        status="verified" if domains else "pending",
-        verified=bool(domains),
-        details=f"May send from {', '.join(domains)}."
-        if domains
-        else "Needs a relay and a sender.",
-    )
-    return AccountVerification(
-        sandbox_mode=not domains, shared_email_sender=sender, channels=[email]
-    )
 
 
 def _present(call: Call, recipient: test_recipients.TestRecipient) -> TestRecipient:

@@ -1,0 +1,59 @@
+"""Products, and the contacts who wait for them to come into stock."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from sendara.accounts.keys import Scope
+from sendara.api.omnisend.fields import (
+    Shape,
+    ShortText,
+    at_most,
+)
+from sendara.api.omnisend.shoppers import Shopper
+from sendara.audience import products
+from sendara.errors import invalid
+from sendara.web.call import Call
+from sendara.web.routes import Routes
+
+routes = Routes()
+
+_Url = Annotated[str, at_most(2000)]
+
+
+class Waiting(Shape):
+    contact: Shopper
+
+
+class Stock(Shape):
+    status: Literal["inStock", "outOfStock"]
+    title: ShortText | None = None
+    url: _Url | None = None
+    image_url: _Url | None = None
+    price: Annotated[int, Field(strict=True)] | Annotated[float, Field(strict=True)] | None = None
+
+
+class Product(Stock):
+    product_id: str
+
+
+@routes.put("/api/products/{productID}", Scope.SEND)
+async def store_product(call: Call, body: Stock) -> Product:
+    """When it comes into stock, each contact who waits for it has the event."""
+    properties = body.model_dump(exclude_none=True) | {"productID": _name(call)}
+    in_stock = body.status == "inStock"
+    await call.db.write(products.store, call.caller, _name(call), properties, in_stock=in_stock)
+    return Product.model_validate(properties)
+
+
+@routes.post("/api/products/{productID}/waitlist", Scope.SEND, status=202)
+async def join_waitlist(call: Call, body: Waiting) -> None:
+    profile = body.contact.to_profile(call.db.keyring.ids)
+    await call.db.write(products.wait_for, call.caller, _name(call), profile)
+
+
+def _name(call: Call) -> str:
+    name = call.path("productID")
+    if len(name) > 250 or not name.isprintable():
+        raise invalid("productID", "must be at most 250 printable characters")
+    return name

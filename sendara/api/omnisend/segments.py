@@ -1,0 +1,46 @@
+"""Segments, which are lists. They can only be read here."""
+
+from sendara.accounts.keys import Scope
+from sendara.api.omnisend import paging
+from sendara.api.omnisend.fields import Shape, Time, hex_id
+from sendara.api.omnisend.paging import DatedPageQuery, Key, Paging
+from sendara.audience import lists
+from sendara.audience.lists import ContactList
+from sendara.ids import Kind
+from sendara.web.call import Call
+from sendara.web.routes import Routes
+
+routes = Routes()
+
+
+class ListedSegment(Shape):
+    segment_id: str
+    name: str
+    list_id: str
+    created_at: Time
+    updated_at: Time
+
+
+class ListedSegments(Shape):
+    segments: list[ListedSegment]
+    paging: Paging
+
+
+@routes.get("/api/segments", Scope.READ)
+async def list_segments(call: Call, query: DatedPageQuery) -> ListedSegments:
+    def key(one: ContactList) -> Key:
+        return (one.updated_at, one.id) if query.sort == "updatedAt" else (one.id,)
+
+    found = await call.db.read(lists.every, call.account_id)
+    page, where = paging.page_of(call.db.keyring.tokens, query, found, key)
+    segments = [
+        ListedSegment.model_construct(
+            segment_id=hex_id(call, Kind.LIST, one.id),
+            name=one.name,
+            list_id=call.public_id(Kind.LIST, one.id),
+            created_at=one.created_at,
+            updated_at=one.updated_at,
+        )
+        for one in page
+    ]
+    return ListedSegments(segments=segments, paging=where)

@@ -1,0 +1,77 @@
+"""The `contact` of an event or a waitlist: who it is, and what they have agreed to."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, StringConstraints, model_validator
+from pydantic_core import PydanticCustomError
+
+from sendara.addresses import Channel
+from sendara.api.omnisend.fields import (
+    EmailOrEmpty,
+    PhoneOrEmpty,
+    Shape,
+    ShortText,
+    TimeInput,
+    at_most,
+)
+from sendara.api.omnisend.profiles import ProfileFields
+from sendara.audience.consent import Consent
+from sendara.audience.profiles import Choice, Profile
+from sendara.audience.proofs import Act, Proof
+from sendara.ids import Ids, Kind
+
+
+class OptChoice(Shape):
+    channel: Literal["email", "sms"]
+    created_at: TimeInput | None = None
+    source: ShortText = ""
+
+
+class GivenConsent(OptChoice):
+    ip: Annotated[str, at_most(64)] = ""
+    user_agent: str = ""
+
+
+_Choices = Annotated[tuple[OptChoice, ...], Field(max_length=10)]
+
+
+class Shopper(ProfileFields):
+    id: Annotated[str, StringConstraints(pattern="^([0-9a-fA-F]{24})?$")] = ""
+    email: EmailOrEmpty = ""
+    phone: PhoneOrEmpty = ""
+    opt_ins: _Choices = ()
+    opt_outs: _Choices = ()
+    consents: Annotated[tuple[GivenConsent, ...], Field(max_length=10)] = ()
+
+    @model_validator(mode="after")
+    def _names_someone(self) -> Self:
+        if not (self.id or self.email or self.phone):
+            raise PydanticCustomError("required", "needs an id, an email or a phone")
+        return self
+
+    def to_profile(self, ids: Ids) -> Profile:
+        """An opt-in without a time is not known to be newer than an opt-out, so it lifts none."""
+        ins = {
+            Channel(one.channel): Choice(Consent.SUBSCRIBED, one.created_at or 0)
+            for one in self.opt_ins
+        }
+        outs = {Channel(one.channel): Choice(Consent.UNSUBSCRIBED) for one in self.opt_outs}
+        return Profile(
+            contact_id=ids.from_hex(Kind.CONTACT, self.id),
+            email=self.email or None,
+            phone_number=self.phone or None,
+            choices=ins | outs,
+            proofs=[
+                Proof(
+                    Act.SIGNED_UP,
+                    one.created_at,
+                    one.ip,
+                    one.user_agent[:300],
+                    None,
+                    one.source or None,
+                )
+                for one in self.consents
+                if one.created_at is not None
+            ],
+            **self.profile_fields(can_clear=False),
+        )

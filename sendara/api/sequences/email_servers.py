@@ -1,0 +1,38 @@
+"""Email servers, which are relays. They can only be read here."""
+
+from sendara.accounts.keys import Permission
+from sendara.api.sequences.fields import Offsets
+from sendara.api.v1.fields import Model
+from sendara.delivery import relays
+from sendara.web.call import Call
+from sendara.web.routes import Routes
+
+routes = Routes()
+
+
+class EmailServer(Model):
+    id: int
+    label: str
+    vendor: str
+    active: bool = True
+    use_for_sequences: bool
+
+
+class EmailServers(Model):
+    data: list[EmailServer]
+    total: int
+
+
+@routes.get("/api/v1/email_servers", Permission.SEQUENCES_READ)
+async def list_email_servers(call: Call, query: Offsets) -> EmailServers:
+    ids = {name: number for number, name in (await call.db.read(relays.names)).items()}
+    servers = [
+        EmailServer(
+            id=ids[relay.name],
+            label=relay.name,
+            vendor=relay.provider or relay.type,
+            use_for_sequences=relay.lane != "priority",
+        )
+        for relay in sorted(call.services.settings.relays, key=lambda relay: ids[relay.name])
+    ]
+    return EmailServers(data=query.of(servers), total=len(servers))
