@@ -23,12 +23,10 @@ class Account:
 
     @property
     def vouched_domain(self) -> str | None:
-        """It counts as verified."""
-        return (
-            parse_mailbox(self.default_from).domain
-            if self.default_from and self.is_vouched
-            else None
-        )
+        """The default sender's domain, if the operator chose it. It then counts as verified."""
+        if self.default_from and self.is_vouched:
+            return parse_mailbox(self.default_from).domain
+        return None
 
 
 @dataclass(frozen=True, slots=True)

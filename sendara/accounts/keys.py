@@ -33,7 +33,7 @@ class Permission(StrEnum):
 
     @property
     def scope(self) -> Scope:
-        """The one that includes it."""
+        """The scope whose keys may do this without having the permission."""
         return Scope.READ if self.endswith(":read") else Scope.ADMIN
 
 

@@ -60,7 +60,7 @@ def end_all(tx: Tx, user: User, *, but: int = 0) -> None:
 
 
 def end_everyones(tx: Tx) -> None:
-    """With the links that would make new ones."""
+    """Signs every user out, and voids the links that would sign anyone in."""
     tx.run("DELETE FROM sign_ins")
     tx.run("DELETE FROM tickets")
 

@@ -33,7 +33,7 @@ def turn_off(tx: Tx, user: User) -> None:
 
 
 def use_code(tx: Tx, user: User, code: str) -> None:
-    """A phone's clock may be a step ahead or behind."""
+    """Raises unless the code is right and unused. A phone's clock may be off by one step."""
     import pyotp
 
     row = tx.one("SELECT totp_secret, totp_step FROM users WHERE id = :id", id=user.id)

@@ -16,7 +16,7 @@ from sendara.clock import Instant, to_datetime
 from sendara.db import Tx
 from sendara.errors import invalid
 
-_WHOLE_ACCOUNT = 0
+_NO_KEY = 0  # as the `key_id` of the whole account's cap, and of what no key has sent
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,13 +64,14 @@ def set_cap(tx: Tx, caller: Caller, cap: Cap) -> None:
         keys.get(tx, caller, cap.key_id)
     if cap.hard_micros is not None and (cap.soft_micros or 0) > cap.hard_micros:
         raise invalid("soft_limit_micros", "must not be above hard_limit_micros")
-    owner = {"account_id": caller.account_id, "key_id": cap.key_id or _WHOLE_ACCOUNT}
+    owner = {"account_id": caller.account_id, "key_id": cap.key_id or _NO_KEY}
     tx.run("DELETE FROM spend_caps WHERE account_id = :account_id AND key_id = :key_id", **owner)
     if (cap.soft_micros, cap.hard_micros) != (None, None):
         tx.insert("spend_caps", **owner, soft_micros=cap.soft_micros, hard_micros=cap.hard_micros)
 
 
 def charge(tx: Tx, payer: Caller, channel: Channel, wanted: int, *, marketing: bool) -> Charge:
+    """Books as many of the wanted messages as the account's cap and the payer's key's allow."""
     period, price = _period(tx.now), tx.value("SELECT micros FROM price")
     caps = _standings(tx, payer.account_id, period)
     caps = [one for one in caps if one.cap.key_id in (None, payer.key_id)]
@@ -87,7 +88,7 @@ def charge(tx: Tx, payer: Caller, channel: Channel, wanted: int, *, marketing: b
                SET messages = usage.messages + :messages, cost = usage.cost + :cost""",
             account=payer.account_id,
             period=period,
-            key=payer.key_id or _WHOLE_ACCOUNT,
+            key=payer.key_id or _NO_KEY,
             channel=channel,
             marketing=marketing,
             messages=messages,
@@ -114,7 +115,7 @@ def report(tx: Tx, account_id: int, period: str | None) -> Usage:
 
 
 def months(tx: Tx, account_id: int) -> list[Usage]:
-    """This one, and then each earlier one that has any usage."""
+    """This month, and then each earlier one that has any usage."""
     earlier = tx.column(
         """SELECT DISTINCT period FROM usage WHERE account_id = :account AND period < :now
            ORDER BY period DESC""",
@@ -125,7 +126,7 @@ def months(tx: Tx, account_id: int) -> list[Usage]:
 
 
 def standings_of(tx: Tx, account_id: int, key_ids: Sequence[int | None]) -> list[Standing]:
-    """This month's, whether or not they have a cap. None is the whole account."""
+    """What each key has spent this month, capped or not. None stands for the whole account."""
     period = _period(tx.now)
     caps = {cap.key_id: cap for cap, _ in _standings(tx, account_id, period)}
     rows = tx.all(

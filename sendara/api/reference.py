@@ -13,7 +13,7 @@ from sendara.web.routes import PUBLIC, Routes, Surface
 
 routes = Routes()
 
-# Those with a prefix come first, the longer before the shorter.
+# An unknown path goes to the first whose prefix it has, so the longer prefixes come first.
 DESCRIBED = (sequences.SURFACE, omnisend.SURFACE, v1.SURFACE, v1.FLOWS, public.SURFACE)
 
 

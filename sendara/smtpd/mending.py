@@ -26,7 +26,7 @@ _MAX_DEPTH = 20
 
 
 def mend(fields: list[bytes], body: bytes, depth: int = 0) -> tuple[list[bytes], bytes]:
-    """Raises ValueError."""
+    """Takes and returns a mail's or a part's header fields and body. Raises ValueError."""
     part = _part(fields, body)
     charset = parts.parameter(part, "charset")
     fields = [one if _is_fit(one) else _encoded(one, value_of(one, charset)) for one in fields]
@@ -36,9 +36,8 @@ def mend(fields: list[bytes], body: bytes, depth: int = 0) -> tuple[list[bytes],
         raise ValueError(f"its parts are nested over {_MAX_DEPTH} deep")
     boundary = parts.parameter(part, "boundary").encode()
     if part.get_content_maintype() == "multipart" and boundary:
-        return _with(fields, "Content-Transfer-Encoding", "7bit"), _mend_parts(
-            body, boundary, depth
-        )
+        mended = _mend_parts(body, boundary, depth)
+        return _with(fields, "Content-Transfer-Encoding", "7bit"), mended
     if part.get_content_type() == "message/rfc822":
         return _with(fields, "Content-Transfer-Encoding", "7bit"), _mend_whole(body, depth)
     data = part.get_payload(decode=True)

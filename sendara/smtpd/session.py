@@ -76,9 +76,8 @@ class Session(SMTP):
         return await self._log_in(await super().auth_LOGIN(server, args))
 
     async def add_recipient(self, envelope: Envelope, text: str) -> str:
-        if len(envelope.rcpt_tos) >= (
-            _MOST_RECIPIENTS if self._secret else _MOST_INBOUND_RECIPIENTS
-        ):
+        most = _MOST_RECIPIENTS if self._secret else _MOST_INBOUND_RECIPIENTS
+        if len(envelope.rcpt_tos) >= most:
             return "452 4.5.3 Too many recipients"
         try:
             sender = envelope.mail_from or ""
@@ -170,4 +169,5 @@ class _Hooks:
 
 
 def _note_password(*arguments: Any) -> AuthResult:
+    """Only hands the password on, for `Session._log_in` to check."""
     return AuthResult(success=True, auth_data=arguments[-1].password.decode(errors="replace"))

@@ -1,4 +1,8 @@
-"""Reads a request's body within its limit, and turns it into a model or a clear refusal."""
+"""Reads a request's body within its limit, and turns it into a model or a clear refusal.
+
+A model can move its limits with class variables: `max_depth`; `has_rows`, which allows many more
+values; and `has_unchecked_items`, which does too, and leaves checking each item to the handler.
+"""
 
 import asyncio
 from collections.abc import AsyncGenerator, Iterator

@@ -68,7 +68,7 @@ class Connection(HttpToolsProtocol):
         super().on_body(body)
 
     def has_stalled(self) -> bool:
-        """Counts as a look."""
+        """Call it once for each look: it counts those in a row that have found no progress."""
         seen = self.cycle, self.transport.get_write_buffer_size()
         if seen != self._last_seen or self._received >= _PROGRESS or not self.awaits_client:
             self._last_seen, self._received, self._stalled_looks = seen, 0, 0
@@ -78,6 +78,8 @@ class Connection(HttpToolsProtocol):
 
 
 class Watch:
+    """Looks at every connection now and then, and makes room when file handles run short."""
+
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
         self._connections: dict[Connection, None] = {}  # the oldest first

@@ -38,7 +38,7 @@ class RateLimiter:
             )
 
     def give_back(self, key: Hashable) -> None:
-        """Takes the last one off the count, for a limit on failures."""
+        """Undoes the last `take`, for a limit that is to count only failures."""
         if recent := self._recent.get(key):
             recent.pop()
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from sendara.accounts import accounts
+from sendara.api.omnisend.action_shapes import COMPLIANCE_FLAGS
 from sendara.api.omnisend.reading import Reader
 from sendara.automations import graph
 from sendara.automations.dialects.omnisend import LANGUAGE, check_link
@@ -30,7 +31,7 @@ class Checks:
         self._path = path
 
     def run(self, name: str, old: Step | None) -> dict[str, Any]:
-        """Returns what the fields refer to."""
+        """Returns what the fields refer to: an email's `body`, or each image field's upload."""
         for field in _TEMPLATES.get(name, ()):
             self._names_in(field, self._text(field))
         if name == "sendEmail":
@@ -77,11 +78,10 @@ class Checks:
             return None
         number = self._reader.ids.from_hex(Kind.TEMPLATE, given) or 0
         try:
-            body = templates.get(
-                self._reader.tx, self._reader.caller.account_id, number
-            ).wording.to_body()
+            template = templates.get(self._reader.tx, self._reader.caller.account_id, number)
+            body = template.wording.to_body()
         except SendaraError:
-            if len(given) == 24:
+            if len(given) == 24:  # its shape has refused any other
                 self._fault("templateID", "not_found", "names no template")
             return None
         if not (body.html or body.text):
@@ -92,11 +92,7 @@ class Checks:
         given = self._fields.get("compliance")
         if not isinstance(given, dict):
             return
-        flags = {
-            "stopKeywordText": "isStopKeywordIncluded",
-            "unsubscribeLinkText": "isUnsubscribeLinkIncluded",
-        }
-        for name, flag in flags.items():
+        for name, flag in COMPLIANCE_FLAGS.items():
             field, text = f"compliance.{name}", given.get(name)
             if isinstance(text, str) and text.strip():
                 names = self._names_in(field, text)

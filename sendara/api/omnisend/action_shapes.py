@@ -38,6 +38,13 @@ class Compliance(Shape):
     unsubscribe_link_text: ShortText | None = None
 
 
+# Each of the texts of `Compliance`, with the flag that has it added to the message.
+COMPLIANCE_FLAGS = {
+    "stopKeywordText": "isStopKeywordIncluded",
+    "unsubscribeLinkText": "isUnsubscribeLinkIncluded",
+}
+
+
 class SendSms(_Skippable):
     message: Annotated[str, FILLED, at_most(1600)]
     compliance: Compliance

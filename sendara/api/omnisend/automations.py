@@ -8,7 +8,7 @@ from sendara.api.omnisend import fields, paging, settings, showing, triggers
 from sendara.api.omnisend.block_shapes import Block
 from sendara.api.omnisend.editing import Editor
 from sendara.api.omnisend.fields import Shape, Time, TimeInput, Word, at_most
-from sendara.api.omnisend.paging import DatedPageQuery, Key, Paging
+from sendara.api.omnisend.paging import DatedPageQuery, Paging
 from sendara.api.omnisend.reading import Reader
 from sendara.api.omnisend.settings import AutomationSettings
 from sendara.api.omnisend.triggers import ExitCondition, Trigger
@@ -80,9 +80,6 @@ class WorkflowQuery(DatedPageQuery):
             and _within(one.updated_at, self.updated_at_from, self.updated_at_to)
         )
 
-    def key(self, one: Automation) -> Key:
-        return (one.updated_at, one.id) if self.sort == "updatedAt" else (one.id,)
-
 
 class Enabling(Shape):
     enroll_existing: Flag = False
@@ -146,16 +143,12 @@ async def enable_automation(call: Call, body: Enabling) -> StoredWorkflow:
 @routes.post(PATH + "/disable", Scope.ADMIN)
 async def disable_automation(call: Call, body: Disabling) -> StoredWorkflow:
     def disable(tx: Tx, _: Editor) -> Automation:
-        current, exits = (
-            automations.changeable(tx, shelf(call), _id(call)),
-            body.contacts_in_workflow == "exit",
-        )
+        current = automations.changeable(tx, shelf(call), _id(call))
         if not current.is_active:
             return current
-        paused = AutomationStatus.PAUSED
-        return automations.set_status(
-            tx, shelf(call), current.id, paused, end_runs=exits
-        ).automation
+        paused, exits = AutomationStatus.PAUSED, body.contacts_in_workflow == "exit"
+        changed = automations.set_status(tx, shelf(call), current.id, paused, end_runs=exits)
+        return changed.automation
 
     return await _edit(call, disable)
 
@@ -182,9 +175,8 @@ def _id(call: Call) -> int:
 async def _edit(call: Call, change: Callable[[Tx, Editor], Automation]) -> StoredWorkflow:
     def edit(tx: Tx) -> StoredWorkflow:
         reader = Reader(tx, call.caller, call.services.outbound.check_url)
-        return _present(
-            tx, change(tx, Editor(reader, call.services.settings.automations.utm_source))
-        )
+        editor = Editor(reader, call.services.settings.automations.utm_source)
+        return _present(tx, change(tx, editor))
 
     return await call.db.write(edit)
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from sendara.api import step_keys
 from sendara.api.omnisend import actions, filters
+from sendara.api.omnisend.action_shapes import COMPLIANCE_FLAGS
 from sendara.api.omnisend.actions import Made
 from sendara.api.omnisend.block_shapes import BlockHead, Delay, Share
 from sendara.api.omnisend.reading import Reader
@@ -16,11 +17,12 @@ from sendara.automations.graph import MAX_STEPS, Step
 from sendara.ids import Kind
 
 _TYPES = ("delay", "action", "split", "abTesting")
-_FLAGS = ("isStopKeywordIncluded", "isUnsubscribeLinkIncluded")
 
 
 @dataclass
 class _Node:
+    """A block as the request has it."""
+
     path: str
     name: str | None  # by which the request knows it
     key: str
@@ -35,7 +37,7 @@ class _Node:
 
     @property
     def step_type(self) -> str | None:
-        """For an action."""
+        """The type of step that it becomes, if it is an action."""
         name = self.fields.get("type") if isinstance(self.fields, dict) else None
         return next((kind for kind, known in actions.NAMES.items() if known == name), None)
 
@@ -51,7 +53,7 @@ class BlockReader:
         self._links: dict[str, Step] = {}
 
     def replace(self, data: Any) -> list[Step]:
-        """In the order in which they are written."""
+        """Returns the steps in the order in which their blocks are written."""
         if data in (None, []):
             self._reader.fault("blocks", "required", "needs at least one block")
         top = self._nodes(data, "blocks", depth=1)
@@ -95,12 +97,10 @@ class BlockReader:
         with self._reader.naming(node.name):
             if head := self._reader.read(BlockHead, data, path):
                 self._identify(node, head)
-            for other in (
-                one for one in _TYPES if kind and one != kind and given.get(one) is not None
-            ):
-                self._reader.fault(
-                    f"{path}.{other}", "not_allowed", f"does not go with the type {kind}"
-                )
+            for other in _TYPES:
+                if kind and other != kind and given.get(other) is not None:
+                    problem = f"does not go with the type {kind}"
+                    self._reader.fault(f"{path}.{other}", "not_allowed", problem)
         if node.name:
             self._named.setdefault(node.name, (node.key, node.step_type))
         return node
@@ -227,7 +227,9 @@ def _merged(reader: Reader, node: _Node, current: dict[str, Any]) -> Any:
     changes = given.get(name) or {}
     if given.get("type") != name or not isinstance(changes, dict):
         return given
-    for flag in _FLAGS if isinstance(changes.get("compliance"), dict) else ():
-        if changes["compliance"].get(flag) is None:
-            reader.fault(f"{node.path}.action.{name}.compliance.{flag}", "required", "is required")
+    if isinstance(compliance := changes.get("compliance"), dict):
+        for flag in COMPLIANCE_FLAGS.values():
+            if compliance.get(flag) is None:
+                where = f"{node.path}.action.{name}.compliance.{flag}"
+                reader.fault(where, "required", "is required")
     return given | {name: current[name] | changes}

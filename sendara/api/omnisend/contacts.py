@@ -21,7 +21,7 @@ from sendara.api.omnisend.fields import (
     formatted,
     hex_id,
 )
-from sendara.api.omnisend.paging import DatedPageQuery, Key, Paging
+from sendara.api.omnisend.paging import DatedPageQuery, Paging
 from sendara.api.omnisend.profiles import ATTRIBUTES, ProfileFields
 from sendara.api.v1.fields import Flag
 from sendara.audience import bulk, contacts, lists, profiles, search
@@ -144,9 +144,6 @@ class ContactQuery(DatedPageQuery):
             phone_number=self.phone and f"+{self.phone.strip(' +')}",
             consent=_CONSENTS.get(self.status or ""),
         )
-
-    def key(self, contact: Contact) -> Key:
-        return (contact.updated_at, contact.id) if self.sort == "updatedAt" else (contact.id,)
 
 
 class ByAddress(Shape):

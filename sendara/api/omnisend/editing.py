@@ -9,10 +9,7 @@ from sendara.api.omnisend.reading import Reader
 from sendara.automations import automations, backfill, obstacles
 from sendara.automations.automations import Edit
 from sendara.automations.dialects.omnisend import API, USUAL_RULES, utm_for
-from sendara.automations.graph import (
-    Graph,
-    Step,
-)
+from sendara.automations.graph import Graph, Step
 from sendara.automations.records import Automation, Shelf
 from sendara.automations.sends import NO_SENDER
 from sendara.errors import Code, Fault, FaultsError, SendaraError
@@ -102,8 +99,8 @@ class Editor:
 
     def _obstacles(self, automation: Automation) -> list[Fault]:
         ids = self._tx.keyring.ids
-        return [
-            Fault("blocks", f"Block '{ids.hex(Kind.STEP, step.id)}' {problem}", code)
-            for step, reason in obstacles.of(self._tx, automation)
-            for problem, code in [_OBSTACLES[reason]]
-        ]
+        faults = []
+        for step, reason in obstacles.of(self._tx, automation):
+            problem, code = _OBSTACLES[reason]
+            faults.append(Fault("blocks", f"Block '{ids.hex(Kind.STEP, step.id)}' {problem}", code))
+        return faults

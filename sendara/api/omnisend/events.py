@@ -5,12 +5,7 @@ from typing import Annotated
 from pydantic import StringConstraints
 
 from sendara.accounts.keys import Scope
-from sendara.api.omnisend.fields import (
-    Shape,
-    ShortText,
-    TimeInput,
-    Word,
-)
+from sendara.api.omnisend.fields import Shape, ShortText, TimeInput, Word
 from sendara.api.omnisend.shoppers import Shopper
 from sendara.api.omnisend.triggers import our_origin
 from sendara.api.v1.fields import JsonObject

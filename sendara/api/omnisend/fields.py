@@ -5,22 +5,14 @@ from collections.abc import Callable
 from datetime import date
 from typing import Annotated, Any
 
-from pydantic import (
-    AfterValidator,
-    BeforeValidator,
-    ConfigDict,
-    Field,
-    StringConstraints,
-    WithJsonSchema,
-)
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, StringConstraints
 from pydantic.alias_generators import to_camel
 from pydantic_core import PydanticCustomError
 
 from sendara.addresses import check_email, check_phone
 from sendara.api.sequences.fields import Time as Time
-from sendara.api.v1.fields import Request
+from sendara.api.v1.fields import DATE_TIME, Request, read_time
 from sendara.automations.dialects.omnisend import LONGEST_WORD
-from sendara.clock import parse_time
 from sendara.errors import Fault, FaultsError, not_found
 from sendara.ids import Kind
 from sendara.web.call import Call
@@ -39,6 +31,8 @@ class Shape(Request):
 
 
 def formatted(check: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """Gives what `check` refuses this API's code `invalid_format`."""
+
     def checked(value: Any) -> Any:
         try:
             return check(value)
@@ -57,10 +51,6 @@ def check_date(text: str) -> str:
     raise ValueError("must be a date such as 2030-05-04")
 
 
-def _time(value: Any) -> int:
-    return parse_time(value if isinstance(value, str) else "")
-
-
 def at_most(characters: int) -> StringConstraints:
     return StringConstraints(max_length=characters)
 
@@ -76,11 +66,7 @@ EmailOrEmpty = Annotated[
     str, at_most(250), AfterValidator(formatted(lambda text: text and check_email(text)))
 ]
 PhoneOrEmpty = Annotated[str, AfterValidator(formatted(lambda text: text and check_phone(text)))]
-TimeInput = Annotated[
-    int,
-    BeforeValidator(formatted(_time)),
-    WithJsonSchema({"type": "string", "format": "date-time"}),
-]
+TimeInput = Annotated[int, BeforeValidator(formatted(read_time)), DATE_TIME]
 
 
 def hex_id(call: Call, kind: Kind, number: int) -> str:
@@ -88,7 +74,7 @@ def hex_id(call: Call, kind: Kind, number: int) -> str:
 
 
 def find_id(call: Call, kind: Kind, name: str = "id") -> int | None:
-    """Of the path. A malformed one is an error, and an unknown one None."""
+    """Reads an id from the path. A malformed one is an error, and an unknown one None."""
     if not re.fullmatch(HEX_ID, call.path(name)):
         raise FaultsError([Fault(name, "must be 24 hex digits", "invalid_format")])
     return call.db.keyring.ids.from_hex(kind, call.path(name))

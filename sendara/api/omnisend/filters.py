@@ -126,13 +126,10 @@ def _event_test(reader: Reader, given: Filter, path: str) -> Condition | None:
     if op is None:
         return _unknown(reader, f"{path}.operator", [*_EVENT_OPS, *NEGATIONS])
     if needed := conditions.misfit(op, given.value):
-        code = (
-            "not_allowed"
-            if op == "exists"
-            else "required"
-            if given.value is None
-            else "type_mismatch"
-        )
+        if op == "exists":
+            code = "not_allowed"
+        else:
+            code = "required" if given.value is None else "type_mismatch"
         reader.fault(f"{path}.value", code, f"{given.operator} needs {needed}")
         return None
     return PropertyTest.model_validate({"property": given.field, "op": op, "value": given.value})

@@ -177,11 +177,12 @@ class _Mover:
         fields = block[kind]
         if kind == "action":
             self._action(fields["type"], fields[fields["type"]])
-        for one in fields["filterGroup"]["filters"] if kind == "split" else ():
-            if one.get("type") == "message":
-                one["value"] = names.get(one["value"], one["value"])
-        if kind == "split" and rest:
-            self._note("Blocks after a split were copied into both of its branches.")
+        if kind == "split":
+            for one in fields["filterGroup"]["filters"]:
+                if one.get("type") == "message":
+                    one["value"] = names.get(one["value"], one["value"])
+            if rest:
+                self._note("Blocks after a split were copied into both of its branches.")
         for name in LISTS.get(kind, ()):
             inner = (fields.get(name) or []) + (rest if kind == "split" else [])
             ends = ends_path and (kind == "split" or not rest)
@@ -204,9 +205,8 @@ class _Mover:
         fields.setdefault("preheader", "")
         account, sender = accounts.get(self._tx, self._caller.account_id), fields.get("senderEmail")
         if sender and not senders.is_verified(self._tx, account, sender):
-            self._note(
-                f"{fields.pop('senderEmail')} is not verified, so the default sender is used."
-            )
+            del fields["senderEmail"]
+            self._note(f"{sender} is not verified, so the default sender is used.")
 
     def _template(self, content_id: str, subject: Any) -> str:
         """A template that is named after the content's id gives the content."""
@@ -221,7 +221,7 @@ class _Mover:
         return self._tx.keyring.ids.hex(Kind.TEMPLATE, number)
 
     def _marked(self, automation: Automation) -> Automation:
-        """So that it cannot be enabled with a stand-in for content."""
+        """Marks the emails that have a stand-in for content, so that it cannot be enabled."""
         if self._stand_in is None:
             return automation
         templates.delete(self._tx, self._caller, self._stand_in)

@@ -2,11 +2,12 @@
 
 import json
 from collections.abc import Callable, Iterable, Sequence
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal, Protocol, TypeVar
 
 from pydantic import Field
 
 from sendara.api.omnisend.fields import Shape
+from sendara.clock import Instant
 from sendara.db import to_json
 from sendara.db.paging import Window
 from sendara.errors import SendaraError, invalid
@@ -15,6 +16,13 @@ from sendara.tokens import Purpose, Tokens
 T = TypeVar("T")
 # What rows are ordered by. It ends with their id.
 Key = tuple[Any, ...]
+
+
+class _Dated(Protocol):
+    @property
+    def id(self) -> int: ...
+    @property
+    def updated_at(self) -> Instant: ...
 
 
 class PageQuery(Shape):
@@ -27,6 +35,9 @@ class PageQuery(Shape):
 
 class DatedPageQuery(PageQuery):
     sort: Literal["createdAt", "updatedAt"] = "createdAt"  # type: ignore[assignment]
+
+    def key(self, one: _Dated) -> Key:
+        return (one.updated_at, one.id) if self.sort == "updatedAt" else (one.id,)
 
 
 class Paging(Shape):

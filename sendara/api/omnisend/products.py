@@ -5,11 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from sendara.accounts.keys import Scope
-from sendara.api.omnisend.fields import (
-    Shape,
-    ShortText,
-    at_most,
-)
+from sendara.api.omnisend.fields import Shape, ShortText, at_most
 from sendara.api.omnisend.shoppers import Shopper
 from sendara.audience import products
 from sendara.errors import invalid

@@ -46,17 +46,13 @@ class Reader:
         return [(f"{path}[{position}]", one) for position, one in enumerate((data or [])[:most])]
 
     def object(self, data: Any, path: str) -> dict[str, Any] | None:
-        if not isinstance(data, dict):
-            self.fault(
-                path,
-                *(
-                    ("required", "is required")
-                    if data is None
-                    else ("type_mismatch", "must be an object")
-                ),
-            )
-            return None
-        return data
+        if isinstance(data, dict):
+            return data
+        if data is None:
+            self.fault(path, "required", "is required")
+        else:
+            self.fault(path, "type_mismatch", "must be an object")
+        return None
 
     @contextmanager
     def naming(self, block: str | None) -> Iterator[None]:

@@ -3,9 +3,8 @@
 from sendara.accounts.keys import Scope
 from sendara.api.omnisend import paging
 from sendara.api.omnisend.fields import Shape, Time, hex_id
-from sendara.api.omnisend.paging import DatedPageQuery, Key, Paging
+from sendara.api.omnisend.paging import DatedPageQuery, Paging
 from sendara.audience import lists
-from sendara.audience.lists import ContactList
 from sendara.ids import Kind
 from sendara.web.call import Call
 from sendara.web.routes import Routes
@@ -28,11 +27,8 @@ class ListedSegments(Shape):
 
 @routes.get("/api/segments", Scope.READ)
 async def list_segments(call: Call, query: DatedPageQuery) -> ListedSegments:
-    def key(one: ContactList) -> Key:
-        return (one.updated_at, one.id) if query.sort == "updatedAt" else (one.id,)
-
     found = await call.db.read(lists.every, call.account_id)
-    page, where = paging.page_of(call.db.keyring.tokens, query, found, key)
+    page, where = paging.page_of(call.db.keyring.tokens, query, found, query.key)
     segments = [
         ListedSegment.model_construct(
             segment_id=hex_id(call, Kind.LIST, one.id),

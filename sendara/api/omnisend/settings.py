@@ -9,7 +9,7 @@ from sendara.api.omnisend.fields import HexId, Shape, Whole
 from sendara.api.omnisend.reading import Reader
 from sendara.automations import records
 from sendara.automations.dialects.omnisend import API, LONGEST_GAP, MOST_OVERLAP_DAYS
-from sendara.automations.graph import Overlap, Reach, Reentry
+from sendara.automations.graph import Overlap, Reach, Reentry, Rules
 from sendara.automations.records import Automation, Shelf
 from sendara.automations.timing import in_largest_unit
 from sendara.db import Tx
@@ -49,29 +49,26 @@ class AutomationSettings(Shape):
 
 def read(reader: Reader, data: Any, own_id: int | None) -> dict[str, Any]:
     """Returns the changes to the rules. Each setting that is given is replaced whole."""
-    given, changes = {} if data is None else reader.object(data, "settings") or {}, {}
+    given = {} if data is None else reader.object(data, "settings") or {}
+    changes: dict[str, Any] = {}
     if "sendingThresholds" in given and (
         levels := reader.read(Thresholds, given["sendingThresholds"], "settings.sendingThresholds")
     ):
-        changes = {"email_reach": _REACHES[levels.email], "sms_reach": _REACHES[levels.sms]}
-    more: dict[str, Any] = {}
+        changes |= {"email_reach": _REACHES[levels.email], "sms_reach": _REACHES[levels.sms]}
     if "frequencyLimiter" in given:
-        more |= _frequency(reader, given["frequencyLimiter"], "settings.frequencyLimiter")
+        changes |= _frequency(reader, given["frequencyLimiter"], "settings.frequencyLimiter")
     if "overlapLimiter" in given:
-        more["overlap"] = _overlap(
+        changes["overlap"] = _overlap(
             reader, given["overlapLimiter"], "settings.overlapLimiter", own_id
         )
-    return changes | more
+    return changes
 
 
 def show(tx: Tx, automation: Automation) -> dict[str, Any]:
-    rules, frequency = automation.rules, None
-    if rules.reentry is Reentry.NEVER:
-        frequency = {"mode": "once", "duration": None}
-    interval = rules.min_gap and {"mode": "interval", "duration": Span.of(rules.min_gap)}
+    rules = automation.rules
     return {
         "sendingThresholds": {"email": _LEVELS[rules.email_reach], "sms": _LEVELS[rules.sms_reach]},
-        "frequencyLimiter": frequency or interval,
+        "frequencyLimiter": _show_frequency(rules),
         "overlapLimiter": rules.overlap and _show_overlap(tx, automation.account_id, rules.overlap),
     }
 
@@ -110,8 +107,14 @@ def _needs(reader: Reader, path: str, value: object, mode: str, its_mode: str) -
         reader.fault(path, "not_allowed", f"does not go with {mode}")
 
 
+def _show_frequency(rules: Rules) -> dict[str, Any] | None:
+    if rules.reentry is Reentry.NEVER:
+        return {"mode": "once"}
+    return {"mode": "interval", "duration": Span.of(rules.min_gap)} if rules.min_gap else None
+
+
 def _show_overlap(tx: Tx, account_id: int, overlap: Overlap) -> dict[str, Any] | None:
-    """Without those that have been deleted."""
+    """Leaves out the automations that have been deleted since."""
     found = filter(None, (records.referred_to(tx, account_id, one) for one in overlap.flow_ids))
     ids = [tx.keyring.ids.hex(Kind.AUTOMATION, one.id) for one in found]
     mode = "recentlyIn" if overlap.within_days else "currentlyIn"

@@ -42,7 +42,7 @@ def show_blocks(ids: Ids, every: Sequence[StoredStep]) -> list[dict[str, Any]]:
 
 
 def show_block(ids: Ids, stored: StoredStep, every: Sequence[StoredStep]) -> dict[str, Any]:
-    """Without the blocks that it holds."""
+    """Leaves out the blocks that it holds."""
 
     def block_of(key: str) -> tuple[str, str]:
         found = next(one for one in every if one.step.key == key)

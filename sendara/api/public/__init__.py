@@ -1,4 +1,4 @@
-"""What is of no API: signup forms, the pages that mail links to, the health check and metrics."""
+"""The routes outside the three APIs: signup forms, the links in mail, health and metrics."""
 
 from sendara.api.public import (
     health,

@@ -6,7 +6,7 @@ from typing import Annotated, Any, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints
 
-from sendara.api.sequences.errors import BLANK, INVALID
+from sendara.api.sequences.errors import BLANK, INVALID, NOT_LISTED
 from sendara.api.sequences.fields import Number, Tags
 from sendara.api.v1.fields import Model, empty_as_object
 from sendara.audience import tags
@@ -28,9 +28,8 @@ from sendara.content.languages import Language
 from sendara.content.template import TemplateError
 from sendara.db import Tx
 from sendara.ids import Kind
+from sendara.web.fields import BodyText
 from sendara.webhooks.calls import Header, HeaderName, HeaderValue, Method
-
-NOT_LISTED = "is not included in the list"
 
 _MOST_TAGS = 100
 _SETTINGS = {
@@ -55,7 +54,7 @@ class ActionFields(Model):
 
     subject: _Line | None = None
     preheader: _Line | None = None
-    body: Annotated[str, StringConstraints(max_length=2_000_000)] | None = None
+    body: BodyText | None = None
     html_body: bool | None = None
     html_body_add_footer: bool | None = None
     delay: Annotated[Number, AfterValidator(_at_most_a_year)] = None
@@ -183,7 +182,7 @@ NAMES = tuple(_BUILDERS)
 
 
 def read_back(tx: Tx, sequence: Automation, action: Action) -> tuple[str, dict[str, Any]]:
-    """Its name, unless it is a marker, and those of its fields that apply."""
+    """The action's name, which is empty for a marker, and those of its fields that apply."""
     return name_of(action), _fields_of(tx, sequence, action)
 
 

@@ -11,6 +11,7 @@ from sendara.web.replies import STATUS, respond
 
 BLANK = "can't be blank"
 INVALID = "is invalid"
+NOT_LISTED = "is not included in the list"
 
 _UNPROCESSABLE = 422
 

@@ -2,17 +2,11 @@
 
 from typing import Annotated, Any, TypeVar
 
-from pydantic import (
-    BaseModel,
-    BeforeValidator,
-    PlainSerializer,
-    StringConstraints,
-    WithJsonSchema,
-)
+from pydantic import BaseModel, BeforeValidator, PlainSerializer, StringConstraints
 
 from sendara import faults
 from sendara.api.sequences.errors import INVALID, RefusedError
-from sendara.api.v1.fields import Count, Model
+from sendara.api.v1.fields import DATE_TIME, Count, Model
 from sendara.clock import format_seconds
 from sendara.errors import Fault
 
@@ -38,9 +32,7 @@ def _tags(value: Any) -> Any:
     return value.split(",") if isinstance(value, str) else value
 
 
-Time = Annotated[
-    int, PlainSerializer(format_seconds), WithJsonSchema({"type": "string", "format": "date-time"})
-]
+Time = Annotated[int, PlainSerializer(format_seconds), DATE_TIME]
 Number = Annotated[int | None, BeforeValidator(_whole_number)]
 Text = Annotated[str, StringConstraints(strip_whitespace=True, max_length=255)]
 Tags = Annotated[list[Text] | None, BeforeValidator(_tags)]

@@ -136,10 +136,8 @@ def _checked(
     given, problems = fields.read(SequenceFields, current | changes)
     if not given.label:
         problems.setdefault("label", BLANK)
-    chosen, known = (
-        set(given.email_server_ids),
-        {r.id for r in relays.configured(tx, Channel.EMAIL)},
-    )
+    chosen = set(given.email_server_ids)
+    known = {relay.id for relay in relays.configured(tx, Channel.EMAIL)}
     is_unknown = not chosen <= known | set(current.get("email_server_ids", ()))
     if is_unknown or not (given.use_any_email_server or chosen):
         problems["email_server_ids"] = INVALID

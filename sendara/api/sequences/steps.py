@@ -7,8 +7,8 @@ from pydantic import Field
 from sendara.accounts.keys import Permission
 from sendara.api import step_keys
 from sendara.api.sequences import actions, errors, fields
-from sendara.api.sequences.actions import NOT_LISTED, ActionFields, Builder
-from sendara.api.sequences.errors import INVALID, RefusedError
+from sendara.api.sequences.actions import ActionFields, Builder
+from sendara.api.sequences.errors import INVALID, NOT_LISTED, RefusedError
 from sendara.api.sequences.fields import Created, Done, Number, Tags, Text, Time, number_in
 from sendara.api.sequences.lookup import PATH, sequence_in_path, shelf
 from sendara.api.sequences.tree import Tree
@@ -69,7 +69,7 @@ class SequenceSteps(Model):
 
 
 class Steps:
-    """One sequence's, inside a transaction."""
+    """Reads and edits one sequence's steps, inside a transaction."""
 
     def __init__(self, tx: Tx, call: Call, sequence: Automation | None = None) -> None:
         self._tx = tx
@@ -119,7 +119,8 @@ class Steps:
         self._save()
 
     def move(self, data: dict[str, Any]) -> SequenceStep:
-        moved, (given, _) = self._in_path(), fields.read(StepMove, data)
+        moved = self._in_path()
+        given, _ = fields.read(StepMove, data)
         self._tree.check_movable(moved.step.key)
         if given.under_id in (None, moved.id):
             raise RefusedError(f"Under {INVALID}")
@@ -157,6 +158,7 @@ class Steps:
     def _build(
         self, name: str, given: StepChanges, unread: dict[str, str], own: dict[str, str]
     ) -> Action:
+        """Refuses with the action's problems, and with `own`, which are those of the step."""
         if "taggify_list" in given.model_fields_set:
             given = given.model_copy(update={"tags": given.taggify_list})
         if "tags" in unread:

@@ -1,7 +1,7 @@
 """Automations."""
 
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Self
 
 from pydantic import Field
 
@@ -56,6 +56,10 @@ class AutomationChanges(Request):
 class Blocked(Model):
     code: str
     count: int
+
+    @classmethod
+    def of(cls, overview: Overview) -> list[Self]:
+        return [cls(code=code, count=count) for code, count in overview.blocked_runs.items()]
 
 
 class Automation(Model):
@@ -151,7 +155,7 @@ def _present(call: Call, overview: Overview) -> Automation:
         status=automation.status,
         steps=[drips.from_step(step) for step in overview.steps],
         enrollment_count=overview.live_runs,
-        blocked=[Blocked(code=code, count=n) for code, n in overview.blocked_runs.items()],
+        blocked=Blocked.of(overview),
         test_mode=automation.test_mode,
         created_at=automation.created_at,
         updated_at=automation.updated_at,

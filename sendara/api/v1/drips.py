@@ -9,13 +9,7 @@ from sendara.api.v1.fields import Model, Request
 from sendara.audience.signals import SignalKind
 from sendara.automations import references
 from sendara.automations.dialects.drips import LANGUAGE, MOST_HOURS
-from sendara.automations.graph import (
-    Action,
-    Cue,
-    Send,
-    Step,
-    Wait,
-)
+from sendara.automations.graph import Action, Cue, Send, Step, Wait
 from sendara.content.hrefs import Utm
 from sendara.db import Tx
 from sendara.errors import invalid

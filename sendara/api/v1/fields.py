@@ -1,4 +1,4 @@
-"""The building blocks of this API's requests and replies."""
+"""The building blocks of this API's requests and replies. The other APIs use some of them too."""
 
 from typing import Annotated, Any, Literal
 
@@ -36,7 +36,7 @@ def _rules(value: Any) -> Any:
     return value
 
 
-def _time(value: Any) -> int:
+def read_time(value: Any) -> int:
     return parse_time(value if isinstance(value, str) else "")
 
 
@@ -56,10 +56,10 @@ class Request(Model):
     _drop_nulls = model_validator(mode="before")(_without_nulls)
 
 
-_DATE_TIME = WithJsonSchema({"type": "string", "format": "date-time"})
+DATE_TIME = WithJsonSchema({"type": "string", "format": "date-time"})
 
-Time = Annotated[int, PlainSerializer(format_time), _DATE_TIME]
-TimeInput = Annotated[int, BeforeValidator(_time), _DATE_TIME]
+Time = Annotated[int, PlainSerializer(format_time), DATE_TIME]
+TimeInput = Annotated[int, BeforeValidator(read_time), DATE_TIME]
 Flag = Annotated[bool, Field(strict=True)]
 Count = Annotated[int | None, BeforeValidator(_count)]
 JsonObject = Annotated[dict[str, Any], BeforeValidator(empty_as_object)]

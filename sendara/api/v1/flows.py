@@ -135,7 +135,7 @@ def _state(call: Call, overview: Overview) -> dict[str, Any]:
         "status": automation.status,
         "test_mode": automation.test_mode,
         "live_runs": overview.live_runs,
-        "blocked": [Blocked(code=code, count=n) for code, n in overview.blocked_runs.items()],
+        "blocked": Blocked.of(overview),
         "created_at": automation.created_at,
         "updated_at": automation.updated_at,
     }

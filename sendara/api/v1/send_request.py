@@ -1,6 +1,5 @@
 """The request of a single send, and its translation."""
 
-import binascii
 import hashlib
 import json
 import mimetypes
@@ -74,12 +73,11 @@ class AttachmentRequest(Request):
     def to_file(self, path: str) -> File:
         try:
             data = b64decode("".join(self.content.split()), validate=True)
-        except (binascii.Error, ValueError):
+        except ValueError:
             raise invalid(f"{path}.content", "is not base64") from None
         content_type = self.content_type or mimetypes.guess_type(self.filename)[0] or _ANY_BYTES
-        if content_type.lower().startswith(
-            ("multipart/", "message/")
-        ):  # MIME bars base64 for these
+        # MIME bars base64 for these.
+        if content_type.lower().startswith(("multipart/", "message/")):
             content_type = _ANY_BYTES
         content_id = self.content_id and self.content_id.strip("<>")
         return File(one_line(self.filename), content_type, content_id, data)

@@ -68,8 +68,8 @@ async def test_an_ineligible_contact_skips_the_block_or_is_cancelled(
     picked(run["log"][0], blockID=made["blocks"][0]["id"], outcome=outcome, reason="not_subscribed")
 
 
-@pytest.mark.parametrize(("level", "links"), [("subscribed", 1), ("all", 1)])
-async def test_content_with_its_own_unsubscribe_link_gets_no_footer(app, relay, shop, level, links):
+@pytest.mark.parametrize("level", ["subscribed", "all"])
+async def test_content_with_its_own_unsubscribe_link_gets_no_footer(app, relay, shop, level):
     html = (
         "[[ contact.custom_properties.size ]] [[ contact.postal_code ]] [[ account.name ]] "
         '<a href="[[preference_link]]">Out</a>'
@@ -85,7 +85,7 @@ async def test_content_with_its_own_unsubscribe_link_gets_no_footer(app, relay, 
     [sent] = relay.received
     assert f"For {contact['id']}</div>&lt;M&gt; 0123 Acme" in sent.html
     assert (len(sent.hrefs), sent["Reply-To"], sent["Content-Language"]) == (
-        links,
+        1,
         "help@example.com",
         "en-US",
     )
