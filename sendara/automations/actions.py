@@ -6,13 +6,12 @@ from hashlib import blake2b
 from sendara.audience import contacts, editing, tags
 from sendara.audience.editing import Changes
 from sendara.audience.tags import Retag
-from sendara.automations import entries, graph, records, runs, sends, step_calls
+from sendara.automations import entries, graph, records, run_log, runs, sends, step_calls
 from sendara.automations.judging import Case, Judge
 from sendara.automations.run_log import LogRow, Outcome
 from sendara.automations.runs import Ending, Entrant, Run, RunStatus
 from sendara.automations.stage import Stage
 from sendara.automations.tallies import Refusal
-from sendara.clock import format_time
 
 
 def execute(stage: Stage, batch: Sequence[Run]) -> None:
@@ -39,10 +38,9 @@ def execute(stage: Stage, batch: Sequence[Run]) -> None:
 
 
 def _wait(stage: Stage, wait: graph.Wait, batch: Sequence[Run]) -> None:
-    until = wait.end(stage.tx.now, stage.automation.zone)
-    detail = f"until {format_time(until)}"
-    stage.log([LogRow(run.id, Outcome.WAITED, detail=detail) for run in batch])
-    runs.wait(stage.tx, [run.id for run in batch], until)
+    ids, until = [run.id for run in batch], wait.end(stage.tx.now, stage.automation.zone)
+    run_log.add_waits(stage.tx, stage.step.id, ids, until)
+    runs.wait(stage.tx, ids, until)
 
 
 def _branch(stage: Stage, branch: graph.Branch, batch: Sequence[Run]) -> None:

@@ -12,10 +12,9 @@ from sendara.automations import automations, entries, records, run_log, runs, st
 from sendara.automations.automations import Overview
 from sendara.automations.graph import Wait
 from sendara.automations.records import Automation, AutomationStatus, Shelf
-from sendara.automations.run_log import LogRow, Outcome
-from sendara.automations.runs import Entrant
+from sendara.automations.runs import Entrant, Who
 from sendara.automations.steps import StoredStep
-from sendara.clock import DAY, format_time
+from sendara.clock import DAY
 from sendara.db import Tx
 from sendara.errors import Code, SendaraError
 
@@ -48,12 +47,15 @@ def next_chunk(tx: Tx) -> bool:
     )
     if row is None:
         return False
-    automation, ids = records.by_ids(tx, [row[0]])[row[0]], []
-    first = _first_wait(tx, automation)
-    if first and automation.is_active:
-        ids = contacts.ids_after(tx, automation.account_id, row[1], _CHUNK)
+    automation_id, after, last_event = row
+    automation, ids = records.by_ids(tx, [automation_id])[automation_id], []
+    if automation.is_active and (first := _first_wait(tx, automation)):
+        step, wait = first
+        ids = contacts.ids_after(tx, automation.account_id, after, _CHUNK)
         entries.catch_up(tx, ids)
-        _take_in(tx, automation, *first, _latest_triggers(tx, automation, first[1], ids, row[2]))
+        _take_in(
+            tx, automation, step, wait, _latest_triggers(tx, automation, wait, ids, last_event)
+        )
     tx.update("automations", automation.id, backfilled_to=ids[-1] if len(ids) == _CHUNK else None)
     return True
 
@@ -85,39 +87,37 @@ def _latest_triggers(
     names = {cue.subject for cue in (*rules.triggers, *rules.exits)}
     longest = wait.fixed + wait.months * 31 * DAY
     events = contact_events.since(tx, contact_ids, names, started_at - longest)
-    as_signals = [
-        Signal(
-            0, False, e.name, e.contact_id, SignalKind.EVENT, False, 0, (), e.origin, e.properties
-        )
-        for e in events
-    ]
+    as_signals = [_as_signal(automation, event) for event in events]
     no_exit = entries.misfits(tx, automation.account_id, rules.exits, as_signals)
     no_trigger = entries.misfits(tx, automation.account_id, rules.triggers, as_signals)
-    latest: dict[tuple[int, bool], Stored] = {}
+    latest: dict[Who, Stored] = {}
     for n, event in enumerate(events):
         if not no_exit[n]:
             latest.pop((event.contact_id, event.test_mode), None)
         if not no_trigger[n]:
             latest[event.contact_id, event.test_mode] = event
-    entered_at = _last_entries(tx, automation, contact_ids)
+    pasts = runs.pasts(tx, automation.id, contact_ids)
     return [
         event
         for who, event in latest.items()
-        if event.id <= last_event and entered_at.get(who, -1) < event.received_at
+        if event.id <= last_event
+        if who not in pasts or pasts[who].last_started_at < event.received_at
         if wait.after(event.occurred_at, automation.zone) > started_at
     ]
 
 
-def _last_entries(
-    tx: Tx, automation: Automation, contact_ids: list[int]
-) -> dict[tuple[int, bool], int]:
-    rows = tx.all(
-        """SELECT contact_id, test_mode, max(started_at) FROM runs
-           WHERE contact_id IN :ids AND +automation_id = :automation GROUP BY 1, 2""",
-        ids=contact_ids,
-        automation=automation.id,
+def _as_signal(automation: Automation, event: Stored) -> Signal:
+    return Signal(
+        automation_id=automation.id,
+        is_exit=False,
+        subject=event.name,
+        contact_id=event.contact_id,
+        kind=SignalKind.EVENT,
+        test_mode=event.test_mode,
+        created_at=event.received_at,
+        origin=event.origin,
+        data=event.properties,
     )
-    return {(row[0], bool(row[1])): row[2] for row in rows}
 
 
 def _take_in(
@@ -129,6 +129,5 @@ def _take_in(
         if isinstance(result, int):
             waits[wait.end(event.occurred_at, automation.zone)].append(result)
     for until, ids in waits.items():
-        detail = f"until {format_time(until)}"
-        run_log.add(tx, step.id, [LogRow(run_id, Outcome.WAITED, detail=detail) for run_id in ids])
+        run_log.add_waits(tx, step.id, ids, until)
         runs.wait(tx, ids, until)

@@ -8,7 +8,7 @@ from sendara.automations.records import Automation
 from sendara.automations.runs import Ending, Entrant, RunStatus
 from sendara.automations.tallies import Refusal
 from sendara.db import Tx
-from sendara.errors import Code, SendaraError, not_found
+from sendara.errors import Code, SendaraError
 
 
 def enter(
@@ -26,9 +26,7 @@ def remove(tx: Tx, caller: Caller, automation: Automation, contact_id: int) -> i
     """Returns how many runs that ended. A test key ends only test runs."""
     entries.catch_up(tx, [contact_id])
     ids = runs.live_ids(tx, automation.id, [contact_id], only_tests=caller.test_mode)
-    runs.end(tx, ids, RunStatus.EXITED, Ending.REMOVED)
-    listeners.sync(tx, automation)
-    tx.wake(signals.PENDING)
+    _take_out(tx, automation, ids)
     return len(ids)
 
 
@@ -36,29 +34,26 @@ def end(tx: Tx, caller: Caller, automation: Automation, run_id: int) -> None:
     """Just that one, if it is still under way."""
     contact_id = history.get(tx, automation, run_id).contact_id
     entries.catch_up(tx, [contact_id])
-    if run_id in runs.live_ids(tx, automation.id, [contact_id], only_tests=caller.test_mode):
-        runs.end(tx, [run_id], RunStatus.EXITED, Ending.REMOVED)
-    listeners.sync(tx, automation)
-    tx.wake(signals.PENDING)
+    live = runs.live_ids(tx, automation.id, [contact_id], only_tests=caller.test_mode)
+    _take_out(tx, automation, [run_id] if run_id in live else [])
 
 
 def retry(tx: Tx, caller: Caller, automation: Automation, run_id: int) -> None:
     """The run goes on from the step that failed."""
-    run = tx.one(
-        """SELECT test_mode, status, reason FROM runs
-           WHERE id = :id AND automation_id = :automation""",
-        id=run_id,
-        automation=automation.id,
-    )
-    if run is None:
-        raise not_found("run")
-    caller.guard_live("retry a live run", test_mode=run["test_mode"])
-    if run["status"] != RunStatus.ERROR:
-        raise SendaraError(Code.INVALID_STATE, f"The run is {run['status']}, not set aside.")
+    run = history.get(tx, automation, run_id)
+    caller.guard_live("retry a live run", test_mode=run.test_mode)
+    if run.status != RunStatus.ERROR:
+        raise SendaraError(Code.INVALID_STATE, f"The run is {run.status}, not set aside.")
     is_single = automation.rules.reentry is not Reentry.ALWAYS
     if is_single and runs.has_successor(tx, run_id):
         raise SendaraError(Code.INVALID_STATE, "A later run of the contact has taken its place.")
     run_log.forget_error(tx, run_id)
-    runs.revive(tx, run_id, run["reason"])
+    runs.revive(tx, run_id, run.reason or "")
+    listeners.sync(tx, automation)
+    tx.wake(signals.PENDING)
+
+
+def _take_out(tx: Tx, automation: Automation, run_ids: list[int]) -> None:
+    runs.end(tx, run_ids, RunStatus.EXITED, Ending.REMOVED)
     listeners.sync(tx, automation)
     tx.wake(signals.PENDING)

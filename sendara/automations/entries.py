@@ -49,7 +49,7 @@ def apply(tx: Tx, pending: Sequence[Signal]) -> None:
 def enter(
     tx: Tx, automation: Automation, entrants: Sequence[Entrant], *, again: bool = True
 ) -> list[int | Refusal]:
-    """Returns each one's run, or why there is none."""
+    """Returns each one's run, or why there is none. Without `again`, a refusal counts only once."""
     if automation.test_mode:
         entrants = [one._replace(test_mode=True) for one in entrants]
     results: dict[int, int | Refusal] = {}
@@ -95,7 +95,7 @@ def _exit(tx: Tx, automation: Automation, group: Sequence[Signal]) -> None:
         if not misfit:
             # A test key's event is make-believe, while its change to a contact is real.
             is_event = signal.kind is SignalKind.EVENT
-            reason = f"event: {signal.subject}" if is_event else signal.kind
+            reason = runs.ENDED_BY_EVENT + signal.subject if is_event else signal.kind
             alike[reason, is_event and signal.test_mode].append(signal.contact_id)
     for (reason, only_tests), contact_ids in alike.items():
         ids = runs.live_ids(tx, automation.id, contact_ids, only_tests=only_tests)

@@ -5,6 +5,7 @@ Test runs and live runs are kept apart, so that neither counts against the other
 
 from collections.abc import Callable, Sequence
 
+from sendara.automations import runs
 from sendara.automations.graph import Reentry
 from sendara.automations.judging import Case, Judge
 from sendara.automations.records import Automation
@@ -16,7 +17,7 @@ from sendara.errors import SendaraError
 from sendara.ids import Kind
 
 Verdicts = list[Refusal | None]
-Gate = Callable[[Tx, Automation, Sequence[Entrant]], Verdicts | None]
+Gate = Callable[[Tx, Automation, Sequence[Entrant]], Verdicts | None]  # None lets all through
 
 
 def verdicts(tx: Tx, automation: Automation, entrants: Sequence[Entrant]) -> Verdicts:
@@ -26,8 +27,8 @@ def verdicts(tx: Tx, automation: Automation, entrants: Sequence[Entrant]) -> Ver
 
 
 def have_entered(tx: Tx, automation: Automation, entrants: Sequence[Entrant]) -> list[bool]:
-    history = _history(tx, automation, entrants)
-    return [one[:2] in history for one in entrants]
+    pasts = runs.pasts(tx, automation.id, [one.contact_id for one in entrants])
+    return [one.who in pasts for one in entrants]
 
 
 def _consent(tx: Tx, automation: Automation, entrants: Sequence[Entrant]) -> Verdicts | None:
@@ -57,15 +58,15 @@ def _frequency(tx: Tx, automation: Automation, entrants: Sequence[Entrant]) -> V
     rules = automation.rules
     if rules.reentry is Reentry.ALWAYS and rules.min_gap is None:
         return None
-    refusals = {}
-    for who, (is_live, last_entry) in _history(tx, automation, entrants).items():
+    pasts, refusals = runs.pasts(tx, automation.id, [one.contact_id for one in entrants]), {}
+    for who, (is_live, last_entry) in pasts.items():
         if is_live and rules.reentry is not Reentry.ALWAYS:
             refusals[who] = Refusal.IN_PROGRESS
         elif rules.reentry is Reentry.NEVER:
             refusals[who] = Refusal.ENTERED_BEFORE
         elif rules.min_gap and rules.min_gap.after(last_entry, automation.zone) > tx.now:
             refusals[who] = Refusal.TOO_SOON
-    return [refusals.get(one[:2]) for one in entrants]
+    return [refusals.get(one.who) for one in entrants]
 
 
 def _overlap(tx: Tx, automation: Automation, entrants: Sequence[Entrant]) -> Verdicts | None:
@@ -82,26 +83,11 @@ def _overlap(tx: Tx, automation: Automation, entrants: Sequence[Entrant]) -> Ver
         since=tx.now - (overlap.within_days or 0) * DAY,
     )
     busy = set(map(tuple, rows))
-    return [Refusal.OVERLAP if one[:2] in busy else None for one in entrants]
+    return [Refusal.OVERLAP if one.who in busy else None for one in entrants]
 
 
 def _loop(_: Tx, automation: Automation, entrants: Sequence[Entrant]) -> Verdicts:
     return [Refusal.LOOP if automation.id in one.trail else None for one in entrants]
-
-
-def _history(
-    tx: Tx, automation: Automation, entrants: Sequence[Entrant]
-) -> dict[tuple[int, bool], tuple[bool, int]]:
-    """By contact and mode: whether a run is live, and when the last one started."""
-    rows = tx.all(
-        """SELECT contact_id, test_mode, max(CASE WHEN status = 'active' THEN 1 ELSE 0 END),
-                  max(started_at)
-           FROM runs WHERE contact_id IN :ids AND +automation_id = :automation
-           GROUP BY contact_id, test_mode""",
-        ids=[one.contact_id for one in entrants],
-        automation=automation.id,
-    )
-    return {(row[0], bool(row[1])): (bool(row[2]), row[3]) for row in rows}
 
 
 _GATES: tuple[Gate, ...] = (_consent, _audience, _frequency, _overlap, _loop)

@@ -23,6 +23,7 @@ from sendara.content.markup import Markup
 from sendara.webhooks.calls import Header, Method
 
 MAX_STEPS = 200
+MAX_CUES = 50  # triggers, and as many exits
 
 Text = Annotated[str, StringConstraints(max_length=255)]
 Word = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=255)]

@@ -4,7 +4,10 @@ from collections.abc import Collection, Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
+from sendara.clock import Instant, format_time, parse_time
 from sendara.db import Tx
+
+_UNTIL = "until "
 
 
 class Outcome(StrEnum):
@@ -40,6 +43,16 @@ class LogRow(NamedTuple):
 def add(tx: Tx, step_id: int, rows: Sequence[LogRow]) -> None:
     columns = (*LogRow._fields, "step_id", "occurred_at")
     tx.insert_many("run_log", columns, [(*row, step_id, tx.now) for row in rows])
+
+
+def add_waits(tx: Tx, step_id: int, run_ids: Collection[int], until: Instant) -> None:
+    detail = _UNTIL + format_time(until)
+    add(tx, step_id, [LogRow(run_id, Outcome.WAITED, detail=detail) for run_id in run_ids])
+
+
+def end_of_wait(detail: str) -> Instant:
+    """Reads back what `add_waits` wrote."""
+    return parse_time(detail.removeprefix(_UNTIL))
 
 
 def outcomes(tx: Tx, step_id: int, run_ids: Collection[int]) -> dict[int, str]:

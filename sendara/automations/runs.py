@@ -10,7 +10,12 @@ from sendara.automations.tallies import Departure
 from sendara.clock import Instant
 from sendara.db import Tx, sweeping
 
+# Before its name, in the reason of a run that an event has ended.
+ENDED_BY_EVENT = "event: "
+
 _RETRIED_AT_ONCE = 5000
+
+Who = tuple[int, bool]  # a contact's id and the test mode: the two modes have runs of their own
 
 
 class RunStatus(StrEnum):
@@ -49,6 +54,17 @@ class Entrant(NamedTuple):
     test_mode: bool
     trail: tuple[int, ...] = ()
     data: str | None = None  # the trigger's, as JSON
+
+    @property
+    def who(self) -> Who:
+        return self.contact_id, self.test_mode
+
+
+class Past(NamedTuple):
+    """Of one contact's runs in one automation."""
+
+    is_live: bool
+    last_started_at: Instant
 
 
 def start(
@@ -183,6 +199,19 @@ def live_ids(
         automation=automation_id,
         only_tests=only_tests,
     )
+
+
+def pasts(tx: Tx, automation_id: int, contact_ids: Collection[int]) -> dict[Who, Past]:
+    """Of those who have had a run there."""
+    rows = tx.all(
+        """SELECT contact_id, test_mode, max(CASE WHEN status = 'active' THEN 1 ELSE 0 END),
+                  max(started_at)
+           FROM runs WHERE contact_id IN :ids AND +automation_id = :automation
+           GROUP BY contact_id, test_mode""",
+        ids=contact_ids,
+        automation=automation_id,
+    )
+    return {(row[0], bool(row[1])): Past(bool(row[2]), row[3]) for row in rows}
 
 
 def has_successor(tx: Tx, run_id: int) -> bool:

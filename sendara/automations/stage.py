@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from sendara.accounts.caller import Caller
 from sendara.audience import signals
 from sendara.automations import run_log, runs, tallies
+from sendara.automations.outline import FORKS
 from sendara.automations.records import Automation
 from sendara.automations.run_log import OTHERWISE, LogRow, Outcome
 from sendara.automations.runs import Ending, Run, RunStatus
@@ -55,7 +56,7 @@ class Stage:
                 tallies.count(self.tx, ids, Departure.SKIPPED, _ALREADY_DONE)
             else:
                 tallies.count(self.tx, ids, Departure.PASSED, outcome if outcome in _WAYS else "")
-            forks = outcome in OTHERWISE and self.step.action.type in ("branch", "split")
+            forks = outcome in OTHERWISE and self.step.action.type in FORKS
             runs.move(self.tx, ids, self.step.otherwise_id if forks else self.step.next_id)
 
     def skip(self, run_ids: Sequence[int], reason: str) -> None:

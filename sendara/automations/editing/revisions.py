@@ -20,7 +20,7 @@ from sendara.automations.editing.sketches import Sketch
 from sendara.automations.flows import document, reading, saving
 from sendara.automations.flows.document import Head, Key
 from sendara.automations.flows.reading import Reading
-from sendara.automations.graph import MAX_STEPS, Graph, Move, Send, Step
+from sendara.automations.graph import MAX_CUES, MAX_STEPS, Graph, Move, Send, Step
 from sendara.automations.obstacles import NEEDS_CONTENT
 from sendara.automations.outline import Node
 from sendara.automations.records import Shelf
@@ -35,7 +35,7 @@ class _Typed(BaseModel, extra="allow"):
     type: str
 
 
-class Placed(_Typed):
+class _Linked(_Typed):
     key: Key
     next: Key | None = None
     otherwise: Key | None = None
@@ -44,9 +44,9 @@ class Placed(_Typed):
 class Edited(BaseModel, extra="allow"):
     """As much of a document as it takes to draw it. `read` judges the rest."""
 
-    triggers: Annotated[list[_Typed], Field(max_length=50)] = []
-    exits: Annotated[list[_Typed], Field(max_length=50)] = []
-    steps: Annotated[list[Placed], Field(max_length=MAX_STEPS)] = []
+    triggers: Annotated[list[_Typed], Field(max_length=MAX_CUES)] = []
+    exits: Annotated[list[_Typed], Field(max_length=MAX_CUES)] = []
+    steps: Annotated[list[_Linked], Field(max_length=MAX_STEPS)] = []
 
     @property
     def nodes(self) -> list[Node]:

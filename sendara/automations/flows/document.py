@@ -9,6 +9,7 @@ from sendara.audience.signals import SignalKind
 from sendara.automations import graph
 from sendara.automations.conditions import Condition
 from sendara.automations.graph import (
+    MAX_CUES,
     MAX_STEPS,
     Cue,
     Mailbox,
@@ -127,7 +128,7 @@ AnyStep = (
     EmailStep | WaitStep | BranchStep | SplitStep | TagStep | CallStep | MoveStep
     | SmsStep | PushStep | DeactivateStep | PassStep
 )  # fmt: skip
-_Cues = Annotated[list[Annotated[AnyCue, Field(discriminator="type")]], Field(max_length=50)]
+_Cues = Annotated[list[Annotated[AnyCue, Field(discriminator="type")]], Field(max_length=MAX_CUES)]
 
 
 class Head(Policies, frozen=True):

@@ -12,7 +12,7 @@ from sendara.automations import conditions, shape
 from sendara.automations.conditions import Condition, MessageTest
 from sendara.automations.flows import document
 from sendara.automations.flows.document import AnyStep, CallStep, EmailStep, Head, SmsStep
-from sendara.automations.graph import MAX_STEPS, Cue, Pass, Rules, Step
+from sendara.automations.graph import MAX_CUES, MAX_STEPS, Cue, Pass, Rules, Step
 from sendara.content import languages, markup
 from sendara.content.languages import Language
 from sendara.content.links import UNSUBSCRIBE_URL
@@ -35,7 +35,6 @@ _READ_ONLY = (
 )
 _TEMPLATES = ("subject", "preheader", "body_html", "body_markdown", "body_mjml", "body_text")
 _TEXT_TEMPLATES = ("title", "text", "stop_text", "link_text", "body")
-_MOST_CUES = 50
 
 
 @dataclass
@@ -108,7 +107,7 @@ class _Reader:
 
     def _cues(self, data: dict[str, Any], name: str) -> list[Cue]:
         cues: list[Cue] = []
-        for path, one in self._items(data, name, _MOST_CUES):
+        for path, one in self._items(data, name, MAX_CUES):
             if given := self._typed(document.CUES, one, path):
                 cue = document.to_cue(self._ids, given)
                 self._check_cue(cue, cues, path)

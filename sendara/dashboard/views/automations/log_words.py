@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from sendara.automations import conditions, judging
+from sendara.automations import conditions, judging, run_log
 from sendara.automations.graph import Branch, Step
-from sendara.clock import Instant, parse_time
+from sendara.automations.runs import ENDED_BY_EVENT
+from sendara.clock import Instant
 from sendara.dashboard import words
 from sendara.dashboard.views.automations.wording import STEPS, Wording, capital
 
 ENTERED, ENDED = "entered", "ended"
 
-_EVENT = "event: "
 # Each goes on from "because".
 _REASONS = {
     # A message could not be sent.
@@ -91,8 +91,8 @@ class Line:
 
 
 def because(reason: str | None) -> str:
-    if reason and reason.startswith(_EVENT):
-        return f"the contact had the event “{reason.removeprefix(_EVENT)}”"
+    if reason and reason.startswith(ENDED_BY_EVENT):
+        return f"the contact had the event “{reason.removeprefix(ENDED_BY_EVENT)}”"
     return _REASONS.get(reason or "") or (reason or "").replace("_", " ")
 
 
@@ -120,8 +120,7 @@ def _of_step(wording: Wording, one: Happening, step: Step, why: str) -> Line:
         case "sent":
             return Line(one.at, f"Sent the {noun} “{title}”", tone="good")
         case "waited":
-            until = parse_time((one.detail or "").removeprefix("until "))
-            return Line(one.at, "Began to wait", until=until)
+            return Line(one.at, "Began to wait", until=run_log.end_of_wait(one.detail or ""))
         case "yes" | "no":
             return Line(
                 one.at, f"{title} {capital(one.what)}", _answers(wording, step, one), "info"
