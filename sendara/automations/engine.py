@@ -78,7 +78,7 @@ def _advance_runs(tx: Tx, automation: Automation, due: Sequence[Run]) -> None:
 
 
 def _take_step(stage: Stage, batch: Sequence[Run]) -> None:
-    """A run that has done this step has ended its wait there, or an edit has led it back."""
+    # A run that has done this step already leaves it: its wait is over, or an edit has led it back.
     done = run_log.outcomes(stage.tx, stage.step.id, [run.id for run in batch])
     for has_waited in (True, False):
         some = {r.id: done[r.id] for r in batch if r.id in done and r.has_waited == has_waited}
@@ -91,6 +91,7 @@ def _take_step(stage: Stage, batch: Sequence[Run]) -> None:
 
 
 def _attempt(stage: Stage, batch: Sequence[Run]) -> Exception | None:
+    """Returns what went wrong, and has then changed nothing."""
     try:
         with stage.tx.savepoint():
             actions.execute(stage, batch)

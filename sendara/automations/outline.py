@@ -109,6 +109,7 @@ class _Outliner:
         self._shared = self._shared_by_fork()
 
     def row(self, edges: tuple[Edge, ...], key: str | None, stop: str | None) -> Row:
+        """The row that `edges` lead into, from the step `key` until it meets others at `stop`."""
         places: list[Place] = []
         ahead: list[str] = []  # the shared steps that have their places in this row
         closes = None
@@ -132,6 +133,7 @@ class _Outliner:
         return Row(places, Gap(edges, key, stop, closes), width or 1)
 
     def _shared_by_fork(self) -> dict[str, list[str]]:
+        """The steps that several ways lead to, each under the last fork on all of those ways."""
         parents = {key: [edge[0] or "" for edge in self._into[key]] for key in self._nodes}
         try:
             order = list(TopologicalSorter(parents).static_order())

@@ -71,6 +71,7 @@ def send(stage: Stage, step: Sending, batch: Sequence[Run]) -> None:
 
 
 def pin(tx: Tx, automation: Automation, stream_ids: Collection[int]) -> None:
+    """Keeps its streams to the relays that its rules name."""
     names = automation.rules.relays
     relay_ids = [number for number, name in relays.names(tx).items() if name in names]
     streams.pin(tx, stream_ids, relay_ids if names else None)
@@ -90,7 +91,7 @@ def with_nothing_queued(tx: Tx, batch: Sequence[Run]) -> list[Run]:
 
 
 def _content(stage: Stage, step: Sending, can_reply_stop: bool) -> Content | str:
-    """Or what is missing for it."""
+    """The content, or else the reason why there can be none yet."""
     tx, automation = stage.tx, stage.automation
     if isinstance(step, Send):
         sender = step_contents.sender_of(tx, automation, step, test_mode=stage.test_mode)

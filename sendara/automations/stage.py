@@ -1,4 +1,7 @@
-"""One step's dealings with a batch of runs: each way of leaving it logs, counts and moves."""
+"""A stage is one step while it is executed, with the ways in which runs can leave it.
+
+Each of those writes the log, adds to the step's counts and moves the runs.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -31,7 +34,11 @@ class Stage:
         return Caller(self.automation.account_id, self.test_mode)
 
     def by_trail(self, batch: Sequence[Run]) -> Iterator[tuple[Caller, list[Run]]]:
-        """For a step whose effect may trigger other automations."""
+        """For a step whose effect may trigger other automations.
+
+        A run's trail names those that it has passed since its last wait. The caller hands it on
+        to the signals that the effect writes, which is how a loop is noticed.
+        """
         alike = defaultdict(list)
         for run in batch:
             alike[run.trail].append(run)

@@ -20,7 +20,7 @@ _USUAL_BODY = """{"flow": {{ flow | json }}, "step": {{ step | json }}, "contact
 "first_name": "{{ contact.first_name }}", "last_name": "{{ contact.last_name }}", \
 "tags": {{ contact.tags | json }}, "attributes": {{ contact.attributes | json }}}, \
 "event": {{ event | json }}}"""
-# By a word in the content type.
+# By a part of the content type; "ml" is for both XML and HTML.
 _ESCAPES: dict[str, Escape] = {"json": escape_json, "urlencoded": quote_plus, "ml": escape_html}
 
 

@@ -65,7 +65,7 @@ class Duration(BaseModel, frozen=True, extra="forbid"):
             local = to_datetime(start).astimezone(zone)
             year, month = divmod(local.year * 12 + local.month - 1 + self.months, 12)
             day = date(year, month + 1, min(local.day, monthrange(year, month + 1)[1]))
-            start = at_local_time(day, local.time(), zone)
+            start = _at_local_time(day, local.time(), zone)
         return start + self.fixed
 
 
@@ -75,14 +75,14 @@ def next_allowed(
     """The next such time of day after the start, or the start itself, on one of the weekdays."""
     local = to_datetime(start).astimezone(zone)
     day, wanted = local.date(), time.fromisoformat(clock_time) if clock_time else local.time()
-    if clock_time and at_local_time(day, wanted, zone) <= start:
+    if clock_time and _at_local_time(day, wanted, zone) <= start:
         day += _ONE_DAY
     while weekdays and _WEEKDAYS[day.weekday()] not in weekdays:
         day += _ONE_DAY
-    return at_local_time(day, wanted, zone) if clock_time or day != local.date() else start
+    return _at_local_time(day, wanted, zone) if clock_time or day != local.date() else start
 
 
-def at_local_time(day: date, clock_time: time, zone: tzinfo) -> Instant:
+def _at_local_time(day: date, clock_time: time, zone: tzinfo) -> Instant:
     """A time that comes twice is the first; one that is skipped is the end of the gap."""
     moment = datetime.combine(day, clock_time.replace(fold=0), zone)
     usual, other = to_instant(moment), to_instant(moment.replace(fold=1))

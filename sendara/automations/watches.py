@@ -37,6 +37,8 @@ class Watch:
 
 
 class _Lens(NamedTuple):
+    """What a watch looks for at the moment, as SQL."""
+
     query: Query
     condition: str
     year: int = 0  # a birthday's
@@ -104,18 +106,13 @@ def sweep(tx: Tx, automation: Automation, watch: Watch) -> list[Signal] | None:
         return None
     ids = contacts.ids_after(tx, automation.account_id, after, _CHUNK)
     quiet = signals.changed_quietly(tx, ids)
-    causes = {n: change_of(tx, automation, n)._replace(is_exit=n in quiet) for n in ids}
+    causes = {n: _change_by_time(tx, automation, n, starts_runs=n not in quiet) for n in ids}
     found = _signals(tx, automation, watch, causes)
     if len(ids) < _CHUNK:
         tx.update("watches", watch.id, digest=digest, swept_to=None, baseline=0)
     else:
         tx.update("watches", watch.id, digest=digest, swept_to=ids[-1])
     return found
-
-
-def change_of(tx: Tx, automation: Automation, contact_id: int) -> Signal:
-    """Stands for a change that time has brought."""
-    return Signal(automation.id, False, "", contact_id, SignalKind.CHANGED, False, tx.now)
 
 
 def next_midnight(automation: Automation, watch: Watch, now: Instant) -> Instant:
@@ -141,9 +138,24 @@ def _start(tx: Tx, automation: Automation, kind: str, subject: str) -> None:
         sweep(tx, automation, Watch(watch_id, automation.id, kind, subject, None, None, baseline))
 
 
+def _change_by_time(
+    tx: Tx, automation: Automation, contact_id: int, *, starts_runs: bool
+) -> Signal:
+    return Signal(
+        automation_id=automation.id,
+        is_exit=not starts_runs,
+        subject="",
+        contact_id=contact_id,
+        kind=SignalKind.CHANGED,
+        test_mode=False,
+        created_at=tx.now,
+    )
+
+
 def _signals(
     tx: Tx, automation: Automation, watch: Watch, causes: dict[int, Signal]
 ) -> list[Signal]:
+    """`causes` has a change for each contact. One that is marked as an exit starts no run."""
     kind, data = SignalKind(watch.kind), None
     if kind is not SignalKind.BIRTHDAY:
         ids, list_id = tx.keyring.ids, int(watch.subject)
@@ -163,6 +175,7 @@ def _signals(
 
 
 def _arrivals(tx: Tx, automation: Automation, watch: Watch, ids: Collection[int]) -> set[int]:
+    """Those of them who set the watch off. It notes who is in, so that each does so once."""
     lens = _lens(tx, automation, watch)
     members = lens.query.among(lens.condition, ids)
     if watch.kind == SignalKind.IN_SEGMENT:

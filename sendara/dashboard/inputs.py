@@ -67,7 +67,7 @@ class Form:
     def other_faults(self) -> list[str]:
         """Those that no field has shown."""
         found, self._unshown = self._unshown, []
-        return [in_words(one) for one in found]
+        return [_in_words(one) for one in found]
 
 
 def parse(model: type[M], fields: Fields) -> M:
@@ -96,16 +96,18 @@ def sentences(error: SendaraError, labels: Mapping[str, str]) -> list[str]:
     """For where the fields are not at hand."""
     labels = _OWN_WORDS | dict(labels)
     return [
-        sentence(labels[name], one.problem) if (name := _field_of(one)) in labels else in_words(one)
+        sentence(labels[name], one.problem)
+        if (name := _field_of(one)) in labels
+        else _in_words(one)
         for one in faults_of(error)
     ]
 
 
 def message_in_words(message: str) -> str:
-    return in_words(_with_its_field(Fault("body", message)))
+    return _in_words(_with_its_field(Fault("body", message)))
 
 
-def in_words(fault: Fault) -> str:
+def _in_words(fault: Fault) -> str:
     label = "" if fault.path == "body" else fault.path.replace("_", " ").capitalize()
     if label and not _GOES_ON_FROM_A_LABEL.match(fault.problem):
         return f"{label}: {fault.problem.rstrip('.')}."

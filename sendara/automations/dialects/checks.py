@@ -1,4 +1,7 @@
-"""Finds what a flow's document has beyond an offer. Its parts have been read without a fault."""
+"""Finds what an edited document has that its API cannot express, going by that API's offer.
+
+It is given only parts that have been read without a fault.
+"""
 
 import re
 from collections import Counter
@@ -96,7 +99,7 @@ def _length_problem(offer: Offer, limit: Limit, length: Duration) -> str | None:
 
 
 def _beyond(asking: Asking, condition: Json, depth: int) -> str | None:
-    """What it does that it may not."""
+    """What the condition does that is not offered, in words that go on from "cannot"."""
     for preset in asking.presets:
         blanks: list[Any] = []
         if _fills(preset.condition, condition, blanks) and blanks.count(blanks[0]) == len(blanks):
@@ -122,6 +125,7 @@ def _beyond(asking: Asking, condition: Json, depth: int) -> str | None:
 
 
 def _fills(pattern: Any, given: Any, blanks: list[Any]) -> bool:
+    """Whether it has the form of a preset. What stands in the blanks is added to `blanks`."""
     if pattern == BLANK:
         blanks.append(given)
         return True

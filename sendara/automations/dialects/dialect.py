@@ -1,4 +1,7 @@
-"""What a dialect has to say. One that overrides nothing takes the graph as it is."""
+"""The base of the dialects, each of which holds one API's rules for the editor.
+
+One that overrides nothing takes the graph as it is.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -14,7 +17,7 @@ from sendara.errors import Fault
 
 @dataclass(frozen=True, slots=True)
 class Scene:
-    """Of an edit."""
+    """What a dialect may look at while it checks or stores an edit."""
 
     tx: Tx
     automation: Automation

@@ -61,6 +61,8 @@ class Edited(BaseModel, extra="allow"):
 
 @dataclass(frozen=True, slots=True)
 class Revision:
+    """An edited document, and what was made of it."""
+
     edited: Edited
     reading: Reading
 
@@ -75,6 +77,8 @@ async def read(edited: Edited, ids: Ids, check_url: Callable[[str], str]) -> Rev
 
 
 class Review:
+    """A revision beside the sketch that it began as: its faults, and the graph to store."""
+
     def __init__(self, tx: Tx, sketch: Sketch, revision: Revision) -> None:
         self._tx, self._sketch, self._reading = tx, sketch, revision.reading
         self._offer = sketch.dialect.offer

@@ -7,7 +7,8 @@ from sendara.automations import outline
 from sendara.automations.outline import FORKS, START, Edge, Gap, Link, Node, Place
 from sendara.errors import invalid
 
-_SPOT = " "  # no step has this key
+# Marks where a step is going while it is taken out of its old place. No step has this key.
+_SPOT = " "
 
 
 class _Block(NamedTuple):
@@ -64,8 +65,11 @@ class Wiring:
         return self._all_but(_SPOT)
 
     def lead(self, key: str, link: Link, target: str | None) -> list[Node]:
-        self._target(key, link)
-        self._links[key, link] = target and self._place(target) and target
+        """Has one way out of a step lead to another step, or to the end."""
+        self._target(key, link)  # these two refuse what does not exist
+        if target:
+            self._place(target)
+        self._links[key, link] = target
         return self._all_but()
 
     def _block(self, key: str) -> _Block:

@@ -134,10 +134,7 @@ class _Reader:
         for name in names:
             if source := getattr(given, name, None):
                 with self._noting(f"{path}.{name}"):
-                    own = name in ("subject", "preheader") and getattr(
-                        given, "subject_language", None
-                    )
-                    languages.parse(own or getattr(given, "language", Language.LIQUID), source)
+                    languages.parse(_language_of(given, name), source)
         if isinstance(given, EmailStep):
             return document.to_step(given, await self._html(given, path))
         if isinstance(given, CallStep):
@@ -169,6 +166,13 @@ class _Reader:
             yield
         except (SendaraError, ValueError) as error:
             self.fault(path, str(error).removeprefix(f"{path}: "))
+
+
+def _language_of(step: AnyStep, name: str) -> Language:
+    """That of one of its fields."""
+    if isinstance(step, EmailStep) and name in ("subject", "preheader"):
+        return step.subject_language or step.language
+    return getattr(step, "language", Language.LIQUID)
 
 
 def _stand_in(data: Any, path: str) -> Step:

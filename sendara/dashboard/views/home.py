@@ -62,5 +62,5 @@ async def show_home(visit: Visit, query: Period) -> Response:
 
 
 def _has_a_domain(tx: Tx, account_id: int) -> bool:
-    is_proven = any(one.can_send for one in domains.every(tx, account_id))
-    return is_proven or bool(senders.standing(tx, account_id)[1])
+    _, verified = senders.standing(tx, account_id)  # none while no relay is set up
+    return bool(verified) or any(one.can_send for one in domains.every(tx, account_id))

@@ -16,7 +16,7 @@ from sendara.automations.graph import Push, Send, Sms, Step
 from sendara.dashboard import words
 from sendara.dashboard.views.automations.names import Names
 
-# Each with its opposite.
+# These three have the words for a test, and for its opposite.
 _OPS = {
     "eq": ("is {}", "is not {}"),
     "neq": ("is not {}", "is {}"),
@@ -40,6 +40,7 @@ _ACTIVITIES = {
     "opened": ("opened mail", "opened no mail"),
     "clicked": ("clicked in mail", "clicked in no mail"),
 }
+_REACTIONS = {"opened": ("opened", "did not open"), "clicked": ("clicked in", "did not click in")}
 _FIELDS = {"created_at": "the day they were added", "updated_at": "their last change"}
 _LONGEST_SUBJECT = 40
 
@@ -66,11 +67,8 @@ class ConditionWords:
 
     def _message(self, test: MessageTest, no: bool) -> str:
         which = {"any": "any email", "previous": "the previous email"}.get(test.email or "")
-        verb = (("opened", "did not open"), ("clicked in", "did not click in"))[
-            test.was != "opened"
-        ]
         link = test.url and test.url.value and _test(test.url.op, test.url.value, False)
-        said = f"{verb[no]} {which or self._subject(test.step)}"
+        said = f"{_REACTIONS[test.was][no]} {which or self._subject(test.step)}"
         return f"{said}, on a link that {link}" if link else said
 
     def _subject(self, key: str | None) -> str:
