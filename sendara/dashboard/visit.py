@@ -39,7 +39,6 @@ _HOMES = {
     Kind.MESSAGE: "/messages",
     Kind.RUN: "/runs",
     Kind.SIGN_IN: "/profile/sign-ins",
-    Kind.STAGED_FILE: "/imports/new",
     Kind.TEMPLATE: "/templates",
     Kind.USER: "/settings/users",
     Kind.WEBHOOK: "/settings/webhooks",
@@ -96,9 +95,12 @@ class Visit(Call):
     def can(self, role: str) -> bool:
         return self.member is not None and self.user.role.includes(Role(role))
 
+    def can_read(self, *, marketing: bool) -> bool:
+        """A mail's body. That of transactional mail can hold a reset link."""
+        return marketing or self.can(Role.ADMIN)
+
     def check_readable(self, *, marketing: bool) -> None:
-        """Transactional mail holds reset links."""
-        if not (marketing or self.can(Role.ADMIN)):
+        if not self.can_read(marketing=marketing):
             raise SendaraError(Code.FORBIDDEN, "Only admins see the bodies of transactional mail.")
 
     def id(self, kind: Kind) -> int:

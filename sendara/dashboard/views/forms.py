@@ -8,6 +8,7 @@ from starlette.responses import Response
 from sendara.accounts.audit import Deed
 from sendara.accounts.users import Role
 from sendara.audience import lists
+from sendara.dashboard.choices import static_list_options
 from sendara.dashboard.inputs import Input
 from sendara.dashboard.routing import Views
 from sendara.dashboard.visit import Visit
@@ -129,12 +130,12 @@ async def _editor(visit: Visit, form: Form | None, design: Design) -> Response:
     values: dict[str, Any] = dict(design) | dict(design.look)
     values |= {name: Asked.of(ask) for name, ask in design.asks}
     values["list_id"] = form and visit.public_id(Kind.LIST, design.list_id)
-    static = await _static_lists(visit)
+    known = await visit.db.read(lists.every, visit.account_id)
     return visit.page(
         "forms/edit.html",
         form=form,
         values=values,
-        options=[(visit.public_id(Kind.LIST, number), name) for number, name in static.items()],
+        options=static_list_options(visit, known),
         default_sender=await _default_sender(visit, form),
     )
 

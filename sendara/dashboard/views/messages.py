@@ -84,7 +84,7 @@ async def show_message(visit: Visit) -> Response:
     def read(tx: Tx) -> dict[str, object]:
         message, timeline = messages.with_timeline(tx, account_id, message_id)
         content = words = None
-        is_readable = message.marketing or visit.can(Role.ADMIN)
+        is_readable = visit.can_read(marketing=message.marketing)
         if is_readable:
             with suppress(SendaraError):  # it was not to be kept, or never could be rendered
                 content, words = contents.load(tx, message.content_id), _words(tx, visit, message)

@@ -108,7 +108,8 @@ async def end_sign_in(visit: Visit) -> Response:
 
 
 async def _confirm(visit: Visit, body: Confirmation) -> None:
-    with visit.services.guesses.of_password(visit.user.email.lower(), visit.client_address):
+    email = users.lookup_form(visit.user.email)
+    with visit.services.guesses.of_password(email, visit.client_address):
         if not await passwords.matches(body.current_password, visit.user.password_hash):
             raise invalid("current_password", "is wrong")
 

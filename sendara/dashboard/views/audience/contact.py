@@ -12,9 +12,9 @@ from sendara.audience.contacts import Contact
 from sendara.audience.editing import Changes
 from sendara.audience.proofs import Proof
 from sendara.automations import history, records
+from sendara.dashboard.choices import static_list_options
 from sendara.dashboard.inputs import Input
 from sendara.dashboard.routing import Views
-from sendara.dashboard.views.audience.contacts import list_options
 from sendara.dashboard.views.automations.log_words import STATUSES
 from sendara.dashboard.visit import Visit
 from sendara.db import Tx
@@ -55,7 +55,7 @@ async def show_contact(visit: Visit) -> Response:
             "blocks": _blocks_on(tx, contact),
             "proofs": given,
             "lists": joined,
-            "other_lists": list_options(visit, (one for one in others if one.rules is None)),
+            "other_lists": static_list_options(visit, others),
             "engagement": engagement.of(tx, account_id, contact_id),
             "timeline": _timeline(tx, contact, given),
             "runs": runs,

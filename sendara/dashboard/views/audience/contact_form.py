@@ -17,10 +17,10 @@ from sendara.accounts.users import Role
 from sendara.audience import contacts, editing, lists, members, searchable
 from sendara.audience.contacts import Contact
 from sendara.audience.editing import Changes
+from sendara.dashboard.choices import static_list_options
 from sendara.dashboard.inputs import Input
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.audience.contact import PATH
-from sendara.dashboard.views.audience.contacts import list_options
 from sendara.dashboard.visit import Visit
 from sendara.db import Tx, to_json
 from sendara.errors import changed_meanwhile, invalid
@@ -120,7 +120,7 @@ async def _draw(visit: Visit, contact: Contact | None, values: dict[str, Any]) -
         contact=contact,
         values=values,
         seen=contact and _fingerprint(contact),
-        lists=list_options(visit, (one for one in known if one.rules is None)),
+        lists=static_list_options(visit, known),
         attributes=await visit.db.read(searchable.attributes_in_use, visit.account_id),
     )
 

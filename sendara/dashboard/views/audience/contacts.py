@@ -1,6 +1,5 @@
 """Finding contacts."""
 
-from collections.abc import Iterable
 from typing import Annotated, Literal
 
 from pydantic import StringConstraints
@@ -9,10 +8,10 @@ from starlette.responses import JSONResponse, Response
 from sendara.accounts.users import Role
 from sendara.audience import contacts, lists, search, searchable
 from sendara.audience.consent import Consent
-from sendara.audience.lists import ContactList
 from sendara.audience.rules import Condition, FieldTest, HasTag, Rules
 from sendara.audience.search import Search
 from sendara.dashboard import words
+from sendara.dashboard.choices import list_options, static_list_options
 from sendara.dashboard.paging import Paged
 from sendara.dashboard.routing import Views
 from sendara.dashboard.visit import Visit
@@ -54,10 +53,8 @@ async def list_contacts(visit: Visit, query: Filters) -> Response:
     account_id = visit.account_id
 
     def read(tx: Tx) -> dict[str, object]:
-        wanted, window = (
-            query.to_search(tx, account_id),
-            Window(query.limit, True, None, query.offset),
-        )
+        wanted = query.to_search(tx, account_id)
+        window = Window(query.limit, descending=True, offset=query.offset)
         page = query.of(search.page(tx, account_id, wanted, window))
         total = None
         if page.number == 1 and not page.has_more:
@@ -70,7 +67,7 @@ async def list_contacts(visit: Visit, query: Filters) -> Response:
             "total": total,
             "on_list": wanted.on_list,
             "lists": list_options(visit, known),
-            "static_lists": list_options(visit, (one for one in known if one.rules is None)),
+            "static_lists": static_list_options(visit, known),
             "tags": searchable.tags_in_use(tx, account_id),
         }
 
@@ -93,8 +90,3 @@ async def export_contacts(visit: Visit, query: Filters) -> Response:
     await visit.note("Exported some contacts" if query.given else "Exported all contacts")
     pieces = exports.of_contacts(visit.db, visit.account_id, wanted, "csv")
     return replies.download("contacts.csv", pieces)
-
-
-def list_options(visit: Visit, some: Iterable[ContactList]) -> list[tuple[str, str]]:
-    by_name = sorted(some, key=lambda one: one.name.casefold())
-    return [(visit.public_id(Kind.LIST, one.id), one.name) for one in by_name]

@@ -8,9 +8,9 @@ from sendara.accounts.users import Role
 from sendara.audience import lists
 from sendara.audience.imports import jobs, limits, staging
 from sendara.audience.imports.jobs import Plan
+from sendara.dashboard.choices import static_list_options
 from sendara.dashboard.inputs import Input
 from sendara.dashboard.routing import Views
-from sendara.dashboard.views.audience.contacts import list_options
 from sendara.dashboard.visit import Visit
 from sendara.db import Tx
 from sendara.errors import invalid
@@ -45,7 +45,7 @@ async def new_import(visit: Visit) -> Response:
     known = await visit.db.read(lists.every, visit.account_id)
     return visit.page(
         "audience/import_file.html",
-        lists=list_options(visit, (one for one in known if one.rules is None)),
+        lists=static_list_options(visit, known),
         most_megabytes=limits.MAX_BYTES // MEGABYTE,
     )
 

@@ -10,9 +10,9 @@ from sendara.audience.lists import ContactList
 from sendara.audience.rules import Rules
 from sendara.audience.search import Search
 from sendara.dashboard import inputs, words
+from sendara.dashboard.choices import rule_choices
 from sendara.dashboard.inputs import Input
 from sendara.dashboard.routing import Views
-from sendara.dashboard.rule_choices import rule_choices
 from sendara.dashboard.visit import Visit
 from sendara.db import Tx
 from sendara.db.paging import Window

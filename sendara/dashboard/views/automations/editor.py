@@ -22,8 +22,8 @@ from sendara.dashboard.inputs import Input
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.automations import editor_setup, hidden_headers
 from sendara.dashboard.views.automations.canvas import Canvas
-from sendara.dashboard.views.automations.names import HOME, NEW, PATH, Names, sketch_of
-from sendara.dashboard.views.automations.overview import deed
+from sendara.dashboard.views.automations.names import Names
+from sendara.dashboard.views.automations.paths import HOME, NEW, PATH, deed, sketch_of
 from sendara.dashboard.visit import Visit
 from sendara.db import Tx
 from sendara.errors import Code, SendaraError, not_found

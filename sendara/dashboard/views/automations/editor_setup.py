@@ -11,8 +11,8 @@ from sendara.automations.records import Shelf
 from sendara.content import templates
 from sendara.content.languages import Language
 from sendara.content.templates import Wording
-from sendara.dashboard.rule_choices import rule_choices
-from sendara.dashboard.views.automations.names import HOME, NEW
+from sendara.dashboard.choices import rule_choices, static_list_options
+from sendara.dashboard.views.automations.paths import HOME, NEW
 from sendara.dashboard.views.automations.wording import CUES, STEPS
 from sendara.dashboard.visit import Visit
 from sendara.db import Tx
@@ -56,10 +56,9 @@ def of(tx: Tx, visit: Visit, sketch: Sketch) -> dict[str, Any]:
 def _choices(tx: Tx, visit: Visit, sketch: Sketch) -> dict[str, Any]:
     encode, caller = tx.keyring.ids.encode, visit.caller
     own = sketch.automation.id
-    static = [one for one in lists.every(tx, visit.account_id) if one.rules is None]
     others = [one for one in records.every(tx, Shelf(caller)) if revisions.may_name(sketch, one)]
     return rule_choices(tx, visit.account_id) | {
-        "staticLists": [(encode(Kind.LIST, one.id), one.name) for one in static],
+        "staticLists": static_list_options(visit, lists.every(tx, visit.account_id)),
         "forms": [(encode(Kind.FORM, one.id), one.design.name) for one in forms.every(tx, caller)],
         "flows": [(encode(Kind.AUTOMATION, one.id), one.name) for one in others if one.id != own],
         "events": _EVENTS,

@@ -7,7 +7,8 @@ from sendara.automations import history
 from sendara.automations.editing import controls
 from sendara.automations.editing.sketches import Sketch
 from sendara.automations.runs import RunStatus
-from sendara.dashboard.views.automations.names import Names, sketch_of
+from sendara.dashboard.views.automations.names import Names
+from sendara.dashboard.views.automations.paths import sketch_of
 from sendara.dashboard.views.automations.wording import Wording
 from sendara.dashboard.visit import Visit
 from sendara.db import Tx

@@ -12,7 +12,8 @@ from sendara.automations.flows import recipes
 from sendara.automations.records import Automation, Shelf
 from sendara.dashboard.paging import Paged
 from sendara.dashboard.routing import Views
-from sendara.dashboard.views.automations.names import HOME, NEW, Names
+from sendara.dashboard.views.automations.names import Names
+from sendara.dashboard.views.automations.paths import HOME, NEW
 from sendara.dashboard.views.automations.wording import STEPS, Wording
 from sendara.dashboard.visit import Visit
 from sendara.db import Tx

@@ -1,21 +1,15 @@
-"""The addresses of an automation's pages, and the names of what it refers to."""
+"""The names of the lists, forms and other automations that an automation refers to."""
 
 from dataclasses import dataclass
 from typing import Self
 
 from sendara.audience import lists
 from sendara.automations import records
-from sendara.automations.editing import sketches
-from sendara.automations.editing.sketches import Sketch
 from sendara.automations.records import Shelf
 from sendara.dashboard.visit import Visit
 from sendara.db import Tx
 from sendara.forms import forms
 from sendara.ids import Ids, Kind
-
-HOME = "/automations"
-PATH = HOME + "/{automation}"
-NEW = HOME + "/new"
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,9 +28,3 @@ class Names:
     def said(self, noun: str, public_id: str | None) -> str:
         name = self.known.get(public_id or "")
         return f"“{name}”" if name else f"a missing {noun}"
-
-
-def sketch_of(tx: Tx, visit: Visit) -> Sketch:
-    """The path's, or under `NEW` an empty one."""
-    is_made = "automation" in visit.request.path_params
-    return sketches.of(tx, visit.caller, visit.id(Kind.AUTOMATION) if is_made else None)

@@ -18,7 +18,7 @@ from sendara.dashboard.routing import Views
 from sendara.dashboard.views.automations import drawing
 from sendara.dashboard.views.automations.heading import Heading
 from sendara.dashboard.views.automations.log_words import because
-from sendara.dashboard.views.automations.names import HOME, PATH, sketch_of
+from sendara.dashboard.views.automations.paths import HOME, PATH, deed, sketch_of
 from sendara.dashboard.views.automations.wording import capital
 from sendara.dashboard.visit import Visit
 from sendara.db import Tx
@@ -73,7 +73,8 @@ async def show_step(visit: Visit, query: StepQuery) -> Response:
             raise not_found("step")
         action = card.report.step.action
         html = action.body.html if isinstance(action, Send) else None
-        return {"top": top, "card": card, "has_images": mail_frame.has_remote_images(visit, html)}
+        has_remote_images = mail_frame.has_remote_images(visit, html)
+        return {"top": top, "card": card, "has_remote_images": has_remote_images}
 
     return visit.page("automations/step.html", **await visit.db.read(read), because=because)
 
@@ -141,11 +142,6 @@ async def delete(visit: Visit) -> Response:
         visit.id(Kind.AUTOMATION),
     )
     return visit.redirect(HOME, f"“{name}” is deleted.")
-
-
-def deed(visit: Visit, verb: str, automation: Automation) -> Deed:
-    path = visit.path_to(Kind.AUTOMATION, automation.id)
-    return Deed(f"{verb} the automation “{automation.name}”", path)
 
 
 def _back(visit: Visit, automation: Automation, notice: str) -> Response:

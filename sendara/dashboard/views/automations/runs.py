@@ -19,7 +19,8 @@ from sendara.dashboard.routing import Views
 from sendara.dashboard.views.automations import drawing, log_words
 from sendara.dashboard.views.automations.heading import Heading
 from sendara.dashboard.views.automations.log_words import ENDED, ENTERED, Happening, because
-from sendara.dashboard.views.automations.names import PATH, Names
+from sendara.dashboard.views.automations.names import Names
+from sendara.dashboard.views.automations.paths import PATH
 from sendara.dashboard.views.automations.wording import Wording
 from sendara.dashboard.visit import Visit
 from sendara.db import Tx

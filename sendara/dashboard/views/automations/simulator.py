@@ -18,7 +18,8 @@ from sendara.dashboard.routing import Views
 from sendara.dashboard.views.automations import drawing, log_words
 from sendara.dashboard.views.automations.heading import Heading
 from sendara.dashboard.views.automations.log_words import Happening, Line
-from sendara.dashboard.views.automations.names import PATH, Names
+from sendara.dashboard.views.automations.names import Names
+from sendara.dashboard.views.automations.paths import PATH
 from sendara.dashboard.views.automations.plan_form import ActRow, PlanForm
 from sendara.dashboard.views.automations.wording import Wording
 from sendara.dashboard.visit import Visit

@@ -15,9 +15,9 @@ from sendara.content import templates
 from sendara.content.contents import Tracking
 from sendara.content.hrefs import Utm
 from sendara.content.writing import Writing
+from sendara.dashboard.choices import list_options
 from sendara.dashboard.inputs import Input
 from sendara.dashboard.routing import Views
-from sendara.dashboard.views.audience.contacts import list_options
 from sendara.dashboard.views.mail import designs, editor
 from sendara.dashboard.views.mail.editor import MAX_BODY, SenderOrEmpty, WritingForm
 from sendara.dashboard.visit import Visit

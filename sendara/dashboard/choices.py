@@ -1,16 +1,30 @@
-"""What the segment builder (static/rules.js) offers to choose from."""
+"""What the pages offer to choose from. An option is a public id and a name."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from sendara.audience import lists, searchable
+from sendara.audience.lists import ContactList
 from sendara.broadcasts import broadcasts
+from sendara.dashboard.visit import Visit
 from sendara.db import Tx
 from sendara.ids import Kind
 
 _MOST_BROADCASTS = 100
 
 
+def list_options(visit: Visit, some: Iterable[ContactList]) -> list[tuple[str, str]]:
+    by_name = sorted(some, key=lambda one: one.name.casefold())
+    return [(visit.public_id(Kind.LIST, one.id), one.name) for one in by_name]
+
+
+def static_list_options(visit: Visit, some: Iterable[ContactList]) -> list[tuple[str, str]]:
+    """Those of them that a contact can be put on."""
+    return list_options(visit, (one for one in some if one.rules is None))
+
+
 def rule_choices(tx: Tx, account_id: int) -> dict[str, Any]:
+    """For the segment builder, static/rules.js."""
     encode = tx.keyring.ids.encode
     sent = [one for one in broadcasts.page(tx, account_id, _MOST_BROADCASTS, 0) if one.started_at]
     return {
