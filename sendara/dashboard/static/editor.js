@@ -1,5 +1,6 @@
 // The editor of broadcasts and templates: its tools, its test mail and its preview.
 
+import { insertImage } from "./images.js";
 import { keep } from "./keeping.js";
 import { insert, markdownToolbar, wholeFormat } from "./markdown.js";
 import { preview } from "./preview.js";
@@ -10,12 +11,6 @@ const [form, pane, report] = ["mail", "preview", "editor-report"].map(byId);
 const { source, format } = form.elements;
 const canEdit = "keeps" in form.dataset;
 
-const IMAGES = {
-  markdown: (url, words) => `\n\n![${words}](${url})\n\n`,
-  html: (url, words) => `<img src="${url}" alt="${words}" style="max-width:100%">`,
-  mjml: (url, words) => `<mj-image src="${url}" alt="${words}" />`,
-};
-
 function ask(what, more = {}) {
   const body = new FormData(form);
   for (const [name, value] of Object.entries({ reader: byId("reader").value, ...more })) body.set(name, value);
@@ -24,16 +19,11 @@ function ask(what, more = {}) {
 
 async function reporting(work) {
   report.textContent = "";
-  await work().catch((error) => (report.textContent = error.message.replace(/^file:/, "The file")));
+  await work().catch((error) => (report.textContent = error.message));
 }
 
 function addImage(file) {
-  return reporting(async () => {
-    const body = new FormData();
-    body.set("file", file);
-    const { url } = await post(`${pane.dataset.url}/images`, body);
-    insert(source, IMAGES[format.value](url, file.name.replace(/\.\w+$/, "").replace(/[^\p{L}\p{N}]+/gu, " ")));
-  });
+  return reporting(() => insertImage(source, format.value, file, `${pane.dataset.url}/images`));
 }
 
 function convertTags() {

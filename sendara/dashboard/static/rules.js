@@ -1,7 +1,7 @@
 // The segment builder. A condition that it has no controls for is shown, and kept as it is.
 
 import { CONSENTS, SUBJECTS, blank, subjectOf, testOf, typed, valueKind } from "./rule_words.js";
-import { element, icon } from "./tools.js";
+import { element, icon, keepingFocus } from "./tools.js";
 
 const DEEPEST = 3;
 let made = 0;
@@ -50,12 +50,9 @@ export function ruleBuilder({ rules, choices, onChange }) {
     changed();
   };
 
-  // Draws it all anew, and leaves the focus at the same place in the order.
   function redraw() {
-    const stops = () => [...home.querySelectorAll("select, input, button")];
-    const place = stops().indexOf(document.activeElement);
-    home.replaceChildren(group(root, 1), suggestions("tags", choices.tags), suggestions("attributes", Object.keys(choices.attributes)));
-    stops()[Math.min(place, stops().length - 1)]?.focus();
+    const datalists = [suggestions("tags", choices.tags), suggestions("attributes", Object.keys(choices.attributes))];
+    keepingFocus(home, () => home.replaceChildren(group(root, 1), ...datalists));
   }
 
   const reshaping = (change) => (value) => {

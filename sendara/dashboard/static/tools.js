@@ -22,6 +22,14 @@ export function icon(name) {
   return picture;
 }
 
+// Has `redraw` replace what is in `home`, and leaves the focus at the same place in the order.
+export function keepingFocus(home, redraw) {
+  const stops = () => [...home.querySelectorAll("input, select, textarea, button, summary")];
+  const place = stops().indexOf(document.activeElement);
+  redraw();
+  stops()[Math.min(place, stops().length - 1)]?.focus();
+}
+
 // A refusal is thrown, with the server's `message` and `faults`.
 export async function request(url, options = {}) {
   const headers = { accept: "application/json", "x-csrf-token": csrf, ...options.headers };

@@ -1,6 +1,6 @@
 // Builds a branch's question, a filter or a condition for entering, from what `asking` allows.
 
-import { element } from "../tools.js";
+import { element, keepingFocus } from "../tools.js";
 import { remover, select, small } from "./controls.js";
 import { QUESTIONS, isPreset } from "./questions.js";
 
@@ -43,10 +43,7 @@ export function conditionBuilder({ condition, asking, messages, isNeeded, isOfEv
   }
 
   function redraw() {
-    const stops = () => [...home.querySelectorAll("select, input, button")];
-    const place = stops().indexOf(document.activeElement);
-    home.replaceChildren(group(root, 1));
-    stops()[Math.min(place, stops().length - 1)]?.focus();
+    keepingFocus(home, () => home.replaceChildren(group(root, 1)));
   }
 
   const reshaping = (change) => (value) => {

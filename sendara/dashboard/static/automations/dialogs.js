@@ -1,6 +1,6 @@
 // The editor's two dialogs: a choice of one among several, and the panel with a part's fields.
 
-import { element, icon } from "../tools.js";
+import { element, icon, keepingFocus } from "../tools.js";
 import { setup } from "./draft.js";
 import { mailFrame } from "./mail.js";
 
@@ -49,11 +49,11 @@ export function openPanel({ title, picture, type, part, fields, actions = {}, pr
   let [chosen, known] = [null, []];
 
   function fill() {
-    const stops = () => [...form.querySelectorAll("input, select, textarea, button, summary")];
-    const [place, wasOpen] = [stops().indexOf(document.activeElement), form.querySelector("details")?.open];
-    form.replaceChildren(others, ...fields(fill).flat().filter(Boolean));
-    if (wasOpen) form.querySelector("details")?.setAttribute("open", "");
-    stops()[Math.min(place, stops().length - 1)]?.focus();
+    const wasOpen = form.querySelector("details")?.open;
+    keepingFocus(form, () => {
+      form.replaceChildren(others, ...fields(fill).flat().filter(Boolean));
+      if (wasOpen) form.querySelector("details")?.setAttribute("open", "");
+    });
     mark();
   }
 

@@ -1,17 +1,13 @@
 // The fields of an email step.
 
-import { insert, markdownToolbar, wholeFormat } from "../markdown.js";
-import { element, icon, post, request } from "../tools.js";
+import { insertImage } from "../images.js";
+import { markdownToolbar, wholeFormat } from "../markdown.js";
+import { element, icon, request } from "../tools.js";
 import { select } from "./controls.js";
 import { draft, setup } from "./draft.js";
 import { labelled } from "./fields.js";
 
 const FORMATS = { body_markdown: "Markdown", body_html: "HTML", body_mjml: "MJML", body_text: "Text" };
-const IMAGES = {
-  body_markdown: (url) => `\n\n![](${url})\n\n`,
-  body_html: (url) => `<img src="${url}" alt="">`,
-  body_mjml: (url) => `<mj-image src="${url}" alt="" />`,
-};
 // What was written in each format, for as long as the page is open.
 const written = new WeakMap();
 
@@ -89,7 +85,7 @@ function message(f, format, language, again) {
   });
   const button = (name) => element("button", { type: "button", "aria-pressed": String(name === format), onclick: () => name !== format && switchTo(name) }, FORMATS[name]);
   const before = element("div", { class: "row apart writing-tools" },
-    element("div", { class: "row tools" }, format === "body_markdown" && markdownToolbar(area), IMAGES[format] && imageButton(area, IMAGES[format])),
+    element("div", { class: "row tools" }, format === "body_markdown" && markdownToolbar(area), format !== "body_text" && imageButton(area, format.replace("body_", ""))),
     element("div", { class: "switch", role: "group", "aria-label": "Format" }, names.map(button)),
   );
   return labelled("body", "Message", area, { before, hint: variableHint(language) });
@@ -115,13 +111,12 @@ function templateChooser(f, again) {
   return labelled("template", "Copy a template", element("div", {}, row, trouble), { hint: "It replaces the message. Later changes to the template do not reach it." });
 }
 
-function imageButton(area, write) {
+function imageButton(area, format) {
   const trouble = element("span", { class: "fault", role: "alert" });
   const upload = async () => {
-    const body = new FormData();
-    body.set("file", chooser.files[0]);
+    const [file] = chooser.files;
     chooser.value = trouble.textContent = "";
-    await post(setup.urls.images, body).then(({ url }) => insert(area, write(url)), ({ message }) => (trouble.textContent = message));
+    await insertImage(area, format, file, setup.urls.images).catch(({ message }) => (trouble.textContent = message));
   };
   const chooser = element("input", { type: "file", accept: "image/png,image/jpeg,image/gif,image/webp", onchange: upload });
   const button = element("button", { type: "button", class: "quiet small", "aria-label": "Add an image", title: "Add an image", onclick: () => chooser.click() }, icon("image"));

@@ -1,0 +1,20 @@
+// Puts an image into a mail that is being written.
+
+import { insert } from "./markdown.js";
+import { post } from "./tools.js";
+
+const MARKUP = {
+  markdown: (url, words) => `\n\n![${words}](${url})\n\n`,
+  html: (url, words) => `<img src="${url}" alt="${words}" style="max-width:100%">`,
+  mjml: (url, words) => `<mj-image src="${url}" alt="${words}" />`,
+};
+
+// Uploads the file to `uploadUrl`. Its name becomes the words that stand in for it.
+export async function insertImage(area, format, file, uploadUrl) {
+  const body = new FormData();
+  body.set("file", file);
+  const { url } = await post(uploadUrl, body).catch(({ message }) => {
+    throw new Error(message.replace(/^file:/, "The file"));
+  });
+  insert(area, MARKUP[format](url, file.name.replace(/\.\w+$/, "").replace(/[^\p{L}\p{N}]+/gu, " ")));
+}
