@@ -6,7 +6,9 @@ from typing import Any
 
 import pydantic_core
 
+from sendara.analytics import rates
 from sendara.clock import DAY, HOUR, MINUTE, SECOND, Instant, to_datetime
+from sendara.sending.streams import Counters
 
 _UNITS = (("day", DAY), ("hour", HOUR), ("minute", MINUTE), ("second", SECOND))
 _NEAR_DAYS = {-1: "Yesterday", 0: "Today", 1: "Tomorrow"}
@@ -24,6 +26,11 @@ def percent(share: float) -> str:
     """A complaint rate needs two places; an open rate does not."""
     places = 2 if 0 < share < 0.01 else 1
     return f"{share * 100:.{places}f}".rstrip("0").rstrip(".") + "%"
+
+
+def rate(counters: Counters, name: str) -> str:
+    """One of the reports' rates, such as `open`, or a dash while nothing has been sent."""
+    return percent(getattr(rates.rates(counters), f"{name}_rate")) if counters.sent else "–"
 
 
 def duration(length: float) -> str:
@@ -74,5 +81,5 @@ def when(
 
 
 FILTERS: dict[str, Callable[..., Any]] = {
-    one.__name__: one for one in (number, count, percent, duration, size, label, plain)
+    one.__name__: one for one in (number, count, percent, rate, duration, size, label, plain)
 }

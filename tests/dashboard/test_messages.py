@@ -1,5 +1,6 @@
 import pytest
 
+from sendara.clock import parse_time
 from tests.support.api import addresses, event_types
 from tests.support.dashboard import signed_in
 from tests.support.reading import click
@@ -21,6 +22,15 @@ async def test_messages_are_searched_and_paged(app, editor):
     assert (await page.submit("Find", q="RECEIPT")).texts("tbody a") == ["bob@example.com"]
     for filters in ({"status": "bounced"}, {"until": "2030-05-05"}):
         assert "No message matches" in (await page.submit("Find", filters)).text
+
+
+async def test_a_day_on_which_the_clocks_go_back_is_searched_to_its_end(app):
+    await app.restart(sender={"timezone": "Europe/Lisbon"})
+    app.clock.advance(milliseconds=parse_time("2030-10-27T23:30:00Z") - app.clock.now())
+    await app.send()
+    editor = await signed_in(app, "editor")
+    found = [await editor.get("/messages", until=day) for day in ("2030-10-26", "2030-10-27")]
+    assert [len(page.rows) for page in found] == [0, 1]
 
 
 async def test_a_failure_is_told_in_plain_words_beside_the_relays(app, editor, relay):

@@ -56,9 +56,7 @@ async def show_home(visit: Visit, query: Period) -> Response:
         }
 
     figures = await visit.db.read(read)
-    return visit.page(
-        "home.html", days=query.days, rates=rates.rates, limits=rates.LIMITS, **figures
-    )
+    return visit.page("home.html", days=query.days, limits=rates.LIMITS, **figures)
 
 
 def _has_a_domain(tx: Tx, account_id: int) -> bool:

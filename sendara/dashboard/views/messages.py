@@ -1,7 +1,7 @@
 """The messages that were sent, and the built-in inbox."""
 
 from contextlib import suppress
-from datetime import date
+from datetime import date, timedelta, tzinfo
 from typing import Annotated
 
 from pydantic import Field
@@ -11,7 +11,7 @@ from sendara.accounts.audit import Deed
 from sendara.accounts.users import Role
 from sendara.addresses import Channel
 from sendara.audience import contacts
-from sendara.clock import DAY, start_of
+from sendara.clock import Instant, start_of
 from sendara.content import contents, files
 from sendara.content.templates import Rendered
 from sendara.dashboard import mail_frame, paging
@@ -54,7 +54,7 @@ async def list_messages(visit: Visit, query: Filters) -> Response:
         wanted = Search(
             channel=query.channel,
             status=query.status,
-            until=start_of(query.until, visit.zone) + DAY - 1 if query.until else None,
+            until=_end_of(query.until, visit.zone) if query.until else None,
             text=query.q or None,
             before=(last.created_at, last.id) if last else None,
         )
@@ -127,6 +127,11 @@ async def cancel_message(visit: Visit) -> Response:
     path = visit.path_to(Kind.MESSAGE, message_id)
     await visit.change(Deed("Cancelled a message", path), schedule.cancel, visit.caller, message_id)
     return visit.redirect(path, "It will not be sent.")
+
+
+def _end_of(day: date, zone: tzinfo) -> Instant:
+    """When the clocks change, a day does not have 24 hours."""
+    return start_of(day + timedelta(days=1), zone) - 1
 
 
 async def _readable(visit: Visit) -> Message:

@@ -1,5 +1,6 @@
 import pytest
 
+from sendara.dashboard.visit import Visit
 from tests.dashboard.automations.editing import Editing, path_of
 from tests.support import flows, omnisend, sequences
 from tests.support.dashboard import HOSTILE, signed_in
@@ -67,6 +68,26 @@ async def test_each_step_has_its_counts_and_its_mail(app, editor, flow, relay):
     await editor.get(f"{flow.page}/step", 404, key="gone")
 
 
+async def test_opens_are_a_share_of_the_delivered_as_in_every_report(app, editor, flow, relay):
+    await app.contact(tags=["go"])
+    await app.settle()
+    await flows.read(app, relay.received[0])
+    await app.db.write(lambda tx: tx.run("UPDATE streams SET sent = 4, delivered = 2"))
+    page = await editor.get(flow.page)
+    assert "4 sent 50% opened" in page.texts(".node")[0]
+    assert "Opened 50%" in page.texts(".stat")
+    assert "Opened 1 50%" in (await editor.get(f"{flow.page}/step")).texts(".stat")
+    assert (await editor.get("/automations")).rows[0].endswith("4 50% 0%")
+
+
+async def test_a_steps_remote_images_load_only_on_request(app, editor):
+    mail = flows.email(key="hi", body_html='<img src="https://cdn.test/a.png">')
+    page = await editor.get(f"/automations/{(await Flow.draft(app, mail)).id}/step")
+    assert "cdn.test" not in (await editor.get(page.soup.iframe["src"])).html
+    page = await page.follow("Show them")
+    assert "cdn.test" in (await editor.get(page.soup.iframe["src"])).html
+
+
 async def test_it_is_paused_copied_started_and_deleted(app, admin, flow):
     await app.contact(tags=["go"])
     await app.settle()
@@ -115,6 +136,25 @@ async def test_a_contact_is_put_in_followed_and_taken_out(app, editor, flow, rel
         assert len((await editor.get(f"{runs.path}?status={state}")).rows) == rows
     await app.advance(days=3)
     assert len(relay.received) == 1
+
+
+async def test_ending_a_run_does_not_undo_a_pause_that_came_just_before(
+    app, editor, flow, monkeypatch
+):
+    await app.contact(tags=["go"])
+    await app.settle()
+    page = await editor.get(f"/runs/{(await flow.run())['id']}")
+    change = Visit.change
+
+    async def pause_first(*arguments):
+        await app.post(f"{flow.path}/pause")
+        return await change(*arguments)
+
+    monkeypatch.setattr(Visit, "change", pause_first)
+    await page.submit("End the run")
+    await app.contact("bo@example.com", tags=["go"])
+    await app.settle()
+    assert [run["status"] for run in await flow.runs()] == ["exited"]
 
 
 async def test_a_failed_run_says_why_and_goes_on_after_a_repair(app, editor, relay):

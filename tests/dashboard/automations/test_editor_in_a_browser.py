@@ -34,6 +34,12 @@ async def test_a_branching_automation_is_built_simulated_and_started(screen):
     await add(screen, "at the start", "Email")
     await screen.fill(Subject="Welcome", Message="Hi {{ first_name }}, **hello**.")
     await page.frame_locator("iframe").get_by_text("Hi Ada").wait_for()
+    from tests.dashboard.test_in_a_browser import file, one_pixel_png
+    await screen.field("Message").press("Control+End")
+    async with page.expect_file_chooser() as chooser:
+        await screen.click("Add an image")
+    await (await chooser.value).set_files(file("logo.png", one_pixel_png()))
+    await page.frame_locator("iframe").get_by_alt_text("logo").wait_for()
     await screen.judge()
     await screen.click("Done")
     await add(screen, "after Email: Welcome", "Branch")

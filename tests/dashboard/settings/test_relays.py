@@ -86,6 +86,11 @@ async def test_sms_shows_like_a_relay_and_has_no_test(app, admin, twilio):
     assert page.texts("main h2") == ["No relay is set up", "SMS", "Nothing is queued"]
 
 
+async def test_a_relay_that_only_another_daemons_settings_name_is_shown(app, admin):
+    await app.db.write(lambda tx: tx.run("UPDATE relays SET name = 'new' WHERE name = 'main'"))
+    assert "new" in (await admin.get(PATH)).texts("main h2")
+
+
 async def test_a_refused_test_mail_shows_the_relays_words_and_lapses(app, admin, relay):
     relay.always("MAIL", "550 5.7.1 Sender address rejected")
     page = await run_test(app, admin)

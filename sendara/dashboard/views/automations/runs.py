@@ -1,10 +1,12 @@
 """An automation's runs, one run's log, and putting a contact in or taking them out by hand."""
 
+from collections.abc import Callable
 from typing import Any
 
 from starlette.responses import Response
 
 from sendara.accounts.audit import Deed
+from sendara.accounts.caller import Caller
 from sendara.accounts.users import Role
 from sendara.audience import contacts
 from sendara.automations import by_hand, history, records, steps
@@ -98,18 +100,26 @@ async def show_run(visit: Visit) -> Response:
 
 @views.post(_RUN + "/cancel", Role.EDITOR, on_fault=show_run)
 async def cancel(visit: Visit) -> Response:
-    automation, run = await visit.db.read(_run, visit)
-    deed = _deed(visit, "Ended a run of", automation, run.id)
-    await visit.change(deed, by_hand.end, visit.caller, automation, run.id)
-    return visit.redirect(deed.path, "The run has ended.")
+    return await _control(visit, "Ended a run of", by_hand.end, "The run has ended.")
 
 
 @views.post(_RUN + "/retry", Role.EDITOR, on_fault=show_run)
 async def retry(visit: Visit) -> Response:
-    automation, run = await visit.db.read(_run, visit)
-    deed = _deed(visit, "Retried a run of", automation, run.id)
-    await visit.change(deed, by_hand.retry, visit.caller, automation, run.id)
-    return visit.redirect(deed.path, "The run goes on from the step that failed.")
+    notice = "The run goes on from the step that failed."
+    return await _control(visit, "Retried a run of", by_hand.retry, notice)
+
+
+async def _control(
+    visit: Visit, verb: str, act: Callable[[Tx, Caller, Automation, int], None], notice: str
+) -> Response:
+    def write(tx: Tx) -> Deed:
+        # Read in the write: acting on an older state would have a paused automation listen again.
+        automation, run = _run(tx, visit)
+        act(tx, visit.caller, automation, run.id)
+        return _deed(visit, verb, automation, run.id)
+
+    deed = await visit.change(lambda done: done, write)
+    return visit.redirect(deed.path, notice)
 
 
 def _run(tx: Tx, visit: Visit) -> tuple[Automation, RunRecord]:
@@ -137,5 +147,5 @@ def _log(
     return log
 
 
-def _deed(visit: Visit, what: str, automation: Automation, run_id: int) -> Deed:
-    return Deed(f"{what} the automation “{automation.name}”", visit.path_to(Kind.RUN, run_id))
+def _deed(visit: Visit, verb: str, automation: Automation, run_id: int) -> Deed:
+    return Deed(f"{verb} the automation “{automation.name}”", visit.path_to(Kind.RUN, run_id))

@@ -42,9 +42,7 @@ class Recipients(Input):
 async def list_broadcasts(visit: Visit, query: Paged) -> Response:
     found = await visit.db.read(broadcasts.page, visit.account_id, query.limit, query.offset)
     drafts = await visit.db.read(compositions.unsent, visit.account_id) if query.page == 1 else []
-    return visit.page(
-        "mail/broadcasts.html", page=query.of(found), drafts=drafts, rates=rates.rates
-    )
+    return visit.page("mail/broadcasts.html", page=query.of(found), drafts=drafts)
 
 
 @views.get(PATH, Role.VIEWER)
