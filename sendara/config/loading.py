@@ -22,7 +22,7 @@ Table = dict[str, Any]
 
 def load(path: Path | None, environment: Mapping[str, str]) -> Settings:
     path = path or find(environment)
-    table = _parse(path) if path else {}
+    table = parse(path) if path else {}
     for name, value in sorted(environment.items()):
         keys = name.removeprefix(_PREFIX).lower().split("__")
         # Other programs use the prefix too, as in SENDARA_API_KEY.
@@ -66,7 +66,8 @@ def _read_text(path: Path, what: str) -> str:
         raise SetupError(f"Cannot read {what} {path}: save it as UTF-8") from None
 
 
-def _parse(path: Path) -> Table:
+def parse(path: Path) -> Table:
+    """The file's own values, unchecked."""
     try:
         return tomllib.loads(_read_text(path, "the settings file"))
     except tomllib.TOMLDecodeError as error:

@@ -70,6 +70,18 @@ async def test_it_tries_the_login_writes_a_private_file_and_prints_the_records(c
     assert (written(commands).sender.timezone, again.out) == ("Asia/Tokyo", ran.out)
 
 
+@pytest.mark.parametrize("key", ["url", "url_file"])
+async def test_a_file_that_is_replaced_keeps_its_database(commands, key):
+    url = "postgresql://sendara@127.0.0.1:1/mail"  # with no relay, nothing opens it
+    (commands.file.parent / "secret").write_text(url)
+    value = {"url": url, "url_file": "secret"}[key]
+    commands.file.write_text(f'data_dir = "own"\n[database]\n{key} = "{value}"', "utf-16")
+    await commands.init("--relay", "none", "--force")
+    settings = config.load(commands.file, {})
+    assert (settings.data_dir.name, settings.database.url.get_secret_value()) == ("own", url)
+    assert settings.backups.every_hours == 0
+
+
 @hypothesis_settings(max_examples=40)
 @given(st.text(min_size=1))
 @example("\"\"\"'''\\\r\n\x00\x1b\x7f\x85\u2028\ufeff\\u0041🔑\n[server]")

@@ -70,7 +70,7 @@ def init(password_stdin: bool, no_check: bool, no_input: bool, **flags: Any) -> 
     overwrite = _may_overwrite(path, interview)
     settings_file.check_writable(path)
     preset = questions.preset(interview)
-    basics = questions.basics(interview, preset, settings_file.data_dir_of(path))
+    basics = questions.basics(interview, preset, settings_file.storage_of(path))
     draft = _with_relay(basics, preset, interview, path, no_check)
     if preset is Preset.SES:
         draft = _offer_events(draft, interview, path)

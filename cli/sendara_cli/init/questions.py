@@ -16,7 +16,7 @@ from sendara.config.fields import Host, Port
 from sendara.config.settings import ServerSettings
 from sendara.operations.first_run import presets
 from sendara.operations.first_run.presets import Preset, RelayAnswers
-from sendara.operations.first_run.settings_file import Draft
+from sendara.operations.first_run.settings_file import Draft, Storage
 from sendara_cli.context import unicode_text
 
 TLS_MODES = ("starttls", "tls", "none")
@@ -93,20 +93,21 @@ def preset(interview: Interview) -> Preset:
     return chosen
 
 
-def basics(interview: Interview, chosen: Preset, usual_data_dir: str) -> Draft:
+def basics(interview: Interview, chosen: Preset, kept: Storage) -> Draft:
     answer, unless_sending = interview.answer, "" if chosen is Preset.NONE else None
     url = "The address at which recipients reach Sendara, such as https://mail.example.com"
     sender = "The sender, such as Acme <hello@example.com>"
     postal = "Your postal address, for the footer of marketing mail (Enter skips it)"
     data_dir: Path | None = interview.flags["data_dir"]
     return Draft(
-        data_dir=str(data_dir.absolute()) if data_dir else usual_data_dir,
+        data_dir=str(data_dir.absolute()) if data_dir else kept.data_dir,
         port=interview.flags["listen_port"],
         public_url=answer("public_url", url, _check_public_url, unless_sending),
         default_from=answer("from", sender, check_mailbox, unless_sending),
         postal_address=answer("postal_address", postal, default=""),
         timezone=answer("timezone", "Your time zone (Enter leaves it UTC)", check_timezone, ""),
         relays=[],
+        database=kept.database,
     )
 
 

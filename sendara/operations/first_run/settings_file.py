@@ -1,15 +1,14 @@
 """Writes a settings file with comments, which only its owner can read."""
 
 import json
-import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from sendara import config
-from sendara.config import Settings
+from sendara.config import Settings, loading
 from sendara.db.sqlite import backup
 from sendara.errors import SetupError
 from sendara.operations import ownership
@@ -38,6 +37,7 @@ _COMMENTS = {
     "relays.configuration_set": "The set that publishes SES's events, and the ARN of its topic.",
     "backups.every_hours": "A checked copy in data_dir/backups. Copy those off this machine.",
 }
+_DAILY_BACKUPS = {"every_hours": 24, "keep": 7}
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,6 +49,12 @@ class Draft:
     postal_address: str
     timezone: str
     relays: list[Table]
+    database: Table = field(default_factory=dict, repr=False)
+
+
+class Storage(NamedTuple):
+    data_dir: str
+    database: Table  # empty for SQLite
 
 
 def check_free(path: Path) -> None:
@@ -63,12 +69,15 @@ def check_writable(path: Path) -> None:
         pass
 
 
-def data_dir_of(path: Path) -> str:
+def storage_of(path: Path) -> Storage:
     """A new file keeps the old one's, or the daemon would start afresh and forget its opt-outs."""
     try:
-        return str(tomllib.loads(path.read_text("utf-8-sig")).get("data_dir", "data"))
-    except (OSError, ValueError):
-        return "data"
+        old = loading.parse(path)
+    except SetupError:
+        old = {}
+    database = old["database"] if isinstance(old.get("database"), dict) else {}
+    named = {key: database[key] for key in ("url", "url_file") if database.get(key)}
+    return Storage(str(old.get("data_dir", "data")), named)
 
 
 def try_out(draft: Draft, path: Path, environment: Mapping[str, str]) -> Settings:
@@ -109,7 +118,8 @@ def _text(draft: Draft) -> str:
         ("[server]", server),
         ("[sender]", sender),
         *(("[[relays]]", relay) for relay in draft.relays),
-        ("[backups]", {"every_hours": 24, "keep": 7}),
+        # The daemon makes backups only of SQLite.
+        ("[database]", draft.database) if draft.database else ("[backups]", _DAILY_BACKUPS),
     ]
     return "\n".join([_HEAD, *("".join(_lines(*table)) for table in tables)])
 
