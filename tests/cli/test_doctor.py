@@ -77,6 +77,20 @@ async def test_public_url_must_reach_this_daemon_and_not_a_copy(patient, receive
         await copy.close()
 
 
+@pytest.mark.postgres
+async def test_public_url_may_reach_any_daemon_of_a_shared_database(patient, tmp_path):
+    (tmp_path / "other").mkdir()
+    other = Program(tmp_path / "other")
+    other.configure(database={"url": patient.env["SENDARA_DATABASE__URL"]})
+    try:
+        await other.start()
+        patient.set(server__public_url=other.url)
+        async with patient.serving():
+            assert (await patient.findings("public_url")).startswith("note: ")
+    finally:
+        await other.close()
+
+
 async def test_the_daemon_says_whether_it_believes_the_proxy(app):
     async def proxy(**headers):
         return (await app.http.get("/v1/public/daemon", headers=headers)).json()["proxy"]

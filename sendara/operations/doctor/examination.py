@@ -48,5 +48,5 @@ async def _outside(
     checks = [relays.check(relay, settings, outbound, clock) for relay in settings.relays]
     if db:
         checks.append(dns.check(settings, db, outbound, clock))
-        checks.append(reach.check(settings, db.keyring.tokens, outbound))
+        checks.append(reach.check(settings, db, outbound))
     return [finding for some in await asyncio.gather(*checks) for finding in some]

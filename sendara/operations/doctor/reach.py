@@ -2,6 +2,7 @@
 
 A daemon names itself by a random word, signed with its database's key. The signature tells it from
 a stranger, and the word from a daemon on a copy of the database, such as the one on the old server.
+Where several daemons share the database, any of them may answer, and the signature has to do.
 """
 
 import secrets
@@ -10,6 +11,7 @@ from typing import Literal
 from pydantic import BaseModel, Field, ValidationError
 
 from sendara.config import Settings
+from sendara.db import Database, leases
 from sendara.errors import SendaraError
 from sendara.operations.doctor.findings import About, Finding
 from sendara.outbound import Outbound, OutboundError
@@ -32,20 +34,19 @@ def proof(tokens: Tokens) -> str:
     return tokens.sign(Purpose.DAEMON, text=_THIS_PROCESS)
 
 
-async def check(settings: Settings, tokens: Tokens, outbound: Outbound) -> list[Finding]:
+async def check(settings: Settings, db: Database, outbound: Outbound) -> list[Finding]:
     local = settings.server.local_url
     try:
         own = await _ask(local, outbound)
-        tokens.verify(Purpose.DAEMON, own.proof)
     except OutboundError as error:
         mend = "Start it: `sudo systemctl start sendara`, or `sendara serve`."
         return [_DAEMON.failure(f"It does not answer at {local}: {error}", mend)]
-    except SendaraError:
+    if not _is_of(db, own):
         words = f"The daemon at {local} runs on another database."
         return [_DAEMON.failure(words, "Give both the same --config, or each its own server.port.")]
     found = [await _health(local, outbound)]
     if settings.server.public_url:
-        found += await _public(settings, own, outbound)
+        found += await _public(settings, db, own, outbound)
     return found
 
 
@@ -60,16 +61,24 @@ async def _health(local: str, outbound: Outbound) -> Finding:
     return _DAEMON.failure(f"Its health check fails: {trouble}", "Read its log, and restart it.")
 
 
-async def _public(settings: Settings, own: Answer, outbound: Outbound) -> list[Finding]:
+async def _public(
+    settings: Settings, db: Database, own: Answer, outbound: Outbound
+) -> list[Finding]:
     url, local = settings.server.public_url, settings.server.local_url
     mend = f"Point the name at this machine in DNS, and have the proxy pass it on to {local}."
     try:
         answer = await _ask(url, outbound)
     except OutboundError as error:
         return [_PUBLIC.failure(f"{url} does not reach the daemon: {error}", mend)]
-    if answer.proof != own.proof:
+    if answer.proof == own.proof:
+        found = [_PUBLIC.ok(f"{url} reaches this daemon.")]
+    elif _is_of(db, answer) and len(await db.read(leases.holders)) > 1:
+        words = f"{url} reaches another daemon of this database, or of a copy of it."
+        found = [
+            _PUBLIC.note(words, "See that it leads only to those that `sendara status` lists.")
+        ]
+    else:
         return [_PUBLIC.failure(f"{url} reaches another Sendara than this one.", mend)]
-    found = [_PUBLIC.ok(f"{url} reaches this daemon.")]
     effect = "so all visitors seem to have one address, and share its limits."
     if answer.proxy == "untrusted":
         mend = 'Add the proxy\'s address, such as "127.0.0.1", to server.trusted_proxies.'
@@ -78,6 +87,14 @@ async def _public(settings: Settings, own: Answer, outbound: Outbound) -> list[F
         mend = "Have it set X-Forwarded-For, as packaging/nginx.conf does."
         found.append(_PUBLIC.warning(f"The proxy does not name the client, {effect}", mend))
     return found
+
+
+def _is_of(db: Database, answer: Answer) -> bool:
+    try:
+        db.keyring.tokens.verify(Purpose.DAEMON, answer.proof)
+    except SendaraError:
+        return False
+    return True
 
 
 async def _ask(base_url: str, outbound: Outbound) -> Answer:
