@@ -2,6 +2,7 @@ import pytest
 
 from tests.support.api import addresses
 from tests.support.flows import subjects
+from tests.support.instance import Instance
 
 OPS = "ops@example.com"
 DOWN = "Sendara at mail.acme.test: the relay “main” is down"
@@ -63,6 +64,20 @@ async def test_the_mail_leaves_by_a_spare_and_a_restart_is_no_recovery(app, rela
     assert subjects(spare, OPS) == [DOWN]
     await app.restart()
     await minutes(app, 10)
+    assert told(receiver) == ["relay.down"]
+
+
+@pytest.mark.postgres
+async def test_the_start_of_another_daemon_is_no_recovery(app, relay, spare, receiver):
+    second = app.settings["relays"][0] | {"name": "spare", "port": spare.port, "priority": 2}
+    await app.restart(relays=[*app.settings["relays"], second], alerts={"relay_down_minutes": 1})
+    relay.always("EHLO", "421 4.3.2 closed for repairs")
+    await app.send()
+    await minutes(app, 3)
+    other = Instance(app.settings["data_dir"], app.clock, app.settings)
+    await other.start(loops=False)
+    await other.stop()
+    await minutes(app, 3)
     assert told(receiver) == ["relay.down"]
 
 

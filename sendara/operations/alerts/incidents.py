@@ -29,7 +29,7 @@ def guard_broadcasts(tx: Tx, settings: Settings) -> None:
 
 
 def review(tx: Tx, settings: Settings, started_at: Instant) -> Instant:
-    """A loop's work. `started_at` is when the daemon did."""
+    """A loop's work. `started_at` is when this daemon started."""
     configured = {relay.id: relay for relay in relays.configured(tx)}
     for relay in configured.values():
         if relay.fault:
@@ -77,11 +77,11 @@ def _review_relay(
     """Returns whether its incident is over."""
     if relay.fault:
         return False
-    # A start clears every fault, which proves nothing until the relay is given a message.
-    works = incident["seen_at"] > started_at or quotas.last_used_at(tx, relay.id) >= started_at
-    sound_for = tx.now - max(incident["seen_at"], started_at)
+    # Any daemon's start clears every fault, which proves nothing until the relay gets a message.
+    sound_since = max(incident["seen_at"], started_at)
+    works, sound_for = quotas.last_used_at(tx, relay.id) >= sound_since, tx.now - sound_since
     if not incident["is_told"]:
-        return bool(works or sound_for >= _FORGOTTEN_AFTER)
+        return works or sound_for >= _FORGOTTEN_AFTER
     if not works or sound_for < _SOUND_FOR:
         return False
     detail = f"It had been down since {format_seconds(incident['began_at'])}."
