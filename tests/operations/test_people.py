@@ -1,16 +1,25 @@
 """Handing over, and erasing, all that is held about one person."""
 
+import asyncio
 import quopri
+import threading
 from base64 import b64encode
 
 import pytest
 
-from tests.support import reports
+from sendara.accounts import accounts
+from sendara.accounts.caller import Caller
+from sendara.content.contents import Body
+from sendara.db import Database, Tx
+from sendara.sending import singles
+from sendara.sending.send_requests import File, Send
+from tests.support import databases, reports
 from tests.support.api import broadcast_request, picked, send_request
 from tests.support.flows import Flow, email, post_event, wait
 from tests.support.imports import contacts_of, counts, import_file, json_lines
 from tests.support.reading import click
 from tests.support.smtp import letter
+from tests.support.waiting import until
 
 ANN, PHONE, SURNAME = "quillon@example.com", "+12025550151", "Zwiebelmann"
 TRACES = ("quillon", PHONE[1:], SURNAME.lower(), "203.0.113.9")
@@ -142,6 +151,41 @@ async def test_after_her_erasure_everyone_elses_mail_and_the_reports_are_whole(a
     assert "Ask her." in str(await app.get(f"/v1/inbound/{bobs_letter['id']}"))
     statuses = {one["status"] for one in (await app.get("/v1/broadcasts"))["broadcasts"]}
     assert statuses == {"sent"}
+
+
+@pytest.mark.postgres
+async def test_a_file_of_hers_that_another_daemon_is_just_sending_to_bob_stays(app, relay):
+    terms = File("terms.txt", "text/plain", None, b"Our terms")
+    admitted, released = threading.Event(), threading.Event()
+
+    def send(tx, recipient):
+        caller = Caller(accounts.named(tx, accounts.DEFAULT).id)
+        body = Body(language="verbatim", subject="Hi", text=f"For {recipient}")
+        singles.send(tx, caller, Send(recipient, body, files=[terms]))
+
+    def send_slowly(tx):
+        send(tx, "bob@example.com")
+        admitted.set()
+        released.wait(30)
+
+    async def has_ended_or_waits():
+        waits = "SELECT 1 FROM pg_locks WHERE NOT granted AND relation = to_regclass('migrations')"
+        return erasing.done() or await app.db.read(Tx.one, waits)
+
+    await app.db.write(send, ANN)
+    await app.settle()
+    await app.restart(loops=False)
+    async with Database.open(databases.store_in(app.settings["data_dir"]), app.clock) as other:
+        sending = asyncio.create_task(other.write(send_slowly))
+        await until(admitted.is_set)
+        erasing = asyncio.create_task(app.post(ERASE, {"person": ANN}))
+        await until(has_ended_or_waits)
+        released.set()
+        await asyncio.gather(sending, erasing)
+    await app.restart()
+    await app.settle()
+    [attached] = relay.mail_to("bob@example.com").parsed.iter_attachments()
+    assert attached.get_payload(decode=True) == b"Our terms"
 
 
 async def test_her_opt_out_holds_as_a_hash_against_a_later_import(app, relay):

@@ -75,6 +75,7 @@ def _files_of(tx: Tx, content_ids: Collection[int]) -> list[int]:
 
 
 def _unshare(tx: Tx, content_ids: list[int], file_ids: list[int]) -> None:
+    tx.exclude_others()  # another daemon's send may have found a file, and have yet to commit
     tx.run("UPDATE contents SET digest = NULL WHERE id IN :ids", ids=content_ids)
     tx.run("UPDATE files SET digest = NULL WHERE id IN :ids", ids=file_ids)
 
