@@ -26,7 +26,7 @@ from sendara.db import Database
 from sendara.operations.imports import writing
 from sendara.operations.imports.writing import Terms
 from sendara_cli import context, import_report
-from sendara_cli.context import account_option, checked_by, config_option, json_option, unicode_text
+from sendara_cli.context import account_option, checked_by, config_option, json_option
 from sendara_cli.import_report import Report
 
 _MAX_LIST_NAME = 255
@@ -96,7 +96,7 @@ def _list_name(_context: Any, _option: Any, name: str | None) -> str | None:
 @click.option(
     "--encoding",
     metavar="NAME",
-    callback=checked_by(lambda name: check_encoding(unicode_text(name))),
+    callback=checked_by(check_encoding),
     help="For a file that is not in Unicode, such as windows-1250.",
 )
 @click.option(

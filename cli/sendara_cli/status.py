@@ -5,13 +5,12 @@ from typing import Any
 
 import click
 
-from sendara.automations.automations import Overview as Automation
+from sendara.automations import automations
 from sendara.broadcasts.broadcasts import Broadcast
 from sendara.clock import Instant, format_time
 from sendara.config import Settings
 from sendara.db import Tx, leases, store_of
 from sendara.delivery import relays
-from sendara.delivery.relays import Overview
 from sendara.domains import domains
 from sendara.feedback import inbound, mailbox, returned
 from sendara.ids import Kind
@@ -67,7 +66,7 @@ def _daemons(tx: Tx) -> list[dict[str, Any]]:
     ]
 
 
-def _relay(overview: Overview) -> dict[str, Any]:
+def _relay(overview: relays.Overview) -> dict[str, Any]:
     quota = overview.relay.condition.limits.quota
     return {
         "relay": overview.relay.name,
@@ -97,7 +96,7 @@ def _broadcast(tx: Tx, account: str, broadcast: Broadcast) -> dict[str, Any]:
     }
 
 
-def _automation(tx: Tx, account: str, overview: Automation) -> dict[str, Any]:
+def _automation(tx: Tx, account: str, overview: automations.Overview) -> dict[str, Any]:
     return {
         "automation": overview.automation.name,
         "id": tx.keyring.ids.encode(Kind.AUTOMATION, overview.automation.id),

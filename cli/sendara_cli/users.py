@@ -20,8 +20,8 @@ from sendara_cli.context import account_option, checked_by, config_option, json_
 
 _ROLES = click.Choice([role.value for role in Role])
 
-email_argument = click.argument("email", callback=checked_by(check_email))
-password_option = click.option(
+_email_argument = click.argument("email", callback=checked_by(check_email))
+_password_option = click.option(
     "--password-stdin",
     "reads_password",
     is_flag=True,
@@ -36,10 +36,10 @@ def users_group() -> None:
 
 
 @users_group.command()
-@email_argument
+@_email_argument
 @click.option("--role", type=_ROLES, default=Role.ADMIN.value, show_default=True)
 @click.option("--name", default="", callback=checked_by(context.unicode_text))
-@password_option
+@_password_option
 @account_option
 @config_option
 def create(email: str, role: str, name: str, reads_password: bool, account: str) -> None:
@@ -55,8 +55,8 @@ def create(email: str, role: str, name: str, reads_password: bool, account: str)
 
 
 @users_group.command()
-@email_argument
-@password_option
+@_email_argument
+@_password_option
 @click.option(
     "--no-totp", is_flag=True, help="Also turn two-step sign-in off, as for a lost phone."
 )
@@ -100,7 +100,7 @@ def list_users(account: str, as_json: bool) -> None:
 
 
 @users_group.command()
-@email_argument
+@_email_argument
 @click.option("--role", type=_ROLES, required=True)
 @config_option
 def update(email: str, role: str) -> None:
@@ -115,7 +115,7 @@ def update(email: str, role: str) -> None:
 
 
 @users_group.command()
-@email_argument
+@_email_argument
 @config_option
 def remove(email: str) -> None:
     """Remove a user. What they made stays."""

@@ -46,9 +46,9 @@ class Mailbox:
         self._refusals: Counter[Position] = Counter()
 
     async def poll(self, fence: Fence) -> Instant:
-        """A duty."""
+        """A duty: a loop's work that only one daemon does."""
         interval = round(self._settings.poll_seconds * SECOND)
-        if 0 < self._due - self._clock.now() <= interval:  # it was woken for another's sake
+        if 0 < self._due - self._clock.now() <= interval:  # woken early, along with all loops
             return self._due
         position = await self._db.write(_position, self._name)
         try:

@@ -83,7 +83,11 @@ def _steps(tx: Tx, settings: RetentionSettings) -> list[Callable[[], bool]]:
     # The count has to reach the newest message, whatever its time, before any content may go.
     cutoffs = {_CONTENTS: _END_OF_TIME} if settings.bodies_days else {}
     cutoffs |= {job: tx.now - kept * DAY for job, kept in days.items() if kept}
-    walks = [partial(way, tx, *job) for job in cutoffs.items() for way in (_walk_on, _look_again)]
+    walks = [
+        partial(way, tx, job, cutoff)
+        for job, cutoff in cutoffs.items()
+        for way in (_walk_on, _look_again)
+    ]
     return [*walks, partial(sweep_files, tx)]
 
 

@@ -1,4 +1,7 @@
-"""Plays the demo's last month through the real engine, on a clock that is set back."""
+"""Plays the demo's last month through the real engine, on a clock that is set back.
+
+It is always on SQLite, where no write is run twice, so its writes can keep notes in Python.
+"""
 
 import asyncio
 import json

@@ -1,7 +1,6 @@
 """The checks that need no network: the settings, the disk and what the daemon has noted."""
 
 import os
-import shlex
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,15 +11,13 @@ from sendara.db import Tx
 from sendara.delivery import relays
 from sendara.domains import senders
 from sendara.feedback import mailbox
-from sendara.operations import ownership
 from sendara.operations.backups import aftermath, schedule
+from sendara.operations.doctor.files import MEGABYTE, is_open_to_all, live_in, quoted, size_of
 from sendara.operations.doctor.findings import About, Finding
 
 _SETTINGS, _DATABASE = About("settings"), About("database")
-MEGABYTE = 10**6
 _NEARLY_FULL = 100 * MEGABYTE
 _LITTLE_ROOM = 1000 * MEGABYTE
-_FOR_OTHERS = 0o007
 
 
 def check_settings(settings: Settings, path: Path | None) -> Iterator[Finding]:
@@ -44,7 +41,7 @@ def check_settings(settings: Settings, path: Path | None) -> Iterator[Finding]:
 
 
 def check_disk(settings: Settings) -> Iterator[Finding]:
-    size = sum(size_of(file) for file in ownership.data_files(settings.data_dir) if is_live(file))
+    size = sum(map(size_of, live_in(settings.data_dir)))
     folders = [settings.data_dir, *([settings.backups.dir] if settings.backups.dir else [])]
     for folder in folders:
         about = About("disk")
@@ -87,23 +84,3 @@ def _check_sender(tx: Tx, settings: Settings) -> Iterator[Finding]:
         yield _SETTINGS.warning(
             "Marketing mail needs a postal address.", "Set sender.postal_address."
         )
-
-
-def is_live(file: Path) -> bool:
-    """As against the copies that an upgrade or a restore leaves beside it."""
-    return file.name.startswith("sendara.")
-
-
-def is_open_to_all(path: Path) -> bool:
-    return all(one.stat().st_mode & _FOR_OTHERS for one in (path, path.absolute().parent))
-
-
-def size_of(file: Path) -> int:
-    try:
-        return file.stat().st_size
-    except OSError:  # a log can go at any moment
-        return 0
-
-
-def quoted(path: Path) -> str:
-    return shlex.quote(str(path))

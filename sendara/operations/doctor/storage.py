@@ -10,9 +10,8 @@ from sendara.config import Settings
 from sendara.db import Store, store_of
 from sendara.db.sqlite import backup
 from sendara.errors import SetupError
-from sendara.operations import ownership
+from sendara.operations.doctor.files import MEGABYTE, is_open_to_all, live_in, quoted, size_of
 from sendara.operations.doctor.findings import About, Finding
-from sendara.operations.doctor.machine import MEGABYTE, is_live, is_open_to_all, quoted, size_of
 
 _DATABASE = About("database")
 _NOT_CHECKED = "DNS and public_url were not checked."
@@ -78,11 +77,7 @@ def _unfit(store: Store, reads_all: bool) -> Finding | None:
 def _check_owners(path: Path) -> Iterator[Finding]:
     folder = path.parent
     owner = folder.stat().st_uid
-    strays = [
-        file.name
-        for file in ownership.data_files(folder)
-        if is_live(file) and owner != 0 and file.lstat().st_uid == 0
-    ]
+    strays = [file.name for file in live_in(folder) if owner != 0 and file.lstat().st_uid == 0]
     if strays:
         yield _DATABASE.failure(
             f"Root owns {', '.join(strays)}, in the folder of another user.",

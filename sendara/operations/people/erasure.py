@@ -43,7 +43,7 @@ async def erase(db: Database, caller: Caller, who: str) -> Erased:
     await in_chunks(db, lambda tx, ids: inbound.delete(tx, caller, ids[0]), received, size=1)
     others = len(received)
     for place, action in _ACTIONS:
-        others += await _see_to(db, person, place, action)
+        others += await _apply_where_named(db, person, place, action)
     while await db.write(staging.sweep_expired):
         pass
     still_blocked = await db.write(_end, person)
@@ -52,6 +52,7 @@ async def erase(db: Database, caller: Caller, who: str) -> Erased:
 
 
 def remember(tx: Tx, account_id: int, address_hash: int, erased_at: Instant) -> None:
+    """So that the restore of an older backup can erase them again."""
     tx.run(
         """INSERT INTO erasures (account_id, address_hash, erased_at)
            VALUES (:account, :hash, :time)
@@ -82,7 +83,7 @@ def _begin(tx: Tx, account_id: int, who: str) -> Person:
     return person
 
 
-async def _see_to(db: Database, person: Person, place: Place, action: _Action) -> int:
+async def _apply_where_named(db: Database, person: Person, place: Place, action: _Action) -> int:
     found = 0
 
     def act(tx: Tx, keys: Sequence[Key]) -> int:
@@ -123,6 +124,7 @@ def _from_contact(tx: Tx, person: Person, _: Place, row: Row) -> None:
 
 
 def _end(tx: Tx, person: Person) -> bool:
+    """Returns whether an opt-out or a suppression of theirs stands."""
     theirs = {"hashes": person.hashes, "account": person.account_id}
     these = "address_hash IN :hashes AND account_id = :account"
     late = tx.column("SELECT id FROM messages WHERE contact_id = :id", id=person.contact_id)

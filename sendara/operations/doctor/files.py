@@ -1,0 +1,30 @@
+"""What the checks of the settings, the disk and the database all ask about a file."""
+
+import shlex
+from pathlib import Path
+
+from sendara.operations import ownership
+
+MEGABYTE = 10**6
+
+_FOR_OTHERS = 0o007
+
+
+def live_in(data_dir: Path) -> list[Path]:
+    """The database's own files, without the copies that an upgrade or a restore leaves."""
+    return [file for file in ownership.data_files(data_dir) if file.name.startswith("sendara.")]
+
+
+def is_open_to_all(path: Path) -> bool:
+    return all(one.stat().st_mode & _FOR_OTHERS for one in (path, path.absolute().parent))
+
+
+def size_of(file: Path) -> int:
+    try:
+        return file.stat().st_size
+    except OSError:  # a log can go at any moment
+        return 0
+
+
+def quoted(path: Path) -> str:
+    return shlex.quote(str(path))
