@@ -23,15 +23,17 @@ _BREACHES = {
         WHERE status IN ('failed', 'bounced', 'unconfirmed') AND reason IS NULL""",
     "a stream's counters equal a recount": f"""
         SELECT id, total, queued, failed, unconfirmed, sent, delivered, bounced FROM streams
-        WHERE total > 0
+        WHERE total > 0 OR id IN (SELECT stream_id FROM messages)
         EXCEPT SELECT stream_id, count(*), {_count("status IN ('scheduled', 'queued')")},
                       {_count("status = 'failed'")}, {_count("status = 'unconfirmed'")},
                       {_count("status IN ('sent', 'delivered', 'bounced')")},
                       {_count("status = 'delivered'")}, {_count("status = 'bounced'")}
         FROM messages GROUP BY stream_id""",
     "a stream's days add up to its counters": """
-        SELECT stream_id, sum(sent), sum(delivered), sum(bounced) FROM stream_days
-        GROUP BY stream_id EXCEPT SELECT id, sent, delivered, bounced FROM streams""",
+        SELECT id, sent, delivered, bounced FROM streams
+        EXCEPT SELECT s.id, coalesce(sum(d.sent), 0), coalesce(sum(d.delivered), 0),
+                      coalesce(sum(d.bounced), 0)
+        FROM streams s LEFT JOIN stream_days d ON d.stream_id = s.id GROUP BY s.id""",
     # A scheduled send is charged when due. No row says if an opt-out came just before or after.
     "spend equals a recount": f"""
         SELECT * FROM (

@@ -1,12 +1,10 @@
 """A relay hangs, drips, drops or talks nonsense, at each stage of SMTP."""
 
-import ssl
-
 import pytest
-import trustme
 
 from tests.guarantees.misdeeds import MISDEEDS, Server
 from tests.support.effort import scaled
+from tests.support.tls import server_context
 
 BEFORE_THE_MAIL = ("greeting", "EHLO", "STARTTLS", "handshake", "AUTH", "MAIL", "RCPT", "DATA")
 STAGES = (*BEFORE_THE_MAIL, "RSET", "body", "dot")
@@ -19,10 +17,7 @@ class SickRelay(Server):
         self.received = []
         self._stage = stage
         self._offers = "250-STARTTLS\r\n" + "250-PIPELINING\r\n" * pipelining + "250 AUTH PLAIN"
-        authority = trustme.CA()
-        authority.cert_pem.write_to_path(ca_file)
-        self._tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-        authority.issue_cert("127.0.0.1").configure_cert(self._tls)
+        self._tls = server_context(ca_file)
 
     async def talk(self, reader, writer):
         async def at(stage, reply=""):

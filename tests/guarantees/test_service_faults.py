@@ -74,7 +74,7 @@ async def test_twilio(app, twilio, caplog):
     assert len(twilio.texts) == len({one["To"] for one in twilio.texts}) == len(TROUBLES) + 1
 
 
-async def test_a_webhooks_receiver(app, receiver, caplog):
+async def test_a_webhooks_receiver(app, receiver):
     async with Front(app.clock, receiver.url) as front:
         hook = {"endpoint_url": front.url, "event_types": ["accepted"]}
         path = f"/v1/webhooks/{(await app.create('/v1/webhooks', hook))['id']}/deliveries"

@@ -85,12 +85,13 @@ async def test_http_clients_that_stall_are_dropped(app, port, connect, caplog):
     dripping = [client for name, client in clients.items() if name != "silent"]
     await drip(app, dripping, seconds=80)
     assert all(client.is_connected for client in clients.values())
-    await drip(app, dripping, seconds=60)
+    await drip(app, dripping, seconds=20)
+    await let_it_arrive()
     assert [name for name, client in clients.items() if client.is_connected] == []
     assert "stalled HTTP clients were dropped" in caplog.messages
 
 
-async def test_a_slow_upload_that_keeps_coming_is_taken(app, port, connect, relay):
+async def test_a_slow_upload_that_keeps_coming_is_taken(app, port, connect):
     start = '{"channel": "email", "destination": {"email": "a@example.com"}, "payload": {'
     start, end = start + '"subject": "Slow", "body_text": "', '"}}'
     client = connect(port)
@@ -138,7 +139,7 @@ async def test_idle_connections_leave_file_handles_for_requests_and_mail(program
     await until(lambda: relay.received)
 
 
-async def test_smtp_clients_that_stall_are_dropped(app, smtp, connect, relay):
+async def test_smtp_clients_that_stall_are_dropped(app, smtp, connect, caplog):
     await app.restart(smtp_server={"tls": "none"})
     silent, in_a_command, in_a_mail = clients = [connect(smtp.port) for _ in range(3)]
     for client in clients:
@@ -153,6 +154,7 @@ async def test_smtp_clients_that_stall_are_dropped(app, smtp, connect, relay):
     await drip(app, [in_a_command, in_a_mail], seconds=10)
     await until(lambda: not any(client.is_connected for client in clients))
     assert (await silent.read()).startswith("421 4.4.2")
+    assert "a stalled SMTP client was dropped" in caplog.messages
 
 
 async def test_an_smtp_client_that_does_not_read_gives_up_its_place(app, smtp, connect):

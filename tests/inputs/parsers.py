@@ -26,7 +26,7 @@ from sendara.db import Tx, keyring
 from sendara.db.sqlite.migrate import migrate
 from sendara.db.sqlite.session import Session
 from sendara.domains import tiny_ps
-from sendara.errors import SendaraError
+from sendara.errors import SendaraError, invalid
 from sendara.feedback import bounces, letters
 from sendara.ids import Ids, Kind
 from sendara.smtpd import submission
@@ -132,11 +132,13 @@ def token(data):
 
 
 def svg(data):
-    with suppress(ValueError):
+    try:
         tiny_ps.check(data)
-        for element in ElementTree.fromstring(data).iter():
-            assert element.tag.rpartition("}")[2] not in ("script", "foreignObject", "image", "a")
-            assert not [name for name in element.attrib if name.lower().startswith("on")]
+    except ValueError as refusal:
+        raise invalid("file", str(refusal)) from None
+    for element in ElementTree.fromstring(data).iter():
+        assert element.tag.rpartition("}")[2] not in ("script", "foreignObject", "image", "a")
+        assert not [name for name in element.attrib if name.lower().startswith("on")]
 
 
 def _check_storable(value):

@@ -35,7 +35,8 @@ async def test_what_cannot_be_stored_is_refused_wherever_it_stands(app, ground, 
     taken = []
     for example, keys, value in sample(cases, scaled(0.05, 1)):
         response = await example.changed(keys, value).ask(app)
-        fails_alone = BY_ITEM.get(repr(example), "\x00") in response.text
+        sign = BY_ITEM.get(repr(example))
+        fails_alone = response.is_success and sign and sign in response.text
         if not (response.is_client_error or fails_alone):
             taken.append((example, keys, ascii(value)[:20], response.status_code))
         await ground.put_back()

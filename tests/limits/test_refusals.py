@@ -2,9 +2,10 @@
 
 import asyncio
 import os
+import re
 import resource
 import sys
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import closing, contextmanager, nullcontext, suppress
 from pathlib import Path
 
 import pytest
@@ -94,9 +95,17 @@ async def flood(program, start, piece):
     return True
 
 
+async def reply_to_headers_of(program, size):
+    """They have no end, so that only their size can bring a reply."""
+    reader, writer = await asyncio.open_connection("127.0.0.1", program.port)
+    with closing(writer):
+        writer.write(b"GET /healthz HTTP/1.1\r\nX-Filler: ".ljust(size, b"x"))
+        return (await asyncio.wait_for(reader.read(), 30)).decode()
+
+
 def is_named(limit, words):
-    numbers = [limit, *([limit // MIB] if limit % MIB == 0 else [])]
-    return any(form.format(number) in words for number in numbers for form in ("{}", "{:,}"))
+    """As a whole number: 50 is not named by 500, nor 3 by a status of 413."""
+    return str(limit) in re.findall(r"\d+", words.replace(",", ""))
 
 
 def test_every_limit_of_the_manual_has_a_test():
@@ -117,6 +126,8 @@ async def test_each_limit_holds(program, api, is_thorough):
     for path, body in junk(is_thorough):
         with quickly(program, path):
             assert (await api.request("POST", path, content=body)).is_client_error, path
+    refusal = await reply_to_headers_of(program, LIMITS["Headers"] + 1)
+    assert refusal.startswith("HTTP/1.1 400") and is_named(LIMITS["Headers"], refusal), refusal
     chunked = b"POST /v1/public/push/unsubscribe HTTP/1.1\r\nTransfer-Encoding: chunked\r\n\r\n"
     for start in (b"GET /healthz HTTP/1.1\r\n", chunked + b"0\r\n"):
         assert await flood(program, start, b"a: b\r\n" * LIMITS["Headers"])

@@ -1,6 +1,5 @@
 """The unit and the proxies' settings that are shipped in `packaging/`."""
 
-import re
 import shutil
 
 import httpx
@@ -8,7 +7,7 @@ import pytest
 
 from tests.support.api import Api
 from tests.support.commands import at, printed_records, troubles
-from tests.support.dashboard import PASSWORD, Tab
+from tests.support.dashboard import Tab
 from tests.support.flows import LINK
 from tests.support.imports import counts, import_file
 from tests.support.process import BINARY, ROOT, run
@@ -73,8 +72,8 @@ async def test_behind_a_proxy(name, binary, relay, dns, tmp_path):
 
 async def signs_in(program, visitor, proxy):
     tab = Tab(visitor)
-    page = await tab.get(re.search(rf"{proxy.url}/setup/\S+", program.log)[0])
-    await page.submit("Create my user", email="ada@acme.test", password=PASSWORD)
+    assert (await program.setup_link()).startswith(f"{proxy.url}/setup/")
+    await tab.create_first_user(program)
     visitor.cookies.clear()
     page = await tab.sign_in("ada@acme.test")
     assert str(page.response.url) == f"{proxy.url}/"

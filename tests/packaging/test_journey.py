@@ -6,7 +6,7 @@ import re
 import pytest
 
 from tests.support.commands import printed_records, troubles
-from tests.support.dashboard import PASSWORD, Tab
+from tests.support.dashboard import Tab
 from tests.support.dkim import signature_of
 from tests.support.flows import document, email
 from tests.support.waiting import until
@@ -55,8 +55,7 @@ async def test_from_init_to_restore(binary, relay, dns, tmp_path):
     status = await binary.output("status")
     assert "Spring" in status and "Tour" in status
 
-    page = await Tab(binary.http).get(re.search(r"http\S+/setup/\S+", binary.log)[0])
-    page = await page.submit("Create my user", email="ada@acme.test", password=PASSWORD)
+    page = await Tab(binary.http).create_first_user(binary)
     assert "Spring" in (await page.tab.get("/broadcasts")).text
 
     await binary.output("backup", "monday.db")

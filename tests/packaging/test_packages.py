@@ -1,12 +1,10 @@
 """The binary and the installed wheel, each in an empty folder with no Python on its path."""
 
-import re
-
 import pytest
 
 from sendara.clock import Clock
 from tests.support.aws import publish
-from tests.support.dashboard import PASSWORD, Tab
+from tests.support.dashboard import Tab
 from tests.support.dkim import signature_of
 from tests.support.flows import LINK, Flow, post_event
 from tests.support.imports import counts, import_file
@@ -158,9 +156,7 @@ async def test_it_imports_each_kind_of_file_by_command_and_by_the_api(program):
 
 async def test_it_serves_the_dashboard_with_its_files(program):
     await program.start()
-    link = await until(lambda: re.search(r"http\S+/setup/\S+", program.log))
-    page = await Tab(program.http).get(link[0])
-    page = await page.submit("Create my user", email="ada@acme.test", password=PASSWORD)
+    page = await Tab(program.http).create_first_user(program)
     for path in (page.soup.script["src"], "/profile/two-step", "/editor/designs/digest"):
         await page.tab.get(path)
     assert "Europe/Lisbon" in (await page.tab.get("/settings")).text

@@ -6,8 +6,8 @@ from functools import cached_property
 import httpx
 from bs4 import BeautifulSoup
 
-from sendara.accounts import accounts, passwords, users
-from tests.support.instance import PUBLIC_URL
+from sendara.accounts import passwords, users
+from tests.support.instance import PUBLIC_URL, ensure_account
 
 PASSWORD = "correct horse battery"
 # Stands wherever users' text can, and must never come out as markup.
@@ -146,6 +146,10 @@ class Tab:
         assert response.status_code == status, response.text
         return response.json()
 
+    async def create_first_user(self, program):
+        page = await self.get(await program.setup_link())
+        return await page.submit("Create my user", email="ada@acme.test", password=PASSWORD)
+
     async def sign_in(self, email, password=PASSWORD, status=200):
         page = await self.get("/login")
         return await page.submit("Sign in", email=email, password=password, status=status)
@@ -156,9 +160,7 @@ async def make_user(app, role="admin", account="default", email=None):
     password_hash = await passwords.hash_new(PASSWORD)
 
     def make(tx):
-        if account not in [known.name for known in accounts.every(tx)]:
-            accounts.create(tx, account, accounts.Profile())
-        user = users.create(tx, accounts.named(tx, account).id, email, users.Role(role))
+        user = users.create(tx, ensure_account(tx, account), email, users.Role(role))
         users.set_password(tx, user, password_hash)
 
     await app.db.write(make)

@@ -9,9 +9,8 @@ import shutil
 import tempfile
 from pathlib import Path
 
-import trustme
-
 from tests.support.process import free_port
+from tests.support.tls import certificate
 from tests.support.waiting import require, until
 
 USER, PASSWORD = "bounces", "pässword"
@@ -66,9 +65,7 @@ class Dovecot:
         os.chown(folder, owner.pw_uid, owner.pw_gid)
         folder.chmod(0o755)
         self.port, self.tls_port = free_port(), free_port()
-        authority = trustme.CA()
-        authority.cert_pem.write_to_path(folder / "ca.pem")
-        pem = authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem
+        pem = certificate(folder / "ca.pem").private_key_and_cert_chain_pem
         pem.write_to_path(folder / "cert.pem")
         (folder / "passwords").write_text(f"{USER}:{{PLAIN}}{PASSWORD}\n", encoding="utf-8")
         names = {"user": owner.pw_name, "group": grp.getgrgid(owner.pw_gid).gr_name}

@@ -30,6 +30,13 @@ def usual_settings(relay, dns):
     }
 
 
+def ensure_account(tx, name, **profile):
+    """Returns its id."""
+    if name not in [known.name for known in accounts.every(tx)]:
+        accounts.create(tx, name, accounts.Profile(**profile))
+    return accounts.named(tx, name).id
+
+
 class Instance(Api):
     def __init__(self, data_dir, clock, settings):
         transport = httpx.ASGITransport(self.serve, client=("192.0.2.7", 4000))
@@ -91,16 +98,14 @@ class Instance(Api):
         """Another key, of this account or of a new one."""
 
         def make(tx):
-            if account not in [known.name for known in accounts.every(tx)]:
-                accounts.create(tx, account, accounts.Profile(**profile))
-            caller = Caller(accounts.named(tx, account).id)
+            caller = Caller(ensure_account(tx, account, **profile))
             return keys.create(tx, caller, keys.Scope(scope), test_mode=test, name="")[1]
 
         return Api(self.http, await self.db.write(make))
 
-    async def relay(self, position=0):
-        """The relay's condition, as `sendara status` reads it."""
-        return (await self.db.read(relays.configured))[position].condition
+    async def relay(self):
+        """The first relay's condition, as `sendara status` reads it."""
+        return (await self.db.read(relays.configured))[0].condition
 
     async def rows(self, sql):
         return [tuple(row) for row in await self.db.read(lambda tx: tx.all(sql))]

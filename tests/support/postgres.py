@@ -2,11 +2,12 @@
 
 import os
 import shutil
-import socket
 import subprocess
 import tempfile
 from contextlib import contextmanager
 from pathlib import Path
+
+from tests.support.process import free_port
 
 PASSWORD = "s3cr3t-of-the-tests"
 
@@ -22,8 +23,7 @@ def programs():
 
 class Postgres:
     def __init__(self, folder, options):
-        with socket.create_server(("127.0.0.1", 0)) as probe:
-            self.port = probe.getsockname()[1]
+        self.port = free_port()
         self.address = f"postgresql://sendara:{PASSWORD}@127.0.0.1:{self.port}"
         self._folder = folder
         self._options = f"-h 127.0.0.1 -p {self.port} -k '' {options}"

@@ -3,6 +3,7 @@
 import asyncio
 import json
 import os
+import re
 import signal
 import socket
 import sys
@@ -114,6 +115,10 @@ class Program:
             return await self.is_up()
 
         await until(ready, interval=0.02)
+
+    async def setup_link(self):
+        """It is printed at a start with no user."""
+        return (await until(lambda: re.search(r"http\S+/setup/\S+", self.log)))[0]
 
     async def is_up(self):
         try:

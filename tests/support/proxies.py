@@ -7,9 +7,8 @@ import socket
 import ssl
 from contextlib import asynccontextmanager
 
-import trustme
-
 from tests.support.process import ROOT, free_port
+from tests.support.tls import certificate
 from tests.support.waiting import require, until
 
 _NGINX_MAIN = """
@@ -30,9 +29,7 @@ class Proxy:
         self.url = f"https://127.0.0.1:{self.port}"
         self.ca_file = folder / "ca.pem"
         folder.mkdir()
-        authority = trustme.CA()
-        authority.cert_pem.write_to_path(self.ca_file)
-        own = authority.issue_cert("127.0.0.1")
+        own = certificate(self.ca_file)
         own.cert_chain_pems[0].write_to_path(folder / "fullchain.pem")
         own.private_key_pem.write_to_path(folder / "privkey.pem")
         self.tls = ssl.create_default_context(cafile=self.ca_file)

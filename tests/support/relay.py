@@ -5,12 +5,12 @@ import email
 import email.policy
 import html
 import re
-import ssl
 from dataclasses import dataclass
 from functools import cached_property
 
-import trustme
 from aiosmtpd.smtp import SMTP, AuthResult
+
+from tests.support.tls import server_context
 
 HANG = "hang"
 DROP = "drop"
@@ -117,10 +117,7 @@ class Relay:
         self._released = asyncio.Event()
 
     def secure(self, mode, ca_file, *, name="127.0.0.1"):
-        authority = trustme.CA()
-        authority.cert_pem.write_to_path(ca_file)
-        context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
-        authority.issue_cert(name).configure_cert(context)
+        context = server_context(ca_file, name)
         if mode == "tls":
             self._implicit_tls = context
         else:

@@ -6,7 +6,7 @@ from contextlib import asynccontextmanager
 from tests.support.browser import chromium
 from tests.support.dashboard import PASSWORD
 from tests.support.process import ROOT
-from tests.support.waiting import require, until
+from tests.support.waiting import require
 
 AXE = ROOT / "build/axe/node_modules/axe-core/axe.min.js"
 WIDE, NARROW = {"width": 1366, "height": 860}, {"width": 375, "height": 760}
@@ -37,10 +37,9 @@ class Screen:
         program.configure(server={"public_url": url}, sender={"postal_address": "1 Main St"})
         async with chromium() as browser:
             await program.start()
-            link = await until(lambda: re.search(r"http\S+/setup/\S+", program.log))
             context = await browser.new_context(viewport=WIDE)
             screen = cls(await context.new_page(), url, await program.client())
-            await screen.page.goto(link[0])
+            await screen.page.goto(await program.setup_link())
             await screen.fill(Name="Ada", Email="ada@acme.test", Password=PASSWORD)
             await screen.click("Create my user")
             yield screen

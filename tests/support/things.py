@@ -17,8 +17,6 @@ LOGO = (
     'viewBox="0 0 96 96"><title>Shop</title><defs><solidColor id="c"/></defs>'
     '<rect fill="url(#c)"/></svg>'
 )
-
-
 ENCODED_LOGO = b64encode(LOGO.encode()).decode()
 
 
@@ -27,7 +25,7 @@ async def make_things(app, api, name, *, dns, receiver, relay, smtp):
     relay.always("RCPT", "451 4.2.1 busy", address=SLOW)
     relay.always("DATA", "554 5.6.0 no", address=REFUSED)
     receiver.reply = lambda call: LOGO
-    it = SimpleNamespace(api=api, name=name, url=receiver.url, domain_name=f"{name}.test")
+    it = SimpleNamespace(name=name, url=receiver.url, domain_name=f"{name}.test")
     it.sender, it.email = f"hello@{name}.test", f"{name}@example.com"
     it.domain = (await api.verified_domain(dns, it.domain_name))["id"]
     await api.post(f"/v1/domains/{it.domain}/inbound", {"enabled": True})
@@ -96,7 +94,7 @@ async def _sequence(api, it):
     sequence = await sequences.Sequence.make(api, label=it.name)
     it.sequence = sequence.id
     it.first_step = await sequence.add(sequences.delay())
-    it.middle_step = await sequence.add(sequences.delay())
+    await sequence.add(sequences.delay())
     it.step = await sequence.add(sequences.mail(it.name))
     it.other_sequence = (await sequences.Sequence.make(api, label=it.name)).id
     await sequence.enrol(it.email)

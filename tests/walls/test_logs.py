@@ -44,8 +44,8 @@ async def test_no_key_token_address_or_content_of_any_request_is_logged(
     caplog.set_level(logging.DEBUG, "sendara")
     for example in sample(list(examples(things)), scaled(0.25, 1)):
         await example.ask(Api(app.http, SECRET))
-        if example.route.method == "GET" or example.route.path == "/v1/send":
-            await example.ask(app)
+        await example.ask(app)
+        await ground.put_back()
     await smtp.submit(letter(SECRET), key=SECRET)
     await smtp.submit(letter(SECRET))
     address = await make_user(app)
