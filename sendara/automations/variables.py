@@ -20,8 +20,11 @@ from sendara.ids import Kind
 Field = Callable[[Contact], Any]
 
 
-def _attribute(name: str) -> Field:
-    return lambda contact: contact.attributes.get(name)
+def _attribute(*names: str) -> Field:
+    """The first of them that the contact has."""
+    return lambda contact: next(
+        (contact.attributes[name] for name in names if name in contact.attributes), None
+    )
 
 
 def _time(instant: Instant | None) -> str | None:
@@ -42,7 +45,7 @@ _FIELDS: dict[str, Field] = {
     "city": _attribute("city"),
     "state": _attribute("state"),
     "country": _attribute("country"),
-    "postal_code": _attribute("postalCode"),
+    "postal_code": _attribute("postalCode", "postal_code"),
     "birthdate": _attribute("birthdate"),
     "is_active": lambda contact: contact.is_active,
     "source": lambda contact: contact.source or None,

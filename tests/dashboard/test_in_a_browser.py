@@ -1,11 +1,10 @@
 """Chromium, against the real process under a path prefix. The console must stay free of errors."""
 
 import json
-import struct
-import zlib
 
 from playwright.async_api import expect
 
+from tests.dashboard.files import file, one_pixel_png
 from tests.support.api import event_types
 from tests.support.screen import NARROW
 from tests.support.waiting import until
@@ -15,22 +14,6 @@ ada@example.com,Ada,7,subscribed
 bob@example.com,Bob,1,subscribed
 eve@example.com,Eve,9,unsubscribed
 """
-
-
-def one_pixel_png():
-    def chunk(kind, data):
-        return (
-            struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
-        )
-
-    head = chunk(b"IHDR", struct.pack(">IIBBBBB", 1, 1, 8, 0, 0, 0, 0))
-    return (
-        b"\x89PNG\r\n\x1a\n" + head + chunk(b"IDAT", zlib.compress(bytes(2))) + chunk(b"IEND", b"")
-    )
-
-
-def file(name, content):
-    return {"name": name, "mimeType": "application/octet-stream", "buffer": content}
 
 
 async def import_people(screen):

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, rule, run_state_machine_as_test
 
 from sendara.automations import run_log
-from sendara.sending import events, handover, outbox
+from sendara.sending import claiming, events, handover, outbox
 from sendara.sending.status import EventType, Status
 from sendara.sending.timeline import Event
 from sendara.webhooks.deliveries import Answer
@@ -116,8 +116,8 @@ def test_every_promise_holds_whatever_happens(caplog):
 
 
 def skip_the_last_look_at_consent(monkeypatch):
-    lenient = SimpleNamespace(**vars(outbox) | {"drop_blocked": lambda tx, claims: claims})
-    monkeypatch.setattr(handover, "outbox", lenient)
+    lenient = SimpleNamespace(**vars(claiming) | {"drop_blocked": lambda tx, claims: claims})
+    monkeypatch.setattr(handover, "claiming", lenient)
 
 
 def send_again_whatever_is_in_doubt(monkeypatch):

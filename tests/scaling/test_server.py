@@ -133,7 +133,7 @@ async def test_the_longest_indexed_values_fit(app):
     def text(length):
         return "".join(map(chr, random.Random(length).choices(range(0x20000, 0x2A000), k=length)))
 
-    await app.contact(device_token=text(4096), tags=[text(255)], attributes={text(255): 1})
+    await app.contact(device_token=text(4096), tags=[text(255)], attributes={text(4000): 1})
     await flows.post_event(app, text(255), origin=text(254))
     await app.send(idempotency_key=text(255))
     twin = {"email": "bo@example.com", "device_token": text(4096)}

@@ -11,7 +11,7 @@ from sendara.accounts.keys import Scope
 from sendara.api.v1.contacts import Profile
 from sendara.api.v1.fields import MAX_ROWS, Flag, Model, Request
 from sendara.audience import contacts
-from sendara.audience.consent import Consent
+from sendara.audience.consent import WITHDRAWN, Consent
 from sendara.audience.imports import rows
 from sendara.audience.imports.options import Standing
 from sendara.audience.imports.rows import ImportRow, Withdrawal
@@ -24,8 +24,6 @@ from sendara.web.call import Call
 from sendara.web.routes import MEGABYTE, Routes
 
 routes = Routes()
-
-_OPTED_OUT = (Consent.UNSUBSCRIBED, Consent.SUPPRESSED)
 
 
 class ImportedContact(Profile):
@@ -91,7 +89,7 @@ def _rows(given: list[Any]) -> Iterator[ImportRow]:
     """An opt-out in any row holds from the first row with its address."""
     objects = (row for row in given if isinstance(row, dict))
     said = ((_address(row), str(row.get("email_consent")).strip()) for row in objects)
-    opted_out = {address: Consent(word) for address, word in said if address and word in _OPTED_OUT}
+    opted_out = {address: Consent(word) for address, word in said if address and word in WITHDRAWN}
     for number, row in enumerate(given, start=1):
         if isinstance(row, dict):
             yield _row(number, row, opted_out.get(_address(row)))
@@ -112,7 +110,7 @@ def _row(number: int, row: dict[str, Any], opt_out: Consent | None) -> ImportRow
         return ImportRow(number, None, withdrawals=kept, problem=error.message)
     if opt_out is None:
         return ImportRow(number, values)
-    if values.email_consent not in _OPTED_OUT:
+    if values.email_consent not in WITHDRAWN:
         values = structs.replace(values, email_consent=opt_out)
     is_unsubscribed = values.email_consent is Consent.UNSUBSCRIBED
     kept = _withdrawals(values.email) if is_unsubscribed else ()

@@ -137,7 +137,7 @@ def _stops(contact: Contact, later: Row) -> Changes:
     push = Consent(later["push_consent"])
     is_deactivated = contact.is_active and later["inactive_by"] == Deactivation.REQUEST
     return Changes(
-        push_consent=push if push in (Consent.UNSUBSCRIBED, Consent.SUPPRESSED) else None,
+        push_consent=push if push in consent.WITHDRAWN else None,
         is_active=False if is_deactivated else None,
     )
 

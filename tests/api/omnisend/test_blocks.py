@@ -92,6 +92,16 @@ async def test_content_with_its_own_unsubscribe_link_gets_no_footer(app, relay, 
     assert "You are unsubscribed" in (await app.http.post(sent.hrefs[0])).text
 
 
+async def test_an_imported_postal_code_is_the_contacts_too(app, relay, shop):
+    html = "Near [[ contact.postal_code ]]"
+    template = await app.create("/api/email-templates/import", {"name": "T", "html": html})
+    await shop.start(shop.email(templateID=template["id"]))
+    await shop.contact(customProperties={"postal_code": "0123"})
+    await shop.event()
+    await app.settle()
+    assert "Near 0123" in relay.received[0].html
+
+
 async def test_a_template_of_the_main_api_keeps_its_syntax(app, relay, shop):
     await app.template(name="Main", body_html="<p>{{first_name}} [[x]]</p>")
     [template] = (await app.get("/api/email-templates", nameContains="main"))["templates"]

@@ -1,4 +1,5 @@
 from tests.dashboard.automations.editing import path_of
+from tests.dashboard.files import file, one_pixel_png
 from tests.support import omnisend, sequences
 from tests.support.screen import NARROW
 from tests.support.waiting import until
@@ -34,7 +35,6 @@ async def test_a_branching_automation_is_built_simulated_and_started(screen):
     await add(screen, "at the start", "Email")
     await screen.fill(Subject="Welcome", Message="Hi {{ first_name }}, **hello**.")
     await page.frame_locator("iframe").get_by_text("Hi Ada").wait_for()
-    from tests.dashboard.test_in_a_browser import file, one_pixel_png
     await screen.field("Message").press("Control+End")
     async with page.expect_file_chooser() as chooser:
         await screen.click("Add an image")
