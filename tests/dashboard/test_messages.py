@@ -26,7 +26,7 @@ async def test_messages_are_searched_and_paged(app, editor):
 
 async def test_a_day_on_which_the_clocks_go_back_is_searched_to_its_end(app):
     await app.restart(sender={"timezone": "Europe/Lisbon"})
-    app.clock.advance(milliseconds=parse_time("2030-10-27T23:30:00Z") - app.clock.now())
+    app.clock.advance(seconds=(parse_time("2030-10-27T23:30:00Z") - app.clock.now()) // 1000)
     await app.send()
     editor = await signed_in(app, "editor")
     found = [await editor.get("/messages", until=day) for day in ("2030-10-26", "2030-10-27")]
