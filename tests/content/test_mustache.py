@@ -5,6 +5,10 @@ import pytest
 from sendara.content.mustache import Mustache
 from sendara.content.template import BODY_BOUNDS, TemplateError, escape_html, render
 
+UNSUPPORTED = (
+    " is not supported: the blocks are {{#x}}, {{^x}}, {{#if x}}, {{#unless x}} and {{#each xs}}"
+)
+
 
 def rendered(source, values):
     return render(Mustache(source, escape_html, BODY_BOUNDS), values)
@@ -50,6 +54,9 @@ def test_a_template_reaches_only_its_data():
         ("a\n  {{#if x}}", "line 2, column 3: {{#if x}} is never closed by {{/if}}"),
         ("{{#a}}\n{{/b}}", "line 2, column 1: {{/b}} stands where {{/a}} is expected"),
         ("é{{/a}}", "line 1, column 2: {{/a}} closes no block"),
+        ("a\n{{#each x as |y|}}{{/each}}", "line 2, column 1: {{#each x as |y|}}" + UNSUPPORTED),
+        ("{{#if a}}{{#if a > 1}}{{/if}}{{/if}}", "line 1, column 10: {{#if a > 1}}" + UNSUPPORTED),
+        ("{{#a}}{{#with b}}{{/with}}{{/a}}", "line 1, column 7: {{#with b}}" + UNSUPPORTED),
         ("{{#a}}{{else}}{{else}}{{/a}}", "line 1, column 15: {{else}} belongs to no block"),
         ("{{#a}}" * 21, "line 1, column 121: {{#a}} is nested more than 20 deep"),
         ("{{#many}}" * 9 + "{{/many}}" * 9, "takes more than 50,000 steps to render"),

@@ -17,6 +17,8 @@ _TAG = re.compile(
     )""",
     re.VERBOSE,
 )
+_ANY_OPENING = re.compile(r"\{\{\s*+#\s*+(\w++)[^{}]*+\}\}")
+_BLOCKS = "{{#x}}, {{^x}}, {{#if x}}, {{#unless x}} and {{#each xs}}"
 _REST_OF_LINE = re.compile(r"[ \t]*(?:\r?\n|\Z)")
 
 
@@ -90,6 +92,14 @@ def _end_of_comment(source: str, start: int) -> int:
     return source.index("}}", start) + 2
 
 
+def _unsupported_opening(source: str, closing: _Tag) -> _Tag | None:
+    """One such as `{{#with x}}`, which has passed for text until this tag closes it."""
+    for found in _ANY_OPENING.finditer(source, 0, closing.start):
+        if found[1] == closing.name and not _TAG.match(source, found.start()):
+            return _Tag("#", closing.name, *found.span())
+    return None
+
+
 class _Parser:
     def __init__(self, source: str) -> None:
         self._source = source
@@ -157,11 +167,14 @@ class _Parser:
     def _close(self, tag: _Tag) -> None:
         while self._open and self._open[-1].closer is None:
             self._open.pop()
-        if not self._open:
+        expected = self._open.pop().closer if self._open else None
+        if tag.name == expected:
+            return
+        if opening := _unsupported_opening(self._source, tag):
+            raise self._error(opening, f"is not supported: the blocks are {_BLOCKS}")
+        if expected is None:
             raise self._error(tag, "closes no block")
-        expected = self._open.pop().closer
-        if tag.name != expected:
-            raise self._error(tag, f"stands where {{{{/{expected}}}}} is expected")
+        raise self._error(tag, f"stands where {{{{/{expected}}}}} is expected")
 
     def _error(self, tag: _Tag, problem: str) -> TemplateError:
         line = self._source.count("\n", 0, tag.start) + 1
