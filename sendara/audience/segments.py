@@ -215,6 +215,18 @@ def check(tx: Tx, account_id: int, rules: Rules) -> None:
     """For new rules. In stored ones, a broadcast that has gone since simply matches nobody."""
     query = Query(tx, account_id)
     query.matches(rules)
+    _check_broadcasts(tx, account_id, query)
+
+
+def count(tx: Tx, account_id: int, rules: Rules) -> int:
+    query = Query(tx, account_id)
+    matches = query.matches(rules)
+    _check_broadcasts(tx, account_id, query)
+    sql = f"SELECT count(*) FROM contacts c WHERE c.account_id = :account AND {matches}"
+    return int(tx.value(sql, **query.parameters))
+
+
+def _check_broadcasts(tx: Tx, account_id: int, query: Query) -> None:
     for public_id in query.broadcasts_used:
         number = tx.keyring.ids.decode(Kind.BROADCAST, public_id) or 0
         # One that was sent and then deleted is still known by its stream.
@@ -227,12 +239,3 @@ def check(tx: Tx, account_id: int, rules: Rules) -> None:
             account=account_id,
         ):
             raise invalid("segment_rules", f"{public_id[:60]} names no broadcast")
-
-
-def count(tx: Tx, account_id: int, rules: Rules) -> int:
-    check(tx, account_id, rules)
-    query = Query(tx, account_id)
-    sql = (
-        f"SELECT count(*) FROM contacts c WHERE c.account_id = :account AND {query.matches(rules)}"
-    )
-    return int(tx.value(sql, **query.parameters))
