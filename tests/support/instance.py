@@ -118,8 +118,8 @@ class Instance(Api):
         """Its files. Of a server, which keeps old rows for a while, only what can be selected."""
         if not databases.server():
             return b"".join(file.read_bytes() for file in self.settings["data_dir"].iterdir())
-        tables = [await self.rows(f"SELECT * FROM {name}") for name in databases.TABLES]
-        return repr(tables).encode()
+        with databases.snapshot(self.settings["data_dir"]) as rows:
+            return repr([rows(f"SELECT * FROM {name}") for name in databases.TABLES]).encode()
 
     @asynccontextmanager
     async def without_table(self, name):

@@ -49,7 +49,7 @@ async def test_nothing_that_a_test_key_does_reaches_the_relay(app, ground, thing
         await app.settle()
         if ground.has_changed():
             assert set(await app.rows(LIVE)) <= live, example
-            simulated += len(await app.rows("SELECT id FROM runs WHERE test_mode"))
+            simulated += len(await app.rows("SELECT id FROM runs WHERE test_mode = 1"))
         assert relay.offered[offered:] == [], example
         await ground.put_back()
     assert refused >= MUST_BE_REFUSED
