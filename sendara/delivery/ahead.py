@@ -38,7 +38,8 @@ class Ahead:
         return None
 
     def top_up(self, in_line: Iterable[Claim]) -> None:
-        if len(self._built) >= self._batch:
+        # One batch is signed while the one before it is sent.
+        if len(self._built) >= 2 * self._batch:
             return
         for claim in islice(in_line, len(self._built) + self._batch):
             if claim not in self._built and claim.content_id == self._small_content_id:
