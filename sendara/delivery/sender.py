@@ -252,6 +252,8 @@ class Sender:
         if claim is None or (mail := self._ahead.take_if_built(claim)) is None:
             return None
         self._lanes.follow(leader)
+        # Now it is built while the relay answers. Later it would hold up the next mark.
+        self._ahead.top_up(self._lanes.ready[Lane.BULK])
         return claim, mail
 
     async def _report(self) -> None:
