@@ -169,6 +169,8 @@ class World:
     async def finish(self):
         """With every obstacle gone, all that was accepted has to come to its end."""
         await self.mend_relay()
+        # One that went on refusing would get a single callback for each move of the clock.
+        self._receiver.reply, self._receiver.status = lambda _: {}, 200
         await self.cap_spend(None)
         for number in range(len(self._broadcasts)):
             await self.control("release", number)
