@@ -40,7 +40,7 @@ format: .venv/.dev
 	$(BIN)/ruff format
 	$(BIN)/ruff check --fix
 
-binary: .venv/.dev
+binary: .venv/.test
 	$(BIN)/pyinstaller --noconfirm --log-level WARN --workpath build/pyinstaller packaging/sendara.spec
 
 # Drives the binary, and a wheel that is installed away from this checkout; then the proxies'
