@@ -141,6 +141,7 @@ class AddressHasher:
     """Gives every spelling of an address the same 64-bit number, from which it cannot be read."""
 
     def __init__(self, key: bytes) -> None:
+        self.key = key
         self._hash = blake2b(key=key, digest_size=8)
 
     def __call__(self, address: str, channel: Channel = Channel.EMAIL) -> int:

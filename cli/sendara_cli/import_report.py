@@ -73,6 +73,7 @@ def _summary(report: Report) -> Iterator[str]:
         "unchanged": tally.unchanged,
         **({"repeated": tally.repeated} if tally.repeated else {}),
         "refused": tally.refused,
+        **({"skipped, erased": tally.erased} if tally.erased else {}),
         "kept opted out": tally.kept_opted_out,
     }
     yield from (f"  {name:15}{count:>10,}" for name, count in counts.items())

@@ -7,7 +7,7 @@ from typing import Any, Literal
 from pydantic_core import from_json
 
 from sendara import spreadsheets
-from sendara.audience import blocks, contacts, search
+from sendara.audience import contacts, search
 from sendara.audience.contacts import Contact
 from sendara.audience.search import Search
 from sendara.broadcasts import outcomes
@@ -17,6 +17,7 @@ from sendara.clock import format_time
 from sendara.db import Database, Tx, to_json
 from sendara.db.paging import Window, oldest_first
 from sendara.ids import Ids, Kind
+from sendara.operations import exported_blocks
 
 Format = Literal["csv", "jsonl"]
 Line = dict[str, Any]
@@ -26,7 +27,6 @@ _CONTACT_COLUMNS = (
     *("opted_out", "sms_consent", "push_consent", "voice_consent", "is_active", "device_token"),
     *("created_at", "updated_at"),
 )
-_BLOCK_COLUMNS = ("channel", "recipient", "state", "reason", "updated_at")
 _RECIPIENT_COLUMNS = (
     *("message_id", "contact_id", "recipient", "status", "reason"),
     *("sent_at", "opened_at", "clicked_at"),
@@ -52,13 +52,14 @@ async def of_contacts(
         yield text
 
 
-def of_blocks(db: Database, account_id: int, form: Format) -> AsyncIterator[str]:
-    """Without those of people who were erased, whose hash means nothing anywhere else."""
-    pages = (
-        [block_line(entry) for entry in some if entry.address is not None]
-        async for some in blocks.every(db, account_id, None)
-    )
-    return _written(pages, form, _BLOCK_COLUMNS, partial(_cells, _BLOCK_COLUMNS))
+def of_blocks(
+    db: Database, account_id: int, form: Format, *, with_hashes: bool = False
+) -> AsyncIterator[str]:
+    """Streams the suppressions and opt-outs. Only an admin may be given the hashes."""
+    found = exported_blocks.every(db, account_id, with_hashes=with_hashes)
+    pages = ([with_times(one._asdict()) for one in some] async for some in found)
+    columns = exported_blocks.ExportedBlock._fields
+    return _written(pages, form, columns, partial(_cells, columns))
 
 
 def of_recipients(db: Database, broadcast: Broadcast, form: Format) -> AsyncIterator[str]:
@@ -69,11 +70,6 @@ def of_recipients(db: Database, broadcast: Broadcast, form: Format) -> AsyncIter
 
 def contact_line(contact: Contact, ids: Ids) -> Line:
     return with_times(contacts.shown(contact, ids))
-
-
-def block_line(entry: blocks.Entry) -> Line:
-    values = (entry.channel, entry.address, entry.block, entry.reason, entry.updated_at)
-    return with_times(dict(zip(_BLOCK_COLUMNS, values, strict=True)))
 
 
 def with_times(line: Line) -> Line:

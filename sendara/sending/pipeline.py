@@ -14,7 +14,7 @@ from sendara.accounts import accounts, usage
 from sendara.accounts.accounts import Account
 from sendara.accounts.caller import Caller
 from sendara.addresses import Channel
-from sendara.audience import blocks
+from sendara.audience import blocks, imported_blocks
 from sendara.clock import Instant
 from sendara.content import contents, languages
 from sendara.content.contents import Body, Content
@@ -76,6 +76,8 @@ def admit(tx: Tx, mailing: Mailing, drafts: Sequence[Draft]) -> list[Admission]:
         for content, some in _by_content(mailing, drafts)
         for wording in _wordings(content.body, some)
     ]
+    recipients = [draft.recipient for draft in drafts]
+    imported_blocks.resolve(tx, account.id, mailing.content.channel, recipients)
     screened = screen(tx, account, mailing, [draft.address_hash for draft in drafts])
     refusals = [one.refusal or other for one, other in zip(wordings, screened, strict=True)]
     if not mailing.scheduled_at:  # those are charged when they fall due

@@ -191,9 +191,10 @@ async def test_a_file_of_hers_that_another_daemon_is_just_sending_to_bob_stays(a
 async def test_her_opt_out_holds_as_a_hash_against_a_later_import(app, relay):
     await app.contact(ANN, email_consent="unsubscribed")
     await app.post(ERASE, {"person": ANN})
-    assert (await traces(app), await json_lines(app, "/v1/suppressions/export")) == (set(), [])
+    assert await traces(app) == set()
+    assert "quillon" not in str(await json_lines(app, "/v1/suppressions/export"))
 
-    assert counts(await import_file(app, ANN)) == {"new": 1, "kept_opted_out": 1}
+    assert counts(await import_file(app, ANN)) == {"erased": 1}
     await app.broadcast([ANN])
     await app.settle()
     assert relay.received == []

@@ -38,8 +38,9 @@ async def export_contacts(call: Call, query: ContactsQuery) -> Response:
 
 @routes.get("/v1/suppressions/export", Scope.READ)
 async def export_suppressions(call: Call, query: ExportQuery) -> Response:
-    """With the opt-outs."""
-    pieces = exports.of_blocks(call.db, call.account_id, query.format)
+    """With the opt-outs. Only a live admin key gets those that are known by a hash alone."""
+    is_admin = call.key is not None and call.key.scope is Scope.ADMIN and not call.caller.test_mode
+    pieces = exports.of_blocks(call.db, call.account_id, query.format, with_hashes=is_admin)
     return replies.download(f"suppressions.{query.format}", pieces)
 
 

@@ -166,7 +166,7 @@ async def _present(call: Call, job: Job, errors: list[RowError]) -> Import:
         dry_run=job.plan.dry_run,
         total_rows=survey.rows if survey else None,
         done_rows=tally.rows,
-        success_count=0 if job.plan.dry_run else tally.rows - tally.refused,
+        success_count=0 if job.plan.dry_run else tally.imported,
         error_count=tally.refused,
         errors=errors,
         summary=tally,

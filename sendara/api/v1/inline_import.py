@@ -50,6 +50,7 @@ class ImportSummary(Model):
     valid: int
     invalid: int
     duplicates_existing: int
+    erased: int = Field(description="Rows that were skipped, as their person has been erased.")
     errors: list[RowError]
 
 
@@ -64,15 +65,18 @@ async def import_contacts_inline(call: Call, body: InlineImport) -> ImportResult
     list_id = call.field_id(Kind.LIST, body.list_id, "list_id") if body.list_id else None
     terms = Terms(list_id, body.dry_run, body.automations)
     newest_before, existing, errors = await call.db.read(contacts.newest_id), 0, []
+    erased = 0
     async for written in writing.run(call.db, call.caller, terms, _batches(body.rows)):
         existing += sum(contact_id <= newest_before for contact_id in written.contact_ids)
+        erased += written.tally.erased
         errors += [RowError(row=one.row, message=one.reason) for one in written.refusals]
-    valid = len(body.rows) - len(errors)
+    valid = len(body.rows) - len(errors) - erased
     summary = ImportSummary(
         total=len(body.rows),
         valid=valid,
         invalid=len(errors),
         duplicates_existing=existing,
+        erased=erased,
         errors=errors,
     )
     imported = 0 if body.dry_run else valid

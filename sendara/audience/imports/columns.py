@@ -8,7 +8,7 @@ from sendara.audience.imports.layout import Layout
 from sendara.audience.imports.options import AmbiguityError, Question
 from sendara.audience.imports.values import addresses, dates, text
 from sendara.audience.imports.values.text import key
-from sendara.audience.imports.vocabulary import FLAGS, Field
+from sendara.audience.imports.vocabulary import FLAGS, OF_BLOCKS, Field
 
 OWN_ATTRIBUTE = "attributes."  # before the name of one, in our export and in a mapping
 
@@ -74,7 +74,7 @@ def _named(position: int, header: str, field: Field) -> Column:
 
 
 def _as_given(position: int, header: str, target: str) -> Column:
-    if target in set(Field) and target not in (Field.CHANNEL, Field.REASON):
+    if target in set(Field) and target not in OF_BLOCKS:
         return replace(_named(position, header, Field(target)), is_given=True)
     name = target.removeprefix(OWN_ATTRIBUTE)
     return Column(position, header, Field.ATTRIBUTE, name, is_given=True)

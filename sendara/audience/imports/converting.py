@@ -8,11 +8,11 @@ from typing import Any
 from pydantic_core import from_json
 
 from sendara import faults
-from sendara.addresses import Channel, check_recipient
+from sendara.addresses import Channel
 from sendara.audience.blocks import Block
 from sendara.audience.consent import Consent
 from sendara.audience.editing import Changes
-from sendara.audience.imports import rows, vocabulary
+from sendara.audience.imports import block_rows, rows, vocabulary
 from sendara.audience.imports.columns import Column
 from sendara.audience.imports.evidence import Kind
 from sendara.audience.imports.files.table import Record
@@ -108,18 +108,10 @@ class Converter:
 
     def _block(self, record: Record) -> ImportRow:
         cells = record.cells
-        try:
-            channel = Channel(self._cell(cells, Field.CHANNEL).strip())
-            address = check_recipient(channel, self._cell(cells, Field.EMAIL).strip())
-        except ValueError as error:
-            raise invalid("recipient", str(error)) from None
-        standing = strongest(self._statuses.of(cells))
-        if standing.is_mailable or not address or "\0" in "".join(cells):
-            raise invalid("row", "is no suppression or opt-out")
-        block = Block.UNSUBSCRIBED if standing is Standing.UNSUBSCRIBED else Block.SUPPRESSED
-        reason = self._cell(cells, Field.REASON)[:1000]
-        withdrawal = Withdrawal(address, channel, block, reason, self._changed_at(cells))
-        return ImportRow(record.number, None, standing, (withdrawal,))
+        if "\0" in "".join(cells):
+            raise invalid("row", "must not hold a NUL character")
+        standing, since = strongest(self._statuses.of(cells)), self._changed_at(cells)
+        return block_rows.read(record.number, partial(self._cell, cells), standing, since)
 
     def _refused(self, record: Record, problem: str, standings: frozenset[Standing]) -> ImportRow:
         cells, table = record.cells, self._layout.table.name
@@ -133,10 +125,22 @@ class Converter:
             shown[f"{label} {n}" if label in shown else label] = cell.replace("\0", "")
         if record.problem is None:
             kept += self._sms_withdrawal(cells)
-        standing = strongest(standings)
+        if not found and (number := self._number_of_refused(cells)):
+            found = [number]
         return ImportRow(
-            record.number, None, standing, kept, problem=problem, table=table, cells=shown
+            record.number,
+            None,
+            strongest(standings),
+            kept,
+            problem=problem,
+            table=table,
+            cells=shown,
+            addresses=tuple(found),
         )
+
+    def _number_of_refused(self, cells: list[str]) -> str | None:
+        bare = self._vendor.phones_lack_the_plus
+        return addresses.phone(self._cell(cells, Field.PHONE_NUMBER), has_country_code=bare)
 
     def _sms_withdrawal(self, cells: list[str]) -> tuple[Withdrawal, ...]:
         for column in self._by_field[Field.SMS_CONSENT]:

@@ -107,6 +107,8 @@ def record(job: Job, tx: Tx, written: Written) -> None:
     """Raises if it has been cancelled, which undoes the rows of the same transaction."""
     tally = Tally.model_validate_json(_still_going(tx, job)) + written.tally
     tx.update("imports", job.id, tally=tally.model_dump_json())
+    if written.tally.erased and tally.erased == written.tally.erased:  # the first such rows
+        _forget_examples_of(tx, job.id)
     refused = [(job.id, *one[:-1], to_json(one.cells)) for one in written.refusals]
     tx.insert_many("refused_rows", ("import_id", *_REFUSAL_COLUMNS), refused)
 
@@ -154,10 +156,8 @@ def first_reasons(tx: Tx, job: Job, limit: int) -> list[tuple[int, str]]:
 
 def forget_examples(tx: Tx, account_id: int) -> None:
     """They are cells of people's rows, and do not say whose."""
-    sql = "SELECT id, survey FROM imports WHERE account_id = :account AND survey IS NOT NULL"
-    for job_id, stored in tx.all(sql, account=account_id):
-        survey = Survey.model_validate_json(stored).without_examples()
-        tx.update("imports", job_id, survey=survey.model_dump_json())
+    for job_id in tx.column("SELECT id FROM imports WHERE account_id = :id", id=account_id):
+        _forget_examples_of(tx, job_id)
 
 
 def prune(tx: Tx) -> Instant | None:
@@ -166,6 +166,12 @@ def prune(tx: Tx) -> Instant | None:
     if row is None or row["ended_at"] + _KEPT_FOR > tx.now:
         return None if row is None else int(row["ended_at"]) + _KEPT_FOR
     return sweeping.sweep(tx, "imports", "refused_rows", "import_id", row["id"])
+
+
+def _forget_examples_of(tx: Tx, job_id: int) -> None:
+    if stored := tx.value("SELECT survey FROM imports WHERE id = :id", id=job_id):
+        survey = Survey.model_validate_json(stored).without_examples()
+        tx.update("imports", job_id, survey=survey.model_dump_json())
 
 
 def _still_going(tx: Tx, job: Job) -> str:

@@ -9,6 +9,7 @@ from functools import cached_property
 from itertools import islice, takewhile
 
 from sendara import spreadsheets
+from sendara.audience.hashed_blocks import LEFT_OUT, State
 from sendara.audience.imports import limits, vendors, vocabulary
 from sendara.audience.imports.files.table import Record, Table
 from sendara.audience.imports.values import addresses, text
@@ -20,6 +21,7 @@ _ROWS_ABOVE_A_HEADER = 50
 _ADDRESSES_ABOVE_A_HEADER = 2
 _CELLS_OF_A_HEADING = 2
 _LONGEST_HEADING = 100
+_BLOCK_STATES = {*State, LEFT_OUT}
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,8 @@ class Layout:
     def _may_be_no_data(self, row: list[str]) -> bool:
         if self.table.is_json or "@" in "".join(row):
             return row == self.headers
+        if self.vendor.lists_blocks and not _BLOCK_STATES.isdisjoint(row):  # a hash has no @
+            return False
         return not any(cell.startswith(("+", "00")) for cell in row)  # a phone number
 
     def _is_header(self, row: list[str]) -> bool:

@@ -56,7 +56,8 @@ class Reading:
 
     def rows(self) -> Iterator[ImportRow]:
         seen = Seen()
-        for part in self._parts:
+        # In a ZIP of our own exports, the opt-outs have to be there before the contacts.
+        for part in sorted(self._parts, key=lambda one: not one.layout.vendor.lists_blocks):
             converter = Converter(
                 part.layout, part.columns, part.formats, part.statuses, self._objections
             )

@@ -8,6 +8,7 @@ from msgspec import Struct
 from sendara.addresses import Channel
 from sendara.audience.blocks import Block
 from sendara.audience.editing import Changes
+from sendara.audience.hashed_blocks import HashedBlock
 from sendara.audience.imports.options import Standing
 from sendara.audience.proofs import Proof
 from sendara.clock import Instant
@@ -37,9 +38,15 @@ class Withdrawal(NamedTuple):
     since: Instant | None = None
 
 
+class ListOptOut(NamedTuple):
+    address: str
+    list_name: str
+    since: Instant | None
+
+
 class ImportRow(Struct, frozen=True):
     number: int
-    values: Changes | None  # None if it has a problem, or only withdrawals
+    values: Changes | None  # None if it has a problem, or only withdrawals or a block
     standing: Standing = Standing.SUBSCRIBED
     withdrawals: tuple[Withdrawal, ...] = ()
     proofs: tuple[Proof, ...] = ()
@@ -48,6 +55,8 @@ class ImportRow(Struct, frozen=True):
     problem: str | None = None
     table: str = ""
     cells: Mapping[str, str] | None = None  # by header, if it has a problem
+    addresses: tuple[str, ...] = ()  # whose row it is, if it has a problem
+    block: ListOptOut | HashedBlock | None = None  # from our own export of suppressions
 
 
 def withdrawals(
@@ -64,7 +73,7 @@ def in_batches(rows: Iterable[ImportRow]) -> Iterator[list[ImportRow]]:
     batch, weight = [], 0
     for row in rows:
         batch.append(row)
-        weight += _ROW_WEIGHT * (1 + 2 * len(row.withdrawals))
+        weight += _ROW_WEIGHT * (1 + 2 * (len(row.withdrawals) + bool(row.block)))
         if row.values:
             weight += len(row.values.tags or ()) + len(row.values.attributes or ())
         if weight >= _BATCH_WEIGHT:

@@ -9,13 +9,14 @@ from sendara.audience.imports.options import Standing
 
 
 class Counts(BaseModel):
-    """Each row is in one of the first five."""
+    """Each row is in one of the first six."""
 
     new: int = 0
     updated: int = 0
     unchanged: int = 0
     repeated: int = Field(0, description="Rows that were merged into an earlier row's contact.")
     refused: int = 0
+    erased: int = Field(0, description="Rows that were skipped, as their person has been erased.")
     kept_opted_out: int = Field(0, description="People who had opted out, unknown to the file.")
     statuses: Counter[Standing] = Field(default_factory=Counter, description="As the file has it.")
 
@@ -25,7 +26,11 @@ class Tally(Counts):
 
     @property
     def rows(self) -> int:
-        return self.new + self.updated + self.unchanged + self.repeated + self.refused
+        return self.new + self.updated + self.unchanged + self.repeated + self.refused + self.erased
+
+    @property
+    def imported(self) -> int:
+        return self.rows - self.refused - self.erased
 
     def __add__(self, other: Self) -> Self:
         return self.model_copy(update={name: n + getattr(other, name) for name, n in self})

@@ -22,8 +22,10 @@ from sendara.audience.blocks import Address, Block
 from sendara.audience.consent import WITHDRAWN
 from sendara.audience.contacts import Contact
 from sendara.audience.editing import Changes, Edit
+from sendara.audience.hashed_blocks import HashedBlock
+from sendara.audience.imports import block_rows, erased
 from sendara.audience.imports.refusals import Refusal
-from sendara.audience.imports.rows import IMPORTED, ImportRow, Withdrawal
+from sendara.audience.imports.rows import IMPORTED, ImportRow, ListOptOut, Withdrawal
 from sendara.audience.imports.tally import Tally
 from sendara.audience.lists import ContactList
 from sendara.db import Tx
@@ -55,6 +57,7 @@ class _Outcome(Struct, frozen=True):
 
 def write(tx: Tx, caller: Caller, rows: Sequence[ImportRow], target: ContactList | None) -> Written:
     written, pending = Written(), []
+    rows, written.tally.erased = erased.screen(tx, caller.account_id, rows)
     new_blocks = _withdraw(tx, caller.account_id, [one for row in rows for one in row.withdrawals])
     for row in rows:
         # Of two rows that bring the same block, it is the first's doing.
@@ -65,6 +68,8 @@ def write(tx: Tx, caller: Caller, rows: Sequence[ImportRow], target: ContactList
             pending.append(_Item(row, row.values, email_hash, bool(added)))
         elif row.problem:
             written.refusals.append(_refusal(row, row.problem))
+        elif row.block:
+            _write_block(tx, caller.account_id, row, row.block, written)
         else:
             written.tally += Tally(new=bool(added), unchanged=not added)
             written.tally.statuses[row.standing] += 1
@@ -81,6 +86,19 @@ def write(tx: Tx, caller: Caller, rows: Sequence[ImportRow], target: ContactList
     written.tally.refused = len(written.refusals)
     written.refusals.sort(key=lambda one: (one.table, one.row))
     return written
+
+
+def _write_block(
+    tx: Tx, account_id: int, row: ImportRow, entry: ListOptOut | HashedBlock, written: Written
+) -> None:
+    try:
+        is_new = block_rows.write(tx, account_id, entry)
+    except SendaraError as error:
+        written.refusals.append(_refusal(row, error.message))
+        return
+    written.tally += Tally(new=is_new, unchanged=not is_new)
+    if not row.standing.is_mailable:
+        written.tally.statuses[row.standing] += 1
 
 
 def _withdraw(tx: Tx, account_id: int, withdrawals: list[Withdrawal]) -> set[Withdrawal]:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
+from sendara.audience.hashed_blocks import LEFT_OUT, State
 from sendara.audience.imports.options import DateOrder, Standing
 from sendara.audience.imports.values.text import key
 from sendara.audience.imports.vocabulary import Field
@@ -53,7 +54,11 @@ _VENDORS = (
             "state": Field.STATUS,
             "reason": Field.REASON,
             "updated_at": Field.STATUS_CHANGED_AT,
+            "list": Field.LIST_NAME,
+            "recipient_hash": Field.RECIPIENT_HASH,
         },
+        # These rows keep no other mail from their address.
+        statuses=dict.fromkeys((State.LEFT_LIST, State.ERASED, LEFT_OUT), Standing.UNKNOWN),
         is_ours=True,
         lists_blocks=True,
     ),

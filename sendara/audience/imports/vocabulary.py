@@ -33,8 +33,10 @@ class Field(StrEnum):
     VOICE_CONSENT = "voice_consent"
     DEVICE_TOKEN = "device_token"
     IS_ACTIVE = "is_active"
-    CHANNEL = "channel"  # these two are of a list of suppressions
+    CHANNEL = "channel"  # these four are of our own export of suppressions
     REASON = "reason"
+    LIST_NAME = "list_left"
+    RECIPIENT_HASH = "recipient_hash"
     ATTRIBUTES = "attributes"  # an object of them
     ATTRIBUTE = "attribute"
     TEXT = "text"  # an attribute that is never a number, a date or a boolean
@@ -46,6 +48,7 @@ FLAGS = {
     Field.BOUNCED: Standing.BOUNCED,
     Field.COMPLAINED: Standing.COMPLAINED,
 }
+OF_BLOCKS = (Field.CHANNEL, Field.REASON, Field.LIST_NAME, Field.RECIPIENT_HASH)
 TIMES = (Field.CREATED_AT, Field.SIGNED_UP_AT, Field.CONFIRMED_AT, Field.STATUS_CHANGED_AT)
 OTHER_CONSENTS = (Field.SMS_CONSENT, Field.PUSH_CONSENT, Field.VOICE_CONSENT)
 

@@ -100,7 +100,7 @@ class Importer:
             jobs.record(job, tx, written)
 
         plan = job.plan
-        terms = Terms(plan.list_id, plan.dry_run, plan.automations)
+        terms = Terms(plan.list_id, plan.dry_run, plan.automations, is_resumed=job.tally.rows > 0)
         # Beside the database, since /tmp may be memory. It has no name, so no crash leaves it.
         with tempfile.TemporaryFile(dir=self._folder) as file:
             await staging.copy(self._db, job.file_id, file)

@@ -3,10 +3,12 @@
 from collections import Counter, defaultdict
 from collections.abc import AsyncIterator, Callable
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import NamedTuple
 
 from sendara.accounts.caller import Caller
-from sendara.audience import lists, members
+from sendara.audience import imported_blocks, lists, members
+from sendara.audience.hashed_blocks import HashedBlock
 from sendara.audience.imports import upsert
 from sendara.audience.imports.rows import ImportRow
 from sendara.audience.imports.seen import Seen
@@ -25,6 +27,7 @@ class Terms:
     list: int | str | None = None  # an id, or the name of one that is made if it is new
     dry_run: bool = False
     automations: bool = True
+    is_resumed: bool = False  # some of its rows were written before a restart
 
 
 class NamedStart(NamedTuple):
@@ -65,7 +68,9 @@ async def run(
         terms = replace(terms, list=found.id)
     entered: defaultdict[int, Seen] = defaultdict(Seen)
     waiting: list[list[ImportRow]] = []
+    has_hashes = terms.is_resumed
     while waiting := await _topped_up(waiting, batches):
+        has_hashes |= any(isinstance(row.block, HashedBlock) for row in chain(*waiting))
         if terms.dry_run:
             taken, written, starts = await db.rehearse(_rehearse, caller, terms, waiting)
             # Each rehearsal is undone, so the next would start the same person again.
@@ -76,6 +81,8 @@ async def run(
             taken, written = await db.write(_write, caller, terms, waiting, record)
         waiting = waiting[taken:]
         yield written
+    if has_hashes and not terms.dry_run:
+        await imported_blocks.resolve_known(db, caller.account_id)
 
 
 async def _topped_up(

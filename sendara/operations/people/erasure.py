@@ -56,7 +56,8 @@ def remember(tx: Tx, account_id: int, address_hash: int, erased_at: Instant) -> 
     tx.run(
         """INSERT INTO erasures (account_id, address_hash, erased_at)
            VALUES (:account, :hash, :time)
-           ON CONFLICT (account_id, address_hash) DO UPDATE SET erased_at = :time""",
+           ON CONFLICT (account_id, address_hash)
+               DO UPDATE SET erased_at = :time, has_returned = 0""",
         account=account_id,
         hash=address_hash,
         time=erased_at,

@@ -10,13 +10,12 @@ from urllib.parse import quote
 
 from sendara.addresses import Channel, check_email, check_phone, wire_form
 from sendara.audience import blocks, contacts
+from sendara.audience.address_history import ERASED
 from sendara.audience.blocks import Address
 from sendara.audience.contacts import Contact
 from sendara.db import Row, Tx, like_literal
 from sendara.errors import invalid
 from sendara.ids import Kind
-
-ERASED = "erased@erased.invalid"
 
 # Not as the end of joann@…, or the start of …@example.com.au. An escape may come just before.
 _BEFORE = r"(?:(?<![A-Za-z0-9._+-])|(?<=\\[nrt])|(?<=%[0-9A-Fa-f]{2})|(?<==[0-9A-F]{2}))"

@@ -1,0 +1,65 @@
+"""Remembers which addresses a contact had before, and which addresses have been erased."""
+
+from collections.abc import Collection, Sequence
+
+from sendara.addresses import Channel
+from sendara.audience import hashed_blocks, imported_blocks, waiting_opt_outs
+from sendara.audience.contacts import Contact
+from sendara.audience.hashed_blocks import State
+from sendara.db import Tx
+
+ERASED = "erased@erased.invalid"  # stands in other people's data for an erased address
+
+_FIELDS = {Channel.EMAIL: "email", Channel.SMS: "phone_number"}
+
+
+def record(tx: Tx, edits: Sequence[tuple[Contact, Contact]]) -> None:
+    """Notes the addresses that stored contacts have gained and lost.
+
+    Each edit is a before and an after.
+    """
+    for channel, field in _FIELDS.items():
+        changed = [(old, new) for old, new in edits if getattr(old, field) != getattr(new, field)]
+        for old, new in changed:
+            if lost := getattr(old, field):
+                _keep_former(tx, new.id, channel, lost)
+            if channel is Channel.EMAIL and old.email_hash and new.email_hash:
+                waiting_opt_outs.carry_over(tx, new.account_id, old.email_hash, new.email_hash)
+        if gained := [address for _, new in changed if (address := getattr(new, field))]:
+            _end_erasures(tx, changed[0][1].account_id, channel, gained)
+
+
+def erased_among(tx: Tx, account_id: int, channel: Channel, addresses: Collection[str]) -> set[str]:
+    """Returns the addresses that were erased, here or elsewhere, and were no contact's since."""
+    if not addresses:
+        return set()
+    hashes = {address: tx.keyring.hash_address(address, channel) for address in addresses}
+    sql = """SELECT address_hash FROM erasures
+             WHERE account_id = :account AND address_hash IN :hashes AND has_returned = 0"""
+    erased = set(tx.column(sql, account=account_id, hashes=list(hashes.values())))
+    imported = hashed_blocks.matching(tx, account_id, channel, addresses)
+    erased.update(hashes[one] for one, entry in imported if entry.state is State.ERASED)
+    return {address for address in addresses if hashes[address] in erased}
+
+
+def _keep_former(tx: Tx, contact_id: int, channel: Channel, address: str) -> None:
+    tx.run(
+        """INSERT INTO former_addresses (contact_id, address_hash, channel, address)
+           VALUES (:contact, :hash, :channel, :address) ON CONFLICT DO NOTHING""",
+        contact=contact_id,
+        hash=tx.keyring.hash_address(address, channel),
+        channel=channel,
+        address=address,
+    )
+
+
+def _end_erasures(tx: Tx, account_id: int, channel: Channel, addresses: list[str]) -> None:
+    """The row of the erasure stays, since a restore of an older backup still needs it."""
+    if erased := erased_among(tx, account_id, channel, addresses):
+        tx.run(
+            """UPDATE erasures SET has_returned = 1
+               WHERE account_id = :account AND address_hash IN :hashes""",
+            account=account_id,
+            hashes=[tx.keyring.hash_address(address, channel) for address in erased],
+        )
+        imported_blocks.resolve(tx, account_id, channel, erased, are_contacts=True)

@@ -1,0 +1,144 @@
+"""Applies the imported opt-outs that name a list, or that have a hash in place of an address.
+
+An opt-out from one list is matched to a list by its name. An entry that came as a hash becomes an
+ordinary one when its address shows up here: as a contact, in a signup or as a recipient.
+"""
+
+from collections.abc import Collection, Sequence
+
+from sendara.accounts.caller import Caller
+from sendara.addresses import Channel
+from sendara.audience import (
+    blocks,
+    consent,
+    contacts,
+    hashed_blocks,
+    list_opt_outs,
+    lists,
+    members,
+    phones,
+    waiting_opt_outs,
+)
+from sendara.audience.blocks import Address, Block
+from sendara.audience.contacts import Contact
+from sendara.audience.hashed_blocks import HashedBlock, State
+from sendara.clock import Instant
+from sendara.db import Database, Tx
+
+_PAGE = 500
+
+
+def resolve(
+    tx: Tx,
+    account_id: int,
+    channel: Channel,
+    addresses: Collection[str],
+    *,
+    are_contacts: bool = False,
+) -> None:
+    """Turns the hashed entries of these addresses into ordinary ones.
+
+    The mark of an erasure only keeps an address out of imports. It stays a hash, and ends when the
+    address is a contact's.
+    """
+    for address, entry in hashed_blocks.matching(tx, account_id, channel, addresses):
+        if entry.state is not State.ERASED:
+            _apply(tx, blocks.address(tx, account_id, address, entry.channel), entry)
+        if entry.state is not State.ERASED or are_contacts:
+            hashed_blocks.remove(tx, account_id, entry)
+
+
+def resolve_for_contacts(tx: Tx, edits: Sequence[tuple[Contact, Contact]]) -> None:
+    """Resolves the addresses that contacts are about to get. Each edit is a before and an after."""
+    emails = [new.email for old, new in edits if new.email and new.email_hash != old.email_hash]
+    numbers = [
+        new.phone_number
+        for old, new in edits
+        if new.phone_number and new.phone_number != old.phone_number
+    ]
+    for channel, addresses in ((Channel.EMAIL, emails), (Channel.SMS, numbers)):
+        if addresses:
+            resolve(tx, edits[0][1].account_id, channel, addresses)
+
+
+async def resolve_known(db: Database, account_id: int) -> None:
+    """Resolves the addresses that were here before the hashes: of contacts and of queued mail."""
+    if not await db.read(lambda tx: any(hashed_blocks.keys(tx, account_id))):
+        return
+    for resolve_page in (_resolve_contacts, _resolve_queued):
+        after: int | None = 0
+        while after is not None:
+            after = await db.write(resolve_page, account_id, after)
+
+
+def leave_list(tx: Tx, account_id: int, list_name: str, address_hash: int, since: Instant) -> bool:
+    """Opts the address out of every list of that name, or of the first that gets the name.
+
+    Returns whether the opt-out is new.
+    """
+    name = waiting_opt_outs.comparable(list_name)
+    named = [
+        one for one in lists.every(tx, account_id) if waiting_opt_outs.comparable(one.name) == name
+    ]
+    if not named:
+        return waiting_opt_outs.add(tx, account_id, name, address_hash, since)
+    left = [one for one in named if list_opt_outs.add(tx, one.id, address_hash)]
+    for one in left:
+        leavers = list(contacts.ids_by_email(tx, account_id, [address_hash]).values())
+        members.remove_all(tx, Caller(account_id), one, leavers)
+    return bool(left)
+
+
+def _apply(tx: Tx, address: Address, entry: HashedBlock) -> None:
+    if entry.state is State.LEFT_LIST:
+        leave_list(tx, address.account_id, entry.list_name, address.hash, entry.updated_at)
+        return
+    block = Block(entry.state)
+    if not _is_a_contacts(tx, address):
+        # The person may have been erased, so an attempt to mail them must not store their address.
+        address = Address(address.account_id, address.channel, address.hash, None)
+    if block is Block.SUPPRESSED or address.text is None:
+        is_new = bool(blocks.add_missing(tx, block, [address], entry.reason))
+    elif address.channel is Channel.SMS:
+        is_new = phones.opt_out(tx, address, entry.reason)
+    else:
+        is_new = consent.opt_out(tx, address, entry.reason)
+    if is_new:
+        blocks.backdate(tx, block, address, entry.updated_at)
+
+
+def _is_a_contacts(tx: Tx, address: Address) -> bool:
+    if address.channel is Channel.SMS:
+        return bool(contacts.by_address(tx, address.account_id, None, address.text))
+    return bool(contacts.ids_by_email(tx, address.account_id, [address.hash]))
+
+
+def _resolve_contacts(tx: Tx, account_id: int, after: int) -> int | None:
+    """Returns the id to go on from, or None at the end."""
+    rows = tx.all(
+        """SELECT id, email, phone_number FROM contacts
+           WHERE account_id = :account AND id > :after ORDER BY id LIMIT :limit""",
+        account=account_id,
+        after=after,
+        limit=_PAGE,
+    )
+    for channel, column in ((Channel.EMAIL, "email"), (Channel.SMS, "phone_number")):
+        addresses = [row[column] for row in rows if row[column]]
+        resolve(tx, account_id, channel, addresses, are_contacts=True)
+    return rows[-1]["id"] if rows else None
+
+
+def _resolve_queued(tx: Tx, account_id: int, after: int) -> int | None:
+    """Returns the id to go on from, or None at the end."""
+    rows = tx.all(
+        """SELECT m.id, m.account_id, m.channel, m.recipient FROM outbox o CROSS JOIN messages m
+           WHERE o.message_id > :after AND m.id = o.message_id
+           ORDER BY o.message_id LIMIT :limit""",
+        after=after,
+        limit=_PAGE,
+    )
+    own = [row for row in rows if row["account_id"] == account_id]
+    for channel in Channel:
+        addresses = [row["recipient"] for row in own if row["channel"] == channel]
+        resolve(tx, account_id, channel, addresses)
+    return rows[-1]["id"] if rows else None

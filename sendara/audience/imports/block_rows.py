@@ -1,0 +1,66 @@
+"""Reads and writes the rows of our own export of suppressions and opt-outs."""
+
+from collections.abc import Callable
+
+from sendara.addresses import Channel, check_recipient
+from sendara.audience import hashed_blocks, imported_blocks
+from sendara.audience.blocks import Block
+from sendara.audience.hashed_blocks import LEFT_OUT, HashedBlock, KeyedHash, State
+from sendara.audience.imports.options import Standing
+from sendara.audience.imports.rows import ImportRow, ListOptOut, Withdrawal
+from sendara.audience.imports.vocabulary import Field
+from sendara.clock import Instant
+from sendara.db import Tx
+from sendara.errors import invalid
+
+_MAX_REASON = 1000
+_MAX_LIST_NAME = 255
+
+
+def read(
+    number: int, cell: Callable[[Field], str], standing: Standing, since: Instant | None
+) -> ImportRow:
+    """Converts a row, whose cells `cell` gives. Raises if it cannot be used."""
+    reason, list_name = cell(Field.REASON)[:_MAX_REASON], cell(Field.LIST_NAME)
+    state = _state(cell(Field.STATUS).strip(), standing, reason)
+    if state is not State.LEFT_LIST:
+        list_name = ""
+    elif not 0 < len(list_name.strip()) <= _MAX_LIST_NAME:
+        raise invalid("list", "must name the list that they left")
+    try:
+        channel = Channel(cell(Field.CHANNEL).strip() or Channel.EMAIL)
+        if not (address := cell(Field.EMAIL).strip()) and cell(Field.RECIPIENT_HASH):
+            keyed = KeyedHash.parse(cell(Field.RECIPIENT_HASH).strip())
+            hashed = HashedBlock(keyed, channel, state, list_name, reason, since or 0)
+            return ImportRow(number, None, standing, block=hashed)
+        address = check_recipient(channel, address)
+    except ValueError as error:
+        raise invalid("recipient", str(error)) from None
+    if not address or state is State.ERASED:
+        raise invalid("row", "is no suppression or opt-out")
+    if state is State.LEFT_LIST:
+        return ImportRow(number, None, standing, block=ListOptOut(address, list_name, since))
+    withdrawal = Withdrawal(address, channel, Block(state), reason, since)
+    return ImportRow(number, None, standing, (withdrawal,))
+
+
+def write(tx: Tx, account_id: int, entry: ListOptOut | HashedBlock) -> bool:
+    """Stores an opt-out from a list, or a hashed entry. Returns whether it is new."""
+    if isinstance(entry, ListOptOut):
+        address_hash, since = tx.keyring.hash_address(entry.address), entry.since or tx.now
+        return imported_blocks.leave_list(tx, account_id, entry.list_name, address_hash, since)
+    if len({entry.hash.key, *hashed_blocks.keys(tx, account_id)}) > hashed_blocks.MAX_KEYS:
+        problem = f"an account can hold the hashes of {hashed_blocks.MAX_KEYS} installations"
+        raise invalid("recipient_hash", problem)
+    dated = entry._replace(updated_at=min(entry.updated_at or tx.now, tx.now))
+    return hashed_blocks.add(tx, account_id, [dated])[0]
+
+
+def _state(word: str, standing: Standing, reason: str) -> State:
+    if word == LEFT_OUT:
+        raise invalid("row", reason)
+    if word in (State.LEFT_LIST, State.ERASED):
+        return State(word)
+    if standing.is_mailable:
+        raise invalid("row", "is no suppression or opt-out")
+    return State.UNSUBSCRIBED if standing is Standing.UNSUBSCRIBED else State.SUPPRESSED

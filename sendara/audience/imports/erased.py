@@ -1,0 +1,74 @@
+"""Keeps an import from bringing back people who have been erased."""
+
+import json
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from msgspec import structs
+
+from sendara.addresses import Channel
+from sendara.audience import address_history, blocks
+from sendara.audience.address_history import ERASED
+from sendara.audience.blocks import Address
+from sendara.audience.imports.rows import ImportRow
+from sendara.db import Tx, to_json
+
+# An address inside other text. JSON's escapes are matched first, so that none is cut in two.
+_MENTION = re.compile(r"\\.|(?<![\w.+-])([\w.+'-]{1,64}@[\w-]{1,63}(?:\.[\w-]{1,63}){1,8})")
+
+
+class Screened(NamedTuple):
+    rows: list[ImportRow]
+    skipped: int
+
+
+def screen(tx: Tx, account_id: int, rows: Sequence[ImportRow]) -> Screened:
+    """Drops the rows of erased people, and takes their addresses out of the other rows.
+
+    An opt-out in a dropped row is still stored, as a hash with no address.
+    """
+    owners = [_owners(row) for row in rows]
+    mentions = [_mentions(row) for row in rows]
+    named = set[str]().union(*owners, *mentions)
+    emails = {address for address in named if "@" in address}
+    erased = address_history.erased_among(tx, account_id, Channel.EMAIL, emails)
+    erased |= address_history.erased_among(tx, account_id, Channel.SMS, named - emails)
+    kept = []
+    for row, own, mentioned in zip(rows, owners, mentions, strict=True):
+        if not erased.isdisjoint(own):
+            _keep_withdrawals(tx, account_id, row)
+        else:
+            kept.append(row if erased.isdisjoint(mentioned) else _without(erased, row))
+    return Screened(kept, len(rows) - len(kept))
+
+
+def _owners(row: ImportRow) -> set[str]:
+    """Returns the addresses by which the row is matched to a person."""
+    if row.values:
+        return {row.values.email or row.values.phone_number or ""}
+    return {*row.addresses} or {one.address for one in row.withdrawals}
+
+
+def _mentions(row: ImportRow) -> set[str]:
+    text = to_json(row.values.attributes if row.values else row.cells)
+    return set(filter(None, _MENTION.findall(text))) if "@" in text else set()
+
+
+def _without(erased: set[str], row: ImportRow) -> ImportRow:
+    def replacement(found: re.Match[str]) -> str:
+        return ERASED if found[1] in erased else found[0]
+
+    text = to_json(row.values.attributes if row.values else row.cells)
+    cleaned = json.loads(_MENTION.sub(replacement, text))
+    if row.values:
+        return structs.replace(row, values=structs.replace(row.values, attributes=cleaned))
+    return structs.replace(row, cells=cleaned)
+
+
+def _keep_withdrawals(tx: Tx, account_id: int, row: ImportRow) -> None:
+    for one in row.withdrawals:
+        address_hash = tx.keyring.hash_address(one.address, one.channel)
+        address = Address(account_id, one.channel, address_hash, None)
+        if blocks.add_missing(tx, one.block, [address], one.reason) and one.since:
+            blocks.backdate(tx, one.block, address, one.since)
