@@ -85,7 +85,8 @@ class Ids:
         self._short = _Permutation(key, digits=24, number_bits=53)
 
     def encode(self, kind: Kind, number: int) -> str:
-        return f"{kind}_{self._long.encode(kind, number)}"
+        """A sandbox, whose id is negative, has the public id of its account."""
+        return f"{kind}_{self._long.encode(kind, abs(number))}"
 
     def encode_optional(self, kind: Kind, number: int | None) -> str | None:
         return self.encode(kind, number) if number else None
@@ -95,7 +96,7 @@ class Ids:
         return self._long.decode(kind, digits) if prefix == kind else None
 
     def hex(self, kind: Kind, number: int) -> str:
-        return self._short.encode(kind, number)
+        return self._short.encode(kind, abs(number))
 
     def from_hex(self, kind: Kind, text: str) -> int | None:
         return self._short.decode(kind, text.lower())

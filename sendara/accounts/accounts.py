@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from sendara.accounts import sandbox
 from sendara.addresses import parse_mailbox
 from sendara.config import SenderSettings
 from sendara.db import Row, Tx
@@ -48,18 +49,24 @@ def create(tx: Tx, name: str, profile: Profile) -> Account:
         raise invalid("name", f"must be 1 to {_MAX_NAME} printable characters")
     if tx.one("SELECT 1 FROM accounts WHERE name = :name", name=name):
         raise invalid("name", f'an account named "{name}" exists already')
-    tx.insert("accounts", name=name)
+    account_id = tx.insert("accounts", name=name)
+    tx.run(
+        "INSERT INTO accounts (id, name) VALUES (:id, :name)",
+        id=sandbox.sandbox_id(account_id),
+        name=f"(sandbox {account_id})",
+    )
     return update(tx, name, profile)
 
 
 def update(tx: Tx, name: str, profile: Profile, *, is_vouched: bool = True) -> Account:
+    """Sets the same values on the account's sandbox."""
     tx.run(
         """UPDATE accounts SET default_from = coalesce(:default_from, default_from),
                                is_vouched = coalesce(:is_vouched, is_vouched),
                                postal_address = coalesce(:postal_address, postal_address),
                                timezone = coalesce(:timezone, timezone)
-           WHERE name = :name""",
-        name=name,
+           WHERE abs(id) = :id""",
+        id=named(tx, name).id,
         default_from=profile.default_from,
         is_vouched=None if profile.default_from is None else is_vouched,
         postal_address=profile.postal_address,
@@ -74,14 +81,15 @@ def get(tx: Tx, account_id: int) -> Account:
 
 
 def named(tx: Tx, name: str) -> Account:
-    row = tx.one("SELECT * FROM accounts WHERE name = :name", name=name)
+    row = tx.one("SELECT * FROM accounts WHERE name = :name AND id > 0", name=name)
     if row is None:
         raise SendaraError(Code.NOT_FOUND, f'No account is named "{name}".')
     return _account(row)
 
 
 def every(tx: Tx) -> list[Account]:
-    return [_account(row) for row in tx.all("SELECT * FROM accounts ORDER BY id")]
+    """Returns the live accounts, without their sandboxes."""
+    return [_account(row) for row in tx.all("SELECT * FROM accounts WHERE id > 0 ORDER BY id")]
 
 
 def _account(row: Row) -> Account:

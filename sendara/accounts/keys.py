@@ -6,6 +6,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from enum import StrEnum
 
+from sendara.accounts import sandbox
 from sendara.accounts.caller import Caller
 from sendara.clock import Instant
 from sendara.db import Row, Tx
@@ -50,7 +51,8 @@ class ApiKey:
 
     @property
     def caller(self) -> Caller:
-        return Caller(self.account_id, self.test_mode, self.id)
+        account_id = sandbox.sandbox_id(self.account_id) if self.test_mode else self.account_id
+        return Caller(account_id, self.id)
 
 
 def create(
@@ -63,14 +65,15 @@ def create(
     permissions: Collection[Permission] = (),
 ) -> tuple[ApiKey, str]:
     """Returns the key and its secret."""
-    caller.guard_live("make a live key; set test_mode", test_mode=test_mode)
+    if not test_mode:
+        caller.require_live("make a live key; set test_mode")
     scope = scope or (Scope.LIMITED if permissions else Scope.SEND)
     if scope is Scope.LIMITED and not permissions:
         raise invalid("permissions", "a limited key needs at least one")
     secret = _new_secret(test_mode)
     key_id = tx.insert(
         "api_keys",
-        account_id=caller.account_id,
+        account_id=caller.live_account_id,
         name=name,
         scope=scope,
         permissions=" ".join(sorted(set(permissions))),
@@ -84,7 +87,8 @@ def create(
 
 def rotate(tx: Tx, caller: Caller, key_id: int) -> tuple[ApiKey, str]:
     key = get(tx, caller, key_id)
-    caller.guard_live("rotate a live key", test_mode=key.test_mode)
+    if not key.test_mode:
+        caller.require_live("rotate a live key")
     secret = _new_secret(key.test_mode)
     tx.update("api_keys", key_id, prefix=secret[:_PREFIX_LENGTH], digest=digest(secret))
     tx.wake(CHANGED)
@@ -92,7 +96,8 @@ def rotate(tx: Tx, caller: Caller, key_id: int) -> tuple[ApiKey, str]:
 
 
 def revoke(tx: Tx, caller: Caller, key_id: int) -> None:
-    caller.guard_live("revoke a live key", test_mode=get(tx, caller, key_id).test_mode)
+    if not get(tx, caller, key_id).test_mode:
+        caller.require_live("revoke a live key")
     tx.update("api_keys", key_id, revoked_at=tx.now)
     tx.wake(CHANGED)
 
@@ -101,7 +106,7 @@ def get(tx: Tx, caller: Caller, key_id: int) -> ApiKey:
     row = tx.one(
         "SELECT * FROM api_keys WHERE id = :id AND account_id = :account AND revoked_at IS NULL",
         id=key_id,
-        account=caller.account_id,
+        account=caller.live_account_id,
     )
     if row is None:
         raise not_found("key")
@@ -111,7 +116,7 @@ def get(tx: Tx, caller: Caller, key_id: int) -> ApiKey:
 def every(tx: Tx, caller: Caller) -> list[ApiKey]:
     rows = tx.all(
         "SELECT * FROM api_keys WHERE account_id = :id AND revoked_at IS NULL ORDER BY id DESC",
-        id=caller.account_id,
+        id=caller.live_account_id,
     )
     return [_key(row) for row in rows]
 

@@ -54,7 +54,7 @@ class Polar:
         self._clock = clock
 
     async def checkout(self, caller: Caller, plan: str | None, period: str) -> Checkout:
-        caller.guard_live("change the plan", test_mode=False)
+        caller.require_live("change the plan")
         current = await self._db.read(billing.current, caller.account_id)
         plan = plan or (current.plan if current else None)
         if plan is None:
@@ -70,7 +70,7 @@ class Polar:
         return Checkout(plan, await self._link(caller, "/checkouts/", fields, "url"))
 
     async def portal(self, caller: Caller) -> str:
-        caller.guard_live("open the billing portal", test_mode=False)
+        caller.require_live("open the billing portal")
         fields = {"return_url": self._settings.return_url or None}
         return await self._link(caller, "/customer-sessions/", fields, "customer_portal_url")
 

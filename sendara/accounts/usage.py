@@ -59,7 +59,7 @@ def set_price(tx: Tx, micros: int) -> None:
 
 
 def set_cap(tx: Tx, caller: Caller, cap: Cap) -> None:
-    caller.guard_live("change a spend cap", test_mode=False)
+    caller.require_live("change a spend cap")
     if cap.key_id is not None:
         keys.get(tx, caller, cap.key_id)
     if cap.hard_micros is not None and (cap.soft_micros or 0) > cap.hard_micros:

@@ -14,7 +14,7 @@ from sendara.sending import streams
 from sendara.sending.streams import LASTING_COUNTERS, Counters
 
 _TOP = 10
-_LIVE = "SELECT id FROM streams WHERE account_id = :owner AND test_mode = 0"
+_OF_ACCOUNT = "SELECT id FROM streams WHERE account_id = :owner"
 
 
 class Day(NamedTuple):
@@ -51,7 +51,7 @@ class BroadcastReport:
 
 def overview(tx: Tx, account_id: int, days: int) -> Overview:
     dates, since = _window(tx, account_id, days)
-    series = _series(tx, dates, f"{_LIVE} AND marketing = 1", account_id)
+    series = _series(tx, dates, f"{_OF_ACCOUNT} AND marketing = 1", account_id)
     opted_out = tx.value(
         "SELECT count(*) FROM opt_outs WHERE account_id = :account AND updated_at >= :since",
         account=account_id,
@@ -62,7 +62,7 @@ def overview(tx: Tx, account_id: int, days: int) -> Overview:
 
 
 def of_email(tx: Tx, account_id: int, days: int, *, marketing: bool) -> list[Day]:
-    these = f"{_LIVE} AND channel = 'email' AND marketing = {int(marketing)}"
+    these = f"{_OF_ACCOUNT} AND channel = 'email' AND marketing = {int(marketing)}"
     return _series(tx, _window(tx, account_id, days)[0], these, account_id)
 
 
@@ -72,7 +72,7 @@ def total(days: Iterable[Day]) -> Counters:
 
 
 def lifetime(tx: Tx, account_id: int) -> Counters:
-    return streams.counters(tx, *tx.column(_LIVE, owner=account_id))
+    return streams.counters(tx, *tx.column(_OF_ACCOUNT, owner=account_id))
 
 
 def broadcast(tx: Tx, account_id: int, broadcast_id: int, days: int) -> BroadcastReport:
@@ -122,7 +122,7 @@ def _campaigns(tx: Tx, account_id: int, since: Instant) -> list[Campaign]:
         """SELECT b.id, b.name, b.started_at, s.id FROM broadcasts b
            JOIN streams s ON s.id = b.stream_id
            WHERE b.account_id = :account AND b.started_at >= :since
-             AND b.marketing = 1 AND b.test_mode = 0 AND s.sent > 0
+             AND b.marketing = 1 AND s.sent > 0
            ORDER BY s.sent DESC, b.id DESC LIMIT :top""",
         account=account_id,
         since=since,

@@ -42,9 +42,8 @@ class Stored(NamedTuple):
 
 
 def known_ids(tx: Tx, caller: Caller, given_ids: Collection[str | None]) -> set[str]:
-    sql = """SELECT given_id FROM contact_events
-             WHERE given_id IN :ids AND account_id = :account AND test_mode = :test_mode"""
-    return set(tx.column(sql, ids=given_ids, account=caller.account_id, test_mode=caller.test_mode))
+    sql = "SELECT given_id FROM contact_events WHERE given_id IN :ids AND account_id = :account"
+    return set(tx.column(sql, ids=given_ids, account=caller.account_id))
 
 
 def record(tx: Tx, caller: Caller, contact_ids: Collection[int], event: ContactEvent) -> None:
@@ -80,13 +79,14 @@ def origins_of(tx: Tx, account_id: int, name: str) -> list[str]:
 
 
 def since(
-    tx: Tx, contact_ids: Collection[int], names: Collection[str], start: Instant
+    tx: Tx, account_id: int, contact_ids: Collection[int], names: Collection[str], start: Instant
 ) -> list[Stored]:
     """In the order in which they happened."""
     rows = tx.all(
         f"""SELECT {", ".join(Stored._fields)} FROM contact_events
             WHERE contact_id IN :ids AND name IN :names AND occurred_at >= :start
-            ORDER BY occurred_at, id""",
+              AND +account_id = :account ORDER BY occurred_at, id""",
+        account=account_id,
         ids=contact_ids,
         names=names,
         start=start,

@@ -50,8 +50,6 @@ def update(
         rules = None
     elif rules is not None:
         segments.check(tx, account_id, rules)
-        if caller.test_mode and rules != current.rules and _starts_live_runs(tx, current):
-            caller.guard_live("change rules that a live automation follows", test_mode=False)
     stored = _stored(rules or current.rules)
     tx.update("lists", list_id, name=name or current.name, rules=stored, updated_at=tx.now)
     for one in every(tx, account_id):  # others may rest on this one
@@ -138,17 +136,6 @@ def _lists_used(tx: Tx, one: ContactList) -> set[int]:
     query = Query(tx, one.account_id)
     query.is_member(one.id, one.rules)
     return query.lists_used
-
-
-def _starts_live_runs(tx: Tx, one: ContactList) -> bool:
-    """New rules make a watch look at everyone again, and whoever then matches enters for real."""
-    watched = tx.column(
-        """SELECT w.subject FROM watches w JOIN automations a ON a.id = w.automation_id
-           WHERE a.account_id = :account AND a.test_mode = 0""",
-        account=one.account_id,
-    )
-    sources = (other for other in every(tx, one.account_id) if str(other.id) in watched)
-    return any(one.id in {other.id, *_lists_used(tx, other)} for other in sources)
 
 
 def _stored(rules: Rules | None) -> str | None:

@@ -58,7 +58,7 @@ def announce(tx: Tx) -> Instant | None:
         limit=_CHUNK,
     )
     event = ContactEvent(contact_events.BACK_IN_STOCK, json.loads(product["properties"]))
-    caller = Caller(product["account_id"], bool(product["test_mode"]))
+    caller = Caller(product["account_id"])
     contact_events.record(tx, caller, contact_ids, event)
     if len(contact_ids) < _CHUNK:
         tx.update("products", product["id"], announces_up_to=None)

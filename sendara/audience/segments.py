@@ -136,7 +136,7 @@ class Query:
         self.uses_activity, since = True, 0
         if condition.within_days is not None:
             since = start_of(self._today - condition.within_days * _ONE_DAY, self._zone)
-        tests = f"m.{condition.activity}_at >= {self._bind(since)} AND s.test_mode = 0"
+        tests = f"m.{condition.activity}_at >= {self._bind(since)}"
         if condition.broadcast_id is not None:
             self.broadcasts_used.add(condition.broadcast_id)
             number = self._tx.keyring.ids.decode(Kind.BROADCAST, condition.broadcast_id)

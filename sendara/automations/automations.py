@@ -132,9 +132,7 @@ def overviews(tx: Tx, shelf: Shelf) -> list[Overview]:
 
 
 def changeable(tx: Tx, shelf: Shelf, automation_id: int) -> Automation:
-    automation = records.get(tx, shelf, automation_id)
-    shelf.caller.guard_live("change a live automation", test_mode=automation.test_mode)
-    return automation
+    return records.get(tx, shelf, automation_id)
 
 
 def _overview(tx: Tx, automation: Automation) -> Overview:

@@ -86,7 +86,9 @@ def _latest_triggers(
     rules, started_at = automation.rules, automation.started_at or tx.now
     names = {cue.subject for cue in (*rules.triggers, *rules.exits)}
     longest = wait.fixed + wait.months * 31 * DAY
-    events = contact_events.since(tx, contact_ids, names, started_at - longest)
+    events = contact_events.since(
+        tx, automation.account_id, contact_ids, names, started_at - longest
+    )
     as_signals = [_as_signal(automation, event) for event in events]
     no_exit = entries.misfits(tx, automation.account_id, rules.exits, as_signals)
     no_trigger = entries.misfits(tx, automation.account_id, rules.triggers, as_signals)

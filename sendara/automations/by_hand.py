@@ -41,7 +41,6 @@ def end(tx: Tx, caller: Caller, automation: Automation, run_id: int) -> None:
 def retry(tx: Tx, caller: Caller, automation: Automation, run_id: int) -> None:
     """The run goes on from the step that failed."""
     run = history.get(tx, automation, run_id)
-    caller.guard_live("retry a live run", test_mode=run.test_mode)
     if run.status != RunStatus.ERROR:
         raise SendaraError(Code.INVALID_STATE, f"The run is {run.status}, not set aside.")
     is_single = automation.rules.reentry is not Reentry.ALWAYS

@@ -31,7 +31,7 @@ class Stage:
 
     @property
     def owner(self) -> Caller:
-        return Caller(self.automation.account_id, self.test_mode)
+        return Caller(self.automation.account_id)
 
     def by_trail(self, batch: Sequence[Run]) -> Iterator[tuple[Caller, list[Run]]]:
         """For a step whose effect may trigger other automations.
@@ -44,7 +44,7 @@ class Stage:
             alike[run.trail].append(run)
         for trail, some in alike.items():
             account_id = self.automation.account_id
-            yield Caller(account_id, self.test_mode, trail=signals.read_trail(trail)), some
+            yield Caller(account_id, trail=signals.read_trail(trail)), some
 
     def log(self, rows: Sequence[LogRow]) -> None:
         run_log.add(self.tx, self.step.id, rows)

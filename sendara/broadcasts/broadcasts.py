@@ -6,6 +6,7 @@ from enum import StrEnum
 
 from pydantic import BaseModel
 
+from sendara.accounts import sandbox
 from sendara.accounts.caller import Caller
 from sendara.audience import contacts, lists
 from sendara.clock import Instant
@@ -131,7 +132,7 @@ def send(tx: Tx, caller: Caller, broadcast_id: int) -> Broadcast:
 def start(tx: Tx, broadcast: Broadcast) -> None:
     """If a list or the template has gone since it was made, it fails with nothing sent."""
     content = contents.load(tx, broadcast.content_id)
-    owner = Caller(broadcast.account_id, broadcast.test_mode)
+    owner = Caller(broadcast.account_id)
     name = StreamName(Source.BROADCAST, str(broadcast.id))
     stream = streams.open_stream(tx, owner, name, Lane.BULK, content)
     try:
@@ -168,27 +169,22 @@ def cancel(tx: Tx, caller: Caller, broadcast_id: int) -> Broadcast:
 
 def delete(tx: Tx, caller: Caller, broadcast_id: int) -> None:
     """Its messages and their events are kept."""
-    broadcast = for_change(tx, caller, broadcast_id, "delete")
+    broadcast = get(tx, caller.account_id, broadcast_id)
     if broadcast.status in (BroadcastStatus.SCHEDULED, BroadcastStatus.SENDING):
         raise wrong_state(broadcast, "delete")
     tx.run("DELETE FROM broadcasts WHERE id = :id", id=broadcast_id)
 
 
 def get(tx: Tx, account_id: int, broadcast_id: int) -> Broadcast:
+    """A live account also finds its sandbox's broadcasts."""
     row = tx.one(
-        f"{_SELECT} WHERE b.id = :id AND b.account_id = :account",
+        f"{_SELECT} WHERE b.id = :id AND +b.account_id IN :accounts",
         id=broadcast_id,
-        account=account_id,
+        accounts=sandbox.with_sandbox(account_id),
     )
     if row is None:
         raise not_found("broadcast")
     return _broadcast(tx, row)
-
-
-def for_change(tx: Tx, caller: Caller, broadcast_id: int, verb: str) -> Broadcast:
-    broadcast = get(tx, caller.account_id, broadcast_id)
-    caller.guard_live(f"{verb} a live broadcast", test_mode=broadcast.test_mode)
-    return broadcast
 
 
 def wrong_state(broadcast: Broadcast, verb: str) -> SendaraError:
@@ -199,7 +195,7 @@ def wrong_state(broadcast: Broadcast, verb: str) -> SendaraError:
 
 def has_its_lists(tx: Tx, broadcast: Broadcast) -> bool:
     """A deleted list has taken its members and opt-outs along, so nobody can be checked again."""
-    return all(lists.find(tx, broadcast.account_id, n) for n in broadcast.audience.every_list_id)
+    return all(_has_list(tx, broadcast.account_id, n) for n in broadcast.audience.every_list_id)
 
 
 def account_of(tx: Tx, broadcast_id: int | None) -> int:
@@ -241,12 +237,17 @@ def _check_lists(tx: Tx, account_id: int, audience: Audience) -> None:
         "exclude_list_ids": audience.excluded_list_ids,
     }
     for field, list_ids in fields.items():
-        if not all(lists.find(tx, account_id, list_id) for list_id in list_ids):
+        if not all(_has_list(tx, account_id, list_id) for list_id in list_ids):
             raise SendaraError(Code.NOT_FOUND, f"{field}: names no list")
 
 
+def _has_list(tx: Tx, account_id: int, list_id: int) -> bool:
+    """A sandbox's broadcast may also name the live account's lists."""
+    return any(lists.find(tx, owner, list_id) for owner in sandbox.with_live(account_id))
+
+
 def _unstarted(tx: Tx, caller: Caller, broadcast_id: int, verb: str) -> Broadcast:
-    broadcast = for_change(tx, caller, broadcast_id, verb)
+    broadcast = get(tx, caller.account_id, broadcast_id)
     if broadcast.status not in (BroadcastStatus.DRAFT, BroadcastStatus.SCHEDULED):
         raise wrong_state(broadcast, verb)
     return broadcast

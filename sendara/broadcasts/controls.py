@@ -23,7 +23,6 @@ def hold(tx: Tx, caller: Caller, broadcast_id: int, reason: str = "") -> Broadca
         _change(tx, broadcast, held=True, hold_reason=reason)
         payload = {
             "broadcast_id": tx.keyring.ids.encode(Kind.BROADCAST, broadcast.id),
-            "test_mode": broadcast.test_mode,
             "reason": reason,
         }
         deliveries.publish(tx, broadcast.account_id, Notice("broadcast.held", payload))
@@ -40,7 +39,7 @@ def release(tx: Tx, caller: Caller, broadcast_id: int) -> Broadcast:
 
 def abort(tx: Tx, caller: Caller, broadcast_id: int) -> Broadcast:
     """It stays `sending` for the moments that it takes to give every recipient an outcome."""
-    broadcast = broadcasts.for_change(tx, caller, broadcast_id, "abort")
+    broadcast = broadcasts.get(tx, caller.account_id, broadcast_id)
     if not broadcast.aborted:
         _under_way(tx, caller, broadcast_id, "abort")
         _change(tx, broadcast, held=True, hold_reason=None, aborted=True, resend=None)
@@ -48,7 +47,7 @@ def abort(tx: Tx, caller: Caller, broadcast_id: int) -> Broadcast:
 
 
 def resend(tx: Tx, caller: Caller, broadcast_id: int, statuses: Collection[Status]) -> Broadcast:
-    broadcast = broadcasts.for_change(tx, caller, broadcast_id, "resend")
+    broadcast = broadcasts.get(tx, caller.account_id, broadcast_id)
     if broadcast.status is BroadcastStatus.SENDING:
         _under_way(tx, caller, broadcast_id, "resend")
     if tx.value("SELECT resend FROM broadcasts WHERE id = :id", id=broadcast_id):
@@ -78,7 +77,7 @@ def drop_resends(tx: Tx) -> None:
 
 
 def _under_way(tx: Tx, caller: Caller, broadcast_id: int, verb: str) -> Broadcast:
-    broadcast = broadcasts.for_change(tx, caller, broadcast_id, verb)
+    broadcast = broadcasts.get(tx, caller.account_id, broadcast_id)
     if broadcast.status is not BroadcastStatus.SENDING:
         raise broadcasts.wrong_state(broadcast, verb)
     if broadcast.aborted:

@@ -8,7 +8,7 @@ walk through the lists finds them done.
 from dataclasses import dataclass
 
 from sendara.addresses import Channel
-from sendara.audience import blocks, contacts, lists, members
+from sendara.audience import contacts, lists, members
 from sendara.audience.lists import ContactList
 from sendara.broadcasts import broadcasts, recipients
 from sendara.broadcasts.broadcasts import Broadcast
@@ -27,6 +27,10 @@ _CHUNK = 1000
 class _Lists:
     included: list[ContactList]
     excluded: list[ContactList]
+
+    @property
+    def every(self) -> list[ContactList]:
+        return self.included + self.excluded
 
 
 def next_chunk(tx: Tx, broadcast: Broadcast, stream: Stream, after: int, until: int) -> None:
@@ -90,7 +94,9 @@ def _member_drafts(tx: Tx, stream: Stream, sources: _Lists, ids: list[int]) -> l
 def _inline_drafts(
     tx: Tx, stream: Stream, sources: _Lists, page: list[InlineRecipient]
 ) -> list[Draft]:
-    known = contacts.ids_by_email(tx, stream.account_id, [one.email_hash for one in page])
+    known: dict[int, int] = {}
+    for owner in sorted({stream.account_id, *(one.account_id for one in sources.every)}):
+        known |= contacts.ids_by_email(tx, owner, [one.email_hash for one in page])
     excluded = members.ever_among(tx, sources.excluded, known.values())
     listed = contacts.recipients(tx, members.among(tx, sources.included, known.values()))
     variables = {one.email_hash: one.variables for one in listed}
@@ -110,7 +116,7 @@ def _admit(tx: Tx, broadcast: Broadcast, stream: Stream, drafts: list[Draft]) ->
     # Those who opted out earlier, or are inactive, are no part of marketing mail's audience.
     if broadcast.marketing:
         hashes = [draft.address_hash for draft in drafts]
-        blocked = blocks.among(tx, broadcast.account_id, Channel.EMAIL, hashes)
+        blocked = pipeline.blocked_among(tx, broadcast.account_id, Channel.EMAIL, hashes)
         left_out = blocked.unsubscribed | blocked.inactive
         drafts = [draft for draft in drafts if draft.address_hash not in left_out]
     pipeline.admit(tx, mailing(tx, broadcast, stream), drafts)

@@ -117,7 +117,6 @@ def _announce(tx: Tx, broadcast: Broadcast) -> None:
     payload = {
         "broadcast_id": tx.keyring.ids.encode(Kind.BROADCAST, broadcast.id),
         "status": broadcast.status,
-        "test_mode": broadcast.test_mode,
         "total_recipients": broadcast.counters.total,
         "sent_count": broadcast.sent_count,
         "failed_count": broadcast.counters.failed,

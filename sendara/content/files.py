@@ -10,7 +10,8 @@ _PIECE = 1024 * 1024
 
 def save(tx: Tx, account_id: int, data: bytes, *, shared: bool = True) -> int:
     """Returns the id of the account's equal file if there is one, and it may be shared."""
-    digest = blake2b(data, digest_size=16, salt=account_id.to_bytes(8)).digest() if shared else None
+    salt = account_id.to_bytes(8, signed=True)
+    digest = blake2b(data, digest_size=16, salt=salt).digest() if shared else None
     known: int | None = tx.value("SELECT id FROM files WHERE digest = :digest", digest=digest)
     if known is not None:
         return known

@@ -1,4 +1,7 @@
-"""Stored templates. A change of their words makes a new version, and the old ones are kept."""
+"""Stored templates. A change of their words makes a new version, and the old ones are kept.
+
+A sandbox can read and send its live account's templates, but can change only its own.
+"""
 
 import json
 from dataclasses import dataclass
@@ -6,6 +9,7 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
+from sendara.accounts import sandbox
 from sendara.accounts.caller import Caller
 from sendara.clock import Instant
 from sendara.content import languages, plain_text
@@ -69,10 +73,10 @@ class Wording(BaseModel, frozen=True):
 @dataclass(frozen=True, slots=True)
 class StoredTemplate:
     id: int
+    account_id: int
     name: str
     version: int
     is_active: bool
-    test_mode: bool
     wording: Wording
     editor_document: Any  # kept for an editor, and never read here
     created_at: Instant
@@ -99,7 +103,6 @@ def create(tx: Tx, caller: Caller, edit: Edit) -> StoredTemplate:
     template_id = tx.insert(
         "templates",
         account_id=caller.account_id,
-        test_mode=caller.test_mode,
         name=edit.name,
         editor_document=to_json(edit.editor_document),
         created_at=tx.now,
@@ -133,9 +136,9 @@ def delete(tx: Tx, caller: Caller, template_id: int) -> None:
 
 def get(tx: Tx, account_id: int, template_id: int) -> StoredTemplate:
     row = tx.one(
-        f"{_SELECT} WHERE t.id = :id AND t.account_id = :account",
+        f"{_SELECT} WHERE t.id = :id AND t.account_id IN :accounts",
         id=template_id,
-        account=account_id,
+        accounts=sandbox.with_live(account_id),
     )
     if row is None:
         raise not_found("template")
@@ -143,7 +146,8 @@ def get(tx: Tx, account_id: int, template_id: int) -> StoredTemplate:
 
 
 def every(tx: Tx, account_id: int) -> list[StoredTemplate]:
-    rows = tx.all(f"{_SELECT} WHERE t.account_id = :account ORDER BY t.id DESC", account=account_id)
+    sql = f"{_SELECT} WHERE t.account_id IN :accounts ORDER BY t.id DESC"
+    rows = tx.all(sql, accounts=sandbox.with_live(account_id))
     return [_template(row) for row in rows]
 
 
@@ -191,7 +195,8 @@ def fill(body: Body, values: Values) -> Rendered:
 
 def _changeable(tx: Tx, caller: Caller, template_id: int) -> StoredTemplate:
     template = get(tx, caller.account_id, template_id)
-    caller.guard_live("change a live template", test_mode=template.test_mode)
+    if template.account_id != caller.account_id:
+        caller.require_live("change a live template")
     return template
 
 
@@ -229,10 +234,10 @@ def _add_version(tx: Tx, template_id: int, version: int, wording: Wording) -> No
 def _template(row: Row) -> StoredTemplate:
     return StoredTemplate(
         id=row["id"],
+        account_id=row["account_id"],
         name=row["name"],
         version=row["version"],
         is_active=bool(row["is_active"]),
-        test_mode=bool(row["test_mode"]),
         wording=Wording.model_validate_json(row["wording"]),
         editor_document=json.loads(row["editor_document"]),
         created_at=row["created_at"],

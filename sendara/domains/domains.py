@@ -156,9 +156,8 @@ def get(tx: Tx, account_id: int, name_or_id: str) -> Domain:
 
 
 def for_change(tx: Tx, caller: Caller, name_or_id: str) -> Domain:
-    domain = get(tx, caller.account_id, name_or_id)
-    caller.guard_live("change a verified domain", test_mode=not domain.can_send)
-    return domain
+    caller.require_live("change a domain")
+    return get(tx, caller.account_id, name_or_id)
 
 
 def every(tx: Tx, account_id: int) -> list[Domain]:
@@ -194,8 +193,8 @@ def _has_queued_mail(tx: Tx, domain: Domain) -> bool:
     """Scheduled mail does not count: its sender is checked again when it falls due."""
     row = tx.one(
         """SELECT 1 FROM outbox WHERE state <> 'scheduled' AND stream_id IN (
-               SELECT id FROM streams WHERE queued > 0 AND test_mode = 0
-                                        AND account_id = :account AND sender_domain = :name)
+               SELECT id FROM streams
+               WHERE queued > 0 AND account_id = :account AND sender_domain = :name)
            LIMIT 1""",
         account=domain.account_id,
         name=domain.name,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from sendara.accounts import accounts
+from sendara.accounts import accounts, sandbox
 from sendara.accounts.accounts import Account
 from sendara.addresses import Mailbox, format_mailbox, parse_mailbox
 from sendara.db import Tx
@@ -53,7 +53,7 @@ def is_in_use(tx: Tx, domain: str) -> bool:
 
 def with_default_name(tx: Tx, account_id: int, sender: str) -> str:
     mailbox = parse_mailbox(sender)
-    name = None if mailbox.name else _from_name(tx, account_id, mailbox.domain)
+    name = None if mailbox.name else _from_name(tx, sandbox.live_id(account_id), mailbox.domain)
     return format_mailbox(Mailbox(name, mailbox.address)) if name else sender
 
 

@@ -40,7 +40,7 @@ class Verifier:
 
     async def add(self, caller: Caller, name: str, from_name: str) -> Domain:
         account_id = caller.account_id
-        caller.guard_live("add a domain at SES", test_mode=not self._ses_relays(name))
+        caller.require_live("add a domain")
         await self._db.read(domains.check_free, account_id, name)
         is_owned = await self._db.read(domains.is_operator, account_id)
         identities = {
@@ -51,15 +51,15 @@ class Verifier:
         return await self._db.write(domains.create, account_id, name, from_name, key, identities)
 
     async def rotate_key(self, caller: Caller, name_or_id: str) -> Domain:
-        domain = await self._db.read(domains.get, caller.account_id, name_or_id)
+        domain = await self._db.read(domains.for_change, caller, name_or_id)
         relays = self._settings.relays
         if self._ses_relays(domain.name) and not records.carriers(relays, domain.name, "smtp"):
             raise SendaraError(Code.INVALID_STATE, "SES signs for this domain, with its own keys.")
         key = await asyncio.to_thread(keys.generate)
         return await self._db.write(domains.rotate_key, caller, name_or_id, key)
 
-    async def verify(self, account_id: int, name_or_id: str) -> Domain:
-        return await self._verify(await self._db.read(domains.get, account_id, name_or_id))
+    async def verify(self, caller: Caller, name_or_id: str) -> Domain:
+        return await self._verify(await self._db.read(domains.for_change, caller, name_or_id))
 
     async def check_due(self) -> Instant | None:
         """A loop's work."""

@@ -108,7 +108,6 @@ def raw(tx: Tx, account_id: int, mail_id: int) -> bytes:
 
 def delete(tx: Tx, caller: Caller, mail_id: int) -> None:
     file_id = get(tx, caller.account_id, mail_id).file_id
-    caller.guard_live("delete mail that was received", test_mode=False)
     tx.run("DELETE FROM inbound_mail WHERE id = :id", id=mail_id)
     if not tx.one("SELECT 1 FROM inbound_mail WHERE file_id = :id", id=file_id):
         files.delete(tx, [file_id])

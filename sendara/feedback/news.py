@@ -94,7 +94,6 @@ def report(
     if len(named) != 1:
         raise not_found("message")
     message = messages.get(tx, caller.account_id, named[0])
-    caller.guard_live("report on a live message", test_mode=message.test_mode)
     is_exact = recipient is None and _PUBLIC_ID.fullmatch(reference)
     message_id = message.id if is_exact else addressee(tx, named, recipient)
     if message_id is None:

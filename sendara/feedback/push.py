@@ -29,7 +29,7 @@ class Report(StrEnum):
 
 def ticket(tx: Tx, caller: Caller, contact_id: int) -> tuple[str, Instant]:
     """Only the shop's server, which knows who is signed in, can say whose a browser is."""
-    caller.guard_live("subscribe a browser", test_mode=False)
+    caller.require_live("subscribe a browser")
     contact, expires_at = contacts.get(tx, caller.account_id, contact_id), tx.now + _TICKET_LASTS
     if setting := channels.missing_setting(tx, Channel.PUSH):
         raise SendaraError(Code.INVALID_STATE, f"Push is not set up: see the setting {setting}.")

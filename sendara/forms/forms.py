@@ -76,7 +76,6 @@ def create(tx: Tx, caller: Caller, design: Design) -> Form:
         "forms",
         account_id=caller.account_id,
         slug=_free_slug(tx, design.name),
-        test_mode=caller.test_mode,
         design=design.model_dump_json(),
         created_at=tx.now,
         updated_at=tx.now,
@@ -86,7 +85,7 @@ def create(tx: Tx, caller: Caller, design: Design) -> Form:
 
 def update(tx: Tx, caller: Caller, form_id: int, changes: Mapping[str, Any]) -> Form:
     """`changes` has fields of `Design`. The slug stays, since pages out there embed it."""
-    form = _changeable(tx, caller, form_id)
+    form = get(tx, caller, form_id)
     if "list_id" in changes:
         _check_list(tx, caller, changes["list_id"])
     _check_sender(tx, form.owner, changes.get("sender", ""))
@@ -96,7 +95,7 @@ def update(tx: Tx, caller: Caller, form_id: int, changes: Mapping[str, Any]) -> 
 
 
 def delete(tx: Tx, caller: Caller, form_id: int) -> None:
-    tx.run("DELETE FROM forms WHERE id = :id", id=_changeable(tx, caller, form_id).id)
+    tx.run("DELETE FROM forms WHERE id = :id", id=get(tx, caller, form_id).id)
 
 
 def get(tx: Tx, caller: Caller, form_id: int) -> Form:
@@ -131,12 +130,6 @@ def count_submission(tx: Tx, form: Form) -> None:
     tx.run("UPDATE forms SET submissions = submissions + 1 WHERE id = :id", id=form.id)
 
 
-def _changeable(tx: Tx, caller: Caller, form_id: int) -> Form:
-    form = get(tx, caller, form_id)
-    caller.guard_live("change a live form", test_mode=form.owner.test_mode)
-    return form
-
-
 def _check_list(tx: Tx, caller: Caller, list_id: int) -> None:
     found = lists.find(tx, caller.account_id, list_id)
     if found is None or found.rules is not None:
@@ -162,7 +155,7 @@ def _form(row: Row) -> Form:
     return Form(
         id=row["id"],
         slug=row["slug"],
-        owner=Caller(row["account_id"], bool(row["test_mode"])),
+        owner=Caller(row["account_id"]),
         design=Design.model_validate_json(row["design"]),
         submissions=row["submissions"],
         created_at=row["created_at"],

@@ -30,5 +30,5 @@ def current_automations(tx: Tx) -> list[tuple[str, Overview]]:
         (account.name, one)
         for account in accounts.every(tx)
         for one in automations.overviews(tx, Shelf(Caller(account.id)))
-        if not one.automation.test_mode and (one.automation.is_active or one.live_runs)
+        if one.automation.is_active or one.live_runs
     ]

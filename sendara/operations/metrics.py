@@ -27,7 +27,7 @@ CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 _EVENTS = ("sent", "delivered", "bounced", "complained", "unsubscribed", "opened", "clicked")
 _STATES = ("queued", "failed", "unconfirmed")
 _MOST_COUNTED = 100_000
-_OWN = "account_id = :account AND test_mode = :test_mode"
+_OWN = "account_id = :account"
 
 
 class _Figure(NamedTuple):
@@ -39,7 +39,7 @@ class _Figure(NamedTuple):
 
 async def report(db: Database, caller: Caller, settings: Settings, vitals: Vitals) -> bytes:
     figures = await db.read(lambda tx: [*_of_messages(tx, caller), *_of_waiting(tx, caller)])
-    sees_server = not caller.test_mode and await db.read(domains.is_operator, caller.account_id)
+    sees_server = await db.read(domains.is_operator, caller.account_id)
     if sees_server:
         figures += [await db.read(_of_relays), *await _of_daemon(vitals), *_of_disk(settings)]
     return _as_text(figures, with_process=sees_server)
@@ -50,7 +50,6 @@ def _of_messages(tx: Tx, caller: Caller) -> Iterator[_Figure]:
     rows = tx.all(
         f"SELECT channel, source, {sums} FROM streams WHERE {_OWN} GROUP BY channel, source",
         account=caller.account_id,
-        test_mode=caller.test_mode,
     )
     by = ("channel", "source")
     totals = {(row[0], row[1]): row["total"] for row in rows}
@@ -62,7 +61,7 @@ def _of_messages(tx: Tx, caller: Caller) -> Iterator[_Figure]:
 
 
 def _of_waiting(tx: Tx, caller: Caller) -> Iterator[_Figure]:
-    own = {"account": caller.account_id, "test_mode": caller.test_mode}
+    own = {"account": caller.account_id}
 
     def lag(due_at: int | None) -> float:
         return max(0, tx.now - (due_at or tx.now)) / SECOND

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from sendara.accounts import sandbox
 from sendara.accounts.caller import Caller
 from sendara.addresses import Channel
 from sendara.clock import Instant
@@ -84,8 +85,11 @@ class Search:
 
 
 def get(tx: Tx, account_id: int, message_id: int) -> Message:
+    """A live account also finds its sandbox's messages."""
     row = tx.one(
-        f"{_SELECT} WHERE m.id = :id AND m.account_id = :account", id=message_id, account=account_id
+        f"{_SELECT} WHERE m.id = :id AND +m.account_id IN :accounts",
+        id=message_id,
+        accounts=sandbox.with_sandbox(account_id),
     )
     if row is None:
         raise not_found("message")
@@ -129,17 +133,14 @@ def ids_for_keys(tx: Tx, caller: Caller, keys: Collection[str]) -> dict[str, int
         return {}
     own_ids = {n: key for key in keys if (n := tx.keyring.ids.decode(Kind.MESSAGE, key))}
     rows = tx.all(
-        """SELECT m.id, NULL FROM messages m JOIN streams s ON s.id = m.stream_id
-           LEFT JOIN send_requests r ON r.message_id = m.id
-           WHERE m.id IN :ids AND +m.account_id = :account AND +s.test_mode = :test_mode
-             AND r.idempotency_key IS NULL
+        """SELECT m.id, NULL FROM messages m LEFT JOIN send_requests r ON r.message_id = m.id
+           WHERE m.id IN :ids AND +m.account_id = :account AND r.idempotency_key IS NULL
            UNION ALL
            SELECT message_id, idempotency_key FROM send_requests
-           WHERE idempotency_key IN :keys AND account_id = :account AND test_mode = :test_mode""",
+           WHERE idempotency_key IN :keys AND account_id = :account""",
         keys=keys,
         ids=own_ids,
         account=caller.account_id,
-        test_mode=caller.test_mode,
     )
     return {own_ids[message_id] if key is None else key: message_id for message_id, key in rows}
 

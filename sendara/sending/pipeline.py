@@ -8,13 +8,14 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from msgspec import Struct
+from msgspec import Struct, structs
 
-from sendara.accounts import accounts, usage
+from sendara.accounts import accounts, sandbox, usage
 from sendara.accounts.accounts import Account
 from sendara.accounts.caller import Caller
 from sendara.addresses import Channel
-from sendara.audience import blocks, imported_blocks
+from sendara.audience import blocks, contacts, imported_blocks
+from sendara.audience.blocks import Blocked
 from sendara.clock import Instant
 from sendara.content import contents, languages
 from sendara.content.contents import Body, Content
@@ -71,6 +72,8 @@ class _Wording(Struct, frozen=True):
 def admit(tx: Tx, mailing: Mailing, drafts: Sequence[Draft]) -> list[Admission]:
     """Returns what became of each draft, in order."""
     account = accounts.get(tx, mailing.stream.account_id)
+    if mailing.stream.test_mode:
+        drafts = _without_live_contacts(tx, account.id, drafts)
     wordings = [
         wording
         for content, some in _by_content(mailing, drafts)
@@ -113,9 +116,22 @@ def screen(
     needs_domain = content.channel is Channel.EMAIL and not mailing.stream.test_mode
     if needs_domain and not senders.is_verified(tx, account, content.sender):
         return [Reason.FROM_NOT_VERIFIED] * len(address_hashes)
-    blocked = blocks.among(tx, account.id, content.channel, address_hashes)
+    blocked = blocked_among(tx, account.id, content.channel, address_hashes)
     found = (blocked.reason(one, marketing=content.marketing) for one in address_hashes)
     return [None if block is None else BLOCK_REASONS[block] for block in found]
+
+
+def blocked_among(tx: Tx, account_id: int, channel: Channel, hashes: Sequence[int]) -> Blocked:
+    """A sandbox's mail also obeys the live account's blocks, so that it shows what would happen."""
+    own = blocks.among(tx, account_id, channel, hashes)
+    if not sandbox.is_sandbox(account_id):
+        return own
+    live = blocks.among(tx, sandbox.live_id(account_id), channel, hashes)
+    return Blocked(
+        own.suppressed | live.suppressed,
+        own.unsubscribed | live.unsubscribed,
+        own.inactive | live.inactive,
+    )
 
 
 def charge(tx: Tx, mailing: Mailing, refusals: list[Reason | None]) -> list[Reason | None]:
@@ -137,6 +153,16 @@ def charge(tx: Tx, mailing: Mailing, refusals: list[Reason | None]) -> list[Reas
 def admitted_origins(tx: Tx, stream: Stream, origin_ids: Sequence[int]) -> set[int]:
     sql = "SELECT origin_id FROM messages WHERE stream_id = :stream AND origin_id IN :ids"
     return set(tx.column(sql, stream=stream.id, ids=origin_ids))
+
+
+def _without_live_contacts(tx: Tx, account_id: int, drafts: Sequence[Draft]) -> list[Draft]:
+    """Simulated mail to a live list must not become a part of its members' activity."""
+    named = [draft.contact_id for draft in drafts if draft.contact_id]
+    own = {contact.id for contact in contacts.by_ids(tx, account_id, named)}
+    return [
+        draft if draft.contact_id in own else structs.replace(draft, contact_id=None)
+        for draft in drafts
+    ]
 
 
 def _by_content(mailing: Mailing, drafts: Sequence[Draft]) -> Iterator[tuple[Content, list[Draft]]]:

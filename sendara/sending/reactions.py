@@ -36,7 +36,7 @@ def announce(tx: Tx, events: Sequence[Event]) -> None:
 
 def _raise(tx: Tx, event: Event) -> None:
     row = tx.one(
-        """SELECT m.account_id, c.id AS contact_id, s.test_mode, p.automation_id, p.id AS step_id
+        """SELECT m.account_id, c.id AS contact_id, p.automation_id, p.id AS step_id
            FROM messages m JOIN contacts c ON c.id = m.contact_id
            JOIN streams s ON s.id = m.stream_id
            LEFT JOIN steps p ON p.id =
@@ -53,6 +53,6 @@ def _raise(tx: Tx, event: Event) -> None:
         properties["blockID"] = ids.hex(Kind.STEP, row["step_id"])
     if event.type is EventType.CLICKED and event.detail:
         properties["url"] = event.detail
-    caller = Caller(row["account_id"], bool(row["test_mode"]))
+    caller = Caller(row["account_id"])
     raised = ContactEvent(_RAISED[event.type], properties)
     contact_events.record(tx, caller, [row["contact_id"]], raised)

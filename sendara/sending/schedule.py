@@ -20,7 +20,6 @@ _EXPIRING = "FROM outbox WHERE expires_at IS NOT NULL AND state NOT IN ('claimed
 def cancel(tx: Tx, caller: Caller, message_id: int) -> None:
     """Its copies are cancelled with it."""
     message = messages.get(tx, caller.account_id, message_id)
-    caller.guard_live("cancel a live message", test_mode=message.test_mode)
     if message.status is not Status.SCHEDULED:
         raise SendaraError(
             Code.NOT_FOUND, f"No such scheduled message: this one is {message.status}."

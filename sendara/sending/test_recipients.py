@@ -81,7 +81,8 @@ def verify(tx: Tx, token: str) -> TestRecipient:
 def count_send(tx: Tx, caller: Caller, email: str) -> None:
     """The rule for a test send. The count is by address, so adding it anew does not reset it."""
     address_hash = tx.keyring.hash_address(email)
-    if not any(one.address_hash == address_hash and one.verified_at for one in every(tx, caller)):
+    known = every(tx, Caller(caller.live_account_id))
+    if not any(one.address_hash == address_hash and one.verified_at for one in known):
         raise SendaraError(
             Code.RECIPIENT_NOT_VERIFIED, "destination.email: is not a verified test recipient"
         )

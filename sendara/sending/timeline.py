@@ -7,6 +7,7 @@ from typing import Any
 
 from msgspec import Struct
 
+from sendara.accounts import sandbox
 from sendara.db import Row, Tx
 from sendara.ids import Kind
 from sendara.sending.status import EventType, Reason
@@ -41,12 +42,12 @@ def _publish(tx: Tx, events: Sequence[Event], webhooks: list[subscriptions.Webho
     events = [event for event in events if event.type in wanted]
     rows = tx.all(
         """SELECT m.id, m.account_id, m.channel, m.recipient, m.marketing,
-                  s.source, s.source_key, s.test_mode, r.metadata
+                  s.source, s.source_key, r.metadata
            FROM messages m JOIN streams s ON s.id = m.stream_id
            LEFT JOIN send_requests r ON r.message_id = m.id
-           WHERE m.id IN :ids AND +m.account_id IN :accounts""",
+           WHERE m.id IN :ids AND abs(m.account_id) IN :accounts""",
         ids={event.message_id for event in events},
-        accounts={webhook.account_id for webhook in webhooks},
+        accounts={sandbox.live_id(webhook.account_id) for webhook in webhooks},
     )
     messages = {row["id"]: row for row in rows}
     notices = defaultdict(list)
@@ -56,7 +57,7 @@ def _publish(tx: Tx, events: Sequence[Event], webhooks: list[subscriptions.Webho
                 Notice(event.type, _payload(tx, event, row), row["id"])
             )
     for account_id, some in notices.items():
-        deliveries.queue(tx, [one for one in webhooks if one.account_id == account_id], some)
+        deliveries.queue(tx, account_id, webhooks, some)
 
 
 def _payload(tx: Tx, event: Event, message: Row) -> dict[str, Any]:
@@ -64,7 +65,6 @@ def _payload(tx: Tx, event: Event, message: Row) -> dict[str, Any]:
         "recipient": message["recipient"],
         "channel": message["channel"],
         "message_type": "marketing" if message["marketing"] else "transactional",
-        "test_mode": bool(message["test_mode"]),
         "metadata": json.loads(message["metadata"] or "{}"),
     }
     if message["source"] == Source.BROADCAST:

@@ -69,7 +69,7 @@ class Handler:
             await self._db.write(arrivals.take, self._settings, recipients, arrival)
             return "Received"
         caller = await self.caller(secret)
-        self._services.request_limiter.take(caller.account_id, {})
+        self._services.request_limiter.take(caller.live_account_id, {})
         async with self._parsers:
             send = await asyncio.to_thread(submission.to_send, data, recipients)
         message_id = await self._db.write(singles.send_once, caller, send)

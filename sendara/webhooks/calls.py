@@ -58,9 +58,9 @@ class Target(NamedTuple):
 def queue(tx: Tx, owner: Caller, step_id: int, target: Target, bodies: Sequence[str]) -> list[int]:
     """Calls that are still waiting follow the step's newest target, so a slip can be mended."""
     webhook_id = tx.value(
-        """INSERT INTO webhooks (account_id, step_id, url, method, headers, event_types, test_mode,
-                                 secret, created_at)
-           VALUES (:account, :step, :url, :method, :headers, '[]', :test_mode, '', :now)
+        """INSERT INTO webhooks (account_id, step_id, url, method, headers, event_types, secret,
+                                 created_at)
+           VALUES (:account, :step, :url, :method, :headers, '[]', '', :now)
            ON CONFLICT (step_id) DO UPDATE SET url = :url, method = :method, headers = :headers
            RETURNING id""",
         account=owner.account_id,
@@ -68,7 +68,6 @@ def queue(tx: Tx, owner: Caller, step_id: int, target: Target, bodies: Sequence[
         url=target.url,
         method=target.method,
         headers=to_json({header.name: header.value for header in target.headers}),
-        test_mode=owner.test_mode,
         now=tx.now,
     )
     rows = [(webhook_id, deliveries.new_event_id(), "step", body) for body in bodies]

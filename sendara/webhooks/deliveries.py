@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any, NamedTuple
 
+from sendara.accounts import sandbox
 from sendara.accounts.caller import Caller
 from sendara.clock import SECOND, Instant, format_time
 from sendara.db import Row, Tx, leases, sweeping, to_json
@@ -58,27 +59,28 @@ class Answer(NamedTuple):
 
 
 def publish(tx: Tx, account_id: int, *notices: Notice) -> None:
-    queue(tx, subscriptions.listening(tx, account_id), notices)
+    queue(tx, account_id, subscriptions.listening(tx, account_id), notices)
 
 
-def queue(tx: Tx, webhooks: Sequence[Webhook], notices: Sequence[Notice]) -> None:
-    """The webhooks are one account's."""
-    wanted = [(webhook.id, webhook.wanted_types) for webhook in webhooks]
+def queue(tx: Tx, account_id: int, webhooks: Sequence[Webhook], notices: Sequence[Notice]) -> None:
+    """Queues the account's notices for those of the webhooks that receive them."""
+    wanted = [(one.id, one.wanted_types) for one in webhooks if one.receives_events_of(account_id)]
     if not any(notice.type in types for notice in notices for _, types in wanted):
         return
     ids, now = tx.keyring.ids, format_time(tx.now)
     shared = {
-        "account_id": ids.encode(Kind.ACCOUNT, webhooks[0].account_id),
+        "account_id": ids.encode(Kind.ACCOUNT, account_id),
         "occurred_at": now,
         "created_at": now,
     }
+    mode = {"test_mode": sandbox.is_sandbox(account_id)}
     rows = []
     for kind, payload, message_id, id_kind in notices:
         if takers := [webhook_id for webhook_id, types in wanted if kind in types]:
             event_id = new_event_id()
             message = ids.encode_optional(id_kind, message_id)
             head = {"event_id": event_id, "event_type": kind, "message_id": message}
-            body = to_json({**head, **shared, "payload": payload})
+            body = to_json({**head, **shared, "payload": {**payload, **mode}})
             rows += [(taker, event_id, kind, body) for taker in takers]
     add(tx, rows)
 

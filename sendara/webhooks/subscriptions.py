@@ -8,6 +8,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field, StringConstraints
 
+from sendara.accounts import sandbox
 from sendara.accounts.caller import Caller
 from sendara.clock import Instant
 from sendara.db import Row, Tx, sweeping, to_json
@@ -37,7 +38,6 @@ class Webhook:
     url: str
     event_types: Sequence[str]  # as they were given
     is_active: bool  # while it is not, its deliveries wait
-    test_mode: bool
     secret: str  # empty for a step's calls, which are not signed
     created_at: Instant
     method: str
@@ -46,6 +46,10 @@ class Webhook:
     @property
     def wanted_types(self) -> frozenset[str]:
         return frozenset(map(_plain_name, self.event_types)) or USUAL_TYPES
+
+    def receives_events_of(self, account_id: int) -> bool:
+        """A live webhook also receives its sandbox's events, but not the other way round."""
+        return self.account_id in sandbox.with_live(account_id)
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,7 +87,6 @@ def create(tx: Tx, caller: Caller, url: str, event_types: Sequence[str]) -> Webh
         "webhooks",
         account_id=caller.account_id,
         url=url,
-        test_mode=caller.test_mode,
         event_types=to_json(event_types),
         secret=_new_secret(),
         created_at=tx.now,
@@ -92,7 +95,7 @@ def create(tx: Tx, caller: Caller, url: str, event_types: Sequence[str]) -> Webh
 
 
 def update(tx: Tx, caller: Caller, webhook_id: int, edit: Edit) -> Webhook:
-    old = _changeable(tx, caller, webhook_id)
+    old = get(tx, caller, webhook_id)
     tx.update(
         "webhooks",
         webhook_id,
@@ -105,12 +108,12 @@ def update(tx: Tx, caller: Caller, webhook_id: int, edit: Edit) -> Webhook:
 
 
 def rotate_secret(tx: Tx, caller: Caller, webhook_id: int) -> Webhook:
-    tx.update("webhooks", _changeable(tx, caller, webhook_id).id, secret=_new_secret())
+    tx.update("webhooks", get(tx, caller, webhook_id).id, secret=_new_secret())
     return get(tx, caller, webhook_id)
 
 
 def delete(tx: Tx, caller: Caller, webhook_id: int) -> None:
-    tx.update("webhooks", _changeable(tx, caller, webhook_id).id, deleted=True)
+    tx.update("webhooks", get(tx, caller, webhook_id).id, deleted=True)
     tx.wake(DELETED)
 
 
@@ -127,18 +130,18 @@ def get(tx: Tx, caller: Caller, webhook_id: int) -> Webhook:
 
 
 def every(tx: Tx, caller: Caller) -> list[Webhook]:
-    return listening(tx, caller.account_id)
+    return [one for one in listening(tx, caller.account_id) if one.account_id == caller.account_id]
 
 
 def listening(tx: Tx, account_id: int | None = None) -> list[Webhook]:
-    """Of one account or of all, newest first."""
+    """Returns the webhooks that receive an account's events, or those of all, newest first."""
     rows = tx.all(
-        """SELECT * FROM webhooks
-           WHERE step_id IS NULL AND deleted = 0 AND account_id = coalesce(:account, account_id)
-           ORDER BY id DESC""",
-        account=account_id,
+        """SELECT * FROM webhooks WHERE step_id IS NULL AND deleted = 0
+           AND abs(account_id) = coalesce(:live, abs(account_id)) ORDER BY id DESC""",
+        live=account_id and sandbox.live_id(account_id),
     )
-    return [_webhook(row) for row in rows]
+    found = map(_webhook, rows)
+    return [one for one in found if account_id is None or one.receives_events_of(account_id)]
 
 
 def with_work(tx: Tx) -> list[Webhook]:
@@ -148,12 +151,6 @@ def with_work(tx: Tx) -> list[Webhook]:
                SELECT 1 FROM webhook_deliveries WHERE webhook_id = w.id AND due_at IS NOT NULL)"""
     )
     return [_webhook(row) for row in rows]
-
-
-def _changeable(tx: Tx, caller: Caller, webhook_id: int) -> Webhook:
-    webhook = get(tx, caller, webhook_id)
-    caller.guard_live("change a live webhook", test_mode=webhook.test_mode)
-    return webhook
 
 
 def _plain_name(name: str) -> str:
@@ -173,7 +170,6 @@ def _webhook(row: Row) -> Webhook:
         url=row["url"],
         event_types=json.loads(row["event_types"]),
         is_active=bool(row["is_active"]),
-        test_mode=bool(row["test_mode"]),
         secret=row["secret"],
         created_at=row["created_at"],
         method=row["method"],

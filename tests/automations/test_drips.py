@@ -225,25 +225,14 @@ async def test_deleting_ends_the_runs(app, relay):
     picked(await app.row_counts(), automations=0, runs=0, steps=0, listeners=0, messages=1)
 
 
-async def test_a_test_keys_action_starts_a_sandbox_run_and_spares_the_live_one(app, relay):
-    tester = await app.client(test=True)
-    path = await activate(app, steps=[email("One")])
-    ada = await tester.contact(tags=["new"])
-    await app.settle()
-    assert ([m["test_mode"] for m in await app.messages()], relay.received) == ([True], [])
-    assert "403" in await tester.refused("PUT", path, {"steps": []})
-
-    await app.update_contact(ada, tags=[])
-    await app.update_contact(ada, tags=["new"])
-    await app.settle()
-    assert subjects(relay) == ["One"]
-
-
 async def test_an_automation_made_with_a_test_key_never_reaches_the_relay(app, relay):
-    await activate(await app.client(test=True))
-    await app.contact(tags=["new"])
+    tester = await app.client(test=True)
+    await activate(tester)
+    await tester.contact(tags=["new"])
+    await app.contact("live@example.com", tags=["new"])
     await app.settle()
-    assert ([m["status"] for m in await app.messages()], relay.received) == (["delivered"], [])
+    sent = [(one["to"], one["status"]) for one in await tester.messages()]
+    assert (sent, relay.received) == ([("ada@example.com", "delivered")], [])
 
 
 async def test_a_series_keeps_its_order_when_a_mail_is_deferred(app, relay):

@@ -139,7 +139,7 @@ async def test_each_control_has_its_state_and_cancel_keeps_its_own(app):
     sending, tester = await slow_broadcast(app), await app.client(test=True)
     for verb in ("hold", "release", "abort", "resend"):
         assert "409 invalid_state" in await app.refused("POST", f"/v1/broadcasts/{draft}/{verb}")
-        assert "403" in await tester.refused("POST", f"/v1/broadcasts/{sending}/{verb}")
+        assert "404" in await tester.refused("POST", f"/v1/broadcasts/{sending}/{verb}")
     await control(app, sending, "hold")
     assert "409 invalid_state" in await app.refused("POST", f"/v1/broadcasts/{sending}/cancel")
     assert "None of this" in await app.refused("POST", f"/v1/broadcasts/{sending}/resend")

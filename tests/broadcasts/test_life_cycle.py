@@ -124,7 +124,7 @@ async def test_an_unverified_sender_fails_each_recipient(app):
 async def test_a_test_key_simulates_its_own_broadcasts_and_cannot_start_a_live_one(app, relay):
     tester = await app.client(test=True)
     live = await app.create("/v1/broadcasts", REQUEST)
-    assert "403" in await tester.refused("POST", f"/v1/broadcasts/{live['id']}/send")
+    assert "404" in await tester.refused("POST", f"/v1/broadcasts/{live['id']}/send")
 
     broadcast_id = await tester.broadcast(
         ["a@example.com", "bounced@example.com", "complained@example.com"]

@@ -20,7 +20,7 @@ async def text(app, shop, phone=PORTUGAL, consent="subscribed"):
     await shop.contact(email, phone=phone, sms=consent)
     await shop.event(email=email)
     await app.settle()
-    messages = await app.messages()
+    messages = await shop.api.messages()
     return await app.message(messages[0]["id"]) if messages else None
 
 

@@ -145,7 +145,7 @@ async def test_a_report_needs_the_accounts_live_key_and_mail_that_has_left(app):
     await app.settle()
     for client, refusal in (
         (await app.client(account="other"), "404"),
-        (await app.client(test=True), "403"),
+        (await app.client(test=True), "404"),
         (await app.client("read"), "403"),
     ):
         assert refusal in await client.refused("POST", "/v1/feedback", report)

@@ -229,8 +229,9 @@ async def test_a_browser_gets_its_form_back_with_the_fault_or_is_sent_on(app):
 
 
 async def test_a_form_made_with_a_test_key_sends_no_real_mail(app, relay):
-    await sign_up(app, await make(await app.client(test=True), double_opt_in=True))
-    assert ([m["test_mode"] for m in await app.messages()], relay.received) == ([True], [])
+    tester = await app.client(test=True)
+    await sign_up(app, await make(tester, double_opt_in=True))
+    assert ([m["test_mode"] for m in await tester.messages()], relay.received) == ([True], [])
 
 
 @pytest.mark.parametrize("meanwhile", ["opts out", "the form gets another list"])

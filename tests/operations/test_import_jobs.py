@@ -62,7 +62,7 @@ async def test_a_job_goes_on_after_a_restart_and_counts_each_row_once(app):
 async def test_a_cancelled_job_keeps_what_it_has_written_and_no_more(app):
     path = await under_way(app)
     assert "409" in await app.refused("POST", "/v1/people/erase", {"person": "a@example.com"})
-    assert "403" in await (await app.client(test=True)).refused("POST", f"{path}/cancel")
+    assert "404" in await (await app.client(test=True)).refused("POST", f"{path}/cancel")
 
     job = await app.post(f"{path}/cancel")
     await app.settle()

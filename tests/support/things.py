@@ -42,6 +42,15 @@ async def make_things(app, api, name, *, dns, receiver, relay, smtp):
     return it
 
 
+async def make_in_sandbox(app, tester, live):
+    """Returns the things again, with the test key's own audience and automations in their place."""
+    it = SimpleNamespace(**vars(live))
+    for make in (_audience, _flows, _sequence, _workflow):
+        await make(tester, it)
+    await app.settle()
+    return it
+
+
 async def _made(api, path, **fields):
     return (await api.create(path, fields))["id"]
 

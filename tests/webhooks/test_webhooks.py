@@ -215,7 +215,7 @@ async def test_a_name_that_leads_to_a_private_address_is_not_dialled_unless_it_i
 async def test_a_test_key_cannot_change_a_live_webhook(app, receiver):
     tester, path = await app.client(test=True), (await subscribe(app, receiver))["path"]
     for method, route in (("PUT", path), ("DELETE", path), ("POST", f"{path}/rotate-secret")):
-        assert "403" in await tester.refused(method, route)
+        assert "404" in await tester.refused(method, route)
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,7 @@ class AccountVerification(Model):
 @routes.get("/v1/account/verification", Scope.READ)
 async def get_account_verification(call: Call) -> AccountVerification:
     """The account is in the sandbox until there is a relay, and a domain that it may send from."""
-    sender, domains = await call.db.read(senders.standing, call.account_id)
+    sender, domains = await call.db.read(senders.standing, call.caller.live_account_id)
     details = f"May send from {', '.join(domains)}." if domains else "Needs a relay and a sender."
     email = ChannelStanding(
         status="verified" if domains else "pending",

@@ -46,8 +46,8 @@ class PlanChanged(Model):
 
 @routes.get("/v1/billing", Scope.READ)
 async def get_billing(call: Call) -> Billing:
-    subscription = await call.db.read(billing.current, call.account_id)
-    used = await call.db.read(usage.report, call.account_id, None)
+    subscription = await call.db.read(billing.current, call.caller.live_account_id)
+    used = await call.db.read(usage.report, call.caller.live_account_id, None)
     return Billing(
         plan=subscription.plan if subscription and subscription.has_access else "free",
         subscription_status=subscription.status if subscription else "none",

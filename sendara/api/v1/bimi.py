@@ -65,7 +65,9 @@ class Bimi(Model):
 
 @routes.get("/v1/domains/{domain}/bimi", Scope.READ)
 async def get_bimi(call: Call) -> Bimi:
-    return _present(await call.services.bimi.state(call.account_id, call.path("domain")))
+    return _present(
+        await call.services.bimi.state(call.caller.live_account_id, call.path("domain"))
+    )
 
 
 @routes.put("/v1/domains/{domain}/bimi", Scope.ADMIN)

@@ -77,13 +77,15 @@ async def add_domain(call: Call, body: DomainRequest) -> Domain:
 
 @routes.get("/v1/domains", Scope.READ)
 async def list_domains(call: Call) -> Domains:
-    found = await call.db.read(domains.every, call.account_id)
+    found = await call.db.read(domains.every, call.caller.live_account_id)
     return Domains(domains=[_present(call, one) for one in found])
 
 
 @routes.get("/v1/domains/{domain}", Scope.READ)
 async def get_domain(call: Call) -> Domain:
-    return _present(call, await call.db.read(domains.get, call.account_id, call.path("domain")))
+    return _present(
+        call, await call.db.read(domains.get, call.caller.live_account_id, call.path("domain"))
+    )
 
 
 @routes.put("/v1/domains/{domain}", Scope.ADMIN)
@@ -99,7 +101,7 @@ async def delete_domain(call: Call) -> None:
 
 @routes.post("/v1/domains/{domain}/verify", Scope.ADMIN)
 async def verify_domain(call: Call) -> DomainCheck:
-    domain = await call.services.verifier.verify(call.account_id, call.path("domain"))
+    domain = await call.services.verifier.verify(call.caller, call.path("domain"))
     return DomainCheck(
         domain=domain.name,
         fully_verified=worst(domain.findings) is Standing.VERIFIED,

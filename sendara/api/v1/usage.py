@@ -73,7 +73,7 @@ class Credits(Model):
 
 @routes.get("/v1/usage", Scope.READ)
 async def get_usage(call: Call, query: PeriodQuery) -> Usage:
-    found = await call.db.read(usage.report, call.account_id, query.period)
+    found = await call.db.read(usage.report, call.caller.live_account_id, query.period)
     count, cost = _sums(found.lines)
     marketing_count, marketing_cost = _sums([line for line in found.lines if line.marketing])
     by_channel = {

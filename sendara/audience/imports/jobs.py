@@ -68,7 +68,6 @@ def create(tx: Tx, caller: Caller, file_id: int, plan: Plan) -> Job:
     job_id = tx.insert(
         "imports",
         account_id=caller.account_id,
-        test_mode=caller.test_mode,
         file_id=file.id,
         name=file.name,
         plan=plan.model_dump_json(),
@@ -128,7 +127,6 @@ def end(tx: Tx, job_id: int, status: JobStatus, failure: Failure | None = None) 
 def cancel(tx: Tx, caller: Caller, job_id: int) -> Job:
     """The rows that it has written stay."""
     job = get(tx, caller.account_id, job_id)
-    caller.guard_live("cancel a live import", test_mode=job.caller.test_mode)
     _still_going(tx, job)
     end(tx, job.id, JobStatus.CANCELLED)
     return get(tx, caller.account_id, job_id)
@@ -186,7 +184,7 @@ def _still_going(tx: Tx, job: Job) -> str:
 def _job(row: Row) -> Job:
     return Job(
         id=row["id"],
-        caller=Caller(row["account_id"], bool(row["test_mode"])),
+        caller=Caller(row["account_id"]),
         file_id=row["file_id"],
         name=row["name"],
         plan=Plan.model_validate_json(row["plan"]),

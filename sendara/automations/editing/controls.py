@@ -37,7 +37,7 @@ def pause(tx: Tx, caller: Caller, automation_id: int, *, end_runs: bool) -> Auto
 def duplicate(tx: Tx, caller: Caller, automation_id: int) -> Automation:
     """The copy has the same owner, and is a test automation if the original is."""
     original = records.get(tx, Shelf(caller), automation_id)
-    shelf = Shelf(Caller(caller.account_id, original.test_mode), original.api)
+    shelf = Shelf(caller, original.api)
     name = original.name[: _LONGEST_NAME - len(_COPY)] + _COPY
     made = automations.copy(tx, shelf, original.id, name).automation
     rules = dialects.of(made.api).renamed(tx, made.id, name, made.rules)

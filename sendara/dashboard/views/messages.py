@@ -7,6 +7,7 @@ from typing import Annotated
 from pydantic import Field
 from starlette.responses import Response
 
+from sendara.accounts import sandbox
 from sendara.accounts.audit import Deed
 from sendara.accounts.users import Role
 from sendara.addresses import Channel
@@ -45,30 +46,12 @@ class Filters(Input):
 
 @views.get("/messages", Role.VIEWER)
 async def list_messages(visit: Visit, query: Filters) -> Response:
-    def read(tx: Tx) -> list[Message]:
-        last = None
-        if query.before:
-            last = messages.get(
-                tx, visit.account_id, visit.find_id(Kind.MESSAGE, query.before) or 0
-            )
-        wanted = Search(
-            channel=query.channel,
-            status=query.status,
-            until=_end_of(query.until, visit.zone) if query.until else None,
-            text=query.q or None,
-            before=(last.created_at, last.id) if last else None,
-        )
-        return messages.search(tx, visit.account_id, wanted, paging.SIZE + 1)
+    return await _list(visit, query, visit.account_id, "/messages")
 
-    found = await visit.db.read(read)
-    return visit.page(
-        "messages/list.html",
-        messages=found[: paging.SIZE],
-        has_more=len(found) > paging.SIZE,
-        query=query,
-        is_filtered=query != Filters(),
-        statuses=list(Status),
-    )
+
+@views.get("/test-messages", Role.VIEWER)
+async def list_test_messages(visit: Visit, query: Filters) -> Response:
+    return await _list(visit, query, sandbox.sandbox_id(visit.account_id), "/test-messages")
 
 
 @views.get("/inbox", Role.VIEWER)
@@ -127,6 +110,32 @@ async def cancel_message(visit: Visit) -> Response:
     path = visit.path_to(Kind.MESSAGE, message_id)
     await visit.change(Deed("Cancelled a message", path), schedule.cancel, visit.caller, message_id)
     return visit.redirect(path, "It will not be sent.")
+
+
+async def _list(visit: Visit, query: Filters, account_id: int, path: str) -> Response:
+    def read(tx: Tx) -> list[Message]:
+        last = None
+        if query.before:
+            last = messages.get(tx, account_id, visit.find_id(Kind.MESSAGE, query.before) or 0)
+        wanted = Search(
+            channel=query.channel,
+            status=query.status,
+            until=_end_of(query.until, visit.zone) if query.until else None,
+            text=query.q or None,
+            before=(last.created_at, last.id) if last else None,
+        )
+        return messages.search(tx, account_id, wanted, paging.SIZE + 1)
+
+    found = await visit.db.read(read)
+    return visit.page(
+        "messages/list.html",
+        messages=found[: paging.SIZE],
+        has_more=len(found) > paging.SIZE,
+        list_path=path,
+        query=query,
+        is_filtered=query != Filters(),
+        statuses=list(Status),
+    )
 
 
 def _end_of(day: date, zone: tzinfo) -> Instant:

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sendara.accounts import accounts
+from sendara.accounts.caller import Caller
 from sendara.clock import Clock
 from sendara.config import RelaySettings, Settings
 from sendara.db import Database, Tx
@@ -74,7 +75,7 @@ async def _look(
     sender: _Sender, relays: Sequence[RelaySettings], verifier: Verifier, outbound: Outbound
 ) -> Sequence[in_dns.Finding]:
     if sender.added:
-        return (await verifier.verify(sender.added.account_id, sender.name)).findings
+        return (await verifier.verify(Caller(sender.added.account_id), sender.name)).findings
     needed = records.besides_dkim(sender.name, relays)
     return await asyncio.gather(*(checks.check(outbound, sender.name, one) for one in needed))
 

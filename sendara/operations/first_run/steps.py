@@ -62,5 +62,5 @@ async def add_sender_domain(settings: Settings, outbound: Outbound, clock: Clock
         if known is None:
             domain = await verifier.add(Caller(account_id), name, "")
         else:  # the relay may be another now, and need an identity at SES
-            domain = await verifier.verify(account_id, name)
+            domain = await verifier.verify(Caller(account_id), name)
     return records.needed(domain, settings.relays)

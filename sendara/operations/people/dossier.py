@@ -40,7 +40,7 @@ _PARTS = {
 
 
 async def gather(db: Database, caller: Caller, who: str) -> Json:
-    caller.guard_live("export a person", test_mode=False)  # it holds their transactional mail
+    caller.require_live("export a person")
     return await db.read(_gather, caller.account_id, who)
 
 

@@ -34,8 +34,20 @@ class Erased(NamedTuple):
 
 
 async def erase(db: Database, caller: Caller, who: str) -> Erased:
-    caller.guard_live("erase a person", test_mode=False)
-    person = await db.write(_begin, caller.account_id, who)
+    caller.require_live("erase a person")
+    person = await db.read(persons.identify, caller.account_id, who)
+    everywhere = [*await db.read(persons.in_sandbox, person), person]
+    await db.write(_begin, everywhere)
+    results = [await _erase_in_account(db, one) for one in everywhere]
+    await db.empty_log()
+    return results[-1]._replace(
+        messages=sum(one.messages for one in results),
+        other_rows=sum(one.other_rows for one in results),
+    )
+
+
+async def _erase_in_account(db: Database, person: Person) -> Erased:
+    caller = Caller(person.account_id)
     message_ids = await db.read(persons.message_ids, person)
     await mail.erase(db, person, message_ids)
     await mail.erase_mentions(db, person)
@@ -47,7 +59,6 @@ async def erase(db: Database, caller: Caller, who: str) -> Erased:
     while await db.write(staging.sweep_expired):
         pass
     still_blocked = await db.write(_end, person)
-    await db.empty_log()
     return Erased(person.contact is not None, len(message_ids), others, still_blocked)
 
 
@@ -64,9 +75,14 @@ def remember(tx: Tx, account_id: int, address_hash: int, erased_at: Instant) -> 
     )
 
 
-def _begin(tx: Tx, account_id: int, who: str) -> Person:
+def _begin(tx: Tx, everywhere: Sequence[Person]) -> None:
+    for person in everywhere:
+        _stop_work(tx, person)
+
+
+def _stop_work(tx: Tx, person: Person) -> None:
     """Stops their automations, which would go on making traces."""
-    person = persons.identify(tx, account_id, who)
+    account_id = person.account_id
     if any(job.caller.account_id == account_id for job in jobs.unfinished(tx)):
         problem = "An import is under way, and could bring them back. Wait for it, or cancel it."
         raise SendaraError(Code.INVALID_STATE, problem)
@@ -81,7 +97,6 @@ def _begin(tx: Tx, account_id: int, who: str) -> Person:
     for table in ("runs", "signals", "quiet_timers"):
         tx.run(f"DELETE FROM {table} WHERE contact_id = :id", id=person.contact_id)
     tx.run("UPDATE contacts SET inactive_by = 'request' WHERE id = :id", id=person.contact_id)
-    return person
 
 
 async def _apply_where_named(db: Database, person: Person, place: Place, action: _Action) -> int:

@@ -8,6 +8,9 @@ from html import escape
 from typing import AnyStr
 from urllib.parse import quote
 
+from msgspec import structs
+
+from sendara.accounts import sandbox
 from sendara.addresses import Channel, check_email, check_phone, wire_form
 from sendara.audience import blocks, contacts
 from sendara.audience.address_history import ERASED
@@ -100,12 +103,23 @@ def identify(tx: Tx, account_id: int, who: str) -> Person:
     return Person(account_id, contact, list({one.hash: one for one in addresses}.values()))
 
 
+def in_sandbox(tx: Tx, person: Person) -> list[Person]:
+    """Returns the person as the sandbox knows them: once for each contact there, or as none."""
+    account_id = sandbox.sandbox_id(person.account_id)
+    addresses = [structs.replace(one, account_id=account_id) for one in person.addresses]
+    texts = [one.text for one in addresses if one.text]
+    found = contacts.by_ids(tx, account_id, contacts.ids_by_address(tx, account_id, texts, texts))
+    return [Person(account_id, one, addresses) for one in found] or [
+        Person(account_id, None, addresses)
+    ]
+
+
 def message_ids(tx: Tx, person: Person) -> list[int]:
     """Reads through all messages, as no index of addresses is kept for this rare question."""
     return tx.column(
-        """SELECT id FROM messages WHERE +account_id = :account
+        """SELECT id FROM messages WHERE +account_id IN :accounts
            AND (+address_hash IN :hashes OR +contact_id = :contact) ORDER BY id""",
-        account=person.account_id,
+        accounts=sandbox.with_sandbox(person.account_id),
         hashes=person.hashes,
         contact=person.contact_id,
     )

@@ -148,7 +148,7 @@ async def test_a_test_key_changes_no_live_flow(app):
         ("DELETE", flow.path),
         ("POST", f"{flow.path}/activate"),
     ):
-        assert "403" in await tester.refused(method, path, document(email()))
+        assert "404" in await tester.refused(method, path, document(email()))
 
 
 async def test_runs_are_paged_and_filtered(app):

@@ -13,10 +13,11 @@ async def test_pages_run_newest_first_without_gaps_while_mail_arrives(app):
 
 
 async def test_an_odd_limit_gives_the_default_and_an_odd_cursor_a_400(app):
-    await (await app.client(test=True)).broadcast(addresses(101))
+    tester = await app.client(test=True)
+    await tester.broadcast(addresses(101))
     await app.settle()
     for limit, size in (("0", 50), ("-1", 50), ("many", 50), ("²", 50), ("9" * 5000, 100)):
-        assert len((await app.get("/v1/messages", limit=limit))["messages"]) == size
+        assert len((await tester.get("/v1/messages", limit=limit))["messages"]) == size
     for cursor in ("!", "YQ", "é"):
         assert "400 invalid_request cursor" in await app.refused(
             "GET", "/v1/messages", params={"cursor": cursor}

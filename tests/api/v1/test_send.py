@@ -205,7 +205,7 @@ async def test_a_scheduled_send_can_be_cancelled_until_it_is_dispatched(app, rel
         await app.send(scheduled_at=later),
         await app.send("b@example.com", scheduled_at=later),
     )
-    assert "403" in await (await app.client(test=True)).refused(
+    assert "404" in await (await app.client(test=True)).refused(
         "POST", f"/v1/messages/{kept}/cancel"
     )
     assert await app.post(f"/v1/messages/{dropped}/cancel") == {"id": dropped, "status": "canceled"}
@@ -264,7 +264,7 @@ async def test_a_test_key_simulates_the_outcome(app, relay, local_part, status, 
 
     message = await tester.message(message_id)
     assert (message["status"], event_types(message)) == (status, ["accepted", status])
-    assert bool(await app.blocked()) == suppressed
+    assert (bool(await tester.blocked()), await app.blocked()) == (suppressed, set())
     assert relay.connections == 0
 
 

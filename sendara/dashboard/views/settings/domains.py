@@ -72,7 +72,7 @@ async def show_domain(visit: Visit) -> Response:
 
 @views.post(_ONE + "/check", Role.ADMIN, on_fault=show_domain)
 async def check_domain(visit: Visit) -> Response:
-    domain = await visit.services.verifier.verify(visit.account_id, visit.path("domain"))
+    domain = await visit.services.verifier.verify(visit.caller, visit.path("domain"))
     await visit.note(_deed(visit, "Checked the records of", domain))
     right = sum(one.standing is Standing.VERIFIED for one in domain.findings)
     of_all = words.count(len(domain.findings), "record")
