@@ -6,7 +6,7 @@ marketing mail, for as long as it is that contact's.
 """
 
 from collections.abc import AsyncIterator, Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import partial
 
@@ -25,6 +25,8 @@ class Block(StrEnum):
     UNSUBSCRIBED = "unsubscribed"
     INACTIVE = "inactive"
 
+
+COMPLAINT = "complaint"  # as the reason of a block
 
 _TABLES = {Block.SUPPRESSED: "suppressions", Block.UNSUBSCRIBED: "opt_outs"}
 _COLUMNS = "id, channel, address, reason, updated_at"
@@ -79,23 +81,22 @@ def address(tx: Tx, account_id: int, text: str, channel: Channel = Channel.EMAIL
 
 
 def add(tx: Tx, block: Block, blocked: Address, reason: str) -> Entry:
-    """Blocks the address, or renews its entry."""
-    entry_id = tx.value(
-        f"""INSERT INTO {_TABLES[block]}
-                (account_id, channel, address_hash, address, reason, updated_at)
+    """Blocks the address, or renews its entry. No other reason replaces a complaint."""
+    table = _TABLES[block]
+    tx.run(
+        f"""INSERT INTO {table} (account_id, channel, address_hash, address, reason, updated_at)
             VALUES (:account, :channel, :hash, :address, :reason, :now)
             ON CONFLICT (address_hash, account_id, channel)
                 DO UPDATE SET reason = :reason, updated_at = :now
-            RETURNING id""",
-        account=blocked.account_id,
-        channel=blocked.channel,
-        hash=blocked.hash,
+                WHERE {table}.reason != '{COMPLAINT}' OR excluded.reason = '{COMPLAINT}'""",
         address=blocked.text,
         reason=reason,
         now=tx.now,
+        **_key(blocked),
     )
-    _signal(tx, blocked)
-    return Entry(entry_id, block, blocked.channel, blocked.text, reason, tx.now)
+    signal_change(tx, blocked)
+    [row] = tx.all(f"SELECT {_COLUMNS} FROM {table} WHERE {_ON_ADDRESS}", **_key(blocked))
+    return replace(_entry(block, row), address=blocked.text)
 
 
 def add_missing(tx: Tx, block: Block, addresses: Sequence[Address], reason: str) -> list[Address]:
@@ -108,7 +109,7 @@ def add_missing(tx: Tx, block: Block, addresses: Sequence[Address], reason: str)
     rows = [(account_id, channel, one.hash, one.text, reason, tx.now) for one in fresh]
     tx.insert_many(_TABLES[block], columns, rows)
     if fresh:
-        _signal(tx, *fresh)
+        signal_change(tx, *fresh)
     return fresh
 
 
@@ -116,7 +117,7 @@ def lift(tx: Tx, block: Block, blocked: Address, *, only_reason: str | None = No
     sql = f"DELETE FROM {_TABLES[block]} WHERE {_ON_ADDRESS} AND reason = coalesce(:reason, reason)"
     lifted = tx.run(sql, reason=only_reason, **_key(blocked))
     if lifted:
-        _signal(tx, blocked)
+        signal_change(tx, blocked)
     return bool(lifted)
 
 
@@ -153,18 +154,8 @@ def backdate(tx: Tx, block: Block, one: Address, since: Instant) -> None:
     )
 
 
-def opted_out_at(tx: Tx, one: Address) -> Instant | None:
-    sql = f"SELECT updated_at FROM opt_outs WHERE {_ON_ADDRESS}"
-    since: Instant | None = tx.value(sql, **_key(one))
-    return since
-
-
 def suppress(tx: Tx, account_id: int, channel: Channel, text: str, reason: str) -> Entry:
     return add(tx, Block.SUPPRESSED, address(tx, account_id, text, channel), reason)
-
-
-def unsuppress(tx: Tx, account_id: int, channel: Channel, text: str) -> None:
-    lift(tx, Block.SUPPRESSED, address(tx, account_id, text, channel))
 
 
 async def every(
@@ -202,15 +193,16 @@ def entries_on(tx: Tx, one: Address) -> list[Entry]:
     ]
 
 
-def _key(one: Address) -> dict[str, object]:
-    return {"hash": one.hash, "account": one.account_id, "channel": one.channel}
-
-
-def _signal(tx: Tx, *blocked: Address) -> None:
+def signal_change(tx: Tx, *blocked: Address) -> None:
+    """Tells automations that the contacts at these addresses have gained or lost a block."""
     account_id = blocked[0].account_id
     sql = "SELECT id FROM contacts WHERE email_hash IN :hashes AND +account_id = :account"
     contact_ids = tx.column(sql, hashes=[one.hash for one in blocked], account=account_id)
     signals.changed(tx, Caller(account_id), contact_ids)
+
+
+def _key(one: Address) -> dict[str, object]:
+    return {"hash": one.hash, "account": one.account_id, "channel": one.channel}
 
 
 def _page(

@@ -1,27 +1,30 @@
-"""Keeps a contact's email consent and its address's opt-out in step.
+"""The rule of consent: who may end an opt-out. It is the same for email and for SMS.
 
-An opt-out ends only when the person asks for that, or someone sets `subscribed` on the existing
-contact with that address. Creating, importing, re-addressing or setting `unknown` leave it be.
+A person's own opt-out ends only by their own act (`opt_in`), or by a statement that they agreed
+after their latest refusal (`ends`), which is kept as proof. Every opt-out is their own, except one
+that an API set and that they never repeated: an API may take that one back without a date.
+`consent_changes` applies the rule to every change of a contact.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from enum import StrEnum
-
-from msgspec import Struct
+from typing import NamedTuple
 
 from sendara.accounts.caller import Caller
 from sendara.addresses import Channel
-from sendara.audience import blocks, contact_events, signals
+from sendara.audience import blocks, contact_events, opt_outs, signals
 from sendara.audience.blocks import Address, Block
 from sendara.audience.contact_events import ContactEvent
+from sendara.audience.opt_outs import OptOut
 from sendara.audience.signals import SignalKind
+from sendara.clock import MINUTE, Instant
 from sendara.db import Tx
-from sendara.errors import Code, SendaraError
 from sendara.ids import Kind
 from sendara.webhooks import deliveries
 from sendara.webhooks.deliveries import Notice
 
 SET_ON_CONTACT = "set_on_contact"
+CLOCK_SKEW = MINUTE  # how far ahead of ours a client's clock may be
 
 
 class Consent(StrEnum):
@@ -39,83 +42,104 @@ class Deactivation(StrEnum):
     OPT_OUT = "opt_out"  # it came with one, and so it ends with that
 
 
-class ConsentChange(Struct, frozen=True):
-    current: Consent
-    wanted: Consent | None
-    address: Address | None
-    old_address: Address | None
-    is_new_contact: bool
-    standing: set[Block]  # on the address, before the change
+class Statement(NamedTuple):
+    """What an API or a dashboard user says about a consent that they set."""
+
+    made_at: Instant | None = None  # when the person agreed, or refused
+    note: str | None = None  # how they did
+    user: str | None = None  # who recorded it in the dashboard; None is an API
+    is_current: bool = False  # the request itself means that the person is asking now
+
+    def time(self, now: Instant) -> Instant | None:
+        """Returns when the person made it, or None if it has no date or one in the future."""
+        if self.is_current:
+            return now
+        is_past = self.made_at is not None and self.made_at <= now + CLOCK_SKEW
+        return self.made_at if is_past else None
 
     @property
-    def keeps_address(self) -> bool:
-        return bool(
-            self.address and self.old_address and self.address.hash == self.old_address.hash
-        )
+    def is_dated(self) -> bool:
+        return self.is_current or self.made_at is not None
 
 
-def settle(tx: Tx, change: ConsentChange) -> Consent:
-    """Applies a contact's change to its address's blocks, and returns the consent to store."""
-    consent = change.wanted or change.current
-    if change.current is Consent.UNSUBSCRIBED and consent is not Consent.SUBSCRIBED:
-        consent = Consent.UNSUBSCRIBED
-    if change.wanted is Consent.UNSUBSCRIBED and change.old_address and not change.keeps_address:
-        record_opt_out(tx, change.old_address, SET_ON_CONTACT)
-    if change.address is None:
-        return consent
-    standing = change.standing
-    if standing and change.wanted is Consent.SUBSCRIBED and not change.is_new_contact:
-        _resubscribe(tx, change.address, change.keeps_address)
-        standing = blocks.on(tx, change.address)
-    if Consent.SUPPRESSED in (consent, change.wanted) and Block.SUPPRESSED not in standing:
-        blocks.add(tx, Block.SUPPRESSED, change.address, SET_ON_CONTACT)
-    if Block.UNSUBSCRIBED in standing:
-        return Consent.UNSUBSCRIBED
-    if consent is Consent.UNSUBSCRIBED:
-        record_opt_out(tx, change.address, SET_ON_CONTACT)
-    # With an address, "suppressed" is read from its suppression, so that it ends with that.
-    return Consent.UNKNOWN if consent is Consent.SUPPRESSED else consent
+def ends(statement: Statement | None, opt_out: OptOut, now: Instant) -> bool:
+    """Tells whether setting `subscribed` with this statement ends the opt-out."""
+    if statement is None:
+        return False
+    if not statement.is_dated:
+        return statement.user is None and not opt_out.is_own
+    time = statement.time(now)
+    return statement.is_current or (time is not None and time > opt_out.declined_at)
+
+
+def refusal(statement: Statement | None, now: Instant) -> OptOut:
+    """Returns the opt-out that setting `unsubscribed` with this statement begins."""
+    is_by_api = statement is not None and statement.user is None
+    return OptOut.at(SET_ON_CONTACT, now, is_own=not is_by_api)
 
 
 def opt_out(tx: Tx, address: Address, reason: str, message_id: int | None = None) -> bool:
-    """Withdraws consent for the address, contact or not. Returns whether it still had it."""
+    """Records that the person says no now, contact or not. Returns whether the opt-out is new."""
     return bool(opt_out_all(tx, [address], reason, message_id))
 
 
 def opt_out_all(
     tx: Tx, addresses: Sequence[Address], reason: str, message_id: int | None = None
 ) -> list[Address]:
-    """They are of one account. Returns those that still had consent, each once."""
-    if fresh := _record_opt_outs(tx, addresses, reason, message_id):
-        contact_ids = tx.column(
-            """UPDATE contacts SET email_consent = 'unsubscribed', updated_at = :now
-               WHERE email_hash IN :hashes AND +account_id = :account RETURNING id""",
-            hashes=[one.hash for one in fresh],
-            account=fresh[0].account_id,
-            now=tx.now,
-        )
-        signal_opt_out(tx, Caller(fresh[0].account_id), contact_ids)
+    """Does `opt_out` for addresses of one account and channel, and returns the new ones."""
+    return merge_opt_outs(tx, dict.fromkeys(addresses, OptOut.at(reason, tx.now)), message_id)
+
+
+def merge_opt_outs(
+    tx: Tx, given: Mapping[Address, OptOut], message_id: int | None = None
+) -> list[Address]:
+    """Records opt-outs with their own dates, and unsubscribes the contacts at the new ones.
+
+    The addresses are of one account and channel. Returns those that had no opt-out.
+    """
+    if fresh := record_opt_outs(tx, given, message_id):
+        contact_ids = _set_on_contacts(tx, fresh, Consent.UNSUBSCRIBED)
+        signal_opt_out(tx, Caller(fresh[0].account_id), fresh[0].channel, contact_ids)
     return fresh
 
 
-def opt_in(tx: Tx, caller: Caller, address: Address) -> None:
-    """For the person's own act. It lifts no suppression."""
+def record_opt_outs(
+    tx: Tx, given: Mapping[Address, OptOut], message_id: int | None = None
+) -> list[Address]:
+    """Stores opt-outs and tells the webhooks of the new ones. It changes no contact."""
+    fresh = opt_outs.merge(tx, given) if given else []
+    for reason in dict.fromkeys(given[one].reason for one in fresh):
+        alike = [one for one in fresh if given[one].reason == reason]
+        announce_opt_outs(tx, alike, reason, message_id)
+    return fresh
+
+
+def opt_in(tx: Tx, caller: Caller, address: Address) -> list[int]:
+    """Ends the opt-out by the person's own act, and returns the contacts that this subscribed.
+
+    It lifts no suppression.
+    """
     blocks.lift(tx, Block.UNSUBSCRIBED, address)
+    contact_ids = _set_on_contacts(tx, [address], Consent.SUBSCRIBED)
+    if address.channel is Channel.EMAIL:
+        sql = "UPDATE contacts SET subscribed_at = :now WHERE id IN :ids"
+        tx.run(sql, ids=contact_ids, now=tx.now)
+        signal_opt_in(tx, caller, contact_ids)
+    signals.changed(tx, caller, contact_ids)
+    return contact_ids
+
+
+def reactivate(tx: Tx, caller: Caller, address: Address) -> None:
+    """Ends any deactivation of the contact, for a person who has shown that they want mail."""
     contact_ids = tx.column(
-        """UPDATE contacts SET email_consent = 'subscribed', subscribed_at = :now,
-                               inactive_by = nullif(inactive_by, 'opt_out'), updated_at = :now
-           WHERE email_hash = :hash AND account_id = :account AND email_consent != 'subscribed'
+        """UPDATE contacts SET inactive_by = NULL, updated_at = :now
+           WHERE email_hash = :hash AND account_id = :account AND inactive_by IS NOT NULL
            RETURNING id""",
         hash=address.hash,
         account=address.account_id,
         now=tx.now,
     )
-    signal_opt_in(tx, caller, contact_ids)
     signals.changed(tx, caller, contact_ids)
-
-
-def record_opt_out(tx: Tx, address: Address, reason: str, message_id: int | None = None) -> bool:
-    return bool(_record_opt_outs(tx, [address], reason, message_id))
 
 
 def announce_opt_outs(
@@ -132,8 +156,8 @@ def announce_opt_outs(
     deliveries.publish(tx, addresses[0].account_id, *notices)
 
 
-def signal_opt_out(tx: Tx, caller: Caller, contact_ids: list[int]) -> None:
-    signals.emit(tx, caller, SignalKind.OPTED_OUT, [Channel.EMAIL], contact_ids)
+def signal_opt_out(tx: Tx, caller: Caller, channel: Channel, contact_ids: list[int]) -> None:
+    signals.emit(tx, caller, SignalKind.OPTED_OUT, [channel], contact_ids)
 
 
 def signal_opt_in(tx: Tx, caller: Caller, contact_ids: list[int]) -> None:
@@ -141,20 +165,16 @@ def signal_opt_in(tx: Tx, caller: Caller, contact_ids: list[int]) -> None:
     contact_events.record(tx, caller, contact_ids, event)
 
 
-def _record_opt_outs(
-    tx: Tx, addresses: Sequence[Address], reason: str, message_id: int | None
-) -> list[Address]:
-    if fresh := blocks.add_missing(tx, Block.UNSUBSCRIBED, addresses, reason):
-        announce_opt_outs(tx, fresh, reason, message_id)
-    return fresh
-
-
-def _resubscribe(tx: Tx, address: Address, is_own_address: bool) -> None:
-    if is_own_address:
-        blocks.lift(tx, Block.UNSUBSCRIBED, address)
-        blocks.lift(tx, Block.SUPPRESSED, address, only_reason=SET_ON_CONTACT)
-    elif Block.UNSUBSCRIBED in blocks.on(tx, address):
-        # Were this let through as "unsubscribed", the very same request again would lift it.
-        raise SendaraError(
-            Code.RECIPIENT_SUPPRESSED, "email: has unsubscribed, so leave email_consent out"
-        )
+def _set_on_contacts(tx: Tx, addresses: Sequence[Address], wanted: Consent) -> list[int]:
+    """Returns the contacts at these addresses whose consent was another."""
+    channel = addresses[0].channel
+    is_email = channel is Channel.EMAIL
+    return tx.column(
+        f"""UPDATE contacts SET {channel}_consent = :consent, updated_at = :now
+            WHERE {"email_hash" if is_email else "phone_number"} IN :keys
+              AND +account_id = :account AND {channel}_consent != :consent RETURNING id""",
+        keys=[one.hash if is_email else one.text or "" for one in addresses],
+        consent=wanted,
+        account=addresses[0].account_id,
+        now=tx.now,
+    )

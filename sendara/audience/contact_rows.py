@@ -14,6 +14,7 @@ _PLAIN_COLUMNS = (
     *("email", "email_hash", "phone_number", "device_token", "first_name", "last_name"),
     *("email_consent", "sms_consent", "push_consent", "voice_consent", "inactive_by"),
     *("subscribed_at", "source", "ip_address", "account_id", "created_at", "updated_at"),
+    *("email_declined_at", "sms_declined_at"),
 )
 _COLUMNS = (
     *_PLAIN_COLUMNS,

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from msgspec import Struct
 from pydantic_core import from_json
 
+from sendara.addresses import Channel
 from sendara.audience.blocks import IS_SUPPRESSED
 from sendara.audience.consent import Consent, Deactivation
 from sendara.clock import Instant
@@ -39,6 +40,13 @@ class Contact(Struct, frozen=True):
     subscribed_at: Instant | None = None
     source: str = ""
     ip_address: str = ""
+    # The time of the person's own opt-out, while the contact has no address that could hold it.
+    email_declined_at: Instant | None = None
+    sms_declined_at: Instant | None = None
+
+    def consent_to(self, channel: Channel) -> Consent:
+        given: Consent = getattr(self, f"{channel}_consent")
+        return given
 
     @property
     def is_active(self) -> bool:
@@ -233,4 +241,6 @@ def _contact(row: Row) -> Contact:
         subscribed_at=row["subscribed_at"],
         source=row["source"],
         ip_address=row["ip_address"],
+        email_declined_at=row["email_declined_at"],
+        sms_declined_at=row["sms_declined_at"],
     )

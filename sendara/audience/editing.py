@@ -11,18 +11,17 @@ from msgspec import Struct, structs
 from sendara.accounts.caller import Caller
 from sendara.addresses import Channel
 from sendara.audience import (
-    blocks,
     browsers,
     consent,
+    consent_changes,
     contact_rows,
     contacts,
     list_opt_outs,
-    phones,
     signals,
     tags,
 )
-from sendara.audience.blocks import Address, Block, Blocked
-from sendara.audience.consent import Consent, ConsentChange, Deactivation
+from sendara.audience.consent import Consent, Deactivation, Statement
+from sendara.audience.consent_changes import Choice, Choices
 from sendara.audience.contacts import Contact
 from sendara.audience.searchable import Retagged
 from sendara.audience.signals import SignalKind
@@ -62,9 +61,23 @@ class Changes(Struct, frozen=True):
     source: str | None = None
     ip_address: str | None = None
     created_at: Instant | None = None
+    # Without a statement, `subscribed` ends no opt-out, and `unsubscribed` is the person's own.
+    statements: Mapping[Channel, Statement] | None = None
 
     def given(self) -> dict[str, Any]:
-        return {name: v for name, v in structs.asdict(self).items() if v is not None}
+        """Returns the fields of the contact that it sets."""
+        values = structs.asdict(self)
+        return {name: v for name, v in values.items() if v is not None and name != "statements"}
+
+    @property
+    def choices(self) -> Choices:
+        wanted = (
+            (Channel.EMAIL, self.email_consent),
+            (Channel.SMS, self.sms_consent),
+            (Channel.PUSH, self.push_consent),
+        )
+        statements = self.statements or {}
+        return {channel: Choice(one, statements.get(channel)) for channel, one in wanted if one}
 
 
 class Edit(Struct, frozen=True):
@@ -112,23 +125,29 @@ def apply_all(
     drafts = [(one.existing or blank, _changed(tx, one.existing or blank, one)) for one in edits]
     wanted = [_new_identifiers(before, after) for before, after in drafts]
     taken = _taken(tx, caller.account_id, wanted)
-    blocked = _blocked(tx, caller.account_id, [after for _, after in drafts])
-    accepted, refusals = [], {}
+    consents = consent_changes.Batch(tx, caller.account_id, list(chain.from_iterable(drafts)))
+    accepted, choices, refusals = [], [], {}
     for place, ((before, after), edit) in enumerate(zip(drafts, edits, strict=True)):
         try:
             _check(after)
             _claim_identifiers(wanted[place], taken)
-            accepted.append((before, _settled(tx, before, after, edit.changes, blocked)))
+            chosen = edit.changes.choices
+            settled = consents.settle(before, after, chosen)
+            accepted.append((before, _completed(tx, before, settled, edit.changes)))
+            choices.append(chosen)
         except SendaraError as error:
             refusals[place] = error
-    stored = contact_rows.store(tx, accepted)
-    _follow_up(tx, caller, [before for before, _ in accepted], stored, welcome)
+    befores, stored = [before for before, _ in accepted], contact_rows.store(tx, accepted)
+    consent_changes.keep_proofs(tx, zip(befores, stored, choices, strict=True))
+    _follow_up(tx, caller, befores, stored, welcome)
     in_order = iter(stored)
     return [refusals.get(place) or next(in_order) for place in range(len(edits))]
 
 
 def changes_nothing(contact: Contact, changes: Changes) -> bool:
     """Compared as JSON, since to Python 1 equals True."""
+    if changes.statements and any(one.is_dated for one in changes.statements.values()):
+        return False  # it may be a new proof, or a later refusal
     given = changes.given()
     return to_json(given) == to_json({name: getattr(contact, name) for name in given})
 
@@ -139,45 +158,19 @@ def merged(attributes: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[st
     return {name: one for name, one in both.items() if one is not None or name not in changes}
 
 
-def _settled(
-    tx: Tx, before: Contact, after: Contact, changes: Changes, blocked: dict[Channel, Blocked]
-) -> Contact:
-    """With the consents that its addresses' blocks allow, and what follows from those."""
-    change = ConsentChange(
-        current=before.email_consent,
-        wanted=changes.email_consent,
-        address=_address(after),
-        old_address=_address(before),
-        is_new_contact=not before.id,
-        standing=blocked[Channel.EMAIL].on(after.email_hash),
-    )
-    sms_consent = phones.settle(tx, before, after, changes.sms_consent, blocked[Channel.SMS])
-    email_consent = consent.settle(tx, change)
-    is_subscribed = bool(after.email) and email_consent is Consent.SUBSCRIBED
-    has_subscribed = is_subscribed and not _is_subscribed(before)
-    return structs.replace(
+def _completed(tx: Tx, before: Contact, after: Contact, changes: Changes) -> Contact:
+    """Returns the contact with what follows from its settled consent."""
+    has_subscribed = _is_subscribed(after) and not _is_subscribed(before)
+    after = structs.replace(
         after,
-        email_consent=email_consent,
-        sms_consent=sms_consent,
-        suppressed=Block.SUPPRESSED in change.standing,  # before this change
         subscribed_at=(changes.subscribed_at or tx.now) if has_subscribed else after.subscribed_at,
         inactive_by=_deactivation(before, changes, has_subscribed),
     )
-
-
-def _address(contact: Contact) -> Address | None:
-    if contact.email_hash is None:
-        return None
-    return Address(contact.account_id, Channel.EMAIL, contact.email_hash, contact.email)
-
-
-def _blocked(tx: Tx, account_id: int, some: Sequence[Contact]) -> dict[Channel, Blocked]:
-    numbers = (one.phone_number for one in some if one.phone_number)
-    hashes = {
-        Channel.EMAIL: [one.email_hash for one in some if one.email_hash is not None],
-        Channel.SMS: [tx.keyring.hash_address(number, Channel.SMS) for number in numbers],
-    }
-    return {channel: blocks.among(tx, account_id, channel, hashes[channel]) for channel in hashes}
+    if changes.statements:
+        # A sync that only repeats a consent must not look like a change to the next sync.
+        untouched = structs.replace(after, updated_at=before.updated_at)
+        return untouched if untouched == before else after
+    return after
 
 
 def _follow_up(
@@ -215,9 +208,9 @@ def _deactivation(before: Contact, changes: Changes, has_subscribed: bool) -> De
 def _see_to_losses(tx: Tx, caller: Caller, before: Contact, after: Contact) -> None:
     was_opted_out = before.email_consent is Consent.UNSUBSCRIBED
     if after.email_consent is Consent.UNSUBSCRIBED and not was_opted_out:
-        consent.signal_opt_out(tx, caller, [before.id])
+        consent.signal_opt_out(tx, caller, Channel.EMAIL, [before.id])
     if after.sms_consent is Consent.UNSUBSCRIBED and after.sms_consent is not before.sms_consent:
-        signals.emit(tx, caller, SignalKind.OPTED_OUT, [Channel.SMS], [before.id])
+        consent.signal_opt_out(tx, caller, Channel.SMS, [before.id])
     if after.push_consent in consent.WITHDRAWN:
         browsers.drop_all(tx, before.id)
     if before.is_active and not after.is_active:

@@ -2,31 +2,34 @@
 
 from collections.abc import Collection
 
+from sendara.clock import Instant
 from sendara.db import Tx
 
 
-def add(tx: Tx, list_id: int, address_hash: int) -> bool:
-    """Returns whether it is new."""
-    return bool(
-        tx.run(
-            """INSERT INTO list_opt_outs (list_id, address_hash, created_at)
-               VALUES (:list, :hash, :now) ON CONFLICT DO NOTHING""",
-            list=list_id,
-            hash=address_hash,
-            now=tx.now,
-        )
+def add(tx: Tx, list_id: int, address_hash: int, at: Instant | None = None) -> bool:
+    """Returns whether the opt-out is new. Of a repeated one, the later time is kept."""
+    is_new = not among(tx, list_id, [address_hash])
+    tx.run(
+        """INSERT INTO list_opt_outs (list_id, address_hash, created_at)
+           VALUES (:list, :hash, :time)
+           ON CONFLICT (list_id, address_hash) DO UPDATE SET created_at = excluded.created_at
+           WHERE list_opt_outs.created_at < excluded.created_at""",
+        list=list_id,
+        hash=address_hash,
+        time=tx.now if at is None else at,
     )
+    return is_new
 
 
 def carry_over(tx: Tx, account_id: int, old_hash: int, new_hash: int) -> None:
     """For a contact whose address changes."""
-    for list_id in tx.column(
-        """SELECT list_id FROM list_opt_outs WHERE address_hash = :hash
+    for list_id, created_at in tx.all(
+        """SELECT list_id, created_at FROM list_opt_outs WHERE address_hash = :hash
            AND list_id IN (SELECT id FROM lists WHERE account_id = :account)""",
         hash=old_hash,
         account=account_id,
     ):
-        add(tx, list_id, new_hash)
+        add(tx, list_id, new_hash, created_at)
 
 
 def lift(tx: Tx, list_id: int, address_hash: int) -> bool:

@@ -2,29 +2,20 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from sendara.accounts.caller import Caller
 from sendara.addresses import Channel
 from sendara.audience import blocks, consent, contacts, editing, phones, proofs
 from sendara.audience.blocks import Address
 from sendara.audience.consent import Consent
+from sendara.audience.consent_changes import Choice, Choices
 from sendara.audience.contacts import Contact
 from sendara.audience.editing import Changes
 from sendara.audience.proofs import Proof
 from sendara.audience.tags import Retag
-from sendara.clock import MINUTE, Instant
 from sendara.db import Tx
 from sendara.errors import invalid
-
-_CLOCK_SKEW = MINUTE
-
-
-class Choice(NamedTuple):
-    """A `subscribed` from before an opt-out is old news, and leaves that standing."""
-
-    consent: Consent
-    made_at: Instant | None = None  # None is now
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,7 +29,7 @@ class Profile:
     last_name: str | None = None
     tags: Sequence[str] = ()
     attributes: Mapping[str, Any] = field(default_factory=dict)
-    choices: Mapping[Channel, Choice] = field(default_factory=dict)
+    choices: Choices = field(default_factory=dict)
     proofs: Sequence[Proof] = ()
     welcome: bool = True
     replaces_tags: bool = False
@@ -116,13 +107,12 @@ def _leave_out(tx: Tx, address: Address, choices: dict[Channel, Choice]) -> None
     if choice and choice.consent is Consent.SUBSCRIBED:
         del choices[address.channel]
     elif choice and choice.consent is Consent.UNSUBSCRIBED:
-        opt_out = consent.opt_out if address.channel is Channel.EMAIL else phones.opt_out
-        opt_out(tx, address, consent.SET_ON_CONTACT)
+        consent.merge_opt_outs(tx, {address: consent.refusal(choice.statement, tx.now)})
 
 
 def _changes(tx: Tx, known: Contact | None, profile: Profile) -> Changes:
-    email_consent = _consent(tx, known, Channel.EMAIL, profile.choices.get(Channel.EMAIL))
-    sms_consent = _consent(tx, known, Channel.SMS, profile.choices.get(Channel.SMS))
+    wanted = {channel: choice.consent for channel, choice in profile.choices.items()}
+    statements = {channel: it.statement for channel, it in profile.choices.items() if it.statement}
     is_same = known and profile.email and known.email_hash == tx.keyring.hash_address(profile.email)
     kept_tags = known.tags if known and not profile.replaces_tags else ()
     return Changes(
@@ -132,28 +122,7 @@ def _changes(tx: Tx, known: Contact | None, profile: Profile) -> Changes:
         last_name=profile.last_name,
         tags=Retag(add=profile.tags, ignore_case=True).applied_to(kept_tags),
         attributes=editing.merged(known.attributes if known else {}, profile.attributes),
-        email_consent=email_consent or (None if known else Consent.UNKNOWN),
-        sms_consent=sms_consent or phones.consent_for(known, profile.phone_number),
+        email_consent=wanted.get(Channel.EMAIL) or (None if known else Consent.UNKNOWN),
+        sms_consent=wanted.get(Channel.SMS) or phones.consent_for(known, profile.phone_number),
+        statements=statements,
     )
-
-
-def _consent(
-    tx: Tx, known: Contact | None, channel: Channel, choice: Choice | None
-) -> Consent | None:
-    if choice is None:
-        return None
-    if known and choice.consent is Consent.SUBSCRIBED and choice.made_at is not None:
-        since = _opted_out_at(tx, known, channel)
-        # A time in the future would beat every opt-out until then.
-        if since is not None and not since < choice.made_at <= tx.now + _CLOCK_SKEW:
-            return None
-    return choice.consent
-
-
-def _opted_out_at(tx: Tx, contact: Contact, channel: Channel) -> Instant | None:
-    is_email = channel is Channel.EMAIL
-    if address := contact.email if is_email else contact.phone_number:
-        return blocks.opted_out_at(tx, blocks.address(tx, contact.account_id, address, channel))
-    # With no address there is no record of it, so it is taken to be as late as it can be.
-    current = contact.email_consent if is_email else contact.sms_consent
-    return contact.updated_at if current is Consent.UNSUBSCRIBED else None

@@ -2,17 +2,19 @@
 
 from collections.abc import Collection
 from enum import StrEnum
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
+from sendara.addresses import Channel
 from sendara.audience import contacts
 from sendara.clock import Instant
-from sendara.db import Tx
+from sendara.db import Row, Tx
 
 
 class Act(StrEnum):
     SIGNED_UP = "signed_up"
     CONFIRMED = "confirmed"
     RESUBSCRIBED = "resubscribed"
+    STATED = "stated"  # an API or a dashboard user said when the person agreed
 
 
 class Visitor(NamedTuple):
@@ -27,6 +29,16 @@ class Proof(NamedTuple):
     user_agent: str
     form_id: int | None = None
     form_name: str | None = None  # as it was then, since a form can change or go
+    channel: Channel = Channel.EMAIL
+    note: str | None = None  # how the person agreed, according to a statement
+    recorded_by: str | None = None  # the dashboard user who made the statement
+
+    @classmethod
+    def of(cls, row: Row) -> Self:
+        """Reads a row of `consent_proofs`, which may come from a backup in an older format."""
+        values = dict(zip(row.keys(), row, strict=True))
+        proof = cls(**{name: values[name] for name in cls._fields if name in values})
+        return proof._replace(act=Act(proof.act), channel=Channel(proof.channel))
 
 
 def add(tx: Tx, contact_id: int, proof: Proof) -> None:
@@ -50,4 +62,15 @@ def of(tx: Tx, account_id: int, contact_id: int) -> list[Proof]:
             WHERE contact_id = :id ORDER BY id DESC""",
         id=contacts.get(tx, account_id, contact_id).id,
     )
-    return [Proof(Act(row[0]), *row[1:]) for row in rows]
+    return [Proof.of(row) for row in rows]
+
+
+def stated_times(tx: Tx, contact_id: int, channel: Channel) -> list[Instant]:
+    """Returns the times at which the contact agreed, by a statement or by resubscribing."""
+    return tx.column(
+        """SELECT occurred_at FROM consent_proofs
+           WHERE contact_id = :id AND channel = :channel AND act IN :acts""",
+        id=contact_id,
+        channel=channel,
+        acts=[Act.STATED, Act.RESUBSCRIBED],
+    )

@@ -12,11 +12,11 @@ from sendara.audience import (
     list_opt_outs,
     lists,
     members,
-    phones,
+    opt_outs,
     proofs,
     signals,
 )
-from sendara.audience.blocks import Address, Block
+from sendara.audience.blocks import Address
 from sendara.audience.contacts import Contact
 from sendara.audience.lists import ContactList
 from sendara.audience.proofs import Act, Proof, Visitor
@@ -77,8 +77,7 @@ def choose(tx: Tx, token: str, choice: Choice, visitor: Visitor) -> Subscription
 
 
 def _leave_everything(tx: Tx, reader: _Reader) -> bool:
-    opt_out = phones.opt_out if reader.is_by_sms else consent.opt_out
-    return bool([one for one in reader.addresses if opt_out(tx, one, _REASON, reader.message_id)])
+    return bool(consent.opt_out_all(tx, reader.addresses, _REASON, reader.message_id))
 
 
 def _leave_list(tx: Tx, reader: _Reader, source: ContactList) -> bool:
@@ -97,23 +96,27 @@ def _come_back(tx: Tx, reader: _Reader, visitor: Visitor) -> None:
     address, before = reader.addresses[0], _subscription(tx, reader)
     contact = reader.contact if len(reader.addresses) == 1 else None
     owner, source = Caller(address.account_id), reader.source
-    if reader.is_by_sms:
-        phones.opt_in(tx, address)
-    elif before.unsubscribed:
-        consent.opt_in(tx, owner, address)
+    had_opted_out = opt_outs.find(tx, address) is not None
+    returned = set(consent.opt_in(tx, owner, address) if had_opted_out else ())
     if source and list_opt_outs.lift(tx, source.id, address.hash) and contact and not source.rules:
         members.add_all(tx, owner, source, [contact.id])
-    if contact and (before.unsubscribed or before.left_list):
+    if contact and (had_opted_out or before.left_list):
+        consent.reactivate(tx, owner, address)
         signals.changed(tx, owner, [contact.id])
-        proofs.add(tx, contact.id, Proof(Act.RESUBSCRIBED, tx.now, *visitor))
+        returned.add(contact.id)
+    proof = Proof(Act.RESUBSCRIBED, tx.now, *visitor, None, None, address.channel)
+    for contact_id in returned:
+        proofs.add(tx, contact_id, proof)
 
 
 def _subscription(tx: Tx, reader: _Reader) -> Subscription:
+    """An opt-out that only an API has set does not show, so that the reader can make it theirs."""
     source, hashes = reader.source, [one.hash for one in reader.addresses]
+    standing = [opt_outs.find(tx, one) for one in reader.addresses]
     return Subscription(
         address=reader.addresses[0].text,
         list_name=source.name if source else None,
-        unsubscribed=all(Block.UNSUBSCRIBED in blocks.on(tx, one) for one in reader.addresses),
+        unsubscribed=all(one and one.is_own for one in standing),
         left_list=bool(source and list_opt_outs.among(tx, source.id, hashes) == set(hashes)),
         is_by_sms=reader.is_by_sms,
     )

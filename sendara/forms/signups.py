@@ -1,7 +1,7 @@
 """Takes a form's submissions, and confirms them where that is needed.
 
 Anyone can type anyone's address. So until a signup is confirmed it changes nothing that a contact
-already has, it cannot undo an opt-out, and it can cause only a few mails.
+already has, it cannot undo an opt-out or a deactivation, and it can cause only a few mails.
 """
 
 import re
@@ -74,7 +74,7 @@ def submit(tx: Tx, slug: str, typed: Submission, own_links: Links) -> Outcome:
     form = forms.published(tx, slug)
     submission = _checked(form, typed)
     address = blocks.address(tx, form.owner.account_id, submission.email)
-    if form.design.double_opt_in or _has_opted_out(tx, form, address):
+    if form.design.double_opt_in or _gets_no_mail(tx, form, address):
         _ask_to_confirm(tx, form, submission, address, own_links)
         return Outcome.PENDING
     _subscribe(tx, form, submission, submitted_at=tx.now, confirmed=False)
@@ -93,6 +93,7 @@ def confirm(tx: Tx, token: str, visitor: Visitor) -> Confirmation:
     if not row["confirmed"]:
         list_opt_outs.lift(tx, form.design.list_id, row["address_hash"])
         address = blocks.address(tx, form.owner.account_id, submission.email)
+        consent.reactivate(tx, form.owner, address)
         consent.opt_in(tx, form.owner, address)
         contact_id = _subscribe(
             tx, form, submission, submitted_at=row["created_at"], confirmed=True
@@ -149,9 +150,11 @@ def _checked(form: Form, typed: Submission) -> Submission:
     return typed.model_copy(update=values)
 
 
-def _has_opted_out(tx: Tx, form: Form, address: Address) -> bool:
+def _gets_no_mail(tx: Tx, form: Form, address: Address) -> bool:
+    """Tells whether the person has opted out, of everything or of the list, or is inactive."""
+    blocked = blocks.among(tx, address.account_id, address.channel, [address.hash])
     left_list = list_opt_outs.among(tx, form.design.list_id, [address.hash])
-    return bool(left_list) or Block.UNSUBSCRIBED in blocks.on(tx, address)
+    return bool(left_list or blocked.unsubscribed or blocked.inactive)
 
 
 def _ask_to_confirm(
@@ -238,7 +241,8 @@ def _is_overtaken(tx: Tx, form: Form, signup: Row) -> bool:
     return signup["list_id"] != form.design.list_id or bool(
         tx.one(
             """SELECT 1 FROM opt_outs
-               WHERE address_hash = :hash AND account_id = :account AND +updated_at > :since
+               WHERE address_hash = :hash AND account_id = :account
+                 AND coalesce(repeated_at, updated_at) > :since
                UNION ALL SELECT 1 FROM list_opt_outs
                WHERE list_id = :list AND address_hash = :hash AND created_at > :since""",
             hash=signup["address_hash"],

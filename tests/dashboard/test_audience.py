@@ -129,7 +129,8 @@ async def test_a_page_from_before_an_opt_out_does_not_end_it(app, editor):
     contact = await app.contact(email_consent="unknown")
     page = await editor.get(f"/contacts/{contact}")
     await app.update_contact(contact, email_consent="unsubscribed")
-    assert "opted out since" in (await page.submit("They asked for it", status=409)).faults[""]
+    page = await page.submit("Subscribe them", status=400, time="2030-05-06T08:00", how="By phone")
+    assert "opted out after that time" in page.faults["time"]
     picked(await app.get(f"/v1/contacts/{contact}"), email_consent="unsubscribed")
 
 
@@ -141,7 +142,8 @@ async def test_a_contacts_page_has_consent_timeline_and_runs(app, editor):
     assert [one.split()[0] for one in page.texts(".timeline li")] == ["Delivered", "Added"]
     assert "Onboarding" in page.text
     assert "No marketing is sent by email since today" in page.text
-    await page.submit("They asked for it")
+    await app.advance(minutes=1)
+    await page.submit("Subscribe them", time="2030-05-06T08:02", how="By phone")
     assert await app.blocked() == set()
 
 

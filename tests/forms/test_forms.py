@@ -1,6 +1,7 @@
 import pytest
 
 from tests.support.api import SENDER, picked
+from tests.support.flows import Flow
 
 NAMES = {"first_name": {"enabled": True}, "phone": {"enabled": True}}
 BROWSER = {"Accept": "text/html,*/*"}
@@ -263,3 +264,17 @@ async def test_consent_to_texts_does_not_pass_to_a_new_number(app, relay, typed,
     await sign_up(app, await make(app, double_opt_in=True), phone=typed)
     await app.http.post(relay.received[0].hrefs[0])
     picked((await contacts(app))[0], phone_number=typed, sms_consent=consent)
+
+
+@pytest.mark.parametrize("double_opt_in", [True, False])
+async def test_a_deactivated_contact_who_signs_up_and_confirms_gets_mail(app, relay, double_opt_in):
+    await Flow.start(app, {"type": "deactivate"})
+    ada, form = await app.contact(tags=["go"]), await make(app, double_opt_in=double_opt_in)
+    await app.settle()
+
+    assert await sign_up(app, form) == "pending"
+    picked(await app.get(f"/v1/contacts/{ada}"), is_active=False)
+    await app.http.post(relay.received[0].hrefs[0])
+    await app.broadcast(audience_list_id=form["list_id"], subject="News")
+    await app.settle()
+    assert relay.received[-1]["Subject"] == "News"

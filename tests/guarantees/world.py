@@ -110,7 +110,7 @@ class World:
         self._promises.lift(("unsubscribed", address))
         self._promises.lift(("recipient_suppressed", address))
         await self._try("DELETE", f"/v1/suppressions?channel=email&recipient={address}")
-        await self._app.update_contact(self._ids[address], email_consent="subscribed")
+        await self._app.post("/api/v1/subscribers/resubscribe", {"email": address})
 
     async def suppress(self, address):
         await self._app.suppress(address)

@@ -25,10 +25,11 @@ from sendara.api.omnisend.paging import DatedPageQuery, Paging
 from sendara.api.omnisend.profiles import ATTRIBUTES, ProfileFields
 from sendara.api.v1.fields import Flag
 from sendara.audience import bulk, contacts, lists, profiles, search
-from sendara.audience.consent import Consent
+from sendara.audience.consent import Consent, Statement
+from sendara.audience.consent_changes import Choice
 from sendara.audience.contacts import Contact
 from sendara.audience.lists import ContactList
-from sendara.audience.profiles import Choice, Profile
+from sendara.audience.profiles import Profile
 from sendara.audience.rules import Rules
 from sendara.audience.search import Search
 from sendara.audience.tags import Retag
@@ -91,7 +92,8 @@ class ContactChanges(ProfileFields):
         given, choices = {_CHANNELS[one.type]: one for one in self.identifiers}, {}
         for channel, identifier in given.items():
             if said := getattr(identifier.channels, channel, None):
-                choices[channel] = Choice(_CONSENTS[said.status], said.status_changed_at)
+                statement = Statement(said.status_changed_at)
+                choices[channel] = Choice(_CONSENTS[said.status], statement)
         email, phone = given.get(Channel.EMAIL), given.get(Channel.SMS)
         return Profile(
             email=email.id if email else None,
@@ -174,6 +176,8 @@ async def upsert_contact(call: Call, body: NewContact) -> StoredContact | Respon
 
     def upsert(tx: Tx) -> tuple[Contact, bool]:
         profile = body.to_profile(can_clear=False)
+        if known := profiles.match(tx, call.account_id, profile):
+            profile = _without_own_dates(profile, known)
         contact_id, is_new = profiles.upsert(tx, call.caller, profile, strict=True)
         return contacts.get(tx, call.account_id, contact_id), is_new
 
@@ -227,9 +231,20 @@ async def _update(call: Call, who: Profile, body: ContactChanges) -> StoredConta
         if known is None:
             raise not_found("contact")
         profile = replace(body.to_profile(can_clear=True), replaces_tags=body.tags is not None)
+        profile = _without_own_dates(profile, known)
         return contacts.get(tx, call.account_id, profiles.apply(tx, call.caller, known, profile))
 
     return _present(call, await call.db.write(update))
+
+
+def _without_own_dates(profile: Profile, known: Contact) -> Profile:
+    """A reply that is sent back holds the dates that we gave it, and those prove no consent."""
+    choices = dict(profile.choices)
+    for channel, choice in profile.choices.items():
+        as_given = Choice(Consent.SUBSCRIBED, Statement(_subscribed_by(known, channel)))
+        if choice == as_given and known.consent_to(channel) is Consent.SUBSCRIBED:
+            choices[channel] = Choice(Consent.SUBSCRIBED)
+    return replace(profile, choices=choices)
 
 
 async def _retag(call: Call, body: Tagged, retag: Retag) -> None:
@@ -249,12 +264,8 @@ def _segment(tx: Tx, account_id: int, given: str | None) -> ContactList | None:
 
 def _present(call: Call, contact: Contact) -> StoredContact:
     addresses = (
-        (
-            "email",
-            contact.email,
-            _status(contact.email_consent, contact.subscribed_at or contact.created_at),
-        ),
-        ("phone", contact.phone_number, _status(contact.sms_consent, contact.updated_at)),
+        ("email", contact.email, _status(contact, Channel.EMAIL)),
+        ("phone", contact.phone_number, _status(contact, Channel.SMS)),
     )
     attributes = contact.attributes
     return StoredContact.model_validate(
@@ -277,8 +288,15 @@ def _present(call: Call, contact: Contact) -> StoredContact:
     )
 
 
-def _status(consent: Consent, subscribed_by: Instant) -> dict[str, str]:
+def _status(contact: Contact, channel: Channel) -> dict[str, str]:
     """A subscription is dated, so that a reply that is sent back later lifts no opt-out."""
-    if consent is Consent.SUBSCRIBED:
-        return {"status": "subscribed", "statusChangedAt": format_time(subscribed_by)}
+    if (consent := contact.consent_to(channel)) is Consent.SUBSCRIBED:
+        changed_at = format_time(_subscribed_by(contact, channel))
+        return {"status": "subscribed", "statusChangedAt": changed_at}
     return {"status": _STATUSES.get(consent, "unsubscribed")}
+
+
+def _subscribed_by(contact: Contact, channel: Channel) -> Instant:
+    if channel is Channel.EMAIL:
+        return contact.subscribed_at or contact.created_at
+    return contact.updated_at

@@ -15,8 +15,9 @@ from sendara.api.omnisend.fields import (
     at_most,
 )
 from sendara.api.omnisend.profiles import ProfileFields
-from sendara.audience.consent import Consent
-from sendara.audience.profiles import Choice, Profile
+from sendara.audience.consent import Consent, Statement
+from sendara.audience.consent_changes import Choice
+from sendara.audience.profiles import Profile
 from sendara.audience.proofs import Act, Proof
 from sendara.ids import Ids, Kind
 
@@ -25,6 +26,14 @@ class OptChoice(Shape):
     channel: Literal["email", "sms"]
     created_at: TimeInput | None = None
     source: ShortText = ""
+
+    def to_opt_in(self) -> Choice:
+        """An opt-in without a time is not known to be newer than any opt-out, so it ends none."""
+        statement = Statement(self.created_at, self.source or None)
+        return Choice(Consent.SUBSCRIBED, statement if statement.is_dated else None)
+
+    def to_opt_out(self) -> Choice:
+        return Choice(Consent.UNSUBSCRIBED, Statement(self.created_at))
 
 
 class GivenConsent(OptChoice):
@@ -50,12 +59,8 @@ class Shopper(ProfileFields):
         return self
 
     def to_profile(self, ids: Ids) -> Profile:
-        """An opt-in without a time is not known to be newer than an opt-out, so it lifts none."""
-        ins = {
-            Channel(one.channel): Choice(Consent.SUBSCRIBED, one.created_at or 0)
-            for one in self.opt_ins
-        }
-        outs = {Channel(one.channel): Choice(Consent.UNSUBSCRIBED) for one in self.opt_outs}
+        ins = {Channel(one.channel): one.to_opt_in() for one in self.opt_ins}
+        outs = {Channel(one.channel): one.to_opt_out() for one in self.opt_outs}
         return Profile(
             contact_id=ids.from_hex(Kind.CONTACT, self.id),
             email=self.email or None,
@@ -69,6 +74,7 @@ class Shopper(ProfileFields):
                     one.user_agent[:300],
                     None,
                     one.source or None,
+                    Channel(one.channel),
                 )
                 for one in self.consents
                 if one.created_at is not None

@@ -9,13 +9,13 @@ from msgspec import structs
 from pydantic import AfterValidator, Field
 
 from sendara.accounts.keys import Permission
-from sendara.addresses import check_email
+from sendara.addresses import Channel, check_email
 from sendara.api.sequences import errors, fields
 from sendara.api.sequences.errors import BLANK, FieldsError
 from sendara.api.sequences.fields import PageNumber, Tags, Text, Time
 from sendara.api.v1.fields import JsonObject, Model, TimeInput
 from sendara.audience import contacts, editing, search
-from sendara.audience.consent import Consent
+from sendara.audience.consent import Consent, Statement
 from sendara.audience.contacts import Contact
 from sendara.audience.editing import Changes
 from sendara.audience.rules import Rules
@@ -76,7 +76,12 @@ class SubscriberFields(SubscriberTags):
         changes = Changes(**shared, attributes=self.custom_data)
         if self.unsubscribed_at is None:
             return changes
-        return structs.replace(changes, email_consent=Consent.UNSUBSCRIBED, is_active=False)
+        return structs.replace(
+            changes,
+            email_consent=Consent.UNSUBSCRIBED,
+            is_active=False,
+            statements={Channel.EMAIL: Statement(self.unsubscribed_at)},
+        )
 
 
 class SubscriberUpdate(ByEmail):
@@ -211,13 +216,16 @@ async def deactivate_subscriber(
 
 @routes.post(_PATH + "/unsubscribe", _WRITE)
 async def unsubscribe(call: Call, query: EmailQuery, body: Unchecked[ByEmail]) -> Subscriber:
-    changes = Changes(email_consent=Consent.UNSUBSCRIBED, is_active=False)
+    statements = {Channel.EMAIL: Statement()}
+    changes = Changes(email_consent=Consent.UNSUBSCRIBED, is_active=False, statements=statements)
     return await _change(call, query, body, lambda _: changes)
 
 
 @routes.post(_PATH + "/resubscribe", _WRITE)
 async def resubscribe(call: Call, query: EmailQuery, body: Unchecked[ByEmail]) -> Subscriber:
-    changes = Changes(email_consent=Consent.SUBSCRIBED, is_active=True)
+    """The call states that the person has just asked for mail again, and is kept as proof."""
+    statements = {Channel.EMAIL: Statement(note="Resubscribe request", is_current=True)}
+    changes = Changes(email_consent=Consent.SUBSCRIBED, is_active=True, statements=statements)
     return await _change(call, query, body, lambda _: changes)
 
 

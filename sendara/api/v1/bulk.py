@@ -6,10 +6,10 @@ from pydantic import Field
 
 from sendara.accounts.keys import Scope
 from sendara.addresses import Channel
+from sendara.api.v1.contacts import ConsentedAt, ContactRequest
 from sendara.api.v1.fields import Model, Request
 from sendara.audience import bulk
 from sendara.audience.consent import Consent
-from sendara.audience.editing import Changes
 from sendara.audience.tags import Retag
 from sendara.errors import invalid
 from sendara.ids import Kind
@@ -31,6 +31,7 @@ class BulkRequest(Request):
     list_id: str | None = None
     channel: Channel | None = None
     consent: Consent | None = None
+    consented_at: ConsentedAt = None
 
 
 class Affected(Model):
@@ -59,6 +60,7 @@ def _action(call: Call, body: BulkRequest) -> bulk.Action:
         case "set_consent":
             field = f"{needed('channel', body.channel)}_consent"
             values: dict[str, Any] = {field: needed("consent", body.consent)}
-            return Changes(**values)
+            change = ContactRequest.model_construct(consented_at=body.consented_at, **values)
+            return change.to_stated_changes(call.services.clock.now())
         case "delete":
             return bulk.Delete()

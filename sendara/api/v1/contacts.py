@@ -6,20 +6,29 @@ from pydantic import Field, StringConstraints
 
 from sendara.accounts.keys import Scope
 from sendara.addresses import Channel
-from sendara.api.v1.fields import Flag, JsonObject, Model, Paging, Request, Time
-from sendara.audience import contacts, editing, proofs
-from sendara.audience.consent import Consent
+from sendara.api.v1.fields import Flag, JsonObject, Model, Paging, Request, Time, TimeInput
+from sendara.audience import contacts, editing, proofs, search
+from sendara.audience.consent import Consent, Statement
 from sendara.audience.editing import Changes
 from sendara.audience.proofs import Act, Proof
+from sendara.audience.search import Search
+from sendara.clock import Instant
+from sendara.db import Tx
+from sendara.db.paging import Window
 from sendara.ids import Kind
 from sendara.operations import activity
 from sendara.sending.status import EventType
 from sendara.sending.streams import Source
 from sendara.web.call import Call
-from sendara.web.fields import EmailOrEmpty, PhoneOrEmpty, Text
+from sendara.web.fields import Email, EmailOrEmpty, PhoneOrEmpty, Text
 from sendara.web.routes import Routes
 
 routes = Routes()
+
+ConsentedAt = Annotated[
+    TimeInput | None,
+    Field(description="When the person agreed. It is kept as proof, and ends an earlier opt-out."),
+]
 
 
 class Profile(Request):
@@ -43,6 +52,31 @@ class ContactRequest(Profile):
     push_consent: Consent | None = None
     voice_consent: Consent | None = None
     is_active: Flag | None = None
+    consented_at: ConsentedAt = None
+
+    def to_stated_changes(self, now: Instant) -> Changes:
+        """`consented_at` dates each consent that is `subscribed`. Alone, it is consent to email."""
+        values = dict(self)
+        consented_at = values.pop("consented_at")
+        consents = (self.email_consent, self.sms_consent, self.push_consent, self.voice_consent)
+        if not any(consents) and Statement(consented_at).time(now) is not None:
+            values["email_consent"] = Consent.SUBSCRIBED
+        statements = {
+            channel: Statement(consented_at if wanted is Consent.SUBSCRIBED else None)
+            for channel in Channel
+            if (wanted := values.get(f"{channel}_consent"))
+        }
+        return Changes(**values, statements=statements)
+
+
+class ContactQuery(Paging):
+    email: Email | None = Field(None, description="The whole address, in any case.")
+    search: Text = Field("", description="Each of its words is in an address or a name.")
+
+    def page(self, tx: Tx, account_id: int) -> list[contacts.Contact]:
+        email_hash = tx.keyring.hash_address(self.email) if self.email else None
+        wanted = Search(email_hash=email_hash, text=self.search)
+        return search.page(tx, account_id, wanted, Window(self.size(), True, offset=self.start))
 
 
 class Contact(Model):
@@ -94,6 +128,9 @@ class ConsentProof(Model):
     user_agent: str
     form_id: str | None
     form_name: str | None
+    channel: Channel
+    note: str | None = Field(description="How the person agreed, according to a statement.")
+    recorded_by: str | None = Field(description="The dashboard user who made the statement.")
 
 
 class ConsentProofs(Model):
@@ -102,12 +139,13 @@ class ConsentProofs(Model):
 
 @routes.post("/v1/contacts", Scope.ADMIN, status=201)
 async def create_contact(call: Call, body: ContactRequest) -> Contact:
-    return present(call, await call.db.write(editing.create, call.caller, body.to_changes()))
+    changes = body.to_stated_changes(call.services.clock.now())
+    return present(call, await call.db.write(editing.create, call.caller, changes))
 
 
 @routes.get("/v1/contacts", Scope.READ)
-async def list_contacts(call: Call, query: Paging) -> Contacts:
-    found = await call.db.read(contacts.page, call.account_id, query.size(), query.start)
+async def list_contacts(call: Call, query: ContactQuery) -> Contacts:
+    found = await call.db.read(query.page, call.account_id)
     return Contacts(contacts=[present(call, contact) for contact in found])
 
 
@@ -125,7 +163,10 @@ async def get_contact(call: Call) -> Contact:
 
 @routes.put("/v1/contacts/{id}", Scope.ADMIN)
 async def update_contact(call: Call, body: ContactRequest) -> Contact:
-    contact_id, changes = call.path_id(Kind.CONTACT), body.to_changes()
+    contact_id, changes = (
+        call.path_id(Kind.CONTACT),
+        body.to_stated_changes(call.services.clock.now()),
+    )
     return present(call, await call.db.write(editing.update, call.caller, contact_id, changes))
 
 
@@ -143,7 +184,7 @@ async def list_contact_activity(call: Call, query: Paging) -> Activity:
 
 @routes.get("/v1/contacts/{id}/consents", Scope.READ)
 async def list_consent_proofs(call: Call) -> ConsentProofs:
-    """When, from where and on which form the contact gave consent."""
+    """Lists the proofs of consent: the person's own acts, and statements that they agreed."""
     found = await call.db.read(proofs.of, call.account_id, call.path_id(Kind.CONTACT))
     return ConsentProofs(consents=[_proof(call, proof) for proof in found])
 

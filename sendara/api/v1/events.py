@@ -5,7 +5,11 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from sendara.accounts.keys import Scope
+from sendara.addresses import Channel
+from sendara.api.v1.contacts import ConsentedAt
 from sendara.api.v1.fields import JsonObject, Model, Request, TimeInput
+from sendara.audience.consent import Consent, Statement
+from sendara.audience.consent_changes import Choice
 from sendara.audience.contact_events import ContactEvent
 from sendara.audience.intake import Post
 from sendara.audience.profiles import Profile
@@ -18,7 +22,7 @@ routes = Routes()
 
 
 class EventContact(Request):
-    """A new one has no consent yet. Tags are added, and attributes merged."""
+    """A new one has no consent without `consented_at`. Tags are added, and attributes merged."""
 
     id: str | None = None
     email: Email | None = None
@@ -27,6 +31,7 @@ class EventContact(Request):
     last_name: Text | None = None
     tags: list[Text] = []
     attributes: JsonObject = {}
+    consented_at: ConsentedAt = None
 
     @model_validator(mode="after")
     def _names_someone(self) -> Self:
@@ -52,8 +57,11 @@ class EventTaken(Model):
 @routes.post("/v1/events", Scope.SEND, status=202)
 async def post_event(call: Call, body: EventRequest) -> EventTaken:
     """It is on disk before the reply."""
-    fields = body.contact.model_dump(exclude={"id"})
+    fields = body.contact.model_dump(exclude={"id", "consented_at"})
     fields["phone_number"] = fields["phone_number"] or None
+    statement = Statement(body.contact.consented_at)
+    if statement.time(call.services.clock.now()) is not None:
+        fields["choices"] = {Channel.EMAIL: Choice(Consent.SUBSCRIBED, statement)}
     profile = Profile(call.find_id(Kind.CONTACT, body.contact.id or ""), **fields)
     event = ContactEvent(
         body.name, body.properties, body.origin, body.idempotency_key, occurred_at=body.occurred_at

@@ -7,7 +7,7 @@ from pydantic import StringConstraints, ValidationInfo, field_validator
 from sendara.accounts.keys import Scope
 from sendara.addresses import Channel, check_recipient
 from sendara.api.v1.fields import Model, Request, Time
-from sendara.audience import blocks
+from sendara.audience import blocks, complaints
 from sendara.audience.blocks import Block, Entry
 from sendara.web.call import Call
 from sendara.web.replies import Streamed
@@ -62,7 +62,10 @@ async def list_suppressions(call: Call, query: ChannelQuery) -> Streamed[Suppres
 
 @routes.delete("/v1/suppressions", Scope.SEND)
 async def delete_suppression(call: Call, query: Recipient) -> None:
-    await call.db.write(blocks.unsuppress, call.account_id, query.channel, query.recipient)
+    """The suppression of someone who complained leaves an opt-out behind."""
+    await call.db.write(
+        complaints.lift_suppression, call.account_id, query.channel, query.recipient
+    )
 
 
 def _present(entry: Entry) -> Suppression:

@@ -133,3 +133,17 @@ async def test_bulk_actions_skip_what_the_account_does_not_own(app):
     assert "tag: is required" in await app.refused(
         "POST", "/v1/contacts/bulk", {"ids": [], "action": "add_tag"}
     )
+
+
+async def test_contacts_are_found_by_address_or_by_words(app):
+    ada = await app.contact("ada+news@example.com", last_name="Lovelace")
+    bo = await app.contact("bo@example.com", last_name="Love")
+
+    async def found(**query):
+        return [one["id"] for one in (await app.get("/v1/contacts", **query))["contacts"]]
+
+    assert await found(email="ADA+news@Example.com") == [ada]
+    assert await found(email="news@example.com") == await found(search="%") == []
+    assert await found(search="LOVE") == [bo, ada]
+    assert await found(search="love", limit=1, offset=1) == await found(search="love ada") == [ada]
+    assert "400 invalid_request email:" in await app.refused("GET", "/v1/contacts?email=")

@@ -1,24 +1,37 @@
 """One contact's page, and what can be done there."""
 
+from typing import Annotated, Literal
+
+from pydantic import NaiveDatetime, StringConstraints
 from starlette.responses import Response
 
 from sendara.accounts.audit import Deed
 from sendara.accounts.users import Role
 from sendara.addresses import Channel
 from sendara.analytics import engagement
-from sendara.audience import blocks, contact_events, contacts, editing, lists, members, proofs
-from sendara.audience.consent import Consent
+from sendara.audience import (
+    blocks,
+    contact_events,
+    contacts,
+    editing,
+    lists,
+    members,
+    opt_outs,
+    proofs,
+)
+from sendara.audience.consent import Consent, Statement
 from sendara.audience.contacts import Contact
 from sendara.audience.editing import Changes
 from sendara.audience.proofs import Proof
 from sendara.automations import history, records
+from sendara.clock import to_instant
 from sendara.dashboard.choices import static_list_options
 from sendara.dashboard.inputs import Input
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.automations.log_words import STATUSES
 from sendara.dashboard.visit import Visit
 from sendara.db import Tx
-from sendara.errors import Code, SendaraError
+from sendara.errors import invalid
 from sendara.ids import Kind
 from sendara.operations import activity
 from sendara.web.fields import Name
@@ -37,7 +50,9 @@ class ListForm(Input):
 
 
 class ConsentForm(Input):
-    seen: Consent | None = None
+    channel: Literal["email", "sms"] = "email"
+    time: NaiveDatetime
+    how: Annotated[str, StringConstraints(min_length=1, max_length=500)]
 
 
 @views.get(PATH, Role.VIEWER)
@@ -48,11 +63,13 @@ async def show_contact(visit: Visit) -> Response:
         contact = contacts.get(tx, account_id, contact_id)
         joined = members.lists_of(tx, account_id, contact_id)
         others = [one for one in lists.every(tx, account_id) if one not in joined]
+        addresses = _addresses(tx, contact)
         given = proofs.of(tx, account_id, contact_id)
         runs = history.of_contact(tx, contact_id)[::-1][:_MOST_RUNS]
         return {
             "contact": contact,
-            "blocks": _blocks_on(tx, contact),
+            "blocks": [one for it in addresses for one in blocks.entries_on(tx, it)],
+            "opt_outs": {it.channel: opt_outs.find(tx, it) for it in addresses},
             "proofs": given,
             "lists": joined,
             "other_lists": static_list_options(visit, others),
@@ -74,16 +91,24 @@ async def unsubscribe(visit: Visit) -> Response:
 
 @views.post(PATH + "/subscribe", Role.EDITOR, on_fault=show_contact)
 async def subscribe(visit: Visit, body: ConsentForm) -> Response:
-    contact_id, path = visit.id(Kind.CONTACT), _own_path(visit)
+    """Records a statement that the person agreed. No other view can end an opt-out."""
+    contact_id, path, channel = visit.id(Kind.CONTACT), _own_path(visit), Channel(body.channel)
+    agreed_at = to_instant(body.time.replace(tzinfo=visit.zone))
 
     def save(tx: Tx) -> None:
-        now = contacts.get(tx, visit.account_id, contact_id).email_consent
-        if now is Consent.UNSUBSCRIBED and body.seen is not now:
-            raise SendaraError(Code.INVALID_STATE, "They have opted out since you opened the page.")
-        editing.update(tx, visit.caller, contact_id, Changes(email_consent=Consent.SUBSCRIBED))
+        if agreed_at > tx.now:
+            raise invalid("time", "That time is in the future. Give the time at which they agreed")
+        changes = Changes(
+            email_consent=Consent.SUBSCRIBED if channel is Channel.EMAIL else None,
+            sms_consent=Consent.SUBSCRIBED if channel is Channel.SMS else None,
+            statements={channel: Statement(agreed_at, body.how, visit.user.email)},
+        )
+        contact = editing.update(tx, visit.caller, contact_id, changes)
+        if contact.consent_to(channel) is not Consent.SUBSCRIBED:
+            raise invalid("time", "They opted out after that time, so they stay unsubscribed")
 
-    await visit.change(Deed("Subscribed a contact", path), save)
-    return visit.redirect(path, "They are subscribed.")
+    await visit.change(Deed("Recorded a contact's consent", path), save)
+    return visit.redirect(path, "Their consent is recorded, and they are subscribed.")
 
 
 @views.post(PATH + "/activate", Role.EDITOR, on_fault=show_contact)
@@ -136,9 +161,6 @@ def _timeline(tx: Tx, contact: Contact, given: list[Proof]) -> list[Moment]:
     return sorted(moments, key=lambda one: -one.occurred_at)[:_MOST_MOMENTS]
 
 
-def _blocks_on(tx: Tx, contact: Contact) -> list[blocks.Entry]:
-    addresses = {Channel.EMAIL: contact.email, Channel.SMS: contact.phone_number}
-    known = (
-        blocks.address(tx, contact.account_id, text, by) for by, text in addresses.items() if text
-    )
-    return [entry for address in known for entry in blocks.entries_on(tx, address)]
+def _addresses(tx: Tx, contact: Contact) -> list[blocks.Address]:
+    texts = {Channel.EMAIL: contact.email, Channel.SMS: contact.phone_number}
+    return [blocks.address(tx, contact.account_id, text, by) for by, text in texts.items() if text]

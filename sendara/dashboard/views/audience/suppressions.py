@@ -7,7 +7,7 @@ from starlette.responses import Response
 
 from sendara.accounts.users import Role
 from sendara.addresses import Channel, check_recipient
-from sendara.audience import blocks
+from sendara.audience import blocks, complaints
 from sendara.audience.blocks import Block
 from sendara.dashboard.inputs import Input
 from sendara.dashboard.paging import Paged
@@ -63,7 +63,7 @@ async def suppress(visit: Visit, body: AddressForm) -> Response:
 async def lift(visit: Visit, body: AddressForm) -> Response:
     channel, address = body.checked()
     await visit.change(
-        "Lifted a suppression", blocks.unsuppress, visit.account_id, channel, address
+        "Lifted a suppression", complaints.lift_suppression, visit.account_id, channel, address
     )
     return visit.redirect(_PATH, f"{address} is no longer suppressed.")
 

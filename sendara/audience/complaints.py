@@ -1,0 +1,25 @@
+"""Lifts suppressions. A complaint is also a refusal, so it leaves an opt-out behind."""
+
+from sendara.addresses import Channel
+from sendara.audience import blocks, consent, contacts, proofs
+from sendara.audience.blocks import COMPLAINT, Address, Block
+from sendara.audience.opt_outs import OptOut
+from sendara.clock import Instant
+from sendara.db import Tx
+
+
+def lift_suppression(tx: Tx, account_id: int, channel: Channel, text: str) -> None:
+    address = blocks.address(tx, account_id, text, channel)
+    for entry in blocks.entries_on(tx, address):
+        is_complaint = entry.block is Block.SUPPRESSED and entry.reason == COMPLAINT
+        if is_complaint and not _has_agreed_since(tx, address, entry.updated_at):
+            # The entry of an erased person has no address, and the opt-out must not bring it back.
+            as_stored = Address(account_id, channel, address.hash, entry.address)
+            consent.merge_opt_outs(tx, {as_stored: OptOut.at(COMPLAINT, entry.updated_at)})
+    blocks.lift(tx, Block.SUPPRESSED, address)
+
+
+def _has_agreed_since(tx: Tx, address: Address, time: Instant) -> bool:
+    contact = contacts.by_identifier(tx, address.account_id, "email_hash", address.hash)
+    stated = proofs.stated_times(tx, contact.id, address.channel) if contact else []
+    return any(one > time for one in stated)

@@ -1,0 +1,211 @@
+"""Applies the rule of `consent` to changes of contacts, and keeps their opt-outs in step.
+
+An opt-out belongs to an address, and also follows its contact to a new one. A `subscribed` that
+the rule does not accept is left out, and the rest of the change applies.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from msgspec import structs
+
+from sendara.addresses import Channel
+from sendara.audience import blocks, consent, opt_outs, proofs
+from sendara.audience.blocks import Address, Block
+from sendara.audience.consent import SET_ON_CONTACT, WITHDRAWN, Consent, Statement
+from sendara.audience.contacts import Contact
+from sendara.audience.opt_outs import OptOut
+from sendara.audience.proofs import Act, Proof
+from sendara.clock import Instant
+from sendara.db import Tx
+from sendara.errors import Code, SendaraError
+
+
+class Choice(NamedTuple):
+    """The consent that a change sets on one channel."""
+
+    consent: Consent
+    statement: Statement | None = None
+
+
+Choices = Mapping[Channel, Choice]
+
+
+class _Side(NamedTuple):
+    """A contact on one channel, before or after a change."""
+
+    address: Address | None
+    consent: Consent
+    opt_out: OptOut | None
+
+    @property
+    def hash(self) -> int | None:
+        return self.address.hash if self.address else None
+
+
+class Batch:
+    """Settles the consent of changed contacts, having read their addresses' blocks at once."""
+
+    def __init__(self, tx: Tx, account_id: int, contacts: Sequence[Contact]) -> None:
+        """`contacts` holds each contact as it was and as it is to be."""
+        self._tx = tx
+        self._account_id = account_id
+        numbers = {one.phone_number for one in contacts if one.phone_number}
+        self._numbers = {one: blocks.address(tx, account_id, one, Channel.SMS) for one in numbers}
+        emails = {one.email_hash for one in contacts if one.email_hash is not None}
+        blocked = blocks.among(tx, account_id, Channel.EMAIL, emails)
+        self._suppressed = blocked.suppressed
+        hashes = [one.hash for one in self._numbers.values()]
+        self._opt_outs = {
+            Channel.EMAIL: opt_outs.among(tx, account_id, Channel.EMAIL, blocked.unsubscribed),
+            Channel.SMS: opt_outs.among(tx, account_id, Channel.SMS, hashes),
+        }
+
+    def settle(self, before: Contact, after: Contact, choices: Choices) -> Contact:
+        """Returns the contact with the consents that it may have. It refuses before it writes."""
+        email, email_declined_at = self._settle_email(before, after, choices.get(Channel.EMAIL))
+        sms, sms_declined_at = self._settle_sms(before, after, choices.get(Channel.SMS))
+        return structs.replace(
+            after,
+            email_consent=email,
+            email_declined_at=email_declined_at,
+            sms_consent=sms,
+            sms_declined_at=sms_declined_at,
+            suppressed=after.email_hash in self._suppressed,  # before this change
+        )
+
+    def _settle_email(
+        self, before: Contact, after: Contact, choice: Choice | None
+    ) -> tuple[Consent, Instant | None]:
+        old, new = self._email_side(before), self._email_side(after)
+        if before.id and _would_end_on_repeat(old, new, choice):
+            problem = "email: has unsubscribed, so give consented_at or leave email_consent out"
+            raise SendaraError(Code.RECIPIENT_SUPPRESSED, problem)
+        standing = self._settle_opt_out(before.id, old, new, choice)
+        settled, subscribes = new.consent, choice and choice.consent is Consent.SUBSCRIBED
+        if new.address and settled is Consent.SUPPRESSED:
+            # With an address, "suppressed" is read from its suppression, so that it ends with that.
+            blocks.add_missing(self._tx, Block.SUPPRESSED, [new.address], SET_ON_CONTACT)
+            settled = Consent.UNKNOWN
+        elif new.address and new.hash == old.hash and new.hash in self._suppressed and subscribes:
+            blocks.lift(self._tx, Block.SUPPRESSED, new.address, only_reason=SET_ON_CONTACT)
+        return (Consent.UNSUBSCRIBED if standing else settled), _declined_at(new, standing)
+
+    def _settle_sms(
+        self, before: Contact, after: Contact, choice: Choice | None
+    ) -> tuple[Consent, Instant | None]:
+        if choice is None and before.phone_number == after.phone_number:
+            return after.sms_consent, after.sms_declined_at
+        if choice and choice.consent is Consent.SUPPRESSED:
+            choice = choice._replace(consent=Consent.UNSUBSCRIBED)
+        old, new = self._sms_side(before), self._sms_side(after)
+        standing = self._settle_opt_out(before.id, old, new, choice)
+        is_overruled = standing and new.consent not in WITHDRAWN
+        return (Consent.UNSUBSCRIBED if is_overruled else new.consent), _declined_at(new, standing)
+
+    def _settle_opt_out(
+        self, contact_id: int, old: _Side, new: _Side, choice: Choice | None
+    ) -> OptOut | None:
+        """Ends, begins or moves the contact's opt-out, and returns the one that then stands."""
+        tx, has_moved = self._tx, old.hash != new.hash
+        at_address = new.opt_out if new.address else None
+        standing = _joined(at_address, old.opt_out)
+        wanted, statement = choice or (None, None)
+        if standing and wanted is Consent.SUBSCRIBED:
+            # Creating a contact, or giving it an address, takes back no opt-out of that address.
+            needs_date = has_moved and at_address is not None
+            if self._ends(contact_id, new, statement, standing, needs_date=needs_date):
+                if new.address:
+                    blocks.lift(tx, Block.UNSUBSCRIBED, new.address)
+                return None
+        if wanted is Consent.UNSUBSCRIBED:
+            standing = _joined(standing, _refusal(standing, statement, tx.now))
+            if standing and old.address and has_moved:
+                consent.record_opt_outs(tx, {old.address: standing})
+        if standing and new.address and standing != at_address:
+            consent.record_opt_outs(tx, {new.address: standing})
+        return standing
+
+    def _ends(
+        self,
+        contact_id: int,
+        new: _Side,
+        statement: Statement | None,
+        opt_out: OptOut,
+        *,
+        needs_date: bool,
+    ) -> bool:
+        if statement is None or not consent.ends(statement, opt_out, self._tx.now):
+            return False
+        if statement.made_at is None:
+            return statement.is_dated or not needs_date
+        # If a client's clock is ahead, a statement from just before the refusal looks newer.
+        is_close = statement.made_at <= opt_out.declined_at + consent.CLOCK_SKEW
+        if is_close and new.address:
+            stated = proofs.stated_times(self._tx, contact_id, new.address.channel)
+            return statement.made_at not in stated
+        return True
+
+    def _email_side(self, contact: Contact) -> _Side:
+        stored = contact.email_consent
+        if contact.email_hash is None:
+            is_out = stored is Consent.UNSUBSCRIBED
+            return _Side(None, stored, _kept_on(contact, contact.email_declined_at, is_out=is_out))
+        address = Address(self._account_id, Channel.EMAIL, contact.email_hash, contact.email)
+        return _Side(address, stored, self._opt_outs[Channel.EMAIL].get(address.hash))
+
+    def _sms_side(self, contact: Contact) -> _Side:
+        stored = contact.sms_consent
+        if contact.phone_number is None:
+            is_out = stored in WITHDRAWN
+            return _Side(None, stored, _kept_on(contact, contact.sms_declined_at, is_out=is_out))
+        address = self._numbers[contact.phone_number]
+        return _Side(address, stored, self._opt_outs[Channel.SMS].get(address.hash))
+
+
+def keep_proofs(tx: Tx, changes: Iterable[tuple[Contact, Contact, Choices]]) -> None:
+    """Keeps each dated statement of consent that was accepted. A repeat of one adds nothing."""
+    kept = []
+    for before, after, choices in changes:
+        for channel, (wanted, statement) in choices.items():
+            if statement and wanted is after.consent_to(channel) is Consent.SUBSCRIBED:
+                time = statement.time(tx.now)
+                is_repeat = statement.is_current and before.consent_to(channel) is wanted
+                if time is not None and not is_repeat:
+                    about = {"note": statement.note, "recorded_by": statement.user}
+                    proof = Proof(Act.STATED, time, "", "", None, None, channel, **about)
+                    kept.append((after.id, proof))
+    proofs.add_new(tx, kept)
+
+
+def _refusal(standing: OptOut | None, statement: Statement | None, now: Instant) -> OptOut | None:
+    """An API that repeats `unsubscribed` tells of a new refusal only by giving its date."""
+    refusal = consent.refusal(statement, now)
+    if standing is None or refusal.is_own:
+        return refusal
+    time = statement and statement.time(now)
+    return refusal._replace(declined_at=min(time, now)) if time else None
+
+
+def _would_end_on_repeat(old: _Side, new: _Side, choice: Choice | None) -> bool:
+    """Tells whether a change of address keeps an opt-out that the same request would then end."""
+    if not (choice and choice.statement and new.address and new.opt_out) or old.hash == new.hash:
+        return False
+    is_own = new.opt_out.is_own or bool(old.opt_out and old.opt_out.is_own)
+    return choice.consent is Consent.SUBSCRIBED and not choice.statement.is_dated and not is_own
+
+
+def _joined(first: OptOut | None, second: OptOut | None) -> OptOut | None:
+    return first.joined(second) if first and second else first or second
+
+
+def _kept_on(contact: Contact, declined_at: Instant | None, *, is_out: bool) -> OptOut | None:
+    """Returns the opt-out of a contact that has no address to hold it."""
+    if not is_out:
+        return None
+    time = declined_at or contact.updated_at
+    return OptOut.at(SET_ON_CONTACT, time, is_own=declined_at is not None)
+
+
+def _declined_at(new: _Side, standing: OptOut | None) -> Instant | None:
+    return standing.declined_at if standing and standing.is_own and not new.address else None
