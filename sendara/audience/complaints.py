@@ -1,7 +1,7 @@
 """Lifts suppressions. A complaint is also a refusal, so it leaves an opt-out behind."""
 
 from sendara.addresses import Channel
-from sendara.audience import blocks, consent, contacts, proofs
+from sendara.audience import blocks, consent, contacts, imported_blocks, proofs
 from sendara.audience.blocks import COMPLAINT, Address, Block
 from sendara.audience.opt_outs import OptOut
 from sendara.clock import Instant
@@ -9,6 +9,7 @@ from sendara.db import Tx
 
 
 def lift_suppression(tx: Tx, account_id: int, channel: Channel, text: str) -> None:
+    imported_blocks.resolve(tx, account_id, channel, [text])
     address = blocks.address(tx, account_id, text, channel)
     for entry in blocks.entries_on(tx, address):
         is_complaint = entry.block is Block.SUPPRESSED and entry.reason == COMPLAINT

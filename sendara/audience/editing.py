@@ -11,11 +11,13 @@ from msgspec import Struct, structs
 from sendara.accounts.caller import Caller
 from sendara.addresses import Channel
 from sendara.audience import (
+    address_history,
     browsers,
     consent,
     consent_changes,
     contact_rows,
     contacts,
+    imported_blocks,
     list_opt_outs,
     signals,
     tags,
@@ -123,6 +125,7 @@ def apply_all(
     """Returns each as stored, or why it was refused. No contact may be among them twice."""
     blank = Contact(0, caller.account_id, created_at=tx.now, updated_at=tx.now)
     drafts = [(one.existing or blank, _changed(tx, one.existing or blank, one)) for one in edits]
+    imported_blocks.resolve_for_contacts(tx, drafts)
     wanted = [_new_identifiers(before, after) for before, after in drafts]
     taken = _taken(tx, caller.account_id, wanted)
     consents = consent_changes.Batch(tx, caller.account_id, list(chain.from_iterable(drafts)))
@@ -177,6 +180,7 @@ def _follow_up(
     tx: Tx, caller: Caller, befores: list[Contact], afters: list[Contact], welcome: bool
 ) -> None:
     pairs = list(zip(befores, afters, strict=True))
+    address_history.record(tx, pairs)
     for before, after in pairs:
         if before.email_hash and after.email_hash and before.email_hash != after.email_hash:
             list_opt_outs.carry_over(tx, caller.account_id, before.email_hash, after.email_hash)

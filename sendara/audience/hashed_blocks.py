@@ -107,13 +107,6 @@ def remove(tx: Tx, account_id: int, entry: HashedBlock) -> None:
     tx.run(sql, **_identity(account_id, entry))
 
 
-def drop_suppression(tx: Tx, account_id: int, channel: Channel, address: str) -> None:
-    """Lifts the suppression of an address that is known here only by an imported hash."""
-    for _, entry in matching(tx, account_id, channel, [address]):
-        if entry.state is State.SUPPRESSED and entry.channel is channel:
-            remove(tx, account_id, entry)
-
-
 def page(tx: Tx, account_id: int, after: HashedBlock | None, limit: int) -> list[HashedBlock]:
     window = Window(limit, after=after.primary_key if after else None)
     sql = f"SELECT {_COLUMNS} FROM hashed_blocks WHERE account_id = :account"

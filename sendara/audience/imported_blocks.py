@@ -16,12 +16,13 @@ from sendara.audience import (
     list_opt_outs,
     lists,
     members,
-    phones,
+    opt_outs,
     waiting_opt_outs,
 )
 from sendara.audience.blocks import Address, Block
 from sendara.audience.contacts import Contact
 from sendara.audience.hashed_blocks import HashedBlock, State
+from sendara.audience.opt_outs import OptOut
 from sendara.clock import Instant
 from sendara.db import Database, Tx
 
@@ -82,7 +83,7 @@ def leave_list(tx: Tx, account_id: int, list_name: str, address_hash: int, since
     ]
     if not named:
         return waiting_opt_outs.add(tx, account_id, name, address_hash, since)
-    left = [one for one in named if list_opt_outs.add(tx, one.id, address_hash)]
+    left = [one for one in named if list_opt_outs.add(tx, one.id, address_hash, since)]
     for one in left:
         leavers = list(contacts.ids_by_email(tx, account_id, [address_hash]).values())
         members.remove_all(tx, Caller(account_id), one, leavers)
@@ -97,14 +98,14 @@ def _apply(tx: Tx, address: Address, entry: HashedBlock) -> None:
     if not _is_a_contacts(tx, address):
         # The person may have been erased, so an attempt to mail them must not store their address.
         address = Address(address.account_id, address.channel, address.hash, None)
-    if block is Block.SUPPRESSED or address.text is None:
-        is_new = bool(blocks.add_missing(tx, block, [address], entry.reason))
-    elif address.channel is Channel.SMS:
-        is_new = phones.opt_out(tx, address, entry.reason)
+    opt_out = {address: OptOut.at(entry.reason, min(entry.updated_at, tx.now))}
+    if block is Block.SUPPRESSED:
+        if blocks.add_missing(tx, block, [address], entry.reason):
+            blocks.backdate(tx, block, address, entry.updated_at)
+    elif address.text is None:
+        opt_outs.merge(tx, opt_out)
     else:
-        is_new = consent.opt_out(tx, address, entry.reason)
-    if is_new:
-        blocks.backdate(tx, block, address, entry.updated_at)
+        consent.merge_opt_outs(tx, opt_out)
 
 
 def _is_a_contacts(tx: Tx, address: Address) -> bool:

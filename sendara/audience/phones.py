@@ -12,8 +12,6 @@ from sendara.db import Tx
 
 _REPLIED_STOP = "replied_stop"
 
-opt_out = consent.opt_out
-
 
 def consent_for(known: Contact | None, number: str | None) -> Consent | None:
     """What to set with a number that may be new: consent to texts was given for the old one."""

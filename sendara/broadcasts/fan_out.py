@@ -8,7 +8,7 @@ walk through the lists finds them done.
 from dataclasses import dataclass
 
 from sendara.addresses import Channel
-from sendara.audience import contacts, lists, members
+from sendara.audience import contacts, imported_blocks, lists, members
 from sendara.audience.lists import ContactList
 from sendara.broadcasts import broadcasts, recipients
 from sendara.broadcasts.broadcasts import Broadcast
@@ -94,6 +94,7 @@ def _member_drafts(tx: Tx, stream: Stream, sources: _Lists, ids: list[int]) -> l
 def _inline_drafts(
     tx: Tx, stream: Stream, sources: _Lists, page: list[InlineRecipient]
 ) -> list[Draft]:
+    imported_blocks.resolve(tx, stream.account_id, Channel.EMAIL, [one.email for one in page])
     known: dict[int, int] = {}
     for owner in sorted({stream.account_id, *(one.account_id for one in sources.every)}):
         known |= contacts.ids_by_email(tx, owner, [one.email_hash for one in page])

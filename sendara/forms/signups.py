@@ -16,6 +16,7 @@ from sendara.audience import (
     consent,
     contacts,
     editing,
+    imported_blocks,
     list_opt_outs,
     members,
     phones,
@@ -74,6 +75,7 @@ def submit(tx: Tx, slug: str, typed: Submission, own_links: Links) -> Outcome:
     form = forms.published(tx, slug)
     submission = _checked(form, typed)
     address = blocks.address(tx, form.owner.account_id, submission.email)
+    imported_blocks.resolve(tx, address.account_id, address.channel, [submission.email])
     if form.design.double_opt_in or _gets_no_mail(tx, form, address):
         _ask_to_confirm(tx, form, submission, address, own_links)
         return Outcome.PENDING

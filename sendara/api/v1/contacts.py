@@ -145,6 +145,8 @@ async def create_contact(call: Call, body: ContactRequest) -> Contact:
 
 @routes.get("/v1/contacts", Scope.READ)
 async def list_contacts(call: Call, query: ContactQuery) -> Contacts:
+    if call.request.query_params.get("email") == "":
+        return Contacts(contacts=[])  # a look-up with an empty variable must not find someone else
     found = await call.db.read(query.page, call.account_id)
     return Contacts(contacts=[present(call, contact) for contact in found])
 

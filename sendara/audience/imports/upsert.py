@@ -28,6 +28,8 @@ from sendara.audience.imports.refusals import Refusal
 from sendara.audience.imports.rows import IMPORTED, ImportRow, ListOptOut, Withdrawal
 from sendara.audience.imports.tally import Tally
 from sendara.audience.lists import ContactList
+from sendara.audience.opt_outs import OptOut
+from sendara.clock import DAY, Instant
 from sendara.db import Tx
 from sendara.errors import SendaraError
 
@@ -107,19 +109,25 @@ def _withdraw(tx: Tx, account_id: int, withdrawals: list[Withdrawal]) -> set[Wit
     for one in withdrawals:
         address = blocks.address(tx, account_id, one.address, one.channel)
         alike[one.block, one.channel, one.reason].setdefault(address, one)
-    new = set()
-    for (block, channel, reason), some in alike.items():
+    new = set[Withdrawal]()
+    for (block, _, reason), some in alike.items():
         if block is Block.SUPPRESSED:
             fresh = blocks.add_missing(tx, block, list(some), reason)
-        elif channel is Channel.SMS:
-            fresh = [address for address in some if phones.opt_out(tx, address, reason)]
+            for address in fresh:
+                if since := some[address].since:
+                    blocks.backdate(tx, block, address, since)
         else:
-            fresh = consent.opt_out_all(tx, list(some), reason)
-        for address in fresh:
-            new.add(some[address])
-            if since := some[address].since:
-                blocks.backdate(tx, block, address, since)
+            dated = {address: _opt_out(one, tx.now) for address, one in some.items()}
+            fresh = consent.merge_opt_outs(tx, dated)
+        new.update(some[address] for address in fresh)
     return new
+
+
+def _opt_out(withdrawal: Withdrawal, now: Instant) -> OptOut:
+    """A date without a time may mean any hour of that day, so only a later day's consent counts."""
+    since = min(withdrawal.since or now, now)
+    latest = min(since + DAY, now) if since % DAY == 0 else since
+    return OptOut(withdrawal.reason, since, latest)
 
 
 def _next_round(

@@ -19,7 +19,6 @@ from sendara.audience import (
     list_opt_outs,
     lists,
     members,
-    phones,
 )
 from sendara.audience.blocks import Address, Block
 from sendara.audience.consent import Consent, Deactivation
@@ -105,8 +104,7 @@ def _address(tx: Tx, source: _Source, row: Row) -> Address | None:
 def _add_block(tx: Tx, block: Block, address: Address, reason: str) -> bool:
     if block is Block.SUPPRESSED:
         return bool(blocks.add_missing(tx, block, [address], reason))
-    opt_out = phones.opt_out if address.channel is Channel.SMS else consent.opt_out
-    return opt_out(tx, address, reason)
+    return consent.opt_out(tx, address, reason)
 
 
 def _leave_lists(tx: Tx, rows: Sequence[Row]) -> int:

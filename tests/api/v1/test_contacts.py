@@ -146,4 +146,4 @@ async def test_contacts_are_found_by_address_or_by_words(app):
     assert await found(email="news@example.com") == await found(search="%") == []
     assert await found(search="LOVE") == [bo, ada]
     assert await found(search="love", limit=1, offset=1) == await found(search="love ada") == [ada]
-    assert "400 invalid_request email:" in await app.refused("GET", "/v1/contacts?email=")
+    assert await found(email="") == []

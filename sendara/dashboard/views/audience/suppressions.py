@@ -71,6 +71,6 @@ async def lift(visit: Visit, body: AddressForm) -> Response:
 @views.get(f"{_PATH}/export", Role.EDITOR)
 async def export_blocks(visit: Visit) -> Response:
     await visit.note("Exported the suppressions and opt-outs")
-    return replies.download(
-        "suppressions.csv", exports.of_blocks(visit.db, visit.account_id, "csv")
-    )
+    with_hashes = visit.can(Role.ADMIN)
+    pieces = exports.of_blocks(visit.db, visit.account_id, "csv", with_hashes=with_hashes)
+    return replies.download("suppressions.csv", pieces)
