@@ -11,7 +11,7 @@ from sendara.db import Tx
 from sendara.delivery import return_paths
 from sendara.domains import domains, senders
 from sendara.errors import Code, SendaraError
-from sendara.feedback import bounces, inbound, letters, returned
+from sendara.feedback import auth_results, bounces, inbound, letters, returned
 from sendara.feedback.bounces import Report
 from sendara.feedback.letters import Letter
 from sendara.feedback.returned import Outcome
@@ -26,8 +26,13 @@ class Arrival(NamedTuple):
     letter: Letter
 
 
-def read(envelope_sender: str, raw: bytes) -> Arrival:
+def read(
+    settings: Settings, envelope_sender: str, recipients: Sequence[str], raw: bytes
+) -> Arrival:
     """Can take a while, which calls for a thread."""
+    own_hosts = {settings.mail_host, settings.server.public_host}
+    own_hosts |= {wire_form(one).rpartition("@")[2] for one in recipients if "@" in one}
+    raw = auth_results.without_forged(raw, own_hosts)
     return Arrival(raw, replace(bounces.read(raw), return_path=envelope_sender), letters.read(raw))
 
 

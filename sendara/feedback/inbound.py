@@ -11,6 +11,7 @@ from sendara.clock import Instant
 from sendara.content import files
 from sendara.db import Row, Tx
 from sendara.errors import not_found
+from sendara.feedback import auth_results
 from sendara.feedback.letters import Letter
 from sendara.ids import Ids, Kind
 from sendara.webhooks import deliveries
@@ -20,7 +21,7 @@ RECEIVED = "email.received"
 
 # We check none of these, and must not seem to.
 _VERDICTS = ("spf", "dkim", "dmarc", "spam", "virus")
-_SELECT = "SELECT id, recipient, file_id, received_at, letter FROM inbound_mail"
+_SELECT = "SELECT id, recipient, file_id, received_at, letter, is_screened FROM inbound_mail"
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +31,8 @@ class InboundMail:
     file_id: int
     received_at: Instant
     letter: Letter
+    # An earlier release stored mail with whatever `Authentication-Results` it brought along.
+    is_screened: bool = True
 
 
 def store(tx: Tx, account_id: int, recipients: Sequence[str], letter: Letter, raw: bytes) -> None:
@@ -53,6 +56,7 @@ def store(tx: Tx, account_id: int, recipients: Sequence[str], letter: Letter, ra
             subject=letter.subject,
             received_at=tx.now,
             letter=document,
+            is_screened=True,
         )
         shown = payload(InboundMail(mail_id, recipient, file_id, tx.now, letter), tx.keyring.ids)
         deliveries.publish(tx, account_id, Notice(RECEIVED, shown, mail_id, Kind.INBOUND_MAIL))
@@ -103,7 +107,9 @@ def page(tx: Tx, account_id: int, limit: int, offset: int) -> list[InboundMail]:
 
 
 def raw(tx: Tx, account_id: int, mail_id: int) -> bytes:
-    return files.load(tx, get(tx, account_id, mail_id).file_id)
+    mail = get(tx, account_id, mail_id)
+    data = files.load(tx, mail.file_id)
+    return data if mail.is_screened else auth_results.without_forged(data, own_hosts=())
 
 
 def delete(tx: Tx, caller: Caller, mail_id: int) -> None:
@@ -122,5 +128,11 @@ def count_unreadable(tx: Tx) -> int:
 
 
 def _mail(row: Row) -> InboundMail:
-    mail_id, recipient, file_id, received_at, letter = row
-    return InboundMail(mail_id, recipient, file_id, received_at, Letter.model_validate_json(letter))
+    mail_id, recipient, file_id, received_at, document, is_screened = row
+    letter = Letter.model_validate_json(document)
+    if not is_screened:
+        kept = {
+            name: text for name, text in letter.headers.items() if not auth_results.is_named(name)
+        }
+        letter = letter.model_copy(update={"headers": kept})
+    return InboundMail(mail_id, recipient, file_id, received_at, letter, bool(is_screened))

@@ -65,7 +65,9 @@ class Handler:
         """Returns the words for the 250, once the mail is on disk."""
         if secret is None:
             async with self._parsers:
-                arrival = await asyncio.to_thread(arrivals.read, sender, data)
+                arrival = await asyncio.to_thread(
+                    arrivals.read, self._settings, sender, recipients, data
+                )
             await self._db.write(arrivals.take, self._settings, recipients, arrival)
             return "Received"
         caller = await self.caller(secret)

@@ -26,7 +26,7 @@ def rich_mail():
     mail["From"], mail["To"] = "Jörg <Jo@example.com>", "help@shop.test, B <b@example.com>"
     mail["Subject"], mail["Cc"] = "Re: AW: Größe 42", "c@example.com"
     mail["Message-ID"], mail["In-Reply-To"], mail["References"] = "<3@x>", "<2@x>", "<1@x> <2@x>"
-    mail["Authentication-Results"] = "mail.acme.test; spf=pass; dkim=pass"
+    mail["Authentication-Results"] = "mx.forwarder.test; spf=pass; dkim=pass"
     mail.set_content("Grüße", charset="latin-1")
     mail.add_alternative("<p>Grüße</p>", subtype="html")
     mail.add_attachment(b"%PDF\r\n\0", "application", "pdf", filename="Maße.pdf")

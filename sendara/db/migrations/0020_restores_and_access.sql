@@ -16,6 +16,9 @@ CREATE TABLE copied_to (
     copied_at INTEGER NOT NULL
 );
 
+-- Whether forged Authentication-Results fields were removed from the mail when it arrived.
+ALTER TABLE inbound_mail ADD COLUMN is_screened INTEGER NOT NULL DEFAULT 0;
+
 -- The user who was given the key's secret, directly or by way of another key of theirs.
 ALTER TABLE api_keys ADD COLUMN user_id INTEGER;
 -- The user who made the link. It is null for a link from the command line.
