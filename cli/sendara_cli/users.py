@@ -7,14 +7,16 @@ from typing import Any
 
 import click
 
-from sendara.accounts import accounts, audit, passwords, sign_ins, tickets, totp, users
+from sendara.accounts import accounts, audit, keys, passwords, sign_ins, tickets, totp, users
 from sendara.accounts.audit import Actor, Deed
+from sendara.accounts.caller import Caller
 from sendara.accounts.tickets import Ticket
 from sendara.accounts.users import Role, User
 from sendara.addresses import check_email
 from sendara.clock import format_time
 from sendara.db import Tx
 from sendara.errors import invalid, not_found
+from sendara.ids import Kind
 from sendara_cli import context, output
 from sendara_cli.context import account_option, checked_by, config_option, json_option
 
@@ -26,6 +28,9 @@ _password_option = click.option(
     "reads_password",
     is_flag=True,
     help="Read the password from standard input, or ask for it, and print no link.",
+)
+_revoke_option = click.option(
+    "--revoke-keys", is_flag=True, help="Also revoke the API keys that they made."
 )
 
 
@@ -102,30 +107,63 @@ def list_users(account: str, as_json: bool) -> None:
 @users_group.command()
 @_email_argument
 @click.option("--role", type=_ROLES, required=True)
+@_revoke_option
 @config_option
-def update(email: str, role: str) -> None:
-    """Give a user another role."""
+def update(email: str, role: str, revoke_keys: bool) -> None:
+    """Give a user another role. If it is not admin, the links that they made stop working."""
 
-    def change(tx: Tx) -> None:
+    def change(tx: Tx) -> User:
         user = _noted(tx, _find(tx, email), f"Gave {email} the role {role}")
         users.set_role(tx, user.account_id, user.id, Role(role))
+        return user
 
-    context.write(change)
+    user = context.write(change)
     click.echo(f"{email} has the role {role}.", err=True)
+    if role != Role.ADMIN or revoke_keys:
+        _offer_to_revoke(user, is_agreed=revoke_keys)
 
 
 @users_group.command()
 @_email_argument
+@_revoke_option
 @config_option
-def remove(email: str) -> None:
-    """Remove a user. What they made stays."""
+def remove(email: str, revoke_keys: bool) -> None:
+    """Remove a user. The links that they made stop working, and their API keys are listed."""
 
-    def change(tx: Tx) -> None:
+    def change(tx: Tx) -> User:
         user = _noted(tx, _find(tx, email), f"Removed the user {email}")
         users.remove(tx, user.account_id, user.id)
+        return user
 
-    context.write(change)
+    user = context.write(change)
     click.echo(f"Removed {email}.", err=True)
+    _offer_to_revoke(user, is_agreed=revoke_keys)
+
+
+def _offer_to_revoke(user: User, *, is_agreed: bool) -> None:
+    caller = Caller(user.account_id)
+
+    def lines(tx: Tx) -> list[str]:
+        return [
+            f"  {tx.keyring.ids.encode(Kind.KEY, key.id)}  {key.prefix}…  {key.scope}  {key.name}"
+            for key in keys.of_user(tx, caller, user.id)
+        ]
+
+    def revoke(tx: Tx) -> None:
+        for key in keys.of_user(tx, caller, user.id):
+            keys.revoke(tx, caller, key.id)
+        _noted(tx, user, f"Revoked the keys of {user.email}")
+
+    if not (listed := context.read(lines)):
+        return
+    click.echo("They know the secrets of these API keys:", err=True)
+    for line in listed:
+        click.echo(output.printable(line), err=True)
+    if is_agreed or (sys.stdin.isatty() and click.confirm("Revoke them?", err=True)):
+        context.write(revoke)
+        click.echo("These keys are revoked.", err=True)
+    else:
+        click.echo("These still work. Run `sendara keys revoke ID` or `keys rotate ID`.", err=True)
 
 
 def _give_access(prepare: Callable[[Tx], User], reads_password: bool) -> None:

@@ -48,6 +48,7 @@ class ApiKey:
     prefix: str
     created_at: Instant
     permissions: tuple[Permission, ...]
+    user_id: int | None  # who was given its secret; they may have been removed since
 
     @property
     def caller(self) -> Caller:
@@ -63,6 +64,7 @@ def create(
     test_mode: bool,
     name: str,
     permissions: Collection[Permission] = (),
+    user_id: int | None = None,
 ) -> tuple[ApiKey, str]:
     """Returns the key and its secret."""
     if not test_mode:
@@ -81,16 +83,18 @@ def create(
         prefix=secret[:_PREFIX_LENGTH],
         digest=digest(secret),
         created_at=tx.now,
+        user_id=user_id or _user_behind(tx, caller),
     )
     return get(tx, caller, key_id), secret
 
 
-def rotate(tx: Tx, caller: Caller, key_id: int) -> tuple[ApiKey, str]:
+def rotate(tx: Tx, caller: Caller, key_id: int, user_id: int | None = None) -> tuple[ApiKey, str]:
     key = get(tx, caller, key_id)
     if not key.test_mode:
         caller.require_live("rotate a live key")
     secret = _new_secret(key.test_mode)
     tx.update("api_keys", key_id, prefix=secret[:_PREFIX_LENGTH], digest=digest(secret))
+    tx.update("api_keys", key_id, user_id=user_id or _user_behind(tx, caller))
     tx.wake(CHANGED)
     return get(tx, caller, key_id), secret
 
@@ -121,6 +125,11 @@ def every(tx: Tx, caller: Caller) -> list[ApiKey]:
     return [_key(row) for row in rows]
 
 
+def of_user(tx: Tx, caller: Caller, user_id: int) -> list[ApiKey]:
+    """Returns the keys that the user made or rotated, and those made or rotated with such a key."""
+    return [key for key in every(tx, caller) if key.user_id == user_id]
+
+
 def find(tx: Tx, secret_digest: bytes) -> ApiKey | None:
     row = tx.one(
         "SELECT * FROM api_keys WHERE digest = :digest AND revoked_at IS NULL", digest=secret_digest
@@ -131,6 +140,11 @@ def find(tx: Tx, secret_digest: bytes) -> ApiKey | None:
 def digest(secret: str) -> bytes:
     # A secret has 192 random bits, so a slow password hash would add nothing.
     return hashlib.sha256(secret.encode()).digest()
+
+
+def _user_behind(tx: Tx, caller: Caller) -> int | None:
+    user_id: int | None = tx.value("SELECT user_id FROM api_keys WHERE id = :id", id=caller.key_id)
+    return user_id
 
 
 def _new_secret(test_mode: bool) -> str:
@@ -147,4 +161,5 @@ def _key(row: Row) -> ApiKey:
         prefix=row["prefix"],
         created_at=row["created_at"],
         permissions=tuple(map(Permission, row["permissions"].split())),
+        user_id=row["user_id"],
     )

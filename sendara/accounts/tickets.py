@@ -28,8 +28,13 @@ _LASTS = {
 }
 
 
-def issue(tx: Tx, ticket: Ticket, user: User | None = None) -> str:
-    """Returns the link's path. An earlier one of its kind stops working."""
+def issue(
+    tx: Tx, ticket: Ticket, user: User | None = None, *, issued_by: User | None = None
+) -> str:
+    """Returns the link's path. An earlier one of its kind stops working.
+
+    A link from an admin also stops working once they are removed or demoted.
+    """
     secret, user_id = secrets.token_urlsafe(24), user and user.id
     tx.run(
         """DELETE FROM tickets WHERE expires_at <= :now
@@ -43,6 +48,7 @@ def issue(tx: Tx, ticket: Ticket, user: User | None = None) -> str:
         digest=keys.digest(secret),
         purpose=ticket.name,
         user_id=user_id,
+        issued_by=issued_by and issued_by.id,
         expires_at=tx.now + _LASTS[ticket],
     )
     return ticket + secret

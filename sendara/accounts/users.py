@@ -59,7 +59,7 @@ def rename(tx: Tx, user: User, name: str) -> None:
 def set_role(tx: Tx, account_id: int, user_id: int, role: Role) -> None:
     user = get(tx, account_id, user_id)
     if role is not Role.ADMIN:
-        _keep_an_admin(tx, user)
+        _step_down(tx, user)
     tx.update("users", user.id, role=role)
 
 
@@ -72,7 +72,7 @@ def set_password(tx: Tx, user: User, password_hash: str) -> User:
 
 
 def remove(tx: Tx, account_id: int, user_id: int) -> None:
-    _keep_an_admin(tx, get(tx, account_id, user_id))
+    _step_down(tx, get(tx, account_id, user_id))
     tx.run("DELETE FROM users WHERE id = :id", id=user_id)
 
 
@@ -105,12 +105,14 @@ def every(tx: Tx, account_id: int) -> list[User]:
     return [_user(row) for row in rows]
 
 
-def _keep_an_admin(tx: Tx, leaving: User) -> None:
+def _step_down(tx: Tx, leaving: User) -> None:
+    """Refuses the last admin, and ends the links with which the user could get back in."""
     admins = [u for u in every(tx, leaving.account_id) if u.role is Role.ADMIN and not u.is_invited]
     if admins == [leaving]:
         raise SendaraError(
             Code.INVALID_STATE, f"{leaving.email} is the only admin. Make another one first."
         )
+    tx.run("DELETE FROM tickets WHERE issued_by = :id", id=leaving.id)
 
 
 def _user(row: Row) -> User:

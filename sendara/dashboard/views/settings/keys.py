@@ -5,7 +5,7 @@ import shlex
 
 from starlette.responses import Response
 
-from sendara.accounts import keys
+from sendara.accounts import keys, users
 from sendara.accounts.audit import Deed
 from sendara.accounts.keys import ApiKey, Permission, Scope
 from sendara.accounts.users import Role
@@ -29,7 +29,11 @@ class KeyForm(Input):
 
 @views.get(_PATH, Role.ADMIN)
 async def list_keys(visit: Visit) -> Response:
-    return visit.page("settings/keys.html", keys=await visit.db.read(keys.every, visit.caller))
+    return visit.page(
+        "settings/keys.html",
+        keys=await visit.db.read(keys.every, visit.caller),
+        users={one.id: one for one in await visit.db.read(users.every, visit.account_id)},
+    )
 
 
 @views.post(_PATH, Role.ADMIN, on_fault=list_keys)
@@ -42,6 +46,7 @@ async def make_key(visit: Visit, body: KeyForm) -> Response:
         test_mode=body.test_mode,
         name=body.name,
         permissions=body.permissions,
+        user_id=visit.user.id,
     )
     return _show_secret(visit, key, secret)
 
@@ -50,7 +55,8 @@ async def make_key(visit: Visit, body: KeyForm) -> Response:
 async def rotate_key(visit: Visit) -> Response:
     key = await visit.db.read(keys.get, visit.caller, visit.id(Kind.KEY))
     deed = f"Rotated {describe(visit, key)}"
-    return _show_secret(visit, *await visit.change(deed, keys.rotate, visit.caller, key.id))
+    rotated = await visit.change(deed, keys.rotate, visit.caller, key.id, visit.user.id)
+    return _show_secret(visit, *rotated)
 
 
 @views.post(_PATH + "/{key}/revoke", Role.ADMIN, on_fault=list_keys)

@@ -1,13 +1,18 @@
 """The account's users: inviting them, their roles, and letting them back in."""
 
+from collections.abc import Callable
+from functools import partial
+
 from starlette.responses import Response
 
-from sendara.accounts import sign_ins, tickets, totp, users
+from sendara.accounts import keys, sign_ins, tickets, totp, users
 from sendara.accounts.tickets import Ticket
 from sendara.accounts.users import Role, User
 from sendara.content import notices
+from sendara.dashboard import words
 from sendara.dashboard.inputs import Input
 from sendara.dashboard.routing import Views
+from sendara.dashboard.views.settings.keys import describe
 from sendara.dashboard.visit import Visit
 from sendara.db import Tx
 from sendara.errors import Code, SendaraError
@@ -21,11 +26,16 @@ views = Views()
 _PATH = "/settings/users"
 
 
-class RoleForm(Input):
+class KeysForm(Input):
+    revoke: list[str]  # the ids of those of the user's keys that are ticked
+
+
+class RoleForm(KeysForm):
     role: Role
 
 
-class Invitation(RoleForm):
+class Invitation(Input):
+    role: Role
     email: Email
 
 
@@ -36,7 +46,9 @@ class ResetForm(Input):
 @views.get(_PATH, Role.ADMIN)
 async def list_users(visit: Visit) -> Response:
     return visit.page(
-        "settings/users.html", users=await visit.db.read(users.every, visit.account_id)
+        "settings/users.html",
+        users=await visit.db.read(users.every, visit.account_id),
+        keys=await visit.db.read(keys.every, visit.caller),
     )
 
 
@@ -44,7 +56,7 @@ async def list_users(visit: Visit) -> Response:
 async def invite(visit: Visit, body: Invitation) -> Response:
     def create(tx: Tx) -> tuple[User, str]:
         user = users.create(tx, visit.account_id, body.email, body.role)
-        return user, tickets.issue(tx, Ticket.PASSWORD, user)
+        return user, tickets.issue(tx, Ticket.PASSWORD, user, issued_by=visit.user)
 
     user, path = await visit.change(f"Invited {body.email} as {body.role}", create)
     return _show_link(visit, user, path, was_mailed=await _mail(visit, user, path))
@@ -54,11 +66,12 @@ async def invite(visit: Visit, body: Invitation) -> Response:
 async def set_role(visit: Visit, body: RoleForm) -> Response:
     user = await _user(visit)
     deed = f"Gave {user.email} the role {body.role}"
-    await visit.change(deed, users.set_role, visit.account_id, user.id, body.role)
-    is_locked_out = user.id == visit.user.id and body.role is not Role.ADMIN
-    return visit.redirect(
-        "/" if is_locked_out else _PATH, f"{user.email} has the role {body.role}."
-    )
+    change = partial(users.set_role, account_id=visit.account_id, user_id=user.id, role=body.role)
+    about_keys = await _change_user(visit, user, deed, change, body)
+    if body.role is Role.ADMIN:
+        return visit.redirect(_PATH, f"{user.email} has the role {body.role}.")
+    path = "/" if user.id == visit.user.id else _PATH
+    return visit.redirect(path, f"{user.email} has the role {body.role}.{about_keys}")
 
 
 @views.post(_PATH + "/{user}/reset", Role.ADMIN, on_fault=list_users)
@@ -71,7 +84,7 @@ async def reset(visit: Visit, body: ResetForm) -> Response:
         sign_ins.end_all(tx, user)
         if body.drops_totp:
             totp.turn_off(tx, user)
-        return tickets.issue(tx, Ticket.PASSWORD, user)
+        return tickets.issue(tx, Ticket.PASSWORD, user, issued_by=visit.user)
 
     also = ", and turned their two-step sign-in off" if body.drops_totp else ""
     path = await visit.change(f"Made a password link for {user.email}{also}", issue)
@@ -79,10 +92,29 @@ async def reset(visit: Visit, body: ResetForm) -> Response:
 
 
 @views.post(_PATH + "/{user}/remove", Role.ADMIN, on_fault=list_users)
-async def remove(visit: Visit) -> Response:
+async def remove(visit: Visit, body: KeysForm) -> Response:
     user = await _user(visit)
-    await visit.change(f"Removed the user {user.email}", users.remove, visit.account_id, user.id)
-    return visit.redirect(_PATH, f"{user.email} is removed.")
+    change = partial(users.remove, account_id=visit.account_id, user_id=user.id)
+    about_keys = await _change_user(visit, user, f"Removed the user {user.email}", change, body)
+    return visit.redirect(_PATH, f"{user.email} is removed.{about_keys}")
+
+
+async def _change_user(
+    visit: Visit, user: User, deed: str, change: Callable[[Tx], None], body: KeysForm
+) -> str:
+    """Makes the change and revokes the ticked keys. Returns a sentence about those that remain."""
+    theirs = await visit.db.read(keys.of_user, visit.caller, user.id)
+    ticked = [key for key in theirs if visit.public_id(Kind.KEY, key.id) in body.revoke]
+
+    def apply(tx: Tx) -> int:
+        change(tx)
+        for key in ticked:
+            keys.revoke(tx, visit.caller, key.id)
+        return len(keys.of_user(tx, visit.caller, user.id))
+
+    revoked = "".join(f", and revoked {describe(visit, key)}" for key in ticked)
+    left = await visit.change(deed + revoked, apply)
+    return f" They still hold {words.count(left, 'working API key')}." if left else ""
 
 
 async def _user(visit: Visit) -> User:
