@@ -236,6 +236,12 @@ def tls_context(ca_file: Path | None = None, setting: str = "ca_file") -> ssl.SS
     return context
 
 
+def trusted_bundle() -> str:
+    """Names a file of trusted authorities, for a library that does its own TLS."""
+    bundles = (str(bundle) for bundle in _SYSTEM_BUNDLES if bundle.is_file())
+    return ssl.get_default_verify_paths().cafile or next(bundles, certifi.where())
+
+
 def _is_public(text: str) -> bool:
     try:
         address = ipaddress.ip_address(text)

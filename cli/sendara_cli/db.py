@@ -8,6 +8,7 @@ from sendara.clock import Clock
 from sendara.config.fields import check_database_url
 from sendara.db import Database, stores
 from sendara.db.lock import sole_daemon
+from sendara.db.sqlite import copied
 from sendara_cli import context
 from sendara_cli.context import checked_by, config_option
 
@@ -47,12 +48,37 @@ def copy(url: str) -> None:
     with sole_daemon(path, advice="Stop it first."):
         asyncio.run(bring_up_to_date())
         click.echo(f"Copying {path} to {target.name}.", err=True)
-        done = copying.copy(path, target)
+        with copied.marking(path, target.name, Clock().now()):
+            done = copying.copy(path, target)
     click.echo(f"Copied {done.rows:,} rows, and read each back.", err=True)
     if done.mended:
         click.echo(f"In {done.mended:,} of them a NUL character has become U+FFFD.", err=True)
     click.echo(
-        "Now set database.url, and start the daemon. Do not start one on the old file as well: "
-        "both would send what is queued.",
+        f"Now set database.url, and start the daemon. {path} refuses to be used from now on, so "
+        "that nothing is sent twice. `sendara db undo-copy` goes back to it.",
         err=True,
     )
+
+
+@db_group.command("undo-copy")
+@click.option(
+    "--unused",
+    is_flag=True,
+    help="No daemon has ever run on the copy, so the file's queued mail can safely be sent.",
+)
+@config_option
+def undo_copy(unused: bool) -> None:
+    """Go back to the SQLite file, as it was when it was copied. Stop the copy's daemons first."""
+    path = context.load_settings().database_path
+    if not path.exists():
+        raise context.no_database(path)
+    with sole_daemon(path, advice="Stop it first."):
+        copied.unmark(path, as_backup=not unused)
+    click.echo(f"{path} can be used again. Remove database.url, and start the daemon.", err=True)
+    if not unused:
+        click.echo(
+            "It will be treated as a restored backup: what fell due since the copy becomes "
+            "unconfirmed. It lacks every change that was made in PostgreSQL, opt-outs included, so "
+            "export the suppressions there and import them here before `sendara queue release`.",
+            err=True,
+        )

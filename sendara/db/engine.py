@@ -102,6 +102,10 @@ class Store(Protocol):
     def file(self) -> Path | None:
         """None where a server keeps the data, and several daemons may share it."""
 
+    @property
+    def unverified_tls_mode(self) -> str | None:
+        """The `sslmode` of a server on another host whose identity is not verified."""
+
     def exists(self) -> bool: ...
 
     def outdated_format(self) -> int | None:

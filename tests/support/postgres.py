@@ -36,6 +36,19 @@ class Postgres:
     def start(self):
         self._run("pg_ctl", "start", "--log", "log", "--options", self._options)
 
+    def use_tls(self, certificate):
+        """Takes effect at the next start."""
+        for name, pem in (
+            ("server.crt", certificate.cert_chain_pems[0]),
+            ("server.key", certificate.private_key_pem),
+        ):
+            file = self._folder / "data" / name
+            file.write_bytes(pem.bytes())
+            file.chmod(0o600)
+            if _USER:
+                shutil.chown(file, _USER)
+        self._options += " -c ssl=on"
+
     def stop(self):
         """As in a crash."""
         if (self._folder / "data/postmaster.pid").exists():

@@ -14,7 +14,7 @@ from sendara.db.postgres.values import storable
 from sendara.db.sqlite import backup
 from sendara.errors import SetupError
 
-_LEFT_OUT = {"daemons", "duties"}  # no daemon of the file's is running
+_LEFT_OUT = {"daemons", "duties", "copied_to"}  # these are about the file, not about the data
 _DRIVERS_TYPES = {"INTEGER": "int8", "REAL": "float8", "TEXT": "text", "BLOB": "bytea"}
 
 

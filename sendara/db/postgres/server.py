@@ -5,7 +5,7 @@ from typing import Any
 import psycopg
 from psycopg.conninfo import conninfo_to_dict
 
-from sendara.db.postgres import values
+from sendara.db.postgres import tls, values
 from sendara.errors import SetupError
 
 # A server that has vanished is noticed within about ten seconds. The URL can override each.
@@ -29,6 +29,8 @@ class Server:
                 "after its ?."
             ) from None
         self._options: dict[str, Any] = {**_DEFAULTS, **given, "client_encoding": "UTF8"}
+        self._options |= tls.defaults(given)
+        self.unverified_tls_mode = tls.unverified_mode(self._options)
         user = f"{given['user']}@" if "user" in given else ""
         port = f":{given['port']}" if "port" in given else ""
         self.name = f"postgresql://{user}{given.get('host', '')}{port}/{given.get('dbname', '')}"
@@ -40,6 +42,11 @@ class Server:
         connection.prepared_max = _KEPT_STATEMENTS
         values.adapt(connection)
         return connection
+
+    def explain(self, error: Exception) -> str:
+        """Returns the cause of a failure, with advice if it is about the server's certificate."""
+        advice = tls.advice(self._options, cause(error))
+        return f"{cause(error)}. {advice}" if advice else cause(error)
 
     async def connect_on_the_loop(self) -> psycopg.AsyncConnection[Any]:
         return await psycopg.AsyncConnection.connect(autocommit=True, **self._options)

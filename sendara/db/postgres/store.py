@@ -18,7 +18,7 @@ from sendara.db.engine import ConflictError, UnavailableError
 from sendara.db.lock import free_seat
 from sendara.db.postgres import migrate
 from sendara.db.postgres.listener import Listener
-from sendara.db.postgres.server import Server, cause
+from sendara.db.postgres.server import Server
 from sendara.db.postgres.session import Session
 from sendara.errors import SetupError
 
@@ -88,6 +88,7 @@ class PostgresStore:
         self._server = Server(url)
         self._data_dir = data_dir
         self.name = self._server.name
+        self.unverified_tls_mode = self._server.unverified_tls_mode
 
     def exists(self) -> bool:
         with self.visit() as connection:
@@ -108,7 +109,8 @@ class PostgresStore:
                 connection.execute("SET default_transaction_isolation = 'read committed'")
                 yield connection
         except (psycopg.Error, UnavailableError) as error:
-            raise SetupError(f"Cannot use the database {self.name}: {cause(error)}") from None
+            words = f"Cannot use the database {self.name}: {self._server.explain(error)}"
+            raise SetupError(words) from None
 
     @asynccontextmanager
     async def open(

@@ -10,7 +10,7 @@ from pathlib import Path
 from sendara.clock import Instant
 from sendara.db import restores
 from sendara.db.lock import create_file, sole_daemon
-from sendara.db.sqlite import backup
+from sendara.db.sqlite import backup, copied
 from sendara.db.sqlite.connection import Connection, connect
 from sendara.db.sqlite.migrate import migrate, outdated_format
 from sendara.db.sqlite.session import Session
@@ -45,6 +45,7 @@ class SqliteEngine:
 @dataclass(frozen=True)
 class SqliteStore:
     file: Path
+    unverified_tls_mode = None
 
     @property
     def name(self) -> str:
@@ -81,6 +82,8 @@ class SqliteStore:
             yield engine
 
     def _bring_up_to_date(self, now: Instant, backs_up: bool, session: Session) -> None:
+        if refusal := copied.refusal(self.file):
+            raise SetupError(refusal)
         if backs_up and (old_format := outdated_format(session.raw)):
             target = backup.free_name(self.file.parent, f"{self.file.stem}-format{old_format}", now)
             backup.take(self.file, target, now)

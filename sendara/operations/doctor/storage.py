@@ -8,7 +8,7 @@ from pathlib import Path
 
 from sendara.config import Settings
 from sendara.db import Store, store_of
-from sendara.db.sqlite import backup
+from sendara.db.sqlite import backup, copied
 from sendara.errors import SetupError
 from sendara.operations.doctor.files import MEGABYTE, is_open_to_all, live_in, quoted, size_of
 from sendara.operations.doctor.findings import About, Finding
@@ -28,9 +28,19 @@ def check(settings: Settings, *, reads_all: bool) -> tuple[list[Finding], bool]:
     if obstacle := obstacle or _out_of_reach(store.file) or _unfit(store, reads_all):
         return [obstacle], False
     if (path := store.file) is None:
-        return [_DATABASE.ok(f"{store.name} opens.")], True
+        return [_check_server(store)], True
     words = f"{path} {'is sound' if reads_all else 'opens'}, {size_of(path) / MEGABYTE:,.1f} MB."
     return [_DATABASE.ok(words), *_check_owners(path)], True
+
+
+def _check_server(store: Store) -> Finding:
+    if mode := store.unverified_tls_mode:
+        return _DATABASE.warning(
+            f"{store.name} opens, but with sslmode={mode} nothing proves that it is the right "
+            "server, so someone on the network could read or change the data.",
+            "Remove sslmode, and name a private authority with sslrootcert: see docs/scaling.md.",
+        )
+    return _DATABASE.ok(f"{store.name} opens.")
 
 
 def _missing(store: Store) -> Finding | None:
@@ -54,6 +64,8 @@ def _out_of_reach(path: Path | None) -> Finding | None:
 
 def _unfit(store: Store, reads_all: bool) -> Finding | None:
     try:
+        if refusal := store.file and copied.refusal(store.file):
+            return _DATABASE.failure(f"{refusal} {_NOT_CHECKED}", "Set database.url.")
         old_format = store.outdated_format()
         damage = backup.damage(store.file) if reads_all and store.file else None
     except sqlite3.Error as error:
