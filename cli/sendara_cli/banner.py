@@ -46,8 +46,9 @@ def compose(tx: Tx, settings: Settings, config_path: Path | None, setup_path: st
 
 
 def _backup_lines(settings: Settings) -> list[str]:
-    words = schedule.warning(settings)
-    return [f"Warning: {words} Schedule pg_dump instead."] if words else []
+    if store_of(settings).file is None:
+        return [f"{schedule.LEFT_TO_THE_SERVER} Schedule pg_dump."]
+    return [f"Backups: {settings.backup_dir if schedule.are_made(settings) else 'off'}"]
 
 
 def _dashboard_lines(settings: Settings, setup_path: str | None) -> list[str]:

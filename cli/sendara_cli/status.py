@@ -7,7 +7,7 @@ import click
 
 from sendara.automations import automations
 from sendara.broadcasts.broadcasts import Broadcast
-from sendara.clock import Instant, format_time
+from sendara.clock import HOUR, Instant, format_time
 from sendara.config import Settings
 from sendara.db import Tx, leases, store_of
 from sendara.delivery import relays
@@ -15,7 +15,7 @@ from sendara.domains import domains
 from sendara.feedback import inbound, mailbox, returned
 from sendara.ids import Kind
 from sendara.operations import glance
-from sendara.operations.backups import aftermath
+from sendara.operations.backups import aftermath, schedule
 from sendara.sending import streams
 from sendara_cli import context, output
 from sendara_cli.context import config_option, json_option
@@ -25,7 +25,7 @@ from sendara_cli.context import config_option, json_option
 @json_option
 @config_option
 def status(as_json: bool) -> None:
-    """Show the queues, relays, broadcasts and automations, and what has come back."""
+    """Show the queues, relays, broadcasts and automations, what has come back, and backups."""
     report = context.read(partial(_report, context.load_settings()))
     if as_json:
         output.print_json(report)
@@ -55,6 +55,17 @@ def _report(settings: Settings, tx: Tx) -> dict[str, list[dict[str, Any]]]:
             {"domain": one.name, "no_dkim_since": _time(one.lost_at), "can_send": one.can_send}
             for one in domains.lost(tx)
         ],
+        "backups": [_backups(schedule.summary(settings, tx.now))],
+    }
+
+
+def _backups(summary: schedule.Summary) -> dict[str, Any]:
+    if summary.state is schedule.State.POSTGRES:
+        return {"backups": summary.state, "notice": schedule.LEFT_TO_THE_SERVER}
+    return {
+        "backups": summary.state,
+        "newest_at": _time(summary.newest_at),
+        "age_hours": None if summary.age is None else round(summary.age / HOUR, 1),
     }
 
 
@@ -92,7 +103,7 @@ def _broadcast(tx: Tx, account: str, broadcast: Broadcast) -> dict[str, Any]:
         "queued": broadcast.counters.queued,
         "failed": broadcast.counters.failed,
         "unconfirmed": broadcast.counters.unconfirmed,
-        "held": broadcast.hold_reason,
+        "held": broadcast.why_held,
     }
 
 

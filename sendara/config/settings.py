@@ -207,7 +207,7 @@ class DatabaseSettings(Section):
 
 
 class BackupSettings(Section):
-    every_hours: Number = 0
+    every_hours: Number = 24
     keep: Annotated[Count, Field(ge=1)] = 7
     dir: Path | None = None
 

@@ -17,6 +17,7 @@ from sendara.delivery import relays
 from sendara.delivery.waiting import Cause
 from sendara.domains import domains
 from sendara.ids import Kind
+from sendara.operations.backups.schedule import State, Summary
 from sendara.operations.queue import Entry
 from sendara.sending.streams import Counters
 from sendara.webhooks import deliveries, subscriptions
@@ -29,6 +30,10 @@ _NEAR_A_CAP = 0.9
 _RESTORED = (
     "A backup was restored. Automations, and mail that was scheduled or under way, wait until "
     "“sendara queue release” is run on the server."
+)
+_BACKUP_OVERDUE = (
+    "The automatic backup is overdue. Check that the server’s disk has room; the daemon’s log "
+    "says why it failed."
 )
 _STUCK = {
     Cause.NO_RELAY: "no relay is set up for them",
@@ -43,10 +48,14 @@ class Concern(NamedTuple):
     is_grave: bool = False
 
 
-def of(tx: Tx, visit: Visit, queued: Sequence[Entry], sent: Counters) -> list[Concern]:
+def of(
+    tx: Tx, visit: Visit, queued: Sequence[Entry], sent: Counters, backups: Summary | None
+) -> list[Concern]:
     found = [*_of_queue(visit, queued), *_of_broadcasts(tx, visit), *_of_rates(sent)]
     if restores.holding(tx):
         found.append(Concern(_RESTORED, "", True))
+    if backups and backups.state is State.OVERDUE:
+        found.append(Concern(_BACKUP_OVERDUE, ""))
     if visit.can(Role.ADMIN):
         found += [*_of_sending(tx, visit), *_of_caps(tx, visit), *_of_webhooks(tx, visit)]
     return sorted(found, key=lambda one: not one.is_grave)

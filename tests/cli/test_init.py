@@ -79,7 +79,7 @@ async def test_a_file_that_is_replaced_keeps_its_database(commands, key):
     await commands.init("--relay", "none", "--force")
     settings = config.load(commands.file, {})
     assert (settings.data_dir.name, settings.database.url.get_secret_value()) == ("own", url)
-    assert settings.backups.every_hours == 0
+    assert settings.backups.every_hours == 24
 
 
 @hypothesis_settings(max_examples=40)

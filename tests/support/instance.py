@@ -26,6 +26,7 @@ def usual_settings(relay, dns):
         "relays": [{"name": "main", "host": "127.0.0.1", "port": relay.port, "tls": "none"}],
         "limits": {"requests_per_second": 0},
         "outbound": {"allow_hosts": ["127.0.0.1"]},
+        "backups": {"every_hours": 0},
         "dns": {"nameservers": [dns.address]},
     }
 

@@ -25,7 +25,8 @@ def demo(port: int | None) -> None:
     logs.configure("error", as_json=False)
     with tempfile.TemporaryDirectory(prefix="sendara-demo-") as folder:
         server = {"host": _HOST, "port": port or _free_port()}
-        uvloop.run(_run(Settings.model_validate({"data_dir": Path(folder), "server": server})))
+        settings = {"data_dir": Path(folder), "server": server, "backups": {"every_hours": 0}}
+        uvloop.run(_run(Settings.model_validate(settings)))
 
 
 async def _run(settings: Settings) -> None:

@@ -16,6 +16,7 @@ from sendara.dashboard.visit import Visit
 from sendara.db import Tx
 from sendara.domains import domains, senders
 from sendara.operations import queue
+from sendara.operations.backups import schedule
 
 views = Views()
 
@@ -36,14 +37,16 @@ async def show_home(visit: Visit, query: Period) -> Response:
         everything = reports.total(marketing + transactional)
         queued = queue.entries(tx, with_troubled=False, account_id=account_id)
         contact_count = contacts.count(tx, account_id)
+        backups = schedule.summary(visit.services.settings, tx.now) if visit.is_operator else None
         return {
+            "backups": backups,
             "done": {
                 "relay": bool(visit.services.settings.relays),
                 "domain": _has_a_domain(tx, account_id),
                 "contacts": contact_count > 0,
                 "mail": reports.lifetime(tx, account_id).sent > 0,
             },
-            "concerns": concerns.of(tx, visit, queued, everything),
+            "concerns": concerns.of(tx, visit, queued, everything, backups),
             "contact_count": contact_count,
             "sent": everything,
             "standing": rates.rates(everything),

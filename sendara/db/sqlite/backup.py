@@ -53,13 +53,25 @@ def copy(source: Path, empty_file: Path, now: Instant) -> None:
         raise SetupError(f"Cannot copy {source}: {error}") from None
 
 
-def _check_room(source: sqlite3.Connection, folder: Path) -> None:
-    """Finding out by trying would fill the disk under a running daemon."""
+def size_of_copy(source: Path) -> int:
+    try:
+        with reading(source) as connection:
+            return _used_bytes(connection)
+    except sqlite3.Error as error:
+        raise SetupError(f"Cannot read {source}: {error}") from None
+
+
+def _used_bytes(source: sqlite3.Connection) -> int:
     pages, spare, size = (
-        source.execute(f"PRAGMA {name}").fetchone()[0]
+        int(source.execute(f"PRAGMA {name}").fetchone()[0])
         for name in ("page_count", "freelist_count", "page_size")
     )
-    needed, free = (pages - spare) * size, shutil.disk_usage(folder).free
+    return (pages - spare) * size
+
+
+def _check_room(source: sqlite3.Connection, folder: Path) -> None:
+    """Finding out by trying would fill the disk under a running daemon."""
+    needed, free = _used_bytes(source), shutil.disk_usage(folder).free
     if needed > free:
         raise SetupError(
             f"A copy of the database needs about {needed / 1e6:,.1f} MB in {folder.absolute()}, "

@@ -1,8 +1,11 @@
 """The backups that the daemon makes by itself. Their names say when, so no state is kept."""
 
 import asyncio
+import shutil
 from contextlib import suppress
+from dataclasses import dataclass
 from datetime import UTC, datetime
+from enum import StrEnum
 from pathlib import Path
 
 from sendara.clock import HOUR, MINUTE, Clock, Instant, to_instant
@@ -14,26 +17,49 @@ from sendara.logs import Log
 
 log = Log(__name__)
 
+LEFT_TO_THE_SERVER = "Sendara makes no backups of PostgreSQL: they are the database server's job."
+
 _START = "sendara"
 _NAME = f"{_START}-%Y%m%d-%H%M%S.db"
 _AFTER_A_FAILURE = HOUR
+# A backup leaves this much free for the live database, which may be on the same disk.
+_RESERVED_BYTES = 200 * 10**6
+
+
+class State(StrEnum):
+    OK = "ok"
+    OVERDUE = "overdue"  # there is none, or the newest is twice as old as it should be
+    OFF = "off"
+    POSTGRES = "postgres"
+
+
+@dataclass(frozen=True, slots=True)
+class Summary:
+    state: State
+    newest_at: Instant | None = None
+    age: int | None = None
 
 
 def are_made(settings: Settings) -> bool:
     return bool(settings.backups.every_hours and store_of(settings).file)
 
 
-def warning(settings: Settings) -> str | None:
-    if settings.backups.every_hours and not are_made(settings):
-        return "backups.every_hours does nothing on PostgreSQL."
-    return None
+def summary(settings: Settings, now: Instant) -> Summary:
+    if store_of(settings).file is None:
+        return Summary(State.POSTGRES)
+    newest = _newest(settings.backup_dir, now)
+    age = None if newest is None else now - newest
+    if not settings.backups.every_hours:
+        return Summary(State.OFF, newest, age)
+    is_overdue = age is None or age > 2 * _interval(settings)
+    return Summary(State.OVERDUE if is_overdue else State.OK, newest, age)
 
 
 async def work(settings: Settings, clock: Clock) -> Instant:
     """A loop's work."""
-    now, every = clock.now(), max(MINUTE, round(settings.backups.every_hours * HOUR))
+    now, every = clock.now(), _interval(settings)
     try:
-        newest = max((time for time in made(settings.backup_dir) if time <= now), default=None)
+        newest = _newest(settings.backup_dir, now)
         if newest is not None and now < newest + every:
             return newest + every
         await asyncio.to_thread(_take, settings, now)
@@ -41,20 +67,6 @@ async def work(settings: Settings, clock: Clock) -> Instant:
         log.warning("the backup failed", error=error)
         return now + min(every, _AFTER_A_FAILURE)
     return now + every
-
-
-def _take(settings: Settings, now: Instant) -> None:
-    """The old ones go only once there is a new one."""
-    folder = settings.backup_dir
-    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    for left_by_a_crash in folder.glob(f".{_START}-*.partial*"):
-        left_by_a_crash.unlink()
-    target = backup.free_name(folder, _START, now)
-    backup.take(settings.database_path, target, now)
-    log.info("backed up", file=target)
-    older = [file for _, file in sorted(made(folder).items()) if file != target]
-    for file in older[: max(0, len(older) + 1 - settings.backups.keep)]:
-        file.unlink()
 
 
 def made(folder: Path) -> dict[Instant, Path]:
@@ -66,3 +78,44 @@ def made(folder: Path) -> dict[Instant, Path]:
             if file.name == f"{time:{_NAME}}":
                 found[to_instant(time)] = file
     return found
+
+
+def _interval(settings: Settings) -> int:
+    return max(MINUTE, round(settings.backups.every_hours * HOUR))
+
+
+def _newest(folder: Path, now: Instant) -> Instant | None:
+    with suppress(OSError):  # this user may not be allowed to look
+        return max((time for time in made(folder) if time <= now), default=None)
+    return None
+
+
+def _take(settings: Settings, now: Instant) -> None:
+    folder = settings.backup_dir
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    for left_by_a_crash in folder.glob(f".{_START}-*.partial*"):
+        left_by_a_crash.unlink()
+    _make_room(folder, backup.size_of_copy(settings.database_path))
+    target = backup.free_name(folder, _START, now)
+    backup.take(settings.database_path, target, now)
+    log.info("backed up", file=target)
+    older = [file for _, file in sorted(made(folder).items()) if file != target]
+    for file in older[: max(0, len(older) + 1 - settings.backups.keep)]:
+        file.unlink()
+
+
+def _make_room(folder: Path, size: int) -> None:
+    """Deletes the oldest backups if that makes room for a new one. The newest is never deleted."""
+    needed, free = size + max(size, _RESERVED_BYTES), shutil.disk_usage(folder).free
+    spare = [file for _, file in sorted(made(folder).items())][:-1]
+    if free + sum(file.stat().st_size for file in spare) < needed:
+        raise SetupError(
+            f"A backup needs {needed / 1e6:,.0f} MB free in {folder.absolute()}, so that the "
+            f"database can still grow, and {free / 1e6:,.0f} MB are free."
+        )
+    for file in spare:
+        if free >= needed:
+            return
+        free += file.stat().st_size
+        file.unlink()
+        log.warning("deleted an old backup early, as the disk is nearly full", file=file)

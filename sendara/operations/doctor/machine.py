@@ -6,12 +6,14 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from sendara.accounts import accounts
+from sendara.clock import HOUR, Instant
 from sendara.config import Settings
 from sendara.db import Tx
 from sendara.delivery import relays
 from sendara.domains import senders
 from sendara.feedback import mailbox
 from sendara.operations.backups import aftermath, schedule
+from sendara.operations.backups.schedule import State
 from sendara.operations.doctor.files import MEGABYTE, is_open_to_all, live_in, quoted, size_of
 from sendara.operations.doctor.findings import About, Finding
 
@@ -26,8 +28,6 @@ def check_settings(settings: Settings, path: Path | None) -> Iterator[Finding]:
         yield _SETTINGS.warning(
             f"Every user of this machine can read {path}.", f"Run: chmod 600 {quoted(path)}"
         )
-    if words := schedule.warning(settings):
-        yield _SETTINGS.warning(words, "Schedule pg_dump instead, and remove the setting.")
     if not settings.relays:
         yield _SETTINGS.warning(
             "No relay is configured, so nothing leaves this machine.",
@@ -60,6 +60,7 @@ def check_disk(settings: Settings) -> Iterator[Finding]:
 def check_state(tx: Tx, settings: Settings) -> list[Finding]:
     """What the database says of the senders, and what the daemon has noted there."""
     found = list(_check_sender(tx, settings)) if settings.relays else []
+    found.append(_check_backups(settings, tx.now))
     if held := aftermath.held(tx):
         found.append(_DATABASE.warning(held.words, "Run: sendara queue release"))
     for relay in relays.configured(tx):
@@ -72,6 +73,24 @@ def check_state(tx: Tx, settings: Settings) -> list[Finding]:
         words = f"The mailbox cannot be read: {fault}"
         found.append(About("bounces").warning(words, "Check the settings in [bounces.imap]."))
     return found
+
+
+def _check_backups(settings: Settings, now: Instant) -> Finding:
+    about, summary = About("backups"), schedule.summary(settings, now)
+    if summary.state is State.POSTGRES:
+        return about.note(schedule.LEFT_TO_THE_SERVER, "Schedule pg_dump instead.")
+    words = f"There is no backup in {settings.backup_dir}."
+    if summary.age is not None:
+        words = (
+            f"The newest backup in {settings.backup_dir} is {summary.age / HOUR:,.1f} hours old."
+        )
+    if summary.state is State.OFF:
+        mend = "Run `sendara backup` on a schedule of your own, or remove backups.every_hours."
+        return about.note(f"Automatic backups are off. {words}", mend)
+    if summary.state is State.OVERDUE:
+        mend = "See that the daemon runs and that the disk has room. Its log says why one failed."
+        return about.warning(words, mend)
+    return about.ok(words)
 
 
 def _check_sender(tx: Tx, settings: Settings) -> Iterator[Finding]:
