@@ -12,7 +12,7 @@ from sendara.audience import contacts, lists
 from sendara.clock import Instant
 from sendara.content import contents, templates
 from sendara.content.contents import Body, Content, Tracking
-from sendara.db import Row, Tx
+from sendara.db import Row, Tx, restores
 from sendara.errors import Code, SendaraError, not_found
 from sendara.sending import streams
 from sendara.sending.streams import Counters, Lane, Source, StreamName
@@ -69,7 +69,8 @@ class Broadcast:
     name: str
     status: BroadcastStatus
     failure: str | None
-    hold_reason: str | None
+    hold_reason: str | None  # of a hold on this broadcast alone
+    is_held_by_restore: bool
     aborted: bool
     test_mode: bool
     marketing: bool
@@ -86,6 +87,10 @@ class Broadcast:
     completed_at: Instant | None
     created_at: Instant
     updated_at: Instant
+
+    @property
+    def why_held(self) -> str | None:
+        return self.hold_reason or (restores.HOLD_REASON if self.is_held_by_restore else None)
 
     @property
     def sent_count(self) -> int:
@@ -253,6 +258,13 @@ def _unstarted(tx: Tx, caller: Caller, broadcast_id: int, verb: str) -> Broadcas
     return broadcast
 
 
+def _is_held_by_restore(tx: Tx, row: Row) -> bool:
+    if row["status"] == BroadcastStatus.SCHEDULED:
+        return bool(row["id"] < restores.held_below(tx))
+    is_fanning_out = row["fan_out_after"] is not None and not row["aborted"]
+    return is_fanning_out and row["stream_id"] < restores.held_below(tx)
+
+
 def _broadcast(tx: Tx, row: Row) -> Broadcast:
     return Broadcast(
         id=row["id"],
@@ -261,6 +273,7 @@ def _broadcast(tx: Tx, row: Row) -> Broadcast:
         status=BroadcastStatus(row["status"]),
         failure=row["failure"],
         hold_reason=row["hold_reason"],
+        is_held_by_restore=_is_held_by_restore(tx, row),
         aborted=bool(row["aborted"]),
         test_mode=bool(row["test_mode"]),
         marketing=bool(row["marketing"]),

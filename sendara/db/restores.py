@@ -1,7 +1,7 @@
 """Knows when the database is a backup that has been put back, however that was done.
 
-Such a copy does not know what has been sent since it was made. So what it had under way waits for
-the operator's word, and its ids leap ahead of any that mail may already link to.
+Automations and scheduled mail then wait for the operator's release, and ids leap ahead of any that
+mail may already link to.
 """
 
 from dataclasses import dataclass
@@ -13,11 +13,18 @@ from sendara.db.transaction import Tx
 # No table gains a thousand rows in each millisecond, and this stays below 2^53 until 2255.
 _IDS_PER_MILLISECOND = 1000
 
+HOLD_REASON = (
+    "A backup was restored, so this waits until someone runs “sendara queue release” on the server."
+)
+
 
 @dataclass(frozen=True, slots=True)
 class Restore:
     id_floor: int
     backed_up_at: Instant
+    restored_at: Instant
+    is_merged: bool  # it has the replaced database's record of what was sent since the backup
+    replayed_to: Instant | None
 
 
 def note(session: Session, highest_id: int, backed_up_at: Instant, now: Instant) -> int:
@@ -33,13 +40,29 @@ def holding(tx: Tx) -> Restore | None:
 
 
 def held_below(tx: Tx) -> int:
-    """Schedules and fan-outs with a lower id wait. It is 0 while nothing does."""
+    """Schedules and fan-outs with a lower id wait. It is 0 while nothing does.
+
+    It is also 0 until the restore is settled, when only the replay of lost time runs.
+    """
     restore = holding(tx)
-    return restore.id_floor if restore else 0
+    return restore.id_floor if restore and not unsettled(tx) else 0
+
+
+def hold_reason(tx: Tx) -> str | None:
+    """Says why automations are waiting, if a restore holds them."""
+    return HOLD_REASON if holding(tx) else None
 
 
 def unsettled(tx: Tx) -> Restore | None:
     return _newest(tx, "is_settled = 0")
+
+
+def mark_merged(tx: Tx) -> None:
+    tx.run("UPDATE restores SET is_merged = 1 WHERE is_settled = 0")
+
+
+def mark_replayed(tx: Tx, until: Instant) -> None:
+    tx.run("UPDATE restores SET replayed_to = :until WHERE is_settled = 0", until=until)
 
 
 def mark_settled(tx: Tx) -> None:
@@ -51,5 +74,7 @@ def release(tx: Tx) -> None:
 
 
 def _newest(tx: Tx, test: str) -> Restore | None:
-    row = tx.one(f"SELECT id_floor, backed_up_at FROM restores WHERE {test} ORDER BY 1 DESC")
+    row = tx.one(
+        f"SELECT {', '.join(Restore.__slots__)} FROM restores WHERE {test} ORDER BY 1 DESC"
+    )
     return None if row is None else Restore(*row)

@@ -6,7 +6,7 @@ from enum import StrEnum
 
 from sendara.addresses import Channel
 from sendara.clock import Instant
-from sendara.db import Tx
+from sendara.db import Tx, restores
 from sendara.delivery import quotas, relays
 from sendara.delivery.relays import Relay
 from sendara.sending.claiming import Route
@@ -15,6 +15,7 @@ from sendara.sending.streams import Lane
 
 class Cause(StrEnum):
     HELD = "held"
+    RESTORED = "restored"
     RETRY = "retry"
     NO_RELAY = "no_relay"
     RELAY_FAULT = "relay_fault"
@@ -24,6 +25,7 @@ class Cause(StrEnum):
 
 _WORDS = {
     Cause.HELD: "Its broadcast is held, or its automation is paused.",
+    Cause.RESTORED: restores.HOLD_REASON,
     Cause.RETRY: "The relay did not take it, and it will be tried again.",
     Cause.NO_RELAY: "No relay that it may use is set up for its channel, lane and domain.",
     Cause.RELAY_FAULT: "The relay is failing or throttling; `sendara status` has its words.",
@@ -54,6 +56,13 @@ def of_messages(tx: Tx, message_ids: Collection[int]) -> dict[int, Wait]:
         message_id: streams.get(stream_id) or (due_at > tx.now and Wait(Cause.RETRY, due_at))
         for message_id, stream_id, due_at in rows
     }
+    held = tx.column(
+        """SELECT message_id FROM outbox
+           WHERE message_id IN :ids AND +state = 'scheduled' AND +message_id < :floor""",
+        ids=message_ids,
+        floor=restores.held_below(tx),
+    )
+    waits |= dict.fromkeys(held, Wait(Cause.RESTORED))
     return {message_id: wait for message_id, wait in waits.items() if wait}
 
 

@@ -25,6 +25,7 @@ from sendara.broadcasts.broadcasts import Audience, BroadcastStatus, Plan
 from sendara.content.contents import Body
 from sendara.content.languages import Language
 from sendara.delivery import waiting
+from sendara.delivery.waiting import Cause, Wait
 from sendara.errors import invalid
 from sendara.ids import Kind
 from sendara.web.call import Call
@@ -137,10 +138,11 @@ async def list_broadcasts(call: Call, query: Paging) -> Broadcasts:
 async def get_broadcast(call: Call) -> BroadcastWithStats:
     found = await call.db.read(broadcasts.get, call.account_id, call.path_id(Kind.BROADCAST))
     waits = await call.db.read(waiting.of_streams, [found.stream_id or 0])
+    wait = Wait(Cause.RESTORED) if found.is_held_by_restore else waits.get(found.stream_id or 0)
     return BroadcastWithStats(
         broadcast=present(call, found),
         stats=Stats(**asdict(found.counters)),
-        waiting=Waiting.of(waits.get(found.stream_id or 0)),
+        waiting=Waiting.of(wait),
     )
 
 
@@ -206,8 +208,8 @@ def present(call: Call, broadcast: broadcasts.Broadcast) -> Broadcast:
         name=broadcast.name,
         status=broadcast.status,
         failure=broadcast.failure,
-        held=broadcast.hold_reason is not None,
-        hold_reason=broadcast.hold_reason,
+        held=broadcast.why_held is not None,
+        hold_reason=broadcast.why_held,
         aborted=broadcast.aborted,
         from_email=broadcast.sender,
         subject=broadcast.subject,

@@ -141,7 +141,9 @@ def _position(call: Call, cursor: str) -> tuple[Instant, int]:
 
 
 async def _waits(call: Call, found: list[messages.Message]) -> dict[int, Wait]:
-    queued = [message.id for message in found if message.status is Status.QUEUED]
+    queued = [
+        message.id for message in found if message.status in (Status.QUEUED, Status.SCHEDULED)
+    ]
     return await call.db.read(waiting.of_messages, queued) if queued else {}
 
 
