@@ -55,7 +55,7 @@ def _report(settings: Settings, tx: Tx) -> dict[str, list[dict[str, Any]]]:
             {"domain": one.name, "no_dkim_since": _time(one.lost_at), "can_send": one.can_send}
             for one in domains.lost(tx)
         ],
-        "backups": [_backups(schedule.summary(settings, tx.now))],
+        "backups": [_backups(schedule.summary(tx, settings))],
     }
 
 

@@ -6,6 +6,7 @@ import shutil
 import pytest
 
 from sendara.clock import Clock
+from sendara.db import Tx
 from tests.support.commands import Commands
 
 
@@ -75,6 +76,16 @@ async def test_on_a_small_disk_the_oldest_make_room_and_the_disk_is_never_filled
     monkeypatch.setattr(shutil, "disk_usage", lambda _: just_short)
     await app.advance(hours=1)
     assert days_in(folder) == [7, 8, 9]
+
+
+@pytest.mark.sqlite
+async def test_a_first_backup_that_keeps_failing_is_overdue(app, admin, folder):
+    folder.touch()
+    await app.restart()
+    await app.settle()
+    assert "overdue" not in await home(admin)
+    await app.db.write(Tx.run, "UPDATE daemons SET started_at = started_at - 2 * 3600000")
+    assert "The automatic backup is overdue." in await home(admin)
 
 
 @pytest.mark.postgres

@@ -37,7 +37,7 @@ async def show_home(visit: Visit, query: Period) -> Response:
         everything = reports.total(marketing + transactional)
         queued = queue.entries(tx, with_troubled=False, account_id=account_id)
         contact_count = contacts.count(tx, account_id)
-        backups = schedule.summary(visit.services.settings, tx.now) if visit.is_operator else None
+        backups = schedule.summary(tx, visit.services.settings) if visit.is_operator else None
         return {
             "backups": backups,
             "done": {

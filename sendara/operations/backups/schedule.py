@@ -10,7 +10,7 @@ from pathlib import Path
 
 from sendara.clock import HOUR, MINUTE, Clock, Instant, to_instant
 from sendara.config import Settings
-from sendara.db import store_of
+from sendara.db import Tx, leases, store_of
 from sendara.db.sqlite import backup
 from sendara.errors import SetupError
 from sendara.logs import Log
@@ -28,6 +28,7 @@ _RESERVED_BYTES = 200 * 10**6
 
 class State(StrEnum):
     OK = "ok"
+    PENDING = "pending"  # there is none, but no daemon has had an hour to make the first
     OVERDUE = "overdue"  # there is none, or the newest is twice as old as it should be
     OFF = "off"
     POSTGRES = "postgres"
@@ -44,15 +45,17 @@ def are_made(settings: Settings) -> bool:
     return bool(settings.backups.every_hours and store_of(settings).file)
 
 
-def summary(settings: Settings, now: Instant) -> Summary:
+def summary(tx: Tx, settings: Settings) -> Summary:
     if store_of(settings).file is None:
         return Summary(State.POSTGRES)
-    newest = _newest(settings.backup_dir, now)
-    age = None if newest is None else now - newest
+    newest = _newest(settings.backup_dir, tx.now)
+    age = None if newest is None else tx.now - newest
     if not settings.backups.every_hours:
         return Summary(State.OFF, newest, age)
-    is_overdue = age is None or age > 2 * _interval(settings)
-    return Summary(State.OVERDUE if is_overdue else State.OK, newest, age)
+    if age is None:
+        has_had_time = any(one.started_at < tx.database_time() - HOUR for one in leases.holders(tx))
+        return Summary(State.OVERDUE if has_had_time else State.PENDING)
+    return Summary(State.OVERDUE if age > 2 * _interval(settings) else State.OK, newest, age)
 
 
 async def work(settings: Settings, clock: Clock) -> Instant:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from sendara.accounts import accounts
-from sendara.clock import HOUR, Instant
+from sendara.clock import HOUR
 from sendara.config import Settings
 from sendara.db import Tx
 from sendara.delivery import relays
@@ -60,7 +60,7 @@ def check_disk(settings: Settings) -> Iterator[Finding]:
 def check_state(tx: Tx, settings: Settings) -> list[Finding]:
     """What the database says of the senders, and what the daemon has noted there."""
     found = list(_check_sender(tx, settings)) if settings.relays else []
-    found.append(_check_backups(settings, tx.now))
+    found.append(_check_backups(tx, settings))
     if held := aftermath.held(tx):
         found.append(_DATABASE.warning(held.words, "Run: sendara queue release"))
     for relay in relays.configured(tx):
@@ -75,8 +75,8 @@ def check_state(tx: Tx, settings: Settings) -> list[Finding]:
     return found
 
 
-def _check_backups(settings: Settings, now: Instant) -> Finding:
-    about, summary = About("backups"), schedule.summary(settings, now)
+def _check_backups(tx: Tx, settings: Settings) -> Finding:
+    about, summary = About("backups"), schedule.summary(tx, settings)
     if summary.state is State.POSTGRES:
         return about.note(schedule.LEFT_TO_THE_SERVER, "Schedule pg_dump instead.")
     words = f"There is no backup in {settings.backup_dir}."
@@ -87,6 +87,8 @@ def _check_backups(settings: Settings, now: Instant) -> Finding:
     if summary.state is State.OFF:
         mend = "Run `sendara backup` on a schedule of your own, or remove backups.every_hours."
         return about.note(f"Automatic backups are off. {words}", mend)
+    if summary.state is State.PENDING:
+        return about.note(words, "The daemon makes the first one when it starts.")
     if summary.state is State.OVERDUE:
         mend = "See that the daemon runs and that the disk has room. Its log says why one failed."
         return about.warning(words, mend)
