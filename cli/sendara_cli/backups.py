@@ -11,7 +11,7 @@ import click
 from sendara.clock import Clock
 from sendara.db.sqlite import backup as files
 from sendara.db.stores import file_to_back_up
-from sendara_cli import context
+from sendara_cli import context, output
 from sendara_cli.context import config_option
 
 if TYPE_CHECKING:
@@ -57,14 +57,26 @@ def _details(done: "Restored") -> Iterator[str]:
         yield f"The database that it replaces is kept as {done.replaced}."
     if carried := [f"{name} ({count:,})" for name, count in done.carried.items() if count]:
         yield f"From that one: {', '.join(carried)}."
-    if done.unreadable or not done.replaced:
-        cause = (
-            f"that one cannot be read whole ({done.unreadable})"
-            if done.replaced
-            else "there was no database here"
+    if done.gap:
+        access = "" if done.has_todays_access else ", and users and keys are as in the backup"
+        yield (
+            f"Warning: the replaced database does not tell what happened since the backup "
+            f"({done.gap}). Later opt-outs and erasures may be missing{access}."
         )
-        yield f"Warning: opt-outs and erasures since the backup may be missing, as {cause}."
+    else:
+        yield "Mail, runs, broadcasts, users and keys go on from where that one had them."
+    if done.returned_contacts:
+        yield (
+            f"Contacts that had been deleted are back ({done.returned_contacts:,}), on the list "
+            f'"{done.their_list}". Their runs stay ended, and unfinished broadcasts leave them out.'
+        )
+    if done.paused:
+        names = output.printable(", ".join(f'"{name}"' for name in done.paused))
+        yield f"These automations were active in only one of the two, and are paused: {names}."
     if done.unconfirmed:
-        yield f"{done.unconfirmed:,} messages were queued in it, and are now unconfirmed."
+        yield (
+            f"Messages that may have been sent since the backup ({done.unconfirmed:,}) are now "
+            "unconfirmed, and will not be sent."
+        )
     if done.held:
         yield f"{done.held.words} `sendara queue release` lets it go on."

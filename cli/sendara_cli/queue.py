@@ -89,7 +89,7 @@ def _release_restore() -> None:
     if held is None:
         raise click.UsageError("No restored work is waiting. For a held broadcast, give its id.")
     click.echo(held.words, err=True)
-    click.echo("Warning: any of it that was sent after the backup will be sent again.", err=True)
+    click.echo("It will go to the contacts and lists as they were restored.", err=True)
     if sys.stdin.isatty():
         click.confirm("Release it?", abort=True, err=True)
     context.write(restores.release)

@@ -42,7 +42,9 @@ class Stored(NamedTuple):
 
 
 def known_ids(tx: Tx, caller: Caller, given_ids: Collection[str | None]) -> set[str]:
-    sql = "SELECT given_id FROM contact_events WHERE given_id IN :ids AND account_id = :account"
+    these = "given_id IN :ids AND account_id = :account"
+    sql = f"""SELECT given_id FROM contact_events WHERE {these}
+              UNION ALL SELECT given_id FROM used_event_ids WHERE {these}"""
     return set(tx.column(sql, ids=given_ids, account=caller.account_id))
 
 

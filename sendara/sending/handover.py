@@ -9,6 +9,7 @@ from collections.abc import Collection, Sequence
 
 from msgspec import Struct
 
+from sendara.clock import Instant
 from sendara.db import Tx, leases
 from sendara.sending import claiming, events, outbox, streams, timeline
 from sendara.sending.claiming import Claim, Claimant
@@ -96,14 +97,16 @@ def free_unknown(tx: Tx, daemon_id: int, claimant: Claimant, known: Collection[C
     )
 
 
-def doubt_queued(tx: Tx, id_floor: int) -> int:
-    """Some of the mail that a restored backup had queued, which may have left since.
+def doubt_queued(tx: Tx, id_floor: int, restored_at: Instant) -> int:
+    """Marks as unconfirmed some of the mail that was queued before a backup was restored.
 
     Not even a transactional mail is sent once more: hours of them could be. Returns how many.
     """
     ids = tx.column(
-        "SELECT message_id FROM outbox WHERE message_id < :floor AND state != 'scheduled' LIMIT :n",
+        """SELECT message_id FROM outbox
+           WHERE state != 'scheduled' AND (+message_id < :floor OR due_at <= :time) LIMIT :n""",
         floor=id_floor,
+        time=restored_at,
         n=_DOUBTED_AT_ONCE,
     )
     events.record(tx, [Event(n, EventType.UNCONFIRMED, Reason.RESTORED) for n in ids])

@@ -33,5 +33,5 @@ async def test_backup_restore_and_release_on_the_real_process(program):
     await program.start()
     await until(lambda: "queue release` lets it go on" in program.log)
     await api.message(message)
-    assert "will be sent again" in (await program.run("queue", "release")).err
+    assert "as they were restored" in (await program.run("queue", "release")).err
     assert "was restored" not in await program.output("status")

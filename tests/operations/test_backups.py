@@ -10,49 +10,18 @@ from sendara.db import Database, restores, schema
 from sendara.db.sqlite import backup
 from sendara.errors import SetupError
 from sendara.operations.backups import restoring
-from tests.support.api import addresses, broadcast_request, picked, send_request
+from tests.support.api import Api, addresses, broadcast_request, picked, send_request
 from tests.support.flows import Flow, email, subjects, wait
 from tests.support.imports import import_file
 from tests.support.reading import fetch
+from tests.support.restores import after_a_loss, back_up, by_command, by_hand, path_of, release
 
 pytestmark = pytest.mark.sqlite
 
 LATER = "2030-05-07T00:00:00Z"
 
 
-def path_of(app):
-    return app.settings["data_dir"] / "sendara.db"
-
-
-def back_up(app):
-    file = backup.free_name(app.settings["data_dir"].parent, "copy", app.clock.now())
-    backup.take(path_of(app), file, app.clock.now())
-    return file
-
-
-async def by_command(app, file):
-    await app.stop()
-    app.clock.advance(seconds=1)
-    done = await restoring.restore(file, path_of(app), app.clock)
-    await app.start()
-    await app.settle()
-    return done
-
-
-async def by_hand(app, file):
-    await app.stop()
-    shutil.copy(file, path_of(app))
-    await app.start()
-    await app.settle()
-
-
-async def release(app):
-    await app.db.write(restores.release)
-    await app.restart()
-    await app.settle()
-
-
-@pytest.mark.parametrize("put_back", [by_command, by_hand])
+@pytest.mark.parametrize("put_back", [after_a_loss, by_hand])
 async def test_a_backup_from_mid_broadcast_sends_nothing_again(app, relay, put_back):
     await app.restart(relay={"max_per_hour": 10})
     broadcast = await app.broadcast(addresses(30))
@@ -95,7 +64,11 @@ async def test_runs_fan_outs_and_schedules_wait_for_the_release(app, admin, rela
     assert subjects(relay) == ["new", "new and scheduled"]
     assert "A backup was restored" in (await admin.sign_in("admin@default.test")).text
     await release(app)
-    assert sorted(subjects(relay)[2:]) == ["fan-out", "run", "scheduled", "single"]
+    assert sorted(subjects(relay)[2:]) == (["fan-out"] if put_back is by_command else []) + [
+        "run",
+        "scheduled",
+        "single",
+    ]
 
 
 async def test_later_opt_outs_suppressions_erasures_and_revocations_hold(app, relay):
@@ -118,7 +91,7 @@ async def test_later_opt_outs_suppressions_erasures_and_revocations_hold(app, re
     await app.post(f"/v1/keys/{rotated['id']}/rotate")
     done = await by_command(app, file)
 
-    assert +done.carried == {"opt-outs": 2, "suppressions": 1, "erasures": 3, "revoked keys": 2}
+    assert +done.carried == {"opt-outs": 2, "suppressions": 1, "erasures": 3}
     for table in await app.row_counts():
         rows = str(await app.rows(f"SELECT * FROM {table}"))
         assert not any(word in rows for word in ("gone@", "stranger@", "4155550123")), table
@@ -127,7 +100,8 @@ async def test_later_opt_outs_suppressions_erasures_and_revocations_hold(app, re
     await app.broadcast(audience_list_id=list_id)
     await app.settle()
     assert relay.delivered_to == ["stays@example.com"]
-    assert len((await app.get("/v1/keys"))["keys"]) == 1
+    for key in (revoked, rotated):
+        assert "401" in await Api(app.http, key["key"]).refused("GET", "/v1/messages")
     assert backup.damage(done.replaced) is None
 
 
@@ -162,7 +136,7 @@ async def test_damage_to_one_table_leaves_the_others_to_be_carried_over(app):
         database.seek((page - 1) * 4096)
         database.write(b"ruined" * 100)
     done = await by_command(app, file)
-    assert (+done.carried, done.unreadable[:9]) == ({"suppressions": 1}, "opt_outs:")
+    assert (+done.carried, done.gap[:13]) == ({"suppressions": 1}, "it is damaged")
 
 
 async def test_a_backup_replaces_no_link_or_pipe_and_does_not_fill_the_disk(
@@ -252,8 +226,8 @@ async def test_a_ruined_database_is_replaced_kept_and_warned_of(app):
     await app.stop()
     path_of(app).write_bytes(b"ruined" * 1000)
     done = await by_command(app, file)
-    assert (done.unreadable, done.replaced.read_bytes()) == (
-        "file is not a database",
+    assert (done.gap, done.replaced.read_bytes()) == (
+        "it cannot be read: file is not a database",
         b"ruined" * 1000,
     )
     assert len((await app.get("/v1/contacts"))["contacts"]) == 1

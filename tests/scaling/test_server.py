@@ -11,6 +11,7 @@ from tests.support.api import addresses, picked, send_request
 from tests.support.commands import Commands
 from tests.support.process import run
 from tests.support.relay import HANG
+from tests.support.restores import release
 from tests.support.waiting import until
 
 pytestmark = pytest.mark.postgres
@@ -105,7 +106,10 @@ async def test_backup_and_restore_name_the_servers_own_tools(app, tmp_path, dns)
 
 
 async def test_a_dump_that_is_put_back_mails_nobody_again(app, relay, tmp_path):
+    drip = (flows.wait(days=1), flows.email("due"), flows.wait(days=5), flows.email("to come"))
+    await flows.Flow.start(app, *drip)
     await app.restart(loops=False)
+    await app.contact("run@example.com", tags=["go"])
     message_id = await app.send()
     dump, urls = tmp_path / "dump", [databases.url_of(tmp_path / one) for one in ("data", "new")]
     for program, *arguments in (
@@ -116,14 +120,14 @@ async def test_a_dump_that_is_put_back_mails_nobody_again(app, relay, tmp_path):
         assert ran.code == 0, ran.err
     await app.restart()
     later_id = await app.send("later@example.com")
-    await app.settle()
+    await app.pass_time(days=2)
 
     await app.restart(data_dir=tmp_path / "new")
     assert await app.send("new@example.com") != later_id
-    await app.restart()
-    await app.settle()
+    await release(app)
+    await app.pass_time(days=5)
     picked(await app.message(message_id), status="unconfirmed")
-    assert relay.delivered_to == ["ada@example.com", "later@example.com", "new@example.com"]
+    assert flows.subjects(relay) == ["Hello", "Hello", "due", "Hello", "to come"]
     assert (await app.row_counts())["restores"] == 1
 
 

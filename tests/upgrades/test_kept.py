@@ -1,10 +1,11 @@
 """This version opens what each kept version wrote, finishes its work, and offers what it did."""
 
 import re
+import shutil
 
 import pytest
 
-from tests.support import databases, flows
+from tests.support import databases, flows, restores
 from tests.support.commands import copy_to_postgres
 from tests.support.dashboard import Tab
 from tests.support.ground import fence, port_of
@@ -97,6 +98,32 @@ async def test_the_work_is_finished_and_the_links_and_opt_outs_hold(app, facts, 
     await app.broadcast([f"{name}@example.com" for name in ("reader", "leaver", "gone", "new")])
     await app.settle()
     assert relay.delivered_to == ["new@example.com"]
+
+
+@pytest.mark.sqlite
+@pytest.mark.parametrize("folder", [KEPT / "format-16"], ids=["format-16"])
+@pytest.mark.parametrize("has_run", [True, False], ids=["over today's format", "over its own"])
+async def test_it_can_be_restored_and_its_work_is_done_once(
+    app, relay, receiver, folder, facts, tmp_path, has_run
+):
+    async def finish():
+        await app.restart()
+        await app.pass_time(days=30)
+        return sorted((mail.recipient, mail["Subject"]) for mail in relay.received)
+
+    unpack(folder, tmp_path / "backup", receiver)
+    expected = await finish()
+    if not has_run:
+        await app.stop()
+        shutil.rmtree(tmp_path / "kept/data")
+        unpack(folder, tmp_path / "kept/data", receiver)
+        app.clock.advance(seconds=(facts["now"] - app.clock.now()) / 1000)
+        relay.received.clear()
+    done = await restores.by_command(app, tmp_path / "backup/sendara.db")
+    await restores.release(app)
+    assert (done.gap, done.unconfirmed, bool(expected)) == (None, 0, True)
+    assert await finish() == expected
+    assert await app.rows("PRAGMA foreign_key_check") == []
 
 
 @each_version

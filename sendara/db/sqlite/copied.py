@@ -25,7 +25,8 @@ def marking(path: Path, target: str, now: Instant) -> Iterator[None]:
 def refusal(path: Path) -> str | None:
     """Says why the file may not be used, and what to do, if it is marked."""
     with backup.reading(path) as connection:
-        mark = _mark(connection)
+        # A backup of the file has the mark too, but it sends nothing a second time.
+        mark = None if backup.taken_at(connection) else _mark(connection)
     if mark is None:
         return None
     target, copied_at = mark

@@ -107,6 +107,7 @@ def _take_up_backup(session: Session, now: Instant) -> None:
             return
         [highest] = connection.execute("SELECT max(seq) FROM sqlite_sequence").fetchone()
         floor = restores.note(session, highest, backed_up_at, now)
+        connection.execute("DELETE FROM copied_to")
         connection.execute("DELETE FROM sqlite_sequence")
         connection.execute(
             """INSERT INTO sqlite_sequence (name, seq) SELECT name, ? FROM sqlite_master

@@ -1,4 +1,4 @@
-"""What a restored backup had under way: its queued mail, and the work that waits for a release."""
+"""What a restored backup had under way: mail in doubt, and work that waits for a release."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,8 +9,7 @@ from sendara.audience.imports.jobs import JobStatus
 from sendara.broadcasts import controls
 from sendara.clock import Instant, format_time
 from sendara.db import Database, Tx, restores
-from sendara.db.restores import Restore
-from sendara.sending import handover
+from sendara.operations.backups import replay
 
 Work = Callable[[Tx], Instant | None]
 
@@ -39,11 +38,25 @@ class Held:
 async def settle(db: Database) -> int:
     """Runs before any sender does. Returns how many messages have become unconfirmed."""
     restore, total = await db.read(restores.unsettled), 0
-    if restore:
-        while count := await db.write(handover.doubt_queued, restore.id_floor):
+    if restore is None:
+        return 0
+    await db.write(cancel_imports)
+    if not restore.is_merged:
+        await db.write(controls.drop_resends)
+        has_more = True
+        while has_more:
+            count, has_more = await db.write(replay.next_chunk)
             total += count
-        await db.write(_finish, restore)
+    await db.write(_finish)
     return total
+
+
+def cancel_imports(tx: Tx) -> None:
+    """Cancels the backup's imports, which could bring back someone who has been erased."""
+    restore = restores.unsettled(tx)
+    for job in jobs.unfinished(tx):
+        if restore and job.id < restore.id_floor:
+            jobs.end(tx, job.id, JobStatus.CANCELLED)
 
 
 def held(tx: Tx) -> Held | None:
@@ -62,17 +75,12 @@ def held(tx: Tx) -> Held | None:
 
 
 def unless_held(work: Work) -> Work:
-    """For the loops of automations. A new run cannot be told from a repeat, so all wait."""
+    """For the loops of automations. All wait, since the contacts that they act on have changed."""
     return lambda tx: None if restores.holding(tx) else work(tx)
 
 
-def _finish(tx: Tx, restore: Restore) -> None:
-    controls.drop_resends(tx)
-    # An import could bring back someone who has been erased, and a browser may have been shut out.
-    for job in jobs.unfinished(tx):
-        if job.id < restore.id_floor:
-            jobs.end(tx, job.id, JobStatus.CANCELLED)
-    sign_ins.end_everyones(tx)
+def _finish(tx: Tx) -> None:
+    sign_ins.end_everyones(tx)  # a browser may have been shut out since the backup
     restores.mark_settled(tx)
     waiting = held(tx)
     if waiting and not (waiting.automations or waiting.broadcasts or waiting.scheduled_sends):

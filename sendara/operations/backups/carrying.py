@@ -1,14 +1,14 @@
-"""Carries what must not be forgotten from the replaced database into the restored one.
+"""Carries opt-outs, erasures and revocations from the replaced database into the restored one.
 
-It only adds: an opt-out that was lifted after the backup stands again.
+It only adds, so an opt-out that was lifted after the backup stands again. It reads row by row,
+which gets as much as possible out of a damaged file.
 """
 
-import sqlite3
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from sendara.accounts import accounts, keys
+from sendara.accounts import keys, sandbox
 from sendara.accounts.caller import Caller
 from sendara.addresses import Channel
 from sendara.audience import (
@@ -16,6 +16,8 @@ from sendara.audience import (
     consent,
     contacts,
     editing,
+    hashed_blocks,
+    imported_blocks,
     list_opt_outs,
     lists,
     members,
@@ -24,127 +26,203 @@ from sendara.audience.blocks import Address, Block
 from sendara.audience.consent import Consent, Deactivation
 from sendara.audience.contacts import Contact
 from sendara.audience.editing import Changes
+from sendara.audience.opt_outs import OptOut
 from sendara.db import Database, Row, Tx
+from sendara.operations.backups.replaced import Replaced
 from sendara.operations.people import erasure
 
-_AT_ONCE = 1000
-_TABLES = {Block.UNSUBSCRIBED: "opt_outs", Block.SUPPRESSED: "suppressions"}
-# These two are kept on the contact, not by address.
-_STOPPED = "inactive_by = 'request' OR push_consent IN ('unsubscribed', 'suppressed')"
-_SECRET = "SELECT value FROM secrets WHERE name = 'root'"
+# Deleting a list deleted its opt-outs, but its mail still shows who unsubscribed.
+_LEFT_A_DELETED_LIST = """
+    SELECT s.list_id, m.address_hash, e.occurred_at AS created_at
+    FROM events e JOIN messages m ON m.id = e.message_id JOIN streams s ON s.id = m.stream_id
+    WHERE e.type = 'unsubscribed' AND s.list_id IS NOT NULL
+      AND s.list_id NOT IN (SELECT id FROM lists)"""
 
 
 @dataclass(frozen=True)
-class _Source:
-    connection: sqlite3.Connection
-    account_ids: dict[int, int]  # from its own to the restored database's, by name
-    is_kin: bool  # it is of the same installation, so its hashes and its ids mean the same
-    faults: list[str] = field(default_factory=list)
+class _Mapping:
+    """How the replaced database's accounts and addresses correspond to the restored one's."""
 
-    def pages(self, table: str, test: str = "TRUE") -> Iterator[list[Row]]:
-        """Nothing, if its format is too old to have the table. Damage ends only this table."""
-        try:
-            sql = "SELECT 1 FROM sqlite_master WHERE name = ?"
-            if self.connection.execute(sql, [table]).fetchone():
-                cursor = self.connection.execute(f"SELECT * FROM {table} WHERE {test}")
-                yield from iter(lambda: cursor.fetchmany(_AT_ONCE), [])
-        except sqlite3.DatabaseError as error:
-            self.faults.append(f"{table}: {error}")
+    is_same_installation: bool
+    account_ids: dict[int, int]
+    # For a contact whose address has changed: by account and later hash, the restored address.
+    earlier: dict[tuple[int, int], Address] = field(default_factory=dict)
 
 
-async def carry(replaced: sqlite3.Connection, db: Database, counts: Counter[str]) -> str | None:
-    """Counts as it goes, since a damaged file may give out at any row. Returns its first fault."""
-    own = {account.name: account.id for account in await db.read(accounts.every)}
-    theirs = replaced.execute("SELECT id, name FROM accounts").fetchall()
-    source = _Source(
-        replaced,
-        {row["id"]: own[row["name"]] for row in theirs if row["name"] in own},
-        is_kin=replaced.execute(_SECRET).fetchone()[0] == await db.read(Tx.value, _SECRET),
-    )
-    for block, table in _TABLES.items():
-        for rows in source.pages(table):
-            counts.update(await db.write(_add_blocks, source, block, rows))
-    if source.is_kin:
-        for rows in source.pages("list_opt_outs"):
-            counts["opt-outs"] += await db.write(_leave_lists, rows)
-        for rows in source.pages("contacts", _STOPPED):
-            counts["opt-outs"] += await db.write(_stop_contacts, rows)
-        for rows in source.pages("api_keys"):
-            counts["revoked keys"] += await db.write(_revoke, rows)
-        for rows in source.pages("erasures"):
-            for caller, who in await db.read(_still_held, source, rows):
-                await erasure.erase(db, caller, who)
-                counts["erasures"] += 1
-            await db.write(_remember_erasures, source, rows)
-    return next(iter(source.faults), None)
-
-
-def _add_blocks(tx: Tx, source: _Source, block: Block, rows: Sequence[Row]) -> Counter[str]:
+async def carry(replaced: Replaced, db: Database) -> Counter[str]:
+    """Returns how many of each kind were new to the restored database."""
     counts = Counter[str]()
-    for row in rows:
-        address = _address(tx, source, row)
-        if address is None:
-            counts["that could not be carried over"] += 1
-        elif _add_block(tx, block, address, row["reason"]):
-            blocks.backdate(tx, block, address, row["updated_at"])
-            counts["opt-outs" if block is Block.UNSUBSCRIBED else "suppressions"] += 1
+    theirs = [row for rows in replaced.pages("accounts") for row in rows]
+    mapping = await db.read(_match_accounts, theirs, replaced.is_same_installation)
+    if replaced.is_same_installation:
+        for rows in replaced.pages("contacts"):
+            mapping.earlier.update(await db.read(_changed_addresses, rows))
+    for table, add in (("opt_outs", _add_opt_outs), ("suppressions", _add_suppressions)):
+        for rows in replaced.pages(table):
+            counts += await db.write(add, mapping, rows)
+    if replaced.is_same_installation:
+        counts += await _carry_by_id(replaced, db, mapping)
+    for rows in replaced.pages("hashed_blocks"):
+        counts["opt-outs"] += await db.write(_add_hashed, mapping, rows)
+    for account_id in mapping.account_ids.values():
+        await imported_blocks.resolve_known(db, account_id)
     return counts
 
 
-def _address(tx: Tx, source: _Source, row: Row) -> Address | None:
-    """None if its account is newer than the backup, or it is only another installation's hash."""
-    account_id, channel = source.account_ids.get(row["account_id"]), Channel(row["channel"])
-    if account_id and source.is_kin:
+async def _carry_by_id(replaced: Replaced, db: Database, mapping: _Mapping) -> Counter[str]:
+    """Carries what is named only by an id or a hash, which no other installation shares."""
+    counts = Counter[str]()
+    for table, query in (("list_opt_outs", ""), ("events", _LEFT_A_DELETED_LIST)):
+        for rows in replaced.pages(table, query):
+            counts["opt-outs"] += await db.write(_leave_lists, mapping, rows)
+    for rows in replaced.pages("waiting_opt_outs"):
+        counts["opt-outs"] += await db.write(_leave_named_lists, mapping, rows)
+    for rows in replaced.pages("contacts"):
+        counts["opt-outs"] += await db.write(_stop_contacts, rows)
+    for rows in replaced.pages("api_keys"):
+        counts["revoked keys"] += await db.write(_revoke, rows)
+    for rows in replaced.pages("erasures"):
+        later = await db.read(_later_erasures, mapping, rows)
+        for caller, who in await db.read(_still_held, later):
+            await erasure.erase(db, caller, who)
+            counts["erasures"] += 1
+        await db.write(_remember_erasures, later)
+    return counts
+
+
+def _match_accounts(tx: Tx, theirs: Sequence[Row], is_same_installation: bool) -> _Mapping:
+    own = {row["name"]: row["id"] for row in tx.all("SELECT id, name FROM accounts")}
+    ids = {row["id"]: own[row["name"]] for row in theirs if row["name"] in own}
+    if is_same_installation:  # this holds even if its table of accounts cannot be read
+        ids = {number: number for number in own.values()}
+    return _Mapping(is_same_installation, ids)
+
+
+def _with_restored(tx: Tx, rows: Sequence[Row]) -> list[tuple[Row, Contact]]:
+    """Pairs the replaced database's contacts with the restored ones that have their ids."""
+    later = {row["id"]: row for row in rows}
+    return [
+        (later[contact.id], contact)
+        for account_id in {row["account_id"] for row in rows}
+        for contact in contacts.by_ids(tx, account_id, list(later))
+    ]
+
+
+def _changed_addresses(tx: Tx, rows: Sequence[Row]) -> dict[tuple[int, int], Address]:
+    changed = {}
+    for later, contact in _with_restored(tx, rows):
+        for channel, new, old in (
+            (Channel.EMAIL, later["email"], contact.email),
+            (Channel.SMS, later["phone_number"], contact.phone_number),
+        ):
+            if new and old and new != old:
+                key = contact.account_id, tx.keyring.hash_address(new, channel)
+                changed[key] = blocks.address(tx, contact.account_id, old, channel)
+    return changed
+
+
+def _address(tx: Tx, mapping: _Mapping, row: Row) -> Address | None:
+    """Returns None if the row's account is missing, or if it is another installation's hash."""
+    account_id, channel = mapping.account_ids.get(row["account_id"]), Channel(row["channel"])
+    if account_id and mapping.is_same_installation:
         return Address(account_id, channel, row["address_hash"], row["address"])
     if account_id and row["address"]:
         return blocks.address(tx, account_id, row["address"], channel)
     return None
 
 
-def _add_block(tx: Tx, block: Block, address: Address, reason: str) -> bool:
-    if block is Block.SUPPRESSED:
-        return bool(blocks.add_missing(tx, block, [address], reason))
-    return consent.opt_out(tx, address, reason)
+def _add_opt_outs(tx: Tx, mapping: _Mapping, rows: Sequence[Row]) -> Counter[str]:
+    counts = Counter[str]()
+    alike: defaultdict[tuple[int, Channel], dict[Address, OptOut]] = defaultdict(dict)
+    for row in rows:
+        if (address := _address(tx, mapping, row)) is None:
+            counts["that could not be carried over"] += 1
+            continue
+        for one in (address, mapping.earlier.get((address.account_id, address.hash), address)):
+            alike[one.account_id, one.channel][one] = OptOut.of(row)
+    counts["opt-outs"] = sum(len(consent.merge_opt_outs(tx, some)) for some in alike.values())
+    return counts
 
 
-def _leave_lists(tx: Tx, rows: Sequence[Row]) -> int:
+def _add_suppressions(tx: Tx, mapping: _Mapping, rows: Sequence[Row]) -> Counter[str]:
+    counts = Counter[str]()
+    for row in rows:
+        if (address := _address(tx, mapping, row)) is None:
+            counts["that could not be carried over"] += 1
+            continue
+        changed = blocks.add_missing(tx, Block.SUPPRESSED, [address], row["reason"])
+        counts["suppressions"] += len(changed)
+        if row["reason"] == blocks.COMPLAINT:  # it is about the person, whatever their address
+            changed = [address, mapping.earlier.get((address.account_id, address.hash), address)]
+        for one in changed:
+            blocks.add(tx, Block.SUPPRESSED, one, row["reason"])
+            blocks.backdate(tx, Block.SUPPRESSED, one, row["updated_at"])
+    return counts
+
+
+def _add_hashed(tx: Tx, mapping: _Mapping, rows: Sequence[Row]) -> int:
+    return sum(
+        sum(hashed_blocks.add(tx, account_id, [hashed_blocks.from_row(row)]))
+        for row in rows
+        if (account_id := mapping.account_ids.get(row["account_id"]))
+    )
+
+
+def _leave_lists(tx: Tx, mapping: _Mapping, rows: Sequence[Row]) -> int:
     owners = {row[0]: row[1] for row in tx.all("SELECT id, account_id FROM lists")}
     count = 0
-    for row in rows:
-        account_id = owners.get(row["list_id"], 0)
-        source = lists.find(tx, account_id, row["list_id"])
-        if source and list_opt_outs.add(tx, source.id, row["address_hash"]):
-            leavers = contacts.ids_by_email(tx, account_id, [row["address_hash"]]).values()
-            members.remove_all(tx, Caller(account_id), source, list(leavers))
-            count += 1
-    return count
-
-
-def _stop_contacts(tx: Tx, rows: Sequence[Row]) -> int:
-    count = 0
-    for row in rows:
-        for contact in contacts.by_ids(tx, row["account_id"], [row["id"]]):
-            changes = _stops(contact, row)
-            if not editing.changes_nothing(contact, changes):
-                editing.update(tx, Caller(row["account_id"], starts_runs=False), row["id"], changes)
+    for list_id, later_hash, left_at in (
+        (row["list_id"], row["address_hash"], row["created_at"]) for row in rows
+    ):
+        account_id = owners.get(list_id, 0)
+        source, earlier = (
+            lists.find(tx, account_id, list_id),
+            mapping.earlier.get((account_id, later_hash)),
+        )
+        for address_hash in {later_hash, earlier.hash if earlier else later_hash}:
+            if source and list_opt_outs.add(tx, list_id, address_hash, left_at):
+                leavers = contacts.ids_by_email(tx, account_id, [address_hash]).values()
+                members.remove_all(tx, Caller(account_id), source, list(leavers))
                 count += 1
     return count
 
 
-def _stops(contact: Contact, later: Row) -> Changes:
-    push = Consent(later["push_consent"])
-    is_deactivated = contact.is_active and later["inactive_by"] == Deactivation.REQUEST
-    return Changes(
-        push_consent=push if push in consent.WITHDRAWN else None,
-        is_active=False if is_deactivated else None,
+def _leave_named_lists(tx: Tx, mapping: _Mapping, rows: Sequence[Row]) -> int:
+    return sum(
+        imported_blocks.leave_list(
+            tx, row["account_id"], row["list_name"], row["address_hash"], row["created_at"]
+        )
+        for row in rows
+        if row["account_id"] in mapping.account_ids
     )
 
 
-def _remember_erasures(tx: Tx, source: _Source, rows: Sequence[Row]) -> None:
-    """Also of those whom this backup never knew, since the next that is restored may."""
-    for row in rows:
-        if account_id := source.account_ids.get(row["account_id"]):
-            erasure.remember(tx, account_id, row["address_hash"], row["erased_at"])
+def _stop_contacts(tx: Tx, rows: Sequence[Row]) -> int:
+    count = 0
+    for later, contact in _with_restored(tx, rows):
+        changes = _stops(contact, later)
+        if not editing.changes_nothing(contact, changes):
+            editing.update(tx, Caller(contact.account_id, starts_runs=False), contact.id, changes)
+            count += 1
+    return count
+
+
+def _stops(contact: Contact, later: Row) -> Changes:
+    """Returns the refusals that are kept on the contact, because no address holds them."""
+
+    def withdrawn(channel: str, address: str | None = None) -> Consent | None:
+        state = Consent(later[f"{channel}_consent"])
+        is_new = state != getattr(contact, f"{channel}_consent")
+        return state if state in consent.WITHDRAWN and is_new and not address else None
+
+    is_deactivated = contact.is_active and later["inactive_by"] == Deactivation.REQUEST
+    return Changes(
+        email_consent=withdrawn("email", later["email"]),
+        sms_consent=withdrawn("sms", later["phone_number"]),
+        push_consent=withdrawn("push"),
+        voice_consent=withdrawn("voice"),
+        is_active=False if is_deactivated else None,
+    )
 
 
 def _revoke(tx: Tx, rows: Sequence[Row]) -> int:
@@ -159,14 +237,26 @@ def _revoke(tx: Tx, rows: Sequence[Row]) -> int:
     return count
 
 
-def _still_held(tx: Tx, source: _Source, rows: Sequence[Row]) -> list[tuple[Caller, str]]:
-    """The addresses of those who were erased after the backup, wherever it still has them."""
-    known = set(map(tuple, tx.all("SELECT account_id, address_hash, erased_at FROM erasures")))
-    wanted = {
-        (source.account_ids.get(row["account_id"], 0), row["address_hash"])
+def _later_erasures(tx: Tx, mapping: _Mapping, rows: Sequence[Row]) -> list[Row]:
+    sql = "SELECT account_id, address_hash, erased_at FROM erasures WHERE address_hash IN :hashes"
+    known = set(map(tuple, tx.all(sql, hashes=[row["address_hash"] for row in rows])))
+    return [
+        row
         for row in rows
-        if (row["account_id"], row["address_hash"], row["erased_at"]) not in known
-    }
+        if row["account_id"] in mapping.account_ids
+        and (row["account_id"], row["address_hash"], row["erased_at"]) not in known
+    ]
+
+
+def _remember_erasures(tx: Tx, rows: Sequence[Row]) -> None:
+    """Also of those whom this backup never knew, since the next that is restored may."""
+    for row in rows:
+        erasure.remember(tx, row["account_id"], row["address_hash"], row["erased_at"])
+
+
+def _still_held(tx: Tx, rows: Sequence[Row]) -> list[tuple[Caller, str]]:
+    """The addresses of those who were erased after the backup, wherever it still has them."""
+    wanted = {(row["account_id"], row["address_hash"]) for row in rows}
     if not wanted:
         return []
     found = tx.all(
@@ -182,4 +272,4 @@ def _still_held(tx: Tx, source: _Source, rows: Sequence[Row]) -> list[tuple[Call
     texts = {(row[0], row[1]): row[2] for row in found if row[2]}
     sql = "SELECT account_id, phone_number FROM contacts WHERE email IS NULL"
     texts |= {(n, tx.keyring.hash_address(phone, Channel.SMS)): phone for n, phone in tx.all(sql)}
-    return [(Caller(key[0]), text) for key, text in texts.items() if key in wanted]
+    return [(Caller(sandbox.live_id(key[0])), text) for key, text in texts.items() if key in wanted]

@@ -2,25 +2,31 @@
 
 import sqlite3
 from collections import Counter
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from sendara.clock import Clock
-from sendara.db import Database
+from sendara.db import Database, restores
 from sendara.db.lock import sole_daemon
 from sendara.db.sqlite import backup
 from sendara.errors import SetupError
-from sendara.operations.backups import aftermath, carrying
+from sendara.operations.backups import aftermath, carrying, merging, reconciling, replaced
 from sendara.operations.backups.aftermath import Held
+from sendara.operations.backups.replaced import Replaced
 
 
 @dataclass
 class Restored:
+    replaced: Path | None = None  # where the replaced database is kept
+    gap: str | None = None  # why it does not tell what was sent since the backup
+    has_todays_access: bool = False
+    carried: Counter[str] = field(default_factory=Counter)
+    returned_contacts: int = 0  # those that had been deleted since the backup
+    their_list: str | None = None
+    paused: list[str] = field(default_factory=list)  # the names of automations
     unconfirmed: int = 0
     held: Held | None = None
-    carried: Counter[str] = field(default_factory=Counter)
-    unreadable: str | None = None  # why the replaced file could not be read to its end
-    replaced: Path | None = None
 
 
 async def restore(file: Path, path: Path, clock: Clock) -> Restored:
@@ -32,20 +38,55 @@ async def restore(file: Path, path: Path, clock: Clock) -> Restored:
         raise SetupError(f"{file} cannot be restored, and nothing was changed: {fault}")
     with sole_daemon(path, advice="Stop it first."), backup.scratch_beside(path) as copy:
         backup.copy(file, copy, file.stat().st_mtime_ns // 1_000_000)
-        async with Database.open(copy, clock, backs_up=False) as db:
-            done = Restored(await aftermath.settle(db), await db.read(aftermath.held))
-            if path.exists():
-                await _carry(path, db, done)
-            await db.empty_log()
+        try:
+            done = await _prepare(copy, path, clock)
+        except sqlite3.Error as error:
+            raise SetupError(f"The restore failed, and nothing was changed: {error}") from None
         done.replaced = backup.set_aside(path, clock.now()) if path.exists() else None
         backup.drop_log(path)  # the new file would take it for its own
         backup.put_in_place(copy, path)
     return done
 
 
-async def _carry(path: Path, db: Database, done: Restored) -> None:
-    try:
-        with backup.reading(path) as replaced:
-            done.unreadable = await carrying.carry(replaced, db, done.carried)
-    except sqlite3.DatabaseError as error:
-        done.unreadable = str(error)
+async def _prepare(copy: Path, path: Path, clock: Clock) -> Restored:
+    """Makes the copy of the backup fit to take the place of the database at `path`."""
+    done, old = Restored(), None
+    with ExitStack() as stack:
+        if not path.exists():
+            done.gap = "there was none"
+        else:
+            try:
+                old = stack.enter_context(replaced.opened(path, copy, clock.now()))
+                merging.reserve_ids(copy, old.highest_id if old.is_same_installation else 0)
+            except sqlite3.DatabaseError as error:
+                done.gap = f"it cannot be read: {error}"
+        async with Database.open(copy, clock, backs_up=False) as db:
+            if old:
+                await _take_from(old, db, copy, done)
+            done.unconfirmed = await aftermath.settle(db)
+            done.held = await db.read(aftermath.held)
+            await db.empty_log()
+    return done
+
+
+async def _take_from(old: Replaced, db: Database, copy: Path, done: Restored) -> None:
+    if old.is_later:
+        try:
+            merging.merge_access(copy, old.file)
+            done.has_todays_access = True
+        except sqlite3.DatabaseError as error:
+            old.faults.append(f"its users and keys cannot be read: {error}")
+    await db.write(aftermath.cancel_imports)  # an erasure is refused while one is under way
+    done.carried = await carrying.carry(old, db)
+    if old.faults:
+        done.gap = old.faults[0]
+        return
+    backed_up = await db.read(reconciling.definitions)
+    active = old.pages("automations", "SELECT id FROM automations WHERE status = 'active'")
+    running = {row["id"] for rows in active for row in rows}
+    returned = merging.merge_history(copy, old.file, await db.read(lambda tx: tx.now))
+    await db.write(restores.mark_merged)
+    await db.write(reconciling.pin_lists)
+    done.paused = await db.write(reconciling.restore_automations, backed_up, running)
+    done.returned_contacts = len(returned)
+    done.their_list = await reconciling.set_apart(db, returned)

@@ -1,0 +1,111 @@
+"""Opens the database that a restore replaces, and finds out how far it can be trusted."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from sendara.clock import Instant
+from sendara.db import Row
+from sendara.db.sqlite import backup
+from sendara.db.sqlite.migrate import migrate, outdated_format
+from sendara.errors import SetupError
+
+_AT_ONCE = 1000
+_SECRET = "SELECT value FROM secrets WHERE name = 'root'"
+_HAS_TABLE = "SELECT 1 FROM sqlite_master WHERE name = ?"
+_SEQUENCES = "SELECT name, seq FROM sqlite_sequence"
+
+
+@dataclass
+class Replaced:
+    """The replaced database, in today's format if it could be migrated."""
+
+    file: Path
+    connection: sqlite3.Connection
+    is_same_installation: bool  # its hashes and its ids mean the same as the backup's
+    is_later: bool  # it knows all that the backup knows, and what happened since
+    highest_id: int
+    # Why it does not give a full record of what was sent since the backup.
+    faults: list[str] = field(default_factory=list)
+
+    def pages(self, table: str, query: str = "") -> Iterator[list[Row]]:
+        """Yields the table's rows, or those of a query that needs the table.
+
+        It yields nothing if the format has no such table. Damage ends only this one query.
+        """
+        try:
+            if self.connection.execute(_HAS_TABLE, [table]).fetchone():
+                cursor = self.connection.execute(query or f"SELECT * FROM {table}")
+                yield from iter(lambda: cursor.fetchmany(_AT_ONCE), [])
+        except sqlite3.DatabaseError as error:
+            self.faults.append(f"its table {table} cannot be read: {error}")
+
+
+@contextmanager
+def opened(path: Path, backup_file: Path, now: Instant) -> Iterator[Replaced]:
+    """Raises sqlite3.DatabaseError if nothing can be read. The file itself is never changed."""
+    with ExitStack() as stack:
+        old = stack.enter_context(backup.reading(path))
+        with backup.reading(backup_file) as new:
+            is_same = _rows(old, _SECRET) == _rows(new, _SECRET)
+            gap = _gap(old, new) if is_same else "it belongs to another installation"
+        highest_id = max(dict(_rows(old, _SEQUENCES)).values(), default=0)
+        faults = [gap] if gap else []
+        if damage := backup.damage(path):
+            faults.append(f"it is damaged: {damage}")
+        elif _is_newer(old):
+            faults.append("a newer version of Sendara wrote it")
+        elif outdated_format(old):
+            path = stack.enter_context(_migrated(path, now))
+            old = stack.enter_context(backup.reading(path))
+        yield Replaced(path, old, is_same, gap is None, highest_id, faults)
+
+
+def _gap(old: sqlite3.Connection, new: sqlite3.Connection) -> str | None:
+    """Says why the replaced database may not know everything that happened since the backup."""
+    if backup.taken_at(old):
+        return "it is a backup itself"
+    if _table(old, "copied_to"):
+        return "it has not been in use since it was copied to PostgreSQL"
+    reached = dict(_rows(old, _SEQUENCES))
+    if any(reached.get(table, 0) < last_id for table, last_id in _rows(new, _SEQUENCES)):
+        return "it is older than the backup"
+    shared = {restore["id_floor"] for restore in _table(new, "restores")}
+    for restore in _table(old, "restores"):
+        is_older = restore["backed_up_at"] < (backup.taken_at(new) or 0)
+        has_gap = is_older and not restore.get("is_merged") and restore["id_floor"] not in shared
+        if has_gap or not restore["is_settled"]:
+            return "it was itself restored, with no record of what had been sent"
+    return None
+
+
+def _is_newer(connection: sqlite3.Connection) -> bool:
+    try:
+        outdated_format(connection)
+    except SetupError:
+        return True
+    return False
+
+
+@contextmanager
+def _migrated(path: Path, now: Instant) -> Iterator[Path]:
+    with backup.scratch_beside(path) as copy:
+        backup.copy(path, copy, now)
+        with closing(sqlite3.connect(copy, isolation_level=None)) as connection:
+            connection.row_factory = sqlite3.Row
+            connection.execute("PRAGMA foreign_keys = ON")
+            migrate(connection)
+        yield copy
+
+
+def _rows(connection: sqlite3.Connection, sql: str) -> list[tuple[Any, ...]]:
+    return list(map(tuple, connection.execute(sql)))
+
+
+def _table(connection: sqlite3.Connection, name: str) -> list[dict[str, Any]]:
+    if not connection.execute(_HAS_TABLE, [name]).fetchone():
+        return []
+    return list(map(dict, connection.execute(f"SELECT * FROM {name}")))

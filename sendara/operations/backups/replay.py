@@ -1,0 +1,67 @@
+"""Replays the time between a backup and its restore, when nothing records what was sent in it.
+
+The daemon's own loops run on a clock that jumps from one due time to the next, with no relay. Each
+message that they queue may have been sent by the lost database, so it becomes `unconfirmed`.
+"""
+
+from itertools import repeat
+
+from sendara.audience import products
+from sendara.automations import chores, engine
+from sendara.broadcasts import broadcasts, progress
+from sendara.clock import Instant, earliest
+from sendara.db import Tx, in_time, restores
+from sendara.db.restores import Restore
+from sendara.sending import handover, schedule
+
+_LOOPS = (schedule.advance, progress.advance, products.announce, engine.advance, chores.advance)
+_CALL_IN_DOUBT = "It fell due before a backup was restored, so it may have been made already."
+
+
+def next_chunk(tx: Tx) -> tuple[int, bool]:
+    """Returns how many messages became unconfirmed, and whether there is more to replay."""
+    restore, count = restores.unsettled(tx), 0
+    if restore is None:  # another daemon has finished it
+        return 0, False
+    tx.now = restore.replayed_to or min(restore.backed_up_at, restore.restored_at)
+    for _ in in_time(repeat(None)):
+        # Time stands still until the queue is empty, since a run waits for its last mail to leave.
+        if doubted := handover.doubt_queued(tx, restore.id_floor, restore.restored_at):
+            count += doubted
+            continue
+        due = _run_loops(tx, restore)
+        doubted = handover.doubt_queued(tx, restore.id_floor, restore.restored_at)
+        count += doubted
+        if not doubted:
+            if due is None or due > restore.restored_at:
+                return count, False
+            tx.now = max(tx.now, due)
+    restores.mark_replayed(tx, tx.now)
+    return count, True
+
+
+def _run_loops(tx: Tx, restore: Restore) -> Instant | None:
+    """Runs each loop once, and returns when the first of them has more to do."""
+    tx.topics.clear()
+    due = earliest(*(loop(tx) for loop in _LOOPS))
+    _fail_calls(tx, restore)
+    # A blocked run would be tried again for every minute that the backup is old.
+    tx.run(
+        """UPDATE runs SET due_at = :end
+           WHERE status = 'active' AND reason IS NOT NULL AND due_at > :now AND due_at < :end""",
+        now=tx.now,
+        end=restore.restored_at,
+    )
+    has_signals = tx.one("SELECT 1 FROM signals LIMIT 1")
+    return tx.now if has_signals or broadcasts.DUE in tx.topics else due
+
+
+def _fail_calls(tx: Tx, restore: Restore) -> None:
+    """Fails the calls that steps have just queued, whose receivers could not tell a repeat."""
+    tx.run(
+        """UPDATE webhook_deliveries SET status = 'failed', error = :error, due_at = NULL
+           WHERE webhook_id IN (SELECT id FROM webhooks WHERE step_id IS NOT NULL)
+             AND due_at IS NOT NULL AND +id >= :floor""",
+        error=_CALL_IN_DOUBT,
+        floor=restore.id_floor,
+    )
