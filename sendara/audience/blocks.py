@@ -12,6 +12,7 @@ from functools import partial
 
 from msgspec import Struct
 
+from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
 from sendara.addresses import Channel
 from sendara.audience import signals
@@ -78,6 +79,24 @@ class Blocked:
 
 def address(tx: Tx, account_id: int, text: str, channel: Channel = Channel.EMAIL) -> Address:
     return Address(account_id, channel, tx.keyring.hash_address(text, channel), text)
+
+
+def in_accounts_that_know(tx: Tx, text: str, channel: Channel) -> list[Address]:
+    """Returns the address in each live account that has it as a contact or has sent to it.
+
+    No account may learn another's addresses from its own list of opt-outs.
+    """
+    column = "email_hash" if channel is Channel.EMAIL else "phone_number"
+    sql = f"""SELECT 1 FROM contacts WHERE {column} = :key AND account_id = :account
+              UNION ALL SELECT 1 FROM messages
+              WHERE channel = :channel AND address_hash = :hash AND +account_id = :account
+              LIMIT 1"""
+    every = (address(tx, account.id, text, channel) for account in accounts.every(tx))
+    return [
+        one
+        for one in every
+        if tx.one(sql, key=one.hash if channel is Channel.EMAIL else text, **_key(one))
+    ]
 
 
 def add(tx: Tx, block: Block, blocked: Address, reason: str) -> Entry:

@@ -9,6 +9,9 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from sendara.accounts.caller import Caller
+from sendara.addresses import Channel, check_email
+from sendara.audience import blocks, browsers, consent
+from sendara.audience.blocks import Address, Block
 from sendara.db import Tx
 from sendara.errors import Code, SendaraError, invalid, not_found
 from sendara.feedback.bounces import Kind as Bounce
@@ -20,12 +23,14 @@ from sendara.sending.timeline import Event
 
 _PUBLIC_ID = re.compile(rf"{Kind.MESSAGE}_[0-9a-f]{{32}}")
 _MOST_IDS = 20
+_OPT_OUT_REASON = "provider"
 
 
 class News(NamedTuple):
     type: EventType
     reason: Reason | None = None
     detail: str = ""
+    opts_out: bool = False  # the recipient has unsubscribed at the provider
 
 
 class Booking(Enum):
@@ -47,6 +52,15 @@ def hard_bounce(detail: str) -> News:
 
 def complaint(detail: str) -> News:
     return News(EventType.COMPLAINED, Reason.COMPLAINT, detail)
+
+
+def unsubscribe(detail: str = "") -> News:
+    return News(EventType.UNSUBSCRIBED, None, detail, opts_out=True)
+
+
+def refused_as_unsubscribed(detail: str) -> News:
+    """The provider did not send the message, since the recipient had unsubscribed there."""
+    return News(EventType.BOUNCED, Reason.REFUSED, detail, opts_out=True)
 
 
 def ids_in(tx: Tx, text: str) -> list[int]:
@@ -74,6 +88,8 @@ def book(tx: Tx, message_id: int, news: News) -> Booking:
     )
     if message is None:
         return Booking.NOT_SENT
+    if news.opts_out:  # even if the event is known: they may have left one list by this mail before
+        _opt_out(tx, message_id)
     event = Event(message_id, news.type, news.reason, one_line(news.detail) or None)
     if _is_known(tx, event):
         return Booking.KNOWN
@@ -84,6 +100,26 @@ def book(tx: Tx, message_id: int, news: News) -> Booking:
     if news.type is EventType.DELIVERED:
         soft_bounces.forgive(tx, message_id)
     return Booking.RECORDED
+
+
+def book_from_provider(tx: Tx, message_id: int | None, recipient: str, news: News) -> None:
+    """Books a provider's news. A refusal by the person counts even if its message is not known."""
+    is_booked = message_id is not None and book(tx, message_id, news) is not Booking.NOT_SENT
+    if not is_booked and (news.opts_out or news.reason is Reason.COMPLAINT):
+        block_everywhere(tx, recipient, news)
+
+
+def block_everywhere(tx: Tx, recipient: str, news: News) -> None:
+    """Blocks the address in each account that knows it, since the accounts share the relay."""
+    try:
+        email = check_email(recipient)
+    except ValueError:
+        return
+    for address in blocks.in_accounts_that_know(tx, email, Channel.EMAIL):
+        if news.opts_out:
+            consent.opt_out(tx, address, _OPT_OUT_REASON)
+        elif news.reason:
+            blocks.add(tx, Block.SUPPRESSED, address, news.reason)
 
 
 def report(
@@ -102,6 +138,22 @@ def report(
     if booking is Booking.NOT_SENT:
         raise SendaraError(Code.INVALID_STATE, "The message has not been put to a relay.")
     return message_id, booking is Booking.RECORDED
+
+
+def _opt_out(tx: Tx, message_id: int) -> None:
+    """Opts out the address that was mailed, and the contact's present one if that is another."""
+    [(account_id, channel, address_hash, recipient, present)] = tx.all(
+        """SELECT m.account_id, m.channel, m.address_hash, m.recipient, c.email
+           FROM messages m LEFT JOIN contacts c ON c.id = m.contact_id WHERE m.id = :id""",
+        id=message_id,
+    )
+    if channel == Channel.PUSH:
+        browsers.drop(tx, account_id, address_hash)
+        return
+    addresses = [Address(account_id, Channel(channel), address_hash, recipient)]
+    if channel == Channel.EMAIL and present:
+        addresses.append(blocks.address(tx, account_id, present))
+    consent.opt_out_all(tx, addresses, _OPT_OUT_REASON, message_id)
 
 
 def _is_known(tx: Tx, event: Event) -> bool:

@@ -8,7 +8,8 @@ import pytest
 from tests.support.api import event_types, picked, send_request
 
 POSTMARK, MAILGUN = "/v1/public/feedback/postmark", "/v1/public/feedback/mailgun"
-SECRET = "s3cret"
+SECRET, SUPPRESSIONS = "s3cret", "/v1/suppressions"
+OPT_OUT, COMPLAINT = [("unsubscribed", "provider")], [("suppressed", "complaint")]
 
 
 async def send_by(app, relay, provider, **settings):
@@ -23,11 +24,11 @@ def postmark(mail, record="Bounce", **fields):
     return {"RecordType": record, "Email": mail.recipient, "Metadata": metadata, **fields}
 
 
-def mailgun(app, data, key=SECRET, age=0):
+def mailgun(app, data, key=SECRET, age=0, token="abc"):
     stamp = str(app.clock.now() // 1000 - age)
-    signature = hmac.new(key.encode(), f"{stamp}abc".encode(), "sha256").hexdigest()
+    signature = hmac.new(key.encode(), f"{stamp}{token}".encode(), "sha256").hexdigest()
     return {
-        "signature": {"timestamp": stamp, "token": "abc", "signature": signature},
+        "signature": {"timestamp": stamp, "token": token, "signature": signature},
         "event-data": data,
     }
 
@@ -119,6 +120,93 @@ async def test_mailgun_needs_a_fresh_signature(app, relay):
     ):
         assert (await app.http.post(MAILGUN, json=event)).status_code == 401
     assert await app.blocked() == set()
+
+
+def suppression(reason, **fields):
+    change = {"SuppressSending": True, "SuppressionReason": reason, "Recipient": "Ada@example.com"}
+    return {"record": "SubscriptionChange", **change, **fields}
+
+
+async def blocks(app):
+    return [(one["state"], one["reason"]) for one in (await app.get(SUPPRESSIONS))["suppressions"]]
+
+
+@pytest.mark.parametrize("is_tied", [True, False])
+@pytest.mark.parametrize(
+    ("fields", "expected"),
+    [
+        (suppression("ManualSuppression"), OPT_OUT),
+        (suppression("SpamComplaint"), COMPLAINT),
+        (suppression("HardBounce"), [("suppressed", "hard_bounce")]),
+        (suppression(None, SuppressSending=False), []),
+        ({"Type": "Unsubscribe"}, OPT_OUT),
+    ],
+)
+async def test_postmarks_suppressions(app, relay, fields, expected, is_tied):
+    _, mail = await send_by(app, relay, "postmark")
+    other = await app.client(account="other")
+    event = postmark(mail, **fields) | ({} if is_tied else {"Metadata": {}})
+    assert (await app.http.post(POSTMARK, json=event, auth=("", SECRET))).status_code == 200
+    assert (await blocks(app), await blocks(other)) == (expected, [])
+
+
+@pytest.mark.parametrize("is_tied", [True, False])
+@pytest.mark.parametrize(
+    ("data", "expected"),
+    [
+        ({"event": "unsubscribed"}, OPT_OUT),
+        (failed("suppress-unsubscribe", "Not delivering to unsubscribed address"), OPT_OUT),
+        (failed("suppress-complaint", "Not delivering to a user who complained"), COMPLAINT),
+    ],
+)
+async def test_mailguns_unsubscribes_and_complaints(app, relay, data, expected, is_tied):
+    message_id, _ = await send_by(app, relay, "mailgun")
+    tie = {"user-variables": {"sendara_id": message_id}} if is_tied else {}
+    await app.http.post(MAILGUN, json=mailgun(app, data | tie | {"recipient": "ada@example.com"}))
+    assert await blocks(app) == expected
+
+
+async def test_a_reported_unsubscribe_is_the_persons_own_and_follows_the_contact(app, relay):
+    ada = await app.contact()
+    message_id = await app.send(message_type="marketing")
+    await app.settle()
+    await app.update_contact(ada, email="new@example.com")
+    await app.post("/v1/feedback", {"type": "unsubscribed", "message_id": message_id})
+
+    assert event_types(await app.message(message_id))[-1] == "unsubscribed"
+    picked(await app.update_contact(ada, email_consent="subscribed"), email_consent="unsubscribed")
+
+
+async def test_a_mailgun_signature_serves_only_its_own_event(app, relay):
+    message_id, _ = await send_by(app, relay, "mailgun")
+    tie = {"user-variables": {"sendara_id": message_id}}
+    used = mailgun(app, {"event": "opened"} | tie)
+    assert (await app.http.post(MAILGUN, json=used)).status_code == 200
+    await app.advance(hours=23)
+    await app.restart()
+    await app.http.post(MAILGUN, json=mailgun(app, {"event": "clicked"}, token="later"))
+
+    forged = used | {"event-data": {"event": "complained"} | tie}
+    assert (await app.http.post(MAILGUN, json=forged)).status_code == 401
+    assert (await app.http.post(MAILGUN, json=used)).status_code == 200
+    assert await app.blocked() == set()
+
+    await app.advance(hours=3)
+    await app.http.post(MAILGUN, json=mailgun(app, {"event": "clicked"}, token="last"))
+    assert await app.rows("SELECT count(*) FROM callback_signatures") == [(2,)]
+
+
+async def test_mailguns_retry_does_not_undo_what_the_person_did_since(app, relay):
+    ada = await app.contact()
+    await send_by(app, relay, "mailgun")
+    event = mailgun(app, {"event": "unsubscribed", "recipient": "ada@example.com"})
+    await app.http.post(MAILGUN, json=event)
+    assert await blocks(app) == OPT_OUT
+    await app.advance(minutes=5)
+    await app.update_contact(ada, consented_at="2030-05-06T08:05:00Z")
+
+    assert (await app.http.post(MAILGUN, json=event)).status_code == 200
+    assert await blocks(app) == []
 
 
 async def test_any_program_can_report_with_a_key(app, relay):

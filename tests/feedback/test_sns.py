@@ -134,6 +134,31 @@ async def test_what_each_event_leads_to(ses_app, sent, kind, parts, status, supp
     assert (await ses_app.status(message_id), len(await ses_app.blocked())) == (status, suppressed)
 
 
+def preferences(old, new, **fields):
+    before, after = (
+        {"topicSubscriptionStatus": [{"topicName": "news", "subscriptionStatus": status}]}
+        for status in (old, new)
+    )
+    return {"subscription": {"oldTopicPreferences": before, "newTopicPreferences": after | fields}}
+
+
+UNSUBSCRIBED = {"bounceType": "Permanent", "bounceSubType": "UnsubscribedRecipient"}
+
+
+@pytest.mark.parametrize(
+    ("kind", "parts", "opts_out"),
+    [
+        ("Subscription", preferences("OptOut", "OptOut", unsubscribeAll=True), True),
+        ("Subscription", preferences("OptIn", "OptOut"), True),
+        ("Subscription", preferences("OptOut", "OptIn", unsubscribeAll=False), False),
+        ("Bounce", {"bounce": UNSUBSCRIBED}, True),
+    ],
+)
+async def test_an_unsubscribe_at_ses_is_an_opt_out(ses_app, sent, kind, parts, opts_out):
+    await publish(ses_app.http, sent[1].event(kind, **parts))
+    assert await ses_app.blocked() == ({("ada@example.com", "unsubscribed")} if opts_out else set())
+
+
 @pytest.mark.parametrize(("subtype", "suppressed"), [("General", 0), ("MailboxFull", 1)])
 async def test_what_may_be_an_absence_note_never_adds_up(ses_app, aws, subtype, suppressed):
     for _ in range(5):

@@ -25,7 +25,7 @@ _BOUNCE_REASONS = {"Permanent": Reason.HARD_BOUNCE, "Transient": Reason.SOFT_BOU
 
 
 class FeedbackRequest(Request):
-    type: Literal["delivered", "deferred", "bounced", "complained"]
+    type: Literal["delivered", "deferred", "bounced", "complained", "unsubscribed"]
     message_id: Annotated[str, StringConstraints(max_length=1000)] = Field(
         description="The message's id, or the mail's Message-ID header."
     )
@@ -42,6 +42,8 @@ class FeedbackRequest(Request):
     def to_news(self) -> News:
         if self.type == "complained":
             return news.complaint(self.diagnostic)
+        if self.type == "unsubscribed":
+            return news.unsubscribe(self.diagnostic)
         reason = _BOUNCE_REASONS[self.bounce_type or ""] if self.type == "bounced" else None
         return News(EventType(self.type), reason, self.diagnostic)
 

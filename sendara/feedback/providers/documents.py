@@ -1,7 +1,9 @@
 """Reads a callback's JSON, of which any part may be missing or of another type."""
 
 import hmac
+import json
 from collections.abc import Iterable
+from hashlib import sha256
 from typing import Any
 
 from pydantic_core import from_json
@@ -33,6 +35,15 @@ class Document:
     @property
     def text(self) -> str:
         return str(self._value) if isinstance(self._value, str | int) else ""
+
+    @property
+    def is_true(self) -> bool:
+        return self._value is True
+
+    @property
+    def digest(self) -> bytes:
+        """It is the same however the JSON was spaced or ordered."""
+        return sha256(json.dumps(self._value, sort_keys=True).encode()).digest()
 
     @property
     def items(self) -> list["Document"]:

@@ -1,10 +1,14 @@
-"""Mailgun's webhooks."""
+"""Mailgun's webhooks.
+
+Mailgun signs a time and a token, but not the event. So each signature is stored with the event that
+it first came with, for as long as it is valid, and is refused with any other.
+"""
 
 import hmac
 import re
 from collections.abc import Sequence
 
-from sendara.clock import DAY, SECOND, Instant
+from sendara.clock import DAY, HOUR, SECOND, Instant
 from sendara.config import RelaySettings
 from sendara.db import Database, Tx
 from sendara.delivery.transports.ses import ID_TAG
@@ -17,6 +21,8 @@ from sendara.sending.status import EventType
 
 # Mailgun goes on trying a callback for hours.
 _OLDEST = DAY
+_KEPT_FOR = _OLDEST + HOUR  # another daemon's clock may be behind
+_PRUNED_AT_ONCE = 100
 # Its other reasons for a permanent failure include spam filters, and mail that it gave up on.
 _DEAD_ADDRESS = ("bounce", "suppress-bounce")
 
@@ -25,8 +31,7 @@ async def receive(db: Database, relays: Sequence[RelaySettings], raw: bytes, now
     keys = documents.secrets_of(relays, "mailgun")
     callback = Document.parse(raw)
     _check_signature(callback["signature"], keys, now)
-    if found := _news(callback["event-data"]):
-        await db.write(_book, callback["event-data"], found)
+    await db.write(_take, callback)
 
 
 def _check_signature(signature: Document, keys: list[bytes], now: Instant) -> None:
@@ -41,6 +46,35 @@ def _check_signature(signature: Document, keys: list[bytes], now: Instant) -> No
         raise SendaraError(Code.INVALID_SIGNATURE, "The signature is over a day old.")
 
 
+def _take(tx: Tx, callback: Document) -> None:
+    event = callback["event-data"]
+    if _is_first_use(tx, callback["signature"], event.digest) and (found := _news(event)):
+        _book(tx, event, found)
+
+
+def _is_first_use(tx: Tx, signature: Document, digest: bytes) -> bool:
+    """Returns False for Mailgun's retry of a callback, and raises for another event."""
+    sql = "SELECT event_digest FROM callback_signatures WHERE signature = :signature"
+    if known := tx.value(sql, signature=signature["signature"].text):
+        if known != digest:
+            raise SendaraError(Code.INVALID_SIGNATURE, "The signature belongs to another event.")
+        return False
+    tx.run(
+        """INSERT INTO callback_signatures (signature, event_digest, signed_at)
+           VALUES (:signature, :digest, :signed_at)""",
+        signature=signature["signature"].text,
+        digest=digest,
+        signed_at=int(signature["timestamp"].text) * SECOND,
+    )
+    tx.run(
+        """DELETE FROM callback_signatures WHERE signature IN (
+               SELECT signature FROM callback_signatures WHERE signed_at < :lapsed LIMIT :most)""",
+        lapsed=tx.now - _KEPT_FOR,
+        most=_PRUNED_AT_ONCE,
+    )
+    return True
+
+
 def _news(event: Document) -> News | None:
     status = event["delivery-status"]
     words = status["message"].text or status["description"].text
@@ -51,6 +85,12 @@ def _news(event: Document) -> News | None:
             return News(EventType.DELIVERED, None, detail)
         case "complained", _:
             return news.complaint("")
+        case "unsubscribed", _:
+            return news.unsubscribe()
+        case "failed", _ if event["reason"].text == "suppress-unsubscribe":
+            return news.refused_as_unsubscribed(detail)
+        case "failed", _ if event["reason"].text == "suppress-complaint":
+            return news.complaint(detail)
         case "failed", "temporary":
             return News(EventType.DEFERRED, None, detail)
         case "failed", _:
@@ -64,5 +104,6 @@ def _book(tx: Tx, event: Document, found: News) -> None:
     """Not every event has our variable, but Mailgun keeps the Message-ID."""
     by_header = news.ids_in(tx, event["message"]["headers"]["message-id"].text)
     exact = news.ids_in(tx, event["user-variables"][ID_TAG].text)
-    if message_id := exact[0] if exact else news.addressee(tx, by_header, event["recipient"].text):
-        news.book(tx, message_id, found)
+    recipient = event["recipient"].text
+    message_id = exact[0] if exact else news.addressee(tx, by_header, recipient)
+    news.book_from_provider(tx, message_id, recipient, found)

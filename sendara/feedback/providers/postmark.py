@@ -22,7 +22,10 @@ _BOUNCES = {
     **dict.fromkeys(("Transient", "DnsError"), News(EventType.DEFERRED)),
     "SoftBounce": News(EventType.BOUNCED, Reason.SOFT_BOUNCE),
     "SpamComplaint": News(EventType.COMPLAINED, Reason.COMPLAINT),
+    "Unsubscribe": news.unsubscribe(),
 }
+# By the reason of a new suppression. Postmark calls an unsubscribe a "ManualSuppression".
+_SUPPRESSIONS = {"HardBounce": _HARD, "SpamComplaint": _BOUNCES["SpamComplaint"]}
 
 
 async def receive(
@@ -35,7 +38,7 @@ async def receive(
     )
     event = Document.parse(raw)
     if found := _news(event):
-        await db.write(_book, event["Metadata"][ID_TAG].text, found)
+        await db.write(_book, event, found)
 
 
 def _password(authorization: str) -> bytes:
@@ -54,9 +57,15 @@ def _news(event: Document) -> News | None:
             return news.complaint(detail)
         case "Bounce" if known := _BOUNCES.get(event["Type"].text):
             return known._replace(detail=detail)
+        case "SubscriptionChange" if event["SuppressSending"].is_true:
+            return _SUPPRESSIONS.get(event["SuppressionReason"].text, news.unsubscribe())
     return None
 
 
-def _book(tx: Tx, public_id: str, found: News) -> None:
-    for message_id in news.ids_in(tx, public_id)[:1]:
-        news.book(tx, message_id, found)
+def _book(tx: Tx, event: Document, found: News) -> None:
+    message_id = next(iter(news.ids_in(tx, event["Metadata"][ID_TAG].text)), None)
+    recipient = event["Recipient"].text or event["Email"].text
+    if message_id is None and event["RecordType"].text == "SubscriptionChange":
+        news.block_everywhere(tx, recipient, found)  # it is about an address, whatever its reason
+    else:
+        news.book_from_provider(tx, message_id, recipient, found)

@@ -14,10 +14,13 @@ _NO_COMPLAINTS = ("not-spam", "auth-failure")
 
 def book(tx: Tx, event: Document) -> None:
     """Each of our requests has one recipient, so the message says whom it is about."""
-    found = _news(event)
-    message_id = _message(tx, event["mail"]) if found else None
-    if found and message_id and not _is_absence_note(tx, message_id, found):
+    if (found := _news(event)) is None:
+        return
+    message_id = _message(tx, event["mail"])
+    if message_id and not _is_absence_note(tx, message_id, found):
         news.book(tx, message_id, found)
+    elif message_id is None and found.opts_out:
+        news.block_everywhere(tx, _first(event["mail"]["destination"]).text, found)
 
 
 def _is_absence_note(tx: Tx, message_id: int, found: News) -> bool:
@@ -60,13 +63,28 @@ def _news(event: Document) -> News | None:
         case "Complaint":
             kind = event["complaint"]["complaintFeedbackType"].text
             return None if kind in _NO_COMPLAINTS else news.complaint(kind)
+        case "Subscription" if _is_opt_out(event["subscription"]):
+            return news.unsubscribe()
     return None
+
+
+def _is_opt_out(change: Document) -> bool:
+    """SES's topics are not our lists, so leaving any one of them counts for all marketing mail."""
+    new, old = change["newTopicPreferences"], change["oldTopicPreferences"]
+    return new["unsubscribeAll"].is_true or bool(_topics_left(new) - _topics_left(old))
+
+
+def _topics_left(preferences: Document) -> set[str]:
+    topics = preferences["topicSubscriptionStatus"].items
+    return {one["topicName"].text for one in topics if one["subscriptionStatus"].text == "OptOut"}
 
 
 def _bounce(bounce: Document) -> News:
     recipient, subtype = _first(bounce["bouncedRecipients"]), bounce["bounceSubType"].text
     words = recipient["diagnosticCode"].text.removeprefix("smtp;")
     detail = words or f"{bounce['bounceType'].text}: {subtype}"
+    if subtype == "UnsubscribedRecipient":
+        return news.refused_as_unsubscribed(detail)
     if bounce["bounceType"].text == "Permanent":
         return news.hard_bounce(detail)
     kind, blames_mailbox = bounces.judge(recipient["status"].text, words)
