@@ -1,8 +1,8 @@
-"""Lifts suppressions. A complaint is also a refusal, so it leaves an opt-out behind."""
+"""A complaint is also a refusal: where its suppression stops protecting, an opt-out takes over."""
 
 from sendara.addresses import Channel
 from sendara.audience import blocks, consent, contacts, imported_blocks, proofs
-from sendara.audience.blocks import COMPLAINT, Address, Block
+from sendara.audience.blocks import COMPLAINT, Address, Block, Entry
 from sendara.audience.opt_outs import OptOut
 from sendara.clock import Instant
 from sendara.db import Tx
@@ -11,13 +11,20 @@ from sendara.db import Tx
 def lift_suppression(tx: Tx, account_id: int, channel: Channel, text: str) -> None:
     imported_blocks.resolve(tx, account_id, channel, [text])
     address = blocks.address(tx, account_id, text, channel)
+    if entry := unanswered(tx, address):
+        # The entry of an erased person has no address, and the opt-out must not bring it back.
+        as_stored = Address(account_id, channel, address.hash, entry.address)
+        consent.merge_opt_outs(tx, {as_stored: OptOut.at(COMPLAINT, entry.updated_at)})
+    blocks.lift(tx, Block.SUPPRESSED, address)
+
+
+def unanswered(tx: Tx, address: Address) -> Entry | None:
+    """Returns the address's suppression if it is for a complaint, with no consent stated since."""
     for entry in blocks.entries_on(tx, address):
         is_complaint = entry.block is Block.SUPPRESSED and entry.reason == COMPLAINT
         if is_complaint and not _has_agreed_since(tx, address, entry.updated_at):
-            # The entry of an erased person has no address, and the opt-out must not bring it back.
-            as_stored = Address(account_id, channel, address.hash, entry.address)
-            consent.merge_opt_outs(tx, {as_stored: OptOut.at(COMPLAINT, entry.updated_at)})
-    blocks.lift(tx, Block.SUPPRESSED, address)
+            return entry
+    return None
 
 
 def _has_agreed_since(tx: Tx, address: Address, time: Instant) -> bool:

@@ -10,8 +10,8 @@ from typing import NamedTuple
 from msgspec import structs
 
 from sendara.addresses import Channel
-from sendara.audience import blocks, consent, opt_outs, proofs
-from sendara.audience.blocks import Address, Block
+from sendara.audience import blocks, complaints, consent, opt_outs, proofs
+from sendara.audience.blocks import COMPLAINT, Address, Block
 from sendara.audience.consent import SET_ON_CONTACT, WITHDRAWN, Consent, Statement
 from sendara.audience.contacts import Contact
 from sendara.audience.opt_outs import OptOut
@@ -78,6 +78,9 @@ class Batch:
         self, before: Contact, after: Contact, choice: Choice | None
     ) -> tuple[Consent, Instant | None]:
         old, new = self._email_side(before), self._email_side(after)
+        is_leaving_suppression = old.hash != new.hash and old.hash in self._suppressed
+        if old.address and is_leaving_suppression:
+            old = self._with_complaint(old, old.address)
         if before.id and _would_end_on_repeat(old, new, choice):
             problem = "email: has unsubscribed, so give consented_at or leave email_consent out"
             raise SendaraError(Code.RECIPIENT_SUPPRESSED, problem)
@@ -145,6 +148,12 @@ class Batch:
             stated = proofs.stated_times(self._tx, contact_id, new.address.channel)
             return statement.made_at not in stated
         return True
+
+    def _with_complaint(self, side: _Side, address: Address) -> _Side:
+        """A suppression stays with its address, but the refusal in a complaint moves on."""
+        entry = complaints.unanswered(self._tx, address)
+        refusal = OptOut.at(COMPLAINT, entry.updated_at) if entry else None
+        return side._replace(opt_out=_joined(side.opt_out, refusal))
 
     def _email_side(self, contact: Contact) -> _Side:
         stored = contact.email_consent

@@ -182,8 +182,9 @@ def _follow_up(
     pairs = list(zip(befores, afters, strict=True))
     address_history.record(tx, pairs)
     for before, after in pairs:
-        if before.email_hash and after.email_hash and before.email_hash != after.email_hash:
-            list_opt_outs.carry_over(tx, caller.account_id, before.email_hash, after.email_hash)
+        if before.id and after.email_hash and before.email_hash != after.email_hash:
+            old_hashes = [before.email_hash] if before.email_hash else _former_hashes(tx, before)
+            list_opt_outs.carry_over(tx, caller.account_id, old_hashes, after.email_hash)
         if before.id:
             _see_to_losses(tx, caller, before, after)
     if welcome and (
@@ -192,6 +193,11 @@ def _follow_up(
         consent.signal_opt_in(tx, caller, joined)
     tags.announce(tx, caller, [Retagged(new.id, old.tags, new.tags) for old, new in pairs])
     signals.changed(tx, caller, [after.id for after in afters])
+
+
+def _former_hashes(tx: Tx, contact: Contact) -> list[int]:
+    sql = "SELECT address_hash FROM former_addresses WHERE contact_id = :id"
+    return tx.column(sql, id=contact.id)
 
 
 def _is_subscribed(contact: Contact) -> bool:

@@ -21,12 +21,12 @@ def add(tx: Tx, list_id: int, address_hash: int, at: Instant | None = None) -> b
     return is_new
 
 
-def carry_over(tx: Tx, account_id: int, old_hash: int, new_hash: int) -> None:
+def carry_over(tx: Tx, account_id: int, old_hashes: Collection[int], new_hash: int) -> None:
     """For a contact whose address changes."""
     for list_id, created_at in tx.all(
-        """SELECT list_id, created_at FROM list_opt_outs WHERE address_hash = :hash
+        """SELECT list_id, created_at FROM list_opt_outs WHERE address_hash IN :hashes
            AND list_id IN (SELECT id FROM lists WHERE account_id = :account)""",
-        hash=old_hash,
+        hashes=old_hashes,
         account=account_id,
     ):
         add(tx, list_id, new_hash, created_at)

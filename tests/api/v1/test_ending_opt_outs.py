@@ -255,6 +255,13 @@ async def test_a_complaint_outlasts_its_suppression(app, ada, link, has_agreed_s
     await app.send()
 
 
+async def test_a_complaint_follows_the_contact_to_a_new_address(app, ada, link):
+    [message] = await app.messages()
+    await app.post("/v1/feedback", {"type": "complained", "message_id": message["id"]})
+    await app.update_contact(ada, email="new@example.com", email_consent="subscribed")
+    assert not await is_mailable(app, "new@example.com")
+
+
 async def test_an_omnisend_reply_that_is_sent_back_is_no_proof(app, shop):
     await app.post("/api/contacts", await shop.contact(phone=PHONE))
     assert await consents(app, (await only_contact(app))["id"]) == []
