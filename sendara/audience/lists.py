@@ -15,6 +15,8 @@ from sendara.ids import Kind
 CHANGED = "changed lists"
 DELETED = "deleted lists"
 
+_KEPT_FOR_OPT_OUTS = 2  # as `deleted`, once the members are swept
+
 
 @dataclass(frozen=True, slots=True)
 class ContactList:
@@ -81,6 +83,11 @@ def delete(tx: Tx, account_id: int, list_id: int) -> None:
 
 def sweep(tx: Tx) -> Instant | None:
     list_id = tx.value("SELECT id FROM lists WHERE deleted = 1 AND pins = 0 LIMIT 1")
+    if list_id and tx.one("SELECT 1 FROM list_opt_outs WHERE list_id = :id LIMIT 1", id=list_id):
+        # Mail that is derived from a broadcast to this list still needs its opt-outs.
+        if not sweeping.delete_some(tx, "list_members", "list_id", list_id):
+            tx.update("lists", list_id, deleted=_KEPT_FOR_OPT_OUTS)
+        return tx.now
     return sweeping.sweep(tx, "lists", "list_members", "list_id", list_id)
 
 

@@ -211,6 +211,15 @@ class Query:
             raise invalid("segment_rules", f"have over {language.MAX_CONDITIONS} conditions")
 
 
+def has_left(list_ids: Collection[int]) -> str:
+    """Returns SQL that tells whether the contact `c` has opted out of any of the lists."""
+    if not list_ids:
+        return "FALSE"
+    numbers = ", ".join(str(int(one)) for one in sorted(list_ids))
+    return f"""EXISTS (SELECT 1 FROM list_opt_outs
+                       WHERE list_id IN ({numbers}) AND address_hash = c.email_hash)"""
+
+
 def check(tx: Tx, account_id: int, rules: Rules) -> None:
     """For new rules. In stored ones, a broadcast that has gone since simply matches nobody."""
     query = Query(tx, account_id)

@@ -4,17 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
-from pydantic import BaseModel
-
 from sendara.accounts import sandbox
 from sendara.accounts.caller import Caller
-from sendara.audience import contacts, lists
+from sendara.audience import contacts, list_sources, lists
+from sendara.audience.list_sources import Audience
 from sendara.clock import Instant
 from sendara.content import contents, templates
 from sendara.content.contents import Body, Content, Tracking
 from sendara.db import Row, Tx, restores
 from sendara.errors import Code, SendaraError, not_found
-from sendara.sending import streams
+from sendara.sending import list_leavers, streams
 from sendara.sending.streams import Counters, Lane, Source, StreamName
 
 DUE = "broadcasts"
@@ -30,23 +29,6 @@ class BroadcastStatus(StrEnum):
     SENT = "sent"
     CANCELLED = "cancelled"
     FAILED = "failed"
-
-
-class Audience(BaseModel, frozen=True):
-    """The members of the lists, less those of the excluded ones. Inline recipients are apart."""
-
-    list_id: int | None = None
-    more_list_ids: tuple[int, ...] = ()
-    excluded_list_ids: tuple[int, ...] = ()
-
-    @property
-    def included_list_ids(self) -> tuple[int, ...]:
-        first = () if self.list_id is None else (self.list_id,)
-        return tuple(dict.fromkeys(first + self.more_list_ids))
-
-    @property
-    def every_list_id(self) -> set[int]:
-        return {*self.included_list_ids, *self.excluded_list_ids}
 
 
 @dataclass(frozen=True, slots=True)
@@ -147,6 +129,8 @@ def start(tx: Tx, broadcast: Broadcast) -> None:
             body = templates.body_to_send(tx, owner.account_id, broadcast.template_id)
             content = content.model_copy(update={"body": body})
         lists.pin(tx, broadcast.audience.every_list_id, 1)
+        if broadcast.marketing:
+            list_leavers.remember(tx, stream.id, list_sources.of(tx, broadcast.audience))
         failure = None
     except SendaraError as error:
         failure = f"It could not start. {error.message}"
@@ -199,7 +183,7 @@ def wrong_state(broadcast: Broadcast, verb: str) -> SendaraError:
 
 
 def has_its_lists(tx: Tx, broadcast: Broadcast) -> bool:
-    """A deleted list has taken its members and opt-outs along, so nobody can be checked again."""
+    """A deleted list has taken its members along, so nobody can be checked again."""
     return all(_has_list(tx, broadcast.account_id, n) for n in broadcast.audience.every_list_id)
 
 

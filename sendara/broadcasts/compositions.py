@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from pydantic import BaseModel
 
 from sendara.accounts.caller import Caller
+from sendara.audience.list_sources import Audience
 from sendara.broadcasts import broadcasts
-from sendara.broadcasts.broadcasts import Audience, Broadcast, Plan
+from sendara.broadcasts.broadcasts import Broadcast, Plan
 from sendara.clock import Instant
 from sendara.content import contents
 from sendara.content.contents import Body, Tracking

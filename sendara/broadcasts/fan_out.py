@@ -8,14 +8,14 @@ walk through the lists finds them done.
 from dataclasses import dataclass
 
 from sendara.addresses import Channel
-from sendara.audience import contacts, imported_blocks, lists, members
+from sendara.audience import contacts, imported_blocks, list_sources, lists, members
 from sendara.audience.lists import ContactList
 from sendara.broadcasts import broadcasts, recipients
 from sendara.broadcasts.broadcasts import Broadcast
 from sendara.broadcasts.recipients import InlineRecipient
 from sendara.content import contents
 from sendara.db import Tx
-from sendara.sending import pipeline
+from sendara.sending import list_leavers, pipeline
 from sendara.sending.pipeline import Draft, Mailing
 from sendara.sending.status import Reason
 from sendara.sending.streams import Stream
@@ -118,6 +118,8 @@ def _admit(tx: Tx, broadcast: Broadcast, stream: Stream, drafts: list[Draft]) ->
     if broadcast.marketing:
         hashes = [draft.address_hash for draft in drafts]
         blocked = pipeline.blocked_among(tx, broadcast.account_id, Channel.EMAIL, hashes)
-        left_out = blocked.unsubscribed | blocked.inactive
+        people = {draft.address_hash: draft.contact_id for draft in drafts}
+        left_list = list_sources.leavers(tx, list_leavers.sources_of(tx, stream.id), people)
+        left_out = blocked.unsubscribed | blocked.inactive | left_list
         drafts = [draft for draft in drafts if draft.address_hash not in left_out]
     pipeline.admit(tx, mailing(tx, broadcast, stream), drafts)

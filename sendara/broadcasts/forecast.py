@@ -6,10 +6,10 @@ from math import inf
 from typing import NamedTuple
 
 from sendara.addresses import Channel
-from sendara.audience import lists
+from sendara.audience import list_sources, lists
 from sendara.audience.blocks import IS_SUPPRESSED
-from sendara.audience.segments import Query
-from sendara.broadcasts.broadcasts import Audience
+from sendara.audience.list_sources import Audience
+from sendara.audience.segments import Query, has_left
 from sendara.clock import DAY, SECOND
 from sendara.db import Tx
 from sendara.delivery import quotas, relays
@@ -26,6 +26,7 @@ class Reach:
     """The lists' members. Each is counted once, under the first reason that holds."""
 
     excluded: int = 0
+    left_list: int = 0  # one whose opt-outs this mail keeps
     no_email: int = 0
     unsubscribed: int = 0
     inactive: int = 0
@@ -45,10 +46,16 @@ def reach(tx: Tx, account_id: int, audience: Audience) -> Reach:
         [lists.get(tx, account_id, list_id) for list_id in some]
         for some in (audience.included_list_ids, audience.excluded_list_ids)
     )
-    is_included = " OR ".join(query.is_member(one.id, one.rules) for one in included)
+    is_member = {one.id: query.is_member(one.id, one.rules) for one in included}
+    is_included = " OR ".join(is_member.values())
+    sources = list_sources.of(tx, audience)
+    barring = {one: kept | sources.avoided for one, kept in sources.inherited.items()}
+    has_a_list = " OR ".join(f"{is_member[n]} AND NOT {has_left(barring[n])}" for n in is_member)
     is_excluded = " OR ".join(query.was_ever_member(one.id, one.rules) for one in excluded)
     rows = tx.all(
         f"""SELECT CASE WHEN {is_excluded or "FALSE"} THEN 'excluded'
+                        WHEN {has_left(sources.every)} AND NOT ({has_a_list or "FALSE"})
+                            THEN 'left_list'
                         WHEN c.email IS NULL THEN 'no_email'
                         WHEN c.email_consent = 'unsubscribed' THEN 'unsubscribed'
                         WHEN c.inactive_by IS NOT NULL THEN 'inactive'

@@ -13,10 +13,10 @@ from typing import NamedTuple
 from msgspec import Struct
 
 from sendara.addresses import Channel
-from sendara.audience import blocks, list_opt_outs
+from sendara.audience import blocks
 from sendara.clock import Instant
 from sendara.db import Row, Tx
-from sendara.sending import events, outbox
+from sendara.sending import events, list_leavers, outbox
 from sendara.sending.status import BLOCK_REASONS, EventType, Reason
 from sendara.sending.streams import Lane
 from sendara.sending.timeline import Event
@@ -49,7 +49,7 @@ class Route(NamedTuple):
 class Claim(Struct, frozen=True, eq=False):
     channel: Channel
     lane: Lane
-    list_id: int | None
+    is_to_lists: bool
     daemon_id: int
     message_id: int
     attempt: int
@@ -82,7 +82,7 @@ class Head(NamedTuple):
 
     stream_id: int
     route: Route
-    list_id: int | None
+    is_to_lists: bool
     due_at: Instant
     share: range = range(SLOTS)
 
@@ -90,7 +90,7 @@ class Head(NamedTuple):
 def heads(tx: Tx, claimant: Claimant) -> list[Head]:
     """Of the streams that are not held and have mail waiting, in the order of their turns."""
     rows = tx.all(
-        """SELECT s.id, s.list_id,
+        """SELECT s.id, s.list_id IS NOT NULL OR s.list_sources IS NOT NULL,
                   (SELECT min(due_at) FROM outbox WHERE stream_id = s.id AND state = 'waiting'),
                   s.channel, s.lane, s.sender_domain, s.relay_ids
            FROM streams s WHERE s.queued > 0 AND s.test_mode = :test_mode AND s.held = 0
@@ -99,7 +99,7 @@ def heads(tx: Tx, claimant: Claimant) -> list[Head]:
         test_mode=claimant.test_mode,
         channel=claimant.channel,
     )
-    return [Head(row[0], Route.of(row), row[1], row[2]) for row in rows if row[2] is not None]
+    return [Head(row[0], Route.of(row), bool(row[1]), row[2]) for row in rows if row[2] is not None]
 
 
 def narrowed(tx: Tx, head: Head, share: range) -> Head | None:
@@ -156,25 +156,25 @@ def _claim_from(tx: Tx, daemon_id: int, claimant: Claimant, head: Head, limit: i
         relay=claimant.relay_id,
         ids=[row[0] for row in rows],
     )
-    return [
-        Claim(head.route.channel, head.route.lane, head.list_id, daemon_id, *row) for row in rows
-    ]
+    shared = (head.route.channel, head.route.lane, head.is_to_lists, daemon_id)
+    return [Claim(*shared, *row) for row in rows]
 
 
 def drop_blocked(tx: Tx, claims: Collection[Claim]) -> list[Claim]:
     """Fails those that have expired, or whose recipient is blocked by now; returns the rest."""
     alike = defaultdict(list)
     for one in claims:
-        alike[one.account_id, one.channel, one.list_id].append(one)
+        alike[one.account_id, one.channel, one.stream_id if one.is_to_lists else None].append(one)
     failures = {}
-    for (account_id, channel, list_id), some in alike.items():
+    for (account_id, channel, stream_id), some in alike.items():
         hashes = [one.address_hash for one in some]
         blocked = blocks.among(tx, account_id, channel, hashes)
-        left_list = list_opt_outs.among(tx, list_id, hashes) if list_id else ()
+        message_ids = [one.message_id for one in some]
+        left_list = list_leavers.among(tx, stream_id, message_ids) if stream_id else ()
         for one in some:
             if block := blocked.reason(one.address_hash, marketing=one.marketing):
                 failures[one.message_id] = BLOCK_REASONS[block]
-            elif one.address_hash in left_list:
+            elif one.message_id in left_list:
                 failures[one.message_id] = Reason.UNSUBSCRIBED
             elif one.expires_at is not None and one.expires_at <= tx.now:
                 failures[one.message_id] = Reason.EXPIRED

@@ -5,10 +5,9 @@ from collections.abc import Callable, Sequence
 from pydantic import BaseModel
 
 from sendara.accounts import accounts
-from sendara.audience import list_opt_outs
 from sendara.clock import Instant
 from sendara.db import Row, Tx
-from sendara.sending import outbox, pipeline, streams, timeline
+from sendara.sending import list_leavers, outbox, pipeline, streams, timeline
 from sendara.sending.outbox import Terms
 from sendara.sending.pipeline import Mailing
 from sendara.sending.status import EventType, Reason, Status
@@ -54,11 +53,11 @@ def next_chunk(tx: Tx, mailing: Mailing, resend: Resend, leavers: Leavers) -> Re
 
 def _allowed(tx: Tx, mailing: Mailing, rows: Sequence[Row]) -> list[Row]:
     """Those that are still refused stay as they are."""
-    hashes, list_id = [row["address_hash"] for row in rows], mailing.content.list_id
+    hashes = [row["address_hash"] for row in rows]
     refusals = pipeline.screen(tx, accounts.get(tx, mailing.stream.account_id), mailing, hashes)
-    left_list = list_opt_outs.among(tx, list_id, hashes) if list_id else ()
+    left_list = list_leavers.among(tx, mailing.stream.id, [row["id"] for row in rows])
     pairs = zip(rows, refusals, strict=True)
-    return [row for row, refusal in pairs if not refusal and row["address_hash"] not in left_list]
+    return [row for row, refusal in pairs if not refusal and row["id"] not in left_list]
 
 
 def _paid(tx: Tx, mailing: Mailing, rows: Sequence[Row]) -> list[Row]:

@@ -20,8 +20,9 @@ from sendara.api.v1.fields import (
     message_type,
 )
 from sendara.api.v1.waiting import Waiting
+from sendara.audience.list_sources import Audience
 from sendara.broadcasts import broadcasts, recipients
-from sendara.broadcasts.broadcasts import Audience, BroadcastStatus, Plan
+from sendara.broadcasts.broadcasts import BroadcastStatus, Plan
 from sendara.content.contents import Body
 from sendara.content.languages import Language
 from sendara.delivery import waiting
