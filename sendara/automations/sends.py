@@ -63,8 +63,8 @@ def send(stage: Stage, step: Sending, batch: Sequence[Run]) -> None:
         stage.go_on(sent)
         if channel is Channel.EMAIL:
             run_log.note_emails(stage.tx, stage.step.id, [row.run_id for row in sent])
-        for run_id, (_, refusal) in admissions.items():
-            if refusal:
+        for run_id, (message_id, refusal) in admissions.items():
+            if refusal and not message_id:
                 refused[refusal].append(run_id)
     for reason, run_ids in refused.items():
         _refuse(stage, step, reason, run_ids)

@@ -1,5 +1,6 @@
 """Broadcasts and their life: draft, scheduled, sending, and then sent, failed or cancelled."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
@@ -10,10 +11,10 @@ from sendara.audience import contacts, list_sources, lists
 from sendara.audience.list_sources import Audience
 from sendara.clock import Instant
 from sendara.content import contents, templates
-from sendara.content.contents import Body, Content, Tracking
-from sendara.db import Row, Tx, restores
+from sendara.content.contents import Body, Content, Headers, Tracking
+from sendara.db import Row, Tx, restores, to_json
 from sendara.errors import Code, SendaraError, not_found
-from sendara.sending import list_leavers, streams
+from sendara.sending import idempotency, list_leavers, streams
 from sendara.sending.streams import Counters, Lane, Source, StreamName
 
 DUE = "broadcasts"
@@ -42,6 +43,9 @@ class Plan:
     recipient_pages: Sequence[str] = ()  # from `recipients.paginate`
     scheduled_at: Instant | None = None
     send_now: bool = False
+    reply_to: tuple[str, ...] = ()
+    idempotency_key: str | None = None
+    fingerprint: bytes | None = None  # of the request, to tell a retry from another use of its key
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,6 +61,7 @@ class Broadcast:
     test_mode: bool
     marketing: bool
     sender: str
+    reply_to: list[str]
     subject: str
     content_id: int
     template_id: int | None
@@ -79,8 +84,22 @@ class Broadcast:
         """The messages that were put to a relay."""
         return self.counters.sent + self.counters.unconfirmed
 
+    @property
+    def failed_count(self) -> int:
+        """The messages that will not be sent."""
+        return self.counters.failed + self.counters.canceled
+
 
 def create(tx: Tx, caller: Caller, plan: Plan) -> Broadcast:
+    """A plan whose idempotency key has been used gives the broadcast that it made then."""
+    if first := tx.one(
+        """SELECT id, fingerprint FROM broadcasts
+           WHERE idempotency_key = :key AND account_id = :account""",
+        key=plan.idempotency_key,
+        account=caller.account_id,
+    ):
+        idempotency.check_same_request(first["fingerprint"], plan.fingerprint or b"")
+        return get(tx, caller.account_id, first["id"])
     _check_lists(tx, caller.account_id, plan.audience)
     scheduled = plan.scheduled_at is not None and plan.scheduled_at > tx.now
     broadcast_id = tx.insert(
@@ -93,6 +112,9 @@ def create(tx: Tx, caller: Caller, plan: Plan) -> Broadcast:
         key_id=caller.key_id,
         template_id=plan.body if isinstance(plan.body, int) else None,
         audience=plan.audience.model_dump_json(),
+        reply_to=to_json(plan.reply_to),
+        idempotency_key=plan.idempotency_key,
+        fingerprint=plan.fingerprint,
         content_id=contents.save(tx, caller.account_id, _content(tx, caller, plan)),
         scheduled_at=plan.scheduled_at if scheduled else None,
         created_at=tx.now,
@@ -215,6 +237,7 @@ def _content(tx: Tx, caller: Caller, plan: Plan) -> Content:
         body=templates.body_to_send(tx, caller.account_id, body) if isinstance(body, int) else body,
         marketing=plan.marketing,
         tracking=plan.tracking,
+        headers=Headers(reply_to=plan.reply_to),
         list_id=included[0] if is_to_one_list else None,
     )
 
@@ -262,6 +285,7 @@ def _broadcast(tx: Tx, row: Row) -> Broadcast:
         test_mode=bool(row["test_mode"]),
         marketing=bool(row["marketing"]),
         sender=row["sender"],
+        reply_to=json.loads(row["reply_to"]),
         subject=row["subject"],
         content_id=row["content_id"],
         template_id=row["template_id"],

@@ -53,7 +53,9 @@ def resend(tx: Tx, caller: Caller, broadcast_id: int, statuses: Collection[Statu
     if tx.value("SELECT resend FROM broadcasts WHERE id = :id", id=broadcast_id):
         raise SendaraError(Code.INVALID_STATE, "An earlier resend is still being queued.")
     if not broadcasts.has_its_lists(tx, broadcast):
-        raise SendaraError(Code.INVALID_STATE, "One of its lists is gone, so it cannot be sent again.")
+        raise SendaraError(
+            Code.INVALID_STATE, "One of its lists is gone, so it cannot be sent again."
+        )
     if not any(getattr(broadcast.counters, status) for status in statuses):
         words = " or ".join(sorted(statuses))
         raise SendaraError(Code.INVALID_STATE, f"None of this broadcast's mail is {words}.")

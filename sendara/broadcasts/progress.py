@@ -119,6 +119,6 @@ def _announce(tx: Tx, broadcast: Broadcast) -> None:
         "status": broadcast.status,
         "total_recipients": broadcast.counters.total,
         "sent_count": broadcast.sent_count,
-        "failed_count": broadcast.counters.failed,
+        "failed_count": broadcast.failed_count,
     }
     deliveries.publish(tx, broadcast.account_id, Notice("broadcast.finished", payload))

@@ -16,7 +16,7 @@ from sendara.addresses import Channel
 from sendara.audience import blocks
 from sendara.clock import Instant
 from sendara.db import Row, Tx
-from sendara.sending import events, list_leavers, outbox
+from sendara.sending import causes, events, list_leavers, outbox
 from sendara.sending.status import BLOCK_REASONS, EventType, Reason
 from sendara.sending.streams import Lane
 from sendara.sending.timeline import Event
@@ -161,7 +161,7 @@ def _claim_from(tx: Tx, daemon_id: int, claimant: Claimant, head: Head, limit: i
 
 
 def drop_blocked(tx: Tx, claims: Collection[Claim]) -> list[Claim]:
-    """Fails those that have expired, or whose recipient is blocked by now; returns the rest."""
+    """Ends the messages that are blocked, expired or without a cause, and returns the others."""
     alike = defaultdict(list)
     for one in claims:
         alike[one.account_id, one.channel, one.stream_id if one.is_to_lists else None].append(one)
@@ -179,4 +179,11 @@ def drop_blocked(tx: Tx, claims: Collection[Claim]) -> list[Claim]:
             elif one.expires_at is not None and one.expires_at <= tx.now:
                 failures[one.message_id] = Reason.EXPIRED
     events.record(tx, [Event(n, EventType.FAILED, reason) for n, reason in failures.items()])
-    return [one for one in claims if one.message_id not in failures]
+    allowed = [one for one in claims if one.message_id not in failures]
+    canceled = causes.cancel_without_cause(tx, in_bulk_lane(allowed))
+    return [one for one in allowed if one.message_id not in canceled]
+
+
+def in_bulk_lane(claims: Collection[Claim]) -> list[int]:
+    """Returns the ids of the messages that can lose their cause. Priority mail cannot."""
+    return [one.message_id for one in claims if one.lane is Lane.BULK]

@@ -39,6 +39,7 @@ _WHILE = {
     Status.QUEUED: "queued",
     Status.UNCONFIRMED: "unconfirmed",
     Status.FAILED: "failed",
+    Status.CANCELED: "canceled",
 }
 # Counters that a message stays in, each named after its event, with its bit in `messages.counted`.
 COUNTER_BITS = {name: 1 << position for position, name in enumerate(streams.LASTING_COUNTERS)}

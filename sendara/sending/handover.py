@@ -9,9 +9,9 @@ from collections.abc import Collection, Sequence
 
 from msgspec import Struct
 
-from sendara.clock import Instant
+from sendara.clock import SECOND, Instant
 from sendara.db import Tx, leases
-from sendara.sending import claiming, events, outbox, streams, timeline
+from sendara.sending import causes, claiming, events, outbox, streams, timeline
 from sendara.sending.claiming import Claim, Claimant
 from sendara.sending.status import EventType, Reason
 from sendara.sending.timeline import Event
@@ -47,7 +47,7 @@ Outcome = Finish | Requeue | Doubt
 
 
 def mark_in_flight(tx: Tx, claims: Collection[Claim]) -> set[int]:
-    """The last look at claim, hold and consent. Returns the ids of the messages that may go."""
+    """Checks claim, hold, consent and cause a last time. Returns the messages that may go."""
     if not claims:
         return set()
     current, held = _still_claimed(tx, claims)
@@ -55,7 +55,11 @@ def mark_in_flight(tx: Tx, claims: Collection[Claim]) -> set[int]:
         if one.stream_id in held:
             _requeue(tx, Requeue(one))
     cleared = claiming.drop_blocked(tx, [one for one in current if one.stream_id not in held])
-    ids = {one.message_id for one in cleared}
+    undecided = causes.undecided(tx, claiming.in_bulk_lane(cleared))
+    for one in cleared:
+        if one.message_id in undecided:
+            _requeue(tx, Requeue(one, SECOND, is_setback=False))
+    ids = {one.message_id for one in cleared} - undecided
     tx.run("UPDATE outbox SET state = 'in_flight' WHERE message_id IN :ids", ids=ids)
     return ids
 

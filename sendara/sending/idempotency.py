@@ -29,12 +29,16 @@ def replay(tx: Tx, message_id: int, key: str, fingerprint: bytes) -> Receipt:
            FROM messages m LEFT JOIN send_requests r ON r.message_id = m.id WHERE m.id = :id""",
         id=message_id,
     )
+    check_same_request(first_fingerprint, fingerprint)
+    ids = [message_id, *messages.copies_of(tx, message_id)]
+    return receipt(tx, key, ids, scheduled_at, created_at)
+
+
+def check_same_request(first_fingerprint: bytes, fingerprint: bytes) -> None:
     if fingerprint != first_fingerprint:
         raise SendaraError(
             Code.IDEMPOTENCY_KEY_REUSED, "idempotency_key: was used for a different request"
         )
-    ids = [message_id, *messages.copies_of(tx, message_id)]
-    return receipt(tx, key, ids, scheduled_at, created_at)
 
 
 def receipt(

@@ -17,8 +17,8 @@ from sendara.addresses import Channel
 from sendara.audience import blocks, contacts, imported_blocks
 from sendara.audience.blocks import Blocked
 from sendara.clock import Instant
-from sendara.content import contents, languages
-from sendara.content.contents import Body, Content
+from sendara.content import contents, languages, variable_checks
+from sendara.content.contents import Content
 from sendara.content.template import TemplateError
 from sendara.db import Tx, to_json
 from sendara.domains import senders
@@ -67,6 +67,7 @@ class _Wording(Struct, frozen=True):
     variables: str | None = None
     subject_lower: str | None = None
     refusal: Reason | None = None
+    detail: str | None = None  # a refusal that has one is always stored, for people to read
 
 
 def admit(tx: Tx, mailing: Mailing, drafts: Sequence[Draft]) -> list[Admission]:
@@ -77,7 +78,7 @@ def admit(tx: Tx, mailing: Mailing, drafts: Sequence[Draft]) -> list[Admission]:
     wordings = [
         wording
         for content, some in _by_content(mailing, drafts)
-        for wording in _wordings(content.body, some)
+        for wording in _wordings(content, some)
     ]
     recipients = [draft.recipient for draft in drafts]
     imported_blocks.resolve(tx, account.id, mailing.content.channel, recipients)
@@ -85,14 +86,23 @@ def admit(tx: Tx, mailing: Mailing, drafts: Sequence[Draft]) -> list[Admission]:
     refusals = [one.refusal or other for one, other in zip(wordings, screened, strict=True)]
     if not mailing.scheduled_at:  # those are charged when they fall due
         refusals = charge(tx, mailing, refusals)
-    kept = [n for n, refusal in enumerate(refusals) if refusal is None or mailing.keep_refused]
+    kept = [
+        n
+        for n, refusal in enumerate(refusals)
+        if refusal is None or mailing.keep_refused or wordings[n].detail
+    ]
     message_ids: dict[int, int] = {}
     if kept:
         content_ids = _save_contents(tx, account, mailing, [drafts[n] for n in kept])
         ids = _insert(tx, mailing, content_ids, [(drafts[n], wordings[n]) for n in kept])
         private = dict(zip(ids, content_ids, strict=True)) if mailing.private else {}
-        _queue(tx, mailing, private, {n: refusals[at] for n, at in zip(ids, kept, strict=True)})
         message_ids = dict(zip(kept, ids, strict=True))
+        failures = [
+            Event(message_id, EventType.FAILED, refusals[n], wordings[n].detail)
+            for n, message_id in message_ids.items()
+            if refusals[n]
+        ]
+        _queue(tx, mailing, private, ids, failures)
     return [Admission(message_ids.get(n), refusal) for n, refusal in enumerate(refusals)]
 
 
@@ -172,13 +182,15 @@ def _by_content(mailing: Mailing, drafts: Sequence[Draft]) -> Iterator[tuple[Con
         yield some[0].content or mailing.content, some
 
 
-def _wordings(body: Body, drafts: Sequence[Draft]) -> list[_Wording]:
+def _wordings(content: Content, drafts: Sequence[Draft]) -> list[_Wording]:
+    body = content.body
     names = sorted(body.variable_names())
     subject = languages.parse_subject(body.language, body.subject)
 
     def wording(values: Mapping[str, Any]) -> _Wording:
-        if body.required and body.missing(values):
-            return _Wording(refusal=Reason.MISSING_VARIABLE)
+        if body.required and (missing := body.missing(values)):
+            detail = f"The template requires a value for {missing[0]}."
+            return _Wording(refusal=Reason.MISSING_VARIABLE, detail=detail)
         used = {name: values[name] for name in names if name in values}
         searchable = None
         if subject.names:
@@ -186,6 +198,9 @@ def _wordings(body: Body, drafts: Sequence[Draft]) -> list[_Wording]:
                 searchable = languages.render_subject(subject, body.with_defaults(used)).lower()
             except TemplateError:
                 return _Wording(refusal=Reason.BAD_CONTENT)
+            if not searchable and content.channel is Channel.EMAIL:
+                detail = f"The subject {variable_checks.empty_subject(subject.names)}."
+                return _Wording(refusal=Reason.MISSING_VARIABLE, detail=detail)
         return _Wording(to_json(used) if used else None, searchable)
 
     return [wording(draft.variables) for draft in drafts]
@@ -238,11 +253,11 @@ def _insert(
 
 
 def _queue(
-    tx: Tx, mailing: Mailing, private: dict[int, int], refusals: dict[int, Reason | None]
+    tx: Tx, mailing: Mailing, private: dict[int, int], ids: list[int], failures: list[Event]
 ) -> None:
-    accepted = [n for n, refusal in refusals.items() if refusal is None]
-    failures = [Event(n, EventType.FAILED, refusal) for n, refusal in refusals.items() if refusal]
-    streams.add(tx, mailing.stream.id, {"total": len(refusals), "queued": len(refusals)})
+    failed = {failure.message_id for failure in failures}
+    accepted = [message_id for message_id in ids if message_id not in failed]
+    streams.add(tx, mailing.stream.id, {"total": len(ids), "queued": len(ids)})
     timeline.append(tx, [Event(n, EventType.ACCEPTED) for n in accepted])
     events.record(tx, failures)
     if mailing.private and failures:

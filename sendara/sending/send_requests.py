@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from sendara.accounts.caller import Caller
 from sendara.clock import Instant
-from sendara.content import files, templates
+from sendara.content import files, languages, templates, variable_checks
 from sendara.content.contents import Attachment, Body, Content, Headers, Tracking
 from sendara.content.template import TemplateError
 from sendara.db import Tx, to_json
@@ -63,8 +63,11 @@ def content_of(tx: Tx, caller: Caller, request: Send, default_sender: Callable[[
     if isinstance(body, int):
         body = templates.body_to_send(tx, caller.account_id, body)
         # Rendered now, so that it is the caller who hears of a fault.
-        if not templates.fill(body, request.variables).subject:
-            raise TemplateError("subject: is empty with these template_vars")
+        rendered = templates.fill(body, request.variables)
+        variable_checks.check_single_send(body, request.variables, rendered.html)
+        if not rendered.subject:
+            names = languages.names_in(body.language, body.subject)
+            raise TemplateError(f"subject: {variable_checks.empty_subject(names)}")
     if headers.cc or request.bcc:
         headers = headers.model_copy(update={"to": request.recipient})
     attachments = [

@@ -57,6 +57,8 @@ class Reason(StrEnum):
     BAD_CONTENT = "bad_content"
     ABORTED = "aborted"
     RESTORED = "restored"
+    CONTACT_DELETED = "contact_deleted"
+    RUN_ENDED = "run_ended"
 
 
 BLOCK_REASONS = {

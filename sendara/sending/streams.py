@@ -50,6 +50,7 @@ class Counters:
     total: int = 0
     queued: int = 0
     failed: int = 0
+    canceled: int = 0
     unconfirmed: int = 0
     sent: int = 0
     delivered: int = 0

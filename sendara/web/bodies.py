@@ -17,6 +17,7 @@ from starlette.types import Message
 
 from sendara import faults
 from sendara.errors import Code, FaultsError, SendaraError, invalid
+from sendara.web.unknown_fields import UnknownFields
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -56,25 +57,31 @@ async def chunks(request: Request, limit: int) -> AsyncGenerator[bytes, None]:
         yield chunk
 
 
-async def parse(model: type[M], request: Request, limit: int) -> M:
+async def parse(
+    model: type[M], request: Request, limit: int, unknown: UnknownFields | None = None
+) -> M:
     raw = await read(request, limit)
     # curl labels JSON as a form unless told otherwise, so the label alone does not decide.
     if issubclass(model, FormModel) and not raw.lstrip().startswith(b"{"):
         return validate(model, await _form_fields(request, raw))
     if len(raw) < _PARSE_ON_THREAD_FROM:
-        return _parse_json(model, raw)
+        return _parse_json(model, raw, unknown)
     # The loop is slower while a thread holds the GIL, but it does not stand still.
-    return await asyncio.to_thread(_parse_json, model, raw)
+    return await asyncio.to_thread(_parse_json, model, raw, unknown)
 
 
-async def parse_unchecked(request: Request, limit: int) -> Unchecked[Any]:
-    return Unchecked((await parse(_AnyObject, request, limit)).root)
+async def parse_unchecked(
+    request: Request, limit: int, unknown: UnknownFields | None
+) -> Unchecked[Any]:
+    return Unchecked((await parse(_AnyObject, request, limit, unknown)).root)
 
 
-def validate(model: type[M], data: Any) -> M:
+def validate(model: type[M], data: Any, unknown: UnknownFields | None = None) -> M:
     # The handler of such a model validates each item, so that a bad one fails alone.
     if not getattr(model, "has_unchecked_items", False):
         faults.check_storable(data, getattr(model, "max_depth", _MAX_DEPTH))
+    if unknown:
+        unknown.check(data)
     try:
         return model.model_validate(data)
     except ValidationError as error:
@@ -112,11 +119,11 @@ def writing_to_disk() -> Iterator[None]:
         raise SendaraError(Code.STORAGE_UNAVAILABLE, problem) from None
 
 
-def _parse_json(model: type[M], raw: bytes) -> M:
+def _parse_json(model: type[M], raw: bytes, unknown: UnknownFields | None) -> M:
     has_rows = getattr(model, "has_unchecked_items", False) or getattr(model, "has_rows", False)
     most = _MOST_VALUES_IN_ROWS if has_rows else faults.MOST_VALUES
     try:
         data = faults.parse_json(raw.removeprefix(b"\xef\xbb\xbf").strip() or b"{}", most)
     except ValueError as error:
         raise invalid("body", f"is not valid JSON: {error}") from None
-    return validate(model, data)
+    return validate(model, data, unknown)

@@ -7,7 +7,7 @@ from starlette.requests import Request
 from sendara.accounts.caller import Caller
 from sendara.accounts.keys import ApiKey
 from sendara.db import Database
-from sendara.errors import Code, SendaraError, not_found
+from sendara.errors import Code, SendaraError, invalid, not_found
 from sendara.ids import Kind
 from sendara.web.services import Services
 
@@ -30,6 +30,14 @@ class Call:
     @property
     def user_agent(self) -> str:
         return self.request.headers.get("user-agent", "")[:300]
+
+    @property
+    def idempotency_key(self) -> str | None:
+        """The header's key, which counts where the body has none."""
+        key = self.request.headers.get("idempotency-key")
+        if key and len(key) > 255:
+            raise invalid("Idempotency-Key", "must have at most 255 characters")
+        return key or None
 
     @property
     def caller(self) -> Caller:

@@ -11,10 +11,11 @@ from starlette.types import Scope as AsgiScope
 
 from sendara.errors import Code, SendaraError
 from sendara.logs import Log
-from sendara.web import auth, bodies, replies, uploads
+from sendara.web import auth, bodies, replies, unknown_fields, unknown_parameters, uploads
 from sendara.web.call import Call
 from sendara.web.routes import Route, Surface
 from sendara.web.services import Services
+from sendara.web.unknown_fields import UnknownFields
 
 log = Log(__name__)
 
@@ -35,6 +36,7 @@ class Endpoint:
         self._surface = surface
         self._render_error = surface.render_error
         self._services = services
+        self._unknown_fields: dict[str, UnknownFields] = {}
 
     async def __call__(self, scope: AsgiScope, receive: Receive, send: Send) -> None:
         started = time.perf_counter()
@@ -81,12 +83,17 @@ class Endpoint:
         if self._surface.check_request:
             self._surface.check_request(request)
         arguments: dict[str, object] = {}
+        # Browsers and mail programs add parameters to public links, so those are not judged.
+        unknown = self._unknown_fields_of(route) if route.scopes else None
+        if unknown and request.scope["query_string"]:
+            given, ignored = request.query_params.items(), self._surface.ignored_parameters
+            unknown_parameters.check(route, given, unknown, ignored)
         if route.query:
             arguments["query"] = bodies.validate(route.query, _query(request))
         if route.checks_its_body:
-            arguments["body"] = await bodies.parse_unchecked(request, route.max_body)
+            arguments["body"] = await bodies.parse_unchecked(request, route.max_body, unknown)
         elif route.body:
-            arguments["body"] = await bodies.parse(route.body, request, route.max_body)
+            arguments["body"] = await bodies.parse(route.body, request, route.max_body, unknown)
         if route.takes_a_file:
             folder = self._services.settings.data_dir
             async with uploads.received(request, route.max_body, folder) as upload:
@@ -94,6 +101,14 @@ class Endpoint:
         else:
             result = await route.handler(call, **arguments)
         return replies.respond(result, route.status, omits_nulls=self._surface.omits_nulls)
+
+    def _unknown_fields_of(self, route: Route) -> UnknownFields:
+        """It is made at the first request, since building every model would slow the start."""
+        if route.method not in self._unknown_fields:
+            replies = self._surface.replies_about(route) if route.body else ()
+            judge = unknown_fields.of(route.body, replies, self._surface.envelopes)
+            self._unknown_fields[route.method] = judge
+        return self._unknown_fields[route.method]
 
     def _without_route(self, request: Request, headers: dict[str, str]) -> Response:
         if not self._routes:

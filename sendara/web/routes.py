@@ -108,3 +108,14 @@ class Surface:
     omits_nulls: bool = False
     has_cookies: bool = False  # so no other site may call it; it answers a browser's unknown paths
     check_request: Callable[[Request], None] | None = None
+    envelopes: tuple[str, ...] = ()  # a body's fields may stand in an object of such a name
+    ignored_parameters: tuple[str, ...] = ()  # its official clients add these to any query
+
+    def replies_about(self, route: Route) -> tuple[Any, ...]:
+        """Returns the replies of the routes to the same kind of object, which may be sent back."""
+        collection = _collection(route.path)
+        return tuple(one.reply for one in self.routes if _collection(one.path) == collection)
+
+
+def _collection(path: str) -> str:
+    return path.rpartition("/")[0] if path.endswith("}") else path

@@ -83,3 +83,25 @@ async def test_a_contacts_engagement_and_activity(app, relay):
     picked(events[0], type="opened", source="broadcast", subject="News", channel="email")
     picked(events[-1], type="accepted", source="transactional", subject="Receipt")
     assert (await app.get(f"/v1/contacts/{ada}/activity", limit=1))["events"] == events[:1]
+
+
+async def test_a_report_covers_the_days_from_and_to(app):
+    await app.restart(sender={"timezone": "Asia/Tokyo"})
+    broadcasts = []
+    for count in (1, 2, 3):
+        broadcasts.append(await app.broadcast(addresses(count)))
+        await app.contact(f"left{count}@example.com", email_consent="unsubscribed")
+        await app.advance(days=31)
+    june = {"from": "2030-06-01", "to": "2030-06-30"}
+
+    for period in (june, {"from": "2030-05-31T15:00:00Z", "to": "2030-06-30T23:59:59+09:00"}):
+        overview = await app.get("/v1/analytics/overview", **period)
+        picked(overview["totals"], sent=2, unsubscribed=1)
+        assert (overview["days"], overview["timeseries"][0]["date"]) == (30, "2030-06-01")
+        assert [one["id"] for one in overview["top_campaigns"]] == [broadcasts[1]]
+    report = await app.get(f"/v1/analytics/broadcasts/{broadcasts[1]}", **june)
+    assert sum(day["sent"] for day in report["timeseries"]) == 2
+
+    for wrong in ({"from": "2030-07-01"}, {"from": "2020-01-01"}, {"from": "May"}, {"days": 7}):
+        refusal = await app.refused("GET", "/v1/analytics/overview", params=june | wrong)
+        assert refusal.startswith(f"400 invalid_request {next(iter(wrong))}: ")

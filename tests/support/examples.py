@@ -211,7 +211,7 @@ def _mail(it):
         "POST /v1/uploads": {"file": GIF},
         "POST /v1/test-recipients": {"email": "new@example.com"},
         "POST /v1/broadcasts": broadcasts,
-        "POST /v1/send/bulk": broadcasts,
+        "POST /v1/send/bulk": tuple(one | {"scheduled_at": None} for one in broadcasts),
         "POST /v1/domains": {"domain": "new.test", "default_from_name": "N"},
         "PUT /v1/domains/{domain}": {"default_from_name": "N"},
         "PUT /v1/domains/{domain}/bimi": {"logo_url": it.url},

@@ -20,4 +20,6 @@ SURFACE = Surface(
     prefix="/api/v1/",
     optional_suffix=".json",
     out_of_scope=Code.UNAUTHORIZED,
+    envelopes=("sequence", "sequence_step", "subscriber"),
+    ignored_parameters=("broadcast_channel_id",),
 )

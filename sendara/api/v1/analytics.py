@@ -1,14 +1,18 @@
 """Analytics."""
 
+from contextlib import suppress
 from dataclasses import asdict
 from datetime import date
+from typing import Annotated, Self
 
-from pydantic import Field
+from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
 
 from sendara.accounts.keys import Scope
 from sendara.analytics import engagement, rates, reports
 from sendara.analytics.rates import Health
+from sendara.analytics.reports import Period
 from sendara.api.v1.fields import Count, Model, Request, Time
+from sendara.clock import Instant, parse_time
 from sendara.ids import Kind
 from sendara.sending.streams import Counters
 from sendara.web.call import Call
@@ -17,12 +21,33 @@ from sendara.web.routes import Routes
 routes = Routes()
 
 
+def _day_or_time(text: str) -> date | Instant:
+    with suppress(ValueError):
+        day = date.fromisoformat(text[:10])
+        if 1970 < day.year < 9999:
+            return parse_time(text) if text[10:] else day
+    raise ValueError("must be a date such as 2030-05-04, or a time with its zone")
+
+
+DayOrTime = Annotated[
+    date | Instant, PlainValidator(_day_or_time), WithJsonSchema({"type": "string"})
+]
+
+
 class Window(Request):
     days: Count = Field(None, description="30 unless given, and at most 730.")
+    first: DayOrTime | None = Field(None, alias="from", description="The first day.")
+    last: DayOrTime | None = Field(None, alias="to", description="The last day; else today.")
+
+    @model_validator(mode="after")
+    def _has_one_start(self) -> Self:
+        if self.days and self.first is not None:
+            raise ValueError("days: cannot be combined with from")
+        return self
 
     @property
-    def length(self) -> int:
-        return min(self.days or 30, 730)
+    def period(self) -> Period:
+        return Period(min(self.days or 30, reports.MOST_DAYS), self.first, self.last)
 
 
 class Totals(Model):
@@ -117,11 +142,11 @@ class Engagement(Model):
 
 @routes.get("/v1/analytics/overview", Scope.READ)
 async def get_overview(call: Call, query: Window) -> Overview:
-    found = await call.db.read(reports.overview, call.account_id, query.length)
+    found = await call.db.read(reports.overview, call.account_id, query.period)
     measured = rates.rates(found.totals)
     health, notes = rates.health(measured)
     return Overview(
-        days=query.length,
+        days=len(found.days),
         deliverability=Deliverability(health=health, notes=notes, **measured._asdict()),
         top_campaigns=[_campaign(call, one) for one in found.campaigns],
         **dict(_report(found.totals, found.days)),
@@ -131,7 +156,7 @@ async def get_overview(call: Call, query: Window) -> Overview:
 @routes.get("/v1/analytics/broadcasts/{id}", Scope.READ)
 async def get_broadcast_report(call: Call, query: Window) -> BroadcastReport:
     broadcast_id = call.path_id(Kind.BROADCAST)
-    found = await call.db.read(reports.broadcast, call.account_id, broadcast_id, query.length)
+    found = await call.db.read(reports.broadcast, call.account_id, broadcast_id, query.period)
     return BroadcastReport(
         broadcast_id=call.path("id"),
         top_links=[Link(**link._asdict()) for link in found.links],

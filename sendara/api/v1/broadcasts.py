@@ -1,12 +1,13 @@
 """Broadcasts."""
 
-from dataclasses import asdict, replace
+import asyncio
+from dataclasses import asdict
 from typing import Annotated, ClassVar
 
-from pydantic import Field
+from pydantic import AliasChoices, Field
 
 from sendara.accounts.keys import Scope
-from sendara.api.v1.content import InlineContent, TrackingOptions
+from sendara.api.v1.content import InlineContent, Mailboxes, TrackingOptions
 from sendara.api.v1.fields import (
     MAX_ROWS,
     Flag,
@@ -17,6 +18,7 @@ from sendara.api.v1.fields import (
     Request,
     Time,
     TimeInput,
+    fingerprint,
     message_type,
 )
 from sendara.api.v1.waiting import Waiting
@@ -52,12 +54,14 @@ class BroadcastRequest(InlineContent, TrackingOptions):
     name: Text = ""
     template_id: str | None = None
     audience_list_id: str | None = None
-    list_ids: ListIds = []
+    list_ids: ListIds = Field([], validation_alias=AliasChoices("list_ids", "include_list_ids"))
     exclude_list_ids: ListIds = []
     recipients: Annotated[list[InlineRecipient], Field(max_length=MAX_ROWS)] = []
     message_type: MessageType = "marketing"
     scheduled_at: TimeInput | None = None
     send_now: Flag = False
+    reply_to: Mailboxes = []
+    idempotency_key: Text | None = None
 
 
 class Broadcast(Model):
@@ -70,6 +74,7 @@ class Broadcast(Model):
     hold_reason: str | None
     aborted: bool
     from_email: str
+    reply_to: str | list[str] | None = Field(description="An array only if there are several.")
     subject: str
     message_type: MessageType
     template_id: str | None
@@ -99,6 +104,7 @@ class Stats(Model):
     complained: int
     unsubscribed: int
     failed: int
+    canceled: int
     unconfirmed: int
     proxy_opened: int
     machine_opened: int
@@ -123,9 +129,12 @@ async def create_broadcast(call: Call, body: BroadcastRequest) -> Broadcast:
 
 @routes.post("/v1/send/bulk", Scope.SEND, status=202, max_body=_MAX_BODY)
 async def send_bulk(call: Call, body: BroadcastRequest) -> Broadcast:
-    """Creates a broadcast and starts it, whatever `send_now` and `scheduled_at` say."""
-    plan = await _plan(call, body, default_name="Bulk send")
-    plan = replace(plan, send_now=True, scheduled_at=None)
+    """Creates a broadcast and starts it, whatever `send_now` says."""
+    if body.scheduled_at and body.scheduled_at > call.services.clock.now():
+        problem = "is in the future, but this route sends at once; use POST /v1/broadcasts"
+        raise invalid("scheduled_at", problem)
+    at_once = body.model_copy(update={"send_now": True, "scheduled_at": None})
+    plan = await _plan(call, at_once, default_name="Bulk send")
     return present(call, await call.db.write(broadcasts.create, call.caller, plan))
 
 
@@ -169,6 +178,7 @@ async def _plan(call: Call, body: BroadcastRequest, default_name: str) -> Plan:
     if not (body.audience_list_id or body.list_ids or body.recipients):
         raise invalid("audience_list_id", "is required, unless there are list_ids or recipients")
     inline = ((one.email, one.data or {}) for one in body.recipients)
+    key = body.idempotency_key or call.idempotency_key
     return Plan(
         name=body.name.strip() or default_name,
         sender=body.from_email,
@@ -179,6 +189,9 @@ async def _plan(call: Call, body: BroadcastRequest, default_name: str) -> Plan:
         recipient_pages=await recipients.paginate(inline, call.db.keyring.hash_address),
         scheduled_at=body.scheduled_at,
         send_now=body.send_now,
+        reply_to=tuple(body.reply_to),
+        idempotency_key=key,
+        fingerprint=await asyncio.to_thread(fingerprint, body) if key else None,
     )
 
 
@@ -202,7 +215,7 @@ def _audience(call: Call, body: BroadcastRequest) -> Audience:
 
 
 def present(call: Call, broadcast: broadcasts.Broadcast) -> Broadcast:
-    audience, counters = broadcast.audience, broadcast.counters
+    audience, counters, reply_to = broadcast.audience, broadcast.counters, broadcast.reply_to
     return Broadcast(
         id=call.public_id(Kind.BROADCAST, broadcast.id),
         account_id=call.public_id(Kind.ACCOUNT, broadcast.account_id),
@@ -213,6 +226,7 @@ def present(call: Call, broadcast: broadcasts.Broadcast) -> Broadcast:
         hold_reason=broadcast.why_held,
         aborted=broadcast.aborted,
         from_email=broadcast.sender,
+        reply_to=reply_to if reply_to[1:] else next(iter(reply_to), None),
         subject=broadcast.subject,
         message_type=message_type(broadcast.marketing),
         template_id=call.optional_id(Kind.TEMPLATE, broadcast.template_id),
@@ -221,7 +235,7 @@ def present(call: Call, broadcast: broadcasts.Broadcast) -> Broadcast:
         exclude_list_ids=[call.public_id(Kind.LIST, n) for n in audience.excluded_list_ids],
         total_recipients=counters.total,
         sent_count=broadcast.sent_count,
-        failed_count=counters.failed,
+        failed_count=broadcast.failed_count,
         test_mode=broadcast.test_mode,
         scheduled_at=broadcast.scheduled_at,
         started_at=broadcast.started_at,

@@ -180,8 +180,10 @@ async def delete_contact(call: Call) -> None:
 @routes.get("/v1/contacts/{id}/activity", Scope.READ)
 async def list_contact_activity(call: Call, query: Paging) -> Activity:
     contact_id = call.path_id(Kind.CONTACT)
-    found = await call.db.read(activity.newest, call.account_id, contact_id, query.size())
-    return Activity(events=[ActivityEvent(**one._asdict()) for one in found])
+    found = await call.db.read(
+        activity.newest, call.account_id, contact_id, query.start + query.size()
+    )
+    return Activity(events=[ActivityEvent(**one._asdict()) for one in found[query.start :]])
 
 
 @routes.get("/v1/contacts/{id}/consents", Scope.READ)

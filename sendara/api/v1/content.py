@@ -1,5 +1,9 @@
 """The fields with which a request gives a mail's words and says how it is tracked."""
 
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
 from sendara.api.v1.fields import Flag, Request
 from sendara.content import markup
 from sendara.content.contents import Body, Tracking
@@ -8,7 +12,16 @@ from sendara.content.languages import Language
 from sendara.content.markup import Markup
 from sendara.content.template import one_line
 from sendara.errors import invalid
-from sendara.web.fields import BodyText, MarkupText, Subject, Text
+from sendara.web.fields import BodyText, MarkupText, Sender, Subject, Text
+
+
+def _mailboxes(value: Any) -> Any:
+    """One address or several, each as text or in the form of `destination`."""
+    items = value if isinstance(value, list) else [value] if value != "" else []
+    return [one.get("email") if isinstance(one, dict) else one for one in items]
+
+
+Mailboxes = Annotated[list[Sender], Field(max_length=50), BeforeValidator(_mailboxes)]
 
 
 class InlineContent(Request):

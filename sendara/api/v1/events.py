@@ -63,9 +63,8 @@ async def post_event(call: Call, body: EventRequest) -> EventTaken:
     if statement.time(call.services.clock.now()) is not None:
         fields["choices"] = {Channel.EMAIL: Choice(Consent.SUBSCRIBED, statement)}
     profile = Profile(call.find_id(Kind.CONTACT, body.contact.id or ""), **fields)
-    event = ContactEvent(
-        body.name, body.properties, body.origin, body.idempotency_key, occurred_at=body.occurred_at
-    )
+    key = body.idempotency_key or call.idempotency_key
+    event = ContactEvent(body.name, body.properties, body.origin, key, occurred_at=body.occurred_at)
     contact_id = await call.services.events.submit(Post(call.caller, profile, event))
     return EventTaken(
         contact_id=call.optional_id(Kind.CONTACT, contact_id), duplicate=not contact_id

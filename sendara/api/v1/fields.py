@@ -1,6 +1,8 @@
 """The building blocks of this API's requests and replies. The other APIs use some of them too."""
 
-from typing import Annotated, Any, Literal
+import hashlib
+import json
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     BaseModel,
@@ -51,7 +53,7 @@ class Model(BaseModel):
 
 
 class Request(Model):
-    """Unknown fields are ignored, and null counts as absent."""
+    """Null counts as absent. `web/unknown_fields.py` judges the fields that it does not have."""
 
     _drop_nulls = model_validator(mode="before")(_without_nulls)
 
@@ -77,6 +79,28 @@ class Paging(Request):
     @property
     def start(self) -> int:
         return self.offset or 0
+
+
+class CursorPaging(Paging):
+    cursor: str | None = None
+
+    @model_validator(mode="after")
+    def _has_no_offset(self) -> Self:
+        if self.offset:
+            raise ValueError("offset: this listing is paged by cursor; pass its next_cursor")
+        return self
+
+
+def fingerprint(request: Request) -> bytes:
+    """Returns a digest that tells a retry of the request from another use of its idempotency key.
+
+    It leaves out defaults, so that a field added in a later version changes no stored digest, and
+    the times, which a retry may work out anew.
+    """
+    left_out = {"idempotency_key", "scheduled_at", "expires_at"}
+    given = request.model_dump(exclude_defaults=True, exclude=left_out)
+    canonical = json.dumps({name: v for name, v in given.items() if v != {}}, sort_keys=True)
+    return hashlib.blake2b(canonical.encode(), digest_size=16).digest()
 
 
 def message_type(marketing: bool) -> MessageType:

@@ -6,7 +6,7 @@ from typing import Any, Self
 from pydantic import Field, model_validator
 
 from sendara.accounts.keys import Scope
-from sendara.api.v1.fields import JsonObject, Model, Paging, Request, Time
+from sendara.api.v1.fields import CursorPaging, JsonObject, Model, Request, Time
 from sendara.api.v1.flows import flow_id, flow_in_path
 from sendara.audience import contacts
 from sendara.automations import by_hand, history, reports
@@ -49,9 +49,8 @@ class RunRequest(Who):
     properties: JsonObject = Field({}, description="What `event` holds in this run.")
 
 
-class RunQuery(Paging):
+class RunQuery(CursorPaging):
     status: RunStatus | None = None
-    cursor: str | None = None
 
 
 class LogEntry(Model):

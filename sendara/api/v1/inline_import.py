@@ -8,7 +8,7 @@ from msgspec import structs
 from pydantic import Field
 
 from sendara.accounts.keys import Scope
-from sendara.api.v1.contacts import Profile
+from sendara.api.v1.contacts import Contact, Profile
 from sendara.api.v1.fields import MAX_ROWS, Flag, Model, Request
 from sendara.audience import contacts
 from sendara.audience.consent import WITHDRAWN, Consent
@@ -19,7 +19,7 @@ from sendara.errors import SendaraError
 from sendara.ids import Kind
 from sendara.operations.imports import writing
 from sendara.operations.imports.writing import Terms
-from sendara.web import bodies
+from sendara.web import bodies, unknown_fields
 from sendara.web.call import Call
 from sendara.web.routes import MEGABYTE, Routes
 
@@ -107,8 +107,9 @@ def _address(row: dict[str, Any]) -> str:
 
 def _row(number: int, row: dict[str, Any], opt_out: Consent | None) -> ImportRow:
     cells = {name: (v.strip() or None) if isinstance(v, str) else v for name, v in row.items()}
+    unknown = unknown_fields.of(ImportedContact, (Contact,))
     try:
-        values = bodies.validate(ImportedContact, cells).to_changes()
+        values = bodies.validate(ImportedContact, cells, unknown).to_changes()
     except SendaraError as error:
         kept = _withdrawals(cells.get("email")) if opt_out else ()
         return ImportRow(number, None, withdrawals=kept, problem=error.message)

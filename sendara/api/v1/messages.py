@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field
 
 from sendara.accounts.keys import Scope
 from sendara.addresses import Channel
-from sendara.api.v1.fields import MessageType, Model, Paging, Time, TimeInput, message_type
+from sendara.api.v1.fields import CursorPaging, MessageType, Model, Time, TimeInput, message_type
 from sendara.api.v1.waiting import Waiting
 from sendara.clock import Instant
 from sendara.delivery import waiting
@@ -27,14 +27,13 @@ routes = Routes()
 _OTHER_SPELLINGS = {"cancelled": "canceled", "accepted": "queued"}
 
 
-class MessageQuery(Paging):
+class MessageQuery(CursorPaging):
     channel: Channel | None = None
     status: Annotated[Status | None, BeforeValidator(lambda s: _OTHER_SPELLINGS.get(s, s))] = None
     since: TimeInput | None = Field(None, alias="from")
     until: TimeInput | None = Field(None, alias="to")
     search: Text | None = None
     broadcast_id: str | None = None
-    cursor: str | None = None
     idempotency_key: str | None = None
 
 

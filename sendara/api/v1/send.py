@@ -9,12 +9,12 @@ from sendara.accounts.keys import Scope
 from sendara.api.v1 import errors
 from sendara.api.v1.fields import Model, Request, Time
 from sendara.api.v1.send_request import SendRequest
-from sendara.errors import SendaraError, invalid
+from sendara.errors import SendaraError
 from sendara.ids import Kind
 from sendara.sending import singles
 from sendara.sending.idempotency import Receipt
 from sendara.sending.status import Status
-from sendara.web import bodies
+from sendara.web import bodies, unknown_fields
 from sendara.web.call import Call
 from sendara.web.routes import MEGABYTE, Routes
 
@@ -58,15 +58,16 @@ class Validation(Model):
 
 @routes.post("/v1/send", Scope.SEND, status=201, max_body=16 * MEGABYTE)
 async def send(call: Call, body: SendRequest) -> SendResult:
-    return _present(call, await _send(call, body, _header_key(call)))
+    return _present(call, await _send(call, body, call.idempotency_key))
 
 
 @routes.post("/v1/send/batch", Scope.SEND, max_body=32 * MEGABYTE)
 async def send_batch(call: Call, body: BatchRequest) -> list[BatchSuccess | BatchFailure]:
-    key = _header_key(call)
+    key = call.idempotency_key
 
     async def send_item(position: int, item: Any) -> Receipt:
-        return await _send(call, bodies.validate(SendRequest, item), key and f"{key}:{position}")
+        request = bodies.validate(SendRequest, item, unknown_fields.of(SendRequest))
+        return await _send(call, request, key and f"{key}:{position}")
 
     results = await singles.send_each(partial(send_item, *pair) for pair in enumerate(body.root))
     return [
@@ -89,13 +90,6 @@ async def _send(call: Call, request: SendRequest, fallback_key: str | None) -> R
     if send.is_light:
         return await call.services.sends.submit((call.caller, send))
     return await call.db.write(singles.send, call.caller, send)
-
-
-def _header_key(call: Call) -> str | None:
-    key = call.request.headers.get("idempotency-key")
-    if key and len(key) > 255:
-        raise invalid("Idempotency-Key", "must have at most 255 characters")
-    return key or None
 
 
 def _present(call: Call, receipt: Receipt) -> SendResult:

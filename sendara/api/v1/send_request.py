@@ -1,7 +1,5 @@
 """The request of a single send, and its translation."""
 
-import hashlib
-import json
 import mimetypes
 from base64 import b64decode
 from typing import Annotated, Any, Literal
@@ -15,8 +13,16 @@ from pydantic import (
     StringConstraints,
 )
 
-from sendara.api.v1.content import InlineContent, TrackingOptions
-from sendara.api.v1.fields import Flag, JsonObject, MessageType, Request, TimeInput, empty_as_object
+from sendara.api.v1.content import InlineContent, Mailboxes, TrackingOptions
+from sendara.api.v1.fields import (
+    Flag,
+    JsonObject,
+    MessageType,
+    Request,
+    TimeInput,
+    empty_as_object,
+    fingerprint,
+)
 from sendara.content.contents import Body, Headers
 from sendara.content.languages import Language
 from sendara.content.template import one_line
@@ -35,13 +41,6 @@ _MAX_ATTACHED_BYTES = 10 * MEGABYTE
 _ANY_BYTES = "application/octet-stream"
 
 
-def _mailboxes(value: Any) -> Any:
-    """One address or several, each as text or in the form of `destination`."""
-    items = value if isinstance(value, list) else [value] if value != "" else []
-    return [one.get("email") if isinstance(one, dict) else one for one in items]
-
-
-Mailboxes = Annotated[list[Sender], Field(max_length=50), BeforeValidator(_mailboxes)]
 CustomHeaders = Annotated[
     dict[str, str],
     Field(max_length=50),
@@ -118,7 +117,7 @@ class SendRequest(TrackingOptions):
             headers=Headers(cc=tuple(self.cc), reply_to=tuple(self.reply_to), custom=self.headers),
             bcc=self.bcc,
             files=self._files(),
-            fingerprint=self._fingerprint(),
+            fingerprint=fingerprint(self),
             idempotency_key=self.idempotency_key or fallback_key,
             metadata=metadata,
             scheduled_at=self.scheduled_at,
@@ -154,11 +153,3 @@ class SendRequest(TrackingOptions):
                 f"attachments: are over {_MAX_ATTACHED_BYTES:,} bytes in all",
             )
         return files
-
-    def _fingerprint(self) -> bytes:
-        """Leaves out defaults, so that a field added in a later version changes no old one, and
-        the times, which a retry may work out anew."""
-        left_out = {"idempotency_key", "scheduled_at", "expires_at"}
-        given = self.model_dump(exclude_defaults=True, exclude=left_out)
-        canonical = json.dumps({name: v for name, v in given.items() if v != {}}, sort_keys=True)
-        return hashlib.blake2b(canonical.encode(), digest_size=16).digest()

@@ -100,7 +100,7 @@ async def rotate_webhook_secret(call: Call) -> WebhookWithSecret:
 
 @routes.get("/v1/webhooks/{id}/deliveries", Scope.READ)
 async def list_deliveries(call: Call, query: Paging) -> Deliveries:
-    found = await call.db.read(deliveries.newest, call.caller, _id(call), query.size())
+    found = await call.db.read(deliveries.newest, call.caller, _id(call), query.size(), query.start)
     return Deliveries(deliveries=[_delivery(call, one) for one in found])
 
 

@@ -61,9 +61,9 @@ async def test_no_route_takes_another_accounts_id_in_its_path(app, ids):
     assert len(routes) > 20
     for route in routes:
         path = re.sub(r"([\w-]+)/\{\w+\}", lambda found: f"{found[1]}/{ids[found[1]]}", route.path)
-        json, query = (
-            ({}, {}) if path.endswith("simulate") else (body, {"email": "ada@example.com"})
-        )
+        json = {} if path.endswith("simulate") else body
+        takes_email = route.query and "email" in route.query.model_fields
+        query = {"email": "ada@example.com"} if takes_email else {}
         refusal = await stranger.refused(route.method, path, json, params=query)
         assert "404 not_found" in refusal, route.path
 

@@ -52,7 +52,7 @@ async def show_broadcast(visit: Visit) -> Response:
     def read(tx: Tx) -> dict[str, object]:
         broadcast = broadcasts.get(tx, account_id, broadcast_id)
         age = (tx.now - (broadcast.started_at or tx.now)) // DAY + 2
-        report = reports.broadcast(tx, account_id, broadcast_id, age)
+        report = reports.broadcast(tx, account_id, broadcast_id, reports.Period(age))
         return {
             "broadcast": broadcast,
             "rates": rates.rates(broadcast.counters),

@@ -1,0 +1,43 @@
+"""Finds missing variables that would spoil a mail, though its template does not require them."""
+
+import re
+from collections.abc import Collection
+
+from sendara.content.contents import Body
+from sendara.content.links import OWN_LINKS
+from sendara.content.template import Values
+from sendara.errors import Code, SendaraError
+from sendara.near_misses import NearMisses
+
+_LINK_OF_ONE_VARIABLE = re.compile(r"""href=["']\s*\{\{[{&]?\s*([\w.-]+)\s*\}?\}\}\s*["']""", re.I)
+_EMPTY_LINK = re.compile(r"""href=(?:"\s*"|'\s*')""", re.I)
+
+
+def empty_subject(names: Collection[str]) -> str:
+    """Explains a subject that has these variables and has come out empty."""
+    return f"is empty, because there is no value for {', '.join(sorted(names)) or 'its text'}"
+
+
+def check_single_send(body: Body, given: Values, html: str | None) -> None:
+    """Refuses a misspelt variable, and a link that has come out empty in the rendered `html`."""
+    used, values = body.variable_names(), body.with_defaults(given)
+    lacking = used - {name for name, value in given.items() if value is not None} - OWN_LINKS
+    spellings = NearMisses(lacking)
+    for name in given.keys() - used if lacking else ():
+        if meant := spellings.same_but_for_form(name):
+            raise _missing(meant, f"the template uses this name, but {name[:100]} was given")
+    if html and len(_EMPTY_LINK.findall(html)) > len(_EMPTY_LINK.findall(body.html or "")):
+        for path in _LINK_OF_ONE_VARIABLE.findall(body.html or ""):
+            if not _value_at(values, path) and path not in OWN_LINKS:
+                raise _missing(path, "has no value, so a link would lead nowhere")
+
+
+def _value_at(values: Values, path: str) -> object:
+    value: object = values
+    for name in path.split("."):
+        value = value.get(name) if isinstance(value, dict) else None
+    return value
+
+
+def _missing(name: str, problem: str) -> SendaraError:
+    return SendaraError(Code.MISSING_VARIABLE, f"{name}: {problem}")

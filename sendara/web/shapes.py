@@ -1,0 +1,68 @@
+"""Describes a request's or a reply's model by the names that its JSON can have."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, get_args, get_origin
+
+from pydantic import AliasChoices, BaseModel, RootModel
+
+from sendara.near_misses import NearMisses, words
+
+
+@dataclass(eq=False)
+class Shape:
+    """The fields of one kind of object, each with the shape of the objects that it holds."""
+
+    fields: dict[str, "Shape | None"] = field(default_factory=dict)
+    is_free_form: bool = False  # it keeps fields of any name
+    is_strict: bool = False  # its model refuses every unknown field by itself
+
+    @cached_property
+    def near_misses(self) -> NearMisses:
+        return NearMisses(self.fields)
+
+    def with_words(self, wanted: tuple[str, ...]) -> str | None:
+        """Returns the shortest field name that has all of these words."""
+        return next((name for name, own in self._words.items() if own.issuperset(wanted)), None)
+
+    @cached_property
+    def _words(self) -> dict[str, frozenset[str]]:
+        return {name: frozenset(words(name)) for name in sorted(self.fields, key=len)}
+
+    def paths(self) -> Iterator[tuple[str, str]]:
+        """Yields the name and the path of every field at any depth, the shallowest first."""
+        waiting, seen = [("", self)], {self}
+        for prefix, shape in waiting:
+            for name, inner in shape.fields.items():
+                yield name, prefix + name
+                if inner and inner not in seen:
+                    seen.add(inner)
+                    waiting.append((f"{prefix}{name}.", inner))
+
+
+_known: dict[type[BaseModel], Shape] = {}
+
+
+def of(annotation: Any) -> Shape | None:
+    """Returns the shape of the first model in a type such as `list[Step] | None`."""
+    if get_origin(annotation) is dict:
+        return None
+    if not (isinstance(annotation, type) and issubclass(annotation, BaseModel)):
+        return next(filter(None, map(of, get_args(annotation))), None)
+    if issubclass(annotation, RootModel):
+        return None
+    if annotation not in _known:
+        _learn(annotation)
+    return _known[annotation]
+
+
+def _learn(model: type[BaseModel]) -> None:
+    """The shape is stored before it is filled, since a model can hold itself."""
+    model.model_rebuild()
+    extra = model.model_config.get("extra")
+    shape = _known[model] = Shape(is_free_form=extra == "allow", is_strict=extra == "forbid")
+    for name, info in model.model_fields.items():
+        alias = info.validation_alias or name
+        for one in alias.choices if isinstance(alias, AliasChoices) else [alias]:
+            shape.fields[str(one)] = of(info.annotation)

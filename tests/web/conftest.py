@@ -1,0 +1,1 @@
+from tests.support.ground import ground, things  # noqa: F401
