@@ -16,10 +16,15 @@ def save(tx: Tx, account_id: int, data: bytes, *, shared: bool = True) -> int:
     if known is not None:
         return known
     file_id = tx.insert("files", account_id=account_id, digest=digest)
-    for position, start in enumerate(range(0, len(data), _PIECE)):
-        piece = data[start : start + _PIECE]
-        tx.insert("file_pieces", file_id=file_id, position=position, data=piece)
+    _store(tx, file_id, data)
     return file_id
+
+
+def rewrite(tx: Tx, file_id: int, data: bytes) -> None:
+    """Gives a file other bytes. It is not shared from then on."""
+    tx.update("files", file_id, digest=None)
+    tx.run("DELETE FROM file_pieces WHERE file_id = :id", id=file_id)
+    _store(tx, file_id, data)
 
 
 def load(tx: Tx, file_id: int) -> bytes:
@@ -30,3 +35,9 @@ def load(tx: Tx, file_id: int) -> bytes:
 def delete(tx: Tx, file_ids: Collection[int]) -> None:
     if file_ids:
         tx.run("DELETE FROM files WHERE id IN :ids", ids=file_ids)
+
+
+def _store(tx: Tx, file_id: int, data: bytes) -> None:
+    for position, start in enumerate(range(0, len(data), _PIECE)):
+        piece = data[start : start + _PIECE]
+        tx.insert("file_pieces", file_id=file_id, position=position, data=piece)

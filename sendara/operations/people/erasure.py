@@ -17,7 +17,7 @@ from sendara.db import Database, Row, Tx, to_json
 from sendara.db.paging import in_chunks
 from sendara.errors import Code, SendaraError
 from sendara.feedback import inbound
-from sendara.operations.people import mail, mentions
+from sendara.operations.people import enclosures, mail, mentions
 from sendara.operations.people import person as persons
 from sendara.operations.people.mentions import Key, Place
 from sendara.operations.people.person import Person
@@ -53,7 +53,8 @@ async def _erase_in_account(db: Database, person: Person) -> Erased:
     await mail.erase_mentions(db, person)
     received = await db.read(persons.inbound_ids, person)
     await in_chunks(db, lambda tx, ids: inbound.delete(tx, caller, ids[0]), received, size=1)
-    others = len(received)
+    others = len(received) + await enclosures.erase_short_links(db, person)
+    others += await enclosures.erase_in_files(db, person)
     for place, action in _ACTIONS:
         others += await _apply_where_named(db, person, place, action)
     while await db.write(staging.sweep_expired):
@@ -150,6 +151,11 @@ def _end(tx: Tx, person: Person) -> bool:
         tx.run(f"DELETE FROM {table} WHERE {these}", **theirs)
     for address_hash in person.hashes:
         remember(tx, person.account_id, address_hash, tx.now)
+    tx.run(
+        """DELETE FROM former_addresses WHERE address_hash IN :hashes
+           AND (SELECT account_id FROM contacts WHERE id = contact_id) = :account""",
+        **theirs,
+    )
     of_account = "form_id IN (SELECT id FROM forms WHERE account_id = :account)"
     tx.run(f"DELETE FROM signups WHERE address_hash IN :hashes AND {of_account}", **theirs)
     standing = (

@@ -19,19 +19,18 @@ class Place(NamedTuple):
     of_account: str = "+t.account_id = :account"
     key: tuple[str, ...] = ("id",)
     is_unique: bool = False  # such a column is emptied, as two of them could come to be equal
-    is_mail: bool = False  # as it is sent, perhaps in quoted-printable
+    is_mail: bool = False  # it holds MIME, whose encodings SQL cannot search
 
     def names(self, person: Person, value: Any) -> bool:
         """A key such as notify-ann@example.com is no one's text, so it can be matched loosely."""
-        return person.is_anywhere_in(value) if self.is_unique else person.is_in(value)
+        return (
+            person.spellings.are_anywhere_in(value or "") if self.is_unique else person.is_in(value)
+        )
 
 
 _OF_CONTACT, _OF_MESSAGE = _whose("contacts", "contact_id"), _whose("messages", "message_id")
 _OF_RUN = """EXISTS (SELECT 1 FROM runs r JOIN contacts c ON c.id = r.contact_id
                      WHERE r.id = t.run_id AND c.account_id = :account)"""
-_NO_UPLOAD = "NOT EXISTS (SELECT 1 FROM uploads WHERE file_id = t.file_id)"
-# What quoted-printable does to the ASCII of an address, in lower case, and what undoes it.
-_QUOTED = {"=\r\n": "", "=\n": "", "=2e": ".", "=40": "@", "=3d": "="}
 
 CONTACTS = Place("contacts", ("first_name", "last_name", "tags", "attributes"))
 CONTENTS = Place("contents", ("subject", "subject_lower", "heading", "document"))
@@ -53,13 +52,6 @@ IN_PASSING = (
     Place("events", ("detail",), _OF_MESSAGE),
     Place("recent_clicks", ("url",), _OF_MESSAGE),
     Place("inbox", ("raw",), _OF_MESSAGE, is_mail=True),
-    Place(
-        "file_pieces",
-        ("data",),
-        f"{_whose('files', 'file_id')} AND {_NO_UPLOAD}",
-        ("file_id", "position"),
-        is_mail=True,
-    ),
     Place("inbound_mail", ("recipient", "subject", "letter")),
     Place("suppressions", ("reason",)),
     Place("opt_outs", ("reason",)),
@@ -77,24 +69,20 @@ IN_PASSING = (
 
 
 def find(tx: Tx, person: Person, place: Place) -> list[Key]:
-    """The rows that may name them. It reads through the whole table."""
-    patterns = {f"pattern{n}": pattern for n, pattern in enumerate(person.patterns)}
+    """Returns the rows that name them. It reads through the whole table."""
+    patterns = {f"pattern{n}": one for n, one in enumerate(person.spellings.like_patterns)}
     tests = " OR ".join(
-        f"{_searched(place, column)} LIKE :{name} ESCAPE '\\'"
+        f"lower(t.{column}) LIKE :{name} ESCAPE '\\'"
         for column in place.columns
         for name in patterns
     )
-    sql = (
-        f"SELECT {', '.join(place.key)} FROM {place.table} t WHERE ({tests}) AND {place.of_account}"
+    candidates = tx.all(
+        f"""SELECT {", ".join(place.key)} FROM {place.table} t
+            WHERE ({"TRUE" if place.is_mail else tests}) AND {place.of_account}""",
+        account=person.account_id,
+        **patterns,
     )
-    return list(map(tuple, tx.all(sql, account=person.account_id, **patterns)))
-
-
-def _searched(place: Place, column: str) -> str:
-    text = f"lower(CAST(t.{column} AS TEXT))"
-    for quoted, plain in _QUOTED.items() if place.is_mail else ():
-        text = f"replace({text}, '{quoted}', '{plain}')"
-    return text
+    return [key for key in map(tuple, candidates) if read(tx, person, place, key)]
 
 
 def read(tx: Tx, person: Person, place: Place, key: Key) -> Row | None:

@@ -1,33 +1,21 @@
 """Who is meant: a contact if there is one, and every address that we know to be theirs."""
 
 import json
-import re
 from dataclasses import dataclass
 from functools import cached_property
-from html import escape
 from typing import AnyStr
-from urllib.parse import quote
 
 from msgspec import structs
 
 from sendara.accounts import sandbox
-from sendara.addresses import Channel, check_email, check_phone, wire_form
+from sendara.addresses import Channel, check_email, check_phone
 from sendara.audience import blocks, contacts
-from sendara.audience.address_history import ERASED
 from sendara.audience.blocks import Address
 from sendara.audience.contacts import Contact
-from sendara.db import Row, Tx, like_literal
+from sendara.db import Row, Tx
 from sendara.errors import invalid
 from sendara.ids import Kind
-
-# Not as the end of joann@…, or the start of …@example.com.au. An escape may come just before.
-_BEFORE = r"(?:(?<![A-Za-z0-9._+-])|(?<=\\[nrt])|(?<=%[0-9A-Fa-f]{2})|(?<==[0-9A-F]{2}))"
-_AFTER = r"(?![A-Za-z0-9]|[.-][A-Za-z0-9])"
-_SOFT_BREAK = r"(?:=\r?\n)?"  # quoted-printable ends a line anywhere
-
-# Each library escapes an address such as o'neil+news@… in its own way.
-_KEPT_IN_LINKS = ("", "@", "'!*")
-_APOSTROPHES = ("&#x27;", "&#39;", "&#039;", "&apos;")
+from sendara.operations.people.spellings import Spellings
 
 
 @dataclass(frozen=True)
@@ -45,52 +33,14 @@ class Person:
         return [address.hash for address in self.addresses]
 
     @cached_property
-    def patterns(self) -> list[str]:
-        """For LIKE. They find more than is theirs, so `is_in` has the last word."""
-        loose = (
-            re.sub(r"[^\x00-\x7f]+", "%", like_literal(one.lower())) for one in self._spellings
-        )
-        return sorted({f"%{one}%" for one in loose})
+    def spellings(self) -> Spellings:
+        return Spellings(address.text for address in self.addresses if address.text)
 
     def is_in(self, value: str | bytes | None) -> bool:
         return value is not None and self.removed_from(value) != value  # type: ignore[type-var]
 
-    def is_anywhere_in(self, value: str | None) -> bool:
-        """Even as a part of what could be a longer address."""
-        return any(one.lower() in (value or "").lower() for one in self._spellings)
-
     def removed_from(self, value: AnyStr) -> AnyStr:
-        """Bytes keep their length and their lines, since a file may count on it."""
-        if isinstance(value, str):
-            return self._in_text.sub(ERASED, value)
-        return self._in_bytes.sub(_crossed_out, value)
-
-    @cached_property
-    def _spellings(self) -> set[str]:
-        texts = [address.text for address in self.addresses if address.text]
-        plain = {*texts, *(wire_form(text) for text in texts)}
-        in_links = {quote(one, safe) for one in plain for safe in _KEPT_IN_LINKS}
-        in_pages = {escape(one).replace("&#x27;", it) for one in plain for it in _APOSTROPHES}
-        return plain | in_links | in_pages
-
-    @cached_property
-    def _in_text(self) -> re.Pattern[str]:
-        spellings = "|".join(map(re.escape, sorted(self._spellings, key=len, reverse=True)))
-        return re.compile(f"{_BEFORE}(?:{spellings}){_AFTER}", re.IGNORECASE)
-
-    @cached_property
-    def _in_bytes(self) -> re.Pattern[bytes]:
-        spellings = "|".join(map(_as_mailed, sorted(self._spellings, key=len, reverse=True)))
-        return re.compile(f"{_BEFORE}(?:{spellings}){_AFTER}".encode(), re.IGNORECASE)
-
-
-def _as_mailed(text: str) -> str:
-    """A pattern for its bytes, as they are or in quoted-printable."""
-    return _SOFT_BREAK.join(rf"(?:={byte:02X}|\x{byte:02x})" for byte in text.encode())
-
-
-def _crossed_out(found: re.Match[bytes]) -> bytes:
-    return re.sub(rb"(?!=\r?\n)[^\r\n]", b"x", found[0])
+        return self.spellings.removed_from(value)
 
 
 def identify(tx: Tx, account_id: int, who: str) -> Person:
@@ -153,12 +103,17 @@ def _named(
 
 
 def _earlier_addresses(tx: Tx, contact: Contact) -> list[tuple[Channel, str]]:
-    """Those at which they were mailed, and which are no other contact's now."""
+    """Returns those that they had or were mailed at, and that are no other contact's now."""
     rows = tx.all(
-        """SELECT DISTINCT channel, recipient FROM messages m
-           WHERE contact_id = :id AND channel IN ('email', 'sms') AND NOT EXISTS (
-               SELECT 1 FROM contacts c WHERE +c.account_id = m.account_id
-               AND (c.email_hash = m.address_hash OR c.phone_number = m.recipient))""",
+        """SELECT channel, address FROM (
+               SELECT channel, recipient AS address, address_hash FROM messages
+               WHERE contact_id = :id AND channel IN ('email', 'sms')
+               UNION SELECT channel, address, address_hash FROM former_addresses
+               WHERE contact_id = :id) AS earlier
+           WHERE NOT EXISTS (
+               SELECT 1 FROM contacts c WHERE +c.account_id = :account
+               AND (c.email_hash = earlier.address_hash OR c.phone_number = earlier.address))""",
         id=contact.id,
+        account=contact.account_id,
     )
-    return [(Channel(channel), recipient) for channel, recipient in rows]
+    return [(Channel(channel), address) for channel, address in rows]
