@@ -15,7 +15,9 @@ import click
 from sendara.audience.imports import limits, staging, worker
 from sendara.audience.imports.options import (
     ANY_ROW,
+    IGNORE,
     AmbiguityError,
+    Meaning,
     Options,
     Standing,
     check_encoding,
@@ -47,12 +49,16 @@ def _mapping(_context: Any, _option: Any, values: tuple[str, ...]) -> dict[str, 
     return _pairs(values, "COLUMN=FIELD")
 
 
-def _statuses(_context: Any, _option: Any, values: tuple[str, ...]) -> dict[str, Standing]:
+def _statuses(_context: Any, _option: Any, values: tuple[str, ...]) -> dict[str, Meaning]:
     try:
         given = _pairs(values, "WORD=STATUS, or STATUS", bare=ANY_ROW)
-        return {word: Standing(meaning.lower()) for word, meaning in given.items()}
+        return {word: _meaning(text.lower()) for word, text in given.items()}
     except ValueError:
         raise click.BadParameter(f"a status is one of {', '.join(Standing)}") from None
+
+
+def _meaning(text: str) -> Meaning:
+    return IGNORE if text == IGNORE else Standing(text)
 
 
 def _list_name(_context: Any, _option: Any, name: str | None) -> str | None:
@@ -85,7 +91,8 @@ def _list_name(_context: Any, _option: Any, name: str | None) -> str | None:
     metavar="[WORD=]STATUS",
     multiple=True,
     callback=_statuses,
-    help=f"What a status word means, or the status of the whole file: {', '.join(Standing)}.",
+    help=f"What a status word means, or the status of the whole file: {', '.join(Standing)}. "
+    "SHEET=ignore leaves a sheet out.",
 )
 @click.option(
     "--date-order",

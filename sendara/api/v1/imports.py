@@ -13,8 +13,8 @@ from sendara.audience.imports.jobs import Failure, Job, JobStatus, Plan
 from sendara.audience.imports.options import (
     DateOrder,
     DecimalMark,
+    Meaning,
     Options,
-    Standing,
     check_encoding,
 )
 from sendara.audience.imports.survey import SurveyedTable
@@ -58,7 +58,7 @@ class ImportRequest(Request):
     automations: Flag = True
     wait: Flag = True
     map: Annotated[dict[Text, Text], *_SHORT] = {}
-    status: Annotated[dict[Text, Standing], *_SHORT] = {}
+    status: Annotated[dict[Text, Meaning], *_SHORT] = {}
     date_order: DateOrder | None = None
     decimal: DecimalMark | None = None
     encoding: Annotated[Text, AfterValidator(check_encoding)] | None = None

@@ -17,6 +17,7 @@ from sendara.audience.imports.vocabulary import TIMES, Field
 _PLACEHOLDERS = {"-", "–", "?", "n/a", "#n/a", "na", "null", "none", "nan", "unknown"}
 _OTHER_FLAGS = ("t", "f", "T", "F", "-1")  # as databases write them
 _LONGEST_TYPED = 60
+_MOST_VALUES = 5
 
 
 class Kind(StrEnum):
@@ -68,10 +69,14 @@ class Evidence:
         self.examples: dict[Shape, str] = {}
         self.answers: Counter[str] = Counter()  # the cells that may say who is to be mailed
         self.not_times = 0  # in a column of times
+        # Its different values by their case-folded form, blank included, or None if it has many.
+        self.values: dict[str, str] | None = {}
+        self.remark: str | None = None  # its first text in a row that would be mailed
         self._is_answer = _test_of_answers(column.header)
 
     def add(self, cells: Iterable[str]) -> None:
         for cell, count in Counter(cells).items():
+            self._note_value(cell)
             if cell:
                 shape = _shape(cell) if len(cell) <= _LONGEST_TYPED else _long_shape(cell)
                 self.counts[shape] += count
@@ -80,6 +85,16 @@ class Evidence:
                     self.answers[cell] += count
                 if shape not in SHAPES[Kind.DATE] and self.column.field in TIMES:
                     self.not_times += 0 if _is_time_or_nothing(cell) else count
+
+    def add_mailable(self, cells: Iterable[str]) -> None:
+        """Takes this column's cells of the rows that nothing else keeps from being mailed."""
+        self.remark = self.remark or next(filter(_is_remark, cells), None)
+
+    def _note_value(self, cell: str) -> None:
+        if self.values is not None:
+            self.values.setdefault(cell.casefold(), cell)
+            if len(self.values) > _MOST_VALUES or len(cell) > _LONGEST_TYPED or "@" in cell:
+                self.values = None
 
     @property
     def kind(self) -> Kind:
@@ -95,6 +110,14 @@ class Evidence:
             if 2 * sum(counts[shape] for shape in shapes) > total:
                 return Kind.TEXT if kind is Kind.NUMBER and counts[Shape.CODE] else kind
         return Kind.TEXT
+
+
+def _is_remark(cell: str) -> bool:
+    is_text = len(cell) > _LONGEST_TYPED or _shape(cell) in (Shape.TEXT, Shape.OPT_OUT)
+    is_harmless = (
+        vocabulary.flag_of(cell) is False or vocabulary.says_mail(cell) or cell in ("f", "F")
+    )
+    return is_text and not is_harmless and not vocabulary.is_no_value(cell)
 
 
 def _is_time_or_nothing(cell: str) -> bool:

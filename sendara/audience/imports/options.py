@@ -4,7 +4,7 @@ import codecs
 import json
 import shlex
 from enum import StrEnum
-from typing import Annotated, Literal
+from typing import Annotated, Final, Literal
 
 from pydantic import AfterValidator, BaseModel
 
@@ -14,6 +14,7 @@ DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal["point", "comma"]
 
 ANY_ROW = "*"  # as a status word: the rows that have none
+IGNORE: Final = "ignore"  # as the status of a sheet or a file: leave it out
 
 
 class Standing(StrEnum):
@@ -33,6 +34,12 @@ class Standing(StrEnum):
 
 
 _MAILABLE = (Standing.SUBSCRIBED, Standing.UNKNOWN)
+Meaning = Standing | Literal["ignore"]
+
+
+def cell_word(column: str, cell: str) -> str:
+    """Returns the word by which the option `status` names one value of one column."""
+    return f"{column}: {cell}" if cell else f"blank {column}"
 
 
 def check_encoding(name: str) -> str:
@@ -45,7 +52,7 @@ def check_encoding(name: str) -> str:
 
 class Options(BaseModel, frozen=True):
     map: dict[str, str] = {}  # a column's header or number, and what it holds
-    status: dict[str, Standing] = {}  # a word of the file, and what it means
+    status: dict[str, Meaning] = {}  # a word of the file, and what it means
     date_order: DateOrder | None = None
     decimal: DecimalMark | None = None
     encoding: Annotated[str, AfterValidator(check_encoding)] | None = None

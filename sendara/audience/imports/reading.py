@@ -14,16 +14,16 @@ from sendara.audience.imports import columns, formats, layout, limits, suspicion
 from sendara.audience.imports.converting import Converter
 from sendara.audience.imports.evidence import Evidence
 from sendara.audience.imports.files import kinds
-from sendara.audience.imports.files.table import Opener, Record
+from sendara.audience.imports.files.table import Opener, Record, Table
 from sendara.audience.imports.formats import Format
 from sendara.audience.imports.layout import Layout
-from sendara.audience.imports.options import ANY_ROW, Options, Standing
+from sendara.audience.imports.options import ANY_ROW, IGNORE, Options, Standing
 from sendara.audience.imports.rows import ImportRow
 from sendara.audience.imports.seen import Seen
-from sendara.audience.imports.statuses import Statuses
+from sendara.audience.imports.statuses import Statuses, strongest
 from sendara.audience.imports.survey import Survey, SurveyedColumn, SurveyedTable
 from sendara.audience.imports.values import addresses
-from sendara.audience.imports.vocabulary import FLAGS, OTHER_CONSENTS, TIMES, Field
+from sendara.audience.imports.vocabulary import FLAGS, OTHER_CONSENTS, TIMES, Field, spelling
 from sendara.errors import invalid
 
 _ROWS_AT_ONCE = 500
@@ -37,7 +37,7 @@ class Reading:
         self._withdrawn: defaultdict[Standing, Seen] = defaultdict(Seen)
         try:
             found = kinds.tables_in(name, opener, options.encoding)
-            layouts = [layout.of(table) for table in found.tables]
+            layouts = [layout.of(table) for table in _wanted(found, options)]
             self._parts: list[_Part] = []
             try:
                 tops = [_Part(one, options) for one in layouts]
@@ -68,6 +68,7 @@ class Reading:
 
     def _survey(self, top: "_Part", layouts: list[Layout], options: Options) -> None:
         """Of a table, with the parts that turn up further down in it."""
+        top.statuses.check_hidden()
         parts = [top]
         while below := parts[-1].survey(self._withdrawn, options):
             layouts.append(below)
@@ -107,12 +108,20 @@ class _Part:
         self._positions = {column.field: column.position for column in self.columns}
         self._rows = self._local_phones = self._without_status = 0
         self._examples: dict[int, str] = {}
+        self._values: dict[int, list[str]] = {}
         self._has_opt_outs = False
         self._column_warnings: list[str] = []
 
     @property
     def has_addresses(self) -> bool:
         return Field.EMAIL in self._positions or Field.PHONE_NUMBER in self._positions
+
+    @property
+    def lacks_status(self) -> bool:
+        """Mailchimp states a status by the name of each file."""
+        vendor = self.layout.vendor
+        is_stated = self.statuses.are_stated or vendor.is_ours or vendor.titles
+        return bool(self._rows) and Field.EMAIL in self._positions and not is_stated
 
     @property
     def surveyed(self) -> SurveyedTable:
@@ -123,12 +132,19 @@ class _Part:
                 attribute=one.attribute if one.is_attribute else None,
                 kind=self.formats[one.position].kind if one.is_attribute else None,
                 example=self._examples.get(one.position, ""),
+                values=self._values.get(one.position, []),
             )
             for one in self.columns
             if one.header or one.position in self._examples
         ]
         name, vendor = self.layout.table.name, self.layout.vendor.name or None
-        return SurveyedTable(name=name, exported_by=vendor, rows=self._rows, columns=shown)
+        return SurveyedTable(
+            name=name,
+            exported_by=vendor,
+            rows=self._rows,
+            lacks_status=self.lacks_status,
+            columns=shown,
+        )
 
     @property
     def warnings(self) -> Iterator[str]:
@@ -155,6 +171,7 @@ class _Part:
         typed = (*TIMES, *FLAGS)
         examined = (one for one in self.columns if one.is_attribute or one.field in typed)
         seen = [Evidence(self.layout, one) for one in examined]
+        marking = [one for one in seen if suspicions.may_mark_leavers(self.layout, one.column)]
         records = self.layout.records(below.append)
         while some := list(islice(records, _ROWS_AT_ONCE)):
             self._rows += len(some)
@@ -162,12 +179,18 @@ class _Part:
             sound = [one.cells for one in some if not one.problem]
             if not self.layout.vendor.is_ours:
                 self.statuses.check_tags(sound)
+            for one in marking:
+                one.add_mailable(self._mailable_cells(sound, one.column.position))
             if by_column := list(zip(*sound, strict=False)):
                 for one in seen:
                     one.add(by_column[one.column.position])
                 self._note_columns(by_column)
         for one in seen:
             suspicions.check_for_opt_outs(self.layout, one)
+        if self.lacks_status:
+            self._values = {
+                one.column.position: suspicions.repeated_values(one, self._rows) for one in seen
+            }
         self.formats = formats.of(self.layout, seen, options)
         self._column_warnings = list(suspicions.warnings(self.layout, seen))
         if self._rows:
@@ -181,6 +204,10 @@ class _Part:
             headers = [one.header for one in self.columns if one.field is Field.EMAIL]
             captions = [table.name, table.title, file_name, *self.layout.captions, *headers]
             self.statuses.check_captions(captions)
+
+    def _mailable_cells(self, rows: list[list[str]], position: int) -> Iterator[str]:
+        filled = (row for row in rows if row[position])
+        return (row[position] for row in filled if strongest(self.statuses.of(row)).is_mailable)
 
     def _note_statuses(self, records: list[Record], withdrawn: dict[Standing, Seen]) -> None:
         position = self._positions.get(Field.EMAIL)
@@ -205,6 +232,20 @@ class _Part:
                 bare = self.layout.vendor.phones_lack_the_plus
                 numbers = (addresses.phone(cell, has_country_code=bare) for cell in cells if cell)
                 self._local_phones += sum(number is None for number in numbers)
+
+
+def _wanted(found: kinds.Found, options: Options) -> list[Table]:
+    """Returns the tables that the option `status` does not leave out."""
+    ignored: list[Table] = []
+    for word in (word for word, meaning in options.status.items() if meaning == IGNORE):
+        named = [
+            one for one in found.tables if spelling(word) in map(spelling, (one.name, one.title))
+        ]
+        if not named:
+            raise invalid("status", f'only a sheet or a file can be ignored, and "{word}" is none')
+        ignored += named
+    found.passed_over += [f"{table.name} is to be ignored" for table in ignored]
+    return [table for table in found.tables if table not in ignored]
 
 
 def _check_mapping(name: str, layouts: list[Layout], options: Options) -> None:

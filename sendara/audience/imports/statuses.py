@@ -7,13 +7,20 @@ from functools import cache, lru_cache
 from sendara.audience.imports import vocabulary
 from sendara.audience.imports.columns import Column
 from sendara.audience.imports.layout import Layout
-from sendara.audience.imports.options import ANY_ROW, AmbiguityError, Options, Question, Standing
+from sendara.audience.imports.options import (
+    ANY_ROW,
+    IGNORE,
+    AmbiguityError,
+    Options,
+    Question,
+    Standing,
+    cell_word,
+)
 from sendara.audience.imports.values import dates, text
 from sendara.audience.imports.vocabulary import FLAGS, Field, spelling
 
 _RANKS = {standing: rank for rank, standing in enumerate(Standing)}
-# In the option `status`, these stand before a column's header and before a tag.
-_BLANK, _TAG = "blank ", "tag "
+_TAG = "tag "  # in the option `status`, this stands before a tag
 _AROUND_TAGS = re.compile(r"""[,;|\n"'\[\]]""")
 
 _alarm_in_tag = lru_cache(maxsize=4096)(vocabulary.alarm_in)
@@ -30,7 +37,9 @@ class Statuses:
     def __init__(self, layout: Layout, columns: Sequence[Column], options: Options) -> None:
         self.columns = [one for one in columns if one.field is Field.STATUS or one.field in FLAGS]
         self._table, self._mail_channel = layout.table, layout.vendor.mail_channel
-        given = {spelling(word): it for word, it in options.status.items()}
+        meanings = {word: it for word, it in options.status.items() if isinstance(it, Standing)}
+        given = {spelling(word): it for word, it in meanings.items()}
+        self._cells = {word.casefold(): it for word, it in meanings.items()}
         self._words = {spelling(word): it for word, it in layout.vendor.statuses.items()} | given
         default = given.get(ANY_ROW)
         self.of_title = self._of_title(layout)
@@ -45,6 +54,12 @@ class Statuses:
         self._tags = [one for one in columns if one.field is Field.TAGS]
         self._reads_tags = any(word.lower().startswith(_TAG) for word in options.status)
 
+    @property
+    def are_stated(self) -> bool:
+        """Whether a column, a name or an option says who in this table agreed to get mail."""
+        fields = {column.field for column in self.columns}
+        return bool(self._default or fields & {Field.STATUS, Field.UNSUBSCRIBED})
+
     def of(self, cells: list[str]) -> frozenset[Standing]:
         said = self._of_cells(*[cells[column.position] for column in self.columns])
         if self._reads_tags:
@@ -57,6 +72,8 @@ class Statuses:
         return self._of_all.union(filter(None, alarms))
 
     def of_word(self, column: Column, cell: str) -> Standing | None:
+        if cell and (given := self._cells.get(cell_word(column.label, cell).casefold())):
+            return given
         word = spelling(cell)
         if word in self._words:
             return self._words[word]
@@ -66,6 +83,8 @@ class Statuses:
             )
         is_time = column.field in FLAGS and dates.from_number(cell)
         flag = True if dates.is_one(cell) or is_time else vocabulary.flag_of(cell)
+        if flag is None and column.field in FLAGS and vocabulary.names_a_reason(column.header):
+            flag = not vocabulary.is_no_value(cell)
         if column.field in FLAGS and flag is not None:
             return FLAGS[column.field] if flag else None
         if standing := Standing.SUBSCRIBED if flag else vocabulary.standing_of(cell):
@@ -84,6 +103,14 @@ class Statuses:
                 cause = f'No row of {name} has opted out, but "{caption[:100]}" speaks of opt-outs.'
                 raise _asking(cause, name, alarm)
 
+    def check_hidden(self) -> None:
+        """Asks about a hidden sheet, unless its name or an option says who is on it."""
+        if self._table.is_hidden and not self.of_title:
+            cause = f"{self._table.name} is hidden, and its people may have opted out."
+            meanings = (Standing.SUBSCRIBED.value, Standing.UNSUBSCRIBED.value, IGNORE)
+            answers = [(self._table.title, meaning) for meaning in meanings]
+            raise AmbiguityError(Question(cause=cause, option="status", answers=answers))
+
     def check_heading(self, heading: str) -> None:
         name, alarm = self._table.name, vocabulary.heads_leavers(heading)
         if alarm and not self._of_all and spelling(name) not in self._words:
@@ -98,7 +125,7 @@ class Statuses:
                 f'The column "{column.label}" of {self._table.name} says yes or is blank, '
                 "so a blank may mean no."
             )
-            raise _asking(cause, _BLANK + column.label, Standing.UNSUBSCRIBED)
+            raise _asking(cause, cell_word(column.label, ""), Standing.UNSUBSCRIBED)
 
     def check_tags(self, rows: Sequence[list[str]]) -> None:
         """Rows are looked at singly only if some tag among them speaks of opting out."""
@@ -125,7 +152,7 @@ class Statuses:
         if column.field is not Field.STATUS:
             return standing
         if standing is None:
-            return self._words.get(spelling(_BLANK + column.label))
+            return self._words.get(spelling(cell_word(column.label, "")))
         is_yes = vocabulary.flag_of(cell) or (column.is_also_attribute and standing.is_mailable)
         (self._with_ticks if is_yes else self._with_words).add(column)
         return standing

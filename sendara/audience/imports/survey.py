@@ -13,6 +13,9 @@ class SurveyedColumn(BaseModel, frozen=True):
     attribute: str | None = Field(description="Its name, if it becomes an attribute.")
     kind: str | None = Field(description="An attribute's: text, number, boolean, date or json.")
     example: str
+    values: list[str] = Field(
+        [], description="Its two or three repeated values, if its table lacks a status."
+    )
 
     @property
     def label(self) -> str:
@@ -29,6 +32,7 @@ class SurveyedTable(BaseModel, frozen=True):
     name: str
     exported_by: str | None
     rows: int
+    lacks_status: bool = Field(False, description="Whether nothing says who agreed to get mail.")
     columns: list[SurveyedColumn]
 
 
@@ -39,6 +43,10 @@ class Survey(BaseModel, frozen=True):
     @property
     def rows(self) -> int:
         return sum(table.rows for table in self.tables)
+
+    @property
+    def lacks_status(self) -> bool:
+        return any(table.lacks_status for table in self.tables)
 
     def without_examples(self) -> "Survey":
         shown = self.model_dump()

@@ -3,50 +3,75 @@
 from collections.abc import Iterator, Sequence
 
 from sendara.audience.imports import vocabulary
+from sendara.audience.imports.columns import Column
 from sendara.audience.imports.evidence import SHAPES, Evidence, Kind, Shape
 from sendara.audience.imports.layout import Layout
 from sendara.audience.imports.options import AmbiguityError, Question
 from sendara.audience.imports.values import text
 from sendara.audience.imports.vocabulary import TIMES, Field
 
+_VALUES_OF_A_STATUS = (2, 3)
+
 
 def check_for_opt_outs(layout: Layout, one: Evidence) -> None:
     """Raises if it may say who has left: were it only an attribute, they would be mailed."""
     column = one.column
-    is_open = column.field in (Field.ATTRIBUTE, *TIMES) and not column.is_given
-    if not is_open or layout.vendor.is_ours or vocabulary.is_about_another_channel(column.header):
+    if not _is_open(layout, column):
         return
-    is_leaving = column.is_attribute and vocabulary.may_mean_leaving(column.header)
-    if word := one.examples.get(Shape.OPT_OUT) or _worrying_answer(one, is_leaving=is_leaving):
-        cause = f'{one.where} has "{word}", so it may say who has opted out.'
+    is_leaving = may_mark_leavers(layout, column)
+    word = one.examples.get(Shape.OPT_OUT) or _worrying_answer(one, is_leaving=is_leaving)
+    if word := word or one.remark or _unknown_consent(layout, one):
+        cause = f'{one.where} has "{word[:100]}", so it may say who has opted out.'
         flag = Field.BOUNCED if "bounce" in text.key(column.header) else Field.UNSUBSCRIBED
         fields = (flag if is_leaving else Field.STATUS, Field.ATTRIBUTE)
         answers = [(column.label, field.value) for field in fields]
         raise AmbiguityError(Question(cause=cause, option="map", answers=answers))
 
 
+def may_mark_leavers(layout: Layout, column: Column) -> bool:
+    """Returns whether anything at all in this column may mean that its person has left."""
+    header = column.header
+    speaks_of_it = vocabulary.may_mean_leaving(header) or vocabulary.may_say_why_they_left(header)
+    return speaks_of_it and column.is_attribute and _is_open(layout, column)
+
+
+def repeated_values(one: Evidence, rows: int) -> list[str]:
+    """Returns the values of a column that could be a status, as it has only two or three."""
+    values = list((one.values or {}).values())
+    is_like_one = one.column.is_attribute and len(values) in _VALUES_OF_A_STATUS
+    return values if is_like_one and rows > len(values) else []
+
+
 def warnings(layout: Layout, seen: Sequence[Evidence]) -> Iterator[str]:
     for one in () if layout.vendor.is_ours else seen:
-        where, column = one.where, one.column
         if one.not_times:
             yield (
-                f"{where} has cells that are no date or time, and are kept only as an attribute "
-                f"({one.not_times:,})."
+                f"{one.where} has cells that are no date or time, and are kept only as an "
+                f"attribute ({one.not_times:,})."
             )
-        noes = sum(n for cell, n in one.answers.items() if vocabulary.flag_of(cell) is False)
-        is_open = column.field is Field.ATTRIBUTE and not column.is_given
-        if noes and is_open and vocabulary.says_mail(column.header):
-            yield (
-                f"{where} is only an attribute, so a no in it ({noes:,}) stops no mail. "
-                "If it should, map the column to status."
-            )
+
+
+def _is_open(layout: Layout, column: Column) -> bool:
+    """Returns whether nobody has said what the column holds, and it may be about mail."""
+    is_unsettled = column.field in (Field.ATTRIBUTE, *TIMES) and not column.is_given
+    is_elsewhere = vocabulary.is_about_another_channel(column.header)
+    return is_unsettled and not is_elsewhere and not layout.vendor.is_ours
+
+
+def _unknown_consent(layout: Layout, one: Evidence) -> str | None:
+    """Returns a word of a column that is headed like a consent, and holds only a few words."""
+    is_consent = vocabulary.consent_field(one.column.header) is Field.STATUS
+    if not is_consent or one.kind is not Kind.TEXT or layout.vendor.name:
+        return None
+    words = (cell for cell in (one.values or {}).values() if not vocabulary.is_no_value(cell))
+    return next((word for word in words if not vocabulary.says_mail(word)), None)
 
 
 def _worrying_answer(one: Evidence, *, is_leaving: bool) -> str | None:
     if one.kind is Kind.NUMBER and one.answers.total() < one.counts[Shape.WHOLE]:
         return None  # a count has its zeros and ones too
     if vocabulary.says_mail(one.column.header) and not vocabulary.consent_field(one.column.header):
-        return None  # `Active` is mostly about something else, and gets a warning
+        return next((it for it in one.answers if vocabulary.flag_of(it) is not True), None)
     if not is_leaving:
         return next(iter(one.answers), None)
     dated = [it for shape, it in one.examples.items() if shape in SHAPES[Kind.DATE]]

@@ -97,14 +97,16 @@ _HEADERS = {
 }
 _STATUS_WORDS = {
     Standing.SUBSCRIBED: """subscribed, subscriber, active, enabled, confirmed, opted in, opt in,
-        aktiv, angemeldet, abonniert, actif, abonné, inscrit, activo, suscrito, attivo,
+        aktiv, angemeldet, abonniert, eingetragen, erteilt, eingewilligt, zugestimmt, granted,
+        actif, abonné, inscrit, activo, suscrito, attivo,
         iscritto, ativo, inscrito, actief""",
     Standing.UNKNOWN: "unknown",
     Standing.UNCONFIRMED: """unconfirmed, pending, unactivated, unverified, nonsubscribed,
         not subscribed, never subscribed, transactional, unbestätigt, pendiente""",
     Standing.UNSUBSCRIBED: """unsubscribed, unsubscribe, unsub, opted out, opt out, cancelled,
         canceled, disabled, blocklisted, blacklisted, blocked, removed, deleted, do not email,
-        do not contact, abgemeldet, désabonné, désinscrit, baja, dado de baja, desuscrito,
+        do not contact, withdrawn, revoked, abgemeldet, abbestellt, ausgetragen, widerrufen,
+        widersprochen, gesperrt, désabonné, désinscrit, baja, dado de baja, desuscrito,
         cancelado, disiscritto, descadastrado, afgemeld, uitgeschreven""",
     Standing.SUPPRESSED: "suppressed",
     Standing.BOUNCED: "bounced, bounce, hard bounce, hard bounced, cleaned, undeliverable",
@@ -121,6 +123,7 @@ _ALARMS = {
     Standing.UNSUBSCRIBED: re.compile(
         "unsub(s|scribe[rs]?|scribers|scribed.*|scriptions?)?|opt(ed)?outs?|b(la|lo)cklist(ed)?"
         "|do(not|nt)(e?mail|contact|send)|abgemeldete?|abmeldungen|desabonne(ment)?s?"
+        "|abbestellte?|ausgetragene?|austragungen|werbesperren?|sperrliste"
         "|desinscri(t|ption)s?|afmeldingen|bajas"
     ),
     Standing.SUPPRESSED: re.compile("suppress(ed|ions?)"),
@@ -135,7 +138,7 @@ _ABOUT_CONSENT = re.compile(
 _ABOUT_OPTING_OUT = re.compile(
     "unsub|optout|optedout|b(la|lo)cklist|do(not|nt)(e?mail|contact|send)|abgemeldet|abmeld"
     "|abbestell|desabonn|desinscri|debaja|desuscri|disiscri|descadastr|afgemeld|uitgeschreven"
-    "|отпис|配信停止|退订"
+    "|ausgetragen|austragung|werbesperre|werbeverbot|werbewiderspruch|sperrliste|robinson|отпис|配信停止|退订"
 )
 # With one of these a header may mean its opposite.
 _NEGATION = re.compile(
@@ -144,6 +147,7 @@ _NEGATION = re.compile(
 )
 _MAY_MEAN_LEAVING = re.compile("(?<!soft)bounce(?!s)|suppress|^(dnc|noe?mails?|(is)?inactive)$")
 _A_DETAIL = re.compile("reason|campaign|source|link|url")  # of a consent or an opt-out
+_A_REASON = re.compile("reason|grund|motiv|motif|raison|reden")
 _MAY_MEAN_STATUS = ("", "state", "estado", "etat", "type")
 _OTHER_CHANNELS = re.compile("sms|phone|(?<!i)call|whatsapp|push")
 _OTHER_MATTERS = re.compile("cookie|track|paid|premium|activesub|opens|opened|click")
@@ -239,6 +243,17 @@ def may_mean_leaving(header: str) -> bool:
     is_refusal = _is_negated(header) and _ABOUT_CONSENT.search(name)
     found = is_refusal or _ABOUT_OPTING_OUT.search(name) or _MAY_MEAN_LEAVING.search(name)
     return bool(found or says_no_mail(header)) and not _is_beside_the_point(header)
+
+
+def names_a_reason(header: str) -> bool:
+    return bool(_A_REASON.search(key(header)))
+
+
+def may_say_why_they_left(header: str) -> bool:
+    """Returns whether it is a header such as "Unsubscribe reason" or "Hard bounce reason"."""
+    name = key(header)
+    is_about_leaving = _ABOUT_OPTING_OUT.search(name) or _MAY_MEAN_LEAVING.search(name)
+    return bool(is_about_leaving) and names_a_reason(header)
 
 
 def may_mean_status(header: str) -> bool:

@@ -92,7 +92,6 @@ def test_a_phone_number_with_no_country_code_is_kept_as_an_attribute():
         ("Opt-out date", ["-", "2026-01-02"], ["subscribed", "unsubscribed"]),
         ("Estado", ["Activo", "Cancelado"], ["subscribed", "unsubscribed"]),
         ("Newsletters received", ["0", "1", "7"], ["subscribed"] * 3),
-        ("Unsubscribe reason", ["SPAM", "moved"], ["subscribed"] * 2),
         ("Blocked", ["no", "no"], ["subscribed"] * 2),
     ],
 )

@@ -102,10 +102,10 @@ def test_a_workbook_gives_every_sheet_that_is_shown_and_has_addresses():
         Old=[["email"], ["cy@example.com"]],
         hidden=["Old"],
     )
-    read = Read(book, "list.xlsx")
+    read = Read(book, "list.xlsx", status={"Old": "ignore"})
 
     assert read.people == [ANN, BOB | {"status": "unsubscribed"}]
-    assert 'sheet "Old" is hidden, and was left out' in read.warnings
+    assert 'sheet "Old" is to be ignored, and was left out' in read.warnings
     assert 'sheet "Notes" has no addresses' in read.warnings
 
 

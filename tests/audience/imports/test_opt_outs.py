@@ -6,7 +6,8 @@ import pytest
 
 from tests.audience.imports.test_columns import column
 from tests.audience.imports.test_vendors import mailchimp_file
-from tests.support.imports import Read, question_about
+from tests.support.imports import Read, question_about, refusal_of
+from tests.support.saving import as_xlsx
 
 IN, OUT = "subscribed", "unsubscribed"
 ANN, BOB = {"email": "ann@example.com"}, {"email": "bob@example.com"}
@@ -116,9 +117,66 @@ def test_a_tag_that_may_be_an_opt_out_stops_it(cell):
         assert Read(content, status={"tag do not email": meaning}).statuses == [IN, meaning]
 
 
-@pytest.mark.parametrize("cells", [("yes", "no"), ("1", "0")])
-def test_a_no_under_active_gets_a_warning_of_its_own(cells):
-    content = column("Active", *cells)
-    assert '"Active" of contacts.csv is only an attribute, so a no' in Read(content).warnings
-    read = Read(content, map={"Active": "status"})
-    assert (read.statuses, read.warnings) == ([IN, OUT], "")
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Newsletter", ["abonniert", "abbestellt"]),
+        ("Einwilligung", ["erteilt", "widerrufen"]),
+        ("Ausgetragen", ["nein", "ja"]),
+        ("Ausgetragen", ["", "x"]),
+        ("Ausgetragen am", ["", "24.12.2025"]),
+        ("Werbesperre", ["0", "1"]),
+    ],
+)
+def test_a_german_status_column_is_understood(header, cells):
+    assert Read(column(header, *cells)).statuses == [IN, OUT]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "field", "status"),
+    [
+        ("Active", ["yes", "no"], "status", OUT),
+        ("Active", ["1", "0"], "status", OUT),
+        ("Aktiv", ["ja", "nein"], "status", OUT),
+        ("Email hard bounce reason", ["", "Unknown user"], "bounced", "bounced"),
+        ("Abmeldegrund", ["-", "Zu viele Mails"], "unsubscribed", OUT),
+    ],
+)
+def test_a_column_that_may_hold_opt_outs_stops_it(header, cells, field, status):
+    content = column(header, *cells)
+    assert f"{header}={field}" in question_about(content)
+    assert Read(content, map={header: field}).statuses == [IN, status]
+    assert Read(content, map={header: "attribute"}).statuses == [IN, IN]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [("Newsletter", ["prenumererar", "avslutad"]), ("Werbesperre", ["", "per Brief"])],
+)
+def test_unknown_words_under_a_telling_header_stop_it(header, cells):
+    assert "may say who has opted out" in question_about(column(header, *cells))
+
+
+def test_a_reason_beside_an_opt_out_and_a_column_of_only_yeses_are_no_doubt():
+    content = "email,status,Unsubscribe reason\na@example.com,active,\nb@example.com,removed,Spam"
+    assert Read(content).statuses == [IN, OUT]
+    assert Read(column("Active", "yes", "yes")).statuses == [IN, IN]
+
+
+def test_a_status_can_be_given_to_one_value_of_one_column():
+    content = "email,Sperre,Kunde\na@example.com,no,yes\nb@example.com,yes,yes"
+    mapping = {"Sperre": "status", "Kunde": "status"}
+    read = Read(content, map=mapping, status={"Sperre: yes": OUT, "Sperre: no": IN})
+    assert read.statuses == [IN, OUT]
+
+
+def test_a_hidden_sheet_is_understood_by_its_name_or_stops_it():
+    def book(name):
+        sheets = {"Readers": [["email"], [ANN["email"]], [BOB["email"]]], "Sums": [["Total", "2"]]}
+        return as_xlsx(**sheets, **{name: [["email"], [BOB["email"]]]}, hidden=[name, "Sums"])
+
+    assert Read(book("Unsubscribed"), "list.xlsx").statuses == [IN, OUT, OUT]
+    assert "--status Raus=unsubscribed or --status Raus=ignore" in question_about(book("Raus"))
+    assert Read(book("Raus"), status={"Raus": OUT}).statuses == [IN, OUT, OUT]
+    assert Read(book("Raus"), status={"Raus": "ignore"}).statuses == [IN, IN]
+    assert '"Rauss" is none' in refusal_of(book("Raus"), status={"Rauss": "ignore"})

@@ -89,9 +89,7 @@ def _add(found: Found, name: str, opener: Opener, encoding: str | None, *, is_in
 
 def _add_workbook(found: Found, name: str, opener: Opener) -> None:
     with opener() as file:
-        tables, hidden = sheets.tables(name, PurePosixPath(name).stem, file.read())
-    found.tables += tables
-    found.passed_over += [f"{one} is hidden" for one in hidden]
+        found.tables += sheets.tables(name, PurePosixPath(name).stem, file.read())
 
 
 def _add_archive(

@@ -12,8 +12,7 @@ from sendara.audience.imports import limits
 from sendara.audience.imports.files.table import Record, Table
 
 
-def tables(name: str, title: str, data: bytes) -> tuple[list[Table], list[str]]:
-    """Also returns the hidden sheets, which are not read."""
+def tables(name: str, title: str, data: bytes) -> list[Table]:
     try:
         book = CalamineWorkbook.from_filelike(BytesIO(data))
     except PasswordError:
@@ -21,14 +20,14 @@ def tables(name: str, title: str, data: bytes) -> tuple[list[Table], list[str]]:
     except CalamineError:
         raise limits.unreadable(name, "is damaged, or is no workbook.") from None
     shown = [one.name for one in book.sheets_metadata if one.visible == SheetVisibleEnum.Visible]
-    labels = {one: name if len(shown) == 1 else f'{name}, sheet "{one}"' for one in shown}
-    found = [
-        Table(
-            label, partial(_records, book, one, label), f"{title} {one}" if label == name else one
-        )
-        for one, label in labels.items()
-    ]
-    return found, [f'{name}, sheet "{one}"' for one in book.sheet_names if one not in shown]
+    found = []
+    for one in book.sheet_names:
+        is_alone = [one] == shown
+        label = name if is_alone else f'{name}, sheet "{one}"'
+        records = partial(_records, book, one, label)
+        own_title = f"{title} {one}" if is_alone else one
+        found.append(Table(label, records, own_title, is_hidden=one not in shown))
+    return found
 
 
 def _records(book: CalamineWorkbook, sheet_name: str, label: str) -> Iterator[Record]:

@@ -26,3 +26,4 @@ class Table:
     decimal: DecimalMark | None = "point"  # what 1.234 has, if nothing else in it says
     is_json: bool = False  # its first record holds the keys, and no spreadsheet has touched it
     note: str | None = None
+    is_hidden: bool = False  # a sheet that its workbook does not show

@@ -1,15 +1,17 @@
 """An import's page: its questions, its preview, its progress and its result."""
 
+from typing import Literal
+
 from pydantic import NonNegativeInt
 from starlette.responses import Response
 
 from sendara.accounts.audit import Deed
 from sendara.accounts.users import Role
 from sendara.audience import lists
-from sendara.audience.imports import jobs
+from sendara.audience.imports import agreement, jobs
 from sendara.audience.imports.jobs import Job, JobStatus, Plan
-from sendara.audience.imports.options import Options
-from sendara.audience.imports.survey import SurveyedColumn
+from sendara.audience.imports.options import Options, Standing
+from sendara.audience.imports.survey import Survey, SurveyedColumn
 from sendara.audience.imports.vocabulary import Field
 from sendara.clock import SECOND
 from sendara.dashboard import inputs
@@ -39,6 +41,8 @@ class MappingForm(Input):
     automations: bool
     only_check: bool
     encoding: Text = ""
+    agreed: Literal["everyone", "some", "nobody"] | None = None
+    refusals: list[NonNegativeInt]  # places among the values that were offered
 
 
 @views.get(_PATH, Role.VIEWER)
@@ -50,6 +54,7 @@ async def show_import(visit: Visit) -> Response:
         job=job,
         list=await visit.db.read(lists.find, visit.account_id, job.plan.list_id or 0),
         starts=await visit.db.read(writing.named_starts, job.tally),
+        offered=agreement.values_offered(job.survey) if job.survey else [],
         refusals=[(row, inputs.message_in_words(reason)) for row, reason in refusals],
     )
 
@@ -77,6 +82,10 @@ async def start_import(visit: Visit, body: MappingForm) -> Response:
     changes = {"map": _mapping(job, columns, body.fields), "encoding": body.encoding or None}
     options = bodies.validate(Options, job.plan.options.model_dump() | changes)
     is_changed = options != job.plan.options
+    is_going_ahead = not (is_changed or body.only_check)
+    if job.survey.lacks_status and (is_going_ahead or body.agreed or body.refusals):
+        options = _with_agreement(options, job.survey, body)
+        is_changed |= body.agreed != "everyone"  # the preview has taken everyone to agree
     plan = Plan(
         options=options,
         list_id=job.plan.list_id,
@@ -113,6 +122,26 @@ def _mapping(job: Job, columns: list[SurveyedColumn], fields: list[Field]) -> di
     if Field.EMAIL in changed.values():
         earlier = {column: field for column, field in earlier.items() if field != Field.EMAIL}
     return earlier | changed
+
+
+def _with_agreement(options: Options, survey: Survey, body: MappingForm) -> Options:
+    offered = agreement.values_offered(survey)
+    refusals = [value for place, value in enumerate(offered) if place in body.refusals]
+    if body.agreed is None:
+        raise invalid("agreed", "Say whether everyone agreed. Nothing is imported until you do")
+    if (body.agreed == "some") != bool(refusals):
+        problem = (
+            "Choose “Only some did”, or take the ticks away"
+            if refusals
+            else "Tick each value that means no"
+        )
+        raise invalid("refusals", problem)
+    if refusals:
+        return agreement.of_all_but(options, survey, refusals)
+    has_agreed = body.agreed == "everyone"
+    return agreement.of_everyone(
+        options, Standing.SUBSCRIBED if has_agreed else Standing.UNSUBSCRIBED
+    )
 
 
 async def _go_on(visit: Visit, before: Job, plan: Plan, notice: str = "") -> Response:
