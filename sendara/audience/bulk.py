@@ -4,14 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sendara.accounts.caller import Caller
-from sendara.audience import contacts, editing, members, search, tags
-from sendara.audience.contacts import Contact
+from sendara.audience import contacts, editing, members, tags
 from sendara.audience.editing import Changes, Edit
 from sendara.audience.lists import ContactList
-from sendara.audience.search import Search
 from sendara.audience.tags import Retag
 from sendara.db import Database, Tx
-from sendara.db.paging import Window, newest_first
 from sendara.errors import SendaraError
 
 _CHUNK = 200
@@ -43,16 +40,6 @@ async def apply(db: Database, caller: Caller, contact_ids: Sequence[int], action
 async def apply_to_list(db: Database, caller: Caller, source: ContactList, action: Action) -> None:
     async for page in members.every(db, source):
         await apply(db, caller, [contact.id for contact in page], action)
-
-
-async def apply_to_found(db: Database, caller: Caller, wanted: Search, action: Action) -> int:
-    def page(tx: Tx, before: int, limit: int) -> list[Contact]:
-        return search.page(tx, caller.account_id, wanted, Window(limit, True, (before,)))
-
-    affected = 0
-    async for found in newest_first(db, page):
-        affected += await apply(db, caller, [contact.id for contact in found], action)
-    return affected
 
 
 def _apply_chunk(tx: Tx, caller: Caller, contact_ids: Sequence[int], action: Action) -> int:

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from sendara.accounts.caller import Caller
-from sendara.audience import segments
+from sendara.audience import segments, waiting_opt_outs
 from sendara.audience.rules import Rules
 from sendara.audience.segments import Query
 from sendara.clock import Instant
@@ -39,6 +39,7 @@ def create(tx: Tx, account_id: int, name: str, rules: Rules | None) -> ContactLi
         created_at=tx.now,
         updated_at=tx.now,
     )
+    waiting_opt_outs.attach(tx, account_id, list_id, name)
     return get(tx, account_id, list_id)
 
 
@@ -54,6 +55,8 @@ def update(
         segments.check(tx, account_id, rules)
     stored = _stored(rules or current.rules)
     tx.update("lists", list_id, name=name or current.name, rules=stored, updated_at=tx.now)
+    if name and name != current.name:
+        waiting_opt_outs.attach(tx, account_id, list_id, name)
     for one in every(tx, account_id):  # others may rest on this one
         _lists_used(tx, one)
     tx.wake(CHANGED)

@@ -71,6 +71,12 @@ def count(tx: Tx, account_id: int, search: Search) -> int:
     return int(tx.value(f"SELECT count(*) {where}", **parameters))
 
 
+def every_id(tx: Tx, account_id: int, search: Search) -> list[int]:
+    """Returns the ids of all that it finds, in ascending order."""
+    where, parameters = _where(tx, account_id, search)
+    return sorted(tx.column(f"SELECT c.id {where}", **parameters))
+
+
 def is_quick(tx: Tx) -> bool:
     """Whether there are so few contacts that any count takes no time."""
     return not tx.one("SELECT 1 FROM contacts LIMIT 1 OFFSET :most", most=_QUICK_UP_TO)

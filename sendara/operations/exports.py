@@ -1,6 +1,6 @@
 """Exports, a page at a time. Those of contacts and of suppressions can be imported again."""
 
-from collections.abc import AsyncIterator, Callable, Sequence
+from collections.abc import AsyncIterator, Callable, Collection, Sequence
 from functools import partial
 from typing import Any, Literal
 
@@ -32,24 +32,29 @@ _RECIPIENT_COLUMNS = (
     *("sent_at", "opened_at", "clicked_at"),
 )
 _MOST_ATTRIBUTE_COLUMNS = 200
+_PAGE = 500
 
 
-async def of_contacts(
-    db: Database, account_id: int, wanted: Search, form: Format
-) -> AsyncIterator[str]:
+def of_contacts(db: Database, account_id: int, wanted: Search, form: Format) -> AsyncIterator[str]:
     """Oldest first, so that an import makes them in the same order."""
 
     def page(tx: Tx, after: int, limit: int) -> list[Contact]:
         return search.page(tx, account_id, wanted, Window(limit, after=(after,)))
 
-    names = await db.read(_attribute_names, account_id) if form == "csv" else []
-    head = [*_CONTACT_COLUMNS, *(f"attributes.{name}" for name in names), "attributes"]
-    pages = (
-        [contact_line(contact, db.keyring.ids) for contact in some]
-        async for some in oldest_first(db, page)
-    )
-    async for text in _written(pages, form, head, partial(_contact_cells, names)):
-        yield text
+    return _of_contact_pages(db, account_id, oldest_first(db, page), form)
+
+
+def of_chosen_contacts(
+    db: Database, account_id: int, contact_ids: Collection[int], form: Format
+) -> AsyncIterator[str]:
+    """Streams those of these contacts that the account has, oldest first."""
+    ids = sorted(set(contact_ids))
+
+    async def pages() -> AsyncIterator[Sequence[Contact]]:
+        for start in range(0, len(ids), _PAGE):
+            yield (await db.read(contacts.by_ids, account_id, ids[start : start + _PAGE]))[::-1]
+
+    return _of_contact_pages(db, account_id, pages(), form)
 
 
 def of_blocks(
@@ -76,6 +81,16 @@ def with_times(line: Line) -> Line:
     """Writes out the instants."""
     times = (name for name, value in line.items() if name.endswith("_at") and value is not None)
     return line | {name: format_time(line[name]) for name in times}
+
+
+async def _of_contact_pages(
+    db: Database, account_id: int, found: AsyncIterator[Sequence[Contact]], form: Format
+) -> AsyncIterator[str]:
+    names = await db.read(_attribute_names, account_id) if form == "csv" else []
+    head = [*_CONTACT_COLUMNS, *(f"attributes.{name}" for name in names), "attributes"]
+    pages = ([contact_line(contact, db.keyring.ids) for contact in some] async for some in found)
+    async for text in _written(pages, form, head, partial(_contact_cells, names)):
+        yield text
 
 
 async def _written(

@@ -1,10 +1,12 @@
 // The page that edits a segment: the builder, and the count that follows it.
 
+import { keep } from "./keeping.js";
 import { ruleBuilder } from "./rules.js";
 import { afterPause, element, post } from "./tools.js";
 
 const place = document.querySelector("[data-choices]");
-const field = place.closest("form").elements.rules_text;
+const form = place.closest("form");
+const field = form.elements.rules_text;
 const [count, sample] = ["count", "sample"].map((id) => document.getElementById(id));
 
 const recount = afterPause(async () => {
@@ -21,8 +23,11 @@ function show({ words, sample: names }) {
 
 function onChange(rules) {
   field.value = JSON.stringify(rules);
+  field.dispatchEvent(new Event("input", { bubbles: true }));
   recount();
 }
 
+// The builder is drawn from the field, so unsaved rules have to be back in it first.
+if (form.dataset.keeps) keep(form, document.getElementById("state"));
 place.append(ruleBuilder({ rules: JSON.parse(field.value), choices: JSON.parse(place.dataset.choices), onChange }));
 recount();

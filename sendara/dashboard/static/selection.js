@@ -1,5 +1,7 @@
 // Choosing contacts in the table, for the forms that act on them.
 
+import { request } from "./tools.js";
+
 const bar = document.getElementById("selection");
 const all = document.querySelector("[data-selects-all]");
 const everyone = document.querySelector("[data-selects-everyone]");
@@ -13,15 +15,34 @@ function update() {
     everyone.checked &&= all.checked;
     everyone.closest("label").hidden = !all.checked;
   }
-  const total = document.getElementById("total").textContent.trim();
-  const words = everyone?.checked ? `all ${total}` : `${ids.length} contact${ids.length === 1 ? "" : "s"}`;
+  const ticked = { chosen: ids.join(" "), words: `${ids.length} contact${ids.length === 1 ? "" : "s"}` };
+  const found = everyone?.dataset.found ? JSON.parse(everyone.dataset.found) : null;
+  const selection = everyone?.checked ? found && { ...found, words: `all ${found.words}` } : ticked;
   bar.hidden = !ids.length;
-  for (const place of bar.querySelectorAll("[data-chosen]")) place.textContent = words;
-  for (const form of bar.querySelectorAll("form")) form.elements.chosen.value = everyone?.checked ? "everyone" : ids.join(" ");
+  document.getElementById("export-all").hidden = !bar.hidden;
+  for (const place of bar.querySelectorAll("[data-chosen]")) place.textContent = selection?.words ?? "counting…";
+  for (const form of bar.querySelectorAll("form")) form.elements.chosen.value = selection?.chosen ?? "";
+  for (const button of bar.querySelectorAll("button")) button.disabled = !selection;
+}
+
+// With many contacts, the page comes without the set of all that were found.
+async function fetchEveryone() {
+  try {
+    const found = await request(everyone.dataset.selectsEveryone);
+    everyone.dataset.found ??= JSON.stringify(found);
+    update();
+  } catch (error) {
+    everyone.checked = false;
+    update();
+    bar.querySelector("[data-chosen]").append(`. ${error.message}`);
+  }
 }
 
 document.addEventListener("change", (event) => {
   if (event.target === all) for (const box of boxes) box.checked = all.checked;
+  if (event.target === everyone && everyone.checked && !everyone.dataset.found) fetchEveryone();
   if (!event.target.closest("dialog")) update();
 });
+// A page that the browser has kept for Back lists contacts as they were, with their old ticks.
+addEventListener("pageshow", (event) => event.persisted && location.reload());
 update();

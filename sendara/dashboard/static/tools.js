@@ -5,6 +5,8 @@ const csrf = document.querySelector('meta[name="csrf"]')?.content ?? "";
 // Text is only ever appended as text, so nothing that a user typed becomes markup.
 export function element(tag, attributes = {}, ...children) {
   const made = document.createElement(tag);
+  // After Back, a browser would refill the field without telling the script that reads it.
+  if (["input", "select", "textarea"].includes(tag)) made.autocomplete = "off";
   for (const [name, value] of Object.entries(attributes)) {
     if (typeof value === "function") made.addEventListener(name.replace(/^on/, ""), value);
     else if (value !== false && value != null) made.setAttribute(name, value === true ? "" : value);

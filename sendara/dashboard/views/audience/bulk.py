@@ -1,4 +1,4 @@
-"""One action on the contacts that are ticked, or on all that the filters find."""
+"""One action on the contacts that are ticked, or on all that the filters had found."""
 
 from starlette.responses import Response
 
@@ -10,20 +10,27 @@ from sendara.audience.tags import Retag
 from sendara.dashboard import words
 from sendara.dashboard.inputs import Input
 from sendara.dashboard.routing import Views
+from sendara.dashboard.views.audience import selection
 from sendara.dashboard.views.audience.contacts import Filters, list_contacts
 from sendara.dashboard.visit import Visit
 from sendara.errors import Code, SendaraError
 from sendara.ids import Kind
+from sendara.operations import exports
+from sendara.web import replies
 from sendara.web.fields import Name
 
 views = Views()
 
 _PATH = "/contacts/bulk"
-_EVERYONE = "everyone"
 
 
 class Choice(Input):
-    chosen: str = ""  # ids with spaces between them, or _EVERYONE
+    chosen: str = ""  # see `selection`
+
+    def contact_ids(self, visit: Visit) -> list[int]:
+        if ids := selection.contact_ids(visit, self.chosen):
+            return ids
+        raise SendaraError(Code.INVALID_REQUEST, "Tick some contacts first.")
 
 
 class TagChoice(Choice):
@@ -66,6 +73,14 @@ async def delete(visit: Visit, query: Filters, body: Choice) -> Response:
     return await _apply(visit, query, body, bulk.Delete(), "Deleted")
 
 
+@views.post(f"{_PATH}/export", Role.EDITOR, on_fault=list_contacts)
+async def export(visit: Visit, body: Choice) -> Response:
+    ids = body.contact_ids(visit)
+    await visit.note(f"Exported {words.count(len(ids), 'contact')}")
+    pieces = exports.of_chosen_contacts(visit.db, visit.account_id, ids, "csv")
+    return replies.download("contacts.csv", pieces)
+
+
 async def _set_membership(
     visit: Visit, query: Filters, body: ListChoice, *, present: bool
 ) -> Response:
@@ -79,13 +94,7 @@ async def _apply(
     visit: Visit, query: Filters, body: Choice, action: bulk.Action, before: str, after: str = ""
 ) -> Response:
     """The two texts stand around the number, in the notice and in the log."""
-    if body.chosen == _EVERYONE:
-        wanted = await visit.db.read(query.to_search, visit.account_id)
-        affected = await bulk.apply_to_found(visit.db, visit.caller, wanted, action)
-    elif ids := [n for one in body.chosen.split() if (n := visit.find_id(Kind.CONTACT, one))]:
-        affected = await bulk.apply(visit.db, visit.caller, ids, action)
-    else:
-        raise SendaraError(Code.INVALID_REQUEST, "Tick some contacts first.")
+    affected = await bulk.apply(visit.db, visit.caller, body.contact_ids(visit), action)
     deed = f"{before} {words.count(affected, 'contact')}{after}"
     await visit.note(deed)
     return visit.redirect("/contacts", f"{deed}.", **query.given)

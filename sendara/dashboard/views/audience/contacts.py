@@ -14,6 +14,7 @@ from sendara.dashboard import words
 from sendara.dashboard.choices import list_options, static_list_options
 from sendara.dashboard.paging import Paged
 from sendara.dashboard.routing import Views
+from sendara.dashboard.views.audience import selection
 from sendara.dashboard.visit import Visit
 from sendara.db import Tx
 from sendara.db.paging import Window
@@ -56,22 +57,34 @@ async def list_contacts(visit: Visit, query: Filters) -> Response:
         wanted = query.to_search(tx, account_id)
         window = Window(query.limit, descending=True, offset=query.offset)
         page = query.of(search.page(tx, account_id, wanted, window))
-        total = None
+        total, everyone = None, None
         if page.number == 1 and not page.has_more:
             total = len(page.rows)
         elif search.is_quick(tx):
-            total = search.count(tx, account_id, wanted)
+            found = search.every_id(tx, account_id, wanted)
+            total, everyone = len(found), selection.of_everyone(found)
         known = lists.every(tx, account_id)
         return {
             "page": page,
             "total": total,
+            "everyone": everyone,
             "on_list": wanted.on_list,
             "lists": list_options(visit, known),
             "static_lists": static_list_options(visit, known),
             "tags": searchable.tags_in_use(tx, account_id),
         }
 
-    return visit.page("audience/contacts.html", filters=query.given, **await visit.db.read(read))
+    values = await visit.db.read(read) | _refused_selection(visit)
+    return visit.page("audience/contacts.html", filters=query.given, **values)
+
+
+@views.get("/contacts/everyone", Role.EDITOR)
+async def select_everyone(visit: Visit, query: Filters) -> Response:
+    def read(tx: Tx) -> selection.Everyone:
+        wanted = query.to_search(tx, visit.account_id)
+        return selection.of_everyone(search.every_id(tx, visit.account_id, wanted))
+
+    return JSONResponse((await visit.db.read(read))._asdict())
 
 
 @views.get("/contacts/count", Role.VIEWER)
@@ -90,3 +103,12 @@ async def export_contacts(visit: Visit, query: Filters) -> Response:
     await visit.note("Exported some contacts" if query.given else "Exported all contacts")
     pieces = exports.of_contacts(visit.db, visit.account_id, wanted, "csv")
     return replies.download("contacts.csv", pieces)
+
+
+def _refused_selection(visit: Visit) -> dict[str, object]:
+    """Returns what the page needs to show the selection of a refused bulk form again."""
+    chosen = visit.posted.value("chosen") if visit.posted else ""
+    ids = selection.contact_ids(visit, chosen)
+    if ids and selection.is_everyone(chosen):
+        return {"ticked": set(ids), "has_everyone": True, "everyone": selection.of_everyone(ids)}
+    return {"ticked": set(ids), "has_everyone": False}

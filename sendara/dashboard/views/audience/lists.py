@@ -102,8 +102,8 @@ async def show_list(visit: Visit) -> Response:
 async def save_list(visit: Visit, body: ListForm) -> Response:
     list_id = visit.id(Kind.LIST)
     deed = Deed(f"Edited “{body.name}”", visit.path_to(Kind.LIST, list_id))
-    await visit.change(deed, lists.update, visit.caller, list_id, body.name, body.to_rules())
-    return visit.redirect("/lists", f"“{body.name}” is saved.")
+    saved = await visit.change(deed, lists.update, visit.caller, list_id, body.name, body.to_rules())
+    return _leave(visit, saved, f"“{body.name}” is saved.")
 
 
 @views.post(_PATH + "/delete", Role.EDITOR, on_fault=show_list)
@@ -117,8 +117,13 @@ async def _create(visit: Visit, name: str, rules: Rules | None) -> Response:
     def deed(made: ContactList) -> Deed:
         return Deed(f"Made {_named(made)}", visit.path_to(Kind.LIST, made.id))
 
-    await visit.change(deed, lists.create, visit.account_id, name, rules)
-    return visit.redirect("/lists", f"“{name}” is ready.")
+    made = await visit.change(deed, lists.create, visit.account_id, name, rules)
+    return _leave(visit, made, f"“{name}” is ready.")
+
+
+def _leave(visit: Visit, saved: ContactList, notice: str) -> Response:
+    """The browser keeps a segment's unsaved rules, and has to be told that they are saved."""
+    return (visit.redirect if saved.rules is None else visit.saved)("/lists", notice)
 
 
 async def _draw_segment(visit: Visit, segment: ContactList | None, rules: str) -> Response:
