@@ -62,6 +62,11 @@ class HashedBlock(NamedTuple):
         return (*self.hash, self.channel, self.state, self.list_name)
 
 
+def without_key(cell: str) -> str:
+    """Hides the key in a cell of a file, since others than admins can see an import's report."""
+    return "blake2b:…" if "blake2b:" in cell else cell
+
+
 def add(tx: Tx, account_id: int, entries: Sequence[HashedBlock]) -> list[bool]:
     """Stores the entries, and returns for each whether it is new."""
     sql = f"""INSERT INTO hashed_blocks (account_id, {_COLUMNS})

@@ -37,11 +37,22 @@ class _Source(NamedTuple):
 _CONTACTS_EMAIL = """(SELECT email FROM contacts c
                       WHERE c.email_hash = t.address_hash AND c.account_id = :account)"""
 _BLOCKS = f"""SELECT id, channel, coalesce(address, {_CONTACTS_EMAIL}) AS address, address_hash,
-                     reason, updated_at, NULL AS list_name
-              FROM {{}} t WHERE +account_id = :account"""
+                     reason, {{time}} AS updated_at, NULL AS list_name
+              FROM {{table}} t WHERE +account_id = :account"""
 _SOURCES = (
-    _Source(State.SUPPRESSED, _BLOCKS.format("suppressions"), ("id",), descending=True),
-    _Source(State.UNSUBSCRIBED, _BLOCKS.format("opt_outs"), ("id",), descending=True),
+    _Source(
+        State.SUPPRESSED,
+        _BLOCKS.format(table="suppressions", time="updated_at"),
+        ("id",),
+        descending=True,
+    ),
+    # Consent that is older than their latest refusal must not end the opt-out elsewhere.
+    _Source(
+        State.UNSUBSCRIBED,
+        _BLOCKS.format(table="opt_outs", time="coalesce(repeated_at, updated_at)"),
+        ("id",),
+        descending=True,
+    ),
     _Source(
         State.LEFT_LIST,
         f"""SELECT list_id, 'email' AS channel, {_CONTACTS_EMAIL} AS address, address_hash,

@@ -34,6 +34,19 @@ async def test_a_list_moves_in_and_out_and_a_person_is_erased(program):
     assert bob["email"] == "bob@example.com"
 
 
+async def test_the_old_file_does_not_bring_an_erased_person_back(program):
+    (program.folder / "old.csv").write_text(
+        "email,name\nann@example.com,Ann,too many\nann@example.com,Ann"
+    )
+    await program.output("contacts", "import", "old.csv", "--refused", "first.csv")
+    await program.output("contacts", "erase", "ann@example.com", "--yes")
+
+    summary = await program.output("contacts", "import", "old.csv")
+    assert "refused 0 skipped, erased 2" in " ".join(summary.split())
+    assert not (program.folder / "old-refused.csv").exists()
+    assert [one["state"] for one in await exported(program, "--suppressions")] == ["erased"]
+
+
 async def test_a_no_at_the_terminal_erases_nothing(program):
     await program.output("contacts", "import", SAMPLES / "pasted.txt")
     keyboard, terminal = os.openpty()

@@ -5,7 +5,7 @@ import pytest
 from tests.support.api import addresses, picked
 from tests.support.dashboard import HOSTILE
 from tests.support.flows import Flow, email, wait
-from tests.support.imports import import_file
+from tests.support.imports import csv_rows, import_file
 
 
 def listed(page):
@@ -55,11 +55,16 @@ async def test_a_list_is_paged_counted_and_exported(app, editor):
     assert len((await first.follow("Export")).html.splitlines()) == 61
 
 
+def everyone_on(page):
+    """What the page's script posts once all pages are ticked."""
+    return json.loads(page.soup.select_one("[data-selects-everyone]")["data-found"])["chosen"]
+
+
 async def test_a_bulk_action_takes_those_ticked_or_all_that_the_filters_find(app, editor):
     await import_file(app, "\n".join(addresses(520)))
     ada, list_id = await app.contact(), await app.list()
     page = await editor.get("/contacts", q="reader")
-    page = await page.submit("Add the tag", chosen="everyone", tag="old")
+    page = await page.submit("Add the tag", chosen=everyone_on(page), tag="old")
     assert "Added the tag “old” to 520 contacts." in page.text
     await page.submit("Put them on it", chosen=ada, list_id=list_id)
     assert await app.members(list_id) == ["ada@example.com"]
@@ -68,8 +73,24 @@ async def test_a_bulk_action_takes_those_ticked_or_all_that_the_filters_find(app
     assert (await page.submit("Delete them", status=400)).faults == {
         "": "Tick some contacts first."
     }
-    await (await editor.get("/contacts", tag="old")).submit("Delete them", chosen="everyone")
+    page = await editor.get("/contacts", tag="old")
+    await app.update_contact(ada, tags=["old"])
+    await page.submit("Delete them", chosen=everyone_on(page))
     assert listed(await editor.get("/contacts")) == ["ada@example.com"]
+
+
+async def test_a_selection_of_all_pages_is_exported_and_survives_a_refusal(app, editor):
+    await import_file(app, "\n".join(addresses(520)))
+    page = await editor.get("/contacts", page=2)
+    chosen = everyone_on(page)
+    assert await editor.script("/contacts/everyone") == {"chosen": chosen, "words": "520 contacts"}
+    await app.contact()
+
+    rows = csv_rows((await page.submit("Export", chosen=chosen)).response.content)
+    assert [row["email"] for row in rows] == addresses(520)
+    refused = await page.submit("Add the tag", status=400, chosen=chosen)
+    assert (everyone_on(refused), "Previous" in refused.text) == (chosen, True)
+    assert "cannot be read" in (await page.submit("Export", status=400, chosen=chosen[:-8])).text
 
 
 async def test_a_contact_is_added_with_typed_attributes_and_lists(app, editor):

@@ -1,4 +1,5 @@
 from tests.support.flows import Flow, email
+from tests.support.saving import as_xlsx
 from tests.support.waiting import until
 
 
@@ -51,7 +52,7 @@ async def test_a_question_is_asked_and_another_mapping_is_previewed_first(app, e
         await page.submit("Import 1 row", fields=["email", "first_name", "attribute"])
     )
     assert await contacts(app) == {}
-    await settled(await page.submit("Import 1 row"))
+    await settled(await page.submit("Import 1 row", agreed="everyone"))
     ada = (await contacts(app))["ada@example.com"]
     assert (ada["first_name"], ada["attributes"]) == ("Ada", {"renewal": "2026-04-03"})
 
@@ -64,9 +65,62 @@ async def test_a_pasted_list_comes_back_when_the_form_is_faulty(app, editor):
         "Continue", status=400, pasted_text=pasted, list_id=list_id, new_list="N"
     )
     page = await settled(await page.submit("Continue", new_list=""))
-    await settled(await page.submit("Import 2 rows"))
+    await settled(await page.submit("Import 2 rows", agreed="everyone"))
     assert await app.members(list_id) == ["ada@example.com", "bob@example.com"]
 
 
 async def test_a_file_of_another_kind_is_refused_by_name(editor):
     assert "people.csv" in (await upload(editor, b"%PDF-1.7\n\x00\x01")).faults[""]
+
+
+def box(page, words):
+    [label] = [one for one in page.soup.select("label.check") if one.get_text().strip() == words]
+    return label.input["value"]
+
+
+async def test_with_no_status_column_it_asks_whether_everyone_agreed(app, editor):
+    rows = [
+        "a@example.com,Oslo,tak",
+        "b@example.com,Rome,nie",
+        "c@example.com,Bern,",
+        "d@example.com,Riga,Nie",
+    ]
+    page = await upload(editor, "\n".join(["Email,City,Rezygnacja", *rows]))
+    assert "Did everyone agree?" in page.text
+    assert page.texts("label:has([name=refusals])") == [
+        "Rezygnacja is “tak”",
+        "Rezygnacja is “nie”",
+        "Rezygnacja is blank",
+    ]
+    assert "agreed" in (await page.submit("Import 4 rows", status=400)).faults
+    left = box(page, "Rezygnacja is “tak”")
+    for answer in ({"agreed": "some"}, {"agreed": "everyone", "refusals": left}):
+        assert "refusals" in (await page.submit("Import 4 rows", status=400, **answer)).faults
+
+    page = await settled(await page.submit("Import 4 rows", agreed="some", refusals=left))
+    assert ("3 subscribed, 1 unsubscribed" in page.text, await contacts(app)) == (True, {})
+    await settled(await page.submit("Import 4 rows"))
+    assert await app.blocked() == {("a@example.com", "unsubscribed")}
+    assert len(await contacts(app)) == 4
+
+
+async def test_a_file_can_be_declared_a_list_of_opt_outs(app, editor):
+    page = await upload(editor, "ada@example.com")
+    page = await settled(await page.submit("Import 1 row", agreed="nobody"))
+    await settled(await page.submit("Import 1 row"))
+    assert await app.blocked() == {("ada@example.com", "unsubscribed")}
+
+
+async def test_a_hidden_sheet_can_be_left_out(editor):
+    sheets = {"Now": [["email"], ["ada@example.com"]], "Old": [["email"], ["bob@example.com"]]}
+    page = await upload(editor, as_xlsx(**sheets, hidden=["Old"]))
+    page = await settled(await page.submit("Continue", answer=box(page, "Leave “Old” out")))
+    assert "New 1 " in page.text
+
+
+async def test_the_preview_counts_the_rows_of_erased_people(app, editor):
+    await app.post("/v1/people/erase", {"person": "ada@example.com"})
+    page = await upload(editor, "ada@example.com\nbob@example.com")
+    assert "Skipped 1 They have been erased" in page.text
+    await settled(await page.submit("Import 2 rows", agreed="everyone"))
+    assert list(await contacts(app)) == ["bob@example.com"]

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cache, lru_cache, partial
 from typing import Any
 
+from msgspec import structs
 from pydantic_core import from_json
 
 from sendara import faults
@@ -12,6 +13,7 @@ from sendara.addresses import Channel
 from sendara.audience.blocks import Block
 from sendara.audience.consent import Consent
 from sendara.audience.editing import Changes
+from sendara.audience.hashed_blocks import without_key
 from sendara.audience.imports import block_rows, rows, vocabulary
 from sendara.audience.imports.columns import Column
 from sendara.audience.imports.evidence import Kind
@@ -111,7 +113,8 @@ class Converter:
         if "\0" in "".join(cells):
             raise invalid("row", "must not hold a NUL character")
         standing, since = strongest(self._statuses.of(cells)), self._changed_at(cells)
-        return block_rows.read(record.number, partial(self._cell, cells), standing, since)
+        row = block_rows.read(record.number, partial(self._cell, cells), standing, since)
+        return structs.replace(row, table=self._layout.table.name)
 
     def _refused(self, record: Record, problem: str, standings: frozenset[Standing]) -> ImportRow:
         cells, table = record.cells, self._layout.table.name
@@ -122,7 +125,7 @@ class Converter:
         labels += [f"column {n + 1}" for n in range(len(labels), len(cells))]
         shown: dict[str, str] = {}
         for n, (label, cell) in enumerate(zip(labels, cells, strict=True), start=1):
-            shown[f"{label} {n}" if label in shown else label] = cell.replace("\0", "")
+            shown[f"{label} {n}" if label in shown else label] = without_key(cell.replace("\0", ""))
         if record.problem is None:
             kept += self._sms_withdrawal(cells)
         if not found and (number := self._number_of_refused(cells)):

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from msgspec import structs
 
 from sendara.addresses import Channel
-from sendara.audience import address_history, blocks
+from sendara.audience import address_history, blocks, contacts, opt_outs
 from sendara.audience.address_history import ERASED
-from sendara.audience.blocks import Address
+from sendara.audience.blocks import Address, Block
 from sendara.audience.imports.rows import ImportRow
 from sendara.db import Tx, to_json
 
@@ -34,6 +34,8 @@ def screen(tx: Tx, account_id: int, rows: Sequence[ImportRow]) -> Screened:
     emails = {address for address in named if "@" in address}
     erased = address_history.erased_among(tx, account_id, Channel.EMAIL, emails)
     erased |= address_history.erased_among(tx, account_id, Channel.SMS, named - emails)
+    # A restore or an import can mark an address that is a contact's again.
+    erased = {one for one in erased if not contacts.ids_by_address(tx, account_id, [one], [one])}
     kept = []
     for row, own, mentioned in zip(rows, owners, mentions, strict=True):
         if not erased.isdisjoint(own):
@@ -70,5 +72,7 @@ def _keep_withdrawals(tx: Tx, account_id: int, row: ImportRow) -> None:
     for one in row.withdrawals:
         address_hash = tx.keyring.hash_address(one.address, one.channel)
         address = Address(account_id, one.channel, address_hash, None)
-        if blocks.add_missing(tx, one.block, [address], one.reason) and one.since:
+        if one.block is Block.UNSUBSCRIBED:
+            opt_outs.merge(tx, {address: one.as_opt_out(tx.now)})
+        elif blocks.add_missing(tx, one.block, [address], one.reason) and one.since:
             blocks.backdate(tx, one.block, address, one.since)

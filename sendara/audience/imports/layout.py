@@ -190,8 +190,8 @@ def _header_among(above: list[list[str]], data: list[list[str]]) -> int | None:
     return best if sum(map(bool, above[best])) >= min(2, filled) else None
 
 
-def _merit(row: list[str]) -> tuple[bool, int, int]:
-    """As a header: whether it surely is one, its known words, and its filled cells."""
+def _merit(row: list[str]) -> tuple[int, int, int]:
+    """As a header: how surely it is one, its known words, and its filled cells."""
     fields = [vocabulary.field_of(cell) for cell in row if len(cell) < 100]
-    is_surely_one = Field.EMAIL in fields or bool(vendors.recognise(row).name)
-    return is_surely_one, sum(map(bool, fields)), sum(map(bool, row))
+    certainty = 2 if vendors.recognise(row).name else int(Field.EMAIL in fields)
+    return certainty, sum(map(bool, fields)), sum(map(bool, row))

@@ -10,6 +10,7 @@ from itertools import islice
 
 from msgspec import structs
 
+from sendara.audience.hashed_blocks import without_key
 from sendara.audience.imports import columns, formats, layout, limits, suspicions
 from sendara.audience.imports.converting import Converter
 from sendara.audience.imports.evidence import Evidence
@@ -224,7 +225,7 @@ class _Part:
     def _note_columns(self, by_column: list[tuple[str, ...]]) -> None:
         for column, cells in zip(self.columns, by_column, strict=False):
             if column.position not in self._examples and any(cells):
-                self._examples[column.position] = next(filter(None, cells))[:60]
+                self._examples[column.position] = without_key(next(filter(None, cells)))[:60]
             if column.field in OTHER_CONSENTS:
                 for word in set(cells):
                     self.statuses.of_word(column, word)

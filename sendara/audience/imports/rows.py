@@ -10,8 +10,9 @@ from sendara.audience.blocks import Block
 from sendara.audience.editing import Changes
 from sendara.audience.hashed_blocks import HashedBlock
 from sendara.audience.imports.options import Standing
+from sendara.audience.opt_outs import OptOut
 from sendara.audience.proofs import Proof
-from sendara.clock import Instant
+from sendara.clock import DAY, Instant
 
 IMPORTED = "import"  # as a contact's source, and the reason of a block
 
@@ -36,6 +37,12 @@ class Withdrawal(NamedTuple):
     block: Block
     reason: str
     since: Instant | None = None
+
+    def as_opt_out(self, now: Instant) -> OptOut:
+        """A bare date may mean any hour of that day, so only a later day's consent counts."""
+        since = min(self.since or now, now)
+        latest = min(since + DAY, now) if since % DAY == 0 else since
+        return OptOut(self.reason, since, latest)
 
 
 class ListOptOut(NamedTuple):

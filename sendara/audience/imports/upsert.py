@@ -28,8 +28,6 @@ from sendara.audience.imports.refusals import Refusal
 from sendara.audience.imports.rows import IMPORTED, ImportRow, ListOptOut, Withdrawal
 from sendara.audience.imports.tally import Tally
 from sendara.audience.lists import ContactList
-from sendara.audience.opt_outs import OptOut
-from sendara.clock import DAY, Instant
 from sendara.db import Tx
 from sendara.errors import SendaraError
 
@@ -117,17 +115,10 @@ def _withdraw(tx: Tx, account_id: int, withdrawals: list[Withdrawal]) -> set[Wit
                 if since := some[address].since:
                     blocks.backdate(tx, block, address, since)
         else:
-            dated = {address: _opt_out(one, tx.now) for address, one in some.items()}
+            dated = {address: one.as_opt_out(tx.now) for address, one in some.items()}
             fresh = consent.merge_opt_outs(tx, dated)
         new.update(some[address] for address in fresh)
     return new
-
-
-def _opt_out(withdrawal: Withdrawal, now: Instant) -> OptOut:
-    """A date without a time may mean any hour of that day, so only a later day's consent counts."""
-    since = min(withdrawal.since or now, now)
-    latest = min(since + DAY, now) if since % DAY == 0 else since
-    return OptOut(withdrawal.reason, since, latest)
 
 
 def _next_round(

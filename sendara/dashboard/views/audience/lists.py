@@ -102,7 +102,9 @@ async def show_list(visit: Visit) -> Response:
 async def save_list(visit: Visit, body: ListForm) -> Response:
     list_id = visit.id(Kind.LIST)
     deed = Deed(f"Edited “{body.name}”", visit.path_to(Kind.LIST, list_id))
-    saved = await visit.change(deed, lists.update, visit.caller, list_id, body.name, body.to_rules())
+    saved = await visit.change(
+        deed, lists.update, visit.caller, list_id, body.name, body.to_rules()
+    )
     return _leave(visit, saved, f"“{body.name}” is saved.")
 
 
