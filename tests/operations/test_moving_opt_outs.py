@@ -143,7 +143,7 @@ async def test_only_an_admin_gets_the_hashes_and_others_are_told(old):
 async def test_a_damaged_hash_and_too_many_keys_are_refused(old):
     head, *lines = (await download(old, EXPORT)).decode().splitlines()
     others = [re.sub("blake2b:..", f"blake2b:{n:02}", lines[0]) for n in range(21)]
-    content = "\n".join([head, lines[0][:-1], *others])
+    content = "\n".join([head, lines[0].replace("blake2b:", "blake2b:0"), *others])
     other = await old.client(account="other")
     job = await import_file(other, content)
     assert counts(job) == {"new": 20, "refused": 2}
