@@ -1,7 +1,9 @@
 """`sendara automations`."""
 
 import json
+import os
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +11,12 @@ import click
 
 from sendara.automations import automations, backfill, records
 from sendara.automations.automations import Overview
-from sendara.automations.flows import document, reading, recipes, saving
+from sendara.automations.dialects.flows import API
+from sendara.automations.flows import document, reading, recipes, saving, secrets
 from sendara.automations.flows.saving import File, Imported
+from sendara.automations.impact import Impact
 from sendara.automations.records import Shelf
+from sendara.automations.rerouting import Fate
 from sendara.clock import Clock
 from sendara.db import Database, Tx
 from sendara.errors import Code, FaultsError, SendaraError
@@ -22,6 +27,12 @@ from sendara_cli.context import account_option, config_option, json_option
 from sendara_cli.simulate import simulate
 
 _FILE = click.Path(dir_okay=False, allow_dash=True)
+_FATES = {
+    Fate.GOES_ON: "going on at once to {}",
+    Fate.GOES_ON_WHEN_DUE: "going on when due to {}",
+    Fate.COMPLETES_WHEN_DUE: "going on when due to {}",
+    Fate.LEAVES: "leaving the flow",
+}
 
 
 @click.group("automations", commands=[simulate])
@@ -67,7 +78,10 @@ def list_automations(account: str, as_json: bool) -> None:
 @account_option
 @config_option
 def export(flows: tuple[str, ...], folder: Path | None, account: str) -> None:
-    """Print automations as flows: one as an object, several or all as an array."""
+    """Print automations as flows: one as an object, several or all as an array.
+
+    The secrets of calls are written as placeholders, which `import` fills in.
+    """
 
     def files(tx: Tx) -> list[dict[str, Any]]:
         shelf = Shelf(context.caller(tx, account))
@@ -92,11 +106,21 @@ def export(flows: tuple[str, ...], folder: Path | None, account: str) -> None:
     "--from", "source", type=click.Choice(["flows", "omnisend"]), default="flows", show_default=True
 )
 @click.option("--activate", is_flag=True, help="Start the flows too. Else a new one is a draft.")
-@click.option("--dry-run", is_flag=True, help="Check the files, and change nothing.")
+@click.option(
+    "--include-existing",
+    is_flag=True,
+    help="Take in the present members of a segment that becomes a running flow's trigger.",
+)
+@click.option("--dry-run", is_flag=True, help="Say what would happen, and change nothing.")
 @account_option
 @config_option
 def import_files(
-    files: tuple[str, ...], source: str, activate: bool, dry_run: bool, account: str
+    files: tuple[str, ...],
+    source: str,
+    activate: bool,
+    include_existing: bool,
+    dry_run: bool,
+    account: str,
 ) -> None:
     """Make or replace automations from files, and print their ids.
 
@@ -112,15 +136,18 @@ def import_files(
         return
     try:
         done = context.run(
-            lambda db: _import(db, loaded, account, activate, dry_run), may_create=True
+            lambda db: _import(db, loaded, account, activate, include_existing, dry_run),
+            may_create=True,
         )
     except FaultsError as error:
         for fault in error.faults:
             click.echo(output.printable(str(fault)), err=True)
         raise SendaraError(Code.INVALID_REQUEST, "Nothing was imported.") from None
-    for public_id, (automation, is_new) in done:
+    for public_id, (automation, is_new), impact in done:
         verb = ("would be " if dry_run else "") + ("created" if is_new else "replaced")
         click.echo(output.printable(f'"{automation.name}" {verb}: {automation.status}.'), err=True)
+        for line in _describe(impact, include_existing):
+            click.echo(f"  {line}", err=True)
         if not dry_run:
             click.echo(public_id)
 
@@ -133,8 +160,13 @@ def show_recipes(name: str | None) -> None:
 
 
 async def _import(
-    db: Database, loaded: list[tuple[str, Any]], account: str, activate: bool, dry_run: bool
-) -> list[tuple[str, Imported]]:
+    db: Database,
+    loaded: list[tuple[str, Any]],
+    account: str,
+    activate: bool,
+    include_existing: bool,
+    dry_run: bool,
+) -> list[tuple[str, Imported, Impact]]:
     check_url, files = Outbound(context.load_settings(), Clock()).check_url, []
     for name, data in loaded:
         for position, one in enumerate(data) if isinstance(data, list) else [(None, data)]:
@@ -144,19 +176,44 @@ async def _import(
             files.append(File(where, flow_id if isinstance(flow_id, str) else None, read))
 
     def save(tx: Tx) -> list[Imported]:
-        shelf = Shelf(context.caller(tx, account), saving.API)
-        done = saving.import_all(tx, shelf.caller, files)
+        shelf = Shelf(context.caller(tx, account), API)
+        done = saving.import_all(
+            tx, shelf.caller, files, os.environ, include_existing=include_existing
+        )
         for one in done if activate else ():
             backfill.activate(tx, shelf, one.automation.id, include_existing=False)
         return [one._replace(automation=records.get(tx, shelf, one.automation.id)) for one in done]
 
+    def preview(tx: Tx) -> list[Impact]:
+        return saving.preview_import(tx, context.caller(tx, account), files)
+
+    impacts = await db.read(preview)
     done = await (db.rehearse if dry_run else db.write)(save)
-    return [(db.keyring.ids.encode(Kind.AUTOMATION, one.automation.id), one) for one in done]
+    ids = [db.keyring.ids.encode(Kind.AUTOMATION, one.automation.id) for one in done]
+    return list(zip(ids, done, impacts, strict=True))
+
+
+def _describe(impact: Impact, include_existing: bool) -> Iterator[str]:
+    """Yields a line for each thing that the import does to contacts."""
+    for step, runs, (fate, target, _), missed, _ in impact.groups:
+        if fate in _FATES:
+            going = _FATES[fate].format(f'"{target}"' if target else "the end")
+            yield f'{_contacts(runs)} at the removed step "{step.key}": {going}.'
+        for key, count in missed.items():
+            yield f'{_contacts(count)} at "{step.key}" will not get "{key}".'
+    if impact.members:
+        what = "entering now" if include_existing else "left out without --include-existing"
+        yield f"{_contacts(impact.members)} in the new trigger's segment: {what}."
+
+
+def _contacts(count: int) -> str:
+    return "1 contact" if count == 1 else f"{count:,} contacts"
 
 
 def _to_file(tx: Tx, overview: Overview) -> dict[str, Any]:
     ids, automation = tx.keyring.ids, overview.automation
-    flow = document.from_graph(ids, automation.name, automation.rules, overview.steps)
+    steps = secrets.hide(automation.name, overview.steps)
+    flow = document.from_graph(ids, automation.name, automation.rules, steps)
     return {"id": ids.encode(Kind.AUTOMATION, automation.id), **document.to_file(flow)}
 
 

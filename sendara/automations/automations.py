@@ -1,12 +1,22 @@
 """Makes, edits, starts, stops and deletes automations."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from sendara.audience import signals
-from sendara.automations import evictions, listeners, quiet, records, runs, sends, steps
+from sendara.automations import (
+    evictions,
+    listeners,
+    quiet,
+    records,
+    runs,
+    sends,
+    steps,
+    watches,
+)
 from sendara.automations.graph import CHANNELS, Graph, Rules, Step, WhenStepRemoved
 from sendara.automations.records import Automation, AutomationStatus, Shelf
+from sendara.automations.rerouting import Choices, Fate, Rerouting
 from sendara.clock import Instant
 from sendara.db import Tx, sweeping
 from sendara.errors import Code, SendaraError
@@ -18,7 +28,12 @@ CHANGED = "automations"
 DELETED = "deleted automations"
 
 _CANCELLED_AT_ONCE = 500
-_CHILDREN = ("watched_contacts", "refusals", "quiet_timers")
+_CHILDREN = ("watched_contacts", "held_contacts", "refusals", "quiet_timers")
+_FATES = {
+    WhenStepRemoved.GO_ON: Fate.GOES_ON,
+    WhenStepRemoved.CANCEL: Fate.LEAVES,
+    WhenStepRemoved.COMPLETE: Fate.COMPLETES_WHEN_DUE,
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,7 +52,13 @@ class Edit:
     # A function, so that a partial change applies to the rules as they are in the transaction.
     change_rules: Callable[[Rules], Rules] | None = None
     steps: Sequence[Step] | None = None
-    hands_runs_on: bool = False  # those on removed steps go on, though the policy is to complete
+    on_removal: Fate | None = None  # for the runs on removed steps, in place of the policy's
+    choices: Choices = field(default_factory=dict)
+    # Whether the present members enter, if a running automation gains a segment as its trigger.
+    include_existing: bool = False
+
+    def rules_after(self, automation: Automation) -> Rules:
+        return self.change_rules(automation.rules) if self.change_rules else automation.rules
 
 
 def create(tx: Tx, shelf: Shelf, name: str, graph: Graph, copy_of: int | None = None) -> Overview:
@@ -65,27 +86,57 @@ def copy(tx: Tx, shelf: Shelf, automation_id: int, name: str) -> Overview:
 
 def update(tx: Tx, shelf: Shelf, automation_id: int, edit: Edit) -> Overview:
     current = changeable(tx, shelf, automation_id)
-    rules = edit.change_rules(current.rules) if edit.change_rules else current.rules
+    rules = edit.rules_after(current)
     if edit.steps is not None:
-        evicts = edit.hands_runs_on or rules.when_step_removed is not WhenStepRemoved.COMPLETE
-        first_step_id = steps.replace(tx, automation_id, edit.steps, evicts=evicts)
+        routes = rerouting_of(tx, current, edit).routes(edit.choices)
+        targets = {key: route.target for key, route in routes.items()}
+        first_step_id = steps.replace(tx, automation_id, edit.steps, targets)
         tx.update("automations", automation_id, first_step_id=first_step_id)
+        evictions.schedule(tx, automation_id, routes)
     runs.retry_blocked(tx, automation_id)
     name = edit.name or current.name
-    return _change(tx, shelf, automation_id, name=name, rules=rules.model_dump_json())
+    changed = _change(tx, shelf, automation_id, name=name, rules=rules.model_dump_json())
+    added = added_segments(current, rules)
+    if edit.include_existing:  # with none added, it means those that an earlier edit added
+        watches.release_members(tx, automation_id, added or rules.segments)
+    else:
+        watches.hold_members(tx, changed.automation, added)
+    return changed
+
+
+def rerouting_of(tx: Tx, automation: Automation, edit: Edit) -> Rerouting:
+    """Compares the stored steps with those of an edit that has steps."""
+    known = steps.every(tx, automation.id)
+    old, removed = ([one.step for one in known if one.is_removed is gone] for gone in (False, True))
+    on_removal = edit.on_removal or _FATES[edit.rules_after(automation).when_step_removed]
+    return Rerouting(old, removed, edit.steps or (), on_removal)
+
+
+def added_segments(automation: Automation, rules: Rules) -> set[str]:
+    """Returns the lists whose members these new rules would bring into a running automation."""
+    return rules.segments - automation.rules.segments if automation.is_active else set()
 
 
 def set_status(
-    tx: Tx, shelf: Shelf, automation_id: int, status: AutomationStatus, *, end_runs: bool = False
+    tx: Tx,
+    shelf: Shelf,
+    automation_id: int,
+    status: AutomationStatus,
+    *,
+    end_runs: bool = False,
+    keep_timers: bool = True,
 ) -> Overview:
+    """`keep_timers` matters at a start too, as a trigger just before a pause sets a timer in it."""
     current = changeable(tx, shelf, automation_id)
     columns: dict[str, object] = {"status": status}
     if status is AutomationStatus.ACTIVE and not current.is_active:
         check_channels(tx, current)
+        watches.sweep_members_again(tx, automation_id)
         columns["started_at"] = tx.now
     elif status is not AutomationStatus.ACTIVE and current.is_active:
-        quiet.cancel_all(tx, automation_id)
         columns["stopped_at"] = tx.now
+    if end_runs or not keep_timers:
+        quiet.cancel_all(tx, automation_id)
     if end_runs:
         signals.drop_for(tx, automation_id)
         columns["ends_runs_up_to"] = runs.newest_id(tx)

@@ -21,14 +21,18 @@ from sendara.errors import Code, SendaraError
 _CHUNK = 500
 
 
-def activate(tx: Tx, shelf: Shelf, automation_id: int, *, include_existing: bool) -> Overview:
+def activate(
+    tx: Tx, shelf: Shelf, automation_id: int, *, include_existing: bool, keep_timers: bool = True
+) -> Overview:
     """For one that is active already it does nothing."""
     automation = automations.changeable(tx, shelf, automation_id)
     if automation.is_active:
         return automations.overview(tx, shelf, automation_id)
     if include_existing and (problem := obstacle(tx, automation)):
         raise SendaraError(Code.NO_BACKFILL, f"Existing contacts cannot be taken in: {problem}.")
-    started = automations.set_status(tx, shelf, automation_id, AutomationStatus.ACTIVE)
+    started = automations.set_status(
+        tx, shelf, automation_id, AutomationStatus.ACTIVE, keep_timers=keep_timers
+    )
     if include_existing and automation.rules.triggers[0].kind is SignalKind.SEGMENT_ENTERED:
         watches.include_members(tx, automation_id)
     else:

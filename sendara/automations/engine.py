@@ -9,15 +9,19 @@ from sendara.automations import (
     entries,
     evictions,
     listeners,
+    missed_steps,
     quiet,
     records,
+    repeats,
     run_log,
     runs,
     steps,
 )
+from sendara.automations.graph import Wait
 from sendara.automations.records import Automation
+from sendara.automations.run_log import Outcome
 from sendara.automations.runs import Run
-from sendara.automations.stage import Stage
+from sendara.automations.stage import ALREADY_DONE, Stage
 from sendara.clock import Instant, earliest
 from sendara.db import Tx, in_time, is_unavailable
 from sendara.errors import SendaraError
@@ -55,14 +59,15 @@ def _end_quiet_times(tx: Tx, contact_ids: list[int]) -> None:
     entries.catch_up(tx, contact_ids)
     due = quiet.take_due(tx, contact_ids)
     for automation in records.by_ids(tx, due).values():
-        if automation.is_active:
-            entries.enter(tx, automation, due[automation.id])
+        entries.enter(tx, automation, due[automation.id])
 
 
 def _advance_runs(tx: Tx, automation: Automation, due: Sequence[Run]) -> None:
     evictions.end_stopped(tx, [run.id for run in due if run.id <= automation.ends_runs_up_to])
     # What a contact has already done comes before any step of theirs.
-    if entries.catch_up(tx, {run.contact_id for run in due}) or automation.ends_runs_up_to:
+    has_news = entries.catch_up(tx, {run.contact_id for run in due})
+    was_edited = evictions.apply_edits(tx, automation.id, [run.id for run in due])
+    if has_news or was_edited or automation.ends_runs_up_to:
         due = runs.still_live(tx, due)
     batches = defaultdict(list)
     for run in due:
@@ -78,16 +83,35 @@ def _advance_runs(tx: Tx, automation: Automation, due: Sequence[Run]) -> None:
 
 
 def _take_step(stage: Stage, batch: Sequence[Run]) -> None:
-    # A run that has done this step already leaves it: its wait is over, or an edit has led it back.
-    done = run_log.outcomes(stage.tx, stage.step.id, [run.id for run in batch])
-    for has_waited in (True, False):
-        some = {r.id: done[r.id] for r in batch if r.id in done and r.has_waited == has_waited}
-        stage.leave(some, skipping=not has_waited)
-    fresh = [run for run in batch if run.id not in done]
+    fresh = _pass_on_if_done(stage, batch)
     if fresh and _attempt(stage, fresh):
         for run in in_time(fresh):  # alone, to find those that are to blame
             if error := _attempt(stage, [run]):
                 _set_aside(stage, run, error)
+
+
+def _pass_on_if_done(stage: Stage, batch: Sequence[Run]) -> list[Run]:
+    """Moves on the runs that have done this step, and returns the others.
+
+    A run has done it if its wait here is over, or if an edit has led it back here.
+    """
+    tx, step = stage.tx, stage.step
+    done = run_log.outcomes(tx, step.id, [run.id for run in batch])
+    skipped = [run_id for run_id, outcome in done.items() if outcome == Outcome.SKIPPED]
+    for run_id in missed_steps.withdraw(tx, step.id, skipped):
+        del done[run_id]
+    stage.leave({run.id: done[run.id] for run in batch if run.id in done and run.has_waited})
+    led_back = {run.id: done[run.id] for run in batch if run.id in done and not run.has_waited}
+    if led_back and isinstance(step.action, Wait):
+        for until, ids in run_log.unfinished_waits(tx, step.id, list(led_back)).items():
+            runs.wait(tx, ids, until)
+            for run_id in ids:
+                del led_back[run_id]
+    stage.leave(led_back, skipping=True)
+    fresh = [run for run in batch if run.id not in done]
+    if repeated := repeats.already_sent(tx, step.id, step.action, [run.id for run in fresh]):
+        stage.skip(sorted(repeated), ALREADY_DONE)
+    return [run for run in fresh if run.id not in repeated]
 
 
 def _attempt(stage: Stage, batch: Sequence[Run]) -> Exception | None:

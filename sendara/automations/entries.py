@@ -89,37 +89,57 @@ def _rounds(items: Sequence[T], contact_of: Callable[[T], int]) -> Iterator[list
 
 
 def _exit(tx: Tx, automation: Automation, group: Sequence[Signal]) -> None:
-    verdicts = misfits(tx, automation.account_id, automation.rules.exits, group)
+    """During a pause a trigger comes here too, and restarts the contact's timer if there is one."""
+    rules = automation.rules
+    timed = quiet.among(tx, automation.id, [one.contact_id for one in group])
+    with_timer = [one for one in group if _entrant(automation, one).who in timed]
     alike = defaultdict(list)
-    for signal, misfit in zip(group, verdicts, strict=True):
-        if not misfit:
-            # A test key's event is make-believe, while its change to a contact is real.
-            is_event = signal.kind is SignalKind.EVENT
-            reason = runs.ENDED_BY_EVENT + signal.subject if is_event else signal.kind
-            alike[reason, is_event and signal.test_mode].append(signal.contact_id)
+    for signal in _fitting(tx, automation, rules.all_exits, group):
+        # A test key's event is make-believe, while its change to a contact is real.
+        is_event = signal.kind is SignalKind.EVENT
+        reason = runs.ENDED_BY_EVENT + signal.subject if is_event else signal.kind
+        alike[reason, is_event and signal.test_mode].append(signal.contact_id)
     for (reason, only_tests), contact_ids in alike.items():
         ids = runs.live_ids(tx, automation.id, contact_ids, only_tests=only_tests)
         runs.end(tx, ids, RunStatus.EXITED, reason)
-        if automation.rules.quiet_time:
+        if timed:
             quiet.cancel(tx, automation.id, contact_ids, only_tests=only_tests)
+    _restart_timers(tx, automation, _fitting(tx, automation, rules.triggers, with_timer))
+
+
+def _fitting(
+    tx: Tx, automation: Automation, cues: Sequence[Cue], some: Sequence[Signal]
+) -> list[Signal]:
+    """Returns the signals that one of the cues takes."""
+    names = {(cue.kind, cue.subject) for cue in cues}
+    named = [one for one in some if (one.kind, one.subject) in names]
+    verdicts = misfits(tx, automation.account_id, cues, named)
+    return [signal for signal, misfit in zip(named, verdicts, strict=True) if not misfit]
+
+
+def _entrant(automation: Automation, signal: Signal) -> Entrant:
+    test_mode = signal.test_mode or automation.test_mode
+    return Entrant(signal.contact_id, test_mode, signal.trail, signal.data)
+
+
+def _restart_timers(tx: Tx, automation: Automation, triggers: Sequence[Signal]) -> None:
+    if quiet_time := automation.rules.quiet_time:
+        for signal in triggers:
+            due_at = quiet_time.after(signal.created_at, automation.zone)
+            quiet.restart(tx, automation.id, _entrant(automation, signal), due_at)
 
 
 def _trigger(tx: Tx, automation: Automation, group: Sequence[Signal]) -> None:
     verdicts = misfits(tx, automation.account_id, automation.rules.triggers, group)
     _count(tx, automation, [one.contact_id for one in group], verdicts, again=True)
     fitting = [signal for signal, misfit in zip(group, verdicts, strict=True) if not misfit]
-    entrants = [
-        Entrant(one.contact_id, one.test_mode or automation.test_mode, one.trail, one.data)
-        for one in fitting
-    ]
+    entrants = [_entrant(automation, one) for one in fitting]
     if group[0].kind is SignalKind.IN_SEGMENT:  # it comes with every change of a member
         known = gates.have_entered(tx, automation, entrants)
         fresh = [one for one, was_in in zip(entrants, known, strict=True) if not was_in]
         enter(tx, automation, fresh, again=False)
-    elif quiet_time := automation.rules.quiet_time:
-        for entrant, signal in zip(entrants, fitting, strict=True):
-            due_at = quiet_time.after(signal.created_at, automation.zone)
-            quiet.restart(tx, automation.id, entrant, due_at)
+    elif automation.rules.quiet_time:
+        _restart_timers(tx, automation, fitting)
     else:
         enter(tx, automation, entrants)
 

@@ -1,25 +1,57 @@
-"""Sees to the runs that an edit or a stop has displaced, a chunk at a time.
+"""Moves or ends the runs that an edit or a stop has displaced, a chunk at a time.
 
 Until its turn comes, the engine does the same to such a run when it falls due.
 """
 
-from collections.abc import Collection
+import json
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple
 
-from sendara.automations import runs, steps
+from sendara.automations import missed_steps, runs, steps
 from sendara.automations.graph import WhenStepRemoved
 from sendara.automations.records import Automation
+from sendara.automations.rerouting import Fate, Route
 from sendara.automations.runs import Ending, RunStatus
 from sendara.automations.steps import StoredStep
-from sendara.db import Tx
+from sendara.db import Tx, in_time, to_json
 
 _CHUNK = 1000
+_DELAYED = (Fate.GOES_ON_WHEN_DUE, Fate.COMPLETES_WHEN_DUE)
+
+
+class _PendingEdit(NamedTuple):
+    number: int
+    last_run_id: int
+    # By the id of a step: the fate of its runs, their target's id, and the ids of missed steps.
+    routes: dict[int, tuple[str, int | None, list[int]]]
+
+
+def schedule(tx: Tx, automation_id: int, routes: Mapping[str, Route]) -> None:
+    """Stores the routes of an edit whose steps have just been saved."""
+    ids = steps.ids_by_key(tx, automation_id)
+    stored = {
+        ids[key]: (fate, ids.get(target or ""), [ids[one] for one in missed])
+        for key, (fate, target, missed) in routes.items()
+        if missed or fate not in _DELAYED  # for those, the removed step itself leads on
+    }
+    if stored and runs.any_live(tx, automation_id):
+        sql = "UPDATE automations SET last_edit = last_edit + 1 WHERE id = :id RETURNING last_edit"
+        tx.run(
+            """INSERT INTO pending_edits (automation_id, number, last_run_id, routes)
+               VALUES (:automation, :number, :last_run, :routes)""",
+            automation=automation_id,
+            number=tx.value(sql, id=automation_id),
+            last_run=runs.newest_id(tx),
+            routes=to_json(stored),
+        )
 
 
 def waiting(tx: Tx) -> list[int]:
     """The automations that have such runs."""
     return tx.column(
         """SELECT id FROM automations WHERE ends_runs_up_to > 0
-           UNION SELECT automation_id FROM steps WHERE evicting = 1"""
+           UNION SELECT automation_id FROM pending_edits"""
     )
 
 
@@ -29,13 +61,28 @@ def evict_some(tx: Tx, automation: Automation) -> None:
         end_stopped(tx, ids)
         if len(ids) < _CHUNK:
             tx.update("automations", automation.id, ends_runs_up_to=0)
-    sql = "SELECT id FROM steps WHERE automation_id = :id AND evicting = 1"
-    for step in steps.by_ids(tx, tx.column(sql, id=automation.id)).values():
-        ids = runs.standing_on(tx, step.id, _CHUNK)
-        leave_removed(tx, automation, step, ids)
+    for edit in in_time(_pending(tx, automation.id)):
+        ids = tx.column(
+            """SELECT id FROM runs
+               WHERE step_id IN :steps AND status = 'active' AND last_edit < :edit
+               LIMIT :limit""",
+            steps=list(edit.routes),
+            edit=edit.number,
+            limit=_CHUNK,
+        )
+        _apply(tx, edit, ids)
         if len(ids) == _CHUNK:
             return
-        tx.update("steps", step.id, evicting=False)
+        sql = "DELETE FROM pending_edits WHERE automation_id = :id AND number = :number"
+        tx.run(sql, id=automation.id, number=edit.number)
+
+
+def apply_edits(tx: Tx, automation_id: int, run_ids: Sequence[int]) -> bool:
+    """Applies the pending edits to these runs, the oldest first. Says whether there were any."""
+    pending = _pending(tx, automation_id)
+    for edit in pending:
+        _apply(tx, edit, run_ids)
+    return bool(pending)
 
 
 def end_stopped(tx: Tx, run_ids: Collection[int]) -> None:
@@ -45,22 +92,40 @@ def end_stopped(tx: Tx, run_ids: Collection[int]) -> None:
 def leave_removed(
     tx: Tx, automation: Automation, step: StoredStep, run_ids: Collection[int]
 ) -> None:
-    policy = automation.rules.when_step_removed
-    is_handed_on = policy is WhenStepRemoved.COMPLETE and step.is_evicting
-    match WhenStepRemoved.GO_ON if is_handed_on else policy:
-        case WhenStepRemoved.GO_ON:
-            runs.postpone(tx, run_ids, None, tx.now)
-            runs.move(tx, run_ids, _living_heir(tx, step))
-        case WhenStepRemoved.CANCEL:
-            runs.end(tx, run_ids, RunStatus.CANCELLED, Ending.STEP_REMOVED)
-        case WhenStepRemoved.COMPLETE:
-            runs.move(tx, run_ids, None)
+    """Moves on the runs that have fallen due on a removed step."""
+    if automation.rules.when_step_removed is WhenStepRemoved.CANCEL:
+        runs.end(tx, run_ids, RunStatus.CANCELLED, Ending.STEP_REMOVED)
+    else:
+        runs.move(tx, run_ids, step.next_id)
 
 
-def _living_heir(tx: Tx, step: StoredStep) -> int | None:
-    """An heir was alive when it became one, so this chain has an end."""
-    while step.is_removed:
-        if step.next_id is None:
-            return None
-        step = steps.by_ids(tx, [step.next_id])[step.next_id]
-    return step.id
+def _pending(tx: Tx, automation_id: int) -> list[_PendingEdit]:
+    sql = """SELECT number, last_run_id, routes FROM pending_edits
+             WHERE automation_id = :id ORDER BY number"""
+    return [
+        _PendingEdit(number, last_run_id, {int(n): one for n, one in json.loads(routes).items()})
+        for number, last_run_id, routes in tx.all(sql, id=automation_id)
+    ]
+
+
+def _apply(tx: Tx, edit: _PendingEdit, run_ids: Sequence[int]) -> None:
+    """Each run is marked, so that the edit does not apply again at a step that it reaches later."""
+    by_step = defaultdict(list)
+    for run_id, step_id in tx.all(
+        """UPDATE runs SET last_edit = :edit
+           WHERE id IN :ids AND +status = 'active' AND +last_edit < :edit
+           RETURNING id, step_id""",
+        ids=run_ids,
+        edit=edit.number,
+    ):
+        if run_id <= edit.last_run_id and step_id in edit.routes:
+            by_step[step_id].append(run_id)
+    for step_id, ids in by_step.items():
+        fate, target_id, missed_ids = edit.routes[step_id]
+        for missed in steps.by_ids(tx, missed_ids).values():
+            missed_steps.record(tx, missed, ids)
+        if fate == Fate.LEAVES:
+            runs.end(tx, ids, RunStatus.CANCELLED, Ending.STEP_REMOVED)
+        elif fate == Fate.GOES_ON:
+            runs.postpone(tx, ids, None, tx.now)
+            runs.move(tx, ids, target_id)

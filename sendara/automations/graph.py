@@ -243,11 +243,27 @@ class Policies(Part, frozen=True):
     relays: Annotated[tuple[Word, ...], Field(max_length=100)] = ()  # by name; none is any
 
 
+_BY_LIST = (SignalKind.LIST_JOINED, SignalKind.SEGMENT_ENTERED, SignalKind.IN_SEGMENT)
+
+
 class Rules(Policies, frozen=True):
     sender: str | None = None  # None is the account's at the time
     triggers: tuple[Cue, ...] = ()
     exits: tuple[Cue, ...] = ()
     notes: dict[str, Any] = {}
+
+    @property
+    def all_exits(self) -> tuple[Cue, ...]:
+        """Its own exits and, for marketing mail, unsubscribing from a list that is a trigger."""
+        if self.email_reach is Reach.EVERYONE:
+            return self.exits
+        lists = (cue.subject for cue in self.triggers if cue.kind in _BY_LIST)
+        return (*self.exits, *(Cue(kind=SignalKind.LIST_OPTED_OUT, subject=one) for one in lists))
+
+    @property
+    def segments(self) -> set[str]:
+        """The ids of the lists whose members enter by being in them."""
+        return {cue.subject for cue in self.triggers if cue.kind is SignalKind.IN_SEGMENT}
 
 
 class Graph(Part, frozen=True):

@@ -2,17 +2,27 @@
 
 from sendara.audience import signals
 from sendara.audience.signals import Listener, SignalKind
-from sendara.automations import runs, watches
-from sendara.automations.records import Automation
+from sendara.automations import quiet, runs, watches
+from sendara.automations.records import Automation, AutomationStatus
 from sendara.db import Tx
 
 
-def sync(tx: Tx, automation: Automation) -> None:
-    """Triggers listen while it is active; exits also for as long as it has live runs."""
+def sync(tx: Tx, automation: Automation, *, is_simulated: bool = False) -> None:
+    """Triggers listen while it is active; exits also for as long as it has live runs or timers.
+
+    During a pause, triggers listen as exits do, so that they can restart a timer but start nothing.
+    """
     rules, active = automation.rules, automation.is_active
     triggers = rules.triggers if active else ()
-    exits = rules.exits if active or runs.any_live(tx, automation.id) else ()
-    aspects = watches.sync(tx, automation, [*triggers, *exits])
+    exits = rules.all_exits if active or runs.any_live(tx, automation.id) else ()
+    if not active and quiet.any_set(tx, automation.id):
+        exits = (*rules.all_exits, *rules.triggers)
+    watched = [*triggers, *exits]
+    if automation.status is AutomationStatus.PAUSED:  # it still notes who is imported quietly
+        watched += [cue for cue in rules.triggers if cue.kind is SignalKind.IN_SEGMENT]
+    aspects = watches.sync(tx, automation, watched)
+    if not is_simulated:
+        watches.take_baselines(tx, automation)
     wanted = [Listener(SignalKind.CHANGED, aspect, is_exit=False) for aspect in aspects]
     wanted += [
         Listener(cue.kind, cue.subject, is_exit)

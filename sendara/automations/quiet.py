@@ -1,11 +1,16 @@
-"""Timers for automations that start a run only once a contact's triggers have stopped coming."""
+"""Timers for automations that start a run only once a contact's triggers have stopped coming.
+
+The timers of a paused automation keep their dates, and are not due until it is started again.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection
 
-from sendara.automations.runs import Entrant
+from sendara.automations.runs import Entrant, Who
 from sendara.clock import Instant
 from sendara.db import Tx
+
+_RUNNING = "SELECT id FROM automations WHERE status = 'active'"
 
 
 def restart(tx: Tx, automation_id: int, entrant: Entrant, due_at: Instant) -> None:
@@ -37,24 +42,48 @@ def cancel_all(tx: Tx, automation_id: int) -> None:
     tx.run("DELETE FROM quiet_timers WHERE automation_id = :id", id=automation_id)
 
 
+def among(tx: Tx, automation_id: int, contact_ids: Collection[int]) -> set[Who]:
+    """Returns those of the contacts who have a timer."""
+    sql = """SELECT contact_id, test_mode FROM quiet_timers
+             WHERE contact_id IN :ids AND +automation_id = :automation"""
+    return {
+        (row[0], bool(row[1])) for row in tx.all(sql, ids=contact_ids, automation=automation_id)
+    }
+
+
+def any_set(tx: Tx, automation_id: int) -> bool:
+    sql = "SELECT 1 FROM quiet_timers WHERE automation_id = :id LIMIT 1"
+    return bool(tx.value(sql, id=automation_id))
+
+
+def count(tx: Tx, automation_id: int) -> int:
+    sql = "SELECT count(*) FROM quiet_timers WHERE automation_id = :id"
+    return int(tx.value(sql, id=automation_id))
+
+
 def first_due(tx: Tx, contact_id: int | None) -> Instant | None:
-    whose = "" if contact_id is None else "WHERE contact_id = :contact"
-    due: Instant | None = tx.value(
-        f"SELECT min(due_at) FROM quiet_timers {whose}", contact=contact_id
-    )
+    sql = f"""SELECT min((SELECT min(due_at) FROM quiet_timers WHERE automation_id = running.id))
+              FROM ({_RUNNING}) AS running"""
+    if contact_id is not None:
+        sql = f"""SELECT min(+due_at) FROM quiet_timers
+                  WHERE contact_id = :contact AND +automation_id IN ({_RUNNING})"""
+    due: Instant | None = tx.value(sql, contact=contact_id)
     return due
 
 
 def contacts_due(tx: Tx, limit: int) -> list[int]:
-    sql = "SELECT contact_id FROM quiet_timers WHERE due_at <= :now ORDER BY due_at LIMIT :limit"
+    sql = f"""SELECT contact_id FROM quiet_timers
+              WHERE automation_id IN ({_RUNNING}) AND due_at <= :now
+              ORDER BY automation_id, due_at LIMIT :limit"""
     return tx.column(sql, now=tx.now, limit=limit)
 
 
 def take_due(tx: Tx, contact_ids: Collection[int]) -> dict[int, list[Entrant]]:
     """By automation."""
     rows = tx.all(
-        """DELETE FROM quiet_timers WHERE contact_id IN :ids AND +due_at <= :now
-           RETURNING automation_id, contact_id, test_mode, data""",
+        f"""DELETE FROM quiet_timers
+            WHERE contact_id IN :ids AND +due_at <= :now AND +automation_id IN ({_RUNNING})
+            RETURNING automation_id, contact_id, test_mode, data""",
         ids=contact_ids,
         now=tx.now,
     )

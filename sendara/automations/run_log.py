@@ -1,5 +1,6 @@
 """What each step did in each run. Its key is the guarantee that no step runs twice in a run."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from enum import StrEnum
 from typing import NamedTuple
@@ -53,6 +54,17 @@ def add_waits(tx: Tx, step_id: int, run_ids: Collection[int], until: Instant) ->
 def end_of_wait(detail: str) -> Instant:
     """Reads back what `add_waits` wrote."""
     return parse_time(detail.removeprefix(_UNTIL))
+
+
+def unfinished_waits(tx: Tx, step_id: int, run_ids: Collection[int]) -> dict[Instant, list[int]]:
+    """Returns the runs whose wait at this step has begun and is not over, by its end."""
+    sql = """SELECT run_id, detail FROM run_log
+             WHERE run_id IN :ids AND step_id = :step AND outcome = 'waited'"""
+    found = defaultdict(list)
+    for run_id, detail in tx.all(sql, ids=run_ids, step=step_id):
+        if (until := end_of_wait(detail)) > tx.now:
+            found[until].append(run_id)
+    return found
 
 
 def outcomes(tx: Tx, step_id: int, run_ids: Collection[int]) -> dict[int, str]:

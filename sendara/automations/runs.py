@@ -110,9 +110,10 @@ def due(tx: Tx, automation_id: int, limit: int, contact_id: int | None) -> list[
 
 
 def still_live(tx: Tx, some: Sequence[Run]) -> list[Run]:
-    sql = "SELECT id FROM runs WHERE id IN :ids AND status = 'active'"
-    live = set(tx.column(sql, ids=[run.id for run in some]))
-    return [run for run in some if run.id in live]
+    """Reads the runs again, in the same order, and leaves out those that have ended."""
+    sql = f"SELECT {', '.join(Run._fields)} FROM runs WHERE id IN :ids AND status = 'active'"
+    live = {row[0]: Run._make(row) for row in tx.all(sql, ids=[run.id for run in some])}
+    return [live[run.id] for run in some if run.id in live]
 
 
 def move(tx: Tx, run_ids: Collection[int], step_id: int | None) -> None:
@@ -227,11 +228,6 @@ def live_up_to(tx: Tx, automation_id: int, last_id: int, limit: int) -> list[int
     sql = """SELECT id FROM runs
              WHERE automation_id = :id AND status = 'active' AND +id <= :last LIMIT :limit"""
     return tx.column(sql, id=automation_id, last=last_id, limit=limit)
-
-
-def standing_on(tx: Tx, step_id: int, limit: int) -> list[int]:
-    sql = "SELECT id FROM runs WHERE step_id = :id AND status = 'active' LIMIT :limit"
-    return tx.column(sql, id=step_id, limit=limit)
 
 
 def newest_id(tx: Tx) -> int:

@@ -18,8 +18,9 @@ from sendara.automations.steps import StoredStep
 from sendara.automations.tallies import Departure
 from sendara.db import Tx
 
+ALREADY_DONE = "already_done"
+
 _WAYS = (Outcome.YES, Outcome.NO, Outcome.A, Outcome.B)
-_ALREADY_DONE = "already_done"
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,7 +61,7 @@ class Stage:
             alike[outcome].append(run_id)
         for outcome, ids in alike.items():
             if skipping:
-                tallies.count(self.tx, ids, Departure.SKIPPED, _ALREADY_DONE)
+                tallies.count(self.tx, ids, Departure.SKIPPED, ALREADY_DONE)
             else:
                 tallies.count(self.tx, ids, Departure.PASSED, outcome if outcome in _WAYS else "")
             forks = outcome in OTHERWISE and self.step.action.type in FORKS

@@ -1,7 +1,7 @@
 """Stores an automation's steps so that they keep their identity through edits.
 
 A removed step stays as a row, since runs may stand on it and logs name it. It then leads to the
-step that took its place, and comes back with its counters if a later edit uses its key.
+step where its runs go on, and comes back with its counters if a later edit uses its key.
 """
 
 import json
@@ -9,6 +9,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
+from sendara.automations import repeats
 from sendara.automations.graph import ACTION, Action, Step
 from sendara.clock import Instant
 from sendara.db import Row, Tx, to_json
@@ -24,7 +25,6 @@ class StoredStep:
     next_id: int | None
     otherwise_id: int | None
     is_removed: bool
-    is_evicting: bool
     created_at: Instant
     updated_at: Instant
 
@@ -33,22 +33,37 @@ class StoredStep:
         return self.step.action
 
 
-def replace(tx: Tx, automation_id: int, steps: Sequence[Step], *, evicts: bool) -> int | None:
-    """Returns the first step's id. `evicts` has the runs on removed steps seen to at once."""
-    before = {one.step.key: one for one in stored(tx, automation_id)}
-    ids = {key: one.id for key, one in before.items()}
+def replace(
+    tx: Tx, automation_id: int, steps: Sequence[Step], targets: Mapping[str, str | None]
+) -> int | None:
+    """Returns the first step's id. `targets` says where each removed step leads, by its key."""
+    known = {one.step.key: one for one in every(tx, automation_id)}
+    before = {key: one for key, one in known.items() if not one.is_removed}
+    ids = {key: one.id for key, one in known.items()}
     for step in steps:
         if step.key not in before or before[step.key].step != step:
             ids[step.key] = _save(tx, automation_id, step)
     for position, step in enumerate(steps):
         links = {"next_id": ids.get(step.next or ""), "otherwise_id": ids.get(step.otherwise or "")}
-        tx.update("steps", ids[step.key], position=position, evicting=False, **links)
-
-    old, new = {key: one.step for key, one in before.items()}, {one.key: one for one in steps}
-    for key in old.keys() - new.keys():
-        heir = ids.get(_heir(key, old, new) or "")
-        tx.update("steps", ids[key], position=None, next_id=heir, evicting=evicts)
+        tx.update("steps", ids[step.key], position=position, **links)
+    for key in known.keys() - {step.key for step in steps}:
+        if key in before or known[key].step.next != targets[key]:
+            tx.update("steps", ids[key], position=None, next_id=ids.get(targets[key] or ""))
+    old = {one.id: one.action for one in before.values()}
+    repeats.note_edit(tx, old, {ids[step.key]: step.action for step in steps})
     return ids[steps[0].key] if steps else None
+
+
+def every(tx: Tx, automation_id: int) -> list[StoredStep]:
+    """Returns the steps in their order, and then the removed ones."""
+    sql = f"{_SELECT} WHERE s.automation_id = :id ORDER BY s.position IS NULL, s.position, s.id"
+    return list(map(_stored, tx.all(sql, id=automation_id)))
+
+
+def ids_by_key(tx: Tx, automation_id: int) -> dict[str, int]:
+    """Returns the ids of removed steps too."""
+    sql = "SELECT key, id FROM steps WHERE automation_id = :id"
+    return {row[0]: row[1] for row in tx.all(sql, id=automation_id)}
 
 
 def stored(tx: Tx, automation_id: int) -> list[StoredStep]:
@@ -89,16 +104,6 @@ def _save(tx: Tx, automation_id: int, step: Step) -> int:
     return step_id
 
 
-def _heir(key: str, old: Mapping[str, Step], new: Mapping[str, Step]) -> str | None:
-    """What the way to a removed step leads to now."""
-    while parents := [step for step in old.values() if key in step.onward]:
-        parent = next((step for step in parents if step.key in new), parents[0])
-        if kept := new.get(parent.key):
-            return kept.next if parent.next == key else kept.otherwise
-        key = parent.key
-    return next(iter(new), None)
-
-
 # The engine reads them anew on each pass.
 _action = lru_cache(maxsize=64)(ACTION.validate_json)
 
@@ -113,5 +118,5 @@ def _stored(row: Row) -> StoredStep:
         notes=json.loads(row["notes"]),
     )
     links = row["next_id"], row["otherwise_id"]
-    state = row["position"] is None, bool(row["evicting"])
-    return StoredStep(row["id"], step, *links, *state, row["created_at"], row["updated_at"])
+    is_removed = row["position"] is None
+    return StoredStep(row["id"], step, *links, is_removed, row["created_at"], row["updated_at"])

@@ -24,19 +24,27 @@ class Refusal(StrEnum):
     TOO_SOON = "too_soon"
     OVERLAP = "overlap"
     LOOP = "loop"
+    IMPORTED = "imported_without_automations"
+    MEMBER_BEFORE = "member_before_trigger"
 
 
 def count(
-    tx: Tx, run_ids: Collection[int], departure: Departure, reason: str = "", sign: int = 1
+    tx: Tx,
+    run_ids: Collection[int],
+    departure: Departure,
+    reason: str = "",
+    sign: int = 1,
+    step_id: int | None = None,
 ) -> None:
-    """Call it while the runs still stand on their steps."""
+    """Counts the runs for the given step, or else for the steps on which they stand."""
     if run_ids:
         tx.run(
             """INSERT INTO step_counts (step_id, test_mode, departure, reason, runs)
-               SELECT step_id, test_mode, :departure, :reason, :sign * count(*) FROM runs
-               WHERE id IN :ids GROUP BY step_id, test_mode
+               SELECT coalesce(:step, step_id), test_mode, :departure, :reason, :sign * count(*)
+               FROM runs WHERE id IN :ids GROUP BY 1, 2
                ON CONFLICT (step_id, test_mode, departure, reason)
                DO UPDATE SET runs = step_counts.runs + excluded.runs""",
+            step=step_id,
             departure=departure,
             reason=reason,
             sign=sign,

@@ -10,9 +10,10 @@ from datetime import timedelta
 from hashlib import blake2b
 from typing import NamedTuple
 
-from sendara.audience import contacts, lists, signals
+from sendara.audience import contacts, list_sources, lists, signals
 from sendara.audience.segments import Query
 from sendara.audience.signals import Aspect, Signal, SignalKind
+from sendara.automations import holds
 from sendara.automations.graph import Cue
 from sendara.automations.records import Automation
 from sendara.clock import HOUR, Instant, local_date, start_of
@@ -32,7 +33,7 @@ class Watch:
     subject: str
     digest: bytes | None  # of the query that it last swept with
     swept_to: int | None  # a contact's id, while a sweep is under way
-    # Contacts up to this id were there first, and the first sweep only notes who is a member.
+    # Until the watch has noted who its members are, contacts up to this id do not set it off.
     baseline: int
 
 
@@ -73,6 +74,66 @@ def watching(tx: Tx) -> list[int]:
     return tx.column("SELECT DISTINCT automation_id FROM watches WHERE is_on = 1")
 
 
+def ids_by_cue(tx: Tx, automation_id: int) -> dict[tuple[str, str], int]:
+    """Returns the ids of its watches, stopped ones too, by their kind and subject."""
+    sql = "SELECT kind, subject, id FROM watches WHERE automation_id = :id"
+    return {(row[0], row[1]): row[2] for row in tx.all(sql, id=automation_id)}
+
+
+def take_baselines(tx: Tx, automation: Automation) -> None:
+    """Notes who is in the segment of each watch that has just started.
+
+    It is not done in chunks: once a contact has changed, nothing tells whether they were a member.
+    """
+    for watch in of(tx, automation.id):
+        if watch.baseline:
+            lens = _lens(tx, automation, watch)
+            named = {"automation": automation.id, "watch": watch.id, **lens.query.parameters}
+            tx.run(
+                f"""DELETE FROM watched_contacts
+                    WHERE automation_id = :automation AND +watch_id = :watch AND NOT EXISTS (
+                        SELECT 1 FROM contacts c
+                        WHERE c.id = watched_contacts.contact_id AND {lens.condition})""",
+                **named,
+            )
+            tx.run(
+                f"""INSERT INTO watched_contacts (automation_id, watch_id, contact_id, year)
+                    SELECT :automation, :watch, c.id, 0 FROM contacts c
+                    WHERE c.account_id = :account AND {lens.condition}
+                    ON CONFLICT DO NOTHING""",
+                **named,
+            )
+            tx.update("watches", watch.id, digest=lens.digest, swept_to=None, baseline=0)
+
+
+def hold_members(tx: Tx, automation: Automation, list_ids: Collection[str]) -> None:
+    """Keeps the present members of these segments from entering by being in them."""
+    for watch in of(tx, automation.id):
+        if watch.kind == SignalKind.IN_SEGMENT and watch.subject in list_ids:
+            lens = _lens(tx, automation, watch)
+            holds.hold_members(tx, automation.id, watch.id, lens.query, lens.condition)
+
+
+def release_members(tx: Tx, automation_id: int, list_ids: Collection[str]) -> None:
+    """Takes back `hold_members`, and has those members enter."""
+    for (kind, subject), watch_id in ids_by_cue(tx, automation_id).items():
+        is_named = kind == SignalKind.IN_SEGMENT and subject in list_ids
+        if is_named and holds.release_members(tx, automation_id, watch_id):
+            tx.update("watches", watch_id, digest=None)
+
+
+def sweep_members_again(tx: Tx, automation_id: int) -> None:
+    """Has the trigger "is in a segment" look at everyone again."""
+    sql = "UPDATE watches SET digest = NULL WHERE automation_id = :id AND kind = :kind"
+    tx.run(sql, id=automation_id, kind=SignalKind.IN_SEGMENT)
+
+
+def is_member(tx: Tx, query: Query, account_id: int, list_id: int) -> str:
+    """Returns the SQL condition for being in the list. A deleted list has no members."""
+    source = lists.find(tx, account_id, list_id)
+    return query.is_member(source.id, source.rules) if source else "FALSE"
+
+
 def include_members(tx: Tx, automation_id: int) -> None:
     """For a watch that has just started: those who are members already count as entering."""
     tx.run("DELETE FROM watched_contacts WHERE automation_id = :id AND year = 0", id=automation_id)
@@ -94,12 +155,15 @@ def on_change(tx: Tx, automation: Automation, changes: Sequence[Signal]) -> list
     return [
         signal
         for watch in of(tx, automation.id)
-        for signal in _signals(tx, automation, watch, causes)
+        for signal in _signals(tx, automation, watch, causes, have_changed=True)
     ]
 
 
 def sweep(tx: Tx, automation: Automation, watch: Watch) -> list[Signal] | None:
     """Looks at the next chunk of contacts. Returns None if there was nothing to do."""
+    if watch.baseline:
+        take_baselines(tx, automation)
+        return []
     digest = _lens(tx, automation, watch).digest
     after = watch.swept_to if digest == watch.digest else 0
     if after is None:
@@ -107,11 +171,8 @@ def sweep(tx: Tx, automation: Automation, watch: Watch) -> list[Signal] | None:
     ids = contacts.ids_after(tx, automation.account_id, after, _CHUNK)
     quiet = signals.changed_quietly(tx, ids)
     causes = {n: _change_by_time(tx, automation, n, starts_runs=n not in quiet) for n in ids}
-    found = _signals(tx, automation, watch, causes)
-    if len(ids) < _CHUNK:
-        tx.update("watches", watch.id, digest=digest, swept_to=None, baseline=0)
-    else:
-        tx.update("watches", watch.id, digest=digest, swept_to=ids[-1])
+    found = _signals(tx, automation, watch, causes, have_changed=False)
+    tx.update("watches", watch.id, digest=digest, swept_to=ids[-1] if len(ids) == _CHUNK else None)
     return found
 
 
@@ -123,19 +184,16 @@ def next_midnight(automation: Automation, watch: Watch, now: Instant) -> Instant
 
 def _start(tx: Tx, automation: Automation, kind: str, subject: str) -> None:
     baseline = contacts.newest_id(tx) if kind == SignalKind.SEGMENT_ENTERED else 0
-    watch_id = tx.value(
+    tx.run(
         """INSERT INTO watches (automation_id, kind, subject, is_on, baseline)
            VALUES (:automation, :kind, :subject, 1, :baseline)
            ON CONFLICT (automation_id, kind, subject)
-           DO UPDATE SET is_on = 1, digest = NULL, swept_to = NULL, baseline = :baseline
-           RETURNING id""",
+           DO UPDATE SET is_on = 1, digest = NULL, swept_to = NULL, baseline = :baseline""",
         automation=automation.id,
         kind=kind,
         subject=subject,
         baseline=baseline,
     )
-    if baseline:  # for a small audience this is all of it, and the next change already counts
-        sweep(tx, automation, Watch(watch_id, automation.id, kind, subject, None, None, baseline))
 
 
 def _change_by_time(
@@ -153,7 +211,7 @@ def _change_by_time(
 
 
 def _signals(
-    tx: Tx, automation: Automation, watch: Watch, causes: dict[int, Signal]
+    tx: Tx, automation: Automation, watch: Watch, causes: dict[int, Signal], *, have_changed: bool
 ) -> list[Signal]:
     """`causes` has a change for each contact. One that is marked as an exit starts no run."""
     kind, data = SignalKind(watch.kind), None
@@ -164,12 +222,24 @@ def _signals(
             "segment_id": ids.hex(Kind.LIST, list_id),
         }
         data = to_json(names)
-    roles = ((True, automation.rules.exits), (False, automation.rules.triggers))
+    arrivals = _arrivals(tx, automation, watch, causes)
+    if kind is SignalKind.IN_SEGMENT:
+        imported = [n for n, cause in causes.items() if cause.is_exit]
+        holds.hold_imported(tx, automation.id, watch.id, imported, arrivals)
+        arrivals = holds.admitted(
+            tx, automation.id, watch.id, causes, arrivals, have_changed=have_changed
+        )
+    rules, opted_out = automation.rules, set[int]()
+    if arrivals and kind is not SignalKind.BIRTHDAY:
+        opted_out = list_sources.leavers_among(tx, int(watch.subject), arrivals)
+    # During a pause, a trigger goes the way of the exits, where it can restart a timer.
+    restarts = () if automation.is_active or kind is SignalKind.IN_SEGMENT else rules.triggers
+    roles = ((True, (*rules.exits, *restarts)), (False, rules.triggers))
     return [
         causes[n]._replace(is_exit=is_exit, kind=kind, subject=watch.subject, data=data)
-        for n in sorted(_arrivals(tx, automation, watch, causes))
+        for n in sorted(arrivals)
         for is_exit, cues in roles
-        if is_exit or (automation.is_active and not causes[n].is_exit)
+        if is_exit or (automation.is_active and not causes[n].is_exit and n not in opted_out)
         if any((cue.kind, cue.subject) == (kind, watch.subject) for cue in cues)
     ]
 
@@ -189,7 +259,7 @@ def _arrivals(tx: Tx, automation: Automation, watch: Watch, ids: Collection[int]
         tx.run(f"DELETE FROM watched_contacts WHERE {these}", ids=gone, **named)
     rows = [(n, watch.id, lens.year, automation.id) for n in members - known]
     tx.insert_many("watched_contacts", ("contact_id", "watch_id", "year", "automation_id"), rows)
-    return {n for n in members - known if not (watch.swept_to or 0) < n <= watch.baseline}
+    return {n for n in members - known if n > watch.baseline}
 
 
 def _lens(tx: Tx, automation: Automation, watch: Watch) -> _Lens:
@@ -200,8 +270,7 @@ def _lens(tx: Tx, automation: Automation, watch: Watch) -> _Lens:
         if days == ["02-28"] and (day + timedelta(days=1)).month == 3:
             days.append("02-29")
         return _Lens(query, query.was_born_on(days), day.year)
-    source = lists.find(tx, automation.account_id, int(watch.subject))
-    return _Lens(query, query.is_member(source.id, source.rules) if source else "FALSE")
+    return _Lens(query, is_member(tx, query, automation.account_id, int(watch.subject)))
 
 
 def _offset(automation: Automation) -> int:

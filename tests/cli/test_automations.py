@@ -4,9 +4,10 @@ import json
 
 import pytest
 
-from tests.support.flows import document, email, wait
+from tests.support.flows import Flow, document, email, wait
 from tests.support.omnisend import ROOT, Shop, add_tag, block, delay, group, on, split, where
 from tests.support.process import Program
+from tests.support.waiting import until
 
 
 @pytest.fixture
@@ -202,3 +203,29 @@ async def test_namesakes_with_ids_of_their_own_stay_apart(program, save):
     assert (
         "c.json and d.json are the same" in (await program.run("automations", "import", *same)).err
     )
+
+
+async def test_an_import_says_what_it_does_to_contacts(program, save):
+    first, pause, second = (
+        email("One", key="one"),
+        wait(days=2, key="pause"),
+        email("Two", key="two"),
+    )
+    await program.output(
+        "automations", "import", "--activate", save("a.json", document(pause, first))
+    )
+    await program.start()
+    api = await program.client()
+    await api.contact(tags=["go"])
+    everyone = await api.list(await api.contact("bob@example.com"))
+    flow = Flow(api, (await listed(program))["Flow"]["id"])
+    await until(flow.runs)
+    triggers = [{"type": "in_segment", "list_id": everyone}]
+    save("a.json", document(first, pause, second, triggers=triggers))
+    ran = await program.run("automations", "import", "--dry-run", "a.json")
+    assert ran.err.splitlines() == [
+        '"Flow" would be replaced: active.',
+        '  1 contact at "pause" will not get "one".',
+        "  1 contact in the new trigger's segment: left out without --include-existing.",
+    ]
+    assert (await flow.report())["steps"]["one"]["skipped"] == {}

@@ -18,6 +18,7 @@ pytestmark = pytest.mark.sqlite
 SMALL = {
     *("accounts", "price", "restores", "spend_caps", "watches", "daemons"),  # set up by a person
     *("automations", "domains", "listeners", "lists", "webhooks"),
+    "pending_edits",  # emptied as soon as its runs have been moved
     *("imports", "recent_clicks", "relay_usage", "staged_files"),  # hold only what is recent
 }
 # The whole table, or all that an account has in it.

@@ -262,10 +262,12 @@ def _flows(it):
     return {
         "POST /v1/flows": (flow, flows.document(sms)),
         "PUT /v1/flows/{id}": flow,
+        "POST /v1/flows/{id}/preview": flow,
         "POST /v1/flows/{id}/simulate": plan,
         "POST /v1/flows/{id}/runs": {"contact_id": it.other_contact, "properties": {"a": 1}},
         "POST /v1/automations": drips,
         "PUT /v1/automations/{id}": drips,
+        "POST /v1/automations/{id}/preview": drips,
         "POST /v1/events": (event, event | {"contact": {"id": it.contact}}),
     }
 

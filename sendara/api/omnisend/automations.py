@@ -147,7 +147,9 @@ async def disable_automation(call: Call, body: Disabling) -> StoredWorkflow:
         if not current.is_active:
             return current
         paused, exits = AutomationStatus.PAUSED, body.contacts_in_workflow == "exit"
-        changed = automations.set_status(tx, shelf(call), current.id, paused, end_runs=exits)
+        changed = automations.set_status(
+            tx, shelf(call), current.id, paused, end_runs=exits, keep_timers=False
+        )
         return changed.automation
 
     return await _edit(call, disable)

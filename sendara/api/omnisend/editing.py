@@ -66,7 +66,11 @@ class Editor:
         if not current.is_active and (faults := self._obstacles(current)):
             raise FaultsError(faults, Code.INVALID_STATE)
         started = backfill.activate(
-            self._tx, self._shelf, automation_id, include_existing=enroll_existing
+            self._tx,
+            self._shelf,
+            automation_id,
+            include_existing=enroll_existing,
+            keep_timers=False,
         )
         return started.automation
 

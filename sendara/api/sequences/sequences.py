@@ -98,8 +98,11 @@ async def get_sequence(call: Call, query: SequenceQuery) -> Sequence:
 async def update_sequence(call: Call, body: Unchecked[SequenceFields]) -> Sequence:
     def update(tx: Tx) -> Sequence:
         sequence = sequence_in_path(tx, call)
-        given = _checked(tx, call, _fields(tx, sequence), body.data, steps.of(tx, sequence.id))
-        edit = Edit(given.label, lambda _: _rules(tx, given))
+        current = _fields(tx, sequence)
+        given = _checked(tx, call, current, body.data, steps.of(tx, sequence.id))
+        # In this API, to name a segment is to ask for all of its members.
+        names_segment = given.init_segment_id not in (None, current["init_segment_id"])
+        edit = Edit(given.label, lambda _: _rules(tx, given), include_existing=names_segment)
         automations.update(tx, shelf(call), sequence.id, edit)
         _set_active(tx, call, sequence, given.active)
         return _present(tx, sequence_in_path(tx, call))

@@ -8,12 +8,14 @@ from pydantic import Field
 from sendara.accounts.keys import Scope
 from sendara.api.v1 import drips
 from sendara.api.v1.drips import EmailStep, StepRequest, TriggerConfig, TriggerType, WaitStep
+from sendara.api.v1.edit_impact import EditImpact
 from sendara.api.v1.fields import Model, Request, Time
-from sendara.automations import automations, steps
+from sendara.automations import automations, impact, records, steps
 from sendara.automations.automations import Edit, Overview
 from sendara.automations.dialects.drips import API, MOST_STEPS, in_a_row, to_rules
-from sendara.automations.graph import Graph, Rules
+from sendara.automations.graph import Action, Graph, Rules
 from sendara.automations.records import AutomationStatus, Shelf
+from sendara.automations.rerouting import Fate
 from sendara.db import Tx
 from sendara.ids import Kind
 from sendara.web.call import Call
@@ -108,11 +110,21 @@ async def update_automation(call: Call, body: AutomationChanges) -> Automation:
     actions = None if body.steps is None else await drips.to_actions(body.steps)
 
     def update(tx: Tx) -> Overview:
-        row = None if actions is None else in_a_row(actions, steps.of(tx, _id(call)))
-        edit = Edit(body.name, partial(body.change_rules, tx, call.account_id), row)
-        return automations.update(tx, _shelf(call), _id(call), edit)
+        return automations.update(tx, _shelf(call), _id(call), _edit(tx, call, body, actions))
 
     return _present(call, await call.db.write(update))
+
+
+@routes.post("/v1/automations/{id}/preview", Scope.ADMIN, max_body=_MAX_BODY)
+async def preview_automation_edit(call: Call, body: AutomationChanges) -> EditImpact:
+    """Tells what a PUT with this body would do to contacts. Nothing is stored."""
+    actions = None if body.steps is None else await drips.to_actions(body.steps)
+
+    def preview(tx: Tx) -> EditImpact:
+        drip = records.get(tx, _shelf(call), _id(call))
+        return EditImpact.of(impact.of(tx, drip, _edit(tx, call, body, actions)))
+
+    return await call.db.read(preview)
 
 
 @routes.delete("/v1/automations/{id}", Scope.ADMIN)
@@ -133,6 +145,13 @@ async def pause_automation(call: Call) -> Automation:
 async def _set_status(call: Call, status: AutomationStatus) -> Automation:
     changed = await call.db.write(automations.set_status, _shelf(call), _id(call), status)
     return _present(call, changed)
+
+
+def _edit(tx: Tx, call: Call, body: AutomationChanges, actions: list[Action] | None) -> Edit:
+    current, used_keys = steps.of(tx, _id(call)), steps.ids_by_key(tx, _id(call))
+    row = None if actions is None else in_a_row(actions, current, used_keys)
+    change_rules = partial(body.change_rules, tx, call.account_id)
+    return Edit(body.name, change_rules, row, on_removal=Fate.GOES_ON_WHEN_DUE)
 
 
 def _shelf(call: Call) -> Shelf:

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from sendara.accounts.keys import Scope
 from sendara.api.v1.automations import Blocked
+from sendara.api.v1.edit_impact import EditImpact
 from sendara.api.v1.fields import Flag, Model, Request, Time
 from sendara.automations import automations, backfill, records
 from sendara.automations.automations import Overview
@@ -51,6 +52,12 @@ class Activation(Request):
     include_existing: Flag = Field(False, description="Take in those who triggered it earlier.")
 
 
+class Replacing(Request):
+    include_existing: bool = Field(
+        False, description="Take in the present members of a segment that becomes a trigger."
+    )
+
+
 class Pausing(Request):
     end_runs: Flag = False
 
@@ -75,10 +82,20 @@ async def get_flow(call: Call) -> Flow:
 
 
 @routes.put("/v1/flows/{id}", Scope.ADMIN, max_body=_MAX_BODY)
-async def replace_flow(call: Call, body: Unchecked[FlowDocument]) -> Flow:
+async def replace_flow(call: Call, body: Unchecked[FlowDocument], query: Replacing) -> Flow:
     """A step that keeps its key keeps its runs and its counts."""
     number, given = flow_id(call), await _read(call, body)
-    return _present(call, await call.db.write(saving.update, call.caller, number, given))
+    changed = await call.db.write(
+        saving.update, call.caller, number, given, include_existing=query.include_existing
+    )
+    return _present(call, changed)
+
+
+@routes.post("/v1/flows/{id}/preview", Scope.ADMIN, max_body=_MAX_BODY)
+async def preview_flow_edit(call: Call, body: Unchecked[FlowDocument]) -> EditImpact:
+    """Tells what a PUT with this body would do to contacts. Nothing is stored."""
+    number, given = flow_id(call), await _read(call, body)
+    return EditImpact.of(await call.db.read(saving.preview, call.caller, number, given))
 
 
 @routes.delete("/v1/flows/{id}", Scope.ADMIN)

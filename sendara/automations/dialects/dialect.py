@@ -35,6 +35,7 @@ class Dialect:
     edits_live: ClassVar[bool] = True
     takes_existing: ClassVar[bool] = False  # at the start, if asked to
     ends_runs: ClassVar[bool] = False  # at a pause, if asked to
+    keeps_timers: ClassVar[bool] = True  # through a pause
     starts_unready: ClassVar[bool] = True  # and its runs then wait for what is missing
     hands_runs_on: ClassVar[bool] = False  # from a removed step, whatever its policy says
 

@@ -1,9 +1,12 @@
 """The drips of /v1/automations: one trigger, and emails and waits in a row."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
+from difflib import SequenceMatcher
+from itertools import count, pairwise
 
 from sendara.addresses import Channel
 from sendara.audience.signals import SignalKind
+from sendara.automations import repeats
 from sendara.automations.dialects.dialect import Dialect, Scene
 from sendara.automations.dialects.offer import (
     BODIES,
@@ -51,14 +54,17 @@ def to_rules(sender: str | None, trigger: Cue) -> Rules:
     )
 
 
-def in_a_row(actions: Sequence[Action], current: Sequence[Step] = ()) -> list[Step]:
-    """Each takes the key that its position has, so that runs keep their positions."""
-    keys = [step.key for step in current[: len(actions)]]
-    for position in range(len(keys), len(actions)):
-        key = str(position)
-        while key in keys:  # the editor has moved that step up
-            key += "_"
-        keys.append(key)
+def in_a_row(
+    actions: Sequence[Action], current: Sequence[Step] = (), used_keys: Collection[str] = ()
+) -> list[Step]:
+    """Links the actions, and gives each the key of the current step that it continues.
+
+    `used_keys` has every key that the drip has had. If it has no steps now, keys go by position,
+    so that runs are back in their places when a drip is emptied and filled again.
+    """
+    kept = _matched_keys(actions, current)
+    unused = (key for n in count() if (key := str(n)) not in used_keys or not current)
+    keys = [kept.get(position) or next(unused) for position in range(len(actions))]
     return [
         Step(key=key, action=action, next=after)
         for key, action, after in zip(keys, actions, [*keys[1:], None], strict=False)
@@ -91,7 +97,6 @@ class Drips(Dialect):
         needs_trigger=True,
         mixes_triggers=False,
     )
-    # Its policy is for a row that is cut short, but the editor also takes steps out of the middle.
     hands_runs_on = True
 
     def shown(self, graph: Graph) -> Graph:
@@ -111,6 +116,31 @@ class Drips(Dialect):
     def stored(self, scene: Scene, edited: Graph) -> Graph:
         rules = edited.rules
         return Graph(rules=to_rules(rules.sender, rules.triggers[0]), steps=edited.steps)
+
+
+def _matched_keys(actions: Sequence[Action], current: Sequence[Step]) -> dict[int, str]:
+    """Returns, by position, the keys of the current steps that the actions continue.
+
+    An email is recognised by its subject, wherever it has moved. The other steps are paired in
+    their order, with those of the same type between the same recognised emails.
+    """
+    old = [repeats.digest_of(step.action) or f"old {n}" for n, step in enumerate(current)]
+    new = [repeats.digest_of(action) or f"new {n}" for n, action in enumerate(actions)]
+    blocks = SequenceMatcher(None, old, new, autojunk=False).get_matching_blocks()
+    pairs = {j + n: i + n for i, j, size in blocks for n in range(size)}
+
+    def pair(position: int, candidates: Iterable[int]) -> None:
+        free = [n for n in candidates if n not in pairs.values()]
+        if free and position not in pairs:
+            pairs[position] = free[0]
+
+    for position, digest in enumerate(new):
+        pair(position, (n for n, one in enumerate(old) if one == digest))
+    for (i, j, size), (next_i, next_j, _) in pairwise([(0, 0, 0), *blocks]):
+        for position in range(j + size, next_j):
+            kind = actions[position].type
+            pair(position, (n for n in range(i + size, next_i) if current[n].action.type == kind))
+    return {position: current[n].key for position, n in pairs.items()}
 
 
 def _exits(triggers: Sequence[Cue]) -> tuple[Cue, ...]:

@@ -5,9 +5,11 @@ from typing import get_args
 from sendara.automations.conditions import PropertyOp
 from sendara.automations.dialects.dialect import Dialect
 from sendara.automations.dialects.offer import ANY_UNIT, DURATION, Asking, Form, Limit, Offer, free
-from sendara.automations.flows import document, saving
+from sendara.automations.flows import document
 from sendara.automations.graph import Part
 from sendara.automations.outline import FORKS
+
+API = "flows"
 
 _SPAN = Limit(units=("seconds", *ANY_UNIT), mixes_units=True)
 _BEFORE_A_RUN = Asking(
@@ -47,7 +49,7 @@ def _cue(name: str) -> Form:
 
 
 class Flows(Dialect):
-    api = saving.API
+    api = API
     title = "Flow"
     address = "/v1/flows"
     offer = Offer(

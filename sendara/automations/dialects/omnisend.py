@@ -152,6 +152,7 @@ class Omnisend(Dialect):
     edits_live = False
     takes_existing = True
     ends_runs = True
+    keeps_timers = False
     starts_unready = False
 
     def shown(self, graph: Graph) -> Graph:

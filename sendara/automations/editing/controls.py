@@ -21,7 +21,13 @@ def start(tx: Tx, caller: Caller, automation_id: int, *, include_existing: bool)
     if not (automation.is_active or dialect.starts_unready) and obstacles.of(tx, automation):
         raise SendaraError(Code.INVALID_STATE, "It cannot start until the marked emails are ready.")
     existing = include_existing and dialect.takes_existing
-    return backfill.activate(tx, Shelf(caller), automation_id, include_existing=existing).automation
+    return backfill.activate(
+        tx,
+        Shelf(caller),
+        automation_id,
+        include_existing=existing,
+        keep_timers=dialect.keeps_timers,
+    ).automation
 
 
 def pause(tx: Tx, caller: Caller, automation_id: int, *, end_runs: bool) -> Automation:
@@ -30,8 +36,11 @@ def pause(tx: Tx, caller: Caller, automation_id: int, *, end_runs: bool) -> Auto
     automation = records.get(tx, shelf, automation_id)
     if not automation.is_active:
         return automation
-    ends = end_runs and dialects.of(automation.api).ends_runs
-    return automations.set_status(tx, shelf, automation_id, paused, end_runs=ends).automation
+    dialect = dialects.of(automation.api)
+    ends = end_runs and dialect.ends_runs
+    return automations.set_status(
+        tx, shelf, automation_id, paused, end_runs=ends, keep_timers=dialect.keeps_timers
+    ).automation
 
 
 def duplicate(tx: Tx, caller: Caller, automation_id: int) -> Automation:

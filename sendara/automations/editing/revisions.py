@@ -11,7 +11,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, Field
 
 from sendara.accounts.caller import Caller
-from sendara.automations import automations, outline, records, shape
+from sendara.automations import automations, impact, outline, records, shape
 from sendara.automations.automations import Edit
 from sendara.automations.dialects import checks
 from sendara.automations.dialects.dialect import Scene
@@ -21,9 +21,11 @@ from sendara.automations.flows import document, reading, saving
 from sendara.automations.flows.document import Head, Key
 from sendara.automations.flows.reading import Reading
 from sendara.automations.graph import MAX_CUES, MAX_STEPS, Graph, Move, Send, Step
+from sendara.automations.impact import Impact
 from sendara.automations.obstacles import NEEDS_CONTENT
 from sendara.automations.outline import Node
 from sendara.automations.records import Shelf
+from sendara.automations.rerouting import Choices, Fate
 from sendara.db import Tx
 from sendara.errors import Code, Fault, FaultsError, SendaraError
 from sendara.ids import Ids
@@ -97,10 +99,17 @@ class Review:
     def name(self) -> str:
         return self._reading.name
 
-    def save(self, caller: Caller) -> int:
+    def impact(self) -> Impact:
+        """Tells what saving would do to contacts. It is empty if the revision cannot be saved."""
+        sketch = self._sketch
+        if self.faults or sketch.is_locked or not sketch.automation.id:
+            return Impact([], 0)
+        return impact.of(self._tx, sketch.automation, self._edit({}, include_existing=False))
+
+    def save(self, caller: Caller, choices: Choices, *, include_existing: bool) -> int:
         """Returns the automation's id."""
         tx, sketch = self._tx, self._sketch
-        automation, dialect = sketch.automation, sketch.dialect
+        automation = sketch.automation
         if self.faults:
             raise FaultsError(self.faults)
         shelf, graph = Shelf(caller, automation.api), self._stored()
@@ -111,8 +120,7 @@ class Review:
         if sketch.is_locked:
             problem = f"It is running, and {self._offer.owner} has to be paused to be changed."
             raise SendaraError(Code.INVALID_STATE, problem)
-        rules = dialect.renamed(tx, automation.id, self.name, graph.rules)
-        edit = Edit(self.name, lambda _: rules, graph.steps, hands_runs_on=dialect.hands_runs_on)
+        edit = self._edit(choices, include_existing=include_existing)
         changed = automations.update(tx, shelf, automation.id, edit).automation
         if changed.is_active:
             automations.check_channels(tx, changed)
@@ -123,6 +131,12 @@ class Review:
         sketch = self._sketch
         is_sound = not self.faults and self.name == sketch.automation.name
         return is_sound and self._stored() == sketch.stored
+
+    def _edit(self, choices: Choices, *, include_existing: bool) -> Edit:
+        dialect, graph = self._sketch.dialect, self._stored()
+        rules = dialect.renamed(self._tx, self._sketch.automation.id, self.name, graph.rules)
+        on_removal = Fate.GOES_ON if dialect.hands_runs_on else None
+        return Edit(self.name, lambda _: rules, graph.steps, on_removal, choices, include_existing)
 
     def _untouched_parts(self) -> Iterator[str]:
         before = self._sketch.document

@@ -8,8 +8,9 @@ from zoneinfo import ZoneInfo
 from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
 from sendara.automations import dialects, records, steps
+from sendara.automations.dialects import flows
 from sendara.automations.dialects.dialect import Dialect
-from sendara.automations.flows import document, saving
+from sendara.automations.flows import document
 from sendara.automations.graph import Graph, Rules
 from sendara.automations.records import Automation, AutomationStatus, Shelf
 from sendara.db import Tx
@@ -52,7 +53,7 @@ def _unmade(tx: Tx, caller: Caller) -> Automation:
     return Automation(
         id=0,
         account_id=caller.account_id,
-        api=saving.API,
+        api=flows.API,
         name="",
         status=AutomationStatus.DRAFT,
         test_mode=caller.test_mode,

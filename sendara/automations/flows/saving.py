@@ -1,20 +1,21 @@
 """Stores flows that have been read. Flows change only their own automations."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from sendara.accounts.caller import Caller
-from sendara.automations import automations, records, references
+from sendara.automations import automations, impact, records, references, steps
 from sendara.automations.automations import Edit, Overview
+from sendara.automations.dialects.flows import API
+from sendara.automations.flows import secrets
 from sendara.automations.flows.reading import Reading
-from sendara.automations.graph import Graph, Move, Rules
+from sendara.automations.graph import Graph, Move, Rules, Step
+from sendara.automations.impact import Impact
 from sendara.automations.records import Automation, Shelf
 from sendara.db import Tx
 from sendara.errors import Code, Fault, FaultsError, SendaraError
 from sendara.ids import Kind
-
-API = "flows"
 
 
 class File(NamedTuple):
@@ -39,22 +40,32 @@ def shelf_of(tx: Tx, caller: Caller, flow_id: int) -> Shelf:
 
 
 def create(tx: Tx, caller: Caller, reading: Reading) -> Overview:
-    _check(tx, caller, reading)
+    reading = _checked(tx, caller, reading, stored=())
     graph = Graph(rules=reading.rules, steps=tuple(reading.steps))
     return automations.create(tx, Shelf(caller, API), reading.name, graph)
 
 
-def update(tx: Tx, caller: Caller, flow_id: int, reading: Reading) -> Overview:
-    shelf = shelf_of(tx, caller, flow_id)
-    _check(tx, caller, reading)
-    edit = Edit(reading.name, lambda _: reading.rules, reading.steps)
-    changed = automations.update(tx, shelf, flow_id, edit)
-    if changed.automation.is_active:
-        automations.check_channels(tx, changed.automation)
-    return changed
+def update(
+    tx: Tx, caller: Caller, flow_id: int, reading: Reading, *, include_existing: bool
+) -> Overview:
+    edit = replace(_edit(tx, caller, flow_id, reading), include_existing=include_existing)
+    return _save(tx, caller, flow_id, edit)
 
 
-def import_all(tx: Tx, caller: Caller, files: Sequence[File]) -> list[Imported]:
+def preview(tx: Tx, caller: Caller, flow_id: int, reading: Reading) -> Impact:
+    """Tells what `update` would do to contacts."""
+    edit = _edit(tx, caller, flow_id, reading)
+    return impact.of(tx, records.get(tx, Shelf(caller), flow_id), edit)
+
+
+def import_all(
+    tx: Tx,
+    caller: Caller,
+    files: Sequence[File],
+    environment: Mapping[str, str],
+    *,
+    include_existing: bool,
+) -> list[Imported]:
     """Each replaces the flow with its id, or else its name, or is new. They may name each other."""
     targets = _targets(tx, caller, files)
     renamed = {
@@ -65,13 +76,44 @@ def import_all(tx: Tx, caller: Caller, files: Sequence[File]) -> list[Imported]:
     found, done = [], []
     for file, (target, is_new) in zip(files, targets, strict=True):
         try:
-            changed = update(tx, caller, target.id, _renamed(file.reading, renamed))
+            edit = _edit(tx, caller, target.id, _renamed(file.reading, renamed), environment)
+            changed = _save(tx, caller, target.id, replace(edit, include_existing=include_existing))
             done.append(Imported(changed.automation, is_new))
         except FaultsError as error:
             found += [one._replace(path=f"{file.name}: {one.path}") for one in error.faults]
     if found:
         raise FaultsError(found)
     return done
+
+
+def preview_import(tx: Tx, caller: Caller, files: Sequence[File]) -> list[Impact]:
+    """Tells what each file would do to contacts. It only reads, and leaves faults to the import."""
+    impacts = []
+    for file in files:
+        target, reading = _existing(tx, caller, file, set()), file.reading
+        if target and not reading.faults:
+            impacts.append(impact.of(tx, target, _as_edit(reading)))
+        else:
+            impacts.append(Impact([], 0))
+    return impacts
+
+
+def _edit(
+    tx: Tx, caller: Caller, flow_id: int, reading: Reading, environment: Mapping[str, str] = {}
+) -> Edit:
+    shelf_of(tx, caller, flow_id)
+    return _as_edit(_checked(tx, caller, reading, steps.of(tx, flow_id), environment))
+
+
+def _as_edit(reading: Reading) -> Edit:
+    return Edit(reading.name, lambda _: reading.rules, reading.steps)
+
+
+def _save(tx: Tx, caller: Caller, flow_id: int, edit: Edit) -> Overview:
+    changed = automations.update(tx, Shelf(caller, API), flow_id, edit)
+    if changed.automation.is_active:
+        automations.check_channels(tx, changed.automation)
+    return changed
 
 
 def _targets(tx: Tx, caller: Caller, files: Sequence[File]) -> list[Imported]:
@@ -89,6 +131,14 @@ def _targets(tx: Tx, caller: Caller, files: Sequence[File]) -> list[Imported]:
 
 
 def _target(tx: Tx, caller: Caller, file: File, taken: set[int]) -> Imported:
+    if known := _existing(tx, caller, file, taken):
+        return Imported(known, is_new=False)
+    empty = Graph(rules=Rules(), steps=())
+    made = automations.create(tx, Shelf(caller, API), file.reading.name, empty)
+    return Imported(made.automation, is_new=True)
+
+
+def _existing(tx: Tx, caller: Caller, file: File, taken: set[int]) -> Automation | None:
     shelf, name = Shelf(caller, API), file.reading.name
     number = tx.keyring.ids.decode(Kind.AUTOMATION, file.flow_id or "")
     if known := records.find(tx, Shelf(caller), number):
@@ -97,7 +147,7 @@ def _target(tx: Tx, caller: Caller, file: File, taken: set[int]) -> Imported:
                 f'belongs to the {known.api} API. Change it there, or drop the "id" for a copy'
             )
             raise SendaraError(Code.INVALID_STATE, f'{file.name}: "{known.name}" {problem}.')
-        return Imported(known, is_new=False)
+        return known
     namesakes = [
         one for one in records.every(tx, shelf) if one.name == name and one.id not in taken
     ]
@@ -105,29 +155,35 @@ def _target(tx: Tx, caller: Caller, file: File, taken: set[int]) -> Imported:
         raise SendaraError(
             Code.INVALID_STATE, f'{file.name}: several flows are named "{name}"; give it an "id".'
         )
-    if namesakes:
-        return Imported(namesakes[0], is_new=False)
-    made = automations.create(tx, shelf, name, Graph(rules=Rules(), steps=()))
-    return Imported(made.automation, is_new=True)
+    return namesakes[0] if namesakes else None
 
 
 def _renamed(reading: Reading, flow_ids: dict[str, str]) -> Reading:
-    steps, rules = list(reading.steps), reading.rules
-    for position, step in enumerate(steps):
+    moved, rules = list(reading.steps), reading.rules
+    for position, step in enumerate(moved):
         if isinstance(step.action, Move) and step.action.flow_id in flow_ids:
             move = Move(flow_id=flow_ids[step.action.flow_id])
-            steps[position] = step.model_copy(update={"action": move})
+            moved[position] = step.model_copy(update={"action": move})
     if overlap := rules.overlap:
         others = tuple(flow_ids.get(one, one) for one in overlap.flow_ids)
         rules = rules.model_copy(
             update={"overlap": overlap.model_copy(update={"flow_ids": others})}
         )
-    return replace(reading, steps=steps, rules=rules)
+    return replace(reading, steps=moved, rules=rules)
 
 
-def _check(tx: Tx, caller: Caller, reading: Reading) -> None:
-    if found := reading.faults + reference_faults(tx, caller.account_id, reading):
+def _checked(
+    tx: Tx,
+    caller: Caller,
+    reading: Reading,
+    stored: Sequence[Step],
+    environment: Mapping[str, str] = {},
+) -> Reading:
+    """Returns the reading with its secrets filled in, or raises all of its faults."""
+    filled, unfilled = secrets.fill(reading.steps, stored, environment)
+    if found := reading.faults + unfilled + reference_faults(tx, caller.account_id, reading):
         raise FaultsError(found)
+    return replace(reading, steps=filled)
 
 
 def reference_faults(tx: Tx, account_id: int, reading: Reading) -> list[Fault]:

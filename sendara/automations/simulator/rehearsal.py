@@ -112,7 +112,7 @@ class _Rehearsal:
 def _started(tx: Tx, caller: Caller, automation: Automation) -> Automation:
     tx.update("automations", automation.id, status=AutomationStatus.ACTIVE, ends_runs_up_to=0)
     automation = records.get(tx, Shelf(caller), automation.id)
-    listeners.sync(tx, automation)
+    listeners.sync(tx, automation, is_simulated=True)
     return automation
 
 

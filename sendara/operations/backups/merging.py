@@ -32,7 +32,7 @@ HISTORY = """
     relays relay_usage provider_ids inbox pruning_cursors spared_rows
     recent_clicks clicked_links link_counters returned_counts returned_mail mailboxes inbound_mail
     callback_signatures sms_replies webhooks webhook_deliveries pruned_deliveries
-    signups products waitlists listeners signals quiet_timers refusals
+    signups products waitlists listeners signals quiet_timers refusals pending_edits
 """.split()  # noqa: SIM905
 
 
@@ -48,6 +48,8 @@ COMBINED = {
     "event_origins": "TRUE",
     # Without these rows, a contact who is back in a segment would enter it a second time.
     "watched_contacts": "TRUE",
+    "held_contacts": "TRUE",
+    "retired_messages": "TRUE",
     "compositions": "TRUE",
     "consent_proofs": "TRUE",
     "contact_events": _deleted("contact_id", "contacts"),

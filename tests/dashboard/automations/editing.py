@@ -70,10 +70,17 @@ class Editing:
         await self.draw()
         return self.texts(".fault, .notice.bad")
 
+    async def questions(self):
+        """What the dialog says before the save, line by line."""
+        soup = BeautifulSoup((await self._post("save"))["questions"], "html.parser")
+        return [words_of(one) for one in soup.select("legend, .notice, label")]
+
     async def save(self, **fields):
-        """Returns the page that it leads to."""
+        """Returns the page that it leads to. `fields` has the answers to any questions."""
         assert await self.faults() == []
         reply = await self._post("save", **fields)
+        if "questions" in reply:
+            reply = await self._post("save", answered=reply["fingerprint"], **fields)
         assert "url" in reply, reply
         return await self.tab.get(reply["url"])
 

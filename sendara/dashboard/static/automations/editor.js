@@ -5,6 +5,7 @@ import { centre } from "./canvas.js";
 import { cuePanel, newCue, settingsPanel } from "./cue_panels.js";
 import { choose, openPanel } from "./dialogs.js";
 import { draft, setup } from "./draft.js";
+import { askAboutContacts } from "./impact.js";
 import { newStep, stepPanel } from "./step_panels.js";
 
 const byId = (id) => document.getElementById(id);
@@ -187,7 +188,13 @@ async function save(overwrites) {
     home.querySelector(".has-faults")?.focus();
     throw new Error(`Not saved. ${faults.length > 1 ? `There are ${faults.length} things to mend, marked in red.` : faults[0].message}`);
   }
-  const reply = await post(setup.urls.save, { document: draft.document, version: draft.version, overwrites });
+  const sent = { document: draft.document, version: draft.version, overwrites };
+  let reply = await post(setup.urls.save, sent);
+  while (reply.questions) {
+    const answers = await askAboutContacts(reply.questions);
+    if (!answers) return;
+    reply = await post(setup.urls.save, { ...sent, ...answers, answered: reply.fingerprint });
+  }
   if (reply.isOvertaken) return byId("clash").showModal();
   if (reply.refusal) throw new Error(`Not saved. ${reply.refusal}`);
   draft.forget();

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from sendara.automations.editing.revisions import Review, Revision
 from sendara.automations.editing.rewiring import Wiring
 from sendara.automations.editing.sketches import Sketch
-from sendara.automations.graph import WhenStepRemoved
 from sendara.automations.reports import StepReport
 from sendara.dashboard import words
 from sendara.dashboard.views.automations import drawing, fault_words
@@ -14,11 +13,6 @@ from sendara.dashboard.views.automations.wording import Wording
 
 _CUES = ("triggers", "exits")
 _WORDS = ("subject", "preheader", "body", "body_text")
-_FATES = {
-    WhenStepRemoved.GO_ON: "go on at once with the step that follows",
-    WhenStepRemoved.CANCEL: "have their runs cancelled",
-    WhenStepRemoved.COMPLETE: "get no further step",
-}
 
 
 class Canvas:
@@ -38,9 +32,6 @@ class Canvas:
         self.gaps = Wiring(edited.nodes, self.offer.joining).open_gaps(moving)
         self.policies = list(wording.policies(rules))
         self.warning = ""
-        self._fate = _FATES[
-            WhenStepRemoved.GO_ON if sketch.dialect.hands_runs_on else rules.when_step_removed
-        ]
         self._paths = {step.key: f"steps[{n}]" for n, step in enumerate(edited.steps)}
         self.faults = list(dict.fromkeys(map(fault_words.told, review.faults)))
         for path, card in self._cards():
@@ -63,7 +54,9 @@ class Canvas:
         self.drawing.count(reports)
         if stranded := sum(one.waiting for one in reports if one.step.key not in self._paths):
             who = f"{words.count(stranded, 'contact is', 'contacts are')} at"
-            self.warning = f"{who} steps that you have removed. When you save, they {self._fate}."
+            self.warning = (
+                f"{who} steps that you have removed. When you save, you choose where they go."
+            )
 
     def _cards(self) -> Iterator[tuple[str, drawing.Card]]:
         yield from ((path, self.drawing.cards[key]) for key, path in self._paths.items())

@@ -14,16 +14,19 @@ from sendara.automations.editing.rewiring import Wiring
 from sendara.automations.editing.sketches import Sketch
 from sendara.automations.flows import recipes
 from sendara.automations.graph import Send
+from sendara.automations.impact import Impact
 from sendara.automations.outline import Link, Node
 from sendara.automations.records import Automation, Shelf
+from sendara.automations.rerouting import Choices
 from sendara.content import templates
 from sendara.dashboard import cookies, mail_frame
 from sendara.dashboard.inputs import Input
 from sendara.dashboard.routing import Views
-from sendara.dashboard.views.automations import editor_setup, hidden_headers
+from sendara.dashboard.views.automations import editor_setup, hidden_headers, impact_words
 from sendara.dashboard.views.automations.canvas import Canvas
 from sendara.dashboard.views.automations.names import Names
 from sendara.dashboard.views.automations.paths import HOME, NEW, PATH, deed, sketch_of
+from sendara.dashboard.views.automations.wording import Wording
 from sendara.dashboard.visit import Visit
 from sendara.db import Tx
 from sendara.errors import Code, SendaraError, not_found
@@ -66,6 +69,18 @@ class Drawn(Sent):
 
 class Saved(Sent):
     overwrites: bool = False
+    # The answers about the contacts whom the save affects, and the fingerprint of the questions.
+    answered: str = ""
+    answers: dict[str, str] = {}
+    include_existing: bool = False
+
+    @property
+    def choices(self) -> Choices:
+        return {
+            key: None if answer == impact_words.LEAVE else answer
+            for key, answer in self.answers.items()
+            if answer != impact_words.AS_PLANNED
+        }
 
 
 class _OvertakenError(SendaraError):
@@ -139,7 +154,7 @@ async def draw(visit: Visit, body: Drawn) -> Response:
 @views.post(PATH + "/save", Role.EDITOR, max_body=_MAX_BODY)
 @views.post(NEW + "/save", Role.EDITOR, max_body=_MAX_BODY)
 async def save(visit: Visit, body: Saved) -> Response:
-    """A refusal is an ordinary answer here, and `draw` has its details."""
+    """A refusal is an ordinary answer here, and `draw` has its details. So are questions."""
     sketch = await visit.db.read(sketch_of, visit)
     revision = await _read(visit, sketch, body.document)
 
@@ -147,9 +162,13 @@ async def save(visit: Visit, body: Saved) -> Response:
         current = sketch_of(tx, visit)
         if _is_overtaken(current, body) and not body.overwrites:
             raise _OvertakenError
-        number = Review(tx, current, revision).save(visit.caller)
+        review = Review(tx, current, revision)
+        number = review.save(visit.caller, body.choices, include_existing=body.include_existing)
         return records.get(tx, Shelf(visit.caller), number)
 
+    is_current = body.overwrites or not _is_overtaken(sketch, body)
+    if is_current and (asked := await _questions(visit, sketch, revision, body.answered)):
+        return JSONResponse(asked)
     saved, notice = sketch.automation, "Nothing was changed."
     try:
         if not await visit.db.read(lambda tx: Review(tx, sketch, revision).changes_nothing):
@@ -161,6 +180,24 @@ async def save(visit: Visit, body: Saved) -> Response:
     response = JSONResponse({"url": visit.url(visit.path_to(Kind.AUTOMATION, saved.id))})
     cookies.leave_notice(visit, response, notice)
     return response
+
+
+async def _questions(
+    visit: Visit, sketch: Sketch, revision: Revision, answered: str
+) -> dict[str, str] | None:
+    """Returns what there is to ask about the contacts, unless the user has answered just that."""
+
+    def read(tx: Tx) -> tuple[Impact, Wording]:
+        review = Review(tx, sketch, revision)
+        return review.impact(), Wording(Names.of(tx, visit), review.graph.steps)
+
+    impact, wording = await visit.db.read(read)
+    fingerprint = impact_words.fingerprint(impact)
+    if not impact or fingerprint == answered:
+        return None
+    questions = impact_words.questions(impact, wording)
+    html = visit.fragment("automations/impact.html", questions=questions, members=impact.members)
+    return {"questions": html, "fingerprint": fingerprint}
 
 
 def _beginning(recipe: str) -> dict[str, Any]:

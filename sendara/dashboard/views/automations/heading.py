@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Self
 
-from sendara.automations import history
+from sendara.automations import history, quiet, segment_entrants
 from sendara.automations.editing import controls
 from sendara.automations.editing.sketches import Sketch
 from sendara.automations.runs import RunStatus
@@ -19,15 +19,21 @@ class Heading:
     sketch: Sketch
     names: Names
     runs: dict[RunStatus, int]
+    timers: int  # contacts whose quiet time is running
+    members: int  # of its segments, who would enter if it were started now
     can_take_existing: bool
 
     @classmethod
     def of(cls, tx: Tx, visit: Visit) -> Self:
         sketch = sketch_of(tx, visit)
+        automation = sketch.automation
+        segments = set() if automation.is_active else automation.rules.segments
         return cls(
             sketch,
             Names.of(tx, visit),
             history.count_by_status(tx, sketch.automation),
+            quiet.count(tx, sketch.automation.id),
+            segment_entrants.of_triggers(tx, automation, segments, releasing=False),
             controls.can_take_existing(tx, sketch.automation),
         )
 

@@ -31,6 +31,7 @@ _REASONS = {
     "too_many_tags": "the contact has too many tags",
     "not_ready": "the step has nowhere to go",
     "already_done": "the contact had been through it before an edit",
+    "missed_by_edit": "an edit took it off the contact’s path",
     "test_mode": "it is a test run",
     # A run ended early.
     "removed": "it was ended by hand",
@@ -54,6 +55,8 @@ _REASONS = {
     "in_progress": "the contact is in it already",
     "entered_before": "the contact has been in it before",
     "too_soon": "the contact’s last entry is too recent",
+    "imported_without_automations": "the contact was imported without automations",
+    "member_before_trigger": "the contact was in the segment before it became a trigger",
     "overlap": "the contact is or was in an automation that rules this one out",
 }
 STATUSES = {

@@ -9,7 +9,7 @@ from sendara.accounts.audit import Deed
 from sendara.accounts.caller import Caller
 from sendara.accounts.users import Role
 from sendara.audience import contacts
-from sendara.automations import by_hand, history, records, steps
+from sendara.automations import by_hand, history, missed_steps, records, steps
 from sendara.automations.editing import sketches
 from sendara.automations.history import Entry, RunRecord
 from sendara.automations.records import Automation, Shelf
@@ -91,7 +91,7 @@ async def show_run(visit: Visit) -> Response:
         wording = Wording(Names.of(tx, visit), sketch.shown.steps)
         log = _log(tx, run, wording, {step.key for step in sketch.stored.steps})
         drawn = drawing.of_sketch(wording, sketch)
-        drawn.light([one for one, _ in log], run.step_key)
+        drawn.light([one for one, _ in log if one.reason != missed_steps.REASON], run.step_key)
         lines = [(log_words.line(wording, one), entry) for one, entry in log]
         return {"automation": automation, "run": run, "drawing": drawn, "lines": lines}
 

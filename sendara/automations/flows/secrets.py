@@ -1,0 +1,146 @@
+"""Replaces the secrets in a flow's calls with placeholders, and fills those in again.
+
+A placeholder is `${SENDARA_SECRET_…}`. It is filled from the environment variable of that name, or
+else from the stored step with the same key. The prefix keeps a file from reading other variables.
+"""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from urllib.parse import urlsplit
+
+from sendara import faults
+from sendara.automations.graph import Call, Step
+from sendara.errors import Fault
+
+_PLACEHOLDER = re.compile(r"\$\{(SENDARA_SECRET_\w+)\}", re.ASCII)
+_PLAIN_HEADERS = ("content-type", "accept")
+_URL = re.compile(r"([^/]*//)(?:([^/?#]*)@)?([^/?#]*)([^?#]*)(?:\?([^#]*))?(.*)", re.DOTALL)
+# A part of a path that reads as a token, as in the webhook URLs of chat services.
+_TOKEN = re.compile(r"(?=.*[0-9A-Z]).{16,}|(?=.*\d)(?=.*[A-Za-z])[0-9A-Za-z]{6,}")
+# A field of a JSON or form body that is named as a credential, and whose value is no template.
+_BODY_FIELD = re.compile(
+    r"""(?<![\w-])([\w-]{0,40}(?:key|token|secret|password))("\s{0,9}:\s{0,9}"|=)"""
+    r"""([^"&{}\s]+)(?=["&\s]|$)""",
+    re.IGNORECASE,
+)
+
+# It is given the name of a part of the call, and its value. It returns what to put there.
+_Replace = Callable[[str, str], str]
+
+
+def hide(flow_name: str, steps: Sequence[Step]) -> list[Step]:
+    """Returns the steps with a placeholder for each secret."""
+
+    def hidden(step: Step) -> Step:
+        if not isinstance(step.action, Call):
+            return step
+        prefix = f"SENDARA SECRET {flow_name} {step.key}"
+        call = _replace_secrets(step.action, lambda part, _: f"${{{_name(f'{prefix} {part}')}}}")
+        return step.model_copy(update={"action": call})
+
+    return list(map(hidden, steps))
+
+
+def fill(
+    steps: Sequence[Step], stored: Sequence[Step], environment: Mapping[str, str]
+) -> tuple[list[Step], list[Fault]]:
+    """Returns the steps with their placeholders filled in, and a fault for each that is not."""
+    calls = {step.key: step.action for step in stored if isinstance(step.action, Call)}
+    filled, found = list(steps), list[Fault]()
+    for position, step in enumerate(steps):
+        if isinstance(step.action, Call):
+            known = _stored_secrets(step.key, calls.get(step.key), step.action)
+            call = _filled(step.action, known, environment, f"steps[{position}]", found)
+            filled[position] = step.model_copy(update={"action": call})
+    return filled, found
+
+
+def _filled(
+    call: Call,
+    known: Mapping[str, str],
+    environment: Mapping[str, str],
+    path: str,
+    found: list[Fault],
+) -> Call:
+    def value_of(placeholder: re.Match[str]) -> str:
+        name = placeholder[1]
+        endings = [ending for ending in known if name.endswith(f"_{ending}")]
+        if value := environment.get(name) or known.get(max(endings, key=len, default="")):
+            return value
+        problem = (
+            f"has the placeholder {name}, and no secret is stored for this step and host. Write "
+            "the secret in its place, or import the file with that environment variable set"
+        )
+        found.append(Fault(path, problem))
+        return placeholder[0]
+
+    data = call.model_dump(mode="json")
+    fields = [(data, "url"), (data, "body"), *((header, "value") for header in data["headers"])]
+    for part, name in fields:
+        part[name] = part[name] and _PLACEHOLDER.sub(value_of, part[name])
+    return faults.read(Call, data, path, found) or call
+
+
+def _stored_secrets(key: str, stored: Call | None, given: Call) -> dict[str, str]:
+    """Returns them by the endings of their names. A call to another host gets none of them."""
+    secrets: dict[str, str] = {}
+    if stored and _origin(stored) == _origin(given):
+        _replace_secrets(
+            stored, lambda part, value: secrets.setdefault(_name(f"{key} {part}"), value)
+        )
+    return secrets
+
+
+def _origin(call: Call) -> tuple[str, str]:
+    try:
+        parts = urlsplit(call.url or "")
+    except ValueError:  # it has a fault of its own
+        return "", ""
+    return parts.scheme, parts.netloc.rpartition("@")[2].lower()
+
+
+def _replace_secrets(call: Call, replace: _Replace) -> Call:
+    names: set[str] = set()
+
+    def secret(part: str, value: str) -> str:
+        """Parts that would have the same name are numbered."""
+        name, number = _name(part), 1
+        while name in names:
+            name = _name(f"{part} {(number := number + 1)}")
+        names.add(name)
+        return value and replace(name, value)
+
+    headers = tuple(
+        one
+        if one.name.lower() in _PLAIN_HEADERS
+        else one.model_copy(update={"value": secret(one.name, one.value)})
+        for one in call.headers
+    )
+    url = call.url and _replace_in_url(call.url, secret)
+    body = call.body and _BODY_FIELD.sub(
+        lambda field: field[1] + field[2] + secret(f"body {field[1]}", field[3]), call.body
+    )
+    return call.model_copy(update={"headers": headers, "url": url, "body": body})
+
+
+def _replace_in_url(url: str, secret: _Replace) -> str:
+    """The secrets are the user and password, any token in the path, and the query's values."""
+    parts = _URL.fullmatch(url)
+    assert parts is not None
+    scheme, login, host, path, query, fragment = parts.groups()
+    url = scheme + (f"{secret('login', login)}@" if login is not None else "") + host
+    url += "/".join(
+        secret("path", one) if _TOKEN.fullmatch(one) else one for one in path.split("/")
+    )
+    if query is not None:
+        pairs = (one.partition("=") for one in query.split("&"))
+        url += "?" + "&".join(
+            f"{name}={secret(f'query {name}', value)}" if equals else secret("query", name)
+            for name, equals, value in pairs
+        )
+    return url + fragment
+
+
+def _name(words: str) -> str:
+    """Turns words into the name of an environment variable."""
+    return "_".join(re.findall("[A-Z0-9]+", words.upper()))

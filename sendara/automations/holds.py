@@ -1,0 +1,85 @@
+"""Keeps the trigger "is in a segment" from taking in members whom nobody meant it to.
+
+Those are the contacts that an import changed without automations, and those who were members when
+the trigger was added to a running automation. No sweep takes them in. A hold ends when a change of
+the contact brings them into the segment from outside it.
+"""
+
+from collections.abc import Collection
+
+from sendara.audience.segments import Query
+from sendara.automations import runs, tallies
+from sendara.automations.tallies import Refusal
+from sendara.db import Tx
+
+
+def hold_members(tx: Tx, automation_id: int, watch_id: int, query: Query, is_member: str) -> None:
+    """Holds everyone for whom the condition `is_member` of that query is true."""
+    tx.run(
+        f"""INSERT INTO held_contacts (automation_id, watch_id, contact_id, reason, is_member)
+            SELECT :automation, :watch, c.id, :reason, 1 FROM contacts c
+            WHERE c.account_id = :account AND {is_member}
+            ON CONFLICT (contact_id, watch_id) DO UPDATE SET is_member = 1""",
+        automation=automation_id,
+        watch=watch_id,
+        reason=Refusal.MEMBER_BEFORE,
+        **query.parameters,
+    )
+
+
+def release_members(tx: Tx, automation_id: int, watch_id: int) -> bool:
+    """Ends the holds that `hold_members` made. Says whether there were any."""
+    sql = """DELETE FROM held_contacts
+             WHERE automation_id = :automation AND +watch_id = :watch AND reason = :reason"""
+    return bool(tx.run(sql, automation=automation_id, watch=watch_id, reason=Refusal.MEMBER_BEFORE))
+
+
+def hold_imported(
+    tx: Tx, automation_id: int, watch_id: int, ids: Collection[int], members: Collection[int]
+) -> None:
+    """Holds those who are no members too, since an edit of the rules could make them members."""
+    if ids:
+        tx.run(
+            """INSERT INTO held_contacts (automation_id, watch_id, contact_id, reason, is_member)
+               SELECT :automation, :watch, id, :reason, CASE WHEN id IN :members THEN 1 ELSE 0 END
+               FROM contacts WHERE id IN :ids
+               ON CONFLICT (contact_id, watch_id) DO UPDATE SET is_member = excluded.is_member""",
+            automation=automation_id,
+            watch=watch_id,
+            reason=Refusal.IMPORTED,
+            ids=ids,
+            members=members,
+        )
+
+
+def admitted(
+    tx: Tx,
+    automation_id: int,
+    watch_id: int,
+    ids: Collection[int],
+    members: set[int],
+    *,
+    have_changed: bool,
+) -> set[int]:
+    """Returns the members among these contacts who are not held, and counts the others as refused.
+
+    `have_changed` is false in a sweep, where the rules or the date have changed instead.
+    """
+    these = "contact_id IN :ids AND watch_id = :watch"
+    sql = f"SELECT contact_id, reason, is_member FROM held_contacts WHERE {these}"
+    rows = tx.all(sql, ids=ids, watch=watch_id)
+    held = {contact_id: Refusal(reason) for contact_id, reason, _ in rows}
+    crossed = {n for n, _, was_member in rows if bool(was_member) != (n in members)}
+    released = {n for n in crossed if have_changed and n in members}
+    released |= {n for n in crossed - members if held[n] is Refusal.MEMBER_BEFORE}
+    if crossed:
+        tx.run(f"DELETE FROM held_contacts WHERE {these}", ids=released, watch=watch_id)
+        sql = f"UPDATE held_contacts SET is_member = 1 - is_member WHERE {these}"
+        tx.run(sql, ids=crossed, watch=watch_id)
+    kept_out = members & held.keys() - released
+    if kept_out:
+        refused = kept_out - {who[0] for who in runs.pasts(tx, automation_id, kept_out)}
+        for reason in set(held.values()):
+            some = [n for n in refused if held[n] is reason]
+            tallies.refuse(tx, automation_id, some, reason, again=False)
+    return members - kept_out

@@ -1,0 +1,80 @@
+"""Tells, before an edit is saved, what it would do to contacts. It only reads."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from sendara.automations import automations, missed_steps, segment_entrants, steps
+from sendara.automations.automations import Edit
+from sendara.automations.graph import Step
+from sendara.automations.records import Automation
+from sendara.automations.rerouting import Fate, Route
+from sendara.automations.steps import StoredStep
+from sendara.db import Tx
+
+
+class Group(NamedTuple):
+    """The runs on one step, and what becomes of them."""
+
+    step: Step  # as it was before the edit
+    runs: int
+    route: Route
+    missed: dict[str, int]  # by the key of a message's step, the runs that will not get it
+    catch_up_point: str | None  # where the user can send them back to, so that they miss nothing
+
+
+@dataclass(frozen=True, slots=True)
+class Impact:
+    groups: list[Group]
+    members: int  # of the segments that become triggers; they enter only with `include_existing`
+
+    def __bool__(self) -> bool:
+        return bool(self.groups or self.members)
+
+
+def of(tx: Tx, automation: Automation, edit: Edit) -> Impact:
+    added = automations.added_segments(automation, edit.rules_after(automation))
+    members = segment_entrants.of_triggers(tx, automation, added, releasing=True)
+    return Impact([] if edit.steps is None else _groups(tx, automation, edit), members)
+
+
+def _groups(tx: Tx, automation: Automation, edit: Edit) -> list[Group]:
+    known = {one.step.key: one for one in steps.every(tx, automation.id)}
+    rerouting, groups = automations.rerouting_of(tx, automation, edit), []
+    for key, route in rerouting.routes(edit.choices).items():
+        if not (runs := _count_runs(tx, known[key].id)):
+            continue
+        had = _count_done(tx, known[key].id, [known[one] for one in route.missed if one in known])
+        missed = {one: left for one in route.missed if (left := runs - had.get(one, 0))}
+        stays_put = route.fate is Fate.STAYS or _goes_as_before(known[key], route)
+        if missed or not stays_put:
+            point = rerouting.catch_up_point(key) if route.fate is Fate.STAYS else None
+            groups.append(Group(known[key].step, runs, route, missed, point))
+    return groups
+
+
+def _goes_as_before(stored: StoredStep, route: Route) -> bool:
+    """Says whether an earlier edit removed the step, and this one leaves its runs alone."""
+    return stored.is_removed and route[:2] == (Fate.GOES_ON_WHEN_DUE, stored.step.next)
+
+
+def _count_runs(tx: Tx, step_id: int) -> int:
+    sql = "SELECT count(*) FROM runs WHERE step_id = :id AND status = 'active'"
+    return int(tx.value(sql, id=step_id))
+
+
+def _count_done(tx: Tx, step_id: int, others: Collection[StoredStep]) -> dict[str, int]:
+    """Counts, for each of the other steps, the runs on this one that have done it already."""
+    keys = {one.id: one.step.key for one in others}
+    if not keys:
+        return {}
+    rows = tx.all(
+        """SELECT l.step_id, count(*) FROM runs r CROSS JOIN run_log l
+           WHERE r.step_id = :id AND r.status = 'active' AND l.run_id = r.id
+             AND +l.step_id IN :others AND coalesce(l.reason, '') != :missed
+           GROUP BY l.step_id""",
+        id=step_id,
+        others=list(keys),
+        missed=missed_steps.REASON,
+    )
+    return {keys[row[0]]: row[1] for row in rows}

@@ -1,0 +1,39 @@
+"""Records, in the run log and the step's counts, the messages that an edit made runs miss.
+
+Such a record does not mean that the step is done: if a later edit leads the run there after all,
+the record is withdrawn and the message is sent.
+"""
+
+from collections.abc import Collection
+
+from sendara.automations import repeats, run_log, tallies
+from sendara.automations.run_log import LogRow, Outcome
+from sendara.automations.steps import StoredStep
+from sendara.automations.tallies import Departure
+from sendara.db import Tx
+
+REASON = "missed_by_edit"
+
+
+def record(tx: Tx, step: StoredStep, run_ids: Collection[int]) -> None:
+    """Leaves out the runs that have had the message, or have missed it already."""
+    known = run_log.outcomes(tx, step.id, run_ids).keys()
+    had_it = known | repeats.already_sent(tx, step.id, step.action, run_ids)
+    ids = [run_id for run_id in run_ids if run_id not in had_it]
+    run_log.add(tx, step.id, [LogRow(run_id, Outcome.SKIPPED, REASON) for run_id in ids])
+    tallies.count(tx, ids, Departure.SKIPPED, REASON, step_id=step.id)
+
+
+def withdraw(tx: Tx, step_id: int, run_ids: Collection[int]) -> list[int]:
+    """Withdraws the records of runs that have reached the step. Returns those that had one."""
+    if not run_ids:
+        return []
+    ids = tx.column(
+        """DELETE FROM run_log WHERE run_id IN :ids AND step_id = :step AND reason = :reason
+           RETURNING run_id""",
+        ids=run_ids,
+        step=step_id,
+        reason=REASON,
+    )
+    tallies.count(tx, ids, Departure.SKIPPED, REASON, sign=-1)
+    return ids

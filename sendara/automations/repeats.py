@@ -1,0 +1,73 @@
+"""Keeps a run from getting a message again after an edit has put it under another step.
+
+The run log stops a step from running twice. This module covers the message that was removed and
+added again with a new key, or that moved from one key to another. Two steps that have the same
+message at the same time are deliberate, and both send it.
+"""
+
+from collections.abc import Collection, Mapping
+from hashlib import blake2b
+
+from sendara.automations.graph import Action, Call, Push, Send, Sms
+from sendara.db import Tx, to_json
+
+
+def digest_of(action: Action) -> str | None:
+    """Identifies what a step sends, if anything. An email is known by its subject alone."""
+    match action:
+        case Send():
+            parts = [" ".join(action.body.subject.casefold().split())]
+        case Sms():
+            parts = [action.text]
+        case Push():
+            parts = [action.title, action.text]
+        case Call():
+            parts = [action.method, action.url or "", action.body or ""]
+        case _:
+            return None
+    return blake2b(to_json([action.type, *parts]).encode(), digest_size=16).hexdigest()
+
+
+def note_edit(tx: Tx, before: Mapping[int, Action], after: Mapping[int, Action]) -> None:
+    """Records which steps have lost a message and which have gained one. Both are by step id."""
+    old = {step_id: digest_of(action) for step_id, action in before.items()}
+    new = {step_id: digest_of(action) for step_id, action in after.items()}
+    last_log_id = tx.value("SELECT max(id) FROM run_log") or 0
+    for step_id, digest in old.items():
+        if digest and digest != new.get(step_id):
+            tx.run(
+                """INSERT INTO retired_messages (step_id, digest, last_log_id)
+                   VALUES (:step, :digest, :last)
+                   ON CONFLICT (digest, step_id) DO UPDATE SET last_log_id = :last""",
+                step=step_id,
+                digest=digest,
+                last=last_log_id,
+            )
+    gained = [step_id for step_id, digest in new.items() if digest and digest != old.get(step_id)]
+    sql = "UPDATE steps SET message_since = :last WHERE id IN :ids"
+    tx.run(sql, last=last_log_id, ids=gained)
+
+
+def already_sent(tx: Tx, step_id: int, action: Action, run_ids: Collection[int]) -> set[int]:
+    """Returns the runs that got this step's message from another step, before this one had it."""
+    digest, found = digest_of(action), set()
+    if digest is None or not run_ids:
+        return set()
+    for earlier_id, last_log_id, since in tx.all(
+        """SELECT m.step_id, m.last_log_id, s.message_since
+           FROM steps s CROSS JOIN retired_messages m CROSS JOIN steps earlier
+           WHERE s.id = :step AND m.digest = :digest AND earlier.id = m.step_id
+             AND earlier.automation_id = s.automation_id AND earlier.id != s.id""",
+        step=step_id,
+        digest=digest,
+    ):
+        found.update(
+            tx.column(
+                """SELECT run_id FROM run_log WHERE run_id IN :ids AND step_id = :step
+                   AND +id <= :last AND outcome IN ('sent', 'called')""",
+                ids=run_ids,
+                step=earlier_id,
+                last=min(last_log_id, since),
+            )
+        )
+    return found

@@ -1,0 +1,80 @@
+"""Counts the contacts whom a segment would bring into an automation at once.
+
+The counts are upper bounds, since the automation's entry rules may still refuse some.
+"""
+
+from collections.abc import Collection
+
+from sendara.accounts.caller import Caller
+from sendara.audience import lists
+from sendara.audience.rules import Rules as SegmentRules
+from sendara.audience.segments import Query
+from sendara.audience.signals import SignalKind
+from sendara.automations import records, watches
+from sendara.automations.records import Automation, Shelf
+from sendara.automations.tallies import Refusal
+from sendara.db import Tx
+
+# The conditions under which a member sets off a watch of each kind. {watch} is the watch's id.
+_SETS_OFF = {
+    SignalKind.IN_SEGMENT: """
+        NOT EXISTS (SELECT 1 FROM runs WHERE contact_id = c.id AND +automation_id = :automation)
+        AND NOT EXISTS (SELECT 1 FROM held_contacts
+                        WHERE contact_id = c.id AND watch_id = {watch} AND reason != :released)""",
+    SignalKind.SEGMENT_ENTERED: """
+        NOT EXISTS (SELECT 1 FROM watched_contacts
+                    WHERE contact_id = c.id AND watch_id = {watch})""",
+}
+
+
+def of_triggers(
+    tx: Tx, automation: Automation, list_ids: Collection[str], *, releasing: bool
+) -> int:
+    """Counts for the trigger "is in a segment". `releasing` counts held earlier members too."""
+    triggers = [(SignalKind.IN_SEGMENT, list_id) for list_id in list_ids]
+    return _count(tx, automation, triggers, releasing=releasing)
+
+
+def of_new_rules(
+    tx: Tx, caller: Caller, list_id: int, rules: SegmentRules
+) -> list[tuple[str, int]]:
+    """Returns each running automation's name and count. Call it only inside `db.rehearse`."""
+    lists.update(tx, caller, list_id, None, rules)
+    found = []
+    for automation in records.every(tx, Shelf(caller)):
+        triggers = [
+            (cue.kind, cue.subject)
+            for cue in automation.rules.triggers
+            if automation.is_active and cue.kind in _SETS_OFF
+            if _depends_on(tx, automation.account_id, int(cue.subject), list_id)
+        ]
+        if count := _count(tx, automation, triggers, releasing=False):
+            found.append((automation.name, count))
+    return found
+
+
+def _depends_on(tx: Tx, account_id: int, list_id: int, other_id: int) -> bool:
+    query = Query(tx, account_id)
+    watches.is_member(tx, query, account_id, list_id)
+    return other_id in {list_id, *query.lists_used}
+
+
+def _count(
+    tx: Tx, automation: Automation, triggers: Collection[tuple[SignalKind, str]], *, releasing: bool
+) -> int:
+    if not triggers:
+        return 0
+    query, watch_ids = Query(tx, automation.account_id), watches.ids_by_cue(tx, automation.id)
+    conditions = [
+        f"""({watches.is_member(tx, query, automation.account_id, int(list_id))}
+             AND {_SETS_OFF[kind].format(watch=watch_ids.get((kind, list_id), 0))})"""
+        for kind, list_id in triggers
+    ]
+    count: int = tx.value(
+        f"""SELECT count(*) FROM contacts c
+            WHERE c.account_id = :account AND ({" OR ".join(conditions)})""",
+        automation=automation.id,
+        released=Refusal.MEMBER_BEFORE if releasing else "",
+        **query.parameters,
+    )
+    return count
