@@ -2,6 +2,7 @@
 
 import pytest
 
+from sendara.db import Tx, schema
 from tests.support.api import Api
 from tests.support.commands import Commands
 from tests.support.dashboard import Tab, make_user, signed_in
@@ -74,3 +75,19 @@ async def test_so_does_the_command(app, bob, tmp_path, dns, command, options):
     assert (ran.code, key_id in ran.err) == (0, True)
     assert ("Shop" in await key_ids(app)) == (not options)
     await Tab.of(app).get(link, 400)
+
+
+async def test_the_upgrade_finds_the_makers_of_keys_and_links_in_the_log(app, admin, bob):
+    await app.advance(seconds=1)
+    await make_key(app, admin, "Another's")
+    await app.advance(seconds=1)
+    await make_key(app, bob, "Shop")
+    await invite(bob, "again@acme.test")
+    owners = "SELECT id, user_id FROM api_keys UNION SELECT user_id, issued_by FROM tickets"
+    known = set(await app.rows(owners))
+
+    await app.db.write(Tx.run, "UPDATE api_keys SET user_id = NULL")
+    await app.db.write(Tx.run, "UPDATE tickets SET issued_by = NULL")
+    for update in schema.scripts()[20].split("\nUPDATE ")[1:]:
+        await app.db.write(Tx.run, f"UPDATE {update}")
+    assert set(await app.rows(owners)) == known

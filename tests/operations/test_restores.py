@@ -141,6 +141,7 @@ async def test_a_retried_request_is_still_known(app, relay, smtp):
             await post_event(app, "paid", address, idempotency_key=address)
         replies = [
             await app.send(idempotency_key="reset-1"),
+            await app.broadcast(["a@example.com"], idempotency_key="news-1"),
             await smtp.submit(letter(**{"Message-ID": "<1@app.test>"})),
         ]
         await app.settle()
@@ -149,7 +150,7 @@ async def test_a_retried_request_is_still_known(app, relay, smtp):
     first = await make_requests()
     await restore_and_go_on(app, file)
     assert await make_requests() == first
-    assert len(relay.received) == 4
+    assert len(relay.received) == 5
 
 
 async def test_deleted_contacts_come_back_but_get_nothing_that_was_under_way(app, relay):

@@ -31,13 +31,6 @@ from sendara.db import Database, Row, Tx
 from sendara.operations.backups.replaced import Replaced
 from sendara.operations.people import erasure
 
-# Deleting a list deleted its opt-outs, but its mail still shows who unsubscribed.
-_LEFT_A_DELETED_LIST = """
-    SELECT s.list_id, m.address_hash, e.occurred_at AS created_at
-    FROM events e JOIN messages m ON m.id = e.message_id JOIN streams s ON s.id = m.stream_id
-    WHERE e.type = 'unsubscribed' AND s.list_id IS NOT NULL
-      AND s.list_id NOT IN (SELECT id FROM lists)"""
-
 
 @dataclass(frozen=True)
 class _Mapping:
@@ -72,9 +65,8 @@ async def carry(replaced: Replaced, db: Database) -> Counter[str]:
 async def _carry_by_id(replaced: Replaced, db: Database, mapping: _Mapping) -> Counter[str]:
     """Carries what is named only by an id or a hash, which no other installation shares."""
     counts = Counter[str]()
-    for table, query in (("list_opt_outs", ""), ("events", _LEFT_A_DELETED_LIST)):
-        for rows in replaced.pages(table, query):
-            counts["opt-outs"] += await db.write(_leave_lists, mapping, rows)
+    for rows in replaced.pages("list_opt_outs"):
+        counts["opt-outs"] += await db.write(_leave_lists, mapping, rows)
     for rows in replaced.pages("waiting_opt_outs"):
         counts["opt-outs"] += await db.write(_leave_named_lists, mapping, rows)
     for rows in replaced.pages("contacts"):
@@ -171,16 +163,13 @@ def _add_hashed(tx: Tx, mapping: _Mapping, rows: Sequence[Row]) -> int:
 def _leave_lists(tx: Tx, mapping: _Mapping, rows: Sequence[Row]) -> int:
     owners = {row[0]: row[1] for row in tx.all("SELECT id, account_id FROM lists")}
     count = 0
-    for list_id, later_hash, left_at in (
-        (row["list_id"], row["address_hash"], row["created_at"]) for row in rows
-    ):
+    for row in rows:
+        list_id, later_hash = row["list_id"], row["address_hash"]
         account_id = owners.get(list_id, 0)
-        source, earlier = (
-            lists.find(tx, account_id, list_id),
-            mapping.earlier.get((account_id, later_hash)),
-        )
+        source = lists.find(tx, account_id, list_id)
+        earlier = mapping.earlier.get((account_id, later_hash))
         for address_hash in {later_hash, earlier.hash if earlier else later_hash}:
-            if source and list_opt_outs.add(tx, list_id, address_hash, left_at):
+            if source and list_opt_outs.add(tx, list_id, address_hash, row["created_at"]):
                 leavers = contacts.ids_by_email(tx, account_id, [address_hash]).values()
                 members.remove_all(tx, Caller(account_id), source, list(leavers))
                 count += 1

@@ -16,9 +16,7 @@ from sendara.broadcasts.broadcasts import Broadcast
 from sendara.clock import to_datetime
 from sendara.db import Database, Tx
 from sendara.db.paging import in_chunks
-from sendara.sending import events
-from sendara.sending.status import EventType
-from sendara.sending.timeline import Event
+from sendara.sending.status import Reason
 
 _LIST_IS_GONE = "A backup was restored that does not have one of its lists, so it was stopped."
 
@@ -109,12 +107,12 @@ def _make_list(tx: Tx, account_id: int) -> lists.ContactList:
 
 def _set_apart(target: lists.ContactList, tx: Tx, contact_ids: Sequence[int]) -> None:
     members.add_all(tx, Caller(target.account_id, starts_runs=False), target, contact_ids)
-    queued = tx.column(
-        """SELECT m.id FROM messages m JOIN outbox o ON o.message_id = m.id
-           WHERE m.contact_id IN :ids AND m.marketing = 1 AND o.state != 'in_flight'""",
+    tx.run(  # `causes` cancels these when their turn comes, as it would have without the restore
+        """UPDATE outbox SET cancel_reason = :reason
+           WHERE message_id IN (SELECT id FROM messages WHERE contact_id IN :ids)""",
+        reason=Reason.CONTACT_DELETED,
         ids=contact_ids,
     )
-    events.record(tx, [Event(message_id, EventType.CANCELED) for message_id in queued])
 
 
 def _broadcasts(tx: Tx, test: str) -> list[Broadcast]:

@@ -31,14 +31,11 @@ class Replaced:
     # Why it does not give a full record of what was sent since the backup.
     faults: list[str] = field(default_factory=list)
 
-    def pages(self, table: str, query: str = "") -> Iterator[list[Row]]:
-        """Yields the table's rows, or those of a query that needs the table.
-
-        It yields nothing if the format has no such table. Damage ends only this one query.
-        """
+    def pages(self, table: str) -> Iterator[list[Row]]:
+        """Yields nothing if the format has no such table. Damage ends only this table."""
         try:
             if self.connection.execute(_HAS_TABLE, [table]).fetchone():
-                cursor = self.connection.execute(query or f"SELECT * FROM {table}")
+                cursor = self.connection.execute(f"SELECT * FROM {table}")
                 yield from iter(lambda: cursor.fetchmany(_AT_ONCE), [])
         except sqlite3.DatabaseError as error:
             self.faults.append(f"its table {table} cannot be read: {error}")

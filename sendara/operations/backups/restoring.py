@@ -82,8 +82,8 @@ async def _take_from(old: Replaced, db: Database, copy: Path, done: Restored) ->
         done.gap = old.faults[0]
         return
     backed_up = await db.read(reconciling.definitions)
-    active = old.pages("automations", "SELECT id FROM automations WHERE status = 'active'")
-    running = {row["id"] for rows in active for row in rows}
+    active = old.connection.execute("SELECT id FROM automations WHERE status = 'active'")
+    running = {row["id"] for row in active}
     returned = merging.merge_history(copy, old.file, await db.read(lambda tx: tx.now))
     await db.write(restores.mark_merged)
     await db.write(reconciling.pin_lists)
