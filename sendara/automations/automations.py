@@ -18,7 +18,7 @@ from sendara.automations.graph import CHANNELS, Graph, Rules, Step, WhenStepRemo
 from sendara.automations.records import Automation, AutomationStatus, Shelf
 from sendara.automations.rerouting import Choices, Fate, Rerouting
 from sendara.clock import Instant
-from sendara.db import Tx, sweeping
+from sendara.db import Tx, restores, sweeping
 from sendara.errors import Code, SendaraError
 from sendara.sending import channels, outbox, streams
 from sendara.sending.streams import Source
@@ -42,6 +42,7 @@ class Overview:
     steps: list[Step]
     live_runs: int
     blocked_runs: dict[str, int]  # by reason
+    hold_reason: str | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -182,6 +183,14 @@ def overviews(tx: Tx, shelf: Shelf) -> list[Overview]:
     return [_overview(tx, automation) for automation in records.every(tx, shelf)]
 
 
+def hold_reason(tx: Tx, automation: Automation) -> str | None:
+    """Says why an automation that would be running is not: a restore holds them all."""
+    if not restores.holding(tx):
+        return None
+    is_finishing = automation.is_advancing and runs.any_live(tx, automation.id)
+    return restores.HOLD_REASON if automation.is_active or is_finishing else None
+
+
 def changeable(tx: Tx, shelf: Shelf, automation_id: int) -> Automation:
     return records.get(tx, shelf, automation_id)
 
@@ -192,6 +201,7 @@ def _overview(tx: Tx, automation: Automation) -> Overview:
         steps=steps.of(tx, automation.id),
         live_runs=runs.count_live(tx, automation.id),
         blocked_runs=runs.count_blocked(tx, automation.id),
+        hold_reason=hold_reason(tx, automation),
     )
 
 

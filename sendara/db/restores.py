@@ -48,11 +48,6 @@ def held_below(tx: Tx) -> int:
     return restore.id_floor if restore and not unsettled(tx) else 0
 
 
-def hold_reason(tx: Tx) -> str | None:
-    """Says why automations are waiting, if a restore holds them."""
-    return HOLD_REASON if holding(tx) else None
-
-
 def unsettled(tx: Tx) -> Restore | None:
     return _newest(tx, "is_settled = 0")
 

@@ -293,6 +293,7 @@ async def test_a_second_restore_knows_as_much_as_the_first(app, relay):
 
 
 async def test_whatever_a_restore_holds_says_so(app, admin):
+    flow = await Flow.start(app, wait(days=1), email())
     message, scheduled = await app.send(scheduled_at=TOMORROW), await schedule(app, "Later")
     await app.restart(loops=False)
     begun = await app.broadcast(["a@example.com"])
@@ -307,8 +308,10 @@ async def test_whatever_a_restore_holds_says_so(app, admin):
             *(one["hold_reason"] for one in broadcasts),
             (await app.message(message))["waiting"],
             *[(await admin.get(path)).text for path in pages],
+            (await app.get(flow.path))["hold_reason"],
+            (await admin.get(f"/automations/{flow.id}")).text,
         ]
 
-    assert ["A backup was restored" in str(one) for one in await reasons()] == [True] * 6
+    assert ["A backup was restored" in str(one) for one in await reasons()] == [True] * 8
     await release(app)
-    assert ["A backup was restored" in str(one) for one in await reasons()] == [False] * 6
+    assert ["A backup was restored" in str(one) for one in await reasons()] == [False] * 8

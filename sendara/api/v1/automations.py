@@ -74,6 +74,8 @@ class Automation(Model):
     steps: list[WaitStep | EmailStep]
     enrollment_count: int
     blocked: list[Blocked] = Field(description="Enrolments whose next mail is being refused.")
+    held: bool = Field(description="Whether a restored backup keeps it waiting for a release.")
+    hold_reason: str | None
     test_mode: bool
     created_at: Time
     updated_at: Time
@@ -175,6 +177,8 @@ def _present(call: Call, overview: Overview) -> Automation:
         steps=[drips.from_step(step) for step in overview.steps],
         enrollment_count=overview.live_runs,
         blocked=Blocked.of(overview),
+        held=overview.hold_reason is not None,
+        hold_reason=overview.hold_reason,
         test_mode=automation.test_mode,
         created_at=automation.created_at,
         updated_at=automation.updated_at,

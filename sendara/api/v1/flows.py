@@ -36,6 +36,8 @@ class FlowState(Model):
     test_mode: bool
     live_runs: int
     blocked: list[Blocked]
+    held: bool = Field(description="Whether a restored backup keeps it waiting for a release.")
+    hold_reason: str | None
     created_at: Time
     updated_at: Time
 
@@ -153,6 +155,8 @@ def _state(call: Call, overview: Overview) -> dict[str, Any]:
         "test_mode": automation.test_mode,
         "live_runs": overview.live_runs,
         "blocked": Blocked.of(overview),
+        "held": overview.hold_reason is not None,
+        "hold_reason": overview.hold_reason,
         "created_at": automation.created_at,
         "updated_at": automation.updated_at,
     }

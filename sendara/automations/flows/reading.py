@@ -29,6 +29,8 @@ _READ_ONLY = (
     "status",
     "test_mode",
     "live_runs",
+    "held",
+    "hold_reason",
     "blocked",
     "created_at",
     "updated_at",

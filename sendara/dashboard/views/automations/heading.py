@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Self
 
-from sendara.automations import history, quiet, segment_entrants
+from sendara.automations import automations, history, quiet, segment_entrants
 from sendara.automations.editing import controls
 from sendara.automations.editing.sketches import Sketch
 from sendara.automations.runs import RunStatus
@@ -22,6 +22,7 @@ class Heading:
     timers: int  # contacts whose quiet time is running
     members: int  # of its segments, who would enter if it were started now
     can_take_existing: bool
+    hold_reason: str | None
 
     @classmethod
     def of(cls, tx: Tx, visit: Visit) -> Self:
@@ -35,6 +36,7 @@ class Heading:
             quiet.count(tx, sketch.automation.id),
             segment_entrants.of_triggers(tx, automation, segments, releasing=False),
             controls.can_take_existing(tx, sketch.automation),
+            automations.hold_reason(tx, automation),
         )
 
     @property

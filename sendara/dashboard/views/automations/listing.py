@@ -7,7 +7,7 @@ from typing import NamedTuple
 from starlette.responses import Response
 
 from sendara.accounts.users import Role
-from sendara.automations import dialects, history, records, reports, runs
+from sendara.automations import automations, dialects, history, records, reports, runs
 from sendara.automations.flows import recipes
 from sendara.automations.records import Automation, Shelf
 from sendara.dashboard.paging import Paged
@@ -44,6 +44,7 @@ class Listed:
     entered: int
     under_way: int
     blocked: int
+    is_held: bool
     messages: Counters
 
 
@@ -71,6 +72,7 @@ def _listed(tx: Tx, wording: Wording, automation: Automation) -> Listed:
         entered=history.count(tx, automation),
         under_way=runs.count_live(tx, automation.id),
         blocked=sum(runs.count_blocked(tx, automation.id).values()),
+        is_held=bool(automations.hold_reason(tx, automation)),
         messages=reports.messages(tx, automation),
     )
 
