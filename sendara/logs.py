@@ -10,6 +10,9 @@ from contextlib import suppress
 from sendara.clock import SECOND, format_time
 
 _BARE_VALUE = re.compile(r"[\w./:{}@+-]+", re.ASCII)
+# A relay's reply or an exception can quote an address or a number, and erasure cannot reach a log.
+_LOCAL_PART = re.compile(r"[\w.%+'=-]{1,64}(?=@[\w-]+\.\w)")
+_PHONE_NUMBER = re.compile(r"\+\d{7,15}")
 
 
 class Log:
@@ -45,6 +48,8 @@ class _Formatter(logging.Formatter):
         }
         if record.exc_info:
             fields["traceback"] = self.formatException(record.exc_info)
+        if record.levelno > logging.INFO:
+            fields = {key: _masked(value) for key, value in fields.items()}
         if self._as_json:
             return json.dumps(fields, default=str)
         return " ".join(f"{key}={_quoted(str(value))}" for key, value in fields.items())
@@ -79,6 +84,12 @@ class _Handler(logging.Handler):
                 sys.stderr.flush()
         finally:
             self.release()
+
+
+def _masked(value: object) -> object:
+    if value is None or isinstance(value, int | float):
+        return value
+    return _PHONE_NUMBER.sub("+***", _LOCAL_PART.sub("***", str(value)))
 
 
 def _quoted(value: str) -> str:

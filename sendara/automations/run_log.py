@@ -73,6 +73,19 @@ def outcomes(tx: Tx, step_id: int, run_ids: Collection[int]) -> dict[int, str]:
     return {row[0]: row[1] for row in tx.all(sql, ids=run_ids, step=step_id)}
 
 
+def queued_messages(tx: Tx, run_ids: Collection[int]) -> dict[int, int]:
+    """Returns the run of each message that these runs have sent and that has no outcome yet."""
+    rows = tx.all(
+        """SELECT o.message_id, l.run_id FROM run_log l CROSS JOIN outbox o
+           WHERE l.run_id IN :ids AND o.message_id = l.message_id
+           UNION ALL
+           SELECT o.message_id, l.run_id FROM run_log l CROSS JOIN messages m CROSS JOIN outbox o
+           WHERE l.run_id IN :ids AND m.copy_of = l.message_id AND o.message_id = m.id""",
+        ids=run_ids,
+    )
+    return {row[0]: row[1] for row in rows}
+
+
 def note_emails(tx: Tx, step_id: int, run_ids: Collection[int]) -> None:
     """Remembers the message that the step's row names as each run's last email."""
     tx.run(

@@ -97,3 +97,12 @@ def test_a_strangers_words_cannot_forge_a_line_or_a_field(caplog, as_json):
     [line] = written(caplog, as_json)
     assert line.isprintable()
     assert json.dumps(words) in line
+
+
+async def test_an_address_in_a_relays_fault_is_masked(app, relay, caplog):
+    relay.always("RCPT", "421 4.7.0 <ada@example.com> (+12025550123): too fast")
+    for _ in range(4):
+        await app.send()
+    await app.advance(seconds=5)
+    log = "\n".join(written(caplog))
+    assert ("<***@example.com> (+***)" in log, "ada@" in log) == (True, False)
