@@ -36,7 +36,6 @@ class Stored(NamedTuple):
     name: str
     origin: str
     properties: str  # JSON
-    test_mode: bool
     occurred_at: Instant
     received_at: Instant
 

@@ -52,7 +52,6 @@ class Signal(NamedTuple):
     subject: str
     contact_id: int
     kind: SignalKind
-    test_mode: bool
     created_at: Instant
     trail: tuple[int, ...] = ()  # the automations that it has passed since the last wait
     origin: str | None = None
@@ -184,7 +183,7 @@ def _listeners(
 
 def _shared(tx: Tx, caller: Caller, kind: SignalKind) -> tuple[Any, ...]:
     """The fields of a `Signal` from `kind` to `trail`."""
-    return kind, caller.test_mode, tx.now, stored_trail(caller.trail)
+    return kind, tx.now, stored_trail(caller.trail)
 
 
 def _store(tx: Tx, rows: list[tuple[Any, ...]]) -> None:
@@ -200,8 +199,7 @@ def _take(tx: Tx, rows: list[Row]) -> list[Signal]:
 
 
 def _signal(row: Row) -> Signal:
-    _, owner, is_exit, subject, contact_id, kind, test_mode, at, trail, origin, data = row
+    _, owner, is_exit, subject, contact_id, kind, at, trail, origin, data = row
     return Signal(
-        owner, bool(is_exit), subject, contact_id, _KINDS[kind], bool(test_mode), at,
-        read_trail(trail), origin, data,
-    )  # fmt: skip
+        owner, bool(is_exit), subject, contact_id, _KINDS[kind], at, read_trail(trail), origin, data
+    )

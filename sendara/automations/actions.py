@@ -84,9 +84,7 @@ def _move(stage: Stage, move: graph.Move, batch: Sequence[Run]) -> None:
     for caller, some in stage.by_trail(batch):
         # First, or an overlap rule of the target would refuse them for being here.
         runs.finish(stage.tx, [run.id for run in some], RunStatus.MOVED)
-        entrants = [
-            Entrant(run.contact_id, stage.test_mode, caller.trail, run.data) for run in some
-        ]
+        entrants = [Entrant(run.contact_id, caller.trail, run.data) for run in some]
         rows = [
             LogRow(run.id, Outcome.MOVED, result if isinstance(result, Refusal) else None)
             for run, result in zip(some, entries.enter(stage.tx, target, entrants), strict=True)

@@ -7,6 +7,7 @@ from sendara.audience import signals
 from sendara.automations import (
     evictions,
     listeners,
+    queued_mail,
     quiet,
     records,
     runs,
@@ -20,8 +21,7 @@ from sendara.automations.rerouting import Choices, Fate, Rerouting
 from sendara.clock import Instant
 from sendara.db import Tx, restores, sweeping
 from sendara.errors import Code, SendaraError
-from sendara.sending import channels, outbox, streams
-from sendara.sending.streams import Source
+from sendara.sending import channels, outbox
 from sendara.webhooks import calls
 
 CHANGED = "automations"
@@ -86,7 +86,7 @@ def copy(tx: Tx, shelf: Shelf, automation_id: int, name: str) -> Overview:
 
 
 def update(tx: Tx, shelf: Shelf, automation_id: int, edit: Edit) -> Overview:
-    current = changeable(tx, shelf, automation_id)
+    current = records.get(tx, shelf, automation_id)
     rules = edit.rules_after(current)
     if edit.steps is not None:
         routes = rerouting_of(tx, current, edit).routes(edit.choices)
@@ -128,7 +128,7 @@ def set_status(
     keep_timers: bool = True,
 ) -> Overview:
     """`keep_timers` matters at a start too, as a trigger just before a pause sets a timer in it."""
-    current = changeable(tx, shelf, automation_id)
+    current = records.get(tx, shelf, automation_id)
     columns: dict[str, object] = {"status": status}
     if status is AutomationStatus.ACTIVE and not current.is_active:
         check_channels(tx, current)
@@ -141,7 +141,10 @@ def set_status(
     if end_runs:
         signals.drop_for(tx, automation_id)
         columns["ends_runs_up_to"] = runs.newest_id(tx)
-    return _change(tx, shelf, automation_id, **columns)
+    changed = _change(tx, shelf, automation_id, **columns)
+    if end_runs:
+        queued_mail.cancel_all(tx, current)
+    return changed
 
 
 def check_channels(tx: Tx, automation: Automation) -> None:
@@ -154,9 +157,9 @@ def check_channels(tx: Tx, automation: Automation) -> None:
 
 def delete(tx: Tx, shelf: Shelf, automation_id: int) -> None:
     """It stops at once; `sweep` cancels its queued mail and removes its runs afterwards."""
-    automation = changeable(tx, shelf, automation_id)
+    automation = records.get(tx, shelf, automation_id)
     tx.update("automations", automation_id, status="deleted")
-    outbox.hold(tx, _stream_ids(tx, automation.account_id, automation_id), held=True)
+    outbox.hold(tx, queued_mail.stream_ids(tx, automation.account_id, automation_id), held=True)
     calls.cancel(tx, steps.every_id(tx, automation_id))
     signals.listen(tx, automation.account_id, automation_id, [])
     tx.wake(DELETED)
@@ -166,7 +169,7 @@ def sweep(tx: Tx) -> Instant | None:
     row = tx.one("SELECT id, account_id FROM automations WHERE status = 'deleted' LIMIT 1")
     if row is None:
         return None
-    stream_ids = _stream_ids(tx, row["account_id"], row["id"])
+    stream_ids = queued_mail.stream_ids(tx, row["account_id"], row["id"])
     if outbox.cancel_some(tx, stream_ids, _CANCELLED_AT_ONCE):
         return tx.now
     outbox.hold(tx, stream_ids, held=False)  # what was in flight may yet come back to the queue
@@ -191,10 +194,6 @@ def hold_reason(tx: Tx, automation: Automation) -> str | None:
     return restores.HOLD_REASON if automation.is_active or is_finishing else None
 
 
-def changeable(tx: Tx, shelf: Shelf, automation_id: int) -> Automation:
-    return records.get(tx, shelf, automation_id)
-
-
 def _overview(tx: Tx, automation: Automation) -> Overview:
     return Overview(
         automation=automation,
@@ -210,13 +209,8 @@ def _change(tx: Tx, shelf: Shelf, automation_id: int, **columns: object) -> Over
     changed = records.get(tx, shelf, automation_id)
     evictions.evict_some(tx, changed)
     listeners.sync(tx, changed)
-    stream_ids = _stream_ids(tx, changed.account_id, automation_id)
+    stream_ids = queued_mail.stream_ids(tx, changed.account_id, automation_id)
     sends.pin(tx, changed, stream_ids)
     outbox.hold(tx, stream_ids, held=not changed.is_advancing)
     tx.wake(CHANGED)
     return _overview(tx, changed)
-
-
-def _stream_ids(tx: Tx, account_id: int, automation_id: int) -> list[int]:
-    keys = [str(step_id) for step_id in steps.every_id(tx, automation_id)]
-    return streams.ids_of(tx, account_id, Source.AUTOMATION, keys)

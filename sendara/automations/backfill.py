@@ -12,7 +12,7 @@ from sendara.automations import automations, entries, records, run_log, runs, st
 from sendara.automations.automations import Overview
 from sendara.automations.graph import Wait
 from sendara.automations.records import Automation, AutomationStatus, Shelf
-from sendara.automations.runs import Entrant, Who
+from sendara.automations.runs import Entrant
 from sendara.automations.steps import StoredStep
 from sendara.clock import DAY
 from sendara.db import Tx
@@ -25,7 +25,7 @@ def activate(
     tx: Tx, shelf: Shelf, automation_id: int, *, include_existing: bool, keep_timers: bool = True
 ) -> Overview:
     """For one that is active already it does nothing."""
-    automation = automations.changeable(tx, shelf, automation_id)
+    automation = records.get(tx, shelf, automation_id)
     if automation.is_active:
         return automations.overview(tx, shelf, automation_id)
     if include_existing and (problem := obstacle(tx, automation)):
@@ -96,18 +96,18 @@ def _latest_triggers(
     as_signals = [_as_signal(automation, event) for event in events]
     no_exit = entries.misfits(tx, automation.account_id, rules.exits, as_signals)
     no_trigger = entries.misfits(tx, automation.account_id, rules.triggers, as_signals)
-    latest: dict[Who, Stored] = {}
+    latest: dict[int, Stored] = {}
     for n, event in enumerate(events):
         if not no_exit[n]:
-            latest.pop((event.contact_id, event.test_mode), None)
+            latest.pop(event.contact_id, None)
         if not no_trigger[n]:
-            latest[event.contact_id, event.test_mode] = event
+            latest[event.contact_id] = event
     pasts = runs.pasts(tx, automation.id, contact_ids)
     return [
         event
-        for who, event in latest.items()
+        for contact_id, event in latest.items()
         if event.id <= last_event
-        if who not in pasts or pasts[who].last_started_at < event.received_at
+        if contact_id not in pasts or pasts[contact_id].last_started_at < event.received_at
         if wait.after(event.occurred_at, automation.zone) > started_at
     ]
 
@@ -119,7 +119,6 @@ def _as_signal(automation: Automation, event: Stored) -> Signal:
         subject=event.name,
         contact_id=event.contact_id,
         kind=SignalKind.EVENT,
-        test_mode=event.test_mode,
         created_at=event.received_at,
         origin=event.origin,
         data=event.properties,
@@ -129,7 +128,7 @@ def _as_signal(automation: Automation, event: Stored) -> Signal:
 def _take_in(
     tx: Tx, automation: Automation, step: StoredStep, wait: Wait, events: list[Stored]
 ) -> None:
-    entrants = [Entrant(e.contact_id, bool(e.test_mode), data=e.properties) for e in events]
+    entrants = [Entrant(e.contact_id, data=e.properties) for e in events]
     waits = defaultdict(list)
     for event, result in zip(events, entries.enter(tx, automation, entrants), strict=True):
         if isinstance(result, int):

@@ -1,8 +1,7 @@
 """Puts one contact into an automation, takes them out, or gives a failed run another try."""
 
-from sendara.accounts.caller import Caller
 from sendara.audience import signals
-from sendara.automations import entries, history, listeners, run_log, runs
+from sendara.automations import entries, history, listeners, queued_mail, run_log, runs
 from sendara.automations.graph import Reentry
 from sendara.automations.records import Automation
 from sendara.automations.runs import Ending, Entrant, RunStatus
@@ -12,33 +11,34 @@ from sendara.errors import Code, SendaraError
 
 
 def enter(
-    tx: Tx, caller: Caller, automation: Automation, contact_id: int, data: str | None = None
+    tx: Tx, automation: Automation, contact_id: int, data: str | None = None
 ) -> int | Refusal:
     """The gates apply as for any trigger. In a frozen automation the run waits at the start."""
     if automation.is_advancing and not automation.is_active:
         raise SendaraError(Code.INVALID_STATE, "It is stopped, and a new run would not wait.")
     entries.catch_up(tx, [contact_id])
     tx.wake(signals.PENDING)
-    return entries.enter(tx, automation, [Entrant(contact_id, caller.test_mode, data=data)])[0]
+    return entries.enter(tx, automation, [Entrant(contact_id, data=data)])[0]
 
 
-def remove(tx: Tx, caller: Caller, automation: Automation, contact_id: int) -> int:
-    """Returns how many runs that ended. A test key ends only test runs."""
+def remove(tx: Tx, automation: Automation, contact_id: int) -> int:
+    """Ends the contact's runs and cancels their queued mail. Returns how many had either."""
     entries.catch_up(tx, [contact_id])
-    ids = runs.live_ids(tx, automation.id, [contact_id], only_tests=caller.test_mode)
+    ids = runs.live_ids(tx, automation.id, [contact_id])
     _take_out(tx, automation, ids)
-    return len(ids)
+    return max(len(ids), queued_mail.cancel_for_contacts(tx, automation.id, [contact_id]))
 
 
-def end(tx: Tx, caller: Caller, automation: Automation, run_id: int) -> None:
+def end(tx: Tx, automation: Automation, run_id: int) -> None:
     """Just that one, if it is still under way."""
     contact_id = history.get(tx, automation, run_id).contact_id
     entries.catch_up(tx, [contact_id])
-    live = runs.live_ids(tx, automation.id, [contact_id], only_tests=caller.test_mode)
+    live = runs.live_ids(tx, automation.id, [contact_id])
     _take_out(tx, automation, [run_id] if run_id in live else [])
+    queued_mail.cancel_for_runs(tx, [run_id])
 
 
-def retry(tx: Tx, caller: Caller, automation: Automation, run_id: int) -> None:
+def retry(tx: Tx, automation: Automation, run_id: int) -> None:
     """The run goes on from the step that failed."""
     run = history.get(tx, automation, run_id)
     if run.status != RunStatus.ERROR:

@@ -17,7 +17,7 @@ from sendara.automations import (
     runs,
     steps,
 )
-from sendara.automations.graph import Wait
+from sendara.automations.graph import Tagging, Wait
 from sendara.automations.records import Automation
 from sendara.automations.run_log import Outcome
 from sendara.automations.runs import Run
@@ -71,13 +71,16 @@ def _advance_runs(tx: Tx, automation: Automation, due: Sequence[Run]) -> None:
         due = runs.still_live(tx, due)
     batches = defaultdict(list)
     for run in due:
-        batches[run.step_id, bool(run.test_mode)].append(run)
+        batches[run.step_id].append(run)
     known = steps.by_ids(tx, {run.step_id for run in due})
-    for (step_id, test_mode), batch in batches.items():
+    for step_id, batch in batches.items():
         if known[step_id].is_removed:
             evictions.leave_removed(tx, automation, known[step_id], [run.id for run in batch])
         else:
-            _take_step(Stage(tx, automation, known[step_id], test_mode), batch)
+            _take_step(Stage(tx, automation, known[step_id]), batch)
+    # Applied at once, since later it could not be told which exits these runs caused themselves.
+    if tagged := [run for run in due if isinstance(known[run.step_id].action, Tagging)]:
+        entries.catch_up(tx, {run.contact_id for run in tagged}, {run.id for run in tagged})
     if not automation.is_active:
         listeners.sync(tx, automation)
 

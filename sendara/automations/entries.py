@@ -6,7 +6,17 @@ from typing import TypeVar
 
 from sendara.audience import signals
 from sendara.audience.signals import Signal, SignalKind
-from sendara.automations import gates, listeners, quiet, records, run_log, runs, tallies, watches
+from sendara.automations import (
+    gates,
+    listeners,
+    queued_mail,
+    quiet,
+    records,
+    run_log,
+    runs,
+    tallies,
+    watches,
+)
 from sendara.automations.graph import Cue, WhenLooping
 from sendara.automations.judging import Case, Judge
 from sendara.automations.records import Automation
@@ -18,15 +28,18 @@ from sendara.db import Tx
 T = TypeVar("T")
 
 
-def catch_up(tx: Tx, contact_ids: Collection[int]) -> bool:
+def catch_up(tx: Tx, contact_ids: Collection[int], caused_by: Collection[int] = ()) -> bool:
     """Applies what these contacts have already done, however long the backlog. Says if any had."""
     pending = signals.take_for(tx, contact_ids)
-    apply(tx, pending)
+    apply(tx, pending, caused_by)
     return bool(pending)
 
 
-def apply(tx: Tx, pending: Sequence[Signal]) -> None:
-    """Each contact's in their order. A signal holds even if its automation has since paused."""
+def apply(tx: Tx, pending: Sequence[Signal], caused_by: Collection[int] = ()) -> None:
+    """Applies each contact's signals in their order, even if the automation has since paused.
+
+    `caused_by` names the runs whose own step raised the signals. An exit spares their queued mail.
+    """
     known = records.by_ids(tx, {signal.automation_id for signal in pending})
     for some in _rounds(pending, lambda signal: signal.contact_id):
         alike = defaultdict(list)
@@ -36,9 +49,9 @@ def apply(tx: Tx, pending: Sequence[Signal]) -> None:
         for (automation_id, is_exit, kind), group in alike.items():
             automation = known[automation_id]
             if kind is SignalKind.CHANGED:
-                apply(tx, watches.on_change(tx, automation, group))
+                apply(tx, watches.on_change(tx, automation, group), caused_by)
             elif is_exit:
-                _exit(tx, automation, group)
+                _exit(tx, automation, group, caused_by)
             else:
                 _trigger(tx, automation, group)
     for automation in known.values():
@@ -50,8 +63,6 @@ def enter(
     tx: Tx, automation: Automation, entrants: Sequence[Entrant], *, again: bool = True
 ) -> list[int | Refusal]:
     """Returns each one's run, or why there is none. Without `again`, a refusal counts only once."""
-    if automation.test_mode:
-        entrants = [one._replace(test_mode=True) for one in entrants]
     results: dict[int, int | Refusal] = {}
     for places in _rounds(range(len(entrants)), lambda place: entrants[place].contact_id):
         some = [entrants[place] for place in places]
@@ -88,22 +99,23 @@ def _rounds(items: Sequence[T], contact_of: Callable[[T], int]) -> Iterator[list
     return iter(rounds.values())
 
 
-def _exit(tx: Tx, automation: Automation, group: Sequence[Signal]) -> None:
+def _exit(
+    tx: Tx, automation: Automation, group: Sequence[Signal], caused_by: Collection[int]
+) -> None:
     """During a pause a trigger comes here too, and restarts the contact's timer if there is one."""
     rules = automation.rules
     timed = quiet.among(tx, automation.id, [one.contact_id for one in group])
-    with_timer = [one for one in group if _entrant(automation, one).who in timed]
+    with_timer = [one for one in group if one.contact_id in timed]
     alike = defaultdict(list)
     for signal in _fitting(tx, automation, rules.all_exits, group):
-        # A test key's event is make-believe, while its change to a contact is real.
         is_event = signal.kind is SignalKind.EVENT
         reason = runs.ENDED_BY_EVENT + signal.subject if is_event else signal.kind
-        alike[reason, is_event and signal.test_mode].append(signal.contact_id)
-    for (reason, only_tests), contact_ids in alike.items():
-        ids = runs.live_ids(tx, automation.id, contact_ids, only_tests=only_tests)
-        runs.end(tx, ids, RunStatus.EXITED, reason)
+        alike[reason].append(signal.contact_id)
+    for reason, contact_ids in alike.items():
+        runs.end(tx, runs.live_ids(tx, automation.id, contact_ids), RunStatus.EXITED, reason)
+        queued_mail.cancel_for_contacts(tx, automation.id, contact_ids, spared_runs=caused_by)
         if timed:
-            quiet.cancel(tx, automation.id, contact_ids, only_tests=only_tests)
+            quiet.cancel(tx, automation.id, contact_ids)
     _restart_timers(tx, automation, _fitting(tx, automation, rules.triggers, with_timer))
 
 
@@ -117,23 +129,22 @@ def _fitting(
     return [signal for signal, misfit in zip(named, verdicts, strict=True) if not misfit]
 
 
-def _entrant(automation: Automation, signal: Signal) -> Entrant:
-    test_mode = signal.test_mode or automation.test_mode
-    return Entrant(signal.contact_id, test_mode, signal.trail, signal.data)
+def _entrant(signal: Signal) -> Entrant:
+    return Entrant(signal.contact_id, signal.trail, signal.data)
 
 
 def _restart_timers(tx: Tx, automation: Automation, triggers: Sequence[Signal]) -> None:
     if quiet_time := automation.rules.quiet_time:
         for signal in triggers:
             due_at = quiet_time.after(signal.created_at, automation.zone)
-            quiet.restart(tx, automation.id, _entrant(automation, signal), due_at)
+            quiet.restart(tx, automation, _entrant(signal), due_at)
 
 
 def _trigger(tx: Tx, automation: Automation, group: Sequence[Signal]) -> None:
     verdicts = misfits(tx, automation.account_id, automation.rules.triggers, group)
     _count(tx, automation, [one.contact_id for one in group], verdicts, again=True)
     fitting = [signal for signal, misfit in zip(group, verdicts, strict=True) if not misfit]
-    entrants = [_entrant(automation, one) for one in fitting]
+    entrants = [_entrant(one) for one in fitting]
     if group[0].kind is SignalKind.IN_SEGMENT:  # it comes with every change of a member
         known = gates.have_entered(tx, automation, entrants)
         fresh = [one for one, was_in in zip(entrants, known, strict=True) if not was_in]
@@ -152,7 +163,7 @@ def _enter_distinct(
         verdicts = [None if verdict is Refusal.LOOP else verdict for verdict in verdicts]
     _count(tx, automation, [one.contact_id for one in entrants], verdicts, again=again)
     admitted = [one for one, verdict in zip(entrants, verdicts, strict=True) if not verdict]
-    run_ids = runs.start(tx, automation.id, automation.first_step_id, admitted)
+    run_ids = runs.start(tx, automation, admitted)
     for run_id, entrant in zip(run_ids, admitted, strict=True):
         if automation.id in entrant.trail and automation.first_step_id:
             _end_loop(tx, run_id, automation.first_step_id, entrant.trail)

@@ -1,7 +1,4 @@
-"""Decides who may enter an automation.
-
-Test runs and live runs are kept apart, so that neither counts against the other.
-"""
+"""Decides who may enter an automation."""
 
 from collections.abc import Callable, Sequence
 
@@ -28,7 +25,7 @@ def verdicts(tx: Tx, automation: Automation, entrants: Sequence[Entrant]) -> Ver
 
 def have_entered(tx: Tx, automation: Automation, entrants: Sequence[Entrant]) -> list[bool]:
     pasts = runs.pasts(tx, automation.id, [one.contact_id for one in entrants])
-    return [one.who in pasts for one in entrants]
+    return [one.contact_id in pasts for one in entrants]
 
 
 def _consent(tx: Tx, automation: Automation, entrants: Sequence[Entrant]) -> Verdicts | None:
@@ -59,31 +56,31 @@ def _frequency(tx: Tx, automation: Automation, entrants: Sequence[Entrant]) -> V
     if rules.reentry is Reentry.ALWAYS and rules.min_gap is None:
         return None
     pasts, refusals = runs.pasts(tx, automation.id, [one.contact_id for one in entrants]), {}
-    for who, (is_live, last_entry) in pasts.items():
+    for contact_id, (is_live, last_entry) in pasts.items():
         if is_live and rules.reentry is not Reentry.ALWAYS:
-            refusals[who] = Refusal.IN_PROGRESS
+            refusals[contact_id] = Refusal.IN_PROGRESS
         elif rules.reentry is Reentry.NEVER:
-            refusals[who] = Refusal.ENTERED_BEFORE
+            refusals[contact_id] = Refusal.ENTERED_BEFORE
         elif rules.min_gap and rules.min_gap.after(last_entry, automation.zone) > tx.now:
-            refusals[who] = Refusal.TOO_SOON
-    return [refusals.get(one.who) for one in entrants]
+            refusals[contact_id] = Refusal.TOO_SOON
+    return [refusals.get(one.contact_id) for one in entrants]
 
 
 def _overlap(tx: Tx, automation: Automation, entrants: Sequence[Entrant]) -> Verdicts | None:
     overlap = automation.rules.overlap
     if overlap is None:
         return None
-    rows = tx.all(
-        """SELECT r.contact_id, r.test_mode FROM runs r CROSS JOIN automations a
-           WHERE r.contact_id IN :ids AND +r.automation_id IN :others
-             AND a.id = r.automation_id AND a.status != 'deleted'
-             AND (r.status = 'active' OR (r.status = 'completed' AND r.ended_at > :since))""",
+    busy = tx.column(
+        f"""SELECT r.contact_id FROM runs r CROSS JOIN automations a
+            WHERE r.contact_id IN :ids AND +r.automation_id IN :others
+              AND a.id = r.automation_id AND a.status != 'deleted' AND {runs.IN_OWN_MODE}
+              AND (r.status = 'active' OR (r.status = 'completed' AND r.ended_at > :since))""",
         ids=[one.contact_id for one in entrants],
         others=[tx.keyring.ids.decode(Kind.AUTOMATION, one) for one in overlap.flow_ids],
         since=tx.now - (overlap.within_days or 0) * DAY,
     )
-    busy = set(map(tuple, rows))
-    return [Refusal.OVERLAP if one.who in busy else None for one in entrants]
+    refusals = dict.fromkeys(busy, Refusal.OVERLAP)
+    return [refusals.get(one.contact_id) for one in entrants]
 
 
 def _loop(_: Tx, automation: Automation, entrants: Sequence[Entrant]) -> Verdicts:

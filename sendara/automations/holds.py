@@ -78,7 +78,7 @@ def admitted(
         tx.run(sql, ids=crossed, watch=watch_id)
     kept_out = members & held.keys() - released
     if kept_out:
-        refused = kept_out - {who[0] for who in runs.pasts(tx, automation_id, kept_out)}
+        refused = kept_out - runs.pasts(tx, automation_id, kept_out).keys()
         for reason in set(held.values()):
             some = [n for n in refused if held[n] is reason]
             tallies.refuse(tx, automation_id, some, reason, again=False)

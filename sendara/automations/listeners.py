@@ -2,19 +2,20 @@
 
 from sendara.audience import signals
 from sendara.audience.signals import Listener, SignalKind
-from sendara.automations import quiet, runs, watches
+from sendara.automations import queued_mail, quiet, runs, watches
 from sendara.automations.records import Automation, AutomationStatus
 from sendara.db import Tx
 
 
 def sync(tx: Tx, automation: Automation, *, is_simulated: bool = False) -> None:
-    """Triggers listen while it is active; exits also for as long as it has live runs or timers.
+    """Triggers listen while it is active; exits also while it has live runs, mail or timers.
 
     During a pause, triggers listen as exits do, so that they can restart a timer but start nothing.
     """
     rules, active = automation.rules, automation.is_active
     triggers = rules.triggers if active else ()
-    exits = rules.all_exits if active or runs.any_live(tx, automation.id) else ()
+    has_work = active or runs.any_live(tx, automation.id) or queued_mail.has_any(tx, automation)
+    exits = rules.all_exits if has_work else ()
     if not active and quiet.any_set(tx, automation.id):
         exits = (*rules.all_exits, *rules.triggers)
     watched = [*triggers, *exits]

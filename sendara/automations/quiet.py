@@ -6,14 +6,15 @@ The timers of a paused automation keep their dates, and are not due until it is 
 from collections import defaultdict
 from collections.abc import Collection
 
-from sendara.automations.runs import Entrant, Who
+from sendara.automations.records import Automation
+from sendara.automations.runs import Entrant
 from sendara.clock import Instant
 from sendara.db import Tx
 
 _RUNNING = "SELECT id FROM automations WHERE status = 'active'"
 
 
-def restart(tx: Tx, automation_id: int, entrant: Entrant, due_at: Instant) -> None:
+def restart(tx: Tx, automation: Automation, entrant: Entrant, due_at: Instant) -> None:
     """The run will carry the last trigger's data."""
     tx.run(
         """INSERT INTO quiet_timers (contact_id, automation_id, test_mode, due_at, data)
@@ -21,34 +22,26 @@ def restart(tx: Tx, automation_id: int, entrant: Entrant, due_at: Instant) -> No
            ON CONFLICT (contact_id, automation_id, test_mode)
            DO UPDATE SET due_at = :due_at, data = :data""",
         contact=entrant.contact_id,
-        automation=automation_id,
-        test_mode=entrant.test_mode,
+        automation=automation.id,
+        test_mode=automation.test_mode,
         due_at=due_at,
         data=entrant.data,
     )
 
 
-def cancel(tx: Tx, automation_id: int, contact_ids: Collection[int], *, only_tests: bool) -> None:
-    tx.run(
-        """DELETE FROM quiet_timers
-           WHERE contact_id IN :ids AND automation_id = :automation AND test_mode >= :only_tests""",
-        ids=contact_ids,
-        automation=automation_id,
-        only_tests=only_tests,
-    )
+def cancel(tx: Tx, automation_id: int, contact_ids: Collection[int]) -> None:
+    sql = "DELETE FROM quiet_timers WHERE contact_id IN :ids AND +automation_id = :automation"
+    tx.run(sql, ids=contact_ids, automation=automation_id)
 
 
 def cancel_all(tx: Tx, automation_id: int) -> None:
     tx.run("DELETE FROM quiet_timers WHERE automation_id = :id", id=automation_id)
 
 
-def among(tx: Tx, automation_id: int, contact_ids: Collection[int]) -> set[Who]:
+def among(tx: Tx, automation_id: int, contact_ids: Collection[int]) -> set[int]:
     """Returns those of the contacts who have a timer."""
-    sql = """SELECT contact_id, test_mode FROM quiet_timers
-             WHERE contact_id IN :ids AND +automation_id = :automation"""
-    return {
-        (row[0], bool(row[1])) for row in tx.all(sql, ids=contact_ids, automation=automation_id)
-    }
+    sql = "SELECT contact_id FROM quiet_timers WHERE contact_id IN :ids AND +automation_id = :id"
+    return set(tx.column(sql, ids=contact_ids, id=automation_id))
 
 
 def any_set(tx: Tx, automation_id: int) -> bool:
@@ -83,11 +76,11 @@ def take_due(tx: Tx, contact_ids: Collection[int]) -> dict[int, list[Entrant]]:
     rows = tx.all(
         f"""DELETE FROM quiet_timers
             WHERE contact_id IN :ids AND +due_at <= :now AND +automation_id IN ({_RUNNING})
-            RETURNING automation_id, contact_id, test_mode, data""",
+            RETURNING automation_id, contact_id, data""",
         ids=contact_ids,
         now=tx.now,
     )
     due = defaultdict(list)
-    for automation_id, contact_id, test_mode, data in rows:
-        due[automation_id].append(Entrant(contact_id, bool(test_mode), data=data))
+    for automation_id, contact_id, data in rows:
+        due[automation_id].append(Entrant(contact_id, data=data))
     return due

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from sendara.audience import signals
 from sendara.automations import tallies
+from sendara.automations.records import Automation
 from sendara.automations.tallies import Departure
 from sendara.clock import Instant
 from sendara.db import Tx, sweeping
@@ -15,7 +16,8 @@ ENDED_BY_EVENT = "event: "
 
 _RETRIED_AT_ONCE = 5000
 
-Who = tuple[int, bool]  # a contact's id and the test mode: the two modes have runs of their own
+# A database from format 16 can hold ended test runs of a live automation. This SQL leaves them out.
+IN_OWN_MODE = "r.test_mode = (SELECT test_mode FROM automations WHERE id = r.automation_id)"
 
 
 class RunStatus(StrEnum):
@@ -41,7 +43,6 @@ class Ending(StrEnum):
 class Run(NamedTuple):
     id: int
     contact_id: int
-    test_mode: bool
     step_id: int
     has_waited: bool
     last_email_id: int | None
@@ -51,13 +52,8 @@ class Run(NamedTuple):
 
 class Entrant(NamedTuple):
     contact_id: int
-    test_mode: bool
     trail: tuple[int, ...] = ()
     data: str | None = None  # the trigger's, as JSON
-
-    @property
-    def who(self) -> Who:
-        return self.contact_id, self.test_mode
 
 
 class Past(NamedTuple):
@@ -67,14 +63,13 @@ class Past(NamedTuple):
     last_started_at: Instant
 
 
-def start(
-    tx: Tx, automation_id: int, step_id: int | None, entrants: Sequence[Entrant]
-) -> list[int]:
-    columns = ("automation_id", "step_id", "status", "due_at", "started_at")
-    shared = (automation_id, step_id, RunStatus.ACTIVE, tx.now, tx.now)
+def start(tx: Tx, automation: Automation, entrants: Sequence[Entrant]) -> list[int]:
+    step_id = automation.first_step_id
+    columns = ("automation_id", "test_mode", "step_id", "status", "due_at", "started_at")
+    shared = (automation.id, automation.test_mode, step_id, RunStatus.ACTIVE, tx.now, tx.now)
     rows = [
-        (contact_id, test_mode, signals.stored_trail((*trail, automation_id)), data, *shared)
-        for contact_id, test_mode, trail, data in entrants
+        (contact_id, signals.stored_trail((*trail, automation.id)), data, *shared)
+        for contact_id, trail, data in entrants
     ]
     ids = tx.insert_many("runs", Entrant._fields + columns, rows)
     if step_id is None:
@@ -189,30 +184,26 @@ def revive(tx: Tx, run_id: int, reason: str) -> None:
     tx.update("runs", run_id, due_at=tx.now, **revived)
 
 
-def live_ids(
-    tx: Tx, automation_id: int, contact_ids: Collection[int], *, only_tests: bool = False
-) -> list[int]:
+def live_ids(tx: Tx, automation_id: int, contact_ids: Collection[int]) -> list[int]:
     # The unary plus keeps the planner on the index by contact.
     return tx.column(
         """SELECT id FROM runs WHERE contact_id IN :ids AND +automation_id = :automation
-           AND status = 'active' AND test_mode >= :only_tests""",
+           AND status = 'active'""",
         ids=contact_ids,
         automation=automation_id,
-        only_tests=only_tests,
     )
 
 
-def pasts(tx: Tx, automation_id: int, contact_ids: Collection[int]) -> dict[Who, Past]:
+def pasts(tx: Tx, automation_id: int, contact_ids: Collection[int]) -> dict[int, Past]:
     """Of those who have had a run there."""
     rows = tx.all(
-        """SELECT contact_id, test_mode, max(CASE WHEN status = 'active' THEN 1 ELSE 0 END),
-                  max(started_at)
-           FROM runs WHERE contact_id IN :ids AND +automation_id = :automation
-           GROUP BY contact_id, test_mode""",
+        f"""SELECT contact_id, max(CASE WHEN status = 'active' THEN 1 ELSE 0 END), max(started_at)
+            FROM runs r WHERE contact_id IN :ids AND +automation_id = :automation AND {IN_OWN_MODE}
+            GROUP BY contact_id""",
         ids=contact_ids,
         automation=automation_id,
     )
-    return {(row[0], bool(row[1])): Past(bool(row[2]), row[3]) for row in rows}
+    return {row[0]: Past(bool(row[1]), row[2]) for row in rows}
 
 
 def has_successor(tx: Tx, run_id: int) -> bool:

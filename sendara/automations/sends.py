@@ -41,7 +41,7 @@ def send(stage: Stage, step: Sending, batch: Sequence[Run]) -> None:
     """The contacts are read afresh."""
     channel = CHANNELS[step.type]
     if channel is Channel.EMAIL:
-        batch = with_nothing_queued(stage.tx, batch)
+        batch = _with_last_email_gone(stage.tx, batch)
     people = variables.people_of(stage, batch)
     found = reach.destinations(stage.tx, stage.automation.rules, channel, people.values())
     reachable, refused = defaultdict(list), defaultdict(list)
@@ -77,26 +77,35 @@ def pin(tx: Tx, automation: Automation, stream_ids: Collection[int]) -> None:
     streams.pin(tx, stream_ids, relay_ids if names else None)
 
 
-def with_nothing_queued(tx: Tx, batch: Sequence[Run]) -> list[Run]:
+def _with_last_email_gone(tx: Tx, batch: Sequence[Run]) -> list[Run]:
     """Puts off the runs whose last email has not left, so that a series arrives in its order."""
-    queued = outbox.queued_since(tx, [run.last_email_id for run in batch if run.last_email_id])
+    return _postpone(tx, batch, {run.last_email_id: run.id for run in batch if run.last_email_id})
+
+
+def with_nothing_queued(tx: Tx, batch: Sequence[Run]) -> list[Run]:
+    """Puts off the runs that have a message queued on any channel, and returns the others."""
+    return _postpone(tx, batch, run_log.queued_messages(tx, [run.id for run in batch]))
+
+
+def _postpone(tx: Tx, batch: Sequence[Run], run_of_message: Mapping[int, int]) -> list[Run]:
+    """A run waits as long again as its message has been queued, within bounds."""
+    queued = outbox.queued_since(tx, run_of_message)
+    since = {run_of_message[message_id]: time for message_id, time in queued.items()}
     waits = defaultdict(list)
-    for run in batch:
-        if run.last_email_id in queued:
-            age = tx.now - queued[run.last_email_id]
-            waits[min(max(age, SECOND), _LONGEST_WAIT_FOR_MAIL)].append(run.id)
+    for run_id, time in since.items():
+        waits[min(max(tx.now - time, SECOND), _LONGEST_WAIT_FOR_MAIL)].append(run_id)
     for wait, ids in waits.items():
         runs.postpone(tx, ids, None, tx.now + wait)
-    return [run for run in batch if run.last_email_id not in queued]
+    return [run for run in batch if run.id not in since]
 
 
 def _content(stage: Stage, step: Sending, can_reply_stop: bool) -> Content | str:
     """The content, or else the reason why there can be none yet."""
     tx, automation = stage.tx, stage.automation
     if isinstance(step, Send):
-        sender = step_contents.sender_of(tx, automation, step, test_mode=stage.test_mode)
+        sender = step_contents.sender_of(tx, automation, step, test_mode=automation.test_mode)
         return step_contents.of_email(automation.rules, step, sender) if sender else NO_SENDER
-    if not stage.test_mode and channels.missing_setting(tx, CHANNELS[step.type]):
+    if not automation.test_mode and channels.missing_setting(tx, CHANNELS[step.type]):
         return NO_CHANNEL
     if isinstance(step, Push):
         return step_contents.of_push(tx.keyring.ids, automation.rules, step)

@@ -28,7 +28,6 @@ class Stage:
     tx: Tx
     automation: Automation
     step: StoredStep
-    test_mode: bool
 
     @property
     def owner(self) -> Caller:

@@ -25,9 +25,8 @@ _ESCAPES: dict[str, Escape] = {"json": escape_json, "urlencoded": quote_plus, "m
 
 
 def call(stage: Stage, step: Call, batch: Sequence[Run]) -> None:
-    is_test_of_live = stage.test_mode and not stage.automation.test_mode
-    if step.url is None or is_test_of_live:
-        stage.skip([run.id for run in batch], "test_mode" if step.url else "not_ready")
+    if step.url is None:
+        stage.skip([run.id for run in batch], "not_ready")
         return
     target = Target(step.url, step.method, step.headers)
     language, source = (step.language, step.body) if step.body else (Language.LIQUID, _USUAL_BODY)

@@ -205,7 +205,6 @@ def _change_by_time(
         subject="",
         contact_id=contact_id,
         kind=SignalKind.CHANGED,
-        test_mode=False,
         created_at=tx.now,
     )
 

@@ -21,7 +21,6 @@ _REASONS = f"""
         WHEN c.inactive_by IS NOT NULL THEN '{Reason.INACTIVE}'
         WHEN m.channel = 'email' AND c.email_consent = 'unsubscribed'
           OR m.channel = 'sms' AND c.sms_consent = 'unsubscribed'
-          OR m.channel = 'push' AND c.push_consent = 'unsubscribed'
             THEN '{Reason.UNSUBSCRIBED}'
         END AS reason
     FROM messages m

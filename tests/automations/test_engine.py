@@ -53,6 +53,8 @@ async def test_stopping(app, relay, policy, mails):
     await app.db.write(automations.set_status, SHELF, automation_id, AutomationStatus.PAUSED)
     await app.advance(minutes=1)
     assert len(relay.received) == mails
+    await app.contact("bo@example.com", tags=["stop"])
+    await app.settle()
     assert (await app.row_counts())["listeners"] == 1 - mails  # the exit, while a run is live
 
 

@@ -194,6 +194,8 @@ class Relay:
         if answer == DROP:
             server.transport.abort()
             return "451 nobody hears this"
+        if asyncio.isfuture(answer):  # the test decides later
+            return await answer
         if answer != HANG:
             return answer
         self.hanging += 1

@@ -143,7 +143,7 @@ async def enable_automation(call: Call, body: Enabling) -> StoredWorkflow:
 @routes.post(PATH + "/disable", Scope.ADMIN)
 async def disable_automation(call: Call, body: Disabling) -> StoredWorkflow:
     def disable(tx: Tx, _: Editor) -> Automation:
-        current = automations.changeable(tx, shelf(call), _id(call))
+        current = records.get(tx, shelf(call), _id(call))
         if not current.is_active:
             return current
         paused, exits = AutomationStatus.PAUSED, body.contacts_in_workflow == "exit"

@@ -6,7 +6,7 @@ from sendara.api.omnisend import settings, triggers
 from sendara.api.omnisend.blocks import BlockReader
 from sendara.api.omnisend.fields import Shape, Word
 from sendara.api.omnisend.reading import Reader
-from sendara.automations import automations, backfill, obstacles
+from sendara.automations import automations, backfill, obstacles, records
 from sendara.automations.automations import Edit
 from sendara.automations.dialects.omnisend import API, USUAL_RULES, utm_for
 from sendara.automations.graph import Graph, Step
@@ -62,7 +62,7 @@ class Editor:
         return self._save(automations.copy(self._tx, self._shelf, original.id, name).automation)
 
     def enable(self, automation_id: int, *, enroll_existing: bool) -> Automation:
-        current = automations.changeable(self._tx, self._shelf, automation_id)
+        current = records.get(self._tx, self._shelf, automation_id)
         if not current.is_active and (faults := self._obstacles(current)):
             raise FaultsError(faults, Code.INVALID_STATE)
         started = backfill.activate(
@@ -75,7 +75,7 @@ class Editor:
         return started.automation
 
     def _disabled(self, automation_id: int) -> Automation:
-        current = automations.changeable(self._tx, self._shelf, automation_id)
+        current = records.get(self._tx, self._shelf, automation_id)
         if current.is_active:
             raise SendaraError(Code.INVALID_STATE, "It is enabled. Disable it, and then change it.")
         return current

@@ -86,7 +86,7 @@ async def add_subscriber(call: Call, body: Unchecked[Enrollee]) -> Enrolment:
         sequence = sequence_in_path(tx, call)
         given, problems = with_email(Enrollee, fields.unwrapped(body.data, "subscriber"))
         errors.refuse(problems)
-        result = by_hand.enter(tx, call.caller, sequence, _contact_id(tx, call, given))
+        result = by_hand.enter(tx, sequence, _contact_id(tx, call, given))
         if isinstance(result, Refusal):
             is_in = result is Refusal.IN_PROGRESS
             raise RefusedError(
@@ -109,7 +109,7 @@ async def remove_subscriber(call: Call, query: EmailQuery, body: Unchecked[ByEma
         contact = None if problems else contacts.by_email(tx, call.account_id, given.address)
         if contact is None:
             raise RefusedError("Subscriber not found")
-        if not by_hand.remove(tx, call.caller, sequence, contact.id):
+        if not by_hand.remove(tx, sequence, contact.id):
             raise RefusedError("Subscriber is not in this sequence")
 
     await call.db.write(remove)

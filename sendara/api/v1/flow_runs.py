@@ -155,7 +155,7 @@ async def get_contact_in_flow(call: Call, query: Who) -> ContactInFlow:
 async def start_flow_run(call: Call, body: RunRequest) -> FlowRun:
     def start(tx: Tx) -> FlowRun | Refusal:
         flow, contact_id = flow_in_path(tx, call), body.find(tx, call.account_id)
-        result = by_hand.enter(tx, call.caller, flow, contact_id, to_json(body.properties))
+        result = by_hand.enter(tx, flow, contact_id, to_json(body.properties))
         return result if isinstance(result, Refusal) else _run(tx, call, result)
 
     result = await call.db.write(start)
@@ -168,9 +168,7 @@ async def start_flow_run(call: Call, body: RunRequest) -> FlowRun:
 async def end_flow_runs(call: Call, query: Who) -> None:
     """Takes the contact out, if they are in."""
     await call.db.write(
-        lambda tx: by_hand.remove(
-            tx, call.caller, flow_in_path(tx, call), query.find(tx, call.account_id)
-        )
+        lambda tx: by_hand.remove(tx, flow_in_path(tx, call), query.find(tx, call.account_id))
     )
 
 
@@ -179,7 +177,7 @@ async def retry_flow_run(call: Call) -> FlowRun:
     """For a run that was set aside."""
 
     def retry(tx: Tx, run_id: int) -> FlowRun:
-        by_hand.retry(tx, call.caller, flow_in_path(tx, call), run_id)
+        by_hand.retry(tx, flow_in_path(tx, call), run_id)
         return _run(tx, call, run_id)
 
     return await call.db.write(retry, call.path_id(Kind.RUN, "run_id"))

@@ -60,7 +60,7 @@ class _Rehearsal:
         self.journal.catch_up()
         if plan.enter and not self.journal.has_entered(automation.id):
             data = to_json(plan.properties)
-            by_hand.enter(self._tx, self._caller, automation, self._contact_id, data)
+            by_hand.enter(self._tx, automation, self._contact_id, data)
             self.journal.catch_up()
 
     def play(self, plan: Plan, start: Instant) -> bool:

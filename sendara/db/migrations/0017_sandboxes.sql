@@ -30,6 +30,7 @@ DELETE FROM quiet_timers WHERE test_mode = 1;
 DELETE FROM signals
 WHERE test_mode = 1 AND (kind = 'event' OR is_exit = 0)
    OR automation_id IN (SELECT id FROM automations WHERE test_mode = 1);
+ALTER TABLE signals DROP COLUMN test_mode;
 DELETE FROM waitlists WHERE product_id IN (SELECT id FROM products WHERE test_mode = 1);
 UPDATE imports SET status = 'cancelled', ended_at = created_at
 WHERE test_mode = 1 AND ended_at IS NULL;

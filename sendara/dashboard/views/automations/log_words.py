@@ -32,7 +32,7 @@ _REASONS = {
     "not_ready": "the step has nowhere to go",
     "already_done": "the contact had been through it before an edit",
     "missed_by_edit": "an edit took it off the contact’s path",
-    "test_mode": "it is a test run",
+    "test_mode": "a test key started it",
     # A run ended early.
     "removed": "it was ended by hand",
     "stopped": "the automation was stopped",

@@ -6,7 +6,6 @@ from typing import Any
 from starlette.responses import Response
 
 from sendara.accounts.audit import Deed
-from sendara.accounts.caller import Caller
 from sendara.accounts.users import Role
 from sendara.audience import contacts
 from sendara.automations import by_hand, history, missed_steps, records, steps
@@ -74,7 +73,7 @@ async def enrol(visit: Visit, body: Enrolling) -> Response:
         contact = contacts.by_email(tx, visit.account_id, body.email)
         if contact is None:
             raise invalid("email", "is that of no contact")
-        result = by_hand.enter(tx, visit.caller, automation, contact.id, "{}")
+        result = by_hand.enter(tx, automation, contact.id, "{}")
         if isinstance(result, Refusal):
             raise invalid("email", f"they are not let in, because {because(result)}")
         return automation, result
@@ -110,12 +109,12 @@ async def retry(visit: Visit) -> Response:
 
 
 async def _control(
-    visit: Visit, verb: str, act: Callable[[Tx, Caller, Automation, int], None], notice: str
+    visit: Visit, verb: str, act: Callable[[Tx, Automation, int], None], notice: str
 ) -> Response:
     def write(tx: Tx) -> Deed:
         # Read in the write: acting on an older state would have a paused automation listen again.
         automation, run = _run(tx, visit)
-        act(tx, visit.caller, automation, run.id)
+        act(tx, automation, run.id)
         return _deed(visit, verb, automation, run.id)
 
     deed = await visit.change(lambda done: done, write)
