@@ -118,6 +118,15 @@ async def test_a_hidden_sheet_can_be_left_out(editor):
     assert "New 1 " in page.text
 
 
+async def test_one_sheet_can_be_declared_to_list_those_who_did_not_agree(app, editor):
+    sheets = {"Tak": [["email"], ["ada@example.com"]], "Nie": [["email"], ["bob@example.com"]]}
+    page = await upload(editor, as_xlsx(**sheets))
+    left = box(page, 'Everyone in people.csv, sheet "Nie"')
+    page = await settled(await page.submit("Import 2 rows", agreed="some", refusals=left))
+    await settled(await page.submit("Import 2 rows"))
+    assert await app.blocked() == {("bob@example.com", "unsubscribed")}
+
+
 async def test_the_preview_counts_the_rows_of_erased_people(app, editor):
     await app.post("/v1/people/erase", {"person": "ada@example.com"})
     page = await upload(editor, "ada@example.com\nbob@example.com")

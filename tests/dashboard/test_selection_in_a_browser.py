@@ -16,7 +16,7 @@ async def delete_them(screen):
     await screen.sees("Deleted")
 
 
-async def test_ticks_do_not_move_to_other_people_and_export_takes_the_ticked(screen):
+async def test_ticks_do_not_move_to_other_people_and_filters_show_what_is_listed(screen):
     people, page = addresses(8), screen.page
     await import_file(screen.api, "\n".join(people))
     await screen.go("/contacts")
@@ -30,19 +30,24 @@ async def test_ticks_do_not_move_to_other_people_and_export_takes_the_ticked(scr
     await delete_them(screen)
     assert list(await contacts_of(screen.api)) == people[1:6]
 
-    await tick(screen, *people[2:4])
-    await screen.judge()
-    async with page.expect_download() as started:
-        await screen.control("Export").click()
-    exported = csv_rows((await (await started.value).path()).read_bytes())
-    assert [row["email"] for row in exported] == people[2:4]
-
     await screen.fill(Search=people[1])
     await screen.click("Find")
     await expect(page.locator("#total")).to_have_text("1 contact")
     await page.go_back()
     await expect(page.locator("#total")).to_have_text("5 contacts")
     await expect(screen.field("Search")).to_have_value("")
+
+
+async def test_export_takes_those_that_are_ticked(screen):
+    people = addresses(8)
+    await import_file(screen.api, "\n".join(people))
+    await screen.go("/contacts")
+    await tick(screen, *people[2:7])
+    await screen.judge()
+    async with screen.page.expect_download() as started:
+        await screen.control("Export").click()
+    exported = csv_rows((await (await started.value).path()).read_bytes())
+    assert [row["email"] for row in exported] == people[2:7]
 
 
 async def test_an_action_on_all_pages_takes_exactly_those_that_were_counted(screen):

@@ -60,10 +60,11 @@ async def test_an_earlier_address_that_was_suppressed_and_never_mailed_goes(app,
     contact_id = await app.contact(ANN)
     await app.suppress(ANN)
     await app.update_contact(contact_id, email="new@example.com")
-    assert ANN in (await app.post(EXPORT, {"person": contact_id}))["addresses"]
+    exported = await app.post(EXPORT, {"person": contact_id})
 
-    picked(await app.post(ERASE, {"person": named}), still_blocked=True)
-    assert await traces(app) == set()
+    erased = await app.post(ERASE, {"person": named})
+    assert (await traces(app), erased["still_blocked"]) == (set(), True)
+    assert ANN in exported["addresses"]
 
 
 @pytest.mark.parametrize(

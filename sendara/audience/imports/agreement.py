@@ -7,25 +7,32 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from sendara.audience.imports.options import ANY_ROW, Options, Standing, cell_word
-from sendara.audience.imports.survey import Survey, label_of
+from sendara.audience.imports.survey import Survey
 from sendara.audience.imports.vocabulary import Field
 
 
-class Value(NamedTuple):
-    """A value of a column that could say who agreed. An empty text stands for a blank cell."""
+class Group(NamedTuple):
+    """Rows whose people may not have agreed: those with one value in a column, or a whole table."""
 
-    column: str
-    text: str
-
-    @property
-    def label(self) -> str:
-        return label_of(self.column)
+    description: str
+    word: str  # by which the option `status` names them
+    column: str | None = None
 
 
-def values_offered(survey: Survey) -> list[Value]:
-    tables = (table for table in survey.tables if table.lacks_status)
-    columns = (column for table in tables for column in table.columns)
-    return list(dict.fromkeys(Value(one.column, text) for one in columns for text in one.values))
+def groups_offered(survey: Survey) -> list[Group]:
+    tables = [table for table in survey.tables if table.lacks_status]
+    by_value = (
+        Group(
+            f"{column.label} is {f'“{value}”' if value else 'blank'}",
+            cell_word(column.column, value),
+            column.column,
+        )
+        for table in tables
+        for column in table.columns
+        for value in column.values
+    )
+    whole = [Group(f"Everyone in {table.name}", table.name) for table in tables]
+    return [*dict.fromkeys(by_value), *(whole if len(survey.tables) > 1 else ())]
 
 
 def of_everyone(options: Options, standing: Standing) -> Options:
@@ -33,14 +40,12 @@ def of_everyone(options: Options, standing: Standing) -> Options:
     return options.model_copy(update={"status": options.status | {ANY_ROW: standing}})
 
 
-def of_all_but(options: Options, survey: Survey, refusals: Collection[Value]) -> Options:
-    """Returns the options under which a row with one of these values has opted out."""
-    columns = {one.column for one in refusals}
-    meanings = {
-        cell_word(*one): Standing.UNSUBSCRIBED if one in refusals else Standing.SUBSCRIBED
-        for one in values_offered(survey)
-        if one.column in columns
-    }
+def of_all_but(options: Options, survey: Survey, refusals: Collection[Group]) -> Options:
+    """Returns the options under which the rows of these groups have opted out, and no others."""
+    columns = {one.column for one in refusals if one.column}
+    alike = (one.word for one in groups_offered(survey) if one.column in columns)
+    meanings = dict.fromkeys(alike, Standing.SUBSCRIBED)
+    meanings |= {one.word: Standing.UNSUBSCRIBED for one in refusals}
     changes = {
         "map": options.map | dict.fromkeys(sorted(columns), Field.STATUS.value),
         "status": options.status | meanings,

@@ -22,13 +22,13 @@ def read(
 ) -> ImportRow:
     """Converts a row, whose cells `cell` gives. Raises if it cannot be used."""
     reason, list_name = cell(Field.REASON)[:_MAX_REASON], cell(Field.LIST_NAME)
-    state = _state(cell(Field.STATUS).strip(), standing, reason)
+    state = _state(cell(Field.STATUS).strip().lower(), standing, reason)
     if state is not State.LEFT_LIST:
         list_name = ""
     elif not 0 < len(list_name.strip()) <= _MAX_LIST_NAME:
         raise invalid("list", "must name the list that they left")
     try:
-        channel = Channel(cell(Field.CHANNEL).strip() or Channel.EMAIL)
+        channel = Channel(cell(Field.CHANNEL).strip().lower() or Channel.EMAIL)
         if not (address := cell(Field.EMAIL).strip()) and cell(Field.RECIPIENT_HASH):
             keyed = KeyedHash.parse(cell(Field.RECIPIENT_HASH).strip())
             hashed = HashedBlock(keyed, channel, state, list_name, reason, since or 0)

@@ -27,7 +27,9 @@ _PARTS = {
     "suppressions": f"SELECT channel, reason, updated_at FROM suppressions WHERE {_BY_HASH}",
     "lists_left": """SELECT l.name, o.created_at
                      FROM lists l JOIN list_opt_outs o ON o.list_id = l.id
-                     WHERE o.address_hash IN :hashes AND l.account_id = :account""",
+                     WHERE o.address_hash IN :hashes AND l.account_id = :account
+                     UNION ALL SELECT list_name, created_at FROM waiting_opt_outs
+                     WHERE address_hash IN :hashes AND account_id = :account""",
     "signups": """SELECT s.submission, s.created_at FROM signups s JOIN forms f ON f.id = s.form_id
                   WHERE s.address_hash IN :hashes AND f.account_id = :account""",
     "test_recipients": f"SELECT created_at, verified_at FROM test_recipients WHERE {_BY_HASH}",

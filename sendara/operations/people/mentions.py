@@ -72,13 +72,11 @@ def find(tx: Tx, person: Person, place: Place) -> list[Key]:
     """Returns the rows that name them. It reads through the whole table."""
     patterns = {f"pattern{n}": one for n, one in enumerate(person.spellings.like_patterns)}
     tests = " OR ".join(
-        f"lower(t.{column}) LIKE :{name} ESCAPE '\\'"
-        for column in place.columns
-        for name in patterns
+        f"t.{column} ILIKE :{name} ESCAPE '\\'" for column in place.columns for name in patterns
     )
     candidates = tx.all(
         f"""SELECT {", ".join(place.key)} FROM {place.table} t
-            WHERE ({"TRUE" if place.is_mail else tests}) AND {place.of_account}""",
+            WHERE {place.of_account} AND ({"TRUE" if place.is_mail else tests})""",
         account=person.account_id,
         **patterns,
     )

@@ -45,11 +45,11 @@ class Spellings:
 
     @cached_property
     def like_patterns(self) -> list[str]:
-        """Patterns for LIKE on lower-case text. They match more than the addresses."""
+        """Patterns for ILIKE. They match more than the addresses."""
         loose = ("%".join(runs) for runs in self._plain_runs)
         in_base64 = chain.from_iterable(map(_base64_cores, self._addresses))
         escapes = ("&#9", "&#1", "&#x", "\\\\u00", "=?%?=", "base64")
-        return sorted({f"%{one.lower()}%" for one in (*loose, *in_base64, *escapes)})
+        return sorted({f"%{one}%" for one in (*loose, *in_base64, *escapes)})
 
     def are_anywhere_in(self, text: str) -> bool:
         """Returns whether one is in the text, even as a part of a longer address."""

@@ -42,7 +42,7 @@ class MappingForm(Input):
     only_check: bool
     encoding: Text = ""
     agreed: Literal["everyone", "some", "nobody"] | None = None
-    refusals: list[NonNegativeInt]  # places among the values that were offered
+    refusals: list[NonNegativeInt]  # places among the groups that were offered
 
 
 @views.get(_PATH, Role.VIEWER)
@@ -54,7 +54,7 @@ async def show_import(visit: Visit) -> Response:
         job=job,
         list=await visit.db.read(lists.find, visit.account_id, job.plan.list_id or 0),
         starts=await visit.db.read(writing.named_starts, job.tally),
-        offered=agreement.values_offered(job.survey) if job.survey else [],
+        offered=agreement.groups_offered(job.survey) if job.survey else [],
         refusals=[(row, inputs.message_in_words(reason)) for row, reason in refusals],
     )
 
@@ -125,15 +125,15 @@ def _mapping(job: Job, columns: list[SurveyedColumn], fields: list[Field]) -> di
 
 
 def _with_agreement(options: Options, survey: Survey, body: MappingForm) -> Options:
-    offered = agreement.values_offered(survey)
-    refusals = [value for place, value in enumerate(offered) if place in body.refusals]
+    offered = agreement.groups_offered(survey)
+    refusals = [group for place, group in enumerate(offered) if place in body.refusals]
     if body.agreed is None:
         raise invalid("agreed", "Say whether everyone agreed. Nothing is imported until you do")
     if (body.agreed == "some") != bool(refusals):
         problem = (
             "Choose “Only some did”, or take the ticks away"
             if refusals
-            else "Tick each value that means no"
+            else "Tick those who did not agree"
         )
         raise invalid("refusals", problem)
     if refusals:
