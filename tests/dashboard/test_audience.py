@@ -214,3 +214,23 @@ async def test_lifting_a_suppression_leaves_the_opt_out(app, editor):
     assert len(await app.blocked()) == 2
     await page.submit("Lift the suppression")
     assert await app.blocked() == {("ada@example.com", "unsubscribed")}
+
+
+async def test_rules_that_bring_contacts_into_an_automation_need_a_confirmation(app, editor, relay):
+    await app.contact(tags=["new"])
+    segment = await app.list(list_type="dynamic", segment_rules={"tags": ["vip"]})
+    trigger = {"type": "segment_entered", "list_id": segment}
+    await Flow.start(app, email(), name="Perks", triggers=[trigger])
+    await app.settle()
+
+    page = await editor.get(f"/lists/{segment}")
+    page = await page.submit("Save the segment", status=400, rules_text='{"tags": ["new"]}')
+    assert "bring up to 1 contact into “Perks” at once" in page.text
+    agreed = page.soup.find("input", {"name": "confirmed_text"})["value"]
+    await page.submit("Save the segment", status=400, rules_text="{}", confirmed_text=agreed)
+    await app.advance(minutes=5)
+    assert relay.received == []
+
+    await page.submit("Save the segment", confirmed_text=agreed)
+    await app.advance(minutes=5)
+    assert [mail.recipient for mail in relay.received] == ["ada@example.com"]

@@ -9,6 +9,7 @@ from sendara.audience import lists, search, segments
 from sendara.audience.lists import ContactList
 from sendara.audience.rules import Rules
 from sendara.audience.search import Search
+from sendara.automations import segment_entrants
 from sendara.dashboard import inputs, words
 from sendara.dashboard.choices import rule_choices
 from sendara.dashboard.inputs import Input
@@ -41,6 +42,7 @@ class RulesForm(Input):
 
 class ListForm(RulesForm):
     name: Name
+    confirmed_text: str = ""  # the rules for which the user has agreed that contacts enter
 
 
 @views.get("/lists", Role.VIEWER)
@@ -101,6 +103,8 @@ async def show_list(visit: Visit) -> Response:
 @views.post(_PATH, Role.EDITOR, on_fault=show_list)
 async def save_list(visit: Visit, body: ListForm) -> Response:
     list_id = visit.id(Kind.LIST)
+    if body.confirmed_text != body.rules_text and (rules := body.to_rules()):
+        await _check_entrants(visit, list_id, rules)
     deed = Deed(f"Edited “{body.name}”", visit.path_to(Kind.LIST, list_id))
     saved = await visit.change(
         deed, lists.update, visit.caller, list_id, body.name, body.to_rules()
@@ -121,6 +125,16 @@ async def _create(visit: Visit, name: str, rules: Rules | None) -> Response:
 
     made = await visit.change(deed, lists.create, visit.account_id, name, rules)
     return _leave(visit, made, f"“{name}” is ready.")
+
+
+async def _check_entrants(visit: Visit, list_id: int, rules: Rules) -> None:
+    """Asks before new rules bring contacts into a running automation, which may mail them."""
+    if rules == (await visit.db.read(lists.get, visit.account_id, list_id)).rules:
+        return
+    entrants = await visit.db.rehearse(segment_entrants.of_new_rules, visit.caller, list_id, rules)
+    if counts := [f"up to {words.count(n, 'contact')} into “{name}”" for name, n in entrants]:
+        problem = f"Nothing is saved yet. These conditions bring {' and '.join(counts)} at once"
+        raise invalid("confirmed_text", problem)
 
 
 def _leave(visit: Visit, saved: ContactList, notice: str) -> Response:
