@@ -132,9 +132,10 @@ def _reader(tx: Tx, token: str) -> _Reader:
     )
     contact = contacts.by_identifier(tx, account_id, "email_hash", address_hash)
     addresses = [Address(account_id, channel, address_hash, message[0] if message else None)]
-    if channel is Channel.EMAIL and contact is None and message and message["contact_id"]:
+    if contact is None and message and message["contact_id"]:
         contact = next(iter(contacts.by_ids(tx, account_id, [message["contact_id"]])), None)
-        if contact and contact.email:
-            addresses.append(blocks.address(tx, account_id, contact.email))
+        present = contact and (contact.email if channel is Channel.EMAIL else contact.phone_number)
+        if present and present != message["recipient"]:
+            addresses.append(blocks.address(tx, account_id, present, channel))
     source = lists.find(tx, account_id, list_id)
     return _Reader(message_id if message else None, contact, source, addresses)

@@ -127,6 +127,15 @@ async def test_it_can_be_restored_and_its_work_is_done_once(
 
 
 @each_version
+async def test_a_stored_opt_out_is_the_persons_own(app, facts):
+    sync = {"type": "email", "id": "leaver@example.com"}
+    sync["channels"] = {"email": {"status": "subscribed"}}
+    for _ in range(2):
+        assert (await app.request("POST", "/api/contacts", json={"identifiers": [sync]})).is_success
+    assert ("leaver@example.com", "unsubscribed") in await app.blocked()
+
+
+@each_version
 def test_every_route_field_command_and_setting_is_still_offered(folder):
     then = set((folder / "surface.txt").read_text().splitlines())
     assert sorted(breaks(then, set(surface.facts()))) == []

@@ -4,6 +4,7 @@ import pytest
 
 from sendara.clock import MINUTE, format_time
 from tests.support.api import picked, send_request
+from tests.support.omnisend import sms
 
 ADA, PHONE = "ada@example.com", "+351912345678"
 SUBSCRIBERS = "/api/v1/subscribers"
@@ -170,7 +171,7 @@ async def by_import(app, _, __):
 
 
 async def by_dashboard(_, ada, editor):
-    await editor.post(f"/contacts/{ada}/unsubscribe")
+    await (await editor.get(f"/contacts/{ada}")).submit("Unsubscribe them")
 
 
 @pytest.mark.parametrize("unsubscribe", [by_import, by_dashboard])
@@ -223,6 +224,18 @@ async def test_no_sync_undoes_stop_even_once_its_suppression_is_lifted(app, twil
     picked(await app.update_contact(ada, **agreed), sms_consent="subscribed")
     assert await app.blocked() == set()
     assert [one["channel"] for one in await consents(app, ada)] == ["sms"]
+
+
+async def test_the_link_in_a_text_also_unsubscribes_the_contacts_new_number(app, shop, twilio):
+    await shop.start(sms())
+    await shop.contact(phone=PHONE)
+    await shop.event()
+    await app.settle()
+    ada = (await only_contact(app))["id"]
+    await app.update_contact(ada, phone_number="+351912345679")
+    short_link = twilio.texts[0]["Body"].split()[-1]
+    await app.http.post((await app.http.get(short_link)).headers["location"])
+    picked(await only_contact(app), sms_consent="unsubscribed")
 
 
 async def test_start_is_kept_as_proof(app, twilio):
