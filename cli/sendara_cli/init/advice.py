@@ -34,13 +34,15 @@ def on_bounces(settings: Settings, preset: Preset, path: Path) -> None:
     webhook = f"{url}/v1/public/feedback/{preset}"
     if preset is Preset.POSTMARK:
         say(
-            "\nGive both of Postmark's streams this webhook, for bounces and spam complaints. "
+            "\nGive both of Postmark's streams this webhook, for bounces, spam complaints and "
+            "subscription changes. "
             f"SECRET is the webhook_secret in {path}.\n"
             + webhook.replace("://", "://postmark:SECRET@", 1)
         )
     elif preset is Preset.MAILGUN:
         key = "" if relay.webhook_secret else f", and put their signing key in {path}"
-        say(f"\nPoint Mailgun's webhooks for permanent failures and spam complaints here{key}:")
+        events = "permanent failures, spam complaints and unsubscribes"
+        say(f"\nPoint Mailgun's webhooks for {events} here{key}:")
         say(webhook)
     elif preset is Preset.SMTP:
         say("\nSendara cannot hear of this relay's bounces yet. docs/bounces.md has the ways.")
