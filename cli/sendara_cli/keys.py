@@ -34,7 +34,7 @@ def keys_group() -> None:
     multiple=True,
     help="A part of the Sequences API. Without --scope, the key may do only these.",
 )
-@click.option("--test", is_flag=True, help="Make a test key, whose mail is only simulated.")
+@click.option("--test", is_flag=True, help="Make a test key, which works in a sandbox.")
 @click.option("--name", default="", callback=checked_by(context.unicode_text), help="A label.")
 @account_option
 @config_option

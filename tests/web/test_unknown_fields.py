@@ -169,6 +169,8 @@ async def test_every_reply_can_be_sent_back(app, ground, things):
         ("/v1/messages?broadcastId=bc_1", "did you mean broadcast_id?"),
         ("/v1/messages?offset=50", "paged by cursor"),
         ("/api/v1/subscribers?custom_data[plan]=pro", "is not a parameter"),
+        ("/api/v1/subscribers?created_before=yesterday", "created_before"),
+        ("/api/v1/subscribers?is_active=no", "is_active"),
         ("/api/contacts?tags=vip", "did you mean tag?"),
     ],
 )

@@ -11,7 +11,7 @@ from pydantic import AfterValidator, Field
 from sendara.accounts.keys import Permission
 from sendara.addresses import Channel, check_email
 from sendara.api.sequences import errors, fields
-from sendara.api.sequences.errors import BLANK, FieldsError
+from sendara.api.sequences.errors import BLANK, INVALID, FieldsError
 from sendara.api.sequences.fields import PageNumber, Tags, Text, Time
 from sendara.api.v1.fields import JsonObject, Model, TimeInput
 from sendara.audience import contacts, editing, search
@@ -128,13 +128,15 @@ class SubscriberQuery(PageNumber):
     created_before: str = ""
 
     def to_search(self) -> Search:
+        if self.is_active and self.is_active.lower() not in _FLAGS:
+            raise FieldsError({"is_active": INVALID})
         has_text = [{"field": "email", "op": "contains", "value": self.email}] if self.email else []
         return Search(
             rules=Rules.model_validate({"tags": list(tidied(self.tags)), "all": has_text}),
             is_active=_FLAGS.get(self.is_active.lower()),
             source=self.source,
-            created_after=_time(self.created_after),
-            created_before=_time(self.created_before),
+            created_after=_time("created_after", self.created_after),
+            created_before=_time("created_before", self.created_before),
         )
 
 
@@ -295,11 +297,13 @@ def _merged(known: Contact, changes: Changes) -> dict[str, Any]:
     return editing.merged(known.attributes, changes.attributes or {})
 
 
-def _time(text: str) -> int | None:
-    """A date is taken as UTC. One that cannot be read is ignored, as Broadcast does."""
+def _time(name: str, text: str) -> int | None:
+    """A date is taken as UTC. Ignoring one that cannot be read would widen the result."""
     for form in (text, f"{text}Z", f"{text}T00:00:00Z"):
         with suppress(ValueError):
             return parse_time(form)
+    if text:
+        raise FieldsError({name: INVALID})
     return None
 
 
