@@ -97,7 +97,7 @@ def _empty_database():
 
 
 def rules(data):
-    parsed = bodies._parse_json(Rules, data)
+    parsed = bodies._parse_json(Rules, data, None)
     assert segments.count(_empty_database(), 1, parsed) == 0
     assert Rules.model_validate_json(parsed.model_dump_json(exclude_unset=True)) == parsed
 

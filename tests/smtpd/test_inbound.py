@@ -71,7 +71,9 @@ async def test_mail_is_stored_listed_and_raised(app, relay, smtp, receiver, rece
     assert {value for name, value in mail.items() if name.endswith("_verdict")} == {"UNCHECKED"}
     [call] = receiver.calls
     picked(call.json, event_type="email.received", message_id=mail["id"])
-    assert call.json["payload"] | {"received_at": mail["received_at"]} == mail
+    assert call.json["payload"] | {"received_at": mail["received_at"]} == mail | {
+        "test_mode": False
+    }
 
     [attachment] = mail["attachments"]
     picked(attachment, filename="Maße.pdf", content_type="application/pdf", size_bytes=7)

@@ -54,9 +54,9 @@ async def test_no_text_becomes_a_header_a_statement_or_a_line_of_the_log(
 async def test_a_contacts_text_is_not_markup_in_mail_or_on_the_public_pages(app, relay):
     await app.restart(sender={"postal_address": MARKUP})
     list_id = await app.list(await app.contact(first_name=MARKUP), name=MARKUP)
-    words = dict.fromkeys(("heading", "description", "button_label", "success_message"), MARKUP)
+    words = dict.fromkeys(("heading", "description", "button_text"), MARKUP)
     form = {"name": MARKUP, "list_id": list_id, "settings": words, "double_opt_in": True}
-    form["fields"] = {"first_name": {"enabled": True, "label": MARKUP}}
+    form |= {"success_message": MARKUP, "fields": {"first_name": {"enabled": True}}}
     slug = (await app.create("/v1/forms", form))["slug"]
     html = """<p title="{{first_name}}">{{first_name}}</p>{{web_version_url}}
               <a href='https://example.com/?n={{first_name}}'>Go</a>"""
