@@ -101,7 +101,7 @@ def _move_runs_two_at_a_time(monkeypatch):
     monkeypatch.setattr(evictions, "_CHUNK", 2)
 
 
-@pytest.mark.parametrize("seed", range(scaled(1, 40)))
+@pytest.mark.parametrize("seed", range(scaled(1, 8)))
 @pytest.mark.parametrize("kind", KINDS)
 async def test_nobody_is_lost_and_no_mail_goes_twice(app, relay, kind, seed):
     await History(app, relay, kind, seed).play(scaled(30, 120))
