@@ -138,6 +138,7 @@ def set_status(
         columns["stopped_at"] = tx.now
     if end_runs or not keep_timers:
         quiet.cancel_all(tx, automation_id)
+        columns["backfilled_to"] = None
     if end_runs:
         signals.drop_for(tx, automation_id)
         columns["ends_runs_up_to"] = runs.newest_id(tx)

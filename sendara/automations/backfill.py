@@ -35,25 +35,23 @@ def activate(
     )
     if include_existing and automation.rules.triggers[0].kind is SignalKind.SEGMENT_ENTERED:
         watches.include_members(tx, automation_id)
-    else:
-        cursor, last_event = 0 if include_existing else None, contact_events.newest_id(tx)
-        tx.update(
-            "automations", automation_id, backfilled_to=cursor, backfills_events_to=last_event
-        )
+    elif include_existing:
+        last_event = contact_events.newest_id(tx)
+        tx.update("automations", automation_id, backfilled_to=0, backfills_events_to=last_event)
     return started
 
 
 def next_chunk(tx: Tx) -> bool:
-    """Says whether there was one."""
+    """Takes in some earlier events, and says whether there was work. A pause only interrupts it."""
     row = tx.one(
         """SELECT id, backfilled_to, backfills_events_to FROM automations
-           WHERE backfilled_to IS NOT NULL AND status != 'deleted' LIMIT 1"""
+           WHERE backfilled_to IS NOT NULL AND status = 'active' LIMIT 1"""
     )
     if row is None:
         return False
     automation_id, after, last_event = row
     automation, ids = records.by_ids(tx, [automation_id])[automation_id], []
-    if automation.is_active and (first := _first_wait(tx, automation)):
+    if first := _first_wait(tx, automation):
         step, wait = first
         ids = contacts.ids_after(tx, automation.account_id, after, _CHUNK)
         entries.catch_up(tx, ids)

@@ -109,3 +109,16 @@ async def test_omnisends_disable_cancels_them(app, shop, has_timer_by_then):
     await app.advance(hours=2)
     await shop.enable(made)
     assert await shop.runs(made) == []
+
+
+async def test_a_pause_does_not_forget_those_who_were_yet_to_be_taken_in(app, relay):
+    flow = await Flow.draft(app, wait(days=1), email(), triggers=[{"type": "event", "name": "go"}])
+    await post_event(app, "go")
+    await app.restart(loops=False)
+    await app.post(f"{flow.path}/activate", {"include_existing": True})
+    await app.post(f"{flow.path}/pause")
+    await app.restart()
+    await app.settle()
+    await app.post(f"{flow.path}/activate")
+    await app.pass_time(days=1)
+    assert relay.delivered_to == ["ada@example.com"]
