@@ -6,7 +6,7 @@ import pytest
 
 from sendara.automations.flows import recipes
 from tests.support import omnisend
-from tests.support.flows import Flow, email, on_tag, post_event, subjects
+from tests.support.flows import Flow, email, on_tag, post_event, subjects, wait
 
 ANN, BOB, CY = (f"{name}@example.com" for name in ("ann", "bob", "cy"))
 
