@@ -121,3 +121,14 @@ async def test_a_reply_that_quotes_our_pixel_counts_no_open(app, admin, smtp, dn
     frame = await admin.get(page.soup.iframe["src"], images=1)
     assert ("Thanks" in frame.text, "/o/" in frame.html) == (True, False)
     assert "No mail has been received" in (await page.submit("Delete the mail")).text
+
+
+@pytest.mark.parametrize("is_test", [False, True])
+async def test_a_message_links_to_its_broadcast_only_if_that_has_a_page(app, admin, is_test):
+    api = await app.client(test=is_test)
+    broadcast_id = await api.broadcast(["ada@example.com"])
+    await app.settle()
+    [message] = await api.messages()
+    page = await admin.get(f"/messages/{message['id']}")
+    assert "from a broadcast" in page.text
+    assert (f"/broadcasts/{broadcast_id}" in page.html) != is_test
