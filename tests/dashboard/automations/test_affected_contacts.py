@@ -54,7 +54,7 @@ async def test_going_back_bypasses_no_branch(app, editor):
         PAUSE | {"next": "m2"},
         M2,
     ]
-    assert "They go back to “Has the tag" in (await editing.questions())[-1]
+    assert "They go back to “Branch: Has the tag" in (await editing.questions())[-1]
 
 
 async def test_contacts_on_a_removed_path_go_where_the_user_chose(app, relay, editor):
@@ -68,6 +68,12 @@ async def test_contacts_on_a_removed_path_go_where_the_user_chose(app, relay, ed
     await editing.save(answers={"pause": "m2"})
     await app.settle()
     assert subjects(relay) == ["M2", "M2"]
+
+
+async def test_a_wait_where_contacts_go_on_is_named_as_a_wait(app, editor):
+    _, editing = await editing_with_two_waiting(app, editor, PAUSE, wait(days=5, key="later"), M1)
+    await editing.remove("pause")
+    assert (await editing.questions())[1] == "They go on at once with “Wait: 5 days”"
 
 
 async def test_an_answer_to_other_questions_saves_nothing(app, editor):
@@ -97,13 +103,15 @@ async def test_a_segment_added_to_a_running_sequence_is_counted_and_confirmed(ap
 async def test_the_dialogs_of_start_and_pause_count_the_contacts(app, editor):
     members = await app.list(await app.contact(ANN), await app.contact(BOB))
     draft = await Flow.draft(app, M1, triggers=[{"type": "in_segment", "list_id": members}])
-    assert "enters at once: 2 contacts" in (await editor.get(f"/automations/{draft.id}")).text
+    page = await editor.get(f"/automations/{draft.id}")
+    assert "2 contacts in that segment will enter at once" in page.text
     quiet = {"triggers": [{"type": "event", "name": "paid"}], "quiet_time": {"days": 1}}
     running = await Flow.start(app, M1, **quiet)
     await post_event(app, "paid")
     await app.settle()
     page = await editor.get(f"/automations/{running.id}")
     assert "The 1 contact in the quiet time will keep waiting" in page.text
+    assert "1 contact is in the quiet time, waiting to enter." in page.texts(".notice")
 
 
 async def test_the_questions_are_answered_in_a_browser(screen):

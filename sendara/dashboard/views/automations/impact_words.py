@@ -3,7 +3,7 @@
 from hashlib import blake2b
 from typing import NamedTuple
 
-from sendara.automations.graph import Step
+from sendara.automations.graph import CHANNELS, Step
 from sendara.automations.impact import Group, Impact
 from sendara.automations.rerouting import Fate
 from sendara.dashboard import words
@@ -67,9 +67,11 @@ def _usual_way(group: Group, wording: Wording) -> str:
 
 
 def _title(wording: Wording, key: str) -> str:
-    """A sequence's markers are not drawn, and so have no title."""
+    """Names a message by its title, and any other step by its kind too, as in "Wait: 1 day"."""
     step = wording.steps.get(key)
-    return f"“{wording.step(step).title}”" if step else "the step that follows"
+    if step is None:  # a sequence's markers are not drawn
+        return "the step that follows"
+    return f"“{wording.step(step).title if step.action.type in CHANNELS else _name(wording, step)}”"
 
 
 def _name(wording: Wording, step: Step) -> str:
