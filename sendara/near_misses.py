@@ -7,11 +7,12 @@ from collections.abc import Iterable
 _SHORTEST_WITH_TYPO = 5
 _LONGEST = 64
 _WORD = re.compile(r"[A-Z]+s?(?![a-z])|[A-Z]?[^\W\d_A-Z]+|\d+")
+_PLURAL = re.compile(r"(?<![isu])s$")
 
 
 def words(name: str) -> tuple[str, ...]:
     """Splits a name into lower-case singular words: `listIDs` and `list_id` give the same."""
-    return tuple(word.lower().removesuffix("s") for word in _WORD.findall(name[:_LONGEST]))
+    return tuple(_PLURAL.sub("", word.lower()) for word in _WORD.findall(name[:_LONGEST]))
 
 
 class NearMisses:
@@ -27,12 +28,9 @@ class NearMisses:
         }
 
     def meant_by(self, written: str) -> str | None:
-        with_typo = map(self._with_typo.get, _without_one_letter(_letters(written)))
-        return self.same_but_for_form(written) or next(filter(None, with_typo), None)
-
-    def same_but_for_form(self, written: str) -> str | None:
-        """Allows for case, separators and a plural, but not for a typo."""
-        return self._exact.get(_letters(written))
+        letters = _letters(written)
+        with_typo = map(self._with_typo.get, _without_one_letter(letters))
+        return self._exact.get(letters) or next(filter(None, with_typo), None)
 
 
 def _letters(name: str) -> str:

@@ -7,7 +7,6 @@ from sendara.content.contents import Body
 from sendara.content.links import OWN_LINKS
 from sendara.content.template import Values
 from sendara.errors import Code, SendaraError
-from sendara.near_misses import NearMisses
 
 _LINK_OF_ONE_VARIABLE = re.compile(r"""href=["']\s*\{\{[{&]?\s*([\w.-]+)\s*\}?\}\}\s*["']""", re.I)
 _EMPTY_LINK = re.compile(r"""href=(?:"\s*"|'\s*')""", re.I)
@@ -21,15 +20,25 @@ def empty_subject(names: Collection[str]) -> str:
 def check_single_send(body: Body, given: Values, html: str | None) -> None:
     """Refuses a misspelt variable, and a link that has come out empty in the rendered `html`."""
     used, values = body.variable_names(), body.with_defaults(given)
-    lacking = used - {name for name, value in given.items() if value is not None} - OWN_LINKS
-    spellings = NearMisses(lacking)
+    lacking = {_folded(name): name for name in used - OWN_LINKS if given.get(name) is None}
     for name in given.keys() - used if lacking else ():
-        if meant := spellings.same_but_for_form(name):
+        # Inside a loop, a name can be supplied by the items of an array.
+        if (meant := lacking.get(_folded(name))) and not _has_key(given, meant):
             raise _missing(meant, f"the template uses this name, but {name[:100]} was given")
     if html and len(_EMPTY_LINK.findall(html)) > len(_EMPTY_LINK.findall(body.html or "")):
         for path in _LINK_OF_ONE_VARIABLE.findall(body.html or ""):
-            if not _value_at(values, path) and path not in OWN_LINKS:
+            if not _value_at(values, path) and path not in {*OWN_LINKS, *body.defaults}:
                 raise _missing(path, "has no value, so a link would lead nowhere")
+
+
+def _folded(name: str) -> str:
+    return re.sub("[_-]", "", name).casefold()
+
+
+def _has_key(value: object, name: str) -> bool:
+    if isinstance(value, dict):
+        return value.get(name) is not None or _has_key(list(value.values()), name)
+    return isinstance(value, list) and any(_has_key(item, name) for item in value)
 
 
 def _value_at(values: Values, path: str) -> object:

@@ -75,7 +75,7 @@ def create(tx: Tx, caller: Caller, design: Design) -> Form:
     form_id = tx.insert(
         "forms",
         account_id=caller.account_id,
-        slug=_free_slug(tx, design.name),
+        slug=_free_slug(tx, caller, design.name),
         design=design.model_dump_json(),
         created_at=tx.now,
         updated_at=tx.now,
@@ -143,10 +143,12 @@ def _check_sender(tx: Tx, owner: Caller, sender: str) -> None:
         raise SendaraError(Code.FROM_NOT_VERIFIED, "from_email: its domain is not verified")
 
 
-def _free_slug(tx: Tx, name: str) -> str:
+def _free_slug(tx: Tx, caller: Caller, name: str) -> str:
+    """A test key's form always gets a suffix, which leaves the plain slug for a live form."""
     plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
     slug = stem = "-".join(re.findall("[a-z0-9]+", plain[:60])) or "form"
-    while tx.one("SELECT 1 FROM forms WHERE slug = :slug", slug=slug):
+    is_taken = "SELECT 1 FROM forms WHERE slug = :slug"
+    while (caller.test_mode and slug == stem) or tx.one(is_taken, slug=slug):
         slug = f"{stem}-{secrets.token_hex(3)}"
     return slug
 

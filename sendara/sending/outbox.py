@@ -54,7 +54,7 @@ def wake_senders(tx: Tx) -> None:
 
 
 def cancel_some(tx: Tx, stream_ids: Collection[int], limit: int) -> int:
-    """Cancels mail of the streams that has not reached a relay. Returns how much."""
+    """Cancels a deleted automation's mail that has not reached a relay. Returns how much."""
     ids = tx.column(
         """SELECT message_id FROM outbox WHERE state = 'claimed' AND +stream_id IN :ids
            UNION ALL SELECT message_id FROM outbox WHERE state = 'waiting' AND stream_id IN :ids
@@ -62,7 +62,9 @@ def cancel_some(tx: Tx, stream_ids: Collection[int], limit: int) -> int:
         ids=stream_ids,
         limit=limit,
     )
-    events.record(tx, [Event(message_id, EventType.CANCELED) for message_id in ids])
+    events.record(
+        tx, [Event(message_id, EventType.CANCELED, Reason.RUN_ENDED) for message_id in ids]
+    )
     return len(ids)
 
 

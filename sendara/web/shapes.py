@@ -23,12 +23,12 @@ class Shape:
         return NearMisses(self.fields)
 
     def with_words(self, wanted: tuple[str, ...]) -> str | None:
-        """Returns the shortest field name that has all of these words."""
+        """Returns the first field name that has all of these words."""
         return next((name for name, own in self._words.items() if own.issuperset(wanted)), None)
 
     @cached_property
     def _words(self) -> dict[str, frozenset[str]]:
-        return {name: frozenset(words(name)) for name in sorted(self.fields, key=len)}
+        return {name: frozenset(words(name)) for name in self.fields}
 
     def paths(self) -> Iterator[tuple[str, str]]:
         """Yields the name and the path of every field at any depth, the shallowest first."""

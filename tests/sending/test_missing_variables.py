@@ -62,3 +62,12 @@ async def test_a_variable_that_is_optional_or_has_a_default_may_be_left_out(app,
         await app.send(template_id=template_id, template_vars={"unused": 1})
     await app.settle()
     assert len(relay.received) == 2
+
+
+async def test_a_loops_items_and_an_empty_default_count_as_values(app, relay):
+    loop = await app.template(body_html="{{#lines}}{{unit_price}}{{/lines}}")
+    await app.send(template_id=loop, template_vars={"lines": [{"unit_price": 1}], "unitPrice": 2})
+    empty = await app.template(body_html=RESET, variables=[{"name": "reset_url", "default": ""}])
+    await app.send(template_id=empty)
+    await app.settle()
+    assert len(relay.received) == 2

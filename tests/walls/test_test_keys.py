@@ -163,6 +163,14 @@ async def test_its_own_webhook_hears_nothing_of_live_mail(app, receiver):
     picked(call.json["payload"], recipient="test@example.com", test_mode=True)
 
 
+async def test_its_form_does_not_take_the_address_of_a_live_one(app):
+    slugs = [
+        (await api.create("/v1/forms", {"name": "Weekly", "list_id": await api.list()}))["slug"]
+        for api in (await app.client(test=True), app)
+    ]
+    assert (slugs[0].startswith("weekly-"), slugs[1]) == (True, "weekly")
+
+
 async def test_the_dashboard_shows_test_mail_apart(app, admin):
     await app.send(subject="A real one")
     message_id = await (await app.client(test=True)).send(subject="A simulated one")

@@ -74,6 +74,48 @@ DRIP = {"name": "D", "from_email": "a@acme.test", "trigger_type": "tag_added"}
             "attachments",
         ),
         ("/v1/events", {"name": "go", "contact": CONTACT, "tags": ["a"]}, None, "contact.tags"),
+        ("/v1/contacts", CONTACT | {"consent": "unsubscribed"}, None, "email_consent"),
+        ("/v1/contacts", CONTACT | {"email_opt_out": True}, None, "email_consent"),
+        ("/v1/contacts", CONTACT | {"marketing_consent": False}, None, "email_consent"),
+        (
+            "/v1/events",
+            {"name": "go", "contact": CONTACT | {"email_consent": "unsubscribed"}},
+            "contact.email_consent",
+            "on the contact",
+        ),
+        (
+            "/v1/send/bulk",
+            BROADCAST | {"recipients": [CONTACT | {"status": "unsubscribed"}]},
+            "recipients[0].status",
+            "on the contact",
+        ),
+        (
+            "/v1/send/bulk",
+            BROADCAST | {"recipients": [CONTACT | {"first_name": "A"}]},
+            "recipients[0].first_name",
+            "data",
+        ),
+        ("/v1/send/bulk", BROADCAST | {"scheduled_time": LATER}, None, "scheduled_at"),
+        ("/v1/send/bulk", BROADCAST | {"exclude_tags": ["a"]}, None, "exclude_list_ids"),
+        ("/v1/send/bulk", BROADCAST | {"segment_rules": {"tag": "a"}}, None, "not supported"),
+        ("/v1/send/bulk", BROADCAST | {"test_mode": True}, None, "not supported"),
+        ("/v1/send", SEND | {"metadata": {"from": "b@acme.test"}}, "metadata.from", "from_email"),
+        (
+            "/v1/contacts/import/inline",
+            {"rows": [CONTACT], "no_automations": True},
+            None,
+            "automations",
+        ),
+        (
+            "/v1/automations",
+            DRIP
+            | {
+                "trigger_config": {"tag": "a"},
+                "steps": [{"type": "email", "hours": 24, "subject": "S", "body_text": "B"}],
+            },
+            "steps[0].hours",
+            "wait",
+        ),
         ("/v1/keys", {"testMode": True}, None, "test_mode"),
         (
             "/v1/automations",
@@ -114,6 +156,11 @@ async def test_an_item_of_a_batch_and_an_inline_row_are_refused_alone(app):
         ),
         ("/api/v1/subscribers", {"subscriber": CONTACT, "is_active": False}, "inside subscriber"),
         ("/api/v1/subscribers", {"subscriber": CONTACT, "double_opt_in": True}, "not supported"),
+        (
+            "/api/contacts",
+            {"identifiers": [{"type": "email", "id": "a@b.test"}], "status": "unsubscribed"},
+            "channels.email.status",
+        ),
         ("/api/v1/sequences", {"label": "S", "init_tags": "a"}, "init_tag"),
         ("/api/events", {"eventName": "go", "contact": CONTACT, "event_id": "1"}, "eventID"),
         (
@@ -140,6 +187,13 @@ async def test_harmless_fields_are_ignored_on_every_route(app, ground, things):
             example.parts["body"] = extra | example.parts["body"]
             assert (await example.ask(app)).status_code == usual, example
             await ground.put_back()
+
+
+async def test_a_field_that_only_looks_like_a_dangerous_one_is_ignored(app):
+    await app.contact(state="CA", status="lead", subscribed=True, unsubscribed=False, name="Ada")
+    metadata = {"from": "the signup page", "scheduled_at": LATER, "to": "bo@example.com"}
+    message_id = await app.send(metadata=metadata, campaign="may")
+    assert (await app.message(message_id))["metadata"] == metadata
 
 
 async def test_every_reply_can_be_sent_back(app, ground, things):

@@ -98,6 +98,8 @@ def check_trigger(tx: Tx, account_id: int, trigger: Cue) -> None:
 
 async def _action(step: StepRequest, path: str) -> Action:
     if step.type == "email":
+        if step.hours:
+            raise invalid(f"{path}hours", "does not delay an email; put a wait step before it")
         tracking = step.to_tracking(marketing=True)
         return Send(
             body=await step.to_body(LANGUAGE, path),
