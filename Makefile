@@ -12,7 +12,7 @@ AXE_VERSION := 4.14.1
 TESTED_WITH := .venv/.test $(CLIENTS) $(if $(shell command -v npm),$(AXE))
 PEER := build/peer/.installed
 NPM := npm install --silent --no-audit --no-fund --ignore-scripts
-SOAKED := tests/guarantees tests/inputs tests/limits tests/walls
+SOAKED := tests/system/guarantees tests/system/fuzz tests/system/limits tests/system/security
 SOAK := SENDARA_SOAK=1 $(BIN)/pytest -m "" --capture=no --quiet
 
 .PHONY: run demo test test-postgres lint format binary test-packages soak soak-load soak-kills soak-rest bench pins clean
@@ -56,16 +56,16 @@ soak: binary .venv/.test
 	$(MAKE) --jobs 3 --keep-going --output-sync soak-load soak-kills soak-rest
 
 soak-load: .venv/.test
-	$(SOAK) tests/guarantees/test_steady_load.py
+	$(SOAK) tests/system/guarantees/test_steady_load.py
 
 soak-kills: .venv/.test
-	$(SOAK) tests/guarantees/test_kills.py
+	$(SOAK) tests/system/guarantees/test_kills.py
 
 soak-rest: .venv/.test
 	$(SOAK) $(SOAKED) --ignore-glob '*/test_steady_load.py' --ignore-glob '*/test_kills.py'
 
 bench: binary .venv/.test $(PEER)
-	$(BIN)/python -m tests.benchmarks $(BENCH)
+	$(BIN)/python -m benchmarks $(BENCH)
 
 # Moves every pin to the newest version that pyproject.toml allows.
 pins:
@@ -90,7 +90,7 @@ $(BIN)/python:
 	@touch $@ .venv/.run
 
 # The hosted service's client has our import name, so it lives in an environment of its own.
-$(CLIENTS): tests/clients/requirements.txt $(PINS)
+$(CLIENTS): tests/system/official_clients/requirements.txt $(PINS)
 	$(PYTHON) -m venv build/clients
 	build/clients/bin/python $(INSTALL) --requirement $<
 	@touch $@

@@ -6,8 +6,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks import binary, broadcast, daemons, events, imports, million, plot, runs, sends
-from tests.support.process import ROOT
+from benchmarks import binary, broadcast, daemons, events, imports, million, plot, runs, sends
+from tests.support.harness.process import ROOT
 
 BENCHMARKS = {
     "broadcast": broadcast,

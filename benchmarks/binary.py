@@ -2,8 +2,8 @@
 
 import time
 
-from tests.benchmarks.figures import Figure
-from tests.support.process import BINARY, Program
+from benchmarks.figures import Figure
+from tests.support.harness.process import BINARY, Program
 
 
 async def run(folder, options):

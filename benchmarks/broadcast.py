@@ -4,12 +4,12 @@ import re
 import time
 from collections import defaultdict
 
-from tests.benchmarks import distance, peer, postfix, runs, work
-from tests.benchmarks.figures import Figure, ratios
-from tests.support import flows
-from tests.support.dns import NameServer
-from tests.support.relay import Relay
-from tests.support.waiting import until
+from benchmarks import distance, peer, postfix, runs, work
+from benchmarks.figures import Figure, ratios
+from tests.support.clients import flows
+from tests.support.fakes.dns import NameServer
+from tests.support.fakes.relay import Relay
+from tests.support.harness.waiting import until
 
 CONNECTIONS = 32
 FAR_CONNECTIONS = 8

@@ -4,9 +4,9 @@ from contextlib import AsyncExitStack
 
 import psycopg
 
-from tests.benchmarks import broadcast, distance, postfix, work
-from tests.benchmarks.figures import Figure, ratios
-from tests.support import postgres
+from benchmarks import broadcast, distance, postfix, work
+from benchmarks.figures import Figure, ratios
+from tests.support.fakes import postgres
 
 _ROUND_TRIP_SECONDS = 0.1
 _CONNECTIONS = 8

@@ -6,7 +6,7 @@ import shutil
 import subprocess
 from functools import cache
 
-from tests.support.process import ROOT
+from tests.support.harness.process import ROOT
 
 _UNPACKED = ROOT / "build/debian"
 _PACKAGES = {

@@ -7,11 +7,11 @@ import time
 import uuid
 from itertools import count
 
-from tests.benchmarks import postfix, work
-from tests.benchmarks.figures import Figure
-from tests.support import omnisend
-from tests.support.omnisend import Shop
-from tests.support.waiting import until
+from benchmarks import postfix, work
+from benchmarks.figures import Figure
+from tests.support.clients import omnisend
+from tests.support.clients.omnisend import Shop
+from tests.support.harness.waiting import until
 
 CONNECTIONS = 64
 SECONDS = 20

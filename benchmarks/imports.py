@@ -7,8 +7,8 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from tests.benchmarks import postfix, work
-from tests.benchmarks.figures import Figure
+from benchmarks import postfix, work
+from benchmarks.figures import Figure
 
 
 async def run(folder, options):

@@ -4,9 +4,9 @@ import asyncio
 import time
 from typing import NamedTuple
 
-from tests.benchmarks import broadcast, pages, postfix, reports, runs, work
-from tests.benchmarks.figures import Figure
-from tests.support import flows
+from benchmarks import broadcast, pages, postfix, reports, runs, work
+from benchmarks.figures import Figure
+from tests.support.clients import flows
 
 _IDLE_SECONDS = 30
 

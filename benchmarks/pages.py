@@ -2,9 +2,9 @@
 
 import httpx
 
-from tests.benchmarks import work
-from tests.benchmarks.figures import Figure
-from tests.support.dashboard import PASSWORD, Tab
+from benchmarks import work
+from benchmarks.figures import Figure
+from tests.support.clients.dashboard import PASSWORD, Tab
 
 # Each with words that its page must have.
 PAGES = {

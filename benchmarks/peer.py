@@ -8,8 +8,8 @@ from pathlib import Path
 from cryptography.hazmat.primitives import serialization as forms
 from cryptography.hazmat.primitives.asymmetric import rsa
 
-from tests.benchmarks import work
-from tests.support.process import ROOT
+from benchmarks import work
+from tests.support.harness.process import ROOT
 
 _SCRIPT = Path(__file__).with_suffix(".mjs")
 

@@ -1,6 +1,6 @@
 """Draws the broadcast's rates as bars, in an SVG file that reads in light and in dark."""
 
-from tests.benchmarks.broadcast import LIMIT, WORKS
+from benchmarks.broadcast import LIMIT, WORKS
 
 _COLOURS = {"Sendara": "#2f6fdf", "nodemailer": "#9aa3af", "smtp-source": "#d0a64a"}
 _LEFT, _LONGEST, _ROW = 110, 440, 22

@@ -5,9 +5,9 @@ import re
 import time
 from contextlib import asynccontextmanager
 
-from tests.benchmarks import debian, work
-from tests.support.process import free_port
-from tests.support.waiting import until
+from benchmarks import debian, work
+from tests.support.harness.process import free_port
+from tests.support.harness.waiting import until
 
 
 class Sink:

@@ -2,8 +2,8 @@
 
 import asyncio
 
-from tests.benchmarks import work
-from tests.benchmarks.figures import Figure
+from benchmarks import work
+from benchmarks.figures import Figure
 
 _SEGMENT = {"segment_rules": {"tags": ["customer"], "attributes": {"plan": "pro"}}}
 _COPIES = 3

@@ -4,11 +4,11 @@ import asyncio
 import time
 from datetime import UTC, datetime
 
-from tests.benchmarks import postfix, work
-from tests.benchmarks.figures import Figure
-from tests.support import flows
-from tests.support.flows import Flow
-from tests.support.waiting import until
+from benchmarks import postfix, work
+from benchmarks.figures import Figure
+from tests.support.clients import flows
+from tests.support.clients.flows import Flow
+from tests.support.harness.waiting import until
 
 _ENTRIES_A_SECOND = 4000  # a low guess, so that everyone is in before the wait ends
 _JOURNEY = (

@@ -12,11 +12,11 @@ from starlette.applications import Starlette
 from starlette.responses import JSONResponse
 from starlette.routing import Route
 
-from tests.benchmarks import debian, postfix, work
-from tests.benchmarks.figures import Figure, ratios
-from tests.support.api import send_request
-from tests.support.process import ROOT, free_port
-from tests.support.waiting import until
+from benchmarks import debian, postfix, work
+from benchmarks.figures import Figure, ratios
+from tests.support.clients.api import send_request
+from tests.support.harness.process import ROOT, free_port
+from tests.support.harness.waiting import until
 
 CONNECTIONS = 64
 SECONDS = 10

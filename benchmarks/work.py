@@ -11,8 +11,8 @@ import time
 from contextlib import asynccontextmanager, closing
 from pathlib import Path
 
-from tests.support.process import Program
-from tests.support.waiting import until
+from tests.support.harness.process import Program
+from tests.support.harness.waiting import until
 
 _PARAGRAPH = (
     "The spring collection is in, and the café on the second floor has opened again. "

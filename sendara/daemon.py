@@ -8,31 +8,35 @@ from functools import partial
 
 from sendara import dashboard
 from sendara.api import reference
-from sendara.audience import contact_events, intake, lists, products, signals
-from sendara.audience.imports import jobs, staging
-from sendara.automations import automations, chores, engine
+from sendara.audience.changes import back_in_stock, event_intake
+from sendara.audience.events import contact_events, signals
+from sendara.audience.lists import lists
+from sendara.automations import automations, maintenance
+from sendara.automations.runtime import engine
 from sendara.broadcasts import broadcasts, progress
-from sendara.clock import SECOND, Clock
 from sendara.config import Settings
+from sendara.core.clock import SECOND, Clock
+from sendara.core.errors import SendaraError
+from sendara.core.logs import Log
 from sendara.db import Database, Tx, leases, store_of
 from sendara.db.leases import Lease
-from sendara.delivery.composer import Composer
-from sendara.delivery.dkim import Signers
-from sendara.delivery.outlets import Outlet, open_outlets
-from sendara.delivery.sender import Sender
-from sendara.delivery.stamping import Stamper
+from sendara.delivery.compose.composer import Composer
+from sendara.delivery.compose.dkim import Signers
+from sendara.delivery.compose.relay_headers import Stamper
+from sendara.delivery.worker.sender import Sender
+from sendara.delivery.worker.transport_factory import Outlet, open_outlets
 from sendara.domains import domains
-from sendara.errors import SendaraError
-from sendara.feedback import tracking
-from sendara.feedback.mailbox import Mailbox
+from sendara.feedback.engagement import tracking
+from sendara.feedback.inbound.bounce_mailbox import Mailbox
 from sendara.forms import signups
-from sendara.logs import Log
-from sendara.operations import retention, setup
-from sendara.operations.alerts import incidents, telling
-from sendara.operations.backups import aftermath
+from sendara.imports.jobs import jobs, staged_files
+from sendara.operations import retention, stored_settings
+from sendara.operations.alerts import incidents, notifier
+from sendara.operations.backups import restore_hold
 from sendara.operations.backups import schedule as backups
-from sendara.operations.clock_steps import ClockWatch
-from sendara.sending import handover, outbox, schedule, streams
+from sendara.operations.clock_changes import ClockWatch
+from sendara.sending import schedule, streams
+from sendara.sending.queue import delivery_state, outbox
 from sendara.smtpd.listener import Listener
 from sendara.web import app
 from sendara.web.server import HttpServer, listen
@@ -117,22 +121,22 @@ class Daemon:
         add(domains.DUE, self._services.verifier.check_due)
         add(
             automations.CHANGED,
-            partial(write, aftermath.unless_held(engine.advance)),
+            partial(write, restore_hold.unless_held(engine.advance)),
             signals.PENDING,
-            yields_to=intake.TAKEN,
+            yields_to=event_intake.TAKEN,
         )
         add(
             "automations' chores",
-            partial(write, aftermath.unless_held(chores.advance)),
+            partial(write, restore_hold.unless_held(maintenance.advance)),
             automations.CHANGED,
             lists.CHANGED,
         )
-        add(products.RESTOCKED, partial(write, products.announce))
+        add(back_in_stock.RESTOCKED, partial(write, back_in_stock.announce))
         add("old contact events", partial(write, contact_events.prune))
         add(automations.DELETED, partial(write, automations.sweep))
         add(lists.DELETED, partial(write, lists.sweep))
         duty(jobs.QUEUED, self._services.importer.work)
-        add(staging.CHANGED, partial(write, staging.sweep), jobs.ENDED)
+        add(staged_files.CHANGED, partial(write, staged_files.sweep), jobs.ENDED)
         add("old imports", partial(write, jobs.prune))
         add(subscriptions.DUE, self._poster.work)
         add(subscriptions.DELETED, partial(write, subscriptions.sweep))
@@ -152,8 +156,8 @@ class Daemon:
         if settings.alerts.are_on:
             add("incidents", partial(self.db.write, incidents.review, settings, clock.now()))
         if url := settings.alerts.webhook_url.get_secret_value():
-            herald = telling.Herald(url, self.db, self._services.outbound, clock)
-            self._add_duty(telling.QUEUED, herald.work)
+            herald = notifier.Herald(url, self.db, self._services.outbound, clock)
+            self._add_duty(notifier.QUEUED, herald.work)
 
     def _add_duty(self, name: str, work: leases.Duty) -> None:
         self.scheduler.add(name, self.lease.as_duty(name, work))
@@ -171,8 +175,8 @@ async def prepared(settings: Settings, clock: Clock) -> AsyncIterator[Daemon]:
     store = store_of(settings)
     with store.seat() as seat:
         async with Database.open(store, clock) as db:
-            await db.write(setup.apply, settings)
-            if in_doubt := await aftermath.settle(db):
+            await db.write(stored_settings.apply, settings)
+            if in_doubt := await restore_hold.settle(db):
                 log.warning("messages were queued in the restored backup", count=in_doubt)
             services = Services.build(settings, db, clock)
             outlets = await open_outlets(settings, db, services.outbound, clock)
@@ -196,4 +200,4 @@ async def serve(settings: Settings, clock: Clock) -> AsyncIterator[Daemon]:
 
 def _take_over(tx: Tx) -> int:
     deliveries.recover(tx)
-    return handover.recover(tx)
+    return delivery_state.recover(tx)

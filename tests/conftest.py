@@ -15,21 +15,22 @@ from sendara.db.sqlite.migrate import migrate
 
 pytest.register_assert_rewrite("tests.support")
 
-from tests.support import databases, postgres  # noqa: E402
-from tests.support.aws import Aws  # noqa: E402
-from tests.support.clock import ManualClock  # noqa: E402
-from tests.support.dashboard import signed_in  # noqa: E402
-from tests.support.dns import NameServer  # noqa: E402
-from tests.support.instance import Instance, usual_settings  # noqa: E402
-from tests.support.omnisend import Shop  # noqa: E402
-from tests.support.process import ROOT, Program  # noqa: E402
-from tests.support.push import PushService  # noqa: E402
-from tests.support.receiver import Receiver  # noqa: E402
-from tests.support.relay import Relay  # noqa: E402
-from tests.support.screen import Screen  # noqa: E402
-from tests.support.smtp import SmtpClient  # noqa: E402
-from tests.support.twilio import Twilio  # noqa: E402
-from tests.support.waiting import require  # noqa: E402
+from tests.support.clients.dashboard import signed_in  # noqa: E402
+from tests.support.clients.omnisend import Shop  # noqa: E402
+from tests.support.clients.screen import Screen  # noqa: E402
+from tests.support.clients.smtp import SmtpClient  # noqa: E402
+from tests.support.fakes import postgres  # noqa: E402
+from tests.support.fakes.aws import Aws  # noqa: E402
+from tests.support.fakes.dns import NameServer  # noqa: E402
+from tests.support.fakes.push import PushService  # noqa: E402
+from tests.support.fakes.receiver import Receiver  # noqa: E402
+from tests.support.fakes.relay import Relay  # noqa: E402
+from tests.support.fakes.twilio import Twilio  # noqa: E402
+from tests.support.harness import databases  # noqa: E402
+from tests.support.harness.clock import ManualClock  # noqa: E402
+from tests.support.harness.instance import Instance, usual_settings  # noqa: E402
+from tests.support.harness.process import ROOT, Program  # noqa: E402
+from tests.support.harness.waiting import require  # noqa: E402
 
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
 settings.load_profile("repeatable")

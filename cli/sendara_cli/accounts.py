@@ -7,10 +7,10 @@ import click
 
 from sendara.accounts import accounts
 from sendara.accounts.accounts import Profile
-from sendara.addresses import check_mailbox
-from sendara.clock import check_timezone
+from sendara.core.clock import check_timezone
+from sendara.core.ids import Kind
 from sendara.db import Tx
-from sendara.ids import Kind
+from sendara.formats.addresses import check_mailbox
 from sendara_cli import context, output
 from sendara_cli.context import checked_by, config_option, json_option, unicode_text
 

@@ -9,19 +9,20 @@ from typing import Any
 
 import click
 
-from sendara.automations import automations, backfill, records
+from sendara.automations import automations, backfill
 from sendara.automations.automations import Overview
 from sendara.automations.dialects.flows import API
+from sendara.automations.edit_impact import Impact
 from sendara.automations.flows import document, reading, recipes, saving, secrets
 from sendara.automations.flows.saving import File, Imported
-from sendara.automations.impact import Impact
-from sendara.automations.records import Shelf
-from sendara.automations.rerouting import Fate
-from sendara.clock import Clock
+from sendara.automations.live_edits.rerouting import Fate
+from sendara.automations.store import records
+from sendara.automations.store.records import Shelf
+from sendara.core.clock import Clock
+from sendara.core.errors import Code, FaultsError, SendaraError
+from sendara.core.ids import Kind
 from sendara.db import Database, Tx
-from sendara.errors import Code, FaultsError, SendaraError
-from sendara.ids import Kind
-from sendara.outbound import Outbound
+from sendara.net.outbound import Outbound
 from sendara_cli import context, output
 from sendara_cli.context import account_option, config_option, json_option
 from sendara_cli.simulate import simulate

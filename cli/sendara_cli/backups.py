@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from sendara.clock import Clock
+from sendara.core.clock import Clock
 from sendara.db.sqlite import backup as files
 from sendara.db.stores import file_to_back_up
 from sendara_cli import context, output

@@ -10,14 +10,14 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from sendara import __version__
-from sendara.accounts import accounts, keys, tickets
+from sendara.accounts import accounts, keys, login_links
 from sendara.accounts.accounts import Account
 from sendara.accounts.caller import Caller
-from sendara.addresses import parse_mailbox
 from sendara.config import RelaySettings, Settings
 from sendara.db import Tx, store_of
 from sendara.domains import senders
-from sendara.operations.backups import aftermath, schedule
+from sendara.formats.addresses import parse_mailbox
+from sendara.operations.backups import restore_hold, schedule
 
 
 def compose(tx: Tx, settings: Settings, config_path: Path | None, setup_path: str | None) -> str:
@@ -55,7 +55,7 @@ def _dashboard_lines(settings: Settings, setup_path: str | None) -> list[str]:
     if setup_path is None:
         return [f"Dashboard: {settings.server.url}/", *_tunnel_lines(settings, "/")]
     return [
-        f"Make the dashboard's first user with this link, within {tickets.SETUP_HOURS} hours:",
+        f"Make the dashboard's first user with this link, within {login_links.SETUP_HOURS} hours:",
         settings.server.url + setup_path,
         *_tunnel_lines(settings, setup_path),
     ]
@@ -90,7 +90,7 @@ def _ssh_destination() -> str:
 
 
 def _restore_lines(tx: Tx, command: str) -> list[str]:
-    held = aftermath.held(tx)
+    held = restore_hold.held(tx)
     return [f"Warning: {held.words} `{command} queue release` lets it go on."] if held else []
 
 

@@ -6,11 +6,12 @@ from typing import Any
 
 import click
 
-from sendara.clock import format_time
+from sendara.core.clock import format_time
+from sendara.core.ids import Kind
 from sendara.db import Tx
-from sendara.feedback import bounces, returned
+from sendara.feedback import bounces
 from sendara.feedback.bounces import Report
-from sendara.ids import Kind
+from sendara.feedback.inbound import returned_mail
 from sendara_cli import context, output
 from sendara_cli.context import config_option, json_option
 
@@ -31,7 +32,7 @@ def inspect(files: tuple[str, ...], as_json: bool) -> None:
     for name in files:
         try:
             with click.open_file(name, "rb") as file:
-                reports.append((name, bounces.read(file.read(returned.KEPT_BYTES))))
+                reports.append((name, bounces.read(file.read(returned_mail.KEPT_BYTES))))
         except OSError as error:
             missing.append(f"{name}: {error.strerror}")
     if as_json:
@@ -58,7 +59,7 @@ def list_mail(limit: int, as_json: bool) -> None:
                 "outcome": kept.outcome,
                 "detail": kept.detail,
             }
-            for kept in returned.newest(tx, limit)
+            for kept in returned_mail.newest(tx, limit)
         ]
 
     output.print_rows(context.read(rows), as_json=as_json, when_empty="None is kept.")
@@ -70,7 +71,7 @@ def list_mail(limit: int, as_json: bool) -> None:
 def show(mail_id: str) -> None:
     """Print one of those mails, as it came."""
     raw = context.read(
-        lambda tx: returned.raw(tx, tx.keyring.ids.decode(Kind.RETURNED_MAIL, mail_id))
+        lambda tx: returned_mail.raw(tx, tx.keyring.ids.decode(Kind.RETURNED_MAIL, mail_id))
     )
     is_terminal = sys.stdout.isatty()
     click.echo(output.printable(raw.decode(errors="replace")) if is_terminal else raw, nl=False)

@@ -5,15 +5,15 @@ from collections.abc import AsyncIterator
 
 import click
 
-from sendara.audience import lists
-from sendara.audience.search import Search
+from sendara.audience.lists import lists
+from sendara.audience.lists.search import Search
 from sendara.broadcasts import broadcasts
+from sendara.core.errors import Code, SendaraError
+from sendara.core.ids import Kind
 from sendara.db import Database
-from sendara.errors import Code, SendaraError
-from sendara.ids import Kind
 from sendara.operations import exports
 from sendara.operations.exports import Format
-from sendara.operations.people import dossier, erasure
+from sendara.operations.privacy import erasure, person_export
 from sendara_cli import context, output
 from sendara_cli.context import (
     account_option,
@@ -87,8 +87,8 @@ def show_person(person: str, account: str) -> None:
     PERSON is an email address, a phone number or a contact's id.
     """
 
-    async def gather(db: Database) -> dossier.Json:
-        return await dossier.gather(db, await db.read(context.caller, account), person)
+    async def gather(db: Database) -> person_export.Json:
+        return await person_export.gather(db, await db.read(context.caller, account), person)
 
     output.print_json(context.run(gather))
 

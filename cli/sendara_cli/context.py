@@ -12,17 +12,18 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 from pydantic_core import from_json
 
-from sendara import config, faults
+from sendara import config
 from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
-from sendara.clock import Clock
 from sendara.config import Settings
+from sendara.core.clock import Clock
+from sendara.core.errors import Code, SendaraError, SetupError
 from sendara.db import Database, Tx, store_of
-from sendara.errors import Code, SendaraError, SetupError
-from sendara.operations import ownership
+from sendara.formats import validation
+from sendara.operations import file_ownership
 
 if TYPE_CHECKING:
-    from sendara.outbound import Outbound
+    from sendara.net.outbound import Outbound
 
 T = TypeVar("T")
 
@@ -82,12 +83,14 @@ def config_path() -> Path | None:
 
 def load_settings(path: Path | None = None) -> Settings:
     settings = config.load(path or config_path(), os.environ)
-    click.get_current_context().call_on_close(partial(ownership.hand_over_data, settings.data_dir))
+    click.get_current_context().call_on_close(
+        partial(file_ownership.hand_over_data, settings.data_dir)
+    )
     return settings
 
 
 def reach_out(settings: Settings, work: Callable[["Outbound", Clock], Awaitable[T]]) -> T:
-    from sendara.outbound import Outbound
+    from sendara.net.outbound import Outbound
 
     async def with_outbound() -> T:
         clock = Clock()
@@ -123,9 +126,9 @@ def run(
     async def with_database() -> T:
         async with Database.open(store, Clock()) as db:
             if is_new:  # else the settings hold with which the daemon last started
-                from sendara.operations import setup
+                from sendara.operations import stored_settings
 
-                await db.write(setup.apply, settings)
+                await db.write(stored_settings.apply, settings)
             return await work(db)
 
     return asyncio.run(with_database())
@@ -150,7 +153,7 @@ def read_json(name: str) -> Any:
         raw = file.read()
     try:
         data = from_json(raw.decode(json.detect_encoding(raw)), allow_inf_nan=False)
-        faults.check_storable(data, deepest=_DEEPEST)
+        validation.check_storable(data, deepest=_DEEPEST)
     except (ValueError, SendaraError) as error:
         raise SendaraError(Code.INVALID_REQUEST, f"{name} is not valid JSON: {error}") from None
     return data

@@ -4,8 +4,8 @@ import asyncio
 
 import click
 
-from sendara.clock import Clock
 from sendara.config.fields import check_database_url
+from sendara.core.clock import Clock
 from sendara.db import Database, stores
 from sendara.db.lock import sole_daemon
 from sendara.db.sqlite import copied

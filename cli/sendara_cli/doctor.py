@@ -6,7 +6,7 @@ from dataclasses import asdict
 
 import click
 
-from sendara.clock import Clock
+from sendara.core.clock import Clock
 from sendara.operations.doctor.findings import Finding, Level, verdict
 from sendara_cli import context, output
 from sendara_cli.context import config_option, json_option
@@ -25,10 +25,10 @@ def doctor(quick: bool, as_json: bool) -> int:
 
     It exits with 0 if all is well, 1 for a warning and 2 for a failure.
     """
-    from sendara.operations.doctor import examination
+    from sendara.operations.doctor import all_checks
 
     path = context.config_path()
-    findings = asyncio.run(examination.run(path, os.environ, Clock(), reads_all=not quick))
+    findings = asyncio.run(all_checks.run(path, os.environ, Clock(), reads_all=not quick))
     if as_json:
         output.print_json({"status": verdict(findings), "findings": [*map(asdict, findings)]})
     else:

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import click
 
-from sendara.audience.imports.options import Standing
-from sendara.audience.imports.refusals import Refusal
-from sendara.audience.imports.survey import Survey, SurveyedTable
-from sendara.audience.imports.tally import Tally
-from sendara.operations.imports.writing import NamedStart, Terms
+from sendara.imports.file_summary import Survey, SurveyedTable
+from sendara.imports.options import Standing
+from sendara.imports.refused_rows import Refusal
+from sendara.imports.row_counts import Tally
+from sendara.imports.writing.batch_writer import NamedStart, Terms
 from sendara_cli import output
 
 

@@ -12,8 +12,10 @@ from typing import IO, Any
 
 import click
 
-from sendara.audience.imports import limits, staging, worker
-from sendara.audience.imports.options import (
+from sendara.db import Database
+from sendara.imports import limits
+from sendara.imports.jobs import staged_files
+from sendara.imports.options import (
     ANY_ROW,
     IGNORE,
     AmbiguityError,
@@ -22,11 +24,11 @@ from sendara.audience.imports.options import (
     Standing,
     check_encoding,
 )
-from sendara.audience.imports.refusals import Refusal, Sheet
-from sendara.audience.imports.tally import Tally
-from sendara.db import Database
-from sendara.operations.imports import writing
-from sendara.operations.imports.writing import Terms
+from sendara.imports.reading import reader_process
+from sendara.imports.refused_rows import Refusal, Sheet
+from sendara.imports.row_counts import Tally
+from sendara.imports.writing import batch_writer
+from sendara.imports.writing.batch_writer import Terms
 from sendara_cli import context, import_report
 from sendara_cli.context import account_option, checked_by, config_option, json_option
 from sendara_cli.import_report import Report
@@ -129,7 +131,7 @@ def import_contacts(
     It reads CSV, XLSX, XLS, ODS, JSON, JSON Lines, ZIP and pasted lists, and knows the exports of
     other tools. It never undoes an opt-out, and running it again is safe.
     """
-    name = "input" if file == "-" else staging.plain_name(file)
+    name = "input" if file == "-" else staged_files.plain_name(file)
     if refused and file != "-" and refused.exists() and refused.samefile(file):
         raise click.UsageError("--refused names the file that is being imported.")
     terms = Terms(list_name, dry_run, not no_automations)
@@ -154,7 +156,7 @@ def _seekable(path: str, name: str) -> Iterator[IO[bytes]]:
             yield given
             return
         with tempfile.TemporaryFile() as copy:
-            while piece := given.read(staging.PIECE):
+            while piece := given.read(staged_files.PIECE):
                 copy.write(piece)
                 limits.check_size(name, copy.tell())
             yield copy
@@ -200,12 +202,15 @@ class _Import:
     async def run(self, db: Database) -> Report:
         caller, tally = await db.read(context.caller, self.account), Tally()
         with import_report.progress() as show_progress:
-            async with worker.reading(self.name, self.file, self.options) as (survey, batches):
+            async with reader_process.reading(self.name, self.file, self.options) as (
+                survey,
+                batches,
+            ):
                 sheet = Sheet(survey)
-                async for written in writing.run(db, caller, self.terms, batches):
+                async for written in batch_writer.run(db, caller, self.terms, batches):
                     tally += written.tally
                     self.refused.add(sheet, written.refusals)
                     show_progress(tally.rows, survey.rows)
-        starts = await db.read(writing.named_starts, tally)
+        starts = await db.read(batch_writer.named_starts, tally)
         saved_to = self.refused.path if self.refused.file else None
         return Report(survey, tally, self.terms, starts, self.refused.first, saved_to)

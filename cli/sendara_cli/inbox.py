@@ -6,10 +6,10 @@ from typing import Any
 
 import click
 
-from sendara.clock import format_time
+from sendara.core.clock import format_time
+from sendara.core.ids import Kind
 from sendara.db import Tx
-from sendara.delivery import inbox
-from sendara.ids import Kind
+from sendara.delivery.transports import inbox
 from sendara_cli import context, output
 from sendara_cli.context import account_option, config_option, json_option
 

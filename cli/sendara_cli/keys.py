@@ -7,10 +7,10 @@ import click
 from sendara.accounts import accounts, keys
 from sendara.accounts.caller import Caller
 from sendara.accounts.keys import Permission, Scope
-from sendara.clock import format_time
+from sendara.core.clock import format_time
+from sendara.core.errors import not_found
+from sendara.core.ids import Kind
 from sendara.db import Tx
-from sendara.errors import not_found
-from sendara.ids import Kind
 from sendara_cli import context, output
 from sendara_cli.context import account_option, checked_by, config_option, json_option
 

@@ -10,7 +10,7 @@ from typing import NoReturn
 import click
 
 from sendara import __version__
-from sendara.errors import SendaraError, SetupError
+from sendara.core.errors import SendaraError, SetupError
 from sendara_cli.context import config_option
 
 # Each is imported when it is asked for, which halves the time that most take to start.

@@ -4,13 +4,13 @@ from typing import Any
 
 import click
 
-from sendara.api.omnisend import moving_in
-from sendara.api.omnisend.moving_in import Arrival
-from sendara.clock import Clock
+from sendara.api.omnisend import importer
+from sendara.api.omnisend.importer import Arrival
+from sendara.core.clock import Clock
+from sendara.core.errors import Code, SendaraError
+from sendara.core.ids import Kind
 from sendara.db import Tx
-from sendara.errors import Code, SendaraError
-from sendara.ids import Kind
-from sendara.outbound import Outbound
+from sendara.net.outbound import Outbound
 from sendara_cli import context, output
 
 
@@ -18,14 +18,14 @@ def move_in(loaded: list[tuple[str, Any]], account: str, *, dry_run: bool) -> No
     documents = []
     for name, data in loaded:
         try:
-            documents += moving_in.documents_in(data)
+            documents += importer.documents_in(data)
         except SendaraError as error:
             raise SendaraError(error.code, f"{name} {error.message}.") from None
     settings = context.load_settings()
     check_url, utm_source = Outbound(settings, Clock()).check_url, settings.automations.utm_source
 
     def make(tx: Tx) -> list[tuple[Arrival, str | None]]:
-        arrivals = moving_in.move_in(
+        arrivals = importer.move_in(
             tx, context.caller(tx, account), documents, check_url, utm_source
         )
         return [

@@ -9,11 +9,11 @@ import click
 from sendara.accounts.caller import Caller
 from sendara.broadcasts import broadcasts, controls
 from sendara.broadcasts.broadcasts import Broadcast
-from sendara.clock import format_time
+from sendara.core.clock import format_time
+from sendara.core.ids import Kind
 from sendara.db import Tx, restores
-from sendara.ids import Kind
 from sendara.operations import queue
-from sendara.operations.backups import aftermath
+from sendara.operations.backups import restore_hold
 from sendara.operations.queue import Entry
 from sendara.sending.status import Status
 from sendara_cli import context, output
@@ -85,7 +85,7 @@ def resend(broadcast_id: str, failed: bool, unconfirmed: bool) -> None:
 
 
 def _release_restore() -> None:
-    held = context.read(aftermath.held)
+    held = context.read(restore_hold.held)
     if held is None:
         raise click.UsageError("No restored work is waiting. For a held broadcast, give its id.")
     click.echo(held.words, err=True)

@@ -7,10 +7,10 @@ import sys
 
 import click
 
-from sendara import logs
-from sendara.accounts import tickets
-from sendara.clock import Clock
+from sendara.accounts import login_links
 from sendara.config import Settings
+from sendara.core import logs
+from sendara.core.clock import Clock
 from sendara_cli import banner, context
 from sendara_cli.context import config_option
 
@@ -35,7 +35,7 @@ async def _serve(settings: Settings) -> None:
 
     async with daemon.serve(settings, Clock()) as running:
         context.spare_the_collector()
-        setup_path = await running.db.write(tickets.offer_setup)
+        setup_path = await running.db.write(login_links.offer_setup)
         greeting = await running.db.read(
             banner.compose, settings, context.config_path(), setup_path
         )

@@ -2,10 +2,10 @@
 
 import click
 
-from sendara.clock import Clock
-from sendara.errors import SetupError
+from sendara.core.clock import Clock
+from sendara.core.errors import SetupError
+from sendara.net.outbound import Outbound
 from sendara.operations.first_run import ses_events
-from sendara.outbound import Outbound
 from sendara_cli import context
 from sendara_cli.context import checked_by, config_option
 from sendara_cli.init.questions import check_region

@@ -6,14 +6,14 @@ from typing import Any
 import click
 from pydantic import ValidationError
 
-from sendara import faults
-from sendara.automations import records
-from sendara.automations.records import Shelf
 from sendara.automations.simulator import simulation
 from sendara.automations.simulator.plan import Plan
 from sendara.automations.simulator.simulation import JourneyEntry, Simulation
+from sendara.automations.store import records
+from sendara.automations.store.records import Shelf
+from sendara.core.errors import FaultsError
 from sendara.db import Database
-from sendara.errors import FaultsError
+from sendara.formats import validation
 from sendara_cli import context, output
 from sendara_cli.context import account_option, checked_by, config_option, json_option
 
@@ -85,7 +85,7 @@ def _plan(given: Any, contact: str | None, acts: tuple[str, ...]) -> Plan:
         plan["behaviour"] = [*plan.get("behaviour", ()), *map(_act, acts)]
         return Plan.model_validate(plan)
     except ValidationError as error:
-        raise FaultsError(faults.of(error)) from None
+        raise FaultsError(validation.of(error)) from None
 
 
 def _act(text: str) -> dict[str, str]:

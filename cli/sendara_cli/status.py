@@ -7,15 +7,15 @@ import click
 
 from sendara.automations import automations
 from sendara.broadcasts.broadcasts import Broadcast
-from sendara.clock import HOUR, Instant, format_time
 from sendara.config import Settings
+from sendara.core.clock import HOUR, Instant, format_time
+from sendara.core.ids import Kind
 from sendara.db import Tx, leases, store_of
-from sendara.delivery import relays
+from sendara.delivery.relays import relays
 from sendara.domains import domains
-from sendara.feedback import inbound, mailbox, returned
-from sendara.ids import Kind
-from sendara.operations import glance
-from sendara.operations.backups import aftermath, schedule
+from sendara.feedback.inbound import bounce_mailbox, received_mail, returned_mail
+from sendara.operations import status_summary
+from sendara.operations.backups import restore_hold, schedule
 from sendara.sending import streams
 from sendara_cli import context, output
 from sendara_cli.context import config_option, json_option
@@ -38,18 +38,18 @@ def status(as_json: bool) -> None:
 
 
 def _report(settings: Settings, tx: Tx) -> dict[str, list[dict[str, Any]]]:
-    counts = {f"returned, {outcome}": n for outcome, n in returned.counts(tx).items()}
-    counts["inbound, unreadable"] = inbound.count_unreadable(tx)
+    counts = {f"returned, {outcome}": n for outcome, n in returned_mail.counts(tx).items()}
+    counts["inbound, unreadable"] = received_mail.count_unreadable(tx)
     imap = settings.bounces.imap
-    held = aftermath.held(tx)
+    held = restore_hold.held(tx)
     return {
         "restore": [{"waits_for_queue_release": held.words}] if held else [],
         "daemons": _daemons(tx) if store_of(settings).file is None else [],
         "queue": [{"lane": lane, "queued": n} for lane, n in streams.backlog(tx).items()],
         "relays": [_relay(one) for one in relays.overview(tx)],
-        "broadcasts": [_broadcast(tx, *one) for one in glance.current_broadcasts(tx)],
-        "automations": [_automation(tx, *one) for one in glance.current_automations(tx)],
-        "mailboxes": [_mailbox(mailbox.state(tx, imap))] if imap.host else [],
+        "broadcasts": [_broadcast(tx, *one) for one in status_summary.current_broadcasts(tx)],
+        "automations": [_automation(tx, *one) for one in status_summary.current_automations(tx)],
+        "mailboxes": [_mailbox(bounce_mailbox.state(tx, imap))] if imap.host else [],
         "received": [{"mail": kind, "count": n} for kind, n in counts.items() if n],
         "domains": [
             {"domain": one.name, "no_dkim_since": _time(one.lost_at), "can_send": one.can_send}
@@ -118,7 +118,7 @@ def _automation(tx: Tx, account: str, overview: automations.Overview) -> dict[st
     }
 
 
-def _mailbox(state: mailbox.State) -> dict[str, Any]:
+def _mailbox(state: bounce_mailbox.State) -> dict[str, Any]:
     return {"mailbox": state.name, "checked_at": _time(state.checked_at), "fault": state.fault}
 
 

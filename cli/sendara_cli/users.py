@@ -7,16 +7,16 @@ from typing import Any
 
 import click
 
-from sendara.accounts import accounts, audit, keys, passwords, sign_ins, tickets, totp, users
+from sendara.accounts import accounts, audit, keys, login_links, passwords, sessions, totp, users
 from sendara.accounts.audit import Actor, Deed
 from sendara.accounts.caller import Caller
-from sendara.accounts.tickets import Ticket
+from sendara.accounts.login_links import Ticket
 from sendara.accounts.users import Role, User
-from sendara.addresses import check_email
-from sendara.clock import format_time
+from sendara.core.clock import format_time
+from sendara.core.errors import invalid, not_found
+from sendara.core.ids import Kind
 from sendara.db import Tx
-from sendara.errors import invalid, not_found
-from sendara.ids import Kind
+from sendara.formats.addresses import check_email
 from sendara_cli import context, output
 from sendara_cli.context import account_option, checked_by, config_option, json_option
 
@@ -71,7 +71,7 @@ def reset(email: str, reads_password: bool, no_totp: bool) -> None:
 
     def sign_out(tx: Tx) -> User:
         user = _find(tx, email)
-        sign_ins.end_all(tx, user)
+        sessions.end_all(tx, user)
         if no_totp:
             totp.turn_off(tx, user)
         also = " and the two-step sign-in" if no_totp else ""
@@ -173,8 +173,12 @@ def _give_access(prepare: Callable[[Tx], User], reads_password: bool) -> None:
         context.write(lambda tx: users.set_password(tx, prepare(tx), password_hash), announce=True)
         click.echo(f"The password is set. Sign in at {url}/login", err=True)
         return
-    path = context.write(lambda tx: tickets.issue(tx, Ticket.PASSWORD, prepare(tx)), announce=True)
-    click.echo(f"This link sets the password, once, for {tickets.PASSWORD_DAYS} days:", err=True)
+    path = context.write(
+        lambda tx: login_links.issue(tx, Ticket.PASSWORD, prepare(tx)), announce=True
+    )
+    click.echo(
+        f"This link sets the password, once, for {login_links.PASSWORD_DAYS} days:", err=True
+    )
     click.echo(url + path)
 
 

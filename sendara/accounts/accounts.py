@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from sendara.accounts import sandbox
-from sendara.addresses import parse_mailbox
 from sendara.config import SenderSettings
+from sendara.core.errors import Code, SendaraError, invalid
 from sendara.db import Row, Tx
-from sendara.errors import Code, SendaraError, invalid
+from sendara.formats.addresses import parse_mailbox
 
 DEFAULT = "default"
 

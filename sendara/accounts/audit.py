@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from sendara.clock import Instant
+from sendara.core.clock import Instant
 from sendara.db import Tx
 
 COMMAND_LINE = "the command line"

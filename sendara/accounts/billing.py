@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sendara.clock import Instant
+from sendara.core.clock import Instant
 from sendara.db import Tx
 
 # A cancelled subscription stays "active" until its period ends, so access follows the status.

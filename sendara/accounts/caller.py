@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from sendara.accounts import sandbox
-from sendara.errors import Code, SendaraError
+from sendara.core.errors import Code, SendaraError
 
 
 @dataclass(frozen=True, slots=True)

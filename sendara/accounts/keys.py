@@ -8,9 +8,9 @@ from enum import StrEnum
 
 from sendara.accounts import sandbox
 from sendara.accounts.caller import Caller
-from sendara.clock import Instant
+from sendara.core.clock import Instant
+from sendara.core.errors import invalid, not_found
 from sendara.db import Row, Tx
-from sendara.errors import invalid, not_found
 
 CHANGED = "keys"
 

@@ -5,9 +5,9 @@ from enum import StrEnum
 
 from sendara.accounts import accounts, keys, users
 from sendara.accounts.users import Role, User
-from sendara.clock import DAY, HOUR
+from sendara.core.clock import DAY, HOUR
+from sendara.core.errors import Code, SendaraError
 from sendara.db import Row, Tx
-from sendara.errors import Code, SendaraError
 
 SETUP_HOURS = 24
 PASSWORD_DAYS = 7

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import TYPE_CHECKING
 
-from sendara.errors import invalid
+from sendara.core.errors import invalid
 
 if TYPE_CHECKING:
     from argon2 import PasswordHasher

@@ -13,12 +13,12 @@ from pydantic import BaseModel, ValidationError
 from sendara.accounts import billing
 from sendara.accounts.billing import Subscription
 from sendara.accounts.caller import Caller
-from sendara.clock import MINUTE, SECOND, Clock, parse_time
 from sendara.config.settings import PolarSettings
+from sendara.core.clock import MINUTE, SECOND, Clock, parse_time
+from sendara.core.errors import Code, SendaraError, invalid
+from sendara.core.ids import Kind
 from sendara.db import Database, to_json
-from sendara.errors import Code, SendaraError, invalid
-from sendara.ids import Kind
-from sendara.outbound import Outbound, OutboundError
+from sendara.net.outbound import Outbound, OutboundError
 
 _API_VERSION = "2026-10"
 _TOLERANCE = 5 * MINUTE

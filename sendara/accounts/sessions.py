@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from sendara.accounts import keys, totp, users
 from sendara.accounts.users import User
-from sendara.clock import DAY, MINUTE, Instant
+from sendara.core.clock import DAY, MINUTE, Instant
+from sendara.core.errors import Code, SendaraError, not_found
 from sendara.db import Row, Tx
-from sendara.errors import Code, SendaraError, not_found
 
 LASTS = 30 * DAY
 _TIME_FOR_A_CODE = 10 * MINUTE

@@ -3,9 +3,9 @@
 import hmac
 
 from sendara.accounts.users import User
-from sendara.clock import SECOND
+from sendara.core.clock import SECOND
+from sendara.core.errors import invalid
 from sendara.db import Tx
-from sendara.errors import invalid
 
 _STEP = 30 * SECOND
 

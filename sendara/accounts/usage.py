@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 from sendara.accounts import keys
 from sendara.accounts.caller import Caller
-from sendara.addresses import Channel
-from sendara.clock import Instant, to_datetime
+from sendara.core.clock import Instant, to_datetime
+from sendara.core.errors import invalid
 from sendara.db import Tx
-from sendara.errors import invalid
+from sendara.formats.addresses import Channel
 
 _NO_KEY = 0  # as the `key_id` of the whole account's cap, and of what no key has sent
 

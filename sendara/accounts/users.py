@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from sendara.addresses import check_email
-from sendara.clock import Instant
+from sendara.core.clock import Instant
+from sendara.core.errors import Code, SendaraError, invalid, not_found
 from sendara.db import Row, Tx
-from sendara.errors import Code, SendaraError, invalid, not_found
+from sendara.formats.addresses import check_email
 
 
 class Role(StrEnum):

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from sendara.analytics.rates import rate
-from sendara.audience import contacts
-from sendara.clock import DAY, Instant
+from sendara.audience.contacts import contacts
+from sendara.core.clock import DAY, Instant
 from sendara.db import Tx
 
 _FADES_OVER_DAYS = 180

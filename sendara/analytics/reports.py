@@ -7,9 +7,9 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from sendara.accounts import accounts
-from sendara.clock import Instant, local_date, start_of
+from sendara.core.clock import Instant, local_date, start_of
+from sendara.core.errors import invalid, not_found
 from sendara.db import Tx
-from sendara.errors import invalid, not_found
 from sendara.sending import streams
 from sendara.sending.streams import LASTING_COUNTERS, Counters
 

@@ -8,7 +8,7 @@ from starlette.responses import HTMLResponse, JSONResponse
 from sendara.api import omnisend, public, sequences, v1
 from sendara.api.public import pages
 from sendara.web import openapi
-from sendara.web.call import Call
+from sendara.web.request import Call
 from sendara.web.routes import PUBLIC, Routes, Surface
 
 routes = Routes()

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import count
 
-from sendara.automations import steps
+from sendara.automations.store import steps
 from sendara.db import Tx
 
 

@@ -3,25 +3,19 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from sendara.audience import signals
-from sendara.automations import (
-    evictions,
-    listeners,
-    queued_mail,
-    quiet,
-    records,
-    runs,
-    sends,
-    steps,
-    watches,
-)
-from sendara.automations.graph import CHANNELS, Graph, Rules, Step, WhenStepRemoved
-from sendara.automations.records import Automation, AutomationStatus, Shelf
-from sendara.automations.rerouting import Choices, Fate, Rerouting
-from sendara.clock import Instant
-from sendara.db import Tx, restores, sweeping
-from sendara.errors import Code, SendaraError
-from sendara.sending import channels, outbox
+from sendara.audience.events import signals
+from sendara.automations.live_edits import displaced_runs
+from sendara.automations.live_edits.rerouting import Choices, Fate, Rerouting
+from sendara.automations.model.graph import CHANNELS, Graph, Rules, Step, WhenStepRemoved
+from sendara.automations.runtime import send_step
+from sendara.automations.store import queued_mail, records, runs, steps
+from sendara.automations.store.records import Automation, AutomationStatus, Shelf
+from sendara.automations.triggers import debounce, listeners, polled_triggers
+from sendara.core.clock import Instant
+from sendara.core.errors import Code, SendaraError
+from sendara.db import Tx, chunked_writes, restores
+from sendara.sending import channels
+from sendara.sending.queue import outbox
 from sendara.webhooks import calls
 
 CHANGED = "automations"
@@ -93,15 +87,15 @@ def update(tx: Tx, shelf: Shelf, automation_id: int, edit: Edit) -> Overview:
         targets = {key: route.target for key, route in routes.items()}
         first_step_id = steps.replace(tx, automation_id, edit.steps, targets)
         tx.update("automations", automation_id, first_step_id=first_step_id)
-        evictions.schedule(tx, automation_id, routes)
+        displaced_runs.schedule(tx, automation_id, routes)
     runs.retry_blocked(tx, automation_id)
     name = edit.name or current.name
     changed = _change(tx, shelf, automation_id, name=name, rules=rules.model_dump_json())
     added = added_segments(current, rules)
     if edit.include_existing:  # with none added, it means those that an earlier edit added
-        watches.release_members(tx, automation_id, added or rules.segments)
+        polled_triggers.release_members(tx, automation_id, added or rules.segments)
     else:
-        watches.hold_members(tx, changed.automation, added)
+        polled_triggers.hold_members(tx, changed.automation, added)
     return changed
 
 
@@ -132,12 +126,12 @@ def set_status(
     columns: dict[str, object] = {"status": status}
     if status is AutomationStatus.ACTIVE and not current.is_active:
         check_channels(tx, current)
-        watches.sweep_members_again(tx, automation_id)
+        polled_triggers.sweep_members_again(tx, automation_id)
         columns["started_at"] = tx.now
     elif status is not AutomationStatus.ACTIVE and current.is_active:
         columns["stopped_at"] = tx.now
     if end_runs or not keep_timers:
-        quiet.cancel_all(tx, automation_id)
+        debounce.cancel_all(tx, automation_id)
         columns["backfilled_to"] = None
     if end_runs:
         signals.drop_for(tx, automation_id)
@@ -174,9 +168,11 @@ def sweep(tx: Tx) -> Instant | None:
     if outbox.cancel_some(tx, stream_ids, _CANCELLED_AT_ONCE):
         return tx.now
     outbox.hold(tx, stream_ids, held=False)  # what was in flight may yet come back to the queue
-    if any(sweeping.delete_some(tx, table, "automation_id", row["id"]) for table in _CHILDREN):
+    if any(
+        chunked_writes.delete_some(tx, table, "automation_id", row["id"]) for table in _CHILDREN
+    ):
         return tx.now
-    return sweeping.sweep(tx, "automations", "runs", "automation_id", row["id"])
+    return chunked_writes.sweep(tx, "automations", "runs", "automation_id", row["id"])
 
 
 def overview(tx: Tx, shelf: Shelf, automation_id: int) -> Overview:
@@ -208,10 +204,10 @@ def _overview(tx: Tx, automation: Automation) -> Overview:
 def _change(tx: Tx, shelf: Shelf, automation_id: int, **columns: object) -> Overview:
     tx.update("automations", automation_id, updated_at=tx.now, **columns)
     changed = records.get(tx, shelf, automation_id)
-    evictions.evict_some(tx, changed)
+    displaced_runs.evict_some(tx, changed)
     listeners.sync(tx, changed)
     stream_ids = queued_mail.stream_ids(tx, changed.account_id, automation_id)
-    sends.pin(tx, changed, stream_ids)
+    send_step.pin(tx, changed, stream_ids)
     outbox.hold(tx, stream_ids, held=not changed.is_advancing)
     tx.wake(CHANGED)
     return _overview(tx, changed)

@@ -5,18 +5,21 @@ For an event, that is whoever had it within the first wait, which then counts fr
 
 from collections import defaultdict
 
-from sendara.audience import contact_events, contacts
-from sendara.audience.contact_events import Stored
-from sendara.audience.signals import Signal, SignalKind
-from sendara.automations import automations, entries, records, run_log, runs, steps, watches
+from sendara.audience.contacts import contacts
+from sendara.audience.events import contact_events
+from sendara.audience.events.contact_events import Stored
+from sendara.audience.events.signals import Signal, SignalKind
+from sendara.automations import automations
 from sendara.automations.automations import Overview
-from sendara.automations.graph import Wait
-from sendara.automations.records import Automation, AutomationStatus, Shelf
-from sendara.automations.runs import Entrant
-from sendara.automations.steps import StoredStep
-from sendara.clock import DAY
+from sendara.automations.model.graph import Wait
+from sendara.automations.store import records, run_log, runs, steps
+from sendara.automations.store.records import Automation, AutomationStatus, Shelf
+from sendara.automations.store.runs import Entrant
+from sendara.automations.store.steps import StoredStep
+from sendara.automations.triggers import enrolment, polled_triggers
+from sendara.core.clock import DAY
+from sendara.core.errors import Code, SendaraError
 from sendara.db import Tx
-from sendara.errors import Code, SendaraError
 
 _CHUNK = 500
 
@@ -34,7 +37,7 @@ def activate(
         tx, shelf, automation_id, AutomationStatus.ACTIVE, keep_timers=keep_timers
     )
     if include_existing and automation.rules.triggers[0].kind is SignalKind.SEGMENT_ENTERED:
-        watches.include_members(tx, automation_id)
+        polled_triggers.include_members(tx, automation_id)
     elif include_existing:
         last_event = contact_events.newest_id(tx)
         tx.update("automations", automation_id, backfilled_to=0, backfills_events_to=last_event)
@@ -54,7 +57,7 @@ def next_chunk(tx: Tx) -> bool:
     if first := _first_wait(tx, automation):
         step, wait = first
         ids = contacts.ids_after(tx, automation.account_id, after, _CHUNK)
-        entries.catch_up(tx, ids)
+        enrolment.catch_up(tx, ids)
         _take_in(
             tx, automation, step, wait, _latest_triggers(tx, automation, wait, ids, last_event)
         )
@@ -92,8 +95,8 @@ def _latest_triggers(
         tx, automation.account_id, contact_ids, names, started_at - longest
     )
     as_signals = [_as_signal(automation, event) for event in events]
-    no_exit = entries.misfits(tx, automation.account_id, rules.exits, as_signals)
-    no_trigger = entries.misfits(tx, automation.account_id, rules.triggers, as_signals)
+    no_exit = enrolment.misfits(tx, automation.account_id, rules.exits, as_signals)
+    no_trigger = enrolment.misfits(tx, automation.account_id, rules.triggers, as_signals)
     latest: dict[int, Stored] = {}
     for n, event in enumerate(events):
         if not no_exit[n]:
@@ -128,7 +131,7 @@ def _take_in(
 ) -> None:
     entrants = [Entrant(e.contact_id, data=e.properties) for e in events]
     waits = defaultdict(list)
-    for event, result in zip(events, entries.enter(tx, automation, entrants), strict=True):
+    for event, result in zip(events, enrolment.enter(tx, automation, entrants), strict=True):
         if isinstance(result, int):
             waits[wait.end(event.occurred_at, automation.zone)].append(result)
     for until, ids in waits.items():

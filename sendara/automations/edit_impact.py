@@ -4,12 +4,15 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from sendara.automations import automations, missed_steps, segment_entrants, steps
+from sendara.automations import automations
 from sendara.automations.automations import Edit
-from sendara.automations.graph import Step
-from sendara.automations.records import Automation
-from sendara.automations.rerouting import Fate, Route
-from sendara.automations.steps import StoredStep
+from sendara.automations.live_edits import missed_steps
+from sendara.automations.live_edits.rerouting import Fate, Route
+from sendara.automations.model.graph import Step
+from sendara.automations.store import steps
+from sendara.automations.store.records import Automation
+from sendara.automations.store.steps import StoredStep
+from sendara.automations.triggers import segment_entrants
 from sendara.db import Tx
 
 

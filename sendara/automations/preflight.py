@@ -3,11 +3,12 @@
 from typing import NamedTuple
 
 from sendara.accounts import accounts
-from sendara.automations import step_contents, steps
-from sendara.automations.graph import Send
-from sendara.automations.records import Automation
-from sendara.automations.sends import NO_SENDER
-from sendara.automations.steps import StoredStep
+from sendara.automations.model.graph import Send
+from sendara.automations.runtime import step_contents
+from sendara.automations.runtime.send_step import NO_SENDER
+from sendara.automations.store import steps
+from sendara.automations.store.records import Automation
+from sendara.automations.store.steps import StoredStep
 from sendara.db import Tx
 from sendara.domains import senders
 from sendara.sending.status import Reason

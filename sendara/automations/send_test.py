@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from sendara.accounts.caller import Caller
-from sendara.automations import step_contents
-from sendara.automations.graph import Send
-from sendara.automations.records import Automation
-from sendara.content.contents import Body, Headers
-from sendara.content.languages import Language
+from sendara.automations.model.graph import Send
+from sendara.automations.runtime import step_contents
+from sendara.automations.store.records import Automation
+from sendara.content.languages.languages import Language
+from sendara.content.store.contents import Body, Headers
 from sendara.db import Tx
-from sendara.sending import send_requests, singles
+from sendara.sending.single import send_requests, single_send
 
 
 def send(
@@ -24,4 +24,4 @@ def send(
     )
     headers = Headers(reply_to=content.headers.reply_to)
     for recipient in {tx.keyring.hash_address(one): one for one in recipients}.values():
-        singles.send(tx, caller, send_requests.Send(recipient, body, sender, headers=headers))
+        single_send.send(tx, caller, send_requests.Send(recipient, body, sender, headers=headers))

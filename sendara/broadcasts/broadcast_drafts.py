@@ -8,15 +8,15 @@ from dataclasses import dataclass
 from pydantic import BaseModel
 
 from sendara.accounts.caller import Caller
-from sendara.audience.list_sources import Audience
+from sendara.audience.lists.list_sources import Audience
 from sendara.broadcasts import broadcasts
 from sendara.broadcasts.broadcasts import Broadcast, Plan
-from sendara.clock import Instant
-from sendara.content import contents
-from sendara.content.contents import Body, Tracking
-from sendara.content.writing import Writing
+from sendara.content.authoring.editor_content import Writing
+from sendara.content.store import contents
+from sendara.content.store.contents import Body, Tracking
+from sendara.core.clock import Instant
+from sendara.core.errors import Code, SendaraError, changed_meanwhile, not_found
 from sendara.db import Row, Tx
-from sendara.errors import Code, SendaraError, changed_meanwhile, not_found
 
 
 class Document(BaseModel, frozen=True):

@@ -7,14 +7,18 @@ from enum import StrEnum
 
 from sendara.accounts import sandbox
 from sendara.accounts.caller import Caller
-from sendara.audience import contacts, list_sources, lists
-from sendara.audience.list_sources import Audience
-from sendara.clock import Instant
-from sendara.content import contents, templates
-from sendara.content.contents import Body, Content, Headers, Tracking
+from sendara.audience.contacts import contacts
+from sendara.audience.lists import list_sources, lists
+from sendara.audience.lists.list_sources import Audience
+from sendara.content.authoring import templates
+from sendara.content.store import contents
+from sendara.content.store.contents import Body, Content, Headers, Tracking
+from sendara.core.clock import Instant
+from sendara.core.errors import Code, SendaraError, not_found
 from sendara.db import Row, Tx, restores, to_json
-from sendara.errors import Code, SendaraError, not_found
-from sendara.sending import idempotency, list_leavers, streams
+from sendara.sending import streams
+from sendara.sending.queue import list_opt_out_check
+from sendara.sending.single import idempotency
 from sendara.sending.streams import Counters, Lane, Source, StreamName
 
 DUE = "broadcasts"
@@ -152,7 +156,7 @@ def start(tx: Tx, broadcast: Broadcast) -> None:
             content = content.model_copy(update={"body": body})
         lists.pin(tx, broadcast.audience.every_list_id, 1)
         if broadcast.marketing:
-            list_leavers.remember(tx, stream.id, list_sources.of(tx, broadcast.audience))
+            list_opt_out_check.remember(tx, stream.id, list_sources.of(tx, broadcast.audience))
         failure = None
     except SendaraError as error:
         failure = f"It could not start. {error.message}"

@@ -4,15 +4,15 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from sendara.accounts import accounts
-from sendara.addresses import parse_mailbox
-from sendara.audience import searchable
-from sendara.content import merge_tags, previews
-from sendara.content.contents import Content
+from sendara.audience.contacts import attribute_index
+from sendara.content.authoring import merge_tags, previews
+from sendara.content.authoring.editor_content import Writing
+from sendara.content.languages.template import Values
 from sendara.content.links import OWN_LINKS, Links
-from sendara.content.template import Values
-from sendara.content.writing import Writing
+from sendara.content.store.contents import Content
 from sendara.db import Tx
 from sendara.domains import senders
+from sendara.formats.addresses import parse_mailbox
 
 # Gmail cuts a mail's HTML off here, and the unsubscribe link with it.
 _CLIPPED_FROM = 102_000
@@ -62,7 +62,7 @@ def of_broadcast(tx: Tx, account_id: int, writing: Writing, content: Content) ->
         found.append(Finding(Worry.UNVERIFIED_SENDER, words))
     foreign = " ".join(merge_tags.find(writing.parts.values()))
     names = {name for name in content.body.variable_names() - _ALWAYS_KNOWN if name not in foreign}
-    if unknown := sorted(searchable.unused_attributes(tx, account_id, names)):
+    if unknown := sorted(attribute_index.unused_attributes(tx, account_id, names)):
         tags = _some([writing.language.placeholder(name) for name in unknown])
         words = f"No contact has a value for {tags}, so that will be empty."
         found.append(Finding(Worry.UNKNOWN_VARIABLES, words))

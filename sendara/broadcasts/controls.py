@@ -5,10 +5,10 @@ from collections.abc import Collection
 from sendara.accounts.caller import Caller
 from sendara.broadcasts import broadcasts
 from sendara.broadcasts.broadcasts import Broadcast, BroadcastStatus
+from sendara.core.errors import Code, SendaraError
+from sendara.core.ids import Kind
 from sendara.db import Tx, to_json
-from sendara.errors import Code, SendaraError
-from sendara.ids import Kind
-from sendara.sending import outbox
+from sendara.sending.queue import outbox
 from sendara.sending.resending import Resend
 from sendara.sending.status import Status
 from sendara.webhooks import deliveries

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from math import inf
 from typing import NamedTuple
 
-from sendara.addresses import Channel
-from sendara.audience import list_sources, lists
-from sendara.audience.blocks import IS_SUPPRESSED
-from sendara.audience.list_sources import Audience
-from sendara.audience.segments import Query, has_left
-from sendara.clock import DAY, SECOND
+from sendara.audience.consent.suppressions import IS_SUPPRESSED
+from sendara.audience.lists import list_sources, lists
+from sendara.audience.lists.list_sources import Audience
+from sendara.audience.lists.segments import Query, has_left
+from sendara.core.clock import DAY, SECOND
 from sendara.db import Tx
-from sendara.delivery import quotas, relays
-from sendara.delivery.relays import Relay
-from sendara.sending.claiming import Route
+from sendara.delivery.relays import quotas, relays
+from sendara.delivery.relays.relays import Relay
+from sendara.formats.addresses import Channel
+from sendara.sending.queue.claiming import Route
 from sendara.sending.streams import Lane
 
 _LONGEST_SECONDS = 365 * DAY // SECOND

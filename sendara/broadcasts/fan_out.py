@@ -7,16 +7,19 @@ walk through the lists finds them done.
 
 from dataclasses import dataclass
 
-from sendara.addresses import Channel
-from sendara.audience import contacts, imported_blocks, list_sources, lists, members
-from sendara.audience.lists import ContactList
+from sendara.audience.changes import imported_suppressions
+from sendara.audience.contacts import contacts
+from sendara.audience.lists import list_sources, lists, members
+from sendara.audience.lists.lists import ContactList
 from sendara.broadcasts import broadcasts, recipients
 from sendara.broadcasts.broadcasts import Broadcast
 from sendara.broadcasts.recipients import InlineRecipient
-from sendara.content import contents
+from sendara.content.store import contents
 from sendara.db import Tx
-from sendara.sending import list_leavers, pipeline
+from sendara.formats.addresses import Channel
+from sendara.sending import pipeline
 from sendara.sending.pipeline import Draft, Mailing
+from sendara.sending.queue import list_opt_out_check
 from sendara.sending.status import Reason
 from sendara.sending.streams import Stream
 
@@ -94,7 +97,7 @@ def _member_drafts(tx: Tx, stream: Stream, sources: _Lists, ids: list[int]) -> l
 def _inline_drafts(
     tx: Tx, stream: Stream, sources: _Lists, page: list[InlineRecipient]
 ) -> list[Draft]:
-    imported_blocks.resolve(tx, stream.account_id, Channel.EMAIL, [one.email for one in page])
+    imported_suppressions.resolve(tx, stream.account_id, Channel.EMAIL, [one.email for one in page])
     known: dict[int, int] = {}
     for owner in sorted({stream.account_id, *(one.account_id for one in sources.every)}):
         known |= contacts.ids_by_email(tx, owner, [one.email_hash for one in page])
@@ -119,7 +122,7 @@ def _admit(tx: Tx, broadcast: Broadcast, stream: Stream, drafts: list[Draft]) ->
         hashes = [draft.address_hash for draft in drafts]
         blocked = pipeline.blocked_among(tx, broadcast.account_id, Channel.EMAIL, hashes)
         people = {draft.address_hash: draft.contact_id for draft in drafts}
-        left_list = list_sources.leavers(tx, list_leavers.sources_of(tx, stream.id), people)
+        left_list = list_sources.leavers(tx, list_opt_out_check.sources_of(tx, stream.id), people)
         left_out = blocked.unsubscribed | blocked.inactive | left_list
         drafts = [draft for draft in drafts if draft.address_hash not in left_out]
     pipeline.admit(tx, mailing(tx, broadcast, stream), drafts)

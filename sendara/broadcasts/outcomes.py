@@ -3,7 +3,7 @@
 from typing import Literal, NamedTuple
 
 from sendara.broadcasts.broadcasts import Broadcast
-from sendara.clock import Instant
+from sendara.core.clock import Instant
 from sendara.db import Tx
 from sendara.sending.events import COUNTER_BITS
 

@@ -4,11 +4,12 @@ from functools import partial
 
 from sendara.broadcasts import broadcasts, fan_out
 from sendara.broadcasts.broadcasts import Broadcast, BroadcastStatus
-from sendara.clock import Instant
+from sendara.core.clock import Instant
+from sendara.core.ids import Kind
+from sendara.core.logs import Log
 from sendara.db import Tx, is_unavailable, restores
-from sendara.ids import Kind
-from sendara.logs import Log
-from sendara.sending import outbox, resending
+from sendara.sending import resending
+from sendara.sending.queue import outbox
 from sendara.sending.resending import Resend
 from sendara.sending.status import Reason
 from sendara.sending.streams import Stream

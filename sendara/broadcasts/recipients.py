@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import Any, NamedTuple
 
-from sendara.addresses import AddressHasher
 from sendara.db import Tx, to_json
+from sendara.formats.addresses import AddressHasher
 
 _PAGE = 1000
 

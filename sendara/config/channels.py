@@ -4,9 +4,9 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, SecretStr, model_validator
 
-from sendara.addresses import check_phone
 from sendara.config.fields import Count, Duration, Number, Section, like
 from sendara.config.relays import RelaySettings
+from sendara.formats.addresses import check_phone
 
 
 class _Channel(Section):

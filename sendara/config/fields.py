@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
-from sendara.addresses import check_domain
+from sendara.formats.addresses import check_domain
 
 _HOST = re.compile(r"[\w.-]+")
 _SERVER = r"(\[[0-9a-fA-F:.]+\]|[\w.%-]*)(:[0-9]{1,5})?"

@@ -12,7 +12,7 @@ from pydantic import SecretStr, ValidationError
 
 from sendara.config.fields import Section
 from sendara.config.settings import Settings
-from sendara.errors import SetupError
+from sendara.core.errors import SetupError
 
 _PREFIX = "SENDARA_"
 _USUAL_PLACES = (Path("sendara.toml"), Path("/etc/sendara/sendara.toml"))

@@ -6,7 +6,6 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, SecretStr, model_validator
 
-from sendara.addresses import check_email, wire_form
 from sendara.config.aws import REGION, AwsAccess
 from sendara.config.fields import (
     Count,
@@ -20,7 +19,8 @@ from sendara.config.fields import (
     UrlOrEmpty,
     like,
 )
-from sendara.headers import check_custom
+from sendara.formats.addresses import check_email, wire_form
+from sendara.formats.headers import check_custom
 
 _TOPIC = rf"arn:aws(-[a-z-]+)?:sns:{REGION}:\d{{12}}:[\w-]{{1,256}}"
 _SPF_TERM = r"(include|a|mx|ip4|ip6|exists)(:[\w.:/%{}-]+)?"

@@ -8,8 +8,6 @@ from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Field, SecretStr, field_validator, model_validator
 
-from sendara.addresses import check_mailbox
-from sendara.clock import check_timezone
 from sendara.config.aws import BucketSettings
 from sendara.config.channels import PushSettings, SmsSettings
 from sendara.config.fields import (
@@ -28,6 +26,8 @@ from sendara.config.fields import (
 )
 from sendara.config.relays import RelaySettings
 from sendara.config.upkeep import AlertSettings, RetentionSettings
+from sendara.core.clock import check_timezone
+from sendara.formats.addresses import check_mailbox
 
 _PUBLIC_URL = re.compile(r"https?://([a-z0-9._-]+|\[[0-9a-f:]+\])(:\d+)?(/[\w.~-]+)*", re.I | re.A)
 

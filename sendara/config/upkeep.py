@@ -5,8 +5,8 @@ from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Field, SecretStr, field_validator
 
-from sendara.addresses import check_email, check_mailbox
 from sendara.config.fields import Count, Number, Section
+from sendara.formats.addresses import check_email, check_mailbox
 
 Days = Annotated[Count, Field(le=36500)]
 

@@ -15,10 +15,11 @@ from urllib.parse import parse_qsl, quote, urlencode
 
 from pydantic import BaseModel
 
-from sendara.content import languages, plain_text
-from sendara.content.languages import Language
+from sendara.content import plain_text
+from sendara.content.languages import languages
+from sendara.content.languages.languages import Language
+from sendara.content.languages.template import Authored, TemplateError, render, unescape_attribute
 from sendara.content.links import OWN_LINKS
-from sendara.content.template import Authored, TemplateError, render, unescape_attribute
 
 _END = "\x00;"
 _PUNCTUATION = ".,;:!?]'"

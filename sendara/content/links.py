@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from sendara.addresses import Channel
-from sendara.clock import DAY, Instant
-from sendara.errors import Code, SendaraError
-from sendara.tokens import Purpose, Tokens
+from sendara.core.clock import DAY, Instant
+from sendara.core.errors import Code, SendaraError
+from sendara.core.tokens import Purpose, Tokens
+from sendara.formats.addresses import Channel
 
 UNSUBSCRIBE_URL = "unsubscribe_url"
 WEB_VERSION_URL = "web_version_url"

@@ -7,7 +7,7 @@ import html
 import re
 from collections.abc import Callable
 
-from sendara.content.template import unescape_attribute
+from sendara.content.languages.template import unescape_attribute
 
 # Whatever starts also matches, if need be up to the end, so no text is scanned twice.
 _MARKUP = re.compile(

@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Awaitable, Callable
 from typing import Generic, TypeVar
 
-from sendara.errors import Code
+from sendara.core.errors import Code
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

@@ -7,7 +7,7 @@ import re
 import sys
 from contextlib import suppress
 
-from sendara.clock import SECOND, format_time
+from sendara.core.clock import SECOND, format_time
 
 _BARE_VALUE = re.compile(r"[\w./:{}@+-]+", re.ASCII)
 # A relay's reply or an exception can quote an address or a number, and erasure cannot reach a log.

@@ -5,9 +5,9 @@ import time
 from collections.abc import Awaitable, Callable, Collection
 from dataclasses import dataclass, field
 
-from sendara.clock import MINUTE, SECOND, Clock, Instant
-from sendara.errors import SendaraError
-from sendara.logs import Log
+from sendara.core.clock import MINUTE, SECOND, Clock, Instant
+from sendara.core.errors import SendaraError
+from sendara.core.logs import Log
 
 log = Log(__name__)
 

@@ -14,7 +14,7 @@ from enum import IntEnum
 from functools import partial
 from hashlib import blake2b
 
-from sendara.errors import Code, SendaraError
+from sendara.core.errors import Code, SendaraError
 
 _VERSION = 1
 _MAC_BYTES = 12

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from starlette.responses import Response
 
-from sendara.errors import not_found
-from sendara.web.call import Call
+from sendara.core.errors import not_found
+from sendara.web.request import Call
 from sendara.web.routes import PUBLIC, Routes
 
 routes = Routes()

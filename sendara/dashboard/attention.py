@@ -9,14 +9,14 @@ from sendara.analytics import rates
 from sendara.analytics.rates import Health
 from sendara.broadcasts import broadcasts
 from sendara.broadcasts.broadcasts import BroadcastStatus
-from sendara.clock import DAY
-from sendara.dashboard import words
-from sendara.dashboard.visit import Visit
+from sendara.core.clock import DAY
+from sendara.core.ids import Kind
+from sendara.dashboard import formatting
+from sendara.dashboard.request import Visit
 from sendara.db import Tx, restores
-from sendara.delivery import relays
-from sendara.delivery.waiting import Cause
+from sendara.delivery.diagnostics.queue_reasons import Cause
+from sendara.delivery.relays import relays
 from sendara.domains import domains
-from sendara.ids import Kind
 from sendara.operations.backups.schedule import State, Summary
 from sendara.operations.queue import Entry
 from sendara.sending.streams import Counters
@@ -65,7 +65,7 @@ def _of_queue(visit: Visit, queued: Sequence[Entry]) -> Iterator[Concern]:
     for cause, why in _STUCK.items():
         if count := sum(one.queued for one in queued if one.wait and one.wait.cause is cause):
             path = "/settings/relays" if visit.can(Role.ADMIN) else ""
-            yield Concern(f"{words.count(count, 'message')} cannot leave: {why}.", path, True)
+            yield Concern(f"{formatting.count(count, 'message')} cannot leave: {why}.", path, True)
 
 
 def _of_broadcasts(tx: Tx, visit: Visit) -> Iterator[Concern]:
@@ -77,7 +77,7 @@ def _of_broadcasts(tx: Tx, visit: Visit) -> Iterator[Concern]:
         elif is_recent and one.status is BroadcastStatus.FAILED:
             yield Concern(f"“{one.name}” failed. {one.failure}", path, True)
         elif is_recent and one.counters.unconfirmed:
-            count = words.count(one.counters.unconfirmed, "message")
+            count = formatting.count(one.counters.unconfirmed, "message")
             yield Concern(f"Of “{one.name}”, {count} may or may not have arrived.", path)
 
 
@@ -105,7 +105,7 @@ def _of_caps(tx: Tx, visit: Visit) -> Iterator[Concern]:
     for cap, spent in usage.report(tx, visit.account_id, None).caps:
         if cap.hard_micros and spent >= _NEAR_A_CAP * cap.hard_micros:
             share, whose = (
-                words.percent(spent / cap.hard_micros),
+                formatting.percent(spent / cap.hard_micros),
                 "A key" if cap.key_id else "The account",
             )
             yield Concern(f"{whose} has used {share} of this month’s cap.", "/settings/usage")

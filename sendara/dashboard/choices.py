@@ -3,12 +3,13 @@
 from collections.abc import Iterable
 from typing import Any
 
-from sendara.audience import lists, searchable
-from sendara.audience.lists import ContactList
+from sendara.audience.contacts import attribute_index
+from sendara.audience.lists import lists
+from sendara.audience.lists.lists import ContactList
 from sendara.broadcasts import broadcasts
-from sendara.dashboard.visit import Visit
+from sendara.core.ids import Kind
+from sendara.dashboard.request import Visit
 from sendara.db import Tx
-from sendara.ids import Kind
 
 _MOST_BROADCASTS = 100
 
@@ -30,6 +31,6 @@ def rule_choices(tx: Tx, account_id: int) -> dict[str, Any]:
     return {
         "lists": [(encode(Kind.LIST, one.id), one.name) for one in lists.every(tx, account_id)],
         "broadcasts": [(encode(Kind.BROADCAST, one.id), one.name) for one in sent],
-        "tags": searchable.tags_in_use(tx, account_id),
-        "attributes": searchable.attributes_in_use(tx, account_id),
+        "tags": attribute_index.tags_in_use(tx, account_id),
+        "attributes": attribute_index.attributes_in_use(tx, account_id),
     }

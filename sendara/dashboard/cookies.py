@@ -7,11 +7,11 @@ from hashlib import sha256
 
 from starlette.responses import Response
 
-from sendara.accounts import sign_ins
-from sendara.clock import SECOND
-from sendara.errors import Code, SendaraError
-from sendara.tokens import Purpose
-from sendara.web.call import Call
+from sendara.accounts import sessions
+from sendara.core.clock import SECOND
+from sendara.core.errors import Code, SendaraError
+from sendara.core.tokens import Purpose
+from sendara.web.request import Call
 
 SIGN_IN = "sendara"
 GUEST = "sendara_guest"  # what a form is tied to before there is a sign-in
@@ -21,7 +21,7 @@ _LONGEST_NOTICE = 500
 
 
 def sign_in(call: Call, response: Response, secret: str) -> None:
-    _set(call, response, SIGN_IN, secret, sign_ins.LASTS // SECOND)
+    _set(call, response, SIGN_IN, secret, sessions.LASTS // SECOND)
 
 
 def sign_out(call: Call, response: Response) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 import pydantic_core
 
 from sendara.analytics import rates
-from sendara.clock import DAY, HOUR, MINUTE, SECOND, Instant, to_datetime
+from sendara.core.clock import DAY, HOUR, MINUTE, SECOND, Instant, to_datetime
 from sendara.sending.streams import Counters
 
 _UNITS = (("day", DAY), ("hour", HOUR), ("minute", MINUTE), ("second", SECOND))

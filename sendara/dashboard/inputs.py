@@ -8,7 +8,7 @@ from typing import Any, TypeVar, get_origin
 from pydantic import BaseModel, ConfigDict
 from starlette.datastructures import ImmutableMultiDict, UploadFile
 
-from sendara.errors import Code, Fault, FaultsError, SendaraError
+from sendara.core.errors import Code, Fault, FaultsError, SendaraError
 from sendara.web import bodies
 from sendara.web.uploads import UploadedFile
 

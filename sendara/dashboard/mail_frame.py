@@ -4,11 +4,11 @@ import re
 
 from starlette.responses import HTMLResponse, Response
 
-from sendara.content import uploads
+from sendara.content.languages.template import escape_html
 from sendara.content.links import PATHS
-from sendara.content.template import escape_html
-from sendara.dashboard.visit import Visit
-from sendara.tokens import Purpose
+from sendara.content.store import uploads
+from sendara.core.tokens import Purpose
+from sendara.dashboard.request import Visit
 
 _BLANK = "data:image/svg+xml,%3Csvg%20xmlns=%22http://www.w3.org/2000/svg%22/%3E"
 _REMOTE_IMAGE = re.compile(

@@ -3,7 +3,7 @@
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from sendara.dashboard import assets, words
+from sendara.dashboard import assets, formatting
 
 if TYPE_CHECKING:
     from jinja2 import Environment
@@ -31,7 +31,7 @@ def _environment() -> "Environment":
     @pass_context
     def when(context: Any, instant: int | None, **options: bool) -> str:
         visit = context["visit"]
-        return words.when(instant, visit.services.clock.now(), visit.zone, **options)
+        return formatting.when(instant, visit.services.clock.now(), visit.zone, **options)
 
     def attributes(given: dict[str, object]) -> Any:
         """From a macro's keywords: `data_keeps=true` gives ` data-keeps=""`."""
@@ -40,6 +40,6 @@ def _environment() -> "Environment":
             "xmlattr", {name: "" if value is True else value for name, value in kept.items()}
         )
 
-    environment.filters |= {**words.FILTERS, "when": when, "attributes": attributes}
+    environment.filters |= {**formatting.FILTERS, "when": when, "attributes": attributes}
     environment.tests["starts"] = lambda start, text: text.startswith(start)
     return environment

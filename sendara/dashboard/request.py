@@ -13,14 +13,14 @@ from sendara.accounts import accounts, audit
 from sendara.accounts.accounts import Account
 from sendara.accounts.audit import Actor, Deed
 from sendara.accounts.caller import Caller
-from sendara.accounts.sign_ins import SignIn
+from sendara.accounts.sessions import SignIn
 from sendara.accounts.users import Role, User
+from sendara.core.errors import Code, SendaraError
+from sendara.core.ids import Kind
 from sendara.dashboard import cookies, rendering
 from sendara.dashboard.inputs import Fields, Form
 from sendara.db import Tx
-from sendara.errors import Code, SendaraError
-from sendara.ids import Kind
-from sendara.web.call import Call
+from sendara.web.request import Call
 
 P = ParamSpec("P")
 T = TypeVar("T")

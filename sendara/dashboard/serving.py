@@ -8,16 +8,16 @@ from starlette.formparsers import FormParser, MultiPartParser
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, JSONResponse, Response
 
-from sendara.accounts import sign_ins
+from sendara.accounts import sessions
 from sendara.accounts.users import Role
+from sendara.core.errors import Code, FaultsError, SendaraError
 from sendara.dashboard import cookies, inputs, rendering
 from sendara.dashboard.inputs import Form
+from sendara.dashboard.request import Member, Visit
 from sendara.dashboard.routing import View
-from sendara.dashboard.visit import Member, Visit
-from sendara.errors import Code, FaultsError, SendaraError
 from sendara.web import bodies
-from sendara.web.call import Call
 from sendara.web.replies import JSON, STATUS
+from sendara.web.request import Call
 from sendara.web.routes import PUBLIC, Route
 
 _MOST_FIELDS = 5000
@@ -72,7 +72,7 @@ async def _serve(view: View, visit: Visit) -> Response:
 
 async def _recognise(visit: Visit) -> None:
     if secret := visit.request.cookies.get(cookies.SIGN_IN):
-        visit.sign_in = await visit.db.read_promptly(sign_ins.find, secret)
+        visit.sign_in = await visit.db.read_promptly(sessions.find, secret)
     if visit.sign_in and not visit.sign_in.awaits_code:
         visit.member = await visit.db.read_promptly(Member.of, visit.sign_in.user)
 

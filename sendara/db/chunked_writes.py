@@ -1,6 +1,6 @@
 """Changes and deletes that are too large for one transaction, a chunk at a time."""
 
-from sendara.clock import Instant
+from sendara.core.clock import Instant
 from sendara.db.transaction import Tx
 
 _CHUNK = 1000

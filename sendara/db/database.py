@@ -13,7 +13,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, Self, TypeVar
 
-from sendara.clock import SECOND, Clock, Instant
+from sendara.core.clock import SECOND, Clock, Instant
+from sendara.core.errors import Code, SendaraError
 from sendara.db import keyring
 from sendara.db.engine import (
     EVERYTHING,
@@ -27,7 +28,6 @@ from sendara.db.engine import (
 from sendara.db.sqlite.connection import is_fault_of_storage
 from sendara.db.sqlite.store import SqliteStore
 from sendara.db.transaction import Tx
-from sendara.errors import Code, SendaraError
 
 P = ParamSpec("P")
 T = TypeVar("T")

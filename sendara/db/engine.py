@@ -5,7 +5,7 @@ from contextlib import AbstractAsyncContextManager, AbstractContextManager
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
-from sendara.clock import Instant
+from sendara.core.clock import Instant
 
 T = TypeVar("T")
 

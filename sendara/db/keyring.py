@@ -4,10 +4,10 @@ import secrets
 from dataclasses import dataclass
 from hashlib import blake2b
 
-from sendara.addresses import AddressHasher
+from sendara.core.ids import Ids
+from sendara.core.tokens import Tokens
 from sendara.db.engine import Session
-from sendara.ids import Ids
-from sendara.tokens import Tokens
+from sendara.formats.addresses import AddressHasher
 
 _ROOT = "SELECT value FROM secrets WHERE name = 'root'"
 

@@ -11,13 +11,13 @@ from collections.abc import Awaitable, Callable
 from functools import partial
 from typing import NamedTuple
 
-from sendara.clock import SECOND, Clock, Instant
+from sendara.core.clock import SECOND, Clock, Instant
+from sendara.core.errors import Code, SendaraError
+from sendara.core.logs import Log
+from sendara.core.scheduler import Work
 from sendara.db.database import Database
 from sendara.db.engine import EVERYTHING
 from sendara.db.transaction import Tx
-from sendara.errors import Code, SendaraError
-from sendara.logs import Log
-from sendara.scheduler import Work
 
 log = Log(__name__)
 

@@ -10,7 +10,7 @@ from itertools import count
 from pathlib import Path
 from typing import TextIO
 
-from sendara.errors import SetupError
+from sendara.core.errors import SetupError
 
 
 @contextmanager

@@ -6,7 +6,7 @@ mail may already link to.
 
 from dataclasses import dataclass
 
-from sendara.clock import Instant
+from sendara.core.clock import Instant
 from sendara.db.engine import Session
 from sendara.db.transaction import Tx
 

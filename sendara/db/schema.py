@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from hashlib import sha256
 from importlib.resources import files
 
-from sendara.errors import SetupError
+from sendara.core.errors import SetupError
 
 LEDGER = "CREATE TABLE IF NOT EXISTS migrations (version INTEGER PRIMARY KEY, digest TEXT)"
 

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from sendara.config import Settings
+from sendara.core.errors import SetupError
 from sendara.db.engine import Store
 from sendara.db.sqlite.store import SqliteStore
-from sendara.errors import SetupError
 
 
 def store_of(settings: Settings) -> Store:

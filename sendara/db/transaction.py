@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 
 import pydantic_core
 
-from sendara.clock import Instant
+from sendara.core.clock import Instant
 from sendara.db.engine import Row, Session
 from sendara.db.keyring import Keyring
 

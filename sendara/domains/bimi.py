@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sendara.accounts.caller import Caller
+from sendara.core.errors import Code, SendaraError, invalid, not_found
 from sendara.db import Database, Tx
-from sendara.domains import dmarc, domains, tiny_ps
+from sendara.domains import bimi_svg, dmarc, domains
 from sendara.domains.dmarc import Published
 from sendara.domains.domains import Domain
 from sendara.domains.findings import tags_of
-from sendara.errors import Code, SendaraError, invalid, not_found
-from sendara.outbound import Outbound, OutboundError
+from sendara.net.outbound import Outbound, OutboundError
 
 MAX_BYTES = 1024 * 1024
 LOGO_PATH = "/v1/bimi/{domain}/logo.svg"
@@ -126,7 +126,7 @@ def _set(tx: Tx, caller: Caller, name_or_id: str, url: str, svg: bytes | None = 
 
 async def _check(svg: bytes, field: str) -> list[str]:
     try:
-        return await asyncio.to_thread(tiny_ps.check, svg)
+        return await asyncio.to_thread(bimi_svg.check, svg)
     except ValueError as error:
         raise invalid(field, str(error)) from None
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from sendara.clock import DAY, HOUR, MINUTE, Instant
+from sendara.core.clock import DAY, HOUR, MINUTE, Instant
 from sendara.db import Tx
 from sendara.domains import domains, keys
 from sendara.domains.domains import Domain

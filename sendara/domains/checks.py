@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sendara.domains import dmarc
 from sendara.domains.findings import Finding, Purpose, Record, Standing, tags_of
-from sendara.outbound import Outbound
+from sendara.net.outbound import Outbound
 
 _MOST_SPF_LOOKUPS = 10
 _SPF_LOOKUP = re.compile(r"[+~?-]?(include:|exists:|redirect=|(a|mx|ptr)([:/]|$))")

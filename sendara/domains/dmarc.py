@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from sendara.domains.findings import tags_of
-from sendara.outbound import Outbound
+from sendara.net.outbound import Outbound
 
 _VERSION = re.compile(r"v\s*=\s*DMARC1\s*(;|$)")
 _MOST_LABELS = 8

@@ -9,15 +9,15 @@ from pydantic import TypeAdapter
 
 from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
-from sendara.addresses import check_domain
-from sendara.clock import MINUTE, Instant
+from sendara.core.clock import MINUTE, Instant
+from sendara.core.errors import Code, SendaraError, invalid, not_found
+from sendara.core.ids import Kind
 from sendara.db import Row, Tx
 from sendara.domains import keys
 from sendara.domains.findings import Finding, Purpose, Standing, worst
 from sendara.domains.identities import Identity
 from sendara.domains.keys import Key, NewKey
-from sendara.errors import Code, SendaraError, invalid, not_found
-from sendara.ids import Kind
+from sendara.formats.addresses import check_domain
 
 DUE = "domain checks"
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, StringConstraints
 
-from sendara.addresses import check_domain
+from sendara.formats.addresses import check_domain
 
 
 def _one_line(name: str) -> str:

@@ -5,10 +5,10 @@ from typing import Any
 
 from pydantic import BaseModel, Field, ValidationError
 
-from sendara.aws import AwsError, Ses
-from sendara.clock import Clock
-from sendara.errors import Code, SendaraError
-from sendara.outbound import Outbound, OutboundError
+from sendara.core.clock import Clock
+from sendara.core.errors import Code, SendaraError
+from sendara.net.aws import AwsError, Ses
+from sendara.net.outbound import Outbound, OutboundError
 
 _MAIL_FROM_LABELS = ("bounce", "ses-bounce")
 

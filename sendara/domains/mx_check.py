@@ -1,9 +1,9 @@
 """Asks DNS whether an address's domain can receive mail. Only a definite no counts as one."""
 
-from sendara.addresses import Mailbox, check_email
-from sendara.clock import MINUTE, Clock, Instant
-from sendara.errors import Code, SendaraError
-from sendara.outbound import NoResolverError, Outbound, OutboundError
+from sendara.core.clock import MINUTE, Clock, Instant
+from sendara.core.errors import Code, SendaraError
+from sendara.formats.addresses import Mailbox, check_email
+from sendara.net.outbound import NoResolverError, Outbound, OutboundError
 
 _BAD_SYNTAX = "invalid email syntax"
 _NO_MAIL_SERVER = "domain cannot receive email (no MX or A record)"

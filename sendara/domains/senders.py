@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 from sendara.accounts import accounts, sandbox
 from sendara.accounts.accounts import Account
-from sendara.addresses import Mailbox, format_mailbox, parse_mailbox
+from sendara.core.errors import invalid
 from sendara.db import Tx
 from sendara.domains import domains
-from sendara.errors import invalid
+from sendara.formats.addresses import Mailbox, format_mailbox, parse_mailbox
 
 _ANY_DOMAIN = "*"
 # Lets a first mail be sent before anything is set up. `.invalid` can never be anyone's domain.

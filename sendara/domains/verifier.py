@@ -5,18 +5,18 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from sendara.accounts.caller import Caller
-from sendara.aws import Ses
-from sendara.clock import SECOND, Clock, Instant
 from sendara.config import Settings
+from sendara.core.clock import SECOND, Clock, Instant
+from sendara.core.errors import Code, SendaraError
+from sendara.core.logs import Log
 from sendara.db import Database
-from sendara.domains import checks, domains, keys, records, verdicts
+from sendara.domains import check_results, checks, domains, keys, records
+from sendara.domains.check_results import Check
 from sendara.domains.domains import Domain
 from sendara.domains.findings import Finding, Purpose, Record, Standing
 from sendara.domains.identities import Identities, Identity
-from sendara.domains.verdicts import Check
-from sendara.errors import Code, SendaraError
-from sendara.logs import Log
-from sendara.outbound import Outbound, OutboundError
+from sendara.net.aws import Ses
+from sendara.net.outbound import Outbound, OutboundError
 
 log = Log(__name__)
 
@@ -63,7 +63,7 @@ class Verifier:
 
     async def check_due(self) -> Instant | None:
         """A loop's work."""
-        due = await self._db.write(verdicts.take_due)
+        due = await self._db.write(check_results.take_due)
         if not isinstance(due, Domain):
             return due
         await self._verify(due)
@@ -96,7 +96,7 @@ class Verifier:
         findings = list(await asyncio.gather(*(self._check(domain, one) for one in needed)))
         for relay in self._ses_relays(domain.name):
             findings = _with_ses(findings, domain, relay, identities.get(relay), errors.get(relay))
-        booked = await self._db.write(verdicts.book, domain, Check(findings, identities))
+        booked = await self._db.write(check_results.book, domain, Check(findings, identities))
         if booked.lost_at:
             log.warning("domain has lost its DKIM records", domain=domain.name)
         return booked

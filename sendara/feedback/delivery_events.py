@@ -9,14 +9,15 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from sendara.accounts.caller import Caller
-from sendara.addresses import Channel, check_email
-from sendara.audience import blocks, browsers, consent
-from sendara.audience.blocks import Address, Block
+from sendara.audience.consent import consent, suppressions
+from sendara.audience.consent.suppressions import Address, Block
+from sendara.audience.contacts import push_subscriptions
+from sendara.core.errors import Code, SendaraError, invalid, not_found
+from sendara.core.ids import Kind
 from sendara.db import Tx
-from sendara.errors import Code, SendaraError, invalid, not_found
 from sendara.feedback.bounces import Kind as Bounce
 from sendara.feedback.bounces.report import one_line
-from sendara.ids import Kind
+from sendara.formats.addresses import Channel, check_email
 from sendara.sending import events, messages, soft_bounces
 from sendara.sending.status import EventType, Reason, Status
 from sendara.sending.timeline import Event
@@ -115,11 +116,11 @@ def block_everywhere(tx: Tx, recipient: str, news: News) -> None:
         email = check_email(recipient)
     except ValueError:
         return
-    for address in blocks.in_accounts_that_know(tx, email, Channel.EMAIL):
+    for address in suppressions.in_accounts_that_know(tx, email, Channel.EMAIL):
         if news.opts_out:
             consent.opt_out(tx, address, _OPT_OUT_REASON)
         elif news.reason:
-            blocks.add(tx, Block.SUPPRESSED, address, news.reason)
+            suppressions.add(tx, Block.SUPPRESSED, address, news.reason)
 
 
 def report(
@@ -148,11 +149,11 @@ def _opt_out(tx: Tx, message_id: int) -> None:
         id=message_id,
     )
     if channel == Channel.PUSH:
-        browsers.drop(tx, account_id, address_hash)
+        push_subscriptions.drop(tx, account_id, address_hash)
         return
     addresses = [Address(account_id, Channel(channel), address_hash, recipient)]
     if channel == Channel.EMAIL and present:
-        addresses.append(blocks.address(tx, account_id, present))
+        addresses.append(suppressions.address(tx, account_id, present))
     consent.opt_out_all(tx, addresses, _OPT_OUT_REASON, message_id)
 
 

@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 from pydantic_core import from_json
 
-from sendara.errors import MOST_FAULTS, Code, Fault, SendaraError, invalid
-from sendara.json_marks import JsonMarks
+from sendara.core.errors import MOST_FAULTS, Code, Fault, SendaraError, invalid
+from sendara.formats.json_scanner import JsonMarks
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -62,6 +62,11 @@ def parse_json(raw: bytes, most_values: int = MOST_VALUES) -> Any:
 def check_storable(value: Any, deepest: int) -> None:
     """Refuses what JSON allows but a database or a template cannot hold."""
     _check_storable(value, [], deepest)
+
+
+def is_number(value: Any) -> bool:
+    """Tells a JSON number from a boolean, which Python also counts as an integer."""
+    return isinstance(value, int | float) and not isinstance(value, bool)
 
 
 def path_of(keys: Sequence[str | int], prefix: str = "") -> str:

@@ -1,6 +1,6 @@
 """A form's public addresses, and the code that puts it on another site."""
 
-from sendara.content.template import escape_html
+from sendara.content.languages.template import escape_html
 from sendara.forms.forms import Design, Form
 
 PAGE_PATH = "/v1/public/f/{slug}"

@@ -4,8 +4,8 @@ from typing import Annotated
 
 from pydantic import AfterValidator, StringConstraints
 
-from sendara.addresses import check_mailbox
-from sendara.outbound import split_web_url
+from sendara.formats.addresses import check_mailbox
+from sendara.net.outbound import split_web_url
 
 LongText = Annotated[str, StringConstraints(max_length=2000)]
 SenderOrEmpty = Annotated[

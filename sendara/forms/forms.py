@@ -11,11 +11,11 @@ from pydantic import BaseModel
 
 from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
-from sendara.audience import lists
-from sendara.clock import Instant
+from sendara.audience.lists import lists
+from sendara.core.clock import Instant
+from sendara.core.errors import Code, SendaraError, invalid, not_found
 from sendara.db import Row, Tx
 from sendara.domains import senders
-from sendara.errors import Code, SendaraError, invalid, not_found
 
 THANKS = "Thanks for subscribing!"
 

@@ -10,35 +10,29 @@ from enum import StrEnum
 
 from pydantic import BaseModel
 
-from sendara.addresses import check_email, check_phone
-from sendara.audience import (
-    blocks,
-    consent,
-    contacts,
-    editing,
-    imported_blocks,
-    list_opt_outs,
-    members,
-    phones,
-    proofs,
-    signals,
-)
-from sendara.audience.blocks import Address, Block
-from sendara.audience.contacts import Contact
-from sendara.audience.editing import Changes
-from sendara.audience.proofs import Act, Proof, Visitor
-from sendara.audience.signals import SignalKind
-from sendara.clock import DAY, MINUTE, Instant
-from sendara.content import links, notices
+from sendara.audience.changes import editing, imported_suppressions
+from sendara.audience.changes.editing import Changes
+from sendara.audience.consent import consent, list_opt_outs, suppressions
+from sendara.audience.consent.suppressions import Address, Block
+from sendara.audience.contacts import consent_proofs, contacts, sms_consent
+from sendara.audience.contacts.consent_proofs import Act, Proof, Visitor
+from sendara.audience.contacts.contacts import Contact
+from sendara.audience.events import signals
+from sendara.audience.events.signals import SignalKind
+from sendara.audience.lists import members
+from sendara.content import links
+from sendara.content.authoring import system_mail
 from sendara.content.links import PROOF_LASTS, Links
+from sendara.core.clock import DAY, MINUTE, Instant
+from sendara.core.errors import Code, SendaraError, invalid
+from sendara.core.logs import Log
+from sendara.core.tokens import Purpose
 from sendara.db import Row, Tx
-from sendara.errors import Code, SendaraError, invalid
+from sendara.formats.addresses import check_email, check_phone
 from sendara.forms import forms
 from sendara.forms.forms import Form
-from sendara.logs import Log
-from sendara.sending import singles
-from sendara.sending.send_requests import Send
-from sendara.tokens import Purpose
+from sendara.sending.single import single_send
+from sendara.sending.single.send_requests import Send
 
 log = Log(__name__)
 
@@ -74,8 +68,8 @@ def usual_outcome(form: Form) -> Outcome:
 def submit(tx: Tx, slug: str, typed: Submission, own_links: Links) -> Outcome:
     form = forms.published(tx, slug)
     submission = _checked(form, typed)
-    address = blocks.address(tx, form.owner.account_id, submission.email)
-    imported_blocks.resolve(tx, address.account_id, address.channel, [submission.email])
+    address = suppressions.address(tx, form.owner.account_id, submission.email)
+    imported_suppressions.resolve(tx, address.account_id, address.channel, [submission.email])
     if form.design.double_opt_in or _gets_no_mail(tx, form, address):
         _ask_to_confirm(tx, form, submission, address, own_links)
         return Outcome.PENDING
@@ -94,13 +88,13 @@ def confirm(tx: Tx, token: str, visitor: Visitor) -> Confirmation:
     form, submission, row = _signup(tx, token)
     if not row["confirmed"]:
         list_opt_outs.lift(tx, form.design.list_id, row["address_hash"])
-        address = blocks.address(tx, form.owner.account_id, submission.email)
+        address = suppressions.address(tx, form.owner.account_id, submission.email)
         consent.reactivate(tx, form.owner, address)
         consent.opt_in(tx, form.owner, address)
         contact_id = _subscribe(
             tx, form, submission, submitted_at=row["created_at"], confirmed=True
         )
-        proofs.add(
+        consent_proofs.add(
             tx, contact_id, Proof(Act.CONFIRMED, tx.now, *visitor, form.id, form.design.name)
         )
         tx.run(
@@ -154,7 +148,7 @@ def _checked(form: Form, typed: Submission) -> Submission:
 
 def _gets_no_mail(tx: Tx, form: Form, address: Address) -> bool:
     """Tells whether the person has opted out, of everything or of the list, or is inactive."""
-    blocked = blocks.among(tx, address.account_id, address.channel, [address.hash])
+    blocked = suppressions.among(tx, address.account_id, address.channel, [address.hash])
     left_list = list_opt_outs.among(tx, form.design.list_id, [address.hash])
     return bool(left_list or blocked.unsubscribed or blocked.inactive)
 
@@ -163,7 +157,7 @@ def _ask_to_confirm(
     tx: Tx, form: Form, submission: Submission, address: Address, own_links: Links
 ) -> None:
     """The visitor is told the same whether or not a mail goes."""
-    if Block.SUPPRESSED in blocks.on(tx, address) or _was_just_asked(tx, form, address):
+    if Block.SUPPRESSED in suppressions.on(tx, address) or _was_just_asked(tx, form, address):
         return
     signup_id = tx.insert(
         "signups",
@@ -174,9 +168,9 @@ def _ask_to_confirm(
         created_at=tx.now,
     )
     url = own_links.proof_url(Purpose.CONFIRM_SIGNUP, signup_id, tx.now)
-    body = notices.confirm_signup(url, form.design.title)
+    body = system_mail.confirm_signup(url, form.design.title)
     try:
-        singles.send(tx, form.owner, Send(submission.email, body, form.design.sender or None))
+        single_send.send(tx, form.owner, Send(submission.email, body, form.design.sender or None))
     except SendaraError as error:
         log.warning("cannot send a form's confirmation", form=form.slug, error=error)
         raise SendaraError(error.code, "We cannot send the confirmation mail just now.") from None
@@ -200,7 +194,7 @@ def _subscribe(
     tx: Tx, form: Form, submission: Submission, *, submitted_at: Instant, confirmed: bool
 ) -> int:
     owner = form.owner
-    address = blocks.address(tx, owner.account_id, submission.email)
+    address = suppressions.address(tx, owner.account_id, submission.email)
     existing = contacts.by_identifier(tx, owner.account_id, "email_hash", address.hash)
     contact_id = editing.apply(
         tx, owner, existing, _changes(tx, form, submission, existing, confirmed)
@@ -210,7 +204,7 @@ def _subscribe(
     joined = members.add_all(tx, owner, target, [contact_id])
     if joined or confirmed or not _has_proof(tx, form, contact_id):  # a mere repeat proves nothing
         proof = Proof(Act.SIGNED_UP, submitted_at, *submission.visitor, form.id, form.design.name)
-        proofs.add(tx, contact_id, proof)
+        consent_proofs.add(tx, contact_id, proof)
     signals.emit(tx, owner, SignalKind.FORM_SIGNED, [str(form.id)], [contact_id])
     return contact_id
 
@@ -230,12 +224,14 @@ def _changes(
         first_name=allowed("first_name", submission.first_name),
         last_name=allowed("last_name", submission.last_name),
         phone_number=number,
-        sms_consent=phones.consent_for(existing, number),
+        sms_consent=sms_consent.consent_for(existing, number),
     )
 
 
 def _has_proof(tx: Tx, form: Form, contact_id: int) -> bool:
-    return any(one.form_id == form.id for one in proofs.of(tx, form.owner.account_id, contact_id))
+    return any(
+        one.form_id == form.id for one in consent_proofs.of(tx, form.owner.account_id, contact_id)
+    )
 
 
 def _is_overtaken(tx: Tx, form: Form, signup: Row) -> bool:

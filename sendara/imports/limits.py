@@ -1,6 +1,6 @@
 """How much an import takes, and how it refuses a file."""
 
-from sendara.errors import Code, SendaraError
+from sendara.core.errors import Code, SendaraError
 
 _MEGABYTE = 1024 * 1024
 

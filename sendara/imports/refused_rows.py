@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from sendara import spreadsheets
-from sendara.audience.imports.options import Standing
-from sendara.audience.imports.survey import Survey
+from sendara.formats import spreadsheets
+from sendara.imports.file_summary import Survey
+from sendara.imports.options import Standing
 
 # An opt-out that only the name of its file told of must come along with the mended row.
 STATUS = "refused_status"

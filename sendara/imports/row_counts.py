@@ -5,7 +5,7 @@ from typing import Self
 
 from pydantic import BaseModel, Field
 
-from sendara.audience.imports.options import Standing
+from sendara.imports.options import Standing
 
 
 class Counts(BaseModel):

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
-from sendara.addresses import Channel
-from sendara.audience.blocks import Block
-from sendara.audience.editing import Changes
-from sendara.audience.hashed_blocks import HashedBlock
-from sendara.audience.imports.options import Standing
-from sendara.audience.opt_outs import OptOut
-from sendara.audience.proofs import Proof
-from sendara.clock import DAY, Instant
+from sendara.audience.changes.editing import Changes
+from sendara.audience.consent.hashed_suppressions import HashedBlock
+from sendara.audience.consent.opt_outs import OptOut
+from sendara.audience.consent.suppressions import Block
+from sendara.audience.contacts.consent_proofs import Proof
+from sendara.core.clock import DAY, Instant
+from sendara.formats.addresses import Channel
+from sendara.imports.options import Standing
 
 IMPORTED = "import"  # as a contact's source, and the reason of a block
 

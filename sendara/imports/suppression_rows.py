@@ -2,16 +2,17 @@
 
 from collections.abc import Callable
 
-from sendara.addresses import Channel, check_recipient
-from sendara.audience import hashed_blocks, imported_blocks
-from sendara.audience.blocks import Block
-from sendara.audience.hashed_blocks import LEFT_OUT, HashedBlock, KeyedHash, State
-from sendara.audience.imports.options import Standing
-from sendara.audience.imports.rows import ImportRow, ListOptOut, Withdrawal
-from sendara.audience.imports.vocabulary import Field
-from sendara.clock import Instant
+from sendara.audience.changes import imported_suppressions
+from sendara.audience.consent import hashed_suppressions
+from sendara.audience.consent.hashed_suppressions import LEFT_OUT, HashedBlock, KeyedHash, State
+from sendara.audience.consent.suppressions import Block
+from sendara.core.clock import Instant
+from sendara.core.errors import invalid
 from sendara.db import Tx
-from sendara.errors import invalid
+from sendara.formats.addresses import Channel, check_recipient
+from sendara.imports.options import Standing
+from sendara.imports.rows import ImportRow, ListOptOut, Withdrawal
+from sendara.imports.vocabulary import Field
 
 _MAX_REASON = 1000
 _MAX_LIST_NAME = 255
@@ -48,12 +49,17 @@ def write(tx: Tx, account_id: int, entry: ListOptOut | HashedBlock) -> bool:
     """Stores an opt-out from a list, or a hashed entry. Returns whether it is new."""
     if isinstance(entry, ListOptOut):
         address_hash, since = tx.keyring.hash_address(entry.address), entry.since or tx.now
-        return imported_blocks.leave_list(tx, account_id, entry.list_name, address_hash, since)
-    if len({entry.hash.key, *hashed_blocks.keys(tx, account_id)}) > hashed_blocks.MAX_KEYS:
-        problem = f"an account can hold the hashes of {hashed_blocks.MAX_KEYS} installations"
+        return imported_suppressions.leave_list(
+            tx, account_id, entry.list_name, address_hash, since
+        )
+    if (
+        len({entry.hash.key, *hashed_suppressions.keys(tx, account_id)})
+        > hashed_suppressions.MAX_KEYS
+    ):
+        problem = f"an account can hold the hashes of {hashed_suppressions.MAX_KEYS} installations"
         raise invalid("recipient_hash", problem)
     dated = entry._replace(updated_at=min(entry.updated_at or tx.now, tx.now))
-    return hashed_blocks.add(tx, account_id, [dated])[0]
+    return hashed_suppressions.add(tx, account_id, [dated])[0]
 
 
 def _state(word: str, standing: Standing, reason: str) -> State:

@@ -3,10 +3,10 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
-from sendara.audience.hashed_blocks import LEFT_OUT, State
-from sendara.audience.imports.options import DateOrder, Standing
-from sendara.audience.imports.values.text import key
-from sendara.audience.imports.vocabulary import Field
+from sendara.audience.consent.hashed_suppressions import LEFT_OUT, State
+from sendara.imports.options import DateOrder, Standing
+from sendara.imports.values.text import key
+from sendara.imports.vocabulary import Field
 
 
 @dataclass(frozen=True)

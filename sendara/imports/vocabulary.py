@@ -3,9 +3,9 @@
 import re
 from enum import StrEnum
 
-from sendara.audience.imports.options import Standing
-from sendara.audience.imports.values import numbers
-from sendara.audience.imports.values.text import key, words
+from sendara.imports.options import Standing
+from sendara.imports.values import numbers
+from sendara.imports.values.text import key, words
 
 
 class Field(StrEnum):

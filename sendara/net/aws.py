@@ -11,10 +11,10 @@ import re
 from typing import Any, NamedTuple
 from urllib.parse import quote, urlencode
 
-from sendara.clock import SECOND, Clock
 from sendara.config import RelaySettings
 from sendara.config.aws import AwsAccess, BucketSettings
-from sendara.outbound import HttpReply, NotConnectedError, Outbound, OutboundError
+from sendara.core.clock import SECOND, Clock
+from sendara.net.outbound import HttpReply, NotConnectedError, Outbound, OutboundError
 
 _METADATA_TIMEOUT_SECONDS = 2
 _S3_TIMEOUT = 30 * SECOND

@@ -18,10 +18,10 @@ from urllib.parse import SplitResult, urlsplit
 import certifi
 
 from sendara import __version__
-from sendara.clock import SECOND, Clock
 from sendara.config import Settings
 from sendara.config.settings import split_nameserver
-from sendara.errors import SetupError
+from sendara.core.clock import SECOND, Clock
+from sendara.core.errors import SetupError
 
 if TYPE_CHECKING:
     import aiohttp

@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from sendara.addresses import Channel
-from sendara.audience import contacts
-from sendara.clock import Instant
+from sendara.audience.contacts import contacts
+from sendara.core.clock import Instant
+from sendara.core.ids import Kind
 from sendara.db import Tx
-from sendara.feedback import inbound
-from sendara.ids import Kind
+from sendara.feedback.inbound import received_mail
+from sendara.formats.addresses import Channel
 from sendara.sending import messages
 
 
@@ -51,7 +51,12 @@ def _received(tx: Tx, contact_id: int, limit: int) -> list[Happening]:
     encode = tx.keyring.ids.encode
     return [
         Happening(
-            inbound.RECEIVED, time, Channel.EMAIL, "inbound", subject, encode(Kind.INBOUND_MAIL, n)
+            received_mail.RECEIVED,
+            time,
+            Channel.EMAIL,
+            "inbound",
+            subject,
+            encode(Kind.INBOUND_MAIL, n),
         )
         for time, subject, n in rows
     ]

@@ -5,11 +5,11 @@ Whatever was only waiting for its next try is due at once. What was given a date
 
 from collections.abc import Callable
 
-from sendara.automations import runs
-from sendara.clock import SECOND, Clock, Instant
+from sendara.automations.store import runs
+from sendara.core.clock import SECOND, Clock, Instant
+from sendara.core.logs import Log
 from sendara.db import Database, Tx
-from sendara.delivery import quotas
-from sendara.logs import Log
+from sendara.delivery.relays import quotas
 from sendara.sending import schedule
 from sendara.webhooks import deliveries
 

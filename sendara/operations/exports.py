@@ -6,18 +6,19 @@ from typing import Any, Literal
 
 from pydantic_core import from_json
 
-from sendara import spreadsheets
-from sendara.audience import contacts, search
-from sendara.audience.contacts import Contact
-from sendara.audience.search import Search
+from sendara.audience.contacts import contacts
+from sendara.audience.contacts.contacts import Contact
+from sendara.audience.lists import search
+from sendara.audience.lists.search import Search
 from sendara.broadcasts import outcomes
 from sendara.broadcasts.broadcasts import Broadcast
 from sendara.broadcasts.outcomes import Outcome
-from sendara.clock import format_time
+from sendara.core.clock import format_time
+from sendara.core.ids import Ids, Kind
 from sendara.db import Database, Tx, to_json
 from sendara.db.paging import Window, oldest_first
-from sendara.ids import Ids, Kind
-from sendara.operations import exported_blocks
+from sendara.formats import spreadsheets
+from sendara.operations import suppression_export
 
 Format = Literal["csv", "jsonl"]
 Line = dict[str, Any]
@@ -61,9 +62,9 @@ def of_blocks(
     db: Database, account_id: int, form: Format, *, with_hashes: bool = False
 ) -> AsyncIterator[str]:
     """Streams the suppressions and opt-outs. Only an admin may be given the hashes."""
-    found = exported_blocks.every(db, account_id, with_hashes=with_hashes)
+    found = suppression_export.every(db, account_id, with_hashes=with_hashes)
     pages = ([with_times(one._asdict()) for one in some] async for some in found)
-    columns = exported_blocks.ExportedBlock._fields
+    columns = suppression_export.ExportedBlock._fields
     return _written(pages, form, columns, partial(_cells, columns))
 
 

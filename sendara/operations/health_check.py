@@ -2,10 +2,10 @@
 
 import asyncio
 
-from sendara.clock import SECOND, Clock, Instant
+from sendara.core.clock import SECOND, Clock, Instant
+from sendara.core.errors import Code, SendaraError
+from sendara.core.scheduler import Scheduler
 from sendara.db import Database, Tx
-from sendara.errors import Code, SendaraError
-from sendara.scheduler import Scheduler
 
 # Anyone may ask, so all who do within this time share one write.
 _PROBE_LASTS = 2 * SECOND

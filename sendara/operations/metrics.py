@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sendara import __version__
 from sendara.accounts.caller import Caller
-from sendara.clock import SECOND
 from sendara.config import Settings
+from sendara.core.clock import SECOND
 from sendara.db import Database, Tx, store_of
-from sendara.delivery import relays
+from sendara.delivery.relays import relays
 from sendara.domains import domains
 from sendara.operations.backups import schedule
-from sendara.operations.vitals import Vitals
+from sendara.operations.health_check import Vitals
 from sendara.sending.streams import Lane
 
 if TYPE_CHECKING:

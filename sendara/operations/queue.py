@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from sendara.db import Tx
-from sendara.delivery import waiting
-from sendara.delivery.waiting import Wait
+from sendara.delivery.diagnostics import queue_reasons
+from sendara.delivery.diagnostics.queue_reasons import Wait
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,7 +37,7 @@ def entries(tx: Tx, *, with_troubled: bool, account_id: int | None = None) -> li
         troubled=int(with_troubled),
         account=account_id,
     )
-    waits = waiting.of_streams(tx, [row["id"] for row in rows])
+    waits = queue_reasons.of_streams(tx, [row["id"] for row in rows])
     return [
         Entry(**{key: row[key] for key in row.keys()[:-1]}, wait=waits.get(row["id"]))
         for row in rows

@@ -15,12 +15,12 @@ from typing import NamedTuple
 
 from sendara.accounts.pruning import prune_audit_log
 from sendara.automations.pruning import prune_logs
-from sendara.clock import DAY, HOUR, Instant
 from sendara.config.upkeep import RetentionSettings
-from sendara.content.pruning import sweep_files
+from sendara.content.store.pruning import sweep_files
+from sendara.core.clock import DAY, HOUR, Instant
 from sendara.db import Database, Row, Tx, to_json
-from sendara.delivery.pruning import prune_inbox
-from sendara.feedback.pruning import prune_inbound
+from sendara.delivery.transports.pruning import prune_inbox
+from sendara.feedback.inbound.pruning import prune_inbound
 from sendara.sending.pruning import count_contents, prune_bodies, prune_events
 from sendara.webhooks.pruning import prune_deliveries
 

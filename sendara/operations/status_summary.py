@@ -4,10 +4,10 @@ from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
 from sendara.automations import automations
 from sendara.automations.automations import Overview
-from sendara.automations.records import Shelf
+from sendara.automations.store.records import Shelf
 from sendara.broadcasts import broadcasts
 from sendara.broadcasts.broadcasts import Broadcast
-from sendara.clock import DAY
+from sendara.core.clock import DAY
 from sendara.db import Tx
 
 

@@ -8,9 +8,9 @@ from collections.abc import AsyncIterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from sendara.audience import hashed_blocks
-from sendara.audience.hashed_blocks import LEFT_OUT, HashedBlock, KeyedHash, State
-from sendara.clock import Instant
+from sendara.audience.consent import hashed_suppressions
+from sendara.audience.consent.hashed_suppressions import LEFT_OUT, HashedBlock, KeyedHash, State
+from sendara.core.clock import Instant
 from sendara.db import Database, Row, Tx
 from sendara.db.paging import Window
 
@@ -103,7 +103,7 @@ async def _pages(db: Database, account_id: int) -> AsyncIterator[list[ExportedBl
             yield list(map(partial(_own, source.state, own_key), rows))
             after = tuple(rows[-1][key] for key in source.keys)
     last = None
-    while entries := await db.read(hashed_blocks.page, account_id, last, _PAGE):
+    while entries := await db.read(hashed_suppressions.page, account_id, last, _PAGE):
         yield list(map(_imported, entries))
         last = entries[-1]
 

@@ -2,13 +2,14 @@
 
 import json
 
-from sendara.addresses import Channel
-from sendara.content import contents, previews, templates
-from sendara.content.compiled import Addressee, CompiledContent
+from sendara.content.authoring import previews, templates
+from sendara.content.authoring.templates import Rendered
 from sendara.content.links import Links
-from sendara.content.templates import Rendered
+from sendara.content.render.compiled import Addressee, CompiledContent
+from sendara.content.store import contents
+from sendara.core.errors import not_found
 from sendara.db import Tx
-from sendara.errors import not_found
+from sendara.formats.addresses import Channel
 
 
 def render(tx: Tx, message_id: int, links: Links, *, tracked: bool) -> Rendered:

@@ -1,8 +1,8 @@
 """Which channels are set up. Email always is, since without a relay it has the built-in inbox."""
 
-from sendara.addresses import Channel
 from sendara.config import Settings
 from sendara.db import Tx
+from sendara.formats.addresses import Channel
 
 _SETTINGS = {Channel.SMS: "sms.account_sid", Channel.PUSH: "push.contact"}
 

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from sendara.accounts.caller import Caller
-from sendara.audience import contact_events, signals
-from sendara.audience.contact_events import ContactEvent
-from sendara.audience.signals import Aspect, SignalKind
+from sendara.audience.events import contact_events, signals
+from sendara.audience.events.contact_events import ContactEvent
+from sendara.audience.events.signals import Aspect, SignalKind
+from sendara.core.ids import Kind
 from sendara.db import Tx
-from sendara.ids import Kind
 from sendara.sending.status import EventType
 from sendara.sending.timeline import Event
 

@@ -10,13 +10,14 @@ from dataclasses import dataclass
 
 from msgspec import structs
 
-from sendara.addresses import Channel
-from sendara.audience import blocks, browsers, phones
-from sendara.audience.blocks import Address, Block
-from sendara.clock import Instant
-from sendara.content import contents
+from sendara.audience.consent import suppressions
+from sendara.audience.consent.suppressions import Address, Block
+from sendara.audience.contacts import push_subscriptions, sms_consent
+from sendara.content.store import contents
+from sendara.core.clock import Instant
 from sendara.db import Tx
-from sendara.sending import reactions, soft_bounces, streams, timeline
+from sendara.formats.addresses import Channel
+from sendara.sending import engagement_signals, soft_bounces, streams, timeline
 from sendara.sending.status import EventType, Reason, Status
 from sendara.sending.timeline import Event
 
@@ -82,7 +83,7 @@ def record(tx: Tx, events: Sequence[Event]) -> None:
             soft_bounces.forgive(tx, event.message_id)
 
     timeline.append(tx, events)
-    reactions.announce(tx, events)
+    engagement_signals.announce(tx, events)
     _store(tx, states)
     _leave_outbox(tx, [message_id for message_id, it in states.items() if _RANK[it.status]])
     for stream_id, change in changes.items():
@@ -160,8 +161,8 @@ def _suppress(tx: Tx, message_id: int, reason: Reason) -> None:
     )
     address = Address(account_id, Channel(channel), address_hash, recipient)
     if channel == Channel.PUSH:
-        browsers.drop(tx, account_id, address_hash)
+        push_subscriptions.drop(tx, account_id, address_hash)
     elif reason is Reason.STOPPED:
-        phones.stop(tx, recipient)
+        sms_consent.stop(tx, recipient)
     elif reason is not Reason.SOFT_BOUNCE or soft_bounces.is_one_too_many(tx, address, message_id):
-        blocks.add(tx, Block.SUPPRESSED, address, reason)
+        suppressions.add(tx, Block.SUPPRESSED, address, reason)

@@ -7,12 +7,12 @@ from typing import Any
 
 from sendara.accounts import sandbox
 from sendara.accounts.caller import Caller
-from sendara.addresses import Channel
-from sendara.clock import Instant
-from sendara.content import contents
+from sendara.content.store import contents
+from sendara.core.clock import Instant
+from sendara.core.errors import not_found
+from sendara.core.ids import Kind
 from sendara.db import Row, Tx, like_literal
-from sendara.errors import not_found
-from sendara.ids import Kind
+from sendara.formats.addresses import Channel
 from sendara.sending.status import EventType, Status
 from sendara.sending.streams import Source
 

@@ -13,18 +13,23 @@ from msgspec import Struct, structs
 from sendara.accounts import accounts, sandbox, usage
 from sendara.accounts.accounts import Account
 from sendara.accounts.caller import Caller
-from sendara.addresses import Channel
-from sendara.audience import blocks, contacts, imported_blocks
-from sendara.audience.blocks import Blocked
-from sendara.clock import Instant
-from sendara.content import contents, languages, variable_checks
-from sendara.content.contents import Content
-from sendara.content.template import TemplateError
+from sendara.audience.changes import imported_suppressions
+from sendara.audience.consent import suppressions
+from sendara.audience.consent.suppressions import Blocked
+from sendara.audience.contacts import contacts
+from sendara.content.authoring import variable_checks
+from sendara.content.languages import languages
+from sendara.content.languages.template import TemplateError
+from sendara.content.store import contents
+from sendara.content.store.contents import Content
+from sendara.core.clock import Instant
+from sendara.core.ids import Kind
 from sendara.db import Tx, to_json
 from sendara.domains import senders
-from sendara.ids import Kind
-from sendara.sending import events, outbox, streams, timeline
-from sendara.sending.outbox import Terms
+from sendara.formats.addresses import Channel
+from sendara.sending import events, streams, timeline
+from sendara.sending.queue import outbox
+from sendara.sending.queue.outbox import Terms
 from sendara.sending.status import BLOCK_REASONS, EventType, Reason, Status
 from sendara.sending.streams import Stream
 from sendara.sending.timeline import Event
@@ -81,7 +86,7 @@ def admit(tx: Tx, mailing: Mailing, drafts: Sequence[Draft]) -> list[Admission]:
         for wording in _wordings(content, some)
     ]
     recipients = [draft.recipient for draft in drafts]
-    imported_blocks.resolve(tx, account.id, mailing.content.channel, recipients)
+    imported_suppressions.resolve(tx, account.id, mailing.content.channel, recipients)
     screened = screen(tx, account, mailing, [draft.address_hash for draft in drafts])
     refusals = [one.refusal or other for one, other in zip(wordings, screened, strict=True)]
     if not mailing.scheduled_at:  # those are charged when they fall due
@@ -133,10 +138,10 @@ def screen(
 
 def blocked_among(tx: Tx, account_id: int, channel: Channel, hashes: Sequence[int]) -> Blocked:
     """A sandbox's mail also obeys the live account's blocks, so that it shows what would happen."""
-    own = blocks.among(tx, account_id, channel, hashes)
+    own = suppressions.among(tx, account_id, channel, hashes)
     if not sandbox.is_sandbox(account_id):
         return own
-    live = blocks.among(tx, sandbox.live_id(account_id), channel, hashes)
+    live = suppressions.among(tx, sandbox.live_id(account_id), channel, hashes)
     return Blocked(
         own.suppressed | live.suppressed,
         own.unsubscribed | live.unsubscribed,

@@ -6,8 +6,8 @@ A message's own row stays for good: segments, idempotency, links and late bounce
 from collections import Counter
 from collections.abc import Sequence
 
-from sendara.clock import Instant
-from sendara.content import pruning as stored
+from sendara.content.store import pruning as stored
+from sendara.core.clock import Instant
 from sendara.db import Row, Tx
 from sendara.sending.messages import PRUNED_VARIABLES
 from sendara.sending.status import Status

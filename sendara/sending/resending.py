@@ -5,11 +5,12 @@ from collections.abc import Callable, Sequence
 from pydantic import BaseModel
 
 from sendara.accounts import accounts
-from sendara.clock import Instant
+from sendara.core.clock import Instant
 from sendara.db import Row, Tx
-from sendara.sending import list_leavers, outbox, pipeline, streams, timeline
-from sendara.sending.outbox import Terms
+from sendara.sending import pipeline, streams, timeline
 from sendara.sending.pipeline import Mailing
+from sendara.sending.queue import list_opt_out_check, outbox
+from sendara.sending.queue.outbox import Terms
 from sendara.sending.status import EventType, Reason, Status
 from sendara.sending.timeline import Event
 
@@ -55,7 +56,7 @@ def _allowed(tx: Tx, mailing: Mailing, rows: Sequence[Row]) -> list[Row]:
     """Those that are still refused stay as they are."""
     hashes = [row["address_hash"] for row in rows]
     refusals = pipeline.screen(tx, accounts.get(tx, mailing.stream.account_id), mailing, hashes)
-    left_list = list_leavers.among(tx, mailing.stream.id, [row["id"] for row in rows])
+    left_list = list_opt_out_check.among(tx, mailing.stream.id, [row["id"] for row in rows])
     pairs = zip(rows, refusals, strict=True)
     return [row for row, refusal in pairs if not refusal and row["id"] not in left_list]
 

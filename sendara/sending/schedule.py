@@ -2,12 +2,13 @@
 
 from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
-from sendara.clock import Instant, earliest
-from sendara.content import contents
-from sendara.db import Row, Tx, restores, sweeping
-from sendara.errors import Code, SendaraError
-from sendara.sending import events, messages, outbox, pipeline
+from sendara.content.store import contents
+from sendara.core.clock import Instant, earliest
+from sendara.core.errors import Code, SendaraError
+from sendara.db import Row, Tx, chunked_writes, restores
+from sendara.sending import events, messages, pipeline
 from sendara.sending.pipeline import Mailing
+from sendara.sending.queue import outbox
 from sendara.sending.status import EventType, Reason, Status
 from sendara.sending.streams import Stream
 from sendara.sending.timeline import Event
@@ -63,7 +64,7 @@ def advance(tx: Tx) -> Instant | None:
 
 def make_due(tx: Tx, after: int) -> int | None:
     """Some of the queued mail. Scheduled sends keep their time."""
-    return sweeping.make_due(tx, "outbox", "message_id", "state != 'scheduled'", after)
+    return chunked_writes.make_due(tx, "outbox", "message_id", "state != 'scheduled'", after)
 
 
 def _dispatch(tx: Tx, row: Row) -> None:

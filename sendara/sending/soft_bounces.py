@@ -1,8 +1,8 @@
 """Counts an address's soft bounces, since one that keeps bouncing is as good as dead."""
 
-from sendara.audience.blocks import Address
-from sendara.clock import DAY
+from sendara.audience.consent.suppressions import Address
 from sendara.config.settings import BounceSettings
+from sendara.core.clock import DAY
 from sendara.db import Tx
 
 _OF_ADDRESS = "FROM soft_bounces WHERE account_id = :account AND address_hash = :hash"

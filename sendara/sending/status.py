@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 
-from sendara.audience.blocks import Block
+from sendara.audience.consent.suppressions import Block
 
 
 class Status(StrEnum):

@@ -10,10 +10,10 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from sendara.accounts.caller import Caller
-from sendara.addresses import Channel, parse_mailbox
-from sendara.clock import local_date
-from sendara.content.contents import Content
+from sendara.content.store.contents import Content
+from sendara.core.clock import local_date
 from sendara.db import Tx, to_json
+from sendara.formats.addresses import Channel, parse_mailbox
 
 DRAINED = "drained streams"
 TROUBLED = "streams with a hard bounce or a complaint"

@@ -8,8 +8,8 @@ from typing import Any
 from msgspec import Struct
 
 from sendara.accounts import sandbox
+from sendara.core.ids import Kind
 from sendara.db import Row, Tx
-from sendara.ids import Kind
 from sendara.sending.status import EventType, Reason
 from sendara.sending.streams import Source
 from sendara.webhooks import deliveries, subscriptions

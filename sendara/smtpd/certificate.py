@@ -6,8 +6,8 @@ from ipaddress import ip_address
 from pathlib import Path
 
 from sendara.config import Settings
-from sendara.errors import SetupError
-from sendara.logs import Log
+from sendara.core.errors import SetupError
+from sendara.core.logs import Log
 
 log = Log(__name__)
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 from sendara.accounts.caller import Caller
 from sendara.accounts.keys import Scope
-from sendara.addresses import check_email
-from sendara.errors import Code, SendaraError
-from sendara.feedback import arrivals
-from sendara.ids import Kind
-from sendara.sending import singles
+from sendara.core.errors import Code, SendaraError
+from sendara.core.ids import Kind
+from sendara.feedback.inbound import inbound_router
+from sendara.formats.addresses import check_email
+from sendara.sending.single import single_send
 from sendara.smtpd import submission
 from sendara.web import auth
 from sendara.web.services import Services
@@ -47,16 +47,16 @@ class Handler:
         return key.caller
 
     async def check_recipient(self, secret: str | None, sender: str, text: str) -> str:
-        if secret is None and text.lower() == arrivals.POSTMASTER:
+        if secret is None and text.lower() == inbound_router.POSTMASTER:
             return text
         try:
             address = check_email(text)
         except ValueError as error:
             raise SendaraError(Code.RECIPIENT_UNDELIVERABLE, f"Recipient: {error}") from None
         if secret is None:
-            await self._db.read(arrivals.check_recipient, self._settings, sender, address)
+            await self._db.read(inbound_router.check_recipient, self._settings, sender, address)
         else:
-            await self._db.read(singles.check_unsuppressed, await self.caller(secret), address)
+            await self._db.read(single_send.check_unsuppressed, await self.caller(secret), address)
         return address
 
     async def take(
@@ -66,15 +66,15 @@ class Handler:
         if secret is None:
             async with self._parsers:
                 arrival = await asyncio.to_thread(
-                    arrivals.read, self._settings, sender, recipients, data
+                    inbound_router.read, self._settings, sender, recipients, data
                 )
-            await self._db.write(arrivals.take, self._settings, recipients, arrival)
+            await self._db.write(inbound_router.take, self._settings, recipients, arrival)
             return "Received"
         caller = await self.caller(secret)
         self._services.request_limiter.take(caller.live_account_id, {})
         async with self._parsers:
             send = await asyncio.to_thread(submission.to_send, data, recipients)
-        message_id = await self._db.write(singles.send_once, caller, send)
+        message_id = await self._db.write(single_send.send_once, caller, send)
         return f"Queued as {self._db.keyring.ids.encode(Kind.MESSAGE, message_id)}"
 
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 from sendara.smtpd.certificate import Certificate
 from sendara.smtpd.handler import Handler
 from sendara.smtpd.session import Session
-from sendara.web.limits import network_of
+from sendara.web.rate_limits import network_of
 from sendara.web.server import listen
 from sendara.web.services import Services
 

@@ -10,10 +10,10 @@ from base64 import encodebytes
 from email.message import Message
 from email.utils import getaddresses
 
-from sendara import headers
-from sendara.addresses import Mailbox
-from sendara.delivery.encoding import header_mailbox, header_text
-from sendara.feedback import parts
+from sendara.delivery.transports.encoding import header_mailbox, header_text
+from sendara.feedback import mime_parser
+from sendara.formats import headers
+from sendara.formats.addresses import Mailbox
 
 _LONGEST_LINE = 998
 _LONG_LINE = re.compile(rb"^.{%d}" % (_LONGEST_LINE + 2), re.MULTILINE)  # its CR counts too
@@ -28,13 +28,13 @@ _MAX_DEPTH = 20
 def mend(fields: list[bytes], body: bytes, depth: int = 0) -> tuple[list[bytes], bytes]:
     """Takes and returns a mail's or a part's header fields and body. Raises ValueError."""
     part = _part(fields, body)
-    charset = parts.parameter(part, "charset")
+    charset = mime_parser.parameter(part, "charset")
     fields = [one if _is_fit(one) else _encoded(one, value_of(one, charset)) for one in fields]
     if _is_fit(body):
         return fields, body
     if depth > _MAX_DEPTH:
         raise ValueError(f"its parts are nested over {_MAX_DEPTH} deep")
-    boundary = parts.parameter(part, "boundary").encode()
+    boundary = mime_parser.parameter(part, "boundary").encode()
     if part.get_content_maintype() == "multipart" and boundary:
         mended = _mend_parts(body, boundary, depth)
         return _with(fields, "Content-Transfer-Encoding", "7bit"), mended
@@ -54,7 +54,7 @@ def value_of(field: bytes, charset: str = "") -> str:
     """`charset` is the mail's, for a header that is not UTF-8."""
     value = field.partition(b":")[2]
     likely = _likely_charset(value)
-    text = value.decode() if likely == "utf-8" else parts.decode(value, charset or likely)
+    text = value.decode() if likely == "utf-8" else mime_parser.decode(value, charset or likely)
     return " ".join(text.replace("\0", "").split())
 
 
@@ -65,7 +65,7 @@ def mailboxes_in(value: str) -> list[Mailbox]:
     for name, address in getaddresses([value]):
         if "@" in address:
             found.append(
-                Mailbox(parts.decode_words(", ".join(filter(None, [*pieces, name]))), address)
+                Mailbox(mime_parser.decode_words(", ".join(filter(None, [*pieces, name]))), address)
             )
             pieces = []
         else:
@@ -127,7 +127,7 @@ def _encoded(field: bytes, value: str) -> bytes:
     if name.lower() in _ADDRESS_FIELDS:
         listed = ",\r\n ".join(map(header_mailbox, mailboxes_in(value)))
         return f"{name}: {listed or 'undisclosed-recipients:;'}".encode()
-    return f"{name}: {header_text(parts.decode_words(value))}".encode()
+    return f"{name}: {header_text(mime_parser.decode_words(value))}".encode()
 
 
 def _with_encoded_parameters(name: str, value: str) -> bytes:

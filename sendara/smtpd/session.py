@@ -7,9 +7,9 @@ from typing import Any, cast
 
 from aiosmtpd.smtp import SMTP, AuthResult, Envelope, TLSSetupException
 
-from sendara.clock import MINUTE, Clock
-from sendara.errors import SendaraError
-from sendara.logs import Log
+from sendara.core.clock import MINUTE, Clock
+from sendara.core.errors import SendaraError
+from sendara.core.logs import Log
 from sendara.smtpd.handler import Handler, refusal
 
 log = Log(__name__)

@@ -4,16 +4,16 @@ import re
 from collections.abc import Sequence
 from hashlib import blake2b
 
-from sendara import headers
-from sendara.addresses import Mailbox, format_mailbox, parse_mailbox
-from sendara.content.contents import Body
-from sendara.content.languages import Language
-from sendara.content.template import one_line
-from sendara.delivery.encoding import header_mailbox
-from sendara.errors import invalid
-from sendara.feedback import parts
-from sendara.sending.send_requests import Send
-from sendara.smtpd import mending
+from sendara.content.languages.languages import Language
+from sendara.content.languages.template import one_line
+from sendara.content.store.contents import Body
+from sendara.core.errors import invalid
+from sendara.delivery.transports.encoding import header_mailbox
+from sendara.feedback import mime_parser
+from sendara.formats import headers
+from sendara.formats.addresses import Mailbox, format_mailbox, parse_mailbox
+from sendara.sending.single.send_requests import Send
+from sendara.smtpd import normalise
 
 _FIELD = re.compile(rb"([!-9;-~]{1,76})[ \t]*:")
 # Every mail program reads a From of this form alike.
@@ -30,18 +30,18 @@ _MAX_SUBJECT = 2000
 
 def to_send(data: bytes, recipients: Sequence[str]) -> Send:
     """Can take a while, which calls for a thread."""
-    fields, body = headers.split(parts.tidied(data).replace(b"\n", b"\r\n"))
+    fields, body = headers.split(mime_parser.tidied(data).replace(b"\n", b"\r\n"))
     _check(fields)
     fields = [_FIELD.sub(rb"\1:", field, count=1) for field in fields]
     fields = [field for field in fields if not _is_dropped(headers.name_of(field))]
-    values = {headers.name_of(field): mending.value_of(field) for field in fields}
+    values = {headers.name_of(field): normalise.value_of(field) for field in fields}
     author = _author(values["from"])
     fields = [_as_checked(one, author) if headers.name_of(one) == "from" else one for one in fields]
     try:
-        raw = headers.join(*mending.mend(fields, body))
+        raw = headers.join(*normalise.mend(fields, body))
     except (ValueError, RecursionError) as error:
         raise invalid("The mail", f"cannot be encoded for sending: {error}") from None
-    subject = one_line(parts.decode_words(values.get("subject", "")))[:_MAX_SUBJECT]
+    subject = one_line(mime_parser.decode_words(values.get("subject", "")))[:_MAX_SUBJECT]
     return Send(
         recipient=recipients[0],
         bcc=recipients[1:],
@@ -70,7 +70,7 @@ def _is_dropped(name: str) -> bool:
 def _author(value: str) -> Mailbox:
     try:
         found = _mailbox(value)
-        name = one_line(parts.decode_words(found.name))
+        name = one_line(mime_parser.decode_words(found.name))
         return parse_mailbox(format_mailbox(Mailbox(name, found.address)))
     except (ValueError, RecursionError) as error:
         raise invalid("From", str(error)) from None
@@ -81,7 +81,7 @@ def _mailbox(value: str) -> Mailbox:
         return parse_mailbox(value)
     except ValueError:
         # The older forms, such as cron's `root@example.com (Cron Daemon)`.
-        found = mending.mailboxes_in(value)
+        found = normalise.mailboxes_in(value)
         if not found:
             raise
     if len(found) > 1:

@@ -4,8 +4,8 @@ from collections.abc import Collection
 
 from sendara.accounts import keys
 from sendara.accounts.keys import ApiKey, Scope
+from sendara.core.errors import Code, SendaraError
 from sendara.db import Database
-from sendara.errors import Code, SendaraError
 
 
 class Authenticator:

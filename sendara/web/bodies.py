@@ -15,8 +15,8 @@ from starlette.formparsers import MultiPartException
 from starlette.requests import Request
 from starlette.types import Message
 
-from sendara import faults
-from sendara.errors import Code, FaultsError, SendaraError, invalid
+from sendara.core.errors import Code, FaultsError, SendaraError, invalid
+from sendara.formats import validation
 from sendara.web.unknown_fields import UnknownFields
 
 M = TypeVar("M", bound=BaseModel)
@@ -79,13 +79,13 @@ async def parse_unchecked(
 def validate(model: type[M], data: Any, unknown: UnknownFields | None = None) -> M:
     # The handler of such a model validates each item, so that a bad one fails alone.
     if not getattr(model, "has_unchecked_items", False):
-        faults.check_storable(data, getattr(model, "max_depth", _MAX_DEPTH))
+        validation.check_storable(data, getattr(model, "max_depth", _MAX_DEPTH))
     if unknown:
         unknown.check(data)
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        found = faults.of(error)
+        found = validation.of(error)
     raise FaultsError(found)  # out here it does not keep pydantic's error, which can be huge
 
 
@@ -121,9 +121,9 @@ def writing_to_disk() -> Iterator[None]:
 
 def _parse_json(model: type[M], raw: bytes, unknown: UnknownFields | None) -> M:
     has_rows = getattr(model, "has_unchecked_items", False) or getattr(model, "has_rows", False)
-    most = _MOST_VALUES_IN_ROWS if has_rows else faults.MOST_VALUES
+    most = _MOST_VALUES_IN_ROWS if has_rows else validation.MOST_VALUES
     try:
-        data = faults.parse_json(raw.removeprefix(b"\xef\xbb\xbf").strip() or b"{}", most)
+        data = validation.parse_json(raw.removeprefix(b"\xef\xbb\xbf").strip() or b"{}", most)
     except ValueError as error:
         raise invalid("body", f"is not valid JSON: {error}") from None
     return validate(model, data, unknown)

@@ -9,9 +9,9 @@ from typing import Any, cast
 
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
-from sendara.clock import SECOND, Clock
-from sendara.logs import Log
-from sendara.web.one_write import OneWrite
+from sendara.core.clock import SECOND, Clock
+from sendara.core.logs import Log
+from sendara.web.write_coalescing import OneWrite
 
 log = Log(__name__)
 

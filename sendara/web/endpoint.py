@@ -9,10 +9,10 @@ from starlette.responses import Response
 from starlette.types import Receive, Send
 from starlette.types import Scope as AsgiScope
 
-from sendara.errors import Code, SendaraError
-from sendara.logs import Log
+from sendara.core.errors import Code, SendaraError
+from sendara.core.logs import Log
 from sendara.web import auth, bodies, replies, unknown_fields, unknown_parameters, uploads
-from sendara.web.call import Call
+from sendara.web.request import Call
 from sendara.web.routes import Route, Surface
 from sendara.web.services import Services
 from sendara.web.unknown_fields import UnknownFields

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, StringConstraints
 
-from sendara.addresses import check_email, check_mailbox, check_phone
+from sendara.formats.addresses import check_email, check_mailbox, check_phone
 
 
 def _not_blank(text: str) -> str:

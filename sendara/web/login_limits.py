@@ -6,9 +6,9 @@ One network is stopped long before a user is, so a stranger cannot easily lock a
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 
-from sendara.clock import MINUTE, Clock
-from sendara.errors import Code, SendaraError
-from sendara.web.limits import RateLimiter, network_of
+from sendara.core.clock import MINUTE, Clock
+from sendara.core.errors import Code, SendaraError
+from sendara.web.rate_limits import RateLimiter, network_of
 
 _WINDOW = 15 * MINUTE
 

@@ -4,8 +4,8 @@ import ipaddress
 from collections import OrderedDict, deque
 from collections.abc import Hashable
 
-from sendara.clock import SECOND, Clock, Instant
-from sendara.errors import Code, SendaraError
+from sendara.core.clock import SECOND, Clock, Instant
+from sendara.core.errors import Code, SendaraError
 
 _MOST_KEYS = 50_000
 

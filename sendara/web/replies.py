@@ -9,7 +9,7 @@ from pydantic_core import to_json
 from starlette.requests import Request
 from starlette.responses import Response, StreamingResponse
 
-from sendara.errors import Code
+from sendara.core.errors import Code
 
 M = TypeVar("M", bound=BaseModel)
 

@@ -6,9 +6,9 @@ from starlette.requests import Request
 
 from sendara.accounts.caller import Caller
 from sendara.accounts.keys import ApiKey
+from sendara.core.errors import Code, SendaraError, invalid, not_found
+from sendara.core.ids import Kind
 from sendara.db import Database
-from sendara.errors import Code, SendaraError, invalid, not_found
-from sendara.ids import Kind
 from sendara.web.services import Services
 
 

@@ -16,7 +16,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from sendara.accounts.keys import Permission, Scope
-from sendara.errors import Code, SendaraError
+from sendara.core.errors import Code, SendaraError
 from sendara.web.bodies import Unchecked
 
 MEGABYTE = 1024 * 1024

@@ -10,8 +10,8 @@ from typing import Any, cast
 import uvicorn
 from starlette.types import ASGIApp
 
-from sendara.clock import Clock
-from sendara.errors import SetupError
+from sendara.core.clock import Clock
+from sendara.core.errors import SetupError
 from sendara.web.connections import Connection, Watch
 
 _BACKLOG = 2048

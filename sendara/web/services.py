@@ -4,26 +4,26 @@ from dataclasses import dataclass
 from typing import Self
 
 from sendara.accounts.caller import Caller
-from sendara.audience import intake
-from sendara.batching import Batcher
-from sendara.clock import MINUTE, SECOND, Clock
+from sendara.audience.changes import event_intake
 from sendara.config import Settings
 from sendara.content.links import Links
+from sendara.core.batching import Batcher
+from sendara.core.clock import MINUTE, SECOND, Clock
+from sendara.core.scheduler import Scheduler
 from sendara.db import Database
 from sendara.domains.bimi import Bimi
-from sendara.domains.mailability import Mailability
+from sendara.domains.mx_check import Mailability
 from sendara.domains.verifier import Verifier
 from sendara.feedback.providers.sns import Sns
-from sendara.operations.imports.importer import Importer
-from sendara.operations.vitals import Vitals
-from sendara.outbound import Outbound
-from sendara.scheduler import Scheduler
-from sendara.sending import singles
-from sendara.sending.idempotency import Receipt
-from sendara.sending.send_requests import Send
+from sendara.imports.jobs.job_runner import Importer
+from sendara.net.outbound import Outbound
+from sendara.operations.health_check import Vitals
+from sendara.sending.single import single_send
+from sendara.sending.single.idempotency import Receipt
+from sendara.sending.single.send_requests import Send
 from sendara.web.auth import Authenticator
-from sendara.web.guesses import Guesses
-from sendara.web.limits import RateLimiter
+from sendara.web.login_limits import Guesses
+from sendara.web.rate_limits import RateLimiter
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Services:
     bimi: Bimi
     sns: Sns
     importer: Importer
-    events: Batcher[intake.Post, int | None]
+    events: Batcher[event_intake.Post, int | None]
     sends: Batcher[tuple[Caller, Send], Receipt]
     scheduler: Scheduler
     vitals: Vitals
@@ -61,8 +61,8 @@ class Services:
             bimi=Bimi(db, outbound, settings.server.url),
             sns=Sns(settings.relays, db, outbound),
             importer=Importer(settings, db, outbound, clock),
-            events=Batcher(lambda posts: db.write(intake.take, posts)),
-            sends=Batcher(lambda orders: db.write(singles.send_all, orders)),
+            events=Batcher(lambda posts: db.write(event_intake.take, posts)),
+            sends=Batcher(lambda orders: db.write(single_send.send_all, orders)),
             scheduler=scheduler,
             vitals=Vitals(db, scheduler, clock),
             authenticator=Authenticator(db),

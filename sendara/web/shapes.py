@@ -7,7 +7,7 @@ from typing import Any, get_args, get_origin
 
 from pydantic import AliasChoices, BaseModel, RootModel
 
-from sendara.near_misses import NearMisses, words
+from sendara.core.near_misses import NearMisses, words
 
 
 @dataclass(eq=False)

@@ -12,9 +12,9 @@ from functools import cache
 from itertools import islice
 from typing import Any
 
-from sendara import faults
-from sendara.errors import MOST_FAULTS, Fault, FaultsError
-from sendara.near_misses import NearMisses, words
+from sendara.core.errors import MOST_FAULTS, Fault, FaultsError
+from sendara.core.near_misses import NearMisses, words
+from sendara.formats import validation
 from sendara.web import shapes
 from sendara.web.shapes import Shape
 
@@ -195,4 +195,4 @@ def _longer_name(name: str, shape: Shape) -> str | None:
 
 
 def _fault(keys: _Keys, problem: str) -> Fault:
-    return Fault(faults.path_of(keys), problem, "extra_forbidden")
+    return Fault(validation.path_of(keys), problem, "extra_forbidden")

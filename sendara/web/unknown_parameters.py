@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Iterable
 
-from sendara import faults
-from sendara.errors import Fault, FaultsError
+from sendara.core.errors import Fault, FaultsError
+from sendara.formats import validation
 from sendara.web import shapes
 from sendara.web.routes import Route
 from sendara.web.shapes import Shape
@@ -29,7 +29,7 @@ def check(
             continue
         problem = _not_a_filter(name, known) if is_listing else body.problem_in_query(name)
         if problem:
-            raise FaultsError([Fault(faults.path_of([name]), problem, "extra_forbidden")])
+            raise FaultsError([Fault(validation.path_of([name]), problem, "extra_forbidden")])
 
 
 def _not_a_filter(name: str, known: Shape) -> str:

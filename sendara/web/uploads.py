@@ -12,7 +12,7 @@ from starlette.datastructures import UploadFile
 from starlette.formparsers import MultiPartParser
 from starlette.requests import Request
 
-from sendara.errors import invalid
+from sendara.core.errors import invalid
 from sendara.web import bodies
 
 

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 from sendara.accounts import sandbox
 from sendara.accounts.caller import Caller
-from sendara.clock import SECOND, Instant, format_time
-from sendara.db import Row, Tx, leases, sweeping, to_json
-from sendara.errors import not_found
-from sendara.ids import Kind
+from sendara.core.clock import SECOND, Instant, format_time
+from sendara.core.errors import not_found
+from sendara.core.ids import Kind
+from sendara.db import Row, Tx, chunked_writes, leases, to_json
 from sendara.webhooks import subscriptions
 from sendara.webhooks.subscriptions import Webhook
 
@@ -167,7 +167,7 @@ def recover(tx: Tx) -> None:
 
 
 def make_due(tx: Tx, after: int) -> int | None:
-    return sweeping.make_due(tx, "webhook_deliveries", "id", "status = 'pending'", after)
+    return chunked_writes.make_due(tx, "webhook_deliveries", "id", "status = 'pending'", after)
 
 
 def next_due(tx: Tx, webhook_id: int) -> Instant | None:

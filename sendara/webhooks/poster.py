@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 
-from sendara.clock import SECOND, Clock, Instant, earliest
+from sendara.core.clock import SECOND, Clock, Instant, earliest
 from sendara.db import Database, Tx
 from sendara.db.leases import Lease
-from sendara.outbound import Outbound, OutboundError
+from sendara.net.outbound import Outbound, OutboundError
 from sendara.webhooks import deliveries, subscriptions
 from sendara.webhooks.deliveries import Answer, Delivery
 from sendara.webhooks.subscriptions import Webhook

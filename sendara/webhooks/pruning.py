@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from sendara.clock import Instant
+from sendara.core.clock import Instant
 from sendara.db import Tx
 
 

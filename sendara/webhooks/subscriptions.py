@@ -10,10 +10,10 @@ from pydantic import AfterValidator, Field, StringConstraints
 
 from sendara.accounts import sandbox
 from sendara.accounts.caller import Caller
-from sendara.clock import Instant
-from sendara.db import Row, Tx, sweeping, to_json
-from sendara.errors import invalid, not_found
-from sendara.outbound import Outbound
+from sendara.core.clock import Instant
+from sendara.core.errors import invalid, not_found
+from sendara.db import Row, Tx, chunked_writes, to_json
+from sendara.net.outbound import Outbound
 
 DUE = "webhooks"
 DELETED = "deleted webhooks"
@@ -119,7 +119,7 @@ def delete(tx: Tx, caller: Caller, webhook_id: int) -> None:
 
 def sweep(tx: Tx) -> Instant | None:
     webhook_id = tx.value("SELECT id FROM webhooks WHERE deleted = 1 LIMIT 1")
-    return sweeping.sweep(tx, "webhooks", "webhook_deliveries", "webhook_id", webhook_id)
+    return chunked_writes.sweep(tx, "webhooks", "webhook_deliveries", "webhook_id", webhook_id)
 
 
 def get(tx: Tx, caller: Caller, webhook_id: int) -> Webhook:

@@ -1,7 +1,7 @@
 import pytest
 
-from tests.support.api import picked
-from tests.support.polar import act_as_polar, callback, subscription
+from tests.support.clients.api import picked
+from tests.support.fakes.polar import act_as_polar, callback, subscription
 
 CALLBACK = "/v1/public/billing/polar"
 

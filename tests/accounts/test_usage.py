@@ -1,6 +1,6 @@
 import asyncio
 
-from tests.support.api import Api, addresses, picked, send_request
+from tests.support.clients.api import Api, addresses, picked, send_request
 
 
 async def test_usage_counts_live_mail_by_month(app):

@@ -1,5 +1,5 @@
-from tests.support.api import addresses, picked
-from tests.support.reading import click, fetch
+from tests.support.clients.api import addresses, picked
+from tests.support.clients.mail_reader import click, fetch
 
 LINKS = '<a href="https://example.com/a">a</a><a href="https://example.com/b?n={{email}}">b</a>'
 

@@ -3,7 +3,7 @@ import re
 from openapi_spec_validator import validate
 
 from sendara.api.reference import DESCRIBED
-from tests.support.waiting import require
+from tests.support.harness.waiting import require
 
 
 async def test_the_document_is_valid_and_has_every_route(app):

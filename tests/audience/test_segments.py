@@ -2,8 +2,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from tests.support.api import broadcast_request
-from tests.support.reading import click, fetch
+from tests.support.clients.api import broadcast_request
+from tests.support.clients.mail_reader import click, fetch
 
 PREVIEW = "/v1/contacts/segments/preview"
 

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.api import SENDER, addresses, picked
+from tests.support.clients.api import SENDER, addresses, picked
 
 
 def email(subject):

@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.support.api import addresses
-from tests.support.flows import Flow, email, outcomes, subjects, wait
+from tests.support.clients.api import addresses
+from tests.support.clients.flows import Flow, email, outcomes, subjects, wait
 
 ONE, TWO, PAUSE = email("One", key="one"), email("Two", key="two"), wait(days=2, key="pause")
 

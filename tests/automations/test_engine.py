@@ -3,11 +3,12 @@
 import pytest
 
 from sendara.accounts.caller import Caller
-from sendara.automations import automations, engine
-from sendara.automations.graph import Cue, Graph, Rules, Send, Step, Wait
-from sendara.automations.records import AutomationStatus, Shelf
-from sendara.content.contents import Body
-from tests.support.api import SENDER, addresses
+from sendara.automations import automations
+from sendara.automations.model.graph import Cue, Graph, Rules, Send, Step, Wait
+from sendara.automations.runtime import engine
+from sendara.automations.store.records import AutomationStatus, Shelf
+from sendara.content.store.contents import Body
+from tests.support.clients.api import SENDER, addresses
 
 SHELF = Shelf(Caller(account_id=1), api="tests")
 BODY = Body(language="verbatim", subject="Hi", text="Hi")

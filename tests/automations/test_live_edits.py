@@ -2,10 +2,10 @@
 
 import pytest
 
-from sendara.automations import evictions
-from tests.support import sequences
-from tests.support.api import SENDER, addresses, picked
-from tests.support.flows import Flow, document, email, outcomes, subjects, wait
+from sendara.automations.live_edits import displaced_runs
+from tests.support.clients import sequences
+from tests.support.clients.api import SENDER, addresses, picked
+from tests.support.clients.flows import Flow, document, email, outcomes, subjects, wait
 
 M1, M2, M3 = (email(f"M{n}", key=f"m{n}") for n in (1, 2, 3))
 W1, W2 = wait(days=2, key="w1"), wait(days=2, key="w2")
@@ -152,7 +152,7 @@ async def test_a_new_branch_in_place_of_the_wait_is_not_bypassed(app, relay):
 async def test_edits_in_a_row_reach_runs_that_have_not_been_moved_yet(app, relay, monkeypatch):
     people = addresses(6)
     flow = await under_way(app, M1, W1, M2, W2, M3, people=people)
-    monkeypatch.setattr(evictions, "_CHUNK", 1)
+    monkeypatch.setattr(displaced_runs, "_CHUNK", 1)
     await app.restart(loops=False)
     await flow.replace(M1, M2, W1, W2, M3)
     await flow.replace(M1, M2, W2, M3)

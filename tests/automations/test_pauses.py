@@ -5,8 +5,8 @@ import json
 import pytest
 
 from sendara.automations.flows import recipes
-from tests.support import omnisend
-from tests.support.flows import Flow, email, on_tag, post_event, subjects, wait
+from tests.support.clients import omnisend
+from tests.support.clients.flows import Flow, email, on_tag, post_event, subjects, wait
 
 ANN, BOB, CY = (f"{name}@example.com" for name in ("ann", "bob", "cy"))
 

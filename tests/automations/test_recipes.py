@@ -5,8 +5,8 @@ import json
 import pytest
 
 from sendara.automations.flows import recipes
-from tests.support.flows import post_event, read, subjects
-from tests.support.reading import click
+from tests.support.clients.flows import post_event, read, subjects
+from tests.support.clients.mail_reader import click
 
 
 @pytest.fixture

@@ -3,13 +3,13 @@
 import pytest
 
 from sendara.accounts.caller import Caller
-from sendara.audience.rules import Rules
-from sendara.automations import segment_entrants
-from sendara.ids import Kind
-from tests.support.api import addresses
-from tests.support.flows import Flow, document, email, on_tag, tag, wait
-from tests.support.imports import import_file
-from tests.support.instance import ensure_account
+from sendara.audience.lists.segment_rules import Rules
+from sendara.automations.triggers import segment_entrants
+from sendara.core.ids import Kind
+from tests.support.clients.api import addresses
+from tests.support.clients.flows import Flow, document, email, on_tag, tag, wait
+from tests.support.clients.imports import import_file
+from tests.support.harness.instance import ensure_account
 
 IMPORTED = "email,tags\nann@example.com,pro\nbob@example.com,trial\n"
 

@@ -5,10 +5,10 @@ import re
 
 import pytest
 
-from sendara.clock import DAY, MINUTE, parse_time
-from tests.support.api import picked
-from tests.support.flows import Flow, email, on_tag, post_event, tag, wait
-from tests.support.reading import click, fetch
+from sendara.core.clock import DAY, MINUTE, parse_time
+from tests.support.clients.api import picked
+from tests.support.clients.flows import Flow, email, on_tag, post_event, tag, wait
+from tests.support.clients.mail_reader import click, fetch
 
 
 def told(journey):

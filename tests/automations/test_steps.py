@@ -2,10 +2,20 @@
 
 import pytest
 
-from sendara.automations import actions
-from tests.support.api import addresses, picked
-from tests.support.flows import LINK, Flow, email, on_tag, outcomes, read, subjects, tag, wait
-from tests.support.reading import click, fetch
+from sendara.automations.runtime import actions
+from tests.support.clients.api import addresses, picked
+from tests.support.clients.flows import (
+    LINK,
+    Flow,
+    email,
+    on_tag,
+    outcomes,
+    read,
+    subjects,
+    tag,
+    wait,
+)
+from tests.support.clients.mail_reader import click, fetch
 
 
 def branch(condition, **fields):

@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.support.api import addresses, picked
-from tests.support.flows import Flow, email, post_event, read, subjects, tag, wait
+from tests.support.clients.api import addresses, picked
+from tests.support.clients.flows import Flow, email, post_event, read, subjects, tag, wait
 
 
 async def segment(app, **rules):

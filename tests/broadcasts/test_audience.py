@@ -1,7 +1,7 @@
 import json
 
 from sendara.broadcasts import progress
-from tests.support.api import addresses, broadcast_request, picked
+from tests.support.clients.api import addresses, broadcast_request, picked
 
 
 async def test_lists_and_inline_recipients_are_one_audience(app, relay):

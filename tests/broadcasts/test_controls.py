@@ -2,9 +2,9 @@
 
 import pytest
 
-from tests.support.api import addresses, broadcast_request, event_types, picked
-from tests.support.relay import DROP, HANG
-from tests.support.waiting import until
+from tests.support.clients.api import addresses, broadcast_request, event_types, picked
+from tests.support.fakes.relay import DROP, HANG
+from tests.support.harness.waiting import until
 
 
 async def control(app, broadcast_id, verb, **body):

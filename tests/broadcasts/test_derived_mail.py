@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.api import picked
+from tests.support.clients.api import picked
 
 ANN, BO = "ann@example.com", "bo@example.com"
 

@@ -1,9 +1,9 @@
 import pytest
 
-from sendara.clock import DAY, format_time
-from tests.support.api import broadcast_request, picked
-from tests.support.relay import HANG
-from tests.support.waiting import until
+from sendara.core.clock import DAY, format_time
+from tests.support.clients.api import broadcast_request, picked
+from tests.support.fakes.relay import HANG
+from tests.support.harness.waiting import until
 
 REQUEST = broadcast_request(["ada@example.com"])
 

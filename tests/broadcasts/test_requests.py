@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.api import broadcast_request, picked
+from tests.support.clients.api import broadcast_request, picked
 
 REQUEST = broadcast_request(["ada@example.com"], send_now=True)
 

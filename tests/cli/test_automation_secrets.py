@@ -5,9 +5,9 @@ import json
 import pytest
 
 from sendara.automations.flows import secrets
-from sendara.automations.graph import Call, Step
-from tests.support import databases
-from tests.support.flows import Flow, document
+from sendara.automations.model.graph import Call, Step
+from tests.support.clients.flows import Flow, document
+from tests.support.harness import databases
 
 TOKEN = "SENDARA_SECRET_FLOW_CRM_AUTHORIZATION"
 CALL = {

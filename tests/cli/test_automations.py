@@ -4,10 +4,20 @@ import json
 
 import pytest
 
-from tests.support.flows import Flow, document, email, wait
-from tests.support.omnisend import ROOT, Shop, add_tag, block, delay, group, on, split, where
-from tests.support.process import Program
-from tests.support.waiting import until
+from tests.support.clients.flows import Flow, document, email, wait
+from tests.support.clients.omnisend import (
+    ROOT,
+    Shop,
+    add_tag,
+    block,
+    delay,
+    group,
+    on,
+    split,
+    where,
+)
+from tests.support.harness.process import Program
+from tests.support.harness.waiting import until
 
 
 @pytest.fixture

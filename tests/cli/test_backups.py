@@ -2,8 +2,8 @@ import signal
 
 import pytest
 
-from tests.support.api import broadcast_request
-from tests.support.waiting import until
+from tests.support.clients.api import broadcast_request
+from tests.support.harness.waiting import until
 
 
 @pytest.mark.sqlite

@@ -3,9 +3,9 @@ import json
 import pytest
 
 from sendara import __version__
-from tests.support import databases
-from tests.support.api import Api, picked
-from tests.support.waiting import until
+from tests.support.clients.api import Api, picked
+from tests.support.harness import databases
+from tests.support.harness.waiting import until
 
 
 async def test_keys_work_without_the_daemon_and_print_only_data(program):

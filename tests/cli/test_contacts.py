@@ -3,9 +3,9 @@ import json
 import os
 import signal
 
-from tests.support.api import addresses, picked
-from tests.support.imports import SAMPLES, csv_rows
-from tests.support.waiting import until
+from tests.support.clients.api import addresses, picked
+from tests.support.clients.imports import SAMPLES, csv_rows
+from tests.support.harness.waiting import until
 
 
 async def exported(program, *options):

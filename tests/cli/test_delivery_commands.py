@@ -2,11 +2,11 @@
 
 import json
 
-from tests.support import reports
-from tests.support.api import addresses
-from tests.support.relay import Received
-from tests.support.smtp import SmtpClient
-from tests.support.waiting import until
+from tests.support.clients.api import addresses
+from tests.support.clients.smtp import SmtpClient
+from tests.support.fakes.relay import Received
+from tests.support.fixtures import bounce_reports
+from tests.support.harness.waiting import until
 
 MAIL = Received("a@acme.test", "ada@example.com", b"Message-ID: <1@acme.test>\r\n\r\n")
 
@@ -52,9 +52,9 @@ async def test_a_broadcast_is_held_released_aborted_and_resent(program, relay):
 
 async def test_inspect_gives_a_line_for_each_file_and_needs_no_database(program):
     mails = {
-        "hard": reports.bounce(MAIL),
-        "soft": reports.mailbox_full(MAIL),
-        "complaint": reports.complaint(MAIL),
+        "hard": bounce_reports.bounce(MAIL),
+        "soft": bounce_reports.mailbox_full(MAIL),
+        "complaint": bounce_reports.complaint(MAIL),
         "none": b"\xff\x00",
     }
     for name, raw in mails.items():
@@ -71,9 +71,11 @@ async def test_what_came_back_is_counted_listed_and_shown(program, relay):
     smtp = SmtpClient(program.folder / "data")
     program.configure(relay.port, {"return_path": "b@acme.test"}, smtp_server={"port": smtp.port})
     await program.start()
-    await smtp.deliver(reports.bounce(MAIL), "b@acme.test")
+    await smtp.deliver(bounce_reports.bounce(MAIL), "b@acme.test")
 
     status = json.loads(await program.output("status", "--json"))
     assert status["received"] == [{"mail": "returned, unmatched", "count": 1}]
     [kept] = json.loads(await program.output("bounces", "list", "--json"))
-    assert await program.output("bounces", "show", kept["id"]) == reports.bounce(MAIL).decode()
+    assert (
+        await program.output("bounces", "show", kept["id"]) == bounce_reports.bounce(MAIL).decode()
+    )

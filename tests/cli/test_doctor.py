@@ -6,10 +6,10 @@ from contextlib import asynccontextmanager, closing
 import pytest
 
 from sendara import config, daemon
-from sendara.clock import Clock
+from sendara.core.clock import Clock
 from sendara.operations.first_run import ses_events
-from tests.support.commands import Commands, at, at_ses, printed_records, troubles
-from tests.support.process import Program, free_port
+from tests.support.clients.commands import Commands, at, at_ses, printed_records, troubles
+from tests.support.harness.process import Program, free_port
 
 
 class Patient(Commands):

@@ -15,10 +15,10 @@ from hypothesis import strategies as st
 from sendara import config
 from sendara.operations.first_run import presets, settings_file
 from sendara.operations.first_run.presets import Preset, RelayAnswers
-from tests.support.aws import confirmation, post_notice
-from tests.support.commands import BASICS, Commands, at, at_ses, printed_records
-from tests.support.instance import Instance
-from tests.support.waiting import until
+from tests.support.clients.commands import BASICS, Commands, at, at_ses, printed_records
+from tests.support.fakes.aws import confirmation, post_notice
+from tests.support.harness.instance import Instance
+from tests.support.harness.waiting import until
 
 AWKWARD = " p\"a's\\s #${x} ü🔑\t"
 TOPIC = "arn:aws:sns:eu-west-1:123456789012:sendara"

@@ -6,9 +6,9 @@ from collections import Counter
 
 import pytest
 
-from tests.support.api import addresses, picked
-from tests.support.process import run
-from tests.support.waiting import require, until
+from tests.support.clients.api import addresses, picked
+from tests.support.harness.process import run
+from tests.support.harness.waiting import require, until
 
 
 async def finished(api, broadcast_id):

@@ -1,8 +1,8 @@
 import json
 
-from tests.support.api import addresses, broadcast_request, picked
-from tests.support.commands import Commands
-from tests.support.flows import Flow, wait
+from tests.support.clients.api import addresses, broadcast_request, picked
+from tests.support.clients.commands import Commands
+from tests.support.clients.flows import Flow, wait
 
 
 async def test_it_shows_broadcasts_and_automations_at_a_glance(app, tmp_path, dns):

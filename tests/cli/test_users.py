@@ -4,7 +4,7 @@ import signal
 
 import httpx
 
-from tests.support.dashboard import PASSWORD, Tab
+from tests.support.clients.dashboard import PASSWORD, Tab
 
 
 def tab_for(url):

@@ -6,8 +6,8 @@ import pytest
 from sendara import config
 from sendara.config import RelaySettings, Settings
 from sendara.config.loading import setting_keys
-from sendara.errors import SetupError
-from tests.support.process import ROOT
+from sendara.core.errors import SetupError
+from tests.support.harness.process import ROOT
 
 EXAMPLE = (ROOT / "sendara.example.toml").read_text()
 RELAY = """

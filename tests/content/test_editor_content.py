@@ -1,5 +1,5 @@
+from sendara.content.authoring.editor_content import Writing
 from sendara.content.plain_text import from_html
-from sendara.content.writing import Writing
 
 
 async def test_the_preview_text_opens_the_html_and_stays_out_of_the_text_part():

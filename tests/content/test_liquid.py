@@ -4,11 +4,11 @@ import json
 
 import pytest
 
-from sendara.content import languages
-from sendara.content.languages import Language
-from sendara.content.template import TemplateError, escape_html, render
-from tests.support.flows import Flow, email
-from tests.support.reading import click
+from sendara.content.languages import languages
+from sendara.content.languages.languages import Language
+from sendara.content.languages.template import TemplateError, escape_html, render
+from tests.support.clients.flows import Flow, email
+from tests.support.clients.mail_reader import click
 
 VALUES = {"name": "<Ada>", "items": [{"n": 1}, {"n": 2}], "now": "2030-05-06T10:00:00+02:00"}
 

@@ -1,6 +1,6 @@
 import pytest
 
-from sendara.content import merge_tags
+from sendara.content.authoring import merge_tags
 
 
 @pytest.mark.parametrize(

@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from sendara.content.mustache import Mustache
-from sendara.content.template import BODY_BOUNDS, TemplateError, escape_html, render
+from sendara.content.languages.mustache import Mustache
+from sendara.content.languages.template import BODY_BOUNDS, TemplateError, escape_html, render
 
 UNSUPPORTED = (
     " is not supported: the blocks are {{#x}}, {{^x}}, {{#if x}}, {{#unless x}} and {{#each xs}}"

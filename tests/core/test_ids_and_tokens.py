@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sendara.errors import SendaraError
-from sendara.ids import Ids, Kind
-from sendara.tokens import Claims, Purpose, Tokens
+from sendara.core.errors import SendaraError
+from sendara.core.ids import Ids, Kind
+from sendara.core.tokens import Claims, Purpose, Tokens
 
 IDS = Ids(b"key")
 TOKENS = Tokens(b"key")

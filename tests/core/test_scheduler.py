@@ -1,5 +1,5 @@
-from sendara.scheduler import Scheduler
-from tests.support.waiting import until
+from sendara.core.scheduler import Scheduler
+from tests.support.harness.waiting import until
 
 
 async def test_a_loop_sleeps_until_it_is_due_or_woken_and_survives_a_failure(clock):

@@ -2,10 +2,10 @@ import json
 
 import pytest
 
-from tests.support.api import addresses, picked
-from tests.support.dashboard import HOSTILE
-from tests.support.flows import Flow, email, wait
-from tests.support.imports import csv_rows, import_file
+from tests.support.clients.api import addresses, picked
+from tests.support.clients.dashboard import HOSTILE
+from tests.support.clients.flows import Flow, email, wait
+from tests.support.clients.imports import csv_rows, import_file
 
 
 def listed(page):

@@ -1,9 +1,9 @@
 import pytest
 
-from tests.support.api import SENDER, addresses, picked
-from tests.support.dashboard import HOSTILE
-from tests.support.imports import import_file
-from tests.support.reading import click, fetch
+from tests.support.clients.api import SENDER, addresses, picked
+from tests.support.clients.dashboard import HOSTILE
+from tests.support.clients.imports import import_file
+from tests.support.clients.mail_reader import click, fetch
 
 PNG = b"\x89PNG\r\n\x1a\n" + bytes(20)
 

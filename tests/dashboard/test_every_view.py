@@ -5,9 +5,9 @@ import re
 import pytest
 
 from sendara.dashboard.views import VIEWS
-from tests.support.api import SENDER
-from tests.support.dashboard import Tab, signed_in
-from tests.support.furnished import MARK, furnish
+from tests.support.clients.api import SENDER
+from tests.support.clients.dashboard import Tab, signed_in
+from tests.support.fixtures.hostile_text import MARK, furnish
 
 GUARDED = [view for view in VIEWS if view.role]
 PAGES = [view for view in GUARDED if view.method == "GET"]

@@ -1,7 +1,7 @@
 from bs4 import BeautifulSoup
 
-from tests.support.api import picked
-from tests.support.dashboard import HOSTILE, signed_in
+from tests.support.clients.api import picked
+from tests.support.clients.dashboard import HOSTILE, signed_in
 
 
 async def make(app, editor, **fields):

@@ -1,5 +1,5 @@
-from tests.support.api import addresses
-from tests.support.dashboard import signed_in
+from tests.support.clients.api import addresses
+from tests.support.clients.dashboard import signed_in
 
 
 def done(page):

@@ -1,6 +1,6 @@
-from tests.support.flows import Flow, email
-from tests.support.saving import as_xlsx
-from tests.support.waiting import until
+from tests.support.clients.flows import Flow, email
+from tests.support.fixtures.file_formats import as_xlsx
+from tests.support.harness.waiting import until
 
 
 async def upload(editor, content, **fields):

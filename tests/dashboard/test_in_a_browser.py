@@ -5,9 +5,9 @@ import json
 from playwright.async_api import expect
 
 from tests.dashboard.files import file, one_pixel_png
-from tests.support.api import event_types
-from tests.support.screen import NARROW
-from tests.support.waiting import until
+from tests.support.clients.api import event_types
+from tests.support.clients.screen import NARROW
+from tests.support.harness.waiting import until
 
 PEOPLE = b"""Email,First name,Orders,Status
 ada@example.com,Ada,7,subscribed

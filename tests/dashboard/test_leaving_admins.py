@@ -3,9 +3,9 @@
 import pytest
 
 from sendara.db import Tx, schema
-from tests.support.api import Api
-from tests.support.commands import Commands
-from tests.support.dashboard import Tab, make_user, signed_in
+from tests.support.clients.api import Api
+from tests.support.clients.commands import Commands
+from tests.support.clients.dashboard import Tab, make_user, signed_in
 
 BOB = "bob@acme.test"
 

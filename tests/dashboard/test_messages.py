@@ -1,10 +1,10 @@
 import pytest
 
-from sendara.clock import parse_time
-from tests.support.api import addresses, event_types
-from tests.support.dashboard import signed_in
-from tests.support.reading import click
-from tests.support.smtp import letter
+from sendara.core.clock import parse_time
+from tests.support.clients.api import addresses, event_types
+from tests.support.clients.dashboard import signed_in
+from tests.support.clients.mail_reader import click
+from tests.support.clients.smtp import letter
 
 RESET = '<a href="https://app.test/reset/s3cret">Reset</a>'
 

@@ -2,8 +2,8 @@
 
 from playwright.async_api import expect
 
-from tests.support.api import addresses
-from tests.support.imports import contacts_of, csv_rows, import_file
+from tests.support.clients.api import addresses
+from tests.support.clients.imports import contacts_of, csv_rows, import_file
 
 
 async def tick(screen, *emails):

@@ -3,9 +3,9 @@ import asyncio
 import pyotp
 import pytest
 
-from sendara.accounts import tickets
-from tests.support.dashboard import HOSTILE, PASSWORD, Tab, make_user, signed_in
-from tests.support.instance import PUBLIC_URL
+from sendara.accounts import login_links
+from tests.support.clients.dashboard import HOSTILE, PASSWORD, Tab, make_user, signed_in
+from tests.support.harness.instance import PUBLIC_URL
 
 FIRST = {"name": "Ada", "email": "ada@acme.test", "password": PASSWORD}
 
@@ -29,7 +29,7 @@ async def secret(app, admin):
 
 
 async def test_the_setup_link_makes_the_first_admin_once(app):
-    path = await app.db.write(tickets.offer_setup)
+    path = await app.db.write(login_links.offer_setup)
     pages = [await Tab.of(app).get(path) for _ in range(2)]
     done = await asyncio.gather(
         *(
@@ -40,11 +40,11 @@ async def test_the_setup_link_makes_the_first_admin_once(app):
     assert sorted(page.status for page in done) == [200, 400]
     assert await app.rows("SELECT role FROM users") == [("admin",)]
     assert "Please sign in" in (await Tab.of(app).get(path, 400)).text
-    assert await app.db.write(tickets.offer_setup) is None
+    assert await app.db.write(login_links.offer_setup) is None
 
 
 async def test_a_setup_link_lapses_and_gives_way_to_the_next(app):
-    first, second = [await app.db.write(tickets.offer_setup) for _ in range(2)]
+    first, second = [await app.db.write(login_links.offer_setup) for _ in range(2)]
     await Tab.of(app).get(first, 400)
     await Tab.of(app).get(second)
     await app.advance(hours=24)
@@ -52,7 +52,7 @@ async def test_a_setup_link_lapses_and_gives_way_to_the_next(app):
 
 
 async def test_a_faulty_form_comes_back_with_what_was_typed_but_the_password(app):
-    page = await Tab.of(app).get(await app.db.write(tickets.offer_setup))
+    page = await Tab.of(app).get(await app.db.write(login_links.offer_setup))
     typed = FIRST | {"name": HOSTILE, "password": "tiny one"}
     page = await page.submit("Create my user", status=400, **typed)
     assert page.faults == {"password": "Password must have at least 10 characters."}

@@ -1,4 +1,4 @@
-from tests.support.dashboard import PASSWORD, Tab, signed_in
+from tests.support.clients.dashboard import PASSWORD, Tab, signed_in
 
 
 async def invite(admin, email="bob@acme.test", role="viewer"):

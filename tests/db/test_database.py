@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
+from sendara.core.errors import SendaraError, SetupError
 from sendara.db import Database, database
-from sendara.errors import SendaraError, SetupError
-from tests.support.waiting import until
+from tests.support.harness.waiting import until
 
 pytestmark = pytest.mark.sqlite
 

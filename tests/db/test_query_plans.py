@@ -7,10 +7,10 @@ from contextlib import closing
 import pytest
 
 from sendara.db.sqlite.session import Session, translate
-from tests.support import flows
-from tests.support.flows import Flow, post_event
-from tests.support.imports import import_file
-from tests.support.reading import fetch
+from tests.support.clients import flows
+from tests.support.clients.flows import Flow, post_event
+from tests.support.clients.imports import import_file
+from tests.support.clients.mail_reader import fetch
 
 pytestmark = pytest.mark.sqlite
 

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from tests.support.dkim import signature_of
+from tests.support.harness.dkim import signature_of
 
 SENDER = "Новости <news@shop.test>"
 PIECES = [

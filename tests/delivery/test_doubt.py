@@ -4,9 +4,9 @@ import asyncio
 
 import pytest
 
-from tests.support.api import addresses, event_types, picked
-from tests.support.relay import DROP, HANG
-from tests.support.waiting import until
+from tests.support.clients.api import addresses, event_types, picked
+from tests.support.fakes.relay import DROP, HANG
+from tests.support.harness.waiting import until
 
 
 async def test_a_single_transactional_mail_whose_reply_is_lost_goes_once_more(app, relay):

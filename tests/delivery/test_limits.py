@@ -1,6 +1,6 @@
 from collections import deque
 
-from tests.support.api import addresses, event_types, picked
+from tests.support.clients.api import addresses, event_types, picked
 
 THROTTLING = "454 Throttling failure: Maximum sending rate exceeded"
 

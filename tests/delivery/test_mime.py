@@ -3,12 +3,12 @@ import socket
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from sendara.content.compiled import Addressee, CompiledContent
-from sendara.content.contents import Body, Content
 from sendara.content.links import Links
-from sendara.delivery.mime import MimeBuilder
-from sendara.tokens import Tokens
-from tests.support.relay import Received
+from sendara.content.render.compiled import Addressee, CompiledContent
+from sendara.content.store.contents import Body, Content
+from sendara.core.tokens import Tokens
+from sendara.delivery.compose.mime import MimeBuilder
+from tests.support.fakes.relay import Received
 
 AWKWARD = [
     "\n",

@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.support.relay import DROP, HANG
-from tests.support.waiting import until
+from tests.support.fakes.relay import DROP, HANG
+from tests.support.harness.waiting import until
 
 READERS = [f"reader{number}@example.com" for number in range(40)]
 

@@ -5,12 +5,12 @@ import json
 import pytest
 from aiohttp import web
 
-from tests.support.api import event_types, picked
-from tests.support.browser import chromium, on_a_socket
-from tests.support.omnisend import ROOT as AUTOMATIONS
-from tests.support.omnisend import Shop, delay, push, split, where
-from tests.support.push import ROOT
-from tests.support.waiting import until
+from tests.support.clients.api import event_types, picked
+from tests.support.clients.browser import chromium, on_a_socket
+from tests.support.clients.omnisend import ROOT as AUTOMATIONS
+from tests.support.clients.omnisend import Shop, delay, push, split, where
+from tests.support.fakes.push import ROOT
+from tests.support.harness.waiting import until
 
 
 @pytest.fixture

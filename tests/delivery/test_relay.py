@@ -1,9 +1,9 @@
 import pytest
 
-from sendara.errors import SetupError
-from tests.support.api import addresses, event_types, picked
-from tests.support.relay import DROP, HANG
-from tests.support.waiting import until
+from sendara.core.errors import SetupError
+from tests.support.clients.api import addresses, event_types, picked
+from tests.support.fakes.relay import DROP, HANG
+from tests.support.harness.waiting import until
 
 
 async def fault(app):

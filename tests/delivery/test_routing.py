@@ -4,9 +4,9 @@ from collections import Counter
 
 import pytest
 
-from tests.support.api import addresses, picked
-from tests.support.relay import DROP, HANG
-from tests.support.waiting import until
+from tests.support.clients.api import addresses, picked
+from tests.support.fakes.relay import DROP, HANG
+from tests.support.harness.waiting import until
 
 
 @pytest.fixture

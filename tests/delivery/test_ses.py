@@ -5,11 +5,11 @@ import json
 
 import pytest
 
-from tests.support.api import addresses, event_types, picked
-from tests.support.aws import THROTTLED, publish
-from tests.support.process import free_port
-from tests.support.relay import DROP, HANG
-from tests.support.waiting import until
+from tests.support.clients.api import addresses, event_types, picked
+from tests.support.fakes.aws import THROTTLED, publish
+from tests.support.fakes.relay import DROP, HANG
+from tests.support.harness.process import free_port
+from tests.support.harness.waiting import until
 
 NOT_VERIFIED = "Email address is not verified. The following identities failed the check: "
 

@@ -4,11 +4,11 @@ import re
 
 import pytest
 
-from tests.support.api import event_types, picked
-from tests.support.omnisend import ROOT, Shop, delay, sms, split, where
-from tests.support.reading import click
-from tests.support.twilio import NUMBER, REPLIES
-from tests.support.waiting import until
+from tests.support.clients.api import event_types, picked
+from tests.support.clients.mail_reader import click
+from tests.support.clients.omnisend import ROOT, Shop, delay, sms, split, where
+from tests.support.fakes.twilio import NUMBER, REPLIES
+from tests.support.harness.waiting import until
 
 US, CANADA, PORTUGAL = "+14155550123", "+14165550123", "+351912345678"
 TO_ALL = {"sendingThresholds": {"email": "all", "sms": "all"}}

@@ -1,6 +1,6 @@
 import pytest
 
-from sendara.delivery.transports.smtp_verdicts import Stage, judge
+from sendara.delivery.transports.smtp_classifier import Stage, judge
 from sendara.delivery.transports.smtp_wire import Reply
 
 CASES = """

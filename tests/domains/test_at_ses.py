@@ -1,8 +1,8 @@
 import asyncio
 
-from tests.support.api import picked
-from tests.support.aws import THROTTLED
-from tests.support.waiting import until
+from tests.support.clients.api import picked
+from tests.support.fakes.aws import THROTTLED
+from tests.support.harness.waiting import until
 
 
 def of_type(domain, kind):

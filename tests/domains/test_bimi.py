@@ -2,7 +2,7 @@ from base64 import b64encode
 
 import pytest
 
-from tests.support.api import picked
+from tests.support.clients.api import picked
 
 BIMI = "/v1/domains/shop.test/bimi"
 LOGO = (

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.api import addresses, picked, send_request
+from tests.support.clients.api import addresses, picked, send_request
 
 FROM_SHOP = send_request(metadata={"from_email": "a@shop.test"})
 

@@ -1,8 +1,8 @@
 import pytest
 
-from tests.support.api import event_types, picked
-from tests.support.reading import FIREFOX, click, fetch
-from tests.support.relay import DROP
+from tests.support.clients.api import event_types, picked
+from tests.support.clients.mail_reader import FIREFOX, click, fetch
+from tests.support.fakes.relay import DROP
 
 GOOGLE = "Mozilla/5.0 (Windows NT 5.1; rv:11.0) Gecko Firefox/11.0 (via ggpht.com GoogleImageProxy)"
 LINKS = "".join(f'<a href="https://example.com/{number}">x</a>' for number in range(6))

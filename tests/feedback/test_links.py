@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.reading import click, fetch
+from tests.support.clients.mail_reader import click, fetch
 
 UTM = {"source": "news letter", "medium": "email", "campaign": "may"}
 TAGS = "utm_source=news%20letter&utm_medium=email&utm_campaign=may"

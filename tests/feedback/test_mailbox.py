@@ -5,11 +5,11 @@ import asyncio
 import pytest
 
 from sendara.config import Settings
-from sendara.feedback import mailbox, returned
-from tests.support import reports
-from tests.support.api import addresses, event_types
-from tests.support.dovecot import Dovecot
-from tests.support.waiting import until
+from sendara.feedback.inbound import bounce_mailbox, returned_mail
+from tests.support.clients.api import addresses, event_types
+from tests.support.fakes.dovecot import Dovecot
+from tests.support.fixtures import bounce_reports
+from tests.support.harness.waiting import until
 
 
 @pytest.fixture
@@ -21,7 +21,7 @@ async def dovecot():
 async def fault(app):
     await app.settle()
     settings = Settings.model_validate(app.settings).bounces.imap
-    return (await app.db.read(mailbox.state, settings)).fault
+    return (await app.db.read(bounce_mailbox.state, settings)).fault
 
 
 async def test_only_the_report_counts_and_other_mail_is_left_alone(app, relay, dovecot):
@@ -30,9 +30,9 @@ async def test_only_the_report_counts_and_other_mail_is_left_alone(app, relay, d
     await app.settle()
     [mail] = relay.received
     await dovecot.add(
-        reports.reply(mail, "I am away.", Auto_Submitted="auto-replied"),
-        reports.mailbox_full(mail),
-        reports.reply(mail, "Your last mail said 550 5.1.1 user unknown. Why?"),
+        bounce_reports.reply(mail, "I am away.", Auto_Submitted="auto-replied"),
+        bounce_reports.mailbox_full(mail),
+        bounce_reports.reply(mail, "Your last mail said 550 5.1.1 user unknown. Why?"),
     )
     for _ in range(2):
         await app.advance(minutes=1)
@@ -40,8 +40,8 @@ async def test_only_the_report_counts_and_other_mail_is_left_alone(app, relay, d
     message = await app.message(message_id)
     assert (message["reason"], event_types(message).count("bounced")) == ("soft_bounce", 1)
     assert (await app.blocked(), await dovecot.unread()) == (set(), 3)
-    assert (await app.db.read(returned.counts))["other"] == 2
-    assert await app.db.read(returned.newest, 10) == []
+    assert (await app.db.read(returned_mail.counts))["other"] == 2
+    assert await app.db.read(returned_mail.newest, 10) == []
 
 
 @pytest.mark.parametrize("return_path", ["", "bounce@acme.test"])
@@ -52,13 +52,13 @@ async def test_hard_bounces_are_tied_and_read_once_across_a_restart(
     await app.broadcast(addresses(60))
     await app.settle()
     await dovecot.add(
-        *(reports.bounce(m, raw=b"" if return_path else None) for m in relay.received)
+        *(bounce_reports.bounce(m, raw=b"" if return_path else None) for m in relay.received)
     )
     starttls = dovecot.settings | {"tls": "starttls", "port": dovecot.port}
     for _ in range(2):
         await app.restart(bounces={"imap": starttls})
         await app.settle()
-    assert len(await app.blocked()) == (await app.db.read(returned.counts))["recorded"] == 60
+    assert len(await app.blocked()) == (await app.db.read(returned_mail.counts))["recorded"] == 60
 
 
 async def test_a_folder_that_is_made_anew_is_read_from_its_start(app, relay, dovecot):
@@ -68,7 +68,7 @@ async def test_a_folder_that_is_made_anew_is_read_from_its_start(app, relay, dov
         await dovecot.do(lambda c: (c.delete('"Returned mail"'), c.create('"Returned mail"')))
         await app.send(address)
         await app.settle()
-        await dovecot.add(reports.bounce(relay.mail_to(address)), folder='"Returned mail"')
+        await dovecot.add(bounce_reports.bounce(relay.mail_to(address)), folder='"Returned mail"')
         await app.advance(minutes=1)
     assert (len(await app.blocked()), await fault(app)) == (2, None)
 
@@ -97,7 +97,7 @@ async def test_a_server_that_hangs_does_not_delay_the_stop(program):
 async def test_a_mail_that_the_server_will_not_hand_out_is_passed_over_at_last(app, relay):
     await app.send()
     await app.settle()
-    report = reports.bounce(relay.received[0])
+    report = bounce_reports.bounce(relay.received[0])
 
     async def serve(reader, writer):
         writer.write(b"* OK\r\n")
@@ -118,4 +118,7 @@ async def test_a_mail_that_the_server_will_not_hand_out_is_passed_over_at_last(a
         assert (await fault(app), await app.blocked()) == ("broken", set())
         for _ in range(2):
             await app.advance(minutes=1)
-    assert (len(await app.blocked()), (await app.db.read(returned.counts))["unreadable"]) == (1, 1)
+    assert (len(await app.blocked()), (await app.db.read(returned_mail.counts))["unreadable"]) == (
+        1,
+        1,
+    )

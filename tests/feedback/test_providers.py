@@ -5,7 +5,7 @@ import json
 
 import pytest
 
-from tests.support.api import event_types, picked, send_request
+from tests.support.clients.api import event_types, picked, send_request
 
 POSTMARK, MAILGUN = "/v1/public/feedback/postmark", "/v1/public/feedback/mailgun"
 SECRET, SUPPRESSIONS = "s3cret", "/v1/suppressions"

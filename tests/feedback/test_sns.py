@@ -1,9 +1,9 @@
 import pytest
 
-from tests.support.api import event_types, picked
-from tests.support.aws import SNS, SNS_ROUTE, TOPIC, post_notice, publish, signed
-from tests.support.relay import HANG
-from tests.support.waiting import until
+from tests.support.clients.api import event_types, picked
+from tests.support.fakes.aws import SNS, SNS_ROUTE, TOPIC, post_notice, publish, signed
+from tests.support.fakes.relay import HANG
+from tests.support.harness.waiting import until
 
 CERTIFICATE = "/SimpleNotificationService-0123abcd.pem"
 

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.reading import fetch
+from tests.support.clients.mail_reader import fetch
 
 
 @pytest.fixture(autouse=True)

@@ -2,7 +2,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from sendara.addresses import AddressHasher, Mailbox, check_email, parse_mailbox, wire_form
+from sendara.formats.addresses import AddressHasher, Mailbox, check_email, parse_mailbox, wire_form
 
 
 def accepts(address):

@@ -1,7 +1,7 @@
 import pytest
 
-from tests.support.api import SENDER, picked
-from tests.support.flows import Flow
+from tests.support.clients.api import SENDER, picked
+from tests.support.clients.flows import Flow
 
 NAMES = {"first_name": {"enabled": True}, "phone": {"enabled": True}}
 BROWSER = {"Accept": "text/html,*/*"}

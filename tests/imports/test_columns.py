@@ -2,9 +2,9 @@
 
 import pytest
 
-from sendara.clock import format_time
-from tests.support.imports import Read, question_about, refusal_of
-from tests.support.saving import as_csv, as_zip
+from sendara.core.clock import format_time
+from tests.support.clients.imports import Read, question_about, refusal_of
+from tests.support.fixtures.file_formats import as_csv, as_zip
 
 
 def column(header, *cells, **dialect):

@@ -8,10 +8,10 @@ from urllib.parse import quote
 
 import pytest
 
-from tests.operations.test_people import ANN, ERASE, EXPORT, PHONE, SURNAME, traces
-from tests.support.api import picked, send_request
-from tests.support.flows import Flow, post_event
-from tests.support.imports import contacts_of, counts, download, import_file
+from tests.operations.test_privacy import ANN, ERASE, EXPORT, PHONE, SURNAME, traces
+from tests.support.clients.api import picked, send_request
+from tests.support.clients.flows import Flow, post_event
+from tests.support.clients.imports import contacts_of, counts, download, import_file
 
 OLD_FILE = f"""email,last name,phone,referrer,status
 {ANN},{SURNAME},{PHONE},,active

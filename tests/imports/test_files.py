@@ -5,9 +5,9 @@ import struct
 
 import pytest
 
-from sendara.audience.imports import limits
-from tests.support.imports import Read, refusal_of
-from tests.support.saving import as_xlsx, as_zip
+from sendara.imports import limits
+from tests.support.clients.imports import Read, refusal_of
+from tests.support.fixtures.file_formats import as_xlsx, as_zip
 
 ANN, BOB = {"email": "ann@example.com"}, {"email": "bob@example.com"}
 

@@ -4,11 +4,11 @@ import asyncio
 
 import pytest
 
-from sendara.audience.imports import limits
-from tests.support.api import addresses, picked
-from tests.support.imports import contacts_of, counts, import_file, stage
-from tests.support.saving import as_xlsx
-from tests.support.waiting import until
+from sendara.imports import limits
+from tests.support.clients.api import addresses, picked
+from tests.support.clients.imports import contacts_of, counts, import_file, stage
+from tests.support.fixtures.file_formats import as_xlsx
+from tests.support.harness.waiting import until
 
 IMPORT, FILES = "/v1/contacts/import", "/v1/contacts/imports/files"
 LARGE = "\n".join(["nobody@", *addresses(20_000)])

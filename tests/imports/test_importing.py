@@ -1,9 +1,9 @@
 """What an import writes, and what it leaves alone."""
 
-from tests.support.api import picked
-from tests.support.flows import Flow, email, on_tag, subjects
-from tests.support.imports import contacts_of, counts, csv_rows, download, import_file
-from tests.support.saving import as_csv
+from tests.support.clients.api import picked
+from tests.support.clients.flows import Flow, email, on_tag, subjects
+from tests.support.clients.imports import contacts_of, counts, csv_rows, download, import_file
+from tests.support.fixtures.file_formats import as_csv
 
 
 async def test_ann_has_unsubscribed_and_a_file_brings_her_new_name(app, relay):

@@ -5,10 +5,17 @@ from contextlib import AsyncExitStack
 
 import pytest
 
-from tests.support.api import send_request
-from tests.support.dashboard import signed_in
-from tests.support.imports import contacts_of, counts, csv_rows, download, import_file, json_lines
-from tests.support.instance import Instance, usual_settings
+from tests.support.clients.api import send_request
+from tests.support.clients.dashboard import signed_in
+from tests.support.clients.imports import (
+    contacts_of,
+    counts,
+    csv_rows,
+    download,
+    import_file,
+    json_lines,
+)
+from tests.support.harness.instance import Instance, usual_settings
 
 EXPORT = "/v1/suppressions/export"
 ERASED, LEAVER, GONE, BOUNCED = (f"{name}@example.com" for name in ("ann", "bob", "cy", "di"))

@@ -4,10 +4,10 @@ import json
 
 import pytest
 
-from tests.audience.imports.test_columns import column
-from tests.audience.imports.test_vendors import mailchimp_file
-from tests.support.imports import Read, question_about, refusal_of
-from tests.support.saving import as_xlsx
+from tests.imports.test_columns import column
+from tests.imports.test_vendors import mailchimp_file
+from tests.support.clients.imports import Read, question_about, refusal_of
+from tests.support.fixtures.file_formats import as_xlsx
 
 IN, OUT = "subscribed", "unsubscribed"
 ANN, BOB = {"email": "ann@example.com"}, {"email": "bob@example.com"}

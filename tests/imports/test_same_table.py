@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.support import saving
-from tests.support.imports import Read
+from tests.support.clients.imports import Read
+from tests.support.fixtures import file_formats
 
 HEADERS = [
     ["email", "first_name", "last_name", "tags", "status"],
@@ -102,9 +102,11 @@ UNICODE = [
 def test_as_delimited_text_with_any_mess(some, headers, dialect, unicode, data):
     (mark, encoding), rows = unicode, data.draw(messy(table_of(some, headers)))
     declared = data.draw(st.sampled_from(["", f"sep={dialect['delimiter']}\r\n"]))
-    content = mark + declared.encode(encoding) + saving.as_csv(rows, encoding, **dialect)
+    content = mark + declared.encode(encoding) + file_formats.as_csv(rows, encoding, **dialect)
     if data.draw(st.booleans()):
-        content = saving.as_zip({"export/readers.csv": content, "__MACOSX/._readers.csv": b"\0"})
+        content = file_formats.as_zip(
+            {"export/readers.csv": content, "__MACOSX/._readers.csv": b"\0"}
+        )
 
     assert Read(content).people == list(map(expected, some))
 
@@ -112,14 +114,14 @@ def test_as_delimited_text_with_any_mess(some, headers, dialect, unicode, data):
 @given(WESTERN, st.sampled_from(HEADERS), DIALECTS, st.booleans())
 @settings(max_examples=40)
 def test_in_windows_1252_or_with_the_old_macs_line_ends(some, headers, dialect, is_mac):
-    content = saving.as_csv(table_of(some, headers), "cp1252", **dialect)
+    content = file_formats.as_csv(table_of(some, headers), "cp1252", **dialect)
     if is_mac:
         content = content.replace(b"\r\n", b"\r").replace(b"\n", b"\r")
 
     assert Read(content).people == list(map(expected, some))
 
 
-@pytest.mark.parametrize("save", [saving.as_xlsx, saving.as_xls, saving.as_ods])
+@pytest.mark.parametrize("save", [file_formats.as_xlsx, file_formats.as_xls, file_formats.as_ods])
 @given(some=ANY_SCRIPT, headers=st.sampled_from(HEADERS), data=st.data())
 @settings(max_examples=20)
 def test_as_a_workbook_with_any_mess(save, some, headers, data):
@@ -133,8 +135,8 @@ def test_as_a_workbook_with_any_mess(save, some, headers, data):
 def test_as_json_or_json_lines(some, headers, wrapper):
     rows = table_of(some, headers)
 
-    assert Read(saving.as_json(rows, wrapper)).people == list(map(expected, some))
-    assert Read(saving.as_json_lines(rows)).people == list(map(expected, some))
+    assert Read(file_formats.as_json(rows, wrapper)).people == list(map(expected, some))
+    assert Read(file_formats.as_json_lines(rows)).people == list(map(expected, some))
 
 
 NAMES = st.sampled_from(["Ann", "Zoë", "Аня", "O'Neil", "Lee-Müller"])
@@ -150,7 +152,7 @@ def test_names_and_addresses_with_no_header_or_pasted(names, dialect, data):
     joint = data.draw(st.sampled_from(["\n", "\r\n", ", ", "; ", ",\n"]))
     pasted = joint.join(data.draw(forms).format(*row) for row in rows)
 
-    clean = Read(saving.as_csv([HEADERS[0][:3], *rows])).people
+    clean = Read(file_formats.as_csv([HEADERS[0][:3], *rows])).people
     assert [tuple(person.values()) for person in clean] == rows
-    assert Read(saving.as_csv(rows, **dialect)).people == clean
+    assert Read(file_formats.as_csv(rows, **dialect)).people == clean
     assert Read(pasted).people == clean

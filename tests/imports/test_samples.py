@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from tests.support.api import picked
-from tests.support.imports import SAMPLES, contacts_of, import_file
+from tests.support.clients.api import picked
+from tests.support.clients.imports import SAMPLES, contacts_of, import_file
 
 EXPECTED = json.loads((SAMPLES / "expected.json").read_text())
 

@@ -1,9 +1,9 @@
 """Other tools' exports. The headers are theirs; the people are made up."""
 
-from sendara.clock import format_time
-from tests.support.api import picked
-from tests.support.imports import Read, contacts_of, import_file
-from tests.support.saving import as_zip
+from sendara.core.clock import format_time
+from tests.support.clients.api import picked
+from tests.support.clients.imports import Read, contacts_of, import_file
+from tests.support.fixtures.file_formats import as_zip
 
 MAILCHIMP = (
     "Email Address,First Name,Last Name,Plan,MEMBER_RATING,OPTIN_TIME,OPTIN_IP,CONFIRM_TIME,"

@@ -3,7 +3,7 @@
 import pytest
 import trustme
 
-from sendara import outbound
+from sendara.net import outbound
 
 
 @pytest.fixture

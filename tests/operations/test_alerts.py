@@ -1,8 +1,8 @@
 import pytest
 
-from tests.support.api import addresses
-from tests.support.flows import subjects
-from tests.support.instance import Instance
+from tests.support.clients.api import addresses
+from tests.support.clients.flows import subjects
+from tests.support.harness.instance import Instance
 
 OPS = "ops@example.com"
 DOWN = "Sendara at mail.acme.test: the relay “main” is down"

@@ -6,15 +6,22 @@ from contextlib import closing
 
 import pytest
 
+from sendara.core.errors import SetupError
 from sendara.db import Database, restores, schema
 from sendara.db.sqlite import backup
-from sendara.errors import SetupError
 from sendara.operations.backups import restoring
-from tests.support.api import Api, addresses, broadcast_request, picked, send_request
-from tests.support.flows import Flow, email, subjects, wait
-from tests.support.imports import import_file
-from tests.support.reading import fetch
-from tests.support.restores import after_a_loss, back_up, by_command, by_hand, path_of, release
+from tests.support.clients.api import Api, addresses, broadcast_request, picked, send_request
+from tests.support.clients.flows import Flow, email, subjects, wait
+from tests.support.clients.imports import import_file
+from tests.support.clients.mail_reader import fetch
+from tests.support.harness.restores import (
+    after_a_loss,
+    back_up,
+    by_command,
+    by_hand,
+    path_of,
+    release,
+)
 
 pytestmark = pytest.mark.sqlite
 

@@ -5,9 +5,9 @@ import shutil
 
 import pytest
 
-from sendara.clock import Clock
+from sendara.core.clock import Clock
 from sendara.db import Tx
-from tests.support.commands import Commands
+from tests.support.clients.commands import Commands
 
 
 @pytest.fixture

@@ -4,9 +4,16 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from tests.support.api import addresses, picked
-from tests.support.imports import contacts_of, counts, csv_rows, download, import_file, json_lines
-from tests.support.reading import fetch
+from tests.support.clients.api import addresses, picked
+from tests.support.clients.imports import (
+    contacts_of,
+    counts,
+    csv_rows,
+    download,
+    import_file,
+    json_lines,
+)
+from tests.support.clients.mail_reader import fetch
 
 CONTACTS, SUPPRESSIONS = "/v1/contacts/export", "/v1/suppressions/export"
 

@@ -4,13 +4,13 @@ from contextlib import suppress
 
 import pytest
 
-from sendara.errors import SendaraError
-from tests.support.api import addresses, picked, send_request
-from tests.support.flows import LINK, Flow, email, subjects, wait
-from tests.support.reading import fetch
-from tests.support.relay import HANG
-from tests.support.smtp import letter
-from tests.support.waiting import until
+from sendara.core.errors import SendaraError
+from tests.support.clients.api import addresses, picked, send_request
+from tests.support.clients.flows import LINK, Flow, email, subjects, wait
+from tests.support.clients.mail_reader import fetch
+from tests.support.clients.smtp import letter
+from tests.support.fakes.relay import HANG
+from tests.support.harness.waiting import until
 
 pytestmark = pytest.mark.sqlite
 

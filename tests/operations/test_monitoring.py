@@ -5,10 +5,10 @@ import logging
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from sendara import logs
+from sendara.core import logs
 from sendara.forms import signups
-from tests.support import databases
-from tests.support.api import addresses, send_request
+from tests.support.clients.api import addresses, send_request
+from tests.support.harness import databases
 
 
 async def figures(api):

@@ -9,17 +9,18 @@ import pytest
 
 from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
-from sendara.content.contents import Body
+from sendara.content.store.contents import Body
 from sendara.db import Database, Tx
-from sendara.sending import singles
-from sendara.sending.send_requests import File, Send
-from tests.support import databases, reports
-from tests.support.api import broadcast_request, picked, send_request
-from tests.support.flows import Flow, email, post_event, wait
-from tests.support.imports import contacts_of, counts, import_file, json_lines
-from tests.support.reading import click
-from tests.support.smtp import letter
-from tests.support.waiting import until
+from sendara.sending.single import single_send
+from sendara.sending.single.send_requests import File, Send
+from tests.support.clients.api import broadcast_request, picked, send_request
+from tests.support.clients.flows import Flow, email, post_event, wait
+from tests.support.clients.imports import contacts_of, counts, import_file, json_lines
+from tests.support.clients.mail_reader import click
+from tests.support.clients.smtp import letter
+from tests.support.fixtures import bounce_reports
+from tests.support.harness import databases
+from tests.support.harness.waiting import until
 
 ANN, PHONE, SURNAME = "quillon@example.com", "+12025550151", "Zwiebelmann"
 TRACES = ("quillon", PHONE[1:], SURNAME.lower(), "203.0.113.9")
@@ -93,9 +94,9 @@ async def _mail_her(app, relay, smtp, list_id):
     await app.advance(minutes=1)
     [news] = [one for one in relay.received if (one.recipient, one["Subject"]) == (ANN, "News")]
     await click(app, news.hrefs[0])
-    full = reports.bounce(news, "4.2.2", f"452 4.2.2 <{ANN}> is full")
+    full = bounce_reports.bounce(news, "4.2.2", f"452 4.2.2 <{ANN}> is full")
     await smtp.deliver(full, news.sender, tls=False)
-    await smtp.deliver(reports.reply(news, f"I am {ANN}"), news.sender, tls=False)
+    await smtp.deliver(bounce_reports.reply(news, f"I am {ANN}"), news.sender, tls=False)
     await app.http.post(news.unsubscribe_url, data={"scope": "all"})
     await app.suppress(ANN)
 
@@ -161,7 +162,7 @@ async def test_a_file_of_hers_that_another_daemon_is_just_sending_to_bob_stays(a
     def send(tx, recipient):
         caller = Caller(accounts.named(tx, accounts.DEFAULT).id)
         body = Body(language="verbatim", subject="Hi", text=f"For {recipient}")
-        singles.send(tx, caller, Send(recipient, body, files=[terms]))
+        single_send.send(tx, caller, Send(recipient, body, files=[terms]))
 
     def send_slowly(tx):
         send(tx, "bob@example.com")

@@ -6,12 +6,12 @@ import pytest
 
 from sendara.accounts import passwords, users
 from sendara.db import schema
-from sendara.operations.backups import merging
-from tests.support.api import Api, addresses, broadcast_request, picked
-from tests.support.dashboard import PASSWORD, Tab, make_user
-from tests.support.flows import Flow, email, on_tag, post_event, subjects, wait
-from tests.support.restores import back_up, by_command, path_of, release
-from tests.support.smtp import letter
+from sendara.operations.backups import restore_history
+from tests.support.clients.api import Api, addresses, broadcast_request, picked
+from tests.support.clients.dashboard import PASSWORD, Tab, make_user
+from tests.support.clients.flows import Flow, email, on_tag, post_event, subjects, wait
+from tests.support.clients.smtp import letter
+from tests.support.harness.restores import back_up, by_command, path_of, release
 
 pytestmark = pytest.mark.sqlite
 
@@ -31,7 +31,12 @@ async def restore_and_go_on(app, file):
 
 
 def test_every_table_has_one_rule():
-    rules = [*merging.FROM_THE_BACKUP, *merging.ACCESS, *merging.HISTORY, *merging.COMBINED]
+    rules = [
+        *restore_history.FROM_THE_BACKUP,
+        *restore_history.ACCESS,
+        *restore_history.HISTORY,
+        *restore_history.COMBINED,
+    ]
     assert sorted(rules) == sorted(schema.tables())
 
 

@@ -2,9 +2,16 @@
 
 import pytest
 
-from tests.support.api import addresses, broadcast_request, picked
-from tests.support.flows import Flow, email, on_tag, subjects, wait
-from tests.support.restores import after_a_loss, back_up, by_command, by_hand, path_of, release
+from tests.support.clients.api import addresses, broadcast_request, picked
+from tests.support.clients.flows import Flow, email, on_tag, subjects, wait
+from tests.support.harness.restores import (
+    after_a_loss,
+    back_up,
+    by_command,
+    by_hand,
+    path_of,
+    release,
+)
 
 pytestmark = pytest.mark.sqlite
 

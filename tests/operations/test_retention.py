@@ -4,10 +4,10 @@ import re
 import pytest
 
 from sendara.operations import retention
-from tests.support.api import addresses, event_types, picked, send_request
-from tests.support.flows import LINK, Flow, email, outcomes, subjects, wait
-from tests.support.reading import click, fetch
-from tests.support.smtp import letter
+from tests.support.clients.api import addresses, event_types, picked, send_request
+from tests.support.clients.flows import LINK, Flow, email, outcomes, subjects, wait
+from tests.support.clients.mail_reader import click, fetch
+from tests.support.clients.smtp import letter
 
 KINDS = ("bodies", "events", "logs", "deliveries", "inbound")
 MONTH = {f"{kind}_days": 30 for kind in KINDS}

@@ -4,10 +4,10 @@ import asyncio
 
 import pytest
 
-from sendara.audience import signals
-from tests.support import flows, omnisend
-from tests.support.api import picked
-from tests.support.waiting import until
+from sendara.audience.events import signals
+from tests.support.clients import flows, omnisend
+from tests.support.clients.api import picked
+from tests.support.harness.waiting import until
 
 
 @pytest.fixture(autouse=True)

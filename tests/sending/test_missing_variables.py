@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.support import flows
-from tests.support.api import picked, send_request
+from tests.support.clients import flows
+from tests.support.clients.api import picked, send_request
 
 RESET = '<a href="{{ reset_url }}">Reset</a>'
 

@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sendara.feedback import inbound, letters
-from tests.support.api import picked
-from tests.support.smtp import letter
+from sendara.feedback.inbound import inbound_parser, received_mail
+from tests.support.clients.api import picked
+from tests.support.clients.smtp import letter
 
 ENABLE = "/v1/domains/shop.test/inbound"
 
@@ -108,7 +108,7 @@ async def test_unreadable_mail_is_kept_and_counted(app, smtp, receiving):
     raw = bytes(range(256)).replace(b"\n.", b"") * 1000 + b"\r\n"
     assert (await smtp.deliver(raw, "a@shop.test")).startswith("250")
     [mail] = await received(app)
-    assert (mail["readable"], await app.db.read(inbound.count_unreadable)) == (False, 1)
+    assert (mail["readable"], await app.db.read(received_mail.count_unreadable)) == (False, 1)
     assert (await app.request("GET", f"/v1/inbound/{mail['id']}/raw")).content == raw
 
 
@@ -117,7 +117,7 @@ def test_any_mail_can_be_read_and_stored(edits):
     raw = rich_mail()
     for start, length, inserted in edits:
         raw = raw[:start] + inserted + raw[start + length :]
-    assert "\\u0000" not in letters.read(raw).model_dump_json()
+    assert "\\u0000" not in inbound_parser.read(raw).model_dump_json()
 
 
 async def test_a_full_account_defers_mail_and_strangers_get_ten_recipients(app, smtp, receiving):

@@ -5,12 +5,12 @@ from email.message import EmailMessage
 import pytest
 import trustme
 
-from sendara.errors import SetupError
-from tests.support import reports
-from tests.support.api import event_types, picked
-from tests.support.dkim import signature_of
-from tests.support.smtp import SmtpClient, letter
-from tests.support.waiting import until
+from sendara.core.errors import SetupError
+from tests.support.clients.api import event_types, picked
+from tests.support.clients.smtp import SmtpClient, letter
+from tests.support.fixtures import bounce_reports
+from tests.support.harness.dkim import signature_of
+from tests.support.harness.waiting import until
 
 
 async def relayed(app, relay, smtp, data):
@@ -90,7 +90,7 @@ async def test_a_mail_that_keeps_its_own_message_id_is_still_tied_to_its_bounce(
     await app.post("/v1/domains/acme.test/inbound", {"enabled": True})
     mail = await relayed(app, relay, smtp, letter(Message_ID="<1@app.test>"))
     assert mail["Message-ID"] == "<1@app.test>"
-    await smtp.deliver(reports.bounce(mail), mail.sender)
+    await smtp.deliver(bounce_reports.bounce(mail), mail.sender)
     assert await app.blocked() == {("ada@example.com", "suppressed")}
 
 

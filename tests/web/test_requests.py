@@ -4,7 +4,7 @@ import re
 import pytest
 
 from sendara.daemon import SURFACES
-from tests.support.api import Api, send_request
+from tests.support.clients.api import Api, send_request
 
 KEYED_ROUTES = [route for surface in SURFACES for route in surface.routes if route.scopes]
 

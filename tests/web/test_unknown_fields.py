@@ -2,9 +2,9 @@
 
 import pytest
 
-from tests.support import omnisend
-from tests.support.api import broadcast_request, send_request
-from tests.support.examples import KEYED, examples
+from tests.support.clients import omnisend
+from tests.support.clients.api import broadcast_request, send_request
+from tests.support.fixtures.examples import KEYED, examples
 
 LATER = "2030-06-01T00:00:00Z"
 SEND = send_request()

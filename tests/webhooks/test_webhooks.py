@@ -4,9 +4,9 @@ import ssl
 import pytest
 import trustme
 
-from tests.support.api import addresses, picked, send_request
-from tests.support.receiver import Receiver
-from tests.support.waiting import until
+from tests.support.clients.api import addresses, picked, send_request
+from tests.support.fakes.receiver import Receiver
+from tests.support.harness.waiting import until
 
 
 async def subscribe(app, receiver, *event_types):

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import click
 
-from sendara import logs
-from sendara.accounts import tickets
-from sendara.accounts.tickets import Ticket
-from sendara.clock import Clock
+from sendara.accounts import login_links
+from sendara.accounts.login_links import Ticket
 from sendara.config import Settings
+from sendara.core import logs
+from sendara.core.clock import Clock
 from sendara_cli.serve import stop_signal
 
 _HOST = "127.0.0.1"
@@ -33,13 +33,15 @@ async def _run(settings: Settings) -> None:
     stop = stop_signal()
 
     from sendara import daemon
-    from sendara_cli.demo import script, story
+    from sendara_cli.demo import history, sample_data
 
     click.echo("Making up a month in the life of a coffee shop…", err=True)
-    user = await story.play(settings)
-    click.echo(f"Its user is {script.USER}, with the password {script.PASSWORD}.", err=True)
+    user = await history.play(settings)
+    click.echo(
+        f"Its user is {sample_data.USER}, with the password {sample_data.PASSWORD}.", err=True
+    )
     async with daemon.serve(settings, Clock()) as running:
-        path = await running.db.write(tickets.issue, Ticket.DEMO, user)
+        path = await running.db.write(login_links.issue, Ticket.DEMO, user)
         click.echo(
             "Open this link, which signs you in. Ctrl+C ends the demo and deletes it.", err=True
         )

@@ -13,30 +13,32 @@ from sendara.accounts import accounts, passwords, users
 from sendara.accounts.accounts import Profile
 from sendara.accounts.caller import Caller
 from sendara.accounts.users import Role, User
-from sendara.audience import contact_events, editing, lists, members
-from sendara.audience.contact_events import ContactEvent
-from sendara.audience.contacts import Contact
-from sendara.audience.editing import Changes
-from sendara.audience.rules import Rules
+from sendara.audience.changes import editing
+from sendara.audience.changes.editing import Changes
+from sendara.audience.contacts.contacts import Contact
+from sendara.audience.events import contact_events
+from sendara.audience.events.contact_events import ContactEvent
+from sendara.audience.lists import lists, members
+from sendara.audience.lists.segment_rules import Rules
 from sendara.automations import automations
 from sendara.automations.flows import reading, recipes, saving
-from sendara.automations.records import AutomationStatus, Shelf
-from sendara.broadcasts import compositions
-from sendara.broadcasts.compositions import Document
-from sendara.clock import DAY, HOUR, MINUTE, Clock, Instant
+from sendara.automations.store.records import AutomationStatus, Shelf
+from sendara.broadcasts import broadcast_drafts
+from sendara.broadcasts.broadcast_drafts import Document
 from sendara.config import Settings
-from sendara.content import templates
-from sendara.content.templates import Edit, Variable
-from sendara.content.writing import Writing
+from sendara.content.authoring import templates
+from sendara.content.authoring.editor_content import Writing
+from sendara.content.authoring.templates import Edit, Variable
+from sendara.core.clock import DAY, HOUR, MINUTE, Clock, Instant
+from sendara.core.errors import SendaraError
 from sendara.db import Tx
-from sendara.errors import SendaraError
 from sendara.forms import forms
 from sendara.forms.forms import Ask, Asks, Design, Look
-from sendara.sending import singles
-from sendara.sending.send_requests import Send
-from sendara_cli.demo import script
-from sendara_cli.demo.readers import Readers
-from sendara_cli.demo.script import Issue
+from sendara.sending.single import single_send
+from sendara.sending.single.send_requests import Send
+from sendara_cli.demo import sample_data
+from sendara_cli.demo.recipients import Readers
+from sendara_cli.demo.sample_data import Issue
 
 _DAYS = 30
 _CONTACTS_AT_FIRST = 320
@@ -73,7 +75,7 @@ class _Story:
         self._list_id = self._receipt_id = 0
 
     async def play(self) -> User:
-        user = await self._db.write(self._open_shop, await passwords.hash_new(script.PASSWORD))
+        user = await self._db.write(self._open_shop, await passwords.hash_new(sample_data.PASSWORD))
         await self._add_receipt()
         for recipe in ("win-back", "abandoned-cart", "welcome"):
             await self._add_automation(recipe, is_started=recipe != "win-back")
@@ -81,14 +83,14 @@ class _Story:
         for days_ago in reversed(range(_DAYS)):
             await self._go_to(days_ago * DAY + 3 * HOUR)
             await self._db.write(self._trade)
-            if issue := script.ISSUES.get(days_ago):
+            if issue := sample_data.ISSUES.get(days_ago):
                 await self._write(issue, sends_in=0)
             await self._go_to(days_ago * DAY + 20 * MINUTE)
             await self._db.write(readers.react)
             await self._go_to(days_ago * DAY + 19 * MINUTE)  # clicks are judged a little later
         await self._go_to(0)
-        await self._write(script.SCHEDULED, sends_in=3 * DAY)
-        await self._write(script.DRAFT, sends_in=None)
+        await self._write(sample_data.SCHEDULED, sends_in=3 * DAY)
+        await self._write(sample_data.DRAFT, sends_in=None)
         return user
 
     async def _go_to(self, behind: int) -> None:
@@ -102,7 +104,9 @@ class _Story:
             await asyncio.sleep(0.001)
 
     def _open_shop(self, tx: Tx, password_hash: str) -> User:
-        profile = Profile(default_from=script.SENDER, postal_address=script.POSTAL_ADDRESS)
+        profile = Profile(
+            default_from=sample_data.SENDER, postal_address=sample_data.POSTAL_ADDRESS
+        )
         account = accounts.update(tx, accounts.DEFAULT, profile)
         self._caller = Caller(account.id)
         self._list_id = lists.create(tx, account.id, "Newsletter", None).id
@@ -115,36 +119,38 @@ class _Story:
         )
         forms.create(tx, self._caller, form)
         self._add_contacts(tx, _CONTACTS_AT_FIRST)
-        user = users.create(tx, account.id, script.USER, Role.ADMIN, "Demo admin")
+        user = users.create(tx, account.id, sample_data.USER, Role.ADMIN, "Demo admin")
         return users.set_password(tx, user, password_hash)
 
     def _add_contacts(self, tx: Tx, count: int) -> None:
         dice, start = self._dice, len(self._contacts)
         for number in range(start, start + count):
-            first = script.FIRST_NAMES[number % len(script.FIRST_NAMES)]
-            last, orders = dice.choice(script.LAST_NAMES), dice.choice((0, 0, 1, 2, 5, 8))
-            mailbox = f"{first}.{last}{number // len(script.FIRST_NAMES) or ''}".lower()
+            first = sample_data.FIRST_NAMES[number % len(sample_data.FIRST_NAMES)]
+            last, orders = dice.choice(sample_data.LAST_NAMES), dice.choice((0, 0, 1, 2, 5, 8))
+            mailbox = f"{first}.{last}{number // len(sample_data.FIRST_NAMES) or ''}".lower()
             changes = Changes(
-                email=f"{mailbox}@{dice.choice(script.DOMAINS)}",
+                email=f"{mailbox}@{dice.choice(sample_data.DOMAINS)}",
                 first_name=first,
                 last_name=last,
                 tags=["customer"] * bool(orders)
                 + dice.sample(["espresso", "filter"], dice.randint(0, 1)),
-                attributes={"city": dice.choice(script.CITIES), "orders": orders},
+                attributes={"city": dice.choice(sample_data.CITIES), "orders": orders},
             )
             self._contacts.append(editing.create(tx, self._caller, changes))
         target = members.static_list(tx, self._caller.account_id, self._list_id)
         members.add_all(tx, self._caller, target, [one.id for one in self._contacts[start:]])
 
     async def _add_receipt(self) -> None:
-        wording = await Writing(subject="Your order {{order}}", source=script.RECEIPT).to_wording()
-        samples = tuple(Variable(name=k, sample=v) for k, v in script.RECEIPT_SAMPLES.items())
+        wording = await Writing(
+            subject="Your order {{order}}", source=sample_data.RECEIPT
+        ).to_wording()
+        samples = tuple(Variable(name=k, sample=v) for k, v in sample_data.RECEIPT_SAMPLES.items())
         edit = Edit(wording.model_copy(update={"variables": samples}), "Order receipt")
         self._receipt_id = (await self._db.write(templates.create, self._caller, edit)).id
 
     async def _add_automation(self, recipe: str, *, is_started: bool) -> None:
         text = recipes.text(recipe).replace("{{ account.name }}", "Fernwood Coffee")
-        text = text.replace("https://shop.example.com", script.SITE)
+        text = text.replace("https://shop.example.com", sample_data.SITE)
         flow = await reading.read(json.loads(text), self._db.keyring.ids, check_url=str)
         made = (await self._db.write(saving.create, self._caller, flow)).automation
         if is_started:
@@ -161,15 +167,17 @@ class _Story:
         for one in shoppers[4:]:
             values = {"name": one.first_name, "order": str(dice.randint(1000, 9999))}
             receipt = Send(
-                one.email or "", self._receipt_id, variables=script.RECEIPT_SAMPLES | values
+                one.email or "", self._receipt_id, variables=sample_data.RECEIPT_SAMPLES | values
             )
             with suppress(SendaraError):  # some have bounced by now
-                singles.send(tx, self._caller, receipt)
+                single_send.send(tx, self._caller, receipt)
 
     async def _write(self, issue: Issue, *, sends_in: int | None) -> None:
         writing = Writing(subject=issue.subject, source=issue.source)
-        document = Document(sender=script.SENDER, writing=writing, list_ids=(self._list_id,))
-        draft = await self._db.write(compositions.create, self._caller.account_id, document)
+        document = Document(sender=sample_data.SENDER, writing=writing, list_ids=(self._list_id,))
+        draft = await self._db.write(broadcast_drafts.create, self._caller.account_id, document)
         if sends_in is not None:
             at, body = self._clock.now() + sends_in if sends_in else None, await writing.to_body()
-            await self._db.write(compositions.send, self._caller, draft.id, draft.version, body, at)
+            await self._db.write(
+                broadcast_drafts.send, self._caller, draft.id, draft.version, body, at
+            )

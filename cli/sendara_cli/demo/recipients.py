@@ -2,12 +2,12 @@
 
 from random import Random
 
-from sendara.audience import blocks, consent
-from sendara.content import contents
+from sendara.audience.consent import consent, suppressions
+from sendara.content.store import contents
 from sendara.db import Tx
-from sendara.feedback import tracking
-from sendara.feedback.readers import Fetch
-from sendara.feedback.tracking import Click
+from sendara.feedback.engagement import tracking
+from sendara.feedback.engagement.bot_detection import Fetch
+from sendara.feedback.engagement.tracking import Click
 from sendara.sending import events, messages
 from sendara.sending.messages import Message, Search
 from sendara.sending.status import EventType, Reason, Status
@@ -50,7 +50,7 @@ class Readers:
         if self._dice.random() < _CLICKS:
             self._click(tx, message)
         elif self._dice.random() < _LEAVES:
-            address = blocks.address(tx, self._account_id, message.recipient)
+            address = suppressions.address(tx, self._account_id, message.recipient)
             consent.opt_out(tx, address, "unsubscribe_link", message.id)
             events.record(tx, [Event(message.id, EventType.UNSUBSCRIBED)])
         return True

@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from sendara.config import Settings
-from sendara.errors import SendaraError, SetupError
+from sendara.core.errors import SendaraError, SetupError
 from sendara.operations.first_run import presets, ses_events, settings_file, steps
 from sendara.operations.first_run.presets import Preset
 from sendara.operations.first_run.settings_file import Draft

@@ -9,11 +9,11 @@ from typing import Any
 import click
 from pydantic import TypeAdapter, ValidationError
 
-from sendara.addresses import check_mailbox
-from sendara.clock import check_timezone
 from sendara.config.aws import REGION
 from sendara.config.fields import Host, Port
 from sendara.config.settings import ServerSettings
+from sendara.core.clock import check_timezone
+from sendara.formats.addresses import check_mailbox
 from sendara.operations.first_run import presets
 from sendara.operations.first_run.presets import Preset, RelayAnswers
 from sendara.operations.first_run.settings_file import Draft, Storage

@@ -4,23 +4,25 @@ from collections.abc import Callable
 from typing import Annotated, Literal
 
 from sendara.accounts.keys import Scope
-from sendara.api.omnisend import fields, paging, settings, showing, triggers
-from sendara.api.omnisend.block_shapes import Block
-from sendara.api.omnisend.editing import Editor
+from sendara.api.omnisend import fields, paging
 from sendara.api.omnisend.fields import Shape, Time, TimeInput, Word, at_most
 from sendara.api.omnisend.paging import DatedPageQuery, Paging
-from sendara.api.omnisend.reading import Reader
-from sendara.api.omnisend.settings import AutomationSettings
-from sendara.api.omnisend.triggers import ExitCondition, Trigger
+from sendara.api.omnisend.translation import block_output, settings, triggers
+from sendara.api.omnisend.translation.block_models import Block
+from sendara.api.omnisend.translation.document_reader import Reader
+from sendara.api.omnisend.translation.editing import Editor
+from sendara.api.omnisend.translation.settings import AutomationSettings
+from sendara.api.omnisend.translation.triggers import ExitCondition, Trigger
 from sendara.api.v1.fields import Flag
-from sendara.automations import automations, records, steps
+from sendara.automations import automations
 from sendara.automations.dialects.omnisend import API
-from sendara.automations.records import Automation, AutomationStatus, Shelf
-from sendara.clock import SECOND, Instant
+from sendara.automations.store import records, steps
+from sendara.automations.store.records import Automation, AutomationStatus, Shelf
+from sendara.core.clock import SECOND, Instant
+from sendara.core.ids import Kind
 from sendara.db import Tx
-from sendara.ids import Kind
 from sendara.web.bodies import Unchecked
-from sendara.web.call import Call
+from sendara.web.request import Call
 from sendara.web.routes import MEGABYTE, Routes
 
 routes = Routes()
@@ -198,7 +200,7 @@ def _present(tx: Tx, automation: Automation) -> StoredWorkflow:
             "name": automation.name,
             "isEnabled": automation.is_active,
             "trigger": triggers.show_trigger(ids, automation.rules),
-            "blocks": showing.show_blocks(ids, steps.stored(tx, automation.id)),
+            "blocks": block_output.show_blocks(ids, steps.stored(tx, automation.id)),
             "exitConditions": triggers.show_exits(ids, automation.rules),
             "settings": settings.show(tx, automation),
             "createdAt": automation.created_at,

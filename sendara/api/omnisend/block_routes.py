@@ -9,16 +9,18 @@ from sendara.api.omnisend import fields
 from sendara.api.omnisend.automations import PATH, automation_in_path, shelf
 from sendara.api.omnisend.errors import UnprocessableError
 from sendara.api.omnisend.fields import Email, Shape, ShortText, hex_id
-from sendara.automations import automations, step_contents, steps, trials
+from sendara.automations import automations, send_test
 from sendara.automations.automations import Edit
-from sendara.automations.graph import Message, Send
-from sendara.automations.records import Automation
-from sendara.automations.steps import StoredStep
-from sendara.content.hrefs import Utm
+from sendara.automations.model.graph import Message, Send
+from sendara.automations.runtime import step_contents
+from sendara.automations.store import steps
+from sendara.automations.store.records import Automation
+from sendara.automations.store.steps import StoredStep
+from sendara.content.link_rewriting import Utm
+from sendara.core.errors import Code, SendaraError, invalid, not_found
+from sendara.core.ids import Kind
 from sendara.db import Tx
-from sendara.errors import Code, SendaraError, invalid, not_found
-from sendara.ids import Kind
-from sendara.web.call import Call
+from sendara.web.request import Call
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -97,7 +99,7 @@ async def send_test_email(call: Call, body: TestEmail) -> None:
         if not isinstance(block.action, Send):
             raise UnprocessableError("The block does not send an email.")
         try:
-            trials.send(tx, call.caller, automation, block.action, body.recipients)
+            send_test.send(tx, call.caller, automation, block.action, body.recipients)
         except SendaraError as error:
             if error.code is Code.RECIPIENT_SUPPRESSED:
                 raise SendaraError(error.code, "One of the recipients is suppressed.") from None

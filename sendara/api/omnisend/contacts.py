@@ -9,7 +9,6 @@ from pydantic_core import PydanticCustomError
 from starlette.responses import Response
 
 from sendara.accounts.keys import Scope
-from sendara.addresses import Channel, check_email, check_phone
 from sendara.api.omnisend import fields, paging
 from sendara.api.omnisend.fields import (
     Email,
@@ -24,21 +23,24 @@ from sendara.api.omnisend.fields import (
 from sendara.api.omnisend.paging import DatedPageQuery, Paging
 from sendara.api.omnisend.profiles import ATTRIBUTES, ProfileFields
 from sendara.api.v1.fields import Flag
-from sendara.audience import bulk, contacts, lists, profiles, search
-from sendara.audience.consent import Consent, Statement
-from sendara.audience.consent_changes import Choice
-from sendara.audience.contacts import Contact
-from sendara.audience.lists import ContactList
-from sendara.audience.profiles import Profile
-from sendara.audience.rules import Rules
-from sendara.audience.search import Search
-from sendara.audience.tags import Retag
-from sendara.clock import Instant, format_time
+from sendara.audience.changes import bulk, profiles
+from sendara.audience.changes.consent_changes import Choice
+from sendara.audience.changes.profiles import Profile
+from sendara.audience.consent.consent import Consent, Statement
+from sendara.audience.contacts import contacts
+from sendara.audience.contacts.contacts import Contact
+from sendara.audience.contacts.tags import Retag
+from sendara.audience.lists import lists, search
+from sendara.audience.lists.lists import ContactList
+from sendara.audience.lists.search import Search
+from sendara.audience.lists.segment_rules import Rules
+from sendara.core.clock import Instant, format_time
+from sendara.core.errors import Fault, FaultsError, not_found
+from sendara.core.ids import Kind
 from sendara.db import Tx
-from sendara.errors import Fault, FaultsError, not_found
-from sendara.ids import Kind
+from sendara.formats.addresses import Channel, check_email, check_phone
 from sendara.web import replies
-from sendara.web.call import Call
+from sendara.web.request import Call
 from sendara.web.routes import Routes
 
 routes = Routes()

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 from starlette.requests import Request
 from starlette.responses import Response
 
-from sendara.errors import Code, Fault, FaultsError, SendaraError, invalid
+from sendara.core.errors import Code, Fault, FaultsError, SendaraError, invalid
 from sendara.web.replies import STATUS
 
 _VERSIONS = ("2026-03-15", "2026-preview")

@@ -7,11 +7,11 @@ from pydantic import StringConstraints
 from sendara.accounts.keys import Scope
 from sendara.api.omnisend.fields import Shape, ShortText, TimeInput, Word
 from sendara.api.omnisend.shoppers import Shopper
-from sendara.api.omnisend.triggers import our_origin
+from sendara.api.omnisend.translation.triggers import our_origin
 from sendara.api.v1.fields import JsonObject
-from sendara.audience.contact_events import ContactEvent
-from sendara.audience.intake import Post
-from sendara.web.call import Call
+from sendara.audience.changes.event_intake import Post
+from sendara.audience.events.contact_events import ContactEvent
+from sendara.web.request import Call
 from sendara.web.routes import Routes
 
 routes = Routes()

@@ -9,13 +9,13 @@ from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, StringC
 from pydantic.alias_generators import to_camel
 from pydantic_core import PydanticCustomError
 
-from sendara.addresses import check_email, check_phone
 from sendara.api.sequences.fields import Time as Time
 from sendara.api.v1.fields import DATE_TIME, Request, read_time
 from sendara.automations.dialects.omnisend import LONGEST_WORD
-from sendara.errors import Fault, FaultsError, not_found
-from sendara.ids import Kind
-from sendara.web.call import Call
+from sendara.core.errors import Fault, FaultsError, not_found
+from sendara.core.ids import Kind
+from sendara.formats.addresses import check_email, check_phone
+from sendara.web.request import Call
 
 HEX_ID = "^[0-9a-fA-F]{24}$"
 

@@ -7,23 +7,24 @@ from typing import Any
 
 from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
-from sendara.api.omnisend import actions
-from sendara.api.omnisend.editing import Editor
-from sendara.api.omnisend.reading import Reader
-from sendara.api.omnisend.showing import LISTS
-from sendara.audience import lists
-from sendara.automations import automations, records, steps
+from sendara.api.omnisend.translation import actions
+from sendara.api.omnisend.translation.block_output import LISTS
+from sendara.api.omnisend.translation.document_reader import Reader
+from sendara.api.omnisend.translation.editing import Editor
+from sendara.audience.lists import lists
+from sendara.automations import automations
 from sendara.automations.automations import Edit
 from sendara.automations.dialects.omnisend import API, LANGUAGE
-from sendara.automations.graph import MAX_STEPS, Send
-from sendara.automations.obstacles import NEEDS_CONTENT
-from sendara.automations.records import Automation, Shelf
-from sendara.content import templates
-from sendara.content.templates import Wording
+from sendara.automations.model.graph import MAX_STEPS, Send
+from sendara.automations.preflight import NEEDS_CONTENT
+from sendara.automations.store import records, steps
+from sendara.automations.store.records import Automation, Shelf
+from sendara.content.authoring import templates
+from sendara.content.authoring.templates import Wording
+from sendara.core.errors import Code, FaultsError, SendaraError
+from sendara.core.ids import Kind
 from sendara.db import Tx
 from sendara.domains import senders
-from sendara.errors import Code, FaultsError, SendaraError
-from sendara.ids import Kind
 
 Json = dict[str, Any]
 

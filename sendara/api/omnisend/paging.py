@@ -7,11 +7,11 @@ from typing import Annotated, Any, Literal, Protocol, TypeVar
 from pydantic import Field
 
 from sendara.api.omnisend.fields import Shape
-from sendara.clock import Instant
+from sendara.core.clock import Instant
+from sendara.core.errors import SendaraError, invalid
+from sendara.core.tokens import Purpose, Tokens
 from sendara.db import to_json
 from sendara.db.paging import Window
-from sendara.errors import SendaraError, invalid
-from sendara.tokens import Purpose, Tokens
 
 T = TypeVar("T")
 # What rows are ordered by. It ends with their id.

@@ -7,9 +7,9 @@ from pydantic import Field
 from sendara.accounts.keys import Scope
 from sendara.api.omnisend.fields import Shape, ShortText, at_most
 from sendara.api.omnisend.shoppers import Shopper
-from sendara.audience import products
-from sendara.errors import invalid
-from sendara.web.call import Call
+from sendara.audience.changes import back_in_stock
+from sendara.core.errors import invalid
+from sendara.web.request import Call
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -38,14 +38,16 @@ async def store_product(call: Call, body: Stock) -> Product:
     """When it comes into stock, each contact who waits for it has the event."""
     properties = body.model_dump(exclude_none=True) | {"productID": _name(call)}
     in_stock = body.status == "inStock"
-    await call.db.write(products.store, call.caller, _name(call), properties, in_stock=in_stock)
+    await call.db.write(
+        back_in_stock.store, call.caller, _name(call), properties, in_stock=in_stock
+    )
     return Product.model_validate(properties)
 
 
 @routes.post("/api/products/{productID}/waitlist", Scope.SEND, status=202)
 async def join_waitlist(call: Call, body: Waiting) -> None:
     profile = body.contact.to_profile(call.db.keyring.ids)
-    await call.db.write(products.wait_for, call.caller, _name(call), profile)
+    await call.db.write(back_in_stock.wait_for, call.caller, _name(call), profile)
 
 
 def _name(call: Call) -> str:

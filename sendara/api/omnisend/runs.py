@@ -9,12 +9,12 @@ from sendara.api.omnisend import paging
 from sendara.api.omnisend.automations import PATH, automation_in_path
 from sendara.api.omnisend.fields import Shape, Time, hex_id
 from sendara.api.omnisend.paging import PageQuery, Paging
-from sendara.automations import history
-from sendara.automations.history import Entry, RunRecord
-from sendara.automations.runs import RunStatus
+from sendara.automations.reporting import history
+from sendara.automations.reporting.history import Entry, RunRecord
+from sendara.automations.store.runs import RunStatus
+from sendara.core.ids import Kind
 from sendara.db import Tx
-from sendara.ids import Kind
-from sendara.web.call import Call
+from sendara.web.request import Call
 from sendara.web.routes import Routes
 
 routes = Routes()

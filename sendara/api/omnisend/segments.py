@@ -4,9 +4,9 @@ from sendara.accounts.keys import Scope
 from sendara.api.omnisend import paging
 from sendara.api.omnisend.fields import Shape, Time, hex_id
 from sendara.api.omnisend.paging import DatedPageQuery, Paging
-from sendara.audience import lists
-from sendara.ids import Kind
-from sendara.web.call import Call
+from sendara.audience.lists import lists
+from sendara.core.ids import Kind
+from sendara.web.request import Call
 from sendara.web.routes import Routes
 
 routes = Routes()

@@ -5,7 +5,6 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, StringConstraints, model_validator
 from pydantic_core import PydanticCustomError
 
-from sendara.addresses import Channel
 from sendara.api.omnisend.fields import (
     EmailOrEmpty,
     PhoneOrEmpty,
@@ -15,11 +14,12 @@ from sendara.api.omnisend.fields import (
     at_most,
 )
 from sendara.api.omnisend.profiles import ProfileFields
-from sendara.audience.consent import Consent, Statement
-from sendara.audience.consent_changes import Choice
-from sendara.audience.profiles import Profile
-from sendara.audience.proofs import Act, Proof
-from sendara.ids import Ids, Kind
+from sendara.audience.changes.consent_changes import Choice
+from sendara.audience.changes.profiles import Profile
+from sendara.audience.consent.consent import Consent, Statement
+from sendara.audience.contacts.consent_proofs import Act, Proof
+from sendara.core.ids import Ids, Kind
+from sendara.formats.addresses import Channel
 
 
 class OptChoice(Shape):

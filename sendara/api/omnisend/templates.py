@@ -10,12 +10,13 @@ from sendara.api.omnisend import fields, paging
 from sendara.api.omnisend.fields import FILLED, Shape, Time, at_most, hex_id
 from sendara.api.omnisend.paging import Key, PageQuery, Paging
 from sendara.automations.dialects.omnisend import LANGUAGE
-from sendara.content import languages, templates
-from sendara.content.template import TemplateError
-from sendara.content.templates import Edit, StoredTemplate, Wording
-from sendara.errors import Fault, FaultsError
-from sendara.ids import Kind
-from sendara.web.call import Call
+from sendara.content.authoring import templates
+from sendara.content.authoring.templates import Edit, StoredTemplate, Wording
+from sendara.content.languages import languages
+from sendara.content.languages.template import TemplateError
+from sendara.core.errors import Fault, FaultsError
+from sendara.core.ids import Kind
+from sendara.web.request import Call
 from sendara.web.routes import Routes
 
 routes = Routes()

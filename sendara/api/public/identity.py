@@ -1,20 +1,20 @@
 """Says which daemon this is, for `sendara doctor`."""
 
-from sendara.operations.doctor import reach
-from sendara.web.call import Call
+from sendara.operations.doctor import public_url
+from sendara.web.request import Call
 from sendara.web.routes import PUBLIC, Routes
 
 routes = Routes()
 
 
-@routes.get(reach.PATH, PUBLIC)
-async def identify_daemon(call: Call) -> reach.Answer:
+@routes.get(public_url.PATH, PUBLIC)
+async def identify_daemon(call: Call) -> public_url.Answer:
     """`sendara doctor` asks this, to see whether `public_url` leads to the daemon beside it."""
     call.reply_headers["Cache-Control"] = "no-store"
-    return reach.Answer(proof=reach.proof(call.db.keyring.tokens), proxy=_proxy(call))
+    return public_url.Answer(proof=public_url.proof(call.db.keyring.tokens), proxy=_proxy(call))
 
 
-def _proxy(call: Call) -> reach.Proxy:
+def _proxy(call: Call) -> public_url.Proxy:
     forwarded = ",".join(call.request.headers.getlist("x-forwarded-for"))
     if not forwarded:
         return "none"

@@ -4,7 +4,7 @@ from starlette.responses import Response
 
 from sendara.accounts.keys import Scope
 from sendara.operations import metrics
-from sendara.web.call import Call
+from sendara.web.request import Call
 from sendara.web.routes import Routes
 
 routes = Routes()

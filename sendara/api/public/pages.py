@@ -7,10 +7,10 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, Response
 
 from sendara.api.v1 import errors
-from sendara.audience.proofs import Visitor
-from sendara.errors import SendaraError
-from sendara.web.call import Call
+from sendara.audience.contacts.consent_proofs import Visitor
+from sendara.core.errors import SendaraError
 from sendara.web.replies import STATUS, wants_a_page
+from sendara.web.request import Call
 
 if TYPE_CHECKING:
     from jinja2 import Environment

@@ -8,15 +8,15 @@ from starlette.responses import HTMLResponse, RedirectResponse, Response
 from sendara.api.public import pages
 from sendara.api.v1.fields import Model, Request
 from sendara.content.links import PATHS
-from sendara.errors import SendaraError
+from sendara.core.errors import SendaraError
+from sendara.core.tokens import Purpose
 from sendara.forms import embedding, forms, signups
 from sendara.forms.forms import Asks, Form
 from sendara.forms.signups import Outcome, Submission
-from sendara.tokens import Purpose
 from sendara.web.bodies import FormModel
-from sendara.web.call import Call
-from sendara.web.limits import network_of
+from sendara.web.rate_limits import network_of
 from sendara.web.replies import STATUS, wants_a_page
+from sendara.web.request import Call
 from sendara.web.routes import PUBLIC, Routes
 
 routes = Routes()

@@ -5,13 +5,13 @@ from collections.abc import Awaitable
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 from sendara.api.public import pages
-from sendara.content import short_links
 from sendara.content.links import PATHS
-from sendara.errors import Code, SendaraError
-from sendara.feedback import tracking, web_version
-from sendara.feedback.readers import Fetch
-from sendara.tokens import Purpose
-from sendara.web.call import Call
+from sendara.content.store import short_links
+from sendara.core.errors import Code, SendaraError
+from sendara.core.tokens import Purpose
+from sendara.feedback.engagement import tracking, web_version
+from sendara.feedback.engagement.bot_detection import Fetch
+from sendara.web.request import Call
 from sendara.web.routes import PUBLIC, Routes
 
 routes = Routes()

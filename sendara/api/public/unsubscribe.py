@@ -4,13 +4,13 @@ from starlette.responses import HTMLResponse
 
 from sendara.api.public import pages
 from sendara.content.links import PATHS
-from sendara.errors import SendaraError
-from sendara.feedback import unsubscribes
-from sendara.feedback.unsubscribes import Choice
-from sendara.tokens import Purpose
+from sendara.core.errors import SendaraError
+from sendara.core.tokens import Purpose
+from sendara.feedback.engagement import unsubscribes
+from sendara.feedback.engagement.unsubscribes import Choice
 from sendara.web import bodies
 from sendara.web.bodies import FormModel
-from sendara.web.call import Call
+from sendara.web.request import Call
 from sendara.web.routes import PUBLIC, Routes
 
 routes = Routes()

@@ -4,9 +4,9 @@ from starlette.responses import HTMLResponse
 
 from sendara.api.public import pages
 from sendara.content.links import PATHS
-from sendara.sending import test_recipients
-from sendara.tokens import Purpose
-from sendara.web.call import Call
+from sendara.core.tokens import Purpose
+from sendara.sending.single import test_recipients
+from sendara.web.request import Call
 from sendara.web.routes import PUBLIC, Routes
 
 routes = Routes()

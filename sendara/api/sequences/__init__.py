@@ -9,7 +9,7 @@ from sendara.api.sequences import (
     steps,
     subscribers,
 )
-from sendara.errors import Code
+from sendara.core.errors import Code
 from sendara.web.routes import Surface, routes_of
 
 SURFACE = Surface(

@@ -9,25 +9,26 @@ from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints
 from sendara.api.sequences.errors import BLANK, INVALID, NOT_LISTED
 from sendara.api.sequences.fields import Number, Tags
 from sendara.api.v1.fields import Model, empty_as_object
-from sendara.audience import tags
-from sendara.automations import graph, records
-from sendara.automations.conditions import MessageTest
+from sendara.audience.contacts import tags
 from sendara.automations.dialects.sequences import (
     MOST_SECONDS,
     USUAL_BODY,
     WHEN_UNMAILABLE,
     name_of,
 )
-from sendara.automations.graph import Action, Footer
-from sendara.automations.records import Automation
-from sendara.automations.timing import Duration, check_time_of_day
-from sendara.clock import check_timezone
-from sendara.content import languages
-from sendara.content.contents import Body
-from sendara.content.languages import Language
-from sendara.content.template import TemplateError
+from sendara.automations.model import graph
+from sendara.automations.model.conditions import MessageTest
+from sendara.automations.model.graph import Action, Footer
+from sendara.automations.model.timing import Duration, check_time_of_day
+from sendara.automations.store import records
+from sendara.automations.store.records import Automation
+from sendara.content.languages import languages
+from sendara.content.languages.languages import Language
+from sendara.content.languages.template import TemplateError
+from sendara.content.store.contents import Body
+from sendara.core.clock import check_timezone
+from sendara.core.ids import Kind
 from sendara.db import Tx
-from sendara.ids import Kind
 from sendara.web.fields import BodyText
 from sendara.webhooks.calls import Header, HeaderName, HeaderValue, Method
 

@@ -3,8 +3,8 @@
 from sendara.accounts.keys import Permission
 from sendara.api.sequences.fields import Offsets
 from sendara.api.v1.fields import Model
-from sendara.delivery import relays
-from sendara.web.call import Call
+from sendara.delivery.relays import relays
+from sendara.web.request import Call
 from sendara.web.routes import Routes
 
 routes = Routes()

@@ -9,18 +9,21 @@ from sendara.api.sequences.fields import Done, PageNumber, Text, Time
 from sendara.api.sequences.lookup import PATH, sequence_in_path
 from sendara.api.sequences.subscribers import ByEmail, EmailQuery, with_email
 from sendara.api.v1.fields import Model
-from sendara.audience import contacts, editing
-from sendara.audience.editing import Changes
-from sendara.automations import by_hand, history, steps
-from sendara.automations.history import RunRecord
-from sendara.automations.records import Automation
-from sendara.automations.runs import RunStatus
-from sendara.automations.steps import StoredStep
-from sendara.automations.tallies import Refusal
+from sendara.audience.changes import editing
+from sendara.audience.changes.editing import Changes
+from sendara.audience.contacts import contacts
+from sendara.automations.reporting import history
+from sendara.automations.reporting.history import RunRecord
+from sendara.automations.store import steps
+from sendara.automations.store.records import Automation
+from sendara.automations.store.runs import RunStatus
+from sendara.automations.store.step_counts import Refusal
+from sendara.automations.store.steps import StoredStep
+from sendara.automations.triggers import manual_runs
 from sendara.db import Tx
 from sendara.db.paging import Window
 from sendara.web.bodies import Unchecked
-from sendara.web.call import Call
+from sendara.web.request import Call
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -86,7 +89,7 @@ async def add_subscriber(call: Call, body: Unchecked[Enrollee]) -> Enrolment:
         sequence = sequence_in_path(tx, call)
         given, problems = with_email(Enrollee, fields.unwrapped(body.data, "subscriber"))
         errors.refuse(problems)
-        result = by_hand.enter(tx, sequence, _contact_id(tx, call, given))
+        result = manual_runs.enter(tx, sequence, _contact_id(tx, call, given))
         if isinstance(result, Refusal):
             is_in = result is Refusal.IN_PROGRESS
             raise RefusedError(
@@ -109,7 +112,7 @@ async def remove_subscriber(call: Call, query: EmailQuery, body: Unchecked[ByEma
         contact = None if problems else contacts.by_email(tx, call.account_id, given.address)
         if contact is None:
             raise RefusedError("Subscriber not found")
-        if not by_hand.remove(tx, sequence, contact.id):
+        if not manual_runs.remove(tx, sequence, contact.id):
             raise RefusedError("Subscriber is not in this sequence")
 
     await call.db.write(remove)

@@ -6,7 +6,7 @@ from pydantic import BaseModel, Field
 from starlette.requests import Request
 from starlette.responses import Response
 
-from sendara.errors import Code, FaultsError, SendaraError
+from sendara.core.errors import Code, FaultsError, SendaraError
 from sendara.web.replies import STATUS, respond
 
 BLANK = "can't be blank"

@@ -4,11 +4,11 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, PlainSerializer, StringConstraints
 
-from sendara import faults
 from sendara.api.sequences.errors import INVALID, RefusedError
 from sendara.api.v1.fields import DATE_TIME, Count, Model
-from sendara.clock import format_seconds
-from sendara.errors import Fault
+from sendara.core.clock import format_seconds
+from sendara.core.errors import Fault
+from sendara.formats import validation
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -73,7 +73,7 @@ def unwrapped(data: dict[str, Any], envelope: str) -> dict[str, Any]:
 def read(model: type[M], data: dict[str, Any]) -> tuple[M, dict[str, str]]:
     """Returns the fields that are sound, and the problems of the others. None may be required."""
     found: list[Fault] = []
-    given = faults.read(model, data, "", found)
+    given = validation.read(model, data, "", found)
     problems = {fault.path.replace("[", ".").partition(".")[0]: INVALID for fault in found}
     sound = {name: value for name, value in data.items() if name not in problems}
     return given or model.model_validate(sound), problems

@@ -2,11 +2,11 @@
 
 from sendara.api.sequences.errors import missing
 from sendara.api.sequences.fields import number_in
-from sendara.automations import records
 from sendara.automations.dialects.sequences import API
-from sendara.automations.records import Automation, Shelf
+from sendara.automations.store import records
+from sendara.automations.store.records import Automation, Shelf
 from sendara.db import Tx
-from sendara.web.call import Call
+from sendara.web.request import Call
 
 PATH = "/api/v1/sequences/{id}"
 

@@ -5,12 +5,12 @@ from sendara.api.sequences import errors, subscribers
 from sendara.api.sequences.fields import PageNumber, number_in
 from sendara.api.sequences.subscribers import Subscribers
 from sendara.api.v1.fields import Model
-from sendara.audience import lists
-from sendara.audience.lists import ContactList
-from sendara.audience.search import Search
+from sendara.audience.lists import lists
+from sendara.audience.lists.lists import ContactList
+from sendara.audience.lists.search import Search
+from sendara.core.ids import Kind
 from sendara.db import Tx
-from sendara.ids import Kind
-from sendara.web.call import Call
+from sendara.web.request import Call
 from sendara.web.routes import Routes
 
 routes = Routes()

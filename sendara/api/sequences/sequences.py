@@ -5,24 +5,25 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from sendara.accounts.keys import Permission
-from sendara.addresses import Channel
 from sendara.api.sequences import errors, fields
 from sendara.api.sequences.errors import BLANK, INVALID
 from sendara.api.sequences.fields import Created, Done, Number, Offsets, Text, Time
 from sendara.api.sequences.lookup import PATH, sequence_in_path, shelf
 from sendara.api.sequences.steps import SequenceStep, Steps
 from sendara.api.v1.fields import Model
-from sendara.audience import lists
-from sendara.audience.signals import SignalKind
-from sendara.automations import automations, records, runs, steps
+from sendara.audience.events.signals import SignalKind
+from sendara.audience.lists import lists
+from sendara.automations import automations
 from sendara.automations.automations import Edit
 from sendara.automations.dialects.sequences import ENTRY, USUAL_RULES, exits_for, needed_tracking
-from sendara.automations.graph import Cue, Graph, Rules, Step
-from sendara.automations.records import Automation, AutomationStatus
+from sendara.automations.model.graph import Cue, Graph, Rules, Step
+from sendara.automations.store import records, runs, steps
+from sendara.automations.store.records import Automation, AutomationStatus
 from sendara.db import Tx
-from sendara.delivery import relays
+from sendara.delivery.relays import relays
+from sendara.formats.addresses import Channel
 from sendara.web.bodies import Unchecked
-from sendara.web.call import Call
+from sendara.web.request import Call
 from sendara.web.routes import Routes
 
 routes = Routes()

@@ -13,15 +13,17 @@ from sendara.api.sequences.fields import Created, Done, Number, Tags, Text, Time
 from sendara.api.sequences.lookup import PATH, sequence_in_path, shelf
 from sendara.api.sequences.tree import Tree
 from sendara.api.v1.fields import Model
-from sendara.automations import automations, graph, steps
+from sendara.automations import automations
 from sendara.automations.automations import Edit
 from sendara.automations.dialects.sequences import needed_tracking, usual_label
-from sendara.automations.graph import Action, Rules
-from sendara.automations.records import Automation
-from sendara.automations.steps import StoredStep
+from sendara.automations.model import graph
+from sendara.automations.model.graph import Action, Rules
+from sendara.automations.store import steps
+from sendara.automations.store.records import Automation
+from sendara.automations.store.steps import StoredStep
 from sendara.db import Tx
 from sendara.web.bodies import Unchecked
-from sendara.web.call import Call
+from sendara.web.request import Call
 from sendara.web.routes import MEGABYTE, Routes
 
 routes = Routes()

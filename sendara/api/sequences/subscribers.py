@@ -9,25 +9,27 @@ from msgspec import structs
 from pydantic import AfterValidator, Field
 
 from sendara.accounts.keys import Permission
-from sendara.addresses import Channel, check_email
 from sendara.api.sequences import errors, fields
 from sendara.api.sequences.errors import BLANK, INVALID, FieldsError
 from sendara.api.sequences.fields import PageNumber, Tags, Text, Time
 from sendara.api.v1.fields import JsonObject, Model, TimeInput
-from sendara.audience import contacts, editing, search
-from sendara.audience.consent import Consent, Statement
-from sendara.audience.contacts import Contact
-from sendara.audience.editing import Changes
-from sendara.audience.rules import Rules
-from sendara.audience.search import Search
-from sendara.audience.tags import Retag, tidied
-from sendara.automations import entries
-from sendara.clock import parse_time
+from sendara.audience.changes import editing
+from sendara.audience.changes.editing import Changes
+from sendara.audience.consent.consent import Consent, Statement
+from sendara.audience.contacts import contacts
+from sendara.audience.contacts.contacts import Contact
+from sendara.audience.contacts.tags import Retag, tidied
+from sendara.audience.lists import search
+from sendara.audience.lists.search import Search
+from sendara.audience.lists.segment_rules import Rules
+from sendara.automations.triggers import enrolment
+from sendara.core.clock import parse_time
+from sendara.core.errors import Code, SendaraError
 from sendara.db import Tx
 from sendara.db.paging import Window
-from sendara.errors import Code, SendaraError
+from sendara.formats.addresses import Channel, check_email
 from sendara.web.bodies import Unchecked
-from sendara.web.call import Call
+from sendara.web.request import Call
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -270,7 +272,7 @@ def _apply(tx: Tx, call: Call, known: Contact | None, changes: Changes) -> Subsc
         field, _, text = error.message.partition(": ")
         text = "has already been taken" if error.code is Code.DUPLICATE_CONTACT else text
         raise FieldsError({field.replace("attributes", "custom_data"): text}) from None
-    entries.catch_up(tx, [contact_id])  # so that the very next request sees their enrolments
+    enrolment.catch_up(tx, [contact_id])  # so that the very next request sees their enrolments
     return _present(tx, [contacts.get(tx, call.account_id, contact_id)])[0]
 
 

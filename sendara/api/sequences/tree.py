@@ -6,9 +6,9 @@ A condition has exactly two children, both markers. Any other step has at most o
 from collections.abc import Sequence
 
 from sendara.api.sequences.errors import RefusedError
-from sendara.automations import shape
 from sendara.automations.dialects.sequences import markers
-from sendara.automations.graph import MAX_STEPS, Branch, Pass, Step
+from sendara.automations.model import graph_checks
+from sendara.automations.model.graph import MAX_STEPS, Branch, Pass, Step
 
 ENTRY_POINT = "entry_point"
 CONDITION = "condition"
@@ -17,13 +17,13 @@ MARKER = "condition_branch"
 
 class Tree:
     def __init__(self, steps: Sequence[Step]) -> None:
-        self._steps = shape.by_key(steps)
+        self._steps = graph_checks.by_key(steps)
         self._root = steps[0].key
 
     @property
     def steps(self) -> list[Step]:
         """Depth first, the true side before the false."""
-        return list(shape.walk(self._steps, self._root))
+        return list(graph_checks.walk(self._steps, self._root))
 
     def parent_of(self, key: str) -> Step | None:
         return next((step for step in self._steps.values() if key in step.onward), None)

@@ -1,47 +1,41 @@
 """The hosted Sendara service's API, under /v1."""
 
-from sendara.api.v1 import (
-    account,
-    analytics,
-    automations,
-    billing,
-    bimi,
-    broadcast_controls,
-    broadcasts,
+from sendara.api.v1 import errors
+from sendara.api.v1.account import billing, bimi, domains, keys, usage, verification, webhooks
+from sendara.api.v1.audience import (
     bulk,
     contacts,
-    domains,
-    errors,
     events,
     exports,
-    feedback,
-    flow_runs,
-    flows,
     forms,
     imports,
-    inbound,
     inline_import,
-    keys,
     lists,
-    messages,
     people,
     push,
-    send,
     suppressions,
+)
+from sendara.api.v1.automations import drip_routes, flow_runs, flows
+from sendara.api.v1.mail import (
+    analytics,
+    broadcast_controls,
+    broadcasts,
+    feedback,
+    inbound,
+    messages,
+    send,
     templates,
     test_recipients,
     uploads,
-    usage,
-    webhooks,
 )
 from sendara.web.routes import Surface, routes_of
 
 _MODULES = (
     *(send, messages, templates, uploads, test_recipients, broadcasts, broadcast_controls),
-    *(automations, events, contacts, bulk, lists, forms, suppressions, push),
+    *(drip_routes, events, contacts, bulk, lists, forms, suppressions, push),
     *(imports, inline_import, exports, people),
     *(domains, bimi, feedback, inbound),
-    *(analytics, webhooks, account, usage, billing, keys),
+    *(analytics, webhooks, verification, usage, billing, keys),
 )
 
 SURFACE = Surface(routes_of(*_MODULES), errors.render, errors.ErrorEnvelope)

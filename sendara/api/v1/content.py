@@ -5,13 +5,13 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from sendara.api.v1.fields import Flag, Request
-from sendara.content import markup
-from sendara.content.contents import Body, Tracking
-from sendara.content.hrefs import Utm
-from sendara.content.languages import Language
-from sendara.content.markup import Markup
-from sendara.content.template import one_line
-from sendara.errors import invalid
+from sendara.content.authoring import markup
+from sendara.content.authoring.markup import Markup
+from sendara.content.languages.languages import Language
+from sendara.content.languages.template import one_line
+from sendara.content.link_rewriting import Utm
+from sendara.content.store.contents import Body, Tracking
+from sendara.core.errors import invalid
 from sendara.web.fields import BodyText, MarkupText, Sender, Subject, Text
 
 

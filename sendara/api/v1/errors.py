@@ -4,7 +4,7 @@ from pydantic import BaseModel
 from starlette.requests import Request
 from starlette.responses import Response
 
-from sendara.errors import Code, FaultsError, SendaraError
+from sendara.core.errors import Code, FaultsError, SendaraError
 from sendara.web.replies import STATUS, respond
 
 _HEADERS = {

@@ -14,8 +14,8 @@ from pydantic import (
     model_validator,
 )
 
-from sendara.audience.rules import Rules
-from sendara.clock import format_time, parse_time
+from sendara.audience.lists.segment_rules import Rules
+from sendara.core.clock import format_time, parse_time
 
 MAX_ROWS = 100_000
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Collection, Sequence
 
-from sendara.addresses import Channel
-from sendara.audience import hashed_blocks, imported_blocks, waiting_opt_outs
-from sendara.audience.contacts import Contact
-from sendara.audience.hashed_blocks import State
+from sendara.audience.changes import imported_suppressions
+from sendara.audience.consent import hashed_suppressions, pending_list_opt_outs
+from sendara.audience.consent.hashed_suppressions import State
+from sendara.audience.contacts.contacts import Contact
 from sendara.db import Tx
+from sendara.formats.addresses import Channel
 
 ERASED = "erased@erased.invalid"  # stands in other people's data for an erased address
 
@@ -24,7 +25,7 @@ def record(tx: Tx, edits: Sequence[tuple[Contact, Contact]]) -> None:
             if lost := getattr(old, field):
                 _keep_former(tx, new.id, channel, lost)
             if channel is Channel.EMAIL and old.email_hash and new.email_hash:
-                waiting_opt_outs.carry_over(tx, new.account_id, old.email_hash, new.email_hash)
+                pending_list_opt_outs.carry_over(tx, new.account_id, old.email_hash, new.email_hash)
         if gained := [address for _, new in changed if (address := getattr(new, field))]:
             _end_erasures(tx, changed[0][1].account_id, channel, gained)
 
@@ -37,7 +38,7 @@ def erased_among(tx: Tx, account_id: int, channel: Channel, addresses: Collectio
     sql = """SELECT address_hash FROM erasures
              WHERE account_id = :account AND address_hash IN :hashes AND has_returned = 0"""
     erased = set(tx.column(sql, account=account_id, hashes=list(hashes.values())))
-    imported = hashed_blocks.matching(tx, account_id, channel, addresses)
+    imported = hashed_suppressions.matching(tx, account_id, channel, addresses)
     erased.update(hashes[one] for one, entry in imported if entry.state is State.ERASED)
     return {address for address in addresses if hashes[address] in erased}
 
@@ -62,4 +63,4 @@ def _end_erasures(tx: Tx, account_id: int, channel: Channel, addresses: list[str
             account=account_id,
             hashes=[tx.keyring.hash_address(address, channel) for address in erased],
         )
-        imported_blocks.resolve(tx, account_id, channel, erased, are_contacts=True)
+        imported_suppressions.resolve(tx, account_id, channel, erased, are_contacts=True)

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from sendara.accounts.caller import Caller
-from sendara.audience import contact_events, profiles
-from sendara.audience.contact_events import ContactEvent
-from sendara.audience.profiles import Profile
-from sendara.clock import Instant
+from sendara.audience.changes import profiles
+from sendara.audience.changes.profiles import Profile
+from sendara.audience.events import contact_events
+from sendara.audience.events.contact_events import ContactEvent
+from sendara.core.clock import Instant
 from sendara.db import Tx, to_json
 
 RESTOCKED = "restocked products"

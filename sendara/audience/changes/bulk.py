@@ -4,12 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sendara.accounts.caller import Caller
-from sendara.audience import contacts, editing, members, tags
-from sendara.audience.editing import Changes, Edit
-from sendara.audience.lists import ContactList
-from sendara.audience.tags import Retag
+from sendara.audience.changes import editing
+from sendara.audience.changes.editing import Changes, Edit
+from sendara.audience.contacts import contacts, tags
+from sendara.audience.contacts.tags import Retag
+from sendara.audience.lists import members
+from sendara.audience.lists.lists import ContactList
+from sendara.core.errors import SendaraError
 from sendara.db import Database, Tx
-from sendara.errors import SendaraError
 
 _CHUNK = 200
 

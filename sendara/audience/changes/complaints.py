@@ -1,26 +1,28 @@
 """A complaint is also a refusal: where its suppression stops protecting, an opt-out takes over."""
 
-from sendara.addresses import Channel
-from sendara.audience import blocks, consent, contacts, imported_blocks, proofs
-from sendara.audience.blocks import COMPLAINT, Address, Block, Entry
-from sendara.audience.opt_outs import OptOut
-from sendara.clock import Instant
+from sendara.audience.changes import imported_suppressions
+from sendara.audience.consent import consent, suppressions
+from sendara.audience.consent.opt_outs import OptOut
+from sendara.audience.consent.suppressions import COMPLAINT, Address, Block, Entry
+from sendara.audience.contacts import consent_proofs, contacts
+from sendara.core.clock import Instant
 from sendara.db import Tx
+from sendara.formats.addresses import Channel
 
 
 def lift_suppression(tx: Tx, account_id: int, channel: Channel, text: str) -> None:
-    imported_blocks.resolve(tx, account_id, channel, [text])
-    address = blocks.address(tx, account_id, text, channel)
+    imported_suppressions.resolve(tx, account_id, channel, [text])
+    address = suppressions.address(tx, account_id, text, channel)
     if entry := unanswered(tx, address):
         # The entry of an erased person has no address, and the opt-out must not bring it back.
         as_stored = Address(account_id, channel, address.hash, entry.address)
         consent.merge_opt_outs(tx, {as_stored: OptOut.at(COMPLAINT, entry.updated_at)})
-    blocks.lift(tx, Block.SUPPRESSED, address)
+    suppressions.lift(tx, Block.SUPPRESSED, address)
 
 
 def unanswered(tx: Tx, address: Address) -> Entry | None:
     """Returns the address's suppression if it is for a complaint, with no consent stated since."""
-    for entry in blocks.entries_on(tx, address):
+    for entry in suppressions.entries_on(tx, address):
         is_complaint = entry.block is Block.SUPPRESSED and entry.reason == COMPLAINT
         if is_complaint and not _has_agreed_since(tx, address, entry.updated_at):
             return entry
@@ -29,5 +31,5 @@ def unanswered(tx: Tx, address: Address) -> Entry | None:
 
 def _has_agreed_since(tx: Tx, address: Address, time: Instant) -> bool:
     contact = contacts.by_identifier(tx, address.account_id, "email_hash", address.hash)
-    stated = proofs.stated_times(tx, contact.id, address.channel) if contact else []
+    stated = consent_proofs.stated_times(tx, contact.id, address.channel) if contact else []
     return any(one > time for one in stated)

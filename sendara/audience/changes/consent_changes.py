@@ -9,16 +9,18 @@ from typing import NamedTuple
 
 from msgspec import structs
 
-from sendara.addresses import Channel
-from sendara.audience import blocks, complaints, consent, opt_outs, proofs
-from sendara.audience.blocks import COMPLAINT, Address, Block
-from sendara.audience.consent import SET_ON_CONTACT, WITHDRAWN, Consent, Statement
-from sendara.audience.contacts import Contact
-from sendara.audience.opt_outs import OptOut
-from sendara.audience.proofs import Act, Proof
-from sendara.clock import Instant
+from sendara.audience.changes import complaints
+from sendara.audience.consent import consent, opt_outs, suppressions
+from sendara.audience.consent.consent import SET_ON_CONTACT, WITHDRAWN, Consent, Statement
+from sendara.audience.consent.opt_outs import OptOut
+from sendara.audience.consent.suppressions import COMPLAINT, Address, Block
+from sendara.audience.contacts import consent_proofs
+from sendara.audience.contacts.consent_proofs import Act, Proof
+from sendara.audience.contacts.contacts import Contact
+from sendara.core.clock import Instant
+from sendara.core.errors import Code, SendaraError
 from sendara.db import Tx
-from sendara.errors import Code, SendaraError
+from sendara.formats.addresses import Channel
 
 
 class Choice(NamedTuple):
@@ -51,9 +53,11 @@ class Batch:
         self._tx = tx
         self._account_id = account_id
         numbers = {one.phone_number for one in contacts if one.phone_number}
-        self._numbers = {one: blocks.address(tx, account_id, one, Channel.SMS) for one in numbers}
+        self._numbers = {
+            one: suppressions.address(tx, account_id, one, Channel.SMS) for one in numbers
+        }
         emails = {one.email_hash for one in contacts if one.email_hash is not None}
-        blocked = blocks.among(tx, account_id, Channel.EMAIL, emails)
+        blocked = suppressions.among(tx, account_id, Channel.EMAIL, emails)
         self._suppressed = blocked.suppressed
         hashes = [one.hash for one in self._numbers.values()]
         self._opt_outs = {
@@ -88,10 +92,10 @@ class Batch:
         settled, subscribes = new.consent, choice and choice.consent is Consent.SUBSCRIBED
         if new.address and settled is Consent.SUPPRESSED:
             # With an address, "suppressed" is read from its suppression, so that it ends with that.
-            blocks.add_missing(self._tx, Block.SUPPRESSED, [new.address], SET_ON_CONTACT)
+            suppressions.add_missing(self._tx, Block.SUPPRESSED, [new.address], SET_ON_CONTACT)
             settled = Consent.UNKNOWN
         elif new.address and new.hash == old.hash and new.hash in self._suppressed and subscribes:
-            blocks.lift(self._tx, Block.SUPPRESSED, new.address, only_reason=SET_ON_CONTACT)
+            suppressions.lift(self._tx, Block.SUPPRESSED, new.address, only_reason=SET_ON_CONTACT)
         return (Consent.UNSUBSCRIBED if standing else settled), _declined_at(new, standing)
 
     def _settle_sms(
@@ -119,7 +123,7 @@ class Batch:
             needs_date = has_moved and at_address is not None
             if self._ends(contact_id, new, statement, standing, needs_date=needs_date):
                 if new.address:
-                    blocks.lift(tx, Block.UNSUBSCRIBED, new.address)
+                    suppressions.lift(tx, Block.UNSUBSCRIBED, new.address)
                 return None
         if wanted is Consent.UNSUBSCRIBED:
             standing = _joined(standing, _refusal(standing, statement, tx.now))
@@ -145,7 +149,7 @@ class Batch:
         # If a client's clock is ahead, a statement from just before the refusal looks newer.
         is_close = statement.made_at <= opt_out.declined_at + consent.CLOCK_SKEW
         if is_close and new.address:
-            stated = proofs.stated_times(self._tx, contact_id, new.address.channel)
+            stated = consent_proofs.stated_times(self._tx, contact_id, new.address.channel)
             return statement.made_at not in stated
         return True
 
@@ -184,7 +188,7 @@ def keep_proofs(tx: Tx, changes: Iterable[tuple[Contact, Contact, Choices]]) -> 
                     about = {"note": statement.note, "recorded_by": statement.user}
                     proof = Proof(Act.STATED, time, "", "", None, None, channel, **about)
                     kept.append((after.id, proof))
-    proofs.add_new(tx, kept)
+    consent_proofs.add_new(tx, kept)
 
 
 def _refusal(standing: OptOut | None, statement: Statement | None, now: Instant) -> OptOut | None:

@@ -9,27 +9,19 @@ from typing import Any
 from msgspec import Struct, structs
 
 from sendara.accounts.caller import Caller
-from sendara.addresses import Channel
-from sendara.audience import (
-    address_history,
-    browsers,
-    consent,
-    consent_changes,
-    contact_rows,
-    contacts,
-    imported_blocks,
-    list_opt_outs,
-    signals,
-    tags,
-)
-from sendara.audience.consent import Consent, Deactivation, Statement
-from sendara.audience.consent_changes import Choice, Choices
-from sendara.audience.contacts import Contact
-from sendara.audience.searchable import Retagged
-from sendara.audience.signals import SignalKind
-from sendara.clock import Instant
+from sendara.audience.changes import address_history, consent_changes, imported_suppressions
+from sendara.audience.changes.consent_changes import Choice, Choices
+from sendara.audience.consent import consent, list_opt_outs
+from sendara.audience.consent.consent import Consent, Deactivation, Statement
+from sendara.audience.contacts import contact_rows, contacts, push_subscriptions, tags
+from sendara.audience.contacts.attribute_index import Retagged
+from sendara.audience.contacts.contacts import Contact
+from sendara.audience.events import signals
+from sendara.audience.events.signals import SignalKind
+from sendara.core.clock import Instant
+from sendara.core.errors import Code, SendaraError, invalid
 from sendara.db import Tx, to_json
-from sendara.errors import Code, SendaraError, invalid
+from sendara.formats.addresses import Channel
 
 _MAX_ATTRIBUTES = 1000
 _MAX_ATTRIBUTE_CHARACTERS = 64_000
@@ -125,7 +117,7 @@ def apply_all(
     """Returns each as stored, or why it was refused. No contact may be among them twice."""
     blank = Contact(0, caller.account_id, created_at=tx.now, updated_at=tx.now)
     drafts = [(one.existing or blank, _changed(tx, one.existing or blank, one)) for one in edits]
-    imported_blocks.resolve_for_contacts(tx, drafts)
+    imported_suppressions.resolve_for_contacts(tx, drafts)
     wanted = [_new_identifiers(before, after) for before, after in drafts]
     taken = _taken(tx, caller.account_id, wanted)
     consents = consent_changes.Batch(tx, caller.account_id, list(chain.from_iterable(drafts)))
@@ -222,7 +214,7 @@ def _see_to_losses(tx: Tx, caller: Caller, before: Contact, after: Contact) -> N
     if after.sms_consent is Consent.UNSUBSCRIBED and after.sms_consent is not before.sms_consent:
         consent.signal_opt_out(tx, caller, Channel.SMS, [before.id])
     if after.push_consent in consent.WITHDRAWN:
-        browsers.drop_all(tx, before.id)
+        push_subscriptions.drop_all(tx, before.id)
     if before.is_active and not after.is_active:
         signals.emit(tx, caller, SignalKind.DEACTIVATED, [""], [before.id])
 

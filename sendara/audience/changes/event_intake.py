@@ -4,9 +4,10 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from sendara.accounts.caller import Caller
-from sendara.audience import contact_events, profiles
-from sendara.audience.contact_events import ContactEvent
-from sendara.audience.profiles import Profile
+from sendara.audience.changes import profiles
+from sendara.audience.changes.profiles import Profile
+from sendara.audience.events import contact_events
+from sendara.audience.events.contact_events import ContactEvent
 from sendara.db import Tx
 
 TAKEN = "posted events"

@@ -7,24 +7,23 @@ ordinary one when its address shows up here: as a contact, in a signup or as a r
 from collections.abc import Collection, Sequence
 
 from sendara.accounts.caller import Caller
-from sendara.addresses import Channel
-from sendara.audience import (
-    blocks,
+from sendara.audience.consent import (
     consent,
-    contacts,
-    hashed_blocks,
+    hashed_suppressions,
     list_opt_outs,
-    lists,
-    members,
     opt_outs,
-    waiting_opt_outs,
+    pending_list_opt_outs,
+    suppressions,
 )
-from sendara.audience.blocks import Address, Block
-from sendara.audience.contacts import Contact
-from sendara.audience.hashed_blocks import HashedBlock, State
-from sendara.audience.opt_outs import OptOut
-from sendara.clock import Instant
+from sendara.audience.consent.hashed_suppressions import HashedBlock, State
+from sendara.audience.consent.opt_outs import OptOut
+from sendara.audience.consent.suppressions import Address, Block
+from sendara.audience.contacts import contacts
+from sendara.audience.contacts.contacts import Contact
+from sendara.audience.lists import lists, members
+from sendara.core.clock import Instant
 from sendara.db import Database, Tx
+from sendara.formats.addresses import Channel
 
 _PAGE = 500
 
@@ -42,11 +41,11 @@ def resolve(
     The mark of an erasure only keeps an address out of imports. It stays a hash, and ends when the
     address is a contact's.
     """
-    for address, entry in hashed_blocks.matching(tx, account_id, channel, addresses):
+    for address, entry in hashed_suppressions.matching(tx, account_id, channel, addresses):
         if entry.state is not State.ERASED:
-            _apply(tx, blocks.address(tx, account_id, address, entry.channel), entry)
+            _apply(tx, suppressions.address(tx, account_id, address, entry.channel), entry)
         if entry.state is not State.ERASED or are_contacts:
-            hashed_blocks.remove(tx, account_id, entry)
+            hashed_suppressions.remove(tx, account_id, entry)
 
 
 def resolve_for_contacts(tx: Tx, edits: Sequence[tuple[Contact, Contact]]) -> None:
@@ -64,7 +63,7 @@ def resolve_for_contacts(tx: Tx, edits: Sequence[tuple[Contact, Contact]]) -> No
 
 async def resolve_known(db: Database, account_id: int) -> None:
     """Resolves the addresses that were here before the hashes: of contacts and of queued mail."""
-    if not await db.read(lambda tx: any(hashed_blocks.keys(tx, account_id))):
+    if not await db.read(lambda tx: any(hashed_suppressions.keys(tx, account_id))):
         return
     for resolve_page in (_resolve_contacts, _resolve_queued):
         after: int | None = 0
@@ -77,12 +76,14 @@ def leave_list(tx: Tx, account_id: int, list_name: str, address_hash: int, since
 
     Returns whether the opt-out is new.
     """
-    name = waiting_opt_outs.comparable(list_name)
+    name = pending_list_opt_outs.comparable(list_name)
     named = [
-        one for one in lists.every(tx, account_id) if waiting_opt_outs.comparable(one.name) == name
+        one
+        for one in lists.every(tx, account_id)
+        if pending_list_opt_outs.comparable(one.name) == name
     ]
     if not named:
-        return waiting_opt_outs.add(tx, account_id, name, address_hash, since)
+        return pending_list_opt_outs.add(tx, account_id, name, address_hash, since)
     left = [one for one in named if list_opt_outs.add(tx, one.id, address_hash, since)]
     for one in left:
         leavers = list(contacts.ids_by_email(tx, account_id, [address_hash]).values())
@@ -100,8 +101,8 @@ def _apply(tx: Tx, address: Address, entry: HashedBlock) -> None:
         address = Address(address.account_id, address.channel, address.hash, None)
     opt_out = {address: OptOut.at(entry.reason, min(entry.updated_at, tx.now))}
     if block is Block.SUPPRESSED:
-        if blocks.add_missing(tx, block, [address], entry.reason):
-            blocks.backdate(tx, block, address, entry.updated_at)
+        if suppressions.add_missing(tx, block, [address], entry.reason):
+            suppressions.backdate(tx, block, address, entry.updated_at)
     elif address.text is None:
         opt_outs.merge(tx, opt_out)
     else:

@@ -5,17 +5,19 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from sendara.accounts.caller import Caller
-from sendara.addresses import Channel
-from sendara.audience import blocks, consent, contacts, editing, phones, proofs
-from sendara.audience.blocks import Address
-from sendara.audience.consent import Consent
-from sendara.audience.consent_changes import Choice, Choices
-from sendara.audience.contacts import Contact
-from sendara.audience.editing import Changes
-from sendara.audience.proofs import Proof
-from sendara.audience.tags import Retag
+from sendara.audience.changes import editing
+from sendara.audience.changes.consent_changes import Choice, Choices
+from sendara.audience.changes.editing import Changes
+from sendara.audience.consent import consent, suppressions
+from sendara.audience.consent.consent import Consent
+from sendara.audience.consent.suppressions import Address
+from sendara.audience.contacts import consent_proofs, contacts, sms_consent
+from sendara.audience.contacts.consent_proofs import Proof
+from sendara.audience.contacts.contacts import Contact
+from sendara.audience.contacts.tags import Retag
+from sendara.core.errors import invalid
 from sendara.db import Tx
-from sendara.errors import invalid
+from sendara.formats.addresses import Channel
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,7 +73,7 @@ def apply(tx: Tx, caller: Caller, known: Contact | None, profile: Profile) -> in
         contact_id = known.id
     else:
         contact_id = editing.apply(tx, caller, known, changes, welcome=profile.welcome)
-    proofs.add_new(tx, [(contact_id, proof) for proof in profile.proofs])
+    consent_proofs.add_new(tx, [(contact_id, proof) for proof in profile.proofs])
     return contact_id
 
 
@@ -93,11 +95,11 @@ def _without_others_addresses(
     email, phone, choices = profile.email, profile.phone_number, dict(profile.choices)
     is_new = known and email != known.email
     if email and is_new and is_taken(contacts.by_email(tx, account_id, email)):
-        _leave_out(tx, blocks.address(tx, account_id, email), choices)
+        _leave_out(tx, suppressions.address(tx, account_id, email), choices)
         email = None
     is_new_phone = phone != (known and known.phone_number)
     if phone and is_new_phone and is_taken(contacts.by_address(tx, account_id, None, phone)):
-        _leave_out(tx, blocks.address(tx, account_id, phone, Channel.SMS), choices)
+        _leave_out(tx, suppressions.address(tx, account_id, phone, Channel.SMS), choices)
         phone = None
     return replace(profile, email=email, phone_number=phone, choices=choices)
 
@@ -123,6 +125,6 @@ def _changes(tx: Tx, known: Contact | None, profile: Profile) -> Changes:
         tags=Retag(add=profile.tags, ignore_case=True).applied_to(kept_tags),
         attributes=editing.merged(known.attributes if known else {}, profile.attributes),
         email_consent=wanted.get(Channel.EMAIL) or (None if known else Consent.UNKNOWN),
-        sms_consent=wanted.get(Channel.SMS) or phones.consent_for(known, profile.phone_number),
+        sms_consent=wanted.get(Channel.SMS) or sms_consent.consent_for(known, profile.phone_number),
         statements=statements,
     )

@@ -11,15 +11,16 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from sendara.accounts.caller import Caller
-from sendara.addresses import Channel
-from sendara.audience import blocks, contact_events, opt_outs, signals
-from sendara.audience.blocks import Address, Block
-from sendara.audience.contact_events import ContactEvent
-from sendara.audience.opt_outs import OptOut
-from sendara.audience.signals import SignalKind
-from sendara.clock import MINUTE, Instant
+from sendara.audience.consent import opt_outs, suppressions
+from sendara.audience.consent.opt_outs import OptOut
+from sendara.audience.consent.suppressions import Address, Block
+from sendara.audience.events import contact_events, signals
+from sendara.audience.events.contact_events import ContactEvent
+from sendara.audience.events.signals import SignalKind
+from sendara.core.clock import MINUTE, Instant
+from sendara.core.ids import Kind
 from sendara.db import Tx
-from sendara.ids import Kind
+from sendara.formats.addresses import Channel
 from sendara.webhooks import deliveries
 from sendara.webhooks.deliveries import Notice
 
@@ -119,7 +120,7 @@ def opt_in(tx: Tx, caller: Caller, address: Address) -> list[int]:
 
     It lifts no suppression.
     """
-    blocks.lift(tx, Block.UNSUBSCRIBED, address)
+    suppressions.lift(tx, Block.UNSUBSCRIBED, address)
     contact_ids = _set_on_contacts(tx, [address], Consent.SUBSCRIBED)
     if address.channel is Channel.EMAIL:
         sql = "UPDATE contacts SET subscribed_at = :now WHERE id IN :ids"

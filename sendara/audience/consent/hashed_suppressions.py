@@ -9,10 +9,10 @@ from collections.abc import Collection, Iterator, Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
-from sendara.addresses import AddressHasher, Channel
-from sendara.clock import Instant
+from sendara.core.clock import Instant
 from sendara.db import Row, Tx
 from sendara.db.paging import Window
+from sendara.formats.addresses import AddressHasher, Channel
 
 # Every new address is hashed once for each key, so their number is bounded.
 MAX_KEYS = 20

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from sendara.clock import Instant
+from sendara.core.clock import Instant
 from sendara.db import Tx
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Collection, Mapping
 from typing import NamedTuple, Self
 
-from sendara.addresses import Channel
-from sendara.audience import blocks
-from sendara.audience.blocks import Address
-from sendara.clock import Instant
+from sendara.audience.consent import suppressions
+from sendara.audience.consent.suppressions import Address
+from sendara.core.clock import Instant
 from sendara.db import Row, Tx
+from sendara.formats.addresses import Channel
 
 _COLUMNS = (
     *("account_id", "channel", "address_hash", "address"),
@@ -72,7 +72,7 @@ def merge(tx: Tx, given: Mapping[Address, OptOut]) -> list[Address]:
             _update(tx, address, joined)
     if fresh:
         tx.insert_many("opt_outs", _COLUMNS, [_values(one, given[one]) for one in fresh.values()])
-        blocks.signal_change(tx, *fresh.values())
+        suppressions.signal_change(tx, *fresh.values())
     return list(fresh.values())
 
 

@@ -1,6 +1,6 @@
 """Keeps imported opt-outs from a list until the account has a list of that name."""
 
-from sendara.clock import Instant
+from sendara.core.clock import Instant
 from sendara.db import Tx
 
 _OF_LIST = "waiting_opt_outs WHERE account_id = :account AND list_name = :name"

@@ -14,11 +14,11 @@ from msgspec import Struct
 
 from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
-from sendara.addresses import Channel
-from sendara.audience import signals
-from sendara.clock import Instant
+from sendara.audience.events import signals
+from sendara.core.clock import Instant
 from sendara.db import Database, Row, Tx, like_literal
 from sendara.db.paging import newest_first
+from sendara.formats.addresses import Channel
 
 
 class Block(StrEnum):

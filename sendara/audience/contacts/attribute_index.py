@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 from msgspec import Struct
 
-from sendara.audience.contacts import Contact
-from sendara.audience.rules import is_number
-from sendara.clock import Instant, to_instant
+from sendara.audience.contacts.contacts import Contact
+from sendara.core.clock import Instant, to_instant
 from sendara.db import Tx, to_json
+from sendara.formats.validation import is_number
 
 _LOOKS_LIKE_DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d.{0,20})?")
 _NEWEST = "SELECT id FROM contacts WHERE account_id = :account ORDER BY id DESC LIMIT 5000"

@@ -4,10 +4,10 @@ from collections.abc import Collection
 from enum import StrEnum
 from typing import NamedTuple, Self
 
-from sendara.addresses import Channel
-from sendara.audience import contacts
-from sendara.clock import Instant
+from sendara.audience.contacts import contacts
+from sendara.core.clock import Instant
 from sendara.db import Row, Tx
+from sendara.formats.addresses import Channel
 
 
 class Act(StrEnum):

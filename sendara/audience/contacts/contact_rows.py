@@ -6,8 +6,8 @@ from typing import Any
 
 from msgspec import structs
 
-from sendara.audience import searchable
-from sendara.audience.contacts import Contact
+from sendara.audience.contacts import attribute_index
+from sendara.audience.contacts.contacts import Contact
 from sendara.db import Tx, to_json
 
 _PLAIN_COLUMNS = (
@@ -32,7 +32,7 @@ def store(tx: Tx, changes: Sequence[tuple[Contact, Contact]]) -> list[Contact]:
         if after.id:
             _update(tx, before, after)
         stored.append((before, after if after.id else structs.replace(after, id=next(new_ids))))
-    searchable.index(tx, stored)
+    attribute_index.index(tx, stored)
     return [after for _, after in stored]
 
 

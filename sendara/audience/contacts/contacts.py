@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 from msgspec import Struct
 from pydantic_core import from_json
 
-from sendara.addresses import Channel
-from sendara.audience.blocks import IS_SUPPRESSED
-from sendara.audience.consent import Consent, Deactivation
-from sendara.clock import Instant
+from sendara.audience.consent.consent import Consent, Deactivation
+from sendara.audience.consent.suppressions import IS_SUPPRESSED
+from sendara.core.clock import Instant
+from sendara.core.errors import not_found
+from sendara.core.ids import Ids, Kind
 from sendara.db import Row, Tx
-from sendara.errors import not_found
-from sendara.ids import Ids, Kind
+from sendara.formats.addresses import Channel
 
 _SELECT = f"SELECT c.*, {IS_SUPPRESSED} AS suppressed FROM contacts c"
 

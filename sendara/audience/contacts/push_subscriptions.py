@@ -5,8 +5,8 @@ from collections.abc import Collection
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
-from sendara.addresses import Channel
 from sendara.db import Tx
+from sendara.formats.addresses import Channel
 
 _MOST = 10
 

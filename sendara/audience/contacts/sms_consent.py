@@ -2,13 +2,14 @@
 
 from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
-from sendara.addresses import Channel
-from sendara.audience import blocks, consent, opt_outs, proofs
-from sendara.audience.blocks import Block
-from sendara.audience.consent import Consent
-from sendara.audience.contacts import Contact
-from sendara.audience.proofs import Act, Proof
+from sendara.audience.consent import consent, opt_outs, suppressions
+from sendara.audience.consent.consent import Consent
+from sendara.audience.consent.suppressions import Block
+from sendara.audience.contacts import consent_proofs
+from sendara.audience.contacts.consent_proofs import Act, Proof
+from sendara.audience.contacts.contacts import Contact
 from sendara.db import Tx
+from sendara.formats.addresses import Channel
 
 _REPLIED_STOP = "replied_stop"
 
@@ -22,18 +23,18 @@ def consent_for(known: Contact | None, number: str | None) -> Consent | None:
 
 def stop(tx: Tx, number: str) -> None:
     """STOP ends every text from our number, which all accounts share."""
-    for address in blocks.in_accounts_that_know(tx, number, Channel.SMS):
+    for address in suppressions.in_accounts_that_know(tx, number, Channel.SMS):
         consent.opt_out(tx, address, _REPLIED_STOP)
-        blocks.add_missing(tx, Block.SUPPRESSED, [address], _REPLIED_STOP)
+        suppressions.add_missing(tx, Block.SUPPRESSED, [address], _REPLIED_STOP)
 
 
 def start(tx: Tx, number: str) -> None:
     """Takes back what STOP did, and nothing else."""
     for account in accounts.every(tx):
-        address = blocks.address(tx, account.id, number, Channel.SMS)
-        blocks.lift(tx, Block.SUPPRESSED, address, only_reason=_REPLIED_STOP)
+        address = suppressions.address(tx, account.id, number, Channel.SMS)
+        suppressions.lift(tx, Block.SUPPRESSED, address, only_reason=_REPLIED_STOP)
         standing = opt_outs.find(tx, address)
         if standing and standing.reason == _REPLIED_STOP:
             proof = Proof(Act.RESUBSCRIBED, tx.now, "", "", channel=Channel.SMS)
             for contact_id in consent.opt_in(tx, Caller(address.account_id), address):
-                proofs.add(tx, contact_id, proof)
+                consent_proofs.add(tx, contact_id, proof)

@@ -6,9 +6,10 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from sendara.accounts.caller import Caller
-from sendara.audience import searchable, signals
-from sendara.audience.searchable import Retagged
-from sendara.audience.signals import SignalKind
+from sendara.audience.contacts import attribute_index
+from sendara.audience.contacts.attribute_index import Retagged
+from sendara.audience.events import signals
+from sendara.audience.events.signals import SignalKind
 from sendara.db import Tx, to_json
 
 MAX_TAGS = 1000
@@ -50,7 +51,7 @@ def change(tx: Tx, caller: Caller, contact_ids: Collection[int], retag: Retag) -
             sql = "UPDATE contacts SET tags = :tags, updated_at = :now WHERE id IN :ids"
             tx.run(sql, tags=to_json(after), now=tx.now, ids=ids)
             changes = [Retagged(contact_id, before, after) for contact_id in ids]
-            searchable.index_tags(tx, changes)
+            attribute_index.index_tags(tx, changes)
             announce(tx, caller, changes)
             signals.changed(tx, caller, ids)
     return full

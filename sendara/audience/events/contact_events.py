@@ -4,9 +4,9 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from sendara.accounts.caller import Caller
-from sendara.audience import signals
-from sendara.audience.signals import EventNews
-from sendara.clock import DAY, HOUR, Instant
+from sendara.audience.events import signals
+from sendara.audience.events.signals import EventNews
+from sendara.core.clock import DAY, HOUR, Instant
 from sendara.db import Tx, to_json
 
 # The origin and the names of the events that we raise.

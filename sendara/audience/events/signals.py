@@ -12,7 +12,7 @@ from enum import StrEnum
 from typing import Any, NamedTuple
 
 from sendara.accounts.caller import Caller
-from sendara.clock import Instant
+from sendara.core.clock import Instant
 from sendara.db import Row, Tx, to_json
 
 PENDING = "signals"

@@ -10,11 +10,11 @@ from collections.abc import Collection, Iterator, Mapping
 
 from pydantic import BaseModel
 
-from sendara.audience import lists, members, segments
-from sendara.audience.lists import ContactList
-from sendara.audience.rules import Activity, Condition, OnList, Rules
+from sendara.audience.lists import lists, members, segments
+from sendara.audience.lists.lists import ContactList
+from sendara.audience.lists.segment_rules import Activity, Condition, OnList, Rules
+from sendara.core.ids import Kind
 from sendara.db import Tx
-from sendara.ids import Kind
 
 
 class Audience(BaseModel, frozen=True):

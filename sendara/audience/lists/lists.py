@@ -4,13 +4,14 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from sendara.accounts.caller import Caller
-from sendara.audience import segments, waiting_opt_outs
-from sendara.audience.rules import Rules
-from sendara.audience.segments import Query
-from sendara.clock import Instant
-from sendara.db import Row, Tx, sweeping
-from sendara.errors import Code, SendaraError, invalid, not_found
-from sendara.ids import Kind
+from sendara.audience.consent import pending_list_opt_outs
+from sendara.audience.lists import segments
+from sendara.audience.lists.segment_rules import Rules
+from sendara.audience.lists.segments import Query
+from sendara.core.clock import Instant
+from sendara.core.errors import Code, SendaraError, invalid, not_found
+from sendara.core.ids import Kind
+from sendara.db import Row, Tx, chunked_writes
 
 CHANGED = "changed lists"
 DELETED = "deleted lists"
@@ -39,7 +40,7 @@ def create(tx: Tx, account_id: int, name: str, rules: Rules | None) -> ContactLi
         created_at=tx.now,
         updated_at=tx.now,
     )
-    waiting_opt_outs.attach(tx, account_id, list_id, name)
+    pending_list_opt_outs.attach(tx, account_id, list_id, name)
     return get(tx, account_id, list_id)
 
 
@@ -56,7 +57,7 @@ def update(
     stored = _stored(rules or current.rules)
     tx.update("lists", list_id, name=name or current.name, rules=stored, updated_at=tx.now)
     if name and name != current.name:
-        waiting_opt_outs.attach(tx, account_id, list_id, name)
+        pending_list_opt_outs.attach(tx, account_id, list_id, name)
     for one in every(tx, account_id):  # others may rest on this one
         _lists_used(tx, one)
     tx.wake(CHANGED)
@@ -88,10 +89,10 @@ def sweep(tx: Tx) -> Instant | None:
     list_id = tx.value("SELECT id FROM lists WHERE deleted = 1 AND pins = 0 LIMIT 1")
     if list_id and tx.one("SELECT 1 FROM list_opt_outs WHERE list_id = :id LIMIT 1", id=list_id):
         # Mail that is derived from a broadcast to this list still needs its opt-outs.
-        if not sweeping.delete_some(tx, "list_members", "list_id", list_id):
+        if not chunked_writes.delete_some(tx, "list_members", "list_id", list_id):
             tx.update("lists", list_id, deleted=_KEPT_FOR_OPT_OUTS)
         return tx.now
-    return sweeping.sweep(tx, "lists", "list_members", "list_id", list_id)
+    return chunked_writes.sweep(tx, "lists", "list_members", "list_id", list_id)
 
 
 def pin(tx: Tx, list_ids: Collection[int], change: int) -> None:

@@ -5,15 +5,17 @@ from dataclasses import dataclass
 from functools import partial
 
 from sendara.accounts.caller import Caller
-from sendara.audience import contacts, lists, signals
-from sendara.audience.contacts import Contact
-from sendara.audience.lists import ContactList
-from sendara.audience.segments import Query
-from sendara.audience.signals import SignalKind
-from sendara.clock import Instant
+from sendara.audience.contacts import contacts
+from sendara.audience.contacts.contacts import Contact
+from sendara.audience.events import signals
+from sendara.audience.events.signals import SignalKind
+from sendara.audience.lists import lists
+from sendara.audience.lists.lists import ContactList
+from sendara.audience.lists.segments import Query
+from sendara.core.clock import Instant
+from sendara.core.errors import Code, SendaraError, invalid
 from sendara.db import Database, Tx
 from sendara.db.paging import newest_first
-from sendara.errors import Code, SendaraError, invalid
 
 
 @dataclass(frozen=True, slots=True)

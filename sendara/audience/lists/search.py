@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from typing import Any
 
-from sendara.audience import contacts
-from sendara.audience.contacts import Contact
-from sendara.audience.lists import ContactList
-from sendara.audience.rules import Rules
-from sendara.audience.segments import Query
-from sendara.clock import Instant
+from sendara.audience.contacts import contacts
+from sendara.audience.contacts.contacts import Contact
+from sendara.audience.lists.lists import ContactList
+from sendara.audience.lists.segment_rules import Rules
+from sendara.audience.lists.segments import Query
+from sendara.core.clock import Instant
 from sendara.db import Tx, like_literal
 from sendara.db.paging import Window
 

@@ -13,7 +13,8 @@ from pydantic import (
     model_validator,
 )
 
-from sendara.audience.consent import Consent
+from sendara.audience.consent.consent import Consent
+from sendara.formats.validation import is_number
 
 MAX_CONDITIONS = 200
 _MAX_DAYS = 36_500
@@ -116,10 +117,6 @@ Condition = Annotated[
     Discriminator(_kind),
 ]
 Rules.model_rebuild()
-
-
-def is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
 
 
 def _misfit(op: str, value: Any) -> str | None:

@@ -10,9 +10,10 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from sendara.accounts import accounts
-from sendara.audience import rules as language
-from sendara.audience.blocks import IS_SUPPRESSED
-from sendara.audience.rules import (
+from sendara.audience.consent.suppressions import IS_SUPPRESSED
+from sendara.audience.contacts.attribute_index import canonical
+from sendara.audience.lists import segment_rules as language
+from sendara.audience.lists.segment_rules import (
     Activity,
     AttributeTest,
     Condition,
@@ -21,11 +22,10 @@ from sendara.audience.rules import (
     OnList,
     Rules,
 )
-from sendara.audience.searchable import canonical
-from sendara.clock import local_date, start_of
+from sendara.core.clock import local_date, start_of
+from sendara.core.errors import invalid
+from sendara.core.ids import Kind
 from sendara.db import Tx, like_literal
-from sendara.errors import invalid
-from sendara.ids import Kind
 
 # SQLite's parser has a fixed stack, which each level of brackets uses some of.
 _MAX_DEPTH = 5

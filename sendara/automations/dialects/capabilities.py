@@ -5,7 +5,7 @@ The editor draws its forms from this, and `checks` refuses whatever goes beyond 
 
 from typing import Any, Literal
 
-from sendara.automations.graph import MAX_STEPS, Part
+from sendara.automations.model.graph import MAX_STEPS, Part
 
 # Stands for the value in a preset.
 BLANK = "$"

@@ -10,13 +10,13 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from sendara.automations import timing
-from sendara.automations.dialects.offer import BLANK, DURATION, Asking, Form, Limit, Offer
+from sendara.automations.dialects.capabilities import BLANK, DURATION, Asking, Form, Limit, Offer
 from sendara.automations.flows import document
-from sendara.automations.outline import Row
-from sendara.automations.timing import Duration
-from sendara.clock import DAY
-from sendara.errors import Fault
+from sendara.automations.model import timing
+from sendara.automations.model.outline import Row
+from sendara.automations.model.timing import Duration
+from sendara.core.clock import DAY
+from sendara.core.errors import Fault
 
 Json = Mapping[str, Any]
 

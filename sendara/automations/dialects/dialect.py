@@ -7,12 +7,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
-from sendara.automations.dialects.offer import Offer
-from sendara.automations.graph import Action, Cue, Graph, Rules
-from sendara.automations.outline import Row
-from sendara.automations.records import Automation
+from sendara.automations.dialects.capabilities import Offer
+from sendara.automations.model.graph import Action, Cue, Graph, Rules
+from sendara.automations.model.outline import Row
+from sendara.automations.store.records import Automation
+from sendara.core.errors import Fault
 from sendara.db import Tx
-from sendara.errors import Fault
 
 
 @dataclass(frozen=True, slots=True)

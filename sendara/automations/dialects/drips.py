@@ -4,11 +4,8 @@ from collections.abc import Collection, Iterable, Sequence
 from difflib import SequenceMatcher
 from itertools import count, pairwise
 
-from sendara.addresses import Channel
-from sendara.audience.signals import SignalKind
-from sendara.automations import repeats
-from sendara.automations.dialects.dialect import Dialect, Scene
-from sendara.automations.dialects.offer import (
+from sendara.audience.events.signals import SignalKind
+from sendara.automations.dialects.capabilities import (
     BODIES,
     DAYS_AT_MOST,
     DURATION,
@@ -19,7 +16,8 @@ from sendara.automations.dialects.offer import (
     Offer,
     free,
 )
-from sendara.automations.graph import (
+from sendara.automations.dialects.dialect import Dialect, Scene
+from sendara.automations.model.graph import (
     Action,
     Cue,
     Graph,
@@ -31,9 +29,11 @@ from sendara.automations.graph import (
     WhenStepRemoved,
     WhenStopped,
 )
-from sendara.clock import HOUR
-from sendara.content.languages import Language
-from sendara.content.template import one_line
+from sendara.automations.store import duplicate_messages
+from sendara.content.languages.languages import Language
+from sendara.content.languages.template import one_line
+from sendara.core.clock import HOUR
+from sendara.formats.addresses import Channel
 
 API = "v1"
 LANGUAGE = Language.PLACEHOLDERS
@@ -124,8 +124,10 @@ def _matched_keys(actions: Sequence[Action], current: Sequence[Step]) -> dict[in
     An email is recognised by its subject, wherever it has moved. The other steps are paired in
     their order, with those of the same type between the same recognised emails.
     """
-    old = [repeats.digest_of(step.action) or f"old {n}" for n, step in enumerate(current)]
-    new = [repeats.digest_of(action) or f"new {n}" for n, action in enumerate(actions)]
+    old = [
+        duplicate_messages.digest_of(step.action) or f"old {n}" for n, step in enumerate(current)
+    ]
+    new = [duplicate_messages.digest_of(action) or f"new {n}" for n, action in enumerate(actions)]
     blocks = SequenceMatcher(None, old, new, autojunk=False).get_matching_blocks()
     pairs = {j + n: i + n for i, j, size in blocks for n in range(size)}
 

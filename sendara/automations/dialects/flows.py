@@ -2,12 +2,20 @@
 
 from typing import get_args
 
-from sendara.automations.conditions import PropertyOp
+from sendara.automations.dialects.capabilities import (
+    ANY_UNIT,
+    DURATION,
+    Asking,
+    Form,
+    Limit,
+    Offer,
+    free,
+)
 from sendara.automations.dialects.dialect import Dialect
-from sendara.automations.dialects.offer import ANY_UNIT, DURATION, Asking, Form, Limit, Offer, free
 from sendara.automations.flows import document
-from sendara.automations.graph import Part
-from sendara.automations.outline import FORKS
+from sendara.automations.model.conditions import PropertyOp
+from sendara.automations.model.graph import Part
+from sendara.automations.model.outline import FORKS
 
 API = "flows"
 

@@ -4,13 +4,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from sendara.accounts import accounts
-from sendara.addresses import parse_mailbox
-from sendara.automations import conditions, shape, timing
-from sendara.automations.conditions import MessageTest
-from sendara.automations.dialects import omnisend_cues as cues
 from sendara.automations.dialects import omnisend_filters as filters
-from sendara.automations.dialects.dialect import Dialect, Scene
-from sendara.automations.dialects.offer import (
+from sendara.automations.dialects import omnisend_triggers as cues
+from sendara.automations.dialects.capabilities import (
     ANY_UNIT,
     BODIES,
     DAYS_AT_MOST,
@@ -22,7 +18,10 @@ from sendara.automations.dialects.offer import (
     Offer,
     free,
 )
-from sendara.automations.graph import (
+from sendara.automations.dialects.dialect import Dialect, Scene
+from sendara.automations.model import conditions, graph_checks, timing
+from sendara.automations.model.conditions import MessageTest
+from sendara.automations.model.graph import (
     Action,
     Branch,
     Footer,
@@ -41,15 +40,16 @@ from sendara.automations.graph import (
     WhenStopped,
     WhenUnmailable,
 )
-from sendara.clock import DAY
-from sendara.content.contents import Body
-from sendara.content.hrefs import Utm
-from sendara.content.languages import Language
+from sendara.content.languages.languages import Language
+from sendara.content.link_rewriting import Utm
+from sendara.content.store.contents import Body
+from sendara.core.clock import DAY
+from sendara.core.errors import Fault
+from sendara.core.ids import Kind
 from sendara.db import Tx
 from sendara.domains import senders
-from sendara.errors import Fault
-from sendara.ids import Kind
-from sendara.outbound import split_web_url
+from sendara.formats.addresses import parse_mailbox
+from sendara.net.outbound import split_web_url
 
 API = "omnisend"
 LANGUAGE = Language.LIQUID_BRACKETS
@@ -167,7 +167,7 @@ class Omnisend(Dialect):
         paths = {step.key: f"steps[{position}]" for position, step in enumerate(edited.steps)}
         yield from _shape_faults(scene, paths)
         yield from cues.faults(scene, edited.rules)
-        old, known = shape.by_key(scene.before.steps), shape.by_key(edited.steps)
+        old, known = graph_checks.by_key(scene.before.steps), graph_checks.by_key(edited.steps)
         for step in edited.steps:
             is_changed = step.key not in old or old[step.key].action != step.action
             for field, problem in _action_faults(scene, step.action, known) if is_changed else ():
@@ -188,7 +188,7 @@ class Omnisend(Dialect):
         return action
 
     def stored(self, scene: Scene, edited: Graph) -> Graph:
-        rules, known = edited.rules, shape.by_key(edited.steps)
+        rules, known = edited.rules, graph_checks.by_key(edited.steps)
         quiet, gap = rules.quiet_time, rules.min_gap if rules.reentry is Reentry.ALWAYS else None
         changes: dict[str, Any] = cues.stored(scene, rules) | {
             "audience": rules.audience and filters.as_group(rules.audience),

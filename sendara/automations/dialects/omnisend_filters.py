@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from sendara.automations import conditions
-from sendara.automations.conditions import AllOf, AnyOf, Condition
-from sendara.automations.dialects.offer import BLANK, Asking, Preset
+from sendara.automations.dialects.capabilities import BLANK, Asking, Preset
+from sendara.automations.model import conditions
+from sendara.automations.model.conditions import AllOf, AnyOf, Condition
 
 MOST_GROUPS = 10
 NEGATIONS = {"neq": "eq", "notContains": "contains", "notExists": "exists", "notIn": "in"}

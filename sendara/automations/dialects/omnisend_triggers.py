@@ -3,17 +3,17 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from sendara.audience import contact_events
-from sendara.audience.contact_events import BACK_IN_STOCK, CLICKED, OPENED, OURS, SUBSCRIBED
-from sendara.audience.signals import SignalKind
-from sendara.automations import conditions
-from sendara.automations.conditions import AllOf, Condition, PropertyTest
+from sendara.audience.events import contact_events
+from sendara.audience.events.contact_events import BACK_IN_STOCK, CLICKED, OPENED, OURS, SUBSCRIBED
+from sendara.audience.events.signals import SignalKind
 from sendara.automations.dialects import omnisend_filters as filters
 from sendara.automations.dialects.dialect import Scene
-from sendara.automations.graph import Cue, Rules
+from sendara.automations.model import conditions
+from sendara.automations.model.conditions import AllOf, Condition, PropertyTest
+from sendara.automations.model.graph import Cue, Rules
+from sendara.core.errors import Fault
+from sendara.core.ids import Kind
 from sendara.db import Tx
-from sendara.errors import Fault
-from sendara.ids import Kind
 
 BIRTHDAY = "birthday"
 ENTERED_SEGMENT = "entered segment"

@@ -2,13 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from sendara.addresses import Channel
-from sendara.audience import tags
-from sendara.audience.signals import SignalKind
-from sendara.automations import shape
-from sendara.automations.conditions import MessageTest
-from sendara.automations.dialects.dialect import Dialect, Scene
-from sendara.automations.dialects.offer import (
+from sendara.audience.contacts import tags
+from sendara.audience.events.signals import SignalKind
+from sendara.automations.dialects.capabilities import (
     BODIES,
     DAYS_AT_MOST,
     DURATION,
@@ -20,7 +16,10 @@ from sendara.automations.dialects.offer import (
     Offer,
     free,
 )
-from sendara.automations.graph import (
+from sendara.automations.dialects.dialect import Dialect, Scene
+from sendara.automations.model import graph_checks
+from sendara.automations.model.conditions import MessageTest
+from sendara.automations.model.graph import (
     MAX_STEPS,
     Action,
     Branch,
@@ -37,9 +36,10 @@ from sendara.automations.graph import (
     Wait,
     WhenUnmailable,
 )
-from sendara.automations.timing import Duration
-from sendara.clock import SECOND
-from sendara.errors import Fault
+from sendara.automations.model.timing import Duration
+from sendara.core.clock import SECOND
+from sendara.core.errors import Fault
+from sendara.formats.addresses import Channel
 
 API = "sequences"
 ENTRY = Step(key="entry", label="Entry Point", action=Pass())
@@ -138,7 +138,7 @@ class Sequences(Dialect):
     )
 
     def shown(self, graph: Graph) -> Graph:
-        known = shape.by_key(graph.steps)
+        known = graph_checks.by_key(graph.steps)
 
         def plain(step: Step) -> Step:
             changes: dict[str, object] = {}
@@ -189,7 +189,7 @@ class Sequences(Dialect):
         return action
 
     def stored(self, scene: Scene, edited: Graph) -> Graph:
-        old = shape.by_key(scene.before.steps)
+        old = graph_checks.by_key(scene.before.steps)
 
         def as_before(marker: Step) -> Step:
             return old.get(marker.key, marker).model_copy(update={"next": marker.next})
@@ -209,5 +209,5 @@ class Sequences(Dialect):
         own = {"triggers": tuple(triggers), "exits": exits_for(triggers)}
         return Graph(
             rules=edited.rules.model_copy(update=own | dict.fromkeys(needed_tracking(steps), True)),
-            steps=tuple(shape.walk(shape.by_key(steps), ENTRY.key)),
+            steps=tuple(graph_checks.walk(graph_checks.by_key(steps), ENTRY.key)),
         )

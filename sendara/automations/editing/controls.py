@@ -1,11 +1,12 @@
 """Starts, pauses and copies any API's automation, by that API's rules."""
 
 from sendara.accounts.caller import Caller
-from sendara.automations import automations, backfill, dialects, obstacles, records
+from sendara.automations import automations, backfill, dialects, preflight
 from sendara.automations.automations import Edit
-from sendara.automations.records import Automation, AutomationStatus, Shelf
+from sendara.automations.store import records
+from sendara.automations.store.records import Automation, AutomationStatus, Shelf
+from sendara.core.errors import Code, SendaraError
 from sendara.db import Tx
-from sendara.errors import Code, SendaraError
 
 _COPY = " (copy)"
 _LONGEST_NAME = 250
@@ -18,7 +19,7 @@ def can_take_existing(tx: Tx, automation: Automation) -> bool:
 def start(tx: Tx, caller: Caller, automation_id: int, *, include_existing: bool) -> Automation:
     automation = records.get(tx, Shelf(caller), automation_id)
     dialect = dialects.of(automation.api)
-    if not (automation.is_active or dialect.starts_unready) and obstacles.of(tx, automation):
+    if not (automation.is_active or dialect.starts_unready) and preflight.of(tx, automation):
         raise SendaraError(Code.INVALID_STATE, "It cannot start until the marked emails are ready.")
     existing = include_existing and dialect.takes_existing
     return backfill.activate(

@@ -7,12 +7,13 @@ from zoneinfo import ZoneInfo
 
 from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
-from sendara.automations import dialects, records, steps
+from sendara.automations import dialects
 from sendara.automations.dialects import flows
 from sendara.automations.dialects.dialect import Dialect
 from sendara.automations.flows import document
-from sendara.automations.graph import Graph, Rules
-from sendara.automations.records import Automation, AutomationStatus, Shelf
+from sendara.automations.model.graph import Graph, Rules
+from sendara.automations.store import records, steps
+from sendara.automations.store.records import Automation, AutomationStatus, Shelf
 from sendara.db import Tx
 
 

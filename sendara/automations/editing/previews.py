@@ -4,17 +4,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from sendara.accounts import accounts
-from sendara.addresses import Channel
-from sendara.automations import step_contents, variables
-from sendara.automations.graph import Rules, Send
-from sendara.automations.records import Automation
+from sendara.automations.model.graph import Rules, Send
+from sendara.automations.runtime import step_contents, variables
 from sendara.automations.simulator import simulation
-from sendara.automations.simulator.journal import Admitted
+from sendara.automations.simulator.recorder import Admitted
 from sendara.automations.simulator.simulation import ShownMessage
-from sendara.content import languages
-from sendara.content.contents import Content
-from sendara.content.template import TemplateError
+from sendara.automations.store.records import Automation
+from sendara.content.languages import languages
+from sendara.content.languages.template import TemplateError
+from sendara.content.store.contents import Content
 from sendara.db import Tx
+from sendara.formats.addresses import Channel
 
 _PERSON = {
     "first_name": "Ada",

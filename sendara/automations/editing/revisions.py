@@ -11,24 +11,26 @@ from typing import Annotated, Any
 from pydantic import BaseModel, Field
 
 from sendara.accounts.caller import Caller
-from sendara.automations import automations, impact, outline, records, shape
+from sendara.automations import automations, edit_impact
 from sendara.automations.automations import Edit
 from sendara.automations.dialects import checks
+from sendara.automations.dialects.capabilities import BODIES, Form
 from sendara.automations.dialects.dialect import Scene
-from sendara.automations.dialects.offer import BODIES, Form
-from sendara.automations.editing.sketches import Sketch
+from sendara.automations.edit_impact import Impact
+from sendara.automations.editing.editor_state import Sketch
 from sendara.automations.flows import document, reading, saving
 from sendara.automations.flows.document import Head, Key
 from sendara.automations.flows.reading import Reading
-from sendara.automations.graph import MAX_CUES, MAX_STEPS, Graph, Move, Send, Step
-from sendara.automations.impact import Impact
-from sendara.automations.obstacles import NEEDS_CONTENT
-from sendara.automations.outline import Node
-from sendara.automations.records import Shelf
-from sendara.automations.rerouting import Choices, Fate
+from sendara.automations.live_edits.rerouting import Choices, Fate
+from sendara.automations.model import graph_checks, outline
+from sendara.automations.model.graph import MAX_CUES, MAX_STEPS, Graph, Move, Send, Step
+from sendara.automations.model.outline import Node
+from sendara.automations.preflight import NEEDS_CONTENT
+from sendara.automations.store import records
+from sendara.automations.store.records import Shelf
+from sendara.core.errors import Code, Fault, FaultsError, SendaraError
+from sendara.core.ids import Ids
 from sendara.db import Tx
-from sendara.errors import Code, Fault, FaultsError, SendaraError
-from sendara.ids import Ids
 
 _PART = re.compile(r"\w+(\[\d+\])?")
 
@@ -104,7 +106,7 @@ class Review:
         sketch = self._sketch
         if self.faults or sketch.is_locked or not sketch.automation.id:
             return Impact([], 0)
-        return impact.of(self._tx, sketch.automation, self._edit({}, include_existing=False))
+        return edit_impact.of(self._tx, sketch.automation, self._edit({}, include_existing=False))
 
     def save(self, caller: Caller, choices: Choices, *, include_existing: bool) -> int:
         """Returns the automation's id."""
@@ -150,7 +152,7 @@ class Review:
 
     def _step(self, position: int) -> Step:
         step = self._reading.steps[position]
-        old = shape.by_key(self._sketch.shown.steps).get(step.key)
+        old = graph_checks.by_key(self._sketch.shown.steps).get(step.key)
         if old and f"steps[{position}]" in self._untouched:
             return old.model_copy(update={"next": step.next, "otherwise": step.otherwise})
         return _inheriting(step, old) if old and old.action.type == step.action.type else step
@@ -175,7 +177,7 @@ class Review:
         found = saving.reference_faults(self._tx, self._scene.automation.account_id, self._reading)
         found += [*self._strangers(), *self._beyond_the_offer(unread)]
         yield from (fault for fault in found if part_of(fault) not in untouched)
-        yield from shape.faults(steps)
+        yield from graph_checks.faults(steps)
         yield from checks.of_triggers(offer, [cue["type"] for cue in self._data["triggers"]])
         paths = {step.key: f"steps[{position}]" for position, step in enumerate(steps)}
         yield from checks.of_ways(offer, self.outline, paths)

@@ -3,9 +3,9 @@
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
-from sendara.automations import outline
-from sendara.automations.outline import FORKS, START, Edge, Gap, Link, Node, Place
-from sendara.errors import invalid
+from sendara.automations.model import outline
+from sendara.automations.model.outline import FORKS, START, Edge, Gap, Link, Node, Place
+from sendara.core.errors import invalid
 
 # Marks where a step is going while it is taken out of its old place. No step has this key.
 _SPOT = " "

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 from pydantic_core import from_json
 
-from sendara.audience.rules import Rules
-from sendara.audience.segments import Query
-from sendara.automations import properties
-from sendara.automations.conditions import (
+from sendara.audience.lists.segment_rules import Rules
+from sendara.audience.lists.segments import Query
+from sendara.automations.evaluation import properties
+from sendara.automations.model.conditions import (
     AllOf,
     AnyOf,
     Condition,
@@ -20,7 +20,8 @@ from sendara.automations.conditions import (
     Test,
     UrlTest,
 )
-from sendara.content import contents, hrefs
+from sendara.content import link_rewriting
+from sendara.content.store import contents
 from sendara.db import Tx, to_json
 
 _LONGEST_EXPLANATION = 500
@@ -95,7 +96,9 @@ class Judge:
         return {
             run_id
             for run_id, content_id, url in rows
-            if fits(hrefs.remove_utm(url or "", tags[content_id]).lower(), wanted.value.lower())
+            if fits(
+                link_rewriting.remove_utm(url or "", tags[content_id]).lower(), wanted.value.lower()
+            )
         }
 
 

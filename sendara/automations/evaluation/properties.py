@@ -4,8 +4,8 @@ import operator
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from sendara.audience.rules import is_number
-from sendara.automations.conditions import PropertyTest
+from sendara.automations.model.conditions import PropertyTest
+from sendara.formats.validation import is_number
 
 _ORDERINGS = {"gt": operator.gt, "gte": operator.ge, "lt": operator.lt, "lte": operator.le}
 TEXT_OPS: dict[str, Callable[[str, str], bool]] = {

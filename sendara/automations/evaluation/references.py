@@ -1,15 +1,17 @@
 """Checks that what an automation names exists, and is its account's."""
 
-from sendara.audience import lists, segments
-from sendara.audience.signals import SignalKind
-from sendara.automations import conditions, judging, records
-from sendara.automations.conditions import Condition, ContactTest
-from sendara.automations.graph import Action, Branch, Cue, Move, Push, Rules, Sms
-from sendara.content import uploads
+from sendara.audience.events.signals import SignalKind
+from sendara.audience.lists import lists, segments
+from sendara.automations.evaluation import evaluator
+from sendara.automations.model import conditions
+from sendara.automations.model.conditions import Condition, ContactTest
+from sendara.automations.model.graph import Action, Branch, Cue, Move, Push, Rules, Sms
+from sendara.automations.store import records
+from sendara.content.store import uploads
+from sendara.core.errors import Fault, SendaraError
+from sendara.core.ids import Kind
 from sendara.db import Tx
-from sendara.delivery import relays
-from sendara.errors import Fault, SendaraError
-from sendara.ids import Kind
+from sendara.delivery.relays import relays
 
 # The cues whose subject is the number of a row.
 SUBJECT_KINDS = {
@@ -62,7 +64,7 @@ def of_condition(tx: Tx, account_id: int, condition: Condition | None, path: str
     for where, test in conditions.tests_in(condition, path) if condition else ():
         try:
             if isinstance(test, ContactTest):
-                segments.check(tx, account_id, judging.as_rules(test))
+                segments.check(tx, account_id, evaluator.as_rules(test))
         except SendaraError as error:
             faults.append(Fault(f"{where}.contact", error.message.removeprefix("segment_rules: ")))
     return faults

@@ -5,10 +5,11 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, Field, StringConstraints
 from pydantic_core import to_jsonable_python
 
-from sendara.audience.signals import SignalKind
-from sendara.automations import graph
-from sendara.automations.conditions import Condition
-from sendara.automations.graph import (
+from sendara.audience.events.signals import SignalKind
+from sendara.automations.evaluation.references import SUBJECT_KINDS
+from sendara.automations.model import graph
+from sendara.automations.model.conditions import Condition
+from sendara.automations.model.graph import (
     MAX_CUES,
     MAX_STEPS,
     Cue,
@@ -20,11 +21,10 @@ from sendara.automations.graph import (
     Text,
     Word,
 )
-from sendara.automations.references import SUBJECT_KINDS
-from sendara.content.contents import Body
-from sendara.content.languages import Language
-from sendara.content.markup import Markup
-from sendara.ids import Ids
+from sendara.content.authoring.markup import Markup
+from sendara.content.languages.languages import Language
+from sendara.content.store.contents import Body
+from sendara.core.ids import Ids
 
 Key = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9_.-]{1,64}$")]
 _BodyText = Annotated[str, StringConstraints(max_length=2_000_000)]

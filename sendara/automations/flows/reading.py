@@ -7,17 +7,18 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel
 
-from sendara import faults
-from sendara.automations import conditions, shape
-from sendara.automations.conditions import Condition, MessageTest
 from sendara.automations.flows import document
 from sendara.automations.flows.document import AnyStep, CallStep, EmailStep, Head, SmsStep
-from sendara.automations.graph import MAX_CUES, MAX_STEPS, Cue, Pass, Rules, Step
-from sendara.content import languages, markup
-from sendara.content.languages import Language
+from sendara.automations.model import conditions, graph_checks
+from sendara.automations.model.conditions import Condition, MessageTest
+from sendara.automations.model.graph import MAX_CUES, MAX_STEPS, Cue, Pass, Rules, Step
+from sendara.content.authoring import markup
+from sendara.content.languages import languages
+from sendara.content.languages.languages import Language
 from sendara.content.links import UNSUBSCRIBE_URL
-from sendara.errors import Fault, SendaraError
-from sendara.ids import Ids
+from sendara.core.errors import Fault, SendaraError
+from sendara.core.ids import Ids
+from sendara.formats import validation
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -81,11 +82,11 @@ class _Reader:
             reading.steps.append(await self._step(given, path) if given else _stand_in(one, path))
         if data.get("steps") in (None, []):
             self.fault("steps", "must have at least one step")
-        reading.faults += shape.faults(reading.steps)
+        reading.faults += graph_checks.faults(reading.steps)
 
     def _head(self, data: dict[str, Any]) -> Head:
         found: list[Fault] = []
-        head = faults.read(Head, data, "", found)
+        head = validation.read(Head, data, "", found)
         self.reading.faults += found
         faulty = {fault.path.replace("[", ".").partition(".")[0] for fault in found}
         sound = {name: data[name] for name in data.keys() & Head.model_fields.keys() - faulty}
@@ -104,7 +105,7 @@ class _Reader:
         elif not isinstance(data.get("type"), str) or data["type"] not in models:
             self.fault(f"{path}.type", f"must be one of {', '.join(models)}")
         else:
-            return faults.read(models[data["type"]], data, path, self.reading.faults)
+            return validation.read(models[data["type"]], data, path, self.reading.faults)
         return None
 
     def _cues(self, data: dict[str, Any], name: str) -> list[Cue]:
@@ -185,5 +186,5 @@ def _stand_in(data: Any, path: str) -> Step:
         if isinstance(given.get(name), str)
     }
     return Step.model_validate(
-        {"key": path, "action": Pass(), "notes": {shape.UNREAD: True}} | links
+        {"key": path, "action": Pass(), "notes": {graph_checks.UNREAD: True}} | links
     )

@@ -5,17 +5,19 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from sendara.accounts.caller import Caller
-from sendara.automations import automations, impact, records, references, steps
+from sendara.automations import automations, edit_impact
 from sendara.automations.automations import Edit, Overview
 from sendara.automations.dialects.flows import API
+from sendara.automations.edit_impact import Impact
+from sendara.automations.evaluation import references
 from sendara.automations.flows import secrets
 from sendara.automations.flows.reading import Reading
-from sendara.automations.graph import Graph, Move, Rules, Step
-from sendara.automations.impact import Impact
-from sendara.automations.records import Automation, Shelf
+from sendara.automations.model.graph import Graph, Move, Rules, Step
+from sendara.automations.store import records, steps
+from sendara.automations.store.records import Automation, Shelf
+from sendara.core.errors import Code, Fault, FaultsError, SendaraError
+from sendara.core.ids import Kind
 from sendara.db import Tx
-from sendara.errors import Code, Fault, FaultsError, SendaraError
-from sendara.ids import Kind
 
 
 class File(NamedTuple):
@@ -55,7 +57,7 @@ def update(
 def preview(tx: Tx, caller: Caller, flow_id: int, reading: Reading) -> Impact:
     """Tells what `update` would do to contacts."""
     edit = _edit(tx, caller, flow_id, reading)
-    return impact.of(tx, records.get(tx, Shelf(caller), flow_id), edit)
+    return edit_impact.of(tx, records.get(tx, Shelf(caller), flow_id), edit)
 
 
 def import_all(
@@ -92,7 +94,7 @@ def preview_import(tx: Tx, caller: Caller, files: Sequence[File]) -> list[Impact
     for file in files:
         target, reading = _existing(tx, caller, file, set()), file.reading
         if target and not reading.faults:
-            impacts.append(impact.of(tx, target, _as_edit(reading)))
+            impacts.append(edit_impact.of(tx, target, _as_edit(reading)))
         else:
             impacts.append(Impact([], 0))
     return impacts

@@ -8,9 +8,9 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from urllib.parse import urlsplit
 
-from sendara import faults
-from sendara.automations.graph import Call, Step
-from sendara.errors import Fault
+from sendara.automations.model.graph import Call, Step
+from sendara.core.errors import Fault
+from sendara.formats import validation
 
 _PLACEHOLDER = re.compile(r"\$\{(SENDARA_SECRET_\w+)\}", re.ASCII)
 _PLAIN_HEADERS = ("content-type", "accept")
@@ -78,7 +78,7 @@ def _filled(
     fields = [(data, "url"), (data, "body"), *((header, "value") for header in data["headers"])]
     for part, name in fields:
         part[name] = part[name] and _PLACEHOLDER.sub(value_of, part[name])
-    return faults.read(Call, data, path, found) or call
+    return validation.read(Call, data, path, found) or call
 
 
 def _stored_secrets(key: str, stored: Call | None, given: Call) -> dict[str, str]:

@@ -8,12 +8,13 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
-from sendara.automations import missed_steps, runs, steps
-from sendara.automations.graph import WhenStepRemoved
-from sendara.automations.records import Automation
-from sendara.automations.rerouting import Fate, Route
-from sendara.automations.runs import Ending, RunStatus
-from sendara.automations.steps import StoredStep
+from sendara.automations.live_edits import missed_steps
+from sendara.automations.live_edits.rerouting import Fate, Route
+from sendara.automations.model.graph import WhenStepRemoved
+from sendara.automations.store import runs, steps
+from sendara.automations.store.records import Automation
+from sendara.automations.store.runs import Ending, RunStatus
+from sendara.automations.store.steps import StoredStep
 from sendara.db import Tx, in_time, to_json
 
 _CHUNK = 1000

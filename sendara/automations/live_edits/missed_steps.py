@@ -6,10 +6,10 @@ the record is withdrawn and the message is sent.
 
 from collections.abc import Collection
 
-from sendara.automations import repeats, run_log, tallies
-from sendara.automations.run_log import LogRow, Outcome
-from sendara.automations.steps import StoredStep
-from sendara.automations.tallies import Departure
+from sendara.automations.store import duplicate_messages, run_log, step_counts
+from sendara.automations.store.run_log import LogRow, Outcome
+from sendara.automations.store.step_counts import Departure
+from sendara.automations.store.steps import StoredStep
 from sendara.db import Tx
 
 REASON = "missed_by_edit"
@@ -18,10 +18,10 @@ REASON = "missed_by_edit"
 def record(tx: Tx, step: StoredStep, run_ids: Collection[int]) -> None:
     """Leaves out the runs that have had the message, or have missed it already."""
     known = run_log.outcomes(tx, step.id, run_ids).keys()
-    had_it = known | repeats.already_sent(tx, step.id, step.action, run_ids)
+    had_it = known | duplicate_messages.already_sent(tx, step.id, step.action, run_ids)
     ids = [run_id for run_id in run_ids if run_id not in had_it]
     run_log.add(tx, step.id, [LogRow(run_id, Outcome.SKIPPED, REASON) for run_id in ids])
-    tallies.count(tx, ids, Departure.SKIPPED, REASON, step_id=step.id)
+    step_counts.count(tx, ids, Departure.SKIPPED, REASON, step_id=step.id)
 
 
 def withdraw(tx: Tx, step_id: int, run_ids: Collection[int]) -> list[int]:
@@ -35,5 +35,5 @@ def withdraw(tx: Tx, step_id: int, run_ids: Collection[int]) -> list[int]:
         step=step_id,
         reason=REASON,
     )
-    tallies.count(tx, ids, Departure.SKIPPED, REASON, sign=-1)
+    step_counts.count(tx, ids, Departure.SKIPPED, REASON, sign=-1)
     return ids

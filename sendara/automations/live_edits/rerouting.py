@@ -10,10 +10,11 @@ from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple
 
-from sendara.automations import repeats, shape
-from sendara.automations.graph import CHANNELS, Step, Wait
-from sendara.automations.outline import FORKS
-from sendara.errors import invalid
+from sendara.automations.model import graph_checks
+from sendara.automations.model.graph import CHANNELS, Step, Wait
+from sendara.automations.model.outline import FORKS
+from sendara.automations.store import duplicate_messages
+from sendara.core.errors import invalid
 
 
 class Fate(StrEnum):
@@ -46,12 +47,12 @@ class Rerouting:
     def __init__(
         self, old: Sequence[Step], removed: Sequence[Step], new: Sequence[Step], on_removal: Fate
     ) -> None:
-        self._old, self._removed, self._new = map(shape.by_key, (old, removed, new))
+        self._old, self._removed, self._new = map(graph_checks.by_key, (old, removed, new))
         self._on_removal = on_removal
         self._same = _same_steps(self._old, self._new)
         self._added = self._new.keys() - self._same.values()
-        self._old_ahead = {key: shape.reachable(self._old, key) for key in self._old}
-        self._new_ahead = {key: shape.reachable(self._new, key) for key in self._new}
+        self._old_ahead = {key: graph_checks.reachable(self._old, key) for key in self._old}
+        self._new_ahead = {key: graph_checks.reachable(self._new, key) for key in self._new}
 
     def routes(self, choices: Choices) -> dict[str, Route]:
         """Returns a route for each step whose runs the edit affects, by its key."""
@@ -73,7 +74,7 @@ class Rerouting:
             if step.action.type in FORKS and fork != key and key in self._old_ahead[fork]
         }
         undecided = {one: step for one, step in self._new.items() if one not in decided}
-        is_sure = wanted - {key} <= shape.reachable(undecided, point)
+        is_sure = wanted - {key} <= graph_checks.reachable(undecided, point)
         return point if is_sure and point != key else None
 
     def _route(self, key: str, choices: Choices) -> Route:
@@ -127,7 +128,8 @@ class Rerouting:
         added = {one: self._new[one] for one in self._added}
         in_place = None if any(self._paths_of_removed_forks(key)) else self._in_place_of(key)
         if in_place not in added or not (
-            successor is None or any(successor in s.onward for s in shape.walk(added, in_place))
+            successor is None
+            or any(successor in s.onward for s in graph_checks.walk(added, in_place))
         ):
             in_place = successor and self._first_added_before(successor)
         if isinstance(self._old[key].action, Wait):
@@ -136,7 +138,9 @@ class Rerouting:
 
     def _successor(self, key: str) -> str | None:
         """Returns the kept step that lay ahead, and from which the most of those still do."""
-        ahead = [self._same[s.key] for s in shape.walk(self._old, key) if s.key in self._same]
+        ahead = [
+            self._same[s.key] for s in graph_checks.walk(self._old, key) if s.key in self._same
+        ]
         return max(ahead, key=lambda one: len(self._new_ahead[one] & {*ahead}), default=None)
 
     def _in_place_of(self, key: str) -> str | None:
@@ -171,15 +175,15 @@ class Rerouting:
         first = next(iter(self._new))
         return {
             key: self._new.keys()
-            - shape.reachable({k: s for k, s in self._new.items() if k != key}, first)
+            - graph_checks.reachable({k: s for k, s in self._new.items() if k != key}, first)
             for key in self._new
         }
 
 
 def _same_steps(old: Mapping[str, Step], new: Mapping[str, Step]) -> dict[str, str]:
     """Maps each old step that is kept to its new key: its own, unless its message has moved."""
-    was = {key: repeats.digest_of(step.action) for key, step in old.items()}
-    now = {key: repeats.digest_of(step.action) for key, step in new.items()}
+    was = {key: duplicate_messages.digest_of(step.action) for key, step in old.items()}
+    now = {key: duplicate_messages.digest_of(step.action) for key, step in new.items()}
     gained = [key for key, digest in now.items() if digest and digest != was.get(key)]
     same = {}
     for key, digest in was.items():

@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag, model_validator
 
-from sendara.audience import rules as segment_rules
-from sendara.audience.rules import is_number
+from sendara.audience.lists import segment_rules
+from sendara.formats.validation import is_number
 
 PropertyOp = Literal[
     "eq", "gt", "gte", "lt", "lte", "contains", "starts_with", "ends_with", "exists", "in"

@@ -10,16 +10,16 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BaseModel, Field, StringConstraints, TypeAdapter
 
-from sendara.addresses import Channel, check_mailbox
-from sendara.audience.signals import SignalKind
-from sendara.automations import timing
-from sendara.automations.conditions import Condition
-from sendara.automations.timing import Duration, TimeOfDay, Weekday
-from sendara.clock import Instant, check_timezone
-from sendara.content.contents import Body
-from sendara.content.hrefs import Utm
-from sendara.content.languages import Language
-from sendara.content.markup import Markup
+from sendara.audience.events.signals import SignalKind
+from sendara.automations.model import timing
+from sendara.automations.model.conditions import Condition
+from sendara.automations.model.timing import Duration, TimeOfDay, Weekday
+from sendara.content.authoring.markup import Markup
+from sendara.content.languages.languages import Language
+from sendara.content.link_rewriting import Utm
+from sendara.content.store.contents import Body
+from sendara.core.clock import Instant, check_timezone
+from sendara.formats.addresses import Channel, check_mailbox
 from sendara.webhooks.calls import Header, Method
 
 MAX_STEPS = 200

@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
-from sendara.automations import conditions
-from sendara.automations.conditions import MessageTest
-from sendara.automations.graph import CHANNELS, Branch, Step
-from sendara.errors import Fault
+from sendara.automations.model import conditions
+from sendara.automations.model.conditions import MessageTest
+from sendara.automations.model.graph import CHANNELS, Branch, Step
+from sendara.core.errors import Fault
 
 # A note on the stand-in for a step that could not be read.
 UNREAD = "unread"

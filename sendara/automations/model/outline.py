@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 from typing import Literal, NamedTuple
 
-from sendara.automations.graph import Step
-from sendara.errors import invalid
+from sendara.automations.model.graph import Step
+from sendara.core.errors import invalid
 
 FORKS = ("branch", "split")
 

@@ -8,7 +8,7 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, BaseModel, Field, PlainSerializer, model_validator
 
-from sendara.clock import DAY, HOUR, MINUTE, SECOND, Instant, to_datetime, to_instant
+from sendara.core.clock import DAY, HOUR, MINUTE, SECOND, Instant, to_datetime, to_instant
 
 Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 

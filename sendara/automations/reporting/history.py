@@ -5,14 +5,14 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from sendara.automations.graph import CHANNELS, Branch, Wait
-from sendara.automations.records import Automation
-from sendara.automations.runs import RunStatus
-from sendara.automations.steps import StoredStep
-from sendara.clock import Instant
+from sendara.automations.model.graph import CHANNELS, Branch, Wait
+from sendara.automations.store.records import Automation
+from sendara.automations.store.runs import RunStatus
+from sendara.automations.store.steps import StoredStep
+from sendara.core.clock import Instant
+from sendara.core.errors import not_found
 from sendara.db import Tx
 from sendara.db.paging import Window
-from sendara.errors import not_found
 
 _SELECT = """
     SELECT r.id, r.automation_id, r.contact_id, c.email, r.test_mode, r.status, r.reason,

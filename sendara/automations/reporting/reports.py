@@ -3,11 +3,12 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from sendara.automations import records, shape, steps
-from sendara.automations.graph import CHANNELS, Split, Step
-from sendara.automations.records import Automation, Shelf
-from sendara.automations.steps import StoredStep
-from sendara.automations.tallies import Departure
+from sendara.automations.model import graph_checks
+from sendara.automations.model.graph import CHANNELS, Split, Step
+from sendara.automations.store import records, steps
+from sendara.automations.store.records import Automation, Shelf
+from sendara.automations.store.step_counts import Departure
+from sendara.automations.store.steps import StoredStep
 from sendara.db import Tx
 from sendara.sending import streams
 from sendara.sending.streams import Counters
@@ -107,8 +108,8 @@ def _of_step(
 def _variants(
     tx: Tx, split: Step, every: list[StoredStep], stream_ids: dict[str, list[int]]
 ) -> dict[str, Counters]:
-    known = shape.by_key([one.step for one in every])
-    a, b = shape.reachable(known, split.next), shape.reachable(known, split.otherwise)
+    known = graph_checks.by_key([one.step for one in every])
+    a, b = graph_checks.reachable(known, split.next), graph_checks.reachable(known, split.otherwise)
     return {
         name: streams.counters(tx, *(n for key in own for n in stream_ids[key]))
         for name, own in (("a", a - b), ("b", b - a))

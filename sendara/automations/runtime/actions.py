@@ -3,15 +3,19 @@
 from collections.abc import Sequence
 from hashlib import blake2b
 
-from sendara.audience import contacts, editing, tags
-from sendara.audience.editing import Changes
-from sendara.audience.tags import Retag
-from sendara.automations import entries, graph, records, run_log, runs, sends, step_calls
-from sendara.automations.judging import Case, Judge
-from sendara.automations.run_log import LogRow, Outcome
-from sendara.automations.runs import Ending, Entrant, Run, RunStatus
-from sendara.automations.stage import Stage
-from sendara.automations.tallies import Refusal
+from sendara.audience.changes import editing
+from sendara.audience.changes.editing import Changes
+from sendara.audience.contacts import contacts, tags
+from sendara.audience.contacts.tags import Retag
+from sendara.automations.evaluation.evaluator import Case, Judge
+from sendara.automations.model import graph
+from sendara.automations.runtime import send_step, webhook_step
+from sendara.automations.runtime.step_context import Stage
+from sendara.automations.store import records, run_log, runs
+from sendara.automations.store.run_log import LogRow, Outcome
+from sendara.automations.store.runs import Ending, Entrant, Run, RunStatus
+from sendara.automations.store.step_counts import Refusal
+from sendara.automations.triggers import enrolment
 
 
 def execute(stage: Stage, batch: Sequence[Run]) -> None:
@@ -22,7 +26,7 @@ def execute(stage: Stage, batch: Sequence[Run]) -> None:
         case graph.Wait():
             _wait(stage, action, batch)
         case graph.Send() | graph.Sms() | graph.Push():
-            sends.send(stage, action, batch)
+            send_step.send(stage, action, batch)
         case graph.Branch():
             _branch(stage, action, batch)
         case graph.Split():
@@ -30,7 +34,7 @@ def execute(stage: Stage, batch: Sequence[Run]) -> None:
         case graph.Tagging():
             _tag(stage, action, batch)
         case graph.Call():
-            step_calls.call(stage, action, batch)
+            webhook_step.call(stage, action, batch)
         case graph.Move():
             _move(stage, action, batch)
         case graph.Deactivate():
@@ -87,13 +91,13 @@ def _move(stage: Stage, move: graph.Move, batch: Sequence[Run]) -> None:
         entrants = [Entrant(run.contact_id, caller.trail, run.data) for run in some]
         rows = [
             LogRow(run.id, Outcome.MOVED, result if isinstance(result, Refusal) else None)
-            for run, result in zip(some, entries.enter(stage.tx, target, entrants), strict=True)
+            for run, result in zip(some, enrolment.enter(stage.tx, target, entrants), strict=True)
         ]
         stage.conclude(rows, RunStatus.MOVED, None)
 
 
 def _deactivate(stage: Stage, batch: Sequence[Run]) -> None:
-    batch = sends.with_nothing_queued(stage.tx, batch)  # or it would stop the run's own goodbye
+    batch = send_step.with_nothing_queued(stage.tx, batch)  # or it would stop the run's own goodbye
     for caller, some in stage.by_trail(batch):
         ids = {run.contact_id for run in some}
         for contact in contacts.by_ids(stage.tx, caller.account_id, ids):

@@ -6,12 +6,12 @@ The pipeline then applies opt-outs and suppressions, as it does to every message
 from collections.abc import Collection
 from typing import NamedTuple
 
-from sendara.addresses import Channel, phone_region
-from sendara.audience import browsers
-from sendara.audience.consent import Consent
-from sendara.audience.contacts import Contact
-from sendara.automations.graph import Reach, Rules
+from sendara.audience.consent.consent import Consent
+from sendara.audience.contacts import push_subscriptions
+from sendara.audience.contacts.contacts import Contact
+from sendara.automations.model.graph import Reach, Rules
 from sendara.db import Tx
+from sendara.formats.addresses import Channel, phone_region
 from sendara.sending.status import Reason
 
 NO_ADDRESS = "no_address"
@@ -27,7 +27,9 @@ def destinations(
     tx: Tx, rules: Rules, channel: Channel, people: Collection[Contact]
 ) -> dict[int, Destination | str]:
     """By contact: where, or else why not."""
-    pushed = browsers.of(tx, [one.id for one in people]) if channel is Channel.PUSH else {}
+    pushed = (
+        push_subscriptions.of(tx, [one.id for one in people]) if channel is Channel.PUSH else {}
+    )
 
     def find(contact: Contact) -> Destination | str:
         if not contact.is_active:

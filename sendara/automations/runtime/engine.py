@@ -3,29 +3,20 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from sendara.audience import signals
-from sendara.automations import (
-    actions,
-    entries,
-    evictions,
-    listeners,
-    missed_steps,
-    quiet,
-    records,
-    repeats,
-    run_log,
-    runs,
-    steps,
-)
-from sendara.automations.graph import Tagging, Wait
-from sendara.automations.records import Automation
-from sendara.automations.run_log import Outcome
-from sendara.automations.runs import Run
-from sendara.automations.stage import ALREADY_DONE, Stage
-from sendara.clock import Instant, earliest
+from sendara.audience.events import signals
+from sendara.automations.live_edits import displaced_runs, missed_steps
+from sendara.automations.model.graph import Tagging, Wait
+from sendara.automations.runtime import actions
+from sendara.automations.runtime.step_context import ALREADY_DONE, Stage
+from sendara.automations.store import duplicate_messages, records, run_log, runs, steps
+from sendara.automations.store.records import Automation
+from sendara.automations.store.run_log import Outcome
+from sendara.automations.store.runs import Run
+from sendara.automations.triggers import debounce, enrolment, listeners
+from sendara.core.clock import Instant, earliest
+from sendara.core.errors import SendaraError
+from sendara.core.logs import Log
 from sendara.db import Tx, in_time, is_unavailable
-from sendara.errors import SendaraError
-from sendara.logs import Log
 
 log = Log(__name__)
 
@@ -39,10 +30,10 @@ def advance(tx: Tx, contact_id: int | None = None) -> Instant | None:
         if contact_id is None
         else signals.take_for(tx, [contact_id])
     )
-    entries.apply(tx, pending)
-    quiet_until = quiet.first_due(tx, contact_id)
+    enrolment.apply(tx, pending)
+    quiet_until = debounce.first_due(tx, contact_id)
     if quiet_until is not None and quiet_until <= tx.now:
-        _end_quiet_times(tx, [contact_id] if contact_id else quiet.contacts_due(tx, _BATCH))
+        _end_quiet_times(tx, [contact_id] if contact_id else debounce.contacts_due(tx, _BATCH))
 
     first_due = runs.first_due(tx, contact_id)
     moving = [one for one in records.by_ids(tx, first_due).values() if one.is_advancing]
@@ -56,17 +47,17 @@ def advance(tx: Tx, contact_id: int | None = None) -> Instant | None:
 
 
 def _end_quiet_times(tx: Tx, contact_ids: list[int]) -> None:
-    entries.catch_up(tx, contact_ids)
-    due = quiet.take_due(tx, contact_ids)
+    enrolment.catch_up(tx, contact_ids)
+    due = debounce.take_due(tx, contact_ids)
     for automation in records.by_ids(tx, due).values():
-        entries.enter(tx, automation, due[automation.id])
+        enrolment.enter(tx, automation, due[automation.id])
 
 
 def _advance_runs(tx: Tx, automation: Automation, due: Sequence[Run]) -> None:
-    evictions.end_stopped(tx, [run.id for run in due if run.id <= automation.ends_runs_up_to])
+    displaced_runs.end_stopped(tx, [run.id for run in due if run.id <= automation.ends_runs_up_to])
     # What a contact has already done comes before any step of theirs.
-    has_news = entries.catch_up(tx, {run.contact_id for run in due})
-    was_edited = evictions.apply_edits(tx, automation.id, [run.id for run in due])
+    has_news = enrolment.catch_up(tx, {run.contact_id for run in due})
+    was_edited = displaced_runs.apply_edits(tx, automation.id, [run.id for run in due])
     if has_news or was_edited or automation.ends_runs_up_to:
         due = runs.still_live(tx, due)
     batches = defaultdict(list)
@@ -75,12 +66,12 @@ def _advance_runs(tx: Tx, automation: Automation, due: Sequence[Run]) -> None:
     known = steps.by_ids(tx, {run.step_id for run in due})
     for step_id, batch in batches.items():
         if known[step_id].is_removed:
-            evictions.leave_removed(tx, automation, known[step_id], [run.id for run in batch])
+            displaced_runs.leave_removed(tx, automation, known[step_id], [run.id for run in batch])
         else:
             _take_step(Stage(tx, automation, known[step_id]), batch)
     # Applied at once, since later it could not be told which exits these runs caused themselves.
     if tagged := [run for run in due if isinstance(known[run.step_id].action, Tagging)]:
-        entries.catch_up(tx, {run.contact_id for run in tagged}, {run.id for run in tagged})
+        enrolment.catch_up(tx, {run.contact_id for run in tagged}, {run.id for run in tagged})
     if not automation.is_active:
         listeners.sync(tx, automation)
 
@@ -112,7 +103,9 @@ def _pass_on_if_done(stage: Stage, batch: Sequence[Run]) -> list[Run]:
                 del led_back[run_id]
     stage.leave(led_back, skipping=True)
     fresh = [run for run in batch if run.id not in done]
-    if repeated := repeats.already_sent(tx, step.id, step.action, [run.id for run in fresh]):
+    if repeated := duplicate_messages.already_sent(
+        tx, step.id, step.action, [run.id for run in fresh]
+    ):
         stage.skip(sorted(repeated), ALREADY_DONE)
     return [run for run in fresh if run.id not in repeated]
 

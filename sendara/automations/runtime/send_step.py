@@ -4,24 +4,26 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from sendara.addresses import Channel
-from sendara.audience.contacts import Contact
-from sendara.automations import reach, run_log, runs, step_contents, variables
-from sendara.automations.graph import CHANNELS, Push, Send, Sms, WhenUnmailable
-from sendara.automations.reach import Destination
-from sendara.automations.records import Automation
-from sendara.automations.run_log import LogRow, Outcome
-from sendara.automations.runs import Run
-from sendara.automations.stage import Stage
-from sendara.clock import MINUTE, SECOND
-from sendara.content import languages
-from sendara.content.contents import Body, Content
-from sendara.content.languages import Language
-from sendara.content.template import TemplateError, Values
+from sendara.audience.contacts.contacts import Contact
+from sendara.automations.model.graph import CHANNELS, Push, Send, Sms, WhenUnmailable
+from sendara.automations.runtime import eligibility, step_contents, variables
+from sendara.automations.runtime.eligibility import Destination
+from sendara.automations.runtime.step_context import Stage
+from sendara.automations.store import run_log, runs
+from sendara.automations.store.records import Automation
+from sendara.automations.store.run_log import LogRow, Outcome
+from sendara.automations.store.runs import Run
+from sendara.content.languages import languages
+from sendara.content.languages.languages import Language
+from sendara.content.languages.template import TemplateError, Values
+from sendara.content.store.contents import Body, Content
+from sendara.core.clock import MINUTE, SECOND
 from sendara.db import Tx, in_time
-from sendara.delivery import relays
-from sendara.sending import channels, outbox, pipeline, streams
+from sendara.delivery.relays import relays
+from sendara.formats.addresses import Channel
+from sendara.sending import channels, pipeline, streams
 from sendara.sending.pipeline import Admission, Draft, Mailing
+from sendara.sending.queue import outbox
 from sendara.sending.status import Reason
 from sendara.sending.streams import Lane, Source, StreamName
 
@@ -43,7 +45,7 @@ def send(stage: Stage, step: Sending, batch: Sequence[Run]) -> None:
     if channel is Channel.EMAIL:
         batch = _with_last_email_gone(stage.tx, batch)
     people = variables.people_of(stage, batch)
-    found = reach.destinations(stage.tx, stage.automation.rules, channel, people.values())
+    found = eligibility.destinations(stage.tx, stage.automation.rules, channel, people.values())
     reachable, refused = defaultdict(list), defaultdict(list)
     for run in batch:
         destination = found[run.contact_id]

@@ -1,17 +1,17 @@
 """Turns a step that sends into content, with what the automation's rules add to it."""
 
 from sendara.accounts import accounts
-from sendara.addresses import Channel, Mailbox, format_mailbox, parse_mailbox
-from sendara.automations.graph import Footer, Message, Push, Reach, Rules, Send, Sms
-from sendara.automations.records import Automation
-from sendara.content import layout
-from sendara.content.contents import Body, Content, Headers, Tracking
-from sendara.content.hrefs import Utm
+from sendara.automations.model.graph import Footer, Message, Push, Reach, Rules, Send, Sms
+from sendara.automations.store.records import Automation
+from sendara.content.languages.template import one_line
+from sendara.content.link_rewriting import Utm
 from sendara.content.links import UNSUBSCRIBE_URL
-from sendara.content.template import one_line
+from sendara.content.render import layout
+from sendara.content.store.contents import Body, Content, Headers, Tracking
+from sendara.core.ids import Ids, Kind
 from sendara.db import Tx
 from sendara.domains import senders
-from sendara.ids import Ids, Kind
+from sendara.formats.addresses import Channel, Mailbox, format_mailbox, parse_mailbox
 
 _SUBJECT = "rendered_subject"
 _PREHEADER = "rendered_preheader"

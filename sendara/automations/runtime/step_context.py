@@ -8,14 +8,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from sendara.accounts.caller import Caller
-from sendara.audience import signals
-from sendara.automations import run_log, runs, tallies
-from sendara.automations.outline import FORKS
-from sendara.automations.records import Automation
-from sendara.automations.run_log import OTHERWISE, LogRow, Outcome
-from sendara.automations.runs import Ending, Run, RunStatus
-from sendara.automations.steps import StoredStep
-from sendara.automations.tallies import Departure
+from sendara.audience.events import signals
+from sendara.automations.model.outline import FORKS
+from sendara.automations.store import run_log, runs, step_counts
+from sendara.automations.store.records import Automation
+from sendara.automations.store.run_log import OTHERWISE, LogRow, Outcome
+from sendara.automations.store.runs import Ending, Run, RunStatus
+from sendara.automations.store.step_counts import Departure
+from sendara.automations.store.steps import StoredStep
 from sendara.db import Tx
 
 ALREADY_DONE = "already_done"
@@ -60,15 +60,17 @@ class Stage:
             alike[outcome].append(run_id)
         for outcome, ids in alike.items():
             if skipping:
-                tallies.count(self.tx, ids, Departure.SKIPPED, ALREADY_DONE)
+                step_counts.count(self.tx, ids, Departure.SKIPPED, ALREADY_DONE)
             else:
-                tallies.count(self.tx, ids, Departure.PASSED, outcome if outcome in _WAYS else "")
+                step_counts.count(
+                    self.tx, ids, Departure.PASSED, outcome if outcome in _WAYS else ""
+                )
             forks = outcome in OTHERWISE and self.step.action.type in FORKS
             runs.move(self.tx, ids, self.step.otherwise_id if forks else self.step.next_id)
 
     def skip(self, run_ids: Sequence[int], reason: str) -> None:
         self.log([LogRow(run_id, Outcome.SKIPPED, reason) for run_id in run_ids])
-        tallies.count(self.tx, run_ids, Departure.SKIPPED, reason)
+        step_counts.count(self.tx, run_ids, Departure.SKIPPED, reason)
         runs.move(self.tx, run_ids, self.step.next_id)
 
     def cancel(self, run_ids: Sequence[int], reason: str) -> None:
@@ -79,7 +81,7 @@ class Stage:
         """For a step whose very effect is to end the run."""
         ids = [row.run_id for row in rows]
         self.log(rows)
-        tallies.count(self.tx, ids, Departure.PASSED)
+        step_counts.count(self.tx, ids, Departure.PASSED)
         runs.finish(self.tx, ids, status, reason)
 
     def set_aside(self, run_id: int, error: str) -> None:

@@ -7,15 +7,15 @@ from typing import Any
 
 from sendara.accounts import accounts
 from sendara.accounts.accounts import Account
-from sendara.addresses import parse_mailbox
-from sendara.audience import contacts
-from sendara.audience.contacts import Contact, History
-from sendara.automations.runs import Run
-from sendara.automations.stage import Stage
-from sendara.clock import Instant, format_seconds, to_datetime
-from sendara.content import languages
-from sendara.content.languages import Language
-from sendara.ids import Kind
+from sendara.audience.contacts import contacts
+from sendara.audience.contacts.contacts import Contact, History
+from sendara.automations.runtime.step_context import Stage
+from sendara.automations.store.runs import Run
+from sendara.content.languages import languages
+from sendara.content.languages.languages import Language
+from sendara.core.clock import Instant, format_seconds, to_datetime
+from sendara.core.ids import Kind
+from sendara.formats.addresses import parse_mailbox
 
 Field = Callable[[Contact], Any]
 

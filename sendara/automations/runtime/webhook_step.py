@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from urllib.parse import quote_plus
 
-from sendara.automations import variables
-from sendara.automations.graph import Call
-from sendara.automations.run_log import LogRow, Outcome
-from sendara.automations.runs import Run
-from sendara.automations.stage import Stage
-from sendara.content import languages
-from sendara.content.languages import Language
-from sendara.content.template import Escape, escape_html, escape_json, no_escape, render
+from sendara.automations.model.graph import Call
+from sendara.automations.runtime import variables
+from sendara.automations.runtime.step_context import Stage
+from sendara.automations.store.run_log import LogRow, Outcome
+from sendara.automations.store.runs import Run
+from sendara.content.languages import languages
+from sendara.content.languages.languages import Language
+from sendara.content.languages.template import Escape, escape_html, escape_json, no_escape, render
 from sendara.db import in_time
 from sendara.webhooks import calls
 from sendara.webhooks.calls import Target

@@ -1,12 +1,14 @@
 """Does what the simulated contact does, through the functions that real ones go through."""
 
 from sendara.accounts.caller import Caller
-from sendara.audience import contact_events, contacts, editing, tags
-from sendara.audience.consent import Consent
-from sendara.audience.contact_events import ContactEvent
-from sendara.audience.editing import Changes
-from sendara.audience.tags import Retag
-from sendara.automations.history import Entry
+from sendara.audience.changes import editing
+from sendara.audience.changes.editing import Changes
+from sendara.audience.consent.consent import Consent
+from sendara.audience.contacts import contacts, tags
+from sendara.audience.contacts.tags import Retag
+from sendara.audience.events import contact_events
+from sendara.audience.events.contact_events import ContactEvent
+from sendara.automations.reporting.history import Entry
 from sendara.automations.simulator.plan import Act, Person
 from sendara.db import Tx
 from sendara.sending import events

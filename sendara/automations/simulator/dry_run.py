@@ -4,17 +4,27 @@ from collections import deque
 from typing import NamedTuple
 
 from sendara.accounts.caller import Caller
-from sendara.audience import contacts, editing, signals
-from sendara.automations import by_hand, engine, entries, listeners, quiet, records, steps, watches
-from sendara.automations.graph import Split
-from sendara.automations.records import Automation, AutomationStatus, Shelf
-from sendara.automations.simulator import acts
-from sendara.automations.simulator.journal import Journal, Moment
+from sendara.audience.changes import editing
+from sendara.audience.contacts import contacts
+from sendara.audience.events import signals
+from sendara.automations.model.graph import Split
+from sendara.automations.runtime import engine
+from sendara.automations.simulator import contact_actions
 from sendara.automations.simulator.plan import Plan
-from sendara.clock import DAY, Instant, earliest, parse_time
+from sendara.automations.simulator.recorder import Journal, Moment
+from sendara.automations.store import records, steps
+from sendara.automations.store.records import Automation, AutomationStatus, Shelf
+from sendara.automations.triggers import (
+    debounce,
+    enrolment,
+    listeners,
+    manual_runs,
+    polled_triggers,
+)
+from sendara.core.clock import DAY, Instant, earliest, parse_time
+from sendara.core.errors import invalid, not_found
+from sendara.core.ids import Kind
 from sendara.db import Tx, to_json
-from sendara.errors import invalid, not_found
-from sendara.ids import Kind
 from sendara.sending import events
 from sendara.sending.status import EventType
 from sendara.sending.timeline import Event
@@ -50,17 +60,17 @@ class _Rehearsal:
         self._caller = caller
         self._contact_id = contact_id
         self._delivered = 0
-        watching = records.by_ids(tx, watches.watching(tx)).values()
+        watching = records.by_ids(tx, polled_triggers.watching(tx)).values()
         self._watchers = [one for one in watching if one.account_id == caller.account_id]
 
     def begin(self, automation: Automation, plan: Plan) -> None:
         """Making or changing the contact may have triggered it already."""
         self._look_at_watches()
-        entries.catch_up(self._tx, [self._contact_id])
+        enrolment.catch_up(self._tx, [self._contact_id])
         self.journal.catch_up()
         if plan.enter and not self.journal.has_entered(automation.id):
             data = to_json(plan.properties)
-            by_hand.enter(self._tx, automation, self._contact_id, data)
+            manual_runs.enter(self._tx, automation, self._contact_id, data)
             self.journal.catch_up()
 
     def play(self, plan: Plan, start: Instant) -> bool:
@@ -78,10 +88,10 @@ class _Rehearsal:
             if act_at is not None and act_at <= tx.now:
                 act = ahead.popleft()
                 journal.note_act(
-                    acts.perform(tx, self._caller, self._contact_id, act, journal.sent)
+                    contact_actions.perform(tx, self._caller, self._contact_id, act, journal.sent)
                 )
                 continue
-            is_moving = journal.is_moving or quiet.first_due(tx, self._contact_id)
+            is_moving = journal.is_moving or debounce.first_due(tx, self._contact_id)
             upcoming = earliest(act_at, due if is_moving else None)
             if upcoming is None:
                 return True
@@ -99,9 +109,9 @@ class _Rehearsal:
 
     def _midnights(self) -> list[Instant]:
         return [
-            watches.next_midnight(automation, watch, self._tx.now)
+            polled_triggers.next_midnight(automation, watch, self._tx.now)
             for automation in self._watchers
-            for watch in watches.of(self._tx, automation.id)
+            for watch in polled_triggers.of(self._tx, automation.id)
         ]
 
     def _look_at_watches(self) -> None:
@@ -132,8 +142,8 @@ def _contact(tx: Tx, caller: Caller, automation: Automation, plan: Plan) -> int:
     for table in ("runs", "quiet_timers", "signals"):
         sql = f"DELETE FROM {table} WHERE contact_id = :contact AND +automation_id = :automation"
         tx.run(sql, contact=real.id, automation=automation.id)
-    watches.end_baseline(tx, automation, real.id)
-    acts.update(tx, caller, real.id, plan.contact)
+    polled_triggers.end_baseline(tx, automation, real.id)
+    contact_actions.update(tx, caller, real.id, plan.contact)
     return real.id
 
 

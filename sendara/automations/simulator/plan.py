@@ -4,11 +4,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from sendara.addresses import check_email, check_phone
-from sendara.audience.consent import Consent
-from sendara.audience.editing import Changes
-from sendara.automations.graph import Part, Text, Url, Word
-from sendara.clock import parse_time
+from sendara.audience.changes.editing import Changes
+from sendara.audience.consent.consent import Consent
+from sendara.automations.model.graph import Part, Text, Url, Word
+from sendara.core.clock import parse_time
+from sendara.formats.addresses import check_email, check_phone
 
 _NEEDS = {"event": "name", "add_tag": "tag", "remove_tag": "tag", "update": "contact"}
 

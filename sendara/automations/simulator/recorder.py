@@ -4,14 +4,15 @@ import json
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from sendara.automations import history, records, runs, steps
-from sendara.automations.graph import Call
-from sendara.automations.history import Entry, RunRecord
-from sendara.automations.records import Automation
-from sendara.automations.runs import RunStatus
-from sendara.clock import Instant
-from sendara.content import contents
-from sendara.content.contents import Content
+from sendara.automations.model.graph import Call
+from sendara.automations.reporting import history
+from sendara.automations.reporting.history import Entry, RunRecord
+from sendara.automations.store import records, runs, steps
+from sendara.automations.store.records import Automation
+from sendara.automations.store.runs import RunStatus
+from sendara.content.store import contents
+from sendara.content.store.contents import Content
+from sendara.core.clock import Instant
 from sendara.db import Tx
 
 

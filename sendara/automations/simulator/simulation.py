@@ -6,19 +6,19 @@ import secrets
 from pydantic import BaseModel, Field
 
 from sendara.accounts.caller import Caller
-from sendara.addresses import Channel
-from sendara.automations.simulator import rehearsal
-from sendara.automations.simulator.journal import Admitted, Moment
+from sendara.automations.simulator import dry_run
 from sendara.automations.simulator.plan import Plan
-from sendara.clock import DAY, format_time
-from sendara.content import texts
-from sendara.content.compiled import Addressee, CompiledContent
-from sendara.content.contents import Tracking
+from sendara.automations.simulator.recorder import Admitted, Moment
+from sendara.content.languages.template import TemplateError
 from sendara.content.links import Links
-from sendara.content.template import TemplateError
+from sendara.content.render import sms_and_push
+from sendara.content.render.compiled import Addressee, CompiledContent
+from sendara.content.store.contents import Tracking
+from sendara.core.clock import DAY, format_time
+from sendara.core.ids import Kind
+from sendara.core.tokens import Purpose, Tokens
 from sendara.db import Database
-from sendara.ids import Kind
-from sendara.tokens import Purpose, Tokens
+from sendara.formats.addresses import Channel
 
 
 class ShownMessage(BaseModel):
@@ -58,7 +58,7 @@ class Simulation(BaseModel):
 async def simulate(
     db: Database, base_url: str, caller: Caller, automation_id: int, plan: Plan
 ) -> Simulation:
-    journey = await db.rehearse(rehearsal.run, caller, automation_id, plan)
+    journey = await db.rehearse(dry_run.run, caller, automation_id, plan)
     links = dead_links(base_url)
 
     def entry(moment: Moment) -> JourneyEntry:
@@ -91,7 +91,7 @@ def shown(message: Admitted, links: Links) -> ShownMessage:
     try:
         if channel is not Channel.EMAIL:
             way_out = links.url(Purpose.UNSUBSCRIBE)
-            title, text, link = texts.render(content, message.variables, way_out)
+            title, text, link = sms_and_push.render(content, message.variables, way_out)
             return ShownMessage(channel=channel, subject=title, text=text, url=link or None)
         untracked = content.model_copy(update={"tracking": Tracking(utm=content.tracking.utm)})
         mail = CompiledContent(untracked, {}, links).render(message.variables, Addressee(0, 0, 0))

@@ -8,7 +8,7 @@ message at the same time are deliberate, and both send it.
 from collections.abc import Collection, Mapping
 from hashlib import blake2b
 
-from sendara.automations.graph import Action, Call, Push, Send, Sms
+from sendara.automations.model.graph import Action, Call, Push, Send, Sms
 from sendara.db import Tx, to_json
 
 

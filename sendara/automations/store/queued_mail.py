@@ -2,10 +2,11 @@
 
 from collections.abc import Collection
 
-from sendara.automations import run_log, steps
-from sendara.automations.records import Automation
+from sendara.automations.store import run_log, steps
+from sendara.automations.store.records import Automation
 from sendara.db import Tx
-from sendara.sending import causes, outbox, streams
+from sendara.sending import streams
+from sendara.sending.queue import cancellation, outbox
 from sendara.sending.streams import Source
 
 
@@ -21,7 +22,7 @@ def has_any(tx: Tx, automation: Automation) -> bool:
 def cancel_all(tx: Tx, automation: Automation) -> None:
     """The streams are released, since their mail is cancelled only as a sender comes to it."""
     ids = stream_ids(tx, automation.account_id, automation.id)
-    causes.end_with_streams(tx, ids)
+    cancellation.end_with_streams(tx, ids)
     outbox.hold(tx, ids, held=False)
 
 
@@ -45,5 +46,5 @@ def cancel_for_contacts(
 def cancel_for_runs(tx: Tx, run_ids: Collection[int]) -> int:
     queued = run_log.queued_messages(tx, run_ids) if run_ids else {}
     if queued:
-        causes.end_with_runs(tx, queued)
+        cancellation.end_with_runs(tx, queued)
     return len(set(queued.values()))

@@ -7,11 +7,11 @@ from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 from sendara.accounts.caller import Caller
-from sendara.automations.graph import Rules, WhenStopped
-from sendara.clock import Instant
+from sendara.automations.model.graph import Rules, WhenStopped
+from sendara.core.clock import Instant
+from sendara.core.errors import Code, SendaraError, not_found
+from sendara.core.ids import Kind
 from sendara.db import Row, Tx
-from sendara.errors import Code, SendaraError, not_found
-from sendara.ids import Kind
 
 _SELECT = """SELECT m.*, a.timezone FROM automations m JOIN accounts a ON a.id = m.account_id
              WHERE m.status != 'deleted'"""

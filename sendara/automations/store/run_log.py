@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
-from sendara.clock import Instant, format_time, parse_time
+from sendara.core.clock import Instant, format_time, parse_time
 from sendara.db import Tx
 
 _UNTIL = "until "

@@ -4,12 +4,12 @@ from collections.abc import Collection, Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
-from sendara.audience import signals
-from sendara.automations import tallies
-from sendara.automations.records import Automation
-from sendara.automations.tallies import Departure
-from sendara.clock import Instant
-from sendara.db import Tx, sweeping
+from sendara.audience.events import signals
+from sendara.automations.store import step_counts
+from sendara.automations.store.records import Automation
+from sendara.automations.store.step_counts import Departure
+from sendara.core.clock import Instant
+from sendara.db import Tx, chunked_writes
 
 # Before its name, in the reason of a run that an event has ended.
 ENDED_BY_EVENT = "event: "
@@ -143,7 +143,7 @@ def postpone(tx: Tx, run_ids: Collection[int], reason: str | None, until: Instan
 
 def make_due(tx: Tx, after: int) -> int | None:
     """Some of the runs that have been put off. Those in a wait keep its end."""
-    return sweeping.make_due(tx, "runs", "id", "has_waited = 0", after)
+    return chunked_writes.make_due(tx, "runs", "id", "has_waited = 0", after)
 
 
 def retry_blocked(tx: Tx, automation_id: int) -> None:
@@ -161,7 +161,7 @@ def retry_blocked(tx: Tx, automation_id: int) -> None:
 
 def end(tx: Tx, run_ids: Collection[int], status: RunStatus, reason: str) -> None:
     """Ends them early, on the step where they stand."""
-    tallies.count(tx, run_ids, Departure.ENDED, reason)
+    step_counts.count(tx, run_ids, Departure.ENDED, reason)
     finish(tx, run_ids, status, reason)
 
 
@@ -179,7 +179,7 @@ def finish(tx: Tx, run_ids: Collection[int], status: RunStatus, reason: str | No
 
 def revive(tx: Tx, run_id: int, reason: str) -> None:
     """Takes back `end`."""
-    tallies.count(tx, [run_id], Departure.ENDED, reason, sign=-1)
+    step_counts.count(tx, [run_id], Departure.ENDED, reason, sign=-1)
     revived = {"status": RunStatus.ACTIVE, "reason": None, "ended_at": None, "trail": None}
     tx.update("runs", run_id, due_at=tx.now, **revived)
 

@@ -9,9 +9,9 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from sendara.automations import repeats
-from sendara.automations.graph import ACTION, Action, Step
-from sendara.clock import Instant
+from sendara.automations.model.graph import ACTION, Action, Step
+from sendara.automations.store import duplicate_messages
+from sendara.core.clock import Instant
 from sendara.db import Row, Tx, to_json
 
 _SELECT = """SELECT s.*, n.key AS next, o.key AS otherwise FROM steps s
@@ -50,7 +50,7 @@ def replace(
         if key in before or known[key].step.next != targets[key]:
             tx.update("steps", ids[key], position=None, next_id=ids.get(targets[key] or ""))
     old = {one.id: one.action for one in before.values()}
-    repeats.note_edit(tx, old, {ids[step.key]: step.action for step in steps})
+    duplicate_messages.note_edit(tx, old, {ids[step.key]: step.action for step in steps})
     return ids[steps[0].key] if steps else None
 
 

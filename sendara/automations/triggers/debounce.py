@@ -6,9 +6,9 @@ The timers of a paused automation keep their dates, and are not due until it is 
 from collections import defaultdict
 from collections.abc import Collection
 
-from sendara.automations.records import Automation
-from sendara.automations.runs import Entrant
-from sendara.clock import Instant
+from sendara.automations.store.records import Automation
+from sendara.automations.store.runs import Entrant
+from sendara.core.clock import Instant
 from sendara.db import Tx
 
 _RUNNING = "SELECT id FROM automations WHERE status = 'active'"

@@ -4,25 +4,16 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import TypeVar
 
-from sendara.audience import signals
-from sendara.audience.signals import Signal, SignalKind
-from sendara.automations import (
-    gates,
-    listeners,
-    queued_mail,
-    quiet,
-    records,
-    run_log,
-    runs,
-    tallies,
-    watches,
-)
-from sendara.automations.graph import Cue, WhenLooping
-from sendara.automations.judging import Case, Judge
-from sendara.automations.records import Automation
-from sendara.automations.run_log import LogRow, Outcome
-from sendara.automations.runs import Ending, Entrant, RunStatus
-from sendara.automations.tallies import Refusal
+from sendara.audience.events import signals
+from sendara.audience.events.signals import Signal, SignalKind
+from sendara.automations.evaluation.evaluator import Case, Judge
+from sendara.automations.model.graph import Cue, WhenLooping
+from sendara.automations.store import queued_mail, records, run_log, runs, step_counts
+from sendara.automations.store.records import Automation
+from sendara.automations.store.run_log import LogRow, Outcome
+from sendara.automations.store.runs import Ending, Entrant, RunStatus
+from sendara.automations.store.step_counts import Refusal
+from sendara.automations.triggers import debounce, entry_rules, listeners, polled_triggers
 from sendara.db import Tx
 
 T = TypeVar("T")
@@ -49,7 +40,7 @@ def apply(tx: Tx, pending: Sequence[Signal], caused_by: Collection[int] = ()) ->
         for (automation_id, is_exit, kind), group in alike.items():
             automation = known[automation_id]
             if kind is SignalKind.CHANGED:
-                apply(tx, watches.on_change(tx, automation, group), caused_by)
+                apply(tx, polled_triggers.on_change(tx, automation, group), caused_by)
             elif is_exit:
                 _exit(tx, automation, group, caused_by)
             else:
@@ -72,9 +63,11 @@ def enter(
     return [results[place] for place in range(len(entrants))]
 
 
-def misfits(tx: Tx, account_id: int, cues: Sequence[Cue], some: Sequence[Signal]) -> gates.Verdicts:
+def misfits(
+    tx: Tx, account_id: int, cues: Sequence[Cue], some: Sequence[Signal]
+) -> entry_rules.Verdicts:
     """For each signal, why none of the cues takes it. Only events can differ from their cues."""
-    verdicts: gates.Verdicts = [Refusal.OTHER_ORIGIN if one.data else None for one in some]
+    verdicts: entry_rules.Verdicts = [Refusal.OTHER_ORIGIN if one.data else None for one in some]
     judge = Judge(tx, account_id, [Case(one.contact_id, one.data) for one in some])
     for cue in cues:
         named = [
@@ -104,7 +97,7 @@ def _exit(
 ) -> None:
     """During a pause a trigger comes here too, and restarts the contact's timer if there is one."""
     rules = automation.rules
-    timed = quiet.among(tx, automation.id, [one.contact_id for one in group])
+    timed = debounce.among(tx, automation.id, [one.contact_id for one in group])
     with_timer = [one for one in group if one.contact_id in timed]
     alike = defaultdict(list)
     for signal in _fitting(tx, automation, rules.all_exits, group):
@@ -115,7 +108,7 @@ def _exit(
         runs.end(tx, runs.live_ids(tx, automation.id, contact_ids), RunStatus.EXITED, reason)
         queued_mail.cancel_for_contacts(tx, automation.id, contact_ids, spared_runs=caused_by)
         if timed:
-            quiet.cancel(tx, automation.id, contact_ids)
+            debounce.cancel(tx, automation.id, contact_ids)
     _restart_timers(tx, automation, _fitting(tx, automation, rules.triggers, with_timer))
 
 
@@ -137,7 +130,7 @@ def _restart_timers(tx: Tx, automation: Automation, triggers: Sequence[Signal]) 
     if quiet_time := automation.rules.quiet_time:
         for signal in triggers:
             due_at = quiet_time.after(signal.created_at, automation.zone)
-            quiet.restart(tx, automation, _entrant(signal), due_at)
+            debounce.restart(tx, automation, _entrant(signal), due_at)
 
 
 def _trigger(tx: Tx, automation: Automation, group: Sequence[Signal]) -> None:
@@ -146,7 +139,7 @@ def _trigger(tx: Tx, automation: Automation, group: Sequence[Signal]) -> None:
     fitting = [signal for signal, misfit in zip(group, verdicts, strict=True) if not misfit]
     entrants = [_entrant(one) for one in fitting]
     if group[0].kind is SignalKind.IN_SEGMENT:  # it comes with every change of a member
-        known = gates.have_entered(tx, automation, entrants)
+        known = entry_rules.have_entered(tx, automation, entrants)
         fresh = [one for one, was_in in zip(entrants, known, strict=True) if not was_in]
         enter(tx, automation, fresh, again=False)
     elif automation.rules.quiet_time:
@@ -158,7 +151,7 @@ def _trigger(tx: Tx, automation: Automation, group: Sequence[Signal]) -> None:
 def _enter_distinct(
     tx: Tx, automation: Automation, entrants: Sequence[Entrant], again: bool
 ) -> list[int | Refusal]:
-    verdicts = gates.verdicts(tx, automation, entrants)
+    verdicts = entry_rules.verdicts(tx, automation, entrants)
     if automation.rules.when_looping is WhenLooping.ERROR:
         verdicts = [None if verdict is Refusal.LOOP else verdict for verdict in verdicts]
     _count(tx, automation, [one.contact_id for one in entrants], verdicts, again=again)
@@ -180,8 +173,13 @@ def _end_loop(tx: Tx, run_id: int, step_id: int, trail: Sequence[int]) -> None:
 
 
 def _count(
-    tx: Tx, automation: Automation, contact_ids: list[int], verdicts: gates.Verdicts, *, again: bool
+    tx: Tx,
+    automation: Automation,
+    contact_ids: list[int],
+    verdicts: entry_rules.Verdicts,
+    *,
+    again: bool,
 ) -> None:
     for reason in set(filter(None, verdicts)):
         ids = [n for n, verdict in zip(contact_ids, verdicts, strict=True) if verdict is reason]
-        tallies.refuse(tx, automation.id, ids, reason, again=again)
+        step_counts.refuse(tx, automation.id, ids, reason, again=again)

@@ -2,16 +2,16 @@
 
 from collections.abc import Callable, Sequence
 
-from sendara.automations import runs
-from sendara.automations.graph import Reentry
-from sendara.automations.judging import Case, Judge
-from sendara.automations.records import Automation
-from sendara.automations.runs import Entrant
-from sendara.automations.tallies import Refusal
-from sendara.clock import DAY
+from sendara.automations.evaluation.evaluator import Case, Judge
+from sendara.automations.model.graph import Reentry
+from sendara.automations.store import runs
+from sendara.automations.store.records import Automation
+from sendara.automations.store.runs import Entrant
+from sendara.automations.store.step_counts import Refusal
+from sendara.core.clock import DAY
+from sendara.core.errors import SendaraError
+from sendara.core.ids import Kind
 from sendara.db import Tx
-from sendara.errors import SendaraError
-from sendara.ids import Kind
 
 Verdicts = list[Refusal | None]
 Gate = Callable[[Tx, Automation, Sequence[Entrant]], Verdicts | None]  # None lets all through

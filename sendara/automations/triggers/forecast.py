@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
-from sendara.automations import entries
+from sendara.automations.triggers import enrolment
 from sendara.db import Tx
 
 
@@ -17,7 +17,7 @@ def starts(tx: Tx, contact_ids: Collection[int]) -> list[Start]:
     newest = {
         table: tx.value(f"SELECT max(id) FROM {table}") or 0 for table in ("runs", "quiet_timers")
     }
-    if not entries.catch_up(tx, contact_ids):
+    if not enrolment.catch_up(tx, contact_ids):
         return []
     rows = tx.all(
         """SELECT s.automation_id, coalesce(c.email_lower, c.phone_number)

@@ -7,9 +7,9 @@ the contact brings them into the segment from outside it.
 
 from collections.abc import Collection
 
-from sendara.audience.segments import Query
-from sendara.automations import runs, tallies
-from sendara.automations.tallies import Refusal
+from sendara.audience.lists.segments import Query
+from sendara.automations.store import runs, step_counts
+from sendara.automations.store.step_counts import Refusal
 from sendara.db import Tx
 
 
@@ -81,5 +81,5 @@ def admitted(
         refused = kept_out - runs.pasts(tx, automation_id, kept_out).keys()
         for reason in set(held.values()):
             some = [n for n in refused if held[n] is reason]
-            tallies.refuse(tx, automation_id, some, reason, again=False)
+            step_counts.refuse(tx, automation_id, some, reason, again=False)
     return members - kept_out

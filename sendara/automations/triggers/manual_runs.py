@@ -1,13 +1,15 @@
 """Puts one contact into an automation, takes them out, or gives a failed run another try."""
 
-from sendara.audience import signals
-from sendara.automations import entries, history, listeners, queued_mail, run_log, runs
-from sendara.automations.graph import Reentry
-from sendara.automations.records import Automation
-from sendara.automations.runs import Ending, Entrant, RunStatus
-from sendara.automations.tallies import Refusal
+from sendara.audience.events import signals
+from sendara.automations.model.graph import Reentry
+from sendara.automations.reporting import history
+from sendara.automations.store import queued_mail, run_log, runs
+from sendara.automations.store.records import Automation
+from sendara.automations.store.runs import Ending, Entrant, RunStatus
+from sendara.automations.store.step_counts import Refusal
+from sendara.automations.triggers import enrolment, listeners
+from sendara.core.errors import Code, SendaraError
 from sendara.db import Tx
-from sendara.errors import Code, SendaraError
 
 
 def enter(
@@ -16,14 +18,14 @@ def enter(
     """The gates apply as for any trigger. In a frozen automation the run waits at the start."""
     if automation.is_advancing and not automation.is_active:
         raise SendaraError(Code.INVALID_STATE, "It is stopped, and a new run would not wait.")
-    entries.catch_up(tx, [contact_id])
+    enrolment.catch_up(tx, [contact_id])
     tx.wake(signals.PENDING)
-    return entries.enter(tx, automation, [Entrant(contact_id, data=data)])[0]
+    return enrolment.enter(tx, automation, [Entrant(contact_id, data=data)])[0]
 
 
 def remove(tx: Tx, automation: Automation, contact_id: int) -> int:
     """Ends the contact's runs and cancels their queued mail. Returns how many had either."""
-    entries.catch_up(tx, [contact_id])
+    enrolment.catch_up(tx, [contact_id])
     ids = runs.live_ids(tx, automation.id, [contact_id])
     _take_out(tx, automation, ids)
     return max(len(ids), queued_mail.cancel_for_contacts(tx, automation.id, [contact_id]))
@@ -32,7 +34,7 @@ def remove(tx: Tx, automation: Automation, contact_id: int) -> int:
 def end(tx: Tx, automation: Automation, run_id: int) -> None:
     """Just that one, if it is still under way."""
     contact_id = history.get(tx, automation, run_id).contact_id
-    entries.catch_up(tx, [contact_id])
+    enrolment.catch_up(tx, [contact_id])
     live = runs.live_ids(tx, automation.id, [contact_id])
     _take_out(tx, automation, [run_id] if run_id in live else [])
     queued_mail.cancel_for_runs(tx, [run_id])

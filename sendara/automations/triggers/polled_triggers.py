@@ -10,15 +10,17 @@ from datetime import timedelta
 from hashlib import blake2b
 from typing import NamedTuple
 
-from sendara.audience import contacts, list_sources, lists, signals
-from sendara.audience.segments import Query
-from sendara.audience.signals import Aspect, Signal, SignalKind
-from sendara.automations import holds
-from sendara.automations.graph import Cue
-from sendara.automations.records import Automation
-from sendara.clock import HOUR, Instant, local_date, start_of
+from sendara.audience.contacts import contacts
+from sendara.audience.events import signals
+from sendara.audience.events.signals import Aspect, Signal, SignalKind
+from sendara.audience.lists import list_sources, lists
+from sendara.audience.lists.segments import Query
+from sendara.automations.model.graph import Cue
+from sendara.automations.store.records import Automation
+from sendara.automations.triggers import held_contacts
+from sendara.core.clock import HOUR, Instant, local_date, start_of
+from sendara.core.ids import Kind
 from sendara.db import Tx, to_json
-from sendara.ids import Kind
 
 KINDS = (SignalKind.SEGMENT_ENTERED, SignalKind.IN_SEGMENT, SignalKind.BIRTHDAY)
 
@@ -111,14 +113,14 @@ def hold_members(tx: Tx, automation: Automation, list_ids: Collection[str]) -> N
     for watch in of(tx, automation.id):
         if watch.kind == SignalKind.IN_SEGMENT and watch.subject in list_ids:
             lens = _lens(tx, automation, watch)
-            holds.hold_members(tx, automation.id, watch.id, lens.query, lens.condition)
+            held_contacts.hold_members(tx, automation.id, watch.id, lens.query, lens.condition)
 
 
 def release_members(tx: Tx, automation_id: int, list_ids: Collection[str]) -> None:
     """Takes back `hold_members`, and has those members enter."""
     for (kind, subject), watch_id in ids_by_cue(tx, automation_id).items():
         is_named = kind == SignalKind.IN_SEGMENT and subject in list_ids
-        if is_named and holds.release_members(tx, automation_id, watch_id):
+        if is_named and held_contacts.release_members(tx, automation_id, watch_id):
             tx.update("watches", watch_id, digest=None)
 
 
@@ -224,8 +226,8 @@ def _signals(
     arrivals = _arrivals(tx, automation, watch, causes)
     if kind is SignalKind.IN_SEGMENT:
         imported = [n for n, cause in causes.items() if cause.is_exit]
-        holds.hold_imported(tx, automation.id, watch.id, imported, arrivals)
-        arrivals = holds.admitted(
+        held_contacts.hold_imported(tx, automation.id, watch.id, imported, arrivals)
+        arrivals = held_contacts.admitted(
             tx, automation.id, watch.id, causes, arrivals, have_changed=have_changed
         )
     rules, opted_out = automation.rules, set[int]()

@@ -6,13 +6,14 @@ The counts are upper bounds, since the automation's entry rules may still refuse
 from collections.abc import Collection
 
 from sendara.accounts.caller import Caller
-from sendara.audience import lists
-from sendara.audience.rules import Rules as SegmentRules
-from sendara.audience.segments import Query
-from sendara.audience.signals import SignalKind
-from sendara.automations import records, watches
-from sendara.automations.records import Automation, Shelf
-from sendara.automations.tallies import Refusal
+from sendara.audience.events.signals import SignalKind
+from sendara.audience.lists import lists
+from sendara.audience.lists.segment_rules import Rules as SegmentRules
+from sendara.audience.lists.segments import Query
+from sendara.automations.store import records
+from sendara.automations.store.records import Automation, Shelf
+from sendara.automations.store.step_counts import Refusal
+from sendara.automations.triggers import polled_triggers
 from sendara.db import Tx
 
 # The conditions under which a member sets off a watch of each kind. {watch} is the watch's id.
@@ -55,7 +56,7 @@ def of_new_rules(
 
 def _depends_on(tx: Tx, account_id: int, list_id: int, other_id: int) -> bool:
     query = Query(tx, account_id)
-    watches.is_member(tx, query, account_id, list_id)
+    polled_triggers.is_member(tx, query, account_id, list_id)
     return other_id in {list_id, *query.lists_used}
 
 
@@ -64,9 +65,12 @@ def _count(
 ) -> int:
     if not triggers:
         return 0
-    query, watch_ids = Query(tx, automation.account_id), watches.ids_by_cue(tx, automation.id)
+    query, watch_ids = (
+        Query(tx, automation.account_id),
+        polled_triggers.ids_by_cue(tx, automation.id),
+    )
     conditions = [
-        f"""({watches.is_member(tx, query, automation.account_id, int(list_id))}
+        f"""({polled_triggers.is_member(tx, query, automation.account_id, int(list_id))}
              AND {_SETS_OFF[kind].format(watch=watch_ids.get((kind, list_id), 0))})"""
         for kind, list_id in triggers
     ]

@@ -5,13 +5,15 @@ from typing import Self
 
 from pydantic import BaseModel
 
-from sendara.content import languages, layout, markup
-from sendara.content.contents import Body
-from sendara.content.languages import Language
-from sendara.content.markup import Markup
-from sendara.content.template import TemplateError, one_line
-from sendara.content.templates import Wording
-from sendara.errors import Fault, FaultsError, invalid
+from sendara.content.authoring import markup
+from sendara.content.authoring.markup import Markup
+from sendara.content.authoring.templates import Wording
+from sendara.content.languages import languages
+from sendara.content.languages.languages import Language
+from sendara.content.languages.template import TemplateError, one_line
+from sendara.content.render import layout
+from sendara.content.store.contents import Body
+from sendara.core.errors import Fault, FaultsError, invalid
 
 _LONGEST_MARKUP = 200_000
 

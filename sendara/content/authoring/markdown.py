@@ -3,7 +3,7 @@
 import re
 from importlib.resources import files
 
-from sendara.content.shield import COMMENT, TAG, Shield
+from sendara.content.languages.tag_masking import COMMENT, TAG, Shield
 
 _LONE_BLOCK_TAG = r"^[ \t]*+(?:\{\{\s*+(?:[#^/!]|else\b)[^{}]*+\}\}|\{%[^{}\n]*%\})[ \t]*+$"
 _HIDDEN = re.compile(f"(?P<block>{COMMENT}|{_LONE_BLOCK_TAG})|{TAG}", re.MULTILINE)

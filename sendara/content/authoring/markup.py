@@ -7,9 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 from enum import StrEnum
 from functools import cache
 
-from sendara.content import markdown
-from sendara.content.shield import COMMENT, TAG, Shield
-from sendara.errors import invalid
+from sendara.content.authoring import markdown
+from sendara.content.languages.tag_masking import COMMENT, TAG, Shield
+from sendara.core.errors import invalid
 
 # The compilers are native code that recurses, and a stack overflow would end the daemon. Nesting
 # cannot be deeper than the number of opening marks, and the thread's stack has room for that.

@@ -2,12 +2,12 @@
 
 from binascii import b2a_qp
 
-from sendara.content import hrefs
-from sendara.content.compiled import Addressee, CompiledContent
-from sendara.content.contents import Content
+from sendara.content import link_rewriting
+from sendara.content.authoring.templates import Rendered
+from sendara.content.languages.template import Values
 from sendara.content.links import Links
-from sendara.content.template import Values
-from sendara.content.templates import Rendered
+from sendara.content.render.compiled import Addressee, CompiledContent
+from sendara.content.store.contents import Content
 
 _NOBODY = Addressee(0, 0, 0)
 
@@ -22,7 +22,7 @@ def render(content: Content, values: Values, links: Links) -> Rendered:
 def html_bytes(content: Content, values: Values, links: Links) -> int:
     """As it would travel: with tracked links, and encoded."""
     body = content.body
-    link_ids = dict.fromkeys(hrefs.destinations(body.language, body.html or "", None), 1)
+    link_ids = dict.fromkeys(link_rewriting.destinations(body.language, body.html or "", None), 1)
     html = joined(CompiledContent(content, link_ids, links), values, _NOBODY).html or ""
     return len(b2a_qp(html.encode()))
 

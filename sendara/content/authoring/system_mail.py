@@ -1,8 +1,8 @@
 """The few mails that Sendara words itself. They repeat nothing that a visitor typed."""
 
-from sendara.content.contents import Body
-from sendara.content.languages import Language
-from sendara.content.template import escape_html, one_line
+from sendara.content.languages.languages import Language
+from sendara.content.languages.template import escape_html, one_line
+from sendara.content.store.contents import Body
 
 _IGNORE = "If you did not ask for this, ignore this mail and nothing will happen."
 _HTML = """<!doctype html>

@@ -11,13 +11,11 @@ from pydantic import BaseModel
 
 from sendara.accounts import sandbox
 from sendara.accounts.caller import Caller
-from sendara.clock import Instant
-from sendara.content import languages, plain_text
-from sendara.content.contents import Body
-from sendara.content.languages import Language
-from sendara.content.links import OWN_LINKS
-from sendara.content.markup import Markup
-from sendara.content.template import (
+from sendara.content import plain_text
+from sendara.content.authoring.markup import Markup
+from sendara.content.languages import languages
+from sendara.content.languages.languages import Language
+from sendara.content.languages.template import (
     BODY_BOUNDS,
     SUBJECT_BOUNDS,
     TemplateError,
@@ -27,8 +25,11 @@ from sendara.content.template import (
     one_line,
     render,
 )
+from sendara.content.links import OWN_LINKS
+from sendara.content.store.contents import Body
+from sendara.core.clock import Instant
+from sendara.core.errors import Code, SendaraError, not_found
 from sendara.db import Row, Tx, to_json
-from sendara.errors import Code, SendaraError, not_found
 
 _SELECT = """
     SELECT t.*, v.wording FROM templates t

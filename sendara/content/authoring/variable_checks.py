@@ -3,10 +3,10 @@
 import re
 from collections.abc import Collection
 
-from sendara.content.contents import Body
+from sendara.content.languages.template import Values
 from sendara.content.links import OWN_LINKS
-from sendara.content.template import Values
-from sendara.errors import Code, SendaraError
+from sendara.content.store.contents import Body
+from sendara.core.errors import Code, SendaraError
 
 _LINK_OF_ONE_VARIABLE = re.compile(r"""href=["']\s*\{\{[{&]?\s*([\w.-]+)\s*\}?\}\}\s*["']""", re.I)
 _EMPTY_LINK = re.compile(r"""href=(?:"\s*"|'\s*')""", re.I)

@@ -5,10 +5,10 @@ from enum import StrEnum
 from functools import lru_cache
 from typing import TYPE_CHECKING, cast
 
-from sendara.content import placeholders
-from sendara.content.mustache import Mustache
-from sendara.content.shield import BRACKET_TAG, TAG
-from sendara.content.template import (
+from sendara.content.languages import placeholders
+from sendara.content.languages.mustache import Mustache
+from sendara.content.languages.tag_masking import BRACKET_TAG, TAG
+from sendara.content.languages.template import (
     BODY_BOUNDS,
     SUBJECT_BOUNDS,
     Bounds,
@@ -21,7 +21,7 @@ from sendara.content.template import (
 )
 
 if TYPE_CHECKING:
-    from sendara.content.liquid import Liquid
+    from sendara.content.languages.liquid import Liquid
 
 
 class Language(StrEnum):
@@ -92,7 +92,7 @@ def _liquid(language: Language, source: str) -> "Liquid":
 @lru_cache(maxsize=64)
 def _parse(language: Language, source: str, escape: Escape, bounds: Bounds) -> Template:
     if language.is_liquid:
-        from sendara.content.liquid import Liquid
+        from sendara.content.languages.liquid import Liquid
 
         return Liquid(source, escape, bounds, brackets=language is Language.LIQUID_BRACKETS)
     if language is Language.MUSTACHE:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from sendara.content.template import Bounds, Escape, Values, as_text, literal_pieces
+from sendara.content.languages.template import Bounds, Escape, Values, as_text, literal_pieces
 
 _PLACEHOLDER = re.compile(r"\{\{\s*(\w+)\s*\}\}")
 

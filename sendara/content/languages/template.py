@@ -5,8 +5,8 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple, Protocol
 
+from sendara.core.errors import Code, SendaraError
 from sendara.db import to_json
-from sendara.errors import Code, SendaraError
 
 Values = Mapping[str, Any]
 Escape = Callable[[str], str]

@@ -5,12 +5,14 @@ from functools import partial
 
 from msgspec import Struct
 
-from sendara.content import derived_text, footer, languages, plain_text
-from sendara.content.contents import Body, Content
-from sendara.content.hrefs import Link, MarkedSource, Utm
+from sendara.content import plain_text
+from sendara.content.languages import languages
+from sendara.content.languages.template import TemplateError, Values, escape_html, no_escape
+from sendara.content.link_rewriting import Link, MarkedSource, Utm
 from sendara.content.links import UNSUBSCRIBE_URL, WEB_VERSION_URL, Links, Unsubscribe
-from sendara.content.template import TemplateError, Values, escape_html, no_escape
-from sendara.tokens import Purpose
+from sendara.content.render import derived_text, footer
+from sendara.content.store.contents import Body, Content
+from sendara.core.tokens import Purpose
 
 # Longer links than this break in mail programs, so their clicks go uncounted.
 _LONGEST_CARRIED_URL = 2000

@@ -6,9 +6,9 @@ Otherwise each mail's text has to be derived from its own HTML, which takes far 
 import re
 from copy import copy
 
-from sendara.content.hrefs import MarkedSource
-from sendara.content.languages import Language
-from sendara.content.shield import Shield
+from sendara.content.languages.languages import Language
+from sendara.content.languages.tag_masking import Shield
+from sendara.content.link_rewriting import MarkedSource
 
 _BLOCK_TAG = re.compile(r"\{\{\s*[#^/]")
 _LINE_OF_BLOCK_TAGS = re.compile(r"^(?>\{\{[#^/][^{}\n]*+\}\} *+){2,}+$", re.MULTILINE)

@@ -2,7 +2,7 @@
 
 import re
 
-from sendara.content.template import escape_html
+from sendara.content.languages.template import escape_html
 
 _CLOSING_TAGS = re.compile(r"(?:</body\s*>\s*)?</html\s*>\s*\Z|</body\s*>\s*\Z", re.IGNORECASE)
 _STYLE = (

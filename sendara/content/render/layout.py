@@ -3,7 +3,7 @@
 import html
 import re
 
-from sendara.content.languages import Language
+from sendara.content.languages.languages import Language
 
 _HTML_TAG = re.compile(r"</?[a-z][a-z0-9]*+(?:\s[^<>]*+)?/?>", re.IGNORECASE)
 _DOCUMENT = re.compile(r"<(?:html|body)\b", re.IGNORECASE)

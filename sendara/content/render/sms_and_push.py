@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from sendara.content import languages
-from sendara.content.contents import Content
-from sendara.content.hrefs import MarkedSource, add_utm, replace_urls
+from sendara.content.languages import languages
+from sendara.content.languages.template import Values
+from sendara.content.link_rewriting import MarkedSource, add_utm, replace_urls
 from sendara.content.links import UNSUBSCRIBE_URL
-from sendara.content.template import Values
+from sendara.content.store.contents import Content
 
 
 class Text(NamedTuple):

@@ -6,13 +6,15 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel, Field
 
-from sendara.addresses import Channel
-from sendara.content import files, hrefs, languages
-from sendara.content.hrefs import Utm
-from sendara.content.languages import Language
-from sendara.content.template import TemplateError, Values
+from sendara.content import link_rewriting
+from sendara.content.languages import languages
+from sendara.content.languages.languages import Language
+from sendara.content.languages.template import TemplateError, Values
+from sendara.content.link_rewriting import Utm
+from sendara.content.store import files
+from sendara.core.errors import not_found
 from sendara.db import Tx
-from sendara.errors import not_found
+from sendara.formats.addresses import Channel
 
 # The links of an SMS or a push message are known only once it is rendered, and share one row.
 ANY_LINK = ""
@@ -130,7 +132,9 @@ def _insert(tx: Tx, account_id: int, new: Iterable[tuple[bytes | None, _New]]) -
 def _destinations(content: Content) -> dict[str, str | None]:
     if content.channel is not Channel.EMAIL:
         return {ANY_LINK: None}
-    return hrefs.destinations(content.body.language, content.body.html or "", content.tracking.utm)
+    return link_rewriting.destinations(
+        content.body.language, content.body.html or "", content.tracking.utm
+    )
 
 
 def load(tx: Tx, content_id: int) -> Content:

@@ -6,9 +6,9 @@ Its row stays, with its subject and its links.
 
 from collections.abc import Collection, Mapping
 
-from sendara.content import files
-from sendara.content.contents import Content
 from sendara.content.links import WEB_VERSION_URL
+from sendara.content.store import files
+from sendara.content.store.contents import Content
 from sendara.db import Tx
 
 

@@ -3,9 +3,9 @@
 from base64 import urlsafe_b64decode, urlsafe_b64encode
 from collections.abc import Sequence
 
+from sendara.core.errors import Code, SendaraError
+from sendara.core.ids import Kind
 from sendara.db import Tx
-from sendara.errors import Code, SendaraError
-from sendara.ids import Kind
 
 PATH = "/s/"
 

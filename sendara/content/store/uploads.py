@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass
 
-from sendara.content import files
+from sendara.content.store import files
+from sendara.core.errors import Code, SendaraError, invalid, not_found
 from sendara.db import Tx
-from sendara.errors import Code, SendaraError, invalid, not_found
 
 PATH = "/v1/assets/"
 MAX_BYTES = 2 * 1024 * 1024

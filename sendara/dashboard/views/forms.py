@@ -7,16 +7,16 @@ from starlette.responses import Response
 
 from sendara.accounts.audit import Deed
 from sendara.accounts.users import Role
-from sendara.audience import lists
+from sendara.audience.lists import lists
+from sendara.core.ids import Kind
 from sendara.dashboard.choices import static_list_options
 from sendara.dashboard.inputs import Input
+from sendara.dashboard.request import Visit
 from sendara.dashboard.routing import Views
-from sendara.dashboard.visit import Visit
 from sendara.domains import senders
 from sendara.forms import embedding, forms, signups
 from sendara.forms.fields import LongText, SenderOrEmpty, UrlOrEmpty
 from sendara.forms.forms import Ask, Asks, Design, Form, Look
-from sendara.ids import Kind
 from sendara.web.fields import Name, Text
 
 views = Views()

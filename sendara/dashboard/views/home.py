@@ -7,12 +7,12 @@ from starlette.responses import Response
 
 from sendara.accounts.users import Role
 from sendara.analytics import rates, reports
-from sendara.audience import contacts
+from sendara.audience.contacts import contacts
 from sendara.broadcasts import broadcasts
-from sendara.dashboard import charts, concerns
+from sendara.dashboard import attention, charts
 from sendara.dashboard.inputs import Input
+from sendara.dashboard.request import Visit
 from sendara.dashboard.routing import Views
-from sendara.dashboard.visit import Visit
 from sendara.db import Tx
 from sendara.domains import domains, senders
 from sendara.operations import queue
@@ -46,7 +46,7 @@ async def show_home(visit: Visit, query: Period) -> Response:
                 "contacts": contact_count > 0,
                 "mail": reports.lifetime(tx, account_id).sent > 0,
             },
-            "concerns": concerns.of(tx, visit, queued, everything, backups),
+            "concerns": attention.of(tx, visit, queued, everything, backups),
             "contact_count": contact_count,
             "sent": everything,
             "standing": rates.rates(everything),

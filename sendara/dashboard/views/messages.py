@@ -10,21 +10,22 @@ from starlette.responses import Response
 from sendara.accounts import sandbox
 from sendara.accounts.audit import Deed
 from sendara.accounts.users import Role
-from sendara.addresses import Channel
-from sendara.audience import contacts
-from sendara.clock import Instant, start_of
-from sendara.content import contents, files
-from sendara.content.templates import Rendered
+from sendara.audience.contacts import contacts
+from sendara.content.authoring.templates import Rendered
+from sendara.content.store import contents, files
+from sendara.core.clock import Instant, start_of
+from sendara.core.errors import Code, SendaraError
+from sendara.core.ids import Kind
 from sendara.dashboard import mail_frame, paging
 from sendara.dashboard.inputs import Input
 from sendara.dashboard.paging import Paged
+from sendara.dashboard.request import Visit
 from sendara.dashboard.routing import Views
-from sendara.dashboard.visit import Visit
 from sendara.db import Tx
-from sendara.delivery import inbox, waiting
-from sendara.errors import Code, SendaraError
-from sendara.feedback import letters
-from sendara.ids import Kind
+from sendara.delivery.diagnostics import queue_reasons
+from sendara.delivery.transports import inbox
+from sendara.feedback.inbound import inbound_parser
+from sendara.formats.addresses import Channel
 from sendara.sending import as_sent, messages, schedule
 from sendara.sending.messages import Message, Search
 from sendara.sending.status import Status
@@ -80,7 +81,7 @@ async def show_message(visit: Visit) -> Response:
             "content": content,
             "has_remote_images": mail_frame.has_remote_images(visit, words.html if words else None),
             "has_contact": bool(contacts.by_ids(tx, account_id, [message.contact_id or 0])),
-            "wait": waiting.of_messages(tx, [message_id]).get(message_id),
+            "wait": queue_reasons.of_messages(tx, [message_id]).get(message_id),
             "is_in_inbox": inbox.has(tx, message_id),
         }
 
@@ -153,6 +154,6 @@ def _words(tx: Tx, visit: Visit, message: Message, *, tracked: bool = False) -> 
     if messages.is_body_pruned(tx, message.id):
         raise SendaraError(Code.NOT_FOUND, "The words of this mail have been pruned.")
     if file_id := contents.load(tx, message.content_id).raw_file_id:
-        letter = letters.read(files.load(tx, file_id))
+        letter = inbound_parser.read(files.load(tx, file_id))
         return Rendered(letter.subject, letter.html, letter.text)
     return as_sent.render(tx, message.id, visit.services.links, tracked=tracked)

@@ -6,15 +6,15 @@ from typing import Annotated
 from pydantic import StringConstraints
 from starlette.responses import Response
 
-from sendara.accounts import passwords, sign_ins, totp, users
+from sendara.accounts import passwords, sessions, totp, users
 from sendara.accounts.users import Role
+from sendara.core.errors import Code, SendaraError, invalid
+from sendara.core.ids import Kind
 from sendara.dashboard import cookies
 from sendara.dashboard.inputs import Input
+from sendara.dashboard.request import Visit
 from sendara.dashboard.routing import Views
-from sendara.dashboard.visit import Visit
 from sendara.db import Tx
-from sendara.errors import Code, SendaraError, invalid
-from sendara.ids import Kind
 from sendara.web.fields import Text
 
 views = Views()
@@ -44,7 +44,7 @@ class TotpForm(Confirmation):
 
 @views.get("/profile", Role.VIEWER)
 async def show_profile(visit: Visit) -> Response:
-    found = await visit.db.read(sign_ins.of, visit.user)
+    found = await visit.db.read(sessions.of, visit.user)
     browsers = [(one, _browser_of(one.user_agent)) for one in found]
     return visit.page("profile/show.html", browsers=browsers, shortest=passwords.SHORTEST)
 
@@ -88,7 +88,7 @@ async def turn_totp_on(visit: Visit, body: TotpForm) -> Response:
 
     def turn_on(tx: Tx) -> None:
         totp.turn_on(tx, visit.user, body.secret, body.code)
-        sign_ins.end_all(tx, visit.user, but=visit.sign_in_id)
+        sessions.end_all(tx, visit.user, but=visit.sign_in_id)
 
     await visit.change("Turned two-step sign-in on", turn_on)
     return visit.redirect("/profile", "Two-step sign-in is on. Other browsers are signed out.")
@@ -103,7 +103,7 @@ async def turn_totp_off(visit: Visit, body: Confirmation) -> Response:
 
 @views.post("/profile/sign-ins/{sign_in}/end", Role.VIEWER, on_fault=show_profile)
 async def end_sign_in(visit: Visit) -> Response:
-    await visit.change("Signed a browser out", sign_ins.end, visit.user, visit.id(Kind.SIGN_IN))
+    await visit.change("Signed a browser out", sessions.end, visit.user, visit.id(Kind.SIGN_IN))
     return visit.redirect("/profile", "That browser is signed out.")
 
 
@@ -117,7 +117,7 @@ async def _confirm(visit: Visit, body: Confirmation) -> None:
 def _set_password(tx: Tx, visit: Visit, password_hash: str) -> str:
     """This browser gets a new cookie too, in case its old one was copied."""
     user, agent = users.set_password(tx, visit.user, password_hash), visit.user_agent
-    return sign_ins.begin(tx, user, visit.client_address, agent, has_shown_code=True)
+    return sessions.begin(tx, user, visit.client_address, agent, has_shown_code=True)
 
 
 def _browser_of(user_agent: str) -> str:

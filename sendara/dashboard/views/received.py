@@ -6,14 +6,14 @@ from urllib.parse import quote
 from starlette.responses import Response
 
 from sendara.accounts.users import Role
+from sendara.core.errors import not_found
+from sendara.core.ids import Kind
 from sendara.dashboard import mail_frame
 from sendara.dashboard.paging import Paged
+from sendara.dashboard.request import Visit
 from sendara.dashboard.routing import Views
-from sendara.dashboard.visit import Visit
-from sendara.errors import not_found
-from sendara.feedback import inbound, letters
-from sendara.feedback.inbound import InboundMail
-from sendara.ids import Kind
+from sendara.feedback.inbound import inbound_parser, received_mail
+from sendara.feedback.inbound.received_mail import InboundMail
 from sendara.web import replies
 
 views = Views()
@@ -23,7 +23,7 @@ _PATH = "/received/{inbound_mail}"
 
 @views.get("/received", Role.VIEWER)
 async def list_received(visit: Visit, query: Paged) -> Response:
-    found = await visit.db.read(inbound.page, visit.account_id, query.limit, query.offset)
+    found = await visit.db.read(received_mail.page, visit.account_id, query.limit, query.offset)
     return visit.page("messages/received_list.html", page=query.of(found))
 
 
@@ -50,7 +50,11 @@ async def download_attachment(visit: Visit) -> Response:
     """Whatever type its sender claims, it is only ever saved."""
     raw, position = await _raw(visit), visit.path("position")
     is_number = position.isascii() and position.isdigit() and len(position) < 5
-    found = await asyncio.to_thread(letters.attachment, raw, int(position)) if is_number else None
+    found = (
+        await asyncio.to_thread(inbound_parser.attachment, raw, int(position))
+        if is_number
+        else None
+    )
     if found is None:
         raise not_found("attachment")
     name = quote(found[0].filename[:200] or "attachment", safe="", errors="replace")
@@ -61,13 +65,13 @@ async def download_attachment(visit: Visit) -> Response:
 @views.post(_PATH + "/delete", Role.ADMIN, on_fault=show_received)
 async def delete_received(visit: Visit) -> Response:
     mail_id = visit.id(Kind.INBOUND_MAIL)
-    await visit.change("Deleted a received mail", inbound.delete, visit.caller, mail_id)
+    await visit.change("Deleted a received mail", received_mail.delete, visit.caller, mail_id)
     return visit.redirect("/received", "The mail is deleted.")
 
 
 async def _find(visit: Visit) -> InboundMail:
-    return await visit.db.read(inbound.get, visit.account_id, visit.id(Kind.INBOUND_MAIL))
+    return await visit.db.read(received_mail.get, visit.account_id, visit.id(Kind.INBOUND_MAIL))
 
 
 async def _raw(visit: Visit) -> bytes:
-    return await visit.db.read(inbound.raw, visit.account_id, visit.id(Kind.INBOUND_MAIL))
+    return await visit.db.read(received_mail.raw, visit.account_id, visit.id(Kind.INBOUND_MAIL))

@@ -4,17 +4,17 @@ import re
 
 from starlette.responses import Response
 
-from sendara.accounts import audit, passwords, sign_ins, tickets, users
+from sendara.accounts import audit, login_links, passwords, sessions, users
 from sendara.accounts.audit import Actor, Deed
-from sendara.accounts.sign_ins import SignIn
-from sendara.accounts.tickets import Ticket
+from sendara.accounts.login_links import Ticket
+from sendara.accounts.sessions import SignIn
 from sendara.accounts.users import Role, User
+from sendara.core.errors import Code, SendaraError
 from sendara.dashboard import cookies
 from sendara.dashboard.inputs import Input
+from sendara.dashboard.request import Visit
 from sendara.dashboard.routing import ANYONE, Views
-from sendara.dashboard.visit import Visit
 from sendara.db import Tx
-from sendara.errors import Code, SendaraError
 from sendara.web.fields import Email, Text
 
 views = Views()
@@ -54,7 +54,7 @@ class SetupForm(PasswordForm):
 async def show_sign_in(visit: Visit, query: Onward) -> Response:
     if visit.member and not visit.posted:
         return visit.redirect(query.path)
-    needs_setup = await visit.db.read_promptly(tickets.needs_setup)
+    needs_setup = await visit.db.read_promptly(login_links.needs_setup)
     return visit.page("signing_in/login.html", needs_setup=needs_setup, next=query.next)
 
 
@@ -86,7 +86,7 @@ async def check_code(visit: Visit, query: Onward, body: CodeForm) -> Response:
 
 @views.post("/logout", Role.VIEWER)
 async def sign_out(visit: Visit) -> Response:
-    await visit.change("Signed out", sign_ins.end, visit.user, visit.sign_in_id)
+    await visit.change("Signed out", sessions.end, visit.user, visit.sign_in_id)
     response = visit.redirect("/login", "You are signed out.")
     cookies.sign_out(visit, response)
     return response
@@ -94,37 +94,37 @@ async def sign_out(visit: Visit) -> Response:
 
 @views.get(Ticket.SETUP + "{token}", ANYONE)
 async def show_setup(visit: Visit) -> Response:
-    await visit.db.read(tickets.check_setup, visit.path("token"))
+    await visit.db.read(login_links.check_setup, visit.path("token"))
     return visit.page("signing_in/setup.html", shortest=passwords.SHORTEST)
 
 
 @views.post(Ticket.SETUP + "{token}", ANYONE, on_fault=show_setup)
 async def set_up(visit: Visit, body: SetupForm) -> Response:
     token = visit.path("token")
-    await visit.db.read(tickets.check_setup, token)  # a stranger gets no hash computed
+    await visit.db.read(login_links.check_setup, token)  # a stranger gets no hash computed
     password_hash = await passwords.hash_new(body.password)
-    user = await visit.db.write(tickets.set_up, token, body.email, body.name, password_hash)
+    user = await visit.db.write(login_links.set_up, token, body.email, body.name, password_hash)
     return await _let_in(visit, user, "/", "Became the first user")
 
 
 @views.get(Ticket.PASSWORD + "{token}", ANYONE)
 async def show_welcome(visit: Visit) -> Response:
-    user = await visit.db.read(tickets.holder, Ticket.PASSWORD, visit.path("token"))
+    user = await visit.db.read(login_links.holder, Ticket.PASSWORD, visit.path("token"))
     return visit.page("signing_in/welcome.html", user=user, shortest=passwords.SHORTEST)
 
 
 @views.post(Ticket.PASSWORD + "{token}", ANYONE, on_fault=show_welcome)
 async def choose_password(visit: Visit, body: PasswordForm) -> Response:
     token = visit.path("token")
-    await visit.db.read(tickets.holder, Ticket.PASSWORD, token)
+    await visit.db.read(login_links.holder, Ticket.PASSWORD, token)
     password_hash = await passwords.hash_new(body.password)
-    user = await visit.db.write(tickets.choose_password, token, body.name, password_hash)
+    user = await visit.db.write(login_links.choose_password, token, body.name, password_hash)
     return await _let_in(visit, user, "/", "Chose a password")
 
 
 @views.get(Ticket.DEMO + "{token}", ANYONE)
 async def enter_demo(visit: Visit) -> Response:
-    user = await visit.db.read(tickets.holder, Ticket.DEMO, visit.path("token"))
+    user = await visit.db.read(login_links.holder, Ticket.DEMO, visit.path("token"))
     return await _let_in(visit, user, "/")
 
 
@@ -136,7 +136,7 @@ async def _let_in(visit: Visit, user: User, path: str, deed: str = "") -> Respon
             _note(tx, user, address, deed)
         if not user.has_totp:
             _note(tx, user, address, "Signed in")
-        return sign_ins.begin(tx, user, address, agent)
+        return sessions.begin(tx, user, address, agent)
 
     secret = await visit.db.write(begin)
     response = visit.redirect("/login/code", next=path) if user.has_totp else visit.redirect(path)
@@ -145,7 +145,7 @@ async def _let_in(visit: Visit, user: User, path: str, deed: str = "") -> Respon
 
 
 def _pass_code(tx: Tx, waiting: SignIn, code: str, address: str) -> None:
-    sign_ins.pass_code(tx, waiting, code)
+    sessions.pass_code(tx, waiting, code)
     _note(tx, waiting.user, address, "Signed in, with a code")
 
 

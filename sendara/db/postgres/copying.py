@@ -7,12 +7,12 @@ from hashlib import blake2b
 from pathlib import Path
 from typing import Any
 
+from sendara.core.errors import SetupError
 from sendara.db import schema
 from sendara.db.postgres import migrate
 from sendara.db.postgres.store import PostgresStore
 from sendara.db.postgres.values import storable
 from sendara.db.sqlite import backup
-from sendara.errors import SetupError
 
 _LEFT_OUT = {"daemons", "duties", "copied_to"}  # these are about the file, not about the data
 _DRIVERS_TYPES = {"INTEGER": "int8", "REAL": "float8", "TEXT": "text", "BLOB": "bytea"}

@@ -4,9 +4,9 @@ from typing import Any
 
 import psycopg
 
+from sendara.core.errors import SetupError
 from sendara.db import schema
 from sendara.db.postgres import dialect
-from sendara.errors import SetupError
 
 Raw = psycopg.Connection[Any]
 

@@ -5,8 +5,8 @@ from typing import Any
 import psycopg
 from psycopg.conninfo import conninfo_to_dict
 
+from sendara.core.errors import SetupError
 from sendara.db.postgres import tls, values
-from sendara.errors import SetupError
 
 # A server that has vanished is noticed within about ten seconds. The URL can override each.
 _DEFAULTS = {

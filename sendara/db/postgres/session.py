@@ -16,12 +16,12 @@ import psycopg
 from psycopg import errors
 from psycopg.pq import TransactionStatus
 
-from sendara.clock import Instant
+from sendara.core.clock import Instant
+from sendara.core.logs import Log
 from sendara.db.engine import ConflictError, Row, UnavailableError
 from sendara.db.postgres import dialect, listener
 from sendara.db.postgres.server import Server, cause
 from sendara.db.postgres.values import storable, untyped
-from sendara.logs import Log
 
 log = Log(__name__)
 

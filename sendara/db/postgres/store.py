@@ -12,7 +12,8 @@ from typing import TypeVar
 
 import psycopg
 
-from sendara.clock import Instant
+from sendara.core.clock import Instant
+from sendara.core.errors import SetupError
 from sendara.db import restores
 from sendara.db.engine import ConflictError, UnavailableError
 from sendara.db.lock import free_seat
@@ -20,7 +21,6 @@ from sendara.db.postgres import migrate
 from sendara.db.postgres.listener import Listener
 from sendara.db.postgres.server import Server
 from sendara.db.postgres.session import Session
-from sendara.errors import SetupError
 
 T = TypeVar("T")
 

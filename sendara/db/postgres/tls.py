@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from sendara import outbound
+from sendara.net import outbound
 
 VERIFIED = "verify-full"
 

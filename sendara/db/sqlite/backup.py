@@ -11,9 +11,9 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from sendara.clock import MINUTE, Instant, to_datetime
+from sendara.core.clock import MINUTE, Instant, to_datetime
+from sendara.core.errors import SetupError
 from sendara.db.lock import lock_of
-from sendara.errors import SetupError
 
 _SIDE_FILES = ("-wal", "-shm")
 

@@ -8,8 +8,8 @@ from typing import TypeVar, cast
 
 import aiosqlite
 
+from sendara.core.errors import SetupError
 from sendara.db.sqlite.session import BUSY_SECONDS, Session
-from sendara.errors import SetupError
 
 T = TypeVar("T")
 

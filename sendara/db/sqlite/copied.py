@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from sendara.clock import MINUTE, Instant, format_seconds
+from sendara.core.clock import MINUTE, Instant, format_seconds
+from sendara.core.errors import SetupError
 from sendara.db.sqlite import backup
-from sendara.errors import SetupError
 
 
 @contextmanager

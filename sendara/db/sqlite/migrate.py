@@ -4,10 +4,10 @@ import sqlite3
 from collections.abc import Iterator
 from pathlib import Path
 
+from sendara.core.errors import SetupError
 from sendara.db import schema
 from sendara.db.lock import other_daemon
 from sendara.db.sqlite.session import Session
-from sendara.errors import SetupError
 
 
 def migrate(connection: sqlite3.Connection) -> None:

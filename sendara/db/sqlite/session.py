@@ -9,7 +9,7 @@ from functools import lru_cache
 from itertools import chain
 from typing import Any
 
-from sendara.clock import Clock, Instant
+from sendara.core.clock import Clock, Instant
 from sendara.db.transaction import to_json
 
 BUSY_SECONDS = 5

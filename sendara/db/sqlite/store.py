@@ -7,15 +7,15 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from sendara.clock import Instant
+from sendara.core.clock import Instant
+from sendara.core.errors import SetupError
+from sendara.core.logs import Log
 from sendara.db import restores
 from sendara.db.lock import create_file, sole_daemon
 from sendara.db.sqlite import backup, copied
 from sendara.db.sqlite.connection import Connection, connect
 from sendara.db.sqlite.migrate import migrate, outdated_format
 from sendara.db.sqlite.session import Session
-from sendara.errors import SetupError
-from sendara.logs import Log
 
 log = Log(__name__)
 

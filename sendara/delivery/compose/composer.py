@@ -5,20 +5,20 @@ from collections import OrderedDict
 
 from pydantic_core import from_json
 
-from sendara.addresses import Channel, wire_form
-from sendara.batching import Batcher
-from sendara.clock import Clock
-from sendara.content import contents, files
-from sendara.content.compiled import Addressee, CompiledContent
-from sendara.content.contents import Content
 from sendara.content.links import Links
+from sendara.content.render.compiled import Addressee, CompiledContent
+from sendara.content.store import contents, files
+from sendara.content.store.contents import Content
+from sendara.core.batching import Batcher
+from sendara.core.clock import Clock
+from sendara.core.ids import Kind
 from sendara.db import Database, Tx
-from sendara.delivery.mime import MimeBuilder
-from sendara.delivery.raw_mail import RawMail
-from sendara.delivery.text_composer import TextComposer
+from sendara.delivery.compose.mime import MimeBuilder
+from sendara.delivery.compose.raw_mail import RawMail
+from sendara.delivery.compose.text_composer import TextComposer
 from sendara.delivery.transports import Mail
-from sendara.ids import Kind
-from sendara.sending.claiming import Claim
+from sendara.formats.addresses import Channel, wire_form
+from sendara.sending.queue.claiming import Claim
 
 _KEPT_BUILDERS = 128
 _KEPT_BYTES = 8_000_000

@@ -10,7 +10,7 @@ from functools import lru_cache, partial
 from hashlib import sha256
 from itertools import chain
 
-from sendara.batching import Batcher
+from sendara.core.batching import Batcher
 from sendara.db import Database
 from sendara.domains import keys
 from sendara.domains.keys import SigningKey

@@ -7,12 +7,17 @@ output with that library's parser.
 from base64 import encodebytes
 from collections.abc import Iterable, Sequence
 
-from sendara.addresses import parse_mailbox, wire_form
-from sendara.clock import SECOND, Instant
-from sendara.content.compiled import CompiledContent, Rendering
-from sendara.content.contents import Attachment, Headers
-from sendara.delivery import encoding
-from sendara.delivery.encoding import header_date, header_mailbox, header_text, quoted_printable
+from sendara.content.render.compiled import CompiledContent, Rendering
+from sendara.content.store.contents import Attachment, Headers
+from sendara.core.clock import SECOND, Instant
+from sendara.delivery.transports import encoding
+from sendara.delivery.transports.encoding import (
+    header_date,
+    header_mailbox,
+    header_text,
+    quoted_printable,
+)
+from sendara.formats.addresses import parse_mailbox, wire_form
 
 # A part with its own headers, not yet joined.
 Part = list[bytes]

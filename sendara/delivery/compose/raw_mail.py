@@ -1,10 +1,10 @@
 """Sends on mail that was handed in as finished MIME, with the headers that it lacks."""
 
-from sendara import headers
-from sendara.addresses import parse_mailbox
-from sendara.clock import SECOND, Instant
-from sendara.content.contents import Content
-from sendara.delivery.encoding import header_date
+from sendara.content.store.contents import Content
+from sendara.core.clock import SECOND, Instant
+from sendara.delivery.transports.encoding import header_date
+from sendara.formats import headers
+from sendara.formats.addresses import parse_mailbox
 
 
 class RawMail:

@@ -2,18 +2,18 @@
 
 from msgspec import structs
 
-from sendara import headers
-from sendara.addresses import Channel
 from sendara.config import RelaySettings
+from sendara.core.ids import Ids
 from sendara.db import to_json
-from sendara.delivery import return_paths
-from sendara.delivery.composer import Composer
-from sendara.delivery.dkim import Signers
-from sendara.delivery.encoding import header_text
+from sendara.delivery.compose import return_paths
+from sendara.delivery.compose.composer import Composer
+from sendara.delivery.compose.dkim import Signers
 from sendara.delivery.transports import Mail
+from sendara.delivery.transports.encoding import header_text
 from sendara.delivery.transports.ses import ID_TAG
-from sendara.ids import Ids
-from sendara.sending.claiming import Claim
+from sendara.formats import headers
+from sendara.formats.addresses import Channel
+from sendara.sending.queue.claiming import Claim
 from sendara.sending.streams import Lane
 
 # For each provider, the header that it gives back in its events, and its value around our id.

@@ -1,6 +1,6 @@
 """Signed return paths: `bounce+<32 digits>@example.com` names a message, and cannot be made up."""
 
-from sendara.ids import Ids, Kind
+from sendara.core.ids import Ids, Kind
 
 
 def for_message(base: str, ids: Ids, message_id: int) -> str:

@@ -3,19 +3,20 @@
 import json
 from typing import Any
 
-from sendara.addresses import Channel, Mailbox
-from sendara.audience import browsers
-from sendara.content import contents, short_links, texts, uploads
-from sendara.content.contents import Content
-from sendara.content.hrefs import replace_urls
+from sendara.audience.contacts import push_subscriptions
+from sendara.content.languages.template import TemplateError
+from sendara.content.link_rewriting import replace_urls
 from sendara.content.links import Links, Unsubscribe
-from sendara.content.template import TemplateError
+from sendara.content.render import sms_and_push
+from sendara.content.store import contents, short_links, uploads
+from sendara.content.store.contents import Content
+from sendara.core.errors import Code, SendaraError
+from sendara.core.ids import Kind
+from sendara.core.tokens import Purpose
 from sendara.db import Database, Tx, to_json
 from sendara.delivery.transports import Mail
-from sendara.errors import Code, SendaraError
-from sendara.ids import Kind
-from sendara.sending.claiming import Claim
-from sendara.tokens import Purpose
+from sendara.formats.addresses import Channel, Mailbox
+from sendara.sending.queue.claiming import Claim
 
 STATUS_PATH = "/v1/public/sms/status/"
 
@@ -42,7 +43,7 @@ class TextComposer:
     async def _sms(self, claim: Claim, content: Content, link_id: int) -> dict[str, Any]:
         who = Unsubscribe(claim.account_id, claim.address_hash, claim.message_id, list_id=0)
         way_out = self._links.url(Purpose.UNSUBSCRIBE, *who, text=Channel.SMS)
-        text = texts.render(content, json.loads(claim.variables or "{}"), way_out).text
+        text = sms_and_push.render(content, json.loads(claim.variables or "{}"), way_out).text
         ours: dict[str, str] = {}
 
         def note(url: str) -> str:
@@ -65,10 +66,10 @@ class TextComposer:
         return {"To": claim.recipient, "Body": text, "MediaUrl": self._asset(content.image_id)}
 
     async def _push(self, claim: Claim, content: Content) -> dict[str, Any]:
-        browser = await self._db.read_promptly(browsers.for_message, claim.message_id)
+        browser = await self._db.read_promptly(push_subscriptions.for_message, claim.message_id)
         if browser is None:
             raise SendaraError(Code.RECIPIENT_SUPPRESSED, "The browser is no longer subscribed.")
-        title, text, link = texts.render(content, json.loads(claim.variables or "{}"))
+        title, text, link = sms_and_push.render(content, json.loads(claim.variables or "{}"))
         if not link.lower().startswith(("https://", "http://")):
             raise TemplateError("its link does not start with https:// or http://")
         payload = {

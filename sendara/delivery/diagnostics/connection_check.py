@@ -7,13 +7,13 @@ import socket
 import ssl
 from dataclasses import dataclass
 
-from sendara.aws import AwsError, Ses
-from sendara.clock import Clock
 from sendara.config import RelaySettings
+from sendara.core.clock import Clock
+from sendara.core.errors import SetupError
 from sendara.delivery.transports import Verdict
 from sendara.delivery.transports.smtp import SmtpConnectError, SmtpTransport, Step
-from sendara.errors import SetupError
-from sendara.outbound import Outbound, OutboundError
+from sendara.net.aws import AwsError, Ses
+from sendara.net.outbound import Outbound, OutboundError
 
 _TLS_MODES = 'Port 587 usually takes tls = "starttls", and port 465 tls = "tls".'
 

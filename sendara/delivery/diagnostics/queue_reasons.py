@@ -4,12 +4,12 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from enum import StrEnum
 
-from sendara.addresses import Channel
-from sendara.clock import Instant
+from sendara.core.clock import Instant
 from sendara.db import Tx, restores
-from sendara.delivery import quotas, relays
-from sendara.delivery.relays import Relay
-from sendara.sending.claiming import Route
+from sendara.delivery.relays import quotas, relays
+from sendara.delivery.relays.relays import Relay
+from sendara.formats.addresses import Channel
+from sendara.sending.queue.claiming import Route
 from sendara.sending.streams import Lane
 
 

@@ -3,15 +3,16 @@
 from dataclasses import dataclass
 
 from sendara.accounts.caller import Caller
-from sendara.addresses import Channel, parse_mailbox
-from sendara.clock import MINUTE
-from sendara.content.contents import Body, Content
-from sendara.content.languages import Language
+from sendara.content.languages.languages import Language
+from sendara.content.store.contents import Body, Content
+from sendara.core.clock import MINUTE
+from sendara.core.errors import invalid, not_found
 from sendara.db import Tx
-from sendara.delivery import relays, waiting
-from sendara.delivery.relays import Relay
-from sendara.delivery.waiting import Wait
-from sendara.errors import invalid, not_found
+from sendara.delivery.diagnostics import queue_reasons
+from sendara.delivery.diagnostics.queue_reasons import Wait
+from sendara.delivery.relays import relays
+from sendara.delivery.relays.relays import Relay
+from sendara.formats.addresses import Channel, parse_mailbox
 from sendara.sending import messages, pipeline, streams
 from sendara.sending.messages import Message
 from sendara.sending.pipeline import Draft, Mailing
@@ -67,4 +68,4 @@ def get(tx: Tx, account_id: int, message_id: int) -> Trial:
     if (relay := next(tested, None)) is None:
         raise not_found("test of a relay")
     reply = next((entry.detail for entry in reversed(timeline) if entry.detail), None)
-    return Trial(relay, message, reply, waiting.of_messages(tx, [message_id]).get(message_id))
+    return Trial(relay, message, reply, queue_reasons.of_messages(tx, [message_id]).get(message_id))

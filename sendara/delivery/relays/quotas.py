@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from sendara.clock import DAY, HOUR, MINUTE, Instant
+from sendara.core.clock import DAY, HOUR, MINUTE, Instant
 from sendara.db import Tx
 from sendara.sending.streams import Lane
 

@@ -6,15 +6,15 @@ from typing import Self
 
 from pydantic import BaseModel
 
-from sendara.addresses import Channel
-from sendara.clock import DAY, HOUR, Instant
 from sendara.config import RelaySettings
+from sendara.core.clock import DAY, HOUR, Instant
+from sendara.core.errors import SetupError
 from sendara.db import Tx
-from sendara.delivery import quotas
-from sendara.delivery.quotas import Quota
-from sendara.errors import SetupError
+from sendara.delivery.relays import quotas
+from sendara.delivery.relays.quotas import Quota
+from sendara.formats.addresses import Channel
 from sendara.sending import streams
-from sendara.sending.claiming import Route
+from sendara.sending.queue.claiming import Route
 from sendara.sending.streams import Lane
 
 

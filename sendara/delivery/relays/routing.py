@@ -6,9 +6,9 @@ Every relay works this out for itself from the same facts, and claims its own sh
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from sendara.delivery.quotas import Quota
-from sendara.delivery.relays import Reach
-from sendara.sending.claiming import SLOTS, Claimant, Head
+from sendara.delivery.relays.quotas import Quota
+from sendara.delivery.relays.relays import Reach
+from sendara.sending.queue.claiming import SLOTS, Claimant, Head
 
 
 class Standing(NamedTuple):

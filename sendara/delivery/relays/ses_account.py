@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from pydantic import BaseModel, Field, ValidationError
 
-from sendara.aws import AwsError, Ses
-from sendara.clock import DAY, Clock
+from sendara.core.clock import DAY, Clock
 from sendara.db import Database
-from sendara.delivery import quotas
-from sendara.delivery.quotas import Quota
-from sendara.delivery.relays import Limits
-from sendara.outbound import OutboundError
+from sendara.delivery.relays import quotas
+from sendara.delivery.relays.quotas import Quota
+from sendara.delivery.relays.relays import Limits
+from sendara.net.aws import AwsError, Ses
+from sendara.net.outbound import OutboundError
 
 PAUSED = "SES has paused this account's sending."
 UNDER_REVIEW = "SES is reviewing this account, and may pause it."

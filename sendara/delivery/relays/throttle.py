@@ -10,7 +10,7 @@ import math
 from collections import deque
 from collections.abc import Callable
 
-from sendara.clock import MINUTE, SECOND, Instant
+from sendara.core.clock import MINUTE, SECOND, Instant
 from sendara.db.leases import Place
 
 # Timers fire a little late. Making that up keeps a high rate at its limit.

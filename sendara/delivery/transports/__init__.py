@@ -6,7 +6,7 @@ from typing import Protocol, Self
 
 from msgspec import Struct
 
-from sendara.addresses import Mailbox
+from sendara.formats.addresses import Mailbox
 
 
 class Mail(Struct, frozen=True):

@@ -7,8 +7,8 @@ from email.utils import formatdate
 from functools import lru_cache
 from urllib.parse import quote
 
-from sendara.addresses import Mailbox, wire_form
-from sendara.content.template import one_line
+from sendara.content.languages.template import one_line
+from sendara.formats.addresses import Mailbox, wire_form
 
 _SOFT_BREAK = b"=\r\n"
 _PLAIN_PARAMETER = re.compile(r"[\w .,()+-]+", re.ASCII)

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from sendara.clock import Instant
+from sendara.core.clock import Instant
+from sendara.core.errors import not_found
 from sendara.db import Tx
-from sendara.errors import not_found
 from sendara.sending import messages
 from sendara.sending.messages import Message
 

@@ -3,8 +3,7 @@
 from abc import ABC, abstractmethod
 
 from sendara.db import Database
-from sendara.delivery import inbox
-from sendara.delivery.transports import Clearance, Connectionless, Mail, Result, Verdict
+from sendara.delivery.transports import Clearance, Connectionless, Mail, Result, Verdict, inbox
 
 _SIMULATED = {
     "bounce": Verdict.HARD_BOUNCE,

@@ -4,11 +4,11 @@ import re
 from base64 import b64encode
 from typing import Any
 
-from sendara.aws import AwsError, Ses
-from sendara.delivery.encoding import header_mailbox
 from sendara.delivery.transports import Clearance, Connectionless, Mail, Result, Verdict
-from sendara.delivery.transports.smtp_verdicts import OUR_ACCOUNT
-from sendara.outbound import NotConnectedError, OutboundError
+from sendara.delivery.transports.encoding import header_mailbox
+from sendara.delivery.transports.smtp_classifier import OUR_ACCOUNT
+from sendara.net.aws import AwsError, Ses
+from sendara.net.outbound import NotConnectedError, OutboundError
 
 # The name under which a provider carries our id, and gives it back in its events.
 ID_TAG = "sendara_id"

@@ -7,12 +7,12 @@ from typing import cast
 
 import aiosmtplib
 
-from sendara.clock import SECOND, Clock
 from sendara.config import RelaySettings
+from sendara.core.clock import SECOND, Clock
 from sendara.delivery.transports import ConnectError, Result, Verdict
 from sendara.delivery.transports.smtp_exchange import SmtpConnection
 from sendara.delivery.transports.smtp_wire import Reply, Wire
-from sendara.outbound import tls_context
+from sendara.net.outbound import tls_context
 
 
 class Step(StrEnum):

@@ -7,10 +7,10 @@ import math
 import re
 from collections.abc import Mapping
 
-from sendara.clock import MINUTE, Clock
 from sendara.config import RelaySettings
+from sendara.core.clock import MINUTE, Clock
 from sendara.delivery.transports import Clearance, Mail, Result, Verdict
-from sendara.delivery.transports.smtp_verdicts import Stage, judge
+from sendara.delivery.transports.smtp_classifier import Stage, judge
 from sendara.delivery.transports.smtp_wire import Reply, Wire, WireClosedError, WireError
 
 _GO_AHEAD = {Stage.MAIL: (250,), Stage.RCPT: (250, 251), Stage.DATA: (354,)}

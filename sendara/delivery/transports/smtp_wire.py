@@ -9,7 +9,7 @@ from collections import deque
 
 from msgspec import Struct
 
-from sendara.clock import SECOND, Clock
+from sendara.core.clock import SECOND, Clock
 
 _MAX_REPLY_BYTES = 32_768
 _MAX_UNREAD_REPLIES = 8

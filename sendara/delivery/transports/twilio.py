@@ -5,10 +5,10 @@ from base64 import b64encode
 from typing import Any
 from urllib.parse import urlencode
 
-from sendara.clock import SECOND
 from sendara.config.channels import SmsSettings
+from sendara.core.clock import SECOND
 from sendara.delivery.transports import Clearance, Connectionless, Mail, Result, Verdict
-from sendara.outbound import HttpReply, NotConnectedError, Outbound, OutboundError
+from sendara.net.outbound import HttpReply, NotConnectedError, Outbound, OutboundError
 
 OPTED_OUT = 21610
 

@@ -7,7 +7,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.hazmat.primitives.asymmetric.utils import decode_dss_signature
 from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
 
-from sendara.clock import HOUR, SECOND, Instant
+from sendara.core.clock import HOUR, SECOND, Instant
 from sendara.db import to_json
 
 _TOKEN_LASTS = 12 * HOUR

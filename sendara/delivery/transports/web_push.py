@@ -8,12 +8,12 @@ from urllib.parse import urlsplit
 
 from cryptography.hazmat.primitives.asymmetric import ec
 
-from sendara.clock import SECOND, Clock
 from sendara.config.channels import PushSettings
+from sendara.core.clock import SECOND, Clock
 from sendara.db import to_json
 from sendara.delivery.transports import Clearance, Connectionless, Mail, Result, Verdict
-from sendara.delivery.vapid import Vapid
-from sendara.outbound import NotConnectedError, Outbound, OutboundError
+from sendara.delivery.transports.vapid import Vapid
+from sendara.net.outbound import NotConnectedError, Outbound, OutboundError
 
 _LONGEST_PAYLOAD = 3993
 _EXPIRED = (404, 410)

@@ -6,19 +6,19 @@ follower has a head start: the connection is kept for it. Nothing of its body ha
 
 from collections.abc import Callable, Container
 
-from sendara.clock import Clock
-from sendara.delivery.ahead import Compose
-from sendara.delivery.health import Health
-from sendara.delivery.ledger import Ledger
-from sendara.delivery.outlets import Outlet
-from sendara.delivery.pool import Pool
-from sendara.delivery.retries import Retries
+from sendara.core.clock import Clock
+from sendara.core.errors import Code, SendaraError
+from sendara.core.logs import Log
 from sendara.delivery.transports import ConnectError, Connection, Mail, Result, Verdict
 from sendara.delivery.transports.smtp_exchange import SmtpConnection
-from sendara.errors import Code, SendaraError
-from sendara.logs import Log
-from sendara.sending.claiming import Claim
-from sendara.sending.handover import Finish, Outcome, Requeue
+from sendara.delivery.worker.connection_pool import Pool
+from sendara.delivery.worker.outcome_writer import Ledger
+from sendara.delivery.worker.prefetch import Compose
+from sendara.delivery.worker.relay_health import Health
+from sendara.delivery.worker.retries import Retries
+from sendara.delivery.worker.transport_factory import Outlet
+from sendara.sending.queue.claiming import Claim
+from sendara.sending.queue.delivery_state import Finish, Outcome, Requeue
 from sendara.sending.status import EventType, Reason
 from sendara.sending.timeline import Event
 

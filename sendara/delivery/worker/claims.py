@@ -3,13 +3,13 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
-from sendara.clock import Instant
+from sendara.core.clock import Instant
 from sendara.db import Tx, leases
-from sendara.delivery import quotas, routing
-from sendara.delivery.quotas import Room
-from sendara.delivery.routing import Standing
-from sendara.sending import claiming, outbox
-from sendara.sending.claiming import Claim, Head
+from sendara.delivery.relays import quotas, routing
+from sendara.delivery.relays.quotas import Room
+from sendara.delivery.relays.routing import Standing
+from sendara.sending.queue import claiming, outbox
+from sendara.sending.queue.claiming import Claim, Head
 from sendara.sending.streams import Lane
 
 

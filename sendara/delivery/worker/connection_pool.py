@@ -1,6 +1,6 @@
 """Keeps a relay's connections open between messages, and closes them when mail stops."""
 
-from sendara.clock import SECOND, Clock, Timer
+from sendara.core.clock import SECOND, Clock, Timer
 from sendara.delivery.transports import Connection, Transport
 
 _IDLE_FOR = 20 * SECOND

@@ -4,7 +4,7 @@ from collections import Counter, deque
 from typing import NamedTuple
 
 from sendara.delivery.transports import Verdict
-from sendara.sending.claiming import Claim
+from sendara.sending.queue.claiming import Claim
 
 WHOLE_RELAY = 0
 

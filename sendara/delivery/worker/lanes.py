@@ -8,7 +8,7 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterable
 from itertools import chain
 
-from sendara.sending.claiming import Claim
+from sendara.sending.queue.claiming import Claim
 from sendara.sending.streams import Lane
 
 _AHEAD_PER_CONNECTION = 16

@@ -6,14 +6,15 @@ message per connection in doubt. If the database cannot be written, both wait an
 
 import asyncio
 
-from sendara.clock import MINUTE, SECOND, Clock
+from sendara.core.clock import MINUTE, SECOND, Clock
+from sendara.core.logs import Log
 from sendara.db import Database, Tx
 from sendara.db.leases import Lease
-from sendara.delivery import provider_ids, quotas
-from sendara.logs import Log
-from sendara.sending import handover, outbox
-from sendara.sending.claiming import Claim
-from sendara.sending.handover import Outcome, Requeue
+from sendara.delivery.relays import quotas
+from sendara.delivery.transports import provider_ids
+from sendara.sending.queue import delivery_state, outbox
+from sendara.sending.queue.claiming import Claim
+from sendara.sending.queue.delivery_state import Outcome, Requeue
 
 log = Log(__name__)
 
@@ -94,9 +95,9 @@ class Ledger:
     def _commit(
         self, tx: Tx, outcomes: list[tuple[Outcome, str | None]], claims: list[Claim]
     ) -> tuple[set[int], int]:
-        handover.settle(tx, [outcome for outcome, _ in outcomes])
+        delivery_state.settle(tx, [outcome for outcome, _ in outcomes])
         provider_ids.store(tx, {name: one.claim.message_id for one, name in outcomes if name})
-        cleared = handover.mark_in_flight(tx, claims)
+        cleared = delivery_state.mark_in_flight(tx, claims)
         if self._relay_id is not None:
             for outcome, _ in outcomes:
                 if isinstance(outcome, Requeue) and outcome.claim.message_id in self._charged:

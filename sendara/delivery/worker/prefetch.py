@@ -8,9 +8,9 @@ import asyncio
 from collections.abc import Awaitable, Callable, Iterable
 from itertools import islice
 
-from sendara.addresses import Channel
 from sendara.delivery.transports import Mail
-from sendara.sending.claiming import Claim
+from sendara.formats.addresses import Channel
+from sendara.sending.queue.claiming import Claim
 
 Compose = Callable[[Claim], Awaitable[Mail]]
 

@@ -9,12 +9,12 @@ from collections import Counter, defaultdict
 
 from msgspec import structs
 
-from sendara.clock import MINUTE, SECOND, Clock, Instant
-from sendara.delivery.pace import Pace
-from sendara.delivery.retries import Retries
-from sendara.delivery.suspects import WHOLE_RELAY, Record, Suspects
+from sendara.core.clock import MINUTE, SECOND, Clock, Instant
+from sendara.delivery.relays.throttle import Pace
 from sendara.delivery.transports import Result, Verdict
-from sendara.sending.claiming import Claim
+from sendara.delivery.worker.failure_tracker import WHOLE_RELAY, Record, Suspects
+from sendara.delivery.worker.retries import Retries
+from sendara.sending.queue.claiming import Claim
 
 _STRIKES = 3
 _DEFERRALS_IN_A_ROW = 20

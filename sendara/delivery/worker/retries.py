@@ -2,11 +2,11 @@
 
 import random
 
-from sendara.clock import HOUR, SECOND
 from sendara.config import DeliverySettings
+from sendara.core.clock import HOUR, SECOND
 from sendara.delivery.transports import Result, Verdict
-from sendara.sending.claiming import Claim
-from sendara.sending.handover import Doubt, Finish, Outcome, Requeue
+from sendara.sending.queue.claiming import Claim
+from sendara.sending.queue.delivery_state import Doubt, Finish, Outcome, Requeue
 from sendara.sending.status import EventType, Reason
 from sendara.sending.timeline import Event
 

@@ -8,26 +8,27 @@ import asyncio
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
-from sendara.clock import MINUTE, SECOND, Clock, Instant, Timer, earliest
 from sendara.config import DeliverySettings
+from sendara.core.clock import MINUTE, SECOND, Clock, Instant, Timer, earliest
+from sendara.core.logs import Log
 from sendara.db import Database
 from sendara.db.leases import Lease
-from sendara.delivery import claims, relays
-from sendara.delivery.ahead import Ahead, Compose
-from sendara.delivery.courier import Courier
-from sendara.delivery.health import Health
-from sendara.delivery.lanes import Lanes
-from sendara.delivery.ledger import Ledger
-from sendara.delivery.outlets import Outlet
-from sendara.delivery.pace import Pace
-from sendara.delivery.quotas import Quota
-from sendara.delivery.relays import Condition, Limits, Reach
-from sendara.delivery.retries import Retries
-from sendara.delivery.routing import Standing
+from sendara.delivery.relays import relays
+from sendara.delivery.relays.quotas import Quota
+from sendara.delivery.relays.relays import Condition, Limits, Reach
+from sendara.delivery.relays.routing import Standing
+from sendara.delivery.relays.throttle import Pace
 from sendara.delivery.transports import Mail
-from sendara.logs import Log
-from sendara.sending.claiming import Claim
-from sendara.sending.handover import Requeue, free_unknown
+from sendara.delivery.worker import claims
+from sendara.delivery.worker.attempt import Courier
+from sendara.delivery.worker.lanes import Lanes
+from sendara.delivery.worker.outcome_writer import Ledger
+from sendara.delivery.worker.prefetch import Ahead, Compose
+from sendara.delivery.worker.relay_health import Health
+from sendara.delivery.worker.retries import Retries
+from sendara.delivery.worker.transport_factory import Outlet
+from sendara.sending.queue.claiming import Claim
+from sendara.sending.queue.delivery_state import Requeue, free_unknown
 from sendara.sending.streams import Lane
 
 log = Log(__name__)

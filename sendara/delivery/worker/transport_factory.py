@@ -4,22 +4,22 @@ from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from functools import partial
 
-from sendara.addresses import Channel
-from sendara.aws import Ses
-from sendara.clock import Clock, Instant
 from sendara.config import RelaySettings, Settings
+from sendara.core.clock import Clock, Instant
 from sendara.db import Database
-from sendara.delivery import quotas, relays, ses_account
-from sendara.delivery.relays import Limits
+from sendara.delivery.relays import quotas, relays, ses_account
+from sendara.delivery.relays.relays import Limits
 from sendara.delivery.transports import Transport
 from sendara.delivery.transports.local import InboxTransport, SandboxTransport
 from sendara.delivery.transports.ses import SesTransport
 from sendara.delivery.transports.smtp import SmtpTransport
 from sendara.delivery.transports.twilio import TwilioTransport
+from sendara.delivery.transports.vapid import Vapid
 from sendara.delivery.transports.web_push import WebPushTransport
-from sendara.delivery.vapid import Vapid
-from sendara.outbound import Outbound
-from sendara.sending.claiming import Claimant
+from sendara.formats.addresses import Channel
+from sendara.net.aws import Ses
+from sendara.net.outbound import Outbound
+from sendara.sending.queue.claiming import Claimant
 
 _LOCAL_CONNECTIONS = 16
 

@@ -2,12 +2,12 @@
 
 import re
 
-from sendara.feedback import parts
+from sendara.feedback import mime_parser
 from sendara.feedback.bounces import prose
 from sendara.feedback.bounces.mime import Mail
 from sendara.feedback.bounces.report import Finding, complaint, no_bounce, one_line
 from sendara.feedback.bounces.text import addresses_in, first_address, phrases
-from sendara.feedback.parts import Fields
+from sendara.feedback.mime_parser import Fields
 
 _COMPLAINTS = {"abuse", "fraud", "virus", "other", "opt-out"}
 _ANNOUNCEMENT = phrases(
@@ -22,7 +22,7 @@ def findings(mail: Mail) -> list[Finding]:
     if mail.headers["x-apple-unsubscribe"].lower() == "true":  # Apple Mail's opt-out
         return [complaint("opt-out", first_address(mail.headers["from"]))]
     notice, copy = prose.split(mail.text)
-    original = Fields(parts.head(mail.enclosed) or copy)
+    original = Fields(mime_parser.head(mail.enclosed) or copy)
     report = Fields(mail.feedback_report or notice)
     declared = mail.feedback_report or "feedback-report" in mail.headers["content-type"].lower()
     announced = _ANNOUNCEMENT.match(notice.lstrip()) or _ANNOUNCEMENT.match(mail.subject)

@@ -1,12 +1,12 @@
 """Reads one piece of returned mail, trying the most exact form of report first."""
 
-from sendara.feedback import parts
-from sendara.feedback.bounces import arf, dsn, mime, origin, prose, ses_mail
+from sendara.core.logs import Log
+from sendara.feedback import mime_parser
+from sendara.feedback.bounces import arf, dsn, mime, prose, sender_type, ses_mail
 from sendara.feedback.bounces.mime import Mail
 from sendara.feedback.bounces.report import Finding, Report, no_bounce
 from sendara.feedback.bounces.text import addresses_in, first_address
-from sendara.feedback.parts import Fields
-from sendara.logs import Log
+from sendara.feedback.mime_parser import Fields
 
 log = Log(__name__)
 
@@ -37,7 +37,7 @@ def _read(mail: Mail) -> Report:
         original, is_formal = mail.text[:_MAX_ORIGINAL], True
     else:
         findings = arf.findings(mail) or _failures(mail) or [_no_report(mail)]
-        original, is_formal = _original(mail), origin.is_formal(mail)
+        original, is_formal = _original(mail), sender_type.is_formal(mail)
     return Report(
         tuple(findings),
         original,
@@ -60,14 +60,14 @@ def _unwrapped(mail: Mail) -> Mail:
 
 def _failures(mail: Mail) -> list[Finding]:
     notice = prose.Notice(mail)
-    if not origin.is_failure_notice(mail, notice.text):
+    if not sender_type.is_failure_notice(mail, notice.text):
         return []
     # The fields may stand in the text, where a gateway has flattened the parts or broken them.
     return dsn.findings(mail.delivery_status or notice.text, notice) or notice.findings()
 
 
 def _no_report(mail: Mail) -> Finding:
-    return no_bounce("an automatic reply" if origin.is_automatic(mail) else "not a report")
+    return no_bounce("an automatic reply" if sender_type.is_automatic(mail) else "not a report")
 
 
 def _delivered_to(mail: Mail) -> tuple[str, ...]:
@@ -82,7 +82,7 @@ def _original(mail: Mail) -> str:
     sources = (
         fields.every("original-mail-from", "original-envelope-id", "x-original-message-id"),
         mail.headers.every("in-reply-to", "references"),
-        parts.head(mail.enclosed),
+        mime_parser.head(mail.enclosed),
         Fields(notice).every("message-id"),
         copy,
     )

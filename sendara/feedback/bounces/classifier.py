@@ -6,7 +6,7 @@ dead one. Codes are from RFC 3463.
 
 import re
 
-from sendara.feedback.bounces import wording
+from sendara.feedback.bounces import phrases
 from sendara.feedback.bounces.report import Finding, Kind, one_line
 from sendara.feedback.bounces.text import ADDRESS
 
@@ -32,7 +32,7 @@ def spares_address(status: str, text: str) -> bool:
     """Whether the words give a cause that is no sign of a dead address."""
     text = _without_names(text)
     subjects = {code[2:] for code in _failure_codes(f"{status} {text}")}
-    is_full = "2.2" in subjects or wording.FULL.search(text)
+    is_full = "2.2" in subjects or phrases.FULL.search(text)
     return bool(is_full or _is_about_our_mail(subjects, _REPEATED_CODE.sub(" ", text)))
 
 
@@ -48,19 +48,19 @@ def _judge(status: str, text: str, prose: str) -> tuple[Kind, bool]:
     codes = _failure_codes(f"{status} {text}")
     subjects = {code[2:] for code in codes}
     words = _REPEATED_CODE.sub(" ", text)
-    if wording.NULL_MX.search(words):  # Sendmail gives the recipient's null MX the sender's code
+    if phrases.NULL_MX.search(words):  # Sendmail gives the recipient's null MX the sender's code
         subjects.discard("7.27")
     story = f"{words} {_without_names(prose)}"
     if "2.2" in subjects:
         return Kind.SOFT, True
-    if _is_about_our_mail(subjects, words) or wording.BEFORE_THE_RECIPIENT.search(story):
+    if _is_about_our_mail(subjects, words) or phrases.BEFORE_THE_RECIPIENT.search(story):
         return Kind.SOFT, False
-    if wording.FULL.search(story):
+    if phrases.FULL.search(story):
         return Kind.SOFT, True
-    dead = _says_dead(subjects, words, after_message=bool(wording.AFTER_THE_MESSAGE.search(story)))
+    dead = _says_dead(subjects, words, after_message=bool(phrases.AFTER_THE_MESSAGE.search(story)))
     if dead and _is_permanent(codes, text):
         return Kind.HARD, False
-    troubled = wording.SUSPENDED.search(words) or wording.UNREACHABLE.search(words)
+    troubled = phrases.SUSPENDED.search(words) or phrases.UNREACHABLE.search(words)
     return Kind.SOFT, bool(dead or troubled or subjects & _MAILBOX_TROUBLE)
 
 
@@ -81,23 +81,23 @@ def _finest_status(text: str) -> str:
 
 def _is_about_our_mail(subjects: set[str], words: str) -> bool:
     coded = any(one in _OUR_MAIL or one[0] in "67" for one in subjects - _DEAD_ADDRESS)
-    return coded or bool(wording.ABOUT_OUR_MAIL.search(words))
+    return coded or bool(phrases.ABOUT_OUR_MAIL.search(words))
 
 
 def _says_dead(subjects: set[str], words: str, *, after_message: bool) -> bool:
-    if subjects & _DEAD_ADDRESS or wording.NO_ACCOUNT.search(words):
+    if subjects & _DEAD_ADDRESS or phrases.NO_ACCOUNT.search(words):
         return True
-    if "2.1" in subjects and wording.DISABLED.search(words):
+    if "2.1" in subjects and phrases.DISABLED.search(words):
         return True
     if after_message:
         return False
     # This includes 5.4.4, where the words say that the domain is not there at all.
-    return bool(wording.NO_SUCH_USER.search(words) or wording.NO_SUCH_DOMAIN.search(words))
+    return bool(phrases.NO_SUCH_USER.search(words) or phrases.NO_SUCH_DOMAIN.search(words))
 
 
 def _is_permanent(codes: list[str], text: str) -> bool:
     """Servers also give up on a failure that was temporary, and call that permanent."""
-    if wording.FOR_NOW.search(text) or any(code[0] == "4" or code == "5.4.7" for code in codes):
+    if phrases.FOR_NOW.search(text) or any(code[0] == "4" or code == "5.4.7" for code in codes):
         return False
     reply = REPLY_CODE.search(text)
     return not reply or reply[1] == "5"

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from sendara.feedback.bounces.causes import STATUS, failure
+from sendara.feedback.bounces.classifier import STATUS, failure
 from sendara.feedback.bounces.prose import MAX_RECIPIENTS, Notice
 from sendara.feedback.bounces.report import Finding, no_bounce
 from sendara.feedback.bounces.text import first_address

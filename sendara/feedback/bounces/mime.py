@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from itertools import islice
 
 from sendara.content import plain_text
-from sendara.feedback import parts
-from sendara.feedback.parts import Fields
+from sendara.feedback import mime_parser
+from sendara.feedback.mime_parser import Fields
 
 _MAX_PARTS = 50
 _MAX_TEXT = 64_000
@@ -31,10 +31,10 @@ class Mail:
 
 
 def parse(raw: bytes) -> Mail:
-    raw = parts.tidied(raw)
+    raw = mime_parser.tidied(raw)
     texts: dict[str, str] = {}
     enclosed = b""
-    for part in islice(parts.leaves(raw), _MAX_PARTS):
+    for part in islice(mime_parser.leaves(raw), _MAX_PARTS):
         kind, body = part.get_content_type(), part.get_payload(decode=True)
         if not isinstance(body, bytes):
             continue
@@ -44,12 +44,12 @@ def parse(raw: bytes) -> Mail:
             enclosed = enclosed or body
         elif kind.startswith("message/") or not enclosed:
             kind = "text/plain" if kind.startswith("multipart/") else kind.replace("global-", "")
-            text = parts.decode(body[:_MAX_TEXT], parts.parameter(part, "charset"))
+            text = mime_parser.decode(body[:_MAX_TEXT], mime_parser.parameter(part, "charset"))
             texts[kind] = f"{texts.get(kind, '')}{text}\n\n"[:_MAX_TEXT]
-    headers = Fields(parts.head(raw))
+    headers = Fields(mime_parser.head(raw))
     return Mail(
         headers,
-        subject=parts.decode_words(headers["subject"]),
+        subject=mime_parser.decode_words(headers["subject"]),
         text=texts.get("text/plain", "").strip("\n")
         or plain_text.from_html(texts.get("text/html", "")),
         delivery_status=texts.get("message/delivery-status", ""),

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 
-from sendara.feedback.bounces.causes import REPLY_CODE, STATUS, failure
+from sendara.feedback.bounces.classifier import REPLY_CODE, STATUS, failure
 from sendara.feedback.bounces.mime import Mail
 from sendara.feedback.bounces.report import Finding, no_bounce
 from sendara.feedback.bounces.text import ADDRESS, addresses_in, phrases

@@ -6,7 +6,7 @@ that an address no longer exists.
 
 import re
 
-from sendara.feedback.bounces.causes import REPLY_CODE, STATUS
+from sendara.feedback.bounces.classifier import REPLY_CODE, STATUS
 from sendara.feedback.bounces.mime import Mail
 from sendara.feedback.bounces.text import phrases
 

@@ -4,7 +4,7 @@ import json
 from dataclasses import replace
 from typing import Any
 
-from sendara.feedback.bounces.causes import failure
+from sendara.feedback.bounces.classifier import failure
 from sendara.feedback.bounces.prose import MAX_RECIPIENTS
 from sendara.feedback.bounces.report import Finding, Kind, complaint, no_bounce
 from sendara.feedback.bounces.text import first_address

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from sendara.clock import SECOND, Instant
+from sendara.core.clock import SECOND, Instant
 
 TOO_SOON = 7 * SECOND
 

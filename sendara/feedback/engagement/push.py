@@ -3,21 +3,24 @@
 from enum import StrEnum
 
 from sendara.accounts.caller import Caller
-from sendara.addresses import Channel
-from sendara.audience import browsers, contacts, editing
-from sendara.audience.browsers import Browser
-from sendara.audience.consent import Consent
-from sendara.audience.editing import Changes
-from sendara.clock import DAY, Instant
-from sendara.content import contents, links
+from sendara.audience.changes import editing
+from sendara.audience.changes.editing import Changes
+from sendara.audience.consent.consent import Consent
+from sendara.audience.contacts import contacts, push_subscriptions
+from sendara.audience.contacts.push_subscriptions import Browser
+from sendara.content import links
+from sendara.content.store import contents
+from sendara.core.clock import DAY, Instant
+from sendara.core.errors import Code, SendaraError
+from sendara.core.tokens import Purpose
 from sendara.db import Tx
-from sendara.errors import Code, SendaraError
-from sendara.feedback import news, tracking
-from sendara.feedback.news import News
+from sendara.feedback import delivery_events
+from sendara.feedback.delivery_events import News
+from sendara.feedback.engagement import tracking
+from sendara.formats.addresses import Channel
 from sendara.sending import channels
 from sendara.sending.status import EventType
 from sendara.sending.timeline import Event
-from sendara.tokens import Purpose
 
 _TICKET_LASTS = DAY
 
@@ -39,12 +42,12 @@ def ticket(tx: Tx, caller: Caller, contact_id: int) -> tuple[str, Instant]:
 def subscribe(tx: Tx, token: str, browser: Browser) -> None:
     caller, contact_id = _holder(tx, token)
     editing.update(tx, caller, contact_id, Changes(push_consent=Consent.SUBSCRIBED))
-    browsers.add(tx, caller.account_id, contact_id, browser)
+    push_subscriptions.add(tx, caller.account_id, contact_id, browser)
 
 
 def unsubscribe(tx: Tx, endpoint: str) -> None:
     """Knowing the endpoint is proof enough: only its browser and we do."""
-    browsers.drop_everywhere(tx, tx.keyring.hash_address(endpoint, Channel.PUSH))
+    push_subscriptions.drop_everywhere(tx, tx.keyring.hash_address(endpoint, Channel.PUSH))
 
 
 def report(tx: Tx, token: str, what: Report, url: str | None) -> None:
@@ -53,7 +56,7 @@ def report(tx: Tx, token: str, what: Report, url: str | None) -> None:
     content_id = tx.value("SELECT content_id FROM messages WHERE id = :id", id=message_id)
     if content_id is None:
         return
-    news.book(tx, message_id, News(EventType.DELIVERED))
+    delivery_events.book(tx, message_id, News(EventType.DELIVERED))
     wanted = contents.load(tx, content_id).tracking
     if what is Report.SHOWN and wanted.opens:
         tracking.note_sure(tx, Event(message_id, EventType.OPENED))

@@ -6,15 +6,15 @@ moment to be judged, until it is known whether a burst surrounds it.
 
 from typing import NamedTuple
 
-from sendara.clock import SECOND, Instant
+from sendara.core.clock import SECOND, Instant
+from sendara.core.errors import not_found
+from sendara.core.tokens import Purpose
 from sendara.db import Row, Tx
-from sendara.errors import not_found
-from sendara.feedback import readers
-from sendara.feedback.readers import Fetch
+from sendara.feedback.engagement import bot_detection
+from sendara.feedback.engagement.bot_detection import Fetch
 from sendara.sending import events
 from sendara.sending.status import EventType, Status
 from sendara.sending.timeline import Event
-from sendara.tokens import Purpose
 
 CLICKS = "clicks"
 
@@ -39,7 +39,7 @@ def note_open(tx: Tx, token: str, fetch: Fetch) -> None:
     if fetch.is_prefetch_proxy:
         event = Event(message_id, EventType.PROXY_OPENED, None, "Apple's prefetch")
     else:
-        sign = readers.machine_sign(fetch, message["sent_at"], tx.now)
+        sign = bot_detection.machine_sign(fetch, message["sent_at"], tx.now)
         event = Event(
             message_id, EventType.MACHINE_OPENED if sign else EventType.OPENED, None, sign
         )
@@ -65,7 +65,7 @@ def resolve_click(tx: Tx, token: str) -> Click:
 def note_click(tx: Tx, click: Click, fetch: Fetch) -> None:
     message = _message_with_room(tx, click.message_id)
     if message is not None:
-        sign = readers.machine_sign(fetch, message["sent_at"], tx.now)
+        sign = bot_detection.machine_sign(fetch, message["sent_at"], tx.now)
         tx.insert("recent_clicks", **click._asdict(), machine_sign=sign, clicked_at=tx.now)
         tx.wake(CLICKS)
 

@@ -4,25 +4,18 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from sendara.accounts.caller import Caller
-from sendara.addresses import Channel
-from sendara.audience import (
-    blocks,
-    consent,
-    contacts,
-    list_opt_outs,
-    lists,
-    members,
-    opt_outs,
-    proofs,
-    signals,
-)
-from sendara.audience.blocks import Address
-from sendara.audience.contacts import Contact
-from sendara.audience.lists import ContactList
-from sendara.audience.proofs import Act, Proof, Visitor
-from sendara.audience.signals import SignalKind
+from sendara.audience.consent import consent, list_opt_outs, opt_outs, suppressions
+from sendara.audience.consent.suppressions import Address
+from sendara.audience.contacts import consent_proofs, contacts
+from sendara.audience.contacts.consent_proofs import Act, Proof, Visitor
+from sendara.audience.contacts.contacts import Contact
+from sendara.audience.events import signals
+from sendara.audience.events.signals import SignalKind
+from sendara.audience.lists import lists, members
+from sendara.audience.lists.lists import ContactList
 from sendara.content import links
 from sendara.db import Tx
+from sendara.formats.addresses import Channel
 from sendara.sending import events
 from sendara.sending.status import EventType
 from sendara.sending.timeline import Event
@@ -106,7 +99,7 @@ def _come_back(tx: Tx, reader: _Reader, visitor: Visitor) -> None:
         returned.add(contact.id)
     proof = Proof(Act.RESUBSCRIBED, tx.now, *visitor, None, None, address.channel)
     for contact_id in returned:
-        proofs.add(tx, contact_id, proof)
+        consent_proofs.add(tx, contact_id, proof)
 
 
 def _subscription(tx: Tx, reader: _Reader) -> Subscription:
@@ -136,6 +129,6 @@ def _reader(tx: Tx, token: str) -> _Reader:
         contact = next(iter(contacts.by_ids(tx, account_id, [message["contact_id"]])), None)
         present = contact and (contact.email if channel is Channel.EMAIL else contact.phone_number)
         if present and present != message["recipient"]:
-            addresses.append(blocks.address(tx, account_id, present, channel))
+            addresses.append(suppressions.address(tx, account_id, present, channel))
     source = lists.find(tx, account_id, list_id)
     return _Reader(message_id if message else None, contact, source, addresses)

@@ -1,10 +1,10 @@
 """A marketing mail as a page, for readers whose mail program shows it badly."""
 
+from sendara.content.authoring.templates import Rendered
 from sendara.content.links import Links
-from sendara.content.templates import Rendered
+from sendara.core.tokens import Purpose
 from sendara.db import Tx
 from sendara.sending import as_sent
-from sendara.tokens import Purpose
 
 
 def page(tx: Tx, token: str, links: Links) -> Rendered:

@@ -8,16 +8,17 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import TypeVar
 
-from sendara.clock import SECOND, Clock, Instant
 from sendara.config.settings import MailboxSettings
+from sendara.core.clock import SECOND, Clock, Instant
+from sendara.core.logs import Log
 from sendara.db import Database, Tx
 from sendara.db.leases import Fence
-from sendara.feedback import bounces, imap, returned
+from sendara.feedback import bounces
 from sendara.feedback.bounces import Report
-from sendara.feedback.imap import Fetched, ImapError, Position
-from sendara.feedback.returned import Outcome
-from sendara.logs import Log
-from sendara.outbound import tls_context
+from sendara.feedback.inbound import imap, returned_mail
+from sendara.feedback.inbound.imap import Fetched, ImapError, Position
+from sendara.feedback.inbound.returned_mail import Outcome
+from sendara.net.outbound import tls_context
 
 log = Log(__name__)
 
@@ -81,7 +82,9 @@ class Mailbox:
             raise ImapError(f"the server did not finish within {seconds:g} s") from None
 
     def _fetch(self, line: imap.Line, after: Position) -> list[tuple[Fetched, Report]]:
-        mails = imap.fetch(self._settings, self._tls, line, after, _AT_ONCE, returned.KEPT_BYTES)
+        mails = imap.fetch(
+            self._settings, self._tls, line, after, _AT_ONCE, returned_mail.KEPT_BYTES
+        )
         return [(mail, bounces.read(mail.raw or b"")) for mail in mails]
 
 
@@ -104,10 +107,10 @@ def _position(tx: Tx, name: str) -> Position:
 def _take(tx: Tx, fence: Fence, name: str, mail: Fetched, report: Report) -> None:
     fence(tx)
     if mail.raw is not None or mail.refusal:
-        outcome = returned.act_on(tx, report)
-        returned.count(tx, outcome)
+        outcome = returned_mail.act_on(tx, report)
+        returned_mail.count(tx, outcome)
         if outcome in (Outcome.UNMATCHED, Outcome.UNREADABLE):  # people's mail is not ours to copy
-            returned.keep(tx, outcome, report, mail.raw or b"")
+            returned_mail.keep(tx, outcome, report, mail.raw or b"")
     tx.run(
         """UPDATE mailboxes SET uid_validity = :uid_validity, last_uid = :last_uid
            WHERE name = :name""",

@@ -8,9 +8,9 @@ from itertools import islice
 
 from pydantic import BaseModel
 
-from sendara.feedback import parts
-from sendara.feedback.parts import Fields
-from sendara.logs import Log
+from sendara.core.logs import Log
+from sendara.feedback import mime_parser
+from sendara.feedback.mime_parser import Fields
 
 log = Log(__name__)
 
@@ -66,8 +66,8 @@ def read(raw: bytes) -> Letter:
 
 
 def _read(raw: bytes) -> Letter:
-    tidy = parts.tidied(raw)
-    fields = Fields(parts.head(tidy), _MAX_HEADER)
+    tidy = mime_parser.tidied(raw)
+    fields = Fields(mime_parser.head(tidy), _MAX_HEADER)
     if not fields.are_of_a_mail:
         return Letter(size_bytes=len(raw))
     texts, files = _contents(tidy)
@@ -76,13 +76,13 @@ def _read(raw: bytes) -> Letter:
         size_bytes=len(raw),
         readable=True,
         author=address,
-        author_name=parts.decode_words(name),
+        author_name=mime_parser.decode_words(name),
         to=[address for _, address in _mailboxes(fields["to"])],
         cc=[address for _, address in _mailboxes(fields["cc"])],
-        subject=parts.decode_words(fields["subject"]),
+        subject=mime_parser.decode_words(fields["subject"]),
         text=texts.get("text/plain", ""),
         html=texts.get("text/html", ""),
-        headers={name: parts.decode_words(fields.every(name)) for name in fields.names()},
+        headers={name: mime_parser.decode_words(fields.every(name)) for name in fields.names()},
         attachments=[enclosure for enclosure, _ in files],
         message_id=fields["message-id"],
         in_reply_to=fields["in-reply-to"],
@@ -91,21 +91,21 @@ def _read(raw: bytes) -> Letter:
 
 
 def attachment(raw: bytes, position: int) -> tuple[Enclosure, bytes] | None:
-    files = _contents(parts.tidied(raw))[1]
+    files = _contents(mime_parser.tidied(raw))[1]
     return files[position] if position < len(files) else None
 
 
 def _contents(tidy: bytes) -> tuple[dict[str, str], list[tuple[Enclosure, bytes]]]:
     texts: dict[str, str] = {}
     files = []
-    for part in islice(parts.leaves(tidy), _MOST_PARTS):
+    for part in islice(mime_parser.leaves(tidy), _MOST_PARTS):
         kind, data = part.get_content_type(), _bytes_of(part)
         # A multipart that comes as a leaf is broken, and its text is all that can be had.
         kind = "text/plain" if kind.startswith("multipart/") else kind
         filename = _filename(part)
         is_file = filename or part.get_content_disposition() == "attachment"
         if kind in ("text/plain", "text/html") and not is_file:
-            text = parts.decode(data[:_MAX_TEXT], parts.parameter(part, "charset"))
+            text = mime_parser.decode(data[:_MAX_TEXT], mime_parser.parameter(part, "charset"))
             texts[kind] = (texts.get(kind, "") + text)[:_MAX_TEXT]
         else:
             content_id = part["content-id"].strip("<>") or None
@@ -125,10 +125,10 @@ def _bytes_of(part: Message) -> bytes:
 
 
 def _filename(part: Message) -> str:
-    given = parts.parameter(part, "filename", "content-disposition") or parts.parameter(
+    given = mime_parser.parameter(part, "filename", "content-disposition") or mime_parser.parameter(
         part, "name"
     )
-    return parts.decode_words(given)
+    return mime_parser.decode_words(given)
 
 
 def _mailboxes(value: str) -> list[tuple[str, str]]:

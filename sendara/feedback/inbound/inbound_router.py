@@ -5,16 +5,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from sendara.addresses import Mailbox, wire_form
 from sendara.config import Settings
+from sendara.core.errors import Code, SendaraError
 from sendara.db import Tx
-from sendara.delivery import return_paths
+from sendara.delivery.compose import return_paths
 from sendara.domains import domains, senders
-from sendara.errors import Code, SendaraError
-from sendara.feedback import auth_results, bounces, inbound, letters, returned
+from sendara.feedback import bounces
 from sendara.feedback.bounces import Report
-from sendara.feedback.letters import Letter
-from sendara.feedback.returned import Outcome
+from sendara.feedback.inbound import auth_results, inbound_parser, received_mail, returned_mail
+from sendara.feedback.inbound.inbound_parser import Letter
+from sendara.feedback.inbound.returned_mail import Outcome
+from sendara.formats.addresses import Mailbox, wire_form
 
 # RFC 5321, 4.5.1: every server takes mail for this, with no domain.
 POSTMASTER = "postmaster"
@@ -33,7 +34,9 @@ def read(
     own_hosts = {settings.mail_host, settings.server.public_host}
     own_hosts |= {wire_form(one).rpartition("@")[2] for one in recipients if "@" in one}
     raw = auth_results.without_forged(raw, own_hosts)
-    return Arrival(raw, replace(bounces.read(raw), return_path=envelope_sender), letters.read(raw))
+    return Arrival(
+        raw, replace(bounces.read(raw), return_path=envelope_sender), inbound_parser.read(raw)
+    )
 
 
 def check_recipient(tx: Tx, settings: Settings, sender: str, address: str) -> None:
@@ -46,19 +49,19 @@ def take(tx: Tx, settings: Settings, recipients: Sequence[str], arrival: Arrival
     """Without a return path, bounces come to the sender's address, among people's replies."""
     by_account = defaultdict(list)
     for address in dict.fromkeys(recipients):
-        outcome = returned.act_on(tx, arrival.report, address)
+        outcome = returned_mail.act_on(tx, arrival.report, address)
         is_for_reports = _is_for_reports(tx, settings, arrival.report.return_path, address)
         if is_for_reports or outcome is Outcome.RECORDED:
-            returned.count(tx, outcome)
+            returned_mail.count(tx, outcome)
         if outcome is Outcome.RECORDED and arrival.report.is_formal:
             continue
         # A verdict on prose can be wrong, so that mail is kept too.
         if is_for_reports:
-            returned.keep(tx, outcome, arrival.report, arrival.raw)
+            returned_mail.keep(tx, outcome, arrival.report, arrival.raw)
         else:
             by_account[_receiver(tx, address)].append(address)
     for account_id, addresses in by_account.items():
-        inbound.store(tx, account_id, addresses, arrival.letter, arrival.raw)
+        received_mail.store(tx, account_id, addresses, arrival.letter, arrival.raw)
 
 
 def _is_for_reports(tx: Tx, settings: Settings, sender: str, address: str) -> bool:
@@ -78,7 +81,7 @@ def _is_for_reports(tx: Tx, settings: Settings, sender: str, address: str) -> bo
 
 def _is_full(tx: Tx, settings: Settings, account_id: int) -> bool:
     most = settings.smtp_server.max_inbound_megabytes * 2**20
-    return 0 < most <= inbound.stored_bytes(tx, account_id)
+    return 0 < most <= received_mail.stored_bytes(tx, account_id)
 
 
 def _receiver(tx: Tx, address: str) -> int:

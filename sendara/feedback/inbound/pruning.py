@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from sendara.clock import Instant
-from sendara.content.pruning import discard_files
+from sendara.content.store.pruning import discard_files
+from sendara.core.clock import Instant
 from sendara.db import Tx
 
 

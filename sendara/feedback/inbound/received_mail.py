@@ -6,14 +6,14 @@ from hashlib import blake2b
 from typing import Any
 
 from sendara.accounts.caller import Caller
-from sendara.addresses import Mailbox
-from sendara.clock import Instant
-from sendara.content import files
+from sendara.content.store import files
+from sendara.core.clock import Instant
+from sendara.core.errors import not_found
+from sendara.core.ids import Ids, Kind
 from sendara.db import Row, Tx
-from sendara.errors import not_found
-from sendara.feedback import auth_results
-from sendara.feedback.letters import Letter
-from sendara.ids import Ids, Kind
+from sendara.feedback.inbound import auth_results
+from sendara.feedback.inbound.inbound_parser import Letter
+from sendara.formats.addresses import Mailbox
 from sendara.webhooks import deliveries
 from sendara.webhooks.deliveries import Notice
 

@@ -4,14 +4,14 @@ import re
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
-from sendara import headers
-from sendara.clock import Instant
+from sendara.core.clock import Instant
+from sendara.core.errors import not_found
 from sendara.db import Tx
-from sendara.delivery import return_paths
-from sendara.errors import not_found
-from sendara.feedback import news
-from sendara.feedback.bounces import Finding, Kind, Report, origin
-from sendara.feedback.news import Booking, News
+from sendara.delivery.compose import return_paths
+from sendara.feedback import delivery_events
+from sendara.feedback.bounces import Finding, Kind, Report, sender_type
+from sendara.feedback.delivery_events import Booking, News
+from sendara.formats import headers
 
 KEPT_BYTES = 1_000_000
 
@@ -39,13 +39,19 @@ def act_on(tx: Tx, report: Report, envelope_to: str = "") -> Outcome:
     if not report.readable:
         return Outcome.UNREADABLE
     findings = [one for one in report.findings if one.kind is not Kind.NONE]
-    if not findings or not (report.is_formal or origin.is_a_machines_path(report.return_path)):
+    if not findings or not (report.is_formal or sender_type.is_a_machines_path(report.return_path)):
         return Outcome.OTHER
     tied = _tie(tx, report, findings, envelope_to)
     # Whatever its words, prose from the very address shows that the address works.
-    if not report.is_formal and report.author and news.addressee(tx, dict(tied), report.author):
+    if (
+        not report.is_formal
+        and report.author
+        and delivery_events.addressee(tx, dict(tied), report.author)
+    ):
         return Outcome.OTHER
-    bookings = [news.book(tx, message_id, _news(finding)) for message_id, finding in tied]
+    bookings = [
+        delivery_events.book(tx, message_id, _news(finding)) for message_id, finding in tied
+    ]
     is_ours = any(booking is not Booking.NOT_SENT for booking in bookings)
     return Outcome.RECORDED if is_ours else Outcome.UNMATCHED
 
@@ -96,14 +102,18 @@ def _tie(
             return _about_one(tx, message_id, findings)
     # The original's own id comes before those of the mail that it replies to.
     own_ids = " ".join(_OWN_ID.findall(report.original))
-    named = news.ids_in(tx, own_ids or report.original)
-    tied = ((news.addressee(tx, named, one.recipient), one) for one in findings)
+    named = delivery_events.ids_in(tx, own_ids or report.original)
+    tied = ((delivery_events.addressee(tx, named, one.recipient), one) for one in findings)
     return [(message_id, finding) for message_id, finding in tied if message_id]
 
 
 def _about_one(tx: Tx, message_id: int, findings: list[Finding]) -> list[tuple[int, Finding]]:
     """Several failures for one message mean that its address is a group, which may be alive."""
-    own = [one for one in findings if news.addressee(tx, [message_id], one.recipient) == message_id]
+    own = [
+        one
+        for one in findings
+        if delivery_events.addressee(tx, [message_id], one.recipient) == message_id
+    ]
     if own or len(findings) == 1 or findings[0].kind is Kind.COMPLAINT:
         return [(message_id, (own or findings)[0])]
     return [(message_id, replace(findings[0], kind=Kind.SOFT, blames_mailbox=False))]
@@ -111,5 +121,5 @@ def _about_one(tx: Tx, message_id: int, findings: list[Finding]) -> list[tuple[i
 
 def _news(finding: Finding) -> News:
     if finding.kind is Kind.COMPLAINT:
-        return news.complaint(finding.detail)
-    return news.bounce(finding.kind, finding.blames_mailbox, finding.detail)
+        return delivery_events.complaint(finding.detail)
+    return delivery_events.bounce(finding.kind, finding.blames_mailbox, finding.detail)

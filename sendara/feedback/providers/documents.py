@@ -9,7 +9,7 @@ from typing import Any
 from pydantic_core import from_json
 
 from sendara.config import RelaySettings
-from sendara.errors import Code, SendaraError, invalid
+from sendara.core.errors import Code, SendaraError, invalid
 
 
 class Document:

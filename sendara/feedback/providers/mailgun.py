@@ -8,13 +8,13 @@ import hmac
 import re
 from collections.abc import Sequence
 
-from sendara.clock import DAY, HOUR, SECOND, Instant
 from sendara.config import RelaySettings
+from sendara.core.clock import DAY, HOUR, SECOND, Instant
+from sendara.core.errors import Code, SendaraError
 from sendara.db import Database, Tx
 from sendara.delivery.transports.ses import ID_TAG
-from sendara.errors import Code, SendaraError
-from sendara.feedback import bounces, news
-from sendara.feedback.news import News
+from sendara.feedback import bounces, delivery_events
+from sendara.feedback.delivery_events import News
 from sendara.feedback.providers import documents
 from sendara.feedback.providers.documents import Document
 from sendara.sending.status import EventType
@@ -84,26 +84,26 @@ def _news(event: Document) -> News | None:
         case "delivered", _:
             return News(EventType.DELIVERED, None, detail)
         case "complained", _:
-            return news.complaint("")
+            return delivery_events.complaint("")
         case "unsubscribed", _:
-            return news.unsubscribe()
+            return delivery_events.unsubscribe()
         case "failed", _ if event["reason"].text == "suppress-unsubscribe":
-            return news.refused_as_unsubscribed(detail)
+            return delivery_events.refused_as_unsubscribed(detail)
         case "failed", _ if event["reason"].text == "suppress-complaint":
-            return news.complaint(detail)
+            return delivery_events.complaint(detail)
         case "failed", "temporary":
             return News(EventType.DEFERRED, None, detail)
         case "failed", _:
             if event["reason"].text in _DEAD_ADDRESS and not bounces.spares_address(code, detail):
-                return news.hard_bounce(detail)
-            return news.bounce(*bounces.judge(code, detail), detail)
+                return delivery_events.hard_bounce(detail)
+            return delivery_events.bounce(*bounces.judge(code, detail), detail)
     return None
 
 
 def _book(tx: Tx, event: Document, found: News) -> None:
     """Not every event has our variable, but Mailgun keeps the Message-ID."""
-    by_header = news.ids_in(tx, event["message"]["headers"]["message-id"].text)
-    exact = news.ids_in(tx, event["user-variables"][ID_TAG].text)
+    by_header = delivery_events.ids_in(tx, event["message"]["headers"]["message-id"].text)
+    exact = delivery_events.ids_in(tx, event["user-variables"][ID_TAG].text)
     recipient = event["recipient"].text
-    message_id = exact[0] if exact else news.addressee(tx, by_header, recipient)
-    news.book_from_provider(tx, message_id, recipient, found)
+    message_id = exact[0] if exact else delivery_events.addressee(tx, by_header, recipient)
+    delivery_events.book_from_provider(tx, message_id, recipient, found)

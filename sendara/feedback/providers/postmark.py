@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from sendara.config import RelaySettings
 from sendara.db import Database, Tx
 from sendara.delivery.transports.ses import ID_TAG
-from sendara.feedback import news
-from sendara.feedback.news import News
+from sendara.feedback import delivery_events
+from sendara.feedback.delivery_events import News
 from sendara.feedback.providers import documents
 from sendara.feedback.providers.documents import Document
 from sendara.sending.status import EventType, Reason
@@ -22,7 +22,7 @@ _BOUNCES = {
     **dict.fromkeys(("Transient", "DnsError"), News(EventType.DEFERRED)),
     "SoftBounce": News(EventType.BOUNCED, Reason.SOFT_BOUNCE),
     "SpamComplaint": News(EventType.COMPLAINED, Reason.COMPLAINT),
-    "Unsubscribe": news.unsubscribe(),
+    "Unsubscribe": delivery_events.unsubscribe(),
 }
 # By the reason of a new suppression. Postmark calls an unsubscribe a "ManualSuppression".
 _SUPPRESSIONS = {"HardBounce": _HARD, "SpamComplaint": _BOUNCES["SpamComplaint"]}
@@ -54,18 +54,20 @@ def _news(event: Document) -> News | None:
         case "Delivery":
             return News(EventType.DELIVERED, None, detail)
         case "SpamComplaint":
-            return news.complaint(detail)
+            return delivery_events.complaint(detail)
         case "Bounce" if known := _BOUNCES.get(event["Type"].text):
             return known._replace(detail=detail)
         case "SubscriptionChange" if event["SuppressSending"].is_true:
-            return _SUPPRESSIONS.get(event["SuppressionReason"].text, news.unsubscribe())
+            return _SUPPRESSIONS.get(event["SuppressionReason"].text, delivery_events.unsubscribe())
     return None
 
 
 def _book(tx: Tx, event: Document, found: News) -> None:
-    message_id = next(iter(news.ids_in(tx, event["Metadata"][ID_TAG].text)), None)
+    message_id = next(iter(delivery_events.ids_in(tx, event["Metadata"][ID_TAG].text)), None)
     recipient = event["Recipient"].text or event["Email"].text
     if message_id is None and event["RecordType"].text == "SubscriptionChange":
-        news.block_everywhere(tx, recipient, found)  # it is about an address, whatever its reason
+        delivery_events.block_everywhere(
+            tx, recipient, found
+        )  # it is about an address, whatever its reason
     else:
-        news.book_from_provider(tx, message_id, recipient, found)
+        delivery_events.book_from_provider(tx, message_id, recipient, found)

@@ -1,11 +1,11 @@
 """What SES's events say, from a configuration set or from an identity's notifications."""
 
+from sendara.core.errors import Code, SendaraError
 from sendara.db import Tx
-from sendara.delivery import provider_ids
+from sendara.delivery.transports import provider_ids
 from sendara.delivery.transports.ses import ID_TAG
-from sendara.errors import Code, SendaraError
-from sendara.feedback import bounces, news
-from sendara.feedback.news import News
+from sendara.feedback import bounces, delivery_events
+from sendara.feedback.delivery_events import News
 from sendara.feedback.providers.documents import Document
 from sendara.sending.status import EventType, Reason
 
@@ -18,9 +18,9 @@ def book(tx: Tx, event: Document) -> None:
         return
     message_id = _message(tx, event["mail"])
     if message_id and not _is_absence_note(tx, message_id, found):
-        news.book(tx, message_id, found)
+        delivery_events.book(tx, message_id, found)
     elif message_id is None and found.opts_out:
-        news.block_everywhere(tx, _first(event["mail"]["destination"]).text, found)
+        delivery_events.block_everywhere(tx, _first(event["mail"]["destination"]).text, found)
 
 
 def _is_absence_note(tx: Tx, message_id: int, found: News) -> bool:
@@ -31,7 +31,7 @@ def _is_absence_note(tx: Tx, message_id: int, found: News) -> bool:
 
 def _message(tx: Tx, mail: Document) -> int | None:
     if tags := mail["tags"][ID_TAG].items:
-        return next(iter(news.ids_in(tx, tags[0].text)), None)
+        return next(iter(delivery_events.ids_in(tx, tags[0].text)), None)
     message_id = provider_ids.find(tx, mail["messageId"].text)
     if message_id is None and _is_in_flight(tx, [one.text for one in mail["destination"].items]):
         raise SendaraError(Code.TRY_AGAIN, "SES's reply to this send has yet to be recorded.")
@@ -62,9 +62,9 @@ def _news(event: Document) -> News | None:
             return _bounce(event["bounce"])
         case "Complaint":
             kind = event["complaint"]["complaintFeedbackType"].text
-            return None if kind in _NO_COMPLAINTS else news.complaint(kind)
+            return None if kind in _NO_COMPLAINTS else delivery_events.complaint(kind)
         case "Subscription" if _is_opt_out(event["subscription"]):
-            return news.unsubscribe()
+            return delivery_events.unsubscribe()
     return None
 
 
@@ -84,12 +84,12 @@ def _bounce(bounce: Document) -> News:
     words = recipient["diagnosticCode"].text.removeprefix("smtp;")
     detail = words or f"{bounce['bounceType'].text}: {subtype}"
     if subtype == "UnsubscribedRecipient":
-        return news.refused_as_unsubscribed(detail)
+        return delivery_events.refused_as_unsubscribed(detail)
     if bounce["bounceType"].text == "Permanent":
-        return news.hard_bounce(detail)
+        return delivery_events.hard_bounce(detail)
     kind, blames_mailbox = bounces.judge(recipient["status"].text, words)
     blames_mailbox = blames_mailbox or kind is bounces.Kind.HARD or subtype == "MailboxFull"
-    return news.bounce(bounces.Kind.SOFT, blames_mailbox, detail)
+    return delivery_events.bounce(bounces.Kind.SOFT, blames_mailbox, detail)
 
 
 def _first(array: Document) -> Document:

@@ -9,14 +9,14 @@ from base64 import b64decode
 from collections.abc import Sequence
 from typing import Any
 
-from sendara.aws import domain_of
 from sendara.config import RelaySettings
+from sendara.core.errors import Code, SendaraError, invalid
+from sendara.core.logs import Log
 from sendara.db import Database
-from sendara.errors import Code, SendaraError, invalid
 from sendara.feedback.providers import ses_events
 from sendara.feedback.providers.documents import Document
-from sendara.logs import Log
-from sendara.outbound import HttpReply, Outbound, OutboundError
+from sendara.net.aws import domain_of
+from sendara.net.outbound import HttpReply, Outbound, OutboundError
 
 log = Log(__name__)
 

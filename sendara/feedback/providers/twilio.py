@@ -5,15 +5,15 @@ from base64 import b64encode
 from collections.abc import Iterator, Sequence
 from urllib.parse import parse_qsl, urlsplit
 
-from sendara.addresses import check_phone
-from sendara.audience import phones
+from sendara.audience.contacts import sms_consent
 from sendara.config.channels import SmsSettings
+from sendara.core.errors import Code, SendaraError, invalid
 from sendara.db import Tx
 from sendara.delivery.transports.twilio import OPTED_OUT
-from sendara.errors import Code, SendaraError, invalid
-from sendara.feedback import news
-from sendara.feedback.news import News
+from sendara.feedback import delivery_events
+from sendara.feedback.delivery_events import News
 from sendara.feedback.providers import documents
+from sendara.formats.addresses import check_phone
 from sendara.sending.status import EventType, Reason
 
 Form = dict[str, str]
@@ -39,12 +39,12 @@ def book_status(tx: Tx, message_id: int, form: Form) -> None:
     """They come in any order."""
     status, code = form.get("MessageStatus", ""), form.get("ErrorCode", "")
     if status == "sent":
-        news.book(tx, message_id, News(EventType.SENT))
+        delivery_events.book(tx, message_id, News(EventType.SENT))
     elif status in ("delivered", "read"):
-        news.book(tx, message_id, News(EventType.DELIVERED))
+        delivery_events.book(tx, message_id, News(EventType.DELIVERED))
     elif status in ("undelivered", "failed"):
         detail = f"Twilio {code}: {status}" if code else f"Twilio: {status}"
-        news.book(
+        delivery_events.book(
             tx, message_id, News(EventType.BOUNCED, _REASONS.get(code, Reason.REFUSED), detail)
         )
 
@@ -61,7 +61,7 @@ def book_reply(tx: Tx, form: Form) -> None:
     sql = "INSERT INTO sms_replies (sid) VALUES (:sid) ON CONFLICT DO NOTHING"
     is_new = tx.run(sql, sid=form.get("MessageSid", "")[:64]) or not form.get("MessageSid")
     if is_new:
-        (phones.stop if word in _STOP else phones.start)(tx, number)
+        (sms_consent.stop if word in _STOP else sms_consent.start)(tx, number)
 
 
 def _signature(key: bytes, url: str, fields: Sequence[tuple[str, str]]) -> bytes:

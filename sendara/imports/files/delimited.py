@@ -6,9 +6,9 @@ from collections import Counter, deque
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from sendara.audience.imports import limits
-from sendara.audience.imports.files.table import Record
-from sendara.audience.imports.values import addresses, text
+from sendara.imports import limits
+from sendara.imports.files.table import Record
+from sendara.imports.values import addresses, text
 
 _SEPARATORS = ",;\t|"
 _DECLARATION = re.compile(r"""\ufeff?"?sep=([^\w"\r\n])"?[,;\t ]*\r?\n?""", re.IGNORECASE)

@@ -7,8 +7,8 @@ from io import TextIOWrapper
 from itertools import islice
 from typing import IO, NamedTuple
 
-from sendara.audience.imports import limits
-from sendara.audience.imports.files.table import Opener
+from sendara.imports import limits
+from sendara.imports.files.table import Opener
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

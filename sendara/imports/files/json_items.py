@@ -10,13 +10,13 @@ from typing import Any, TextIO
 import ijson
 from pydantic_core import from_json
 
-from sendara.audience.imports import limits, vendors, vocabulary
-from sendara.audience.imports.files import json_statuses
-from sendara.audience.imports.files.table import Record, Table
-from sendara.audience.imports.values import addresses
-from sendara.audience.imports.values.text import key
-from sendara.audience.imports.vocabulary import Field
-from sendara.json_marks import JsonMarks
+from sendara.formats.json_scanner import JsonMarks
+from sendara.imports import limits, vendors, vocabulary
+from sendara.imports.files import json_statuses
+from sendara.imports.files.table import Record, Table
+from sendara.imports.values import addresses
+from sendara.imports.values.text import key
+from sendara.imports.vocabulary import Field
 
 _WRAPPERS = ("contacts", "subscribers", "members", "rows", "data", "results", "items", "users")
 

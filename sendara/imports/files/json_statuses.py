@@ -3,8 +3,8 @@
 from functools import lru_cache
 from typing import Any
 
-from sendara.audience.imports import vocabulary
-from sendara.audience.imports.values.text import key
+from sendara.imports import vocabulary
+from sendara.imports.values.text import key
 
 _NESTED = frozenset([dict, list])
 _LONGEST = 40

@@ -12,10 +12,10 @@ from pathlib import PurePosixPath
 from typing import Any, TextIO, TypeVar
 from zipfile import BadZipFile, ZipFile, ZipInfo
 
-from sendara.audience.imports import limits
-from sendara.audience.imports.files import delimited, encodings, json_items, pasted, sheets
-from sendara.audience.imports.files.encodings import Encoding
-from sendara.audience.imports.files.table import Opener, Table
+from sendara.imports import limits
+from sendara.imports.files import delimited, encodings, json_items, pasted, sheets
+from sendara.imports.files.encodings import Encoding
+from sendara.imports.files.table import Opener, Table
 
 T = TypeVar("T")
 

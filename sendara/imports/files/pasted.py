@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from sendara.audience.imports import vocabulary
-from sendara.audience.imports.files.table import Record
-from sendara.audience.imports.values import addresses, text
+from sendara.imports import vocabulary
+from sendara.imports.files.table import Record
+from sendara.imports.values import addresses, text
 
 _LEAD_IN = re.compile(r"\A(?:(?:to|cc|bcc|from):|[-*•]|\d+[.)])\s+", re.IGNORECASE)
 _LABEL = re.compile(r"[^@<:]{1,100}:(?=\s)")

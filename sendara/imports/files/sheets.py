@@ -8,8 +8,8 @@ from typing import Any
 
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetVisibleEnum
 
-from sendara.audience.imports import limits
-from sendara.audience.imports.files.table import Record, Table
+from sendara.imports import limits
+from sendara.imports.files.table import Record, Table
 
 
 def tables(name: str, title: str, data: bytes) -> list[Table]:

@@ -6,7 +6,7 @@ from typing import IO
 
 from msgspec import Struct
 
-from sendara.audience.imports.options import DecimalMark
+from sendara.imports.options import DecimalMark
 
 # Gives the file's bytes from their start, each time that it is called.
 Opener = Callable[[], IO[bytes]]

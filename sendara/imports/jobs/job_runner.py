@@ -5,22 +5,23 @@ import tempfile
 from collections.abc import AsyncIterator
 from contextlib import suppress
 
-from sendara.audience.imports import jobs, staging, worker
-from sendara.audience.imports.jobs import Failure, Job, JobStatus
-from sendara.audience.imports.refusals import Sheet
-from sendara.audience.imports.survey import Survey
-from sendara.audience.imports.upsert import Written
-from sendara.aws import Bucket
-from sendara.clock import Clock, Instant
 from sendara.config import Settings
+from sendara.core.clock import Clock, Instant
+from sendara.core.errors import Code, SendaraError
+from sendara.core.ids import Kind
+from sendara.core.logs import Log
 from sendara.db import Database, Tx
 from sendara.db.leases import Fence
-from sendara.errors import Code, SendaraError
-from sendara.ids import Kind
-from sendara.logs import Log
-from sendara.operations.imports import bucket, writing
-from sendara.operations.imports.writing import Terms
-from sendara.outbound import Outbound
+from sendara.imports.file_summary import Survey
+from sendara.imports.jobs import jobs, s3_download, staged_files
+from sendara.imports.jobs.jobs import Failure, Job, JobStatus
+from sendara.imports.reading import reader_process
+from sendara.imports.refused_rows import Sheet
+from sendara.imports.writing import batch_writer
+from sendara.imports.writing.batch_writer import Terms
+from sendara.imports.writing.upsert import Written
+from sendara.net.aws import Bucket
+from sendara.net.outbound import Outbound
 
 log = Log(__name__)
 
@@ -38,14 +39,14 @@ class Importer:
     async def file_for(self, account_id: int, key: str) -> int:
         """The staged file that a key names. One in the bucket is staged now."""
         ids = self._db.keyring.ids
-        prefix = staging.prefix(ids, account_id)
+        prefix = staged_files.prefix(ids, account_id)
         name = key.removeprefix(prefix)
         if not key.startswith(prefix) or {"", ".", ".."} & set(name.replace("\\", "/").split("/")):
             raise SendaraError(Code.NOT_FOUND, f"s3_key: must name a file under {prefix}")
         file_id = ids.decode(Kind.STAGED_FILE, name)
         if file_id is None and self._bucket:
-            pieces = await bucket.pieces(self._bucket, key)
-            return (await staging.stage(self._db, account_id, name, pieces)).id
+            pieces = await s3_download.pieces(self._bucket, key)
+            return (await staged_files.stage(self._db, account_id, name, pieces)).id
         return file_id or 0
 
     async def outcome(self, job: Job, patience: int) -> Job:
@@ -103,10 +104,14 @@ class Importer:
         terms = Terms(plan.list_id, plan.dry_run, plan.automations, is_resumed=job.tally.rows > 0)
         # Beside the database, since /tmp may be memory. It has no name, so no crash leaves it.
         with tempfile.TemporaryFile(dir=self._folder) as file:
-            await staging.copy(self._db, job.file_id, file)
-            async with worker.reading(job.name, file, plan.options, job.tally.rows) as source:
+            await staged_files.copy(self._db, job.file_id, file)
+            async with reader_process.reading(
+                job.name, file, plan.options, job.tally.rows
+            ) as source:
                 await self._db.write(jobs.begin, job, source.survey)
-                async for _ in writing.run(self._db, job.caller, terms, source.batches, record):
+                async for _ in batch_writer.run(
+                    self._db, job.caller, terms, source.batches, record
+                ):
                     pass
 
     def _hear(self, topic: str | None) -> None:

@@ -7,16 +7,16 @@ from enum import StrEnum
 from pydantic import BaseModel
 
 from sendara.accounts.caller import Caller
-from sendara.audience import members
-from sendara.audience.imports import staging
-from sendara.audience.imports.options import Options, Question, Standing
-from sendara.audience.imports.refusals import Refusal
-from sendara.audience.imports.survey import Survey
-from sendara.audience.imports.tally import Tally
-from sendara.audience.imports.upsert import Written
-from sendara.clock import DAY, Instant
-from sendara.db import Row, Tx, sweeping, to_json
-from sendara.errors import Code, SendaraError, not_found
+from sendara.audience.lists import members
+from sendara.core.clock import DAY, Instant
+from sendara.core.errors import Code, SendaraError, not_found
+from sendara.db import Row, Tx, chunked_writes, to_json
+from sendara.imports.file_summary import Survey
+from sendara.imports.jobs import staged_files
+from sendara.imports.options import Options, Question, Standing
+from sendara.imports.refused_rows import Refusal
+from sendara.imports.row_counts import Tally
+from sendara.imports.writing.upsert import Written
 
 QUEUED = "queued imports"
 ENDED = "ended imports"
@@ -62,7 +62,7 @@ class Job:
 
 
 def create(tx: Tx, caller: Caller, file_id: int, plan: Plan) -> Job:
-    file = staging.get(tx, caller.account_id, file_id)
+    file = staged_files.get(tx, caller.account_id, file_id)
     if plan.list_id is not None:
         members.static_list(tx, caller.account_id, plan.list_id)
     job_id = tx.insert(
@@ -163,7 +163,7 @@ def prune(tx: Tx) -> Instant | None:
     row = tx.one("SELECT id, ended_at FROM imports WHERE ended_at IS NOT NULL ORDER BY 2 LIMIT 1")
     if row is None or row["ended_at"] + _KEPT_FOR > tx.now:
         return None if row is None else int(row["ended_at"]) + _KEPT_FOR
-    return sweeping.sweep(tx, "imports", "refused_rows", "import_id", row["id"])
+    return chunked_writes.sweep(tx, "imports", "refused_rows", "import_id", row["id"])
 
 
 def _forget_examples_of(tx: Tx, job_id: int) -> None:

@@ -2,10 +2,11 @@
 
 from collections.abc import AsyncIterator
 
-from sendara.audience.imports import limits, staging
-from sendara.aws import AwsError, Bucket, Piece
-from sendara.errors import Code, SendaraError
-from sendara.outbound import OutboundError
+from sendara.core.errors import Code, SendaraError
+from sendara.imports import limits
+from sendara.imports.jobs import staged_files
+from sendara.net.aws import AwsError, Bucket, Piece
+from sendara.net.outbound import OutboundError
 
 _PIECE = 1024 * 1024
 
@@ -13,7 +14,7 @@ _PIECE = 1024 * 1024
 async def pieces(bucket: Bucket, key: str) -> AsyncIterator[bytes]:
     """Fetches the first at once, so that a file that is missing or too large leaves nothing."""
     first = await _fetch(bucket, key, 0, None)
-    limits.check_size(staging.plain_name(key), first.size)
+    limits.check_size(staged_files.plain_name(key), first.size)
 
     async def every() -> AsyncIterator[bytes]:
         yield first.data

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 from typing import IO
 
-from sendara.audience.imports import limits
-from sendara.clock import DAY, Instant
+from sendara.core.clock import DAY, Instant
+from sendara.core.errors import Code, SendaraError
+from sendara.core.ids import Ids, Kind
 from sendara.db import Database, Tx
-from sendara.errors import Code, SendaraError
-from sendara.ids import Ids, Kind
+from sendara.imports import limits
 
 CHANGED = "staged files"
 PIECE = 256 * 1024

@@ -6,15 +6,9 @@ One 25/12/2026 settles 03/04/2026, in its own column and in the table's others.
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
-from sendara.audience.imports.evidence import Evidence, Kind, Shape
-from sendara.audience.imports.layout import Layout
-from sendara.audience.imports.options import (
-    AmbiguityError,
-    DateOrder,
-    DecimalMark,
-    Options,
-    Question,
-)
+from sendara.imports.options import AmbiguityError, DateOrder, DecimalMark, Options, Question
+from sendara.imports.reading.column_types import Evidence, Kind, Shape
+from sendara.imports.reading.header_detection import Layout
 
 T = TypeVar("T", bound=str)
 

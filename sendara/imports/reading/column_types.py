@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterable
 from enum import Enum, StrEnum, auto
 from functools import lru_cache
 
-from sendara.audience.imports import vocabulary
-from sendara.audience.imports.columns import Column
-from sendara.audience.imports.layout import Layout
-from sendara.audience.imports.values import dates, numbers, text
-from sendara.audience.imports.vocabulary import TIMES, Field
+from sendara.imports import vocabulary
+from sendara.imports.reading.columns import Column
+from sendara.imports.reading.header_detection import Layout
+from sendara.imports.values import dates, numbers, text
+from sendara.imports.vocabulary import TIMES, Field
 
 _PLACEHOLDERS = {"-", "–", "?", "n/a", "#n/a", "na", "null", "none", "nan", "unknown"}
 _OTHER_FLAGS = ("t", "f", "T", "F", "-1")  # as databases write them

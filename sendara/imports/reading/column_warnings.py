@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
-from sendara.audience.imports import vocabulary
-from sendara.audience.imports.columns import Column
-from sendara.audience.imports.evidence import SHAPES, Evidence, Kind, Shape
-from sendara.audience.imports.layout import Layout
-from sendara.audience.imports.options import AmbiguityError, Question
-from sendara.audience.imports.values import text
-from sendara.audience.imports.vocabulary import TIMES, Field
+from sendara.imports import vocabulary
+from sendara.imports.options import AmbiguityError, Question
+from sendara.imports.reading.column_types import SHAPES, Evidence, Kind, Shape
+from sendara.imports.reading.columns import Column
+from sendara.imports.reading.header_detection import Layout
+from sendara.imports.values import text
+from sendara.imports.vocabulary import TIMES, Field
 
 _VALUES_OF_A_STATUS = (2, 3)
 

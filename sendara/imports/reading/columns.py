@@ -3,12 +3,12 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
-from sendara.audience.imports import refusals, vocabulary
-from sendara.audience.imports.layout import Layout
-from sendara.audience.imports.options import AmbiguityError, Question
-from sendara.audience.imports.values import addresses, dates, text
-from sendara.audience.imports.values.text import key
-from sendara.audience.imports.vocabulary import FLAGS, OF_BLOCKS, Field
+from sendara.imports import refused_rows, vocabulary
+from sendara.imports.options import AmbiguityError, Question
+from sendara.imports.reading.header_detection import Layout
+from sendara.imports.values import addresses, dates, text
+from sendara.imports.values.text import key
+from sendara.imports.vocabulary import FLAGS, OF_BLOCKS, Field
 
 OWN_ATTRIBUTE = "attributes."  # before the name of one, in our export and in a mapping
 
@@ -83,8 +83,10 @@ def _as_given(position: int, header: str, target: str) -> Column:
 def _by_header(layout: Layout, position: int, header: str) -> Column:
     if layout.vendor.is_ours and header.startswith(OWN_ATTRIBUTE):
         return Column(position, header, Field.ATTRIBUTE, header.removeprefix(OWN_ATTRIBUTE))
-    if header in refusals.COLUMNS:
-        return _named(position, header, Field.STATUS if header == refusals.STATUS else Field.IGNORE)
+    if header in refused_rows.COLUMNS:
+        return _named(
+            position, header, Field.STATUS if header == refused_rows.STATUS else Field.IGNORE
+        )
     if field := layout.vendor.field_of(header):
         return _named(position, header, field)
     field = vocabulary.field_of(header)

@@ -6,9 +6,9 @@ The dashboard asks for that whenever a table has no column that is known to say 
 from collections.abc import Collection
 from typing import NamedTuple
 
-from sendara.audience.imports.options import ANY_ROW, Options, Standing, cell_word
-from sendara.audience.imports.survey import Survey
-from sendara.audience.imports.vocabulary import Field
+from sendara.imports.file_summary import Survey
+from sendara.imports.options import ANY_ROW, Options, Standing, cell_word
+from sendara.imports.vocabulary import Field
 
 
 class Group(NamedTuple):

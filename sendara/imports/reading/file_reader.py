@@ -10,22 +10,23 @@ from itertools import islice
 
 from msgspec import structs
 
-from sendara.audience.hashed_blocks import without_key
-from sendara.audience.imports import columns, formats, layout, limits, suspicions
-from sendara.audience.imports.converting import Converter
-from sendara.audience.imports.evidence import Evidence
-from sendara.audience.imports.files import kinds
-from sendara.audience.imports.files.table import Opener, Record, Table
-from sendara.audience.imports.formats import Format
-from sendara.audience.imports.layout import Layout
-from sendara.audience.imports.options import ANY_ROW, IGNORE, Options, Standing
-from sendara.audience.imports.rows import ImportRow
-from sendara.audience.imports.seen import Seen
-from sendara.audience.imports.statuses import Statuses, strongest
-from sendara.audience.imports.survey import Survey, SurveyedColumn, SurveyedTable
-from sendara.audience.imports.values import addresses
-from sendara.audience.imports.vocabulary import FLAGS, OTHER_CONSENTS, TIMES, Field, spelling
-from sendara.errors import invalid
+from sendara.audience.consent.hashed_suppressions import without_key
+from sendara.core.errors import invalid
+from sendara.imports import limits
+from sendara.imports.compact_set import Seen
+from sendara.imports.file_summary import Survey, SurveyedColumn, SurveyedTable
+from sendara.imports.files import kinds
+from sendara.imports.files.table import Opener, Record, Table
+from sendara.imports.options import ANY_ROW, IGNORE, Options, Standing
+from sendara.imports.reading import column_formats, column_warnings, columns, header_detection
+from sendara.imports.reading.column_formats import Format
+from sendara.imports.reading.column_types import Evidence
+from sendara.imports.reading.header_detection import Layout
+from sendara.imports.reading.row_builder import Converter
+from sendara.imports.reading.statuses import Statuses, strongest
+from sendara.imports.rows import ImportRow
+from sendara.imports.values import addresses
+from sendara.imports.vocabulary import FLAGS, OTHER_CONSENTS, TIMES, Field, spelling
 
 _ROWS_AT_ONCE = 500
 _MOST_NAMED = 5
@@ -38,7 +39,7 @@ class Reading:
         self._withdrawn: defaultdict[Standing, Seen] = defaultdict(Seen)
         try:
             found = kinds.tables_in(name, opener, options.encoding)
-            layouts = [layout.of(table) for table in _wanted(found, options)]
+            layouts = [header_detection.of(table) for table in _wanted(found, options)]
             self._parts: list[_Part] = []
             try:
                 tops = [_Part(one, options) for one in layouts]
@@ -172,7 +173,7 @@ class _Part:
         typed = (*TIMES, *FLAGS)
         examined = (one for one in self.columns if one.is_attribute or one.field in typed)
         seen = [Evidence(self.layout, one) for one in examined]
-        marking = [one for one in seen if suspicions.may_mark_leavers(self.layout, one.column)]
+        marking = [one for one in seen if column_warnings.may_mark_leavers(self.layout, one.column)]
         records = self.layout.records(below.append)
         while some := list(islice(records, _ROWS_AT_ONCE)):
             self._rows += len(some)
@@ -187,13 +188,14 @@ class _Part:
                     one.add(by_column[one.column.position])
                 self._note_columns(by_column)
         for one in seen:
-            suspicions.check_for_opt_outs(self.layout, one)
+            column_warnings.check_for_opt_outs(self.layout, one)
         if self.lacks_status:
             self._values = {
-                one.column.position: suspicions.repeated_values(one, self._rows) for one in seen
+                one.column.position: column_warnings.repeated_values(one, self._rows)
+                for one in seen
             }
-        self.formats = formats.of(self.layout, seen, options)
-        self._column_warnings = list(suspicions.warnings(self.layout, seen))
+        self.formats = column_formats.of(self.layout, seen, options)
+        self._column_warnings = list(column_warnings.warnings(self.layout, seen))
         if self._rows:
             self.statuses.check_heading(self.layout.heading)
         self.statuses.check_blanks()

@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice, takewhile
 
-from sendara import spreadsheets
-from sendara.audience.hashed_blocks import LEFT_OUT, State
-from sendara.audience.imports import limits, vendors, vocabulary
-from sendara.audience.imports.files.table import Record, Table
-from sendara.audience.imports.values import addresses, text
-from sendara.audience.imports.vendors import Vendor
-from sendara.audience.imports.vocabulary import Field
+from sendara.audience.consent.hashed_suppressions import LEFT_OUT, State
+from sendara.formats import spreadsheets
+from sendara.imports import limits, vendors, vocabulary
+from sendara.imports.files.table import Record, Table
+from sendara.imports.values import addresses, text
+from sendara.imports.vendors import Vendor
+from sendara.imports.vocabulary import Field
 
 _SAMPLE_ROWS = 300
 _ROWS_ABOVE_A_HEADER = 50

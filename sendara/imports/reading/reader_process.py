@@ -18,11 +18,11 @@ from io import BufferedReader, RawIOBase
 from itertools import islice
 from typing import IO, Any, NamedTuple
 
-from sendara.audience.imports import limits, rows
-from sendara.audience.imports.options import AmbiguityError, Options, Question
-from sendara.audience.imports.rows import ImportRow
-from sendara.audience.imports.survey import Survey
-from sendara.errors import Code, SendaraError
+from sendara.core.errors import Code, SendaraError
+from sendara.imports import limits, rows
+from sendara.imports.file_summary import Survey
+from sendara.imports.options import AmbiguityError, Options, Question
+from sendara.imports.rows import ImportRow
 
 # The one-file program has no Python to call, so it calls itself with this.
 FLAG = "--read-import"
@@ -139,7 +139,7 @@ def main() -> None:
 
 
 def _messages(name: str, options: Options, skip: int) -> Iterator[object]:
-    from sendara.audience.imports.reading import Reading  # its parent needs none of that
+    from sendara.imports.reading.file_reader import Reading  # its parent needs none of that
 
     try:
         found = Reading(name, lambda: BufferedReader(_Cursor(), _READ_AHEAD), options)

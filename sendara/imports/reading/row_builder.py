@@ -8,27 +8,27 @@ from typing import Any
 from msgspec import structs
 from pydantic_core import from_json
 
-from sendara import faults
-from sendara.addresses import Channel
-from sendara.audience.blocks import Block
-from sendara.audience.consent import Consent
-from sendara.audience.editing import Changes
-from sendara.audience.hashed_blocks import without_key
-from sendara.audience.imports import block_rows, rows, vocabulary
-from sendara.audience.imports.columns import Column
-from sendara.audience.imports.evidence import Kind
-from sendara.audience.imports.files.table import Record
-from sendara.audience.imports.formats import Format
-from sendara.audience.imports.layout import Layout
-from sendara.audience.imports.options import Standing
-from sendara.audience.imports.rows import IMPORTED, ImportRow, Withdrawal
-from sendara.audience.imports.statuses import Statuses, strongest
-from sendara.audience.imports.survey import label_of
-from sendara.audience.imports.values import addresses, dates, numbers, text
-from sendara.audience.imports.vocabulary import FLAGS, OTHER_CONSENTS, TIMES, Field
-from sendara.audience.proofs import Act, Proof
-from sendara.clock import Instant
-from sendara.errors import SendaraError, invalid
+from sendara.audience.changes.editing import Changes
+from sendara.audience.consent.consent import Consent
+from sendara.audience.consent.hashed_suppressions import without_key
+from sendara.audience.consent.suppressions import Block
+from sendara.audience.contacts.consent_proofs import Act, Proof
+from sendara.core.clock import Instant
+from sendara.core.errors import SendaraError, invalid
+from sendara.formats import validation
+from sendara.formats.addresses import Channel
+from sendara.imports import rows, suppression_rows, vocabulary
+from sendara.imports.file_summary import label_of
+from sendara.imports.files.table import Record
+from sendara.imports.options import Standing
+from sendara.imports.reading.column_formats import Format
+from sendara.imports.reading.column_types import Kind
+from sendara.imports.reading.columns import Column
+from sendara.imports.reading.header_detection import Layout
+from sendara.imports.reading.statuses import Statuses, strongest
+from sendara.imports.rows import IMPORTED, ImportRow, Withdrawal
+from sendara.imports.values import addresses, dates, numbers, text
+from sendara.imports.vocabulary import FLAGS, OTHER_CONSENTS, TIMES, Field
 
 _MAX_TEXT = 255
 _MAX_DEVICE_TOKEN = 4096
@@ -113,7 +113,7 @@ class Converter:
         if "\0" in "".join(cells):
             raise invalid("row", "must not hold a NUL character")
         standing, since = strongest(self._statuses.of(cells)), self._changed_at(cells)
-        row = block_rows.read(record.number, partial(self._cell, cells), standing, since)
+        row = suppression_rows.read(record.number, partial(self._cell, cells), standing, since)
         return structs.replace(row, table=self._layout.table.name)
 
     def _refused(self, record: Record, problem: str, standings: frozenset[Standing]) -> ImportRow:
@@ -279,7 +279,7 @@ def _short(field: str, value: str, most: int = _MAX_TEXT) -> str:
 
 
 def _storable(value: Any) -> Any:
-    faults.check_storable({"attributes": value}, _MAX_DEPTH)
+    validation.check_storable({"attributes": value}, _MAX_DEPTH)
     return value
 
 

@@ -4,10 +4,8 @@ import re
 from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
 
-from sendara.audience.imports import vocabulary
-from sendara.audience.imports.columns import Column
-from sendara.audience.imports.layout import Layout
-from sendara.audience.imports.options import (
+from sendara.imports import vocabulary
+from sendara.imports.options import (
     ANY_ROW,
     IGNORE,
     AmbiguityError,
@@ -16,8 +14,10 @@ from sendara.audience.imports.options import (
     Standing,
     cell_word,
 )
-from sendara.audience.imports.values import dates, text
-from sendara.audience.imports.vocabulary import FLAGS, Field, spelling
+from sendara.imports.reading.columns import Column
+from sendara.imports.reading.header_detection import Layout
+from sendara.imports.values import dates, text
+from sendara.imports.vocabulary import FLAGS, Field, spelling
 
 _RANKS = {standing: rank for rank, standing in enumerate(Standing)}
 _TAG = "tag "  # in the option `status`, this stands before a tag

@@ -2,7 +2,7 @@
 
 import re
 
-from sendara.addresses import Mailbox, check_email, check_phone
+from sendara.formats.addresses import Mailbox, check_email, check_phone
 
 _NAMED = re.compile(r"(?P<name>[^<>]*)<(?P<address>[^<>]*)>")
 _WRAPPING = ' \t\n,;"“”'

@@ -5,9 +5,9 @@ from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, timezone
 from functools import lru_cache
 
-from sendara.audience.imports.options import DateOrder
-from sendara.audience.imports.values.text import key
-from sendara.clock import Instant, to_instant
+from sendara.core.clock import Instant, to_instant
+from sendara.imports.options import DateOrder
+from sendara.imports.values.text import key
 
 _MONTH_NAMES = (
     "jan january januar janvier janv enero ene gennaio janeiro januari",

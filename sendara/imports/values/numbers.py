@@ -2,8 +2,8 @@
 
 import re
 
-from sendara.audience.imports.options import DecimalMark
-from sendara.audience.imports.values.text import key
+from sendara.imports.options import DecimalMark
+from sendara.imports.values.text import key
 
 _TRUE = "true yes y wahr ja vrai oui verdadero si sim vero waar tak да"
 _FALSE = "false no n falsch nein faux non falso nao onwaar nee nej nie нет"

@@ -10,7 +10,7 @@ from typing import Any
 
 from pydantic_core import from_json
 
-from sendara import spreadsheets
+from sendara.formats import spreadsheets
 
 # Persian names and emoji need the joiners inside a text.
 _JOINERS = "\u200c\u200d"

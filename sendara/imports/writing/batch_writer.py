@@ -7,17 +7,19 @@ from itertools import chain
 from typing import NamedTuple
 
 from sendara.accounts.caller import Caller
-from sendara.audience import imported_blocks, lists, members
-from sendara.audience.hashed_blocks import HashedBlock
-from sendara.audience.imports import upsert
-from sendara.audience.imports.rows import ImportRow
-from sendara.audience.imports.seen import Seen
-from sendara.audience.imports.tally import Tally
-from sendara.audience.imports.upsert import Written
-from sendara.audience.lists import ContactList
-from sendara.automations import forecast, records
+from sendara.audience.changes import imported_suppressions
+from sendara.audience.consent.hashed_suppressions import HashedBlock
+from sendara.audience.lists import lists, members
+from sendara.audience.lists.lists import ContactList
+from sendara.automations.store import records
+from sendara.automations.triggers import forecast
+from sendara.core.ids import Kind
 from sendara.db import Database, Tx, in_time
-from sendara.ids import Kind
+from sendara.imports.compact_set import Seen
+from sendara.imports.row_counts import Tally
+from sendara.imports.rows import ImportRow
+from sendara.imports.writing import upsert
+from sendara.imports.writing.upsert import Written
 
 _BATCHES_AT_ONCE = 4
 
@@ -82,7 +84,7 @@ async def run(
         waiting = waiting[taken:]
         yield written
     if has_hashes and not terms.dry_run:
-        await imported_blocks.resolve_known(db, caller.account_id)
+        await imported_suppressions.resolve_known(db, caller.account_id)
 
 
 async def _topped_up(

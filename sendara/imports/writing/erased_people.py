@@ -7,12 +7,14 @@ from typing import NamedTuple
 
 from msgspec import structs
 
-from sendara.addresses import Channel
-from sendara.audience import address_history, blocks, contacts, opt_outs
-from sendara.audience.address_history import ERASED
-from sendara.audience.blocks import Address, Block
-from sendara.audience.imports.rows import ImportRow
+from sendara.audience.changes import address_history
+from sendara.audience.changes.address_history import ERASED
+from sendara.audience.consent import opt_outs, suppressions
+from sendara.audience.consent.suppressions import Address, Block
+from sendara.audience.contacts import contacts
 from sendara.db import Tx, to_json
+from sendara.formats.addresses import Channel
+from sendara.imports.rows import ImportRow
 
 # An address inside other text. JSON's escapes are matched first, so that none is cut in two.
 _MENTION = re.compile(r"\\.|(?<![\w.+-])([\w.+'-]{1,64}@[\w-]{1,63}(?:\.[\w-]{1,63}){1,8})")
@@ -74,5 +76,5 @@ def _keep_withdrawals(tx: Tx, account_id: int, row: ImportRow) -> None:
         address = Address(account_id, one.channel, address_hash, None)
         if one.block is Block.UNSUBSCRIBED:
             opt_outs.merge(tx, {address: one.as_opt_out(tx.now)})
-        elif blocks.add_missing(tx, one.block, [address], one.reason) and one.since:
-            blocks.backdate(tx, one.block, address, one.since)
+        elif suppressions.add_missing(tx, one.block, [address], one.reason) and one.since:
+            suppressions.backdate(tx, one.block, address, one.since)

@@ -7,29 +7,24 @@ from dataclasses import dataclass, field
 from msgspec import Struct, structs
 
 from sendara.accounts.caller import Caller
-from sendara.addresses import Channel
-from sendara.audience import (
-    blocks,
-    consent,
-    contacts,
-    editing,
-    list_opt_outs,
-    members,
-    phones,
-    proofs,
-)
-from sendara.audience.blocks import Address, Block
-from sendara.audience.consent import WITHDRAWN
-from sendara.audience.contacts import Contact
-from sendara.audience.editing import Changes, Edit
-from sendara.audience.hashed_blocks import HashedBlock
-from sendara.audience.imports import block_rows, erased
-from sendara.audience.imports.refusals import Refusal
-from sendara.audience.imports.rows import IMPORTED, ImportRow, ListOptOut, Withdrawal
-from sendara.audience.imports.tally import Tally
-from sendara.audience.lists import ContactList
+from sendara.audience.changes import editing
+from sendara.audience.changes.editing import Changes, Edit
+from sendara.audience.consent import consent, list_opt_outs, suppressions
+from sendara.audience.consent.consent import WITHDRAWN
+from sendara.audience.consent.hashed_suppressions import HashedBlock
+from sendara.audience.consent.suppressions import Address, Block
+from sendara.audience.contacts import consent_proofs, contacts, sms_consent
+from sendara.audience.contacts.contacts import Contact
+from sendara.audience.lists import members
+from sendara.audience.lists.lists import ContactList
+from sendara.core.errors import SendaraError
 from sendara.db import Tx
-from sendara.errors import SendaraError
+from sendara.formats.addresses import Channel
+from sendara.imports import suppression_rows
+from sendara.imports.refused_rows import Refusal
+from sendara.imports.row_counts import Tally
+from sendara.imports.rows import IMPORTED, ImportRow, ListOptOut, Withdrawal
+from sendara.imports.writing import erased_people
 
 _CONSENTS = ("email_consent", "sms_consent", "push_consent", "voice_consent")
 
@@ -57,7 +52,7 @@ class _Outcome(Struct, frozen=True):
 
 def write(tx: Tx, caller: Caller, rows: Sequence[ImportRow], target: ContactList | None) -> Written:
     written, pending = Written(), []
-    rows, written.tally.erased = erased.screen(tx, caller.account_id, rows)
+    rows, written.tally.erased = erased_people.screen(tx, caller.account_id, rows)
     new_blocks = _withdraw(tx, caller.account_id, [one for row in rows for one in row.withdrawals])
     for row in rows:
         # Of two rows that bring the same block, it is the first's doing.
@@ -79,7 +74,7 @@ def write(tx: Tx, caller: Caller, rows: Sequence[ImportRow], target: ContactList
         outcomes += _apply(tx, caller, ready, written.refusals)
     written.contact_ids = [one.contact.id for one in outcomes]
     given = [(one.contact.id, proof) for one in outcomes for proof in one.item.row.proofs]
-    gained = proofs.add_new(tx, given)
+    gained = consent_proofs.add_new(tx, given)
     if target:
         gained.update(members.add_all(tx, caller, target, written.contact_ids))
     _count(written.tally, outcomes, gained, _kept_out(tx, outcomes, target))
@@ -92,7 +87,7 @@ def _write_block(
     tx: Tx, account_id: int, row: ImportRow, entry: ListOptOut | HashedBlock, written: Written
 ) -> None:
     try:
-        is_new = block_rows.write(tx, account_id, entry)
+        is_new = suppression_rows.write(tx, account_id, entry)
     except SendaraError as error:
         written.refusals.append(_refusal(row, error.message))
         return
@@ -105,15 +100,15 @@ def _withdraw(tx: Tx, account_id: int, withdrawals: list[Withdrawal]) -> set[Wit
     """Returns those that are new."""
     alike: defaultdict[tuple[Block, Channel, str], dict[Address, Withdrawal]] = defaultdict(dict)
     for one in withdrawals:
-        address = blocks.address(tx, account_id, one.address, one.channel)
+        address = suppressions.address(tx, account_id, one.address, one.channel)
         alike[one.block, one.channel, one.reason].setdefault(address, one)
     new = set[Withdrawal]()
     for (block, _, reason), some in alike.items():
         if block is Block.SUPPRESSED:
-            fresh = blocks.add_missing(tx, block, list(some), reason)
+            fresh = suppressions.add_missing(tx, block, list(some), reason)
             for address in fresh:
                 if since := some[address].since:
-                    blocks.backdate(tx, block, address, since)
+                    suppressions.backdate(tx, block, address, since)
         else:
             dated = {address: one.as_opt_out(tx.now) for address, one in some.items()}
             fresh = consent.merge_opt_outs(tx, dated)
@@ -164,7 +159,7 @@ def _merged(existing: Contact, row: Changes) -> Changes:
     given = {name: v for name, v in (row.attributes or {}).items() if v not in (None, "")}
     # Only an opt-out is taken from a row: any other value could undo one.
     consents = {name: getattr(row, name) for name in _CONSENTS if getattr(row, name) in WITHDRAWN}
-    consents.setdefault("sms_consent", phones.consent_for(existing, row.phone_number))
+    consents.setdefault("sms_consent", sms_consent.consent_for(existing, row.phone_number))
     return Changes(
         email=None if existing.email else row.email,
         phone_number=row.phone_number or None,
@@ -192,7 +187,7 @@ def _apply(
         if isinstance(result, SendaraError):
             refusals.append(_refusal(item.row, result.message))
             if item.values.email and item.values.email_consent in WITHDRAWN:
-                address = blocks.address(tx, caller.account_id, item.values.email)
+                address = suppressions.address(tx, caller.account_id, item.values.email)
                 consent.opt_out(tx, address, IMPORTED)
         else:
             outcomes.append(_Outcome(item, edit.existing is not None, result, True))

@@ -1,13 +1,13 @@
 """Decides when to alert. An incident is a row, so it is told of once, whatever restarts."""
 
-from sendara.broadcasts import guard
-from sendara.clock import MINUTE, SECOND, Instant, format_seconds
+from sendara.broadcasts import auto_hold
 from sendara.config import Settings
+from sendara.core.clock import MINUTE, SECOND, Instant, format_seconds
+from sendara.core.ids import Kind
 from sendara.db import Row, Tx
-from sendara.delivery import quotas, relays
-from sendara.delivery.relays import Relay
-from sendara.ids import Kind
-from sendara.operations.alerts.telling import Alert, tell
+from sendara.delivery.relays import quotas, relays
+from sendara.delivery.relays.relays import Relay
+from sendara.operations.alerts.notifier import Alert, tell
 
 _RELAY, _BROADCAST = "relay", "broadcast"
 _THIS = "kind = :kind AND subject_id = :id"
@@ -19,7 +19,7 @@ _FORGOTTEN_AFTER = 5 * MINUTE
 
 def guard_broadcasts(tx: Tx, settings: Settings) -> None:
     """A loop's work: the alert commits with the hold."""
-    held = guard.hold_troubled(tx, settings.broadcasts)
+    held = auto_hold.hold_troubled(tx, settings.broadcasts)
     for broadcast_id in held if settings.alerts.are_on else ():
         _note(tx, _BROADCAST, broadcast_id)
         row = _broadcast(tx, broadcast_id)

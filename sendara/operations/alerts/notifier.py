@@ -8,18 +8,18 @@ from typing import NamedTuple
 
 from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
-from sendara.clock import DAY, MINUTE, Clock, Instant, format_time
 from sendara.config import Settings
-from sendara.content.contents import Body
-from sendara.content.languages import Language
-from sendara.content.template import one_line
+from sendara.content.languages.languages import Language
+from sendara.content.languages.template import one_line
+from sendara.content.store.contents import Body
+from sendara.core.clock import DAY, MINUTE, Clock, Instant, format_time
+from sendara.core.errors import SendaraError
+from sendara.core.logs import Log
 from sendara.db import Database, Tx, to_json
 from sendara.db.leases import Fence
-from sendara.errors import SendaraError
-from sendara.logs import Log
-from sendara.outbound import Outbound, OutboundError
-from sendara.sending import singles
-from sendara.sending.send_requests import Send
+from sendara.net.outbound import Outbound, OutboundError
+from sendara.sending.single import single_send
+from sendara.sending.single.send_requests import Send
 
 log = Log(__name__)
 
@@ -56,7 +56,7 @@ def tell(tx: Tx, settings: Settings, alert: Alert) -> None:
 def _mail(tx: Tx, send: Send) -> None:
     try:
         with tx.savepoint():
-            singles.send(tx, Caller(accounts.named(tx, accounts.DEFAULT).id), send)
+            single_send.send(tx, Caller(accounts.named(tx, accounts.DEFAULT).id), send)
     except SendaraError as error:
         log.warning("cannot mail an alert", error=error)
 

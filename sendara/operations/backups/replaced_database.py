@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from sendara.clock import Instant
+from sendara.core.clock import Instant
+from sendara.core.errors import SetupError
 from sendara.db import Row
 from sendara.db.sqlite import backup
 from sendara.db.sqlite.migrate import migrate, outdated_format
-from sendara.errors import SetupError
 
 _AT_ONCE = 1000
 _SECRET = "SELECT value FROM secrets WHERE name = 'root'"

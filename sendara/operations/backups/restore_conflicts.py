@@ -6,14 +6,15 @@ from dataclasses import dataclass
 from functools import partial
 
 from sendara.accounts.caller import Caller
-from sendara.audience import lists, members
-from sendara.automations import automations, records, steps
+from sendara.audience.lists import lists, members
+from sendara.automations import automations
 from sendara.automations.automations import Edit
-from sendara.automations.graph import Step
-from sendara.automations.records import Automation, AutomationStatus, Shelf
+from sendara.automations.model.graph import Step
+from sendara.automations.store import records, steps
+from sendara.automations.store.records import Automation, AutomationStatus, Shelf
 from sendara.broadcasts import broadcasts, fan_out
 from sendara.broadcasts.broadcasts import Broadcast
-from sendara.clock import to_datetime
+from sendara.core.clock import to_datetime
 from sendara.db import Database, Tx
 from sendara.db.paging import in_chunks
 from sendara.sending.status import Reason

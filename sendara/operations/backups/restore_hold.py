@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from sendara.accounts import sign_ins
-from sendara.audience.imports import jobs
-from sendara.audience.imports.jobs import JobStatus
+from sendara.accounts import sessions
 from sendara.broadcasts import controls
-from sendara.clock import Instant, format_time
+from sendara.core.clock import Instant, format_time
 from sendara.db import Database, Tx, restores
-from sendara.operations.backups import replay
+from sendara.imports.jobs import jobs
+from sendara.imports.jobs.jobs import JobStatus
+from sendara.operations.backups import restore_replay
 
 Work = Callable[[Tx], Instant | None]
 
@@ -45,7 +45,7 @@ async def settle(db: Database) -> int:
         await db.write(controls.drop_resends)
         has_more = True
         while has_more:
-            count, has_more = await db.write(replay.next_chunk)
+            count, has_more = await db.write(restore_replay.next_chunk)
             total += count
     await db.write(_finish)
     return total
@@ -80,7 +80,7 @@ def unless_held(work: Work) -> Work:
 
 
 def _finish(tx: Tx) -> None:
-    sign_ins.end_everyones(tx)  # a browser may have been shut out since the backup
+    sessions.end_everyones(tx)  # a browser may have been shut out since the backup
     restores.mark_settled(tx)
     waiting = held(tx)
     if waiting and not (waiting.automations or waiting.broadcasts or waiting.scheduled_sends):

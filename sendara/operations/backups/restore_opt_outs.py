@@ -10,26 +10,19 @@ from dataclasses import dataclass, field
 
 from sendara.accounts import keys, sandbox
 from sendara.accounts.caller import Caller
-from sendara.addresses import Channel
-from sendara.audience import (
-    blocks,
-    consent,
-    contacts,
-    editing,
-    hashed_blocks,
-    imported_blocks,
-    list_opt_outs,
-    lists,
-    members,
-)
-from sendara.audience.blocks import Address, Block
-from sendara.audience.consent import Consent, Deactivation
-from sendara.audience.contacts import Contact
-from sendara.audience.editing import Changes
-from sendara.audience.opt_outs import OptOut
+from sendara.audience.changes import editing, imported_suppressions
+from sendara.audience.changes.editing import Changes
+from sendara.audience.consent import consent, hashed_suppressions, list_opt_outs, suppressions
+from sendara.audience.consent.consent import Consent, Deactivation
+from sendara.audience.consent.opt_outs import OptOut
+from sendara.audience.consent.suppressions import Address, Block
+from sendara.audience.contacts import contacts
+from sendara.audience.contacts.contacts import Contact
+from sendara.audience.lists import lists, members
 from sendara.db import Database, Row, Tx
-from sendara.operations.backups.replaced import Replaced
-from sendara.operations.people import erasure
+from sendara.formats.addresses import Channel
+from sendara.operations.backups.replaced_database import Replaced
+from sendara.operations.privacy import erasure
 
 
 @dataclass(frozen=True)
@@ -58,7 +51,7 @@ async def carry(replaced: Replaced, db: Database) -> Counter[str]:
     for rows in replaced.pages("hashed_blocks"):
         counts["opt-outs"] += await db.write(_add_hashed, mapping, rows)
     for account_id in mapping.account_ids.values():
-        await imported_blocks.resolve_known(db, account_id)
+        await imported_suppressions.resolve_known(db, account_id)
     return counts
 
 
@@ -109,7 +102,7 @@ def _changed_addresses(tx: Tx, rows: Sequence[Row]) -> dict[tuple[int, int], Add
         ):
             if new and old and new != old:
                 key = contact.account_id, tx.keyring.hash_address(new, channel)
-                changed[key] = blocks.address(tx, contact.account_id, old, channel)
+                changed[key] = suppressions.address(tx, contact.account_id, old, channel)
     return changed
 
 
@@ -119,7 +112,7 @@ def _address(tx: Tx, mapping: _Mapping, row: Row) -> Address | None:
     if account_id and mapping.is_same_installation:
         return Address(account_id, channel, row["address_hash"], row["address"])
     if account_id and row["address"]:
-        return blocks.address(tx, account_id, row["address"], channel)
+        return suppressions.address(tx, account_id, row["address"], channel)
     return None
 
 
@@ -142,19 +135,21 @@ def _add_suppressions(tx: Tx, mapping: _Mapping, rows: Sequence[Row]) -> Counter
         if (address := _address(tx, mapping, row)) is None:
             counts["that could not be carried over"] += 1
             continue
-        changed = blocks.add_missing(tx, Block.SUPPRESSED, [address], row["reason"])
+        changed = suppressions.add_missing(tx, Block.SUPPRESSED, [address], row["reason"])
         counts["suppressions"] += len(changed)
-        if row["reason"] == blocks.COMPLAINT:  # it is about the person, whatever their address
+        if (
+            row["reason"] == suppressions.COMPLAINT
+        ):  # it is about the person, whatever their address
             changed = [address, mapping.earlier.get((address.account_id, address.hash), address)]
         for one in changed:
-            blocks.add(tx, Block.SUPPRESSED, one, row["reason"])
-            blocks.backdate(tx, Block.SUPPRESSED, one, row["updated_at"])
+            suppressions.add(tx, Block.SUPPRESSED, one, row["reason"])
+            suppressions.backdate(tx, Block.SUPPRESSED, one, row["updated_at"])
     return counts
 
 
 def _add_hashed(tx: Tx, mapping: _Mapping, rows: Sequence[Row]) -> int:
     return sum(
-        sum(hashed_blocks.add(tx, account_id, [hashed_blocks.from_row(row)]))
+        sum(hashed_suppressions.add(tx, account_id, [hashed_suppressions.from_row(row)]))
         for row in rows
         if (account_id := mapping.account_ids.get(row["account_id"]))
     )
@@ -178,7 +173,7 @@ def _leave_lists(tx: Tx, mapping: _Mapping, rows: Sequence[Row]) -> int:
 
 def _leave_named_lists(tx: Tx, mapping: _Mapping, rows: Sequence[Row]) -> int:
     return sum(
-        imported_blocks.leave_list(
+        imported_suppressions.leave_list(
             tx, row["account_id"], row["list_name"], row["address_hash"], row["created_at"]
         )
         for row in rows

@@ -6,15 +6,23 @@ message that they queue may have been sent by the lost database, so it becomes `
 
 from itertools import repeat
 
-from sendara.audience import products
-from sendara.automations import chores, engine
+from sendara.audience.changes import back_in_stock
+from sendara.automations import maintenance
+from sendara.automations.runtime import engine
 from sendara.broadcasts import broadcasts, progress
-from sendara.clock import Instant, earliest
+from sendara.core.clock import Instant, earliest
 from sendara.db import Tx, in_time, restores
 from sendara.db.restores import Restore
-from sendara.sending import handover, schedule
+from sendara.sending import schedule
+from sendara.sending.queue import delivery_state
 
-_LOOPS = (schedule.advance, progress.advance, products.announce, engine.advance, chores.advance)
+_LOOPS = (
+    schedule.advance,
+    progress.advance,
+    back_in_stock.announce,
+    engine.advance,
+    maintenance.advance,
+)
 _CALL_IN_DOUBT = "It fell due before a backup was restored, so it may have been made already."
 
 
@@ -26,11 +34,11 @@ def next_chunk(tx: Tx) -> tuple[int, bool]:
     tx.now = restore.replayed_to or min(restore.backed_up_at, restore.restored_at)
     for _ in in_time(repeat(None)):
         # Time stands still until the queue is empty, since a run waits for its last mail to leave.
-        if doubted := handover.doubt_queued(tx, restore.id_floor, restore.restored_at):
+        if doubted := delivery_state.doubt_queued(tx, restore.id_floor, restore.restored_at):
             count += doubted
             continue
         due = _run_loops(tx, restore)
-        doubted = handover.doubt_queued(tx, restore.id_floor, restore.restored_at)
+        doubted = delivery_state.doubt_queued(tx, restore.id_floor, restore.restored_at)
         count += doubted
         if not doubted:
             if due is None or due > restore.restored_at:

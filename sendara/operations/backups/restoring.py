@@ -6,14 +6,20 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from sendara.clock import Clock
+from sendara.core.clock import Clock
+from sendara.core.errors import SetupError
 from sendara.db import Database, restores
 from sendara.db.lock import sole_daemon
 from sendara.db.sqlite import backup
-from sendara.errors import SetupError
-from sendara.operations.backups import aftermath, carrying, merging, reconciling, replaced
-from sendara.operations.backups.aftermath import Held
-from sendara.operations.backups.replaced import Replaced
+from sendara.operations.backups import (
+    replaced_database,
+    restore_conflicts,
+    restore_history,
+    restore_hold,
+    restore_opt_outs,
+)
+from sendara.operations.backups.replaced_database import Replaced
+from sendara.operations.backups.restore_hold import Held
 
 
 @dataclass
@@ -56,15 +62,15 @@ async def _prepare(copy: Path, path: Path, clock: Clock) -> Restored:
             done.gap = "there was none"
         else:
             try:
-                old = stack.enter_context(replaced.opened(path, copy, clock.now()))
-                merging.reserve_ids(copy, old.highest_id if old.is_same_installation else 0)
+                old = stack.enter_context(replaced_database.opened(path, copy, clock.now()))
+                restore_history.reserve_ids(copy, old.highest_id if old.is_same_installation else 0)
             except sqlite3.DatabaseError as error:
                 done.gap = f"it cannot be read: {error}"
         async with Database.open(copy, clock, backs_up=False) as db:
             if old:
                 await _take_from(old, db, copy, done)
-            done.unconfirmed = await aftermath.settle(db)
-            done.held = await db.read(aftermath.held)
+            done.unconfirmed = await restore_hold.settle(db)
+            done.held = await db.read(restore_hold.held)
             await db.empty_log()
     return done
 
@@ -72,21 +78,21 @@ async def _prepare(copy: Path, path: Path, clock: Clock) -> Restored:
 async def _take_from(old: Replaced, db: Database, copy: Path, done: Restored) -> None:
     if old.is_later:
         try:
-            merging.merge_access(copy, old.file)
+            restore_history.merge_access(copy, old.file)
             done.has_todays_access = True
         except sqlite3.DatabaseError as error:
             old.faults.append(f"its users and keys cannot be read: {error}")
-    await db.write(aftermath.cancel_imports)  # an erasure is refused while one is under way
-    done.carried = await carrying.carry(old, db)
+    await db.write(restore_hold.cancel_imports)  # an erasure is refused while one is under way
+    done.carried = await restore_opt_outs.carry(old, db)
     if old.faults:
         done.gap = old.faults[0]
         return
-    backed_up = await db.read(reconciling.definitions)
+    backed_up = await db.read(restore_conflicts.definitions)
     active = old.connection.execute("SELECT id FROM automations WHERE status = 'active'")
     running = {row["id"] for row in active}
-    returned = merging.merge_history(copy, old.file, await db.read(lambda tx: tx.now))
+    returned = restore_history.merge_history(copy, old.file, await db.read(lambda tx: tx.now))
     await db.write(restores.mark_merged)
-    await db.write(reconciling.pin_lists)
-    done.paused = await db.write(reconciling.restore_automations, backed_up, running)
+    await db.write(restore_conflicts.pin_lists)
+    done.paused = await db.write(restore_conflicts.restore_automations, backed_up, running)
     done.returned_contacts = len(returned)
-    done.their_list = await reconciling.set_apart(db, returned)
+    done.their_list = await restore_conflicts.set_apart(db, returned)

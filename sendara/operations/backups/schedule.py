@@ -8,12 +8,12 @@ from datetime import UTC, datetime
 from enum import StrEnum
 from pathlib import Path
 
-from sendara.clock import HOUR, MINUTE, Clock, Instant, to_instant
 from sendara.config import Settings
+from sendara.core.clock import HOUR, MINUTE, Clock, Instant, to_instant
+from sendara.core.errors import SetupError
+from sendara.core.logs import Log
 from sendara.db import Tx, leases, store_of
 from sendara.db.sqlite import backup
-from sendara.errors import SetupError
-from sendara.logs import Log
 
 log = Log(__name__)
 

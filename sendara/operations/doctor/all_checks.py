@@ -6,13 +6,13 @@ from contextlib import AsyncExitStack
 from pathlib import Path
 
 from sendara import config
-from sendara.clock import Clock
 from sendara.config import Settings, loading
+from sendara.core.clock import Clock
+from sendara.core.errors import SendaraError, SetupError
 from sendara.db import Database, store_of
-from sendara.errors import SendaraError, SetupError
-from sendara.operations.doctor import dns, machine, reach, relays, storage
+from sendara.net.outbound import Outbound
+from sendara.operations.doctor import dns, machine, public_url, relays, storage
 from sendara.operations.doctor.findings import About, Finding
-from sendara.outbound import Outbound
 
 
 async def run(
@@ -48,5 +48,5 @@ async def _outside(
     checks = [relays.check(relay, settings, outbound, clock) for relay in settings.relays]
     if db:
         checks.append(dns.check(settings, db, outbound, clock))
-        checks.append(reach.check(settings, db, outbound))
+        checks.append(public_url.check(settings, db, outbound))
     return [finding for some in await asyncio.gather(*checks) for finding in some]

@@ -9,16 +9,16 @@ from dataclasses import dataclass
 
 from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
-from sendara.clock import Clock
 from sendara.config import RelaySettings, Settings
+from sendara.core.clock import Clock
 from sendara.db import Database, Tx
 from sendara.domains import checks, dmarc, domains, records
 from sendara.domains import findings as in_dns
 from sendara.domains.domains import Domain
 from sendara.domains.findings import Purpose, Standing, tags_of
 from sendara.domains.verifier import Verifier
+from sendara.net.outbound import Outbound, OutboundError
 from sendara.operations.doctor.findings import About, Finding, Level
-from sendara.outbound import Outbound, OutboundError
 
 _CHECKS = {Purpose.NEXT_DKIM: "dkim", Purpose.OWNERSHIP: "ownership"}
 _READ_A_HEADER = "Send a mail to yourself, and look for dmarc=pass in its Authentication-Results."

@@ -3,7 +3,7 @@
 import shlex
 from pathlib import Path
 
-from sendara.operations import ownership
+from sendara.operations import file_ownership
 
 MEGABYTE = 10**6
 
@@ -12,7 +12,9 @@ _FOR_OTHERS = 0o007
 
 def live_in(data_dir: Path) -> list[Path]:
     """The database's own files, without the copies that an upgrade or a restore leaves."""
-    return [file for file in ownership.data_files(data_dir) if file.name.startswith("sendara.")]
+    return [
+        file for file in file_ownership.data_files(data_dir) if file.name.startswith("sendara.")
+    ]
 
 
 def is_open_to_all(path: Path) -> bool:

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from sendara.accounts import accounts
-from sendara.clock import HOUR
 from sendara.config import Settings
+from sendara.core.clock import HOUR
 from sendara.db import Tx
-from sendara.delivery import relays
+from sendara.delivery.relays import relays
 from sendara.domains import senders
-from sendara.feedback import mailbox
-from sendara.operations.backups import aftermath, schedule
+from sendara.feedback.inbound import bounce_mailbox
+from sendara.operations.backups import restore_hold, schedule
 from sendara.operations.backups.schedule import State
 from sendara.operations.doctor.files import MEGABYTE, is_open_to_all, live_in, quoted, size_of
 from sendara.operations.doctor.findings import About, Finding
@@ -61,7 +61,7 @@ def check_state(tx: Tx, settings: Settings) -> list[Finding]:
     """What the database says of the senders, and what the daemon has noted there."""
     found = list(_check_sender(tx, settings)) if settings.relays else []
     found.append(_check_backups(tx, settings))
-    if held := aftermath.held(tx):
+    if held := restore_hold.held(tx):
         found.append(_DATABASE.warning(held.words, "Run: sendara queue release"))
     for relay in relays.configured(tx):
         if relay.fault:
@@ -69,7 +69,7 @@ def check_state(tx: Tx, settings: Settings) -> list[Finding]:
             words = f"When the daemon last tried it: {relay.fault}"
             found.append(About("relay", relay.name).warning(words, mend))
     imap = settings.bounces.imap
-    if imap.host and (fault := mailbox.state(tx, imap).fault):
+    if imap.host and (fault := bounce_mailbox.state(tx, imap).fault):
         words = f"The mailbox cannot be read: {fault}"
         found.append(About("bounces").warning(words, "Check the settings in [bounces.imap]."))
     return found

@@ -11,11 +11,11 @@ from typing import Literal
 from pydantic import BaseModel, Field, ValidationError
 
 from sendara.config import Settings
+from sendara.core.errors import SendaraError
+from sendara.core.tokens import Purpose, Tokens
 from sendara.db import Database, leases
-from sendara.errors import SendaraError
+from sendara.net.outbound import Outbound, OutboundError
 from sendara.operations.doctor.findings import About, Finding
-from sendara.outbound import Outbound, OutboundError
-from sendara.tokens import Purpose, Tokens
 
 PATH = "/v1/public/daemon"
 

@@ -1,13 +1,14 @@
 """Checks a relay: its login, its standing at SES, and how it would tell of a bounce."""
 
-from sendara.aws import Ses
-from sendara.clock import Clock
 from sendara.config import RelaySettings, Settings
-from sendara.delivery import probe, ses_account
-from sendara.errors import SendaraError
+from sendara.core.clock import Clock
+from sendara.core.errors import SendaraError
+from sendara.delivery.diagnostics import connection_check
+from sendara.delivery.relays import ses_account
+from sendara.net.aws import Ses
+from sendara.net.outbound import Outbound
 from sendara.operations.doctor.findings import About, Finding, Level
 from sendara.operations.first_run import ses_events
-from sendara.outbound import Outbound
 
 _AT_SES = {
     ses_account.PAUSED: (Level.FAILURE, "Answer Amazon's case in the AWS Support Center."),
@@ -35,7 +36,7 @@ async def check(
     relay: RelaySettings, settings: Settings, outbound: Outbound, clock: Clock
 ) -> list[Finding]:
     about = About("relay", relay.name)
-    checks = await probe.run(relay, settings.server.public_host, outbound, clock)
+    checks = await connection_check.run(relay, settings.server.public_host, outbound, clock)
     if not (last := checks[-1]).passed:
         return [
             about.failure(f"It cannot be used: {last.detail}", last.words),

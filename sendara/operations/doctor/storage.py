@@ -7,9 +7,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from sendara.config import Settings
+from sendara.core.errors import SetupError
 from sendara.db import Store, store_of
 from sendara.db.sqlite import backup, copied
-from sendara.errors import SetupError
 from sendara.operations.doctor.files import MEGABYTE, is_open_to_all, live_in, quoted, size_of
 from sendara.operations.doctor.findings import About, Finding
 

@@ -8,11 +8,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from sendara.aws import AwsError, Ses, Topics
-from sendara.clock import SECOND, Clock
 from sendara.config import RelaySettings
-from sendara.errors import Code, SendaraError
-from sendara.outbound import Outbound, OutboundError
+from sendara.core.clock import SECOND, Clock
+from sendara.core.errors import Code, SendaraError
+from sendara.net.aws import AwsError, Ses, Topics
+from sendara.net.outbound import Outbound, OutboundError
 
 NAME = "sendara"
 

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 from sendara import config
 from sendara.config import Settings, loading
+from sendara.core.errors import SetupError
 from sendara.db.sqlite import backup
-from sendara.errors import SetupError
-from sendara.operations import ownership
+from sendara.operations import file_ownership
 from sendara.operations.first_run.presets import Table
 
 _HEAD = """\
@@ -90,7 +90,7 @@ def write(draft: Draft, path: Path, *, overwrite: bool) -> None:
     with _written_beside(path, draft) as scratch:
         if not overwrite:
             check_free(path)
-        ownership.hand_over(scratch)
+        file_ownership.hand_over(scratch)
         backup.put_in_place(scratch, path)
 
 

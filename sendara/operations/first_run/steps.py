@@ -4,28 +4,29 @@ from dataclasses import replace
 
 from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
-from sendara.addresses import parse_mailbox
-from sendara.aws import Ses
-from sendara.clock import Clock
 from sendara.config import Settings
+from sendara.core.clock import Clock
+from sendara.core.errors import SetupError
 from sendara.db import Database, Tx, store_of
-from sendara.delivery import probe, ses_account
+from sendara.delivery.diagnostics import connection_check
+from sendara.delivery.relays import ses_account
 from sendara.domains import domains, records
 from sendara.domains.domains import Domain
 from sendara.domains.findings import Record
 from sendara.domains.verifier import Verifier
-from sendara.errors import SetupError
-from sendara.operations import setup
+from sendara.formats.addresses import parse_mailbox
+from sendara.net.aws import Ses
+from sendara.net.outbound import Outbound
+from sendara.operations import stored_settings
 from sendara.operations.first_run import ses_events
 from sendara.operations.first_run.settings_file import Draft
-from sendara.outbound import Outbound
 
 
 async def try_logins(settings: Settings, outbound: Outbound, clock: Clock) -> list[str]:
     """Returns what there is to say of each relay. Raises SetupError for the first that fails."""
     said = []
     for relay in settings.relays:
-        checks = await probe.run(relay, settings.server.public_host, outbound, clock)
+        checks = await connection_check.run(relay, settings.server.public_host, outbound, clock)
         if not checks[-1].passed:
             raise SetupError(f"{checks[-1].words} ({checks[-1].detail})")
         said.append(" ".join(check.words for check in checks))
@@ -56,7 +57,7 @@ async def add_sender_domain(settings: Settings, outbound: Outbound, clock: Clock
 
     async with Database.open(store, clock) as db:
         if is_new:  # else a daemon may be running by the old settings
-            await db.write(setup.apply, settings)
+            await db.write(stored_settings.apply, settings)
         account_id, known = await db.read(find)
         verifier = Verifier(settings, db, outbound, clock)
         if known is None:

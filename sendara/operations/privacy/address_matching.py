@@ -13,8 +13,8 @@ from html.entities import html5
 from itertools import accumulate, chain, pairwise
 from typing import AnyStr
 
-from sendara.addresses import wire_form
-from sendara.audience.address_history import ERASED
+from sendara.audience.changes.address_history import ERASED
+from sendara.formats.addresses import wire_form
 
 # Not as the end of joann@…, or the start of …@example.com.au. An escape may come just before.
 _BEFORE = (

@@ -9,18 +9,19 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from sendara.accounts.caller import Caller
-from sendara.audience import contacts, editing
-from sendara.audience.editing import Changes
-from sendara.audience.imports import jobs, staging
-from sendara.clock import Instant
+from sendara.audience.changes import editing
+from sendara.audience.changes.editing import Changes
+from sendara.audience.contacts import contacts
+from sendara.core.clock import Instant
+from sendara.core.errors import Code, SendaraError
 from sendara.db import Database, Row, Tx, to_json
 from sendara.db.paging import in_chunks
-from sendara.errors import Code, SendaraError
-from sendara.feedback import inbound
-from sendara.operations.people import enclosures, mail, mentions
-from sendara.operations.people import person as persons
-from sendara.operations.people.mentions import Key, Place
-from sendara.operations.people.person import Person
+from sendara.feedback.inbound import received_mail
+from sendara.imports.jobs import jobs, staged_files
+from sendara.operations.privacy import mail, mentions, stored_files
+from sendara.operations.privacy import person as persons
+from sendara.operations.privacy.mentions import Key, Place
+from sendara.operations.privacy.person import Person
 
 _ROWS_AT_ONCE = 20
 _Action = Callable[[Tx, Person, Place, Row], None]
@@ -52,12 +53,12 @@ async def _erase_in_account(db: Database, person: Person) -> Erased:
     await mail.erase(db, person, message_ids)
     await mail.erase_mentions(db, person)
     received = await db.read(persons.inbound_ids, person)
-    await in_chunks(db, lambda tx, ids: inbound.delete(tx, caller, ids[0]), received, size=1)
-    others = len(received) + await enclosures.erase_short_links(db, person)
-    others += await enclosures.erase_in_files(db, person)
+    await in_chunks(db, lambda tx, ids: received_mail.delete(tx, caller, ids[0]), received, size=1)
+    others = len(received) + await stored_files.erase_short_links(db, person)
+    others += await stored_files.erase_in_files(db, person)
     for place, action in _ACTIONS:
         others += await _apply_where_named(db, person, place, action)
-    while await db.write(staging.sweep_expired):
+    while await db.write(staged_files.sweep_expired):
         pass
     still_blocked = await db.write(_end, person)
     return Erased(person.contact is not None, len(message_ids), others, still_blocked)
@@ -87,7 +88,7 @@ def _stop_work(tx: Tx, person: Person) -> None:
     if any(job.caller.account_id == account_id for job in jobs.unfinished(tx)):
         problem = "An import is under way, and could bring them back. Wait for it, or cancel it."
         raise SendaraError(Code.INVALID_STATE, problem)
-    staging.expire_all(tx, account_id)  # a workbook cannot be searched
+    staged_files.expire_all(tx, account_id)  # a workbook cannot be searched
     jobs.forget_examples(tx, account_id)
     tx.run(
         """DELETE FROM webhook_deliveries WHERE id IN (

@@ -7,12 +7,12 @@ only then are its other users looked for, so no send can come to rest on one tha
 import json
 from collections.abc import Collection
 
-from sendara.content import contents, files
-from sendara.content.contents import Content
+from sendara.content.store import contents, files
+from sendara.content.store.contents import Content
 from sendara.db import Database, Tx, to_json
 from sendara.db.paging import in_chunks
-from sendara.operations.people import mentions
-from sendara.operations.people.person import Person
+from sendara.operations.privacy import mentions
+from sendara.operations.privacy.person import Person
 from sendara.sending import events
 from sendara.sending.status import EventType
 from sendara.sending.timeline import Event

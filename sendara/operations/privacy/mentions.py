@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from sendara.db import Row, Tx
-from sendara.operations.people.person import Person
+from sendara.operations.privacy.person import Person
 
 Key = tuple[Any, ...]
 

@@ -8,14 +8,15 @@ from typing import AnyStr
 from msgspec import structs
 
 from sendara.accounts import sandbox
-from sendara.addresses import Channel, check_email, check_phone
-from sendara.audience import blocks, contacts
-from sendara.audience.blocks import Address
-from sendara.audience.contacts import Contact
+from sendara.audience.consent import suppressions
+from sendara.audience.consent.suppressions import Address
+from sendara.audience.contacts import contacts
+from sendara.audience.contacts.contacts import Contact
+from sendara.core.errors import invalid
+from sendara.core.ids import Kind
 from sendara.db import Row, Tx
-from sendara.errors import invalid
-from sendara.ids import Kind
-from sendara.operations.people.spellings import Spellings
+from sendara.formats.addresses import Channel, check_email, check_phone
+from sendara.operations.privacy.address_matching import Spellings
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,9 @@ def identify(tx: Tx, account_id: int, who: str) -> Person:
     if contact:
         named += [(Channel.EMAIL, contact.email), (Channel.SMS, contact.phone_number)]
         named += _earlier_addresses(tx, contact)
-    addresses = (blocks.address(tx, account_id, text, channel) for channel, text in named if text)
+    addresses = (
+        suppressions.address(tx, account_id, text, channel) for channel, text in named if text
+    )
     return Person(account_id, contact, list({one.hash: one for one in addresses}.values()))
 
 

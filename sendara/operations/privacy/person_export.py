@@ -4,17 +4,19 @@ import json
 from typing import Any
 
 from sendara.accounts.caller import Caller
-from sendara.audience import members, proofs
-from sendara.clock import format_time
-from sendara.content import contents, templates
+from sendara.audience.contacts import consent_proofs
+from sendara.audience.lists import members
+from sendara.content.authoring import templates
+from sendara.content.store import contents
+from sendara.core.clock import format_time
+from sendara.core.errors import SendaraError
+from sendara.core.ids import Kind
 from sendara.db import Database, Row, Tx
-from sendara.errors import SendaraError
-from sendara.feedback import inbound
-from sendara.ids import Kind
+from sendara.feedback.inbound import received_mail
 from sendara.operations import exports
-from sendara.operations.people import mentions
-from sendara.operations.people import person as persons
-from sendara.operations.people.person import Person
+from sendara.operations.privacy import mentions
+from sendara.operations.privacy import person as persons
+from sendara.operations.privacy.person import Person
 from sendara.sending import messages
 from sendara.sending.streams import Source
 
@@ -49,14 +51,14 @@ async def gather(db: Database, caller: Caller, who: str) -> Json:
 def _gather(tx: Tx, account_id: int, who: str) -> Json:
     person, ids = persons.identify(tx, account_id, who), tx.keyring.ids
     theirs = {"hashes": person.hashes, "account": account_id, "contact": person.contact_id}
-    received = (inbound.get(tx, account_id, n) for n in persons.inbound_ids(tx, person))
+    received = (received_mail.get(tx, account_id, n) for n in persons.inbound_ids(tx, person))
     return {
         "exported_at": format_time(tx.now),
         "addresses": [address.text for address in person.addresses],
         **_as_contact(tx, person),
         **{name: list(map(_plain, tx.all(sql, **theirs))) for name, sql in _PARTS.items()},
         "messages": [_message(tx, account_id, n) for n in persons.message_ids(tx, person)],
-        "received_mail": [inbound.payload(one, ids) for one in received],
+        "received_mail": [received_mail.payload(one, ids) for one in received],
         "runs": _runs(tx, person),
         "webhook_deliveries": _deliveries(tx, person),
         "waiting_broadcasts": _waiting_broadcasts(tx, person),
@@ -71,7 +73,7 @@ def _as_contact(tx: Tx, person: Person) -> Json:
     if contact is None:
         return {"contact": None, "lists": [], "consents": []}
     origin = {name: getattr(contact, name) for name in ("source", "ip_address", "subscribed_at")}
-    given = (one._asdict() for one in proofs.of(tx, contact.account_id, contact.id))
+    given = (one._asdict() for one in consent_proofs.of(tx, contact.account_id, contact.id))
     return {
         "contact": exports.contact_line(contact, tx.keyring.ids) | exports.with_times(origin),
         "lists": [one.name for one in members.lists_of(tx, contact.account_id, contact.id)],

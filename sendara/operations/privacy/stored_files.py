@@ -3,12 +3,12 @@
 from collections.abc import Collection
 from contextlib import suppress
 
-from sendara.content import files
+from sendara.content.store import files
+from sendara.core.errors import SendaraError
+from sendara.core.tokens import Purpose
 from sendara.db import Database, Tx
 from sendara.db.paging import in_chunks
-from sendara.errors import SendaraError
-from sendara.operations.people.person import Person
-from sendara.tokens import Purpose
+from sendara.operations.privacy.person import Person
 
 _LINKS_AT_ONCE = 1000
 

@@ -12,11 +12,12 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
-from sendara.addresses import Channel
-from sendara.audience import blocks
-from sendara.clock import Instant
+from sendara.audience.consent import suppressions
+from sendara.core.clock import Instant
 from sendara.db import Row, Tx
-from sendara.sending import causes, events, list_leavers, outbox
+from sendara.formats.addresses import Channel
+from sendara.sending import events
+from sendara.sending.queue import cancellation, list_opt_out_check, outbox
 from sendara.sending.status import BLOCK_REASONS, EventType, Reason
 from sendara.sending.streams import Lane
 from sendara.sending.timeline import Event
@@ -168,9 +169,9 @@ def drop_blocked(tx: Tx, claims: Collection[Claim]) -> list[Claim]:
     failures = {}
     for (account_id, channel, stream_id), some in alike.items():
         hashes = [one.address_hash for one in some]
-        blocked = blocks.among(tx, account_id, channel, hashes)
+        blocked = suppressions.among(tx, account_id, channel, hashes)
         message_ids = [one.message_id for one in some]
-        left_list = list_leavers.among(tx, stream_id, message_ids) if stream_id else ()
+        left_list = list_opt_out_check.among(tx, stream_id, message_ids) if stream_id else ()
         for one in some:
             if block := blocked.reason(one.address_hash, marketing=one.marketing):
                 failures[one.message_id] = BLOCK_REASONS[block]
@@ -180,7 +181,7 @@ def drop_blocked(tx: Tx, claims: Collection[Claim]) -> list[Claim]:
                 failures[one.message_id] = Reason.EXPIRED
     events.record(tx, [Event(n, EventType.FAILED, reason) for n, reason in failures.items()])
     allowed = [one for one in claims if one.message_id not in failures]
-    canceled = causes.cancel_without_cause(tx, in_bulk_lane(allowed))
+    canceled = cancellation.cancel_without_cause(tx, in_bulk_lane(allowed))
     return [one for one in allowed if one.message_id not in canceled]
 
 

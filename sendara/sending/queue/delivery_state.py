@@ -9,10 +9,11 @@ from collections.abc import Collection, Sequence
 
 from msgspec import Struct
 
-from sendara.clock import SECOND, Instant
+from sendara.core.clock import SECOND, Instant
 from sendara.db import Tx, leases
-from sendara.sending import causes, claiming, events, outbox, streams, timeline
-from sendara.sending.claiming import Claim, Claimant
+from sendara.sending import events, streams, timeline
+from sendara.sending.queue import cancellation, claiming, outbox
+from sendara.sending.queue.claiming import Claim, Claimant
 from sendara.sending.status import EventType, Reason
 from sendara.sending.timeline import Event
 
@@ -55,7 +56,7 @@ def mark_in_flight(tx: Tx, claims: Collection[Claim]) -> set[int]:
         if one.stream_id in held:
             _requeue(tx, Requeue(one))
     cleared = claiming.drop_blocked(tx, [one for one in current if one.stream_id not in held])
-    undecided = causes.undecided(tx, claiming.in_bulk_lane(cleared))
+    undecided = cancellation.undecided(tx, claiming.in_bulk_lane(cleared))
     for one in cleared:
         if one.message_id in undecided:
             _requeue(tx, Requeue(one, SECOND, is_setback=False))

@@ -2,8 +2,8 @@
 
 from collections.abc import Collection
 
-from sendara.audience import list_sources
-from sendara.audience.list_sources import Sources
+from sendara.audience.lists import list_sources
+from sendara.audience.lists.list_sources import Sources
 from sendara.db import Tx
 
 

@@ -6,9 +6,9 @@ A sender takes them out through `claiming`, and `handover` carries a claim to it
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
-from sendara.addresses import Channel
-from sendara.clock import Instant
+from sendara.core.clock import Instant
 from sendara.db import Tx
+from sendara.formats.addresses import Channel
 from sendara.sending import events
 from sendara.sending.status import EventType, Reason
 from sendara.sending.streams import Stream

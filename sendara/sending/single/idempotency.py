@@ -5,10 +5,10 @@ A key binds only to a request that succeeded, since a refusal rolls the transact
 
 from dataclasses import dataclass
 
-from sendara.clock import Instant
+from sendara.core.clock import Instant
+from sendara.core.errors import Code, SendaraError
+from sendara.core.ids import Kind
 from sendara.db import Tx
-from sendara.errors import Code, SendaraError
-from sendara.ids import Kind
 from sendara.sending import messages
 from sendara.sending.status import Status
 

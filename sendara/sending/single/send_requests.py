@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from sendara.accounts.caller import Caller
-from sendara.clock import Instant
-from sendara.content import files, languages, templates, variable_checks
-from sendara.content.contents import Attachment, Body, Content, Headers, Tracking
-from sendara.content.template import TemplateError
+from sendara.content.authoring import templates, variable_checks
+from sendara.content.languages import languages
+from sendara.content.languages.template import TemplateError
+from sendara.content.store import files
+from sendara.content.store.contents import Attachment, Body, Content, Headers, Tracking
+from sendara.core.clock import Instant
 from sendara.db import Tx, to_json
 
 _LIGHT_CHARACTERS = 32_000

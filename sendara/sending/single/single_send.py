@@ -9,18 +9,20 @@ from itertools import chain, islice
 
 from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
-from sendara.addresses import parse_mailbox
-from sendara.audience import blocks, contacts
-from sendara.audience.blocks import Block
-from sendara.clock import DAY, MINUTE, Instant
-from sendara.content.contents import Content
+from sendara.audience.consent import suppressions
+from sendara.audience.consent.suppressions import Block
+from sendara.audience.contacts import contacts
+from sendara.content.store.contents import Content
+from sendara.core.clock import DAY, MINUTE, Instant
+from sendara.core.errors import Code, SendaraError, invalid
 from sendara.db import Tx
 from sendara.domains import senders
-from sendara.errors import Code, SendaraError, invalid
-from sendara.sending import idempotency, messages, pipeline, send_requests, streams
-from sendara.sending.idempotency import Receipt
+from sendara.formats.addresses import parse_mailbox
+from sendara.sending import messages, pipeline, streams
 from sendara.sending.pipeline import Admission, Draft, Mailing
-from sendara.sending.send_requests import Send
+from sendara.sending.single import idempotency, send_requests
+from sendara.sending.single.idempotency import Receipt
+from sendara.sending.single.send_requests import Send
 from sendara.sending.status import Reason
 from sendara.sending.streams import Lane, Source, StreamName
 
@@ -86,7 +88,9 @@ def send_once(tx: Tx, caller: Caller, request: Send) -> int:
 
 def check_unsuppressed(tx: Tx, caller: Caller, recipient: str) -> None:
     """For a sender that can be told at once. Admission looks again."""
-    if Block.SUPPRESSED in blocks.on(tx, blocks.address(tx, caller.account_id, recipient)):
+    if Block.SUPPRESSED in suppressions.on(
+        tx, suppressions.address(tx, caller.account_id, recipient)
+    ):
         _refuse(Reason.RECIPIENT_SUPPRESSED)
 
 

@@ -3,14 +3,15 @@
 from dataclasses import dataclass
 
 from sendara.accounts.caller import Caller
-from sendara.clock import DAY, Instant
-from sendara.content import links, notices
+from sendara.content import links
+from sendara.content.authoring import system_mail
 from sendara.content.links import Links
+from sendara.core.clock import DAY, Instant
+from sendara.core.errors import Code, SendaraError, not_found
+from sendara.core.tokens import Purpose
 from sendara.db import Tx
-from sendara.errors import Code, SendaraError, not_found
-from sendara.sending import singles
-from sendara.sending.send_requests import Send
-from sendara.tokens import Purpose
+from sendara.sending.single import single_send
+from sendara.sending.single.send_requests import Send
 
 _MOST = 3
 _DAILY_SENDS = 10
@@ -47,7 +48,9 @@ def send_link(tx: Tx, caller: Caller, recipient_id: int, own_links: Links) -> No
     recipient = _get(tx, caller, recipient_id)
     if recipient.verified_at is None:
         url = own_links.proof_url(Purpose.VERIFY_RECIPIENT, recipient.id, tx.now)
-        singles.send(tx, caller, Send(recipient.email, notices.verify_recipient(url), free=True))
+        single_send.send(
+            tx, caller, Send(recipient.email, system_mail.verify_recipient(url), free=True)
+        )
 
 
 def remove(tx: Tx, caller: Caller, recipient_id: int) -> None:

@@ -2,10 +2,10 @@
 
 import pytest
 
-from tests.support.api import picked
-from tests.support.flows import read, subjects
-from tests.support.omnisend import action, add_tag, block, delay, split, where
-from tests.support.reading import click
+from tests.support.clients.api import picked
+from tests.support.clients.flows import read, subjects
+from tests.support.clients.mail_reader import click
+from tests.support.clients.omnisend import action, add_tag, block, delay, split, where
 
 
 @pytest.mark.parametrize(

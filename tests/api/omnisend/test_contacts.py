@@ -5,7 +5,7 @@ import uuid
 
 import pytest
 
-from tests.support.api import picked
+from tests.support.clients.api import picked
 
 PATH = "/api/contacts"
 PHONE = "+351912345678"

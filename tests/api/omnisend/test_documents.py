@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.support.api import picked
-from tests.support.omnisend import (
+from tests.support.clients.api import picked
+from tests.support.clients.omnisend import (
     ROOT,
     action,
     add_tag,

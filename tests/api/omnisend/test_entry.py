@@ -4,12 +4,12 @@ import uuid
 
 import pytest
 
-from sendara.automations import engine
-from sendara.clock import DAY, format_time
-from tests.support.api import addresses, picked
-from tests.support.flows import read, subjects
-from tests.support.omnisend import ROOT, add_tag, block, delay, group, on, where
-from tests.support.reading import click
+from sendara.automations.runtime import engine
+from sendara.core.clock import DAY, format_time
+from tests.support.clients.api import addresses, picked
+from tests.support.clients.flows import read, subjects
+from tests.support.clients.mail_reader import click
+from tests.support.clients.omnisend import ROOT, add_tag, block, delay, group, on, where
 
 CART = {
     "total": 40,

@@ -2,10 +2,20 @@
 
 import pytest
 
-from tests.support.api import Api, picked
-from tests.support.flows import subjects
-from tests.support.omnisend import ROOT, Shop, add_tag, block, delay, on, split, where, workflow
-from tests.support.waiting import until
+from tests.support.clients.api import Api, picked
+from tests.support.clients.flows import subjects
+from tests.support.clients.omnisend import (
+    ROOT,
+    Shop,
+    add_tag,
+    block,
+    delay,
+    on,
+    split,
+    where,
+    workflow,
+)
+from tests.support.harness.waiting import until
 
 
 async def journey(api, relay, pause, time_passes):

@@ -3,10 +3,10 @@
 import pytest
 from playwright.async_api import expect
 
-from tests.support.api import SENDER, picked
-from tests.support.browser import chromium, on_a_socket
-from tests.support.reading import FIREFOX
-from tests.support.waiting import until
+from tests.support.clients.api import SENDER, picked
+from tests.support.clients.browser import chromium, on_a_socket
+from tests.support.clients.mail_reader import FIREFOX
+from tests.support.harness.waiting import until
 
 
 @pytest.fixture

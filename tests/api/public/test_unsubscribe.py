@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.api import event_types, picked, send_request
+from tests.support.clients.api import event_types, picked, send_request
 
 ONE_CLICK = {"List-Unsubscribe": "One-Click"}
 

@@ -2,9 +2,9 @@
 
 import pytest
 
-from tests.support.api import addresses, picked
-from tests.support.flows import read, subjects
-from tests.support.sequences import Sequence, condition, delay, error_of, mail
+from tests.support.clients.api import addresses, picked
+from tests.support.clients.flows import read, subjects
+from tests.support.clients.sequences import Sequence, condition, delay, error_of, mail
 
 SUBSCRIBERS = "/api/v1/subscribers"
 ADA = {"email": "ada@example.com"}

@@ -2,17 +2,19 @@
 
 import pytest
 
-from tests.support.api import Api, picked
-from tests.support.clients import run_client
-from tests.support.sequences import ROOT, Sequence, condition, error_of, mail
-from tests.support.waiting import until
+from tests.support.clients.api import Api, picked
+from tests.support.clients.official import run_client
+from tests.support.clients.sequences import ROOT, Sequence, condition, error_of, mail
+from tests.support.harness.waiting import until
 
 
 async def test_the_official_client_drives_every_route_of_the_real_process(program, relay):
     program.configure(relay.port)
     await program.start()
     key = (await program.client()).key
-    await run_client(program, "tests/clients/sequences_journey.py", program.url, key)
+    await run_client(
+        program, "tests/system/official_clients/sequences_journey.py", program.url, key
+    )
     [sent] = await until(lambda: relay.received)
     assert (sent.recipient, sent["Subject"]) == ("ada@example.com", "Welcome, Ada")
 

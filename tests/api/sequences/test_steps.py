@@ -5,8 +5,8 @@ from collections import Counter
 
 import pytest
 
-from tests.support.api import picked
-from tests.support.sequences import Sequence, condition, delay, error_of, mail
+from tests.support.clients.api import picked
+from tests.support.clients.sequences import Sequence, condition, delay, error_of, mail
 
 
 @pytest.fixture

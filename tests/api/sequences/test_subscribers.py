@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.support.api import addresses, picked
-from tests.support.sequences import error_of
+from tests.support.clients.api import addresses, picked
+from tests.support.clients.sequences import error_of
 
 PATH = "/api/v1/subscribers"
 ADA = {"email": "ada@example.com"}

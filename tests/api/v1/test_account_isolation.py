@@ -5,9 +5,9 @@ import re
 import pytest
 
 from sendara.daemon import SURFACES
-from tests.support.api import SENDER, broadcast_request, send_request
-from tests.support.imports import json_lines, stage
-from tests.support.smtp import letter
+from tests.support.clients.api import SENDER, broadcast_request, send_request
+from tests.support.clients.imports import json_lines, stage
+from tests.support.clients.smtp import letter
 
 
 @pytest.fixture

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.api import picked, send_request
+from tests.support.clients.api import picked, send_request
 
 MARKETING = send_request(message_type="marketing")
 OPTED_OUT = {("ada@example.com", "unsubscribed")}

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.api import addresses, picked
+from tests.support.clients.api import addresses, picked
 
 
 async def test_a_contact_is_created_changed_in_part_and_deleted(app):

@@ -2,9 +2,9 @@
 
 import pytest
 
-from sendara.clock import MINUTE, format_time
-from tests.support.api import picked, send_request
-from tests.support.omnisend import sms
+from sendara.core.clock import MINUTE, format_time
+from tests.support.clients.api import picked, send_request
+from tests.support.clients.omnisend import sms
 
 ADA, PHONE = "ada@example.com", "+351912345678"
 SUBSCRIBERS = "/api/v1/subscribers"

@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.support.api import SENDER, picked
-from tests.support.flows import Flow, document, email, on_tag, tag, wait
+from tests.support.clients.api import SENDER, picked
+from tests.support.clients.flows import Flow, document, email, on_tag, tag, wait
 
 
 async def faults(api, flow):

@@ -1,4 +1,4 @@
-from tests.support.api import Api, picked
+from tests.support.clients.api import Api, picked
 
 
 async def test_a_key_is_shown_once_and_stored_hashed(app):

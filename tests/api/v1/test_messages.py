@@ -1,4 +1,4 @@
-from tests.support.api import addresses
+from tests.support.clients.api import addresses
 
 
 async def test_pages_run_newest_first_without_gaps_while_mail_arrives(app):

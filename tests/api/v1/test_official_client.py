@@ -4,11 +4,11 @@ import json
 
 import pytest
 
-from tests.support.api import SENDER
-from tests.support.clients import run_client
-from tests.support.polar import act_as_polar
-from tests.support.receiver import Receiver
-from tests.support.waiting import until
+from tests.support.clients.api import SENDER
+from tests.support.clients.official import run_client
+from tests.support.fakes.polar import act_as_polar
+from tests.support.fakes.receiver import Receiver
+from tests.support.harness.waiting import until
 
 
 @pytest.fixture
@@ -23,7 +23,7 @@ async def key(program, relay):
 
 
 async def test_it_sends_broadcasts_and_manages_contacts_and_lists(program, relay, key):
-    await run_client(program, "tests/clients/core_journey.py", program.url, key)
+    await run_client(program, "tests/system/official_clients/core_journey.py", program.url, key)
     assert sorted((mail.recipient, mail["Subject"]) for mail in relay.received) == [
         ("ada@example.com", "News for Ada"),
         ("batch@example.com", "Batch"),
@@ -54,9 +54,14 @@ async def test_its_other_methods_work_and_it_accepts_our_callbacks(program, rela
         )
         await program.start()
         arguments = program.url, (await program.client()).key, receiver.url
-        secret = await run_client(program, "tests/clients/rest_journey.py", *arguments)
+        secret = await run_client(
+            program, "tests/system/official_clients/rest_journey.py", *arguments
+        )
 
     [call] = receiver.calls
     arguments = secret, call.body, json.dumps(call.headers)
-    assert await run_client(program, "tests/clients/verify_callback.py", *arguments) == call.json
+    assert (
+        await run_client(program, "tests/system/official_clients/verify_callback.py", *arguments)
+        == call.json
+    )
     assert relay.received[0]["Subject"] == "Hi Ada"

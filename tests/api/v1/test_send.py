@@ -2,8 +2,8 @@ import asyncio
 
 import pytest
 
-from sendara.clock import DAY, HOUR, MINUTE, format_time
-from tests.support.api import event_types, picked, send_request
+from sendara.core.clock import DAY, HOUR, MINUTE, format_time
+from tests.support.clients.api import event_types, picked, send_request
 
 
 async def test_a_send_reaches_the_relay_and_its_timeline_says_so(app, relay):

@@ -2,10 +2,10 @@
 
 from base64 import b64encode
 
-from sendara.clock import MINUTE, format_time
-from tests.support.api import picked, send_request
-from tests.support.relay import HANG
-from tests.support.waiting import until
+from sendara.core.clock import MINUTE, format_time
+from tests.support.clients.api import picked, send_request
+from tests.support.fakes.relay import HANG
+from tests.support.harness.waiting import until
 
 
 def attachment(filename, data, **fields):

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.api import broadcast_request, picked, send_request
+from tests.support.clients.api import broadcast_request, picked, send_request
 
 VARIABLES = [
     {"name": "name", "default": "friend", "sample": "Sam"},

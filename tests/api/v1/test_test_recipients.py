@@ -1,4 +1,4 @@
-from tests.support.api import addresses, picked, send_request
+from tests.support.clients.api import addresses, picked, send_request
 
 TEST_SEND = send_request(test_send=True)
 

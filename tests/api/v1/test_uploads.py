@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.api import picked
+from tests.support.clients.api import picked
 
 PNG = b"\x89PNG\r\n\x1a\n"
 

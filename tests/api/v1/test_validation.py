@@ -1,7 +1,7 @@
 import pytest
 from dns.resolver import NoResolverConfiguration, Resolver
 
-from tests.support.api import send_request
+from tests.support.clients.api import send_request
 
 NO_SERVER = "domain cannot receive email (no MX or A record)"
 

@@ -5,7 +5,7 @@ from itertools import count
 
 from bs4 import BeautifulSoup
 
-from tests.support.dashboard import words_of
+from tests.support.clients.dashboard import words_of
 
 _numbers = count()
 

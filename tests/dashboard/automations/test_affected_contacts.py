@@ -1,10 +1,10 @@
 """What the editor asks before a save that affects contacts, and what it does with the answers."""
 
 from tests.dashboard.automations.editing import Editing, path_of
-from tests.support import sequences
-from tests.support.api import addresses
-from tests.support.flows import Flow, email, post_event, subjects, wait
-from tests.support.waiting import until
+from tests.support.clients import sequences
+from tests.support.clients.api import addresses
+from tests.support.clients.flows import Flow, email, post_event, subjects, wait
+from tests.support.harness.waiting import until
 
 M1, M2, M3 = (email(f"M{n}", key=f"m{n}") for n in (1, 2, 3))
 PAUSE = wait(days=2, key="pause")

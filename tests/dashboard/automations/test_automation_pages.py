@@ -1,11 +1,11 @@
 import pytest
 
-from sendara.dashboard.visit import Visit
+from sendara.dashboard.request import Visit
 from tests.dashboard.automations.editing import Editing, path_of
-from tests.support import flows, omnisend, sequences
-from tests.support.dashboard import HOSTILE, signed_in
-from tests.support.flows import Flow, subjects
-from tests.support.sequences import Sequence
+from tests.support.clients import flows, omnisend, sequences
+from tests.support.clients.dashboard import HOSTILE, signed_in
+from tests.support.clients.flows import Flow, subjects
+from tests.support.clients.sequences import Sequence
 
 ADA = "ada@example.com"
 STEPS = (

@@ -1,8 +1,8 @@
 from tests.dashboard.automations.editing import path_of
 from tests.dashboard.files import file, one_pixel_png
-from tests.support import omnisend, sequences
-from tests.support.screen import NARROW
-from tests.support.waiting import until
+from tests.support.clients import omnisend, sequences
+from tests.support.clients.screen import NARROW
+from tests.support.harness.waiting import until
 
 
 async def add(screen, where, kind):

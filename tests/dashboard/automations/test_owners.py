@@ -7,11 +7,11 @@ import pytest
 from sendara.api.sequences.subscribers import Subscriber
 from sendara.automations.dialects import sequences as sequence_dialect
 from tests.dashboard.automations.editing import Editing, path_of
-from tests.support import flows, omnisend, sequences
-from tests.support.api import SENDER
-from tests.support.flows import Flow, subjects
-from tests.support.omnisend import block, delay, group, split, where
-from tests.support.sequences import Sequence
+from tests.support.clients import flows, omnisend, sequences
+from tests.support.clients.api import SENDER
+from tests.support.clients.flows import Flow, subjects
+from tests.support.clients.omnisend import block, delay, group, split, where
+from tests.support.clients.sequences import Sequence
 
 TABLES = ("automations", "steps", "runs", "run_log", "step_counts", "listeners")
 HOOK = "http://127.0.0.1:9/hook"

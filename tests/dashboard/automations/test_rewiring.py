@@ -2,10 +2,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sendara.automations import outline
 from sendara.automations.editing.rewiring import Wiring
-from sendara.automations.outline import FORKS, Node
-from sendara.errors import SendaraError
+from sendara.automations.model import outline
+from sendara.automations.model.outline import FORKS, Node
+from sendara.core.errors import SendaraError
 
 # hello, ask (yes: gift, bye) (no: nudge)
 TREE = [

@@ -1,4 +1,4 @@
-from tests.support.dashboard import HOSTILE
+from tests.support.clients.dashboard import HOSTILE
 
 LOGO = (
     '<svg xmlns="http://www.w3.org/2000/svg" version="1.2" baseProfile="tiny-ps" '

@@ -2,8 +2,8 @@ import shlex
 
 import pytest
 
-from tests.support.api import Api, picked
-from tests.support.dashboard import HOSTILE
+from tests.support.clients.api import Api, picked
+from tests.support.clients.dashboard import HOSTILE
 
 
 async def make(admin, **fields):

@@ -2,9 +2,9 @@ import asyncio
 import tomllib
 
 from sendara.config import Settings
-from tests.support.dashboard import signed_in
-from tests.support.relay import HANG
-from tests.support.waiting import until
+from tests.support.clients.dashboard import signed_in
+from tests.support.fakes.relay import HANG
+from tests.support.harness.waiting import until
 
 PATH = "/settings/relays"
 

@@ -1,6 +1,6 @@
 from sendara.accounts import accounts
-from tests.support.api import send_request
-from tests.support.dashboard import HOSTILE, signed_in
+from tests.support.clients.api import send_request
+from tests.support.clients.dashboard import HOSTILE, signed_in
 
 
 async def account(app, name="default"):

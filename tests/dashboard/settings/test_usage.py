@@ -1,5 +1,5 @@
-from tests.support.api import picked, send_request
-from tests.support.dashboard import signed_in
+from tests.support.clients.api import picked, send_request
+from tests.support.clients.dashboard import signed_in
 
 PATH = "/settings/usage"
 

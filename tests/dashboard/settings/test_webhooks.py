@@ -1,7 +1,7 @@
 import hmac
 import json
 
-from tests.support.dashboard import signed_in
+from tests.support.clients.dashboard import signed_in
 
 PATH = "/settings/webhooks"
 

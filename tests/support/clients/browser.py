@@ -8,9 +8,9 @@ from playwright.async_api import async_playwright
 
 from sendara import daemon
 from sendara.config import Settings
-from tests.support.api import Api
-from tests.support.process import free_port
-from tests.support.waiting import require
+from tests.support.clients.api import Api
+from tests.support.harness.process import free_port
+from tests.support.harness.waiting import require
 
 # Nothing but loopback can be reached, whatever the browser would like to call.
 _OFFLINE = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server"]

@@ -5,10 +5,10 @@ import json
 
 from click.testing import CliRunner
 
-from sendara.errors import SendaraError, SetupError
+from sendara.core.errors import SendaraError, SetupError
 from sendara_cli.main import cli
-from tests.support import databases
-from tests.support.process import Ran
+from tests.support.harness import databases
+from tests.support.harness.process import Ran
 
 BASICS = ("--public-url", "https://mail.acme.test", "--from", "Acme <hello@acme.test>")
 

@@ -7,7 +7,7 @@ import httpx
 from bs4 import BeautifulSoup
 
 from sendara.accounts import passwords, users
-from tests.support.instance import PUBLIC_URL, ensure_account
+from tests.support.harness.instance import PUBLIC_URL, ensure_account
 
 PASSWORD = "correct horse battery"
 # Stands wherever users' text can, and must never come out as markup.

@@ -1,6 +1,6 @@
 """Short ways to write flows, and to read what they have done."""
 
-from tests.support.reading import fetch
+from tests.support.clients.mail_reader import fetch
 
 LINK = "https://example.com/offer"
 

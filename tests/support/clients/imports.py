@@ -6,12 +6,12 @@ import json
 
 import pytest
 
-from sendara.audience.imports.options import AmbiguityError, Options
-from sendara.audience.imports.reading import Reading
-from sendara.errors import SendaraError
-from tests.support.process import ROOT
+from sendara.core.errors import SendaraError
+from sendara.imports.options import AmbiguityError, Options
+from sendara.imports.reading.file_reader import Reading
+from tests.support.harness.process import ROOT
 
-SAMPLES = ROOT / "tests/audience/imports/samples"
+SAMPLES = ROOT / "tests/imports/samples"
 
 _SHOWN = ("email", "phone_number", "first_name", "last_name", "tags", "attributes")
 

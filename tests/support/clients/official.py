@@ -2,8 +2,8 @@
 
 import json
 
-from tests.support.process import ROOT, run
-from tests.support.waiting import require
+from tests.support.harness.process import ROOT, run
+from tests.support.harness.waiting import require
 
 _PYTHON = ROOT / "build/clients/bin/python"
 

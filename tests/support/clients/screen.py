@@ -3,10 +3,10 @@
 import re
 from contextlib import asynccontextmanager
 
-from tests.support.browser import chromium
-from tests.support.dashboard import PASSWORD
-from tests.support.process import ROOT
-from tests.support.waiting import require
+from tests.support.clients.browser import chromium
+from tests.support.clients.dashboard import PASSWORD
+from tests.support.harness.process import ROOT
+from tests.support.harness.waiting import require
 
 AXE = ROOT / "build/axe/node_modules/axe-core/axe.min.js"
 WIDE, NARROW = {"width": 1366, "height": 860}, {"width": 375, "height": 760}

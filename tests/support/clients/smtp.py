@@ -4,7 +4,7 @@ import asyncio
 import smtplib
 import ssl
 
-from tests.support.process import free_port
+from tests.support.harness.process import free_port
 
 
 def letter(body="Hello.", **headers):

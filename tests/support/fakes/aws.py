@@ -17,7 +17,7 @@ from aiohttp import web
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import padding
 
-from tests.support.relay import DROP, HANG, Received
+from tests.support.fakes.relay import DROP, HANG, Received
 
 REGION = "eu-west-1"
 TOPIC = f"arn:aws:sns:{REGION}:123456789012:mail-events"

@@ -9,9 +9,9 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from tests.support.process import free_port
-from tests.support.tls import certificate
-from tests.support.waiting import require, until
+from tests.support.fakes.tls import certificate
+from tests.support.harness.process import free_port
+from tests.support.harness.waiting import require, until
 
 USER, PASSWORD = "bounces", "pässword"
 

@@ -7,7 +7,7 @@ import tempfile
 from contextlib import contextmanager
 from pathlib import Path
 
-from tests.support.process import free_port
+from tests.support.harness.process import free_port
 
 PASSWORD = "s3cr3t-of-the-tests"
 

@@ -7,9 +7,9 @@ import socket
 import ssl
 from contextlib import asynccontextmanager
 
-from tests.support.process import ROOT, free_port
-from tests.support.tls import certificate
-from tests.support.waiting import require, until
+from tests.support.fakes.tls import certificate
+from tests.support.harness.process import ROOT, free_port
+from tests.support.harness.waiting import require, until
 
 _NGINX_MAIN = """
 daemon off; master_process off; pid {folder}/nginx.pid; error_log stderr;

@@ -12,7 +12,7 @@ from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 from cryptography.hazmat.primitives.kdf.hkdf import HKDF
 from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
 
-from tests.support.receiver import Receiver
+from tests.support.fakes.receiver import Receiver
 
 ROOT = "/v1/public/push"
 

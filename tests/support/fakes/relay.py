@@ -10,7 +10,7 @@ from functools import cached_property
 
 from aiosmtpd.smtp import SMTP, AuthResult
 
-from tests.support.tls import server_context
+from tests.support.fakes.tls import server_context
 
 HANG = "hang"
 DROP = "drop"

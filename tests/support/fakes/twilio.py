@@ -5,8 +5,8 @@ from urllib.parse import parse_qsl
 
 from twilio.request_validator import RequestValidator
 
-from tests.support.instance import PUBLIC_URL
-from tests.support.receiver import Receiver
+from tests.support.fakes.receiver import Receiver
+from tests.support.harness.instance import PUBLIC_URL
 
 SID, TOKEN, NUMBER = "AC" + "0" * 32, "dummy-token", "+15005550006"
 REPLIES = f"{PUBLIC_URL}/v1/public/sms/replies"

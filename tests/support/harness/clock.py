@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sendara.clock import DAY, Clock, parse_time
+from sendara.core.clock import DAY, Clock, parse_time
 
 
 @dataclass

@@ -11,10 +11,10 @@ from sendara.accounts import accounts, keys
 from sendara.accounts.caller import Caller
 from sendara.config import Settings
 from sendara.db import Tx
-from sendara.delivery import relays
-from tests.support import databases
-from tests.support.api import SENDER, Api
-from tests.support.waiting import until
+from sendara.delivery.relays import relays
+from tests.support.clients.api import SENDER, Api
+from tests.support.harness import databases
+from tests.support.harness.waiting import until
 
 PUBLIC_URL = "https://mail.acme.test"
 

@@ -7,8 +7,8 @@ from contextlib import closing
 import pytest
 
 from sendara.db.postgres.server import Server
-from tests.support import databases
-from tests.support.things import make_things
+from tests.support.fixtures.resources import make_things
+from tests.support.harness import databases
 
 
 def fence(monkeypatch, *ports):

@@ -3,7 +3,7 @@
 import re
 from textwrap import dedent
 
-from tests.support.process import ROOT
+from tests.support.harness.process import ROOT
 
 PAGES = {file.stem: file for file in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
 

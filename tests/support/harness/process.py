@@ -12,11 +12,11 @@ from pathlib import Path
 
 import httpx
 
-from tests.support import databases
-from tests.support.api import SENDER, Api
-from tests.support.waiting import until
+from tests.support.clients.api import SENDER, Api
+from tests.support.harness import databases
+from tests.support.harness.waiting import until
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 PROGRAM = Path(sys.executable).with_name("sendara")
 BINARY = ROOT / "dist/sendara"
 

@@ -8,14 +8,15 @@ import re
 
 import pytest
 
-from tests.support import manual, postgres
-from tests.support.aws import confirmation, post_notice
-from tests.support.commands import printed_records
-from tests.support.flows import Flow, email, tag
-from tests.support.omnisend import add_tag, workflow
-from tests.support.process import BINARY, Program, run
-from tests.support.saving import as_xlsx
-from tests.support.waiting import require, until
+from tests.support.clients.commands import printed_records
+from tests.support.clients.flows import Flow, email, tag
+from tests.support.clients.omnisend import add_tag, workflow
+from tests.support.fakes import postgres
+from tests.support.fakes.aws import confirmation, post_notice
+from tests.support.fixtures.file_formats import as_xlsx
+from tests.support.harness import manual
+from tests.support.harness.process import BINARY, Program, run
+from tests.support.harness.waiting import require, until
 
 # What a test cannot do on loopback, or does by other means.
 NOT_RUN = re.compile(r"\b(make|pip|docker|systemctl|useradd) |^SENDARA_\w+=\S+$", re.M)

@@ -7,10 +7,10 @@ import tomllib
 import pytest
 
 from sendara import config
-from tests.support import manual
-from tests.support.flows import Flow, email, post_event
-from tests.support.process import to_toml
-from tests.support.waiting import until
+from tests.support.clients.flows import Flow, email, post_event
+from tests.support.harness import manual
+from tests.support.harness.process import to_toml
+from tests.support.harness.waiting import until
 
 ROUTES = {
     "audience": "/v1/contacts",

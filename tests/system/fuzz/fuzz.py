@@ -1,4 +1,4 @@
-"""Fuzzes one parser: `python -m tests.inputs.fuzz NAME FOLDER [libFuzzer's flags]`.
+"""Fuzzes one parser: `python -m tests.system.fuzz.fuzz NAME FOLDER [libFuzzer's flags]`.
 
 The folder gets the corpus, and any input that fails.
 """
@@ -11,8 +11,8 @@ import atheris
 
 def main(name, folder, *flags):
     with atheris.instrument_imports(include=["sendara"]):
-        import sendara.content.liquid  # noqa: F401  (it would be imported too late)
-        from tests.inputs.parsers import PARSERS
+        import sendara.content.languages.liquid  # noqa: F401  (it would be imported too late)
+        from tests.system.fuzz.parsers import PARSERS
 
     parser, corpus, words = PARSERS[name], Path(folder, "corpus"), Path(folder, "words")
     corpus.mkdir(parents=True, exist_ok=True)

@@ -14,26 +14,28 @@ from functools import cache, partial
 from typing import NamedTuple
 from xml.etree import ElementTree
 
-from sendara.audience import segments
-from sendara.audience.rules import Rules
-from sendara.content import merge_tags, plain_text
-from sendara.content.compiled import Addressee, CompiledContent
-from sendara.content.contents import Body, Content, Tracking
-from sendara.content.hrefs import Utm
-from sendara.content.languages import Language
+from sendara.audience.lists import segments
+from sendara.audience.lists.segment_rules import Rules
+from sendara.content import plain_text
+from sendara.content.authoring import merge_tags
+from sendara.content.languages.languages import Language
+from sendara.content.link_rewriting import Utm
 from sendara.content.links import Links
+from sendara.content.render.compiled import Addressee, CompiledContent
+from sendara.content.store.contents import Body, Content, Tracking
+from sendara.core.errors import SendaraError, invalid
+from sendara.core.ids import Ids, Kind
+from sendara.core.tokens import Purpose, Tokens
 from sendara.db import Tx, keyring
 from sendara.db.sqlite.migrate import migrate
 from sendara.db.sqlite.session import Session
-from sendara.domains import tiny_ps
-from sendara.errors import SendaraError, invalid
-from sendara.feedback import bounces, letters
-from sendara.ids import Ids, Kind
+from sendara.domains import bimi_svg
+from sendara.feedback import bounces
+from sendara.feedback.inbound import inbound_parser
 from sendara.smtpd import submission
-from sendara.tokens import Purpose, Tokens
 from sendara.web import bodies
-from tests.support.imports import SAMPLES, Read
-from tests.support.things import LOGO
+from tests.support.clients.imports import SAMPLES, Read
+from tests.support.fixtures.resources import LOGO
 
 TOKENS, IDS = Tokens(b"key"), Ids(b"key")
 TOKEN = TOKENS.sign(Purpose.CLICK, 1, 2, text="https://example.com/")
@@ -110,7 +112,7 @@ def bounce(data):
 
 
 def inbound(data):
-    _check_storable(letters.read(data).model_dump(mode="json"))
+    _check_storable(inbound_parser.read(data).model_dump(mode="json"))
 
 
 def submitted(data):
@@ -133,7 +135,7 @@ def token(data):
 
 def svg(data):
     try:
-        tiny_ps.check(data)
+        bimi_svg.check(data)
     except ValueError as refusal:
         raise invalid("file", str(refusal)) from None
     for element in ElementTree.fromstring(data).iter():

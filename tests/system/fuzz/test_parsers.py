@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.inputs.parsers import PARSERS
-from tests.support.effort import scaled
-from tests.support.process import ROOT, run
-from tests.support.saving import as_zip
-from tests.support.waiting import require
+from tests.support.fixtures.file_formats import as_zip
+from tests.support.harness.process import ROOT, run
+from tests.support.harness.soak import scaled
+from tests.support.harness.waiting import require
+from tests.system.fuzz.parsers import PARSERS
 
 ZIP = as_zip({"é.csv": "email\nada@example.com"})
 FOUND = {
@@ -65,7 +65,7 @@ def test_what_the_fuzzer_has_found_stays_mended(case):
 @pytest.mark.parametrize("name", PARSERS)
 async def test_the_fuzzer_finds_nothing(name, tmp_path):
     require(find_spec("atheris"), "atheris has no build for this machine")
-    command = (sys.executable, "-m", "tests.inputs.fuzz", name, tmp_path, "-max_total_time=10")
+    command = (sys.executable, "-m", "tests.system.fuzz.fuzz", name, tmp_path, "-max_total_time=10")
     ran = await run(*command, cwd=ROOT, env=os.environ)
     assert ran.code == 0, ran.out[-3000:] + ran.err[-2000:]
     print(ran.err.splitlines()[-1])

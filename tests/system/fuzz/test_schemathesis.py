@@ -15,10 +15,10 @@ from schemathesis.specs.openapi.checks import (
     response_schema_conformance,
 )
 
-from tests.support.effort import scaled
-from tests.support.examples import examples
-from tests.support.instance import PUBLIC_URL
-from tests.support.sampling import sample
+from tests.support.fixtures.examples import examples
+from tests.support.harness.instance import PUBLIC_URL
+from tests.support.harness.sampling import sample
+from tests.support.harness.soak import scaled
 
 CHECKS = [not_a_server_error, content_type_conformance, response_schema_conformance]
 

@@ -2,9 +2,9 @@
 
 import json
 
-from tests.support.effort import scaled
-from tests.support.examples import KEYED, examples
-from tests.support.sampling import sample
+from tests.support.fixtures.examples import KEYED, examples
+from tests.support.harness.sampling import sample
+from tests.support.harness.soak import scaled
 
 
 def nested(depth):

@@ -6,8 +6,8 @@ A mail's subject names its step, and also its run where an event can carry a num
 from collections import Counter
 from itertools import count
 
-from tests.support import flows, omnisend, sequences
-from tests.support.api import SENDER
+from tests.support.clients import flows, omnisend, sequences
+from tests.support.clients.api import SENDER
 
 
 class Series:

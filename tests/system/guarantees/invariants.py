@@ -2,10 +2,10 @@
 
 from collections import Counter
 
-from sendara.ids import Kind
-from tests.guarantees import books
-from tests.guarantees.witnesses import EVENT_TYPES, id_of, subject_of
-from tests.support import databases
+from sendara.core.ids import Kind
+from tests.support.harness import databases
+from tests.system.guarantees import recounts
+from tests.system.guarantees.recorders import EVENT_TYPES, id_of, subject_of
 
 # Whether a bar on this address or subject covers a letter.
 _COVERS = {
@@ -47,7 +47,7 @@ class Promises:
     def check(self):
         self._check_bars()
         with self._snapshot() as rows:
-            books.audit(rows)
+            recounts.audit(rows)
             resent = rows(
                 "SELECT message_id FROM events WHERE type = 'resent' AND reason IS NOT NULL"
             )
@@ -65,7 +65,7 @@ class Promises:
 
     async def check_the_end(self, broadcast_ids):
         self.check()
-        assert await self._app.rows(books.UNFINISHED) == [], "work is left undone"
+        assert await self._app.rows(recounts.UNFINISHED) == [], "work is left undone"
         messages = await self._app.messages()
         assert self.owed <= {(one["to"], one["subject"]) for one in messages}, "mail is lost"
         for message in messages:

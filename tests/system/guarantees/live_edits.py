@@ -5,8 +5,8 @@ Every email has a subject of its own, by which the relay's mail is traced to it.
 
 from itertools import count
 
-from tests.support import flows, omnisend, sequences
-from tests.support.api import SENDER
+from tests.support.clients import flows, omnisend, sequences
+from tests.support.clients.api import SENDER
 
 WAIT = "wait"
 

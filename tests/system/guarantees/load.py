@@ -10,11 +10,11 @@ from itertools import count, cycle
 
 import httpx
 
-from tests.guarantees.witnesses import EVENT_TYPES
-from tests.support import flows, omnisend, sequences
-from tests.support.api import SENDER, addresses
-from tests.support.imports import stage
-from tests.support.smtp import letter
+from tests.support.clients import flows, omnisend, sequences
+from tests.support.clients.api import SENDER, addresses
+from tests.support.clients.imports import stage
+from tests.support.clients.smtp import letter
+from tests.system.guarantees.recorders import EVENT_TYPES
 
 _NO_ANSWER = (httpx.TransportError, OSError, smtplib.SMTPException)
 _DRIP = ("drip 1", "drip 2")

@@ -7,12 +7,12 @@ import shutil
 from collections import Counter
 from contextlib import asynccontextmanager
 
-from tests.guarantees import books
-from tests.guarantees.load import Load
-from tests.guarantees.witnesses import EVENT_TYPES, Witnesses
-from tests.support import databases
-from tests.support.smtp import SmtpClient
-from tests.support.waiting import until
+from tests.support.clients.smtp import SmtpClient
+from tests.support.harness import databases
+from tests.support.harness.waiting import until
+from tests.system.guarantees import recounts
+from tests.system.guarantees.load import Load
+from tests.system.guarantees.recorders import EVENT_TYPES, Witnesses
 
 CONNECTIONS = 8
 
@@ -67,14 +67,14 @@ class Trial:
     async def verdict(self):
         """Waits for the work to end, checks every promise, and returns the figures."""
         await until(
-            lambda: not self._rows(f"{books.UNFINISHED} LIMIT 1"), seconds=180, interval=0.1
+            lambda: not self._rows(f"{recounts.UNFINISHED} LIMIT 1"), seconds=180, interval=0.1
         )
         self.seen.collect()
         messages = await self.api.messages()
         self._judge_mail(messages)
         self._judge_callbacks(messages)
         with databases.snapshot(self._data_dir) as rows:
-            books.audit(rows)
+            recounts.audit(rows)
             assert databases.server() or rows("PRAGMA integrity_check") == [("ok",)]
         assert re.findall(".*(?:level=error|Traceback).*", self.program.log) == []
         in_doubt = [(m["to"], m["subject"]) for m in messages if m["status"] == "unconfirmed"]

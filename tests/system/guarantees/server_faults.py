@@ -3,9 +3,9 @@
 import asyncio
 from contextlib import suppress
 
-from sendara.clock import SECOND
-from tests.support.effort import scaled
-from tests.support.waiting import until
+from sendara.core.clock import SECOND
+from tests.support.harness.soak import scaled
+from tests.support.harness.waiting import until
 
 SLOW = ("hang", "drip")
 NONSENSE = {

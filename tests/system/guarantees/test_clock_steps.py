@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.support.api import addresses
-from tests.support.flows import Flow, email, subjects, wait
+from tests.support.clients.api import addresses
+from tests.support.clients.flows import Flow, email, subjects, wait
 
 
 @pytest.fixture(params=["while it runs", "while it is stopped"])

@@ -5,10 +5,10 @@ import signal
 
 import pytest
 
-from tests.guarantees.trial import CONNECTIONS, Trial, report
-from tests.support.effort import scaled
-from tests.support.process import BINARY
-from tests.support.waiting import until
+from tests.support.harness.process import BINARY
+from tests.support.harness.soak import scaled
+from tests.support.harness.waiting import until
+from tests.system.guarantees.load_test import CONNECTIONS, Trial, report
 
 
 @pytest.fixture

@@ -10,10 +10,12 @@ from random import Random
 
 import pytest
 
-from sendara.automations import automations, evictions, missed_steps, repeats
-from tests.guarantees.live_edits import KINDS
-from tests.support.effort import scaled
-from tests.support.flows import Flow, post_event, subjects
+from sendara.automations import automations
+from sendara.automations.live_edits import displaced_runs, missed_steps
+from sendara.automations.store import duplicate_messages
+from tests.support.clients.flows import Flow, post_event, subjects
+from tests.support.harness.soak import scaled
+from tests.system.guarantees.live_edits import KINDS
 
 ACTIONS = {"enter": 1, "edit": 6, "switch": 1, "pass_time": 6, "settle": 1}
 
@@ -98,7 +100,7 @@ class History:
 @pytest.fixture(autouse=True)
 def _move_runs_two_at_a_time(monkeypatch):
     """So that a few runs are enough for an edit to arrive while the last one is being applied."""
-    monkeypatch.setattr(evictions, "_CHUNK", 2)
+    monkeypatch.setattr(displaced_runs, "_CHUNK", 2)
 
 
 @pytest.mark.parametrize("seed", range(scaled(1, 8)))
@@ -108,7 +110,7 @@ async def test_nobody_is_lost_and_no_mail_goes_twice(app, relay, kind, seed):
 
 
 def forget_the_mail_of_removed_steps(monkeypatch):
-    monkeypatch.setattr(repeats, "already_sent", lambda *_: set())
+    monkeypatch.setattr(duplicate_messages, "already_sent", lambda *_: set())
 
 
 def record_no_missed_mail(monkeypatch):

@@ -12,15 +12,16 @@ from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, rule, run_state_machine_as_test
 
-from sendara.automations import run_log
-from sendara.sending import claiming, events, handover, outbox
+from sendara.automations.store import run_log
+from sendara.sending import events
+from sendara.sending.queue import claiming, delivery_state, outbox
 from sendara.sending.status import EventType, Status
 from sendara.sending.timeline import Event
 from sendara.webhooks.deliveries import Answer
-from tests.guarantees.series import KINDS
-from tests.guarantees.world import PEOPLE, World
-from tests.support.effort import scaled
-from tests.support.relay import DROP, HANG
+from tests.support.fakes.relay import DROP, HANG
+from tests.support.harness.soak import scaled
+from tests.system.guarantees.automation_kinds import KINDS
+from tests.system.guarantees.world import PEOPLE, World
 
 ADA = PEOPLE[0]
 REPLIES = (DROP, "421 closing", "451 4.3.0 busy", "550 5.1.1 no such user", "554 5.7.1 no", "x")
@@ -117,7 +118,7 @@ def test_every_promise_holds_whatever_happens(caplog):
 
 def skip_the_last_look_at_consent(monkeypatch):
     lenient = SimpleNamespace(**vars(claiming) | {"drop_blocked": lambda tx, claims: claims})
-    monkeypatch.setattr(handover, "claiming", lenient)
+    monkeypatch.setattr(delivery_state, "claiming", lenient)
 
 
 def send_again_whatever_is_in_doubt(monkeypatch):
@@ -126,7 +127,7 @@ def send_again_whatever_is_in_doubt(monkeypatch):
         outbox.wake_senders(tx)
         return Event(message_id, EventType.RESENT, reason, detail)
 
-    monkeypatch.setattr(handover, "_doubt", doubt)
+    monkeypatch.setattr(delivery_state, "_doubt", doubt)
 
 
 def take_any_answer_for_a_callbacks_success(monkeypatch):

@@ -7,12 +7,13 @@ import random
 
 import pytest
 
-from sendara.audience import consent
-from sendara.clock import DAY, format_time
-from tests.support import databases, flows, restores
-from tests.support.api import Api, addresses, send_request
-from tests.support.effort import scaled
-from tests.support.imports import stage
+from sendara.audience.consent import consent
+from sendara.core.clock import DAY, format_time
+from tests.support.clients import flows
+from tests.support.clients.api import Api, addresses, send_request
+from tests.support.clients.imports import stage
+from tests.support.harness import databases, restores
+from tests.support.harness.soak import scaled
 
 PEOPLE = addresses(3)
 TO_THE_LIST = "To the list"

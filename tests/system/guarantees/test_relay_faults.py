@@ -2,9 +2,9 @@
 
 import pytest
 
-from tests.guarantees.misdeeds import MISDEEDS, Server
-from tests.support.effort import scaled
-from tests.support.tls import server_context
+from tests.support.fakes.tls import server_context
+from tests.support.harness.soak import scaled
+from tests.system.guarantees.server_faults import MISDEEDS, Server
 
 BEFORE_THE_MAIL = ("greeting", "EHLO", "STARTTLS", "handshake", "AUTH", "MAIL", "RCPT", "DATA")
 STAGES = (*BEFORE_THE_MAIL, "RSET", "body", "dot")

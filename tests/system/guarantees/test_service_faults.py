@@ -5,12 +5,13 @@ import asyncio
 import pytest
 
 from sendara.config import Settings
-from sendara.feedback import mailbox
-from tests.guarantees.misdeeds import MISDEEDS, Front, Server
-from tests.support import flows, reports
-from tests.support.api import picked
-from tests.support.effort import scaled
-from tests.support.waiting import until
+from sendara.feedback.inbound import bounce_mailbox
+from tests.support.clients import flows
+from tests.support.clients.api import picked
+from tests.support.fixtures import bounce_reports
+from tests.support.harness.soak import scaled
+from tests.support.harness.waiting import until
+from tests.system.guarantees.server_faults import MISDEEDS, Front, Server
 
 TROUBLES = ("down", *MISDEEDS)
 
@@ -160,7 +161,7 @@ async def test_imap(app, relay, stage):
     async def fault():
         await app.settle()
         settings = Settings.model_validate(app.settings).bounces.imap
-        return (await app.db.read(mailbox.state, settings)).fault
+        return (await app.db.read(bounce_mailbox.state, settings)).fault
 
     async with SickMailbox(app.clock, stage) as server:
         imap = {"host": "127.0.0.1", "port": server.port, "tls": "none", "username": "u"}
@@ -168,7 +169,7 @@ async def test_imap(app, relay, stage):
         for number, trouble in enumerate([*TROUBLES, *LIES.get(stage, [])]):
             message_id = await app.send(f"gone{number}@example.com")
             await app.settle()
-            server.mails.append(reports.bounce(relay.received[-1]))
+            server.mails.append(bounce_reports.bounce(relay.received[-1]))
             if isinstance(trouble, bytes):
                 server.lie = trouble
                 await app.advance(minutes=1)

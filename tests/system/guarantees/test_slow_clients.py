@@ -10,10 +10,10 @@ import pytest
 from sendara import daemon
 from sendara.config import Settings
 from sendara.web import connections
-from tests.guarantees.misdeeds import let_it_arrive
-from tests.support.process import free_port
-from tests.support.smtp import letter
-from tests.support.waiting import until
+from tests.support.clients.smtp import letter
+from tests.support.harness.process import free_port
+from tests.support.harness.waiting import until
+from tests.system.guarantees.server_faults import let_it_arrive
 
 POST = "POST /v1/send HTTP/1.1\r\nHost: a\r\nAuthorization: Bearer {key}\r\nContent-Length: {size}"
 STALLS = {

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import pytest
 
-from tests.guarantees.trial import Trial, report
+from tests.system.guarantees.load_test import Trial, report
 
 MINUTES = float(os.environ.get("SENDARA_SOAK_MINUTES", "30"))
 SAMPLES = 360

@@ -11,13 +11,13 @@ from contextlib import asynccontextmanager, contextmanager
 import pytest
 
 from sendara.db.sqlite import session
-from tests.guarantees import books
-from tests.support import databases
-from tests.support.api import addresses, picked, send_request
-from tests.support.flows import Flow, email, subjects, wait
-from tests.support.relay import HANG
-from tests.support.smtp import letter
-from tests.support.waiting import until
+from tests.support.clients.api import addresses, picked, send_request
+from tests.support.clients.flows import Flow, email, subjects, wait
+from tests.support.clients.smtp import letter
+from tests.support.fakes.relay import HANG
+from tests.support.harness import databases
+from tests.support.harness.waiting import until
+from tests.system.guarantees import recounts
 
 LOCKER = """
 import sqlite3, sys
@@ -81,7 +81,7 @@ async def test_work_waits_for_a_locked_database(app, relay, smtp, receiver, monk
     assert sorted(subjects(relay)) == ["Hello"] + ["News"] * 30 + ["step"]
     assert len({call.json["message_id"] for call in receiver.calls}) == 32
     with databases.snapshot(app.settings["data_dir"]) as rows:
-        books.audit(rows)
+        recounts.audit(rows)
 
 
 # Just past the room, only the last flush fails.

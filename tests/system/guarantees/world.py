@@ -4,18 +4,18 @@ import asyncio
 from contextlib import asynccontextmanager
 from itertools import count
 
-from sendara.clock import HOUR, format_time
-from tests.guarantees import books
-from tests.guarantees.promises import Promises
-from tests.guarantees.series import KINDS
-from tests.guarantees.witnesses import EVENT_TYPES
-from tests.support.api import addresses, send_request
-from tests.support.clock import ManualClock
-from tests.support.dns import NameServer
-from tests.support.instance import Instance, usual_settings
-from tests.support.receiver import Receiver
-from tests.support.relay import Relay
-from tests.support.waiting import until
+from sendara.core.clock import HOUR, format_time
+from tests.support.clients.api import addresses, send_request
+from tests.support.fakes.dns import NameServer
+from tests.support.fakes.receiver import Receiver
+from tests.support.fakes.relay import Relay
+from tests.support.harness.clock import ManualClock
+from tests.support.harness.instance import Instance, usual_settings
+from tests.support.harness.waiting import until
+from tests.system.guarantees import recounts
+from tests.system.guarantees.automation_kinds import KINDS
+from tests.system.guarantees.invariants import Promises
+from tests.system.guarantees.recorders import EVENT_TYPES
 
 PEOPLE = addresses(3)
 
@@ -125,7 +125,7 @@ class World:
         self._ids = {one["email"]: one["id"] for one in contacts}
 
     async def cap_spend(self, messages):
-        cap = {} if messages is None else {"hard_limit_micros": messages * books.PRICE}
+        cap = {} if messages is None else {"hard_limit_micros": messages * recounts.PRICE}
         await self._app.put("/v1/spend-caps", cap)
 
     async def upset_relay(self, stage, answer, times):
@@ -178,7 +178,7 @@ class World:
             await self.pause(kind, False)
         for _ in range(100):
             await self._app.advance(days=1)
-            if not await self._app.rows(books.UNFINISHED):
+            if not await self._app.rows(recounts.UNFINISHED):
                 break
         await self._promises.check_the_end(self._broadcasts)
 

@@ -4,9 +4,9 @@ import json
 from base64 import b64encode
 from datetime import UTC, datetime, timedelta
 
-from tests.support import flows, sequences
-from tests.support.api import SENDER, addresses, broadcast_request, send_request
-from tests.support.things import GIF, LOGO
+from tests.support.clients import flows, sequences
+from tests.support.clients.api import SENDER, addresses, broadcast_request, send_request
+from tests.support.fixtures.resources import GIF, LOGO
 
 # Nothing may call it: the webhooks wait for an event that never comes, and the flows are drafts.
 URL = "https://hooks.acme.test/"

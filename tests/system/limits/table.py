@@ -2,7 +2,7 @@
 
 import re
 
-from tests.support.process import ROOT
+from tests.support.harness.process import ROOT
 
 MIB = 2**20
 

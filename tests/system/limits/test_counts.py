@@ -7,14 +7,14 @@ from io import BytesIO
 import openpyxl
 import pytest
 
-from sendara.content import languages
-from sendara.content.languages import Language
-from sendara.content.template import TemplateError, render
-from tests.limits.table import LIMITS, MIB
-from tests.support import flows
-from tests.support.api import addresses
-from tests.support.imports import Read, stage
-from tests.support.smtp import letter
+from sendara.content.languages import languages
+from sendara.content.languages.languages import Language
+from sendara.content.languages.template import TemplateError, render
+from tests.support.clients import flows
+from tests.support.clients.api import addresses
+from tests.support.clients.imports import Read, stage
+from tests.support.clients.smtp import letter
+from tests.system.limits.table import LIMITS, MIB
 
 
 def test_a_liquid_range_has_an_end():

@@ -5,10 +5,10 @@ import tracemalloc
 
 import pytest
 
-from tests.inputs.parsers import PARSERS
-from tests.support import flows
-from tests.support.api import addresses, send_request
-from tests.support.imports import download, import_file
+from tests.support.clients import flows
+from tests.support.clients.api import addresses, send_request
+from tests.support.clients.imports import download, import_file
+from tests.system.fuzz.parsers import PARSERS
 
 pytestmark = pytest.mark.soak
 

@@ -10,11 +10,11 @@ from pathlib import Path
 
 import pytest
 
-from tests.limits.attempts import ATTEMPTS
-from tests.limits.table import LIMITS, MIB
-from tests.support.api import SENDER
-from tests.support.process import ROOT
-from tests.support.waiting import require
+from tests.support.clients.api import SENDER
+from tests.support.harness.process import ROOT
+from tests.support.harness.waiting import require
+from tests.system.limits.attempts import ATTEMPTS
+from tests.system.limits.table import LIMITS, MIB
 
 MEMORY = 1024 * MIB
 CPU_SECONDS = 5

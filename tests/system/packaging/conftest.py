@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.process import BINARY, Program
+from tests.support.harness.process import BINARY, Program
 
 
 @pytest.fixture

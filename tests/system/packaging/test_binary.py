@@ -6,9 +6,9 @@ import shutil
 import pytest
 from PyInstaller.archive.readers import CArchiveReader
 
-from tests.support.commands import BASICS
-from tests.support.process import BINARY, ROOT, run
-from tests.support.waiting import require
+from tests.support.clients.commands import BASICS
+from tests.support.harness.process import BINARY, ROOT, run
+from tests.support.harness.waiting import require
 
 pytestmark = pytest.mark.packages
 

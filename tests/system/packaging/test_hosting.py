@@ -5,14 +5,14 @@ import shutil
 import httpx
 import pytest
 
-from tests.support.api import Api
-from tests.support.commands import at, printed_records, troubles
-from tests.support.dashboard import Tab
-from tests.support.flows import LINK
-from tests.support.imports import counts, import_file
-from tests.support.process import BINARY, ROOT, run
-from tests.support.proxies import Proxy
-from tests.support.waiting import require, until
+from tests.support.clients.api import Api
+from tests.support.clients.commands import at, printed_records, troubles
+from tests.support.clients.dashboard import Tab
+from tests.support.clients.flows import LINK
+from tests.support.clients.imports import counts, import_file
+from tests.support.fakes.proxies import Proxy
+from tests.support.harness.process import BINARY, ROOT, run
+from tests.support.harness.waiting import require, until
 
 pytestmark = pytest.mark.packages
 

@@ -5,11 +5,11 @@ import re
 
 import pytest
 
-from tests.support.commands import printed_records, troubles
-from tests.support.dashboard import Tab
-from tests.support.dkim import signature_of
-from tests.support.flows import document, email
-from tests.support.waiting import until
+from tests.support.clients.commands import printed_records, troubles
+from tests.support.clients.dashboard import Tab
+from tests.support.clients.flows import document, email
+from tests.support.harness.dkim import signature_of
+from tests.support.harness.waiting import until
 
 pytestmark = pytest.mark.packages
 

@@ -2,18 +2,18 @@
 
 import pytest
 
-from sendara.clock import Clock
-from tests.support.aws import publish
-from tests.support.dashboard import Tab
-from tests.support.dkim import signature_of
-from tests.support.flows import LINK, Flow, post_event
-from tests.support.imports import counts, import_file
-from tests.support.process import BINARY, ROOT, Program
-from tests.support.push import PushService
-from tests.support.saving import as_xlsx, as_zip
-from tests.support.smtp import SmtpClient, letter
-from tests.support.twilio import Twilio
-from tests.support.waiting import until
+from sendara.core.clock import Clock
+from tests.support.clients.dashboard import Tab
+from tests.support.clients.flows import LINK, Flow, post_event
+from tests.support.clients.imports import counts, import_file
+from tests.support.clients.smtp import SmtpClient, letter
+from tests.support.fakes.aws import publish
+from tests.support.fakes.push import PushService
+from tests.support.fakes.twilio import Twilio
+from tests.support.fixtures.file_formats import as_xlsx, as_zip
+from tests.support.harness.dkim import signature_of
+from tests.support.harness.process import BINARY, ROOT, Program
+from tests.support.harness.waiting import until
 
 pytestmark = pytest.mark.packages
 

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.instance import Instance
+from tests.support.harness.instance import Instance
 
 
 @pytest.fixture

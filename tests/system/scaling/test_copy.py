@@ -1,4 +1,4 @@
-"""`sendara db copy`. With `--postgres`, `tests/upgrades` also moves a file that has everything."""
+"""`sendara db copy`. With `--postgres`, `tests/system/upgrades` also moves a file that has everything."""
 
 import sqlite3
 from contextlib import closing
@@ -6,9 +6,10 @@ from contextlib import closing
 import pytest
 
 from sendara.db.postgres import copying
-from tests.support import databases, postgres
-from tests.support.commands import Commands, copy_to_postgres
-from tests.support.waiting import until
+from tests.support.clients.commands import Commands, copy_to_postgres
+from tests.support.fakes import postgres
+from tests.support.harness import databases
+from tests.support.harness.waiting import until
 
 pytestmark = pytest.mark.postgres
 

@@ -6,17 +6,17 @@ from itertools import cycle, pairwise
 
 import pytest
 
-from sendara.audience.imports import jobs
 from sendara.db import Tx, leases
 from sendara.db.engine import UnavailableError
 from sendara.db.postgres.session import Session
-from sendara.delivery import claims
-from sendara.sending import handover
-from tests.support import flows
-from tests.support.api import addresses, event_types, picked, send_request
-from tests.support.imports import stage
-from tests.support.relay import HANG
-from tests.support.waiting import until
+from sendara.delivery.worker import claims
+from sendara.imports.jobs import jobs
+from sendara.sending.queue import delivery_state
+from tests.support.clients import flows
+from tests.support.clients.api import addresses, event_types, picked, send_request
+from tests.support.clients.imports import stage
+from tests.support.fakes.relay import HANG
+from tests.support.harness.waiting import until
 
 pytestmark = pytest.mark.postgres
 
@@ -150,14 +150,14 @@ async def test_what_was_in_flight_is_in_doubt_by_the_usual_rules(app, join, rela
 
 
 async def test_a_freeze_just_after_the_mark_holds_back_the_final_dot(app, relay, monkeypatch):
-    mark, elapsed = handover.mark_in_flight, leases._elapsed
+    mark, elapsed = delivery_state.mark_in_flight, leases._elapsed
 
     def mark_and_freeze(tx, some):
-        monkeypatch.setattr(handover, "mark_in_flight", mark)
+        monkeypatch.setattr(delivery_state, "mark_in_flight", mark)
         monkeypatch.setattr(leases, "_elapsed", lambda: elapsed() + 60_000)
         return mark(tx, some)
 
-    monkeypatch.setattr(handover, "mark_in_flight", mark_and_freeze)
+    monkeypatch.setattr(delivery_state, "mark_in_flight", mark_and_freeze)
     await app.send()
     await app.settle()
     assert (len(relay.offered), len(relay.received)) == (2, 1)

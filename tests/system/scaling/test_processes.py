@@ -7,12 +7,13 @@ from collections import Counter
 
 import pytest
 
-from tests.guarantees import books
-from tests.guarantees.witnesses import subject_of
-from tests.support import databases, flows
-from tests.support.api import addresses
-from tests.support.process import Program
-from tests.support.waiting import until
+from tests.support.clients import flows
+from tests.support.clients.api import addresses
+from tests.support.harness import databases
+from tests.support.harness.process import Program
+from tests.support.harness.waiting import until
+from tests.system.guarantees import recounts
+from tests.system.guarantees.recorders import subject_of
 
 pytestmark = pytest.mark.postgres
 
@@ -67,7 +68,7 @@ async def test_nobody_is_mailed_twice_and_everyone_is_accounted_for(three, relay
     await until(lambda: len(rows("SELECT id FROM daemons")) == 1, seconds=30, interval=0.2)
     os.killpg(frozen.process.pid, signal.SIGCONT)
     await until(lambda: "the lease had lapsed" in frozen.log, interval=0.1)
-    await until(lambda: not rows(f"{books.UNFINISHED} LIMIT 1"), seconds=120, interval=0.2)
+    await until(lambda: not rows(f"{recounts.UNFINISHED} LIMIT 1"), seconds=120, interval=0.2)
     assert await frozen.is_up()
     assert await frozen.stop() == 0
 
@@ -77,5 +78,5 @@ async def test_nobody_is_mailed_twice_and_everyone_is_accounted_for(three, relay
     assert set(copies.values()) == {1}
     assert copies.keys() | listed == owed
     assert 0 < len(listed) <= 2 * _CONNECTIONS
-    books.audit(rows)
+    recounts.audit(rows)
     assert not any("level=error" in program.log for program in three)

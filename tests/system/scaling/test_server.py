@@ -6,13 +6,15 @@ import random
 import pytest
 
 from sendara.db import Tx
-from tests.support import databases, flows, postgres
-from tests.support.api import addresses, picked, send_request
-from tests.support.commands import Commands
-from tests.support.process import run
-from tests.support.relay import HANG
-from tests.support.restores import release
-from tests.support.waiting import until
+from tests.support.clients import flows
+from tests.support.clients.api import addresses, picked, send_request
+from tests.support.clients.commands import Commands
+from tests.support.fakes import postgres
+from tests.support.fakes.relay import HANG
+from tests.support.harness import databases
+from tests.support.harness.process import run
+from tests.support.harness.restores import release
+from tests.support.harness.waiting import until
 
 pytestmark = pytest.mark.postgres
 

@@ -4,8 +4,8 @@ import json
 
 import pytest
 
-from tests.support import postgres, tls
-from tests.support.commands import Commands
+from tests.support.clients.commands import Commands
+from tests.support.fakes import postgres, tls
 
 pytestmark = pytest.mark.postgres
 

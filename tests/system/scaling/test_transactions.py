@@ -6,10 +6,10 @@ from contextlib import AsyncExitStack, suppress
 
 import pytest
 
+from sendara.core.errors import SetupError
 from sendara.db import Database, Tx, schema
-from sendara.errors import SetupError
-from tests.support import databases
-from tests.support.waiting import until
+from tests.support.harness import databases
+from tests.support.harness.waiting import until
 
 pytestmark = pytest.mark.postgres
 

@@ -5,8 +5,8 @@ from typing import get_args
 
 from pydantic import BaseModel
 
-from tests.support.effort import SOAKING
-from tests.support.examples import KEYED, examples
+from tests.support.fixtures.examples import KEYED, examples
+from tests.support.harness.soak import SOAKING
 
 ID_FIELD = re.compile(r"(.*_)?ids?|.*IDs?")
 # The caller makes these up, or they are only ever shown, or all accounts share what they name.

@@ -6,10 +6,10 @@ from contextlib import asynccontextmanager
 
 import pytest
 
-from tests.support import flows
-from tests.support.ground import fence, port_of
-from tests.support.push import Browser
-from tests.support.waiting import require
+from tests.support.clients import flows
+from tests.support.fakes.push import Browser
+from tests.support.harness.isolation import fence, port_of
+from tests.support.harness.waiting import require
 
 # All of them mean 127.0.0.1 to some parser or resolver.
 SPELLINGS = [

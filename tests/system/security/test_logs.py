@@ -6,15 +6,15 @@ import logging
 
 import pytest
 
-from sendara import logs
-from tests.support import flows
-from tests.support.api import Api
-from tests.support.dashboard import PASSWORD, Tab, make_user
-from tests.support.effort import scaled
-from tests.support.examples import examples
-from tests.support.reading import fetch
-from tests.support.sampling import sample
-from tests.support.smtp import letter
+from sendara.core import logs
+from tests.support.clients import flows
+from tests.support.clients.api import Api
+from tests.support.clients.dashboard import PASSWORD, Tab, make_user
+from tests.support.clients.mail_reader import fetch
+from tests.support.clients.smtp import letter
+from tests.support.fixtures.examples import examples
+from tests.support.harness.sampling import sample
+from tests.support.harness.soak import scaled
 
 SECRET = "hush7hush"
 LOGIN = {"username": "user", "password": SECRET}

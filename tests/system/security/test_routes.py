@@ -5,10 +5,10 @@ import re
 from sendara.accounts import keys
 from sendara.accounts.caller import Caller
 from sendara.accounts.keys import Permission, Scope
-from tests.support.api import Api
-from tests.support.effort import scaled
-from tests.support.examples import KEYED, ROUTES, examples, name_of
-from tests.support.sampling import sample
+from tests.support.clients.api import Api
+from tests.support.fixtures.examples import KEYED, ROUTES, examples, name_of
+from tests.support.harness.sampling import sample
+from tests.support.harness.soak import scaled
 
 # These need what the furnished account lacks, and say so once they have found their thing.
 NOT_READY = {

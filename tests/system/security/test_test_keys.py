@@ -5,10 +5,11 @@ from contextlib import closing
 
 import pytest
 
-from tests.support import databases, flows
-from tests.support.api import picked, send_request
-from tests.support.examples import KEYED, examples
-from tests.support.things import make_in_sandbox
+from tests.support.clients import flows
+from tests.support.clients.api import picked, send_request
+from tests.support.fixtures.examples import KEYED, examples
+from tests.support.fixtures.resources import make_in_sandbox
+from tests.support.harness import databases
 
 # A test key reads these parts of the account's set-up.
 SHARED = ("/v1/templates", "/api/email-templates", "/v1/domains", "/v1/keys", "/v1/account")

@@ -6,11 +6,11 @@ import logging
 
 from bs4 import BeautifulSoup
 
-from tests.support.effort import scaled
-from tests.support.examples import KEYED, examples
-from tests.support.imports import stage
-from tests.support.reading import fetch
-from tests.support.sampling import sample
+from tests.support.clients.imports import stage
+from tests.support.clients.mail_reader import fetch
+from tests.support.fixtures.examples import KEYED, examples
+from tests.support.harness.sampling import sample
+from tests.support.harness.soak import scaled
 
 MARK = "zq7mark"
 # Ends a header, a quoted string, an SQL statement and an attribute, in turn.

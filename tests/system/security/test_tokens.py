@@ -1,9 +1,9 @@
 """Each place that takes a token is given the same claims, signed for every other purpose."""
 
 from sendara.content.links import PATHS
-from sendara.tokens import Purpose, Tokens
-from tests.support.examples import ROUTES
-from tests.support.push import Browser
+from sendara.core.tokens import Purpose, Tokens
+from tests.support.fakes.push import Browser
+from tests.support.fixtures.examples import ROUTES
 
 
 async def mailed_tokens(app, things, relay):

@@ -1,6 +1,6 @@
 """Writes today's database and surface into `kept/`, for every later version to be tested on.
 
-    pytest tests/upgrades/keep.py
+    pytest tests/system/upgrades/make_snapshot.py
 
 Run it at a release that has a new migration. What has been kept for a release is never changed.
 Its keys and passwords were made here, and open nothing else.
@@ -10,14 +10,14 @@ import json
 import sqlite3
 from contextlib import closing
 
-from tests.support.examples import KEYED, examples
-from tests.upgrades import story, surface
-from tests.upgrades.opening import KEPT, RECEIVER
+from tests.support.fixtures.examples import KEYED, examples
+from tests.system.upgrades import sample_data, surface
+from tests.system.upgrades.snapshots import KEPT, RECEIVER
 
 
 async def test_keep_this_version(app, relay, dns, receiver, smtp):
     servers = {"relay": relay, "dns": dns, "receiver": receiver, "smtp": smtp}
-    it, mail = await story.tell(app, servers)
+    it, mail = await sample_data.tell(app, servers)
     replies = {}
     for example in examples(it, [route for route in KEYED if route.method == "GET"]):
         response = await example.ask(app)
@@ -29,7 +29,7 @@ async def test_keep_this_version(app, relay, dns, receiver, smtp):
         "held": it.held,
         "links": {"click": mail.hrefs[0], "open": mail.pixel_url, "web": mail.hrefs[1]}
         | {"unsubscribe": mail.unsubscribe_url},
-        "due": story.DUE,
+        "due": sample_data.DUE,
         "replies": replies,
     }
     with closing(sqlite3.connect(app.settings["data_dir"] / "sendara.db")) as live:

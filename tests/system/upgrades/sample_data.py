@@ -3,24 +3,26 @@
 import shutil
 from contextlib import AsyncExitStack
 
-from sendara.accounts import tickets, users
+from sendara.accounts import login_links, users
 from sendara.db import restores
 from sendara.db.sqlite import backup
-from tests.support import flows, polar, reports
-from tests.support.api import addresses, send_request
-from tests.support.aws import Aws
-from tests.support.dashboard import signed_in
-from tests.support.dovecot import Dovecot
-from tests.support.imports import stage
-from tests.support.omnisend import Shop, push, sms
-from tests.support.push import PushService
-from tests.support.reading import click, fetch
-from tests.support.receiver import Receiver
-from tests.support.relay import HANG
-from tests.support.smtp import letter
-from tests.support.things import SLOW, make_things
-from tests.support.twilio import Twilio
-from tests.support.waiting import until
+from tests.support.clients import flows
+from tests.support.clients.api import addresses, send_request
+from tests.support.clients.dashboard import signed_in
+from tests.support.clients.imports import stage
+from tests.support.clients.mail_reader import click, fetch
+from tests.support.clients.omnisend import Shop, push, sms
+from tests.support.clients.smtp import letter
+from tests.support.fakes import polar
+from tests.support.fakes.aws import Aws
+from tests.support.fakes.dovecot import Dovecot
+from tests.support.fakes.push import PushService
+from tests.support.fakes.receiver import Receiver
+from tests.support.fakes.relay import HANG
+from tests.support.fakes.twilio import Twilio
+from tests.support.fixtures import bounce_reports
+from tests.support.fixtures.resources import SLOW, make_things
+from tests.support.harness.waiting import until
 
 HTML = f'<a href="{flows.LINK}">Go</a> <a href="{{{{web_version_url}}}}">Web</a>'
 PHONE = "+12025550123"
@@ -118,8 +120,8 @@ async def _sign_in(app, it):
     page = await admin.get("/drafts/new")
     await page.submit("Save", subject="Draft", source="Words", list_ids=it.list, sender=it.sender)
     await app.db.write(
-        lambda tx: tickets.issue(
-            tx, tickets.Ticket.PASSWORD, users.create(tx, 1, "new@acme.test", users.Role.VIEWER)
+        lambda tx: login_links.issue(
+            tx, login_links.Ticket.PASSWORD, users.create(tx, 1, "new@acme.test", users.Role.VIEWER)
         )
     )
 
@@ -142,7 +144,10 @@ async def _hear_back(app, it, relay, smtp):
         relay.mail_to(leaver).unsubscribe_url, data={"List-Unsubscribe": "One-Click"}
     )
     await app.http.post(relay.mail_to(half_leaver).unsubscribe_url, data={"choice": "list"})
-    for report in (reports.mailbox_full(relay.mail_to(full)), reports.bounce(relay.mail_to(gone))):
+    for report in (
+        bounce_reports.mailbox_full(relay.mail_to(full)),
+        bounce_reports.bounce(relay.mail_to(gone)),
+    ):
         await smtp.deliver(report, "hello@acme.test")
     await smtp.deliver(letter(), "postmaster")
     await app.post("/v1/people/erase", {"person": erased})

@@ -5,13 +5,14 @@ import shutil
 
 import pytest
 
-from tests.support import databases, flows, restores
-from tests.support.commands import copy_to_postgres
-from tests.support.dashboard import Tab
-from tests.support.ground import fence, port_of
-from tests.support.reading import click, fetch
-from tests.upgrades import surface
-from tests.upgrades.opening import KEPT, unpack
+from tests.support.clients import flows
+from tests.support.clients.commands import copy_to_postgres
+from tests.support.clients.dashboard import Tab
+from tests.support.clients.mail_reader import click, fetch
+from tests.support.harness import databases, restores
+from tests.support.harness.isolation import fence, port_of
+from tests.system.upgrades import surface
+from tests.system.upgrades.snapshots import KEPT, unpack
 
 VERSIONS = sorted(KEPT.iterdir())
 each_version = pytest.mark.parametrize("folder", VERSIONS, ids=lambda folder: folder.name)

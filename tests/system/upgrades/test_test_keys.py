@@ -5,8 +5,8 @@ from contextlib import closing
 
 import pytest
 
-from tests.support.ground import fence, port_of
-from tests.upgrades.opening import KEPT, unpack
+from tests.support.harness.isolation import fence, port_of
+from tests.system.upgrades.snapshots import KEPT, unpack
 
 pytestmark = pytest.mark.sqlite
 

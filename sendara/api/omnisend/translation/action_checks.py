@@ -3,18 +3,20 @@
 from typing import Any
 
 from sendara.accounts import accounts
-from sendara.api.omnisend.action_shapes import COMPLIANCE_FLAGS
-from sendara.api.omnisend.reading import Reader
-from sendara.automations import graph
+from sendara.api.omnisend.translation.action_models import COMPLIANCE_FLAGS
+from sendara.api.omnisend.translation.document_reader import Reader
 from sendara.automations.dialects.omnisend import LANGUAGE, check_link
-from sendara.automations.graph import Step
-from sendara.content import languages, templates, uploads
-from sendara.content.contents import Body
+from sendara.automations.model import graph
+from sendara.automations.model.graph import Step
+from sendara.content.authoring import templates
+from sendara.content.languages import languages
+from sendara.content.languages.template import TemplateError
 from sendara.content.links import UNSUBSCRIBE_URL
-from sendara.content.template import TemplateError
+from sendara.content.store import uploads
+from sendara.content.store.contents import Body
+from sendara.core.errors import SendaraError
+from sendara.core.ids import Kind
 from sendara.domains import senders
-from sendara.errors import SendaraError
-from sendara.ids import Kind
 
 _TEMPLATES = {
     "sendEmail": ("subject", "preheader"),

@@ -2,8 +2,9 @@
 
 from typing import Any, NamedTuple
 
-from sendara.api.omnisend.action_checks import Checks
-from sendara.api.omnisend.action_shapes import (
+from sendara.api.omnisend.fields import Shape
+from sendara.api.omnisend.translation.action_checks import Checks
+from sendara.api.omnisend.translation.action_models import (
     ActionType,
     SendEmail,
     SendPush,
@@ -11,12 +12,11 @@ from sendara.api.omnisend.action_shapes import (
     SendWebhook,
     TagValue,
 )
-from sendara.api.omnisend.fields import Shape
-from sendara.api.omnisend.reading import Reader
-from sendara.automations import graph
+from sendara.api.omnisend.translation.document_reader import Reader
 from sendara.automations.dialects.omnisend import LANGUAGE, subject_language_for
-from sendara.automations.graph import Footer, Step, WhenUnmailable
-from sendara.content.contents import Body
+from sendara.automations.model import graph
+from sendara.automations.model.graph import Footer, Step, WhenUnmailable
+from sendara.content.store.contents import Body
 from sendara.webhooks.calls import Header
 
 

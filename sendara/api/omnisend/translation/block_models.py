@@ -4,11 +4,11 @@ from typing import Annotated, Literal
 
 from pydantic import Field, StringConstraints
 
-from sendara.api.omnisend.action_shapes import BlockAction
-from sendara.api.omnisend.durations import Span
 from sendara.api.omnisend.fields import FILLED, HexId, Shape, Whole, at_most
-from sendara.api.omnisend.filters import FilterGroup
-from sendara.automations.timing import Weekday
+from sendara.api.omnisend.translation.action_models import BlockAction
+from sendara.api.omnisend.translation.durations import Span
+from sendara.api.omnisend.translation.filters import FilterGroup
+from sendara.automations.model.timing import Weekday
 
 
 class Delay(Shape):

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sendara.api.omnisend import actions, filters
-from sendara.api.omnisend.durations import Span
-from sendara.automations import graph, shape
-from sendara.automations.graph import Step
-from sendara.automations.steps import StoredStep
-from sendara.ids import Ids, Kind
+from sendara.api.omnisend.translation import actions, filters
+from sendara.api.omnisend.translation.durations import Span
+from sendara.automations.model import graph, graph_checks
+from sendara.automations.model.graph import Step
+from sendara.automations.store.steps import StoredStep
+from sendara.core.ids import Ids, Kind
 
 # The types of block that hold others, with the names of their two lists.
 LISTS = {"split": ("trueBlocks", "falseBlocks"), "abTesting": ("aBlocks", "bBlocks")}
@@ -23,7 +23,7 @@ def block_type(step: Step) -> str:
 def show_blocks(ids: Ids, every: Sequence[StoredStep]) -> list[dict[str, Any]]:
     """The steps are in the order in which their blocks were written."""
     stored = {one.step.key: one for one in every}
-    known = shape.by_key([one.step for one in every])
+    known = graph_checks.by_key([one.step for one in every])
 
     def listed(key: str | None, stop: str | None) -> list[dict[str, Any]]:
         blocks = []
@@ -31,7 +31,9 @@ def show_blocks(ids: Ids, every: Sequence[StoredStep]) -> list[dict[str, Any]]:
             step, block = known[key], show_block(ids, stored[key], every)
             key = step.next
             if names := LISTS.get(block["type"]):
-                both = shape.reachable(known, step.next) & shape.reachable(known, step.otherwise)
+                both = graph_checks.reachable(known, step.next) & graph_checks.reachable(
+                    known, step.otherwise
+                )
                 key = next((one for one in known if one in both), None)
                 ways = zip(names, (step.next, step.otherwise), strict=True)
                 block[block["type"]] |= {name: listed(start, key) for name, start in ways}

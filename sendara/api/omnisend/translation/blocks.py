@@ -5,16 +5,17 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from sendara.api import step_keys
-from sendara.api.omnisend import actions, filters
-from sendara.api.omnisend.action_shapes import COMPLIANCE_FLAGS
-from sendara.api.omnisend.actions import Made
-from sendara.api.omnisend.block_shapes import BlockHead, Delay, Share
-from sendara.api.omnisend.reading import Reader
-from sendara.api.omnisend.showing import LISTS, block_type, show_block
-from sendara.automations import graph, shape, steps
+from sendara.api.omnisend.translation import actions, filters
+from sendara.api.omnisend.translation.action_models import COMPLIANCE_FLAGS
+from sendara.api.omnisend.translation.actions import Made
+from sendara.api.omnisend.translation.block_models import BlockHead, Delay, Share
+from sendara.api.omnisend.translation.block_output import LISTS, block_type, show_block
+from sendara.api.omnisend.translation.document_reader import Reader
 from sendara.automations.dialects.omnisend import DEEPEST
-from sendara.automations.graph import MAX_STEPS, Step
-from sendara.ids import Kind
+from sendara.automations.model import graph, graph_checks
+from sendara.automations.model.graph import MAX_STEPS, Step
+from sendara.automations.store import steps
+from sendara.core.ids import Kind
 
 _TYPES = ("delay", "action", "split", "abTesting")
 
@@ -67,7 +68,7 @@ class BlockReader:
     def patch(self, data: Any) -> list[Step]:
         if data == []:
             self._reader.fault("blocks", "required", "needs at least one block, or leave it out")
-        self._links = shape.by_key([one.step for one in self._old.values()])
+        self._links = graph_checks.by_key([one.step for one in self._old.values()])
         items = self._reader.items(data, "blocks", MAX_STEPS)
         nodes = [node for path, one in items if (node := self._patched(one, path))]
         self._named = {name: (one.step.key, one.action.type) for name, one in self._old.items()}
@@ -179,7 +180,9 @@ class BlockReader:
             key, found_type = self._named.get(name, ("", None))
             if not key:
                 reader.fault(where, "not_found", "names no block")
-            elif found_type != step_type or node.key not in shape.reachable(self._links, key):
+            elif found_type != step_type or node.key not in graph_checks.reachable(
+                self._links, key
+            ):
                 reader.fault(
                     where, "invalid_value", f"must be a block above that sends {step_type}"
                 )

@@ -7,11 +7,11 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel
 
-from sendara import faults
 from sendara.accounts.caller import Caller
+from sendara.core.errors import Fault, FaultsError
+from sendara.core.ids import Ids
 from sendara.db import Tx
-from sendara.errors import Fault, FaultsError
-from sendara.ids import Ids
+from sendara.formats import validation
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -34,7 +34,7 @@ class Reader:
         if data is None:
             self.fault(path, "required", "is required")
             return None
-        return faults.read(model, data, path, self.faults)
+        return validation.read(model, data, path, self.faults)
 
     def items(self, data: Any, path: str, most: int) -> list[tuple[str, Any]]:
         """Each with its path. An absent array is an empty one."""

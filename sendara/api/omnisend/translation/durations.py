@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from sendara.api.omnisend.fields import Shape, Whole
-from sendara.api.omnisend.reading import Reader
-from sendara.automations.timing import LONGEST, UNITS, Duration
+from sendara.api.omnisend.translation.document_reader import Reader
+from sendara.automations.model.timing import LONGEST, UNITS, Duration
 
 _NAMES = {"M": "months", "w": "weeks", "d": "days", "h": "hours", "m": "minutes"}
 _MOST_MONTHS = 120

@@ -2,22 +2,23 @@
 
 from typing import Any
 
-from sendara.api.omnisend import settings, triggers
-from sendara.api.omnisend.blocks import BlockReader
 from sendara.api.omnisend.fields import Shape, Word
-from sendara.api.omnisend.reading import Reader
-from sendara.automations import automations, backfill, obstacles, records
+from sendara.api.omnisend.translation import settings, triggers
+from sendara.api.omnisend.translation.blocks import BlockReader
+from sendara.api.omnisend.translation.document_reader import Reader
+from sendara.automations import automations, backfill, preflight
 from sendara.automations.automations import Edit
 from sendara.automations.dialects.omnisend import API, USUAL_RULES, utm_for
-from sendara.automations.graph import Graph, Step
-from sendara.automations.records import Automation, Shelf
-from sendara.automations.sends import NO_SENDER
-from sendara.errors import Code, Fault, FaultsError, SendaraError
-from sendara.ids import Kind
+from sendara.automations.model.graph import Graph, Step
+from sendara.automations.runtime.send_step import NO_SENDER
+from sendara.automations.store import records
+from sendara.automations.store.records import Automation, Shelf
+from sendara.core.errors import Code, Fault, FaultsError, SendaraError
+from sendara.core.ids import Kind
 from sendara.sending.status import Reason
 
 _OBSTACLES = {
-    obstacles.NEEDS_CONTENT: ("has no content yet: replace it", "required"),
+    preflight.NEEDS_CONTENT: ("has no content yet: replace it", "required"),
     NO_SENDER: ("has no senderEmail, and sender.default_from is not set", "required"),
     Reason.FROM_NOT_VERIFIED: ("has an unverified senderEmail", "not_allowed"),
 }
@@ -104,7 +105,7 @@ class Editor:
     def _obstacles(self, automation: Automation) -> list[Fault]:
         ids = self._tx.keyring.ids
         faults = []
-        for step, reason in obstacles.of(self._tx, automation):
+        for step, reason in preflight.of(self._tx, automation):
             problem, code = _OBSTACLES[reason]
             faults.append(Fault("blocks", f"Block '{ids.hex(Kind.STEP, step.id)}' {problem}", code))
         return faults

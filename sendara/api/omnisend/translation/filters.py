@@ -7,11 +7,19 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from sendara.api.omnisend.fields import FILLED, Shape, Word, at_most, check_date
-from sendara.api.omnisend.reading import Reader
-from sendara.audience import lists
-from sendara.audience.rules import AttributeTest, FieldTest, HasTag, OnList, Rules
-from sendara.automations import conditions
-from sendara.automations.conditions import (
+from sendara.api.omnisend.translation.document_reader import Reader
+from sendara.audience.lists import lists
+from sendara.audience.lists.segment_rules import AttributeTest, FieldTest, HasTag, OnList, Rules
+from sendara.automations.dialects import omnisend_filters
+from sendara.automations.dialects.omnisend_filters import (
+    CONTACT_OPS,
+    DATE_OPS,
+    FORMATS,
+    NAMES,
+    NEGATIONS,
+)
+from sendara.automations.model import conditions
+from sendara.automations.model.conditions import (
     AllOf,
     AnyOf,
     Condition,
@@ -21,15 +29,7 @@ from sendara.automations.conditions import (
     PropertyTest,
     UrlTest,
 )
-from sendara.automations.dialects import omnisend_filters
-from sendara.automations.dialects.omnisend_filters import (
-    CONTACT_OPS,
-    DATE_OPS,
-    FORMATS,
-    NAMES,
-    NEGATIONS,
-)
-from sendara.ids import Ids, Kind
+from sendara.core.ids import Ids, Kind
 
 FilterType = Literal["event", "contact", "message"]
 # Given a block's id, the type of step that it must be and the filter's path: the step's key.

@@ -4,16 +4,16 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from sendara.api.omnisend.durations import Span
 from sendara.api.omnisend.fields import HexId, Shape, Whole
-from sendara.api.omnisend.reading import Reader
-from sendara.automations import records
+from sendara.api.omnisend.translation.document_reader import Reader
+from sendara.api.omnisend.translation.durations import Span
 from sendara.automations.dialects.omnisend import API, LONGEST_GAP, MOST_OVERLAP_DAYS
-from sendara.automations.graph import Overlap, Reach, Reentry, Rules
-from sendara.automations.records import Automation, Shelf
-from sendara.automations.timing import in_largest_unit
+from sendara.automations.model.graph import Overlap, Reach, Reentry, Rules
+from sendara.automations.model.timing import in_largest_unit
+from sendara.automations.store import records
+from sendara.automations.store.records import Automation, Shelf
+from sendara.core.ids import Kind
 from sendara.db import Tx
-from sendara.ids import Kind
 
 Level = Literal["subscribed", "nonSubscribed", "all"]
 

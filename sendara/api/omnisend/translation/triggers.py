@@ -5,24 +5,24 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from sendara.api.omnisend import filters
-from sendara.api.omnisend.durations import Span
 from sendara.api.omnisend.fields import Shape, Word, at_most
-from sendara.api.omnisend.filters import FilterGroup
-from sendara.api.omnisend.reading import Reader
-from sendara.audience.contact_events import BACK_IN_STOCK, OURS, SUBSCRIBED
-from sendara.audience.signals import SignalKind
-from sendara.automations import conditions
-from sendara.automations.conditions import AllOf, AnyOf, Condition, PropertyTest
-from sendara.automations.dialects.omnisend_cues import (
+from sendara.api.omnisend.translation import filters
+from sendara.api.omnisend.translation.document_reader import Reader
+from sendara.api.omnisend.translation.durations import Span
+from sendara.api.omnisend.translation.filters import FilterGroup
+from sendara.audience.events.contact_events import BACK_IN_STOCK, OURS, SUBSCRIBED
+from sendara.audience.events.signals import SignalKind
+from sendara.automations.dialects.omnisend_filters import MOST_GROUPS
+from sendara.automations.dialects.omnisend_triggers import (
     BIRTHDAY,
     ENTERED_SEGMENT,
     NO_EXITS,
     origins_for,
 )
-from sendara.automations.dialects.omnisend_filters import MOST_GROUPS
-from sendara.automations.graph import Cue, Rules
-from sendara.ids import Ids
+from sendara.automations.model import conditions
+from sendara.automations.model.conditions import AllOf, AnyOf, Condition, PropertyTest
+from sendara.automations.model.graph import Cue, Rules
+from sendara.core.ids import Ids
 
 _THEIR_NAME_FOR_US = "omnisend"
 _MOST_EXITS = 50

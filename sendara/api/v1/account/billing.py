@@ -7,7 +7,7 @@ from sendara.accounts.keys import Scope
 from sendara.accounts.polar import Polar
 from sendara.api.v1.fields import Model, Request
 from sendara.web import bodies
-from sendara.web.call import Call
+from sendara.web.request import Call
 from sendara.web.routes import MEGABYTE, PUBLIC, Routes
 
 routes = Routes()

@@ -7,11 +7,11 @@ from pydantic import ConfigDict, Field, StringConstraints, model_validator
 from starlette.responses import Response
 
 from sendara.accounts.keys import Scope
-from sendara.api.v1.domains import DnsRecord
+from sendara.api.v1.account.domains import DnsRecord
 from sendara.api.v1.fields import Model, Request
 from sendara.domains import bimi
 from sendara.web.bodies import FormModel
-from sendara.web.call import Call
+from sendara.web.request import Call
 from sendara.web.routes import PUBLIC, Routes
 
 routes = Routes()

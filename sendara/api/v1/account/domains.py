@@ -4,11 +4,11 @@ from pydantic import Field
 
 from sendara.accounts.keys import Scope
 from sendara.api.v1.fields import Model, Request, Time
+from sendara.core.ids import Kind
 from sendara.domains import domains, records
 from sendara.domains.fields import DomainName, FromName
 from sendara.domains.findings import Finding, Purpose, Standing, worst
-from sendara.ids import Kind
-from sendara.web.call import Call
+from sendara.web.request import Call
 from sendara.web.routes import Routes
 
 routes = Routes()

@@ -5,9 +5,9 @@ from pydantic import Field
 from sendara.accounts import keys
 from sendara.accounts.keys import ApiKey, Permission, Scope
 from sendara.api.v1.fields import Flag, Model, Request, Time
-from sendara.ids import Kind
-from sendara.web.call import Call
+from sendara.core.ids import Kind
 from sendara.web.fields import Text
+from sendara.web.request import Call
 from sendara.web.routes import Routes
 
 routes = Routes()

@@ -7,10 +7,10 @@ from pydantic import ConfigDict, Field, StringConstraints, model_validator
 from sendara.accounts import usage
 from sendara.accounts.keys import Scope
 from sendara.accounts.usage import Cap, Line
-from sendara.addresses import Channel
 from sendara.api.v1.fields import Model, Request
-from sendara.ids import Kind
-from sendara.web.call import Call
+from sendara.core.ids import Kind
+from sendara.formats.addresses import Channel
+from sendara.web.request import Call
 from sendara.web.routes import Routes
 
 routes = Routes()

@@ -5,7 +5,7 @@ from typing import Literal
 from sendara.accounts.keys import Scope
 from sendara.api.v1.fields import Model
 from sendara.domains import senders
-from sendara.web.call import Call
+from sendara.web.request import Call
 from sendara.web.routes import Routes
 
 routes = Routes()

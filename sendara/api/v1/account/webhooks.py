@@ -4,8 +4,8 @@ from pydantic import Field
 
 from sendara.accounts.keys import Scope
 from sendara.api.v1.fields import Flag, Model, Paging, Request, Time
-from sendara.ids import Kind
-from sendara.web.call import Call
+from sendara.core.ids import Kind
+from sendara.web.request import Call
 from sendara.web.routes import Routes
 from sendara.webhooks import deliveries, subscriptions
 from sendara.webhooks.deliveries import DeliveryStatus

@@ -5,16 +5,16 @@ from typing import Annotated, Any, Literal, TypeVar
 from pydantic import Field
 
 from sendara.accounts.keys import Scope
-from sendara.addresses import Channel
-from sendara.api.v1.contacts import ConsentedAt, ContactRequest
+from sendara.api.v1.audience.contacts import ConsentedAt, ContactRequest
 from sendara.api.v1.fields import Model, Request
-from sendara.audience import bulk
-from sendara.audience.consent import Consent
-from sendara.audience.tags import Retag
-from sendara.errors import invalid
-from sendara.ids import Kind
-from sendara.web.call import Call
+from sendara.audience.changes import bulk
+from sendara.audience.consent.consent import Consent
+from sendara.audience.contacts.tags import Retag
+from sendara.core.errors import invalid
+from sendara.core.ids import Kind
+from sendara.formats.addresses import Channel
 from sendara.web.fields import Name
+from sendara.web.request import Call
 from sendara.web.routes import Routes
 
 routes = Routes()

@@ -5,22 +5,24 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, StringConstraints
 
 from sendara.accounts.keys import Scope
-from sendara.addresses import Channel
 from sendara.api.v1.fields import Flag, JsonObject, Model, Paging, Request, Time, TimeInput
-from sendara.audience import contacts, editing, proofs, search
-from sendara.audience.consent import Consent, Statement
-from sendara.audience.editing import Changes
-from sendara.audience.proofs import Act, Proof
-from sendara.audience.search import Search
-from sendara.clock import Instant
+from sendara.audience.changes import editing
+from sendara.audience.changes.editing import Changes
+from sendara.audience.consent.consent import Consent, Statement
+from sendara.audience.contacts import consent_proofs, contacts
+from sendara.audience.contacts.consent_proofs import Act, Proof
+from sendara.audience.lists import search
+from sendara.audience.lists.search import Search
+from sendara.core.clock import Instant
+from sendara.core.ids import Kind
 from sendara.db import Tx
 from sendara.db.paging import Window
-from sendara.ids import Kind
+from sendara.formats.addresses import Channel
 from sendara.operations import activity
 from sendara.sending.status import EventType
 from sendara.sending.streams import Source
-from sendara.web.call import Call
 from sendara.web.fields import Email, EmailOrEmpty, PhoneOrEmpty, Text
+from sendara.web.request import Call
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -189,7 +191,7 @@ async def list_contact_activity(call: Call, query: Paging) -> Activity:
 @routes.get("/v1/contacts/{id}/consents", Scope.READ)
 async def list_consent_proofs(call: Call) -> ConsentProofs:
     """Lists the proofs of consent: the person's own acts, and statements that they agreed."""
-    found = await call.db.read(proofs.of, call.account_id, call.path_id(Kind.CONTACT))
+    found = await call.db.read(consent_proofs.of, call.account_id, call.path_id(Kind.CONTACT))
     return ConsentProofs(consents=[_proof(call, proof) for proof in found])
 
 

@@ -5,17 +5,17 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from sendara.accounts.keys import Scope
-from sendara.addresses import Channel
-from sendara.api.v1.contacts import ConsentedAt
+from sendara.api.v1.audience.contacts import ConsentedAt
 from sendara.api.v1.fields import JsonObject, Model, Request, TimeInput
-from sendara.audience.consent import Consent, Statement
-from sendara.audience.consent_changes import Choice
-from sendara.audience.contact_events import ContactEvent
-from sendara.audience.intake import Post
-from sendara.audience.profiles import Profile
-from sendara.ids import Kind
-from sendara.web.call import Call
+from sendara.audience.changes.consent_changes import Choice
+from sendara.audience.changes.event_intake import Post
+from sendara.audience.changes.profiles import Profile
+from sendara.audience.consent.consent import Consent, Statement
+from sendara.audience.events.contact_events import ContactEvent
+from sendara.core.ids import Kind
+from sendara.formats.addresses import Channel
 from sendara.web.fields import Email, Name, PhoneOrEmpty, Text
+from sendara.web.request import Call
 from sendara.web.routes import Routes
 
 routes = Routes()

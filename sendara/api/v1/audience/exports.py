@@ -4,14 +4,14 @@ from starlette.responses import Response
 
 from sendara.accounts.keys import Scope
 from sendara.api.v1.fields import Request
-from sendara.audience import lists
-from sendara.audience.search import Search
+from sendara.audience.lists import lists
+from sendara.audience.lists.search import Search
 from sendara.broadcasts import broadcasts
-from sendara.ids import Kind
+from sendara.core.ids import Kind
 from sendara.operations import exports
 from sendara.operations.exports import Format
 from sendara.web import replies
-from sendara.web.call import Call
+from sendara.web.request import Call
 from sendara.web.routes import Routes
 
 routes = Routes()

@@ -4,12 +4,12 @@ from typing import Any, Literal
 
 from sendara.accounts.keys import Scope
 from sendara.api.v1.fields import Flag, Model, Request, Time
+from sendara.core.ids import Kind
 from sendara.forms import embedding, forms
 from sendara.forms.fields import LongText, SenderOrEmpty, UrlOrEmpty
 from sendara.forms.forms import Asks, Design, Look
-from sendara.ids import Kind
-from sendara.web.call import Call
 from sendara.web.fields import Name, Text
+from sendara.web.request import Call
 from sendara.web.routes import Routes
 
 routes = Routes()

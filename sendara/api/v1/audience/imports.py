@@ -6,26 +6,21 @@ from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints
 from starlette.responses import Response
 
 from sendara.accounts.keys import Scope
+from sendara.api.v1.audience.inline_import import RowError
 from sendara.api.v1.fields import Flag, Model, Paging, Request, Time, empty_as_object
-from sendara.api.v1.inline_import import RowError
-from sendara.audience.imports import jobs, limits, staging
-from sendara.audience.imports.jobs import Failure, Job, JobStatus, Plan
-from sendara.audience.imports.options import (
-    DateOrder,
-    DecimalMark,
-    Meaning,
-    Options,
-    check_encoding,
-)
-from sendara.audience.imports.survey import SurveyedTable
-from sendara.audience.imports.tally import Counts
-from sendara.clock import SECOND
-from sendara.errors import SendaraError
-from sendara.ids import Kind
-from sendara.operations.imports import writing
+from sendara.core.clock import SECOND
+from sendara.core.errors import SendaraError
+from sendara.core.ids import Kind
+from sendara.imports import limits
+from sendara.imports.file_summary import SurveyedTable
+from sendara.imports.jobs import jobs, staged_files
+from sendara.imports.jobs.jobs import Failure, Job, JobStatus, Plan
+from sendara.imports.options import DateOrder, DecimalMark, Meaning, Options, check_encoding
+from sendara.imports.row_counts import Counts
+from sendara.imports.writing import batch_writer
 from sendara.web import replies
-from sendara.web.call import Call
 from sendara.web.fields import Text
+from sendara.web.request import Call
 from sendara.web.routes import MEGABYTE, Routes
 from sendara.web.uploads import UploadedFile
 
@@ -98,8 +93,8 @@ class Imports(Model):
 )
 async def stage_file(call: Call, query: UploadQuery, upload: UploadedFile) -> StagedFile:
     """Takes the multipart part `file`, or else the whole body, and keeps it for a day."""
-    pieces = upload.pieces(staging.PIECE)
-    file = await staging.stage(call.db, call.account_id, upload.name or query.name, pieces)
+    pieces = upload.pieces(staged_files.PIECE)
+    file = await staged_files.stage(call.db, call.account_id, upload.name or query.name, pieces)
     key = file.key(call.db.keyring.ids)
     return StagedFile(s3_key=key, name=file.name, bytes=file.size, expires_at=file.expires_at)
 
@@ -158,7 +153,7 @@ async def _in_full(call: Call, job: Job) -> Import:
 
 async def _present(call: Call, job: Job, errors: list[RowError]) -> Import:
     tally, survey = job.tally, job.survey
-    starts = await call.db.read(writing.named_starts, tally)
+    starts = await call.db.read(batch_writer.named_starts, tally)
     return Import(
         id=call.public_id(Kind.IMPORT, job.id),
         name=job.name,

@@ -8,19 +8,19 @@ from msgspec import structs
 from pydantic import Field
 
 from sendara.accounts.keys import Scope
-from sendara.api.v1.contacts import Contact, Profile
+from sendara.api.v1.audience.contacts import Contact, Profile
 from sendara.api.v1.fields import MAX_ROWS, Flag, Model, Request
-from sendara.audience import contacts
-from sendara.audience.consent import WITHDRAWN, Consent
-from sendara.audience.imports import rows
-from sendara.audience.imports.options import Standing
-from sendara.audience.imports.rows import ImportRow, Withdrawal
-from sendara.errors import SendaraError
-from sendara.ids import Kind
-from sendara.operations.imports import writing
-from sendara.operations.imports.writing import Terms
+from sendara.audience.consent.consent import WITHDRAWN, Consent
+from sendara.audience.contacts import contacts
+from sendara.core.errors import SendaraError
+from sendara.core.ids import Kind
+from sendara.imports import rows
+from sendara.imports.options import Standing
+from sendara.imports.rows import ImportRow, Withdrawal
+from sendara.imports.writing import batch_writer
+from sendara.imports.writing.batch_writer import Terms
 from sendara.web import bodies, unknown_fields
-from sendara.web.call import Call
+from sendara.web.request import Call
 from sendara.web.routes import MEGABYTE, Routes
 
 routes = Routes()
@@ -66,7 +66,7 @@ async def import_contacts_inline(call: Call, body: InlineImport) -> ImportResult
     terms = Terms(list_id, body.dry_run, body.automations)
     newest_before, existing, errors = await call.db.read(contacts.newest_id), 0, []
     erased = 0
-    async for written in writing.run(call.db, call.caller, terms, _batches(body.rows)):
+    async for written in batch_writer.run(call.db, call.caller, terms, _batches(body.rows)):
         existing += sum(contact_id <= newest_before for contact_id in written.contact_ids)
         erased += written.tally.erased
         errors += [RowError(row=one.row, message=one.reason) for one in written.refusals]

@@ -3,14 +3,14 @@
 from typing import Any, Literal
 
 from sendara.accounts.keys import Scope
-from sendara.api.v1 import contacts
+from sendara.api.v1.audience import contacts
 from sendara.api.v1.fields import Model, Paging, Request, SegmentRules, Time
-from sendara.audience import lists, members, segments
-from sendara.audience.rules import Rules
-from sendara.ids import Kind
-from sendara.web.call import Call
+from sendara.audience.lists import lists, members, segments
+from sendara.audience.lists.segment_rules import Rules
+from sendara.core.ids import Kind
 from sendara.web.fields import Name
 from sendara.web.replies import Streamed
+from sendara.web.request import Call
 from sendara.web.routes import Routes
 
 routes = Routes()

@@ -6,8 +6,8 @@ from pydantic import Field, StringConstraints
 
 from sendara.accounts.keys import Scope
 from sendara.api.v1.fields import Model, Request
-from sendara.operations.people import dossier, erasure
-from sendara.web.call import Call
+from sendara.operations.privacy import erasure, person_export
+from sendara.web.request import Call
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -29,7 +29,7 @@ class Erased(Model):
 @routes.post("/v1/people/export", Scope.ADMIN)
 async def export_person(call: Call, body: PersonRequest) -> dict[str, Any]:
     """All that the account holds about them. It is a POST to keep the address out of logs."""
-    return await dossier.gather(call.db, call.caller, body.person)
+    return await person_export.gather(call.db, call.caller, body.person)
 
 
 @routes.post("/v1/people/erase", Scope.ADMIN)

@@ -9,15 +9,15 @@ from starlette.responses import Response
 
 from sendara.accounts.keys import Scope
 from sendara.api.v1.fields import Model, Request, Time
-from sendara.audience.browsers import Browser
+from sendara.audience.contacts.push_subscriptions import Browser
 from sendara.content.links import PATHS
-from sendara.delivery.vapid import Vapid, check_browser_key
-from sendara.errors import invalid
-from sendara.feedback import push
-from sendara.feedback.push import Report
-from sendara.ids import Kind
-from sendara.tokens import Purpose
-from sendara.web.call import Call
+from sendara.core.errors import invalid
+from sendara.core.ids import Kind
+from sendara.core.tokens import Purpose
+from sendara.delivery.transports.vapid import Vapid, check_browser_key
+from sendara.feedback.engagement import push
+from sendara.feedback.engagement.push import Report
+from sendara.web.request import Call
 from sendara.web.routes import PUBLIC, Routes
 
 routes = Routes()

@@ -5,12 +5,13 @@ from typing import Annotated
 from pydantic import StringConstraints, ValidationInfo, field_validator
 
 from sendara.accounts.keys import Scope
-from sendara.addresses import Channel, check_recipient
 from sendara.api.v1.fields import Model, Request, Time
-from sendara.audience import blocks, complaints
-from sendara.audience.blocks import Block, Entry
-from sendara.web.call import Call
+from sendara.audience.changes import complaints
+from sendara.audience.consent import suppressions
+from sendara.audience.consent.suppressions import Block, Entry
+from sendara.formats.addresses import Channel, check_recipient
 from sendara.web.replies import Streamed
+from sendara.web.request import Call
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -49,14 +50,14 @@ class Suppressions(Model):
 @routes.post("/v1/suppressions", Scope.SEND, status=201)
 async def create_suppression(call: Call, body: SuppressionRequest) -> Suppression:
     entry = await call.db.write(
-        blocks.suppress, call.account_id, body.channel, body.recipient, body.reason
+        suppressions.suppress, call.account_id, body.channel, body.recipient, body.reason
     )
     return _present(entry)
 
 
 @routes.get("/v1/suppressions", (Scope.READ, Scope.SEND))
 async def list_suppressions(call: Call, query: ChannelQuery) -> Streamed[Suppressions]:
-    pages = blocks.every(call.db, call.account_id, query.channel)
+    pages = suppressions.every(call.db, call.account_id, query.channel)
     return Streamed(Suppressions, ([_present(entry) for entry in page] async for page in pages))
 
 

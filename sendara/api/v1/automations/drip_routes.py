@@ -6,20 +6,27 @@ from typing import Annotated, Self
 from pydantic import Field
 
 from sendara.accounts.keys import Scope
-from sendara.api.v1 import drips
-from sendara.api.v1.drips import EmailStep, StepRequest, TriggerConfig, TriggerType, WaitStep
-from sendara.api.v1.edit_impact import EditImpact
+from sendara.api.v1.automations import drip_translation
+from sendara.api.v1.automations.drip_translation import (
+    EmailStep,
+    StepRequest,
+    TriggerConfig,
+    TriggerType,
+    WaitStep,
+)
+from sendara.api.v1.automations.edit_preview import EditImpact
 from sendara.api.v1.fields import Model, Request, Time
-from sendara.automations import automations, impact, records, steps
+from sendara.automations import automations, edit_impact
 from sendara.automations.automations import Edit, Overview
 from sendara.automations.dialects.drips import API, MOST_STEPS, in_a_row, to_rules
-from sendara.automations.graph import Action, Graph, Rules
-from sendara.automations.records import AutomationStatus, Shelf
-from sendara.automations.rerouting import Fate
+from sendara.automations.live_edits.rerouting import Fate
+from sendara.automations.model.graph import Action, Graph, Rules
+from sendara.automations.store import records, steps
+from sendara.automations.store.records import AutomationStatus, Shelf
+from sendara.core.ids import Kind
 from sendara.db import Tx
-from sendara.ids import Kind
-from sendara.web.call import Call
 from sendara.web.fields import Name, Sender
+from sendara.web.request import Call
 from sendara.web.routes import MEGABYTE, Routes
 
 routes = Routes()
@@ -46,12 +53,12 @@ class AutomationChanges(Request):
 
     def change_rules(self, tx: Tx, account_id: int, current: Rules) -> Rules:
         ids = tx.keyring.ids
-        trigger_type, config = drips.from_trigger(ids, current.triggers[0])
-        trigger = drips.to_trigger(
+        trigger_type, config = drip_translation.from_trigger(ids, current.triggers[0])
+        trigger = drip_translation.to_trigger(
             ids, self.trigger_type or trigger_type, self.trigger_config or TriggerConfig(**config)
         )
         if trigger not in current.triggers:
-            drips.check_trigger(tx, account_id, trigger)
+            drip_translation.check_trigger(tx, account_id, trigger)
         return to_rules(self.from_email or current.sender, trigger)
 
 
@@ -87,11 +94,13 @@ class Automations(Model):
 
 @routes.post("/v1/automations", Scope.ADMIN, status=201, max_body=_MAX_BODY)
 async def create_automation(call: Call, body: AutomationRequest) -> Automation:
-    trigger = drips.to_trigger(call.db.keyring.ids, body.trigger_type, body.trigger_config)
-    await call.db.read(drips.check_trigger, call.account_id, trigger)
+    trigger = drip_translation.to_trigger(
+        call.db.keyring.ids, body.trigger_type, body.trigger_config
+    )
+    await call.db.read(drip_translation.check_trigger, call.account_id, trigger)
     graph = Graph(
         rules=to_rules(body.from_email, trigger),
-        steps=tuple(in_a_row(await drips.to_actions(body.steps))),
+        steps=tuple(in_a_row(await drip_translation.to_actions(body.steps))),
     )
     return _present(call, await call.db.write(automations.create, _shelf(call), body.name, graph))
 
@@ -109,7 +118,7 @@ async def get_automation(call: Call) -> Automation:
 
 @routes.put("/v1/automations/{id}", Scope.ADMIN, max_body=_MAX_BODY)
 async def update_automation(call: Call, body: AutomationChanges) -> Automation:
-    actions = None if body.steps is None else await drips.to_actions(body.steps)
+    actions = None if body.steps is None else await drip_translation.to_actions(body.steps)
 
     def update(tx: Tx) -> Overview:
         return automations.update(tx, _shelf(call), _id(call), _edit(tx, call, body, actions))
@@ -120,11 +129,11 @@ async def update_automation(call: Call, body: AutomationChanges) -> Automation:
 @routes.post("/v1/automations/{id}/preview", Scope.ADMIN, max_body=_MAX_BODY)
 async def preview_automation_edit(call: Call, body: AutomationChanges) -> EditImpact:
     """Tells what a PUT with this body would do to contacts. Nothing is stored."""
-    actions = None if body.steps is None else await drips.to_actions(body.steps)
+    actions = None if body.steps is None else await drip_translation.to_actions(body.steps)
 
     def preview(tx: Tx) -> EditImpact:
         drip = records.get(tx, _shelf(call), _id(call))
-        return EditImpact.of(impact.of(tx, drip, _edit(tx, call, body, actions)))
+        return EditImpact.of(edit_impact.of(tx, drip, _edit(tx, call, body, actions)))
 
     return await call.db.read(preview)
 
@@ -166,7 +175,9 @@ def _id(call: Call) -> int:
 
 def _present(call: Call, overview: Overview) -> Automation:
     automation = overview.automation
-    trigger_type, config = drips.from_trigger(call.db.keyring.ids, automation.rules.triggers[0])
+    trigger_type, config = drip_translation.from_trigger(
+        call.db.keyring.ids, automation.rules.triggers[0]
+    )
     return Automation(
         id=call.public_id(Kind.AUTOMATION, automation.id),
         name=automation.name,
@@ -174,7 +185,7 @@ def _present(call: Call, overview: Overview) -> Automation:
         trigger_config=config,
         from_email=automation.rules.sender or "",
         status=automation.status,
-        steps=[drips.from_step(step) for step in overview.steps],
+        steps=[drip_translation.from_step(step) for step in overview.steps],
         enrollment_count=overview.live_runs,
         blocked=Blocked.of(overview),
         held=overview.hold_reason is not None,

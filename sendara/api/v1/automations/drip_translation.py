@@ -6,14 +6,14 @@ from pydantic import Field
 
 from sendara.api.v1.content import InlineContent, TrackingOptions
 from sendara.api.v1.fields import Model, Request
-from sendara.audience.signals import SignalKind
-from sendara.automations import references
+from sendara.audience.events.signals import SignalKind
 from sendara.automations.dialects.drips import LANGUAGE, MOST_HOURS
-from sendara.automations.graph import Action, Cue, Send, Step, Wait
-from sendara.content.hrefs import Utm
+from sendara.automations.evaluation import references
+from sendara.automations.model.graph import Action, Cue, Send, Step, Wait
+from sendara.content.link_rewriting import Utm
+from sendara.core.errors import invalid
+from sendara.core.ids import Ids, Kind
 from sendara.db import Tx
-from sendara.errors import invalid
-from sendara.ids import Ids, Kind
 from sendara.web.fields import Text
 
 TriggerType = Literal["list_added", "tag_added", "form_signup"]

@@ -5,8 +5,8 @@ from typing import Self
 from pydantic import Field
 
 from sendara.api.v1.fields import Model
-from sendara.automations.impact import Impact
-from sendara.automations.rerouting import Fate
+from sendara.automations.edit_impact import Impact
+from sendara.automations.live_edits.rerouting import Fate
 
 
 class AffectedRuns(Model):

@@ -6,21 +6,22 @@ from typing import Any, Self
 from pydantic import Field, model_validator
 
 from sendara.accounts.keys import Scope
+from sendara.api.v1.automations.flows import flow_id, flow_in_path
 from sendara.api.v1.fields import CursorPaging, JsonObject, Model, Request, Time
-from sendara.api.v1.flows import flow_id, flow_in_path
-from sendara.audience import contacts
-from sendara.automations import by_hand, history, reports
-from sendara.automations.history import Entry, RunRecord
-from sendara.automations.records import Shelf
-from sendara.automations.reports import StepReport
-from sendara.automations.runs import RunStatus
-from sendara.automations.tallies import Refusal
+from sendara.audience.contacts import contacts
+from sendara.automations.reporting import history, reports
+from sendara.automations.reporting.history import Entry, RunRecord
+from sendara.automations.reporting.reports import StepReport
+from sendara.automations.store.records import Shelf
+from sendara.automations.store.runs import RunStatus
+from sendara.automations.store.step_counts import Refusal
+from sendara.automations.triggers import manual_runs
+from sendara.core.errors import Code, SendaraError, invalid, not_found
+from sendara.core.ids import Kind
 from sendara.db import Tx, to_json
 from sendara.db.paging import Window
-from sendara.errors import Code, SendaraError, invalid, not_found
-from sendara.ids import Kind
-from sendara.web.call import Call
 from sendara.web.fields import Email
+from sendara.web.request import Call
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -155,7 +156,7 @@ async def get_contact_in_flow(call: Call, query: Who) -> ContactInFlow:
 async def start_flow_run(call: Call, body: RunRequest) -> FlowRun:
     def start(tx: Tx) -> FlowRun | Refusal:
         flow, contact_id = flow_in_path(tx, call), body.find(tx, call.account_id)
-        result = by_hand.enter(tx, flow, contact_id, to_json(body.properties))
+        result = manual_runs.enter(tx, flow, contact_id, to_json(body.properties))
         return result if isinstance(result, Refusal) else _run(tx, call, result)
 
     result = await call.db.write(start)
@@ -168,7 +169,7 @@ async def start_flow_run(call: Call, body: RunRequest) -> FlowRun:
 async def end_flow_runs(call: Call, query: Who) -> None:
     """Takes the contact out, if they are in."""
     await call.db.write(
-        lambda tx: by_hand.remove(tx, flow_in_path(tx, call), query.find(tx, call.account_id))
+        lambda tx: manual_runs.remove(tx, flow_in_path(tx, call), query.find(tx, call.account_id))
     )
 
 
@@ -177,7 +178,7 @@ async def retry_flow_run(call: Call) -> FlowRun:
     """For a run that was set aside."""
 
     def retry(tx: Tx, run_id: int) -> FlowRun:
-        by_hand.retry(tx, flow_in_path(tx, call), run_id)
+        manual_runs.retry(tx, flow_in_path(tx, call), run_id)
         return _run(tx, call, run_id)
 
     return await call.db.write(retry, call.path_id(Kind.RUN, "run_id"))

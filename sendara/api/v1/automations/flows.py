@@ -5,22 +5,23 @@ from typing import Any
 from pydantic import Field
 
 from sendara.accounts.keys import Scope
-from sendara.api.v1.automations import Blocked
-from sendara.api.v1.edit_impact import EditImpact
+from sendara.api.v1.automations.drip_routes import Blocked
+from sendara.api.v1.automations.edit_preview import EditImpact
 from sendara.api.v1.fields import Flag, Model, Request, Time
-from sendara.automations import automations, backfill, records
+from sendara.automations import automations, backfill
 from sendara.automations.automations import Overview
 from sendara.automations.flows import document, reading, saving
 from sendara.automations.flows.document import FlowDocument
 from sendara.automations.flows.reading import Reading
-from sendara.automations.records import AutomationStatus, Shelf
 from sendara.automations.simulator import simulation
 from sendara.automations.simulator.plan import Plan
 from sendara.automations.simulator.simulation import Simulation
+from sendara.automations.store import records
+from sendara.automations.store.records import AutomationStatus, Shelf
+from sendara.core.ids import Kind
 from sendara.db import Tx
-from sendara.ids import Kind
 from sendara.web.bodies import Unchecked
-from sendara.web.call import Call
+from sendara.web.request import Call
 from sendara.web.routes import MEGABYTE, Routes
 
 routes = Routes()

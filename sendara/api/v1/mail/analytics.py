@@ -12,10 +12,10 @@ from sendara.analytics import engagement, rates, reports
 from sendara.analytics.rates import Health
 from sendara.analytics.reports import Period
 from sendara.api.v1.fields import Count, Model, Request, Time
-from sendara.clock import Instant, parse_time
-from sendara.ids import Kind
+from sendara.core.clock import Instant, parse_time
+from sendara.core.ids import Kind
 from sendara.sending.streams import Counters
-from sendara.web.call import Call
+from sendara.web.request import Call
 from sendara.web.routes import Routes
 
 routes = Routes()

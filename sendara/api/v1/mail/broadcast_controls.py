@@ -5,13 +5,13 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from sendara.accounts.keys import Scope
-from sendara.api.v1.broadcasts import Broadcast, present
 from sendara.api.v1.fields import Request
+from sendara.api.v1.mail.broadcasts import Broadcast, present
 from sendara.broadcasts import controls
-from sendara.ids import Kind
+from sendara.core.ids import Kind
 from sendara.sending.status import Status
-from sendara.web.call import Call
 from sendara.web.fields import Text
+from sendara.web.request import Call
 from sendara.web.routes import Routes
 
 routes = Routes()

@@ -21,18 +21,18 @@ from sendara.api.v1.fields import (
     fingerprint,
     message_type,
 )
-from sendara.api.v1.waiting import Waiting
-from sendara.audience.list_sources import Audience
+from sendara.api.v1.mail.waiting import Waiting
+from sendara.audience.lists.list_sources import Audience
 from sendara.broadcasts import broadcasts, recipients
 from sendara.broadcasts.broadcasts import BroadcastStatus, Plan
-from sendara.content.contents import Body
-from sendara.content.languages import Language
-from sendara.delivery import waiting
-from sendara.delivery.waiting import Cause, Wait
-from sendara.errors import invalid
-from sendara.ids import Kind
-from sendara.web.call import Call
+from sendara.content.languages.languages import Language
+from sendara.content.store.contents import Body
+from sendara.core.errors import invalid
+from sendara.core.ids import Kind
+from sendara.delivery.diagnostics import queue_reasons
+from sendara.delivery.diagnostics.queue_reasons import Cause, Wait
 from sendara.web.fields import Email, Sender, Text
+from sendara.web.request import Call
 from sendara.web.routes import MEGABYTE, Routes
 
 routes = Routes()
@@ -147,7 +147,7 @@ async def list_broadcasts(call: Call, query: Paging) -> Broadcasts:
 @routes.get("/v1/broadcasts/{id}", Scope.READ)
 async def get_broadcast(call: Call) -> BroadcastWithStats:
     found = await call.db.read(broadcasts.get, call.account_id, call.path_id(Kind.BROADCAST))
-    waits = await call.db.read(waiting.of_streams, [found.stream_id or 0])
+    waits = await call.db.read(queue_reasons.of_streams, [found.stream_id or 0])
     wait = Wait(Cause.RESTORED) if found.is_held_by_restore else waits.get(found.stream_id or 0)
     return BroadcastWithStats(
         broadcast=present(call, found),

@@ -7,15 +7,15 @@ from starlette.responses import Response
 
 from sendara.accounts.keys import Scope
 from sendara.api.v1.fields import Model, Request
-from sendara.delivery.text_composer import STATUS_PATH
-from sendara.feedback import news
-from sendara.feedback.news import News
+from sendara.core.ids import Kind
+from sendara.delivery.compose.text_composer import STATUS_PATH
+from sendara.feedback import delivery_events
+from sendara.feedback.delivery_events import News
 from sendara.feedback.providers import mailgun, postmark, twilio
-from sendara.ids import Kind
 from sendara.sending.status import EventType, Reason
 from sendara.web import bodies
-from sendara.web.call import Call
 from sendara.web.fields import Email
+from sendara.web.request import Call
 from sendara.web.routes import MEGABYTE, PUBLIC, Routes
 
 routes = Routes()
@@ -41,9 +41,9 @@ class FeedbackRequest(Request):
 
     def to_news(self) -> News:
         if self.type == "complained":
-            return news.complaint(self.diagnostic)
+            return delivery_events.complaint(self.diagnostic)
         if self.type == "unsubscribed":
-            return news.unsubscribe(self.diagnostic)
+            return delivery_events.unsubscribe(self.diagnostic)
         reason = _BOUNCE_REASONS[self.bounce_type or ""] if self.type == "bounced" else None
         return News(EventType(self.type), reason, self.diagnostic)
 
@@ -61,7 +61,7 @@ class Taken(Model):
 async def report_feedback(call: Call, body: FeedbackRequest) -> FeedbackResult:
     """For any source that has no route of its own. Saying the same again changes nothing."""
     message_id, recorded = await call.db.write(
-        news.report, call.caller, body.message_id, body.recipient, body.to_news()
+        delivery_events.report, call.caller, body.message_id, body.recipient, body.to_news()
     )
     return FeedbackResult(message_id=call.public_id(Kind.MESSAGE, message_id), recorded=recorded)
 

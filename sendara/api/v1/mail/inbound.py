@@ -9,11 +9,11 @@ from starlette.responses import Response
 
 from sendara.accounts.keys import Scope
 from sendara.api.v1.fields import Flag, Model, Paging, Request, Time
+from sendara.core.errors import not_found
+from sendara.core.ids import Kind
 from sendara.domains import domains
-from sendara.errors import not_found
-from sendara.feedback import inbound, letters
-from sendara.ids import Kind
-from sendara.web.call import Call
+from sendara.feedback.inbound import inbound_parser, received_mail
+from sendara.web.request import Call
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -91,14 +91,16 @@ async def set_inbound(call: Call, body: InboundRequest) -> InboundSetting:
 
 @routes.get("/v1/inbound", Scope.READ)
 async def list_inbound_mail(call: Call, query: Paging) -> InboundPage:
-    found = await call.db.read(inbound.page, call.account_id, query.size(20, 100), query.start)
+    found = await call.db.read(
+        received_mail.page, call.account_id, query.size(20, 100), query.start
+    )
     return InboundPage(inbound=[_present(call, mail) for mail in found])
 
 
 @routes.get("/v1/inbound/{id}", Scope.READ)
 async def get_inbound_mail(call: Call) -> InboundMail:
     mail_id = call.path_id(Kind.INBOUND_MAIL)
-    return _present(call, await call.db.read(inbound.get, call.account_id, mail_id))
+    return _present(call, await call.db.read(received_mail.get, call.account_id, mail_id))
 
 
 @routes.get("/v1/inbound/{id}/raw", Scope.READ)
@@ -110,7 +112,11 @@ async def get_raw_inbound_mail(call: Call) -> Response:
 async def get_inbound_attachment(call: Call) -> Response:
     raw, position = await _raw(call), call.path("position")
     is_number = position.isascii() and position.isdigit() and len(position) < 5
-    found = await asyncio.to_thread(letters.attachment, raw, int(position)) if is_number else None
+    found = (
+        await asyncio.to_thread(inbound_parser.attachment, raw, int(position))
+        if is_number
+        else None
+    )
     if found is None:
         raise not_found("attachment")
     # A stranger chose its type, so no browser is invited to act on that.
@@ -119,11 +125,11 @@ async def get_inbound_attachment(call: Call) -> Response:
 
 @routes.delete("/v1/inbound/{id}", Scope.ADMIN)
 async def delete_inbound_mail(call: Call) -> None:
-    await call.db.write(inbound.delete, call.caller, call.path_id(Kind.INBOUND_MAIL))
+    await call.db.write(received_mail.delete, call.caller, call.path_id(Kind.INBOUND_MAIL))
 
 
 async def _raw(call: Call) -> bytes:
-    return await call.db.read(inbound.raw, call.account_id, call.path_id(Kind.INBOUND_MAIL))
+    return await call.db.read(received_mail.raw, call.account_id, call.path_id(Kind.INBOUND_MAIL))
 
 
 def _download(data: bytes, filename: str, media_type: str) -> Response:
@@ -134,6 +140,6 @@ def _download(data: bytes, filename: str, media_type: str) -> Response:
     return Response(data, headers=headers, media_type=media_type)
 
 
-def _present(call: Call, mail: inbound.InboundMail) -> InboundMail:
-    shown = inbound.payload(mail, call.db.keyring.ids)
+def _present(call: Call, mail: received_mail.InboundMail) -> InboundMail:
+    shown = received_mail.payload(mail, call.db.keyring.ids)
     return InboundMail.model_validate(shown | {"received_at": mail.received_at})

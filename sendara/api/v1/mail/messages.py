@@ -6,20 +6,20 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from sendara.accounts.keys import Scope
-from sendara.addresses import Channel
 from sendara.api.v1.fields import CursorPaging, MessageType, Model, Time, TimeInput, message_type
-from sendara.api.v1.waiting import Waiting
-from sendara.clock import Instant
-from sendara.delivery import waiting
-from sendara.delivery.waiting import Wait
-from sendara.errors import invalid
-from sendara.ids import Kind
+from sendara.api.v1.mail.waiting import Waiting
+from sendara.core.clock import Instant
+from sendara.core.errors import invalid
+from sendara.core.ids import Kind
+from sendara.delivery.diagnostics import queue_reasons
+from sendara.delivery.diagnostics.queue_reasons import Wait
+from sendara.formats.addresses import Channel
 from sendara.sending import messages, schedule
 from sendara.sending.messages import Search, TimelineEntry
 from sendara.sending.status import EventType, Status
 from sendara.sending.streams import Source
-from sendara.web.call import Call
 from sendara.web.fields import Text
+from sendara.web.request import Call
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -143,7 +143,7 @@ async def _waits(call: Call, found: list[messages.Message]) -> dict[int, Wait]:
     queued = [
         message.id for message in found if message.status in (Status.QUEUED, Status.SCHEDULED)
     ]
-    return await call.db.read(waiting.of_messages, queued) if queued else {}
+    return await call.db.read(queue_reasons.of_messages, queued) if queued else {}
 
 
 def _present(call: Call, message: messages.Message, wait: Wait | None) -> Message:

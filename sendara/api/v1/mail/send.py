@@ -8,14 +8,14 @@ from pydantic import Field, RootModel
 from sendara.accounts.keys import Scope
 from sendara.api.v1 import errors
 from sendara.api.v1.fields import Model, Request, Time
-from sendara.api.v1.send_request import SendRequest
-from sendara.errors import SendaraError
-from sendara.ids import Kind
-from sendara.sending import singles
-from sendara.sending.idempotency import Receipt
+from sendara.api.v1.mail.send_request import SendRequest
+from sendara.core.errors import SendaraError
+from sendara.core.ids import Kind
+from sendara.sending.single import single_send
+from sendara.sending.single.idempotency import Receipt
 from sendara.sending.status import Status
 from sendara.web import bodies, unknown_fields
-from sendara.web.call import Call
+from sendara.web.request import Call
 from sendara.web.routes import MEGABYTE, Routes
 
 routes = Routes()
@@ -69,7 +69,9 @@ async def send_batch(call: Call, body: BatchRequest) -> list[BatchSuccess | Batc
         request = bodies.validate(SendRequest, item, unknown_fields.of(SendRequest))
         return await _send(call, request, key and f"{key}:{position}")
 
-    results = await singles.send_each(partial(send_item, *pair) for pair in enumerate(body.root))
+    results = await single_send.send_each(
+        partial(send_item, *pair) for pair in enumerate(body.root)
+    )
     return [
         BatchFailure(error=errors.present(result))
         if isinstance(result, SendaraError)
@@ -89,7 +91,7 @@ async def _send(call: Call, request: SendRequest, fallback_key: str | None) -> R
     send = await request.to_send(call, fallback_key)
     if send.is_light:
         return await call.services.sends.submit((call.caller, send))
-    return await call.db.write(singles.send, call.caller, send)
+    return await call.db.write(single_send.send, call.caller, send)
 
 
 def _present(call: Call, receipt: Receipt) -> SendResult:

@@ -23,17 +23,17 @@ from sendara.api.v1.fields import (
     empty_as_object,
     fingerprint,
 )
-from sendara.content.contents import Body, Headers
-from sendara.content.languages import Language
-from sendara.content.template import one_line
+from sendara.content.languages.languages import Language
+from sendara.content.languages.template import one_line
+from sendara.content.store.contents import Body, Headers
+from sendara.core.errors import Code, SendaraError, invalid
+from sendara.core.ids import Kind
 from sendara.db import to_json
-from sendara.errors import Code, SendaraError, invalid
-from sendara.headers import check_custom
-from sendara.ids import Kind
-from sendara.sending import test_recipients
-from sendara.sending.send_requests import File, Send
-from sendara.web.call import Call
+from sendara.formats.headers import check_custom
+from sendara.sending.single import test_recipients
+from sendara.sending.single.send_requests import File, Send
 from sendara.web.fields import Email, Name, Sender, Text
+from sendara.web.request import Call
 from sendara.web.routes import MEGABYTE
 
 _MAX_METADATA_CHARACTERS = 16_000

@@ -7,12 +7,12 @@ from pydantic import BeforeValidator, Field, StringConstraints
 from sendara.accounts.keys import Scope
 from sendara.api.v1.content import InlineContent
 from sendara.api.v1.fields import Flag, JsonObject, Model, Request, Time
-from sendara.content import templates
-from sendara.content.markup import Markup
-from sendara.content.templates import Edit, StoredTemplate, Variable, Wording
-from sendara.ids import Kind
-from sendara.web.call import Call
+from sendara.content.authoring import templates
+from sendara.content.authoring.markup import Markup
+from sendara.content.authoring.templates import Edit, StoredTemplate, Variable, Wording
+from sendara.core.ids import Kind
 from sendara.web.fields import Name, Text
+from sendara.web.request import Call
 from sendara.web.routes import MEGABYTE, Routes
 
 routes = Routes()

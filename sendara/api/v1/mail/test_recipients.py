@@ -4,10 +4,10 @@ from typing import Literal
 
 from sendara.accounts.keys import Scope
 from sendara.api.v1.fields import Model, Request, Time
-from sendara.ids import Kind
-from sendara.sending import test_recipients
-from sendara.web.call import Call
+from sendara.core.ids import Kind
+from sendara.sending.single import test_recipients
 from sendara.web.fields import Email
+from sendara.web.request import Call
 from sendara.web.routes import Routes
 
 routes = Routes()

@@ -5,10 +5,10 @@ from starlette.responses import Response
 
 from sendara.accounts.keys import Scope
 from sendara.api.v1.fields import Model
-from sendara.content import uploads
-from sendara.ids import Kind
+from sendara.content.store import uploads
+from sendara.core.ids import Kind
 from sendara.web.bodies import FormModel
-from sendara.web.call import Call
+from sendara.web.request import Call
 from sendara.web.routes import PUBLIC, Routes
 
 routes = Routes()

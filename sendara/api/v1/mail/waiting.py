@@ -5,7 +5,7 @@ from typing import Self
 from pydantic import Field
 
 from sendara.api.v1.fields import Model, Time
-from sendara.delivery.waiting import Cause, Wait
+from sendara.delivery.diagnostics.queue_reasons import Cause, Wait
 
 
 class Waiting(Model):

@@ -11,7 +11,7 @@ from typing import Any
 from liquid import BoundTemplate, Environment, RenderContext, Token
 from liquid.builtin.expressions.primitive import RangeLiteral
 
-from sendara.content.template import Bounds, TemplateError, Values
+from sendara.content.languages.template import Bounds, TemplateError, Values
 
 _MOST_TAGS = 5000
 _LONGEST_TAG = 5000

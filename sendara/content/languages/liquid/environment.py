@@ -17,7 +17,7 @@ from liquid.filter import with_context
 from liquid.stringify import to_liquid_string
 from liquid.undefined import is_undefined
 
-from sendara.content.template import BODY_BOUNDS, Authored, literal_pieces
+from sendara.content.languages.template import BODY_BOUNDS, Authored, literal_pieces
 from sendara.db import to_json
 
 # The variable with the time of sending, in the account's zone.

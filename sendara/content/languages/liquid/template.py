@@ -7,10 +7,9 @@ from typing import Any, TextIO, cast
 
 from liquid.exceptions import LiquidError
 
-from sendara.content.links import UNSUBSCRIBE_URL
-from sendara.content.liquid.bounds import BoundedContext, count_tags, line_of
-from sendara.content.liquid.environment import NOW, environment
-from sendara.content.template import (
+from sendara.content.languages.liquid.bounds import BoundedContext, count_tags, line_of
+from sendara.content.languages.liquid.environment import NOW, environment
+from sendara.content.languages.template import (
     Authored,
     Bounds,
     Escape,
@@ -20,6 +19,7 @@ from sendara.content.template import (
     literal_pieces,
     no_escape,
 )
+from sendara.content.links import UNSUBSCRIBE_URL
 
 # What other services' templates call that link.
 _UNSUBSCRIBE_ALIASES = frozenset({"unsubscribe_link", "preferences_url", "preference_link"})

@@ -3,6 +3,6 @@
 It is written here because the fast Python libraries let a template reach Python attributes.
 """
 
-from sendara.content.mustache.rendering import Mustache
+from sendara.content.languages.mustache.rendering import Mustache
 
 __all__ = ["Mustache"]

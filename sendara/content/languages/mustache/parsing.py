@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from sendara.content.template import Authored, TemplateError, literal_pieces
+from sendara.content.languages.template import Authored, TemplateError, literal_pieces
 
 MAX_NESTING = 20
 

@@ -3,8 +3,15 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from sendara.content.mustache.parsing import Block, Node, Variable, parse
-from sendara.content.template import Authored, Bounds, Escape, TemplateError, Values, as_text
+from sendara.content.languages.mustache.parsing import Block, Node, Variable, parse
+from sendara.content.languages.template import (
+    Authored,
+    Bounds,
+    Escape,
+    TemplateError,
+    Values,
+    as_text,
+)
 
 
 class Mustache:

@@ -3,18 +3,19 @@
 from starlette.responses import Response
 
 from sendara.accounts.users import Role
-from sendara.audience import bulk, members
-from sendara.audience.consent import Consent
-from sendara.audience.editing import Changes
-from sendara.audience.tags import Retag
-from sendara.dashboard import words
+from sendara.audience.changes import bulk
+from sendara.audience.changes.editing import Changes
+from sendara.audience.consent.consent import Consent
+from sendara.audience.contacts.tags import Retag
+from sendara.audience.lists import members
+from sendara.core.errors import Code, SendaraError
+from sendara.core.ids import Kind
+from sendara.dashboard import formatting
 from sendara.dashboard.inputs import Input
+from sendara.dashboard.request import Visit
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.audience import selection
 from sendara.dashboard.views.audience.contacts import Filters, list_contacts
-from sendara.dashboard.visit import Visit
-from sendara.errors import Code, SendaraError
-from sendara.ids import Kind
 from sendara.operations import exports
 from sendara.web import replies
 from sendara.web.fields import Name
@@ -76,7 +77,7 @@ async def delete(visit: Visit, query: Filters, body: Choice) -> Response:
 @views.post(f"{_PATH}/export", Role.EDITOR, on_fault=list_contacts)
 async def export(visit: Visit, body: Choice) -> Response:
     ids = body.contact_ids(visit)
-    await visit.note(f"Exported {words.count(len(ids), 'contact')}")
+    await visit.note(f"Exported {formatting.count(len(ids), 'contact')}")
     pieces = exports.of_chosen_contacts(visit.db, visit.account_id, ids, "csv")
     return replies.download("contacts.csv", pieces)
 
@@ -95,6 +96,6 @@ async def _apply(
 ) -> Response:
     """The two texts stand around the number, in the notice and in the log."""
     affected = await bulk.apply(visit.db, visit.caller, body.contact_ids(visit), action)
-    deed = f"{before} {words.count(affected, 'contact')}{after}"
+    deed = f"{before} {formatting.count(affected, 'contact')}{after}"
     await visit.note(deed)
     return visit.redirect("/contacts", f"{deed}.", **query.given)

@@ -7,32 +7,28 @@ from starlette.responses import Response
 
 from sendara.accounts.audit import Deed
 from sendara.accounts.users import Role
-from sendara.addresses import Channel
 from sendara.analytics import engagement
-from sendara.audience import (
-    blocks,
-    contact_events,
-    contacts,
-    editing,
-    lists,
-    members,
-    opt_outs,
-    proofs,
-)
-from sendara.audience.consent import Consent, Statement
-from sendara.audience.contacts import Contact
-from sendara.audience.editing import Changes
-from sendara.audience.proofs import Proof
-from sendara.automations import history, records
-from sendara.clock import to_instant
+from sendara.audience.changes import editing
+from sendara.audience.changes.editing import Changes
+from sendara.audience.consent import opt_outs, suppressions
+from sendara.audience.consent.consent import Consent, Statement
+from sendara.audience.contacts import consent_proofs, contacts
+from sendara.audience.contacts.consent_proofs import Proof
+from sendara.audience.contacts.contacts import Contact
+from sendara.audience.events import contact_events
+from sendara.audience.lists import lists, members
+from sendara.automations.reporting import history
+from sendara.automations.store import records
+from sendara.core.clock import to_instant
+from sendara.core.errors import invalid
+from sendara.core.ids import Kind
 from sendara.dashboard.choices import static_list_options
 from sendara.dashboard.inputs import Input
+from sendara.dashboard.request import Visit
 from sendara.dashboard.routing import Views
-from sendara.dashboard.views.automations.log_words import STATUSES
-from sendara.dashboard.visit import Visit
+from sendara.dashboard.views.automations.log_text import STATUSES
 from sendara.db import Tx
-from sendara.errors import invalid
-from sendara.ids import Kind
+from sendara.formats.addresses import Channel
 from sendara.operations import activity
 from sendara.web.fields import Name
 
@@ -64,11 +60,11 @@ async def show_contact(visit: Visit) -> Response:
         joined = members.lists_of(tx, account_id, contact_id)
         others = [one for one in lists.every(tx, account_id) if one not in joined]
         addresses = _addresses(tx, contact)
-        given = proofs.of(tx, account_id, contact_id)
+        given = consent_proofs.of(tx, account_id, contact_id)
         runs = history.of_contact(tx, contact_id)[::-1][:_MOST_RUNS]
         return {
             "contact": contact,
-            "blocks": [one for it in addresses for one in blocks.entries_on(tx, it)],
+            "blocks": [one for it in addresses for one in suppressions.entries_on(tx, it)],
             "opt_outs": {it.channel: opt_outs.find(tx, it) for it in addresses},
             "proofs": given,
             "lists": joined,
@@ -161,6 +157,8 @@ def _timeline(tx: Tx, contact: Contact, given: list[Proof]) -> list[Moment]:
     return sorted(moments, key=lambda one: -one.occurred_at)[:_MOST_MOMENTS]
 
 
-def _addresses(tx: Tx, contact: Contact) -> list[blocks.Address]:
+def _addresses(tx: Tx, contact: Contact) -> list[suppressions.Address]:
     texts = {Channel.EMAIL: contact.email, Channel.SMS: contact.phone_number}
-    return [blocks.address(tx, contact.account_id, text, by) for by, text in texts.items() if text]
+    return [
+        suppressions.address(tx, contact.account_id, text, by) for by, text in texts.items() if text
+    ]

@@ -11,20 +11,22 @@ from pydantic import BeforeValidator
 from pydantic_core import from_json
 from starlette.responses import Response
 
-from sendara import faults
 from sendara.accounts.audit import Deed
 from sendara.accounts.users import Role
-from sendara.audience import contacts, editing, lists, members, searchable
-from sendara.audience.contacts import Contact
-from sendara.audience.editing import Changes
+from sendara.audience.changes import editing
+from sendara.audience.changes.editing import Changes
+from sendara.audience.contacts import attribute_index, contacts
+from sendara.audience.contacts.contacts import Contact
+from sendara.audience.lists import lists, members
+from sendara.core.errors import changed_meanwhile, invalid
+from sendara.core.ids import Kind
 from sendara.dashboard.choices import static_list_options
 from sendara.dashboard.inputs import Input
+from sendara.dashboard.request import Visit
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.audience.contact import PATH
-from sendara.dashboard.visit import Visit
 from sendara.db import Tx, to_json
-from sendara.errors import changed_meanwhile, invalid
-from sendara.ids import Kind
+from sendara.formats import validation
 from sendara.web.fields import EmailOrEmpty, PhoneOrEmpty, Text
 
 views = Views()
@@ -121,7 +123,7 @@ async def _draw(visit: Visit, contact: Contact | None, values: dict[str, Any]) -
         values=values,
         seen=contact and _fingerprint(contact),
         lists=static_list_options(visit, known),
-        attributes=await visit.db.read(searchable.attributes_in_use, visit.account_id),
+        attributes=await visit.db.read(attribute_index.attributes_in_use, visit.account_id),
     )
 
 
@@ -154,6 +156,6 @@ def _typed(text: str, old: Any) -> Any:
         value = from_json(text, allow_inf_nan=False)
         is_exact = to_json(value) == text and not isinstance(value, str)
         if not isinstance(old, str) and (is_exact or isinstance(old, dict | list)):
-            faults.check_storable(value, deepest=_DEEPEST)
+            validation.check_storable(value, deepest=_DEEPEST)
             return value
     return text

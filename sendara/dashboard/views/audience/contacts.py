@@ -6,19 +6,20 @@ from pydantic import StringConstraints
 from starlette.responses import JSONResponse, Response
 
 from sendara.accounts.users import Role
-from sendara.audience import contacts, lists, search, searchable
-from sendara.audience.consent import Consent
-from sendara.audience.rules import Condition, FieldTest, HasTag, Rules
-from sendara.audience.search import Search
-from sendara.dashboard import words
+from sendara.audience.consent.consent import Consent
+from sendara.audience.contacts import attribute_index, contacts
+from sendara.audience.lists import lists, search
+from sendara.audience.lists.search import Search
+from sendara.audience.lists.segment_rules import Condition, FieldTest, HasTag, Rules
+from sendara.core.ids import Kind
+from sendara.dashboard import formatting
 from sendara.dashboard.choices import list_options, static_list_options
 from sendara.dashboard.paging import Paged
+from sendara.dashboard.request import Visit
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.audience import selection
-from sendara.dashboard.visit import Visit
 from sendara.db import Tx
 from sendara.db.paging import Window
-from sendara.ids import Kind
 from sendara.operations import exports
 from sendara.web import replies
 from sendara.web.fields import Text
@@ -71,7 +72,7 @@ async def list_contacts(visit: Visit, query: Filters) -> Response:
             "on_list": wanted.on_list,
             "lists": list_options(visit, known),
             "static_lists": static_list_options(visit, known),
-            "tags": searchable.tags_in_use(tx, account_id),
+            "tags": attribute_index.tags_in_use(tx, account_id),
         }
 
     values = await visit.db.read(read) | _refused_selection(visit)
@@ -94,7 +95,7 @@ async def count_contacts(visit: Visit, query: Filters) -> Response:
             return contacts.count(tx, visit.account_id)
         return search.count(tx, visit.account_id, query.to_search(tx, visit.account_id))
 
-    return JSONResponse({"words": words.count(await visit.db.read(count), "contact")})
+    return JSONResponse({"words": formatting.count(await visit.db.read(count), "contact")})
 
 
 @views.get("/contacts/export", Role.EDITOR)

@@ -7,21 +7,22 @@ from starlette.responses import Response
 
 from sendara.accounts.audit import Deed
 from sendara.accounts.users import Role
-from sendara.audience import lists
-from sendara.audience.imports import agreement, jobs
-from sendara.audience.imports.jobs import Job, JobStatus, Plan
-from sendara.audience.imports.options import Options, Standing
-from sendara.audience.imports.survey import Survey, SurveyedColumn
-from sendara.audience.imports.vocabulary import Field
-from sendara.clock import SECOND
+from sendara.audience.lists import lists
+from sendara.core.clock import SECOND
+from sendara.core.errors import Code, SendaraError, invalid
+from sendara.core.ids import Kind
 from sendara.dashboard import inputs
 from sendara.dashboard.inputs import Input
+from sendara.dashboard.request import Visit
 from sendara.dashboard.routing import Views
-from sendara.dashboard.visit import Visit
 from sendara.db import Tx
-from sendara.errors import Code, SendaraError, invalid
-from sendara.ids import Kind
-from sendara.operations.imports import writing
+from sendara.imports.file_summary import Survey, SurveyedColumn
+from sendara.imports.jobs import jobs
+from sendara.imports.jobs.jobs import Job, JobStatus, Plan
+from sendara.imports.options import Options, Standing
+from sendara.imports.reading import consent_question
+from sendara.imports.vocabulary import Field
+from sendara.imports.writing import batch_writer
 from sendara.web import bodies, replies
 from sendara.web.fields import Text
 
@@ -53,8 +54,8 @@ async def show_import(visit: Visit) -> Response:
         "audience/import.html",
         job=job,
         list=await visit.db.read(lists.find, visit.account_id, job.plan.list_id or 0),
-        starts=await visit.db.read(writing.named_starts, job.tally),
-        offered=agreement.groups_offered(job.survey) if job.survey else [],
+        starts=await visit.db.read(batch_writer.named_starts, job.tally),
+        offered=consent_question.groups_offered(job.survey) if job.survey else [],
         refusals=[(row, inputs.message_in_words(reason)) for row, reason in refusals],
     )
 
@@ -125,7 +126,7 @@ def _mapping(job: Job, columns: list[SurveyedColumn], fields: list[Field]) -> di
 
 
 def _with_agreement(options: Options, survey: Survey, body: MappingForm) -> Options:
-    offered = agreement.groups_offered(survey)
+    offered = consent_question.groups_offered(survey)
     refusals = [group for place, group in enumerate(offered) if place in body.refusals]
     if body.agreed is None:
         raise invalid("agreed", "Say whether everyone agreed. Nothing is imported until you do")
@@ -137,9 +138,9 @@ def _with_agreement(options: Options, survey: Survey, body: MappingForm) -> Opti
         )
         raise invalid("refusals", problem)
     if refusals:
-        return agreement.of_all_but(options, survey, refusals)
+        return consent_question.of_all_but(options, survey, refusals)
     has_agreed = body.agreed == "everyone"
-    return agreement.of_everyone(
+    return consent_question.of_everyone(
         options, Standing.SUBSCRIBED if has_agreed else Standing.UNSUBSCRIBED
     )
 

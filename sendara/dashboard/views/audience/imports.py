@@ -5,18 +5,19 @@ import io
 from starlette.responses import Response
 
 from sendara.accounts.users import Role
-from sendara.audience import lists
-from sendara.audience.imports import jobs, limits, staging
-from sendara.audience.imports.jobs import Plan
+from sendara.audience.lists import lists
+from sendara.core.errors import invalid
+from sendara.core.ids import Kind
 from sendara.dashboard.choices import static_list_options
 from sendara.dashboard.inputs import Input
+from sendara.dashboard.request import Visit
 from sendara.dashboard.routing import Views
-from sendara.dashboard.visit import Visit
 from sendara.db import Tx
-from sendara.errors import invalid
-from sendara.ids import Kind
-from sendara.operations.imports import writing
-from sendara.operations.imports.writing import Terms
+from sendara.imports import limits
+from sendara.imports.jobs import jobs, staged_files
+from sendara.imports.jobs.jobs import Plan
+from sendara.imports.writing import batch_writer
+from sendara.imports.writing.batch_writer import Terms
 from sendara.web.fields import Text
 from sendara.web.routes import MEGABYTE
 from sendara.web.uploads import UploadedFile
@@ -60,12 +61,12 @@ async def stage_file(visit: Visit, body: FileForm) -> Response:
         raise invalid("new_list", "must be empty, since you have chosen a list")
     list_id = visit.field_id(Kind.LIST, body.list_id, "list_id") if body.list_id else None
     upload = upload or UploadedFile("Pasted list", io.BytesIO(body.pasted_text.encode()))
-    file = await staging.stage(
-        visit.db, visit.account_id, upload.name, upload.pieces(staging.PIECE)
+    file = await staged_files.stage(
+        visit.db, visit.account_id, upload.name, upload.pieces(staged_files.PIECE)
     )
 
     def begin(tx: Tx) -> int:
-        target = writing.target(tx, visit.account_id, Terms(list_id or body.new_list or None))
+        target = batch_writer.target(tx, visit.account_id, Terms(list_id or body.new_list or None))
         plan = Plan(list_id=target.id if target else None, dry_run=True)
         return jobs.create(tx, visit.caller, file.id, plan).id
 

@@ -2,23 +2,23 @@
 
 from starlette.responses import JSONResponse, Response
 
-from sendara import faults
 from sendara.accounts.audit import Deed
 from sendara.accounts.users import Role
-from sendara.audience import lists, search, segments
-from sendara.audience.lists import ContactList
-from sendara.audience.rules import Rules
-from sendara.audience.search import Search
-from sendara.automations import segment_entrants
-from sendara.dashboard import inputs, words
+from sendara.audience.lists import lists, search, segments
+from sendara.audience.lists.lists import ContactList
+from sendara.audience.lists.search import Search
+from sendara.audience.lists.segment_rules import Rules
+from sendara.automations.triggers import segment_entrants
+from sendara.core.errors import SendaraError, invalid
+from sendara.core.ids import Kind
+from sendara.dashboard import formatting, inputs
 from sendara.dashboard.choices import rule_choices
 from sendara.dashboard.inputs import Input
+from sendara.dashboard.request import Visit
 from sendara.dashboard.routing import Views
-from sendara.dashboard.visit import Visit
 from sendara.db import Tx
 from sendara.db.paging import Window
-from sendara.errors import SendaraError, invalid
-from sendara.ids import Kind
+from sendara.formats import validation
 from sendara.web import bodies
 from sendara.web.fields import Name
 
@@ -35,7 +35,7 @@ class RulesForm(Input):
         if self.rules_text is None:
             return None
         try:
-            return bodies.validate(Rules, faults.parse_json(self.rules_text.encode()))
+            return bodies.validate(Rules, validation.parse_json(self.rules_text.encode()))
         except (ValueError, SendaraError) as error:
             raise invalid("segment_rules", f"are not complete: {error}") from None
 
@@ -84,7 +84,7 @@ async def count_segment(visit: Visit, body: RulesForm) -> Response:
         sample = search.page(tx, visit.account_id, Search(rules), window)
         verb = "matches" if count == 1 else "match"
         names = [one.email or one.phone_number for one in sample]
-        return {"words": f"{words.count(count, 'contact')} {verb}", "sample": names}
+        return {"words": f"{formatting.count(count, 'contact')} {verb}", "sample": names}
 
     try:
         return JSONResponse(await visit.db.read(read))
@@ -132,7 +132,7 @@ async def _check_entrants(visit: Visit, list_id: int, rules: Rules) -> None:
     if rules == (await visit.db.read(lists.get, visit.account_id, list_id)).rules:
         return
     entrants = await visit.db.rehearse(segment_entrants.of_new_rules, visit.caller, list_id, rules)
-    if counts := [f"up to {words.count(n, 'contact')} into “{name}”" for name, n in entrants]:
+    if counts := [f"up to {formatting.count(n, 'contact')} into “{name}”" for name, n in entrants]:
         problem = f"Nothing is saved yet. These conditions bring {' and '.join(counts)} at once"
         raise invalid("confirmed_text", problem)
 

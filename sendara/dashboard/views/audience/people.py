@@ -7,12 +7,12 @@ from pydantic import StringConstraints
 from starlette.responses import Response
 
 from sendara.accounts.users import Role
-from sendara.dashboard import words
+from sendara.core.errors import invalid
+from sendara.dashboard import formatting
 from sendara.dashboard.inputs import Input
+from sendara.dashboard.request import Visit
 from sendara.dashboard.routing import Views
-from sendara.dashboard.visit import Visit
-from sendara.errors import invalid
-from sendara.operations.people import dossier, erasure
+from sendara.operations.privacy import erasure, person_export
 from sendara.web import replies
 
 views = Views()
@@ -36,7 +36,7 @@ async def show_requests(visit: Visit) -> Response:
 @views.post(f"{_PATH}/export", Role.ADMIN, on_fault=show_requests)
 async def export_person(visit: Visit, body: PersonForm) -> Response:
     """For admins, since it has the bodies of transactional mail."""
-    found = await dossier.gather(visit.db, visit.caller, body.person)
+    found = await person_export.gather(visit.db, visit.caller, body.person)
     await visit.note("Exported all that is held about one person")
     return replies.download("person.json", [json.dumps(found, indent=2, ensure_ascii=False)])
 
@@ -48,8 +48,8 @@ async def erase_person(visit: Visit, body: ErasureForm) -> Response:
     erased = await erasure.erase(visit.db, visit.caller, body.person)
     await visit.note("Erased a person")
     parts = [
-        words.count(erased.messages, "message"),
-        words.count(erased.other_rows, "other record"),
+        formatting.count(erased.messages, "message"),
+        formatting.count(erased.other_rows, "other record"),
     ]
     notice = f"Erased {'the contact, ' if erased.contact else ''}{' and '.join(parts)}."
     also = " Their opt-out still holds." if erased.still_blocked else ""

@@ -11,10 +11,10 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from sendara.dashboard import words
-from sendara.dashboard.visit import Visit
-from sendara.errors import Code, SendaraError
-from sendara.ids import Kind
+from sendara.core.errors import Code, SendaraError
+from sendara.core.ids import Kind
+from sendara.dashboard import formatting
+from sendara.dashboard.request import Visit
 
 _PACKED = "all:"
 _GAP = struct.Struct(">q")
@@ -32,7 +32,7 @@ def of_everyone(contact_ids: Sequence[int]) -> Everyone:
     """Packs ids that are in ascending order. Their gaps are small, and so compress well."""
     gaps = b"".join(_GAP.pack(later - earlier) for earlier, later in pairwise([0, *contact_ids]))
     packed = urlsafe_b64encode(zlib.compress(gaps)).decode()
-    return Everyone(_PACKED + packed, words.count(len(contact_ids), "contact"))
+    return Everyone(_PACKED + packed, formatting.count(len(contact_ids), "contact"))
 
 
 def is_everyone(chosen: str) -> bool:

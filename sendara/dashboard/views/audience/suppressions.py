@@ -6,14 +6,15 @@ from pydantic import StringConstraints
 from starlette.responses import Response
 
 from sendara.accounts.users import Role
-from sendara.addresses import Channel, check_recipient
-from sendara.audience import blocks, complaints
-from sendara.audience.blocks import Block
+from sendara.audience.changes import complaints
+from sendara.audience.consent import suppressions
+from sendara.audience.consent.suppressions import Block
+from sendara.core.errors import invalid
 from sendara.dashboard.inputs import Input
 from sendara.dashboard.paging import Paged
+from sendara.dashboard.request import Visit
 from sendara.dashboard.routing import Views
-from sendara.dashboard.visit import Visit
-from sendara.errors import invalid
+from sendara.formats.addresses import Channel, check_recipient
 from sendara.operations import exports
 from sendara.web import replies
 from sendara.web.fields import Text
@@ -44,7 +45,7 @@ class AddressForm(Input):
 @views.get(_PATH, Role.VIEWER)
 async def list_blocks(visit: Visit, query: Filters) -> Response:
     found = await visit.db.read(
-        blocks.search, visit.account_id, Block(query.kind), query.q, query.limit, query.offset
+        suppressions.search, visit.account_id, Block(query.kind), query.q, query.limit, query.offset
     )
     return visit.page("audience/suppressions.html", page=query.of(found), query=query)
 
@@ -54,7 +55,7 @@ async def suppress(visit: Visit, body: AddressForm) -> Response:
     channel, address = body.checked()
     reason, account_id = body.reason or "manual", visit.account_id
     await visit.change(
-        "Suppressed an address", blocks.suppress, account_id, channel, address, reason
+        "Suppressed an address", suppressions.suppress, account_id, channel, address, reason
     )
     return visit.redirect(_PATH, f"{address} gets no more mail.")
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 
+from sendara.automations.editing.editor_state import Sketch
 from sendara.automations.editing.revisions import Review, Revision
 from sendara.automations.editing.rewiring import Wiring
-from sendara.automations.editing.sketches import Sketch
-from sendara.automations.reports import StepReport
-from sendara.dashboard import words
-from sendara.dashboard.views.automations import drawing, fault_words
+from sendara.automations.reporting.reports import StepReport
+from sendara.dashboard import formatting
+from sendara.dashboard.views.automations import drawing, error_text
 from sendara.dashboard.views.automations.names import Names
-from sendara.dashboard.views.automations.wording import Wording
+from sendara.dashboard.views.automations.step_text import Wording
 
 _CUES = ("triggers", "exits")
 _WORDS = ("subject", "preheader", "body", "body_text")
@@ -33,7 +33,7 @@ class Canvas:
         self.policies = list(wording.policies(rules))
         self.warning = ""
         self._paths = {step.key: f"steps[{n}]" for n, step in enumerate(edited.steps)}
-        self.faults = list(dict.fromkeys(map(fault_words.told, review.faults)))
+        self.faults = list(dict.fromkeys(map(error_text.told, review.faults)))
         for path, card in self._cards():
             card.faults = self.faults_of(path)
 
@@ -53,7 +53,7 @@ class Canvas:
     def count(self, reports: Sequence[StepReport]) -> None:
         self.drawing.count(reports)
         if stranded := sum(one.waiting for one in reports if one.step.key not in self._paths):
-            who = f"{words.count(stranded, 'contact is', 'contacts are')} at"
+            who = f"{formatting.count(stranded, 'contact is', 'contacts are')} at"
             self.warning = (
                 f"{who} steps that you have removed. When you save, you choose where they go."
             )

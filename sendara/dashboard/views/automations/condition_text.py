@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from sendara.audience import rules
-from sendara.automations.conditions import (
+from sendara.audience.lists import segment_rules
+from sendara.automations.model.conditions import (
     AllOf,
     AnyOf,
     Condition,
@@ -12,8 +12,8 @@ from sendara.automations.conditions import (
     Not,
     PropertyTest,
 )
-from sendara.automations.graph import Push, Send, Sms, Step
-from sendara.dashboard import words
+from sendara.automations.model.graph import Push, Send, Sms, Step
+from sendara.dashboard import formatting
 from sendara.dashboard.views.automations.names import Names
 
 # These three have the words for a test, and for its opposite.
@@ -82,25 +82,25 @@ class ConditionWords:
                 return "a missing message"
         return f"“{said[:_LONGEST_SUBJECT]}{'…' * (len(said) > _LONGEST_SUBJECT)}”"
 
-    def _rule(self, rule: rules.Condition, no: bool, within: bool) -> str:
+    def _rule(self, rule: segment_rules.Condition, no: bool, within: bool) -> str:
         match rule:
-            case rules.HasTag():
+            case segment_rules.HasTag():
                 return f"{'does not have' if no else 'has'} the tag “{rule.tag}”"
-            case rules.OnList():
+            case segment_rules.OnList():
                 return f"is {'not ' * no}on {self._names.said('list', rule.list_id)}"
-            case rules.Activity(within_days=days):
-                lately = "" if days is None else f" in the last {words.count(days, 'day')}"
+            case segment_rules.Activity(within_days=days):
+                lately = "" if days is None else f" in the last {formatting.count(days, 'day')}"
                 whose = " of one broadcast" if rule.broadcast_id else ""
                 return _ACTIVITIES[rule.activity][no] + whose + lately
-            case rules.AttributeTest():
+            case segment_rules.AttributeTest():
                 return f"their {rule.attribute} {_test(rule.op, rule.value, no)}"
-            case rules.FieldTest():
+            case segment_rules.FieldTest():
                 name = _FIELDS.get(rule.field) or f"their {rule.field.replace('_', ' ')}"
                 return f"{name} {_test(rule.op, rule.value, no)}"
         return self._group(rule, no, within)
 
-    def _group(self, group: rules.Rules, no: bool, within: bool) -> str:
-        needed = [*(rules.HasTag(tag=tag) for tag in group.tags), *group.all_of]
+    def _group(self, group: segment_rules.Rules, no: bool, within: bool) -> str:
+        needed = [*(segment_rules.HasTag(tag=tag) for tag in group.tags), *group.all_of]
         many = within or len(needed) + len(group.attributes) + bool(group.negated) > 0
         parts = [self._rule(one, no, True) for one in needed]
         parts += [f"their {name} {_test('eq', one, no)}" for name, one in group.attributes.items()]
@@ -112,10 +112,13 @@ class ConditionWords:
         return _joined(parts, is_all=not no, within=within) or ("is nobody" if no else "is anyone")
 
 
-def _without_twins(some: list[rules.Condition]) -> list[rules.Condition]:
+def _without_twins(some: list[segment_rules.Condition]) -> list[segment_rules.Condition]:
     """Omnisend's filter on a country looks for its code in two attributes."""
     match some:
-        case [rules.AttributeTest(attribute="countryCode") as code, rules.AttributeTest() as name]:
+        case [
+            segment_rules.AttributeTest(attribute="countryCode") as code,
+            segment_rules.AttributeTest() as name,
+        ]:
             is_twin = (name.attribute, name.value) == ("country", code.value)
             return [code.model_copy(update={"attribute": "country"})] if is_twin else some
     return some
@@ -128,5 +131,5 @@ def _joined(parts: list[str], *, is_all: bool, within: bool) -> str:
 
 def _test(op: str, value: object, no: bool) -> str:
     some = value if isinstance(value, list) else [value]
-    shown = (f"“{one}”" if isinstance(one, str) else words.plain(one) for one in some)
+    shown = (f"“{one}”" if isinstance(one, str) else formatting.plain(one) for one in some)
     return _OPS[op][no].format(", ".join(shown))

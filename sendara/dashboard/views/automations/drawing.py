@@ -3,15 +3,15 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from sendara.automations import outline
-from sendara.automations.editing.sketches import Sketch
-from sendara.automations.graph import Cue, Rules, Step
-from sendara.automations.outline import START, Edge, Gap, Row
-from sendara.automations.reports import StepReport
-from sendara.automations.run_log import OTHERWISE, Outcome
-from sendara.clock import Instant
-from sendara.dashboard.views.automations.log_words import ENDED, ENTERED, Happening
-from sendara.dashboard.views.automations.wording import CUES, STEPS, Said, Type, Wording
+from sendara.automations.editing.editor_state import Sketch
+from sendara.automations.model import outline
+from sendara.automations.model.graph import Cue, Rules, Step
+from sendara.automations.model.outline import START, Edge, Gap, Row
+from sendara.automations.reporting.reports import StepReport
+from sendara.automations.store.run_log import OTHERWISE, Outcome
+from sendara.core.clock import Instant
+from sendara.dashboard.views.automations.log_text import ENDED, ENTERED, Happening
+from sendara.dashboard.views.automations.step_text import CUES, STEPS, Said, Type, Wording
 
 _UNKNOWN = Type("Unknown", "alert")
 _MARKS = {

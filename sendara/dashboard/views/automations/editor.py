@@ -7,30 +7,32 @@ from typing import Any, Literal
 from starlette.responses import JSONResponse, Response
 
 from sendara.accounts.users import Role
-from sendara.automations import records, reports, shape
+from sendara.automations.edit_impact import Impact
 from sendara.automations.editing import previews, revisions
+from sendara.automations.editing.editor_state import Sketch
 from sendara.automations.editing.revisions import Edited, Review, Revision
 from sendara.automations.editing.rewiring import Wiring
-from sendara.automations.editing.sketches import Sketch
 from sendara.automations.flows import recipes
-from sendara.automations.graph import Send
-from sendara.automations.impact import Impact
-from sendara.automations.outline import Link, Node
-from sendara.automations.records import Automation, Shelf
-from sendara.automations.rerouting import Choices
-from sendara.content import templates
+from sendara.automations.live_edits.rerouting import Choices
+from sendara.automations.model import graph_checks
+from sendara.automations.model.graph import Send
+from sendara.automations.model.outline import Link, Node
+from sendara.automations.reporting import reports
+from sendara.automations.store import records
+from sendara.automations.store.records import Automation, Shelf
+from sendara.content.authoring import templates
+from sendara.core.errors import Code, SendaraError, not_found
+from sendara.core.ids import Kind
 from sendara.dashboard import cookies, mail_frame
 from sendara.dashboard.inputs import Input
+from sendara.dashboard.request import Visit
 from sendara.dashboard.routing import Views
-from sendara.dashboard.views.automations import editor_setup, hidden_headers, impact_words
+from sendara.dashboard.views.automations import editor_setup, hidden_headers, impact_text
 from sendara.dashboard.views.automations.canvas import Canvas
 from sendara.dashboard.views.automations.names import Names
 from sendara.dashboard.views.automations.paths import HOME, NEW, PATH, deed, sketch_of
-from sendara.dashboard.views.automations.wording import Wording
-from sendara.dashboard.visit import Visit
+from sendara.dashboard.views.automations.step_text import Wording
 from sendara.db import Tx
-from sendara.errors import Code, SendaraError, not_found
-from sendara.ids import Kind
 from sendara.web.routes import MEGABYTE
 
 views = Views()
@@ -77,9 +79,9 @@ class Saved(Sent):
     @property
     def choices(self) -> Choices:
         return {
-            key: None if answer == impact_words.LEAVE else answer
+            key: None if answer == impact_text.LEAVE else answer
             for key, answer in self.answers.items()
-            if answer != impact_words.AS_PLANNED
+            if answer != impact_text.AS_PLANNED
         }
 
 
@@ -134,7 +136,7 @@ async def draw(visit: Visit, body: Drawn) -> Response:
         review = Review(tx, sketch, revision)
         canvas = Canvas(sketch, revision, review, Names.of(tx, visit), body.moving)
         canvas.count(reports.of_steps(tx, sketch.automation))
-        step = shape.by_key(review.graph.steps).get(body.previews or "")
+        step = graph_checks.by_key(review.graph.steps).get(body.previews or "")
         if step is None or not isinstance(step.action, Send) or canvas.has_broken_words(step.key):
             return canvas, None
         return canvas, previews.prepare(tx, sketch.automation, review.graph.rules, step.action)
@@ -192,10 +194,10 @@ async def _questions(
         return review.impact(), Wording(Names.of(tx, visit), review.graph.steps)
 
     impact, wording = await visit.db.read(read)
-    fingerprint = impact_words.fingerprint(impact)
+    fingerprint = impact_text.fingerprint(impact)
     if not impact or fingerprint == answered:
         return None
-    questions = impact_words.questions(impact, wording)
+    questions = impact_text.questions(impact, wording)
     html = visit.fragment("automations/impact.html", questions=questions, members=impact.members)
     return {"questions": html, "fingerprint": fingerprint}
 

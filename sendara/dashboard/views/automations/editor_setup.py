@@ -2,22 +2,23 @@
 
 from typing import Any
 
-from sendara.audience import contact_events, lists
-from sendara.automations import records
+from sendara.audience.events import contact_events
+from sendara.audience.lists import lists
 from sendara.automations.editing import revisions
-from sendara.automations.editing.sketches import Sketch
+from sendara.automations.editing.editor_state import Sketch
 from sendara.automations.flows import document
-from sendara.automations.records import Shelf
-from sendara.content import templates
-from sendara.content.languages import Language
-from sendara.content.templates import Wording
+from sendara.automations.store import records
+from sendara.automations.store.records import Shelf
+from sendara.content.authoring import templates
+from sendara.content.authoring.templates import Wording
+from sendara.content.languages.languages import Language
+from sendara.core.ids import Kind
 from sendara.dashboard.choices import rule_choices, static_list_options
+from sendara.dashboard.request import Visit
 from sendara.dashboard.views.automations.paths import HOME, NEW
-from sendara.dashboard.views.automations.wording import CUES, STEPS
-from sendara.dashboard.visit import Visit
+from sendara.dashboard.views.automations.step_text import CUES, STEPS
 from sendara.db import Tx
 from sendara.forms import forms
-from sendara.ids import Kind
 
 _EVENTS = (
     "added product to cart",

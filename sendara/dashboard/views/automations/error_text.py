@@ -4,8 +4,8 @@ import re
 from typing import NamedTuple
 
 from sendara.automations.editing.revisions import part_of
-from sendara.dashboard import inputs, words
-from sendara.errors import Fault
+from sendara.core.errors import Fault
+from sendara.dashboard import formatting, inputs
 
 SETTINGS = "settings"
 
@@ -66,7 +66,7 @@ def told(fault: Fault) -> Told:
         (said for pattern, said in _REWORDED.items() if re.fullmatch(pattern, fault.problem)),
         fault.problem,
     )
-    label = _LABELS.get(field or part) or words.label(field) or "It"
+    label = _LABELS.get(field or part) or formatting.label(field) or "It"
     if names[1:] and problem == "is required":
         problem = "has an empty field"
     return Told(part if is_listed else SETTINGS, field, inputs.sentence(label, problem))

@@ -3,14 +3,16 @@
 from dataclasses import dataclass
 from typing import Self
 
-from sendara.automations import automations, history, quiet, segment_entrants
+from sendara.automations import automations
 from sendara.automations.editing import controls
-from sendara.automations.editing.sketches import Sketch
-from sendara.automations.runs import RunStatus
+from sendara.automations.editing.editor_state import Sketch
+from sendara.automations.reporting import history
+from sendara.automations.store.runs import RunStatus
+from sendara.automations.triggers import debounce, segment_entrants
+from sendara.dashboard.request import Visit
 from sendara.dashboard.views.automations.names import Names
 from sendara.dashboard.views.automations.paths import sketch_of
-from sendara.dashboard.views.automations.wording import Wording
-from sendara.dashboard.visit import Visit
+from sendara.dashboard.views.automations.step_text import Wording
 from sendara.db import Tx
 
 
@@ -33,7 +35,7 @@ class Heading:
             sketch,
             Names.of(tx, visit),
             history.count_by_status(tx, sketch.automation),
-            quiet.count(tx, sketch.automation.id),
+            debounce.count(tx, sketch.automation.id),
             segment_entrants.of_triggers(tx, automation, segments, releasing=False),
             controls.can_take_existing(tx, sketch.automation),
             automations.hold_reason(tx, automation),

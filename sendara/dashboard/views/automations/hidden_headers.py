@@ -3,7 +3,7 @@
 from typing import Any
 
 from sendara.automations.editing.revisions import Edited
-from sendara.errors import Fault
+from sendara.core.errors import Fault
 
 HIDDEN = "(only admins see it)"
 

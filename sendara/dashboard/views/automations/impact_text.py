@@ -3,11 +3,11 @@
 from hashlib import blake2b
 from typing import NamedTuple
 
-from sendara.automations.graph import CHANNELS, Step
-from sendara.automations.impact import Group, Impact
-from sendara.automations.rerouting import Fate
-from sendara.dashboard import words
-from sendara.dashboard.views.automations.wording import STEPS, Wording
+from sendara.automations.edit_impact import Group, Impact
+from sendara.automations.live_edits.rerouting import Fate
+from sendara.automations.model.graph import CHANNELS, Step
+from sendara.dashboard import formatting
+from sendara.dashboard.views.automations.step_text import STEPS, Wording
 
 # The answers for a group, beside the key of the step where it is to go on. No key has a space.
 AS_PLANNED, LEAVE = "as planned", "leave now"
@@ -36,11 +36,9 @@ def fingerprint(impact: Impact) -> str:
 
 def _question(group: Group, wording: Wording) -> Question:
     fate, missed = group.route.fate, [_title(wording, key) for key in group.missed]
-    where = (
-        f"{words.count(group.runs, 'contact is', 'contacts are')} at “{_name(wording, group.step)}”"
-    )
+    where = f"{formatting.count(group.runs, 'contact is', 'contacts are')} at “{_name(wording, group.step)}”"
     warnings = [
-        f"{words.count(count, 'contact')} will not get {title}."
+        f"{formatting.count(count, 'contact')} will not get {title}."
         for title, count in zip(missed, group.missed.values(), strict=True)
     ]
     if fate is Fate.STAYS:

@@ -7,15 +7,17 @@ from typing import NamedTuple
 from starlette.responses import Response
 
 from sendara.accounts.users import Role
-from sendara.automations import automations, dialects, history, records, reports, runs
+from sendara.automations import automations, dialects
 from sendara.automations.flows import recipes
-from sendara.automations.records import Automation, Shelf
+from sendara.automations.reporting import history, reports
+from sendara.automations.store import records, runs
+from sendara.automations.store.records import Automation, Shelf
 from sendara.dashboard.paging import Paged
+from sendara.dashboard.request import Visit
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.automations.names import Names
 from sendara.dashboard.views.automations.paths import HOME, NEW
-from sendara.dashboard.views.automations.wording import STEPS, Wording
-from sendara.dashboard.visit import Visit
+from sendara.dashboard.views.automations.step_text import STEPS, Wording
 from sendara.db import Tx
 from sendara.sending.streams import Counters
 

@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from sendara.automations import conditions, judging, run_log
-from sendara.automations.graph import Branch, Step
-from sendara.automations.runs import ENDED_BY_EVENT
-from sendara.clock import Instant
-from sendara.dashboard import words
-from sendara.dashboard.views.automations.wording import STEPS, Wording, capital
+from sendara.automations.evaluation import evaluator
+from sendara.automations.model import conditions
+from sendara.automations.model.graph import Branch, Step
+from sendara.automations.store import run_log
+from sendara.automations.store.runs import ENDED_BY_EVENT
+from sendara.core.clock import Instant
+from sendara.dashboard import formatting
+from sendara.dashboard.views.automations.step_text import STEPS, Wording, capital
 
 ENTERED, ENDED = "entered", "ended"
 
@@ -112,7 +114,7 @@ def line(wording: Wording, one: Happening) -> Line:
             status = one.detail or ""
             return Line(one.at, _ENDINGS[status] + why, tone=STATUSES[status][1])
     if one.step is None:
-        return Line(one.at, words.label(one.what) + why)
+        return Line(one.at, formatting.label(one.what) + why)
     return _of_step(wording, one, one.step, why)
 
 
@@ -153,6 +155,6 @@ def _answers(wording: Wording, step: Step, one: Happening) -> str:
         f"{capital(wording.conditions.of(test))}: {answer}."
         for _, test in tests
         for answer in ("yes", "no")
-        if f"{judging.describe(test)}: {answer}" in (one.detail or "")
+        if f"{evaluator.describe(test)}: {answer}" in (one.detail or "")
     ]
     return " ".join(found) if found[1:] else ""

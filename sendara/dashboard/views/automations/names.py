@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from typing import Self
 
-from sendara.audience import lists
-from sendara.automations import records
-from sendara.automations.records import Shelf
-from sendara.dashboard.visit import Visit
+from sendara.audience.lists import lists
+from sendara.automations.store import records
+from sendara.automations.store.records import Shelf
+from sendara.core.ids import Ids, Kind
+from sendara.dashboard.request import Visit
 from sendara.db import Tx
 from sendara.forms import forms
-from sendara.ids import Ids, Kind
 
 
 @dataclass(frozen=True, slots=True)

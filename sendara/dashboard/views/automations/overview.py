@@ -7,23 +7,25 @@ from starlette.responses import Response
 
 from sendara.accounts.audit import Deed
 from sendara.accounts.users import Role
-from sendara.automations import automations, obstacles, records, reports, runs
+from sendara.automations import automations, preflight
 from sendara.automations.editing import controls, previews
 from sendara.automations.flows import recipes
-from sendara.automations.graph import Send
-from sendara.automations.records import Automation, Shelf
+from sendara.automations.model.graph import Send
+from sendara.automations.reporting import reports
+from sendara.automations.store import records, runs
+from sendara.automations.store.records import Automation, Shelf
+from sendara.core.errors import not_found
+from sendara.core.ids import Kind
 from sendara.dashboard import mail_frame
 from sendara.dashboard.inputs import Input
+from sendara.dashboard.request import Visit
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.automations import drawing
 from sendara.dashboard.views.automations.heading import Heading
-from sendara.dashboard.views.automations.log_words import because
+from sendara.dashboard.views.automations.log_text import because
 from sendara.dashboard.views.automations.paths import HOME, PATH, deed, sketch_of
-from sendara.dashboard.views.automations.wording import capital
-from sendara.dashboard.visit import Visit
+from sendara.dashboard.views.automations.step_text import capital
 from sendara.db import Tx
-from sendara.errors import not_found
-from sendara.ids import Kind
 
 views = Views()
 
@@ -46,7 +48,7 @@ async def show(visit: Visit) -> Response:
         top = Heading.of(tx, visit)
         automation, drawn = top.sketch.automation, drawing.of_sketch(top.wording, top.sketch)
         drawn.count(reports.of_steps(tx, automation))
-        for stored, reason in obstacles.of(tx, automation):
+        for stored, reason in preflight.of(tx, automation):
             drawn.cards[stored.step.key].faults.append(f"{capital(because(reason))}.")
         for step in top.sketch.shown.steps:
             if isinstance(step.action, Send) and recipes.SHOP in (step.action.body.html or ""):

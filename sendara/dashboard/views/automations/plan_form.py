@@ -5,15 +5,15 @@ from contextlib import suppress
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
-from sendara import faults
-from sendara.audience import contacts
-from sendara.audience.signals import SignalKind
-from sendara.automations.graph import Rules
+from sendara.audience.contacts import contacts
+from sendara.audience.events.signals import SignalKind
+from sendara.automations.model.graph import Rules
 from sendara.automations.simulator.plan import Plan
+from sendara.core.errors import Fault, FaultsError, invalid
+from sendara.core.ids import Kind
 from sendara.dashboard.inputs import Input
 from sendara.db import Tx
-from sendara.errors import Fault, FaultsError, invalid
-from sendara.ids import Kind
+from sendara.formats import validation
 from sendara.web import bodies
 
 _DEEPEST = 20
@@ -113,7 +113,7 @@ def _values(text: str, field: str) -> dict[str, Any]:
         if not all(name.strip() and sign for name, sign, _ in lines):
             raise invalid(field, "must have a name, an equals sign and a value on each line")
         found = {name.strip(): _parsed(value.strip()) for name, _, value in lines}
-    faults.check_storable({field: found}, _DEEPEST)
+    validation.check_storable({field: found}, _DEEPEST)
     return found
 
 

@@ -7,33 +7,36 @@ from starlette.responses import Response
 
 from sendara.accounts.audit import Deed
 from sendara.accounts.users import Role
-from sendara.audience import contacts
-from sendara.automations import by_hand, history, missed_steps, records, steps
-from sendara.automations.editing import sketches
-from sendara.automations.history import Entry, RunRecord
-from sendara.automations.records import Automation, Shelf
-from sendara.automations.runs import RunStatus
-from sendara.automations.tallies import Refusal
+from sendara.audience.contacts import contacts
+from sendara.automations.editing import editor_state
+from sendara.automations.live_edits import missed_steps
+from sendara.automations.reporting import history
+from sendara.automations.reporting.history import Entry, RunRecord
+from sendara.automations.store import records, steps
+from sendara.automations.store.records import Automation, Shelf
+from sendara.automations.store.runs import RunStatus
+from sendara.automations.store.step_counts import Refusal
+from sendara.automations.triggers import manual_runs
+from sendara.core.errors import invalid, not_found
+from sendara.core.ids import Kind
 from sendara.dashboard.inputs import Input
 from sendara.dashboard.paging import Paged
+from sendara.dashboard.request import Visit
 from sendara.dashboard.routing import Views
-from sendara.dashboard.views.automations import drawing, log_words
+from sendara.dashboard.views.automations import drawing, log_text
 from sendara.dashboard.views.automations.heading import Heading
-from sendara.dashboard.views.automations.log_words import ENDED, ENTERED, Happening, because
+from sendara.dashboard.views.automations.log_text import ENDED, ENTERED, Happening, because
 from sendara.dashboard.views.automations.names import Names
 from sendara.dashboard.views.automations.paths import PATH
-from sendara.dashboard.views.automations.wording import Wording
-from sendara.dashboard.visit import Visit
+from sendara.dashboard.views.automations.step_text import Wording
 from sendara.db import Tx
 from sendara.db.paging import Window
-from sendara.errors import invalid, not_found
-from sendara.ids import Kind
 
 views = Views()
 
 _RUN = "/runs/{run}"
 _SORTED_AT_MOST = 200_000
-_WORDS = {"statuses": log_words.STATUSES, "because": because}
+_WORDS = {"statuses": log_text.STATUSES, "because": because}
 
 
 class RunQuery(Paged):
@@ -73,7 +76,7 @@ async def enrol(visit: Visit, body: Enrolling) -> Response:
         contact = contacts.by_email(tx, visit.account_id, body.email)
         if contact is None:
             raise invalid("email", "is that of no contact")
-        result = by_hand.enter(tx, automation, contact.id, "{}")
+        result = manual_runs.enter(tx, automation, contact.id, "{}")
         if isinstance(result, Refusal):
             raise invalid("email", f"they are not let in, because {because(result)}")
         return automation, result
@@ -86,12 +89,12 @@ async def enrol(visit: Visit, body: Enrolling) -> Response:
 async def show_run(visit: Visit) -> Response:
     def read(tx: Tx) -> dict[str, Any]:
         automation, run = _run(tx, visit)
-        sketch = sketches.of(tx, visit.caller, automation.id)
+        sketch = editor_state.of(tx, visit.caller, automation.id)
         wording = Wording(Names.of(tx, visit), sketch.shown.steps)
         log = _log(tx, run, wording, {step.key for step in sketch.stored.steps})
         drawn = drawing.of_sketch(wording, sketch)
         drawn.light([one for one, _ in log if one.reason != missed_steps.REASON], run.step_key)
-        lines = [(log_words.line(wording, one), entry) for one, entry in log]
+        lines = [(log_text.line(wording, one), entry) for one, entry in log]
         return {"automation": automation, "run": run, "drawing": drawn, "lines": lines}
 
     return visit.page("automations/run.html", **await visit.db.read(read), **_WORDS)
@@ -99,13 +102,13 @@ async def show_run(visit: Visit) -> Response:
 
 @views.post(_RUN + "/cancel", Role.EDITOR, on_fault=show_run)
 async def cancel(visit: Visit) -> Response:
-    return await _control(visit, "Ended a run of", by_hand.end, "The run has ended.")
+    return await _control(visit, "Ended a run of", manual_runs.end, "The run has ended.")
 
 
 @views.post(_RUN + "/retry", Role.EDITOR, on_fault=show_run)
 async def retry(visit: Visit) -> Response:
     notice = "The run goes on from the step that failed."
-    return await _control(visit, "Retried a run of", by_hand.retry, notice)
+    return await _control(visit, "Retried a run of", manual_runs.retry, notice)
 
 
 async def _control(

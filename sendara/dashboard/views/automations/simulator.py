@@ -8,24 +8,24 @@ from typing import Any
 from starlette.responses import Response
 
 from sendara.accounts.users import Role
-from sendara.automations.editing import sketches
+from sendara.automations.editing import editor_state
 from sendara.automations.simulator import simulation
 from sendara.automations.simulator.simulation import JourneyEntry, Simulation
-from sendara.clock import parse_time
+from sendara.core.clock import parse_time
+from sendara.core.errors import SendaraError
+from sendara.core.ids import Kind
 from sendara.dashboard import mail_frame
 from sendara.dashboard.inputs import Form
+from sendara.dashboard.request import Visit
 from sendara.dashboard.routing import Views
-from sendara.dashboard.views.automations import drawing, log_words
+from sendara.dashboard.views.automations import drawing, log_text
 from sendara.dashboard.views.automations.heading import Heading
-from sendara.dashboard.views.automations.log_words import Happening, Line
+from sendara.dashboard.views.automations.log_text import Happening, Line
 from sendara.dashboard.views.automations.names import Names
 from sendara.dashboard.views.automations.paths import PATH
 from sendara.dashboard.views.automations.plan_form import ActRow, PlanForm
-from sendara.dashboard.views.automations.wording import Wording
-from sendara.dashboard.visit import Visit
+from sendara.dashboard.views.automations.step_text import Wording
 from sendara.db import Tx
-from sendara.errors import SendaraError
-from sendara.ids import Kind
 
 views = Views()
 
@@ -75,7 +75,7 @@ def _wordings(tx: Tx, visit: Visit, names: Names, done: Simulation) -> dict[str 
     ids = {entry.flow_id for entry in done.journey if entry.flow_id}
     numbers = {flow_id: names.ids.decode(Kind.AUTOMATION, flow_id) for flow_id in ids}
     return {
-        flow_id: Wording(names, sketches.of(tx, visit.caller, number).shown.steps)
+        flow_id: Wording(names, editor_state.of(tx, visit.caller, number).shown.steps)
         for flow_id, number in numbers.items()
     }
 
@@ -91,7 +91,7 @@ def _told(
             continue
         detail = _with_titles(entry.detail, own) if entry.what == "contact" else entry.detail
         one = Happening(parse_time(entry.at), entry.what, step, entry.reason, detail)
-        line = log_words.line(wording, one)
+        line = log_text.line(wording, one)
         if mail and mail.channel == "email" and not mail.error:
             line, mails = replace(line, words=f"Sent the email “{mail.subject}”"), mails + 1
             page = (

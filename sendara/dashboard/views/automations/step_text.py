@@ -4,12 +4,13 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
-from sendara.audience.signals import SignalKind
-from sendara.automations import graph, references, timing
-from sendara.automations.graph import Cue, Reach, Reentry, Rules, Step
-from sendara.automations.timing import Duration
-from sendara.dashboard import words
-from sendara.dashboard.views.automations.condition_words import ConditionWords
+from sendara.audience.events.signals import SignalKind
+from sendara.automations.evaluation import references
+from sendara.automations.model import graph, timing
+from sendara.automations.model.graph import Cue, Reach, Reentry, Rules, Step
+from sendara.automations.model.timing import Duration
+from sendara.dashboard import formatting
+from sendara.dashboard.views.automations.condition_text import ConditionWords
 from sendara.dashboard.views.automations.names import Names
 
 
@@ -129,7 +130,7 @@ class Wording:
         if rules.overlap:
             others = " or ".join(self._names.said("automation", n) for n in rules.overlap.flow_ids)
             days = rules.overlap.within_days
-            lately = f", or who completed it within {words.count(days, 'day')}" if days else ""
+            lately = f", or who completed it within {formatting.count(days, 'day')}" if days else ""
             yield f"Not for those who are in {others}{lately}"
         yield _REACH[rules.email_reach]
         if rules.sender:
@@ -138,11 +139,11 @@ class Wording:
 
 def length(duration: Duration) -> str:
     """Empty if it is none."""
-    months = words.count(duration.months, "month") if duration.months else ""
+    months = formatting.count(duration.months, "month") if duration.months else ""
     if duration.weeks and not duration.fixed % timing.UNITS["weeks"]:
-        fixed = words.count(duration.fixed // timing.UNITS["weeks"], "week")
+        fixed = formatting.count(duration.fixed // timing.UNITS["weeks"], "week")
     else:
-        fixed = words.duration(duration.fixed) if duration.fixed else ""
+        fixed = formatting.duration(duration.fixed) if duration.fixed else ""
     return f"{months} {fixed}".strip()
 
 
@@ -161,5 +162,5 @@ def _wait(wait: graph.Wait) -> Said:
 
 def _from_the_birthday(hours: int) -> str:
     days, hour = divmod(hours, 24)
-    day = f"{words.count(abs(days), 'day')} {'before' if days < 0 else 'after'}"
+    day = f"{formatting.count(abs(days), 'day')} {'before' if days < 0 else 'after'}"
     return f"{day if days else 'on the day'}, at {hour:02}:00"

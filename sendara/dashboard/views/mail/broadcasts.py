@@ -8,21 +8,21 @@ from starlette.responses import Response
 
 from sendara.accounts.users import Role
 from sendara.analytics import rates, reports
-from sendara.audience import lists
-from sendara.broadcasts import broadcasts, compositions, outcomes
+from sendara.audience.lists import lists
+from sendara.broadcasts import broadcast_drafts, broadcasts, outcomes
 from sendara.broadcasts.broadcasts import Broadcast
 from sendara.broadcasts.outcomes import Group
-from sendara.clock import DAY
-from sendara.content import contents
+from sendara.content.store import contents
+from sendara.core.clock import DAY
+from sendara.core.ids import Kind
 from sendara.dashboard import charts, mail_frame, paging
 from sendara.dashboard.inputs import Input
 from sendara.dashboard.paging import Paged
+from sendara.dashboard.request import Visit
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.mail import previewing
-from sendara.dashboard.visit import Visit
 from sendara.db import Tx
-from sendara.delivery import waiting
-from sendara.ids import Kind
+from sendara.delivery.diagnostics import queue_reasons
 from sendara.operations import exports
 from sendara.web import replies
 
@@ -41,7 +41,9 @@ class Recipients(Input):
 @views.get("/broadcasts", Role.VIEWER)
 async def list_broadcasts(visit: Visit, query: Paged) -> Response:
     found = await visit.db.read(broadcasts.page, visit.account_id, query.limit, query.offset)
-    drafts = await visit.db.read(compositions.unsent, visit.account_id) if query.page == 1 else []
+    drafts = (
+        await visit.db.read(broadcast_drafts.unsent, visit.account_id) if query.page == 1 else []
+    )
     return visit.page("mail/broadcasts.html", page=query.of(found), drafts=drafts)
 
 
@@ -59,11 +61,11 @@ async def show_broadcast(visit: Visit) -> Response:
             "arrival_rate": rates.arrival_rate(broadcast.counters),
             "links": report.links,
             "chart": charts.of_engagement(_first_days(report.days)),
-            "wait": waiting.of_streams(tx, [broadcast.stream_id or 0]).get(
+            "wait": queue_reasons.of_streams(tx, [broadcast.stream_id or 0]).get(
                 broadcast.stream_id or 0
             ),
             "names": {one.id: one.name for one in lists.every(tx, account_id)},
-            "has_draft": compositions.of_broadcast(tx, broadcast_id) is not None,
+            "has_draft": broadcast_drafts.of_broadcast(tx, broadcast_id) is not None,
         }
 
     return visit.page("mail/broadcast.html", **await visit.db.read(read))

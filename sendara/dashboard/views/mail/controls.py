@@ -8,13 +8,13 @@ from starlette.responses import Response
 from sendara.accounts.audit import Deed
 from sendara.accounts.caller import Caller
 from sendara.accounts.users import Role
-from sendara.broadcasts import broadcasts, compositions, controls
+from sendara.broadcasts import broadcast_drafts, broadcasts, controls
+from sendara.core.ids import Kind
 from sendara.dashboard.inputs import Input
+from sendara.dashboard.request import Visit
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.mail.broadcasts import PATH, find, show_broadcast
-from sendara.dashboard.visit import Visit
 from sendara.db import Tx
-from sendara.ids import Kind
 from sendara.sending.status import Status
 
 views = Views()
@@ -55,7 +55,7 @@ async def resend(visit: Visit, body: ResendForm) -> Response:
 async def cancel(visit: Visit) -> Response:
     broadcast = await find(visit)
     deed = f"Cancelled the broadcast “{broadcast.name}”"
-    if draft := await visit.change(deed, compositions.take_back, visit.caller, broadcast.id):
+    if draft := await visit.change(deed, broadcast_drafts.take_back, visit.caller, broadcast.id):
         return visit.redirect(visit.path_to(Kind.COMPOSITION, draft.id), "It is a draft again.")
     return visit.redirect(visit.path_to(Kind.BROADCAST, broadcast.id))
 

@@ -3,8 +3,8 @@
 from importlib.resources import files
 from typing import NamedTuple
 
-from sendara.content.writing import Format, Writing
-from sendara.errors import not_found
+from sendara.content.authoring.editor_content import Format, Writing
+from sendara.core.errors import not_found
 
 
 class Design(NamedTuple):

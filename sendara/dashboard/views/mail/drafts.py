@@ -8,22 +8,22 @@ from starlette.responses import Response
 from sendara.accounts import accounts
 from sendara.accounts.audit import Deed
 from sendara.accounts.users import Role
-from sendara.audience import lists
-from sendara.broadcasts import broadcasts, compositions
-from sendara.broadcasts.compositions import Composition, Document
-from sendara.content import templates
-from sendara.content.contents import Tracking
-from sendara.content.hrefs import Utm
-from sendara.content.writing import Writing
+from sendara.audience.lists import lists
+from sendara.broadcasts import broadcast_drafts, broadcasts
+from sendara.broadcasts.broadcast_drafts import Composition, Document
+from sendara.content.authoring import templates
+from sendara.content.authoring.editor_content import Writing
+from sendara.content.link_rewriting import Utm
+from sendara.content.store.contents import Tracking
+from sendara.core.ids import Kind
 from sendara.dashboard.choices import list_options
 from sendara.dashboard.inputs import Input
+from sendara.dashboard.request import Visit
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.mail import designs, editor
 from sendara.dashboard.views.mail.editor import MAX_BODY, SenderOrEmpty, WritingForm
-from sendara.dashboard.visit import Visit
 from sendara.db import Tx
 from sendara.domains import senders
-from sendara.ids import Kind
 from sendara.web.fields import Text
 
 views = Views()
@@ -83,7 +83,9 @@ async def create_draft(visit: Visit, body: DraftForm) -> Response:
     def deed(made: Composition) -> Deed:
         return Deed(f"Began the draft “{made.document.title}”", _path(visit, made.id))
 
-    made = await visit.change(deed, compositions.create, visit.account_id, body.to_document(visit))
+    made = await visit.change(
+        deed, broadcast_drafts.create, visit.account_id, body.to_document(visit)
+    )
     return _onward(visit, made.id, body)
 
 
@@ -99,7 +101,9 @@ async def edit_draft(visit: Visit) -> Response:
 async def save_draft(visit: Visit, body: DraftForm) -> Response:
     draft_id, document = visit.id(Kind.COMPOSITION), body.to_document(visit)
     deed = Deed(f"Edited the draft “{document.title}”", _path(visit, draft_id))
-    await visit.change(deed, compositions.update, visit.account_id, draft_id, body.seen, document)
+    await visit.change(
+        deed, broadcast_drafts.update, visit.account_id, draft_id, body.seen, document
+    )
     return _onward(visit, draft_id, body)
 
 
@@ -107,12 +111,12 @@ async def save_draft(visit: Visit, body: DraftForm) -> Response:
 async def delete_draft(visit: Visit) -> Response:
     draft = await find(visit)
     deed = f"Deleted the draft “{draft.document.title}”"
-    await visit.change(deed, compositions.delete, visit.account_id, draft.id)
+    await visit.change(deed, broadcast_drafts.delete, visit.account_id, draft.id)
     return visit.redirect("/broadcasts", "The draft is deleted.")
 
 
 async def find(visit: Visit) -> Composition:
-    return await visit.db.read(compositions.get, visit.account_id, visit.id(Kind.COMPOSITION))
+    return await visit.db.read(broadcast_drafts.get, visit.account_id, visit.id(Kind.COMPOSITION))
 
 
 def _starting_point(tx: Tx, visit: Visit, start: Start) -> Document:
@@ -120,7 +124,7 @@ def _starting_point(tx: Tx, visit: Visit, start: Start) -> Document:
     if start.copy_of:
         original = broadcasts.get(tx, account_id, visit.find_id(Kind.BROADCAST, start.copy_of) or 0)
         visit.check_readable(marketing=original.marketing)
-        return compositions.copy_of(tx, original).model_copy(update={"name": ""})
+        return broadcast_drafts.copy_of(tx, original).model_copy(update={"name": ""})
     writing = designs.writing(start.design) if start.design else Writing()
     if start.template:
         template_id = visit.find_id(Kind.TEMPLATE, start.template) or 0

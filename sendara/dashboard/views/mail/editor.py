@@ -7,26 +7,28 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, Field
 from starlette.responses import JSONResponse, Response
 
-from sendara import faults
 from sendara.accounts.users import Role
-from sendara.addresses import check_mailbox
-from sendara.audience import search, searchable
-from sendara.audience.search import Search
-from sendara.content import merge_tags, uploads
-from sendara.content.contents import Tracking
-from sendara.content.languages import Language
-from sendara.content.writing import Format, Writing
-from sendara.dashboard import inputs, mail_frame, words
+from sendara.audience.contacts import attribute_index
+from sendara.audience.lists import search
+from sendara.audience.lists.search import Search
+from sendara.content.authoring import merge_tags
+from sendara.content.authoring.editor_content import Format, Writing
+from sendara.content.languages.languages import Language
+from sendara.content.store import uploads
+from sendara.content.store.contents import Tracking
+from sendara.core.errors import SendaraError, invalid
+from sendara.core.ids import Kind
+from sendara.dashboard import formatting, inputs, mail_frame
 from sendara.dashboard.inputs import Input
+from sendara.dashboard.request import Visit
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.mail import designs, previewing
-from sendara.dashboard.visit import Visit
 from sendara.db import Tx
 from sendara.db.paging import Window
-from sendara.errors import SendaraError, invalid
-from sendara.ids import Kind
-from sendara.sending import singles
-from sendara.sending.send_requests import Send
+from sendara.formats import validation
+from sendara.formats.addresses import check_mailbox
+from sendara.sending.single import single_send
+from sendara.sending.single.send_requests import Send
 from sendara.web.fields import BodyText, Email, Subject, Text
 from sendara.web.routes import MEGABYTE
 
@@ -48,8 +50,8 @@ LABELS = {
 
 def _read_samples(text: Any) -> Any:
     try:
-        samples = faults.parse_json(text.encode()) if isinstance(text, str) else text
-        faults.check_storable(samples, _DEEPEST)
+        samples = validation.parse_json(text.encode()) if isinstance(text, str) else text
+        validation.check_storable(samples, _DEEPEST)
     except (ValueError, SendaraError) as error:
         raise ValueError(f"are not valid JSON: {error}") from None
     return samples
@@ -92,7 +94,7 @@ class Typed(Input):
 
 async def editor_values(visit: Visit) -> dict[str, Any]:
     """What mail/editor.html needs."""
-    return {"attributes": await visit.db.read(searchable.attributes_in_use, visit.account_id)}
+    return {"attributes": await visit.db.read(attribute_index.attributes_in_use, visit.account_id)}
 
 
 @views.get("/editor/frame", Role.VIEWER)
@@ -177,9 +179,11 @@ async def _send_test(visit: Visit, body: TestForm) -> str:
     def send(tx: Tx) -> None:
         for address in testers:
             request = Send(address, mail, body.sender or None, body.is_broadcast, values)
-            singles.send(tx, visit.caller, request)
+            single_send.send(tx, visit.caller, request)
 
-    await visit.change(f"Sent a test to {words.count(len(testers), 'address', 'addresses')}", send)
+    await visit.change(
+        f"Sent a test to {formatting.count(len(testers), 'address', 'addresses')}", send
+    )
     return (
         "The test is on its way."
         if visit.services.settings.relays

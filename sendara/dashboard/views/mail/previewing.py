@@ -7,17 +7,17 @@ from typing import Any
 
 from starlette.responses import Response
 
-from sendara.audience import contacts
+from sendara.audience.contacts import contacts
 from sendara.broadcasts import checks
 from sendara.broadcasts.checks import Finding
-from sendara.content import previews
-from sendara.content.contents import Body, Content, Tracking
-from sendara.content.templates import Rendered
-from sendara.content.writing import Writing
+from sendara.content.authoring import previews
+from sendara.content.authoring.editor_content import Writing
+from sendara.content.authoring.templates import Rendered
+from sendara.content.store.contents import Body, Content, Tracking
+from sendara.core.errors import invalid
 from sendara.dashboard import mail_frame
-from sendara.dashboard.visit import Visit
+from sendara.dashboard.request import Visit
 from sendara.db import Tx
-from sendara.errors import invalid
 
 
 @dataclass(frozen=True, slots=True)

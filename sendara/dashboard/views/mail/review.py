@@ -11,26 +11,26 @@ from starlette.responses import Response
 
 from sendara.accounts.audit import Deed
 from sendara.accounts.users import Role
-from sendara.addresses import parse_mailbox
-from sendara.audience import lists
-from sendara.broadcasts import compositions, forecast
+from sendara.audience.lists import lists
+from sendara.broadcasts import broadcast_drafts, estimates
+from sendara.broadcasts.broadcast_drafts import Document
 from sendara.broadcasts.broadcasts import Broadcast
 from sendara.broadcasts.checks import Finding
-from sendara.broadcasts.compositions import Document
-from sendara.broadcasts.forecast import Duration, Reach
-from sendara.clock import Instant, check_timezone, timezones, to_instant
-from sendara.content import merge_tags
-from sendara.content.contents import Body
+from sendara.broadcasts.estimates import Duration, Reach
+from sendara.content.authoring import merge_tags
+from sendara.content.store.contents import Body
+from sendara.core.clock import Instant, check_timezone, timezones, to_instant
+from sendara.core.errors import Code, SendaraError, changed_meanwhile, invalid
+from sendara.core.ids import Kind
 from sendara.dashboard import inputs, mail_frame
 from sendara.dashboard.inputs import Input
+from sendara.dashboard.request import Visit
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.mail import drafts, editor, previewing
 from sendara.dashboard.views.mail.drafts import PATH
 from sendara.dashboard.views.mail.previewing import Look
-from sendara.dashboard.visit import Visit
 from sendara.db import Tx
-from sendara.errors import Code, SendaraError, changed_meanwhile, invalid
-from sendara.ids import Kind
+from sendara.formats.addresses import parse_mailbox
 from sendara.web.fields import Text
 
 views = Views()
@@ -112,7 +112,7 @@ async def convert_tags(visit: Visit) -> Response:
     path = visit.path_to(Kind.COMPOSITION, draft.id)
     deed = Deed(f"Converted the merge tags of “{document.title}”", path)
     await visit.change(
-        deed, compositions.update, visit.account_id, draft.id, draft.version, document
+        deed, broadcast_drafts.update, visit.account_id, draft.id, draft.version, document
     )
     return visit.redirect(f"{path}/review", "The tags that have a match here are converted.")
 
@@ -141,7 +141,7 @@ async def _send(visit: Visit, form: SendForm) -> Response:
         return Deed(words, visit.path_to(Kind.BROADCAST, broadcast.id))
 
     made = await visit.change(
-        deed, compositions.send, visit.caller, draft.id, draft.version, review.body, at
+        deed, broadcast_drafts.send, visit.caller, draft.id, draft.version, review.body, at
     )
     return visit.redirect(visit.path_to(Kind.BROADCAST, made.id))
 
@@ -170,7 +170,7 @@ def _obstacles(tx: Tx, account_id: int, document: Document) -> list[str]:
 
 async def _add_forecast(visit: Visit, document: Document, review: Review) -> None:
     with suppress(SendaraError):  # a list that is gone is among the obstacles
-        review.reach = await visit.db.read(forecast.reach, visit.account_id, document.audience)
+        review.reach = await visit.db.read(estimates.reach, visit.account_id, document.audience)
     if review.reach and document.sender:
         domain, count = parse_mailbox(document.sender).domain, review.reach.recipients
-        review.duration = await visit.db.read(forecast.duration, visit.account_id, domain, count)
+        review.duration = await visit.db.read(estimates.duration, visit.account_id, domain, count)

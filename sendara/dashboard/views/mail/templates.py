@@ -7,17 +7,17 @@ from starlette.responses import Response
 
 from sendara.accounts.audit import Deed
 from sendara.accounts.users import Role
-from sendara.content import templates
-from sendara.content.templates import Edit, StoredTemplate, Variable, Wording
-from sendara.content.writing import Writing
+from sendara.content.authoring import templates
+from sendara.content.authoring.editor_content import Writing
+from sendara.content.authoring.templates import Edit, StoredTemplate, Variable, Wording
+from sendara.core.errors import changed_meanwhile, not_found
+from sendara.core.ids import Kind
 from sendara.dashboard.inputs import Input
+from sendara.dashboard.request import Visit
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.mail import designs, editor
 from sendara.dashboard.views.mail.editor import MAX_BODY, Samples, WritingForm
-from sendara.dashboard.visit import Visit
 from sendara.db import Tx
-from sendara.errors import changed_meanwhile, not_found
-from sendara.ids import Kind
 from sendara.web.fields import Name, Text
 
 views = Views()

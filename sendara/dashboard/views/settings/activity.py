@@ -5,8 +5,8 @@ from starlette.responses import Response
 from sendara.accounts import audit
 from sendara.accounts.users import Role
 from sendara.dashboard.paging import Paged
+from sendara.dashboard.request import Visit
 from sendara.dashboard.routing import Views
-from sendara.dashboard.visit import Visit
 
 views = Views()
 

@@ -7,17 +7,17 @@ from starlette.responses import Response
 
 from sendara.accounts.audit import Deed
 from sendara.accounts.users import Role
-from sendara.addresses import parse_mailbox
-from sendara.dashboard import words
+from sendara.core.errors import invalid
+from sendara.core.ids import Kind
+from sendara.dashboard import formatting
 from sendara.dashboard.inputs import Input
+from sendara.dashboard.request import Visit
 from sendara.dashboard.routing import Views
-from sendara.dashboard.visit import Visit
 from sendara.domains import bimi, domains, records
 from sendara.domains.domains import Domain
 from sendara.domains.fields import DomainName, FromName
 from sendara.domains.findings import Purpose, Standing
-from sendara.errors import invalid
-from sendara.ids import Kind
+from sendara.formats.addresses import parse_mailbox
 
 views = Views()
 
@@ -75,7 +75,7 @@ async def check_domain(visit: Visit) -> Response:
     domain = await visit.services.verifier.verify(visit.caller, visit.path("domain"))
     await visit.note(_deed(visit, "Checked the records of", domain))
     right = sum(one.standing is Standing.VERIFIED for one in domain.findings)
-    of_all = words.count(len(domain.findings), "record")
+    of_all = formatting.count(len(domain.findings), "record")
     return _back_to(visit, domain, f"Checked just now: {right} of {of_all} in place.")
 
 

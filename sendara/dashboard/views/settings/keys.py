@@ -9,10 +9,10 @@ from sendara.accounts import keys, users
 from sendara.accounts.audit import Deed
 from sendara.accounts.keys import ApiKey, Permission, Scope
 from sendara.accounts.users import Role
+from sendara.core.ids import Kind
 from sendara.dashboard.inputs import Input
+from sendara.dashboard.request import Visit
 from sendara.dashboard.routing import Views
-from sendara.dashboard.visit import Visit
-from sendara.ids import Kind
 from sendara.web.fields import Text
 
 views = Views()

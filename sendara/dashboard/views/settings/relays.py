@@ -4,12 +4,13 @@ from starlette.responses import Response
 
 from sendara.accounts.audit import Deed
 from sendara.accounts.users import Role
+from sendara.core.errors import Code, SendaraError, invalid
+from sendara.core.ids import Kind
 from sendara.dashboard.inputs import Input
+from sendara.dashboard.request import Visit
 from sendara.dashboard.routing import Views
-from sendara.dashboard.visit import Visit
-from sendara.delivery import probe, relays, trial_mail
-from sendara.errors import Code, SendaraError, invalid
-from sendara.ids import Kind
+from sendara.delivery.diagnostics import connection_check, relay_check
+from sendara.delivery.relays import relays
 from sendara.operations import queue
 from sendara.web.fields import EmailOrEmpty, Sender
 
@@ -35,7 +36,7 @@ async def show_relays(visit: Visit, query: Tested) -> Response:
     trial = None
     if query.test:
         message_id = visit.find_id(Kind.MESSAGE, query.test) or 0
-        trial = await visit.db.read(trial_mail.get, visit.account_id, message_id)
+        trial = await visit.db.read(relay_check.get, visit.account_id, message_id)
     return await _show_all(visit, trial=trial)
 
 
@@ -49,14 +50,16 @@ async def try_relay(visit: Visit, body: TrialForm) -> Response:
         raise invalid("relay", "is not in the settings")
     if body.recipient and not body.sender:
         raise invalid("sender", "is required to send a mail")
-    checks = await probe.run(relay, settings.server.public_host, services.outbound, services.clock)
+    checks = await connection_check.run(
+        relay, settings.server.public_host, services.outbound, services.clock
+    )
     deed = f"Tested the relay {relay.name}"
     if not (checks[-1].passed and body.recipient and body.sender):
         await visit.note(deed)
         return await _show_all(visit, checks=checks, typed=body)
     message_id = await visit.change(
         lambda number: Deed(deed, visit.path_to(Kind.MESSAGE, number)),
-        trial_mail.send,
+        relay_check.send,
         visit.caller,
         relay.name,
         body.sender,
@@ -68,8 +71,8 @@ async def try_relay(visit: Visit, body: TrialForm) -> Response:
 async def _show_all(
     visit: Visit,
     *,
-    trial: trial_mail.Trial | None = None,
-    checks: list[probe.Check] | None = None,
+    trial: relay_check.Trial | None = None,
+    checks: list[connection_check.Check] | None = None,
     typed: TrialForm | None = None,
 ) -> Response:
     given = {relay.name: relay for relay in visit.services.settings.relays}
@@ -86,7 +89,7 @@ async def _show_all(
         values=dict(typed) if typed else values,
         checks=checks,
         trial=trial,
-        trial_lasts=trial_mail.LASTS,
+        trial_lasts=relay_check.LASTS,
     )
 
 

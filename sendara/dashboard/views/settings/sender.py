@@ -9,10 +9,10 @@ from starlette.responses import Response
 from sendara.accounts import accounts
 from sendara.accounts.accounts import Profile
 from sendara.accounts.users import Role
-from sendara.clock import check_timezone, timezones
+from sendara.core.clock import check_timezone, timezones
 from sendara.dashboard.inputs import Input
+from sendara.dashboard.request import Visit
 from sendara.dashboard.routing import Views
-from sendara.dashboard.visit import Visit
 from sendara.db import Tx
 from sendara.domains import senders
 from sendara.web.fields import Sender

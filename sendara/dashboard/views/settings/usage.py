@@ -5,13 +5,13 @@ from starlette.responses import Response
 from sendara.accounts import keys, usage
 from sendara.accounts.usage import Cap
 from sendara.accounts.users import Role
+from sendara.core.errors import FaultsError, invalid
+from sendara.core.ids import Kind
 from sendara.dashboard.inputs import Input
+from sendara.dashboard.request import Visit
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.settings import money
 from sendara.dashboard.views.settings.keys import describe
-from sendara.dashboard.visit import Visit
-from sendara.errors import FaultsError, invalid
-from sendara.ids import Kind
 
 views = Views()
 

@@ -5,20 +5,20 @@ from functools import partial
 
 from starlette.responses import Response
 
-from sendara.accounts import keys, sign_ins, tickets, totp, users
-from sendara.accounts.tickets import Ticket
+from sendara.accounts import keys, login_links, sessions, totp, users
+from sendara.accounts.login_links import Ticket
 from sendara.accounts.users import Role, User
-from sendara.content import notices
-from sendara.dashboard import words
+from sendara.content.authoring import system_mail
+from sendara.core.errors import Code, SendaraError
+from sendara.core.ids import Kind
+from sendara.dashboard import formatting
 from sendara.dashboard.inputs import Input
+from sendara.dashboard.request import Visit
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.settings.keys import describe
-from sendara.dashboard.visit import Visit
 from sendara.db import Tx
-from sendara.errors import Code, SendaraError
-from sendara.ids import Kind
-from sendara.sending import singles
-from sendara.sending.send_requests import Send
+from sendara.sending.single import single_send
+from sendara.sending.single.send_requests import Send
 from sendara.web.fields import Email
 
 views = Views()
@@ -56,7 +56,7 @@ async def list_users(visit: Visit) -> Response:
 async def invite(visit: Visit, body: Invitation) -> Response:
     def create(tx: Tx) -> tuple[User, str]:
         user = users.create(tx, visit.account_id, body.email, body.role)
-        return user, tickets.issue(tx, Ticket.PASSWORD, user, issued_by=visit.user)
+        return user, login_links.issue(tx, Ticket.PASSWORD, user, issued_by=visit.user)
 
     user, path = await visit.change(f"Invited {body.email} as {body.role}", create)
     return _show_link(visit, user, path, was_mailed=await _mail(visit, user, path))
@@ -81,10 +81,10 @@ async def reset(visit: Visit, body: ResetForm) -> Response:
         raise SendaraError(Code.FORBIDDEN, "Change your own password on your profile.")
 
     def issue(tx: Tx) -> str:
-        sign_ins.end_all(tx, user)
+        sessions.end_all(tx, user)
         if body.drops_totp:
             totp.turn_off(tx, user)
-        return tickets.issue(tx, Ticket.PASSWORD, user, issued_by=visit.user)
+        return login_links.issue(tx, Ticket.PASSWORD, user, issued_by=visit.user)
 
     also = ", and turned their two-step sign-in off" if body.drops_totp else ""
     path = await visit.change(f"Made a password link for {user.email}{also}", issue)
@@ -114,7 +114,7 @@ async def _change_user(
 
     revoked = "".join(f", and revoked {describe(visit, key)}" for key in ticked)
     left = await visit.change(deed + revoked, apply)
-    return f" They still hold {words.count(left, 'working API key')}." if left else ""
+    return f" They still hold {formatting.count(left, 'working API key')}." if left else ""
 
 
 async def _user(visit: Visit) -> User:
@@ -126,10 +126,10 @@ async def _mail(visit: Visit, user: User, path: str) -> bool:
     settings = visit.services.settings
     if not settings.relays:
         return False
-    body = notices.invite_user(visit.public_url(path), settings.server.public_host)
+    body = system_mail.invite_user(visit.public_url(path), settings.server.public_host)
     try:
         await visit.db.write(
-            singles.send, visit.caller, Send(user.email, body, private=True, free=True)
+            single_send.send, visit.caller, Send(user.email, body, private=True, free=True)
         )
     except SendaraError:
         return False
@@ -142,5 +142,5 @@ def _show_link(visit: Visit, user: User, path: str, *, was_mailed: bool) -> Resp
         user=user,
         address=visit.public_url(path),
         was_mailed=was_mailed,
-        days=tickets.PASSWORD_DAYS,
+        days=login_links.PASSWORD_DAYS,
     )

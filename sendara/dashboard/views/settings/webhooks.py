@@ -9,12 +9,12 @@ from starlette.responses import Response
 
 from sendara.accounts.audit import Deed
 from sendara.accounts.users import Role
+from sendara.core.ids import Kind
 from sendara.dashboard.inputs import Input
 from sendara.dashboard.paging import Paged
+from sendara.dashboard.request import Visit
 from sendara.dashboard.routing import Views
-from sendara.dashboard.visit import Visit
 from sendara.db import Tx
-from sendara.ids import Kind
 from sendara.webhooks import deliveries, subscriptions
 from sendara.webhooks.deliveries import Delivery
 from sendara.webhooks.subscriptions import TYPES, USUAL_TYPES, Edit, EventTypes, Url, Webhook

@@ -1,0 +1,1 @@
+"""Translates between Omnisend's automation documents and the engine's graph."""

@@ -1,0 +1,1 @@
+"""The routes for an account's keys, domains, webhooks, usage and billing."""

@@ -1,0 +1,1 @@
+"""The routes for contacts, lists, forms, suppressions, imports and exports."""

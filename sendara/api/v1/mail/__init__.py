@@ -1,0 +1,1 @@
+"""The routes for sending, messages, templates, broadcasts and reports."""

@@ -1,0 +1,1 @@
+"""Contacts and what is stored with them. Start with `contacts`, which reads them."""

@@ -1,0 +1,1 @@
+"""What contacts do, and the signals that tell automations of it."""

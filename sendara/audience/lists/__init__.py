@@ -1,0 +1,1 @@
+"""Static lists and segments. Start with `lists`; `segments` compiles rules to SQL."""

@@ -1,0 +1,1 @@
+"""Evaluates the conditions of branches, filters and audiences. Start with `evaluator`."""

@@ -1,0 +1,1 @@
+"""What happens to waiting runs when their automation is edited. Start with `rerouting`."""

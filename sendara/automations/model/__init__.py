@@ -1,0 +1,1 @@
+"""What an automation is, apart from its storage. Start with `graph`."""

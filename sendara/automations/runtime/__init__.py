@@ -1,0 +1,1 @@
+"""Executes steps. Start with `engine`, the loop that advances due runs."""

@@ -1,0 +1,1 @@
+"""How runs start and end. Start with `enrolment`, which applies signals."""

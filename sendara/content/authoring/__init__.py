@@ -1,0 +1,1 @@
+"""What authors work with: stored templates, Markdown and MJML, previews and checks."""

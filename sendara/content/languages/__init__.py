@@ -1,0 +1,1 @@
+"""The template languages. Start with `languages`, which parses any of them."""

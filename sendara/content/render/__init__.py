@@ -1,0 +1,1 @@
+"""Renders stored content for one recipient. Start with `compiled`."""

@@ -1,0 +1,1 @@
+"""Stored content, attachments and uploads. Start with `contents`."""

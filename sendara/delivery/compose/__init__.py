@@ -1,0 +1,1 @@
+"""Builds and signs the MIME message. Start with `composer`."""

@@ -1,0 +1,1 @@
+"""Checks a relay, and explains why queued mail is waiting."""

@@ -1,0 +1,1 @@
+"""Parsing and checking of plain data: addresses, mail headers, JSON and CSV."""

@@ -1,0 +1,1 @@
+"""Writes rows as contacts. `batch_writer` runs the transactions of `upsert`."""

@@ -1,0 +1,1 @@
+"""Outgoing network access. Every HTTP request and DNS query goes through `outbound`."""

@@ -1,0 +1,1 @@
+"""The outbox, and the states of a queued message. Start with `outbox`."""

@@ -1,0 +1,1 @@
+"""Single sends from the API and the SMTP listener. Start with `single_send`."""
