@@ -22,9 +22,9 @@ from sendara.db import Database, Tx, leases, store_of
 from sendara.db.leases import Lease
 from sendara.delivery.compose.composer import Composer
 from sendara.delivery.compose.dkim import Signers
-from sendara.delivery.compose.relay_headers import Stamper
+from sendara.delivery.compose.relay_headers import RelayHeaders
 from sendara.delivery.worker.sender import Sender
-from sendara.delivery.worker.transport_factory import Outlet, open_outlets
+from sendara.delivery.worker.transport_factory import RelayTransport, open_outlets
 from sendara.domains import domains
 from sendara.feedback.engagement import tracking
 from sendara.feedback.inbound.bounce_mailbox import Mailbox
@@ -54,7 +54,7 @@ _PATIENCE_SECONDS = 8
 class Daemon:
     """Everything but the listening sockets, which `serve` adds."""
 
-    def __init__(self, services: Services, lease: Lease, outlets: list[Outlet]) -> None:
+    def __init__(self, services: Services, lease: Lease, outlets: list[RelayTransport]) -> None:
         self.db, clock = services.db, services.clock
         self.lease = lease
         self._services = services
@@ -93,13 +93,13 @@ class Daemon:
         except SendaraError as error:  # the next start does it, or another daemon
             log.warning("cannot take back claimed messages", error=error)
 
-    def _add_senders(self, outlets: list[Outlet]) -> list[Sender]:
+    def _add_senders(self, outlets: list[RelayTransport]) -> list[Sender]:
         db, clock, settings = self.db, self._services.clock, self._services.settings
         composer, signers = Composer(db, clock, self._services.links), Signers(db)
         teams: defaultdict[str, list[Sender]] = defaultdict(list)
         for outlet in outlets:
             name, topic = outlet.relay.name, outlet.claimant.topic
-            compose = Stamper(outlet.relay, composer, signers, db.keyring.ids).compose
+            compose = RelayHeaders(outlet.relay, composer, signers, db.keyring.ids).compose
             wake = partial(self.scheduler.wake, topic)
             sender = Sender(outlet, settings.delivery, db, self.lease, clock, compose, wake)
             sender.team = teams[topic]
@@ -156,7 +156,7 @@ class Daemon:
         if settings.alerts.are_on:
             add("incidents", partial(self.db.write, incidents.review, settings, clock.now()))
         if url := settings.alerts.webhook_url.get_secret_value():
-            herald = notifier.Herald(url, self.db, self._services.outbound, clock)
+            herald = notifier.Notifier(url, self.db, self._services.outbound, clock)
             self._add_duty(notifier.QUEUED, herald.work)
 
     def _add_duty(self, name: str, work: leases.Duty) -> None:

@@ -17,9 +17,9 @@ from sendara.automations.flows import document, reading, recipes, saving, secret
 from sendara.automations.flows.saving import File, Imported
 from sendara.automations.live_edits.rerouting import Fate
 from sendara.automations.store import records
-from sendara.automations.store.records import Shelf
+from sendara.automations.store.records import AutomationScope
 from sendara.core.clock import Clock
-from sendara.core.errors import Code, FaultsError, SendaraError
+from sendara.core.errors import Code, InvalidFieldsError, SendaraError
 from sendara.core.ids import Kind
 from sendara.db import Database, Tx
 from sendara.net.outbound import Outbound
@@ -61,7 +61,7 @@ def list_automations(account: str, as_json: bool) -> None:
                 "live_runs": one.live_runs,
                 "blocked": sum(one.blocked_runs.values()),
             }
-            for one in automations.overviews(tx, Shelf(context.caller(tx, account)))
+            for one in automations.overviews(tx, AutomationScope(context.caller(tx, account)))
         ]
 
     hint = "No automations yet. `sendara automations recipes` has some to start from."
@@ -85,9 +85,9 @@ def export(flows: tuple[str, ...], folder: Path | None, account: str) -> None:
     """
 
     def files(tx: Tx) -> list[dict[str, Any]]:
-        shelf = Shelf(context.caller(tx, account))
-        chosen = [records.named(tx, shelf, one) for one in flows] or records.every(tx, shelf)[::-1]
-        return [_to_file(tx, automations.overview(tx, shelf, one.id)) for one in chosen]
+        scope = AutomationScope(context.caller(tx, account))
+        chosen = [records.named(tx, scope, one) for one in flows] or records.every(tx, scope)[::-1]
+        return [_to_file(tx, automations.overview(tx, scope, one.id)) for one in chosen]
 
     found = context.read(files)
     if folder is None:
@@ -140,7 +140,7 @@ def import_files(
             lambda db: _import(db, loaded, account, activate, include_existing, dry_run),
             may_create=True,
         )
-    except FaultsError as error:
+    except InvalidFieldsError as error:
         for fault in error.faults:
             click.echo(output.printable(str(fault)), err=True)
         raise SendaraError(Code.INVALID_REQUEST, "Nothing was imported.") from None
@@ -177,19 +177,19 @@ async def _import(
             files.append(File(where, flow_id if isinstance(flow_id, str) else None, read))
 
     def save(tx: Tx) -> list[Imported]:
-        shelf = Shelf(context.caller(tx, account), API)
+        scope = AutomationScope(context.caller(tx, account), API)
         done = saving.import_all(
-            tx, shelf.caller, files, os.environ, include_existing=include_existing
+            tx, scope.caller, files, os.environ, include_existing=include_existing
         )
         for one in done if activate else ():
-            backfill.activate(tx, shelf, one.automation.id, include_existing=False)
-        return [one._replace(automation=records.get(tx, shelf, one.automation.id)) for one in done]
+            backfill.activate(tx, scope, one.automation.id, include_existing=False)
+        return [one._replace(automation=records.get(tx, scope, one.automation.id)) for one in done]
 
     def preview(tx: Tx) -> list[Impact]:
         return saving.preview_import(tx, context.caller(tx, account), files)
 
     impacts = await db.read(preview)
-    done = await (db.rehearse if dry_run else db.write)(save)
+    done = await (db.dry_run if dry_run else db.write)(save)
     ids = [db.keyring.ids.encode(Kind.AUTOMATION, one.automation.id) for one in done]
     return list(zip(ids, done, impacts, strict=True))
 

@@ -8,20 +8,20 @@ from typing import Any, NamedTuple
 
 import click
 
-from sendara.imports.file_summary import Survey, SurveyedTable
-from sendara.imports.options import Standing
-from sendara.imports.refused_rows import Refusal
-from sendara.imports.row_counts import Tally
-from sendara.imports.writing.batch_writer import NamedStart, Terms
+from sendara.imports.file_summary import FileSummary, TableSummary
+from sendara.imports.options import ImportStatus
+from sendara.imports.refused_rows import RefusedRow
+from sendara.imports.row_counts import RowCounts
+from sendara.imports.writing.batch_writer import NamedStart, WriteOptions
 from sendara_cli import output
 
 
 class Report(NamedTuple):
-    survey: Survey
-    tally: Tally
-    terms: Terms
+    survey: FileSummary
+    tally: RowCounts
+    terms: WriteOptions
     starts: list[NamedStart]
-    first_refusals: list[Refusal]
+    first_refusals: list[RefusedRow]
     refused_file: Path | None
 
 
@@ -57,7 +57,7 @@ def _say(*lines: str) -> None:
     click.echo("\n".join(output.printable(line).replace("\n", " ") for line in lines))
 
 
-def _mapping(table: SurveyedTable) -> Iterator[str]:
+def _mapping(table: TableSummary) -> Iterator[str]:
     origin = f", exported by {table.exported_by}" if table.exported_by else ""
     yield f"{table.name}: {table.rows:,} {'row' if table.rows == 1 else 'rows'}{origin}"
     width = min(30, max(len(column.label) for column in table.columns))
@@ -77,7 +77,9 @@ def _summary(report: Report) -> Iterator[str]:
         "kept opted out": tally.kept_opted_out,
     }
     yield from (f"  {name:15}{count:>10,}" for name, count in counts.items())
-    if statuses := [f"{tally.statuses[one]:,} {one}" for one in Standing if tally.statuses[one]]:
+    if statuses := [
+        f"{tally.statuses[one]:,} {one}" for one in ImportStatus if tally.statuses[one]
+    ]:
         yield f"By the file: {', '.join(statuses)}."
     if terms.dry_run:
         yield from (f'"{one.name}" would start for {one.contacts:,}.' for one in report.starts)

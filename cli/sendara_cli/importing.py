@@ -19,16 +19,16 @@ from sendara.imports.options import (
     ANY_ROW,
     IGNORE,
     AmbiguityError,
+    ImportStatus,
     Meaning,
     Options,
-    Standing,
     check_encoding,
 )
 from sendara.imports.reading import reader_process
-from sendara.imports.refused_rows import Refusal, Sheet
-from sendara.imports.row_counts import Tally
+from sendara.imports.refused_rows import RefusedRow, Sheet
+from sendara.imports.row_counts import RowCounts
 from sendara.imports.writing import batch_writer
-from sendara.imports.writing.batch_writer import Terms
+from sendara.imports.writing.batch_writer import WriteOptions
 from sendara_cli import context, import_report
 from sendara_cli.context import account_option, checked_by, config_option, json_option
 from sendara_cli.import_report import Report
@@ -56,11 +56,11 @@ def _statuses(_context: Any, _option: Any, values: tuple[str, ...]) -> dict[str,
         given = _pairs(values, "WORD=STATUS, or STATUS", bare=ANY_ROW)
         return {word: _meaning(text.lower()) for word, text in given.items()}
     except ValueError:
-        raise click.BadParameter(f"a status is one of {', '.join(Standing)}") from None
+        raise click.BadParameter(f"a status is one of {', '.join(ImportStatus)}") from None
 
 
 def _meaning(text: str) -> Meaning:
-    return IGNORE if text == IGNORE else Standing(text)
+    return IGNORE if text == IGNORE else ImportStatus(text)
 
 
 def _list_name(_context: Any, _option: Any, name: str | None) -> str | None:
@@ -93,7 +93,7 @@ def _list_name(_context: Any, _option: Any, name: str | None) -> str | None:
     metavar="[WORD=]STATUS",
     multiple=True,
     callback=_statuses,
-    help=f"What a status word means, or the status of the whole file: {', '.join(Standing)}. "
+    help=f"What a status word means, or the status of the whole file: {', '.join(ImportStatus)}. "
     "SHEET=ignore leaves a sheet out.",
 )
 @click.option(
@@ -134,7 +134,7 @@ def import_contacts(
     name = "input" if file == "-" else staged_files.plain_name(file)
     if refused and file != "-" and refused.exists() and refused.samefile(file):
         raise click.UsageError("--refused names the file that is being imported.")
-    terms = Terms(list_name, dry_run, not no_automations)
+    terms = WriteOptions(list_name, dry_run, not no_automations)
     context.spare_the_collector()
     with _seekable(file, name) as source, ExitStack() as stack:
         sink = _RefusedRows(refused, Path(name).stem, stack, is_wanted=bool(refused) or not dry_run)
@@ -170,10 +170,10 @@ class _RefusedRows:
     stem: str
     stack: ExitStack
     is_wanted: bool
-    first: list[Refusal] = field(default_factory=list)
+    first: list[RefusedRow] = field(default_factory=list)
     file: IO[str] | None = None
 
-    def add(self, sheet: Sheet, refusals: list[Refusal]) -> None:
+    def add(self, sheet: Sheet, refusals: list[RefusedRow]) -> None:
         self.first += refusals[: _REFUSALS_SHOWN - len(self.first)]
         if refusals and self.is_wanted:
             if self.file is None:
@@ -195,12 +195,12 @@ class _Import:
     name: str
     file: IO[bytes]
     options: Options
-    terms: Terms
+    terms: WriteOptions
     account: str
     refused: _RefusedRows
 
     async def run(self, db: Database) -> Report:
-        caller, tally = await db.read(context.caller, self.account), Tally()
+        caller, tally = await db.read(context.caller, self.account), RowCounts()
         with import_report.progress() as show_progress:
             async with reader_process.reading(self.name, self.file, self.options) as (
                 survey,

@@ -36,7 +36,7 @@ def move_in(loaded: list[tuple[str, Any]], account: str, *, dry_run: bool) -> No
             for one in arrivals
         ]
 
-    done = context.run(lambda db: (db.rehearse if dry_run else db.write)(make), may_create=True)
+    done = context.run(lambda db: (db.dry_run if dry_run else db.write)(make), may_create=True)
     for arrival, public_id in done:
         verb = "left out" if public_id is None else "created, disabled"
         lines = [f'"{arrival.name}" {"would be " if dry_run else ""}{verb}.', *arrival.notes]

@@ -10,8 +10,8 @@ from sendara.automations.simulator import simulation
 from sendara.automations.simulator.plan import Plan
 from sendara.automations.simulator.simulation import JourneyEntry, Simulation
 from sendara.automations.store import records
-from sendara.automations.store.records import Shelf
-from sendara.core.errors import FaultsError
+from sendara.automations.store.records import AutomationScope
+from sendara.core.errors import InvalidFieldsError
 from sendara.db import Database
 from sendara.formats import validation
 from sendara_cli import context, output
@@ -57,7 +57,7 @@ def simulate(
 
     async def run(db: Database) -> Simulation:
         caller = await db.read(context.caller, account)
-        automation = await db.read(records.named, Shelf(caller), flow)
+        automation = await db.read(records.named, AutomationScope(caller), flow)
         return await simulation.simulate(db, base_url, caller, automation.id, wanted)
 
     result = context.run(run)
@@ -85,7 +85,7 @@ def _plan(given: Any, contact: str | None, acts: tuple[str, ...]) -> Plan:
         plan["behaviour"] = [*plan.get("behaviour", ()), *map(_act, acts)]
         return Plan.model_validate(plan)
     except ValidationError as error:
-        raise FaultsError(validation.of(error)) from None
+        raise InvalidFieldsError(validation.of(error)) from None
 
 
 def _act(text: str) -> dict[str, str]:

@@ -8,9 +8,9 @@ from typing import Any
 import click
 
 from sendara.accounts import accounts, audit, keys, login_links, passwords, sessions, totp, users
-from sendara.accounts.audit import Actor, Deed
+from sendara.accounts.audit import Actor, AuditEntry
 from sendara.accounts.caller import Caller
-from sendara.accounts.login_links import Ticket
+from sendara.accounts.login_links import LinkPurpose
 from sendara.accounts.users import Role, User
 from sendara.core.clock import format_time
 from sendara.core.errors import invalid, not_found
@@ -174,7 +174,7 @@ def _give_access(prepare: Callable[[Tx], User], reads_password: bool) -> None:
         click.echo(f"The password is set. Sign in at {url}/login", err=True)
         return
     path = context.write(
-        lambda tx: login_links.issue(tx, Ticket.PASSWORD, prepare(tx)), announce=True
+        lambda tx: login_links.issue(tx, LinkPurpose.PASSWORD, prepare(tx)), announce=True
     )
     click.echo(
         f"This link sets the password, once, for {login_links.PASSWORD_DAYS} days:", err=True
@@ -199,5 +199,5 @@ def _find(tx: Tx, email: str) -> User:
 
 
 def _noted(tx: Tx, user: User, words: str) -> User:
-    audit.note(tx, Actor(user.account_id, audit.COMMAND_LINE), Deed(words))
+    audit.note(tx, Actor(user.account_id, audit.COMMAND_LINE), AuditEntry(words))
     return user

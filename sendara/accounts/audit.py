@@ -15,13 +15,13 @@ class Actor(NamedTuple):
     ip_address: str = ""
 
 
-class Deed(NamedTuple):
+class AuditEntry(NamedTuple):
     words: str
     path: str = ""  # of the page that shows what was changed
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
+class LoggedEntry:
     id: int
     actor: str
     ip_address: str
@@ -30,19 +30,19 @@ class Entry:
     occurred_at: Instant
 
 
-def note(tx: Tx, actor: Actor, deed: Deed) -> None:
+def note(tx: Tx, actor: Actor, entry: AuditEntry) -> None:
     tx.insert(
         "audit_log",
         account_id=actor.account_id,
         actor=actor.name,
         ip_address=actor.ip_address,
-        words=deed.words,
-        path=deed.path,
+        words=entry.words,
+        path=entry.path,
         occurred_at=tx.now,
     )
 
 
-def page(tx: Tx, account_id: int, limit: int, offset: int) -> list[Entry]:
+def page(tx: Tx, account_id: int, limit: int, offset: int) -> list[LoggedEntry]:
     rows = tx.all(
         """SELECT id, actor, ip_address, words, path, occurred_at FROM audit_log
            WHERE account_id = :account ORDER BY id DESC LIMIT :limit OFFSET :offset""",
@@ -50,4 +50,4 @@ def page(tx: Tx, account_id: int, limit: int, offset: int) -> list[Entry]:
         limit=limit,
         offset=offset,
     )
-    return [Entry(*row) for row in rows]
+    return [LoggedEntry(*row) for row in rows]

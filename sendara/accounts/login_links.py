@@ -13,7 +13,7 @@ SETUP_HOURS = 24
 PASSWORD_DAYS = 7
 
 
-class Ticket(StrEnum):
+class LinkPurpose(StrEnum):
     """The value is how its path starts."""
 
     SETUP = "/setup/"
@@ -22,14 +22,14 @@ class Ticket(StrEnum):
 
 
 _LASTS = {
-    Ticket.SETUP: SETUP_HOURS * HOUR,
-    Ticket.PASSWORD: PASSWORD_DAYS * DAY,
-    Ticket.DEMO: 30 * DAY,
+    LinkPurpose.SETUP: SETUP_HOURS * HOUR,
+    LinkPurpose.PASSWORD: PASSWORD_DAYS * DAY,
+    LinkPurpose.DEMO: 30 * DAY,
 }
 
 
 def issue(
-    tx: Tx, ticket: Ticket, user: User | None = None, *, issued_by: User | None = None
+    tx: Tx, ticket: LinkPurpose, user: User | None = None, *, issued_by: User | None = None
 ) -> str:
     """Returns the link's path. An earlier one of its kind stops working.
 
@@ -55,7 +55,7 @@ def issue(
 
 
 def offer_setup(tx: Tx) -> str | None:
-    return issue(tx, Ticket.SETUP) if needs_setup(tx) else None
+    return issue(tx, LinkPurpose.SETUP) if needs_setup(tx) else None
 
 
 def needs_setup(tx: Tx) -> bool:
@@ -65,7 +65,7 @@ def needs_setup(tx: Tx) -> bool:
 def check_setup(tx: Tx, secret: str) -> None:
     if not needs_setup(tx):
         raise SendaraError(Code.INVALID_TOKEN, "The first user has been made. Please sign in.")
-    if _find(tx, Ticket.SETUP, secret) is None:
+    if _find(tx, LinkPurpose.SETUP, secret) is None:
         raise SendaraError(
             Code.INVALID_TOKEN,
             "This link is incomplete or out of date. Each start of Sendara prints a new one.",
@@ -79,7 +79,7 @@ def set_up(tx: Tx, secret: str, email: str, name: str, password_hash: str) -> Us
     return users.set_password(tx, user, password_hash)
 
 
-def holder(tx: Tx, ticket: Ticket, secret: str) -> User:
+def holder(tx: Tx, ticket: LinkPurpose, secret: str) -> User:
     row = _find(tx, ticket, secret)
     user = None if row is None else users.by_id(tx, row["user_id"])
     if user is None:
@@ -90,12 +90,12 @@ def holder(tx: Tx, ticket: Ticket, secret: str) -> User:
 
 
 def choose_password(tx: Tx, secret: str, name: str, password_hash: str) -> User:
-    user = holder(tx, Ticket.PASSWORD, secret)
+    user = holder(tx, LinkPurpose.PASSWORD, secret)
     users.rename(tx, user, name or user.name)
     return users.set_password(tx, user, password_hash)
 
 
-def _find(tx: Tx, ticket: Ticket, secret: str) -> Row | None:
+def _find(tx: Tx, ticket: LinkPurpose, secret: str) -> Row | None:
     return tx.one(
         """SELECT user_id FROM tickets
            WHERE digest = :digest AND purpose = :purpose AND expires_at > :now""",

@@ -14,7 +14,7 @@ _TIME_FOR_A_CODE = 10 * MINUTE
 
 
 @dataclass(frozen=True, slots=True)
-class SignIn:
+class Session:
     id: int
     user: User
     awaits_code: bool  # it then opens nothing but the page that asks for one
@@ -44,7 +44,7 @@ def begin(
     return secret
 
 
-def pass_code(tx: Tx, sign_in: SignIn, code: str) -> None:
+def pass_code(tx: Tx, sign_in: Session, code: str) -> None:
     totp.use_code(tx, sign_in.user, code)
     tx.update("sign_ins", sign_in.id, awaits_code=False, expires_at=tx.now + LASTS)
 
@@ -65,7 +65,7 @@ def end_everyones(tx: Tx) -> None:
     tx.run("DELETE FROM tickets")
 
 
-def find(tx: Tx, secret: str) -> SignIn | None:
+def find(tx: Tx, secret: str) -> Session | None:
     row = tx.one(
         "SELECT * FROM sign_ins WHERE digest = :digest AND expires_at > :now",
         digest=keys.digest(secret),
@@ -75,7 +75,7 @@ def find(tx: Tx, secret: str) -> SignIn | None:
     return None if row is None or user is None else _sign_in(row, user)
 
 
-def of(tx: Tx, user: User) -> list[SignIn]:
+def of(tx: Tx, user: User) -> list[Session]:
     rows = tx.all(
         """SELECT * FROM sign_ins WHERE user_id = :user AND expires_at > :now AND awaits_code = 0
            ORDER BY id DESC""",
@@ -85,8 +85,8 @@ def of(tx: Tx, user: User) -> list[SignIn]:
     return [_sign_in(row, user) for row in rows]
 
 
-def _sign_in(row: Row, user: User) -> SignIn:
-    return SignIn(
+def _sign_in(row: Row, user: User) -> Session:
+    return Session(
         row["id"],
         user,
         bool(row["awaits_code"]),

@@ -26,12 +26,12 @@ class Cap:
     hard_micros: int | None
 
 
-class Standing(NamedTuple):
+class CapUsage(NamedTuple):
     cap: Cap
     spent_micros: int
 
 
-class Line(NamedTuple):
+class UsageLine(NamedTuple):
     channel: Channel
     marketing: bool
     messages: int
@@ -41,8 +41,8 @@ class Line(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class Usage:
     period: str
-    lines: list[Line]
-    caps: list[Standing]
+    lines: list[UsageLine]
+    caps: list[CapUsage]
 
     @property
     def first_day(self) -> date:
@@ -51,7 +51,7 @@ class Usage:
 
 class Charge(NamedTuple):
     messages: int  # as many as the hard caps allow
-    warnings: list[Standing]  # the soft caps that this has passed
+    warnings: list[CapUsage]  # the soft caps that this has passed
 
 
 def set_price(tx: Tx, micros: int) -> None:
@@ -95,7 +95,7 @@ def charge(tx: Tx, payer: Caller, channel: Channel, wanted: int, *, marketing: b
             cost=cost,
         )
     warnings = [
-        Standing(cap, spent + cost)
+        CapUsage(cap, spent + cost)
         for cap, spent in caps
         if cap.soft_micros is not None and spent <= cap.soft_micros < spent + cost
     ]
@@ -110,7 +110,7 @@ def report(tx: Tx, account_id: int, period: str | None) -> Usage:
         account=account_id,
         period=period,
     )
-    lines = [Line(Channel(row[0]), bool(row[1]), row[2], row[3]) for row in rows]
+    lines = [UsageLine(Channel(row[0]), bool(row[1]), row[2], row[3]) for row in rows]
     return Usage(period, lines, _standings(tx, account_id, period))
 
 
@@ -125,7 +125,7 @@ def months(tx: Tx, account_id: int) -> list[Usage]:
     return [report(tx, account_id, period) for period in (None, *earlier)]
 
 
-def standings_of(tx: Tx, account_id: int, key_ids: Sequence[int | None]) -> list[Standing]:
+def standings_of(tx: Tx, account_id: int, key_ids: Sequence[int | None]) -> list[CapUsage]:
     """What each key has spent this month, capped or not. None stands for the whole account."""
     period = _period(tx.now)
     caps = {cap.key_id: cap for cap, _ in _standings(tx, account_id, period)}
@@ -136,10 +136,10 @@ def standings_of(tx: Tx, account_id: int, key_ids: Sequence[int | None]) -> list
         period=period,
     )
     spent = {None: sum(row[1] for row in rows), **{row[0]: row[1] for row in rows}}
-    return [Standing(caps.get(one, Cap(one, None, None)), spent.get(one, 0)) for one in key_ids]
+    return [CapUsage(caps.get(one, Cap(one, None, None)), spent.get(one, 0)) for one in key_ids]
 
 
-def _standings(tx: Tx, account_id: int, period: str) -> list[Standing]:
+def _standings(tx: Tx, account_id: int, period: str) -> list[CapUsage]:
     rows = tx.all(
         """SELECT c.key_id, c.soft_micros, c.hard_micros,
                   (SELECT coalesce(sum(cost), 0) FROM usage u
@@ -149,7 +149,7 @@ def _standings(tx: Tx, account_id: int, period: str) -> list[Standing]:
         account=account_id,
         period=period,
     )
-    return [Standing(Cap(row[0] or None, row[1], row[2]), row[3]) for row in rows]
+    return [CapUsage(Cap(row[0] or None, row[1], row[2]), row[3]) for row in rows]
 
 
 def _period(now: Instant) -> str:

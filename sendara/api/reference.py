@@ -8,7 +8,7 @@ from starlette.responses import HTMLResponse, JSONResponse
 from sendara.api import omnisend, public, sequences, v1
 from sendara.api.public import pages
 from sendara.web import openapi
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import PUBLIC, Routes, Surface
 
 routes = Routes()
@@ -18,19 +18,19 @@ DESCRIBED = (sequences.SURFACE, omnisend.SURFACE, v1.SURFACE, v1.FLOWS, public.S
 
 
 @routes.get("/openapi.json", PUBLIC)
-async def get_openapi(call: Call) -> JSONResponse:
-    return JSONResponse(_document(call.public_url("")))
+async def get_openapi(request: ApiRequest) -> JSONResponse:
+    return JSONResponse(_document(request.public_url("")))
 
 
 @routes.get("/docs", PUBLIC)
-async def show_reference(call: Call) -> HTMLResponse:
-    document = _document(call.public_url(""))
+async def show_reference(request: ApiRequest) -> HTMLResponse:
+    document = _document(request.public_url(""))
     groups: dict[str, list[dict[str, Any]]] = {}
     for path, operations in document["paths"].items():
         for method, operation in operations.items():
             entry = {"path": path, "method": method.upper(), **operation}
             groups.setdefault(operation["tags"][0], []).append(entry)
-    prefix = call.request.scope["root_path"]
+    prefix = request.http.scope["root_path"]
     return pages.render("reference.html", document=document, groups=groups, prefix=prefix)
 
 

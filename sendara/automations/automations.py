@@ -9,7 +9,7 @@ from sendara.automations.live_edits.rerouting import Choices, Fate, Rerouting
 from sendara.automations.model.graph import CHANNELS, Graph, Rules, Step, WhenStepRemoved
 from sendara.automations.runtime import send_step
 from sendara.automations.store import queued_mail, records, runs, steps
-from sendara.automations.store.records import Automation, AutomationStatus, Shelf
+from sendara.automations.store.records import Automation, AutomationScope, AutomationStatus
 from sendara.automations.triggers import debounce, listeners, polled_triggers
 from sendara.core.clock import Instant
 from sendara.core.errors import Code, SendaraError
@@ -56,31 +56,33 @@ class Edit:
         return self.change_rules(automation.rules) if self.change_rules else automation.rules
 
 
-def create(tx: Tx, shelf: Shelf, name: str, graph: Graph, copy_of: int | None = None) -> Overview:
+def create(
+    tx: Tx, scope: AutomationScope, name: str, graph: Graph, copy_of: int | None = None
+) -> Overview:
     automation_id = tx.insert(
         "automations",
-        account_id=shelf.caller.account_id,
-        api=shelf.api,
+        account_id=scope.caller.account_id,
+        api=scope.api,
         name=name,
         status=AutomationStatus.DRAFT,
-        test_mode=shelf.caller.test_mode,
+        test_mode=scope.caller.test_mode,
         rules=graph.rules.model_dump_json(),
         copy_of=copy_of,
         created_at=tx.now,
         updated_at=tx.now,
     )
-    return update(tx, shelf, automation_id, Edit(steps=graph.steps))
+    return update(tx, scope, automation_id, Edit(steps=graph.steps))
 
 
-def copy(tx: Tx, shelf: Shelf, automation_id: int, name: str) -> Overview:
+def copy(tx: Tx, scope: AutomationScope, automation_id: int, name: str) -> Overview:
     """A draft with the same rules and steps, and no runs."""
-    rules = records.get(tx, shelf, automation_id).rules
+    rules = records.get(tx, scope, automation_id).rules
     graph = Graph(rules=rules, steps=tuple(steps.of(tx, automation_id)))
-    return create(tx, shelf, name, graph, copy_of=automation_id)
+    return create(tx, scope, name, graph, copy_of=automation_id)
 
 
-def update(tx: Tx, shelf: Shelf, automation_id: int, edit: Edit) -> Overview:
-    current = records.get(tx, shelf, automation_id)
+def update(tx: Tx, scope: AutomationScope, automation_id: int, edit: Edit) -> Overview:
+    current = records.get(tx, scope, automation_id)
     rules = edit.rules_after(current)
     if edit.steps is not None:
         routes = rerouting_of(tx, current, edit).routes(edit.choices)
@@ -90,7 +92,7 @@ def update(tx: Tx, shelf: Shelf, automation_id: int, edit: Edit) -> Overview:
         displaced_runs.schedule(tx, automation_id, routes)
     runs.retry_blocked(tx, automation_id)
     name = edit.name or current.name
-    changed = _change(tx, shelf, automation_id, name=name, rules=rules.model_dump_json())
+    changed = _change(tx, scope, automation_id, name=name, rules=rules.model_dump_json())
     added = added_segments(current, rules)
     if edit.include_existing:  # with none added, it means those that an earlier edit added
         polled_triggers.release_members(tx, automation_id, added or rules.segments)
@@ -114,7 +116,7 @@ def added_segments(automation: Automation, rules: Rules) -> set[str]:
 
 def set_status(
     tx: Tx,
-    shelf: Shelf,
+    scope: AutomationScope,
     automation_id: int,
     status: AutomationStatus,
     *,
@@ -122,7 +124,7 @@ def set_status(
     keep_timers: bool = True,
 ) -> Overview:
     """`keep_timers` matters at a start too, as a trigger just before a pause sets a timer in it."""
-    current = records.get(tx, shelf, automation_id)
+    current = records.get(tx, scope, automation_id)
     columns: dict[str, object] = {"status": status}
     if status is AutomationStatus.ACTIVE and not current.is_active:
         check_channels(tx, current)
@@ -136,7 +138,7 @@ def set_status(
     if end_runs:
         signals.drop_for(tx, automation_id)
         columns["ends_runs_up_to"] = runs.newest_id(tx)
-    changed = _change(tx, shelf, automation_id, **columns)
+    changed = _change(tx, scope, automation_id, **columns)
     if end_runs:
         queued_mail.cancel_all(tx, current)
     return changed
@@ -150,9 +152,9 @@ def check_channels(tx: Tx, automation: Automation) -> None:
             raise SendaraError(Code.INVALID_STATE, message)
 
 
-def delete(tx: Tx, shelf: Shelf, automation_id: int) -> None:
+def delete(tx: Tx, scope: AutomationScope, automation_id: int) -> None:
     """It stops at once; `sweep` cancels its queued mail and removes its runs afterwards."""
-    automation = records.get(tx, shelf, automation_id)
+    automation = records.get(tx, scope, automation_id)
     tx.update("automations", automation_id, status="deleted")
     outbox.hold(tx, queued_mail.stream_ids(tx, automation.account_id, automation_id), held=True)
     calls.cancel(tx, steps.every_id(tx, automation_id))
@@ -175,12 +177,12 @@ def sweep(tx: Tx) -> Instant | None:
     return chunked_writes.sweep(tx, "automations", "runs", "automation_id", row["id"])
 
 
-def overview(tx: Tx, shelf: Shelf, automation_id: int) -> Overview:
-    return _overview(tx, records.get(tx, shelf, automation_id))
+def overview(tx: Tx, scope: AutomationScope, automation_id: int) -> Overview:
+    return _overview(tx, records.get(tx, scope, automation_id))
 
 
-def overviews(tx: Tx, shelf: Shelf) -> list[Overview]:
-    return [_overview(tx, automation) for automation in records.every(tx, shelf)]
+def overviews(tx: Tx, scope: AutomationScope) -> list[Overview]:
+    return [_overview(tx, automation) for automation in records.every(tx, scope)]
 
 
 def hold_reason(tx: Tx, automation: Automation) -> str | None:
@@ -201,9 +203,9 @@ def _overview(tx: Tx, automation: Automation) -> Overview:
     )
 
 
-def _change(tx: Tx, shelf: Shelf, automation_id: int, **columns: object) -> Overview:
+def _change(tx: Tx, scope: AutomationScope, automation_id: int, **columns: object) -> Overview:
     tx.update("automations", automation_id, updated_at=tx.now, **columns)
-    changed = records.get(tx, shelf, automation_id)
+    changed = records.get(tx, scope, automation_id)
     displaced_runs.evict_some(tx, changed)
     listeners.sync(tx, changed)
     stream_ids = queued_mail.stream_ids(tx, changed.account_id, automation_id)

@@ -13,7 +13,7 @@ from sendara.automations import automations
 from sendara.automations.automations import Overview
 from sendara.automations.model.graph import Wait
 from sendara.automations.store import records, run_log, runs, steps
-from sendara.automations.store.records import Automation, AutomationStatus, Shelf
+from sendara.automations.store.records import Automation, AutomationScope, AutomationStatus
 from sendara.automations.store.runs import Entrant
 from sendara.automations.store.steps import StoredStep
 from sendara.automations.triggers import enrolment, polled_triggers
@@ -25,16 +25,21 @@ _CHUNK = 500
 
 
 def activate(
-    tx: Tx, shelf: Shelf, automation_id: int, *, include_existing: bool, keep_timers: bool = True
+    tx: Tx,
+    scope: AutomationScope,
+    automation_id: int,
+    *,
+    include_existing: bool,
+    keep_timers: bool = True,
 ) -> Overview:
     """For one that is active already it does nothing."""
-    automation = records.get(tx, shelf, automation_id)
+    automation = records.get(tx, scope, automation_id)
     if automation.is_active:
-        return automations.overview(tx, shelf, automation_id)
+        return automations.overview(tx, scope, automation_id)
     if include_existing and (problem := obstacle(tx, automation)):
         raise SendaraError(Code.NO_BACKFILL, f"Existing contacts cannot be taken in: {problem}.")
     started = automations.set_status(
-        tx, shelf, automation_id, AutomationStatus.ACTIVE, keep_timers=keep_timers
+        tx, scope, automation_id, AutomationStatus.ACTIVE, keep_timers=keep_timers
     )
     if include_existing and automation.rules.triggers[0].kind is SignalKind.SEGMENT_ENTERED:
         polled_triggers.include_members(tx, automation_id)

@@ -17,21 +17,21 @@ from sendara.sending.status import Reason
 NEEDS_CONTENT = "needs_content"
 
 
-class Obstacle(NamedTuple):
+class PreflightError(NamedTuple):
     step: StoredStep
     reason: str
 
 
-def of(tx: Tx, automation: Automation) -> list[Obstacle]:
+def of(tx: Tx, automation: Automation) -> list[PreflightError]:
     account, test_mode, found = accounts.get(tx, automation.account_id), automation.test_mode, []
     for stored in steps.stored(tx, automation.id):
         if not isinstance(stored.action, Send):
             continue
         sender = step_contents.sender_of(tx, automation, stored.action, test_mode=test_mode)
         if NEEDS_CONTENT in stored.step.notes:
-            found.append(Obstacle(stored, NEEDS_CONTENT))
+            found.append(PreflightError(stored, NEEDS_CONTENT))
         if sender is None:
-            found.append(Obstacle(stored, NO_SENDER))
+            found.append(PreflightError(stored, NO_SENDER))
         elif not test_mode and not senders.is_verified(tx, account, sender):
-            found.append(Obstacle(stored, Reason.FROM_NOT_VERIFIED))
+            found.append(PreflightError(stored, Reason.FROM_NOT_VERIFIED))
     return found

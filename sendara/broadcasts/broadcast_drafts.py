@@ -11,7 +11,7 @@ from sendara.accounts.caller import Caller
 from sendara.audience.lists.list_sources import Audience
 from sendara.broadcasts import broadcasts
 from sendara.broadcasts.broadcasts import Broadcast, Plan
-from sendara.content.authoring.editor_content import Writing
+from sendara.content.authoring.editor_content import EditorContent
 from sendara.content.store import contents
 from sendara.content.store.contents import Body, Tracking
 from sendara.core.clock import Instant
@@ -22,7 +22,7 @@ from sendara.db import Row, Tx
 class Document(BaseModel, frozen=True):
     name: str = ""
     sender: str = ""
-    writing: Writing = Writing()
+    writing: EditorContent = EditorContent()
     list_ids: tuple[int, ...] = ()
     excluded_list_ids: tuple[int, ...] = ()
     tracking: Tracking = Tracking(opens=True, clicks=True)
@@ -41,7 +41,7 @@ class Document(BaseModel, frozen=True):
 
 
 @dataclass(frozen=True, slots=True)
-class Composition:
+class BroadcastDraft:
     id: int
     broadcast_id: int | None
     version: int
@@ -49,7 +49,7 @@ class Composition:
     document: Document
 
 
-def create(tx: Tx, account_id: int, document: Document) -> Composition:
+def create(tx: Tx, account_id: int, document: Document) -> BroadcastDraft:
     stored = document.model_dump_json()
     new_id = tx.insert(
         "compositions", account_id=account_id, version=1, updated_at=tx.now, document=stored
@@ -90,7 +90,7 @@ def send(
     return broadcast
 
 
-def take_back(tx: Tx, caller: Caller, broadcast_id: int) -> Composition | None:
+def take_back(tx: Tx, caller: Caller, broadcast_id: int) -> BroadcastDraft | None:
     """Cancels a broadcast that has not started. One that was written here is a draft again."""
     broadcasts.cancel(tx, caller, broadcast_id)
     found = of_broadcast(tx, broadcast_id)
@@ -107,7 +107,7 @@ def copy_of(tx: Tx, broadcast: Broadcast) -> Document:
     return Document(
         name=broadcast.name,
         sender=broadcast.sender,
-        writing=Writing.of(content.body),
+        writing=EditorContent.of(content.body),
         list_ids=broadcast.audience.included_list_ids,
         excluded_list_ids=broadcast.audience.excluded_list_ids,
         tracking=content.tracking,
@@ -118,7 +118,7 @@ def delete(tx: Tx, account_id: int, composition_id: int) -> None:
     tx.run("DELETE FROM compositions WHERE id = :id", id=_unsent(tx, account_id, composition_id).id)
 
 
-def get(tx: Tx, account_id: int, composition_id: int) -> Composition:
+def get(tx: Tx, account_id: int, composition_id: int) -> BroadcastDraft:
     sql = "SELECT * FROM compositions WHERE id = :id AND account_id = :account"
     row = tx.one(sql, id=composition_id, account=account_id)
     if row is None:
@@ -126,12 +126,12 @@ def get(tx: Tx, account_id: int, composition_id: int) -> Composition:
     return _composition(row)
 
 
-def of_broadcast(tx: Tx, broadcast_id: int) -> Composition | None:
+def of_broadcast(tx: Tx, broadcast_id: int) -> BroadcastDraft | None:
     row = tx.one("SELECT * FROM compositions WHERE broadcast_id = :id", id=broadcast_id)
     return None if row is None else _composition(row)
 
 
-def unsent(tx: Tx, account_id: int) -> list[Composition]:
+def unsent(tx: Tx, account_id: int) -> list[BroadcastDraft]:
     rows = tx.all(
         """SELECT * FROM compositions WHERE account_id = :account AND broadcast_id IS NULL
            ORDER BY updated_at DESC, id DESC""",
@@ -140,13 +140,15 @@ def unsent(tx: Tx, account_id: int) -> list[Composition]:
     return [_composition(row) for row in rows]
 
 
-def _unsent(tx: Tx, account_id: int, composition_id: int) -> Composition:
+def _unsent(tx: Tx, account_id: int, composition_id: int) -> BroadcastDraft:
     found = get(tx, account_id, composition_id)
     if found.broadcast_id is not None:
         raise SendaraError(Code.INVALID_STATE, "This draft has been sent or scheduled already.")
     return found
 
 
-def _composition(row: Row) -> Composition:
+def _composition(row: Row) -> BroadcastDraft:
     document = Document.model_validate_json(row["document"])
-    return Composition(row["id"], row["broadcast_id"], row["version"], row["updated_at"], document)
+    return BroadcastDraft(
+        row["id"], row["broadcast_id"], row["version"], row["updated_at"], document
+    )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from sendara.accounts import accounts
 from sendara.audience.contacts import attribute_index
 from sendara.content.authoring import merge_tags, previews
-from sendara.content.authoring.editor_content import Writing
+from sendara.content.authoring.editor_content import EditorContent
 from sendara.content.languages.template import Values
 from sendara.content.links import OWN_LINKS, Links
 from sendara.content.store.contents import Content
@@ -20,7 +20,7 @@ _ALWAYS_KNOWN = OWN_LINKS | {"email", "first_name", "last_name"}
 _MOST_NAMED = 5
 
 
-class Worry(StrEnum):
+class WarningKind(StrEnum):
     MERGE_TAGS = "merge_tags"
     UNKNOWN_VARIABLES = "unknown_variables"
     UNVERIFIED_SENDER = "unverified_sender"
@@ -29,46 +29,50 @@ class Worry(StrEnum):
 
 
 class Finding(NamedTuple):
-    worry: Worry
+    worry: WarningKind
     words: str
 
     @property
     def stops_it(self) -> bool:
         """Every message would fail."""
-        return self.worry is Worry.UNVERIFIED_SENDER
+        return self.worry is WarningKind.UNVERIFIED_SENDER
 
 
-def of_words(writing: Writing, content: Content, values: Values, links: Links) -> list[Finding]:
+def of_words(
+    writing: EditorContent, content: Content, values: Values, links: Links
+) -> list[Finding]:
     """For any mail. The values are those of one reader."""
     found = []
     tags = [] if writing.language.is_liquid else merge_tags.find(writing.parts.values())
     if tags:
         words = f"It has another tool’s merge tags, which mean nothing here: {_some(tags)}."
-        found.append(Finding(Worry.MERGE_TAGS, words))
+        found.append(Finding(WarningKind.MERGE_TAGS, words))
     if (size := previews.html_bytes(content, values, links)) >= _CLIPPED_FROM:
         words = (
             f"It is {size // 1000} KB. Gmail cuts a mail off at {_CLIPPED_FROM // 1000} KB, and "
             "so hides its end and the unsubscribe link."
         )
-        found.append(Finding(Worry.CLIPPED, words))
+        found.append(Finding(WarningKind.CLIPPED, words))
     return found
 
 
-def of_broadcast(tx: Tx, account_id: int, writing: Writing, content: Content) -> list[Finding]:
+def of_broadcast(
+    tx: Tx, account_id: int, writing: EditorContent, content: Content
+) -> list[Finding]:
     account, found = accounts.get(tx, account_id), []
     if content.sender and not senders.is_verified(tx, account, content.sender):
         domain = parse_mailbox(content.sender).domain
         words = f"The sender’s domain, {domain}, is not verified, so nothing can be sent from it."
-        found.append(Finding(Worry.UNVERIFIED_SENDER, words))
+        found.append(Finding(WarningKind.UNVERIFIED_SENDER, words))
     foreign = " ".join(merge_tags.find(writing.parts.values()))
     names = {name for name in content.body.variable_names() - _ALWAYS_KNOWN if name not in foreign}
     if unknown := sorted(attribute_index.unused_attributes(tx, account_id, names)):
         tags = _some([writing.language.placeholder(name) for name in unknown])
         words = f"No contact has a value for {tags}, so that will be empty."
-        found.append(Finding(Worry.UNKNOWN_VARIABLES, words))
+        found.append(Finding(WarningKind.UNKNOWN_VARIABLES, words))
     if not account.postal_address:
         words = "There is no postal address for its footer. The law of many countries asks for one."
-        found.append(Finding(Worry.NO_POSTAL_ADDRESS, words))
+        found.append(Finding(WarningKind.NO_POSTAL_ADDRESS, words))
     return found
 
 

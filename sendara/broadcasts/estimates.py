@@ -22,7 +22,7 @@ _ENOUGH_TO_GO_BY = 500
 
 
 @dataclass(frozen=True, slots=True)
-class Reach:
+class AudienceEstimate:
     """The lists' members. Each is counted once, under the first reason that holds."""
 
     excluded: int = 0
@@ -39,7 +39,7 @@ class Duration(NamedTuple):
     is_from_limits: bool  # or else from the pace of an earlier broadcast
 
 
-def reach(tx: Tx, account_id: int, audience: Audience) -> Reach:
+def reach(tx: Tx, account_id: int, audience: Audience) -> AudienceEstimate:
     """By the rules of `fan_out` and the pipeline. Raises if a list has gone."""
     query = Query(tx, account_id)
     included, excluded = (
@@ -65,7 +65,7 @@ def reach(tx: Tx, account_id: int, audience: Audience) -> Reach:
             GROUP BY 1""",
         **query.parameters,
     )
-    return Reach(**{row[0]: row[1] for row in rows})
+    return AudienceEstimate(**{row[0]: row[1] for row in rows})
 
 
 def duration(tx: Tx, account_id: int, sender_domain: str, messages: int) -> Duration | None:

@@ -18,7 +18,7 @@ from sendara.content.store import contents
 from sendara.db import Tx
 from sendara.formats.addresses import Channel
 from sendara.sending import pipeline
-from sendara.sending.pipeline import Draft, Mailing
+from sendara.sending.pipeline import Recipient, SendBatch
 from sendara.sending.queue import list_opt_out_check
 from sendara.sending.status import Reason
 from sendara.sending.streams import Stream
@@ -54,11 +54,11 @@ def next_chunk(tx: Tx, broadcast: Broadcast, stream: Stream, after: int, until: 
         end(tx, broadcast)
 
 
-def mailing(tx: Tx, broadcast: Broadcast, stream: Stream) -> Mailing:
+def mailing(tx: Tx, broadcast: Broadcast, stream: Stream) -> SendBatch:
     """After an abort the rest of the audience is still recorded, so that it can be sent later."""
     content = contents.load(tx, broadcast.content_id)
     refusal = Reason.ABORTED if broadcast.aborted else None
-    return Mailing(stream, content, broadcast.key_id, keep_refused=True, refusal=refusal)
+    return SendBatch(stream, content, broadcast.key_id, keep_refused=True, refusal=refusal)
 
 
 def leavers(tx: Tx, broadcast: Broadcast, contact_ids: set[int]) -> set[int]:
@@ -84,19 +84,21 @@ def _next_candidates(tx: Tx, sources: _Lists, after: int, until: int) -> list[in
     return sorted(n for n in ids if n <= until)[:_CHUNK]
 
 
-def _member_drafts(tx: Tx, stream: Stream, sources: _Lists, ids: list[int]) -> list[Draft]:
+def _member_drafts(tx: Tx, stream: Stream, sources: _Lists, ids: list[int]) -> list[Recipient]:
     wanted = members.among(tx, sources.included, ids)
     wanted -= members.ever_among(tx, sources.excluded, wanted)
     wanted -= pipeline.admitted_origins(tx, stream, ids)
     return [
-        Draft(one.email, one.email_hash, one.variables, one.contact_id, origin_id=one.contact_id)
+        Recipient(
+            one.email, one.email_hash, one.variables, one.contact_id, origin_id=one.contact_id
+        )
         for one in contacts.recipients(tx, wanted)
     ]
 
 
 def _inline_drafts(
     tx: Tx, stream: Stream, sources: _Lists, page: list[InlineRecipient]
-) -> list[Draft]:
+) -> list[Recipient]:
     imported_suppressions.resolve(tx, stream.account_id, Channel.EMAIL, [one.email for one in page])
     known: dict[int, int] = {}
     for owner in sorted({stream.account_id, *(one.account_id for one in sources.every)}):
@@ -112,11 +114,11 @@ def _inline_drafts(
         if contact_id not in excluded:
             values = variables.get(email_hash, {"email": email}) | data
             origin_id = contact_id if contact_id and contact_id not in taken else -number
-            drafts.append(Draft(email, email_hash, values, contact_id, origin_id))
+            drafts.append(Recipient(email, email_hash, values, contact_id, origin_id))
     return drafts
 
 
-def _admit(tx: Tx, broadcast: Broadcast, stream: Stream, drafts: list[Draft]) -> None:
+def _admit(tx: Tx, broadcast: Broadcast, stream: Stream, drafts: list[Recipient]) -> None:
     # Those who opted out earlier, or are inactive, are no part of marketing mail's audience.
     if broadcast.marketing:
         hashes = [draft.address_hash for draft in drafts]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
-MOST_FAULTS = 200
+MAX_FIELD_ERRORS = 200
 
 
 class Code(StrEnum):
@@ -49,7 +49,7 @@ class SendaraError(Exception):
         self.message = message
 
 
-class Fault(NamedTuple):
+class FieldError(NamedTuple):
     path: str
     problem: str
     kind: str = ""
@@ -60,11 +60,11 @@ class Fault(NamedTuple):
         return self.problem if is_whole else f"{self.path}: {self.problem}"
 
 
-class FaultsError(SendaraError):
+class InvalidFieldsError(SendaraError):
     """Everything that is wrong with a request. Its message is the first."""
 
-    def __init__(self, faults: Sequence[Fault], code: Code = Code.INVALID_REQUEST) -> None:
-        self.faults = list(dict.fromkeys(faults))[:MOST_FAULTS]
+    def __init__(self, faults: Sequence[FieldError], code: Code = Code.INVALID_REQUEST) -> None:
+        self.faults = list(dict.fromkeys(faults))[:MAX_FIELD_ERRORS]
         super().__init__(code, str(self.faults[0]))
 
 
@@ -73,7 +73,7 @@ class SetupError(Exception):
 
 
 def invalid(field: str, problem: str) -> SendaraError:
-    return FaultsError([Fault(field, problem)])
+    return InvalidFieldsError([FieldError(field, problem)])
 
 
 def not_found(thing: str) -> SendaraError:

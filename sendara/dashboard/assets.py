@@ -7,7 +7,7 @@ from pathlib import Path
 from starlette.responses import Response
 
 from sendara.core.errors import not_found
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import PUBLIC, Routes
 
 routes = Routes()
@@ -16,11 +16,11 @@ _TYPES = {".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 
 
 @routes.get("/static/{version}/{name:path}", PUBLIC)
-async def get_asset(call: Call) -> Response:
-    name = call.path("name")
+async def get_asset(request: ApiRequest) -> Response:
+    name = request.path("name")
     if name not in _files():
         raise not_found("file")
-    is_current = folder().endswith(f"/{call.path('version')}")
+    is_current = folder().endswith(f"/{request.path('version')}")
     headers = {
         "cache-control": "public, max-age=31536000, immutable" if is_current else "no-store",
         "x-content-type-options": "nosniff",

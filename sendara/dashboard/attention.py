@@ -12,7 +12,7 @@ from sendara.broadcasts.broadcasts import BroadcastStatus
 from sendara.core.clock import DAY
 from sendara.core.ids import Kind
 from sendara.dashboard import formatting
-from sendara.dashboard.request import Visit
+from sendara.dashboard.request import DashboardRequest
 from sendara.db import Tx, restores
 from sendara.delivery.diagnostics.queue_reasons import Cause
 from sendara.delivery.relays import relays
@@ -42,78 +42,86 @@ _STUCK = {
 }
 
 
-class Concern(NamedTuple):
+class AttentionItem(NamedTuple):
     words: str
     path: str  # empty if the page is not for this role
     is_grave: bool = False
 
 
 def of(
-    tx: Tx, visit: Visit, queued: Sequence[Entry], sent: Counters, backups: Summary | None
-) -> list[Concern]:
-    found = [*_of_queue(visit, queued), *_of_broadcasts(tx, visit), *_of_rates(sent)]
+    tx: Tx,
+    request: DashboardRequest,
+    queued: Sequence[Entry],
+    sent: Counters,
+    backups: Summary | None,
+) -> list[AttentionItem]:
+    found = [*_of_queue(request, queued), *_of_broadcasts(tx, request), *_of_rates(sent)]
     if restores.holding(tx):
-        found.append(Concern(_RESTORED, "", True))
+        found.append(AttentionItem(_RESTORED, "", True))
     if backups and backups.state is State.OVERDUE:
-        found.append(Concern(_BACKUP_OVERDUE, ""))
-    if visit.can(Role.ADMIN):
-        found += [*_of_sending(tx, visit), *_of_caps(tx, visit), *_of_webhooks(tx, visit)]
+        found.append(AttentionItem(_BACKUP_OVERDUE, ""))
+    if request.can(Role.ADMIN):
+        found += [*_of_sending(tx, request), *_of_caps(tx, request), *_of_webhooks(tx, request)]
     return sorted(found, key=lambda one: not one.is_grave)
 
 
-def _of_queue(visit: Visit, queued: Sequence[Entry]) -> Iterator[Concern]:
+def _of_queue(request: DashboardRequest, queued: Sequence[Entry]) -> Iterator[AttentionItem]:
     for cause, why in _STUCK.items():
         if count := sum(one.queued for one in queued if one.wait and one.wait.cause is cause):
-            path = "/settings/relays" if visit.can(Role.ADMIN) else ""
-            yield Concern(f"{formatting.count(count, 'message')} cannot leave: {why}.", path, True)
+            path = "/settings/relays" if request.can(Role.ADMIN) else ""
+            yield AttentionItem(
+                f"{formatting.count(count, 'message')} cannot leave: {why}.", path, True
+            )
 
 
-def _of_broadcasts(tx: Tx, visit: Visit) -> Iterator[Concern]:
-    for one in broadcasts.page(tx, visit.account_id, _BROADCASTS_LOOKED_AT, 0):
-        path = visit.path_to(Kind.BROADCAST, one.id)
+def _of_broadcasts(tx: Tx, request: DashboardRequest) -> Iterator[AttentionItem]:
+    for one in broadcasts.page(tx, request.account_id, _BROADCASTS_LOOKED_AT, 0):
+        path = request.path_to(Kind.BROADCAST, one.id)
         is_recent = (one.completed_at or 0) > tx.now - _RECENT and not one.test_mode
         if one.hold_reason:
-            yield Concern(f"“{one.name}” is held. {one.hold_reason}", path)
+            yield AttentionItem(f"“{one.name}” is held. {one.hold_reason}", path)
         elif is_recent and one.status is BroadcastStatus.FAILED:
-            yield Concern(f"“{one.name}” failed. {one.failure}", path, True)
+            yield AttentionItem(f"“{one.name}” failed. {one.failure}", path, True)
         elif is_recent and one.counters.unconfirmed:
             count = formatting.count(one.counters.unconfirmed, "message")
-            yield Concern(f"Of “{one.name}”, {count} may or may not have arrived.", path)
+            yield AttentionItem(f"Of “{one.name}”, {count} may or may not have arrived.", path)
 
 
-def _of_rates(sent: Counters) -> Iterator[Concern]:
+def _of_rates(sent: Counters) -> Iterator[AttentionItem]:
     health, notes = rates.health(rates.rates(sent))
     for note in notes if sent.sent >= _ENOUGH_FOR_A_RATE else ():
-        yield Concern(note, "/suppressions", health is Health.CRITICAL)
+        yield AttentionItem(note, "/suppressions", health is Health.CRITICAL)
 
 
-def _of_sending(tx: Tx, visit: Visit) -> Iterator[Concern]:
-    for relay in relays.configured(tx) if visit.is_operator else ():
+def _of_sending(tx: Tx, request: DashboardRequest) -> Iterator[AttentionItem]:
+    for relay in relays.configured(tx) if request.is_operator else ():
         if trouble := relay.fault or relay.condition.limits.notice:
-            yield Concern(
+            yield AttentionItem(
                 f"The relay “{relay.name}”: {trouble}", "/settings/relays", bool(relay.fault)
             )
-    for domain in domains.every(tx, visit.account_id):
+    for domain in domains.every(tx, request.account_id):
         if domain.lost_at:
-            path = visit.path_to(Kind.DOMAIN, domain.id)
-            yield Concern(f"The DKIM record of {domain.name} is gone from DNS.", path, True)
-    if visit.services.settings.relays and not visit.account.postal_address:
-        yield Concern("Marketing mail needs a postal address, and there is none.", "/settings")
+            path = request.path_to(Kind.DOMAIN, domain.id)
+            yield AttentionItem(f"The DKIM record of {domain.name} is gone from DNS.", path, True)
+    if request.services.settings.relays and not request.account.postal_address:
+        yield AttentionItem(
+            "Marketing mail needs a postal address, and there is none.", "/settings"
+        )
 
 
-def _of_caps(tx: Tx, visit: Visit) -> Iterator[Concern]:
-    for cap, spent in usage.report(tx, visit.account_id, None).caps:
+def _of_caps(tx: Tx, request: DashboardRequest) -> Iterator[AttentionItem]:
+    for cap, spent in usage.report(tx, request.account_id, None).caps:
         if cap.hard_micros and spent >= _NEAR_A_CAP * cap.hard_micros:
             share, whose = (
                 formatting.percent(spent / cap.hard_micros),
                 "A key" if cap.key_id else "The account",
             )
-            yield Concern(f"{whose} has used {share} of this month’s cap.", "/settings/usage")
+            yield AttentionItem(f"{whose} has used {share} of this month’s cap.", "/settings/usage")
 
 
-def _of_webhooks(tx: Tx, visit: Visit) -> Iterator[Concern]:
-    for webhook in subscriptions.every(tx, visit.caller):
-        last = deliveries.newest(tx, visit.caller, webhook.id, 1) if webhook.is_active else []
+def _of_webhooks(tx: Tx, request: DashboardRequest) -> Iterator[AttentionItem]:
+    for webhook in subscriptions.every(tx, request.caller):
+        last = deliveries.newest(tx, request.caller, webhook.id, 1) if webhook.is_active else []
         if last and last[0].attempts and last[0].status is not DeliveryStatus.SUCCEEDED:
-            path = visit.path_to(Kind.WEBHOOK, webhook.id)
-            yield Concern("A webhook’s endpoint is not taking its deliveries.", path)
+            path = request.path_to(Kind.WEBHOOK, webhook.id)
+            yield AttentionItem("A webhook’s endpoint is not taking its deliveries.", path)

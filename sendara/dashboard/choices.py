@@ -8,20 +8,22 @@ from sendara.audience.lists import lists
 from sendara.audience.lists.lists import ContactList
 from sendara.broadcasts import broadcasts
 from sendara.core.ids import Kind
-from sendara.dashboard.request import Visit
+from sendara.dashboard.request import DashboardRequest
 from sendara.db import Tx
 
 _MOST_BROADCASTS = 100
 
 
-def list_options(visit: Visit, some: Iterable[ContactList]) -> list[tuple[str, str]]:
+def list_options(request: DashboardRequest, some: Iterable[ContactList]) -> list[tuple[str, str]]:
     by_name = sorted(some, key=lambda one: one.name.casefold())
-    return [(visit.public_id(Kind.LIST, one.id), one.name) for one in by_name]
+    return [(request.public_id(Kind.LIST, one.id), one.name) for one in by_name]
 
 
-def static_list_options(visit: Visit, some: Iterable[ContactList]) -> list[tuple[str, str]]:
+def static_list_options(
+    request: DashboardRequest, some: Iterable[ContactList]
+) -> list[tuple[str, str]]:
     """Those of them that a contact can be put on."""
-    return list_options(visit, (one for one in some if one.rules is None))
+    return list_options(request, (one for one in some if one.rules is None))
 
 
 def rule_choices(tx: Tx, account_id: int) -> dict[str, Any]:

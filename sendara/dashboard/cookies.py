@@ -11,7 +11,7 @@ from sendara.accounts import sessions
 from sendara.core.clock import SECOND
 from sendara.core.errors import Code, SendaraError
 from sendara.core.tokens import Purpose
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 
 SIGN_IN = "sendara"
 GUEST = "sendara_guest"  # what a form is tied to before there is a sign-in
@@ -20,26 +20,28 @@ NOTICE = "sendara_notice"
 _LONGEST_NOTICE = 500
 
 
-def sign_in(call: Call, response: Response, secret: str) -> None:
-    _set(call, response, SIGN_IN, secret, sessions.LASTS // SECOND)
+def sign_in(request: ApiRequest, response: Response, secret: str) -> None:
+    _set(request, response, SIGN_IN, secret, sessions.LASTS // SECOND)
 
 
-def sign_out(call: Call, response: Response) -> None:
-    _set(call, response, SIGN_IN, "", 0)
+def sign_out(request: ApiRequest, response: Response) -> None:
+    _set(request, response, SIGN_IN, "", 0)
 
 
-def form_token(call: Call) -> str:
+def form_token(request: ApiRequest) -> str:
     """Another site can make a browser send our cookies, but it cannot read them to make this."""
-    cookies = call.request.cookies
+    cookies = request.http.cookies
     secret = cookies.get(SIGN_IN) or cookies.setdefault(GUEST, secrets.token_urlsafe(24))
-    return call.db.keyring.tokens.sign(Purpose.FORM, text=sha256(secret.encode()).hexdigest()[:24])
+    return request.db.keyring.tokens.sign(
+        Purpose.FORM, text=sha256(secret.encode()).hexdigest()[:24]
+    )
 
 
-def check_form(call: Call, field: object) -> None:
-    headers = call.request.headers
+def check_form(request: ApiRequest, field: object) -> None:
+    headers = request.http.headers
     given = str(field or headers.get("x-csrf-token", "")).encode(errors="replace")
     is_foreign = headers.get("sec-fetch-site") in ("cross-site", "same-site")
-    if is_foreign or not hmac.compare_digest(given, form_token(call).encode()):
+    if is_foreign or not hmac.compare_digest(given, form_token(request).encode()):
         raise SendaraError(
             Code.FORBIDDEN,
             "This form is out of date, or came from another site, so nothing was changed. "
@@ -47,35 +49,37 @@ def check_form(call: Call, field: object) -> None:
         )
 
 
-def leave_notice(call: Call, response: Response, words: str) -> None:
-    token = call.db.keyring.tokens.sign(Purpose.NOTICE, text=words[:_LONGEST_NOTICE])
-    _set(call, response, NOTICE, token, 60)
+def leave_notice(request: ApiRequest, response: Response, words: str) -> None:
+    token = request.db.keyring.tokens.sign(Purpose.NOTICE, text=words[:_LONGEST_NOTICE])
+    _set(request, response, NOTICE, token, 60)
 
 
-def notice(call: Call) -> str:
+def notice(request: ApiRequest) -> str:
     with suppress(SendaraError, KeyError):
-        return call.db.keyring.tokens.verify(Purpose.NOTICE, call.request.cookies[NOTICE]).text
+        return request.db.keyring.tokens.verify(Purpose.NOTICE, request.http.cookies[NOTICE]).text
     return ""
 
 
-def after_page(call: Call, response: Response) -> None:
+def after_page(request: ApiRequest, response: Response) -> None:
     """The page has shown the notice, and its forms rest on the guest's cookie."""
-    cookies = call.request.cookies
+    cookies = request.http.cookies
     if NOTICE in cookies:
-        _set(call, response, NOTICE, "", 0)
+        _set(request, response, NOTICE, "", 0)
     if GUEST in cookies and SIGN_IN not in cookies:
-        _set(call, response, GUEST, cookies[GUEST], None)
+        _set(request, response, GUEST, cookies[GUEST], None)
 
 
-def _set(call: Call, response: Response, name: str, value: str, seconds: int | None) -> None:
-    path = call.request.scope["root_path"] or "/"
-    response.set_cookie(name, value, seconds, path=path, secure=_is_https(call), httponly=True)
+def _set(
+    request: ApiRequest, response: Response, name: str, value: str, seconds: int | None
+) -> None:
+    path = request.http.scope["root_path"] or "/"
+    response.set_cookie(name, value, seconds, path=path, secure=_is_https(request), httponly=True)
 
 
-def _is_https(call: Call) -> bool:
+def _is_https(request: ApiRequest) -> bool:
     """Behind a proxy our own scheme is http, and through a tunnel the public one is not in use."""
-    request, server = call.request, call.services.settings.server
-    if origin := request.headers.get("origin"):
+    http, server = request.http, request.services.settings.server
+    if origin := http.headers.get("origin"):
         return origin.startswith("https:")
-    is_public = request.url.hostname == server.public_host and server.url.startswith("https:")
-    return is_public or request.scope["scheme"] == "https"
+    is_public = http.url.hostname == server.public_host and server.url.startswith("https:")
+    return is_public or http.scope["scheme"] == "https"

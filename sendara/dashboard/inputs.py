@@ -8,7 +8,7 @@ from typing import Any, TypeVar, get_origin
 from pydantic import BaseModel, ConfigDict
 from starlette.datastructures import ImmutableMultiDict, UploadFile
 
-from sendara.core.errors import Code, Fault, FaultsError, SendaraError
+from sendara.core.errors import Code, FieldError, InvalidFieldsError, SendaraError
 from sendara.web import bodies
 from sendara.web.uploads import UploadedFile
 
@@ -32,7 +32,7 @@ class Form:
         self.id = "form"  # each on a page gets its own, for its labels
         self.is_refused = False
         self.is_stale = False  # what it edits has changed since it was drawn
-        self._unshown: list[Fault] = []
+        self._unshown: list[FieldError] = []
 
     @classmethod
     def holding(cls, values: Mapping[str, Any]) -> "Form":
@@ -84,11 +84,15 @@ def parse(model: type[M], fields: Fields) -> M:
     return bodies.validate(model, data)
 
 
-def faults_of(error: SendaraError) -> list[Fault]:
+def faults_of(error: SendaraError) -> list[FieldError]:
     """Many a domain error names its field only in its message."""
     if error.code is Code.FROM_NOT_VERIFIED:  # its message tells a program what to call
-        return [Fault("sender", "must be an address at one of your verified domains")]
-    faults = error.faults if isinstance(error, FaultsError) else [Fault("body", error.message)]
+        return [FieldError("sender", "must be an address at one of your verified domains")]
+    faults = (
+        error.faults
+        if isinstance(error, InvalidFieldsError)
+        else [FieldError("body", error.message)]
+    )
     return [_with_its_field(fault) for fault in faults]
 
 
@@ -104,10 +108,10 @@ def sentences(error: SendaraError, labels: Mapping[str, str]) -> list[str]:
 
 
 def message_in_words(message: str) -> str:
-    return _in_words(_with_its_field(Fault("body", message)))
+    return _in_words(_with_its_field(FieldError("body", message)))
 
 
-def _in_words(fault: Fault) -> str:
+def _in_words(fault: FieldError) -> str:
     label = "" if fault.path == "body" else fault.path.replace("_", " ").capitalize()
     if label and not _GOES_ON_FROM_A_LABEL.match(fault.problem):
         return f"{label}: {fault.problem.rstrip('.')}."
@@ -120,12 +124,12 @@ def sentence(label: str, problem: str) -> str:
     return f"{words[0] if is_address else words[0].upper()}{words[1:].rstrip('.')}."
 
 
-def _with_its_field(fault: Fault) -> Fault:
+def _with_its_field(fault: FieldError) -> FieldError:
     named = _NAMES_A_FIELD.fullmatch(fault.problem) if fault.path == "body" else None
-    return Fault(named[1], named[2]) if named else fault
+    return FieldError(named[1], named[2]) if named else fault
 
 
-def _field_of(fault: Fault) -> str:
+def _field_of(fault: FieldError) -> str:
     return re.split(r"[.\[]", fault.path)[0]
 
 

@@ -8,7 +8,7 @@ from sendara.content.languages.template import escape_html
 from sendara.content.links import PATHS
 from sendara.content.store import uploads
 from sendara.core.tokens import Purpose
-from sendara.dashboard.request import Visit
+from sendara.dashboard.request import DashboardRequest
 
 _BLANK = "data:image/svg+xml,%3Csvg%20xmlns=%22http://www.w3.org/2000/svg%22/%3E"
 _REMOTE_IMAGE = re.compile(
@@ -21,32 +21,34 @@ _HEAD = '<base target="_blank"><style>:root{color-scheme:light;background:#fff}<
 _TEXT = '<pre style="margin:16px;white-space:pre-wrap;font:15px/1.5 system-ui,sans-serif">{}</pre>'
 
 
-def document(visit: Visit, html: str | None, text: str | None, *, live_links: bool = False) -> str:
+def document(
+    request: DashboardRequest, html: str | None, text: str | None, *, live_links: bool = False
+) -> str:
     """Without `live_links`, those that would act for the recipient lead nowhere."""
-    base = visit.services.links.base_url
+    base = request.services.links.base_url
     html = html or _TEXT.format(escape_html(text or ""))
     html = _own(base, PATHS[Purpose.OPEN]).sub(_BLANK, html)
     if not live_links:
         html = _own(base, *PATHS.values()).sub("about:blank", html)
     # The browser may be reaching us by another name, as through a tunnel.
-    html = _NEEDLESS.sub("", html.replace(base + uploads.PATH, visit.prefix + uploads.PATH))
+    html = _NEEDLESS.sub("", html.replace(base + uploads.PATH, request.prefix + uploads.PATH))
     html = _ENCLOSED_IMAGE.sub(lambda found: found[1] + _BLANK, html)
-    if not _shows_images(visit):
+    if not _shows_images(request):
         html = _REMOTE_IMAGE.sub(lambda found: found[1] + _BLANK, html)
     return _DOCTYPE.sub(lambda found: found[0] + _HEAD, html, count=1)
 
 
-def has_remote_images(visit: Visit, html: str | None) -> bool:
-    own = visit.services.links.base_url
+def has_remote_images(request: DashboardRequest, html: str | None) -> bool:
+    own = request.services.links.base_url
     return any(own not in found[0] for found in _REMOTE_IMAGE.finditer(html or ""))
 
 
-def respond(visit: Visit, page: str, *, is_preview: bool = False) -> Response:
+def respond(request: DashboardRequest, page: str, *, is_preview: bool = False) -> Response:
     """The policy is what holds; `document` only spares the browser the refusals.
 
     The editor's script writes into a preview, and so must share its origin.
     """
-    images = "'self' data:" + (" https:" if _shows_images(visit) else "")
+    images = "'self' data:" + (" https:" if _shows_images(request) else "")
     sandbox = "allow-popups allow-popups-to-escape-sandbox" + " allow-same-origin" * is_preview
     policy = (
         f"sandbox {sandbox}; default-src 'none'; style-src 'unsafe-inline'; img-src {images}; "
@@ -56,8 +58,8 @@ def respond(visit: Visit, page: str, *, is_preview: bool = False) -> Response:
     return HTMLResponse(page, headers=headers | {"cross-origin-opener-policy": "unsafe-none"})
 
 
-def _shows_images(visit: Visit) -> bool:
-    return bool(visit.request.query_params.get("images"))
+def _shows_images(request: DashboardRequest) -> bool:
+    return bool(request.http.query_params.get("images"))
 
 
 def _own(base: str, *paths: str) -> re.Pattern[str]:

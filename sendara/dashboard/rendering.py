@@ -30,8 +30,8 @@ def _environment() -> "Environment":
 
     @pass_context
     def when(context: Any, instant: int | None, **options: bool) -> str:
-        visit = context["visit"]
-        return formatting.when(instant, visit.services.clock.now(), visit.zone, **options)
+        request = context["request"]
+        return formatting.when(instant, request.services.clock.now(), request.zone, **options)
 
     def attributes(given: dict[str, object]) -> Any:
         """From a macro's keywords: `data_keeps=true` gives ` data-keeps=""`."""

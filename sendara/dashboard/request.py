@@ -11,16 +11,16 @@ from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 from sendara.accounts import accounts, audit
 from sendara.accounts.accounts import Account
-from sendara.accounts.audit import Actor, Deed
+from sendara.accounts.audit import Actor, AuditEntry
 from sendara.accounts.caller import Caller
-from sendara.accounts.sessions import SignIn
+from sendara.accounts.sessions import Session
 from sendara.accounts.users import Role, User
 from sendara.core.errors import Code, SendaraError
 from sendara.core.ids import Kind
 from sendara.dashboard import cookies, rendering
 from sendara.dashboard.inputs import Fields, Form
 from sendara.db import Tx
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -56,8 +56,8 @@ class Member:
 
 
 @dataclass
-class Visit(Call):
-    sign_in: SignIn | None = None
+class DashboardRequest(ApiRequest):
+    sign_in: Session | None = None
     member: Member | None = None  # once the sign-in is complete
     posted: Form | None = None
     _forms_drawn: int = 0
@@ -111,25 +111,25 @@ class Visit(Call):
 
     @property
     def prefix(self) -> str:
-        return str(self.request.scope["root_path"])
+        return str(self.http.scope["root_path"])
 
     @property
     def own_path(self) -> str:
         """Without the prefix, which the proxy may or may not have left on."""
-        path = str(self.request.scope["path"])
+        path = str(self.http.scope["path"])
         return path.removeprefix(self.prefix) if path.startswith(f"{self.prefix}/") else path
 
     @property
     def whole_path(self) -> str:
-        query = self.request.scope["query_string"].decode("latin-1")
+        query = self.http.scope["query_string"].decode("latin-1")
         return quote(self.own_path) + (f"?{query}" if query else "")
 
     @property
     def form_path(self) -> str | None:
         """Of the page whose form was posted, if the browser tells."""
         page = rf"https?://[^/]+{re.escape(self.prefix)}(/\w.*)"
-        found = re.fullmatch(page, self.request.headers.get("referer", ""))
-        return found[1] if found and self.request.method == "POST" else None
+        found = re.fullmatch(page, self.http.headers.get("referer", ""))
+        return found[1] if found and self.http.method == "POST" else None
 
     def url(self, path: str, **query: object) -> str:
         given = {name: value for name, value in query.items() if value not in (None, "")}
@@ -137,11 +137,11 @@ class Visit(Call):
 
     def url_with(self, **changes: object) -> str:
         """This page, with other values in its query."""
-        return self.url(quote(self.own_path), **{**self.request.query_params, **changes})
+        return self.url(quote(self.own_path), **{**self.http.query_params, **changes})
 
     async def change(
         self,
-        deed: str | Deed | Callable[[T], Deed],
+        entry: str | AuditEntry | Callable[[T], AuditEntry],
         function: Callable[Concatenate[Tx, P], T],
         /,
         *args: P.args,
@@ -151,14 +151,14 @@ class Visit(Call):
 
         def write(tx: Tx) -> T:
             result = function(tx, *args, **kwargs)
-            self._note(tx, deed(result) if callable(deed) else deed)
+            self._note(tx, entry(result) if callable(entry) else entry)
             return result
 
         return await self.db.write(write)
 
-    async def note(self, deed: str | Deed) -> None:
+    async def note(self, entry: str | AuditEntry) -> None:
         """For what is not one write, such as an export."""
-        await self.db.write(self._note, deed)
+        await self.db.write(self._note, entry)
 
     def form(self, action: str, values: Mapping[str, Any] | None = None) -> Form:
         """For a page: the refused form that was posted to `action`, or else one with the values."""
@@ -183,7 +183,7 @@ class Visit(Call):
         def public_id(kind: str, number: int) -> str:
             return self.public_id(Kind[kind.upper()], number)
 
-        tools = {"visit": self, "url": self.url, "link": link, "public_id": public_id}
+        tools = {"request": self, "url": self.url, "link": link, "public_id": public_id}
         hidden = {"csrf": cookies.form_token(self), "notice": cookies.notice(self)}
         return rendering.render(template, self.prefix, **tools, **hidden, **values)
 
@@ -205,6 +205,6 @@ class Visit(Call):
             raise RuntimeError("A view for anyone has no user.")
         return self.member
 
-    def _note(self, tx: Tx, deed: str | Deed) -> None:
+    def _note(self, tx: Tx, entry: str | AuditEntry) -> None:
         actor = Actor(self.account.id, self.user.email, self.client_address)
-        audit.note(tx, actor, Deed(deed) if isinstance(deed, str) else deed)
+        audit.note(tx, actor, AuditEntry(entry) if isinstance(entry, str) else entry)

@@ -1,7 +1,7 @@
 """A view is declared once, with the least role that may use it.
 
     @views.post("/lists/{list}", Role.EDITOR, on_fault=show_list)
-    async def save_list(visit: Visit, body: ListForm) -> Response: ...
+    async def save_list(request: DashboardRequest, body: ListForm) -> Response: ...
 
 A handler's `body` and `query` parameters name its models. If it is refused, `on_fault` draws the
 page that had the form again, with what was typed and the messages. A path's ids are named after

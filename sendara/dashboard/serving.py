@@ -10,14 +10,14 @@ from starlette.responses import HTMLResponse, JSONResponse, Response
 
 from sendara.accounts import sessions
 from sendara.accounts.users import Role
-from sendara.core.errors import Code, FaultsError, SendaraError
+from sendara.core.errors import Code, InvalidFieldsError, SendaraError
 from sendara.dashboard import cookies, inputs, rendering
 from sendara.dashboard.inputs import Form
-from sendara.dashboard.request import Member, Visit
+from sendara.dashboard.request import DashboardRequest, Member
 from sendara.dashboard.routing import View
 from sendara.web import bodies
 from sendara.web.replies import JSON, STATUS
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import PUBLIC, Route
 
 _MOST_FIELDS = 5000
@@ -37,8 +37,12 @@ _HEADERS = {
 
 
 def route_of(view: View) -> Route:
-    async def handler(call: Call) -> Response:
-        return _guarded(await _serve(view, Visit(call.request, call.services, call.reply_headers)))
+    async def handler(request: ApiRequest) -> Response:
+        return _guarded(
+            await _serve(
+                view, DashboardRequest(request.http, request.services, request.reply_headers)
+            )
+        )
 
     return Route(view.method, view.path, PUBLIC, handler, reply=Response)
 
@@ -47,74 +51,76 @@ def render_error(error: SendaraError, request: Request) -> Response:
     """For what goes wrong outside a view, where it is not known who is asking."""
     if _wants_json(request):
         return _guarded(_as_json(error))
-    page = rendering.render("error.html", request.scope["root_path"], error=error, visit=None)
+    page = rendering.render("error.html", request.scope["root_path"], error=error, request=None)
     return _guarded(HTMLResponse(page, STATUS[error.code]))
 
 
-async def _serve(view: View, visit: Visit) -> Response:
+async def _serve(view: View, request: DashboardRequest) -> Response:
     try:
-        await _recognise(visit)
-        if view.role and visit.member is None:
-            return _ask_to_sign_in(view, visit)
-        _check_role(view.role, visit)
+        await _recognise(request)
+        if view.role and request.member is None:
+            return _ask_to_sign_in(view, request)
+        _check_role(view.role, request)
         if view.method == "GET":
-            return await _call(view, visit)
-        async with _posted(visit.request, view.max_body) as fields:
-            cookies.check_form(visit, fields.get("csrf"))
-            return await _submit(view, visit, fields)
+            return await _call(view, request)
+        async with _posted(request.http, view.max_body) as fields:
+            cookies.check_form(request, fields.get("csrf"))
+            return await _submit(view, request, fields)
     except SendaraError as error:
-        if _wants_json(visit.request):
+        if _wants_json(request.http):
             return _as_json(error)
         # A mail may have been deleted while it was being written, and its editor with it.
-        written, visit.posted = visit.posted and visit.posted.value("source"), None
-        return visit.page("error.html", STATUS[error.code], error=error, written=written)
+        written, request.posted = request.posted and request.posted.value("source"), None
+        return request.page("error.html", STATUS[error.code], error=error, written=written)
 
 
-async def _recognise(visit: Visit) -> None:
-    if secret := visit.request.cookies.get(cookies.SIGN_IN):
-        visit.sign_in = await visit.db.read_promptly(sessions.find, secret)
-    if visit.sign_in and not visit.sign_in.awaits_code:
-        visit.member = await visit.db.read_promptly(Member.of, visit.sign_in.user)
+async def _recognise(request: DashboardRequest) -> None:
+    if secret := request.http.cookies.get(cookies.SIGN_IN):
+        request.sign_in = await request.db.read_promptly(sessions.find, secret)
+    if request.sign_in and not request.sign_in.awaits_code:
+        request.member = await request.db.read_promptly(Member.of, request.sign_in.user)
 
 
-def _ask_to_sign_in(view: View, visit: Visit) -> Response:
-    if _wants_json(visit.request):
+def _ask_to_sign_in(view: View, request: DashboardRequest) -> Response:
+    if _wants_json(request.http):
         raise SendaraError(Code.UNAUTHORIZED, "You have been signed out. Reload the page.")
     if view.method == "GET":
-        return visit.redirect("/login", next=visit.whole_path if visit.own_path != "/" else None)
+        return request.redirect(
+            "/login", next=request.whole_path if request.own_path != "/" else None
+        )
     notice = "You had been signed out, so nothing was changed. Sign in, and try again."
-    return visit.redirect("/login", notice, next=visit.form_path)
+    return request.redirect("/login", notice, next=request.form_path)
 
 
-def _check_role(needed: Role | None, visit: Visit) -> None:
-    if needed and not visit.can(needed):
+def _check_role(needed: Role | None, request: DashboardRequest) -> None:
+    if needed and not request.can(needed):
         who = "admins" if needed is Role.ADMIN else "editors and admins"
-        raise SendaraError(Code.FORBIDDEN, f"This is for {who}. Your role is {visit.user.role}.")
+        raise SendaraError(Code.FORBIDDEN, f"This is for {who}. Your role is {request.user.role}.")
 
 
-async def _submit(view: View, visit: Visit, fields: FormData) -> Response:
-    visit.posted = Form(fields)
+async def _submit(view: View, request: DashboardRequest, fields: FormData) -> Response:
+    request.posted = Form(fields)
     try:
-        return await _call(view, visit)
+        return await _call(view, request)
     except SendaraError as error:
-        if view.on_fault is None or _wants_json(visit.request):
+        if view.on_fault is None or _wants_json(request.http):
             raise
-        visit.posted.blame(error)
-        response = await _call(view.on_fault, visit)
+        request.posted.blame(error)
+        response = await _call(view.on_fault, request)
         if response.status_code == 200:
             response.status_code = STATUS[error.code]
         return response
 
 
-async def _call(view: View, visit: Visit) -> Response:
-    request, arguments = visit.request, {}
+async def _call(view: View, request: DashboardRequest) -> Response:
+    http, arguments = request.http, {}
     if view.query:
-        arguments["query"] = inputs.parse(view.query, request.query_params)
-    if view.body and _has_json(request):
-        arguments["body"] = await bodies.parse(view.body, request, view.max_body)
-    elif view.body and visit.posted:
-        arguments["body"] = inputs.parse(view.body, visit.posted.fields)
-    response: Response = await view.handler(visit, **arguments)
+        arguments["query"] = inputs.parse(view.query, http.query_params)
+    if view.body and _has_json(http):
+        arguments["body"] = await bodies.parse(view.body, http, view.max_body)
+    elif view.body and request.posted:
+        arguments["body"] = inputs.parse(view.body, request.posted.fields)
+    response: Response = await view.handler(request, **arguments)
     return response
 
 
@@ -147,7 +153,7 @@ def _wants_json(request: Request) -> bool:
 
 
 def _as_json(error: SendaraError) -> Response:
-    faults = error.faults if isinstance(error, FaultsError) else []
+    faults = error.faults if isinstance(error, InvalidFieldsError) else []
     listed = [{"path": fault.path, "problem": fault.problem} for fault in faults]
     return JSONResponse({"message": error.message, "faults": listed}, STATUS[error.code])
 

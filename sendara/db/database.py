@@ -105,7 +105,7 @@ class Database:
         """For the short reads that mail waits on. No search or report can take its connection."""
         return await self._run_alone(self._prompt_reader, lambda tx: function(tx, *args, **kwargs))
 
-    async def rehearse(
+    async def dry_run(
         self, function: Callable[Concatenate[Tx, P], T], /, *args: P.args, **kwargs: P.kwargs
     ) -> T:
         """Runs a write and rolls it back."""

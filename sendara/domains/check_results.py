@@ -8,7 +8,7 @@ from sendara.core.clock import DAY, HOUR, MINUTE, Instant
 from sendara.db import Tx
 from sendara.domains import domains, keys
 from sendara.domains.domains import Domain
-from sendara.domains.findings import Finding, Purpose, Standing, worst
+from sendara.domains.findings import Finding, Purpose, RecordStatus, worst
 from sendara.domains.identities import Identity
 
 # A slip in DNS should not stop password resets before anyone can have noticed it.
@@ -61,8 +61,8 @@ def take_due(tx: Tx) -> Domain | Instant | None:
 
 
 def _as_taken(finding: Finding) -> Finding:
-    if finding.record.purpose is Purpose.DKIM and finding.standing is Standing.VERIFIED:
-        return finding.model_copy(update={"standing": Standing.FAILED, "detail": _TAKEN})
+    if finding.record.purpose is Purpose.DKIM and finding.standing is RecordStatus.VERIFIED:
+        return finding.model_copy(update={"standing": RecordStatus.FAILED, "detail": _TAKEN})
     return finding
 
 
@@ -73,7 +73,7 @@ def _take_up_keys(tx: Tx, domain: Domain, findings: Sequence[Finding]) -> list[F
         for one in findings
         if one.record.purpose in (Purpose.DKIM, Purpose.NEXT_DKIM) and not one.record.ses_relay
     ]
-    seen = [one for one in own if one.standing is Standing.VERIFIED]
+    seen = [one for one in own if one.standing is RecordStatus.VERIFIED]
     keys.note_published(tx, domain.id, [one.record.name.partition(".")[0] for one in seen])
     if not seen or seen[-1].record.purpose is Purpose.DKIM:
         return list(findings)
@@ -91,9 +91,9 @@ def _right_to_send(
             by_signer[finding.record.ses_relay].append(finding)
     if not domain.can_send:
         needed = (f for f in findings if f.record.purpose in (Purpose.DKIM, Purpose.OWNERSHIP))
-        is_proven = by_signer and worst(needed) is Standing.VERIFIED
+        is_proven = by_signer and worst(needed) is RecordStatus.VERIFIED
         return (now, None) if is_proven else (None, domain.lost_at)
-    if any(worst(some) is Standing.VERIFIED for some in by_signer.values()):
+    if any(worst(some) is RecordStatus.VERIFIED for some in by_signer.values()):
         return domain.verified_at, None
     lost_at = domain.lost_at or now
     return (domain.verified_at if now < lost_at + _GRACE else None), lost_at
@@ -101,6 +101,6 @@ def _right_to_send(
 
 def _pause(findings: Sequence[Finding], unchanged_for: int) -> int:
     """Often while someone is likely to be editing DNS, and then ever less."""
-    if worst(findings) is Standing.VERIFIED or unchanged_for > _EAGER_FOR:
+    if worst(findings) is RecordStatus.VERIFIED or unchanged_for > _EAGER_FOR:
         return DAY
     return min(max(MINUTE, unchanged_for // 10), HOUR)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from sendara.domains import dmarc
-from sendara.domains.findings import Finding, Purpose, Record, Standing, tags_of
+from sendara.domains.findings import Finding, Purpose, Record, RecordStatus, tags_of
 from sendara.net.outbound import Outbound
 
 _MOST_SPF_LOOKUPS = 10
@@ -30,7 +30,7 @@ async def check(outbound: Outbound, domain: str, record: Record) -> Finding:
     async def look(name: str) -> list[str]:
         return list(filter(kind.is_relevant, await outbound.records(name, record.type)))
 
-    def finding(standing: Standing, detail: str, found: list[str]) -> Finding:
+    def finding(standing: RecordStatus, detail: str, found: list[str]) -> Finding:
         return Finding(record=record, standing=standing, detail=detail, found=tuple(found))
 
     found = await look(record.name)
@@ -38,17 +38,17 @@ async def check(outbound: Outbound, domain: str, record: Record) -> Finding:
         found = next((one.records for one in await dmarc.look_up(outbound, domain)), [])
     if found:
         fault = _quoted(found) or kind.fault(record, found)
-        return finding(Standing.FAILED if fault else Standing.VERIFIED, fault or "", found)
+        return finding(RecordStatus.FAILED if fault else RecordStatus.VERIFIED, fault or "", found)
     for zone in dmarc.lineage(domain):
         doubled = f"{record.name}.{zone}"
         # A wildcard answers for any name, so only our own value shows the slip.
         if (found := await look(doubled)) and not kind.fault(record, found):
             short = record.name.removesuffix(zone).removesuffix(".") or "@"
             detail = f'It is at {doubled}: the domain name is doubled. Enter "{short}" as its name.'
-            return finding(Standing.FAILED, detail, found)
+            return finding(RecordStatus.FAILED, detail, found)
     if record.type == "CNAME" and (found := await outbound.records(record.name, "TXT")):
-        return finding(Standing.FAILED, "It is a TXT record, and must be a CNAME.", found)
-    return finding(Standing.PENDING, f"There is no such {record.type} record yet.", [])
+        return finding(RecordStatus.FAILED, "It is a TXT record, and must be a CNAME.", found)
+    return finding(RecordStatus.PENDING, f"There is no such {record.type} record yet.", [])
 
 
 def _kind(record: Record) -> _Kind:

@@ -14,7 +14,7 @@ from sendara.core.errors import Code, SendaraError, invalid, not_found
 from sendara.core.ids import Kind
 from sendara.db import Row, Tx
 from sendara.domains import keys
-from sendara.domains.findings import Finding, Purpose, Standing, worst
+from sendara.domains.findings import Finding, Purpose, RecordStatus, worst
 from sendara.domains.identities import Identity
 from sendara.domains.keys import Key, NewKey
 from sendara.formats.addresses import check_domain
@@ -52,7 +52,7 @@ class Domain:
     def can_send(self) -> bool:
         return self.verified_at is not None
 
-    def standing(self, purpose: Purpose) -> Standing:
+    def standing(self, purpose: Purpose) -> RecordStatus:
         return worst(one for one in self.findings if one.record.purpose is purpose)
 
 

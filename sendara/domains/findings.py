@@ -15,7 +15,7 @@ class Purpose(StrEnum):
     OWNERSHIP = "txt"
 
 
-class Standing(StrEnum):
+class RecordStatus(StrEnum):
     PENDING = "pending"  # not there yet
     VERIFIED = "verified"
     FAILED = "failed"  # there, but wrong
@@ -32,16 +32,16 @@ class Record(BaseModel, frozen=True):
 
 class Finding(BaseModel, frozen=True):
     record: Record
-    standing: Standing
+    standing: RecordStatus
     detail: str = ""
     found: tuple[str, ...] = ()
 
 
-def worst(findings: Iterable[Finding]) -> Standing:
+def worst(findings: Iterable[Finding]) -> RecordStatus:
     standings = {finding.standing for finding in findings}
-    if Standing.FAILED in standings:
-        return Standing.FAILED
-    return Standing.VERIFIED if standings == {Standing.VERIFIED} else Standing.PENDING
+    if RecordStatus.FAILED in standings:
+        return RecordStatus.FAILED
+    return RecordStatus.VERIFIED if standings == {RecordStatus.VERIFIED} else RecordStatus.PENDING
 
 
 def tags_of(text: str) -> dict[str, str]:

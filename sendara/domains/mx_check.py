@@ -12,7 +12,7 @@ _REMEMBER_FOR = 5 * MINUTE
 _MOST_REMEMBERED = 10_000
 
 
-class Mailability:
+class MxChecker:
     def __init__(self, outbound: Outbound, clock: Clock) -> None:
         self._outbound = outbound
         self._clock = clock

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from sendara.config import RelaySettings
 from sendara.domains.domains import Domain
-from sendara.domains.findings import Finding, Purpose, Record, Standing
+from sendara.domains.findings import Finding, Purpose, Record, RecordStatus
 from sendara.domains.identities import Identity, feedback_host
 
 _AMAZON_SPF = "include:amazonses.com"
@@ -47,7 +47,7 @@ def as_last_found(domain: Domain, relays: Sequence[RelaySettings]) -> list[Findi
     found = {finding.record: finding for finding in domain.findings}
     at_ses_alone = [finding for finding in domain.findings if not finding.record.value]
     return at_ses_alone + [
-        found.get(record) or Finding(record=record, standing=Standing.PENDING)
+        found.get(record) or Finding(record=record, standing=RecordStatus.PENDING)
         for record in needed(domain, relays)
     ]
 

@@ -13,7 +13,7 @@ from sendara.db import Database
 from sendara.domains import check_results, checks, domains, keys, records
 from sendara.domains.check_results import Check
 from sendara.domains.domains import Domain
-from sendara.domains.findings import Finding, Purpose, Record, Standing
+from sendara.domains.findings import Finding, Purpose, Record, RecordStatus
 from sendara.domains.identities import Identities, Identity
 from sendara.net.aws import Ses
 from sendara.net.outbound import Outbound, OutboundError
@@ -122,7 +122,9 @@ class Verifier:
         except OutboundError as error:
             before = (one.standing for one in domain.findings if one.record == record)
             detail = f"DNS gave no answer: {error}"
-            return Finding(record=record, standing=next(before, Standing.PENDING), detail=detail)
+            return Finding(
+                record=record, standing=next(before, RecordStatus.PENDING), detail=detail
+            )
 
 
 def _with_ses(
@@ -136,17 +138,17 @@ def _with_ses(
     if not (identity and identity.tokens):
         name = f"_domainkey.{domain.name}"
         record = Record(purpose=Purpose.DKIM, type="CNAME", name=name, value="", ses_relay=relay)
-        findings = [Finding(record=record, standing=Standing.VERIFIED), *findings]
+        findings = [Finding(record=record, standing=RecordStatus.VERIFIED), *findings]
     status = identity.dkim_status if identity else ""
     if status == "SUCCESS":
         return findings
     doubt = {
-        "standing": Standing.FAILED if status == "FAILED" else Standing.PENDING,
+        "standing": RecordStatus.FAILED if status == "FAILED" else RecordStatus.PENDING,
         "detail": error or _SES_WORDS.get(status, f"SES gives its DKIM status as {status!r}."),
     }
     return [
         one.model_copy(update=doubt)
-        if one.record.ses_relay == relay and one.standing is Standing.VERIFIED
+        if one.record.ses_relay == relay and one.standing is RecordStatus.VERIFIED
         else one
         for one in findings
     ]

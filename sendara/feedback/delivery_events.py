@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from sendara.accounts.caller import Caller
 from sendara.audience.consent import consent, suppressions
-from sendara.audience.consent.suppressions import Address, Block
+from sendara.audience.consent.suppressions import Address, Restriction
 from sendara.audience.contacts import push_subscriptions
 from sendara.core.errors import Code, SendaraError, invalid, not_found
 from sendara.core.ids import Kind
@@ -27,41 +27,43 @@ _MOST_IDS = 20
 _OPT_OUT_REASON = "provider"
 
 
-class News(NamedTuple):
+class DeliveryEvent(NamedTuple):
     type: EventType
     reason: Reason | None = None
     detail: str = ""
     opts_out: bool = False  # the recipient has unsubscribed at the provider
 
 
-class Booking(Enum):
+class Recorded(Enum):
     RECORDED = auto()
     KNOWN = auto()
     NOT_SENT = auto()
 
 
-def bounce(kind: Bounce, blames_mailbox: bool, detail: str) -> News:
+def bounce(kind: Bounce, blames_mailbox: bool, detail: str) -> DeliveryEvent:
     """Only a soft bounce that the mailbox is to blame for counts toward suppressing it."""
     if kind is Bounce.HARD:
         return hard_bounce(detail)
-    return News(EventType.BOUNCED, Reason.SOFT_BOUNCE if blames_mailbox else Reason.REFUSED, detail)
+    return DeliveryEvent(
+        EventType.BOUNCED, Reason.SOFT_BOUNCE if blames_mailbox else Reason.REFUSED, detail
+    )
 
 
-def hard_bounce(detail: str) -> News:
-    return News(EventType.BOUNCED, Reason.HARD_BOUNCE, detail)
+def hard_bounce(detail: str) -> DeliveryEvent:
+    return DeliveryEvent(EventType.BOUNCED, Reason.HARD_BOUNCE, detail)
 
 
-def complaint(detail: str) -> News:
-    return News(EventType.COMPLAINED, Reason.COMPLAINT, detail)
+def complaint(detail: str) -> DeliveryEvent:
+    return DeliveryEvent(EventType.COMPLAINED, Reason.COMPLAINT, detail)
 
 
-def unsubscribe(detail: str = "") -> News:
-    return News(EventType.UNSUBSCRIBED, None, detail, opts_out=True)
+def unsubscribe(detail: str = "") -> DeliveryEvent:
+    return DeliveryEvent(EventType.UNSUBSCRIBED, None, detail, opts_out=True)
 
 
-def refused_as_unsubscribed(detail: str) -> News:
+def refused_as_unsubscribed(detail: str) -> DeliveryEvent:
     """The provider did not send the message, since the recipient had unsubscribed there."""
-    return News(EventType.BOUNCED, Reason.REFUSED, detail, opts_out=True)
+    return DeliveryEvent(EventType.BOUNCED, Reason.REFUSED, detail, opts_out=True)
 
 
 def ids_in(tx: Tx, text: str) -> list[int]:
@@ -81,36 +83,36 @@ def addressee(tx: Tx, message_ids: Collection[int], recipient: str | None) -> in
     return rows[0]["id"] if len(rows) == 1 else None
 
 
-def book(tx: Tx, message_id: int, news: News) -> Booking:
+def record(tx: Tx, message_id: int, news: DeliveryEvent) -> Recorded:
     message = tx.one(
         """SELECT m.status FROM messages m LEFT JOIN outbox o ON o.message_id = m.id
            WHERE m.id = :id AND (m.sent_at IS NOT NULL OR o.state = 'in_flight')""",
         id=message_id,
     )
     if message is None:
-        return Booking.NOT_SENT
+        return Recorded.NOT_SENT
     if news.opts_out:  # even if the event is known: they may have left one list by this mail before
         _opt_out(tx, message_id)
     event = Event(message_id, news.type, news.reason, one_line(news.detail) or None)
     if _is_known(tx, event):
-        return Booking.KNOWN
+        return Recorded.KNOWN
     # The news may overtake the relay's reply, or stand in for one that was lost.
     unsettled = message["status"] in (Status.QUEUED, Status.UNCONFIRMED)
     sent = [Event(message_id, EventType.SENT)] if unsettled and news.type != EventType.SENT else []
     events.record(tx, [*sent, event])
     if news.type is EventType.DELIVERED:
         soft_bounces.forgive(tx, message_id)
-    return Booking.RECORDED
+    return Recorded.RECORDED
 
 
-def book_from_provider(tx: Tx, message_id: int | None, recipient: str, news: News) -> None:
+def book_from_provider(tx: Tx, message_id: int | None, recipient: str, news: DeliveryEvent) -> None:
     """Books a provider's news. A refusal by the person counts even if its message is not known."""
-    is_booked = message_id is not None and book(tx, message_id, news) is not Booking.NOT_SENT
+    is_booked = message_id is not None and record(tx, message_id, news) is not Recorded.NOT_SENT
     if not is_booked and (news.opts_out or news.reason is Reason.COMPLAINT):
         block_everywhere(tx, recipient, news)
 
 
-def block_everywhere(tx: Tx, recipient: str, news: News) -> None:
+def block_everywhere(tx: Tx, recipient: str, news: DeliveryEvent) -> None:
     """Blocks the address in each account that knows it, since the accounts share the relay."""
     try:
         email = check_email(recipient)
@@ -120,11 +122,11 @@ def block_everywhere(tx: Tx, recipient: str, news: News) -> None:
         if news.opts_out:
             consent.opt_out(tx, address, _OPT_OUT_REASON)
         elif news.reason:
-            suppressions.add(tx, Block.SUPPRESSED, address, news.reason)
+            suppressions.add(tx, Restriction.SUPPRESSED, address, news.reason)
 
 
 def report(
-    tx: Tx, caller: Caller, reference: str, recipient: str | None, news: News
+    tx: Tx, caller: Caller, reference: str, recipient: str | None, news: DeliveryEvent
 ) -> tuple[int, bool]:
     """For news from an account itself. Returns the message, and whether the news was new."""
     named = ids_in(tx, reference)
@@ -135,10 +137,10 @@ def report(
     message_id = message.id if is_exact else addressee(tx, named, recipient)
     if message_id is None:
         raise invalid("recipient", "must be one of those that the message went to")
-    booking = book(tx, message_id, news)
-    if booking is Booking.NOT_SENT:
+    booking = record(tx, message_id, news)
+    if booking is Recorded.NOT_SENT:
         raise SendaraError(Code.INVALID_STATE, "The message has not been put to a relay.")
-    return message_id, booking is Booking.RECORDED
+    return message_id, booking is Recorded.RECORDED
 
 
 def _opt_out(tx: Tx, message_id: int) -> None:

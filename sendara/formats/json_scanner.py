@@ -1,7 +1,7 @@
 """Picks the punctuation out of JSON without parsing it, so that a limit can be checked first."""
 
 
-class JsonMarks:
+class JsonScanner:
     """Takes a text in pieces, which may end anywhere."""
 
     def __init__(self, wanted: bytes) -> None:

@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 from pydantic_core import from_json
 
-from sendara.core.errors import MOST_FAULTS, Code, Fault, SendaraError, invalid
-from sendara.formats.json_scanner import JsonMarks
+from sendara.core.errors import MAX_FIELD_ERRORS, Code, FieldError, SendaraError, invalid
+from sendara.formats.json_scanner import JsonScanner
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -30,20 +30,20 @@ _PROBLEMS = {
 }
 
 
-def of(error: ValidationError, prefix: str = "") -> list[Fault]:
+def of(error: ValidationError, prefix: str = "") -> list[FieldError]:
     """A fault's kind is pydantic's name for it."""
     errors = error.errors(include_url=False, include_context=False, include_input=False)
     return [
-        Fault(
+        FieldError(
             path_of(one["loc"], prefix),
             _PROBLEMS.get(one["type"]) or _reworded(one["msg"]),
             one["type"],
         )
-        for one in errors[:MOST_FAULTS]
+        for one in errors[:MAX_FIELD_ERRORS]
     ]
 
 
-def read(model: type[M], data: Any, path: str, found: list[Fault]) -> M | None:
+def read(model: type[M], data: Any, path: str, found: list[FieldError]) -> M | None:
     """For a part of a document whose other parts are to be read all the same."""
     try:
         return model.model_validate(data)
@@ -77,7 +77,7 @@ def path_of(keys: Sequence[str | int], prefix: str = "") -> str:
 
 def _count_values(raw: bytes) -> int:
     """Without building any: outside the strings, each follows a comma or an opening bracket."""
-    marks = JsonMarks(b",[{")
+    marks = JsonScanner(b",[{")
     return sum(len(marks.of(raw[start : start + _SLICE])) for start in range(0, len(raw), _SLICE))
 
 

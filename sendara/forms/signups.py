@@ -13,7 +13,7 @@ from pydantic import BaseModel
 from sendara.audience.changes import editing, imported_suppressions
 from sendara.audience.changes.editing import Changes
 from sendara.audience.consent import consent, list_opt_outs, suppressions
-from sendara.audience.consent.suppressions import Address, Block
+from sendara.audience.consent.suppressions import Address, Restriction
 from sendara.audience.contacts import consent_proofs, contacts, sms_consent
 from sendara.audience.contacts.consent_proofs import Act, Proof, Visitor
 from sendara.audience.contacts.contacts import Contact
@@ -157,7 +157,7 @@ def _ask_to_confirm(
     tx: Tx, form: Form, submission: Submission, address: Address, own_links: Links
 ) -> None:
     """The visitor is told the same whether or not a mail goes."""
-    if Block.SUPPRESSED in suppressions.on(tx, address) or _was_just_asked(tx, form, address):
+    if Restriction.SUPPRESSED in suppressions.on(tx, address) or _was_just_asked(tx, form, address):
         return
     signup_id = tx.insert(
         "signups",

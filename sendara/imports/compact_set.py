@@ -3,7 +3,7 @@
 _BUCKETS = 8192
 
 
-class Seen:
+class CompactSet:
     """It keeps their 64-bit hashes, in buckets that are short enough to search."""
 
     def __init__(self) -> None:

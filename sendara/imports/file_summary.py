@@ -7,7 +7,7 @@ def label_of(column: str) -> str:
     return f"column {column}" if column.isdecimal() else column
 
 
-class SurveyedColumn(BaseModel, frozen=True):
+class ColumnSummary(BaseModel, frozen=True):
     column: str = Field(description="Its header, or else its number.")
     field: str = Field(description="What it holds, as `map` would name that.")
     attribute: str | None = Field(description="Its name, if it becomes an attribute.")
@@ -28,16 +28,16 @@ class SurveyedColumn(BaseModel, frozen=True):
         return ", and ".join(filter(None, [as_field, as_attribute]))
 
 
-class SurveyedTable(BaseModel, frozen=True):
+class TableSummary(BaseModel, frozen=True):
     name: str
     exported_by: str | None
     rows: int
     lacks_status: bool = Field(False, description="Whether nothing says who agreed to get mail.")
-    columns: list[SurveyedColumn]
+    columns: list[ColumnSummary]
 
 
-class Survey(BaseModel, frozen=True):
-    tables: list[SurveyedTable]
+class FileSummary(BaseModel, frozen=True):
+    tables: list[TableSummary]
     warnings: list[str]
 
     @property
@@ -48,8 +48,8 @@ class Survey(BaseModel, frozen=True):
     def lacks_status(self) -> bool:
         return any(table.lacks_status for table in self.tables)
 
-    def without_examples(self) -> "Survey":
+    def without_examples(self) -> "FileSummary":
         shown = self.model_dump()
         for table in shown["tables"]:
             table["columns"] = [column | {"example": ""} for column in table["columns"]]
-        return Survey.model_validate(shown)
+        return FileSummary.model_validate(shown)

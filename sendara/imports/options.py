@@ -17,7 +17,7 @@ ANY_ROW = "*"  # as a status word: the rows that have none
 IGNORE: Final = "ignore"  # as the status of a sheet or a file: leave it out
 
 
-class Standing(StrEnum):
+class ImportStatus(StrEnum):
     """What a file says about mailing someone. Of two, the later one here counts."""
 
     SUBSCRIBED = "subscribed"
@@ -33,8 +33,8 @@ class Standing(StrEnum):
         return self in _MAILABLE
 
 
-_MAILABLE = (Standing.SUBSCRIBED, Standing.UNKNOWN)
-Meaning = Standing | Literal["ignore"]
+_MAILABLE = (ImportStatus.SUBSCRIBED, ImportStatus.UNKNOWN)
+Meaning = ImportStatus | Literal["ignore"]
 
 
 def cell_word(column: str, cell: str) -> str:

@@ -4,24 +4,24 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from sendara.formats import spreadsheets
-from sendara.imports.file_summary import Survey
-from sendara.imports.options import Standing
+from sendara.imports.file_summary import FileSummary
+from sendara.imports.options import ImportStatus
 
 # An opt-out that only the name of its file told of must come along with the mended row.
 STATUS = "refused_status"
 COLUMNS = ("refused_row", "refused_reason", "refused_file", STATUS)
 
 
-class Refusal(NamedTuple):
+class RefusedRow(NamedTuple):
     row: int
     reason: str
     table: str
-    standing: Standing
+    standing: ImportStatus
     cells: Mapping[str, str]  # by header
 
 
 class Sheet:
-    def __init__(self, survey: Survey) -> None:
+    def __init__(self, survey: FileSummary) -> None:
         labels = (column.label for table in survey.tables for column in table.columns)
         self._labels = dict.fromkeys(label for label in labels if label not in COLUMNS)
         self._address_labels = {
@@ -34,10 +34,10 @@ class Sheet:
     def head(self) -> str:
         return spreadsheets.BYTE_ORDER_MARK + spreadsheets.lines([[*COLUMNS, *self._labels]])
 
-    def lines(self, refusals: Iterable[Refusal]) -> str:
+    def lines(self, refusals: Iterable[RefusedRow]) -> str:
         return spreadsheets.lines(map(self._line, refusals))
 
-    def _line(self, one: Refusal) -> list[str]:
+    def _line(self, one: RefusedRow) -> list[str]:
         cells = {name: cell for name, cell in one.cells.items() if name not in COLUMNS}
         if one.table in self._address_labels and list(cells) == ["email"]:
             cells = {self._address_labels[one.table]: cells["email"]}

@@ -5,7 +5,7 @@ from typing import Self
 
 from pydantic import BaseModel, Field
 
-from sendara.imports.options import Standing
+from sendara.imports.options import ImportStatus
 
 
 class Counts(BaseModel):
@@ -18,10 +18,12 @@ class Counts(BaseModel):
     refused: int = 0
     erased: int = Field(0, description="Rows that were skipped, as their person has been erased.")
     kept_opted_out: int = Field(0, description="People who had opted out, unknown to the file.")
-    statuses: Counter[Standing] = Field(default_factory=Counter, description="As the file has it.")
+    statuses: Counter[ImportStatus] = Field(
+        default_factory=Counter, description="As the file has it."
+    )
 
 
-class Tally(Counts):
+class RowCounts(Counts):
     starts: Counter[int] = Field(default_factory=Counter)  # a dry run's, by automation
 
     @property

@@ -6,13 +6,13 @@ from typing import NamedTuple
 from msgspec import Struct
 
 from sendara.audience.changes.editing import Changes
-from sendara.audience.consent.hashed_suppressions import HashedBlock
+from sendara.audience.consent.hashed_suppressions import HashedSuppression
 from sendara.audience.consent.opt_outs import OptOut
-from sendara.audience.consent.suppressions import Block
+from sendara.audience.consent.suppressions import Restriction
 from sendara.audience.contacts.consent_proofs import Proof
 from sendara.core.clock import DAY, Instant
 from sendara.formats.addresses import Channel
-from sendara.imports.options import Standing
+from sendara.imports.options import ImportStatus
 
 IMPORTED = "import"  # as a contact's source, and the reason of a block
 
@@ -21,11 +21,14 @@ _BATCH_WEIGHT = 1600
 _ROW_WEIGHT = 6  # against one for each tag and attribute
 
 _BLOCKS = {
-    Standing.UNCONFIRMED: {Block.UNSUBSCRIBED: "never_confirmed"},
-    Standing.UNSUBSCRIBED: {Block.UNSUBSCRIBED: IMPORTED},
-    Standing.SUPPRESSED: {Block.SUPPRESSED: IMPORTED},
-    Standing.BOUNCED: {Block.SUPPRESSED: "hard_bounce"},
-    Standing.COMPLAINED: {Block.SUPPRESSED: "complaint", Block.UNSUBSCRIBED: "complaint"},
+    ImportStatus.UNCONFIRMED: {Restriction.UNSUBSCRIBED: "never_confirmed"},
+    ImportStatus.UNSUBSCRIBED: {Restriction.UNSUBSCRIBED: IMPORTED},
+    ImportStatus.SUPPRESSED: {Restriction.SUPPRESSED: IMPORTED},
+    ImportStatus.BOUNCED: {Restriction.SUPPRESSED: "hard_bounce"},
+    ImportStatus.COMPLAINED: {
+        Restriction.SUPPRESSED: "complaint",
+        Restriction.UNSUBSCRIBED: "complaint",
+    },
 }
 
 
@@ -34,7 +37,7 @@ class Withdrawal(NamedTuple):
 
     address: str
     channel: Channel
-    block: Block
+    block: Restriction
     reason: str
     since: Instant | None = None
 
@@ -54,7 +57,7 @@ class ListOptOut(NamedTuple):
 class ImportRow(Struct, frozen=True):
     number: int
     values: Changes | None  # None if it has a problem, or only withdrawals or a block
-    standing: Standing = Standing.SUBSCRIBED
+    standing: ImportStatus = ImportStatus.SUBSCRIBED
     withdrawals: tuple[Withdrawal, ...] = ()
     proofs: tuple[Proof, ...] = ()
     is_repeat: bool = False  # an earlier row has its address
@@ -63,13 +66,13 @@ class ImportRow(Struct, frozen=True):
     table: str = ""
     cells: Mapping[str, str] | None = None  # by header, if it has a problem
     addresses: tuple[str, ...] = ()  # whose row it is, if it has a problem
-    block: ListOptOut | HashedBlock | None = None  # from our own export of suppressions
+    block: ListOptOut | HashedSuppression | None = None  # from our own export of suppressions
 
 
 def withdrawals(
-    address: str, standings: frozenset[Standing], since: Instant | None = None
+    address: str, standings: frozenset[ImportStatus], since: Instant | None = None
 ) -> tuple[Withdrawal, ...]:
-    reasons: dict[Block, str] = {}
+    reasons: dict[Restriction, str] = {}
     for standing in _BLOCKS:
         if standing in standings:
             reasons |= _BLOCKS[standing]

@@ -4,13 +4,18 @@ from collections.abc import Callable
 
 from sendara.audience.changes import imported_suppressions
 from sendara.audience.consent import hashed_suppressions
-from sendara.audience.consent.hashed_suppressions import LEFT_OUT, HashedBlock, KeyedHash, State
-from sendara.audience.consent.suppressions import Block
+from sendara.audience.consent.hashed_suppressions import (
+    LEFT_OUT,
+    HashedSuppression,
+    KeyedHash,
+    State,
+)
+from sendara.audience.consent.suppressions import Restriction
 from sendara.core.clock import Instant
 from sendara.core.errors import invalid
 from sendara.db import Tx
 from sendara.formats.addresses import Channel, check_recipient
-from sendara.imports.options import Standing
+from sendara.imports.options import ImportStatus
 from sendara.imports.rows import ImportRow, ListOptOut, Withdrawal
 from sendara.imports.vocabulary import Field
 
@@ -19,7 +24,7 @@ _MAX_LIST_NAME = 255
 
 
 def read(
-    number: int, cell: Callable[[Field], str], standing: Standing, since: Instant | None
+    number: int, cell: Callable[[Field], str], standing: ImportStatus, since: Instant | None
 ) -> ImportRow:
     """Converts a row, whose cells `cell` gives. Raises if it cannot be used."""
     reason, list_name = cell(Field.REASON)[:_MAX_REASON], cell(Field.LIST_NAME)
@@ -32,7 +37,7 @@ def read(
         channel = Channel(cell(Field.CHANNEL).strip().lower() or Channel.EMAIL)
         if not (address := cell(Field.EMAIL).strip()) and cell(Field.RECIPIENT_HASH):
             keyed = KeyedHash.parse(cell(Field.RECIPIENT_HASH).strip())
-            hashed = HashedBlock(keyed, channel, state, list_name, reason, since or 0)
+            hashed = HashedSuppression(keyed, channel, state, list_name, reason, since or 0)
             return ImportRow(number, None, standing, block=hashed)
         address = check_recipient(channel, address)
     except ValueError as error:
@@ -41,11 +46,11 @@ def read(
         raise invalid("row", "is no suppression or opt-out")
     if state is State.LEFT_LIST:
         return ImportRow(number, None, standing, block=ListOptOut(address, list_name, since))
-    withdrawal = Withdrawal(address, channel, Block(state), reason, since)
+    withdrawal = Withdrawal(address, channel, Restriction(state), reason, since)
     return ImportRow(number, None, standing, (withdrawal,))
 
 
-def write(tx: Tx, account_id: int, entry: ListOptOut | HashedBlock) -> bool:
+def write(tx: Tx, account_id: int, entry: ListOptOut | HashedSuppression) -> bool:
     """Stores an opt-out from a list, or a hashed entry. Returns whether it is new."""
     if isinstance(entry, ListOptOut):
         address_hash, since = tx.keyring.hash_address(entry.address), entry.since or tx.now
@@ -62,11 +67,11 @@ def write(tx: Tx, account_id: int, entry: ListOptOut | HashedBlock) -> bool:
     return hashed_suppressions.add(tx, account_id, [dated])[0]
 
 
-def _state(word: str, standing: Standing, reason: str) -> State:
+def _state(word: str, standing: ImportStatus, reason: str) -> State:
     if word == LEFT_OUT:
         raise invalid("row", reason)
     if word in (State.LEFT_LIST, State.ERASED):
         return State(word)
     if standing.is_mailable:
         raise invalid("row", "is no suppression or opt-out")
-    return State.UNSUBSCRIBED if standing is Standing.UNSUBSCRIBED else State.SUPPRESSED
+    return State.UNSUBSCRIBED if standing is ImportStatus.UNSUBSCRIBED else State.SUPPRESSED

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from sendara.audience.consent.hashed_suppressions import LEFT_OUT, State
-from sendara.imports.options import DateOrder, Standing
+from sendara.imports.options import DateOrder, ImportStatus
 from sendara.imports.values.text import key
 from sendara.imports.vocabulary import Field
 
@@ -15,8 +15,8 @@ class Vendor:
     marks: tuple[str, ...] = ()  # it has every header of one of these
     fields: Mapping[str, Field] = field(default_factory=dict)
     ignored: str = ""
-    statuses: Mapping[str, Standing] = field(default_factory=dict)
-    titles: Mapping[str, Standing] = field(default_factory=dict)  # by a file name's first word
+    statuses: Mapping[str, ImportStatus] = field(default_factory=dict)
+    titles: Mapping[str, ImportStatus] = field(default_factory=dict)  # by a file name's first word
     tag_separators: str = ",;|\n"
     date_order: DateOrder | None = None
     phones_lack_the_plus: bool = False
@@ -58,7 +58,7 @@ _VENDORS = (
             "recipient_hash": Field.RECIPIENT_HASH,
         },
         # These rows keep no other mail from their address.
-        statuses=dict.fromkeys((State.LEFT_LIST, State.ERASED, LEFT_OUT), Standing.UNKNOWN),
+        statuses=dict.fromkeys((State.LEFT_LIST, State.ERASED, LEFT_OUT), ImportStatus.UNKNOWN),
         is_ours=True,
         lists_blocks=True,
     ),
@@ -68,9 +68,9 @@ _VENDORS = (
         fields={"UNSUB_TIME": Field.UNSUBSCRIBED, "CLEAN_TIME": Field.BOUNCED},
         ignored="LEID EUID GMTOFF DSTOFF LAST_CHANGED UNSUB_CAMPAIGN_ID CLEAN_CAMPAIGN_ID",
         titles={
-            "cleaned": Standing.BOUNCED,
-            "nonsubscribed": Standing.UNCONFIRMED,
-            "archived": Standing.UNSUBSCRIBED,
+            "cleaned": ImportStatus.BOUNCED,
+            "nonsubscribed": ImportStatus.UNCONFIRMED,
+            "archived": ImportStatus.UNSUBSCRIBED,
         },
         tag_separators=",",
         warning="Mailchimp keeps those who unsubscribed or bounced in files of their own. "
@@ -104,7 +104,7 @@ _VENDORS = (
             "ip_address": Field.SIGNUP_IP,
         },
         ignored="id secondary_id",
-        statuses=dict.fromkeys(_BUTTONDOWN_READERS.split(), Standing.SUBSCRIBED),
+        statuses=dict.fromkeys(_BUTTONDOWN_READERS.split(), ImportStatus.SUBSCRIBED),
         tag_separators=";",
     ),
     Vendor(
@@ -139,7 +139,7 @@ _VENDORS = (
             "first_name email_address created_at status",
             "first_name email_address created_at state",
         ),
-        statuses={"inactive": Standing.UNCONFIRMED, "cold": Standing.SUBSCRIBED},
+        statuses={"inactive": ImportStatus.UNCONFIRMED, "cold": ImportStatus.SUBSCRIBED},
         warning="Kit exports the status that its page is showing. "
         "Export those who cancelled, bounced or complained too.",
     ),

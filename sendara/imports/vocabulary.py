@@ -3,7 +3,7 @@
 import re
 from enum import StrEnum
 
-from sendara.imports.options import Standing
+from sendara.imports.options import ImportStatus
 from sendara.imports.values import numbers
 from sendara.imports.values.text import key, words
 
@@ -44,9 +44,9 @@ class Field(StrEnum):
 
 
 FLAGS = {
-    Field.UNSUBSCRIBED: Standing.UNSUBSCRIBED,
-    Field.BOUNCED: Standing.BOUNCED,
-    Field.COMPLAINED: Standing.COMPLAINED,
+    Field.UNSUBSCRIBED: ImportStatus.UNSUBSCRIBED,
+    Field.BOUNCED: ImportStatus.BOUNCED,
+    Field.COMPLAINED: ImportStatus.COMPLAINED,
 }
 OF_BLOCKS = (Field.CHANNEL, Field.REASON, Field.LIST_NAME, Field.RECIPIENT_HASH)
 TIMES = (Field.CREATED_AT, Field.SIGNED_UP_AT, Field.CONFIRMED_AT, Field.STATUS_CHANGED_AT)
@@ -96,21 +96,22 @@ _HEADERS = {
     Field.ATTRIBUTES: "attributes, attribs, custom fields, fields, merge fields, metadata",
 }
 _STATUS_WORDS = {
-    Standing.SUBSCRIBED: """subscribed, subscriber, active, enabled, confirmed, opted in, opt in,
+    ImportStatus.SUBSCRIBED: """subscribed, subscriber, active, enabled, confirmed, opted in,
+        opt in,
         aktiv, angemeldet, abonniert, eingetragen, erteilt, eingewilligt, zugestimmt, granted,
         actif, abonné, inscrit, activo, suscrito, attivo,
         iscritto, ativo, inscrito, actief""",
-    Standing.UNKNOWN: "unknown",
-    Standing.UNCONFIRMED: """unconfirmed, pending, unactivated, unverified, nonsubscribed,
+    ImportStatus.UNKNOWN: "unknown",
+    ImportStatus.UNCONFIRMED: """unconfirmed, pending, unactivated, unverified, nonsubscribed,
         not subscribed, never subscribed, transactional, unbestätigt, pendiente""",
-    Standing.UNSUBSCRIBED: """unsubscribed, unsubscribe, unsub, opted out, opt out, cancelled,
+    ImportStatus.UNSUBSCRIBED: """unsubscribed, unsubscribe, unsub, opted out, opt out, cancelled,
         canceled, disabled, blocklisted, blacklisted, blocked, removed, deleted, do not email,
         do not contact, withdrawn, revoked, abgemeldet, abbestellt, ausgetragen, widerrufen,
         widersprochen, gesperrt, désabonné, désinscrit, baja, dado de baja, desuscrito,
         cancelado, disiscritto, descadastrado, afgemeld, uitgeschreven""",
-    Standing.SUPPRESSED: "suppressed",
-    Standing.BOUNCED: "bounced, bounce, hard bounce, hard bounced, cleaned, undeliverable",
-    Standing.COMPLAINED: "complained, complaint, spam, junk, abuse, marked as spam",
+    ImportStatus.SUPPRESSED: "suppressed",
+    ImportStatus.BOUNCED: "bounced, bounce, hard bounce, hard bounced, cleaned, undeliverable",
+    ImportStatus.COMPLAINED: "complained, complaint, spam, junk, abuse, marked as spam",
 }
 _FIELDS = {key(one): field for field, names in _HEADERS.items() for one in names.split(",")}
 _STANDINGS = {key(one): it for it, names in _STATUS_WORDS.items() for one in names.split(",")}
@@ -120,15 +121,15 @@ _NO_VALUE = ("na", "null", "none", "00000000000000", "00000000")
 
 # An alarm is a word for leaving that can hardly be about anything but mail, wherever it stands.
 _ALARMS = {
-    Standing.UNSUBSCRIBED: re.compile(
+    ImportStatus.UNSUBSCRIBED: re.compile(
         "unsub(s|scribe[rs]?|scribers|scribed.*|scriptions?)?|opt(ed)?outs?|b(la|lo)cklist(ed)?"
         "|do(not|nt)(e?mail|contact|send)|abgemeldete?|abmeldungen|desabonne(ment)?s?"
         "|abbestellte?|ausgetragene?|austragungen|werbesperren?|sperrliste"
         "|desinscri(t|ption)s?|afmeldingen|bajas"
     ),
-    Standing.SUPPRESSED: re.compile("suppress(ed|ions?)"),
-    Standing.BOUNCED: re.compile("(hard)?bounce[ds]"),
-    Standing.COMPLAINED: re.compile("complain(ed|ts)"),
+    ImportStatus.SUPPRESSED: re.compile("suppress(ed|ions?)"),
+    ImportStatus.BOUNCED: re.compile("(hard)?bounce[ds]"),
+    ImportStatus.COMPLAINED: re.compile("complain(ed|ts)"),
 }
 _LONGEST_ALARM = 3  # in words
 _ABOUT_CONSENT = re.compile(
@@ -173,9 +174,9 @@ def is_no_value(cell: str) -> bool:
     return key(cell) in _NO_VALUE or not cell.strip("-–—_.?/[] ")
 
 
-def standing_of(word: str) -> Standing | None:
+def standing_of(word: str) -> ImportStatus | None:
     if (yes := flag_of(word)) is not None:
-        return Standing.SUBSCRIBED if yes else Standing.UNSUBSCRIBED
+        return ImportStatus.SUBSCRIBED if yes else ImportStatus.UNSUBSCRIBED
     return _STANDINGS.get(spelling(word))
 
 
@@ -190,17 +191,17 @@ def says_no_mail(word: str) -> bool:
     return standing is not None and not standing.is_mailable and flag_of(word) is None
 
 
-def alarm_in(word: str) -> Standing | None:
+def alarm_in(word: str) -> ImportStatus | None:
     return next((it for it, pattern in _ALARMS.items() if pattern.fullmatch(key(word))), None)
 
 
-def alarm_leading(some: list[str]) -> Standing | None:
+def alarm_leading(some: list[str]) -> ImportStatus | None:
     """One that these words begin with, such as "do not email"."""
     phrases = ("".join(some[:n]) for n in range(1, _LONGEST_ALARM + 1))
     return next(filter(None, map(alarm_in, phrases)), None)
 
 
-def leaving_in(caption: str) -> Standing | None:
+def leaving_in(caption: str) -> ImportStatus | None:
     """What a name, a title or a heading may say against mailing those whom it stands for."""
     if says_no_mail(caption):
         return standing_of(caption)
@@ -209,14 +210,14 @@ def leaving_in(caption: str) -> Standing | None:
     return next(filter(None, found), None)
 
 
-def heads_leavers(heading: str) -> Standing | None:
+def heads_leavers(heading: str) -> ImportStatus | None:
     """What the people below a heading may be, if it speaks of leaving."""
-    return leaving_in(heading) or (Standing.UNSUBSCRIBED if may_mean_leaving(heading) else None)
+    return leaving_in(heading) or (ImportStatus.UNSUBSCRIBED if may_mean_leaving(heading) else None)
 
 
 def says_mail(word: str) -> bool:
     """Whether it is a word for being subscribed, such as "active". A bare "yes" is none."""
-    return _STANDINGS.get(key(word).removeprefix("is")) is Standing.SUBSCRIBED
+    return _STANDINGS.get(key(word).removeprefix("is")) is ImportStatus.SUBSCRIBED
 
 
 def may_name_addresses(header: str) -> bool:

@@ -11,7 +11,7 @@ from sendara.formats.addresses import Channel
 from sendara.sending import messages
 
 
-class Happening(NamedTuple):
+class ActivityEntry(NamedTuple):
     type: str
     occurred_at: Instant
     channel: Channel
@@ -20,13 +20,13 @@ class Happening(NamedTuple):
     message_id: str
 
 
-def newest(tx: Tx, account_id: int, contact_id: int, limit: int) -> list[Happening]:
+def newest(tx: Tx, account_id: int, contact_id: int, limit: int) -> list[ActivityEntry]:
     contact_id = contacts.get(tx, account_id, contact_id).id
     found = _received(tx, contact_id, limit) + _of_messages(tx, account_id, contact_id, limit)
     return sorted(found, key=lambda one: -one.occurred_at)[:limit]
 
 
-def _of_messages(tx: Tx, account_id: int, contact_id: int, limit: int) -> list[Happening]:
+def _of_messages(tx: Tx, account_id: int, contact_id: int, limit: int) -> list[ActivityEntry]:
     rows = tx.all(
         """SELECT e.type, e.occurred_at, m.id FROM messages m CROSS JOIN events e
            WHERE m.contact_id = :id AND e.message_id = m.id ORDER BY e.id DESC LIMIT :limit""",
@@ -37,10 +37,10 @@ def _of_messages(tx: Tx, account_id: int, contact_id: int, limit: int) -> list[H
     for message in (messages.get(tx, account_id, n) for n in {row["id"] for row in rows}):
         public_id = tx.keyring.ids.encode(Kind.MESSAGE, message.id)
         about[message.id] = (message.channel, message.source, message.subject, public_id)
-    return [Happening(kind, time, *about[n]) for kind, time, n in rows]
+    return [ActivityEntry(kind, time, *about[n]) for kind, time, n in rows]
 
 
-def _received(tx: Tx, contact_id: int, limit: int) -> list[Happening]:
+def _received(tx: Tx, contact_id: int, limit: int) -> list[ActivityEntry]:
     rows = tx.all(
         """SELECT i.received_at, i.subject, i.id FROM contacts c CROSS JOIN inbound_mail i
            WHERE c.id = :id AND i.from_hash = c.email_hash AND +i.account_id = c.account_id
@@ -50,7 +50,7 @@ def _received(tx: Tx, contact_id: int, limit: int) -> list[Happening]:
     )
     encode = tx.keyring.ids.encode
     return [
-        Happening(
+        ActivityEntry(
             received_mail.RECEIVED,
             time,
             Channel.EMAIL,

@@ -64,7 +64,7 @@ def of_blocks(
     """Streams the suppressions and opt-outs. Only an admin may be given the hashes."""
     found = suppression_export.every(db, account_id, with_hashes=with_hashes)
     pages = ([with_times(one._asdict()) for one in some] async for some in found)
-    columns = suppression_export.ExportedBlock._fields
+    columns = suppression_export.ExportedSuppression._fields
     return _written(pages, form, columns, partial(_cells, columns))
 
 

@@ -14,7 +14,7 @@ _PATIENCE = 10 * SECOND
 _FILLER = bytes(32 * 1024)
 
 
-class Vitals:
+class HealthCheck:
     def __init__(self, db: Database, scheduler: Scheduler, clock: Clock) -> None:
         self.scheduler = scheduler
         self._db = db

@@ -16,7 +16,7 @@ from sendara.db import Database, Tx, store_of
 from sendara.delivery.relays import relays
 from sendara.domains import domains
 from sendara.operations.backups import schedule
-from sendara.operations.health_check import Vitals
+from sendara.operations.health_check import HealthCheck
 from sendara.sending.streams import Lane
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ class _Figure(NamedTuple):
     values: Mapping[Any, float]  # by the tuple of their labels' values
 
 
-async def report(db: Database, caller: Caller, settings: Settings, vitals: Vitals) -> bytes:
+async def report(db: Database, caller: Caller, settings: Settings, vitals: HealthCheck) -> bytes:
     figures = await db.read(lambda tx: [*_of_messages(tx, caller), *_of_waiting(tx, caller)])
     sees_server = await db.read(domains.is_operator, caller.account_id)
     if sees_server:
@@ -90,7 +90,7 @@ def _of_relays(tx: Tx) -> _Figure:
     return _Figure("relay_up", "1 unless the relay has a fault.", ("relay",), values)
 
 
-async def _of_daemon(vitals: Vitals) -> list[_Figure]:
+async def _of_daemon(vitals: HealthCheck) -> list[_Figure]:
     loops = {(name,): is_sound for name, is_sound in vitals.scheduler.soundness().items()}
     return [
         _Figure("build_info", "The version that runs.", ("version",), {(__version__,): 1}),

@@ -4,7 +4,7 @@ from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
 from sendara.automations import automations
 from sendara.automations.automations import Overview
-from sendara.automations.store.records import Shelf
+from sendara.automations.store.records import AutomationScope
 from sendara.broadcasts import broadcasts
 from sendara.broadcasts.broadcasts import Broadcast
 from sendara.core.clock import DAY
@@ -29,6 +29,6 @@ def current_automations(tx: Tx) -> list[tuple[str, Overview]]:
     return [
         (account.name, one)
         for account in accounts.every(tx)
-        for one in automations.overviews(tx, Shelf(Caller(account.id)))
+        for one in automations.overviews(tx, AutomationScope(Caller(account.id)))
         if one.automation.is_active or one.live_runs
     ]

@@ -9,7 +9,12 @@ from functools import partial
 from typing import NamedTuple
 
 from sendara.audience.consent import hashed_suppressions
-from sendara.audience.consent.hashed_suppressions import LEFT_OUT, HashedBlock, KeyedHash, State
+from sendara.audience.consent.hashed_suppressions import (
+    LEFT_OUT,
+    HashedSuppression,
+    KeyedHash,
+    State,
+)
 from sendara.core.clock import Instant
 from sendara.db import Database, Row, Tx
 from sendara.db.paging import Window
@@ -17,7 +22,7 @@ from sendara.db.paging import Window
 _PAGE = 500
 
 
-class ExportedBlock(NamedTuple):
+class ExportedSuppression(NamedTuple):
     channel: str | None
     recipient: str | None
     state: str
@@ -80,7 +85,7 @@ _SOURCES = (
 
 async def every(
     db: Database, account_id: int, *, with_hashes: bool
-) -> AsyncIterator[Sequence[ExportedBlock]]:
+) -> AsyncIterator[Sequence[ExportedSuppression]]:
     """Yields a page at a time. Without the hashes, a last row says how many are missing."""
     missing = 0
     async for page in _pages(db, account_id):
@@ -92,10 +97,10 @@ async def every(
             f"This export leaves out {missing:,} of the entries: those of erased people and others "
             "whose address is no longer known. Only an admin's export has them."
         )
-        yield [ExportedBlock(None, None, LEFT_OUT, note, None)]
+        yield [ExportedSuppression(None, None, LEFT_OUT, note, None)]
 
 
-async def _pages(db: Database, account_id: int) -> AsyncIterator[list[ExportedBlock]]:
+async def _pages(db: Database, account_id: int) -> AsyncIterator[list[ExportedSuppression]]:
     own_key = db.keyring.hash_address.key.hex()
     for source in _SOURCES:
         after = None
@@ -114,13 +119,13 @@ def _page(tx: Tx, account_id: int, source: _Source, after: tuple[object, ...] | 
     return tx.all(sql, account=account_id, **window.parameters)
 
 
-def _own(state: State, key: str, row: Row) -> ExportedBlock:
+def _own(state: State, key: str, row: Row) -> ExportedSuppression:
     hashed = None if row["address"] else str(KeyedHash(key, row["address_hash"]))
     values = (row["reason"], row["updated_at"], row["list_name"])
-    return ExportedBlock(row["channel"], row["address"], state, *values, hashed)
+    return ExportedSuppression(row["channel"], row["address"], state, *values, hashed)
 
 
-def _imported(entry: HashedBlock) -> ExportedBlock:
+def _imported(entry: HashedSuppression) -> ExportedSuppression:
     channel = None if entry.state is State.ERASED else entry.channel
     values = (entry.reason, entry.updated_at, entry.list_name or None)
-    return ExportedBlock(channel, None, entry.state, *values, str(entry.hash))
+    return ExportedSuppression(channel, None, entry.state, *values, str(entry.hash))

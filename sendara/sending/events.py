@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from msgspec import structs
 
 from sendara.audience.consent import suppressions
-from sendara.audience.consent.suppressions import Address, Block
+from sendara.audience.consent.suppressions import Address, Restriction
 from sendara.audience.contacts import push_subscriptions, sms_consent
 from sendara.content.store import contents
 from sendara.core.clock import Instant
@@ -165,4 +165,4 @@ def _suppress(tx: Tx, message_id: int, reason: Reason) -> None:
     elif reason is Reason.STOPPED:
         sms_consent.stop(tx, recipient)
     elif reason is not Reason.SOFT_BOUNCE or soft_bounces.is_one_too_many(tx, address, message_id):
-        suppressions.add(tx, Block.SUPPRESSED, address, reason)
+        suppressions.add(tx, Restriction.SUPPRESSED, address, reason)

@@ -15,7 +15,7 @@ from sendara.accounts.accounts import Account
 from sendara.accounts.caller import Caller
 from sendara.audience.changes import imported_suppressions
 from sendara.audience.consent import suppressions
-from sendara.audience.consent.suppressions import Blocked
+from sendara.audience.consent.suppressions import Restrictions
 from sendara.audience.contacts import contacts
 from sendara.content.authoring import variable_checks
 from sendara.content.languages import languages
@@ -29,7 +29,7 @@ from sendara.domains import senders
 from sendara.formats.addresses import Channel
 from sendara.sending import events, streams, timeline
 from sendara.sending.queue import outbox
-from sendara.sending.queue.outbox import Terms
+from sendara.sending.queue.outbox import QueueOptions
 from sendara.sending.status import BLOCK_REASONS, EventType, Reason, Status
 from sendara.sending.streams import Stream
 from sendara.sending.timeline import Event
@@ -37,7 +37,7 @@ from sendara.webhooks import deliveries
 from sendara.webhooks.deliveries import Notice
 
 
-class Draft(Struct, frozen=True):
+class Recipient(Struct, frozen=True):
     recipient: str
     address_hash: int
     variables: Mapping[str, Any]
@@ -47,7 +47,7 @@ class Draft(Struct, frozen=True):
 
 
 @dataclass(frozen=True, slots=True)
-class Mailing:
+class SendBatch:
     """What the drafts of a batch share."""
 
     stream: Stream
@@ -75,45 +75,45 @@ class _Wording(Struct, frozen=True):
     detail: str | None = None  # a refusal that has one is always stored, for people to read
 
 
-def admit(tx: Tx, mailing: Mailing, drafts: Sequence[Draft]) -> list[Admission]:
+def admit(tx: Tx, batch: SendBatch, drafts: Sequence[Recipient]) -> list[Admission]:
     """Returns what became of each draft, in order."""
-    account = accounts.get(tx, mailing.stream.account_id)
-    if mailing.stream.test_mode:
+    account = accounts.get(tx, batch.stream.account_id)
+    if batch.stream.test_mode:
         drafts = _without_live_contacts(tx, account.id, drafts)
     wordings = [
         wording
-        for content, some in _by_content(mailing, drafts)
+        for content, some in _by_content(batch, drafts)
         for wording in _wordings(content, some)
     ]
     recipients = [draft.recipient for draft in drafts]
-    imported_suppressions.resolve(tx, account.id, mailing.content.channel, recipients)
-    screened = screen(tx, account, mailing, [draft.address_hash for draft in drafts])
+    imported_suppressions.resolve(tx, account.id, batch.content.channel, recipients)
+    screened = screen(tx, account, batch, [draft.address_hash for draft in drafts])
     refusals = [one.refusal or other for one, other in zip(wordings, screened, strict=True)]
-    if not mailing.scheduled_at:  # those are charged when they fall due
-        refusals = charge(tx, mailing, refusals)
+    if not batch.scheduled_at:  # those are charged when they fall due
+        refusals = charge(tx, batch, refusals)
     kept = [
         n
         for n, refusal in enumerate(refusals)
-        if refusal is None or mailing.keep_refused or wordings[n].detail
+        if refusal is None or batch.keep_refused or wordings[n].detail
     ]
     message_ids: dict[int, int] = {}
     if kept:
-        content_ids = _save_contents(tx, account, mailing, [drafts[n] for n in kept])
-        ids = _insert(tx, mailing, content_ids, [(drafts[n], wordings[n]) for n in kept])
-        private = dict(zip(ids, content_ids, strict=True)) if mailing.private else {}
+        content_ids = _save_contents(tx, account, batch, [drafts[n] for n in kept])
+        ids = _insert(tx, batch, content_ids, [(drafts[n], wordings[n]) for n in kept])
+        private = dict(zip(ids, content_ids, strict=True)) if batch.private else {}
         message_ids = dict(zip(kept, ids, strict=True))
         failures = [
             Event(message_id, EventType.FAILED, refusals[n], wordings[n].detail)
             for n, message_id in message_ids.items()
             if refusals[n]
         ]
-        _queue(tx, mailing, private, ids, failures)
+        _queue(tx, batch, private, ids, failures)
     return [Admission(message_ids.get(n), refusal) for n, refusal in enumerate(refusals)]
 
 
-def admit_copies(tx: Tx, mailing: Mailing, main_id: int, drafts: Sequence[Draft]) -> None:
+def admit_copies(tx: Tx, batch: SendBatch, main_id: int, drafts: Sequence[Recipient]) -> None:
     """The same message for further addresses of its recipient."""
-    mark_copies(tx, main_id, [n for n, _ in admit(tx, mailing, drafts) if n])
+    mark_copies(tx, main_id, [n for n, _ in admit(tx, batch, drafts) if n])
 
 
 def mark_copies(tx: Tx, main_id: int, copy_ids: Sequence[int]) -> None:
@@ -122,13 +122,13 @@ def mark_copies(tx: Tx, main_id: int, copy_ids: Sequence[int]) -> None:
 
 
 def screen(
-    tx: Tx, account: Account, mailing: Mailing, address_hashes: Sequence[int]
+    tx: Tx, account: Account, batch: SendBatch, address_hashes: Sequence[int]
 ) -> list[Reason | None]:
     """Says for each address why it may not be sent this mail now."""
-    content = mailing.content
-    if mailing.refusal:
-        return [mailing.refusal] * len(address_hashes)
-    needs_domain = content.channel is Channel.EMAIL and not mailing.stream.test_mode
+    content = batch.content
+    if batch.refusal:
+        return [batch.refusal] * len(address_hashes)
+    needs_domain = content.channel is Channel.EMAIL and not batch.stream.test_mode
     if needs_domain and not senders.is_verified(tx, account, content.sender):
         return [Reason.FROM_NOT_VERIFIED] * len(address_hashes)
     blocked = blocked_among(tx, account.id, content.channel, address_hashes)
@@ -136,26 +136,26 @@ def screen(
     return [None if block is None else BLOCK_REASONS[block] for block in found]
 
 
-def blocked_among(tx: Tx, account_id: int, channel: Channel, hashes: Sequence[int]) -> Blocked:
+def blocked_among(tx: Tx, account_id: int, channel: Channel, hashes: Sequence[int]) -> Restrictions:
     """A sandbox's mail also obeys the live account's blocks, so that it shows what would happen."""
     own = suppressions.among(tx, account_id, channel, hashes)
     if not sandbox.is_sandbox(account_id):
         return own
     live = suppressions.among(tx, sandbox.live_id(account_id), channel, hashes)
-    return Blocked(
+    return Restrictions(
         own.suppressed | live.suppressed,
         own.unsubscribed | live.unsubscribed,
         own.inactive | live.inactive,
     )
 
 
-def charge(tx: Tx, mailing: Mailing, refusals: list[Reason | None]) -> list[Reason | None]:
+def charge(tx: Tx, batch: SendBatch, refusals: list[Reason | None]) -> list[Reason | None]:
     """Charges for those that are not refused, and refuses the ones that pass a spend cap."""
     passing = [n for n, refusal in enumerate(refusals) if refusal is None]
-    if mailing.free or mailing.stream.test_mode or not passing:
+    if batch.free or batch.stream.test_mode or not passing:
         return refusals
-    payer = Caller(mailing.stream.account_id, key_id=mailing.key_id)
-    channel, marketing = mailing.content.channel, mailing.content.marketing
+    payer = Caller(batch.stream.account_id, key_id=batch.key_id)
+    channel, marketing = batch.content.channel, batch.content.marketing
     paid, warnings = usage.charge(tx, payer, channel, len(passing), marketing=marketing)
     for cap, spent in warnings:
         key = tx.keyring.ids.encode_optional(Kind.KEY, cap.key_id)
@@ -170,7 +170,7 @@ def admitted_origins(tx: Tx, stream: Stream, origin_ids: Sequence[int]) -> set[i
     return set(tx.column(sql, stream=stream.id, ids=origin_ids))
 
 
-def _without_live_contacts(tx: Tx, account_id: int, drafts: Sequence[Draft]) -> list[Draft]:
+def _without_live_contacts(tx: Tx, account_id: int, drafts: Sequence[Recipient]) -> list[Recipient]:
     """Simulated mail to a live list must not become a part of its members' activity."""
     named = [draft.contact_id for draft in drafts if draft.contact_id]
     own = {contact.id for contact in contacts.by_ids(tx, account_id, named)}
@@ -180,14 +180,16 @@ def _without_live_contacts(tx: Tx, account_id: int, drafts: Sequence[Draft]) -> 
     ]
 
 
-def _by_content(mailing: Mailing, drafts: Sequence[Draft]) -> Iterator[tuple[Content, list[Draft]]]:
+def _by_content(
+    batch: SendBatch, drafts: Sequence[Recipient]
+) -> Iterator[tuple[Content, list[Recipient]]]:
     """Runs of drafts with the very same content: an equal one may be another's private mail."""
     for _, run in groupby(drafts, lambda draft: id(draft.content)):
         some = list(run)
-        yield some[0].content or mailing.content, some
+        yield some[0].content or batch.content, some
 
 
-def _wordings(content: Content, drafts: Sequence[Draft]) -> list[_Wording]:
+def _wordings(content: Content, drafts: Sequence[Recipient]) -> list[_Wording]:
     body = content.body
     names = sorted(body.variable_names())
     subject = languages.parse_subject(body.language, body.subject)
@@ -211,9 +213,11 @@ def _wordings(content: Content, drafts: Sequence[Draft]) -> list[_Wording]:
     return [wording(draft.variables) for draft in drafts]
 
 
-def _save_contents(tx: Tx, account: Account, mailing: Mailing, drafts: list[Draft]) -> list[int]:
+def _save_contents(
+    tx: Tx, account: Account, batch: SendBatch, drafts: list[Recipient]
+) -> list[int]:
     """Returns a content's id for each draft."""
-    given = mailing.content.sender
+    given = batch.content.sender
     sender = given and senders.with_default_name(tx, account.id, given)
 
     def completed(content: Content) -> Content:
@@ -223,21 +227,21 @@ def _save_contents(tx: Tx, account: Account, mailing: Mailing, drafts: list[Draf
             content = content.model_copy(update={"sender": sender})
         return content
 
-    runs = list(_by_content(mailing, drafts))
+    runs = list(_by_content(batch, drafts))
     complete = [completed(content) for content, _ in runs]
-    ids = contents.save_all(tx, account.id, complete, shared=not mailing.private)
+    ids = contents.save_all(tx, account.id, complete, shared=not batch.private)
     return [content_id for content_id, (_, some) in zip(ids, runs, strict=True) for _ in some]
 
 
 def _insert(
-    tx: Tx, mailing: Mailing, content_ids: list[int], worded: list[tuple[Draft, _Wording]]
+    tx: Tx, batch: SendBatch, content_ids: list[int], worded: list[tuple[Recipient, _Wording]]
 ) -> list[int]:
     shared = {
-        "account_id": mailing.stream.account_id,
-        "stream_id": mailing.stream.id,
-        "channel": mailing.content.channel.value,
-        "marketing": int(mailing.content.marketing),
-        "status": (Status.SCHEDULED if mailing.scheduled_at else Status.QUEUED).value,
+        "account_id": batch.stream.account_id,
+        "stream_id": batch.stream.id,
+        "channel": batch.content.channel.value,
+        "marketing": int(batch.content.marketing),
+        "status": (Status.SCHEDULED if batch.scheduled_at else Status.QUEUED).value,
         "created_at": tx.now,
     }
     own = ("recipient", "address_hash", "contact_id", "origin_id", "variables", "subject_lower")
@@ -258,14 +262,14 @@ def _insert(
 
 
 def _queue(
-    tx: Tx, mailing: Mailing, private: dict[int, int], ids: list[int], failures: list[Event]
+    tx: Tx, batch: SendBatch, private: dict[int, int], ids: list[int], failures: list[Event]
 ) -> None:
     failed = {failure.message_id for failure in failures}
     accepted = [message_id for message_id in ids if message_id not in failed]
-    streams.add(tx, mailing.stream.id, {"total": len(ids), "queued": len(ids)})
+    streams.add(tx, batch.stream.id, {"total": len(ids), "queued": len(ids)})
     timeline.append(tx, [Event(n, EventType.ACCEPTED) for n in accepted])
     events.record(tx, failures)
-    if mailing.private and failures:
+    if batch.private and failures:
         events.forget_variables(tx, [failure.message_id for failure in failures])
-    terms = Terms(mailing.scheduled_at, mailing.expires_at, private)
-    outbox.enqueue(tx, mailing.stream, accepted, terms)
+    terms = QueueOptions(batch.scheduled_at, batch.expires_at, private)
+    outbox.enqueue(tx, batch.stream, accepted, terms)

@@ -8,9 +8,9 @@ from sendara.accounts import accounts
 from sendara.core.clock import Instant
 from sendara.db import Row, Tx
 from sendara.sending import pipeline, streams, timeline
-from sendara.sending.pipeline import Mailing
+from sendara.sending.pipeline import SendBatch
 from sendara.sending.queue import list_opt_out_check, outbox
-from sendara.sending.queue.outbox import Terms
+from sendara.sending.queue.outbox import QueueOptions
 from sendara.sending.status import EventType, Reason, Status
 from sendara.sending.timeline import Event
 
@@ -28,12 +28,12 @@ class Resend(BaseModel, frozen=True):
     after: int = -(2**63)  # the last origin handled
 
 
-def next_chunk(tx: Tx, mailing: Mailing, resend: Resend, leavers: Leavers) -> Resend | None:
+def next_chunk(tx: Tx, batch: SendBatch, resend: Resend, leavers: Leavers) -> Resend | None:
     """Returns what is left to do."""
     rows = tx.all(
         """SELECT id, origin_id, contact_id, status, reason, address_hash, sent_at FROM messages
            WHERE stream_id = :stream AND origin_id > :after ORDER BY origin_id LIMIT :limit""",
-        stream=mailing.stream.id,
+        stream=batch.stream.id,
         after=resend.after,
         limit=_CHUNK,
     )
@@ -46,39 +46,39 @@ def next_chunk(tx: Tx, mailing: Mailing, resend: Resend, leavers: Leavers) -> Re
     ]
     gone = leavers({row["contact_id"] for row in wanted} - {None})
     wanted = [row for row in wanted if row["contact_id"] not in gone]
-    _requeue(tx, mailing, _paid(tx, mailing, _allowed(tx, mailing, wanted)))
+    _requeue(tx, batch, _paid(tx, batch, _allowed(tx, batch, wanted)))
     if len(rows) < _CHUNK:
         return None
     return resend.model_copy(update={"after": rows[-1]["origin_id"]})
 
 
-def _allowed(tx: Tx, mailing: Mailing, rows: Sequence[Row]) -> list[Row]:
+def _allowed(tx: Tx, batch: SendBatch, rows: Sequence[Row]) -> list[Row]:
     """Those that are still refused stay as they are."""
     hashes = [row["address_hash"] for row in rows]
-    refusals = pipeline.screen(tx, accounts.get(tx, mailing.stream.account_id), mailing, hashes)
-    left_list = list_opt_out_check.among(tx, mailing.stream.id, [row["id"] for row in rows])
+    refusals = pipeline.screen(tx, accounts.get(tx, batch.stream.account_id), batch, hashes)
+    left_list = list_opt_out_check.among(tx, batch.stream.id, [row["id"] for row in rows])
     pairs = zip(rows, refusals, strict=True)
     return [row for row, refusal in pairs if not refusal and row["id"] not in left_list]
 
 
-def _paid(tx: Tx, mailing: Mailing, rows: Sequence[Row]) -> list[Row]:
+def _paid(tx: Tx, batch: SendBatch, rows: Sequence[Row]) -> list[Row]:
     """A message is charged when it is first accepted, and only then."""
     sql = "SELECT message_id FROM events WHERE message_id IN :ids AND type = 'accepted'"
     accepted = set(tx.column(sql, ids=[row["id"] for row in rows]))
     owing = [row for row in rows if row["id"] not in accepted]
-    refusals = pipeline.charge(tx, mailing, [None] * len(owing))
+    refusals = pipeline.charge(tx, batch, [None] * len(owing))
     charged = [row for row, refusal in zip(owing, refusals, strict=True) if refusal is None]
     timeline.append(tx, [Event(row["id"], EventType.ACCEPTED) for row in charged])
     return [row for row in rows if row["id"] in accepted] + charged
 
 
-def _requeue(tx: Tx, mailing: Mailing, rows: Sequence[Row]) -> None:
+def _requeue(tx: Tx, batch: SendBatch, rows: Sequence[Row]) -> None:
     if not rows:
         return
     ids = [row["id"] for row in rows]
     in_doubt = sum(row["status"] == Status.UNCONFIRMED for row in rows)
     tx.run("UPDATE messages SET status = 'queued', reason = NULL WHERE id IN :ids", ids=ids)
     moves = {"queued": len(ids), "unconfirmed": -in_doubt, "failed": in_doubt - len(ids)}
-    streams.add(tx, mailing.stream.id, moves)
+    streams.add(tx, batch.stream.id, moves)
     timeline.append(tx, [Event(n, EventType.RESENT, None, "On request.") for n in ids])
-    outbox.enqueue(tx, mailing.stream, ids, Terms(None, None, {}))
+    outbox.enqueue(tx, batch.stream, ids, QueueOptions(None, None, {}))

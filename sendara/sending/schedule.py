@@ -7,7 +7,7 @@ from sendara.core.clock import Instant, earliest
 from sendara.core.errors import Code, SendaraError
 from sendara.db import Row, Tx, chunked_writes, restores
 from sendara.sending import events, messages, pipeline
-from sendara.sending.pipeline import Mailing
+from sendara.sending.pipeline import SendBatch
 from sendara.sending.queue import outbox
 from sendara.sending.status import EventType, Reason, Status
 from sendara.sending.streams import Stream
@@ -69,11 +69,11 @@ def make_due(tx: Tx, after: int) -> int | None:
 
 def _dispatch(tx: Tx, row: Row) -> None:
     stream = Stream(row["stream_id"], row["account_id"], bool(row["test_mode"]))
-    mailing = Mailing(stream, contents.load(tx, row["content_id"]), row["key_id"], row["free"])
+    batch = SendBatch(stream, contents.load(tx, row["content_id"]), row["key_id"], row["free"])
     screened = pipeline.screen(
-        tx, accounts.get(tx, stream.account_id), mailing, [row["address_hash"]]
+        tx, accounts.get(tx, stream.account_id), batch, [row["address_hash"]]
     )
-    [refusal] = pipeline.charge(tx, mailing, screened)
+    [refusal] = pipeline.charge(tx, batch, screened)
     if refusal:
         events.record(tx, [Event(row["id"], EventType.FAILED, refusal)])
         return

@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 
-from sendara.audience.consent.suppressions import Block
+from sendara.audience.consent.suppressions import Restriction
 
 
 class Status(StrEnum):
@@ -62,7 +62,7 @@ class Reason(StrEnum):
 
 
 BLOCK_REASONS = {
-    Block.SUPPRESSED: Reason.RECIPIENT_SUPPRESSED,
-    Block.UNSUBSCRIBED: Reason.UNSUBSCRIBED,
-    Block.INACTIVE: Reason.INACTIVE,
+    Restriction.SUPPRESSED: Reason.RECIPIENT_SUPPRESSED,
+    Restriction.UNSUBSCRIBED: Reason.UNSUBSCRIBED,
+    Restriction.INACTIVE: Reason.INACTIVE,
 }

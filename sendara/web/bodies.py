@@ -15,7 +15,7 @@ from starlette.formparsers import MultiPartException
 from starlette.requests import Request
 from starlette.types import Message
 
-from sendara.core.errors import Code, FaultsError, SendaraError, invalid
+from sendara.core.errors import Code, InvalidFieldsError, SendaraError, invalid
 from sendara.formats import validation
 from sendara.web.unknown_fields import UnknownFields
 
@@ -86,7 +86,7 @@ def validate(model: type[M], data: Any, unknown: UnknownFields | None = None) ->
         return model.model_validate(data)
     except ValidationError as error:
         found = validation.of(error)
-    raise FaultsError(found)  # out here it does not keep pydantic's error, which can be huge
+    raise InvalidFieldsError(found)  # out here it does not keep pydantic's error, which can be huge
 
 
 async def _form_fields(request: Request, raw: bytes) -> dict[str, str | bytes]:

@@ -12,7 +12,7 @@ from starlette.types import Scope as AsgiScope
 from sendara.core.errors import Code, SendaraError
 from sendara.core.logs import Log
 from sendara.web import auth, bodies, replies, unknown_fields, unknown_parameters, uploads
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import Route, Surface
 from sendara.web.services import Services
 from sendara.web.unknown_fields import UnknownFields
@@ -42,19 +42,19 @@ class Endpoint:
         started = time.perf_counter()
         request_id = f"req_{random.getrandbits(96):024x}"  # no secret, so it needs no system call
         headers = {"x-request-id": request_id}
-        call = Call(Request(scope, receive), self._services, headers)
-        if "origin" in call.request.headers and not self._surface.has_cookies:
+        request = ApiRequest(Request(scope, receive), self._services, headers)
+        if "origin" in request.http.headers and not self._surface.has_cookies:
             headers |= _CORS
         try:
-            response = await self._serve(call)
+            response = await self._serve(request)
         except SendaraError as error:
-            response = self._render_error(error, call.request)
+            response = self._render_error(error, request.http)
         except ClientDisconnect:
             return
         except Exception:
             log.exception("request failed", id=request_id)
             message = f"Something went wrong on the server. Its log says what, under {request_id}."
-            response = self._render_error(SendaraError(Code.INTERNAL_ERROR, message), call.request)
+            response = self._render_error(SendaraError(Code.INTERNAL_ERROR, message), request.http)
         response.raw_headers += [(name.encode(), value.encode()) for name, value in headers.items()]
         await response(scope, receive, send)
         # The route, not the path, which may hold a token.
@@ -65,41 +65,41 @@ class Endpoint:
             route=self._path,
             status=response.status_code,
             ms=round((time.perf_counter() - started) * 1000, 1),
-            client=call.client_address,
+            client=request.client_address,
         )
 
-    async def _serve(self, call: Call) -> Response:
-        request, headers = call.request, call.reply_headers
-        route = self._routes.get("GET" if request.method == "HEAD" else request.method)
+    async def _serve(self, request: ApiRequest) -> Response:
+        http, headers = request.http, request.reply_headers
+        route = self._routes.get("GET" if http.method == "HEAD" else http.method)
         if route is None:
-            return self._without_route(request, headers)
+            return self._without_route(http, headers)
         if route.scopes:
-            call.key = await self._services.authenticator.key_for(
-                request.headers.get("authorization"), self._surface.key_scheme
+            request.key = await self._services.authenticator.key_for(
+                http.headers.get("authorization"), self._surface.key_scheme
             )
-            self._services.request_limiter.take(call.key.account_id, headers)
-            if route.permission not in call.key.permissions:
-                auth.require_scope(call.key, route.scopes, self._surface.out_of_scope)
+            self._services.request_limiter.take(request.key.account_id, headers)
+            if route.permission not in request.key.permissions:
+                auth.require_scope(request.key, route.scopes, self._surface.out_of_scope)
         if self._surface.check_request:
-            self._surface.check_request(request)
+            self._surface.check_request(http)
         arguments: dict[str, object] = {}
         # Browsers and mail programs add parameters to public links, so those are not judged.
         unknown = self._unknown_fields_of(route) if route.scopes else None
-        if unknown and request.scope["query_string"]:
-            given, ignored = request.query_params.items(), self._surface.ignored_parameters
+        if unknown and http.scope["query_string"]:
+            given, ignored = http.query_params.items(), self._surface.ignored_parameters
             unknown_parameters.check(route, given, unknown, ignored)
         if route.query:
-            arguments["query"] = bodies.validate(route.query, _query(request))
+            arguments["query"] = bodies.validate(route.query, _query(http))
         if route.checks_its_body:
-            arguments["body"] = await bodies.parse_unchecked(request, route.max_body, unknown)
+            arguments["body"] = await bodies.parse_unchecked(http, route.max_body, unknown)
         elif route.body:
-            arguments["body"] = await bodies.parse(route.body, request, route.max_body, unknown)
+            arguments["body"] = await bodies.parse(route.body, http, route.max_body, unknown)
         if route.takes_a_file:
             folder = self._services.settings.data_dir
-            async with uploads.received(request, route.max_body, folder) as upload:
-                result = await route.handler(call, **arguments, upload=upload)
+            async with uploads.received(http, route.max_body, folder) as upload:
+                result = await route.handler(request, **arguments, upload=upload)
         else:
-            result = await route.handler(call, **arguments)
+            result = await route.handler(request, **arguments)
         return replies.respond(result, route.status, omits_nulls=self._surface.omits_nulls)
 
     def _unknown_fields_of(self, route: Route) -> UnknownFields:

@@ -13,7 +13,7 @@ from sendara.web.rate_limits import RateLimiter, network_of
 _WINDOW = 15 * MINUTE
 
 
-class Guesses:
+class LoginLimiter:
     def __init__(self, clock: Clock) -> None:
         self._pairs = RateLimiter(5, _WINDOW, clock)
         self._networks = RateLimiter(30, _WINDOW, clock)

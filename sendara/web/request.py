@@ -13,8 +13,8 @@ from sendara.web.services import Services
 
 
 @dataclass(slots=True)
-class Call:
-    request: Request
+class ApiRequest:
+    http: Request
     services: Services
     reply_headers: dict[str, str]
     key: ApiKey | None = None
@@ -25,16 +25,16 @@ class Call:
 
     @property
     def client_address(self) -> str:
-        return self.request.client.host[:64] if self.request.client else ""
+        return self.http.client.host[:64] if self.http.client else ""
 
     @property
     def user_agent(self) -> str:
-        return self.request.headers.get("user-agent", "")[:300]
+        return self.http.headers.get("user-agent", "")[:300]
 
     @property
     def idempotency_key(self) -> str | None:
         """The header's key, which counts where the body has none."""
-        key = self.request.headers.get("idempotency-key")
+        key = self.http.headers.get("idempotency-key")
         if key and len(key) > 255:
             raise invalid("Idempotency-Key", "must have at most 255 characters")
         return key or None
@@ -50,7 +50,7 @@ class Call:
         return self.caller.account_id
 
     def path(self, name: str) -> str:
-        return str(self.request.path_params[name])
+        return str(self.http.path_params[name])
 
     def path_id(self, kind: Kind, name: str = "id") -> int:
         number = self.find_id(kind, self.path(name))

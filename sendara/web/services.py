@@ -12,17 +12,17 @@ from sendara.core.clock import MINUTE, SECOND, Clock
 from sendara.core.scheduler import Scheduler
 from sendara.db import Database
 from sendara.domains.bimi import Bimi
-from sendara.domains.mx_check import Mailability
+from sendara.domains.mx_check import MxChecker
 from sendara.domains.verifier import Verifier
 from sendara.feedback.providers.sns import Sns
 from sendara.imports.jobs.job_runner import Importer
 from sendara.net.outbound import Outbound
-from sendara.operations.health_check import Vitals
+from sendara.operations.health_check import HealthCheck
 from sendara.sending.single import single_send
 from sendara.sending.single.idempotency import Receipt
 from sendara.sending.single.send_requests import Send
 from sendara.web.auth import Authenticator
-from sendara.web.login_limits import Guesses
+from sendara.web.login_limits import LoginLimiter
 from sendara.web.rate_limits import RateLimiter
 
 
@@ -33,7 +33,7 @@ class Services:
     clock: Clock
     links: Links
     outbound: Outbound
-    mailability: Mailability
+    mailability: MxChecker
     verifier: Verifier
     bimi: Bimi
     sns: Sns
@@ -41,11 +41,11 @@ class Services:
     events: Batcher[event_intake.Post, int | None]
     sends: Batcher[tuple[Caller, Send], Receipt]
     scheduler: Scheduler
-    vitals: Vitals
+    vitals: HealthCheck
     authenticator: Authenticator
     request_limiter: RateLimiter
     signup_limiter: RateLimiter
-    guesses: Guesses
+    guesses: LoginLimiter
 
     @classmethod
     def build(cls, settings: Settings, db: Database, clock: Clock) -> Self:
@@ -56,7 +56,7 @@ class Services:
             clock=clock,
             links=Links(settings.server.url, db.keyring.tokens),
             outbound=outbound,
-            mailability=Mailability(outbound, clock),
+            mailability=MxChecker(outbound, clock),
             verifier=Verifier(settings, db, outbound, clock),
             bimi=Bimi(db, outbound, settings.server.url),
             sns=Sns(settings.relays, db, outbound),
@@ -64,9 +64,9 @@ class Services:
             events=Batcher(lambda posts: db.write(event_intake.take, posts)),
             sends=Batcher(lambda orders: db.write(single_send.send_all, orders)),
             scheduler=scheduler,
-            vitals=Vitals(db, scheduler, clock),
+            vitals=HealthCheck(db, scheduler, clock),
             authenticator=Authenticator(db),
             request_limiter=RateLimiter(settings.limits.requests_per_second, SECOND, clock),
             signup_limiter=RateLimiter(settings.limits.signups_per_minute, MINUTE, clock),
-            guesses=Guesses(clock),
+            guesses=LoginLimiter(clock),
         )

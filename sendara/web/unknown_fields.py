@@ -12,7 +12,7 @@ from functools import cache
 from itertools import islice
 from typing import Any
 
-from sendara.core.errors import MOST_FAULTS, Fault, FaultsError
+from sendara.core.errors import MAX_FIELD_ERRORS, FieldError, InvalidFieldsError
 from sendara.core.near_misses import NearMisses, words
 from sendara.formats import validation
 from sendara.web import shapes
@@ -80,8 +80,8 @@ class UnknownFields:
 
     def check(self, data: Any) -> None:
         found = self._faults(data, self._root, self._replies, ())
-        if refused := list(islice(found, MOST_FAULTS)):
-            raise FaultsError(refused)
+        if refused := list(islice(found, MAX_FIELD_ERRORS)):
+            raise InvalidFieldsError(refused)
 
     def problem_in_query(self, name: str) -> str | None:
         """Judges an unknown query parameter of a request that has this body."""
@@ -89,7 +89,9 @@ class UnknownFields:
             return f"is not a query parameter; give {path} in the body"
         return self._unsupported(name)
 
-    def _faults(self, data: Any, shape: Shape, replies: list[Shape], at: _Keys) -> Iterator[Fault]:
+    def _faults(
+        self, data: Any, shape: Shape, replies: list[Shape], at: _Keys
+    ) -> Iterator[FieldError]:
         if isinstance(data, list) and not shape.is_strict:
             for position, item in enumerate(data):
                 yield from self._faults(item, shape, replies, (*at, position))
@@ -171,7 +173,7 @@ def _says_no(name: str, value: Any) -> bool:
     return bool((_NO_IF_FALSE if is_false else _NO_IF_TRUE).search(letters))
 
 
-def _left_outside(envelope: str, data: Mapping[str, Any], shape: Shape) -> Iterator[Fault]:
+def _left_outside(envelope: str, data: Mapping[str, Any], shape: Shape) -> Iterator[FieldError]:
     """Where a body has an envelope, only the fields inside it are read."""
     for name in shape.fields:
         if data.get(name) is not None and name not in data[envelope]:
@@ -194,5 +196,5 @@ def _longer_name(name: str, shape: Shape) -> str | None:
     return shape.with_words(given) if given and given not in _LABEL_WORDS else None
 
 
-def _fault(keys: _Keys, problem: str) -> Fault:
-    return Fault(validation.path_of(keys), problem, "extra_forbidden")
+def _fault(keys: _Keys, problem: str) -> FieldError:
+    return FieldError(validation.path_of(keys), problem, "extra_forbidden")

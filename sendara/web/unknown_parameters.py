@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable
 
-from sendara.core.errors import Fault, FaultsError
+from sendara.core.errors import FieldError, InvalidFieldsError
 from sendara.formats import validation
 from sendara.web import shapes
 from sendara.web.routes import Route
@@ -29,7 +29,9 @@ def check(
             continue
         problem = _not_a_filter(name, known) if is_listing else body.problem_in_query(name)
         if problem:
-            raise FaultsError([Fault(validation.path_of([name]), problem, "extra_forbidden")])
+            raise InvalidFieldsError(
+                [FieldError(validation.path_of([name]), problem, "extra_forbidden")]
+            )
 
 
 def _not_a_filter(name: str, known: Shape) -> str:

@@ -4,18 +4,18 @@ import pytest
 
 from sendara.accounts.caller import Caller
 from sendara.automations import automations
-from sendara.automations.model.graph import Cue, Graph, Rules, Send, Step, Wait
+from sendara.automations.model.graph import Graph, Rules, Send, Step, Trigger, Wait
 from sendara.automations.runtime import engine
-from sendara.automations.store.records import AutomationStatus, Shelf
+from sendara.automations.store.records import AutomationScope, AutomationStatus
 from sendara.content.store.contents import Body
 from tests.support.clients.api import SENDER, addresses
 
-SHELF = Shelf(Caller(account_id=1), api="tests")
+SHELF = AutomationScope(Caller(account_id=1), api="tests")
 BODY = Body(language="verbatim", subject="Hi", text="Hi")
 
 
 def tag(name):
-    return Cue(kind="tag_added", subject=name)
+    return Trigger(kind="tag_added", subject=name)
 
 
 async def activate(app, *actions, **rules):

@@ -124,7 +124,7 @@ async def test_those_whom_new_rules_would_bring_in_are_counted(app, pros, kind):
         )
         return segment_entrants.of_new_rules(tx, caller, number, Rules(tags=["trial"]))
 
-    assert await app.db.rehearse(count) == [("Flow", 2)]
+    assert await app.db.dry_run(count) == [("Flow", 2)]
 
 
 @pytest.mark.parametrize("kind", ["list_joined", "segment_entered", "in_segment"])

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from sendara.automations.flows import secrets
-from sendara.automations.model.graph import Call, Step
+from sendara.automations.model.graph import Step, WebhookStep
 from tests.support.clients.flows import Flow, document
 from tests.support.harness import databases
 
@@ -74,7 +74,7 @@ async def test_the_api_fills_a_placeholder_only_from_the_stored_step(app, monkey
     ],
 )
 def test_a_secret_is_hidden_wherever_it_stands_and_comes_back(fields):
-    steps = [Step(key="crm", action=Call(**{"url": "https://example.com/hook"} | fields))]
+    steps = [Step(key="crm", action=WebhookStep(**{"url": "https://example.com/hook"} | fields))]
     hidden = secrets.hide("Ein Flow: ü", steps)
     assert "s3cret" not in hidden[0].model_dump_json()
     assert secrets.fill(hidden, steps, {}) == (steps, [])
@@ -82,7 +82,7 @@ def test_a_secret_is_hidden_wherever_it_stands_and_comes_back(fields):
 
 def test_a_value_from_the_environment_is_checked_and_other_variables_are_not_read():
     def filled(value, environment):
-        action = Call(url=CALL["url"], headers=[{"name": "A", "value": value}])
+        action = WebhookStep(url=CALL["url"], headers=[{"name": "A", "value": value}])
         [step], faults = secrets.fill([Step(key="crm", action=action)], [], environment)
         return step.action.headers[0].value, list(map(str, faults))
 

@@ -92,7 +92,7 @@ async def test_a_lock_held_by_another_process_gives_a_clear_error(db, path, monk
 async def test_a_rehearsal_leaves_nothing_and_wakes_nobody(db):
     woken = []
     db.subscribe(woken.append)
-    assert await db.rehearse(lambda tx: note(tx, "a") and notes(tx)) == ["a"]
+    assert await db.dry_run(lambda tx: note(tx, "a") and notes(tx)) == ["a"]
     assert (await db.read(notes), woken) == ([], [])
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from sendara.accounts import login_links
-from sendara.accounts.login_links import Ticket
+from sendara.accounts.login_links import LinkPurpose
 from sendara.config import Settings
 from sendara.core import logs
 from sendara.core.clock import Clock
@@ -41,7 +41,7 @@ async def _run(settings: Settings) -> None:
         f"Its user is {sample_data.USER}, with the password {sample_data.PASSWORD}.", err=True
     )
     async with daemon.serve(settings, Clock()) as running:
-        path = await running.db.write(login_links.issue, Ticket.DEMO, user)
+        path = await running.db.write(login_links.issue, LinkPurpose.DEMO, user)
         click.echo(
             "Open this link, which signs you in. Ctrl+C ends the demo and deletes it.", err=True
         )

@@ -22,12 +22,12 @@ from sendara.audience.lists import lists, members
 from sendara.audience.lists.segment_rules import Rules
 from sendara.automations import automations
 from sendara.automations.flows import reading, recipes, saving
-from sendara.automations.store.records import AutomationStatus, Shelf
+from sendara.automations.store.records import AutomationScope, AutomationStatus
 from sendara.broadcasts import broadcast_drafts
 from sendara.broadcasts.broadcast_drafts import Document
 from sendara.config import Settings
 from sendara.content.authoring import templates
-from sendara.content.authoring.editor_content import Writing
+from sendara.content.authoring.editor_content import EditorContent
 from sendara.content.authoring.templates import Edit, Variable
 from sendara.core.clock import DAY, HOUR, MINUTE, Clock, Instant
 from sendara.core.errors import SendaraError
@@ -141,7 +141,7 @@ class _Story:
         members.add_all(tx, self._caller, target, [one.id for one in self._contacts[start:]])
 
     async def _add_receipt(self) -> None:
-        wording = await Writing(
+        wording = await EditorContent(
             subject="Your order {{order}}", source=sample_data.RECEIPT
         ).to_wording()
         samples = tuple(Variable(name=k, sample=v) for k, v in sample_data.RECEIPT_SAMPLES.items())
@@ -154,8 +154,8 @@ class _Story:
         flow = await reading.read(json.loads(text), self._db.keyring.ids, check_url=str)
         made = (await self._db.write(saving.create, self._caller, flow)).automation
         if is_started:
-            shelf, status = Shelf(self._caller), AutomationStatus.ACTIVE
-            await self._db.write(automations.set_status, shelf, made.id, status)
+            scope, status = AutomationScope(self._caller), AutomationStatus.ACTIVE
+            await self._db.write(automations.set_status, scope, made.id, status)
 
     def _trade(self, tx: Tx) -> None:
         """A day's signups, carts and orders."""
@@ -173,7 +173,7 @@ class _Story:
                 single_send.send(tx, self._caller, receipt)
 
     async def _write(self, issue: Issue, *, sends_in: int | None) -> None:
-        writing = Writing(subject=issue.subject, source=issue.source)
+        writing = EditorContent(subject=issue.subject, source=issue.source)
         document = Document(sender=sample_data.SENDER, writing=writing, list_ids=(self._list_id,))
         draft = await self._db.write(broadcast_drafts.create, self._caller.account_id, document)
         if sends_in is not None:

@@ -12,17 +12,17 @@ from sendara.api.omnisend.translation.block_models import Block
 from sendara.api.omnisend.translation.document_reader import Reader
 from sendara.api.omnisend.translation.editing import Editor
 from sendara.api.omnisend.translation.settings import AutomationSettings
-from sendara.api.omnisend.translation.triggers import ExitCondition, Trigger
+from sendara.api.omnisend.translation.triggers import ExitCondition, WorkflowTrigger
 from sendara.api.v1.fields import Flag
 from sendara.automations import automations
 from sendara.automations.dialects.omnisend import API
 from sendara.automations.store import records, steps
-from sendara.automations.store.records import Automation, AutomationStatus, Shelf
+from sendara.automations.store.records import Automation, AutomationScope, AutomationStatus
 from sendara.core.clock import SECOND, Instant
 from sendara.core.ids import Kind
 from sendara.db import Tx
 from sendara.web.bodies import Unchecked
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import MEGABYTE, Routes
 
 routes = Routes()
@@ -38,14 +38,14 @@ class BlockList(Shape):
 
 class Workflow(BlockList):
     name: Word
-    trigger: Trigger
+    trigger: WorkflowTrigger
     exit_conditions: list[ExitCondition] = []
     settings: AutomationSettings | None = None
 
 
 class WorkflowChanges(Shape):
     name: Word | None = None
-    trigger: Trigger | None = None
+    trigger: WorkflowTrigger | None = None
     exit_conditions: list[ExitCondition] | None = None
     settings: AutomationSettings | None = None
     blocks: list[Block] | None = None
@@ -96,93 +96,97 @@ class Copying(Shape):
 
 
 @routes.post("/api/automations", Scope.ADMIN, status=201, max_body=_MAX_BODY)
-async def create_automation(call: Call, body: Unchecked[Workflow]) -> StoredWorkflow:
-    return await _edit(call, lambda _, editor: editor.create(body.data))
+async def create_automation(request: ApiRequest, body: Unchecked[Workflow]) -> StoredWorkflow:
+    return await _edit(request, lambda _, editor: editor.create(body.data))
 
 
 @routes.get("/api/automations", Scope.READ)
-async def list_automations(call: Call, query: WorkflowQuery) -> Workflows:
+async def list_automations(request: ApiRequest, query: WorkflowQuery) -> Workflows:
     def read(tx: Tx) -> Workflows:
-        found = list(filter(query.admits, records.every(tx, shelf(call))))
+        found = list(filter(query.admits, records.every(tx, shelf(request))))
         page, where = paging.page_of(tx.keyring.tokens, query, found, query.key)
         return Workflows(automations=[_present(tx, one) for one in page], paging=where)
 
-    return await call.db.read(read)
+    return await request.db.read(read)
 
 
 @routes.get(PATH, Scope.READ)
-async def get_automation(call: Call) -> StoredWorkflow:
-    return await call.db.read(lambda tx: _present(tx, automation_in_path(tx, call)))
+async def get_automation(request: ApiRequest) -> StoredWorkflow:
+    return await request.db.read(lambda tx: _present(tx, automation_in_path(tx, request)))
 
 
 @routes.patch(PATH, Scope.ADMIN, max_body=_MAX_BODY)
-async def update_automation(call: Call, body: Unchecked[WorkflowChanges]) -> StoredWorkflow:
+async def update_automation(
+    request: ApiRequest, body: Unchecked[WorkflowChanges]
+) -> StoredWorkflow:
     """Only while it is disabled."""
-    return await _edit(call, lambda _, editor: editor.patch(_id(call), body.data))
+    return await _edit(request, lambda _, editor: editor.patch(_id(request), body.data))
 
 
 @routes.delete(PATH, Scope.ADMIN)
-async def delete_automation(call: Call) -> None:
+async def delete_automation(request: ApiRequest) -> None:
     def delete(tx: Tx, number: int | None) -> None:
-        if found := records.find(tx, shelf(call), number):
-            automations.delete(tx, shelf(call), found.id)
+        if found := records.find(tx, shelf(request), number):
+            automations.delete(tx, shelf(request), found.id)
 
-    await call.db.write(delete, fields.find_id(call, Kind.AUTOMATION))
+    await request.db.write(delete, fields.find_id(request, Kind.AUTOMATION))
 
 
 @routes.put(PATH + "/blocks", Scope.ADMIN, max_body=_MAX_BODY)
-async def replace_blocks(call: Call, body: Unchecked[BlockList]) -> StoredWorkflow:
+async def replace_blocks(request: ApiRequest, body: Unchecked[BlockList]) -> StoredWorkflow:
     """Only while it is disabled."""
-    return await _edit(call, lambda _, editor: editor.replace_blocks(_id(call), body.data))
+    return await _edit(request, lambda _, editor: editor.replace_blocks(_id(request), body.data))
 
 
 @routes.post(PATH + "/enable", Scope.ADMIN)
-async def enable_automation(call: Call, body: Enabling) -> StoredWorkflow:
+async def enable_automation(request: ApiRequest, body: Enabling) -> StoredWorkflow:
     existing = body.enroll_existing
-    return await _edit(call, lambda _, editor: editor.enable(_id(call), enroll_existing=existing))
+    return await _edit(
+        request, lambda _, editor: editor.enable(_id(request), enroll_existing=existing)
+    )
 
 
 @routes.post(PATH + "/disable", Scope.ADMIN)
-async def disable_automation(call: Call, body: Disabling) -> StoredWorkflow:
+async def disable_automation(request: ApiRequest, body: Disabling) -> StoredWorkflow:
     def disable(tx: Tx, _: Editor) -> Automation:
-        current = records.get(tx, shelf(call), _id(call))
+        current = records.get(tx, shelf(request), _id(request))
         if not current.is_active:
             return current
         paused, exits = AutomationStatus.PAUSED, body.contacts_in_workflow == "exit"
         changed = automations.set_status(
-            tx, shelf(call), current.id, paused, end_runs=exits, keep_timers=False
+            tx, shelf(request), current.id, paused, end_runs=exits, keep_timers=False
         )
         return changed.automation
 
-    return await _edit(call, disable)
+    return await _edit(request, disable)
 
 
 @routes.post(PATH + "/copy", Scope.ADMIN, status=201)
-async def copy_automation(call: Call, body: Copying) -> StoredWorkflow:
+async def copy_automation(request: ApiRequest, body: Copying) -> StoredWorkflow:
     return await _edit(
-        call, lambda tx, editor: editor.copy(automation_in_path(tx, call), body.name)
+        request, lambda tx, editor: editor.copy(automation_in_path(tx, request), body.name)
     )
 
 
-def shelf(call: Call) -> Shelf:
-    return Shelf(call.caller, API)
+def shelf(request: ApiRequest) -> AutomationScope:
+    return AutomationScope(request.caller, API)
 
 
-def automation_in_path(tx: Tx, call: Call) -> Automation:
-    return records.get(tx, shelf(call), _id(call))
+def automation_in_path(tx: Tx, request: ApiRequest) -> Automation:
+    return records.get(tx, shelf(request), _id(request))
 
 
-def _id(call: Call) -> int:
-    return fields.path_id(call, Kind.AUTOMATION)
+def _id(request: ApiRequest) -> int:
+    return fields.path_id(request, Kind.AUTOMATION)
 
 
-async def _edit(call: Call, change: Callable[[Tx, Editor], Automation]) -> StoredWorkflow:
+async def _edit(request: ApiRequest, change: Callable[[Tx, Editor], Automation]) -> StoredWorkflow:
     def edit(tx: Tx) -> StoredWorkflow:
-        reader = Reader(tx, call.caller, call.services.outbound.check_url)
-        editor = Editor(reader, call.services.settings.automations.utm_source)
+        reader = Reader(tx, request.caller, request.services.outbound.check_url)
+        editor = Editor(reader, request.services.settings.automations.utm_source)
         return _present(tx, change(tx, editor))
 
-    return await call.db.write(edit)
+    return await request.db.write(edit)
 
 
 def _within(instant: Instant, start: Instant | None, end: Instant | None) -> bool:

@@ -20,7 +20,7 @@ from sendara.content.link_rewriting import Utm
 from sendara.core.errors import Code, SendaraError, invalid, not_found
 from sendara.core.ids import Kind
 from sendara.db import Tx
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -57,49 +57,49 @@ class TestEmail(Shape):
 
 
 @routes.get(PATH + "/utm", Scope.READ)
-async def list_utm_tags(call: Call) -> WorkflowUtm:
+async def list_utm_tags(request: ApiRequest) -> WorkflowUtm:
     def read(tx: Tx) -> list[dict[str, Any]]:
-        automation = automation_in_path(tx, call)
+        automation = automation_in_path(tx, request)
         return [
-            {"blockID": hex_id(call, Kind.STEP, one.id), "tags": _tags(automation, one).tags}
+            {"blockID": hex_id(request, Kind.STEP, one.id), "tags": _tags(automation, one).tags}
             for one in steps.stored(tx, automation.id)
             if isinstance(one.action, Message)
         ]
 
-    return WorkflowUtm.model_validate({"blocks": await call.db.read(read)})
+    return WorkflowUtm.model_validate({"blocks": await request.db.read(read)})
 
 
 @routes.get(_BLOCK + "/utm", Scope.READ)
-async def get_utm_tags(call: Call) -> BlockUtm:
-    return await call.db.read(lambda tx: _tags(*_block_in_path(tx, call)))
+async def get_utm_tags(request: ApiRequest) -> BlockUtm:
+    return await request.db.read(lambda tx: _tags(*_block_in_path(tx, request)))
 
 
 @routes.put(_BLOCK + "/utm", Scope.ADMIN)
-async def set_utm_tags(call: Call, body: UtmRequest) -> BlockUtm:
+async def set_utm_tags(request: ApiRequest, body: UtmRequest) -> BlockUtm:
     """Also while the automation is enabled."""
 
     def change(tx: Tx) -> BlockUtm:
-        automation, block = _block_in_path(tx, call)
+        automation, block = _block_in_path(tx, request)
         _tags(automation, block)
         action = block.action.model_copy(update={"utm": Utm(**dict(body.tags))})
         tagged = block.step.model_copy(update={"action": action})
         edited = [tagged if one.key == tagged.key else one for one in steps.of(tx, automation.id)]
-        automations.update(tx, shelf(call), automation.id, Edit(steps=edited))
-        return _tags(*_block_in_path(tx, call))
+        automations.update(tx, shelf(request), automation.id, Edit(steps=edited))
+        return _tags(*_block_in_path(tx, request))
 
-    return await call.db.write(change)
+    return await request.db.write(change)
 
 
 @routes.post(_BLOCK + "/test-email", Scope.ADMIN, status=204)
-async def send_test_email(call: Call, body: TestEmail) -> None:
+async def send_test_email(request: ApiRequest, body: TestEmail) -> None:
     """Its personalisation tags stay as they are written."""
 
     def send(tx: Tx) -> None:
-        automation, block = _block_in_path(tx, call)
+        automation, block = _block_in_path(tx, request)
         if not isinstance(block.action, Send):
             raise UnprocessableError("The block does not send an email.")
         try:
-            send_test.send(tx, call.caller, automation, block.action, body.recipients)
+            send_test.send(tx, request.caller, automation, block.action, body.recipients)
         except SendaraError as error:
             if error.code is Code.RECIPIENT_SUPPRESSED:
                 raise SendaraError(error.code, "One of the recipients is suppressed.") from None
@@ -109,12 +109,12 @@ async def send_test_email(call: Call, body: TestEmail) -> None:
                 ) from None
             raise
 
-    await call.db.write(send)
+    await request.db.write(send)
 
 
-def _block_in_path(tx: Tx, call: Call) -> tuple[Automation, StoredStep]:
-    number = fields.find_id(call, Kind.STEP, "blockID")
-    automation = automation_in_path(tx, call)
+def _block_in_path(tx: Tx, request: ApiRequest) -> tuple[Automation, StoredStep]:
+    number = fields.find_id(request, Kind.STEP, "blockID")
+    automation = automation_in_path(tx, request)
     for stored in steps.stored(tx, automation.id):
         if stored.id == number:
             return automation, stored

@@ -35,12 +35,12 @@ from sendara.audience.lists.lists import ContactList
 from sendara.audience.lists.search import Search
 from sendara.audience.lists.segment_rules import Rules
 from sendara.core.clock import Instant, format_time
-from sendara.core.errors import Fault, FaultsError, not_found
+from sendara.core.errors import FieldError, InvalidFieldsError, not_found
 from sendara.core.ids import Kind
 from sendara.db import Tx
 from sendara.formats.addresses import Channel, check_email, check_phone
 from sendara.web import replies
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -173,70 +173,72 @@ class Tagged(Shape):
 
 
 @routes.post("/api/contacts", Scope.ADMIN, status=201)
-async def upsert_contact(call: Call, body: NewContact) -> StoredContact | Response:
+async def upsert_contact(request: ApiRequest, body: NewContact) -> StoredContact | Response:
     """It answers 200 for a contact that exists."""
 
     def upsert(tx: Tx) -> tuple[Contact, bool]:
         profile = body.to_profile(can_clear=False)
-        if known := profiles.match(tx, call.account_id, profile):
+        if known := profiles.match(tx, request.account_id, profile):
             profile = _without_own_dates(profile, known)
-        contact_id, is_new = profiles.upsert(tx, call.caller, profile, strict=True)
-        return contacts.get(tx, call.account_id, contact_id), is_new
+        contact_id, is_new = profiles.upsert(tx, request.caller, profile, strict=True)
+        return contacts.get(tx, request.account_id, contact_id), is_new
 
-    contact, is_new = await call.db.write(upsert)
-    return replies.respond(_present(call, contact), 201 if is_new else 200, omits_nulls=True)
+    contact, is_new = await request.db.write(upsert)
+    return replies.respond(_present(request, contact), 201 if is_new else 200, omits_nulls=True)
 
 
 @routes.get("/api/contacts", Scope.READ)
-async def list_contacts(call: Call, query: ContactQuery) -> StoredContacts:
+async def list_contacts(request: ApiRequest, query: ContactQuery) -> StoredContacts:
     def read(tx: Tx) -> tuple[list[Contact], Paging]:
-        wanted, by_change = query.to_search(tx, call.account_id), query.sort == "updatedAt"
-        fetch = partial(search.page, tx, call.account_id, wanted, by_last_change=by_change)
+        wanted, by_change = query.to_search(tx, request.account_id), query.sort == "updatedAt"
+        fetch = partial(search.page, tx, request.account_id, wanted, by_last_change=by_change)
         return paging.page(tx.keyring.tokens, query, fetch, query.key)
 
-    found, where = await call.db.read(read)
-    return StoredContacts(contacts=[_present(call, one) for one in found], paging=where)
+    found, where = await request.db.read(read)
+    return StoredContacts(contacts=[_present(request, one) for one in found], paging=where)
 
 
 @routes.get("/api/contacts/{id}", Scope.READ)
-async def get_contact(call: Call) -> StoredContact:
-    number = fields.path_id(call, Kind.CONTACT)
-    return _present(call, await call.db.read(contacts.get, call.account_id, number))
+async def get_contact(request: ApiRequest) -> StoredContact:
+    number = fields.path_id(request, Kind.CONTACT)
+    return _present(request, await request.db.read(contacts.get, request.account_id, number))
 
 
 @routes.patch("/api/contacts/{id}", Scope.ADMIN)
-async def update_contact(call: Call, body: ContactChanges) -> StoredContact:
+async def update_contact(request: ApiRequest, body: ContactChanges) -> StoredContact:
     """`tags` replaces, and `customProperties` merges."""
-    return await _update(call, Profile(contact_id=fields.path_id(call, Kind.CONTACT)), body)
+    return await _update(request, Profile(contact_id=fields.path_id(request, Kind.CONTACT)), body)
 
 
 @routes.patch("/api/contacts", Scope.ADMIN)
 async def update_contact_by_email(
-    call: Call, query: ByAddress, body: ContactChanges
+    request: ApiRequest, query: ByAddress, body: ContactChanges
 ) -> StoredContact:
-    return await _update(call, Profile(email=query.email), body)
+    return await _update(request, Profile(email=query.email), body)
 
 
 @routes.post("/api/contacts/tags", Scope.ADMIN, status=202)
-async def add_tags(call: Call, body: Tagged) -> None:
-    await _retag(call, body, Retag(add=body.tags, ignore_case=True))
+async def add_tags(request: ApiRequest, body: Tagged) -> None:
+    await _retag(request, body, Retag(add=body.tags, ignore_case=True))
 
 
 @routes.delete("/api/contacts/tags", Scope.ADMIN, status=202)
-async def remove_tags(call: Call, body: Tagged) -> None:
-    await _retag(call, body, Retag(remove=body.tags, ignore_case=True))
+async def remove_tags(request: ApiRequest, body: Tagged) -> None:
+    await _retag(request, body, Retag(remove=body.tags, ignore_case=True))
 
 
-async def _update(call: Call, who: Profile, body: ContactChanges) -> StoredContact:
+async def _update(request: ApiRequest, who: Profile, body: ContactChanges) -> StoredContact:
     def update(tx: Tx) -> Contact:
-        known = profiles.match(tx, call.account_id, who)
+        known = profiles.match(tx, request.account_id, who)
         if known is None:
             raise not_found("contact")
         profile = replace(body.to_profile(can_clear=True), replaces_tags=body.tags is not None)
         profile = _without_own_dates(profile, known)
-        return contacts.get(tx, call.account_id, profiles.apply(tx, call.caller, known, profile))
+        return contacts.get(
+            tx, request.account_id, profiles.apply(tx, request.caller, known, profile)
+        )
 
-    return _present(call, await call.db.write(update))
+    return _present(request, await request.db.write(update))
 
 
 def _without_own_dates(profile: Profile, known: Contact) -> Profile:
@@ -249,22 +251,22 @@ def _without_own_dates(profile: Profile, known: Contact) -> Profile:
     return replace(profile, choices=choices)
 
 
-async def _retag(call: Call, body: Tagged, retag: Retag) -> None:
-    segment = await call.db.read(_segment, call.account_id, body.segment_id)
-    named = await call.db.read(body.named, call.account_id)
+async def _retag(request: ApiRequest, body: Tagged, retag: Retag) -> None:
+    segment = await request.db.read(_segment, request.account_id, body.segment_id)
+    named = await request.db.read(body.named, request.account_id)
     if segment:
-        await bulk.apply_to_list(call.db, call.caller, segment, retag)
-    await bulk.apply(call.db, call.caller, named, retag)
+        await bulk.apply_to_list(request.db, request.caller, segment, retag)
+    await bulk.apply(request.db, request.caller, named, retag)
 
 
 def _segment(tx: Tx, account_id: int, given: str | None) -> ContactList | None:
     found = lists.find(tx, account_id, tx.keyring.ids.from_hex(Kind.LIST, given or "") or 0)
     if given and found is None:
-        raise FaultsError([Fault("segmentID", "names no segment", "not_found")])
+        raise InvalidFieldsError([FieldError("segmentID", "names no segment", "not_found")])
     return found
 
 
-def _present(call: Call, contact: Contact) -> StoredContact:
+def _present(request: ApiRequest, contact: Contact) -> StoredContact:
     addresses = (
         ("email", contact.email, _status(contact, Channel.EMAIL)),
         ("phone", contact.phone_number, _status(contact, Channel.SMS)),
@@ -272,7 +274,7 @@ def _present(call: Call, contact: Contact) -> StoredContact:
     attributes = contact.attributes
     return StoredContact.model_validate(
         {
-            "id": hex_id(call, Kind.CONTACT, contact.id),
+            "id": hex_id(request, Kind.CONTACT, contact.id),
             "email": contact.email,
             "identifiers": [
                 {"type": kind, "id": address, "channels": {_CHANNELS[kind]: status}}

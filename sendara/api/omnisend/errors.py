@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 from starlette.requests import Request
 from starlette.responses import Response
 
-from sendara.core.errors import Code, Fault, FaultsError, SendaraError, invalid
+from sendara.core.errors import Code, FieldError, InvalidFieldsError, SendaraError, invalid
 from sendara.web.replies import STATUS
 
 _VERSIONS = ("2026-03-15", "2026-preview")
@@ -38,7 +38,7 @@ _CODES = {
 }
 
 
-class FieldError(BaseModel):
+class ProblemField(BaseModel):
     field: str
     code: str
     message: str
@@ -52,7 +52,7 @@ class Problem(BaseModel):
     status: int
     detail: str
     instance: str
-    errors: list[FieldError] | None = None
+    errors: list[ProblemField] | None = None
     retry_after: int | None = Field(None, serialization_alias="retryAfter")
 
 
@@ -69,9 +69,9 @@ def check_version(request: Request) -> None:
 def render(error: SendaraError, _request: Request) -> Response:
     status = 422 if isinstance(error, UnprocessableError) else STATUS[error.code]
     slug, title = _PROBLEMS.get(status, ("internal-server-error", "Internal server error"))
-    faults = error.faults if isinstance(error, FaultsError) else None
+    faults = error.faults if isinstance(error, InvalidFieldsError) else None
     if faults is None and status == 400:
-        faults = [Fault("body", error.message)]
+        faults = [FieldError("body", error.message)]
     problem = Problem(
         type="https://problems.omnisend.com/"
         + ("enroll-existing-not-applicable" if error.code is Code.NO_BACKFILL else slug),
@@ -86,7 +86,7 @@ def render(error: SendaraError, _request: Request) -> Response:
     return Response(body, status, media_type=Problem.media_type)
 
 
-def _field_error(fault: Fault) -> FieldError:
+def _field_error(fault: FieldError) -> ProblemField:
     codes = (code for code, pattern in _CODES.items() if re.fullmatch(pattern, fault.kind))
     field = re.sub(r"\[(\d+)\]", r".\1", fault.path)
-    return FieldError(field=field, code=next(codes, "invalid_value"), message=fault.problem)
+    return ProblemField(field=field, code=next(codes, "invalid_value"), message=fault.problem)

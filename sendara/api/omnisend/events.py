@@ -11,7 +11,7 @@ from sendara.api.omnisend.translation.triggers import our_origin
 from sendara.api.v1.fields import JsonObject
 from sendara.audience.changes.event_intake import Post
 from sendara.audience.events.contact_events import ContactEvent
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -30,7 +30,7 @@ class ShopEvent(Shape):
 
 
 @routes.post("/api/events", Scope.SEND, status=202)
-async def post_event(call: Call, body: ShopEvent) -> None:
+async def post_event(request: ApiRequest, body: ShopEvent) -> None:
     """It is on disk before the reply. A repeat of an `eventID` is dropped."""
     event = ContactEvent(
         name=body.event_name,
@@ -40,5 +40,5 @@ async def post_event(call: Call, body: ShopEvent) -> None:
         version=body.event_version or None,
         occurred_at=body.event_time,
     )
-    profile = body.contact.to_profile(call.db.keyring.ids)
-    await call.services.events.submit(Post(call.caller, profile, event))
+    profile = body.contact.to_profile(request.db.keyring.ids)
+    await request.services.events.submit(Post(request.caller, profile, event))

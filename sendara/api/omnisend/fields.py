@@ -12,10 +12,10 @@ from pydantic_core import PydanticCustomError
 from sendara.api.sequences.fields import Time as Time
 from sendara.api.v1.fields import DATE_TIME, Request, read_time
 from sendara.automations.dialects.omnisend import LONGEST_WORD
-from sendara.core.errors import Fault, FaultsError, not_found
+from sendara.core.errors import FieldError, InvalidFieldsError, not_found
 from sendara.core.ids import Kind
 from sendara.formats.addresses import check_email, check_phone
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 
 HEX_ID = "^[0-9a-fA-F]{24}$"
 
@@ -69,19 +69,19 @@ PhoneOrEmpty = Annotated[str, AfterValidator(formatted(lambda text: text and che
 TimeInput = Annotated[int, BeforeValidator(formatted(read_time)), DATE_TIME]
 
 
-def hex_id(call: Call, kind: Kind, number: int) -> str:
-    return call.db.keyring.ids.hex(kind, number)
+def hex_id(request: ApiRequest, kind: Kind, number: int) -> str:
+    return request.db.keyring.ids.hex(kind, number)
 
 
-def find_id(call: Call, kind: Kind, name: str = "id") -> int | None:
+def find_id(request: ApiRequest, kind: Kind, name: str = "id") -> int | None:
     """Reads an id from the path. A malformed one is an error, and an unknown one None."""
-    if not re.fullmatch(HEX_ID, call.path(name)):
-        raise FaultsError([Fault(name, "must be 24 hex digits", "invalid_format")])
-    return call.db.keyring.ids.from_hex(kind, call.path(name))
+    if not re.fullmatch(HEX_ID, request.path(name)):
+        raise InvalidFieldsError([FieldError(name, "must be 24 hex digits", "invalid_format")])
+    return request.db.keyring.ids.from_hex(kind, request.path(name))
 
 
-def path_id(call: Call, kind: Kind) -> int:
-    number = find_id(call, kind)
+def path_id(request: ApiRequest, kind: Kind) -> int:
+    number = find_id(request, kind)
     if number is None:
         raise not_found(kind.noun)
     return number

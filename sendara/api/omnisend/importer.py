@@ -18,10 +18,10 @@ from sendara.automations.dialects.omnisend import API, LANGUAGE
 from sendara.automations.model.graph import MAX_STEPS, Send
 from sendara.automations.preflight import NEEDS_CONTENT
 from sendara.automations.store import records, steps
-from sendara.automations.store.records import Automation, Shelf
+from sendara.automations.store.records import Automation, AutomationScope
 from sendara.content.authoring import templates
-from sendara.content.authoring.templates import Wording
-from sendara.core.errors import Code, FaultsError, SendaraError
+from sendara.content.authoring.templates import TemplateVersion
+from sendara.core.errors import Code, InvalidFieldsError, SendaraError
 from sendara.core.ids import Kind
 from sendara.db import Tx
 from sendara.domains import senders
@@ -58,7 +58,7 @@ def move_in(
     def editor() -> Editor:
         return Editor(Reader(tx, caller, check_url), utm_source)
 
-    present = {one.name for one in records.every(tx, Shelf(caller, API))}
+    present = {one.name for one in records.every(tx, AutomationScope(caller, API))}
     arrivals = [Arrival(str(one.get("name") or "(no name)")) for one in documents]
     for document, arrival in zip(documents, arrivals, strict=True):
         try:
@@ -68,7 +68,7 @@ def move_in(
                 )
             with tx.savepoint():
                 arrival.automation = _Mover(tx, caller, arrival.notes).create(editor(), document)
-        except FaultsError as error:
+        except InvalidFieldsError as error:
             arrival.notes[:] = map(str, error.faults)
         except SendaraError as error:
             arrival.notes[:] = [error.message]
@@ -215,7 +215,7 @@ class _Mover:
         number = next((one.id for one in every if one.name == content_id), None)
         if number is None:
             self._note(f'The email "{subject}" has no content; Omnisend calls that {content_id}.')
-            edit = templates.Edit(Wording(language=LANGUAGE, html=_STAND_IN), "Stand-in")
+            edit = templates.Edit(TemplateVersion(language=LANGUAGE, html=_STAND_IN), "Stand-in")
             number = self._stand_in = (
                 self._stand_in or templates.create(self._tx, self._caller, edit).id
             )
@@ -232,5 +232,5 @@ class _Mover:
             else step
             for step in steps.of(self._tx, automation.id)
         ]
-        shelf = Shelf(self._caller, API)
-        return automations.update(self._tx, shelf, automation.id, Edit(steps=edited)).automation
+        scope = AutomationScope(self._caller, API)
+        return automations.update(self._tx, scope, automation.id, Edit(steps=edited)).automation

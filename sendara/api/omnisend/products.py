@@ -9,7 +9,7 @@ from sendara.api.omnisend.fields import Shape, ShortText, at_most
 from sendara.api.omnisend.shoppers import Shopper
 from sendara.audience.changes import back_in_stock
 from sendara.core.errors import invalid
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -34,24 +34,24 @@ class Product(Stock):
 
 
 @routes.put("/api/products/{productID}", Scope.SEND)
-async def store_product(call: Call, body: Stock) -> Product:
+async def store_product(request: ApiRequest, body: Stock) -> Product:
     """When it comes into stock, each contact who waits for it has the event."""
-    properties = body.model_dump(exclude_none=True) | {"productID": _name(call)}
+    properties = body.model_dump(exclude_none=True) | {"productID": _name(request)}
     in_stock = body.status == "inStock"
-    await call.db.write(
-        back_in_stock.store, call.caller, _name(call), properties, in_stock=in_stock
+    await request.db.write(
+        back_in_stock.store, request.caller, _name(request), properties, in_stock=in_stock
     )
     return Product.model_validate(properties)
 
 
 @routes.post("/api/products/{productID}/waitlist", Scope.SEND, status=202)
-async def join_waitlist(call: Call, body: Waiting) -> None:
-    profile = body.contact.to_profile(call.db.keyring.ids)
-    await call.db.write(back_in_stock.wait_for, call.caller, _name(call), profile)
+async def join_waitlist(request: ApiRequest, body: Waiting) -> None:
+    profile = body.contact.to_profile(request.db.keyring.ids)
+    await request.db.write(back_in_stock.wait_for, request.caller, _name(request), profile)
 
 
-def _name(call: Call) -> str:
-    name = call.path("productID")
+def _name(request: ApiRequest) -> str:
+    name = request.path("productID")
     if len(name) > 250 or not name.isprintable():
         raise invalid("productID", "must be at most 250 printable characters")
     return name

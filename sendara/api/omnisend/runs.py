@@ -14,7 +14,7 @@ from sendara.automations.reporting.history import Entry, RunRecord
 from sendara.automations.store.runs import RunStatus
 from sendara.core.ids import Kind
 from sendara.db import Tx
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -50,31 +50,31 @@ class WorkflowRuns(Shape):
 
 
 @routes.get(PATH + "/runs", Scope.READ)
-async def list_runs(call: Call, query: PageQuery) -> WorkflowRuns:
+async def list_runs(request: ApiRequest, query: PageQuery) -> WorkflowRuns:
     def read(tx: Tx) -> WorkflowRuns:
-        fetch = partial(history.page, tx, automation_in_path(tx, call))
+        fetch = partial(history.page, tx, automation_in_path(tx, request))
         found, where = paging.page(tx.keyring.tokens, query, fetch, lambda run: (run.id,))
         logs = history.logs(tx, [run.id for run in found])
-        return WorkflowRuns(runs=[_run(call, run, logs[run.id]) for run in found], paging=where)
+        return WorkflowRuns(runs=[_run(request, run, logs[run.id]) for run in found], paging=where)
 
-    return await call.db.read(read)
+    return await request.db.read(read)
 
 
-def _run(call: Call, run: RunRecord, log: list[Entry]) -> WorkflowRun:
+def _run(request: ApiRequest, run: RunRecord, log: list[Entry]) -> WorkflowRun:
     entries = [
         one._asdict()
-        | {"blockID": hex_id(call, Kind.STEP, one.step_id), "at": one.occurred_at}
+        | {"blockID": hex_id(request, Kind.STEP, one.step_id), "at": one.occurred_at}
         | {"resultReason": one.result_reason}
         for one in log
     ]
     return WorkflowRun.model_validate(
         {
-            "id": hex_id(call, Kind.RUN, run.id),
-            "contactID": hex_id(call, Kind.CONTACT, run.contact_id),
+            "id": hex_id(request, Kind.RUN, run.id),
+            "contactID": hex_id(request, Kind.CONTACT, run.contact_id),
             "email": run.email,
             "status": RunStatus.CANCELLED if run.status == RunStatus.ERROR else run.status,
             "reason": run.reason,
-            "blockID": run.step_id and hex_id(call, Kind.STEP, run.step_id),
+            "blockID": run.step_id and hex_id(request, Kind.STEP, run.step_id),
             "nextAt": run.due_at,
             "enteredAt": run.started_at,
             "endedAt": run.ended_at,

@@ -6,7 +6,7 @@ from sendara.api.omnisend.fields import Shape, Time, hex_id
 from sendara.api.omnisend.paging import DatedPageQuery, Paging
 from sendara.audience.lists import lists
 from sendara.core.ids import Kind
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -26,14 +26,14 @@ class ListedSegments(Shape):
 
 
 @routes.get("/api/segments", Scope.READ)
-async def list_segments(call: Call, query: DatedPageQuery) -> ListedSegments:
-    found = await call.db.read(lists.every, call.account_id)
-    page, where = paging.page_of(call.db.keyring.tokens, query, found, query.key)
+async def list_segments(request: ApiRequest, query: DatedPageQuery) -> ListedSegments:
+    found = await request.db.read(lists.every, request.account_id)
+    page, where = paging.page_of(request.db.keyring.tokens, query, found, query.key)
     segments = [
         ListedSegment.model_construct(
-            segment_id=hex_id(call, Kind.LIST, one.id),
+            segment_id=hex_id(request, Kind.LIST, one.id),
             name=one.name,
-            list_id=call.public_id(Kind.LIST, one.id),
+            list_id=request.public_id(Kind.LIST, one.id),
             created_at=one.created_at,
             updated_at=one.updated_at,
         )

@@ -11,12 +11,12 @@ from sendara.api.omnisend.fields import FILLED, Shape, Time, at_most, hex_id
 from sendara.api.omnisend.paging import Key, PageQuery, Paging
 from sendara.automations.dialects.omnisend import LANGUAGE
 from sendara.content.authoring import templates
-from sendara.content.authoring.templates import Edit, StoredTemplate, Wording
+from sendara.content.authoring.templates import Edit, StoredTemplate, TemplateVersion
 from sendara.content.languages import languages
 from sendara.content.languages.template import TemplateError
-from sendara.core.errors import Fault, FaultsError
+from sendara.core.errors import FieldError, InvalidFieldsError
 from sendara.core.ids import Kind
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -50,38 +50,42 @@ class TemplateQuery(PageQuery):
 
 
 @routes.post("/api/email-templates/import", Scope.ADMIN, status=201)
-async def import_template(call: Call, body: TemplateImport) -> EmailTemplate:
+async def import_template(request: ApiRequest, body: TemplateImport) -> EmailTemplate:
     try:
         await asyncio.to_thread(languages.parse, LANGUAGE, body.html)
     except TemplateError as error:
-        raise FaultsError([Fault("html", error.message, "invalid_format")]) from None
-    edit = Edit(Wording(language=LANGUAGE, html=body.html), body.name)
-    return _present(call, await call.db.write(templates.create, call.caller, edit))
+        raise InvalidFieldsError([FieldError("html", error.message, "invalid_format")]) from None
+    edit = Edit(TemplateVersion(language=LANGUAGE, html=body.html), body.name)
+    return _present(request, await request.db.write(templates.create, request.caller, edit))
 
 
 @routes.get("/api/email-templates", Scope.READ)
-async def list_templates(call: Call, query: TemplateQuery) -> EmailTemplates:
-    every = await call.db.read(templates.every, call.account_id)
+async def list_templates(request: ApiRequest, query: TemplateQuery) -> EmailTemplates:
+    every = await request.db.read(templates.every, request.account_id)
     found = [one for one in every if query.name_contains.casefold() in one.name.casefold()]
-    page, where = paging.page_of(call.db.keyring.tokens, query, found, query.key)
-    return EmailTemplates(templates=[_present(call, one) for one in page], paging=where)
+    page, where = paging.page_of(request.db.keyring.tokens, query, found, query.key)
+    return EmailTemplates(templates=[_present(request, one) for one in page], paging=where)
 
 
 @routes.get("/api/email-templates/{id}", Scope.READ)
-async def get_template(call: Call) -> EmailTemplate:
-    found = await call.db.read(templates.get, call.account_id, fields.path_id(call, Kind.TEMPLATE))
-    return _present(call, found, html=found.wording.html or "")
+async def get_template(request: ApiRequest) -> EmailTemplate:
+    found = await request.db.read(
+        templates.get, request.account_id, fields.path_id(request, Kind.TEMPLATE)
+    )
+    return _present(request, found, html=found.wording.html or "")
 
 
 @routes.delete("/api/email-templates/{id}", Scope.ADMIN)
-async def delete_template(call: Call) -> None:
+async def delete_template(request: ApiRequest) -> None:
     """Blocks keep their copies."""
-    await call.db.write(templates.delete, call.caller, fields.path_id(call, Kind.TEMPLATE))
+    await request.db.write(templates.delete, request.caller, fields.path_id(request, Kind.TEMPLATE))
 
 
-def _present(call: Call, template: StoredTemplate, html: str | None = None) -> EmailTemplate:
+def _present(
+    request: ApiRequest, template: StoredTemplate, html: str | None = None
+) -> EmailTemplate:
     return EmailTemplate.model_construct(
-        id=hex_id(call, Kind.TEMPLATE, template.id),
+        id=hex_id(request, Kind.TEMPLATE, template.id),
         name=template.name,
         created_at=template.created_at,
         updated_at=template.updated_at,

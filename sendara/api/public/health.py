@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import BaseModel
 
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import PUBLIC, Routes
 
 routes = Routes()
@@ -15,7 +15,7 @@ class Health(BaseModel):
 
 
 @routes.get("/healthz", PUBLIC)
-async def check_health(call: Call) -> Health:
+async def check_health(request: ApiRequest) -> Health:
     """It is a 503 while the database cannot be written, or a loop has died or keeps failing."""
-    await call.services.vitals.check()
+    await request.services.vitals.check()
     return Health()

@@ -10,7 +10,7 @@ from sendara.api.v1 import errors
 from sendara.audience.contacts.consent_proofs import Visitor
 from sendara.core.errors import SendaraError
 from sendara.web.replies import STATUS, wants_a_page
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 
 if TYPE_CHECKING:
     from jinja2 import Environment
@@ -40,8 +40,8 @@ def render_error(error: SendaraError, request: Request) -> Response:
     return render("error.html", STATUS[error.code], embed=embed, error=error)
 
 
-def visitor(call: Call) -> Visitor:
-    return Visitor(call.client_address, call.user_agent)
+def visitor(request: ApiRequest) -> Visitor:
+    return Visitor(request.client_address, request.user_agent)
 
 
 @cache

@@ -16,7 +16,7 @@ from sendara.forms.signups import Outcome, Submission
 from sendara.web.bodies import FormModel
 from sendara.web.rate_limits import network_of
 from sendara.web.replies import STATUS, wants_a_page
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import PUBLIC, Routes
 
 routes = Routes()
@@ -51,8 +51,8 @@ class Submitted(Model):
 
 
 @routes.get("/v1/public/forms/{slug}", PUBLIC)
-async def describe_form(call: Call) -> PublicForm:
-    design = (await call.db.read(forms.published, call.path("slug"))).design
+async def describe_form(request: ApiRequest) -> PublicForm:
+    design = (await request.db.read(forms.published, request.path("slug"))).design
     return PublicForm(
         name=design.name,
         heading=design.look.heading,
@@ -65,50 +65,56 @@ async def describe_form(call: Call) -> PublicForm:
 
 
 @routes.get(embedding.PAGE_PATH, PUBLIC)
-async def show_form(call: Call, query: Placement) -> HTMLResponse:
-    form = await call.db.read(forms.published, call.path("slug"))
-    return _form_page(call, form, query, SubmitRequest(), None)
+async def show_form(request: ApiRequest, query: Placement) -> HTMLResponse:
+    form = await request.db.read(forms.published, request.path("slug"))
+    return _form_page(request, form, query, SubmitRequest(), None)
 
 
 @routes.post(embedding.SUBMIT_PATH, PUBLIC, max_body=16_384)
-async def submit_form(call: Call, query: Placement, body: SubmitRequest) -> Submitted | Response:
+async def submit_form(
+    request: ApiRequest, query: Placement, body: SubmitRequest
+) -> Submitted | Response:
     """A browser's own post is answered with a page, or with the form's redirect."""
-    form = await call.db.read(forms.published, call.path("slug"))
-    if not wants_a_page(call.request):
-        return Submitted(status=(await _submit(call, form, body)).value)
+    form = await request.db.read(forms.published, request.path("slug"))
+    if not wants_a_page(request.http):
+        return Submitted(status=(await _submit(request, form, body)).value)
     try:
-        outcome = await _submit(call, form, body)
+        outcome = await _submit(request, form, body)
     except SendaraError as error:
-        return _form_page(call, form, query, body, error)
+        return _form_page(request, form, query, body, error)
     if form.design.redirect_url:
         return RedirectResponse(form.design.redirect_url, 303)
     return pages.render("signed_up.html", embed=query.embed == "1", form=form, outcome=outcome)
 
 
 @routes.get(_CONFIRM_PATH, PUBLIC)
-async def show_confirmation_page(call: Call) -> HTMLResponse:
-    found = await call.db.read(signups.look_up, call.path("token"))
+async def show_confirmation_page(request: ApiRequest) -> HTMLResponse:
+    found = await request.db.read(signups.look_up, request.path("token"))
     return pages.render("confirm.html", confirmation=found)
 
 
 @routes.post(_CONFIRM_PATH, PUBLIC)
-async def confirm_signup(call: Call) -> HTMLResponse:
-    done = await call.db.write(signups.confirm, call.path("token"), pages.visitor(call))
+async def confirm_signup(request: ApiRequest) -> HTMLResponse:
+    done = await request.db.write(signups.confirm, request.path("token"), pages.visitor(request))
     return pages.render("confirm.html", confirmation=done)
 
 
-async def _submit(call: Call, form: Form, body: SubmitRequest) -> Outcome:
-    call.services.signup_limiter.take(
-        (form.id, network_of(call.client_address)), call.reply_headers
+async def _submit(request: ApiRequest, form: Form, body: SubmitRequest) -> Outcome:
+    request.services.signup_limiter.take(
+        (form.id, network_of(request.client_address)), request.reply_headers
     )
     if body.website:
         return signups.usual_outcome(form)
-    typed = Submission(visitor=pages.visitor(call), **body.model_dump(exclude={"website"}))
-    return await call.db.write(signups.submit, form.slug, typed, call.services.links)
+    typed = Submission(visitor=pages.visitor(request), **body.model_dump(exclude={"website"}))
+    return await request.db.write(signups.submit, form.slug, typed, request.services.links)
 
 
 def _form_page(
-    call: Call, form: Form, query: Placement, typed: SubmitRequest, error: SendaraError | None
+    request: ApiRequest,
+    form: Form,
+    query: Placement,
+    typed: SubmitRequest,
+    error: SendaraError | None,
 ) -> HTMLResponse:
     field, _, problem = error.message.partition(": ") if error else ("", "", "")
     return pages.render(
@@ -116,7 +122,7 @@ def _form_page(
         STATUS[error.code] if error else 200,
         embed=query.embed == "1",
         form=form,
-        action=call.request.scope["root_path"] + embedding.SUBMIT_PATH.format(slug=form.slug),
+        action=request.http.scope["root_path"] + embedding.SUBMIT_PATH.format(slug=form.slug),
         typed=typed,
         problems={field: problem} if field in SubmitRequest.model_fields else {},
         error=error,

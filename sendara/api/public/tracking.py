@@ -11,7 +11,7 @@ from sendara.core.errors import Code, SendaraError
 from sendara.core.tokens import Purpose
 from sendara.feedback.engagement import tracking, web_version
 from sendara.feedback.engagement.bot_detection import Fetch
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import PUBLIC, Routes
 
 routes = Routes()
@@ -24,35 +24,35 @@ _SANDBOX = {"content-security-policy": "sandbox allow-popups allow-popups-to-esc
 
 
 @routes.get(PATHS[Purpose.OPEN] + "{token}", PUBLIC)
-async def get_open_pixel(call: Call) -> Response:
-    await _if_storable(call.db.write(tracking.note_open, call.path("token"), _fetch(call)))
+async def get_open_pixel(request: ApiRequest) -> Response:
+    await _if_storable(request.db.write(tracking.note_open, request.path("token"), _fetch(request)))
     return Response(_CLEAR_PIXEL, headers=pages.PRIVATE, media_type="image/gif")
 
 
 @routes.get(PATHS[Purpose.CLICK] + "{token}", PUBLIC, status=302)
-async def follow_link(call: Call) -> Response:
-    return await _follow(call, call.path("token"))
+async def follow_link(request: ApiRequest) -> Response:
+    return await _follow(request, request.path("token"))
 
 
 @routes.get(short_links.PATH + "{code}", PUBLIC, status=302)
-async def follow_short_link(call: Call) -> Response:
-    path = await call.db.read_promptly(short_links.resolve, call.path("code"))
+async def follow_short_link(request: ApiRequest) -> Response:
+    path = await request.db.read_promptly(short_links.resolve, request.path("code"))
     if path.startswith(PATHS[Purpose.CLICK]):
-        return await _follow(call, path.removeprefix(PATHS[Purpose.CLICK]))
-    return RedirectResponse(call.public_url(path), 302, pages.PRIVATE)
+        return await _follow(request, path.removeprefix(PATHS[Purpose.CLICK]))
+    return RedirectResponse(request.public_url(path), 302, pages.PRIVATE)
 
 
 @routes.get(PATHS[Purpose.WEB_VERSION] + "{token}", PUBLIC)
-async def show_web_version(call: Call) -> HTMLResponse:
-    page = await call.db.read(web_version.page, call.path("token"), call.services.links)
+async def show_web_version(request: ApiRequest) -> HTMLResponse:
+    page = await request.db.read(web_version.page, request.path("token"), request.services.links)
     if page.html is None:
         return pages.render("text_mail.html", page=page)
     return HTMLResponse(page.html, headers=pages.PRIVATE | _SANDBOX)
 
 
-async def _follow(call: Call, token: str) -> Response:
-    click = await call.db.read_promptly(tracking.resolve_click, token)
-    await _if_storable(call.db.write(tracking.note_click, click, _fetch(call)))
+async def _follow(request: ApiRequest, token: str) -> Response:
+    click = await request.db.read_promptly(tracking.resolve_click, token)
+    await _if_storable(request.db.write(tracking.note_click, click, _fetch(request)))
     return RedirectResponse(click.url, 302, pages.PRIVATE)
 
 
@@ -65,5 +65,5 @@ async def _if_storable(recording: Awaitable[None]) -> None:
             raise
 
 
-def _fetch(call: Call) -> Fetch:
-    return Fetch(call.request.method, call.request.headers.get("user-agent", "")[:500])
+def _fetch(request: ApiRequest) -> Fetch:
+    return Fetch(request.http.method, request.http.headers.get("user-agent", "")[:500])

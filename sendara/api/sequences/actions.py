@@ -146,7 +146,7 @@ class Builder:
             return graph.Pass()
         headers = [Header(name=n, value=value) for n, value in (fields.http_headers or {}).items()]
         body = fields.http_body or USUAL_BODY
-        return graph.Call.model_validate(
+        return graph.WebhookStep.model_validate(
             {"url": url, "method": method, "headers": headers, "body": body}
         )
 
@@ -210,7 +210,7 @@ def _fields_of(tx: Tx, sequence: Automation, action: Action) -> dict[str, Any]:
             return {"target_sequence_id": target and target.id}
         case graph.Tagging():
             return {"tags": list(action.tags)}
-        case graph.Call():
+        case graph.WebhookStep():
             return {
                 "http_url": action.url,
                 "http_method": action.method,

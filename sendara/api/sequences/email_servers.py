@@ -4,7 +4,7 @@ from sendara.accounts.keys import Permission
 from sendara.api.sequences.fields import Offsets
 from sendara.api.v1.fields import Model
 from sendara.delivery.relays import relays
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -24,8 +24,8 @@ class EmailServers(Model):
 
 
 @routes.get("/api/v1/email_servers", Permission.SEQUENCES_READ)
-async def list_email_servers(call: Call, query: Offsets) -> EmailServers:
-    ids = {name: number for number, name in (await call.db.read(relays.names)).items()}
+async def list_email_servers(request: ApiRequest, query: Offsets) -> EmailServers:
+    ids = {name: number for number, name in (await request.db.read(relays.names)).items()}
     servers = [
         EmailServer(
             id=ids[relay.name],
@@ -33,6 +33,6 @@ async def list_email_servers(call: Call, query: Offsets) -> EmailServers:
             vendor=relay.provider or relay.type,
             use_for_sequences=relay.lane != "priority",
         )
-        for relay in sorted(call.services.settings.relays, key=lambda relay: ids[relay.name])
+        for relay in sorted(request.services.settings.relays, key=lambda relay: ids[relay.name])
     ]
     return EmailServers(data=query.of(servers), total=len(servers))

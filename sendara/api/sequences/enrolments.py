@@ -23,7 +23,7 @@ from sendara.automations.triggers import manual_runs
 from sendara.db import Tx
 from sendara.db.paging import Window
 from sendara.web.bodies import Unchecked
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -65,16 +65,16 @@ class Enrolments(Model):
 
 
 @routes.get(PATH + "/list_subscribers", Permission.SUBSCRIBERS_READ)
-async def list_enrolments(call: Call, query: PageNumber) -> Enrolments:
+async def list_enrolments(request: ApiRequest, query: PageNumber) -> Enrolments:
     page = query.number
 
     def read(tx: Tx) -> tuple[list[Enrolment], int]:
-        sequence = sequence_in_path(tx, call)
+        sequence = sequence_in_path(tx, request)
         found = history.page(tx, sequence, Window(_PAGE, offset=(page - 1) * _PAGE))
         its_steps = _steps(tx, sequence)
         return [_present(sequence, its_steps, run) for run in found], history.count(tx, sequence)
 
-    found, count = await call.db.read(read)
+    found, count = await request.db.read(read)
     pages = max(1, -(-count // _PAGE))
     around = {"prev": page - 1 or None, "next": page + 1 if page < pages else None}
     pagination = EnrolmentPages(count=count, pages=pages, page=page, **around)
@@ -82,14 +82,14 @@ async def list_enrolments(call: Call, query: PageNumber) -> Enrolments:
 
 
 @routes.post(PATH + "/add_subscriber", Permission.SUBSCRIBERS_WRITE, status=201)
-async def add_subscriber(call: Call, body: Unchecked[Enrollee]) -> Enrolment:
+async def add_subscriber(request: ApiRequest, body: Unchecked[Enrollee]) -> Enrolment:
     """Makes the subscriber if the address is new. Names only fill blanks."""
 
     def add(tx: Tx) -> Enrolment:
-        sequence = sequence_in_path(tx, call)
+        sequence = sequence_in_path(tx, request)
         given, problems = with_email(Enrollee, fields.unwrapped(body.data, "subscriber"))
         errors.refuse(problems)
-        result = manual_runs.enter(tx, sequence, _contact_id(tx, call, given))
+        result = manual_runs.enter(tx, sequence, _contact_id(tx, request, given))
         if isinstance(result, Refusal):
             is_in = result is Refusal.IN_PROGRESS
             raise RefusedError(
@@ -97,30 +97,32 @@ async def add_subscriber(call: Call, body: Unchecked[Enrollee]) -> Enrolment:
             )
         return _present(sequence, _steps(tx, sequence), history.get(tx, sequence, result))
 
-    return await call.db.write(add)
+    return await request.db.write(add)
 
 
 @routes.delete(PATH + "/remove_subscriber", Permission.SUBSCRIBERS_WRITE, status=200)
-async def remove_subscriber(call: Call, query: EmailQuery, body: Unchecked[ByEmail]) -> Done:
+async def remove_subscriber(
+    request: ApiRequest, query: EmailQuery, body: Unchecked[ByEmail]
+) -> Done:
     def remove(tx: Tx) -> None:
-        sequence = sequence_in_path(tx, call)
+        sequence = sequence_in_path(tx, request)
         given, problems = with_email(
             ByEmail, dict(query) | fields.unwrapped(body.data, "subscriber")
         )
         if problems.get("email") == errors.BLANK:
             errors.refuse(problems)
-        contact = None if problems else contacts.by_email(tx, call.account_id, given.address)
+        contact = None if problems else contacts.by_email(tx, request.account_id, given.address)
         if contact is None:
             raise RefusedError("Subscriber not found")
         if not manual_runs.remove(tx, sequence, contact.id):
             raise RefusedError("Subscriber is not in this sequence")
 
-    await call.db.write(remove)
+    await request.db.write(remove)
     return Done(message="Subscriber removed from sequence")
 
 
-def _contact_id(tx: Tx, call: Call, given: Enrollee) -> int:
-    known = contacts.by_email(tx, call.account_id, given.address)
+def _contact_id(tx: Tx, request: ApiRequest, given: Enrollee) -> int:
+    known = contacts.by_email(tx, request.account_id, given.address)
     names = {
         name: value
         for name in ("first_name", "last_name")
@@ -128,7 +130,9 @@ def _contact_id(tx: Tx, call: Call, given: Enrollee) -> int:
     }
     if known and not names:
         return known.id
-    return editing.apply(tx, call.caller, known, Changes(None if known else given.address, **names))
+    return editing.apply(
+        tx, request.caller, known, Changes(None if known else given.address, **names)
+    )
 
 
 def _steps(tx: Tx, sequence: Automation) -> dict[int, StoredStep]:

@@ -7,7 +7,7 @@ from pydantic import BaseModel, BeforeValidator, PlainSerializer, StringConstrai
 from sendara.api.sequences.errors import INVALID, RefusedError
 from sendara.api.v1.fields import DATE_TIME, Count, Model
 from sendara.core.clock import format_seconds
-from sendara.core.errors import Fault
+from sendara.core.errors import FieldError
 from sendara.formats import validation
 
 M = TypeVar("M", bound=BaseModel)
@@ -72,7 +72,7 @@ def unwrapped(data: dict[str, Any], envelope: str) -> dict[str, Any]:
 
 def read(model: type[M], data: dict[str, Any]) -> tuple[M, dict[str, str]]:
     """Returns the fields that are sound, and the problems of the others. None may be required."""
-    found: list[Fault] = []
+    found: list[FieldError] = []
     given = validation.read(model, data, "", found)
     problems = {fault.path.replace("[", ".").partition(".")[0]: INVALID for fault in found}
     sound = {name: value for name, value in data.items() if name not in problems}

@@ -10,7 +10,7 @@ from sendara.audience.lists.lists import ContactList
 from sendara.audience.lists.search import Search
 from sendara.core.ids import Kind
 from sendara.db import Tx
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -32,24 +32,24 @@ class SegmentPage(Subscribers):
 
 
 @routes.get("/api/v1/segments", Permission.SUBSCRIBERS_READ)
-async def list_segments(call: Call) -> Segments:
-    found = await call.db.read(lists.every, call.account_id)
-    return Segments(segments=[_segment(call, one) for one in reversed(found)])
+async def list_segments(request: ApiRequest) -> Segments:
+    found = await request.db.read(lists.every, request.account_id)
+    return Segments(segments=[_segment(request, one) for one in reversed(found)])
 
 
 @routes.get("/api/v1/segments/{id}", Permission.SUBSCRIBERS_READ)
-async def get_segment(call: Call, query: PageNumber) -> SegmentPage:
+async def get_segment(request: ApiRequest, query: PageNumber) -> SegmentPage:
     def read(tx: Tx) -> SegmentPage:
-        found = lists.find(tx, call.account_id, number_in(call.path("id")) or 0)
+        found = lists.find(tx, request.account_id, number_in(request.path("id")) or 0)
         if found is None:
             raise errors.missing("Segment")
-        page = subscribers.page(tx, call.account_id, Search(on_list=found), query.number)
-        return SegmentPage(segment=_segment(call, found), **dict(page))
+        page = subscribers.page(tx, request.account_id, Search(on_list=found), query.number)
+        return SegmentPage(segment=_segment(request, found), **dict(page))
 
-    return await call.db.read(read)
+    return await request.db.read(read)
 
 
-def _segment(call: Call, source: ContactList) -> Segment:
+def _segment(request: ApiRequest, source: ContactList) -> Segment:
     description = "A static list." if source.rules is None else "A dynamic list."
-    list_id = call.public_id(Kind.LIST, source.id)
+    list_id = request.public_id(Kind.LIST, source.id)
     return Segment(id=source.id, name=source.name, description=description, list_id=list_id)

@@ -16,14 +16,14 @@ from sendara.audience.lists import lists
 from sendara.automations import automations
 from sendara.automations.automations import Edit
 from sendara.automations.dialects.sequences import ENTRY, USUAL_RULES, exits_for, needed_tracking
-from sendara.automations.model.graph import Cue, Graph, Rules, Step
+from sendara.automations.model.graph import Graph, Rules, Step, Trigger
 from sendara.automations.store import records, runs, steps
 from sendara.automations.store.records import Automation, AutomationStatus
 from sendara.db import Tx
 from sendara.delivery.relays import relays
 from sendara.formats.addresses import Channel
 from sendara.web.bodies import Unchecked
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -61,78 +61,82 @@ class SequenceQuery(Model):
 
 
 @routes.get("/api/v1/sequences", _READ)
-async def list_sequences(call: Call, query: Offsets) -> Sequences:
+async def list_sequences(request: ApiRequest, query: Offsets) -> Sequences:
     def read(tx: Tx) -> Sequences:
-        every = records.every(tx, shelf(call))[::-1]
+        every = records.every(tx, shelf(request))[::-1]
         return Sequences(data=[_present(tx, one) for one in query.of(every)], total=len(every))
 
-    return await call.db.read(read)
+    return await request.db.read(read)
 
 
 @routes.post("/api/v1/sequences", _WRITE, status=201)
-async def create_sequence(call: Call, body: Unchecked[SequenceFields]) -> Created:
+async def create_sequence(request: ApiRequest, body: Unchecked[SequenceFields]) -> Created:
     """The fields may also stand under `sequence`."""
 
     def create(tx: Tx) -> int:
-        given = _checked(tx, call, {}, body.data, [])
+        given = _checked(tx, request, {}, body.data, [])
         graph = Graph(rules=_rules(tx, given), steps=(ENTRY,))
-        made = automations.create(tx, shelf(call), given.label or "", graph).automation
-        _set_active(tx, call, made, given.active)
+        made = automations.create(tx, shelf(request), given.label or "", graph).automation
+        _set_active(tx, request, made, given.active)
         return made.id
 
-    return Created(id=await call.db.write(create))
+    return Created(id=await request.db.write(create))
 
 
 @routes.get(PATH, _READ)
-async def get_sequence(call: Call, query: SequenceQuery) -> Sequence:
+async def get_sequence(request: ApiRequest, query: SequenceQuery) -> Sequence:
     def read(tx: Tx) -> Sequence:
-        sequence = sequence_in_path(tx, call)
+        sequence = sequence_in_path(tx, request)
         shown = _present(tx, sequence)
         if query.include_steps.lower() in ("true", "1"):
-            shown.steps = Steps(tx, call, sequence).shown()
+            shown.steps = Steps(tx, request, sequence).shown()
         return shown
 
-    return await call.db.read(read)
+    return await request.db.read(read)
 
 
 @routes.patch(PATH, _WRITE)
-async def update_sequence(call: Call, body: Unchecked[SequenceFields]) -> Sequence:
+async def update_sequence(request: ApiRequest, body: Unchecked[SequenceFields]) -> Sequence:
     def update(tx: Tx) -> Sequence:
-        sequence = sequence_in_path(tx, call)
+        sequence = sequence_in_path(tx, request)
         current = _fields(tx, sequence)
-        given = _checked(tx, call, current, body.data, steps.of(tx, sequence.id))
+        given = _checked(tx, request, current, body.data, steps.of(tx, sequence.id))
         # In this API, to name a segment is to ask for all of its members.
         names_segment = given.init_segment_id not in (None, current["init_segment_id"])
         edit = Edit(given.label, lambda _: _rules(tx, given), include_existing=names_segment)
-        automations.update(tx, shelf(call), sequence.id, edit)
-        _set_active(tx, call, sequence, given.active)
-        return _present(tx, sequence_in_path(tx, call))
+        automations.update(tx, shelf(request), sequence.id, edit)
+        _set_active(tx, request, sequence, given.active)
+        return _present(tx, sequence_in_path(tx, request))
 
-    return await call.db.write(update)
+    return await request.db.write(update)
 
 
 @routes.delete(PATH, _WRITE, status=200)
-async def delete_sequence(call: Call) -> Done:
-    await call.db.write(
-        lambda tx: automations.delete(tx, shelf(call), sequence_in_path(tx, call).id)
+async def delete_sequence(request: ApiRequest) -> Done:
+    await request.db.write(
+        lambda tx: automations.delete(tx, shelf(request), sequence_in_path(tx, request).id)
     )
     return Done(message="Sequence deleted successfully")
 
 
 @routes.post(PATH + "/duplicate", _WRITE, status=201)
-async def duplicate_sequence(call: Call) -> Created:
+async def duplicate_sequence(request: ApiRequest) -> Created:
     """The copy is inactive, with all the steps and no enrolments."""
 
     def duplicate(tx: Tx) -> int:
-        original = sequence_in_path(tx, call)
+        original = sequence_in_path(tx, request)
         label = f"{original.name[:248]} (copy)"
-        return automations.copy(tx, shelf(call), original.id, label).automation.id
+        return automations.copy(tx, shelf(request), original.id, label).automation.id
 
-    return Created(id=await call.db.write(duplicate))
+    return Created(id=await request.db.write(duplicate))
 
 
 def _checked(
-    tx: Tx, call: Call, current: dict[str, Any], data: dict[str, Any], its_steps: list[Step]
+    tx: Tx,
+    request: ApiRequest,
+    current: dict[str, Any],
+    data: dict[str, Any],
+    its_steps: list[Step],
 ) -> SequenceFields:
     changes = fields.unwrapped(data, "sequence")
     nullable = ("label", "init_segment_id", "init_tag")
@@ -146,7 +150,7 @@ def _checked(
     if is_unknown or not (given.use_any_email_server or chosen):
         problems["email_server_ids"] = INVALID
     segment_id = given.init_segment_id
-    is_missing = segment_id is not None and not lists.find(tx, call.account_id, segment_id)
+    is_missing = segment_id is not None and not lists.find(tx, request.account_id, segment_id)
     if problems.pop("init_segment_id", None) or is_missing:
         problems["init_segment"] = "must exist"
     for flag in sorted(needed_tracking(its_steps)):
@@ -159,9 +163,9 @@ def _checked(
 def _rules(tx: Tx, given: SequenceFields) -> Rules:
     triggers = []
     if given.init_tag:
-        triggers.append(Cue(kind=SignalKind.TAG_ADDED, subject=given.init_tag))
+        triggers.append(Trigger(kind=SignalKind.TAG_ADDED, subject=given.init_tag))
     if given.init_segment_id:
-        triggers.append(Cue(kind=SignalKind.IN_SEGMENT, subject=str(given.init_segment_id)))
+        triggers.append(Trigger(kind=SignalKind.IN_SEGMENT, subject=str(given.init_segment_id)))
     server_ids = list(dict.fromkeys(given.email_server_ids))
     pinned = [name for number, name in relays.names(tx).items() if number in server_ids]
     own = {
@@ -191,10 +195,10 @@ def _fields(tx: Tx, sequence: Automation) -> dict[str, Any]:
     }
 
 
-def _set_active(tx: Tx, call: Call, sequence: Automation, active: bool) -> None:
+def _set_active(tx: Tx, request: ApiRequest, sequence: Automation, active: bool) -> None:
     if active != sequence.is_active:
         status = AutomationStatus.ACTIVE if active else AutomationStatus.PAUSED
-        automations.set_status(tx, shelf(call), sequence.id, status)
+        automations.set_status(tx, shelf(request), sequence.id, status)
 
 
 def _present(tx: Tx, sequence: Automation) -> Sequence:

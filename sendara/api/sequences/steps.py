@@ -23,7 +23,7 @@ from sendara.automations.store.records import Automation
 from sendara.automations.store.steps import StoredStep
 from sendara.db import Tx
 from sendara.web.bodies import Unchecked
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import MEGABYTE, Routes
 
 routes = Routes()
@@ -73,10 +73,10 @@ class SequenceSteps(Model):
 class Steps:
     """Reads and edits one sequence's steps, inside a transaction."""
 
-    def __init__(self, tx: Tx, call: Call, sequence: Automation | None = None) -> None:
+    def __init__(self, tx: Tx, request: ApiRequest, sequence: Automation | None = None) -> None:
         self._tx = tx
-        self._call = call
-        self._sequence = sequence or sequence_in_path(tx, call)
+        self._request = request
+        self._sequence = sequence or sequence_in_path(tx, request)
         self._load()
 
     def shown(self) -> list[SequenceStep]:
@@ -144,7 +144,7 @@ class Steps:
             return rules.model_copy(update=dict.fromkeys(needed_tracking(edited), True))
 
         automations.update(
-            self._tx, shelf(self._call), self._sequence.id, Edit(None, tracked, edited)
+            self._tx, shelf(self._request), self._sequence.id, Edit(None, tracked, edited)
         )
         self._load()
 
@@ -152,7 +152,7 @@ class Steps:
         return next((one for one in self._stored.values() if one.id == step_id), None)
 
     def _in_path(self) -> StoredStep:
-        found = self._find(number_in(self._call.path("step_id")))
+        found = self._find(number_in(self._request.path("step_id")))
         if found is None:
             raise errors.missing("Step")
         return found
@@ -165,7 +165,7 @@ class Steps:
             given = given.model_copy(update={"tags": given.taggify_list})
         if "tags" in unread:
             unread["taggify_list"] = INVALID
-        check_url = self._call.services.outbound.check_url
+        check_url = self._request.services.outbound.check_url
         builder = Builder(self._tx, self._sequence, given, unread, check_url)
         action = builder.build(name)
         errors.refuse(builder.problems | own)
@@ -190,34 +190,34 @@ class Steps:
 
 
 @routes.get(PATH + "/steps", _READ)
-async def list_steps(call: Call) -> SequenceSteps:
+async def list_steps(request: ApiRequest) -> SequenceSteps:
     """Depth first from the entry point, the true side before the false."""
-    found = await call.db.read(lambda tx: Steps(tx, call).shown())
+    found = await request.db.read(lambda tx: Steps(tx, request).shown())
     return SequenceSteps(data=found, total=len(found))
 
 
 @routes.post(PATH + "/steps", _WRITE, status=201, max_body=_MAX_BODY)
-async def create_step(call: Call, body: Unchecked[NewStep]) -> Created:
+async def create_step(request: ApiRequest, body: Unchecked[NewStep]) -> Created:
     """The fields may also stand under `sequence_step`."""
-    return Created(id=await call.db.write(lambda tx: Steps(tx, call).create(body.data)))
+    return Created(id=await request.db.write(lambda tx: Steps(tx, request).create(body.data)))
 
 
 @routes.get(_STEP, _READ)
-async def get_step(call: Call) -> SequenceStep:
-    return await call.db.read(lambda tx: Steps(tx, call).show())
+async def get_step(request: ApiRequest) -> SequenceStep:
+    return await request.db.read(lambda tx: Steps(tx, request).show())
 
 
 @routes.patch(_STEP, _WRITE, max_body=_MAX_BODY)
-async def update_step(call: Call, body: Unchecked[StepChanges]) -> SequenceStep:
-    return await call.db.write(lambda tx: Steps(tx, call).update(body.data))
+async def update_step(request: ApiRequest, body: Unchecked[StepChanges]) -> SequenceStep:
+    return await request.db.write(lambda tx: Steps(tx, request).update(body.data))
 
 
 @routes.delete(_STEP, _WRITE, status=200)
-async def delete_step(call: Call) -> Done:
-    await call.db.write(lambda tx: Steps(tx, call).delete())
+async def delete_step(request: ApiRequest) -> Done:
+    await request.db.write(lambda tx: Steps(tx, request).delete())
     return Done(message="Step deleted successfully")
 
 
 @routes.post(_STEP + "/move", _WRITE)
-async def move_step(call: Call, body: Unchecked[StepMove]) -> SequenceStep:
-    return await call.db.write(lambda tx: Steps(tx, call).move(body.data))
+async def move_step(request: ApiRequest, body: Unchecked[StepMove]) -> SequenceStep:
+    return await request.db.write(lambda tx: Steps(tx, request).move(body.data))

@@ -29,7 +29,7 @@ from sendara.db import Tx
 from sendara.db.paging import Window
 from sendara.formats.addresses import Channel, check_email
 from sendara.web.bodies import Unchecked
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -143,37 +143,40 @@ class SubscriberQuery(PageNumber):
 
 
 @routes.get(_PATH, _READ)
-async def list_subscribers(call: Call, query: SubscriberQuery) -> Subscribers:
-    return await call.db.read(page, call.account_id, query.to_search(), query.number)
+async def list_subscribers(request: ApiRequest, query: SubscriberQuery) -> Subscribers:
+    return await request.db.read(page, request.account_id, query.to_search(), query.number)
 
 
 @routes.get(_PATH + "/find", _READ)
-async def find_subscriber(call: Call, query: EmailQuery) -> Subscriber:
-    return await call.db.read(lambda tx: _present(tx, [_known(tx, call, dict(query))])[0])
+async def find_subscriber(request: ApiRequest, query: EmailQuery) -> Subscriber:
+    return await request.db.read(lambda tx: _present(tx, [_known(tx, request, dict(query))])[0])
 
 
 @routes.post(_PATH, _WRITE, status=201)
-async def create_subscriber(call: Call, body: Unchecked[SubscriberFields]) -> Subscriber:
+async def create_subscriber(request: ApiRequest, body: Unchecked[SubscriberFields]) -> Subscriber:
     """For a known address it adds the tags and merges the custom data. An opt-out stays."""
     given, problems = with_email(SubscriberFields, fields.unwrapped(body.data, "subscriber"))
     if problems:
         raise FieldsError(problems)
 
     def upsert(tx: Tx) -> Subscriber:
-        known, changes = contacts.by_email(tx, call.account_id, given.address), given.to_changes()
+        known, changes = (
+            contacts.by_email(tx, request.account_id, given.address),
+            given.to_changes(),
+        )
         if known:
             tags = Retag(add=given.tags or ()).applied_to(known.tags)
             changes = structs.replace(
                 changes, email=None, tags=tags, attributes=_merged(known, changes)
             )
-        return _apply(tx, call, known, changes)
+        return _apply(tx, request, known, changes)
 
-    return await call.db.write(upsert)
+    return await request.db.write(upsert)
 
 
 @routes.patch(_PATH, _WRITE)
 async def update_subscriber(
-    call: Call, query: EmailQuery, body: Unchecked[SubscriberUpdate]
+    request: ApiRequest, query: EmailQuery, body: Unchecked[SubscriberUpdate]
 ) -> Subscriber:
     """The top-level `email` says who; `subscriber` holds the changes."""
     given, problems = fields.read(SubscriberFields, fields.unwrapped(body.data, "subscriber"))
@@ -182,55 +185,63 @@ async def update_subscriber(
         problems["custom_data_mode"] = errors.INVALID
 
     def update(tx: Tx) -> Subscriber:
-        known = _known(tx, call, {"email": body.data.get("email") or query.email or given.email})
+        known = _known(tx, request, {"email": body.data.get("email") or query.email or given.email})
         if problems:
             raise FieldsError(problems)
         changes = given.to_changes()
         attributes = _merged(known, changes) if mode == "merge" else changes.attributes
-        return _apply(tx, call, known, structs.replace(changes, attributes=attributes))
+        return _apply(tx, request, known, structs.replace(changes, attributes=attributes))
 
-    return await call.db.write(update)
+    return await request.db.write(update)
 
 
 @routes.post(_PATH + "/add_tag", _WRITE)
-async def add_tags(call: Call, query: EmailQuery, body: Unchecked[SubscriberTags]) -> Subscriber:
+async def add_tags(
+    request: ApiRequest, query: EmailQuery, body: Unchecked[SubscriberTags]
+) -> Subscriber:
     retag = Retag(add=_tags(body))
-    return await _change(call, query, body, lambda it: Changes(tags=retag.applied_to(it.tags)))
+    return await _change(request, query, body, lambda it: Changes(tags=retag.applied_to(it.tags)))
 
 
 @routes.delete(_PATH + "/remove_tag", _WRITE, status=200)
-async def remove_tags(call: Call, query: EmailQuery, body: Unchecked[SubscriberTags]) -> Subscriber:
+async def remove_tags(
+    request: ApiRequest, query: EmailQuery, body: Unchecked[SubscriberTags]
+) -> Subscriber:
     retag = Retag(remove=_tags(body))
-    return await _change(call, query, body, lambda it: Changes(tags=retag.applied_to(it.tags)))
+    return await _change(request, query, body, lambda it: Changes(tags=retag.applied_to(it.tags)))
 
 
 @routes.post(_PATH + "/activate", _WRITE)
 async def activate_subscriber(
-    call: Call, query: EmailQuery, body: Unchecked[ByEmail]
+    request: ApiRequest, query: EmailQuery, body: Unchecked[ByEmail]
 ) -> Subscriber:
-    return await _change(call, query, body, lambda _: Changes(is_active=True))
+    return await _change(request, query, body, lambda _: Changes(is_active=True))
 
 
 @routes.post(_PATH + "/deactivate", _WRITE)
 async def deactivate_subscriber(
-    call: Call, query: EmailQuery, body: Unchecked[ByEmail]
+    request: ApiRequest, query: EmailQuery, body: Unchecked[ByEmail]
 ) -> Subscriber:
-    return await _change(call, query, body, lambda _: Changes(is_active=False))
+    return await _change(request, query, body, lambda _: Changes(is_active=False))
 
 
 @routes.post(_PATH + "/unsubscribe", _WRITE)
-async def unsubscribe(call: Call, query: EmailQuery, body: Unchecked[ByEmail]) -> Subscriber:
+async def unsubscribe(
+    request: ApiRequest, query: EmailQuery, body: Unchecked[ByEmail]
+) -> Subscriber:
     statements = {Channel.EMAIL: Statement()}
     changes = Changes(email_consent=Consent.UNSUBSCRIBED, is_active=False, statements=statements)
-    return await _change(call, query, body, lambda _: changes)
+    return await _change(request, query, body, lambda _: changes)
 
 
 @routes.post(_PATH + "/resubscribe", _WRITE)
-async def resubscribe(call: Call, query: EmailQuery, body: Unchecked[ByEmail]) -> Subscriber:
+async def resubscribe(
+    request: ApiRequest, query: EmailQuery, body: Unchecked[ByEmail]
+) -> Subscriber:
     """The call states that the person has just asked for mail again, and is kept as proof."""
     statements = {Channel.EMAIL: Statement(note="Resubscribe request", is_current=True)}
     changes = Changes(email_consent=Consent.SUBSCRIBED, is_active=True, statements=statements)
-    return await _change(call, query, body, lambda _: changes)
+    return await _change(request, query, body, lambda _: changes)
 
 
 def with_email(model: type[E], data: dict[str, Any]) -> tuple[E, dict[str, str]]:
@@ -254,33 +265,36 @@ def page(tx: Tx, account_id: int, wanted: Search, number: int) -> Subscribers:
 
 
 async def _change(
-    call: Call, query: EmailQuery, body: Unchecked[Any], changes_for: Callable[[Contact], Changes]
+    request: ApiRequest,
+    query: EmailQuery,
+    body: Unchecked[Any],
+    changes_for: Callable[[Contact], Changes],
 ) -> Subscriber:
     def change(tx: Tx) -> Subscriber:
         known = _known(
-            tx, call, dict(query) | body.data | fields.unwrapped(body.data, "subscriber")
+            tx, request, dict(query) | body.data | fields.unwrapped(body.data, "subscriber")
         )
-        return _apply(tx, call, known, changes_for(known))
+        return _apply(tx, request, known, changes_for(known))
 
-    return await call.db.write(change)
+    return await request.db.write(change)
 
 
-def _apply(tx: Tx, call: Call, known: Contact | None, changes: Changes) -> Subscriber:
+def _apply(tx: Tx, request: ApiRequest, known: Contact | None, changes: Changes) -> Subscriber:
     try:
-        contact_id = editing.apply(tx, call.caller, known, changes)
+        contact_id = editing.apply(tx, request.caller, known, changes)
     except SendaraError as error:
         field, _, text = error.message.partition(": ")
         text = "has already been taken" if error.code is Code.DUPLICATE_CONTACT else text
         raise FieldsError({field.replace("attributes", "custom_data"): text}) from None
     enrolment.catch_up(tx, [contact_id])  # so that the very next request sees their enrolments
-    return _present(tx, [contacts.get(tx, call.account_id, contact_id)])[0]
+    return _present(tx, [contacts.get(tx, request.account_id, contact_id)])[0]
 
 
-def _known(tx: Tx, call: Call, data: dict[str, Any]) -> Contact:
+def _known(tx: Tx, request: ApiRequest, data: dict[str, Any]) -> Contact:
     given, problems = with_email(ByEmail, data)
     if problems.get("email") == BLANK:
         raise FieldsError(problems)
-    found = None if problems else contacts.by_email(tx, call.account_id, given.address)
+    found = None if problems else contacts.by_email(tx, request.account_id, given.address)
     if found is None:
         raise errors.missing("Subscriber")
     return found

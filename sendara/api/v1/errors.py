@@ -4,7 +4,7 @@ from pydantic import BaseModel
 from starlette.requests import Request
 from starlette.responses import Response
 
-from sendara.core.errors import Code, FaultsError, SendaraError
+from sendara.core.errors import Code, InvalidFieldsError, SendaraError
 from sendara.web.replies import STATUS, respond
 
 _HEADERS = {
@@ -47,7 +47,7 @@ def render(error: SendaraError, _request: Request) -> Response:
 
 
 def render_with_faults(error: SendaraError, _request: Request) -> Response:
-    found = error.faults if isinstance(error, FaultsError) else []
+    found = error.faults if isinstance(error, InvalidFieldsError) else []
     faults = [FaultAt(path=one.path, message=one.problem) for one in found]
     return _respond(FaultsEnvelope(error=ListedError(faults=faults, **dict(present(error)))))
 

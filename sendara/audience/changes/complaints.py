@@ -3,7 +3,7 @@
 from sendara.audience.changes import imported_suppressions
 from sendara.audience.consent import consent, suppressions
 from sendara.audience.consent.opt_outs import OptOut
-from sendara.audience.consent.suppressions import COMPLAINT, Address, Block, Entry
+from sendara.audience.consent.suppressions import COMPLAINT, Address, Entry, Restriction
 from sendara.audience.contacts import consent_proofs, contacts
 from sendara.core.clock import Instant
 from sendara.db import Tx
@@ -17,13 +17,13 @@ def lift_suppression(tx: Tx, account_id: int, channel: Channel, text: str) -> No
         # The entry of an erased person has no address, and the opt-out must not bring it back.
         as_stored = Address(account_id, channel, address.hash, entry.address)
         consent.merge_opt_outs(tx, {as_stored: OptOut.at(COMPLAINT, entry.updated_at)})
-    suppressions.lift(tx, Block.SUPPRESSED, address)
+    suppressions.lift(tx, Restriction.SUPPRESSED, address)
 
 
 def unanswered(tx: Tx, address: Address) -> Entry | None:
     """Returns the address's suppression if it is for a complaint, with no consent stated since."""
     for entry in suppressions.entries_on(tx, address):
-        is_complaint = entry.block is Block.SUPPRESSED and entry.reason == COMPLAINT
+        is_complaint = entry.block is Restriction.SUPPRESSED and entry.reason == COMPLAINT
         if is_complaint and not _has_agreed_since(tx, address, entry.updated_at):
             return entry
     return None

@@ -13,7 +13,7 @@ from sendara.audience.changes import complaints
 from sendara.audience.consent import consent, opt_outs, suppressions
 from sendara.audience.consent.consent import SET_ON_CONTACT, WITHDRAWN, Consent, Statement
 from sendara.audience.consent.opt_outs import OptOut
-from sendara.audience.consent.suppressions import COMPLAINT, Address, Block
+from sendara.audience.consent.suppressions import COMPLAINT, Address, Restriction
 from sendara.audience.contacts import consent_proofs
 from sendara.audience.contacts.consent_proofs import Act, Proof
 from sendara.audience.contacts.contacts import Contact
@@ -92,10 +92,14 @@ class Batch:
         settled, subscribes = new.consent, choice and choice.consent is Consent.SUBSCRIBED
         if new.address and settled is Consent.SUPPRESSED:
             # With an address, "suppressed" is read from its suppression, so that it ends with that.
-            suppressions.add_missing(self._tx, Block.SUPPRESSED, [new.address], SET_ON_CONTACT)
+            suppressions.add_missing(
+                self._tx, Restriction.SUPPRESSED, [new.address], SET_ON_CONTACT
+            )
             settled = Consent.UNKNOWN
         elif new.address and new.hash == old.hash and new.hash in self._suppressed and subscribes:
-            suppressions.lift(self._tx, Block.SUPPRESSED, new.address, only_reason=SET_ON_CONTACT)
+            suppressions.lift(
+                self._tx, Restriction.SUPPRESSED, new.address, only_reason=SET_ON_CONTACT
+            )
         return (Consent.UNSUBSCRIBED if standing else settled), _declined_at(new, standing)
 
     def _settle_sms(
@@ -123,7 +127,7 @@ class Batch:
             needs_date = has_moved and at_address is not None
             if self._ends(contact_id, new, statement, standing, needs_date=needs_date):
                 if new.address:
-                    suppressions.lift(tx, Block.UNSUBSCRIBED, new.address)
+                    suppressions.lift(tx, Restriction.UNSUBSCRIBED, new.address)
                 return None
         if wanted is Consent.UNSUBSCRIBED:
             standing = _joined(standing, _refusal(standing, statement, tx.now))

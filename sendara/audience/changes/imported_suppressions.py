@@ -15,9 +15,9 @@ from sendara.audience.consent import (
     pending_list_opt_outs,
     suppressions,
 )
-from sendara.audience.consent.hashed_suppressions import HashedBlock, State
+from sendara.audience.consent.hashed_suppressions import HashedSuppression, State
 from sendara.audience.consent.opt_outs import OptOut
-from sendara.audience.consent.suppressions import Address, Block
+from sendara.audience.consent.suppressions import Address, Restriction
 from sendara.audience.contacts import contacts
 from sendara.audience.contacts.contacts import Contact
 from sendara.audience.lists import lists, members
@@ -91,16 +91,16 @@ def leave_list(tx: Tx, account_id: int, list_name: str, address_hash: int, since
     return bool(left)
 
 
-def _apply(tx: Tx, address: Address, entry: HashedBlock) -> None:
+def _apply(tx: Tx, address: Address, entry: HashedSuppression) -> None:
     if entry.state is State.LEFT_LIST:
         leave_list(tx, address.account_id, entry.list_name, address.hash, entry.updated_at)
         return
-    block = Block(entry.state)
+    block = Restriction(entry.state)
     if not _is_a_contacts(tx, address):
         # The person may have been erased, so an attempt to mail them must not store their address.
         address = Address(address.account_id, address.channel, address.hash, None)
     opt_out = {address: OptOut.at(entry.reason, min(entry.updated_at, tx.now))}
-    if block is Block.SUPPRESSED:
+    if block is Restriction.SUPPRESSED:
         if suppressions.add_missing(tx, block, [address], entry.reason):
             suppressions.backdate(tx, block, address, entry.updated_at)
     elif address.text is None:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from sendara.accounts.caller import Caller
 from sendara.audience.consent import opt_outs, suppressions
 from sendara.audience.consent.opt_outs import OptOut
-from sendara.audience.consent.suppressions import Address, Block
+from sendara.audience.consent.suppressions import Address, Restriction
 from sendara.audience.events import contact_events, signals
 from sendara.audience.events.contact_events import ContactEvent
 from sendara.audience.events.signals import SignalKind
@@ -120,7 +120,7 @@ def opt_in(tx: Tx, caller: Caller, address: Address) -> list[int]:
 
     It lifts no suppression.
     """
-    suppressions.lift(tx, Block.UNSUBSCRIBED, address)
+    suppressions.lift(tx, Restriction.UNSUBSCRIBED, address)
     contact_ids = _set_on_contacts(tx, [address], Consent.SUBSCRIBED)
     if address.channel is Channel.EMAIL:
         sql = "UPDATE contacts SET subscribed_at = :now WHERE id IN :ids"

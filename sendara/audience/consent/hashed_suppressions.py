@@ -49,7 +49,7 @@ class KeyedHash(NamedTuple):
         return cls(found[1], int.from_bytes(bytes.fromhex(found[2]), signed=True))
 
 
-class HashedBlock(NamedTuple):
+class HashedSuppression(NamedTuple):
     hash: KeyedHash
     channel: Channel
     state: State
@@ -67,7 +67,7 @@ def without_key(cell: str) -> str:
     return "blake2b:…" if "blake2b:" in cell else cell
 
 
-def add(tx: Tx, account_id: int, entries: Sequence[HashedBlock]) -> list[bool]:
+def add(tx: Tx, account_id: int, entries: Sequence[HashedSuppression]) -> list[bool]:
     """Stores the entries, and returns for each whether it is new."""
     sql = f"""INSERT INTO hashed_blocks (account_id, {_COLUMNS})
               VALUES (:account, :hash_key, :address_hash, :channel, :state, :list_name, :reason,
@@ -89,7 +89,7 @@ def keys(tx: Tx, account_id: int) -> Iterator[str]:
 
 def matching(
     tx: Tx, account_id: int, channel: Channel, addresses: Collection[str]
-) -> list[tuple[str, HashedBlock]]:
+) -> list[tuple[str, HashedSuppression]]:
     """Returns the entries of these addresses, each with its address."""
     found = []
     for key in keys(tx, account_id) if addresses else ():
@@ -106,21 +106,23 @@ def matching(
     return found
 
 
-def remove(tx: Tx, account_id: int, entry: HashedBlock) -> None:
+def remove(tx: Tx, account_id: int, entry: HashedSuppression) -> None:
     is_it = " AND ".join(f"{column} = :{column}" for column in _PRIMARY_KEY)
     sql = f"DELETE FROM hashed_blocks WHERE account_id = :account AND {is_it}"
     tx.run(sql, **_identity(account_id, entry))
 
 
-def page(tx: Tx, account_id: int, after: HashedBlock | None, limit: int) -> list[HashedBlock]:
+def page(
+    tx: Tx, account_id: int, after: HashedSuppression | None, limit: int
+) -> list[HashedSuppression]:
     window = Window(limit, after=after.primary_key if after else None)
     sql = f"SELECT {_COLUMNS} FROM hashed_blocks WHERE account_id = :account"
     rows = tx.all(f"{sql} {window.clause(*_PRIMARY_KEY)}", account=account_id, **window.parameters)
     return list(map(from_row, rows))
 
 
-def from_row(row: Row) -> HashedBlock:
-    return HashedBlock(
+def from_row(row: Row) -> HashedSuppression:
+    return HashedSuppression(
         KeyedHash(row["hash_key"], row["address_hash"]),
         Channel(row["channel"]),
         State(row["state"]),
@@ -130,5 +132,5 @@ def from_row(row: Row) -> HashedBlock:
     )
 
 
-def _identity(account_id: int, entry: HashedBlock) -> dict[str, object]:
+def _identity(account_id: int, entry: HashedSuppression) -> dict[str, object]:
     return {"account": account_id, **dict(zip(_PRIMARY_KEY, entry.primary_key, strict=True))}

@@ -21,7 +21,7 @@ from sendara.db.paging import newest_first
 from sendara.formats.addresses import Channel
 
 
-class Block(StrEnum):
+class Restriction(StrEnum):
     SUPPRESSED = "suppressed"
     UNSUBSCRIBED = "unsubscribed"
     INACTIVE = "inactive"
@@ -29,7 +29,7 @@ class Block(StrEnum):
 
 COMPLAINT = "complaint"  # as the reason of a block
 
-_TABLES = {Block.SUPPRESSED: "suppressions", Block.UNSUBSCRIBED: "opt_outs"}
+_TABLES = {Restriction.SUPPRESSED: "suppressions", Restriction.UNSUBSCRIBED: "opt_outs"}
 _COLUMNS = "id, channel, address, reason, updated_at"
 _ON_ADDRESS = "address_hash = :hash AND account_id = :account AND channel = :channel"  # see `_key`
 
@@ -50,7 +50,7 @@ class Address(Struct, frozen=True):
 @dataclass(frozen=True, slots=True)
 class Entry:
     id: int
-    block: Block
+    block: Restriction
     channel: Channel
     address: str | None
     reason: str
@@ -58,23 +58,23 @@ class Entry:
 
 
 @dataclass(frozen=True, slots=True)
-class Blocked:
+class Restrictions:
     """The blocked ones among some address hashes."""
 
     suppressed: frozenset[int]
     unsubscribed: frozenset[int]
     inactive: frozenset[int]
 
-    def reason(self, address_hash: int, *, marketing: bool) -> Block | None:
+    def reason(self, address_hash: int, *, marketing: bool) -> Restriction | None:
         if marketing and address_hash in self.unsubscribed:
-            return Block.UNSUBSCRIBED
+            return Restriction.UNSUBSCRIBED
         if address_hash in self.suppressed:
-            return Block.SUPPRESSED
-        return Block.INACTIVE if marketing and address_hash in self.inactive else None
+            return Restriction.SUPPRESSED
+        return Restriction.INACTIVE if marketing and address_hash in self.inactive else None
 
-    def on(self, address_hash: int | None) -> set[Block]:
-        found = {Block.SUPPRESSED} if address_hash in self.suppressed else set()
-        return found | {Block.UNSUBSCRIBED} if address_hash in self.unsubscribed else found
+    def on(self, address_hash: int | None) -> set[Restriction]:
+        found = {Restriction.SUPPRESSED} if address_hash in self.suppressed else set()
+        return found | {Restriction.UNSUBSCRIBED} if address_hash in self.unsubscribed else found
 
 
 def address(tx: Tx, account_id: int, text: str, channel: Channel = Channel.EMAIL) -> Address:
@@ -99,7 +99,7 @@ def in_accounts_that_know(tx: Tx, text: str, channel: Channel) -> list[Address]:
     ]
 
 
-def add(tx: Tx, block: Block, blocked: Address, reason: str) -> Entry:
+def add(tx: Tx, block: Restriction, blocked: Address, reason: str) -> Entry:
     """Blocks the address, or renews its entry. No other reason replaces a complaint."""
     table = _TABLES[block]
     tx.run(
@@ -118,7 +118,9 @@ def add(tx: Tx, block: Block, blocked: Address, reason: str) -> Entry:
     return replace(_entry(block, row), address=blocked.text)
 
 
-def add_missing(tx: Tx, block: Block, addresses: Sequence[Address], reason: str) -> list[Address]:
+def add_missing(
+    tx: Tx, block: Restriction, addresses: Sequence[Address], reason: str
+) -> list[Address]:
     """They are of one account and channel. Returns those that were not blocked so, each once."""
     account_id, channel = addresses[0].account_id, addresses[0].channel
     by_hash = {one.hash: one for one in reversed(addresses)}
@@ -132,7 +134,7 @@ def add_missing(tx: Tx, block: Block, addresses: Sequence[Address], reason: str)
     return fresh
 
 
-def lift(tx: Tx, block: Block, blocked: Address, *, only_reason: str | None = None) -> bool:
+def lift(tx: Tx, block: Restriction, blocked: Address, *, only_reason: str | None = None) -> bool:
     sql = f"DELETE FROM {_TABLES[block]} WHERE {_ON_ADDRESS} AND reason = coalesce(:reason, reason)"
     lifted = tx.run(sql, reason=only_reason, **_key(blocked))
     if lifted:
@@ -140,9 +142,9 @@ def lift(tx: Tx, block: Block, blocked: Address, *, only_reason: str | None = No
     return bool(lifted)
 
 
-def among(tx: Tx, account_id: int, channel: Channel, hashes: Collection[int]) -> Blocked:
+def among(tx: Tx, account_id: int, channel: Channel, hashes: Collection[int]) -> Restrictions:
     if not hashes:
-        return Blocked(frozenset(), frozenset(), frozenset())
+        return Restrictions(frozenset(), frozenset(), frozenset())
     rows = tx.all(
         """SELECT address_hash, 0 FROM suppressions
            WHERE address_hash IN :hashes AND account_id = :account AND channel = :channel
@@ -156,14 +158,14 @@ def among(tx: Tx, account_id: int, channel: Channel, hashes: Collection[int]) ->
         account=account_id,
         channel=channel,
     )
-    return Blocked(*(frozenset(one for one, kind in rows if kind == n) for n in range(3)))
+    return Restrictions(*(frozenset(one for one, kind in rows if kind == n) for n in range(3)))
 
 
-def on(tx: Tx, one: Address) -> set[Block]:
+def on(tx: Tx, one: Address) -> set[Restriction]:
     return among(tx, one.account_id, one.channel, [one.hash]).on(one.hash)
 
 
-def backdate(tx: Tx, block: Block, one: Address, since: Instant) -> None:
+def backdate(tx: Tx, block: Restriction, one: Address, since: Instant) -> None:
     """For an entry that another tool made, so that reports do not take it for today's."""
     tx.run(
         f"""UPDATE {_TABLES[block]} SET updated_at = :since
@@ -174,7 +176,7 @@ def backdate(tx: Tx, block: Block, one: Address, since: Instant) -> None:
 
 
 def suppress(tx: Tx, account_id: int, channel: Channel, text: str, reason: str) -> Entry:
-    return add(tx, Block.SUPPRESSED, address(tx, account_id, text, channel), reason)
+    return add(tx, Restriction.SUPPRESSED, address(tx, account_id, text, channel), reason)
 
 
 async def every(
@@ -187,7 +189,7 @@ async def every(
 
 
 def search(
-    tx: Tx, account_id: int, block: Block, text: str, limit: int, offset: int
+    tx: Tx, account_id: int, block: Restriction, text: str, limit: int, offset: int
 ) -> list[Entry]:
     """Newest first. A whole address also finds the entry of someone who was erased."""
     hashes = [tx.keyring.hash_address(text, channel) for channel in (Channel.EMAIL, Channel.SMS)]
@@ -225,7 +227,7 @@ def _key(one: Address) -> dict[str, object]:
 
 
 def _page(
-    account_id: int, block: Block, channel: Channel | None, tx: Tx, before: int, limit: int
+    account_id: int, block: Restriction, channel: Channel | None, tx: Tx, before: int, limit: int
 ) -> list[Entry]:
     rows = tx.all(
         f"""SELECT {_COLUMNS} FROM {_TABLES[block]}
@@ -239,5 +241,5 @@ def _page(
     return [_entry(block, row) for row in rows]
 
 
-def _entry(block: Block, row: Row) -> Entry:
+def _entry(block: Restriction, row: Row) -> Entry:
     return Entry(row[0], block, Channel(row[1]), *row[2:])

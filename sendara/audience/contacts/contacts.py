@@ -64,7 +64,7 @@ class History(NamedTuple):
     last_sent_at: Instant | None
 
 
-class Recipient(Struct, frozen=True):
+class MailableContact(Struct, frozen=True):
     """As much of a contact as a mail needs."""
 
     contact_id: int
@@ -177,7 +177,7 @@ def ids_by_email(tx: Tx, account_id: int, hashes: Collection[int]) -> dict[int, 
     return {row["email_hash"]: row["id"] for row in rows}
 
 
-def recipients(tx: Tx, contact_ids: Collection[int]) -> list[Recipient]:
+def recipients(tx: Tx, contact_ids: Collection[int]) -> list[MailableContact]:
     """Those with an email address, oldest first."""
     rows = tx.all(
         """SELECT id, email, email_hash, first_name, last_name, attributes FROM contacts
@@ -185,7 +185,7 @@ def recipients(tx: Tx, contact_ids: Collection[int]) -> list[Recipient]:
         ids=contact_ids,
     )
     return [
-        Recipient(
+        MailableContact(
             contact_id,
             email,
             email_hash,

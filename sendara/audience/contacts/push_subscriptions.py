@@ -11,13 +11,13 @@ from sendara.formats.addresses import Channel
 _MOST = 10
 
 
-class Browser(NamedTuple):
+class PushSubscription(NamedTuple):
     endpoint: str
     public_key: bytes
     secret: bytes
 
 
-def add(tx: Tx, account_id: int, contact_id: int, browser: Browser) -> None:
+def add(tx: Tx, account_id: int, contact_id: int, browser: PushSubscription) -> None:
     """A browser is its last user's. A contact keeps their newest few."""
     address_hash = tx.keyring.hash_address(browser.endpoint, Channel.PUSH)
     drop(tx, account_id, address_hash)
@@ -56,7 +56,7 @@ def of(tx: Tx, contact_ids: Collection[int]) -> dict[int, list[tuple[str, int]]]
     return found
 
 
-def for_message(tx: Tx, message_id: int) -> Browser | None:
+def for_message(tx: Tx, message_id: int) -> PushSubscription | None:
     """None if it has been dropped since, or has passed to another contact."""
     row = tx.one(
         """SELECT b.endpoint, b.public_key, b.secret FROM messages m
@@ -64,4 +64,4 @@ def for_message(tx: Tx, message_id: int) -> Browser | None:
            WHERE m.id = :id""",
         id=message_id,
     )
-    return None if row is None else Browser(*row)
+    return None if row is None else PushSubscription(*row)

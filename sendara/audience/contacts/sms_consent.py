@@ -4,7 +4,7 @@ from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
 from sendara.audience.consent import consent, opt_outs, suppressions
 from sendara.audience.consent.consent import Consent
-from sendara.audience.consent.suppressions import Block
+from sendara.audience.consent.suppressions import Restriction
 from sendara.audience.contacts import consent_proofs
 from sendara.audience.contacts.consent_proofs import Act, Proof
 from sendara.audience.contacts.contacts import Contact
@@ -25,14 +25,14 @@ def stop(tx: Tx, number: str) -> None:
     """STOP ends every text from our number, which all accounts share."""
     for address in suppressions.in_accounts_that_know(tx, number, Channel.SMS):
         consent.opt_out(tx, address, _REPLIED_STOP)
-        suppressions.add_missing(tx, Block.SUPPRESSED, [address], _REPLIED_STOP)
+        suppressions.add_missing(tx, Restriction.SUPPRESSED, [address], _REPLIED_STOP)
 
 
 def start(tx: Tx, number: str) -> None:
     """Takes back what STOP did, and nothing else."""
     for account in accounts.every(tx):
         address = suppressions.address(tx, account.id, number, Channel.SMS)
-        suppressions.lift(tx, Block.SUPPRESSED, address, only_reason=_REPLIED_STOP)
+        suppressions.lift(tx, Restriction.SUPPRESSED, address, only_reason=_REPLIED_STOP)
         standing = opt_outs.find(tx, address)
         if standing and standing.reason == _REPLIED_STOP:
             proof = Proof(Act.RESUBSCRIBED, tx.now, "", "", channel=Channel.SMS)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from sendara.accounts.caller import Caller
 from sendara.audience.events import signals
-from sendara.audience.events.signals import EventNews
+from sendara.audience.events.signals import PostedEvent
 from sendara.core.clock import DAY, HOUR, Instant
 from sendara.db import Tx, to_json
 
@@ -60,7 +60,7 @@ def record_each(tx: Tx, caller: Caller, events: Sequence[tuple[int, ContactEvent
         own = (name, data, origin, given_id, version, when)
         rows.append((*own, contact_id, tx.now, caller.account_id, caller.test_mode))
         if when >= tx.now - _HISTORY_AFTER:
-            news.append(EventNews(name, contact_id, origin, data))
+            news.append(PostedEvent(name, contact_id, origin, data))
     columns = (*ContactEvent._fields, "contact_id", "received_at", "account_id", "test_mode")
     tx.insert_many("contact_events", columns, rows)
     for name, origin in {(one.name, one.origin) for _, one in events if one.origin != OURS}:

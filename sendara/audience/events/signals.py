@@ -58,7 +58,7 @@ class Signal(NamedTuple):
     data: str | None = None  # JSON
 
 
-class EventNews(NamedTuple):
+class PostedEvent(NamedTuple):
     name: str
     contact_id: int
     origin: str
@@ -116,7 +116,7 @@ def emit_each(
     _store(tx, rows)
 
 
-def emit_events(tx: Tx, caller: Caller, events: Sequence[EventNews]) -> None:
+def emit_events(tx: Tx, caller: Caller, events: Sequence[PostedEvent]) -> None:
     listeners = defaultdict(list)
     for one in _listeners(tx, caller, SignalKind.EVENT, {event.name for event in events}):
         listeners[one.subject].append(one)

@@ -27,7 +27,7 @@ class Preset(Part, frozen=True):
     needs: str = "1 to 250 characters"
 
 
-class Asking(Part, frozen=True):
+class ConditionSupport(Part, frozen=True):
     """What a condition may ask."""
 
     messages: tuple[Literal["any", "previous", "step"], ...] = ()
@@ -45,7 +45,7 @@ class Limit(Part, frozen=True):
     options: tuple[str, ...] = ()
     units: tuple[str, ...] = ()  # makes it a duration: a whole number of one of these
     mixes_units: bool = False  # or any amounts of them
-    asking: Asking | None = None  # makes it a condition
+    asking: ConditionSupport | None = None  # makes it a condition
 
 
 FREE, REQUIRED = Limit(), Limit(required=True)
@@ -59,7 +59,7 @@ class Form(Part, frozen=True):
     is_single: bool = False  # for a trigger
 
 
-class Offer(Part, frozen=True):
+class Capabilities(Part, frozen=True):
     owner: str  # as it stands in a sentence
     steps: dict[str, Form]
     triggers: dict[str, Form]

@@ -10,13 +10,20 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from sendara.automations.dialects.capabilities import BLANK, DURATION, Asking, Form, Limit, Offer
+from sendara.automations.dialects.capabilities import (
+    BLANK,
+    DURATION,
+    Capabilities,
+    ConditionSupport,
+    Form,
+    Limit,
+)
 from sendara.automations.flows import document
 from sendara.automations.model import timing
 from sendara.automations.model.outline import Row
 from sendara.automations.model.timing import Duration
 from sendara.core.clock import DAY
-from sendara.core.errors import Fault
+from sendara.core.errors import FieldError
 
 Json = Mapping[str, Any]
 
@@ -24,8 +31,13 @@ _PLACE = ("key", "type", "next", "otherwise")
 
 
 def of_part(
-    offer: Offer, form: Form, model: type[BaseModel], given: Json, old: Json | None, path: str
-) -> Iterator[Fault]:
+    offer: Capabilities,
+    form: Form,
+    model: type[BaseModel],
+    given: Json,
+    old: Json | None,
+    path: str,
+) -> Iterator[FieldError]:
     """A field may always keep the value that it has in the `old` part."""
     values, usual = _values(model, given), _values(model, form.blank if old is None else old)
     for name, value in values.items():
@@ -33,24 +45,26 @@ def of_part(
         if value == usual[name] and (old is not None or limit is None):
             continue
         if problem := _problem(offer, limit, value):
-            yield Fault(where, problem)
+            yield FieldError(where, problem)
     if values.get("until") and values[DURATION] and not offer.mixes_waits:
-        yield Fault(f"{path}.until", f"cannot go with a length of time in {offer.owner}")
+        yield FieldError(f"{path}.until", f"cannot go with a length of time in {offer.owner}")
 
 
-def of_triggers(offer: Offer, types: Sequence[str]) -> Iterator[Fault]:
+def of_triggers(offer: Capabilities, types: Sequence[str]) -> Iterator[FieldError]:
     if offer.needs_trigger and not types:
-        yield Fault("triggers", f"{offer.owner} needs a trigger")
+        yield FieldError("triggers", f"{offer.owner} needs a trigger")
     seen = Counter[str]()
     for position, name in enumerate(types):
         seen[name] += 1
         if name in offer.triggers and offer.triggers[name].is_single and seen[name] > 1:
-            yield Fault(f"triggers[{position}]", f"{offer.owner} has one such trigger at most")
+            yield FieldError(f"triggers[{position}]", f"{offer.owner} has one such trigger at most")
         elif name != types[0] and not offer.mixes_triggers:
-            yield Fault(f"triggers[{position}]", f"{offer.owner} has triggers of one kind only")
+            yield FieldError(
+                f"triggers[{position}]", f"{offer.owner} has triggers of one kind only"
+            )
 
 
-def of_ways(offer: Offer, outline: Row, paths: Mapping[str, str]) -> Iterator[Fault]:
+def of_ways(offer: Capabilities, outline: Row, paths: Mapping[str, str]) -> Iterator[FieldError]:
     for row, _ in outline.rows():
         for place in row.places:
             if place.node is None or not place.ways:
@@ -58,7 +72,7 @@ def of_ways(offer: Offer, outline: Row, paths: Mapping[str, str]) -> Iterator[Fa
             joins = place is not row.places[-1] and place.node.type not in offer.joining
             jumps = not all(way.end.flows_on for way in place.ways) and not offer.jumps
             if joins or jumps:
-                yield Fault(paths[place.node.key], f"its ways cannot join so in {offer.owner}")
+                yield FieldError(paths[place.node.key], f"its ways cannot join so in {offer.owner}")
 
 
 def _values(model: type[BaseModel], given: Json) -> dict[str, Any]:
@@ -70,7 +84,7 @@ def _values(model: type[BaseModel], given: Json) -> dict[str, Any]:
     return values
 
 
-def _problem(offer: Offer, limit: Limit | None, value: Any) -> str | None:
+def _problem(offer: Capabilities, limit: Limit | None, value: Any) -> str | None:
     if limit is None:
         return f"cannot be set in {offer.owner}"
     if not (value.strip() if isinstance(value, str) else value):
@@ -89,7 +103,7 @@ def _problem(offer: Offer, limit: Limit | None, value: Any) -> str | None:
     return None
 
 
-def _length_problem(offer: Offer, limit: Limit, length: Duration) -> str | None:
+def _length_problem(offer: Capabilities, limit: Limit, length: Duration) -> str | None:
     if limit.most and length.fixed > limit.most:
         return f"must be at most {limit.most // DAY} days in {offer.owner}"
     if not limit.mixes_units and timing.in_one_unit(length, limit.units) is None:
@@ -98,7 +112,7 @@ def _length_problem(offer: Offer, limit: Limit, length: Duration) -> str | None:
     return None
 
 
-def _beyond(asking: Asking, condition: Json, depth: int) -> str | None:
+def _beyond(asking: ConditionSupport, condition: Json, depth: int) -> str | None:
     """What the condition does that is not offered, in words that go on from "cannot"."""
     for preset in asking.presets:
         blanks: list[Any] = []

@@ -7,16 +7,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
-from sendara.automations.dialects.capabilities import Offer
-from sendara.automations.model.graph import Action, Cue, Graph, Rules
+from sendara.automations.dialects.capabilities import Capabilities
+from sendara.automations.model.graph import Action, Graph, Rules, Trigger
 from sendara.automations.model.outline import Row
 from sendara.automations.store.records import Automation
-from sendara.core.errors import Fault
+from sendara.core.errors import FieldError
 from sendara.db import Tx
 
 
 @dataclass(frozen=True, slots=True)
-class Scene:
+class EditContext:
     """What a dialect may look at while it checks or stores an edit."""
 
     tx: Tx
@@ -30,7 +30,7 @@ class Dialect:
     api: ClassVar[str]
     title: ClassVar[str]
     address: ClassVar[str]  # of its API
-    offer: ClassVar[Offer]
+    offer: ClassVar[Capabilities]
 
     edits_live: ClassVar[bool] = True
     takes_existing: ClassVar[bool] = False  # at the start, if asked to
@@ -43,19 +43,19 @@ class Dialect:
         """For people: without what follows from the rest."""
         return graph
 
-    def own_exits(self, triggers: Sequence[Cue]) -> tuple[Cue, ...]:
+    def own_exits(self, triggers: Sequence[Trigger]) -> tuple[Trigger, ...]:
         """Those that follow from its triggers."""
         return ()
 
-    def faults(self, scene: Scene, edited: Graph) -> Iterator[Fault]:
+    def faults(self, context: EditContext, edited: Graph) -> Iterator[FieldError]:
         """Those that its offer cannot tell."""
         return iter(())
 
-    def stored_action(self, scene: Scene, action: Action) -> Action:
+    def stored_action(self, context: EditContext, action: Action) -> Action:
         """A new or changed one, in the one form in which the API would have stored it."""
         return action
 
-    def stored(self, scene: Scene, edited: Graph) -> Graph:
+    def stored(self, context: EditContext, edited: Graph) -> Graph:
         """Undoes `shown`, for a graph without faults."""
         return edited
 

@@ -11,20 +11,20 @@ from sendara.automations.dialects.capabilities import (
     DURATION,
     FREE,
     REQUIRED,
+    Capabilities,
     Form,
     Limit,
-    Offer,
     free,
 )
-from sendara.automations.dialects.dialect import Dialect, Scene
+from sendara.automations.dialects.dialect import Dialect, EditContext
 from sendara.automations.model.graph import (
     Action,
-    Cue,
     Graph,
     Reentry,
     Rules,
     Send,
     Step,
+    Trigger,
     Wait,
     WhenStepRemoved,
     WhenStopped,
@@ -43,7 +43,7 @@ MOST_HOURS = 8760
 _TRACKING = ("track_opens", "track_clicks")
 
 
-def to_rules(sender: str | None, trigger: Cue) -> Rules:
+def to_rules(sender: str | None, trigger: Trigger) -> Rules:
     return Rules(
         sender=sender,
         triggers=(trigger,),
@@ -75,7 +75,7 @@ class Drips(Dialect):
     api = API
     title = "Drip"
     address = "/v1/automations"
-    offer = Offer(
+    offer = Capabilities(
         owner="a drip",
         steps={
             "email": Form(
@@ -102,10 +102,10 @@ class Drips(Dialect):
     def shown(self, graph: Graph) -> Graph:
         return Graph(rules=graph.rules.model_copy(update={"exits": ()}), steps=graph.steps)
 
-    def own_exits(self, triggers: Sequence[Cue]) -> tuple[Cue, ...]:
+    def own_exits(self, triggers: Sequence[Trigger]) -> tuple[Trigger, ...]:
         return _exits(triggers)
 
-    def stored_action(self, scene: Scene, action: Action) -> Action:
+    def stored_action(self, context: EditContext, action: Action) -> Action:
         if isinstance(action, Wait):
             return Wait(hours=action.fixed / HOUR)
         assert isinstance(action, Send)
@@ -113,7 +113,7 @@ class Drips(Dialect):
         tracking = {name: getattr(action, name) is not False for name in _TRACKING}
         return action.model_copy(update={"body": body, **tracking})
 
-    def stored(self, scene: Scene, edited: Graph) -> Graph:
+    def stored(self, context: EditContext, edited: Graph) -> Graph:
         rules = edited.rules
         return Graph(rules=to_rules(rules.sender, rules.triggers[0]), steps=edited.steps)
 
@@ -145,9 +145,9 @@ def _matched_keys(actions: Sequence[Action], current: Sequence[Step]) -> dict[in
     return {position: current[n].key for position, n in pairs.items()}
 
 
-def _exits(triggers: Sequence[Cue]) -> tuple[Cue, ...]:
+def _exits(triggers: Sequence[Trigger]) -> tuple[Trigger, ...]:
     lists = (cue.subject for cue in triggers if cue.kind is SignalKind.LIST_JOINED)
     return (
-        Cue(kind=SignalKind.OPTED_OUT, subject=Channel.EMAIL),
-        *(Cue(kind=SignalKind.LIST_OPTED_OUT, subject=subject) for subject in lists),
+        Trigger(kind=SignalKind.OPTED_OUT, subject=Channel.EMAIL),
+        *(Trigger(kind=SignalKind.LIST_OPTED_OUT, subject=subject) for subject in lists),
     )

@@ -5,10 +5,10 @@ from typing import get_args
 from sendara.automations.dialects.capabilities import (
     ANY_UNIT,
     DURATION,
-    Asking,
+    Capabilities,
+    ConditionSupport,
     Form,
     Limit,
-    Offer,
     free,
 )
 from sendara.automations.dialects.dialect import Dialect
@@ -20,7 +20,7 @@ from sendara.automations.model.outline import FORKS
 API = "flows"
 
 _SPAN = Limit(units=("seconds", *ANY_UNIT), mixes_units=True)
-_BEFORE_A_RUN = Asking(
+_BEFORE_A_RUN = ConditionSupport(
     properties=True,
     contact=True,
     depth=100,
@@ -60,7 +60,7 @@ class Flows(Dialect):
     api = API
     title = "Flow"
     address = "/v1/flows"
-    offer = Offer(
+    offer = Capabilities(
         owner="a flow",
         steps={name: _step(name) for name in document.STEPS},
         triggers={name: _cue(name) for name in document.CUES},

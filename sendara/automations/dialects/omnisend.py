@@ -13,21 +13,21 @@ from sendara.automations.dialects.capabilities import (
     DURATION,
     FREE,
     REQUIRED,
+    Capabilities,
     Form,
     Limit,
-    Offer,
     free,
 )
-from sendara.automations.dialects.dialect import Dialect, Scene
+from sendara.automations.dialects.dialect import Dialect, EditContext
 from sendara.automations.model import conditions, graph_checks, timing
 from sendara.automations.model.conditions import MessageTest
 from sendara.automations.model.graph import (
     Action,
     Branch,
+    ConsentLevel,
     Footer,
     Graph,
     Push,
-    Reach,
     Reentry,
     Rules,
     Send,
@@ -44,7 +44,7 @@ from sendara.content.languages.languages import Language
 from sendara.content.link_rewriting import Utm
 from sendara.content.store.contents import Body
 from sendara.core.clock import DAY
-from sendara.core.errors import Fault
+from sendara.core.errors import FieldError
 from sendara.core.ids import Kind
 from sendara.db import Tx
 from sendara.domains import senders
@@ -58,7 +58,7 @@ USUAL_RULES = Rules(
     when_looping=WhenLooping.REFUSE,
     when_stopped=WhenStopped.CONTINUE,
     when_step_removed=WhenStepRemoved.CANCEL,
-    email_reach=Reach.SUBSCRIBED,
+    email_reach=ConsentLevel.SUBSCRIBED,
 )
 DEEPEST = 10
 LONGEST_WORD = 250
@@ -101,7 +101,7 @@ class Omnisend(Dialect):
     api = API
     title = "Omnisend"
     address = "/api/automations"
-    offer = Offer(
+    offer = Capabilities(
         owner="an Omnisend automation",
         steps={
             "email": _message(
@@ -163,20 +163,20 @@ class Omnisend(Dialect):
         }
         return Graph(rules=rules.model_copy(update=plain), steps=graph.steps)
 
-    def faults(self, scene: Scene, edited: Graph) -> Iterator[Fault]:
+    def faults(self, context: EditContext, edited: Graph) -> Iterator[FieldError]:
         paths = {step.key: f"steps[{position}]" for position, step in enumerate(edited.steps)}
-        yield from _shape_faults(scene, paths)
-        yield from cues.faults(scene, edited.rules)
-        old, known = graph_checks.by_key(scene.before.steps), graph_checks.by_key(edited.steps)
+        yield from _shape_faults(context, paths)
+        yield from cues.faults(context, edited.rules)
+        old, known = graph_checks.by_key(context.before.steps), graph_checks.by_key(edited.steps)
         for step in edited.steps:
             is_changed = step.key not in old or old[step.key].action != step.action
-            for field, problem in _action_faults(scene, step.action, known) if is_changed else ():
-                yield Fault(f"{paths[step.key]}.{field}", problem)
+            for field, problem in _action_faults(context, step.action, known) if is_changed else ():
+                yield FieldError(f"{paths[step.key]}.{field}", problem)
         overlap = edited.rules.overlap
         if overlap and (overlap.within_days or 0) > MOST_OVERLAP_DAYS:
-            yield Fault("overlap.within_days", f"must be at most {MOST_OVERLAP_DAYS} days")
+            yield FieldError("overlap.within_days", f"must be at most {MOST_OVERLAP_DAYS} days")
 
-    def stored_action(self, scene: Scene, action: Action) -> Action:
+    def stored_action(self, context: EditContext, action: Action) -> Action:
         match action:
             case Wait():
                 length = timing.in_one_unit(action, ANY_UNIT)
@@ -187,17 +187,17 @@ class Omnisend(Dialect):
                 return action.model_copy(update={"tags": (action.tags[0].lower(),)})
         return action
 
-    def stored(self, scene: Scene, edited: Graph) -> Graph:
+    def stored(self, context: EditContext, edited: Graph) -> Graph:
         rules, known = edited.rules, graph_checks.by_key(edited.steps)
         quiet, gap = rules.quiet_time, rules.min_gap if rules.reentry is Reentry.ALWAYS else None
-        changes: dict[str, Any] = cues.stored(scene, rules) | {
+        changes: dict[str, Any] = cues.stored(context, rules) | {
             "audience": rules.audience and filters.as_group(rules.audience),
             "quiet_time": timing.in_one_unit(quiet, DAYS_AT_MOST)
             if quiet and quiet.fixed
             else None,
             "min_gap": timing.in_largest_unit(gap) if gap and gap.fixed else None,
         }
-        steps = tuple(known[node.key] for node in scene.outline.nodes())
+        steps = tuple(known[node.key] for node in context.outline.nodes())
         return Graph(rules=rules.model_copy(update=changes), steps=steps)
 
     def renamed(self, tx: Tx, automation_id: int, name: str, rules: Rules) -> Rules:
@@ -205,23 +205,25 @@ class Omnisend(Dialect):
         return rules.model_copy(update={"utm": utm})
 
 
-def _shape_faults(scene: Scene, paths: Mapping[str, str]) -> Iterator[Fault]:
-    for row, depth in scene.outline.rows():
+def _shape_faults(context: EditContext, paths: Mapping[str, str]) -> Iterator[FieldError]:
+    for row, depth in context.outline.rows():
         for node, ways in ((place.node, place.ways) for place in row.places if place.node):
             if depth > DEEPEST:
-                yield Fault(paths[node.key], f"Omnisend has steps at most {DEEPEST} forks deep")
+                yield FieldError(
+                    paths[node.key], f"Omnisend has steps at most {DEEPEST} forks deep"
+                )
             elif ways and not any(way.places for way in ways):
-                yield Fault(paths[node.key], "Omnisend needs a step on one of its two ways")
+                yield FieldError(paths[node.key], "Omnisend needs a step on one of its two ways")
             elif node.type == "wait" and node.next is None:
-                yield Fault(paths[node.key], "Omnisend cannot end a way with a wait")
+                yield FieldError(paths[node.key], "Omnisend cannot end a way with a wait")
 
 
 def _action_faults(
-    scene: Scene, action: Action, known: Mapping[str, Step]
+    context: EditContext, action: Action, known: Mapping[str, Step]
 ) -> Iterator[tuple[str, str]]:
     match action:
         case Send():
-            yield from _email_faults(scene, action)
+            yield from _email_faults(context, action)
         case Wait(until=str(time)) if not time.endswith(":00"):
             yield "until", "must be a whole minute"
         case Tagging() if len(action.tags[0]) > LONGEST_WORD:
@@ -241,13 +243,13 @@ def _action_faults(
                     yield "condition", "cannot ask whether an SMS was opened"
 
 
-def _email_faults(scene: Scene, email: Send) -> Iterator[tuple[str, str]]:
+def _email_faults(context: EditContext, email: Send) -> Iterator[tuple[str, str]]:
     for field, mailbox in (("from_email", email.from_email), ("reply_to", email.reply_to)):
         if mailbox and parse_mailbox(mailbox).address != mailbox:
             yield field, "must be an address alone, without a name"
     if email.subject_language != subject_language_for(email.body):
         yield "subject", "must be in Liquid with square brackets in an Omnisend automation"
-    tx, automation = scene.tx, scene.automation
+    tx, automation = context.tx, context.automation
     if email.from_email and not automation.test_mode:
         account = accounts.get(tx, automation.account_id)
         if not senders.is_verified(tx, account, email.from_email):

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sendara.automations.dialects.capabilities import BLANK, Asking, Preset
+from sendara.automations.dialects.capabilities import BLANK, ConditionSupport, Preset
 from sendara.automations.model import conditions
 from sendara.automations.model.conditions import AllOf, AnyOf, Condition
 
@@ -77,9 +77,9 @@ def _preset(field: str, operator: str) -> Preset:
 
 
 _PRESETS = tuple(_preset(field, one) for field, some in CONTACT_OPS.items() for one in some)
-OF_AN_EVENT = Asking(properties=True, depth=1, negates=tuple(NEGATIONS.values()))
+OF_AN_EVENT = ConditionSupport(properties=True, depth=1, negates=tuple(NEGATIONS.values()))
 OF_A_TRIGGER = OF_AN_EVENT.model_copy(update={"depth": 2})
-OF_THE_AUDIENCE = Asking(presets=_PRESETS, depth=1)
+OF_THE_AUDIENCE = ConditionSupport(presets=_PRESETS, depth=1)
 OF_A_SPLIT = OF_AN_EVENT.model_copy(
     update={"presets": _PRESETS, "messages": ("step",), "links": True}
 )

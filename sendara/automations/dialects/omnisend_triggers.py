@@ -7,11 +7,11 @@ from sendara.audience.events import contact_events
 from sendara.audience.events.contact_events import BACK_IN_STOCK, CLICKED, OPENED, OURS, SUBSCRIBED
 from sendara.audience.events.signals import SignalKind
 from sendara.automations.dialects import omnisend_filters as filters
-from sendara.automations.dialects.dialect import Scene
+from sendara.automations.dialects.dialect import EditContext
 from sendara.automations.model import conditions
 from sendara.automations.model.conditions import AllOf, Condition, PropertyTest
-from sendara.automations.model.graph import Cue, Rules
-from sendara.core.errors import Fault
+from sendara.automations.model.graph import Rules, Trigger
+from sendara.core.errors import FieldError
 from sendara.core.ids import Kind
 from sendara.db import Tx
 
@@ -29,7 +29,7 @@ def origins_for(tx: Tx, account_id: int, event: str, given: str | None) -> list[
     return [*contact_events.origins_of(tx, account_id, event)] or ["api"]
 
 
-def shown(cue: Cue, *, is_trigger: bool) -> Cue:
+def shown(cue: Trigger, *, is_trigger: bool) -> Trigger:
     """A segment's filter only names the segment, and a lone group needs none around it."""
     test = None if cue.kind is SignalKind.SEGMENT_ENTERED else cue.filter
     if is_trigger and isinstance(test, AllOf) and len(test.parts) == 1:
@@ -37,33 +37,37 @@ def shown(cue: Cue, *, is_trigger: bool) -> Cue:
     return cue.model_copy(update={"filter": test})
 
 
-def faults(scene: Scene, rules: Rules) -> Iterator[Fault]:
+def faults(context: EditContext, rules: Rules) -> Iterator[FieldError]:
     for name, cues in (("triggers", rules.triggers), ("exits", rules.exits)):
         for position, cue in enumerate(cues):
-            found = _event_faults(scene, cue, is_trigger=name == "triggers")
+            found = _event_faults(context, cue, is_trigger=name == "triggers")
             for field, problem in found if cue.kind is SignalKind.EVENT else ():
-                yield Fault(f"{name}[{position}].{field}", problem)
+                yield FieldError(f"{name}[{position}].{field}", problem)
 
 
-def stored(scene: Scene, rules: Rules) -> dict[str, Any]:
+def stored(context: EditContext, rules: Rules) -> dict[str, Any]:
     """The changes to the rules."""
-    before = scene.before.rules
+    before = context.before.rules
     changes: dict[str, Any] = {"triggers": before.triggers, "exits": before.exits}
     if rules.triggers != tuple(shown(cue, is_trigger=True) for cue in before.triggers):
-        triggers = tuple(_trigger(scene, cue, rules.triggers) for cue in _distinct(rules.triggers))
+        triggers = tuple(
+            _trigger(context, cue, rules.triggers) for cue in _distinct(rules.triggers)
+        )
         changes |= {"triggers": triggers, "notes": _notes(triggers[0])}
     if rules.exits != tuple(shown(cue, is_trigger=False) for cue in before.exits):
-        changes["exits"] = _exits(scene, _distinct(rules.exits))
+        changes["exits"] = _exits(context, _distinct(rules.exits))
     return changes
 
 
-def _event_faults(scene: Scene, cue: Cue, *, is_trigger: bool) -> Iterator[tuple[str, str]]:
+def _event_faults(
+    context: EditContext, cue: Trigger, *, is_trigger: bool
+) -> Iterator[tuple[str, str]]:
     if cue.subject in (BIRTHDAY, ENTERED_SEGMENT):
         yield "name", "is Omnisend's own name for another kind of trigger"
     elif not is_trigger:
         if cue.subject in NO_EXITS:
             yield "name", "is that of an event that cannot end a run"
-    elif len(seen := _origins(scene, cue)) > 1:
+    elif len(seen := _origins(context, cue)) > 1:
         yield "origin", f"is required, as this event comes from {', '.join(map(str, seen))}"
     elif cue.filter and cue.subject == BACK_IN_STOCK:
         yield "filter", "cannot be used with this event"
@@ -71,43 +75,43 @@ def _event_faults(scene: Scene, cue: Cue, *, is_trigger: bool) -> Iterator[tuple
         yield "filter", f"takes at most {filters.MOST_GROUPS} groups, and all of them have to hold"
 
 
-def _origins(scene: Scene, cue: Cue) -> list[str | None]:
-    return origins_for(scene.tx, scene.automation.account_id, cue.subject, cue.origin)
+def _origins(context: EditContext, cue: Trigger) -> list[str | None]:
+    return origins_for(context.tx, context.automation.account_id, cue.subject, cue.origin)
 
 
-def _trigger(scene: Scene, cue: Cue, every: Sequence[Cue]) -> Cue:
+def _trigger(context: EditContext, cue: Trigger, every: Sequence[Trigger]) -> Trigger:
     if cue.kind is SignalKind.SEGMENT_ENTERED:
-        return cue.model_copy(update={"filter": conditions.all_of([_naming(scene, every)])})
+        return cue.model_copy(update={"filter": conditions.all_of([_naming(context, every)])})
     if cue.kind is SignalKind.BIRTHDAY:
         return cue
     test = cue.filter and filters.as_groups(cue.filter)
-    return cue.model_copy(update={"origin": _origins(scene, cue)[0], "filter": test})
+    return cue.model_copy(update={"origin": _origins(context, cue)[0], "filter": test})
 
 
-def _exits(scene: Scene, cues: Sequence[Cue]) -> tuple[Cue, ...]:
+def _exits(context: EditContext, cues: Sequence[Trigger]) -> tuple[Trigger, ...]:
     """Those for segments may share a filter that says more, and keep it while they all stay."""
-    old = [cue for cue in scene.before.rules.exits if cue.kind is SignalKind.SEGMENT_ENTERED]
+    old = [cue for cue in context.before.rules.exits if cue.kind is SignalKind.SEGMENT_ENTERED]
     if all(shown(cue, is_trigger=False) in cues for cue in old):
         cues = [cue for cue in cues if cue not in [shown(one, is_trigger=False) for one in old]]
-        return (*old, *(_exit(scene, cue) for cue in cues))
-    return tuple(_exit(scene, cue) for cue in cues)
+        return (*old, *(_exit(context, cue) for cue in cues))
+    return tuple(_exit(context, cue) for cue in cues)
 
 
-def _exit(scene: Scene, cue: Cue) -> Cue:
+def _exit(context: EditContext, cue: Trigger) -> Trigger:
     if cue.kind is SignalKind.SEGMENT_ENTERED:
-        return cue.model_copy(update={"filter": _naming(scene, [cue])})
+        return cue.model_copy(update={"filter": _naming(context, [cue])})
     origin = None if cue.subject == SUBSCRIBED else cue.origin
     test = cue.filter and filters.as_group(cue.filter)
     return cue.model_copy(update={"origin": origin, "filter": test})
 
 
-def _naming(scene: Scene, cues: Sequence[Cue]) -> Condition:
-    ids = [scene.tx.keyring.ids.hex(Kind.LIST, int(cue.subject)) for cue in _distinct(cues)]
+def _naming(context: EditContext, cues: Sequence[Trigger]) -> Condition:
+    ids = [context.tx.keyring.ids.hex(Kind.LIST, int(cue.subject)) for cue in _distinct(cues)]
     how = {"op": "in", "value": ids} if ids[1:] else {"op": "eq", "value": ids[0]}
     return conditions.all_of([PropertyTest.model_validate({"property": "segment_id", **how})])
 
 
-def _notes(trigger: Cue) -> dict[str, Any]:
+def _notes(trigger: Trigger) -> dict[str, Any]:
     """A birthday's offset is shown as the filter that it was given as."""
     if trigger.kind is not SignalKind.BIRTHDAY:
         return {}
@@ -117,5 +121,5 @@ def _notes(trigger: Cue) -> dict[str, Any]:
     return {BIRTHDAY: groups if trigger.offset_hours else []}
 
 
-def _distinct(cues: Sequence[Cue]) -> list[Cue]:
+def _distinct(cues: Sequence[Trigger]) -> list[Trigger]:
     return [cue for position, cue in enumerate(cues) if cue not in cues[:position]]

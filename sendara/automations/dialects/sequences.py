@@ -10,21 +10,19 @@ from sendara.automations.dialects.capabilities import (
     DURATION,
     FREE,
     REQUIRED,
-    Asking,
+    Capabilities,
+    ConditionSupport,
     Form,
     Limit,
-    Offer,
     free,
 )
-from sendara.automations.dialects.dialect import Dialect, Scene
+from sendara.automations.dialects.dialect import Dialect, EditContext
 from sendara.automations.model import graph_checks
 from sendara.automations.model.conditions import MessageTest
 from sendara.automations.model.graph import (
     MAX_STEPS,
     Action,
     Branch,
-    Call,
-    Cue,
     Footer,
     Graph,
     Pass,
@@ -33,12 +31,14 @@ from sendara.automations.model.graph import (
     Send,
     Step,
     Tagging,
+    Trigger,
     Wait,
+    WebhookStep,
     WhenUnmailable,
 )
 from sendara.automations.model.timing import Duration
 from sendara.core.clock import SECOND
-from sendara.core.errors import Fault
+from sendara.core.errors import FieldError
 from sendara.formats.addresses import Channel
 
 API = "sequences"
@@ -69,15 +69,15 @@ _NAMES = {
     "call": "make_http_request",
 }
 _DELAY = Limit(units=("seconds", *DAYS_AT_MOST), most=MOST_SECONDS * SECOND)
-_CONDITION = Limit(asking=Asking(messages=("any", "previous")))
+_CONDITION = Limit(asking=ConditionSupport(messages=("any", "previous")))
 
 
-def exits_for(triggers: Sequence[Cue]) -> tuple[Cue, ...]:
+def exits_for(triggers: Sequence[Trigger]) -> tuple[Trigger, ...]:
     tagged = (cue.subject for cue in triggers if cue.kind is SignalKind.TAG_ADDED)
     return (
-        Cue(kind=SignalKind.OPTED_OUT, subject=Channel.EMAIL),
-        Cue(kind=SignalKind.DEACTIVATED),
-        *(Cue(kind=SignalKind.TAG_REMOVED, subject=tag) for tag in tagged),
+        Trigger(kind=SignalKind.OPTED_OUT, subject=Channel.EMAIL),
+        Trigger(kind=SignalKind.DEACTIVATED),
+        *(Trigger(kind=SignalKind.TAG_REMOVED, subject=tag) for tag in tagged),
     )
 
 
@@ -113,7 +113,7 @@ class Sequences(Dialect):
     api = API
     title = "Sequence"
     address = "/api/v1/sequences"
-    offer = Offer(
+    offer = Capabilities(
         owner="a sequence",
         steps={
             "email": _form(
@@ -145,7 +145,7 @@ class Sequences(Dialect):
             if isinstance(step.action, Branch):
                 yes, no = (known[marker].next for marker in step.onward)
                 changes |= {"next": yes, "otherwise": no}
-            if isinstance(step.action, Call) and step.action.body == USUAL_BODY:
+            if isinstance(step.action, WebhookStep) and step.action.body == USUAL_BODY:
                 changes["action"] = step.action.model_copy(update={"body": None})
             if step.label == usual_label(step.action):
                 changes["label"] = ""
@@ -154,30 +154,32 @@ class Sequences(Dialect):
         steps = tuple(plain(step) for step in graph.steps if not isinstance(step.action, Pass))
         return Graph(rules=graph.rules.model_copy(update={"exits": ()}), steps=steps)
 
-    def own_exits(self, triggers: Sequence[Cue]) -> tuple[Cue, ...]:
+    def own_exits(self, triggers: Sequence[Trigger]) -> tuple[Trigger, ...]:
         return exits_for(triggers)
 
-    def faults(self, scene: Scene, edited: Graph) -> Iterator[Fault]:
+    def faults(self, context: EditContext, edited: Graph) -> Iterator[FieldError]:
         forks = [step.key for step in edited.steps if isinstance(step.action, Branch)]
         taken = {ENTRY.key, *(one.key for key in forks for one in markers(key, None, None))}
         if len(edited.steps) + len(taken) > MAX_STEPS:
-            yield Fault("steps", f"must be under {MAX_STEPS}, and a branch counts as three")
+            yield FieldError("steps", f"must be under {MAX_STEPS}, and a branch counts as three")
         for flag in needed_tracking(edited.steps):
-            if getattr(scene.before.rules, flag) and not getattr(edited.rules, flag):
-                yield Fault(flag, "cannot be off while a branch depends on it")
+            if getattr(context.before.rules, flag) and not getattr(edited.rules, flag):
+                yield FieldError(flag, "cannot be off while a branch depends on it")
         for position, step in enumerate(edited.steps):
             if step.key in taken:
-                yield Fault(f"steps[{position}].key", "is that of a marker")
-            headers = step.action.headers if isinstance(step.action, Call) else ()
+                yield FieldError(f"steps[{position}].key", "is that of a marker")
+            headers = step.action.headers if isinstance(step.action, WebhookStep) else ()
             if len({header.name for header in headers}) < len(headers):
-                yield Fault(f"steps[{position}].headers", "cannot have a name twice in a sequence")
+                yield FieldError(
+                    f"steps[{position}].headers", "cannot have a name twice in a sequence"
+                )
 
-    def stored_action(self, scene: Scene, action: Action) -> Action:
+    def stored_action(self, context: EditContext, action: Action) -> Action:
         match action:
             case Wait(until=None):
                 return Wait(seconds=action.fixed // SECOND)
             case Wait():
-                zone = action.timezone or scene.automation.zone.key
+                zone = action.timezone or context.automation.zone.key
                 return Wait(until=action.until, timezone=zone)
             case Branch(after=Duration(fixed=length)):
                 after = Duration(seconds=length // SECOND) if length else None
@@ -188,8 +190,8 @@ class Sequences(Dialect):
                 return action.model_copy(update={"is_fragment": False})
         return action
 
-    def stored(self, scene: Scene, edited: Graph) -> Graph:
-        old = graph_checks.by_key(scene.before.steps)
+    def stored(self, context: EditContext, edited: Graph) -> Graph:
+        old = graph_checks.by_key(context.before.steps)
 
         def as_before(marker: Step) -> Step:
             return old.get(marker.key, marker).model_copy(update={"next": marker.next})
@@ -202,7 +204,7 @@ class Sequences(Dialect):
                 yes, no = map(as_before, markers(step.key, step.next, step.otherwise))
                 steps += [yes, no]
                 changes |= {"next": yes.key, "otherwise": no.key}
-            if isinstance(step.action, Call) and not step.action.body:
+            if isinstance(step.action, WebhookStep) and not step.action.body:
                 changes["action"] = step.action.model_copy(update={"body": USUAL_BODY})
             steps.append(step.model_copy(update=changes))
         triggers = sorted(edited.rules.triggers, key=lambda cue: cue.kind != SignalKind.TAG_ADDED)

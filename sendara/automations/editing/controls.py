@@ -4,7 +4,7 @@ from sendara.accounts.caller import Caller
 from sendara.automations import automations, backfill, dialects, preflight
 from sendara.automations.automations import Edit
 from sendara.automations.store import records
-from sendara.automations.store.records import Automation, AutomationStatus, Shelf
+from sendara.automations.store.records import Automation, AutomationScope, AutomationStatus
 from sendara.core.errors import Code, SendaraError
 from sendara.db import Tx
 
@@ -17,14 +17,14 @@ def can_take_existing(tx: Tx, automation: Automation) -> bool:
 
 
 def start(tx: Tx, caller: Caller, automation_id: int, *, include_existing: bool) -> Automation:
-    automation = records.get(tx, Shelf(caller), automation_id)
+    automation = records.get(tx, AutomationScope(caller), automation_id)
     dialect = dialects.of(automation.api)
     if not (automation.is_active or dialect.starts_unready) and preflight.of(tx, automation):
         raise SendaraError(Code.INVALID_STATE, "It cannot start until the marked emails are ready.")
     existing = include_existing and dialect.takes_existing
     return backfill.activate(
         tx,
-        Shelf(caller),
+        AutomationScope(caller),
         automation_id,
         include_existing=existing,
         keep_timers=dialect.keeps_timers,
@@ -33,22 +33,22 @@ def start(tx: Tx, caller: Caller, automation_id: int, *, include_existing: bool)
 
 def pause(tx: Tx, caller: Caller, automation_id: int, *, end_runs: bool) -> Automation:
     """For one that is not active it does nothing."""
-    shelf, paused = Shelf(caller), AutomationStatus.PAUSED
-    automation = records.get(tx, shelf, automation_id)
+    scope, paused = AutomationScope(caller), AutomationStatus.PAUSED
+    automation = records.get(tx, scope, automation_id)
     if not automation.is_active:
         return automation
     dialect = dialects.of(automation.api)
     ends = end_runs and dialect.ends_runs
     return automations.set_status(
-        tx, shelf, automation_id, paused, end_runs=ends, keep_timers=dialect.keeps_timers
+        tx, scope, automation_id, paused, end_runs=ends, keep_timers=dialect.keeps_timers
     ).automation
 
 
 def duplicate(tx: Tx, caller: Caller, automation_id: int) -> Automation:
     """The copy has the same owner, and is a test automation if the original is."""
-    original = records.get(tx, Shelf(caller), automation_id)
-    shelf = Shelf(caller, original.api)
+    original = records.get(tx, AutomationScope(caller), automation_id)
+    scope = AutomationScope(caller, original.api)
     name = original.name[: _LONGEST_NAME - len(_COPY)] + _COPY
-    made = automations.copy(tx, shelf, original.id, name).automation
+    made = automations.copy(tx, scope, original.id, name).automation
     rules = dialects.of(made.api).renamed(tx, made.id, name, made.rules)
-    return automations.update(tx, shelf, made.id, Edit(change_rules=lambda _: rules)).automation
+    return automations.update(tx, scope, made.id, Edit(change_rules=lambda _: rules)).automation

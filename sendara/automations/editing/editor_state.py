@@ -13,12 +13,12 @@ from sendara.automations.dialects.dialect import Dialect
 from sendara.automations.flows import document
 from sendara.automations.model.graph import Graph, Rules
 from sendara.automations.store import records, steps
-from sendara.automations.store.records import Automation, AutomationStatus, Shelf
+from sendara.automations.store.records import Automation, AutomationScope, AutomationStatus
 from sendara.db import Tx
 
 
 @dataclass(frozen=True, slots=True)
-class Sketch:
+class EditorState:
     automation: Automation  # its id is 0 if it is yet to be made
     dialect: Dialect
     stored: Graph
@@ -36,18 +36,18 @@ class Sketch:
         return self.automation.is_active and not self.dialect.edits_live
 
 
-def of(tx: Tx, caller: Caller, automation_id: int | None) -> Sketch:
+def of(tx: Tx, caller: Caller, automation_id: int | None) -> EditorState:
     """With no id, of an empty flow."""
     automation = (
         _unmade(tx, caller)
         if automation_id is None
-        else records.get(tx, Shelf(caller), automation_id)
+        else records.get(tx, AutomationScope(caller), automation_id)
     )
     dialect = dialects.of(automation.api)
     stored = Graph(rules=automation.rules, steps=tuple(steps.of(tx, automation.id)))
     shown = dialect.shown(stored)
     flow = document.from_graph(tx.keyring.ids, automation.name, shown.rules, list(shown.steps))
-    return Sketch(automation, dialect, stored, shown, document.to_file(flow))
+    return EditorState(automation, dialect, stored, shown, document.to_file(flow))
 
 
 def _unmade(tx: Tx, caller: Caller) -> Automation:

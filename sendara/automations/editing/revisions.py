@@ -15,9 +15,9 @@ from sendara.automations import automations, edit_impact
 from sendara.automations.automations import Edit
 from sendara.automations.dialects import checks
 from sendara.automations.dialects.capabilities import BODIES, Form
-from sendara.automations.dialects.dialect import Scene
+from sendara.automations.dialects.dialect import EditContext
 from sendara.automations.edit_impact import Impact
-from sendara.automations.editing.editor_state import Sketch
+from sendara.automations.editing.editor_state import EditorState
 from sendara.automations.flows import document, reading, saving
 from sendara.automations.flows.document import Head, Key
 from sendara.automations.flows.reading import Reading
@@ -27,8 +27,8 @@ from sendara.automations.model.graph import MAX_CUES, MAX_STEPS, Graph, Move, Se
 from sendara.automations.model.outline import Node
 from sendara.automations.preflight import NEEDS_CONTENT
 from sendara.automations.store import records
-from sendara.automations.store.records import Shelf
-from sendara.core.errors import Code, Fault, FaultsError, SendaraError
+from sendara.automations.store.records import AutomationScope
+from sendara.core.errors import Code, FieldError, InvalidFieldsError, SendaraError
 from sendara.core.ids import Ids
 from sendara.db import Tx
 
@@ -83,14 +83,14 @@ async def read(edited: Edited, ids: Ids, check_url: Callable[[str], str]) -> Rev
 class Review:
     """A revision beside the sketch that it began as: its faults, and the graph to store."""
 
-    def __init__(self, tx: Tx, sketch: Sketch, revision: Revision) -> None:
+    def __init__(self, tx: Tx, sketch: EditorState, revision: Revision) -> None:
         self._tx, self._sketch, self._reading = tx, sketch, revision.reading
         self._offer = sketch.dialect.offer
         self._data = revision.edited.model_dump(exclude_none=True)
         self._old = {step["key"]: step for step in sketch.document["steps"]}
         self._untouched = set(self._untouched_parts())
         self.outline = outline.of(revision.edited.nodes)
-        self._scene = Scene(tx, sketch.automation, self.name, sketch.stored, self.outline)
+        self._context = EditContext(tx, sketch.automation, self.name, sketch.stored, self.outline)
         self.graph = Graph(
             rules=self._reading.rules.model_copy(update={"notes": sketch.stored.rules.notes}),
             steps=tuple(map(self._step, range(len(self._reading.steps)))),
@@ -113,17 +113,17 @@ class Review:
         tx, sketch = self._tx, self._sketch
         automation = sketch.automation
         if self.faults:
-            raise FaultsError(self.faults)
-        shelf, graph = Shelf(caller, automation.api), self._stored()
+            raise InvalidFieldsError(self.faults)
+        scope, graph = AutomationScope(caller, automation.api), self._stored()
         if not automation.id:
-            return automations.create(tx, shelf, self.name, graph).automation.id
+            return automations.create(tx, scope, self.name, graph).automation.id
         if (self.name, graph) == (automation.name, sketch.stored):
             return automation.id
         if sketch.is_locked:
             problem = f"It is running, and {self._offer.owner} has to be paused to be changed."
             raise SendaraError(Code.INVALID_STATE, problem)
         edit = self._edit(choices, include_existing=include_existing)
-        changed = automations.update(tx, shelf, automation.id, edit).automation
+        changed = automations.update(tx, scope, automation.id, edit).automation
         if changed.is_active:
             automations.check_channels(tx, changed)
         return automation.id
@@ -158,23 +158,25 @@ class Review:
         return _inheriting(step, old) if old and old.action.type == step.action.type else step
 
     def _stored(self) -> Graph:
-        dialect, scene = self._sketch.dialect, self._scene
+        dialect, context = self._sketch.dialect, self._context
         steps = [
             step
             if f"steps[{position}]" in self._untouched
-            else step.model_copy(update={"action": dialect.stored_action(scene, step.action)})
+            else step.model_copy(update={"action": dialect.stored_action(context, step.action)})
             for position, step in enumerate(self.graph.steps)
         ]
-        return dialect.stored(scene, Graph(rules=self.graph.rules, steps=tuple(steps)))
+        return dialect.stored(context, Graph(rules=self.graph.rules, steps=tuple(steps)))
 
-    def _find_faults(self) -> Iterator[Fault]:
+    def _find_faults(self) -> Iterator[FieldError]:
         offer, steps, untouched = self._offer, self.graph.steps, self._untouched
         unread = {part_of(fault) for fault in self._reading.faults if fault.kind}
         for fault in self._reading.faults:
             is_stored = fault.path.startswith("steps[") and part_of(fault) in untouched
             if not is_stored and (fault.path != "steps" or offer.needs_step):
                 yield fault
-        found = saving.reference_faults(self._tx, self._scene.automation.account_id, self._reading)
+        found = saving.reference_faults(
+            self._tx, self._context.automation.account_id, self._reading
+        )
         found += [*self._strangers(), *self._beyond_the_offer(unread)]
         yield from (fault for fault in found if part_of(fault) not in untouched)
         yield from graph_checks.faults(steps)
@@ -182,12 +184,12 @@ class Review:
         paths = {step.key: f"steps[{position}]" for position, step in enumerate(steps)}
         yield from checks.of_ways(offer, self.outline, paths)
         if len(steps) > offer.most_steps:
-            yield Fault("steps", f"{offer.owner} has at most {offer.most_steps} steps")
+            yield FieldError("steps", f"{offer.owner} has at most {offer.most_steps} steps")
         # With a cue missing, the others' positions would be wrong.
         if not any(part.startswith(("triggers", "exits")) for part in unread):
-            yield from self._sketch.dialect.faults(self._scene, self.graph)
+            yield from self._sketch.dialect.faults(self._context, self.graph)
 
-    def _beyond_the_offer(self, unread: set[str]) -> Iterator[Fault]:
+    def _beyond_the_offer(self, unread: set[str]) -> Iterator[FieldError]:
         offer, before = self._offer, self._sketch.document
         head = {name: value for name, value in self._data.items() if name not in unread}
         found = checks.of_part(offer, Form(fields=offer.settings), Head, head, before, "")
@@ -199,14 +201,14 @@ class Review:
                 path, kind = f"{name}[{position}]", given["type"]
                 old = self._old.get(given.get("key")) if name == "steps" else None
                 if kind not in forms:
-                    yield Fault(path, f"{offer.owner} has no {name} of the type “{kind[:40]}”")
+                    yield FieldError(path, f"{offer.owner} has no {name} of the type “{kind[:40]}”")
                 elif path not in unread:
                     old = old if old and old["type"] == kind else None
                     yield from checks.of_part(offer, forms[kind], models[kind], given, old, path)
 
-    def _strangers(self) -> Iterator[Fault]:
+    def _strangers(self) -> Iterator[FieldError]:
         """Automations that it names, and that its API could not."""
-        own, overlap = self._scene.automation, self.graph.rules.overlap
+        own, overlap = self._context.automation, self.graph.rules.overlap
         named = [("overlap", one) for one in (overlap.flow_ids if overlap else ())]
         named += [
             (f"steps[{position}].flow_id", step.action.flow_id or "")
@@ -216,15 +218,15 @@ class Review:
         for path, flow_id in named:
             other = records.referred_to(self._tx, own.account_id, flow_id)
             if other and not may_name(self._sketch, other):
-                yield Fault(path, f"must be another one that is {self._offer.owner} too")
+                yield FieldError(path, f"must be another one that is {self._offer.owner} too")
 
 
-def may_name(sketch: Sketch, other: records.Automation) -> bool:
+def may_name(sketch: EditorState, other: records.Automation) -> bool:
     own = sketch.automation
     return sketch.dialect.offer.names_others or (other.api == own.api and other.id != own.id)
 
 
-def part_of(fault: Fault) -> str:
+def part_of(fault: FieldError) -> str:
     """The step, cue or setting that it is about, as `steps[2]` or `name`."""
     found = _PART.match(fault.path)
     part = found[0] if found else ""

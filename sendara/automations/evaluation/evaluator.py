@@ -31,14 +31,14 @@ _RUNS_MESSAGES = """
 _WHICH = {None: "s.key = :key", "any": "m.channel = 'email'", "previous": "m.id = r.last_email_id"}
 
 
-class Case(NamedTuple):
+class Subject(NamedTuple):
     contact_id: int
     data: str | None = None  # the event's properties, as JSON
     run_id: int | None = None
 
 
-class Judge:
-    def __init__(self, tx: Tx, account_id: int, cases: Sequence[Case]) -> None:
+class Evaluator:
+    def __init__(self, tx: Tx, account_id: int, cases: Sequence[Subject]) -> None:
         self._tx = tx
         self._account_id = account_id
         self._cases = cases

@@ -5,10 +5,10 @@ from sendara.audience.lists import lists, segments
 from sendara.automations.evaluation import evaluator
 from sendara.automations.model import conditions
 from sendara.automations.model.conditions import Condition, ContactTest
-from sendara.automations.model.graph import Action, Branch, Cue, Move, Push, Rules, Sms
+from sendara.automations.model.graph import Action, Branch, Move, Push, Rules, Sms, Trigger
 from sendara.automations.store import records
 from sendara.content.store import uploads
-from sendara.core.errors import Fault, SendaraError
+from sendara.core.errors import FieldError, SendaraError
 from sendara.core.ids import Kind
 from sendara.db import Tx
 from sendara.delivery.relays import relays
@@ -23,35 +23,35 @@ SUBJECT_KINDS = {
 }
 
 
-def has_subject(tx: Tx, account_id: int, cue: Cue) -> bool:
+def has_subject(tx: Tx, account_id: int, cue: Trigger) -> bool:
     if SUBJECT_KINDS.get(cue.kind) is Kind.FORM:
         sql = "SELECT 1 FROM forms WHERE id = :id AND account_id = :account"
         return bool(tx.one(sql, id=int(cue.subject), account=account_id))
     return cue.kind not in SUBJECT_KINDS or bool(lists.find(tx, account_id, int(cue.subject)))
 
 
-def of_rules(tx: Tx, account_id: int, rules: Rules) -> list[Fault]:
+def of_rules(tx: Tx, account_id: int, rules: Rules) -> list[FieldError]:
     """Apart from its cues."""
     faults = of_condition(tx, account_id, rules.audience, "audience")
     known = relays.names(tx).values()
     for position, name in enumerate(rules.relays):
         if name not in known:
-            faults.append(Fault(f"relays[{position}]", "names no relay of the settings"))
+            faults.append(FieldError(f"relays[{position}]", "names no relay of the settings"))
     for position, flow_id in enumerate(rules.overlap.flow_ids if rules.overlap else ()):
         if not records.referred_to(tx, account_id, flow_id):
-            faults.append(Fault(f"overlap.flow_ids[{position}]", "names no flow"))
+            faults.append(FieldError(f"overlap.flow_ids[{position}]", "names no flow"))
     return faults
 
 
-def of_action(tx: Tx, account_id: int, action: Action, path: str) -> list[Fault]:
+def of_action(tx: Tx, account_id: int, action: Action, path: str) -> list[FieldError]:
     match action:
         case Branch():
             return of_condition(tx, account_id, action.condition, f"{path}.condition")
         case Move() if not records.referred_to(tx, account_id, action.flow_id):
-            return [Fault(f"{path}.flow_id", "names no flow")]
+            return [FieldError(f"{path}.flow_id", "names no flow")]
         case Sms() | Push():
             return [
-                Fault(f"{path}.{field}", "names no upload")
+                FieldError(f"{path}.{field}", "names no upload")
                 for field in ("image_id", "icon_id")
                 if (name := getattr(action, field, None))
                 if not uploads.is_owned(tx, account_id, tx.keyring.ids.decode(Kind.ASSET, name))
@@ -59,12 +59,16 @@ def of_action(tx: Tx, account_id: int, action: Action, path: str) -> list[Fault]
     return []
 
 
-def of_condition(tx: Tx, account_id: int, condition: Condition | None, path: str) -> list[Fault]:
+def of_condition(
+    tx: Tx, account_id: int, condition: Condition | None, path: str
+) -> list[FieldError]:
     faults = []
     for where, test in conditions.tests_in(condition, path) if condition else ():
         try:
             if isinstance(test, ContactTest):
                 segments.check(tx, account_id, evaluator.as_rules(test))
         except SendaraError as error:
-            faults.append(Fault(f"{where}.contact", error.message.removeprefix("segment_rules: ")))
+            faults.append(
+                FieldError(f"{where}.contact", error.message.removeprefix("segment_rules: "))
+            )
     return faults

@@ -12,13 +12,13 @@ from sendara.automations.model.conditions import Condition
 from sendara.automations.model.graph import (
     MAX_CUES,
     MAX_STEPS,
-    Cue,
     Mailbox,
     Part,
     Policies,
     Rules,
     Step,
     Text,
+    Trigger,
     Word,
 )
 from sendara.content.authoring.markup import Markup
@@ -31,39 +31,39 @@ _BodyText = Annotated[str, StringConstraints(max_length=2_000_000)]
 _MarkupText = Annotated[str, StringConstraints(max_length=200_000)]
 
 
-class TagCue(Part, frozen=True):
+class TagTrigger(Part, frozen=True):
     type: Literal["tag_added", "tag_removed"]
     tag: Word
 
 
-class ListCue(Part, frozen=True):
+class ListTrigger(Part, frozen=True):
     type: Literal["list_joined", "list_opted_out", "segment_entered", "in_segment"]
     list_id: str
     filter: Condition | None = None
 
 
-class FormCue(Part, frozen=True):
+class FormTrigger(Part, frozen=True):
     type: Literal["form_signed"]
     form_id: str
 
 
-class OptOutCue(Part, frozen=True):
+class OptOutTrigger(Part, frozen=True):
     type: Literal["opted_out"]
     channel: Literal["email", "sms"] = "email"
 
 
-class DeactivationCue(Part, frozen=True):
+class DeactivationTrigger(Part, frozen=True):
     type: Literal["deactivated"]
 
 
-class EventCue(Part, frozen=True):
+class EventTrigger(Part, frozen=True):
     type: Literal["event"]
     name: Word
     origin: Word | None = None
     filter: Condition | None = None
 
 
-class BirthdayCue(Part, frozen=True):
+class BirthdayTrigger(Part, frozen=True):
     type: Literal["birthday"]
     offset_hours: Annotated[int, Field(ge=-8760, le=8760, strict=True)] = 0
 
@@ -114,7 +114,7 @@ class SplitStep(graph.Split, Forked, frozen=True): ...
 class TagStep(graph.Tagging, Placed, frozen=True): ...
 
 
-class CallStep(graph.Call, Placed, frozen=True): ...
+class CallStep(graph.WebhookStep, Placed, frozen=True): ...
 
 
 class MoveStep(graph.Move, Placed, frozen=True): ...
@@ -123,7 +123,15 @@ class MoveStep(graph.Move, Placed, frozen=True): ...
 class DeactivateStep(graph.Deactivate, Placed, frozen=True): ...
 
 
-AnyCue = TagCue | ListCue | FormCue | OptOutCue | DeactivationCue | EventCue | BirthdayCue
+AnyCue = (
+    TagTrigger
+    | ListTrigger
+    | FormTrigger
+    | OptOutTrigger
+    | DeactivationTrigger
+    | EventTrigger
+    | BirthdayTrigger
+)
 AnyStep = (
     EmailStep | WaitStep | BranchStep | SplitStep | TagStep | CallStep | MoveStep
     | SmsStep | PushStep | DeactivateStep | PassStep
@@ -157,11 +165,11 @@ STEPS: dict[str, type[AnyStep]] = _by_type(AnyStep)
 NO_EXITS = ("in_segment", "birthday")
 # The field in which each kind of cue has its subject.
 SUBJECTS = {
-    TagCue: "tag",
-    ListCue: "list_id",
-    FormCue: "form_id",
-    OptOutCue: "channel",
-    EventCue: "name",
+    TagTrigger: "tag",
+    ListTrigger: "list_id",
+    FormTrigger: "form_id",
+    OptOutTrigger: "channel",
+    EventTrigger: "name",
 }
 
 
@@ -178,11 +186,11 @@ def defaults() -> dict[str, Any]:
     return {name: defaults_of(model) for name, model in {"head": Head, **STEPS, **CUES}.items()}
 
 
-def to_cue(ids: Ids, given: AnyCue) -> Cue:
+def to_cue(ids: Ids, given: AnyCue) -> Trigger:
     kind, subject = SignalKind(given.type), getattr(given, SUBJECTS.get(type(given), ""), "")
     if kind in SUBJECT_KINDS:
         subject = str(ids.decode(SUBJECT_KINDS[kind], subject) or 0)
-    return Cue(kind=kind, subject=subject, **_shared(given, Cue))
+    return Trigger(kind=kind, subject=subject, **_shared(given, Trigger))
 
 
 def to_step(given: AnyStep, html: str | None = None) -> Step:
@@ -197,7 +205,7 @@ def to_step(given: AnyStep, html: str | None = None) -> Step:
     return Step(action=action, **_shared(given, Forked))
 
 
-def to_rules(head: Head, triggers: list[Cue], exits: list[Cue]) -> Rules:
+def to_rules(head: Head, triggers: list[Trigger], exits: list[Trigger]) -> Rules:
     cues = {"triggers": triggers, "exits": exits}
     return Rules(sender=head.from_email, **cues, **_shared(head, Policies))
 
@@ -230,7 +238,7 @@ def to_file(document: FlowDocument) -> dict[str, Any]:
     return {name: one for name, one in head.items() if name not in lists} | lists
 
 
-def _from_cue(ids: Ids, cue: Cue) -> AnyCue:
+def _from_cue(ids: Ids, cue: Trigger) -> AnyCue:
     model, subject = CUES[cue.kind], cue.subject
     if cue.kind in SUBJECT_KINDS:
         subject = ids.encode(SUBJECT_KINDS[cue.kind], int(subject))

@@ -11,12 +11,12 @@ from sendara.automations.flows import document
 from sendara.automations.flows.document import AnyStep, CallStep, EmailStep, Head, SmsStep
 from sendara.automations.model import conditions, graph_checks
 from sendara.automations.model.conditions import Condition, MessageTest
-from sendara.automations.model.graph import MAX_CUES, MAX_STEPS, Cue, Pass, Rules, Step
+from sendara.automations.model.graph import MAX_CUES, MAX_STEPS, Pass, Rules, Step, Trigger
 from sendara.content.authoring import markup
 from sendara.content.languages import languages
 from sendara.content.languages.languages import Language
 from sendara.content.links import UNSUBSCRIBE_URL
-from sendara.core.errors import Fault, SendaraError
+from sendara.core.errors import FieldError, SendaraError
 from sendara.core.ids import Ids
 from sendara.formats import validation
 
@@ -47,8 +47,10 @@ class Reading:
     name: str = ""
     rules: Rules = field(default_factory=Rules)
     steps: list[Step] = field(default_factory=list)
-    cues: list[tuple[str, Cue]] = field(default_factory=list)  # with the paths of their subjects
-    faults: list[Fault] = field(default_factory=list)
+    cues: list[tuple[str, Trigger]] = field(
+        default_factory=list
+    )  # with the paths of their subjects
+    faults: list[FieldError] = field(default_factory=list)
 
 
 async def read(data: Any, ids: Ids, check_url: Callable[[str], str]) -> Reading:
@@ -67,7 +69,7 @@ class _Reader:
         self._check_url = check_url
 
     def fault(self, path: str, problem: str) -> None:
-        self.reading.faults.append(Fault(path, problem))
+        self.reading.faults.append(FieldError(path, problem))
 
     async def read(self, data: dict[str, Any]) -> None:
         reading = self.reading
@@ -85,7 +87,7 @@ class _Reader:
         reading.faults += graph_checks.faults(reading.steps)
 
     def _head(self, data: dict[str, Any]) -> Head:
-        found: list[Fault] = []
+        found: list[FieldError] = []
         head = validation.read(Head, data, "", found)
         self.reading.faults += found
         faulty = {fault.path.replace("[", ".").partition(".")[0] for fault in found}
@@ -108,8 +110,8 @@ class _Reader:
             return validation.read(models[data["type"]], data, path, self.reading.faults)
         return None
 
-    def _cues(self, data: dict[str, Any], name: str) -> list[Cue]:
-        cues: list[Cue] = []
+    def _cues(self, data: dict[str, Any], name: str) -> list[Trigger]:
+        cues: list[Trigger] = []
         for path, one in self._items(data, name, MAX_CUES):
             if given := self._typed(document.CUES, one, path):
                 cue = document.to_cue(self._ids, given)
@@ -118,7 +120,7 @@ class _Reader:
                 self.reading.cues.append((path, cue))
         return cues
 
-    def _check_cue(self, cue: Cue, earlier: list[Cue], path: str) -> None:
+    def _check_cue(self, cue: Trigger, earlier: list[Trigger], path: str) -> None:
         self._needs_no_run(cue.filter, f"{path}.filter")
         if cue.filter and cue.kind not in ("event", "segment_entered"):
             self.fault(f"{path}.filter", "is only for event and segment_entered")

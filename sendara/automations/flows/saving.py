@@ -14,8 +14,8 @@ from sendara.automations.flows import secrets
 from sendara.automations.flows.reading import Reading
 from sendara.automations.model.graph import Graph, Move, Rules, Step
 from sendara.automations.store import records, steps
-from sendara.automations.store.records import Automation, Shelf
-from sendara.core.errors import Code, Fault, FaultsError, SendaraError
+from sendara.automations.store.records import Automation, AutomationScope
+from sendara.core.errors import Code, FieldError, InvalidFieldsError, SendaraError
 from sendara.core.ids import Kind
 from sendara.db import Tx
 
@@ -31,20 +31,20 @@ class Imported(NamedTuple):
     is_new: bool
 
 
-def shelf_of(tx: Tx, caller: Caller, flow_id: int) -> Shelf:
+def shelf_of(tx: Tx, caller: Caller, flow_id: int) -> AutomationScope:
     """For a change. Another API's automation has to stay in a shape that this API can show."""
-    api = records.get(tx, Shelf(caller), flow_id).api
+    api = records.get(tx, AutomationScope(caller), flow_id).api
     if api != API:
         raise SendaraError(
             Code.INVALID_STATE, f"It belongs to the {api} API, so change it there, or post a copy."
         )
-    return Shelf(caller, API)
+    return AutomationScope(caller, API)
 
 
 def create(tx: Tx, caller: Caller, reading: Reading) -> Overview:
     reading = _checked(tx, caller, reading, stored=())
     graph = Graph(rules=reading.rules, steps=tuple(reading.steps))
-    return automations.create(tx, Shelf(caller, API), reading.name, graph)
+    return automations.create(tx, AutomationScope(caller, API), reading.name, graph)
 
 
 def update(
@@ -57,7 +57,7 @@ def update(
 def preview(tx: Tx, caller: Caller, flow_id: int, reading: Reading) -> Impact:
     """Tells what `update` would do to contacts."""
     edit = _edit(tx, caller, flow_id, reading)
-    return edit_impact.of(tx, records.get(tx, Shelf(caller), flow_id), edit)
+    return edit_impact.of(tx, records.get(tx, AutomationScope(caller), flow_id), edit)
 
 
 def import_all(
@@ -81,10 +81,10 @@ def import_all(
             edit = _edit(tx, caller, target.id, _renamed(file.reading, renamed), environment)
             changed = _save(tx, caller, target.id, replace(edit, include_existing=include_existing))
             done.append(Imported(changed.automation, is_new))
-        except FaultsError as error:
+        except InvalidFieldsError as error:
             found += [one._replace(path=f"{file.name}: {one.path}") for one in error.faults]
     if found:
-        raise FaultsError(found)
+        raise InvalidFieldsError(found)
     return done
 
 
@@ -112,7 +112,7 @@ def _as_edit(reading: Reading) -> Edit:
 
 
 def _save(tx: Tx, caller: Caller, flow_id: int, edit: Edit) -> Overview:
-    changed = automations.update(tx, Shelf(caller, API), flow_id, edit)
+    changed = automations.update(tx, AutomationScope(caller, API), flow_id, edit)
     if changed.automation.is_active:
         automations.check_channels(tx, changed.automation)
     return changed
@@ -136,14 +136,14 @@ def _target(tx: Tx, caller: Caller, file: File, taken: set[int]) -> Imported:
     if known := _existing(tx, caller, file, taken):
         return Imported(known, is_new=False)
     empty = Graph(rules=Rules(), steps=())
-    made = automations.create(tx, Shelf(caller, API), file.reading.name, empty)
+    made = automations.create(tx, AutomationScope(caller, API), file.reading.name, empty)
     return Imported(made.automation, is_new=True)
 
 
 def _existing(tx: Tx, caller: Caller, file: File, taken: set[int]) -> Automation | None:
-    shelf, name = Shelf(caller, API), file.reading.name
+    scope, name = AutomationScope(caller, API), file.reading.name
     number = tx.keyring.ids.decode(Kind.AUTOMATION, file.flow_id or "")
-    if known := records.find(tx, Shelf(caller), number):
+    if known := records.find(tx, AutomationScope(caller), number):
         if known.api != API:  # a copy beside it would send everything a second time
             problem = (
                 f'belongs to the {known.api} API. Change it there, or drop the "id" for a copy'
@@ -151,7 +151,7 @@ def _existing(tx: Tx, caller: Caller, file: File, taken: set[int]) -> Automation
             raise SendaraError(Code.INVALID_STATE, f'{file.name}: "{known.name}" {problem}.')
         return known
     namesakes = [
-        one for one in records.every(tx, shelf) if one.name == name and one.id not in taken
+        one for one in records.every(tx, scope) if one.name == name and one.id not in taken
     ]
     if len(namesakes) > 1:
         raise SendaraError(
@@ -184,17 +184,17 @@ def _checked(
     """Returns the reading with its secrets filled in, or raises all of its faults."""
     filled, unfilled = secrets.fill(reading.steps, stored, environment)
     if found := reading.faults + unfilled + reference_faults(tx, caller.account_id, reading):
-        raise FaultsError(found)
+        raise InvalidFieldsError(found)
     return replace(reading, steps=filled)
 
 
-def reference_faults(tx: Tx, account_id: int, reading: Reading) -> list[Fault]:
+def reference_faults(tx: Tx, account_id: int, reading: Reading) -> list[FieldError]:
     found = references.of_rules(tx, account_id, reading.rules)
     for path, cue in reading.cues:
         found += references.of_condition(tx, account_id, cue.filter, f"{path}.filter")
         if not references.has_subject(tx, account_id, cue):
             noun = references.SUBJECT_KINDS[cue.kind].noun
-            found.append(Fault(f"{path}.{noun}_id", f"names no {noun}"))
+            found.append(FieldError(f"{path}.{noun}_id", f"names no {noun}"))
     for position, step in enumerate(reading.steps):
         found += references.of_action(tx, account_id, step.action, f"steps[{position}]")
     return found

@@ -8,8 +8,8 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from urllib.parse import urlsplit
 
-from sendara.automations.model.graph import Call, Step
-from sendara.core.errors import Fault
+from sendara.automations.model.graph import Step, WebhookStep
+from sendara.core.errors import FieldError
 from sendara.formats import validation
 
 _PLACEHOLDER = re.compile(r"\$\{(SENDARA_SECRET_\w+)\}", re.ASCII)
@@ -32,7 +32,7 @@ def hide(flow_name: str, steps: Sequence[Step]) -> list[Step]:
     """Returns the steps with a placeholder for each secret."""
 
     def hidden(step: Step) -> Step:
-        if not isinstance(step.action, Call):
+        if not isinstance(step.action, WebhookStep):
             return step
         prefix = f"SENDARA SECRET {flow_name} {step.key}"
         call = _replace_secrets(step.action, lambda part, _: f"${{{_name(f'{prefix} {part}')}}}")
@@ -43,12 +43,12 @@ def hide(flow_name: str, steps: Sequence[Step]) -> list[Step]:
 
 def fill(
     steps: Sequence[Step], stored: Sequence[Step], environment: Mapping[str, str]
-) -> tuple[list[Step], list[Fault]]:
+) -> tuple[list[Step], list[FieldError]]:
     """Returns the steps with their placeholders filled in, and a fault for each that is not."""
-    calls = {step.key: step.action for step in stored if isinstance(step.action, Call)}
-    filled, found = list(steps), list[Fault]()
+    calls = {step.key: step.action for step in stored if isinstance(step.action, WebhookStep)}
+    filled, found = list(steps), list[FieldError]()
     for position, step in enumerate(steps):
-        if isinstance(step.action, Call):
+        if isinstance(step.action, WebhookStep):
             known = _stored_secrets(step.key, calls.get(step.key), step.action)
             call = _filled(step.action, known, environment, f"steps[{position}]", found)
             filled[position] = step.model_copy(update={"action": call})
@@ -56,12 +56,12 @@ def fill(
 
 
 def _filled(
-    call: Call,
+    call: WebhookStep,
     known: Mapping[str, str],
     environment: Mapping[str, str],
     path: str,
-    found: list[Fault],
-) -> Call:
+    found: list[FieldError],
+) -> WebhookStep:
     def value_of(placeholder: re.Match[str]) -> str:
         name = placeholder[1]
         endings = [ending for ending in known if name.endswith(f"_{ending}")]
@@ -71,17 +71,17 @@ def _filled(
             f"has the placeholder {name}, and no secret is stored for this step and host. Write "
             "the secret in its place, or import the file with that environment variable set"
         )
-        found.append(Fault(path, problem))
+        found.append(FieldError(path, problem))
         return placeholder[0]
 
     data = call.model_dump(mode="json")
     fields = [(data, "url"), (data, "body"), *((header, "value") for header in data["headers"])]
     for part, name in fields:
         part[name] = part[name] and _PLACEHOLDER.sub(value_of, part[name])
-    return validation.read(Call, data, path, found) or call
+    return validation.read(WebhookStep, data, path, found) or call
 
 
-def _stored_secrets(key: str, stored: Call | None, given: Call) -> dict[str, str]:
+def _stored_secrets(key: str, stored: WebhookStep | None, given: WebhookStep) -> dict[str, str]:
     """Returns them by the endings of their names. A call to another host gets none of them."""
     secrets: dict[str, str] = {}
     if stored and _origin(stored) == _origin(given):
@@ -91,7 +91,7 @@ def _stored_secrets(key: str, stored: Call | None, given: Call) -> dict[str, str
     return secrets
 
 
-def _origin(call: Call) -> tuple[str, str]:
+def _origin(call: WebhookStep) -> tuple[str, str]:
     try:
         parts = urlsplit(call.url or "")
     except ValueError:  # it has a fault of its own
@@ -99,7 +99,7 @@ def _origin(call: Call) -> tuple[str, str]:
     return parts.scheme, parts.netloc.rpartition("@")[2].lower()
 
 
-def _replace_secrets(call: Call, replace: _Replace) -> Call:
+def _replace_secrets(call: WebhookStep, replace: _Replace) -> WebhookStep:
     names: set[str] = set()
 
     def secret(part: str, value: str) -> str:

@@ -136,7 +136,7 @@ class Tagging(Part, frozen=True):
     ignore_case: bool = False
 
 
-class Call(Part, frozen=True):
+class WebhookStep(Part, frozen=True):
     type: Literal["call"] = "call"
     url: Url | None = None
     method: Method = "POST"
@@ -155,7 +155,7 @@ class Deactivate(Part, frozen=True):
 
 
 Action = Annotated[
-    Pass | Wait | Send | Sms | Push | Branch | Split | Tagging | Call | Move | Deactivate,
+    Pass | Wait | Send | Sms | Push | Branch | Split | Tagging | WebhookStep | Move | Deactivate,
     Field(discriminator="type"),
 ]
 ACTION: TypeAdapter[Action] = TypeAdapter(Action)
@@ -175,7 +175,7 @@ class Step(Part, frozen=True):
         return [key for key in (self.next, self.otherwise) if key is not None]
 
 
-class Cue(Part, frozen=True):
+class Trigger(Part, frozen=True):
     """A signal that starts or ends runs."""
 
     kind: SignalKind
@@ -209,7 +209,7 @@ class WhenLooping(StrEnum):
     REFUSE = "refuse"
 
 
-class Reach(StrEnum):
+class ConsentLevel(StrEnum):
     SUBSCRIBED = "subscribed"
     NOT_OPTED_OUT = "not_opted_out"
     EVERYONE = "everyone"  # its messages are transactional
@@ -235,8 +235,8 @@ class Policies(Part, frozen=True):
     when_stopped: WhenStopped = WhenStopped.FREEZE
     when_step_removed: WhenStepRemoved = WhenStepRemoved.GO_ON
     # Its messages
-    email_reach: Reach = Reach.NOT_OPTED_OUT
-    sms_reach: Reach = Reach.SUBSCRIBED
+    email_reach: ConsentLevel = ConsentLevel.NOT_OPTED_OUT
+    sms_reach: ConsentLevel = ConsentLevel.SUBSCRIBED
     track_opens: bool = True
     track_clicks: bool = True
     utm: Utm | None = None  # without a medium, that is the channel
@@ -248,17 +248,20 @@ _BY_LIST = (SignalKind.LIST_JOINED, SignalKind.SEGMENT_ENTERED, SignalKind.IN_SE
 
 class Rules(Policies, frozen=True):
     sender: str | None = None  # None is the account's at the time
-    triggers: tuple[Cue, ...] = ()
-    exits: tuple[Cue, ...] = ()
+    triggers: tuple[Trigger, ...] = ()
+    exits: tuple[Trigger, ...] = ()
     notes: dict[str, Any] = {}
 
     @property
-    def all_exits(self) -> tuple[Cue, ...]:
+    def all_exits(self) -> tuple[Trigger, ...]:
         """Its own exits and, for marketing mail, unsubscribing from a list that is a trigger."""
-        if self.email_reach is Reach.EVERYONE:
+        if self.email_reach is ConsentLevel.EVERYONE:
             return self.exits
         lists = (cue.subject for cue in self.triggers if cue.kind in _BY_LIST)
-        return (*self.exits, *(Cue(kind=SignalKind.LIST_OPTED_OUT, subject=one) for one in lists))
+        return (
+            *self.exits,
+            *(Trigger(kind=SignalKind.LIST_OPTED_OUT, subject=one) for one in lists),
+        )
 
     @property
     def segments(self) -> set[str]:

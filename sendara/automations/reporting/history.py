@@ -60,7 +60,7 @@ class Refused(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Standing:
+class ContactRunState:
     """One contact's, in one automation."""
 
     runs: list[RunRecord]
@@ -131,11 +131,11 @@ def of_contact(tx: Tx, contact_id: int) -> list[RunRecord]:
     return list(map(RunRecord._make, rows))
 
 
-def standing(tx: Tx, automation: Automation, contact_id: int) -> Standing:
+def standing(tx: Tx, automation: Automation, contact_id: int) -> ContactRunState:
     whose = "contact_id = :contact AND +automation_id = :automation"
     named = {"contact": contact_id, "automation": automation.id}
     refusals = tx.all(f"SELECT reason, times, last_at FROM refusals WHERE {whose}", **named)
-    return Standing(
+    return ContactRunState(
         runs=[one for one in of_contact(tx, contact_id) if one.automation_id == automation.id],
         refusals=sorted(map(Refused._make, refusals), key=lambda one: one.last_at),
         starts_at=tx.value(f"SELECT min(due_at) FROM quiet_timers WHERE {whose}", **named),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from sendara.automations.model import graph_checks
 from sendara.automations.model.graph import CHANNELS, Split, Step
 from sendara.automations.store import records, steps
-from sendara.automations.store.records import Automation, Shelf
+from sendara.automations.store.records import Automation, AutomationScope
 from sendara.automations.store.step_counts import Departure
 from sendara.automations.store.steps import StoredStep
 from sendara.db import Tx
@@ -38,8 +38,8 @@ class Report:
     steps: list[StepReport]
 
 
-def report(tx: Tx, shelf: Shelf, automation_id: int) -> Report:
-    automation = records.get(tx, shelf, automation_id)
+def report(tx: Tx, scope: AutomationScope, automation_id: int) -> Report:
+    automation = records.get(tx, scope, automation_id)
     return Report(
         runs=_counts(
             tx,

@@ -7,10 +7,10 @@ from sendara.audience.changes import editing
 from sendara.audience.changes.editing import Changes
 from sendara.audience.contacts import contacts, tags
 from sendara.audience.contacts.tags import Retag
-from sendara.automations.evaluation.evaluator import Case, Judge
+from sendara.automations.evaluation.evaluator import Evaluator, Subject
 from sendara.automations.model import graph
 from sendara.automations.runtime import send_step, webhook_step
-from sendara.automations.runtime.step_context import Stage
+from sendara.automations.runtime.step_context import StepContext
 from sendara.automations.store import records, run_log, runs
 from sendara.automations.store.run_log import LogRow, Outcome
 from sendara.automations.store.runs import Ending, Entrant, Run, RunStatus
@@ -18,45 +18,45 @@ from sendara.automations.store.step_counts import Refusal
 from sendara.automations.triggers import enrolment
 
 
-def execute(stage: Stage, batch: Sequence[Run]) -> None:
+def execute(context: StepContext, batch: Sequence[Run]) -> None:
     """Any of the runs that it does not get to stay due."""
-    match action := stage.step.action:
+    match action := context.step.action:
         case graph.Pass():
-            stage.go_on([LogRow(run.id, Outcome.PASSED) for run in batch])
+            context.go_on([LogRow(run.id, Outcome.PASSED) for run in batch])
         case graph.Wait():
-            _wait(stage, action, batch)
+            _wait(context, action, batch)
         case graph.Send() | graph.Sms() | graph.Push():
-            send_step.send(stage, action, batch)
+            send_step.send(context, action, batch)
         case graph.Branch():
-            _branch(stage, action, batch)
+            _branch(context, action, batch)
         case graph.Split():
-            stage.go_on([LogRow(run.id, _draw(stage, action, run)) for run in batch])
+            context.go_on([LogRow(run.id, _draw(context, action, run)) for run in batch])
         case graph.Tagging():
-            _tag(stage, action, batch)
-        case graph.Call():
-            webhook_step.call(stage, action, batch)
+            _tag(context, action, batch)
+        case graph.WebhookStep():
+            webhook_step.call(context, action, batch)
         case graph.Move():
-            _move(stage, action, batch)
+            _move(context, action, batch)
         case graph.Deactivate():
-            _deactivate(stage, batch)
+            _deactivate(context, batch)
 
 
-def _wait(stage: Stage, wait: graph.Wait, batch: Sequence[Run]) -> None:
-    ids, until = [run.id for run in batch], wait.end(stage.tx.now, stage.automation.zone)
-    run_log.add_waits(stage.tx, stage.step.id, ids, until)
-    runs.wait(stage.tx, ids, until)
+def _wait(context: StepContext, wait: graph.Wait, batch: Sequence[Run]) -> None:
+    ids, until = [run.id for run in batch], wait.end(context.tx.now, context.automation.zone)
+    run_log.add_waits(context.tx, context.step.id, ids, until)
+    runs.wait(context.tx, ids, until)
 
 
-def _branch(stage: Stage, branch: graph.Branch, batch: Sequence[Run]) -> None:
-    tx = stage.tx
-    until = branch.after.after(tx.now, stage.automation.zone) if branch.after else tx.now
+def _branch(context: StepContext, branch: graph.Branch, batch: Sequence[Run]) -> None:
+    tx = context.tx
+    until = branch.after.after(tx.now, context.automation.zone) if branch.after else tx.now
     if until > tx.now:
         runs.wait(tx, [run.id for run in batch if not run.has_waited], until)
         batch = [run for run in batch if run.has_waited]
-    cases = [Case(run.contact_id, run.data, run.id) for run in batch]
-    judge = Judge(tx, stage.automation.account_id, cases)
+    cases = [Subject(run.contact_id, run.data, run.id) for run in batch]
+    judge = Evaluator(tx, context.automation.account_id, cases)
     answers = judge.decide(branch.condition)
-    stage.go_on(
+    context.go_on(
         [
             LogRow(run.id, Outcome.YES if answers[n] else Outcome.NO, detail=judge.explain(n))
             for n, run in enumerate(batch)
@@ -64,43 +64,47 @@ def _branch(stage: Stage, branch: graph.Branch, batch: Sequence[Run]) -> None:
     )
 
 
-def _draw(stage: Stage, split: graph.Split, run: Run) -> Outcome:
+def _draw(context: StepContext, split: graph.Split, run: Run) -> Outcome:
     """By the contact, so that one who comes again, or is simulated, gets the same variant."""
-    drawn = blake2b(f"{stage.step.id} {run.contact_id}".encode(), digest_size=8).digest()
+    drawn = blake2b(f"{context.step.id} {run.contact_id}".encode(), digest_size=8).digest()
     return Outcome.A if int.from_bytes(drawn) % 100 < split.percent else Outcome.B
 
 
-def _tag(stage: Stage, tagging: graph.Tagging, batch: Sequence[Run]) -> None:
+def _tag(context: StepContext, tagging: graph.Tagging, batch: Sequence[Run]) -> None:
     added, removed = (tagging.tags, ()) if tagging.type == "add_tags" else ((), tagging.tags)
     retag = Retag(added, removed, tagging.ignore_case)
-    for caller, some in stage.by_trail(batch):
-        full = tags.change(stage.tx, caller, {run.contact_id for run in some}, retag)
-        stage.skip([run.id for run in some if run.contact_id in full], "too_many_tags")
-        stage.go_on([LogRow(run.id, Outcome.TAGGED) for run in some if run.contact_id not in full])
+    for caller, some in context.by_trail(batch):
+        full = tags.change(context.tx, caller, {run.contact_id for run in some}, retag)
+        context.skip([run.id for run in some if run.contact_id in full], "too_many_tags")
+        context.go_on(
+            [LogRow(run.id, Outcome.TAGGED) for run in some if run.contact_id not in full]
+        )
 
 
-def _move(stage: Stage, move: graph.Move, batch: Sequence[Run]) -> None:
+def _move(context: StepContext, move: graph.Move, batch: Sequence[Run]) -> None:
     """The run ends even if the other automation refuses the contact."""
-    target = records.referred_to(stage.tx, stage.automation.account_id, move.flow_id)
+    target = records.referred_to(context.tx, context.automation.account_id, move.flow_id)
     if target is None:
-        stage.skip([run.id for run in batch], "not_ready")
+        context.skip([run.id for run in batch], "not_ready")
         return
-    for caller, some in stage.by_trail(batch):
+    for caller, some in context.by_trail(batch):
         # First, or an overlap rule of the target would refuse them for being here.
-        runs.finish(stage.tx, [run.id for run in some], RunStatus.MOVED)
+        runs.finish(context.tx, [run.id for run in some], RunStatus.MOVED)
         entrants = [Entrant(run.contact_id, caller.trail, run.data) for run in some]
         rows = [
             LogRow(run.id, Outcome.MOVED, result if isinstance(result, Refusal) else None)
-            for run, result in zip(some, enrolment.enter(stage.tx, target, entrants), strict=True)
+            for run, result in zip(some, enrolment.enter(context.tx, target, entrants), strict=True)
         ]
-        stage.conclude(rows, RunStatus.MOVED, None)
+        context.conclude(rows, RunStatus.MOVED, None)
 
 
-def _deactivate(stage: Stage, batch: Sequence[Run]) -> None:
-    batch = send_step.with_nothing_queued(stage.tx, batch)  # or it would stop the run's own goodbye
-    for caller, some in stage.by_trail(batch):
+def _deactivate(context: StepContext, batch: Sequence[Run]) -> None:
+    batch = send_step.with_nothing_queued(
+        context.tx, batch
+    )  # or it would stop the run's own goodbye
+    for caller, some in context.by_trail(batch):
         ids = {run.contact_id for run in some}
-        for contact in contacts.by_ids(stage.tx, caller.account_id, ids):
-            editing.apply(stage.tx, caller, contact, Changes(is_active=False))
+        for contact in contacts.by_ids(context.tx, caller.account_id, ids):
+            editing.apply(context.tx, caller, contact, Changes(is_active=False))
     rows = [LogRow(run.id, Outcome.DEACTIVATED) for run in batch]
-    stage.conclude(rows, RunStatus.EXITED, Ending.DEACTIVATED)
+    context.conclude(rows, RunStatus.EXITED, Ending.DEACTIVATED)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from sendara.audience.consent.consent import Consent
 from sendara.audience.contacts import push_subscriptions
 from sendara.audience.contacts.contacts import Contact
-from sendara.automations.model.graph import Reach, Rules
+from sendara.automations.model.graph import ConsentLevel, Rules
 from sendara.db import Tx
 from sendara.formats.addresses import Channel, phone_region
 from sendara.sending.status import Reason
@@ -55,14 +55,18 @@ def _by_sms(tx: Tx, rules: Rules, contact: Contact) -> Destination | str:
         return NO_ADDRESS
     region = phone_region(contact.phone_number)
     # US law wants consent for any such text.
-    lack = _lack(Reach.SUBSCRIBED if region == "US" else rules.sms_reach, contact.sms_consent)
+    lack = _lack(
+        ConsentLevel.SUBSCRIBED if region == "US" else rules.sms_reach, contact.sms_consent
+    )
     address = contact.phone_number, tx.keyring.hash_address(contact.phone_number, Channel.SMS)
     return lack or Destination([address], can_reply_stop=region in ("US", "CA"))
 
 
-def _lack(needed: Reach, consent: Consent) -> str | None:
+def _lack(needed: ConsentLevel, consent: Consent) -> str | None:
     if consent is Consent.SUPPRESSED:
         return Reason.RECIPIENT_SUPPRESSED
-    if consent is Consent.UNSUBSCRIBED and needed is not Reach.EVERYONE:
+    if consent is Consent.UNSUBSCRIBED and needed is not ConsentLevel.EVERYONE:
         return Reason.UNSUBSCRIBED
-    return NOT_SUBSCRIBED if consent is Consent.UNKNOWN and needed is Reach.SUBSCRIBED else None
+    return (
+        NOT_SUBSCRIBED if consent is Consent.UNKNOWN and needed is ConsentLevel.SUBSCRIBED else None
+    )

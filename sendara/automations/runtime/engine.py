@@ -7,7 +7,7 @@ from sendara.audience.events import signals
 from sendara.automations.live_edits import displaced_runs, missed_steps
 from sendara.automations.model.graph import Tagging, Wait
 from sendara.automations.runtime import actions
-from sendara.automations.runtime.step_context import ALREADY_DONE, Stage
+from sendara.automations.runtime.step_context import ALREADY_DONE, StepContext
 from sendara.automations.store import duplicate_messages, records, run_log, runs, steps
 from sendara.automations.store.records import Automation
 from sendara.automations.store.run_log import Outcome
@@ -68,7 +68,7 @@ def _advance_runs(tx: Tx, automation: Automation, due: Sequence[Run]) -> None:
         if known[step_id].is_removed:
             displaced_runs.leave_removed(tx, automation, known[step_id], [run.id for run in batch])
         else:
-            _take_step(Stage(tx, automation, known[step_id]), batch)
+            _take_step(StepContext(tx, automation, known[step_id]), batch)
     # Applied at once, since later it could not be told which exits these runs caused themselves.
     if tagged := [run for run in due if isinstance(known[run.step_id].action, Tagging)]:
         enrolment.catch_up(tx, {run.contact_id for run in tagged}, {run.id for run in tagged})
@@ -76,45 +76,45 @@ def _advance_runs(tx: Tx, automation: Automation, due: Sequence[Run]) -> None:
         listeners.sync(tx, automation)
 
 
-def _take_step(stage: Stage, batch: Sequence[Run]) -> None:
-    fresh = _pass_on_if_done(stage, batch)
-    if fresh and _attempt(stage, fresh):
+def _take_step(context: StepContext, batch: Sequence[Run]) -> None:
+    fresh = _pass_on_if_done(context, batch)
+    if fresh and _attempt(context, fresh):
         for run in in_time(fresh):  # alone, to find those that are to blame
-            if error := _attempt(stage, [run]):
-                _set_aside(stage, run, error)
+            if error := _attempt(context, [run]):
+                _set_aside(context, run, error)
 
 
-def _pass_on_if_done(stage: Stage, batch: Sequence[Run]) -> list[Run]:
+def _pass_on_if_done(context: StepContext, batch: Sequence[Run]) -> list[Run]:
     """Moves on the runs that have done this step, and returns the others.
 
     A run has done it if its wait here is over, or if an edit has led it back here.
     """
-    tx, step = stage.tx, stage.step
+    tx, step = context.tx, context.step
     done = run_log.outcomes(tx, step.id, [run.id for run in batch])
     skipped = [run_id for run_id, outcome in done.items() if outcome == Outcome.SKIPPED]
     for run_id in missed_steps.withdraw(tx, step.id, skipped):
         del done[run_id]
-    stage.leave({run.id: done[run.id] for run in batch if run.id in done and run.has_waited})
+    context.leave({run.id: done[run.id] for run in batch if run.id in done and run.has_waited})
     led_back = {run.id: done[run.id] for run in batch if run.id in done and not run.has_waited}
     if led_back and isinstance(step.action, Wait):
         for until, ids in run_log.unfinished_waits(tx, step.id, list(led_back)).items():
             runs.wait(tx, ids, until)
             for run_id in ids:
                 del led_back[run_id]
-    stage.leave(led_back, skipping=True)
+    context.leave(led_back, skipping=True)
     fresh = [run for run in batch if run.id not in done]
     if repeated := duplicate_messages.already_sent(
         tx, step.id, step.action, [run.id for run in fresh]
     ):
-        stage.skip(sorted(repeated), ALREADY_DONE)
+        context.skip(sorted(repeated), ALREADY_DONE)
     return [run for run in fresh if run.id not in repeated]
 
 
-def _attempt(stage: Stage, batch: Sequence[Run]) -> Exception | None:
+def _attempt(context: StepContext, batch: Sequence[Run]) -> Exception | None:
     """Returns what went wrong, and has then changed nothing."""
     try:
-        with stage.tx.savepoint():
-            actions.execute(stage, batch)
+        with context.tx.savepoint():
+            actions.execute(context, batch)
     except Exception as error:
         if is_unavailable(error):
             raise
@@ -122,9 +122,9 @@ def _attempt(stage: Stage, batch: Sequence[Run]) -> Exception | None:
     return None
 
 
-def _set_aside(stage: Stage, run: Run, error: Exception) -> None:
+def _set_aside(context: StepContext, run: Run, error: Exception) -> None:
     if isinstance(error, SendaraError):
-        stage.set_aside(run.id, error.message)
+        context.set_aside(run.id, error.message)
         return
-    log.warning("a step failed", step=stage.step.id, run=run.id, error=repr(error))
-    stage.set_aside(run.id, f"Something went wrong on the server: {type(error).__name__}.")
+    log.warning("a step failed", step=context.step.id, run=run.id, error=repr(error))
+    context.set_aside(run.id, f"Something went wrong on the server: {type(error).__name__}.")

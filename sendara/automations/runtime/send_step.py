@@ -8,7 +8,7 @@ from sendara.audience.contacts.contacts import Contact
 from sendara.automations.model.graph import CHANNELS, Push, Send, Sms, WhenUnmailable
 from sendara.automations.runtime import eligibility, step_contents, variables
 from sendara.automations.runtime.eligibility import Destination
-from sendara.automations.runtime.step_context import Stage
+from sendara.automations.runtime.step_context import StepContext
 from sendara.automations.store import run_log, runs
 from sendara.automations.store.records import Automation
 from sendara.automations.store.run_log import LogRow, Outcome
@@ -22,7 +22,7 @@ from sendara.db import Tx, in_time
 from sendara.delivery.relays import relays
 from sendara.formats.addresses import Channel
 from sendara.sending import channels, pipeline, streams
-from sendara.sending.pipeline import Admission, Draft, Mailing
+from sendara.sending.pipeline import Admission, Recipient, SendBatch
 from sendara.sending.queue import outbox
 from sendara.sending.status import Reason
 from sendara.sending.streams import Lane, Source, StreamName
@@ -39,13 +39,13 @@ _LONGEST_WAIT_FOR_MAIL = 10 * MINUTE
 Sending = Send | Sms | Push
 
 
-def send(stage: Stage, step: Sending, batch: Sequence[Run]) -> None:
+def send(context: StepContext, step: Sending, batch: Sequence[Run]) -> None:
     """The contacts are read afresh."""
     channel = CHANNELS[step.type]
     if channel is Channel.EMAIL:
-        batch = _with_last_email_gone(stage.tx, batch)
-    people = variables.people_of(stage, batch)
-    found = eligibility.destinations(stage.tx, stage.automation.rules, channel, people.values())
+        batch = _with_last_email_gone(context.tx, batch)
+    people = variables.people_of(context, batch)
+    found = eligibility.destinations(context.tx, context.automation.rules, channel, people.values())
     reachable, refused = defaultdict(list), defaultdict(list)
     for run in batch:
         destination = found[run.contact_id]
@@ -54,22 +54,22 @@ def send(stage: Stage, step: Sending, batch: Sequence[Run]) -> None:
         else:
             reachable[destination.can_reply_stop].append((run, destination))
     for can_reply_stop, some in reachable.items():
-        content = _content(stage, step, can_reply_stop)
+        content = _content(context, step, can_reply_stop)
         if isinstance(content, str):
             refused[content] += [run.id for run, _ in some]
             continue
-        admissions = _admit(stage, content, some, people)
+        admissions = _admit(context, content, some, people)
         sent = [
             LogRow(n, Outcome.SENT, message_id=one) for n, (one, _) in admissions.items() if one
         ]
-        stage.go_on(sent)
+        context.go_on(sent)
         if channel is Channel.EMAIL:
-            run_log.note_emails(stage.tx, stage.step.id, [row.run_id for row in sent])
+            run_log.note_emails(context.tx, context.step.id, [row.run_id for row in sent])
         for run_id, (message_id, refusal) in admissions.items():
             if refusal and not message_id:
                 refused[refusal].append(run_id)
     for reason, run_ids in refused.items():
-        _refuse(stage, step, reason, run_ids)
+        _refuse(context, step, reason, run_ids)
 
 
 def pin(tx: Tx, automation: Automation, stream_ids: Collection[int]) -> None:
@@ -101,9 +101,9 @@ def _postpone(tx: Tx, batch: Sequence[Run], run_of_message: Mapping[int, int]) -
     return [run for run in batch if run.id not in since]
 
 
-def _content(stage: Stage, step: Sending, can_reply_stop: bool) -> Content | str:
+def _content(context: StepContext, step: Sending, can_reply_stop: bool) -> Content | str:
     """The content, or else the reason why there can be none yet."""
-    tx, automation = stage.tx, stage.automation
+    tx, automation = context.tx, context.automation
     if isinstance(step, Send):
         sender = step_contents.sender_of(tx, automation, step, test_mode=automation.test_mode)
         return step_contents.of_email(automation.rules, step, sender) if sender else NO_SENDER
@@ -117,45 +117,47 @@ def _content(stage: Stage, step: Sending, can_reply_stop: bool) -> Content | str
 
 
 def _admit(
-    stage: Stage,
+    context: StepContext,
     content: Content,
     some: Sequence[tuple[Run, Destination]],
     people: Mapping[int, Contact],
 ) -> dict[int, Admission]:
     """By run. Those whose template fails are set aside."""
-    tx, body = stage.tx, content.body
-    values = variables.for_runs(stage, body.language, body.sources, [r for r, _ in some], people)
-    if isinstance(step := stage.step.action, Send) and step.subject_language:
-        _add_headings(stage, step, step.subject_language, [run for run, _ in some], values)
+    tx, body = context.tx, content.body
+    values = variables.for_runs(context, body.language, body.sources, [r for r, _ in some], people)
+    if isinstance(step := context.step.action, Send) and step.subject_language:
+        _add_headings(context, step, step.subject_language, [run for run, _ in some], values)
     risky = [source for source in body.sources if languages.may_fail(body.language, source)]
     if risky:
-        some = [one for one in in_time(some) if _renders(stage, body, risky, one[0], values)]
-    name = StreamName(Source.AUTOMATION, str(stage.step.id))
-    stream = streams.open_stream(tx, stage.owner, name, Lane.BULK, content)
-    if stage.automation.rules.relays:
-        pin(tx, stage.automation, [stream.id])
+        some = [one for one in in_time(some) if _renders(context, body, risky, one[0], values)]
+    name = StreamName(Source.AUTOMATION, str(context.step.id))
+    stream = streams.open_stream(tx, context.owner, name, Lane.BULK, content)
+    if context.automation.rules.relays:
+        pin(tx, context.automation, [stream.id])
     drafts = [
-        Draft(*to.addresses[0], values[run.id], run.contact_id, origin_id=run.id)
+        Recipient(*to.addresses[0], values[run.id], run.contact_id, origin_id=run.id)
         for run, to in some
     ]
-    mailing = Mailing(stream, content)
-    admissions = pipeline.admit(tx, mailing, drafts)
+    batch = SendBatch(stream, content)
+    admissions = pipeline.admit(tx, batch, drafts)
     for (_, to), draft, (message_id, _) in zip(some, drafts, admissions, strict=True):
         if message_id and to.addresses[1:]:
-            copies = [Draft(*one, draft.variables, draft.contact_id) for one in to.addresses[1:]]
-            pipeline.admit_copies(tx, mailing, message_id, copies)
+            copies = [
+                Recipient(*one, draft.variables, draft.contact_id) for one in to.addresses[1:]
+            ]
+            pipeline.admit_copies(tx, batch, message_id, copies)
     return {run.id: admission for (run, _), admission in zip(some, admissions, strict=True)}
 
 
 def _add_headings(
-    stage: Stage,
+    context: StepContext,
     step: Send,
     language: Language,
     batch: list[Run],
     values: dict[int, dict[str, Any]],
 ) -> None:
     sources = step_contents.headings(step)
-    own = variables.for_runs(stage, language, list(sources.values()), batch)
+    own = variables.for_runs(context, language, list(sources.values()), batch)
     for name, source in sources.items():
         template = languages.parse_subject(language, source)
         for run in batch:
@@ -163,28 +165,28 @@ def _add_headings(
 
 
 def _renders(
-    stage: Stage, body: Body, sources: list[str], run: Run, values: Mapping[int, Values]
+    context: StepContext, body: Body, sources: list[str], run: Run, values: Mapping[int, Values]
 ) -> bool:
     """Tried now, while the run can still be set aside, and not only when the message leaves."""
     try:
         for source in sources:
             languages.parse(body.language, source).pieces(body.with_defaults(values[run.id]))
     except TemplateError as error:
-        stage.set_aside(run.id, error.message)
+        context.set_aside(run.id, error.message)
         return False
     return True
 
 
-def _refuse(stage: Stage, step: Sending, reason: str, run_ids: list[int]) -> None:
+def _refuse(context: StepContext, step: Sending, reason: str, run_ids: list[int]) -> None:
     policy = step.when_unmailable
     if reason in _BLOCKING:
-        runs.postpone(stage.tx, run_ids, reason, stage.tx.now + _RETRY_BLOCKED_AFTER)
+        runs.postpone(context.tx, run_ids, reason, context.tx.now + _RETRY_BLOCKED_AFTER)
     elif reason == Reason.BAD_CONTENT:
         for run_id in run_ids:
-            stage.set_aside(run_id, "Its subject is too long, or takes too long to render.")
+            context.set_aside(run_id, "Its subject is too long, or takes too long to render.")
     elif policy is WhenUnmailable.SKIP or (
         policy is WhenUnmailable.SKIP_UNLESS_OPTED_OUT and reason not in _OPTED_OUT
     ):
-        stage.skip(run_ids, reason)
+        context.skip(run_ids, reason)
     else:
-        stage.cancel(run_ids, reason)
+        context.cancel(run_ids, reason)

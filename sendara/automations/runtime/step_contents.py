@@ -1,7 +1,7 @@
 """Turns a step that sends into content, with what the automation's rules add to it."""
 
 from sendara.accounts import accounts
-from sendara.automations.model.graph import Footer, Message, Push, Reach, Rules, Send, Sms
+from sendara.automations.model.graph import ConsentLevel, Footer, Message, Push, Rules, Send, Sms
 from sendara.automations.store.records import Automation
 from sendara.content.languages.template import one_line
 from sendara.content.link_rewriting import Utm
@@ -45,7 +45,7 @@ def of_email(rules: Rules, send: Send, sender: str) -> Content:
         body = body.model_copy(update={"html": html})
     has_link = UNSUBSCRIBE_URL in body.variable_names()
     footers = {Footer.ALWAYS: True, Footer.NEVER: False, Footer.UNLESS_LINKED: not has_link}
-    marketing = rules.email_reach is not Reach.EVERYONE
+    marketing = rules.email_reach is not ConsentLevel.EVERYONE
     return Content(
         sender=sender,
         body=body,
@@ -71,7 +71,7 @@ def of_sms(ids: Ids, rules: Rules, sms: Sms, *, can_reply_stop: bool) -> Content
         channel=Channel.SMS,
         sender="",
         body=Body(language=sms.language, subject="", text=sms.text + ending),
-        marketing=rules.sms_reach is not Reach.EVERYONE,
+        marketing=rules.sms_reach is not ConsentLevel.EVERYONE,
         tracking=Tracking(clicks=sms.shorten_links, utm=utm_of(rules, sms)),
         image_id=ids.decode(Kind.ASSET, sms.image_id or ""),
     )

@@ -24,7 +24,7 @@ _WAYS = (Outcome.YES, Outcome.NO, Outcome.A, Outcome.B)
 
 
 @dataclass(frozen=True, slots=True)
-class Stage:
+class StepContext:
     tx: Tx
     automation: Automation
     step: StoredStep

@@ -9,7 +9,7 @@ from sendara.accounts import accounts
 from sendara.accounts.accounts import Account
 from sendara.audience.contacts import contacts
 from sendara.audience.contacts.contacts import Contact, History
-from sendara.automations.runtime.step_context import Stage
+from sendara.automations.runtime.step_context import StepContext
 from sendara.automations.store.runs import Run
 from sendara.content.languages import languages
 from sendara.content.languages.languages import Language
@@ -57,23 +57,23 @@ _ALSO_BY_THEMSELVES = ("id", "name", "tags", "custom_data")
 
 
 def for_runs(
-    stage: Stage,
+    context: StepContext,
     language: Language,
     sources: Sequence[str],
     batch: Sequence[Run],
     people: Mapping[int, Contact] | None = None,
 ) -> dict[int, dict[str, Any]]:
     """By run. `people` has the runs' contacts, if they have been read already."""
-    people = people or people_of(stage, batch)
+    people = people or people_of(context, batch)
     if not language.is_liquid:
         return {run.id: people[run.contact_id].variables for run in batch}
-    scope = _Scope(stage, language, sources, people)
+    scope = _Scope(context, language, sources, people)
     return {run.id: scope.values(run) for run in batch}
 
 
-def people_of(stage: Stage, batch: Sequence[Run]) -> dict[int, Contact]:
+def people_of(context: StepContext, batch: Sequence[Run]) -> dict[int, Contact]:
     ids = [run.contact_id for run in batch]
-    return {one.id: one for one in contacts.by_ids(stage.tx, stage.automation.account_id, ids)}
+    return {one.id: one for one in contacts.by_ids(context.tx, context.automation.account_id, ids)}
 
 
 def of_account(account: Account) -> dict[str, str]:
@@ -84,16 +84,16 @@ def of_account(account: Account) -> dict[str, str]:
 class _Scope:
     def __init__(
         self,
-        stage: Stage,
+        context: StepContext,
         language: Language,
         sources: Sequence[str],
         people: Mapping[int, Contact],
     ) -> None:
-        self._stage = stage
+        self._context = context
         self._people = people
         self._wanted = languages.fields_in(language, sources)
         self._shared = {name: make() for name, make in self._constants() if name in self._wanted}
-        ids = stage.tx.keyring.ids
+        ids = context.tx.keyring.ids
         encode = ids.hex if language is Language.LIQUID_BRACKETS else ids.encode
         fields = _FIELDS | {
             "id": lambda contact: str(contact.id),
@@ -120,14 +120,14 @@ class _Scope:
 
     @cached_property
     def _histories(self) -> dict[int, History]:
-        return contacts.histories(self._stage.tx, self._people)
+        return contacts.histories(self._context.tx, self._people)
 
     def _picked(self, name: str, fields: Mapping[str, Any]) -> dict[str, Any]:
         wanted = self._wanted[name]
         return {key: one for key, one in fields.items() if wanted is None or key in wanted}
 
     def _constants(self) -> list[tuple[str, Callable[[], Any]]]:
-        tx, automation, step = self._stage.tx, self._stage.automation, self._stage.step
+        tx, automation, step = self._context.tx, self._context.automation, self._context.step
         now = to_datetime(tx.now).astimezone(automation.zone).replace(microsecond=0)
         public_id = tx.keyring.ids.encode(Kind.AUTOMATION, automation.id)
         return [
@@ -139,4 +139,4 @@ class _Scope:
         ]
 
     def _account(self) -> dict[str, str]:
-        return of_account(accounts.get(self._stage.tx, self._stage.automation.account_id))
+        return of_account(accounts.get(self._context.tx, self._context.automation.account_id))

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from urllib.parse import quote_plus
 
-from sendara.automations.model.graph import Call
+from sendara.automations.model.graph import WebhookStep
 from sendara.automations.runtime import variables
-from sendara.automations.runtime.step_context import Stage
+from sendara.automations.runtime.step_context import StepContext
 from sendara.automations.store.run_log import LogRow, Outcome
 from sendara.automations.store.runs import Run
 from sendara.content.languages import languages
@@ -24,17 +24,17 @@ _USUAL_BODY = """{"flow": {{ flow | json }}, "step": {{ step | json }}, "contact
 _ESCAPES: dict[str, Escape] = {"json": escape_json, "urlencoded": quote_plus, "ml": escape_html}
 
 
-def call(stage: Stage, step: Call, batch: Sequence[Run]) -> None:
+def call(context: StepContext, step: WebhookStep, batch: Sequence[Run]) -> None:
     if step.url is None:
-        stage.skip([run.id for run in batch], "not_ready")
+        context.skip([run.id for run in batch], "not_ready")
         return
     target = Target(step.url, step.method, step.headers)
     language, source = (step.language, step.body) if step.body else (Language.LIQUID, _USUAL_BODY)
     escape = next((e for word, e in _ESCAPES.items() if word in target.content_type), no_escape)
     template = languages.parse(language, "" if step.method == "GET" else source, escape)
-    values = variables.for_runs(stage, language, [source], batch)
+    values = variables.for_runs(context, language, [source], batch)
     bodies = {run.id: render(template, values[run.id]) for run in in_time(batch)}
-    ids = calls.queue(stage.tx, stage.owner, stage.step.id, target, list(bodies.values()))
-    stage.go_on(
+    ids = calls.queue(context.tx, context.owner, context.step.id, target, list(bodies.values()))
+    context.go_on(
         [LogRow(run, Outcome.CALLED, call_id=n) for run, n in zip(bodies, ids, strict=True)]
     )

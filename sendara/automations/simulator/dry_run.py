@@ -1,4 +1,4 @@
-"""Takes one contact through the engine, moving the clock. Run it only inside `db.rehearse`."""
+"""Takes one contact through the engine, moving the clock. Run it only inside `db.dry_run`."""
 
 from collections import deque
 from typing import NamedTuple
@@ -11,9 +11,9 @@ from sendara.automations.model.graph import Split
 from sendara.automations.runtime import engine
 from sendara.automations.simulator import contact_actions
 from sendara.automations.simulator.plan import Plan
-from sendara.automations.simulator.recorder import Journal, Moment
+from sendara.automations.simulator.recorder import Moment, Recorder
 from sendara.automations.store import records, steps
-from sendara.automations.store.records import Automation, AutomationStatus, Shelf
+from sendara.automations.store.records import Automation, AutomationScope, AutomationStatus
 from sendara.automations.triggers import (
     debounce,
     enrolment,
@@ -42,7 +42,7 @@ class Journey(NamedTuple):
 
 
 def run(tx: Tx, caller: Caller, automation_id: int, plan: Plan) -> Journey:
-    automation = records.get(tx, Shelf(caller), automation_id)
+    automation = records.get(tx, AutomationScope(caller), automation_id)
     tx.now = started_at = parse_time(plan.start_at) if plan.start_at else tx.now
     _pick_variants(tx, automation, plan)
     automation = _started(tx, caller, automation)
@@ -55,7 +55,7 @@ def run(tx: Tx, caller: Caller, automation_id: int, plan: Plan) -> Journey:
 
 class _Rehearsal:
     def __init__(self, tx: Tx, caller: Caller, contact_id: int) -> None:
-        self.journal = Journal(tx, contact_id)
+        self.journal = Recorder(tx, contact_id)
         self._tx = tx
         self._caller = caller
         self._contact_id = contact_id
@@ -121,7 +121,7 @@ class _Rehearsal:
 
 def _started(tx: Tx, caller: Caller, automation: Automation) -> Automation:
     tx.update("automations", automation.id, status=AutomationStatus.ACTIVE, ends_runs_up_to=0)
-    automation = records.get(tx, Shelf(caller), automation.id)
+    automation = records.get(tx, AutomationScope(caller), automation.id)
     listeners.sync(tx, automation, is_simulated=True)
     return automation
 

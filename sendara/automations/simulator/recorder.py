@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from sendara.automations.model.graph import Call
+from sendara.automations.model.graph import WebhookStep
 from sendara.automations.reporting import history
 from sendara.automations.reporting.history import Entry, RunRecord
 from sendara.automations.store import records, runs, steps
@@ -39,7 +39,7 @@ class Moment:
     call: Called | None = None
 
 
-class Journal:
+class Recorder:
     def __init__(self, tx: Tx, contact_id: int) -> None:
         self.moments: list[Moment] = []
         self.sent: list[Entry] = []
@@ -109,7 +109,7 @@ class Journal:
 
     def _call(self, entry: Entry) -> Called:
         action = steps.by_ids(self._tx, [entry.step_id])[entry.step_id].action
-        assert isinstance(action, Call)
+        assert isinstance(action, WebhookStep)
         body = self._tx.value(
             "SELECT body FROM webhook_deliveries WHERE id = :id", id=entry.call_id
         )

@@ -58,7 +58,7 @@ class Simulation(BaseModel):
 async def simulate(
     db: Database, base_url: str, caller: Caller, automation_id: int, plan: Plan
 ) -> Simulation:
-    journey = await db.rehearse(dry_run.run, caller, automation_id, plan)
+    journey = await db.dry_run(dry_run.run, caller, automation_id, plan)
     links = dead_links(base_url)
 
     def entry(moment: Moment) -> JourneyEntry:

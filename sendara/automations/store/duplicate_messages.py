@@ -8,7 +8,7 @@ message at the same time are deliberate, and both send it.
 from collections.abc import Collection, Mapping
 from hashlib import blake2b
 
-from sendara.automations.model.graph import Action, Call, Push, Send, Sms
+from sendara.automations.model.graph import Action, Push, Send, Sms, WebhookStep
 from sendara.db import Tx, to_json
 
 
@@ -21,7 +21,7 @@ def digest_of(action: Action) -> str | None:
             parts = [action.text]
         case Push():
             parts = [action.title, action.text]
-        case Call():
+        case WebhookStep():
             parts = [action.method, action.url or "", action.body or ""]
         case _:
             return None

@@ -53,21 +53,21 @@ class Automation:
 
 
 @dataclass(frozen=True, slots=True)
-class Shelf:
+class AutomationScope:
     """The automations of one account that one API shows; with no API, all of them."""
 
     caller: Caller
     api: str | None = None
 
 
-def find(tx: Tx, shelf: Shelf, automation_id: int | None) -> Automation | None:
-    sql, account_id = f"{_SELECT} AND m.id = :id AND {_ON_SHELF}", shelf.caller.account_id
-    row = tx.one(sql, id=automation_id, account=account_id, api=shelf.api)
+def find(tx: Tx, scope: AutomationScope, automation_id: int | None) -> Automation | None:
+    sql, account_id = f"{_SELECT} AND m.id = :id AND {_ON_SHELF}", scope.caller.account_id
+    row = tx.one(sql, id=automation_id, account=account_id, api=scope.api)
     return None if row is None else _automation(row)
 
 
-def get(tx: Tx, shelf: Shelf, automation_id: int) -> Automation:
-    found = find(tx, shelf, automation_id)
+def get(tx: Tx, scope: AutomationScope, automation_id: int) -> Automation:
+    found = find(tx, scope, automation_id)
     if found is None:
         raise not_found("automation")
     return found
@@ -76,24 +76,24 @@ def get(tx: Tx, shelf: Shelf, automation_id: int) -> Automation:
 def referred_to(tx: Tx, account_id: int, public_id: str | None) -> Automation | None:
     """By the id that another automation names it with."""
     number = tx.keyring.ids.decode(Kind.AUTOMATION, public_id or "")
-    return find(tx, Shelf(Caller(account_id)), number)
+    return find(tx, AutomationScope(Caller(account_id)), number)
 
 
-def named(tx: Tx, shelf: Shelf, words: str) -> Automation:
+def named(tx: Tx, scope: AutomationScope, words: str) -> Automation:
     """By either form of its id, or by its name if no other has that."""
     ids = tx.keyring.ids
     number = ids.decode(Kind.AUTOMATION, words) or ids.from_hex(Kind.AUTOMATION, words)
-    found = [one for one in every(tx, shelf) if one.id == number or one.name == words]
+    found = [one for one in every(tx, scope) if one.id == number or one.name == words]
     if len(found) != 1:
         problem = "is the name of several automations" if found else "names no automation"
         raise SendaraError(Code.NOT_FOUND, f'"{words}" {problem}; `automations list` has the ids.')
     return found[0]
 
 
-def every(tx: Tx, shelf: Shelf) -> list[Automation]:
+def every(tx: Tx, scope: AutomationScope) -> list[Automation]:
     """Newest first."""
     sql = f"{_SELECT} AND {_ON_SHELF} ORDER BY m.id DESC"
-    return list(map(_automation, tx.all(sql, account=shelf.caller.account_id, api=shelf.api)))
+    return list(map(_automation, tx.all(sql, account=scope.caller.account_id, api=scope.api)))
 
 
 def by_ids(tx: Tx, automation_ids: Collection[int]) -> dict[int, Automation]:

@@ -6,8 +6,8 @@ from typing import TypeVar
 
 from sendara.audience.events import signals
 from sendara.audience.events.signals import Signal, SignalKind
-from sendara.automations.evaluation.evaluator import Case, Judge
-from sendara.automations.model.graph import Cue, WhenLooping
+from sendara.automations.evaluation.evaluator import Evaluator, Subject
+from sendara.automations.model.graph import Trigger, WhenLooping
 from sendara.automations.store import queued_mail, records, run_log, runs, step_counts
 from sendara.automations.store.records import Automation
 from sendara.automations.store.run_log import LogRow, Outcome
@@ -64,11 +64,11 @@ def enter(
 
 
 def misfits(
-    tx: Tx, account_id: int, cues: Sequence[Cue], some: Sequence[Signal]
+    tx: Tx, account_id: int, cues: Sequence[Trigger], some: Sequence[Signal]
 ) -> entry_rules.Verdicts:
     """For each signal, why none of the cues takes it. Only events can differ from their cues."""
     verdicts: entry_rules.Verdicts = [Refusal.OTHER_ORIGIN if one.data else None for one in some]
-    judge = Judge(tx, account_id, [Case(one.contact_id, one.data) for one in some])
+    judge = Evaluator(tx, account_id, [Subject(one.contact_id, one.data) for one in some])
     for cue in cues:
         named = [
             n
@@ -113,7 +113,7 @@ def _exit(
 
 
 def _fitting(
-    tx: Tx, automation: Automation, cues: Sequence[Cue], some: Sequence[Signal]
+    tx: Tx, automation: Automation, cues: Sequence[Trigger], some: Sequence[Signal]
 ) -> list[Signal]:
     """Returns the signals that one of the cues takes."""
     names = {(cue.kind, cue.subject) for cue in cues}

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from sendara.automations.evaluation.evaluator import Case, Judge
+from sendara.automations.evaluation.evaluator import Evaluator, Subject
 from sendara.automations.model.graph import Reentry
 from sendara.automations.store import runs
 from sendara.automations.store.records import Automation
@@ -43,7 +43,9 @@ def _consent(tx: Tx, automation: Automation, entrants: Sequence[Entrant]) -> Ver
 def _audience(tx: Tx, automation: Automation, entrants: Sequence[Entrant]) -> Verdicts | None:
     if automation.rules.audience is None:
         return None
-    judge = Judge(tx, automation.account_id, [Case(one.contact_id, one.data) for one in entrants])
+    judge = Evaluator(
+        tx, automation.account_id, [Subject(one.contact_id, one.data) for one in entrants]
+    )
     try:
         answers = judge.decide(automation.rules.audience)
     except SendaraError:  # it names a list that is gone, and "not on that list" would be everyone

@@ -15,7 +15,7 @@ from sendara.audience.events import signals
 from sendara.audience.events.signals import Aspect, Signal, SignalKind
 from sendara.audience.lists import list_sources, lists
 from sendara.audience.lists.segments import Query
-from sendara.automations.model.graph import Cue
+from sendara.automations.model.graph import Trigger
 from sendara.automations.store.records import Automation
 from sendara.automations.triggers import held_contacts
 from sendara.core.clock import HOUR, Instant, local_date, start_of
@@ -51,7 +51,7 @@ class _Lens(NamedTuple):
         return blake2b(repr((self.condition, self.query.parameters)).encode()).digest()
 
 
-def sync(tx: Tx, automation: Automation, cues: Sequence[Cue]) -> set[Aspect]:
+def sync(tx: Tx, automation: Automation, cues: Sequence[Trigger]) -> set[Aspect]:
     """Starts and stops its watches. Returns the changes that they need to hear of."""
     wanted = {(cue.kind.value, cue.subject) for cue in cues if cue.kind in KINDS}
     running = {(one.kind, one.subject): one.id for one in of(tx, automation.id)}

@@ -11,7 +11,7 @@ from sendara.audience.lists import lists
 from sendara.audience.lists.segment_rules import Rules as SegmentRules
 from sendara.audience.lists.segments import Query
 from sendara.automations.store import records
-from sendara.automations.store.records import Automation, Shelf
+from sendara.automations.store.records import Automation, AutomationScope
 from sendara.automations.store.step_counts import Refusal
 from sendara.automations.triggers import polled_triggers
 from sendara.db import Tx
@@ -39,10 +39,10 @@ def of_triggers(
 def of_new_rules(
     tx: Tx, caller: Caller, list_id: int, rules: SegmentRules
 ) -> list[tuple[str, int]]:
-    """Returns each running automation's name and count. Call it only inside `db.rehearse`."""
+    """Returns each running automation's name and count. Call it only inside `db.dry_run`."""
     lists.update(tx, caller, list_id, None, rules)
     found = []
-    for automation in records.every(tx, Shelf(caller)):
+    for automation in records.every(tx, AutomationScope(caller)):
         triggers = [
             (cue.kind, cue.subject)
             for cue in automation.rules.triggers

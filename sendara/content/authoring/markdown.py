@@ -3,7 +3,7 @@
 import re
 from importlib.resources import files
 
-from sendara.content.languages.tag_masking import COMMENT, TAG, Shield
+from sendara.content.languages.tag_masking import COMMENT, TAG, TagMask
 
 _LONE_BLOCK_TAG = r"^[ \t]*+(?:\{\{\s*+(?:[#^/!]|else\b)[^{}]*+\}\}|\{%[^{}\n]*%\})[ \t]*+$"
 _HIDDEN = re.compile(f"(?P<block>{COMMENT}|{_LONE_BLOCK_TAG})|{TAG}", re.MULTILINE)
@@ -19,7 +19,7 @@ _MOST_NESTED_ROW_BLOCKS = 5
 def to_html(source: str) -> str:
     from markdown_it import MarkdownIt
 
-    shield = Shield()
+    shield = TagMask()
     rows = _RowBlocks(shield)
     shielded = _HIDDEN.sub(
         lambda found: shield.comment(found[0]) if found["block"] else shield.word(found[0]),
@@ -37,7 +37,7 @@ class _RowBlocks:
     the last row, and is moved out around that row once it is HTML.
     """
 
-    def __init__(self, shield: Shield) -> None:
+    def __init__(self, shield: TagMask) -> None:
         self._shield = shield
         self._openers: set[str] = set()
         self._closers: set[str] = set()

@@ -8,7 +8,7 @@ from enum import StrEnum
 from functools import cache
 
 from sendara.content.authoring import markdown
-from sendara.content.languages.tag_masking import COMMENT, TAG, Shield
+from sendara.content.languages.tag_masking import COMMENT, TAG, TagMask
 from sendara.core.errors import invalid
 
 # The compilers are native code that recurses, and a stack overflow would end the daemon. Nesting
@@ -53,7 +53,7 @@ def _compile(markup: Markup, source: str) -> str:
     html = markdown.to_html(source) if markup is Markup.MARKDOWN else _from_mjml(source)
     if len(html) > _MAX_HTML:
         raise ValueError(f"it makes over {_MAX_HTML:,} characters of HTML")
-    shield = Shield()
+    shield = TagMask()
 
     def hide(found: re.Match[str]) -> str:
         """Between table rows only a comment stays in place; within a tag, only a word fits."""
@@ -74,7 +74,7 @@ def _compile(markup: Markup, source: str) -> str:
 def _from_mjml(source: str) -> str:
     import mjml
 
-    shield = Shield()
+    shield = TagMask()
     shielded = re.sub(COMMENT, lambda found: shield.comment(found[0]), source)
     try:
         return shield.restore(mjml.mjml2html(shielded, fonts={}))  # web fonts would report readers

@@ -43,7 +43,7 @@ class Variable(BaseModel, frozen=True):
     required: bool = False
 
 
-class Wording(BaseModel, frozen=True):
+class TemplateVersion(BaseModel, frozen=True):
     """One version. Where there is `markup`, `html` was compiled from `source`."""
 
     language: Language = Language.MUSTACHE
@@ -78,7 +78,7 @@ class StoredTemplate:
     name: str
     version: int
     is_active: bool
-    wording: Wording
+    wording: TemplateVersion
     editor_document: Any  # kept for an editor, and never read here
     created_at: Instant
     updated_at: Instant
@@ -88,7 +88,7 @@ class StoredTemplate:
 class Edit:
     """None keeps a part, as do the fields that `wording` leaves unset."""
 
-    wording: Wording
+    wording: TemplateVersion
     name: str | None = None
     is_active: bool | None = None
     editor_document: Any = None
@@ -152,13 +152,15 @@ def every(tx: Tx, account_id: int) -> list[StoredTemplate]:
     return [_template(row) for row in rows]
 
 
-def versions(tx: Tx, account_id: int, template_id: int) -> list[tuple[int, Wording, Instant]]:
+def versions(
+    tx: Tx, account_id: int, template_id: int
+) -> list[tuple[int, TemplateVersion, Instant]]:
     rows = tx.all(
         """SELECT version, wording, created_at FROM template_versions
            WHERE template_id = :id ORDER BY version DESC""",
         id=get(tx, account_id, template_id).id,
     )
-    return [(row[0], Wording.model_validate_json(row[1]), row[2]) for row in rows]
+    return [(row[0], TemplateVersion.model_validate_json(row[1]), row[2]) for row in rows]
 
 
 def body_to_send(tx: Tx, account_id: int, template_id: int) -> Body:
@@ -201,7 +203,7 @@ def _changeable(tx: Tx, caller: Caller, template_id: int) -> StoredTemplate:
     return template
 
 
-def _usable(template: StoredTemplate) -> Wording:
+def _usable(template: StoredTemplate) -> TemplateVersion:
     if not template.is_active:
         raise TemplateError("template_id: this template is inactive")
     if not template.wording.subject:
@@ -209,7 +211,7 @@ def _usable(template: StoredTemplate) -> Wording:
     return template.wording
 
 
-def _add_version(tx: Tx, template_id: int, version: int, wording: Wording) -> None:
+def _add_version(tx: Tx, template_id: int, version: int, wording: TemplateVersion) -> None:
     sources = {
         "subject": wording.subject,
         # The source first, so that a line and column are those that the author sees.
@@ -239,7 +241,7 @@ def _template(row: Row) -> StoredTemplate:
         name=row["name"],
         version=row["version"],
         is_active=bool(row["is_active"]),
-        wording=Wording.model_validate_json(row["wording"]),
+        wording=TemplateVersion.model_validate_json(row["wording"]),
         editor_document=json.loads(row["editor_document"]),
         created_at=row["created_at"],
         updated_at=row["updated_at"],

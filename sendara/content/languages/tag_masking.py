@@ -8,7 +8,7 @@ BRACKET_TAG = r"\[\[(?>[^\[\]]|\[[^\[\]]*+\])*+\]\]|\[%(?>[^\[%]|\[(?!%)|%(?!\])
 COMMENT = r"<!--(?s:.*?)(?:-->|\Z)|<!\[[^<>]*+\]>"
 
 
-class Shield:
+class TagMask:
     """Swaps text for stand-ins that pass through untouched, and swaps it back afterwards."""
 
     def __init__(self) -> None:

@@ -7,7 +7,7 @@ import re
 from copy import copy
 
 from sendara.content.languages.languages import Language
-from sendara.content.languages.tag_masking import Shield
+from sendara.content.languages.tag_masking import TagMask
 from sendara.content.link_rewriting import MarkedSource
 
 _BLOCK_TAG = re.compile(r"\{\{\s*[#^/]")
@@ -45,7 +45,7 @@ def _one_block_tag_a_line(text: str) -> str:
 
 def _of_liquid(html: MarkedSource) -> MarkedSource | None:
     """Only for templates with values alone: around a block, line breaks depend on the branch."""
-    pattern, shield = html.language.tag, Shield()
+    pattern, shield = html.language.tag, TagMask()
     if any(tag[1] == "%" or _KNOWS_OF_HTML.search(tag) for tag in re.findall(pattern, html.source)):
         return None
     shielded = copy(html)

@@ -5,13 +5,13 @@ from typing import Any, Self
 
 from starlette.responses import Response
 
-from sendara.accounts.audit import Deed
+from sendara.accounts.audit import AuditEntry
 from sendara.accounts.users import Role
 from sendara.audience.lists import lists
 from sendara.core.ids import Kind
 from sendara.dashboard.choices import static_list_options
 from sendara.dashboard.inputs import Input
-from sendara.dashboard.request import Visit
+from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
 from sendara.domains import senders
 from sendara.forms import embedding, forms, signups
@@ -55,10 +55,10 @@ class DesignForm(Input):
     success_message: LongText = ""
     redirect_url: UrlOrEmpty = ""
 
-    def to_design(self, visit: Visit) -> Design:
+    def to_design(self, request: DashboardRequest) -> Design:
         return Design(
             **self.model_dump(include=_AS_THEY_ARE),
-            list_id=visit.find_id(Kind.LIST, self.list_id) or 0,
+            list_id=request.find_id(Kind.LIST, self.list_id) or 0,
             asks=Asks(**{name: getattr(self, name).ask for name in Asks.model_fields}),
             look=Look(**self.model_dump(include=set(Look.model_fields))),
             success_message=self.success_message or forms.THANKS,
@@ -66,35 +66,38 @@ class DesignForm(Input):
 
 
 @views.get("/forms", Role.VIEWER)
-async def list_forms(visit: Visit) -> Response:
-    found = await visit.db.read(forms.every, visit.caller)
-    return visit.page("forms/list.html", forms=found, lists=await _static_lists(visit))
+async def list_forms(request: DashboardRequest) -> Response:
+    found = await request.db.read(forms.every, request.caller)
+    return request.page("forms/list.html", forms=found, lists=await _static_lists(request))
 
 
 @views.get("/forms/new", Role.EDITOR)
-async def new_form(visit: Visit) -> Response:
-    return await _editor(visit, None, Design(name="", list_id=0, double_opt_in=True))
+async def new_form(request: DashboardRequest) -> Response:
+    return await _editor(request, None, Design(name="", list_id=0, double_opt_in=True))
 
 
 @views.post("/forms/new", Role.EDITOR, on_fault=new_form)
-async def make_form(visit: Visit, body: DesignForm) -> Response:
-    form = await visit.change(
-        lambda made: _deed(visit, "Made", made), forms.create, visit.caller, body.to_design(visit)
+async def make_form(request: DashboardRequest, body: DesignForm) -> Response:
+    form = await request.change(
+        lambda made: _deed(request, "Made", made),
+        forms.create,
+        request.caller,
+        body.to_design(request),
     )
-    return visit.redirect(visit.path_to(Kind.FORM, form.id), "The form is made.")
+    return request.redirect(request.path_to(Kind.FORM, form.id), "The form is made.")
 
 
 @views.get(_ONE, Role.VIEWER)
-async def show_form(visit: Visit) -> Response:
-    form, base_url = await _form(visit), visit.services.links.base_url
-    return visit.page(
+async def show_form(request: DashboardRequest) -> Response:
+    form, base_url = await _form(request), request.services.links.base_url
+    return request.page(
         "forms/show.html",
         form=form,
-        lists=await _static_lists(visit),
-        unconfirmed=await visit.db.read(signups.count_unconfirmed, form),
-        sender=form.design.sender or await _default_sender(visit, form),
+        lists=await _static_lists(request),
+        unconfirmed=await request.db.read(signups.count_unconfirmed, form),
+        sender=form.design.sender or await _default_sender(request, form),
         address=embedding.page_url(form, base_url),
-        preview=embedding.page_url(form, visit.prefix),
+        preview=embedding.page_url(form, request.prefix),
         height=embedding.height(form.design),
         frame_code=embedding.frame_code(form, base_url),
         plain_code=embedding.plain_code(form, base_url),
@@ -102,57 +105,59 @@ async def show_form(visit: Visit) -> Response:
 
 
 @views.get(_ONE + "/edit", Role.EDITOR)
-async def edit_form(visit: Visit) -> Response:
-    form = await _form(visit)
-    return await _editor(visit, form, form.design)
+async def edit_form(request: DashboardRequest) -> Response:
+    form = await _form(request)
+    return await _editor(request, form, form.design)
 
 
 @views.post(_ONE + "/edit", Role.EDITOR, on_fault=edit_form)
-async def save_form(visit: Visit, body: DesignForm) -> Response:
-    form = await visit.change(
-        lambda saved: _deed(visit, "Changed", saved),
+async def save_form(request: DashboardRequest, body: DesignForm) -> Response:
+    form = await request.change(
+        lambda saved: _deed(request, "Changed", saved),
         forms.update,
-        visit.caller,
-        visit.id(Kind.FORM),
-        dict(body.to_design(visit)),
+        request.caller,
+        request.id(Kind.FORM),
+        dict(body.to_design(request)),
     )
-    return visit.redirect(visit.path_to(Kind.FORM, form.id), "The form is saved.")
+    return request.redirect(request.path_to(Kind.FORM, form.id), "The form is saved.")
 
 
 @views.post(_ONE + "/delete", Role.EDITOR, on_fault=show_form)
-async def delete_form(visit: Visit) -> Response:
-    form = await _form(visit)
-    await visit.change(_deed(visit, "Deleted", form).words, forms.delete, visit.caller, form.id)
-    return visit.redirect("/forms", f"“{form.design.name}” is deleted.")
+async def delete_form(request: DashboardRequest) -> Response:
+    form = await _form(request)
+    await request.change(
+        _deed(request, "Deleted", form).words, forms.delete, request.caller, form.id
+    )
+    return request.redirect("/forms", f"“{form.design.name}” is deleted.")
 
 
-async def _editor(visit: Visit, form: Form | None, design: Design) -> Response:
+async def _editor(request: DashboardRequest, form: Form | None, design: Design) -> Response:
     values: dict[str, Any] = dict(design) | dict(design.look)
     values |= {name: Asked.of(ask) for name, ask in design.asks}
-    values["list_id"] = form and visit.public_id(Kind.LIST, design.list_id)
-    known = await visit.db.read(lists.every, visit.account_id)
-    return visit.page(
+    values["list_id"] = form and request.public_id(Kind.LIST, design.list_id)
+    known = await request.db.read(lists.every, request.account_id)
+    return request.page(
         "forms/edit.html",
         form=form,
         values=values,
-        options=static_list_options(visit, known),
-        default_sender=await _default_sender(visit, form),
+        options=static_list_options(request, known),
+        default_sender=await _default_sender(request, form),
     )
 
 
-async def _form(visit: Visit) -> Form:
-    return await visit.db.read(forms.get, visit.caller, visit.id(Kind.FORM))
+async def _form(request: DashboardRequest) -> Form:
+    return await request.db.read(forms.get, request.caller, request.id(Kind.FORM))
 
 
-async def _static_lists(visit: Visit) -> dict[int, str]:
-    found = await visit.db.read(lists.every, visit.account_id)
+async def _static_lists(request: DashboardRequest) -> dict[int, str]:
+    found = await request.db.read(lists.every, request.account_id)
     return {one.id: one.name for one in found if one.rules is None}
 
 
-async def _default_sender(visit: Visit, form: Form | None) -> str | None:
+async def _default_sender(request: DashboardRequest, form: Form | None) -> str | None:
     test_mode = form is not None and form.owner.test_mode
-    return await visit.db.read(senders.default_sender, visit.account, test_mode=test_mode)
+    return await request.db.read(senders.default_sender, request.account, test_mode=test_mode)
 
 
-def _deed(visit: Visit, verb: str, form: Form) -> Deed:
-    return Deed(f"{verb} the form “{form.design.name}”", visit.path_to(Kind.FORM, form.id))
+def _deed(request: DashboardRequest, verb: str, form: Form) -> AuditEntry:
+    return AuditEntry(f"{verb} the form “{form.design.name}”", request.path_to(Kind.FORM, form.id))

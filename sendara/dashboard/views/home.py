@@ -11,7 +11,7 @@ from sendara.audience.contacts import contacts
 from sendara.broadcasts import broadcasts
 from sendara.dashboard import attention, charts
 from sendara.dashboard.inputs import Input
-from sendara.dashboard.request import Visit
+from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
 from sendara.db import Tx
 from sendara.domains import domains, senders
@@ -28,8 +28,8 @@ class Period(Input):
 
 
 @views.get("/", Role.VIEWER)
-async def show_home(visit: Visit, query: Period) -> Response:
-    account_id = visit.account_id
+async def show_home(request: DashboardRequest, query: Period) -> Response:
+    account_id = request.account_id
 
     def read(tx: Tx) -> dict[str, object]:
         marketing = reports.of_email(tx, account_id, query.days, marketing=True)
@@ -37,16 +37,16 @@ async def show_home(visit: Visit, query: Period) -> Response:
         everything = reports.total(marketing + transactional)
         queued = queue.entries(tx, with_troubled=False, account_id=account_id)
         contact_count = contacts.count(tx, account_id)
-        backups = schedule.summary(tx, visit.services.settings) if visit.is_operator else None
+        backups = schedule.summary(tx, request.services.settings) if request.is_operator else None
         return {
             "backups": backups,
             "done": {
-                "relay": bool(visit.services.settings.relays),
+                "relay": bool(request.services.settings.relays),
                 "domain": _has_a_domain(tx, account_id),
                 "contacts": contact_count > 0,
                 "mail": reports.lifetime(tx, account_id).sent > 0,
             },
-            "concerns": attention.of(tx, visit, queued, everything, backups),
+            "concerns": attention.of(tx, request, queued, everything, backups),
             "contact_count": contact_count,
             "sent": everything,
             "standing": rates.rates(everything),
@@ -58,8 +58,8 @@ async def show_home(visit: Visit, query: Period) -> Response:
             "broadcasts": broadcasts.page(tx, account_id, _RECENT_BROADCASTS, 0),
         }
 
-    figures = await visit.db.read(read)
-    return visit.page("home.html", days=query.days, limits=rates.LIMITS, **figures)
+    figures = await request.db.read(read)
+    return request.page("home.html", days=query.days, limits=rates.LIMITS, **figures)
 
 
 def _has_a_domain(tx: Tx, account_id: int) -> bool:

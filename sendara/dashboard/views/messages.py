@@ -8,7 +8,7 @@ from pydantic import Field
 from starlette.responses import Response
 
 from sendara.accounts import sandbox
-from sendara.accounts.audit import Deed
+from sendara.accounts.audit import AuditEntry
 from sendara.accounts.users import Role
 from sendara.audience.contacts import contacts
 from sendara.content.authoring.templates import Rendered
@@ -19,7 +19,7 @@ from sendara.core.ids import Kind
 from sendara.dashboard import mail_frame, paging
 from sendara.dashboard.inputs import Input
 from sendara.dashboard.paging import Paged
-from sendara.dashboard.request import Visit
+from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
 from sendara.db import Tx
 from sendara.delivery.diagnostics import queue_reasons
@@ -46,32 +46,32 @@ class Filters(Input):
 
 
 @views.get("/messages", Role.VIEWER)
-async def list_messages(visit: Visit, query: Filters) -> Response:
-    return await _list(visit, query, visit.account_id, "/messages")
+async def list_messages(request: DashboardRequest, query: Filters) -> Response:
+    return await _list(request, query, request.account_id, "/messages")
 
 
 @views.get("/test-messages", Role.VIEWER)
-async def list_test_messages(visit: Visit, query: Filters) -> Response:
-    return await _list(visit, query, sandbox.sandbox_id(visit.account_id), "/test-messages")
+async def list_test_messages(request: DashboardRequest, query: Filters) -> Response:
+    return await _list(request, query, sandbox.sandbox_id(request.account_id), "/test-messages")
 
 
 @views.get("/inbox", Role.VIEWER)
-async def list_inbox(visit: Visit, query: Paged) -> Response:
-    found = await visit.db.read(inbox.newest, visit.account_id, query.limit, query.offset)
-    return visit.page("messages/inbox.html", page=query.of(found))
+async def list_inbox(request: DashboardRequest, query: Paged) -> Response:
+    found = await request.db.read(inbox.newest, request.account_id, query.limit, query.offset)
+    return request.page("messages/inbox.html", page=query.of(found))
 
 
 @views.get(_PATH, Role.VIEWER)
-async def show_message(visit: Visit) -> Response:
-    account_id, message_id = visit.account_id, visit.id(Kind.MESSAGE)
+async def show_message(request: DashboardRequest) -> Response:
+    account_id, message_id = request.account_id, request.id(Kind.MESSAGE)
 
     def read(tx: Tx) -> dict[str, object]:
         message, timeline = messages.with_timeline(tx, account_id, message_id)
         content = words = None
-        is_readable = visit.can_read(marketing=message.marketing)
+        is_readable = request.can_read(marketing=message.marketing)
         if is_readable:
             with suppress(SendaraError):  # it was not to be kept, or never could be rendered
-                content, words = contents.load(tx, message.content_id), _words(tx, visit, message)
+                content, words = contents.load(tx, message.content_id), _words(tx, request, message)
         return {
             "message": message,
             "timeline": timeline,
@@ -79,56 +79,60 @@ async def show_message(visit: Visit) -> Response:
             "is_body_pruned": messages.is_body_pruned(tx, message_id),
             "is_readable": is_readable,
             "content": content,
-            "has_remote_images": mail_frame.has_remote_images(visit, words.html if words else None),
+            "has_remote_images": mail_frame.has_remote_images(
+                request, words.html if words else None
+            ),
             "has_contact": bool(contacts.by_ids(tx, account_id, [message.contact_id or 0])),
             "wait": queue_reasons.of_messages(tx, [message_id]).get(message_id),
             "is_in_inbox": inbox.has(tx, message_id),
         }
 
-    return visit.page("messages/message.html", **await visit.db.read(read))
+    return request.page("messages/message.html", **await request.db.read(read))
 
 
 @views.get(_PATH + "/mail", Role.VIEWER)
-async def show_mail(visit: Visit) -> Response:
+async def show_mail(request: DashboardRequest) -> Response:
     """In the built-in inbox an editor stands in for the reader, so there the links work."""
-    message = await _readable(visit)
-    is_live = visit.can(Role.EDITOR) and await visit.db.read(inbox.has, message.id)
-    words = await visit.db.read(_words, visit, message, tracked=is_live)
+    message = await _readable(request)
+    is_live = request.can(Role.EDITOR) and await request.db.read(inbox.has, message.id)
+    words = await request.db.read(_words, request, message, tracked=is_live)
     return mail_frame.respond(
-        visit, mail_frame.document(visit, words.html, words.text, live_links=is_live)
+        request, mail_frame.document(request, words.html, words.text, live_links=is_live)
     )
 
 
 @views.get(_PATH + "/source", Role.ADMIN)
-async def download_source(visit: Visit) -> Response:
-    raw = await visit.db.read(inbox.raw, visit.account_id, visit.id(Kind.MESSAGE))
+async def download_source(request: DashboardRequest) -> Response:
+    raw = await request.db.read(inbox.raw, request.account_id, request.id(Kind.MESSAGE))
     return replies.download("mail.eml", [raw])
 
 
 @views.post(_PATH + "/cancel", Role.EDITOR, on_fault=show_message)
-async def cancel_message(visit: Visit) -> Response:
-    message_id = visit.id(Kind.MESSAGE)
-    path = visit.path_to(Kind.MESSAGE, message_id)
-    await visit.change(Deed("Cancelled a message", path), schedule.cancel, visit.caller, message_id)
-    return visit.redirect(path, "It will not be sent.")
+async def cancel_message(request: DashboardRequest) -> Response:
+    message_id = request.id(Kind.MESSAGE)
+    path = request.path_to(Kind.MESSAGE, message_id)
+    await request.change(
+        AuditEntry("Cancelled a message", path), schedule.cancel, request.caller, message_id
+    )
+    return request.redirect(path, "It will not be sent.")
 
 
-async def _list(visit: Visit, query: Filters, account_id: int, path: str) -> Response:
+async def _list(request: DashboardRequest, query: Filters, account_id: int, path: str) -> Response:
     def read(tx: Tx) -> list[Message]:
         last = None
         if query.before:
-            last = messages.get(tx, account_id, visit.find_id(Kind.MESSAGE, query.before) or 0)
+            last = messages.get(tx, account_id, request.find_id(Kind.MESSAGE, query.before) or 0)
         wanted = Search(
             channel=query.channel,
             status=query.status,
-            until=_end_of(query.until, visit.zone) if query.until else None,
+            until=_end_of(query.until, request.zone) if query.until else None,
             text=query.q or None,
             before=(last.created_at, last.id) if last else None,
         )
         return messages.search(tx, account_id, wanted, paging.SIZE + 1)
 
-    found = await visit.db.read(read)
-    return visit.page(
+    found = await request.db.read(read)
+    return request.page(
         "messages/list.html",
         messages=found[: paging.SIZE],
         has_more=len(found) > paging.SIZE,
@@ -144,16 +148,18 @@ def _end_of(day: date, zone: tzinfo) -> Instant:
     return start_of(day + timedelta(days=1), zone) - 1
 
 
-async def _readable(visit: Visit) -> Message:
-    message = await visit.db.read(messages.get, visit.account_id, visit.id(Kind.MESSAGE))
-    visit.check_readable(marketing=message.marketing)
+async def _readable(request: DashboardRequest) -> Message:
+    message = await request.db.read(messages.get, request.account_id, request.id(Kind.MESSAGE))
+    request.check_readable(marketing=message.marketing)
     return message
 
 
-def _words(tx: Tx, visit: Visit, message: Message, *, tracked: bool = False) -> Rendered:
+def _words(
+    tx: Tx, request: DashboardRequest, message: Message, *, tracked: bool = False
+) -> Rendered:
     if messages.is_body_pruned(tx, message.id):
         raise SendaraError(Code.NOT_FOUND, "The words of this mail have been pruned.")
     if file_id := contents.load(tx, message.content_id).raw_file_id:
         letter = inbound_parser.read(files.load(tx, file_id))
         return Rendered(letter.subject, letter.html, letter.text)
-    return as_sent.render(tx, message.id, visit.services.links, tracked=tracked)
+    return as_sent.render(tx, message.id, request.services.links, tracked=tracked)

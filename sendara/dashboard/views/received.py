@@ -10,7 +10,7 @@ from sendara.core.errors import not_found
 from sendara.core.ids import Kind
 from sendara.dashboard import mail_frame
 from sendara.dashboard.paging import Paged
-from sendara.dashboard.request import Visit
+from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
 from sendara.feedback.inbound import inbound_parser, received_mail
 from sendara.feedback.inbound.received_mail import InboundMail
@@ -22,33 +22,33 @@ _PATH = "/received/{inbound_mail}"
 
 
 @views.get("/received", Role.VIEWER)
-async def list_received(visit: Visit, query: Paged) -> Response:
-    found = await visit.db.read(received_mail.page, visit.account_id, query.limit, query.offset)
-    return visit.page("messages/received_list.html", page=query.of(found))
+async def list_received(request: DashboardRequest, query: Paged) -> Response:
+    found = await request.db.read(received_mail.page, request.account_id, query.limit, query.offset)
+    return request.page("messages/received_list.html", page=query.of(found))
 
 
 @views.get(_PATH, Role.VIEWER)
-async def show_received(visit: Visit) -> Response:
-    mail = await _find(visit)
-    has_remote_images = mail_frame.has_remote_images(visit, mail.letter.html)
-    return visit.page("messages/received.html", mail=mail, has_remote_images=has_remote_images)
+async def show_received(request: DashboardRequest) -> Response:
+    mail = await _find(request)
+    has_remote_images = mail_frame.has_remote_images(request, mail.letter.html)
+    return request.page("messages/received.html", mail=mail, has_remote_images=has_remote_images)
 
 
 @views.get(_PATH + "/mail", Role.ADMIN)
-async def show_mail(visit: Visit) -> Response:
-    letter = (await _find(visit)).letter
-    return mail_frame.respond(visit, mail_frame.document(visit, letter.html, letter.text))
+async def show_mail(request: DashboardRequest) -> Response:
+    letter = (await _find(request)).letter
+    return mail_frame.respond(request, mail_frame.document(request, letter.html, letter.text))
 
 
 @views.get(_PATH + "/source", Role.ADMIN)
-async def download_source(visit: Visit) -> Response:
-    return replies.download("mail.eml", [await _raw(visit)])
+async def download_source(request: DashboardRequest) -> Response:
+    return replies.download("mail.eml", [await _raw(request)])
 
 
 @views.get(_PATH + "/attachments/{position}", Role.ADMIN)
-async def download_attachment(visit: Visit) -> Response:
+async def download_attachment(request: DashboardRequest) -> Response:
     """Whatever type its sender claims, it is only ever saved."""
-    raw, position = await _raw(visit), visit.path("position")
+    raw, position = await _raw(request), request.path("position")
     is_number = position.isascii() and position.isdigit() and len(position) < 5
     found = (
         await asyncio.to_thread(inbound_parser.attachment, raw, int(position))
@@ -63,15 +63,19 @@ async def download_attachment(visit: Visit) -> Response:
 
 
 @views.post(_PATH + "/delete", Role.ADMIN, on_fault=show_received)
-async def delete_received(visit: Visit) -> Response:
-    mail_id = visit.id(Kind.INBOUND_MAIL)
-    await visit.change("Deleted a received mail", received_mail.delete, visit.caller, mail_id)
-    return visit.redirect("/received", "The mail is deleted.")
+async def delete_received(request: DashboardRequest) -> Response:
+    mail_id = request.id(Kind.INBOUND_MAIL)
+    await request.change("Deleted a received mail", received_mail.delete, request.caller, mail_id)
+    return request.redirect("/received", "The mail is deleted.")
 
 
-async def _find(visit: Visit) -> InboundMail:
-    return await visit.db.read(received_mail.get, visit.account_id, visit.id(Kind.INBOUND_MAIL))
+async def _find(request: DashboardRequest) -> InboundMail:
+    return await request.db.read(
+        received_mail.get, request.account_id, request.id(Kind.INBOUND_MAIL)
+    )
 
 
-async def _raw(visit: Visit) -> bytes:
-    return await visit.db.read(received_mail.raw, visit.account_id, visit.id(Kind.INBOUND_MAIL))
+async def _raw(request: DashboardRequest) -> bytes:
+    return await request.db.read(
+        received_mail.raw, request.account_id, request.id(Kind.INBOUND_MAIL)
+    )

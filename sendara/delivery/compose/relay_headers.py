@@ -26,7 +26,7 @@ _ID_HEADERS = {
 _REPLACED_BY = {"ses": ("message-id", "date"), "postmark": ("message-id",)}
 
 
-class Stamper:
+class RelayHeaders:
     def __init__(
         self, relay: RelaySettings, composer: Composer, signers: Signers, ids: Ids
     ) -> None:

@@ -15,7 +15,7 @@ from sendara.delivery.relays.relays import Relay
 from sendara.formats.addresses import Channel, parse_mailbox
 from sendara.sending import messages, pipeline, streams
 from sendara.sending.messages import Message
-from sendara.sending.pipeline import Draft, Mailing
+from sendara.sending.pipeline import Recipient, SendBatch
 from sendara.sending.status import Reason
 from sendara.sending.streams import Lane, Source, StreamName
 
@@ -28,7 +28,7 @@ _STREAM = "test of relay "
 
 
 @dataclass(frozen=True, slots=True)
-class Trial:
+class RelayCheck:
     relay: Relay
     message: Message
     reply: str | None  # the relay's last words about this mail
@@ -48,9 +48,9 @@ def send(tx: Tx, caller: Caller, relay_name: str, sender: str, recipient: str) -
     name = StreamName(Source.TRANSACTIONAL, f"{_STREAM}{relay.id} {lane}")
     stream = streams.open_stream(tx, caller, name, lane, content)
     streams.pin(tx, [stream.id], [relay.id])
-    mailing = Mailing(stream, content, free=True, expires_at=tx.now + LASTS)
-    draft = Draft(recipient, tx.keyring.hash_address(recipient), {})
-    [(message_id, refusal)] = pipeline.admit(tx, mailing, [draft])
+    batch = SendBatch(stream, content, free=True, expires_at=tx.now + LASTS)
+    draft = Recipient(recipient, tx.keyring.hash_address(recipient), {})
+    [(message_id, refusal)] = pipeline.admit(tx, batch, [draft])
     if refusal is Reason.FROM_NOT_VERIFIED:
         raise invalid("sender", "must be at a verified domain")
     if message_id is None:
@@ -58,7 +58,7 @@ def send(tx: Tx, caller: Caller, relay_name: str, sender: str, recipient: str) -
     return message_id
 
 
-def get(tx: Tx, account_id: int, message_id: int) -> Trial:
+def get(tx: Tx, account_id: int, message_id: int) -> RelayCheck:
     message, timeline = messages.with_timeline(tx, account_id, message_id)
     key = tx.value(
         "SELECT source_key FROM streams s JOIN messages m ON m.stream_id = s.id WHERE m.id = :id",
@@ -68,4 +68,6 @@ def get(tx: Tx, account_id: int, message_id: int) -> Trial:
     if (relay := next(tested, None)) is None:
         raise not_found("test of a relay")
     reply = next((entry.detail for entry in reversed(timeline) if entry.detail), None)
-    return Trial(relay, message, reply, queue_reasons.of_messages(tx, [message_id]).get(message_id))
+    return RelayCheck(
+        relay, message, reply, queue_reasons.of_messages(tx, [message_id]).get(message_id)
+    )

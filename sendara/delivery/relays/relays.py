@@ -18,7 +18,7 @@ from sendara.sending.queue.claiming import Route
 from sendara.sending.streams import Lane
 
 
-class Reach(BaseModel, frozen=True):
+class RelayScope(BaseModel, frozen=True):
     """The mail that a relay may carry."""
 
     channel: Channel | None = Channel.EMAIL
@@ -65,7 +65,7 @@ class Condition(BaseModel, frozen=True):
 class Relay:
     id: int
     name: str
-    reach: Reach
+    reach: RelayScope
     condition: Condition
 
     @property
@@ -100,7 +100,7 @@ def register(tx: Tx, settings: Mapping[Channel, Sequence[RelaySettings]]) -> dic
                VALUES (:name, 1, :reach, :condition) ON CONFLICT (name)
                DO UPDATE SET configured = 1, reach = :reach, condition = :condition""",
             name=relay.name,
-            reach=Reach.of(relay, channel).model_dump_json(),
+            reach=RelayScope.of(relay, channel).model_dump_json(),
             condition=Condition(limits=Limits.of(relay)).model_dump_json(),
         )
     return {relay.name: relay.id for relay in configured(tx)}
@@ -109,7 +109,12 @@ def register(tx: Tx, settings: Mapping[Channel, Sequence[RelaySettings]]) -> dic
 def configured(tx: Tx, channel: Channel | None = None) -> list[Relay]:
     rows = tx.all("SELECT id, name, reach, condition FROM relays WHERE configured = 1 ORDER BY id")
     found = (
-        Relay(number, name, Reach.model_validate_json(reach), Condition.model_validate_json(state))
+        Relay(
+            number,
+            name,
+            RelayScope.model_validate_json(reach),
+            Condition.model_validate_json(state),
+        )
         for number, name, reach, state in rows
     )
     return [relay for relay in found if channel in (None, relay.reach.channel)]

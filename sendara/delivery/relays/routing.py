@@ -7,15 +7,15 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from sendara.delivery.relays.quotas import Quota
-from sendara.delivery.relays.relays import Reach
+from sendara.delivery.relays.relays import RelayScope
 from sendara.sending.queue.claiming import SLOTS, Claimant, Head
 
 
-class Standing(NamedTuple):
+class RelayState(NamedTuple):
     """A relay as the others see it."""
 
     claimant: Claimant
-    reach: Reach
+    reach: RelayScope
     priority: int
     weight: int
     quota: Quota
@@ -35,10 +35,10 @@ class Standing(NamedTuple):
 
 
 def share_of(
-    own: Standing,
-    relays: Sequence[Standing],
+    own: RelayState,
+    relays: Sequence[RelayState],
     head: Head,
-    has_quota: Callable[[Standing, Head], bool],
+    has_quota: Callable[[RelayState, Head], bool],
 ) -> range:
     """The slots of the stream that are this relay's to claim. `relays` includes it."""
     if not own.may_carry(head):

@@ -23,7 +23,7 @@ _DOUBLES_EVERY = 2 * SECOND
 _FORGOTTEN_AFTER = 30 * SECOND
 
 
-class Pace:
+class Throttle:
     def __init__(self, limit: float, last_start: Instant, place: Callable[[], Place]) -> None:
         """Rates are messages a second, and 0 is no limit."""
         self.limit = limit

@@ -3,7 +3,14 @@
 from abc import ABC, abstractmethod
 
 from sendara.db import Database
-from sendara.delivery.transports import Clearance, Connectionless, Mail, Result, Verdict, inbox
+from sendara.delivery.transports import (
+    Clearance,
+    Connectionless,
+    Mail,
+    Result,
+    Verdict,
+    inbox,
+)
 
 _SIMULATED = {
     "bounce": Verdict.HARD_BOUNCE,

@@ -23,7 +23,11 @@ _BY_NAME = {
     "MailFromDomainNotVerifiedException": Verdict.SENDER_REFUSED,
     "BadRequestException": Verdict.REFUSED,
 }
-_BY_STATUS = {401: Verdict.LOGIN_REFUSED, 403: Verdict.LOGIN_REFUSED, 413: Verdict.REFUSED}
+_BY_STATUS = {
+    401: Verdict.LOGIN_REFUSED,
+    403: Verdict.LOGIN_REFUSED,
+    413: Verdict.REFUSED,
+}
 
 
 class SesTransport(Connectionless):

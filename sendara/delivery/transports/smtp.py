@@ -92,7 +92,8 @@ def _connect_result(error: Exception, relay: RelaySettings) -> Result:
     if isinstance(error, aiosmtplib.SMTPResponseException):
         reply = Reply.of(error.code, error.message)
         return Result(
-            Verdict.LOGIN_REFUSED if reply.code >= 500 else Verdict.UNREACHABLE, str(reply)
+            Verdict.LOGIN_REFUSED if reply.code >= 500 else Verdict.UNREACHABLE,
+            str(reply),
         )
     if isinstance(error, TimeoutError):
         detail = f"{relay.host}:{relay.port} did not answer within {relay.timeout_seconds:g} s"

@@ -11,12 +11,12 @@ from sendara.core.errors import Code, SendaraError
 from sendara.core.logs import Log
 from sendara.delivery.transports import ConnectError, Connection, Mail, Result, Verdict
 from sendara.delivery.transports.smtp_exchange import SmtpConnection
-from sendara.delivery.worker.connection_pool import Pool
-from sendara.delivery.worker.outcome_writer import Ledger
+from sendara.delivery.worker.connection_pool import ConnectionPool
+from sendara.delivery.worker.outcome_writer import OutcomeWriter
 from sendara.delivery.worker.prefetch import Compose
-from sendara.delivery.worker.relay_health import Health
+from sendara.delivery.worker.relay_health import RelayHealth
 from sendara.delivery.worker.retries import Retries
-from sendara.delivery.worker.transport_factory import Outlet
+from sendara.delivery.worker.transport_factory import RelayTransport
 from sendara.sending.queue.claiming import Claim
 from sendara.sending.queue.delivery_state import Finish, Outcome, Requeue
 from sendara.sending.status import EventType, Reason
@@ -27,20 +27,20 @@ log = Log(__name__)
 Follow = Callable[[Claim], tuple[Claim, Mail] | None]
 
 
-class Courier:
+class AttemptRunner:
     def __init__(
         self,
-        outlet: Outlet,
+        outlet: RelayTransport,
         compose: Compose,
-        health: Health,
+        health: RelayHealth,
         retries: Retries,
-        ledger: Ledger,
+        ledger: OutcomeWriter,
         clock: Clock,
         follow: Follow,
     ) -> None:
         """`follow` sets a message aside to go after the given one, if there is one."""
         self.past_recall: set[Claim] = set()
-        self.pool = Pool(outlet.transport, clock)
+        self.pool = ConnectionPool(outlet.transport, clock)
         self._name = outlet.relay.name
         self._compose = compose
         self._health = health

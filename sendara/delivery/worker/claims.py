@@ -7,7 +7,7 @@ from sendara.core.clock import Instant
 from sendara.db import Tx, leases
 from sendara.delivery.relays import quotas, routing
 from sendara.delivery.relays.quotas import Room
-from sendara.delivery.relays.routing import Standing
+from sendara.delivery.relays.routing import RelayState
 from sendara.sending.queue import claiming, outbox
 from sendara.sending.queue.claiming import Claim, Head
 from sendara.sending.streams import Lane
@@ -22,8 +22,8 @@ class Batch(NamedTuple):
 def take(
     tx: Tx,
     daemon_id: int,
-    own: Standing,
-    relays: Sequence[Standing],
+    own: RelayState,
+    relays: Sequence[RelayState],
     wanted: Mapping[Lane, int],
     streams_in_hand: Collection[int],
 ) -> Batch:
@@ -47,8 +47,8 @@ def take(
     return Batch(claims, next_due, held)
 
 
-def _heads(tx: Tx, own: Standing, relays: Sequence[Standing]) -> list[Head]:
-    def has_quota(relay: Standing, head: Head) -> bool:
+def _heads(tx: Tx, own: RelayState, relays: Sequence[RelayState]) -> list[Head]:
+    def has_quota(relay: RelayState, head: Head) -> bool:
         return _room(tx, relay, head.route.lane, 1).messages > 0
 
     shares = (
@@ -59,5 +59,5 @@ def _heads(tx: Tx, own: Standing, relays: Sequence[Standing]) -> list[Head]:
     return [head for head in shares if head]
 
 
-def _room(tx: Tx, relay: Standing, lane: Lane, wanted: int) -> Room:
+def _room(tx: Tx, relay: RelayState, lane: Lane, wanted: int) -> Room:
     return quotas.room(tx, relay.claimant.relay_id, relay.quota, lane, wanted)

@@ -6,7 +6,7 @@ from sendara.delivery.transports import Connection, Transport
 _IDLE_FOR = 20 * SECOND
 
 
-class Pool:
+class ConnectionPool:
     def __init__(self, transport: Transport, clock: Clock) -> None:
         self.open = 0
         self._transport = transport

@@ -17,7 +17,7 @@ class Record(NamedTuple):
     progress: int | None  # the mail that has got through since the last time
 
 
-class Suspects:
+class FailureTracker:
     def __init__(self) -> None:
         self._answered: Counter[int] = Counter()  # by stream and for the whole relay
         self._known: dict[tuple[int, Verdict], tuple[int, int]] = {}  # times, and that count then

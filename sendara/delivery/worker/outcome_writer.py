@@ -21,7 +21,7 @@ log = Log(__name__)
 _QUIET_TURNS = 6
 
 
-class Ledger:
+class OutcomeWriter:
     def __init__(self, db: Database, lease: Lease, clock: Clock, relay_id: int | None) -> None:
         self.has_quota = False
         self._db = db

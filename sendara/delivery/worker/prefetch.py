@@ -18,7 +18,7 @@ _MOST_AT_ONCE = 32
 _LARGEST_MAIL = 64_000
 
 
-class Ahead:
+class Prefetcher:
     def __init__(self, compose: Compose, connections: int) -> None:
         self._compose = compose
         self._batch = min(connections, _MOST_AT_ONCE)

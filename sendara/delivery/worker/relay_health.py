@@ -10,9 +10,9 @@ from collections import Counter, defaultdict
 from msgspec import structs
 
 from sendara.core.clock import MINUTE, SECOND, Clock, Instant
-from sendara.delivery.relays.throttle import Pace
+from sendara.delivery.relays.throttle import Throttle
 from sendara.delivery.transports import Result, Verdict
-from sendara.delivery.worker.failure_tracker import WHOLE_RELAY, Record, Suspects
+from sendara.delivery.worker.failure_tracker import WHOLE_RELAY, FailureTracker, Record
 from sendara.delivery.worker.retries import Retries
 from sendara.sending.queue.claiming import Claim
 
@@ -24,12 +24,16 @@ _FIRST_REST_WHILE_BROKEN = 5 * SECOND
 _LONGEST_REST_WHILE_UNREACHABLE = MINUTE
 _REST_WHILE_OUT_OF_QUOTA = 10 * MINUTE
 _FEWER_CONNECTIONS_FOR = MINUTE
-_MAY_BE_THE_MESSAGE = (Verdict.RELAY_FAULT, Verdict.SENDER_REFUSED, Verdict.INTERRUPTED)
+_MAY_BE_THE_MESSAGE = (
+    Verdict.RELAY_FAULT,
+    Verdict.SENDER_REFUSED,
+    Verdict.INTERRUPTED,
+)
 _TROUBLE = (*_MAY_BE_THE_MESSAGE, Verdict.THROTTLED, Verdict.DEFERRED)
 
 
-class Health:
-    def __init__(self, connections: int, retries: Retries, pace: Pace, clock: Clock) -> None:
+class RelayHealth:
+    def __init__(self, connections: int, retries: Retries, pace: Throttle, clock: Clock) -> None:
         self.fault: str | None = None
         self.resting_until: Instant = 0
         self._connections = connections
@@ -47,7 +51,7 @@ class Health:
         self._refused: defaultdict[int, set[int]] = defaultdict(set)  # by stream
         self._deferred = 0  # messages in a row, on their first try
         self._refusals = 0  # since it last took a message
-        self._suspects = Suspects()
+        self._suspects = FailureTracker()
 
     @property
     def is_resting(self) -> bool:

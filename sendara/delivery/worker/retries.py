@@ -48,7 +48,11 @@ class Retries:
             return Finish(claim, (sent, Event(message_id, EventType.DELIVERED)))
         if verdict in _ENDINGS:
             return Finish(claim, [Event(message_id, *_ENDINGS[verdict], detail)])
-        if verdict in (Verdict.IN_DOUBT, Verdict.BROKEN, Verdict.UNANSWERED):
+        if verdict in (
+            Verdict.IN_DOUBT,
+            Verdict.BROKEN,
+            Verdict.UNANSWERED,
+        ):
             return Doubt(claim, detail)
         if verdict is Verdict.DEFERRED:
             if claim.deferred_for >= self._give_up_after:

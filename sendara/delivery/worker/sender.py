@@ -15,18 +15,18 @@ from sendara.db import Database
 from sendara.db.leases import Lease
 from sendara.delivery.relays import relays
 from sendara.delivery.relays.quotas import Quota
-from sendara.delivery.relays.relays import Condition, Limits, Reach
-from sendara.delivery.relays.routing import Standing
-from sendara.delivery.relays.throttle import Pace
+from sendara.delivery.relays.relays import Condition, Limits, RelayScope
+from sendara.delivery.relays.routing import RelayState
+from sendara.delivery.relays.throttle import Throttle
 from sendara.delivery.transports import Mail
 from sendara.delivery.worker import claims
-from sendara.delivery.worker.attempt import Courier
+from sendara.delivery.worker.attempt import AttemptRunner
 from sendara.delivery.worker.lanes import Lanes
-from sendara.delivery.worker.outcome_writer import Ledger
-from sendara.delivery.worker.prefetch import Ahead, Compose
-from sendara.delivery.worker.relay_health import Health
+from sendara.delivery.worker.outcome_writer import OutcomeWriter
+from sendara.delivery.worker.prefetch import Compose, Prefetcher
+from sendara.delivery.worker.relay_health import RelayHealth
 from sendara.delivery.worker.retries import Retries
-from sendara.delivery.worker.transport_factory import Outlet
+from sendara.delivery.worker.transport_factory import RelayTransport
 from sendara.sending.queue.claiming import Claim
 from sendara.sending.queue.delivery_state import Requeue, free_unknown
 from sendara.sending.streams import Lane
@@ -42,7 +42,7 @@ _SILENCE = f"It has answered nothing for over {_SILENT_AFTER // SECOND} s."
 class Sender:
     def __init__(
         self,
-        outlet: Outlet,
+        outlet: RelayTransport,
         settings: DeliverySettings,
         db: Database,
         lease: Lease,
@@ -59,15 +59,15 @@ class Sender:
         self._lease = lease
         self._clock = clock
         self._wake = wake
-        self._reach = Reach.of(relay, outlet.claimant.channel)
+        self._reach = RelayScope.of(relay, outlet.claimant.channel)
         self._limits = Limits.of(relay)
         self._limits_due: Instant | None = 0 if outlet.ask_limits else None
-        self._pace = Pace(relay.max_per_second, outlet.last_used_at, lease.place)
+        self._pace = Throttle(relay.max_per_second, outlet.last_used_at, lease.place)
         self._lanes = Lanes(relay.connections)
-        self._health = Health(relay.connections, retries, self._pace, clock)
-        self._ledger = Ledger(db, lease, clock, outlet.claimant.relay_id)
-        self._ahead = Ahead(compose, relay.connections)
-        self._courier = Courier(
+        self._health = RelayHealth(relay.connections, retries, self._pace, clock)
+        self._ledger = OutcomeWriter(db, lease, clock, outlet.claimant.relay_id)
+        self._ahead = Prefetcher(compose, relay.connections)
+        self._courier = AttemptRunner(
             outlet, self._ahead.take, self._health, retries, self._ledger, clock, self._follow
         )
         self._attempts: dict[Claim, asyncio.Task[None]] = {}
@@ -180,8 +180,8 @@ class Sender:
             return int(lane is Lane.PRIORITY and self._lanes.is_empty)
         return self._lanes.room(lane, self._pace.rate(self._clock.now()))
 
-    def _standing(self) -> Standing:
-        return Standing(
+    def _standing(self) -> RelayState:
+        return RelayState(
             claimant=self._outlet.claimant,
             reach=self._reach,
             priority=self._outlet.relay.priority,

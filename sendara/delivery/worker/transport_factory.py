@@ -25,7 +25,7 @@ _LOCAL_CONNECTIONS = 16
 
 
 @dataclass(frozen=True)
-class Outlet:
+class RelayTransport:
     relay: RelaySettings
     transport: Transport
     claimant: Claimant
@@ -36,7 +36,7 @@ class Outlet:
 
 async def open_outlets(
     settings: Settings, db: Database, outbound: Outbound, clock: Clock
-) -> list[Outlet]:
+) -> list[RelayTransport]:
     def transport(channel: Channel, relay: RelaySettings) -> Transport:
         if channel is Channel.SMS:
             return TwilioTransport(settings.sms, outbound)
@@ -44,14 +44,14 @@ async def open_outlets(
             return WebPushTransport(settings.push, Vapid(db.keyring.push_seed), outbound, clock)
         return SmtpTransport(relay, settings.server.public_host, clock)
 
-    async def outlet(channel: Channel, relay: RelaySettings, relay_id: int) -> Outlet:
+    async def outlet(channel: Channel, relay: RelaySettings, relay_id: int) -> RelayTransport:
         claimant = Claimant(relay_id, test_mode=False, channel=channel)
         last_used_at = await db.read(quotas.last_used_at, relay_id)
         if relay.type != "ses":
-            return Outlet(relay, transport(channel, relay), claimant, last_used_at)
+            return RelayTransport(relay, transport(channel, relay), claimant, last_used_at)
         ses = Ses(relay, outbound)
         ask_limits = partial(ses_account.read_limits, ses, db, relay_id)
-        return Outlet(relay, SesTransport(ses), claimant, last_used_at, ask_limits)
+        return RelayTransport(relay, SesTransport(ses), claimant, last_used_at, ask_limits)
 
     named = {
         Channel.EMAIL: settings.relays,
@@ -61,9 +61,11 @@ async def open_outlets(
     ids = await db.write(relays.register, named)
     outlets = [await outlet(by, one, ids[one.name]) for by, some in named.items() for one in some]
     if not settings.relays:
-        outlets.append(Outlet(_local("inbox"), InboxTransport(db), Claimant(None, test_mode=False)))
+        outlets.append(
+            RelayTransport(_local("inbox"), InboxTransport(db), Claimant(None, test_mode=False))
+        )
     sandbox = Claimant(None, test_mode=True, channel=None)
-    return [*outlets, Outlet(_local("sandbox"), SandboxTransport(), sandbox)]
+    return [*outlets, RelayTransport(_local("sandbox"), SandboxTransport(), sandbox)]
 
 
 def _local(name: str) -> RelaySettings:

@@ -7,7 +7,7 @@ from sendara.audience.changes import editing
 from sendara.audience.changes.editing import Changes
 from sendara.audience.consent.consent import Consent
 from sendara.audience.contacts import contacts, push_subscriptions
-from sendara.audience.contacts.push_subscriptions import Browser
+from sendara.audience.contacts.push_subscriptions import PushSubscription
 from sendara.content import links
 from sendara.content.store import contents
 from sendara.core.clock import DAY, Instant
@@ -15,7 +15,7 @@ from sendara.core.errors import Code, SendaraError
 from sendara.core.tokens import Purpose
 from sendara.db import Tx
 from sendara.feedback import delivery_events
-from sendara.feedback.delivery_events import News
+from sendara.feedback.delivery_events import DeliveryEvent
 from sendara.feedback.engagement import tracking
 from sendara.formats.addresses import Channel
 from sendara.sending import channels
@@ -39,7 +39,7 @@ def ticket(tx: Tx, caller: Caller, contact_id: int) -> tuple[str, Instant]:
     return tx.keyring.tokens.sign(Purpose.PUSH_SIGNUP, contact.id, expires_at), expires_at
 
 
-def subscribe(tx: Tx, token: str, browser: Browser) -> None:
+def subscribe(tx: Tx, token: str, browser: PushSubscription) -> None:
     caller, contact_id = _holder(tx, token)
     editing.update(tx, caller, contact_id, Changes(push_consent=Consent.SUBSCRIBED))
     push_subscriptions.add(tx, caller.account_id, contact_id, browser)
@@ -56,7 +56,7 @@ def report(tx: Tx, token: str, what: Report, url: str | None) -> None:
     content_id = tx.value("SELECT content_id FROM messages WHERE id = :id", id=message_id)
     if content_id is None:
         return
-    delivery_events.book(tx, message_id, News(EventType.DELIVERED))
+    delivery_events.record(tx, message_id, DeliveryEvent(EventType.DELIVERED))
     wanted = contents.load(tx, content_id).tracking
     if what is Report.SHOWN and wanted.opens:
         tracking.note_sure(tx, Event(message_id, EventType.OPENED))

@@ -21,14 +21,14 @@ _MESSAGE_ID = re.compile(r"<[^<>\s]++>")
 _REPLY_PREFIXES = re.compile(r"^(?>(?:re|fwd?|aw|wg|sv|tr) ?(?:\[\d+\])? ?: ?)++", re.IGNORECASE)
 
 
-class Enclosure(BaseModel, frozen=True):
+class MailAttachment(BaseModel, frozen=True):
     filename: str
     content_type: str
     content_id: str | None
     size_bytes: int
 
 
-class Letter(BaseModel, frozen=True):
+class ParsedMail(BaseModel, frozen=True):
     """Empty but for its size if the mail could not be read."""
 
     size_bytes: int
@@ -41,7 +41,7 @@ class Letter(BaseModel, frozen=True):
     text: str = ""
     html: str = ""
     headers: dict[str, str] = {}
-    attachments: list[Enclosure] = []
+    attachments: list[MailAttachment] = []
     message_id: str = ""
     in_reply_to: str = ""
     references: list[str] = []
@@ -56,23 +56,23 @@ class Letter(BaseModel, frozen=True):
         return f"thr_{blake2b(first.encode(), digest_size=16).hexdigest()}"
 
 
-def read(raw: bytes) -> Letter:
+def read(raw: bytes) -> ParsedMail:
     try:
         return _read(raw)
     except Exception:
         # Strangers write this input, and an odd mail is to be kept all the same.
         log.exception("inbound mail could not be parsed")
-        return Letter(size_bytes=len(raw))
+        return ParsedMail(size_bytes=len(raw))
 
 
-def _read(raw: bytes) -> Letter:
+def _read(raw: bytes) -> ParsedMail:
     tidy = mime_parser.tidied(raw)
     fields = Fields(mime_parser.head(tidy), _MAX_HEADER)
     if not fields.are_of_a_mail:
-        return Letter(size_bytes=len(raw))
+        return ParsedMail(size_bytes=len(raw))
     texts, files = _contents(tidy)
     name, address = next(iter(_mailboxes(fields["from"])), ("", ""))
-    return Letter(
+    return ParsedMail(
         size_bytes=len(raw),
         readable=True,
         author=address,
@@ -90,12 +90,12 @@ def _read(raw: bytes) -> Letter:
     )
 
 
-def attachment(raw: bytes, position: int) -> tuple[Enclosure, bytes] | None:
+def attachment(raw: bytes, position: int) -> tuple[MailAttachment, bytes] | None:
     files = _contents(mime_parser.tidied(raw))[1]
     return files[position] if position < len(files) else None
 
 
-def _contents(tidy: bytes) -> tuple[dict[str, str], list[tuple[Enclosure, bytes]]]:
+def _contents(tidy: bytes) -> tuple[dict[str, str], list[tuple[MailAttachment, bytes]]]:
     texts: dict[str, str] = {}
     files = []
     for part in islice(mime_parser.leaves(tidy), _MOST_PARTS):
@@ -109,7 +109,7 @@ def _contents(tidy: bytes) -> tuple[dict[str, str], list[tuple[Enclosure, bytes]
             texts[kind] = (texts.get(kind, "") + text)[:_MAX_TEXT]
         else:
             content_id = part["content-id"].strip("<>") or None
-            enclosure = Enclosure(
+            enclosure = MailAttachment(
                 filename=filename, content_type=kind, content_id=content_id, size_bytes=len(data)
             )
             files.append((enclosure, data))

@@ -13,7 +13,7 @@ from sendara.domains import domains, senders
 from sendara.feedback import bounces
 from sendara.feedback.bounces import Report
 from sendara.feedback.inbound import auth_results, inbound_parser, received_mail, returned_mail
-from sendara.feedback.inbound.inbound_parser import Letter
+from sendara.feedback.inbound.inbound_parser import ParsedMail
 from sendara.feedback.inbound.returned_mail import Outcome
 from sendara.formats.addresses import Mailbox, wire_form
 
@@ -24,7 +24,7 @@ POSTMASTER = "postmaster"
 class Arrival(NamedTuple):
     raw: bytes
     report: Report
-    letter: Letter
+    letter: ParsedMail
 
 
 def read(

@@ -12,7 +12,7 @@ from sendara.core.errors import not_found
 from sendara.core.ids import Ids, Kind
 from sendara.db import Row, Tx
 from sendara.feedback.inbound import auth_results
-from sendara.feedback.inbound.inbound_parser import Letter
+from sendara.feedback.inbound.inbound_parser import ParsedMail
 from sendara.formats.addresses import Mailbox
 from sendara.webhooks import deliveries
 from sendara.webhooks.deliveries import Notice
@@ -30,12 +30,14 @@ class InboundMail:
     recipient: str
     file_id: int
     received_at: Instant
-    letter: Letter
+    letter: ParsedMail
     # An earlier release stored mail with whatever `Authentication-Results` it brought along.
     is_screened: bool = True
 
 
-def store(tx: Tx, account_id: int, recipients: Sequence[str], letter: Letter, raw: bytes) -> None:
+def store(
+    tx: Tx, account_id: int, recipients: Sequence[str], letter: ParsedMail, raw: bytes
+) -> None:
     """A server that missed our 250 sends the mail again, and it is stored once."""
     of_mail, document, file_id = blake2b(raw, digest_size=16), letter.model_dump_json(), None
     for recipient in recipients:
@@ -129,7 +131,7 @@ def count_unreadable(tx: Tx) -> int:
 
 def _mail(row: Row) -> InboundMail:
     mail_id, recipient, file_id, received_at, document, is_screened = row
-    letter = Letter.model_validate_json(document)
+    letter = ParsedMail.model_validate_json(document)
     if not is_screened:
         kept = {
             name: text for name, text in letter.headers.items() if not auth_results.is_named(name)

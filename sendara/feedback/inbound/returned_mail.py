@@ -10,7 +10,7 @@ from sendara.db import Tx
 from sendara.delivery.compose import return_paths
 from sendara.feedback import delivery_events
 from sendara.feedback.bounces import Finding, Kind, Report, sender_type
-from sendara.feedback.delivery_events import Booking, News
+from sendara.feedback.delivery_events import DeliveryEvent, Recorded
 from sendara.formats import headers
 
 KEPT_BYTES = 1_000_000
@@ -50,9 +50,9 @@ def act_on(tx: Tx, report: Report, envelope_to: str = "") -> Outcome:
     ):
         return Outcome.OTHER
     bookings = [
-        delivery_events.book(tx, message_id, _news(finding)) for message_id, finding in tied
+        delivery_events.record(tx, message_id, _news(finding)) for message_id, finding in tied
     ]
-    is_ours = any(booking is not Booking.NOT_SENT for booking in bookings)
+    is_ours = any(booking is not Recorded.NOT_SENT for booking in bookings)
     return Outcome.RECORDED if is_ours else Outcome.UNMATCHED
 
 
@@ -119,7 +119,7 @@ def _about_one(tx: Tx, message_id: int, findings: list[Finding]) -> list[tuple[i
     return [(message_id, replace(findings[0], kind=Kind.SOFT, blames_mailbox=False))]
 
 
-def _news(finding: Finding) -> News:
+def _news(finding: Finding) -> DeliveryEvent:
     if finding.kind is Kind.COMPLAINT:
         return delivery_events.complaint(finding.detail)
     return delivery_events.bounce(finding.kind, finding.blames_mailbox, finding.detail)

@@ -14,7 +14,7 @@ from sendara.core.errors import Code, SendaraError
 from sendara.db import Database, Tx
 from sendara.delivery.transports.ses import ID_TAG
 from sendara.feedback import bounces, delivery_events
-from sendara.feedback.delivery_events import News
+from sendara.feedback.delivery_events import DeliveryEvent
 from sendara.feedback.providers import documents
 from sendara.feedback.providers.documents import Document
 from sendara.sending.status import EventType
@@ -75,14 +75,14 @@ def _is_first_use(tx: Tx, signature: Document, digest: bytes) -> bool:
     return True
 
 
-def _news(event: Document) -> News | None:
+def _news(event: Document) -> DeliveryEvent | None:
     status = event["delivery-status"]
     words = status["message"].text or status["description"].text
     code = status["enhanced-code"].text
     detail = " ".join(one for one in (status["code"].text, code) if one not in words) + f" {words}"
     match event["event"].text, event["severity"].text:
         case "delivered", _:
-            return News(EventType.DELIVERED, None, detail)
+            return DeliveryEvent(EventType.DELIVERED, None, detail)
         case "complained", _:
             return delivery_events.complaint("")
         case "unsubscribed", _:
@@ -92,7 +92,7 @@ def _news(event: Document) -> News | None:
         case "failed", _ if event["reason"].text == "suppress-complaint":
             return delivery_events.complaint(detail)
         case "failed", "temporary":
-            return News(EventType.DEFERRED, None, detail)
+            return DeliveryEvent(EventType.DEFERRED, None, detail)
         case "failed", _:
             if event["reason"].text in _DEAD_ADDRESS and not bounces.spares_address(code, detail):
                 return delivery_events.hard_bounce(detail)
@@ -100,7 +100,7 @@ def _news(event: Document) -> News | None:
     return None
 
 
-def _book(tx: Tx, event: Document, found: News) -> None:
+def _book(tx: Tx, event: Document, found: DeliveryEvent) -> None:
     """Not every event has our variable, but Mailgun keeps the Message-ID."""
     by_header = delivery_events.ids_in(tx, event["message"]["headers"]["message-id"].text)
     exact = delivery_events.ids_in(tx, event["user-variables"][ID_TAG].text)

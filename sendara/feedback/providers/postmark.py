@@ -7,21 +7,21 @@ from sendara.config import RelaySettings
 from sendara.db import Database, Tx
 from sendara.delivery.transports.ses import ID_TAG
 from sendara.feedback import delivery_events
-from sendara.feedback.delivery_events import News
+from sendara.feedback.delivery_events import DeliveryEvent
 from sendara.feedback.providers import documents
 from sendara.feedback.providers.documents import Document
 from sendara.sending.status import EventType, Reason
 
-_HARD = News(EventType.BOUNCED, Reason.HARD_BOUNCE)
-_REFUSED = News(EventType.BOUNCED, Reason.REFUSED)
+_HARD = DeliveryEvent(EventType.BOUNCED, Reason.HARD_BOUNCE)
+_REFUSED = DeliveryEvent(EventType.BOUNCED, Reason.REFUSED)
 # By a bounce's type. The others, such as an automatic reply, are no failures.
 _BOUNCES = {
     **dict.fromkeys(("HardBounce", "BadEmailAddress"), _HARD),
     **dict.fromkeys(("Blocked", "DMARCPolicy", "ManuallyDeactivated", "SMTPApiError"), _REFUSED),
     **dict.fromkeys(("SpamNotification", "VirusNotification", "Unknown"), _REFUSED),
-    **dict.fromkeys(("Transient", "DnsError"), News(EventType.DEFERRED)),
-    "SoftBounce": News(EventType.BOUNCED, Reason.SOFT_BOUNCE),
-    "SpamComplaint": News(EventType.COMPLAINED, Reason.COMPLAINT),
+    **dict.fromkeys(("Transient", "DnsError"), DeliveryEvent(EventType.DEFERRED)),
+    "SoftBounce": DeliveryEvent(EventType.BOUNCED, Reason.SOFT_BOUNCE),
+    "SpamComplaint": DeliveryEvent(EventType.COMPLAINED, Reason.COMPLAINT),
     "Unsubscribe": delivery_events.unsubscribe(),
 }
 # By the reason of a new suppression. Postmark calls an unsubscribe a "ManualSuppression".
@@ -48,11 +48,11 @@ def _password(authorization: str) -> bytes:
         return b""
 
 
-def _news(event: Document) -> News | None:
+def _news(event: Document) -> DeliveryEvent | None:
     detail = event["Details"].text or event["Description"].text
     match event["RecordType"].text:
         case "Delivery":
-            return News(EventType.DELIVERED, None, detail)
+            return DeliveryEvent(EventType.DELIVERED, None, detail)
         case "SpamComplaint":
             return delivery_events.complaint(detail)
         case "Bounce" if known := _BOUNCES.get(event["Type"].text):
@@ -62,7 +62,7 @@ def _news(event: Document) -> News | None:
     return None
 
 
-def _book(tx: Tx, event: Document, found: News) -> None:
+def _book(tx: Tx, event: Document, found: DeliveryEvent) -> None:
     message_id = next(iter(delivery_events.ids_in(tx, event["Metadata"][ID_TAG].text)), None)
     recipient = event["Recipient"].text or event["Email"].text
     if message_id is None and event["RecordType"].text == "SubscriptionChange":

@@ -5,7 +5,7 @@ from sendara.db import Tx
 from sendara.delivery.transports import provider_ids
 from sendara.delivery.transports.ses import ID_TAG
 from sendara.feedback import bounces, delivery_events
-from sendara.feedback.delivery_events import News
+from sendara.feedback.delivery_events import DeliveryEvent
 from sendara.feedback.providers.documents import Document
 from sendara.sending.status import EventType, Reason
 
@@ -18,12 +18,12 @@ def book(tx: Tx, event: Document) -> None:
         return
     message_id = _message(tx, event["mail"])
     if message_id and not _is_absence_note(tx, message_id, found):
-        delivery_events.book(tx, message_id, found)
+        delivery_events.record(tx, message_id, found)
     elif message_id is None and found.opts_out:
         delivery_events.block_everywhere(tx, _first(event["mail"]["destination"]).text, found)
 
 
-def _is_absence_note(tx: Tx, message_id: int, found: News) -> bool:
+def _is_absence_note(tx: Tx, message_id: int, found: DeliveryEvent) -> bool:
     """SES reports one as a bounce that gives no reason, after the delivery."""
     sql = "SELECT 1 FROM messages WHERE id = :id AND status = 'delivered'"
     return found.detail == "Transient: General" and bool(tx.value(sql, id=message_id))
@@ -46,18 +46,18 @@ def _is_in_flight(tx: Tx, recipients: list[str]) -> bool:
     return not {one.lower() for one in flying}.isdisjoint(one.lower() for one in recipients)
 
 
-def _news(event: Document) -> News | None:
+def _news(event: Document) -> DeliveryEvent | None:
     match event["eventType"].text or event["notificationType"].text:
         case "Send":
-            return News(EventType.SENT)
+            return DeliveryEvent(EventType.SENT)
         case "Delivery":
-            return News(EventType.DELIVERED, None, event["delivery"]["smtpResponse"].text)
+            return DeliveryEvent(EventType.DELIVERED, None, event["delivery"]["smtpResponse"].text)
         case "DeliveryDelay":
             delay = event["deliveryDelay"]
             words = _first(delay["delayedRecipients"])["diagnosticCode"].text
-            return News(EventType.DEFERRED, None, words or delay["delayType"].text)
+            return DeliveryEvent(EventType.DEFERRED, None, words or delay["delayType"].text)
         case "Reject":
-            return News(EventType.BOUNCED, Reason.REFUSED, event["reject"]["reason"].text)
+            return DeliveryEvent(EventType.BOUNCED, Reason.REFUSED, event["reject"]["reason"].text)
         case "Bounce":
             return _bounce(event["bounce"])
         case "Complaint":
@@ -79,7 +79,7 @@ def _topics_left(preferences: Document) -> set[str]:
     return {one["topicName"].text for one in topics if one["subscriptionStatus"].text == "OptOut"}
 
 
-def _bounce(bounce: Document) -> News:
+def _bounce(bounce: Document) -> DeliveryEvent:
     recipient, subtype = _first(bounce["bouncedRecipients"]), bounce["bounceSubType"].text
     words = recipient["diagnosticCode"].text.removeprefix("smtp;")
     detail = words or f"{bounce['bounceType'].text}: {subtype}"

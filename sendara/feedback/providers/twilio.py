@@ -11,7 +11,7 @@ from sendara.core.errors import Code, SendaraError, invalid
 from sendara.db import Tx
 from sendara.delivery.transports.twilio import OPTED_OUT
 from sendara.feedback import delivery_events
-from sendara.feedback.delivery_events import News
+from sendara.feedback.delivery_events import DeliveryEvent
 from sendara.feedback.providers import documents
 from sendara.formats.addresses import check_phone
 from sendara.sending.status import EventType, Reason
@@ -39,13 +39,15 @@ def book_status(tx: Tx, message_id: int, form: Form) -> None:
     """They come in any order."""
     status, code = form.get("MessageStatus", ""), form.get("ErrorCode", "")
     if status == "sent":
-        delivery_events.book(tx, message_id, News(EventType.SENT))
+        delivery_events.record(tx, message_id, DeliveryEvent(EventType.SENT))
     elif status in ("delivered", "read"):
-        delivery_events.book(tx, message_id, News(EventType.DELIVERED))
+        delivery_events.record(tx, message_id, DeliveryEvent(EventType.DELIVERED))
     elif status in ("undelivered", "failed"):
         detail = f"Twilio {code}: {status}" if code else f"Twilio: {status}"
-        delivery_events.book(
-            tx, message_id, News(EventType.BOUNCED, _REASONS.get(code, Reason.REFUSED), detail)
+        delivery_events.record(
+            tx,
+            message_id,
+            DeliveryEvent(EventType.BOUNCED, _REASONS.get(code, Reason.REFUSED), detail),
         )
 
 

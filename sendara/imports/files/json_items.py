@@ -10,7 +10,7 @@ from typing import Any, TextIO
 import ijson
 from pydantic_core import from_json
 
-from sendara.formats.json_scanner import JsonMarks
+from sendara.formats.json_scanner import JsonScanner
 from sendara.imports import limits, vendors, vocabulary
 from sendara.imports.files import json_statuses
 from sendara.imports.files.table import Record, Table
@@ -36,7 +36,7 @@ class _Utf8:
     def __init__(self, file: TextIO) -> None:
         self._file = file
         self._depth = 0
-        self._marks = JsonMarks(bytes(_STEPS.keys()))
+        self._marks = JsonScanner(bytes(_STEPS.keys()))
 
     def read(self, size: int) -> bytes:
         data = self._file.read(size).encode()

@@ -12,13 +12,13 @@ from sendara.core.ids import Kind
 from sendara.core.logs import Log
 from sendara.db import Database, Tx
 from sendara.db.leases import Fence
-from sendara.imports.file_summary import Survey
+from sendara.imports.file_summary import FileSummary
 from sendara.imports.jobs import jobs, s3_download, staged_files
 from sendara.imports.jobs.jobs import Failure, Job, JobStatus
 from sendara.imports.reading import reader_process
 from sendara.imports.refused_rows import Sheet
 from sendara.imports.writing import batch_writer
-from sendara.imports.writing.batch_writer import Terms
+from sendara.imports.writing.batch_writer import WriteOptions
 from sendara.imports.writing.upsert import Written
 from sendara.net.aws import Bucket
 from sendara.net.outbound import Outbound
@@ -62,7 +62,7 @@ class Importer:
 
     async def refused_rows(self, job: Job) -> AsyncIterator[str]:
         """As CSV."""
-        sheet, after = Sheet(job.survey or Survey(tables=[], warnings=[])), 0
+        sheet, after = Sheet(job.survey or FileSummary(tables=[], warnings=[])), 0
         yield sheet.head()
         while found := await self._db.read(jobs.refusals, job, after, _REFUSALS_AT_ONCE):
             after = max(found)
@@ -101,7 +101,9 @@ class Importer:
             jobs.record(job, tx, written)
 
         plan = job.plan
-        terms = Terms(plan.list_id, plan.dry_run, plan.automations, is_resumed=job.tally.rows > 0)
+        terms = WriteOptions(
+            plan.list_id, plan.dry_run, plan.automations, is_resumed=job.tally.rows > 0
+        )
         # Beside the database, since /tmp may be memory. It has no name, so no crash leaves it.
         with tempfile.TemporaryFile(dir=self._folder) as file:
             await staged_files.copy(self._db, job.file_id, file)

@@ -11,11 +11,11 @@ from sendara.audience.lists import members
 from sendara.core.clock import DAY, Instant
 from sendara.core.errors import Code, SendaraError, not_found
 from sendara.db import Row, Tx, chunked_writes, to_json
-from sendara.imports.file_summary import Survey
+from sendara.imports.file_summary import FileSummary
 from sendara.imports.jobs import staged_files
-from sendara.imports.options import Options, Question, Standing
-from sendara.imports.refused_rows import Refusal
-from sendara.imports.row_counts import Tally
+from sendara.imports.options import ImportStatus, Options, Question
+from sendara.imports.refused_rows import RefusedRow
+from sendara.imports.row_counts import RowCounts
 from sendara.imports.writing.upsert import Written
 
 QUEUED = "queued imports"
@@ -54,8 +54,8 @@ class Job:
     name: str
     plan: Plan
     status: JobStatus
-    survey: Survey | None
-    tally: Tally
+    survey: FileSummary | None
+    tally: RowCounts
     failure: Failure | None
     created_at: Instant
     ended_at: Instant | None
@@ -72,7 +72,7 @@ def create(tx: Tx, caller: Caller, file_id: int, plan: Plan) -> Job:
         name=file.name,
         plan=plan.model_dump_json(),
         status=JobStatus.QUEUED,
-        tally=Tally().model_dump_json(),
+        tally=RowCounts().model_dump_json(),
         created_at=tx.now,
     )
     tx.wake(QUEUED)
@@ -97,14 +97,14 @@ def unfinished(tx: Tx) -> list[Job]:
     return list(map(_job, tx.all("SELECT * FROM imports WHERE ended_at IS NULL ORDER BY id")))
 
 
-def begin(tx: Tx, job: Job, survey: Survey) -> None:
+def begin(tx: Tx, job: Job, survey: FileSummary) -> None:
     _still_going(tx, job)
     tx.update("imports", job.id, status=JobStatus.RUNNING, survey=survey.model_dump_json())
 
 
 def record(job: Job, tx: Tx, written: Written) -> None:
     """Raises if it has been cancelled, which undoes the rows of the same transaction."""
-    tally = Tally.model_validate_json(_still_going(tx, job)) + written.tally
+    tally = RowCounts.model_validate_json(_still_going(tx, job)) + written.tally
     tx.update("imports", job.id, tally=tally.model_dump_json())
     if written.tally.erased and tally.erased == written.tally.erased:  # the first such rows
         _forget_examples_of(tx, job.id)
@@ -132,7 +132,7 @@ def cancel(tx: Tx, caller: Caller, job_id: int) -> Job:
     return get(tx, caller.account_id, job_id)
 
 
-def refusals(tx: Tx, job: Job, after: int, limit: int) -> dict[int, Refusal]:
+def refusals(tx: Tx, job: Job, after: int, limit: int) -> dict[int, RefusedRow]:
     """By an id to go on from."""
     rows = tx.all(
         f"""SELECT id, {", ".join(_REFUSAL_COLUMNS)} FROM refused_rows
@@ -142,7 +142,7 @@ def refusals(tx: Tx, job: Job, after: int, limit: int) -> dict[int, Refusal]:
         limit=limit,
     )
     return {
-        row_id: Refusal(number, reason, table, Standing(standing), json.loads(cells))
+        row_id: RefusedRow(number, reason, table, ImportStatus(standing), json.loads(cells))
         for row_id, number, reason, table, standing, cells in rows
     }
 
@@ -168,7 +168,7 @@ def prune(tx: Tx) -> Instant | None:
 
 def _forget_examples_of(tx: Tx, job_id: int) -> None:
     if stored := tx.value("SELECT survey FROM imports WHERE id = :id", id=job_id):
-        survey = Survey.model_validate_json(stored).without_examples()
+        survey = FileSummary.model_validate_json(stored).without_examples()
         tx.update("imports", job_id, survey=survey.model_dump_json())
 
 
@@ -189,8 +189,8 @@ def _job(row: Row) -> Job:
         name=row["name"],
         plan=Plan.model_validate_json(row["plan"]),
         status=JobStatus(row["status"]),
-        survey=row["survey"] and Survey.model_validate_json(row["survey"]),
-        tally=Tally.model_validate_json(row["tally"]),
+        survey=row["survey"] and FileSummary.model_validate_json(row["survey"]),
+        tally=RowCounts.model_validate_json(row["tally"]),
         failure=row["failure"] and Failure.model_validate_json(row["failure"]),
         created_at=row["created_at"],
         ended_at=row["ended_at"],

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
 from sendara.imports.options import AmbiguityError, DateOrder, DecimalMark, Options, Question
-from sendara.imports.reading.column_types import Evidence, Kind, Shape
+from sendara.imports.reading.column_types import ColumnStats, Kind, Shape
 from sendara.imports.reading.header_detection import Layout
 
 T = TypeVar("T", bound=str)
@@ -24,7 +24,7 @@ class Format(NamedTuple):
     order: DateOrder = "dmy"
 
 
-def of(layout: Layout, seen: Sequence[Evidence], options: Options) -> dict[int, Format]:
+def of(layout: Layout, seen: Sequence[ColumnStats], options: Options) -> dict[int, Format]:
     """By position."""
     marks = _proven(_MARKS, [one for one in seen if one.kind is Kind.NUMBER])
     orders = _proven(_ORDERS, [one for one in seen if one.kind is Kind.DATE])
@@ -40,11 +40,11 @@ def of(layout: Layout, seen: Sequence[Evidence], options: Options) -> dict[int, 
     return found
 
 
-def _proven(meanings: Mapping[Shape, T], seen: Sequence[Evidence]) -> list[T]:
+def _proven(meanings: Mapping[Shape, T], seen: Sequence[ColumnStats]) -> list[T]:
     return [it for shape, it in meanings.items() if any(one.counts[shape] for one in seen)]
 
 
-def _decimal(layout: Layout, one: Evidence, of_table: list[DecimalMark]) -> DecimalMark:
+def _decimal(layout: Layout, one: ColumnStats, of_table: list[DecimalMark]) -> DecimalMark:
     proven = _proven(_MARKS, [one]) or of_table
     if len(proven) == 1:
         return proven[0]
@@ -60,7 +60,7 @@ def _decimal(layout: Layout, one: Evidence, of_table: list[DecimalMark]) -> Deci
     return "point"
 
 
-def _order(layout: Layout, one: Evidence, of_table: list[DateOrder]) -> DateOrder:
+def _order(layout: Layout, one: ColumnStats, of_table: list[DateOrder]) -> DateOrder:
     own = _proven(_ORDERS, [one])
     proven = own or of_table or list(filter(None, [layout.vendor.date_order]))
     if len(proven) == 1:

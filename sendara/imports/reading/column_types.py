@@ -61,7 +61,7 @@ SHAPES = {
 }
 
 
-class Evidence:
+class ColumnStats:
     def __init__(self, layout: Layout, column: Column) -> None:
         self.column = column
         self.where = f'The column "{column.label}" of {layout.table.name}'  # to open a sentence

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from sendara.imports import vocabulary
 from sendara.imports.options import AmbiguityError, Question
-from sendara.imports.reading.column_types import SHAPES, Evidence, Kind, Shape
+from sendara.imports.reading.column_types import SHAPES, ColumnStats, Kind, Shape
 from sendara.imports.reading.columns import Column
 from sendara.imports.reading.header_detection import Layout
 from sendara.imports.values import text
@@ -13,7 +13,7 @@ from sendara.imports.vocabulary import TIMES, Field
 _VALUES_OF_A_STATUS = (2, 3)
 
 
-def check_for_opt_outs(layout: Layout, one: Evidence) -> None:
+def check_for_opt_outs(layout: Layout, one: ColumnStats) -> None:
     """Raises if it may say who has left: were it only an attribute, they would be mailed."""
     column = one.column
     if not _is_open(layout, column):
@@ -35,14 +35,14 @@ def may_mark_leavers(layout: Layout, column: Column) -> bool:
     return speaks_of_it and column.is_attribute and _is_open(layout, column)
 
 
-def repeated_values(one: Evidence, rows: int) -> list[str]:
+def repeated_values(one: ColumnStats, rows: int) -> list[str]:
     """Returns the values of a column that could be a status, as it has only two or three."""
     values = list((one.values or {}).values())
     is_like_one = one.column.is_attribute and len(values) in _VALUES_OF_A_STATUS
     return values if is_like_one and rows > len(values) else []
 
 
-def warnings(layout: Layout, seen: Sequence[Evidence]) -> Iterator[str]:
+def warnings(layout: Layout, seen: Sequence[ColumnStats]) -> Iterator[str]:
     for one in () if layout.vendor.is_ours else seen:
         if one.not_times:
             yield (
@@ -58,7 +58,7 @@ def _is_open(layout: Layout, column: Column) -> bool:
     return is_unsettled and not is_elsewhere and not layout.vendor.is_ours
 
 
-def _unknown_consent(layout: Layout, one: Evidence) -> str | None:
+def _unknown_consent(layout: Layout, one: ColumnStats) -> str | None:
     """Returns a word of a column that is headed like a consent, and holds only a few words."""
     is_consent = vocabulary.consent_field(one.column.header) is Field.STATUS
     if not is_consent or one.kind is not Kind.TEXT or layout.vendor.name:
@@ -67,7 +67,7 @@ def _unknown_consent(layout: Layout, one: Evidence) -> str | None:
     return next((word for word in words if not vocabulary.says_mail(word)), None)
 
 
-def _worrying_answer(one: Evidence, *, is_leaving: bool) -> str | None:
+def _worrying_answer(one: ColumnStats, *, is_leaving: bool) -> str | None:
     if one.kind is Kind.NUMBER and one.answers.total() < one.counts[Shape.WHOLE]:
         return None  # a count has its zeros and ones too
     if vocabulary.says_mail(one.column.header) and not vocabulary.consent_field(one.column.header):

@@ -6,8 +6,8 @@ The dashboard asks for that whenever a table has no column that is known to say 
 from collections.abc import Collection
 from typing import NamedTuple
 
-from sendara.imports.file_summary import Survey
-from sendara.imports.options import ANY_ROW, Options, Standing, cell_word
+from sendara.imports.file_summary import FileSummary
+from sendara.imports.options import ANY_ROW, ImportStatus, Options, cell_word
 from sendara.imports.vocabulary import Field
 
 
@@ -19,7 +19,7 @@ class Group(NamedTuple):
     column: str | None = None
 
 
-def groups_offered(survey: Survey) -> list[Group]:
+def groups_offered(survey: FileSummary) -> list[Group]:
     tables = [table for table in survey.tables if table.lacks_status]
     by_value = (
         Group(
@@ -35,19 +35,19 @@ def groups_offered(survey: Survey) -> list[Group]:
     return [*dict.fromkeys(by_value), *(whole if len(survey.tables) > 1 else ())]
 
 
-def of_everyone(options: Options, standing: Standing) -> Options:
+def of_everyone(options: Options, standing: ImportStatus) -> Options:
     """Returns the options with a status for every row that has none."""
     return options.model_copy(update={"status": options.status | {ANY_ROW: standing}})
 
 
-def of_all_but(options: Options, survey: Survey, refusals: Collection[Group]) -> Options:
+def of_all_but(options: Options, survey: FileSummary, refusals: Collection[Group]) -> Options:
     """Returns the options under which the rows of these groups have opted out, and no others."""
     columns = {one.column for one in refusals if one.column}
     alike = (one.word for one in groups_offered(survey) if one.column in columns)
-    meanings = dict.fromkeys(alike, Standing.SUBSCRIBED)
-    meanings |= {one.word: Standing.UNSUBSCRIBED for one in refusals}
+    meanings = dict.fromkeys(alike, ImportStatus.SUBSCRIBED)
+    meanings |= {one.word: ImportStatus.UNSUBSCRIBED for one in refusals}
     changes = {
         "map": options.map | dict.fromkeys(sorted(columns), Field.STATUS.value),
         "status": options.status | meanings,
     }
-    return of_everyone(options.model_copy(update=changes), Standing.SUBSCRIBED)
+    return of_everyone(options.model_copy(update=changes), ImportStatus.SUBSCRIBED)

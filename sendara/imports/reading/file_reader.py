@@ -13,16 +13,16 @@ from msgspec import structs
 from sendara.audience.consent.hashed_suppressions import without_key
 from sendara.core.errors import invalid
 from sendara.imports import limits
-from sendara.imports.compact_set import Seen
-from sendara.imports.file_summary import Survey, SurveyedColumn, SurveyedTable
+from sendara.imports.compact_set import CompactSet
+from sendara.imports.file_summary import ColumnSummary, FileSummary, TableSummary
 from sendara.imports.files import kinds
 from sendara.imports.files.table import Opener, Record, Table
-from sendara.imports.options import ANY_ROW, IGNORE, Options, Standing
+from sendara.imports.options import ANY_ROW, IGNORE, ImportStatus, Options
 from sendara.imports.reading import column_formats, column_warnings, columns, header_detection
 from sendara.imports.reading.column_formats import Format
-from sendara.imports.reading.column_types import Evidence
+from sendara.imports.reading.column_types import ColumnStats
 from sendara.imports.reading.header_detection import Layout
-from sendara.imports.reading.row_builder import Converter
+from sendara.imports.reading.row_builder import RowBuilder
 from sendara.imports.reading.statuses import Statuses, strongest
 from sendara.imports.rows import ImportRow
 from sendara.imports.values import addresses
@@ -32,11 +32,11 @@ _ROWS_AT_ONCE = 500
 _MOST_NAMED = 5
 
 
-class Reading:
+class FileReader:
     """Making one is the first reading, which raises if the file is ambiguous or cannot be read."""
 
     def __init__(self, name: str, opener: Opener, options: Options) -> None:
-        self._withdrawn: defaultdict[Standing, Seen] = defaultdict(Seen)
+        self._withdrawn: defaultdict[ImportStatus, CompactSet] = defaultdict(CompactSet)
         try:
             found = kinds.tables_in(name, opener, options.encoding)
             layouts = [header_detection.of(table) for table in _wanted(found, options)]
@@ -54,13 +54,13 @@ class Reading:
             raise limits.unreadable(name, f"is a damaged ZIP or workbook: {error}") from None
         warnings = [warning for part in self._parts for warning in part.warnings]
         warnings += [*self._missing_opt_outs(options), *_passed_over(found.passed_over)]
-        self.survey = Survey(tables=[part.surveyed for part in self._parts], warnings=warnings)
+        self.survey = FileSummary(tables=[part.surveyed for part in self._parts], warnings=warnings)
 
     def rows(self) -> Iterator[ImportRow]:
-        seen = Seen()
+        seen = CompactSet()
         # In a ZIP of our own exports, the opt-outs have to be there before the contacts.
         for part in sorted(self._parts, key=lambda one: not one.layout.vendor.lists_blocks):
-            converter = Converter(
+            converter = RowBuilder(
                 part.layout, part.columns, part.formats, part.statuses, self._objections
             )
             for row in map(converter.row, part.layout.records()):
@@ -80,7 +80,7 @@ class Reading:
             parts.append(_Part(below, options))
         self._parts += [one for one in parts if one.surveyed.rows] or [top]
 
-    def _objections(self, address: str) -> frozenset[Standing]:
+    def _objections(self, address: str) -> frozenset[ImportStatus]:
         lower = address.lower()
         return frozenset([standing for standing, seen in self._withdrawn.items() if lower in seen])
 
@@ -126,9 +126,9 @@ class _Part:
         return bool(self._rows) and Field.EMAIL in self._positions and not is_stated
 
     @property
-    def surveyed(self) -> SurveyedTable:
+    def surveyed(self) -> TableSummary:
         shown = [
-            SurveyedColumn(
+            ColumnSummary(
                 column=one.label,
                 field=one.field,
                 attribute=one.attribute if one.is_attribute else None,
@@ -140,7 +140,7 @@ class _Part:
             if one.header or one.position in self._examples
         ]
         name, vendor = self.layout.table.name, self.layout.vendor.name or None
-        return SurveyedTable(
+        return TableSummary(
             name=name,
             exported_by=vendor,
             rows=self._rows,
@@ -167,12 +167,12 @@ class _Part:
                 f"({self._local_phones:,})."
             )
 
-    def survey(self, withdrawn: dict[Standing, Seen], options: Options) -> Layout | None:
+    def survey(self, withdrawn: dict[ImportStatus, CompactSet], options: Options) -> Layout | None:
         """Returns the table's next part, if it has one."""
         below: list[Layout] = []
         typed = (*TIMES, *FLAGS)
         examined = (one for one in self.columns if one.is_attribute or one.field in typed)
-        seen = [Evidence(self.layout, one) for one in examined]
+        seen = [ColumnStats(self.layout, one) for one in examined]
         marking = [one for one in seen if column_warnings.may_mark_leavers(self.layout, one.column)]
         records = self.layout.records(below.append)
         while some := list(islice(records, _ROWS_AT_ONCE)):
@@ -212,7 +212,9 @@ class _Part:
         filled = (row for row in rows if row[position])
         return (row[position] for row in filled if strongest(self.statuses.of(row)).is_mailable)
 
-    def _note_statuses(self, records: list[Record], withdrawn: dict[Standing, Seen]) -> None:
+    def _note_statuses(
+        self, records: list[Record], withdrawn: dict[ImportStatus, CompactSet]
+    ) -> None:
         position = self._positions.get(Field.EMAIL)
         for record in records:
             cells, problem = record.cells, record.problem

@@ -20,7 +20,7 @@ from typing import IO, Any, NamedTuple
 
 from sendara.core.errors import Code, SendaraError
 from sendara.imports import limits, rows
-from sendara.imports.file_summary import Survey
+from sendara.imports.file_summary import FileSummary
 from sendara.imports.options import AmbiguityError, Options, Question
 from sendara.imports.rows import ImportRow
 
@@ -41,7 +41,7 @@ class _Error(NamedTuple):
 
 
 class Source(NamedTuple):
-    survey: Survey
+    survey: FileSummary
     batches: AsyncIterator[list[ImportRow]]
 
 
@@ -139,10 +139,10 @@ def main() -> None:
 
 
 def _messages(name: str, options: Options, skip: int) -> Iterator[object]:
-    from sendara.imports.reading.file_reader import Reading  # its parent needs none of that
+    from sendara.imports.reading.file_reader import FileReader  # its parent needs none of that
 
     try:
-        found = Reading(name, lambda: BufferedReader(_Cursor(), _READ_AHEAD), options)
+        found = FileReader(name, lambda: BufferedReader(_Cursor(), _READ_AHEAD), options)
         yield found.survey
         yield from rows.in_batches(islice(found.rows(), skip, None))
         yield None

@@ -11,7 +11,7 @@ from pydantic_core import from_json
 from sendara.audience.changes.editing import Changes
 from sendara.audience.consent.consent import Consent
 from sendara.audience.consent.hashed_suppressions import without_key
-from sendara.audience.consent.suppressions import Block
+from sendara.audience.consent.suppressions import Restriction
 from sendara.audience.contacts.consent_proofs import Act, Proof
 from sendara.core.clock import Instant
 from sendara.core.errors import SendaraError, invalid
@@ -20,7 +20,7 @@ from sendara.formats.addresses import Channel
 from sendara.imports import rows, suppression_rows, vocabulary
 from sendara.imports.file_summary import label_of
 from sendara.imports.files.table import Record
-from sendara.imports.options import Standing
+from sendara.imports.options import ImportStatus
 from sendara.imports.reading.column_formats import Format
 from sendara.imports.reading.column_types import Kind
 from sendara.imports.reading.columns import Column
@@ -39,10 +39,10 @@ _PROOFS = (
 )
 
 # Given an address, what any row of the whole file says against mailing it.
-Objections = Callable[[str], frozenset[Standing]]
+Objections = Callable[[str], frozenset[ImportStatus]]
 
 
-class Converter:
+class RowBuilder:
     def __init__(
         self,
         layout: Layout,
@@ -116,7 +116,9 @@ class Converter:
         row = suppression_rows.read(record.number, partial(self._cell, cells), standing, since)
         return structs.replace(row, table=self._layout.table.name)
 
-    def _refused(self, record: Record, problem: str, standings: frozenset[Standing]) -> ImportRow:
+    def _refused(
+        self, record: Record, problem: str, standings: frozenset[ImportStatus]
+    ) -> ImportRow:
         cells, table = record.cells, self._layout.table.name
         position = self._position.get(Field.EMAIL)
         found = addresses.of_row(cells, position, is_damaged=bool(record.problem))
@@ -150,7 +152,7 @@ class Converter:
             standing = self._statuses.of_word(column, cells[column.position])
             number = addresses.phone(self._cell(cells, Field.PHONE_NUMBER))
             if number and standing and not standing.is_mailable:
-                return (Withdrawal(number, Channel.SMS, Block.UNSUBSCRIBED, IMPORTED),)
+                return (Withdrawal(number, Channel.SMS, Restriction.UNSUBSCRIBED, IMPORTED),)
         return ()
 
     def _cell(self, cells: list[str], field: Field) -> str:
@@ -260,13 +262,13 @@ class Converter:
 
 
 @cache
-def _consent(standings: frozenset[Standing], *, has_address: bool) -> Consent | None:
+def _consent(standings: frozenset[ImportStatus], *, has_address: bool) -> Consent | None:
     """An address's opt-out reaches its contact by itself."""
-    if standings <= {Standing.SUBSCRIBED}:
+    if standings <= {ImportStatus.SUBSCRIBED}:
         return None
-    if has_address or standings <= {Standing.SUBSCRIBED, Standing.UNKNOWN}:
+    if has_address or standings <= {ImportStatus.SUBSCRIBED, ImportStatus.UNKNOWN}:
         return Consent.UNKNOWN
-    is_suppressed = strongest(standings) is Standing.SUPPRESSED
+    is_suppressed = strongest(standings) is ImportStatus.SUPPRESSED
     return Consent.SUPPRESSED if is_suppressed else Consent.UNSUBSCRIBED
 
 

@@ -9,9 +9,9 @@ from sendara.imports.options import (
     ANY_ROW,
     IGNORE,
     AmbiguityError,
+    ImportStatus,
     Options,
     Question,
-    Standing,
     cell_word,
 )
 from sendara.imports.reading.columns import Column
@@ -19,7 +19,7 @@ from sendara.imports.reading.header_detection import Layout
 from sendara.imports.values import dates, text
 from sendara.imports.vocabulary import FLAGS, Field, spelling
 
-_RANKS = {standing: rank for rank, standing in enumerate(Standing)}
+_RANKS = {standing: rank for rank, standing in enumerate(ImportStatus)}
 _TAG = "tag "  # in the option `status`, this stands before a tag
 _AROUND_TAGS = re.compile(r"""[,;|\n"'\[\]]""")
 
@@ -27,8 +27,8 @@ _alarm_in_tag = lru_cache(maxsize=4096)(vocabulary.alarm_in)
 
 
 @cache
-def strongest(standings: frozenset[Standing]) -> Standing:
-    return max(standings, key=_RANKS.__getitem__, default=Standing.SUBSCRIBED)
+def strongest(standings: frozenset[ImportStatus]) -> ImportStatus:
+    return max(standings, key=_RANKS.__getitem__, default=ImportStatus.SUBSCRIBED)
 
 
 class Statuses:
@@ -37,7 +37,7 @@ class Statuses:
     def __init__(self, layout: Layout, columns: Sequence[Column], options: Options) -> None:
         self.columns = [one for one in columns if one.field is Field.STATUS or one.field in FLAGS]
         self._table, self._mail_channel = layout.table, layout.vendor.mail_channel
-        meanings = {word: it for word, it in options.status.items() if isinstance(it, Standing)}
+        meanings = {word: it for word, it in options.status.items() if isinstance(it, ImportStatus)}
         given = {spelling(word): it for word, it in meanings.items()}
         self._cells = {word.casefold(): it for word, it in meanings.items()}
         self._words = {spelling(word): it for word, it in layout.vendor.statuses.items()} | given
@@ -60,18 +60,18 @@ class Statuses:
         fields = {column.field for column in self.columns}
         return bool(self._default or fields & {Field.STATUS, Field.UNSUBSCRIBED})
 
-    def of(self, cells: list[str]) -> frozenset[Standing]:
+    def of(self, cells: list[str]) -> frozenset[ImportStatus]:
         said = self._of_cells(*[cells[column.position] for column in self.columns])
         if self._reads_tags:
             return said.union(filter(None, map(self._of_tag, self._tags_of(cells))))
         return said
 
-    def of_damaged(self, cells: list[str]) -> frozenset[Standing]:
+    def of_damaged(self, cells: list[str]) -> frozenset[ImportStatus]:
         """Its cells may have slipped out of their columns."""
         alarms = (vocabulary.alarm_in(cell) for cell in cells if len(cell) < 30)
         return self._of_all.union(filter(None, alarms))
 
-    def of_word(self, column: Column, cell: str) -> Standing | None:
+    def of_word(self, column: Column, cell: str) -> ImportStatus | None:
         if cell and (given := self._cells.get(cell_word(column.label, cell).casefold())):
             return given
         word = spelling(cell)
@@ -79,7 +79,9 @@ class Statuses:
             return self._words[word]
         if self._mail_channel and cell.startswith("["):
             return (
-                FLAGS.get(column.field, Standing.SUBSCRIBED) if self._mail_channel in cell else None
+                FLAGS.get(column.field, ImportStatus.SUBSCRIBED)
+                if self._mail_channel in cell
+                else None
             )
         is_time = column.field in FLAGS and dates.from_number(cell)
         flag = True if dates.is_one(cell) or is_time else vocabulary.flag_of(cell)
@@ -87,13 +89,13 @@ class Statuses:
             flag = not vocabulary.is_no_value(cell)
         if column.field in FLAGS and flag is not None:
             return FLAGS[column.field] if flag else None
-        if standing := Standing.SUBSCRIBED if flag else vocabulary.standing_of(cell):
+        if standing := ImportStatus.SUBSCRIBED if flag else vocabulary.standing_of(cell):
             return standing
         if vocabulary.is_no_value(cell):
             return None
         shown = cell[:100]
         cause = f'{self._table.name} has the status "{shown}" in the column "{column.label}".'
-        raise _asking(cause, shown, Standing.UNSUBSCRIBED)
+        raise _asking(cause, shown, ImportStatus.UNSUBSCRIBED)
 
     def check_captions(self, captions: Iterable[str]) -> None:
         """For a table in which nobody has left: what it is called may say that they all have."""
@@ -107,7 +109,7 @@ class Statuses:
         """Asks about a hidden sheet, unless its name or an option says who is on it."""
         if self._table.is_hidden and not self.of_title:
             cause = f"{self._table.name} is hidden, and its people may have opted out."
-            meanings = (Standing.SUBSCRIBED.value, Standing.UNSUBSCRIBED.value, IGNORE)
+            meanings = (ImportStatus.SUBSCRIBED.value, ImportStatus.UNSUBSCRIBED.value, IGNORE)
             answers = [(self._table.title, meaning) for meaning in meanings]
             raise AmbiguityError(Question(cause=cause, option="status", answers=answers))
 
@@ -125,7 +127,7 @@ class Statuses:
                 f'The column "{column.label}" of {self._table.name} says yes or is blank, '
                 "so a blank may mean no."
             )
-            raise _asking(cause, cell_word(column.label, ""), Standing.UNSUBSCRIBED)
+            raise _asking(cause, cell_word(column.label, ""), ImportStatus.UNSUBSCRIBED)
 
     def check_tags(self, rows: Sequence[list[str]]) -> None:
         """Rows are looked at singly only if some tag among them speaks of opting out."""
@@ -144,10 +146,10 @@ class Statuses:
         separators = self._tag_separators
         return [tag for one in self._tags for tag in text.tags(cells[one.position], separators)]
 
-    def _of_tag(self, tag: str) -> Standing | None:
+    def _of_tag(self, tag: str) -> ImportStatus | None:
         return self._words.get(spelling(_TAG + tag))
 
-    def _of_cell(self, column: Column, cell: str) -> Standing | None:
+    def _of_cell(self, column: Column, cell: str) -> ImportStatus | None:
         standing = self.of_word(column, cell) if cell else None
         if column.field is not Field.STATUS:
             return standing
@@ -157,7 +159,7 @@ class Statuses:
         (self._with_ticks if is_yes else self._with_words).add(column)
         return standing
 
-    def _read_cells(self, *cells: str) -> frozenset[Standing]:
+    def _read_cells(self, *cells: str) -> frozenset[ImportStatus]:
         found = {
             one: self._of_cell(one, cell) for one, cell in zip(self.columns, cells, strict=True)
         }
@@ -169,7 +171,7 @@ class Statuses:
             return frozenset([self._default])
         return frozenset(said) if is_worse else self._of_all.union(said)
 
-    def _of_title(self, layout: Layout) -> Standing | None:
+    def _of_title(self, layout: Layout) -> ImportStatus | None:
         """Some tools say it only by a file's name."""
         for name in map(spelling, (layout.table.name, layout.part_of, layout.table.title)):
             if name and name in self._words:
@@ -182,6 +184,6 @@ class Statuses:
         return vocabulary.alarm_leading(words)
 
 
-def _asking(cause: str, word: str, other: Standing) -> AmbiguityError:
-    answers = [(word, Standing.SUBSCRIBED.value), (word, other.value)]
+def _asking(cause: str, word: str, other: ImportStatus) -> AmbiguityError:
+    answers = [(word, ImportStatus.SUBSCRIBED.value), (word, other.value)]
     return AmbiguityError(Question(cause=cause, option="status", answers=answers))

@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 from sendara.accounts.caller import Caller
 from sendara.audience.changes import imported_suppressions
-from sendara.audience.consent.hashed_suppressions import HashedBlock
+from sendara.audience.consent.hashed_suppressions import HashedSuppression
 from sendara.audience.lists import lists, members
 from sendara.audience.lists.lists import ContactList
 from sendara.automations.store import records
 from sendara.automations.triggers import forecast
 from sendara.core.ids import Kind
 from sendara.db import Database, Tx, in_time
-from sendara.imports.compact_set import Seen
-from sendara.imports.row_counts import Tally
+from sendara.imports.compact_set import CompactSet
+from sendara.imports.row_counts import RowCounts
 from sendara.imports.rows import ImportRow
 from sendara.imports.writing import upsert
 from sendara.imports.writing.upsert import Written
@@ -25,7 +25,7 @@ _BATCHES_AT_ONCE = 4
 
 
 @dataclass(frozen=True, slots=True)
-class Terms:
+class WriteOptions:
     list: int | str | None = None  # an id, or the name of one that is made if it is new
     dry_run: bool = False
     automations: bool = True
@@ -38,14 +38,14 @@ class NamedStart(NamedTuple):
     contacts: int
 
 
-def named_starts(tx: Tx, tally: Tally) -> list[NamedStart]:
+def named_starts(tx: Tx, tally: RowCounts) -> list[NamedStart]:
     return [
         NamedStart(tx.keyring.ids.encode(Kind.AUTOMATION, one.id), one.name, tally.starts[one.id])
         for one in records.by_ids(tx, tally.starts).values()
     ]
 
 
-def target(tx: Tx, account_id: int, terms: Terms) -> ContactList | None:
+def target(tx: Tx, account_id: int, terms: WriteOptions) -> ContactList | None:
     if terms.list is None:
         return None
     if isinstance(terms.list, int):
@@ -59,22 +59,22 @@ def target(tx: Tx, account_id: int, terms: Terms) -> ContactList | None:
 async def run(
     db: Database,
     caller: Caller,
-    terms: Terms,
+    terms: WriteOptions,
     batches: AsyncIterator[list[ImportRow]],
     record: Callable[[Tx, Written], None] | None = None,
 ) -> AsyncIterator[Written]:
     """Yields after each commit. `record` keeps the progress, and commits with the rows."""
     caller = replace(caller, starts_runs=terms.automations)
-    found = await (db.rehearse if terms.dry_run else db.write)(target, caller.account_id, terms)
+    found = await (db.dry_run if terms.dry_run else db.write)(target, caller.account_id, terms)
     if found and not terms.dry_run:
         terms = replace(terms, list=found.id)
-    entered: defaultdict[int, Seen] = defaultdict(Seen)
+    entered: defaultdict[int, CompactSet] = defaultdict(CompactSet)
     waiting: list[list[ImportRow]] = []
     has_hashes = terms.is_resumed
     while waiting := await _topped_up(waiting, batches):
-        has_hashes |= any(isinstance(row.block, HashedBlock) for row in chain(*waiting))
+        has_hashes |= any(isinstance(row.block, HashedSuppression) for row in chain(*waiting))
         if terms.dry_run:
-            taken, written, starts = await db.rehearse(_rehearse, caller, terms, waiting)
+            taken, written, starts = await db.dry_run(_rehearse, caller, terms, waiting)
             # Each rehearsal is undone, so the next would start the same person again.
             written.tally.starts = Counter(n for n, person in starts if entered[n].add(person))
             if record:
@@ -98,7 +98,7 @@ async def _topped_up(
 def _write(
     tx: Tx,
     caller: Caller,
-    terms: Terms,
+    terms: WriteOptions,
     batches: list[list[ImportRow]],
     record: Callable[[Tx, Written], None] | None,
 ) -> tuple[int, Written]:
@@ -116,7 +116,7 @@ def _write(
 
 
 def _rehearse(
-    tx: Tx, caller: Caller, terms: Terms, batches: list[list[ImportRow]]
+    tx: Tx, caller: Caller, terms: WriteOptions, batches: list[list[ImportRow]]
 ) -> tuple[int, Written, list[forecast.Start]]:
     taken, written = _write(tx, caller, terms, batches[:1], None)
     return taken, written, forecast.starts(tx, written.contact_ids)

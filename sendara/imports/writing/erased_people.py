@@ -10,7 +10,7 @@ from msgspec import structs
 from sendara.audience.changes import address_history
 from sendara.audience.changes.address_history import ERASED
 from sendara.audience.consent import opt_outs, suppressions
-from sendara.audience.consent.suppressions import Address, Block
+from sendara.audience.consent.suppressions import Address, Restriction
 from sendara.audience.contacts import contacts
 from sendara.db import Tx, to_json
 from sendara.formats.addresses import Channel
@@ -74,7 +74,7 @@ def _keep_withdrawals(tx: Tx, account_id: int, row: ImportRow) -> None:
     for one in row.withdrawals:
         address_hash = tx.keyring.hash_address(one.address, one.channel)
         address = Address(account_id, one.channel, address_hash, None)
-        if one.block is Block.UNSUBSCRIBED:
+        if one.block is Restriction.UNSUBSCRIBED:
             opt_outs.merge(tx, {address: one.as_opt_out(tx.now)})
         elif suppressions.add_missing(tx, one.block, [address], one.reason) and one.since:
             suppressions.backdate(tx, one.block, address, one.since)

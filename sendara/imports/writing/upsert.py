@@ -11,8 +11,8 @@ from sendara.audience.changes import editing
 from sendara.audience.changes.editing import Changes, Edit
 from sendara.audience.consent import consent, list_opt_outs, suppressions
 from sendara.audience.consent.consent import WITHDRAWN
-from sendara.audience.consent.hashed_suppressions import HashedBlock
-from sendara.audience.consent.suppressions import Address, Block
+from sendara.audience.consent.hashed_suppressions import HashedSuppression
+from sendara.audience.consent.suppressions import Address, Restriction
 from sendara.audience.contacts import consent_proofs, contacts, sms_consent
 from sendara.audience.contacts.contacts import Contact
 from sendara.audience.lists import members
@@ -21,8 +21,8 @@ from sendara.core.errors import SendaraError
 from sendara.db import Tx
 from sendara.formats.addresses import Channel
 from sendara.imports import suppression_rows
-from sendara.imports.refused_rows import Refusal
-from sendara.imports.row_counts import Tally
+from sendara.imports.refused_rows import RefusedRow
+from sendara.imports.row_counts import RowCounts
 from sendara.imports.rows import IMPORTED, ImportRow, ListOptOut, Withdrawal
 from sendara.imports.writing import erased_people
 
@@ -31,8 +31,8 @@ _CONSENTS = ("email_consent", "sms_consent", "push_consent", "voice_consent")
 
 @dataclass
 class Written:
-    tally: Tally = field(default_factory=Tally)
-    refusals: list[Refusal] = field(default_factory=list)
+    tally: RowCounts = field(default_factory=RowCounts)
+    refusals: list[RefusedRow] = field(default_factory=list)
     contact_ids: list[int] = field(default_factory=list)  # one for each row that has a contact
 
 
@@ -66,7 +66,7 @@ def write(tx: Tx, caller: Caller, rows: Sequence[ImportRow], target: ContactList
         elif row.block:
             _write_block(tx, caller.account_id, row, row.block, written)
         else:
-            written.tally += Tally(new=bool(added), unchanged=not added)
+            written.tally += RowCounts(new=bool(added), unchanged=not added)
             written.tally.statuses[row.standing] += 1
     outcomes: list[_Outcome] = []
     while pending:
@@ -84,27 +84,29 @@ def write(tx: Tx, caller: Caller, rows: Sequence[ImportRow], target: ContactList
 
 
 def _write_block(
-    tx: Tx, account_id: int, row: ImportRow, entry: ListOptOut | HashedBlock, written: Written
+    tx: Tx, account_id: int, row: ImportRow, entry: ListOptOut | HashedSuppression, written: Written
 ) -> None:
     try:
         is_new = suppression_rows.write(tx, account_id, entry)
     except SendaraError as error:
         written.refusals.append(_refusal(row, error.message))
         return
-    written.tally += Tally(new=is_new, unchanged=not is_new)
+    written.tally += RowCounts(new=is_new, unchanged=not is_new)
     if not row.standing.is_mailable:
         written.tally.statuses[row.standing] += 1
 
 
 def _withdraw(tx: Tx, account_id: int, withdrawals: list[Withdrawal]) -> set[Withdrawal]:
     """Returns those that are new."""
-    alike: defaultdict[tuple[Block, Channel, str], dict[Address, Withdrawal]] = defaultdict(dict)
+    alike: defaultdict[tuple[Restriction, Channel, str], dict[Address, Withdrawal]] = defaultdict(
+        dict
+    )
     for one in withdrawals:
         address = suppressions.address(tx, account_id, one.address, one.channel)
         alike[one.block, one.channel, one.reason].setdefault(address, one)
     new = set[Withdrawal]()
     for (block, _, reason), some in alike.items():
-        if block is Block.SUPPRESSED:
+        if block is Restriction.SUPPRESSED:
             fresh = suppressions.add_missing(tx, block, list(some), reason)
             for address in fresh:
                 if since := some[address].since:
@@ -174,7 +176,7 @@ def _merged(existing: Contact, row: Changes) -> Changes:
 
 
 def _apply(
-    tx: Tx, caller: Caller, ready: list[tuple[_Item, Edit]], refusals: list[Refusal]
+    tx: Tx, caller: Caller, ready: list[tuple[_Item, Edit]], refusals: list[RefusedRow]
 ) -> list[_Outcome]:
     outcomes, needed = [], []
     for item, edit in ready:
@@ -194,9 +196,9 @@ def _apply(
     return outcomes
 
 
-def _refusal(row: ImportRow, reason: str) -> Refusal:
+def _refusal(row: ImportRow, reason: str) -> RefusedRow:
     cells = row.cells or {"email": (row.values and row.values.email) or ""}
-    return Refusal(row.number, reason, row.table, row.standing, cells)
+    return RefusedRow(row.number, reason, row.table, row.standing, cells)
 
 
 def _kept_out(tx: Tx, outcomes: list[_Outcome], target: ContactList | None) -> set[int]:
@@ -211,7 +213,9 @@ def _kept_out(tx: Tx, outcomes: list[_Outcome], target: ContactList | None) -> s
     }
 
 
-def _count(tally: Tally, outcomes: list[_Outcome], gained: set[int], kept_out: set[int]) -> None:
+def _count(
+    tally: RowCounts, outcomes: list[_Outcome], gained: set[int], kept_out: set[int]
+) -> None:
     firsts = [one for one in outcomes if not one.item.row.is_repeat]
     known = [one for one in firsts if one.is_known]
     updated = sum(one.has_changed or one.contact.id in gained for one in known)

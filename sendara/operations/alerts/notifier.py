@@ -61,7 +61,7 @@ def _mail(tx: Tx, send: Send) -> None:
         log.warning("cannot mail an alert", error=error)
 
 
-class Herald:
+class Notifier:
     """Posts alerts one at a time, so that no recovery overtakes its alarm."""
 
     def __init__(self, url: str, db: Database, outbound: Outbound, clock: Clock) -> None:

@@ -11,7 +11,7 @@ from sendara.automations import automations
 from sendara.automations.automations import Edit
 from sendara.automations.model.graph import Step
 from sendara.automations.store import records, steps
-from sendara.automations.store.records import Automation, AutomationStatus, Shelf
+from sendara.automations.store.records import Automation, AutomationScope, AutomationStatus
 from sendara.broadcasts import broadcasts, fan_out
 from sendara.broadcasts.broadcasts import Broadcast
 from sendara.core.clock import to_datetime
@@ -47,13 +47,13 @@ def restore_automations(tx: Tx, backed_up: dict[int, Definition], running: set[i
     """
     paused = []
     for number, current in definitions(tx).items():
-        shelf, old = Shelf(Caller(current.automation.account_id)), backed_up.get(number)
+        scope, old = AutomationScope(Caller(current.automation.account_id)), backed_up.get(number)
         may_run = old and old.automation.is_active and number in running
         if current.automation.is_active and not may_run:
-            automations.set_status(tx, shelf, number, AutomationStatus.PAUSED)
+            automations.set_status(tx, scope, number, AutomationStatus.PAUSED)
             paused.append((old or current).automation.name)
         if old and old.parts != current.parts:
-            automations.update(tx, shelf, number, _edit_to(old))
+            automations.update(tx, scope, number, _edit_to(old))
     return paused
 
 

@@ -15,7 +15,7 @@ from sendara.audience.changes.editing import Changes
 from sendara.audience.consent import consent, hashed_suppressions, list_opt_outs, suppressions
 from sendara.audience.consent.consent import Consent, Deactivation
 from sendara.audience.consent.opt_outs import OptOut
-from sendara.audience.consent.suppressions import Address, Block
+from sendara.audience.consent.suppressions import Address, Restriction
 from sendara.audience.contacts import contacts
 from sendara.audience.contacts.contacts import Contact
 from sendara.audience.lists import lists, members
@@ -135,15 +135,15 @@ def _add_suppressions(tx: Tx, mapping: _Mapping, rows: Sequence[Row]) -> Counter
         if (address := _address(tx, mapping, row)) is None:
             counts["that could not be carried over"] += 1
             continue
-        changed = suppressions.add_missing(tx, Block.SUPPRESSED, [address], row["reason"])
+        changed = suppressions.add_missing(tx, Restriction.SUPPRESSED, [address], row["reason"])
         counts["suppressions"] += len(changed)
         if (
             row["reason"] == suppressions.COMPLAINT
         ):  # it is about the person, whatever their address
             changed = [address, mapping.earlier.get((address.account_id, address.hash), address)]
         for one in changed:
-            suppressions.add(tx, Block.SUPPRESSED, one, row["reason"])
-            suppressions.backdate(tx, Block.SUPPRESSED, one, row["updated_at"])
+            suppressions.add(tx, Restriction.SUPPRESSED, one, row["reason"])
+            suppressions.backdate(tx, Restriction.SUPPRESSED, one, row["updated_at"])
     return counts
 
 

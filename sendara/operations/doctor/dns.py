@@ -15,7 +15,7 @@ from sendara.db import Database, Tx
 from sendara.domains import checks, dmarc, domains, records
 from sendara.domains import findings as in_dns
 from sendara.domains.domains import Domain
-from sendara.domains.findings import Purpose, Standing, tags_of
+from sendara.domains.findings import Purpose, RecordStatus, tags_of
 from sendara.domains.verifier import Verifier
 from sendara.net.outbound import Outbound, OutboundError
 from sendara.operations.doctor.findings import About, Finding, Level
@@ -83,11 +83,11 @@ async def _look(
 def _of_record(sender: _Sender, seen: in_dns.Finding) -> Finding:
     record = seen.record
     about = About(_CHECKS.get(record.purpose, record.purpose), sender.name)
-    if seen.standing is Standing.VERIFIED and not seen.detail:
+    if seen.standing is RecordStatus.VERIFIED and not seen.detail:
         return about.ok(f"The {record.type} record at {record.name} is right.")
     leaves_unsigned = record.purpose is Purpose.DKIM and not sender.relay_signs
-    is_grave = seen.standing is Standing.FAILED or (
-        seen.standing is Standing.PENDING and leaves_unsigned
+    is_grave = seen.standing is RecordStatus.FAILED or (
+        seen.standing is RecordStatus.PENDING and leaves_unsigned
     )
     level = Level.FAILURE if is_grave and sender.sends else Level.WARNING
     if not record.value:
@@ -108,7 +108,9 @@ def _alignment(
     """DMARC passes if DKIM or SPF does, for the domain in From. Our signatures are always its."""
     about = About("alignment", sender.name)
     tags = tags_of(published[0].records[0].lower()) if published else {}
-    by_dkim = in_dns.worst(f for f in seen if f.record.purpose is Purpose.DKIM) is Standing.VERIFIED
+    by_dkim = (
+        in_dns.worst(f for f in seen if f.record.purpose is Purpose.DKIM) is RecordStatus.VERIFIED
+    )
     spf_fault = _spf_fault(sender.name, seen, published, relays, is_strict=tags.get("aspf") == "s")
     if by_dkim:
         return about.ok(f"DKIM aligns with From. {spf_fault or 'So does SPF.'}")
@@ -143,4 +145,4 @@ def _spf_fault(
             return f"SPF is about {envelope}, which is another domain."
         if is_strict:
             return f"SPF is about {envelope}, and aspf=s asks for the very same name."
-    return None if in_dns.worst(spf) is Standing.VERIFIED else "SPF does not pass."
+    return None if in_dns.worst(spf) is RecordStatus.VERIFIED else "SPF does not pass."

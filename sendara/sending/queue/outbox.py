@@ -21,13 +21,13 @@ def topic(*, test_mode: bool, channel: Channel | None = Channel.EMAIL) -> str:
     return "sandbox outbox" if test_mode else f"{channel} outbox"
 
 
-class Terms(NamedTuple):
+class QueueOptions(NamedTuple):
     scheduled_at: Instant | None
     expires_at: Instant | None
     private_contents: Mapping[int, int]  # by message: content to blank once it has its outcome
 
 
-def enqueue(tx: Tx, stream: Stream, ids: Sequence[int], terms: Terms) -> None:
+def enqueue(tx: Tx, stream: Stream, ids: Sequence[int], terms: QueueOptions) -> None:
     state = "scheduled" if terms.scheduled_at else "waiting"
     shared = (stream.id, state, terms.scheduled_at or tx.now, terms.expires_at)
     columns = ("message_id", "private_content_id", "stream_id", "state", "due_at", "expires_at")

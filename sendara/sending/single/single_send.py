@@ -10,7 +10,7 @@ from itertools import chain, islice
 from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
 from sendara.audience.consent import suppressions
-from sendara.audience.consent.suppressions import Block
+from sendara.audience.consent.suppressions import Restriction
 from sendara.audience.contacts import contacts
 from sendara.content.store.contents import Content
 from sendara.core.clock import DAY, MINUTE, Instant
@@ -19,7 +19,7 @@ from sendara.db import Tx
 from sendara.domains import senders
 from sendara.formats.addresses import parse_mailbox
 from sendara.sending import messages, pipeline, streams
-from sendara.sending.pipeline import Admission, Draft, Mailing
+from sendara.sending.pipeline import Admission, Recipient, SendBatch
 from sendara.sending.single import idempotency, send_requests
 from sendara.sending.single.idempotency import Receipt
 from sendara.sending.single.send_requests import Send
@@ -88,7 +88,7 @@ def send_once(tx: Tx, caller: Caller, request: Send) -> int:
 
 def check_unsuppressed(tx: Tx, caller: Caller, recipient: str) -> None:
     """For a sender that can be told at once. Admission looks again."""
-    if Block.SUPPRESSED in suppressions.on(
+    if Restriction.SUPPRESSED in suppressions.on(
         tx, suppressions.address(tx, caller.account_id, recipient)
     ):
         _refuse(Reason.RECIPIENT_SUPPRESSED)
@@ -134,12 +134,12 @@ def _admit(tx: Tx, caller: Caller, requests: list[Send]) -> list[Receipt]:
     scheduled_at = _schedule(tx.now, requests[0])
     default_sender = cache(partial(_default_sender, tx, caller))
     contents = [send_requests.content_of(tx, caller, one, default_sender) for one in requests]
-    mailing = _mailing(tx, caller, requests[0], contents[0], scheduled_at)
+    batch = _mailing(tx, caller, requests[0], contents[0], scheduled_at)
     drafts = _drafts(tx, caller, requests, contents)
     for request, own in zip(requests, drafts, strict=True):
         if request.rule or request.undeliverable:
-            _check_recipient(tx, caller, request, mailing, own[0])
-    admissions = iter(pipeline.admit(tx, mailing, list(chain.from_iterable(drafts))))
+            _check_recipient(tx, caller, request, batch, own[0])
+    admissions = iter(pipeline.admit(tx, batch, list(chain.from_iterable(drafts))))
     ids = [_accept(tx, list(islice(admissions, len(own)))) for own in drafts]
     sent = list(zip(requests, ids, strict=True))
     send_requests.remember(tx, caller, scheduled_at, sent)
@@ -157,10 +157,12 @@ def _accept(tx: Tx, admissions: list[Admission]) -> list[int]:
     return ids
 
 
-def _check_recipient(tx: Tx, caller: Caller, request: Send, mailing: Mailing, draft: Draft) -> None:
+def _check_recipient(
+    tx: Tx, caller: Caller, request: Send, batch: SendBatch, draft: Recipient
+) -> None:
     """Fits the two optional checks into the pipeline's order."""
     account = accounts.get(tx, caller.account_id)
-    [refusal] = pipeline.screen(tx, account, mailing, [draft.address_hash])
+    [refusal] = pipeline.screen(tx, account, batch, [draft.address_hash])
     if request.rule and refusal is not Reason.FROM_NOT_VERIFIED:
         request.rule(tx, caller, request.recipient)
     _refuse(refusal)
@@ -172,12 +174,15 @@ def _check_recipient(tx: Tx, caller: Caller, request: Send, mailing: Mailing, dr
 
 def _drafts(
     tx: Tx, caller: Caller, requests: list[Send], contents: list[Content]
-) -> list[list[Draft]]:
+) -> list[list[Recipient]]:
     """For each request: its recipient's draft, and then those of its copies."""
     addresses = [_addresses(tx, one) for one in requests]
     known = contacts.ids_by_email(tx, caller.account_id, set(chain.from_iterable(addresses)))
     return [
-        [Draft(text, n, request.variables, known.get(n), None, content) for n, text in own.items()]
+        [
+            Recipient(text, n, request.variables, known.get(n), None, content)
+            for n, text in own.items()
+        ]
         for request, content, own in zip(requests, contents, addresses, strict=True)
     ]
 
@@ -192,10 +197,10 @@ def _addresses(tx: Tx, request: Send) -> dict[int, str]:
 
 def _mailing(
     tx: Tx, caller: Caller, request: Send, content: Content, scheduled_at: Instant | None
-) -> Mailing:
+) -> SendBatch:
     name = StreamName(Source.TRANSACTIONAL, parse_mailbox(content.sender).domain)
     lane = Lane.BULK if request.marketing else Lane.PRIORITY
-    return Mailing(
+    return SendBatch(
         stream=streams.open_stream(tx, caller, name, lane, content),
         content=content,
         key_id=caller.key_id,

@@ -1,6 +1,6 @@
 import pytest
 
-from sendara.dashboard.request import Visit
+from sendara.dashboard.request import DashboardRequest
 from tests.dashboard.automations.editing import Editing, path_of
 from tests.support.clients import flows, omnisend, sequences
 from tests.support.clients.dashboard import HOSTILE, signed_in
@@ -144,13 +144,13 @@ async def test_ending_a_run_does_not_undo_a_pause_that_came_just_before(
     await app.contact(tags=["go"])
     await app.settle()
     page = await editor.get(f"/runs/{(await flow.run())['id']}")
-    change = Visit.change
+    change = DashboardRequest.change
 
     async def pause_first(*arguments):
         await app.post(f"{flow.path}/pause")
         return await change(*arguments)
 
-    monkeypatch.setattr(Visit, "change", pause_first)
+    monkeypatch.setattr(DashboardRequest, "change", pause_first)
     await page.submit("End the run")
     await app.contact("bo@example.com", tags=["go"])
     await app.settle()

@@ -8,7 +8,7 @@ import pytest
 
 from sendara.core.errors import SendaraError
 from sendara.imports.options import AmbiguityError, Options
-from sendara.imports.reading.file_reader import Reading
+from sendara.imports.reading.file_reader import FileReader
 from tests.support.harness.process import ROOT
 
 SAMPLES = ROOT / "tests/imports/samples"
@@ -21,7 +21,7 @@ class Read:
 
     def __init__(self, content, name="contacts.csv", **options):
         data = _as_bytes(content)
-        reading = Reading(name, lambda: io.BytesIO(data), Options(**options))
+        reading = FileReader(name, lambda: io.BytesIO(data), Options(**options))
         self.rows = list(reading.rows())
         self.tables, self.warnings = reading.survey.tables, " ".join(reading.survey.warnings)
         self.people = [_person(row) for row in self.rows if row.values]

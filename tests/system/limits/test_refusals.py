@@ -19,23 +19,25 @@ from tests.system.limits.table import LIMITS, MIB
 MEMORY = 1024 * MIB
 CPU_SECONDS = 5
 TOO_SLOW_FOR_EVERY_RUN = {"Domains", "Inline recipients", "Webhooks", "Attachments in all"}
-_FILES = "audience/imports/test_files.py::test_a_file_of_another_kind_or_past_a_limit"
+_FILES = "imports/test_files.py::test_a_file_of_another_kind_or_past_a_limit"
 _INBOUND = "smtpd/test_inbound.py::test_a_full_account_defers_mail_and_strangers_get_ten"
 ELSEWHERE = {
-    "Headers": "limits/test_refusals.py::test_each_limit_holds",
+    "Headers": "system/limits/test_refusals.py::test_each_limit_holds",
     "Requests of an account": "web/test_requests.py::test_the_rate_limit_is_a_sliding_second",
     "Test sends to one recipient": "api/v1/test_test_recipients.py::test_a_verified_recipient",
-    "Items of a Liquid array or range": "limits/test_counts.py::test_a_liquid_range",
-    "Browsers": "limits/test_counts.py::test_a_further_browser",
+    "Items of a Liquid array or range": "system/limits/test_counts.py::test_a_liquid_range",
+    "Browsers": "system/limits/test_counts.py::test_a_further_browser",
     "A file": "cli/test_contacts.py::test_a_file_past_the_limit_is_refused_unread",
-    "Memory to read a workbook, which is held whole": "limits/test_counts.py::test_a_workbook",
+    "Memory to read a workbook, which is held whole": (
+        "system/limits/test_counts.py::test_a_workbook"
+    ),
     **dict.fromkeys(("A file unpacked", "Files and sheets in it", "Columns"), _FILES),
     **dict.fromkeys(("A cell", "A line", "Nesting of a JSON file"), _FILES),
     "Nesting of Omnisend's blocks": "api/omnisend/test_documents.py::test_blocks_can_be_ten_deep",
     **dict.fromkeys(("Stored inbound mail", "Recipients without a login"), _INBOUND),
-    "Signups from one address": "limits/test_counts.py::test_signups",
-    "Connections": "limits/test_counts.py::test_the_listener",
-    "Recipients of a mail": "limits/test_counts.py::test_the_listener",
+    "Signups from one address": "system/limits/test_counts.py::test_signups",
+    "Connections": "system/limits/test_counts.py::test_the_listener",
+    "Recipients of a mail": "system/limits/test_counts.py::test_the_listener",
     "A mail": "smtpd/test_submission.py::test_a_mail_over_the_limit_is_refused",
 }
 

@@ -1,4 +1,4 @@
-"""`sendara db copy`. With `--postgres`, `tests/system/upgrades` also moves a file that has everything."""
+"""`sendara db copy`. The upgrade tests also copy a file that has every kind of row."""
 
 import sqlite3
 from contextlib import closing

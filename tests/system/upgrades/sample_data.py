@@ -121,7 +121,9 @@ async def _sign_in(app, it):
     await page.submit("Save", subject="Draft", source="Words", list_ids=it.list, sender=it.sender)
     await app.db.write(
         lambda tx: login_links.issue(
-            tx, login_links.Ticket.PASSWORD, users.create(tx, 1, "new@acme.test", users.Role.VIEWER)
+            tx,
+            login_links.LinkPurpose.PASSWORD,
+            users.create(tx, 1, "new@acme.test", users.Role.VIEWER),
         )
     )
 

@@ -113,7 +113,7 @@ def _make(name: str, given: Shape, found: dict[str, Any], old: Step | None) -> M
             return Made(push, notes)
         case SendWebhook():
             headers = tuple(Header(name=one.key, value=one.value) for one in given.headers)
-            call = graph.Call(
+            call = graph.WebhookStep(
                 language=LANGUAGE, url=given.callback_url, body=given.body, headers=headers
             )
             return Made(call, {"isSkipAllowed": given.is_skip_allowed})
@@ -162,7 +162,7 @@ def _fields(action: graph.Action) -> dict[str, Any]:
             }
         case graph.Push():
             return {"title": action.title, "body": action.text, "clickUrl": action.url}
-        case graph.Call():
+        case graph.WebhookStep():
             headers = [{"key": one.name, "value": one.value} for one in action.headers]
             return {"callbackUrl": action.url, "body": action.body, "headers": headers}
     assert isinstance(action, graph.Tagging)

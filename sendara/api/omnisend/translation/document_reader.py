@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel
 
 from sendara.accounts.caller import Caller
-from sendara.core.errors import Fault, FaultsError
+from sendara.core.errors import FieldError, InvalidFieldsError
 from sendara.core.ids import Ids
 from sendara.db import Tx
 from sendara.formats import validation
@@ -21,14 +21,14 @@ class Reader:
     tx: Tx
     caller: Caller
     check_url: Callable[[str], str]
-    faults: list[Fault] = field(default_factory=list)
+    faults: list[FieldError] = field(default_factory=list)
 
     @property
     def ids(self) -> Ids:
         return self.tx.keyring.ids
 
     def fault(self, path: str, code: str, problem: str) -> None:
-        self.faults.append(Fault(path, problem, code))
+        self.faults.append(FieldError(path, problem, code))
 
     def read(self, model: type[M], data: Any, path: str) -> M | None:
         if data is None:
@@ -66,4 +66,4 @@ class Reader:
 
     def refuse_faults(self) -> None:
         if self.faults:
-            raise FaultsError(self.faults)
+            raise InvalidFieldsError(self.faults)

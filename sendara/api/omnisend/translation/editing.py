@@ -12,8 +12,8 @@ from sendara.automations.dialects.omnisend import API, USUAL_RULES, utm_for
 from sendara.automations.model.graph import Graph, Step
 from sendara.automations.runtime.send_step import NO_SENDER
 from sendara.automations.store import records
-from sendara.automations.store.records import Automation, Shelf
-from sendara.core.errors import Code, Fault, FaultsError, SendaraError
+from sendara.automations.store.records import Automation, AutomationScope
+from sendara.core.errors import Code, FieldError, InvalidFieldsError, SendaraError
 from sendara.core.ids import Kind
 from sendara.sending.status import Reason
 
@@ -32,7 +32,7 @@ class Editor:
     def __init__(self, reader: Reader, utm_source: str) -> None:
         self._reader = reader
         self._tx = reader.tx
-        self._shelf = Shelf(reader.caller, API)
+        self._scope = AutomationScope(reader.caller, API)
         self._utm_source = utm_source
 
     def create(self, data: dict[str, Any]) -> Automation:
@@ -42,7 +42,7 @@ class Editor:
         self._reader.refuse_faults()
         graph = Graph(rules=rules, steps=tuple(made))
         name = named.name if named else ""
-        return self._save(automations.create(self._tx, self._shelf, name, graph).automation)
+        return self._save(automations.create(self._tx, self._scope, name, graph).automation)
 
     def patch(self, automation_id: int, data: dict[str, Any]) -> Automation:
         current = self._disabled(automation_id)
@@ -60,15 +60,15 @@ class Editor:
 
     def copy(self, original: Automation, name: str) -> Automation:
         name = name.strip() or f"Copy of: {original.name}"[:250]
-        return self._save(automations.copy(self._tx, self._shelf, original.id, name).automation)
+        return self._save(automations.copy(self._tx, self._scope, original.id, name).automation)
 
     def enable(self, automation_id: int, *, enroll_existing: bool) -> Automation:
-        current = records.get(self._tx, self._shelf, automation_id)
+        current = records.get(self._tx, self._scope, automation_id)
         if not current.is_active and (faults := self._obstacles(current)):
-            raise FaultsError(faults, Code.INVALID_STATE)
+            raise InvalidFieldsError(faults, Code.INVALID_STATE)
         started = backfill.activate(
             self._tx,
-            self._shelf,
+            self._scope,
             automation_id,
             include_existing=enroll_existing,
             keep_timers=False,
@@ -76,7 +76,7 @@ class Editor:
         return started.automation
 
     def _disabled(self, automation_id: int) -> Automation:
-        current = records.get(self._tx, self._shelf, automation_id)
+        current = records.get(self._tx, self._scope, automation_id)
         if current.is_active:
             raise SendaraError(Code.INVALID_STATE, "It is enabled. Disable it, and then change it.")
         return current
@@ -100,12 +100,14 @@ class Editor:
         edit = Edit(
             name, lambda rules: rules.model_copy(update={**(changes or {}), "utm": utm}), edited
         )
-        return automations.update(self._tx, self._shelf, current.id, edit).automation
+        return automations.update(self._tx, self._scope, current.id, edit).automation
 
-    def _obstacles(self, automation: Automation) -> list[Fault]:
+    def _obstacles(self, automation: Automation) -> list[FieldError]:
         ids = self._tx.keyring.ids
         faults = []
         for step, reason in preflight.of(self._tx, automation):
             problem, code = _OBSTACLES[reason]
-            faults.append(Fault("blocks", f"Block '{ids.hex(Kind.STEP, step.id)}' {problem}", code))
+            faults.append(
+                FieldError("blocks", f"Block '{ids.hex(Kind.STEP, step.id)}' {problem}", code)
+            )
         return faults

@@ -8,19 +8,19 @@ from sendara.api.omnisend.fields import HexId, Shape, Whole
 from sendara.api.omnisend.translation.document_reader import Reader
 from sendara.api.omnisend.translation.durations import Span
 from sendara.automations.dialects.omnisend import API, LONGEST_GAP, MOST_OVERLAP_DAYS
-from sendara.automations.model.graph import Overlap, Reach, Reentry, Rules
+from sendara.automations.model.graph import ConsentLevel, Overlap, Reentry, Rules
 from sendara.automations.model.timing import in_largest_unit
 from sendara.automations.store import records
-from sendara.automations.store.records import Automation, Shelf
+from sendara.automations.store.records import Automation, AutomationScope
 from sendara.core.ids import Kind
 from sendara.db import Tx
 
 Level = Literal["subscribed", "nonSubscribed", "all"]
 
 _REACHES = {
-    "subscribed": Reach.SUBSCRIBED,
-    "nonSubscribed": Reach.NOT_OPTED_OUT,
-    "all": Reach.EVERYONE,
+    "subscribed": ConsentLevel.SUBSCRIBED,
+    "nonSubscribed": ConsentLevel.NOT_OPTED_OUT,
+    "all": ConsentLevel.EVERYONE,
 }
 _LEVELS = {reach: level for level, reach in _REACHES.items()}
 
@@ -94,7 +94,7 @@ def _overlap(reader: Reader, data: Any, path: str, own_id: int | None) -> Overla
         where = f"{path}.automationIDs[{position}]"
         if number == own_id:
             reader.fault(where, "not_allowed", "is this automation itself")
-        elif records.find(reader.tx, Shelf(reader.caller, API), number) is None:
+        elif records.find(reader.tx, AutomationScope(reader.caller, API), number) is None:
             reader.fault(where, "not_found", "names no automation")
     others = tuple(reader.ids.encode(Kind.AUTOMATION, number) for number in dict.fromkeys(numbers))
     return Overlap(flow_ids=others, within_days=given.within_days)

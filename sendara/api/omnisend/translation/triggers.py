@@ -21,7 +21,7 @@ from sendara.automations.dialects.omnisend_triggers import (
 )
 from sendara.automations.model import conditions
 from sendara.automations.model.conditions import AllOf, AnyOf, Condition, PropertyTest
-from sendara.automations.model.graph import Cue, Rules
+from sendara.automations.model.graph import Rules, Trigger
 from sendara.core.ids import Ids
 
 _THEIR_NAME_FOR_US = "omnisend"
@@ -45,7 +45,7 @@ class Inactivity(Shape):
     duration: Span
 
 
-class Trigger(Shape):
+class WorkflowTrigger(Shape):
     condition: TriggerCondition
     audience_filter_group: FilterGroup | None = None
     inactivity_settings: Inactivity | None = Field(None, description="In units up to weeks.")
@@ -77,8 +77,8 @@ def read_trigger(reader: Reader, data: Any, *, is_new: bool) -> dict[str, Any]:
     return changes
 
 
-def read_exits(reader: Reader, data: Any) -> tuple[Cue, ...]:
-    cues: list[Cue] = []
+def read_exits(reader: Reader, data: Any) -> tuple[Trigger, ...]:
+    cues: list[Trigger] = []
     for path, one in reader.items(data, "exitConditions", _MOST_EXITS):
         given = reader.read(EventName, one, path)
         group = one.get("filterGroup") if isinstance(one, dict) else None
@@ -95,7 +95,9 @@ def read_exits(reader: Reader, data: Any) -> tuple[Cue, ...]:
             origin = (
                 our_origin(given.origin) if given.origin and given.event != SUBSCRIBED else None
             )
-            cues.append(Cue(kind=SignalKind.EVENT, subject=given.event, origin=origin, filter=test))
+            cues.append(
+                Trigger(kind=SignalKind.EVENT, subject=given.event, origin=origin, filter=test)
+            )
     return tuple(cues)
 
 
@@ -130,7 +132,7 @@ def _read_condition(reader: Reader, data: Any, path: str) -> dict[str, Any]:
         return {}
     test = conditions.all_of(list(groups)) if groups else None
     if given.event == BIRTHDAY:
-        cue = Cue(kind=SignalKind.BIRTHDAY, offset_hours=_offset(reader, groups, where))
+        cue = Trigger(kind=SignalKind.BIRTHDAY, offset_hours=_offset(reader, groups, where))
         shown = [filters.show_group(reader.ids, group) for group in groups]
         return {"triggers": (cue,), "notes": {BIRTHDAY: shown}}
     if given.event == ENTERED_SEGMENT:
@@ -138,7 +140,7 @@ def _read_condition(reader: Reader, data: Any, path: str) -> dict[str, Any]:
     if given.event == BACK_IN_STOCK and groups:
         reader.fault(where, "not_allowed", "this event takes no filters")
     origin = _origin(reader, given, f"{path}.origin")
-    cue = Cue(kind=SignalKind.EVENT, subject=given.event, origin=origin, filter=test)
+    cue = Trigger(kind=SignalKind.EVENT, subject=given.event, origin=origin, filter=test)
     return {"triggers": (cue,), "notes": {}}
 
 
@@ -168,7 +170,7 @@ def _offset(reader: Reader, groups: list[AllOf | AnyOf], path: str) -> int:
     return 0
 
 
-def _segment_cues(reader: Reader, test: Condition | None, path: str) -> list[Cue]:
+def _segment_cues(reader: Reader, test: Condition | None, path: str) -> list[Trigger]:
     named = [
         value
         for where, one in (conditions.tests_in(test) if test else ())
@@ -182,10 +184,10 @@ def _segment_cues(reader: Reader, test: Condition | None, path: str) -> list[Cue
     elif None in numbers:
         reader.fault(path, "not_found", f"{str(named[numbers.index(None)])[:40]} names no segment")
     kind = SignalKind.SEGMENT_ENTERED
-    return [Cue(kind=kind, subject=str(n), filter=test) for n in dict.fromkeys(numbers) if n]
+    return [Trigger(kind=kind, subject=str(n), filter=test) for n in dict.fromkeys(numbers) if n]
 
 
-def _show_name(cue: Cue) -> dict[str, Any]:
+def _show_name(cue: Trigger) -> dict[str, Any]:
     if cue.kind is SignalKind.SEGMENT_ENTERED:
         return {"event": ENTERED_SEGMENT, "origin": _THEIR_NAME_FOR_US}
     origin = _THEIR_NAME_FOR_US if cue.origin == OURS else cue.origin

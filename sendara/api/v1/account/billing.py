@@ -7,7 +7,7 @@ from sendara.accounts.keys import Scope
 from sendara.accounts.polar import Polar
 from sendara.api.v1.fields import Model, Request
 from sendara.web import bodies
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import MEGABYTE, PUBLIC, Routes
 
 routes = Routes()
@@ -45,9 +45,9 @@ class PlanChanged(Model):
 
 
 @routes.get("/v1/billing", Scope.READ)
-async def get_billing(call: Call) -> Billing:
-    subscription = await call.db.read(billing.current, call.caller.live_account_id)
-    used = await call.db.read(usage.report, call.caller.live_account_id, None)
+async def get_billing(request: ApiRequest) -> Billing:
+    subscription = await request.db.read(billing.current, request.caller.live_account_id)
+    used = await request.db.read(usage.report, request.caller.live_account_id, None)
     return Billing(
         plan=subscription.plan if subscription and subscription.has_access else "free",
         subscription_status=subscription.status if subscription else "none",
@@ -56,23 +56,23 @@ async def get_billing(call: Call) -> Billing:
 
 
 @routes.post("/v1/billing/checkout", Scope.ADMIN)
-async def start_checkout(call: Call, body: CheckoutRequest) -> BillingLink | PlanChanged:
+async def start_checkout(request: ApiRequest, body: CheckoutRequest) -> BillingLink | PlanChanged:
     """An account that has a subscription gets it changed in place."""
-    plan, url = await _polar(call).checkout(call.caller, body.plan, body.period)
+    plan, url = await _polar(request).checkout(request.caller, body.plan, body.period)
     return BillingLink(url=url) if url else PlanChanged(plan=plan)
 
 
 @routes.post("/v1/billing/portal", Scope.ADMIN)
-async def open_billing_portal(call: Call) -> BillingLink:
-    return BillingLink(url=await _polar(call).portal(call.caller))
+async def open_billing_portal(request: ApiRequest) -> BillingLink:
+    return BillingLink(url=await _polar(request).portal(request.caller))
 
 
 @routes.post("/v1/public/billing/polar", PUBLIC, status=204)
-async def receive_polar_event(call: Call) -> None:
+async def receive_polar_event(request: ApiRequest) -> None:
     """Polar's webhook, which its signature authenticates."""
-    await _polar(call).receive(call.request.headers, await bodies.read(call.request, MEGABYTE))
+    await _polar(request).receive(request.http.headers, await bodies.read(request.http, MEGABYTE))
 
 
-def _polar(call: Call) -> Polar:
-    services = call.services
+def _polar(request: ApiRequest) -> Polar:
+    services = request.services
     return Polar(services.settings.billing.polar, services.db, services.outbound, services.clock)

@@ -11,7 +11,7 @@ from sendara.api.v1.account.domains import DnsRecord
 from sendara.api.v1.fields import Model, Request
 from sendara.domains import bimi
 from sendara.web.bodies import FormModel
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import PUBLIC, Routes
 
 routes = Routes()
@@ -64,29 +64,29 @@ class Bimi(Model):
 
 
 @routes.get("/v1/domains/{domain}/bimi", Scope.READ)
-async def get_bimi(call: Call) -> Bimi:
+async def get_bimi(request: ApiRequest) -> Bimi:
     return _present(
-        await call.services.bimi.state(call.caller.live_account_id, call.path("domain"))
+        await request.services.bimi.state(request.caller.live_account_id, request.path("domain"))
     )
 
 
 @routes.put("/v1/domains/{domain}/bimi", Scope.ADMIN)
-async def link_bimi_logo(call: Call, body: LogoLink) -> Bimi:
+async def link_bimi_logo(request: ApiRequest, body: LogoLink) -> Bimi:
     """Fetches the logo, and checks that it is SVG Tiny PS."""
-    domain = call.path("domain")
-    return _present(await call.services.bimi.link_logo(call.caller, domain, body.logo_url))
+    domain = request.path("domain")
+    return _present(await request.services.bimi.link_logo(request.caller, domain, body.logo_url))
 
 
 @routes.post("/v1/domains/{domain}/bimi/logo", Scope.ADMIN, max_body=2 * bimi.MAX_BYTES)
-async def upload_bimi_logo(call: Call, body: LogoUpload) -> Bimi:
+async def upload_bimi_logo(request: ApiRequest, body: LogoUpload) -> Bimi:
     """Takes SVG Tiny PS of up to 1 MiB as the multipart part `file`, and hosts it."""
-    domain = call.path("domain")
-    return _present(await call.services.bimi.host_logo(call.caller, domain, body.file or b""))
+    domain = request.path("domain")
+    return _present(await request.services.bimi.host_logo(request.caller, domain, body.file or b""))
 
 
 @routes.get(bimi.LOGO_PATH, PUBLIC)
-async def get_bimi_logo(call: Call) -> Response:
-    logo = await call.db.read(bimi.hosted_logo, call.path("domain"))
+async def get_bimi_logo(request: ApiRequest) -> Response:
+    logo = await request.db.read(bimi.hosted_logo, request.path("domain"))
     return Response(logo, headers=_LOGO_HEADERS, media_type="image/svg+xml")
 
 

@@ -7,8 +7,8 @@ from sendara.api.v1.fields import Model, Request, Time
 from sendara.core.ids import Kind
 from sendara.domains import domains, records
 from sendara.domains.fields import DomainName, FromName
-from sendara.domains.findings import Finding, Purpose, Standing, worst
-from sendara.web.request import Call
+from sendara.domains.findings import Finding, Purpose, RecordStatus, worst
+from sendara.web.request import ApiRequest
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -32,7 +32,7 @@ class RecordResult(Model):
     field: Purpose
     type: str
     name: str
-    status: Standing
+    status: RecordStatus
     detail: str
     found: list[str] = Field(description="What DNS has there.")
 
@@ -42,10 +42,12 @@ class Domain(Model):
     account_id: str
     domain: str
     can_send: bool
-    dkim_status: Standing
-    spf_status: Standing
-    dmarc_status: Standing
-    txt_status: Standing = Field(description="Whether the domain is proved to be the account's.")
+    dkim_status: RecordStatus
+    spf_status: RecordStatus
+    dmarc_status: RecordStatus
+    txt_status: RecordStatus = Field(
+        description="Whether the domain is proved to be the account's."
+    )
     dns_records: list[DnsRecord]
     results: list[RecordResult] = Field(description="Of the last check.")
     mail_from_domain: str
@@ -70,63 +72,70 @@ class DomainCheck(Model):
 
 
 @routes.post("/v1/domains", Scope.ADMIN, status=201)
-async def add_domain(call: Call, body: DomainRequest) -> Domain:
+async def add_domain(request: ApiRequest, body: DomainRequest) -> Domain:
     from_name = body.default_from_name or ""
-    return _present(call, await call.services.verifier.add(call.caller, body.domain, from_name))
+    return _present(
+        request, await request.services.verifier.add(request.caller, body.domain, from_name)
+    )
 
 
 @routes.get("/v1/domains", Scope.READ)
-async def list_domains(call: Call) -> Domains:
-    found = await call.db.read(domains.every, call.caller.live_account_id)
-    return Domains(domains=[_present(call, one) for one in found])
+async def list_domains(request: ApiRequest) -> Domains:
+    found = await request.db.read(domains.every, request.caller.live_account_id)
+    return Domains(domains=[_present(request, one) for one in found])
 
 
 @routes.get("/v1/domains/{domain}", Scope.READ)
-async def get_domain(call: Call) -> Domain:
+async def get_domain(request: ApiRequest) -> Domain:
     return _present(
-        call, await call.db.read(domains.get, call.caller.live_account_id, call.path("domain"))
+        request,
+        await request.db.read(domains.get, request.caller.live_account_id, request.path("domain")),
     )
 
 
 @routes.put("/v1/domains/{domain}", Scope.ADMIN)
-async def update_domain(call: Call, body: DomainEdit) -> Domain:
-    name, from_name = call.path("domain"), body.default_from_name
-    return _present(call, await call.db.write(domains.rename_sender, call.caller, name, from_name))
+async def update_domain(request: ApiRequest, body: DomainEdit) -> Domain:
+    name, from_name = request.path("domain"), body.default_from_name
+    return _present(
+        request, await request.db.write(domains.rename_sender, request.caller, name, from_name)
+    )
 
 
 @routes.delete("/v1/domains/{domain}", Scope.ADMIN)
-async def delete_domain(call: Call) -> None:
-    await call.db.write(domains.delete, call.caller, call.path("domain"))
+async def delete_domain(request: ApiRequest) -> None:
+    await request.db.write(domains.delete, request.caller, request.path("domain"))
 
 
 @routes.post("/v1/domains/{domain}/verify", Scope.ADMIN)
-async def verify_domain(call: Call) -> DomainCheck:
-    domain = await call.services.verifier.verify(call.caller, call.path("domain"))
+async def verify_domain(request: ApiRequest) -> DomainCheck:
+    domain = await request.services.verifier.verify(request.caller, request.path("domain"))
     return DomainCheck(
         domain=domain.name,
-        fully_verified=worst(domain.findings) is Standing.VERIFIED,
+        fully_verified=worst(domain.findings) is RecordStatus.VERIFIED,
         can_send=domain.can_send,
         results=[_result(finding) for finding in domain.findings],
     )
 
 
 @routes.post("/v1/domains/{domain}/dkim/rotate", Scope.ADMIN)
-async def rotate_dkim_key(call: Call) -> Domain:
+async def rotate_dkim_key(request: ApiRequest) -> Domain:
     """Adds a new key's record. The old key signs until that record verifies."""
-    return _present(call, await call.services.verifier.rotate_key(call.caller, call.path("domain")))
+    return _present(
+        request, await request.services.verifier.rotate_key(request.caller, request.path("domain"))
+    )
 
 
-def _present(call: Call, domain: domains.Domain) -> Domain:
-    relays = call.services.settings.relays
+def _present(request: ApiRequest, domain: domains.Domain) -> Domain:
+    relays = request.services.settings.relays
     return Domain(
-        id=call.public_id(Kind.DOMAIN, domain.id),
-        account_id=call.public_id(Kind.ACCOUNT, domain.account_id),
+        id=request.public_id(Kind.DOMAIN, domain.id),
+        account_id=request.public_id(Kind.ACCOUNT, domain.account_id),
         domain=domain.name,
         can_send=domain.can_send,
         dkim_status=domain.standing(Purpose.DKIM),
         spf_status=domain.standing(Purpose.SPF),
         dmarc_status=domain.standing(Purpose.DMARC),
-        txt_status=Standing.VERIFIED if domain.can_send else domain.standing(Purpose.OWNERSHIP),
+        txt_status=RecordStatus.VERIFIED if domain.can_send else domain.standing(Purpose.OWNERSHIP),
         dns_records=[DnsRecord(**dict(record)) for record in records.needed(domain, relays)],
         results=[_result(finding) for finding in domain.findings],
         mail_from_domain=records.mail_from_domain(domain, relays),

@@ -7,7 +7,7 @@ from sendara.accounts.keys import ApiKey, Permission, Scope
 from sendara.api.v1.fields import Flag, Model, Request, Time
 from sendara.core.ids import Kind
 from sendara.web.fields import Text
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -39,38 +39,38 @@ class Keys(Model):
 
 
 @routes.post("/v1/keys", Scope.ADMIN, status=201)
-async def create_key(call: Call, body: KeyRequest) -> KeyWithSecret:
-    key, secret = await call.db.write(
+async def create_key(request: ApiRequest, body: KeyRequest) -> KeyWithSecret:
+    key, secret = await request.db.write(
         keys.create,
-        call.caller,
+        request.caller,
         body.scope,
         test_mode=body.test_mode,
         name=body.name,
         permissions=body.permissions,
     )
-    return KeyWithSecret(key=secret, **dict(_present(call, key)))
+    return KeyWithSecret(key=secret, **dict(_present(request, key)))
 
 
 @routes.get("/v1/keys", Scope.ADMIN)
-async def list_keys(call: Call) -> Keys:
-    found = await call.db.read(keys.every, call.caller)
-    return Keys(keys=[_present(call, key) for key in found])
+async def list_keys(request: ApiRequest) -> Keys:
+    found = await request.db.read(keys.every, request.caller)
+    return Keys(keys=[_present(request, key) for key in found])
 
 
 @routes.post("/v1/keys/{id}/rotate", Scope.ADMIN)
-async def rotate_key(call: Call) -> KeyWithSecret:
-    key, secret = await call.db.write(keys.rotate, call.caller, call.path_id(Kind.KEY))
-    return KeyWithSecret(key=secret, **dict(_present(call, key)))
+async def rotate_key(request: ApiRequest) -> KeyWithSecret:
+    key, secret = await request.db.write(keys.rotate, request.caller, request.path_id(Kind.KEY))
+    return KeyWithSecret(key=secret, **dict(_present(request, key)))
 
 
 @routes.delete("/v1/keys/{id}", Scope.ADMIN)
-async def revoke_key(call: Call) -> None:
-    await call.db.write(keys.revoke, call.caller, call.path_id(Kind.KEY))
+async def revoke_key(request: ApiRequest) -> None:
+    await request.db.write(keys.revoke, request.caller, request.path_id(Kind.KEY))
 
 
-def _present(call: Call, key: ApiKey) -> Key:
+def _present(request: ApiRequest, key: ApiKey) -> Key:
     return Key(
-        id=call.public_id(Kind.KEY, key.id),
+        id=request.public_id(Kind.KEY, key.id),
         name=key.name,
         key_prefix=key.prefix,
         scope=key.scope,

@@ -6,11 +6,11 @@ from pydantic import ConfigDict, Field, StringConstraints, model_validator
 
 from sendara.accounts import usage
 from sendara.accounts.keys import Scope
-from sendara.accounts.usage import Cap, Line
+from sendara.accounts.usage import Cap, UsageLine
 from sendara.api.v1.fields import Model, Request
 from sendara.core.ids import Kind
 from sendara.formats.addresses import Channel
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -72,8 +72,8 @@ class Credits(Model):
 
 
 @routes.get("/v1/usage", Scope.READ)
-async def get_usage(call: Call, query: PeriodQuery) -> Usage:
-    found = await call.db.read(usage.report, call.caller.live_account_id, query.period)
+async def get_usage(request: ApiRequest, query: PeriodQuery) -> Usage:
+    found = await request.db.read(usage.report, request.caller.live_account_id, query.period)
     count, cost = _sums(found.lines)
     marketing_count, marketing_cost = _sums([line for line in found.lines if line.marketing])
     by_channel = {
@@ -90,33 +90,33 @@ async def get_usage(call: Call, query: PeriodQuery) -> Usage:
             ChannelUsage(channel=c, send_count=n, cost_micros=m) for c, (n, m) in by_channel.items()
         ],
         spend_caps=[
-            SpendCapStanding(spent_micros=spent, **dict(_present(call, cap)))
+            SpendCapStanding(spent_micros=spent, **dict(_present(request, cap)))
             for cap, spent in found.caps
         ],
     )
 
 
 @routes.put("/v1/spend-caps", Scope.ADMIN)
-async def set_spend_cap(call: Call, body: SpendCapRequest) -> SpendCap:
-    key_id = call.field_id(Kind.KEY, body.key_id, "key_id") if body.key_id else None
+async def set_spend_cap(request: ApiRequest, body: SpendCapRequest) -> SpendCap:
+    key_id = request.field_id(Kind.KEY, body.key_id, "key_id") if body.key_id else None
     cap = Cap(key_id, body.soft_limit_micros, body.hard_limit_micros)
-    await call.db.write(usage.set_cap, call.caller, cap)
-    return _present(call, cap)
+    await request.db.write(usage.set_cap, request.caller, cap)
+    return _present(request, cap)
 
 
 @routes.get("/v1/credits", Scope.READ)
-async def get_credits(call: Call) -> Credits:
+async def get_credits(request: ApiRequest) -> Credits:
     """A self-hosted account has no prepaid credit, so this is always zero."""
     return Credits()
 
 
-def _sums(lines: list[Line]) -> tuple[int, int]:
+def _sums(lines: list[UsageLine]) -> tuple[int, int]:
     return sum(line.messages for line in lines), sum(line.cost_micros for line in lines)
 
 
-def _present(call: Call, cap: Cap) -> SpendCap:
+def _present(request: ApiRequest, cap: Cap) -> SpendCap:
     return SpendCap(
-        key_id=call.optional_id(Kind.KEY, cap.key_id),
+        key_id=request.optional_id(Kind.KEY, cap.key_id),
         soft_limit_micros=cap.soft_micros,
         hard_limit_micros=cap.hard_micros,
     )

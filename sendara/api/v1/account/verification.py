@@ -5,7 +5,7 @@ from typing import Literal
 from sendara.accounts.keys import Scope
 from sendara.api.v1.fields import Model
 from sendara.domains import senders
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -25,9 +25,9 @@ class AccountVerification(Model):
 
 
 @routes.get("/v1/account/verification", Scope.READ)
-async def get_account_verification(call: Call) -> AccountVerification:
+async def get_account_verification(request: ApiRequest) -> AccountVerification:
     """The account is in the sandbox until there is a relay, and a domain that it may send from."""
-    sender, domains = await call.db.read(senders.standing, call.caller.live_account_id)
+    sender, domains = await request.db.read(senders.standing, request.caller.live_account_id)
     details = f"May send from {', '.join(domains)}." if domains else "Needs a relay and a sender."
     email = ChannelStanding(
         status="verified" if domains else "pending",

@@ -5,7 +5,7 @@ from pydantic import Field
 from sendara.accounts.keys import Scope
 from sendara.api.v1.fields import Flag, Model, Paging, Request, Time
 from sendara.core.ids import Kind
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import Routes
 from sendara.webhooks import deliveries, subscriptions
 from sendara.webhooks.deliveries import DeliveryStatus
@@ -61,66 +61,73 @@ class Deliveries(Model):
 
 
 @routes.post("/v1/webhooks", Scope.ADMIN, status=201)
-async def create_webhook(call: Call, body: WebhookRequest) -> WebhookWithSecret:
-    url = check_url(call.services.outbound, body.endpoint_url)
-    made = await call.db.write(subscriptions.create, call.caller, url, body.event_types)
-    return _with_secret(call, made)
+async def create_webhook(request: ApiRequest, body: WebhookRequest) -> WebhookWithSecret:
+    url = check_url(request.services.outbound, body.endpoint_url)
+    made = await request.db.write(subscriptions.create, request.caller, url, body.event_types)
+    return _with_secret(request, made)
 
 
 @routes.get("/v1/webhooks", Scope.READ)
-async def list_webhooks(call: Call) -> Webhooks:
-    found = await call.db.read(subscriptions.every, call.caller)
-    return Webhooks(webhooks=[_present(call, one) for one in found])
+async def list_webhooks(request: ApiRequest) -> Webhooks:
+    found = await request.db.read(subscriptions.every, request.caller)
+    return Webhooks(webhooks=[_present(request, one) for one in found])
 
 
 @routes.get("/v1/webhooks/{id}", Scope.READ)
-async def get_webhook(call: Call) -> Webhook:
-    return _present(call, await call.db.read(subscriptions.get, call.caller, _id(call)))
+async def get_webhook(request: ApiRequest) -> Webhook:
+    return _present(request, await request.db.read(subscriptions.get, request.caller, _id(request)))
 
 
 @routes.put("/v1/webhooks/{id}", Scope.ADMIN)
-async def update_webhook(call: Call, body: WebhookChanges) -> Webhook:
+async def update_webhook(request: ApiRequest, body: WebhookChanges) -> Webhook:
     url = (
-        None if body.endpoint_url is None else check_url(call.services.outbound, body.endpoint_url)
+        None
+        if body.endpoint_url is None
+        else check_url(request.services.outbound, body.endpoint_url)
     )
     edit = Edit(url, body.event_types, body.is_active)
-    return _present(call, await call.db.write(subscriptions.update, call.caller, _id(call), edit))
+    return _present(
+        request, await request.db.write(subscriptions.update, request.caller, _id(request), edit)
+    )
 
 
 @routes.delete("/v1/webhooks/{id}", Scope.ADMIN)
-async def delete_webhook(call: Call) -> None:
-    await call.db.write(subscriptions.delete, call.caller, _id(call))
+async def delete_webhook(request: ApiRequest) -> None:
+    await request.db.write(subscriptions.delete, request.caller, _id(request))
 
 
 @routes.post("/v1/webhooks/{id}/rotate-secret", Scope.ADMIN)
-async def rotate_webhook_secret(call: Call) -> WebhookWithSecret:
-    rotated = await call.db.write(subscriptions.rotate_secret, call.caller, _id(call))
-    return _with_secret(call, rotated)
+async def rotate_webhook_secret(request: ApiRequest) -> WebhookWithSecret:
+    rotated = await request.db.write(subscriptions.rotate_secret, request.caller, _id(request))
+    return _with_secret(request, rotated)
 
 
 @routes.get("/v1/webhooks/{id}/deliveries", Scope.READ)
-async def list_deliveries(call: Call, query: Paging) -> Deliveries:
-    found = await call.db.read(deliveries.newest, call.caller, _id(call), query.size(), query.start)
-    return Deliveries(deliveries=[_delivery(call, one) for one in found])
+async def list_deliveries(request: ApiRequest, query: Paging) -> Deliveries:
+    found = await request.db.read(
+        deliveries.newest, request.caller, _id(request), query.size(), query.start
+    )
+    return Deliveries(deliveries=[_delivery(request, one) for one in found])
 
 
 @routes.post("/v1/webhooks/{id}/deliveries/{deliveryId}/replay", Scope.ADMIN, status=202)
-async def replay_delivery(call: Call) -> Delivery:
+async def replay_delivery(request: ApiRequest) -> Delivery:
     """Posts the same event again, as a new delivery."""
-    delivery_id = call.path_id(Kind.DELIVERY, "deliveryId")
+    delivery_id = request.path_id(Kind.DELIVERY, "deliveryId")
     return _delivery(
-        call, await call.db.write(deliveries.replay, call.caller, _id(call), delivery_id)
+        request,
+        await request.db.write(deliveries.replay, request.caller, _id(request), delivery_id),
     )
 
 
-def _id(call: Call) -> int:
-    return call.path_id(Kind.WEBHOOK)
+def _id(request: ApiRequest) -> int:
+    return request.path_id(Kind.WEBHOOK)
 
 
-def _present(call: Call, webhook: subscriptions.Webhook) -> Webhook:
+def _present(request: ApiRequest, webhook: subscriptions.Webhook) -> Webhook:
     return Webhook(
-        id=call.public_id(Kind.WEBHOOK, webhook.id),
-        account_id=call.public_id(Kind.ACCOUNT, webhook.account_id),
+        id=request.public_id(Kind.WEBHOOK, webhook.id),
+        account_id=request.public_id(Kind.ACCOUNT, webhook.account_id),
         endpoint_url=webhook.url,
         event_types=list(webhook.event_types),
         is_active=webhook.is_active,
@@ -128,14 +135,14 @@ def _present(call: Call, webhook: subscriptions.Webhook) -> Webhook:
     )
 
 
-def _with_secret(call: Call, webhook: subscriptions.Webhook) -> WebhookWithSecret:
-    return WebhookWithSecret(signing_secret=webhook.secret, **dict(_present(call, webhook)))
+def _with_secret(request: ApiRequest, webhook: subscriptions.Webhook) -> WebhookWithSecret:
+    return WebhookWithSecret(signing_secret=webhook.secret, **dict(_present(request, webhook)))
 
 
-def _delivery(call: Call, delivery: deliveries.Delivery) -> Delivery:
+def _delivery(request: ApiRequest, delivery: deliveries.Delivery) -> Delivery:
     return Delivery(
-        id=call.public_id(Kind.DELIVERY, delivery.id),
-        subscription_id=call.public_id(Kind.WEBHOOK, delivery.webhook_id),
+        id=request.public_id(Kind.DELIVERY, delivery.id),
+        subscription_id=request.public_id(Kind.WEBHOOK, delivery.webhook_id),
         event_id=delivery.event_id,
         event_type=delivery.event_type,
         status=delivery.status,

@@ -14,7 +14,7 @@ from sendara.core.errors import invalid
 from sendara.core.ids import Kind
 from sendara.formats.addresses import Channel
 from sendara.web.fields import Name
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -39,12 +39,14 @@ class Affected(Model):
 
 
 @routes.post("/v1/contacts/bulk", Scope.ADMIN)
-async def change_contacts(call: Call, body: BulkRequest) -> Affected:
-    ids = [number for text in body.ids if (number := call.find_id(Kind.CONTACT, text))]
-    return Affected(affected=await bulk.apply(call.db, call.caller, ids, _action(call, body)))
+async def change_contacts(request: ApiRequest, body: BulkRequest) -> Affected:
+    ids = [number for text in body.ids if (number := request.find_id(Kind.CONTACT, text))]
+    return Affected(
+        affected=await bulk.apply(request.db, request.caller, ids, _action(request, body))
+    )
 
 
-def _action(call: Call, body: BulkRequest) -> bulk.Action:
+def _action(request: ApiRequest, body: BulkRequest) -> bulk.Action:
     def needed(field: str, value: T | None) -> T:
         if value is None:
             raise invalid(field, f"is required for {body.action}")
@@ -55,12 +57,12 @@ def _action(call: Call, body: BulkRequest) -> bulk.Action:
             tags = [needed("tag", body.tag)]
             return Retag(add=tags) if body.action == "add_tag" else Retag(remove=tags)
         case "add_to_list" | "remove_from_list":
-            list_id = call.field_id(Kind.LIST, needed("list_id", body.list_id), "list_id")
+            list_id = request.field_id(Kind.LIST, needed("list_id", body.list_id), "list_id")
             return bulk.SetMembership(list_id, present=body.action == "add_to_list")
         case "set_consent":
             field = f"{needed('channel', body.channel)}_consent"
             values: dict[str, Any] = {field: needed("consent", body.consent)}
             change = ContactRequest.model_construct(consented_at=body.consented_at, **values)
-            return change.to_stated_changes(call.services.clock.now())
+            return change.to_stated_changes(request.services.clock.now())
         case "delete":
             return bulk.Delete()

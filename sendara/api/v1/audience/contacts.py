@@ -22,7 +22,7 @@ from sendara.operations import activity
 from sendara.sending.status import EventType
 from sendara.sending.streams import Source
 from sendara.web.fields import Email, EmailOrEmpty, PhoneOrEmpty, Text
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -140,65 +140,69 @@ class ConsentProofs(Model):
 
 
 @routes.post("/v1/contacts", Scope.ADMIN, status=201)
-async def create_contact(call: Call, body: ContactRequest) -> Contact:
-    changes = body.to_stated_changes(call.services.clock.now())
-    return present(call, await call.db.write(editing.create, call.caller, changes))
+async def create_contact(request: ApiRequest, body: ContactRequest) -> Contact:
+    changes = body.to_stated_changes(request.services.clock.now())
+    return present(request, await request.db.write(editing.create, request.caller, changes))
 
 
 @routes.get("/v1/contacts", Scope.READ)
-async def list_contacts(call: Call, query: ContactQuery) -> Contacts:
-    if call.request.query_params.get("email") == "":
+async def list_contacts(request: ApiRequest, query: ContactQuery) -> Contacts:
+    if request.http.query_params.get("email") == "":
         return Contacts(contacts=[])  # a look-up with an empty variable must not find someone else
-    found = await call.db.read(query.page, call.account_id)
-    return Contacts(contacts=[present(call, contact) for contact in found])
+    found = await request.db.read(query.page, request.account_id)
+    return Contacts(contacts=[present(request, contact) for contact in found])
 
 
 @routes.get("/v1/contacts/usage", Scope.READ)
-async def get_contact_usage(call: Call) -> ContactUsage:
+async def get_contact_usage(request: ApiRequest) -> ContactUsage:
     """A limit of 0 is no limit."""
-    return ContactUsage(count=await call.db.read(contacts.count, call.account_id))
+    return ContactUsage(count=await request.db.read(contacts.count, request.account_id))
 
 
 @routes.get("/v1/contacts/{id}", Scope.READ)
-async def get_contact(call: Call) -> Contact:
-    contact_id = call.path_id(Kind.CONTACT)
-    return present(call, await call.db.read(contacts.get, call.account_id, contact_id))
+async def get_contact(request: ApiRequest) -> Contact:
+    contact_id = request.path_id(Kind.CONTACT)
+    return present(request, await request.db.read(contacts.get, request.account_id, contact_id))
 
 
 @routes.put("/v1/contacts/{id}", Scope.ADMIN)
-async def update_contact(call: Call, body: ContactRequest) -> Contact:
+async def update_contact(request: ApiRequest, body: ContactRequest) -> Contact:
     contact_id, changes = (
-        call.path_id(Kind.CONTACT),
-        body.to_stated_changes(call.services.clock.now()),
+        request.path_id(Kind.CONTACT),
+        body.to_stated_changes(request.services.clock.now()),
     )
-    return present(call, await call.db.write(editing.update, call.caller, contact_id, changes))
+    return present(
+        request, await request.db.write(editing.update, request.caller, contact_id, changes)
+    )
 
 
 @routes.delete("/v1/contacts/{id}", Scope.ADMIN)
-async def delete_contact(call: Call) -> None:
-    await call.db.write(editing.delete, call.caller, call.path_id(Kind.CONTACT))
+async def delete_contact(request: ApiRequest) -> None:
+    await request.db.write(editing.delete, request.caller, request.path_id(Kind.CONTACT))
 
 
 @routes.get("/v1/contacts/{id}/activity", Scope.READ)
-async def list_contact_activity(call: Call, query: Paging) -> Activity:
-    contact_id = call.path_id(Kind.CONTACT)
-    found = await call.db.read(
-        activity.newest, call.account_id, contact_id, query.start + query.size()
+async def list_contact_activity(request: ApiRequest, query: Paging) -> Activity:
+    contact_id = request.path_id(Kind.CONTACT)
+    found = await request.db.read(
+        activity.newest, request.account_id, contact_id, query.start + query.size()
     )
     return Activity(events=[ActivityEvent(**one._asdict()) for one in found[query.start :]])
 
 
 @routes.get("/v1/contacts/{id}/consents", Scope.READ)
-async def list_consent_proofs(call: Call) -> ConsentProofs:
+async def list_consent_proofs(request: ApiRequest) -> ConsentProofs:
     """Lists the proofs of consent: the person's own acts, and statements that they agreed."""
-    found = await call.db.read(consent_proofs.of, call.account_id, call.path_id(Kind.CONTACT))
-    return ConsentProofs(consents=[_proof(call, proof) for proof in found])
+    found = await request.db.read(
+        consent_proofs.of, request.account_id, request.path_id(Kind.CONTACT)
+    )
+    return ConsentProofs(consents=[_proof(request, proof) for proof in found])
 
 
-def _proof(call: Call, proof: Proof) -> ConsentProof:
-    form_id = call.optional_id(Kind.FORM, proof.form_id)
+def _proof(request: ApiRequest, proof: Proof) -> ConsentProof:
+    form_id = request.optional_id(Kind.FORM, proof.form_id)
     return ConsentProof(**proof._asdict() | {"form_id": form_id})
 
 
-def present(call: Call, contact: contacts.Contact) -> Contact:
-    return Contact(**contacts.shown(contact, call.db.keyring.ids))
+def present(request: ApiRequest, contact: contacts.Contact) -> Contact:
+    return Contact(**contacts.shown(contact, request.db.keyring.ids))

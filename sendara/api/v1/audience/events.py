@@ -15,7 +15,7 @@ from sendara.audience.events.contact_events import ContactEvent
 from sendara.core.ids import Kind
 from sendara.formats.addresses import Channel
 from sendara.web.fields import Email, Name, PhoneOrEmpty, Text
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -55,17 +55,17 @@ class EventTaken(Model):
 
 
 @routes.post("/v1/events", Scope.SEND, status=202)
-async def post_event(call: Call, body: EventRequest) -> EventTaken:
+async def post_event(request: ApiRequest, body: EventRequest) -> EventTaken:
     """It is on disk before the reply."""
     fields = body.contact.model_dump(exclude={"id", "consented_at"})
     fields["phone_number"] = fields["phone_number"] or None
     statement = Statement(body.contact.consented_at)
-    if statement.time(call.services.clock.now()) is not None:
+    if statement.time(request.services.clock.now()) is not None:
         fields["choices"] = {Channel.EMAIL: Choice(Consent.SUBSCRIBED, statement)}
-    profile = Profile(call.find_id(Kind.CONTACT, body.contact.id or ""), **fields)
-    key = body.idempotency_key or call.idempotency_key
+    profile = Profile(request.find_id(Kind.CONTACT, body.contact.id or ""), **fields)
+    key = body.idempotency_key or request.idempotency_key
     event = ContactEvent(body.name, body.properties, body.origin, key, occurred_at=body.occurred_at)
-    contact_id = await call.services.events.submit(Post(call.caller, profile, event))
+    contact_id = await request.services.events.submit(Post(request.caller, profile, event))
     return EventTaken(
-        contact_id=call.optional_id(Kind.CONTACT, contact_id), duplicate=not contact_id
+        contact_id=request.optional_id(Kind.CONTACT, contact_id), duplicate=not contact_id
     )

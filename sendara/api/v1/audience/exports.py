@@ -11,7 +11,7 @@ from sendara.core.ids import Kind
 from sendara.operations import exports
 from sendara.operations.exports import Format
 from sendara.web import replies
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -26,27 +26,35 @@ class ContactsQuery(ExportQuery):
 
 
 @routes.get("/v1/contacts/export", Scope.READ)
-async def export_contacts(call: Call, query: ContactsQuery) -> Response:
+async def export_contacts(request: ApiRequest, query: ContactsQuery) -> Response:
     """All of them, or a list's, as CSV or JSON Lines."""
     source = None
     if query.list_id:
-        list_id = call.field_id(Kind.LIST, query.list_id, "list_id")
-        source = await call.db.read(lists.get, call.account_id, list_id)
-    pieces = exports.of_contacts(call.db, call.account_id, Search(on_list=source), query.format)
+        list_id = request.field_id(Kind.LIST, query.list_id, "list_id")
+        source = await request.db.read(lists.get, request.account_id, list_id)
+    pieces = exports.of_contacts(
+        request.db, request.account_id, Search(on_list=source), query.format
+    )
     return replies.download(f"contacts.{query.format}", pieces)
 
 
 @routes.get("/v1/suppressions/export", Scope.READ)
-async def export_suppressions(call: Call, query: ExportQuery) -> Response:
+async def export_suppressions(request: ApiRequest, query: ExportQuery) -> Response:
     """With the opt-outs. Only a live admin key gets those that are known by a hash alone."""
-    is_admin = call.key is not None and call.key.scope is Scope.ADMIN and not call.caller.test_mode
-    pieces = exports.of_blocks(call.db, call.account_id, query.format, with_hashes=is_admin)
+    is_admin = (
+        request.key is not None
+        and request.key.scope is Scope.ADMIN
+        and not request.caller.test_mode
+    )
+    pieces = exports.of_blocks(request.db, request.account_id, query.format, with_hashes=is_admin)
     return replies.download(f"suppressions.{query.format}", pieces)
 
 
 @routes.get("/v1/broadcasts/{id}/export", Scope.READ)
-async def export_recipients(call: Call, query: ExportQuery) -> Response:
+async def export_recipients(request: ApiRequest, query: ExportQuery) -> Response:
     """Each recipient, and what became of their mail."""
-    broadcast = await call.db.read(broadcasts.get, call.account_id, call.path_id(Kind.BROADCAST))
-    pieces = exports.of_recipients(call.db, broadcast, query.format)
+    broadcast = await request.db.read(
+        broadcasts.get, request.account_id, request.path_id(Kind.BROADCAST)
+    )
+    pieces = exports.of_recipients(request.db, broadcast, query.format)
     return replies.download(f"recipients.{query.format}", pieces)

@@ -9,7 +9,7 @@ from sendara.forms import embedding, forms
 from sendara.forms.fields import LongText, SenderOrEmpty, UrlOrEmpty
 from sendara.forms.forms import Asks, Design, Look
 from sendara.web.fields import Name, Text
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -48,10 +48,10 @@ class FormChanges(Request):
     success_message: LongText | None = None
     redirect_url: UrlOrEmpty | None = None
 
-    def to_design_fields(self, call: Call) -> dict[str, Any]:
+    def to_design_fields(self, request: ApiRequest) -> dict[str, Any]:
         given = self.model_dump(exclude_none=True)
         if self.list_id is not None:  # an id that we never made is refused like any unknown list
-            given["list_id"] = call.find_id(Kind.LIST, self.list_id) or 0
+            given["list_id"] = request.find_id(Kind.LIST, self.list_id) or 0
         if self.status is not None:
             given["is_active"] = given.pop("status") == "active"
         if self.success_message == "":
@@ -89,41 +89,43 @@ class Forms(Model):
 
 
 @routes.post("/v1/forms", Scope.ADMIN, status=201)
-async def create_form(call: Call, body: FormRequest) -> Form:
-    design = Design(**body.to_design_fields(call))
-    return _present(call, await call.db.write(forms.create, call.caller, design))
+async def create_form(request: ApiRequest, body: FormRequest) -> Form:
+    design = Design(**body.to_design_fields(request))
+    return _present(request, await request.db.write(forms.create, request.caller, design))
 
 
 @routes.get("/v1/forms", Scope.READ)
-async def list_forms(call: Call) -> Forms:
+async def list_forms(request: ApiRequest) -> Forms:
     return Forms(
-        forms=[_present(call, one) for one in await call.db.read(forms.every, call.caller)]
+        forms=[_present(request, one) for one in await request.db.read(forms.every, request.caller)]
     )
 
 
 @routes.get("/v1/forms/{id}", Scope.READ)
-async def get_form(call: Call) -> Form:
-    return _present(call, await call.db.read(forms.get, call.caller, call.path_id(Kind.FORM)))
+async def get_form(request: ApiRequest) -> Form:
+    return _present(
+        request, await request.db.read(forms.get, request.caller, request.path_id(Kind.FORM))
+    )
 
 
 @routes.put("/v1/forms/{id}", Scope.ADMIN)
-async def update_form(call: Call, body: FormChanges) -> Form:
-    form_id, changes = call.path_id(Kind.FORM), body.to_design_fields(call)
-    return _present(call, await call.db.write(forms.update, call.caller, form_id, changes))
+async def update_form(request: ApiRequest, body: FormChanges) -> Form:
+    form_id, changes = request.path_id(Kind.FORM), body.to_design_fields(request)
+    return _present(request, await request.db.write(forms.update, request.caller, form_id, changes))
 
 
 @routes.delete("/v1/forms/{id}", Scope.ADMIN)
-async def delete_form(call: Call) -> None:
-    await call.db.write(forms.delete, call.caller, call.path_id(Kind.FORM))
+async def delete_form(request: ApiRequest) -> None:
+    await request.db.write(forms.delete, request.caller, request.path_id(Kind.FORM))
 
 
-def _present(call: Call, form: forms.Form) -> Form:
-    design, base_url = form.design, call.services.links.base_url
+def _present(request: ApiRequest, form: forms.Form) -> Form:
+    design, base_url = form.design, request.services.links.base_url
     return Form(
-        id=call.public_id(Kind.FORM, form.id),
+        id=request.public_id(Kind.FORM, form.id),
         name=design.name,
         slug=form.slug,
-        list_id=call.public_id(Kind.LIST, design.list_id),
+        list_id=request.public_id(Kind.LIST, design.list_id),
         status="active" if design.is_active else "inactive",
         double_opt_in=design.double_opt_in,
         from_email=design.sender,

@@ -12,7 +12,7 @@ from sendara.core.clock import SECOND
 from sendara.core.errors import SendaraError
 from sendara.core.ids import Kind
 from sendara.imports import limits
-from sendara.imports.file_summary import SurveyedTable
+from sendara.imports.file_summary import TableSummary
 from sendara.imports.jobs import jobs, staged_files
 from sendara.imports.jobs.jobs import Failure, Job, JobStatus, Plan
 from sendara.imports.options import DateOrder, DecimalMark, Meaning, Options, check_encoding
@@ -20,7 +20,7 @@ from sendara.imports.row_counts import Counts
 from sendara.imports.writing import batch_writer
 from sendara.web import replies
 from sendara.web.fields import Text
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import MEGABYTE, Routes
 from sendara.web.uploads import UploadedFile
 
@@ -77,7 +77,7 @@ class Import(Model):
     errors: list[RowError] = Field(description="The first 1,000. A list of imports has none.")
     summary: Counts
     would_start: list[WouldStart] = Field(description="Filled by a dry run.")
-    tables: list[SurveyedTable]
+    tables: list[TableSummary]
     warnings: list[str]
     failure: Failure | None
     created_at: Time
@@ -91,71 +91,75 @@ class Imports(Model):
 @routes.post(
     "/v1/contacts/imports/files", Scope.ADMIN, status=201, max_body=limits.MAX_BYTES + MEGABYTE
 )
-async def stage_file(call: Call, query: UploadQuery, upload: UploadedFile) -> StagedFile:
+async def stage_file(request: ApiRequest, query: UploadQuery, upload: UploadedFile) -> StagedFile:
     """Takes the multipart part `file`, or else the whole body, and keeps it for a day."""
     pieces = upload.pieces(staged_files.PIECE)
-    file = await staged_files.stage(call.db, call.account_id, upload.name or query.name, pieces)
-    key = file.key(call.db.keyring.ids)
+    file = await staged_files.stage(
+        request.db, request.account_id, upload.name or query.name, pieces
+    )
+    key = file.key(request.db.keyring.ids)
     return StagedFile(s3_key=key, name=file.name, bytes=file.size, expires_at=file.expires_at)
 
 
 @routes.post("/v1/contacts/import", Scope.ADMIN)
-async def import_contacts(call: Call, body: ImportRequest) -> Import | Response:
+async def import_contacts(request: ApiRequest, body: ImportRequest) -> Import | Response:
     """Answers 202 if the import goes on: after 25 seconds, or at once with `"wait": false`."""
     plan = Plan(
         options=Options(**body.model_dump(include=set(Options.model_fields))),
-        list_id=call.field_id(Kind.LIST, body.list_id, "list_id") if body.list_id else None,
+        list_id=request.field_id(Kind.LIST, body.list_id, "list_id") if body.list_id else None,
         dry_run=body.dry_run,
         automations=body.automations,
     )
-    importer = call.services.importer
-    file_id = await importer.file_for(call.account_id, body.s3_key)
-    job = await call.db.write(jobs.create, call.caller, file_id, plan)
+    importer = request.services.importer
+    file_id = await importer.file_for(request.account_id, body.s3_key)
+    job = await request.db.write(jobs.create, request.caller, file_id, plan)
     if body.wait:
         job = await importer.outcome(job, _PATIENCE)
     if job.failure and not job.tally.rows:
         raise SendaraError(job.failure.code, job.failure.message)
-    return replies.respond(await _in_full(call, job), 200 if job.ended_at else 202)
+    return replies.respond(await _in_full(request, job), 200 if job.ended_at else 202)
 
 
 @routes.get("/v1/contacts/imports", Scope.READ)
-async def list_imports(call: Call, query: Paging) -> Imports:
-    found = await call.db.read(jobs.newest, call.account_id, query.size())
-    return Imports(imports=[await _present(call, job, []) for job in found])
+async def list_imports(request: ApiRequest, query: Paging) -> Imports:
+    found = await request.db.read(jobs.newest, request.account_id, query.size())
+    return Imports(imports=[await _present(request, job, []) for job in found])
 
 
 @routes.get("/v1/contacts/imports/{id}", Scope.READ)
-async def get_import(call: Call) -> Import:
-    return await _in_full(call, await _job(call))
+async def get_import(request: ApiRequest) -> Import:
+    return await _in_full(request, await _job(request))
 
 
 @routes.get("/v1/contacts/imports/{id}/refused", Scope.READ)
-async def download_refused_rows(call: Call) -> Response:
+async def download_refused_rows(request: ApiRequest) -> Response:
     """As CSV, each with its number and its reason."""
-    return replies.download("refused.csv", call.services.importer.refused_rows(await _job(call)))
+    return replies.download(
+        "refused.csv", request.services.importer.refused_rows(await _job(request))
+    )
 
 
 @routes.post("/v1/contacts/imports/{id}/cancel", Scope.ADMIN)
-async def cancel_import(call: Call) -> Import:
+async def cancel_import(request: ApiRequest) -> Import:
     """The rows that it has written stay."""
-    job = await call.db.write(jobs.cancel, call.caller, call.path_id(Kind.IMPORT))
-    return await _in_full(call, job)
+    job = await request.db.write(jobs.cancel, request.caller, request.path_id(Kind.IMPORT))
+    return await _in_full(request, job)
 
 
-async def _job(call: Call) -> Job:
-    return await call.db.read(jobs.get, call.account_id, call.path_id(Kind.IMPORT))
+async def _job(request: ApiRequest) -> Job:
+    return await request.db.read(jobs.get, request.account_id, request.path_id(Kind.IMPORT))
 
 
-async def _in_full(call: Call, job: Job) -> Import:
-    refused = await call.db.read(jobs.first_reasons, job, _ERRORS_SHOWN)
-    return await _present(call, job, [RowError(row=n, message=why) for n, why in refused])
+async def _in_full(request: ApiRequest, job: Job) -> Import:
+    refused = await request.db.read(jobs.first_reasons, job, _ERRORS_SHOWN)
+    return await _present(request, job, [RowError(row=n, message=why) for n, why in refused])
 
 
-async def _present(call: Call, job: Job, errors: list[RowError]) -> Import:
+async def _present(request: ApiRequest, job: Job, errors: list[RowError]) -> Import:
     tally, survey = job.tally, job.survey
-    starts = await call.db.read(batch_writer.named_starts, tally)
+    starts = await request.db.read(batch_writer.named_starts, tally)
     return Import(
-        id=call.public_id(Kind.IMPORT, job.id),
+        id=request.public_id(Kind.IMPORT, job.id),
         name=job.name,
         status=job.status,
         dry_run=job.plan.dry_run,

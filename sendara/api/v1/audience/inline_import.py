@@ -15,12 +15,12 @@ from sendara.audience.contacts import contacts
 from sendara.core.errors import SendaraError
 from sendara.core.ids import Kind
 from sendara.imports import rows
-from sendara.imports.options import Standing
+from sendara.imports.options import ImportStatus
 from sendara.imports.rows import ImportRow, Withdrawal
 from sendara.imports.writing import batch_writer
-from sendara.imports.writing.batch_writer import Terms
+from sendara.imports.writing.batch_writer import WriteOptions
 from sendara.web import bodies, unknown_fields
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import MEGABYTE, Routes
 
 routes = Routes()
@@ -61,12 +61,12 @@ class ImportResult(Model):
 
 
 @routes.post("/v1/contacts/import/inline", Scope.ADMIN, max_body=32 * MEGABYTE)
-async def import_contacts_inline(call: Call, body: InlineImport) -> ImportResult:
-    list_id = call.field_id(Kind.LIST, body.list_id, "list_id") if body.list_id else None
-    terms = Terms(list_id, body.dry_run, body.automations)
-    newest_before, existing, errors = await call.db.read(contacts.newest_id), 0, []
+async def import_contacts_inline(request: ApiRequest, body: InlineImport) -> ImportResult:
+    list_id = request.field_id(Kind.LIST, body.list_id, "list_id") if body.list_id else None
+    terms = WriteOptions(list_id, body.dry_run, body.automations)
+    newest_before, existing, errors = await request.db.read(contacts.newest_id), 0, []
     erased = 0
-    async for written in batch_writer.run(call.db, call.caller, terms, _batches(body.rows)):
+    async for written in batch_writer.run(request.db, request.caller, terms, _batches(body.rows)):
         existing += sum(contact_id <= newest_before for contact_id in written.contact_ids)
         erased += written.tally.erased
         errors += [RowError(row=one.row, message=one.reason) for one in written.refusals]
@@ -119,7 +119,7 @@ def _row(number: int, row: dict[str, Any], opt_out: Consent | None) -> ImportRow
         values = structs.replace(values, email_consent=opt_out)
     is_unsubscribed = values.email_consent is Consent.UNSUBSCRIBED
     kept = _withdrawals(values.email) if is_unsubscribed else ()
-    return ImportRow(number, values, Standing(opt_out), kept)
+    return ImportRow(number, values, ImportStatus(opt_out), kept)
 
 
 def _withdrawals(email: Any) -> tuple[Withdrawal, ...]:
@@ -127,4 +127,4 @@ def _withdrawals(email: Any) -> tuple[Withdrawal, ...]:
         address = bodies.validate(ImportedContact, {"email": email}).email
     except SendaraError:
         return ()
-    return rows.withdrawals(address, frozenset([Standing.UNSUBSCRIBED])) if address else ()
+    return rows.withdrawals(address, frozenset([ImportStatus.UNSUBSCRIBED])) if address else ()

@@ -7,7 +7,7 @@ from pydantic import Field, StringConstraints
 from sendara.accounts.keys import Scope
 from sendara.api.v1.fields import Model, Request
 from sendara.operations.privacy import erasure, person_export
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -27,12 +27,12 @@ class Erased(Model):
 
 
 @routes.post("/v1/people/export", Scope.ADMIN)
-async def export_person(call: Call, body: PersonRequest) -> dict[str, Any]:
+async def export_person(request: ApiRequest, body: PersonRequest) -> dict[str, Any]:
     """All that the account holds about them. It is a POST to keep the address out of logs."""
-    return await person_export.gather(call.db, call.caller, body.person)
+    return await person_export.gather(request.db, request.caller, body.person)
 
 
 @routes.post("/v1/people/erase", Scope.ADMIN)
-async def erase_person(call: Call, body: PersonRequest) -> Erased:
+async def erase_person(request: ApiRequest, body: PersonRequest) -> Erased:
     """It cannot be undone. Their opt-outs and suppressions go on holding."""
-    return Erased(**(await erasure.erase(call.db, call.caller, body.person))._asdict())
+    return Erased(**(await erasure.erase(request.db, request.caller, body.person))._asdict())

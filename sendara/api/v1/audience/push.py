@@ -9,7 +9,7 @@ from starlette.responses import Response
 
 from sendara.accounts.keys import Scope
 from sendara.api.v1.fields import Model, Request, Time
-from sendara.audience.contacts.push_subscriptions import Browser
+from sendara.audience.contacts.push_subscriptions import PushSubscription
 from sendara.content.links import PATHS
 from sendara.core.errors import invalid
 from sendara.core.ids import Kind
@@ -17,7 +17,7 @@ from sendara.core.tokens import Purpose
 from sendara.delivery.transports.vapid import Vapid, check_browser_key
 from sendara.feedback.engagement import push
 from sendara.feedback.engagement.push import Report
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import PUBLIC, Routes
 
 routes = Routes()
@@ -45,7 +45,7 @@ class PushEndpoint(Request):
     endpoint: Url
 
 
-class PushSubscription(PushEndpoint):
+class SubscriptionRequest(PushEndpoint):
     ticket: str
     keys: BrowserKeys
 
@@ -65,45 +65,47 @@ class PushKey(Model):
 
 
 @routes.post("/v1/contacts/{id}/push-ticket", Scope.SEND, status=201)
-async def create_push_ticket(call: Call) -> PushTicket:
+async def create_push_ticket(request: ApiRequest) -> PushTicket:
     """Lets one page subscribe a browser as this contact. Give it only to that person."""
-    ticket, expires_at = await call.db.read(push.ticket, call.caller, call.path_id(Kind.CONTACT))
+    ticket, expires_at = await request.db.read(
+        push.ticket, request.caller, request.path_id(Kind.CONTACT)
+    )
     return PushTicket(ticket=ticket, expires_at=expires_at)
 
 
 @routes.get("/v1/public/push/subscribe.js", PUBLIC)
-async def get_push_script(call: Call) -> Response:
+async def get_push_script(request: ApiRequest) -> Response:
     return _script("subscribe.js")
 
 
 @routes.get("/v1/public/push/worker.js", PUBLIC)
-async def get_push_worker(call: Call) -> Response:
+async def get_push_worker(request: ApiRequest) -> Response:
     return _script("worker.js")
 
 
 @routes.get("/v1/public/push/key", PUBLIC)
-async def get_push_key(call: Call) -> PushKey:
-    return PushKey(public_key=Vapid(call.db.keyring.push_seed).public_key)
+async def get_push_key(request: ApiRequest) -> PushKey:
+    return PushKey(public_key=Vapid(request.db.keyring.push_seed).public_key)
 
 
 @routes.post("/v1/public/push/subscribe", PUBLIC, status=204, max_body=_SMALL_BODY)
-async def subscribe_browser(call: Call, body: PushSubscription) -> None:
+async def subscribe_browser(request: ApiRequest, body: SubscriptionRequest) -> None:
     try:
-        endpoint = call.services.outbound.check_url(body.endpoint)
+        endpoint = request.services.outbound.check_url(body.endpoint)
     except ValueError as error:
         raise invalid("endpoint", str(error)) from None
-    browser = Browser(endpoint, body.keys.p256dh, body.keys.auth)
-    await call.db.write(push.subscribe, body.ticket, browser)
+    browser = PushSubscription(endpoint, body.keys.p256dh, body.keys.auth)
+    await request.db.write(push.subscribe, body.ticket, browser)
 
 
 @routes.post("/v1/public/push/unsubscribe", PUBLIC, status=204, max_body=_SMALL_BODY)
-async def unsubscribe_browser(call: Call, body: PushEndpoint) -> None:
-    await call.db.write(push.unsubscribe, body.endpoint)
+async def unsubscribe_browser(request: ApiRequest, body: PushEndpoint) -> None:
+    await request.db.write(push.unsubscribe, body.endpoint)
 
 
 @routes.post(PATHS[Purpose.PUSH_REPORT] + "{token}", PUBLIC, status=204, max_body=_SMALL_BODY)
-async def report_on_push(call: Call, body: PushReport) -> None:
-    await call.db.write(push.report, call.path("token"), body.what, body.url)
+async def report_on_push(request: ApiRequest, body: PushReport) -> None:
+    await request.db.write(push.report, request.path("token"), body.what, body.url)
 
 
 def _script(name: str) -> Response:

@@ -8,10 +8,10 @@ from sendara.accounts.keys import Scope
 from sendara.api.v1.fields import Model, Request, Time
 from sendara.audience.changes import complaints
 from sendara.audience.consent import suppressions
-from sendara.audience.consent.suppressions import Block, Entry
+from sendara.audience.consent.suppressions import Entry, Restriction
 from sendara.formats.addresses import Channel, check_recipient
 from sendara.web.replies import Streamed
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -38,7 +38,7 @@ class SuppressionRequest(Recipient):
 class Suppression(Model):
     channel: Channel
     recipient: str | None
-    state: Block
+    state: Restriction
     reason: str
     updated_at: Time
 
@@ -48,24 +48,24 @@ class Suppressions(Model):
 
 
 @routes.post("/v1/suppressions", Scope.SEND, status=201)
-async def create_suppression(call: Call, body: SuppressionRequest) -> Suppression:
-    entry = await call.db.write(
-        suppressions.suppress, call.account_id, body.channel, body.recipient, body.reason
+async def create_suppression(request: ApiRequest, body: SuppressionRequest) -> Suppression:
+    entry = await request.db.write(
+        suppressions.suppress, request.account_id, body.channel, body.recipient, body.reason
     )
     return _present(entry)
 
 
 @routes.get("/v1/suppressions", (Scope.READ, Scope.SEND))
-async def list_suppressions(call: Call, query: ChannelQuery) -> Streamed[Suppressions]:
-    pages = suppressions.every(call.db, call.account_id, query.channel)
+async def list_suppressions(request: ApiRequest, query: ChannelQuery) -> Streamed[Suppressions]:
+    pages = suppressions.every(request.db, request.account_id, query.channel)
     return Streamed(Suppressions, ([_present(entry) for entry in page] async for page in pages))
 
 
 @routes.delete("/v1/suppressions", Scope.SEND)
-async def delete_suppression(call: Call, query: Recipient) -> None:
+async def delete_suppression(request: ApiRequest, query: Recipient) -> None:
     """The suppression of someone who complained leaves an opt-out behind."""
-    await call.db.write(
-        complaints.lift_suppression, call.account_id, query.channel, query.recipient
+    await request.db.write(
+        complaints.lift_suppression, request.account_id, query.channel, query.recipient
     )
 
 

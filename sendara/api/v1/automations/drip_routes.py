@@ -22,11 +22,11 @@ from sendara.automations.dialects.drips import API, MOST_STEPS, in_a_row, to_rul
 from sendara.automations.live_edits.rerouting import Fate
 from sendara.automations.model.graph import Action, Graph, Rules
 from sendara.automations.store import records, steps
-from sendara.automations.store.records import AutomationStatus, Shelf
+from sendara.automations.store.records import AutomationScope, AutomationStatus
 from sendara.core.ids import Kind
 from sendara.db import Tx
 from sendara.web.fields import Name, Sender
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import MEGABYTE, Routes
 
 routes = Routes()
@@ -93,93 +93,101 @@ class Automations(Model):
 
 
 @routes.post("/v1/automations", Scope.ADMIN, status=201, max_body=_MAX_BODY)
-async def create_automation(call: Call, body: AutomationRequest) -> Automation:
+async def create_automation(request: ApiRequest, body: AutomationRequest) -> Automation:
     trigger = drip_translation.to_trigger(
-        call.db.keyring.ids, body.trigger_type, body.trigger_config
+        request.db.keyring.ids, body.trigger_type, body.trigger_config
     )
-    await call.db.read(drip_translation.check_trigger, call.account_id, trigger)
+    await request.db.read(drip_translation.check_trigger, request.account_id, trigger)
     graph = Graph(
         rules=to_rules(body.from_email, trigger),
         steps=tuple(in_a_row(await drip_translation.to_actions(body.steps))),
     )
-    return _present(call, await call.db.write(automations.create, _shelf(call), body.name, graph))
+    return _present(
+        request, await request.db.write(automations.create, _shelf(request), body.name, graph)
+    )
 
 
 @routes.get("/v1/automations", Scope.READ)
-async def list_automations(call: Call) -> Automations:
-    found = await call.db.read(automations.overviews, _shelf(call))
-    return Automations(automations=[_present(call, one) for one in found])
+async def list_automations(request: ApiRequest) -> Automations:
+    found = await request.db.read(automations.overviews, _shelf(request))
+    return Automations(automations=[_present(request, one) for one in found])
 
 
 @routes.get("/v1/automations/{id}", Scope.READ)
-async def get_automation(call: Call) -> Automation:
-    return _present(call, await call.db.read(automations.overview, _shelf(call), _id(call)))
+async def get_automation(request: ApiRequest) -> Automation:
+    return _present(
+        request, await request.db.read(automations.overview, _shelf(request), _id(request))
+    )
 
 
 @routes.put("/v1/automations/{id}", Scope.ADMIN, max_body=_MAX_BODY)
-async def update_automation(call: Call, body: AutomationChanges) -> Automation:
+async def update_automation(request: ApiRequest, body: AutomationChanges) -> Automation:
     actions = None if body.steps is None else await drip_translation.to_actions(body.steps)
 
     def update(tx: Tx) -> Overview:
-        return automations.update(tx, _shelf(call), _id(call), _edit(tx, call, body, actions))
+        return automations.update(
+            tx, _shelf(request), _id(request), _edit(tx, request, body, actions)
+        )
 
-    return _present(call, await call.db.write(update))
+    return _present(request, await request.db.write(update))
 
 
 @routes.post("/v1/automations/{id}/preview", Scope.ADMIN, max_body=_MAX_BODY)
-async def preview_automation_edit(call: Call, body: AutomationChanges) -> EditImpact:
+async def preview_automation_edit(request: ApiRequest, body: AutomationChanges) -> EditImpact:
     """Tells what a PUT with this body would do to contacts. Nothing is stored."""
     actions = None if body.steps is None else await drip_translation.to_actions(body.steps)
 
     def preview(tx: Tx) -> EditImpact:
-        drip = records.get(tx, _shelf(call), _id(call))
-        return EditImpact.of(edit_impact.of(tx, drip, _edit(tx, call, body, actions)))
+        drip = records.get(tx, _shelf(request), _id(request))
+        return EditImpact.of(edit_impact.of(tx, drip, _edit(tx, request, body, actions)))
 
-    return await call.db.read(preview)
+    return await request.db.read(preview)
 
 
 @routes.delete("/v1/automations/{id}", Scope.ADMIN)
-async def delete_automation(call: Call) -> None:
-    await call.db.write(automations.delete, _shelf(call), _id(call))
+async def delete_automation(request: ApiRequest) -> None:
+    await request.db.write(automations.delete, _shelf(request), _id(request))
 
 
 @routes.post("/v1/automations/{id}/activate", Scope.ADMIN)
-async def activate_automation(call: Call) -> Automation:
-    return await _set_status(call, AutomationStatus.ACTIVE)
+async def activate_automation(request: ApiRequest) -> Automation:
+    return await _set_status(request, AutomationStatus.ACTIVE)
 
 
 @routes.post("/v1/automations/{id}/pause", Scope.ADMIN)
-async def pause_automation(call: Call) -> Automation:
-    return await _set_status(call, AutomationStatus.PAUSED)
+async def pause_automation(request: ApiRequest) -> Automation:
+    return await _set_status(request, AutomationStatus.PAUSED)
 
 
-async def _set_status(call: Call, status: AutomationStatus) -> Automation:
-    changed = await call.db.write(automations.set_status, _shelf(call), _id(call), status)
-    return _present(call, changed)
+async def _set_status(request: ApiRequest, status: AutomationStatus) -> Automation:
+    changed = await request.db.write(automations.set_status, _shelf(request), _id(request), status)
+    return _present(request, changed)
 
 
-def _edit(tx: Tx, call: Call, body: AutomationChanges, actions: list[Action] | None) -> Edit:
-    current, used_keys = steps.of(tx, _id(call)), steps.ids_by_key(tx, _id(call))
+def _edit(
+    tx: Tx, request: ApiRequest, body: AutomationChanges, actions: list[Action] | None
+) -> Edit:
+    current, used_keys = steps.of(tx, _id(request)), steps.ids_by_key(tx, _id(request))
     row = None if actions is None else in_a_row(actions, current, used_keys)
-    change_rules = partial(body.change_rules, tx, call.account_id)
+    change_rules = partial(body.change_rules, tx, request.account_id)
     return Edit(body.name, change_rules, row, on_removal=Fate.GOES_ON_WHEN_DUE)
 
 
-def _shelf(call: Call) -> Shelf:
-    return Shelf(call.caller, API)
+def _shelf(request: ApiRequest) -> AutomationScope:
+    return AutomationScope(request.caller, API)
 
 
-def _id(call: Call) -> int:
-    return call.path_id(Kind.AUTOMATION)
+def _id(request: ApiRequest) -> int:
+    return request.path_id(Kind.AUTOMATION)
 
 
-def _present(call: Call, overview: Overview) -> Automation:
+def _present(request: ApiRequest, overview: Overview) -> Automation:
     automation = overview.automation
     trigger_type, config = drip_translation.from_trigger(
-        call.db.keyring.ids, automation.rules.triggers[0]
+        request.db.keyring.ids, automation.rules.triggers[0]
     )
     return Automation(
-        id=call.public_id(Kind.AUTOMATION, automation.id),
+        id=request.public_id(Kind.AUTOMATION, automation.id),
         name=automation.name,
         trigger_type=trigger_type,
         trigger_config=config,

@@ -9,7 +9,7 @@ from sendara.api.v1.fields import Model, Request
 from sendara.audience.events.signals import SignalKind
 from sendara.automations.dialects.drips import LANGUAGE, MOST_HOURS
 from sendara.automations.evaluation import references
-from sendara.automations.model.graph import Action, Cue, Send, Step, Wait
+from sendara.automations.model.graph import Action, Send, Step, Trigger, Wait
 from sendara.content.link_rewriting import Utm
 from sendara.core.errors import invalid
 from sendara.core.ids import Ids, Kind
@@ -51,19 +51,19 @@ class EmailStep(Model):
     utm: Utm | None = Field(exclude_if=lambda tags: tags is None)
 
 
-def to_trigger(ids: Ids, trigger_type: TriggerType, config: TriggerConfig) -> Cue:
+def to_trigger(ids: Ids, trigger_type: TriggerType, config: TriggerConfig) -> Trigger:
     if trigger_type == "tag_added":
         if not (tag := (config.tag or "").strip()):
             raise invalid("trigger_config.tag", "is required for tag_added")
-        return Cue(kind=SignalKind.TAG_ADDED, subject=tag)
+        return Trigger(kind=SignalKind.TAG_ADDED, subject=tag)
     signal, field, kind = _BY_ID[trigger_type]
     if not getattr(config, field):
         raise invalid(f"trigger_config.{field}", f"is required for {trigger_type}")
     # An id that we never made becomes 0, which is refused like any other unknown one.
-    return Cue(kind=signal, subject=str(ids.decode(kind, getattr(config, field)) or 0))
+    return Trigger(kind=signal, subject=str(ids.decode(kind, getattr(config, field)) or 0))
 
 
-def from_trigger(ids: Ids, trigger: Cue) -> tuple[TriggerType, dict[str, str]]:
+def from_trigger(ids: Ids, trigger: Trigger) -> tuple[TriggerType, dict[str, str]]:
     for trigger_type, (signal, field, kind) in _BY_ID.items():
         if trigger.kind is signal:
             return trigger_type, {field: ids.encode(kind, int(trigger.subject))}
@@ -90,7 +90,7 @@ def from_step(step: Step) -> WaitStep | EmailStep:
     )
 
 
-def check_trigger(tx: Tx, account_id: int, trigger: Cue) -> None:
+def check_trigger(tx: Tx, account_id: int, trigger: Trigger) -> None:
     for signal, field, kind in _BY_ID.values():
         if trigger.kind is signal and not references.has_subject(tx, account_id, trigger):
             raise invalid(f"trigger_config.{field}", f"names no {kind.noun} of this account")

@@ -12,7 +12,7 @@ from sendara.audience.contacts import contacts
 from sendara.automations.reporting import history, reports
 from sendara.automations.reporting.history import Entry, RunRecord
 from sendara.automations.reporting.reports import StepReport
-from sendara.automations.store.records import Shelf
+from sendara.automations.store.records import AutomationScope
 from sendara.automations.store.runs import RunStatus
 from sendara.automations.store.step_counts import Refusal
 from sendara.automations.triggers import manual_runs
@@ -21,7 +21,7 @@ from sendara.core.ids import Kind
 from sendara.db import Tx, to_json
 from sendara.db.paging import Window
 from sendara.web.fields import Email
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -118,92 +118,94 @@ class FlowReport(Model):
 
 
 @routes.get("/v1/flows/{id}/report", Scope.READ)
-async def get_flow_report(call: Call) -> FlowReport:
-    found = await call.db.read(reports.report, Shelf(call.caller), flow_id(call))
+async def get_flow_report(request: ApiRequest) -> FlowReport:
+    found = await request.db.read(reports.report, AutomationScope(request.caller), flow_id(request))
     return FlowReport(runs=found.runs, refused=found.refused, steps=list(map(_counts, found.steps)))
 
 
 @routes.get("/v1/flows/{id}/runs", Scope.READ)
-async def list_flow_runs(call: Call, query: RunQuery) -> FlowRuns:
+async def list_flow_runs(request: ApiRequest, query: RunQuery) -> FlowRuns:
     """Newest first."""
-    after = query.cursor and call.find_id(Kind.RUN, query.cursor)
+    after = query.cursor and request.find_id(Kind.RUN, query.cursor)
     if query.cursor and not after:
         raise invalid("cursor", "is not one that this route gave")
     window = Window(query.size() + 1, descending=True, after=(after,) if after else None)
 
     def read(tx: Tx) -> list[FlowRun]:
-        return _runs(tx, call, history.page(tx, flow_in_path(tx, call), window, query.status))
+        return _runs(tx, request, history.page(tx, flow_in_path(tx, request), window, query.status))
 
-    found = await call.db.read(read)
+    found = await request.db.read(read)
     page = found[: query.size()]
     return FlowRuns(runs=page, next_cursor=page[-1].id if len(found) > len(page) else None)
 
 
 @routes.get("/v1/flows/{id}/contact", Scope.READ)
-async def get_contact_in_flow(call: Call, query: Who) -> ContactInFlow:
+async def get_contact_in_flow(request: ApiRequest, query: Who) -> ContactInFlow:
     """Why someone did or did not get a message. With nothing here, no trigger has fired."""
 
     def read(tx: Tx) -> ContactInFlow:
-        found = history.standing(tx, flow_in_path(tx, call), query.find(tx, call.account_id))
+        found = history.standing(tx, flow_in_path(tx, request), query.find(tx, request.account_id))
         refused = [RefusedEntry(**one._asdict()) for one in found.refusals]
-        runs = _runs(tx, call, found.runs)
+        runs = _runs(tx, request, found.runs)
         return ContactInFlow(runs=runs, refused=refused, starts_at=found.starts_at)
 
-    return await call.db.read(read)
+    return await request.db.read(read)
 
 
 @routes.post("/v1/flows/{id}/runs", Scope.ADMIN, status=201)
-async def start_flow_run(call: Call, body: RunRequest) -> FlowRun:
+async def start_flow_run(request: ApiRequest, body: RunRequest) -> FlowRun:
     def start(tx: Tx) -> FlowRun | Refusal:
-        flow, contact_id = flow_in_path(tx, call), body.find(tx, call.account_id)
+        flow, contact_id = flow_in_path(tx, request), body.find(tx, request.account_id)
         result = manual_runs.enter(tx, flow, contact_id, to_json(body.properties))
-        return result if isinstance(result, Refusal) else _run(tx, call, result)
+        return result if isinstance(result, Refusal) else _run(tx, request, result)
 
-    result = await call.db.write(start)
+    result = await request.db.write(start)
     if isinstance(result, Refusal):  # raised only now, so that it has been counted
         raise SendaraError(Code.INVALID_STATE, f"The flow refuses this contact: {result}.")
     return result
 
 
 @routes.delete("/v1/flows/{id}/runs", Scope.ADMIN)
-async def end_flow_runs(call: Call, query: Who) -> None:
+async def end_flow_runs(request: ApiRequest, query: Who) -> None:
     """Takes the contact out, if they are in."""
-    await call.db.write(
-        lambda tx: manual_runs.remove(tx, flow_in_path(tx, call), query.find(tx, call.account_id))
+    await request.db.write(
+        lambda tx: manual_runs.remove(
+            tx, flow_in_path(tx, request), query.find(tx, request.account_id)
+        )
     )
 
 
 @routes.post("/v1/flows/{id}/runs/{run_id}/retry", Scope.ADMIN)
-async def retry_flow_run(call: Call) -> FlowRun:
+async def retry_flow_run(request: ApiRequest) -> FlowRun:
     """For a run that was set aside."""
 
     def retry(tx: Tx, run_id: int) -> FlowRun:
-        manual_runs.retry(tx, flow_in_path(tx, call), run_id)
-        return _run(tx, call, run_id)
+        manual_runs.retry(tx, flow_in_path(tx, request), run_id)
+        return _run(tx, request, run_id)
 
-    return await call.db.write(retry, call.path_id(Kind.RUN, "run_id"))
-
-
-def _run(tx: Tx, call: Call, run_id: int) -> FlowRun:
-    return _runs(tx, call, [history.get(tx, flow_in_path(tx, call), run_id)])[0]
+    return await request.db.write(retry, request.path_id(Kind.RUN, "run_id"))
 
 
-def _runs(tx: Tx, call: Call, found: list[RunRecord]) -> list[FlowRun]:
+def _run(tx: Tx, request: ApiRequest, run_id: int) -> FlowRun:
+    return _runs(tx, request, [history.get(tx, flow_in_path(tx, request), run_id)])[0]
+
+
+def _runs(tx: Tx, request: ApiRequest, found: list[RunRecord]) -> list[FlowRun]:
     logs = history.logs(tx, [run.id for run in found])
 
     def public(run: RunRecord) -> dict[str, Any]:
         return {
-            "id": call.public_id(Kind.RUN, run.id),
-            "contact_id": call.public_id(Kind.CONTACT, run.contact_id),
+            "id": request.public_id(Kind.RUN, run.id),
+            "contact_id": request.public_id(Kind.CONTACT, run.contact_id),
             "step": run.step_key,
-            "log": [_entry(call, entry) for entry in logs[run.id]],
+            "log": [_entry(request, entry) for entry in logs[run.id]],
         }
 
     return [FlowRun(**run._asdict() | public(run)) for run in found]
 
 
-def _entry(call: Call, entry: Entry) -> LogEntry:
-    message_id = call.optional_id(Kind.MESSAGE, entry.message_id)
+def _entry(request: ApiRequest, entry: Entry) -> LogEntry:
+    message_id = request.optional_id(Kind.MESSAGE, entry.message_id)
     public = {"step": entry.step_key, "at": entry.occurred_at, "message_id": message_id}
     return LogEntry(**entry._asdict() | public)
 

@@ -17,11 +17,11 @@ from sendara.automations.simulator import simulation
 from sendara.automations.simulator.plan import Plan
 from sendara.automations.simulator.simulation import Simulation
 from sendara.automations.store import records
-from sendara.automations.store.records import AutomationStatus, Shelf
+from sendara.automations.store.records import AutomationScope, AutomationStatus
 from sendara.core.ids import Kind
 from sendara.db import Tx
 from sendara.web.bodies import Unchecked
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import MEGABYTE, Routes
 
 routes = Routes()
@@ -66,90 +66,99 @@ class Pausing(Request):
 
 
 @routes.post("/v1/flows", Scope.ADMIN, status=201, max_body=_MAX_BODY)
-async def create_flow(call: Call, body: Unchecked[FlowDocument]) -> Flow:
-    return _present(call, await call.db.write(saving.create, call.caller, await _read(call, body)))
+async def create_flow(request: ApiRequest, body: Unchecked[FlowDocument]) -> Flow:
+    return _present(
+        request, await request.db.write(saving.create, request.caller, await _read(request, body))
+    )
 
 
 @routes.get("/v1/flows", Scope.READ)
-async def list_flows(call: Call) -> Flows:
+async def list_flows(request: ApiRequest) -> Flows:
     """The automations of all the APIs, newest first."""
-    found = await call.db.read(automations.overviews, Shelf(call.caller))
-    return Flows(flows=[FlowState(**_state(call, one)) for one in found])
+    found = await request.db.read(automations.overviews, AutomationScope(request.caller))
+    return Flows(flows=[FlowState(**_state(request, one)) for one in found])
 
 
 @routes.get("/v1/flows/{id}", Scope.READ)
-async def get_flow(call: Call) -> Flow:
+async def get_flow(request: ApiRequest) -> Flow:
     return _present(
-        call, await call.db.read(automations.overview, Shelf(call.caller), flow_id(call))
+        request,
+        await request.db.read(
+            automations.overview, AutomationScope(request.caller), flow_id(request)
+        ),
     )
 
 
 @routes.put("/v1/flows/{id}", Scope.ADMIN, max_body=_MAX_BODY)
-async def replace_flow(call: Call, body: Unchecked[FlowDocument], query: Replacing) -> Flow:
+async def replace_flow(
+    request: ApiRequest, body: Unchecked[FlowDocument], query: Replacing
+) -> Flow:
     """A step that keeps its key keeps its runs and its counts."""
-    number, given = flow_id(call), await _read(call, body)
-    changed = await call.db.write(
-        saving.update, call.caller, number, given, include_existing=query.include_existing
+    number, given = flow_id(request), await _read(request, body)
+    changed = await request.db.write(
+        saving.update, request.caller, number, given, include_existing=query.include_existing
     )
-    return _present(call, changed)
+    return _present(request, changed)
 
 
 @routes.post("/v1/flows/{id}/preview", Scope.ADMIN, max_body=_MAX_BODY)
-async def preview_flow_edit(call: Call, body: Unchecked[FlowDocument]) -> EditImpact:
+async def preview_flow_edit(request: ApiRequest, body: Unchecked[FlowDocument]) -> EditImpact:
     """Tells what a PUT with this body would do to contacts. Nothing is stored."""
-    number, given = flow_id(call), await _read(call, body)
-    return EditImpact.of(await call.db.read(saving.preview, call.caller, number, given))
+    number, given = flow_id(request), await _read(request, body)
+    return EditImpact.of(await request.db.read(saving.preview, request.caller, number, given))
 
 
 @routes.delete("/v1/flows/{id}", Scope.ADMIN)
-async def delete_flow(call: Call) -> None:
-    number = flow_id(call)
-    await call.db.write(
-        lambda tx: automations.delete(tx, saving.shelf_of(tx, call.caller, number), number)
+async def delete_flow(request: ApiRequest) -> None:
+    number = flow_id(request)
+    await request.db.write(
+        lambda tx: automations.delete(tx, saving.shelf_of(tx, request.caller, number), number)
     )
 
 
 @routes.post("/v1/flows/{id}/activate", Scope.ADMIN)
-async def activate_flow(call: Call, body: Activation) -> Flow:
+async def activate_flow(request: ApiRequest, body: Activation) -> Flow:
     def activate(tx: Tx, number: int) -> Overview:
-        shelf = saving.shelf_of(tx, call.caller, number)
-        return backfill.activate(tx, shelf, number, include_existing=body.include_existing)
+        scope = saving.shelf_of(tx, request.caller, number)
+        return backfill.activate(tx, scope, number, include_existing=body.include_existing)
 
-    return _present(call, await call.db.write(activate, flow_id(call)))
+    return _present(request, await request.db.write(activate, flow_id(request)))
 
 
 @routes.post("/v1/flows/{id}/pause", Scope.ADMIN)
-async def pause_flow(call: Call, body: Pausing) -> Flow:
+async def pause_flow(request: ApiRequest, body: Pausing) -> Flow:
     def pause(tx: Tx, number: int) -> Overview:
-        shelf, paused = saving.shelf_of(tx, call.caller, number), AutomationStatus.PAUSED
-        return automations.set_status(tx, shelf, number, paused, end_runs=body.end_runs)
+        scope, paused = saving.shelf_of(tx, request.caller, number), AutomationStatus.PAUSED
+        return automations.set_status(tx, scope, number, paused, end_runs=body.end_runs)
 
-    return _present(call, await call.db.write(pause, flow_id(call)))
+    return _present(request, await request.db.write(pause, flow_id(request)))
 
 
 @routes.post("/v1/flows/{id}/simulate", Scope.READ)
-async def simulate_flow(call: Call, body: Plan) -> Simulation:
+async def simulate_flow(request: ApiRequest, body: Plan) -> Simulation:
     """Nothing is stored, sent or called."""
-    base_url = call.services.links.base_url
-    return await simulation.simulate(call.db, base_url, call.caller, flow_id(call), body)
+    base_url = request.services.links.base_url
+    return await simulation.simulate(request.db, base_url, request.caller, flow_id(request), body)
 
 
-def flow_id(call: Call) -> int:
-    return call.path_id(Kind.AUTOMATION)
+def flow_id(request: ApiRequest) -> int:
+    return request.path_id(Kind.AUTOMATION)
 
 
-def flow_in_path(tx: Tx, call: Call) -> records.Automation:
-    return records.get(tx, Shelf(call.caller), flow_id(call))
+def flow_in_path(tx: Tx, request: ApiRequest) -> records.Automation:
+    return records.get(tx, AutomationScope(request.caller), flow_id(request))
 
 
-async def _read(call: Call, body: Unchecked[FlowDocument]) -> Reading:
-    return await reading.read(body.data, call.db.keyring.ids, call.services.outbound.check_url)
+async def _read(request: ApiRequest, body: Unchecked[FlowDocument]) -> Reading:
+    return await reading.read(
+        body.data, request.db.keyring.ids, request.services.outbound.check_url
+    )
 
 
-def _state(call: Call, overview: Overview) -> dict[str, Any]:
+def _state(request: ApiRequest, overview: Overview) -> dict[str, Any]:
     automation = overview.automation
     return {
-        "id": call.public_id(Kind.AUTOMATION, automation.id),
+        "id": request.public_id(Kind.AUTOMATION, automation.id),
         "name": automation.name,
         "api": automation.api,
         "status": automation.status,
@@ -163,7 +172,7 @@ def _state(call: Call, overview: Overview) -> dict[str, Any]:
     }
 
 
-def _present(call: Call, overview: Overview) -> Flow:
-    automation, ids = overview.automation, call.db.keyring.ids
+def _present(request: ApiRequest, overview: Overview) -> Flow:
+    automation, ids = overview.automation, request.db.keyring.ids
     shown = document.from_graph(ids, automation.name, automation.rules, overview.steps)
-    return Flow.model_construct(**dict(shown) | _state(call, overview))
+    return Flow.model_construct(**dict(shown) | _state(request, overview))

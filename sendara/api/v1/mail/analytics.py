@@ -15,7 +15,7 @@ from sendara.api.v1.fields import Count, Model, Request, Time
 from sendara.core.clock import Instant, parse_time
 from sendara.core.ids import Kind
 from sendara.sending.streams import Counters
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -141,33 +141,33 @@ class Engagement(Model):
 
 
 @routes.get("/v1/analytics/overview", Scope.READ)
-async def get_overview(call: Call, query: Window) -> Overview:
-    found = await call.db.read(reports.overview, call.account_id, query.period)
+async def get_overview(request: ApiRequest, query: Window) -> Overview:
+    found = await request.db.read(reports.overview, request.account_id, query.period)
     measured = rates.rates(found.totals)
     health, notes = rates.health(measured)
     return Overview(
         days=len(found.days),
         deliverability=Deliverability(health=health, notes=notes, **measured._asdict()),
-        top_campaigns=[_campaign(call, one) for one in found.campaigns],
+        top_campaigns=[_campaign(request, one) for one in found.campaigns],
         **dict(_report(found.totals, found.days)),
     )
 
 
 @routes.get("/v1/analytics/broadcasts/{id}", Scope.READ)
-async def get_broadcast_report(call: Call, query: Window) -> BroadcastReport:
-    broadcast_id = call.path_id(Kind.BROADCAST)
-    found = await call.db.read(reports.broadcast, call.account_id, broadcast_id, query.period)
+async def get_broadcast_report(request: ApiRequest, query: Window) -> BroadcastReport:
+    broadcast_id = request.path_id(Kind.BROADCAST)
+    found = await request.db.read(reports.broadcast, request.account_id, broadcast_id, query.period)
     return BroadcastReport(
-        broadcast_id=call.path("id"),
+        broadcast_id=request.path("id"),
         top_links=[Link(**link._asdict()) for link in found.links],
         **dict(_report(found.totals, found.days)),
     )
 
 
 @routes.get("/v1/analytics/contacts/{id}", Scope.READ)
-async def get_engagement(call: Call) -> Engagement:
-    found = await call.db.read(engagement.of, call.account_id, call.path_id(Kind.CONTACT))
-    return Engagement(contact_id=call.path("id"), **asdict(found))
+async def get_engagement(request: ApiRequest) -> Engagement:
+    found = await request.db.read(engagement.of, request.account_id, request.path_id(Kind.CONTACT))
+    return Engagement(contact_id=request.path("id"), **asdict(found))
 
 
 def _report(totals: Counters, days: list[reports.Day]) -> Report:
@@ -179,9 +179,9 @@ def _report(totals: Counters, days: list[reports.Day]) -> Report:
     )
 
 
-def _campaign(call: Call, campaign: reports.Campaign) -> Campaign:
+def _campaign(request: ApiRequest, campaign: reports.Campaign) -> Campaign:
     return Campaign(
-        id=call.public_id(Kind.BROADCAST, campaign.id),
+        id=request.public_id(Kind.BROADCAST, campaign.id),
         name=campaign.name,
         sent_at=campaign.sent_at,
         **asdict(campaign.counters),

@@ -11,7 +11,7 @@ from sendara.broadcasts import controls
 from sendara.core.ids import Kind
 from sendara.sending.status import Status
 from sendara.web.fields import Text
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -26,26 +26,30 @@ class ResendRequest(Request):
 
 
 @routes.post("/v1/broadcasts/{id}/hold", Scope.SEND)
-async def hold_broadcast(call: Call, body: HoldRequest) -> Broadcast:
-    broadcast_id, reason = call.path_id(Kind.BROADCAST), body.reason.strip()
-    return present(call, await call.db.write(controls.hold, call.caller, broadcast_id, reason))
+async def hold_broadcast(request: ApiRequest, body: HoldRequest) -> Broadcast:
+    broadcast_id, reason = request.path_id(Kind.BROADCAST), body.reason.strip()
+    return present(
+        request, await request.db.write(controls.hold, request.caller, broadcast_id, reason)
+    )
 
 
 @routes.post("/v1/broadcasts/{id}/release", Scope.SEND)
-async def release_broadcast(call: Call) -> Broadcast:
-    broadcast_id = call.path_id(Kind.BROADCAST)
-    return present(call, await call.db.write(controls.release, call.caller, broadcast_id))
+async def release_broadcast(request: ApiRequest) -> Broadcast:
+    broadcast_id = request.path_id(Kind.BROADCAST)
+    return present(request, await request.db.write(controls.release, request.caller, broadcast_id))
 
 
 @routes.post("/v1/broadcasts/{id}/abort", Scope.SEND, status=202)
-async def abort_broadcast(call: Call) -> Broadcast:
+async def abort_broadcast(request: ApiRequest) -> Broadcast:
     """What has not left fails as `aborted`, and the broadcast then reads `cancelled`."""
-    broadcast_id = call.path_id(Kind.BROADCAST)
-    return present(call, await call.db.write(controls.abort, call.caller, broadcast_id))
+    broadcast_id = request.path_id(Kind.BROADCAST)
+    return present(request, await request.db.write(controls.abort, request.caller, broadcast_id))
 
 
 @routes.post("/v1/broadcasts/{id}/resend", Scope.SEND, status=202)
-async def resend_broadcast(call: Call, body: ResendRequest) -> Broadcast:
+async def resend_broadcast(request: ApiRequest, body: ResendRequest) -> Broadcast:
     """An unconfirmed message may have arrived, so its reader may get it twice."""
-    broadcast_id, statuses = call.path_id(Kind.BROADCAST), set(map(Status, body.statuses))
-    return present(call, await call.db.write(controls.resend, call.caller, broadcast_id, statuses))
+    broadcast_id, statuses = request.path_id(Kind.BROADCAST), set(map(Status, body.statuses))
+    return present(
+        request, await request.db.write(controls.resend, request.caller, broadcast_id, statuses)
+    )

@@ -32,7 +32,7 @@ from sendara.core.ids import Kind
 from sendara.delivery.diagnostics import queue_reasons
 from sendara.delivery.diagnostics.queue_reasons import Cause, Wait
 from sendara.web.fields import Email, Sender, Text
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import MEGABYTE, Routes
 
 routes = Routes()
@@ -122,71 +122,73 @@ class Broadcasts(Model):
 
 
 @routes.post("/v1/broadcasts", Scope.SEND, status=201, max_body=_MAX_BODY)
-async def create_broadcast(call: Call, body: BroadcastRequest) -> Broadcast:
-    plan = await _plan(call, body, default_name="Untitled broadcast")
-    return present(call, await call.db.write(broadcasts.create, call.caller, plan))
+async def create_broadcast(request: ApiRequest, body: BroadcastRequest) -> Broadcast:
+    plan = await _plan(request, body, default_name="Untitled broadcast")
+    return present(request, await request.db.write(broadcasts.create, request.caller, plan))
 
 
 @routes.post("/v1/send/bulk", Scope.SEND, status=202, max_body=_MAX_BODY)
-async def send_bulk(call: Call, body: BroadcastRequest) -> Broadcast:
+async def send_bulk(request: ApiRequest, body: BroadcastRequest) -> Broadcast:
     """Creates a broadcast and starts it, whatever `send_now` says."""
-    if body.scheduled_at and body.scheduled_at > call.services.clock.now():
+    if body.scheduled_at and body.scheduled_at > request.services.clock.now():
         problem = "is in the future, but this route sends at once; use POST /v1/broadcasts"
         raise invalid("scheduled_at", problem)
     at_once = body.model_copy(update={"send_now": True, "scheduled_at": None})
-    plan = await _plan(call, at_once, default_name="Bulk send")
-    return present(call, await call.db.write(broadcasts.create, call.caller, plan))
+    plan = await _plan(request, at_once, default_name="Bulk send")
+    return present(request, await request.db.write(broadcasts.create, request.caller, plan))
 
 
 @routes.get("/v1/broadcasts", Scope.READ)
-async def list_broadcasts(call: Call, query: Paging) -> Broadcasts:
-    found = await call.db.read(broadcasts.page, call.account_id, query.size(), query.start)
-    return Broadcasts(broadcasts=[present(call, one) for one in found])
+async def list_broadcasts(request: ApiRequest, query: Paging) -> Broadcasts:
+    found = await request.db.read(broadcasts.page, request.account_id, query.size(), query.start)
+    return Broadcasts(broadcasts=[present(request, one) for one in found])
 
 
 @routes.get("/v1/broadcasts/{id}", Scope.READ)
-async def get_broadcast(call: Call) -> BroadcastWithStats:
-    found = await call.db.read(broadcasts.get, call.account_id, call.path_id(Kind.BROADCAST))
-    waits = await call.db.read(queue_reasons.of_streams, [found.stream_id or 0])
+async def get_broadcast(request: ApiRequest) -> BroadcastWithStats:
+    found = await request.db.read(
+        broadcasts.get, request.account_id, request.path_id(Kind.BROADCAST)
+    )
+    waits = await request.db.read(queue_reasons.of_streams, [found.stream_id or 0])
     wait = Wait(Cause.RESTORED) if found.is_held_by_restore else waits.get(found.stream_id or 0)
     return BroadcastWithStats(
-        broadcast=present(call, found),
+        broadcast=present(request, found),
         stats=Stats(**asdict(found.counters)),
         waiting=Waiting.of(wait),
     )
 
 
 @routes.post("/v1/broadcasts/{id}/send", Scope.SEND, status=202)
-async def send_broadcast(call: Call) -> Broadcast:
-    broadcast_id = call.path_id(Kind.BROADCAST)
-    return present(call, await call.db.write(broadcasts.send, call.caller, broadcast_id))
+async def send_broadcast(request: ApiRequest) -> Broadcast:
+    broadcast_id = request.path_id(Kind.BROADCAST)
+    return present(request, await request.db.write(broadcasts.send, request.caller, broadcast_id))
 
 
 @routes.post("/v1/broadcasts/{id}/cancel", Scope.SEND)
-async def cancel_broadcast(call: Call) -> Broadcast:
-    broadcast_id = call.path_id(Kind.BROADCAST)
-    return present(call, await call.db.write(broadcasts.cancel, call.caller, broadcast_id))
+async def cancel_broadcast(request: ApiRequest) -> Broadcast:
+    broadcast_id = request.path_id(Kind.BROADCAST)
+    return present(request, await request.db.write(broadcasts.cancel, request.caller, broadcast_id))
 
 
 @routes.delete("/v1/broadcasts/{id}", Scope.SEND)
-async def delete_broadcast(call: Call) -> None:
-    await call.db.write(broadcasts.delete, call.caller, call.path_id(Kind.BROADCAST))
+async def delete_broadcast(request: ApiRequest) -> None:
+    await request.db.write(broadcasts.delete, request.caller, request.path_id(Kind.BROADCAST))
 
 
-async def _plan(call: Call, body: BroadcastRequest, default_name: str) -> Plan:
-    words, marketing = await _body(call, body), body.message_type == "marketing"
+async def _plan(request: ApiRequest, body: BroadcastRequest, default_name: str) -> Plan:
+    words, marketing = await _body(request, body), body.message_type == "marketing"
     if not (body.audience_list_id or body.list_ids or body.recipients):
         raise invalid("audience_list_id", "is required, unless there are list_ids or recipients")
     inline = ((one.email, one.data or {}) for one in body.recipients)
-    key = body.idempotency_key or call.idempotency_key
+    key = body.idempotency_key or request.idempotency_key
     return Plan(
         name=body.name.strip() or default_name,
         sender=body.from_email,
         body=words,
         marketing=marketing,
         tracking=body.to_tracking(marketing),
-        audience=_audience(call, body),
-        recipient_pages=await recipients.paginate(inline, call.db.keyring.hash_address),
+        audience=_audience(request, body),
+        recipient_pages=await recipients.paginate(inline, request.db.keyring.hash_address),
         scheduled_at=body.scheduled_at,
         send_now=body.send_now,
         reply_to=tuple(body.reply_to),
@@ -195,30 +197,32 @@ async def _plan(call: Call, body: BroadcastRequest, default_name: str) -> Plan:
     )
 
 
-async def _body(call: Call, body: BroadcastRequest) -> Body | int:
+async def _body(request: ApiRequest, body: BroadcastRequest) -> Body | int:
     if not body.template_id:
         return await body.to_body(Language.PLACEHOLDERS)
     if body.subject or body.body_html or body.markup_source():
         raise invalid("template_id", "cannot be combined with a subject or a body")
-    return call.field_id(Kind.TEMPLATE, body.template_id, "template_id")
+    return request.field_id(Kind.TEMPLATE, body.template_id, "template_id")
 
 
-def _audience(call: Call, body: BroadcastRequest) -> Audience:
+def _audience(request: ApiRequest, body: BroadcastRequest) -> Audience:
     main = body.audience_list_id
     return Audience(
-        list_id=call.field_id(Kind.LIST, main, "audience_list_id") if main else None,
-        more_list_ids=tuple(call.field_id(Kind.LIST, text, "list_ids") for text in body.list_ids),
+        list_id=request.field_id(Kind.LIST, main, "audience_list_id") if main else None,
+        more_list_ids=tuple(
+            request.field_id(Kind.LIST, text, "list_ids") for text in body.list_ids
+        ),
         excluded_list_ids=tuple(
-            call.field_id(Kind.LIST, text, "exclude_list_ids") for text in body.exclude_list_ids
+            request.field_id(Kind.LIST, text, "exclude_list_ids") for text in body.exclude_list_ids
         ),
     )
 
 
-def present(call: Call, broadcast: broadcasts.Broadcast) -> Broadcast:
+def present(request: ApiRequest, broadcast: broadcasts.Broadcast) -> Broadcast:
     audience, counters, reply_to = broadcast.audience, broadcast.counters, broadcast.reply_to
     return Broadcast(
-        id=call.public_id(Kind.BROADCAST, broadcast.id),
-        account_id=call.public_id(Kind.ACCOUNT, broadcast.account_id),
+        id=request.public_id(Kind.BROADCAST, broadcast.id),
+        account_id=request.public_id(Kind.ACCOUNT, broadcast.account_id),
         name=broadcast.name,
         status=broadcast.status,
         failure=broadcast.failure,
@@ -229,10 +233,10 @@ def present(call: Call, broadcast: broadcasts.Broadcast) -> Broadcast:
         reply_to=reply_to if reply_to[1:] else next(iter(reply_to), None),
         subject=broadcast.subject,
         message_type=message_type(broadcast.marketing),
-        template_id=call.optional_id(Kind.TEMPLATE, broadcast.template_id),
-        audience_list_id=call.optional_id(Kind.LIST, audience.list_id),
-        include_list_ids=[call.public_id(Kind.LIST, n) for n in audience.more_list_ids],
-        exclude_list_ids=[call.public_id(Kind.LIST, n) for n in audience.excluded_list_ids],
+        template_id=request.optional_id(Kind.TEMPLATE, broadcast.template_id),
+        audience_list_id=request.optional_id(Kind.LIST, audience.list_id),
+        include_list_ids=[request.public_id(Kind.LIST, n) for n in audience.more_list_ids],
+        exclude_list_ids=[request.public_id(Kind.LIST, n) for n in audience.excluded_list_ids],
         total_recipients=counters.total,
         sent_count=broadcast.sent_count,
         failed_count=broadcast.failed_count,

@@ -10,12 +10,12 @@ from sendara.api.v1.fields import Model, Request
 from sendara.core.ids import Kind
 from sendara.delivery.compose.text_composer import STATUS_PATH
 from sendara.feedback import delivery_events
-from sendara.feedback.delivery_events import News
+from sendara.feedback.delivery_events import DeliveryEvent
 from sendara.feedback.providers import mailgun, postmark, twilio
 from sendara.sending.status import EventType, Reason
 from sendara.web import bodies
 from sendara.web.fields import Email
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import MEGABYTE, PUBLIC, Routes
 
 routes = Routes()
@@ -39,13 +39,13 @@ class FeedbackRequest(Request):
             raise ValueError("bounce_type: is required for a bounce")
         return self
 
-    def to_news(self) -> News:
+    def to_news(self) -> DeliveryEvent:
         if self.type == "complained":
             return delivery_events.complaint(self.diagnostic)
         if self.type == "unsubscribed":
             return delivery_events.unsubscribe(self.diagnostic)
         reason = _BOUNCE_REASONS[self.bounce_type or ""] if self.type == "bounced" else None
-        return News(EventType(self.type), reason, self.diagnostic)
+        return DeliveryEvent(EventType(self.type), reason, self.diagnostic)
 
 
 class FeedbackResult(Model):
@@ -58,60 +58,62 @@ class Taken(Model):
 
 
 @routes.post("/v1/feedback", Scope.SEND)
-async def report_feedback(call: Call, body: FeedbackRequest) -> FeedbackResult:
+async def report_feedback(request: ApiRequest, body: FeedbackRequest) -> FeedbackResult:
     """For any source that has no route of its own. Saying the same again changes nothing."""
-    message_id, recorded = await call.db.write(
-        delivery_events.report, call.caller, body.message_id, body.recipient, body.to_news()
+    message_id, recorded = await request.db.write(
+        delivery_events.report, request.caller, body.message_id, body.recipient, body.to_news()
     )
-    return FeedbackResult(message_id=call.public_id(Kind.MESSAGE, message_id), recorded=recorded)
+    return FeedbackResult(message_id=request.public_id(Kind.MESSAGE, message_id), recorded=recorded)
 
 
 @routes.post("/v1/public/feedback/sns", PUBLIC)
-async def receive_sns_notice(call: Call) -> Taken:
+async def receive_sns_notice(request: ApiRequest) -> Taken:
     """SES's events, from a topic in a relay's `sns_topics`."""
-    is_raw = call.request.headers.get("x-amz-sns-rawdelivery") == "true"
-    await call.services.sns.receive(await _body(call), is_raw_delivery=is_raw)
+    is_raw = request.http.headers.get("x-amz-sns-rawdelivery") == "true"
+    await request.services.sns.receive(await _body(request), is_raw_delivery=is_raw)
     return Taken()
 
 
 @routes.post("/v1/public/feedback/postmark", PUBLIC)
-async def receive_postmark_event(call: Call) -> Taken:
+async def receive_postmark_event(request: ApiRequest) -> Taken:
     """The relay's `webhook_secret` is the password of HTTP's basic authentication."""
-    authorization = call.request.headers.get("authorization", "")
-    await postmark.receive(call.db, call.services.settings.relays, authorization, await _body(call))
+    authorization = request.http.headers.get("authorization", "")
+    await postmark.receive(
+        request.db, request.services.settings.relays, authorization, await _body(request)
+    )
     return Taken()
 
 
 @routes.post("/v1/public/feedback/mailgun", PUBLIC)
-async def receive_mailgun_event(call: Call) -> Taken:
+async def receive_mailgun_event(request: ApiRequest) -> Taken:
     """The relay's `webhook_secret` is Mailgun's webhook signing key."""
-    services = call.services
+    services = request.services
     await mailgun.receive(
-        call.db, services.settings.relays, await _body(call), services.clock.now()
+        request.db, services.settings.relays, await _body(request), services.clock.now()
     )
     return Taken()
 
 
 @routes.post(STATUS_PATH + "{id}", PUBLIC, status=204)
-async def receive_sms_status(call: Call) -> None:
+async def receive_sms_status(request: ApiRequest) -> None:
     """Twilio is given this address with each text."""
-    form = await _from_twilio(call, STATUS_PATH + call.path("id"))
-    await call.db.write(twilio.book_status, call.path_id(Kind.MESSAGE), form)
+    form = await _from_twilio(request, STATUS_PATH + request.path("id"))
+    await request.db.write(twilio.book_status, request.path_id(Kind.MESSAGE), form)
 
 
 @routes.post(_SMS_REPLIES, PUBLIC)
-async def receive_sms_reply(call: Call) -> Response:
+async def receive_sms_reply(request: ApiRequest) -> Response:
     """Acts on STOP and START, which Twilio itself confirms to the person."""
-    await call.db.write(twilio.book_reply, await _from_twilio(call, _SMS_REPLIES))
+    await request.db.write(twilio.book_reply, await _from_twilio(request, _SMS_REPLIES))
     return Response("<Response/>", media_type="text/xml")
 
 
-async def _from_twilio(call: Call, path: str) -> twilio.Form:
-    query = call.request.scope["query_string"].decode(errors="replace")
-    url = call.public_url(f"{path}?{query}" if query else path)
-    signature = call.request.headers.get("x-twilio-signature", "")
-    return twilio.verified(call.services.settings.sms, url, signature, await _body(call))
+async def _from_twilio(request: ApiRequest, path: str) -> twilio.Form:
+    query = request.http.scope["query_string"].decode(errors="replace")
+    url = request.public_url(f"{path}?{query}" if query else path)
+    signature = request.http.headers.get("x-twilio-signature", "")
+    return twilio.verified(request.services.settings.sms, url, signature, await _body(request))
 
 
-async def _body(call: Call) -> bytes:
-    return await bodies.read(call.request, MEGABYTE)
+async def _body(request: ApiRequest) -> bytes:
+    return await bodies.read(request.http, MEGABYTE)

@@ -13,7 +13,7 @@ from sendara.core.errors import not_found
 from sendara.core.ids import Kind
 from sendara.domains import domains
 from sendara.feedback.inbound import inbound_parser, received_mail
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -79,38 +79,38 @@ class InboundPage(Model):
 
 
 @routes.post("/v1/domains/{domain}/inbound", Scope.ADMIN)
-async def set_inbound(call: Call, body: InboundRequest) -> InboundSetting:
-    name, enabled = call.path("domain"), body.enabled
-    domain = await call.db.write(domains.set_inbound, call.caller, name, enabled)
+async def set_inbound(request: ApiRequest, body: InboundRequest) -> InboundSetting:
+    name, enabled = request.path("domain"), body.enabled
+    domain = await request.db.write(domains.set_inbound, request.caller, name, enabled)
     return InboundSetting(
         enabled=enabled,
-        mx_record=MxRecord(name=domain.name, value=call.services.settings.mail_host),
-        warning=await call.services.verifier.inbound_warning(domain) if enabled else None,
+        mx_record=MxRecord(name=domain.name, value=request.services.settings.mail_host),
+        warning=await request.services.verifier.inbound_warning(domain) if enabled else None,
     )
 
 
 @routes.get("/v1/inbound", Scope.READ)
-async def list_inbound_mail(call: Call, query: Paging) -> InboundPage:
-    found = await call.db.read(
-        received_mail.page, call.account_id, query.size(20, 100), query.start
+async def list_inbound_mail(request: ApiRequest, query: Paging) -> InboundPage:
+    found = await request.db.read(
+        received_mail.page, request.account_id, query.size(20, 100), query.start
     )
-    return InboundPage(inbound=[_present(call, mail) for mail in found])
+    return InboundPage(inbound=[_present(request, mail) for mail in found])
 
 
 @routes.get("/v1/inbound/{id}", Scope.READ)
-async def get_inbound_mail(call: Call) -> InboundMail:
-    mail_id = call.path_id(Kind.INBOUND_MAIL)
-    return _present(call, await call.db.read(received_mail.get, call.account_id, mail_id))
+async def get_inbound_mail(request: ApiRequest) -> InboundMail:
+    mail_id = request.path_id(Kind.INBOUND_MAIL)
+    return _present(request, await request.db.read(received_mail.get, request.account_id, mail_id))
 
 
 @routes.get("/v1/inbound/{id}/raw", Scope.READ)
-async def get_raw_inbound_mail(call: Call) -> Response:
-    return _download(await _raw(call), "mail.eml", "message/rfc822")
+async def get_raw_inbound_mail(request: ApiRequest) -> Response:
+    return _download(await _raw(request), "mail.eml", "message/rfc822")
 
 
 @routes.get("/v1/inbound/{id}/attachments/{position}", Scope.READ)
-async def get_inbound_attachment(call: Call) -> Response:
-    raw, position = await _raw(call), call.path("position")
+async def get_inbound_attachment(request: ApiRequest) -> Response:
+    raw, position = await _raw(request), request.path("position")
     is_number = position.isascii() and position.isdigit() and len(position) < 5
     found = (
         await asyncio.to_thread(inbound_parser.attachment, raw, int(position))
@@ -124,12 +124,14 @@ async def get_inbound_attachment(call: Call) -> Response:
 
 
 @routes.delete("/v1/inbound/{id}", Scope.ADMIN)
-async def delete_inbound_mail(call: Call) -> None:
-    await call.db.write(received_mail.delete, call.caller, call.path_id(Kind.INBOUND_MAIL))
+async def delete_inbound_mail(request: ApiRequest) -> None:
+    await request.db.write(received_mail.delete, request.caller, request.path_id(Kind.INBOUND_MAIL))
 
 
-async def _raw(call: Call) -> bytes:
-    return await call.db.read(received_mail.raw, call.account_id, call.path_id(Kind.INBOUND_MAIL))
+async def _raw(request: ApiRequest) -> bytes:
+    return await request.db.read(
+        received_mail.raw, request.account_id, request.path_id(Kind.INBOUND_MAIL)
+    )
 
 
 def _download(data: bytes, filename: str, media_type: str) -> Response:
@@ -140,6 +142,6 @@ def _download(data: bytes, filename: str, media_type: str) -> Response:
     return Response(data, headers=headers, media_type=media_type)
 
 
-def _present(call: Call, mail: received_mail.InboundMail) -> InboundMail:
-    shown = received_mail.payload(mail, call.db.keyring.ids)
+def _present(request: ApiRequest, mail: received_mail.InboundMail) -> InboundMail:
+    shown = received_mail.payload(mail, request.db.keyring.ids)
     return InboundMail.model_validate(shown | {"received_at": mail.received_at})

@@ -19,7 +19,7 @@ from sendara.sending.messages import Search, TimelineEntry
 from sendara.sending.status import EventType, Status
 from sendara.sending.streams import Source
 from sendara.web.fields import Text
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -81,57 +81,61 @@ class Canceled(Model):
 
 
 @routes.get("/v1/messages", Scope.READ)
-async def list_messages(call: Call, query: MessageQuery) -> MessagePage | MessageWithEvents:
+async def list_messages(
+    request: ApiRequest, query: MessageQuery
+) -> MessagePage | MessageWithEvents:
     """With `idempotency_key`, the reply is that one message and not a page."""
     if query.idempotency_key:
-        timeline = await call.db.read(messages.by_key, call.caller, query.idempotency_key)
-        return await _with_events(call, *timeline)
+        timeline = await request.db.read(messages.by_key, request.caller, query.idempotency_key)
+        return await _with_events(request, *timeline)
     size = query.size(most=100)
-    found = await call.db.read(messages.search, call.account_id, _search(call, query), size + 1)
-    waits = await _waits(call, found)
+    found = await request.db.read(
+        messages.search, request.account_id, _search(request, query), size + 1
+    )
+    waits = await _waits(request, found)
     return MessagePage(
-        messages=[_present(call, message, waits.get(message.id)) for message in found[:size]],
-        next_cursor=_cursor(call, found[size - 1]) if len(found) > size else None,
+        messages=[_present(request, message, waits.get(message.id)) for message in found[:size]],
+        next_cursor=_cursor(request, found[size - 1]) if len(found) > size else None,
     )
 
 
 @routes.get("/v1/messages/{id}", Scope.READ)
-async def get_message(call: Call) -> MessageWithEvents:
-    message_id = call.path_id(Kind.MESSAGE)
-    timeline = await call.db.read(messages.with_timeline, call.account_id, message_id)
-    return await _with_events(call, *timeline)
+async def get_message(request: ApiRequest) -> MessageWithEvents:
+    message_id = request.path_id(Kind.MESSAGE)
+    timeline = await request.db.read(messages.with_timeline, request.account_id, message_id)
+    return await _with_events(request, *timeline)
 
 
 @routes.post("/v1/messages/{id}/cancel", Scope.SEND)
-async def cancel_message(call: Call) -> Canceled:
-    await call.db.write(schedule.cancel, call.caller, call.path_id(Kind.MESSAGE))
-    return Canceled(id=call.path("id"))
+async def cancel_message(request: ApiRequest) -> Canceled:
+    await request.db.write(schedule.cancel, request.caller, request.path_id(Kind.MESSAGE))
+    return Canceled(id=request.path("id"))
 
 
-def _search(call: Call, query: MessageQuery) -> Search:
+def _search(request: ApiRequest, query: MessageQuery) -> Search:
     broadcast = query.broadcast_id
     return Search(
         channel=query.channel,
         status=query.status,
         since=query.since,
         until=query.until,
-        broadcast_id=call.field_id(Kind.BROADCAST, broadcast, "broadcast_id")
+        broadcast_id=request.field_id(Kind.BROADCAST, broadcast, "broadcast_id")
         if broadcast
         else None,
         text=query.search,
-        before=_position(call, query.cursor) if query.cursor else None,
+        before=_position(request, query.cursor) if query.cursor else None,
     )
 
 
-def _cursor(call: Call, last: messages.Message) -> str:
-    position = f"{last.created_at} {call.public_id(Kind.MESSAGE, last.id)}"
+def _cursor(request: ApiRequest, last: messages.Message) -> str:
+    position = f"{last.created_at} {request.public_id(Kind.MESSAGE, last.id)}"
     return urlsafe_b64encode(position.encode()).rstrip(b"=").decode()
 
 
-def _position(call: Call, cursor: str) -> tuple[Instant, int]:
+def _position(request: ApiRequest, cursor: str) -> tuple[Instant, int]:
     try:
         created_at, public_id = urlsafe_b64decode(cursor + "==").decode().split(" ")
-        message_id = call.find_id(Kind.MESSAGE, public_id)
+        message_id = request.find_id(Kind.MESSAGE, public_id)
         if message_id is not None and len(created_at) < 16:
             return int(created_at), message_id
     except ValueError:
@@ -139,15 +143,15 @@ def _position(call: Call, cursor: str) -> tuple[Instant, int]:
     raise invalid("cursor", "is not a next_cursor from this route")
 
 
-async def _waits(call: Call, found: list[messages.Message]) -> dict[int, Wait]:
+async def _waits(request: ApiRequest, found: list[messages.Message]) -> dict[int, Wait]:
     queued = [
         message.id for message in found if message.status in (Status.QUEUED, Status.SCHEDULED)
     ]
-    return await call.db.read(queue_reasons.of_messages, queued) if queued else {}
+    return await request.db.read(queue_reasons.of_messages, queued) if queued else {}
 
 
-def _present(call: Call, message: messages.Message, wait: Wait | None) -> Message:
-    public_id = call.public_id(Kind.MESSAGE, message.id)
+def _present(request: ApiRequest, message: messages.Message, wait: Wait | None) -> Message:
+    public_id = request.public_id(Kind.MESSAGE, message.id)
     return Message(
         id=public_id,
         channel=message.channel,
@@ -161,8 +165,8 @@ def _present(call: Call, message: messages.Message, wait: Wait | None) -> Messag
         to=message.recipient,
         subject=message.subject,
         source=message.source,
-        broadcast_id=call.optional_id(Kind.BROADCAST, message.broadcast_id),
-        copy_of=call.optional_id(Kind.MESSAGE, message.copy_of),
+        broadcast_id=request.optional_id(Kind.BROADCAST, message.broadcast_id),
+        copy_of=request.optional_id(Kind.MESSAGE, message.copy_of),
         metadata=message.metadata,
         scheduled_at=message.scheduled_at,
         created_at=message.created_at,
@@ -170,11 +174,11 @@ def _present(call: Call, message: messages.Message, wait: Wait | None) -> Messag
 
 
 async def _with_events(
-    call: Call, message: messages.Message, timeline: list[TimelineEntry]
+    request: ApiRequest, message: messages.Message, timeline: list[TimelineEntry]
 ) -> MessageWithEvents:
     events = [
         Event(
-            id=call.public_id(Kind.EVENT, entry.id),
+            id=request.public_id(Kind.EVENT, entry.id),
             type=entry.type,
             occurred_at=entry.occurred_at,
             reason=entry.reason,
@@ -182,6 +186,6 @@ async def _with_events(
         )
         for entry in timeline
     ]
-    wait = (await _waits(call, [message])).get(message.id)
-    shown = dict(_present(call, message, wait))
+    wait = (await _waits(request, [message])).get(message.id)
+    shown = dict(_present(request, message, wait))
     return MessageWithEvents(events=events, events_pruned=messages.is_pruned(timeline), **shown)

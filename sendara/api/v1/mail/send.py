@@ -15,7 +15,7 @@ from sendara.sending.single import single_send
 from sendara.sending.single.idempotency import Receipt
 from sendara.sending.status import Status
 from sendara.web import bodies, unknown_fields
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import MEGABYTE, Routes
 
 routes = Routes()
@@ -57,17 +57,17 @@ class Validation(Model):
 
 
 @routes.post("/v1/send", Scope.SEND, status=201, max_body=16 * MEGABYTE)
-async def send(call: Call, body: SendRequest) -> SendResult:
-    return _present(call, await _send(call, body, call.idempotency_key))
+async def send(request: ApiRequest, body: SendRequest) -> SendResult:
+    return _present(request, await _send(request, body, request.idempotency_key))
 
 
 @routes.post("/v1/send/batch", Scope.SEND, max_body=32 * MEGABYTE)
-async def send_batch(call: Call, body: BatchRequest) -> list[BatchSuccess | BatchFailure]:
-    key = call.idempotency_key
+async def send_batch(request: ApiRequest, body: BatchRequest) -> list[BatchSuccess | BatchFailure]:
+    key = request.idempotency_key
 
     async def send_item(position: int, item: Any) -> Receipt:
-        request = bodies.validate(SendRequest, item, unknown_fields.of(SendRequest))
-        return await _send(call, request, key and f"{key}:{position}")
+        send_request = bodies.validate(SendRequest, item, unknown_fields.of(SendRequest))
+        return await _send(request, send_request, key and f"{key}:{position}")
 
     results = await single_send.send_each(
         partial(send_item, *pair) for pair in enumerate(body.root)
@@ -75,30 +75,30 @@ async def send_batch(call: Call, body: BatchRequest) -> list[BatchSuccess | Batc
     return [
         BatchFailure(error=errors.present(result))
         if isinstance(result, SendaraError)
-        else BatchSuccess(response=_present(call, result))
+        else BatchSuccess(response=_present(request, result))
         for result in results
     ]
 
 
 @routes.post("/v1/validate", Scope.SEND)
-async def validate_address(call: Call, body: ValidationRequest) -> Validation:
+async def validate_address(request: ApiRequest, body: ValidationRequest) -> Validation:
     """Checks the syntax, and then whether the domain can receive mail. Sends nothing."""
-    objection = await call.services.mailability.objection(body.email)
+    objection = await request.services.mailability.objection(body.email)
     return Validation(email=body.email, valid=objection is None, reason=objection or "")
 
 
-async def _send(call: Call, request: SendRequest, fallback_key: str | None) -> Receipt:
-    send = await request.to_send(call, fallback_key)
+async def _send(request: ApiRequest, body: SendRequest, fallback_key: str | None) -> Receipt:
+    send = await body.to_send(request, fallback_key)
     if send.is_light:
-        return await call.services.sends.submit((call.caller, send))
-    return await call.db.write(single_send.send, call.caller, send)
+        return await request.services.sends.submit((request.caller, send))
+    return await request.db.write(single_send.send, request.caller, send)
 
 
-def _present(call: Call, receipt: Receipt) -> SendResult:
+def _present(request: ApiRequest, receipt: Receipt) -> SendResult:
     return SendResult(
-        id=call.public_id(Kind.MESSAGE, receipt.message_id),
+        id=request.public_id(Kind.MESSAGE, receipt.message_id),
         status=receipt.status,
         idempotency_key=receipt.idempotency_key,
         created_at=receipt.created_at,
-        copy_ids=[call.public_id(Kind.MESSAGE, n) for n in receipt.copy_ids],
+        copy_ids=[request.public_id(Kind.MESSAGE, n) for n in receipt.copy_ids],
     )

@@ -33,7 +33,7 @@ from sendara.formats.headers import check_custom
 from sendara.sending.single import test_recipients
 from sendara.sending.single.send_requests import File, Send
 from sendara.web.fields import Email, Name, Sender, Text
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import MEGABYTE
 
 _MAX_METADATA_CHARACTERS = 16_000
@@ -102,14 +102,14 @@ class SendRequest(TrackingOptions):
     headers: CustomHeaders = Field(default_factory=dict)
     attachments: list[AttachmentRequest] = Field(default_factory=list, max_length=50)
 
-    async def to_send(self, call: Call, fallback_key: str | None) -> Send:
+    async def to_send(self, request: ApiRequest, fallback_key: str | None) -> Send:
         marketing, recipient = self.message_type == "marketing", self.destination.email
         if self.test_send and (self.cc or self.bcc):
             raise invalid("test_send", "cannot be combined with cc or bcc")
-        metadata, mailability = self._metadata(), call.services.mailability
+        metadata, mailability = self._metadata(), request.services.mailability
         return Send(
             recipient=recipient,
-            body=await self._body(call),
+            body=await self._body(request),
             sender=metadata.get("from_email"),
             marketing=marketing,
             variables=self.template_vars,
@@ -130,9 +130,9 @@ class SendRequest(TrackingOptions):
             else None,
         )
 
-    async def _body(self, call: Call) -> Body | int:
+    async def _body(self, request: ApiRequest) -> Body | int:
         if self.template_id:
-            return call.field_id(Kind.TEMPLATE, self.template_id, "template_id")
+            return request.field_id(Kind.TEMPLATE, self.template_id, "template_id")
         if self.payload is None:
             raise invalid("payload", "is required, unless there is a template_id")
         return await self.payload.to_body(Language.VERBATIM, "payload.")

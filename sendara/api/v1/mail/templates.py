@@ -9,10 +9,10 @@ from sendara.api.v1.content import InlineContent
 from sendara.api.v1.fields import Flag, JsonObject, Model, Request, Time
 from sendara.content.authoring import templates
 from sendara.content.authoring.markup import Markup
-from sendara.content.authoring.templates import Edit, StoredTemplate, Variable, Wording
+from sendara.content.authoring.templates import Edit, StoredTemplate, TemplateVersion, Variable
 from sendara.core.ids import Kind
 from sendara.web.fields import Name, Text
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import MEGABYTE, Routes
 
 routes = Routes()
@@ -51,7 +51,7 @@ class TemplateChanges(InlineContent):
             changes |= {"html": await self.html(), "markup": markup, "source": source}
         if self.variables is not None:
             changes["variables"] = [Variable(**dict(one)) for one in self.variables]
-        return Edit(Wording(**changes), self.name, self.is_active, self.body_json)
+        return Edit(TemplateVersion(**changes), self.name, self.is_active, self.body_json)
 
 
 class TemplateRequest(TemplateChanges):
@@ -98,53 +98,55 @@ class Rendered(Model):
 
 
 @routes.post("/v1/templates", Scope.SEND, status=201, max_body=_MAX_BODY)
-async def create_template(call: Call, body: TemplateRequest) -> Template:
+async def create_template(request: ApiRequest, body: TemplateRequest) -> Template:
     edit = await body.to_edit()
-    return _present(call, await call.db.write(templates.create, call.caller, edit))
+    return _present(request, await request.db.write(templates.create, request.caller, edit))
 
 
 @routes.get("/v1/templates", Scope.READ)
-async def list_templates(call: Call) -> Templates:
-    found = await call.db.read(templates.every, call.account_id)
-    return Templates(templates=[_present(call, one) for one in found])
+async def list_templates(request: ApiRequest) -> Templates:
+    found = await request.db.read(templates.every, request.account_id)
+    return Templates(templates=[_present(request, one) for one in found])
 
 
 @routes.get("/v1/templates/{id}", Scope.READ)
-async def get_template(call: Call) -> Template:
-    return _present(call, await call.db.read(templates.get, call.account_id, _id(call)))
+async def get_template(request: ApiRequest) -> Template:
+    return _present(request, await request.db.read(templates.get, request.account_id, _id(request)))
 
 
 @routes.put("/v1/templates/{id}", Scope.SEND, max_body=_MAX_BODY)
-async def update_template(call: Call, body: TemplateChanges) -> Template:
+async def update_template(request: ApiRequest, body: TemplateChanges) -> Template:
     edit = await body.to_edit()
-    return _present(call, await call.db.write(templates.update, call.caller, _id(call), edit))
+    return _present(
+        request, await request.db.write(templates.update, request.caller, _id(request), edit)
+    )
 
 
 @routes.delete("/v1/templates/{id}", Scope.SEND)
-async def delete_template(call: Call) -> None:
-    await call.db.write(templates.delete, call.caller, _id(call))
+async def delete_template(request: ApiRequest) -> None:
+    await request.db.write(templates.delete, request.caller, _id(request))
 
 
 @routes.get("/v1/templates/{id}/versions", Scope.READ)
-async def list_template_versions(call: Call) -> Versions:
-    found = await call.db.read(templates.versions, call.account_id, _id(call))
+async def list_template_versions(request: ApiRequest) -> Versions:
+    found = await request.db.read(templates.versions, request.account_id, _id(request))
     return Versions(versions=[_version(*one) for one in found])
 
 
 @routes.post("/v1/templates/{id}/render", Scope.READ, max_body=_MAX_BODY)
-async def render_template(call: Call, body: RenderRequest) -> Rendered:
+async def render_template(request: ApiRequest, body: RenderRequest) -> Rendered:
     """Sends nothing, and adds no footer or tracking."""
-    subject, html, text = await call.db.read(
-        templates.preview, call.account_id, _id(call), body.vars
+    subject, html, text = await request.db.read(
+        templates.preview, request.account_id, _id(request), body.vars
     )
     return Rendered(subject=subject, body_html=html, body_text=text)
 
 
-def _id(call: Call) -> int:
-    return call.path_id(Kind.TEMPLATE)
+def _id(request: ApiRequest) -> int:
+    return request.path_id(Kind.TEMPLATE)
 
 
-def _version(number: int, wording: Wording, created_at: int) -> Version:
+def _version(number: int, wording: TemplateVersion, created_at: int) -> Version:
     """Shows only the rich body that was given, so that a reply can be sent back."""
     return Version(
         version=number,
@@ -158,9 +160,9 @@ def _version(number: int, wording: Wording, created_at: int) -> Version:
     )
 
 
-def _present(call: Call, template: StoredTemplate) -> Template:
+def _present(request: ApiRequest, template: StoredTemplate) -> Template:
     return Template(
-        id=call.public_id(Kind.TEMPLATE, template.id),
+        id=request.public_id(Kind.TEMPLATE, template.id),
         name=template.name,
         body_json=template.editor_document,
         is_active=template.is_active,

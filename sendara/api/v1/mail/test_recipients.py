@@ -7,7 +7,7 @@ from sendara.api.v1.fields import Model, Request, Time
 from sendara.core.ids import Kind
 from sendara.sending.single import test_recipients
 from sendara.web.fields import Email
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import Routes
 
 routes = Routes()
@@ -30,32 +30,38 @@ class TestRecipients(Model):
 
 
 @routes.post("/v1/test-recipients", Scope.SEND, status=201)
-async def add_test_recipient(call: Call, body: RecipientRequest) -> TestRecipient:
+async def add_test_recipient(request: ApiRequest, body: RecipientRequest) -> TestRecipient:
     """Mails the address a link with which to verify it."""
-    added = await call.db.write(test_recipients.add, call.caller, body.email, call.services.links)
-    return _present(call, added)
+    added = await request.db.write(
+        test_recipients.add, request.caller, body.email, request.services.links
+    )
+    return _present(request, added)
 
 
 @routes.get("/v1/test-recipients", Scope.READ)
-async def list_test_recipients(call: Call) -> TestRecipients:
-    found = await call.db.read(test_recipients.every, call.caller)
-    return TestRecipients(recipients=[_present(call, one) for one in found])
+async def list_test_recipients(request: ApiRequest) -> TestRecipients:
+    found = await request.db.read(test_recipients.every, request.caller)
+    return TestRecipients(recipients=[_present(request, one) for one in found])
 
 
 @routes.post("/v1/test-recipients/{id}/resend", Scope.SEND, status=204)
-async def resend_verification(call: Call) -> None:
-    recipient_id = call.path_id(Kind.TEST_RECIPIENT)
-    await call.db.write(test_recipients.send_link, call.caller, recipient_id, call.services.links)
+async def resend_verification(request: ApiRequest) -> None:
+    recipient_id = request.path_id(Kind.TEST_RECIPIENT)
+    await request.db.write(
+        test_recipients.send_link, request.caller, recipient_id, request.services.links
+    )
 
 
 @routes.delete("/v1/test-recipients/{id}", Scope.SEND)
-async def remove_test_recipient(call: Call) -> None:
-    await call.db.write(test_recipients.remove, call.caller, call.path_id(Kind.TEST_RECIPIENT))
+async def remove_test_recipient(request: ApiRequest) -> None:
+    await request.db.write(
+        test_recipients.remove, request.caller, request.path_id(Kind.TEST_RECIPIENT)
+    )
 
 
-def _present(call: Call, recipient: test_recipients.TestRecipient) -> TestRecipient:
+def _present(request: ApiRequest, recipient: test_recipients.TestRecipient) -> TestRecipient:
     return TestRecipient(
-        id=call.public_id(Kind.TEST_RECIPIENT, recipient.id),
+        id=request.public_id(Kind.TEST_RECIPIENT, recipient.id),
         email=recipient.email,
         status="verified" if recipient.verified_at else "pending",
         verified_at=recipient.verified_at,

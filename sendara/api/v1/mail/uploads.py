@@ -8,7 +8,7 @@ from sendara.api.v1.fields import Model
 from sendara.content.store import uploads
 from sendara.core.ids import Kind
 from sendara.web.bodies import FormModel
-from sendara.web.request import Call
+from sendara.web.request import ApiRequest
 from sendara.web.routes import PUBLIC, Routes
 
 routes = Routes()
@@ -36,19 +36,19 @@ class Upload(Model):
 @routes.post(
     "/v1/uploads", Scope.SEND, status=201, max_body=uploads.MAX_BYTES + _MULTIPART_OVERHEAD
 )
-async def upload_image(call: Call, body: UploadRequest) -> Upload:
+async def upload_image(request: ApiRequest, body: UploadRequest) -> Upload:
     """Takes a PNG, JPEG, GIF or WebP of up to 2 MiB as the multipart part `file`."""
-    upload = await call.db.write(uploads.create, call.account_id, body.file)
-    public_id = call.public_id(Kind.ASSET, upload.id)
+    upload = await request.db.write(uploads.create, request.account_id, body.file)
+    public_id = request.public_id(Kind.ASSET, upload.id)
     return Upload(
         id=public_id,
-        url=call.public_url(uploads.PATH + public_id),
+        url=request.public_url(uploads.PATH + public_id),
         content_type=upload.content_type,
         bytes=len(upload.data),
     )
 
 
 @routes.get(uploads.PATH + "{id}", PUBLIC)
-async def get_asset(call: Call) -> Response:
-    upload = await call.db.read(uploads.get, call.path_id(Kind.ASSET))
+async def get_asset(request: ApiRequest) -> Response:
+    upload = await request.db.read(uploads.get, request.path_id(Kind.ASSET))
     return Response(upload.data, headers=_ASSET_HEADERS, media_type=upload.content_type)

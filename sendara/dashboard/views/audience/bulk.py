@@ -12,7 +12,7 @@ from sendara.core.errors import Code, SendaraError
 from sendara.core.ids import Kind
 from sendara.dashboard import formatting
 from sendara.dashboard.inputs import Input
-from sendara.dashboard.request import Visit
+from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.audience import selection
 from sendara.dashboard.views.audience.contacts import Filters, list_contacts
@@ -28,8 +28,8 @@ _PATH = "/contacts/bulk"
 class Choice(Input):
     chosen: str = ""  # see `selection`
 
-    def contact_ids(self, visit: Visit) -> list[int]:
-        if ids := selection.contact_ids(visit, self.chosen):
+    def contact_ids(self, request: DashboardRequest) -> list[int]:
+        if ids := selection.contact_ids(request, self.chosen):
             return ids
         raise SendaraError(Code.INVALID_REQUEST, "Tick some contacts first.")
 
@@ -43,59 +43,66 @@ class ListChoice(Choice):
 
 
 @views.post(f"{_PATH}/tag", Role.EDITOR, on_fault=list_contacts)
-async def add_tag(visit: Visit, query: Filters, body: TagChoice) -> Response:
-    return await _apply(visit, query, body, Retag(add=[body.tag]), f"Added the tag “{body.tag}” to")
+async def add_tag(request: DashboardRequest, query: Filters, body: TagChoice) -> Response:
+    return await _apply(
+        request, query, body, Retag(add=[body.tag]), f"Added the tag “{body.tag}” to"
+    )
 
 
 @views.post(f"{_PATH}/untag", Role.EDITOR, on_fault=list_contacts)
-async def remove_tag(visit: Visit, query: Filters, body: TagChoice) -> Response:
+async def remove_tag(request: DashboardRequest, query: Filters, body: TagChoice) -> Response:
     action = Retag(remove=[body.tag], ignore_case=True)
-    return await _apply(visit, query, body, action, f"Took the tag “{body.tag}” from")
+    return await _apply(request, query, body, action, f"Took the tag “{body.tag}” from")
 
 
 @views.post(f"{_PATH}/join", Role.EDITOR, on_fault=list_contacts)
-async def join_list(visit: Visit, query: Filters, body: ListChoice) -> Response:
-    return await _set_membership(visit, query, body, present=True)
+async def join_list(request: DashboardRequest, query: Filters, body: ListChoice) -> Response:
+    return await _set_membership(request, query, body, present=True)
 
 
 @views.post(f"{_PATH}/leave", Role.EDITOR, on_fault=list_contacts)
-async def leave_list(visit: Visit, query: Filters, body: ListChoice) -> Response:
-    return await _set_membership(visit, query, body, present=False)
+async def leave_list(request: DashboardRequest, query: Filters, body: ListChoice) -> Response:
+    return await _set_membership(request, query, body, present=False)
 
 
 @views.post(f"{_PATH}/unsubscribe", Role.EDITOR, on_fault=list_contacts)
-async def unsubscribe(visit: Visit, query: Filters, body: Choice) -> Response:
+async def unsubscribe(request: DashboardRequest, query: Filters, body: Choice) -> Response:
     action = Changes(email_consent=Consent.UNSUBSCRIBED)
-    return await _apply(visit, query, body, action, "Unsubscribed")
+    return await _apply(request, query, body, action, "Unsubscribed")
 
 
 @views.post(f"{_PATH}/delete", Role.EDITOR, on_fault=list_contacts)
-async def delete(visit: Visit, query: Filters, body: Choice) -> Response:
-    return await _apply(visit, query, body, bulk.Delete(), "Deleted")
+async def delete(request: DashboardRequest, query: Filters, body: Choice) -> Response:
+    return await _apply(request, query, body, bulk.Delete(), "Deleted")
 
 
 @views.post(f"{_PATH}/export", Role.EDITOR, on_fault=list_contacts)
-async def export(visit: Visit, body: Choice) -> Response:
-    ids = body.contact_ids(visit)
-    await visit.note(f"Exported {formatting.count(len(ids), 'contact')}")
-    pieces = exports.of_chosen_contacts(visit.db, visit.account_id, ids, "csv")
+async def export(request: DashboardRequest, body: Choice) -> Response:
+    ids = body.contact_ids(request)
+    await request.note(f"Exported {formatting.count(len(ids), 'contact')}")
+    pieces = exports.of_chosen_contacts(request.db, request.account_id, ids, "csv")
     return replies.download("contacts.csv", pieces)
 
 
 async def _set_membership(
-    visit: Visit, query: Filters, body: ListChoice, *, present: bool
+    request: DashboardRequest, query: Filters, body: ListChoice, *, present: bool
 ) -> Response:
-    list_id = visit.field_id(Kind.LIST, body.list_id, "list_id")
-    name = (await visit.db.read(members.static_list, visit.account_id, list_id)).name
+    list_id = request.field_id(Kind.LIST, body.list_id, "list_id")
+    name = (await request.db.read(members.static_list, request.account_id, list_id)).name
     before, after = ("Put", f" on “{name}”") if present else ("Took", f" off “{name}”")
-    return await _apply(visit, query, body, bulk.SetMembership(list_id, present), before, after)
+    return await _apply(request, query, body, bulk.SetMembership(list_id, present), before, after)
 
 
 async def _apply(
-    visit: Visit, query: Filters, body: Choice, action: bulk.Action, before: str, after: str = ""
+    request: DashboardRequest,
+    query: Filters,
+    body: Choice,
+    action: bulk.Action,
+    before: str,
+    after: str = "",
 ) -> Response:
     """The two texts stand around the number, in the notice and in the log."""
-    affected = await bulk.apply(visit.db, visit.caller, body.contact_ids(visit), action)
+    affected = await bulk.apply(request.db, request.caller, body.contact_ids(request), action)
     deed = f"{before} {formatting.count(affected, 'contact')}{after}"
-    await visit.note(deed)
-    return visit.redirect("/contacts", f"{deed}.", **query.given)
+    await request.note(deed)
+    return request.redirect("/contacts", f"{deed}.", **query.given)

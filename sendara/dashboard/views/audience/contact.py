@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import NaiveDatetime, StringConstraints
 from starlette.responses import Response
 
-from sendara.accounts.audit import Deed
+from sendara.accounts.audit import AuditEntry
 from sendara.accounts.users import Role
 from sendara.analytics import engagement
 from sendara.audience.changes import editing
@@ -24,7 +24,7 @@ from sendara.core.errors import invalid
 from sendara.core.ids import Kind
 from sendara.dashboard.choices import static_list_options
 from sendara.dashboard.inputs import Input
-from sendara.dashboard.request import Visit
+from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.automations.log_text import STATUSES
 from sendara.db import Tx
@@ -38,7 +38,7 @@ PATH = "/contacts/{contact}"
 _MOST_MOMENTS = 50
 _MOST_RUNS = 20
 
-Moment = activity.Happening | contact_events.Stored | Proof
+Moment = activity.ActivityEntry | contact_events.Stored | Proof
 
 
 class ListForm(Input):
@@ -52,8 +52,8 @@ class ConsentForm(Input):
 
 
 @views.get(PATH, Role.VIEWER)
-async def show_contact(visit: Visit) -> Response:
-    account_id, contact_id = visit.account_id, visit.id(Kind.CONTACT)
+async def show_contact(request: DashboardRequest) -> Response:
+    account_id, contact_id = request.account_id, request.id(Kind.CONTACT)
 
     def read(tx: Tx) -> dict[str, object]:
         contact = contacts.get(tx, account_id, contact_id)
@@ -68,7 +68,7 @@ async def show_contact(visit: Visit) -> Response:
             "opt_outs": {it.channel: opt_outs.find(tx, it) for it in addresses},
             "proofs": given,
             "lists": joined,
-            "other_lists": static_list_options(visit, others),
+            "other_lists": static_list_options(request, others),
             "engagement": engagement.of(tx, account_id, contact_id),
             "timeline": _timeline(tx, contact, given),
             "runs": runs,
@@ -76,20 +76,20 @@ async def show_contact(visit: Visit) -> Response:
             "automations": records.by_ids(tx, {run.automation_id for run in runs}),
         }
 
-    return visit.page("audience/contact.html", **await visit.db.read(read))
+    return request.page("audience/contact.html", **await request.db.read(read))
 
 
 @views.post(PATH + "/unsubscribe", Role.EDITOR, on_fault=show_contact)
-async def unsubscribe(visit: Visit) -> Response:
+async def unsubscribe(request: DashboardRequest) -> Response:
     changes = Changes(email_consent=Consent.UNSUBSCRIBED)
-    return await _update(visit, changes, "Unsubscribed a contact", "They are unsubscribed.")
+    return await _update(request, changes, "Unsubscribed a contact", "They are unsubscribed.")
 
 
 @views.post(PATH + "/subscribe", Role.EDITOR, on_fault=show_contact)
-async def subscribe(visit: Visit, body: ConsentForm) -> Response:
+async def subscribe(request: DashboardRequest, body: ConsentForm) -> Response:
     """Records a statement that the person agreed. No other view can end an opt-out."""
-    contact_id, path, channel = visit.id(Kind.CONTACT), _own_path(visit), Channel(body.channel)
-    agreed_at = to_instant(body.time.replace(tzinfo=visit.zone))
+    contact_id, path, channel = request.id(Kind.CONTACT), _own_path(request), Channel(body.channel)
+    agreed_at = to_instant(body.time.replace(tzinfo=request.zone))
 
     def save(tx: Tx) -> None:
         if agreed_at > tx.now:
@@ -97,52 +97,58 @@ async def subscribe(visit: Visit, body: ConsentForm) -> Response:
         changes = Changes(
             email_consent=Consent.SUBSCRIBED if channel is Channel.EMAIL else None,
             sms_consent=Consent.SUBSCRIBED if channel is Channel.SMS else None,
-            statements={channel: Statement(agreed_at, body.how, visit.user.email)},
+            statements={channel: Statement(agreed_at, body.how, request.user.email)},
         )
-        contact = editing.update(tx, visit.caller, contact_id, changes)
+        contact = editing.update(tx, request.caller, contact_id, changes)
         if contact.consent_to(channel) is not Consent.SUBSCRIBED:
             raise invalid("time", "They opted out after that time, so they stay unsubscribed")
 
-    await visit.change(Deed("Recorded a contact's consent", path), save)
-    return visit.redirect(path, "Their consent is recorded, and they are subscribed.")
+    await request.change(AuditEntry("Recorded a contact's consent", path), save)
+    return request.redirect(path, "Their consent is recorded, and they are subscribed.")
 
 
 @views.post(PATH + "/activate", Role.EDITOR, on_fault=show_contact)
-async def activate(visit: Visit) -> Response:
-    return await _update(visit, Changes(is_active=True), "Activated a contact", "They are active.")
+async def activate(request: DashboardRequest) -> Response:
+    return await _update(
+        request, Changes(is_active=True), "Activated a contact", "They are active."
+    )
 
 
 @views.post(PATH + "/join", Role.EDITOR, on_fault=show_contact)
-async def join_list(visit: Visit, body: ListForm) -> Response:
-    contact_id, path = visit.id(Kind.CONTACT), _own_path(visit)
-    list_id = visit.field_id(Kind.LIST, body.list_id, "list_id")
-    deed = Deed("Put a contact on a list", path)
-    await visit.change(deed, members.add, visit.caller, list_id, contact_id)
-    return visit.redirect(path, "They are on the list.")
+async def join_list(request: DashboardRequest, body: ListForm) -> Response:
+    contact_id, path = request.id(Kind.CONTACT), _own_path(request)
+    list_id = request.field_id(Kind.LIST, body.list_id, "list_id")
+    entry = AuditEntry("Put a contact on a list", path)
+    await request.change(entry, members.add, request.caller, list_id, contact_id)
+    return request.redirect(path, "They are on the list.")
 
 
 @views.post(PATH + "/lists/{list}/leave", Role.EDITOR, on_fault=show_contact)
-async def leave_list(visit: Visit) -> Response:
-    contact_id, path = visit.id(Kind.CONTACT), _own_path(visit)
-    deed = Deed("Took a contact off a list", path)
-    await visit.change(deed, members.remove, visit.caller, visit.id(Kind.LIST), contact_id)
-    return visit.redirect(path, "They are off the list.")
+async def leave_list(request: DashboardRequest) -> Response:
+    contact_id, path = request.id(Kind.CONTACT), _own_path(request)
+    entry = AuditEntry("Took a contact off a list", path)
+    await request.change(entry, members.remove, request.caller, request.id(Kind.LIST), contact_id)
+    return request.redirect(path, "They are off the list.")
 
 
 @views.post(PATH + "/delete", Role.EDITOR, on_fault=show_contact)
-async def delete_contact(visit: Visit) -> Response:
-    await visit.change("Deleted a contact", editing.delete, visit.caller, visit.id(Kind.CONTACT))
-    return visit.redirect("/contacts", "The contact is deleted.")
+async def delete_contact(request: DashboardRequest) -> Response:
+    await request.change(
+        "Deleted a contact", editing.delete, request.caller, request.id(Kind.CONTACT)
+    )
+    return request.redirect("/contacts", "The contact is deleted.")
 
 
-async def _update(visit: Visit, changes: Changes, deed: str, notice: str) -> Response:
-    contact_id, path = visit.id(Kind.CONTACT), _own_path(visit)
-    await visit.change(Deed(deed, path), editing.update, visit.caller, contact_id, changes)
-    return visit.redirect(path, notice)
+async def _update(request: DashboardRequest, changes: Changes, entry: str, notice: str) -> Response:
+    contact_id, path = request.id(Kind.CONTACT), _own_path(request)
+    await request.change(
+        AuditEntry(entry, path), editing.update, request.caller, contact_id, changes
+    )
+    return request.redirect(path, notice)
 
 
-def _own_path(visit: Visit) -> str:
-    return visit.path_to(Kind.CONTACT, visit.id(Kind.CONTACT))
+def _own_path(request: DashboardRequest) -> str:
+    return request.path_to(Kind.CONTACT, request.id(Kind.CONTACT))
 
 
 def _timeline(tx: Tx, contact: Contact, given: list[Proof]) -> list[Moment]:

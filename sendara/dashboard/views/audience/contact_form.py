@@ -11,7 +11,7 @@ from pydantic import BeforeValidator
 from pydantic_core import from_json
 from starlette.responses import Response
 
-from sendara.accounts.audit import Deed
+from sendara.accounts.audit import AuditEntry
 from sendara.accounts.users import Role
 from sendara.audience.changes import editing
 from sendara.audience.changes.editing import Changes
@@ -22,7 +22,7 @@ from sendara.core.errors import changed_meanwhile, invalid
 from sendara.core.ids import Kind
 from sendara.dashboard.choices import static_list_options
 from sendara.dashboard.inputs import Input
-from sendara.dashboard.request import Visit
+from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.audience.contact import PATH
 from sendara.db import Tx, to_json
@@ -76,54 +76,56 @@ class ContactForm(Input):
 
 
 @views.get("/contacts/new", Role.EDITOR)
-async def new_contact(visit: Visit) -> Response:
-    return await _draw(visit, None, {})
+async def new_contact(request: DashboardRequest) -> Response:
+    return await _draw(request, None, {})
 
 
 @views.post("/contacts/new", Role.EDITOR, on_fault=new_contact)
-async def create_contact(visit: Visit, body: ContactForm) -> Response:
-    list_ids = [visit.field_id(Kind.LIST, one, "list_ids") for one in body.list_ids]
+async def create_contact(request: DashboardRequest, body: ContactForm) -> Response:
+    list_ids = [request.field_id(Kind.LIST, one, "list_ids") for one in body.list_ids]
 
     def create(tx: Tx) -> str:
-        contact = editing.create(tx, visit.caller, body.to_changes({}))
+        contact = editing.create(tx, request.caller, body.to_changes({}))
         for list_id in list_ids:
-            members.add(tx, visit.caller, list_id, contact.id)
-        return visit.path_to(Kind.CONTACT, contact.id)
+            members.add(tx, request.caller, list_id, contact.id)
+        return request.path_to(Kind.CONTACT, contact.id)
 
-    path = await visit.change(lambda path: Deed("Added a contact", path), create)
-    return visit.redirect(path, "The contact is added.")
+    path = await request.change(lambda path: AuditEntry("Added a contact", path), create)
+    return request.redirect(path, "The contact is added.")
 
 
 @views.get(PATH + "/edit", Role.EDITOR)
-async def edit_contact(visit: Visit) -> Response:
-    contact = await visit.db.read(contacts.get, visit.account_id, visit.id(Kind.CONTACT))
-    return await _draw(visit, contact, _values(contact))
+async def edit_contact(request: DashboardRequest) -> Response:
+    contact = await request.db.read(contacts.get, request.account_id, request.id(Kind.CONTACT))
+    return await _draw(request, contact, _values(contact))
 
 
 @views.post(PATH + "/edit", Role.EDITOR, on_fault=edit_contact)
-async def save_contact(visit: Visit, body: ContactForm) -> Response:
-    contact_id = visit.id(Kind.CONTACT)
+async def save_contact(request: DashboardRequest, body: ContactForm) -> Response:
+    contact_id = request.id(Kind.CONTACT)
 
     def save(tx: Tx) -> None:
-        contact = contacts.get(tx, visit.account_id, contact_id)
+        contact = contacts.get(tx, request.account_id, contact_id)
         if body.seen != _fingerprint(contact):
             raise changed_meanwhile()
-        editing.update(tx, visit.caller, contact_id, body.to_changes(contact.attributes))
+        editing.update(tx, request.caller, contact_id, body.to_changes(contact.attributes))
 
-    path = visit.path_to(Kind.CONTACT, contact_id)
-    await visit.change(Deed("Edited a contact", path), save)
-    return visit.redirect(path, "The contact is saved.")
+    path = request.path_to(Kind.CONTACT, contact_id)
+    await request.change(AuditEntry("Edited a contact", path), save)
+    return request.redirect(path, "The contact is saved.")
 
 
-async def _draw(visit: Visit, contact: Contact | None, values: dict[str, Any]) -> Response:
-    known = await visit.db.read(lists.every, visit.account_id)
-    return visit.page(
+async def _draw(
+    request: DashboardRequest, contact: Contact | None, values: dict[str, Any]
+) -> Response:
+    known = await request.db.read(lists.every, request.account_id)
+    return request.page(
         "audience/contact_form.html",
         contact=contact,
         values=values,
         seen=contact and _fingerprint(contact),
-        lists=static_list_options(visit, known),
-        attributes=await visit.db.read(attribute_index.attributes_in_use, visit.account_id),
+        lists=static_list_options(request, known),
+        attributes=await request.db.read(attribute_index.attributes_in_use, request.account_id),
     )
 
 

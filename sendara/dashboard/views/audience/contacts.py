@@ -15,7 +15,7 @@ from sendara.core.ids import Kind
 from sendara.dashboard import formatting
 from sendara.dashboard.choices import list_options, static_list_options
 from sendara.dashboard.paging import Paged
-from sendara.dashboard.request import Visit
+from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.audience import selection
 from sendara.db import Tx
@@ -51,8 +51,8 @@ class Filters(Paged):
 
 
 @views.get("/contacts", Role.VIEWER)
-async def list_contacts(visit: Visit, query: Filters) -> Response:
-    account_id = visit.account_id
+async def list_contacts(request: DashboardRequest, query: Filters) -> Response:
+    account_id = request.account_id
 
     def read(tx: Tx) -> dict[str, object]:
         wanted = query.to_search(tx, account_id)
@@ -70,46 +70,46 @@ async def list_contacts(visit: Visit, query: Filters) -> Response:
             "total": total,
             "everyone": everyone,
             "on_list": wanted.on_list,
-            "lists": list_options(visit, known),
-            "static_lists": static_list_options(visit, known),
+            "lists": list_options(request, known),
+            "static_lists": static_list_options(request, known),
             "tags": attribute_index.tags_in_use(tx, account_id),
         }
 
-    values = await visit.db.read(read) | _refused_selection(visit)
-    return visit.page("audience/contacts.html", filters=query.given, **values)
+    values = await request.db.read(read) | _refused_selection(request)
+    return request.page("audience/contacts.html", filters=query.given, **values)
 
 
 @views.get("/contacts/everyone", Role.EDITOR)
-async def select_everyone(visit: Visit, query: Filters) -> Response:
+async def select_everyone(request: DashboardRequest, query: Filters) -> Response:
     def read(tx: Tx) -> selection.Everyone:
-        wanted = query.to_search(tx, visit.account_id)
-        return selection.of_everyone(search.every_id(tx, visit.account_id, wanted))
+        wanted = query.to_search(tx, request.account_id)
+        return selection.of_everyone(search.every_id(tx, request.account_id, wanted))
 
-    return JSONResponse((await visit.db.read(read))._asdict())
+    return JSONResponse((await request.db.read(read))._asdict())
 
 
 @views.get("/contacts/count", Role.VIEWER)
-async def count_contacts(visit: Visit, query: Filters) -> Response:
+async def count_contacts(request: DashboardRequest, query: Filters) -> Response:
     def count(tx: Tx) -> int:
         if not query.given:
-            return contacts.count(tx, visit.account_id)
-        return search.count(tx, visit.account_id, query.to_search(tx, visit.account_id))
+            return contacts.count(tx, request.account_id)
+        return search.count(tx, request.account_id, query.to_search(tx, request.account_id))
 
-    return JSONResponse({"words": formatting.count(await visit.db.read(count), "contact")})
+    return JSONResponse({"words": formatting.count(await request.db.read(count), "contact")})
 
 
 @views.get("/contacts/export", Role.EDITOR)
-async def export_contacts(visit: Visit, query: Filters) -> Response:
-    wanted = await visit.db.read(query.to_search, visit.account_id)
-    await visit.note("Exported some contacts" if query.given else "Exported all contacts")
-    pieces = exports.of_contacts(visit.db, visit.account_id, wanted, "csv")
+async def export_contacts(request: DashboardRequest, query: Filters) -> Response:
+    wanted = await request.db.read(query.to_search, request.account_id)
+    await request.note("Exported some contacts" if query.given else "Exported all contacts")
+    pieces = exports.of_contacts(request.db, request.account_id, wanted, "csv")
     return replies.download("contacts.csv", pieces)
 
 
-def _refused_selection(visit: Visit) -> dict[str, object]:
+def _refused_selection(request: DashboardRequest) -> dict[str, object]:
     """Returns what the page needs to show the selection of a refused bulk form again."""
-    chosen = visit.posted.value("chosen") if visit.posted else ""
-    ids = selection.contact_ids(visit, chosen)
+    chosen = request.posted.value("chosen") if request.posted else ""
+    ids = selection.contact_ids(request, chosen)
     if ids and selection.is_everyone(chosen):
         return {"ticked": set(ids), "has_everyone": True, "everyone": selection.of_everyone(ids)}
     return {"ticked": set(ids), "has_everyone": False}

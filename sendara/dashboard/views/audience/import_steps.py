@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import NonNegativeInt
 from starlette.responses import Response
 
-from sendara.accounts.audit import Deed
+from sendara.accounts.audit import AuditEntry
 from sendara.accounts.users import Role
 from sendara.audience.lists import lists
 from sendara.core.clock import SECOND
@@ -13,13 +13,13 @@ from sendara.core.errors import Code, SendaraError, invalid
 from sendara.core.ids import Kind
 from sendara.dashboard import inputs
 from sendara.dashboard.inputs import Input
-from sendara.dashboard.request import Visit
+from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
 from sendara.db import Tx
-from sendara.imports.file_summary import Survey, SurveyedColumn
+from sendara.imports.file_summary import ColumnSummary, FileSummary
 from sendara.imports.jobs import jobs
 from sendara.imports.jobs.jobs import Job, JobStatus, Plan
-from sendara.imports.options import Options, Standing
+from sendara.imports.options import ImportStatus, Options
 from sendara.imports.reading import consent_question
 from sendara.imports.vocabulary import Field
 from sendara.imports.writing import batch_writer
@@ -47,22 +47,22 @@ class MappingForm(Input):
 
 
 @views.get(_PATH, Role.VIEWER)
-async def show_import(visit: Visit) -> Response:
-    job = await _job(visit)
-    refusals = await visit.db.read(jobs.first_reasons, job, _REFUSALS_SHOWN)
-    return visit.page(
+async def show_import(request: DashboardRequest) -> Response:
+    job = await _job(request)
+    refusals = await request.db.read(jobs.first_reasons, job, _REFUSALS_SHOWN)
+    return request.page(
         "audience/import.html",
         job=job,
-        list=await visit.db.read(lists.find, visit.account_id, job.plan.list_id or 0),
-        starts=await visit.db.read(batch_writer.named_starts, job.tally),
+        list=await request.db.read(lists.find, request.account_id, job.plan.list_id or 0),
+        starts=await request.db.read(batch_writer.named_starts, job.tally),
         offered=consent_question.groups_offered(job.survey) if job.survey else [],
         refusals=[(row, inputs.message_in_words(reason)) for row, reason in refusals],
     )
 
 
 @views.post(_PATH + "/answer", Role.EDITOR, on_fault=show_import)
-async def answer_question(visit: Visit, body: AnswerForm) -> Response:
-    job = await _job(visit)
+async def answer_question(request: DashboardRequest, body: AnswerForm) -> Response:
+    job = await _job(request)
     question = job.failure and job.failure.question
     if not question or body.answer >= len(question.answers):
         raise invalid("answer", "is not one of those offered")
@@ -70,13 +70,13 @@ async def answer_question(visit: Visit, body: AnswerForm) -> Response:
     options = job.plan.options.model_dump()
     options[question.option] = value if key is None else options[question.option] | {key: value}
     changes = {"options": Options(**options), "dry_run": True}
-    return await _go_on(visit, job, job.plan.model_copy(update=changes))
+    return await _go_on(request, job, job.plan.model_copy(update=changes))
 
 
 @views.post(_PATH, Role.EDITOR, on_fault=show_import)
-async def start_import(visit: Visit, body: MappingForm) -> Response:
+async def start_import(request: DashboardRequest, body: MappingForm) -> Response:
     """Only what has been previewed is imported, so another mapping is previewed first."""
-    job = await _job(visit)
+    job = await _job(request)
     if not (job.plan.dry_run and job.survey):
         raise SendaraError(Code.INVALID_STATE, "This is not a preview. Upload the file again.")
     columns = [column for table in job.survey.tables for column in table.columns]
@@ -94,29 +94,31 @@ async def start_import(visit: Visit, body: MappingForm) -> Response:
         automations=body.automations,
     )
     notice = "Nothing is imported yet. This is the preview with your changes." * is_changed
-    return await _go_on(visit, job, plan, notice)
+    return await _go_on(request, job, plan, notice)
 
 
 @views.post(_PATH + "/cancel", Role.EDITOR, on_fault=show_import)
-async def cancel_import(visit: Visit) -> Response:
-    job = await _job(visit)
-    path = visit.path_to(Kind.IMPORT, job.id)
-    await visit.change(
-        Deed(f"Stopped the import of “{job.name}”", path), jobs.cancel, visit.caller, job.id
+async def cancel_import(request: DashboardRequest) -> Response:
+    job = await _job(request)
+    path = request.path_to(Kind.IMPORT, job.id)
+    await request.change(
+        AuditEntry(f"Stopped the import of “{job.name}”", path), jobs.cancel, request.caller, job.id
     )
-    return visit.redirect(path)
+    return request.redirect(path)
 
 
 @views.get(_PATH + "/refused", Role.EDITOR)
-async def download_refused(visit: Visit) -> Response:
-    return replies.download("refused.csv", visit.services.importer.refused_rows(await _job(visit)))
+async def download_refused(request: DashboardRequest) -> Response:
+    return replies.download(
+        "refused.csv", request.services.importer.refused_rows(await _job(request))
+    )
 
 
-async def _job(visit: Visit) -> Job:
-    return await visit.db.read(jobs.get, visit.account_id, visit.id(Kind.IMPORT))
+async def _job(request: DashboardRequest) -> Job:
+    return await request.db.read(jobs.get, request.account_id, request.id(Kind.IMPORT))
 
 
-def _mapping(job: Job, columns: list[SurveyedColumn], fields: list[Field]) -> dict[str, str]:
+def _mapping(job: Job, columns: list[ColumnSummary], fields: list[Field]) -> dict[str, str]:
     pairs = zip(columns, fields, strict=False)
     changed = {column.column: field.value for column, field in pairs if field != column.field}
     earlier = job.plan.options.map
@@ -125,7 +127,7 @@ def _mapping(job: Job, columns: list[SurveyedColumn], fields: list[Field]) -> di
     return earlier | changed
 
 
-def _with_agreement(options: Options, survey: Survey, body: MappingForm) -> Options:
+def _with_agreement(options: Options, survey: FileSummary, body: MappingForm) -> Options:
     offered = consent_question.groups_offered(survey)
     refusals = [group for place, group in enumerate(offered) if place in body.refusals]
     if body.agreed is None:
@@ -141,19 +143,19 @@ def _with_agreement(options: Options, survey: Survey, body: MappingForm) -> Opti
         return consent_question.of_all_but(options, survey, refusals)
     has_agreed = body.agreed == "everyone"
     return consent_question.of_everyone(
-        options, Standing.SUBSCRIBED if has_agreed else Standing.UNSUBSCRIBED
+        options, ImportStatus.SUBSCRIBED if has_agreed else ImportStatus.UNSUBSCRIBED
     )
 
 
-async def _go_on(visit: Visit, before: Job, plan: Plan, notice: str = "") -> Response:
+async def _go_on(request: DashboardRequest, before: Job, plan: Plan, notice: str = "") -> Response:
     def create(tx: Tx) -> Job:
         jobs.end(tx, before.id, JobStatus.CANCELLED)  # a long preview need not be waited for
-        return jobs.create(tx, visit.caller, before.file_id, plan)
+        return jobs.create(tx, request.caller, before.file_id, plan)
 
-    def deed(job: Job) -> Deed:
+    def deed(job: Job) -> AuditEntry:
         words = f"{'Previewed' if plan.dry_run else 'Imported'} “{job.name}”"
-        return Deed(words, visit.path_to(Kind.IMPORT, job.id))
+        return AuditEntry(words, request.path_to(Kind.IMPORT, job.id))
 
-    job = await visit.change(deed, create)
-    await visit.services.importer.outcome(job, _PATIENCE)  # a small one is then shown as done
-    return visit.redirect(visit.path_to(Kind.IMPORT, job.id), notice)
+    job = await request.change(deed, create)
+    await request.services.importer.outcome(job, _PATIENCE)  # a small one is then shown as done
+    return request.redirect(request.path_to(Kind.IMPORT, job.id), notice)

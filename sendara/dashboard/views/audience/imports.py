@@ -10,14 +10,14 @@ from sendara.core.errors import invalid
 from sendara.core.ids import Kind
 from sendara.dashboard.choices import static_list_options
 from sendara.dashboard.inputs import Input
-from sendara.dashboard.request import Visit
+from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
 from sendara.db import Tx
 from sendara.imports import limits
 from sendara.imports.jobs import jobs, staged_files
 from sendara.imports.jobs.jobs import Plan
 from sendara.imports.writing import batch_writer
-from sendara.imports.writing.batch_writer import Terms
+from sendara.imports.writing.batch_writer import WriteOptions
 from sendara.web.fields import Text
 from sendara.web.routes import MEGABYTE
 from sendara.web.uploads import UploadedFile
@@ -34,41 +34,43 @@ class FileForm(Input):
 
 
 @views.get("/imports", Role.VIEWER)
-async def list_imports(visit: Visit) -> Response:
-    found = await visit.db.read(jobs.newest, visit.account_id, _MOST_LISTED)
+async def list_imports(request: DashboardRequest) -> Response:
+    found = await request.db.read(jobs.newest, request.account_id, _MOST_LISTED)
     latest = {job.file_id: job for job in reversed(found)}
     shown = [job for job in found if not job.plan.dry_run or latest[job.file_id] is job]
-    return visit.page("audience/imports.html", jobs=shown)
+    return request.page("audience/imports.html", jobs=shown)
 
 
 @views.get("/imports/new", Role.EDITOR)
-async def new_import(visit: Visit) -> Response:
-    known = await visit.db.read(lists.every, visit.account_id)
-    return visit.page(
+async def new_import(request: DashboardRequest) -> Response:
+    known = await request.db.read(lists.every, request.account_id)
+    return request.page(
         "audience/import_file.html",
-        lists=static_list_options(visit, known),
+        lists=static_list_options(request, known),
         most_megabytes=limits.MAX_BYTES // MEGABYTE,
     )
 
 
 @views.post("/imports/new", Role.EDITOR, on_fault=new_import, max_body=limits.MAX_BYTES + MEGABYTE)
-async def stage_file(visit: Visit, body: FileForm) -> Response:
+async def stage_file(request: DashboardRequest, body: FileForm) -> Response:
     """It starts a dry run, whose findings are the preview."""
-    upload = visit.posted and visit.posted.file("file")
+    upload = request.posted and request.posted.file("file")
     if bool(upload) == bool(body.pasted_text.strip()):
         raise invalid("file", "Choose a file or paste a list" + (", not both" if upload else ""))
     if body.list_id and body.new_list:
         raise invalid("new_list", "must be empty, since you have chosen a list")
-    list_id = visit.field_id(Kind.LIST, body.list_id, "list_id") if body.list_id else None
+    list_id = request.field_id(Kind.LIST, body.list_id, "list_id") if body.list_id else None
     upload = upload or UploadedFile("Pasted list", io.BytesIO(body.pasted_text.encode()))
     file = await staged_files.stage(
-        visit.db, visit.account_id, upload.name, upload.pieces(staged_files.PIECE)
+        request.db, request.account_id, upload.name, upload.pieces(staged_files.PIECE)
     )
 
     def begin(tx: Tx) -> int:
-        target = batch_writer.target(tx, visit.account_id, Terms(list_id or body.new_list or None))
+        target = batch_writer.target(
+            tx, request.account_id, WriteOptions(list_id or body.new_list or None)
+        )
         plan = Plan(list_id=target.id if target else None, dry_run=True)
-        return jobs.create(tx, visit.caller, file.id, plan).id
+        return jobs.create(tx, request.caller, file.id, plan).id
 
-    job_id = await visit.change(f"Uploaded “{file.name}” to import it", begin)
-    return visit.redirect(visit.path_to(Kind.IMPORT, job_id))
+    job_id = await request.change(f"Uploaded “{file.name}” to import it", begin)
+    return request.redirect(request.path_to(Kind.IMPORT, job_id))

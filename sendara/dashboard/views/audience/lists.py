@@ -2,7 +2,7 @@
 
 from starlette.responses import JSONResponse, Response
 
-from sendara.accounts.audit import Deed
+from sendara.accounts.audit import AuditEntry
 from sendara.accounts.users import Role
 from sendara.audience.lists import lists, search, segments
 from sendara.audience.lists.lists import ContactList
@@ -14,7 +14,7 @@ from sendara.core.ids import Kind
 from sendara.dashboard import formatting, inputs
 from sendara.dashboard.choices import rule_choices
 from sendara.dashboard.inputs import Input
-from sendara.dashboard.request import Visit
+from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
 from sendara.db import Tx
 from sendara.db.paging import Window
@@ -46,106 +46,112 @@ class ListForm(RulesForm):
 
 
 @views.get("/lists", Role.VIEWER)
-async def list_lists(visit: Visit) -> Response:
+async def list_lists(request: DashboardRequest) -> Response:
     def read(tx: Tx) -> list[tuple[ContactList, int | None]]:
-        return [(one, _size(tx, one)) for one in lists.every(tx, visit.account_id)]
+        return [(one, _size(tx, one)) for one in lists.every(tx, request.account_id)]
 
-    return visit.page("audience/lists.html", lists=await visit.db.read(read))
+    return request.page("audience/lists.html", lists=await request.db.read(read))
 
 
 @views.get("/lists/new", Role.EDITOR)
-async def new_list(visit: Visit) -> Response:
-    return visit.page("audience/list.html", list=None)
+async def new_list(request: DashboardRequest) -> Response:
+    return request.page("audience/list.html", list=None)
 
 
 @views.post("/lists/new", Role.EDITOR, on_fault=new_list)
-async def create_list(visit: Visit, body: ListForm) -> Response:
-    return await _create(visit, body.name, None)
+async def create_list(request: DashboardRequest, body: ListForm) -> Response:
+    return await _create(request, body.name, None)
 
 
 @views.get("/lists/new-segment", Role.EDITOR)
-async def new_segment(visit: Visit) -> Response:
-    return await _draw_segment(visit, None, '{"tags": [""]}')
+async def new_segment(request: DashboardRequest) -> Response:
+    return await _draw_segment(request, None, '{"tags": [""]}')
 
 
 @views.post("/lists/new-segment", Role.EDITOR, on_fault=new_segment)
-async def create_segment(visit: Visit, body: ListForm) -> Response:
-    return await _create(visit, body.name, body.to_rules() or Rules())
+async def create_segment(request: DashboardRequest, body: ListForm) -> Response:
+    return await _create(request, body.name, body.to_rules() or Rules())
 
 
 @views.post("/lists/count", Role.VIEWER)
-async def count_segment(visit: Visit, body: RulesForm) -> Response:
+async def count_segment(request: DashboardRequest, body: RulesForm) -> Response:
     """Rules that cannot be used are an answer too, since they are still being written."""
 
     def read(tx: Tx) -> dict[str, object]:
         rules = body.to_rules() or Rules()
-        count = segments.count(tx, visit.account_id, rules)
+        count = segments.count(tx, request.account_id, rules)
         window = Window(min(count, _SAMPLE), descending=True)
-        sample = search.page(tx, visit.account_id, Search(rules), window)
+        sample = search.page(tx, request.account_id, Search(rules), window)
         verb = "matches" if count == 1 else "match"
         names = [one.email or one.phone_number for one in sample]
         return {"words": f"{formatting.count(count, 'contact')} {verb}", "sample": names}
 
     try:
-        return JSONResponse(await visit.db.read(read))
+        return JSONResponse(await request.db.read(read))
     except SendaraError as error:
         return JSONResponse({"words": inputs.message_in_words(error.message), "sample": []})
 
 
 @views.get(_PATH, Role.VIEWER)
-async def show_list(visit: Visit) -> Response:
-    found = await visit.db.read(lists.get, visit.account_id, visit.id(Kind.LIST))
+async def show_list(request: DashboardRequest) -> Response:
+    found = await request.db.read(lists.get, request.account_id, request.id(Kind.LIST))
     if found.rules is None:
-        return visit.page("audience/list.html", list=found, size=await visit.db.read(_size, found))
-    return await _draw_segment(visit, found, found.rules.model_dump_json(exclude_unset=True))
+        return request.page(
+            "audience/list.html", list=found, size=await request.db.read(_size, found)
+        )
+    return await _draw_segment(request, found, found.rules.model_dump_json(exclude_unset=True))
 
 
 @views.post(_PATH, Role.EDITOR, on_fault=show_list)
-async def save_list(visit: Visit, body: ListForm) -> Response:
-    list_id = visit.id(Kind.LIST)
+async def save_list(request: DashboardRequest, body: ListForm) -> Response:
+    list_id = request.id(Kind.LIST)
     if body.confirmed_text != body.rules_text and (rules := body.to_rules()):
-        await _check_entrants(visit, list_id, rules)
-    deed = Deed(f"Edited “{body.name}”", visit.path_to(Kind.LIST, list_id))
-    saved = await visit.change(
-        deed, lists.update, visit.caller, list_id, body.name, body.to_rules()
+        await _check_entrants(request, list_id, rules)
+    deed = AuditEntry(f"Edited “{body.name}”", request.path_to(Kind.LIST, list_id))
+    saved = await request.change(
+        deed, lists.update, request.caller, list_id, body.name, body.to_rules()
     )
-    return _leave(visit, saved, f"“{body.name}” is saved.")
+    return _leave(request, saved, f"“{body.name}” is saved.")
 
 
 @views.post(_PATH + "/delete", Role.EDITOR, on_fault=show_list)
-async def delete_list(visit: Visit) -> Response:
-    found = await visit.db.read(lists.get, visit.account_id, visit.id(Kind.LIST))
-    await visit.change(f"Deleted {_named(found)}", lists.delete, visit.account_id, found.id)
-    return visit.redirect("/lists", f"“{found.name}” is deleted.")
+async def delete_list(request: DashboardRequest) -> Response:
+    found = await request.db.read(lists.get, request.account_id, request.id(Kind.LIST))
+    await request.change(f"Deleted {_named(found)}", lists.delete, request.account_id, found.id)
+    return request.redirect("/lists", f"“{found.name}” is deleted.")
 
 
-async def _create(visit: Visit, name: str, rules: Rules | None) -> Response:
-    def deed(made: ContactList) -> Deed:
-        return Deed(f"Made {_named(made)}", visit.path_to(Kind.LIST, made.id))
+async def _create(request: DashboardRequest, name: str, rules: Rules | None) -> Response:
+    def deed(made: ContactList) -> AuditEntry:
+        return AuditEntry(f"Made {_named(made)}", request.path_to(Kind.LIST, made.id))
 
-    made = await visit.change(deed, lists.create, visit.account_id, name, rules)
-    return _leave(visit, made, f"“{name}” is ready.")
+    made = await request.change(deed, lists.create, request.account_id, name, rules)
+    return _leave(request, made, f"“{name}” is ready.")
 
 
-async def _check_entrants(visit: Visit, list_id: int, rules: Rules) -> None:
+async def _check_entrants(request: DashboardRequest, list_id: int, rules: Rules) -> None:
     """Asks before new rules bring contacts into a running automation, which may mail them."""
-    if rules == (await visit.db.read(lists.get, visit.account_id, list_id)).rules:
+    if rules == (await request.db.read(lists.get, request.account_id, list_id)).rules:
         return
-    entrants = await visit.db.rehearse(segment_entrants.of_new_rules, visit.caller, list_id, rules)
+    entrants = await request.db.dry_run(
+        segment_entrants.of_new_rules, request.caller, list_id, rules
+    )
     if counts := [f"up to {formatting.count(n, 'contact')} into “{name}”" for name, n in entrants]:
         problem = f"Nothing is saved yet. These conditions bring {' and '.join(counts)} at once"
         raise invalid("confirmed_text", problem)
 
 
-def _leave(visit: Visit, saved: ContactList, notice: str) -> Response:
+def _leave(request: DashboardRequest, saved: ContactList, notice: str) -> Response:
     """The browser keeps a segment's unsaved rules, and has to be told that they are saved."""
-    return (visit.redirect if saved.rules is None else visit.saved)("/lists", notice)
+    return (request.redirect if saved.rules is None else request.saved)("/lists", notice)
 
 
-async def _draw_segment(visit: Visit, segment: ContactList | None, rules: str) -> Response:
-    choices = await visit.db.read(rule_choices, visit.account_id)
+async def _draw_segment(
+    request: DashboardRequest, segment: ContactList | None, rules: str
+) -> Response:
+    choices = await request.db.read(rule_choices, request.account_id)
     values = {"name": segment and segment.name, "rules_text": rules}
-    return visit.page("audience/segment.html", list=segment, values=values, choices=choices)
+    return request.page("audience/segment.html", list=segment, values=values, choices=choices)
 
 
 def _size(tx: Tx, one: ContactList) -> int | None:

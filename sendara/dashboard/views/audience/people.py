@@ -10,7 +10,7 @@ from sendara.accounts.users import Role
 from sendara.core.errors import invalid
 from sendara.dashboard import formatting
 from sendara.dashboard.inputs import Input
-from sendara.dashboard.request import Visit
+from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
 from sendara.operations.privacy import erasure, person_export
 from sendara.web import replies
@@ -29,28 +29,28 @@ class ErasureForm(PersonForm):
 
 
 @views.get(_PATH, Role.ADMIN)
-async def show_requests(visit: Visit) -> Response:
-    return visit.page("audience/privacy.html")
+async def show_requests(request: DashboardRequest) -> Response:
+    return request.page("audience/privacy.html")
 
 
 @views.post(f"{_PATH}/export", Role.ADMIN, on_fault=show_requests)
-async def export_person(visit: Visit, body: PersonForm) -> Response:
+async def export_person(request: DashboardRequest, body: PersonForm) -> Response:
     """For admins, since it has the bodies of transactional mail."""
-    found = await person_export.gather(visit.db, visit.caller, body.person)
-    await visit.note("Exported all that is held about one person")
+    found = await person_export.gather(request.db, request.caller, body.person)
+    await request.note("Exported all that is held about one person")
     return replies.download("person.json", [json.dumps(found, indent=2, ensure_ascii=False)])
 
 
 @views.post(f"{_PATH}/erase", Role.ADMIN, on_fault=show_requests)
-async def erase_person(visit: Visit, body: ErasureForm) -> Response:
+async def erase_person(request: DashboardRequest, body: ErasureForm) -> Response:
     if not body.is_sure:
         raise invalid("is_sure", "Tick this to erase them")
-    erased = await erasure.erase(visit.db, visit.caller, body.person)
-    await visit.note("Erased a person")
+    erased = await erasure.erase(request.db, request.caller, body.person)
+    await request.note("Erased a person")
     parts = [
         formatting.count(erased.messages, "message"),
         formatting.count(erased.other_rows, "other record"),
     ]
     notice = f"Erased {'the contact, ' if erased.contact else ''}{' and '.join(parts)}."
     also = " Their opt-out still holds." if erased.still_blocked else ""
-    return visit.redirect(_PATH, notice + also)
+    return request.redirect(_PATH, notice + also)

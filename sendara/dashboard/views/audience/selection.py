@@ -14,7 +14,7 @@ from typing import NamedTuple
 from sendara.core.errors import Code, SendaraError
 from sendara.core.ids import Kind
 from sendara.dashboard import formatting
-from sendara.dashboard.request import Visit
+from sendara.dashboard.request import DashboardRequest
 
 _PACKED = "all:"
 _GAP = struct.Struct(">q")
@@ -39,10 +39,10 @@ def is_everyone(chosen: str) -> bool:
     return chosen.startswith(_PACKED)
 
 
-def contact_ids(visit: Visit, chosen: str) -> list[int]:
+def contact_ids(request: DashboardRequest, chosen: str) -> list[int]:
     """Returns the ids in the field. Whoever uses them has to check that they are the account's."""
     if not is_everyone(chosen):
-        return [n for one in chosen.split() if (n := visit.find_id(Kind.CONTACT, one))]
+        return [n for one in chosen.split() if (n := request.find_id(Kind.CONTACT, one))]
     unpacker = zlib.decompressobj()
     try:
         packed = urlsafe_b64decode(chosen.removeprefix(_PACKED))

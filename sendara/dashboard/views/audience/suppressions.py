@@ -8,11 +8,11 @@ from starlette.responses import Response
 from sendara.accounts.users import Role
 from sendara.audience.changes import complaints
 from sendara.audience.consent import suppressions
-from sendara.audience.consent.suppressions import Block
+from sendara.audience.consent.suppressions import Restriction
 from sendara.core.errors import invalid
 from sendara.dashboard.inputs import Input
 from sendara.dashboard.paging import Paged
-from sendara.dashboard.request import Visit
+from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
 from sendara.formats.addresses import Channel, check_recipient
 from sendara.operations import exports
@@ -43,35 +43,40 @@ class AddressForm(Input):
 
 
 @views.get(_PATH, Role.VIEWER)
-async def list_blocks(visit: Visit, query: Filters) -> Response:
-    found = await visit.db.read(
-        suppressions.search, visit.account_id, Block(query.kind), query.q, query.limit, query.offset
+async def list_blocks(request: DashboardRequest, query: Filters) -> Response:
+    found = await request.db.read(
+        suppressions.search,
+        request.account_id,
+        Restriction(query.kind),
+        query.q,
+        query.limit,
+        query.offset,
     )
-    return visit.page("audience/suppressions.html", page=query.of(found), query=query)
+    return request.page("audience/suppressions.html", page=query.of(found), query=query)
 
 
 @views.post(_PATH, Role.EDITOR, on_fault=list_blocks)
-async def suppress(visit: Visit, body: AddressForm) -> Response:
+async def suppress(request: DashboardRequest, body: AddressForm) -> Response:
     channel, address = body.checked()
-    reason, account_id = body.reason or "manual", visit.account_id
-    await visit.change(
+    reason, account_id = body.reason or "manual", request.account_id
+    await request.change(
         "Suppressed an address", suppressions.suppress, account_id, channel, address, reason
     )
-    return visit.redirect(_PATH, f"{address} gets no more mail.")
+    return request.redirect(_PATH, f"{address} gets no more mail.")
 
 
 @views.post(f"{_PATH}/lift", Role.EDITOR)
-async def lift(visit: Visit, body: AddressForm) -> Response:
+async def lift(request: DashboardRequest, body: AddressForm) -> Response:
     channel, address = body.checked()
-    await visit.change(
-        "Lifted a suppression", complaints.lift_suppression, visit.account_id, channel, address
+    await request.change(
+        "Lifted a suppression", complaints.lift_suppression, request.account_id, channel, address
     )
-    return visit.redirect(_PATH, f"{address} is no longer suppressed.")
+    return request.redirect(_PATH, f"{address} is no longer suppressed.")
 
 
 @views.get(f"{_PATH}/export", Role.EDITOR)
-async def export_blocks(visit: Visit) -> Response:
-    await visit.note("Exported the suppressions and opt-outs")
-    with_hashes = visit.can(Role.ADMIN)
-    pieces = exports.of_blocks(visit.db, visit.account_id, "csv", with_hashes=with_hashes)
+async def export_blocks(request: DashboardRequest) -> Response:
+    await request.note("Exported the suppressions and opt-outs")
+    with_hashes = request.can(Role.ADMIN)
+    pieces = exports.of_blocks(request.db, request.account_id, "csv", with_hashes=with_hashes)
     return replies.download("suppressions.csv", pieces)

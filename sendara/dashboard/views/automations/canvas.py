@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from sendara.automations.editing.editor_state import Sketch
+from sendara.automations.editing.editor_state import EditorState
 from sendara.automations.editing.revisions import Review, Revision
 from sendara.automations.editing.rewiring import Wiring
 from sendara.automations.reporting.reports import StepReport
@@ -17,7 +17,12 @@ _WORDS = ("subject", "preheader", "body", "body_text")
 
 class Canvas:
     def __init__(
-        self, sketch: Sketch, revision: Revision, review: Review, names: Names, moving: str | None
+        self,
+        sketch: EditorState,
+        revision: Revision,
+        review: Review,
+        names: Names,
+        moving: str | None,
     ) -> None:
         edited, rules, read = revision.edited, review.graph.rules, dict(revision.reading.cues)
         wording = Wording(names, review.graph.steps)

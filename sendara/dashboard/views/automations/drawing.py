@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from sendara.automations.editing.editor_state import Sketch
+from sendara.automations.editing.editor_state import EditorState
 from sendara.automations.model import outline
-from sendara.automations.model.graph import Cue, Rules, Step
+from sendara.automations.model.graph import Rules, Step, Trigger
 from sendara.automations.model.outline import START, Edge, Gap, Row
 from sendara.automations.reporting.reports import StepReport
 from sendara.automations.store.run_log import OTHERWISE, Outcome
@@ -84,7 +84,7 @@ class Drawing:
         self.cards[key].mark = self.cards[key].mark or mark
 
 
-def of_sketch(wording: Wording, sketch: Sketch) -> Drawing:
+def of_sketch(wording: Wording, sketch: EditorState) -> Drawing:
     steps, rules = sketch.shown.steps, sketch.shown.rules
     return of(
         wording,
@@ -97,10 +97,10 @@ def of_sketch(wording: Wording, sketch: Sketch) -> Drawing:
 
 def of(
     wording: Wording,
-    sketch: Sketch,
+    sketch: EditorState,
     rules: Rules,
     rows: Row,
-    cues: Mapping[str, Sequence[tuple[str, Cue | None]]],
+    cues: Mapping[str, Sequence[tuple[str, Trigger | None]]],
 ) -> Drawing:
     """Each cue comes with its type, and is None if it could not be read."""
     own = sketch.dialect.own_exits(rules.triggers)
@@ -120,7 +120,7 @@ def _step(wording: Wording, name: str, step: Step) -> Card:
     return Card(name, step.label or kind.name, kind.icon, *said)
 
 
-def _cue(wording: Wording, name: str, cue: Cue | None) -> Card:
+def _cue(wording: Wording, name: str, cue: Trigger | None) -> Card:
     kind = CUES[name][0] if name in CUES else _UNKNOWN
     is_chosen = cue is not None and cue.subject != "0"
     return Card(name, "", kind.icon, *(wording.cue(cue) if cue and is_chosen else Said(kind.name)))

@@ -9,7 +9,7 @@ from starlette.responses import JSONResponse, Response
 from sendara.accounts.users import Role
 from sendara.automations.edit_impact import Impact
 from sendara.automations.editing import previews, revisions
-from sendara.automations.editing.editor_state import Sketch
+from sendara.automations.editing.editor_state import EditorState
 from sendara.automations.editing.revisions import Edited, Review, Revision
 from sendara.automations.editing.rewiring import Wiring
 from sendara.automations.flows import recipes
@@ -19,13 +19,13 @@ from sendara.automations.model.graph import Send
 from sendara.automations.model.outline import Link, Node
 from sendara.automations.reporting import reports
 from sendara.automations.store import records
-from sendara.automations.store.records import Automation, Shelf
+from sendara.automations.store.records import Automation, AutomationScope
 from sendara.content.authoring import templates
 from sendara.core.errors import Code, SendaraError, not_found
 from sendara.core.ids import Kind
 from sendara.dashboard import cookies, mail_frame
 from sendara.dashboard.inputs import Input
-from sendara.dashboard.request import Visit
+from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.automations import editor_setup, hidden_headers, impact_text
 from sendara.dashboard.views.automations.canvas import Canvas
@@ -91,12 +91,12 @@ class _OvertakenError(SendaraError):
 
 
 @views.get(HOME + "/template", Role.EDITOR)
-async def template_fields(visit: Visit, query: Chosen) -> Response:
+async def template_fields(request: DashboardRequest, query: Chosen) -> Response:
     """A stored template's words, as the fields of an email step."""
     if not query.template:
         return JSONResponse({})
-    number = visit.find_id(Kind.TEMPLATE, query.template) or 0
-    wording = (await visit.db.read(templates.get, visit.account_id, number)).wording
+    number = request.find_id(Kind.TEMPLATE, query.template) or 0
+    wording = (await request.db.read(templates.get, request.account_id, number)).wording
     return JSONResponse(
         {
             "subject": wording.subject,
@@ -110,95 +110,101 @@ async def template_fields(visit: Visit, query: Chosen) -> Response:
 
 @views.get(PATH + "/edit", Role.EDITOR)
 @views.get(NEW + "/edit", Role.EDITOR)
-async def edit(visit: Visit, query: Beginning) -> Response:
-    sketch = await visit.db.read(sketch_of, visit)
+async def edit(request: DashboardRequest, query: Beginning) -> Response:
+    sketch = await request.db.read(sketch_of, request)
     document = sketch.document if sketch.automation.id else _beginning(query.recipe)
-    if not visit.can(Role.ADMIN):
+    if not request.can(Role.ADMIN):
         document = hidden_headers.hide(document)
-    setup = await visit.db.read(editor_setup.of, visit, sketch)
-    setup |= {"document": document, "keptAs": f"{visit.user.id}:{visit.url(visit.whole_path)}"}
-    return visit.page("automations/edit.html", sketch=sketch, setup=setup)
+    setup = await request.db.read(editor_setup.of, request, sketch)
+    setup |= {
+        "document": document,
+        "keptAs": f"{request.user.id}:{request.url(request.whole_path)}",
+    }
+    return request.page("automations/edit.html", sketch=sketch, setup=setup)
 
 
 @views.post(PATH + "/draw", Role.EDITOR, max_body=_MAX_BODY)
 @views.post(NEW + "/draw", Role.EDITOR, max_body=_MAX_BODY)
-async def draw(visit: Visit, body: Drawn) -> Response:
+async def draw(request: DashboardRequest, body: Drawn) -> Response:
     """It stores nothing."""
-    sketch, edited = await visit.db.read(sketch_of, visit), body.document
+    sketch, edited = await request.db.read(sketch_of, request), body.document
     if body.rewiring:
         try:
             edited = edited.with_links(_rewired(sketch, edited.nodes, body.rewiring))
         except SendaraError as error:
             return JSONResponse({"refusal": f"That cannot be done: {error.message}."})
-    revision = await _read(visit, sketch, edited)
+    revision = await _read(request, sketch, edited)
 
     def look(tx: Tx) -> tuple[Canvas, previews.Preview | None]:
         review = Review(tx, sketch, revision)
-        canvas = Canvas(sketch, revision, review, Names.of(tx, visit), body.moving)
+        canvas = Canvas(sketch, revision, review, Names.of(tx, request), body.moving)
         canvas.count(reports.of_steps(tx, sketch.automation))
         step = graph_checks.by_key(review.graph.steps).get(body.previews or "")
         if step is None or not isinstance(step.action, Send) or canvas.has_broken_words(step.key):
             return canvas, None
         return canvas, previews.prepare(tx, sketch.automation, review.graph.rules, step.action)
 
-    canvas, preview = await visit.db.read(look)
+    canvas, preview = await request.db.read(look)
     return JSONResponse(
         {
             "links": [node._asdict() for node in edited.nodes],
-            "html": visit.fragment("automations/canvas.html", canvas=canvas),
+            "html": request.fragment("automations/canvas.html", canvas=canvas),
             "faults": [one._asdict() for one in canvas.faults],
             "isOvertaken": _is_overtaken(sketch, body),
-            "mail": preview and await _mail(visit, preview),
+            "mail": preview and await _mail(request, preview),
         }
     )
 
 
 @views.post(PATH + "/save", Role.EDITOR, max_body=_MAX_BODY)
 @views.post(NEW + "/save", Role.EDITOR, max_body=_MAX_BODY)
-async def save(visit: Visit, body: Saved) -> Response:
+async def save(request: DashboardRequest, body: Saved) -> Response:
     """A refusal is an ordinary answer here, and `draw` has its details. So are questions."""
-    sketch = await visit.db.read(sketch_of, visit)
-    revision = await _read(visit, sketch, body.document)
+    sketch = await request.db.read(sketch_of, request)
+    revision = await _read(request, sketch, body.document)
 
     def store(tx: Tx) -> Automation:
-        current = sketch_of(tx, visit)
+        current = sketch_of(tx, request)
         if _is_overtaken(current, body) and not body.overwrites:
             raise _OvertakenError
         review = Review(tx, current, revision)
-        number = review.save(visit.caller, body.choices, include_existing=body.include_existing)
-        return records.get(tx, Shelf(visit.caller), number)
+        number = review.save(request.caller, body.choices, include_existing=body.include_existing)
+        return records.get(tx, AutomationScope(request.caller), number)
 
     is_current = body.overwrites or not _is_overtaken(sketch, body)
-    if is_current and (asked := await _questions(visit, sketch, revision, body.answered)):
+    if is_current and (asked := await _questions(request, sketch, revision, body.answered)):
         return JSONResponse(asked)
     saved, notice = sketch.automation, "Nothing was changed."
     try:
-        if not await visit.db.read(lambda tx: Review(tx, sketch, revision).changes_nothing):
+        if not await request.db.read(lambda tx: Review(tx, sketch, revision).changes_nothing):
             verb = "Edited" if saved.id else "Made"
-            saved, notice = await visit.change(lambda one: deed(visit, verb, one), store), "Saved."
+            saved, notice = (
+                await request.change(lambda one: deed(request, verb, one), store),
+                "Saved.",
+            )
     except SendaraError as error:
         is_overtaken = isinstance(error, _OvertakenError)
         return JSONResponse({"refusal": error.message, "isOvertaken": is_overtaken})
-    response = JSONResponse({"url": visit.url(visit.path_to(Kind.AUTOMATION, saved.id))})
-    cookies.leave_notice(visit, response, notice)
+    response = JSONResponse({"url": request.url(request.path_to(Kind.AUTOMATION, saved.id))})
+    cookies.leave_notice(request, response, notice)
     return response
 
 
 async def _questions(
-    visit: Visit, sketch: Sketch, revision: Revision, answered: str
+    request: DashboardRequest, sketch: EditorState, revision: Revision, answered: str
 ) -> dict[str, str] | None:
     """Returns what there is to ask about the contacts, unless the user has answered just that."""
 
     def read(tx: Tx) -> tuple[Impact, Wording]:
         review = Review(tx, sketch, revision)
-        return review.impact(), Wording(Names.of(tx, visit), review.graph.steps)
+        return review.impact(), Wording(Names.of(tx, request), review.graph.steps)
 
-    impact, wording = await visit.db.read(read)
+    impact, wording = await request.db.read(read)
     fingerprint = impact_text.fingerprint(impact)
     if not impact or fingerprint == answered:
         return None
     questions = impact_text.questions(impact, wording)
-    html = visit.fragment("automations/impact.html", questions=questions, members=impact.members)
+    html = request.fragment("automations/impact.html", questions=questions, members=impact.members)
     return {"questions": html, "fingerprint": fingerprint}
 
 
@@ -209,7 +215,7 @@ def _beginning(recipe: str) -> dict[str, Any]:
     return empty | (json.loads(recipes.text(recipe)) if recipe else {})
 
 
-def _rewired(sketch: Sketch, nodes: list[Node], change: Rewiring) -> list[Node]:
+def _rewired(sketch: EditorState, nodes: list[Node], change: Rewiring) -> list[Node]:
     joining = sketch.dialect.offer.joining
     match change.does:
         case "add":
@@ -225,18 +231,20 @@ def _rewired(sketch: Sketch, nodes: list[Node], change: Rewiring) -> list[Node]:
     return Wiring(nodes, joining).lead(change.key, change.link or "next", change.target)
 
 
-def _is_overtaken(sketch: Sketch, body: Sent) -> bool:
+def _is_overtaken(sketch: EditorState, body: Sent) -> bool:
     return bool(sketch.automation.id) and body.version != sketch.version
 
 
-async def _read(visit: Visit, sketch: Sketch, edited: Edited) -> Revision:
+async def _read(request: DashboardRequest, sketch: EditorState, edited: Edited) -> Revision:
     whole, faults = hidden_headers.restore(edited, sketch.document)
-    revision = await revisions.read(whole, visit.db.keyring.ids, visit.services.outbound.check_url)
+    revision = await revisions.read(
+        whole, request.db.keyring.ids, request.services.outbound.check_url
+    )
     revision.reading.faults += faults
     return revision
 
 
-async def _mail(visit: Visit, preview: previews.Preview) -> dict[str, str]:
-    mail = await asyncio.to_thread(preview.render, visit.services.links.base_url)
-    page = mail_frame.document(visit, mail.html, mail.error or mail.text)
+async def _mail(request: DashboardRequest, preview: previews.Preview) -> dict[str, str]:
+    mail = await asyncio.to_thread(preview.render, request.services.links.base_url)
+    page = mail_frame.document(request, mail.html, mail.error or mail.text)
     return {"subject": mail.subject, "page": page}

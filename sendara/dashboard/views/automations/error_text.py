@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from sendara.automations.editing.revisions import part_of
-from sendara.core.errors import Fault
+from sendara.core.errors import FieldError
 from sendara.dashboard import formatting, inputs
 
 SETTINGS = "settings"
@@ -57,7 +57,7 @@ class Told(NamedTuple):
     message: str
 
 
-def told(fault: Fault) -> Told:
+def told(fault: FieldError) -> Told:
     part = part_of(fault)
     is_listed = part.startswith(_LISTS)
     names = re.findall(r"[a-z_]+", fault.path.removeprefix(part) if is_listed else fault.path)

@@ -5,11 +5,11 @@ from typing import Self
 
 from sendara.automations import automations
 from sendara.automations.editing import controls
-from sendara.automations.editing.editor_state import Sketch
+from sendara.automations.editing.editor_state import EditorState
 from sendara.automations.reporting import history
 from sendara.automations.store.runs import RunStatus
 from sendara.automations.triggers import debounce, segment_entrants
-from sendara.dashboard.request import Visit
+from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.views.automations.names import Names
 from sendara.dashboard.views.automations.paths import sketch_of
 from sendara.dashboard.views.automations.step_text import Wording
@@ -18,7 +18,7 @@ from sendara.db import Tx
 
 @dataclass(frozen=True, slots=True)
 class Heading:
-    sketch: Sketch
+    sketch: EditorState
     names: Names
     runs: dict[RunStatus, int]
     timers: int  # contacts whose quiet time is running
@@ -27,13 +27,13 @@ class Heading:
     hold_reason: str | None
 
     @classmethod
-    def of(cls, tx: Tx, visit: Visit) -> Self:
-        sketch = sketch_of(tx, visit)
+    def of(cls, tx: Tx, request: DashboardRequest) -> Self:
+        sketch = sketch_of(tx, request)
         automation = sketch.automation
         segments = set() if automation.is_active else automation.rules.segments
         return cls(
             sketch,
-            Names.of(tx, visit),
+            Names.of(tx, request),
             history.count_by_status(tx, sketch.automation),
             debounce.count(tx, sketch.automation.id),
             segment_entrants.of_triggers(tx, automation, segments, releasing=False),

@@ -3,7 +3,7 @@
 from typing import Any
 
 from sendara.automations.editing.revisions import Edited
-from sendara.core.errors import Fault
+from sendara.core.errors import FieldError
 
 HIDDEN = "(only admins see it)"
 
@@ -21,7 +21,7 @@ def hide(document: _Document) -> _Document:
     return document | {"steps": steps}
 
 
-def restore(edited: Edited, stored: _Document) -> tuple[Edited, list[Fault]]:
+def restore(edited: Edited, stored: _Document) -> tuple[Edited, list[FieldError]]:
     """Only for the URL that it was stored with, or an editor could have it sent to them."""
     data, faults = edited.model_dump(), []
     old = {(step["key"], step.get("url")): step.get("headers", ()) for step in stored["steps"]}
@@ -33,7 +33,7 @@ def restore(edited: Edited, stored: _Document) -> tuple[Edited, list[Fault]]:
                 header["value"] = same["value"]
             else:
                 problem = "needs its value typed again, as its name or the URL has changed"
-                faults.append(Fault(f"steps[{position}].headers", problem))
+                faults.append(FieldError(f"steps[{position}].headers", problem))
     return Edited.model_validate(data), faults
 
 

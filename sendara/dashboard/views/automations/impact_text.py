@@ -36,7 +36,8 @@ def fingerprint(impact: Impact) -> str:
 
 def _question(group: Group, wording: Wording) -> Question:
     fate, missed = group.route.fate, [_title(wording, key) for key in group.missed]
-    where = f"{formatting.count(group.runs, 'contact is', 'contacts are')} at “{_name(wording, group.step)}”"
+    who = formatting.count(group.runs, "contact is", "contacts are")
+    where = f"{who} at “{_name(wording, group.step)}”"
     warnings = [
         f"{formatting.count(count, 'contact')} will not get {title}."
         for title, count in zip(missed, group.missed.values(), strict=True)

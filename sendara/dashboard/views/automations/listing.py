@@ -11,9 +11,9 @@ from sendara.automations import automations, dialects
 from sendara.automations.flows import recipes
 from sendara.automations.reporting import history, reports
 from sendara.automations.store import records, runs
-from sendara.automations.store.records import Automation, Shelf
+from sendara.automations.store.records import Automation, AutomationScope
 from sendara.dashboard.paging import Paged
-from sendara.dashboard.request import Visit
+from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.automations.names import Names
 from sendara.dashboard.views.automations.paths import HOME, NEW
@@ -51,19 +51,19 @@ class Listed:
 
 
 @views.get(HOME, Role.VIEWER)
-async def list_automations(visit: Visit, query: Paged) -> Response:
+async def list_automations(request: DashboardRequest, query: Paged) -> Response:
     def read(tx: Tx) -> list[Listed]:
-        wording = Wording(Names.of(tx, visit))
-        some = records.every(tx, Shelf(visit.caller))[query.offset :][: query.limit]
+        wording = Wording(Names.of(tx, request))
+        some = records.every(tx, AutomationScope(request.caller))[query.offset :][: query.limit]
         return [_listed(tx, wording, one) for one in some]
 
-    page = query.of(await visit.db.read(read))
-    return visit.page("automations/list.html", page=page, recipes=_recipes())
+    page = query.of(await request.db.read(read))
+    return request.page("automations/list.html", page=page, recipes=_recipes())
 
 
 @views.get(NEW, Role.EDITOR)
-async def choose_a_start(visit: Visit) -> Response:
-    return visit.page("automations/new.html", recipes=_recipes())
+async def choose_a_start(request: DashboardRequest) -> Response:
+    return request.page("automations/new.html", recipes=_recipes())
 
 
 def _listed(tx: Tx, wording: Wording, automation: Automation) -> Listed:

@@ -5,9 +5,9 @@ from typing import Self
 
 from sendara.audience.lists import lists
 from sendara.automations.store import records
-from sendara.automations.store.records import Shelf
+from sendara.automations.store.records import AutomationScope
 from sendara.core.ids import Ids, Kind
-from sendara.dashboard.request import Visit
+from sendara.dashboard.request import DashboardRequest
 from sendara.db import Tx
 from sendara.forms import forms
 
@@ -18,11 +18,14 @@ class Names:
     known: dict[str, str]  # by public id
 
     @classmethod
-    def of(cls, tx: Tx, visit: Visit) -> Self:
-        ids, caller = tx.keyring.ids, visit.caller
+    def of(cls, tx: Tx, request: DashboardRequest) -> Self:
+        ids, caller = tx.keyring.ids, request.caller
         named = [(Kind.LIST, one.id, one.name) for one in lists.every(tx, caller.account_id)]
         named += [(Kind.FORM, one.id, one.design.name) for one in forms.every(tx, caller)]
-        named += [(Kind.AUTOMATION, one.id, one.name) for one in records.every(tx, Shelf(caller))]
+        named += [
+            (Kind.AUTOMATION, one.id, one.name)
+            for one in records.every(tx, AutomationScope(caller))
+        ]
         return cls(ids, {ids.encode(kind, number): name for kind, number, name in named})
 
     def said(self, noun: str, public_id: str | None) -> str:

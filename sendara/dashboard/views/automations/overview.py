@@ -5,7 +5,7 @@ from typing import Any
 
 from starlette.responses import Response
 
-from sendara.accounts.audit import Deed
+from sendara.accounts.audit import AuditEntry
 from sendara.accounts.users import Role
 from sendara.automations import automations, preflight
 from sendara.automations.editing import controls, previews
@@ -13,12 +13,12 @@ from sendara.automations.flows import recipes
 from sendara.automations.model.graph import Send
 from sendara.automations.reporting import reports
 from sendara.automations.store import records, runs
-from sendara.automations.store.records import Automation, Shelf
+from sendara.automations.store.records import Automation, AutomationScope
 from sendara.core.errors import not_found
 from sendara.core.ids import Kind
 from sendara.dashboard import mail_frame
 from sendara.dashboard.inputs import Input
-from sendara.dashboard.request import Visit
+from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.automations import drawing
 from sendara.dashboard.views.automations.heading import Heading
@@ -43,9 +43,9 @@ class Pausing(Input):
 
 
 @views.get(PATH, Role.VIEWER)
-async def show(visit: Visit) -> Response:
+async def show(request: DashboardRequest) -> Response:
     def read(tx: Tx) -> dict[str, Any]:
-        top = Heading.of(tx, visit)
+        top = Heading.of(tx, request)
         automation, drawn = top.sketch.automation, drawing.of_sketch(top.wording, top.sketch)
         drawn.count(reports.of_steps(tx, automation))
         for stored, reason in preflight.of(tx, automation):
@@ -61,13 +61,13 @@ async def show(visit: Visit) -> Response:
             "blocked": runs.count_blocked(tx, automation.id),
         }
 
-    return visit.page("automations/show.html", **await visit.db.read(read), because=because)
+    return request.page("automations/show.html", **await request.db.read(read), because=because)
 
 
 @views.get(PATH + "/step", Role.VIEWER)
-async def show_step(visit: Visit, query: StepQuery) -> Response:
+async def show_step(request: DashboardRequest, query: StepQuery) -> Response:
     def read(tx: Tx) -> dict[str, Any]:
-        top = Heading.of(tx, visit)
+        top = Heading.of(tx, request)
         drawn = drawing.of_sketch(top.wording, top.sketch)
         drawn.count(reports.of_steps(tx, top.sketch.automation))
         card = drawn.cards.get(query.key or next(iter(drawn.cards), ""))
@@ -75,76 +75,78 @@ async def show_step(visit: Visit, query: StepQuery) -> Response:
             raise not_found("step")
         action = card.report.step.action
         html = action.body.html if isinstance(action, Send) else None
-        has_remote_images = mail_frame.has_remote_images(visit, html)
+        has_remote_images = mail_frame.has_remote_images(request, html)
         return {"top": top, "card": card, "has_remote_images": has_remote_images}
 
-    return visit.page("automations/step.html", **await visit.db.read(read), because=because)
+    return request.page("automations/step.html", **await request.db.read(read), because=because)
 
 
 @views.get(PATH + "/mail", Role.VIEWER)
-async def show_mail(visit: Visit, query: StepQuery) -> Response:
+async def show_mail(request: DashboardRequest, query: StepQuery) -> Response:
     def read(tx: Tx) -> previews.Preview:
-        sketch = sketch_of(tx, visit)
+        sketch = sketch_of(tx, request)
         for step in sketch.stored.steps:
             if query.key in ("", step.key) and isinstance(step.action, Send):
                 return previews.prepare(tx, sketch.automation, sketch.stored.rules, step.action)
         raise not_found("email")
 
-    preview = await visit.db.read(read)
-    mail = await asyncio.to_thread(preview.render, visit.services.links.base_url)
-    return mail_frame.respond(visit, mail_frame.document(visit, mail.html, mail.error or mail.text))
+    preview = await request.db.read(read)
+    mail = await asyncio.to_thread(preview.render, request.services.links.base_url)
+    return mail_frame.respond(
+        request, mail_frame.document(request, mail.html, mail.error or mail.text)
+    )
 
 
 @views.post(PATH + "/start", Role.EDITOR, on_fault=show)
-async def start(visit: Visit, body: Starting) -> Response:
-    started = await visit.change(
-        lambda one: deed(visit, "Started", one),
+async def start(request: DashboardRequest, body: Starting) -> Response:
+    started = await request.change(
+        lambda one: deed(request, "Started", one),
         controls.start,
-        visit.caller,
-        visit.id(Kind.AUTOMATION),
+        request.caller,
+        request.id(Kind.AUTOMATION),
         include_existing=body.include_existing,
     )
-    return _back(visit, started, "It is running.")
+    return _back(request, started, "It is running.")
 
 
 @views.post(PATH + "/pause", Role.EDITOR, on_fault=show)
-async def pause(visit: Visit, body: Pausing) -> Response:
-    paused = await visit.change(
-        lambda one: deed(visit, "Paused and emptied" if body.end_runs else "Paused", one),
+async def pause(request: DashboardRequest, body: Pausing) -> Response:
+    paused = await request.change(
+        lambda one: deed(request, "Paused and emptied" if body.end_runs else "Paused", one),
         controls.pause,
-        visit.caller,
-        visit.id(Kind.AUTOMATION),
+        request.caller,
+        request.id(Kind.AUTOMATION),
         end_runs=body.end_runs,
     )
-    return _back(visit, paused, "It is paused.")
+    return _back(request, paused, "It is paused.")
 
 
 @views.post(PATH + "/duplicate", Role.EDITOR, on_fault=show)
-async def duplicate(visit: Visit) -> Response:
-    made = await visit.change(
-        lambda one: deed(visit, "Made", one),
+async def duplicate(request: DashboardRequest) -> Response:
+    made = await request.change(
+        lambda one: deed(request, "Made", one),
         controls.duplicate,
-        visit.caller,
-        visit.id(Kind.AUTOMATION),
+        request.caller,
+        request.id(Kind.AUTOMATION),
     )
-    return _back(visit, made, "This is the copy. It is a draft, with no contacts in it.")
+    return _back(request, made, "This is the copy. It is a draft, with no contacts in it.")
 
 
 @views.post(PATH + "/delete", Role.EDITOR, on_fault=show)
-async def delete(visit: Visit) -> Response:
-    def remove(tx: Tx, shelf: Shelf, automation_id: int) -> str:
-        name = records.get(tx, shelf, automation_id).name
-        automations.delete(tx, shelf, automation_id)
+async def delete(request: DashboardRequest) -> Response:
+    def remove(tx: Tx, scope: AutomationScope, automation_id: int) -> str:
+        name = records.get(tx, scope, automation_id).name
+        automations.delete(tx, scope, automation_id)
         return name
 
-    name = await visit.change(
-        lambda name: Deed(f"Deleted the automation “{name}”"),
+    name = await request.change(
+        lambda name: AuditEntry(f"Deleted the automation “{name}”"),
         remove,
-        Shelf(visit.caller),
-        visit.id(Kind.AUTOMATION),
+        AutomationScope(request.caller),
+        request.id(Kind.AUTOMATION),
     )
-    return visit.redirect(HOME, f"“{name}” is deleted.")
+    return request.redirect(HOME, f"“{name}” is deleted.")
 
 
-def _back(visit: Visit, automation: Automation, notice: str) -> Response:
-    return visit.redirect(visit.path_to(Kind.AUTOMATION, automation.id), notice)
+def _back(request: DashboardRequest, automation: Automation, notice: str) -> Response:
+    return request.redirect(request.path_to(Kind.AUTOMATION, automation.id), notice)

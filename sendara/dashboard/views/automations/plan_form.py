@@ -9,7 +9,7 @@ from sendara.audience.contacts import contacts
 from sendara.audience.events.signals import SignalKind
 from sendara.automations.model.graph import Rules
 from sendara.automations.simulator.plan import Plan
-from sendara.core.errors import Fault, FaultsError, invalid
+from sendara.core.errors import FieldError, InvalidFieldsError, invalid
 from sendara.core.ids import Kind
 from sendara.dashboard.inputs import Input
 from sendara.db import Tx
@@ -81,8 +81,8 @@ class PlanForm(Input):
         }
         try:
             return bodies.validate(Plan, plan)
-        except FaultsError as error:
-            raise FaultsError(list(map(_in_the_form, error.faults))) from None
+        except InvalidFieldsError as error:
+            raise InvalidFieldsError(list(map(_in_the_form, error.faults))) from None
 
 
 def _act(row: ActRow, rules: Rules, position: int) -> dict[str, Any]:
@@ -123,8 +123,10 @@ def _parsed(text: str) -> Any:
     return text
 
 
-def _in_the_form(fault: Fault) -> Fault:
+def _in_the_form(fault: FieldError) -> FieldError:
     first, _, rest = fault.path.partition(".")
     if first.startswith("behaviour["):
-        return Fault("act" + first[len("behaviour[") : -1], f"the {rest or 'act'} {fault.problem}")
+        return FieldError(
+            "act" + first[len("behaviour[") : -1], f"the {rest or 'act'} {fault.problem}"
+        )
     return fault._replace(path=rest) if first == "contact" else fault

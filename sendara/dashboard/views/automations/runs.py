@@ -5,7 +5,7 @@ from typing import Any
 
 from starlette.responses import Response
 
-from sendara.accounts.audit import Deed
+from sendara.accounts.audit import AuditEntry
 from sendara.accounts.users import Role
 from sendara.audience.contacts import contacts
 from sendara.automations.editing import editor_state
@@ -13,7 +13,7 @@ from sendara.automations.live_edits import missed_steps
 from sendara.automations.reporting import history
 from sendara.automations.reporting.history import Entry, RunRecord
 from sendara.automations.store import records, steps
-from sendara.automations.store.records import Automation, Shelf
+from sendara.automations.store.records import Automation, AutomationScope
 from sendara.automations.store.runs import RunStatus
 from sendara.automations.store.step_counts import Refusal
 from sendara.automations.triggers import manual_runs
@@ -21,7 +21,7 @@ from sendara.core.errors import invalid, not_found
 from sendara.core.ids import Kind
 from sendara.dashboard.inputs import Input
 from sendara.dashboard.paging import Paged
-from sendara.dashboard.request import Visit
+from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.automations import drawing, log_text
 from sendara.dashboard.views.automations.heading import Heading
@@ -49,13 +49,13 @@ class Enrolling(Input):
 
 
 @views.get(PATH + "/runs", Role.VIEWER)
-async def list_runs(visit: Visit, query: RunQuery) -> Response:
+async def list_runs(request: DashboardRequest, query: RunQuery) -> Response:
     def read(tx: Tx) -> dict[str, Any]:
-        top, standing = Heading.of(tx, visit), None
+        top, standing = Heading.of(tx, request), None
         automation, status = top.sketch.automation, query.status
         window = Window(query.limit, descending=True, offset=query.offset)
         if query.address:
-            contact = contacts.by_email(tx, visit.account_id, query.address)
+            contact = contacts.by_email(tx, request.account_id, query.address)
             standing = contact and history.standing(tx, automation, contact.id)
             theirs = reversed(standing.runs if standing else [])
             found = [run for run in theirs if status in (None, run.status)][query.offset :]
@@ -66,14 +66,16 @@ async def list_runs(visit: Visit, query: RunQuery) -> Response:
         cards = drawing.of_sketch(top.wording, top.sketch).cards
         return {"top": top, "page": query.of(found), "standing": standing, "cards": cards}
 
-    return visit.page("automations/runs.html", **await visit.db.read(read), query=query, **_WORDS)
+    return request.page(
+        "automations/runs.html", **await request.db.read(read), query=query, **_WORDS
+    )
 
 
 @views.post(PATH + "/runs", Role.EDITOR, on_fault=list_runs)
-async def enrol(visit: Visit, body: Enrolling) -> Response:
+async def enrol(request: DashboardRequest, body: Enrolling) -> Response:
     def enter(tx: Tx) -> tuple[Automation, int]:
-        automation = records.get(tx, Shelf(visit.caller), visit.id(Kind.AUTOMATION))
-        contact = contacts.by_email(tx, visit.account_id, body.email)
+        automation = records.get(tx, AutomationScope(request.caller), request.id(Kind.AUTOMATION))
+        contact = contacts.by_email(tx, request.account_id, body.email)
         if contact is None:
             raise invalid("email", "is that of no contact")
         result = manual_runs.enter(tx, automation, contact.id, "{}")
@@ -81,52 +83,54 @@ async def enrol(visit: Visit, body: Enrolling) -> Response:
             raise invalid("email", f"they are not let in, because {because(result)}")
         return automation, result
 
-    _, run_id = await visit.change(lambda made: _deed(visit, "Started a run of", *made), enter)
-    return visit.redirect(visit.path_to(Kind.RUN, run_id), "The contact is in.")
+    _, run_id = await request.change(lambda made: _deed(request, "Started a run of", *made), enter)
+    return request.redirect(request.path_to(Kind.RUN, run_id), "The contact is in.")
 
 
 @views.get(_RUN, Role.VIEWER)
-async def show_run(visit: Visit) -> Response:
+async def show_run(request: DashboardRequest) -> Response:
     def read(tx: Tx) -> dict[str, Any]:
-        automation, run = _run(tx, visit)
-        sketch = editor_state.of(tx, visit.caller, automation.id)
-        wording = Wording(Names.of(tx, visit), sketch.shown.steps)
+        automation, run = _run(tx, request)
+        sketch = editor_state.of(tx, request.caller, automation.id)
+        wording = Wording(Names.of(tx, request), sketch.shown.steps)
         log = _log(tx, run, wording, {step.key for step in sketch.stored.steps})
         drawn = drawing.of_sketch(wording, sketch)
         drawn.light([one for one, _ in log if one.reason != missed_steps.REASON], run.step_key)
         lines = [(log_text.line(wording, one), entry) for one, entry in log]
         return {"automation": automation, "run": run, "drawing": drawn, "lines": lines}
 
-    return visit.page("automations/run.html", **await visit.db.read(read), **_WORDS)
+    return request.page("automations/run.html", **await request.db.read(read), **_WORDS)
 
 
 @views.post(_RUN + "/cancel", Role.EDITOR, on_fault=show_run)
-async def cancel(visit: Visit) -> Response:
-    return await _control(visit, "Ended a run of", manual_runs.end, "The run has ended.")
+async def cancel(request: DashboardRequest) -> Response:
+    return await _control(request, "Ended a run of", manual_runs.end, "The run has ended.")
 
 
 @views.post(_RUN + "/retry", Role.EDITOR, on_fault=show_run)
-async def retry(visit: Visit) -> Response:
+async def retry(request: DashboardRequest) -> Response:
     notice = "The run goes on from the step that failed."
-    return await _control(visit, "Retried a run of", manual_runs.retry, notice)
+    return await _control(request, "Retried a run of", manual_runs.retry, notice)
 
 
 async def _control(
-    visit: Visit, verb: str, act: Callable[[Tx, Automation, int], None], notice: str
+    request: DashboardRequest, verb: str, act: Callable[[Tx, Automation, int], None], notice: str
 ) -> Response:
-    def write(tx: Tx) -> Deed:
+    def write(tx: Tx) -> AuditEntry:
         # Read in the write: acting on an older state would have a paused automation listen again.
-        automation, run = _run(tx, visit)
+        automation, run = _run(tx, request)
         act(tx, automation, run.id)
-        return _deed(visit, verb, automation, run.id)
+        return _deed(request, verb, automation, run.id)
 
-    deed = await visit.change(lambda done: done, write)
-    return visit.redirect(deed.path, notice)
+    entry = await request.change(lambda done: done, write)
+    return request.redirect(entry.path, notice)
 
 
-def _run(tx: Tx, visit: Visit) -> tuple[Automation, RunRecord]:
-    run_id = visit.id(Kind.RUN)
-    automation = records.find(tx, Shelf(visit.caller), history.automation_id_of(tx, run_id))
+def _run(tx: Tx, request: DashboardRequest) -> tuple[Automation, RunRecord]:
+    run_id = request.id(Kind.RUN)
+    automation = records.find(
+        tx, AutomationScope(request.caller), history.automation_id_of(tx, run_id)
+    )
     if automation is None:
         raise not_found("run")
     return automation, history.get(tx, automation, run_id)
@@ -149,5 +153,7 @@ def _log(
     return log
 
 
-def _deed(visit: Visit, verb: str, automation: Automation, run_id: int) -> Deed:
-    return Deed(f"{verb} the automation “{automation.name}”", visit.path_to(Kind.RUN, run_id))
+def _deed(request: DashboardRequest, verb: str, automation: Automation, run_id: int) -> AuditEntry:
+    return AuditEntry(
+        f"{verb} the automation “{automation.name}”", request.path_to(Kind.RUN, run_id)
+    )

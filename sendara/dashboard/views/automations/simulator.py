@@ -16,7 +16,7 @@ from sendara.core.errors import SendaraError
 from sendara.core.ids import Kind
 from sendara.dashboard import mail_frame
 from sendara.dashboard.inputs import Form
-from sendara.dashboard.request import Visit
+from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.automations import drawing, log_text
 from sendara.dashboard.views.automations.heading import Heading
@@ -41,23 +41,25 @@ class Told:
 
 
 @views.get(PATH + "/simulate", Role.VIEWER)
-async def simulate(visit: Visit, query: PlanForm) -> Response:
-    top, form = await visit.db.read(Heading.of, visit), Form(visit.request.query_params)
+async def simulate(request: DashboardRequest, query: PlanForm) -> Response:
+    top, form = await request.db.read(Heading.of, request), Form(request.http.query_params)
     form.id = "form0"
     drawn, automation = drawing.of_sketch(top.wording, top.sketch), top.sketch.automation
-    found: dict[str, Any] = {"journey": None, "own_id": visit.path("automation")}
+    found: dict[str, Any] = {"journey": None, "own_id": request.path("automation")}
     try:
         if query.runs:
-            plan = await visit.db.read(query.to_plan, visit.account_id, automation.rules)
-            base_url = visit.services.links.base_url
-            done = await simulation.simulate(visit.db, base_url, visit.caller, automation.id, plan)
-            wordings = await visit.db.read(_wordings, visit, top.names, done)
-            journey = list(_told(visit, done, wordings, top.wording))
+            plan = await request.db.read(query.to_plan, request.account_id, automation.rules)
+            base_url = request.services.links.base_url
+            done = await simulation.simulate(
+                request.db, base_url, request.caller, automation.id, plan
+            )
+            wordings = await request.db.read(_wordings, request, top.names, done)
+            journey = list(_told(request, done, wordings, top.wording))
             drawn.light([one.happening for one in journey if one.entry.flow_id == found["own_id"]])
             found |= {"journey": journey, "is_complete": done.complete}
     except SendaraError as error:
         form.blame(error)
-    return visit.page(
+    return request.page(
         "automations/simulate.html",
         400 if form.is_refused else 200,
         top=top,
@@ -70,18 +72,20 @@ async def simulate(visit: Visit, query: PlanForm) -> Response:
     )
 
 
-def _wordings(tx: Tx, visit: Visit, names: Names, done: Simulation) -> dict[str | None, Wording]:
+def _wordings(
+    tx: Tx, request: DashboardRequest, names: Names, done: Simulation
+) -> dict[str | None, Wording]:
     """For each automation that the journey goes through."""
     ids = {entry.flow_id for entry in done.journey if entry.flow_id}
     numbers = {flow_id: names.ids.decode(Kind.AUTOMATION, flow_id) for flow_id in ids}
     return {
-        flow_id: Wording(names, editor_state.of(tx, visit.caller, number).shown.steps)
+        flow_id: Wording(names, editor_state.of(tx, request.caller, number).shown.steps)
         for flow_id, number in numbers.items()
     }
 
 
 def _told(
-    visit: Visit, done: Simulation, wordings: dict[str | None, Wording], own: Wording
+    request: DashboardRequest, done: Simulation, wordings: dict[str | None, Wording], own: Wording
 ) -> Iterator[Told]:
     mails = 0
     for entry in done.journey:
@@ -95,7 +99,7 @@ def _told(
         if mail and mail.channel == "email" and not mail.error:
             line, mails = replace(line, words=f"Sent the email “{mail.subject}”"), mails + 1
             page = (
-                mail_frame.document(visit, mail.html, mail.text) if mails <= _MOST_MAILS else None
+                mail_frame.document(request, mail.html, mail.text) if mails <= _MOST_MAILS else None
             )
         yield Told(entry, one, line, page)
 

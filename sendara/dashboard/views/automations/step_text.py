@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 from sendara.audience.events.signals import SignalKind
 from sendara.automations.evaluation import references
 from sendara.automations.model import graph, timing
-from sendara.automations.model.graph import Cue, Reach, Reentry, Rules, Step
+from sendara.automations.model.graph import ConsentLevel, Reentry, Rules, Step, Trigger
 from sendara.automations.model.timing import Duration
 from sendara.dashboard import formatting
 from sendara.dashboard.views.automations.condition_text import ConditionWords
@@ -54,9 +54,9 @@ _REENTRY = {
     Reentry.ALWAYS: "Every trigger starts a run",
 }
 _REACH = {
-    Reach.SUBSCRIBED: "Emails go to subscribers only",
-    Reach.NOT_OPTED_OUT: "Emails go to all who have not opted out",
-    Reach.EVERYONE: "Emails are transactional, and go to everyone",
+    ConsentLevel.SUBSCRIBED: "Emails go to subscribers only",
+    ConsentLevel.NOT_OPTED_OUT: "Emails go to all who have not opted out",
+    ConsentLevel.EVERYONE: "Emails are transactional, and go to everyone",
 }
 
 
@@ -96,14 +96,14 @@ class Wording:
                 return Said(f"{action.percent}% A, {100 - action.percent}% B")
             case graph.Tagging():
                 return Said(", ".join(f"“{tag}”" for tag in action.tags))
-            case graph.Call():  # the rest of its URL may be a secret
+            case graph.WebhookStep():  # the rest of its URL may be a secret
                 host = urlsplit(action.url or "").hostname
                 return Said(f"{action.method} {host}" if host else "No address yet")
             case graph.Move():
                 return Said(f"To {self._names.said('automation', action.flow_id)}", _ENDS)
         return _WITHOUT_FIELDS[action.type]
 
-    def cue(self, cue: Cue) -> Said:
+    def cue(self, cue: Trigger) -> Said:
         subject = f"“{cue.subject}”"
         if kind := references.SUBJECT_KINDS.get(cue.kind):
             subject = self._names.said(kind.noun, self._names.ids.encode(kind, int(cue.subject)))

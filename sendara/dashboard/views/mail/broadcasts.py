@@ -18,7 +18,7 @@ from sendara.core.ids import Kind
 from sendara.dashboard import charts, mail_frame, paging
 from sendara.dashboard.inputs import Input
 from sendara.dashboard.paging import Paged
-from sendara.dashboard.request import Visit
+from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.mail import previewing
 from sendara.db import Tx
@@ -39,17 +39,19 @@ class Recipients(Input):
 
 
 @views.get("/broadcasts", Role.VIEWER)
-async def list_broadcasts(visit: Visit, query: Paged) -> Response:
-    found = await visit.db.read(broadcasts.page, visit.account_id, query.limit, query.offset)
+async def list_broadcasts(request: DashboardRequest, query: Paged) -> Response:
+    found = await request.db.read(broadcasts.page, request.account_id, query.limit, query.offset)
     drafts = (
-        await visit.db.read(broadcast_drafts.unsent, visit.account_id) if query.page == 1 else []
+        await request.db.read(broadcast_drafts.unsent, request.account_id)
+        if query.page == 1
+        else []
     )
-    return visit.page("mail/broadcasts.html", page=query.of(found), drafts=drafts)
+    return request.page("mail/broadcasts.html", page=query.of(found), drafts=drafts)
 
 
 @views.get(PATH, Role.VIEWER)
-async def show_broadcast(visit: Visit) -> Response:
-    account_id, broadcast_id = visit.account_id, visit.id(Kind.BROADCAST)
+async def show_broadcast(request: DashboardRequest) -> Response:
+    account_id, broadcast_id = request.account_id, request.id(Kind.BROADCAST)
 
     def read(tx: Tx) -> dict[str, object]:
         broadcast = broadcasts.get(tx, account_id, broadcast_id)
@@ -68,15 +70,15 @@ async def show_broadcast(visit: Visit) -> Response:
             "has_draft": broadcast_drafts.of_broadcast(tx, broadcast_id) is not None,
         }
 
-    return visit.page("mail/broadcast.html", **await visit.db.read(read))
+    return request.page("mail/broadcast.html", **await request.db.read(read))
 
 
 @views.get(PATH + "/recipients", Role.VIEWER)
-async def list_recipients(visit: Visit, query: Recipients) -> Response:
-    broadcast = await find(visit)
+async def list_recipients(request: DashboardRequest, query: Recipients) -> Response:
+    broadcast = await find(request)
     page = partial(outcomes.page, broadcast, query.group)
-    found = await visit.db.read(page, query.after, paging.SIZE + 1)
-    return visit.page(
+    found = await request.db.read(page, query.after, paging.SIZE + 1)
+    return request.page(
         "mail/recipients.html",
         broadcast=broadcast,
         group=query.group,
@@ -87,31 +89,33 @@ async def list_recipients(visit: Visit, query: Recipients) -> Response:
 
 
 @views.get(PATH + "/content", Role.VIEWER)
-async def show_content(visit: Visit) -> Response:
-    broadcast = await find(visit)
-    content = await visit.db.read(contents.load, broadcast.content_id)
-    has_remote_images = mail_frame.has_remote_images(visit, content.body.html)
-    return visit.page("mail/content.html", broadcast=broadcast, has_remote_images=has_remote_images)
+async def show_content(request: DashboardRequest) -> Response:
+    broadcast = await find(request)
+    content = await request.db.read(contents.load, broadcast.content_id)
+    has_remote_images = mail_frame.has_remote_images(request, content.body.html)
+    return request.page(
+        "mail/content.html", broadcast=broadcast, has_remote_images=has_remote_images
+    )
 
 
 @views.get(PATH + "/mail", Role.VIEWER)
-async def show_mail(visit: Visit) -> Response:
-    broadcast = await find(visit)
-    visit.check_readable(marketing=broadcast.marketing)
-    content = await visit.db.read(contents.load, broadcast.content_id)
-    address = {"postal_address": visit.account.postal_address}
-    return await previewing.frame(visit, content.model_copy(update=address))
+async def show_mail(request: DashboardRequest) -> Response:
+    broadcast = await find(request)
+    request.check_readable(marketing=broadcast.marketing)
+    content = await request.db.read(contents.load, broadcast.content_id)
+    address = {"postal_address": request.account.postal_address}
+    return await previewing.frame(request, content.model_copy(update=address))
 
 
 @views.get(PATH + "/export", Role.EDITOR)
-async def export_recipients(visit: Visit) -> Response:
-    broadcast = await find(visit)
-    await visit.note(f"Exported the recipients of “{broadcast.name}”")
-    return replies.download("recipients.csv", exports.of_recipients(visit.db, broadcast, "csv"))
+async def export_recipients(request: DashboardRequest) -> Response:
+    broadcast = await find(request)
+    await request.note(f"Exported the recipients of “{broadcast.name}”")
+    return replies.download("recipients.csv", exports.of_recipients(request.db, broadcast, "csv"))
 
 
-async def find(visit: Visit) -> Broadcast:
-    return await visit.db.read(broadcasts.get, visit.account_id, visit.id(Kind.BROADCAST))
+async def find(request: DashboardRequest) -> Broadcast:
+    return await request.db.read(broadcasts.get, request.account_id, request.id(Kind.BROADCAST))
 
 
 def _first_days(days: list[reports.Day]) -> list[reports.Day]:

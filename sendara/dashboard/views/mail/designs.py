@@ -3,7 +3,7 @@
 from importlib.resources import files
 from typing import NamedTuple
 
-from sendara.content.authoring.editor_content import Format, Writing
+from sendara.content.authoring.editor_content import EditorContent, Format
 from sendara.core.errors import not_found
 
 
@@ -21,9 +21,11 @@ DESIGNS = {
 }
 
 
-def writing(name: str) -> Writing:
+def writing(name: str) -> EditorContent:
     if name not in DESIGNS:
         raise not_found("design")
     file = DESIGNS[name].file
     source = files("sendara.dashboard").joinpath("designs", file).read_text(encoding="utf-8")
-    return Writing(format=Format.MJML if file.endswith(".mjml") else Format.MARKDOWN, source=source)
+    return EditorContent(
+        format=Format.MJML if file.endswith(".mjml") else Format.MARKDOWN, source=source
+    )

@@ -6,19 +6,19 @@ from pydantic import Field
 from starlette.responses import Response
 
 from sendara.accounts import accounts
-from sendara.accounts.audit import Deed
+from sendara.accounts.audit import AuditEntry
 from sendara.accounts.users import Role
 from sendara.audience.lists import lists
 from sendara.broadcasts import broadcast_drafts, broadcasts
-from sendara.broadcasts.broadcast_drafts import Composition, Document
+from sendara.broadcasts.broadcast_drafts import BroadcastDraft, Document
 from sendara.content.authoring import templates
-from sendara.content.authoring.editor_content import Writing
+from sendara.content.authoring.editor_content import EditorContent
 from sendara.content.link_rewriting import Utm
 from sendara.content.store.contents import Tracking
 from sendara.core.ids import Kind
 from sendara.dashboard.choices import list_options
 from sendara.dashboard.inputs import Input
-from sendara.dashboard.request import Visit
+from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.mail import designs, editor
 from sendara.dashboard.views.mail.editor import MAX_BODY, SenderOrEmpty, WritingForm
@@ -51,14 +51,14 @@ class DraftForm(WritingForm):
     seen: int = 0
     to_review: bool
 
-    def to_document(self, visit: Visit) -> Document:
+    def to_document(self, request: DashboardRequest) -> Document:
         utm = Utm(source=self.utm_source, medium=self.utm_medium, campaign=self.utm_campaign)
         return Document(
             name=self.name,
             sender=self.sender,
             writing=self.to_writing(),
-            list_ids=_ids(visit, self.list_ids),
-            excluded_list_ids=_ids(visit, self.excluded_list_ids),
+            list_ids=_ids(request, self.list_ids),
+            excluded_list_ids=_ids(request, self.excluded_list_ids),
             tracking=Tracking(
                 opens=self.track_opens, clicks=self.track_clicks, utm=None if utm == Utm() else utm
             ),
@@ -66,111 +66,118 @@ class DraftForm(WritingForm):
 
 
 @views.get("/broadcasts/new", Role.EDITOR)
-async def choose_design(visit: Visit) -> Response:
-    stored = await visit.db.read(templates.every, visit.account_id)
-    return visit.page(
+async def choose_design(request: DashboardRequest) -> Response:
+    stored = await request.db.read(templates.every, request.account_id)
+    return request.page(
         "mail/designs.html", designs=designs.DESIGNS, templates=stored, target="/drafts/new"
     )
 
 
 @views.get("/drafts/new", Role.EDITOR)
-async def new_draft(visit: Visit, query: Start) -> Response:
-    return await _draw(visit, None, await visit.db.read(_starting_point, visit, query))
+async def new_draft(request: DashboardRequest, query: Start) -> Response:
+    return await _draw(request, None, await request.db.read(_starting_point, request, query))
 
 
 @views.post("/drafts/new", Role.EDITOR, on_fault=new_draft, max_body=MAX_BODY)
-async def create_draft(visit: Visit, body: DraftForm) -> Response:
-    def deed(made: Composition) -> Deed:
-        return Deed(f"Began the draft “{made.document.title}”", _path(visit, made.id))
+async def create_draft(request: DashboardRequest, body: DraftForm) -> Response:
+    def deed(made: BroadcastDraft) -> AuditEntry:
+        return AuditEntry(f"Began the draft “{made.document.title}”", _path(request, made.id))
 
-    made = await visit.change(
-        deed, broadcast_drafts.create, visit.account_id, body.to_document(visit)
+    made = await request.change(
+        deed, broadcast_drafts.create, request.account_id, body.to_document(request)
     )
-    return _onward(visit, made.id, body)
+    return _onward(request, made.id, body)
 
 
 @views.get(PATH, Role.EDITOR)
-async def edit_draft(visit: Visit) -> Response:
-    draft = await find(visit)
-    if draft.broadcast_id and not visit.posted:
-        return visit.redirect(visit.path_to(Kind.BROADCAST, draft.broadcast_id))
-    return await _draw(visit, draft, draft.document)
+async def edit_draft(request: DashboardRequest) -> Response:
+    draft = await find(request)
+    if draft.broadcast_id and not request.posted:
+        return request.redirect(request.path_to(Kind.BROADCAST, draft.broadcast_id))
+    return await _draw(request, draft, draft.document)
 
 
 @views.post(PATH, Role.EDITOR, on_fault=edit_draft, max_body=MAX_BODY)
-async def save_draft(visit: Visit, body: DraftForm) -> Response:
-    draft_id, document = visit.id(Kind.COMPOSITION), body.to_document(visit)
-    deed = Deed(f"Edited the draft “{document.title}”", _path(visit, draft_id))
-    await visit.change(
-        deed, broadcast_drafts.update, visit.account_id, draft_id, body.seen, document
+async def save_draft(request: DashboardRequest, body: DraftForm) -> Response:
+    draft_id, document = request.id(Kind.COMPOSITION), body.to_document(request)
+    deed = AuditEntry(f"Edited the draft “{document.title}”", _path(request, draft_id))
+    await request.change(
+        deed, broadcast_drafts.update, request.account_id, draft_id, body.seen, document
     )
-    return _onward(visit, draft_id, body)
+    return _onward(request, draft_id, body)
 
 
 @views.post(PATH + "/delete", Role.EDITOR, on_fault=edit_draft)
-async def delete_draft(visit: Visit) -> Response:
-    draft = await find(visit)
+async def delete_draft(request: DashboardRequest) -> Response:
+    draft = await find(request)
     deed = f"Deleted the draft “{draft.document.title}”"
-    await visit.change(deed, broadcast_drafts.delete, visit.account_id, draft.id)
-    return visit.redirect("/broadcasts", "The draft is deleted.")
+    await request.change(deed, broadcast_drafts.delete, request.account_id, draft.id)
+    return request.redirect("/broadcasts", "The draft is deleted.")
 
 
-async def find(visit: Visit) -> Composition:
-    return await visit.db.read(broadcast_drafts.get, visit.account_id, visit.id(Kind.COMPOSITION))
+async def find(request: DashboardRequest) -> BroadcastDraft:
+    return await request.db.read(
+        broadcast_drafts.get, request.account_id, request.id(Kind.COMPOSITION)
+    )
 
 
-def _starting_point(tx: Tx, visit: Visit, start: Start) -> Document:
-    account_id = visit.account_id
+def _starting_point(tx: Tx, request: DashboardRequest, start: Start) -> Document:
+    account_id = request.account_id
     if start.copy_of:
-        original = broadcasts.get(tx, account_id, visit.find_id(Kind.BROADCAST, start.copy_of) or 0)
-        visit.check_readable(marketing=original.marketing)
+        original = broadcasts.get(
+            tx, account_id, request.find_id(Kind.BROADCAST, start.copy_of) or 0
+        )
+        request.check_readable(marketing=original.marketing)
         return broadcast_drafts.copy_of(tx, original).model_copy(update={"name": ""})
-    writing = designs.writing(start.design) if start.design else Writing()
+    writing = designs.writing(start.design) if start.design else EditorContent()
     if start.template:
-        template_id = visit.find_id(Kind.TEMPLATE, start.template) or 0
-        writing = Writing.of(templates.get(tx, account_id, template_id).wording)
+        template_id = request.find_id(Kind.TEMPLATE, start.template) or 0
+        writing = EditorContent.of(templates.get(tx, account_id, template_id).wording)
     sender = senders.default_sender(tx, accounts.get(tx, account_id), test_mode=False)
     return Document(sender=sender or "", writing=writing)
 
 
-async def _draw(visit: Visit, draft: Composition | None, document: Document) -> Response:
-    known = await visit.db.read(lists.every, visit.account_id)
+async def _draw(
+    request: DashboardRequest, draft: BroadcastDraft | None, document: Document
+) -> Response:
+    known = await request.db.read(lists.every, request.account_id)
     # One that is to be avoided must not drop out unseen, or its people would be mailed.
     gone = set(document.excluded_list_ids) - {one.id for one in known}
-    options = list_options(visit, known)
-    return visit.page(
+    options = list_options(request, known)
+    return request.page(
         "mail/draft.html",
         draft=draft,
-        values=_values(visit, document),
+        values=_values(request, document),
         lists=options,
-        avoidable=options + [(visit.public_id(Kind.LIST, n), "A list that is gone") for n in gone],
-        **await editor.editor_values(visit),
+        avoidable=options
+        + [(request.public_id(Kind.LIST, n), "A list that is gone") for n in gone],
+        **await editor.editor_values(request),
     )
 
 
-def _values(visit: Visit, document: Document) -> dict[str, Any]:
+def _values(request: DashboardRequest, document: Document) -> dict[str, Any]:
     tracking = document.tracking
     return {
         **dict(document.writing),
         "name": document.name,
         "sender": document.sender,
-        "list_ids": [visit.public_id(Kind.LIST, n) for n in document.list_ids],
-        "excluded_list_ids": [visit.public_id(Kind.LIST, n) for n in document.excluded_list_ids],
+        "list_ids": [request.public_id(Kind.LIST, n) for n in document.list_ids],
+        "excluded_list_ids": [request.public_id(Kind.LIST, n) for n in document.excluded_list_ids],
         "track_opens": tracking.opens,
         "track_clicks": tracking.clicks,
         **{f"utm_{name}": value for name, value in tracking.utm or Utm()},
     }
 
 
-def _ids(visit: Visit, public_ids: list[str]) -> tuple[int, ...]:
-    return tuple(visit.field_id(Kind.LIST, one, "list_ids") for one in public_ids)
+def _ids(request: DashboardRequest, public_ids: list[str]) -> tuple[int, ...]:
+    return tuple(request.field_id(Kind.LIST, one, "list_ids") for one in public_ids)
 
 
-def _path(visit: Visit, draft_id: int) -> str:
-    return visit.path_to(Kind.COMPOSITION, draft_id)
+def _path(request: DashboardRequest, draft_id: int) -> str:
+    return request.path_to(Kind.COMPOSITION, draft_id)
 
 
-def _onward(visit: Visit, draft_id: int, body: DraftForm) -> Response:
+def _onward(request: DashboardRequest, draft_id: int, body: DraftForm) -> Response:
     if body.to_review:
-        return visit.saved(_path(visit, draft_id) + "/review")
-    return visit.saved(_path(visit, draft_id), "The draft is saved.")
+        return request.saved(_path(request, draft_id) + "/review")
+    return request.saved(_path(request, draft_id), "The draft is saved.")

@@ -12,7 +12,7 @@ from sendara.audience.contacts import attribute_index
 from sendara.audience.lists import search
 from sendara.audience.lists.search import Search
 from sendara.content.authoring import merge_tags
-from sendara.content.authoring.editor_content import Format, Writing
+from sendara.content.authoring.editor_content import EditorContent, Format
 from sendara.content.languages.languages import Language
 from sendara.content.store import uploads
 from sendara.content.store.contents import Tracking
@@ -20,7 +20,7 @@ from sendara.core.errors import SendaraError, invalid
 from sendara.core.ids import Kind
 from sendara.dashboard import formatting, inputs, mail_frame
 from sendara.dashboard.inputs import Input
-from sendara.dashboard.request import Visit
+from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.mail import designs, previewing
 from sendara.db import Tx
@@ -69,8 +69,8 @@ class WritingForm(Input):
     source: BodyText = ""
     text: BodyText = ""
 
-    def to_writing(self) -> Writing:
-        return Writing(**self.model_dump(include=set(Writing.model_fields)))
+    def to_writing(self) -> EditorContent:
+        return EditorContent(**self.model_dump(include=set(EditorContent.model_fields)))
 
 
 class PreviewForm(WritingForm):
@@ -92,108 +92,112 @@ class Typed(Input):
     q: Text = ""
 
 
-async def editor_values(visit: Visit) -> dict[str, Any]:
+async def editor_values(request: DashboardRequest) -> dict[str, Any]:
     """What mail/editor.html needs."""
-    return {"attributes": await visit.db.read(attribute_index.attributes_in_use, visit.account_id)}
+    return {
+        "attributes": await request.db.read(attribute_index.attributes_in_use, request.account_id)
+    }
 
 
 @views.get("/editor/frame", Role.VIEWER)
-async def show_empty_frame(visit: Visit) -> Response:
+async def show_empty_frame(request: DashboardRequest) -> Response:
     """For a script to write a mail into."""
-    return mail_frame.respond(visit, "<!doctype html><title>Preview</title>", is_preview=True)
+    return mail_frame.respond(request, "<!doctype html><title>Preview</title>", is_preview=True)
 
 
 @views.get("/editor/designs/{name}", Role.VIEWER)
-async def show_design(visit: Visit) -> Response:
-    wording = await designs.writing(visit.path("name")).to_wording()
-    return await previewing.frame(visit, previewing.content_of(visit, wording.to_body()))
+async def show_design(request: DashboardRequest) -> Response:
+    wording = await designs.writing(request.path("name")).to_wording()
+    return await previewing.frame(request, previewing.content_of(request, wording.to_body()))
 
 
 @views.post("/editor/preview", Role.VIEWER, max_body=MAX_BODY)
-async def preview(visit: Visit) -> Response:
+async def preview(request: DashboardRequest) -> Response:
     """A fault is an answer too, since the mail is still being written."""
     try:
-        return JSONResponse(await _preview(visit, inputs.parse(PreviewForm, visit.fields)))
+        return JSONResponse(await _preview(request, inputs.parse(PreviewForm, request.fields)))
     except SendaraError as error:
         return _refusal(error)
 
 
 @views.post("/editor/test", Role.EDITOR, max_body=MAX_BODY)
-async def send_test(visit: Visit) -> Response:
+async def send_test(request: DashboardRequest) -> Response:
     try:
         return JSONResponse(
-            {"words": await _send_test(visit, inputs.parse(TestForm, visit.fields))}
+            {"words": await _send_test(request, inputs.parse(TestForm, request.fields))}
         )
     except SendaraError as error:
         return _refusal(error)
 
 
 @views.post("/editor/convert", Role.EDITOR, max_body=MAX_BODY)
-async def convert_tags(visit: Visit, body: WritingForm) -> Response:
+async def convert_tags(request: DashboardRequest, body: WritingForm) -> Response:
     parts = body.to_writing().parts
     return JSONResponse({name: merge_tags.convert(source) for name, source in parts.items()})
 
 
 @views.post("/editor/images", Role.EDITOR, max_body=uploads.MAX_BYTES + MEGABYTE)
-async def upload_image(visit: Visit) -> Response:
-    file = visit.posted and visit.posted.file("file")
+async def upload_image(request: DashboardRequest) -> Response:
+    file = request.posted and request.posted.file("file")
     data = b"".join([piece async for piece in file.pieces(MEGABYTE)]) if file else b""
-    upload = await visit.change("Uploaded an image", uploads.create, visit.account_id, data)
+    upload = await request.change("Uploaded an image", uploads.create, request.account_id, data)
     return JSONResponse(
-        {"url": visit.public_url(uploads.PATH + visit.public_id(Kind.ASSET, upload.id))}
+        {"url": request.public_url(uploads.PATH + request.public_id(Kind.ASSET, upload.id))}
     )
 
 
 @views.get("/editor/readers", Role.VIEWER)
-async def suggest_readers(visit: Visit, query: Typed) -> Response:
+async def suggest_readers(request: DashboardRequest, query: Typed) -> Response:
     wanted, window = Search(text=query.q, has_email=True), Window(_SUGGESTIONS, descending=True)
-    found = await visit.db.read(search.page, visit.account_id, wanted, window)
+    found = await request.db.read(search.page, request.account_id, wanted, window)
     return JSONResponse([contact.email for contact in found])
 
 
-async def _preview(visit: Visit, body: PreviewForm) -> dict[str, Any]:
+async def _preview(request: DashboardRequest, body: PreviewForm) -> dict[str, Any]:
     writing, sender = body.to_writing(), ""
     with suppress(ValueError):  # saving it will say so
         sender = check_mailbox(body.sender)
     tracking = Tracking(opens=True, clicks=True) if body.is_broadcast else None
-    content = previewing.content_of(visit, (await writing.to_wording()).to_body(), sender, tracking)
-    values = await _values(visit, body)
-    look = await previewing.look(visit, writing, content, values)
+    content = previewing.content_of(
+        request, (await writing.to_wording()).to_body(), sender, tracking
+    )
+    values = await _values(request, body)
+    look = await previewing.look(request, writing, content, values)
     subject, html, text = look.rendered
     return {
         "subject": subject,
-        "html": mail_frame.document(visit, html, text),
-        "has_remote_images": mail_frame.has_remote_images(visit, html),
+        "html": mail_frame.document(request, html, text),
+        "has_remote_images": mail_frame.has_remote_images(request, html),
         "reader": values["email"],
         "findings": [one._asdict() for one in look.findings],
     }
 
 
-async def _send_test(visit: Visit, body: TestForm) -> str:
+async def _send_test(request: DashboardRequest, body: TestForm) -> str:
     testers = body.testers or ()
     if not 0 < len(testers) <= _MOST_TESTERS:
         raise invalid("testers", f"Give 1 to {_MOST_TESTERS} addresses")
-    mail, values = await body.to_writing().to_body(), await _values(visit, body)
+    mail, values = await body.to_writing().to_body(), await _values(request, body)
     mail = mail.model_copy(update={"subject": f"[Test] {mail.subject}"})
 
     def send(tx: Tx) -> None:
         for address in testers:
-            request = Send(address, mail, body.sender or None, body.is_broadcast, values)
-            single_send.send(tx, visit.caller, request)
+            send = Send(address, mail, body.sender or None, body.is_broadcast, values)
+            single_send.send(tx, request.caller, send)
 
-    await visit.change(
+    await request.change(
         f"Sent a test to {formatting.count(len(testers), 'address', 'addresses')}", send
     )
     return (
         "The test is on its way."
-        if visit.services.settings.relays
+        if request.services.settings.relays
         else "The test is in the built-in inbox."
     )
 
 
-async def _values(visit: Visit, body: PreviewForm) -> dict[str, Any]:
+async def _values(request: DashboardRequest, body: PreviewForm) -> dict[str, Any]:
     """A contact who is asked for by address wins over the samples."""
-    own = await previewing.reader(visit, body.reader)
+    own = await previewing.reader(request, body.reader)
     return body.samples | own if body.reader else own | body.samples
 
 

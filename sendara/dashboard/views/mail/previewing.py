@@ -11,12 +11,12 @@ from sendara.audience.contacts import contacts
 from sendara.broadcasts import checks
 from sendara.broadcasts.checks import Finding
 from sendara.content.authoring import previews
-from sendara.content.authoring.editor_content import Writing
+from sendara.content.authoring.editor_content import EditorContent
 from sendara.content.authoring.templates import Rendered
 from sendara.content.store.contents import Body, Content, Tracking
 from sendara.core.errors import invalid
 from sendara.dashboard import mail_frame
-from sendara.dashboard.request import Visit
+from sendara.dashboard.request import DashboardRequest
 from sendara.db import Tx
 
 
@@ -27,7 +27,7 @@ class Look:
 
 
 def content_of(
-    visit: Visit, body: Body, sender: str = "", tracking: Tracking | None = None
+    request: DashboardRequest, body: Body, sender: str = "", tracking: Tracking | None = None
 ) -> Content:
     """With tracking it is a broadcast, and so has the footer."""
     return Content(
@@ -36,37 +36,39 @@ def content_of(
         marketing=tracking is not None,
         offers_unsubscribe=True,
         tracking=tracking or Tracking(),
-        postal_address=visit.account.postal_address,
+        postal_address=request.account.postal_address,
     )
 
 
-async def reader(visit: Visit, email: str = "") -> dict[str, Any]:
+async def reader(request: DashboardRequest, email: str = "") -> dict[str, Any]:
     """The variables of that contact, or else of the newest; with none, the user's own."""
 
     def find(tx: Tx) -> contacts.Contact | None:
         if not email:
-            return next(iter(contacts.page(tx, visit.account_id, 1, 0)), None)
-        ids = contacts.ids_by_address(tx, visit.account_id, [email], [email])
+            return next(iter(contacts.page(tx, request.account_id, 1, 0)), None)
+        ids = contacts.ids_by_address(tx, request.account_id, [email], [email])
         if not ids:
             raise invalid("reader", "No contact has this address")
-        return contacts.get(tx, visit.account_id, ids[0])
+        return contacts.get(tx, request.account_id, ids[0])
 
-    if contact := await visit.db.read(find):
+    if contact := await request.db.read(find):
         return contact.variables
-    first, _, last = visit.user.name.partition(" ")
-    return {"email": visit.user.email, "first_name": first, "last_name": last}
+    first, _, last = request.user.name.partition(" ")
+    return {"email": request.user.email, "first_name": first, "last_name": last}
 
 
-async def look(visit: Visit, writing: Writing, content: Content, values: Mapping[str, Any]) -> Look:
-    links = visit.services.links
+async def look(
+    request: DashboardRequest, writing: EditorContent, content: Content, values: Mapping[str, Any]
+) -> Look:
+    links = request.services.links
     rendered = await asyncio.to_thread(previews.render, content, values, links)
     findings = await asyncio.to_thread(checks.of_words, writing, content, values, links)
     if content.marketing:
-        findings += await visit.db.read(checks.of_broadcast, visit.account_id, writing, content)
+        findings += await request.db.read(checks.of_broadcast, request.account_id, writing, content)
     return Look(rendered, findings)
 
 
-async def frame(visit: Visit, content: Content) -> Response:
-    values = await reader(visit)
-    rendered = await asyncio.to_thread(previews.render, content, values, visit.services.links)
-    return mail_frame.respond(visit, mail_frame.document(visit, rendered.html, rendered.text))
+async def frame(request: DashboardRequest, content: Content) -> Response:
+    values = await reader(request)
+    rendered = await asyncio.to_thread(previews.render, content, values, request.services.links)
+    return mail_frame.respond(request, mail_frame.document(request, rendered.html, rendered.text))

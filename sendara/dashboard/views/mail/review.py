@@ -9,14 +9,14 @@ from zoneinfo import ZoneInfo
 from pydantic import AfterValidator
 from starlette.responses import Response
 
-from sendara.accounts.audit import Deed
+from sendara.accounts.audit import AuditEntry
 from sendara.accounts.users import Role
 from sendara.audience.lists import lists
 from sendara.broadcasts import broadcast_drafts, estimates
 from sendara.broadcasts.broadcast_drafts import Document
 from sendara.broadcasts.broadcasts import Broadcast
 from sendara.broadcasts.checks import Finding
-from sendara.broadcasts.estimates import Duration, Reach
+from sendara.broadcasts.estimates import AudienceEstimate, Duration
 from sendara.content.authoring import merge_tags
 from sendara.content.store.contents import Body
 from sendara.core.clock import Instant, check_timezone, timezones, to_instant
@@ -24,7 +24,7 @@ from sendara.core.errors import Code, SendaraError, changed_meanwhile, invalid
 from sendara.core.ids import Kind
 from sendara.dashboard import inputs, mail_frame
 from sendara.dashboard.inputs import Input
-from sendara.dashboard.request import Visit
+from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.mail import drafts, editor, previewing
 from sendara.dashboard.views.mail.drafts import PATH
@@ -64,7 +64,7 @@ class Review:
     obstacles: list[str] = field(default_factory=list)
     body: Body | None = None
     look: Look | None = None
-    reach: Reach | None = None
+    reach: AudienceEstimate | None = None
     duration: Duration | None = None
 
     @property
@@ -77,82 +77,84 @@ class Review:
 
 
 @views.get(PATH + "/review", Role.VIEWER)
-async def show_review(visit: Visit) -> Response:
-    draft = await drafts.find(visit)
+async def show_review(request: DashboardRequest) -> Response:
+    draft = await drafts.find(request)
     if draft.broadcast_id:
-        return visit.redirect(visit.path_to(Kind.BROADCAST, draft.broadcast_id))
-    review = await _review(visit, draft.document)
-    await _add_forecast(visit, draft.document, review)
-    known = await visit.db.read(lists.every, visit.account_id)
-    return visit.page(
+        return request.redirect(request.path_to(Kind.BROADCAST, draft.broadcast_id))
+    review = await _review(request, draft.document)
+    await _add_forecast(request, draft.document, review)
+    known = await request.db.read(lists.every, request.account_id)
+    return request.page(
         "mail/review.html",
         draft=draft,
         review=review,
         names={one.id: one.name for one in known},
         timezones=timezones(),
         has_remote_images=mail_frame.has_remote_images(
-            visit, review.body.html if review.body else None
+            request, review.body.html if review.body else None
         ),
     )
 
 
 @views.get(PATH + "/mail", Role.VIEWER)
-async def show_mail(visit: Visit) -> Response:
-    document = (await drafts.find(visit)).document
+async def show_mail(request: DashboardRequest) -> Response:
+    document = (await drafts.find(request)).document
     body = (await document.writing.to_wording()).to_body()
-    return await previewing.frame(visit, previewing.content_of(visit, body, "", document.tracking))
+    return await previewing.frame(
+        request, previewing.content_of(request, body, "", document.tracking)
+    )
 
 
 @views.post(PATH + "/convert", Role.EDITOR, on_fault=show_review)
-async def convert_tags(visit: Visit) -> Response:
-    draft = await drafts.find(visit)
+async def convert_tags(request: DashboardRequest) -> Response:
+    draft = await drafts.find(request)
     writing = draft.document.writing
     parts = {name: merge_tags.convert(source) for name, source in writing.parts.items()}
     document = draft.document.model_copy(update={"writing": writing.model_copy(update=parts)})
-    path = visit.path_to(Kind.COMPOSITION, draft.id)
-    deed = Deed(f"Converted the merge tags of “{document.title}”", path)
-    await visit.change(
-        deed, broadcast_drafts.update, visit.account_id, draft.id, draft.version, document
+    path = request.path_to(Kind.COMPOSITION, draft.id)
+    deed = AuditEntry(f"Converted the merge tags of “{document.title}”", path)
+    await request.change(
+        deed, broadcast_drafts.update, request.account_id, draft.id, draft.version, document
     )
-    return visit.redirect(f"{path}/review", "The tags that have a match here are converted.")
+    return request.redirect(f"{path}/review", "The tags that have a match here are converted.")
 
 
 @views.post(PATH + "/send", Role.EDITOR, on_fault=show_review)
-async def send_now(visit: Visit, body: SendForm) -> Response:
-    return await _send(visit, body)
+async def send_now(request: DashboardRequest, body: SendForm) -> Response:
+    return await _send(request, body)
 
 
 @views.post(PATH + "/schedule", Role.EDITOR, on_fault=show_review)
-async def schedule(visit: Visit, body: ScheduleForm) -> Response:
-    return await _send(visit, body)
+async def schedule(request: DashboardRequest, body: ScheduleForm) -> Response:
+    return await _send(request, body)
 
 
-async def _send(visit: Visit, form: SendForm) -> Response:
-    draft = await drafts.find(visit)
-    at = form.instant(visit.services.clock.now()) if isinstance(form, ScheduleForm) else None
+async def _send(request: DashboardRequest, form: SendForm) -> Response:
+    draft = await drafts.find(request)
+    at = form.instant(request.services.clock.now()) if isinstance(form, ScheduleForm) else None
     if draft.version != form.seen:
         raise changed_meanwhile("Nothing was sent. Look at it again.")
-    review = await _review(visit, draft.document)
+    review = await _review(request, draft.document)
     if not (review.is_ready and review.body):
         raise SendaraError(Code.INVALID_STATE, "Nothing was sent, as it is not ready.")
 
-    def deed(broadcast: Broadcast) -> Deed:
+    def deed(broadcast: Broadcast) -> AuditEntry:
         words = f"{'Scheduled' if at else 'Sent'} the broadcast “{broadcast.name}”"
-        return Deed(words, visit.path_to(Kind.BROADCAST, broadcast.id))
+        return AuditEntry(words, request.path_to(Kind.BROADCAST, broadcast.id))
 
-    made = await visit.change(
-        deed, broadcast_drafts.send, visit.caller, draft.id, draft.version, review.body, at
+    made = await request.change(
+        deed, broadcast_drafts.send, request.caller, draft.id, draft.version, review.body, at
     )
-    return visit.redirect(visit.path_to(Kind.BROADCAST, made.id))
+    return request.redirect(request.path_to(Kind.BROADCAST, made.id))
 
 
-async def _review(visit: Visit, document: Document) -> Review:
-    review = Review(await visit.db.read(_obstacles, visit.account_id, document))
+async def _review(request: DashboardRequest, document: Document) -> Review:
+    review = Review(await request.db.read(_obstacles, request.account_id, document))
     try:
         review.body = await document.writing.to_body()
-        content = previewing.content_of(visit, review.body, document.sender, document.tracking)
-        values = await previewing.reader(visit)
-        review.look = await previewing.look(visit, document.writing, content, values)
+        content = previewing.content_of(request, review.body, document.sender, document.tracking)
+        values = await previewing.reader(request)
+        review.look = await previewing.look(request, document.writing, content, values)
     except SendaraError as error:
         review.obstacles += inputs.sentences(error, editor.LABELS)
     return review
@@ -168,9 +170,11 @@ def _obstacles(tx: Tx, account_id: int, document: Document) -> list[str]:
     return [words for words, holds in found.items() if holds]
 
 
-async def _add_forecast(visit: Visit, document: Document, review: Review) -> None:
+async def _add_forecast(request: DashboardRequest, document: Document, review: Review) -> None:
     with suppress(SendaraError):  # a list that is gone is among the obstacles
-        review.reach = await visit.db.read(estimates.reach, visit.account_id, document.audience)
+        review.reach = await request.db.read(estimates.reach, request.account_id, document.audience)
     if review.reach and document.sender:
         domain, count = parse_mailbox(document.sender).domain, review.reach.recipients
-        review.duration = await visit.db.read(estimates.duration, visit.account_id, domain, count)
+        review.duration = await request.db.read(
+            estimates.duration, request.account_id, domain, count
+        )

@@ -6,12 +6,12 @@ import shlex
 from starlette.responses import Response
 
 from sendara.accounts import keys, users
-from sendara.accounts.audit import Deed
+from sendara.accounts.audit import AuditEntry
 from sendara.accounts.keys import ApiKey, Permission, Scope
 from sendara.accounts.users import Role
 from sendara.core.ids import Kind
 from sendara.dashboard.inputs import Input
-from sendara.dashboard.request import Visit
+from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
 from sendara.web.fields import Text
 
@@ -28,65 +28,68 @@ class KeyForm(Input):
 
 
 @views.get(_PATH, Role.ADMIN)
-async def list_keys(visit: Visit) -> Response:
-    return visit.page(
+async def list_keys(request: DashboardRequest) -> Response:
+    return request.page(
         "settings/keys.html",
-        keys=await visit.db.read(keys.every, visit.caller),
-        users={one.id: one for one in await visit.db.read(users.every, visit.account_id)},
+        keys=await request.db.read(keys.every, request.caller),
+        users={one.id: one for one in await request.db.read(users.every, request.account_id)},
     )
 
 
 @views.post(_PATH, Role.ADMIN, on_fault=list_keys)
-async def make_key(visit: Visit, body: KeyForm) -> Response:
-    key, secret = await visit.change(
-        lambda made: Deed(f"Made {describe(visit, made[0])}, with the scope {body.scope}"),
+async def make_key(request: DashboardRequest, body: KeyForm) -> Response:
+    key, secret = await request.change(
+        lambda made: AuditEntry(f"Made {describe(request, made[0])}, with the scope {body.scope}"),
         keys.create,
-        visit.caller,
+        request.caller,
         body.scope,
         test_mode=body.test_mode,
         name=body.name,
         permissions=body.permissions,
-        user_id=visit.user.id,
+        user_id=request.user.id,
     )
-    return _show_secret(visit, key, secret)
+    return _show_secret(request, key, secret)
 
 
 @views.post(_PATH + "/{key}/rotate", Role.ADMIN, on_fault=list_keys)
-async def rotate_key(visit: Visit) -> Response:
-    key = await visit.db.read(keys.get, visit.caller, visit.id(Kind.KEY))
-    deed = f"Rotated {describe(visit, key)}"
-    rotated = await visit.change(deed, keys.rotate, visit.caller, key.id, visit.user.id)
-    return _show_secret(visit, *rotated)
+async def rotate_key(request: DashboardRequest) -> Response:
+    key = await request.db.read(keys.get, request.caller, request.id(Kind.KEY))
+    entry = f"Rotated {describe(request, key)}"
+    rotated = await request.change(entry, keys.rotate, request.caller, key.id, request.user.id)
+    return _show_secret(request, *rotated)
 
 
 @views.post(_PATH + "/{key}/revoke", Role.ADMIN, on_fault=list_keys)
-async def revoke_key(visit: Visit) -> Response:
-    key = await visit.db.read(keys.get, visit.caller, visit.id(Kind.KEY))
-    await visit.change(f"Revoked {describe(visit, key)}", keys.revoke, visit.caller, key.id)
-    return visit.redirect(_PATH, "The key is revoked.")
+async def revoke_key(request: DashboardRequest) -> Response:
+    key = await request.db.read(keys.get, request.caller, request.id(Kind.KEY))
+    await request.change(f"Revoked {describe(request, key)}", keys.revoke, request.caller, key.id)
+    return request.redirect(_PATH, "The key is revoked.")
 
 
-def describe(visit: Visit, key: ApiKey) -> str:
+def describe(request: DashboardRequest, key: ApiKey) -> str:
     """For the log, which holds no part of a secret."""
-    name = f"“{key.name}”" if key.name else visit.public_id(Kind.KEY, key.id)
+    name = f"“{key.name}”" if key.name else request.public_id(Kind.KEY, key.id)
     return f"the {'test key' if key.test_mode else 'key'} {name}"
 
 
-def _show_secret(visit: Visit, key: ApiKey, secret: str) -> Response:
-    path, body = _first_request(visit, key)
-    lines = [f"curl {shlex.quote(visit.public_url(path))}", f"-H 'Authorization: Bearer {secret}'"]
+def _show_secret(request: DashboardRequest, key: ApiKey, secret: str) -> Response:
+    path, body = _first_request(request, key)
+    lines = [
+        f"curl {shlex.quote(request.public_url(path))}",
+        f"-H 'Authorization: Bearer {secret}'",
+    ]
     if body:
         lines += ["-H 'Content-Type: application/json'", f"-d {shlex.quote(json.dumps(body))}"]
     curl = " \\\n  ".join(lines)
-    return visit.page("settings/key_secret.html", key=key, secret=secret, curl=curl, path=path)
+    return request.page("settings/key_secret.html", key=key, secret=secret, curl=curl, path=path)
 
 
-def _first_request(visit: Visit, key: ApiKey) -> tuple[str, dict[str, object]]:
+def _first_request(request: DashboardRequest, key: ApiKey) -> tuple[str, dict[str, object]]:
     """One that the key is allowed. Some keys may only change things, which is no way to try one."""
     if key.scope in (Scope.SEND, Scope.ADMIN):
         return "/v1/send", {
             "channel": "email",
-            "destination": {"email": visit.user.email},
+            "destination": {"email": request.user.email},
             "payload": {"subject": "Hello", "body_text": "My first mail from Sendara."},
         }
     if key.scope is Scope.READ:

@@ -2,12 +2,12 @@
 
 from starlette.responses import Response
 
-from sendara.accounts.audit import Deed
+from sendara.accounts.audit import AuditEntry
 from sendara.accounts.users import Role
 from sendara.core.errors import Code, SendaraError, invalid
 from sendara.core.ids import Kind
 from sendara.dashboard.inputs import Input
-from sendara.dashboard.request import Visit
+from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
 from sendara.delivery.diagnostics import connection_check, relay_check
 from sendara.delivery.relays import relays
@@ -30,21 +30,21 @@ class TrialForm(Input):
 
 
 @views.get(_PATH, Role.ADMIN)
-async def show_relays(visit: Visit, query: Tested) -> Response:
-    if not visit.is_operator:
-        return await _show_flow(visit)
+async def show_relays(request: DashboardRequest, query: Tested) -> Response:
+    if not request.is_operator:
+        return await _show_flow(request)
     trial = None
     if query.test:
-        message_id = visit.find_id(Kind.MESSAGE, query.test) or 0
-        trial = await visit.db.read(relay_check.get, visit.account_id, message_id)
-    return await _show_all(visit, trial=trial)
+        message_id = request.find_id(Kind.MESSAGE, query.test) or 0
+        trial = await request.db.read(relay_check.get, request.account_id, message_id)
+    return await _show_all(request, trial=trial)
 
 
 @views.post(_PATH + "/test", Role.ADMIN, on_fault=show_relays)
-async def try_relay(visit: Visit, body: TrialForm) -> Response:
-    if not visit.is_operator:
+async def try_relay(request: DashboardRequest, body: TrialForm) -> Response:
+    if not request.is_operator:
         raise SendaraError(Code.FORBIDDEN, "Only those who run this server can test its relays.")
-    services, settings = visit.services, visit.services.settings
+    services, settings = request.services, request.services.settings
     relay = next((one for one in settings.relays if one.name == body.relay), None)
     if relay is None:
         raise invalid("relay", "is not in the settings")
@@ -53,37 +53,37 @@ async def try_relay(visit: Visit, body: TrialForm) -> Response:
     checks = await connection_check.run(
         relay, settings.server.public_host, services.outbound, services.clock
     )
-    deed = f"Tested the relay {relay.name}"
+    entry = f"Tested the relay {relay.name}"
     if not (checks[-1].passed and body.recipient and body.sender):
-        await visit.note(deed)
-        return await _show_all(visit, checks=checks, typed=body)
-    message_id = await visit.change(
-        lambda number: Deed(deed, visit.path_to(Kind.MESSAGE, number)),
+        await request.note(entry)
+        return await _show_all(request, checks=checks, typed=body)
+    message_id = await request.change(
+        lambda number: AuditEntry(entry, request.path_to(Kind.MESSAGE, number)),
         relay_check.send,
-        visit.caller,
+        request.caller,
         relay.name,
         body.sender,
         body.recipient,
     )
-    return visit.redirect(_PATH, test=visit.public_id(Kind.MESSAGE, message_id))
+    return request.redirect(_PATH, test=request.public_id(Kind.MESSAGE, message_id))
 
 
 async def _show_all(
-    visit: Visit,
+    request: DashboardRequest,
     *,
-    trial: relay_check.Trial | None = None,
+    trial: relay_check.RelayCheck | None = None,
     checks: list[connection_check.Check] | None = None,
     typed: TrialForm | None = None,
 ) -> Response:
-    given = {relay.name: relay for relay in visit.services.settings.relays}
-    values = {"sender": visit.account.default_from, "recipient": visit.user.email}
+    given = {relay.name: relay for relay in request.services.settings.relays}
+    values = {"sender": request.account.default_from, "recipient": request.user.email}
     if trial:
         mail = trial.message
         values = {"relay": trial.relay.name, "sender": mail.sender, "recipient": mail.recipient}
-    return visit.page(
+    return request.page(
         "settings/relays.html",
-        reports=await visit.db.read(relays.overview),
-        entries=await visit.db.read(queue.entries, with_troubled=False),
+        reports=await request.db.read(relays.overview),
+        entries=await request.db.read(queue.entries, with_troubled=False),
         given=given,
         options=[(name, name) for name in given],
         values=dict(typed) if typed else values,
@@ -93,6 +93,6 @@ async def _show_all(
     )
 
 
-async def _show_flow(visit: Visit) -> Response:
-    own = await visit.db.read(queue.entries, with_troubled=False, account_id=visit.account_id)
-    return visit.page("settings/mail_flow.html", entries=own)
+async def _show_flow(request: DashboardRequest) -> Response:
+    own = await request.db.read(queue.entries, with_troubled=False, account_id=request.account_id)
+    return request.page("settings/mail_flow.html", entries=own)

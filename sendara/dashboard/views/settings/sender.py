@@ -11,7 +11,7 @@ from sendara.accounts.accounts import Profile
 from sendara.accounts.users import Role
 from sendara.core.clock import check_timezone, timezones
 from sendara.dashboard.inputs import Input
-from sendara.dashboard.request import Visit
+from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
 from sendara.db import Tx
 from sendara.domains import senders
@@ -27,35 +27,35 @@ class SenderForm(Input):
 
 
 @views.get("/settings", Role.ADMIN)
-async def show_sender(visit: Visit) -> Response:
-    return visit.page(
+async def show_sender(request: DashboardRequest) -> Response:
+    return request.page(
         "settings/sender.html",
-        values=asdict(visit.account),
-        fixed=_fixed(visit),
+        values=asdict(request.account),
+        fixed=_fixed(request),
         zones=[
             (name, name.replace("_", " "))
-            for name in sorted({*timezones(), visit.account.timezone})
+            for name in sorted({*timezones(), request.account.timezone})
         ],
     )
 
 
 @views.post("/settings", Role.ADMIN, on_fault=show_sender)
-async def save_sender(visit: Visit, body: SenderForm) -> Response:
+async def save_sender(request: DashboardRequest, body: SenderForm) -> Response:
     typed = dict(body) | {"default_from": body.default_from or ""}
-    profile = Profile(**{name: typed[name] for name in typed.keys() - _fixed(visit)})
+    profile = Profile(**{name: typed[name] for name in typed.keys() - _fixed(request)})
 
     def save(tx: Tx) -> None:
-        is_vouched = visit.is_operator or senders.check_own(
-            tx, visit.account_id, profile.default_from
+        is_vouched = request.is_operator or senders.check_own(
+            tx, request.account_id, profile.default_from
         )
-        accounts.update(tx, visit.account.name, profile, is_vouched=is_vouched)
+        accounts.update(tx, request.account.name, profile, is_vouched=is_vouched)
 
-    await visit.change("Changed the default sender, postal address or time zone", save)
-    return visit.redirect("/settings", "Saved.")
+    await request.change("Changed the default sender, postal address or time zone", save)
+    return request.redirect("/settings", "Saved.")
 
 
-def _fixed(visit: Visit) -> set[str]:
+def _fixed(request: DashboardRequest) -> set[str]:
     """What the settings file would set back at the next start."""
-    named = asdict(Profile.from_settings(visit.services.settings.sender))
-    is_default = visit.account.name == accounts.DEFAULT
+    named = asdict(Profile.from_settings(request.services.settings.sender))
+    is_default = request.account.name == accounts.DEFAULT
     return {name for name, value in named.items() if is_default and value is not None}

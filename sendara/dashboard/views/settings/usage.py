@@ -5,10 +5,10 @@ from starlette.responses import Response
 from sendara.accounts import keys, usage
 from sendara.accounts.usage import Cap
 from sendara.accounts.users import Role
-from sendara.core.errors import FaultsError, invalid
+from sendara.core.errors import InvalidFieldsError, invalid
 from sendara.core.ids import Kind
 from sendara.dashboard.inputs import Input
-from sendara.dashboard.request import Visit
+from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.settings import money
 from sendara.dashboard.views.settings.keys import describe
@@ -24,36 +24,36 @@ class CapForm(Input):
 
 
 @views.get(_PATH, Role.ADMIN)
-async def show_usage(visit: Visit) -> Response:
-    all_keys = await visit.db.read(keys.every, visit.caller)
+async def show_usage(request: DashboardRequest) -> Response:
+    all_keys = await request.db.read(keys.every, request.caller)
     live = {key.id: key for key in all_keys if not key.test_mode}
-    return visit.page(
+    return request.page(
         "settings/usage.html",
-        months=await visit.db.read(usage.months, visit.account_id),
-        standings=await visit.db.read(usage.standings_of, visit.account_id, [None, *live]),
+        months=await request.db.read(usage.months, request.account_id),
+        standings=await request.db.read(usage.standings_of, request.account_id, [None, *live]),
         keys=live,
-        price=visit.services.settings.billing.price_micros,
+        price=request.services.settings.billing.price_micros,
         money=money,
     )
 
 
 @views.post(_PATH + "/cap", Role.ADMIN, on_fault=show_usage)
-async def cap_account(visit: Visit, body: CapForm) -> Response:
-    return await _set_cap(visit, "the account", Cap(None, body.soft, body.hard))
+async def cap_account(request: DashboardRequest, body: CapForm) -> Response:
+    return await _set_cap(request, "the account", Cap(None, body.soft, body.hard))
 
 
 @views.post("/settings/keys/{key}/cap", Role.ADMIN, on_fault=show_usage)
-async def cap_key(visit: Visit, body: CapForm) -> Response:
-    key = await visit.db.read(keys.get, visit.caller, visit.id(Kind.KEY))
-    return await _set_cap(visit, describe(visit, key), Cap(key.id, body.soft, body.hard))
+async def cap_key(request: DashboardRequest, body: CapForm) -> Response:
+    key = await request.db.read(keys.get, request.caller, request.id(Kind.KEY))
+    return await _set_cap(request, describe(request, key), Cap(key.id, body.soft, body.hard))
 
 
-async def _set_cap(visit: Visit, whose: str, cap: Cap) -> Response:
+async def _set_cap(request: DashboardRequest, whose: str, cap: Cap) -> Response:
     limits = {"warn": cap.soft_micros, "stop": cap.hard_micros}
     terms = [f"{verb} at {money.exact(n)}" for verb, n in limits.items() if n is not None]
     deed = f"Set the cap of {whose}: {', '.join(terms) or 'none'}"
     try:
-        await visit.change(deed, usage.set_cap, visit.caller, cap)
-    except FaultsError:  # its one fault, which names the API's fields
+        await request.change(deed, usage.set_cap, request.caller, cap)
+    except InvalidFieldsError:  # its one fault, which names the API's fields
         raise invalid("soft", "the warning must not be above the amount to stop at") from None
-    return visit.redirect(_PATH, "The cap is saved." if terms else "The cap is removed.")
+    return request.redirect(_PATH, "The cap is saved." if terms else "The cap is removed.")
