@@ -11,7 +11,7 @@ from pydantic_core import PydanticCustomError
 
 from sendara.api.sequences.fields import Time as Time
 from sendara.api.v1.fields import DATE_TIME, Request, read_time
-from sendara.automations.dialects.omnisend import LONGEST_WORD
+from sendara.automations.dialects.omnisend_validation import MAX_TEXT_LENGTH
 from sendara.core.errors import FieldError, InvalidFieldsError, not_found
 from sendara.core.ids import Kind
 from sendara.formats.addresses import check_email, check_phone
@@ -58,7 +58,7 @@ def at_most(characters: int) -> StringConstraints:
 FILLED = StringConstraints(strip_whitespace=True, min_length=1)
 
 HexId = Annotated[str, StringConstraints(pattern=HEX_ID)]
-Word = Annotated[str, FILLED, at_most(LONGEST_WORD)]
+Word = Annotated[str, FILLED, at_most(MAX_TEXT_LENGTH)]
 ShortText = Annotated[str, at_most(250)]
 Whole = Annotated[int, Field(strict=True)]
 Email = Annotated[str, at_most(250), AfterValidator(formatted(check_email))]

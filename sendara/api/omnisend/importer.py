@@ -14,7 +14,8 @@ from sendara.api.omnisend.translation.editing import Editor
 from sendara.audience.lists import lists
 from sendara.automations import automations
 from sendara.automations.automations import Edit
-from sendara.automations.dialects.omnisend import API, LANGUAGE
+from sendara.automations.dialects.omnisend import API
+from sendara.automations.dialects.omnisend_validation import LANGUAGE
 from sendara.automations.model.graph import MAX_STEPS, Send
 from sendara.automations.preflight import NEEDS_CONTENT
 from sendara.automations.store import records, steps

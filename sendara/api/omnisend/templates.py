@@ -9,7 +9,7 @@ from sendara.accounts.keys import Scope
 from sendara.api.omnisend import fields, paging
 from sendara.api.omnisend.fields import FILLED, Shape, Time, at_most, hex_id
 from sendara.api.omnisend.paging import Key, PageQuery, Paging
-from sendara.automations.dialects.omnisend import LANGUAGE
+from sendara.automations.dialects.omnisend_validation import LANGUAGE
 from sendara.content.authoring import templates
 from sendara.content.authoring.templates import Edit, StoredTemplate, TemplateVersion
 from sendara.content.languages import languages

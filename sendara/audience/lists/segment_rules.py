@@ -33,8 +33,14 @@ Op = Literal[
 TagName = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
 
 
-class _Strict(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", strict=True, serialize_by_alias=True)
+class RulePart(BaseModel):
+    """The base class of segment rules and of automations' conditions."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", serialize_by_alias=True)
+
+
+class _Strict(RulePart):
+    model_config = ConfigDict(strict=True)
 
 
 class HasTag(_Strict):
@@ -60,8 +66,7 @@ class _Comparison(_Strict):
 
     @model_validator(mode="after")
     def _value_fits_op(self) -> Self:
-        if problem := _misfit(self.op, self.value):
-            raise ValueError(f'"{self.op}" needs {problem}')
+        refuse_value(self.op, expected_value(self.op, self.value))
         return self
 
 
@@ -119,7 +124,15 @@ Condition = Annotated[
 Rules.model_rebuild()
 
 
-def _misfit(op: str, value: Any) -> str | None:
+def refuse_value(op: str, expected: str | None) -> None:
+    """Raises a ValueError that says what the operator needs, unless `expected` is None."""
+    if expected:
+        raise ValueError(f'"{op}" needs {expected}')
+
+
+def expected_value(op: str, value: Any) -> str | None:
+    """Describes the kind of value that the operator needs, or returns None if `value` is one."""
+
     def is_plain(one: Any) -> bool:
         return isinstance(one, str | int | float)
 

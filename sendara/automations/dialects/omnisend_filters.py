@@ -6,11 +6,19 @@ from sendara.automations.dialects.capabilities import BLANK, ConditionSupport, P
 from sendara.automations.model import conditions
 from sendara.automations.model.conditions import AllOf, AnyOf, Condition
 
-MOST_GROUPS = 10
+MAX_GROUPS = 10
 NEGATIONS = {"neq": "eq", "notContains": "contains", "notExists": "exists", "notIn": "in"}
 DATE_OPS = {"eq": "on", "gt": "after", "lt": "before"}
 NAMES = {"firstName": "first_name", "lastName": "last_name"}
 FORMATS = {"gender": ("[mf]", "m or f"), "country": ("[A-Za-z]{2}", "a two-letter ISO code")}
+# For each operator of a message filter: what the contact did, and the type of the sending step.
+MESSAGE_OPS = {
+    "openedEmail": ("opened", "email"),
+    "clickedEmail": ("clicked", "email"),
+    "clickedSms": ("clicked", "sms"),
+    "openedPush": ("opened", "push"),
+    "clickedPush": ("clicked", "push"),
+}
 
 _TEXT_OPS = ("eq", "neq", "contains", "notContains")
 CONTACT_OPS = {
@@ -59,7 +67,7 @@ def as_groups(condition: Condition) -> AllOf | None:
     parts = condition.parts if isinstance(condition, AllOf | AnyOf) else []
     if not any(isinstance(part, AllOf | AnyOf) for part in parts):
         return conditions.all_of([as_group(condition)])
-    fits = isinstance(condition, AllOf) and len(parts) <= MOST_GROUPS
+    fits = isinstance(condition, AllOf) and len(parts) <= MAX_GROUPS
     return conditions.all_of(list(map(as_group, parts))) if fits else None
 
 

@@ -1,6 +1,6 @@
 """Omnisend's triggers and exits, which are all events with filters."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from sendara.audience.events import contact_events
@@ -8,16 +8,14 @@ from sendara.audience.events.contact_events import BACK_IN_STOCK, CLICKED, OPENE
 from sendara.audience.events.signals import SignalKind
 from sendara.automations.dialects import omnisend_filters as filters
 from sendara.automations.dialects.dialect import EditContext
+from sendara.automations.dialects.omnisend_validation import BIRTHDAY
 from sendara.automations.model import conditions
 from sendara.automations.model.conditions import AllOf, Condition, PropertyTest
 from sendara.automations.model.graph import Rules, Trigger
-from sendara.core.errors import FieldError
 from sendara.core.ids import Kind
 from sendara.db import Tx
 
-BIRTHDAY = "birthday"
 ENTERED_SEGMENT = "entered segment"
-NO_EXITS = (BIRTHDAY, BACK_IN_STOCK)
 
 
 def origins_for(tx: Tx, account_id: int, event: str, given: str | None) -> list[str | None]:
@@ -37,14 +35,6 @@ def shown(cue: Trigger, *, is_trigger: bool) -> Trigger:
     return cue.model_copy(update={"filter": test})
 
 
-def faults(context: EditContext, rules: Rules) -> Iterator[FieldError]:
-    for name, cues in (("triggers", rules.triggers), ("exits", rules.exits)):
-        for position, cue in enumerate(cues):
-            found = _event_faults(context, cue, is_trigger=name == "triggers")
-            for field, problem in found if cue.kind is SignalKind.EVENT else ():
-                yield FieldError(f"{name}[{position}].{field}", problem)
-
-
 def stored(context: EditContext, rules: Rules) -> dict[str, Any]:
     """The changes to the rules."""
     before = context.before.rules
@@ -59,23 +49,7 @@ def stored(context: EditContext, rules: Rules) -> dict[str, Any]:
     return changes
 
 
-def _event_faults(
-    context: EditContext, cue: Trigger, *, is_trigger: bool
-) -> Iterator[tuple[str, str]]:
-    if cue.subject in (BIRTHDAY, ENTERED_SEGMENT):
-        yield "name", "is Omnisend's own name for another kind of trigger"
-    elif not is_trigger:
-        if cue.subject in NO_EXITS:
-            yield "name", "is that of an event that cannot end a run"
-    elif len(seen := _origins(context, cue)) > 1:
-        yield "origin", f"is required, as this event comes from {', '.join(map(str, seen))}"
-    elif cue.filter and cue.subject == BACK_IN_STOCK:
-        yield "filter", "cannot be used with this event"
-    elif cue.filter and not filters.as_groups(cue.filter):
-        yield "filter", f"takes at most {filters.MOST_GROUPS} groups, and all of them have to hold"
-
-
-def _origins(context: EditContext, cue: Trigger) -> list[str | None]:
+def origins_of(context: EditContext, cue: Trigger) -> list[str | None]:
     return origins_for(context.tx, context.automation.account_id, cue.subject, cue.origin)
 
 
@@ -85,7 +59,7 @@ def _trigger(context: EditContext, cue: Trigger, every: Sequence[Trigger]) -> Tr
     if cue.kind is SignalKind.BIRTHDAY:
         return cue
     test = cue.filter and filters.as_groups(cue.filter)
-    return cue.model_copy(update={"origin": _origins(context, cue)[0], "filter": test})
+    return cue.model_copy(update={"origin": origins_of(context, cue)[0], "filter": test})
 
 
 def _exits(context: EditContext, cues: Sequence[Trigger]) -> tuple[Trigger, ...]:

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from sendara.audience.lists import segment_rules
-from sendara.formats.validation import is_number
+from sendara.audience.lists.segment_rules import RulePart
 
 PropertyOp = Literal[
     "eq", "gt", "gte", "lt", "lte", "contains", "starts_with", "ends_with", "exists", "in"
@@ -14,11 +14,7 @@ PropertyOp = Literal[
 TextOp = Literal["eq", "contains", "starts_with", "ends_with"]
 
 
-class _Strict(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", serialize_by_alias=True)
-
-
-class PropertyTest(_Strict):
+class PropertyTest(RulePart):
     """About the event that triggered the run. A path fans out over arrays."""
 
     path: Annotated[str, Field(min_length=1, max_length=250, alias="property")]
@@ -27,21 +23,20 @@ class PropertyTest(_Strict):
 
     @model_validator(mode="after")
     def _value_fits_op(self) -> Self:
-        if needed := misfit(self.op, self.value):
-            raise ValueError(f'"{self.op}" needs {needed}')
+        segment_rules.refuse_value(self.op, expected_value(self.op, self.value))
         return self
 
 
-class ContactTest(_Strict):
+class ContactTest(RulePart):
     contact: segment_rules.Condition
 
 
-class UrlTest(_Strict):
+class UrlTest(RulePart):
     op: TextOp
     value: Annotated[str, Field(max_length=2000)]
 
 
-class MessageTest(_Strict):
+class MessageTest(RulePart):
     """About this run's messages: one step's, or else its emails. A click implies an open."""
 
     was: Literal["opened", "clicked"]
@@ -58,15 +53,15 @@ class MessageTest(_Strict):
         return self
 
 
-class AllOf(_Strict):
+class AllOf(RulePart):
     parts: Annotated[list["Condition"], Field(min_length=1, max_length=100, alias="all")]
 
 
-class AnyOf(_Strict):
+class AnyOf(RulePart):
     parts: Annotated[list["Condition"], Field(min_length=1, max_length=100, alias="any")]
 
 
-class Not(_Strict):
+class Not(RulePart):
     part: "Condition" = Field(alias="not")
 
 
@@ -129,21 +124,12 @@ def tests_in(condition: Condition, path: str = "") -> Iterator[tuple[str, Test]]
             yield path, condition
 
 
-def misfit(op: PropertyOp, value: Any) -> str | None:
-    """What the operator needs, if the value is not that."""
+def expected_value(op: PropertyOp, value: Any) -> str | None:
+    """Describes the kind of value that a property test needs, or returns None if `value` is one.
 
-    def is_plain(one: Any) -> bool:
-        return isinstance(one, str | int | float)
-
-    if op == "exists":
-        fits, needed = value is None, "no value"
-    elif op == "in":
-        fits = isinstance(value, list) and 0 < len(value) <= 1000 and all(map(is_plain, value))
-        needed = "an array of 1 to 1000 texts, numbers or booleans"
-    elif op in segment_rules.NUMBER_OPS:
-        fits, needed = is_number(value), "a number"
-    elif op in ("starts_with", "ends_with"):
-        fits, needed = isinstance(value, str), "a text"
-    else:
-        fits, needed = is_plain(value), "a text, a number or a boolean"
-    return None if fits else needed
+    The rules are those of segments, except that a text may have any length, and that "contains"
+    also takes a number or a boolean, which an array may hold.
+    """
+    if op in segment_rules.TEXT_OPS and isinstance(value, str):
+        return None
+    return segment_rules.expected_value("eq" if op == "contains" else op, value)

@@ -300,12 +300,12 @@ async def test_omnisend_refuses_what_it_cannot_express(app, editor, shop):
     }
     editing.document["exits"] = [{"type": "event", "name": "product back in stock"}]
     assert await editing.faults() == [
-        "Omnisend needs a step on one of its two ways.",
+        "Omnisend needs a step on one of this step's two paths.",
         "The sender is not on a verified domain.",
         "The question cannot ask the opposite of it in an Omnisend automation.",
-        "Omnisend cannot end a way with a wait.",
+        "Omnisend cannot end a path with a wait.",
         "An Omnisend automation takes only 1 in a step.",
-        "The name is that of an event that cannot end a run.",
+        "The name is an event that cannot end a run.",
     ]
 
 

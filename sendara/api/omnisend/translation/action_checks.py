@@ -1,11 +1,12 @@
 """What an action's shape cannot check. These read the raw fields, so one flaw hides no other."""
 
+from contextlib import suppress
 from typing import Any
 
-from sendara.accounts import accounts
 from sendara.api.omnisend.translation.action_models import COMPLIANCE_FLAGS
 from sendara.api.omnisend.translation.document_reader import Reader
-from sendara.automations.dialects.omnisend import LANGUAGE, check_link
+from sendara.automations.dialects import omnisend_validation as validation
+from sendara.automations.dialects.omnisend_validation import LANGUAGE, Violation
 from sendara.automations.model import graph
 from sendara.automations.model.graph import Step
 from sendara.content.authoring import templates
@@ -16,7 +17,6 @@ from sendara.content.store import uploads
 from sendara.content.store.contents import Body
 from sendara.core.errors import SendaraError
 from sendara.core.ids import Kind
-from sendara.domains import senders
 
 _TEMPLATES = {
     "sendEmail": ("subject", "preheader"),
@@ -41,13 +41,18 @@ class Checks:
             return {"body": self._body(old)}
         if name == "sendSms":
             self._compliance()
-        if name in ("sendPush", "sendWebhook"):
-            self._url("clickUrl" if name == "sendPush" else "callbackUrl")
+        if name == "sendPush" and (url := self._text("clickUrl")):
+            self._report("clickUrl", validation.check_link(url))
+        if name == "sendWebhook":
+            self._callback_url()
         images = {"sendSms": ["imageID"], "sendPush": ["imageID", "iconID"]}.get(name, [])
         return {field: self._upload(field) for field in images}
 
     def _fault(self, field: str, code: str, problem: str) -> None:
         self._reader.fault(f"{self._path}.{field}", code, problem)
+
+    def _report(self, field: str, violation: Violation | None) -> None:
+        self._reader.report(f"{self._path}.{field}", violation)
 
     def _text(self, field: str) -> str:
         value = self._fields.get(field)
@@ -62,12 +67,11 @@ class Checks:
 
     def _sender(self) -> None:
         tx, caller, address = self._reader.tx, self._reader.caller, self._text("senderEmail")
-        account = accounts.get(tx, caller.account_id)
-        try:
-            if address and not caller.test_mode and not senders.is_verified(tx, account, address):
-                self._fault("senderEmail", "not_allowed", "is not on a verified domain")
-        except ValueError:
-            return  # its shape has said so
+        with suppress(ValueError):  # the model has reported a malformed address already
+            violation = validation.check_sender(
+                tx, caller.account_id, address, test_mode=caller.test_mode
+            )
+            self._report("senderEmail", violation)
 
     def _body(self, old: Step | None) -> Body | None:
         given = self._text("templateID")
@@ -95,27 +99,19 @@ class Checks:
         if not isinstance(given, dict):
             return
         for name, flag in COMPLIANCE_FLAGS.items():
-            field, text = f"compliance.{name}", given.get(name)
-            if isinstance(text, str) and text.strip():
-                names = self._names_in(field, text)
-                if (
-                    name == "unsubscribeLinkText"
-                    and names is not None
-                    and UNSUBSCRIBE_URL not in names
-                ):
-                    self._fault(field, "invalid_value", "must contain [[unsubscribe_link]]")
-            elif given.get(flag) is not False:
-                self._fault(field, "required", f"is required while {flag} is on")
+            field, value = f"compliance.{name}", given.get(name)
+            text, is_added = value if isinstance(value, str) else "", given.get(flag) is not False
+            self._report(field, validation.check_opt_out_text(text, is_added=is_added, switch=flag))
+            names = self._names_in(field, text) if text.strip() else None
+            if name == "unsubscribeLinkText" and names is not None and UNSUBSCRIBE_URL not in names:
+                self._fault(field, "invalid_value", "must contain [[unsubscribe_link]]")
 
-    def _url(self, field: str) -> None:
-        url = self._text(field)
+    def _callback_url(self) -> None:
         try:
-            if url and field == "callbackUrl":
+            if url := self._text("callbackUrl"):
                 self._reader.check_url(url)
-            elif url:
-                check_link(url)
         except ValueError as error:
-            self._fault(field, "invalid_format", str(error))
+            self._fault("callbackUrl", "invalid_format", str(error))
 
     def _upload(self, field: str) -> str | None:
         ids, given = self._reader.ids, self._text(field)

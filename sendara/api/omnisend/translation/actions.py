@@ -13,7 +13,7 @@ from sendara.api.omnisend.translation.action_models import (
     TagValue,
 )
 from sendara.api.omnisend.translation.document_reader import Reader
-from sendara.automations.dialects.omnisend import LANGUAGE, subject_language_for
+from sendara.automations.dialects.omnisend_validation import LANGUAGE, subject_language_for
 from sendara.automations.model import graph
 from sendara.automations.model.graph import Footer, Step, WhenUnmailable
 from sendara.content.store.contents import Body

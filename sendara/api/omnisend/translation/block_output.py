@@ -13,11 +13,11 @@ from sendara.core.ids import Ids, Kind
 # The types of block that hold others, with the names of their two lists.
 LISTS = {"split": ("trueBlocks", "falseBlocks"), "abTesting": ("aBlocks", "bBlocks")}
 
-_TYPES = {"wait": "delay", "branch": "split", "split": "abTesting"}
+BLOCK_TYPES = {"wait": "delay", "branch": "split", "split": "abTesting"}
 
 
 def block_type(step: Step) -> str:
-    return _TYPES.get(step.action.type, "action")
+    return BLOCK_TYPES.get(step.action.type, "action")
 
 
 def show_blocks(ids: Ids, every: Sequence[StoredStep]) -> list[dict[str, Any]]:

@@ -9,15 +9,18 @@ from sendara.api.omnisend.translation import actions, filters
 from sendara.api.omnisend.translation.action_models import COMPLIANCE_FLAGS
 from sendara.api.omnisend.translation.actions import Made
 from sendara.api.omnisend.translation.block_models import BlockHead, Delay, Share
-from sendara.api.omnisend.translation.block_output import LISTS, block_type, show_block
+from sendara.api.omnisend.translation.block_output import BLOCK_TYPES, LISTS, block_type, show_block
 from sendara.api.omnisend.translation.document_reader import Reader
-from sendara.automations.dialects.omnisend import DEEPEST
+from sendara.automations.dialects import omnisend_validation as validation
 from sendara.automations.model import graph, graph_checks
 from sendara.automations.model.graph import MAX_STEPS, Step
+from sendara.automations.model.outline import FORKS
 from sendara.automations.store import steps
 from sendara.core.ids import Kind
 
 _TYPES = ("delay", "action", "split", "abTesting")
+# The types of block whose two paths never meet again, so that nothing can follow them.
+_LAST_IN_LIST = {BLOCK_TYPES[fork] for fork in FORKS if fork not in validation.JOINING_FORKS}
 
 
 @dataclass
@@ -76,8 +79,8 @@ class BlockReader:
 
     def _nodes(self, data: Any, path: str, depth: int) -> list[_Node]:
         nodes = [self._node(one, where) for where, one in self._reader.items(data, path, MAX_STEPS)]
-        if nodes and depth > DEEPEST:
-            self._reader.fault(path, "out_of_range", f"blocks can be nested {DEEPEST} deep")
+        if nodes and (violation := validation.check_depth(depth)):
+            self._reader.report(path, violation)
             return nodes
         for node in nodes:
             if node.type in LISTS and isinstance(node.fields, dict):
@@ -125,12 +128,12 @@ class BlockReader:
             node.key, node.old = old.key, old
 
     def _check_place(self, node: _Node, *, is_last: bool) -> None:
-        if node.type == "split" and not is_last:
+        if node.type in _LAST_IN_LIST and not is_last:
             problem = "a split must be last in its list; what follows belongs in its branches"
             self._reader.fault(node.path, "not_allowed", problem)
-        if node.lists and not any(node.lists):
+        if violation := validation.check_paths(node.lists):
             where = f"{node.path}.{node.type}.{LISTS[node.type or ''][0]}"
-            self._reader.fault(where, "required", "at least one of the two lists needs a block")
+            self._reader.report(where, violation)
 
     def _link(self, nodes: list[_Node], onward: str | None) -> str | None:
         """Returns the key that the list starts with."""
@@ -167,8 +170,7 @@ class BlockReader:
         if node.type == "action":
             return actions.read(reader, node.fields, path, node.old)
         if node.type == "delay":
-            if self._links[node.key].next is None:
-                reader.fault(node.path, "not_allowed", "a delay cannot be the last thing on a path")
+            reader.report(node.path, validation.check_wait(self._links[node.key].next))
             return self._delay(reader.read(Delay, node.fields, path), path)
         if node.type == "abTesting":
             share = reader.read(Share, node.fields, path)
@@ -205,7 +207,8 @@ class BlockReader:
             wait["until"] = given.time
         elif needed and given.duration:
             wait |= dict(
-                given.duration.to_duration(self._reader, f"{path}.duration", "mhdwM") or ()
+                given.duration.to_duration(self._reader, f"{path}.duration", validation.WAIT_UNITS)
+                or ()
             )
         return Made(graph.Wait(**wait), {})
 

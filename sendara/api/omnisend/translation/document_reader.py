@@ -8,12 +8,33 @@ from typing import Any, TypeVar
 from pydantic import BaseModel
 
 from sendara.accounts.caller import Caller
+from sendara.automations.dialects.omnisend_validation import Rule, Violation
 from sendara.core.errors import FieldError, InvalidFieldsError
 from sendara.core.ids import Ids
 from sendara.db import Tx
 from sendara.formats import validation
 
 M = TypeVar("M", bound=BaseModel)
+
+_MESSAGES = {
+    Rule.TOO_DEEP: "blocks can be nested {detail} deep",
+    Rule.EMPTY_FORK: "at least one of the two lists needs a block",
+    Rule.ENDS_WITH_WAIT: "a delay cannot be the last thing on a path",
+    Rule.UNVERIFIED_SENDER: "is not on a verified domain",
+    Rule.MISSING_OPT_OUT_TEXT: "is required while {detail} is on",
+    Rule.INVALID_LINK: "{detail}",
+    Rule.AMBIGUOUS_ORIGIN: "is required, as this event comes from {detail}",
+    Rule.FILTER_NOT_ALLOWED: "this event takes no filters",
+    Rule.NOT_AN_EXIT: "cannot end a run",
+}
+# Omnisend's error code for each rule. A rule that is not listed has the code "not_allowed".
+_CODES = {
+    Rule.TOO_DEEP: "out_of_range",
+    Rule.EMPTY_FORK: "required",
+    Rule.MISSING_OPT_OUT_TEXT: "required",
+    Rule.INVALID_LINK: "invalid_format",
+    Rule.AMBIGUOUS_ORIGIN: "required",
+}
 
 
 @dataclass
@@ -29,6 +50,12 @@ class Reader:
 
     def fault(self, path: str, code: str, problem: str) -> None:
         self.faults.append(FieldError(path, problem, code))
+
+    def report(self, path: str, violation: Violation | None) -> None:
+        """Records a violated rule, if there is one, with this API's code and message."""
+        if violation:
+            code = _CODES.get(violation.rule, "not_allowed")
+            self.fault(path, code, violation.message(_MESSAGES))
 
     def read(self, model: type[M], data: Any, path: str) -> M | None:
         if data is None:

@@ -15,6 +15,7 @@ from sendara.automations.dialects.omnisend_filters import (
     CONTACT_OPS,
     DATE_OPS,
     FORMATS,
+    MESSAGE_OPS,
     NAMES,
     NEGATIONS,
 )
@@ -43,13 +44,6 @@ _URL_OPS = {
     "contains": "contains",
     "startsWith": "starts_with",
     "endsWith": "ends_with",
-}
-_MESSAGE_OPS = {
-    "openedEmail": ("opened", "email"),
-    "clickedEmail": ("clicked", "email"),
-    "clickedSms": ("clicked", "sms"),
-    "openedPush": ("opened", "push"),
-    "clickedPush": ("clicked", "push"),
 }
 
 
@@ -125,7 +119,7 @@ def _event_test(reader: Reader, given: Filter, path: str) -> Condition | None:
     op: Any = _EVENT_OPS.get(NEGATIONS.get(given.operator, given.operator))
     if op is None:
         return _unknown(reader, f"{path}.operator", [*_EVENT_OPS, *NEGATIONS])
-    if needed := conditions.misfit(op, given.value):
+    if needed := conditions.expected_value(op, given.value):
         if op == "exists":
             code = "not_allowed"
         else:
@@ -179,9 +173,9 @@ def segment_number(reader: Reader, given: Any) -> int | None:
 def _message_test(reader: Reader, given: Filter, path: str, resolve: Resolve) -> Condition | None:
     if given.field != "blockID":
         _unknown(reader, f"{path}.field", ["blockID"])
-    if given.operator not in _MESSAGE_OPS:
-        return _unknown(reader, f"{path}.operator", _MESSAGE_OPS)
-    (was, step_type), match, url = _MESSAGE_OPS[given.operator], given.url_match, None
+    if given.operator not in MESSAGE_OPS:
+        return _unknown(reader, f"{path}.operator", MESSAGE_OPS)
+    (was, step_type), match, url = MESSAGE_OPS[given.operator], given.url_match, None
     if match and match.operator != "any" and not match.value:
         reader.fault(
             f"{path}.urlMatch.value", "required", "is required, unless the operator is any"
@@ -218,7 +212,7 @@ def _show_filter(
     url = test.url and {"operator": "any"}
     if test.url and test.url.value:
         url = {"operator": _key_of(_URL_OPS, test.url.op), "value": test.url.value}
-    operator = _key_of(_MESSAGE_OPS, (test.was, step_type))
+    operator = _key_of(MESSAGE_OPS, (test.was, step_type))
     return {
         "type": "message",
         "field": "blockID",

@@ -7,7 +7,8 @@ from pydantic import Field
 from sendara.api.omnisend.fields import HexId, Shape, Whole
 from sendara.api.omnisend.translation.document_reader import Reader
 from sendara.api.omnisend.translation.durations import Span
-from sendara.automations.dialects.omnisend import API, LONGEST_GAP, MOST_OVERLAP_DAYS
+from sendara.automations.dialects.omnisend import API
+from sendara.automations.dialects.omnisend_validation import GAP_UNITS, MAX_GAP, MAX_OVERLAP_DAYS
 from sendara.automations.model.graph import ConsentLevel, Overlap, Reentry, Rules
 from sendara.automations.model.timing import in_largest_unit
 from sendara.automations.store import records
@@ -38,7 +39,7 @@ class FrequencyLimiter(Shape):
 class OverlapLimiter(Shape):
     mode: Literal["currentlyIn", "recentlyIn"]
     automation_ids: Annotated[list[HexId], Field(min_length=1, max_length=100)]
-    within_days: Annotated[Whole, Field(ge=1, le=MOST_OVERLAP_DAYS)] | None = None
+    within_days: Annotated[Whole, Field(ge=1, le=MAX_OVERLAP_DAYS)] | None = None
 
 
 class AutomationSettings(Shape):
@@ -80,7 +81,7 @@ def _frequency(reader: Reader, data: Any, path: str) -> dict[str, Any]:
     _needs(reader, f"{path}.duration", given.duration, given.mode, "interval")
     if given.mode == "once" or given.duration is None:
         return {"reentry": Reentry.NEVER, "min_gap": None}
-    gap = given.duration.to_duration(reader, f"{path}.duration", "hdw", longest=LONGEST_GAP)
+    gap = given.duration.to_duration(reader, f"{path}.duration", GAP_UNITS, longest=MAX_GAP)
     return {"reentry": Reentry.ALWAYS, "min_gap": gap and in_largest_unit(gap)}
 
 

@@ -10,15 +10,15 @@ from sendara.api.omnisend.translation import filters
 from sendara.api.omnisend.translation.document_reader import Reader
 from sendara.api.omnisend.translation.durations import Span
 from sendara.api.omnisend.translation.filters import FilterGroup
-from sendara.audience.events.contact_events import BACK_IN_STOCK, OURS, SUBSCRIBED
+from sendara.audience.events.contact_events import OURS, SUBSCRIBED
 from sendara.audience.events.signals import SignalKind
-from sendara.automations.dialects.omnisend_filters import MOST_GROUPS
+from sendara.automations.dialects import omnisend_validation as validation
+from sendara.automations.dialects.omnisend_filters import MAX_GROUPS
 from sendara.automations.dialects.omnisend_triggers import (
-    BIRTHDAY,
     ENTERED_SEGMENT,
-    NO_EXITS,
     origins_for,
 )
+from sendara.automations.dialects.omnisend_validation import BIRTHDAY
 from sendara.automations.model import conditions
 from sendara.automations.model.conditions import AllOf, AnyOf, Condition, PropertyTest
 from sendara.automations.model.graph import Rules, Trigger
@@ -72,7 +72,7 @@ def read_trigger(reader: Reader, data: Any, *, is_new: bool) -> dict[str, Any]:
         settings, path = given["inactivitySettings"], "trigger.inactivitySettings"
         quiet = None if settings is None else reader.read(Inactivity, settings, path)
         changes["quiet_time"] = quiet and quiet.duration.to_duration(
-            reader, f"{path}.duration", "mhdw"
+            reader, f"{path}.duration", validation.QUIET_TIME_UNITS
         )
     return changes
 
@@ -87,8 +87,8 @@ def read_exits(reader: Reader, data: Any) -> tuple[Trigger, ...]:
             if group is None
             else filters.read_group(reader, group, f"{path}.filterGroup", "event")
         )
-        if given and given.event in NO_EXITS:
-            reader.fault(f"{path}.event", "not_allowed", "cannot end a run")
+        if given and (violation := validation.check_exit(given.event)):
+            reader.report(f"{path}.event", violation)
         elif given and given.event == ENTERED_SEGMENT:
             cues += _segment_cues(reader, test, f"{path}.filterGroup")
         elif given:
@@ -125,7 +125,7 @@ def _read_condition(reader: Reader, data: Any, path: str) -> dict[str, Any]:
     given, known = reader.read(EventName, data, path), len(reader.faults)
     where = f"{path}.filterGroups"
     items = (
-        reader.items(data.get("filterGroups"), where, MOST_GROUPS) if isinstance(data, dict) else []
+        reader.items(data.get("filterGroups"), where, MAX_GROUPS) if isinstance(data, dict) else []
     )
     groups = [group for at, one in items if (group := filters.read_group(reader, one, at, "event"))]
     if given is None or len(reader.faults) > known:
@@ -137,8 +137,7 @@ def _read_condition(reader: Reader, data: Any, path: str) -> dict[str, Any]:
         return {"triggers": (cue,), "notes": {BIRTHDAY: shown}}
     if given.event == ENTERED_SEGMENT:
         return {"triggers": tuple(_segment_cues(reader, test, where)), "notes": {}}
-    if given.event == BACK_IN_STOCK and groups:
-        reader.fault(where, "not_allowed", "this event takes no filters")
+    reader.report(where, validation.check_trigger_filter(given.event, has_filter=bool(groups)))
     origin = _origin(reader, given, f"{path}.origin")
     cue = Trigger(kind=SignalKind.EVENT, subject=given.event, origin=origin, filter=test)
     return {"triggers": (cue,), "notes": {}}
@@ -147,9 +146,7 @@ def _read_condition(reader: Reader, data: Any, path: str) -> dict[str, Any]:
 def _origin(reader: Reader, given: EventName, path: str) -> str | None:
     origin = given.origin and our_origin(given.origin)
     seen = origins_for(reader.tx, reader.caller.account_id, given.event, origin)
-    if len(seen) > 1:
-        problem = f"is required, as this event comes from {', '.join(map(str, seen))}"
-        reader.fault(path, "required", problem)
+    reader.report(path, validation.check_origins(seen))
     return seen[0]
 
 
