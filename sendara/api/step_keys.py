@@ -1,4 +1,4 @@
-"""Keys for new steps, in the APIs whose clients do not choose them."""
+"""Generates keys for new steps, for the APIs whose clients do not choose them."""
 
 from collections.abc import Iterator
 from itertools import count
@@ -8,7 +8,10 @@ from sendara.db import Tx
 
 
 def unused(tx: Tx, automation_id: int | None, stem: str) -> Iterator[str]:
-    """None that the automation has ever had: a removed step would come back with its key."""
+    """Yields step keys that the automation has never had.
+
+    Reusing a removed step's key would bring that step back, with its runs and counts.
+    """
     every = steps.by_ids(tx, steps.every_id(tx, automation_id)) if automation_id else {}
-    taken = {one.step.key for one in every.values()}
-    return (key for n in count(len(taken) + 1) if (key := f"{stem}-{n}") not in taken)
+    taken = {stored.step.key for stored in every.values()}
+    return (key for number in count(len(taken) + 1) if (key := f"{stem}-{number}") not in taken)

@@ -1,4 +1,7 @@
-"""Omnisend's Automations API, under /api. Its blocks are steps, and its segments are lists."""
+"""Omnisend's Automations API, under /api. Its blocks are steps, and its segments are lists.
+
+Start with `automations`, which has the main routes. `translation` converts their documents.
+"""
 
 from sendara.api.omnisend import (
     automations,

@@ -1,4 +1,4 @@
-"""Automations."""
+"""The routes that create, list, change, enable, disable, copy and delete automations."""
 
 from collections.abc import Callable
 from typing import Annotated, Literal
@@ -74,12 +74,12 @@ class WorkflowQuery(DatedPageQuery):
     updated_at_from: TimeInput | None = None
     updated_at_to: TimeInput | None = None
 
-    def admits(self, one: Automation) -> bool:
+    def admits(self, automation: Automation) -> bool:
         return (
-            self.is_enabled in (None, str(one.is_active).lower())
-            and self.name_contains.casefold() in one.name.casefold()
-            and _within(one.created_at, self.created_at_from, self.created_at_to)
-            and _within(one.updated_at, self.updated_at_from, self.updated_at_to)
+            self.is_enabled in (None, str(automation.is_active).lower())
+            and self.name_contains.casefold() in automation.name.casefold()
+            and _within(automation.created_at, self.created_at_from, self.created_at_to)
+            and _within(automation.updated_at, self.updated_at_from, self.updated_at_to)
         )
 
 
@@ -103,9 +103,11 @@ async def create_automation(request: ApiRequest, body: Unchecked[Workflow]) -> S
 @routes.get("/api/automations", Scope.READ)
 async def list_automations(request: ApiRequest, query: WorkflowQuery) -> Workflows:
     def read(tx: Tx) -> Workflows:
-        found = list(filter(query.admits, records.every(tx, shelf(request))))
+        found = list(filter(query.admits, records.every(tx, scope_of(request))))
         page, where = paging.page_of(tx.keyring.tokens, query, found, query.key)
-        return Workflows(automations=[_present(tx, one) for one in page], paging=where)
+        return Workflows(
+            automations=[_present(tx, automation) for automation in page], paging=where
+        )
 
     return await request.db.read(read)
 
@@ -119,22 +121,22 @@ async def get_automation(request: ApiRequest) -> StoredWorkflow:
 async def update_automation(
     request: ApiRequest, body: Unchecked[WorkflowChanges]
 ) -> StoredWorkflow:
-    """Only while it is disabled."""
+    """Changes the given parts of an automation, which has to be disabled."""
     return await _edit(request, lambda _, editor: editor.patch(_id(request), body.data))
 
 
 @routes.delete(PATH, Scope.ADMIN)
 async def delete_automation(request: ApiRequest) -> None:
     def delete(tx: Tx, number: int | None) -> None:
-        if found := records.find(tx, shelf(request), number):
-            automations.delete(tx, shelf(request), found.id)
+        if found := records.find(tx, scope_of(request), number):
+            automations.delete(tx, scope_of(request), found.id)
 
     await request.db.write(delete, fields.find_id(request, Kind.AUTOMATION))
 
 
 @routes.put(PATH + "/blocks", Scope.ADMIN, max_body=_MAX_BODY)
 async def replace_blocks(request: ApiRequest, body: Unchecked[BlockList]) -> StoredWorkflow:
-    """Only while it is disabled."""
+    """Replaces all the blocks of an automation, which has to be disabled."""
     return await _edit(request, lambda _, editor: editor.replace_blocks(_id(request), body.data))
 
 
@@ -149,12 +151,12 @@ async def enable_automation(request: ApiRequest, body: Enabling) -> StoredWorkfl
 @routes.post(PATH + "/disable", Scope.ADMIN)
 async def disable_automation(request: ApiRequest, body: Disabling) -> StoredWorkflow:
     def disable(tx: Tx, _: Editor) -> Automation:
-        current = records.get(tx, shelf(request), _id(request))
+        current = records.get(tx, scope_of(request), _id(request))
         if not current.is_active:
             return current
         paused, exits = AutomationStatus.PAUSED, body.contacts_in_workflow == "exit"
         changed = automations.set_status(
-            tx, shelf(request), current.id, paused, end_runs=exits, keep_timers=False
+            tx, scope_of(request), current.id, paused, end_runs=exits, keep_timers=False
         )
         return changed.automation
 
@@ -168,12 +170,12 @@ async def copy_automation(request: ApiRequest, body: Copying) -> StoredWorkflow:
     )
 
 
-def shelf(request: ApiRequest) -> AutomationScope:
+def scope_of(request: ApiRequest) -> AutomationScope:
     return AutomationScope(request.caller, API)
 
 
 def automation_in_path(tx: Tx, request: ApiRequest) -> Automation:
-    return records.get(tx, shelf(request), _id(request))
+    return records.get(tx, scope_of(request), _id(request))
 
 
 def _id(request: ApiRequest) -> int:
@@ -190,7 +192,7 @@ async def _edit(request: ApiRequest, change: Callable[[Tx, Editor], Automation])
 
 
 def _within(instant: Instant, start: Instant | None, end: Instant | None) -> bool:
-    """To the second, as times are shown."""
+    """Returns whether a time lies in a range, comparing in the whole seconds that are shown."""
     shown = instant - instant % SECOND
     return (start is None or instant >= start) and (end is None or shown <= end)
 

@@ -1,4 +1,4 @@
-"""The routes of the blocks that send: their UTM tags, and test emails."""
+"""The routes that read and set a sending block's UTM tags, and that send a test email."""
 
 from typing import Annotated, Any
 
@@ -6,7 +6,7 @@ from pydantic import Field
 
 from sendara.accounts.keys import Scope
 from sendara.api.omnisend import fields
-from sendara.api.omnisend.automations import PATH, automation_in_path, shelf
+from sendara.api.omnisend.automations import PATH, automation_in_path, scope_of
 from sendara.api.omnisend.errors import UnprocessableError
 from sendara.api.omnisend.fields import Email, Shape, ShortText, hex_id
 from sendara.automations import automations, send_test
@@ -29,7 +29,7 @@ _BLOCK = PATH + "/blocks/{blockID}"
 
 
 class UtmValues(Shape):
-    """An empty one is the default."""
+    """A block's UTM tags. An empty tag takes its default value."""
 
     source: ShortText
     medium: ShortText
@@ -61,9 +61,9 @@ async def list_utm_tags(request: ApiRequest) -> WorkflowUtm:
     def read(tx: Tx) -> list[dict[str, Any]]:
         automation = automation_in_path(tx, request)
         return [
-            {"blockID": hex_id(request, Kind.STEP, one.id), "tags": _tags(automation, one).tags}
-            for one in steps.stored(tx, automation.id)
-            if isinstance(one.action, Message)
+            {"blockID": hex_id(request, Kind.STEP, block.id), "tags": _tags(automation, block).tags}
+            for block in steps.stored(tx, automation.id)
+            if isinstance(block.action, Message)
         ]
 
     return WorkflowUtm.model_validate({"blocks": await request.db.read(read)})
@@ -76,15 +76,17 @@ async def get_utm_tags(request: ApiRequest) -> BlockUtm:
 
 @routes.put(_BLOCK + "/utm", Scope.ADMIN)
 async def set_utm_tags(request: ApiRequest, body: UtmRequest) -> BlockUtm:
-    """Also while the automation is enabled."""
+    """Sets a block's UTM tags. This also works while the automation is enabled."""
 
     def change(tx: Tx) -> BlockUtm:
         automation, block = _block_in_path(tx, request)
         _tags(automation, block)
         action = block.action.model_copy(update={"utm": Utm(**dict(body.tags))})
         tagged = block.step.model_copy(update={"action": action})
-        edited = [tagged if one.key == tagged.key else one for one in steps.of(tx, automation.id)]
-        automations.update(tx, shelf(request), automation.id, Edit(steps=edited))
+        edited = [
+            tagged if step.key == tagged.key else step for step in steps.of(tx, automation.id)
+        ]
+        automations.update(tx, scope_of(request), automation.id, Edit(steps=edited))
         return _tags(*_block_in_path(tx, request))
 
     return await request.db.write(change)
@@ -92,7 +94,7 @@ async def set_utm_tags(request: ApiRequest, body: UtmRequest) -> BlockUtm:
 
 @routes.post(_BLOCK + "/test-email", Scope.ADMIN, status=204)
 async def send_test_email(request: ApiRequest, body: TestEmail) -> None:
-    """Its personalisation tags stay as they are written."""
+    """Sends a block's email as a test, with its personalisation tags left as they are written."""
 
     def send(tx: Tx) -> None:
         automation, block = _block_in_path(tx, request)

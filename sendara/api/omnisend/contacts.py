@@ -1,4 +1,4 @@
-"""Contacts and their tags."""
+"""The routes that create, list and change contacts, and that add and remove their tags."""
 
 from dataclasses import replace
 from functools import partial
@@ -86,16 +86,19 @@ class ContactChanges(ProfileFields):
     @field_validator("identifiers")
     @classmethod
     def _has_one_of_each(cls, given: list[Identifier]) -> list[Identifier]:
-        if len({one.type for one in given}) < len(given):
+        if len({identifier.type for identifier in given}) < len(given):
             raise PydanticCustomError("duplicate", "a contact has one email and one phone")
         return given
 
     def to_profile(self, *, can_clear: bool) -> Profile:
-        given, choices = {_CHANNELS[one.type]: one for one in self.identifiers}, {}
+        given, choices = (
+            {_CHANNELS[identifier.type]: identifier for identifier in self.identifiers},
+            {},
+        )
         for channel, identifier in given.items():
-            if said := getattr(identifier.channels, channel, None):
-                statement = Statement(said.status_changed_at)
-                choices[channel] = Choice(_CONSENTS[said.status], statement)
+            if status := getattr(identifier.channels, channel, None):
+                statement = Statement(status.status_changed_at)
+                choices[channel] = Choice(_CONSENTS[status.status], statement)
         email, phone = given.get(Channel.EMAIL), given.get(Channel.SMS)
         return Profile(
             email=email.id if email else None,
@@ -111,7 +114,7 @@ class NewContact(ContactChanges):
 
 
 class StoredContact(Shape):
-    """It also has those of the address, gender and birthdate fields that are set."""
+    """A contact. Its address, gender and birthdate fields are included when they are set."""
 
     model_config = Shape.model_config | {"extra": "allow"}
 
@@ -168,13 +171,16 @@ class Tagged(Shape):
         return self
 
     def named(self, tx: Tx, account_id: int) -> list[int]:
-        numbers = [tx.keyring.ids.from_hex(Kind.CONTACT, one) or 0 for one in self.contact_ids]
+        numbers = [
+            tx.keyring.ids.from_hex(Kind.CONTACT, hex_contact_id) or 0
+            for hex_contact_id in self.contact_ids
+        ]
         return numbers + contacts.ids_by_address(tx, account_id, self.emails, self.phones)
 
 
 @routes.post("/api/contacts", Scope.ADMIN, status=201)
 async def upsert_contact(request: ApiRequest, body: NewContact) -> StoredContact | Response:
-    """It answers 200 for a contact that exists."""
+    """Creates a contact and answers 201, or updates the existing contact and answers 200."""
 
     def upsert(tx: Tx) -> tuple[Contact, bool]:
         profile = body.to_profile(can_clear=False)
@@ -195,7 +201,7 @@ async def list_contacts(request: ApiRequest, query: ContactQuery) -> StoredConta
         return paging.page(tx.keyring.tokens, query, fetch, query.key)
 
     found, where = await request.db.read(read)
-    return StoredContacts(contacts=[_present(request, one) for one in found], paging=where)
+    return StoredContacts(contacts=[_present(request, contact) for contact in found], paging=where)
 
 
 @routes.get("/api/contacts/{id}", Scope.READ)
@@ -206,7 +212,7 @@ async def get_contact(request: ApiRequest) -> StoredContact:
 
 @routes.patch("/api/contacts/{id}", Scope.ADMIN)
 async def update_contact(request: ApiRequest, body: ContactChanges) -> StoredContact:
-    """`tags` replaces, and `customProperties` merges."""
+    """Changes a contact. `tags` replaces the tags, and `customProperties` is merged in."""
     return await _update(request, Profile(contact_id=fields.path_id(request, Kind.CONTACT)), body)
 
 
@@ -242,7 +248,10 @@ async def _update(request: ApiRequest, who: Profile, body: ContactChanges) -> St
 
 
 def _without_own_dates(profile: Profile, known: Contact) -> Profile:
-    """A reply that is sent back holds the dates that we gave it, and those prove no consent."""
+    """Drops the subscription dates in a request that only echo those of an earlier reply.
+
+    Such dates come from Sendara itself, so they are no proof of consent.
+    """
     choices = dict(profile.choices)
     for channel, choice in profile.choices.items():
         as_given = Choice(Consent.SUBSCRIBED, Statement(_subscribed_by(known, channel)))
@@ -284,7 +293,9 @@ def _present(request: ApiRequest, contact: Contact) -> StoredContact:
             "firstName": contact.first_name or None,
             "lastName": contact.last_name or None,
             "tags": list(contact.tags),
-            "customProperties": {n: one for n, one in attributes.items() if n not in ATTRIBUTES},
+            "customProperties": {
+                name: value for name, value in attributes.items() if name not in ATTRIBUTES
+            },
             "createdAt": contact.created_at,
             "updatedAt": contact.updated_at,
             **{name: attributes.get(name) for name in ATTRIBUTES},
@@ -293,7 +304,11 @@ def _present(request: ApiRequest, contact: Contact) -> StoredContact:
 
 
 def _status(contact: Contact, channel: Channel) -> dict[str, str]:
-    """A subscription is dated, so that a reply that is sent back later lifts no opt-out."""
+    """Returns a contact's consent on a channel in Omnisend's form.
+
+    A subscription carries its date, so that a client which sends the reply back later cannot lift a
+    newer opt-out.
+    """
     if (consent := contact.consent_to(channel)) is Consent.SUBSCRIBED:
         changed_at = format_time(_subscribed_by(contact, channel))
         return {"status": "subscribed", "statusChangedAt": changed_at}

@@ -1,4 +1,4 @@
-"""This API's errors (RFC 9457)."""
+"""Renders errors as the Omnisend API does, as problem details (RFC 9457)."""
 
 import re
 import uuid
@@ -25,7 +25,7 @@ _PROBLEMS = {
     429: ("rate-limit-exceeded", "Rate limit exceeded"),
     503: ("service-unavailable", "Service unavailable"),
 }
-# This API's codes, by patterns for pydantic's names of faults. Our own faults use the codes.
+# This API's codes, each with a pattern for pydantic's error types. Our own errors use the codes.
 _CODES = {
     "required": "required|missing|(string_)?too_short",
     "invalid_format": "invalid_format|string_pattern_mismatch",
@@ -69,24 +69,24 @@ def check_version(request: Request) -> None:
 def render(error: SendaraError, _request: Request) -> Response:
     status = 422 if isinstance(error, UnprocessableError) else STATUS[error.code]
     slug, title = _PROBLEMS.get(status, ("internal-server-error", "Internal server error"))
-    faults = error.faults if isinstance(error, InvalidFieldsError) else None
-    if faults is None and status == 400:
-        faults = [FieldError("body", error.message)]
+    errors = error.faults if isinstance(error, InvalidFieldsError) else None
+    if errors is None and status == 400:
+        errors = [FieldError("body", error.message)]
     problem = Problem(
         type="https://problems.omnisend.com/"
         + ("enroll-existing-not-applicable" if error.code is Code.NO_BACKFILL else slug),
         title=title,
         status=status,
-        detail=f"{len(faults)} fields need attention." if faults and faults[1:] else error.message,
+        detail=f"{len(errors)} fields need attention." if errors and errors[1:] else error.message,
         instance=f"urn:omnisend:request:{uuid.uuid4()}",
-        errors=faults and list(map(_field_error, faults)),
+        errors=errors and list(map(_field_error, errors)),
         retry_after=1 if status == 429 else None,  # the limit is by the second
     )
     body = problem.model_dump_json(by_alias=True, exclude_none=True)
     return Response(body, status, media_type=Problem.media_type)
 
 
-def _field_error(fault: FieldError) -> ProblemField:
-    codes = (code for code, pattern in _CODES.items() if re.fullmatch(pattern, fault.kind))
-    field = re.sub(r"\[(\d+)\]", r".\1", fault.path)
-    return ProblemField(field=field, code=next(codes, "invalid_value"), message=fault.problem)
+def _field_error(error: FieldError) -> ProblemField:
+    codes = (code for code, pattern in _CODES.items() if re.fullmatch(pattern, error.kind))
+    field = re.sub(r"\[(\d+)\]", r".\1", error.path)
+    return ProblemField(field=field, code=next(codes, "invalid_value"), message=error.problem)

@@ -1,4 +1,4 @@
-"""What contacts do in a shop."""
+"""The route that receives contacts' events from a shop, such as a placed order."""
 
 from typing import Annotated
 
@@ -31,7 +31,7 @@ class ShopEvent(Shape):
 
 @routes.post("/api/events", Scope.SEND, status=202)
 async def post_event(request: ApiRequest, body: ShopEvent) -> None:
-    """It is on disk before the reply. A repeat of an `eventID` is dropped."""
+    """Records an event, which is on disk before the reply. A repeated `eventID` is dropped."""
     event = ContactEvent(
         name=body.event_name,
         properties=body.properties,

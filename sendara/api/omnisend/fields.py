@@ -1,4 +1,4 @@
-"""The building blocks of this API's requests and replies."""
+"""Field types and id helpers that the Omnisend API's requests and replies share."""
 
 import re
 from collections.abc import Callable
@@ -25,19 +25,21 @@ def _alias(name: str) -> str:
 
 
 class Shape(Request):
-    """A part of a request, of a reply or of both."""
+    """The base class of this API's request and reply models, whose JSON names are in camel case."""
 
     model_config = ConfigDict(alias_generator=_alias, serialize_by_alias=True)
 
 
 def formatted(check: Callable[[Any], Any]) -> Callable[[Any], Any]:
-    """Gives what `check` refuses this API's code `invalid_format`."""
+    """Wraps a validator so that the values it refuses get the error code `invalid_format`."""
 
     def checked(value: Any) -> Any:
         try:
             return check(value)
         except ValueError as error:
-            raise PydanticCustomError("invalid_format", "{words}", {"words": str(error)}) from None
+            raise PydanticCustomError(
+                "invalid_format", "{problem}", {"problem": str(error)}
+            ) from None
 
     return checked
 
@@ -74,7 +76,10 @@ def hex_id(request: ApiRequest, kind: Kind, number: int) -> str:
 
 
 def find_id(request: ApiRequest, kind: Kind, name: str = "id") -> int | None:
-    """Reads an id from the path. A malformed one is an error, and an unknown one None."""
+    """Reads an id from the URL path.
+
+    A malformed id raises an error, and an unknown one gives None.
+    """
     if not re.fullmatch(HEX_ID, request.path(name)):
         raise InvalidFieldsError([FieldError(name, "must be 24 hex digits", "invalid_format")])
     return request.db.keyring.ids.from_hex(kind, request.path(name))

@@ -1,4 +1,4 @@
-"""Makes automations of what Omnisend's own API returns, and says what could not come along."""
+"""Imports the automations that Omnisend's own API returns, and reports what was left out."""
 
 from collections.abc import Callable
 from copy import deepcopy
@@ -29,9 +29,9 @@ from sendara.domains import senders
 
 Json = dict[str, Any]
 
-_STAND_IN = "<p>This email's content has yet to be moved in.</p>"
+_PLACEHOLDER_HTML = "<p>This email's content has yet to be moved in.</p>"
 _OUR_ORIGINS = (None, "", "api", "omnisend")
-_ODD_SHAPE = (AttributeError, IndexError, KeyError, TypeError, ValueError)
+_MALFORMED_ERRORS = (AttributeError, IndexError, KeyError, TypeError, ValueError)
 
 
 @dataclass
@@ -42,10 +42,10 @@ class Arrival:
 
 
 def documents_in(data: Any) -> list[Json]:
-    """A listing's page, an array, or one automation."""
+    """Returns the automations in JSON that is a page of a listing, an array or one automation."""
     found = data.get("automations", [data]) if isinstance(data, dict) else data
     if not isinstance(found, list) or not all(
-        isinstance(one, dict) and "trigger" in one for one in found
+        isinstance(document, dict) and "trigger" in document for document in found
     ):
         raise SendaraError(Code.INVALID_REQUEST, "is not what Omnisend's /api/automations returns")
     return found
@@ -54,63 +54,68 @@ def documents_in(data: Any) -> list[Json]:
 def move_in(
     tx: Tx, caller: Caller, documents: list[Json], check_url: Callable[[str], str], utm_source: str
 ) -> list[Arrival]:
-    """One that cannot be made is left out, and the others are made all the same."""
+    """Imports Omnisend automations, and returns a result with notes for each.
+
+    An automation that cannot be created is left out, and the others are still imported.
+    """
 
     def editor() -> Editor:
         return Editor(Reader(tx, caller, check_url), utm_source)
 
-    present = {one.name for one in records.every(tx, AutomationScope(caller, API))}
-    arrivals = [Arrival(str(one.get("name") or "(no name)")) for one in documents]
-    for document, arrival in zip(documents, arrivals, strict=True):
+    present = {automation.name for automation in records.every(tx, AutomationScope(caller, API))}
+    results = [Arrival(str(document.get("name") or "(no name)")) for document in documents]
+    for document, result in zip(documents, results, strict=True):
         try:
-            if arrival.name in present:
+            if result.name in present:
                 raise SendaraError(
-                    Code.INVALID_STATE, "An automation of this name is here already."
+                    Code.INVALID_STATE, "An automation with this name already exists."
                 )
             with tx.savepoint():
-                arrival.automation = _Mover(tx, caller, arrival.notes).create(editor(), document)
+                result.automation = _Importer(tx, caller, result.notes).create(editor(), document)
         except InvalidFieldsError as error:
-            arrival.notes[:] = map(str, error.faults)
+            result.notes[:] = map(str, error.faults)
         except SendaraError as error:
-            arrival.notes[:] = [error.message]
-        except _ODD_SHAPE:
-            arrival.notes[:] = ["It does not have the form of an automation."]
+            result.notes[:] = [error.message]
+        except _MALFORMED_ERRORS:
+            result.notes[:] = ["This is not a valid Omnisend automation."]
     made = {
-        str(d.get("id")): a.automation
-        for d, a in zip(documents, arrivals, strict=True)
-        if a.automation
+        str(document.get("id")): result.automation
+        for document, result in zip(documents, results, strict=True)
+        if result.automation
     }
-    for document, arrival in zip(documents, arrivals, strict=True):
-        if arrival.automation and (
+    for document, result in zip(documents, results, strict=True):
+        if result.automation and (
             limiter := (document.get("settings") or {}).get("overlapLimiter")
         ):
-            _set_overlap(tx, editor(), arrival, limiter, made)
-    return arrivals
+            _set_overlap(tx, editor(), result, limiter, made)
+    return results
 
 
 def _set_overlap(
-    tx: Tx, editor: Editor, arrival: Arrival, limiter: Any, made: dict[str, Automation]
+    tx: Tx, editor: Editor, result: Arrival, limiter: Any, made: dict[str, Automation]
 ) -> None:
-    assert arrival.automation
+    assert result.automation
     try:
         theirs = limiter["automationIDs"]
-        if gone := [one for one in theirs if one not in made]:
-            arrival.notes.append(f"Its overlap limiter no longer names {', '.join(gone)}.")
+        if gone := [their_id for their_id in theirs if their_id not in made]:
+            result.notes.append(f"Its overlap limiter no longer names {', '.join(gone)}.")
         if ours := [
-            tx.keyring.ids.hex(Kind.AUTOMATION, made[one].id) for one in theirs if one in made
+            tx.keyring.ids.hex(Kind.AUTOMATION, made[their_id].id)
+            for their_id in theirs
+            if their_id in made
         ]:
             changes = {"settings": {"overlapLimiter": limiter | {"automationIDs": ours}}}
-            editor.patch(arrival.automation.id, changes)
-    except (SendaraError, *_ODD_SHAPE):
-        arrival.notes.append("Its overlap limiter could not be read, and was left out.")
+            editor.patch(result.automation.id, changes)
+    except (SendaraError, *_MALFORMED_ERRORS):
+        result.notes.append("Its overlap limiter could not be read, and was left out.")
 
 
-class _Mover:
+class _Importer:
     def __init__(self, tx: Tx, caller: Caller, notes: list[str]) -> None:
         self._tx = tx
         self._caller = caller
         self._notes = notes
-        self._stand_in: int | None = None
+        self._placeholder_id: int | None = None
         self._blocks = 0
 
     def create(self, editor: Editor, given: Json) -> Automation:
@@ -119,18 +124,20 @@ class _Mover:
         if settings.get("discount"):
             self._note("Its discount settings were left out.")
         document["settings"] = {
-            n: one for n, one in settings.items() if one and n != "overlapLimiter"
+            name: value for name, value in settings.items() if value and name != "overlapLimiter"
         }
-        for cue in (document["trigger"]["condition"], *(document.get("exitConditions") or ())):
-            if cue.get("origin") not in _OUR_ORIGINS:
-                self._note(f'Post "{cue["event"]}" yourself, with the origin "{cue["origin"]}".')
+        for trigger in (document["trigger"]["condition"], *(document.get("exitConditions") or ())):
+            if trigger.get("origin") not in _OUR_ORIGINS:
+                self._note(
+                    f'Post "{trigger["event"]}" yourself, with the origin "{trigger["origin"]}".'
+                )
         self._replace_segments(document)
         document["blocks"] = self._list(document.get("blocks") or [], {}, ends_path=True)
-        return self._marked(editor.create(document))
+        return self._flag_placeholders(editor.create(document))
 
-    def _note(self, words: str) -> None:
-        if words not in self._notes:
-            self._notes.append(words)
+    def _note(self, text: str) -> None:
+        if text not in self._notes:
+            self._notes.append(text)
 
     def _replace_segments(self, part: Any) -> None:
         if isinstance(part, dict) and part.get("field") in ("segmentID", "segment_id"):
@@ -144,15 +151,18 @@ class _Mover:
 
     def _segment(self, theirs: Any) -> str:
         tx, account_id, name = self._tx, self._caller.account_id, f"Omnisend segment {theirs}"[:255]
-        found = next((one for one in lists.every(tx, account_id) if one.name == name), None)
+        found = next((known for known in lists.every(tx, account_id) if known.name == name), None)
         if found is None:
             found = lists.create(tx, account_id, name, None)
-            self._note(f'A segment\'s members cannot come along: fill the empty list "{name}".')
+            self._note(f'A segment\'s members cannot be imported: fill the empty list "{name}".')
         return tx.keyring.ids.hex(Kind.LIST, found.id)
 
     def _list(self, blocks: list[Json], names: dict[str, str], *, ends_path: bool) -> list[Json]:
-        """`names` has the temporary id of each block above."""
-        blocks = [block for block in blocks if self._is_served(block)]
+        """Returns a list of blocks, adapted so that it can be created here.
+
+        `names` maps the original id of each block above to its temporary id.
+        """
+        blocks = [block for block in blocks if self._is_supported(block)]
         while ends_path and blocks and blocks[-1]["type"] == "delay":
             self._note("A delay with nothing after it was left out.")
             blocks.pop()
@@ -164,25 +174,25 @@ class _Mover:
                 break
         return made
 
-    def _is_served(self, block: Json) -> bool:
+    def _is_supported(self, block: Json) -> bool:
         name = block["action"]["type"] if block["type"] == "action" else None
         if name and name not in actions.NAMES.values():
-            self._note(f'The action "{name}" is not served, and its block was left out.')
+            self._note(f'The action "{name}" is not supported, and its block was left out.')
         return name is None or name in actions.NAMES.values()
 
     def _block(self, block: Json, names: dict[str, str], rest: list[Json], ends_path: bool) -> Json:
         self._blocks += 1
         if self._blocks > MAX_STEPS:
-            raise SendaraError(Code.INVALID_REQUEST, f"It comes to over {MAX_STEPS} blocks.")
+            raise SendaraError(Code.INVALID_REQUEST, f"The automation has over {MAX_STEPS} blocks.")
         kind, theirs = block["type"], block.pop("id", None) or block.get("temporaryID")
         block["temporaryID"] = names[str(theirs)] = f"{self._blocks}-{theirs}"[:36]
         fields = block[kind]
         if kind == "action":
             self._action(fields["type"], fields[fields["type"]])
         if kind == "split":
-            for one in fields["filterGroup"]["filters"]:
-                if one.get("type") == "message":
-                    one["value"] = names.get(one["value"], one["value"])
+            for test in fields["filterGroup"]["filters"]:
+                if test.get("type") == "message":
+                    test["value"] = names.get(test["value"], test["value"])
             if rest:
                 self._note("Blocks after a split were copied into both of its branches.")
         for name in LISTS.get(kind, ()):
@@ -194,13 +204,13 @@ class _Mover:
         return block
 
     def _action(self, name: str, fields: Json) -> None:
-        for key, words in (
+        for key, text in (
             ("imageID", "An image"),
             ("iconID", "An icon"),
             ("discountSettings", "A discount"),
         ):
             if fields.pop(key, None):
-                self._note(f"{words} of a {name} block was left out.")
+                self._note(f"{text} of a {name} block was left out.")
         if name != "sendEmail":
             return
         fields["templateID"] = self._template(str(fields.get("contentID")), fields.get("subject"))
@@ -211,25 +221,30 @@ class _Mover:
             self._note(f"{sender} is not verified, so the default sender is used.")
 
     def _template(self, content_id: str, subject: Any) -> str:
-        """A template that is named after the content's id gives the content."""
+        """Returns the id of the template that is named after an email's content id.
+
+        If there is none, it returns the id of a placeholder template.
+        """
         every = templates.every(self._tx, self._caller.account_id)
-        number = next((one.id for one in every if one.name == content_id), None)
+        number = next((template.id for template in every if template.name == content_id), None)
         if number is None:
             self._note(f'The email "{subject}" has no content; Omnisend calls that {content_id}.')
-            edit = templates.Edit(TemplateVersion(language=LANGUAGE, html=_STAND_IN), "Stand-in")
-            number = self._stand_in = (
-                self._stand_in or templates.create(self._tx, self._caller, edit).id
+            edit = templates.Edit(
+                TemplateVersion(language=LANGUAGE, html=_PLACEHOLDER_HTML), "Stand-in"
+            )
+            number = self._placeholder_id = (
+                self._placeholder_id or templates.create(self._tx, self._caller, edit).id
             )
         return self._tx.keyring.ids.hex(Kind.TEMPLATE, number)
 
-    def _marked(self, automation: Automation) -> Automation:
-        """Marks the emails that have a stand-in for content, so that it cannot be enabled."""
-        if self._stand_in is None:
+    def _flag_placeholders(self, automation: Automation) -> Automation:
+        """Flags the emails with placeholder content, so that the automation cannot be enabled."""
+        if self._placeholder_id is None:
             return automation
-        templates.delete(self._tx, self._caller, self._stand_in)
+        templates.delete(self._tx, self._caller, self._placeholder_id)
         edited = [
             step.model_copy(update={"notes": {NEEDS_CONTENT: True}})
-            if isinstance(step.action, Send) and step.action.body.html == _STAND_IN
+            if isinstance(step.action, Send) and step.action.body.html == _PLACEHOLDER_HTML
             else step
             for step in steps.of(self._tx, automation.id)
         ]

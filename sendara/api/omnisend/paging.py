@@ -1,4 +1,4 @@
-"""Pages by cursor, in either direction."""
+"""Pages the Omnisend API's listings by cursor, forwards or backwards."""
 
 import json
 from collections.abc import Callable, Iterable, Sequence
@@ -14,7 +14,7 @@ from sendara.db import to_json
 from sendara.db.paging import Window
 
 T = TypeVar("T")
-# What rows are ordered by. It ends with their id.
+# The values by which a row is sorted. The last of them is the row's id.
 Key = tuple[Any, ...]
 
 
@@ -36,8 +36,8 @@ class PageQuery(Shape):
 class DatedPageQuery(PageQuery):
     sort: Literal["createdAt", "updatedAt"] = "createdAt"  # type: ignore[assignment]
 
-    def key(self, one: _Dated) -> Key:
-        return (one.updated_at, one.id) if self.sort == "updatedAt" else (one.id,)
+    def key(self, item: _Dated) -> Key:
+        return (item.updated_at, item.id) if self.sort == "updatedAt" else (item.id,)
 
 
 class Paging(Shape):
@@ -72,15 +72,15 @@ def page(
 def page_of(
     tokens: Tokens, query: PageQuery, items: Iterable[T], key: Callable[[T], Key]
 ) -> tuple[list[T], Paging]:
-    """For a collection that is small enough to sort here."""
+    """Returns one page of a collection that is small enough to sort in memory."""
 
     def fetch(window: Window) -> list[T]:
         ordered: Sequence[T] = sorted(items, key=key, reverse=window.descending)
         if edge := window.after:
             ordered = [
-                one
-                for one in ordered
-                if key(one) != edge and (key(one) < edge) == window.descending
+                item
+                for item in ordered
+                if key(item) != edge and (key(item) < edge) == window.descending
             ]
         return list(ordered[: window.limit])
 
@@ -96,5 +96,5 @@ def _edge(tokens: Tokens, query: PageQuery) -> Key | None:
     except SendaraError:
         sort = None
     if sort != query.sort:
-        raise invalid(field, "is no cursor of this listing and order")
+        raise invalid(field, "is not a cursor of this listing and sort order")
     return tuple(edge)

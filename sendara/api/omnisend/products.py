@@ -1,4 +1,4 @@
-"""Products, and the contacts who wait for them to come into stock."""
+"""The routes that store a product's stock status, and add contacts to its waitlist."""
 
 from typing import Annotated, Literal
 
@@ -35,7 +35,10 @@ class Product(Stock):
 
 @routes.put("/api/products/{productID}", Scope.SEND)
 async def store_product(request: ApiRequest, body: Stock) -> Product:
-    """When it comes into stock, each contact who waits for it has the event."""
+    """Stores a product.
+
+    When it comes into stock, each waiting contact gets a back-in-stock event.
+    """
     properties = body.model_dump(exclude_none=True) | {"productID": _name(request)}
     in_stock = body.status == "inStock"
     await request.db.write(

@@ -1,4 +1,4 @@
-"""The fields of a contact that events and the contact routes share."""
+"""The contact fields that both events and the contact routes accept."""
 
 from typing import Annotated, Any, Literal
 
@@ -40,7 +40,11 @@ class ProfileFields(Shape):
     custom_properties: JsonObject | None = None
 
     def profile_fields(self, *, can_clear: bool) -> dict[str, Any]:
-        """A shop sends an empty text for what it does not know, so only a PATCH clears with one."""
+        """Returns the given names, tags and attributes as arguments for a `Profile`.
+
+        Shops send an empty text for what they do not know, so that clears a field only with
+        `can_clear`, as in a PATCH.
+        """
         if self.model_fields_set <= {"id", "email", "phone"}:  # as in most events
             return {}
         given = self.model_dump(exclude_none=True, exclude={"custom_properties", "tags"})

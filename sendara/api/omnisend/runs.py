@@ -1,4 +1,4 @@
-"""An automation's runs with their logs, which Omnisend itself does not show."""
+"""The route that lists an automation's runs with their logs. Omnisend itself has no such route."""
 
 from functools import partial
 
@@ -26,7 +26,9 @@ class BlockOutcome(Shape):
     outcome: str
     reason: str | None = None
     detail: str | None = None
-    result: str | None = Field(None, description="The status of its message or its call by now.")
+    result: str | None = Field(
+        None, description="The current status of the message or webhook call."
+    )
     result_reason: str | None = None
 
 
@@ -62,10 +64,10 @@ async def list_runs(request: ApiRequest, query: PageQuery) -> WorkflowRuns:
 
 def _run(request: ApiRequest, run: RunRecord, log: list[Entry]) -> WorkflowRun:
     entries = [
-        one._asdict()
-        | {"blockID": hex_id(request, Kind.STEP, one.step_id), "at": one.occurred_at}
-        | {"resultReason": one.result_reason}
-        for one in log
+        entry._asdict()
+        | {"blockID": hex_id(request, Kind.STEP, entry.step_id), "at": entry.occurred_at}
+        | {"resultReason": entry.result_reason}
+        for entry in log
     ]
     return WorkflowRun.model_validate(
         {

@@ -1,4 +1,4 @@
-"""Segments, which are lists. They can only be read here."""
+"""The route that lists segments, which are Sendara's lists. This API cannot change them."""
 
 from sendara.accounts.keys import Scope
 from sendara.api.omnisend import paging
@@ -31,12 +31,12 @@ async def list_segments(request: ApiRequest, query: DatedPageQuery) -> ListedSeg
     page, where = paging.page_of(request.db.keyring.tokens, query, found, query.key)
     segments = [
         ListedSegment.model_construct(
-            segment_id=hex_id(request, Kind.LIST, one.id),
-            name=one.name,
-            list_id=request.public_id(Kind.LIST, one.id),
-            created_at=one.created_at,
-            updated_at=one.updated_at,
+            segment_id=hex_id(request, Kind.LIST, segment.id),
+            name=segment.name,
+            list_id=request.public_id(Kind.LIST, segment.id),
+            created_at=segment.created_at,
+            updated_at=segment.updated_at,
         )
-        for one in page
+        for segment in page
     ]
     return ListedSegments(segments=segments, paging=where)

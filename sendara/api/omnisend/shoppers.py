@@ -1,4 +1,4 @@
-"""The `contact` of an event or a waitlist: who it is, and what they have agreed to."""
+"""The `contact` object of an event or a waitlist request: who it is, and their consent."""
 
 from typing import Annotated, Literal, Self
 
@@ -28,7 +28,10 @@ class OptChoice(Shape):
     source: ShortText = ""
 
     def to_opt_in(self) -> Choice:
-        """An opt-in without a time is not known to be newer than any opt-out, so it ends none."""
+        """Returns this choice as a subscription.
+
+        Without a time it lifts no opt-out, because it is not known to be the newer of the two.
+        """
         statement = Statement(self.created_at, self.source or None)
         return Choice(Consent.SUBSCRIBED, statement if statement.is_dated else None)
 
@@ -59,8 +62,8 @@ class Shopper(ProfileFields):
         return self
 
     def to_profile(self, ids: Ids) -> Profile:
-        ins = {Channel(one.channel): one.to_opt_in() for one in self.opt_ins}
-        outs = {Channel(one.channel): one.to_opt_out() for one in self.opt_outs}
+        ins = {Channel(choice.channel): choice.to_opt_in() for choice in self.opt_ins}
+        outs = {Channel(choice.channel): choice.to_opt_out() for choice in self.opt_outs}
         return Profile(
             contact_id=ids.from_hex(Kind.CONTACT, self.id),
             email=self.email or None,
@@ -69,15 +72,15 @@ class Shopper(ProfileFields):
             proofs=[
                 Proof(
                     Act.SIGNED_UP,
-                    one.created_at,
-                    one.ip,
-                    one.user_agent[:300],
+                    choice.created_at,
+                    choice.ip,
+                    choice.user_agent[:300],
                     None,
-                    one.source or None,
-                    Channel(one.channel),
+                    choice.source or None,
+                    Channel(choice.channel),
                 )
-                for one in self.consents
-                if one.created_at is not None
+                for choice in self.consents
+                if choice.created_at is not None
             ],
             **self.profile_fields(can_clear=False),
         )

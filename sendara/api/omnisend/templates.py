@@ -1,4 +1,4 @@
-"""Email templates, from which new blocks take their content."""
+"""The routes for email templates, from which new blocks take their content."""
 
 import asyncio
 from typing import Annotated, Literal
@@ -62,9 +62,13 @@ async def import_template(request: ApiRequest, body: TemplateImport) -> EmailTem
 @routes.get("/api/email-templates", Scope.READ)
 async def list_templates(request: ApiRequest, query: TemplateQuery) -> EmailTemplates:
     every = await request.db.read(templates.every, request.account_id)
-    found = [one for one in every if query.name_contains.casefold() in one.name.casefold()]
+    found = [
+        template for template in every if query.name_contains.casefold() in template.name.casefold()
+    ]
     page, where = paging.page_of(request.db.keyring.tokens, query, found, query.key)
-    return EmailTemplates(templates=[_present(request, one) for one in page], paging=where)
+    return EmailTemplates(
+        templates=[_present(request, template) for template in page], paging=where
+    )
 
 
 @routes.get("/api/email-templates/{id}", Scope.READ)
@@ -77,7 +81,7 @@ async def get_template(request: ApiRequest) -> EmailTemplate:
 
 @routes.delete("/api/email-templates/{id}", Scope.ADMIN)
 async def delete_template(request: ApiRequest) -> None:
-    """Blocks keep their copies."""
+    """Deletes a template. Blocks that were made from it keep their copies of its content."""
     await request.db.write(templates.delete, request.caller, fields.path_id(request, Kind.TEMPLATE))
 
 

@@ -1,4 +1,7 @@
-"""Broadcast's Sequences API, under /api/v1. Its sequences are automations."""
+"""Broadcast's Sequences API, under /api/v1. Its sequences are automations.
+
+Start with `sequences` and `steps`, which have the main routes. Subscribers are contacts.
+"""
 
 from sendara.api.sequences import (
     email_servers,

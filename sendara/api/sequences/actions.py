@@ -11,8 +11,8 @@ from sendara.api.sequences.fields import Number, Tags
 from sendara.api.v1.fields import Model, empty_as_object
 from sendara.audience.contacts import tags
 from sendara.automations.dialects.sequences import (
-    MOST_SECONDS,
-    USUAL_BODY,
+    DEFAULT_BODY,
+    MAX_DELAY_SECONDS,
     WHEN_UNMAILABLE,
     name_of,
 )
@@ -32,7 +32,7 @@ from sendara.db import Tx
 from sendara.web.fields import BodyText
 from sendara.webhooks.calls import Header, HeaderName, HeaderValue, Method
 
-_MOST_TAGS = 100
+_MAX_TAGS = 100
 _SETTINGS = {
     f"{which}_email_{was}": MessageTest(email=which, was=was)
     for which in ("any", "previous")
@@ -45,13 +45,16 @@ _Headers = Annotated[
 
 
 def _at_most_a_year(seconds: int | None) -> int | None:
-    if (seconds or 0) > MOST_SECONDS:
+    if (seconds or 0) > MAX_DELAY_SECONDS:
         raise ValueError(INVALID)
     return seconds
 
 
 class ActionFields(Model):
-    """Each is null where it does not apply."""
+    """The fields of all types of step.
+
+    A field is null where it does not apply to the step's type.
+    """
 
     subject: _Line | None = None
     preheader: _Line | None = None
@@ -72,16 +75,19 @@ class ActionFields(Model):
 
 @dataclass
 class Builder:
-    """Makes one action of some fields, and collects what is wrong with them."""
+    """Builds one action from a request's fields, and collects the errors in those fields."""
 
     tx: Tx
     sequence: Automation
     fields: ActionFields
-    problems: dict[str, str]  # starts with those of the fields that could not be read
+    problems: dict[str, str]  # by field; at first, the errors from parsing the request
     check_url: Callable[[str], str]
 
     def build(self, name: str) -> Action:
-        """The result is of use only if no problem is left."""
+        """Builds the named type of action.
+
+        The result is valid only if `problems` is empty afterwards.
+        """
         unread, self.problems = self.problems, {}
         make, own_fields = _BUILDERS[name]
         action = make(self)
@@ -129,7 +135,7 @@ class Builder:
 
     def tagging(self, kind: Any) -> Action:
         names = tags.tidied(self.fields.tags or ())
-        if not 0 < len(names) <= _MOST_TAGS:
+        if not 0 < len(names) <= _MAX_TAGS:
             self.problems["taggify_list"] = INVALID if names else BLANK
             return graph.Pass()
         return graph.Tagging(type=kind, tags=names)
@@ -144,8 +150,10 @@ class Builder:
         if method not in get_args(Method):
             self.problems["http_method"] = NOT_LISTED
             return graph.Pass()
-        headers = [Header(name=n, value=value) for n, value in (fields.http_headers or {}).items()]
-        body = fields.http_body or USUAL_BODY
+        headers = [
+            Header(name=name, value=value) for name, value in (fields.http_headers or {}).items()
+        ]
+        body = fields.http_body or DEFAULT_BODY
         return graph.WebhookStep.model_validate(
             {"url": url, "method": method, "headers": headers, "body": body}
         )
@@ -171,8 +179,11 @@ _BUILDERS: dict[str, tuple[Callable[[Builder], Action], tuple[str, ...]]] = {
     "delay_until_time": (Builder.delay_until_time, ("delay_until_time", "delay_until_timezone")),
     "condition": (Builder.condition, ("delay",)),
     "move_to_sequence": (Builder.move_to_sequence, ()),
-    "add_tag_to_subscriber": (lambda it: it.tagging("add_tags"), ("taggify_list",)),
-    "remove_tag_from_subscriber": (lambda it: it.tagging("remove_tags"), ("taggify_list",)),
+    "add_tag_to_subscriber": (lambda builder: builder.tagging("add_tags"), ("taggify_list",)),
+    "remove_tag_from_subscriber": (
+        lambda builder: builder.tagging("remove_tags"),
+        ("taggify_list",),
+    ),
     "deactivate_subscriber": (lambda _: graph.Deactivate(), ()),
     "make_http_request": (
         Builder.make_http_request,
@@ -183,7 +194,7 @@ NAMES = tuple(_BUILDERS)
 
 
 def read_back(tx: Tx, sequence: Automation, action: Action) -> tuple[str, dict[str, Any]]:
-    """The action's name, which is empty for a marker, and those of its fields that apply."""
+    """Returns an action's API name, which is empty for a marker, and its applicable fields."""
     return name_of(action), _fields_of(tx, sequence, action)
 
 
@@ -215,12 +226,12 @@ def _fields_of(tx: Tx, sequence: Automation, action: Action) -> dict[str, Any]:
                 "http_url": action.url,
                 "http_method": action.method,
                 "http_headers": {header.name: header.value for header in action.headers},
-                "http_body": None if action.body == USUAL_BODY else action.body,
+                "http_body": None if action.body == DEFAULT_BODY else action.body,
             }
     return {}
 
 
-def _sequence(tx: Tx, beside: Automation, number: int | None) -> Automation | None:
+def _sequence(tx: Tx, own: Automation, number: int | None) -> Automation | None:
     found = records.by_ids(tx, [number or 0]).get(number or 0)
-    is_alike = found and (found.account_id, found.api) == (beside.account_id, beside.api)
+    is_alike = found and (found.account_id, found.api) == (own.account_id, own.api)
     return found if is_alike else None

@@ -1,4 +1,4 @@
-"""Email servers, which are relays. They can only be read here."""
+"""The route that lists email servers, which are Sendara's relays. This API cannot change them."""
 
 from sendara.accounts.keys import Permission
 from sendara.api.sequences.fields import Offsets

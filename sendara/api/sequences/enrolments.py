@@ -1,4 +1,4 @@
-"""Who is in a sequence."""
+"""The routes that list, add and remove a sequence's subscribers. An enrolment is a run."""
 
 from collections.abc import Mapping
 
@@ -28,7 +28,7 @@ from sendara.web.routes import Routes
 
 routes = Routes()
 
-_PAGE = 10
+_PAGE_SIZE = 10
 _REMOVED = (RunStatus.EXITED, RunStatus.CANCELLED)
 
 
@@ -70,12 +70,12 @@ async def list_enrolments(request: ApiRequest, query: PageNumber) -> Enrolments:
 
     def read(tx: Tx) -> tuple[list[Enrolment], int]:
         sequence = sequence_in_path(tx, request)
-        found = history.page(tx, sequence, Window(_PAGE, offset=(page - 1) * _PAGE))
+        found = history.page(tx, sequence, Window(_PAGE_SIZE, offset=(page - 1) * _PAGE_SIZE))
         its_steps = _steps(tx, sequence)
         return [_present(sequence, its_steps, run) for run in found], history.count(tx, sequence)
 
     found, count = await request.db.read(read)
-    pages = max(1, -(-count // _PAGE))
+    pages = max(1, -(-count // _PAGE_SIZE))
     around = {"prev": page - 1 or None, "next": page + 1 if page < pages else None}
     pagination = EnrolmentPages(count=count, pages=pages, page=page, **around)
     return Enrolments(subscriber_sequences=found, pagination=pagination)
@@ -83,7 +83,10 @@ async def list_enrolments(request: ApiRequest, query: PageNumber) -> Enrolments:
 
 @routes.post(PATH + "/add_subscriber", Permission.SUBSCRIBERS_WRITE, status=201)
 async def add_subscriber(request: ApiRequest, body: Unchecked[Enrollee]) -> Enrolment:
-    """Makes the subscriber if the address is new. Names only fill blanks."""
+    """Enrols a subscriber, who is created if the address is new.
+
+    Existing names are not replaced.
+    """
 
     def add(tx: Tx) -> Enrolment:
         sequence = sequence_in_path(tx, request)
@@ -136,7 +139,7 @@ def _contact_id(tx: Tx, request: ApiRequest, given: Enrollee) -> int:
 
 
 def _steps(tx: Tx, sequence: Automation) -> dict[int, StoredStep]:
-    return {one.id: one for one in steps.stored(tx, sequence.id)}
+    return {stored.id: stored for stored in steps.stored(tx, sequence.id)}
 
 
 def _present(

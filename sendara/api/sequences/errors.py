@@ -1,4 +1,4 @@
-"""This API's errors. Its clients match on their texts."""
+"""Renders errors as the Sequences API does. Clients match on these texts, so keep them."""
 
 from collections.abc import Iterable, Mapping
 
@@ -27,7 +27,7 @@ class RefusedError(SendaraError):
 
 
 class FieldsError(SendaraError):
-    """The routes for subscribers give their errors by field."""
+    """An error that is reported field by field, as the subscriber routes do."""
 
     def __init__(self, problems: Mapping[str, str]) -> None:
         super().__init__(Code.INVALID_REQUEST, ", ".join(sentences(problems)))

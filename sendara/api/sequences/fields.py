@@ -1,4 +1,4 @@
-"""The building blocks of this API's requests and replies."""
+"""Field types and parsing helpers that the Sequences API's requests and replies share."""
 
 from typing import Annotated, Any, TypeVar
 
@@ -14,7 +14,7 @@ M = TypeVar("M", bound=BaseModel)
 
 
 def number_in(value: Any) -> int | None:
-    """An id may come as a number or as its digits."""
+    """Returns an id that was given as a number or as digits, or None for any other value."""
     text = str(value)
     return int(text) if text.isascii() and text.isdigit() and len(text) < 19 else None
 
@@ -63,7 +63,11 @@ class Done(Model):
 
 
 def unwrapped(data: dict[str, Any], envelope: str) -> dict[str, Any]:
-    """The official clients leave the envelope out. Where there is one, it wins."""
+    """Returns a request's fields from under the envelope key, if it has one, or else the whole
+    body.
+
+    The official clients leave the envelope out.
+    """
     inner = data.get(envelope)
     if inner is not None and not isinstance(inner, dict):
         raise RefusedError(f"{envelope.replace('_', ' ').capitalize()} {INVALID}")
@@ -71,9 +75,12 @@ def unwrapped(data: dict[str, Any], envelope: str) -> dict[str, Any]:
 
 
 def read(model: type[M], data: dict[str, Any]) -> tuple[M, dict[str, str]]:
-    """Returns the fields that are sound, and the problems of the others. None may be required."""
+    """Parses the valid fields of a request, and returns them with the errors of the other fields.
+
+    The model must have no required field.
+    """
     found: list[FieldError] = []
     given = validation.read(model, data, "", found)
-    problems = {fault.path.replace("[", ".").partition(".")[0]: INVALID for fault in found}
-    sound = {name: value for name, value in data.items() if name not in problems}
-    return given or model.model_validate(sound), problems
+    problems = {error.path.replace("[", ".").partition(".")[0]: INVALID for error in found}
+    valid = {name: value for name, value in data.items() if name not in problems}
+    return given or model.model_validate(valid), problems

@@ -11,12 +11,12 @@ from sendara.web.request import ApiRequest
 PATH = "/api/v1/sequences/{id}"
 
 
-def shelf(request: ApiRequest) -> AutomationScope:
+def scope_of(request: ApiRequest) -> AutomationScope:
     return AutomationScope(request.caller, API)
 
 
 def sequence_in_path(tx: Tx, request: ApiRequest) -> Automation:
-    found = records.find(tx, shelf(request), number_in(request.path("id")))
+    found = records.find(tx, scope_of(request), number_in(request.path("id")))
     if found is None:
         raise missing("Sequence")
     return found

@@ -1,4 +1,4 @@
-"""Segments, which are lists. They can only be read here."""
+"""The routes that read segments, which are Sendara's lists. This API cannot change them."""
 
 from sendara.accounts.keys import Permission
 from sendara.api.sequences import errors, subscribers
@@ -34,7 +34,7 @@ class SegmentPage(Subscribers):
 @routes.get("/api/v1/segments", Permission.SUBSCRIBERS_READ)
 async def list_segments(request: ApiRequest) -> Segments:
     found = await request.db.read(lists.every, request.account_id)
-    return Segments(segments=[_segment(request, one) for one in reversed(found)])
+    return Segments(segments=[_segment(request, segment) for segment in reversed(found)])
 
 
 @routes.get("/api/v1/segments/{id}", Permission.SUBSCRIBERS_READ)

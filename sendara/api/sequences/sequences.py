@@ -1,4 +1,4 @@
-"""Sequences."""
+"""The routes that create, list, change, duplicate and delete sequences."""
 
 from typing import Annotated, Any
 
@@ -8,14 +8,14 @@ from sendara.accounts.keys import Permission
 from sendara.api.sequences import errors, fields
 from sendara.api.sequences.errors import BLANK, INVALID
 from sendara.api.sequences.fields import Created, Done, Number, Offsets, Text, Time
-from sendara.api.sequences.lookup import PATH, sequence_in_path, shelf
+from sendara.api.sequences.lookup import PATH, scope_of, sequence_in_path
 from sendara.api.sequences.steps import SequenceStep, Steps
 from sendara.api.v1.fields import Model
 from sendara.audience.events.signals import SignalKind
 from sendara.audience.lists import lists
 from sendara.automations import automations
 from sendara.automations.automations import Edit
-from sendara.automations.dialects.sequences import ENTRY, USUAL_RULES, exits_for, needed_tracking
+from sendara.automations.dialects.sequences import DEFAULT_RULES, ENTRY, exits_for, needed_tracking
 from sendara.automations.model.graph import Graph, Rules, Step, Trigger
 from sendara.automations.store import records, runs, steps
 from sendara.automations.store.records import Automation, AutomationStatus
@@ -63,20 +63,22 @@ class SequenceQuery(Model):
 @routes.get("/api/v1/sequences", _READ)
 async def list_sequences(request: ApiRequest, query: Offsets) -> Sequences:
     def read(tx: Tx) -> Sequences:
-        every = records.every(tx, shelf(request))[::-1]
-        return Sequences(data=[_present(tx, one) for one in query.of(every)], total=len(every))
+        every = records.every(tx, scope_of(request))[::-1]
+        return Sequences(
+            data=[_present(tx, sequence) for sequence in query.of(every)], total=len(every)
+        )
 
     return await request.db.read(read)
 
 
 @routes.post("/api/v1/sequences", _WRITE, status=201)
 async def create_sequence(request: ApiRequest, body: Unchecked[SequenceFields]) -> Created:
-    """The fields may also stand under `sequence`."""
+    """Creates a sequence. Its fields may be at the top level or under `sequence`."""
 
     def create(tx: Tx) -> int:
         given = _checked(tx, request, {}, body.data, [])
         graph = Graph(rules=_rules(tx, given), steps=(ENTRY,))
-        made = automations.create(tx, shelf(request), given.label or "", graph).automation
+        made = automations.create(tx, scope_of(request), given.label or "", graph).automation
         _set_active(tx, request, made, given.active)
         return made.id
 
@@ -104,7 +106,7 @@ async def update_sequence(request: ApiRequest, body: Unchecked[SequenceFields]) 
         # In this API, to name a segment is to ask for all of its members.
         names_segment = given.init_segment_id not in (None, current["init_segment_id"])
         edit = Edit(given.label, lambda _: _rules(tx, given), include_existing=names_segment)
-        automations.update(tx, shelf(request), sequence.id, edit)
+        automations.update(tx, scope_of(request), sequence.id, edit)
         _set_active(tx, request, sequence, given.active)
         return _present(tx, sequence_in_path(tx, request))
 
@@ -114,19 +116,19 @@ async def update_sequence(request: ApiRequest, body: Unchecked[SequenceFields]) 
 @routes.delete(PATH, _WRITE, status=200)
 async def delete_sequence(request: ApiRequest) -> Done:
     await request.db.write(
-        lambda tx: automations.delete(tx, shelf(request), sequence_in_path(tx, request).id)
+        lambda tx: automations.delete(tx, scope_of(request), sequence_in_path(tx, request).id)
     )
     return Done(message="Sequence deleted successfully")
 
 
 @routes.post(PATH + "/duplicate", _WRITE, status=201)
 async def duplicate_sequence(request: ApiRequest) -> Created:
-    """The copy is inactive, with all the steps and no enrolments."""
+    """Creates an inactive copy of a sequence, with all its steps and no enrolments."""
 
     def duplicate(tx: Tx) -> int:
         original = sequence_in_path(tx, request)
         label = f"{original.name[:248]} (copy)"
-        return automations.copy(tx, shelf(request), original.id, label).automation.id
+        return automations.copy(tx, scope_of(request), original.id, label).automation.id
 
     return Created(id=await request.db.write(duplicate))
 
@@ -140,7 +142,9 @@ def _checked(
 ) -> SequenceFields:
     changes = fields.unwrapped(data, "sequence")
     nullable = ("label", "init_segment_id", "init_tag")
-    changes = {name: one for name, one in changes.items() if one is not None or name in nullable}
+    changes = {
+        name: value for name, value in changes.items() if value is not None or name in nullable
+    }
     given, problems = fields.read(SequenceFields, current | changes)
     if not given.label:
         problems.setdefault("label", BLANK)
@@ -176,12 +180,12 @@ def _rules(tx: Tx, given: SequenceFields) -> Rules:
         "relays": () if given.use_any_email_server else tuple(pinned),
         "notes": {"email_server_ids": server_ids},
     }
-    return USUAL_RULES.model_copy(update=own)
+    return DEFAULT_RULES.model_copy(update=own)
 
 
 def _fields(tx: Tx, sequence: Automation) -> dict[str, Any]:
     rules = sequence.rules
-    subjects = {cue.kind: cue.subject for cue in rules.triggers}
+    subjects = {trigger.kind: trigger.subject for trigger in rules.triggers}
     segment = lists.find(tx, sequence.account_id, int(subjects.get(SignalKind.IN_SEGMENT, 0)))
     return {
         "label": sequence.name,
@@ -198,7 +202,7 @@ def _fields(tx: Tx, sequence: Automation) -> dict[str, Any]:
 def _set_active(tx: Tx, request: ApiRequest, sequence: Automation, active: bool) -> None:
     if active != sequence.is_active:
         status = AutomationStatus.ACTIVE if active else AutomationStatus.PAUSED
-        automations.set_status(tx, shelf(request), sequence.id, status)
+        automations.set_status(tx, scope_of(request), sequence.id, status)
 
 
 def _present(tx: Tx, sequence: Automation) -> Sequence:

@@ -1,4 +1,4 @@
-"""A sequence's steps."""
+"""The routes that list, create, change, move and delete a sequence's steps."""
 
 from typing import Any
 
@@ -10,12 +10,12 @@ from sendara.api.sequences import actions, errors, fields
 from sendara.api.sequences.actions import ActionFields, Builder
 from sendara.api.sequences.errors import INVALID, NOT_LISTED, RefusedError
 from sendara.api.sequences.fields import Created, Done, Number, Tags, Text, Time, number_in
-from sendara.api.sequences.lookup import PATH, sequence_in_path, shelf
+from sendara.api.sequences.lookup import PATH, scope_of, sequence_in_path
 from sendara.api.sequences.tree import Tree
 from sendara.api.v1.fields import Model
 from sendara.automations import automations
 from sendara.automations.automations import Edit
-from sendara.automations.dialects.sequences import needed_tracking, usual_label
+from sendara.automations.dialects.sequences import default_label, needed_tracking
 from sendara.automations.model import graph
 from sendara.automations.model.graph import Action, Rules
 from sendara.automations.store import steps
@@ -80,7 +80,7 @@ class Steps:
         self._load()
 
     def shown(self) -> list[SequenceStep]:
-        return [self._present(one) for one in self._stored.values()]
+        return [self._present(stored) for stored in self._stored.values()]
 
     def show(self) -> SequenceStep:
         return self._present(self._in_path())
@@ -95,7 +95,7 @@ class Steps:
             errors.refuse({"action": NOT_LISTED} | own)
         action = self._build(name, given, problems, own)
         key = next(step_keys.unused(self._tx, self._sequence.id, action.type))
-        step = graph.Step(key=key, action=action, label=given.label or usual_label(action))
+        step = graph.Step(key=key, action=action, label=given.label or default_label(action))
         self._tree.add(
             step, parent.step.key if parent else None, on_true_side=given.true_branch is not False
         )
@@ -103,7 +103,7 @@ class Steps:
         return self._stored[key].id
 
     def update(self, data: dict[str, Any]) -> SequenceStep:
-        """The step is checked as it is once the changes are merged in."""
+        """Changes the step that the URL names, validating it with the changes merged in."""
         step = self._in_path().step
         name, current = actions.read_back(self._tx, self._sequence, step.action)
         changes = fields.unwrapped(data, "sequence_step")
@@ -134,8 +134,10 @@ class Steps:
         return self.show()
 
     def _load(self) -> None:
-        self._stored = {one.step.key: one for one in steps.stored(self._tx, self._sequence.id)}
-        self._tree = Tree([one.step for one in self._stored.values()])
+        self._stored = {
+            stored.step.key: stored for stored in steps.stored(self._tx, self._sequence.id)
+        }
+        self._tree = Tree([stored.step for stored in self._stored.values()])
 
     def _save(self) -> None:
         edited = self._tree.steps
@@ -144,12 +146,12 @@ class Steps:
             return rules.model_copy(update=dict.fromkeys(needed_tracking(edited), True))
 
         automations.update(
-            self._tx, shelf(self._request), self._sequence.id, Edit(None, tracked, edited)
+            self._tx, scope_of(self._request), self._sequence.id, Edit(None, tracked, edited)
         )
         self._load()
 
     def _find(self, step_id: int | None) -> StoredStep | None:
-        return next((one for one in self._stored.values() if one.id == step_id), None)
+        return next((stored for stored in self._stored.values() if stored.id == step_id), None)
 
     def _in_path(self) -> StoredStep:
         found = self._find(number_in(self._request.path("step_id")))
@@ -160,7 +162,9 @@ class Steps:
     def _build(
         self, name: str, given: StepChanges, unread: dict[str, str], own: dict[str, str]
     ) -> Action:
-        """Refuses with the action's problems, and with `own`, which are those of the step."""
+        """Builds a step's action, or raises its errors together with `own`, the step's other
+        errors.
+        """
         if "taggify_list" in given.model_fields_set:
             given = given.model_copy(update={"tags": given.taggify_list})
         if "tags" in unread:
@@ -191,14 +195,14 @@ class Steps:
 
 @routes.get(PATH + "/steps", _READ)
 async def list_steps(request: ApiRequest) -> SequenceSteps:
-    """Depth first from the entry point, the true side before the false."""
+    """Lists a sequence's steps depth first from the entry point, true sides before false ones."""
     found = await request.db.read(lambda tx: Steps(tx, request).shown())
     return SequenceSteps(data=found, total=len(found))
 
 
 @routes.post(PATH + "/steps", _WRITE, status=201, max_body=_MAX_BODY)
 async def create_step(request: ApiRequest, body: Unchecked[NewStep]) -> Created:
-    """The fields may also stand under `sequence_step`."""
+    """Adds a step to a sequence. Its fields may be at the top level or under `sequence_step`."""
     return Created(id=await request.db.write(lambda tx: Steps(tx, request).create(body.data)))
 
 

@@ -1,4 +1,4 @@
-"""Subscribers: the contacts that have an email address."""
+"""The routes for subscribers, who are the contacts that have an email address."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -35,7 +35,7 @@ from sendara.web.routes import Routes
 routes = Routes()
 
 _PATH = "/api/v1/subscribers"
-_PAGE = 250
+_PAGE_SIZE = 250
 _READ, _WRITE = Permission.SUBSCRIBERS_READ, Permission.SUBSCRIBERS_WRITE
 _FLAGS = {"true": True, "1": True, "false": False, "0": False}
 
@@ -69,7 +69,9 @@ class SubscriberFields(SubscriberTags):
     source: Text | None = None
     is_active: bool | None = None
     subscribed_at: TimeInput | None = None
-    unsubscribed_at: TimeInput | None = Field(None, description="Any time opts them out.")
+    unsubscribed_at: TimeInput | None = Field(
+        None, description="Setting any time opts the subscriber out."
+    )
     custom_data: JsonObject | None = None
 
     def to_changes(self) -> Changes:
@@ -154,7 +156,11 @@ async def find_subscriber(request: ApiRequest, query: EmailQuery) -> Subscriber:
 
 @routes.post(_PATH, _WRITE, status=201)
 async def create_subscriber(request: ApiRequest, body: Unchecked[SubscriberFields]) -> Subscriber:
-    """For a known address it adds the tags and merges the custom data. An opt-out stays."""
+    """Creates a subscriber.
+
+    For a known address, it adds the tags and merges the custom data instead. An existing opt-out
+    stays.
+    """
     given, problems = with_email(SubscriberFields, fields.unwrapped(body.data, "subscriber"))
     if problems:
         raise FieldsError(problems)
@@ -178,7 +184,7 @@ async def create_subscriber(request: ApiRequest, body: Unchecked[SubscriberField
 async def update_subscriber(
     request: ApiRequest, query: EmailQuery, body: Unchecked[SubscriberUpdate]
 ) -> Subscriber:
-    """The top-level `email` says who; `subscriber` holds the changes."""
+    """Changes the subscriber whom the top-level `email` names. `subscriber` holds the changes."""
     given, problems = fields.read(SubscriberFields, fields.unwrapped(body.data, "subscriber"))
     mode = body.data.get("custom_data_mode") or "replace"
     if mode not in ("replace", "merge"):
@@ -200,7 +206,9 @@ async def add_tags(
     request: ApiRequest, query: EmailQuery, body: Unchecked[SubscriberTags]
 ) -> Subscriber:
     retag = Retag(add=_tags(body))
-    return await _change(request, query, body, lambda it: Changes(tags=retag.applied_to(it.tags)))
+    return await _change(
+        request, query, body, lambda contact: Changes(tags=retag.applied_to(contact.tags))
+    )
 
 
 @routes.delete(_PATH + "/remove_tag", _WRITE, status=200)
@@ -208,7 +216,9 @@ async def remove_tags(
     request: ApiRequest, query: EmailQuery, body: Unchecked[SubscriberTags]
 ) -> Subscriber:
     retag = Retag(remove=_tags(body))
-    return await _change(request, query, body, lambda it: Changes(tags=retag.applied_to(it.tags)))
+    return await _change(
+        request, query, body, lambda contact: Changes(tags=retag.applied_to(contact.tags))
+    )
 
 
 @routes.post(_PATH + "/activate", _WRITE)
@@ -238,7 +248,10 @@ async def unsubscribe(
 async def resubscribe(
     request: ApiRequest, query: EmailQuery, body: Unchecked[ByEmail]
 ) -> Subscriber:
-    """The call states that the person has just asked for mail again, and is kept as proof."""
+    """Subscribes a person again.
+
+    The call states that they have just asked for mail, and is stored as proof of that.
+    """
     statements = {Channel.EMAIL: Statement(note="Resubscribe request", is_current=True)}
     changes = Changes(email_consent=Consent.SUBSCRIBED, is_active=True, statements=statements)
     return await _change(request, query, body, lambda _: changes)
@@ -250,8 +263,8 @@ def with_email(model: type[E], data: dict[str, Any]) -> tuple[E, dict[str, str]]
 
 
 def page(tx: Tx, account_id: int, wanted: Search, number: int) -> Subscribers:
-    wanted, skipped = replace(wanted, has_email=True), (number - 1) * _PAGE
-    found = search.page(tx, account_id, wanted, Window(_PAGE, offset=skipped))
+    wanted, skipped = replace(wanted, has_email=True), (number - 1) * _PAGE_SIZE
+    found = search.page(tx, account_id, wanted, Window(_PAGE_SIZE, offset=skipped))
     total = search.count(tx, account_id, wanted)
     pagination = SubscriberPages(
         total=total,
@@ -259,7 +272,7 @@ def page(tx: Tx, account_id: int, wanted: Search, number: int) -> Subscribers:
         first=skipped + 1 if found else 0,
         to=skipped + len(found) if found else 0,
         current=number,
-        total_pages=max(1, -(-total // _PAGE)),
+        total_pages=max(1, -(-total // _PAGE_SIZE)),
     )
     return Subscribers(subscribers=_present(tx, found), pagination=pagination)
 
@@ -314,7 +327,10 @@ def _merged(known: Contact, changes: Changes) -> dict[str, Any]:
 
 
 def _time(name: str, text: str) -> int | None:
-    """A date is taken as UTC. Ignoring one that cannot be read would widen the result."""
+    """Parses a time or date in a filter, in UTC unless it has an offset.
+
+    An unreadable value is an error, because ignoring it would widen the result.
+    """
     for form in (text, f"{text}Z", f"{text}T00:00:00Z"):
         with suppress(ValueError):
             return parse_time(form)
@@ -323,8 +339,8 @@ def _time(name: str, text: str) -> int | None:
     return None
 
 
-def _present(tx: Tx, some: Sequence[Contact]) -> list[Subscriber]:
-    histories = contacts.histories(tx, [contact.id for contact in some])
+def _present(tx: Tx, people: Sequence[Contact]) -> list[Subscriber]:
+    histories = contacts.histories(tx, [contact.id for contact in people])
     return [
         Subscriber(
             id=str(contact.id),
@@ -341,5 +357,5 @@ def _present(tx: Tx, some: Sequence[Contact]) -> list[Subscriber]:
             tags=list(contact.tags),
             custom_data=dict(contact.attributes),
         )
-        for contact in some
+        for contact in people
     ]

@@ -1,4 +1,4 @@
-"""A sequence's steps as a tree that is edited one step at a time.
+"""Edits a sequence's steps as a tree, one step at a time.
 
 A condition has exactly two children, both markers. Any other step has at most one.
 """
@@ -22,21 +22,21 @@ class Tree:
 
     @property
     def steps(self) -> list[Step]:
-        """Depth first, the true side before the false."""
+        """Returns the steps depth first, each true side before the false."""
         return list(graph_checks.walk(self._steps, self._root))
 
     def parent_of(self, key: str) -> Step | None:
         return next((step for step in self._steps.values() if key in step.onward), None)
 
     def role_of(self, key: str) -> str | None:
-        """For the steps that the tree's shape rests on."""
+        """Returns a step's role (entry point, condition or marker), or None if it has none."""
         action = self._steps[key].action
         if isinstance(action, Pass):
             return ENTRY_POINT if key == self._root else MARKER
         return CONDITION if isinstance(action, Branch) else None
 
     def add(self, step: Step, parent: str | None, *, on_true_side: bool) -> None:
-        """Without a parent it goes to the end of the all-true path."""
+        """Inserts a step below a parent, or else at the end of the path of all true sides."""
         parent = parent or self._end_of_true_path()
         self._steps[step.key] = step
         self._insert(step.key, parent, on_true_side)
@@ -66,7 +66,7 @@ class Tree:
             raise RefusedError(f"Cannot move {role} step")
 
     def move(self, key: str, under: str, *, on_true_side: bool) -> None:
-        """Only that step moves, so it may go below one of its own descendants."""
+        """Moves one step, without its descendants, below another, which may be one of them."""
         self._close_gap(key, self._steps[key].next)
         self._insert(key, under, on_true_side)
 

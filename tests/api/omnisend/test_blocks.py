@@ -1,4 +1,4 @@
-"""What blocks do."""
+"""Tests what each type of Omnisend block does in a run."""
 
 import pytest
 

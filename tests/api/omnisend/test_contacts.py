@@ -1,4 +1,4 @@
-"""Contacts, events' contacts, and templates."""
+"""Tests the Omnisend API's contacts, the contacts of its events, and its templates."""
 
 import asyncio
 import uuid

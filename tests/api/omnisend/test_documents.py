@@ -1,4 +1,4 @@
-"""How automations are written, read back and edited."""
+"""Tests how Omnisend automations are written, read back and edited."""
 
 import pytest
 
@@ -20,7 +20,7 @@ from tests.support.clients.omnisend import (
 
 
 def assert_holds(shown, given):
-    """Everything that was given reads back, apart from the ids that only a request has."""
+    """Asserts that everything given reads back, apart from the ids that only a request has."""
     if isinstance(given, dict):
         for key in given.keys() - {"temporaryID", "templateID"}:
             assert_holds(shown[key], given[key])

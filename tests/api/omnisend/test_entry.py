@@ -1,4 +1,4 @@
-"""What starts a run, and what ends one."""
+"""Tests what starts and what ends a run of an Omnisend automation."""
 
 import uuid
 

@@ -1,4 +1,4 @@
-"""Making, enabling, disabling, copying and listing automations, and this API's conventions."""
+"""Tests creating, enabling, disabling, copying and listing automations, and API conventions."""
 
 import pytest
 

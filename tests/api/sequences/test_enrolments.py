@@ -1,4 +1,4 @@
-"""Who is in a sequence, and what they get."""
+"""Tests who is enrolled in a sequence, and which mail they get."""
 
 import pytest
 

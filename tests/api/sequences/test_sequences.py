@@ -1,4 +1,4 @@
-"""Sequences, and this API's conventions."""
+"""Tests the routes for sequences, and the Sequences API's conventions."""
 
 import pytest
 

@@ -1,4 +1,4 @@
-"""A sequence's tree of steps."""
+"""Tests how a sequence's tree of steps is built and edited."""
 
 import random
 from collections import Counter

@@ -1,4 +1,4 @@
-"""Subscribers."""
+"""Tests the Sequences API's routes for subscribers."""
 
 import pytest
 

@@ -1,4 +1,7 @@
-"""What an action's shape cannot check. These read the raw fields, so one flaw hides no other."""
+"""Checks an action block's templates, sender, URLs and uploads, which its model cannot check.
+
+The checks read the raw fields, so that one invalid field does not hide the errors in others.
+"""
 
 from contextlib import suppress
 from typing import Any
@@ -33,7 +36,10 @@ class Checks:
         self._path = path
 
     def run(self, name: str, old: Step | None) -> dict[str, Any]:
-        """Returns what the fields refer to: an email's `body`, or each image field's upload."""
+        """Records an action's field errors, and returns the stored things that its fields refer to.
+
+        Those are an email's `body`, or the upload id of each image field.
+        """
         for field in _TEMPLATES.get(name, ()):
             self._names_in(field, self._text(field))
         if name == "sendEmail":
@@ -48,8 +54,8 @@ class Checks:
         images = {"sendSms": ["imageID"], "sendPush": ["imageID", "iconID"]}.get(name, [])
         return {field: self._upload(field) for field in images}
 
-    def _fault(self, field: str, code: str, problem: str) -> None:
-        self._reader.fault(f"{self._path}.{field}", code, problem)
+    def _add_error(self, field: str, code: str, problem: str) -> None:
+        self._reader.add_error(f"{self._path}.{field}", code, problem)
 
     def _report(self, field: str, violation: Violation | None) -> None:
         self._reader.report(f"{self._path}.{field}", violation)
@@ -62,7 +68,7 @@ class Checks:
         try:
             return languages.names_in(LANGUAGE, source)
         except TemplateError as error:
-            self._fault(field, "invalid_format", error.message)
+            self._add_error(field, "invalid_format", error.message)
             return None
 
     def _sender(self) -> None:
@@ -77,21 +83,21 @@ class Checks:
         given = self._text("templateID")
         if old and isinstance(old.action, graph.Send):
             if given:
-                self._fault("templateID", "not_allowed", "an existing block keeps its content")
+                self._add_error("templateID", "not_allowed", "an existing block keeps its content")
             return old.action.body
         if not given:
-            self._fault("templateID", "required", "is required for a new block")
+            self._add_error("templateID", "required", "is required for a new block")
             return None
         number = self._reader.ids.from_hex(Kind.TEMPLATE, given) or 0
         try:
             template = templates.get(self._reader.tx, self._reader.caller.account_id, number)
             body = template.wording.to_body()
         except SendaraError:
-            if len(given) == 24:  # its shape has refused any other
-                self._fault("templateID", "not_found", "names no template")
+            if len(given) == 24:  # the model has already refused an id of another length
+                self._add_error("templateID", "not_found", "names no template")
             return None
         if not (body.html or body.text):
-            self._fault("templateID", "invalid_value", "names a template without a body")
+            self._add_error("templateID", "invalid_value", "names a template without a body")
         return body
 
     def _compliance(self) -> None:
@@ -104,18 +110,18 @@ class Checks:
             self._report(field, validation.check_opt_out_text(text, is_added=is_added, switch=flag))
             names = self._names_in(field, text) if text.strip() else None
             if name == "unsubscribeLinkText" and names is not None and UNSUBSCRIBE_URL not in names:
-                self._fault(field, "invalid_value", "must contain [[unsubscribe_link]]")
+                self._add_error(field, "invalid_value", "must contain [[unsubscribe_link]]")
 
     def _callback_url(self) -> None:
         try:
             if url := self._text("callbackUrl"):
                 self._reader.check_url(url)
         except ValueError as error:
-            self._fault("callbackUrl", "invalid_format", str(error))
+            self._add_error("callbackUrl", "invalid_format", str(error))
 
     def _upload(self, field: str) -> str | None:
         ids, given = self._reader.ids, self._text(field)
         number = ids.decode(Kind.ASSET, given) or ids.from_hex(Kind.ASSET, given)
         if given and not uploads.is_owned(self._reader.tx, self._reader.caller.account_id, number):
-            self._fault(field, "not_found", "names no upload")
+            self._add_error(field, "not_found", "names no upload")
         return ids.encode_optional(Kind.ASSET, number)

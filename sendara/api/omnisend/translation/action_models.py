@@ -1,4 +1,4 @@
-"""The fields of the six actions."""
+"""The request models of the six actions that an Omnisend block can have."""
 
 from typing import Annotated, Literal
 
@@ -21,7 +21,9 @@ class _Skippable(Shape):
 
 
 class SendEmail(_Skippable):
-    template_id: HexId | None = Field(None, description="For a new block, which keeps a copy.")
+    template_id: HexId | None = Field(
+        None, description="The template whose content a new block copies."
+    )
     content_id: str | None = None
     subject: Word
     preheader: ShortText

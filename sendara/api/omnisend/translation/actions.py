@@ -46,28 +46,33 @@ NAMES = {
 
 
 def read(reader: Reader, data: Any, path: str, old: Step | None) -> Made | None:
-    """`old` is the step that the block is already."""
+    """Reads an action block as a step's action, or records its errors and returns None.
+
+    `old` is the stored step, if the block exists already.
+    """
     head = reader.read(ActionType, data, path)
     if head is None:
         return None
     for name in data:
         if name in _FIELDS or (name in _SHAPES and name != head.type and data[name] is not None):
-            reader.fault(f"{path}.{name}", "not_allowed", f"all fields belong under {head.type}")
+            reader.add_error(
+                f"{path}.{name}", "not_allowed", f"all fields belong under {head.type}"
+            )
     if old and NAMES[old.action.type] != head.type:
-        reader.fault(f"{path}.type", "not_allowed", f"must stay {NAMES[old.action.type]}")
+        reader.add_error(f"{path}.type", "not_allowed", f"must stay {NAMES[old.action.type]}")
         return None
-    where, known = f"{path}.{head.type}", len(reader.faults)
+    where, known = f"{path}.{head.type}", len(reader.errors)
     fields = data.get(head.type)
     given = reader.read(_SHAPES[head.type], fields, where)
     if not isinstance(fields, dict):
         return None
     found = Checks(reader, fields, where).run(head.type, old)
-    return _make(head.type, given, found, old) if given and len(reader.faults) == known else None
+    return _make(head.type, given, found, old) if given and len(reader.errors) == known else None
 
 
 def show(step: Step, content_id: str) -> dict[str, Any]:
     action, name = step.action, NAMES[step.action.type]
-    fields = _fields(action) | {key: one for key, one in step.notes.items() if key in _FIELDS}
+    fields = _fields(action) | {key: value for key, value in step.notes.items() if key in _FIELDS}
     if isinstance(action, graph.Message):
         fields["isSkipAllowed"] = action.when_unmailable is WhenUnmailable.SKIP
     if isinstance(action, graph.Send):
@@ -112,7 +117,7 @@ def _make(name: str, given: Shape, found: dict[str, Any], old: Step | None) -> M
             )
             return Made(push, notes)
         case SendWebhook():
-            headers = tuple(Header(name=one.key, value=one.value) for one in given.headers)
+            headers = tuple(Header(name=header.key, value=header.value) for header in given.headers)
             call = graph.WebhookStep(
                 language=LANGUAGE, url=given.callback_url, body=given.body, headers=headers
             )
@@ -163,7 +168,7 @@ def _fields(action: graph.Action) -> dict[str, Any]:
         case graph.Push():
             return {"title": action.title, "body": action.text, "clickUrl": action.url}
         case graph.WebhookStep():
-            headers = [{"key": one.name, "value": one.value} for one in action.headers]
+            headers = [{"key": header.name, "value": header.value} for header in action.headers]
             return {"callbackUrl": action.url, "body": action.body, "headers": headers}
     assert isinstance(action, graph.Tagging)
     return {"value": action.tags[0]}

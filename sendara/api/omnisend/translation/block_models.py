@@ -1,4 +1,4 @@
-"""The form of blocks."""
+"""The request and reply models of Omnisend's blocks: delays, actions, splits and A/B tests."""
 
 from typing import Annotated, Literal
 

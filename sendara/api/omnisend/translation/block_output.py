@@ -21,9 +21,9 @@ def block_type(step: Step) -> str:
 
 
 def show_blocks(ids: Ids, every: Sequence[StoredStep]) -> list[dict[str, Any]]:
-    """The steps are in the order in which their blocks were written."""
-    stored = {one.step.key: one for one in every}
-    known = graph_checks.by_key([one.step for one in every])
+    """Returns steps as Omnisend's nested blocks. The steps must be in the blocks' written order."""
+    stored = {row.step.key: row for row in every}
+    known = graph_checks.by_key([row.step for row in every])
 
     def listed(key: str | None, stop: str | None) -> list[dict[str, Any]]:
         blocks = []
@@ -34,9 +34,9 @@ def show_blocks(ids: Ids, every: Sequence[StoredStep]) -> list[dict[str, Any]]:
                 both = graph_checks.reachable(known, step.next) & graph_checks.reachable(
                     known, step.otherwise
                 )
-                key = next((one for one in known if one in both), None)
-                ways = zip(names, (step.next, step.otherwise), strict=True)
-                block[block["type"]] |= {name: listed(start, key) for name, start in ways}
+                key = next((other for other in known if other in both), None)
+                paths = zip(names, (step.next, step.otherwise), strict=True)
+                block[block["type"]] |= {name: listed(start, key) for name, start in paths}
             blocks.append(block)
         return blocks
 
@@ -44,10 +44,10 @@ def show_blocks(ids: Ids, every: Sequence[StoredStep]) -> list[dict[str, Any]]:
 
 
 def show_block(ids: Ids, stored: StoredStep, every: Sequence[StoredStep]) -> dict[str, Any]:
-    """Leaves out the blocks that it holds."""
+    """Returns one step as an Omnisend block, without the blocks that are nested in it."""
 
     def block_of(key: str) -> tuple[str, str]:
-        found = next(one for one in every if one.step.key == key)
+        found = next(row for row in every if row.step.key == key)
         return ids.hex(Kind.STEP, found.id), found.action.type
 
     fields: dict[str, Any]

@@ -25,10 +25,10 @@ _LAST_IN_LIST = {BLOCK_TYPES[fork] for fork in FORKS if fork not in validation.J
 
 @dataclass
 class _Node:
-    """A block as the request has it."""
+    """One block of a request, with its path and the key of the step that it becomes."""
 
     path: str
-    name: str | None  # by which the request knows it
+    name: str | None  # the block's id or temporary id in the request
     key: str
     type: str | None  # None if that could not be read
     data: dict[str, Any]
@@ -41,7 +41,7 @@ class _Node:
 
     @property
     def step_type(self) -> str | None:
-        """The type of step that it becomes, if it is an action."""
+        """Returns the type of step that an action block becomes, or None for another block."""
         name = self.fields.get("type") if isinstance(self.fields, dict) else None
         return next((kind for kind, known in actions.NAMES.items() if known == name), None)
 
@@ -50,35 +50,41 @@ class BlockReader:
     def __init__(self, reader: Reader, automation_id: int | None) -> None:
         self._reader = reader
         stored = steps.stored(reader.tx, automation_id or 0)
-        self._old = {reader.ids.hex(Kind.STEP, one.id): one for one in stored}
+        self._old = {reader.ids.hex(Kind.STEP, row.id): row for row in stored}
         self._is_new = automation_id is None
         self._new_keys = step_keys.unused(reader.tx, automation_id, "block")
         self._named: dict[str, tuple[str, str | None]] = {}  # each block's key and type of step
         self._links: dict[str, Step] = {}
 
     def replace(self, data: Any) -> list[Step]:
-        """Returns the steps in the order in which their blocks are written."""
+        """Reads a complete list of blocks, and returns its steps in the blocks' written order."""
         if data in (None, []):
-            self._reader.fault("blocks", "required", "needs at least one block")
+            self._reader.add_error("blocks", "required", "needs at least one block")
         top = self._nodes(data, "blocks", depth=1)
         nodes = list(_flat(top))
         if len(nodes) > MAX_STEPS:
-            self._reader.fault("blocks", "too_long", f"can hold at most {MAX_STEPS} blocks")
+            self._reader.add_error("blocks", "too_long", f"can hold at most {MAX_STEPS} blocks")
             return []
         self._link(top, None)
         return [self._step(node) for node in nodes]
 
     def patch(self, data: Any) -> list[Step]:
         if data == []:
-            self._reader.fault("blocks", "required", "needs at least one block, or leave it out")
-        self._links = graph_checks.by_key([one.step for one in self._old.values()])
+            self._reader.add_error(
+                "blocks", "required", "needs at least one block, or leave it out"
+            )
+        self._links = graph_checks.by_key([stored.step for stored in self._old.values()])
         items = self._reader.items(data, "blocks", MAX_STEPS)
-        nodes = [node for path, one in items if (node := self._patched(one, path))]
-        self._named = {name: (one.step.key, one.action.type) for name, one in self._old.items()}
+        nodes = [node for path, block in items if (node := self._patched(block, path))]
+        self._named = {
+            name: (stored.step.key, stored.action.type) for name, stored in self._old.items()
+        }
         return list((self._links | {node.key: self._step(node) for node in nodes}).values())
 
     def _nodes(self, data: Any, path: str, depth: int) -> list[_Node]:
-        nodes = [self._node(one, where) for where, one in self._reader.items(data, path, MAX_STEPS)]
+        nodes = [
+            self._node(block, where) for where, block in self._reader.items(data, path, MAX_STEPS)
+        ]
         if nodes and (violation := validation.check_depth(depth)):
             self._reader.report(path, violation)
             return nodes
@@ -86,8 +92,8 @@ class BlockReader:
             if node.type in LISTS and isinstance(node.fields, dict):
                 where = f"{node.path}.{node.type}"
                 node.lists = [
-                    self._nodes(node.fields.get(n), f"{where}.{n}", depth + 1)
-                    for n in LISTS[node.type]
+                    self._nodes(node.fields.get(name), f"{where}.{name}", depth + 1)
+                    for name in LISTS[node.type]
                 ]
             with self._reader.naming(node.name):
                 self._check_place(node, is_last=node is nodes[-1])
@@ -104,41 +110,49 @@ class BlockReader:
             for other in _TYPES:
                 if kind and other != kind and given.get(other) is not None:
                     problem = f"does not go with the type {kind}"
-                    self._reader.fault(f"{path}.{other}", "not_allowed", problem)
+                    self._reader.add_error(f"{path}.{other}", "not_allowed", problem)
         if node.name:
             self._named.setdefault(node.name, (node.key, node.step_type))
         return node
 
     def _identify(self, node: _Node, head: BlockHead) -> None:
-        """A new automation takes an `id` for a temporary one, so a GET's result can be posted."""
-        fault, field_name = self._reader.fault, "temporaryID" if head.temporary_id else "id"
+        """Checks a block's id or temporary id, and links the block to its stored step if it has
+        one.
+
+        A new automation treats each `id` as temporary, so that the result of a GET can be posted.
+        """
+        add_error, field_name = self._reader.add_error, "temporaryID" if head.temporary_id else "id"
         if not (head.id or head.temporary_id):
-            fault(f"{node.path}.temporaryID", "required", "a block needs a temporaryID or an id")
+            add_error(
+                f"{node.path}.temporaryID", "required", "a block needs a temporaryID or an id"
+            )
         elif node.name in self._named:
-            fault(f"{node.path}.{field_name}", "duplicate", "another block has it too")
+            add_error(f"{node.path}.{field_name}", "duplicate", "another block has it too")
         elif self._is_new or not head.id:
             return
         elif head.temporary_id:
-            fault(f"{node.path}.temporaryID", "not_allowed", "give either it or an id")
+            add_error(f"{node.path}.temporaryID", "not_allowed", "give either it or an id")
         elif head.id not in self._old:
-            fault(f"{node.path}.id", "not_found", "names no block of this automation")
+            add_error(f"{node.path}.id", "not_found", "names no block of this automation")
         elif block_type(old := self._old[head.id].step) != head.type:
-            fault(f"{node.path}.type", "not_allowed", f"must stay {block_type(old)}")
+            add_error(f"{node.path}.type", "not_allowed", f"must stay {block_type(old)}")
         else:
             node.key, node.old = old.key, old
 
     def _check_place(self, node: _Node, *, is_last: bool) -> None:
         if node.type in _LAST_IN_LIST and not is_last:
             problem = "a split must be last in its list; what follows belongs in its branches"
-            self._reader.fault(node.path, "not_allowed", problem)
+            self._reader.add_error(node.path, "not_allowed", problem)
         if violation := validation.check_paths(node.lists):
             where = f"{node.path}.{node.type}.{LISTS[node.type or ''][0]}"
             self._reader.report(where, violation)
 
     def _link(self, nodes: list[_Node], onward: str | None) -> str | None:
-        """Returns the key that the list starts with."""
+        """Links a list of blocks to each other and then to `onward`, and returns the first step's
+        key.
+        """
         for node in reversed(nodes):
-            first, second = [self._link(some, onward) for some in node.lists] or (onward, None)
+            first, second = [self._link(nested, onward) for nested in node.lists] or (onward, None)
             self._links[node.key] = Step(
                 key=node.key, action=graph.Pass(), next=first, otherwise=second
             )
@@ -146,9 +160,9 @@ class BlockReader:
         return onward
 
     def _patched(self, data: Any, path: str) -> _Node | None:
-        """The block as it is with the changes merged in."""
+        """Returns an existing block with a PATCH's changes merged in, or None after an error."""
         if isinstance(data, dict) and not data.get("id"):
-            self._reader.fault(f"{path}.id", "required", "PATCH changes only existing blocks")
+            self._reader.add_error(f"{path}.id", "required", "PATCH changes only existing blocks")
             return None
         node = self._node(data, path)
         if node.old is None or node.type is None:
@@ -181,11 +195,11 @@ class BlockReader:
         def resolve(name: str, step_type: str, where: str) -> str:
             key, found_type = self._named.get(name, ("", None))
             if not key:
-                reader.fault(where, "not_found", "names no block")
+                reader.add_error(where, "not_found", "names no block")
             elif found_type != step_type or node.key not in graph_checks.reachable(
                 self._links, key
             ):
-                reader.fault(
+                reader.add_error(
                     where, "invalid_value", f"must be a block above that sends {step_type}"
                 )
             return key
@@ -200,7 +214,7 @@ class BlockReader:
             return None
         needed = {"duration": "duration", "specificTime": "time"}.get(given.mode)
         if needed and getattr(given, needed) is None:
-            self._reader.fault(f"{path}.{needed}", "required", f"is required for {given.mode}")
+            self._reader.add_error(f"{path}.{needed}", "required", f"is required for {given.mode}")
             return None
         wait: dict[str, Any] = {"weekdays": tuple(dict.fromkeys(given.allowed_weekdays))}
         if needed == "time":
@@ -216,12 +230,15 @@ class BlockReader:
 def _flat(nodes: list[_Node]) -> Iterator[_Node]:
     for node in nodes:
         yield node
-        for some in node.lists:
-            yield from _flat(some)
+        for nested in node.lists:
+            yield from _flat(nested)
 
 
 def _merged(reader: Reader, node: _Node, current: dict[str, Any]) -> Any:
-    """An action's fields merge one by one; the other types' parts are replaced whole."""
+    """Returns a block's fields with a PATCH's changes applied.
+
+    An action's fields are merged one by one, and the parts of other blocks are replaced whole.
+    """
     given = node.fields
     if given is None and node.type != "action":
         return current
@@ -237,5 +254,5 @@ def _merged(reader: Reader, node: _Node, current: dict[str, Any]) -> Any:
         for flag in COMPLIANCE_FLAGS.values():
             if compliance.get(flag) is None:
                 where = f"{node.path}.action.{name}.compliance.{flag}"
-                reader.fault(where, "required", "is required")
+                reader.add_error(where, "required", "is required")
     return given | {name: current[name] | changes}

@@ -1,4 +1,4 @@
-"""What the readers of an automation's parts share: they go on after a fault, to find them all."""
+"""The reader that parses each part of a document, and continues after an error to find them all."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -42,55 +42,58 @@ class Reader:
     tx: Tx
     caller: Caller
     check_url: Callable[[str], str]
-    faults: list[FieldError] = field(default_factory=list)
+    errors: list[FieldError] = field(default_factory=list)
 
     @property
     def ids(self) -> Ids:
         return self.tx.keyring.ids
 
-    def fault(self, path: str, code: str, problem: str) -> None:
-        self.faults.append(FieldError(path, problem, code))
+    def add_error(self, path: str, code: str, problem: str) -> None:
+        self.errors.append(FieldError(path, problem, code))
 
     def report(self, path: str, violation: Violation | None) -> None:
         """Records a violated rule, if there is one, with this API's code and message."""
         if violation:
             code = _CODES.get(violation.rule, "not_allowed")
-            self.fault(path, code, violation.message(_MESSAGES))
+            self.add_error(path, code, violation.message(_MESSAGES))
 
     def read(self, model: type[M], data: Any, path: str) -> M | None:
         if data is None:
-            self.fault(path, "required", "is required")
+            self.add_error(path, "required", "is required")
             return None
-        return validation.read(model, data, path, self.faults)
+        return validation.read(model, data, path, self.errors)
 
-    def items(self, data: Any, path: str, most: int) -> list[tuple[str, Any]]:
-        """Each with its path. An absent array is an empty one."""
+    def items(self, data: Any, path: str, limit: int) -> list[tuple[str, Any]]:
+        """Returns the items of a JSON array, each with its path.
+
+        A missing array counts as empty.
+        """
         if data is not None and not isinstance(data, list):
-            self.fault(path, "type_mismatch", "must be an array")
+            self.add_error(path, "type_mismatch", "must be an array")
             return []
-        if len(data or ()) > most:
-            self.fault(path, "too_long", f"can have at most {most} items")
-        return [(f"{path}[{position}]", one) for position, one in enumerate((data or [])[:most])]
+        if len(data or ()) > limit:
+            self.add_error(path, "too_long", f"can have at most {limit} items")
+        return [(f"{path}[{position}]", item) for position, item in enumerate((data or [])[:limit])]
 
     def object(self, data: Any, path: str) -> dict[str, Any] | None:
         if isinstance(data, dict):
             return data
         if data is None:
-            self.fault(path, "required", "is required")
+            self.add_error(path, "required", "is required")
         else:
-            self.fault(path, "type_mismatch", "must be an object")
+            self.add_error(path, "type_mismatch", "must be an object")
         return None
 
     @contextmanager
     def naming(self, block: str | None) -> Iterator[None]:
-        """The messages of the faults found meanwhile name the block."""
-        known = len(self.faults)
+        """Prefixes the block's name to each field error recorded inside the `with` statement."""
+        known = len(self.errors)
         yield
-        self.faults[known:] = [
-            one._replace(problem=f"Block '{block}': {one.problem}") if block else one
-            for one in self.faults[known:]
+        self.errors[known:] = [
+            error._replace(problem=f"Block '{block}': {error.problem}") if block else error
+            for error in self.errors[known:]
         ]
 
-    def refuse_faults(self) -> None:
-        if self.faults:
-            raise InvalidFieldsError(self.faults)
+    def raise_errors(self) -> None:
+        if self.errors:
+            raise InvalidFieldsError(self.errors)

@@ -1,4 +1,7 @@
-"""Makes and changes automations from this API's documents. Each change is whole or not at all."""
+"""Creates and changes automations from Omnisend's documents.
+
+A change applies whole or not at all.
+"""
 
 from typing import Any
 
@@ -8,7 +11,7 @@ from sendara.api.omnisend.translation.blocks import BlockReader
 from sendara.api.omnisend.translation.document_reader import Reader
 from sendara.automations import automations, backfill, preflight
 from sendara.automations.automations import Edit
-from sendara.automations.dialects.omnisend import API, USUAL_RULES, utm_for
+from sendara.automations.dialects.omnisend import API, DEFAULT_RULES, utm_for
 from sendara.automations.model.graph import Graph, Step
 from sendara.automations.runtime.send_step import NO_SENDER
 from sendara.automations.store import records
@@ -17,7 +20,7 @@ from sendara.core.errors import Code, FieldError, InvalidFieldsError, SendaraErr
 from sendara.core.ids import Kind
 from sendara.sending.status import Reason
 
-_OBSTACLES = {
+_PREFLIGHT_MESSAGES = {
     preflight.NEEDS_CONTENT: ("has no content yet: replace it", "required"),
     NO_SENDER: ("has no senderEmail, and sender.default_from is not set", "required"),
     Reason.FROM_NOT_VERIFIED: ("has an unverified senderEmail", "not_allowed"),
@@ -37,9 +40,9 @@ class Editor:
 
     def create(self, data: dict[str, Any]) -> Automation:
         named = self._reader.read(Named, data, "")
-        rules = USUAL_RULES.model_copy(update=self._changes(data, None))
+        rules = DEFAULT_RULES.model_copy(update=self._changes(data, None))
         made = BlockReader(self._reader, None).replace(data.get("blocks"))
-        self._reader.refuse_faults()
+        self._reader.raise_errors()
         graph = Graph(rules=rules, steps=tuple(made))
         name = named.name if named else ""
         return self._save(automations.create(self._tx, self._scope, name, graph).automation)
@@ -49,13 +52,13 @@ class Editor:
         named = self._reader.read(Named, data, "") if "name" in data else None
         changes, blocks = self._changes(data, automation_id), data.get("blocks")
         edited = None if blocks is None else BlockReader(self._reader, automation_id).patch(blocks)
-        self._reader.refuse_faults()
+        self._reader.raise_errors()
         return self._save(current, named.name if named else None, changes, edited)
 
     def replace_blocks(self, automation_id: int, data: dict[str, Any]) -> Automation:
         current = self._disabled(automation_id)
         edited = BlockReader(self._reader, automation_id).replace(data.get("blocks"))
-        self._reader.refuse_faults()
+        self._reader.raise_errors()
         return self._save(current, edited=edited)
 
     def copy(self, original: Automation, name: str) -> Automation:
@@ -64,8 +67,8 @@ class Editor:
 
     def enable(self, automation_id: int, *, enroll_existing: bool) -> Automation:
         current = records.get(self._tx, self._scope, automation_id)
-        if not current.is_active and (faults := self._obstacles(current)):
-            raise InvalidFieldsError(faults, Code.INVALID_STATE)
+        if not current.is_active and (errors := self._preflight_errors(current)):
+            raise InvalidFieldsError(errors, Code.INVALID_STATE)
         started = backfill.activate(
             self._tx,
             self._scope,
@@ -78,7 +81,7 @@ class Editor:
     def _disabled(self, automation_id: int) -> Automation:
         current = records.get(self._tx, self._scope, automation_id)
         if current.is_active:
-            raise SendaraError(Code.INVALID_STATE, "It is enabled. Disable it, and then change it.")
+            raise SendaraError(Code.INVALID_STATE, "Disable the automation before you change it.")
         return current
 
     def _changes(self, data: dict[str, Any], own_id: int | None) -> dict[str, Any]:
@@ -102,12 +105,12 @@ class Editor:
         )
         return automations.update(self._tx, self._scope, current.id, edit).automation
 
-    def _obstacles(self, automation: Automation) -> list[FieldError]:
+    def _preflight_errors(self, automation: Automation) -> list[FieldError]:
         ids = self._tx.keyring.ids
-        faults = []
+        errors = []
         for step, reason in preflight.of(self._tx, automation):
-            problem, code = _OBSTACLES[reason]
-            faults.append(
+            problem, code = _PREFLIGHT_MESSAGES[reason]
+            errors.append(
                 FieldError("blocks", f"Block '{ids.hex(Kind.STEP, step.id)}' {problem}", code)
             )
-        return faults
+        return errors

@@ -33,10 +33,10 @@ from sendara.automations.model.conditions import (
 from sendara.core.ids import Ids, Kind
 
 FilterType = Literal["event", "contact", "message"]
-# Given a block's id, the type of step that it must be and the filter's path: the step's key.
+# This takes a block's id, the step type that it must have and the filter's path, and returns a key.
 Resolve = Callable[[str, str, str], str]
 
-_MOST_FILTERS = 100
+_MAX_FILTERS = 100
 _EVENT_OPS = {name: name for name in ("eq", "gt", "gte", "lt", "lte", "contains", "exists", "in")}
 _EVENT_OPS |= {"startsWith": "starts_with", "endsWith": "ends_with"}
 _URL_OPS = {
@@ -71,14 +71,18 @@ class FilterGroup(_Operator):
 def read_group(
     reader: Reader, data: Any, path: str, kind: FilterType | Resolve
 ) -> AllOf | AnyOf | None:
-    """In a split, `kind` finds the blocks that filters name, and each filter has its own type."""
+    """Reads a group of filters as a condition, recording any errors.
+
+    `kind` is the type of all the filters. In a split, where each filter has its own type, it is a
+    function that finds named blocks.
+    """
     if reader.object(data, path) is None:
         return None
     group = reader.read(_Operator, data, path)
     if data.get("filters") in (None, []):
-        reader.fault(f"{path}.filters", "required", "needs at least one filter")
-    items = reader.items(data.get("filters"), f"{path}.filters", _MOST_FILTERS)
-    parts = [part for where, one in items if (part := _read_filter(reader, one, where, kind))]
+        reader.add_error(f"{path}.filters", "required", "needs at least one filter")
+    items = reader.items(data.get("filters"), f"{path}.filters", _MAX_FILTERS)
+    parts = [part for where, item in items if (part := _read_filter(reader, item, where, kind))]
     if group is None or not parts:
         return None
     return conditions.all_of(parts) if group.logical_operator == "and" else conditions.any_of(parts)
@@ -87,12 +91,15 @@ def read_group(
 def show_group(
     ids: Ids, group: Condition, blocks: Callable[[str], tuple[str, str]] | None = None
 ) -> dict[str, Any]:
-    """`blocks` is for a split: it gives a step's id and type."""
+    """Returns a condition as an Omnisend filter group.
+
+    For a split, `blocks` maps a step's key to its block id and its type.
+    """
     assert isinstance(group, AllOf | AnyOf)
     filters = [_show_filter(ids, part, blocks) for part in group.parts]
     return {
         "logicalOperator": "and" if isinstance(group, AllOf) else "or",
-        "filters": filters if blocks else [one | {"type": None} for one in filters],
+        "filters": filters if blocks else [shown | {"type": None} for shown in filters],
     }
 
 
@@ -105,9 +112,9 @@ def _read_filter(
     if given is None:
         return None
     if given.url_match and not given.operator.startswith("clicked"):
-        reader.fault(f"{path}.urlMatch", "not_allowed", "goes only with an operator for clicks")
+        reader.add_error(f"{path}.urlMatch", "not_allowed", "goes only with an operator for clicks")
     if given.type is None:
-        reader.fault(f"{path}.type", "required", "is required")
+        reader.add_error(f"{path}.type", "required", "is required")
         return None
     if given.type == "message" and callable(kind):
         return _message_test(reader, given, path, kind)
@@ -124,7 +131,7 @@ def _event_test(reader: Reader, given: Filter, path: str) -> Condition | None:
             code = "not_allowed"
         else:
             code = "required" if given.value is None else "type_mismatch"
-        reader.fault(f"{path}.value", code, f"{given.operator} needs {needed}")
+        reader.add_error(f"{path}.value", code, f"{given.operator} needs {needed}")
         return None
     return PropertyTest.model_validate({"property": given.field, "op": op, "value": given.value})
 
@@ -133,12 +140,12 @@ def _contact_test(reader: Reader, given: Filter, path: str) -> Condition | None:
     field, value = given.field, given.value
     if field not in CONTACT_OPS:
         return _unknown(reader, f"{path}.field", CONTACT_OPS)
-    known = len(reader.faults)
+    known = len(reader.errors)
     if given.operator not in CONTACT_OPS[field]:
         _unknown(reader, f"{path}.operator", CONTACT_OPS[field])
-    if fault := _value_fault(reader, field, value):
-        reader.fault(f"{path}.value", *fault)
-    if len(reader.faults) > known:
+    if error := _value_error(reader, field, value):
+        reader.add_error(f"{path}.value", *error)
+    if len(reader.errors) > known:
         return None
     if field == "segmentID":
         value = reader.ids.encode(Kind.LIST, segment_number(reader, value) or 0)
@@ -147,7 +154,7 @@ def _contact_test(reader: Reader, given: Filter, path: str) -> Condition | None:
     )
 
 
-def _value_fault(reader: Reader, field: str, value: Any) -> tuple[str, str] | None:
+def _value_error(reader: Reader, field: str, value: Any) -> tuple[str, str] | None:
     if not isinstance(value, str) or not value.strip():
         is_absent = value is None or isinstance(value, str)
         return "required" if is_absent else "type_mismatch", "must be a string that is not empty"
@@ -177,7 +184,7 @@ def _message_test(reader: Reader, given: Filter, path: str, resolve: Resolve) ->
         return _unknown(reader, f"{path}.operator", MESSAGE_OPS)
     (was, step_type), match, url = MESSAGE_OPS[given.operator], given.url_match, None
     if match and match.operator != "any" and not match.value:
-        reader.fault(
+        reader.add_error(
             f"{path}.urlMatch.value", "required", "is required, unless the operator is any"
         )
     elif match and was == "clicked":
@@ -190,7 +197,7 @@ def _message_test(reader: Reader, given: Filter, path: str, resolve: Resolve) ->
 
 
 def _unknown(reader: Reader, path: str, allowed: Any) -> Condition | None:
-    reader.fault(path, "invalid_value", f"must be one of {', '.join(allowed)}")
+    reader.add_error(path, "invalid_value", f"must be one of {', '.join(allowed)}")
     return None
 
 

@@ -49,7 +49,7 @@ class AutomationSettings(Shape):
 
 
 def read(reader: Reader, data: Any, own_id: int | None) -> dict[str, Any]:
-    """Returns the changes to the rules. Each setting that is given is replaced whole."""
+    """Reads `settings`, and returns the changes to the rules. A given setting is replaced whole."""
     given = {} if data is None else reader.object(data, "settings") or {}
     changes: dict[str, Any] = {}
     if "sendingThresholds" in given and (
@@ -90,22 +90,22 @@ def _overlap(reader: Reader, data: Any, path: str, own_id: int | None) -> Overla
     if given is None:
         return None
     _needs(reader, f"{path}.withinDays", given.within_days, given.mode, "recentlyIn")
-    numbers = [reader.ids.from_hex(Kind.AUTOMATION, one) or 0 for one in given.automation_ids]
+    numbers = [reader.ids.from_hex(Kind.AUTOMATION, hex_id) or 0 for hex_id in given.automation_ids]
     for position, number in enumerate(numbers):
         where = f"{path}.automationIDs[{position}]"
         if number == own_id:
-            reader.fault(where, "not_allowed", "is this automation itself")
+            reader.add_error(where, "not_allowed", "is this automation itself")
         elif records.find(reader.tx, AutomationScope(reader.caller, API), number) is None:
-            reader.fault(where, "not_found", "names no automation")
+            reader.add_error(where, "not_found", "names no automation")
     others = tuple(reader.ids.encode(Kind.AUTOMATION, number) for number in dict.fromkeys(numbers))
     return Overlap(flow_ids=others, within_days=given.within_days)
 
 
 def _needs(reader: Reader, path: str, value: object, mode: str, its_mode: str) -> None:
     if value is None and mode == its_mode:
-        reader.fault(path, "required", f"is required for {mode}")
+        reader.add_error(path, "required", f"is required for {mode}")
     elif value is not None and mode != its_mode:
-        reader.fault(path, "not_allowed", f"does not go with {mode}")
+        reader.add_error(path, "not_allowed", f"does not go with {mode}")
 
 
 def _show_frequency(rules: Rules) -> dict[str, Any] | None:
@@ -115,8 +115,10 @@ def _show_frequency(rules: Rules) -> dict[str, Any] | None:
 
 
 def _show_overlap(tx: Tx, account_id: int, overlap: Overlap) -> dict[str, Any] | None:
-    """Leaves out the automations that have been deleted since."""
-    found = filter(None, (records.referred_to(tx, account_id, one) for one in overlap.flow_ids))
-    ids = [tx.keyring.ids.hex(Kind.AUTOMATION, one.id) for one in found]
+    """Returns an overlap rule as Omnisend's overlap limiter, leaving out deleted automations."""
+    found = filter(
+        None, (records.referred_to(tx, account_id, flow_id) for flow_id in overlap.flow_ids)
+    )
+    ids = [tx.keyring.ids.hex(Kind.AUTOMATION, other.id) for other in found]
     mode = "recentlyIn" if overlap.within_days else "currentlyIn"
     return {"mode": mode, "automationIDs": ids, "withinDays": overlap.within_days} if ids else None

@@ -1,4 +1,4 @@
-"""Translates triggers and exit conditions to and from the engine's cues."""
+"""Translates Omnisend's triggers and exit conditions to and from the engine's triggers."""
 
 import re
 from typing import Annotated, Any
@@ -24,8 +24,8 @@ from sendara.automations.model.conditions import AllOf, AnyOf, Condition, Proper
 from sendara.automations.model.graph import Rules, Trigger
 from sendara.core.ids import Ids
 
-_THEIR_NAME_FOR_US = "omnisend"
-_MOST_EXITS = 50
+_BUILT_IN_ORIGIN = "omnisend"
+_MAX_EXITS = 50
 
 
 class EventName(Shape):
@@ -52,11 +52,11 @@ class WorkflowTrigger(Shape):
 
 
 def our_origin(origin: str) -> str:
-    return OURS if origin == _THEIR_NAME_FOR_US else origin
+    return OURS if origin == _BUILT_IN_ORIGIN else origin
 
 
 def read_trigger(reader: Reader, data: Any, *, is_new: bool) -> dict[str, Any]:
-    """Returns the changes to the rules. Each part that is given is replaced whole."""
+    """Reads `trigger`, and returns the changes to the rules. A given part is replaced whole."""
     given = reader.object(data, "trigger")
     changes: dict[str, Any] = {}
     if given is None:
@@ -78,10 +78,10 @@ def read_trigger(reader: Reader, data: Any, *, is_new: bool) -> dict[str, Any]:
 
 
 def read_exits(reader: Reader, data: Any) -> tuple[Trigger, ...]:
-    cues: list[Trigger] = []
-    for path, one in reader.items(data, "exitConditions", _MOST_EXITS):
-        given = reader.read(EventName, one, path)
-        group = one.get("filterGroup") if isinstance(one, dict) else None
+    exits: list[Trigger] = []
+    for path, item in reader.items(data, "exitConditions", _MAX_EXITS):
+        given = reader.read(EventName, item, path)
+        group = item.get("filterGroup") if isinstance(item, dict) else None
         test = (
             None
             if group is None
@@ -90,23 +90,23 @@ def read_exits(reader: Reader, data: Any) -> tuple[Trigger, ...]:
         if given and (violation := validation.check_exit(given.event)):
             reader.report(f"{path}.event", violation)
         elif given and given.event == ENTERED_SEGMENT:
-            cues += _segment_cues(reader, test, f"{path}.filterGroup")
+            exits += _segment_triggers(reader, test, f"{path}.filterGroup")
         elif given:
             origin = (
                 our_origin(given.origin) if given.origin and given.event != SUBSCRIBED else None
             )
-            cues.append(
+            exits.append(
                 Trigger(kind=SignalKind.EVENT, subject=given.event, origin=origin, filter=test)
             )
-    return tuple(cues)
+    return tuple(exits)
 
 
 def show_trigger(ids: Ids, rules: Rules) -> dict[str, Any]:
-    cue = rules.triggers[0]
-    parts = cue.filter.parts if isinstance(cue.filter, AllOf) else []
+    trigger = rules.triggers[0]
+    parts = trigger.filter.parts if isinstance(trigger.filter, AllOf) else []
     groups = rules.notes.get(BIRTHDAY) or [filters.show_group(ids, group) for group in parts]
     return {
-        "condition": _show_name(cue) | {"filterGroups": groups},
+        "condition": _show_name(trigger) | {"filterGroups": groups},
         "audienceFilterGroup": rules.audience and filters.show_group(ids, rules.audience),
         "inactivitySettings": rules.quiet_time and {"duration": Span.of(rules.quiet_time)},
     }
@@ -114,33 +114,39 @@ def show_trigger(ids: Ids, rules: Rules) -> dict[str, Any]:
 
 def show_exits(ids: Ids, rules: Rules) -> list[dict[str, Any]]:
     shown: list[dict[str, Any]] = []
-    for cue in rules.exits:
-        one = _show_name(cue) | {"filterGroup": cue.filter and filters.show_group(ids, cue.filter)}
-        if cue.kind is SignalKind.EVENT or shown[-1:] != [one]:  # each segment has its own cue
-            shown.append(one)
+    for trigger in rules.exits:
+        condition = _show_name(trigger) | {
+            "filterGroup": trigger.filter and filters.show_group(ids, trigger.filter)
+        }
+        if trigger.kind is SignalKind.EVENT or shown[-1:] != [
+            condition
+        ]:  # each segment has its own exit
+            shown.append(condition)
     return shown
 
 
 def _read_condition(reader: Reader, data: Any, path: str) -> dict[str, Any]:
-    given, known = reader.read(EventName, data, path), len(reader.faults)
+    given, known = reader.read(EventName, data, path), len(reader.errors)
     where = f"{path}.filterGroups"
     items = (
         reader.items(data.get("filterGroups"), where, MAX_GROUPS) if isinstance(data, dict) else []
     )
-    groups = [group for at, one in items if (group := filters.read_group(reader, one, at, "event"))]
-    if given is None or len(reader.faults) > known:
+    groups = [
+        group for at, item in items if (group := filters.read_group(reader, item, at, "event"))
+    ]
+    if given is None or len(reader.errors) > known:
         return {}
     test = conditions.all_of(list(groups)) if groups else None
     if given.event == BIRTHDAY:
-        cue = Trigger(kind=SignalKind.BIRTHDAY, offset_hours=_offset(reader, groups, where))
+        trigger = Trigger(kind=SignalKind.BIRTHDAY, offset_hours=_offset(reader, groups, where))
         shown = [filters.show_group(reader.ids, group) for group in groups]
-        return {"triggers": (cue,), "notes": {BIRTHDAY: shown}}
+        return {"triggers": (trigger,), "notes": {BIRTHDAY: shown}}
     if given.event == ENTERED_SEGMENT:
-        return {"triggers": tuple(_segment_cues(reader, test, where)), "notes": {}}
+        return {"triggers": tuple(_segment_triggers(reader, test, where)), "notes": {}}
     reader.report(where, validation.check_trigger_filter(given.event, has_filter=bool(groups)))
     origin = _origin(reader, given, f"{path}.origin")
-    cue = Trigger(kind=SignalKind.EVENT, subject=given.event, origin=origin, filter=test)
-    return {"triggers": (cue,), "notes": {}}
+    trigger = Trigger(kind=SignalKind.EVENT, subject=given.event, origin=origin, filter=test)
+    return {"triggers": (trigger,), "notes": {}}
 
 
 def _origin(reader: Reader, given: EventName, path: str) -> str | None:
@@ -157,35 +163,41 @@ def _offset(reader: Reader, groups: list[AllOf | AnyOf], path: str) -> int:
         case [PropertyTest(path="birthdate", op="eq", value=str(value))]:
             if re.fullmatch(r"[+-]?[0-9]{1,4}h", value) and abs(int(value[:-1])) <= 8760:
                 return int(value[:-1])
-            reader.fault(
+            reader.add_error(
                 f"{path}[0].filters[0].value", "invalid_format", 'must be hours, as "-72h"'
             )
         case _:
-            reader.fault(
+            reader.add_error(
                 path, "invalid_value", "a birthday takes one filter: birthdate eq some hours"
             )
     return 0
 
 
-def _segment_cues(reader: Reader, test: Condition | None, path: str) -> list[Trigger]:
+def _segment_triggers(reader: Reader, test: Condition | None, path: str) -> list[Trigger]:
     named = [
         value
-        for where, one in (conditions.tests_in(test) if test else ())
-        if isinstance(one, PropertyTest) and not where.endswith(".not")
-        if one.path == "segment_id" and one.op in ("eq", "in")
-        for value in (one.value if one.op == "in" else [one.value])
+        for where, part in (conditions.tests_in(test) if test else ())
+        if isinstance(part, PropertyTest) and not where.endswith(".not")
+        if part.path == "segment_id" and part.op in ("eq", "in")
+        for value in (part.value if part.op == "in" else [part.value])
     ]
     numbers = [filters.segment_number(reader, value) for value in named]
     if not named:
-        reader.fault(path, "required", "needs a filter on segment_id, with eq or in")
+        reader.add_error(path, "required", "needs a filter on segment_id, with eq or in")
     elif None in numbers:
-        reader.fault(path, "not_found", f"{str(named[numbers.index(None)])[:40]} names no segment")
+        reader.add_error(
+            path, "not_found", f"{str(named[numbers.index(None)])[:40]} names no segment"
+        )
     kind = SignalKind.SEGMENT_ENTERED
-    return [Trigger(kind=kind, subject=str(n), filter=test) for n in dict.fromkeys(numbers) if n]
+    return [
+        Trigger(kind=kind, subject=str(number), filter=test)
+        for number in dict.fromkeys(numbers)
+        if number
+    ]
 
 
-def _show_name(cue: Trigger) -> dict[str, Any]:
-    if cue.kind is SignalKind.SEGMENT_ENTERED:
-        return {"event": ENTERED_SEGMENT, "origin": _THEIR_NAME_FOR_US}
-    origin = _THEIR_NAME_FOR_US if cue.origin == OURS else cue.origin
-    return {"event": cue.subject or BIRTHDAY, "origin": origin}
+def _show_name(trigger: Trigger) -> dict[str, Any]:
+    if trigger.kind is SignalKind.SEGMENT_ENTERED:
+        return {"event": ENTERED_SEGMENT, "origin": _BUILT_IN_ORIGIN}
+    origin = _BUILT_IN_ORIGIN if trigger.origin == OURS else trigger.origin
+    return {"event": trigger.subject or BIRTHDAY, "origin": origin}
