@@ -1,4 +1,4 @@
-"""Makes, edits, starts, stops and deletes automations."""
+"""Creates, edits, starts, stops and deletes automations."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -21,8 +21,8 @@ from sendara.webhooks import calls
 CHANGED = "automations"
 DELETED = "deleted automations"
 
-_CANCELLED_AT_ONCE = 500
-_CHILDREN = ("watched_contacts", "held_contacts", "refusals", "quiet_timers")
+_CANCEL_BATCH_SIZE = 500
+_CHILD_TABLES = ("watched_contacts", "held_contacts", "refusals", "quiet_timers")
 _FATES = {
     WhenStepRemoved.GO_ON: Fate.GOES_ON,
     WhenStepRemoved.CANCEL: Fate.LEAVES,
@@ -41,7 +41,7 @@ class Overview:
 
 @dataclass(frozen=True, slots=True)
 class Edit:
-    """None keeps a part."""
+    """A change to an automation. A field that is None leaves that part as it is."""
 
     name: str | None = None
     # A function, so that a partial change applies to the rules as they are in the transaction.
@@ -75,7 +75,7 @@ def create(
 
 
 def copy(tx: Tx, scope: AutomationScope, automation_id: int, name: str) -> Overview:
-    """A draft with the same rules and steps, and no runs."""
+    """Creates a draft automation with the same rules and steps as the original, and no runs."""
     rules = records.get(tx, scope, automation_id).rules
     graph = Graph(rules=rules, steps=tuple(steps.of(tx, automation_id)))
     return create(tx, scope, name, graph, copy_of=automation_id)
@@ -102,15 +102,17 @@ def update(tx: Tx, scope: AutomationScope, automation_id: int, edit: Edit) -> Ov
 
 
 def rerouting_of(tx: Tx, automation: Automation, edit: Edit) -> Rerouting:
-    """Compares the stored steps with those of an edit that has steps."""
+    """Returns the comparison of an automation's stored steps with the steps after an edit."""
     known = steps.every(tx, automation.id)
-    old, removed = ([one.step for one in known if one.is_removed is gone] for gone in (False, True))
+    old, removed = (
+        [stored.step for stored in known if stored.is_removed is gone] for gone in (False, True)
+    )
     on_removal = edit.on_removal or _FATES[edit.rules_after(automation).when_step_removed]
     return Rerouting(old, removed, edit.steps or (), on_removal)
 
 
 def added_segments(automation: Automation, rules: Rules) -> set[str]:
-    """Returns the lists whose members these new rules would bring into a running automation."""
+    """Returns the ids of the segments that new rules add as triggers to a running automation."""
     return rules.segments - automation.rules.segments if automation.is_active else set()
 
 
@@ -123,7 +125,11 @@ def set_status(
     end_runs: bool = False,
     keep_timers: bool = True,
 ) -> Overview:
-    """`keep_timers` matters at a start too, as a trigger just before a pause sets a timer in it."""
+    """Starts or pauses an automation, and ends its runs if `end_runs` is set.
+
+    Without `keep_timers`, its quiet-time timers are cancelled. That matters at a start too, because
+    a trigger that came just before a pause sets its timer during the pause.
+    """
     current = records.get(tx, scope, automation_id)
     columns: dict[str, object] = {"status": status}
     if status is AutomationStatus.ACTIVE and not current.is_active:
@@ -145,15 +151,19 @@ def set_status(
 
 
 def check_channels(tx: Tx, automation: Automation) -> None:
+    """Raises an error if a live automation sends on a channel that is not set up."""
     used = {CHANNELS.get(step.action.type) for step in steps.of(tx, automation.id)}
     for channel in sorted(filter(None, used)):
         if not automation.test_mode and (setting := channels.missing_setting(tx, channel)):
-            message = f"It sends by {channel}, which is not set up: see the setting {setting}."
+            message = f"This automation sends by {channel}, which is not set up. Set {setting}."
             raise SendaraError(Code.INVALID_STATE, message)
 
 
 def delete(tx: Tx, scope: AutomationScope, automation_id: int) -> None:
-    """It stops at once; `sweep` cancels its queued mail and removes its runs afterwards."""
+    """Marks an automation as deleted, which stops it at once.
+
+    `sweep` later cancels its queued mail and removes its runs.
+    """
     automation = records.get(tx, scope, automation_id)
     tx.update("automations", automation_id, status="deleted")
     outbox.hold(tx, queued_mail.stream_ids(tx, automation.account_id, automation_id), held=True)
@@ -163,15 +173,16 @@ def delete(tx: Tx, scope: AutomationScope, automation_id: int) -> None:
 
 
 def sweep(tx: Tx) -> Instant | None:
+    """Removes one chunk of a deleted automation's mail and rows, and returns when to run again."""
     row = tx.one("SELECT id, account_id FROM automations WHERE status = 'deleted' LIMIT 1")
     if row is None:
         return None
     stream_ids = queued_mail.stream_ids(tx, row["account_id"], row["id"])
-    if outbox.cancel_some(tx, stream_ids, _CANCELLED_AT_ONCE):
+    if outbox.cancel_some(tx, stream_ids, _CANCEL_BATCH_SIZE):
         return tx.now
-    outbox.hold(tx, stream_ids, held=False)  # what was in flight may yet come back to the queue
+    outbox.hold(tx, stream_ids, held=False)  # mail in flight may yet come back to the queue
     if any(
-        chunked_writes.delete_some(tx, table, "automation_id", row["id"]) for table in _CHILDREN
+        chunked_writes.delete_some(tx, table, "automation_id", row["id"]) for table in _CHILD_TABLES
     ):
         return tx.now
     return chunked_writes.sweep(tx, "automations", "runs", "automation_id", row["id"])
@@ -186,7 +197,7 @@ def overviews(tx: Tx, scope: AutomationScope) -> list[Overview]:
 
 
 def hold_reason(tx: Tx, automation: Automation) -> str | None:
-    """Says why an automation that would be running is not: a restore holds them all."""
+    """Returns the reason if a restore is holding an automation that would otherwise run."""
     if not restores.holding(tx):
         return None
     is_finishing = automation.is_advancing and runs.any_live(tx, automation.id)

@@ -1,6 +1,7 @@
-"""Lets an automation that has just started take in those who triggered it earlier.
+"""Enrols, in an automation that has just started, the contacts who triggered it earlier.
 
-For an event, that is whoever had it within the first wait, which then counts from the event.
+With an event trigger, a contact is enrolled if the automation's first wait, counted from their
+event, is not over yet. They then wait only for the remainder.
 """
 
 from collections import defaultdict
@@ -21,7 +22,7 @@ from sendara.core.clock import DAY
 from sendara.core.errors import Code, SendaraError
 from sendara.db import Tx
 
-_CHUNK = 500
+_BATCH_SIZE = 500
 
 
 def activate(
@@ -32,12 +33,15 @@ def activate(
     include_existing: bool,
     keep_timers: bool = True,
 ) -> Overview:
-    """For one that is active already it does nothing."""
+    """Starts an automation, and enrols existing contacts if asked to.
+
+    An automation that is already active is left as it is.
+    """
     automation = records.get(tx, scope, automation_id)
     if automation.is_active:
         return automations.overview(tx, scope, automation_id)
     if include_existing and (problem := obstacle(tx, automation)):
-        raise SendaraError(Code.NO_BACKFILL, f"Existing contacts cannot be taken in: {problem}.")
+        raise SendaraError(Code.NO_BACKFILL, f"Existing contacts cannot be enrolled: {problem}.")
     started = automations.set_status(
         tx, scope, automation_id, AutomationStatus.ACTIVE, keep_timers=keep_timers
     )
@@ -50,7 +54,10 @@ def activate(
 
 
 def next_chunk(tx: Tx) -> bool:
-    """Takes in some earlier events, and says whether there was work. A pause only interrupts it."""
+    """Enrols one batch of contacts by their earlier events, and returns whether there was work.
+
+    A paused automation's backfill continues when it is started again.
+    """
     row = tx.one(
         """SELECT id, backfilled_to, backfills_events_to FROM automations
            WHERE backfilled_to IS NOT NULL AND status = 'active' LIMIT 1"""
@@ -61,24 +68,24 @@ def next_chunk(tx: Tx) -> bool:
     automation, ids = records.by_ids(tx, [automation_id])[automation_id], []
     if first := _first_wait(tx, automation):
         step, wait = first
-        ids = contacts.ids_after(tx, automation.account_id, after, _CHUNK)
+        ids = contacts.ids_after(tx, automation.account_id, after, _BATCH_SIZE)
         enrolment.catch_up(tx, ids)
-        _take_in(
-            tx, automation, step, wait, _latest_triggers(tx, automation, wait, ids, last_event)
-        )
-    tx.update("automations", automation.id, backfilled_to=ids[-1] if len(ids) == _CHUNK else None)
+        _enrol(tx, automation, step, wait, _latest_triggers(tx, automation, wait, ids, last_event))
+    tx.update(
+        "automations", automation.id, backfilled_to=ids[-1] if len(ids) == _BATCH_SIZE else None
+    )
     return True
 
 
 def obstacle(tx: Tx, automation: Automation) -> str | None:
-    """Why it cannot take them in."""
-    kinds = {cue.kind for cue in automation.rules.triggers}
-    subjects = {cue.subject for cue in automation.rules.triggers}
+    """Returns the reason why an automation cannot enrol existing contacts, or None if it can."""
+    kinds = {trigger.kind for trigger in automation.rules.triggers}
+    subjects = {trigger.subject for trigger in automation.rules.triggers}
     if kinds == {SignalKind.SEGMENT_ENTERED}:
-        return "for a segment that works only the first time" if automation.started_at else None
+        return "this works for a segment only at the first start" if automation.started_at else None
     if kinds != {SignalKind.EVENT} or contact_events.BACK_IN_STOCK in subjects:
-        return "its trigger has no past to look at"
-    return None if _first_wait(tx, automation) else "its first step does not wait for a duration"
+        return "past triggers of this kind are not recorded"
+    return None if _first_wait(tx, automation) else "the first step is not a timed wait"
 
 
 def _first_wait(tx: Tx, automation: Automation) -> tuple[StoredStep, Wait] | None:
@@ -92,21 +99,25 @@ def _first_wait(tx: Tx, automation: Automation) -> tuple[StoredStep, Wait] | Non
 def _latest_triggers(
     tx: Tx, automation: Automation, wait: Wait, contact_ids: list[int], last_event: int
 ) -> list[Stored]:
-    """Each contact's last one within the wait, unless an exit or a later trigger has followed."""
+    """Returns each contact's last triggering event that lies within the first wait.
+
+    A contact is left out if an exit event followed, or if a later trigger has started a run
+    already.
+    """
     rules, started_at = automation.rules, automation.started_at or tx.now
-    names = {cue.subject for cue in (*rules.triggers, *rules.exits)}
+    names = {trigger.subject for trigger in (*rules.triggers, *rules.exits)}
     longest = wait.fixed + wait.months * 31 * DAY
     events = contact_events.since(
         tx, automation.account_id, contact_ids, names, started_at - longest
     )
     as_signals = [_as_signal(automation, event) for event in events]
-    no_exit = enrolment.misfits(tx, automation.account_id, rules.exits, as_signals)
-    no_trigger = enrolment.misfits(tx, automation.account_id, rules.triggers, as_signals)
+    exit_refusals = enrolment.refusals_of(tx, automation.account_id, rules.exits, as_signals)
+    trigger_refusals = enrolment.refusals_of(tx, automation.account_id, rules.triggers, as_signals)
     latest: dict[int, Stored] = {}
-    for n, event in enumerate(events):
-        if not no_exit[n]:
+    for position, event in enumerate(events):
+        if not exit_refusals[position]:
             latest.pop(event.contact_id, None)
-        if not no_trigger[n]:
+        if not trigger_refusals[position]:
             latest[event.contact_id] = event
     pasts = runs.pasts(tx, automation.id, contact_ids)
     return [
@@ -131,10 +142,10 @@ def _as_signal(automation: Automation, event: Stored) -> Signal:
     )
 
 
-def _take_in(
+def _enrol(
     tx: Tx, automation: Automation, step: StoredStep, wait: Wait, events: list[Stored]
 ) -> None:
-    entrants = [Entrant(e.contact_id, data=e.properties) for e in events]
+    entrants = [Entrant(event.contact_id, data=event.properties) for event in events]
     waits = defaultdict(list)
     for event, result in zip(events, enrolment.enter(tx, automation, entrants), strict=True):
         if isinstance(result, int):

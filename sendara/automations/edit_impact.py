@@ -1,4 +1,4 @@
-"""Tells, before an edit is saved, what it would do to contacts. It only reads."""
+"""Works out, before an edit is saved, what it would do to contacts. Nothing is written."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from sendara.db import Tx
 
 
 class Group(NamedTuple):
-    """The runs on one step, and what becomes of them."""
+    """The runs that wait on one step, and what an edit would do to them."""
 
     step: Step  # as it was before the edit
     runs: int
@@ -42,13 +42,14 @@ def of(tx: Tx, automation: Automation, edit: Edit) -> Impact:
 
 
 def _groups(tx: Tx, automation: Automation, edit: Edit) -> list[Group]:
-    known = {one.step.key: one for one in steps.every(tx, automation.id)}
+    known = {stored.step.key: stored for stored in steps.every(tx, automation.id)}
     rerouting, groups = automations.rerouting_of(tx, automation, edit), []
     for key, route in rerouting.routes(edit.choices).items():
         if not (runs := _count_runs(tx, known[key].id)):
             continue
-        had = _count_done(tx, known[key].id, [known[one] for one in route.missed if one in known])
-        missed = {one: left for one in route.missed if (left := runs - had.get(one, 0))}
+        missed_known = [known[missed_key] for missed_key in route.missed if missed_key in known]
+        had = _count_done(tx, known[key].id, missed_known)
+        missed = {other: left for other in route.missed if (left := runs - had.get(other, 0))}
         stays_put = route.fate is Fate.STAYS or _goes_as_before(known[key], route)
         if missed or not stays_put:
             point = rerouting.catch_up_point(key) if route.fate is Fate.STAYS else None
@@ -57,7 +58,7 @@ def _groups(tx: Tx, automation: Automation, edit: Edit) -> list[Group]:
 
 
 def _goes_as_before(stored: StoredStep, route: Route) -> bool:
-    """Says whether an earlier edit removed the step, and this one leaves its runs alone."""
+    """Returns whether an earlier edit removed the step and this edit leaves its runs alone."""
     return stored.is_removed and route[:2] == (Fate.GOES_ON_WHEN_DUE, stored.step.next)
 
 
@@ -67,8 +68,8 @@ def _count_runs(tx: Tx, step_id: int) -> int:
 
 
 def _count_done(tx: Tx, step_id: int, others: Collection[StoredStep]) -> dict[str, int]:
-    """Counts, for each of the other steps, the runs on this one that have done it already."""
-    keys = {one.id: one.step.key for one in others}
+    """Counts, for each of the other steps, the runs on `step_id` that have already done it."""
+    keys = {other.id: other.step.key for other in others}
     if not keys:
         return {}
     rows = tx.all(

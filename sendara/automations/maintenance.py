@@ -1,4 +1,7 @@
-"""The long work of automations, a chunk at a time, in a loop beside the engine's."""
+"""The background loop that does automations' long jobs in chunks, beside the engine's loop.
+
+It moves the runs that edits displaced, enrols existing contacts, and scans segments and birthdays.
+"""
 
 from sendara.audience.events import signals
 from sendara.automations import backfill
@@ -11,14 +14,18 @@ from sendara.db import Tx
 
 
 def advance(tx: Tx) -> Instant | None:
-    """A loop's work."""
+    """Does one chunk of the pending background work, and returns when the loop is next due."""
     evicting = records.by_ids(tx, displaced_runs.waiting(tx)).values()
     for automation in evicting:
         displaced_runs.evict_some(tx, automation)
         listeners.sync(tx, automation)
     watching = list(records.by_ids(tx, polled_triggers.watching(tx)).values())
-    # Each pass ends with the first that has had work, so their chunks do not add up.
-    if evicting or backfill.next_chunk(tx) or any(_sweep(tx, one) for one in watching):
+    # A pass stops at the first job that had work, so that the jobs' chunks do not add up.
+    if (
+        evicting
+        or backfill.next_chunk(tx)
+        or any(_sweep(tx, automation) for automation in watching)
+    ):
         tx.wake(signals.PENDING)
         return tx.now
     return earliest(
@@ -33,7 +40,7 @@ def advance(tx: Tx) -> Instant | None:
 def _sweep(tx: Tx, automation: Automation) -> bool:
     for watch in polled_triggers.of(tx, automation.id):
         if (found := polled_triggers.sweep(tx, automation, watch)) is not None:
-            if watch.swept_to is None:  # new rules may need to hear of other changes
+            if watch.swept_to is None:  # new rules may depend on other kinds of change
                 listeners.sync(tx, automation)
             enrolment.catch_up(tx, {signal.contact_id for signal in found})
             enrolment.apply(tx, found)

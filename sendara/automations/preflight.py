@@ -1,4 +1,4 @@
-"""What would keep an automation's emails from going out."""
+"""Finds the email steps that cannot send yet, for lack of content or of a verified sender."""
 
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from sendara.db import Tx
 from sendara.domains import senders
 from sendara.sending.status import Reason
 
-# A note on an email step that was moved in without its content.
+# This key in an email step's notes means that the step was imported without its content.
 NEEDS_CONTENT = "needs_content"
 
 

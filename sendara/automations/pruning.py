@@ -1,4 +1,4 @@
-"""Prunes the logs of runs that have ended. A run's own row stays, for the rules on re-entry."""
+"""Prunes the logs of runs that have ended. Each run's row stays, for the re-entry rules."""
 
 from collections.abc import Sequence
 
@@ -8,7 +8,10 @@ from sendara.webhooks.pruning import prune_deliveries
 
 
 def prune_logs(tx: Tx, ids: Sequence[int], cutoff: Instant) -> list[int]:
-    """Returns the runs that are spared. In one that can go on, the log bars a step's repeat."""
+    """Deletes the logs of the runs that ended before the cutoff, and returns the other runs' ids.
+
+    A run that can still be retried keeps its log, which prevents a step from running twice.
+    """
     ended = tx.column(
         """SELECT id FROM runs r
            WHERE id IN :ids AND ended_at < :cutoff AND status != 'error' AND NOT EXISTS (
@@ -17,7 +20,7 @@ def prune_logs(tx: Tx, ids: Sequence[int], cutoff: Instant) -> list[int]:
         ids=ids,
         cutoff=cutoff,
     )
-    # Only the log says whose a call was, so erasure could not find one that outlived it.
+    # Only the log links a webhook call to its contact, so erasure would miss a call that was kept.
     sql = "SELECT call_id FROM run_log WHERE run_id IN :ids AND call_id IS NOT NULL"
     prune_deliveries(tx, tx.column(sql, ids=ended), cutoff)
     tx.run("DELETE FROM run_log WHERE run_id IN :ids", ids=ended)

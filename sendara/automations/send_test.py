@@ -15,7 +15,10 @@ from sendara.sending.single import send_requests, single_send
 def send(
     tx: Tx, caller: Caller, automation: Automation, step: Send, recipients: Sequence[str]
 ) -> None:
-    """If one of them cannot be mailed, none is."""
+    """Sends an email step as a test to each recipient.
+
+    If any of them is refused, no mail is sent.
+    """
     sender = step_contents.sender_of(tx, automation, step, test_mode=caller.test_mode)
     plain = step.model_copy(update={"subject_language": None})
     content = step_contents.of_email(automation.rules, plain, sender or "")
@@ -23,5 +26,5 @@ def send(
         language=Language.VERBATIM, **content.body.model_dump(include={"subject", "html", "text"})
     )
     headers = Headers(reply_to=content.headers.reply_to)
-    for recipient in {tx.keyring.hash_address(one): one for one in recipients}.values():
+    for recipient in {tx.keyring.hash_address(address): address for address in recipients}.values():
         single_send.send(tx, caller, send_requests.Send(recipient, body, sender, headers=headers))

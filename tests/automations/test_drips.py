@@ -1,3 +1,5 @@
+"""Tests the drips of /v1/automations."""
+
 import pytest
 
 from tests.support.clients.api import SENDER, addresses, picked
@@ -22,7 +24,7 @@ REQUEST = {
 
 
 async def activate(api, **fields):
-    """Returns the automation's path."""
+    """Creates and starts a drip, and returns its URL path."""
     path = f"/v1/automations/{(await api.create('/v1/automations', REQUEST | fields))['id']}"
     await api.post(f"{path}/activate")
     return path

@@ -1,4 +1,4 @@
-"""Editing an automation that has runs under way."""
+"""Tests editing an automation that has active runs."""
 
 import pytest
 

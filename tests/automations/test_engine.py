@@ -1,4 +1,4 @@
-"""What the engine can do beyond the /v1 API's policies, on graphs that are built directly."""
+"""Tests the engine's policies that the /v1 API does not use, on graphs that are built directly."""
 
 import pytest
 

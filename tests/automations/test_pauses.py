@@ -1,4 +1,4 @@
-"""What a pause does to the contacts who are in an automation's quiet time."""
+"""Tests what a pause does to the contacts who are in an automation's quiet time."""
 
 import json
 
@@ -13,7 +13,7 @@ ANN, BOB, CY = (f"{name}@example.com" for name in ("ann", "bob", "cy"))
 
 @pytest.fixture
 async def win_back(app):
-    """Three contacts ordered ten days ago, and it has just been paused."""
+    """Sets up a win-back automation that has just been paused, ten days after three orders."""
     flow = Flow(app, (await app.create("/v1/flows", json.loads(recipes.text("win-back"))))["id"])
     await app.post(f"{flow.path}/activate")
     for address in (ANN, BOB, CY):

@@ -1,4 +1,4 @@
-"""The ready-made flows, each run as it is shipped."""
+"""Tests the ready-made flows, by running each as it is shipped."""
 
 import json
 

@@ -1,4 +1,4 @@
-"""Whom a segment brings into an automation when it starts, is edited or is imported into."""
+"""Tests whom a segment enrols at an automation's start, after an edit and after an import."""
 
 import pytest
 

@@ -1,4 +1,4 @@
-"""The simulator, and that it tells the truth."""
+"""Tests the simulator, and that its journeys match those of real runs."""
 
 import random
 import re
@@ -11,7 +11,7 @@ from tests.support.clients.flows import Flow, email, on_tag, post_event, tag, wa
 from tests.support.clients.mail_reader import click, fetch
 
 
-def told(journey):
+def summary(journey):
     return [(entry["day"], entry["step"], entry["what"]) for entry in journey]
 
 
@@ -30,7 +30,7 @@ async def test_it_shows_the_dated_journey_and_leaves_no_trace(app, relay, receiv
     acts = [{"day": 2.01, "does": "event", "name": "paid"}, {"day": 1, "does": "open"}]
     journey = await flow.simulate(contact={"first_name": "Zoë"}, behaviour=acts)
 
-    assert told(journey) == [
+    assert summary(journey) == [
         (0, None, "entered"),
         (0, "hello", "sent"),
         (1, None, "contact"),
@@ -66,11 +66,11 @@ async def test_it_follows_the_flows_own_trigger_through_the_quiet_time_and_midni
         app, email(), triggers=[{"type": "event", "name": "cart"}], quiet_time={"hours": 12}
     )
     acts = [{"day": day, "does": "event", "name": "cart"} for day in (0, 0.25)]
-    assert (0.75, "s0", "sent") in told(await cart.simulate(enter=False, behaviour=acts))
+    assert (0.75, "s0", "sent") in summary(await cart.simulate(enter=False, behaviour=acts))
 
     party = await Flow.draft(app, email(), triggers=[{"type": "birthday", "offset_hours": 8}])
     plan = {"contact": {"attributes": {"birthdate": "1990-05-09"}}, "enter": False}
-    assert (3, "s0", "sent") in told(
+    assert (3, "s0", "sent") in summary(
         await party.simulate(behaviour=[{"day": 9, "does": "open"}], **plan)
     )
 
@@ -89,7 +89,7 @@ async def test_it_says_when_a_run_is_refused_blocked_or_endless(app):
 async def test_a_variant_can_be_picked(app, variant, step):
     split = {"type": "split", "percent": 50, "otherwise": "b"}
     flow = await Flow.draft(app, split, email(next=None), email(key="b"))
-    assert (0, step, "sent") in told(await flow.simulate(variants={"s0": variant}))
+    assert (0, step, "sent") in summary(await flow.simulate(variants={"s0": variant}))
 
 
 @pytest.mark.parametrize(
@@ -107,7 +107,10 @@ async def test_a_bad_plan_is_refused(app, plan, error):
 
 
 def random_steps(draw, move_to):
-    """Waits end on the hour or a quarter past, and acts come at half past, so none coincide."""
+    """Returns random steps whose waits never end at the same time as a contact's action.
+
+    Waits end on the hour or at a quarter past, and actions come at half past.
+    """
 
     def one(position, count):
         conditions = [

@@ -1,4 +1,4 @@
-"""Each type of step, through flows."""
+"""Tests each type of step, through the flows API."""
 
 import pytest
 
@@ -19,7 +19,7 @@ from tests.support.clients.mail_reader import click, fetch
 
 
 def branch(condition, **fields):
-    """With the two mails that it leads to."""
+    """Returns a branch step together with the two emails that it leads to."""
     return (
         {"type": "branch", "condition": condition, "otherwise": "no", **fields},
         email("Yes", next=None),

@@ -1,4 +1,4 @@
-"""Who enters an automation, and who does not."""
+"""Tests who enters an automation, and who is refused."""
 
 import pytest
 

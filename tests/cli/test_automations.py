@@ -192,7 +192,7 @@ async def test_moving_in_from_omnisend_says_what_could_not_come_along(program, s
     assert "no content yet" in (await shop.problem("POST", f"{ROOT}/{cart_id}/enable"))["detail"]
     await shop.enable({"id": thanks_id})
     assert (
-        "here already"
+        "already exists"
         in (await program.run("automations", "import", "--from", "omnisend", "o.json")).err
     )
 

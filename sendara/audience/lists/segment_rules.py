@@ -1,4 +1,4 @@
-"""The rule language of segments. `segments` compiles it."""
+"""Defines the rules that segments are written in. The module `segments` compiles them to SQL."""
 
 from datetime import date
 from typing import Annotated, Any, Literal, Self
@@ -53,7 +53,7 @@ class OnList(_Strict):
 
 
 class Activity(_Strict):
-    """Opens and clicks are people's only."""
+    """Tests whether a contact was sent, opened or clicked mail. Bots' activity does not count."""
 
     activity: Literal["sent", "opened", "clicked"]
     broadcast_id: str | None = None
@@ -86,24 +86,24 @@ class FieldTest(_Comparison):
         if self.field in TIME_FIELDS:
             fits = self.op in DATE_OPS + SPAN_OPS
         else:
-            is_text = self.op not in DATE_OPS and all(isinstance(one, str) for one in values)
+            is_text = self.op not in DATE_OPS and all(isinstance(item, str) for item in values)
             fits = is_text or self.op == "exists"
         if not fits:
             raise ValueError(f'"{self.op}" with this value does not apply to {self.field}')
         is_exact = self.field == "email_consent" and self.op in ("eq", "neq", "in")
-        if is_exact and not set(values) <= set(Consent):  # with "neq", a slip would match everyone
+        if is_exact and not set(values) <= set(Consent):  # with "neq", a typo would match everyone
             raise ValueError(f"email_consent is one of {', '.join(Consent)}")
         return self
 
 
 def _kind(value: Any) -> str:
     keys = value if isinstance(value, dict) else getattr(type(value), "model_fields", ())
-    marks = ("tag", "list_id", "activity", "attribute", "field")
-    return next((f"<{mark}>" for mark in marks if mark in keys), "<group>")
+    known_keys = ("tag", "list_id", "activity", "attribute", "field")
+    return next((f"<{key}>" for key in known_keys if key in keys), "<group>")
 
 
 class Rules(_Strict):
-    """A contact matches if every part that is given holds."""
+    """A group of segment rules. A contact matches if every part that is given holds."""
 
     tags: list[TagName] = []
     attributes: dict[str, Any] = {}
@@ -133,8 +133,8 @@ def refuse_value(op: str, expected: str | None) -> None:
 def expected_value(op: str, value: Any) -> str | None:
     """Describes the kind of value that the operator needs, or returns None if `value` is one."""
 
-    def is_plain(one: Any) -> bool:
-        return isinstance(one, str | int | float)
+    def is_plain(item: Any) -> bool:
+        return isinstance(item, str | int | float)
 
     if op == "exists":
         fits, needed = value is None, "no value"

@@ -1,15 +1,15 @@
-"""What an API can express, as data, in the terms of a flow's document.
+"""Describes, as data, which parts of a flow's document an API can express.
 
-The editor draws its forms from this, and `checks` refuses whatever goes beyond it.
+The editor builds its forms from these tables, and `checks` refuses whatever goes beyond them.
 """
 
 from typing import Any, Literal
 
 from sendara.automations.model.graph import MAX_STEPS, Part
 
-# Stands for the value in a preset.
+# This marks the place in a preset's condition where the user's value goes.
 BLANK = "$"
-# The name under which a wait's own amounts are offered.
+# A wait's amounts (days, hours and so on) are treated as one field with this name.
 DURATION = "duration"
 
 DAYS_AT_MOST = ("minutes", "hours", "days", "weeks")
@@ -18,7 +18,7 @@ BODIES = ("body_markdown", "body_html", "body_mjml")
 
 
 class Preset(Part, frozen=True):
-    """A question about the contact, with one blank."""
+    """A ready-made condition on the contact, with one value for the user to fill in."""
 
     words: str
     condition: dict[str, Any]
@@ -28,23 +28,25 @@ class Preset(Part, frozen=True):
 
 
 class ConditionSupport(Part, frozen=True):
-    """What a condition may ask."""
+    """The kinds of test, nesting and negation that an API allows in a condition."""
 
     messages: tuple[Literal["any", "previous", "step"], ...] = ()
     links: bool = False
     properties: bool = False
-    contact: bool = False  # by any segment rule
+    contact: bool = False  # whether any segment rule may be used
     presets: tuple[Preset, ...] = ()
-    depth: int = 0  # of groups in groups
+    depth: int = 0  # how deeply groups may be nested
     negates: tuple[str, ...] = ()  # "was", "contact", "group", and the operators of properties
 
 
 class Limit(Part, frozen=True):
+    """The values that an API allows in one field."""
+
     required: bool = False
     most: int | None = None  # characters or items, or for a duration milliseconds
     options: tuple[str, ...] = ()
     units: tuple[str, ...] = ()  # makes it a duration: a whole number of one of these
-    mixes_units: bool = False  # or any amounts of them
+    mixes_units: bool = False  # whether the duration may combine any amounts of those units
     asking: ConditionSupport | None = None  # makes it a condition
 
 
@@ -52,15 +54,17 @@ FREE, REQUIRED = Limit(), Limit(required=True)
 
 
 class Form(Part, frozen=True):
-    """One type of step or cue. A field that is not offered keeps the value that it has."""
+    """The editable fields of one type of step or trigger. Any other field keeps its value."""
 
     fields: dict[str, Limit] = {}
-    blank: dict[str, Any] = {}  # a new one
-    is_single: bool = False  # for a trigger
+    blank: dict[str, Any] = {}  # the initial values of a new step or trigger
+    is_single: bool = False  # whether an automation may have only one trigger of this type
 
 
 class Capabilities(Part, frozen=True):
-    owner: str  # as it stands in a sentence
+    """The steps, triggers, exits and settings that one API can express."""
+
+    owner: str  # the kind of automation as it reads in a sentence, such as "a drip"
     steps: dict[str, Form]
     triggers: dict[str, Form]
     exits: dict[str, Form] = {}
@@ -70,10 +74,11 @@ class Capabilities(Part, frozen=True):
     needs_trigger: bool = False
     mixes_triggers: bool = True
     mixes_waits: bool = False  # a duration and a time of day in one step
-    joining: tuple[str, ...] = ()  # the forks whose ways may meet again
-    jumps: bool = False  # a way may end, or lead anywhere, while its twin goes on
+    joining: tuple[str, ...] = ()  # the types of fork whose paths may meet again
+    jumps: bool = False  # a path may end, or lead anywhere, while the other path goes on
     names_others: bool = False  # a move or an overlap may name another API's automation
 
 
 def free(*names: str) -> dict[str, Limit]:
+    """Returns a table in which each of the named fields may have any value."""
     return dict.fromkeys(names, FREE)

@@ -1,6 +1,6 @@
-"""The base of the dialects, each of which holds one API's rules for the editor.
+"""The base class of the dialects, each of which holds one API's rules for the editor.
 
-One that overrides nothing takes the graph as it is.
+A dialect that overrides no method shows and stores the graph unchanged.
 """
 
 from collections.abc import Iterator, Sequence
@@ -17,7 +17,7 @@ from sendara.db import Tx
 
 @dataclass(frozen=True, slots=True)
 class EditContext:
-    """What a dialect may look at while it checks or stores an edit."""
+    """The data that a dialect may read while it checks or stores an edit."""
 
     tx: Tx
     automation: Automation
@@ -29,36 +29,38 @@ class EditContext:
 class Dialect:
     api: ClassVar[str]
     title: ClassVar[str]
-    address: ClassVar[str]  # of its API
+    address: ClassVar[str]  # the URL path of its API
     offer: ClassVar[Capabilities]
 
-    edits_live: ClassVar[bool] = True
-    takes_existing: ClassVar[bool] = False  # at the start, if asked to
-    ends_runs: ClassVar[bool] = False  # at a pause, if asked to
-    keeps_timers: ClassVar[bool] = True  # through a pause
-    starts_unready: ClassVar[bool] = True  # and its runs then wait for what is missing
-    hands_runs_on: ClassVar[bool] = False  # from a removed step, whatever its policy says
+    edits_live: ClassVar[bool] = True  # it can be edited while it is active
+    takes_existing: ClassVar[bool] = False  # a start can enrol existing contacts
+    ends_runs: ClassVar[bool] = False  # a pause can end the runs
+    keeps_timers: ClassVar[bool] = True  # quiet-time timers survive a pause
+    starts_unready: ClassVar[bool] = True  # it can start with emails that cannot be sent yet
+    continues_after_removal: ClassVar[bool] = (
+        False  # runs go on from a removed step, despite policy
+    )
 
     def shown(self, graph: Graph) -> Graph:
-        """For people: without what follows from the rest."""
+        """Returns the graph as the editor shows it, without its derived parts."""
         return graph
 
     def own_exits(self, triggers: Sequence[Trigger]) -> tuple[Trigger, ...]:
-        """Those that follow from its triggers."""
+        """Returns the exits that this kind of automation derives from its triggers."""
         return ()
 
     def faults(self, context: EditContext, edited: Graph) -> Iterator[FieldError]:
-        """Those that its offer cannot tell."""
+        """Yields the field errors of an edited graph that the capability table cannot express."""
         return iter(())
 
     def stored_action(self, context: EditContext, action: Action) -> Action:
-        """A new or changed one, in the one form in which the API would have stored it."""
+        """Returns a new or changed action in the form in which the API would have stored it."""
         return action
 
     def stored(self, context: EditContext, edited: Graph) -> Graph:
-        """Undoes `shown`, for a graph without faults."""
+        """Returns a valid edited graph with the derived parts that `shown` left out put back."""
         return edited
 
     def renamed(self, tx: Tx, automation_id: int, name: str, rules: Rules) -> Rules:
-        """For an automation that has got that name, or that id."""
+        """Returns the rules with any values that contain the automation's name or id updated."""
         return rules

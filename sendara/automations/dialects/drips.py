@@ -1,4 +1,4 @@
-"""The drips of /v1/automations: one trigger, and emails and waits in a row."""
+"""The dialect of /v1/automations. A drip has one trigger, then emails and waits in a row."""
 
 from collections.abc import Collection, Iterable, Sequence
 from difflib import SequenceMatcher
@@ -57,13 +57,13 @@ def to_rules(sender: str | None, trigger: Trigger) -> Rules:
 def in_a_row(
     actions: Sequence[Action], current: Sequence[Step] = (), used_keys: Collection[str] = ()
 ) -> list[Step]:
-    """Links the actions, and gives each the key of the current step that it continues.
+    """Links actions into a row of steps, reusing the key of each current step that one continues.
 
-    `used_keys` has every key that the drip has had. If it has no steps now, keys go by position,
-    so that runs are back in their places when a drip is emptied and filled again.
+    `used_keys` holds every key that the drip has ever had. If the drip has no steps now, keys go by
+    position, so that runs are back in their places when a drip is emptied and filled again.
     """
     kept = _matched_keys(actions, current)
-    unused = (key for n in count() if (key := str(n)) not in used_keys or not current)
+    unused = (key for number in count() if (key := str(number)) not in used_keys or not current)
     keys = [kept.get(position) or next(unused) for position in range(len(actions))]
     return [
         Step(key=key, action=action, next=after)
@@ -97,7 +97,7 @@ class Drips(Dialect):
         needs_trigger=True,
         mixes_triggers=False,
     )
-    hands_runs_on = True
+    continues_after_removal = True
 
     def shown(self, graph: Graph) -> Graph:
         return Graph(rules=graph.rules.model_copy(update={"exits": ()}), steps=graph.steps)
@@ -125,28 +125,35 @@ def _matched_keys(actions: Sequence[Action], current: Sequence[Step]) -> dict[in
     their order, with those of the same type between the same recognised emails.
     """
     old = [
-        duplicate_messages.digest_of(step.action) or f"old {n}" for n, step in enumerate(current)
+        duplicate_messages.digest_of(step.action) or f"old {index}"
+        for index, step in enumerate(current)
     ]
-    new = [duplicate_messages.digest_of(action) or f"new {n}" for n, action in enumerate(actions)]
+    new = [
+        duplicate_messages.digest_of(action) or f"new {index}"
+        for index, action in enumerate(actions)
+    ]
     blocks = SequenceMatcher(None, old, new, autojunk=False).get_matching_blocks()
-    pairs = {j + n: i + n for i, j, size in blocks for n in range(size)}
+    pairs = {j + index: i + index for i, j, size in blocks for index in range(size)}
 
     def pair(position: int, candidates: Iterable[int]) -> None:
-        free = [n for n in candidates if n not in pairs.values()]
+        free = [index for index in candidates if index not in pairs.values()]
         if free and position not in pairs:
             pairs[position] = free[0]
 
     for position, digest in enumerate(new):
-        pair(position, (n for n, one in enumerate(old) if one == digest))
+        pair(position, (index for index, old_digest in enumerate(old) if old_digest == digest))
     for (i, j, size), (next_i, next_j, _) in pairwise([(0, 0, 0), *blocks]):
         for position in range(j + size, next_j):
             kind = actions[position].type
-            pair(position, (n for n in range(i + size, next_i) if current[n].action.type == kind))
-    return {position: current[n].key for position, n in pairs.items()}
+            pair(
+                position,
+                (index for index in range(i + size, next_i) if current[index].action.type == kind),
+            )
+    return {position: current[index].key for position, index in pairs.items()}
 
 
 def _exits(triggers: Sequence[Trigger]) -> tuple[Trigger, ...]:
-    lists = (cue.subject for cue in triggers if cue.kind is SignalKind.LIST_JOINED)
+    lists = (trigger.subject for trigger in triggers if trigger.kind is SignalKind.LIST_JOINED)
     return (
         Trigger(kind=SignalKind.OPTED_OUT, subject=Channel.EMAIL),
         *(Trigger(kind=SignalKind.LIST_OPTED_OUT, subject=subject) for subject in lists),

@@ -1,4 +1,4 @@
-"""Flows, which have all that the engine can do."""
+"""The dialect of /v1/flows. A flow can use everything that the engine can do."""
 
 from typing import get_args
 
@@ -19,7 +19,7 @@ from sendara.automations.model.outline import FORKS
 
 API = "flows"
 
-_SPAN = Limit(units=("seconds", *ANY_UNIT), mixes_units=True)
+_ANY_DURATION = Limit(units=("seconds", *ANY_UNIT), mixes_units=True)
 _BEFORE_A_RUN = ConditionSupport(
     properties=True,
     contact=True,
@@ -30,7 +30,7 @@ _IN_A_RUN = _BEFORE_A_RUN.model_copy(
     update={"messages": ("any", "previous", "step"), "links": True}
 )
 _LIMITS = {
-    **dict.fromkeys(("after", "quiet_time", "min_gap"), _SPAN),
+    **dict.fromkeys(("after", "quiet_time", "min_gap"), _ANY_DURATION),
     **dict.fromkeys(("filter", "audience"), Limit(asking=_BEFORE_A_RUN)),
     "condition": Limit(asking=_IN_A_RUN),
 }
@@ -41,19 +41,19 @@ _BLANKS: dict[str, dict[str, object]] = {
 }
 
 
-def _all_of(model: type[Part], *but: str) -> dict[str, Limit]:
-    names = model.model_fields.keys() - {"type", "key", "next", "otherwise", *but}
+def _all_of(model: type[Part], *excluded: str) -> dict[str, Limit]:
+    names = model.model_fields.keys() - {"type", "key", "next", "otherwise", *excluded}
     return free(*sorted(names)) | {name: _LIMITS[name] for name in names & _LIMITS.keys()}
 
 
 def _step(name: str) -> Form:
-    fields = _all_of(document.STEPS[name]) | ({DURATION: _SPAN} if name == "wait" else {})
+    fields = _all_of(document.STEPS[name]) | ({DURATION: _ANY_DURATION} if name == "wait" else {})
     return Form(fields=fields, blank=_BLANKS.get(name, {}))
 
 
-def _cue(name: str) -> Form:
-    but = () if name in ("event", "segment_entered") else ("filter",)
-    return Form(fields=_all_of(document.CUES[name], *but), is_single=name == "birthday")
+def _trigger(name: str) -> Form:
+    excluded = () if name in ("event", "segment_entered") else ("filter",)
+    return Form(fields=_all_of(document.TRIGGERS[name], *excluded), is_single=name == "birthday")
 
 
 class Flows(Dialect):
@@ -63,8 +63,8 @@ class Flows(Dialect):
     offer = Capabilities(
         owner="a flow",
         steps={name: _step(name) for name in document.STEPS},
-        triggers={name: _cue(name) for name in document.CUES},
-        exits={name: _cue(name) for name in document.CUES if name not in document.NO_EXITS},
+        triggers={name: _trigger(name) for name in document.TRIGGERS},
+        exits={name: _trigger(name) for name in document.TRIGGERS if name not in document.NO_EXITS},
         settings=_all_of(document.Head),
         needs_step=True,
         mixes_waits=True,

@@ -1,4 +1,7 @@
-"""Omnisend's automations: nested lists of blocks, which are edited only while they are disabled."""
+"""The dialect of Omnisend's automations, which are nested lists of blocks.
+
+Such an automation can be edited only while it is disabled. Its rules are in `omnisend_validation`.
+"""
 
 from collections.abc import Iterator
 from typing import Any
@@ -47,7 +50,7 @@ from sendara.core.ids import Kind
 from sendara.db import Tx
 
 API = "omnisend"
-USUAL_RULES = Rules(
+DEFAULT_RULES = Rules(
     reentry=Reentry.ALWAYS,
     when_looping=WhenLooping.REFUSE,
     when_stopped=WhenStopped.CONTINUE,
@@ -62,7 +65,7 @@ _SEGMENT = Form(fields={"list_id": FREE})
 
 
 def utm_for(tx: Tx, automation_id: int, name: str, source: str) -> Utm:
-    """The usual campaign has the name and the id in it."""
+    """Returns an automation's default UTM tags, whose campaign contains its name and its id."""
     public_id = tx.keyring.ids.hex(Kind.AUTOMATION, automation_id)
     return Utm(source=source, campaign=f"automation: {name} ({public_id})")
 
@@ -138,9 +141,11 @@ class Omnisend(Dialect):
         rules = graph.rules
         plain = {
             "triggers": tuple(
-                omnisend_triggers.shown(cue, is_trigger=True) for cue in rules.triggers
+                omnisend_triggers.shown(trigger, is_trigger=True) for trigger in rules.triggers
             ),
-            "exits": tuple(omnisend_triggers.shown(cue, is_trigger=False) for cue in rules.exits),
+            "exits": tuple(
+                omnisend_triggers.shown(trigger, is_trigger=False) for trigger in rules.exits
+            ),
         }
         return Graph(rules=rules.model_copy(update=plain), steps=graph.steps)
 

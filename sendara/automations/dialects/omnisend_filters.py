@@ -1,4 +1,4 @@
-"""What Omnisend's filters can ask, and the conditions that they are."""
+"""The tests that Omnisend's filters can express, and their translation into conditions."""
 
 from typing import Any
 
@@ -30,7 +30,7 @@ CONTACT_OPS = {
 }
 _VERBS = {"eq": "is", "neq": "is not", "contains": "contains", "notContains": "does not contain"}
 _SUBJECTS = {"firstName": "First name", "lastName": "Last name", "postalCode": "Postal code"}
-_WORDS = {
+_LABELS = {
     "segmentID": {"eq": "Is on the list", "neq": "Is not on the list"},
     "tag": {"eq": "Has the tag", "neq": "Does not have the tag"},
     "dateAdded": {
@@ -43,7 +43,10 @@ _WORDS = {
 
 
 def rule(field: str, operator: str, value: str) -> dict[str, Any]:
-    """The segment rule, without the operator's negation. A list is named by our own id."""
+    """Returns the segment rule for an Omnisend contact filter, ignoring any negation in `operator`.
+
+    For a segment filter, `value` is Sendara's own id of the list.
+    """
     op = NEGATIONS.get(operator, operator)
     if field == "segmentID":
         return {"list_id": value}
@@ -63,7 +66,10 @@ def as_group(condition: Condition) -> Condition:
 
 
 def as_groups(condition: Condition) -> AllOf | None:
-    """A trigger's filter is groups that all have to hold. None if this cannot be put so."""
+    """Returns a condition as a list of groups that all have to hold, or None if it cannot be one.
+
+    An Omnisend trigger's filter must have this form.
+    """
     parts = condition.parts if isinstance(condition, AllOf | AnyOf) else []
     if not any(isinstance(part, AllOf | AnyOf) for part in parts):
         return conditions.all_of([as_group(condition)])
@@ -78,13 +84,15 @@ def _preset(field: str, operator: str) -> Preset:
     more: dict[str, Any] = dict(zip(("pattern", "needs"), forms.get(field, ()), strict=False))
     more["takes"] = {"segmentID": "list", "dateAdded": "date"}.get(field, "text")
     return Preset(
-        words=_WORDS[field][operator] if field in _WORDS else f"{subject} {_VERBS[operator]}",
+        words=_LABELS[field][operator] if field in _LABELS else f"{subject} {_VERBS[operator]}",
         condition={"not": test} if operator in NEGATIONS else test,
         **more,
     )
 
 
-_PRESETS = tuple(_preset(field, one) for field, some in CONTACT_OPS.items() for one in some)
+_PRESETS = tuple(
+    _preset(field, operator) for field, operators in CONTACT_OPS.items() for operator in operators
+)
 OF_AN_EVENT = ConditionSupport(properties=True, depth=1, negates=tuple(NEGATIONS.values()))
 OF_A_TRIGGER = OF_AN_EVENT.model_copy(update={"depth": 2})
 OF_THE_AUDIENCE = ConditionSupport(presets=_PRESETS, depth=1)

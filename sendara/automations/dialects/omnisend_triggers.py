@@ -1,4 +1,7 @@
-"""Omnisend's triggers and exits, which are all events with filters."""
+"""Converts Omnisend's triggers and exits between the editor's form and the stored form.
+
+To Omnisend, every trigger and exit is an event with filters.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -19,7 +22,10 @@ ENTERED_SEGMENT = "entered segment"
 
 
 def origins_for(tx: Tx, account_id: int, event: str, given: str | None) -> list[str | None]:
-    """Those that a trigger may mean. With several, it has to say which."""
+    """Returns the event origins that a trigger could mean.
+
+    If there are several, it must name one.
+    """
     if event in (BIRTHDAY, BACK_IN_STOCK, SUBSCRIBED):
         return [None]
     if given or event in (OPENED, CLICKED):
@@ -27,66 +33,87 @@ def origins_for(tx: Tx, account_id: int, event: str, given: str | None) -> list[
     return [*contact_events.origins_of(tx, account_id, event)] or ["api"]
 
 
-def shown(cue: Trigger, *, is_trigger: bool) -> Trigger:
-    """A segment's filter only names the segment, and a lone group needs none around it."""
-    test = None if cue.kind is SignalKind.SEGMENT_ENTERED else cue.filter
+def shown(trigger: Trigger, *, is_trigger: bool) -> Trigger:
+    """Returns a trigger or exit as the editor shows it, without redundant filter parts.
+
+    A segment's filter is dropped, as it only names the segment, and a trigger's single group is
+    unwrapped.
+    """
+    test = None if trigger.kind is SignalKind.SEGMENT_ENTERED else trigger.filter
     if is_trigger and isinstance(test, AllOf) and len(test.parts) == 1:
         test = test.parts[0]
-    return cue.model_copy(update={"filter": test})
+    return trigger.model_copy(update={"filter": test})
 
 
 def stored(context: EditContext, rules: Rules) -> dict[str, Any]:
-    """The changes to the rules."""
+    """Returns the rule fields (triggers, exits and notes) to store for the edited rules."""
     before = context.before.rules
     changes: dict[str, Any] = {"triggers": before.triggers, "exits": before.exits}
-    if rules.triggers != tuple(shown(cue, is_trigger=True) for cue in before.triggers):
+    if rules.triggers != tuple(shown(trigger, is_trigger=True) for trigger in before.triggers):
         triggers = tuple(
-            _trigger(context, cue, rules.triggers) for cue in _distinct(rules.triggers)
+            _trigger(context, trigger, rules.triggers) for trigger in _distinct(rules.triggers)
         )
         changes |= {"triggers": triggers, "notes": _notes(triggers[0])}
-    if rules.exits != tuple(shown(cue, is_trigger=False) for cue in before.exits):
+    if rules.exits != tuple(shown(trigger, is_trigger=False) for trigger in before.exits):
         changes["exits"] = _exits(context, _distinct(rules.exits))
     return changes
 
 
-def origins_of(context: EditContext, cue: Trigger) -> list[str | None]:
-    return origins_for(context.tx, context.automation.account_id, cue.subject, cue.origin)
+def origins_of(context: EditContext, trigger: Trigger) -> list[str | None]:
+    return origins_for(context.tx, context.automation.account_id, trigger.subject, trigger.origin)
 
 
-def _trigger(context: EditContext, cue: Trigger, every: Sequence[Trigger]) -> Trigger:
-    if cue.kind is SignalKind.SEGMENT_ENTERED:
-        return cue.model_copy(update={"filter": conditions.all_of([_naming(context, every)])})
-    if cue.kind is SignalKind.BIRTHDAY:
-        return cue
-    test = cue.filter and filters.as_groups(cue.filter)
-    return cue.model_copy(update={"origin": origins_of(context, cue)[0], "filter": test})
+def _trigger(context: EditContext, trigger: Trigger, every: Sequence[Trigger]) -> Trigger:
+    if trigger.kind is SignalKind.SEGMENT_ENTERED:
+        return trigger.model_copy(
+            update={"filter": conditions.all_of([_segment_filter(context, every)])}
+        )
+    if trigger.kind is SignalKind.BIRTHDAY:
+        return trigger
+    test = trigger.filter and filters.as_groups(trigger.filter)
+    return trigger.model_copy(update={"origin": origins_of(context, trigger)[0], "filter": test})
 
 
-def _exits(context: EditContext, cues: Sequence[Trigger]) -> tuple[Trigger, ...]:
-    """Those for segments may share a filter that says more, and keep it while they all stay."""
-    old = [cue for cue in context.before.rules.exits if cue.kind is SignalKind.SEGMENT_ENTERED]
-    if all(shown(cue, is_trigger=False) in cues for cue in old):
-        cues = [cue for cue in cues if cue not in [shown(one, is_trigger=False) for one in old]]
-        return (*old, *(_exit(context, cue) for cue in cues))
-    return tuple(_exit(context, cue) for cue in cues)
+def _exits(context: EditContext, triggers: Sequence[Trigger]) -> tuple[Trigger, ...]:
+    """Returns the exits to store.
+
+    Segment exits may share a filter that the editor does not show, and keep it unless one of them
+    was removed.
+    """
+    old = [
+        trigger
+        for trigger in context.before.rules.exits
+        if trigger.kind is SignalKind.SEGMENT_ENTERED
+    ]
+    if all(shown(trigger, is_trigger=False) in triggers for trigger in old):
+        triggers = [
+            trigger
+            for trigger in triggers
+            if trigger not in [shown(old_exit, is_trigger=False) for old_exit in old]
+        ]
+        return (*old, *(_exit(context, trigger) for trigger in triggers))
+    return tuple(_exit(context, trigger) for trigger in triggers)
 
 
-def _exit(context: EditContext, cue: Trigger) -> Trigger:
-    if cue.kind is SignalKind.SEGMENT_ENTERED:
-        return cue.model_copy(update={"filter": _naming(context, [cue])})
-    origin = None if cue.subject == SUBSCRIBED else cue.origin
-    test = cue.filter and filters.as_group(cue.filter)
-    return cue.model_copy(update={"origin": origin, "filter": test})
+def _exit(context: EditContext, trigger: Trigger) -> Trigger:
+    if trigger.kind is SignalKind.SEGMENT_ENTERED:
+        return trigger.model_copy(update={"filter": _segment_filter(context, [trigger])})
+    origin = None if trigger.subject == SUBSCRIBED else trigger.origin
+    test = trigger.filter and filters.as_group(trigger.filter)
+    return trigger.model_copy(update={"origin": origin, "filter": test})
 
 
-def _naming(context: EditContext, cues: Sequence[Trigger]) -> Condition:
-    ids = [context.tx.keyring.ids.hex(Kind.LIST, int(cue.subject)) for cue in _distinct(cues)]
+def _segment_filter(context: EditContext, triggers: Sequence[Trigger]) -> Condition:
+    ids = [
+        context.tx.keyring.ids.hex(Kind.LIST, int(trigger.subject))
+        for trigger in _distinct(triggers)
+    ]
     how = {"op": "in", "value": ids} if ids[1:] else {"op": "eq", "value": ids[0]}
     return conditions.all_of([PropertyTest.model_validate({"property": "segment_id", **how})])
 
 
 def _notes(trigger: Trigger) -> dict[str, Any]:
-    """A birthday's offset is shown as the filter that it was given as."""
+    """Returns the notes from which the API shows a birthday trigger's offset as a filter."""
     if trigger.kind is not SignalKind.BIRTHDAY:
         return {}
     hours = f"{trigger.offset_hours}h"
@@ -95,5 +122,7 @@ def _notes(trigger: Trigger) -> dict[str, Any]:
     return {BIRTHDAY: groups if trigger.offset_hours else []}
 
 
-def _distinct(cues: Sequence[Trigger]) -> list[Trigger]:
-    return [cue for position, cue in enumerate(cues) if cue not in cues[:position]]
+def _distinct(triggers: Sequence[Trigger]) -> list[Trigger]:
+    return [
+        trigger for position, trigger in enumerate(triggers) if trigger not in triggers[:position]
+    ]

@@ -1,4 +1,7 @@
-"""Sequences: a tree below an entry point, with a Yes and a No marker below each condition."""
+"""The dialect of the Sequences API, whose steps form a tree below an entry point.
+
+Below each condition are two marker steps, Yes and No, which do nothing.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -43,17 +46,19 @@ from sendara.formats.addresses import Channel
 
 API = "sequences"
 ENTRY = Step(key="entry", label="Entry Point", action=Pass())
-USUAL_RULES = Rules(admits_opted_out=False, reentry=Reentry.AFTER_END)
+DEFAULT_RULES = Rules(admits_opted_out=False, reentry=Reentry.AFTER_END)
 WHEN_UNMAILABLE = WhenUnmailable.SKIP_UNLESS_OPTED_OUT
-MOST_SECONDS = 31_536_000
+MAX_DELAY_SECONDS = 31_536_000
 
 SUBSCRIBER_FIELDS = (
     "id", "email", "first_name", "last_name", "ip_address", "is_active", "source", "subscribed_at",
     "unsubscribed_at", "last_email_sent_at", "created_at", "tags", "custom_data",
 )  # fmt: skip
-_SUBSCRIBER = ", ".join(f'"{one}": {{{{ subscriber.{one} | json }}}}' for one in SUBSCRIBER_FIELDS)
-# What a call sends unless it has a body of its own.
-USUAL_BODY = (
+_SUBSCRIBER = ", ".join(
+    f'"{field}": {{{{ subscriber.{field} | json }}}}' for field in SUBSCRIBER_FIELDS
+)
+# A webhook step sends this unless it has a body of its own.
+DEFAULT_BODY = (
     '{"sequence": {"id": {{ flow.number }}, "label": "{{ flow.name }}"}, '
     '"step": {"id": {{ step.number }}, "label": "{{ step.label }}"}, '
     f'"subscriber": {{{_SUBSCRIBER}}}}}'
@@ -68,12 +73,12 @@ _NAMES = {
     "deactivate": "deactivate_subscriber",
     "call": "make_http_request",
 }
-_DELAY = Limit(units=("seconds", *DAYS_AT_MOST), most=MOST_SECONDS * SECOND)
+_DELAY = Limit(units=("seconds", *DAYS_AT_MOST), most=MAX_DELAY_SECONDS * SECOND)
 _CONDITION = Limit(asking=ConditionSupport(messages=("any", "previous")))
 
 
 def exits_for(triggers: Sequence[Trigger]) -> tuple[Trigger, ...]:
-    tagged = (cue.subject for cue in triggers if cue.kind is SignalKind.TAG_ADDED)
+    tagged = (trigger.subject for trigger in triggers if trigger.kind is SignalKind.TAG_ADDED)
     return (
         Trigger(kind=SignalKind.OPTED_OUT, subject=Channel.EMAIL),
         Trigger(kind=SignalKind.DEACTIVATED),
@@ -88,20 +93,20 @@ def markers(key: str, yes: str | None, no: str | None) -> tuple[Step, Step]:
     )
 
 
-def needed_tracking(some: Sequence[Step]) -> set[str]:
-    """The flags that conditions depend on."""
-    tests = (step.action.condition for step in some if isinstance(step.action, Branch))
+def needed_tracking(steps: Sequence[Step]) -> set[str]:
+    """Returns the names of the tracking settings that the steps' conditions depend on."""
+    tests = (step.action.condition for step in steps if isinstance(step.action, Branch))
     flags = {"opened": "track_opens", "clicked": "track_clicks"}
     return {flags[test.was] for test in tests if isinstance(test, MessageTest)}
 
 
 def name_of(action: Action) -> str:
-    """A marker has none."""
+    """Returns the Sequences API's name for an action, or an empty text for a marker."""
     is_until = isinstance(action, Wait) and action.until is not None
     return "delay_until_time" if is_until else _NAMES.get(action.type, "")
 
 
-def usual_label(action: Action) -> str:
+def default_label(action: Action) -> str:
     return name_of(action).replace("_", " ").title().replace("Http", "HTTP")
 
 
@@ -145,9 +150,9 @@ class Sequences(Dialect):
             if isinstance(step.action, Branch):
                 yes, no = (known[marker].next for marker in step.onward)
                 changes |= {"next": yes, "otherwise": no}
-            if isinstance(step.action, WebhookStep) and step.action.body == USUAL_BODY:
+            if isinstance(step.action, WebhookStep) and step.action.body == DEFAULT_BODY:
                 changes["action"] = step.action.model_copy(update={"body": None})
-            if step.label == usual_label(step.action):
+            if step.label == default_label(step.action):
                 changes["label"] = ""
             return step.model_copy(update=changes)
 
@@ -159,7 +164,7 @@ class Sequences(Dialect):
 
     def faults(self, context: EditContext, edited: Graph) -> Iterator[FieldError]:
         forks = [step.key for step in edited.steps if isinstance(step.action, Branch)]
-        taken = {ENTRY.key, *(one.key for key in forks for one in markers(key, None, None))}
+        taken = {ENTRY.key, *(marker.key for key in forks for marker in markers(key, None, None))}
         if len(edited.steps) + len(taken) > MAX_STEPS:
             yield FieldError("steps", f"must be under {MAX_STEPS}, and a branch counts as three")
         for flag in needed_tracking(edited.steps):
@@ -167,7 +172,9 @@ class Sequences(Dialect):
                 yield FieldError(flag, "cannot be off while a branch depends on it")
         for position, step in enumerate(edited.steps):
             if step.key in taken:
-                yield FieldError(f"steps[{position}].key", "is that of a marker")
+                yield FieldError(
+                    f"steps[{position}].key", "is reserved for the entry point or a marker"
+                )
             headers = step.action.headers if isinstance(step.action, WebhookStep) else ()
             if len({header.name for header in headers}) < len(headers):
                 yield FieldError(
@@ -199,15 +206,17 @@ class Sequences(Dialect):
         first = edited.steps[0].key if edited.steps else None
         steps = [as_before(ENTRY.model_copy(update={"next": first}))]
         for step in edited.steps:
-            changes: dict[str, object] = {"label": step.label.strip() or usual_label(step.action)}
+            changes: dict[str, object] = {"label": step.label.strip() or default_label(step.action)}
             if isinstance(step.action, Branch):
                 yes, no = map(as_before, markers(step.key, step.next, step.otherwise))
                 steps += [yes, no]
                 changes |= {"next": yes.key, "otherwise": no.key}
             if isinstance(step.action, WebhookStep) and not step.action.body:
-                changes["action"] = step.action.model_copy(update={"body": USUAL_BODY})
+                changes["action"] = step.action.model_copy(update={"body": DEFAULT_BODY})
             steps.append(step.model_copy(update=changes))
-        triggers = sorted(edited.rules.triggers, key=lambda cue: cue.kind != SignalKind.TAG_ADDED)
+        triggers = sorted(
+            edited.rules.triggers, key=lambda trigger: trigger.kind != SignalKind.TAG_ADDED
+        )
         own = {"triggers": tuple(triggers), "exits": exits_for(triggers)}
         return Graph(
             rules=edited.rules.model_copy(update=own | dict.fromkeys(needed_tracking(steps), True)),

@@ -9,7 +9,7 @@ from sendara.core.errors import Code, SendaraError
 from sendara.db import Tx
 
 _COPY = " (copy)"
-_LONGEST_NAME = 250
+_MAX_NAME_LENGTH = 250
 
 
 def can_take_existing(tx: Tx, automation: Automation) -> bool:
@@ -20,7 +20,7 @@ def start(tx: Tx, caller: Caller, automation_id: int, *, include_existing: bool)
     automation = records.get(tx, AutomationScope(caller), automation_id)
     dialect = dialects.of(automation.api)
     if not (automation.is_active or dialect.starts_unready) and preflight.of(tx, automation):
-        raise SendaraError(Code.INVALID_STATE, "It cannot start until the marked emails are ready.")
+        raise SendaraError(Code.INVALID_STATE, "Fix the marked emails, then start the automation.")
     existing = include_existing and dialect.takes_existing
     return backfill.activate(
         tx,
@@ -32,7 +32,10 @@ def start(tx: Tx, caller: Caller, automation_id: int, *, include_existing: bool)
 
 
 def pause(tx: Tx, caller: Caller, automation_id: int, *, end_runs: bool) -> Automation:
-    """For one that is not active it does nothing."""
+    """Pauses an automation by its API's rules.
+
+    An automation that is not active is left as it is.
+    """
     scope, paused = AutomationScope(caller), AutomationStatus.PAUSED
     automation = records.get(tx, scope, automation_id)
     if not automation.is_active:
@@ -45,10 +48,10 @@ def pause(tx: Tx, caller: Caller, automation_id: int, *, end_runs: bool) -> Auto
 
 
 def duplicate(tx: Tx, caller: Caller, automation_id: int) -> Automation:
-    """The copy has the same owner, and is a test automation if the original is."""
+    """Creates a draft copy of an automation, which belongs to the same API as the original."""
     original = records.get(tx, AutomationScope(caller), automation_id)
     scope = AutomationScope(caller, original.api)
-    name = original.name[: _LONGEST_NAME - len(_COPY)] + _COPY
+    name = original.name[: _MAX_NAME_LENGTH - len(_COPY)] + _COPY
     made = automations.copy(tx, scope, original.id, name).automation
     rules = dialects.of(made.api).renamed(tx, made.id, name, made.rules)
     return automations.update(tx, scope, made.id, Edit(change_rules=lambda _: rules)).automation

@@ -1,4 +1,4 @@
-"""A sketch is an automation as the editor holds it: a flow's document, whichever API owns it."""
+"""Loads an automation as the editor holds it: as a flow's document, whichever API owns it."""
 
 from dataclasses import dataclass
 from hashlib import blake2b
@@ -19,7 +19,7 @@ from sendara.db import Tx
 
 @dataclass(frozen=True, slots=True)
 class EditorState:
-    automation: Automation  # its id is 0 if it is yet to be made
+    automation: Automation  # its id is 0 if it has not been saved yet
     dialect: Dialect
     stored: Graph
     shown: Graph
@@ -27,9 +27,11 @@ class EditorState:
 
     @property
     def version(self) -> str:
-        """Changes with its name, its rules and its steps, and not with a start or a pause."""
-        words = self.automation.name + self.stored.model_dump_json()
-        return blake2b(words.encode(), digest_size=12).hexdigest()
+        """Returns a hash of the automation's name, rules and steps, which a start or pause leaves
+        alone.
+        """
+        text = self.automation.name + self.stored.model_dump_json()
+        return blake2b(text.encode(), digest_size=12).hexdigest()
 
     @property
     def is_locked(self) -> bool:
@@ -37,9 +39,9 @@ class EditorState:
 
 
 def of(tx: Tx, caller: Caller, automation_id: int | None) -> EditorState:
-    """With no id, of an empty flow."""
+    """Loads an automation for the editor. Without an id, returns the state of a new, empty flow."""
     automation = (
-        _unmade(tx, caller)
+        _new_flow(tx, caller)
         if automation_id is None
         else records.get(tx, AutomationScope(caller), automation_id)
     )
@@ -50,7 +52,7 @@ def of(tx: Tx, caller: Caller, automation_id: int | None) -> EditorState:
     return EditorState(automation, dialect, stored, shown, document.to_file(flow))
 
 
-def _unmade(tx: Tx, caller: Caller) -> Automation:
+def _new_flow(tx: Tx, caller: Caller) -> Automation:
     return Automation(
         id=0,
         account_id=caller.account_id,

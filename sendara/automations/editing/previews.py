@@ -1,4 +1,4 @@
-"""An email step as a made-up contact would get it."""
+"""Renders an email step as a sample contact would receive it."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -16,7 +16,7 @@ from sendara.content.store.contents import Content
 from sendara.db import Tx
 from sendara.formats.addresses import Channel
 
-_PERSON = {
+_SAMPLE_CONTACT = {
     "first_name": "Ada",
     "last_name": "Lovelace",
     "name": "Ada Lovelace",
@@ -45,6 +45,10 @@ class Preview:
 def prepare(tx: Tx, automation: Automation, rules: Rules, email: Send) -> Preview:
     account = accounts.get(tx, automation.account_id)
     content = step_contents.of_email(rules, email, sender="")
-    named = {"contact": _PERSON, "subscriber": _PERSON, "account": variables.of_account(account)}
+    named = {
+        "contact": _SAMPLE_CONTACT,
+        "subscriber": _SAMPLE_CONTACT,
+        "account": variables.of_account(account),
+    }
     signed = content.model_copy(update={"postal_address": account.postal_address})
-    return Preview(email, signed, _PERSON | named)
+    return Preview(email, signed, _SAMPLE_CONTACT | named)

@@ -1,4 +1,4 @@
-"""Checks an edited sketch against what its owner can express, and stores it.
+"""Checks a document from the editor against what its API can express, and stores it.
 
 What an edit leaves alone stays exactly as it is stored, even if it would be refused as new.
 """
@@ -23,7 +23,7 @@ from sendara.automations.flows.document import Head, Key
 from sendara.automations.flows.reading import Reading
 from sendara.automations.live_edits.rerouting import Choices, Fate
 from sendara.automations.model import graph_checks, outline
-from sendara.automations.model.graph import MAX_CUES, MAX_STEPS, Graph, Move, Send, Step
+from sendara.automations.model.graph import MAX_STEPS, MAX_TRIGGERS, Graph, Move, Send, Step
 from sendara.automations.model.outline import Node
 from sendara.automations.preflight import NEEDS_CONTENT
 from sendara.automations.store import records
@@ -46,15 +46,15 @@ class _Linked(_Typed):
 
 
 class Edited(BaseModel, extra="allow"):
-    """As much of a document as it takes to draw it. `read` judges the rest."""
+    """The parts of an edited document that are needed to draw it. `read` validates the rest."""
 
-    triggers: Annotated[list[_Typed], Field(max_length=MAX_CUES)] = []
-    exits: Annotated[list[_Typed], Field(max_length=MAX_CUES)] = []
+    triggers: Annotated[list[_Typed], Field(max_length=MAX_TRIGGERS)] = []
+    exits: Annotated[list[_Typed], Field(max_length=MAX_TRIGGERS)] = []
     steps: Annotated[list[_Linked], Field(max_length=MAX_STEPS)] = []
 
     @property
     def nodes(self) -> list[Node]:
-        return [Node(one.key, one.type, one.next, one.otherwise) for one in self.steps]
+        return [Node(step.key, step.type, step.next, step.otherwise) for step in self.steps]
 
     def with_links(self, nodes: list[Node]) -> "Edited":
         known = {step.key: step for step in self.steps}
@@ -65,7 +65,7 @@ class Edited(BaseModel, extra="allow"):
 
 @dataclass(frozen=True, slots=True)
 class Revision:
-    """An edited document, and what was made of it."""
+    """An edited document, together with the graph and the field errors that were read from it."""
 
     edited: Edited
     reading: Reading
@@ -81,46 +81,51 @@ async def read(edited: Edited, ids: Ids, check_url: Callable[[str], str]) -> Rev
 
 
 class Review:
-    """A revision beside the sketch that it began as: its faults, and the graph to store."""
+    """Checks a revision against the stored automation, and builds the graph to save."""
 
-    def __init__(self, tx: Tx, sketch: EditorState, revision: Revision) -> None:
-        self._tx, self._sketch, self._reading = tx, sketch, revision.reading
-        self._offer = sketch.dialect.offer
+    def __init__(self, tx: Tx, state: EditorState, revision: Revision) -> None:
+        self._tx, self._state, self._reading = tx, state, revision.reading
+        self._capabilities = state.dialect.offer
         self._data = revision.edited.model_dump(exclude_none=True)
-        self._old = {step["key"]: step for step in sketch.document["steps"]}
+        self._old = {step["key"]: step for step in state.document["steps"]}
         self._untouched = set(self._untouched_parts())
         self.outline = outline.of(revision.edited.nodes)
-        self._context = EditContext(tx, sketch.automation, self.name, sketch.stored, self.outline)
+        self._context = EditContext(tx, state.automation, self.name, state.stored, self.outline)
         self.graph = Graph(
-            rules=self._reading.rules.model_copy(update={"notes": sketch.stored.rules.notes}),
+            rules=self._reading.rules.model_copy(update={"notes": state.stored.rules.notes}),
             steps=tuple(map(self._step, range(len(self._reading.steps)))),
         )
-        self.faults = list(dict.fromkeys(self._find_faults()))
+        self.faults = list(dict.fromkeys(self._find_errors()))
 
     @property
     def name(self) -> str:
         return self._reading.name
 
     def impact(self) -> Impact:
-        """Tells what saving would do to contacts. It is empty if the revision cannot be saved."""
-        sketch = self._sketch
-        if self.faults or sketch.is_locked or not sketch.automation.id:
+        """Returns what saving would do to contacts.
+
+        The result is empty if saving is not possible.
+        """
+        state = self._state
+        if self.faults or state.is_locked or not state.automation.id:
             return Impact([], 0)
-        return edit_impact.of(self._tx, sketch.automation, self._edit({}, include_existing=False))
+        return edit_impact.of(self._tx, state.automation, self._edit({}, include_existing=False))
 
     def save(self, caller: Caller, choices: Choices, *, include_existing: bool) -> int:
-        """Returns the automation's id."""
-        tx, sketch = self._tx, self._sketch
-        automation = sketch.automation
+        """Saves the revision, or raises its field errors, and returns the automation's id."""
+        tx, state = self._tx, self._state
+        automation = state.automation
         if self.faults:
             raise InvalidFieldsError(self.faults)
         scope, graph = AutomationScope(caller, automation.api), self._stored()
         if not automation.id:
             return automations.create(tx, scope, self.name, graph).automation.id
-        if (self.name, graph) == (automation.name, sketch.stored):
+        if (self.name, graph) == (automation.name, state.stored):
             return automation.id
-        if sketch.is_locked:
-            problem = f"It is running, and {self._offer.owner} has to be paused to be changed."
+        if state.is_locked:
+            problem = (
+                f"It is running, and {self._capabilities.owner} has to be paused to be changed."
+            )
             raise SendaraError(Code.INVALID_STATE, problem)
         edit = self._edit(choices, include_existing=include_existing)
         changed = automations.update(tx, scope, automation.id, edit).automation
@@ -130,35 +135,39 @@ class Review:
 
     @property
     def changes_nothing(self) -> bool:
-        sketch = self._sketch
-        is_sound = not self.faults and self.name == sketch.automation.name
-        return is_sound and self._stored() == sketch.stored
+        state = self._state
+        is_valid = not self.faults and self.name == state.automation.name
+        return is_valid and self._stored() == state.stored
 
     def _edit(self, choices: Choices, *, include_existing: bool) -> Edit:
-        dialect, graph = self._sketch.dialect, self._stored()
-        rules = dialect.renamed(self._tx, self._sketch.automation.id, self.name, graph.rules)
-        on_removal = Fate.GOES_ON if dialect.hands_runs_on else None
+        dialect, graph = self._state.dialect, self._stored()
+        rules = dialect.renamed(self._tx, self._state.automation.id, self.name, graph.rules)
+        on_removal = Fate.GOES_ON if dialect.continues_after_removal else None
         return Edit(self.name, lambda _: rules, graph.steps, on_removal, choices, include_existing)
 
     def _untouched_parts(self) -> Iterator[str]:
-        before = self._sketch.document
+        before = self._state.document
         for position, step in enumerate(self._data["steps"]):
             if _content(step) == _content(self._old.get(step["key"], {})):
                 yield f"steps[{position}]"
         for name in ("triggers", "exits"):
-            some = enumerate(self._data[name])
-            yield from (f"{name}[{position}]" for position, cue in some if cue in before[name])
+            items = enumerate(self._data[name])
+            yield from (
+                f"{name}[{position}]" for position, trigger in items if trigger in before[name]
+            )
         yield from (name for name in Head.model_fields if self._data.get(name) == before.get(name))
 
     def _step(self, position: int) -> Step:
         step = self._reading.steps[position]
-        old = graph_checks.by_key(self._sketch.shown.steps).get(step.key)
+        old = graph_checks.by_key(self._state.shown.steps).get(step.key)
         if old and f"steps[{position}]" in self._untouched:
             return old.model_copy(update={"next": step.next, "otherwise": step.otherwise})
-        return _inheriting(step, old) if old and old.action.type == step.action.type else step
+        return (
+            _with_hidden_parts(step, old) if old and old.action.type == step.action.type else step
+        )
 
     def _stored(self) -> Graph:
-        dialect, context = self._sketch.dialect, self._context
+        dialect, context = self._state.dialect, self._context
         steps = [
             step
             if f"steps[{position}]" in self._untouched
@@ -167,49 +176,59 @@ class Review:
         ]
         return dialect.stored(context, Graph(rules=self.graph.rules, steps=tuple(steps)))
 
-    def _find_faults(self) -> Iterator[FieldError]:
-        offer, steps, untouched = self._offer, self.graph.steps, self._untouched
-        unread = {part_of(fault) for fault in self._reading.faults if fault.kind}
-        for fault in self._reading.faults:
-            is_stored = fault.path.startswith("steps[") and part_of(fault) in untouched
-            if not is_stored and (fault.path != "steps" or offer.needs_step):
-                yield fault
-        found = saving.reference_faults(
+    def _find_errors(self) -> Iterator[FieldError]:
+        capabilities, steps, untouched = self._capabilities, self.graph.steps, self._untouched
+        unread = {part_of(error) for error in self._reading.faults if error.kind}
+        for error in self._reading.faults:
+            is_stored = error.path.startswith("steps[") and part_of(error) in untouched
+            if not is_stored and (error.path != "steps" or capabilities.needs_step):
+                yield error
+        found = saving.reference_errors(
             self._tx, self._context.automation.account_id, self._reading
         )
-        found += [*self._strangers(), *self._beyond_the_offer(unread)]
-        yield from (fault for fault in found if part_of(fault) not in untouched)
+        found += [*self._foreign_references(), *self._unsupported_parts(unread)]
+        yield from (error for error in found if part_of(error) not in untouched)
         yield from graph_checks.faults(steps)
-        yield from checks.of_triggers(offer, [cue["type"] for cue in self._data["triggers"]])
+        yield from checks.of_triggers(
+            capabilities, [trigger["type"] for trigger in self._data["triggers"]]
+        )
         paths = {step.key: f"steps[{position}]" for position, step in enumerate(steps)}
-        yield from checks.of_ways(offer, self.outline, paths)
-        if len(steps) > offer.most_steps:
-            yield FieldError("steps", f"{offer.owner} has at most {offer.most_steps} steps")
-        # With a cue missing, the others' positions would be wrong.
+        yield from checks.of_paths(capabilities, self.outline, paths)
+        if len(steps) > capabilities.most_steps:
+            yield FieldError(
+                "steps", f"{capabilities.owner} has at most {capabilities.most_steps} steps"
+            )
+        # If a trigger or exit could not be read, the others' positions would be wrong.
         if not any(part.startswith(("triggers", "exits")) for part in unread):
-            yield from self._sketch.dialect.faults(self._context, self.graph)
+            yield from self._state.dialect.faults(self._context, self.graph)
 
-    def _beyond_the_offer(self, unread: set[str]) -> Iterator[FieldError]:
-        offer, before = self._offer, self._sketch.document
+    def _unsupported_parts(self, unread: set[str]) -> Iterator[FieldError]:
+        capabilities, before = self._capabilities, self._state.document
         head = {name: value for name, value in self._data.items() if name not in unread}
-        found = checks.of_part(offer, Form(fields=offer.settings), Head, head, before, "")
-        yield from (fault for fault in found if fault.path not in unread)
+        found = checks.of_part(
+            capabilities, Form(fields=capabilities.settings), Head, head, before, ""
+        )
+        yield from (error for error in found if error.path not in unread)
         for name in ("triggers", "exits", "steps"):
-            forms: dict[str, Form] = getattr(offer, name)
-            models: dict[str, Any] = document.STEPS if name == "steps" else document.CUES
+            forms: dict[str, Form] = getattr(capabilities, name)
+            models: dict[str, Any] = document.STEPS if name == "steps" else document.TRIGGERS
             for position, given in enumerate(self._data[name]):
                 path, kind = f"{name}[{position}]", given["type"]
                 old = self._old.get(given.get("key")) if name == "steps" else None
                 if kind not in forms:
-                    yield FieldError(path, f"{offer.owner} has no {name} of the type “{kind[:40]}”")
+                    yield FieldError(
+                        path, f"{capabilities.owner} has no {name} of the type “{kind[:40]}”"
+                    )
                 elif path not in unread:
                     old = old if old and old["type"] == kind else None
-                    yield from checks.of_part(offer, forms[kind], models[kind], given, old, path)
+                    yield from checks.of_part(
+                        capabilities, forms[kind], models[kind], given, old, path
+                    )
 
-    def _strangers(self) -> Iterator[FieldError]:
-        """Automations that it names, and that its API could not."""
+    def _foreign_references(self) -> Iterator[FieldError]:
+        """Yields an error for each named automation that this automation's API could not name."""
         own, overlap = self._context.automation, self.graph.rules.overlap
-        named = [("overlap", one) for one in (overlap.flow_ids if overlap else ())]
+        named = [("overlap", flow_id) for flow_id in (overlap.flow_ids if overlap else ())]
         named += [
             (f"steps[{position}].flow_id", step.action.flow_id or "")
             for position, step in enumerate(self.graph.steps)
@@ -217,18 +236,21 @@ class Review:
         ]
         for path, flow_id in named:
             other = records.referred_to(self._tx, own.account_id, flow_id)
-            if other and not may_name(self._sketch, other):
-                yield FieldError(path, f"must be another one that is {self._offer.owner} too")
+            if other and not may_name(self._state, other):
+                yield FieldError(
+                    path, f"must be another one that is {self._capabilities.owner} too"
+                )
 
 
-def may_name(sketch: EditorState, other: records.Automation) -> bool:
-    own = sketch.automation
-    return sketch.dialect.offer.names_others or (other.api == own.api and other.id != own.id)
+def may_name(state: EditorState, other: records.Automation) -> bool:
+    """Returns whether the edited automation may name `other` in a move step or overlap rule."""
+    own = state.automation
+    return state.dialect.offer.names_others or (other.api == own.api and other.id != own.id)
 
 
-def part_of(fault: FieldError) -> str:
-    """The step, cue or setting that it is about, as `steps[2]` or `name`."""
-    found = _PART.match(fault.path)
+def part_of(error: FieldError) -> str:
+    """Returns the step, trigger or setting that a field error is about, as `steps[2]` or `name`."""
+    found = _PART.match(error.path)
     part = found[0] if found else ""
     return part if part.startswith(("steps", "triggers", "exits")) else part.partition("[")[0]
 
@@ -241,8 +263,8 @@ def _content(step: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in step.items() if name not in ("next", "otherwise")}
 
 
-def _inheriting(step: Step, old: Step) -> Step:
-    """With what the old one has and a document cannot say."""
+def _with_hidden_parts(step: Step, old: Step) -> Step:
+    """Returns an edited step with the old step's data that a flow's document cannot hold."""
     action, notes = step.action, old.notes
     if isinstance(action, Send) and isinstance(old.action, Send):
         body, was = action.body, old.action.body

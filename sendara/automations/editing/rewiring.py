@@ -1,4 +1,4 @@
-"""Adds, moves and removes steps. It changes only their links, and stores nothing."""
+"""Adds, moves and removes steps in the editor, by changing their links. Nothing is stored."""
 
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
@@ -8,19 +8,22 @@ from sendara.automations.model.outline import FORKS, START, Edge, Gap, Link, Nod
 from sendara.core.errors import invalid
 
 # Marks where a step is going while it is taken out of its old place. No step has this key.
-_SPOT = " "
+_PLACEHOLDER = " "
 
 
-class _Block(NamedTuple):
-    """What moves with a step."""
+class _MovedSteps(NamedTuple):
+    """A step together with the steps that move with it."""
 
     keys: set[str]
-    exits: tuple[Edge, ...]  # these lead to what follows it
-    loose_ends: tuple[Edge, ...] = ()  # and these, past the rest of its row
+    exits: tuple[Edge, ...]  # the links to what follows the moved steps
+    loose_ends: tuple[Edge, ...] = ()  # the links that lead past the rest of their row
 
 
 class Wiring:
-    """For one change. `joining` has the types of fork whose ways may meet again."""
+    """Applies one change to the links between steps.
+
+    `joining` lists the types of fork whose paths may meet again.
+    """
 
     def __init__(self, nodes: Sequence[Node], joining: Collection[str]) -> None:
         self._outline = outline.of(nodes)
@@ -30,62 +33,77 @@ class Wiring:
         self._links[START] = nodes[0].key if nodes else None
 
     def open_gaps(self, moving: str | None = None) -> dict[str, Gap]:
-        """By name: where a new step can go, or that one."""
-        gaps = [g for g in self._outline.gaps() if g.edges and g.closes in (None, *self._joining)]
+        """Returns, by name, the gaps where a new step can go, or the step whose key is `moving`."""
+        gaps = [
+            gap
+            for gap in self._outline.gaps()
+            if gap.edges and gap.closes in (None, *self._joining)
+        ]
         if moving is not None:
-            own, keys = self._place(moving)[0].gap, self._block(moving).keys
-            gaps = [gap for gap in gaps if gap != own and any(k not in keys for k, _ in gap.edges)]
+            own, keys = self._place(moving)[0].gap, self._moved_with(moving).keys
+            gaps = [
+                gap for gap in gaps if gap != own and any(key not in keys for key, _ in gap.edges)
+            ]
         return {gap.name: gap for gap in gaps}
 
     def add(self, key: str, step_type: str, where: str) -> list[Node]:
-        """What follows comes under a branch's Yes, and after both ways of a split."""
+        """Inserts a step in the named gap, and returns all the steps with their new links.
+
+        What followed the gap goes on a new branch's Yes path, or after both paths of a new split.
+        """
         gap = self._gap(where)
         if key in self._types:
-            raise invalid("key", "is that of another step")
+            raise invalid("key", "is used by another step")
         self._put(key, step_type, gap)
         if step_type == "split" and step_type in self._joining:
             self._links[key, "otherwise"] = gap.target
         return self._nodes()
 
     def remove(self, key: str, keeps: Link | None) -> list[Node]:
-        """Of a fork's ways only the one that it `keeps` stays."""
+        """Removes a step, and returns the remaining steps.
+
+        Of a fork's paths, only `keeps` stays.
+        """
         place, below = self._place(key)
-        heir = below.target if place.ways and not keeps else self._target(key, keeps or "next")
-        self._redirect(key, heir)
+        successor = below.target if place.ways and not keeps else self._target(key, keeps or "next")
+        self._redirect(key, successor)
         return self._nodes()
 
     def move(self, key: str, where: str) -> list[Node]:
-        block = self._block(key)
-        self._put(_SPOT, FORKS[0], self._gap(where, key))
-        heir = self._links[block.exits[0]] if block.exits else self._place(key)[1].target
-        self._redirect(key, heir)
-        self._lead(block.exits, self._links[_SPOT, "next"])
-        self._lead(block.loose_ends, self._links[_SPOT, "otherwise"])
-        self._redirect(_SPOT, key)
-        return self._all_but(_SPOT)
+        moved = self._moved_with(key)
+        self._put(_PLACEHOLDER, FORKS[0], self._gap(where, key))
+        successor = self._links[moved.exits[0]] if moved.exits else self._place(key)[1].target
+        self._redirect(key, successor)
+        self._lead(moved.exits, self._links[_PLACEHOLDER, "next"])
+        self._lead(moved.loose_ends, self._links[_PLACEHOLDER, "otherwise"])
+        self._redirect(_PLACEHOLDER, key)
+        return self._all_but(_PLACEHOLDER)
 
     def lead(self, key: str, link: Link, target: str | None) -> list[Node]:
-        """Has one way out of a step lead to another step, or to the end."""
+        """Points a step's link at another step, or at the end, and returns all the steps."""
         self._target(key, link)  # these two refuse what does not exist
         if target:
             self._place(target)
         self._links[key, link] = target
         return self._all_but()
 
-    def _block(self, key: str) -> _Block:
-        """A branch whose ways stay apart moves as it was added: with its No, and not its Yes."""
+    def _moved_with(self, key: str) -> _MovedSteps:
+        """Returns the steps that move when the given step moves.
+
+        A branch whose paths do not join takes its No path along, and leaves its Yes path behind.
+        """
         place, below = self._place(key)
         if not place.ways:
-            return _Block({key}, ((key, "next"),))
+            return _MovedSteps({key}, ((key, "next"),))
         if self._types[key] == "split" or below.target != place.gap.meeting:
-            inside = {node.key for way in place.ways for node in way.nodes()}
-            return _Block({key, *inside}, below.edges)
+            inside = {node.key for path in place.ways for node in path.nodes()}
+            return _MovedSteps({key, *inside}, below.edges)
         no = place.ways[1]
         ends = no.end.edges if no.end.flows_on else ()
-        return _Block({key, *(node.key for node in no.nodes())}, ((key, "next"),), ends)
+        return _MovedSteps({key, *(node.key for node in no.nodes())}, ((key, "next"),), ends)
 
     def _place(self, key: str) -> tuple[Place, Gap]:
-        """With the gap below it."""
+        """Returns a step's place in the outline, and the gap below it."""
         for row, _ in self._outline.rows():
             below = [*(place.gap for place in row.places), row.end][1:]
             for place, gap in zip(row.places, below, strict=True):
@@ -96,12 +114,12 @@ class Wiring:
     def _gap(self, name: str, moving: str | None = None) -> Gap:
         gap = self.open_gaps(moving).get(name)
         if gap is None:
-            raise invalid("gap", "is no place for this step")
+            raise invalid("gap", "is not a place where this step can go")
         return gap
 
     def _target(self, key: str, link: Link) -> str | None:
         if (key, link) not in self._links:
-            raise invalid("key", "names no step with such a way")
+            raise invalid("key", "names no step with such a path")
         return self._links[key, link]
 
     def _put(self, key: str, step_type: str, gap: Gap) -> None:
@@ -118,16 +136,16 @@ class Wiring:
     def _all_but(self, *gone: str) -> list[Node]:
         nodes = self._nodes()
         if {node.key for node in nodes} != self._types.keys() - gone:
-            raise invalid("steps", "cannot be left with no way that leads to them")
+            raise invalid("steps", "cannot be left with no path that leads to them")
         return nodes
 
     def _nodes(self) -> list[Node]:
-        """Those that can still be reached, as they are read."""
+        """Returns the steps that can still be reached, in reading order."""
         found: dict[str, Node] = {}
-        ahead = [self._links[START]]
-        while ahead:
-            if (key := ahead.pop()) and key not in found:
+        pending = [self._links[START]]
+        while pending:
+            if (key := pending.pop()) and key not in found:
                 links = self._links[key, "next"], self._links.get((key, "otherwise"))
                 found[key] = Node(key, self._types[key], *links)
-                ahead += links
+                pending += links
         return list(outline.of(list(found.values())).nodes())

@@ -1,1 +1,4 @@
-"""Evaluates the conditions of branches, filters and audiences. Start with `evaluator`."""
+"""Evaluates the conditions of branches, trigger filters and audiences.
+
+Start with `evaluator`. `references` checks that the things which an automation names exist.
+"""

@@ -1,4 +1,4 @@
-"""Answers a condition for a batch of contacts or runs, and says why."""
+"""Evaluates a condition for a batch of contacts or runs, and explains each result."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -24,7 +24,7 @@ from sendara.content import link_rewriting
 from sendara.content.store import contents
 from sendara.db import Tx, to_json
 
-_LONGEST_EXPLANATION = 500
+_MAX_EXPLANATION_LENGTH = 500
 _RUNS_MESSAGES = """
     FROM run_log l JOIN runs r ON r.id = l.run_id JOIN steps s ON s.id = l.step_id
     JOIN messages m ON m.id = l.message_id OR m.copy_of = l.message_id"""
@@ -38,14 +38,14 @@ class Subject(NamedTuple):
 
 
 class Evaluator:
-    def __init__(self, tx: Tx, account_id: int, cases: Sequence[Subject]) -> None:
+    def __init__(self, tx: Tx, account_id: int, subjects: Sequence[Subject]) -> None:
         self._tx = tx
         self._account_id = account_id
-        self._cases = cases
-        self._answers: dict[str, list[bool]] = {}  # by the words for each test
+        self._subjects = subjects
+        self._answers: dict[str, list[bool]] = {}  # by each test's description
 
     def decide(self, condition: Condition) -> list[bool]:
-        """For each case, in order."""
+        """Returns whether the condition holds for each contact or run in the batch, in order."""
         match condition:
             case Not():
                 return [not answer for answer in self.decide(condition.part)]
@@ -56,42 +56,53 @@ class Evaluator:
         return answers
 
     def explain(self, position: int) -> str:
-        """What each test so far has said of one case."""
-        said = (
-            f"{words}: {'yes' if of[position] else 'no'}" for words, of in self._answers.items()
+        """Describes how each test evaluated so far came out for one member of the batch."""
+        results = (
+            f"{description}: {'yes' if answers[position] else 'no'}"
+            for description, answers in self._answers.items()
         )
-        return "; ".join(said)[:_LONGEST_EXPLANATION]
+        return "; ".join(results)[:_MAX_EXPLANATION_LENGTH]
 
     @cached_property
     def _properties(self) -> list[Any]:
-        return [from_json(case.data or "{}") for case in self._cases]
+        return [from_json(subject.data or "{}") for subject in self._subjects]
 
     def _test(self, test: Test) -> list[bool]:
         if isinstance(test, PropertyTest):
-            return [properties.holds(test, one) for one in self._properties]
+            return [properties.holds(test, event) for event in self._properties]
         if isinstance(test, ContactTest):
             query = Query(self._tx, self._account_id)
-            ids = query.among(query.matches(as_rules(test)), [c.contact_id for c in self._cases])
-            return [case.contact_id in ids for case in self._cases]
+            ids = query.among(
+                query.matches(as_rules(test)), [subject.contact_id for subject in self._subjects]
+            )
+            return [subject.contact_id in ids for subject in self._subjects]
         run_ids = self._clicked(test, test.url) if test.url else self._reacted(test)
-        return [case.run_id in run_ids for case in self._cases]
+        return [subject.run_id in run_ids for subject in self._subjects]
 
     def _reacted(self, test: MessageTest) -> set[int]:
-        """Only people's opens and clicks set these times."""
+        """Returns the runs whose message a person opened or clicked.
+
+        Bots' opens and clicks never set the times that this reads.
+        """
         time = "m.clicked_at" if test.was == "clicked" else "coalesce(m.opened_at, m.clicked_at)"
         sql = f"""SELECT l.run_id {_RUNS_MESSAGES}
                   WHERE l.run_id IN :ids AND {_WHICH[test.email]} AND {time} IS NOT NULL"""
-        return set(self._tx.column(sql, ids=[c.run_id for c in self._cases], key=test.step))
+        return set(
+            self._tx.column(sql, ids=[subject.run_id for subject in self._subjects], key=test.step)
+        )
 
     def _clicked(self, test: MessageTest, wanted: UrlTest) -> set[int]:
         rows = self._tx.all(
             f"""SELECT l.run_id, m.content_id, e.detail {_RUNS_MESSAGES}
                 JOIN events e ON e.message_id = m.id
                 WHERE l.run_id IN :ids AND {_WHICH[test.email]} AND e.type = 'clicked'""",
-            ids=[case.run_id for case in self._cases],
+            ids=[subject.run_id for subject in self._subjects],
             key=test.step,
         )
-        tags = {n: contents.load(self._tx, n).tracking.utm for n in {row[1] for row in rows}}
+        tags = {
+            content_id: contents.load(self._tx, content_id).tracking.utm
+            for content_id in {row[1] for row in rows}
+        }
         fits = properties.TEXT_OPS[wanted.op]
         return {
             run_id

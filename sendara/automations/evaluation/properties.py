@@ -1,4 +1,4 @@
-"""Compares an event's properties. Texts compare without case, and no type stands for another."""
+"""Tests an event's properties. Texts compare without case, and types are never converted."""
 
 import operator
 from collections.abc import Callable, Iterator
@@ -17,7 +17,7 @@ TEXT_OPS: dict[str, Callable[[str, str], bool]] = {
 
 
 def holds(test: PropertyTest, properties: Any) -> bool:
-    """Whether any value at the path passes. Null counts as missing."""
+    """Returns whether any value at the test's property path passes. Null counts as missing."""
     keys = [key for key in test.path.replace("[]", "").split(".") if key]
     return any(_passes(test.op, found, test.value) for found in _values(properties, keys))
 
@@ -36,7 +36,7 @@ def _passes(op: str, found: Any, wanted: Any) -> bool:
     if op == "exists":
         return True
     if op == "in":
-        return any(_passes("eq", found, one) for one in wanted)
+        return any(_passes("eq", found, option) for option in wanted)
     if op in _ORDERINGS:
         return is_number(found) and _ORDERINGS[op](found, wanted)
     if isinstance(found, str) and isinstance(wanted, str):

@@ -1,4 +1,7 @@
-"""Checks that what an automation names exists, and is its account's."""
+"""Checks that the lists, forms, relays, uploads and flows that an automation names exist.
+
+Apart from relays, which all accounts share, they must belong to the automation's account.
+"""
 
 from sendara.audience.events.signals import SignalKind
 from sendara.audience.lists import lists, segments
@@ -13,7 +16,7 @@ from sendara.core.ids import Kind
 from sendara.db import Tx
 from sendara.delivery.relays import relays
 
-# The cues whose subject is the number of a row.
+# These triggers have the id of a list or a form as their subject.
 SUBJECT_KINDS = {
     SignalKind.LIST_JOINED: Kind.LIST,
     SignalKind.LIST_OPTED_OUT: Kind.LIST,
@@ -23,15 +26,17 @@ SUBJECT_KINDS = {
 }
 
 
-def has_subject(tx: Tx, account_id: int, cue: Trigger) -> bool:
-    if SUBJECT_KINDS.get(cue.kind) is Kind.FORM:
+def has_subject(tx: Tx, account_id: int, trigger: Trigger) -> bool:
+    if SUBJECT_KINDS.get(trigger.kind) is Kind.FORM:
         sql = "SELECT 1 FROM forms WHERE id = :id AND account_id = :account"
-        return bool(tx.one(sql, id=int(cue.subject), account=account_id))
-    return cue.kind not in SUBJECT_KINDS or bool(lists.find(tx, account_id, int(cue.subject)))
+        return bool(tx.one(sql, id=int(trigger.subject), account=account_id))
+    return trigger.kind not in SUBJECT_KINDS or bool(
+        lists.find(tx, account_id, int(trigger.subject))
+    )
 
 
 def of_rules(tx: Tx, account_id: int, rules: Rules) -> list[FieldError]:
-    """Apart from its cues."""
+    """Returns an error for each unknown thing that the audience, relays or overlap rule names."""
     faults = of_condition(tx, account_id, rules.audience, "audience")
     known = relays.names(tx).values()
     for position, name in enumerate(rules.relays):

@@ -1,4 +1,4 @@
-"""The form of a flow, and its translation to and from a graph. `reading` checks one."""
+"""Defines a flow's JSON document, and translates it to and from a graph."""
 
 from typing import Annotated, Any, Literal
 
@@ -10,8 +10,8 @@ from sendara.automations.evaluation.references import SUBJECT_KINDS
 from sendara.automations.model import graph
 from sendara.automations.model.conditions import Condition
 from sendara.automations.model.graph import (
-    MAX_CUES,
     MAX_STEPS,
+    MAX_TRIGGERS,
     Mailbox,
     Part,
     Policies,
@@ -123,7 +123,7 @@ class MoveStep(graph.Move, Placed, frozen=True): ...
 class DeactivateStep(graph.Deactivate, Placed, frozen=True): ...
 
 
-AnyCue = (
+AnyTrigger = (
     TagTrigger
     | ListTrigger
     | FormTrigger
@@ -136,7 +136,9 @@ AnyStep = (
     EmailStep | WaitStep | BranchStep | SplitStep | TagStep | CallStep | MoveStep
     | SmsStep | PushStep | DeactivateStep | PassStep
 )  # fmt: skip
-_Cues = Annotated[list[Annotated[AnyCue, Field(discriminator="type")]], Field(max_length=MAX_CUES)]
+_Triggers = Annotated[
+    list[Annotated[AnyTrigger, Field(discriminator="type")]], Field(max_length=MAX_TRIGGERS)
+]
 
 
 class Head(Policies, frozen=True):
@@ -145,8 +147,8 @@ class Head(Policies, frozen=True):
 
 
 class FlowDocument(Head, frozen=True):
-    triggers: _Cues = []
-    exits: _Cues = []
+    triggers: _Triggers = []
+    exits: _Triggers = []
     steps: Annotated[
         list[Annotated[AnyStep, Field(discriminator="type")]], Field(max_length=MAX_STEPS)
     ]
@@ -160,10 +162,10 @@ def _by_type(union: Any) -> dict[str, Any]:
     }
 
 
-CUES: dict[str, type[AnyCue]] = _by_type(AnyCue)
+TRIGGERS: dict[str, type[AnyTrigger]] = _by_type(AnyTrigger)
 STEPS: dict[str, type[AnyStep]] = _by_type(AnyStep)
 NO_EXITS = ("in_segment", "birthday")
-# The field in which each kind of cue has its subject.
+# The field in which each kind of trigger has its subject.
 SUBJECTS = {
     TagTrigger: "tag",
     ListTrigger: "list_id",
@@ -174,7 +176,7 @@ SUBJECTS = {
 
 
 def defaults_of(model: type[BaseModel]) -> dict[str, Any]:
-    """As JSON. A required field has None."""
+    """Returns the default of each of a model's fields as JSON, with None for a required field."""
     return {
         name: None if field.is_required() else to_jsonable_python(field.default)
         for name, field in model.model_fields.items()
@@ -182,11 +184,11 @@ def defaults_of(model: type[BaseModel]) -> dict[str, Any]:
 
 
 def defaults() -> dict[str, Any]:
-    """Of the document's head, and of each type of step and cue."""
-    return {name: defaults_of(model) for name, model in {"head": Head, **STEPS, **CUES}.items()}
+    """Returns the field defaults of a flow's settings, and of each type of step and trigger."""
+    return {name: defaults_of(model) for name, model in {"head": Head, **STEPS, **TRIGGERS}.items()}
 
 
-def to_cue(ids: Ids, given: AnyCue) -> Trigger:
+def to_trigger(ids: Ids, given: AnyTrigger) -> Trigger:
     kind, subject = SignalKind(given.type), getattr(given, SUBJECTS.get(type(given), ""), "")
     if kind in SUBJECT_KINDS:
         subject = str(ids.decode(SUBJECT_KINDS[kind], subject) or 0)
@@ -194,10 +196,10 @@ def to_cue(ids: Ids, given: AnyCue) -> Trigger:
 
 
 def to_step(given: AnyStep, html: str | None = None) -> Step:
-    """`html` is what an email's Markdown or MJML compiles to."""
+    """Converts a document's step to a graph's. `html` is an email's compiled Markdown or MJML."""
     if isinstance(given, EmailStep):
-        words = {"subject": given.subject, "html": html or given.body_html, "text": given.body_text}
-        body = Body(language=given.language, defaults=given.defaults, **words)
+        texts = {"subject": given.subject, "html": html or given.body_html, "text": given.body_text}
+        body = Body(language=given.language, defaults=given.defaults, **texts)
         action = graph.Send(body=body, source=given.source, **_shared(given, graph.EmailOptions))
     else:
         kind = type(given).__bases__[0]
@@ -206,23 +208,26 @@ def to_step(given: AnyStep, html: str | None = None) -> Step:
 
 
 def to_rules(head: Head, triggers: list[Trigger], exits: list[Trigger]) -> Rules:
-    cues = {"triggers": triggers, "exits": exits}
-    return Rules(sender=head.from_email, **cues, **_shared(head, Policies))
+    own = {"triggers": triggers, "exits": exits}
+    return Rules(sender=head.from_email, **own, **_shared(head, Policies))
 
 
 def from_graph(ids: Ids, name: str, rules: Rules, steps: list[Step]) -> FlowDocument:
     return FlowDocument.model_construct(
         name=name,
         from_email=rules.sender,
-        triggers=[_from_cue(ids, cue) for cue in rules.triggers],
-        exits=[_from_cue(ids, cue) for cue in rules.exits],
+        triggers=[_from_trigger(ids, trigger) for trigger in rules.triggers],
+        exits=[_from_trigger(ids, trigger) for trigger in rules.exits],
         steps=list(map(_from_step, steps)),
         **_shared(rules, Policies),
     )
 
 
 def to_file(document: FlowDocument) -> dict[str, Any]:
-    """Without defaults, and in an order for people, so that a diff shows only what was meant."""
+    """Returns a flow as JSON data for a file, without defaults and with its keys in reading order.
+
+    A diff of two such files then shows only intended changes.
+    """
 
     def lean(part: BaseModel, *first: str) -> dict[str, Any]:
         fields = part.model_dump(mode="json", exclude_defaults=True)
@@ -231,20 +236,20 @@ def to_file(document: FlowDocument) -> dict[str, Any]:
 
     head = lean(document, "name")
     lists = {
-        "triggers": [lean(cue, "type") for cue in document.triggers],
-        "exits": [lean(cue, "type") for cue in document.exits],
+        "triggers": [lean(trigger, "type") for trigger in document.triggers],
+        "exits": [lean(trigger, "type") for trigger in document.exits],
         "steps": [lean(step, "key", "type") for step in document.steps],
     }
-    return {name: one for name, one in head.items() if name not in lists} | lists
+    return {name: value for name, value in head.items() if name not in lists} | lists
 
 
-def _from_cue(ids: Ids, cue: Trigger) -> AnyCue:
-    model, subject = CUES[cue.kind], cue.subject
-    if cue.kind in SUBJECT_KINDS:
-        subject = ids.encode(SUBJECT_KINDS[cue.kind], int(subject))
+def _from_trigger(ids: Ids, trigger: Trigger) -> AnyTrigger:
+    model, subject = TRIGGERS[trigger.kind], trigger.subject
+    if trigger.kind in SUBJECT_KINDS:
+        subject = ids.encode(SUBJECT_KINDS[trigger.kind], int(subject))
     named: dict[str, Any] = {SUBJECTS[model]: subject} if model in SUBJECTS else {}
-    named["type"] = cue.kind.value
-    return model.model_construct(**named, **_shared(cue, model))
+    named["type"] = trigger.kind.value
+    return model.model_construct(**named, **_shared(trigger, model))
 
 
 def _from_step(step: Step) -> AnyStep:
@@ -258,5 +263,5 @@ def _from_step(step: Step) -> AnyStep:
 
 
 def _shared(given: BaseModel, model: type[BaseModel]) -> dict[str, Any]:
-    """The values of those of its fields that the model has too."""
+    """Returns the values of those fields of `given` that `model` also has."""
     return {name: value for name, value in given if name in model.model_fields}

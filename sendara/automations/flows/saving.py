@@ -1,4 +1,4 @@
-"""Stores flows that have been read. Flows change only their own automations."""
+"""Stores flows that have been parsed. It refuses to change another API's automation."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -22,7 +22,7 @@ from sendara.db import Tx
 
 class File(NamedTuple):
     name: str
-    flow_id: str | None  # that it was exported with
+    flow_id: str | None  # the id that the flow had when it was exported
     reading: Reading
 
 
@@ -32,11 +32,15 @@ class Imported(NamedTuple):
 
 
 def shelf_of(tx: Tx, caller: Caller, flow_id: int) -> AutomationScope:
-    """For a change. Another API's automation has to stay in a shape that this API can show."""
+    """Returns the scope in which to change a flow, and refuses another API's automation.
+
+    Such an automation has to stay in a shape that its own API can show.
+    """
     api = records.get(tx, AutomationScope(caller), flow_id).api
     if api != API:
         raise SendaraError(
-            Code.INVALID_STATE, f"It belongs to the {api} API, so change it there, or post a copy."
+            Code.INVALID_STATE,
+            f"This automation belongs to the {api} API. Change it there, or post a copy.",
         )
     return AutomationScope(caller, API)
 
@@ -55,7 +59,7 @@ def update(
 
 
 def preview(tx: Tx, caller: Caller, flow_id: int, reading: Reading) -> Impact:
-    """Tells what `update` would do to contacts."""
+    """Returns what updating a flow with this document would do to contacts, without saving it."""
     edit = _edit(tx, caller, flow_id, reading)
     return edit_impact.of(tx, records.get(tx, AutomationScope(caller), flow_id), edit)
 
@@ -68,7 +72,11 @@ def import_all(
     *,
     include_existing: bool,
 ) -> list[Imported]:
-    """Each replaces the flow with its id, or else its name, or is new. They may name each other."""
+    """Imports flows from files, which may refer to each other.
+
+    Each file replaces the flow with its id, or else the flow with its name, or else creates a new
+    flow.
+    """
     targets = _targets(tx, caller, files)
     renamed = {
         file.flow_id: tx.keyring.ids.encode(Kind.AUTOMATION, target.automation.id)
@@ -78,18 +86,24 @@ def import_all(
     found, done = [], []
     for file, (target, is_new) in zip(files, targets, strict=True):
         try:
-            edit = _edit(tx, caller, target.id, _renamed(file.reading, renamed), environment)
+            edit = _edit(tx, caller, target.id, _with_new_ids(file.reading, renamed), environment)
             changed = _save(tx, caller, target.id, replace(edit, include_existing=include_existing))
             done.append(Imported(changed.automation, is_new))
         except InvalidFieldsError as error:
-            found += [one._replace(path=f"{file.name}: {one.path}") for one in error.faults]
+            found += [
+                field_error._replace(path=f"{file.name}: {field_error.path}")
+                for field_error in error.faults
+            ]
     if found:
         raise InvalidFieldsError(found)
     return done
 
 
 def preview_import(tx: Tx, caller: Caller, files: Sequence[File]) -> list[Impact]:
-    """Tells what each file would do to contacts. It only reads, and leaves faults to the import."""
+    """Returns what importing each file would do to contacts, without writing anything.
+
+    A file with errors has no impact here; the import itself reports the errors.
+    """
     impacts = []
     for file in files:
         target, reading = _existing(tx, caller, file, set()), file.reading
@@ -123,7 +137,7 @@ def _targets(tx: Tx, caller: Caller, files: Sequence[File]) -> list[Imported]:
     owners: dict[int, File] = {}
     for file in files:
         # Files with different ids are different flows, whatever their names.
-        taken = {n for n, owner in owners.items() if owner.flow_id != file.flow_id}
+        taken = {target_id for target_id, owner in owners.items() if owner.flow_id != file.flow_id}
         targets.append(_target(tx, caller, file, taken if file.flow_id else set()))
         owner = owners.setdefault(targets[-1].automation.id, file)
         if owner is not file:
@@ -151,7 +165,7 @@ def _existing(tx: Tx, caller: Caller, file: File, taken: set[int]) -> Automation
             raise SendaraError(Code.INVALID_STATE, f'{file.name}: "{known.name}" {problem}.')
         return known
     namesakes = [
-        one for one in records.every(tx, scope) if one.name == name and one.id not in taken
+        flow for flow in records.every(tx, scope) if flow.name == name and flow.id not in taken
     ]
     if len(namesakes) > 1:
         raise SendaraError(
@@ -160,14 +174,14 @@ def _existing(tx: Tx, caller: Caller, file: File, taken: set[int]) -> Automation
     return namesakes[0] if namesakes else None
 
 
-def _renamed(reading: Reading, flow_ids: dict[str, str]) -> Reading:
+def _with_new_ids(reading: Reading, flow_ids: dict[str, str]) -> Reading:
     moved, rules = list(reading.steps), reading.rules
     for position, step in enumerate(moved):
         if isinstance(step.action, Move) and step.action.flow_id in flow_ids:
             move = Move(flow_id=flow_ids[step.action.flow_id])
             moved[position] = step.model_copy(update={"action": move})
     if overlap := rules.overlap:
-        others = tuple(flow_ids.get(one, one) for one in overlap.flow_ids)
+        others = tuple(flow_ids.get(flow_id, flow_id) for flow_id in overlap.flow_ids)
         rules = rules.model_copy(
             update={"overlap": overlap.model_copy(update={"flow_ids": others})}
         )
@@ -181,19 +195,19 @@ def _checked(
     stored: Sequence[Step],
     environment: Mapping[str, str] = {},
 ) -> Reading:
-    """Returns the reading with its secrets filled in, or raises all of its faults."""
+    """Returns the parsed flow with its secrets filled in, or raises all of its field errors."""
     filled, unfilled = secrets.fill(reading.steps, stored, environment)
-    if found := reading.faults + unfilled + reference_faults(tx, caller.account_id, reading):
+    if found := reading.faults + unfilled + reference_errors(tx, caller.account_id, reading):
         raise InvalidFieldsError(found)
     return replace(reading, steps=filled)
 
 
-def reference_faults(tx: Tx, account_id: int, reading: Reading) -> list[FieldError]:
+def reference_errors(tx: Tx, account_id: int, reading: Reading) -> list[FieldError]:
     found = references.of_rules(tx, account_id, reading.rules)
-    for path, cue in reading.cues:
-        found += references.of_condition(tx, account_id, cue.filter, f"{path}.filter")
-        if not references.has_subject(tx, account_id, cue):
-            noun = references.SUBJECT_KINDS[cue.kind].noun
+    for path, trigger in reading.cues:
+        found += references.of_condition(tx, account_id, trigger.filter, f"{path}.filter")
+        if not references.has_subject(tx, account_id, trigger):
+            noun = references.SUBJECT_KINDS[trigger.kind].noun
             found.append(FieldError(f"{path}.{noun}_id", f"names no {noun}"))
     for position, step in enumerate(reading.steps):
         found += references.of_action(tx, account_id, step.action, f"steps[{position}]")

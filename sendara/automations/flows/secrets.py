@@ -1,4 +1,4 @@
-"""Replaces the secrets in a flow's calls with placeholders, and fills those in again.
+"""Replaces the secrets in a flow's webhook steps with placeholders, and fills them in again.
 
 A placeholder is `${SENDARA_SECRET_…}`. It is filled from the environment variable of that name, or
 else from the stored step with the same key. The prefix keeps a file from reading other variables.
@@ -24,7 +24,7 @@ _BODY_FIELD = re.compile(
     re.IGNORECASE,
 )
 
-# It is given the name of a part of the call, and its value. It returns what to put there.
+# Such a function takes a secret's name and value, and returns the text to put in its place.
 _Replace = Callable[[str, str], str]
 
 
@@ -44,7 +44,9 @@ def hide(flow_name: str, steps: Sequence[Step]) -> list[Step]:
 def fill(
     steps: Sequence[Step], stored: Sequence[Step], environment: Mapping[str, str]
 ) -> tuple[list[Step], list[FieldError]]:
-    """Returns the steps with their placeholders filled in, and a fault for each that is not."""
+    """Returns the steps with their secret placeholders filled in, and an error for each unfilled
+    one.
+    """
     calls = {step.key: step.action for step in stored if isinstance(step.action, WebhookStep)}
     filled, found = list(steps), list[FieldError]()
     for position, step in enumerate(steps):
@@ -82,7 +84,10 @@ def _filled(
 
 
 def _stored_secrets(key: str, stored: WebhookStep | None, given: WebhookStep) -> dict[str, str]:
-    """Returns them by the endings of their names. A call to another host gets none of them."""
+    """Returns a stored webhook step's secrets, by the ending of their placeholders' names.
+
+    The result is empty if the edited step calls another host.
+    """
     secrets: dict[str, str] = {}
     if stored and _origin(stored) == _origin(given):
         _replace_secrets(
@@ -94,7 +99,7 @@ def _stored_secrets(key: str, stored: WebhookStep | None, given: WebhookStep) ->
 def _origin(call: WebhookStep) -> tuple[str, str]:
     try:
         parts = urlsplit(call.url or "")
-    except ValueError:  # it has a fault of its own
+    except ValueError:  # the invalid URL is reported elsewhere
         return "", ""
     return parts.scheme, parts.netloc.rpartition("@")[2].lower()
 
@@ -103,7 +108,7 @@ def _replace_secrets(call: WebhookStep, replace: _Replace) -> WebhookStep:
     names: set[str] = set()
 
     def secret(part: str, value: str) -> str:
-        """Parts that would have the same name are numbered."""
+        """Replaces one secret, numbering its name if an earlier secret has the same name."""
         name, number = _name(part), 1
         while name in names:
             name = _name(f"{part} {(number := number + 1)}")
@@ -111,10 +116,10 @@ def _replace_secrets(call: WebhookStep, replace: _Replace) -> WebhookStep:
         return value and replace(name, value)
 
     headers = tuple(
-        one
-        if one.name.lower() in _PLAIN_HEADERS
-        else one.model_copy(update={"value": secret(one.name, one.value)})
-        for one in call.headers
+        header
+        if header.name.lower() in _PLAIN_HEADERS
+        else header.model_copy(update={"value": secret(header.name, header.value)})
+        for header in call.headers
     )
     url = call.url and _replace_in_url(call.url, secret)
     body = call.body and _BODY_FIELD.sub(
@@ -124,16 +129,16 @@ def _replace_secrets(call: WebhookStep, replace: _Replace) -> WebhookStep:
 
 
 def _replace_in_url(url: str, secret: _Replace) -> str:
-    """The secrets are the user and password, any token in the path, and the query's values."""
+    """Replaces a URL's secrets: the user and password, any token in the path, and query values."""
     parts = _URL.fullmatch(url)
     assert parts is not None
     scheme, login, host, path, query, fragment = parts.groups()
     url = scheme + (f"{secret('login', login)}@" if login is not None else "") + host
     url += "/".join(
-        secret("path", one) if _TOKEN.fullmatch(one) else one for one in path.split("/")
+        secret("path", part) if _TOKEN.fullmatch(part) else part for part in path.split("/")
     )
     if query is not None:
-        pairs = (one.partition("=") for one in query.split("&"))
+        pairs = (pair.partition("=") for pair in query.split("&"))
         url += "?" + "&".join(
             f"{name}={secret(f'query {name}', value)}" if equals else secret("query", name)
             for name, equals, value in pairs
@@ -141,6 +146,6 @@ def _replace_in_url(url: str, secret: _Replace) -> str:
     return url + fragment
 
 
-def _name(words: str) -> str:
-    """Turns words into the name of an environment variable."""
-    return "_".join(re.findall("[A-Z0-9]+", words.upper()))
+def _name(text: str) -> str:
+    """Turns a text into the name of an environment variable."""
+    return "_".join(re.findall("[A-Z0-9]+", text.upper()))

@@ -1,6 +1,6 @@
 """Moves or ends the runs that an edit or a stop has displaced, a chunk at a time.
 
-Until its turn comes, the engine does the same to such a run when it falls due.
+If such a run falls due before its chunk is reached, the engine moves or ends it in the same way.
 """
 
 import json
@@ -17,7 +17,7 @@ from sendara.automations.store.runs import Ending, RunStatus
 from sendara.automations.store.steps import StoredStep
 from sendara.db import Tx, in_time, to_json
 
-_CHUNK = 1000
+_BATCH_SIZE = 1000
 _DELAYED = (Fate.GOES_ON_WHEN_DUE, Fate.COMPLETES_WHEN_DUE)
 
 
@@ -29,10 +29,10 @@ class _PendingEdit(NamedTuple):
 
 
 def schedule(tx: Tx, automation_id: int, routes: Mapping[str, Route]) -> None:
-    """Stores the routes of an edit whose steps have just been saved."""
+    """Stores where runs must go after an edit whose steps have just been saved."""
     ids = steps.ids_by_key(tx, automation_id)
     stored = {
-        ids[key]: (fate, ids.get(target or ""), [ids[one] for one in missed])
+        ids[key]: (fate, ids.get(target or ""), [ids[missed_key] for missed_key in missed])
         for key, (fate, target, missed) in routes.items()
         if missed or fate not in _DELAYED  # for those, the removed step itself leads on
     }
@@ -49,7 +49,7 @@ def schedule(tx: Tx, automation_id: int, routes: Mapping[str, Route]) -> None:
 
 
 def waiting(tx: Tx) -> list[int]:
-    """The automations that have such runs."""
+    """Returns the ids of the automations whose runs have yet to be moved or ended."""
     return tx.column(
         """SELECT id FROM automations WHERE ends_runs_up_to > 0
            UNION SELECT automation_id FROM pending_edits"""
@@ -57,10 +57,11 @@ def waiting(tx: Tx) -> list[int]:
 
 
 def evict_some(tx: Tx, automation: Automation) -> None:
+    """Ends one batch of an automation's stopped runs, and applies its pending edits in batches."""
     if automation.ends_runs_up_to:
-        ids = runs.live_up_to(tx, automation.id, automation.ends_runs_up_to, _CHUNK)
+        ids = runs.live_up_to(tx, automation.id, automation.ends_runs_up_to, _BATCH_SIZE)
         end_stopped(tx, ids)
-        if len(ids) < _CHUNK:
+        if len(ids) < _BATCH_SIZE:
             tx.update("automations", automation.id, ends_runs_up_to=0)
     for edit in in_time(_pending(tx, automation.id)):
         ids = tx.column(
@@ -69,17 +70,17 @@ def evict_some(tx: Tx, automation: Automation) -> None:
                LIMIT :limit""",
             steps=list(edit.routes),
             edit=edit.number,
-            limit=_CHUNK,
+            limit=_BATCH_SIZE,
         )
         _apply(tx, edit, ids)
-        if len(ids) == _CHUNK:
+        if len(ids) == _BATCH_SIZE:
             return
         sql = "DELETE FROM pending_edits WHERE automation_id = :id AND number = :number"
         tx.run(sql, id=automation.id, number=edit.number)
 
 
 def apply_edits(tx: Tx, automation_id: int, run_ids: Sequence[int]) -> bool:
-    """Applies the pending edits to these runs, the oldest first. Says whether there were any."""
+    """Applies pending edits to these runs, oldest first, and returns whether there were any."""
     pending = _pending(tx, automation_id)
     for edit in pending:
         _apply(tx, edit, run_ids)
@@ -93,7 +94,7 @@ def end_stopped(tx: Tx, run_ids: Collection[int]) -> None:
 def leave_removed(
     tx: Tx, automation: Automation, step: StoredStep, run_ids: Collection[int]
 ) -> None:
-    """Moves on the runs that have fallen due on a removed step."""
+    """Moves on, or cancels, the runs that have fallen due on a removed step."""
     if automation.rules.when_step_removed is WhenStepRemoved.CANCEL:
         runs.end(tx, run_ids, RunStatus.CANCELLED, Ending.STEP_REMOVED)
     else:
@@ -104,13 +105,19 @@ def _pending(tx: Tx, automation_id: int) -> list[_PendingEdit]:
     sql = """SELECT number, last_run_id, routes FROM pending_edits
              WHERE automation_id = :id ORDER BY number"""
     return [
-        _PendingEdit(number, last_run_id, {int(n): one for n, one in json.loads(routes).items()})
+        _PendingEdit(
+            number,
+            last_run_id,
+            {int(step_id): route for step_id, route in json.loads(routes).items()},
+        )
         for number, last_run_id, routes in tx.all(sql, id=automation_id)
     ]
 
 
 def _apply(tx: Tx, edit: _PendingEdit, run_ids: Sequence[int]) -> None:
-    """Each run is marked, so that the edit does not apply again at a step that it reaches later."""
+    """Applies one edit to some runs, and marks them so that it does not apply again at a later
+    step.
+    """
     by_step = defaultdict(list)
     for run_id, step_id in tx.all(
         """UPDATE runs SET last_edit = :edit

@@ -16,16 +16,16 @@ REASON = "missed_by_edit"
 
 
 def record(tx: Tx, step: StoredStep, run_ids: Collection[int]) -> None:
-    """Leaves out the runs that have had the message, or have missed it already."""
+    """Logs that runs missed a step's message, except runs that already got it or missed it."""
     known = run_log.outcomes(tx, step.id, run_ids).keys()
-    had_it = known | duplicate_messages.already_sent(tx, step.id, step.action, run_ids)
-    ids = [run_id for run_id in run_ids if run_id not in had_it]
+    excluded = known | duplicate_messages.already_sent(tx, step.id, step.action, run_ids)
+    ids = [run_id for run_id in run_ids if run_id not in excluded]
     run_log.add(tx, step.id, [LogRow(run_id, Outcome.SKIPPED, REASON) for run_id in ids])
     step_counts.count(tx, ids, Departure.SKIPPED, REASON, step_id=step.id)
 
 
 def withdraw(tx: Tx, step_id: int, run_ids: Collection[int]) -> list[int]:
-    """Withdraws the records of runs that have reached the step. Returns those that had one."""
+    """Deletes the "missed" records of runs that reached the step later, and returns their ids."""
     if not run_ids:
         return []
     ids = tx.column(

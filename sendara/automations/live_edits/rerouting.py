@@ -1,8 +1,8 @@
 """Works out, from the steps before and after an edit, what becomes of the runs on each step.
 
 This is the one rule for editing an automation that has runs. It reads nothing but the two graphs,
-so it costs the same for any number of runs. `impact` counts the runs before a save, and
-`evictions` moves them after it.
+so it costs the same for any number of runs. `edit_impact` counts the runs before a save, and
+`displaced_runs` moves them after it.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -18,6 +18,8 @@ from sendara.core.errors import invalid
 
 
 class Fate(StrEnum):
+    """What happens to the runs on a step when their automation is edited."""
+
     STAYS = "stays"
     GOES_ON = "goes_on"  # at once, to the target; without one the run completes
     GOES_ON_WHEN_DUE = "goes_on_when_due"
@@ -26,7 +28,7 @@ class Fate(StrEnum):
 
 
 class Route(NamedTuple):
-    """What becomes of the runs on one step. Steps are named by their keys after the edit."""
+    """Where an edit sends the runs on one step. Steps are named by their keys after the edit."""
 
     fate: Fate
     target: str | None = None
@@ -55,25 +57,26 @@ class Rerouting:
         self._new_ahead = {key: graph_checks.reachable(self._new, key) for key in self._new}
 
     def routes(self, choices: Choices) -> dict[str, Route]:
-        """Returns a route for each step whose runs the edit affects, by its key."""
+        """Returns, by step key, the route for each step whose runs the edit affects."""
         found = {key: self._route(key, choices) for key in (*self._old, *self._removed)}
         return {key: route for key, route in found.items() if route != Route(Fate.STAYS)}
 
     def catch_up_point(self, key: str) -> str | None:
-        """Returns the step to which the runs on a kept step can go back, so as to miss nothing.
+        """Returns the step to which the runs on a kept step can go back, so as to miss no message.
 
-        Every path to the missed messages and to their own step goes through it, so that no branch
-        is bypassed. There is none if a branch that they have passed could lead them elsewhere.
+        Every path to the missed messages and to the runs' own step goes through that step, so no
+        branch is bypassed. The result is None if a branch that the runs have passed could lead them
+        elsewhere.
         """
         wanted = {key, *self._missed(key, key)}
-        above = [one for one in self._new if wanted <= self._dominated[one]]
-        point = min(above, key=lambda one: len(self._dominated[one]))
+        above = [other for other in self._new if wanted <= self._dominated[other]]
+        point = min(above, key=lambda other: len(self._dominated[other]))
         decided = {
             fork
             for fork, step in self._old.items()
             if step.action.type in FORKS and fork != key and key in self._old_ahead[fork]
         }
-        undecided = {one: step for one, step in self._new.items() if one not in decided}
+        undecided = {other: step for other, step in self._new.items() if other not in decided}
         is_sure = wanted - {key} <= graph_checks.reachable(undecided, point)
         return point if is_sure and point != key else None
 
@@ -97,39 +100,47 @@ class Rerouting:
         return Route(fate, target, () if fate is Fate.LEAVES else self._missed(key, target))
 
     def _leads_to(self, key: str | None) -> str | None:
-        """Follows the steps that were removed earlier to one that was there before this edit."""
+        """Follows previously removed steps' links, and returns the first step not among them."""
         while key in self._removed:
             key = self._removed[key].next
         return key
 
     def _missed(self, key: str, target: str | None) -> tuple[str, ...]:
         start = self._leads_to(key)
-        owed = {self._same.get(one) for one in self._old_ahead.get(start or "", ())}
+        owed = {self._same.get(other) for other in self._old_ahead.get(start or "", ())}
         lost = owed - self._new_ahead.get(target or "", set())
-        return tuple(k for k, s in self._new.items() if k in lost and s.action.type in CHANNELS)
+        return tuple(
+            other
+            for other, step in self._new.items()
+            if other in lost and step.action.type in CHANNELS
+        )
 
     def _has_lost_its_path(self, key: str) -> bool:
-        """Says whether the step's branch was removed, with all that was left of the step's path."""
+        """Returns whether the edit removed a fork above a step and the rest of that path."""
         return any(
             self._same.keys().isdisjoint(self._old_ahead[key] & path)
             for path in self._paths_of_removed_forks(key)
         )
 
     def _paths_of_removed_forks(self, key: str) -> Iterator[set[str]]:
-        """Yields the steps of each such path that the step is on, up to where the paths join."""
+        """Yields the steps of each removed fork's path that holds this step, up to where paths
+        join.
+        """
         for fork in self._old.values():
             if fork.action.type in FORKS and fork.key not in self._same:
-                yes, no = (self._old_ahead.get(k or "", set()) for k in (fork.next, fork.otherwise))
+                yes, no = (
+                    self._old_ahead.get(start or "", set()) for start in (fork.next, fork.otherwise)
+                )
                 yield from (path for path in (yes - no, no - yes) if key in path)
 
     def _replacement(self, key: str) -> str | None:
-        """Returns the first step that was put in the removed one's place, or else its successor."""
+        """Returns the first step that was put in a removed step's place, or else its successor."""
         successor = self._successor(key)
-        added = {one: self._new[one] for one in self._added}
+        added = {other: self._new[other] for other in self._added}
         in_place = None if any(self._paths_of_removed_forks(key)) else self._in_place_of(key)
         if in_place not in added or not (
             successor is None
-            or any(successor in s.onward for s in graph_checks.walk(added, in_place))
+            or any(successor in step.onward for step in graph_checks.walk(added, in_place))
         ):
             in_place = successor and self._first_added_before(successor)
         if isinstance(self._old[key].action, Wait):
@@ -137,14 +148,20 @@ class Rerouting:
         return in_place
 
     def _successor(self, key: str) -> str | None:
-        """Returns the kept step that lay ahead, and from which the most of those still do."""
+        """Returns the step that follows a removed step after the edit.
+
+        Of the kept steps that lay ahead, that is the step from which most of the others can still
+        be reached.
+        """
         ahead = [
-            self._same[s.key] for s in graph_checks.walk(self._old, key) if s.key in self._same
+            self._same[step.key]
+            for step in graph_checks.walk(self._old, key)
+            if step.key in self._same
         ]
-        return max(ahead, key=lambda one: len(self._new_ahead[one] & {*ahead}), default=None)
+        return max(ahead, key=lambda other: len(self._new_ahead[other] & {*ahead}), default=None)
 
     def _in_place_of(self, key: str) -> str | None:
-        """Returns the step to which the path that led to a removed one leads now."""
+        """Returns the step that now stands where the link to a removed step used to lead."""
         while parents := [step for step in self._old.values() if key in step.onward]:
             parent = next((step for step in parents if step.key in self._same), parents[0])
             if parent.key in self._same:
@@ -154,7 +171,7 @@ class Rerouting:
         return next(iter(self._new), None)
 
     def _first_added_before(self, key: str) -> str:
-        """Goes up from a step for as long as the one step above it is new, and is no fork."""
+        """Returns the first new, non-fork step in the row above a step, or the step itself."""
         while len(above := [step for step in self._new.values() if key in step.onward]) == 1:
             if above[0].key not in self._added or above[0].action.type in FORKS:
                 break
@@ -162,7 +179,10 @@ class Rerouting:
         return key
 
     def _first_added_wait(self, key: str | None) -> str | None:
-        """Finds the wait in a row of new steps: whoever was waiting is past what precedes it."""
+        """Returns the first wait in a row of new steps.
+
+        A run that was waiting skips what precedes it.
+        """
         while key in self._added and self._new[key].action.type not in FORKS:
             if isinstance(self._new[key].action, Wait):
                 return key
@@ -171,24 +191,28 @@ class Rerouting:
 
     @cached_property
     def _dominated(self) -> dict[str, set[str]]:
-        """For each step, itself and the steps that can be reached only through it."""
+        """Maps each step to itself and the steps that can be reached only through it."""
         first = next(iter(self._new))
         return {
             key: self._new.keys()
-            - graph_checks.reachable({k: s for k, s in self._new.items() if k != key}, first)
+            - graph_checks.reachable(
+                {other: step for other, step in self._new.items() if other != key}, first
+            )
             for key in self._new
         }
 
 
 def _same_steps(old: Mapping[str, Step], new: Mapping[str, Step]) -> dict[str, str]:
-    """Maps each old step that is kept to its new key: its own, unless its message has moved."""
+    """Maps each kept step's old key to its new key, which differs only if its message has moved."""
     was = {key: duplicate_messages.digest_of(step.action) for key, step in old.items()}
     now = {key: duplicate_messages.digest_of(step.action) for key, step in new.items()}
     gained = [key for key, digest in now.items() if digest and digest != was.get(key)]
     same = {}
     for key, digest in was.items():
         has_lost_it = digest != now.get(key)
-        if has_lost_it and (moved_to := next((k for k in gained if now[k] == digest), None)):
+        if has_lost_it and (
+            moved_to := next((other for other in gained if now[other] == digest), None)
+        ):
             gained.remove(moved_to)
             same[key] = moved_to
         elif key in new:

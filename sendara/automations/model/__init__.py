@@ -1,1 +1,4 @@
-"""What an automation is, apart from its storage. Start with `graph`."""
+"""Defines what an automation is, apart from how it is stored or run.
+
+Start with `graph`, which has the steps, triggers and policies. `conditions` has what they can test.
+"""

@@ -1,4 +1,4 @@
-"""What a branch, a trigger's filter or an audience can ask. `judging` answers it."""
+"""The conditions of branches, trigger filters and audiences. `evaluator` evaluates them."""
 
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
@@ -15,7 +15,7 @@ TextOp = Literal["eq", "contains", "starts_with", "ends_with"]
 
 
 class PropertyTest(RulePart):
-    """About the event that triggered the run. A path fans out over arrays."""
+    """Tests a property of the event that triggered the run. In an array, any item may match."""
 
     path: Annotated[str, Field(min_length=1, max_length=250, alias="property")]
     op: PropertyOp
@@ -37,7 +37,10 @@ class UrlTest(RulePart):
 
 
 class MessageTest(RulePart):
-    """About this run's messages: one step's, or else its emails. A click implies an open."""
+    """Tests whether a message of this run was opened or clicked. A click counts as an open.
+
+    The message is that of one step, or else any email or the previous email of the run.
+    """
 
     was: Literal["opened", "clicked"]
     email: Literal["any", "previous"] | None = None
@@ -65,7 +68,7 @@ class Not(RulePart):
     part: "Condition" = Field(alias="not")
 
 
-_MARKS = {
+_MODELS_BY_KEY = {
     "property": PropertyTest,
     "contact": ContactTest,
     "was": MessageTest,
@@ -77,8 +80,12 @@ _MARKS = {
 
 def _kind(value: Any) -> str | None:
     is_object = isinstance(value, dict)
-    found = (m for m, kind in _MARKS.items() if (m in value if is_object else type(value) is kind))
-    return next((f"<{mark}>" for mark in found), None)
+    found = (
+        key
+        for key, kind in _MODELS_BY_KEY.items()
+        if (key in value if is_object else type(value) is kind)
+    )
+    return next((f"<{key}>" for key in found), None)
 
 
 Condition = Annotated[
@@ -91,7 +98,7 @@ Condition = Annotated[
     Discriminator(
         _kind,
         custom_error_type="condition",
-        custom_error_message=f"must be an object with one of the keys {', '.join(_MARKS)}",
+        custom_error_message=f"must be an object with one of the keys {', '.join(_MODELS_BY_KEY)}",
     ),
 ]
 Test = PropertyTest | ContactTest | MessageTest
@@ -112,7 +119,7 @@ def negated(part: Condition) -> Not:
 
 
 def tests_in(condition: Condition, path: str = "") -> Iterator[tuple[str, Test]]:
-    """Each with its path from the condition."""
+    """Yields each single test in a condition, with the test's path within the condition."""
     match condition:
         case Not():
             yield from tests_in(condition.part, f"{path}.not")

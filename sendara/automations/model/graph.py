@@ -1,6 +1,6 @@
-"""What an automation is: a graph of typed steps, with triggers, exits and policies.
+"""Defines an automation: a graph of typed steps, with triggers, exits and policies.
 
-Each API translates to and from this. Where the APIs differ, the difference is a field here.
+Each API translates to and from this model. Where the APIs differ, the difference is a field here.
 """
 
 from datetime import tzinfo
@@ -23,7 +23,7 @@ from sendara.formats.addresses import Channel, check_mailbox
 from sendara.webhooks.calls import Header, Method
 
 MAX_STEPS = 200
-MAX_CUES = 50  # triggers, and as many exits
+MAX_TRIGGERS = 50  # triggers, and as many exits
 
 Text = Annotated[str, StringConstraints(max_length=255)]
 Word = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=255)]
@@ -36,21 +36,21 @@ class Part(BaseModel, frozen=True, extra="forbid"):
 
 
 class Pass(Part, frozen=True):
-    """Does nothing."""
+    """A step that does nothing."""
 
     type: Literal["pass"] = "pass"
 
 
 class Wait(Duration, frozen=True):
-    """Waits for the duration, then until that time of day, then for one of those weekdays."""
+    """A step that waits for a duration, then until a time of day, then for an allowed weekday."""
 
     type: Literal["wait"] = "wait"
     until: TimeOfDay | None = None
     weekdays: Annotated[tuple[Weekday, ...], Field(max_length=7)] = ()
     timezone: Annotated[str, AfterValidator(check_timezone)] | None = None
 
-    def end(self, start: Instant, usual_zone: tzinfo) -> Instant:
-        zone = ZoneInfo(self.timezone) if self.timezone else usual_zone
+    def end(self, start: Instant, default_zone: tzinfo) -> Instant:
+        zone = ZoneInfo(self.timezone) if self.timezone else default_zone
         return timing.next_allowed(self.after(start, zone), self.until, self.weekdays, zone)
 
 
@@ -75,7 +75,7 @@ class Message(Part, frozen=True):
 class EmailOptions(Message, frozen=True):
     type: Literal["email"] = "email"
     preheader: Annotated[str, StringConstraints(max_length=2000)] = ""
-    subject_language: Language | None = None  # the preheader's too, if it is not the body's
+    subject_language: Language | None = None  # of subject and preheader, if not the body's
     is_fragment: bool = False  # its HTML is put in a frame, and always gets the footer
     footer: Footer = Footer.ALWAYS
     # Where these are None, the automation's apply.
@@ -98,7 +98,7 @@ class Sms(Message, frozen=True):
     text: Annotated[str, StringConstraints(min_length=1, max_length=1600)]
     image_id: str | None = None
     shorten_links: bool = True
-    # Numbers in the US and Canada get the first at the end, and others the second.
+    # Numbers in the US and Canada get `stop_text` at the end, and others get `link_text`.
     stop_text: Text = "Reply STOP to opt out."
     link_text: Text = "Opt out: {{ unsubscribe_url }}"
     adds_stop_text: bool = True
@@ -116,7 +116,7 @@ class Push(Message, frozen=True):
 
 
 class Branch(Part, frozen=True):
-    """Leads to `next` if the condition holds, and else to `otherwise`."""
+    """A step that leads to `next` if its condition holds, and otherwise to `otherwise`."""
 
     type: Literal["branch"] = "branch"
     condition: Condition
@@ -124,7 +124,7 @@ class Branch(Part, frozen=True):
 
 
 class Split(Part, frozen=True):
-    """Leads that share of the contacts to `next`, and the rest to `otherwise`."""
+    """A step that sends `percent` of the contacts to `next`, and the rest to `otherwise`."""
 
     type: Literal["split"] = "split"
     percent: Annotated[int, Field(ge=0, le=100, strict=True)]
@@ -168,7 +168,7 @@ class Step(Part, frozen=True):
     next: str | None = None
     otherwise: str | None = None
     label: str = ""
-    notes: dict[str, Any] = {}  # what an API only gives back; the engine never reads them
+    notes: dict[str, Any] = {}  # data that an API only echoes back; the engine never reads it
 
     @property
     def onward(self) -> list[str]:
@@ -180,7 +180,7 @@ class Trigger(Part, frozen=True):
 
     kind: SignalKind
     subject: str = ""
-    origin: str | None = None  # an event's; None is any
+    origin: str | None = None  # the event's origin; None matches any
     filter: Condition | None = None
     offset_hours: int = 0  # from the start of a birthday
 
@@ -197,7 +197,7 @@ class Reentry(StrEnum):
 
 
 class WhenStepRemoved(StrEnum):
-    """What becomes of the runs that stand on it."""
+    """What happens to the runs that are on a step when an edit removes the step."""
 
     GO_ON = "go_on"  # at once, with the step that took its place
     CANCEL = "cancel"
@@ -216,7 +216,10 @@ class ConsentLevel(StrEnum):
 
 
 class Overlap(Part, frozen=True):
-    """Refuses a contact who is in one of these, or has completed one within that many days."""
+    """Refuses entry to a contact who is in one of the listed automations.
+
+    With `within_days`, it also refuses a contact who completed one of them that recently.
+    """
 
     flow_ids: Annotated[tuple[str, ...], Field(min_length=1, max_length=100)]
     within_days: Annotated[int, Field(ge=1, le=3650, strict=True)] | None = None
@@ -226,7 +229,7 @@ class Policies(Part, frozen=True):
     # Who may enter
     audience: Condition | None = None
     admits_opted_out: bool = True  # and inactive contacts
-    quiet_time: Duration | None = None  # a run starts once that long has brought no new trigger
+    quiet_time: Duration | None = None  # a run starts after this long without a new trigger
     reentry: Reentry = Reentry.NEVER
     min_gap: Duration | None = None  # since the last entry
     overlap: Overlap | None = None
@@ -239,36 +242,38 @@ class Policies(Part, frozen=True):
     sms_reach: ConsentLevel = ConsentLevel.SUBSCRIBED
     track_opens: bool = True
     track_clicks: bool = True
-    utm: Utm | None = None  # without a medium, that is the channel
-    relays: Annotated[tuple[Word, ...], Field(max_length=100)] = ()  # by name; none is any
+    utm: Utm | None = None  # the medium defaults to the channel
+    relays: Annotated[tuple[Word, ...], Field(max_length=100)] = ()  # names; empty means any
 
 
 _BY_LIST = (SignalKind.LIST_JOINED, SignalKind.SEGMENT_ENTERED, SignalKind.IN_SEGMENT)
 
 
 class Rules(Policies, frozen=True):
-    sender: str | None = None  # None is the account's at the time
+    sender: str | None = None  # None means the account's current default sender
     triggers: tuple[Trigger, ...] = ()
     exits: tuple[Trigger, ...] = ()
     notes: dict[str, Any] = {}
 
     @property
     def all_exits(self) -> tuple[Trigger, ...]:
-        """Its own exits and, for marketing mail, unsubscribing from a list that is a trigger."""
+        """Returns the exits, plus, for marketing mail, opting out of a list that is a trigger."""
         if self.email_reach is ConsentLevel.EVERYONE:
             return self.exits
-        lists = (cue.subject for cue in self.triggers if cue.kind in _BY_LIST)
+        lists = (trigger.subject for trigger in self.triggers if trigger.kind in _BY_LIST)
         return (
             *self.exits,
-            *(Trigger(kind=SignalKind.LIST_OPTED_OUT, subject=one) for one in lists),
+            *(Trigger(kind=SignalKind.LIST_OPTED_OUT, subject=list_id) for list_id in lists),
         )
 
     @property
     def segments(self) -> set[str]:
-        """The ids of the lists whose members enter by being in them."""
-        return {cue.subject for cue in self.triggers if cue.kind is SignalKind.IN_SEGMENT}
+        """Returns the ids of the lists that have an "is in a segment" trigger."""
+        return {
+            trigger.subject for trigger in self.triggers if trigger.kind is SignalKind.IN_SEGMENT
+        }
 
 
 class Graph(Part, frozen=True):
     rules: Rules
-    steps: tuple[Step, ...]  # a run starts at the first, and no way leads back
+    steps: tuple[Step, ...]  # a run starts at the first, and no path leads back

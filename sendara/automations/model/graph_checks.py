@@ -1,4 +1,4 @@
-"""What follows from how steps are linked: their order, what each can reach, and faults."""
+"""Walks the links between steps, and finds duplicate keys, dead links, loops and stray steps."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -8,7 +8,7 @@ from sendara.automations.model.conditions import MessageTest
 from sendara.automations.model.graph import CHANNELS, Branch, Step
 from sendara.core.errors import FieldError
 
-# A note on the stand-in for a step that could not be read.
+# This key in a step's notes marks it as the placeholder for a step that could not be read.
 UNREAD = "unread"
 
 
@@ -17,14 +17,17 @@ def by_key(steps: Sequence[Step]) -> dict[str, Step]:
 
 
 def walk(steps: Mapping[str, Step], *starts: str | None) -> Iterator[Step]:
-    """Each step that can be reached, once: depth first, and `next` before `otherwise`."""
-    ahead, seen = list(reversed(starts)), set()
-    while ahead:
-        key = ahead.pop()
+    """Yields each step that can be reached from `starts`, once.
+
+    The order is depth first, with `next` before `otherwise`.
+    """
+    pending, seen = list(reversed(starts)), set()
+    while pending:
+        key = pending.pop()
         if key is not None and key in steps and key not in seen:
             seen.add(key)
             yield steps[key]
-            ahead += reversed(steps[key].onward)
+            pending += reversed(steps[key].onward)
 
 
 def reachable(steps: Mapping[str, Step], *starts: str | None) -> set[str]:
@@ -32,6 +35,7 @@ def reachable(steps: Mapping[str, Step], *starts: str | None) -> set[str]:
 
 
 def faults(steps: Sequence[Step]) -> list[FieldError]:
+    """Returns a field error for everything that is wrong with how the steps are linked."""
     known, counts = by_key(steps), Counter(step.key for step in steps)
     in_use = reachable(known, *(step.key for step in steps[:1]))
     found = []
@@ -43,18 +47,18 @@ def faults(steps: Sequence[Step]) -> list[FieldError]:
             found.append(
                 FieldError(path, "cannot be reached: no step's next or otherwise leads here")
             )
-        found += _link_faults(known, step, path)
+        found += _link_errors(known, step, path)
         if isinstance(step.action, Branch):
-            found += _branch_faults(known, step.key, step.action, f"{path}.condition")
+            found += _branch_errors(known, step.key, step.action, f"{path}.condition")
     return found
 
 
-def _link_faults(known: Mapping[str, Step], step: Step, path: str) -> Iterator[FieldError]:
+def _link_errors(known: Mapping[str, Step], step: Step, path: str) -> Iterator[FieldError]:
     order = list(known)
     for name, key in (("next", step.next), ("otherwise", step.otherwise)):
         if key is not None and key not in known:
-            yield FieldError(f"{path}.{name}", f'"{key[:64]}" is the key of no step')
-        # Of a circle's links, those that point up the list are the ones to blame.
+            yield FieldError(f"{path}.{name}", f'"{key[:64]}" is not the key of any step')
+        # In a loop, the error is reported on the links that point back up the list.
         elif (
             key and order.index(key) <= order.index(step.key) and step.key in reachable(known, key)
         ):
@@ -63,7 +67,7 @@ def _link_faults(known: Mapping[str, Step], step: Step, path: str) -> Iterator[F
             )
 
 
-def _branch_faults(
+def _branch_errors(
     known: Mapping[str, Step], key: str, branch: Branch, path: str
 ) -> Iterator[FieldError]:
     for where, test in conditions.tests_in(branch.condition, path):

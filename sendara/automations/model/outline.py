@@ -1,6 +1,7 @@
-"""Linked steps as nested rows, in which each step has one place: to draw them, and to rewire them.
+"""Lays linked steps out as nested rows, so that the editor can draw and rewire them.
 
-A step that several ways lead to stands below the last fork that all of those ways go through.
+Each step has one place. A step that several paths lead to stands below the last fork that all of
+those paths go through.
 """
 
 from collections import defaultdict
@@ -34,12 +35,12 @@ class Node(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Gap:
-    """A stretch of line, on which a step could be put."""
+    """A connecting line between steps, on which a new step could be inserted."""
 
     edges: tuple[Edge, ...]
     target: str | None
-    meeting: str | None  # where its way next meets another
-    closes: str | None  # the type of the fork whose ways meet here
+    meeting: str | None  # the step where its path next meets another
+    closes: str | None  # the type of the fork whose paths meet here
 
     @property
     def name(self) -> str:
@@ -47,13 +48,16 @@ class Gap:
 
     @property
     def flows_on(self) -> bool:
-        """At a row's end: whether it goes on with what is drawn below, and not elsewhere."""
+        """Returns whether a row's end leads on to what is drawn below it, and not elsewhere."""
         return bool(self.edges) and self.target == self.meeting
 
 
 @dataclass(frozen=True, slots=True)
 class Place:
-    """With no node, the row breaks off here, and what follows is reached from elsewhere."""
+    """One position in a row: a step, the gap above it and, for a fork, its two paths.
+
+    Without a step, the row breaks off here, and what follows is reached from elsewhere.
+    """
 
     gap: Gap
     node: Node | None
@@ -62,24 +66,26 @@ class Place:
 
 @dataclass(frozen=True, slots=True)
 class Row:
+    """A sequence of steps that is drawn from top to bottom. A fork's paths are rows inside it."""
+
     places: list[Place]
     end: Gap
     width: int = field(compare=False)  # in columns
 
     def rows(self, depth: int = 1) -> Iterator[tuple["Row", int]]:
-        """Itself and those in it."""
+        """Yields this row and every row nested in it, each with its depth."""
         yield self, depth
         for place in self.places:
-            for way in place.ways:
-                yield from way.rows(depth + 1)
+            for path in place.ways:
+                yield from path.rows(depth + 1)
 
     def nodes(self) -> Iterator[Node]:
-        """As they are read: a fork, its two ways, and then what follows both."""
+        """Yields the steps in reading order: a fork, its two paths, and then what follows both."""
         for place in self.places:
             if place.node:
                 yield place.node
-            for way in place.ways:
-                yield from way.nodes()
+            for path in place.ways:
+                yield from path.nodes()
 
     def gaps(self) -> Iterator[Gap]:
         for row, _ in self.rows():
@@ -92,7 +98,10 @@ def nodes_of(steps: Sequence[Step]) -> list[Node]:
 
 
 def of(nodes: Sequence[Node]) -> Row:
-    """It starts at the first. Links that make no whole, or that lead back, are refused."""
+    """Returns the outline of the steps, starting at the first.
+
+    Duplicate keys, dead links, unlinked steps and loops raise an error.
+    """
     return _Outliner(nodes).row((START,), nodes[0].key if nodes else None, None)
 
 
@@ -109,7 +118,7 @@ class _Outliner:
         self._shared = self._shared_by_fork()
 
     def row(self, edges: tuple[Edge, ...], key: str | None, stop: str | None) -> Row:
-        """The row that `edges` lead into, from the step `key` until it meets others at `stop`."""
+        """Returns the row that `edges` lead into, from the step `key` up to the join `stop`."""
         places: list[Place] = []
         ahead: list[str] = []  # the shared steps that have their places in this row
         closes = None
@@ -127,24 +136,24 @@ class _Outliner:
                 key, closes = next(iter(ahead), stop), node.type
                 for edge, target in node.edges.items():
                     ways.append(self.row((edge,), target, key))
-                edges = tuple(edge for way in ways if way.end.flows_on for edge in way.end.edges)
+                edges = tuple(edge for path in ways if path.end.flows_on for edge in path.end.edges)
             places.append(Place(gap, node, tuple(ways)))
-        width = max((sum(way.width for way in place.ways) for place in places), default=1)
+        width = max((sum(path.width for path in place.ways) for place in places), default=1)
         return Row(places, Gap(edges, key, stop, closes), width or 1)
 
     def _shared_by_fork(self) -> dict[str, list[str]]:
-        """The steps that several ways lead to, each under the last fork on all of those ways."""
+        """Returns the steps that several paths lead to, by the last fork common to those paths."""
         parents = {key: [edge[0] or "" for edge in self._into[key]] for key in self._nodes}
         try:
             order = list(TopologicalSorter(parents).static_order())
         except CycleError:
             raise invalid("steps", "cannot lead back to an earlier step") from None
-        above: dict[str, list[str]] = {}  # the steps that every way to it goes through, and itself
+        above: dict[str, list[str]] = {}  # the steps that every path to it goes through, and itself
         shared = defaultdict(list)
         for key in order:
             first, *others = [above[parent] for parent in parents[key]] or [[]]
             common = set(first).intersection(*others)
-            above[key] = [*(one for one in first if one in common), key]
+            above[key] = [*(ancestor for ancestor in first if ancestor in common), key]
             if others:
                 shared[above[key][-2]].append(key)
         return shared

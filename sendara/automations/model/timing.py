@@ -1,4 +1,4 @@
-"""Durations and local times, right across daylight saving."""
+"""Computes durations and local times, correctly across daylight saving changes."""
 
 from bisect import bisect_left
 from calendar import monthrange
@@ -12,7 +12,7 @@ from sendara.core.clock import DAY, HOUR, MINUTE, SECOND, Instant, to_datetime, 
 
 Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 
-LONGEST = 3660 * DAY
+MAX_DURATION = 3660 * DAY
 UNITS = {"weeks": 7 * DAY, "days": DAY, "hours": HOUR, "minutes": MINUTE, "seconds": SECOND}
 
 _WEEKDAYS = get_args(Weekday)
@@ -20,7 +20,7 @@ _ONE_DAY = timedelta(days=1)
 
 
 def check_time_of_day(text: str) -> str:
-    """Returns it with its seconds."""
+    """Validates a time of day such as 09:00, and returns it as HH:MM:SS."""
     try:
         if len(text) in (5, 8) and text[2::3] in (":", "::"):
             return time.fromisoformat(text).isoformat()
@@ -35,12 +35,18 @@ def _whole_if_possible(number: float) -> int | float:
 
 TimeOfDay = Annotated[str, AfterValidator(check_time_of_day)]
 _Amount = Annotated[
-    float, Field(ge=0, le=LONGEST, strict=True), PlainSerializer(_whole_if_possible, int | float)
+    float,
+    Field(ge=0, le=MAX_DURATION, strict=True),
+    PlainSerializer(_whole_if_possible, int | float),
 ]
 
 
 class Duration(BaseModel, frozen=True, extra="forbid"):
-    """The parts add up. A day is 24 hours; a month is the calendar's, cut to its last day."""
+    """A length of time, which is the sum of its fields.
+
+    A day is 24 hours. A month is a calendar month, and ends on the month's last day if that month
+    is too short.
+    """
 
     months: Annotated[int, Field(ge=0, le=120, strict=True)] = 0
     weeks: _Amount = 0
@@ -51,12 +57,12 @@ class Duration(BaseModel, frozen=True, extra="forbid"):
 
     @property
     def fixed(self) -> int:
-        """Without the months."""
+        """Returns the duration in milliseconds, not counting its months."""
         return round(sum(getattr(self, name) * unit for name, unit in UNITS.items()))
 
     @model_validator(mode="after")
     def _check_length(self) -> Self:
-        if self.fixed > LONGEST:
+        if self.fixed > MAX_DURATION:
             raise ValueError("must be at most ten years")
         return self
 
@@ -72,7 +78,10 @@ class Duration(BaseModel, frozen=True, extra="forbid"):
 def next_allowed(
     start: Instant, clock_time: str | None, weekdays: Collection[Weekday], zone: tzinfo
 ) -> Instant:
-    """The next such time of day after the start, or the start itself, on one of the weekdays."""
+    """Returns when `clock_time` next occurs after `start` on one of the allowed weekdays.
+
+    Without a time, it returns `start`, moved on by whole days to an allowed weekday.
+    """
     local = to_datetime(start).astimezone(zone)
     day, wanted = local.date(), time.fromisoformat(clock_time) if clock_time else local.time()
     if clock_time and _at_local_time(day, wanted, zone) <= start:
@@ -83,7 +92,11 @@ def next_allowed(
 
 
 def _at_local_time(day: date, clock_time: time, zone: tzinfo) -> Instant:
-    """A time that comes twice is the first; one that is skipped is the end of the gap."""
+    """Returns the instant of a local date and time.
+
+    A time that daylight saving repeats gives its first occurrence, and a skipped time gives the end
+    of the gap.
+    """
     moment = datetime.combine(day, clock_time.replace(fold=0), zone)
     usual, other = to_instant(moment), to_instant(moment.replace(fold=1))
     if usual <= other:
@@ -96,13 +109,16 @@ def _at_local_time(day: date, clock_time: time, zone: tzinfo) -> Instant:
 
 
 def in_largest_unit(duration: Duration) -> Duration:
-    """For one without months."""
+    """Returns a duration that has no months as a whole number of the largest unit that fits."""
     name = next(name for name, unit in UNITS.items() if duration.fixed % unit == 0)
     return Duration.model_validate({name: duration.fixed // UNITS[name]})
 
 
 def in_one_unit(duration: Duration, units: Collection[str]) -> Duration | None:
-    """As a whole number of one of those, and if it can be, of the unit that it has."""
+    """Returns a duration as a whole number of one of `units`, or None if none fits.
+
+    A unit that the duration already uses is preferred.
+    """
     if duration.months:
         fits = "months" in units and not duration.fixed
         return Duration(months=duration.months) if fits else None

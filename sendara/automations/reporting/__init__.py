@@ -1,1 +1,4 @@
-"""Reads what automations have done: counts for each step, and the history of runs."""
+"""Reads what automations have done.
+
+Start with `reports` for the counts of each step, or with `history` for single runs and their logs.
+"""

@@ -1,4 +1,4 @@
-"""Reads runs with their logs, and what else an automation knows of one contact."""
+"""Reads runs with their logs, and a contact's refusals and timer in an automation."""
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
@@ -32,7 +32,7 @@ class Entry(NamedTuple):
     occurred_at: Instant
     message_id: int | None
     call_id: int | None
-    result: str | None  # the status of its message or its call by now
+    result: str | None  # the current status of the step's message or webhook call
     result_reason: str | None
 
 
@@ -61,11 +61,11 @@ class Refused(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class ContactRunState:
-    """One contact's, in one automation."""
+    """A contact's state in one automation: their runs, their refusals and any pending start."""
 
     runs: list[RunRecord]
     refusals: list[Refused]
-    starts_at: Instant | None  # once their quiet time is over
+    starts_at: Instant | None  # when the contact's quiet time ends, if one is running
 
 
 def get(tx: Tx, automation: Automation, run_id: int) -> RunRecord:
@@ -97,9 +97,10 @@ def page(
 def page_by_status(
     tx: Tx, automation: Automation, window: Window, status: RunStatus
 ) -> list[RunRecord]:
-    """Where `page` looks through the other runs, this sorts the live ones.
+    """Returns one page of an automation's runs that have a given status, using the status index.
 
-    Those that have ended have no due time, so the index has them in the order of their ids.
+    Unlike `page`, it does not scan runs of other statuses, but it has to sort active runs. Ended
+    runs have no due time, so the index already holds them in id order.
     """
     rest = window.clause("+id")
     if status is not RunStatus.ACTIVE:
@@ -116,7 +117,7 @@ def page_by_status(
 
 
 def count_by_status(tx: Tx, automation: Automation) -> dict[RunStatus, int]:
-    """Test runs too, so that the index alone can answer."""
+    """Counts an automation's runs by status. Test runs are included, so that the index suffices."""
     sql = "SELECT count(*) FROM runs WHERE automation_id = :id AND status = :status"
     return {status: tx.value(sql, id=automation.id, status=status) for status in RunStatus}
 
@@ -126,7 +127,7 @@ def count(tx: Tx, automation: Automation) -> int:
 
 
 def of_contact(tx: Tx, contact_id: int) -> list[RunRecord]:
-    """In every automation, the oldest first."""
+    """Returns a contact's runs in all automations, oldest first."""
     rows = tx.all(f"{_SELECT} AND r.contact_id = :id ORDER BY r.id", id=contact_id)
     return list(map(RunRecord._make, rows))
 
@@ -136,14 +137,14 @@ def standing(tx: Tx, automation: Automation, contact_id: int) -> ContactRunState
     named = {"contact": contact_id, "automation": automation.id}
     refusals = tx.all(f"SELECT reason, times, last_at FROM refusals WHERE {whose}", **named)
     return ContactRunState(
-        runs=[one for one in of_contact(tx, contact_id) if one.automation_id == automation.id],
-        refusals=sorted(map(Refused._make, refusals), key=lambda one: one.last_at),
+        runs=[run for run in of_contact(tx, contact_id) if run.automation_id == automation.id],
+        refusals=sorted(map(Refused._make, refusals), key=lambda refusal: refusal.last_at),
         starts_at=tx.value(f"SELECT min(due_at) FROM quiet_timers WHERE {whose}", **named),
     )
 
 
 def logs(tx: Tx, run_ids: Collection[int], after: int = 0) -> dict[int, list[Entry]]:
-    """By run, each in its order."""
+    """Returns the log entries of each run, by run id and oldest first."""
     found = defaultdict(list)
     for row in tx.all(
         """SELECT l.id, l.run_id, l.step_id, s.key, l.outcome, l.reason, l.detail, l.occurred_at,
@@ -163,7 +164,10 @@ def logs(tx: Tx, run_ids: Collection[int], after: int = 0) -> dict[int, list[Ent
 def next_message_at(
     automation: Automation, steps: Mapping[int, StoredStep], run: RunRecord
 ) -> Instant | None:
-    """Looks through the waits ahead, up to the next message or the next choice of way."""
+    """Returns when a run will next do something other than wait, or None if it has ended.
+
+    It adds up the waits ahead, up to the next message, branch, move or deactivation.
+    """
     due_at, step, has_waited = run.due_at, steps.get(run.step_id or 0), run.has_waited
     while due_at is not None and step and step.action.type not in (*CHANNELS, "move", "deactivate"):
         action = step.action

@@ -1,4 +1,4 @@
-"""How an automation is doing, step by step. Test runs count only in a test automation."""
+"""Reports an automation's counts, step by step. Test runs count only in a test automation."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -18,12 +18,12 @@ from sendara.sending.streams import Counters
 class StepReport:
     step: Step
     waiting: int
-    passed: dict[str, int]  # by the way that they took, or under ""
+    passed: dict[str, int]  # by the path that the runs took, or under "" if the step is no fork
     skipped: dict[str, int]  # these two by reason
     ended: dict[str, int]
     messages: Counters | None
     calls: dict[str, int] | None  # by status
-    variants: dict[str, Counters] | None  # the messages of the steps that only one of them has
+    variants: dict[str, Counters] | None  # a split's messages, on the steps unique to each path
 
     @property
     def entered(self) -> int:
@@ -60,14 +60,14 @@ def report(tx: Tx, scope: AutomationScope, automation_id: int) -> Report:
 def of_steps(tx: Tx, automation: Automation) -> list[StepReport]:
     stored = steps.stored(tx, automation.id)
     stream_ids = _stream_ids(tx, automation, stored)
-    return [_of_step(tx, automation, one, stored, stream_ids) for one in stored]
+    return [_of_step(tx, automation, step, stored, stream_ids) for step in stored]
 
 
 def messages(tx: Tx, automation: Automation) -> Counters:
-    """Of all its steps, removed ones too."""
+    """Returns the message counters of a whole automation, including its removed steps."""
     every = steps.by_ids(tx, steps.every_id(tx, automation.id))
     stream_ids = _stream_ids(tx, automation, list(every.values()))
-    return streams.counters(tx, *(n for some in stream_ids.values() for n in some))
+    return streams.counters(tx, *(stream_id for ids in stream_ids.values() for stream_id in ids))
 
 
 def _of_step(
@@ -80,7 +80,9 @@ def _of_step(
     step, named = stored.step, {"id": stored.id, "test_mode": automation.test_mode}
     counted = """SELECT reason, runs FROM step_counts WHERE step_id = :id
                  AND test_mode = :test_mode AND departure = :departure AND runs > 0"""
-    passed, skipped, ended = (_counts(tx, counted, departure=one, **named) for one in Departure)
+    passed, skipped, ended = (
+        _counts(tx, counted, departure=departure, **named) for departure in Departure
+    )
     waiting = tx.value(
         """SELECT count(*) FROM runs
            WHERE step_id = :id AND test_mode = :test_mode AND status = 'active'""",
@@ -108,17 +110,17 @@ def _of_step(
 def _variants(
     tx: Tx, split: Step, every: list[StoredStep], stream_ids: dict[str, list[int]]
 ) -> dict[str, Counters]:
-    known = graph_checks.by_key([one.step for one in every])
+    known = graph_checks.by_key([step.step for step in every])
     a, b = graph_checks.reachable(known, split.next), graph_checks.reachable(known, split.otherwise)
     return {
-        name: streams.counters(tx, *(n for key in own for n in stream_ids[key]))
+        name: streams.counters(tx, *(stream_id for key in own for stream_id in stream_ids[key]))
         for name, own in (("a", a - b), ("b", b - a))
     }
 
 
 def _stream_ids(tx: Tx, automation: Automation, stored: list[StoredStep]) -> dict[str, list[int]]:
-    """By the key of their step."""
-    keys = {str(one.id): one.step.key for one in stored}
+    """Returns the ids of the steps' mail streams, by step key."""
+    keys = {str(step.id): step.step.key for step in stored}
     found = defaultdict(list)
     for source_key, stream_id in tx.all(
         """SELECT source_key, id FROM streams WHERE account_id = :account

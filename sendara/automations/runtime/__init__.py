@@ -1,1 +1,4 @@
-"""Executes steps. Start with `engine`, the loop that advances due runs."""
+"""Executes steps.
+
+Start with `engine`, the loop that advances due runs. `actions` executes each type of step.
+"""

@@ -1,4 +1,4 @@
-"""Executes one step for a batch of runs: its effect, its log rows and the move, in one commit."""
+"""Executes one step for a batch of runs. Its effect, log rows and move are in one commit."""
 
 from collections.abc import Sequence
 from hashlib import blake2b
@@ -19,7 +19,7 @@ from sendara.automations.triggers import enrolment
 
 
 def execute(context: StepContext, batch: Sequence[Run]) -> None:
-    """Any of the runs that it does not get to stay due."""
+    """Executes the current step for a batch of runs. Runs that it has no time for stay due."""
     match action := context.step.action:
         case graph.Pass():
             context.go_on([LogRow(run.id, Outcome.PASSED) for run in batch])
@@ -53,19 +53,26 @@ def _branch(context: StepContext, branch: graph.Branch, batch: Sequence[Run]) ->
     if until > tx.now:
         runs.wait(tx, [run.id for run in batch if not run.has_waited], until)
         batch = [run for run in batch if run.has_waited]
-    cases = [Subject(run.contact_id, run.data, run.id) for run in batch]
-    judge = Evaluator(tx, context.automation.account_id, cases)
-    answers = judge.decide(branch.condition)
+    subjects = [Subject(run.contact_id, run.data, run.id) for run in batch]
+    evaluator = Evaluator(tx, context.automation.account_id, subjects)
+    answers = evaluator.decide(branch.condition)
     context.go_on(
         [
-            LogRow(run.id, Outcome.YES if answers[n] else Outcome.NO, detail=judge.explain(n))
-            for n, run in enumerate(batch)
+            LogRow(
+                run.id,
+                Outcome.YES if answers[position] else Outcome.NO,
+                detail=evaluator.explain(position),
+            )
+            for position, run in enumerate(batch)
         ]
     )
 
 
 def _draw(context: StepContext, split: graph.Split, run: Run) -> Outcome:
-    """By the contact, so that one who comes again, or is simulated, gets the same variant."""
+    """Picks a split's path by hashing the step and the contact.
+
+    A contact who enters again, or is simulated, therefore gets the same variant.
+    """
     drawn = blake2b(f"{context.step.id} {run.contact_id}".encode(), digest_size=8).digest()
     return Outcome.A if int.from_bytes(drawn) % 100 < split.percent else Outcome.B
 
@@ -73,37 +80,38 @@ def _draw(context: StepContext, split: graph.Split, run: Run) -> Outcome:
 def _tag(context: StepContext, tagging: graph.Tagging, batch: Sequence[Run]) -> None:
     added, removed = (tagging.tags, ()) if tagging.type == "add_tags" else ((), tagging.tags)
     retag = Retag(added, removed, tagging.ignore_case)
-    for caller, some in context.by_trail(batch):
-        full = tags.change(context.tx, caller, {run.contact_id for run in some}, retag)
-        context.skip([run.id for run in some if run.contact_id in full], "too_many_tags")
+    for caller, group in context.by_trail(batch):
+        full = tags.change(context.tx, caller, {run.contact_id for run in group}, retag)
+        context.skip([run.id for run in group if run.contact_id in full], "too_many_tags")
         context.go_on(
-            [LogRow(run.id, Outcome.TAGGED) for run in some if run.contact_id not in full]
+            [LogRow(run.id, Outcome.TAGGED) for run in group if run.contact_id not in full]
         )
 
 
 def _move(context: StepContext, move: graph.Move, batch: Sequence[Run]) -> None:
-    """The run ends even if the other automation refuses the contact."""
+    """Moves contacts to another automation. Their runs here end even if it refuses them."""
     target = records.referred_to(context.tx, context.automation.account_id, move.flow_id)
     if target is None:
         context.skip([run.id for run in batch], "not_ready")
         return
-    for caller, some in context.by_trail(batch):
-        # First, or an overlap rule of the target would refuse them for being here.
-        runs.finish(context.tx, [run.id for run in some], RunStatus.MOVED)
-        entrants = [Entrant(run.contact_id, caller.trail, run.data) for run in some]
+    for caller, group in context.by_trail(batch):
+        # The runs end first, or the target's overlap rule would refuse contacts for being here.
+        runs.finish(context.tx, [run.id for run in group], RunStatus.MOVED)
+        entrants = [Entrant(run.contact_id, caller.trail, run.data) for run in group]
         rows = [
             LogRow(run.id, Outcome.MOVED, result if isinstance(result, Refusal) else None)
-            for run, result in zip(some, enrolment.enter(context.tx, target, entrants), strict=True)
+            for run, result in zip(
+                group, enrolment.enter(context.tx, target, entrants), strict=True
+            )
         ]
         context.conclude(rows, RunStatus.MOVED, None)
 
 
 def _deactivate(context: StepContext, batch: Sequence[Run]) -> None:
-    batch = send_step.with_nothing_queued(
-        context.tx, batch
-    )  # or it would stop the run's own goodbye
-    for caller, some in context.by_trail(batch):
-        ids = {run.contact_id for run in some}
+    # Deactivation cancels queued mail, so a run's own last message has to leave first.
+    batch = send_step.with_nothing_queued(context.tx, batch)
+    for caller, group in context.by_trail(batch):
+        ids = {run.contact_id for run in group}
         for contact in contacts.by_ids(context.tx, caller.account_id, ids):
             editing.apply(context.tx, caller, contact, Changes(is_active=False))
     rows = [LogRow(run.id, Outcome.DEACTIVATED) for run in batch]

@@ -1,4 +1,4 @@
-"""Where a contact can be reached on a channel, by an automation's rules.
+"""Finds the address at which an automation may reach a contact on a channel, if there is one.
 
 The pipeline then applies opt-outs and suppressions, as it does to every message.
 """
@@ -19,16 +19,18 @@ NOT_SUBSCRIBED = "not_subscribed"
 
 
 class Destination(NamedTuple):
-    addresses: list[tuple[str, int]]  # each with its hash; only browsers come several at a time
+    addresses: list[tuple[str, int]]  # each with its hash; only push can have several
     can_reply_stop: bool = False
 
 
 def destinations(
     tx: Tx, rules: Rules, channel: Channel, people: Collection[Contact]
 ) -> dict[int, Destination | str]:
-    """By contact: where, or else why not."""
+    """Returns, by contact id, the addresses to send to, or else the reason for sending nothing."""
     pushed = (
-        push_subscriptions.of(tx, [one.id for one in people]) if channel is Channel.PUSH else {}
+        push_subscriptions.of(tx, [contact.id for contact in people])
+        if channel is Channel.PUSH
+        else {}
     )
 
     def find(contact: Contact) -> Destination | str:
@@ -46,23 +48,23 @@ def destinations(
 def _by_email(rules: Rules, contact: Contact) -> Destination | str:
     if contact.email is None or contact.email_hash is None:
         return NO_ADDRESS
-    lack = _lack(rules.email_reach, contact.email_consent)
-    return lack or Destination([(contact.email, contact.email_hash)])
+    refusal = _consent_refusal(rules.email_reach, contact.email_consent)
+    return refusal or Destination([(contact.email, contact.email_hash)])
 
 
 def _by_sms(tx: Tx, rules: Rules, contact: Contact) -> Destination | str:
     if contact.phone_number is None:
         return NO_ADDRESS
     region = phone_region(contact.phone_number)
-    # US law wants consent for any such text.
-    lack = _lack(
+    # US law requires consent for any automated text message.
+    refusal = _consent_refusal(
         ConsentLevel.SUBSCRIBED if region == "US" else rules.sms_reach, contact.sms_consent
     )
     address = contact.phone_number, tx.keyring.hash_address(contact.phone_number, Channel.SMS)
-    return lack or Destination([address], can_reply_stop=region in ("US", "CA"))
+    return refusal or Destination([address], can_reply_stop=region in ("US", "CA"))
 
 
-def _lack(needed: ConsentLevel, consent: Consent) -> str | None:
+def _consent_refusal(needed: ConsentLevel, consent: Consent) -> str | None:
     if consent is Consent.SUPPRESSED:
         return Reason.RECIPIENT_SUPPRESSED
     if consent is Consent.UNSUBSCRIBED and needed is not ConsentLevel.EVERYONE:

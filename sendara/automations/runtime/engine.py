@@ -20,30 +20,37 @@ from sendara.db import Tx, in_time, is_unavailable
 
 log = Log(__name__)
 
-_BATCH = 500
+_BATCH_SIZE = 500
 
 
 def advance(tx: Tx, contact_id: int | None = None) -> Instant | None:
-    """A loop's work. The simulator narrows it to one contact."""
+    """Runs one pass of the engine's loop, and returns when the next pass is due.
+
+    The simulator passes `contact_id` to limit the pass to one contact.
+    """
     pending = (
-        signals.take_oldest(tx, _BATCH)
+        signals.take_oldest(tx, _BATCH_SIZE)
         if contact_id is None
         else signals.take_for(tx, [contact_id])
     )
     enrolment.apply(tx, pending)
     quiet_until = debounce.first_due(tx, contact_id)
     if quiet_until is not None and quiet_until <= tx.now:
-        _end_quiet_times(tx, [contact_id] if contact_id else debounce.contacts_due(tx, _BATCH))
+        _end_quiet_times(tx, [contact_id] if contact_id else debounce.contacts_due(tx, _BATCH_SIZE))
 
     first_due = runs.first_due(tx, contact_id)
-    moving = [one for one in records.by_ids(tx, first_due).values() if one.is_advancing]
-    ready = [one for one in moving if first_due[one.id] <= tx.now]
+    moving = [
+        automation
+        for automation in records.by_ids(tx, first_due).values()
+        if automation.is_advancing
+    ]
+    ready = [automation for automation in moving if first_due[automation.id] <= tx.now]
     for automation in ready:  # in equal shares, so that a big backlog delays no other automation
-        due = runs.due(tx, automation.id, max(1, _BATCH // len(ready)), contact_id)
+        due = runs.due(tx, automation.id, max(1, _BATCH_SIZE // len(ready)), contact_id)
         _advance_runs(tx, automation, due)
     if pending or ready:
         return tx.now
-    return earliest(quiet_until, *(first_due[one.id] for one in moving))
+    return earliest(quiet_until, *(first_due[automation.id] for automation in moving))
 
 
 def _end_quiet_times(tx: Tx, contact_ids: list[int]) -> None:
@@ -55,10 +62,10 @@ def _end_quiet_times(tx: Tx, contact_ids: list[int]) -> None:
 
 def _advance_runs(tx: Tx, automation: Automation, due: Sequence[Run]) -> None:
     displaced_runs.end_stopped(tx, [run.id for run in due if run.id <= automation.ends_runs_up_to])
-    # What a contact has already done comes before any step of theirs.
-    has_news = enrolment.catch_up(tx, {run.contact_id for run in due})
+    # A contact's pending signals are applied before any step is executed for them.
+    had_signals = enrolment.catch_up(tx, {run.contact_id for run in due})
     was_edited = displaced_runs.apply_edits(tx, automation.id, [run.id for run in due])
-    if has_news or was_edited or automation.ends_runs_up_to:
+    if had_signals or was_edited or automation.ends_runs_up_to:
         due = runs.still_live(tx, due)
     batches = defaultdict(list)
     for run in due:
@@ -69,7 +76,7 @@ def _advance_runs(tx: Tx, automation: Automation, due: Sequence[Run]) -> None:
             displaced_runs.leave_removed(tx, automation, known[step_id], [run.id for run in batch])
         else:
             _take_step(StepContext(tx, automation, known[step_id]), batch)
-    # Applied at once, since later it could not be told which exits these runs caused themselves.
+    # Tag signals are applied at once, while it is still known which runs caused them.
     if tagged := [run for run in due if isinstance(known[run.step_id].action, Tagging)]:
         enrolment.catch_up(tx, {run.contact_id for run in tagged}, {run.id for run in tagged})
     if not automation.is_active:
@@ -79,15 +86,15 @@ def _advance_runs(tx: Tx, automation: Automation, due: Sequence[Run]) -> None:
 def _take_step(context: StepContext, batch: Sequence[Run]) -> None:
     fresh = _pass_on_if_done(context, batch)
     if fresh and _attempt(context, fresh):
-        for run in in_time(fresh):  # alone, to find those that are to blame
+        for run in in_time(fresh):  # one by one, to find the runs that caused the failure
             if error := _attempt(context, [run]):
-                _set_aside(context, run, error)
+                _fail_run(context, run, error)
 
 
 def _pass_on_if_done(context: StepContext, batch: Sequence[Run]) -> list[Run]:
-    """Moves on the runs that have done this step, and returns the others.
+    """Moves on the runs that have already done this step, and returns the others.
 
-    A run has done it if its wait here is over, or if an edit has led it back here.
+    A run has done the step if its wait here is over, or if an edit has led it back here.
     """
     tx, step = context.tx, context.step
     done = run_log.outcomes(tx, step.id, [run.id for run in batch])
@@ -111,7 +118,10 @@ def _pass_on_if_done(context: StepContext, batch: Sequence[Run]) -> list[Run]:
 
 
 def _attempt(context: StepContext, batch: Sequence[Run]) -> Exception | None:
-    """Returns what went wrong, and has then changed nothing."""
+    """Executes a step for some runs.
+
+    On a failure it rolls the step back and returns the exception.
+    """
     try:
         with context.tx.savepoint():
             actions.execute(context, batch)
@@ -122,7 +132,7 @@ def _attempt(context: StepContext, batch: Sequence[Run]) -> Exception | None:
     return None
 
 
-def _set_aside(context: StepContext, run: Run, error: Exception) -> None:
+def _fail_run(context: StepContext, run: Run, error: Exception) -> None:
     if isinstance(error, SendaraError):
         context.set_aside(run.id, error.message)
         return

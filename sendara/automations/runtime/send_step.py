@@ -1,4 +1,4 @@
-"""The steps that send: who can be reached, admission, and what a refusal means for the run."""
+"""Executes the steps that send a message, and decides what a refusal means for the run."""
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
@@ -30,17 +30,17 @@ from sendara.sending.streams import Lane, Source, StreamName
 NO_SENDER = "no_sender"
 NO_CHANNEL = "channel_not_set_up"
 
-# These are the operator's to mend, not the contact's doing, so the run waits for that.
+# These are the operator's to fix, and not the contact's doing, so the run waits for the fix.
 _BLOCKING = (Reason.FROM_NOT_VERIFIED, Reason.SPEND_CAP_EXCEEDED, NO_SENDER, NO_CHANNEL)
 _OPTED_OUT = (Reason.UNSUBSCRIBED, Reason.INACTIVE)
 _RETRY_BLOCKED_AFTER = MINUTE
-_LONGEST_WAIT_FOR_MAIL = 10 * MINUTE
+_MAX_WAIT_FOR_MAIL = 10 * MINUTE
 
 Sending = Send | Sms | Push
 
 
 def send(context: StepContext, step: Sending, batch: Sequence[Run]) -> None:
-    """The contacts are read afresh."""
+    """Admits a step's message for each run whose contact can be reached, by fresh contact data."""
     channel = CHANNELS[step.type]
     if channel is Channel.EMAIL:
         batch = _with_last_email_gone(context.tx, batch)
@@ -53,14 +53,16 @@ def send(context: StepContext, step: Sending, batch: Sequence[Run]) -> None:
             refused[destination].append(run.id)
         else:
             reachable[destination.can_reply_stop].append((run, destination))
-    for can_reply_stop, some in reachable.items():
+    for can_reply_stop, targets in reachable.items():
         content = _content(context, step, can_reply_stop)
         if isinstance(content, str):
-            refused[content] += [run.id for run, _ in some]
+            refused[content] += [run.id for run, _ in targets]
             continue
-        admissions = _admit(context, content, some, people)
+        admissions = _admit(context, content, targets, people)
         sent = [
-            LogRow(n, Outcome.SENT, message_id=one) for n, (one, _) in admissions.items() if one
+            LogRow(run_id, Outcome.SENT, message_id=message_id)
+            for run_id, (message_id, _) in admissions.items()
+            if message_id
         ]
         context.go_on(sent)
         if channel is Channel.EMAIL:
@@ -73,36 +75,43 @@ def send(context: StepContext, step: Sending, batch: Sequence[Run]) -> None:
 
 
 def pin(tx: Tx, automation: Automation, stream_ids: Collection[int]) -> None:
-    """Keeps its streams to the relays that its rules name."""
+    """Restricts an automation's mail streams to the relays that its rules name."""
     names = automation.rules.relays
     relay_ids = [number for number, name in relays.names(tx).items() if name in names]
     streams.pin(tx, stream_ids, relay_ids if names else None)
 
 
 def _with_last_email_gone(tx: Tx, batch: Sequence[Run]) -> list[Run]:
-    """Puts off the runs whose last email has not left, so that a series arrives in its order."""
+    """Postpones the runs whose last email is still queued, and returns the others.
+
+    This keeps a series of emails in its order.
+    """
     return _postpone(tx, batch, {run.last_email_id: run.id for run in batch if run.last_email_id})
 
 
 def with_nothing_queued(tx: Tx, batch: Sequence[Run]) -> list[Run]:
-    """Puts off the runs that have a message queued on any channel, and returns the others."""
+    """Postpones the runs that have a message queued on any channel, and returns the others."""
     return _postpone(tx, batch, run_log.queued_messages(tx, [run.id for run in batch]))
 
 
 def _postpone(tx: Tx, batch: Sequence[Run], run_of_message: Mapping[int, int]) -> list[Run]:
-    """A run waits as long again as its message has been queued, within bounds."""
+    """Postpones each run that has a queued message, and returns the other runs.
+
+    The delay equals the time for which the message has been queued, between a second and ten
+    minutes.
+    """
     queued = outbox.queued_since(tx, run_of_message)
     since = {run_of_message[message_id]: time for message_id, time in queued.items()}
     waits = defaultdict(list)
     for run_id, time in since.items():
-        waits[min(max(tx.now - time, SECOND), _LONGEST_WAIT_FOR_MAIL)].append(run_id)
+        waits[min(max(tx.now - time, SECOND), _MAX_WAIT_FOR_MAIL)].append(run_id)
     for wait, ids in waits.items():
         runs.postpone(tx, ids, None, tx.now + wait)
     return [run for run in batch if run.id not in since]
 
 
 def _content(context: StepContext, step: Sending, can_reply_stop: bool) -> Content | str:
-    """The content, or else the reason why there can be none yet."""
+    """Returns a step's content, or else the reason why it cannot be sent yet."""
     tx, automation = context.tx, context.automation
     if isinstance(step, Send):
         sender = step_contents.sender_of(tx, automation, step, test_mode=automation.test_mode)
@@ -119,34 +128,42 @@ def _content(context: StepContext, step: Sending, can_reply_stop: bool) -> Conte
 def _admit(
     context: StepContext,
     content: Content,
-    some: Sequence[tuple[Run, Destination]],
+    targets: Sequence[tuple[Run, Destination]],
     people: Mapping[int, Contact],
 ) -> dict[int, Admission]:
-    """By run. Those whose template fails are set aside."""
+    """Admits a message for each run, and returns the results by run id.
+
+    A run whose template fails to render ends with an error.
+    """
     tx, body = context.tx, content.body
-    values = variables.for_runs(context, body.language, body.sources, [r for r, _ in some], people)
+    values = variables.for_runs(
+        context, body.language, body.sources, [run for run, _ in targets], people
+    )
     if isinstance(step := context.step.action, Send) and step.subject_language:
-        _add_headings(context, step, step.subject_language, [run for run, _ in some], values)
+        _add_headings(context, step, step.subject_language, [run for run, _ in targets], values)
     risky = [source for source in body.sources if languages.may_fail(body.language, source)]
     if risky:
-        some = [one for one in in_time(some) if _renders(context, body, risky, one[0], values)]
+        targets = [
+            (run, to) for run, to in in_time(targets) if _renders(context, body, risky, run, values)
+        ]
     name = StreamName(Source.AUTOMATION, str(context.step.id))
     stream = streams.open_stream(tx, context.owner, name, Lane.BULK, content)
     if context.automation.rules.relays:
         pin(tx, context.automation, [stream.id])
-    drafts = [
+    recipients = [
         Recipient(*to.addresses[0], values[run.id], run.contact_id, origin_id=run.id)
-        for run, to in some
+        for run, to in targets
     ]
     batch = SendBatch(stream, content)
-    admissions = pipeline.admit(tx, batch, drafts)
-    for (_, to), draft, (message_id, _) in zip(some, drafts, admissions, strict=True):
+    admissions = pipeline.admit(tx, batch, recipients)
+    for (_, to), recipient, (message_id, _) in zip(targets, recipients, admissions, strict=True):
         if message_id and to.addresses[1:]:
             copies = [
-                Recipient(*one, draft.variables, draft.contact_id) for one in to.addresses[1:]
+                Recipient(*address, recipient.variables, recipient.contact_id)
+                for address in to.addresses[1:]
             ]
             pipeline.admit_copies(tx, batch, message_id, copies)
-    return {run.id: admission for (run, _), admission in zip(some, admissions, strict=True)}
+    return {run.id: admission for (run, _), admission in zip(targets, admissions, strict=True)}
 
 
 def _add_headings(
@@ -167,7 +184,10 @@ def _add_headings(
 def _renders(
     context: StepContext, body: Body, sources: list[str], run: Run, values: Mapping[int, Values]
 ) -> bool:
-    """Tried now, while the run can still be set aside, and not only when the message leaves."""
+    """Returns whether a run's templates render, and ends the run with an error if they do not.
+
+    This is tried before admission, because the run has moved on by the time the message is sent.
+    """
     try:
         for source in sources:
             languages.parse(body.language, source).pieces(body.with_defaults(values[run.id]))
@@ -183,7 +203,7 @@ def _refuse(context: StepContext, step: Sending, reason: str, run_ids: list[int]
         runs.postpone(context.tx, run_ids, reason, context.tx.now + _RETRY_BLOCKED_AFTER)
     elif reason == Reason.BAD_CONTENT:
         for run_id in run_ids:
-            context.set_aside(run_id, "Its subject is too long, or takes too long to render.")
+            context.set_aside(run_id, "The subject is too long, or takes too long to render.")
     elif policy is WhenUnmailable.SKIP or (
         policy is WhenUnmailable.SKIP_UNLESS_OPTED_OUT and reason not in _OPTED_OUT
     ):

@@ -1,4 +1,4 @@
-"""Turns a step that sends into content, with what the automation's rules add to it."""
+"""Builds a sending step's content, with the sender, tracking and footer from the automation."""
 
 from sendara.accounts import accounts
 from sendara.automations.model.graph import ConsentLevel, Footer, Message, Push, Rules, Send, Sms
@@ -18,7 +18,10 @@ _PREHEADER = "rendered_preheader"
 
 
 def headings(send: Send) -> dict[str, str]:
-    """Templates in a language of their own, by the variables that are to hold their results."""
+    """Returns an email's subject and preheader templates, if their language is not the body's.
+
+    Each is keyed by the name of the variable that will hold its rendered text.
+    """
     return (
         {_SUBJECT: send.body.subject, _PREHEADER: send.preheader} if send.subject_language else {}
     )

@@ -1,6 +1,6 @@
-"""A stage is one step while it is executed, with the ways in which runs can leave it.
+"""The context of a step while it is executed, with the methods by which runs leave the step.
 
-Each of those writes the log, adds to the step's counts and moves the runs.
+Those methods write the run log, add to the step's counts and move the runs.
 """
 
 from collections import defaultdict
@@ -20,7 +20,7 @@ from sendara.db import Tx
 
 ALREADY_DONE = "already_done"
 
-_WAYS = (Outcome.YES, Outcome.NO, Outcome.A, Outcome.B)
+_FORK_OUTCOMES = (Outcome.YES, Outcome.NO, Outcome.A, Outcome.B)
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,36 +34,42 @@ class StepContext:
         return Caller(self.automation.account_id)
 
     def by_trail(self, batch: Sequence[Run]) -> Iterator[tuple[Caller, list[Run]]]:
-        """For a step whose effect may trigger other automations.
+        """Groups runs by their trail, each group with the caller to use for the step's effect.
 
-        A run's trail names those that it has passed since its last wait. The caller hands it on
-        to the signals that the effect writes, which is how a loop is noticed.
+        A run's trail lists the automations that it has passed since its last wait. The caller hands
+        the trail on to any signals that the effect writes, which is how a loop of automations is
+        noticed.
         """
-        alike = defaultdict(list)
+        groups = defaultdict(list)
         for run in batch:
-            alike[run.trail].append(run)
-        for trail, some in alike.items():
+            groups[run.trail].append(run)
+        for trail, group in groups.items():
             account_id = self.automation.account_id
-            yield Caller(account_id, trail=signals.read_trail(trail)), some
+            yield Caller(account_id, trail=signals.read_trail(trail)), group
 
     def log(self, rows: Sequence[LogRow]) -> None:
         run_log.add(self.tx, self.step.id, rows)
 
     def go_on(self, rows: Sequence[LogRow]) -> None:
+        """Logs each run's outcome, and moves the runs to the next step."""
         self.log(rows)
         self.leave({row.run_id: row.outcome for row in rows})
 
     def leave(self, outcomes: dict[int, str], *, skipping: bool = False) -> None:
-        """For runs that have their log rows. `skipping` is for those that an edit brought back."""
-        alike = defaultdict(list)
+        """Counts and moves on runs whose outcome at this step is already in the log.
+
+        With `skipping`, they count as skipped, because an edit led them back to a step that they
+        had done.
+        """
+        groups = defaultdict(list)
         for run_id, outcome in outcomes.items():
-            alike[outcome].append(run_id)
-        for outcome, ids in alike.items():
+            groups[outcome].append(run_id)
+        for outcome, ids in groups.items():
             if skipping:
                 step_counts.count(self.tx, ids, Departure.SKIPPED, ALREADY_DONE)
             else:
                 step_counts.count(
-                    self.tx, ids, Departure.PASSED, outcome if outcome in _WAYS else ""
+                    self.tx, ids, Departure.PASSED, outcome if outcome in _FORK_OUTCOMES else ""
                 )
             forks = outcome in OTHERWISE and self.step.action.type in FORKS
             runs.move(self.tx, ids, self.step.otherwise_id if forks else self.step.next_id)
@@ -78,12 +84,13 @@ class StepContext:
         runs.end(self.tx, run_ids, RunStatus.CANCELLED, reason)
 
     def conclude(self, rows: Sequence[LogRow], status: RunStatus, reason: str | None) -> None:
-        """For a step whose very effect is to end the run."""
+        """Logs and finishes runs at a step whose purpose is to end them, such as a move."""
         ids = [row.run_id for row in rows]
         self.log(rows)
         step_counts.count(self.tx, ids, Departure.PASSED)
         runs.finish(self.tx, ids, status, reason)
 
     def set_aside(self, run_id: int, error: str) -> None:
+        """Ends a run with an error at this step. A user can retry the run later."""
         self.log([LogRow(run_id, Outcome.ERROR, Ending.STEP_FAILED, error[:500])])
         runs.end(self.tx, [run_id], RunStatus.ERROR, Ending.STEP_FAILED)

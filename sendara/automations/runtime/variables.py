@@ -1,4 +1,4 @@
-"""The variables of an automation's templates. Only those that a template reads are worked out."""
+"""Computes the variables for an automation's templates, but only those that a template reads."""
 
 import json
 from collections.abc import Callable, Mapping, Sequence
@@ -21,7 +21,7 @@ Field = Callable[[Contact], Any]
 
 
 def _attribute(*names: str) -> Field:
-    """The first of them that the contact has."""
+    """Returns a function that reads the first of the named attributes that a contact has."""
     return lambda contact: next(
         (contact.attributes[name] for name in names if name in contact.attributes), None
     )
@@ -53,7 +53,7 @@ _FIELDS: dict[str, Field] = {
     "subscribed_at": lambda contact: _time(contact.subscribed_at),
     "created_at": lambda contact: _time(contact.created_at),
 }
-_ALSO_BY_THEMSELVES = ("id", "name", "tags", "custom_data")
+_TOP_LEVEL_FIELDS = ("id", "name", "tags", "custom_data")
 
 
 def for_runs(
@@ -63,7 +63,7 @@ def for_runs(
     batch: Sequence[Run],
     people: Mapping[int, Contact] | None = None,
 ) -> dict[int, dict[str, Any]]:
-    """By run. `people` has the runs' contacts, if they have been read already."""
+    """Returns template variables by run id. Pass `people` if the contacts are already loaded."""
     people = people or people_of(context, batch)
     if not language.is_liquid:
         return {run.id: people[run.contact_id].variables for run in batch}
@@ -73,7 +73,10 @@ def for_runs(
 
 def people_of(context: StepContext, batch: Sequence[Run]) -> dict[int, Contact]:
     ids = [run.contact_id for run in batch]
-    return {one.id: one for one in contacts.by_ids(context.tx, context.automation.account_id, ids)}
+    return {
+        contact.id: contact
+        for contact in contacts.by_ids(context.tx, context.automation.account_id, ids)
+    }
 
 
 def of_account(account: Account) -> dict[str, str]:
@@ -101,7 +104,7 @@ class _Scope:
             "last_email_sent_at": lambda contact: _time(self._histories[contact.id].last_sent_at),
         }
         own_id: dict[str, Field] = {"id": lambda contact: encode(Kind.CONTACT, contact.id)}
-        self._flat = {name: fields[name] for name in _ALSO_BY_THEMSELVES if name in self._wanted}
+        self._flat = {name: fields[name] for name in _TOP_LEVEL_FIELDS if name in self._wanted}
         self._objects = {
             name: self._picked(name, its_fields)
             for name, its_fields in (("contact", fields | own_id), ("subscriber", fields))
@@ -124,7 +127,7 @@ class _Scope:
 
     def _picked(self, name: str, fields: Mapping[str, Any]) -> dict[str, Any]:
         wanted = self._wanted[name]
-        return {key: one for key, one in fields.items() if wanted is None or key in wanted}
+        return {key: value for key, value in fields.items() if wanted is None or key in wanted}
 
     def _constants(self) -> list[tuple[str, Callable[[], Any]]]:
         tx, automation, step = self._context.tx, self._context.automation, self._context.step

@@ -1,4 +1,4 @@
-"""The step that calls a URL. It only queues the call, whose fate does not touch the run."""
+"""Executes the step that calls a URL. The call is only queued, and cannot fail the run."""
 
 from collections.abc import Sequence
 from urllib.parse import quote_plus
@@ -15,7 +15,7 @@ from sendara.db import in_time
 from sendara.webhooks import calls
 from sendara.webhooks.calls import Target
 
-_USUAL_BODY = """{"flow": {{ flow | json }}, "step": {{ step | json }}, "contact": {\
+_DEFAULT_BODY = """{"flow": {{ flow | json }}, "step": {{ step | json }}, "contact": {\
 "id": "{{ contact.id }}", "email": {{ contact.email | json }}, \
 "first_name": "{{ contact.first_name }}", "last_name": "{{ contact.last_name }}", \
 "tags": {{ contact.tags | json }}, "attributes": {{ contact.attributes | json }}}, \
@@ -29,12 +29,17 @@ def call(context: StepContext, step: WebhookStep, batch: Sequence[Run]) -> None:
         context.skip([run.id for run in batch], "not_ready")
         return
     target = Target(step.url, step.method, step.headers)
-    language, source = (step.language, step.body) if step.body else (Language.LIQUID, _USUAL_BODY)
-    escape = next((e for word, e in _ESCAPES.items() if word in target.content_type), no_escape)
+    language, source = (step.language, step.body) if step.body else (Language.LIQUID, _DEFAULT_BODY)
+    escape = next(
+        (escaper for part, escaper in _ESCAPES.items() if part in target.content_type), no_escape
+    )
     template = languages.parse(language, "" if step.method == "GET" else source, escape)
     values = variables.for_runs(context, language, [source], batch)
     bodies = {run.id: render(template, values[run.id]) for run in in_time(batch)}
     ids = calls.queue(context.tx, context.owner, context.step.id, target, list(bodies.values()))
     context.go_on(
-        [LogRow(run, Outcome.CALLED, call_id=n) for run, n in zip(bodies, ids, strict=True)]
+        [
+            LogRow(run, Outcome.CALLED, call_id=call_id)
+            for run, call_id in zip(bodies, ids, strict=True)
+        ]
     )

@@ -1,4 +1,4 @@
-"""Does what the simulated contact does, through the functions that real ones go through."""
+"""Performs a simulated contact's actions, with the same functions that real actions use."""
 
 from sendara.accounts.caller import Caller
 from sendara.audience.changes import editing
@@ -17,7 +17,10 @@ from sendara.sending.timeline import Event
 
 
 def perform(tx: Tx, caller: Caller, contact_id: int, act: Act, sent: list[Entry]) -> str:
-    """`sent` has the log rows of the messages so far. Returns the words for what was done."""
+    """Performs one planned action, such as an open or a click, and returns a description of it.
+
+    `sent` holds the log entries of the messages sent so far.
+    """
     match act.does:
         case "open" | "click":
             return _react(tx, act, sent)
@@ -40,7 +43,10 @@ def perform(tx: Tx, caller: Caller, contact_id: int, act: Act, sent: list[Entry]
 
 
 def update(tx: Tx, caller: Caller, contact_id: int, person: Person) -> None:
-    """Attributes are merged, so that a plan need name only those that matter."""
+    """Applies a plan's changes to a contact.
+
+    Attributes are merged, so a plan can name just a few.
+    """
     known = contacts.get(tx, caller.account_id, contact_id).attributes
     merged = person.model_copy(update={"attributes": {**known, **(person.attributes or {})}})
     editing.update(tx, caller, contact_id, merged.to_changes())

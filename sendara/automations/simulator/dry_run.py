@@ -29,10 +29,10 @@ from sendara.sending import events
 from sendara.sending.status import EventType
 from sendara.sending.timeline import Event
 
-_MADE_UP = "someone@example.com"
-# It holds the database's writer.
-_MOST_PASSES = 1500
-_MOST_MOMENTS = 500
+_SAMPLE_EMAIL = "someone@example.com"
+# A simulation is limited, because it occupies the database's only writer.
+_MAX_PASSES = 1500
+_MAX_MOMENTS = 500
 
 
 class Journey(NamedTuple):
@@ -47,64 +47,71 @@ def run(tx: Tx, caller: Caller, automation_id: int, plan: Plan) -> Journey:
     _pick_variants(tx, automation, plan)
     automation = _started(tx, caller, automation)
     contact_id = _contact(tx, caller, automation, plan)
-    rehearsal = _Rehearsal(tx, caller, contact_id)
-    rehearsal.begin(automation, plan)
-    is_complete = rehearsal.play(plan, started_at)
-    return Journey(started_at, rehearsal.journal.moments, is_complete)
+    dry_run = _DryRun(tx, caller, contact_id)
+    dry_run.begin(automation, plan)
+    is_complete = dry_run.play(plan, started_at)
+    return Journey(started_at, dry_run.recorder.moments, is_complete)
 
 
-class _Rehearsal:
+class _DryRun:
     def __init__(self, tx: Tx, caller: Caller, contact_id: int) -> None:
-        self.journal = Recorder(tx, contact_id)
+        self.recorder = Recorder(tx, contact_id)
         self._tx = tx
         self._caller = caller
         self._contact_id = contact_id
         self._delivered = 0
         watching = records.by_ids(tx, polled_triggers.watching(tx)).values()
-        self._watchers = [one for one in watching if one.account_id == caller.account_id]
+        self._watchers = [
+            automation for automation in watching if automation.account_id == caller.account_id
+        ]
 
     def begin(self, automation: Automation, plan: Plan) -> None:
-        """Making or changing the contact may have triggered it already."""
-        self._look_at_watches()
+        """Enrols the contact if the plan asks for that, unless a trigger has already done so."""
+        self._poll_triggers()
         enrolment.catch_up(self._tx, [self._contact_id])
-        self.journal.catch_up()
-        if plan.enter and not self.journal.has_entered(automation.id):
+        self.recorder.catch_up()
+        if plan.enter and not self.recorder.has_entered(automation.id):
             data = to_json(plan.properties)
             manual_runs.enter(self._tx, automation, self._contact_id, data)
-            self.journal.catch_up()
+            self.recorder.catch_up()
 
     def play(self, plan: Plan, start: Instant) -> bool:
-        """What is due at a moment comes before what the contact does at it."""
-        tx, journal = self._tx, self.journal
-        ahead = deque(sorted(plan.behaviour, key=lambda act: act.day))
-        for _ in range(_MOST_PASSES):
+        """Runs the engine and the planned actions in time order, and returns whether it finished.
+
+        Steps that are due at a moment run before the contact's action at that moment.
+        """
+        tx, recorder = self._tx, self.recorder
+        acts = deque(sorted(plan.behaviour, key=lambda act: act.day))
+        for _ in range(_MAX_PASSES):
             due = engine.advance(tx, self._contact_id)
-            journal.catch_up()
-            act_at = start + round(ahead[0].day * DAY) if ahead else None
-            if len(journal.moments) > _MOST_MOMENTS:
+            recorder.catch_up()
+            act_at = start + round(acts[0].day * DAY) if acts else None
+            if len(recorder.moments) > _MAX_MOMENTS:
                 break
             if self._deliver() or (due is not None and due <= tx.now):
                 continue
             if act_at is not None and act_at <= tx.now:
-                act = ahead.popleft()
-                journal.note_act(
-                    contact_actions.perform(tx, self._caller, self._contact_id, act, journal.sent)
+                act = acts.popleft()
+                recorder.note_act(
+                    contact_actions.perform(tx, self._caller, self._contact_id, act, recorder.sent)
                 )
                 continue
-            is_moving = journal.is_moving or debounce.first_due(tx, self._contact_id)
+            is_moving = recorder.is_moving or debounce.first_due(tx, self._contact_id)
             upcoming = earliest(act_at, due if is_moving else None)
             if upcoming is None:
                 return True
             tx.now = min([upcoming, *self._midnights()])
-            self._look_at_watches()
+            self._poll_triggers()
         return False
 
     def _deliver(self) -> bool:
-        """As a relay would that takes everything at once."""
-        ids = [entry.message_id or 0 for entry in self.journal.sent[self._delivered :]]
+        """Records the new messages as sent and delivered, and returns whether there were any."""
+        ids = [entry.message_id or 0 for entry in self.recorder.sent[self._delivered :]]
         self._delivered += len(ids)
         outcomes = (EventType.SENT, EventType.DELIVERED)
-        events.record(self._tx, [Event(message_id, one) for message_id in ids for one in outcomes])
+        events.record(
+            self._tx, [Event(message_id, outcome) for message_id in ids for outcome in outcomes]
+        )
         return bool(ids)
 
     def _midnights(self) -> list[Instant]:
@@ -114,7 +121,7 @@ class _Rehearsal:
             for watch in polled_triggers.of(self._tx, automation.id)
         ]
 
-    def _look_at_watches(self) -> None:
+    def _poll_triggers(self) -> None:
         if self._watchers:
             signals.changed(self._tx, Caller(self._caller.account_id), [self._contact_id])
 
@@ -127,8 +134,11 @@ def _started(tx: Tx, caller: Caller, automation: Automation) -> Automation:
 
 
 def _contact(tx: Tx, caller: Caller, automation: Automation, plan: Plan) -> int:
-    """A real one is taken as new to this automation."""
-    email = plan.contact.email or _MADE_UP
+    """Returns the id of the contact to simulate, creating a sample contact if necessary.
+
+    A real contact's past runs in this automation are deleted, so that they enter as if new.
+    """
+    email = plan.contact.email or _SAMPLE_EMAIL
     if plan.contact_id is not None:
         contact_id = tx.keyring.ids.decode(Kind.CONTACT, plan.contact_id)
         if contact_id is None:
@@ -148,9 +158,13 @@ def _contact(tx: Tx, caller: Caller, automation: Automation, plan: Plan) -> int:
 
 
 def _pick_variants(tx: Tx, automation: Automation, plan: Plan) -> None:
-    splits = {s.step.key: s.id for s in steps.stored(tx, automation.id) if s.action.type == "split"}
+    splits = {
+        stored.step.key: stored.id
+        for stored in steps.stored(tx, automation.id)
+        if stored.action.type == "split"
+    }
     for key, variant in plan.variants.items():
         if key not in splits:
-            raise invalid(f"variants.{key[:64]}", "is the key of no split")
+            raise invalid(f"variants.{key[:64]}", "is not the key of a split")
         split = Split(percent=100 if variant == "a" else 0)
         tx.update("steps", splits[key], action=split.model_dump_json())

@@ -1,4 +1,4 @@
-"""Who is simulated, and what they will do."""
+"""The input of a simulation: which contact is simulated, and what they will do."""
 
 from typing import Annotated, Any, Literal, Self
 
@@ -34,9 +34,11 @@ class Person(Part, frozen=True):
 
 
 class Act(Part, frozen=True):
-    day: Annotated[float, Field(ge=0, le=3660, description="After the start; may be a fraction.")]
+    day: Annotated[float, Field(ge=0, le=3660, description="Days after the start, such as 1.5.")]
     does: Literal["open", "click", "event", "add_tag", "remove_tag", "unsubscribe", "update"]
-    step: str | None = Field(None, description="Whose message; without it, the latest one.")
+    step: str | None = Field(
+        None, description="The key of the step whose message is meant. The default is the latest."
+    )
     url: Url | None = None
     name: Word | None = None
     origin: Word = "api"
@@ -53,9 +55,15 @@ class Act(Part, frozen=True):
 
 class Plan(Part, frozen=True):
     contact_id: str | None = None
-    contact: Person = Field(Person(), description="A made-up one, or changes to the real one.")
+    contact: Person = Field(
+        Person(), description="A sample contact, or changes to the real contact."
+    )
     behaviour: Annotated[list[Act], Field(max_length=100)] = []
     enter: bool = Field(True, description="False leaves the entry to the flow's own triggers.")
-    properties: dict[str, Any] = Field({}, description="Of the event that the run starts with.")
+    properties: dict[str, Any] = Field(
+        {}, description="The properties of the event that starts the run."
+    )
     start_at: Annotated[str, AfterValidator(_check_start)] | None = None
-    variants: dict[str, Literal["a", "b"]] = Field({}, description="Picks a split's, by its key.")
+    variants: dict[str, Literal["a", "b"]] = Field(
+        {}, description="The path to take at each split, by step key."
+    )

@@ -1,4 +1,4 @@
-"""Writes down what the engine does to the simulated contact, from the rows that it leaves."""
+"""Records what the engine does to the simulated contact, by reading the rows that it writes."""
 
 import json
 from dataclasses import dataclass
@@ -52,16 +52,21 @@ class Recorder:
 
     @property
     def is_moving(self) -> bool:
-        """Whether a run is under way that time alone will take further."""
+        """Returns whether the contact has an active run that is not blocked, so time will advance
+        it.
+        """
         return any(run.status == RunStatus.ACTIVE and not run.reason for run in self._runs.values())
 
     def has_entered(self, automation_id: int) -> bool:
-        return any(one.automation and one.automation.id == automation_id for one in self.moments)
+        return any(
+            moment.automation and moment.automation.id == automation_id for moment in self.moments
+        )
 
-    def note_act(self, words: str) -> None:
-        self.moments.append(Moment(self._tx.now, "contact", detail=words))
+    def note_act(self, description: str) -> None:
+        self.moments.append(Moment(self._tx.now, "contact", detail=description))
 
     def catch_up(self) -> None:
+        """Adds a moment for each entry, step, ending and refusal since the last call."""
         found = history.of_contact(self._tx, self._contact_id)
         current = [run for run in found if run.id > self._last_old_run]
         logs = history.logs(self._tx, [run.id for run in current], after=self._last_entry)

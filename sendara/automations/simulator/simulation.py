@@ -1,4 +1,4 @@
-"""Runs a rehearsal, and renders its messages once the database's writer is free again."""
+"""Simulates a journey in a dry run, and renders its messages after the transaction has ended."""
 
 import asyncio
 import secrets
@@ -28,7 +28,7 @@ class ShownMessage(BaseModel):
     text: str = ""
     html: str | None = None
     url: str | None = None
-    error: str | None = Field(None, description="Why it could not be rendered.")
+    error: str | None = Field(None, description="Why the message could not be rendered.")
 
 
 class ShownCall(BaseModel):
@@ -52,7 +52,7 @@ class JourneyEntry(BaseModel):
 
 class Simulation(BaseModel):
     journey: list[JourneyEntry]
-    complete: bool = Field(description="False if it was cut off, as an endless one is.")
+    complete: bool = Field(description="False if the journey was too long and was cut off.")
 
 
 async def simulate(
@@ -81,17 +81,20 @@ async def simulate(
 
 
 def dead_links(base_url: str) -> Links:
-    """The ids of rolled-back rows are handed out again, so no link to one may be genuine."""
+    """Returns a link builder whose links are signed with a throwaway key, and so do not work.
+
+    The ids of rolled-back rows are reused, so a working link could act on someone else's message.
+    """
     return Links(base_url, Tokens(secrets.token_bytes(32)))
 
 
 def shown(message: Admitted, links: Links) -> ShownMessage:
-    """Untracked, so that its links can be read."""
+    """Renders a simulated message without tracking, so that its links stay readable."""
     content, channel = message.content, message.content.channel
     try:
         if channel is not Channel.EMAIL:
-            way_out = links.url(Purpose.UNSUBSCRIBE)
-            title, text, link = sms_and_push.render(content, message.variables, way_out)
+            unsubscribe_url = links.url(Purpose.UNSUBSCRIBE)
+            title, text, link = sms_and_push.render(content, message.variables, unsubscribe_url)
             return ShownMessage(channel=channel, subject=title, text=text, url=link or None)
         untracked = content.model_copy(update={"tracking": Tracking(utm=content.tracking.utm)})
         mail = CompiledContent(untracked, {}, links).render(message.variables, Addressee(0, 0, 0))

@@ -13,7 +13,10 @@ from sendara.db import Tx, to_json
 
 
 def digest_of(action: Action) -> str | None:
-    """Identifies what a step sends, if anything. An email is known by its subject alone."""
+    """Returns a hash that identifies what a step sends, or None if it sends nothing.
+
+    An email is identified by its subject alone.
+    """
     match action:
         case Send():
             parts = [" ".join(action.body.subject.casefold().split())]
@@ -29,7 +32,10 @@ def digest_of(action: Action) -> str | None:
 
 
 def note_edit(tx: Tx, before: Mapping[int, Action], after: Mapping[int, Action]) -> None:
-    """Records which steps have lost a message and which have gained one. Both are by step id."""
+    """Records which steps lost or gained a message in an edit.
+
+    Both arguments are keyed by step id.
+    """
     old = {step_id: digest_of(action) for step_id, action in before.items()}
     new = {step_id: digest_of(action) for step_id, action in after.items()}
     last_log_id = tx.value("SELECT max(id) FROM run_log") or 0
@@ -49,7 +55,7 @@ def note_edit(tx: Tx, before: Mapping[int, Action], after: Mapping[int, Action])
 
 
 def already_sent(tx: Tx, step_id: int, action: Action, run_ids: Collection[int]) -> set[int]:
-    """Returns the runs that got this step's message from another step, before this one had it."""
+    """Returns the runs that got this step's message from another step before an edit moved it."""
     digest, found = digest_of(action), set()
     if digest is None or not run_ids:
         return set()

@@ -1,4 +1,4 @@
-"""The mail that an automation has queued. It is cancelled when its contact leaves early."""
+"""Finds an automation's queued mail, and cancels it when a contact leaves early."""
 
 from collections.abc import Collection
 
@@ -20,7 +20,11 @@ def has_any(tx: Tx, automation: Automation) -> bool:
 
 
 def cancel_all(tx: Tx, automation: Automation) -> None:
-    """The streams are released, since their mail is cancelled only as a sender comes to it."""
+    """Cancels all of an automation's queued mail.
+
+    Its streams are also released from any hold, because a message is cancelled only when a sender
+    reaches it.
+    """
     ids = stream_ids(tx, automation.account_id, automation.id)
     cancellation.end_with_streams(tx, ids)
     outbox.hold(tx, ids, held=False)
@@ -29,7 +33,7 @@ def cancel_all(tx: Tx, automation: Automation) -> None:
 def cancel_for_contacts(
     tx: Tx, automation_id: int, contact_ids: Collection[int], spared_runs: Collection[int] = ()
 ) -> int:
-    """Returns how many runs had mail to cancel.
+    """Cancels an automation's queued mail to these contacts, and returns how many runs had any.
 
     Completed runs count too, since a run completes as soon as its last mail is queued. A run that
     moved its contact to another automation keeps its mail.

@@ -1,4 +1,4 @@
-"""An automation as it is stored, without its steps. `automations` changes it."""
+"""Reads stored automations, without their steps. The module `automations` changes them."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from sendara.db import Row, Tx
 
 _SELECT = """SELECT m.*, a.timezone FROM automations m JOIN accounts a ON a.id = m.account_id
              WHERE m.status != 'deleted'"""
-_ON_SHELF = "m.account_id = :account AND m.api = coalesce(:api, m.api)"
+_IN_SCOPE = "m.account_id = :account AND m.api = coalesce(:api, m.api)"
 
 
 class AutomationStatus(StrEnum):
@@ -48,20 +48,20 @@ class Automation:
 
     @property
     def is_advancing(self) -> bool:
-        """Whether its runs move."""
+        """Returns whether the automation's runs move on, which some do even while it is paused."""
         return self.is_active or self.rules.when_stopped is WhenStopped.CONTINUE
 
 
 @dataclass(frozen=True, slots=True)
 class AutomationScope:
-    """The automations of one account that one API shows; with no API, all of them."""
+    """Selects the automations of the caller's account: one API's, or all if `api` is None."""
 
     caller: Caller
     api: str | None = None
 
 
 def find(tx: Tx, scope: AutomationScope, automation_id: int | None) -> Automation | None:
-    sql, account_id = f"{_SELECT} AND m.id = :id AND {_ON_SHELF}", scope.caller.account_id
+    sql, account_id = f"{_SELECT} AND m.id = :id AND {_IN_SCOPE}", scope.caller.account_id
     row = tx.one(sql, id=automation_id, account=account_id, api=scope.api)
     return None if row is None else _automation(row)
 
@@ -74,25 +74,30 @@ def get(tx: Tx, scope: AutomationScope, automation_id: int) -> Automation:
 
 
 def referred_to(tx: Tx, account_id: int, public_id: str | None) -> Automation | None:
-    """By the id that another automation names it with."""
+    """Finds an account's automation by the public id that a move step or overlap rule holds."""
     number = tx.keyring.ids.decode(Kind.AUTOMATION, public_id or "")
     return find(tx, AutomationScope(Caller(account_id)), number)
 
 
-def named(tx: Tx, scope: AutomationScope, words: str) -> Automation:
-    """By either form of its id, or by its name if no other has that."""
+def named(tx: Tx, scope: AutomationScope, name_or_id: str) -> Automation:
+    """Returns the one automation that has this name or this id, in either of the id's forms."""
     ids = tx.keyring.ids
-    number = ids.decode(Kind.AUTOMATION, words) or ids.from_hex(Kind.AUTOMATION, words)
-    found = [one for one in every(tx, scope) if one.id == number or one.name == words]
+    number = ids.decode(Kind.AUTOMATION, name_or_id) or ids.from_hex(Kind.AUTOMATION, name_or_id)
+    found = [
+        automation
+        for automation in every(tx, scope)
+        if automation.id == number or automation.name == name_or_id
+    ]
     if len(found) != 1:
         problem = "is the name of several automations" if found else "names no automation"
-        raise SendaraError(Code.NOT_FOUND, f'"{words}" {problem}; `automations list` has the ids.')
+        message = f'"{name_or_id}" {problem}; `automations list` has the ids.'
+        raise SendaraError(Code.NOT_FOUND, message)
     return found[0]
 
 
 def every(tx: Tx, scope: AutomationScope) -> list[Automation]:
-    """Newest first."""
-    sql = f"{_SELECT} AND {_ON_SHELF} ORDER BY m.id DESC"
+    """Returns all the automations in the scope, newest first."""
+    sql = f"{_SELECT} AND {_IN_SCOPE} ORDER BY m.id DESC"
     return list(map(_automation, tx.all(sql, account=scope.caller.account_id, api=scope.api)))
 
 
@@ -103,7 +108,7 @@ def by_ids(tx: Tx, automation_ids: Collection[int]) -> dict[int, Automation]:
     return {row["id"]: _automation(row) for row in rows}
 
 
-# The engine reads them anew on each pass.
+# Parsed rules are cached, because the engine loads them again on each pass.
 _rules = lru_cache(maxsize=256)(Rules.model_validate_json)
 
 

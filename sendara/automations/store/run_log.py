@@ -1,4 +1,4 @@
-"""What each step did in each run. Its key is the guarantee that no step runs twice in a run."""
+"""Logs what each step did in each run. The log's unique key keeps a step from running twice."""
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
@@ -52,12 +52,12 @@ def add_waits(tx: Tx, step_id: int, run_ids: Collection[int], until: Instant) ->
 
 
 def end_of_wait(detail: str) -> Instant:
-    """Reads back what `add_waits` wrote."""
+    """Returns the time at which a wait ends, parsed from the detail of its log row."""
     return parse_time(detail.removeprefix(_UNTIL))
 
 
 def unfinished_waits(tx: Tx, step_id: int, run_ids: Collection[int]) -> dict[Instant, list[int]]:
-    """Returns the runs whose wait at this step has begun and is not over, by its end."""
+    """Returns the runs whose wait at this step has begun and is not over, grouped by end time."""
     sql = """SELECT run_id, detail FROM run_log
              WHERE run_id IN :ids AND step_id = :step AND outcome = 'waited'"""
     found = defaultdict(list)
@@ -68,13 +68,13 @@ def unfinished_waits(tx: Tx, step_id: int, run_ids: Collection[int]) -> dict[Ins
 
 
 def outcomes(tx: Tx, step_id: int, run_ids: Collection[int]) -> dict[int, str]:
-    """Of those runs in which the step has run."""
+    """Returns a step's logged outcome by run id, for those of the runs that have done the step."""
     sql = "SELECT run_id, outcome FROM run_log WHERE run_id IN :ids AND step_id = :step"
     return {row[0]: row[1] for row in tx.all(sql, ids=run_ids, step=step_id)}
 
 
 def queued_messages(tx: Tx, run_ids: Collection[int]) -> dict[int, int]:
-    """Returns the run of each message that these runs have sent and that has no outcome yet."""
+    """Returns the messages of these runs that are still in the outbox, as message id to run id."""
     rows = tx.all(
         """SELECT o.message_id, l.run_id FROM run_log l CROSS JOIN outbox o
            WHERE l.run_id IN :ids AND o.message_id = l.message_id
@@ -87,7 +87,7 @@ def queued_messages(tx: Tx, run_ids: Collection[int]) -> dict[int, int]:
 
 
 def note_emails(tx: Tx, step_id: int, run_ids: Collection[int]) -> None:
-    """Remembers the message that the step's row names as each run's last email."""
+    """Records the message that this step sent as each run's last email."""
     tx.run(
         """UPDATE runs SET last_email_id =
                (SELECT message_id FROM run_log WHERE run_id = runs.id AND step_id = :step)

@@ -1,4 +1,4 @@
-"""Runs: one contact's way through one automation. A waiting run is a row and nothing more."""
+"""Stores runs. A run is one contact's passage through one automation, and is only a row."""
 
 from collections.abc import Collection, Sequence
 from enum import StrEnum
@@ -11,10 +11,10 @@ from sendara.automations.store.step_counts import Departure
 from sendara.core.clock import Instant
 from sendara.db import Tx, chunked_writes
 
-# Before its name, in the reason of a run that an event has ended.
+# When an event ends a run, the run's reason is this prefix and the event's name.
 ENDED_BY_EVENT = "event: "
 
-_RETRIED_AT_ONCE = 5000
+_RETRY_BATCH_SIZE = 5000
 
 # A database from format 16 can hold ended test runs of a live automation. This SQL leaves them out.
 IN_OWN_MODE = "r.test_mode = (SELECT test_mode FROM automations WHERE id = r.automation_id)"
@@ -30,7 +30,7 @@ class RunStatus(StrEnum):
 
 
 class Ending(StrEnum):
-    """Why a run ended early, where that is neither an exit's signal nor a message's refusal."""
+    """The reasons why a run ends early, other than an exit trigger or a refused message."""
 
     REMOVED = "removed"
     STOPPED = "stopped"
@@ -51,13 +51,15 @@ class Run(NamedTuple):
 
 
 class Entrant(NamedTuple):
+    """A contact who is about to enter an automation."""
+
     contact_id: int
     trail: tuple[int, ...] = ()
-    data: str | None = None  # the trigger's, as JSON
+    data: str | None = None  # the trigger's data, as JSON
 
 
 class Past(NamedTuple):
-    """Of one contact's runs in one automation."""
+    """Summarises a contact's runs in one automation: whether any is active, and the last start."""
 
     is_live: bool
     last_started_at: Instant
@@ -78,7 +80,7 @@ def start(tx: Tx, automation: Automation, entrants: Sequence[Entrant]) -> list[i
 
 
 def first_due(tx: Tx, contact_id: int | None) -> dict[int, Instant]:
-    """When each automation that has live runs has its next one due."""
+    """Returns, by automation id, the earliest time at which one of its active runs is due."""
     sql = """SELECT id, (SELECT min(due_at) FROM runs
                          WHERE automation_id = automations.id AND status = 'active')
              FROM automations WHERE status != 'deleted'"""
@@ -86,7 +88,9 @@ def first_due(tx: Tx, contact_id: int | None) -> dict[int, Instant]:
         sql = """SELECT automation_id, min(due_at) FROM runs
                  WHERE contact_id = :contact AND status = 'active' GROUP BY automation_id"""
     return {
-        owner: due_at for owner, due_at in tx.all(sql, contact=contact_id) if due_at is not None
+        automation_id: due_at
+        for automation_id, due_at in tx.all(sql, contact=contact_id)
+        if due_at is not None
     }
 
 
@@ -104,17 +108,17 @@ def due(tx: Tx, automation_id: int, limit: int, contact_id: int | None) -> list[
     return list(map(Run._make, rows))
 
 
-def still_live(tx: Tx, some: Sequence[Run]) -> list[Run]:
+def still_live(tx: Tx, batch: Sequence[Run]) -> list[Run]:
     """Reads the runs again, in the same order, and leaves out those that have ended."""
     sql = f"SELECT {', '.join(Run._fields)} FROM runs WHERE id IN :ids AND status = 'active'"
-    live = {row[0]: Run._make(row) for row in tx.all(sql, ids=[run.id for run in some])}
-    return [live[run.id] for run in some if run.id in live]
+    live = {row[0]: Run._make(row) for row in tx.all(sql, ids=[run.id for run in batch])}
+    return [live[run.id] for run in batch if run.id in live]
 
 
 def move(tx: Tx, run_ids: Collection[int], step_id: int | None) -> None:
-    """Puts the runs before the step, or completes them if there is none.
+    """Moves runs to a step, or completes them if `step_id` is None.
 
-    They stay due, and ahead of newer runs, so a backlog finishes the runs that it has begun.
+    The runs keep their due time, ahead of newer runs, so a backlog finishes the runs it has begun.
     """
     if step_id is None:
         finish(tx, run_ids, RunStatus.COMPLETED)
@@ -124,7 +128,10 @@ def move(tx: Tx, run_ids: Collection[int], step_id: int | None) -> None:
 
 
 def wait(tx: Tx, run_ids: Collection[int], until: Instant) -> None:
-    """What follows is looked up when they are due. Only a real wait breaks a loop."""
+    """Makes runs wait on their step until a time. The next step is looked up when they are due.
+
+    Only a wait that ends in the future clears a run's trail, which is used to detect loops.
+    """
     tx.run(
         """UPDATE runs SET has_waited = 1, due_at = :until, reason = NULL,
                            trail = CASE WHEN :until > :now THEN NULL ELSE trail END
@@ -136,18 +143,18 @@ def wait(tx: Tx, run_ids: Collection[int], until: Instant) -> None:
 
 
 def postpone(tx: Tx, run_ids: Collection[int], reason: str | None, until: Instant) -> None:
-    """Their step is tried again then. A reason shows them as blocked."""
+    """Makes runs try their current step again at a later time. A reason shows them as blocked."""
     sql = "UPDATE runs SET reason = :reason, due_at = :until WHERE id IN :ids"
     tx.run(sql, reason=reason, until=until, ids=run_ids)
 
 
 def make_due(tx: Tx, after: int) -> int | None:
-    """Some of the runs that have been put off. Those in a wait keep its end."""
+    """Makes one chunk of postponed runs due now. Runs that are in a wait keep its end time."""
     return chunked_writes.make_due(tx, "runs", "id", "has_waited = 0", after)
 
 
 def retry_blocked(tx: Tx, automation_id: int) -> None:
-    """Any beyond the first few thousand follow at their own time."""
+    """Makes up to 5,000 of an automation's blocked runs due now. The others keep their time."""
     tx.run(
         """UPDATE runs SET due_at = :now WHERE id IN (
                SELECT id FROM runs
@@ -155,12 +162,12 @@ def retry_blocked(tx: Tx, automation_id: int) -> None:
         """,
         id=automation_id,
         now=tx.now,
-        limit=_RETRIED_AT_ONCE,
+        limit=_RETRY_BATCH_SIZE,
     )
 
 
 def end(tx: Tx, run_ids: Collection[int], status: RunStatus, reason: str) -> None:
-    """Ends them early, on the step where they stand."""
+    """Ends runs early, and counts them as ended on the step where they stand."""
     step_counts.count(tx, run_ids, Departure.ENDED, reason)
     finish(tx, run_ids, status, reason)
 
@@ -178,7 +185,7 @@ def finish(tx: Tx, run_ids: Collection[int], status: RunStatus, reason: str | No
 
 
 def revive(tx: Tx, run_id: int, reason: str) -> None:
-    """Takes back `end`."""
+    """Reactivates a run that ended early, and takes it out of its step's count of endings."""
     step_counts.count(tx, [run_id], Departure.ENDED, reason, sign=-1)
     revived = {"status": RunStatus.ACTIVE, "reason": None, "ended_at": None, "trail": None}
     tx.update("runs", run_id, due_at=tx.now, **revived)
@@ -195,7 +202,7 @@ def live_ids(tx: Tx, automation_id: int, contact_ids: Collection[int]) -> list[i
 
 
 def pasts(tx: Tx, automation_id: int, contact_ids: Collection[int]) -> dict[int, Past]:
-    """Of those who have had a run there."""
+    """Returns a summary of each contact's runs in an automation, leaving out contacts with none."""
     rows = tx.all(
         f"""SELECT contact_id, max(CASE WHEN status = 'active' THEN 1 ELSE 0 END), max(started_at)
             FROM runs r WHERE contact_id IN :ids AND +automation_id = :automation AND {IN_OWN_MODE}
@@ -207,7 +214,10 @@ def pasts(tx: Tx, automation_id: int, contact_ids: Collection[int]) -> dict[int,
 
 
 def has_successor(tx: Tx, run_id: int) -> bool:
-    """Whether its contact has another run there, in the same mode, that is later or live."""
+    """Returns whether a run's contact has a later or an active run in the same automation.
+
+    Test runs and live runs are compared only with their own kind.
+    """
     sql = """SELECT 1 FROM runs r CROSS JOIN runs other
              WHERE r.id = :id AND other.contact_id = r.contact_id
                AND +other.automation_id = r.automation_id AND other.test_mode = r.test_mode

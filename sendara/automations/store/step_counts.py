@@ -1,4 +1,4 @@
-"""Counts how runs leave each step, and who was refused entry, so that no report has to."""
+"""Keeps running counts of how runs leave each step and of who was refused entry, for reports."""
 
 from collections.abc import Collection
 from enum import StrEnum
@@ -7,7 +7,7 @@ from sendara.db import Tx
 
 
 class Departure(StrEnum):
-    PASSED = "passed"  # for a branch or a split, the reason is the way that it took
+    PASSED = "passed"  # for a branch or a split, the reason is the path that the run took
     SKIPPED = "skipped"
     ENDED = "ended"
 
@@ -36,7 +36,7 @@ def count(
     sign: int = 1,
     step_id: int | None = None,
 ) -> None:
-    """Counts the runs for the given step, or else for the steps on which they stand."""
+    """Adds runs to the departure counts of the given step, or else of the steps they are on."""
     if run_ids:
         tx.run(
             """INSERT INTO step_counts (step_id, test_mode, departure, reason, runs)
@@ -55,7 +55,11 @@ def count(
 def refuse(
     tx: Tx, automation_id: int, contact_ids: Collection[int], reason: Refusal, *, again: bool
 ) -> None:
-    """Without `again`, a contact who has been refused for that reason is not counted anew."""
+    """Records that contacts were refused entry to an automation.
+
+    Without `again`, a contact who was refused for the same reason before is not counted a second
+    time.
+    """
     tx.run(
         """INSERT INTO refusals (automation_id, contact_id, reason, times, last_at)
            SELECT :automation, id, :reason, 1, :now FROM contacts WHERE id IN :ids

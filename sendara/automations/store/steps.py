@@ -36,10 +36,13 @@ class StoredStep:
 def replace(
     tx: Tx, automation_id: int, steps: Sequence[Step], targets: Mapping[str, str | None]
 ) -> int | None:
-    """Returns the first step's id. `targets` says where each removed step leads, by its key."""
-    known = {one.step.key: one for one in every(tx, automation_id)}
-    before = {key: one for key, one in known.items() if not one.is_removed}
-    ids = {key: one.id for key, one in known.items()}
+    """Replaces an automation's steps, and returns the id of the first.
+
+    `targets` maps each removed step's key to the key of the step where its runs go on.
+    """
+    known = {row.step.key: row for row in every(tx, automation_id)}
+    before = {key: row for key, row in known.items() if not row.is_removed}
+    ids = {key: row.id for key, row in known.items()}
     for step in steps:
         if step.key not in before or before[step.key].step != step:
             ids[step.key] = _save(tx, automation_id, step)
@@ -49,19 +52,19 @@ def replace(
     for key in known.keys() - {step.key for step in steps}:
         if key in before or known[key].step.next != targets[key]:
             tx.update("steps", ids[key], position=None, next_id=ids.get(targets[key] or ""))
-    old = {one.id: one.action for one in before.values()}
+    old = {row.id: row.action for row in before.values()}
     duplicate_messages.note_edit(tx, old, {ids[step.key]: step.action for step in steps})
     return ids[steps[0].key] if steps else None
 
 
 def every(tx: Tx, automation_id: int) -> list[StoredStep]:
-    """Returns the steps in their order, and then the removed ones."""
+    """Returns an automation's steps in their order, followed by its removed steps."""
     sql = f"{_SELECT} WHERE s.automation_id = :id ORDER BY s.position IS NULL, s.position, s.id"
     return list(map(_stored, tx.all(sql, id=automation_id)))
 
 
 def ids_by_key(tx: Tx, automation_id: int) -> dict[str, int]:
-    """Returns the ids of removed steps too."""
+    """Returns the ids of an automation's steps by key, including removed steps."""
     sql = "SELECT key, id FROM steps WHERE automation_id = :id"
     return {row[0]: row[1] for row in tx.all(sql, id=automation_id)}
 
@@ -72,16 +75,16 @@ def stored(tx: Tx, automation_id: int) -> list[StoredStep]:
 
 
 def of(tx: Tx, automation_id: int) -> list[Step]:
-    return [one.step for one in stored(tx, automation_id)]
+    return [row.step for row in stored(tx, automation_id)]
 
 
 def every_id(tx: Tx, automation_id: int) -> list[int]:
-    """Removed steps too."""
+    """Returns the ids of all of an automation's steps, including removed steps."""
     return tx.column("SELECT id FROM steps WHERE automation_id = :id", id=automation_id)
 
 
 def by_ids(tx: Tx, step_ids: Collection[int]) -> dict[int, StoredStep]:
-    """Removed steps too."""
+    """Returns the steps with these ids, including removed steps."""
     return {
         row["id"]: _stored(row) for row in tx.all(f"{_SELECT} WHERE s.id IN :ids", ids=step_ids)
     }
@@ -104,7 +107,7 @@ def _save(tx: Tx, automation_id: int, step: Step) -> int:
     return step_id
 
 
-# The engine reads them anew on each pass.
+# Parsed actions are cached, because the engine loads them again on each pass.
 _action = lru_cache(maxsize=64)(ACTION.validate_json)
 
 

@@ -1,1 +1,4 @@
-"""How runs start and end. Start with `enrolment`, which applies signals."""
+"""Starts and ends runs, in response to triggers, exits and users' requests.
+
+Start with `enrolment`, which applies signals. `entry_rules` decides who may enter.
+"""

@@ -15,7 +15,7 @@ _RUNNING = "SELECT id FROM automations WHERE status = 'active'"
 
 
 def restart(tx: Tx, automation: Automation, entrant: Entrant, due_at: Instant) -> None:
-    """The run will carry the last trigger's data."""
+    """Starts or restarts a contact's quiet-time timer. The run will get the last trigger's data."""
     tx.run(
         """INSERT INTO quiet_timers (contact_id, automation_id, test_mode, due_at, data)
            VALUES (:contact, :automation, :test_mode, :due_at, :data)
@@ -39,7 +39,7 @@ def cancel_all(tx: Tx, automation_id: int) -> None:
 
 
 def among(tx: Tx, automation_id: int, contact_ids: Collection[int]) -> set[int]:
-    """Returns those of the contacts who have a timer."""
+    """Returns those of the contacts who have a quiet-time timer in the automation."""
     sql = "SELECT contact_id FROM quiet_timers WHERE contact_id IN :ids AND +automation_id = :id"
     return set(tx.column(sql, ids=contact_ids, id=automation_id))
 
@@ -72,7 +72,7 @@ def contacts_due(tx: Tx, limit: int) -> list[int]:
 
 
 def take_due(tx: Tx, contact_ids: Collection[int]) -> dict[int, list[Entrant]]:
-    """By automation."""
+    """Deletes these contacts' expired timers, and returns who now enters, by automation id."""
     rows = tx.all(
         f"""DELETE FROM quiet_timers
             WHERE contact_id IN :ids AND +due_at <= :now AND +automation_id IN ({_RUNNING})

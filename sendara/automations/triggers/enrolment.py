@@ -1,4 +1,4 @@
-"""Applies signals: they start runs and end them."""
+"""Applies contacts' signals, which start runs through triggers and end them through exits."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
@@ -20,7 +20,7 @@ T = TypeVar("T")
 
 
 def catch_up(tx: Tx, contact_ids: Collection[int], caused_by: Collection[int] = ()) -> bool:
-    """Applies what these contacts have already done, however long the backlog. Says if any had."""
+    """Applies all of these contacts' pending signals now, and returns whether there were any."""
     pending = signals.take_for(tx, contact_ids)
     apply(tx, pending, caused_by)
     return bool(pending)
@@ -32,12 +32,12 @@ def apply(tx: Tx, pending: Sequence[Signal], caused_by: Collection[int] = ()) ->
     `caused_by` names the runs whose own step raised the signals. An exit spares their queued mail.
     """
     known = records.by_ids(tx, {signal.automation_id for signal in pending})
-    for some in _rounds(pending, lambda signal: signal.contact_id):
-        alike = defaultdict(list)
-        for signal in some:
+    for batch in _rounds(pending, lambda signal: signal.contact_id):
+        groups = defaultdict(list)
+        for signal in batch:
             if signal.automation_id in known:
-                alike[signal.automation_id, signal.is_exit, signal.kind].append(signal)
-        for (automation_id, is_exit, kind), group in alike.items():
+                groups[signal.automation_id, signal.is_exit, signal.kind].append(signal)
+        for (automation_id, is_exit, kind), group in groups.items():
             automation = known[automation_id]
             if kind is SignalKind.CHANGED:
                 apply(tx, polled_triggers.on_change(tx, automation, group), caused_by)
@@ -53,37 +53,51 @@ def apply(tx: Tx, pending: Sequence[Signal], caused_by: Collection[int] = ()) ->
 def enter(
     tx: Tx, automation: Automation, entrants: Sequence[Entrant], *, again: bool = True
 ) -> list[int | Refusal]:
-    """Returns each one's run, or why there is none. Without `again`, a refusal counts only once."""
+    """Tries to start a run for each contact, and returns each one's run id or reason for refusal.
+
+    Without `again`, a repeated refusal of a contact is counted only once.
+    """
     results: dict[int, int | Refusal] = {}
     for places in _rounds(range(len(entrants)), lambda place: entrants[place].contact_id):
-        some = [entrants[place] for place in places]
-        results.update(zip(places, _enter_distinct(tx, automation, some, again), strict=True))
+        batch = [entrants[place] for place in places]
+        results.update(zip(places, _enter_distinct(tx, automation, batch, again), strict=True))
     if entrants and not automation.is_active:
-        listeners.sync(tx, automation)  # its exits, now that it has runs
+        listeners.sync(tx, automation)  # it has runs now, so it must listen for its exits
     return [results[place] for place in range(len(entrants))]
 
 
-def misfits(
-    tx: Tx, account_id: int, cues: Sequence[Trigger], some: Sequence[Signal]
-) -> entry_rules.Verdicts:
-    """For each signal, why none of the cues takes it. Only events can differ from their cues."""
-    verdicts: entry_rules.Verdicts = [Refusal.OTHER_ORIGIN if one.data else None for one in some]
-    judge = Evaluator(tx, account_id, [Subject(one.contact_id, one.data) for one in some])
-    for cue in cues:
+def refusals_of(
+    tx: Tx, account_id: int, triggers: Sequence[Trigger], candidates: Sequence[Signal]
+) -> entry_rules.Refusals:
+    """Returns, for each signal, why none of the triggers accepts it, or None if one does.
+
+    Only a signal that carries data can be refused, for its origin or by a filter.
+    """
+    refusals: entry_rules.Refusals = [
+        Refusal.OTHER_ORIGIN if signal.data else None for signal in candidates
+    ]
+    evaluator = Evaluator(
+        tx, account_id, [Subject(signal.contact_id, signal.data) for signal in candidates]
+    )
+    for trigger in triggers:
         named = [
-            n
-            for n, one in enumerate(some)
-            if verdicts[n] and (cue.kind, cue.subject) == (one.kind, one.subject)
-            if cue.origin in (None, one.origin)
+            position
+            for position, signal in enumerate(candidates)
+            if refusals[position]
+            and (trigger.kind, trigger.subject) == (signal.kind, signal.subject)
+            if trigger.origin in (None, signal.origin)
         ]
-        passed = judge.decide(cue.filter) if named and cue.filter else None
-        for n in named:
-            verdicts[n] = None if passed is None or passed[n] else Refusal.FILTERED
-    return verdicts
+        passed = evaluator.decide(trigger.filter) if named and trigger.filter else None
+        for position in named:
+            refusals[position] = None if passed is None or passed[position] else Refusal.FILTERED
+    return refusals
 
 
 def _rounds(items: Sequence[T], contact_of: Callable[[T], int]) -> Iterator[list[T]]:
-    """Everyone's first, then everyone's second, and so on: order matters only within a contact."""
+    """Splits items into rounds: each contact's first item, then each one's second, and so on.
+
+    A round can be handled as a batch, because order matters only within one contact.
+    """
     rounds: defaultdict[int, list[T]] = defaultdict(list)
     seen: Counter[int] = Counter()
     for item in items:
@@ -95,31 +109,34 @@ def _rounds(items: Sequence[T], contact_of: Callable[[T], int]) -> Iterator[list
 def _exit(
     tx: Tx, automation: Automation, group: Sequence[Signal], caused_by: Collection[int]
 ) -> None:
-    """During a pause a trigger comes here too, and restarts the contact's timer if there is one."""
+    """Ends the runs and cancels the queued mail of contacts whose signal matches an exit.
+
+    During a pause, trigger signals come here too, and restart the contact's timer if there is one.
+    """
     rules = automation.rules
-    timed = debounce.among(tx, automation.id, [one.contact_id for one in group])
-    with_timer = [one for one in group if one.contact_id in timed]
-    alike = defaultdict(list)
-    for signal in _fitting(tx, automation, rules.all_exits, group):
+    timed = debounce.among(tx, automation.id, [signal.contact_id for signal in group])
+    with_timer = [signal for signal in group if signal.contact_id in timed]
+    groups = defaultdict(list)
+    for signal in _accepted(tx, automation, rules.all_exits, group):
         is_event = signal.kind is SignalKind.EVENT
         reason = runs.ENDED_BY_EVENT + signal.subject if is_event else signal.kind
-        alike[reason].append(signal.contact_id)
-    for reason, contact_ids in alike.items():
+        groups[reason].append(signal.contact_id)
+    for reason, contact_ids in groups.items():
         runs.end(tx, runs.live_ids(tx, automation.id, contact_ids), RunStatus.EXITED, reason)
         queued_mail.cancel_for_contacts(tx, automation.id, contact_ids, spared_runs=caused_by)
         if timed:
             debounce.cancel(tx, automation.id, contact_ids)
-    _restart_timers(tx, automation, _fitting(tx, automation, rules.triggers, with_timer))
+    _restart_timers(tx, automation, _accepted(tx, automation, rules.triggers, with_timer))
 
 
-def _fitting(
-    tx: Tx, automation: Automation, cues: Sequence[Trigger], some: Sequence[Signal]
+def _accepted(
+    tx: Tx, automation: Automation, triggers: Sequence[Trigger], candidates: Sequence[Signal]
 ) -> list[Signal]:
-    """Returns the signals that one of the cues takes."""
-    names = {(cue.kind, cue.subject) for cue in cues}
-    named = [one for one in some if (one.kind, one.subject) in names]
-    verdicts = misfits(tx, automation.account_id, cues, named)
-    return [signal for signal, misfit in zip(named, verdicts, strict=True) if not misfit]
+    """Returns the signals that one of the triggers accepts."""
+    names = {(trigger.kind, trigger.subject) for trigger in triggers}
+    named = [signal for signal in candidates if (signal.kind, signal.subject) in names]
+    refusals = refusals_of(tx, automation.account_id, triggers, named)
+    return [signal for signal, refusal in zip(named, refusals, strict=True) if not refusal]
 
 
 def _entrant(signal: Signal) -> Entrant:
@@ -134,16 +151,16 @@ def _restart_timers(tx: Tx, automation: Automation, triggers: Sequence[Signal]) 
 
 
 def _trigger(tx: Tx, automation: Automation, group: Sequence[Signal]) -> None:
-    verdicts = misfits(tx, automation.account_id, automation.rules.triggers, group)
-    _count(tx, automation, [one.contact_id for one in group], verdicts, again=True)
-    fitting = [signal for signal, misfit in zip(group, verdicts, strict=True) if not misfit]
-    entrants = [_entrant(one) for one in fitting]
-    if group[0].kind is SignalKind.IN_SEGMENT:  # it comes with every change of a member
+    refusals = refusals_of(tx, automation.account_id, automation.rules.triggers, group)
+    _count(tx, automation, [signal.contact_id for signal in group], refusals, again=True)
+    accepted = [signal for signal, refusal in zip(group, refusals, strict=True) if not refusal]
+    entrants = [_entrant(signal) for signal in accepted]
+    if group[0].kind is SignalKind.IN_SEGMENT:  # this signal comes with each change of a member
         known = entry_rules.have_entered(tx, automation, entrants)
-        fresh = [one for one, was_in in zip(entrants, known, strict=True) if not was_in]
+        fresh = [entrant for entrant, was_in in zip(entrants, known, strict=True) if not was_in]
         enter(tx, automation, fresh, again=False)
     elif automation.rules.quiet_time:
-        _restart_timers(tx, automation, fitting)
+        _restart_timers(tx, automation, accepted)
     else:
         enter(tx, automation, entrants)
 
@@ -151,23 +168,25 @@ def _trigger(tx: Tx, automation: Automation, group: Sequence[Signal]) -> None:
 def _enter_distinct(
     tx: Tx, automation: Automation, entrants: Sequence[Entrant], again: bool
 ) -> list[int | Refusal]:
-    verdicts = entry_rules.verdicts(tx, automation, entrants)
+    refusals = entry_rules.verdicts(tx, automation, entrants)
     if automation.rules.when_looping is WhenLooping.ERROR:
-        verdicts = [None if verdict is Refusal.LOOP else verdict for verdict in verdicts]
-    _count(tx, automation, [one.contact_id for one in entrants], verdicts, again=again)
-    admitted = [one for one, verdict in zip(entrants, verdicts, strict=True) if not verdict]
+        refusals = [None if refusal is Refusal.LOOP else refusal for refusal in refusals]
+    _count(tx, automation, [entrant.contact_id for entrant in entrants], refusals, again=again)
+    admitted = [entrant for entrant, refusal in zip(entrants, refusals, strict=True) if not refusal]
     run_ids = runs.start(tx, automation, admitted)
     for run_id, entrant in zip(run_ids, admitted, strict=True):
         if automation.id in entrant.trail and automation.first_step_id:
             _end_loop(tx, run_id, automation.first_step_id, entrant.trail)
     remaining = iter(run_ids)
-    return [verdict or next(remaining) for verdict in verdicts]
+    return [refusal or next(remaining) for refusal in refusals]
 
 
 def _end_loop(tx: Tx, run_id: int, step_id: int, trail: Sequence[int]) -> None:
     known = records.by_ids(tx, trail)
-    names = ", ".join(f'"{known[one].name}"' for one in trail if one in known)
-    detail = f"The contact came back with no wait in between, by way of {names}."
+    names = ", ".join(
+        f'"{known[automation_id].name}"' for automation_id in trail if automation_id in known
+    )
+    detail = f"The contact came back with no wait in between, through {names}."
     run_log.add(tx, step_id, [LogRow(run_id, Outcome.ERROR, Ending.LOOP, detail[:500])])
     runs.end(tx, [run_id], RunStatus.ERROR, Ending.LOOP)
 
@@ -176,10 +195,14 @@ def _count(
     tx: Tx,
     automation: Automation,
     contact_ids: list[int],
-    verdicts: entry_rules.Verdicts,
+    refusals: entry_rules.Refusals,
     *,
     again: bool,
 ) -> None:
-    for reason in set(filter(None, verdicts)):
-        ids = [n for n, verdict in zip(contact_ids, verdicts, strict=True) if verdict is reason]
+    for reason in set(filter(None, refusals)):
+        ids = [
+            contact_id
+            for contact_id, refusal in zip(contact_ids, refusals, strict=True)
+            if refusal is reason
+        ]
         step_counts.refuse(tx, automation.id, ids, reason, again=again)

@@ -1,4 +1,4 @@
-"""Which automations some contacts' pending changes would start. It is for use in a rehearsal."""
+"""Predicts which automations some contacts' pending changes would start. Use it in a dry run."""
 
 from collections.abc import Collection
 from typing import NamedTuple
@@ -9,11 +9,15 @@ from sendara.db import Tx
 
 class Start(NamedTuple):
     automation_id: int
-    person: str  # their address, since the ids of a rehearsal are handed out again
+    person: str  # the contact's address, since ids from a dry run are reused after it
 
 
 def starts(tx: Tx, contact_ids: Collection[int]) -> list[Start]:
-    """Those that wait for a quiet time count, as they start unless something else happens."""
+    """Applies the contacts' pending signals, and returns the automations that they would enter.
+
+    A contact who only begins a quiet time counts too, as the run starts unless something else
+    happens.
+    """
     newest = {
         table: tx.value(f"SELECT max(id) FROM {table}") or 0 for table in ("runs", "quiet_timers")
     }

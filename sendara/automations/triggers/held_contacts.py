@@ -1,4 +1,4 @@
-"""Keeps the trigger "is in a segment" from taking in members whom nobody meant it to.
+"""Keeps the trigger "is in a segment" from enrolling members by accident.
 
 Those are the contacts that an import changed without automations, and those who were members when
 the trigger was added to a running automation. No sweep takes them in. A hold ends when a change of
@@ -14,7 +14,7 @@ from sendara.db import Tx
 
 
 def hold_members(tx: Tx, automation_id: int, watch_id: int, query: Query, is_member: str) -> None:
-    """Holds everyone for whom the condition `is_member` of that query is true."""
+    """Holds back every contact who matches the SQL condition `is_member`, so that none enters."""
     tx.run(
         f"""INSERT INTO held_contacts (automation_id, watch_id, contact_id, reason, is_member)
             SELECT :automation, :watch, c.id, :reason, 1 FROM contacts c
@@ -28,7 +28,7 @@ def hold_members(tx: Tx, automation_id: int, watch_id: int, query: Query, is_mem
 
 
 def release_members(tx: Tx, automation_id: int, watch_id: int) -> bool:
-    """Ends the holds that `hold_members` made. Says whether there were any."""
+    """Releases the contacts that `hold_members` held back, and returns whether there were any."""
     sql = """DELETE FROM held_contacts
              WHERE automation_id = :automation AND +watch_id = :watch AND reason = :reason"""
     return bool(tx.run(sql, automation=automation_id, watch=watch_id, reason=Refusal.MEMBER_BEFORE))
@@ -37,7 +37,10 @@ def release_members(tx: Tx, automation_id: int, watch_id: int) -> bool:
 def hold_imported(
     tx: Tx, automation_id: int, watch_id: int, ids: Collection[int], members: Collection[int]
 ) -> None:
-    """Holds those who are no members too, since an edit of the rules could make them members."""
+    """Holds back contacts who were imported without automations, so that they do not enter.
+
+    Non-members are held too, because an edit of the segment's rules could make them members.
+    """
     if ids:
         tx.run(
             """INSERT INTO held_contacts (automation_id, watch_id, contact_id, reason, is_member)
@@ -69,9 +72,15 @@ def admitted(
     sql = f"SELECT contact_id, reason, is_member FROM held_contacts WHERE {these}"
     rows = tx.all(sql, ids=ids, watch=watch_id)
     held = {contact_id: Refusal(reason) for contact_id, reason, _ in rows}
-    crossed = {n for n, _, was_member in rows if bool(was_member) != (n in members)}
-    released = {n for n in crossed if have_changed and n in members}
-    released |= {n for n in crossed - members if held[n] is Refusal.MEMBER_BEFORE}
+    crossed = {
+        contact_id
+        for contact_id, _, was_member in rows
+        if bool(was_member) != (contact_id in members)
+    }
+    released = {contact_id for contact_id in crossed if have_changed and contact_id in members}
+    released |= {
+        contact_id for contact_id in crossed - members if held[contact_id] is Refusal.MEMBER_BEFORE
+    }
     if crossed:
         tx.run(f"DELETE FROM held_contacts WHERE {these}", ids=released, watch=watch_id)
         sql = f"UPDATE held_contacts SET is_member = 1 - is_member WHERE {these}"
@@ -80,6 +89,6 @@ def admitted(
     if kept_out:
         refused = kept_out - runs.pasts(tx, automation_id, kept_out).keys()
         for reason in set(held.values()):
-            some = [n for n in refused if held[n] is reason]
-            step_counts.refuse(tx, automation_id, some, reason, again=False)
+            with_reason = [contact_id for contact_id in refused if held[contact_id] is reason]
+            step_counts.refuse(tx, automation_id, with_reason, reason, again=False)
     return members - kept_out

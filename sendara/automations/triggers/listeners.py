@@ -1,4 +1,4 @@
-"""Keeps what an automation listens for in step with its rules and its state."""
+"""Keeps the signals that an automation listens for in line with its rules and its status."""
 
 from sendara.audience.events import signals
 from sendara.audience.events.signals import Listener, SignalKind
@@ -9,9 +9,11 @@ from sendara.db import Tx
 
 
 def sync(tx: Tx, automation: Automation, *, is_simulated: bool = False) -> None:
-    """Triggers listen while it is active; exits also while it has live runs, mail or timers.
+    """Updates the signals that an automation listens for.
 
-    During a pause, triggers listen as exits do, so that they can restart a timer but start nothing.
+    Triggers listen while it is active. Exits also listen while it has active runs, queued mail or
+    timers. During a pause, triggers listen as exits do, so they can restart a timer but start no
+    run.
     """
     rules, active = automation.rules, automation.is_active
     triggers = rules.triggers if active else ()
@@ -20,16 +22,16 @@ def sync(tx: Tx, automation: Automation, *, is_simulated: bool = False) -> None:
     if not active and debounce.any_set(tx, automation.id):
         exits = (*rules.all_exits, *rules.triggers)
     watched = [*triggers, *exits]
-    if automation.status is AutomationStatus.PAUSED:  # it still notes who is imported quietly
-        watched += [cue for cue in rules.triggers if cue.kind is SignalKind.IN_SEGMENT]
+    if automation.status is AutomationStatus.PAUSED:  # it still tracks imports without automations
+        watched += [trigger for trigger in rules.triggers if trigger.kind is SignalKind.IN_SEGMENT]
     aspects = polled_triggers.sync(tx, automation, watched)
     if not is_simulated:
         polled_triggers.take_baselines(tx, automation)
     wanted = [Listener(SignalKind.CHANGED, aspect, is_exit=False) for aspect in aspects]
     wanted += [
-        Listener(cue.kind, cue.subject, is_exit)
-        for cues, is_exit in ((triggers, False), (exits, True))
-        for cue in cues
-        if cue.kind not in polled_triggers.KINDS
+        Listener(trigger.kind, trigger.subject, is_exit)
+        for group, is_exit in ((triggers, False), (exits, True))
+        for trigger in group
+        if trigger.kind not in polled_triggers.KINDS
     ]
     signals.listen(tx, automation.account_id, automation.id, wanted)

@@ -15,16 +15,23 @@ from sendara.db import Tx
 def enter(
     tx: Tx, automation: Automation, contact_id: int, data: str | None = None
 ) -> int | Refusal:
-    """The gates apply as for any trigger. In a frozen automation the run waits at the start."""
+    """Enrols one contact by hand, and returns the run's id or the reason for refusal.
+
+    The entry rules apply as for any trigger. If the automation is paused with frozen runs, the run
+    waits at the start.
+    """
     if automation.is_advancing and not automation.is_active:
-        raise SendaraError(Code.INVALID_STATE, "It is stopped, and a new run would not wait.")
+        raise SendaraError(
+            Code.INVALID_STATE,
+            "Start the automation first. While it is stopped, a new run would not wait.",
+        )
     enrolment.catch_up(tx, [contact_id])
     tx.wake(signals.PENDING)
     return enrolment.enter(tx, automation, [Entrant(contact_id, data=data)])[0]
 
 
 def remove(tx: Tx, automation: Automation, contact_id: int) -> int:
-    """Ends the contact's runs and cancels their queued mail. Returns how many had either."""
+    """Ends a contact's runs and cancels their queued mail, and returns the number of such runs."""
     enrolment.catch_up(tx, [contact_id])
     ids = runs.live_ids(tx, automation.id, [contact_id])
     _take_out(tx, automation, ids)
@@ -32,7 +39,7 @@ def remove(tx: Tx, automation: Automation, contact_id: int) -> int:
 
 
 def end(tx: Tx, automation: Automation, run_id: int) -> None:
-    """Just that one, if it is still under way."""
+    """Ends one run if it is still active, and cancels its queued mail."""
     contact_id = history.get(tx, automation, run_id).contact_id
     enrolment.catch_up(tx, [contact_id])
     live = runs.live_ids(tx, automation.id, [contact_id])
@@ -41,10 +48,12 @@ def end(tx: Tx, automation: Automation, run_id: int) -> None:
 
 
 def retry(tx: Tx, automation: Automation, run_id: int) -> None:
-    """The run goes on from the step that failed."""
+    """Resumes a run that ended with an error, at the step that failed."""
     run = history.get(tx, automation, run_id)
     if run.status != RunStatus.ERROR:
-        raise SendaraError(Code.INVALID_STATE, f"The run is {run.status}, not set aside.")
+        raise SendaraError(
+            Code.INVALID_STATE, f"The run is {run.status}. Only a failed run can be retried."
+        )
     is_single = automation.rules.reentry is not Reentry.ALWAYS
     if is_single and runs.has_successor(tx, run_id):
         raise SendaraError(Code.INVALID_STATE, "A later run of the contact has taken its place.")

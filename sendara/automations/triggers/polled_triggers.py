@@ -1,7 +1,8 @@
 """Notices contacts who enter a segment or have a birthday, which no single change announces.
 
-A watch looks at a contact when they change, and at everyone, in chunks, when its query does: after
-an edit of the rules, or at midnight for rules that speak of days.
+Each such trigger or exit has a watch. A watch checks a contact when they change. It also sweeps all
+contacts, in chunks, when its query changes: after an edit of the segment's rules, or at midnight if
+the query depends on the date.
 """
 
 from collections.abc import Collection, Sequence
@@ -24,7 +25,7 @@ from sendara.db import Tx, to_json
 
 KINDS = (SignalKind.SEGMENT_ENTERED, SignalKind.IN_SEGMENT, SignalKind.BIRTHDAY)
 
-_CHUNK = 500
+_BATCH_SIZE = 500
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,29 +40,33 @@ class Watch:
     baseline: int
 
 
-class _Lens(NamedTuple):
-    """What a watch looks for at the moment, as SQL."""
+class _WatchQuery(NamedTuple):
+    """The SQL condition that a contact must meet, at this moment, to set off a watch."""
 
     query: Query
     condition: str
-    year: int = 0  # a birthday's
+    year: int = 0  # the year of the birthday, so that a contact triggers once a year
 
     @property
     def digest(self) -> bytes:
         return blake2b(repr((self.condition, self.query.parameters)).encode()).digest()
 
 
-def sync(tx: Tx, automation: Automation, cues: Sequence[Trigger]) -> set[Aspect]:
-    """Starts and stops its watches. Returns the changes that they need to hear of."""
-    wanted = {(cue.kind.value, cue.subject) for cue in cues if cue.kind in KINDS}
-    running = {(one.kind, one.subject): one.id for one in of(tx, automation.id)}
+def sync(tx: Tx, automation: Automation, triggers: Sequence[Trigger]) -> set[Aspect]:
+    """Starts and stops watches to match the triggers, and returns the kinds of change they need."""
+    wanted = {
+        (trigger.kind.value, trigger.subject) for trigger in triggers if trigger.kind in KINDS
+    }
+    running = {(watch.kind, watch.subject): watch.id for watch in of(tx, automation.id)}
     for name in running.keys() - wanted:
         tx.update("watches", running[name], is_on=False)
     for kind, subject in wanted - running.keys():
         _start(tx, automation, kind, subject)
     if not wanted:
         return set()
-    by_mail = any(_lens(tx, automation, one).query.uses_activity for one in of(tx, automation.id))
+    by_mail = any(
+        _query_of(tx, automation, watch).query.uses_activity for watch in of(tx, automation.id)
+    )
     return set(Aspect) if by_mail else {Aspect.PROFILE}
 
 
@@ -72,60 +77,61 @@ def of(tx: Tx, automation_id: int) -> list[Watch]:
 
 
 def watching(tx: Tx) -> list[int]:
-    """The automations that have a watch."""
+    """Returns the ids of the automations that are watching a segment or birthdays."""
     return tx.column("SELECT DISTINCT automation_id FROM watches WHERE is_on = 1")
 
 
-def ids_by_cue(tx: Tx, automation_id: int) -> dict[tuple[str, str], int]:
-    """Returns the ids of its watches, stopped ones too, by their kind and subject."""
+def ids_by_trigger(tx: Tx, automation_id: int) -> dict[tuple[str, str], int]:
+    """Returns the ids of an automation's watches, stopped ones too, by their kind and subject."""
     sql = "SELECT kind, subject, id FROM watches WHERE automation_id = :id"
     return {(row[0], row[1]): row[2] for row in tx.all(sql, id=automation_id)}
 
 
 def take_baselines(tx: Tx, automation: Automation) -> None:
-    """Notes who is in the segment of each watch that has just started.
+    """Records the current members for each segment watch that has just started, so they do not
+    enter.
 
-    It is not done in chunks: once a contact has changed, nothing tells whether they were a member.
+    This is not done in chunks, because once a contact changes, their earlier membership is unknown.
     """
     for watch in of(tx, automation.id):
         if watch.baseline:
-            lens = _lens(tx, automation, watch)
-            named = {"automation": automation.id, "watch": watch.id, **lens.query.parameters}
+            sought = _query_of(tx, automation, watch)
+            named = {"automation": automation.id, "watch": watch.id, **sought.query.parameters}
             tx.run(
                 f"""DELETE FROM watched_contacts
                     WHERE automation_id = :automation AND +watch_id = :watch AND NOT EXISTS (
                         SELECT 1 FROM contacts c
-                        WHERE c.id = watched_contacts.contact_id AND {lens.condition})""",
+                        WHERE c.id = watched_contacts.contact_id AND {sought.condition})""",
                 **named,
             )
             tx.run(
                 f"""INSERT INTO watched_contacts (automation_id, watch_id, contact_id, year)
                     SELECT :automation, :watch, c.id, 0 FROM contacts c
-                    WHERE c.account_id = :account AND {lens.condition}
+                    WHERE c.account_id = :account AND {sought.condition}
                     ON CONFLICT DO NOTHING""",
                 **named,
             )
-            tx.update("watches", watch.id, digest=lens.digest, swept_to=None, baseline=0)
+            tx.update("watches", watch.id, digest=sought.digest, swept_to=None, baseline=0)
 
 
 def hold_members(tx: Tx, automation: Automation, list_ids: Collection[str]) -> None:
-    """Keeps the present members of these segments from entering by being in them."""
+    """Keeps the current members of these segments from entering by an "is in a segment" trigger."""
     for watch in of(tx, automation.id):
         if watch.kind == SignalKind.IN_SEGMENT and watch.subject in list_ids:
-            lens = _lens(tx, automation, watch)
-            held_contacts.hold_members(tx, automation.id, watch.id, lens.query, lens.condition)
+            sought = _query_of(tx, automation, watch)
+            held_contacts.hold_members(tx, automation.id, watch.id, sought.query, sought.condition)
 
 
 def release_members(tx: Tx, automation_id: int, list_ids: Collection[str]) -> None:
-    """Takes back `hold_members`, and has those members enter."""
-    for (kind, subject), watch_id in ids_by_cue(tx, automation_id).items():
+    """Lets the segment members whom `hold_members` held back enter the automation after all."""
+    for (kind, subject), watch_id in ids_by_trigger(tx, automation_id).items():
         is_named = kind == SignalKind.IN_SEGMENT and subject in list_ids
         if is_named and held_contacts.release_members(tx, automation_id, watch_id):
             tx.update("watches", watch_id, digest=None)
 
 
 def sweep_members_again(tx: Tx, automation_id: int) -> None:
-    """Has the trigger "is in a segment" look at everyone again."""
+    """Makes an automation's "is in a segment" triggers check every contact again."""
     sql = "UPDATE watches SET digest = NULL WHERE automation_id = :id AND kind = :kind"
     tx.run(sql, id=automation_id, kind=SignalKind.IN_SEGMENT)
 
@@ -137,22 +143,22 @@ def is_member(tx: Tx, query: Query, account_id: int, list_id: int) -> str:
 
 
 def include_members(tx: Tx, automation_id: int) -> None:
-    """For a watch that has just started: those who are members already count as entering."""
+    """Makes the current members of a newly watched segment count as having just entered it."""
     tx.run("DELETE FROM watched_contacts WHERE automation_id = :id AND year = 0", id=automation_id)
     sql = "UPDATE watches SET baseline = 0, digest = NULL WHERE automation_id = :id"
     tx.run(sql, id=automation_id)
 
 
 def end_baseline(tx: Tx, automation: Automation, contact_id: int) -> None:
-    """For a rehearsal, in which only this contact matters."""
+    """Records the initial segment membership of just one contact, which is all a dry run needs."""
     for watch in of(tx, automation.id):
         if watch.baseline:
-            _arrivals(tx, automation, watch, [contact_id])
+            _newly_matching(tx, automation, watch, [contact_id])
             tx.update("watches", watch.id, baseline=0)
 
 
 def on_change(tx: Tx, automation: Automation, changes: Sequence[Signal]) -> list[Signal]:
-    """The signals that follow from these, which are of different contacts."""
+    """Returns the segment and birthday signals that follow from changes to distinct contacts."""
     causes = {signal.contact_id: signal for signal in changes}
     return [
         signal
@@ -162,19 +168,27 @@ def on_change(tx: Tx, automation: Automation, changes: Sequence[Signal]) -> list
 
 
 def sweep(tx: Tx, automation: Automation, watch: Watch) -> list[Signal] | None:
-    """Looks at the next chunk of contacts. Returns None if there was nothing to do."""
+    """Checks the next chunk of contacts for a watch, and returns the resulting signals.
+
+    The result is None if there was nothing to do.
+    """
     if watch.baseline:
         take_baselines(tx, automation)
         return []
-    digest = _lens(tx, automation, watch).digest
+    digest = _query_of(tx, automation, watch).digest
     after = watch.swept_to if digest == watch.digest else 0
     if after is None:
         return None
-    ids = contacts.ids_after(tx, automation.account_id, after, _CHUNK)
+    ids = contacts.ids_after(tx, automation.account_id, after, _BATCH_SIZE)
     quiet = signals.changed_quietly(tx, ids)
-    causes = {n: _change_by_time(tx, automation, n, starts_runs=n not in quiet) for n in ids}
+    causes = {
+        contact_id: _change_by_time(tx, automation, contact_id, starts_runs=contact_id not in quiet)
+        for contact_id in ids
+    }
     found = _signals(tx, automation, watch, causes, have_changed=False)
-    tx.update("watches", watch.id, digest=digest, swept_to=ids[-1] if len(ids) == _CHUNK else None)
+    tx.update(
+        "watches", watch.id, digest=digest, swept_to=ids[-1] if len(ids) == _BATCH_SIZE else None
+    )
     return found
 
 
@@ -214,7 +228,10 @@ def _change_by_time(
 def _signals(
     tx: Tx, automation: Automation, watch: Watch, causes: dict[int, Signal], *, have_changed: bool
 ) -> list[Signal]:
-    """`causes` has a change for each contact. One that is marked as an exit starts no run."""
+    """Returns the trigger and exit signals for the contacts who set off a watch.
+
+    `causes` holds a change for each contact. A change that is marked as an exit starts no run.
+    """
     kind, data = SignalKind(watch.kind), None
     if kind is not SignalKind.BIRTHDAY:
         ids, list_id = tx.keyring.ids, int(watch.subject)
@@ -223,57 +240,64 @@ def _signals(
             "segment_id": ids.hex(Kind.LIST, list_id),
         }
         data = to_json(names)
-    arrivals = _arrivals(tx, automation, watch, causes)
+    matching = _newly_matching(tx, automation, watch, causes)
     if kind is SignalKind.IN_SEGMENT:
-        imported = [n for n, cause in causes.items() if cause.is_exit]
-        held_contacts.hold_imported(tx, automation.id, watch.id, imported, arrivals)
-        arrivals = held_contacts.admitted(
-            tx, automation.id, watch.id, causes, arrivals, have_changed=have_changed
+        imported = [contact_id for contact_id, cause in causes.items() if cause.is_exit]
+        held_contacts.hold_imported(tx, automation.id, watch.id, imported, matching)
+        matching = held_contacts.admitted(
+            tx, automation.id, watch.id, causes, matching, have_changed=have_changed
         )
     rules, opted_out = automation.rules, set[int]()
-    if arrivals and kind is not SignalKind.BIRTHDAY:
-        opted_out = list_sources.leavers_among(tx, int(watch.subject), arrivals)
-    # During a pause, a trigger goes the way of the exits, where it can restart a timer.
+    if matching and kind is not SignalKind.BIRTHDAY:
+        opted_out = list_sources.leavers_among(tx, int(watch.subject), matching)
+    # During a pause, a trigger is handled as an exit, so that it can only restart a timer.
     restarts = () if automation.is_active or kind is SignalKind.IN_SEGMENT else rules.triggers
     roles = ((True, (*rules.exits, *restarts)), (False, rules.triggers))
     return [
-        causes[n]._replace(is_exit=is_exit, kind=kind, subject=watch.subject, data=data)
-        for n in sorted(arrivals)
-        for is_exit, cues in roles
-        if is_exit or (automation.is_active and not causes[n].is_exit and n not in opted_out)
-        if any((cue.kind, cue.subject) == (kind, watch.subject) for cue in cues)
+        causes[contact_id]._replace(is_exit=is_exit, kind=kind, subject=watch.subject, data=data)
+        for contact_id in sorted(matching)
+        for is_exit, triggers in roles
+        if is_exit
+        or (automation.is_active and not causes[contact_id].is_exit and contact_id not in opted_out)
+        if any((trigger.kind, trigger.subject) == (kind, watch.subject) for trigger in triggers)
     ]
 
 
-def _arrivals(tx: Tx, automation: Automation, watch: Watch, ids: Collection[int]) -> set[int]:
-    """Those of them who set the watch off. It notes who is in, so that each does so once."""
-    lens = _lens(tx, automation, watch)
-    members = lens.query.among(lens.condition, ids)
+def _newly_matching(tx: Tx, automation: Automation, watch: Watch, ids: Collection[int]) -> set[int]:
+    """Returns those of the contacts who set off a watch, and records them so that each does so
+    once.
+
+    An "is in a segment" watch records nothing, and returns all the members among them.
+    """
+    sought = _query_of(tx, automation, watch)
+    members = sought.query.among(sought.condition, ids)
     if watch.kind == SignalKind.IN_SEGMENT:
         return members
     these = "contact_id IN :ids AND watch_id = :watch AND year = :year"
-    named = {"watch": watch.id, "year": lens.year}
+    named = {"watch": watch.id, "year": sought.year}
     known = set(
         tx.column(f"SELECT contact_id FROM watched_contacts WHERE {these}", ids=ids, **named)
     )
     if watch.kind == SignalKind.SEGMENT_ENTERED and (gone := known - members):
         tx.run(f"DELETE FROM watched_contacts WHERE {these}", ids=gone, **named)
-    rows = [(n, watch.id, lens.year, automation.id) for n in members - known]
+    rows = [(contact_id, watch.id, sought.year, automation.id) for contact_id in members - known]
     tx.insert_many("watched_contacts", ("contact_id", "watch_id", "year", "automation_id"), rows)
-    return {n for n in members - known if n > watch.baseline}
+    return {contact_id for contact_id in members - known if contact_id > watch.baseline}
 
 
-def _lens(tx: Tx, automation: Automation, watch: Watch) -> _Lens:
+def _query_of(tx: Tx, automation: Automation, watch: Watch) -> _WatchQuery:
     query = Query(tx, automation.account_id)
     if watch.kind == SignalKind.BIRTHDAY:
         day = local_date(tx.now - _offset(automation), automation.zone)
         days = [f"{day:%m-%d}"]
         if days == ["02-28"] and (day + timedelta(days=1)).month == 3:
             days.append("02-29")
-        return _Lens(query, query.was_born_on(days), day.year)
-    return _Lens(query, is_member(tx, query, automation.account_id, int(watch.subject)))
+        return _WatchQuery(query, query.was_born_on(days), day.year)
+    return _WatchQuery(query, is_member(tx, query, automation.account_id, int(watch.subject)))
 
 
 def _offset(automation: Automation) -> int:
-    cues = (cue for cue in automation.rules.triggers if cue.kind is SignalKind.BIRTHDAY)
-    return next((cue.offset_hours * HOUR for cue in cues), 0)
+    triggers = (
+        trigger for trigger in automation.rules.triggers if trigger.kind is SignalKind.BIRTHDAY
+    )
+    return next((trigger.offset_hours * HOUR for trigger in triggers), 0)

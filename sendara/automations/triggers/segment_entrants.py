@@ -31,7 +31,10 @@ _SETS_OFF = {
 def of_triggers(
     tx: Tx, automation: Automation, list_ids: Collection[str], *, releasing: bool
 ) -> int:
-    """Counts for the trigger "is in a segment". `releasing` counts held earlier members too."""
+    """Counts the contacts whom "is in a segment" triggers on these lists would enrol at once.
+
+    With `releasing`, members who were held back when the trigger was added count too.
+    """
     triggers = [(SignalKind.IN_SEGMENT, list_id) for list_id in list_ids]
     return _count(tx, automation, triggers, releasing=releasing)
 
@@ -39,15 +42,18 @@ def of_triggers(
 def of_new_rules(
     tx: Tx, caller: Caller, list_id: int, rules: SegmentRules
 ) -> list[tuple[str, int]]:
-    """Returns each running automation's name and count. Call it only inside `db.dry_run`."""
+    """Returns each active automation that new segment rules would enrol contacts in, with how many.
+
+    It saves the rules, so call it only inside `db.dry_run`.
+    """
     lists.update(tx, caller, list_id, None, rules)
     found = []
     for automation in records.every(tx, AutomationScope(caller)):
         triggers = [
-            (cue.kind, cue.subject)
-            for cue in automation.rules.triggers
-            if automation.is_active and cue.kind in _SETS_OFF
-            if _depends_on(tx, automation.account_id, int(cue.subject), list_id)
+            (trigger.kind, trigger.subject)
+            for trigger in automation.rules.triggers
+            if automation.is_active and trigger.kind in _SETS_OFF
+            if _depends_on(tx, automation.account_id, int(trigger.subject), list_id)
         ]
         if count := _count(tx, automation, triggers, releasing=False):
             found.append((automation.name, count))
@@ -67,7 +73,7 @@ def _count(
         return 0
     query, watch_ids = (
         Query(tx, automation.account_id),
-        polled_triggers.ids_by_cue(tx, automation.id),
+        polled_triggers.ids_by_trigger(tx, automation.id),
     )
     conditions = [
         f"""({polled_triggers.is_member(tx, query, automation.account_id, int(list_id))}

@@ -210,7 +210,7 @@ async def test_a_sequence_refuses_what_it_cannot_express(app, editor):
     assert await editing.faults() == [
         "The automation must be another one that is a sequence too.",
         "The question cannot ask that of the contact in a sequence.",
-        "Its ways cannot join so in a sequence.",
+        "Its paths cannot join like this in a sequence.",
         "The time of day cannot go with a length of time in a sequence.",
     ]
 

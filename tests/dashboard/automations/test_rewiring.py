@@ -58,14 +58,14 @@ def test_a_step_moves_to_where_the_ways_meet_only_if_they_may():
     joined = Wiring(TREE, FORKS).move("bye", meeting)
     assert written(joined) == "hello ask(gift)(nudge) bye"
     assert written(Wiring(joined, FORKS).lead("nudge", "next", None)) == written(TREE)
-    with pytest.raises(SendaraError, match="no place"):
+    with pytest.raises(SendaraError, match="not a place"):
         Wiring(TREE, ()).move("bye", meeting)
 
 
 def test_no_way_can_lead_back_or_leave_a_step_behind():
     with pytest.raises(SendaraError, match="lead back"):
         Wiring(TREE, FORKS).lead("bye", "next", "ask")
-    with pytest.raises(SendaraError, match="no way"):
+    with pytest.raises(SendaraError, match="no path"):
         Wiring(TREE, FORKS).lead("gift", "next", None)
 
 

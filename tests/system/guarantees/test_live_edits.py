@@ -100,7 +100,7 @@ class History:
 @pytest.fixture(autouse=True)
 def _move_runs_two_at_a_time(monkeypatch):
     """So that a few runs are enough for an edit to arrive while the last one is being applied."""
-    monkeypatch.setattr(displaced_runs, "_CHUNK", 2)
+    monkeypatch.setattr(displaced_runs, "_BATCH_SIZE", 2)
 
 
 @pytest.mark.parametrize("seed", range(scaled(1, 8)))

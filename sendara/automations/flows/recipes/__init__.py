@@ -1,8 +1,11 @@
-"""Ready-made flows, as the files that `sendara automations import` takes."""
+"""Ready-made flows, stored as the JSON files that `sendara automations import` takes.
+
+Each file beside this module is one recipe. `names` lists them and `text` reads one.
+"""
 
 from importlib.resources import files
 
-# Where their links lead, until the user puts in their own.
+# The recipes' links lead to this host until the user replaces them.
 SHOP = "shop.example.com"
 
 
