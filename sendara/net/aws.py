@@ -1,15 +1,16 @@
-"""Signed calls to Amazon SES, version 2, and to SNS and S3.
+"""Makes signed calls to Amazon SES (version 2), SNS and S3.
 
 Of botocore, only the signer and the instance role's credentials are used. Its clients would try a
 timed-out send again by themselves, and look for credentials in places that nobody named.
 """
 
 import asyncio
-import html
 import json
-import re
 from typing import Any, NamedTuple
 from urllib.parse import quote, urlencode
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import ElementTree
 
 from sendara.config import RelaySettings
 from sendara.config.aws import AwsAccess, BucketSettings
@@ -18,19 +19,19 @@ from sendara.net.outbound import HttpReply, NotConnectedError, Outbound, Outboun
 
 _METADATA_TIMEOUT_SECONDS = 2
 _S3_TIMEOUT = 30 * SECOND
-_MAX_WORDS = 500
+_MAX_ERROR_TEXT = 500
 _TRIES = 3
 _THROTTLING = ("TooManyRequestsException", "ThrottlingException", "Throttling")
 
 
 class AwsError(Exception):
-    """AWS answered, and the answer was no."""
+    """Signals that AWS answered a request with an error."""
 
-    def __init__(self, status: int, name: str, words: str) -> None:
-        super().__init__(f"{status} {name}: {words}" if name else f"{status} {words}".strip())
+    def __init__(self, status: int, name: str, text: str) -> None:
+        super().__init__(f"{status} {name}: {text}" if name else f"{status} {text}".strip())
         self.status = status
         self.name = name
-        self.words = words
+        self.text = text
 
     @property
     def is_throttling(self) -> bool:
@@ -55,7 +56,7 @@ def domain_of(region: str) -> str:
 
 
 class Ses:
-    """One account in one region. Its methods raise AwsError or OutboundError."""
+    """Calls the SES API for one account and region. Methods raise AwsError or OutboundError."""
 
     def __init__(self, relay: RelaySettings, outbound: Outbound) -> None:
         self.relay = relay
@@ -69,7 +70,10 @@ class Ses:
     async def call_patiently(
         self, clock: Clock, method: str, path: str, body: dict[str, Any] | None = None
     ) -> Any:
-        """For all but sending: SES allows one such call a second."""
+        """Calls SES, retrying after a second if throttled. Use it for any call other than sending.
+
+        SES allows only one such call a second.
+        """
         for _ in range(_TRIES - 1):
             try:
                 return await self.call(method, path, body)
@@ -95,7 +99,7 @@ class Ses:
 
 
 class Topics:
-    """SNS, with an SES relay's keys. Its methods raise AwsError or OutboundError."""
+    """Calls the SNS API with an SES relay's keys. Methods raise AwsError or OutboundError."""
 
     def __init__(self, relay: RelaySettings, outbound: Outbound) -> None:
         self._outbound = outbound
@@ -103,27 +107,28 @@ class Topics:
         self._credentials = _Credentials(relay)
 
     async def create(self, name: str) -> str:
-        """Returns the ARN, also of one that exists."""
-        return _tag(await self._call("CreateTopic", {"Name": name}), "TopicArn")
+        """Creates an SNS topic unless it exists, and returns its ARN."""
+        return _text(_xml(await self._call("CreateTopic", {"Name": name})), "TopicArn")
 
     async def set_policy(self, topic: str, policy: str) -> None:
         fields = {"TopicArn": topic, "AttributeName": "Policy", "AttributeValue": policy}
         await self._call("SetTopicAttributes", fields)
 
     async def subscribe(self, topic: str, url: str, delivery_policy: str) -> None:
-        """Until the subscription is confirmed, each call has SNS ask for that again."""
+        """Subscribes a URL to an SNS topic. Until it is confirmed, each call asks for
+        confirmation.
+        """
         fields = {"TopicArn": topic, "Protocol": url.partition(":")[0], "Endpoint": url}
         name, value = "Attributes.entry.1.key", "Attributes.entry.1.value"
         await self._call("Subscribe", fields | {name: "DeliveryPolicy", value: delivery_policy})
 
     async def confirmed_endpoints(self, topic: str) -> set[str]:
-        """Among its first hundred subscriptions."""
+        """Returns the confirmed endpoints among an SNS topic's first hundred subscriptions."""
         reply = await self._call("ListSubscriptionsByTopic", {"TopicArn": topic})
-        members = (reply._replace(body=part) for part in reply.body.split(b"<member>")[1:])
         return {
-            _tag(one, "Endpoint")
-            for one in members
-            if _tag(one, "SubscriptionArn").startswith("arn:")
+            _text(member, "Endpoint")
+            for member in _xml(reply).iterfind(".//{*}member")
+            if _text(member, "SubscriptionArn").startswith("arn:")
         }
 
     async def _call(self, action: str, fields: dict[str, str]) -> HttpReply:
@@ -137,7 +142,7 @@ class Topics:
 
 
 class Bucket:
-    """Its methods raise AwsError or OutboundError."""
+    """Reads files from an S3 bucket. Methods raise AwsError or OutboundError."""
 
     def __init__(self, settings: BucketSettings, outbound: Outbound) -> None:
         self._region, self._outbound = settings.region, outbound
@@ -151,7 +156,9 @@ class Bucket:
             self._url = f"https://{settings.bucket}.{host}"
 
     async def piece(self, key: str, start: int, length: int, version: str | None) -> Piece:
-        """With a version, it fails if the file has been replaced since."""
+        """Reads a byte range of an S3 file. Given a `version` (ETag), it fails if the file has
+        changed.
+        """
         from botocore.auth import S3SigV4Auth
         from botocore.awsrequest import AWSRequest
 
@@ -196,7 +203,7 @@ class _Credentials:
         return Signed(method, url, dict(request.headers), data)
 
     def _role_credentials(self) -> Any:
-        """Blocks while it fetches or renews them."""
+        """Returns the EC2 instance role's credentials, blocking while it fetches or renews them."""
         from botocore.credentials import InstanceMetadataProvider
         from botocore.exceptions import BotoCoreError
         from botocore.utils import InstanceMetadataFetcher
@@ -213,13 +220,22 @@ class _Credentials:
         raise NotConnectedError(f"use_instance_role is set, but {url} names no role")
 
 
-def _tag(reply: HttpReply, name: str) -> str:
-    found = re.search(f"<{name}>([^<]*)<", reply.body[:4096].decode(errors="replace"))
-    return html.unescape(found[1]) if found else ""
+def _xml(reply: HttpReply) -> Element:
+    """Parses a reply as XML. Anything else, such as a proxy's error page, gives an empty tree."""
+    try:
+        return ElementTree.fromstring(reply.body)
+    except (ParseError, ValueError, LookupError):
+        return Element("unreadable")
+
+
+def _text(parent: Element, name: str) -> str:
+    """Returns the text of the first XML element with this name, in any namespace, if any."""
+    return parent.findtext(f".//{{*}}{name}", "")
 
 
 def _xml_error(reply: HttpReply) -> AwsError:
-    return _error(reply, {"__type": _tag(reply, "Code"), "message": _tag(reply, "Message")})
+    root = _xml(reply)
+    return _error(reply, {"__type": _text(root, "Code"), "message": _text(root, "Message")})
 
 
 def _document(reply: HttpReply) -> dict[str, Any]:
@@ -232,7 +248,7 @@ def _document(reply: HttpReply) -> dict[str, Any]:
 
 def _error(reply: HttpReply, document: dict[str, Any]) -> AwsError:
     name = str(reply.headers.get("x-amzn-ErrorType") or document.get("__type") or "")
-    words = document.get("message") or document.get("Message")
-    text = str(words or reply.body.decode(errors="replace"))[:_MAX_WORDS]
+    text = document.get("message") or document.get("Message")
+    text = str(text or reply.body.decode(errors="replace"))[:_MAX_ERROR_TEXT]
     printable = "".join(char if char.isprintable() else " " for char in text)
     return AwsError(reply.status, name.partition(":")[0].rpartition("#")[2], printable)
