@@ -1,4 +1,4 @@
-"""A message's words again, from its content and its variables."""
+"""Renders a sent message again, from its stored content and variables."""
 
 import json
 
@@ -13,7 +13,10 @@ from sendara.formats.addresses import Channel
 
 
 def render(tx: Tx, message_id: int, links: Links, *, tracked: bool) -> Rendered:
-    """With `tracked`, its links are the very ones that the reader has. It never has the pixel."""
+    """Renders a stored message again, always without the open-tracking pixel.
+
+    With `tracked`, the links are the same ones that the recipient got.
+    """
     sql = "SELECT account_id, address_hash, content_id, variables FROM messages WHERE id = :id"
     row = tx.one(sql, id=message_id)
     if row is None:

@@ -1,4 +1,7 @@
-"""Which channels are set up. Email always is, since without a relay it has the built-in inbox."""
+"""Records which channels (email, SMS, push) are set up.
+
+Email always is, since without a relay it goes to the built-in inbox.
+"""
 
 from sendara.config import Settings
 from sendara.db import Tx
@@ -10,7 +13,9 @@ _SETTINGS = {Channel.SMS: "sms.account_sid", Channel.PUSH: "push.contact"}
 def note(tx: Tx, settings: Settings) -> None:
     given = {Channel.SMS: settings.sms.account_sid, Channel.PUSH: settings.push.contact}
     tx.run("DELETE FROM channels")
-    tx.insert_many("channels", ("channel",), [(one,) for one, value in given.items() if value])
+    tx.insert_many(
+        "channels", ("channel",), [(channel,) for channel, value in given.items() if value]
+    )
 
 
 def missing_setting(tx: Tx, channel: Channel) -> str | None:

@@ -1,4 +1,4 @@
-"""Tells automations that a contact was sent a message, or opened or clicked one."""
+"""Signals to automations that a contact was sent a message, or opened or clicked one."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -12,15 +12,18 @@ from sendara.db import Tx
 from sendara.sending.status import EventType
 from sendara.sending.timeline import Event
 
-_RAISED = {EventType.OPENED: contact_events.OPENED, EventType.CLICKED: contact_events.CLICKED}
-_SEEN_BY_SEGMENTS = (EventType.SENT, *_RAISED)
+_CONTACT_EVENTS = {
+    EventType.OPENED: contact_events.OPENED,
+    EventType.CLICKED: contact_events.CLICKED,
+}
+_SEEN_BY_SEGMENTS = (EventType.SENT, *_CONTACT_EVENTS)
 
 
 def announce(tx: Tx, events: Sequence[Event]) -> None:
     seen = [event for event in events if event.type in _SEEN_BY_SEGMENTS]
     for event in seen:
-        if event.type in _RAISED:
-            _raise(tx, event)
+        if event.type in _CONTACT_EVENTS:
+            _record_contact_event(tx, event)
     if seen and (accounts := signals.accounts_listening(tx, SignalKind.CHANGED, Aspect.MAIL)):
         changed = defaultdict(set)
         for account_id, contact_id in tx.all(
@@ -34,7 +37,7 @@ def announce(tx: Tx, events: Sequence[Event]) -> None:
             signals.emit(tx, Caller(account_id), SignalKind.CHANGED, [Aspect.MAIL], ids)
 
 
-def _raise(tx: Tx, event: Event) -> None:
+def _record_contact_event(tx: Tx, event: Event) -> None:
     row = tx.one(
         """SELECT m.account_id, c.id AS contact_id, p.automation_id, p.id AS step_id
            FROM messages m JOIN contacts c ON c.id = m.contact_id
@@ -54,5 +57,5 @@ def _raise(tx: Tx, event: Event) -> None:
     if event.type is EventType.CLICKED and event.detail:
         properties["url"] = event.detail
     caller = Caller(row["account_id"])
-    raised = ContactEvent(_RAISED[event.type], properties)
+    raised = ContactEvent(_CONTACT_EVENTS[event.type], properties)
     contact_events.record(tx, caller, [row["contact_id"]], raised)

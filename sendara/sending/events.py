@@ -42,7 +42,7 @@ _WHILE = {
     Status.FAILED: "failed",
     Status.CANCELED: "canceled",
 }
-# Counters that a message stays in, each named after its event, with its bit in `messages.counted`.
+# The counters that a message never leaves, each with its bit in `messages.counted`.
 COUNTER_BITS = {name: 1 << position for position, name in enumerate(streams.LASTING_COUNTERS)}
 _PROVE_SENDING = (EventType.DELIVERED, EventType.BOUNCED, EventType.COMPLAINED)
 _ENTERS: dict[EventType, tuple[str, ...]] = {
@@ -50,7 +50,7 @@ _ENTERS: dict[EventType, tuple[str, ...]] = {
     for kind in EventType
     if kind.value in COUNTER_BITS
 }
-_AGAINST_THE_ADDRESS = (Reason.HARD_BOUNCE, Reason.SOFT_BOUNCE, Reason.COMPLAINT, Reason.STOPPED)
+_SUPPRESSING_REASONS = (Reason.HARD_BOUNCE, Reason.SOFT_BOUNCE, Reason.COMPLAINT, Reason.STOPPED)
 _STAMPED = {EventType.OPENED: "opened_at", EventType.CLICKED: "clicked_at"}
 
 
@@ -71,27 +71,27 @@ def record(tx: Tx, events: Sequence[Event]) -> None:
         ids={event.message_id for event in events},
     )
     states = {row[0]: _State(row[1], Status(row[2]), *row[3:]) for row in rows}
-    events = [_with_its_doubt(event, states[event.message_id]) for event in events]
+    events = [_unconfirmed_if_maybe_sent(event, states[event.message_id]) for event in events]
     changes: defaultdict[int, Counter[str]] = defaultdict(Counter)
     for event in events:
         state = states[event.message_id]
         _advance(state, event, changes[state.stream_id])
-        if event.reason in _AGAINST_THE_ADDRESS:
+        if event.reason in _SUPPRESSING_REASONS:
             _suppress(tx, event.message_id, event.reason)
         if event.type in _STAMPED:
             tx.update("messages", event.message_id, **{_STAMPED[event.type]: tx.now})
-            soft_bounces.forgive(tx, event.message_id)
+            soft_bounces.clear_before(tx, event.message_id)
 
     timeline.append(tx, events)
     engagement_signals.announce(tx, events)
     _store(tx, states)
-    _leave_outbox(tx, [message_id for message_id, it in states.items() if _RANK[it.status]])
+    _leave_outbox(tx, [message_id for message_id, state in states.items() if _RANK[state.status]])
     for stream_id, change in changes.items():
         streams.add(tx, stream_id, change)
 
 
-def _with_its_doubt(event: Event, state: _State) -> Event:
-    """If a second try comes to nothing, the first copy may still have gone."""
+def _unconfirmed_if_maybe_sent(event: Event, state: _State) -> Event:
+    """Turns a failure or cancellation into "unconfirmed" if an earlier try may have been sent."""
     if state.sent_at is not None and event.type in (EventType.FAILED, EventType.CANCELED):
         return structs.replace(event, type=EventType.UNCONFIRMED)
     return event
@@ -164,5 +164,7 @@ def _suppress(tx: Tx, message_id: int, reason: Reason) -> None:
         push_subscriptions.drop(tx, account_id, address_hash)
     elif reason is Reason.STOPPED:
         sms_consent.stop(tx, recipient)
-    elif reason is not Reason.SOFT_BOUNCE or soft_bounces.is_one_too_many(tx, address, message_id):
+    elif reason is not Reason.SOFT_BOUNCE or soft_bounces.record_and_check_limit(
+        tx, address, message_id
+    ):
         suppressions.add(tx, Restriction.SUPPRESSED, address, reason)

@@ -16,7 +16,7 @@ from sendara.formats.addresses import Channel
 from sendara.sending.status import EventType, Status
 from sendara.sending.streams import Source
 
-# What pruning leaves of a message's variables. One that never had any has null.
+# What pruning leaves of a message's variables. A message that never had any stores null.
 PRUNED_VARIABLES = "{}"
 
 _SELECT = """
@@ -85,7 +85,7 @@ class Search:
 
 
 def get(tx: Tx, account_id: int, message_id: int) -> Message:
-    """A live account also finds its sandbox's messages."""
+    """Returns one of the account's messages. A live account also finds its sandbox's messages."""
     row = tx.one(
         f"{_SELECT} WHERE m.id = :id AND +m.account_id IN :accounts",
         id=message_id,
@@ -112,14 +112,17 @@ def by_key(tx: Tx, caller: Caller, idempotency_key: str) -> tuple[Message, list[
 
 
 def is_body_pruned(tx: Tx, message_id: int) -> bool:
-    """Content that was not to be stored has lost its heading too."""
+    """Returns whether pruning has removed the message's content or variables.
+
+    Private content that was blanked after sending has no heading, and does not count as pruned.
+    """
     sql = """SELECT 1 FROM messages m JOIN contents c ON c.id = m.content_id WHERE m.id = :id
              AND (m.variables = :pruned OR c.document IS NULL AND c.heading IS NOT NULL)"""
     return bool(tx.one(sql, id=message_id, pruned=PRUNED_VARIABLES))
 
 
 def is_pruned(timeline: Sequence[TimelineEntry]) -> bool:
-    """A whole one begins with the message's admission."""
+    """Returns whether a timeline has lost events to pruning: a whole one begins with admission."""
     return not timeline or timeline[0].type not in (EventType.ACCEPTED, EventType.FAILED)
 
 
@@ -128,10 +131,15 @@ def copies_of(tx: Tx, message_id: int) -> list[int]:
 
 
 def ids_for_keys(tx: Tx, caller: Caller, keys: Collection[str]) -> dict[str, int]:
-    """A message that was given no key has its own id for one, which costs no index."""
+    """Returns the id of the message that each known idempotency key belongs to.
+
+    A message that was sent without a key has its own public id as its key, which needs no index.
+    """
     if not keys:
         return {}
-    own_ids = {n: key for key in keys if (n := tx.keyring.ids.decode(Kind.MESSAGE, key))}
+    own_ids = {
+        message_id: key for key in keys if (message_id := tx.keyring.ids.decode(Kind.MESSAGE, key))
+    }
     rows = tx.all(
         """SELECT m.id, NULL FROM messages m LEFT JOIN send_requests r ON r.message_id = m.id
            WHERE m.id IN :ids AND +m.account_id = :account AND r.idempotency_key IS NULL
@@ -146,7 +154,7 @@ def ids_for_keys(tx: Tx, caller: Caller, keys: Collection[str]) -> dict[str, int
 
 
 def search(tx: Tx, account_id: int, wanted: Search, limit: int) -> list[Message]:
-    """Newest first."""
+    """Returns the account's messages that match the search, newest first."""
     given = {name: value for name, value in vars(wanted).items() if value is not None}
     # The plus sends the planner to a broadcast's own messages, not through the whole account's.
     tests = [f"{'+' if wanted.broadcast_id else ''}m.account_id = :account"]

@@ -30,7 +30,7 @@ from sendara.formats.addresses import Channel
 from sendara.sending import events, streams, timeline
 from sendara.sending.queue import outbox
 from sendara.sending.queue.outbox import QueueOptions
-from sendara.sending.status import BLOCK_REASONS, EventType, Reason, Status
+from sendara.sending.status import RESTRICTION_REASONS, EventType, Reason, Status
 from sendara.sending.streams import Stream
 from sendara.sending.timeline import Event
 from sendara.webhooks import deliveries
@@ -38,17 +38,19 @@ from sendara.webhooks.deliveries import Notice
 
 
 class Recipient(Struct, frozen=True):
+    """Holds one address to admit a message for, with its template variables."""
+
     recipient: str
     address_hash: int
     variables: Mapping[str, Any]
     contact_id: int | None = None
     origin_id: int | None = None  # a stream holds at most one message for each
-    content: Content | None = None  # instead of the mailing's, whose sender and kind it shares
+    content: Content | None = None  # instead of the batch's, whose sender and kind it shares
 
 
 @dataclass(frozen=True, slots=True)
 class SendBatch:
-    """What the drafts of a batch share."""
+    """Holds what all recipients of one batch share: the stream, the content and the options."""
 
     stream: Stream
     content: Content
@@ -57,7 +59,7 @@ class SendBatch:
     scheduled_at: Instant | None = None
     expires_at: Instant | None = None
     private: bool = False  # blank the content once the messages have their outcomes
-    keep_refused: bool = False  # store refused drafts as failed messages
+    keep_refused: bool = False  # store refused recipients as failed messages
     refusal: Reason | None = None  # refuses them all
 
 
@@ -66,8 +68,8 @@ class Admission(NamedTuple):
     refusal: Reason | None
 
 
-class _Wording(Struct, frozen=True):
-    """What a message stores of its draft's variables, or why they will not do."""
+class _Personalisation(Struct, frozen=True):
+    """Holds the variables and subject to store for one recipient, or why they are refused."""
 
     variables: str | None = None
     subject_lower: str | None = None
@@ -75,45 +77,50 @@ class _Wording(Struct, frozen=True):
     detail: str | None = None  # a refusal that has one is always stored, for people to read
 
 
-def admit(tx: Tx, batch: SendBatch, drafts: Sequence[Recipient]) -> list[Admission]:
-    """Returns what became of each draft, in order."""
+def admit(tx: Tx, batch: SendBatch, recipients: Sequence[Recipient]) -> list[Admission]:
+    """Checks each recipient and queues a message for those who pass.
+
+    Returns a message id and any reason for refusal for each recipient, in order.
+    """
     account = accounts.get(tx, batch.stream.account_id)
     if batch.stream.test_mode:
-        drafts = _without_live_contacts(tx, account.id, drafts)
-    wordings = [
-        wording
-        for content, some in _by_content(batch, drafts)
-        for wording in _wordings(content, some)
+        recipients = _without_live_contacts(tx, account.id, recipients)
+    personalisations = [
+        personalisation
+        for content, group in _by_content(batch, recipients)
+        for personalisation in _personalise(content, group)
     ]
-    recipients = [draft.recipient for draft in drafts]
-    imported_suppressions.resolve(tx, account.id, batch.content.channel, recipients)
-    screened = screen(tx, account, batch, [draft.address_hash for draft in drafts])
-    refusals = [one.refusal or other for one, other in zip(wordings, screened, strict=True)]
+    addresses = [recipient.recipient for recipient in recipients]
+    imported_suppressions.resolve(tx, account.id, batch.content.channel, addresses)
+    screened = screen(tx, account, batch, [recipient.address_hash for recipient in recipients])
+    refusals = [own.refusal or other for own, other in zip(personalisations, screened, strict=True)]
     if not batch.scheduled_at:  # those are charged when they fall due
         refusals = charge(tx, batch, refusals)
     kept = [
-        n
-        for n, refusal in enumerate(refusals)
-        if refusal is None or batch.keep_refused or wordings[n].detail
+        index
+        for index, refusal in enumerate(refusals)
+        if refusal is None or batch.keep_refused or personalisations[index].detail
     ]
     message_ids: dict[int, int] = {}
     if kept:
-        content_ids = _save_contents(tx, account, batch, [drafts[n] for n in kept])
-        ids = _insert(tx, batch, content_ids, [(drafts[n], wordings[n]) for n in kept])
+        content_ids = _save_contents(tx, account, batch, [recipients[index] for index in kept])
+        ids = _insert(
+            tx, batch, content_ids, [(recipients[index], personalisations[index]) for index in kept]
+        )
         private = dict(zip(ids, content_ids, strict=True)) if batch.private else {}
         message_ids = dict(zip(kept, ids, strict=True))
         failures = [
-            Event(message_id, EventType.FAILED, refusals[n], wordings[n].detail)
-            for n, message_id in message_ids.items()
-            if refusals[n]
+            Event(message_id, EventType.FAILED, refusals[index], personalisations[index].detail)
+            for index, message_id in message_ids.items()
+            if refusals[index]
         ]
         _queue(tx, batch, private, ids, failures)
-    return [Admission(message_ids.get(n), refusal) for n, refusal in enumerate(refusals)]
+    return [Admission(message_ids.get(index), refusal) for index, refusal in enumerate(refusals)]
 
 
-def admit_copies(tx: Tx, batch: SendBatch, main_id: int, drafts: Sequence[Recipient]) -> None:
-    """The same message for further addresses of its recipient."""
-    mark_copies(tx, main_id, [n for n, _ in admit(tx, batch, drafts) if n])
+def admit_copies(tx: Tx, batch: SendBatch, main_id: int, recipients: Sequence[Recipient]) -> None:
+    """Queues copies of a message for further addresses of the same person."""
+    mark_copies(tx, main_id, [copy_id for copy_id, _ in admit(tx, batch, recipients) if copy_id])
 
 
 def mark_copies(tx: Tx, main_id: int, copy_ids: Sequence[int]) -> None:
@@ -124,20 +131,30 @@ def mark_copies(tx: Tx, main_id: int, copy_ids: Sequence[int]) -> None:
 def screen(
     tx: Tx, account: Account, batch: SendBatch, address_hashes: Sequence[int]
 ) -> list[Reason | None]:
-    """Says for each address why it may not be sent this mail now."""
+    """Returns, for each address, the reason why it may not be sent this mail now, or None."""
     content = batch.content
     if batch.refusal:
         return [batch.refusal] * len(address_hashes)
     needs_domain = content.channel is Channel.EMAIL and not batch.stream.test_mode
     if needs_domain and not senders.is_verified(tx, account, content.sender):
         return [Reason.FROM_NOT_VERIFIED] * len(address_hashes)
-    blocked = blocked_among(tx, account.id, content.channel, address_hashes)
-    found = (blocked.reason(one, marketing=content.marketing) for one in address_hashes)
-    return [None if block is None else BLOCK_REASONS[block] for block in found]
+    restrictions = restrictions_among(tx, account.id, content.channel, address_hashes)
+    found = (
+        restrictions.reason(address_hash, marketing=content.marketing)
+        for address_hash in address_hashes
+    )
+    return [
+        None if restriction is None else RESTRICTION_REASONS[restriction] for restriction in found
+    ]
 
 
-def blocked_among(tx: Tx, account_id: int, channel: Channel, hashes: Sequence[int]) -> Restrictions:
-    """A sandbox's mail also obeys the live account's blocks, so that it shows what would happen."""
+def restrictions_among(
+    tx: Tx, account_id: int, channel: Channel, hashes: Sequence[int]
+) -> Restrictions:
+    """Returns which of the addresses are suppressed, opted out or inactive.
+
+    A sandbox also obeys its live account's restrictions, so that it shows what would happen.
+    """
     own = suppressions.among(tx, account_id, channel, hashes)
     if not sandbox.is_sandbox(account_id):
         return own
@@ -150,8 +167,10 @@ def blocked_among(tx: Tx, account_id: int, channel: Channel, hashes: Sequence[in
 
 
 def charge(tx: Tx, batch: SendBatch, refusals: list[Reason | None]) -> list[Reason | None]:
-    """Charges for those that are not refused, and refuses the ones that pass a spend cap."""
-    passing = [n for n, refusal in enumerate(refusals) if refusal is None]
+    """Charges for the messages not yet refused, and returns the refusals with any over
+    a spend cap.
+    """
+    passing = [index for index, refusal in enumerate(refusals) if refusal is None]
     if batch.free or batch.stream.test_mode or not passing:
         return refusals
     payer = Caller(batch.stream.account_id, key_id=batch.key_id)
@@ -162,7 +181,10 @@ def charge(tx: Tx, batch: SendBatch, refusals: list[Reason | None]) -> list[Reas
         payload = {"key_id": key, "soft_limit_micros": cap.soft_micros, "spent_micros": spent}
         deliveries.publish(tx, payer.account_id, Notice("spend_cap.warning", payload))
     over = set(passing[paid:])
-    return [Reason.SPEND_CAP_EXCEEDED if n in over else one for n, one in enumerate(refusals)]
+    return [
+        Reason.SPEND_CAP_EXCEEDED if index in over else refusal
+        for index, refusal in enumerate(refusals)
+    ]
 
 
 def admitted_origins(tx: Tx, stream: Stream, origin_ids: Sequence[int]) -> set[int]:
@@ -170,53 +192,60 @@ def admitted_origins(tx: Tx, stream: Stream, origin_ids: Sequence[int]) -> set[i
     return set(tx.column(sql, stream=stream.id, ids=origin_ids))
 
 
-def _without_live_contacts(tx: Tx, account_id: int, drafts: Sequence[Recipient]) -> list[Recipient]:
-    """Simulated mail to a live list must not become a part of its members' activity."""
-    named = [draft.contact_id for draft in drafts if draft.contact_id]
+def _without_live_contacts(
+    tx: Tx, account_id: int, recipients: Sequence[Recipient]
+) -> list[Recipient]:
+    """Unlinks sandbox recipients from live contacts, to keep simulated mail out of
+    their activity.
+    """
+    named = [recipient.contact_id for recipient in recipients if recipient.contact_id]
     own = {contact.id for contact in contacts.by_ids(tx, account_id, named)}
     return [
-        draft if draft.contact_id in own else structs.replace(draft, contact_id=None)
-        for draft in drafts
+        recipient if recipient.contact_id in own else structs.replace(recipient, contact_id=None)
+        for recipient in recipients
     ]
 
 
 def _by_content(
-    batch: SendBatch, drafts: Sequence[Recipient]
+    batch: SendBatch, recipients: Sequence[Recipient]
 ) -> Iterator[tuple[Content, list[Recipient]]]:
-    """Runs of drafts with the very same content: an equal one may be another's private mail."""
-    for _, run in groupby(drafts, lambda draft: id(draft.content)):
-        some = list(run)
-        yield some[0].content or batch.content, some
+    """Groups consecutive recipients who share one content object.
+
+    Identity is compared, since an equal content may be someone else's private mail.
+    """
+    for _, run in groupby(recipients, lambda recipient: id(recipient.content)):
+        group = list(run)
+        yield group[0].content or batch.content, group
 
 
-def _wordings(content: Content, drafts: Sequence[Recipient]) -> list[_Wording]:
+def _personalise(content: Content, recipients: Sequence[Recipient]) -> list[_Personalisation]:
     body = content.body
     names = sorted(body.variable_names())
     subject = languages.parse_subject(body.language, body.subject)
 
-    def wording(values: Mapping[str, Any]) -> _Wording:
+    def personalisation(values: Mapping[str, Any]) -> _Personalisation:
         if body.required and (missing := body.missing(values)):
             detail = f"The template requires a value for {missing[0]}."
-            return _Wording(refusal=Reason.MISSING_VARIABLE, detail=detail)
+            return _Personalisation(refusal=Reason.MISSING_VARIABLE, detail=detail)
         used = {name: values[name] for name in names if name in values}
         searchable = None
         if subject.names:
             try:
                 searchable = languages.render_subject(subject, body.with_defaults(used)).lower()
             except TemplateError:
-                return _Wording(refusal=Reason.BAD_CONTENT)
+                return _Personalisation(refusal=Reason.BAD_CONTENT)
             if not searchable and content.channel is Channel.EMAIL:
                 detail = f"The subject {variable_checks.empty_subject(subject.names)}."
-                return _Wording(refusal=Reason.MISSING_VARIABLE, detail=detail)
-        return _Wording(to_json(used) if used else None, searchable)
+                return _Personalisation(refusal=Reason.MISSING_VARIABLE, detail=detail)
+        return _Personalisation(to_json(used) if used else None, searchable)
 
-    return [wording(draft.variables) for draft in drafts]
+    return [personalisation(recipient.variables) for recipient in recipients]
 
 
 def _save_contents(
-    tx: Tx, account: Account, batch: SendBatch, drafts: list[Recipient]
+    tx: Tx, account: Account, batch: SendBatch, recipients: list[Recipient]
 ) -> list[int]:
-    """Returns a content's id for each draft."""
+    """Stores the batch's contents, and returns a content id for each recipient."""
     given = batch.content.sender
     sender = given and senders.with_default_name(tx, account.id, given)
 
@@ -227,14 +256,17 @@ def _save_contents(
             content = content.model_copy(update={"sender": sender})
         return content
 
-    runs = list(_by_content(batch, drafts))
+    runs = list(_by_content(batch, recipients))
     complete = [completed(content) for content, _ in runs]
     ids = contents.save_all(tx, account.id, complete, shared=not batch.private)
-    return [content_id for content_id, (_, some) in zip(ids, runs, strict=True) for _ in some]
+    return [content_id for content_id, (_, group) in zip(ids, runs, strict=True) for _ in group]
 
 
 def _insert(
-    tx: Tx, batch: SendBatch, content_ids: list[int], worded: list[tuple[Recipient, _Wording]]
+    tx: Tx,
+    batch: SendBatch,
+    content_ids: list[int],
+    personalised: list[tuple[Recipient, _Personalisation]],
 ) -> list[int]:
     shared = {
         "account_id": batch.stream.account_id,
@@ -251,12 +283,12 @@ def _insert(
             to.address_hash,
             to.contact_id,
             to.origin_id,
-            it.variables,
-            it.subject_lower,
+            values.variables,
+            values.subject_lower,
             content_id,
             *shared.values(),
         )
-        for content_id, (to, it) in zip(content_ids, worded, strict=True)
+        for content_id, (to, values) in zip(content_ids, personalised, strict=True)
     ]
     return tx.insert_many("messages", (*own, "content_id", *shared), rows)
 
@@ -267,9 +299,9 @@ def _queue(
     failed = {failure.message_id for failure in failures}
     accepted = [message_id for message_id in ids if message_id not in failed]
     streams.add(tx, batch.stream.id, {"total": len(ids), "queued": len(ids)})
-    timeline.append(tx, [Event(n, EventType.ACCEPTED) for n in accepted])
+    timeline.append(tx, [Event(message_id, EventType.ACCEPTED) for message_id in accepted])
     events.record(tx, failures)
     if batch.private and failures:
         events.forget_variables(tx, [failure.message_id for failure in failures])
-    terms = QueueOptions(batch.scheduled_at, batch.expires_at, private)
-    outbox.enqueue(tx, batch.stream, accepted, terms)
+    options = QueueOptions(batch.scheduled_at, batch.expires_at, private)
+    outbox.enqueue(tx, batch.stream, accepted, options)

@@ -1,6 +1,6 @@
-"""Prunes messages' words and timelines. Each function returns the rows that are needed for now.
+"""Prunes old messages' bodies and timelines. Each function returns the ids to keep for now.
 
-A message's own row stays for good: segments, idempotency, links and late bounces all rest on it.
+A message's own row is never deleted: segments, idempotency, links and late bounces depend on it.
 """
 
 from collections import Counter
@@ -15,7 +15,7 @@ from sendara.sending.streams import Source
 
 _WITHOUT_OUTCOME = (Status.SCHEDULED, Status.QUEUED)
 _CAN_BE_RESENT = (Status.FAILED, Status.UNCONFIRMED)
-# Their events keep a resend from being charged twice, and a bounce from being booked twice.
+# These messages keep their events, so that no resend is charged and no bounce recorded twice.
 _WENT_WRONG = (*_CAN_BE_RESENT, Status.BOUNCED, Status.COMPLAINED)
 
 
@@ -26,7 +26,10 @@ def count_contents(tx: Tx, ids: Sequence[int], _cutoff: Instant) -> list[int]:
 
 
 def prune_bodies(tx: Tx, ids: Sequence[int], cutoff: Instant) -> list[int]:
-    """A broadcast's or a step's content is its author's, and stays. Only the variables go."""
+    """Removes old messages' variables and single sends' content. Returns the ids to retry later.
+
+    The content of a broadcast or an automation step belongs to its author, and is kept.
+    """
     rows = tx.all(
         """SELECT m.id, m.content_id, m.status, m.sent_at, s.source
            FROM messages m CROSS JOIN streams s WHERE m.id IN :ids AND s.id = m.stream_id""",
@@ -55,7 +58,10 @@ def prune_bodies(tx: Tx, ids: Sequence[int], cutoff: Instant) -> list[int]:
 
 
 def prune_events(tx: Tx, ids: Sequence[int], _cutoff: Instant) -> list[int]:
-    """A run that can still go on may ask which link of its mail was clicked."""
+    """Deletes old timeline events, and returns the ids of those that are still needed.
+
+    Queued messages need theirs, and an unfinished run may yet ask which link was clicked.
+    """
     spared = tx.column(
         """SELECT e.id FROM events e CROSS JOIN messages m
            WHERE e.id IN :ids AND m.id = e.message_id

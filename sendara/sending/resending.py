@@ -15,7 +15,7 @@ from sendara.sending.status import EventType, Reason, Status
 from sendara.sending.timeline import Event
 
 _CHUNK = 1000
-# The first two would fail again, and did not keep their variables.
+# Mail that failed for these reasons is never resent. The first two did not keep their variables.
 _FINAL = (Reason.MISSING_VARIABLE, Reason.BAD_CONTENT, Reason.UNSUBSCRIBED)
 
 # Given some contacts, returns those that are no part of the audience any more.
@@ -29,7 +29,9 @@ class Resend(BaseModel, frozen=True):
 
 
 def next_chunk(tx: Tx, batch: SendBatch, resend: Resend, leavers: Leavers) -> Resend | None:
-    """Returns what is left to do."""
+    """Requeues the next chunk of a resend. Returns the position to go on from, or None
+    when done.
+    """
     rows = tx.all(
         """SELECT id, origin_id, contact_id, status, reason, address_hash, sent_at FROM messages
            WHERE stream_id = :stream AND origin_id > :after ORDER BY origin_id LIMIT :limit""",
@@ -53,7 +55,7 @@ def next_chunk(tx: Tx, batch: SendBatch, resend: Resend, leavers: Leavers) -> Re
 
 
 def _allowed(tx: Tx, batch: SendBatch, rows: Sequence[Row]) -> list[Row]:
-    """Those that are still refused stay as they are."""
+    """Returns the messages that may be sent now, leaving out those that would still be refused."""
     hashes = [row["address_hash"] for row in rows]
     refusals = pipeline.screen(tx, accounts.get(tx, batch.stream.account_id), batch, hashes)
     left_list = list_opt_out_check.among(tx, batch.stream.id, [row["id"] for row in rows])
@@ -62,7 +64,7 @@ def _allowed(tx: Tx, batch: SendBatch, rows: Sequence[Row]) -> list[Row]:
 
 
 def _paid(tx: Tx, batch: SendBatch, rows: Sequence[Row]) -> list[Row]:
-    """A message is charged when it is first accepted, and only then."""
+    """Charges for the messages that were never charged, and returns all that are now paid for."""
     sql = "SELECT message_id FROM events WHERE message_id IN :ids AND type = 'accepted'"
     accepted = set(tx.column(sql, ids=[row["id"] for row in rows]))
     owing = [row for row in rows if row["id"] not in accepted]
@@ -80,5 +82,7 @@ def _requeue(tx: Tx, batch: SendBatch, rows: Sequence[Row]) -> None:
     tx.run("UPDATE messages SET status = 'queued', reason = NULL WHERE id IN :ids", ids=ids)
     moves = {"queued": len(ids), "unconfirmed": -in_doubt, "failed": in_doubt - len(ids)}
     streams.add(tx, batch.stream.id, moves)
-    timeline.append(tx, [Event(n, EventType.RESENT, None, "On request.") for n in ids])
+    timeline.append(
+        tx, [Event(message_id, EventType.RESENT, None, "On request.") for message_id in ids]
+    )
     outbox.enqueue(tx, batch.stream, ids, QueueOptions(None, None, {}))

@@ -1,4 +1,4 @@
-"""Mail with a time to it: scheduled sends, which are checked when due, and mail that expires."""
+"""Releases scheduled sends when they fall due, checking them again, and fails expired mail."""
 
 from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
@@ -19,7 +19,7 @@ _EXPIRING = "FROM outbox WHERE expires_at IS NOT NULL AND state NOT IN ('claimed
 
 
 def cancel(tx: Tx, caller: Caller, message_id: int) -> None:
-    """Its copies are cancelled with it."""
+    """Cancels a scheduled message, together with its Cc and Bcc copies."""
     message = messages.get(tx, caller.account_id, message_id)
     if message.status is not Status.SCHEDULED:
         raise SendaraError(
@@ -29,17 +29,19 @@ def cancel(tx: Tx, caller: Caller, message_id: int) -> None:
         "SELECT message_id FROM outbox WHERE message_id IN :ids AND state = 'scheduled'",
         ids=[message_id, *messages.copies_of(tx, message_id)],
     )
-    events.record(tx, [Event(n, EventType.CANCELED) for n in waiting])
+    events.record(tx, [Event(message_id, EventType.CANCELED) for message_id in waiting])
 
 
 def advance(tx: Tx) -> Instant | None:
-    """A loop's work."""
+    """Fails expired mail and queues the scheduled sends that are due. Returns when to run again."""
     expired = tx.column(
         f"SELECT message_id {_EXPIRING} AND expires_at <= :now LIMIT :limit",
         now=tx.now,
         limit=_CHUNK,
     )
-    events.record(tx, [Event(n, EventType.FAILED, Reason.EXPIRED) for n in expired])
+    events.record(
+        tx, [Event(message_id, EventType.FAILED, Reason.EXPIRED) for message_id in expired]
+    )
     floor = restores.held_below(tx)
     for row in tx.all(
         """SELECT m.id, m.account_id, m.stream_id, m.content_id, m.address_hash,
@@ -63,7 +65,7 @@ def advance(tx: Tx) -> Instant | None:
 
 
 def make_due(tx: Tx, after: int) -> int | None:
-    """Some of the queued mail. Scheduled sends keep their time."""
+    """Makes the next chunk of queued mail due now. Scheduled sends keep their time."""
     return chunked_writes.make_due(tx, "outbox", "message_id", "state != 'scheduled'", after)
 
 

@@ -1,4 +1,4 @@
-"""Counts an address's soft bounces, since one that keeps bouncing is as good as dead."""
+"""Counts an address's soft bounces, so that an address that keeps bouncing can be suppressed."""
 
 from sendara.audience.consent.suppressions import Address
 from sendara.config.settings import BounceSettings
@@ -16,8 +16,11 @@ def set_rule(tx: Tx, settings: BounceSettings) -> None:
     )
 
 
-def is_one_too_many(tx: Tx, address: Address, message_id: int) -> bool:
-    """Counts this one. At the limit the count starts anew, for when the suppression is lifted."""
+def record_and_check_limit(tx: Tx, address: Address, message_id: int) -> bool:
+    """Records a soft bounce, and returns whether the address has now reached the limit.
+
+    At the limit the count is reset, so that it starts from zero if the suppression is lifted.
+    """
     [(most, within)] = tx.all("SELECT most, within FROM soft_bounce_rule")
     if not most:
         return False
@@ -36,8 +39,8 @@ def is_one_too_many(tx: Tx, address: Address, message_id: int) -> bool:
     return True
 
 
-def forgive(tx: Tx, message_id: int) -> None:
-    """This message did arrive, so the mailbox has recovered from what went before it."""
+def clear_before(tx: Tx, message_id: int) -> None:
+    """Clears an address's soft bounces from before this message, which is known to have arrived."""
     tx.run(
         """DELETE FROM soft_bounces WHERE message_id < :id AND (account_id, address_hash) =
                (SELECT account_id, address_hash FROM messages WHERE id = :id)""",

@@ -1,4 +1,4 @@
-"""The words for what becomes of a message."""
+"""Defines a message's statuses, its event types and the reasons for a failure."""
 
 from enum import StrEnum
 
@@ -37,7 +37,7 @@ class EventType(StrEnum):
 
 
 class Reason(StrEnum):
-    """Why a message did not simply arrive."""
+    """Names why a message failed, bounced, was cancelled or is unconfirmed."""
 
     RECIPIENT_SUPPRESSED = "recipient_suppressed"
     UNSUBSCRIBED = "unsubscribed"
@@ -61,7 +61,7 @@ class Reason(StrEnum):
     RUN_ENDED = "run_ended"
 
 
-BLOCK_REASONS = {
+RESTRICTION_REASONS = {
     Restriction.SUPPRESSED: Reason.RECIPIENT_SUPPRESSED,
     Restriction.UNSUBSCRIBED: Reason.UNSUBSCRIBED,
     Restriction.INACTIVE: Reason.INACTIVE,

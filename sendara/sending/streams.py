@@ -1,4 +1,4 @@
-"""Streams: the queues that messages belong to, each with its lane, counters and hold flag.
+"""Manages streams: the messages of one broadcast, step or sender domain, with their counters.
 
 Holding, taking turns and reporting work on streams, so they cost the same at any size.
 """
@@ -45,7 +45,9 @@ class Stream:
 
 @dataclass(frozen=True, slots=True)
 class Counters:
-    """Counts of messages. They overlap: `sent` includes those later delivered or bounced."""
+    """Counts a stream's messages. The counts overlap: `sent` includes delivered and
+    bounced mail.
+    """
 
     total: int = 0
     queued: int = 0
@@ -66,7 +68,7 @@ class Counters:
 
 
 COUNTERS = tuple(field.name for field in fields(Counters))
-# Those that only grow, and are also kept by day. Their order gives stored bits: only add to it.
+# The counters that only grow, and are also kept by day. Their order fixes stored bits: only append.
 LASTING_COUNTERS = COUNTERS[COUNTERS.index("sent") :]
 
 _ZEROS = dict.fromkeys(COUNTERS, 0)
@@ -103,7 +105,7 @@ def open_stream(tx: Tx, caller: Caller, name: StreamName, lane: Lane, content: C
 
 
 def pin(tx: Tx, stream_ids: Collection[int], relay_ids: list[int] | None) -> None:
-    """Only these relays may carry their email; with None, any may."""
+    """Restricts the streams' email to the given relays. With None, any relay may carry it."""
     sql = "UPDATE streams SET relay_ids = :relays WHERE id IN :ids AND channel = 'email'"
     tx.run(sql, relays=None if relay_ids is None else to_json(relay_ids), ids=stream_ids)
 
@@ -137,7 +139,7 @@ def counters(tx: Tx, *stream_ids: int) -> Counters:
 
 
 def backlog(tx: Tx, channel: Channel | None = None) -> dict[Lane, int]:
-    """The live messages without an outcome, scheduled ones included."""
+    """Counts the queued and scheduled messages in each lane, leaving out the sandbox's."""
     rows = tx.all(
         """SELECT lane, sum(queued) FROM streams WHERE queued > 0 AND test_mode = 0
            AND channel = coalesce(:channel, channel) GROUP BY lane""",

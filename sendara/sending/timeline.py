@@ -1,4 +1,4 @@
-"""Adds events to messages' timelines, and queues the webhooks that tell of them."""
+"""Adds events to messages' timelines, and queues webhook deliveries for those events."""
 
 import json
 from collections import defaultdict
@@ -24,13 +24,16 @@ class Event(Struct, frozen=True):
 
 
 def append(tx: Tx, events: Sequence[Event]) -> None:
-    """For messages whose status and counters are already right; else see `events.record`."""
+    """Adds events to timelines and queues their webhooks, without changing statuses or counters.
+
+    Use `events.record` for an event that changes those.
+    """
     if not events:
         return
     tx.insert_many(
         "events",
         ("message_id", "type", "reason", "detail", "occurred_at"),
-        [(one.message_id, one.type, one.reason, one.detail, tx.now) for one in events],
+        [(event.message_id, event.type, event.reason, event.detail, tx.now) for event in events],
     )
     if webhooks := subscriptions.listening(tx):
         _publish(tx, events, webhooks)
@@ -38,7 +41,9 @@ def append(tx: Tx, events: Sequence[Event]) -> None:
 
 def _publish(tx: Tx, events: Sequence[Event], webhooks: list[subscriptions.Webhook]) -> None:
     # An opt-out is published where it is recorded, since not every one comes from a message.
-    wanted = {name for one in webhooks for name in one.wanted_types} - {EventType.UNSUBSCRIBED}
+    wanted = {name for webhook in webhooks for name in webhook.wanted_types} - {
+        EventType.UNSUBSCRIBED
+    }
     events = [event for event in events if event.type in wanted]
     rows = tx.all(
         """SELECT m.id, m.account_id, m.channel, m.recipient, m.marketing,
@@ -56,8 +61,8 @@ def _publish(tx: Tx, events: Sequence[Event], webhooks: list[subscriptions.Webho
             notices[row["account_id"]].append(
                 Notice(event.type, _payload(tx, event, row), row["id"])
             )
-    for account_id, some in notices.items():
-        deliveries.queue(tx, account_id, webhooks, some)
+    for account_id, group in notices.items():
+        deliveries.queue(tx, account_id, webhooks, group)
 
 
 def _payload(tx: Tx, event: Event, message: Row) -> dict[str, Any]:

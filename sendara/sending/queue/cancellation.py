@@ -1,4 +1,4 @@
-"""Checks that a queued message still has its cause: the contact and the run that it was made for.
+"""Cancels a queued message if its contact was deleted or opted out, or its run has ended.
 
 A message can wait for hours while a relay is down. Opt-outs of its own address are checked by
 `claiming.drop_blocked`; this module covers what the address alone cannot show. Transactional mail
@@ -31,16 +31,21 @@ _REASONS = f"""
       AND (m.marketing = 1 OR s.source = 'automation')"""
 
 
-def cancel_without_cause(tx: Tx, message_ids: Collection[int]) -> set[int]:
-    """Cancels those of the messages whose cause is gone, and returns their ids."""
+def cancel_obsolete(tx: Tx, message_ids: Collection[int]) -> set[int]:
+    """Cancels the messages whose run has ended or whose contact is deleted, inactive or opted out.
+
+    Returns the ids of the cancelled messages.
+    """
     sql = f"SELECT id, reason FROM ({_REASONS}) AS checked WHERE reason IS NOT NULL"
     rows = tx.all(sql, ids=message_ids) if message_ids else []
-    events.record(tx, [Event(n, EventType.CANCELED, Reason(reason)) for n, reason in rows])
+    events.record(
+        tx, [Event(message_id, EventType.CANCELED, Reason(reason)) for message_id, reason in rows]
+    )
     return {row[0] for row in rows}
 
 
 def undecided(tx: Tx, message_ids: Collection[int]) -> set[int]:
-    """Returns the messages whose run may yet be ended by something that the contact has done.
+    """Returns the messages whose run may yet be ended by a signal that is still unprocessed.
 
     The engine can have a backlog, and a cart reminder must not leave while the order waits in it.
     """
@@ -54,9 +59,9 @@ def undecided(tx: Tx, message_ids: Collection[int]) -> set[int]:
 
 
 def end_with_runs(tx: Tx, message_ids: Collection[int]) -> None:
-    """Cancels queued mail of runs that have ended early.
+    """Cancels the queued mail of runs that have ended early.
 
-    A message that a relay is taking cannot be stopped. It is marked, in case it comes back.
+    A message in flight cannot be stopped. It is flagged, in case it returns to the queue.
     """
     rows = tx.all(
         """UPDATE outbox SET cancel_reason = :reason WHERE message_id IN :ids
@@ -64,10 +69,10 @@ def end_with_runs(tx: Tx, message_ids: Collection[int]) -> None:
         reason=Reason.RUN_ENDED,
         ids=message_ids,
     )
-    cancel_without_cause(tx, [n for n, state in rows if state != "in_flight"])
+    cancel_obsolete(tx, [message_id for message_id, state in rows if state != "in_flight"])
 
 
 def end_with_streams(tx: Tx, stream_ids: Collection[int]) -> None:
-    """Marks all that the streams have queued, however much. It is cancelled as its turn comes."""
+    """Flags all mail now queued in the streams, so that each is cancelled when its turn comes."""
     newest = tx.value("SELECT max(id) FROM messages") or 0
     tx.run("UPDATE streams SET canceled_up_to = :id WHERE id IN :ids", id=newest, ids=stream_ids)

@@ -1,7 +1,7 @@
-"""How a sender claims messages from the outbox.
+"""Lets a sender claim messages from the outbox.
 
-A claim records its daemon and raises the row's attempt. Every later change names both, so a sender
-whose claim was taken back can change nothing.
+A claim records its daemon and raises the row's attempt number. Every later change names both, so a
+sender whose claim was taken back can change nothing.
 """
 
 import json
@@ -18,7 +18,7 @@ from sendara.db import Row, Tx
 from sendara.formats.addresses import Channel
 from sendara.sending import events
 from sendara.sending.queue import cancellation, list_opt_out_check, outbox
-from sendara.sending.status import BLOCK_REASONS, EventType, Reason
+from sendara.sending.status import RESTRICTION_REASONS, EventType, Reason
 from sendara.sending.streams import Lane
 from sendara.sending.timeline import Event
 
@@ -34,7 +34,7 @@ _IN_STREAM = "o.stream_id = :stream AND o.state = 'waiting'"
 
 
 class Route(NamedTuple):
-    """What decides which relays may carry a stream."""
+    """Holds the properties of a stream that decide which relays may carry its mail."""
 
     channel: Channel
     lane: Lane
@@ -48,6 +48,8 @@ class Route(NamedTuple):
 
 
 class Claim(Struct, frozen=True, eq=False):
+    """Holds a sender's reservation of one queued message, with what is needed to send it."""
+
     channel: Channel
     lane: Lane
     is_to_lists: bool
@@ -69,6 +71,8 @@ class Claim(Struct, frozen=True, eq=False):
 
 @dataclass(frozen=True, slots=True)
 class Claimant:
+    """Identifies the relay that claims messages, and the queue that it claims them from."""
+
     relay_id: int | None  # None for the sandbox and the built-in inbox
     test_mode: bool
     channel: Channel | None = Channel.EMAIL  # None is all of them
@@ -79,7 +83,7 @@ class Claimant:
 
 
 class Head(NamedTuple):
-    """The first message of a stream."""
+    """Describes a stream that has mail waiting: its route, and when its first message is due."""
 
     stream_id: int
     route: Route
@@ -89,7 +93,7 @@ class Head(NamedTuple):
 
 
 def heads(tx: Tx, claimant: Claimant) -> list[Head]:
-    """Of the streams that are not held and have mail waiting, in the order of their turns."""
+    """Returns the streams that have mail waiting and are not held, in round-robin order."""
     rows = tx.all(
         """SELECT s.id, s.list_id IS NOT NULL OR s.list_sources IS NOT NULL,
                   (SELECT min(due_at) FROM outbox WHERE stream_id = s.id AND state = 'waiting'),
@@ -104,7 +108,9 @@ def heads(tx: Tx, claimant: Claimant) -> list[Head]:
 
 
 def narrowed(tx: Tx, head: Head, share: range) -> Head | None:
-    """The head of a share of the stream, if that has any mail."""
+    """Limits a stream's head to one relay's share of the slots, or returns None if that
+    is empty.
+    """
     if share == head.share:
         return head
     due_at = tx.value(
@@ -119,7 +125,7 @@ def narrowed(tx: Tx, head: Head, share: range) -> Head | None:
 def claim(
     tx: Tx, daemon_id: int, claimant: Claimant, due: Sequence[Head], limit: int
 ) -> list[Claim]:
-    """Takes up to `limit` messages, in equal portions from the streams whose turn it is."""
+    """Claims up to `limit` messages, in equal portions from the streams whose turn it is."""
     served = due[: max(limit, 0)]
     claims: list[Claim] = []
     for position, head in enumerate(served):
@@ -131,7 +137,7 @@ def claim(
                WHERE id IN :ids""",
             ids=[head.stream_id for head in served],
         )
-    # Looking now saves a connection for each; the check that counts comes before the final dot.
+    # Checking now avoids wasting a connection. The deciding check is at the in-flight commit.
     return drop_blocked(tx, claims)
 
 
@@ -162,29 +168,38 @@ def _claim_from(tx: Tx, daemon_id: int, claimant: Claimant, head: Head, limit: i
 
 
 def drop_blocked(tx: Tx, claims: Collection[Claim]) -> list[Claim]:
-    """Ends the messages that are blocked, expired or without a cause, and returns the others."""
+    """Ends the claimed messages that may no longer be sent, and returns the other claims.
+
+    A message ends if its address is restricted, it has expired, or its contact or run is gone.
+    """
     alike = defaultdict(list)
-    for one in claims:
-        alike[one.account_id, one.channel, one.stream_id if one.is_to_lists else None].append(one)
+    for claimed in claims:
+        alike[
+            claimed.account_id, claimed.channel, claimed.stream_id if claimed.is_to_lists else None
+        ].append(claimed)
     failures = {}
-    for (account_id, channel, stream_id), some in alike.items():
-        hashes = [one.address_hash for one in some]
-        blocked = suppressions.among(tx, account_id, channel, hashes)
-        message_ids = [one.message_id for one in some]
+    for (account_id, channel, stream_id), group in alike.items():
+        hashes = [claimed.address_hash for claimed in group]
+        restrictions = suppressions.among(tx, account_id, channel, hashes)
+        message_ids = [claimed.message_id for claimed in group]
         left_list = list_opt_out_check.among(tx, stream_id, message_ids) if stream_id else ()
-        for one in some:
-            if block := blocked.reason(one.address_hash, marketing=one.marketing):
-                failures[one.message_id] = BLOCK_REASONS[block]
-            elif one.message_id in left_list:
-                failures[one.message_id] = Reason.UNSUBSCRIBED
-            elif one.expires_at is not None and one.expires_at <= tx.now:
-                failures[one.message_id] = Reason.EXPIRED
-    events.record(tx, [Event(n, EventType.FAILED, reason) for n, reason in failures.items()])
-    allowed = [one for one in claims if one.message_id not in failures]
-    canceled = cancellation.cancel_without_cause(tx, in_bulk_lane(allowed))
-    return [one for one in allowed if one.message_id not in canceled]
+        for claimed in group:
+            if restriction := restrictions.reason(
+                claimed.address_hash, marketing=claimed.marketing
+            ):
+                failures[claimed.message_id] = RESTRICTION_REASONS[restriction]
+            elif claimed.message_id in left_list:
+                failures[claimed.message_id] = Reason.UNSUBSCRIBED
+            elif claimed.expires_at is not None and claimed.expires_at <= tx.now:
+                failures[claimed.message_id] = Reason.EXPIRED
+    events.record(
+        tx, [Event(message_id, EventType.FAILED, reason) for message_id, reason in failures.items()]
+    )
+    allowed = [claimed for claimed in claims if claimed.message_id not in failures]
+    canceled = cancellation.cancel_obsolete(tx, in_bulk_lane(allowed))
+    return [claimed for claimed in allowed if claimed.message_id not in canceled]
 
 
 def in_bulk_lane(claims: Collection[Claim]) -> list[int]:
-    """Returns the ids of the messages that can lose their cause. Priority mail cannot."""
-    return [one.message_id for one in claims if one.lane is Lane.BULK]
+    """Returns the ids of the bulk-lane messages, the only ones that `cancellation` applies to."""
+    return [claimed.message_id for claimed in claims if claimed.lane is Lane.BULK]

@@ -1,8 +1,9 @@
 """Carries a claimed message to its outcome, so that it is never lost or silently sent twice.
 
-SMTP cannot be exactly-once: between our final dot and the relay's reply, only the relay knows.
-So "in flight" is committed just before the dot, and a message found in flight with no outcome is
-in doubt. A single transactional mail is then sent once more; any other becomes `unconfirmed`.
+SMTP cannot be exactly-once: between our final dot and the relay's reply, only the relay knows. So
+"in flight" is committed just before the dot, and a message found in flight with no outcome may or
+may not have been sent. A single transactional mail is then sent once more; any other becomes
+`unconfirmed`.
 """
 
 from collections.abc import Collection, Sequence
@@ -17,19 +18,22 @@ from sendara.sending.queue.claiming import Claim, Claimant
 from sendara.sending.status import EventType, Reason
 from sendara.sending.timeline import Event
 
-_DOUBTED_AT_ONCE = 5000
+_RESTORE_BATCH_SIZE = 5000
 _INTERRUPTED = "Sendara stopped before the relay's reply was recorded."
 
 
 class Finish(Struct, frozen=True):
-    """The message has its outcome, which these events tell."""
+    """Says that a delivery attempt ended the message, with the events to record for it."""
 
     claim: Claim
     events: Sequence[Event]
 
 
 class Requeue(Struct, frozen=True):
-    """The relay did not take it. With no delay it keeps its place in the queue."""
+    """Says that the relay did not take the message, which returns to the queue.
+
+    With no delay, the message keeps its place.
+    """
 
     claim: Claim
     delay: int = 0
@@ -37,30 +41,33 @@ class Requeue(Struct, frozen=True):
     is_setback: bool = True  # whether the delay moves it along the retry schedule
 
 
-class Doubt(Struct, frozen=True):
-    """The relay may have taken it."""
+class ReplyLost(Struct, frozen=True):
+    """Says that the relay's reply was lost, so the message may or may not have been sent."""
 
     claim: Claim
     detail: str
 
 
-Outcome = Finish | Requeue | Doubt
+Outcome = Finish | Requeue | ReplyLost
 
 
 def mark_in_flight(tx: Tx, claims: Collection[Claim]) -> set[int]:
-    """Checks claim, hold, consent and cause a last time. Returns the messages that may go."""
+    """Marks claimed messages as in flight, and returns the ids of those that may be sent.
+
+    This is the last check of the claim, the stream's hold, restrictions and cancellation.
+    """
     if not claims:
         return set()
     current, held = _still_claimed(tx, claims)
-    for one in current:
-        if one.stream_id in held:
-            _requeue(tx, Requeue(one))
-    cleared = claiming.drop_blocked(tx, [one for one in current if one.stream_id not in held])
+    for claim in current:
+        if claim.stream_id in held:
+            _requeue(tx, Requeue(claim))
+    cleared = claiming.drop_blocked(tx, [claim for claim in current if claim.stream_id not in held])
     undecided = cancellation.undecided(tx, claiming.in_bulk_lane(cleared))
-    for one in cleared:
-        if one.message_id in undecided:
-            _requeue(tx, Requeue(one, SECOND, is_setback=False))
-    ids = {one.message_id for one in cleared} - undecided
+    for claim in cleared:
+        if claim.message_id in undecided:
+            _requeue(tx, Requeue(claim, SECOND, is_setback=False))
+    ids = {claim.message_id for claim in cleared} - undecided
     tx.run("UPDATE outbox SET state = 'in_flight' WHERE message_id IN :ids", ids=ids)
     return ids
 
@@ -75,7 +82,7 @@ def settle(tx: Tx, outcomes: Collection[Outcome]) -> None:
             continue
         if isinstance(outcome, Finish):
             happened += outcome.events
-        elif isinstance(outcome, Doubt):
+        elif isinstance(outcome, ReplyLost):
             happened.append(_doubt(tx, outcome.claim.message_id, Reason.REPLY_LOST, outcome.detail))
         else:
             _requeue(tx, outcome)
@@ -83,52 +90,66 @@ def settle(tx: Tx, outcomes: Collection[Outcome]) -> None:
 
 
 def recover(tx: Tx) -> int:
-    """Takes back the claims of daemons that have no lease. Returns how many were in doubt."""
+    """Takes back the claims of daemons without a lease. Returns how many messages were
+    in flight.
+    """
     tx.run(f"UPDATE outbox SET state = 'waiting' WHERE state = 'claimed' AND {leases.IS_GONE}")
     ids = tx.column(f"SELECT message_id FROM outbox WHERE state = 'in_flight' AND {leases.IS_GONE}")
-    events.record(tx, [_doubt(tx, n, Reason.INTERRUPTED, _INTERRUPTED) for n in ids])
+    events.record(
+        tx,
+        [_doubt(tx, message_id, Reason.INTERRUPTED, _INTERRUPTED) for message_id in ids],
+    )
     return len(ids)
 
 
-def free_unknown(tx: Tx, daemon_id: int, claimant: Claimant, known: Collection[Claim]) -> None:
-    """After a claim has failed: it may have committed all the same, with its answer lost."""
+def release_unknown_claims(
+    tx: Tx, daemon_id: int, claimant: Claimant, known: Collection[Claim]
+) -> None:
+    """Requeues the messages that the database shows as claimed by this sender but it does not know.
+
+    A claim that raised an error may have committed all the same.
+    """
     tx.run(
         """UPDATE outbox SET state = 'waiting'
            WHERE state = 'claimed' AND daemon_id = :daemon AND coalesce(relay_id, 0) = :relay
              AND NOT message_id IN :known""",
         daemon=daemon_id,
         relay=claimant.relay_id or 0,
-        known=[one.message_id for one in known],
+        known=[claim.message_id for claim in known],
     )
 
 
 def doubt_queued(tx: Tx, id_floor: int, restored_at: Instant) -> int:
-    """Marks as unconfirmed some of the mail that was queued before a backup was restored.
+    """Marks as unconfirmed a chunk of the mail that a restored backup holds as queued.
 
-    Not even a transactional mail is sent once more: hours of them could be. Returns how many.
+    Not even transactional mail is resent, since hours of it may have gone out. Returns the count.
     """
     ids = tx.column(
         """SELECT message_id FROM outbox
            WHERE state != 'scheduled' AND (+message_id < :floor OR due_at <= :time) LIMIT :n""",
         floor=id_floor,
         time=restored_at,
-        n=_DOUBTED_AT_ONCE,
+        n=_RESTORE_BATCH_SIZE,
     )
-    events.record(tx, [Event(n, EventType.UNCONFIRMED, Reason.RESTORED) for n in ids])
+    events.record(
+        tx, [Event(message_id, EventType.UNCONFIRMED, Reason.RESTORED) for message_id in ids]
+    )
     return len(ids)
 
 
 def _still_claimed(tx: Tx, claims: Collection[Claim]) -> tuple[list[Claim], set[int]]:
-    """The claims that still stand, and those of their streams that are held."""
+    """Returns the claims that are still valid, and the ids of their streams that are held."""
     rows = tx.all(
         """SELECT o.message_id, o.attempt, s.id, s.held, o.daemon_id
            FROM outbox o JOIN streams s ON s.id = o.stream_id
            WHERE o.message_id IN :ids AND o.state IN ('claimed', 'in_flight')""",
-        ids=[one.message_id for one in claims],
+        ids=[claim.message_id for claim in claims],
     )
     attempts = {row[0]: (row[1], row[4]) for row in rows}
     current = [
-        one for one in claims if attempts.get(one.message_id) == (one.attempt, one.daemon_id)
+        claim
+        for claim in claims
+        if attempts.get(claim.message_id) == (claim.attempt, claim.daemon_id)
     ]
     held = {row[2] for row in rows if row[3]}
     if held:  # an abort waits for these to come back

@@ -1,4 +1,4 @@
-"""Finds a broadcast's mail to people who have left a list that its audience rests on."""
+"""Finds a broadcast's queued mail to people who have since left a list behind its audience."""
 
 from collections.abc import Collection
 
@@ -12,7 +12,10 @@ def remember(tx: Tx, stream_id: int, sources: Sources) -> None:
 
 
 def sources_of(tx: Tx, stream_id: int) -> Sources:
-    """A stream from before sources were stored knows at most its one list."""
+    """Returns the lists that a stream's audience was drawn from.
+
+    A stream from before these were stored knows at most its one list.
+    """
     sql = "SELECT list_sources, list_id FROM streams WHERE id = :id"
     [(stored, list_id)] = tx.all(sql, id=stream_id)
     if stored:
@@ -22,7 +25,10 @@ def sources_of(tx: Tx, stream_id: int) -> Sources:
 
 
 def among(tx: Tx, stream_id: int, message_ids: Collection[int]) -> set[int]:
-    """Returns those of the stream's messages, checking also each contact's present address."""
+    """Returns the given messages whose recipient has opted out of the stream's lists.
+
+    Both the message's address and the contact's current address are checked.
+    """
     sources = sources_of(tx, stream_id)
     if not sources.every:
         return set()
@@ -35,6 +41,8 @@ def among(tx: Tx, stream_id: int, message_ids: Collection[int]) -> set[int]:
         ids=message_ids,
         lists=sources.every,
     )
-    people = {one: contact_id for _, contact_id, *hashes in rows for one in hashes}
+    people = {
+        address_hash: contact_id for _, contact_id, *hashes in rows for address_hash in hashes
+    }
     out = list_sources.leavers(tx, sources, people) if people else set()
     return {message_id for message_id, _, *hashes in rows if not out.isdisjoint(hashes)}

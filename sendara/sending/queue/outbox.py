@@ -1,6 +1,6 @@
-"""The queue of messages that have no outcome yet: putting them in, holding and withdrawing them.
+"""Adds messages to the outbox (the queue of those with no outcome), and holds or withdraws them.
 
-A sender takes them out through `claiming`, and `handover` carries a claim to its outcome.
+A sender takes them out through `claiming`, and `delivery_state` carries a claim to its outcome.
 """
 
 from collections.abc import Collection, Mapping, Sequence
@@ -27,14 +27,18 @@ class QueueOptions(NamedTuple):
     private_contents: Mapping[int, int]  # by message: content to blank once it has its outcome
 
 
-def enqueue(tx: Tx, stream: Stream, ids: Sequence[int], terms: QueueOptions) -> None:
-    state = "scheduled" if terms.scheduled_at else "waiting"
-    shared = (stream.id, state, terms.scheduled_at or tx.now, terms.expires_at)
+def enqueue(tx: Tx, stream: Stream, ids: Sequence[int], options: QueueOptions) -> None:
+    state = "scheduled" if options.scheduled_at else "waiting"
+    shared = (stream.id, state, options.scheduled_at or tx.now, options.expires_at)
     columns = ("message_id", "private_content_id", "stream_id", "state", "due_at", "expires_at")
-    tx.insert_many("outbox", columns, [(n, terms.private_contents.get(n), *shared) for n in ids])
-    if terms.scheduled_at or terms.expires_at:
+    tx.insert_many(
+        "outbox",
+        columns,
+        [(message_id, options.private_contents.get(message_id), *shared) for message_id in ids],
+    )
+    if options.scheduled_at or options.expires_at:
         tx.wake(SCHEDULED)
-    if not terms.scheduled_at:
+    if not options.scheduled_at:
         tx.wake(topic(test_mode=stream.test_mode, channel=stream.channel))
 
 
@@ -54,7 +58,7 @@ def wake_senders(tx: Tx) -> None:
 
 
 def cancel_some(tx: Tx, stream_ids: Collection[int], limit: int) -> int:
-    """Cancels a deleted automation's mail that has not reached a relay. Returns how much."""
+    """Cancels up to `limit` of a deleted automation's unsent messages, and returns how many."""
     ids = tx.column(
         """SELECT message_id FROM outbox WHERE state = 'claimed' AND +stream_id IN :ids
            UNION ALL SELECT message_id FROM outbox WHERE state = 'waiting' AND stream_id IN :ids
@@ -69,7 +73,10 @@ def cancel_some(tx: Tx, stream_ids: Collection[int], limit: int) -> int:
 
 
 def fail_some(tx: Tx, stream_id: int, reason: Reason, limit: int) -> int:
-    """Leaves claimed mail to come back first: a voided claim could be taken for a later one."""
+    """Fails up to `limit` of a stream's waiting messages, and returns how many.
+
+    Claimed mail has to return to the queue first: a voided claim could be taken for a later one.
+    """
     ids = tx.column(
         "SELECT message_id FROM outbox WHERE stream_id = :id AND state = 'waiting' LIMIT :limit",
         id=stream_id,
@@ -80,7 +87,7 @@ def fail_some(tx: Tx, stream_id: int, reason: Reason, limit: int) -> int:
 
 
 def queued_since(tx: Tx, message_ids: Collection[int]) -> dict[int, Instant]:
-    """For those of the messages that have no outcome yet."""
+    """Returns the creation time of each given message that is still in the outbox."""
     rows = tx.all(
         """SELECT m.id, m.created_at FROM outbox o JOIN messages m ON m.id = o.message_id
            WHERE o.message_id IN :ids""",

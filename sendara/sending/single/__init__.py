@@ -1,1 +1,4 @@
-"""Single sends from the API and the SMTP listener. Start with `single_send`."""
+"""Handles single sends from the API and the SMTP listener.
+
+Start with `single_send`. `idempotency` makes a retried request safe.
+"""

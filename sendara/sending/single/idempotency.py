@@ -1,4 +1,4 @@
-"""What makes it safe to retry a single send.
+"""Makes it safe to retry a single send, by its idempotency key.
 
 A key binds only to a request that succeeded, since a refusal rolls the transaction back.
 """
@@ -23,7 +23,9 @@ class Receipt:
 
 
 def replay(tx: Tx, message_id: int, key: str, fingerprint: bytes) -> Receipt:
-    """The first answer again, for a key that is bound to this message."""
+    """Returns the original receipt for a repeated idempotency key, or raises if the request
+    differs.
+    """
     [(first_fingerprint, scheduled_at, created_at)] = tx.all(
         """SELECT r.fingerprint, r.scheduled_at, m.created_at
            FROM messages m LEFT JOIN send_requests r ON r.message_id = m.id WHERE m.id = :id""",
@@ -44,7 +46,7 @@ def check_same_request(first_fingerprint: bytes, fingerprint: bytes) -> None:
 def receipt(
     tx: Tx, key: str | None, ids: list[int], scheduled_at: Instant | None, created_at: Instant
 ) -> Receipt:
-    """`ids` has the main message first, and then its copies."""
+    """Builds the receipt for a single send. `ids` has the main message first, then its copies."""
     status = Status.SCHEDULED if scheduled_at else Status.QUEUED
     key = key or tx.keyring.ids.encode(Kind.MESSAGE, ids[0])
     return Receipt(ids[0], status, key, created_at, ids[1:])

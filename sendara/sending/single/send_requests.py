@@ -1,4 +1,4 @@
-"""What a single send asks for, the content that it comes to, and what is kept of the request."""
+"""Defines a single send's request, turns it into content, and stores what is kept of it."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -35,26 +35,28 @@ class Send:
     bcc: Sequence[str] = ()
     files: Sequence[File] = ()
     raw: bytes | None = None  # finished MIME, of which the body then gives only the subject
-    fingerprint: bytes = b""  # of the request, to tell a retry from another use of its key
+    fingerprint: bytes = b""  # a hash of the request, which a retry has to match
     idempotency_key: str | None = None
     metadata: Mapping[str, Any] | None = None
     scheduled_at: Instant | None = None
     expires_at: Instant | None = None
     private: bool = False
     free: bool = False
-    # A further rule for the recipient, applied once the sender has passed. It raises to refuse.
+    # An extra check of the recipient, made after the sender's. It raises an error to refuse.
     rule: Callable[[Tx, Caller, str], None] | None = None
     undeliverable: str | None = None  # what DNS said against the recipient
 
     @property
-    def terms(self) -> Hashable:
-        """Requests in which these are equal can be admitted as one batch."""
+    def batch_key(self) -> Hashable:
+        """Returns a grouping key: requests with equal keys can be admitted as one batch."""
         times = (self.scheduled_at, self.expires_at)
         return self.sender, self.marketing, self.private, self.free, times
 
     @property
     def is_light(self) -> bool:
-        """Whether dozens like it fit into one turn of the writer."""
+        """Returns whether the request is small enough to share a transaction with
+        dozens of others.
+        """
         if self.files or self.raw:
             return False
         return isinstance(self.body, int) or sum(map(len, self.body.sources)) <= _LIGHT_CHARACTERS
@@ -64,7 +66,7 @@ def content_of(tx: Tx, caller: Caller, request: Send, default_sender: Callable[[
     body, headers = request.body, request.headers
     if isinstance(body, int):
         body = templates.body_to_send(tx, caller.account_id, body)
-        # Rendered now, so that it is the caller who hears of a fault.
+        # Render now, so that a template error is reported to the caller.
         rendered = templates.fill(body, request.variables)
         variable_checks.check_single_send(body, request.variables, rendered.html)
         if not rendered.subject:
@@ -95,7 +97,10 @@ def content_of(tx: Tx, caller: Caller, request: Send, default_sender: Callable[[
 def remember(
     tx: Tx, caller: Caller, scheduled_at: Instant | None, sent: Sequence[tuple[Send, list[int]]]
 ) -> None:
-    """Each request comes with its messages: the main one, and then its copies."""
+    """Stores each request's idempotency key and metadata with its messages.
+
+    `sent` pairs a request with its message ids: the main message first, then its copies.
+    """
     shared = {
         "account_id": caller.account_id,
         "test_mode": caller.test_mode,

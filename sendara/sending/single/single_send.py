@@ -1,4 +1,4 @@
-"""Single sends: one mail to one person, with any copies as messages of their own."""
+"""Admits single sends: one mail to one person, with each Cc or Bcc copy as its own message."""
 
 import asyncio
 from collections import defaultdict
@@ -26,7 +26,7 @@ from sendara.sending.single.send_requests import Send
 from sendara.sending.status import Reason
 from sendara.sending.streams import Lane, Source, StreamName
 
-_FARTHEST_AHEAD = 90 * DAY
+_MAX_SCHEDULE_AHEAD = 90 * DAY
 _COUNTS_AS_NOW = MINUTE
 _GRACE = 5 * MINUTE
 _BATCH_SLICE = 50
@@ -52,18 +52,21 @@ def send(tx: Tx, caller: Caller, request: Send) -> Receipt:
 
 
 def send_all(tx: Tx, orders: Sequence[tuple[Caller, Send]]) -> list[Receipt]:
-    """Raises if any of them is refused, so that none is sent."""
+    """Admits several single sends, all or none: raises an error if any of them is refused."""
     alike: defaultdict[tuple[Caller, Hashable], dict[int, Send]] = defaultdict(dict)
     for position, (caller, request) in enumerate(orders):
-        alike[caller, request.terms][position] = request
+        alike[caller, request.batch_key][position] = request
     receipts: dict[int, Receipt] = {}
-    for (caller, _), some in alike.items():
-        receipts |= zip(some, _send_alike(tx, caller, list(some.values())), strict=True)
+    for (caller, _), group in alike.items():
+        receipts |= zip(group, _send_alike(tx, caller, list(group.values())), strict=True)
     return [receipts[position] for position in range(len(orders))]
 
 
 def send_once(tx: Tx, caller: Caller, request: Send) -> int:
-    """Leaves out those who have had mail with this fingerprint. Returns a message's id."""
+    """Sends an SMTP submission only to the recipients who have not had this same mail already.
+
+    The request's fingerprint identifies the mail. Returns the id of one of its messages.
+    """
     if not request.fingerprint:
         return send(tx, caller, request).message_id
     prefix = f"smtp:{request.fingerprint.hex()}:"
@@ -87,7 +90,10 @@ def send_once(tx: Tx, caller: Caller, request: Send) -> int:
 
 
 def check_unsuppressed(tx: Tx, caller: Caller, recipient: str) -> None:
-    """For a sender that can be told at once. Admission looks again."""
+    """Raises an error if the recipient is suppressed, so that a client can be refused early.
+
+    Admission checks this again.
+    """
     if Restriction.SUPPRESSED in suppressions.on(
         tx, suppressions.address(tx, caller.account_id, recipient)
     ):
@@ -97,7 +103,7 @@ def check_unsuppressed(tx: Tx, caller: Caller, recipient: str) -> None:
 async def send_each(
     attempts: Iterable[Callable[[], Awaitable[Receipt]]],
 ) -> list[Receipt | SendaraError]:
-    """Runs a batch a slice at a time. Each succeeds or fails on its own."""
+    """Runs many sends, a slice at a time, and returns a receipt or an error for each."""
 
     async def outcome(attempt: Callable[[], Awaitable[Receipt]]) -> Receipt | SendaraError:
         try:
@@ -107,8 +113,8 @@ async def send_each(
 
     results: list[Receipt | SendaraError] = []
     remaining = iter(attempts)
-    while some := list(islice(remaining, _BATCH_SLICE)):
-        results += await asyncio.gather(*map(outcome, some))
+    while group := list(islice(remaining, _BATCH_SLICE)):
+        results += await asyncio.gather(*map(outcome, group))
     return results
 
 
@@ -118,38 +124,44 @@ def _refuse(refusal: Reason | None) -> None:
 
 
 def _send_alike(tx: Tx, caller: Caller, requests: list[Send]) -> list[Receipt]:
-    keys = [one.idempotency_key for one in requests if one.idempotency_key is not None]
+    keys = [request.idempotency_key for request in requests if request.idempotency_key is not None]
     known = messages.ids_for_keys(tx, caller, keys)
-    fresh = [one for one in requests if one.idempotency_key not in known]
+    fresh = [request for request in requests if request.idempotency_key not in known]
     receipts = iter(_admit(tx, caller, fresh) if fresh else ())
     return [
-        idempotency.replay(tx, known[key], key, one.fingerprint)
-        if (key := one.idempotency_key) is not None and key in known
+        idempotency.replay(tx, known[key], key, request.fingerprint)
+        if (key := request.idempotency_key) is not None and key in known
         else next(receipts)
-        for one in requests
+        for request in requests
     ]
 
 
 def _admit(tx: Tx, caller: Caller, requests: list[Send]) -> list[Receipt]:
     scheduled_at = _schedule(tx.now, requests[0])
     default_sender = cache(partial(_default_sender, tx, caller))
-    contents = [send_requests.content_of(tx, caller, one, default_sender) for one in requests]
-    batch = _mailing(tx, caller, requests[0], contents[0], scheduled_at)
-    drafts = _drafts(tx, caller, requests, contents)
-    for request, own in zip(requests, drafts, strict=True):
+    contents = [
+        send_requests.content_of(tx, caller, request, default_sender) for request in requests
+    ]
+    batch = _batch(tx, caller, requests[0], contents[0], scheduled_at)
+    recipients = _recipients(tx, caller, requests, contents)
+    for request, own in zip(requests, recipients, strict=True):
         if request.rule or request.undeliverable:
             _check_recipient(tx, caller, request, batch, own[0])
-    admissions = iter(pipeline.admit(tx, batch, list(chain.from_iterable(drafts))))
-    ids = [_accept(tx, list(islice(admissions, len(own)))) for own in drafts]
+    admissions = iter(pipeline.admit(tx, batch, list(chain.from_iterable(recipients))))
+    ids = [_accept(tx, list(islice(admissions, len(own)))) for own in recipients]
     sent = list(zip(requests, ids, strict=True))
     send_requests.remember(tx, caller, scheduled_at, sent)
     return [
-        idempotency.receipt(tx, one.idempotency_key, own, scheduled_at, tx.now) for one, own in sent
+        idempotency.receipt(tx, request.idempotency_key, own, scheduled_at, tx.now)
+        for request, own in sent
     ]
 
 
 def _accept(tx: Tx, admissions: list[Admission]) -> list[int]:
-    """A copy that may not go fails alone, but the cap is for the whole request."""
+    """Returns the message ids of one request, or raises if its main recipient was refused.
+
+    A refused copy fails alone, unless it passed the spend cap, which refuses the whole request.
+    """
     _refuse(admissions[0].refusal)
     _refuse(next((r for _, r in admissions if r is Reason.SPEND_CAP_EXCEEDED), None))
     ids = [message_id for message_id, _ in admissions if message_id]
@@ -158,11 +170,14 @@ def _accept(tx: Tx, admissions: list[Admission]) -> list[int]:
 
 
 def _check_recipient(
-    tx: Tx, caller: Caller, request: Send, batch: SendBatch, draft: Recipient
+    tx: Tx, caller: Caller, request: Send, batch: SendBatch, recipient: Recipient
 ) -> None:
-    """Fits the two optional checks into the pipeline's order."""
+    """Applies a request's own recipient rule and its DNS result, raising the first refusal.
+
+    The order is: unverified sender, the request's rule, restrictions, undeliverable domain.
+    """
     account = accounts.get(tx, caller.account_id)
-    [refusal] = pipeline.screen(tx, account, batch, [draft.address_hash])
+    [refusal] = pipeline.screen(tx, account, batch, [recipient.address_hash])
     if request.rule and refusal is not Reason.FROM_NOT_VERIFIED:
         request.rule(tx, caller, request.recipient)
     _refuse(refusal)
@@ -172,16 +187,16 @@ def _check_recipient(
         )
 
 
-def _drafts(
+def _recipients(
     tx: Tx, caller: Caller, requests: list[Send], contents: list[Content]
 ) -> list[list[Recipient]]:
-    """For each request: its recipient's draft, and then those of its copies."""
-    addresses = [_addresses(tx, one) for one in requests]
+    """Returns a list for each request: its main recipient, then its Cc and Bcc recipients."""
+    addresses = [_addresses(tx, request) for request in requests]
     known = contacts.ids_by_email(tx, caller.account_id, set(chain.from_iterable(addresses)))
     return [
         [
-            Recipient(text, n, request.variables, known.get(n), None, content)
-            for n, text in own.items()
+            Recipient(text, address_hash, request.variables, known.get(address_hash), None, content)
+            for address_hash, text in own.items()
         ]
         for request, content, own in zip(requests, contents, addresses, strict=True)
     ]
@@ -189,13 +204,13 @@ def _drafts(
 
 def _addresses(tx: Tx, request: Send) -> dict[int, str]:
     addresses: dict[int, str] = {}
-    copies = (parse_mailbox(one).address for one in (*request.headers.cc, *request.bcc))
+    copies = (parse_mailbox(copy).address for copy in (*request.headers.cc, *request.bcc))
     for address in (request.recipient, *copies):
         addresses.setdefault(tx.keyring.hash_address(address), address)
     return addresses
 
 
-def _mailing(
+def _batch(
     tx: Tx, caller: Caller, request: Send, content: Content, scheduled_at: Instant | None
 ) -> SendBatch:
     name = StreamName(Source.TRANSACTIONAL, parse_mailbox(content.sender).domain)
@@ -227,7 +242,7 @@ def _schedule(now: Instant, request: Send) -> Instant | None:
     wanted = now if request.scheduled_at is None else request.scheduled_at
     if wanted < now - _GRACE:
         raise invalid("scheduled_at", "is in the past")
-    if wanted > now + _FARTHEST_AHEAD:
+    if wanted > now + _MAX_SCHEDULE_AHEAD:
         raise invalid("scheduled_at", "is more than 90 days ahead")
     scheduled_at = wanted if wanted >= now + _COUNTS_AS_NOW else None
     if request.expires_at is not None and request.expires_at <= (scheduled_at or now):

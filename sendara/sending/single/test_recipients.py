@@ -1,4 +1,4 @@
-"""Test recipients: a few of an account's own addresses, which may be sent real mail for free."""
+"""Manages test recipients: a few of an account's own addresses that get real mail for free."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ from sendara.db import Tx
 from sendara.sending.single import single_send
 from sendara.sending.single.send_requests import Send
 
-_MOST = 3
+_MAX_RECIPIENTS = 3
 _DAILY_SENDS = 10
 _SELECT = "SELECT id, email, address_hash, verified_at, created_at FROM test_recipients"
 
@@ -28,11 +28,16 @@ class TestRecipient:
 
 
 def add(tx: Tx, caller: Caller, email: str, own_links: Links) -> TestRecipient:
-    """Adding one again returns the entry that it has."""
+    """Adds a test recipient and mails it a verification link. A known address keeps its entry."""
     address_hash, known = tx.keyring.hash_address(email), every(tx, caller)
-    recipient_id = next((one.id for one in known if one.address_hash == address_hash), None)
-    if recipient_id is None and len(known) >= _MOST:
-        raise SendaraError(Code.TOO_MANY_TEST_RECIPIENTS, f"An account can have {_MOST}.")
+    recipient_id = next(
+        (recipient.id for recipient in known if recipient.address_hash == address_hash), None
+    )
+    if recipient_id is None and len(known) >= _MAX_RECIPIENTS:
+        raise SendaraError(
+            Code.TOO_MANY_TEST_RECIPIENTS,
+            f"An account can have at most {_MAX_RECIPIENTS} test recipients.",
+        )
     recipient_id = recipient_id or tx.insert(
         "test_recipients",
         account_id=caller.account_id,
@@ -82,10 +87,15 @@ def verify(tx: Tx, token: str) -> TestRecipient:
 
 
 def count_send(tx: Tx, caller: Caller, email: str) -> None:
-    """The rule for a test send. The count is by address, so adding it anew does not reset it."""
+    """Counts a test send, and raises if the address is unverified or over its daily limit.
+
+    The count is kept by address, so removing and adding the recipient does not reset it.
+    """
     address_hash = tx.keyring.hash_address(email)
     known = every(tx, Caller(caller.live_account_id))
-    if not any(one.address_hash == address_hash and one.verified_at for one in known):
+    if not any(
+        recipient.address_hash == address_hash and recipient.verified_at for recipient in known
+    ):
         raise SendaraError(
             Code.RECIPIENT_NOT_VERIFIED, "destination.email: is not a verified test recipient"
         )
@@ -101,7 +111,8 @@ def count_send(tx: Tx, caller: Caller, email: str) -> None:
     )
     if sends > _DAILY_SENDS:
         raise SendaraError(
-            Code.TEST_SEND_DAILY_LIMIT, f"destination.email: has had {_DAILY_SENDS} this UTC day"
+            Code.TEST_SEND_DAILY_LIMIT,
+            f"destination.email: has had {_DAILY_SENDS} test sends this UTC day",
         )
 
 
