@@ -1,4 +1,4 @@
-"""dkimpy judges our signatures, on the bytes that the relay received."""
+"""Tests DKIM signing, by verifying with dkimpy the bytes that the relay received."""
 
 import random
 

@@ -1,4 +1,4 @@
-"""What happens around the final dot."""
+"""Tests crashes and lost replies around the end of DATA, which leave a message unconfirmed."""
 
 import asyncio
 

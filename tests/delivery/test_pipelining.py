@@ -1,4 +1,4 @@
-"""A bulk message's envelope leaves with the final dot before it, and that changes no outcome."""
+"""Tests that pipelining the next envelope with the end of DATA changes no message's outcome."""
 
 import pytest
 
@@ -10,7 +10,7 @@ READERS = [f"reader{number}@example.com" for number in range(40)]
 
 @pytest.fixture
 async def announced(app, relay):
-    """What had come after each final dot, before its reply. One connection takes bulk mail."""
+    """Returns what the relay got after each final dot, before its reply, on one bulk connection."""
     await app.restart(relay={"connections": 2})
     seen, rule = {}, relay._rule
 

@@ -1,4 +1,4 @@
-"""Web push, through a fake push service that checks the token and decrypts."""
+"""Tests web push, through a fake push service that checks the token and decrypts."""
 
 import json
 
@@ -121,7 +121,7 @@ async def test_it_waits_as_long_as_it_is_told_and_not_for_one_who_has_left(
 
 @pytest.fixture
 async def site():
-    """A shop on another origin, with the two lines that the manual gives."""
+    """Serves a shop page on another origin, with the two lines that the manual gives."""
     files = {}
 
     async def answer(request):

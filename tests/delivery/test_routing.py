@@ -1,4 +1,4 @@
-"""Several relays."""
+"""Tests how mail is routed between several relays."""
 
 from collections import Counter
 

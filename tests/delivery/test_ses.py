@@ -1,4 +1,4 @@
-"""Amazon SES's API, against a fake that checks signatures, and against moto."""
+"""Tests sending through SES's API, against a fake that checks signatures and against moto."""
 
 import asyncio
 import json

@@ -1,4 +1,4 @@
-"""SMS and MMS, through a fake of Twilio."""
+"""Tests SMS and MMS, through a fake of Twilio."""
 
 import re
 
@@ -15,7 +15,7 @@ TO_ALL = {"sendingThresholds": {"email": "all", "sms": "all"}}
 
 
 async def text(app, shop, phone=PORTUGAL, consent="subscribed"):
-    """Has the running automation text a new contact, and returns the latest message."""
+    """Makes the running automation send an SMS to a new contact, and returns the latest message."""
     email = f"{phone[1:]}@example.com"
     await shop.contact(email, phone=phone, sms=consent)
     await shop.event(email=email)

@@ -1,6 +1,6 @@
 import pytest
 
-from sendara.delivery.transports.smtp_classifier import Stage, judge
+from sendara.delivery.transports.smtp_classifier import Stage, classify
 from sendara.delivery.transports.smtp_wire import Reply
 
 CASES = """
@@ -42,4 +42,4 @@ DATA DEFERRED       451 4.3.0 Local error
 @pytest.mark.parametrize("case", CASES.strip().splitlines())
 def test_a_refusal_is_read_for_whose_fault_it_is(case):
     stage, verdict, code, text = case.split(maxsplit=3)
-    assert judge(Stage[stage], Reply(int(code), text)).name == verdict
+    assert classify(Stage[stage], Reply(int(code), text)).name == verdict

@@ -1,1 +1,4 @@
-"""Builds and signs the MIME message. Start with `composer`."""
+"""Builds the MIME message, and adds a relay's headers and the DKIM signature.
+
+Start with `composer`. SMS and push messages are built by `text_composer`.
+"""

@@ -20,8 +20,8 @@ from sendara.delivery.transports import Mail
 from sendara.formats.addresses import Channel, wire_form
 from sendara.sending.queue.claiming import Claim
 
-_KEPT_BUILDERS = 128
-_KEPT_BYTES = 8_000_000
+_MAX_CACHED_BUILDERS = 128
+_MAX_CACHED_BYTES = 8_000_000
 _COMPILE_ON_THREAD_FROM = 50_000
 
 Builder = MimeBuilder | RawMail
@@ -35,7 +35,7 @@ class Composer:
         self._links = links
         self._texts = TextComposer(db, links)
         self._builders: OrderedDict[int, Builder] = OrderedDict()
-        self._kept_bytes = 0
+        self._cached_bytes = 0
         self._loads = Batcher[int, _Stored](lambda ids: db.read_promptly(_load, ids))
         self._compiling: dict[int, asyncio.Task[Builder]] = {}
 
@@ -77,10 +77,10 @@ class Composer:
             builder = build() if size < _COMPILE_ON_THREAD_FROM else await asyncio.to_thread(build)
         finally:
             del self._compiling[content_id]
-        while len(self._builders) >= _KEPT_BUILDERS or self._kept_bytes > _KEPT_BYTES:
-            self._kept_bytes -= self._builders.popitem(last=False)[1].size
+        while len(self._builders) >= _MAX_CACHED_BUILDERS or self._cached_bytes > _MAX_CACHED_BYTES:
+            self._cached_bytes -= self._builders.popitem(last=False)[1].size
         self._builders[content_id] = builder
-        self._kept_bytes += builder.size
+        self._cached_bytes += builder.size
         return builder
 
 
@@ -92,5 +92,5 @@ def _load(tx: Tx, content_ids: list[int]) -> list[_Stored]:
 def _with_its_parts(tx: Tx, content_id: int, content: Content) -> _Stored:
     link_ids = contents.link_ids(tx, content_id) if content.tracking.clicks else {}
     raw = content.raw_file_id
-    file_ids = [raw] if raw else [one.file_id for one in content.attachments]
+    file_ids = [raw] if raw else [attachment.file_id for attachment in content.attachments]
     return content, link_ids, [files.load(tx, file_id) for file_id in file_ids]

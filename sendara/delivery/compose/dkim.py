@@ -18,14 +18,14 @@ from sendara.domains.keys import SigningKey
 _SIGNED = {
     *("from", "to", "cc", "reply-to", "subject", "date", "message-id", "in-reply-to"),
     *("references", "mime-version", "content-type", "content-transfer-encoding", "list-id"),
-    # RFC 8058, section 4: the signature has to cover both for one-click to count.
+    # RFC 8058, section 4: the signature has to cover both headers for one-click to count.
     *("list-unsubscribe", "list-unsubscribe-post"),
 }
-# Named once more than they occur, so that nobody can add a second one.
-_SEALED = ["from", "to", "subject", "reply-to"]
-_SIGNED_AT_ONCE = 32
+# These headers are signed once more than they occur, so that nobody can add a second one.
+_OVERSIGNED = ["from", "to", "subject", "reply-to"]
+_SIGN_BATCH_SIZE = 32
 _FOLD = b"\r\n "
-_MOST_REMEMBERED = 1000
+_MAX_CACHED_SIGNERS = 1000
 
 
 class Signer:
@@ -40,10 +40,12 @@ class Signer:
         assert isinstance(private, rsa.RSAPrivateKey)
         self._key, self._padding, self._hash = private, padding.PKCS1v15(), hashes.SHA256()
         self._tags = f"v=1; a=rsa-sha256; c=relaxed/simple; d={domain};\r\n s={key.selector};"
-        self._batcher = Batcher(self._sign_all, largest=_SIGNED_AT_ONCE)
+        self._batcher = Batcher(self._sign_all, largest=_SIGN_BATCH_SIZE)
 
     async def field(self, fields: list[bytes], body: bytes, left_out: Collection[str]) -> bytes:
-        """The DKIM-Signature field for a mail."""
+        """Returns the DKIM-Signature header for a mail, leaving the headers in
+        `left_out` unsigned.
+        """
         # Of several fields with one name, a verifier takes the last first.
         relaxed = [_relaxed(field) for field in reversed(fields)]
         signed = [pair for pair in relaxed if pair[0] in _SIGNED and pair[0] not in left_out]
@@ -56,16 +58,21 @@ class Signer:
         return unsigned + _FOLD.join(signature[n : n + 72] for n in range(0, len(signature), 72))
 
     async def _sign_all(self, texts: list[bytes]) -> list[bytes]:
-        """RSA lets go of the GIL: one thread signs while the other waits to get it back."""
+        """Signs a batch of texts on two threads.
+
+        RSA signing releases the GIL, so one thread signs while the other waits to get it back.
+        """
         sign = partial(self._key.sign, padding=self._padding, algorithm=self._hash)
         middle = (len(texts) + 1) // 2
         halves = filter(None, (texts[:middle], texts[middle:]))
-        signed = await asyncio.gather(*(asyncio.to_thread(list, map(sign, one)) for one in halves))
+        signed = await asyncio.gather(
+            *(asyncio.to_thread(list, map(sign, half)) for half in halves)
+        )
         return list(chain.from_iterable(signed))
 
 
 class Signers:
-    """Keeps each domain's signer until any key changes."""
+    """Caches each domain's DKIM signer until any signing key changes."""
 
     def __init__(self, db: Database) -> None:
         self._db = db
@@ -77,7 +84,7 @@ class Signers:
         known = self._known
         if (account_id, domain) not in known:
             key = await self._db.read_promptly(keys.signing_key, account_id, domain)
-            if len(known) >= _MOST_REMEMBERED:
+            if len(known) >= _MAX_CACHED_SIGNERS:
                 known.clear()
             known[account_id, domain] = key and Signer(domain, key)
         return known[account_id, domain]
@@ -98,12 +105,12 @@ def _body_hash(body: bytes) -> str:
 
 @lru_cache(maxsize=16)
 def _listed(signed: tuple[str, ...]) -> str:
-    names = [*signed, *_SEALED]
+    names = [*signed, *_OVERSIGNED]
     return ":\r\n ".join(":".join(names[n : n + 4]) for n in range(0, len(names), 4))
 
 
 def _relaxed(field: bytes) -> tuple[str, bytes]:
-    """Its name, and its canonical form."""
+    """Returns a header's lower-case name and its "relaxed" canonical form for DKIM."""
     name, _, value = field.replace(b"\r\n", b"").replace(b"\t", b" ").partition(b":")
     name = name.rstrip().lower()
     return name.decode("latin-1"), name + b":" + b" ".join(filter(None, value.split(b" ")))

@@ -19,7 +19,7 @@ from sendara.delivery.transports.encoding import (
 )
 from sendara.formats.addresses import parse_mailbox, wire_form
 
-# A part with its own headers, not yet joined.
+# A MIME part with its own headers, as pieces that are not yet joined.
 Part = list[bytes]
 
 _TEXT_HEAD = (
@@ -28,7 +28,7 @@ _TEXT_HEAD = (
 
 
 class _Encoded(dict[str, bytes]):
-    """One message's pieces: the fixed ones are there already, and a value is encoded once."""
+    """Caches the quoted-printable form of one message's texts, so each is encoded only once."""
 
     def __missing__(self, text: str) -> bytes:
         piece = self[text] = quoted_printable(text)
@@ -37,7 +37,7 @@ class _Encoded(dict[str, bytes]):
 
 class MimeBuilder:
     def __init__(self, compiled: CompiledContent, files: Sequence[bytes] = ()) -> None:
-        """`files` has the bytes of the content's attachments, in their order."""
+        """Encodes what all recipients share. `files` holds the attachments' bytes, in order."""
         content = compiled.content
         sender = parse_mailbox(content.sender)
         self.compiled = compiled
@@ -110,5 +110,7 @@ def _own_headers(headers: Headers) -> str:
     values = {name: header_text(value) for name, value in headers.custom.items()}
     for name, mailboxes in (("Cc", headers.cc), ("Reply-To", headers.reply_to)):
         if mailboxes:
-            values[name] = ",\r\n ".join(header_mailbox(parse_mailbox(one)) for one in mailboxes)
+            values[name] = ",\r\n ".join(
+                header_mailbox(parse_mailbox(mailbox)) for mailbox in mailboxes
+            )
     return "".join(f"{name}: {value}\r\n" for name, value in values.items())

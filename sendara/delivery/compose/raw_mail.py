@@ -1,4 +1,4 @@
-"""Sends on mail that was handed in as finished MIME, with the headers that it lacks."""
+"""Passes on mail that was submitted as finished MIME, adding the headers that it lacks."""
 
 from sendara.content.store.contents import Content
 from sendara.core.clock import SECOND, Instant
@@ -15,11 +15,15 @@ class RawMail:
         self._names = set(map(headers.name_of, headers.split(data)[0]))
 
     def build(self, public_id: str, now: Instant) -> bytes:
-        # Its own Message-ID stays, since its author threads replies by that.
+        # A submitted Message-ID is kept, since its author threads replies by it.
         ours = {
             headers.OUR_ID: public_id,
             "Message-ID": f"<{public_id}@{self.author.domain}>",
             "Date": header_date(now // SECOND),
         }
-        lacking = (f"{n}: {value}\r\n" for n, value in ours.items() if n.lower() not in self._names)
+        lacking = (
+            f"{name}: {value}\r\n"
+            for name, value in ours.items()
+            if name.lower() not in self._names
+        )
         return "".join(lacking).encode() + self._data

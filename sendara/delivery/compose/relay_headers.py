@@ -1,4 +1,4 @@
-"""Readies a mail for one relay: its extra headers, its return path and our DKIM signature."""
+"""Prepares a mail for one relay: adds its extra headers, return path and our DKIM signature."""
 
 from msgspec import structs
 
@@ -16,13 +16,13 @@ from sendara.formats.addresses import Channel
 from sendara.sending.queue.claiming import Claim
 from sendara.sending.streams import Lane
 
-# For each provider, the header that it gives back in its events, and its value around our id.
+# For each provider: the header that it echoes in its events, and a pattern for our message id.
 _ID_HEADERS = {
     "ses": ("X-SES-MESSAGE-TAGS", f"{ID_TAG}=%s"),
     "postmark": (f"X-PM-Metadata-{ID_TAG}", "%s"),
     "mailgun": ("X-Mailgun-Variables", to_json({ID_TAG: "%s"})),
 }
-# A signature over these would break on the way.
+# These providers replace these headers, which would break a signature that covered them.
 _REPLACED_BY = {"ses": ("message-id", "date"), "postmark": ("message-id",)}
 
 
@@ -69,5 +69,5 @@ class RelayHeaders:
 
 
 def _fields(values: dict[str, str]) -> dict[str, bytes]:
-    """By their names in lower case."""
+    """Returns encoded header lines, keyed by their names in lower case."""
     return {name.lower(): f"{name}: {header_text(text)}".encode() for name, text in values.items()}

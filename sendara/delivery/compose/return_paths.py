@@ -1,4 +1,7 @@
-"""Signed return paths: `bounce+<32 digits>@example.com` names a message, and cannot be made up."""
+"""Builds and reads signed return paths (VERP), such as `bounce+<32 digits>@example.com`.
+
+The digits identify a message and cannot be forged.
+"""
 
 from sendara.core.ids import Ids, Kind
 

@@ -20,7 +20,7 @@ from sendara.sending.queue.claiming import Claim
 
 STATUS_PATH = "/v1/public/sms/status/"
 
-_LONGEST_SMS = 1600
+_MAX_SMS_LENGTH = 1600
 
 
 class TextComposer:
@@ -29,7 +29,7 @@ class TextComposer:
         self._links = links
 
     async def compose(self, claim: Claim) -> Mail:
-        """The mail's data is JSON."""
+        """Renders an SMS or push message, and returns it as a `Mail` whose data is JSON."""
         content, link_id = await self._db.read_promptly(_load, claim.content_id)
         public_id = self._db.keyring.ids.encode(Kind.MESSAGE, claim.message_id)
         if claim.channel is Channel.SMS:
@@ -42,12 +42,14 @@ class TextComposer:
 
     async def _sms(self, claim: Claim, content: Content, link_id: int) -> dict[str, Any]:
         who = Unsubscribe(claim.account_id, claim.address_hash, claim.message_id, list_id=0)
-        way_out = self._links.url(Purpose.UNSUBSCRIBE, *who, text=Channel.SMS)
-        text = sms_and_push.render(content, json.loads(claim.variables or "{}"), way_out).text
+        unsubscribe_url = self._links.url(Purpose.UNSUBSCRIBE, *who, text=Channel.SMS)
+        text = sms_and_push.render(
+            content, json.loads(claim.variables or "{}"), unsubscribe_url
+        ).text
         ours: dict[str, str] = {}
 
         def note(url: str) -> str:
-            if url == way_out:
+            if url == unsubscribe_url:
                 ours[url] = url
             elif content.tracking.clicks:
                 ours[url] = self._links.url(Purpose.CLICK, claim.message_id, link_id, text=url)
@@ -61,13 +63,17 @@ class TextComposer:
             )
             short = {url: base + path for url, path in zip(ours, paths, strict=True)}
             text = replace_urls(text, lambda url: short.get(url, url))
-        if not 0 < len(text) <= _LONGEST_SMS:
-            raise TemplateError(f"has {len(text)} characters; an SMS can have 1 to {_LONGEST_SMS}")
+        if not 0 < len(text) <= _MAX_SMS_LENGTH:
+            raise TemplateError(
+                f"has {len(text)} characters; an SMS can have 1 to {_MAX_SMS_LENGTH}"
+            )
         return {"To": claim.recipient, "Body": text, "MediaUrl": self._asset(content.image_id)}
 
     async def _push(self, claim: Claim, content: Content) -> dict[str, Any]:
-        browser = await self._db.read_promptly(push_subscriptions.for_message, claim.message_id)
-        if browser is None:
+        subscription = await self._db.read_promptly(
+            push_subscriptions.for_message, claim.message_id
+        )
+        if subscription is None:
             raise SendaraError(Code.RECIPIENT_SUPPRESSED, "The browser is no longer subscribed.")
         title, text, link = sms_and_push.render(content, json.loads(claim.variables or "{}"))
         if not link.lower().startswith(("https://", "http://")):
@@ -81,9 +87,9 @@ class TextComposer:
             "report": self._links.url(Purpose.PUSH_REPORT, claim.message_id),
         }
         return {
-            "endpoint": browser.endpoint,
-            "public_key": browser.public_key.hex(),
-            "secret": browser.secret.hex(),
+            "endpoint": subscription.endpoint,
+            "public_key": subscription.public_key.hex(),
+            "secret": subscription.secret.hex(),
             "payload": {name: value for name, value in payload.items() if value},
         }
 

@@ -1,6 +1,6 @@
-"""Tries a relay's connection, encryption and login, and says what failed in words that help.
+"""Checks a relay's connection, encryption and login, and explains what failed.
 
-It sends no mail, and leaves the relay's health and its queue as they are.
+The check sends no mail, and changes neither the relay's health nor its queue.
 """
 
 import socket
@@ -27,7 +27,7 @@ class Check:
 
 
 async def run(relay: RelaySettings, own_host: str, outbound: Outbound, clock: Clock) -> list[Check]:
-    """The steps that passed, and last the one that failed, if any did."""
+    """Connects to a relay, and returns the steps that passed, then the one that failed, if any."""
     if relay.type == "ses":
         return await _try_ses(Ses(relay, outbound))
     passed = [Check(step, True, _success(step, relay)) for step in Step]
@@ -70,7 +70,7 @@ def _failure(error: SmtpConnectError, relay: RelaySettings) -> str:
         return f"{place} did not answer. Your hosting provider may block that port. {_TLS_MODES}"
     if isinstance(cause, OSError):
         return f"No connection could be made to {place}. Check the host and the port."
-    return f"{place} answered, and turned Sendara away."
+    return f"{place} answered, but refused the connection."
 
 
 async def _try_ses(ses: Ses) -> list[Check]:
@@ -85,7 +85,9 @@ async def _try_ses(ses: Ses) -> list[Check]:
             return [connected, Check(Step.LOGIN, True, words)]
         is_refused = error.status in (401, 403)
         words = (
-            "SES refused the key. Check it and its secret." if is_refused else "SES has a fault."
+            "SES refused the key. Check it and its secret."
+            if is_refused
+            else "SES reported an error."
         )
         return [connected, Check(Step.LOGIN, False, words, str(error))]
     return [connected, Check(Step.LOGIN, True, "SES accepted the key.")]

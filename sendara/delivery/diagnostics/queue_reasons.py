@@ -1,4 +1,7 @@
-"""Says why queued mail is not leaving. It shows no relay's words, which may be about others."""
+"""Explains why queued mail is not leaving.
+
+A relay's own replies are never shown, since they may concern other accounts.
+"""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -23,13 +26,13 @@ class Cause(StrEnum):
     QUOTA = "relay_quota"
 
 
-_WORDS = {
+_EXPLANATIONS = {
     Cause.HELD: "Its broadcast is held, or its automation is paused.",
     Cause.RESTORED: restores.HOLD_REASON,
     Cause.RETRY: "The relay did not take it, and it will be tried again.",
     Cause.NO_RELAY: "No relay that it may use is set up for its channel, lane and domain.",
-    Cause.RELAY_FAULT: "The relay is failing or throttling; `sendara status` has its words.",
-    Cause.SENDER_REFUSED: "The relay refuses its sender; `sendara status` has its words.",
+    Cause.RELAY_FAULT: "The relay is failing or throttling; `sendara status` shows its reply.",
+    Cause.SENDER_REFUSED: "The relay refuses its sender; `sendara status` shows its reply.",
     Cause.QUOTA: "The relay's hourly or daily quota is used up.",
 }
 
@@ -41,11 +44,11 @@ class Wait:
 
     @property
     def words(self) -> str:
-        return _WORDS[self.cause]
+        return _EXPLANATIONS[self.cause]
 
 
 def of_messages(tx: Tx, message_ids: Collection[int]) -> dict[int, Wait]:
-    """Leaves out those that only wait for their turn."""
+    """Returns why each message is delayed, leaving out messages that only await their turn."""
     rows = tx.all(
         """SELECT message_id, stream_id, due_at FROM outbox
            WHERE message_id IN :ids AND state = 'waiting'""",
@@ -80,15 +83,15 @@ def of_streams(tx: Tx, stream_ids: Collection[int]) -> dict[int, Wait]:
         if row["held"]:
             waits[row["id"]] = Wait(Cause.HELD)
         elif not (row["test_mode"] or (has_inbox and route.channel is Channel.EMAIL)):
-            able = [relay for relay in configured if relay.reach.covers(route, relay.id)]
-            each = [_at(tx, relay, row["id"], route.lane) for relay in able]
+            eligible = [relay for relay in configured if relay.reach.covers(route, relay.id)]
+            each = [_wait_at_relay(tx, relay, row["id"], route.lane) for relay in eligible]
             if all(each):
                 soonest = min(filter(None, each), key=lambda wait: wait.until or 0, default=None)
                 waits[row["id"]] = soonest or Wait(Cause.NO_RELAY)
     return waits
 
 
-def _at(tx: Tx, relay: Relay, stream_id: int, lane: Lane) -> Wait | None:
+def _wait_at_relay(tx: Tx, relay: Relay, stream_id: int, lane: Lane) -> Wait | None:
     condition = relay.condition
     if condition.resting_until > tx.now:
         return Wait(Cause.RELAY_FAULT, condition.resting_until)

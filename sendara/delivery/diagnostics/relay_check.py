@@ -1,4 +1,4 @@
-"""A mail that tests one relay. It passes the pipeline like any other, pinned to that relay."""
+"""Sends a test mail through one chosen relay, by the same pipeline as any other mail."""
 
 from dataclasses import dataclass
 
@@ -19,7 +19,7 @@ from sendara.sending.pipeline import Recipient, SendBatch
 from sendara.sending.status import Reason
 from sendara.sending.streams import Lane, Source, StreamName
 
-# Or a test of a broken relay would turn up days later.
+# The test mail expires, or a test of a broken relay would arrive days later.
 LASTS = 10 * MINUTE
 
 _TEXT = "This mail tests a relay of Sendara. Since you are reading it, the relay works.\n"
@@ -31,13 +31,13 @@ _STREAM = "test of relay "
 class RelayCheck:
     relay: Relay
     message: Message
-    reply: str | None  # the relay's last words about this mail
+    reply: str | None  # the relay's last reply about this mail
     wait: Wait | None
 
 
 def send(tx: Tx, caller: Caller, relay_name: str, sender: str, recipient: str) -> int:
-    """Returns the message's id."""
-    named = (one for one in relays.configured(tx, Channel.EMAIL) if one.name == relay_name)
+    """Queues a test mail that only the named relay may carry, and returns the message's id."""
+    named = (relay for relay in relays.configured(tx, Channel.EMAIL) if relay.name == relay_name)
     if (relay := next(named, None)) is None:
         raise not_found("relay")
     if relay.reach.domains and parse_mailbox(sender).domain not in relay.reach.domains:
@@ -49,8 +49,8 @@ def send(tx: Tx, caller: Caller, relay_name: str, sender: str, recipient: str) -
     stream = streams.open_stream(tx, caller, name, lane, content)
     streams.pin(tx, [stream.id], [relay.id])
     batch = SendBatch(stream, content, free=True, expires_at=tx.now + LASTS)
-    draft = Recipient(recipient, tx.keyring.hash_address(recipient), {})
-    [(message_id, refusal)] = pipeline.admit(tx, batch, [draft])
+    addressee = Recipient(recipient, tx.keyring.hash_address(recipient), {})
+    [(message_id, refusal)] = pipeline.admit(tx, batch, [addressee])
     if refusal is Reason.FROM_NOT_VERIFIED:
         raise invalid("sender", "must be at a verified domain")
     if message_id is None:
@@ -64,7 +64,7 @@ def get(tx: Tx, account_id: int, message_id: int) -> RelayCheck:
         "SELECT source_key FROM streams s JOIN messages m ON m.stream_id = s.id WHERE m.id = :id",
         id=message_id,
     )
-    tested = (one for one in relays.configured(tx) if key.startswith(f"{_STREAM}{one.id} "))
+    tested = (relay for relay in relays.configured(tx) if key.startswith(f"{_STREAM}{relay.id} "))
     if (relay := next(tested, None)) is None:
         raise not_found("test of a relay")
     reply = next((entry.detail for entry in reversed(timeline) if entry.detail), None)

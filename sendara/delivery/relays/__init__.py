@@ -1,1 +1,4 @@
-"""The configured relays, their rates and quotas, and which one takes a message."""
+"""Owns the configured relays, their rates and quotas, and the choice of relay for a message.
+
+Start with `relays`, then `routing`.
+"""

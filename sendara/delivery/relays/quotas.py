@@ -1,4 +1,4 @@
-"""A relay's hourly and daily quota, over sliding windows that survive a restart."""
+"""Enforces a relay's hourly and daily quota, over sliding windows that survive a restart."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,14 +10,17 @@ from sendara.sending.streams import Lane
 
 @dataclass(frozen=True, slots=True)
 class Quota:
-    """0 is no limit."""
+    """Holds how many messages a relay may send in an hour and in a day. Zero means no limit."""
 
     per_hour: int = 0
     per_day: int = 0
     spent_elsewhere: int = 0  # of the day's, by others who use the same account
 
     def windows(self, lane: Lane) -> list[tuple[int, int]]:
-        """Each window that has a limit, and how much of it the lane may use."""
+        """Returns each limited time window, with how many messages the lane may send in it.
+
+        A tenth of each limit is reserved for the priority lane.
+        """
         limits = ((HOUR, self.per_hour, 0), (DAY, self.per_day, self.spent_elsewhere))
         return [
             (window, limit - elsewhere - (0 if lane is Lane.PRIORITY else limit // 10))
@@ -32,7 +35,9 @@ class Room(NamedTuple):
 
 
 def room(tx: Tx, relay_id: int | None, quota: Quota, lane: Lane, wanted: int) -> Room:
-    """How many of the wanted messages the lane may claim now."""
+    """Returns how many of the wanted messages the quota lets a lane claim, and when to
+    ask again.
+    """
     opens_at = tx.now
     if relay_id is None:
         return Room(wanted, opens_at)
@@ -46,7 +51,7 @@ def room(tx: Tx, relay_id: int | None, quota: Quota, lane: Lane, wanted: int) ->
 
 
 def used(tx: Tx, relay_id: int, window: int) -> tuple[int, int]:
-    """The messages put to the relay within the window, and the first minute that has any."""
+    """Returns how many messages the relay was given in the window, and the minute of the first."""
     [(messages, oldest_minute)] = tx.all(
         """SELECT sum(messages), min(minute) FROM relay_usage
            WHERE relay_id = :relay AND minute >= :since""",
@@ -75,7 +80,7 @@ def spend(tx: Tx, relay_id: int, messages: int) -> None:
 
 
 def give_back(tx: Tx, relay_id: int, minute: int) -> None:
-    """For a message that the relay did not take after all."""
+    """Refunds the quota that was spent on a message which the relay did not take after all."""
     tx.run(
         """UPDATE relay_usage SET messages = messages - 1
            WHERE relay_id = :relay AND minute = :minute""",
@@ -85,7 +90,7 @@ def give_back(tx: Tx, relay_id: int, minute: int) -> None:
 
 
 def bring_back(tx: Tx) -> None:
-    """What was spent at a time that is yet to come counts as spent now."""
+    """Treats quota usage that is dated in the future as used now, after the clock went back."""
     ahead = "FROM relay_usage WHERE minute > :minute"
     minute = tx.now // MINUTE
     spent = tx.all(f"SELECT relay_id, sum(messages) {ahead} GROUP BY relay_id", minute=minute)

@@ -1,4 +1,4 @@
-"""Relays come from the settings. Each has a row, by its name, for its id and its condition."""
+"""Registers the relays from the settings, and stores each one's id and current condition."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ from sendara.sending.streams import Lane
 
 
 class RelayScope(BaseModel, frozen=True):
-    """The mail that a relay may carry."""
+    """Describes which mail a relay may carry, by channel, lane and sender domain."""
 
     channel: Channel | None = Channel.EMAIL
     lane: Lane | None = None
@@ -31,7 +31,11 @@ class RelayScope(BaseModel, frozen=True):
         return cls(channel=channel, lane=lane, domains=frozenset(relay.domains))
 
     def covers(self, route: Route, relay_id: int | None) -> bool:
-        """What has no id, the sandbox and the built-in inbox, stands in for any relay."""
+        """Returns whether the relay may carry mail with this route.
+
+        The sandbox and the built-in inbox have no relay id, and also take mail that is pinned to
+        particular relays.
+        """
         return (
             self.channel in (None, route.channel)
             and self.lane in (None, route.lane)
@@ -42,7 +46,10 @@ class RelayScope(BaseModel, frozen=True):
 
 @dataclass(frozen=True, slots=True)
 class Limits:
-    """The lower of what the settings and the provider allow. 0 is no limit."""
+    """Holds a relay's rate and quota: the lower of what the settings and the provider allow.
+
+    Zero means no limit.
+    """
 
     per_second: float = 0
     quota: Quota = Quota()  # noqa: RUF009 (it is frozen)
@@ -54,6 +61,8 @@ class Limits:
 
 
 class Condition(BaseModel, frozen=True):
+    """Holds a relay's stored limits, fault and back-offs (the `resting_` fields)."""
+
     limits: Limits = Limits()
     fault: str | None = None
     resting_until: Instant = 0
@@ -75,7 +84,7 @@ class Relay:
 
 @dataclass(frozen=True, slots=True)
 class Overview:
-    """How a relay is doing just now."""
+    """Summarises a relay's recent volume, current rate and back-off, for display."""
 
     relay: Relay
     last_hour: int
@@ -86,7 +95,10 @@ class Overview:
 
 
 def register(tx: Tx, settings: Mapping[Channel, Sequence[RelaySettings]]) -> dict[str, int]:
-    """Returns their ids. A restart may have brought mended settings, so it ends every rest."""
+    """Stores the configured relays at start-up, and returns their ids by name.
+
+    Every back-off is cleared, since a restart may have brought corrected settings.
+    """
     has_lost_all = not settings[Channel.EMAIL] and configured(tx, Channel.EMAIL)
     if has_lost_all and (queued := sum(streams.backlog(tx, Channel.EMAIL).values())):
         raise SetupError(
@@ -94,7 +106,8 @@ def register(tx: Tx, settings: Mapping[Channel, Sequence[RelaySettings]]) -> dic
             "would end up in the built-in inbox, so Sendara will not start. Put [[relays]] back."
         )
     tx.run("UPDATE relays SET configured = 0")
-    for channel, relay in ((channel, one) for channel, some in settings.items() for one in some):
+    pairs = ((channel, relay) for channel, group in settings.items() for relay in group)
+    for channel, relay in pairs:
         tx.run(
             """INSERT INTO relays (name, configured, reach, condition)
                VALUES (:name, 1, :reach, :condition) ON CONFLICT (name)
@@ -125,7 +138,7 @@ def overview(tx: Tx) -> list[Overview]:
 
 
 def names(tx: Tx) -> dict[int, str]:
-    """Also of those that the settings no longer name."""
+    """Returns every relay's name by id, including relays that are no longer in the settings."""
     return {row[0]: row[1] for row in tx.all("SELECT id, name FROM relays ORDER BY id")}
 
 

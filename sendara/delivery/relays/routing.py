@@ -1,6 +1,6 @@
-"""Decides which relay takes a stream's mail: by reach, then priority, then weight.
+"""Decides which relay takes a stream's mail: by scope, then priority, then weight.
 
-Every relay works this out for itself from the same facts, and claims its own share.
+Every relay's sender works this out for itself from the same facts, and claims its own share.
 """
 
 from collections.abc import Callable, Sequence
@@ -12,7 +12,7 @@ from sendara.sending.queue.claiming import SLOTS, Claimant, Head
 
 
 class RelayState(NamedTuple):
-    """A relay as the others see it."""
+    """Holds the facts about one relay that all senders need in order to route mail."""
 
     claimant: Claimant
     reach: RelayScope
@@ -22,15 +22,15 @@ class RelayState(NamedTuple):
     is_available: bool
     is_silent: bool
     is_at_its_rate: bool
-    resting_streams: frozenset[int]
+    backed_off_streams: frozenset[int]
     doubted_streams: frozenset[int]
 
     def may_carry(self, head: Head) -> bool:
         covered = self.reach.covers(head.route, self.claimant.relay_id)
-        return covered and head.stream_id not in self.resting_streams
+        return covered and head.stream_id not in self.backed_off_streams
 
     def rank(self, head: Head) -> tuple[bool, int]:
-        """The lowest goes first."""
+        """Returns a sort key for how much this relay is preferred for a stream. The lowest wins."""
         return self.is_silent or head.stream_id in self.doubted_streams, self.priority
 
 
@@ -40,22 +40,25 @@ def share_of(
     head: Head,
     has_quota: Callable[[RelayState, Head], bool],
 ) -> range:
-    """The slots of the stream that are this relay's to claim. `relays` includes it."""
+    """Returns the range of a stream's slots (its share of the mail) that relay `own` may claim.
+
+    `relays` lists all relays that work the same queue, including `own`.
+    """
     if not own.may_carry(head):
         return range(0)
-    able = [
-        one
-        for one in relays
-        if one is own or (one.is_available and one.may_carry(head) and has_quota(one, head))
+    eligible = [
+        relay
+        for relay in relays
+        if relay is own or (relay.is_available and relay.may_carry(head) and has_quota(relay, head))
     ]
-    if any(one.rank(head) < own.rank(head) for one in able):
+    if any(relay.rank(head) < own.rank(head) for relay in eligible):
         return range(0)
-    # One that is sending as fast as it may does not hold its equals back.
+    # A relay that is at its rate limit gets no share, so that it does not hold its equals back.
     equals = [
-        one
-        for one in able
-        if one is own or (one.rank(head) == own.rank(head) and not one.is_at_its_rate)
+        relay
+        for relay in eligible
+        if relay is own or (relay.rank(head) == own.rank(head) and not relay.is_at_its_rate)
     ]
-    total = sum(one.weight for one in equals)
-    before = sum(one.weight for one in equals[: equals.index(own)])
+    total = sum(relay.weight for relay in equals)
+    before = sum(relay.weight for relay in equals[: equals.index(own)])
     return range(SLOTS * before // total, SLOTS * (before + own.weight) // total)

@@ -1,4 +1,4 @@
-"""Reads an SES account's rate, quota and standing."""
+"""Reads an SES account's sending rate and quota, and whether SES has restricted the account."""
 
 import math
 from dataclasses import replace
@@ -32,7 +32,7 @@ class _Account(BaseModel):
 
 
 async def read_limits(ses: Ses, db: Database, relay_id: int, so_far: Limits) -> Limits:
-    """If SES does not say, the limits stay as they are."""
+    """Asks SES for the account's rate and quota. If that fails, keeps the limits known so far."""
     try:
         account = _Account.model_validate(await ses.call("GET", "account"))
     except (AwsError, OutboundError, ValidationError) as error:
@@ -48,7 +48,10 @@ async def read_limits(ses: Ses, db: Database, relay_id: int, so_far: Limits) -> 
 
 
 async def read_notice(ses: Ses, clock: Clock) -> str | None:
-    """None if the account is in good standing."""
+    """Returns a warning if the SES account is paused, under review, sandboxed or unreadable.
+
+    Returns None if all is well.
+    """
     try:
         return _notice(_Account.model_validate(await ses.call_patiently(clock, "GET", "account")))
     except (AwsError, OutboundError, ValidationError) as error:

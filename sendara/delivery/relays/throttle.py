@@ -1,9 +1,9 @@
-"""Spaces a relay's messages out: by its limit, and more widely after a throttling reply.
+"""Spaces out a relay's messages to keep to its rate limit, and slows down when it throttles us.
 
-A throttled relay is given a little less than it has just taken. After a calm spell that rate
-doubles every few seconds, until it is throttled again or the slowdown is forgotten.
+After a throttling reply, the rate drops to a little less than the relay has just accepted. After a
+calm period it doubles every few seconds, until the next such reply or the slowdown expires.
 
-Daemons that share a relay take its moments in turn, so its limit holds with no word between them.
+Daemons that share a relay take its time slots in turn, so the limit holds without coordination.
 """
 
 import math
@@ -13,19 +13,19 @@ from collections.abc import Callable
 from sendara.core.clock import MINUTE, SECOND, Instant
 from sendara.db.leases import Place
 
-# Timers fire a little late. Making that up keeps a high rate at its limit.
+# Timers fire a little late. Catching up by this many milliseconds keeps a high rate at its limit.
 _CATCH_UP = 5
 _MARGIN = 0.9
-_SLOWEST = 0.1
+_MIN_RATE = 0.1
 _FIRST_CALM = 5 * SECOND
-_LONGEST_CALM = MINUTE
+_MAX_CALM = MINUTE
 _DOUBLES_EVERY = 2 * SECOND
 _FORGOTTEN_AFTER = 30 * SECOND
 
 
 class Throttle:
     def __init__(self, limit: float, last_start: Instant, place: Callable[[], Place]) -> None:
-        """Rates are messages a second, and 0 is no limit."""
+        """Creates a throttle. `limit` is in messages a second, and zero means no limit."""
         self.limit = limit
         self._place = place
         self._last_start = float(last_start)
@@ -38,7 +38,7 @@ class Throttle:
         return self._slowed_to if now < self._calm_until + _FORGOTTEN_AFTER else None
 
     def rate(self, now: Instant) -> float:
-        """This daemon's."""
+        """Returns how many messages a second this daemon may send now. Zero means no limit."""
         slowed_to, limit = self.slowed_to(now), self.limit and self.limit / self._place().among
         if slowed_to is None:
             return limit
@@ -50,7 +50,7 @@ class Throttle:
         # If the clock has stepped back, the wait is still one interval at most.
         self._last_start = min(self._last_start, now)
         due = self._last_start + SECOND / rate if rate else 0
-        return self._own_moment(due, now) if self._is_shared else due
+        return self._own_time_slot(due, now) if self._is_shared else due
 
     def start(self, now: Instant) -> None:
         due = self.next_start(now)
@@ -60,8 +60,10 @@ class Throttle:
     def _is_shared(self) -> bool:
         return bool(self.limit) and self._place().among > 1
 
-    def _own_moment(self, due: float, now: Instant) -> float:
-        """The first that is not before `due`, and that it is not too late to use."""
+    def _own_time_slot(self, due: float, now: Instant) -> float:
+        """Returns this daemon's next usable time slot around `due`, on a relay that
+        daemons share.
+        """
         gap, (rank, among) = SECOND / self.limit, self._place()
         earliest = max(due - gap / 2, now - max(gap / 2, _CATCH_UP))
         return (math.ceil((earliest / gap - rank) / among) * among + rank) * gap
@@ -76,9 +78,9 @@ class Throttle:
         if not known:  # it has taken nothing, which says nothing about a rate
             return
         again = self.slowed_to(now) is not None
-        self._calm = min(self._calm * 2, _LONGEST_CALM) if again else _FIRST_CALM
+        self._calm = min(self._calm * 2, _MAX_CALM) if again else _FIRST_CALM
         self._calm_until = now + self._calm
-        self._slowed_to = max(min(known) * _MARGIN, _SLOWEST)
+        self._slowed_to = max(min(known) * _MARGIN, _MIN_RATE)
 
     def forget_slowdown(self) -> None:
         self._calm_until = 0

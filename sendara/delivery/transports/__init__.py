@@ -1,4 +1,8 @@
-"""The ways out. A transport reports what happened; what follows from that is decided above it."""
+"""Defines what a transport is, and holds one for SMTP, SES, Twilio, web push and local use.
+
+A transport only reports what happened to a message; `worker.retries` decides what follows. Start
+with the types below, then `smtp`.
+"""
 
 from collections.abc import Awaitable, Callable
 from enum import StrEnum, auto
@@ -19,6 +23,8 @@ class Mail(Struct, frozen=True):
 
 
 class Verdict(StrEnum):
+    """Classifies the result of one attempt to hand a message to a relay."""
+
     # About the message
     ACCEPTED = auto()
     SIMULATED = auto()  # accepted, though no relay was involved
@@ -57,7 +63,8 @@ class ConnectError(Exception):
         self.result = Result(verdict, detail)
 
 
-# Commits "in flight". A transport awaits it last of all, and gives the mail up only on True.
+# Makes the in-flight commit. A transport awaits this last of all, and hands the mail over only if
+# it returns True.
 Clearance = Callable[[], Awaitable[bool]]
 
 
@@ -72,11 +79,11 @@ class Connection(Protocol):
 
 class Transport(Protocol):
     async def connect(self) -> Connection:
-        """Raises ConnectError."""
+        """Opens a connection to the relay, or raises ConnectError."""
 
 
 class Connectionless:
-    """A transport that is its own connection: it needs none, or the HTTP client keeps them."""
+    """Serves as the base of transports that keep no connection of their own, such as HTTP ones."""
 
     is_usable = True
 

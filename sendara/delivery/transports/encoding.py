@@ -1,4 +1,4 @@
-"""Encodes text for the wire: header words, and quoted-printable in pieces that can be joined."""
+"""Encodes text for MIME: header values, and quoted-printable in pieces that can be joined."""
 
 import re
 from base64 import b64encode
@@ -15,12 +15,15 @@ _PLAIN_PARAMETER = re.compile(r"[\w .,()+-]+", re.ASCII)
 # b2a_qp encodes a line's trailing space after it has measured the line.
 _OVERLONG = re.compile(rb"^(.{74,})(=20|=09)$", re.MULTILINE)
 
-_LONGEST_PLAIN_HEADER = 900
+_MAX_PLAIN_HEADER = 900
 _BYTES_PER_WORD = 39  # keeps the first line of a Subject within RFC 2047's 76 columns
 
 
 def quoted_printable(text: str) -> bytes:
-    """Ends at the start of a line, by a soft break if need be, so that any piece can follow."""
+    """Encodes text as quoted-printable, ending in a line break so that any piece can follow.
+
+    A soft break is added if the text does not end a line itself.
+    """
     if len(text) <= 75 and text.isascii() and text.isprintable() and "=" not in text:
         return text.encode() + _SOFT_BREAK if text else b""
     # The "x" keeps a column free for the soft break that takes its place.
@@ -31,7 +34,7 @@ def quoted_printable(text: str) -> bytes:
 
 
 def end_part(pieces: list[bytes]) -> None:
-    """Drops the last soft break, since RFC 2045 lets no body finish on one."""
+    """Removes the final soft break from a MIME part's pieces, since RFC 2045 forbids it there."""
     while pieces and not pieces[-1].removesuffix(_SOFT_BREAK):
         pieces.pop()
     if pieces and pieces[-1].endswith(_SOFT_BREAK):
@@ -42,7 +45,7 @@ def end_part(pieces: list[bytes]) -> None:
 
 
 def header_text(text: str) -> str:
-    """An unstructured header's value. No text can break out of it."""
+    """Encodes text as the value of a header such as Subject, so that it cannot inject a header."""
     text = one_line(text)
     return text if _needs_no_encoding(text) else _encoded_words(text)
 
@@ -64,7 +67,7 @@ def header_date(seconds: int) -> str:
 
 
 def header_parameter(name: str, value: str) -> str:
-    """RFC 2231, in numbered sections, where the value is more than a short plain word or two."""
+    """Encodes a MIME header parameter, in RFC 2231's numbered sections unless it is plain text."""
     if _PLAIN_PARAMETER.fullmatch(value):
         return f'{name}="{value}"'
     sections = [quote(value[start : start + 20], safe="") for start in range(0, len(value), 20)]
@@ -73,7 +76,7 @@ def header_parameter(name: str, value: str) -> str:
 
 
 def _needs_no_encoding(text: str) -> bool:
-    plain = text.isascii() and text.isprintable() and len(text) <= _LONGEST_PLAIN_HEADER
+    plain = text.isascii() and text.isprintable() and len(text) <= _MAX_PLAIN_HEADER
     return plain and "=?" not in text
 
 

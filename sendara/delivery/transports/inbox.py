@@ -1,4 +1,4 @@
-"""The built-in inbox, where mail lands while no relay is configured."""
+"""Stores and reads the built-in inbox, where mail lands while no relay is configured."""
 
 from dataclasses import dataclass
 
@@ -38,7 +38,9 @@ def newest(tx: Tx, account_id: int, limit: int, offset: int = 0) -> list[Entry]:
 
 
 def raw(tx: Tx, account_id: int, message_id: int | None) -> bytes:
-    """The mail as it would have gone out; with no id, the newest."""
+    """Returns the MIME bytes of a mail in the built-in inbox, or of the newest if no id
+    is given.
+    """
     data = tx.value(
         f"""SELECT i.raw {_OF_ACCOUNT} AND i.message_id = coalesce(:id, i.message_id)
             ORDER BY i.id DESC LIMIT 1""",

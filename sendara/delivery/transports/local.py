@@ -1,4 +1,4 @@
-"""The two transports with which nothing leaves the machine."""
+"""Holds the two transports that send nothing out: the sandbox and the built-in inbox."""
 
 from abc import ABC, abstractmethod
 
@@ -29,7 +29,7 @@ class _LocalTransport(Connectionless, ABC):
 
 
 class SandboxTransport(_LocalTransport):
-    """For test keys: the recipient's local part picks the outcome."""
+    """Simulates delivery for test keys. The recipient's local part picks the outcome."""
 
     async def _take(self, mail: Mail) -> Result:
         local_part = mail.recipient.rpartition("@")[0].lower()

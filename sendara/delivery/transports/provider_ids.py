@@ -1,4 +1,4 @@
-"""The ids that SES gives our messages, for those of its events that name no other."""
+"""Maps the ids that SES gives messages to our own, for SES events that carry no other id."""
 
 from collections.abc import Mapping
 

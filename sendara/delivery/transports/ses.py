@@ -1,4 +1,7 @@
-"""The transport to Amazon SES's API. A request cannot be repeated safely: it has no such token."""
+"""Sends mail through Amazon SES's API.
+
+A request cannot be repeated safely, since the API has no idempotency token.
+"""
 
 import re
 from base64 import b64encode
@@ -47,7 +50,7 @@ class SesTransport(Connectionless):
         except OutboundError as error:
             return Result(Verdict.IN_DOUBT, f"SES: {error}")
         except AwsError as error:
-            return Result(_judge(error, mail), str(error))
+            return Result(_classify(error, mail), str(error))
         provider_id = reply.get("MessageId")
         if not (isinstance(provider_id, str) and provider_id.isprintable() and provider_id):
             return Result(Verdict.IN_DOUBT, "SES's reply names no message")
@@ -66,16 +69,16 @@ class SesTransport(Connectionless):
         return request
 
 
-def _judge(error: AwsError, mail: Mail) -> Verdict:
-    """No error here is evidence against the recipient's address."""
+def _classify(error: AwsError, mail: Mail) -> Verdict:
+    """Classifies an SES error. No such error counts as a bounce of the recipient's address."""
     if error.is_throttling:
-        return Verdict.OUT_OF_QUOTA if "daily" in error.words.lower() else Verdict.THROTTLED
+        return Verdict.OUT_OF_QUOTA if "daily" in error.text.lower() else Verdict.THROTTLED
     if error.status >= 500:
         return Verdict.BROKEN
-    if OUR_ACCOUNT.search(error.words) and error.name == "MessageRejected":
+    if OUR_ACCOUNT.search(error.text) and error.name == "MessageRejected":
         return Verdict.LOGIN_REFUSED
     if error.name == "MessageRejected":
-        named = {word.rstrip(".") for word in _NAME_IN_TEXT.findall(error.words.lower())}
+        named = {word.rstrip(".") for word in _NAME_IN_TEXT.findall(error.text.lower())}
         blames_sender = named & {mail.sender.lower(), mail.author.domain}
         return Verdict.SENDER_REFUSED if blames_sender else Verdict.REFUSED
     return _BY_NAME.get(error.name) or _BY_STATUS.get(error.status, Verdict.RELAY_FAULT)

@@ -1,4 +1,4 @@
-"""The SMTP transport. aiosmtplib connects, secures and logs in, and `smtp_exchange` takes over."""
+"""Opens SMTP connections: aiosmtplib connects, secures and logs in, then `smtp_exchange` sends."""
 
 import asyncio
 import ssl
@@ -102,7 +102,7 @@ def _connect_result(error: Exception, relay: RelaySettings) -> Result:
 
 
 def _greeting_name(host: str) -> str:
-    """RFC 5321, 4.1.3: EHLO takes an IP address in brackets."""
+    """Returns our host name for EHLO, with an IP address in brackets (RFC 5321, 4.1.3)."""
     if ":" in host:
         return f"[IPv6:{host}]"
     return f"[{host}]" if host.replace(".", "").isdigit() else host

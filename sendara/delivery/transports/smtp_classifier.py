@@ -1,7 +1,7 @@
-"""Reads a refusal: is it about the recipient, the message, the sender or the relay?
+"""Classifies an SMTP refusal as being about the recipient, the message, the sender or the relay.
 
-Only a hard bounce suppresses an address, so that verdict needs clear evidence. Codes are from
-RFC 3463; the phrases cover servers that send a vague code or none.
+Only a hard bounce suppresses an address, so that verdict needs clear evidence. Codes are from RFC
+3463; the phrases cover servers that send a vague code or none.
 """
 
 import re
@@ -69,15 +69,15 @@ _BAD_SENDER = {"1.7", "1.8", "7.27"}
 _BAD_MESSAGE = {"2.3", "3.4"}
 
 
-def judge(stage: Stage, reply: Reply) -> Verdict:
-    """For a 4xx or 5xx reply."""
+def classify(stage: Stage, reply: Reply) -> Verdict:
+    """Returns what a 4xx or 5xx SMTP reply means, such as a deferral, a bounce or a relay fault."""
     found = _ENHANCED_CODE.search(reply.text)
     status = found[1] if found else ""
     # An address such as disabled@example.com is no evidence of anything.
     text = _ADDRESS_IN_TEXT.sub("", reply.text)
     if stage is Stage.RCPT and status.startswith("2.") and reply.code != 421:
-        # About the recipient's mailbox, whatever its words say of quotas and rates.
-        return Verdict.DEFERRED if reply.code < 500 else _judge_permanent(stage, status, text)
+        # The reply is about the recipient's mailbox, even if its text mentions quotas or rates.
+        return Verdict.DEFERRED if reply.code < 500 else _classify_permanent(stage, status, text)
     if reply.code in (530, 535) or status == "7.8" or _NEEDS_LOGIN.search(text):
         return Verdict.RELAY_FAULT
     if (reply.code >= 500 and status == "4.5") or _OUR_QUOTA.search(text):
@@ -93,10 +93,10 @@ def judge(stage: Stage, reply: Reply) -> Verdict:
         return Verdict.REFUSED if too_big and reply.code >= 500 else Verdict.SENDER_REFUSED
     if reply.code < 500 or "too many recipients" in text.lower():
         return Verdict.RELAY_FAULT if reply.code == 454 else Verdict.DEFERRED
-    return _judge_permanent(stage, status, text)
+    return _classify_permanent(stage, status, text)
 
 
-def _judge_permanent(stage: Stage, status: str, text: str) -> Verdict:
+def _classify_permanent(stage: Stage, status: str, text: str) -> Verdict:
     dead = (
         status in _DEAD_ADDRESS
         or (status == "2.1" and _DISABLED.search(text))

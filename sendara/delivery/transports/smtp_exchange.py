@@ -1,6 +1,7 @@
-"""Puts messages to a relay over one open connection, pipelining where the relay allows that.
+"""Sends messages over one open SMTP connection, pipelining where the relay allows that.
 
-The final dot is written only once the message has been cleared. Without it, a relay drops the mail.
+The final dot that ends DATA is written only after the in-flight commit. Without that dot, a relay
+discards the mail.
 """
 
 import math
@@ -10,7 +11,7 @@ from collections.abc import Mapping
 from sendara.config import RelaySettings
 from sendara.core.clock import MINUTE, Clock
 from sendara.delivery.transports import Clearance, Mail, Result, Verdict
-from sendara.delivery.transports.smtp_classifier import Stage, judge
+from sendara.delivery.transports.smtp_classifier import Stage, classify
 from sendara.delivery.transports.smtp_wire import Reply, Wire, WireClosedError, WireError
 
 _GO_AHEAD = {Stage.MAIL: (250,), Stage.RCPT: (250, 251), Stage.DATA: (354,)}
@@ -19,7 +20,7 @@ _DOT = b".\r\n"
 _LEADING_DOT = re.compile(rb"\n\.")  # twice as fast here as bytes.replace
 # A message this small leaves in one go anyway, so it waits to share the final dot's write.
 _ONE_WRITE = 32_768
-_LONGEST_USE = 5 * MINUTE
+_MAX_CONNECTION_AGE = 5 * MINUTE
 _SES_ID = re.compile(r"Ok ([\w-]{20,})")
 
 
@@ -30,8 +31,8 @@ class SmtpConnection:
         self._wire = wire
         self._clock = clock
         self._is_amazon = relay.is_amazon
-        self._most_messages = relay.max_per_connection or math.inf
-        self._retires_at = clock.now() + _LONGEST_USE
+        self._max_messages = relay.max_per_connection or math.inf
+        self._retires_at = clock.now() + _MAX_CONNECTION_AGE
         self._extensions = dict(extensions)
         self._timeout = relay.timeout_seconds
         self._final_timeout = relay.final_timeout_seconds
@@ -42,32 +43,38 @@ class SmtpConnection:
 
     @property
     def is_usable(self) -> bool:
-        return self._lasts_for(1) and self._is_at_rest
+        return self._lasts_for(1) and self._is_idle
 
     @property
     def takes_a_follower(self) -> bool:
-        """While a message awaits its clearance, and is not the connection's first."""
+        """Returns whether the next message's envelope may be pipelined behind the current message.
+
+        Ask this while the current message awaits its in-flight commit. A connection's first message
+        never takes a follower.
+        """
         return self._pipelines and self._messages > 0 and self._lasts_for(2)
 
     def announce(self, mail: Mail) -> None:
-        """Its envelope leaves with the final dot before it, which saves a round trip.
+        """Pipelines the next mail's envelope with the end of the current DATA, saving a round trip.
 
-        RFC 2920, 3.1 allows that. This mail must then be sent next, or the connection closed.
+        RFC 2920, 3.1 allows that. The given mail must then be sent next, or the connection closed.
         """
         if not _needs_utf8(mail):
             self._announced = mail
 
     def _lasts_for(self, messages: int) -> bool:
-        has_room = self._messages + messages <= self._most_messages
+        has_room = self._messages + messages <= self._max_messages
         return has_room and self._clock.now() < self._retires_at
 
     @property
-    def _is_at_rest(self) -> bool:
+    def _is_idle(self) -> bool:
         return self._between_messages and self._wire.is_quiet
 
     def close(self) -> None:
-        """In mid-message it just hangs up, and the relay drops what it has."""
-        if self._is_at_rest:
+        """Closes the connection: with QUIT if idle, else abruptly, so the relay drops a partial
+        mail.
+        """
+        if self._is_idle:
             self._wire.write(b"QUIT\r\n")
             self._wire.close()
         else:
@@ -120,7 +127,10 @@ class SmtpConnection:
         return None
 
     async def _prepare(self, ahead: bytes, clear: Clearance) -> Result | None:
-        """Does all that can be done before the commit, to keep the doubt short."""
+        """Writes a large body, then makes the in-flight commit. Returns a result if sending stops.
+
+        Writing first keeps short the time in which a crash would leave the message unconfirmed.
+        """
         if ahead:
             self._wire.write(ahead)
             await self._wire.drain(self._final_timeout)
@@ -147,7 +157,7 @@ class SmtpConnection:
         return _refusal(Stage.DATA, reply, otherwise=Verdict.IN_DOUBT)
 
     async def _reset(self, refusal: Reply, unread: int) -> None:
-        """Tries to leave the connection fit for the next message."""
+        """Sends RSET after a refusal, if possible, so that the connection can be used again."""
         if refusal.code == _CLOSING or not _is_refusal(refusal):
             return
         try:
@@ -161,7 +171,7 @@ class SmtpConnection:
 
 
 def _split(data: bytes) -> tuple[bytes, bytes]:
-    """What is written before the "in flight" commit, and what after it."""
+    """Dot-stuffs a mail and splits it into the bytes sent before and after the in-flight commit."""
     stuffed = _LEADING_DOT.sub(b"\n..", data)
     return (b"", stuffed + _DOT) if len(data) <= _ONE_WRITE else (stuffed, _DOT)
 
@@ -176,5 +186,5 @@ def _is_refusal(reply: Reply) -> bool:
 
 def _refusal(stage: Stage, reply: Reply, *, otherwise: Verdict) -> Result:
     if _is_refusal(reply):
-        return Result(judge(stage, reply), str(reply))
+        return Result(classify(stage, reply), str(reply))
     return Result(otherwise, f"the relay's reply makes no sense here: {reply}")

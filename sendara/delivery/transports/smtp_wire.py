@@ -25,18 +25,20 @@ class Reply(Struct, frozen=True):
 
     @classmethod
     def of(cls, code: int, text: str) -> "Reply":
-        """Keeps the server's words fit to store and show."""
+        """Builds an SMTP reply whose text is made printable and cut short, to be stored
+        and shown.
+        """
         if not text.isprintable():
             text = "".join(char if char.isprintable() else " " for char in text)
         return cls(code, text[:_MAX_TEXT])
 
 
 class WireError(Exception):
-    """The connection can no longer be used."""
+    """Signals that the SMTP connection can no longer be used."""
 
 
 class WireClosedError(WireError):
-    """The other side closed it."""
+    """Signals that the relay closed the SMTP connection."""
 
 
 class Wire(asyncio.Protocol):
@@ -54,7 +56,7 @@ class Wire(asyncio.Protocol):
 
     @property
     def is_quiet(self) -> bool:
-        """Open, and the server has said nothing that we did not ask for."""
+        """Returns whether the connection is open and has no unread data from the server."""
         return not (self._error or self._replies or self._partial or self._lines)
 
     def write(self, data: bytes) -> None:
@@ -69,7 +71,9 @@ class Wire(asyncio.Protocol):
         return self._replies.popleft()
 
     async def drain(self, timeout: float) -> None:
-        """Waits until the system has taken what was written, or the server has objected."""
+        """Waits until the operating system has taken the written data, or the server
+        has replied.
+        """
         if self._congested:
             await self._wait(timeout)
             self._congested = False

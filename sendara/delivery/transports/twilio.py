@@ -1,4 +1,7 @@
-"""The transport to Twilio's API. A request cannot be repeated safely: it has no such token."""
+"""Sends SMS through Twilio's API.
+
+A request cannot be repeated safely, since the API has no idempotency token.
+"""
 
 import json
 from base64 import b64encode
@@ -57,21 +60,21 @@ class TwilioTransport(Connectionless):
             return Result(Verdict.UNREACHABLE, str(error))
         except OutboundError as error:
             return Result(Verdict.IN_DOUBT, f"Twilio: {error}")
-        return _judge(reply)
+        return _classify(reply)
 
 
-def _judge(reply: HttpReply) -> Result:
+def _classify(reply: HttpReply) -> Result:
     document = _document(reply.body)
     if 200 <= reply.status < 300:
         if "sid" not in document:
             return Result(Verdict.IN_DOUBT, "Twilio's reply names no message")
         return Result(Verdict.ACCEPTED, f"Twilio took it as {ascii(document['sid'])[1:-1][:64]}")
     code = document.get("code") if isinstance(document.get("code"), int) else None
-    words = f"Twilio {code or reply.status}: {ascii(document.get('message', ''))[1:-1][:300]}"
+    detail = f"Twilio {code or reply.status}: {ascii(document.get('message', ''))[1:-1][:300]}"
     if reply.status >= 500:
-        return Result(Verdict.BROKEN, words)
+        return Result(Verdict.BROKEN, detail)
     verdict = _BY_CODE.get(code or 0) or _BY_STATUS.get(reply.status, Verdict.RELAY_FAULT)
-    return Result(verdict, words)
+    return Result(verdict, detail)
 
 
 def _document(body: bytes) -> dict[str, Any]:

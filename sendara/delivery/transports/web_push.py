@@ -1,6 +1,7 @@
-"""The transport to browsers' push services (RFC 8030 and 8291).
+"""Sends push notifications to browsers' push services (RFC 8030 and 8291).
 
-Visitors name the endpoints, so the address guard applies, and a fault of one is never the relay's.
+Visitors supply the endpoint URLs, so private addresses are refused, and one failing endpoint never
+counts as a relay fault.
 """
 
 import json
@@ -15,7 +16,7 @@ from sendara.delivery.transports import Clearance, Connectionless, Mail, Result,
 from sendara.delivery.transports.vapid import Vapid
 from sendara.net.outbound import NotConnectedError, Outbound, OutboundError
 
-_LONGEST_PAYLOAD = 3993
+_MAX_PAYLOAD_BYTES = 3993
 _EXPIRED = (404, 410)
 
 
@@ -31,8 +32,8 @@ class WebPushTransport(Connectionless):
     async def send(self, mail: Mail, clear: Clearance) -> Result:
         message = json.loads(mail.data)
         endpoint, payload = message["endpoint"], to_json(message["payload"]).encode()
-        if len(payload) > _LONGEST_PAYLOAD:
-            return Result(Verdict.REFUSED, f"A push message can hold {_LONGEST_PAYLOAD} bytes.")
+        if len(payload) > _MAX_PAYLOAD_BYTES:
+            return Result(Verdict.REFUSED, f"A push message can hold {_MAX_PAYLOAD_BYTES} bytes.")
         body = _encrypted(payload, message["public_key"], message["secret"])
         if not await clear():
             return Result(Verdict.WITHDRAWN)
@@ -47,8 +48,8 @@ class WebPushTransport(Connectionless):
             return Result(Verdict.UNANSWERED, f"The push service: {error}")
         wait = reply.headers.get("Retry-After", "")
         wait_for = int(wait[:6]) * SECOND if wait.isascii() and wait.isdigit() else 0
-        words = f"The push service answered {reply.status}."
-        return Result(_judge(reply.status), words, wait=wait_for)
+        detail = f"The push service answered {reply.status}."
+        return Result(_classify(reply.status), detail, wait=wait_for)
 
     def _headers(self, endpoint: str) -> dict[str, str]:
         parts, contact = urlsplit(endpoint), self._settings.contact
@@ -64,15 +65,15 @@ class WebPushTransport(Connectionless):
 def _encrypted(payload: bytes, public_key: str, secret: str) -> bytes:
     import http_ece
 
-    once = ec.generate_private_key(ec.SECP256R1())
+    ephemeral_key = ec.generate_private_key(ec.SECP256R1())
     keys = {"dh": bytes.fromhex(public_key), "auth_secret": bytes.fromhex(secret)}
-    return bytes(http_ece.encrypt(payload, private_key=once, version="aes128gcm", **keys))
+    return bytes(http_ece.encrypt(payload, private_key=ephemeral_key, version="aes128gcm", **keys))
 
 
-def _judge(status: int) -> Verdict:
+def _classify(status: int) -> Verdict:
     if 200 <= status < 300:
         return Verdict.ACCEPTED
     if status in _EXPIRED:
         return Verdict.HARD_BOUNCE
-    # A 401 or 403 is about our key or clock, which the operator can mend.
+    # A 401 or 403 is about our key or clock, which the operator can fix.
     return Verdict.DEFERRED if status in (401, 403, 429) or status >= 500 else Verdict.REFUSED

@@ -1,7 +1,8 @@
-"""Makes one attempt at one message: builds it, puts it to the relay and books the outcome.
+"""Makes one delivery attempt: builds the message, hands it to the relay and records the outcome.
 
-An SMTP connection can announce a follower with its final dot. If the relay takes the message, the
-follower has a head start: the connection is kept for it. Nothing of its body has left by then.
+An SMTP connection can pipeline the envelope of the next message (the follower) with the end of
+DATA. If the relay accepts the current message, the connection is then kept for the follower, none
+of whose body has been sent yet.
 """
 
 from collections.abc import Callable, Container
@@ -30,50 +31,53 @@ Follow = Callable[[Claim], tuple[Claim, Mail] | None]
 class AttemptRunner:
     def __init__(
         self,
-        outlet: RelayTransport,
+        relay_transport: RelayTransport,
         compose: Compose,
         health: RelayHealth,
         retries: Retries,
-        ledger: OutcomeWriter,
+        writer: OutcomeWriter,
         clock: Clock,
         follow: Follow,
     ) -> None:
-        """`follow` sets a message aside to go after the given one, if there is one."""
-        self.past_recall: set[Claim] = set()
-        self.pool = ConnectionPool(outlet.transport, clock)
-        self._name = outlet.relay.name
+        """Creates the runner. `follow` reserves a message to pipeline after a given one, if any."""
+        self.in_flight: set[Claim] = set()
+        self.pool = ConnectionPool(relay_transport.transport, clock)
+        self._name = relay_transport.relay.name
         self._compose = compose
         self._health = health
         self._retries = retries
-        self._ledger = ledger
+        self._writer = writer
         self._follow = follow
-        self._head_starts: dict[Claim, tuple[Mail, Connection]] = {}
+        self._pipelined: dict[Claim, tuple[Mail, Connection]] = {}
 
     async def deliver(self, claim: Claim, on_proven: Callable[[], None]) -> None:
-        """`on_proven` is called when the relay may have earned more connections."""
-        mail, connection = self._head_starts.pop(claim, (None, None))
+        """Makes one attempt to deliver a claimed message, and records the outcome.
+
+        `on_proven` is called when the relay has shown that it works, and may get more connections.
+        """
+        mail, connection = self._pipelined.pop(claim, (None, None))
         try:
             mail = mail or await self._compose(claim)
         except Exception as error:
-            self._ledger.settle(self._unbuilt(claim, error))
+            self._writer.settle(self._build_failure(claim, error))
             return
         try:
             result = await self._transmit(claim, mail, connection, on_proven)
         except Exception as error:
             log.exception("transport failed", relay=self._name)
-            marked = claim in self.past_recall
-            result = Result(Verdict.IN_DOUBT if marked else Verdict.INTERRUPTED, repr(error))
+            is_in_flight = claim in self.in_flight
+            result = Result(Verdict.IN_DOUBT if is_in_flight else Verdict.INTERRUPTED, repr(error))
         finally:
-            self.past_recall.discard(claim)
+            self.in_flight.discard(claim)
         result = self._health.note(claim, result)
         outcome = self._retries.outcome(claim, result, self._health.wait_for(claim, result))
-        self._ledger.settle(outcome, result.provider_id)
+        self._writer.settle(outcome, result.provider_id)
 
-    def drop_head_starts(self, but_for: Container[Claim] = ()) -> None:
-        for claim in [one for one in self._head_starts if one not in but_for]:
-            self.pool.give_back(self._head_starts.pop(claim)[1])
+    def drop_pipelined(self, keep: Container[Claim] = ()) -> None:
+        for claim in [claim for claim in self._pipelined if claim not in keep]:
+            self.pool.give_back(self._pipelined.pop(claim)[1])
 
-    def _unbuilt(self, claim: Claim, error: Exception) -> Outcome:
+    def _build_failure(self, claim: Claim, error: Exception) -> Outcome:
         if not isinstance(error, SendaraError):
             log.exception("cannot build a message", message=claim.message_id)
         elif error.code is Code.STORAGE_UNAVAILABLE:
@@ -89,8 +93,8 @@ class AttemptRunner:
 
         async def clear() -> bool:
             nonlocal follower
-            self.past_recall.add(claim)
-            cleared = await self._ledger.mark(claim)
+            self.in_flight.add(claim)
+            cleared = await self._writer.commit_in_flight(claim)
             if not self._health.is_proven:
                 self._health.reached_final_dot()
                 on_proven()
@@ -111,7 +115,7 @@ class AttemptRunner:
             return result
         finally:
             if follower and result and result.verdict is Verdict.ACCEPTED:
-                self._head_starts[follower[0]] = follower[1], connection
+                self._pipelined[follower[0]] = follower[1], connection
             else:
                 self.pool.give_back(connection)
 

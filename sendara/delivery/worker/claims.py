@@ -25,7 +25,7 @@ def take(
     own: RelayState,
     relays: Sequence[RelayState],
     wanted: Mapping[Lane, int],
-    streams_in_hand: Collection[int],
+    claimed_streams: Collection[int],
 ) -> Batch:
     claims: list[Claim] = []
     opens_at = dict.fromkeys(Lane, tx.now)
@@ -43,7 +43,7 @@ def take(
     for head in _heads(tx, own, relays) if claims else waiting:
         due_at = max(head.due_at, opens_at[head.route.lane])
         next_due[head.route.lane] = min(due_at, next_due.get(head.route.lane, due_at))
-    held = outbox.held_among(tx, streams_in_hand) if streams_in_hand else set()
+    held = outbox.held_among(tx, claimed_streams) if claimed_streams else set()
     return Batch(claims, next_due, held)
 
 

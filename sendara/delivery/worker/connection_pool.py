@@ -1,4 +1,4 @@
-"""Keeps a relay's connections open between messages, and closes them when mail stops."""
+"""Keeps a relay's connections open between messages, and closes them when they lie idle."""
 
 from sendara.core.clock import SECOND, Clock, Timer
 from sendara.delivery.transports import Connection, Transport
@@ -16,7 +16,7 @@ class ConnectionPool:
         self._used_at = 0
 
     async def take(self) -> Connection:
-        """Raises ConnectError."""
+        """Returns an idle connection or opens a new one. Raises ConnectError if that fails."""
         while self._idle:
             connection = self._idle.pop()
             if connection.is_usable:

@@ -1,4 +1,4 @@
-"""Remembers the messages that have met with trouble, to tell their own from the relay's."""
+"""Tracks failures by message, to distinguish a bad message from a failing relay."""
 
 from collections import Counter, deque
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from sendara.sending.queue.claiming import Claim
 
 WHOLE_RELAY = 0
 
-_MOST = 10_000
+_MAX_TRACKED = 10_000
 _RECENT_RESULTS = 20
 
 
@@ -25,7 +25,7 @@ class FailureTracker:
 
     @property
     def recently_throttled(self) -> int:
-        """How many different messages, among the last few results."""
+        """Returns how many different messages were throttled among the relay's last few results."""
         return len(set(self._recent) - {None})
 
     def note_answer(self, claim: Claim) -> None:
@@ -33,8 +33,8 @@ class FailureTracker:
         self._answered[WHOLE_RELAY] += 1
         self._recent.append(None)
 
-    def note_trouble(self, claim: Claim, verdict: Verdict) -> Record:
-        if len(self._known) >= _MOST:
+    def note_failure(self, claim: Claim, verdict: Verdict) -> Record:
+        if len(self._known) >= _MAX_TRACKED:
             self._known.clear()
         if verdict is Verdict.THROTTLED:
             self._recent.append(claim.message_id)

@@ -11,8 +11,8 @@ from itertools import chain
 from sendara.sending.queue.claiming import Claim
 from sendara.sending.streams import Lane
 
-_AHEAD_PER_CONNECTION = 16
-_MOST_AHEAD = 512
+_CLAIMED_PER_CONNECTION = 16
+_MAX_CLAIMED = 512
 
 
 class Lanes:
@@ -20,7 +20,7 @@ class Lanes:
         self.ready: dict[Lane, deque[Claim]] = {lane: deque() for lane in Lane}
         self._busy: Counter[Lane] = Counter()
         self._followers: dict[Claim, Claim] = {}  # by the message that each waits behind
-        self._capacity = min(connections * _AHEAD_PER_CONNECTION, _MOST_AHEAD)
+        self._capacity = min(connections * _CLAIMED_PER_CONNECTION, _MAX_CLAIMED)
 
     @property
     def is_empty(self) -> bool:
@@ -33,8 +33,11 @@ class Lanes:
         return {claim.stream_id for ready in self.ready.values() for claim in ready}
 
     def room(self, lane: Lane, per_second: float) -> int:
-        """Nothing until half is used up, so that claims come in batches."""
-        # Claimed mail is out of other relays' reach, so it takes a second's worth at most.
+        """Returns how many more messages to claim for a lane.
+
+        The answer is zero until the lane's buffer is half empty, so that claims come in batches.
+        """
+        # Other relays cannot take claimed mail, so claim one second's worth at most.
         capacity = min(self._capacity, math.ceil(per_second) or self._capacity)
         ready = len(self.ready[lane])
         return capacity - ready if ready <= capacity // 2 else 0
@@ -48,12 +51,14 @@ class Lanes:
         for lane, ready in self.ready.items():
             removed += filter(unwanted, ready)
             self.ready[lane] = deque(claim for claim in ready if not unwanted(claim))
-        for leader in [one for one, follower in self._followers.items() if unwanted(follower)]:
+        for leader in [
+            leader for leader, follower in self._followers.items() if unwanted(follower)
+        ]:
             removed.append(self._followers.pop(leader))
         return removed
 
     def next_lane(self, connections: int) -> Lane | None:
-        """None if there is no mail, or no connection for it."""
+        """Returns the lane that sends next, or None if there is no mail or no free connection."""
         if self._busy.total() >= connections:
             return None
         if self.ready[Lane.PRIORITY]:
@@ -62,14 +67,18 @@ class Lanes:
         return Lane.BULK if self.ready[Lane.BULK] and has_connection else None
 
     def next_to_follow(self, connections: int) -> Claim | None:
-        """The bulk message that would start, were one to finish now."""
+        """Returns the bulk message that would start next if a connection became free
+        now, if any.
+        """
         if self.ready[Lane.PRIORITY] or not self.ready[Lane.BULK]:
             return None
         keeps_its_connection = self._busy[Lane.BULK] <= _bulk_share(connections)
         return self.ready[Lane.BULK][0] if keeps_its_connection else None
 
     def follow(self, leader: Claim) -> None:
-        """Sets that message aside until the leader has finished. It is then first in line."""
+        """Reserves the next bulk message to be sent right after `leader`, on the same
+        connection.
+        """
         self._followers[leader] = self.ready[Lane.BULK].popleft()
 
     def start(self, lane: Lane) -> Claim:

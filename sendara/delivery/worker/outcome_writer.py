@@ -1,7 +1,7 @@
-"""Commits the marks and outcomes of all of a relay's connections together.
+"""Batches the in-flight commits and the outcomes of all of a relay's connections.
 
-An outcome commits no later than its connection's next mark, so a crash leaves at most one
-message per connection in doubt. If the database cannot be written, both wait and are tried again.
+An outcome commits no later than its connection's next in-flight commit, so a crash leaves at most
+one message per connection unconfirmed. If the database cannot be written, both are retried.
 """
 
 import asyncio
@@ -30,17 +30,17 @@ class OutcomeWriter:
         self._relay_id = relay_id
         self._outcomes: list[tuple[Outcome, str | None]] = []
         self._charged: dict[int, int] = {}  # the messages in flight, and their quota's minute
-        self._marks: list[tuple[Claim, asyncio.Future[bool]]] = []
+        self._in_flight_requests: list[tuple[Claim, asyncio.Future[bool]]] = []
         self._committer: asyncio.Task[None] | None = None
 
     @property
     def idle(self) -> bool:
         return self._committer is None
 
-    async def mark(self, claim: Claim) -> bool:
-        """Whether the message may go, once that is on disk."""
+    async def commit_in_flight(self, claim: Claim) -> bool:
+        """Commits to disk that a message is in flight, and returns whether it may be sent."""
         cleared: asyncio.Future[bool] = asyncio.get_running_loop().create_future()
-        self._marks.append((claim, cleared))
+        self._in_flight_requests.append((claim, cleared))
         self._start()
         # This process may have stood still since the commit, and another taken the message over.
         return await cleared and self._lease.covers(claim.daemon_id)
@@ -59,24 +59,26 @@ class OutcomeWriter:
 
     async def _commit_waiting(self) -> None:
         try:
-            while self._outcomes or self._marks:
+            while self._outcomes or self._in_flight_requests:
                 await self._gather()
                 await self._commit_once()
         finally:
             self._committer = None
 
     async def _gather(self) -> None:
-        """A commit costs as much as several messages, so it waits while more keep coming."""
+        """Waits while more writes keep arriving, since a commit costs as much as
+        several messages.
+        """
         quiet_turns = 0
         while quiet_turns < _QUIET_TURNS:
-            before = len(self._outcomes), len(self._marks)
+            before = len(self._outcomes), len(self._in_flight_requests)
             await asyncio.sleep(0)
-            is_quiet = before == (len(self._outcomes), len(self._marks))
+            is_quiet = before == (len(self._outcomes), len(self._in_flight_requests))
             quiet_turns = quiet_turns + 1 if is_quiet else 0
 
     async def _commit_once(self) -> None:
-        outcomes, marks = self._outcomes.copy(), self._marks.copy()
-        claims = [claim for claim, waiter in marks if not waiter.cancelled()]
+        outcomes, requests = self._outcomes.copy(), self._in_flight_requests.copy()
+        claims = [claim for claim, waiter in requests if not waiter.cancelled()]
         try:
             await self._lease.refresh()
             cleared, minute = await self._db.write(self._commit, outcomes, claims)
@@ -84,11 +86,11 @@ class OutcomeWriter:
             log.warning("cannot record deliveries", error=error)
             await self._clock.sleep(SECOND)
             return
-        del self._outcomes[: len(outcomes)], self._marks[: len(marks)]
+        del self._outcomes[: len(outcomes)], self._in_flight_requests[: len(requests)]
         for outcome, _ in outcomes:
             self._charged.pop(outcome.claim.message_id, None)
         self._charged |= dict.fromkeys(cleared, minute)
-        for claim, waiter in marks:
+        for claim, waiter in requests:
             if not waiter.cancelled():
                 waiter.set_result(claim.message_id in cleared)
 
@@ -96,7 +98,9 @@ class OutcomeWriter:
         self, tx: Tx, outcomes: list[tuple[Outcome, str | None]], claims: list[Claim]
     ) -> tuple[set[int], int]:
         delivery_state.settle(tx, [outcome for outcome, _ in outcomes])
-        provider_ids.store(tx, {name: one.claim.message_id for one, name in outcomes if name})
+        provider_ids.store(
+            tx, {name: outcome.claim.message_id for outcome, name in outcomes if name}
+        )
         cleared = delivery_state.mark_in_flight(tx, claims)
         if self._relay_id is not None:
             for outcome, _ in outcomes:
@@ -104,6 +108,6 @@ class OutcomeWriter:
                     quotas.give_back(tx, self._relay_id, self._charged[outcome.claim.message_id])
             if cleared:
                 quotas.spend(tx, self._relay_id, len(cleared))
-        if self.has_quota:  # a claim that ended before its mark has left room for another
+        if self.has_quota:  # a claim that ended before it was in flight has freed quota
             tx.wake(outbox.topic(test_mode=False))
         return cleared, tx.now // MINUTE

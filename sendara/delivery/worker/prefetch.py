@@ -1,7 +1,7 @@
-"""Builds the mail that is next in line, so that no connection waits for a signature.
+"""Builds the mail that is next in line ahead of time, so no connection waits for a signature.
 
-Mail that is built many at a time also costs less each, since its code stays in the processor's
-cache. Nothing is promised by it: the checks that count come before the final dot.
+Building in batches is also cheaper, since the code stays in the processor's cache. A prefetched
+mail may still be stopped: the deciding checks are made at the in-flight commit.
 """
 
 import asyncio
@@ -14,20 +14,20 @@ from sendara.sending.queue.claiming import Claim
 
 Compose = Callable[[Claim], Awaitable[Mail]]
 
-_MOST_AT_ONCE = 32
-_LARGEST_MAIL = 64_000
+_MAX_BATCH_SIZE = 32
+_MAX_MAIL_BYTES = 64_000
 
 
 class Prefetcher:
     def __init__(self, compose: Compose, connections: int) -> None:
         self._compose = compose
-        self._batch = min(connections, _MOST_AT_ONCE)
+        self._batch = min(connections, _MAX_BATCH_SIZE)
         self._built: dict[Claim, asyncio.Future[Mail]] = {}
         self._small_content_id = 0  # only what has proved small is kept waiting in memory
 
     async def take(self, claim: Claim) -> Mail:
         mail = await (self._built.pop(claim, None) or self._compose(claim))
-        is_small = claim.channel is Channel.EMAIL and len(mail.data) <= _LARGEST_MAIL
+        is_small = claim.channel is Channel.EMAIL and len(mail.data) <= _MAX_MAIL_BYTES
         self._small_content_id = claim.content_id if is_small else 0
         return mail
 

@@ -1,8 +1,8 @@
-"""Watches a relay's results, and decides when it rests and how much it is given.
+"""Watches a relay's results, and decides when to back off and how many connections to use.
 
-A fault of the relay or the set-up holds mail back and fails none. But a reply can read like such a
+A fault of the relay or its set-up delays mail and fails none. But a reply can look like such a
 fault and be about one message. So one message alone cannot keep other mail waiting, and if other
-mail has got through since its last try, the delay counts as its own.
+mail has got through since its last try, the failure counts as that message's own deferral.
 """
 
 from collections import Counter, defaultdict
@@ -16,104 +16,126 @@ from sendara.delivery.worker.failure_tracker import WHOLE_RELAY, FailureTracker,
 from sendara.delivery.worker.retries import Retries
 from sendara.sending.queue.claiming import Claim
 
-_STRIKES = 3
+_FAILURE_THRESHOLD = 3
 _DEFERRALS_IN_A_ROW = 20
 _REFUSALS_IN_A_ROW = 5
-_FIRST_REST_WHILE_BROKEN = 5 * SECOND
+_FIRST_BACKOFF_WHILE_BROKEN = 5 * SECOND
 # Trying a dead port harms nobody, and password resets are waiting. A refused login waits longer.
-_LONGEST_REST_WHILE_UNREACHABLE = MINUTE
-_REST_WHILE_OUT_OF_QUOTA = 10 * MINUTE
+_MAX_BACKOFF_WHILE_UNREACHABLE = MINUTE
+_BACKOFF_WHILE_OUT_OF_QUOTA = 10 * MINUTE
 _FEWER_CONNECTIONS_FOR = MINUTE
 _MAY_BE_THE_MESSAGE = (
     Verdict.RELAY_FAULT,
     Verdict.SENDER_REFUSED,
     Verdict.INTERRUPTED,
 )
-_TROUBLE = (*_MAY_BE_THE_MESSAGE, Verdict.THROTTLED, Verdict.DEFERRED)
+_TRACKED_FAILURES = (*_MAY_BE_THE_MESSAGE, Verdict.THROTTLED, Verdict.DEFERRED)
 
 
 class RelayHealth:
-    def __init__(self, connections: int, retries: Retries, pace: Throttle, clock: Clock) -> None:
+    def __init__(
+        self, connections: int, retries: Retries, throttle: Throttle, clock: Clock
+    ) -> None:
         self.fault: str | None = None
-        self.resting_until: Instant = 0
+        self.backoff_until: Instant = 0
         self._connections = connections
         self._retries = retries
-        self._pace = pace
+        self._throttle = throttle
         self._clock = clock
-        self._rests: Counter[int] = Counter()  # in a row, by stream and for the whole relay
+        self._backoffs: Counter[int] = Counter()  # in a row, by stream and for the whole relay
         self._proven = False
         self._ceiling = (connections, 0)  # and until when
-        self._regained = connections  # after a rest, one more for each message that it answers
-        self._resting_streams: dict[int, Instant] = {}
+        self._regained = connections  # after a back-off, one more for each answered message
+        self._backed_off_streams: dict[int, Instant] = {}
         self._doubted_streams: dict[int, Instant] = {}
-        # Strikes are counted in messages, so that one alone can rest nothing.
+        # Failures are counted by distinct message, so that one message alone causes no back-off.
         self._lost: set[int] = set()
         self._refused: defaultdict[int, set[int]] = defaultdict(set)  # by stream
         self._deferred = 0  # messages in a row, on their first try
         self._refusals = 0  # since it last took a message
-        self._suspects = FailureTracker()
+        self._failures = FailureTracker()
 
     @property
-    def is_resting(self) -> bool:
-        return self._clock.now() < self.resting_until
+    def is_backing_off(self) -> bool:
+        return self._clock.now() < self.backoff_until
 
     @property
     def is_proven(self) -> bool:
         return self._proven
 
     @property
-    def is_on_trial(self) -> bool:
-        """Back from a rest, and yet to show that it works."""
-        return self._rests[WHOLE_RELAY] > 0 and not self._proven
+    def is_recovering(self) -> bool:
+        """Returns whether the relay has had a back-off and has not yet shown that it
+        works again.
+        """
+        return self._backoffs[WHOLE_RELAY] > 0 and not self._proven
 
     def allowed_connections(self) -> int:
-        """One until the relay has shown that it works, so the most urgent mail goes first."""
+        """Returns how many connections the relay may use now.
+
+        That is none during a back-off, and one until the relay has shown that it works, so that the
+        most urgent mail goes first.
+        """
         now = self._clock.now()
-        if now < self.resting_until:
+        if now < self.backoff_until:
             return 0
         if not self._proven:
             return 1
         ceiling, until = self._ceiling
         return min(ceiling if now < until else self._connections, self._regained)
 
-    def resting_streams(self) -> dict[int, Instant]:
-        """Those whose sender the relay keeps refusing. Other senders carry on."""
-        return self._unexpired(self._resting_streams)
+    def backed_off_streams(self) -> dict[int, Instant]:
+        """Returns the streams paused because the relay keeps refusing their sender, and
+        until when.
+        """
+        return self._unexpired(self._backed_off_streams)
 
     def doubted_streams(self) -> dict[int, Instant]:
-        """Those with a message that keeps failing here. Another relay should have a try."""
+        """Returns the streams that should prefer another relay, and until when.
+
+        Each has a message that keeps failing at this relay.
+        """
         return self._unexpired(self._doubted_streams)
 
     def wait_for(self, claim: Claim, result: Result) -> int:
-        """How long the message should keep out of the way, so that other mail tries the relay."""
-        if self.is_resting:
-            return self.resting_until - self._clock.now() + SECOND
+        """Returns how long to delay a failed message, so that other mail gets to try the relay."""
+        if self.is_backing_off:
+            return self.backoff_until - self._clock.now() + SECOND
         if result.verdict is Verdict.THROTTLED:
-            return self._retries.pause(self._suspects.times(claim, result.verdict) - 1)
+            return self._retries.pause(self._failures.times(claim, result.verdict) - 1)
         return 0
 
-    def end_rests(self) -> None:
-        self.resting_until = 0
+    def end_backoffs(self) -> None:
+        self.backoff_until = 0
         self._ceiling = (self._connections, 0)
-        self._resting_streams.clear()
+        self._backed_off_streams.clear()
         self._doubted_streams.clear()
-        self._pace.forget_slowdown()
+        self._throttle.forget_slowdown()
 
     def reached_final_dot(self) -> None:
-        # A relay that has been losing replies or resting must first give a good one.
-        self._proven = self._proven or not (self._lost or self.is_resting)
+        # A relay that has been losing replies or backing off must first give a good reply.
+        self._proven = self._proven or not (self._lost or self.is_backing_off)
 
     def refused_one_more(self, open_connections: int) -> None:
-        """It has others open, so it is not down: it wants fewer connections."""
+        """Lowers the connection limit for a minute, after the relay refused an extra connection.
+
+        Other connections are open, so the relay is not treated as down.
+        """
         self._ceiling = (open_connections, self._clock.now() + _FEWER_CONNECTIONS_FOR)
 
     def note(self, claim: Claim, result: Result) -> Result:
-        """Returns the result as it counts for the message."""
+        """Updates the relay's health from one result, and returns the result to apply to the
+        message.
+
+        The two can differ: an apparent relay fault that only this message meets becomes a deferral.
+        """
         if result.verdict is Verdict.REFUSED:
             return self._note_refusal(claim, result)
         verdict = result.verdict
-        record = self._suspects.note_trouble(claim, verdict) if verdict in _TROUBLE else None
-        if record and self._is_its_own(verdict, record):
+        record = (
+            self._failures.note_failure(claim, verdict) if verdict in _TRACKED_FAILURES else None
+        )
+        if record and self._is_about_the_message(verdict, record):
             return Result(Verdict.DEFERRED, result.detail)
         is_stuck = record is not None and record.progress == 0
         if is_stuck:
@@ -121,13 +143,13 @@ class RelayHealth:
             self._doubted_streams[claim.stream_id] = self._clock.now() + past_next_try
         if is_stuck and verdict is Verdict.RELAY_FAULT:
             self.fault = result.detail
-        elif not self.is_resting:  # else it is news from a connection that was already under way
+        elif not self.is_backing_off:  # else the attempt began before the back-off
             self._react(claim, result)
         return result
 
     def _note_refusal(self, claim: Claim, result: Result) -> Result:
-        """A relay that refuses everything, in whatever words, has a fault of the set-up."""
-        record = self._suspects.note_trouble(claim, result.verdict)
+        """Counts a permanent refusal, and treats a long run of them as a fault of the set-up."""
+        record = self._failures.note_failure(claim, result.verdict)
         self._proven = True
         self._refusals += 1
         if record.progress or self._refusals <= _REFUSALS_IN_A_ROW:
@@ -137,19 +159,21 @@ class RelayHealth:
         self.fault = result.detail
         return structs.replace(result, verdict=Verdict.SENDER_REFUSED)
 
-    def _is_its_own(self, verdict: Verdict, record: Record) -> bool:
+    def _is_about_the_message(self, verdict: Verdict, record: Record) -> bool:
         if verdict is Verdict.THROTTLED:  # a relay that is at its limit hits some messages twice
-            is_alone = self._suspects.recently_throttled < _STRIKES
-            return bool(record.progress and record.times >= _STRIKES and is_alone)
+            is_alone = self._failures.recently_throttled < _FAILURE_THRESHOLD
+            return bool(record.progress and record.times >= _FAILURE_THRESHOLD and is_alone)
         return bool(record.progress and verdict in _MAY_BE_THE_MESSAGE)
 
     def _unexpired(self, streams: dict[int, Instant]) -> dict[int, Instant]:
-        for stream_id in [one for one, until in streams.items() if until <= self._clock.now()]:
+        for stream_id in [
+            stream_id for stream_id, until in streams.items() if until <= self._clock.now()
+        ]:
             del streams[stream_id]
         return streams
 
     def _react(self, claim: Claim, result: Result) -> None:
-        rests = self._rests[WHOLE_RELAY]
+        backoffs = self._backoffs[WHOLE_RELAY]
         match result.verdict:
             case Verdict.STALE | Verdict.WITHDRAWN:
                 return
@@ -157,17 +181,19 @@ class RelayHealth:
                 self._proven = True
                 return
             case Verdict.UNREACHABLE | Verdict.DEFERRED:
-                self._rest(min(self._retries.delay(rests), _LONGEST_REST_WHILE_UNREACHABLE))
+                self._back_off(min(self._retries.delay(backoffs), _MAX_BACKOFF_WHILE_UNREACHABLE))
             case Verdict.LOGIN_REFUSED | Verdict.RELAY_FAULT:
-                self._rest(self._retries.delay(rests))
+                self._back_off(self._retries.delay(backoffs))
             case Verdict.OUT_OF_QUOTA:
-                self._rest(_REST_WHILE_OUT_OF_QUOTA)
+                self._back_off(_BACKOFF_WHILE_OUT_OF_QUOTA)
             case Verdict.THROTTLED:
-                self._slow_down(rests)
+                self._slow_down(backoffs)
             case Verdict.BROKEN:
-                self._rest(self._retries.delay(rests - 1) if rests else _FIRST_REST_WHILE_BROKEN)
+                self._back_off(
+                    self._retries.delay(backoffs - 1) if backoffs else _FIRST_BACKOFF_WHILE_BROKEN
+                )
             case Verdict.INTERRUPTED | Verdict.IN_DOUBT:
-                self._note_lost(claim, rests)
+                self._note_lost(claim, backoffs)
             case Verdict.SENDER_REFUSED:
                 self._refuse_sender(claim)
             case _:
@@ -176,46 +202,49 @@ class RelayHealth:
         self.fault = result.detail
 
     def _defers_everything(self, claim: Claim) -> bool:
-        """Counts the deferral. Only a message's first try says anything about the relay."""
+        """Counts a deferral, and returns whether the relay has deferred many messages in a row.
+
+        Only a message's first try counts, since a retry says nothing about the relay.
+        """
         self._deferred += not claim.setbacks
         return not claim.setbacks and self._deferred >= _DEFERRALS_IN_A_ROW
 
-    def _slow_down(self, rests: int) -> None:
+    def _slow_down(self, backoffs: int) -> None:
         # Now and then a reply is about its recipient's server, and slowing would not help.
-        if self._suspects.recently_throttled >= _STRIKES:
-            self._pace.slow_down(self._clock.now())
-            self._rest(self._retries.pause(rests))
+        if self._failures.recently_throttled >= _FAILURE_THRESHOLD:
+            self._throttle.slow_down(self._clock.now())
+            self._back_off(self._retries.pause(backoffs))
 
-    def _note_lost(self, claim: Claim, rests: int) -> None:
+    def _note_lost(self, claim: Claim, backoffs: int) -> None:
         self._lost.add(claim.message_id)
-        if len(self._lost) >= _STRIKES:
-            self._rest(self._retries.delay(rests))
+        if len(self._lost) >= _FAILURE_THRESHOLD:
+            self._back_off(self._retries.delay(backoffs))
 
-    def _rest(self, duration: int) -> None:
-        self.resting_until = self._clock.now() + duration
-        self._rests[WHOLE_RELAY] += 1
+    def _back_off(self, duration: int) -> None:
+        self.backoff_until = self._clock.now() + duration
+        self._backoffs[WHOLE_RELAY] += 1
         self._proven = False
         self._regained = 1
 
     def _refuse_sender(self, claim: Claim) -> None:
         stream_id, refused = claim.stream_id, self._refused[claim.stream_id]
-        if len(refused) < _STRIKES:
+        if len(refused) < _FAILURE_THRESHOLD:
             refused.add(claim.message_id)
-        if len(refused) >= _STRIKES and stream_id not in self.resting_streams():
-            delay = self._retries.delay(self._rests[stream_id])
-            self._resting_streams[stream_id] = self._clock.now() + delay
-            self._rests[stream_id] += 1
+        if len(refused) >= _FAILURE_THRESHOLD and stream_id not in self.backed_off_streams():
+            delay = self._retries.delay(self._backoffs[stream_id])
+            self._backed_off_streams[stream_id] = self._clock.now() + delay
+            self._backoffs[stream_id] += 1
 
     def _recover(self, claim: Claim) -> None:
         stream_id = claim.stream_id
-        self._suspects.note_answer(claim)
+        self._failures.note_answer(claim)
         self._deferred = self._refusals = 0
         self._proven = True
         self._regained += 1
-        self._pace.note_taken(self._clock.now())
+        self._throttle.note_taken(self._clock.now())
         self._lost.clear()
         self._refused.pop(stream_id, None)
         for scope in (stream_id, WHOLE_RELAY):
-            self._rests.pop(scope, None)
+            self._backoffs.pop(scope, None)
         if not self._refused:
             self.fault = None

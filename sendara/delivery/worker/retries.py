@@ -1,4 +1,4 @@
-"""Decides what follows from a transport's result: an outcome, or when to try again."""
+"""Turns a transport's result into the message's final outcome, or a time to try again."""
 
 import random
 
@@ -6,11 +6,11 @@ from sendara.config import DeliverySettings
 from sendara.core.clock import HOUR, SECOND
 from sendara.delivery.transports import Result, Verdict
 from sendara.sending.queue.claiming import Claim
-from sendara.sending.queue.delivery_state import Doubt, Finish, Outcome, Requeue
+from sendara.sending.queue.delivery_state import Finish, Outcome, ReplyLost, Requeue
 from sendara.sending.status import EventType, Reason
 from sendara.sending.timeline import Event
 
-_ENDINGS = {
+_FINAL_EVENTS = {
     Verdict.SIMULATED: (EventType.DELIVERED, None),
     Verdict.HARD_BOUNCE: (EventType.BOUNCED, Reason.HARD_BOUNCE),
     Verdict.SOFT_BOUNCE: (EventType.BOUNCED, Reason.SOFT_BOUNCE),
@@ -18,7 +18,7 @@ _ENDINGS = {
     Verdict.STOPPED: (EventType.FAILED, Reason.STOPPED),
     Verdict.REFUSED: (EventType.FAILED, Reason.REFUSED),
 }
-_LONGEST_PAUSE = 32 * SECOND
+_MAX_PAUSE = 32 * SECOND
 
 
 class Retries:
@@ -28,16 +28,22 @@ class Retries:
         self._give_up_after = settings.give_up_hours * HOUR
 
     def delay(self, setbacks: int) -> int:
-        """With jitter, so that mail that was deferred together does not return together."""
+        """Returns the wait before the next retry, from the retry schedule.
+
+        Jitter keeps mail that was deferred together from returning together.
+        """
         nominal = self._schedule[min(setbacks, len(self._schedule) - 1)]
         return max(1, round(nominal * random.uniform(0.9, 1.1)))
 
     def pause(self, setbacks: int) -> int:
-        """The short wait after a throttling reply."""
-        return min(SECOND << min(setbacks, 10), _LONGEST_PAUSE)
+        """Returns the short wait after a throttling reply, which doubles with each failure."""
+        return min(SECOND << min(setbacks, 10), _MAX_PAUSE)
 
     def outcome(self, claim: Claim, result: Result, wait: int) -> Outcome:
-        """`wait` is what the relay's health asks of this message, or 0."""
+        """Decides whether a message is finished, requeued or unconfirmed after a delivery attempt.
+
+        `wait` is the delay that `RelayHealth` asks for this message, or zero.
+        """
         verdict, detail = result.verdict, result.detail
         message_id = claim.message_id
         if verdict is Verdict.ACCEPTED:
@@ -46,14 +52,14 @@ class Retries:
                 return Finish(claim, [sent])
             # A plain relay reports nothing later, so its 250 stands for delivery.
             return Finish(claim, (sent, Event(message_id, EventType.DELIVERED)))
-        if verdict in _ENDINGS:
-            return Finish(claim, [Event(message_id, *_ENDINGS[verdict], detail)])
+        if verdict in _FINAL_EVENTS:
+            return Finish(claim, [Event(message_id, *_FINAL_EVENTS[verdict], detail)])
         if verdict in (
             Verdict.IN_DOUBT,
             Verdict.BROKEN,
             Verdict.UNANSWERED,
         ):
-            return Doubt(claim, detail)
+            return ReplyLost(claim, detail)
         if verdict is Verdict.DEFERRED:
             if claim.deferred_for >= self._give_up_after:
                 return Finish(claim, [Event(message_id, EventType.FAILED, Reason.GAVE_UP, detail)])

@@ -1,7 +1,7 @@
 """Works the outbox for one relay: claims ahead, and runs an attempt on each free connection.
 
-A message leaves the queue only once the relay has answered. If the process dies between that
-answer and our commit, the message is in doubt: see `sending.handover`.
+A message leaves the queue only once the relay has answered. If the process dies between that answer
+and our commit, the message is unconfirmed: see `sending.queue.delivery_state`.
 """
 
 import asyncio
@@ -28,13 +28,13 @@ from sendara.delivery.worker.relay_health import RelayHealth
 from sendara.delivery.worker.retries import Retries
 from sendara.delivery.worker.transport_factory import RelayTransport
 from sendara.sending.queue.claiming import Claim
-from sendara.sending.queue.delivery_state import Requeue, free_unknown
+from sendara.sending.queue.delivery_state import Requeue, release_unknown_claims
 from sendara.sending.streams import Lane
 
 log = Log(__name__)
 
 _LIMITS_LAST = 10 * MINUTE
-# A deadline takes minutes to pass. Other relays need not wait for it.
+# A timeout takes minutes to pass. Other relays take over from a silent one after this long.
 _SILENT_AFTER = 10 * SECOND
 _SILENCE = f"It has answered nothing for over {_SILENT_AFTER // SECOND} s."
 
@@ -42,7 +42,7 @@ _SILENCE = f"It has answered nothing for over {_SILENT_AFTER // SECOND} s."
 class Sender:
     def __init__(
         self,
-        outlet: RelayTransport,
+        relay_transport: RelayTransport,
         settings: DeliverySettings,
         db: Database,
         lease: Lease,
@@ -50,73 +50,83 @@ class Sender:
         compose: Compose,
         wake: Callable[[], None],
     ) -> None:
-        """`wake` asks for `refill` to be run, here and by the sender's team."""
-        relay = outlet.relay
+        """Creates a relay's sender. `wake` makes it and the others on its queue run `refill`."""
+        relay = relay_transport.relay
         retries = Retries(settings, awaits_delivery_event=relay.awaits_delivery_event)
         self.team: Sequence[Sender] = [self]  # those that work the same queue
-        self._outlet = outlet
+        self._relay_transport = relay_transport
         self._db = db
         self._lease = lease
         self._clock = clock
         self._wake = wake
-        self._reach = RelayScope.of(relay, outlet.claimant.channel)
+        self._scope = RelayScope.of(relay, relay_transport.claimant.channel)
         self._limits = Limits.of(relay)
-        self._limits_due: Instant | None = 0 if outlet.ask_limits else None
-        self._pace = Throttle(relay.max_per_second, outlet.last_used_at, lease.place)
+        self._limits_due: Instant | None = 0 if relay_transport.ask_limits else None
+        self._throttle = Throttle(relay.max_per_second, relay_transport.last_used_at, lease.place)
         self._lanes = Lanes(relay.connections)
-        self._health = RelayHealth(relay.connections, retries, self._pace, clock)
-        self._ledger = OutcomeWriter(db, lease, clock, outlet.claimant.relay_id)
-        self._ahead = Prefetcher(compose, relay.connections)
-        self._courier = AttemptRunner(
-            outlet, self._ahead.take, self._health, retries, self._ledger, clock, self._follow
+        self._health = RelayHealth(relay.connections, retries, self._throttle, clock)
+        self._writer = OutcomeWriter(db, lease, clock, relay_transport.claimant.relay_id)
+        self._prefetcher = Prefetcher(compose, relay.connections)
+        self._runner = AttemptRunner(
+            relay_transport,
+            self._prefetcher.take,
+            self._health,
+            retries,
+            self._writer,
+            clock,
+            self._follow,
         )
         self._attempts: dict[Claim, asyncio.Task[None]] = {}
         self._more_in: set[Lane] = set()
-        self._pacer: Timer | None = None
+        self._throttle_timer: Timer | None = None
         self._stopping = False
         self._heard_at = clock.now()
         self._reported = Condition(limits=self._limits)
         self._reported_to = lease.crew
-        self._told = self._standing()
+        self._shared_state = self._state()
         self._claim_is_unanswered = False  # it may have committed all the same
 
     @property
     def idle(self) -> bool:
-        return not self._attempts and self._ledger.idle
+        return not self._attempts and self._writer.idle
 
     async def renew_limits(self) -> Instant | None:
-        """A loop's work, for a provider that says what it allows."""
-        ask, due = self._outlet.ask_limits, self._limits_due
+        """Fetches the provider's rate and quota when due, and returns when to fetch them next."""
+        ask, due = self._relay_transport.ask_limits, self._limits_due
         if ask and due is not None and due <= self._clock.now():
             self._limits = await ask(self._limits)
-            self._pace.limit = self._limits.per_second
+            self._throttle.limit = self._limits.per_second
             self._limits_due = self._clock.now() + _LIMITS_LAST
             self._wake()
         return self._limits_due
 
     async def refill(self) -> Instant | None:
-        """A loop's work."""
+        """Claims more mail for the relay and starts sending it. Returns when to run again."""
         await self._lease.refresh()
         await self._report()
         self._put_back(lambda claim: claim.daemon_id != self._lease.id)
-        if self._is_silent and not self._told.is_silent:
+        if self._is_silent and not self._shared_state.is_silent:
             self._put_back(lambda _: len(self.team) > 1)
-        self._tell_team()
-        if self._health.is_resting:
-            return self._health.resting_until
+        self._share_state()
+        if self._health.is_backing_off:
+            return self._health.backoff_until
         due = None if self._awaits_limits else await self._claim()
         return earliest(due, None if self._is_silent else self._falls_silent_at)
 
     async def _claim(self) -> Instant | None:
         if self._claim_is_unanswered:
             known = [*self._attempts, *self._lanes.every()]
-            await self._db.write(free_unknown, self._lease.id, self._outlet.claimant, known)
-        self._ledger.has_quota = self._limits.quota != Quota()
-        team = [one._standing() for one in self.team]
+            await self._db.write(
+                release_unknown_claims, self._lease.id, self._relay_transport.claimant, known
+            )
+        self._writer.has_quota = self._limits.quota != Quota()
+        team = [sender._state() for sender in self.team]
         own, wanted = team[self.team.index(self)], {lane: self._room(lane) for lane in Lane}
-        in_hand = self._lanes.stream_ids()
+        claimed_streams = self._lanes.stream_ids()
         self._claim_is_unanswered = True
-        batch = await self._db.write(claims.take, self._lease.id, own, team, wanted, in_hand)
+        batch = await self._db.write(
+            claims.take, self._lease.id, own, team, wanted, claimed_streams
+        )
         self._claim_is_unanswered = False
         self._lanes.add(batch.claims)
         if batch.held_streams:
@@ -125,35 +135,38 @@ class Sender:
         self._more_in = {lane for lane in batch.next_due if not self._room(lane)}
         return earliest(
             *(at for lane, at in batch.next_due.items() if lane not in self._more_in),
-            *self._health.resting_streams().values(),
+            *self._health.backed_off_streams().values(),
             *self._health.doubted_streams().values(),
         )
 
     def end_rests(self) -> None:
-        """For when the clock has stepped back, and their ends are far off."""
-        self._health.end_rests()
+        """Ends all of the relay's back-offs, which would last too long after the clock
+        went back.
+        """
+        self._health.end_backoffs()
         self._heard_at = min(self._heard_at, self._clock.now())
         self._limits_due = self._limits_due and self._clock.now()
-        self._courier.pool.close_idle()
+        self._runner.pool.close_idle()
 
     async def stop(self, patience: int) -> None:
-        """Drops what has not reached the final dot, and waits for the replies to the rest.
+        """Stops sending: cancels attempts that are not yet in flight, and awaits the others'
+        replies.
 
-        Claims that are left over stay in the outbox for `handover.recover`.
+        Leftover claims stay in the outbox for `delivery_state.recover`.
         """
         self._stopping = True
-        if self._pacer:
-            self._pacer.cancel()
-        self._ahead.drop(self._lanes.ready[Lane.BULK])
+        if self._throttle_timer:
+            self._throttle_timer.cancel()
+        self._prefetcher.drop(self._lanes.ready[Lane.BULK])
         for claim, task in self._attempts.items():
-            if claim not in self._courier.past_recall:
+            if claim not in self._runner.in_flight:
                 task.cancel()
         with suppress(TimeoutError):
             async with self._clock.deadline(patience):
                 await asyncio.gather(*self._attempts.values(), return_exceptions=True)
-                await self._ledger.flush()
-        self._courier.drop_head_starts()
-        self._courier.pool.close_idle()
+                await self._writer.flush()
+        self._runner.drop_pipelined()
+        self._runner.pool.close_idle()
 
     @property
     def _awaits_limits(self) -> bool:
@@ -169,92 +182,103 @@ class Sender:
 
     @property
     def _is_being_tried(self) -> bool:
-        """Back from a rest it gets one message, and its team keeps the others moving."""
+        """Returns whether the relay is being tested with a single message after a back-off.
+
+        The other relays carry the remaining mail meanwhile.
+        """
         has_mail = bool(self._attempts) or not self._lanes.is_empty
-        return has_mail and self._health.is_on_trial
+        return has_mail and self._health.is_recovering
 
     def _room(self, lane: Lane) -> int:
-        if len(self.team) > 1 and self._health.is_on_trial:
+        if len(self.team) > 1 and self._health.is_recovering:
             return 0 if self._is_being_tried else 1
         if len(self.team) > 1 and self._is_silent:  # what it claimed now would be stuck with it
             return int(lane is Lane.PRIORITY and self._lanes.is_empty)
-        return self._lanes.room(lane, self._pace.rate(self._clock.now()))
+        return self._lanes.room(lane, self._throttle.rate(self._clock.now()))
 
-    def _standing(self) -> RelayState:
+    def _state(self) -> RelayState:
         return RelayState(
-            claimant=self._outlet.claimant,
-            reach=self._reach,
-            priority=self._outlet.relay.priority,
-            weight=self._outlet.relay.weight,
+            claimant=self._relay_transport.claimant,
+            reach=self._scope,
+            priority=self._relay_transport.relay.priority,
+            weight=self._relay_transport.relay.weight,
             quota=self._limits.quota,
-            is_available=not (self._health.is_resting or self._is_being_tried),
+            is_available=not (self._health.is_backing_off or self._is_being_tried),
             is_silent=self._is_silent,
-            is_at_its_rate=self._pacer is not None,
-            resting_streams=frozenset(self._health.resting_streams()),
+            is_at_its_rate=self._throttle_timer is not None,
+            backed_off_streams=frozenset(self._health.backed_off_streams()),
             doubted_streams=frozenset(self._health.doubted_streams()),
         )
 
     def _start_attempts(self) -> None:
         if self._stopping:
             return
-        resting, streams = self._health.is_resting, self._health.resting_streams()
-        if resting or streams:
-            self._put_back(lambda claim: resting or claim.stream_id in streams)
+        backing_off, streams = self._health.is_backing_off, self._health.backed_off_streams()
+        if backing_off or streams:
+            self._put_back(lambda claim: backing_off or claim.stream_id in streams)
         now, connections = self._clock.now(), self._health.allowed_connections()
         while lane := self._lanes.next_lane(connections):
-            if (wait := self._pace.next_start(now) - now) > 0:
-                self._pacer = self._pacer or self._clock.call_later(wait, self._on_pace)
+            if (wait := self._throttle.next_start(now) - now) > 0:
+                self._throttle_timer = self._throttle_timer or self._clock.call_later(
+                    wait, self._on_throttle_timer
+                )
                 break
-            self._pace.start(now)
+            self._throttle.start(now)
             self._heard_at = self._heard_at if self._attempts else now
             claim = self._lanes.start(lane)
             self._attempts[claim] = asyncio.create_task(self._attempt(claim))
-        self._ahead.top_up(self._lanes.ready[Lane.BULK])
+        self._prefetcher.top_up(self._lanes.ready[Lane.BULK])
         if self._more_in and any(map(self._room, self._more_in)):
             self._more_in.clear()
             self._wake()
-        self._tell_team()
+        self._share_state()
 
-    def _tell_team(self) -> None:
-        if len(self.team) > 1 and self._told != (standing := self._standing()):
-            self._told = standing
+    def _share_state(self) -> None:
+        if len(self.team) > 1 and self._shared_state != (state := self._state()):
+            self._shared_state = state
             self._wake()
 
-    def _on_pace(self) -> None:
-        self._pacer = None
+    def _on_throttle_timer(self) -> None:
+        self._throttle_timer = None
         self._start_attempts()
 
     def _put_back(self, unwanted: Callable[[Claim], bool]) -> None:
-        """What cannot go for now returns to the queue, where another relay can take it."""
+        """Returns the matching claimed messages to the queue, where another relay can take them."""
         removed = self._lanes.remove(unwanted)
-        self._ahead.drop(removed)
+        self._prefetcher.drop(removed)
         for claim in removed:
-            self._ledger.settle(Requeue(claim))
+            self._writer.settle(Requeue(claim))
 
     async def _attempt(self, claim: Claim) -> None:
         try:
-            await self._courier.deliver(claim, self._start_attempts)
+            await self._runner.deliver(claim, self._start_attempts)
         finally:
             del self._attempts[claim]
             self._lanes.finish(claim)
             self._heard_at = self._clock.now()
         health, reported = self._health, self._reported
-        if (health.fault, health.resting_until) != (reported.fault, reported.resting_until):
+        if (health.fault, health.backoff_until) != (reported.fault, reported.resting_until):
             self._wake()
         self._start_attempts()
-        self._courier.drop_head_starts(but_for=self._attempts)
+        self._runner.drop_pipelined(keep=self._attempts)
 
     def _follow(self, leader: Claim) -> tuple[Claim, Mail] | None:
-        """Only bulk mail that flows freely: a follower is likely to start at once, and can wait."""
-        is_restrained = self._stopping or self._health.fault or self._pace.rate(self._clock.now())
+        """Reserves and returns an already built message to pipeline after `leader`, if there is
+        one.
+
+        Only unthrottled bulk mail is pipelined, since it is likely to start at once and can wait.
+        """
+        is_restrained = (
+            self._stopping or self._health.fault or self._throttle.rate(self._clock.now())
+        )
         if leader.lane is not Lane.BULK or is_restrained:
             return None
         claim = self._lanes.next_to_follow(self._health.allowed_connections())
-        if claim is None or (mail := self._ahead.take_if_built(claim)) is None:
+        if claim is None or (mail := self._prefetcher.take_if_built(claim)) is None:
             return None
         self._lanes.follow(leader)
-        # Now it is built while the relay answers. Later it would hold up the next mark.
-        self._ahead.top_up(self._lanes.ready[Lane.BULK])
+        # Build more mail while the relay answers. Later that would delay the next in-flight commit.
+        self._prefetcher.top_up(self._lanes.ready[Lane.BULK])
         return claim, mail
 
     async def _report(self) -> None:
@@ -262,15 +286,15 @@ class Sender:
         condition = Condition(
             limits=self._limits,
             fault=health.fault or (_SILENCE if self._is_silent else None),
-            resting_until=health.resting_until,
-            resting_streams=dict(health.resting_streams()),
-            slowed_to=self._pace.slowed_to(self._clock.now()),
+            resting_until=health.backoff_until,
+            resting_streams=dict(health.backed_off_streams()),
+            slowed_to=self._throttle.slowed_to(self._clock.now()),
         )
         crew = self._lease.crew  # the row may hold the report of a daemon that has gone
         if (condition, crew) == (before, self._reported_to):
             return
-        _log_change(self._outlet.relay.name, before, condition)
-        if relay_id := self._outlet.claimant.relay_id:
+        _log_change(self._relay_transport.relay.name, before, condition)
+        if relay_id := self._relay_transport.claimant.relay_id:
             await self._db.write(relays.report, relay_id, condition)
         self._reported, self._reported_to = condition, crew
 

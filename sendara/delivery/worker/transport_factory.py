@@ -1,4 +1,4 @@
-"""Turns the settings into the places where mail can go."""
+"""Builds a transport for each configured relay, and for the sandbox and the built-in inbox."""
 
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
@@ -30,7 +30,7 @@ class RelayTransport:
     transport: Transport
     claimant: Claimant
     last_used_at: Instant = 0
-    # Given the limits so far, asks the provider for today's.
+    # Asks the provider for its current limits, given those that are known so far.
     ask_limits: Callable[[Limits], Awaitable[Limits]] | None = None
 
 
@@ -44,7 +44,9 @@ async def open_outlets(
             return WebPushTransport(settings.push, Vapid(db.keyring.push_seed), outbound, clock)
         return SmtpTransport(relay, settings.server.public_host, clock)
 
-    async def outlet(channel: Channel, relay: RelaySettings, relay_id: int) -> RelayTransport:
+    async def relay_transport(
+        channel: Channel, relay: RelaySettings, relay_id: int
+    ) -> RelayTransport:
         claimant = Claimant(relay_id, test_mode=False, channel=channel)
         last_used_at = await db.read(quotas.last_used_at, relay_id)
         if relay.type != "ses":
@@ -59,13 +61,17 @@ async def open_outlets(
         Channel.PUSH: [settings.push.as_relay("[push]")] if settings.push.contact else [],
     }
     ids = await db.write(relays.register, named)
-    outlets = [await outlet(by, one, ids[one.name]) for by, some in named.items() for one in some]
+    transports = [
+        await relay_transport(channel, relay, ids[relay.name])
+        for channel, group in named.items()
+        for relay in group
+    ]
     if not settings.relays:
-        outlets.append(
+        transports.append(
             RelayTransport(_local("inbox"), InboxTransport(db), Claimant(None, test_mode=False))
         )
     sandbox = Claimant(None, test_mode=True, channel=None)
-    return [*outlets, RelayTransport(_local("sandbox"), SandboxTransport(), sandbox)]
+    return [*transports, RelayTransport(_local("sandbox"), SandboxTransport(), sandbox)]
 
 
 def _local(name: str) -> RelaySettings:
