@@ -1,6 +1,6 @@
-"""Books what a provider or a returned mail says became of a message, once however often it is said.
+"""Records what a provider or a returned mail reports about a message, ignoring repeats.
 
-Such news can be forged or mistaken, so it counts only for mail that we did put to a relay.
+A delivery event can be forged or mistaken, so it counts only for mail that we handed to a relay.
 """
 
 import re
@@ -23,7 +23,7 @@ from sendara.sending.status import EventType, Reason, Status
 from sendara.sending.timeline import Event
 
 _PUBLIC_ID = re.compile(rf"{Kind.MESSAGE}_[0-9a-f]{{32}}")
-_MOST_IDS = 20
+_MAX_IDS = 20
 _OPT_OUT_REASON = "provider"
 
 
@@ -41,7 +41,10 @@ class Recorded(Enum):
 
 
 def bounce(kind: Bounce, blames_mailbox: bool, detail: str) -> DeliveryEvent:
-    """Only a soft bounce that the mailbox is to blame for counts toward suppressing it."""
+    """Builds the delivery event for a hard or soft bounce.
+
+    A soft bounce counts toward suppressing the address only if the mailbox is to blame.
+    """
     if kind is Bounce.HARD:
         return hard_bounce(detail)
     return DeliveryEvent(
@@ -62,18 +65,28 @@ def unsubscribe(detail: str = "") -> DeliveryEvent:
 
 
 def refused_as_unsubscribed(detail: str) -> DeliveryEvent:
-    """The provider did not send the message, since the recipient had unsubscribed there."""
+    """Builds the event for a message that the provider dropped, as its recipient opted
+    out there.
+    """
     return DeliveryEvent(EventType.BOUNCED, Reason.REFUSED, detail, opts_out=True)
 
 
 def ids_in(tx: Tx, text: str) -> list[int]:
-    """The messages that a text names, as in a Message-ID. Their ids cannot be made up."""
-    names = list(dict.fromkeys(_PUBLIC_ID.findall(text)))[:_MOST_IDS]
-    return [n for name in names if (n := tx.keyring.ids.decode(Kind.MESSAGE, name))]
+    """Returns the ids of our messages that a text, such as a Message-ID header, mentions.
+
+    Public message ids cannot be forged.
+    """
+    names = list(dict.fromkeys(_PUBLIC_ID.findall(text)))[:_MAX_IDS]
+    return [
+        message_id for name in names if (message_id := tx.keyring.ids.decode(Kind.MESSAGE, name))
+    ]
 
 
 def addressee(tx: Tx, message_ids: Collection[int], recipient: str | None) -> int | None:
-    """Of the messages and their copies, the one to the recipient; with none, the only one."""
+    """Returns the one message, among these and their copies, that went to the given recipient.
+
+    With no recipient, there must be only one message. Returns None unless exactly one matches.
+    """
     rows = tx.all(
         "SELECT id, address_hash FROM messages WHERE id IN :ids OR copy_of IN :ids", ids=message_ids
     )
@@ -83,7 +96,7 @@ def addressee(tx: Tx, message_ids: Collection[int], recipient: str | None) -> in
     return rows[0]["id"] if len(rows) == 1 else None
 
 
-def record(tx: Tx, message_id: int, news: DeliveryEvent) -> Recorded:
+def record(tx: Tx, message_id: int, delivery_event: DeliveryEvent) -> Recorded:
     message = tx.one(
         """SELECT m.status FROM messages m LEFT JOIN outbox o ON o.message_id = m.id
            WHERE m.id = :id AND (m.sent_at IS NOT NULL OR o.state = 'in_flight')""",
@@ -91,44 +104,65 @@ def record(tx: Tx, message_id: int, news: DeliveryEvent) -> Recorded:
     )
     if message is None:
         return Recorded.NOT_SENT
-    if news.opts_out:  # even if the event is known: they may have left one list by this mail before
+    if (
+        delivery_event.opts_out
+    ):  # even if the event is known: they may have left one list by this mail before
         _opt_out(tx, message_id)
-    event = Event(message_id, news.type, news.reason, one_line(news.detail) or None)
+    event = Event(
+        message_id,
+        delivery_event.type,
+        delivery_event.reason,
+        one_line(delivery_event.detail) or None,
+    )
     if _is_known(tx, event):
         return Recorded.KNOWN
-    # The news may overtake the relay's reply, or stand in for one that was lost.
+    # The event may arrive before the relay's reply, or stand in for a reply that was lost.
     unsettled = message["status"] in (Status.QUEUED, Status.UNCONFIRMED)
-    sent = [Event(message_id, EventType.SENT)] if unsettled and news.type != EventType.SENT else []
+    sent = (
+        [Event(message_id, EventType.SENT)]
+        if unsettled and delivery_event.type != EventType.SENT
+        else []
+    )
     events.record(tx, [*sent, event])
-    if news.type is EventType.DELIVERED:
-        soft_bounces.forgive(tx, message_id)
+    if delivery_event.type is EventType.DELIVERED:
+        soft_bounces.clear_before(tx, message_id)
     return Recorded.RECORDED
 
 
-def book_from_provider(tx: Tx, message_id: int | None, recipient: str, news: DeliveryEvent) -> None:
-    """Books a provider's news. A refusal by the person counts even if its message is not known."""
-    is_booked = message_id is not None and record(tx, message_id, news) is not Recorded.NOT_SENT
-    if not is_booked and (news.opts_out or news.reason is Reason.COMPLAINT):
-        block_everywhere(tx, recipient, news)
+def record_from_provider(
+    tx: Tx, message_id: int | None, recipient: str, delivery_event: DeliveryEvent
+) -> None:
+    """Records a provider's event for a message.
+
+    An opt-out or complaint takes effect on the address even if the message is unknown.
+    """
+    is_recorded = (
+        message_id is not None and record(tx, message_id, delivery_event) is not Recorded.NOT_SENT
+    )
+    if not is_recorded and (delivery_event.opts_out or delivery_event.reason is Reason.COMPLAINT):
+        restrict_everywhere(tx, recipient, delivery_event)
 
 
-def block_everywhere(tx: Tx, recipient: str, news: DeliveryEvent) -> None:
-    """Blocks the address in each account that knows it, since the accounts share the relay."""
+def restrict_everywhere(tx: Tx, recipient: str, delivery_event: DeliveryEvent) -> None:
+    """Opts out or suppresses an address in every account that knows it, as they share the relay."""
     try:
         email = check_email(recipient)
     except ValueError:
         return
     for address in suppressions.in_accounts_that_know(tx, email, Channel.EMAIL):
-        if news.opts_out:
+        if delivery_event.opts_out:
             consent.opt_out(tx, address, _OPT_OUT_REASON)
-        elif news.reason:
-            suppressions.add(tx, Restriction.SUPPRESSED, address, news.reason)
+        elif delivery_event.reason:
+            suppressions.add(tx, Restriction.SUPPRESSED, address, delivery_event.reason)
 
 
 def report(
-    tx: Tx, caller: Caller, reference: str, recipient: str | None, news: DeliveryEvent
+    tx: Tx, caller: Caller, reference: str, recipient: str | None, delivery_event: DeliveryEvent
 ) -> tuple[int, bool]:
-    """For news from an account itself. Returns the message, and whether the news was new."""
+    """Records a delivery event that an account reports itself, through the API.
+
+    Returns the message's id, and whether the event was new.
+    """
     named = ids_in(tx, reference)
     if len(named) != 1:
         raise not_found("message")
@@ -137,14 +171,14 @@ def report(
     message_id = message.id if is_exact else addressee(tx, named, recipient)
     if message_id is None:
         raise invalid("recipient", "must be one of those that the message went to")
-    booking = record(tx, message_id, news)
-    if booking is Recorded.NOT_SENT:
-        raise SendaraError(Code.INVALID_STATE, "The message has not been put to a relay.")
-    return message_id, booking is Recorded.RECORDED
+    recorded = record(tx, message_id, delivery_event)
+    if recorded is Recorded.NOT_SENT:
+        raise SendaraError(Code.INVALID_STATE, "The message has not been handed to a relay.")
+    return message_id, recorded is Recorded.RECORDED
 
 
 def _opt_out(tx: Tx, message_id: int) -> None:
-    """Opts out the address that was mailed, and the contact's present one if that is another."""
+    """Opts out the address that was mailed, and the contact's current address if that differs."""
     [(account_id, channel, address_hash, recipient, present)] = tx.all(
         """SELECT m.account_id, m.channel, m.address_hash, m.recipient, c.email
            FROM messages m LEFT JOIN contacts c ON c.id = m.contact_id WHERE m.id = :id""",
@@ -160,7 +194,10 @@ def _opt_out(tx: Tx, message_id: int) -> None:
 
 
 def _is_known(tx: Tx, event: Event) -> bool:
-    """One event can come by two ways, under two ids, so it is told by what it says."""
+    """Returns whether the message's timeline already has this event.
+
+    Events are compared by type and reason, since one event can arrive twice under different ids.
+    """
     rows = tx.all(
         "SELECT reason, detail FROM events WHERE message_id = :id AND type = :type",
         id=event.message_id,

@@ -1,7 +1,7 @@
-"""Splits mail that strangers wrote into its parts, and decodes their text, whatever the bytes.
+"""Splits untrusted mail into its MIME parts and decodes their text, whatever the bytes.
 
 The standard library's parser has no bound on nesting and is quadratic in a header's parameters, so
-the parts are found here. It decodes them, and sees only headers that were cut to length.
+the parts are found here. The library only decodes them, and sees only shortened headers.
 """
 
 import codecs
@@ -26,7 +26,7 @@ _NO_CHARSETS = {"idna", "punycode", "unicode-escape", "raw-unicode-escape"}
 
 
 class Fields:
-    """Lines of "Name: value", unfolded and cut to a sane length. Other lines are passed over."""
+    """Reads "Name: value" header lines, unfolded and limited in length, skipping other lines."""
 
     def __init__(self, text: str, longest: int = _MAX_FIELD) -> None:
         self._values: dict[str, list[str]] = {}
@@ -51,13 +51,13 @@ class Fields:
 
 
 def tidied(raw: bytes) -> bytes:
-    """With the line ends that the functions here expect."""
+    """Converts a mail's line ends to LF, and strips a byte order mark and leading blank lines."""
     raw = raw.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return raw.removeprefix(codecs.BOM_UTF8).lstrip(b"\n")
 
 
 def head(raw: bytes) -> str:
-    """The header section of a message."""
+    """Returns the header section of a message, as text."""
     return decode(raw[:_MAX_HEAD]).lstrip("\n").partition("\n\n")[0]
 
 
@@ -73,7 +73,10 @@ def decode(data: bytes, charset: str = "") -> str:
 
 
 def leaves(raw: bytes, depth: int = 0) -> Iterator[Message]:
-    """A multipart whose boundary never comes counts as a leaf, so that its text is still read."""
+    """Yields a mail's innermost MIME parts.
+
+    A multipart whose boundary never appears is yielded whole, so that its text is still read.
+    """
     top, *rest = _BLANK_LINE.split(raw, maxsplit=1)
     headers, body, part = Fields(decode(top[:_MAX_HEAD])), b"".join(rest), Message()
     part["content-type"] = re.sub(r"^([\w/.+-]++) ", r"\1; ", headers["content-type"])
@@ -113,7 +116,7 @@ def parameter(part: Message, name: str, header: str = "content-type") -> str:
 
 
 def decode_words(value: str) -> str:
-    """RFC 2047. The text between encoded words stays as it is."""
+    """Decodes the RFC 2047 encoded words in a header's value, leaving other text as it is."""
     return _ENCODED_WORDS.sub(lambda found: _decoded_words(found[0]), value)
 
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sendara.feedback.bounces import Finding, Kind, judge, read
+from sendara.feedback.bounces import Finding, Kind, classify, read
 
 DAEMON = "From: MAILER-DAEMON@mx.example.net\nTo: bounce+7@shop.example\nSubject: Failure notice"
 PERSON = "From: ada@example.com\nTo: bounce+7@shop.example"
@@ -96,7 +96,7 @@ other   -      554 Error: no valid recipients
 def test_a_failure_is_judged_by_its_cause(case):
     cause, status, text = case.split(maxsplit=2)
     kind = Kind.HARD if cause == "hard" else Kind.SOFT
-    assert judge(status.strip("-"), text) == (kind, cause == "mailbox")
+    assert classify(status.strip("-"), text) == (kind, cause == "mailbox")
 
 
 @pytest.mark.parametrize("start", [b"", b"From MAILER-DAEMON Thu Jan  1 00:00:00 2026\n"])

@@ -1,4 +1,4 @@
-"""Bounces from an IMAP mailbox, at a real Dovecot."""
+"""Tests reading bounces from an IMAP mailbox, on a real Dovecot."""
 
 import asyncio
 

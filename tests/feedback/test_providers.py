@@ -1,4 +1,4 @@
-"""Postmark's and Mailgun's webhooks, and the route for anything else."""
+"""Tests Postmark's and Mailgun's callbacks, and the route for any other provider's events."""
 
 import hmac
 import json
@@ -127,7 +127,7 @@ def suppression(reason, **fields):
     return {"record": "SubscriptionChange", **change, **fields}
 
 
-async def blocks(app):
+async def restrictions(app):
     return [(one["state"], one["reason"]) for one in (await app.get(SUPPRESSIONS))["suppressions"]]
 
 
@@ -147,7 +147,7 @@ async def test_postmarks_suppressions(app, relay, fields, expected, is_tied):
     other = await app.client(account="other")
     event = postmark(mail, **fields) | ({} if is_tied else {"Metadata": {}})
     assert (await app.http.post(POSTMARK, json=event, auth=("", SECRET))).status_code == 200
-    assert (await blocks(app), await blocks(other)) == (expected, [])
+    assert (await restrictions(app), await restrictions(other)) == (expected, [])
 
 
 @pytest.mark.parametrize("is_tied", [True, False])
@@ -163,7 +163,7 @@ async def test_mailguns_unsubscribes_and_complaints(app, relay, data, expected, 
     message_id, _ = await send_by(app, relay, "mailgun")
     tie = {"user-variables": {"sendara_id": message_id}} if is_tied else {}
     await app.http.post(MAILGUN, json=mailgun(app, data | tie | {"recipient": "ada@example.com"}))
-    assert await blocks(app) == expected
+    assert await restrictions(app) == expected
 
 
 async def test_a_reported_unsubscribe_is_the_persons_own_and_follows_the_contact(app, relay):
@@ -201,12 +201,12 @@ async def test_mailguns_retry_does_not_undo_what_the_person_did_since(app, relay
     await send_by(app, relay, "mailgun")
     event = mailgun(app, {"event": "unsubscribed", "recipient": "ada@example.com"})
     await app.http.post(MAILGUN, json=event)
-    assert await blocks(app) == OPT_OUT
+    assert await restrictions(app) == OPT_OUT
     await app.advance(minutes=5)
     await app.update_contact(ada, consented_at="2030-05-06T08:05:00Z")
 
     assert (await app.http.post(MAILGUN, json=event)).status_code == 200
-    assert await blocks(app) == []
+    assert await restrictions(app) == []
 
 
 async def test_any_program_can_report_with_a_key(app, relay):

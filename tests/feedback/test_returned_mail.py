@@ -1,4 +1,4 @@
-"""Bounces and complaints that come to our own listener."""
+"""Tests bounces and complaints that come to our own SMTP listener."""
 
 import pytest
 

@@ -10,7 +10,7 @@ CERTIFICATE = "/SimpleNotificationService-0123abcd.pem"
 
 @pytest.fixture
 async def sent(ses_app, aws):
-    """A message's id, and its mail as SES has it."""
+    """Sends a message, and returns its id and the mail as SES received it."""
     message_id = await ses_app.send()
     await ses_app.settle()
     aws.calls.clear()

@@ -18,7 +18,7 @@ _REDACTED = re.compile(r"redacted|undisclosed|x{4,}@|[0-9a-f]{32,}@", re.IGNOREC
 
 
 def findings(mail: Mail) -> list[Finding]:
-    """Empty if the mail is no feedback report."""
+    """Returns the complaints in a feedback report, or an empty list if the mail is not one."""
     if mail.headers["x-apple-unsubscribe"].lower() == "true":  # Apple Mail's opt-out
         return [complaint("opt-out", first_address(mail.headers["from"]))]
     notice, copy = prose.split(mail.text)
@@ -38,5 +38,9 @@ def findings(mail: Mail) -> list[Finding]:
     # The original's To says who complained only if it names one person.
     addressees = addresses_in(original["to"])
     recipients = addresses_in(named) or (addressees if len(addressees) == 1 else [])
-    recipients = [one for one in recipients[: prose.MAX_RECIPIENTS] if not _REDACTED.search(one)]
-    return [complaint(feedback_type, one) for one in recipients] or [complaint(feedback_type, None)]
+    recipients = [
+        address for address in recipients[: prose.MAX_RECIPIENTS] if not _REDACTED.search(address)
+    ]
+    return [complaint(feedback_type, address) for address in recipients] or [
+        complaint(feedback_type, None)
+    ]

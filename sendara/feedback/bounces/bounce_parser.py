@@ -15,7 +15,10 @@ _MAX_ORIGINAL = 64_000
 
 
 def read(raw: bytes) -> Report:
-    """Takes any bytes, and looks at no more than the first megabyte."""
+    """Parses any bytes as returned mail, and reports the bounces or complaints in them.
+
+    Only the first megabyte is read, and no error is raised.
+    """
     try:
         return _read(mime.parse(raw[:_MAX_BYTES]))
     except Exception:
@@ -50,7 +53,10 @@ def _read(mail: Mail) -> Report:
 
 
 def _unwrapped(mail: Mail) -> Mail:
-    """Some gateways pass a bounce on inside a notice of their own that names nobody."""
+    """Returns the inner bounce if a gateway wrapped it in a notice that names no recipient.
+
+    Any other mail is returned unchanged.
+    """
     outer = _failures(mail)
     if not outer or any(finding.recipient for finding in outer):
         return mail
@@ -76,7 +82,10 @@ def _delivered_to(mail: Mail) -> tuple[str, ...]:
 
 
 def _original(mail: Mail) -> str:
-    """The short and exact sources come first, so that the bound cuts none of them."""
+    """Returns the ids and headers that a bounce quotes of the original mail, to identify it by.
+
+    The short and exact sources come first, so that the size limit cuts none of them.
+    """
     fields = Fields(mail.feedback_report + mail.delivery_status)
     notice, copy = prose.split(mail.text)
     sources = (

@@ -1,7 +1,7 @@
-"""Judges a failure: is the address dead, and if not, does the cause lie with its mailbox?
+"""Classifies a bounce as hard or soft, and says whether the recipient's mailbox is to blame.
 
 A hard bounce suppresses an address for good, so any sign of another cause outweighs the signs of a
-dead one. Codes are from RFC 3463.
+nonexistent address. Codes are from RFC 3463.
 """
 
 import re
@@ -23,49 +23,65 @@ _MAILBOX_TROUBLE = {"1.1", "1.2", "2.1", "2.2", "4.1", "4.3", "4.4", "4.7"}
 _OUR_MAIL = {"1.7", "1.8", "2.3", "3.4", "4.5", "4.6", "5.3"}
 
 
-def judge(status: str, text: str) -> tuple[Kind, bool]:
-    """HARD or SOFT, and for SOFT whether the recipient's side is to blame."""
-    return _judge(status, text, prose="")
+def classify(status: str, text: str) -> tuple[Kind, bool]:
+    """Classifies a bounce as HARD or SOFT, and says for SOFT if the recipient's side is
+    to blame.
+    """
+    return _classify(status, text, prose="")
 
 
 def spares_address(status: str, text: str) -> bool:
-    """Whether the words give a cause that is no sign of a dead address."""
+    """Returns whether a bounce blames a full mailbox or our own mail, rather than a
+    dead address.
+    """
     text = _without_names(text)
     subjects = {code[2:] for code in _failure_codes(f"{status} {text}")}
     is_full = "2.2" in subjects or phrases.FULL.search(text)
     return bool(is_full or _is_about_our_mail(subjects, _REPEATED_CODE.sub(" ", text)))
 
 
-def failure(recipient: str | None, status: str, words: str, prose: str = "") -> Finding:
-    """`prose` is what the reporter says beside the words. It can only speak against HARD."""
-    kind, blames_mailbox = _judge(status, words, prose)
-    detail = one_line(words) or "no reason given"
-    return Finding(kind, recipient, _finest_status(f"{status} {words}"), detail, blames_mailbox)
+def failure(recipient: str | None, status: str, diagnostic: str, prose: str = "") -> Finding:
+    """Classifies one recipient's failure by its status and diagnostic, and returns the finding.
+
+    `prose` is the notice's other text, which can only turn a hard bounce into a soft one.
+    """
+    kind, blames_mailbox = _classify(status, diagnostic, prose)
+    detail = one_line(diagnostic) or "no reason given"
+    return Finding(
+        kind, recipient, _finest_status(f"{status} {diagnostic}"), detail, blames_mailbox
+    )
 
 
-def _judge(status: str, text: str, prose: str) -> tuple[Kind, bool]:
+def _classify(status: str, text: str, prose: str) -> tuple[Kind, bool]:
     text = _without_names(text)
     codes = _failure_codes(f"{status} {text}")
     subjects = {code[2:] for code in codes}
-    words = _REPEATED_CODE.sub(" ", text)
-    if phrases.NULL_MX.search(words):  # Sendmail gives the recipient's null MX the sender's code
+    diagnostic = _REPEATED_CODE.sub(" ", text)
+    if phrases.NULL_MX.search(
+        diagnostic
+    ):  # Sendmail gives the recipient's null MX the sender's code
         subjects.discard("7.27")
-    story = f"{words} {_without_names(prose)}"
+    full_text = f"{diagnostic} {_without_names(prose)}"
     if "2.2" in subjects:
         return Kind.SOFT, True
-    if _is_about_our_mail(subjects, words) or phrases.BEFORE_THE_RECIPIENT.search(story):
+    if _is_about_our_mail(subjects, diagnostic) or phrases.BEFORE_THE_RECIPIENT.search(full_text):
         return Kind.SOFT, False
-    if phrases.FULL.search(story):
+    if phrases.FULL.search(full_text):
         return Kind.SOFT, True
-    dead = _says_dead(subjects, words, after_message=bool(phrases.AFTER_THE_MESSAGE.search(story)))
+    dead = _says_dead(
+        subjects, diagnostic, after_message=bool(phrases.AFTER_THE_MESSAGE.search(full_text))
+    )
     if dead and _is_permanent(codes, text):
         return Kind.HARD, False
-    troubled = phrases.SUSPENDED.search(words) or phrases.UNREACHABLE.search(words)
+    troubled = phrases.SUSPENDED.search(diagnostic) or phrases.UNREACHABLE.search(diagnostic)
     return Kind.SOFT, bool(dead or troubled or subjects & _MAILBOX_TROUBLE)
 
 
 def _without_names(text: str) -> str:
-    """A name such as disabled@spam.example.com is no evidence of anything."""
+    """Removes links and masks addresses and host names, so their words are not taken as evidence.
+
+    An example is disabled@spam.example.com.
+    """
     text = _LINK.sub("", " ".join(text[:_MAX_TEXT].split()))
     return _HOST.sub("@", ADDRESS.sub("@", text))
 
@@ -79,24 +95,28 @@ def _finest_status(text: str) -> str:
     return min(codes, key=lambda code: (code[2:] == "0.0", code[2:] in _VAGUE), default="")
 
 
-def _is_about_our_mail(subjects: set[str], words: str) -> bool:
-    coded = any(one in _OUR_MAIL or one[0] in "67" for one in subjects - _DEAD_ADDRESS)
-    return coded or bool(phrases.ABOUT_OUR_MAIL.search(words))
+def _is_about_our_mail(subjects: set[str], diagnostic: str) -> bool:
+    coded = any(subject in _OUR_MAIL or subject[0] in "67" for subject in subjects - _DEAD_ADDRESS)
+    return coded or bool(phrases.ABOUT_OUR_MAIL.search(diagnostic))
 
 
-def _says_dead(subjects: set[str], words: str, *, after_message: bool) -> bool:
-    if subjects & _DEAD_ADDRESS or phrases.NO_ACCOUNT.search(words):
+def _says_dead(subjects: set[str], diagnostic: str, *, after_message: bool) -> bool:
+    if subjects & _DEAD_ADDRESS or phrases.NO_ACCOUNT.search(diagnostic):
         return True
-    if "2.1" in subjects and phrases.DISABLED.search(words):
+    if "2.1" in subjects and phrases.DISABLED.search(diagnostic):
         return True
     if after_message:
         return False
-    # This includes 5.4.4, where the words say that the domain is not there at all.
-    return bool(phrases.NO_SUCH_USER.search(words) or phrases.NO_SUCH_DOMAIN.search(words))
+    # This includes 5.4.4, where the text says that the domain does not exist.
+    return bool(
+        phrases.NO_SUCH_USER.search(diagnostic) or phrases.NO_SUCH_DOMAIN.search(diagnostic)
+    )
 
 
 def _is_permanent(codes: list[str], text: str) -> bool:
-    """Servers also give up on a failure that was temporary, and call that permanent."""
+    """Returns whether a failure is truly permanent, and not a temporary one that was
+    given up on.
+    """
     if phrases.FOR_NOW.search(text) or any(code[0] == "4" or code == "5.4.7" for code in codes):
         return False
     reply = REPLY_CODE.search(text)

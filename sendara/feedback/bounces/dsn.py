@@ -28,7 +28,10 @@ def findings(fields: str, notice: Notice) -> list[Finding]:
 
 
 def _blocks(fields: str) -> Iterator[_Block]:
-    """A block ends at a blank line or, where that was left out, when a field comes again."""
+    """Yields the groups of fields in a delivery status notification, one for each recipient.
+
+    A group ends at a blank line or, where that was left out, when a field is repeated.
+    """
     block: _Block = {}
     name = ""
     for line in fields.split("\n"):
@@ -54,7 +57,7 @@ def _is_about_a_recipient(block: _Block) -> bool:
 
 
 def _recipient(block: _Block) -> str | None:
-    """The address that we sent to, rather than the one it was forwarded to."""
+    """Returns a DSN's recipient, preferring the address we sent to over any it was forwarded to."""
     return first_address(f"{block.get('original-recipient')} {block.get('final-recipient')}")
 
 

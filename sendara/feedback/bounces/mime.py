@@ -1,4 +1,4 @@
-"""Takes returned mail apart: the reporter's words, its status fields, and the enclosed mail."""
+"""Splits returned mail into its human-readable text, its status fields and the enclosed mail."""
 
 from dataclasses import dataclass
 from itertools import islice

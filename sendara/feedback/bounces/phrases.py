@@ -1,4 +1,4 @@
-"""How mail servers word the causes of a failure, for when their code is vague or missing.
+"""Lists the phrases in which mail servers explain a bounce, for when the code is vague or missing.
 
 The patterns run on one line of text in which every address and host name has become "@".
 """
@@ -105,5 +105,5 @@ AFTER_THE_MESSAGE = phrases(
     r"(?:after|reply to|not like our) (?:end of |final )?data",
     r">>> data <<< .{0,200} 554 (?:5\.0\.0 )?service unavailable",
 )
-# Yahoo reports a missing account no sooner than that.
+# Yahoo reports a missing account only after the message's data.
 NO_ACCOUNT = phrases(r"(?:doesn't|does not) have an? \S+ account")

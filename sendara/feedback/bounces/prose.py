@@ -1,4 +1,4 @@
-"""Reads a failure notice that was written for people: whom it names, and what it says of each."""
+"""Reads a failure notice written for people: which recipients it names, and the reason for each."""
 
 import re
 from collections.abc import Collection
@@ -44,7 +44,7 @@ _DELIVERED = phrases(r"(?<!not be )successfully (?:delivered|relayed)|(?:was|bee
 
 
 def split(text: str) -> tuple[str, str]:
-    """The reporter's own words, and the copy of the original that follows them."""
+    """Splits a bounce's text into the notice itself and the quoted copy of the original mail."""
     found = _START_OF_COPY.search(text)
     end = found.start() if found else len(text)
     # Some notices open with a few of the original's headers; after an address they start the copy.
@@ -55,7 +55,7 @@ def split(text: str) -> tuple[str, str]:
 
 
 class Notice:
-    """The reporter's own words, less what it echoes of the original."""
+    """Holds a bounce's human-readable text, without what it repeats of the original mail."""
 
     def __init__(self, mail: Mail) -> None:
         self.text = _ECHO.sub("", split(mail.text)[0][:_MAX_NOTICE])
@@ -65,32 +65,40 @@ class Notice:
 
     def findings(self) -> list[Finding]:
         recipients = self._recipients()[:MAX_RECIPIENTS]
-        words = " ".join(self.text.split())
+        text = " ".join(self.text.split())
         named: list[str | None] = [*recipients] or [None]
         if not self._failed:
-            if _DELAYED.search(words) or _DELAYED_SUBJECT.search(self._subject):
+            if _DELAYED.search(text) or _DELAYED_SUBJECT.search(self._subject):
                 return [no_bounce("only delayed", recipient) for recipient in named]
-            if _DELIVERED.search(words) and not re.search(r"(?i)\bnot\b|n't|fail", words):
+            if _DELIVERED.search(text) and not re.search(r"(?i)\bnot\b|n't|fail", text):
                 return [no_bounce("a delivery report", recipient) for recipient in named]
         reasons = self.reasons(recipients)
         return [failure(recipient, "", reasons[recipient]) for recipient in named]
 
     def reasons(self, recipients: Collection[str]) -> dict[str | None, str]:
-        """Among several, a line is about the recipient last named."""
+        """Returns the part of a bounce notice that explains each recipient's failure.
+
+        If there are several recipients, a line belongs to the one who was last named.
+        """
         if len(recipients) <= 1:
-            return dict.fromkeys([*recipients, None], _gist(self.text, recipients))
+            return dict.fromkeys([*recipients, None], _reason_text(self.text, recipients))
         lines: dict[str, list[str]] = {recipient.lower(): [] for recipient in recipients}
         current: list[str] = []
         for line in self.text.split("\n"):
             named = (address.lower() for address in addresses_in(line))
             current = next((lines[address] for address in named if address in lines), current)
             current.append(line)
-        return {None: ""} | {one: _gist("\n".join(lines[one.lower()]), [one]) for one in recipients}
+        return {None: ""} | {
+            address: _reason_text("\n".join(lines[address.lower()]), [address])
+            for address in recipients
+        }
 
     def _recipients(self) -> list[str]:
-        """From the surest source that names any."""
+        """Returns the failed recipients, from the most reliable part of the notice that
+        names any.
+        """
         listed = _LISTED.findall(self.text)
-        mentioned = [one for one in addresses_in(self.text) if not _STAFF.match(one)]
+        mentioned = [address for address in addresses_in(self.text) if not _STAFF.match(address)]
         return (
             self._failed
             or self._not_ours(listed)
@@ -100,16 +108,27 @@ class Notice:
         )
 
     def _not_ours(self, addresses: list[str]) -> list[str]:
-        return [one for one in addresses_in(" ".join(addresses)) if one.lower() not in self._ours]
+        return [
+            address
+            for address in addresses_in(" ".join(addresses))
+            if address.lower() not in self._ours
+        ]
 
 
-def _gist(text: str, recipients: Collection[str]) -> str:
-    """Leaves out greetings and advice, which mention every cause there is."""
+def _reason_text(text: str, recipients: Collection[str]) -> str:
+    """Returns the paragraphs of a bounce notice that give the reason for the failure.
+
+    If any has a reply code, the others are left out: greetings and advice mention every cause.
+    """
     paragraphs = _PARAGRAPH_BREAK.split(text)
     coded = [part for part in paragraphs if REPLY_CODE.search(part) or STATUS.search(part)]
     if coded:
         return "\n".join(coded)
     # With no code to go by, any paragraph may hold the reason; it tends to follow the address.
-    about = (n for n, part in enumerate(paragraphs) if any(one in part for one in recipients))
+    about = (
+        index
+        for index, part in enumerate(paragraphs)
+        if any(address in part for address in recipients)
+    )
     first = next(about, 0)
     return "\n".join(paragraphs[first:] + paragraphs[:first])

@@ -1,4 +1,4 @@
-"""What a piece of returned mail says."""
+"""Defines the result of parsing a returned mail: a report with a finding for each recipient."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -17,12 +17,12 @@ _MAX_DETAIL = 500
 
 @dataclass(frozen=True, slots=True)
 class Finding:
-    """About one recipient."""
+    """Holds what a returned mail says about one recipient: a bounce, a complaint or neither."""
 
     kind: Kind
     recipient: str | None  # as reported; None if redacted or not found
     status: str  # an enhanced code such as "5.1.1", or ""
-    detail: str  # one printable line: the remote server's words, or why this is no bounce
+    detail: str  # one printable line: the remote server's reply, or why this is no bounce
     blames_mailbox: bool  # for SOFT only: the cause lies with the recipient, not with our mail
 
 

@@ -1,7 +1,7 @@
-"""Tells who wrote a mail: a mail system, an auto-responder or a person.
+"""Decides who wrote a mail: a mail system, an auto-responder or a person.
 
-Only a mail system's words can make a bounce. People quote bounces, and an absence note may well say
-that an address no longer exists.
+Only a mail system's notice can count as a bounce. People quote bounces, and an out-of-office reply
+may well say that an address no longer exists.
 """
 
 import re
@@ -49,7 +49,7 @@ def is_failure_notice(mail: Mail, notice: str) -> bool:
     sender = _DOMAIN.sub("@", mail.headers["from"])
     if _DAEMON.search(sender):
         return True
-    # A postmaster may be a person, and a machine may be an auto-responder: their words decide.
+    # A postmaster may be a person, and a machine may be an auto-responder, so the text decides.
     staff = _STAFF.search(sender)
     if _REPLY_OR_FORWARD.search(mail.subject):
         return bool(staff and notice.lstrip().lower().startswith("error"))
@@ -63,13 +63,16 @@ def is_failure_notice(mail: Mail, notice: str) -> bool:
 
 
 def is_formal(mail: Mail) -> bool:
-    """Whether it has the fields of a report, which no person's mail program writes."""
+    """Returns whether a mail has the machine-readable fields of a bounce or complaint report.
+
+    No person's mail program writes those fields.
+    """
     names_complainant = b"x-hmxmroriginalrecipient" in mail.enclosed[:_MAX_HEAD].lower()
     has_fields = mail.delivery_status.strip() or mail.feedback_report.strip()
     return bool(has_fields or names_complainant or "x-failed-recipients" in mail.headers)
 
 
-def is_a_machines_path(envelope_sender: str) -> bool:
+def is_mail_system_sender(envelope_sender: str) -> bool:
     return bool(_NULL_PATH.search(envelope_sender))
 
 
@@ -84,4 +87,4 @@ def is_automatic(mail: Mail) -> bool:
 
 
 def _has_null_path(mail: Mail) -> bool:
-    return "return-path" in mail.headers and is_a_machines_path(mail.headers["return-path"])
+    return "return-path" in mail.headers and is_mail_system_sender(mail.headers["return-path"])

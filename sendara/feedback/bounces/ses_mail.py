@@ -11,7 +11,7 @@ from sendara.feedback.bounces.text import first_address
 
 
 def findings(text: str) -> list[Finding]:
-    """Empty if the text is no such notification."""
+    """Returns the findings in an SES notification, or an empty list if the text is not one."""
     # A server on the way breaks a line that is too long, and marks the break.
     notification = _object(text.replace("!\n ", "").replace("\n", ""))
     if "Message" in notification:  # the subscription asked for SNS's own envelope
@@ -29,8 +29,8 @@ def findings(text: str) -> list[Finding]:
 
 
 def _bounce(bounce_type: str, recipient: dict[str, Any]) -> Finding:
-    status, words = str(recipient.get("status", "")), str(recipient.get("diagnosticCode", ""))
-    found = failure(_address(recipient), status, words.removeprefix("smtp;"))
+    status, diagnostic = str(recipient.get("status", "")), str(recipient.get("diagnosticCode", ""))
+    found = failure(_address(recipient), status, diagnostic.removeprefix("smtp;"))
     if found.kind is Kind.HARD and bounce_type != "Permanent":
         return replace(found, kind=Kind.SOFT, blames_mailbox=True)
     return found

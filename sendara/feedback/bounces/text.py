@@ -1,4 +1,4 @@
-"""Finds phrases and addresses in text that follows no rules."""
+"""Finds phrases and email addresses in free-form text."""
 
 import re
 
@@ -16,7 +16,7 @@ def phrases(*patterns: str) -> re.Pattern[str]:
 
 
 def addresses_in(text: str) -> list[str]:
-    """In order, each once, whatever its case."""
+    """Returns the email addresses in a text, in order and without case-insensitive duplicates."""
     found: dict[str, str] = {}
     for match in ADDRESS.findall(text):
         address = match.lstrip("'")

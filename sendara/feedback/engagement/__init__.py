@@ -1,1 +1,5 @@
-"""What recipients do with a message: opens, clicks, unsubscribes and the web version."""
+"""Records what recipients do with a message: opens, clicks and unsubscribes.
+
+Start with `tracking`. `unsubscribes` serves the unsubscribe link, and `web_version` the mail as a
+page.
+"""

@@ -1,4 +1,4 @@
-"""Tells a person's open or click from a proxy's and a machine's. All of it is heuristic."""
+"""Distinguishes a person's open or click from a proxy's or a scanner's, by heuristics."""
 
 import re
 from typing import NamedTuple
@@ -30,7 +30,7 @@ class Fetch(NamedTuple):
 
 
 def machine_sign(fetch: Fetch, sent_at: Instant | None, now: Instant) -> str | None:
-    """Why this looks like a machine's doing, if it does."""
+    """Returns the reason why an open or click looks automated, or None if it looks human."""
     if fetch.method == "HEAD":
         return "a HEAD request"
     if not fetch.user_agent:

@@ -1,4 +1,4 @@
-"""A browser's part in web push: subscribing, and saying that a message was shown or clicked."""
+"""Handles browsers' web push requests: subscribing, and reporting a message shown or clicked."""
 
 from enum import StrEnum
 
@@ -31,7 +31,10 @@ class Report(StrEnum):
 
 
 def ticket(tx: Tx, caller: Caller, contact_id: int) -> tuple[str, Instant]:
-    """Only the shop's server, which knows who is signed in, can say whose a browser is."""
+    """Returns a token that lets a browser subscribe to push as this contact, and its expiry.
+
+    The account's own server asks for it, since only that server knows who is signed in.
+    """
     caller.require_live("subscribe a browser")
     contact, expires_at = contacts.get(tx, caller.account_id, contact_id), tx.now + _TICKET_LASTS
     if setting := channels.missing_setting(tx, Channel.PUSH):
@@ -39,19 +42,22 @@ def ticket(tx: Tx, caller: Caller, contact_id: int) -> tuple[str, Instant]:
     return tx.keyring.tokens.sign(Purpose.PUSH_SIGNUP, contact.id, expires_at), expires_at
 
 
-def subscribe(tx: Tx, token: str, browser: PushSubscription) -> None:
+def subscribe(tx: Tx, token: str, subscription: PushSubscription) -> None:
     caller, contact_id = _holder(tx, token)
     editing.update(tx, caller, contact_id, Changes(push_consent=Consent.SUBSCRIBED))
-    push_subscriptions.add(tx, caller.account_id, contact_id, browser)
+    push_subscriptions.add(tx, caller.account_id, contact_id, subscription)
 
 
 def unsubscribe(tx: Tx, endpoint: str) -> None:
-    """Knowing the endpoint is proof enough: only its browser and we do."""
+    """Deletes a push subscription. Its endpoint URL is secret, so knowing it is proof enough."""
     push_subscriptions.drop_everywhere(tx, tx.keyring.hash_address(endpoint, Channel.PUSH))
 
 
 def report(tx: Tx, token: str, what: Report, url: str | None) -> None:
-    """No scanner runs a service worker, so these are taken for a person's."""
+    """Records a browser's report that a push message was shown or clicked.
+
+    No scanner runs a service worker, so the report always counts as a person's.
+    """
     [message_id] = tx.keyring.tokens.verify(Purpose.PUSH_REPORT, token).numbers
     content_id = tx.value("SELECT content_id FROM messages WHERE id = :id", id=message_id)
     if content_id is None:

@@ -1,7 +1,7 @@
-"""Records opens and clicks. Only a person's become `opened` and `clicked`; the rest stand apart.
+"""Records opens and clicks. Only a person's count as `opened` and `clicked`.
 
-A scanner follows every link at once, and its first fetch looks like anyone's. So a click waits a
-moment to be judged, until it is known whether a burst surrounds it.
+A scanner follows every link at once, and its first fetch looks like anyone's. So a click is
+classified only after a moment, when it is known whether it was part of a burst.
 """
 
 from typing import NamedTuple
@@ -20,9 +20,9 @@ CLICKS = "clicks"
 
 _BURST = SECOND
 _LINKS_IN_A_BURST = 3
-_JUDGED_AT_ONCE = 100
-# Anyone with a mail can fetch its links for ever; its timeline does not grow for ever.
-_LONGEST_TIMELINE = 200
+_CLICK_BATCH_SIZE = 100
+# Anyone with a mail can fetch its links endlessly, so the timeline's length is limited.
+_MAX_TIMELINE_EVENTS = 200
 
 
 class Click(NamedTuple):
@@ -47,13 +47,16 @@ def note_open(tx: Tx, token: str, fetch: Fetch) -> None:
 
 
 def note_sure(tx: Tx, event: Event) -> None:
-    """For an open or a click that can only be a person's."""
+    """Records an open or a click that is certainly a person's, skipping bot detection."""
     if message := _message_with_room(tx, event.message_id):
         _record(tx, message, event)
 
 
 def resolve_click(tx: Tx, token: str) -> Click:
-    """The destination is one that we stored or signed, and nothing in the request can change it."""
+    """Returns the message, link and destination that a click-tracking token stands for.
+
+    The destination is one that we stored or signed, so a request cannot change it.
+    """
     claims = tx.keyring.tokens.verify(Purpose.CLICK, token)
     message_id, link_id = claims.numbers
     url = claims.text or tx.value("SELECT destination FROM links WHERE id = :id", id=link_id)
@@ -71,22 +74,22 @@ def note_click(tx: Tx, click: Click, fetch: Fetch) -> None:
 
 
 def judge_clicks(tx: Tx) -> Instant | None:
-    """A loop's work."""
+    """Records the waiting clicks as a person's or a machine's. Returns when to run again."""
     for row in tx.all(
         "SELECT * FROM recent_clicks WHERE judged = 0 AND clicked_at <= :due ORDER BY id LIMIT :n",
         due=tx.now - _BURST,
-        n=_JUDGED_AT_ONCE,
+        n=_CLICK_BATCH_SIZE,
     ):
-        _judge(tx, row)
+        _classify(tx, row)
         tx.update("recent_clicks", row["id"], judged=True)
     oldest: Instant | None = tx.value("SELECT min(clicked_at) FROM recent_clicks WHERE judged = 0")
-    # A judged click is still evidence about those that follow it.
+    # A classified click is still evidence about the clicks that follow it.
     needed_from = (oldest or tx.now) - _BURST
     tx.run("DELETE FROM recent_clicks WHERE judged = 1 AND clicked_at < :time", time=needed_from)
     return None if oldest is None else oldest + _BURST
 
 
-def _judge(tx: Tx, click: Row) -> None:
+def _classify(tx: Tx, click: Row) -> None:
     message = _message_with_room(tx, click["message_id"])
     if message is None:
         return
@@ -127,7 +130,10 @@ def _count_link(tx: Tx, message: Row, link_id: int) -> None:
 
 
 def _record(tx: Tx, message: Row, event: Event) -> None:
-    """Whoever fetched it, the mail did arrive, which settles a doubt."""
+    """Records an open or click, first marking an unconfirmed message as delivered.
+
+    Whoever fetched the link, the mail did arrive.
+    """
     was_in_doubt = message["status"] == Status.UNCONFIRMED
     arrived = [Event(message["id"], EventType.DELIVERED)] if was_in_doubt else []
     events.record(tx, [*arrived, event])
@@ -138,5 +144,5 @@ def _message_with_room(tx: Tx, message_id: int) -> Row | None:
         """SELECT id, stream_id, status, sent_at FROM messages
            WHERE id = :id AND (SELECT count(*) FROM events WHERE message_id = :id) < :most""",
         id=message_id,
-        most=_LONGEST_TIMELINE,
+        most=_MAX_TIMELINE_EVENTS,
     )

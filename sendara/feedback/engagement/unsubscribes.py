@@ -1,4 +1,4 @@
-"""What a reader can do through the unsubscribe link in a mail."""
+"""Handles a mail's unsubscribe link: leaving one list or all marketing, and undoing that."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -39,7 +39,7 @@ class Subscription:
 
 
 @dataclass(frozen=True, slots=True)
-class _Reader:
+class _Recipient:
     message_id: int | None  # None once the message is gone
     contact: Contact | None
     source: ContactList | None
@@ -52,43 +52,45 @@ class _Reader:
 
 
 def look_up(tx: Tx, token: str) -> Subscription:
-    return _subscription(tx, _reader(tx, token))
+    return _subscription(tx, _recipient(tx, token))
 
 
 def choose(tx: Tx, token: str, choice: Choice, visitor: Visitor) -> Subscription:
-    reader = _reader(tx, token)
+    recipient = _recipient(tx, token)
     if choice is Choice.UNDO:
-        _come_back(tx, reader, visitor)
-        return _subscription(tx, reader)
-    if choice is Choice.THIS_LIST and reader.source:
-        is_new = _leave_list(tx, reader, reader.source)
+        _resubscribe(tx, recipient, visitor)
+        return _subscription(tx, recipient)
+    if choice is Choice.THIS_LIST and recipient.source:
+        is_new = _leave_list(tx, recipient, recipient.source)
     else:
-        is_new = _leave_everything(tx, reader)
-    if is_new and reader.message_id:
-        events.record(tx, [Event(reader.message_id, EventType.UNSUBSCRIBED)])
-    return _subscription(tx, reader)
+        is_new = _leave_everything(tx, recipient)
+    if is_new and recipient.message_id:
+        events.record(tx, [Event(recipient.message_id, EventType.UNSUBSCRIBED)])
+    return _subscription(tx, recipient)
 
 
-def _leave_everything(tx: Tx, reader: _Reader) -> bool:
-    return bool(consent.opt_out_all(tx, reader.addresses, _REASON, reader.message_id))
+def _leave_everything(tx: Tx, recipient: _Recipient) -> bool:
+    return bool(consent.opt_out_all(tx, recipient.addresses, _REASON, recipient.message_id))
 
 
-def _leave_list(tx: Tx, reader: _Reader, source: ContactList) -> bool:
-    new = [one for one in reader.addresses if list_opt_outs.add(tx, source.id, one.hash)]
+def _leave_list(tx: Tx, recipient: _Recipient, source: ContactList) -> bool:
+    new = [
+        address for address in recipient.addresses if list_opt_outs.add(tx, source.id, address.hash)
+    ]
     for address in new:
-        consent.announce_opt_outs(tx, [address], _REASON, reader.message_id, source.id)
-    if reader.contact:
-        owner, ids = Caller(source.account_id), [reader.contact.id]
+        consent.announce_opt_outs(tx, [address], _REASON, recipient.message_id, source.id)
+    if recipient.contact:
+        owner, ids = Caller(source.account_id), [recipient.contact.id]
         members.remove_all(tx, owner, source, ids)
         signals.emit(tx, owner, SignalKind.LIST_OPTED_OUT, [str(source.id)], ids)
     return bool(new)
 
 
-def _come_back(tx: Tx, reader: _Reader, visitor: Visitor) -> None:
-    """Only for the address that was mailed: its reader cannot speak for a newer one."""
-    address, before = reader.addresses[0], _subscription(tx, reader)
-    contact = reader.contact if len(reader.addresses) == 1 else None
-    owner, source = Caller(address.account_id), reader.source
+def _resubscribe(tx: Tx, recipient: _Recipient, visitor: Visitor) -> None:
+    """Undoes an opt-out for the address that was mailed, but not for a contact's newer address."""
+    address, before = recipient.addresses[0], _subscription(tx, recipient)
+    contact = recipient.contact if len(recipient.addresses) == 1 else None
+    owner, source = Caller(address.account_id), recipient.source
     had_opted_out = opt_outs.find(tx, address) is not None
     returned = set(consent.opt_in(tx, owner, address) if had_opted_out else ())
     if source and list_opt_outs.lift(tx, source.id, address.hash) and contact and not source.rules:
@@ -102,20 +104,23 @@ def _come_back(tx: Tx, reader: _Reader, visitor: Visitor) -> None:
         consent_proofs.add(tx, contact_id, proof)
 
 
-def _subscription(tx: Tx, reader: _Reader) -> Subscription:
-    """An opt-out that only an API has set does not show, so that the reader can make it theirs."""
-    source, hashes = reader.source, [one.hash for one in reader.addresses]
-    standing = [opt_outs.find(tx, one) for one in reader.addresses]
+def _subscription(tx: Tx, recipient: _Recipient) -> Subscription:
+    """Returns the recipient's opt-out state, as the unsubscribe page shows it.
+
+    An opt-out that only an API has set is not shown, so the recipient can still opt out in person.
+    """
+    source, hashes = recipient.source, [address.hash for address in recipient.addresses]
+    found = [opt_outs.find(tx, address) for address in recipient.addresses]
     return Subscription(
-        address=reader.addresses[0].text,
+        address=recipient.addresses[0].text,
         list_name=source.name if source else None,
-        unsubscribed=all(one and one.is_own for one in standing),
+        unsubscribed=all(opt_out and opt_out.is_own for opt_out in found),
         left_list=bool(source and list_opt_outs.among(tx, source.id, hashes) == set(hashes)),
-        is_by_sms=reader.is_by_sms,
+        is_by_sms=recipient.is_by_sms,
     )
 
 
-def _reader(tx: Tx, token: str) -> _Reader:
+def _recipient(tx: Tx, token: str) -> _Recipient:
     link, channel = links.read_unsubscribe(tx.keyring.tokens, token)
     account_id, address_hash, message_id, list_id = link
     message = tx.one(
@@ -131,4 +136,4 @@ def _reader(tx: Tx, token: str) -> _Reader:
         if present and present != message["recipient"]:
             addresses.append(suppressions.address(tx, account_id, present, channel))
     source = lists.find(tx, account_id, list_id)
-    return _Reader(message_id if message else None, contact, source, addresses)
+    return _Recipient(message_id if message else None, contact, source, addresses)

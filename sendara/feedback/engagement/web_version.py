@@ -1,4 +1,4 @@
-"""A marketing mail as a page, for readers whose mail program shows it badly."""
+"""Renders a marketing mail as a web page, for recipients whose mail program shows it badly."""
 
 from sendara.content.authoring.templates import Rendered
 from sendara.content.links import Links

@@ -19,7 +19,10 @@ _AUTHOR = re.compile(rb"\s*+(?:i=\d++;\s*+)?([\w.-]++)(?:\s++\d++)?\s*+;")
 
 
 def without_forged(raw: bytes, own_hosts: Collection[str]) -> bytes:
-    """Keeps only the fields that plainly name another server. With no hosts, it keeps none."""
+    """Removes a mail's `Authentication-Results` headers unless they clearly name another server.
+
+    If `own_hosts` is empty, all such headers are removed.
+    """
     head, blank_line, body = (
         raw.removeprefix(codecs.BOM_UTF8).lstrip(b"\r\n").partition(b"\r\n\r\n")
     )

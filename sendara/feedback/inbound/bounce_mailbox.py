@@ -1,4 +1,4 @@
-"""Looks through the bounce mailbox. Its place there commits with what each mail led to."""
+"""Polls the IMAP bounce mailbox. The read position commits together with each mail's effects."""
 
 import asyncio
 import threading
@@ -24,7 +24,7 @@ log = Log(__name__)
 
 T = TypeVar("T")
 
-_AT_ONCE = 25
+_BATCH_SIZE = 25
 _TRIES_FOR_ONE_MAIL = 3
 _TIMEOUTS_FOR_A_FETCH = 10
 
@@ -47,7 +47,10 @@ class Mailbox:
         self._refusals: Counter[Position] = Counter()
 
     async def poll(self, fence: Fence) -> Instant:
-        """A duty: a loop's work that only one daemon does."""
+        """Fetches and processes new mail from the bounce mailbox. Returns when to poll again.
+
+        Only one daemon does this at a time.
+        """
         interval = round(self._settings.poll_seconds * SECOND)
         if 0 < self._due - self._clock.now() <= interval:  # woken early, along with all loops
             return self._due
@@ -64,26 +67,29 @@ class Mailbox:
         if fault:
             log.warning("mailbox fault", fault=fault)
         await self._db.write(_note_check, self._name, fault)
-        self._due = self._clock.now() + (0 if len(mails) == _AT_ONCE else interval)
+        self._due = self._clock.now() + (0 if len(mails) == _BATCH_SIZE else interval)
         return self._due
 
     def _is_worth_another_try(self, mail: Fetched) -> bool:
-        """After that it counts as unreadable, so that the mail behind it is reached."""
+        """Counts a failed fetch of one mail, and returns whether to try that mail again.
+
+        After three failures it counts as unreadable, so that the mail behind it is reached.
+        """
         self._refusals[mail.position] += 1
         return self._refusals[mail.position] < _TRIES_FOR_ONE_MAIL
 
     async def _fetch_in_time(self, after: Position) -> list[tuple[Fetched, Report]]:
-        line, seconds = imap.Line(), _TIMEOUTS_FOR_A_FETCH * self._settings.timeout_seconds
+        handle, seconds = imap.FetchHandle(), _TIMEOUTS_FOR_A_FETCH * self._settings.timeout_seconds
         try:
             async with self._clock.deadline(seconds * SECOND):
-                return await _on_a_thread(lambda: self._fetch(line, after))
+                return await _on_a_thread(lambda: self._fetch(handle, after))
         except TimeoutError:
-            line.hang_up()
+            handle.hang_up()
             raise ImapError(f"the server did not finish within {seconds:g} s") from None
 
-    def _fetch(self, line: imap.Line, after: Position) -> list[tuple[Fetched, Report]]:
+    def _fetch(self, handle: imap.FetchHandle, after: Position) -> list[tuple[Fetched, Report]]:
         mails = imap.fetch(
-            self._settings, self._tls, line, after, _AT_ONCE, returned_mail.KEPT_BYTES
+            self._settings, self._tls, handle, after, _BATCH_SIZE, returned_mail.KEPT_BYTES
         )
         return [(mail, bounces.read(mail.raw or b"")) for mail in mails]
 
@@ -125,7 +131,7 @@ def _note_check(tx: Tx, name: str, fault: str | None) -> None:
 
 
 async def _on_a_thread(work: Callable[[], T]) -> T:
-    """On one that the daemon's exit does not wait for, as the server may be hanging."""
+    """Runs a function on a thread that does not delay the daemon's exit if the server hangs."""
     future: Future[T] = Future()
 
     def run() -> None:

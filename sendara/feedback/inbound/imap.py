@@ -10,9 +10,9 @@ from typing import Any, NamedTuple, cast
 
 from sendara.config.settings import MailboxSettings
 
-_UIDS_AT_ONCE = 10_000  # imaplib refuses a longer answer than a megabyte
-_LARGEST_NUMBER = 2**32 - 1  # RFC 9051, section 9
-_LONGEST_LITERAL = 100_000_000
+_UID_BATCH_SIZE = 10_000  # imaplib refuses a longer answer than a megabyte
+_MAX_NUMBER = 2**32 - 1  # RFC 9051, section 9
+_MAX_LITERAL = 100_000_000
 
 
 class ImapError(Exception):
@@ -30,8 +30,10 @@ class Fetched(NamedTuple):
     refusal: str | None = None
 
 
-class Line:
-    """Lets another thread end a fetch. The socket's timeout is no bound on a server that drips."""
+class FetchHandle:
+    """Lets another thread abort an IMAP fetch, which a slow server could drag out past
+    any timeout.
+    """
 
     client: imaplib.IMAP4 | None = None
 
@@ -41,12 +43,12 @@ class Line:
 
 
 class _Client(imaplib.IMAP4):
-    def __init__(self, line: Line, *address: Any, **options: Any) -> None:
-        line.client = self  # now, since connecting already waits for the greeting
+    def __init__(self, handle: FetchHandle, *address: Any, **options: Any) -> None:
+        handle.client = self  # now, since connecting already waits for the greeting
         super().__init__(*address, **options)
 
     def read(self, size: int) -> bytes:
-        if size > _LONGEST_LITERAL:
+        if size > _MAX_LITERAL:
             raise self.abort(f"the server announces {size:,} bytes")
         return super().read(size)
 
@@ -58,34 +60,37 @@ class _SecureClient(_Client, imaplib.IMAP4_SSL):
 def fetch(
     settings: MailboxSettings,
     tls: ssl.SSLContext,
-    line: Line,
+    handle: FetchHandle,
     after: Position,
-    most: int,
-    most_bytes: int,
+    limit: int,
+    max_bytes: int,
 ) -> list[Fetched]:
-    """Blocks. Raises ImapError, with the server's words."""
+    """Fetches up to `limit` mails after a position, each cut to `max_bytes`. The call blocks.
+
+    Raises ImapError, with the server's own message.
+    """
     try:
-        with _logged_in(settings, tls, line) as client:
+        with _logged_in(settings, tls, handle) as client:
             folder = settings.folder.replace("\\", "\\\\").replace('"', '\\"')
             _checked(client.select(f'"{folder}"', readonly=True))
             validity = _number(client.response("UIDVALIDITY")[1][0] or 0)
             # A folder that was made anew numbers its mail anew.
             last = after.last_uid if validity == after.uid_validity else 0
-            uids = list(islice(_uids_after(client, last), most))
-            return [_start_of(client, Position(validity, uid), most_bytes) for uid in uids]
+            uids = list(islice(_uids_after(client, last), limit))
+            return [_start_of(client, Position(validity, uid), max_bytes) for uid in uids]
     except (imaplib.IMAP4.error, OSError, ValueError) as error:
-        raise ImapError(_words(error.args[-1] if error.args else repr(error))) from None
+        raise ImapError(_printable(error.args[-1] if error.args else repr(error))) from None
 
 
 @contextmanager
 def _logged_in(
-    settings: MailboxSettings, tls: ssl.SSLContext, line: Line
+    settings: MailboxSettings, tls: ssl.SSLContext, handle: FetchHandle
 ) -> Iterator[imaplib.IMAP4]:
     address, timeout = (settings.host, settings.port), settings.timeout_seconds
     client = (
-        _SecureClient(line, *address, ssl_context=tls, timeout=timeout)
+        _SecureClient(handle, *address, ssl_context=tls, timeout=timeout)
         if settings.tls == "tls"
-        else _Client(line, *address, timeout=timeout)
+        else _Client(handle, *address, timeout=timeout)
     )
     try:
         if settings.tls == "starttls":
@@ -106,8 +111,8 @@ def _uids_after(client: imaplib.IMAP4, last: int) -> Iterator[int]:
     newest = max(_search(client, "UID *"), default=0)
     # Some servers number their mail from a very high start.
     oldest = min(_search(client, "1"), default=0) if newest > last else 0
-    for start in range(max(last + 1, oldest), newest + 1, _UIDS_AT_ONCE):
-        yield from _search(client, f"UID {start}:{start + _UIDS_AT_ONCE - 1}")
+    for start in range(max(last + 1, oldest), newest + 1, _UID_BATCH_SIZE):
+        yield from _search(client, f"UID {start}:{start + _UID_BATCH_SIZE - 1}")
 
 
 def _search(client: imaplib.IMAP4, criteria: str) -> list[int]:
@@ -118,15 +123,15 @@ def _search(client: imaplib.IMAP4, criteria: str) -> list[int]:
 
 
 def _number(text: bytes | int) -> int:
-    if not 0 <= (number := int(text)) <= _LARGEST_NUMBER:
+    if not 0 <= (number := int(text)) <= _MAX_NUMBER:
         raise ValueError(f"the server gives {number}, which is too large for IMAP")
     return number
 
 
-def _start_of(client: imaplib.IMAP4, position: Position, most_bytes: int) -> Fetched:
-    status, items = client.uid("FETCH", str(position.last_uid), f"(BODY.PEEK[]<0.{most_bytes}>)")
+def _start_of(client: imaplib.IMAP4, position: Position, max_bytes: int) -> Fetched:
+    status, items = client.uid("FETCH", str(position.last_uid), f"(BODY.PEEK[]<0.{max_bytes}>)")
     if status != "OK":
-        return Fetched(position, None, _words(items[-1]))
+        return Fetched(position, None, _printable(items[-1]))
     return Fetched(position, next((item[1] for item in items if isinstance(item, tuple)), None))
 
 
@@ -137,6 +142,6 @@ def _checked(reply: tuple[str, list[Any]]) -> list[Any]:
     return data
 
 
-def _words(said: object) -> str:
+def _printable(said: object) -> str:
     text = said.decode(errors="replace") if isinstance(said, bytes) else str(said)
     return "".join(char if char.isprintable() else " " for char in text[:500])

@@ -1,4 +1,4 @@
-"""Reads a mail that someone has sent us into its words, its thread and its attachments."""
+"""Parses an inbound mail into its addresses, text, thread headers and attachments."""
 
 import re
 from email.message import Message
@@ -14,7 +14,7 @@ from sendara.feedback.mime_parser import Fields
 
 log = Log(__name__)
 
-_MOST_PARTS = 200
+_MAX_PARTS = 200
 _MAX_HEADER = 16_000
 _MAX_TEXT = 500_000
 _MESSAGE_ID = re.compile(r"<[^<>\s]++>")
@@ -29,7 +29,7 @@ class MailAttachment(BaseModel, frozen=True):
 
 
 class ParsedMail(BaseModel, frozen=True):
-    """Empty but for its size if the mail could not be read."""
+    """Holds a parsed inbound mail. If the mail could not be read, only its size is set."""
 
     size_bytes: int
     readable: bool = False
@@ -51,7 +51,9 @@ class ParsedMail(BaseModel, frozen=True):
         return _REPLY_PREFIXES.sub("", self.subject).lower()
 
     def thread(self, otherwise: str) -> str:
-        """The same for every mail that goes back to the same first one."""
+        """Returns a thread id, which is the same for all mails that reply to the same
+        first mail.
+        """
         first = next(iter(self.references), "") or self.in_reply_to or self.message_id or otherwise
         return f"thr_{blake2b(first.encode(), digest_size=16).hexdigest()}"
 
@@ -83,7 +85,7 @@ def _read(raw: bytes) -> ParsedMail:
         text=texts.get("text/plain", ""),
         html=texts.get("text/html", ""),
         headers={name: mime_parser.decode_words(fields.every(name)) for name in fields.names()},
-        attachments=[enclosure for enclosure, _ in files],
+        attachments=[described for described, _ in files],
         message_id=fields["message-id"],
         in_reply_to=fields["in-reply-to"],
         references=_MESSAGE_ID.findall(fields["references"]),
@@ -98,7 +100,7 @@ def attachment(raw: bytes, position: int) -> tuple[MailAttachment, bytes] | None
 def _contents(tidy: bytes) -> tuple[dict[str, str], list[tuple[MailAttachment, bytes]]]:
     texts: dict[str, str] = {}
     files = []
-    for part in islice(mime_parser.leaves(tidy), _MOST_PARTS):
+    for part in islice(mime_parser.leaves(tidy), _MAX_PARTS):
         kind, data = part.get_content_type(), _bytes_of(part)
         # A multipart that comes as a leaf is broken, and its text is all that can be had.
         kind = "text/plain" if kind.startswith("multipart/") else kind
@@ -109,15 +111,15 @@ def _contents(tidy: bytes) -> tuple[dict[str, str], list[tuple[MailAttachment, b
             texts[kind] = (texts.get(kind, "") + text)[:_MAX_TEXT]
         else:
             content_id = part["content-id"].strip("<>") or None
-            enclosure = MailAttachment(
+            described = MailAttachment(
                 filename=filename, content_type=kind, content_id=content_id, size_bytes=len(data)
             )
-            files.append((enclosure, data))
+            files.append((described, data))
     return texts, files
 
 
 def _bytes_of(part: Message) -> bytes:
-    """With the line ends that it came with."""
+    """Returns a MIME part's decoded bytes, with the CRLF line ends that it arrived with."""
     data = part.get_payload(decode=True)
     assert isinstance(data, bytes)
     is_exact = part["content-transfer-encoding"].lower() == "base64"

@@ -1,4 +1,4 @@
-"""Mail from outside: whose addresses we take it for, and whether it is a bounce or inbound mail."""
+"""Decides which addresses we accept outside mail for, and sorts bounces from inbound mail."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -30,9 +30,9 @@ class Arrival(NamedTuple):
 def read(
     settings: Settings, envelope_sender: str, recipients: Sequence[str], raw: bytes
 ) -> Arrival:
-    """Can take a while, which calls for a thread."""
+    """Parses an arriving mail both as a bounce and as inbound mail. It is slow, so use a thread."""
     own_hosts = {settings.mail_host, settings.server.public_host}
-    own_hosts |= {wire_form(one).rpartition("@")[2] for one in recipients if "@" in one}
+    own_hosts |= {wire_form(address).rpartition("@")[2] for address in recipients if "@" in address}
     raw = auth_results.without_forged(raw, own_hosts)
     return Arrival(
         raw, replace(bounces.read(raw), return_path=envelope_sender), inbound_parser.read(raw)
@@ -46,7 +46,10 @@ def check_recipient(tx: Tx, settings: Settings, sender: str, address: str) -> No
 
 
 def take(tx: Tx, settings: Settings, recipients: Sequence[str], arrival: Arrival) -> None:
-    """Without a return path, bounces come to the sender's address, among people's replies."""
+    """Records an arriving mail as a bounce or complaint, or stores it as inbound mail.
+
+    Without a return path, bounces come to the sender's address, among people's replies.
+    """
     by_account = defaultdict(list)
     for address in dict.fromkeys(recipients):
         outcome = returned_mail.act_on(tx, arrival.report, address)
@@ -55,7 +58,7 @@ def take(tx: Tx, settings: Settings, recipients: Sequence[str], arrival: Arrival
             returned_mail.count(tx, outcome)
         if outcome is Outcome.RECORDED and arrival.report.is_formal:
             continue
-        # A verdict on prose can be wrong, so that mail is kept too.
+        # A finding drawn from free text can be wrong, so that mail is kept too.
         if is_for_reports:
             returned_mail.keep(tx, outcome, arrival.report, arrival.raw)
         else:
@@ -65,7 +68,10 @@ def take(tx: Tx, settings: Settings, recipients: Sequence[str], arrival: Arrival
 
 
 def _is_for_reports(tx: Tx, settings: Settings, sender: str, address: str) -> bool:
-    """A return path's bare address is for feedback loops, which write to a registered one."""
+    """Returns whether mail to this address is for bounce handling, not for an account's inbox.
+
+    That includes a return path's bare address, since feedback loops write to a registered address.
+    """
     address = wire_form(address).lower()
     if return_paths.message_in(address, tx.keyring.ids):
         address = return_paths.base_of(address)
@@ -80,8 +86,8 @@ def _is_for_reports(tx: Tx, settings: Settings, sender: str, address: str) -> bo
 
 
 def _is_full(tx: Tx, settings: Settings, account_id: int) -> bool:
-    most = settings.smtp_server.max_inbound_megabytes * 2**20
-    return 0 < most <= received_mail.stored_bytes(tx, account_id)
+    max_bytes = settings.smtp_server.max_inbound_megabytes * 2**20
+    return 0 < max_bytes <= received_mail.stored_bytes(tx, account_id)
 
 
 def _receiver(tx: Tx, address: str) -> int:

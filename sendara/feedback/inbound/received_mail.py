@@ -1,4 +1,4 @@
-"""Mail for the domains that receive: stored whole, listed, and raised as `email.received`."""
+"""Stores and lists the inbound mail of receiving domains, and publishes `email.received`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -38,7 +38,10 @@ class InboundMail:
 def store(
     tx: Tx, account_id: int, recipients: Sequence[str], letter: ParsedMail, raw: bytes
 ) -> None:
-    """A server that missed our 250 sends the mail again, and it is stored once."""
+    """Stores an inbound mail for each recipient, and queues its `email.received` webhooks.
+
+    A server that missed our 250 reply sends the mail again, and the repeat is ignored.
+    """
     of_mail, document, file_id = blake2b(raw, digest_size=16), letter.model_dump_json(), None
     for recipient in recipients:
         digest = blake2b(f"{account_id} {recipient}".encode(), key=of_mail.digest(), digest_size=16)
@@ -65,7 +68,7 @@ def store(
 
 
 def payload(mail: InboundMail, ids: Ids) -> dict[str, Any]:
-    """As the webhook and the API give it."""
+    """Returns an inbound mail as the JSON object that the webhook and the API show."""
     letter, public_id = mail.letter, ids.encode(Kind.INBOUND_MAIL, mail.id)
     return {
         "id": public_id,
@@ -77,8 +80,8 @@ def payload(mail: InboundMail, ids: Ids) -> dict[str, Any]:
             include={"to", "cc", "subject", "text", "html", "headers", "size_bytes", "readable"}
         ),
         "attachments": [
-            {**dict(one), "s3_key": f"inbound/{public_id}/attachments/{position}"}
-            for position, one in enumerate(letter.attachments)
+            {**dict(attachment), "s3_key": f"inbound/{public_id}/attachments/{position}"}
+            for position, attachment in enumerate(letter.attachments)
         ],
         "thread_id": letter.thread(otherwise=public_id),
         "rfc_message_id": letter.message_id,

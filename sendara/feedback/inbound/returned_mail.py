@@ -1,4 +1,4 @@
-"""Ties returned mail to its message, and keeps what cannot be acted on for a person to read."""
+"""Matches returned mail to our message, and keeps what cannot be acted on for a person to read."""
 
 import re
 from dataclasses import dataclass, replace
@@ -15,7 +15,7 @@ from sendara.formats import headers
 
 KEPT_BYTES = 1_000_000
 
-_MOST_KEPT = 500  # of each outcome
+_MAX_KEPT = 500  # of each outcome
 _OWN_ID = re.compile(rf"(?im)^[ \t>]*+(?:{headers.OUR_ID}|message-id):\s*+(\S++)")
 _SIGNED_PATH = re.compile(r"\+[0-9a-fA-F]{32}@")
 
@@ -38,21 +38,24 @@ class Kept:
 def act_on(tx: Tx, report: Report, envelope_to: str = "") -> Outcome:
     if not report.readable:
         return Outcome.UNREADABLE
-    findings = [one for one in report.findings if one.kind is not Kind.NONE]
-    if not findings or not (report.is_formal or sender_type.is_a_machines_path(report.return_path)):
+    findings = [finding for finding in report.findings if finding.kind is not Kind.NONE]
+    if not findings or not (
+        report.is_formal or sender_type.is_mail_system_sender(report.return_path)
+    ):
         return Outcome.OTHER
-    tied = _tie(tx, report, findings, envelope_to)
-    # Whatever its words, prose from the very address shows that the address works.
+    matched = _match_to_messages(tx, report, findings, envelope_to)
+    # Whatever it says, an informal mail from the very address shows that the address works.
     if (
         not report.is_formal
         and report.author
-        and delivery_events.addressee(tx, dict(tied), report.author)
+        and delivery_events.addressee(tx, dict(matched), report.author)
     ):
         return Outcome.OTHER
-    bookings = [
-        delivery_events.record(tx, message_id, _news(finding)) for message_id, finding in tied
+    results = [
+        delivery_events.record(tx, message_id, _delivery_event(finding))
+        for message_id, finding in matched
     ]
-    is_ours = any(booking is not Recorded.NOT_SENT for booking in bookings)
+    is_ours = any(result is not Recorded.NOT_SENT for result in results)
     return Outcome.RECORDED if is_ours else Outcome.UNMATCHED
 
 
@@ -72,7 +75,7 @@ def keep(tx: Tx, outcome: Outcome, report: Report, raw: bytes) -> None:
                SELECT id FROM returned_mail WHERE outcome = :outcome
                ORDER BY id DESC LIMIT 1 OFFSET :most)""",
         outcome=outcome,
-        most=_MOST_KEPT,
+        most=_MAX_KEPT,
     )
 
 
@@ -93,33 +96,43 @@ def raw(tx: Tx, kept_id: int | None) -> bytes:
     return bytes(data)
 
 
-def _tie(
+def _match_to_messages(
     tx: Tx, report: Report, findings: list[Finding], envelope_to: str
 ) -> list[tuple[int, Finding]]:
-    """A signed return path is believed over the reported recipient, which forwarding changes."""
+    """Pairs each finding in a bounce or complaint with the id of the message that it is about.
+
+    A signed return path is trusted over the reported recipient, which forwarding changes.
+    """
     for address in (envelope_to, *report.envelope_to, *_SIGNED_PATH.findall(report.original)):
         if message_id := return_paths.message_in(address, tx.keyring.ids):
-            return _about_one(tx, message_id, findings)
+            return _finding_for_message(tx, message_id, findings)
     # The original's own id comes before those of the mail that it replies to.
     own_ids = " ".join(_OWN_ID.findall(report.original))
     named = delivery_events.ids_in(tx, own_ids or report.original)
-    tied = ((delivery_events.addressee(tx, named, one.recipient), one) for one in findings)
-    return [(message_id, finding) for message_id, finding in tied if message_id]
+    matched = (
+        (delivery_events.addressee(tx, named, finding.recipient), finding) for finding in findings
+    )
+    return [(message_id, finding) for message_id, finding in matched if message_id]
 
 
-def _about_one(tx: Tx, message_id: int, findings: list[Finding]) -> list[tuple[int, Finding]]:
-    """Several failures for one message mean that its address is a group, which may be alive."""
+def _finding_for_message(
+    tx: Tx, message_id: int, findings: list[Finding]
+) -> list[tuple[int, Finding]]:
+    """Picks the finding that applies to a message which its return path has identified.
+
+    Several failures of other addresses mean that its address is a group, so the bounce is soft.
+    """
     own = [
-        one
-        for one in findings
-        if delivery_events.addressee(tx, [message_id], one.recipient) == message_id
+        finding
+        for finding in findings
+        if delivery_events.addressee(tx, [message_id], finding.recipient) == message_id
     ]
     if own or len(findings) == 1 or findings[0].kind is Kind.COMPLAINT:
         return [(message_id, (own or findings)[0])]
     return [(message_id, replace(findings[0], kind=Kind.SOFT, blames_mailbox=False))]
 
 
-def _news(finding: Finding) -> DeliveryEvent:
+def _delivery_event(finding: Finding) -> DeliveryEvent:
     if finding.kind is Kind.COMPLAINT:
         return delivery_events.complaint(finding.detail)
     return delivery_events.bounce(finding.kind, finding.blames_mailbox, finding.detail)

@@ -42,7 +42,7 @@ class Document:
 
     @property
     def digest(self) -> bytes:
-        """It is the same however the JSON was spaced or ordered."""
+        """Returns a hash of the JSON value that does not depend on spacing or the order of keys."""
         return sha256(json.dumps(self._value, sort_keys=True).encode()).digest()
 
     @property
@@ -52,7 +52,9 @@ class Document:
 
 def secrets_of(relays: Iterable[RelaySettings], provider: str) -> list[bytes]:
     found = [
-        one.webhook_secret for one in relays if one.provider == provider and one.webhook_secret
+        relay.webhook_secret
+        for relay in relays
+        if relay.provider == provider and relay.webhook_secret
     ]
     if not found:
         raise SendaraError(
@@ -62,5 +64,5 @@ def secrets_of(relays: Iterable[RelaySettings], provider: str) -> list[bytes]:
 
 
 def check_one_of(given: bytes, genuine: Iterable[bytes], otherwise: str) -> None:
-    if not any(hmac.compare_digest(given, one) for one in genuine):
+    if not any(hmac.compare_digest(given, expected) for expected in genuine):
         raise SendaraError(Code.INVALID_SIGNATURE, otherwise)

@@ -1,4 +1,4 @@
-"""Mailgun's webhooks.
+"""Authenticates Mailgun's callbacks and records their events.
 
 Mailgun signs a time and a token, but not the event. So each signature is stored with the event that
 it first came with, for as long as it is valid, and is refused with any other.
@@ -20,9 +20,9 @@ from sendara.feedback.providers.documents import Document
 from sendara.sending.status import EventType
 
 # Mailgun goes on trying a callback for hours.
-_OLDEST = DAY
-_KEPT_FOR = _OLDEST + HOUR  # another daemon's clock may be behind
-_PRUNED_AT_ONCE = 100
+_MAX_AGE = DAY
+_KEPT_FOR = _MAX_AGE + HOUR  # another daemon's clock may be behind
+_PRUNE_BATCH_SIZE = 100
 # Its other reasons for a permanent failure include spam filters, and mail that it gave up on.
 _DEAD_ADDRESS = ("bounce", "suppress-bounce")
 
@@ -42,18 +42,21 @@ def _check_signature(signature: Document, keys: list[bytes], now: Instant) -> No
         (hmac.new(key, signed, "sha256").hexdigest().encode() for key in keys),
         "The signature does not match the relay's webhook_secret.",
     )
-    if not re.fullmatch("[0-9]{1,12}", stamp) or abs(now - int(stamp) * SECOND) > _OLDEST:
+    if not re.fullmatch("[0-9]{1,12}", stamp) or abs(now - int(stamp) * SECOND) > _MAX_AGE:
         raise SendaraError(Code.INVALID_SIGNATURE, "The signature is over a day old.")
 
 
 def _take(tx: Tx, callback: Document) -> None:
     event = callback["event-data"]
-    if _is_first_use(tx, callback["signature"], event.digest) and (found := _news(event)):
-        _book(tx, event, found)
+    if _is_first_use(tx, callback["signature"], event.digest) and (found := _delivery_event(event)):
+        _record(tx, event, found)
 
 
 def _is_first_use(tx: Tx, signature: Document, digest: bytes) -> bool:
-    """Returns False for Mailgun's retry of a callback, and raises for another event."""
+    """Stores a callback's signature, and returns False if it is a retry that was seen before.
+
+    Raises an error if the signature was already used with a different event.
+    """
     sql = "SELECT event_digest FROM callback_signatures WHERE signature = :signature"
     if known := tx.value(sql, signature=signature["signature"].text):
         if known != digest:
@@ -70,16 +73,19 @@ def _is_first_use(tx: Tx, signature: Document, digest: bytes) -> bool:
         """DELETE FROM callback_signatures WHERE signature IN (
                SELECT signature FROM callback_signatures WHERE signed_at < :lapsed LIMIT :most)""",
         lapsed=tx.now - _KEPT_FOR,
-        most=_PRUNED_AT_ONCE,
+        most=_PRUNE_BATCH_SIZE,
     )
     return True
 
 
-def _news(event: Document) -> DeliveryEvent | None:
+def _delivery_event(event: Document) -> DeliveryEvent | None:
     status = event["delivery-status"]
-    words = status["message"].text or status["description"].text
+    diagnostic = status["message"].text or status["description"].text
     code = status["enhanced-code"].text
-    detail = " ".join(one for one in (status["code"].text, code) if one not in words) + f" {words}"
+    detail = (
+        " ".join(part for part in (status["code"].text, code) if part not in diagnostic)
+        + f" {diagnostic}"
+    )
     match event["event"].text, event["severity"].text:
         case "delivered", _:
             return DeliveryEvent(EventType.DELIVERED, None, detail)
@@ -96,14 +102,14 @@ def _news(event: Document) -> DeliveryEvent | None:
         case "failed", _:
             if event["reason"].text in _DEAD_ADDRESS and not bounces.spares_address(code, detail):
                 return delivery_events.hard_bounce(detail)
-            return delivery_events.bounce(*bounces.judge(code, detail), detail)
+            return delivery_events.bounce(*bounces.classify(code, detail), detail)
     return None
 
 
-def _book(tx: Tx, event: Document, found: DeliveryEvent) -> None:
-    """Not every event has our variable, but Mailgun keeps the Message-ID."""
+def _record(tx: Tx, event: Document, found: DeliveryEvent) -> None:
+    """Records a Mailgun event for its message, found by our variable or else by the Message-ID."""
     by_header = delivery_events.ids_in(tx, event["message"]["headers"]["message-id"].text)
     exact = delivery_events.ids_in(tx, event["user-variables"][ID_TAG].text)
     recipient = event["recipient"].text
     message_id = exact[0] if exact else delivery_events.addressee(tx, by_header, recipient)
-    delivery_events.book_from_provider(tx, message_id, recipient, found)
+    delivery_events.record_from_provider(tx, message_id, recipient, found)

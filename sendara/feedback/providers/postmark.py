@@ -1,4 +1,7 @@
-"""Postmark's webhooks. It signs nothing, so their URL carries a password."""
+"""Authenticates Postmark's callbacks and records their events.
+
+Postmark signs nothing, so the callback URL carries a password.
+"""
 
 from base64 import b64decode
 from collections.abc import Sequence
@@ -14,7 +17,7 @@ from sendara.sending.status import EventType, Reason
 
 _HARD = DeliveryEvent(EventType.BOUNCED, Reason.HARD_BOUNCE)
 _REFUSED = DeliveryEvent(EventType.BOUNCED, Reason.REFUSED)
-# By a bounce's type. The others, such as an automatic reply, are no failures.
+# The event for each of Postmark's bounce types. Others, such as an auto-reply, are no failures.
 _BOUNCES = {
     **dict.fromkeys(("HardBounce", "BadEmailAddress"), _HARD),
     **dict.fromkeys(("Blocked", "DMARCPolicy", "ManuallyDeactivated", "SMTPApiError"), _REFUSED),
@@ -24,7 +27,7 @@ _BOUNCES = {
     "SpamComplaint": DeliveryEvent(EventType.COMPLAINED, Reason.COMPLAINT),
     "Unsubscribe": delivery_events.unsubscribe(),
 }
-# By the reason of a new suppression. Postmark calls an unsubscribe a "ManualSuppression".
+# The event for each reason of a suppression. Postmark calls an unsubscribe a "ManualSuppression".
 _SUPPRESSIONS = {"HardBounce": _HARD, "SpamComplaint": _BOUNCES["SpamComplaint"]}
 
 
@@ -37,8 +40,8 @@ async def receive(
         "The password in the webhook's URL is not the relay's webhook_secret.",
     )
     event = Document.parse(raw)
-    if found := _news(event):
-        await db.write(_book, event, found)
+    if found := _delivery_event(event):
+        await db.write(_record, event, found)
 
 
 def _password(authorization: str) -> bytes:
@@ -48,7 +51,7 @@ def _password(authorization: str) -> bytes:
         return b""
 
 
-def _news(event: Document) -> DeliveryEvent | None:
+def _delivery_event(event: Document) -> DeliveryEvent | None:
     detail = event["Details"].text or event["Description"].text
     match event["RecordType"].text:
         case "Delivery":
@@ -62,12 +65,11 @@ def _news(event: Document) -> DeliveryEvent | None:
     return None
 
 
-def _book(tx: Tx, event: Document, found: DeliveryEvent) -> None:
+def _record(tx: Tx, event: Document, found: DeliveryEvent) -> None:
     message_id = next(iter(delivery_events.ids_in(tx, event["Metadata"][ID_TAG].text)), None)
     recipient = event["Recipient"].text or event["Email"].text
     if message_id is None and event["RecordType"].text == "SubscriptionChange":
-        delivery_events.block_everywhere(
-            tx, recipient, found
-        )  # it is about an address, whatever its reason
+        # A subscription change is about an address, whatever its reason.
+        delivery_events.restrict_everywhere(tx, recipient, found)
     else:
-        delivery_events.book_from_provider(tx, message_id, recipient, found)
+        delivery_events.record_from_provider(tx, message_id, recipient, found)

@@ -1,7 +1,7 @@
-"""Takes SES's events from SNS.
+"""Receives SES's events from SNS, and verifies their signatures.
 
 Any AWS customer can have SNS sign a message on a topic of their own. So the topic is checked first,
-and nothing is fetched for one that the settings do not name.
+and nothing is fetched for a topic that the settings do not name.
 """
 
 import re
@@ -29,7 +29,7 @@ _SIGNED_FIELDS = {
 _CERTIFICATE_PATH = re.compile(r"/SimpleNotificationService-[0-9a-fA-F]{1,64}\.pem")
 _CONFIRMATION_PATH = re.compile(r"/\?[!-~]+")
 _MAX_REPLY_BYTES = 32_768
-_MOST_CERTIFICATES = 50
+_MAX_CERTIFICATES = 50
 _RAW_DELIVERY = (
     'is not in the signed envelope of SNS. Switch "raw message delivery" (RawMessageDelivery) off '
     "for the subscription."
@@ -44,7 +44,10 @@ class Sns:
         self._public_keys: dict[str, Any] = {}
 
     async def receive(self, raw: bytes, *, is_raw_delivery: bool) -> None:
-        """Returns once the event is on disk, since SNS takes any 2xx or 4xx as the end of it."""
+        """Verifies and handles one SNS request, and returns only once its event is on disk.
+
+        SNS does not retry after a 2xx or 4xx response.
+        """
         notice = Document(None) if is_raw_delivery else Document.parse(raw)
         kind, topic = notice["Type"].text, notice["TopicArn"].text
         if not (kind or topic):
@@ -59,7 +62,7 @@ class Sns:
         elif kind == "UnsubscribeConfirmation":
             log.warning("SNS subscription ended, so bounces go unheard", topic=topic)
         elif event := _event(notice["Message"].text):
-            await self._db.write(ses_events.book, event)
+            await self._db.write(ses_events.record, event)
 
     async def _verify(self, notice: Document) -> None:
         from cryptography.exceptions import InvalidSignature
@@ -88,7 +91,7 @@ class Sns:
                 key = x509.load_pem_x509_certificate(reply.body).public_key()
             except ValueError:
                 raise _forged("SigningCertURL leads to no certificate.") from None
-            if len(self._public_keys) >= _MOST_CERTIFICATES:
+            if len(self._public_keys) >= _MAX_CERTIFICATES:
                 self._public_keys.clear()
             self._public_keys[url] = key
         return self._public_keys[url]
@@ -101,7 +104,10 @@ class Sns:
         log.info("SNS subscription confirmed", topic=notice["TopicArn"].text)
 
     def _own_url(self, notice: Document, field: str, allowed_path: re.Pattern[str]) -> str:
-        """Look-alike hosts under amazonaws.com can be had by anyone, so it is matched whole."""
+        """Returns the URL in a field of an SNS notice, or raises unless it is at SNS's exact host.
+
+        Anyone can obtain a look-alike host under amazonaws.com.
+        """
         topic, url = notice["TopicArn"].text, notice[field].text
         origin = f"https://sns.{domain_of(topic.split(':')[3])}"
         if not (url.startswith(origin) and allowed_path.fullmatch(url, len(origin))):
@@ -121,7 +127,7 @@ class Sns:
 
 
 def _event(message: str) -> Document | None:
-    """SES's notice that it can reach the topic is plain text."""
+    """Parses an SNS message as an SES event. Returns None for plain text, such as SES's test."""
     try:
         return Document.parse(message)
     except SendaraError:

@@ -1,4 +1,4 @@
-"""Twilio's callbacks: what became of a text, and people's STOP and START."""
+"""Handles Twilio's callbacks: the delivery status of an SMS, and STOP and START replies."""
 
 import hmac
 from base64 import b64encode
@@ -24,19 +24,22 @@ _REASONS = {str(OPTED_OUT): Reason.STOPPED, "30006": Reason.HARD_BOUNCE}  # that
 
 
 def verified(settings: SmsSettings, url: str, signature: str, raw: bytes) -> Form:
-    """`url` is the public one that Twilio called, with its query."""
+    """Checks a Twilio callback's signature and returns its form fields.
+
+    `url` is the public URL that Twilio called, with its query.
+    """
     key = settings.auth_token.get_secret_value().encode()
     if not key:
         raise SendaraError(Code.FORBIDDEN, "SMS is not set up: see the setting sms.account_sid.")
     fields = parse_qsl(raw.decode(errors="replace"), keep_blank_values=True)
-    expected = (_signature(key, one, fields) for one in _spellings(url))
+    expected = (_signature(key, spelling, fields) for spelling in _spellings(url))
     refusal = "The signature does not match sms.auth_token and server.public_url."
     documents.check_one_of(signature.encode(errors="replace"), expected, refusal)
     return dict(fields)
 
 
 def book_status(tx: Tx, message_id: int, form: Form) -> None:
-    """They come in any order."""
+    """Records Twilio's delivery status for an SMS. Statuses may arrive in any order."""
     status, code = form.get("MessageStatus", ""), form.get("ErrorCode", "")
     if status == "sent":
         delivery_events.record(tx, message_id, DeliveryEvent(EventType.SENT))
@@ -52,7 +55,10 @@ def book_status(tx: Tx, message_id: int, form: Form) -> None:
 
 
 def book_reply(tx: Tx, form: Form) -> None:
-    """No time is signed, so only its id keeps an old START from undoing a newer STOP."""
+    """Applies a STOP or START reply to the sender's SMS consent, once for each Twilio message id.
+
+    Twilio signs no time, so only the id keeps a replayed START from undoing a newer STOP.
+    """
     word = (form.get("OptOutType") or form.get("Body", "")).strip(" \r\n\t.!").upper()
     if word not in _STOP | _START:
         return
@@ -72,7 +78,7 @@ def _signature(key: bytes, url: str, fields: Sequence[tuple[str, str]]) -> bytes
 
 
 def _spellings(url: str) -> Iterator[str]:
-    """Twilio signs it sometimes with its port and sometimes without."""
+    """Yields a URL without and with its port, since Twilio may have signed either form."""
     parts = urlsplit(url)
     host = parts.netloc.removesuffix(f":{parts.port}")
     yield parts._replace(netloc=host).geturl()
