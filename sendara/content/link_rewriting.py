@@ -1,7 +1,7 @@
 """Finds the links in a template, and works out where each leads for one recipient.
 
-Each link is put between two marks in the source. They come out of any template language as pieces
-of their own, so a link inside a loop or a condition is found just like a fixed one.
+Each link is put between two markers in the source. Every template language outputs markers as
+pieces of their own, so a link inside a loop or a condition is found just like a fixed one.
 """
 
 import re
@@ -30,7 +30,10 @@ _SAFE_IN_PATH = "/:@%+,;=!$&'()*"
 
 @cache
 def _anchor(tag: str) -> re.Pattern[str]:
-    """Comments are matched so as to be skipped: Outlook's conditional ones must pass whole."""
+    """Returns a regular expression that finds the href of each link in HTML.
+
+    It also matches comments so that they are skipped: Outlook's conditional ones must stay whole.
+    """
     return re.compile(
         rf"""<!--.*?(?:-->|\Z)
            | <(?:a|area)\s(?:(?:[^<>"']|"[^"<]*"|'[^'<]*')*?\s)??href\s*=\s*
@@ -58,7 +61,7 @@ class Link:
 
 
 class MarkedSource:
-    """A template's source. Until `mark_links` is called it has no links, and changes nothing."""
+    """Holds a template's source with markers around its links, once `mark_links` has added them."""
 
     def __init__(self, language: Language, source: str, *, is_html: bool) -> None:
         self.language = language
@@ -78,7 +81,7 @@ class MarkedSource:
         return self
 
     def as_text(self) -> Self:
-        """The text part that is derived from this HTML, with the same links marked in it."""
+        """Returns a plain-text version of this HTML source, with the same links marked in it."""
 
         def as_written(href: str) -> str:
             link = self.links.get(href[: href.find(";") + 1])
@@ -89,7 +92,9 @@ class MarkedSource:
         return text
 
     def fill(self, pieces: list[str], show: Callable[[Link, str], str]) -> list[str]:
-        """Replaces each marked link with what `show` makes of it and its destination."""
+        """Replaces each marked link in rendered pieces with the result of `show(link,
+        destination)`.
+        """
         if self._marks.isdisjoint(pieces):
             return pieces
         output: list[str] = []
@@ -102,7 +107,9 @@ class MarkedSource:
             elif link.destination is not None:
                 output.append(show(link, link.destination))
             else:
-                inner = [one for one in takewhile(_END.__ne__, remaining) if one not in self.links]
+                inner = [
+                    part for part in takewhile(_END.__ne__, remaining) if part not in self.links
+                ]
                 url = "".join(self._url_parts(inner)).strip()
                 output += [show(link, add_utm(url, self._utm))] if _WEB.match(url) else inner
         return output
@@ -123,7 +130,7 @@ class MarkedSource:
         return (self._mark(url) or url) + match[0][len(url) :]
 
     def _mark(self, href: str) -> str | None:
-        """Returns None for a link that is to stay as it is."""
+        """Registers a link and returns its marked form, or None if it must not be rewritten."""
         mark, written = f"\x00{len(self.links)};", self._unescaped(href).strip()
         if self.language.may_have_tags(href):
             try:
@@ -141,7 +148,10 @@ class MarkedSource:
         return mark
 
     def _url_parts(self, pieces: list[str]) -> Iterator[str]:
-        """A value at the start, or a path straight after the host, is URL. Any other is data."""
+        """Yields the pieces of a rendered URL, percent-encoding the variables' values.
+
+        A value at the very start, or a path straight after the host, is left unencoded.
+        """
         so_far = ""
         for piece in pieces:
             text = self._unescaped(piece)
@@ -156,7 +166,7 @@ class MarkedSource:
 
 
 def replace_urls(text: str, replace: Callable[[str], str]) -> str:
-    """For text that has been rendered."""
+    """Replaces each URL in rendered plain text with the result of `replace(url)`."""
 
     def replaced(match: re.Match[str]) -> str:
         url = _without_punctuation(match[0])
@@ -166,7 +176,7 @@ def replace_urls(text: str, replace: Callable[[str], str]) -> str:
 
 
 def _without_punctuation(url: str) -> str:
-    """That of the sentence around a URL is no part of it."""
+    """Strips from the end of a URL any punctuation that belongs to the sentence around it."""
     url = url.rstrip(_PUNCTUATION)
     return url.removesuffix(")").rstrip(_PUNCTUATION) if url.count(")") > url.count("(") else url
 
@@ -177,7 +187,7 @@ def destinations(language: Language, source: str, utm: Utm | None) -> dict[str, 
 
 
 def add_utm(url: str, utm: Utm | None) -> str:
-    """The tags go before the fragment. Any that the link has already stay as they are."""
+    """Adds UTM parameters to a URL, before its fragment, keeping any that it already has."""
     if utm is None:
         return url
     address, hash_mark, fragment = url.partition("#")
@@ -191,7 +201,7 @@ def add_utm(url: str, utm: Utm | None) -> str:
 
 
 def remove_utm(url: str, utm: Utm | None) -> str:
-    """Takes back `add_utm`."""
+    """Removes from a URL the UTM parameters that `add_utm` adds."""
     ours = {urlencode({f"utm_{name}": value}, quote_via=quote) for name, value in utm or ()}
     address, hash_mark, fragment = url.partition("#")
     path, _, query = address.partition("?")

@@ -1,4 +1,4 @@
-"""The links in mail that lead back to us."""
+"""Builds and reads the signed links that lead back to Sendara, such as the unsubscribe link."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -22,12 +22,14 @@ PATHS = {
     Purpose.VERIFY_RECIPIENT: "/verify/",
     Purpose.PUSH_REPORT: "/p/",
 }
-# Links that prove who holds a mailbox today lapse. All others work for good.
+# Links that prove who holds a mailbox expire after this long. All other links never expire.
 PROOF_LASTS = 7 * DAY
 
 
 class Unsubscribe(NamedTuple):
-    """Enough to record an opt-out when the message and the contact are long gone."""
+    """Holds an unsubscribe link's data: enough to opt out even if message and contact
+    are deleted.
+    """
 
     account_id: int
     address_hash: int
@@ -46,7 +48,9 @@ class Links:
 
     def click_urls(self, message_id: int, link_ids: Iterable[int]) -> list[str]:
         start = self._starts[Purpose.CLICK]
-        return [start + one for one in self._tokens.sign_pairs(Purpose.CLICK, message_id, link_ids)]
+        return [
+            start + token for token in self._tokens.sign_pairs(Purpose.CLICK, message_id, link_ids)
+        ]
 
     def proof_url(self, purpose: Purpose, row_id: int, now: Instant) -> str:
         return self.url(purpose, row_id, now + PROOF_LASTS)

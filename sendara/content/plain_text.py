@@ -30,7 +30,10 @@ _SPACE = re.compile(r"[ \t\r\n\f]+")
 
 
 def from_html(source: str, as_written: Callable[[str], str] = str) -> str:
-    """`as_written` gives the author's own spelling of an href that has been marked."""
+    """Converts HTML into readable plain text.
+
+    `as_written` maps an href that holds a link marker back to the URL that the author wrote.
+    """
     writer, position = _TextWriter(as_written), 0
     source = _ENDLESS_REFERENCE.sub("\ufffd", source)
     for match in _MARKUP.finditer(source):

@@ -1,4 +1,4 @@
-"""Liquid in automations' mail."""
+"""Tests Liquid in automations' mail."""
 
 import json
 

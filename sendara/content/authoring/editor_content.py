@@ -1,4 +1,4 @@
-"""A mail as its author has it in an editor: a subject, and a source in one of three formats."""
+"""Holds a mail as it is in an editor: a subject, and a source in Markdown, HTML or MJML."""
 
 from enum import StrEnum
 from typing import Self
@@ -15,7 +15,7 @@ from sendara.content.render import layout
 from sendara.content.store.contents import Body
 from sendara.core.errors import FieldError, InvalidFieldsError, invalid
 
-_LONGEST_MARKUP = 200_000
+_MAX_MARKUP = 200_000
 
 
 class Format(StrEnum):
@@ -37,16 +37,18 @@ class EditorContent(BaseModel, frozen=True):
     text: str = ""  # empty, if it is to be derived
 
     @classmethod
-    def of(cls, words: TemplateVersion | Body) -> Self:
+    def of(cls, content: TemplateVersion | Body) -> Self:
         kind, source = (
-            (words.markup, words.source) if isinstance(words, TemplateVersion) else (None, None)
+            (content.markup, content.source)
+            if isinstance(content, TemplateVersion)
+            else (None, None)
         )
         return cls(
-            language=words.language if words.language.is_liquid else Language.MUSTACHE,
-            subject=words.subject or "",
+            language=content.language if content.language.is_liquid else Language.MUSTACHE,
+            subject=content.subject or "",
             format=Format(kind or Format.HTML),
-            source=source or words.html or "",
-            text=words.text or "",
+            source=source or content.html or "",
+            text=content.text or "",
         )
 
     @property
@@ -54,12 +56,15 @@ class EditorContent(BaseModel, frozen=True):
         return {name: getattr(self, name) for name in ("subject", "preview_text", "source", "text")}
 
     async def to_wording(self) -> TemplateVersion:
-        """Raises with each fault at its part. One that is empty is no fault yet."""
+        """Compiles the editor's content into a template version, or raises field errors.
+
+        Empty parts are allowed, since the author may not have finished.
+        """
         self._check_tags()
         html, kind = self.source if self.source.strip() else None, self.format.markup
         if html and kind:
-            if len(html) > _LONGEST_MARKUP:
-                raise invalid("source", f"must have at most {_LONGEST_MARKUP:,} characters")
+            if len(html) > _MAX_MARKUP:
+                raise invalid("source", f"must have at most {_MAX_MARKUP:,} characters")
             html = await markup.to_html(kind, html, "source")
         return TemplateVersion(
             language=self.language,
@@ -71,21 +76,21 @@ class EditorContent(BaseModel, frozen=True):
         )
 
     async def to_body(self) -> Body:
-        """For sending."""
-        wording = await self.to_wording()
-        needed = {"subject": wording.subject, "source": wording.html or wording.text}
-        if faults := [
+        """Compiles the editor's content for sending, which requires a subject and a body."""
+        version = await self.to_wording()
+        needed = {"subject": version.subject, "source": version.html or version.text}
+        if errors := [
             FieldError(name, "is required") for name, given in needed.items() if not given
         ]:
-            raise InvalidFieldsError(faults)
-        return wording.to_body()
+            raise InvalidFieldsError(errors)
+        return version.to_body()
 
     def _check_tags(self) -> None:
-        faults = []
+        errors = []
         for name, source in self.parts.items():
             try:
                 languages.parse(self.language, source)
             except TemplateError as error:
-                faults.append(FieldError(name, f"has a fault in a tag: {error}"))
-        if faults:
-            raise InvalidFieldsError(faults)
+                errors.append(FieldError(name, f"has a fault in a tag: {error}"))
+        if errors:
+            raise InvalidFieldsError(errors)

@@ -13,47 +13,47 @@ _CLOSER = r"\{\{/[^{}\n]*+\}\}|\{%-? *+end(?:for|if|unless) *+-?%\}"
 _BLOCK_OF_ROWS = re.compile(
     rf"^({_OPENER}) *+\n((?>{_MARKER}.*+\n)++)({_CLOSER}) *+$\n?", re.MULTILINE
 )
-_MOST_NESTED_ROW_BLOCKS = 5
+_MAX_NESTED_ROW_BLOCKS = 5
 
 
 def to_html(source: str) -> str:
     from markdown_it import MarkdownIt
 
-    shield = TagMask()
-    rows = _RowBlocks(shield)
-    shielded = _HIDDEN.sub(
-        lambda found: shield.comment(found[0]) if found["block"] else shield.word(found[0]),
+    mask = TagMask()
+    rows = _RowBlocks(mask)
+    masked = _HIDDEN.sub(
+        lambda found: mask.comment(found[0]) if found["block"] else mask.word(found[0]),
         rows.tuck_in(source.replace("\r\n", "\n")),
     )
-    body = MarkdownIt("commonmark").enable(["table", "strikethrough"]).render(shielded)
+    body = MarkdownIt("commonmark").enable(["table", "strikethrough"]).render(masked)
     layout = files(__package__).joinpath("markdown.html").read_text(encoding="utf-8")
-    return layout.replace("<!-- body -->", shield.restore(rows.lift_out(body)))
+    return layout.replace("<!-- body -->", mask.restore(rows.lift_out(body)))
 
 
 class _RowBlocks:
-    """Lets a block repeat table rows or list items.
+    """Lets a template block repeat Markdown table rows or list items.
 
-    On a line of its own a tag would end the table or the list. So it travels inside the first or
-    the last row, and is moved out around that row once it is HTML.
+    A tag on a line of its own would end the table or the list. So the tag is put inside the first
+    or the last row, and moved out around that row once the row is HTML.
     """
 
-    def __init__(self, shield: TagMask) -> None:
-        self._shield = shield
+    def __init__(self, mask: TagMask) -> None:
+        self._mask = mask
         self._openers: set[str] = set()
         self._closers: set[str] = set()
 
     def tuck_in(self, source: str) -> str:
-        for _ in range(_MOST_NESTED_ROW_BLOCKS):
+        for _ in range(_MAX_NESTED_ROW_BLOCKS):
             source = _BLOCK_OF_ROWS.sub(self._tuck_block, source)
         return source
 
     def lift_out(self, html: str) -> str:
         row = r"(?:<li>|<tr>\s*+<t[dh][^<>]*+>)(?:\s*+<p>)?"
-        tucked = re.compile(rf"({row})((?>{self._shield.pattern} ?)++)(.*?</(?:li|tr)>)", re.DOTALL)
+        tucked = re.compile(rf"({row})((?>{self._mask.pattern} ?)++)(.*?</(?:li|tr)>)", re.DOTALL)
         return tucked.sub(self._lift_row, html)
 
     def _tuck_block(self, match: re.Match[str]) -> str:
-        opener, closer = self._shield.word(match[1]), self._shield.word(match[3])
+        opener, closer = self._mask.word(match[1]), self._mask.word(match[3])
         self._openers.add(opener)
         self._closers.add(closer)
         lines = match[2].split("\n")
@@ -63,7 +63,7 @@ class _RowBlocks:
 
     def _lift_row(self, match: re.Match[str]) -> str:
         start, words, rest = match.groups()
-        found = re.findall(self._shield.pattern, words)  # those of outer blocks come first
+        found = re.findall(self._mask.pattern, words)  # those of outer blocks come first
         for word in self._openers.intersection(found) | self._closers.intersection(found):
             words = re.sub(f"{word} ?", "", words)
         before = "".join(word for word in found if word in self._openers)

@@ -13,7 +13,7 @@ from sendara.core.errors import invalid
 
 # The compilers are native code that recurses, and a stack overflow would end the daemon. Nesting
 # cannot be deeper than the number of opening marks, and the thread's stack has room for that.
-_MOST_OPENINGS = 10_000
+_MAX_OPENINGS = 10_000
 _STACK_BYTES = 256 * 1024 * 1024
 _MAX_HTML = 2_000_000
 
@@ -28,8 +28,8 @@ class Markup(StrEnum):
 
 
 async def to_html(markup: Markup, source: str, field: str) -> str:
-    if sum(map(source.count, "<([{")) > _MOST_OPENINGS:
-        raise invalid(field, f"has over {_MOST_OPENINGS:,} tags and brackets")
+    if sum(map(source.count, "<([{")) > _MAX_OPENINGS:
+        raise invalid(field, f"has over {_MAX_OPENINGS:,} tags and brackets")
     try:
         return await asyncio.wrap_future(_compiler().submit(_compile, markup, source))
     except ValueError as error:
@@ -53,38 +53,41 @@ def _compile(markup: Markup, source: str) -> str:
     html = markdown.to_html(source) if markup is Markup.MARKDOWN else _from_mjml(source)
     if len(html) > _MAX_HTML:
         raise ValueError(f"it makes over {_MAX_HTML:,} characters of HTML")
-    shield = TagMask()
+    mask = TagMask()
 
     def hide(found: re.Match[str]) -> str:
-        """Between table rows only a comment stays in place; within a tag, only a word fits."""
-        if found["between"]:
-            return shield.comment(found[0])
-        return re.sub(TAG, lambda inner: shield.word(inner[0]), found[0])
+        """Masks a template tag as an HTML comment between elements, or as a word inside a tag.
 
-    shielded = _IN_HTML.sub(hide, html)
+        Only a comment stays in place between table rows.
+        """
+        if found["between"]:
+            return mask.comment(found[0])
+        return re.sub(TAG, lambda inner: mask.word(inner[0]), found[0])
+
+    masked = _IN_HTML.sub(hide, html)
     inlined = css_inline.inline(
-        _ROWS_IN_A_BLOCK.sub(r"\g<0><tbody>", shielded),
+        _ROWS_IN_A_BLOCK.sub(r"\g<0><tbody>", masked),
         load_remote_stylesheets=False,
         keep_link_tags=True,
         keep_style_tags=markup is Markup.MJML,  # its media queries make the layout responsive
     )
-    return shield.restore(inlined)
+    return mask.restore(inlined)
 
 
 def _from_mjml(source: str) -> str:
     import mjml
 
-    shield = TagMask()
-    shielded = re.sub(COMMENT, lambda found: shield.comment(found[0]), source)
+    mask = TagMask()
+    masked = re.sub(COMMENT, lambda found: mask.comment(found[0]), source)
     try:
-        return shield.restore(mjml.mjml2html(shielded, fonts={}))  # web fonts would report readers
+        return mask.restore(mjml.mjml2html(masked, fonts={}))  # web fonts would report readers
     except ValueError:
         mjml.mjml2html(source)  # raises again, with a position in the text that the author wrote
         raise
 
 
 def _located(message: str, source: str) -> str:
-    """MJML's errors give byte offsets."""
+    """Replaces the byte offsets in an MJML error message with a line and a column."""
 
     def line_and_column(found: re.Match[str]) -> str:
         before = source.encode()[: int(found[1])].decode(errors="ignore")

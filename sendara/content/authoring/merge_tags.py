@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from sendara.content.links import UNSUBSCRIBE_URL, WEB_VERSION_URL
 
-# Each gives a name, and perhaps the text for when it is empty.
+# Each pattern captures a variable's name, and perhaps a fallback for when it is empty.
 _TAGS = re.compile(
     "|".join(
         (
@@ -28,7 +28,7 @@ _NAMES = {
 }
 _MAILERLITE = {"name": "first_name", "url": WEB_VERSION_URL}
 _FIELD = re.compile(r"(?:(?:TITLE|UPPER|LOWER):)?(\w+)")
-# Mailchimp's own, which are no fields of a contact.
+# These tags are Mailchimp's own, and are not fields of a contact.
 _WITHOUT_MATCH = re.compile(
     r"(?:MC|ARCHIVE|CAMPAIGN|REWARDS)_\w+|LIST_(?:ADDRESS|NAME)\w*"
     r"|ABOUT_LIST|ABUSE_EMAIL|CURRENT_YEAR|FORWARD|REWARDS|UNIQID|UPDATE_PROFILE"
@@ -36,9 +36,9 @@ _WITHOUT_MATCH = re.compile(
 _OPENINGS = {"IF": "if", "IFNOT": "unless"}
 _CONDITION = re.compile(r"(IF|IFNOT|ELSEIF):(\w+)")
 _OF_A_BLOCK = re.compile(r"(?:ELSE|END|IF|INTERESTED)\w*:")
-# What each of Mailchimp's templates has, and means nothing here. The group stays.
+# Matches the boilerplate of Mailchimp's templates, which is removed except for the captured group.
 _PLAIN = r"(?>(?!\*\|(?:ELSE|END|IF)).)*+"
-_TRIMMINGS = re.compile(
+_BOILERPLATE = re.compile(
     rf"\*\|IF:(?:MC_PREVIEW_TEXT|REWARDS)\|\*{_PLAIN}\*\|END:IF\|\*"
     rf"|\*\|IFNOT:ARCHIVE_PAGE\|\*({_PLAIN})\*\|END:IF\|\*"
     r"|(?<=<title>)\*\|MC:SUBJECT\|\*",
@@ -51,10 +51,13 @@ def find(sources: Iterable[str]) -> list[str]:
 
 
 def convert(source: str) -> str:
-    """Blocks are converted all or none, since half of one would not close."""
-    source = _TRIMMINGS.sub(r"\1", source)
-    words = [one for found in _TAGS.finditer(source) if (one := found["mailchimp"])]
-    blocks = iter(_blocks([one for one in words if _OF_A_BLOCK.match(one)]))
+    """Converts other tools' merge tags in a template into our own, where there is a match.
+
+    Conditional blocks are converted all or none, since half of one would not close.
+    """
+    source = _BOILERPLATE.sub(r"\1", source)
+    words = [tag for found in _TAGS.finditer(source) if (tag := found["mailchimp"])]
+    blocks = iter(_blocks([tag for tag in words if _OF_A_BLOCK.match(tag)]))
 
     def ours(found: re.Match[str]) -> str:
         word, given = found["mailchimp"], found["mailerlite"]
@@ -76,7 +79,7 @@ def convert(source: str) -> str:
 
 
 def _blocks(words: list[str]) -> list[str]:
-    """Our tag for each, or none at all."""
+    """Converts Mailchimp's IF, ELSE and END tags into ours. Returns none if any cannot be."""
     tags, opened = [], []
     for word in words:
         found = _CONDITION.fullmatch(word)
@@ -93,5 +96,5 @@ def _blocks(words: list[str]) -> list[str]:
 
 
 def _name(theirs: str) -> str:
-    """An import names an attribute in lower case."""
+    """Returns our variable name for another tool's field, in lower case as an import stores it."""
     return _NAMES.get(theirs.lower(), theirs.lower())

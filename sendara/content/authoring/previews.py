@@ -1,4 +1,4 @@
-"""Renders a mail for a look at it, with nothing stored and nothing to count."""
+"""Renders a preview of a mail, which stores nothing and tracks nothing."""
 
 from binascii import b2a_qp
 
@@ -13,14 +13,14 @@ _NOBODY = Addressee(0, 0, 0)
 
 
 def render(content: Content, values: Values, links: Links) -> Rendered:
-    """Its links lead straight to their destinations."""
+    """Renders a preview of the content, with untracked links and no open-tracking pixel."""
     tracking = content.tracking.model_copy(update={"opens": False, "clicks": False})
     compiled = CompiledContent(content.model_copy(update={"tracking": tracking}), {}, links)
     return joined(compiled, values, _NOBODY)
 
 
 def html_bytes(content: Content, values: Values, links: Links) -> int:
-    """As it would travel: with tracked links, and encoded."""
+    """Returns the size of a mail's HTML as it would be sent: with tracked links, and encoded."""
     body = content.body
     link_ids = dict.fromkeys(link_rewriting.destinations(body.language, body.html or "", None), 1)
     html = joined(CompiledContent(content, link_ids, links), values, _NOBODY).html or ""
@@ -28,7 +28,7 @@ def html_bytes(content: Content, values: Values, links: Links) -> int:
 
 
 def joined(compiled: CompiledContent, values: Values, to: Addressee) -> Rendered:
-    """Without the pixel that counts opens."""
+    """Renders compiled content into whole strings, without the open-tracking pixel."""
     mail = compiled.render(values, to, pixel=False)
     return Rendered(
         mail.subject, None if mail.html is None else "".join(mail.html), "".join(mail.text)

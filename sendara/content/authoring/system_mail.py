@@ -1,4 +1,4 @@
-"""The few mails that Sendara words itself. They repeat nothing that a visitor typed."""
+"""Builds the few mails that Sendara writes itself. They repeat nothing that a visitor typed."""
 
 from sendara.content.languages.languages import Language
 from sendara.content.languages.template import escape_html, one_line

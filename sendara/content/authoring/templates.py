@@ -1,4 +1,4 @@
-"""Stored templates. A change of their words makes a new version, and the old ones are kept.
+"""Manages stored templates. Changing the content makes a new version, and old ones are kept.
 
 A sandbox can read and send its live account's templates, but can change only its own.
 """
@@ -44,7 +44,7 @@ class Variable(BaseModel, frozen=True):
 
 
 class TemplateVersion(BaseModel, frozen=True):
-    """One version. Where there is `markup`, `html` was compiled from `source`."""
+    """Holds one version of a template. If `markup` is set, `html` was compiled from `source`."""
 
     language: Language = Language.MUSTACHE
     subject: str | None = None
@@ -55,11 +55,15 @@ class TemplateVersion(BaseModel, frozen=True):
     variables: tuple[Variable, ...] = ()
 
     def to_body(self) -> Body:
-        defaults = {one.name: one.default for one in self.variables if one.default is not None}
+        defaults = {
+            variable.name: variable.default
+            for variable in self.variables
+            if variable.default is not None
+        }
         required = (
-            one.name
-            for one in self.variables
-            if one.required and one.name not in defaults.keys() | OWN_LINKS
+            variable.name
+            for variable in self.variables
+            if variable.required and variable.name not in defaults.keys() | OWN_LINKS
         )
         return Body(
             language=self.language,
@@ -86,7 +90,7 @@ class StoredTemplate:
 
 @dataclass(frozen=True, slots=True)
 class Edit:
-    """None keeps a part, as do the fields that `wording` leaves unset."""
+    """Describes a change to a template. Fields that are None, or unset in `wording`, are kept."""
 
     wording: TemplateVersion
     name: str | None = None
@@ -179,7 +183,10 @@ def preview(tx: Tx, account_id: int, template_id: int, values: Values) -> Render
 
 
 def fill(body: Body, values: Values) -> Rendered:
-    """Raises if a required variable is missing, or a bound is passed."""
+    """Renders a body's subject, HTML and text with the given values.
+
+    Raises an error if a required variable is missing, or a rendering limit is exceeded.
+    """
     if missing := body.missing(values):
         raise SendaraError(Code.MISSING_VARIABLE, f"{missing[0]}: this variable is required")
     values = body.with_defaults(values)

@@ -13,7 +13,7 @@ _EMPTY_LINK = re.compile(r"""href=(?:"\s*"|'\s*')""", re.I)
 
 
 def empty_subject(names: Collection[str]) -> str:
-    """Explains a subject that has these variables and has come out empty."""
+    """Returns the error text for a subject that is empty because these variables have no value."""
     return f"is empty, because there is no value for {', '.join(sorted(names)) or 'its text'}"
 
 

@@ -1,1 +1,4 @@
-"""The template languages. Start with `languages`, which parses any of them."""
+"""Parses and renders the template languages: placeholders, Mustache and Liquid.
+
+Start with `languages`, which parses any of them; `template` defines what they compile to.
+"""

@@ -1,4 +1,4 @@
-"""The template languages, by the name under which content is stored."""
+"""Names the template languages, and parses a source in whichever one it is written in."""
 
 from collections.abc import Iterable
 from enum import StrEnum
@@ -37,7 +37,7 @@ class Language(StrEnum):
 
     @property
     def tag(self) -> str:
-        """A pattern for its tags."""
+        """Returns a regular expression that matches this language's template tags."""
         return BRACKET_TAG if self is Language.LIQUID_BRACKETS else TAG
 
     def placeholder(self, name: str) -> str:
@@ -45,13 +45,13 @@ class Language(StrEnum):
 
     def may_have_tags(self, text: str) -> bool:
         openers = ("[[", "[%") if self is Language.LIQUID_BRACKETS else ("{{", "{%")
-        return self is not Language.VERBATIM and any(one in text for one in openers)
+        return self is not Language.VERBATIM and any(opener in text for opener in openers)
 
 
 def parse(
     language: Language, source: str, escape: Escape = no_escape, bounds: Bounds = BODY_BOUNDS
 ) -> Template:
-    """Raises TemplateError."""
+    """Parses a source in the given template language, or raises TemplateError."""
     if language is Language.VERBATIM:
         return placeholders.Placeholders([source], escape, bounds)
     return _parse(language, source, escape, bounds)
@@ -66,7 +66,10 @@ def names_in(language: Language, source: str) -> frozenset[str]:
 
 
 def fields_in(language: Language, sources: Iterable[str]) -> dict[str, set[str] | None]:
-    """For Liquid: each variable that is read, with its fields, or None if any may be."""
+    """Returns each variable that Liquid sources read, with the fields that they read of it.
+
+    None in place of the fields means that any field may be read.
+    """
     fields: dict[str, set[str] | None] = {}
     for source in sources:
         for name, field in _liquid(language, source).uses:
@@ -76,7 +79,7 @@ def fields_in(language: Language, sources: Iterable[str]) -> dict[str, set[str] 
 
 
 def may_fail(language: Language, source: str) -> bool:
-    """Whether some values could make it throw, other than by their sheer size."""
+    """Returns whether some values could make the template fail to render, other than by size."""
     return language.is_liquid and _liquid(language, source).may_fail
 
 

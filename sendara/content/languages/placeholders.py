@@ -1,4 +1,4 @@
-"""The inline language: `{{ name }}` is replaced, and everything else is text."""
+"""Implements the simplest template language: `{{ name }}` is replaced, and all else is text."""
 
 import re
 from collections.abc import Sequence
@@ -10,7 +10,9 @@ _PLACEHOLDER = re.compile(r"\{\{\s*(\w+)\s*\}\}")
 
 class Placeholders:
     def __init__(self, parts: Sequence[str], escape: Escape, bounds: Bounds) -> None:
-        """`parts` alternates text and variable names, and starts with text."""
+        """Builds the template from `parts`, which alternates text and variable names,
+        text first.
+        """
         self._escape = escape
         self._bounds = bounds
         self._slots: dict[str, list[int]] = {}

@@ -9,7 +9,7 @@ COMMENT = r"<!--(?s:.*?)(?:-->|\Z)|<!\[[^<>]*+\]>"
 
 
 class TagMask:
-    """Swaps text for stand-ins that pass through untouched, and swaps it back afterwards."""
+    """Replaces text with placeholders that a compiler leaves alone, and restores it afterwards."""
 
     def __init__(self) -> None:
         self._prefix = f"s{secrets.token_hex(6)}n"

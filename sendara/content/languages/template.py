@@ -1,4 +1,4 @@
-"""What every template language compiles to."""
+"""Defines the interface that every template language compiles to, with its limits and escaping."""
 
 import html
 import re
@@ -11,14 +11,14 @@ from sendara.db import to_json
 Values = Mapping[str, Any]
 Escape = Callable[[str], str]
 
-# `hrefs` marks links in a template's source with these. No input can hold a NUL.
+# `link_rewriting` marks the links in a template's source with these. No input can hold a NUL.
 _MARK = re.compile("(\x00[0-9]*;)")
 # In an attribute only a reference with its semicolon counts: "?a=1&copy=2" holds no "©".
 _REFERENCE = re.compile(r"&#?\w{1,32};")
 
 
 class Bounds(NamedTuple):
-    """The most that one rendering may take."""
+    """Limits the steps that one rendering may take, and the characters that it may produce."""
 
     steps: int
     characters: int
@@ -34,7 +34,7 @@ SUBJECT_BOUNDS = Bounds(steps=200, characters=10_000)
 
 
 class Authored(str):
-    """A piece that is the author's own: fixed text, or a value that they asked for unescaped."""
+    """Marks output as the author's own: fixed text, or a value that they asked for unescaped."""
 
     __slots__ = ()
 
@@ -42,14 +42,14 @@ class Authored(str):
 class Template(Protocol):
     @property
     def names(self) -> frozenset[str]:
-        """The variables that it may read."""
+        """Returns the names of the variables that the template may read."""
 
     @property
     def literals(self) -> Iterable[str]:
-        """Its fixed text, which can be encoded for the wire once for all recipients."""
+        """Returns the template's fixed text, which can be encoded once for all recipients."""
 
     def pieces(self, values: Values) -> list[str]:
-        """The output, unjoined, so that the literals in it can be recognised."""
+        """Renders the template as a list of pieces, so that its fixed text can be recognised."""
 
 
 class TemplateError(SendaraError):
@@ -58,7 +58,7 @@ class TemplateError(SendaraError):
 
 
 def literal_pieces(text: str) -> list[Authored]:
-    """Splits fixed text so that each link mark is a piece of its own."""
+    """Splits a template's fixed text so that each link marker is a piece of its own."""
     return [Authored(piece) for piece in _MARK.split(text) if piece]
 
 
@@ -81,7 +81,7 @@ def escape_html(text: str) -> str:
 
 
 def escape_json(text: str) -> str:
-    """For a value that stands inside a JSON string."""
+    """Escapes text for use inside a JSON string, without adding the quotes."""
     return to_json(text)[1:-1]
 
 

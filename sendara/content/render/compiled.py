@@ -15,7 +15,7 @@ from sendara.content.store.contents import Body, Content
 from sendara.core.tokens import Purpose
 
 # Longer links than this break in mail programs, so their clicks go uncounted.
-_LONGEST_CARRIED_URL = 2000
+_MAX_URL_IN_TOKEN = 2000
 
 
 class Addressee(Struct, frozen=True):
@@ -58,7 +58,7 @@ class CompiledContent:
             html.mark_links(tracking.utm)
         self._html = _Part(html) if body.html else None
         self._text = _own_text(body, tracking.utm) or _derived_text(html)
-        # By their marks, the counted links that lead everyone to the same place.
+        # The ids of the tracked links that lead everyone to the same place, by their markers.
         self._fixed_links = {
             mark: link_ids[link.href]
             for mark, link in html.links.items()
@@ -67,22 +67,25 @@ class CompiledContent:
 
     @property
     def literals(self) -> list[str]:
-        """The text that all recipients share."""
+        """Returns the pieces of text that are the same for all recipients."""
         fixed = [self._closing_tags, *self._html_footer, *self._text_footer, *footer.PIXEL]
         parts = filter(None, (self._text, self._html))
         return fixed + [literal for part in parts for literal in part.template.literals]
 
     def render(self, variables: Values, to: Addressee, *, pixel: bool = True) -> Rendering:
-        """Raises TemplateError if a template's bounds are passed."""
+        """Renders the subject, text and HTML for one recipient, with links, footer and pixel.
+
+        Raises TemplateError if a rendering limit is exceeded.
+        """
         content, values = self.content, self.content.body.with_defaults(variables)
-        way_out = None
+        unsubscribe_url = None
         if content.marketing or content.offers_unsubscribe:
             link = Unsubscribe(to.account_id, to.address_hash, to.message_id, content.list_id or 0)
-            way_out = values[UNSUBSCRIBE_URL] = self._links.url(Purpose.UNSUBSCRIBE, *link)
+            unsubscribe_url = values[UNSUBSCRIBE_URL] = self._links.url(Purpose.UNSUBSCRIBE, *link)
             if self._has_web_version:
                 values[WEB_VERSION_URL] = self._links.url(Purpose.WEB_VERSION, to.message_id)
         text, html = self._text_pieces(values), None
-        footer_url = way_out if content.marketing and content.has_footer else None
+        footer_url = unsubscribe_url if content.marketing and content.has_footer else None
         if footer_url:
             text += self._text_footer[0], footer_url, self._text_footer[1]
         if self._html:
@@ -93,7 +96,9 @@ class CompiledContent:
                 pixel_url = self._links.url(Purpose.OPEN, to.message_id)
                 html += footer.PIXEL[0], pixel_url, footer.PIXEL[1]
             html.append(self._closing_tags)
-        return Rendering(languages.render_subject(self._subject, values), text, html, way_out)
+        return Rendering(
+            languages.render_subject(self._subject, values), text, html, unsubscribe_url
+        )
 
     def _text_pieces(self, values: Values) -> list[str]:
         if self._text:
@@ -109,15 +114,18 @@ class CompiledContent:
         return html.marked.fill(pieces, partial(self._href, message_id))
 
     def _href(self, message_id: int, link: Link, url: str) -> str:
-        """For a link whose destination has to travel in its token."""
-        if not self.content.tracking.clicks or len(url) > _LONGEST_CARRIED_URL:
+        """Returns the href for a link whose destination is not stored, and so goes in its token.
+
+        The URL stays untracked if click tracking is off or the URL is too long.
+        """
+        if not self.content.tracking.clicks or len(url) > _MAX_URL_IN_TOKEN:
             return escape_html(url)
         link_id = self._link_ids.get(link.href, 0)
         return self._links.url(Purpose.CLICK, message_id, link_id, text=url)
 
 
 def _own_text(body: Body, utm: Utm | None) -> _Part | None:
-    """An author's own text keeps its links as written, unless they are to be tagged."""
+    """Returns the text part that the author wrote, if any. Its links only gain UTM parameters."""
     if not body.text:
         return None
     text = MarkedSource(body.language, body.text, is_html=False)
@@ -125,7 +133,7 @@ def _own_text(body: Body, utm: Utm | None) -> _Part | None:
 
 
 def _derived_text(html: MarkedSource) -> _Part | None:
-    """None where the text can only be derived from each mail's own HTML."""
+    """Derives a text template from the HTML, or returns None if that must be done for each mail."""
     text = derived_text.of(html)
     try:
         return _Part(text) if text else None

@@ -1,4 +1,4 @@
-"""Derives a template for the text part from the HTML one, where that means the same.
+"""Derives a template for the text part from the HTML template, where that gives the same text.
 
 Otherwise each mail's text has to be derived from its own HTML, which takes far longer.
 """
@@ -39,19 +39,22 @@ def of(html: MarkedSource) -> MarkedSource | None:
 
 
 def _one_block_tag_a_line(text: str) -> str:
-    """Alone on its line, a tag leaves no empty line behind."""
+    """Puts adjacent block tags on separate lines, where they leave no empty line in the output."""
     return _LINE_OF_BLOCK_TAGS.sub(lambda line: re.sub(r"\}\} *\{\{", "}}\n{{", line[0]), text)
 
 
 def _of_liquid(html: MarkedSource) -> MarkedSource | None:
-    """Only for templates with values alone: around a block, line breaks depend on the branch."""
-    pattern, shield = html.language.tag, TagMask()
+    """Derives a text template from Liquid HTML that only prints values, or else returns None.
+
+    Around a block, the line breaks would depend on the branch that is taken.
+    """
+    pattern, mask = html.language.tag, TagMask()
     if any(tag[1] == "%" or _KNOWS_OF_HTML.search(tag) for tag in re.findall(pattern, html.source)):
         return None
-    shielded = copy(html)
-    shielded.source = re.sub(pattern, lambda tag: shield.word(tag[0]), html.source)
-    if html.language.may_have_tags(shielded.source):  # one that the pattern does not know
+    masked = copy(html)
+    masked.source = re.sub(pattern, lambda tag: mask.word(tag[0]), html.source)
+    if html.language.may_have_tags(masked.source):  # one that the pattern does not know
         return None
-    text = shielded.as_text()
-    text.source = shield.restore(text.source)
+    text = masked.as_text()
+    text.source = mask.restore(text.source)
     return text

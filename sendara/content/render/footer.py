@@ -1,4 +1,4 @@
-"""What is added at the end of a mail: the marketing footer, and the pixel that counts opens."""
+"""Builds what is added at the end of a mail: the marketing footer and the open-tracking pixel."""
 
 import re
 
@@ -17,7 +17,7 @@ PIXEL: Frame = ('<img src="', '" width="1" height="1" alt="" style="border:0;dis
 
 
 def split_closing_tags(html: str) -> tuple[str, str]:
-    """Splits a document where the footer belongs."""
+    """Splits HTML before its closing body and html tags, which is where the footer belongs."""
     closing = _CLOSING_TAGS.search(html, max(0, len(html) - 200))
     return (html[: closing.start()], closing[0]) if closing else (html, "")
 

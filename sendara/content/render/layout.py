@@ -1,4 +1,4 @@
-"""Makes a whole HTML mail of what an author wrote: a frame for a fragment, and the preheader."""
+"""Wraps an author's HTML fragment in a whole document, and adds the preheader."""
 
 import html
 import re
@@ -25,7 +25,10 @@ _PREHEADER = (
 
 
 def framed(language: Language, fragment: str) -> str:
-    """A fragment without any HTML tag is plain text, whose lines are kept."""
+    """Wraps a fragment in a whole HTML document, unless it is one already.
+
+    A fragment without any HTML tag is taken as plain text, and keeps its line breaks.
+    """
     if _DOCUMENT.search(fragment):
         return fragment
     if not _HTML_TAG.search(re.sub(language.tag, "", fragment)):
@@ -34,7 +37,9 @@ def framed(language: Language, fragment: str) -> str:
 
 
 def with_preheader(language: Language, document: str, preheader: str) -> str:
-    """The preheader is the line that mail programs show beside the subject."""
+    """Inserts a hidden preheader, the line that mail programs show beside the subject,
+    into HTML.
+    """
     if not preheader.strip():
         return document
     start = found.end() if (found := _BODY.search(document)) else 0
@@ -46,9 +51,9 @@ def _as_html(language: Language, text: str, line_break: str) -> str:
     parts = re.split(f"({language.tag})", text.replace("\r\n", "\n"))
     starts_a_line = True
     for position in range(0, len(parts), 2):
-        words = parts[position]
+        literal = parts[position]
         if position and starts_a_line and parts[position - 1][1] == "%":
-            words = words.removeprefix("\n")  # a line that holds only logic leaves no gap
-        starts_a_line = parts[position].endswith("\n") or not (position or words)
-        parts[position] = html.escape(words, quote=False).replace("\n", line_break)
+            literal = literal.removeprefix("\n")  # a line that holds only logic leaves no gap
+        starts_a_line = parts[position].endswith("\n") or not (position or literal)
+        parts[position] = html.escape(literal, quote=False).replace("\n", line_break)
     return "".join(parts)

@@ -16,12 +16,15 @@ class Text(NamedTuple):
 
 
 def render(content: Content, variables: Values, unsubscribe_url: str = "") -> Text:
-    """Its links have their UTM tags, and are not yet tracked. Raises TemplateError."""
+    """Renders the title, text and link of an SMS or push message, or raises TemplateError.
+
+    Links get their UTM parameters here, but no click tracking yet.
+    """
     body, utm = content.body, content.tracking.utm
     values = {**body.with_defaults(variables), UNSUBSCRIBE_URL: unsubscribe_url}
 
     def part(source: str | None) -> str:
-        # Marks have values encoded where they stand in a URL; a value may also be a whole one.
+        # Marking the links encodes values inside a URL. A value may also be a whole URL.
         marked = MarkedSource(body.language, source or "", is_html=False).mark_links(None)
         pieces = languages.parse(body.language, marked.source).pieces(values)
         text = "".join(marked.fill(pieces, lambda _, url: url.replace(" ", "%20"))).strip()

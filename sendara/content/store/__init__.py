@@ -1,1 +1,4 @@
-"""Stored content, attachments and uploads. Start with `contents`."""
+"""Stores content, attachments, uploaded images and short links.
+
+Start with `contents`. The bytes of files are kept by `files`.
+"""

@@ -1,4 +1,4 @@
-"""Content: what a message says and who it is from. Stored once, never changed, and shared."""
+"""Stores content: what a message says and who it is from. It is saved once and shared."""
 
 from collections.abc import Collection, Iterable, Sequence
 from hashlib import blake2b
@@ -21,7 +21,7 @@ ANY_LINK = ""
 
 
 class Body(BaseModel, frozen=True):
-    """The words of a mail, in one template language."""
+    """Holds a message's subject and bodies, written in one template language."""
 
     language: Language
     subject: str
@@ -36,7 +36,9 @@ class Body(BaseModel, frozen=True):
         return [source for source in (self.subject, self.html, self.text, self.link) if source]
 
     def variable_names(self) -> frozenset[str]:
-        return frozenset().union(*(languages.names_in(self.language, s) for s in self.sources))
+        return frozenset().union(
+            *(languages.names_in(self.language, source) for source in self.sources)
+        )
 
     def missing(self, values: Values) -> list[str]:
         return [name for name in self.required if values.get(name) is None]
@@ -83,7 +85,7 @@ class Content(BaseModel, frozen=True):
 
     @property
     def file_ids(self) -> set[int]:
-        attached = {one.file_id for one in self.attachments}
+        attached = {attachment.file_id for attachment in self.attachments}
         return attached | {self.raw_file_id} if self.raw_file_id else attached
 
 
@@ -97,15 +99,17 @@ def save(tx: Tx, account_id: int, content: Content) -> int:
 
 
 def save_all(tx: Tx, account_id: int, contents: Sequence[Content], *, shared: bool) -> list[int]:
-    """If they may be shared, one that the account already has keeps its id."""
-    new = [_New(one, one.model_dump_json(exclude_defaults=True)) for one in contents]
+    """Stores contents and returns their ids. With `shared`, an equal stored content is reused."""
+    new = [_New(content, content.model_dump_json(exclude_defaults=True)) for content in contents]
     if not shared:  # it gets no rows for links, which would outlive it
-        return _insert(tx, account_id, [(None, one) for one in new])
+        return _insert(tx, account_id, [(None, entry) for entry in new])
     digests = [
-        blake2b(f"{account_id}:{one.document}".encode(), digest_size=16).digest() for one in new
+        blake2b(f"{account_id}:{entry.document}".encode(), digest_size=16).digest() for entry in new
     ]
     ids = tx.ids_by("contents", "digest", digests)
-    unknown = {digest: one for digest, one in zip(digests, new, strict=True) if digest not in ids}
+    unknown = {
+        digest: entry for digest, entry in zip(digests, new, strict=True) if digest not in ids
+    }
     ids |= zip(unknown, _insert(tx, account_id, unknown.items()), strict=True)
     links = [
         (ids[digest], *link)
@@ -146,7 +150,7 @@ def load_all(tx: Tx, content_ids: Sequence[int]) -> list[Content]:
     documents = {row[0]: row[1] for row in rows}
     if not all(map(documents.get, content_ids)):
         raise not_found("mail any more")
-    return [Content.model_validate_json(documents[one]) for one in content_ids]
+    return [Content.model_validate_json(documents[content_id]) for content_id in content_ids]
 
 
 def link_ids(tx: Tx, content_id: int) -> dict[str, int]:
@@ -167,9 +171,9 @@ def subject_for(heading: str | None, values: Values) -> str:
 
 
 def blank(tx: Tx, content_ids: Collection[int]) -> None:
-    """Forgets unshared content. The subject goes too, as it often holds the code."""
+    """Erases private content and its attachments, and its subject, which may hold a secret code."""
     for content_id in content_ids:
-        files.delete(tx, [one.file_id for one in load(tx, content_id).attachments])
+        files.delete(tx, [attachment.file_id for attachment in load(tx, content_id).attachments])
     forget_words(tx, content_ids)
 
 

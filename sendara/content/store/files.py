@@ -1,4 +1,4 @@
-"""The bytes of attachments and uploads, kept in the database in pieces so that one file is all."""
+"""Stores the bytes of attachments and uploads in pieces, in the database rather than on disk."""
 
 from collections.abc import Collection
 from hashlib import blake2b
@@ -9,7 +9,7 @@ _PIECE = 1024 * 1024
 
 
 def save(tx: Tx, account_id: int, data: bytes, *, shared: bool = True) -> int:
-    """Returns the id of the account's equal file if there is one, and it may be shared."""
+    """Stores a file and returns its id. With `shared`, an equal file of the account is reused."""
     salt = account_id.to_bytes(8, signed=True)
     digest = blake2b(data, digest_size=16, salt=salt).digest() if shared else None
     known: int | None = tx.value("SELECT id FROM files WHERE digest = :digest", digest=digest)
@@ -21,7 +21,7 @@ def save(tx: Tx, account_id: int, data: bytes, *, shared: bool = True) -> int:
 
 
 def rewrite(tx: Tx, file_id: int, data: bytes) -> None:
-    """Gives a file other bytes. It is not shared from then on."""
+    """Replaces a stored file's bytes. Later saves of equal bytes will not reuse this file."""
     tx.update("files", file_id, digest=None)
     tx.run("DELETE FROM file_pieces WHERE file_id = :id", id=file_id)
     _store(tx, file_id, data)

@@ -1,7 +1,7 @@
-"""Lets go of content and attachments once no message needs them.
+"""Deletes content and attachments once no message needs them.
 
 Messages have no index by content, so a content's uses are counted as pruning walks through them.
-Its row stays, with its subject and its links.
+The content's row stays, with its subject and its links.
 """
 
 from collections.abc import Collection, Mapping
@@ -13,7 +13,7 @@ from sendara.db import Tx
 
 
 def count_uses(tx: Tx, uses: Mapping[int, int]) -> None:
-    """Takes the number of further messages, by content."""
+    """Adds to the reference counts of contents. `uses` maps a content's id to a message count."""
     known = set(tx.column("SELECT content_id FROM content_uses WHERE content_id IN :ids", ids=uses))
     new = [(content_id, count) for content_id, count in uses.items() if content_id not in known]
     tx.insert_many("content_uses", ("content_id", "messages"), new)
@@ -23,18 +23,23 @@ def count_uses(tx: Tx, uses: Mapping[int, int]) -> None:
         ids=uses.keys() - known,
     ):
         file_ids = Content.model_validate_json(document).file_ids
-        tx.insert_many("file_uses", ("content_id", "file_id"), [(content_id, n) for n in file_ids])
+        tx.insert_many(
+            "file_uses", ("content_id", "file_id"), [(content_id, file_id) for file_id in file_ids]
+        )
 
 
 def release(tx: Tx, uses: Mapping[int, int]) -> None:
-    """Every message up to the newest must have been counted, or its content could go."""
+    """Lowers the reference counts of contents, and deletes the bodies of those now unused.
+
+    `count_uses` must have seen every message first, or content that is in use could be deleted.
+    """
     _add(tx, {content_id: -count for content_id, count in uses.items()})
     unused = tx.column(
         """DELETE FROM content_uses WHERE content_id IN :ids AND messages = 0
            AND NOT content_id IN (SELECT content_id FROM broadcasts) RETURNING content_id""",
         ids=uses,
     )
-    # Without its digest, no new send can come to rest on it.
+    # With its digest cleared, no new send can reuse the content.
     tx.run("UPDATE contents SET document = NULL, digest = NULL WHERE id IN :ids", ids=unused)
     sql = "DELETE FROM file_uses WHERE content_id IN :ids RETURNING file_id"
     discard_files(tx, tx.column(sql, ids=unused))
@@ -46,7 +51,7 @@ def with_web_version(tx: Tx, content_ids: Collection[int]) -> set[int]:
 
 
 def discard_files(tx: Tx, file_ids: Collection[int]) -> None:
-    """Leaves those that no content or upload uses to `sweep_files`."""
+    """Queues the files that no content or upload uses any more for deletion by `sweep_files`."""
     unused = tx.column(
         """UPDATE files SET digest = NULL WHERE id IN :ids
            AND NOT EXISTS (SELECT 1 FROM file_uses WHERE file_id = files.id)
@@ -57,7 +62,10 @@ def discard_files(tx: Tx, file_ids: Collection[int]) -> None:
 
 
 def sweep_files(tx: Tx) -> bool:
-    """Deletes one piece, since a whole file can take too long. Says whether there was any."""
+    """Deletes one piece of a discarded file, and returns whether there was anything to delete.
+
+    Deleting a whole file at once can take too long.
+    """
     file_id = tx.value("SELECT min(file_id) FROM discarded_files")
     if file_id is None:
         return False

@@ -1,4 +1,4 @@
-"""Short forms of our own links, for SMS, where each character costs."""
+"""Shortens Sendara's own links for SMS, where each character costs, and resolves them again."""
 
 from base64 import urlsafe_b64decode, urlsafe_b64encode
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Images that mail can show. Anyone who has one's address may fetch it."""
+"""Stores uploaded images for use in mail. Anyone who has an image's URL may fetch it."""
 
 import re
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ class Upload:
 
 
 def create(tx: Tx, account_id: int, data: bytes) -> Upload:
-    """The type comes from the bytes, whatever the client calls them."""
+    """Stores an uploaded image, detecting its type from the bytes and not from its name."""
     if len(data) > MAX_BYTES:
         raise SendaraError(Code.PAYLOAD_TOO_LARGE, f"file: is over {MAX_BYTES:,} bytes")
     content_type = next((name for name, start in _SIGNATURES.items() if start.match(data)), None)

@@ -1,4 +1,7 @@
-"""Liquid, through python-liquid. Importing it takes a while, so `languages` waits for a use."""
+"""Implements Liquid templates with python-liquid. Start with `template`.
+
+The library is slow to import, so `languages` imports this package only on first use.
+"""
 
 from sendara.content.languages.liquid.template import Liquid
 

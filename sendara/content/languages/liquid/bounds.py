@@ -1,7 +1,8 @@
-"""Bounds a rendering where python-liquid's own limits do not.
+"""Limits the work of rendering Liquid where python-liquid's own limits do not.
 
-Those cover nested loops, assignments and output. They leave out loops in a row, ranges outside a
-loop, filters that multiply their input, and a lexer that is quadratic on tags that never end.
+The library limits nested loops, assignments and output. It leaves out loops in a row, ranges
+outside a loop, filters that multiply their input, and a lexer that is quadratic on tags that never
+end.
 """
 
 import re
@@ -13,16 +14,18 @@ from liquid.builtin.expressions.primitive import RangeLiteral
 
 from sendara.content.languages.template import Bounds, TemplateError, Values
 
-_MOST_TAGS = 5000
-_LONGEST_TAG = 5000
-_LONGEST_ARRAY = 2000
-_LARGEST_NUMBER = 10**100
+_MAX_TAGS = 5000
+_MAX_TAG_LENGTH = 5000
+_MAX_ARRAY_LENGTH = 2000
+_MAX_NUMBER = 10**100
 _CHARACTERS_IN_A_STEP = 1000
 _TAGS_IN_A_STEP = 20
 
 
 def count_tags(env: Environment, source: str) -> int:
-    """Raises TemplateError unless every tag ends, and soon."""
+    """Counts a source's Liquid tags. Raises TemplateError for too many, or an unclosed
+    or long one.
+    """
     ends = {
         env.tag_start_string: env.tag_end_string,
         env.statement_start_string: env.statement_end_string,
@@ -32,13 +35,13 @@ def count_tags(env: Environment, source: str) -> int:
     count = position = 0
     while found := opener.search(source, position):
         count, end = count + 1, ends[found[0]]
-        if count > _MOST_TAGS:
-            raise TemplateError(f"has over {_MOST_TAGS:,} tags")
+        if count > _MAX_TAGS:
+            raise TemplateError(f"has over {_MAX_TAGS:,} tags")
         if block := verbatim.match(source, found.start()):
             found = re.compile(rf"{start}-?\s*+end{block[1]}\b").search(source, block.end())
             if found is None:
                 raise TemplateError(f"expected end{block[1]}{line_of(source, block.start())}")
-        position = source.find(end, found.end(), found.end() + _LONGEST_TAG)
+        position = source.find(end, found.end(), found.end() + _MAX_TAG_LENGTH)
         if position < 0:
             raise TemplateError(f"expected {end} to end a tag{line_of(source, found.start())}")
     return count
@@ -81,7 +84,7 @@ class BoundedContext(RenderContext):
 
 
 def _growth(name: str, value: Any, arguments: tuple[Any, ...]) -> int:
-    """The characters that these filters would add, known before the memory is spent."""
+    """Predicts how many characters a `replace` or `join` filter would add, before it is run."""
     if name == "replace" and len(arguments) == 2:
         return str(value).count(str(arguments[0])) * len(str(arguments[1]))
     if name == "join" and arguments and isinstance(value, Sized):
@@ -93,14 +96,14 @@ def _size(value: Any) -> int:
     if isinstance(value, list):
         _check_length(len(value))
         return sum(len(item) for item in value if isinstance(item, str))
-    if isinstance(value, int) and abs(value) > _LARGEST_NUMBER:
+    if isinstance(value, int) and abs(value) > _MAX_NUMBER:
         raise TemplateError("computes too large a number")
     return len(value) if isinstance(value, str) else 0
 
 
 def _check_length(items: int) -> None:
-    if items > _LONGEST_ARRAY:
-        raise TemplateError(f"uses an array or a range of over {_LONGEST_ARRAY:,} items")
+    if items > _MAX_ARRAY_LENGTH:
+        raise TemplateError(f"uses an array or a range of over {_MAX_ARRAY_LENGTH:,} items")
 
 
 def _evaluate_range(literal: RangeLiteral, context: RenderContext) -> range:

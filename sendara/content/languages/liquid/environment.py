@@ -1,6 +1,6 @@
-"""The Liquid that users get: the standard tags and filters, without any way to load a file.
+"""Configures Liquid with the standard tags and filters, and without any way to load a file.
 
-Variables are JSON values, and the library reads them by key alone, so no Python object is in reach.
+Variables are JSON values that the library reads by key alone, so no Python object is reachable.
 """
 
 from collections.abc import Callable, Iterator
@@ -34,7 +34,9 @@ class _Environment(Environment):
 
 class _BracketEnvironment(_Environment):
     def tokenizer(self) -> Callable[[str], Iterator[Token]]:
-        """The library takes text that starts with {{ for an open tag, whatever the delimiters."""
+        """Returns a tokenizer that treats {{ as plain text, which the library otherwise
+        never does.
+        """
         tokenize = super().tokenizer()
         return lambda source: (
             token._replace(value=token.value.replace(_HIDDEN_BRACE, "{"))
@@ -98,7 +100,10 @@ def _json(value: Any) -> str:
 
 @with_context
 def _date(value: Any, form: Any, *, context: RenderContext) -> str:
-    """The library's own filter would take "now" from the machine's clock and zone."""
+    """Implements Liquid's `date` filter, with "now" as the sending time in the account's zone.
+
+    The library's own filter would use the machine's clock and zone.
+    """
     given = context.globals.get(NOW)
     now = datetime.fromisoformat(given) if isinstance(given, str) else datetime.now(UTC)
     if value in ("now", "today"):

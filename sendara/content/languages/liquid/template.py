@@ -1,4 +1,4 @@
-"""A Liquid template that says what it reads, and renders to pieces like our own languages."""
+"""Wraps a Liquid template so that it lists its variables and renders like the other languages."""
 
 import re
 from collections.abc import Iterator, Sequence, Set
@@ -21,9 +21,9 @@ from sendara.content.languages.template import (
 )
 from sendara.content.links import UNSUBSCRIBE_URL
 
-# What other services' templates call that link.
+# Other services' templates use these names for the unsubscribe link.
 _UNSUBSCRIBE_ALIASES = frozenset({"unsubscribe_link", "preferences_url", "preference_link"})
-# These take any value.
+# These filters accept any value without failing.
 _HARMLESS_FILTERS = {"default", "upcase", "downcase", "capitalize", "strip", "escape", "url_encode"}
 _HARMLESS_TAGS = {"if", "unless", "case", "comment", "#"}
 _RISKY_TEST = re.compile(r"[{\[]%[^%]*?(?:[<>]|contains|\.\.)|[{\[]{2}[^{}\[\]]*?\.\.")
@@ -37,7 +37,7 @@ class Liquid:
         env = environment(brackets=brackets, is_html=escape is escape_html)
         self._tags = count_tags(env, source)
         self._source = source
-        self._marks = {one for one in literal_pieces(source) if one.startswith("\x00")}
+        self._marks = {piece for piece in literal_pieces(source) if piece.startswith("\x00")}
         self._bounds = bounds
         self._escape = no_escape if env.autoescape else escape
         with self._explained():
@@ -45,7 +45,7 @@ class Liquid:
             analysis = self._template.analyze(include_partials=False)
         if unknown := sorted(analysis.filters.keys() - env.filters.keys()):
             raise TemplateError(f'uses the filter "{unknown[0]}", which Liquid does not have')
-        self.uses = {_use(one.segments) for some in analysis.variables.values() for one in some}
+        self.uses = {_use(use.segments) for uses in analysis.variables.values() for use in uses}
         self.uses |= {(NOW, None)} if "date" in analysis.filters else set()
         self.names = frozenset(name for name, _ in self.uses)
         self.may_fail = not (
@@ -76,7 +76,7 @@ class Liquid:
 
 
 class _Output:
-    """Stands in for the library's buffer, to keep the author's text apart from values."""
+    """Collects Liquid's output as a list of pieces, keeping the author's text apart from values."""
 
     def __init__(self, escape: Escape, bounds: Bounds, marks: Set[str]) -> None:
         self.pieces: list[str] = []
@@ -92,14 +92,18 @@ class _Output:
             self.pieces.append(text)
         elif "\x00" in text:  # captured text brings its link marks along; no other NUL may pass
             marks = literal_pieces(self._escape(str(text)))
-            self.pieces += (one if one in self._marks else one.replace("\x00", "") for one in marks)
+            self.pieces += (
+                piece if piece in self._marks else piece.replace("\x00", "") for piece in marks
+            )
         else:
             self.pieces.append(self._escape(str(text)))
         return len(text)
 
 
 def _use(path: Sequence[object]) -> tuple[str, str | None]:
-    """The variable, and its field if the path names a fixed one."""
+    """Returns the variable that a Liquid path reads, and its field if the path names a
+    fixed one.
+    """
     name, field = str(path[0]), path[1] if len(path) > 1 else None
     is_fixed = isinstance(field, str) and field not in ("size", "first")
     if name in _UNSUBSCRIBE_ALIASES:

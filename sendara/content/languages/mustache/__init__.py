@@ -1,4 +1,4 @@
-"""The language of stored templates: Mustache, and the usual blocks of Handlebars.
+"""Implements Mustache with the usual blocks of Handlebars. Start with `parsing`.
 
 It is written here because the fast Python libraries let a template reach Python attributes.
 """

@@ -83,7 +83,10 @@ def _tags(source: str) -> Iterator[_Tag]:
 
 
 def _end_of_comment(source: str, start: int) -> int:
-    """`{{!-- … --}}` may hold tags, unless another comment starts before its end."""
+    """Returns the position at which a Mustache comment ends.
+
+    `{{!-- … --}}` may hold tags, unless another comment starts before its end.
+    """
     if source.startswith("--", start):
         following = source.find("{{!--", start)
         end = source.find("--}}", start, following if following > 0 else None)
@@ -93,7 +96,7 @@ def _end_of_comment(source: str, start: int) -> int:
 
 
 def _unsupported_opening(source: str, closing: _Tag) -> _Tag | None:
-    """One such as `{{#with x}}`, which has passed for text until this tag closes it."""
+    """Finds the unsupported opening tag, such as `{{#with x}}`, that a closing tag belongs to."""
     for found in _ANY_OPENING.finditer(source, 0, closing.start):
         if found[1] == closing.name and not _TAG.match(source, found.start()):
             return _Tag("#", closing.name, *found.span())
@@ -118,12 +121,15 @@ class _Parser:
             self._take(tag)
             position = end
         if self._open:
-            unclosed = next(one for one in reversed(self._open) if one.closer)
+            unclosed = next(block for block in reversed(self._open) if block.closer)
             raise self._error(unclosed.tag, f"is never closed by {{{{/{unclosed.closer}}}}}")
         return self._root + literal_pieces(self._source[position:])
 
     def _extent(self, tag: _Tag, position: int) -> tuple[int, int]:
-        """A tag that prints nothing and is alone on its line takes the line with it."""
+        """Returns the span of source that a tag replaces.
+
+        That is the whole line if the tag prints nothing and stands alone on it.
+        """
         start = position + len(self._source[position : tag.start].rstrip(" \t"))
         if tag.keyword not in ("", "&") and (start == 0 or self._source[start - 1] == "\n"):
             rest = _REST_OF_LINE.match(self._source, tag.end)

@@ -31,7 +31,9 @@ class Mustache:
 
 
 def _names_read(path: tuple[str, ...]) -> tuple[str, ...]:
-    """Outside a block, `this.name` is the variable `name`."""
+    """Returns the variable names that a path may read. Outside a block, `this.name`
+    reads `name`.
+    """
     return path[:2] if path[:1] == ("",) else path[:1]
 
 
@@ -91,7 +93,10 @@ class _Rendering:
         self._contexts.pop()
 
     def _look_up(self, path: tuple[str, ...]) -> Any:
-        """A first name of "" is `this`; any other is sought from the innermost context out."""
+        """Returns the value at a dotted path, searching from the innermost block outward.
+
+        An empty first name stands for `this`, the current item.
+        """
         if not path or not path[0]:
             value = self._contexts[-1]
         elif path[0] == "@index":
