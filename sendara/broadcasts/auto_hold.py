@@ -1,4 +1,4 @@
-"""Holds a broadcast whose hard bounces or complaints would cost its sender's standing."""
+"""Holds a broadcast whose hard bounces or complaints would harm its sender's reputation."""
 
 import json
 
@@ -9,7 +9,10 @@ from sendara.db import Row, Tx
 
 
 def hold_troubled(tx: Tx, settings: BroadcastSettings) -> list[int]:
-    """Returns those that it has held. A test key's bounces are simulated, and harm nobody."""
+    """Holds the broadcasts with too many hard bounces or complaints, and returns their ids.
+
+    Sandbox broadcasts are left alone, since their bounces are simulated.
+    """
     held = []
     for row in tx.all(
         """SELECT b.id, b.account_id, b.counts_at_release, s.sent, s.hard_bounced, s.complained
@@ -17,25 +20,25 @@ def hold_troubled(tx: Tx, settings: BroadcastSettings) -> list[int]:
            WHERE b.status = 'sending' AND b.test_mode = 0 AND s.held = 0
              AND (s.queued > 0 OR b.fan_out_after IS NOT NULL)"""
     ):
-        if reason := _objection(row, settings):
+        if reason := _hold_reason(row, settings):
             controls.hold(tx, Caller(row["account_id"]), row["id"], reason)
             held.append(row["id"])
     return held
 
 
-def _objection(row: Row, settings: BroadcastSettings) -> str | None:
+def _hold_reason(row: Row, settings: BroadcastSettings) -> str | None:
     had_sent, had_bounced, had_complained = json.loads(row["counts_at_release"] or "[0, 0, 0]")
     sent = row["sent"] - had_sent
     limits = (
         ("bounced hard", row["hard_bounced"] - had_bounced, "max_bounce_share"),
         ("drew a complaint", row["complained"] - had_complained, "max_complaint_share"),
     )
-    for words, count, setting in limits:
-        # Among the first few messages, one mishap would be a large share.
+    for outcome, count, setting in limits:
+        # Among the first few messages, a single bounce would be a large share.
         if (share := getattr(settings, setting)) and count > share * max(sent, settings.min_sample):
             since = " since its release" if row["counts_at_release"] else ""
             return (
-                f"Of {sent:,} messages sent{since}, {count:,} {words}. "
+                f"Of {sent:,} messages sent{since}, {count:,} {outcome}. "
                 f"The limit is {share * 100:g}% (broadcasts.{setting})."
             )
     return None

@@ -1,6 +1,6 @@
-"""Broadcasts as they are written in the dashboard. One becomes a broadcast when it is sent.
+"""Stores the drafts that are written in the dashboard. Sending a draft creates a broadcast.
 
-It then stays beside that, so that a copy, or a scheduled one that is taken back, has its source.
+The draft is then kept, so that the broadcast can be copied or unscheduled with its source.
 """
 
 from dataclasses import dataclass
@@ -57,9 +57,9 @@ def create(tx: Tx, account_id: int, document: Document) -> BroadcastDraft:
     return get(tx, account_id, new_id)
 
 
-def update(tx: Tx, account_id: int, composition_id: int, seen: int, document: Document) -> None:
-    """`seen` is the version that the author had."""
-    old = _unsent(tx, account_id, composition_id)
+def update(tx: Tx, account_id: int, draft_id: int, seen: int, document: Document) -> None:
+    """Saves a draft, or raises if it has changed since `seen`, the version that the author had."""
+    old = _unsent(tx, account_id, draft_id)
     if document != old.document:
         if old.version != seen:
             raise changed_meanwhile()
@@ -68,10 +68,13 @@ def update(tx: Tx, account_id: int, composition_id: int, seen: int, document: Do
 
 
 def send(
-    tx: Tx, caller: Caller, composition_id: int, seen: int, body: Body, at: Instant | None
+    tx: Tx, caller: Caller, draft_id: int, seen: int, body: Body, at: Instant | None
 ) -> Broadcast:
-    """The body is compiled from the version that was seen, and no other is sent."""
-    reviewed = _unsent(tx, caller.account_id, composition_id)
+    """Creates a broadcast from a draft, or raises if the draft has changed since version `seen`.
+
+    `body` must have been compiled from that version.
+    """
+    reviewed = _unsent(tx, caller.account_id, draft_id)
     document = reviewed.document
     if reviewed.version != seen:
         raise changed_meanwhile("Nothing was sent. Look at it again.")
@@ -91,7 +94,7 @@ def send(
 
 
 def take_back(tx: Tx, caller: Caller, broadcast_id: int) -> BroadcastDraft | None:
-    """Cancels a broadcast that has not started. One that was written here is a draft again."""
+    """Cancels a broadcast that has not started, and returns it to its draft if it has one."""
     broadcasts.cancel(tx, caller, broadcast_id)
     found = of_broadcast(tx, broadcast_id)
     if found:
@@ -114,21 +117,21 @@ def copy_of(tx: Tx, broadcast: Broadcast) -> Document:
     )
 
 
-def delete(tx: Tx, account_id: int, composition_id: int) -> None:
-    tx.run("DELETE FROM compositions WHERE id = :id", id=_unsent(tx, account_id, composition_id).id)
+def delete(tx: Tx, account_id: int, draft_id: int) -> None:
+    tx.run("DELETE FROM compositions WHERE id = :id", id=_unsent(tx, account_id, draft_id).id)
 
 
-def get(tx: Tx, account_id: int, composition_id: int) -> BroadcastDraft:
+def get(tx: Tx, account_id: int, draft_id: int) -> BroadcastDraft:
     sql = "SELECT * FROM compositions WHERE id = :id AND account_id = :account"
-    row = tx.one(sql, id=composition_id, account=account_id)
+    row = tx.one(sql, id=draft_id, account=account_id)
     if row is None:
         raise not_found("draft")
-    return _composition(row)
+    return _draft(row)
 
 
 def of_broadcast(tx: Tx, broadcast_id: int) -> BroadcastDraft | None:
     row = tx.one("SELECT * FROM compositions WHERE broadcast_id = :id", id=broadcast_id)
-    return None if row is None else _composition(row)
+    return None if row is None else _draft(row)
 
 
 def unsent(tx: Tx, account_id: int) -> list[BroadcastDraft]:
@@ -137,17 +140,17 @@ def unsent(tx: Tx, account_id: int) -> list[BroadcastDraft]:
            ORDER BY updated_at DESC, id DESC""",
         account=account_id,
     )
-    return [_composition(row) for row in rows]
+    return [_draft(row) for row in rows]
 
 
-def _unsent(tx: Tx, account_id: int, composition_id: int) -> BroadcastDraft:
-    found = get(tx, account_id, composition_id)
+def _unsent(tx: Tx, account_id: int, draft_id: int) -> BroadcastDraft:
+    found = get(tx, account_id, draft_id)
     if found.broadcast_id is not None:
         raise SendaraError(Code.INVALID_STATE, "This draft has been sent or scheduled already.")
     return found
 
 
-def _composition(row: Row) -> BroadcastDraft:
+def _draft(row: Row) -> BroadcastDraft:
     document = Document.model_validate_json(row["document"])
     return BroadcastDraft(
         row["id"], row["broadcast_id"], row["version"], row["updated_at"], document

@@ -1,4 +1,6 @@
-"""Broadcasts and their life: draft, scheduled, sending, and then sent, failed or cancelled."""
+"""Creates, starts and reads broadcasts: draft, scheduled, sending, then sent, failed or
+cancelled.
+"""
 
 import json
 from collections.abc import Sequence
@@ -85,17 +87,17 @@ class Broadcast:
 
     @property
     def sent_count(self) -> int:
-        """The messages that were put to a relay."""
+        """Returns how many messages were handed to a relay, including the unconfirmed ones."""
         return self.counters.sent + self.counters.unconfirmed
 
     @property
     def failed_count(self) -> int:
-        """The messages that will not be sent."""
+        """Returns how many messages failed or were cancelled."""
         return self.counters.failed + self.counters.canceled
 
 
 def create(tx: Tx, caller: Caller, plan: Plan) -> Broadcast:
-    """A plan whose idempotency key has been used gives the broadcast that it made then."""
+    """Creates a broadcast, or returns the existing one if its idempotency key was used before."""
     if first := tx.one(
         """SELECT id, fingerprint FROM broadcasts
            WHERE idempotency_key = :key AND account_id = :account""",
@@ -143,7 +145,9 @@ def send(tx: Tx, caller: Caller, broadcast_id: int) -> Broadcast:
 
 
 def start(tx: Tx, broadcast: Broadcast) -> None:
-    """If a list or the template has gone since it was made, it fails with nothing sent."""
+    """Starts a broadcast. If one of its lists or its template is gone, it fails with
+    nothing sent.
+    """
     content = contents.load(tx, broadcast.content_id)
     owner = Caller(broadcast.account_id)
     name = StreamName(Source.BROADCAST, str(broadcast.id))
@@ -183,7 +187,9 @@ def cancel(tx: Tx, caller: Caller, broadcast_id: int) -> Broadcast:
 
 
 def delete(tx: Tx, caller: Caller, broadcast_id: int) -> None:
-    """Its messages and their events are kept."""
+    """Deletes a broadcast that is not scheduled or sending, keeping its messages and
+    their events.
+    """
     broadcast = get(tx, caller.account_id, broadcast_id)
     if broadcast.status in (BroadcastStatus.SCHEDULED, BroadcastStatus.SENDING):
         raise wrong_state(broadcast, "delete")
@@ -191,7 +197,7 @@ def delete(tx: Tx, caller: Caller, broadcast_id: int) -> None:
 
 
 def get(tx: Tx, account_id: int, broadcast_id: int) -> Broadcast:
-    """A live account also finds its sandbox's broadcasts."""
+    """Returns one of the account's broadcasts. A live account also finds its sandbox's."""
     row = tx.one(
         f"{_SELECT} WHERE b.id = :id AND +b.account_id IN :accounts",
         id=broadcast_id,
@@ -209,8 +215,10 @@ def wrong_state(broadcast: Broadcast, verb: str) -> SendaraError:
 
 
 def has_its_lists(tx: Tx, broadcast: Broadcast) -> bool:
-    """A deleted list has taken its members along, so nobody can be checked again."""
-    return all(_has_list(tx, broadcast.account_id, n) for n in broadcast.audience.every_list_id)
+    """Returns whether all of a broadcast's lists still exist, which rechecking recipients needs."""
+    return all(
+        _has_list(tx, broadcast.account_id, list_id) for list_id in broadcast.audience.every_list_id
+    )
 
 
 def account_of(tx: Tx, broadcast_id: int | None) -> int:
@@ -258,7 +266,7 @@ def _check_lists(tx: Tx, account_id: int, audience: Audience) -> None:
 
 
 def _has_list(tx: Tx, account_id: int, list_id: int) -> bool:
-    """A sandbox's broadcast may also name the live account's lists."""
+    """Returns whether the account has the list. A sandbox may also use its live account's lists."""
     return any(lists.find(tx, owner, list_id) for owner in sandbox.with_live(account_id))
 
 

@@ -1,4 +1,4 @@
-"""What an author should know about a mail before it goes to many."""
+"""Finds the problems that an author should be warned of before sending a mail to many people."""
 
 from enum import StrEnum
 from typing import NamedTuple
@@ -17,7 +17,7 @@ from sendara.formats.addresses import parse_mailbox
 # Gmail cuts a mail's HTML off here, and the unsubscribe link with it.
 _CLIPPED_FROM = 102_000
 _ALWAYS_KNOWN = OWN_LINKS | {"email", "first_name", "last_name"}
-_MOST_NAMED = 5
+_MAX_NAMED = 5
 
 
 class WarningKind(StrEnum):
@@ -34,23 +34,28 @@ class Finding(NamedTuple):
 
     @property
     def stops_it(self) -> bool:
-        """Every message would fail."""
+        """Returns whether this problem would make every message fail, and so prevents sending."""
         return self.worry is WarningKind.UNVERIFIED_SENDER
 
 
 def of_words(
     writing: EditorContent, content: Content, values: Values, links: Links
 ) -> list[Finding]:
-    """For any mail. The values are those of one reader."""
+    """Returns the warnings that apply to any mail: other tools' merge tags, and excessive size.
+
+    `values` are the variables of one sample recipient.
+    """
     found = []
     tags = [] if writing.language.is_liquid else merge_tags.find(writing.parts.values())
     if tags:
-        words = f"It has another tool’s merge tags, which mean nothing here: {_some(tags)}."
+        words = (
+            f"This mail has another tool’s merge tags, which mean nothing here: {_listed(tags)}."
+        )
         found.append(Finding(WarningKind.MERGE_TAGS, words))
     if (size := previews.html_bytes(content, values, links)) >= _CLIPPED_FROM:
         words = (
-            f"It is {size // 1000} KB. Gmail cuts a mail off at {_CLIPPED_FROM // 1000} KB, and "
-            "so hides its end and the unsubscribe link."
+            f"This mail is {size // 1000} KB. Gmail cuts a mail off at {_CLIPPED_FROM // 1000} KB, "
+            "and so hides its end and the unsubscribe link."
         )
         found.append(Finding(WarningKind.CLIPPED, words))
     return found
@@ -67,15 +72,15 @@ def of_broadcast(
     foreign = " ".join(merge_tags.find(writing.parts.values()))
     names = {name for name in content.body.variable_names() - _ALWAYS_KNOWN if name not in foreign}
     if unknown := sorted(attribute_index.unused_attributes(tx, account_id, names)):
-        tags = _some([writing.language.placeholder(name) for name in unknown])
+        tags = _listed([writing.language.placeholder(name) for name in unknown])
         words = f"No contact has a value for {tags}, so that will be empty."
         found.append(Finding(WarningKind.UNKNOWN_VARIABLES, words))
     if not account.postal_address:
-        words = "There is no postal address for its footer. The law of many countries asks for one."
+        words = "There is no postal address for the footer. Many countries’ laws require one."
         found.append(Finding(WarningKind.NO_POSTAL_ADDRESS, words))
     return found
 
 
-def _some(names: list[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more
+def _listed(names: list[str]) -> str:
+    more = f" and {len(names) - _MAX_NAMED} more" if len(names) > _MAX_NAMED else ""
+    return ", ".join(names[:_MAX_NAMED]) + more

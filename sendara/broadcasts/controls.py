@@ -1,4 +1,4 @@
-"""What can be done to a broadcast that has started: hold, release, abort, and send again."""
+"""Holds, releases, aborts and resends a broadcast that has started."""
 
 from collections.abc import Collection
 
@@ -16,7 +16,7 @@ from sendara.webhooks.deliveries import Notice
 
 
 def hold(tx: Tx, caller: Caller, broadcast_id: int, reason: str = "") -> Broadcast:
-    """Mail that has had its final dot is past holding."""
+    """Pauses a sending broadcast until it is released. Mail already in flight is not stopped."""
     broadcast = _under_way(tx, caller, broadcast_id, "hold")
     if broadcast.hold_reason is None:
         reason = reason or "Held on request."
@@ -30,7 +30,7 @@ def hold(tx: Tx, caller: Caller, broadcast_id: int, reason: str = "") -> Broadca
 
 
 def release(tx: Tx, caller: Caller, broadcast_id: int) -> Broadcast:
-    """The bounces and complaints so far have been seen, and will not hold it again."""
+    """Resumes a held broadcast. Bounces and complaints so far will not cause another hold."""
     broadcast = _under_way(tx, caller, broadcast_id, "release")
     if broadcast.hold_reason is not None:
         _change(tx, broadcast, held=False, hold_reason=None, counts_at_release=_counts(broadcast))
@@ -38,7 +38,9 @@ def release(tx: Tx, caller: Caller, broadcast_id: int) -> Broadcast:
 
 
 def abort(tx: Tx, caller: Caller, broadcast_id: int) -> Broadcast:
-    """It stays `sending` for the moments that it takes to give every recipient an outcome."""
+    """Stops a broadcast for good. Its status stays `sending` until every recipient has
+    an outcome.
+    """
     broadcast = broadcasts.get(tx, caller.account_id, broadcast_id)
     if not broadcast.aborted:
         _under_way(tx, caller, broadcast_id, "abort")
@@ -57,8 +59,8 @@ def resend(tx: Tx, caller: Caller, broadcast_id: int, statuses: Collection[Statu
             Code.INVALID_STATE, "One of its lists is gone, so it cannot be sent again."
         )
     if not any(getattr(broadcast.counters, status) for status in statuses):
-        words = " or ".join(sorted(statuses))
-        raise SendaraError(Code.INVALID_STATE, f"None of this broadcast's mail is {words}.")
+        wanted = " or ".join(sorted(statuses))
+        raise SendaraError(Code.INVALID_STATE, f"None of this broadcast's mail is {wanted}.")
     if broadcast.status is not BroadcastStatus.SENDING:
         tx.update("broadcasts", broadcast_id, counts_at_release=_counts(broadcast), failure=None)
     _change(
@@ -74,7 +76,9 @@ def resend(tx: Tx, caller: Caller, broadcast_id: int, statuses: Collection[Statu
 
 
 def drop_resends(tx: Tx) -> None:
-    """After a restore: the requests in a backup may have been carried out since."""
+    """Forgets pending resend requests after a restore, since they may already have been carried
+    out.
+    """
     tx.run("UPDATE broadcasts SET resend = NULL WHERE resend IS NOT NULL")
 
 
@@ -94,6 +98,6 @@ def _change(tx: Tx, broadcast: Broadcast, *, held: bool, **columns: object) -> N
 
 
 def _counts(broadcast: Broadcast) -> str:
-    """For `counts_at_release`, from which `guard` counts anew."""
+    """Returns the counts to store at a release, from which `auto_hold` counts anew."""
     counters = broadcast.counters
     return to_json([counters.sent, counters.hard_bounced, counters.complained])

@@ -1,4 +1,4 @@
-"""What a broadcast would come to if it started now: who gets it, who does not, and how long."""
+"""Estimates who would get a broadcast if it started now, who would not, and how long it takes."""
 
 from bisect import bisect_left
 from dataclasses import dataclass
@@ -17,16 +17,19 @@ from sendara.formats.addresses import Channel
 from sendara.sending.queue.claiming import Route
 from sendara.sending.streams import Lane
 
-_LONGEST_SECONDS = 365 * DAY // SECOND
-_ENOUGH_TO_GO_BY = 500
+_MAX_SECONDS = 365 * DAY // SECOND
+_MIN_SAMPLE = 500
 
 
 @dataclass(frozen=True, slots=True)
 class AudienceEstimate:
-    """The lists' members. Each is counted once, under the first reason that holds."""
+    """Counts the members of a broadcast's lists: the recipients, and those left out, by reason.
+
+    Each member is counted once, under the first reason that applies.
+    """
 
     excluded: int = 0
-    left_list: int = 0  # one whose opt-outs this mail keeps
+    left_list: int = 0  # opted out of a list whose opt-outs apply to this mail
     no_email: int = 0
     unsubscribed: int = 0
     inactive: int = 0
@@ -40,18 +43,23 @@ class Duration(NamedTuple):
 
 
 def reach(tx: Tx, account_id: int, audience: Audience) -> AudienceEstimate:
-    """By the rules of `fan_out` and the pipeline. Raises if a list has gone."""
+    """Counts who would get a broadcast to this audience now, and who would be left out and why.
+
+    The rules are those of `fan_out` and the pipeline. Raises an error if a list is gone.
+    """
     query = Query(tx, account_id)
     included, excluded = (
-        [lists.get(tx, account_id, list_id) for list_id in some]
-        for some in (audience.included_list_ids, audience.excluded_list_ids)
+        [lists.get(tx, account_id, list_id) for list_id in list_ids]
+        for list_ids in (audience.included_list_ids, audience.excluded_list_ids)
     )
-    is_member = {one.id: query.is_member(one.id, one.rules) for one in included}
+    is_member = {source.id: query.is_member(source.id, source.rules) for source in included}
     is_included = " OR ".join(is_member.values())
     sources = list_sources.of(tx, audience)
-    barring = {one: kept | sources.avoided for one, kept in sources.inherited.items()}
-    has_a_list = " OR ".join(f"{is_member[n]} AND NOT {has_left(barring[n])}" for n in is_member)
-    is_excluded = " OR ".join(query.was_ever_member(one.id, one.rules) for one in excluded)
+    barring = {list_id: kept | sources.avoided for list_id, kept in sources.inherited.items()}
+    has_a_list = " OR ".join(
+        f"{is_member[list_id]} AND NOT {has_left(barring[list_id])}" for list_id in is_member
+    )
+    is_excluded = " OR ".join(query.was_ever_member(source.id, source.rules) for source in excluded)
     rows = tx.all(
         f"""SELECT CASE WHEN {is_excluded or "FALSE"} THEN 'excluded'
                         WHEN {has_left(sources.every)} AND NOT ({has_a_list or "FALSE"})
@@ -69,16 +77,19 @@ def reach(tx: Tx, account_id: int, audience: Audience) -> AudienceEstimate:
 
 
 def duration(tx: Tx, account_id: int, sender_domain: str, messages: int) -> Duration | None:
-    """None if no relay has a limit and nothing large has been sent yet."""
+    """Estimates how long sending takes, from the relays' limits or else from recent broadcasts.
+
+    Returns None if no relay has a limit and nothing large has been sent yet.
+    """
     route = Route(Channel.EMAIL, Lane.BULK, sender_domain, None)
-    able = [relay for relay in relays.configured(tx) if relay.reach.covers(route, relay.id)]
-    spent = {relay.id: _spent(tx, relay) for relay in able}
+    eligible = [relay for relay in relays.configured(tx) if relay.reach.covers(route, relay.id)]
+    spent = {relay.id: _spent(tx, relay) for relay in eligible}
 
     def capacity(seconds: int) -> float:
-        return sum(_capacity(relay, spent[relay.id], seconds) for relay in able)
+        return sum(_capacity(relay, spent[relay.id], seconds) for relay in eligible)
 
-    if able and capacity(0) < inf:
-        seconds = bisect_left(range(_LONGEST_SECONDS), float(messages), key=capacity)
+    if eligible and capacity(0) < inf:
+        seconds = bisect_left(range(_MAX_SECONDS), float(messages), key=capacity)
         if seconds:
             return Duration(seconds * SECOND, is_from_limits=True)
     pace = _last_pace(tx, account_id)
@@ -91,7 +102,7 @@ def _spent(tx: Tx, relay: Relay) -> dict[int, int]:
 
 
 def _capacity(relay: Relay, spent: dict[int, int], seconds: int) -> float:
-    """How many messages it can have taken by then."""
+    """Returns how many bulk messages a relay's rate and quota allow in the given time from now."""
     limits = relay.condition.limits
     rate = relay.condition.slowed_to or limits.per_second
     by_quota = (
@@ -102,7 +113,9 @@ def _capacity(relay: Relay, spent: dict[int, int], seconds: int) -> float:
 
 
 def _last_pace(tx: Tx, account_id: int) -> float | None:
-    """The time for each message, of the quickest recent broadcast: the others were held up."""
+    """Returns the time per message of the quickest recent broadcast, as slower ones
+    were held up.
+    """
     pace: float | None = tx.value(
         """SELECT min(pace) FROM (
                SELECT (b.completed_at - b.started_at) * 1.0 / s.sent AS pace
@@ -110,6 +123,6 @@ def _last_pace(tx: Tx, account_id: int) -> float | None:
                WHERE b.account_id = :account AND b.status = 'sent' AND b.test_mode = 0
                  AND s.sent >= :enough ORDER BY b.id DESC LIMIT 5) AS recent""",
         account=account_id,
-        enough=_ENOUGH_TO_GO_BY,
+        enough=_MIN_SAMPLE,
     )
     return pace

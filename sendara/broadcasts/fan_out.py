@@ -1,8 +1,8 @@
-"""Turns a broadcast's audience into messages, a chunk to a transaction.
+"""Turns a broadcast's audience into messages, one chunk in each transaction.
 
 The cursor commits with the messages that it made, so a crash neither skips nor repeats anyone.
 Inline recipients go first. One who is also a contact is admitted under the contact's id, so the
-walk through the lists finds them done.
+walk through the lists skips them.
 """
 
 from dataclasses import dataclass
@@ -37,38 +37,46 @@ class _Lists:
 
 
 def next_chunk(tx: Tx, broadcast: Broadcast, stream: Stream, after: int, until: int) -> None:
-    """`after` is the last contact that is done, and `until` the newest when it started."""
+    """Creates the messages for the next chunk of a broadcast's audience.
+
+    `after` is the id of the last contact done, and `until` of the newest contact at the start.
+    """
     sources = _Lists(
         included=lists.pinned(tx, broadcast.audience.included_list_ids),
         excluded=lists.pinned(tx, broadcast.audience.excluded_list_ids),
     )
     inline = recipients.take_page(tx, broadcast.id)
     if inline is not None:
-        _admit(tx, broadcast, stream, _inline_drafts(tx, stream, sources, inline))
+        _admit(tx, broadcast, stream, _inline_recipients(tx, stream, sources, inline))
         return
     ids = _next_candidates(tx, sources, after, until)
-    _admit(tx, broadcast, stream, _member_drafts(tx, stream, sources, ids))
+    _admit(tx, broadcast, stream, _member_recipients(tx, stream, sources, ids))
     if len(ids) == _CHUNK:
         tx.update("broadcasts", broadcast.id, fan_out_after=ids[-1])
     else:
         end(tx, broadcast)
 
 
-def mailing(tx: Tx, broadcast: Broadcast, stream: Stream) -> SendBatch:
-    """After an abort the rest of the audience is still recorded, so that it can be sent later."""
+def send_batch(tx: Tx, broadcast: Broadcast, stream: Stream) -> SendBatch:
+    """Returns the settings with which the pipeline admits a broadcast's recipients.
+
+    After an abort they are still recorded, as failed, so that they can be sent the mail later.
+    """
     content = contents.load(tx, broadcast.content_id)
     refusal = Reason.ABORTED if broadcast.aborted else None
     return SendBatch(stream, content, broadcast.key_id, keep_refused=True, refusal=refusal)
 
 
 def leavers(tx: Tx, broadcast: Broadcast, contact_ids: set[int]) -> set[int]:
-    """Those who have since been deleted or excluded, or have opted out of the audience's lists."""
+    """Returns the given contacts who have since been deleted, excluded or opted out of
+    the lists.
+    """
     audience = broadcast.audience
     if not broadcasts.has_its_lists(tx, broadcast):
         return contact_ids
     included = lists.pinned(tx, audience.included_list_ids)
     excluded = lists.pinned(tx, audience.excluded_list_ids)
-    deleted = contact_ids - {one.contact_id for one in contacts.recipients(tx, contact_ids)}
+    deleted = contact_ids - {person.contact_id for person in contacts.recipients(tx, contact_ids)}
     opted_out = members.ever_among(tx, included, contact_ids)
     opted_out -= members.among(tx, included, contact_ids)
     return deleted | opted_out | members.ever_among(tx, excluded, contact_ids)
@@ -80,51 +88,63 @@ def end(tx: Tx, broadcast: Broadcast, failure: str | None = None) -> None:
 
 
 def _next_candidates(tx: Tx, sources: _Lists, after: int, until: int) -> list[int]:
-    ids = {n for one in sources.included for n in members.candidates(tx, one, after, _CHUNK)}
-    return sorted(n for n in ids if n <= until)[:_CHUNK]
+    ids = {
+        contact_id
+        for source in sources.included
+        for contact_id in members.candidates(tx, source, after, _CHUNK)
+    }
+    return sorted(contact_id for contact_id in ids if contact_id <= until)[:_CHUNK]
 
 
-def _member_drafts(tx: Tx, stream: Stream, sources: _Lists, ids: list[int]) -> list[Recipient]:
+def _member_recipients(tx: Tx, stream: Stream, sources: _Lists, ids: list[int]) -> list[Recipient]:
     wanted = members.among(tx, sources.included, ids)
     wanted -= members.ever_among(tx, sources.excluded, wanted)
     wanted -= pipeline.admitted_origins(tx, stream, ids)
     return [
         Recipient(
-            one.email, one.email_hash, one.variables, one.contact_id, origin_id=one.contact_id
+            person.email,
+            person.email_hash,
+            person.variables,
+            person.contact_id,
+            origin_id=person.contact_id,
         )
-        for one in contacts.recipients(tx, wanted)
+        for person in contacts.recipients(tx, wanted)
     ]
 
 
-def _inline_drafts(
+def _inline_recipients(
     tx: Tx, stream: Stream, sources: _Lists, page: list[InlineRecipient]
 ) -> list[Recipient]:
-    imported_suppressions.resolve(tx, stream.account_id, Channel.EMAIL, [one.email for one in page])
+    imported_suppressions.resolve(
+        tx, stream.account_id, Channel.EMAIL, [person.email for person in page]
+    )
     known: dict[int, int] = {}
-    for owner in sorted({stream.account_id, *(one.account_id for one in sources.every)}):
-        known |= contacts.ids_by_email(tx, owner, [one.email_hash for one in page])
+    for owner in sorted({stream.account_id, *(source.account_id for source in sources.every)}):
+        known |= contacts.ids_by_email(tx, owner, [person.email_hash for person in page])
     excluded = members.ever_among(tx, sources.excluded, known.values())
     listed = contacts.recipients(tx, members.among(tx, sources.included, known.values()))
-    variables = {one.email_hash: one.variables for one in listed}
+    variables = {person.email_hash: person.variables for person in listed}
     # A contact whose address has changed meanwhile may have come up on an earlier page.
     taken = pipeline.admitted_origins(tx, stream, list(known.values()))
-    drafts = []
+    addressees = []
     for number, email, email_hash, data in page:
         contact_id = known.get(email_hash)
         if contact_id not in excluded:
             values = variables.get(email_hash, {"email": email}) | data
             origin_id = contact_id if contact_id and contact_id not in taken else -number
-            drafts.append(Recipient(email, email_hash, values, contact_id, origin_id))
-    return drafts
+            addressees.append(Recipient(email, email_hash, values, contact_id, origin_id))
+    return addressees
 
 
-def _admit(tx: Tx, broadcast: Broadcast, stream: Stream, drafts: list[Recipient]) -> None:
+def _admit(tx: Tx, broadcast: Broadcast, stream: Stream, addressees: list[Recipient]) -> None:
     # Those who opted out earlier, or are inactive, are no part of marketing mail's audience.
     if broadcast.marketing:
-        hashes = [draft.address_hash for draft in drafts]
-        blocked = pipeline.blocked_among(tx, broadcast.account_id, Channel.EMAIL, hashes)
-        people = {draft.address_hash: draft.contact_id for draft in drafts}
+        hashes = [addressee.address_hash for addressee in addressees]
+        restrictions = pipeline.restrictions_among(tx, broadcast.account_id, Channel.EMAIL, hashes)
+        people = {addressee.address_hash: addressee.contact_id for addressee in addressees}
         left_list = list_sources.leavers(tx, list_opt_out_check.sources_of(tx, stream.id), people)
-        left_out = blocked.unsubscribed | blocked.inactive | left_list
-        drafts = [draft for draft in drafts if draft.address_hash not in left_out]
-    pipeline.admit(tx, mailing(tx, broadcast, stream), drafts)
+        left_out = restrictions.unsubscribed | restrictions.inactive | left_list
+        addressees = [
+            addressee for addressee in addressees if addressee.address_hash not in left_out
+        ]
+    pipeline.admit(tx, send_batch(tx, broadcast, stream), addressees)

@@ -1,4 +1,4 @@
-"""What became of each recipient's mail, a page at a time in the order of the fan-out."""
+"""Lists what became of each recipient's mail in a broadcast, a page at a time."""
 
 from typing import Literal, NamedTuple
 

@@ -1,4 +1,4 @@
-"""Moves broadcasts on: starts those that are due, fans them out in turn, and ends them."""
+"""Runs broadcasts in the background: starts those that are due, fans them out and ends them."""
 
 from functools import partial
 
@@ -18,11 +18,14 @@ from sendara.webhooks.deliveries import Notice
 
 log = Log(__name__)
 
-_ABORTED_AT_ONCE = 1000
+_ABORT_BATCH_SIZE = 1000
 
 
 def advance(tx: Tx) -> Instant | None:
-    """A loop's work. What a restored backup brought along has ids below the floor, and waits."""
+    """Does the next step of starting, fanning out, aborting, resending and ending broadcasts.
+
+    Broadcasts from a restored backup wait until released. Returns when the next one is due.
+    """
     floor = restores.held_below(tx)
     _start_due(tx, floor)
     if _fan_out_one(tx, floor) or _abort_some(tx) or _resend_some(tx):
@@ -46,7 +49,10 @@ def _start_due(tx: Tx, floor: int) -> None:
 
 
 def _fan_out_one(tx: Tx, floor: int) -> bool:
-    """Serves the one that has made the fewest messages, so a small one need not wait."""
+    """Fans out one chunk of the broadcast with the fewest messages, so a small one need not wait.
+
+    Returns whether there was such a broadcast.
+    """
     row = tx.one(
         """SELECT b.id, b.account_id, b.stream_id, b.fan_out_after, b.fan_out_until
            FROM broadcasts b JOIN streams s ON s.id = b.stream_id
@@ -73,7 +79,9 @@ def _fan_out_one(tx: Tx, floor: int) -> bool:
 
 def _abort_some(tx: Tx) -> bool:
     ids = tx.column("SELECT stream_id FROM broadcasts WHERE status = 'sending' AND aborted = 1")
-    return any(outbox.fail_some(tx, one, Reason.ABORTED, _ABORTED_AT_ONCE) for one in ids)
+    return any(
+        outbox.fail_some(tx, stream_id, Reason.ABORTED, _ABORT_BATCH_SIZE) for stream_id in ids
+    )
 
 
 def _resend_some(tx: Tx) -> bool:
@@ -85,10 +93,10 @@ def _resend_some(tx: Tx) -> bool:
         return False
     broadcast = broadcasts.get(tx, row["account_id"], row["id"])
     stream = Stream(row["stream_id"], broadcast.account_id, broadcast.test_mode)
-    mailing = fan_out.mailing(tx, broadcast, stream)
+    batch = fan_out.send_batch(tx, broadcast, stream)
     leavers = partial(fan_out.leavers, tx, broadcast)
-    rest = resending.next_chunk(tx, mailing, Resend.model_validate_json(row["resend"]), leavers)
-    tx.update("broadcasts", broadcast.id, resend=rest and rest.model_dump_json())
+    remaining = resending.next_chunk(tx, batch, Resend.model_validate_json(row["resend"]), leavers)
+    tx.update("broadcasts", broadcast.id, resend=remaining and remaining.model_dump_json())
     return True
 
 

@@ -1,4 +1,4 @@
-"""A broadcast's inline recipients, which are stored in pages until fan-out takes them."""
+"""Stores a broadcast's inline recipients (those given in the request) in pages, for fan-out."""
 
 import asyncio
 import json
@@ -22,13 +22,16 @@ class InlineRecipient(NamedTuple):
 async def paginate(
     recipients: Iterable[tuple[str, dict[str, Any]]], hash_address: AddressHasher
 ) -> list[str]:
-    """Keeps the first of each address. It yields to the loop after each page."""
+    """Splits inline recipients into JSON pages, dropping repeated addresses.
+
+    Other tasks get to run after each page.
+    """
     numbered = enumerate(recipients, start=1)
     seen: set[int] = set()
     pages = []
-    while some := list(islice(numbered, _PAGE)):
+    while chunk := list(islice(numbered, _PAGE)):
         page = []
-        for number, (email, data) in some:
+        for number, (email, data) in chunk:
             if (email_hash := hash_address(email)) not in seen:
                 seen.add(email_hash)
                 page.append(InlineRecipient(number, email, email_hash, data))

@@ -1,4 +1,4 @@
-"""Holding, releasing, aborting and resending."""
+"""Tests holding, releasing, aborting and resending a broadcast."""
 
 import pytest
 
@@ -15,7 +15,7 @@ async def control(app, broadcast_id, verb, **body):
 
 
 async def slow_broadcast(app, count=20):
-    """Returns once two of its messages have gone."""
+    """Starts a slow broadcast, and returns once two of its messages have been sent."""
     await app.restart(relay={"max_per_second": 1})
     broadcast_id = await app.broadcast(addresses(count))
     await app.advance(seconds=1)

@@ -1,4 +1,4 @@
-"""A mail that is derived from another, or that avoids a list, keeps those opt-outs."""
+"""Tests that a broadcast derived from another, or excluding a list, respects their opt-outs."""
 
 import pytest
 

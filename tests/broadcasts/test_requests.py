@@ -1,4 +1,4 @@
-"""What a request for a broadcast can say besides its audience and its content."""
+"""Tests the options of a broadcast request other than its audience and its content."""
 
 import pytest
 
