@@ -1,4 +1,4 @@
-"""BIMI: the logo that mailboxes show beside a domain's mail, if its DMARC is strict."""
+"""Manages a domain's BIMI logo, which mailboxes show beside its mail if its DMARC is strict."""
 
 import asyncio
 from collections.abc import Sequence
@@ -107,7 +107,10 @@ def hosted_logo(tx: Tx, name: str) -> bytes:
 
 
 def _set(tx: Tx, caller: Caller, name_or_id: str, url: str, svg: bytes | None = None) -> Domain:
-    """A hosted logo stays, since a published record may still name it."""
+    """Sets a domain's logo URL, and stores the SVG if one is given.
+
+    A logo that was hosted before is otherwise kept, since a published record may still name it.
+    """
     domain = domains.for_change(tx, caller, name_or_id)
     if svg and tx.value(f"SELECT id {_FIRST_IN_LINE}", name=domain.name) != domain.id:
         raise SendaraError(
@@ -132,7 +135,7 @@ async def _check(svg: bytes, field: str) -> list[str]:
 
 
 def _advised_dmarc(policies: Sequence[Published]) -> str:
-    """One step stricter, with the addresses for reports and the alignment as they are."""
+    """Suggests a DMARC record one step stricter, keeping the report addresses and the alignment."""
     tags = tags_of(policies[0].records[0]) if policies else {}
     policy = "reject" if dmarc.is_enforced(policies) else "quarantine"
     kept = (f" {name}={value};" for name, value in tags.items() if name not in _POLICY_TAGS)

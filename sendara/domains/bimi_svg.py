@@ -27,14 +27,14 @@ _METADATA = ("{http://www.w3.org/1999/02/22-rdf", "{http://purl.org/", "{http://
 _OUTSIDE_URL = re.compile(r"""url\((?!\s*['"]?#)""", re.IGNORECASE)
 _ADVISED_BYTES = 32 * 1024
 _ADVISED_TITLE = 64
-_GMAILS_LEAST_PIXELS = 96
+_GMAIL_MIN_PIXELS = 96
 
 
 def check(svg: bytes) -> list[str]:
-    """Raises ValueError with the first fault. Returns what is allowed but unwise."""
+    """Validates a BIMI logo and returns any warnings. Raises ValueError at the first error."""
     root = _parse(svg)
-    if fault := next(_faults(root), None):
-        raise ValueError(f"is not SVG Tiny PS: {fault}")
+    if problem := next(_problems(root), None):
+        raise ValueError(f"is not SVG Tiny PS: {problem}")
     return list(_warnings(root, len(svg)))
 
 
@@ -49,7 +49,7 @@ def _parse(svg: bytes) -> Element:
         raise ValueError(f"is not an SVG file: {error}") from None
 
 
-def _faults(root: Element) -> Iterator[str]:
+def _problems(root: Element) -> Iterator[str]:
     if root.tag != f"{_SVG}svg":
         yield 'its root must be <svg xmlns="http://www.w3.org/2000/svg">'
     for name, value in (("baseProfile", "tiny-ps"), ("version", "1.2")):
@@ -57,15 +57,15 @@ def _faults(root: Element) -> Iterator[str]:
             yield f'<svg> needs {name}="{value}"'
     if "x" in root.attrib or "y" in root.attrib:
         yield "<svg> must have no x or y attribute"
-    yield from _view_box_faults(root.get("viewBox", ""))
+    yield from _view_box_problems(root.get("viewBox", ""))
     titles = root.findall(f"{_SVG}title")
     if len(titles) != 1 or not _text(titles[0]):
         yield "<svg> needs exactly one <title>, with your name in it"
     for element in root.iter():
-        yield from _element_faults(element, is_root=element is root)
+        yield from _element_problems(element, is_root=element is root)
 
 
-def _view_box_faults(view_box: str) -> Iterator[str]:
+def _view_box_problems(view_box: str) -> Iterator[str]:
     try:
         _, _, width, height = map(float, view_box.replace(",", " ").split())
     except ValueError:
@@ -76,7 +76,7 @@ def _view_box_faults(view_box: str) -> Iterator[str]:
         yield f"it must be square, and its viewBox is {width:g} by {height:g}"
 
 
-def _element_faults(element: Element, *, is_root: bool) -> Iterator[str]:
+def _element_problems(element: Element, *, is_root: bool) -> Iterator[str]:
     name = element.tag.rpartition("}")[2][:50]
     is_drawn = element.tag.startswith(_SVG) and name in _ELEMENTS
     if not (is_root or is_drawn or element.tag.startswith(_METADATA)):
@@ -100,8 +100,8 @@ def _warnings(root: Element, size: int) -> Iterator[str]:
     if len(root.findtext(f"{_SVG}title", "")) > _ADVISED_TITLE:
         yield f"The title should have at most {_ADVISED_TITLE} characters."
     sides = [re.fullmatch(r"([0-9]+\.?[0-9]*)(px)?", root.get(s, "")) for s in ("width", "height")]
-    if not all(side and float(side[1]) >= _GMAILS_LEAST_PIXELS for side in sides):
-        yield f"Gmail wants a width and a height in pixels, of {_GMAILS_LEAST_PIXELS} or more."
+    if not all(side and float(side[1]) >= _GMAIL_MIN_PIXELS for side in sides):
+        yield f"Gmail wants a width and a height in pixels, of {_GMAIL_MIN_PIXELS} or more."
 
 
 def _text(element: Element) -> str:

@@ -1,4 +1,4 @@
-"""Books a check: whether the domain may send, which key signs, and when to look again."""
+"""Records a domain's DNS check: whether it may send, which key signs, and when to check again."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -11,7 +11,7 @@ from sendara.domains.domains import Domain
 from sendara.domains.findings import Finding, Purpose, RecordStatus, worst
 from sendara.domains.identities import Identity
 
-# A slip in DNS should not stop password resets before anyone can have noticed it.
+# A mistake in DNS should not stop password resets before anyone can have noticed it.
 _GRACE = 3 * DAY
 _EAGER_FOR = 7 * DAY
 _TAKEN = "The record is right, but the domain belongs to another account."
@@ -22,16 +22,18 @@ class Check(NamedTuple):
     identities: Mapping[str, Identity]
 
 
-def book(tx: Tx, checked: Domain, check: Check) -> Domain:
+def record(tx: Tx, checked: Domain, check: Check) -> Domain:
     domain = domains.get(tx, checked.account_id, checked.name)
     if (domain.id, domain.keys) != (checked.id, checked.keys):  # it has changed meanwhile
         return domain
-    if domains.is_anothers(tx, domain.account_id, domain.name):
+    if domains.belongs_to_another(tx, domain.account_id, domain.name):
         findings = [_as_taken(finding) for finding in check.findings]
     else:
-        findings = _take_up_keys(tx, domain, check.findings)
+        findings = _activate_keys(tx, domain, check.findings)
     verified_at, lost_at = _right_to_send(domain, findings, tx.now)
-    changed = [one.standing for one in findings] != [one.standing for one in domain.findings]
+    changed = [finding.standing for finding in findings] != [
+        finding.standing for finding in domain.findings
+    ]
     updated_at = tx.now if changed else domain.updated_at
     tx.update(
         "domains",
@@ -41,7 +43,7 @@ def book(tx: Tx, checked: Domain, check: Check) -> Domain:
         verified_at=verified_at,
         lost_at=lost_at,
         checked_at=tx.now,
-        next_check_at=tx.now + _pause(findings, tx.now - updated_at),
+        next_check_at=tx.now + _check_interval(findings, tx.now - updated_at),
         updated_at=updated_at,
     )
     tx.wake(domains.DUE)
@@ -49,7 +51,7 @@ def book(tx: Tx, checked: Domain, check: Check) -> Domain:
 
 
 def take_due(tx: Tx) -> Domain | Instant | None:
-    """The domain to check now, or else when one is due."""
+    """Returns a domain that is due for a DNS check, or else the time when the next one is due."""
     row = tx.one(
         "SELECT id, account_id, name, next_check_at FROM domains ORDER BY next_check_at LIMIT 1"
     )
@@ -66,41 +68,55 @@ def _as_taken(finding: Finding) -> Finding:
     return finding
 
 
-def _take_up_keys(tx: Tx, domain: Domain, findings: Sequence[Finding]) -> list[Finding]:
-    """Returns the findings as they stand once a rotation that was ready has been made."""
+def _activate_keys(tx: Tx, domain: Domain, findings: Sequence[Finding]) -> list[Finding]:
+    """Activates the newest DKIM key that was found in DNS, and returns the findings updated to
+    match.
+    """
     own = [
-        one
-        for one in findings
-        if one.record.purpose in (Purpose.DKIM, Purpose.NEXT_DKIM) and not one.record.ses_relay
+        finding
+        for finding in findings
+        if finding.record.purpose in (Purpose.DKIM, Purpose.NEXT_DKIM)
+        and not finding.record.ses_relay
     ]
-    seen = [one for one in own if one.standing is RecordStatus.VERIFIED]
-    keys.note_published(tx, domain.id, [one.record.name.partition(".")[0] for one in seen])
+    seen = [finding for finding in own if finding.standing is RecordStatus.VERIFIED]
+    keys.note_published(tx, domain.id, [finding.record.name.partition(".")[0] for finding in seen])
     if not seen or seen[-1].record.purpose is Purpose.DKIM:
         return list(findings)
     record = seen[-1].record.model_copy(update={"purpose": Purpose.DKIM})
-    return [seen[-1].model_copy(update={"record": record}), *(f for f in findings if f not in own)]
+    return [
+        seen[-1].model_copy(update={"record": record}),
+        *(finding for finding in findings if finding not in own),
+    ]
 
 
 def _right_to_send(
     domain: Domain, findings: Sequence[Finding], now: Instant
 ) -> tuple[Instant | None, Instant | None]:
-    """Every signer must verify at first. After that any will do, so a new relay stops nothing."""
+    """Returns a domain's new `verified_at` and `lost_at` times after a DNS check.
+
+    At first every signer's DKIM records must verify. After that any one signer's will do, so adding
+    a relay stops nothing. If all are lost, the domain may still send for a grace period.
+    """
     by_signer = defaultdict(list)
     for finding in findings:
         if finding.record.purpose is Purpose.DKIM:
             by_signer[finding.record.ses_relay].append(finding)
     if not domain.can_send:
-        needed = (f for f in findings if f.record.purpose in (Purpose.DKIM, Purpose.OWNERSHIP))
+        needed = (
+            finding
+            for finding in findings
+            if finding.record.purpose in (Purpose.DKIM, Purpose.OWNERSHIP)
+        )
         is_proven = by_signer and worst(needed) is RecordStatus.VERIFIED
         return (now, None) if is_proven else (None, domain.lost_at)
-    if any(worst(some) is RecordStatus.VERIFIED for some in by_signer.values()):
+    if any(worst(group) is RecordStatus.VERIFIED for group in by_signer.values()):
         return domain.verified_at, None
     lost_at = domain.lost_at or now
     return (domain.verified_at if now < lost_at + _GRACE else None), lost_at
 
 
-def _pause(findings: Sequence[Finding], unchanged_for: int) -> int:
-    """Often while someone is likely to be editing DNS, and then ever less."""
+def _check_interval(findings: Sequence[Finding], unchanged_for: int) -> int:
+    """Returns the wait before a domain's next check: short after a change, then ever longer."""
     if worst(findings) is RecordStatus.VERIFIED or unchanged_for > _EAGER_FOR:
         return DAY
     return min(max(MINUTE, unchanged_for // 10), HOUR)

@@ -1,4 +1,4 @@
-"""Looks for a record in DNS, and says what is wrong in words that tell how to mend it."""
+"""Looks for a record in DNS, and explains what is wrong with it and how to fix it."""
 
 import ipaddress
 import re
@@ -9,7 +9,7 @@ from sendara.domains import dmarc
 from sendara.domains.findings import Finding, Purpose, Record, RecordStatus, tags_of
 from sendara.net.outbound import Outbound
 
-_MOST_SPF_LOOKUPS = 10
+_MAX_SPF_LOOKUPS = 10
 _SPF_LOOKUP = re.compile(r"[+~?-]?(include:|exists:|redirect=|(a|mx|ptr)([:/]|$))")
 _SPF_NAME = r"[\w%{}.+=-]++"
 _SPF_TERM = re.compile(
@@ -20,11 +20,14 @@ _SPF_TERM = re.compile(
 
 class _Kind(NamedTuple):
     is_relevant: Callable[[str], bool]  # a name may hold records of other kinds too
-    fault: Callable[[Record, list[str]], str | None]
+    problem: Callable[[Record, list[str]], str | None]
 
 
 async def check(outbound: Outbound, domain: str, record: Record) -> Finding:
-    """Raises OutboundError."""
+    """Looks up one record that a domain needs, and returns whether it is right, wrong or missing.
+
+    Raises OutboundError if DNS does not answer.
+    """
     kind = _kind(record)
 
     async def look(name: str) -> list[str]:
@@ -35,14 +38,16 @@ async def check(outbound: Outbound, domain: str, record: Record) -> Finding:
 
     found = await look(record.name)
     if not found and record.purpose is Purpose.DMARC:  # a parent's record covers a subdomain
-        found = next((one.records for one in await dmarc.look_up(outbound, domain)), [])
+        found = next((policy.records for policy in await dmarc.look_up(outbound, domain)), [])
     if found:
-        fault = _quoted(found) or kind.fault(record, found)
-        return finding(RecordStatus.FAILED if fault else RecordStatus.VERIFIED, fault or "", found)
+        problem = _quoted(found) or kind.problem(record, found)
+        return finding(
+            RecordStatus.FAILED if problem else RecordStatus.VERIFIED, problem or "", found
+        )
     for zone in dmarc.lineage(domain):
         doubled = f"{record.name}.{zone}"
-        # A wildcard answers for any name, so only our own value shows the slip.
-        if (found := await look(doubled)) and not kind.fault(record, found):
+        # A wildcard answers for any name, so only our own value proves this mistake.
+        if (found := await look(doubled)) and not kind.problem(record, found):
             short = record.name.removesuffix(zone).removesuffix(".") or "@"
             detail = f'It is at {doubled}: the domain name is doubled. Enter "{short}" as its name.'
             return finding(RecordStatus.FAILED, detail, found)
@@ -53,20 +58,22 @@ async def check(outbound: Outbound, domain: str, record: Record) -> Finding:
 
 def _kind(record: Record) -> _Kind:
     if record.type != "TXT":
-        return _Kind(bool, _target_fault)
+        return _Kind(bool, _target_problem)
     return {
-        Purpose.SPF: _Kind(_starts_with("v=spf1"), _spf_fault),
-        Purpose.DMARC: _Kind(_starts_with("v=dmarc"), _dmarc_fault),
-        Purpose.OWNERSHIP: _Kind(_starts_with("sendara-"), _proof_fault),
-    }.get(record.purpose, _Kind(_is_no_policy, _key_fault))
+        Purpose.SPF: _Kind(_starts_with("v=spf1"), _spf_problem),
+        Purpose.DMARC: _Kind(_starts_with("v=dmarc"), _dmarc_problem),
+        Purpose.OWNERSHIP: _Kind(_starts_with("sendara-"), _proof_problem),
+    }.get(record.purpose, _Kind(_is_not_spf, _key_problem))
 
 
 def _starts_with(start: str) -> Callable[[str], bool]:
     return lambda text: text.lstrip('" ').lower().startswith(start)
 
 
-def _is_no_policy(text: str) -> bool:
-    """A wildcard SPF record also answers for a key that is not there."""
+def _is_not_spf(text: str) -> bool:
+    """Returns whether a TXT record is not SPF, as a wildcard SPF record answers for
+    DKIM names too.
+    """
     return not _starts_with("v=spf1")(text)
 
 
@@ -76,7 +83,7 @@ def _quoted(found: list[str]) -> str | None:
     return None
 
 
-def _key_fault(record: Record, found: list[str]) -> str | None:
+def _key_problem(record: Record, found: list[str]) -> str | None:
     if len(found) > 1:
         return (
             f"There are {len(found)} TXT records at this name, and there must be one. A long value "
@@ -92,11 +99,14 @@ def _key_fault(record: Record, found: list[str]) -> str | None:
             f"The key is cut short: it has {len(key)} of its {len(ours)} characters. If your DNS "
             "host stops at 255, enter the value as two strings of one record."
         )
-    return "It holds another key than this domain's." if key else "It holds no key (p=)."
+    return "It holds another key, not this domain's." if key else "It holds no key (p=)."
 
 
 def _allows_our_signatures(text: str) -> bool:
-    """RFC 6376, 3.2 and 3.6.1: names are in lower case, and none may come twice."""
+    """Returns whether a DKIM record is well formed and permits RSA with SHA-256 for email.
+
+    By RFC 6376, 3.2 and 3.6.1, tag names are in lower case, and none may come twice.
+    """
     tags = tags_of(text)
     names = [part.partition("=")[0].strip() for part in text.split(";") if part.strip()]
     needs = {"v": {"DKIM1"}, "k": {"rsa"}, "h": {"sha256"}, "s": {"*", "email"}}
@@ -114,7 +124,7 @@ def _is_spf_term(term: str) -> bool:
         return False
 
 
-def _spf_fault(record: Record, found: list[str]) -> str | None:
+def _spf_problem(record: Record, found: list[str]) -> str | None:
     if len(found) > 1:
         return f"There is a second SPF record, which makes all {len(found)} fail. Merge them."
     version, *terms = found[0].lower().split()
@@ -126,8 +136,8 @@ def _spf_fault(record: Record, found: list[str]) -> str | None:
         return f'"{odd}" is no SPF term, which makes the record fail.'
     if {"all", "+all"} & set(terms):
         return 'Its "all" lets anyone send as this domain. Use "~all".'
-    if sum(bool(_SPF_LOOKUP.match(term)) for term in terms) > _MOST_SPF_LOOKUPS:
-        return f"It takes over {_MOST_SPF_LOOKUPS} DNS lookups, which makes it fail."
+    if sum(bool(_SPF_LOOKUP.match(term)) for term in terms) > _MAX_SPF_LOOKUPS:
+        return f"It takes over {_MAX_SPF_LOOKUPS} DNS lookups, which makes it fail."
     end = next((n for n, term in enumerate(terms) if term[1:] == "all"), len(terms))
     allowed = [term.removeprefix("+") for term in terms[:end]]
     if missing := " ".join(term for term in record.needed_terms if term not in allowed):
@@ -137,7 +147,7 @@ def _spf_fault(record: Record, found: list[str]) -> str | None:
     return None
 
 
-def _dmarc_fault(_record: Record, found: list[str]) -> str | None:
+def _dmarc_problem(_record: Record, found: list[str]) -> str | None:
     if len(found) > 1:
         return f"There are {len(found)} DMARC records, so receivers ignore them. Keep one."
     if not dmarc.is_record(found[0]):
@@ -147,12 +157,14 @@ def _dmarc_fault(_record: Record, found: list[str]) -> str | None:
     return None
 
 
-def _proof_fault(record: Record, found: list[str]) -> str | None:
-    return None if record.value in found else "It holds another value than this account's."
+def _proof_problem(record: Record, found: list[str]) -> str | None:
+    return None if record.value in found else "It holds another value, not this account's."
 
 
-def _target_fault(record: Record, found: list[str]) -> str | None:
-    """For a CNAME or an MX record, whose preference does not matter."""
+def _target_problem(record: Record, found: list[str]) -> str | None:
+    """Returns what is wrong with a CNAME or MX record's target, if anything, ignoring
+    preference.
+    """
     if len(found) > 1:
         return f"There are {len(found)} {record.type} records at this name, and there must be one."
     target, wanted = found[0].split()[-1].rstrip(".").lower(), record.value.split()[-1].lower()

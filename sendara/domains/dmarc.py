@@ -9,7 +9,7 @@ from sendara.domains.findings import tags_of
 from sendara.net.outbound import Outbound
 
 _VERSION = re.compile(r"v\s*=\s*DMARC1\s*(;|$)")
-_MOST_LABELS = 8
+_MAX_LABELS = 8
 _STRICT = ("quarantine", "reject")
 
 POLICIES = ("none", *_STRICT)
@@ -25,22 +25,32 @@ def is_record(text: str) -> bool:
 
 
 def lineage(domain: str) -> list[str]:
-    """The domain and its parents, short of the top level."""
+    """Returns a domain and its parent domains, without the top-level domain."""
     labels = domain.split(".")
-    starts = range(max(1, len(labels) - _MOST_LABELS), len(labels) - 1)
+    starts = range(max(1, len(labels) - _MAX_LABELS), len(labels) - 1)
     return [domain, *(".".join(labels[start:]) for start in starts)]
 
 
 async def look_up(outbound: Outbound, domain: str) -> list[Published]:
-    """Where there are records, the nearest first. Raises OutboundError."""
+    """Returns the DMARC records of a domain and of its parents, nearest first.
+
+    Raises OutboundError if DNS does not answer.
+    """
     names = lineage(domain)
     answers = await asyncio.gather(*(outbound.records(f"_dmarc.{name}", "TXT") for name in names))
-    found = (Published(n, [*filter(is_record, a)]) for n, a in zip(names, answers, strict=True))
-    return [one for one in found if one.records]
+    found = (
+        Published(name, [*filter(is_record, answer)])
+        for name, answer in zip(names, answers, strict=True)
+    )
+    return [policy for policy in found if policy.records]
 
 
 def is_enforced(published: Sequence[Published]) -> bool:
-    """As BIMI means it: on the domain and on its organisation's, for all mail and subdomains."""
+    """Returns whether DMARC is strict enough for BIMI.
+
+    Both the domain and its organisational domain must quarantine or reject, for all mail and
+    subdomains.
+    """
 
     def is_strict(records: list[str]) -> bool:
         tags = {name: value.lower() for name, value in tags_of(records[0]).items()}

@@ -1,4 +1,4 @@
-"""The domains that accounts have added, and whether each may send."""
+"""Stores the domains that accounts have added, and whether each may send."""
 
 import secrets
 from collections.abc import Mapping, Sequence
@@ -24,7 +24,7 @@ DUE = "domain checks"
 IDENTITIES = TypeAdapter(Mapping[str, Identity])
 FINDINGS = TypeAdapter(Sequence[Finding])
 
-_MOST = 100
+_MAX_DOMAINS = 100
 _SELECT = """
     SELECT id, account_id, name, default_from_name, proof, identities, findings, verified_at,
            lost_at, checked_at, inbound_enabled, logo_url, created_at, updated_at FROM domains"""
@@ -53,27 +53,27 @@ class Domain:
         return self.verified_at is not None
 
     def standing(self, purpose: Purpose) -> RecordStatus:
-        return worst(one for one in self.findings if one.record.purpose is purpose)
+        return worst(finding for finding in self.findings if finding.record.purpose is purpose)
 
 
 def check_free(tx: Tx, account_id: int, name: str) -> None:
     own = tx.column("SELECT name FROM domains WHERE account_id = :account", account=account_id)
     if name in own:
         raise SendaraError(Code.DUPLICATE_DOMAIN, "domain: has been added already")
-    if is_anothers(tx, account_id, name):
+    if belongs_to_another(tx, account_id, name):
         raise SendaraError(Code.DUPLICATE_DOMAIN, "domain: belongs to another account")
-    if len(own) >= _MOST:
-        raise invalid("domain", f"an account can have {_MOST}")
+    if len(own) >= _MAX_DOMAINS:
+        raise invalid("domain", f"an account can have at most {_MAX_DOMAINS} domains")
 
 
-def is_anothers(tx: Tx, account_id: int, name: str) -> bool:
-    """By proof in DNS, or because the operator made it that account's sender and not this one's."""
+def belongs_to_another(tx: Tx, account_id: int, name: str) -> bool:
+    """Returns whether another account owns the domain, by DNS proof or by the operator's choice."""
     owner = tx.value(
         "SELECT account_id FROM domains WHERE name = :name AND verified_at IS NOT NULL", name=name
     )
     if owner is not None:
         return bool(owner != account_id)
-    given_to = {one.id for one in accounts.every(tx) if one.vouched_domain == name}
+    given_to = {account.id for account in accounts.every(tx) if account.vouched_domain == name}
     return bool(given_to) and account_id not in given_to
 
 
@@ -115,7 +115,10 @@ def rename_sender(tx: Tx, caller: Caller, name_or_id: str, from_name: str | None
 
 
 def rotate_key(tx: Tx, caller: Caller, name_or_id: str, key: NewKey) -> Domain:
-    """If a new key is waiting already, it stays, since its record may be on its way."""
+    """Adds a new DKIM key, which takes over once its record is seen in DNS.
+
+    If a new key is already waiting, that one is kept, since its record may be on its way.
+    """
     domain = for_change(tx, caller, name_or_id)
     if len(domain.keys) == 1:
         keys.add(tx, domain.id, key)
@@ -137,7 +140,7 @@ def delete(tx: Tx, caller: Caller, name_or_id: str) -> None:
     if domain.can_send and _has_queued_mail(tx, domain):
         raise SendaraError(
             Code.INVALID_STATE,
-            "Mail from this domain is queued, and would go unsigned. Let it go, or abort it.",
+            "Mail from this domain is queued, and would go unsigned. Let it finish or abort it.",
         )
     tx.run("DELETE FROM domains WHERE id = :id", id=domain.id)
     tx.wake(keys.CHANGED)
@@ -166,12 +169,15 @@ def every(tx: Tx, account_id: int) -> list[Domain]:
 
 
 def lost(tx: Tx) -> list[Domain]:
-    """Those of any account that were verified, and whose DKIM records have gone."""
+    """Returns the domains, in any account, that were verified but whose DKIM records have gone."""
     return [_domain(tx, row) for row in tx.all(f"{_SELECT} WHERE lost_at IS NOT NULL ORDER BY id")]
 
 
 def receiver(tx: Tx, name: str) -> int | None:
-    """The account that takes its mail. Losing DKIM does not end that; another's proof does."""
+    """Returns the id of the account that receives a domain's inbound mail, if any.
+
+    An account that lost its DKIM records still receives, until another account verifies the domain.
+    """
     account_id: int | None = tx.value(
         """SELECT CASE WHEN inbound_enabled = 1 THEN account_id END FROM domains
            WHERE name = :name AND (verified_at IS NOT NULL OR lost_at IS NOT NULL)
@@ -182,7 +188,7 @@ def receiver(tx: Tx, name: str) -> int | None:
 
 
 def spelling(text: str) -> str | None:
-    """The name as it is stored, or None if the text is no domain."""
+    """Returns a domain name in the form in which it is stored, or None if the text is no domain."""
     try:
         return check_domain(text.removesuffix("."))
     except ValueError:
@@ -190,7 +196,10 @@ def spelling(text: str) -> str | None:
 
 
 def _has_queued_mail(tx: Tx, domain: Domain) -> bool:
-    """Scheduled mail does not count: its sender is checked again when it falls due."""
+    """Returns whether mail from the domain is in the outbox.
+
+    Scheduled mail does not count, since its sender is checked again when it falls due.
+    """
     row = tx.one(
         """SELECT 1 FROM outbox WHERE state <> 'scheduled' AND stream_id IN (
                SELECT id FROM streams

@@ -1,4 +1,4 @@
-"""The kinds of value that a domain takes, from the API and the dashboard alike."""
+"""Defines the validated field types of a domain, for the API and the dashboard alike."""
 
 from typing import Annotated
 

@@ -1,4 +1,4 @@
-"""A DNS record that a domain needs, and what a check made of it."""
+"""Defines a DNS record that a domain needs, and the result of checking it."""
 
 from collections.abc import Iterable
 from enum import StrEnum
@@ -38,10 +38,10 @@ class Finding(BaseModel, frozen=True):
 
 
 def worst(findings: Iterable[Finding]) -> RecordStatus:
-    standings = {finding.standing for finding in findings}
-    if RecordStatus.FAILED in standings:
+    statuses = {finding.standing for finding in findings}
+    if RecordStatus.FAILED in statuses:
         return RecordStatus.FAILED
-    return RecordStatus.VERIFIED if standings == {RecordStatus.VERIFIED} else RecordStatus.PENDING
+    return RecordStatus.VERIFIED if statuses == {RecordStatus.VERIFIED} else RecordStatus.PENDING
 
 
 def tags_of(text: str) -> dict[str, str]:

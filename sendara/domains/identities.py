@@ -1,4 +1,4 @@
-"""A domain's identity at SES, which signs for it with keys of its own."""
+"""Creates and reads a domain's identity at SES, which signs its mail with SES's own DKIM keys."""
 
 from contextlib import suppress
 from typing import Any
@@ -47,7 +47,10 @@ class Identities:
         self._clock = clock
 
     async def ensure(self, domain: str, *, is_known: bool, is_owned: bool) -> Identity:
-        """Reads the identity, or makes it. One that exists is changed only for its owner."""
+        """Returns the domain's SES identity, creating it if needed.
+
+        An existing identity gets a MAIL FROM domain only if the account owns the domain.
+        """
         try:
             document, is_new = await self._read_or_make(domain, is_known)
             reply = _Reply.model_validate(document)
@@ -81,7 +84,10 @@ class Identities:
         return await self._call("GET", f"identities/{domain}"), False
 
     async def _set_mail_from(self, domain: str) -> str | None:
-        """This aligns SPF. Mail goes without it too, so a failure waits for the next check."""
+        """Sets a custom MAIL FROM domain at SES, which aligns SPF, and returns its name.
+
+        Mail can be sent without one, so a failure returns None and is retried at the next check.
+        """
         ours = feedback_host(self._ses.relay.region)
         with suppress(AwsError, OutboundError):
             for name in (f"{label}.{domain}" for label in _MAIL_FROM_LABELS):

@@ -1,4 +1,4 @@
-"""DKIM keys. A new key signs only once its record has been seen, so a rotation leaves no gap."""
+"""Stores DKIM keys. A new key signs only once its DNS record is seen, so rotation leaves no gap."""
 
 import secrets
 from base64 import b64encode
@@ -28,7 +28,7 @@ class SigningKey(NamedTuple):
 
 
 def generate() -> NewKey:
-    """Takes a tenth of a second or so, which calls for a thread."""
+    """Generates an RSA key pair for DKIM. That takes about 0.1 s, so call it on a thread."""
     from cryptography.hazmat.primitives import serialization as forms
     from cryptography.hazmat.primitives.asymmetric import rsa
 
@@ -43,7 +43,7 @@ def add(tx: Tx, domain_id: int, key: NewKey) -> None:
 
 
 def of(tx: Tx, domain_id: int) -> list[Key]:
-    """The current key, and then the one that is to replace it."""
+    """Returns a domain's DKIM keys: the current one, then any that is waiting to replace it."""
     rows = tx.all(
         "SELECT selector, public_key, published FROM dkim_keys WHERE domain_id = :id ORDER BY id",
         id=domain_id,
@@ -52,7 +52,7 @@ def of(tx: Tx, domain_id: int) -> list[Key]:
 
 
 def note_published(tx: Tx, domain_id: int, selectors: Collection[str]) -> None:
-    """The newest of them signs from now on, and older keys are destroyed."""
+    """Starts signing with the newest of the keys that were seen in DNS, and deletes older keys."""
     newest = tx.value(
         """SELECT max(id) FROM dkim_keys
            WHERE domain_id = :id AND selector IN :selectors AND published = 0""",

@@ -9,7 +9,7 @@ _BAD_SYNTAX = "invalid email syntax"
 _NO_MAIL_SERVER = "domain cannot receive email (no MX or A record)"
 _NULL_MX = ["0 ."]  # RFC 7505: the domain says that it takes no mail
 _REMEMBER_FOR = 5 * MINUTE
-_MOST_REMEMBERED = 10_000
+_MAX_CACHED = 10_000
 
 
 class MxChecker:
@@ -26,7 +26,7 @@ class MxChecker:
         receives, until = self._known.get(domain, (True, 0))
         if until <= self._clock.now():
             receives = await self._receives_mail(domain)
-            if len(self._known) >= _MOST_REMEMBERED:
+            if len(self._known) >= _MAX_CACHED:
                 self._known.clear()
             self._known[domain] = receives, self._clock.now() + _REMEMBER_FOR
         return None if receives else _NO_MAIL_SERVER

@@ -1,4 +1,4 @@
-"""The DNS records that a domain needs, for the relays that may carry its mail."""
+"""Works out the DNS records that a domain needs, for the relays that may carry its mail."""
 
 import ipaddress
 from collections import defaultdict
@@ -19,7 +19,11 @@ _OWN_HOSTS = "a mx"
 
 
 def carriers(relays: Sequence[RelaySettings], name: str, kind: str) -> list[RelaySettings]:
-    return [one for one in relays if one.type == kind and (not one.domains or name in one.domains)]
+    return [
+        relay
+        for relay in relays
+        if relay.type == kind and (not relay.domains or name in relay.domains)
+    ]
 
 
 def needed(domain: Domain, relays: Sequence[RelaySettings]) -> list[Record]:
@@ -37,13 +41,15 @@ def needed(domain: Domain, relays: Sequence[RelaySettings]) -> list[Record]:
 
 
 def besides_dkim(name: str, relays: Sequence[RelaySettings]) -> list[Record]:
-    """For a domain that has not been added, since the relay signs for it."""
+    """Returns the SPF and DMARC records for a domain whose DKIM signing is left to the relay."""
     smtp = carriers(relays, name, "smtp")
     return [*(_spf(name, smtp) if smtp else ()), _dmarc(name)]
 
 
 def as_last_found(domain: Domain, relays: Sequence[RelaySettings]) -> list[Finding]:
-    """Each record that is needed now. One that no check has looked for is pending."""
+    """Returns the last check's result for each record that is needed. Unchecked ones
+    are pending.
+    """
     found = {finding.record: finding for finding in domain.findings}
     at_ses_alone = [finding for finding in domain.findings if not finding.record.value]
     return at_ses_alone + [
@@ -53,8 +59,8 @@ def as_last_found(domain: Domain, relays: Sequence[RelaySettings]) -> list[Findi
 
 
 def mail_from_domain(domain: Domain, relays: Sequence[RelaySettings]) -> str:
-    """The envelope sender's domain, which is the one that SPF is about."""
-    names = (one.name for one in needed(domain, relays) if one.purpose is Purpose.SPF)
+    """Returns the domain of the envelope sender, which is the one that SPF checks."""
+    names = (record.name for record in needed(domain, relays) if record.purpose is Purpose.SPF)
     return next(names, domain.name)
 
 
@@ -72,9 +78,9 @@ def _spf(name: str, relays: Sequence[RelaySettings]) -> Iterator[Record]:
     by_name = defaultdict(list)
     for relay in relays:
         by_name[relay.return_path.partition("@")[2] or name].append(relay)
-    for sender_domain, some in (by_name or {name: []}).items():
-        advised = " ".join(relay.spf or _guess_spf(relay) for relay in some) or _OWN_HOSTS
-        yield _spf_record(sender_domain, advised, " ".join(relay.spf for relay in some))
+    for sender_domain, group in (by_name or {name: []}).items():
+        advised = " ".join(relay.spf or _guess_spf(relay) for relay in group) or _OWN_HOSTS
+        yield _spf_record(sender_domain, advised, " ".join(relay.spf for relay in group))
 
 
 def _guess_spf(relay: RelaySettings) -> str:

@@ -35,7 +35,10 @@ def is_verified(tx: Tx, account: Account, sender: str) -> bool:
 
 
 def check_own(tx: Tx, account_id: int, sender: str | None) -> bool:
-    """For a tenant's choice of default sender. Returns whether the operator gave its domain."""
+    """Checks that an account may use this default sender, and raises an error if not.
+
+    Returns True if the operator gave the account its domain, and False if it is verified or empty.
+    """
     if not sender:
         return False
     domain = parse_mailbox(sender).domain
@@ -46,7 +49,7 @@ def check_own(tx: Tx, account_id: int, sender: str | None) -> bool:
 
 
 def is_in_use(tx: Tx, domain: str) -> bool:
-    """Whether live mail has been sent from it."""
+    """Returns whether any live (not sandbox) mail has been sent from this domain."""
     sql = "SELECT 1 FROM streams WHERE sender_domain = :domain AND test_mode = 0 AND sent > 0"
     return bool(domain and tx.one(f"{sql} LIMIT 1", domain=domain))
 
@@ -58,7 +61,10 @@ def with_default_name(tx: Tx, account_id: int, sender: str) -> str:
 
 
 def standing(tx: Tx, account_id: int) -> tuple[str, list[str]]:
-    """The default sender, and the verified domains: none while no relay is configured."""
+    """Returns an account's default sender and the domains that it may send from.
+
+    The list is empty while no relay is configured, since any domain is then allowed.
+    """
     account = accounts.get(tx, account_id)
     trusted = set(tx.column("SELECT domain FROM trusted_domains"))
     own = {account.vouched_domain} if account.vouched_domain else set()
@@ -67,7 +73,9 @@ def standing(tx: Tx, account_id: int) -> tuple[str, list[str]]:
 
 
 def _from_name(tx: Tx, account_id: int, domain: str) -> str | None:
-    """None unless the account has verified the domain."""
+    """Returns a domain's default sender name, or None unless the account has verified
+    the domain.
+    """
     name: str | None = tx.value(
         """SELECT default_from_name FROM domains
            WHERE name = :name AND account_id = :account AND verified_at IS NOT NULL""",

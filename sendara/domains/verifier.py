@@ -1,4 +1,4 @@
-"""What it takes DNS or SES to do for a domain: add it, verify it, and keep checking it."""
+"""Adds, verifies and rechecks domains, doing the parts that need DNS or SES."""
 
 import asyncio
 from collections.abc import Mapping
@@ -20,7 +20,7 @@ from sendara.net.outbound import Outbound, OutboundError
 
 log = Log(__name__)
 
-_SES_WORDS = {
+_SES_EXPLANATIONS = {
     "PENDING": "SES has yet to see the records, which can take up to 72 hours.",
     "FAILED": "SES has stopped looking for the records. Have it try again, in its console.",
 }
@@ -62,7 +62,7 @@ class Verifier:
         return await self._verify(await self._db.read(domains.for_change, caller, name_or_id))
 
     async def check_due(self) -> Instant | None:
-        """A loop's work."""
+        """Checks the next domain that is due for a DNS check. Returns when to run again."""
         due = await self._db.write(check_results.take_due)
         if not isinstance(due, Domain):
             return due
@@ -70,7 +70,9 @@ class Verifier:
         return self._clock.now() + SECOND
 
     async def inbound_warning(self, domain: Domain) -> str | None:
-        """What stands against pointing the domain's MX record at the listener."""
+        """Returns a reason not to point the domain's MX record at Sendara's listener, if there is
+        one.
+        """
         if not self._settings.smtp_server.port:
             return "The SMTP listener is off, so nothing can arrive. Set smtp_server.port."
         if domains.spelling(self._settings.mail_host) is None:
@@ -79,7 +81,7 @@ class Verifier:
             found = await self._outbound.records(domain.name, "MX")
         except OutboundError:
             found = []
-        hosts = {one.split()[-1].rstrip(".").lower() for one in found}
+        hosts = {record.split()[-1].rstrip(".").lower() for record in found}
         if others := sorted(hosts - {self._settings.mail_host.lower(), ""}):
             return (
                 f"Mail for {domain.name} goes to {others[0]}, and this record would take it away. "
@@ -93,16 +95,19 @@ class Verifier:
     async def _verify(self, domain: Domain) -> Domain:
         identities, errors = await self._ask_ses(domain)
         needed = records.needed(replace(domain, identities=identities), self._settings.relays)
-        findings = list(await asyncio.gather(*(self._check(domain, one) for one in needed)))
+        findings = list(await asyncio.gather(*(self._check(domain, record) for record in needed)))
         for relay in self._ses_relays(domain.name):
             findings = _with_ses(findings, domain, relay, identities.get(relay), errors.get(relay))
-        booked = await self._db.write(check_results.book, domain, Check(findings, identities))
-        if booked.lost_at:
+        checked = await self._db.write(check_results.record, domain, Check(findings, identities))
+        if checked.lost_at:
             log.warning("domain has lost its DKIM records", domain=domain.name)
-        return booked
+        return checked
 
     async def _ask_ses(self, domain: Domain) -> tuple[dict[str, Identity], Mapping[str, str]]:
-        """Where SES does not answer, what it said last time stands."""
+        """Returns the domain's identity at each SES relay, and any errors.
+
+        A relay that does not answer keeps the identity that it reported last time.
+        """
         identities, errors = dict(domain.identities), {}
         for relay in self._ses_relays(domain.name):
             try:
@@ -116,11 +121,11 @@ class Verifier:
         return identities, errors
 
     async def _check(self, domain: Domain, record: Record) -> Finding:
-        """Silence from DNS is no evidence, so it changes no record's standing."""
+        """Checks one DNS record. If DNS does not answer, the record keeps its previous status."""
         try:
             return await checks.check(self._outbound, domain.name, record)
         except OutboundError as error:
-            before = (one.standing for one in domain.findings if one.record == record)
+            before = (finding.standing for finding in domain.findings if finding.record == record)
             detail = f"DNS gave no answer: {error}"
             return Finding(
                 record=record, standing=next(before, RecordStatus.PENDING), detail=detail
@@ -134,7 +139,7 @@ def _with_ses(
     identity: Identity | None,
     error: str | None,
 ) -> list[Finding]:
-    """SES signs only once it has seen the records for itself."""
+    """Downgrades a relay's verified DKIM findings until SES has seen the records for itself."""
     if not (identity and identity.tokens):
         name = f"_domainkey.{domain.name}"
         record = Record(purpose=Purpose.DKIM, type="CNAME", name=name, value="", ses_relay=relay)
@@ -144,11 +149,12 @@ def _with_ses(
         return findings
     doubt = {
         "standing": RecordStatus.FAILED if status == "FAILED" else RecordStatus.PENDING,
-        "detail": error or _SES_WORDS.get(status, f"SES gives its DKIM status as {status!r}."),
+        "detail": error
+        or _SES_EXPLANATIONS.get(status, f"SES gives its DKIM status as {status!r}."),
     }
     return [
-        one.model_copy(update=doubt)
-        if one.record.ses_relay == relay and one.standing is RecordStatus.VERIFIED
-        else one
-        for one in findings
+        finding.model_copy(update=doubt)
+        if finding.record.ses_relay == relay and finding.standing is RecordStatus.VERIFIED
+        else finding
+        for finding in findings
     ]
