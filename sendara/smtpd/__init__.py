@@ -1,1 +1,5 @@
-"""The SMTP listener: submission for those who log in, and bounces and inbound mail."""
+"""Runs the SMTP listener: mail submission for clients that log in, plus bounces and inbound mail.
+
+Start with `handler`. `listener` and `session` handle connections, and `submission` turns a mail
+into a single send.
+"""

@@ -1,4 +1,6 @@
-"""The listener's certificate: the operator's, reloaded when it is renewed, or one made here."""
+"""Provides the listener's TLS certificate: the operator's, reloaded on renewal, or a self-signed
+one.
+"""
 
 import ssl
 from datetime import UTC, datetime
@@ -32,7 +34,9 @@ class Certificate:
             ) from None
 
     def context(self) -> ssl.SSLContext:
-        """While a renewal is half done, the old certificate serves."""
+        """Returns the TLS context, reloading changed files. If they fail to load, the old one is
+        kept.
+        """
         try:
             if (changed_at := self._changed_at()) != self._loaded_at:
                 self._loaded_at = changed_at
@@ -52,7 +56,10 @@ class Certificate:
 
 
 def _make(path: Path, hostname: str) -> None:
-    """Mail servers take a self-signed certificate as it is; an app has to be told to trust it."""
+    """Writes a self-signed certificate and its key to a file.
+
+    Mail servers accept such a certificate, but an app has to be configured to trust it.
+    """
     from cryptography import x509
     from cryptography.hazmat.primitives import hashes
     from cryptography.hazmat.primitives import serialization as forms
@@ -60,8 +67,8 @@ def _make(path: Path, hostname: str) -> None:
 
     key, pem = ec.generate_private_key(ec.SECP256R1()), forms.Encoding.PEM
     name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, "Sendara")])
-    hosts = [x509.DNSName(one) for one in {hostname, "localhost"} if one.isascii()]
-    loopback = [x509.IPAddress(ip_address(one)) for one in ("127.0.0.1", "::1")]
+    hosts = [x509.DNSName(host) for host in {hostname, "localhost"} if host.isascii()]
+    loopback = [x509.IPAddress(ip_address(host)) for host in ("127.0.0.1", "::1")]
     certificate = (
         x509.CertificateBuilder(name, name, key.public_key(), x509.random_serial_number())
         .not_valid_before(_OWN_VALID[0])

@@ -1,4 +1,4 @@
-"""Answers RCPT and DATA. Who has logged in may send; anyone else can only write to us."""
+"""Answers RCPT and DATA. A logged-in client may send mail; others can only deliver mail to us."""
 
 import asyncio
 from collections.abc import Sequence
@@ -26,22 +26,28 @@ _REPLIES = {
     Code.RATE_LIMIT_EXCEEDED: "451 4.7.0",
 }
 _TRY_LATER = "451 4.3.0"
-_PARSED_AT_ONCE = 2  # each takes several times its size in memory
+_MAX_PARSERS = 2  # each takes several times its size in memory
 # The pipeline's errors name the fields of the API.
 _FIELDS = {"metadata.from_email": "From", "destination.email": "Recipient"}
 
 
 class Handler:
-    """Its methods raise SendaraError. `secret` is the API key that the client logged in with."""
+    """Checks SMTP recipients and accepts mail, raising SendaraError to refuse.
+
+    In each method, `secret` is the API key that the client logged in with, if any.
+    """
 
     def __init__(self, services: Services) -> None:
         self._services = services
         self._db = services.db
         self._settings = services.settings
-        self._parsers = asyncio.Semaphore(_PARSED_AT_ONCE)
+        self._parsers = asyncio.Semaphore(_MAX_PARSERS)
 
     async def caller(self, secret: str) -> Caller:
-        """Asked anew for each mail, so that revoking a key also ends its open connections."""
+        """Returns the caller for an API key that may send, or raises an error.
+
+        The key is checked for each mail, so that revoking it also affects open connections.
+        """
         key = await self._services.authenticator.key_with(secret)
         auth.require_scope(key, [Scope.SEND])
         return key.caller
@@ -62,7 +68,9 @@ class Handler:
     async def take(
         self, secret: str | None, sender: str, recipients: Sequence[str], data: bytes
     ) -> str:
-        """Returns the words for the 250, once the mail is on disk."""
+        """Stores a submitted or inbound mail, and returns the text of the 250 reply once it is on
+        disk.
+        """
         if secret is None:
             async with self._parsers:
                 arrival = await asyncio.to_thread(
@@ -81,5 +89,5 @@ class Handler:
 def refusal(error: SendaraError, *, at_login: bool = False) -> str:
     code = Code.UNAUTHORIZED if at_login and error.code is Code.FORBIDDEN else error.code
     field, colon, problem = error.message.partition(":")
-    words = f"{_FIELDS.get(field, field)}{colon}{problem}".encode("ascii", "replace").decode()
-    return f"{_REPLIES.get(code, _TRY_LATER)} {' '.join(words.split())[:400]}"
+    text = f"{_FIELDS.get(field, field)}{colon}{problem}".encode("ascii", "replace").decode()
+    return f"{_REPLIES.get(code, _TRY_LATER)} {' '.join(text.split())[:400]}"

@@ -1,4 +1,4 @@
-"""Takes SMTP connections, up to a number, and ends them when the daemon stops."""
+"""Accepts SMTP connections, up to a limit, and ends them when the daemon stops."""
 
 import asyncio
 import logging
@@ -11,8 +11,8 @@ from sendara.web.rate_limits import network_of
 from sendara.web.server import listen
 from sendara.web.services import Services
 
-_MOST_CONNECTIONS = 100
-_MOST_FROM_ONE_CLIENT = 30
+_MAX_CONNECTIONS = 100
+_MAX_FROM_ONE_CLIENT = 30
 _POLL_SECONDS = 0.01
 
 
@@ -24,7 +24,7 @@ class Listener:
         secure = settings.smtp_server.tls != "none"
         self._certificate = Certificate(settings) if secure else None
         self._sessions: set[Session] = set()
-        # It warns of every odd command, and an open port gets those all day.
+        # aiosmtpd warns of every odd command, and an open port gets those all day.
         logging.getLogger("mail.log").setLevel(logging.ERROR)
 
     async def start(self) -> None:
@@ -33,7 +33,9 @@ class Listener:
         self._server = await asyncio.get_running_loop().create_server(self._session, sock=socket)
 
     async def stop(self, patience_seconds: float) -> None:
-        """Mail that is being stored still gets its 250. The others are told to try again."""
+        """Stops the listener. Mail being stored still gets its 250; other clients are asked to
+        retry.
+        """
         self._server.close()
         with suppress(TimeoutError):
             async with asyncio.timeout(patience_seconds):
@@ -42,7 +44,7 @@ class Listener:
         self._hang_up(only_idle=False)
 
     def _hang_up(self, *, only_idle: bool) -> bool:
-        """Returns whether any session is left."""
+        """Closes the SMTP sessions, or only those not storing mail. Returns whether any is left."""
         for session in list(self._sessions):
             if not (only_idle and session.is_storing):
                 session.hang_up("421 4.3.2 Sendara is stopping; try again later")
@@ -56,10 +58,10 @@ class Listener:
         return Session(self._handler, host, tls, max_bytes, self._may_open, self._clock)
 
     def _may_open(self, session: Session) -> bool:
-        self._sessions = {one for one in self._sessions if one.transport is not None}
+        self._sessions = {other for other in self._sessions if other.transport is not None}
         network = network_of(session.client_address)
-        alike = sum(network_of(one.client_address) == network for one in self._sessions)
-        if len(self._sessions) >= _MOST_CONNECTIONS or alike >= _MOST_FROM_ONE_CLIENT:
+        alike = sum(network_of(other.client_address) == network for other in self._sessions)
+        if len(self._sessions) >= _MAX_CONNECTIONS or alike >= _MAX_FROM_ONE_CLIENT:
             return False
         self._sessions.add(session)
         return True

@@ -1,6 +1,6 @@
 """Makes submitted mail fit for any relay: ASCII alone, in lines of at most 998 bytes.
 
-What is fit already stays as it is, byte for byte.
+Mail that already meets those limits stays as it is, byte for byte.
 """
 
 import email.policy
@@ -15,8 +15,8 @@ from sendara.feedback import mime_parser
 from sendara.formats import headers
 from sendara.formats.addresses import Mailbox
 
-_LONGEST_LINE = 998
-_LONG_LINE = re.compile(rb"^.{%d}" % (_LONGEST_LINE + 2), re.MULTILINE)  # its CR counts too
+_MAX_LINE = 998
+_LONG_LINE = re.compile(rb"^.{%d}" % (_MAX_LINE + 2), re.MULTILINE)  # its CR counts too
 _ONE_FIELD = re.compile(rb"(?>[\t -~]|\r\n[ \t])*+")
 _ADDRESS_FIELDS = ("from", "to", "cc", "reply-to")
 _MIME_FIELDS = ("content-type", "content-disposition")
@@ -25,21 +25,26 @@ _MAX_PARAMETER = 40
 _MAX_DEPTH = 20
 
 
-def mend(fields: list[bytes], body: bytes, depth: int = 0) -> tuple[list[bytes], bytes]:
-    """Takes and returns a mail's or a part's header fields and body. Raises ValueError."""
+def normalise(fields: list[bytes], body: bytes, depth: int = 0) -> tuple[list[bytes], bytes]:
+    """Re-encodes a mail's or part's headers and body as ASCII in short lines, and returns both.
+
+    Raises ValueError if that cannot be done.
+    """
     part = _part(fields, body)
     charset = mime_parser.parameter(part, "charset")
-    fields = [one if _is_fit(one) else _encoded(one, value_of(one, charset)) for one in fields]
+    fields = [
+        field if _is_fit(field) else _encoded(field, value_of(field, charset)) for field in fields
+    ]
     if _is_fit(body):
         return fields, body
     if depth > _MAX_DEPTH:
         raise ValueError(f"its parts are nested over {_MAX_DEPTH} deep")
     boundary = mime_parser.parameter(part, "boundary").encode()
     if part.get_content_maintype() == "multipart" and boundary:
-        mended = _mend_parts(body, boundary, depth)
-        return _with(fields, "Content-Transfer-Encoding", "7bit"), mended
+        normalised = _normalise_parts(body, boundary, depth)
+        return _with(fields, "Content-Transfer-Encoding", "7bit"), normalised
     if part.get_content_type() == "message/rfc822":
-        return _with(fields, "Content-Transfer-Encoding", "7bit"), _mend_whole(body, depth)
+        return _with(fields, "Content-Transfer-Encoding", "7bit"), _normalise_whole(body, depth)
     data = part.get_payload(decode=True)
     assert isinstance(data, bytes)
     if part.get_content_maintype() == "text" and not charset:
@@ -51,7 +56,9 @@ def mend(fields: list[bytes], body: bytes, depth: int = 0) -> tuple[list[bytes],
 
 
 def value_of(field: bytes, charset: str = "") -> str:
-    """`charset` is the mail's, for a header that is not UTF-8."""
+    """Returns a header's value as one line of text, using the mail's `charset` if it is
+    not UTF-8.
+    """
     value = field.partition(b":")[2]
     likely = _likely_charset(value)
     text = value.decode() if likely == "utf-8" else mime_parser.decode(value, charset or likely)
@@ -59,7 +66,7 @@ def value_of(field: bytes, charset: str = "") -> str:
 
 
 def mailboxes_in(value: str) -> list[Mailbox]:
-    """A name with a comma and no quotes falls apart into pieces, which are joined again."""
+    """Parses an address header into mailboxes, rejoining a name that has a comma and no quotes."""
     found = []
     pieces: list[str] = []
     for name, address in getaddresses([value]):
@@ -94,22 +101,25 @@ def _part(fields: list[bytes], body: bytes) -> Message:
     return part
 
 
-def _mend_parts(body: bytes, boundary: bytes, depth: int) -> bytes:
+def _normalise_parts(body: bytes, boundary: bytes, depth: int) -> bytes:
     delimiter = re.compile(rb"(\r\n--%s(?:--)?[ \t]*+(?=\r\n|\Z))" % re.escape(boundary))
     preamble, *rest = delimiter.split(b"\r\n" + body)
     if not rest:
         raise ValueError("the boundary of its parts never comes")
-    mended = [preamble if _is_fit(preamble) else b""]
+    normalised = [preamble if _is_fit(preamble) else b""]
     for line, piece in zip(rest[::2], rest[1::2], strict=True):
         if line.rstrip() == b"\r\n--%s--" % boundary:  # what follows is shown to nobody
-            return b"".join([*mended, line, b"\r\n"])[2:]
-        mended += line, piece if _is_fit(piece) else b"\r\n" + _mend_whole(piece[2:], depth)
-    return b"".join(mended)[2:]
+            return b"".join([*normalised, line, b"\r\n"])[2:]
+        normalised += (
+            line,
+            piece if _is_fit(piece) else b"\r\n" + _normalise_whole(piece[2:], depth),
+        )
+    return b"".join(normalised)[2:]
 
 
-def _mend_whole(data: bytes, depth: int) -> bytes:
+def _normalise_whole(data: bytes, depth: int) -> bytes:
     fields, body = ([], data[2:]) if data.startswith(b"\r\n") else headers.split(data)
-    return headers.join(*mend(fields, body, depth + 1))
+    return headers.join(*normalise(fields, body, depth + 1))
 
 
 def _with(fields: list[bytes], name: str, value: str) -> list[bytes]:
@@ -131,10 +141,13 @@ def _encoded(field: bytes, value: str) -> bytes:
 
 
 def _with_encoded_parameters(name: str, value: str) -> bytes:
-    """The standard library does the work, and is kept from three faults of its own."""
+    """Encodes a Content-Type or Content-Disposition header, or raises ValueError.
+
+    The standard library does the encoding, with guards against three of its bugs.
+    """
     try:
         header = email.policy.SMTP.header_factory(name, value)
-        # It folds for ever if a name leaves no room on the line for its value.
+        # The library folds for ever if a name leaves no room on the line for its value.
         if any(len(parameter) > _MAX_PARAMETER for parameter in header.params):
             raise ValueError(f"{name} has a parameter's name of over {_MAX_PARAMETER} characters")
         field = str(header.fold(policy=email.policy.SMTP)).rstrip().encode()

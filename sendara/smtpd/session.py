@@ -1,4 +1,4 @@
-"""One client's connection. aiosmtpd speaks the protocol; the login and DATA are ours."""
+"""Serves one SMTP client. aiosmtpd speaks the protocol, apart from the login and DATA."""
 
 import asyncio
 import ssl
@@ -14,11 +14,11 @@ from sendara.smtpd.handler import Handler, refusal
 
 log = Log(__name__)
 
-_MOST_RECIPIENTS = 100
-# Each costs a stored letter and a webhook. A server sends again for those that it has left over.
-_MOST_INBOUND_RECIPIENTS = 10
+_MAX_RECIPIENTS = 100
+# Each recipient costs a stored mail and a webhook. A server sends again for any that were refused.
+_MAX_INBOUND_RECIPIENTS = 10
 _CALL_LIMITS = {"AUTH": 3, "EHLO": 10, "HELO": 10, "*": 100_000}
-_PATIENCE = 5 * MINUTE  # RFC 5321, 4.5.3.2.7
+_TIMEOUT = 5 * MINUTE  # RFC 5321, 4.5.3.2.7
 _PROGRESS = 500_000  # bytes that earn a slow upload more time
 _END = b"\r\n.\r\n"
 
@@ -76,8 +76,8 @@ class Session(SMTP):
         return await self._log_in(await super().auth_LOGIN(server, args))
 
     async def add_recipient(self, envelope: Envelope, text: str) -> str:
-        most = _MOST_RECIPIENTS if self._secret else _MOST_INBOUND_RECIPIENTS
-        if len(envelope.rcpt_tos) >= most:
+        limit = _MAX_RECIPIENTS if self._secret else _MAX_INBOUND_RECIPIENTS
+        if len(envelope.rcpt_tos) >= limit:
             return "452 4.5.3 Too many recipients"
         try:
             sender = envelope.mail_from or ""
@@ -89,7 +89,9 @@ class Session(SMTP):
         return "250 2.1.5 OK"
 
     async def smtp_DATA(self, arg: str) -> None:  # noqa: N802
-        """aiosmtpd's own refuses long lines, and holds an endless one in memory."""
+        """Handles DATA. aiosmtpd's version refuses long lines, and holds an endless one
+        in memory.
+        """
         envelope = self.envelope
         if not (envelope and envelope.rcpt_tos):
             await self.push("503 5.5.1 No recipient has been accepted")
@@ -103,8 +105,8 @@ class Session(SMTP):
         self.is_storing = True
         try:
             sender, recipients = envelope.mail_from or "", envelope.rcpt_tos
-            words = await self._handler.take(self._secret, sender, recipients, data)
-            await self.push(f"250 2.0.0 {words}")
+            reply = await self._handler.take(self._secret, sender, recipients, data)
+            await self.push(f"250 2.0.0 {reply}")
         except SendaraError as error:
             await self.push(refusal(error))
         finally:
@@ -113,10 +115,12 @@ class Session(SMTP):
     def _reset_timeout(self, duration: float | None = None) -> None:
         if self._timeout_handle is not None:
             self._timeout_handle.cancel()
-        self._timeout_handle = cast(Any, self._clock.call_later(_PATIENCE, self._time_out))
+        self._timeout_handle = cast(Any, self._clock.call_later(_TIMEOUT, self._time_out))
 
     def _time_out(self) -> None:
-        """aiosmtpd would close, which waits for ever for a client that does not read."""
+        """Aborts a stalled client's connection. A plain close would wait for ever if it does not
+        read.
+        """
         log.warning("a stalled SMTP client was dropped", client=self.client_address)
         self.hang_up("421 4.4.2 Timed out; try again later")
         if self.transport is not None:
@@ -127,7 +131,9 @@ class Session(SMTP):
         return self.session.auth_data if self.session and self.session.authenticated else None
 
     async def _log_in(self, given: AuthResult) -> AuthResult:
-        """aiosmtpd's authenticator cannot wait for the database, so the key is checked here."""
+        """Checks the SMTP password as an API key, since aiosmtpd's hook cannot await
+        the database.
+        """
         if not given.success:
             return given
         try:
@@ -138,7 +144,10 @@ class Session(SMTP):
         return given
 
     async def _read_mail(self) -> bytes | None:
-        """None if it is too large. Only CRLF, dot, CRLF ends it, so no mail can hide a second."""
+        """Reads a mail after DATA, and returns None if it is too large.
+
+        Only CRLF, dot, CRLF ends the mail, so no second mail can be smuggled inside it.
+        """
         data, too_large, timed_at = bytearray(b"\r\n"), False, 0
         while not data.endswith(_END):
             if len(data) > self._max_bytes + len(_END):
@@ -169,5 +178,5 @@ class _Hooks:
 
 
 def _note_password(*arguments: Any) -> AuthResult:
-    """Only hands the password on, for `Session._log_in` to check."""
+    """Passes the client's password on unchecked, for `Session._log_in` to check."""
     return AuthResult(success=True, auth_data=arguments[-1].password.decode(errors="replace"))

@@ -29,16 +29,19 @@ _MAX_SUBJECT = 2000
 
 
 def to_send(data: bytes, recipients: Sequence[str]) -> Send:
-    """Can take a while, which calls for a thread."""
+    """Converts submitted MIME into a single send's request. It is slow, so call it on a thread."""
     fields, body = headers.split(mime_parser.tidied(data).replace(b"\n", b"\r\n"))
     _check(fields)
     fields = [_FIELD.sub(rb"\1:", field, count=1) for field in fields]
     fields = [field for field in fields if not _is_dropped(headers.name_of(field))]
     values = {headers.name_of(field): normalise.value_of(field) for field in fields}
     author = _author(values["from"])
-    fields = [_as_checked(one, author) if headers.name_of(one) == "from" else one for one in fields]
+    fields = [
+        _as_checked(field, author) if headers.name_of(field) == "from" else field
+        for field in fields
+    ]
     try:
-        raw = headers.join(*normalise.mend(fields, body))
+        raw = headers.join(*normalise.normalise(fields, body))
     except (ValueError, RecursionError) as error:
         raise invalid("The mail", f"cannot be encoded for sending: {error}") from None
     subject = one_line(mime_parser.decode_words(values.get("subject", "")))[:_MAX_SUBJECT]
@@ -90,5 +93,5 @@ def _mailbox(value: str) -> Mailbox:
 
 
 def _as_checked(field: bytes, author: Mailbox) -> bytes:
-    """An odd From is written anew, lest another program find another address in it than we did."""
+    """Rewrites an unusual From header, so that no program reads another address than we checked."""
     return field if _PLAIN_FROM.fullmatch(field) else f"From: {header_mailbox(author)}".encode()
