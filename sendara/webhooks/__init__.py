@@ -1,1 +1,5 @@
-"""Tells an account's own servers what happens: subscriptions, and their deliveries."""
+"""Posts events to an account's own servers.
+
+Start with `subscriptions`. `deliveries` is the queue, `poster` sends it, and `calls` serves
+automations' webhook steps.
+"""

@@ -1,4 +1,4 @@
-"""Calls that a step of an automation makes. They are queued and retried as callbacks are.
+"""Queues the HTTP requests of automations' webhook steps, which are retried like any delivery.
 
 Each such step has a webhook of its own, which no subscription list shows.
 """
@@ -51,12 +51,15 @@ class Target(NamedTuple):
 
     @property
     def content_type(self) -> str:
-        given = (one.value for one in self.headers if one.name.lower() == "content-type")
+        given = (header.value for header in self.headers if header.name.lower() == "content-type")
         return next(given, "application/json").lower()
 
 
 def queue(tx: Tx, owner: Caller, step_id: int, target: Target, bodies: Sequence[str]) -> list[int]:
-    """Calls that are still waiting follow the step's newest target, so a slip can be mended."""
+    """Queues a webhook step's requests, one for each body, and returns the deliveries' ids.
+
+    Requests that are still waiting switch to this newest target, so a wrong URL can be corrected.
+    """
     webhook_id = tx.value(
         """INSERT INTO webhooks (account_id, step_id, url, method, headers, event_types, secret,
                                  created_at)

@@ -1,4 +1,4 @@
-"""The queue of callbacks. Each is written in its event's own commit, and goes at least once."""
+"""Queues webhook deliveries. Each commits together with its event, and is posted at least once."""
 
 import secrets
 from collections.abc import Mapping, Sequence
@@ -63,8 +63,12 @@ def publish(tx: Tx, account_id: int, *notices: Notice) -> None:
 
 
 def queue(tx: Tx, account_id: int, webhooks: Sequence[Webhook], notices: Sequence[Notice]) -> None:
-    """Queues the account's notices for those of the webhooks that receive them."""
-    wanted = [(one.id, one.wanted_types) for one in webhooks if one.receives_events_of(account_id)]
+    """Queues a delivery of each of the account's events to each given webhook that wants it."""
+    wanted = [
+        (webhook.id, webhook.wanted_types)
+        for webhook in webhooks
+        if webhook.receives_events_of(account_id)
+    ]
     if not any(notice.type in types for notice in notices for _, types in wanted):
         return
     ids, now = tx.keyring.ids, format_time(tx.now)
@@ -76,12 +80,12 @@ def queue(tx: Tx, account_id: int, webhooks: Sequence[Webhook], notices: Sequenc
     mode = {"test_mode": sandbox.is_sandbox(account_id)}
     rows = []
     for kind, payload, message_id, id_kind in notices:
-        if takers := [webhook_id for webhook_id, types in wanted if kind in types]:
+        if webhook_ids := [webhook_id for webhook_id, types in wanted if kind in types]:
             event_id = new_event_id()
             message = ids.encode_optional(id_kind, message_id)
             head = {"event_id": event_id, "event_type": kind, "message_id": message}
             body = to_json({**head, **shared, "payload": {**payload, **mode}})
-            rows += [(taker, event_id, kind, body) for taker in takers]
+            rows += [(webhook_id, event_id, kind, body) for webhook_id in webhook_ids]
     add(tx, rows)
 
 
@@ -90,13 +94,15 @@ def new_event_id() -> str:
 
 
 def add(tx: Tx, rows: Sequence[tuple[int, str, str, str]]) -> list[int]:
-    """Each is a webhook, an event's id and type, and a body."""
+    """Inserts deliveries and returns their ids. A row is (webhook id, event id, event
+    type, body).
+    """
     tx.wake(subscriptions.DUE)
     return tx.insert_many("webhook_deliveries", _COLUMNS, [(*row, tx.now, tx.now) for row in rows])
 
 
 def replay(tx: Tx, caller: Caller, webhook_id: int, delivery_id: int) -> Delivery:
-    """Makes a new delivery of the same event."""
+    """Queues a new delivery of the same event as an earlier delivery, and returns it."""
     subscriptions.get(tx, caller, webhook_id)
     row = tx.one(
         f"""INSERT INTO webhook_deliveries ({", ".join(_COLUMNS)})
@@ -157,7 +163,7 @@ def claim(tx: Tx, daemon_id: int, webhook_id: int, limit: int) -> list[Delivery]
 
 
 def recover(tx: Tx) -> None:
-    """Posts that were cut off with their daemon are due again at once."""
+    """Makes the webhook deliveries that a stopped daemon was posting due again at once."""
     tx.run(
         f"""UPDATE webhook_deliveries SET due_at = :now, daemon_id = NULL
             WHERE webhook_id IN (SELECT id FROM webhooks) AND due_at > :now

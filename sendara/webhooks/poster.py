@@ -1,4 +1,6 @@
-"""Posts callbacks. Each endpoint has connections of its own, so a dead one delays no other."""
+"""Posts webhook deliveries. Each endpoint has its own connections, so a dead one delays
+no other.
+"""
 
 import asyncio
 import hmac
@@ -14,7 +16,7 @@ from sendara.webhooks import deliveries, subscriptions
 from sendara.webhooks.deliveries import Answer, Delivery
 from sendara.webhooks.subscriptions import Webhook
 
-_AT_ONCE = 8
+_MAX_CONCURRENT_POSTS = 8
 # An endpoint that keeps failing is tried once a second, so that its backlog costs the mail nothing.
 _FAILURES_BEFORE_SLOWING = 20
 
@@ -45,10 +47,12 @@ class Poster:
         return not self._posts
 
     async def work(self) -> Instant | None:
-        """A loop's work: records the answers that have come, and starts what is due."""
+        """Records finished posts and starts the deliveries that are due. Returns when
+        to run again.
+        """
         now, answers = self._clock.now(), self._answers.copy()
         busy = Counter(self._posts.values())
-        room = {webhook_id: _AT_ONCE - posts for webhook_id, posts in busy.items()}
+        room = {webhook_id: _MAX_CONCURRENT_POSTS - posts for webhook_id, posts in busy.items()}
         for webhook_id, until in self._slowed_until.items():
             room[webhook_id] = int(until <= now and not busy[webhook_id])
         claimed, due = await self._db.write(
@@ -65,7 +69,9 @@ class Poster:
         self._slowed_until.clear()
 
     async def stop(self) -> None:
-        """What has no answer yet goes again after the next start."""
+        """Cancels the posts in progress and saves finished ones. Cancelled ones go
+        after a restart.
+        """
         for task in self._posts:
             task.cancel()
         await asyncio.gather(*self._posts, return_exceptions=True)
@@ -102,7 +108,10 @@ def _headers(webhook: Webhook, delivery: Delivery, body: bytes, now: Instant) ->
         ours["Sendara-Timestamp"] = stamp
         ours["Sendara-Event-Type"] = delivery.event_type
     replaced = {name.lower() for name in webhook.headers}
-    return {**{n: v for n, v in ours.items() if n.lower() not in replaced}, **webhook.headers}
+    return {
+        **{name: value for name, value in ours.items() if name.lower() not in replaced},
+        **webhook.headers,
+    }
 
 
 def _exchange(
@@ -112,12 +121,15 @@ def _exchange(
     retry_seconds: Sequence[float],
     room: Mapping[int, int],
 ) -> tuple[list[tuple[Webhook, Delivery]], Instant | None]:
-    """Records the answers and claims what there is room for. Also returns when more is due."""
+    """Records the endpoints' answers, and claims due deliveries up to each webhook's free room.
+
+    Returns the claimed deliveries, and when more are due.
+    """
     for answer in answers:
         deliveries.settle(tx, answer, retry_seconds)
     claimed, due = [], None
     for webhook in subscriptions.with_work(tx):
-        free = room.get(webhook.id, _AT_ONCE)
+        free = room.get(webhook.id, _MAX_CONCURRENT_POSTS)
         taken = deliveries.claim(tx, daemon_id, webhook.id, free) if free > 0 else []
         claimed += [(webhook, delivery) for delivery in taken]
         if len(taken) < free:  # otherwise the next answer wakes the loop

@@ -8,7 +8,7 @@ from sendara.db import Tx
 
 
 def prune_deliveries(tx: Tx, ids: Sequence[int], _cutoff: Instant) -> list[int]:
-    """Returns those that are still pending."""
+    """Deletes finished webhook deliveries, keeping their counts. Returns the ids still pending."""
     pruned = tx.all(
         """DELETE FROM webhook_deliveries WHERE id IN :ids AND due_at IS NULL
            RETURNING webhook_id, status""",

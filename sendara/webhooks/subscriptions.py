@@ -1,4 +1,4 @@
-"""Webhook subscriptions."""
+"""Manages an account's webhooks: their URLs, event types and signing secrets."""
 
 import json
 import secrets
@@ -18,7 +18,7 @@ from sendara.net.outbound import Outbound
 DUE = "webhooks"
 DELETED = "deleted webhooks"
 
-_MOST = 50
+_MAX_WEBHOOKS = 50
 
 # What a subscription that names no types gets: the events of the hosted service.
 USUAL_TYPES = frozenset(
@@ -48,13 +48,16 @@ class Webhook:
         return frozenset(map(_plain_name, self.event_types)) or USUAL_TYPES
 
     def receives_events_of(self, account_id: int) -> bool:
-        """A live webhook also receives its sandbox's events, but not the other way round."""
+        """Returns whether this webhook gets an account's events.
+
+        A live webhook also receives its sandbox's events, but not the other way round.
+        """
         return self.account_id in sandbox.with_live(account_id)
 
 
 @dataclass(frozen=True, slots=True)
 class Edit:
-    """None keeps a part."""
+    """Describes a change to a webhook. A field that is None keeps its value."""
 
     url: str | None = None
     event_types: Sequence[str] | None = None
@@ -81,8 +84,8 @@ def check_url(outbound: Outbound, url: str) -> str:
 
 
 def create(tx: Tx, caller: Caller, url: str, event_types: Sequence[str]) -> Webhook:
-    if len(every(tx, caller)) >= _MOST:
-        raise invalid("endpoint_url", f"an account can have {_MOST} webhooks")
+    if len(every(tx, caller)) >= _MAX_WEBHOOKS:
+        raise invalid("endpoint_url", f"an account can have {_MAX_WEBHOOKS} webhooks")
     webhook_id = tx.insert(
         "webhooks",
         account_id=caller.account_id,
@@ -130,22 +133,30 @@ def get(tx: Tx, caller: Caller, webhook_id: int) -> Webhook:
 
 
 def every(tx: Tx, caller: Caller) -> list[Webhook]:
-    return [one for one in listening(tx, caller.account_id) if one.account_id == caller.account_id]
+    return [
+        webhook
+        for webhook in listening(tx, caller.account_id)
+        if webhook.account_id == caller.account_id
+    ]
 
 
 def listening(tx: Tx, account_id: int | None = None) -> list[Webhook]:
-    """Returns the webhooks that receive an account's events, or those of all, newest first."""
+    """Returns the webhooks that receive an account's events (or any account's), newest first."""
     rows = tx.all(
         """SELECT * FROM webhooks WHERE step_id IS NULL AND deleted = 0
            AND abs(account_id) = coalesce(:live, abs(account_id)) ORDER BY id DESC""",
         live=account_id and sandbox.live_id(account_id),
     )
     found = map(_webhook, rows)
-    return [one for one in found if account_id is None or one.receives_events_of(account_id)]
+    return [
+        webhook for webhook in found if account_id is None or webhook.receives_events_of(account_id)
+    ]
 
 
 def with_work(tx: Tx) -> list[Webhook]:
-    """The active ones that have deliveries pending, those of steps included."""
+    """Returns the active webhooks that have pending deliveries, including those of
+    webhook steps.
+    """
     rows = tx.all(
         """SELECT * FROM webhooks w WHERE deleted = 0 AND is_active = 1 AND EXISTS (
                SELECT 1 FROM webhook_deliveries WHERE webhook_id = w.id AND due_at IS NOT NULL)"""
@@ -154,7 +165,9 @@ def with_work(tx: Tx) -> list[Webhook]:
 
 
 def _plain_name(name: str) -> str:
-    """Older clients say `message.delivered`, and `queued` for `accepted`."""
+    """Returns an event type's standard name: `message.sent` is `sent`, and `queued` is
+    `accepted`.
+    """
     name = name.removeprefix("message.")
     return "accepted" if name == "queued" else name
 

@@ -10,7 +10,7 @@ from tests.support.harness.waiting import until
 
 
 async def subscribe(app, receiver, *event_types):
-    """Returns the webhook, with its path."""
+    """Creates a webhook, and returns it with its API path."""
     made = await app.create(
         "/v1/webhooks", {"endpoint_url": receiver.url, "event_types": event_types}
     )
