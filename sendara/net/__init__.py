@@ -1,1 +1,4 @@
-"""Outgoing network access. Every HTTP request and DNS query goes through `outbound`."""
+"""Owns outgoing HTTP requests and DNS queries, all of which go through `outbound`.
+
+Start there. `aws` adds signed calls to SES, SNS and S3.
+"""

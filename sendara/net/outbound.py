@@ -1,4 +1,4 @@
-"""The one HTTP client and DNS resolver, with the guard that keeps users' URLs off private hosts.
+"""Provides the one HTTP client and DNS resolver, and keeps users' URLs off private hosts.
 
 The guard looks at the address that a socket is about to dial, so neither a name that changes its
 answer nor an odd spelling of an address gets past it. Redirects are never followed.
@@ -42,7 +42,7 @@ _NO_PUBLIC_NAME = re.compile(r"(.*\.)?(localhost|[0-9]+|0x[0-9a-f]*)\.?|.*:.*")
 
 
 class OutboundError(Exception):
-    """No answer was had."""
+    """Signals that an HTTP request or a DNS query got no usable answer."""
 
 
 class NoResolverError(OutboundError):
@@ -50,7 +50,7 @@ class NoResolverError(OutboundError):
 
 
 class NotConnectedError(OutboundError):
-    """Nothing of the request was sent."""
+    """Signals that no connection was made, so nothing of the request was sent."""
 
 
 class HttpReply(NamedTuple):
@@ -67,7 +67,10 @@ class Outbound:
         self._sessions: dict[bool, aiohttp.ClientSession] = {}
 
     def check_url(self, url: str) -> str:
-        """Refuses a user's URL for what can be seen without asking DNS. Raises ValueError."""
+        """Returns a user's URL, or raises ValueError if it is malformed, private or not HTTPS.
+
+        Hosts in `outbound.allow_hosts` may be private and use HTTP. DNS is not consulted.
+        """
         parts = split_web_url(url)
         host = parts.hostname or ""
         if host in self._allowed:
@@ -89,9 +92,10 @@ class Outbound:
         read: int = 0,
         timeout: float = _HTTP_TIMEOUT,
     ) -> HttpReply:
-        """`trusted` is for URLs from the settings. Others' replies are read up to `read` bytes.
+        """Makes an HTTP request, or raises OutboundError.
 
-        Raises OutboundError.
+        `trusted` is for URLs from the settings, and allows private hosts. The reply's body is read
+        up to `read` bytes; by default only a trusted reply's body is read.
         """
         import aiohttp
         from yarl import URL
@@ -121,9 +125,10 @@ class Outbound:
             raise OutboundError(str(error) or type(error).__name__) from None
 
     async def records(self, name: str, kind: str) -> list[str]:
-        """Empty only if DNS says that there are none. Any other failure raises OutboundError.
+        """Returns a name's DNS records of one type, with each TXT record's strings joined.
 
-        The strings of a TXT record are joined.
+        The list is empty only if DNS says that there are none. Any other failure raises
+        OutboundError.
         """
         import dns.exception
         import dns.name
@@ -157,7 +162,9 @@ class Outbound:
         return resolver
 
     def _session(self, guarded: bool) -> "aiohttp.ClientSession":
-        """One for each, so that a guarded request cannot reuse a trusted connection."""
+        """Returns the HTTP session for guarded or for trusted requests, which share no
+        connection.
+        """
         import aiohttp
 
         if guarded not in self._sessions:
@@ -185,7 +192,7 @@ class Outbound:
 
 
 class _Resolver:
-    """Has aiohttp ask the name servers of the settings."""
+    """Resolves host names for aiohttp, using the name servers from the settings."""
 
     def __init__(self, outbound: Outbound) -> None:
         self._outbound = outbound
@@ -202,13 +209,17 @@ class _Resolver:
             raise OSError(0, "the name has no address")
         fixed = {"hostname": host, "port": port, "proto": 0, "flags": socket.AI_NUMERICHOST}
         return [
-            {"host": one, "family": socket.AF_INET6 if ":" in one else socket.AF_INET, **fixed}
-            for one in found
+            {
+                "host": address,
+                "family": socket.AF_INET6 if ":" in address else socket.AF_INET,
+                **fixed,
+            }
+            for address in found
         ]
 
 
 def split_web_url(url: str) -> SplitResult:
-    """Raises ValueError unless it is a well-formed http or https URL."""
+    """Splits a URL into its parts, or raises ValueError unless it is well-formed http or https."""
     try:
         parts = urlsplit(url)
         plain = url.isprintable() and " " not in url and "\\" not in url
@@ -222,7 +233,9 @@ def split_web_url(url: str) -> SplitResult:
 
 
 def tls_context(ca_file: Path | None = None, setting: str = "ca_file") -> ssl.SSLContext:
-    """Trusts the system's authorities, and those of the file or else those that we bring along."""
+    """Returns a TLS context that trusts the system's authorities, plus `ca_file` or
+    else certifi's.
+    """
     context = ssl.create_default_context()
     # The binary's OpenSSL looks where the machine that built it kept its certificates.
     if ssl.get_default_verify_paths().cafile is None:
@@ -237,7 +250,7 @@ def tls_context(ca_file: Path | None = None, setting: str = "ca_file") -> ssl.SS
 
 
 def trusted_bundle() -> str:
-    """Names a file of trusted authorities, for a library that does its own TLS."""
+    """Returns the path of a file of trusted certificate authorities, for a library's own TLS."""
     bundles = (str(bundle) for bundle in _SYSTEM_BUNDLES if bundle.is_file())
     return ssl.get_default_verify_paths().cafile or next(bundles, certifi.where())
 

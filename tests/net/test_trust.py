@@ -1,4 +1,4 @@
-"""Which certificate authorities are trusted, wherever the system keeps its own."""
+"""Tests which certificate authorities are trusted, wherever the system keeps its own."""
 
 import pytest
 import trustme
