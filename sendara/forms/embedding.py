@@ -1,4 +1,4 @@
-"""A form's public addresses, and the code that puts it on another site."""
+"""Builds a form's public URLs, and the HTML that embeds it on another site."""
 
 from sendara.content.languages.template import escape_html
 from sendara.forms.forms import Design, Form
@@ -30,7 +30,7 @@ def frame_code(form: Form, base_url: str) -> str:
 
 
 def plain_code(form: Form, base_url: str) -> str:
-    """With no styles, so that it takes those of the page."""
+    """Returns the form as unstyled HTML, which takes on the styles of the page that embeds it."""
     asked = [(name, ask) for name, ask in form.design.asks if ask.enabled]
     lines = [
         _input("email", "Email address", "email", required=True),

@@ -1,4 +1,4 @@
-"""The kinds of value that a form's design takes, from the API and the dashboard alike."""
+"""Defines the validated field types of a form's design, for the API and the dashboard alike."""
 
 from typing import Annotated
 
@@ -9,6 +9,8 @@ from sendara.net.outbound import split_web_url
 
 LongText = Annotated[str, StringConstraints(max_length=2000)]
 SenderOrEmpty = Annotated[
-    str, StringConstraints(max_length=255), AfterValidator(lambda it: it and check_mailbox(it))
+    str,
+    StringConstraints(max_length=255),
+    AfterValidator(lambda text: text and check_mailbox(text)),
 ]
-UrlOrEmpty = Annotated[LongText, AfterValidator(lambda it: it and split_web_url(it) and it)]
+UrlOrEmpty = Annotated[LongText, AfterValidator(lambda text: text and split_web_url(text) and text)]

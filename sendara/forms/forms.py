@@ -1,4 +1,4 @@
-"""Signup forms."""
+"""Creates, changes and reads signup forms."""
 
 import re
 import secrets
@@ -84,7 +84,7 @@ def create(tx: Tx, caller: Caller, design: Design) -> Form:
 
 
 def update(tx: Tx, caller: Caller, form_id: int, changes: Mapping[str, Any]) -> Form:
-    """`changes` has fields of `Design`. The slug stays, since pages out there embed it."""
+    """Changes the given fields of a form's `Design`. The slug stays, since other sites embed it."""
     form = get(tx, caller, form_id)
     if "list_id" in changes:
         _check_list(tx, caller, changes["list_id"])
@@ -137,14 +137,17 @@ def _check_list(tx: Tx, caller: Caller, list_id: int) -> None:
 
 
 def _check_sender(tx: Tx, owner: Caller, sender: str) -> None:
-    """Otherwise it would be a visitor who found out."""
+    """Raises an error if a form's sender is unverified, before a visitor's signup fails on it."""
     account = accounts.get(tx, owner.account_id)
     if sender and not owner.test_mode and not senders.is_verified(tx, account, sender):
         raise SendaraError(Code.FROM_NOT_VERIFIED, "from_email: its domain is not verified")
 
 
 def _free_slug(tx: Tx, caller: Caller, name: str) -> str:
-    """A test key's form always gets a suffix, which leaves the plain slug for a live form."""
+    """Returns an unused URL slug for a form's name.
+
+    A sandbox form always gets a suffix, which leaves the plain slug for a live form.
+    """
     plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
     slug = stem = "-".join(re.findall("[a-z0-9]+", plain[:60])) or "form"
     is_taken = "SELECT 1 FROM forms WHERE slug = :slug"

@@ -84,7 +84,10 @@ def look_up(tx: Tx, token: str) -> Confirmation:
 
 
 def confirm(tx: Tx, token: str, visitor: Visitor) -> Confirmation:
-    """It works once, so that an old link cannot undo a later opt-out."""
+    """Confirms a signup from its mailed link, and subscribes the person.
+
+    The link takes effect only once, so that an old link cannot undo a later opt-out.
+    """
     form, submission, row = _signup(tx, token)
     if not row["confirmed"]:
         list_opt_outs.lift(tx, form.design.list_id, row["address_hash"])
@@ -106,7 +109,9 @@ def confirm(tx: Tx, token: str, visitor: Visitor) -> Confirmation:
 
 
 def count_unconfirmed(tx: Tx, form: Form) -> int:
-    """The people whose link would still work."""
+    """Counts the people who signed up on a form and have not confirmed, while their
+    link is valid.
+    """
     count = tx.value(
         """SELECT count(DISTINCT address_hash) FROM signups
            WHERE form_id = :form AND confirmed = 0 AND +created_at >= :since""",
@@ -117,7 +122,7 @@ def count_unconfirmed(tx: Tx, form: Form) -> int:
 
 
 def prune(tx: Tx) -> Instant:
-    """A loop's work: forgets what was submitted once its link has lapsed."""
+    """Deletes signups whose confirmation link has expired. Returns when to run again."""
     pruned = tx.run(
         "DELETE FROM signups WHERE id IN (SELECT id FROM signups WHERE created_at < :t LIMIT 1000)",
         t=tx.now - PROOF_LASTS,
@@ -126,7 +131,7 @@ def prune(tx: Tx) -> Instant:
 
 
 def _checked(form: Form, typed: Submission) -> Submission:
-    """Keeps only the fields that the form asks for."""
+    """Validates and tidies a submission, keeping only the fields that the form asks for."""
     values = {}
     for name, ask in form.design.asks:
         values[name] = " ".join(getattr(typed, name).split()) if ask.enabled else ""
@@ -147,16 +152,19 @@ def _checked(form: Form, typed: Submission) -> Submission:
 
 
 def _gets_no_mail(tx: Tx, form: Form, address: Address) -> bool:
-    """Tells whether the person has opted out, of everything or of the list, or is inactive."""
-    blocked = suppressions.among(tx, address.account_id, address.channel, [address.hash])
+    """Returns whether the person has opted out, of everything or of the list, or is inactive."""
+    restrictions = suppressions.among(tx, address.account_id, address.channel, [address.hash])
     left_list = list_opt_outs.among(tx, form.design.list_id, [address.hash])
-    return bool(left_list or blocked.unsubscribed or blocked.inactive)
+    return bool(left_list or restrictions.unsubscribed or restrictions.inactive)
 
 
 def _ask_to_confirm(
     tx: Tx, form: Form, submission: Submission, address: Address, own_links: Links
 ) -> None:
-    """The visitor is told the same whether or not a mail goes."""
+    """Mails a signup's confirmation link, unless the address is suppressed or was just asked.
+
+    The visitor gets the same answer either way.
+    """
     if Restriction.SUPPRESSED in suppressions.on(tx, address) or _was_just_asked(tx, form, address):
         return
     signup_id = tx.insert(
@@ -230,12 +238,15 @@ def _changes(
 
 def _has_proof(tx: Tx, form: Form, contact_id: int) -> bool:
     return any(
-        one.form_id == form.id for one in consent_proofs.of(tx, form.owner.account_id, contact_id)
+        proof.form_id == form.id
+        for proof in consent_proofs.of(tx, form.owner.account_id, contact_id)
     )
 
 
-def _is_overtaken(tx: Tx, form: Form, signup: Row) -> bool:
-    """Whether the form feeds another list by now, or the person has opted out since."""
+def _is_void(tx: Tx, form: Form, signup: Row) -> bool:
+    """Returns whether a pending signup is void: its form's list changed, or the person
+    opted out.
+    """
     return signup["list_id"] != form.design.list_id or bool(
         tx.one(
             """SELECT 1 FROM opt_outs
@@ -255,8 +266,8 @@ def _signup(tx: Tx, token: str) -> tuple[Form, Submission, Row]:
     signup_id = links.read_proof(tx.keyring.tokens, Purpose.CONFIRM_SIGNUP, token, tx.now)
     row = tx.one("SELECT * FROM signups WHERE id = :id", id=signup_id)
     form = None if row is None else forms.find(tx, row["form_id"])
-    if row is None or form is None or (not row["confirmed"] and _is_overtaken(tx, form, row)):
+    if row is None or form is None or (not row["confirmed"] and _is_void(tx, form, row)):
         raise links.lapsed()
     if not forms.has_list(tx, form):
-        raise SendaraError(Code.INVALID_TOKEN, "The list that this link is for exists no more.")
+        raise SendaraError(Code.INVALID_TOKEN, "The list that this link is for no longer exists.")
     return form, Submission.model_validate_json(row["submission"]), row
