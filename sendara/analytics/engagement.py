@@ -1,4 +1,4 @@
-"""How much one contact engages with marketing mail. docs/analytics.md gives the formula."""
+"""Scores how much one contact engages with marketing mail. docs/analytics.md gives the formula."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Rates, and what they say of a sender's standing."""
+"""Computes delivery and engagement rates, and whether they endanger a sender's reputation."""
 
 from enum import StrEnum
 from typing import NamedTuple
@@ -44,7 +44,10 @@ def rates(counters: Counters) -> Rates:
 
 
 def arrival_rate(counters: Counters) -> float:
-    """What a plain relay takes counts as delivered, even if it bounces afterwards."""
+    """Returns the share of sent mail that was delivered and did not bounce afterwards.
+
+    Mail that a plain relay accepts counts as delivered, even if it bounces later.
+    """
     return rate(min(counters.delivered, counters.sent - counters.bounced), counters.sent)
 
 

@@ -1,4 +1,4 @@
-"""Reports on an account and on a broadcast. They cost the same for any number of messages."""
+"""Builds the reports on an account and on a broadcast, at the same cost for any volume of mail."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -20,7 +20,9 @@ _OF_ACCOUNT = "SELECT id FROM streams WHERE account_id = :owner"
 
 
 class Period(NamedTuple):
-    """The days of a report. An end is a date, or a time that stands for its day in the account."""
+    """Holds a report's date range. Each end is a date, or a time read in the account's
+    time zone.
+    """
 
     days: int  # how many, unless the first is given
     first: date | Instant | None = None
@@ -79,8 +81,10 @@ def of_email(tx: Tx, account_id: int, days: int, *, marketing: bool) -> list[Day
 
 
 def total(days: Iterable[Day]) -> Counters:
-    some = [day.counters for day in days]
-    return Counters(**{name: sum(getattr(one, name) for one in some) for name in LASTING_COUNTERS})
+    daily = [day.counters for day in days]
+    return Counters(
+        **{name: sum(getattr(counters, name) for counters in daily) for name in LASTING_COUNTERS}
+    )
 
 
 def lifetime(tx: Tx, account_id: int) -> Counters:
@@ -88,7 +92,9 @@ def lifetime(tx: Tx, account_id: int) -> Counters:
 
 
 def broadcast(tx: Tx, account_id: int, broadcast_id: int, period: Period) -> BroadcastReport:
-    """The totals and links are for its whole life, the series for the period."""
+    """Returns a broadcast's report: lifetime totals and link clicks, and daily counts
+    for a period.
+    """
     row = tx.one(
         "SELECT stream_id, marketing FROM broadcasts WHERE id = :id AND account_id = :account",
         id=broadcast_id,
@@ -126,7 +132,10 @@ def _window(tx: Tx, account_id: int, period: Period) -> tuple[list[date], Instan
 
 
 def _series(tx: Tx, dates: list[date], stream_ids: str, owner: int | None) -> list[Day]:
-    """`stream_ids` is SQL, whose parameter `:owner` is an account or a single stream."""
+    """Returns the counters for each of the dates, summed over some streams.
+
+    `stream_ids` is SQL that selects the streams; its parameter `:owner` is an account or a stream.
+    """
     rows = tx.all(
         f"""SELECT day, {", ".join(f"sum({name})" for name in LASTING_COUNTERS)} FROM stream_days
             WHERE stream_id IN ({stream_ids}) AND day >= :first AND day <= :last GROUP BY day""",
@@ -135,7 +144,7 @@ def _series(tx: Tx, dates: list[date], stream_ids: str, owner: int | None) -> li
         last=dates[-1].isoformat(),
     )
     found = {row[0]: Counters(**dict(zip(LASTING_COUNTERS, row[1:], strict=True))) for row in rows}
-    return [Day(one, found.get(one.isoformat(), Counters())) for one in dates]
+    return [Day(day, found.get(day.isoformat(), Counters())) for day in dates]
 
 
 def _campaigns(tx: Tx, account_id: int, since: Instant, until: Instant) -> list[Campaign]:
