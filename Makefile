@@ -15,7 +15,7 @@ NPM := npm install --silent --no-audit --no-fund --ignore-scripts
 SOAKED := tests/system/guarantees tests/system/fuzz tests/system/limits tests/system/security
 SOAK := SENDARA_SOAK=1 $(BIN)/pytest -m "" --capture=no --quiet
 
-.PHONY: run demo test test-postgres lint format binary test-packages soak soak-load soak-kills soak-rest bench pins clean
+.PHONY: run demo test test-postgres test-twice lint format binary test-packages soak soak-load soak-kills soak-rest bench pins clean
 
 run: .venv/.run
 	@exec $(BIN)/sendara serve
@@ -29,6 +29,10 @@ test: $(TESTED_WITH)
 # The same tests, and those of several daemons, on a throwaway server. It needs PostgreSQL installed.
 test-postgres: $(TESTED_WITH)
 	$(BIN)/pytest --numprocesses 3 --postgres
+
+# Undoes each write and runs it again, as PostgreSQL does after a conflict.
+test-twice: $(TESTED_WITH)
+	$(BIN)/pytest --numprocesses 3 --twice
 
 lint: .venv/.dev
 	$(BIN)/ruff check

@@ -4,10 +4,13 @@ import re
 from collections.abc import Mapping
 from hashlib import sha256
 from importlib.resources import files
+from typing import Literal
 
 from sendara.core.errors import SetupError
 
 LEDGER = "CREATE TABLE IF NOT EXISTS migrations (version INTEGER PRIMARY KEY, digest TEXT)"
+
+_FOR_ONE_ENGINE = re.compile(r"^-- (SQLite|PostgreSQL) only\b.*\n[^;]*;\n", re.MULTILINE)
 
 
 def scripts() -> dict[int, str]:
@@ -32,6 +35,15 @@ def pending(applied: Mapping[int, str | None]) -> dict[int, str]:
             "not been changed: open it with the version that made it, or use another data_dir."
         )
     return {version: known[version] for version in sorted(known.keys() - applied.keys())}
+
+
+def for_engine(script: str, engine: Literal["SQLite", "PostgreSQL"]) -> str:
+    """Returns a migration without the statements that are for the other engine.
+
+    A statement is for one engine if the line above it begins `-- SQLite only` or
+    `-- PostgreSQL only`.
+    """
+    return _FOR_ONE_ENGINE.sub(lambda found: found[0] if found[1] == engine else "", script)
 
 
 def tables() -> list[str]:

@@ -11,7 +11,10 @@ CREATE TABLE pending_edits (
 ALTER TABLE automations ADD COLUMN last_edit INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE runs ADD COLUMN last_edit INTEGER NOT NULL DEFAULT 0;
 DROP INDEX runs_by_step;
+-- SQLite only. It ends every index with the row's id by itself.
 CREATE INDEX runs_by_step ON runs (step_id, last_edit, test_mode) WHERE status = 'active';
+-- PostgreSQL only
+CREATE INDEX runs_by_step ON runs (step_id, last_edit, test_mode, id) WHERE status = 'active';
 
 -- A removed step now leads nowhere if its runs are to complete.
 UPDATE steps SET next_id = NULL WHERE position IS NULL AND evicting = 0 AND automation_id IN (
@@ -32,7 +35,10 @@ ALTER TABLE steps ADD COLUMN message_since INTEGER NOT NULL DEFAULT 0;
 
 -- Timers now outlive a pause, so the next one is looked up for each running automation.
 DROP INDEX quiet_timers_by_due_time;
+-- SQLite only
 CREATE INDEX quiet_timers_by_automation ON quiet_timers (automation_id, due_at);
+-- PostgreSQL only
+CREATE INDEX quiet_timers_by_automation ON quiet_timers (automation_id, due_at, id);
 
 -- Contacts whom the trigger "is in a segment" does not take in, although they may be members.
 CREATE TABLE held_contacts (
@@ -44,7 +50,10 @@ CREATE TABLE held_contacts (
     is_member INTEGER NOT NULL,  -- when the watch last looked
     UNIQUE (contact_id, watch_id)
 );
+-- SQLite only
 CREATE INDEX held_contacts_by_automation ON held_contacts (automation_id);
+-- PostgreSQL only
+CREATE INDEX held_contacts_by_automation ON held_contacts (automation_id, id);
 
 -- A paused automation now notes who is imported into its segment without automations.
 UPDATE watches SET is_on = 1, digest = NULL, swept_to = NULL

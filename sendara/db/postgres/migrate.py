@@ -1,4 +1,4 @@
-"""Applies the numbered files of `migrations/`, as `dialect` translates them."""
+"""Applies the numbered files of `migrations/`, translated for PostgreSQL."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ import psycopg
 
 from sendara.core.errors import SetupError
 from sendara.db import schema
-from sendara.db.postgres import dialect
+from sendara.db.postgres import dialect, early_migrations
 
 Raw = psycopg.Connection[Any]
 
@@ -43,17 +43,24 @@ def migrate(connection: Raw) -> None:
         raise SetupError("The database's encoding must be UTF8. Make it with: createdb -E UTF8")
     with connection.transaction():
         connection.execute("SELECT pg_advisory_xact_lock($1)", [_MIGRATING])
-        connection.execute(dialect.migration(schema.LEDGER))
+        connection.execute(dialect.column_types(schema.LEDGER))
         connection.execute("LOCK TABLE migrations IN EXCLUSIVE MODE")
         pending = _pending(connection)
         if 1 in pending:
-            connection.execute(f"{dialect.FUNCTIONS}; {_ORIGIN}; {MARK_ORIGIN}")
+            connection.execute(f"{_ORIGIN}; {MARK_ORIGIN}")
         else:
             outdated_format(connection)
         for version, script in pending.items():
-            connection.execute(dialect.migration(script))
+            connection.execute(translate(version, script))
             row = [version, schema.digest(script)]
             connection.execute("INSERT INTO migrations (version, digest) VALUES ($1, $2)", row)
+
+
+def translate(version: int, script: str) -> str:
+    """Returns a migration as PostgreSQL runs it."""
+    if version <= early_migrations.LAST:
+        script = early_migrations.adapt_indexes(script)
+    return dialect.column_types(schema.for_engine(script, "PostgreSQL"))
 
 
 def _pending(connection: Raw) -> dict[int, str]:

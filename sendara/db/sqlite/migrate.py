@@ -43,7 +43,7 @@ def outdated_format(connection: sqlite3.Connection) -> int | None:
 
 def _apply(connection: sqlite3.Connection, version: int, script: str) -> None:
     try:
-        for statement in _statements(script):
+        for statement in _statements(schema.for_engine(script, "SQLite")):
             connection.execute(statement)
     except sqlite3.Error as error:
         raise sqlite3.DatabaseError(

@@ -12,7 +12,7 @@ from contextlib import closing
 
 from tests.support.fixtures.examples import KEYED, examples
 from tests.system.upgrades import sample_data, surface
-from tests.system.upgrades.snapshots import KEPT, RECEIVER
+from tests.system.upgrades.snapshots import KEPT, RECEIVER, write
 
 
 async def test_keep_this_version(app, relay, dns, receiver, smtp):
@@ -42,7 +42,7 @@ async def test_keep_this_version(app, relay, dns, receiver, smtp):
         ("facts.json", json.dumps(facts, indent=1)),
         ("surface.txt", "\n".join(surface.facts())),
     ):
-        (folder / name).write_text(text.replace(f"127.0.0.1:{receiver.port}", RECEIVER) + "\n")
+        write(folder, name, text.replace(f"127.0.0.1:{receiver.port}", RECEIVER) + "\n")
     # One is only ever written and deleted in one commit, and the other lasts a moment.
     empty = {table for table, rows in (await app.row_counts()).items() if not rows}
     assert " ".join(sorted(empty)) == "discarded_files write_probes"

@@ -12,7 +12,7 @@ from tests.support.clients.mail_reader import click, fetch
 from tests.support.harness import databases, restores
 from tests.support.harness.isolation import fence, port_of
 from tests.system.upgrades import surface
-from tests.system.upgrades.snapshots import KEPT, unpack
+from tests.system.upgrades.snapshots import KEPT, read, unpack
 
 VERSIONS = sorted(KEPT.iterdir())
 each_version = pytest.mark.parametrize("folder", VERSIONS, ids=lambda folder: folder.name)
@@ -138,7 +138,7 @@ async def test_a_stored_opt_out_is_the_persons_own(app, facts):
 
 @each_version
 def test_every_route_field_command_and_setting_is_still_offered(folder):
-    then = set((folder / "surface.txt").read_text().splitlines())
+    then = set(read(folder, "surface.txt").splitlines())
     assert sorted(breaks(then, set(surface.facts()))) == []
 
 
