@@ -1,3 +1,5 @@
+"""The fixtures and command-line options that all tests share."""
+
 import gc
 import logging
 import os
@@ -58,7 +60,7 @@ def pytest_collection_modifyitems(config, items):
 
 
 def pytest_collection_finish():
-    """As the program does: the collector need not go through the modules again and again."""
+    """Freezes the imported modules for the garbage collector, as the real program does."""
     gc.freeze()
     gc.set_threshold(20_000)
 
@@ -71,7 +73,10 @@ def _drop_databases():
 
 @pytest.fixture(autouse=True)
 def _write_twice(request, monkeypatch):
-    """As after a conflict, to find a transaction function that changes anything but its rows."""
+    """Under `--twice`, rolls back and repeats each write, as happens after a conflict.
+
+    That finds any transaction function that changes something besides the database.
+    """
     if not request.config.option.twice:
         return
     run_member = Database._run_member

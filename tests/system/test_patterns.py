@@ -1,4 +1,7 @@
-"""Python before 3.11.5, which Debian 12 has, loses its place after `(?:…)*+`. `(?>…)*+` is safe."""
+"""Finds regular expressions with `(?:…)*+`, which can mismatch on Debian 12's Python.
+
+The bug is in Python before 3.11.5. `(?>…)*+` is safe.
+"""
 
 import pkgutil
 import re

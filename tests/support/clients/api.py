@@ -85,7 +85,7 @@ class Api:
         return (await self.post("/v1/send/bulk", broadcast_request(to, **fields), 202))["id"]
 
     async def report(self, broadcast_id):
-        """The broadcast and its stats in one dictionary."""
+        """Returns a broadcast and its stats as one dictionary."""
         found = await self.get(f"/v1/broadcasts/{broadcast_id}")
         return found["broadcast"] | found["stats"]
 

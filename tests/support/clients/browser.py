@@ -1,4 +1,4 @@
-"""Chromium, and the daemon on a real socket for it to reach."""
+"""Starts Chromium, and serves the test's daemon on a real socket for it to reach."""
 
 import shutil
 from contextlib import asynccontextmanager
@@ -28,7 +28,7 @@ async def chromium():
 
 @asynccontextmanager
 async def on_a_socket(app):
-    """The same daemon on a real socket, under a path prefix, and still on the moved clock."""
+    """Serves the daemon on a real socket under a path prefix, still on the manual clock."""
     await app.stop()
     port = free_port()
     url = f"http://127.0.0.1:{port}/mail"

@@ -1,4 +1,4 @@
-"""Runs a command on a thread of the test's own process, which is far quicker than starting one."""
+"""Runs a command on a thread of the test's process, which is far quicker than a new process."""
 
 import asyncio
 import json
@@ -47,7 +47,7 @@ async def copy_to_postgres(folder, dns, url):
 
 
 def at(relay):
-    """The flags that turn any preset to the test's relay."""
+    """Returns the flags of `init` that point any preset at the test's relay."""
     return ("--host", "127.0.0.1", "--port", str(relay.port), "--tls", "none")
 
 
@@ -66,7 +66,7 @@ def printed_records(out):
 
 
 def troubles(ran):
-    """Of `doctor --json`: the level of each check that has a warning or a failure."""
+    """Returns the level of each check of `doctor --json` that has a warning or a failure."""
     findings = json.loads(ran.out)["findings"]
     assert all(one["mend"] for one in findings if one["level"] != "ok")
     return {f["check"]: f["level"] for f in findings if f["level"] in ("warning", "failure")}

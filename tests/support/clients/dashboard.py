@@ -33,7 +33,7 @@ class Page:
 
     @property
     def faults(self):
-        """Those beside a field, by its name; and under "" the others."""
+        """Returns the page's error messages by field name, with the general ones under ""."""
         found = {
             re.sub(r"^form\d+-|-fault$", "", one["id"]): words_of(one)
             for one in self.soup.select(".fault[id]")
@@ -48,7 +48,7 @@ class Page:
         return [words_of(one) for one in self.soup.select(selector)]
 
     def fields(self, button):
-        """What a click on the button would post."""
+        """Returns the values that a click on the button would post."""
         pressed = self._button(button)
         return _values(self._form_of(pressed)) | _own_value(pressed)
 
@@ -57,7 +57,11 @@ class Page:
         return await self.tab.get(path)
 
     async def submit(self, button, typed=(), /, *, within=None, status=200, files=None, **values):
-        """True ticks a box and False clears it. `within` is text in the button's row or card."""
+        """Fills in a form and clicks its button.
+
+        A value of True ticks a box and False clears it. `within` is text in the button's row or
+        card.
+        """
         pressed, values = self._button(button, within), values | dict(typed)
         form = self._form_of(pressed)
         names = {one.get("name") for one in self._controls(form)}
@@ -109,7 +113,7 @@ def _values(form):
 
 
 class Tab:
-    """A browser with cookies of its own."""
+    """A browser without scripts, which has cookies of its own."""
 
     def __init__(self, http):
         self.http = http
@@ -135,11 +139,11 @@ class Tab:
         return (await self.get("/login")).soup.find("meta", {"name": "csrf"})["content"]
 
     async def post(self, path, status=200, **data):
-        """For a form that no page offers."""
+        """Posts a form directly, for cases where no page offers it."""
         return await self.open("POST", path, status, data={"csrf": await self.csrf(), **data})
 
     async def script(self, path, status=200, **options):
-        """Asks as a page's script does. With `json`, `data` or `files` it is a POST."""
+        """Makes a request as a page's script does. It is a POST if it has a body."""
         headers = {"accept": "application/json", "x-csrf-token": await self.csrf()}
         method = "POST" if options.keys() - {"params"} else "GET"
         response = await self.http.request(method, path, headers=headers, **options)

@@ -1,4 +1,4 @@
-"""Short ways to write flows, and to read what they have done."""
+"""Helpers that write flows briefly, and read what those flows have done."""
 
 from tests.support.clients.mail_reader import fetch
 
@@ -22,7 +22,7 @@ def on_tag(name="go"):
 
 
 def in_a_row(*steps):
-    """Gives each a key, s0 and so on, and leads it to the next, unless it says otherwise."""
+    """Links the steps in order, and gives them the keys s0, s1 and so on unless they have keys."""
     keys = [step.get("key", f"s{n}") for n, step in enumerate(steps)]
     return [
         {"key": key, "next": after, **step}
@@ -54,7 +54,7 @@ class Flow:
         return await self.api.put(self.path, document(*steps, **fields))
 
     async def runs(self):
-        """The oldest first."""
+        """Returns the flow's runs, oldest first."""
         return (await self.api.get(f"{self.path}/runs", limit=200))["runs"][::-1]
 
     async def run(self):
@@ -78,7 +78,7 @@ def subjects(relay, to=None):
 
 
 async def read(app, mail):
-    """Opens it late enough to be taken for a person."""
+    """Opens a mail late enough after sending that the open is not taken for a bot's."""
     await app.advance(seconds=10)
     await fetch(app, mail.pixel_url)
 

@@ -1,4 +1,4 @@
-"""Imports and exports through the API, and the importer's reading by itself, which is quicker."""
+"""Imports and exports through the API, or calls the file reader directly, which is quicker."""
 
 import csv
 import io
@@ -17,7 +17,7 @@ _SHOWN = ("email", "phone_number", "first_name", "last_name", "tags", "attribute
 
 
 class Read:
-    """What the importer makes of a file, before it writes."""
+    """What the importer reads from a file, before it writes anything."""
 
     def __init__(self, content, name="contacts.csv", **options):
         data = _as_bytes(content)
@@ -36,7 +36,7 @@ class Read:
 
 
 def _person(row):
-    """Without what is empty."""
+    """Returns an imported row as a dictionary, without its empty fields."""
     values = {name: getattr(row.values, name) for name in _SHOWN}
     status = None if row.standing == "subscribed" else row.standing
     return {name: value for name, value in (values | {"status": status}).items() if value}
@@ -69,7 +69,7 @@ async def import_file(api, content, name="contacts.csv", **options):
 
 
 def counts(job):
-    """The summary's, without the zeros."""
+    """Returns the counts of an import's summary that are not zero."""
     return {name: n for name, n in job["summary"].items() if n and name != "statuses"}
 
 

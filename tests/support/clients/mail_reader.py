@@ -8,7 +8,7 @@ async def fetch(app, url, agent=FIREFOX, method="GET"):
 
 
 async def click(app, url, agent=FIREFOX):
-    """Returns the destination, once the click has been judged."""
+    """Follows a tracked link, waits until the click is recorded, and returns the destination."""
     response = await fetch(app, url, agent)
     assert response.status_code == 302
     await app.advance(seconds=2)

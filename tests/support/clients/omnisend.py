@@ -152,7 +152,7 @@ class Shop:
         return response.json()
 
     async def faults(self, body, method="POST", path=ROOT):
-        """The code of each faulty field."""
+        """Returns the error code of each field that a request was refused for."""
         problem = await self.problem(method, path, body)
         assert problem["type"] == "https://problems.omnisend.com/validation-failed"
         return {one["field"]: one["code"] for one in problem["errors"]}

@@ -1,4 +1,4 @@
-"""The dashboard in Chromium, served by the real program under a path prefix."""
+"""Drives the dashboard in Chromium, as served by the real program under a path prefix."""
 
 import re
 from contextlib import asynccontextmanager
@@ -31,7 +31,7 @@ class Screen:
     @classmethod
     @asynccontextmanager
     async def open(cls, program):
-        """Goes through the set-up link. At the end, the console must have had no error."""
+        """Signs in through the set-up link, and at the end asserts that the console had no error."""
         require(AXE.exists(), "axe-core is not installed; `make test` does that with npm")
         url = f"{program.url}/mail"
         program.configure(server={"public_url": url}, sender={"postal_address": "1 Main St"})
@@ -56,7 +56,7 @@ class Screen:
         return self.page.get_by_label(label, exact=True).locator("visible=true")
 
     def control(self, words):
-        """A button or a link: that of the open dialog, if there is one."""
+        """Finds a button or a link, within the open dialog if there is one."""
         free = self.page.locator("dialog[open], body:not(:has(dialog[open]))")
         button, link = (free.get_by_role(r, name=words, exact=True) for r in ("button", "link"))
         return button.or_(link).first
@@ -69,7 +69,7 @@ class Screen:
         await self.page.get_by_text(words).locator("visible=true").first.wait_for()
 
     async def judge(self):
-        """The page has no serious fault of accessibility, and is no wider than its screen."""
+        """Asserts that the page has no serious accessibility problem, and fits its screen."""
         await self.page.evaluate(AXE.read_text())
         assert await self.page.evaluate(_JUDGE) == [], self.page.url
         assert await self.page.evaluate(_OVERFLOW) <= 0, self.page.url

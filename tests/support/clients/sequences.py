@@ -44,7 +44,7 @@ class Sequence:
         return (await self.api.get(f"{self.path}/steps"))["data"]
 
     async def outline(self):
-        """Depth first, each step's subject or label."""
+        """Returns each step's subject or label, depth first."""
         return [step["subject"] or step["label"] for step in (await self.steps())[1:]]
 
     async def remove(self, step_id):

@@ -40,7 +40,7 @@ class SmtpClient:
         return await asyncio.to_thread(run)
 
     async def deliver(self, data, to="ada@example.com", *, sender="", **options):
-        """Returns the reply to the final dot, or the last refusal of a recipient."""
+        """Sends a mail, and returns the reply to DATA or the last refusal of a recipient."""
 
         def talk(client):
             client.mail(sender)

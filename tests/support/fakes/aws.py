@@ -1,4 +1,4 @@
-"""SES, SNS, S3 and an instance's metadata on loopback. It checks each signature by hand."""
+"""Fakes SES, SNS, S3 and an instance's metadata on loopback, and checks each request's signature."""
 
 import asyncio
 import hmac
@@ -54,13 +54,13 @@ class Sent(Received):
     ses_id: str = ""
 
     def event(self, kind, **parts):
-        """As a configuration set publishes it."""
+        """Returns an event about this mail in the form that a configuration set publishes."""
         tags = {tag["Name"]: [tag["Value"]] for tag in self.request["EmailTags"]}
         mail = {"messageId": self.ses_id, "destination": [self.recipient], "tags": tags}
         return {"eventType": kind, "mail": mail, **parts}
 
     def notification(self, kind, **parts):
-        """As an identity's topic publishes it, with no tags."""
+        """Returns an event about this mail as an identity's topic publishes it, with no tags."""
         mail = {"messageId": self.ses_id, "destination": [self.recipient]}
         return {"notificationType": kind, "mail": mail, **parts}
 
@@ -70,7 +70,7 @@ class Sent(Received):
 
 
 def signed(message, *, version="1", signer="sns", **fields):
-    """An SNS envelope. `fields` are signed with it."""
+    """Returns a signed SNS envelope that includes `fields`."""
     text = message if isinstance(message, str) else json.dumps(message)
     notice = {
         "Type": "Notification",
@@ -91,7 +91,7 @@ def signed(message, *, version="1", signer="sns", **fields):
 
 
 def confirmation(topic, endpoint):
-    """What SNS posts to a new subscriber."""
+    """Returns the message that SNS posts to a new subscriber."""
     link = f"{SNS}/?Action=ConfirmSubscription&TopicArn={topic}&Endpoint={endpoint}"
     fields = {"Type": "SubscriptionConfirmation", "Token": "t", "SubscribeURL": link}
     return signed("Please confirm.", TopicArn=topic, **fields)
@@ -151,7 +151,10 @@ class Aws:
         return [mail.recipient for mail in self.sent]
 
     def answer(self, answer, *, times=1, path="outbound-emails"):
-        """An error's status, name and text; or HANG or DROP, which take the mail first."""
+        """Makes SES answer with an error's status, name and text, or with HANG or DROP.
+
+        HANG and DROP accept the mail first, as when a reply is lost.
+        """
         self._answers += [(path, answer)] * times
 
     def behave(self):

@@ -21,7 +21,7 @@ class NameServer(asyncio.DatagramProtocol):
         return (await loop.create_datagram_endpoint(cls, local_addr=("127.0.0.1", 0)))[1]
 
     def publish(self, *records):
-        """Takes records as the API gives them."""
+        """Publishes DNS records, given in the form that the API returns."""
         for record in records:
             kind, value = record["type"], record["value"]
             if kind == "TXT":

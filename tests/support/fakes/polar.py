@@ -19,7 +19,7 @@ def subscription(customer, product="prod_pro", status="active", minute=0):
 
 
 def act_as_polar(receiver):
-    """Returns the settings that lead to it."""
+    """Makes the receiver answer like Polar, and returns the settings that point at it."""
     replies = {
         "/v1/checkouts/": {"url": "https://polar.test/checkout"},
         "/v1/customer-sessions/": {"customer_portal_url": "https://polar.test/portal"},

@@ -16,7 +16,7 @@ _QUICK = "-c fsync=off -c full_page_writes=off -c autovacuum=off"
 
 
 def programs():
-    """The folder of the newest that Debian's packages have installed, or of the one on the PATH."""
+    """Returns the folder of the newest PostgreSQL from Debian's packages, or else from the PATH."""
     found = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb")) or [shutil.which("initdb")]
     return found[-1] and Path(found[-1]).resolve().parent
 
@@ -37,7 +37,7 @@ class Postgres:
         self._run("pg_ctl", "start", "--log", "log", "--options", self._options)
 
     def use_tls(self, certificate):
-        """Takes effect at the next start."""
+        """Turns TLS on from the server's next start."""
         for name, pem in (
             ("server.crt", certificate.cert_chain_pems[0]),
             ("server.key", certificate.private_key_pem),
@@ -50,7 +50,7 @@ class Postgres:
         self._options += " -c ssl=on"
 
     def stop(self):
-        """As in a crash."""
+        """Stops the server abruptly, as in a crash."""
         if (self._folder / "data/postmaster.pid").exists():
             self._run("pg_ctl", "stop", "--mode", "immediate")
 
@@ -62,7 +62,7 @@ class Postgres:
 
 @contextmanager
 def throwaway(*, durable=False):
-    """Unless it is durable, it does not wait for the disk."""
+    """Runs a temporary server, which waits for the disk only if it is asked to be durable."""
     with tempfile.TemporaryDirectory(prefix="sendara-postgres-") as folder:
         if _USER:
             shutil.chown(folder, _USER)

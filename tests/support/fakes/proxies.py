@@ -1,4 +1,4 @@
-"""Debian's nginx and Caddy with the shipped examples. Only names, ports and paths are changed."""
+"""Runs Debian's nginx and Caddy with the shipped examples, changing only names, ports and paths."""
 
 import asyncio
 import re
@@ -71,7 +71,7 @@ class Proxy:
         return _NGINX_MAIN.format(folder=self.folder, example=example), "-e", "stderr", "-c"
 
     def _caddy(self):
-        """With a certificate given and the rest off, it asks nobody for anything."""
+        """Sets Caddy up with a given certificate and no automation, so it contacts nobody."""
         own = f"bind 127.0.0.1\ntls {self.folder}/fullchain.pem {self.folder}/privkey.pem"
         example = _replaced(
             (ROOT / "packaging/Caddyfile").read_text(),

@@ -101,9 +101,9 @@ class Relay:
         return mail
 
     def answer(self, stage, answer, *, times=1, address=None):
-        """Answers EHLO, MAIL, RCPT or DATA (the final dot) with a reply, or by HANG or DROP.
+        """Makes the relay answer EHLO, MAIL, RCPT or the end of DATA with a reply, HANG or DROP.
 
-        At DATA those two keep the mail first, like a server whose reply is lost.
+        At DATA, HANG and DROP keep the mail first, like a server whose reply is lost.
         """
         self._rules.append(_Rule(stage, answer, times, address))
 
@@ -111,7 +111,7 @@ class Relay:
         self.answer(stage, answer, times=float("inf"), address=address)
 
     def behave(self):
-        """Drops the rules, and lets whatever hangs go on."""
+        """Removes all scripted answers, and lets hanging connections continue."""
         self._rules.clear()
         self._released.set()
         self._released = asyncio.Event()

@@ -1,4 +1,4 @@
-"""Certificates for the tests' servers. Each has a new authority, which `ca_file` gets."""
+"""Makes certificates for the tests' servers, each from a new authority that goes in `ca_file`."""
 
 import ssl
 

@@ -1,4 +1,4 @@
-"""Twilio on loopback: it checks the login, and signs its callbacks with Twilio's own library."""
+"""Fakes Twilio on loopback. It checks the login, and signs callbacks with Twilio's own library."""
 
 from base64 import b64encode
 from urllib.parse import parse_qsl

@@ -32,7 +32,7 @@ class ManualClock(Clock):
         self.advance(seconds=(parse_time(moment) - self._now) / 1000)
 
     def step_back(self, *, days):
-        """Timers count elapsed time, so they keep theirs."""
+        """Sets the wall clock back. Timers count elapsed time, so they are not affected."""
         step = round(days * DAY)
         self._now -= step
         for timer in self._timers:

@@ -1,4 +1,4 @@
-"""Where a test's data is: in its data folder, or with `--postgres` in that folder's database."""
+"""Locates a test's data: a file in its data folder, or with `--postgres` a database of its own."""
 
 import os
 import secrets
@@ -27,7 +27,10 @@ def server():
 
 
 def url_of(data_dir, *, migrated=False):
-    """For `database.url`. The first call makes the database; copying is quicker than migrating."""
+    """Returns the `database.url` for a data folder, or None on SQLite.
+
+    The first call makes the database by copying a template, which is quicker than migrating.
+    """
     if not server():
         return ""
     data_dir = Path(data_dir).resolve()
@@ -48,7 +51,7 @@ def drop_all():
 
 @contextmanager
 def snapshot(data_dir):
-    """Gives a function that queries one moment of the database, beside the daemon."""
+    """Yields a function that queries one consistent state of the database while the daemon runs."""
     if url := url_of(data_dir):
         connection, begin = Server(url).connect(), "BEGIN ISOLATION LEVEL REPEATABLE READ"
     else:

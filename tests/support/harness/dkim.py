@@ -1,4 +1,4 @@
-"""Has dkimpy judge a signature, with the key that it fetches from the tests' DNS server."""
+"""Verifies DKIM signatures with dkimpy, which fetches the key from the tests' DNS server."""
 
 import asyncio
 
@@ -8,7 +8,7 @@ import dns.query
 
 
 async def signature_of(raw, name_server):
-    """The tags of the mail's signature if it verifies, and else None."""
+    """Returns the tags of the mail's signature if it verifies, and else None."""
     host, port = name_server.address.split(":")
 
     def fetch(name, timeout=5):

@@ -1,4 +1,4 @@
-"""The whole daemon inside the test's own loop, on a real database and a clock that is moved."""
+"""Runs the whole daemon inside the test's event loop, on a real database and a manual clock."""
 
 import asyncio
 from contextlib import AsyncExitStack, asynccontextmanager
@@ -32,7 +32,7 @@ def usual_settings(relay, dns):
 
 
 def ensure_account(tx, name, **profile):
-    """Returns its id."""
+    """Creates the named account if it does not exist, and returns its id."""
     if name not in [known.name for known in accounts.every(tx)]:
         accounts.create(tx, name, accounts.Profile(**profile))
     return accounts.named(tx, name).id
@@ -65,7 +65,11 @@ class Instance(Api):
         await self._stack.aclose()
 
     async def restart(self, *, loops=True, relay=None, **sections):
-        """Keywords change the settings: `relay` the first relay's, others a section's."""
+        """Restarts the daemon with changed settings.
+
+        The keyword `relay` changes the first relay's settings, and any other keyword changes the
+        section of that name.
+        """
         await self.stop()
         if relay:
             self.settings["relays"][0] |= relay
@@ -84,7 +88,7 @@ class Instance(Api):
         await self.settle()
 
     async def pass_time(self, **duration):
-        """Stops at every moment at which a run is due, so that waits in a row add up."""
+        """Advances the clock, stopping whenever a run is due so that waits in a row add up."""
         end = self.clock.now() + timedelta(**duration) // timedelta(milliseconds=1)
         await self.settle()
         while (now := self.clock.now()) < end:
@@ -96,7 +100,7 @@ class Instance(Api):
             await self.advance(seconds=(min(due or end, end) - now) / 1000)
 
     async def client(self, scope="admin", *, test=False, account="default", **profile):
-        """Another key, of this account or of a new one."""
+        """Returns a client with another key, of this account or of a new one."""
 
         def make(tx):
             caller = Caller(ensure_account(tx, account, **profile))
@@ -105,7 +109,7 @@ class Instance(Api):
         return Api(self.http, await self.db.write(make))
 
     async def relay(self):
-        """The first relay's condition, as `sendara status` reads it."""
+        """Returns the first relay's state, as `sendara status` reads it."""
         return (await self.db.read(relays.configured))[0].condition
 
     async def rows(self, sql):
@@ -116,7 +120,11 @@ class Instance(Api):
         return dict(await self.rows(" UNION ALL ".join(counts)))
 
     async def stored_bytes(self):
-        """Its files. Of a server, which keeps old rows for a while, only what can be selected."""
+        """Returns all that the database stores, for searching.
+
+        On SQLite that is the files' bytes. PostgreSQL keeps old rows for a while, so there it is
+        only what can be selected.
+        """
         if not databases.server():
             return b"".join(file.read_bytes() for file in self.settings["data_dir"].iterdir())
         with databases.snapshot(self.settings["data_dir"]) as rows:
@@ -124,7 +132,7 @@ class Instance(Api):
 
     @asynccontextmanager
     async def without_table(self, name):
-        """So that whatever writes to it fails."""
+        """Hides a table for a while, so that every write to it fails."""
         await self.db.write(Tx.run, f"ALTER TABLE {name} RENAME TO hidden")
         yield
         await self.db.write(Tx.run, f"ALTER TABLE hidden RENAME TO {name}")

@@ -1,4 +1,4 @@
-"""A furnished daemon that cannot dial out, and whose data can be put back after each request."""
+"""Provides a populated daemon that cannot dial out, and whose data can be reset between requests."""
 
 import socket
 import sqlite3
@@ -12,10 +12,10 @@ from tests.support.harness import databases
 
 
 def fence(monkeypatch, *ports):
-    """From here on this process connects to nothing but these ports of 127.0.0.1.
+    """Lets this process connect to nothing but these ports of 127.0.0.1.
 
-    Nor does it ask the system's resolver. The daemon's own asks the test's name server.
-    Returns a list, which gets each address that is turned away.
+    It also stops lookups through the system's resolver; the daemon's own resolver asks the test's
+    name server. Returns a list, which collects each address that is refused.
     """
     connect, resolve, turned_away = socket.socket.connect, socket.getaddrinfo, []
 
@@ -38,6 +38,8 @@ def port_of(dns):
 
 
 class Ground:
+    """A saved state of the daemon's database, which a test can compare with or return to."""
+
     def __init__(self, app, **servers):
         self._app, self._servers = app, servers
         data_dir = app.settings["data_dir"]
@@ -54,7 +56,7 @@ class Ground:
         self._version = self._copy.version()
 
     def rows(self):
-        """Of every table, each with the table's name."""
+        """Returns the present rows of every table, each with its table's name in front."""
         return {
             (table, *row)
             for table in databases.TABLES
@@ -62,11 +64,11 @@ class Ground:
         }
 
     def has_changed(self):
-        """Since it was kept or put back."""
+        """Says whether the database has changed since it was saved or reset."""
         return self._copy.version() != self._version
 
     async def put_back(self):
-        """Lets the loops do what they were given first. No id is handed out a second time."""
+        """Lets the loops finish, and resets the database to the saved state. No id is reused."""
         await self._app.settle()
         if self.has_changed():
             self._copy.put_back()

@@ -14,7 +14,7 @@ def blocks(page, language):
 
 
 def block(page, language, words=""):
-    """The one that has these words."""
+    """Returns the page's one code block that contains the given text."""
     [found] = [one for one in blocks(page, language) if words in one]
     return found
 

@@ -1,4 +1,4 @@
-"""The real program, in a folder and a process group of its own."""
+"""Runs the real program, in a folder and a process group of its own."""
 
 import asyncio
 import json
@@ -117,7 +117,7 @@ class Program:
         await until(ready, interval=0.02)
 
     async def setup_link(self):
-        """It is printed at a start with no user."""
+        """Returns the link that the daemon prints when it starts with no user."""
         return (await until(lambda: re.search(r"http\S+/setup/\S+", self.log)))[0]
 
     async def is_up(self):

@@ -1,4 +1,4 @@
-"""Backs an instance's database up, and puts the backup in place in each way that a user can."""
+"""Backs up an instance's database, and restores it in each way that a user can."""
 
 import shutil
 
@@ -27,7 +27,7 @@ async def by_command(app, file):
 
 
 async def after_a_loss(app, file):
-    """Restores by command, with the database gone."""
+    """Deletes the database, and then restores the backup with the command."""
     await app.stop()
     path_of(app).unlink()
     return await by_command(app, file)

@@ -1,4 +1,4 @@
-"""Picks the cases of a quick form, the same ones each time."""
+"""Picks a sample of a long test's cases for `make test`, the same ones each time."""
 
 import random
 

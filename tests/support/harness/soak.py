@@ -1,4 +1,4 @@
-"""How hard a test tries: briefly in `make test`, and at length under `make soak`."""
+"""Chooses how long a test runs: briefly in `make test`, and at length under `make soak`."""
 
 import os
 
@@ -6,5 +6,8 @@ SOAKING = os.environ.get("SENDARA_SOAK", "") not in ("", "0")
 
 
 def scaled(quick, long):
-    """`make soak` finds the long forms by folder: the Makefile lists them in SOAKED."""
+    """Returns the long value under `make soak`, and else the quick one.
+
+    `make soak` runs only the folders that the Makefile lists in SOAKED.
+    """
     return long if SOAKING else quick

@@ -1,4 +1,4 @@
-"""Waits for what real sockets, threads and processes do, and says when it never comes."""
+"""Waits for real sockets, threads and processes, and fails the test if they take too long."""
 
 import asyncio
 import inspect

@@ -1,6 +1,6 @@
-"""The manual's commands, read out of it and run in a shell, with the binary on its path.
+"""Reads the manual's commands out of it, and runs them in a shell with the binary on its path.
 
-Example hosts are turned to servers of the test's own, and `sudo` is left out.
+Example hosts are replaced with the test's own servers, and `sudo` is left out.
 """
 
 import json
@@ -33,7 +33,7 @@ packaged = pytest.mark.packages
 
 class Reader(Program):
     async def follow(self, page, words="", changes=()):
-        """Runs the page's commands, or only those of the examples that have the words."""
+        """Runs the page's commands, or only the code blocks that contain the given text."""
         texts = [t for t in manual.blocks(page, "sh") if words in t and not NOT_RUN.search(t)]
         assert texts
         return await self.paste("".join(texts), changes)

@@ -1,4 +1,4 @@
-"""The manual's settings and request bodies, as they stand there."""
+"""Checks that the manual's settings and request bodies work as they are written."""
 
 import json
 import re
@@ -35,7 +35,7 @@ def example(page, **ids):
     ("page", "text"), manual.every("toml"), ids=[page for page, _ in manual.every("toml")]
 )
 def test_settings_load(page, text, tmp_path):
-    """They are only read. An example may leave out what another page has set up."""
+    """The settings are loaded but not used. An example may omit what another page sets up."""
     table = tomllib.loads(text.replace("/etc/sendara/", f"{tmp_path}/").replace("…", "0" * 32))
     for name in re.findall(r"/etc/sendara/([\w-]+)", text):
         (tmp_path / name).write_text("secret")

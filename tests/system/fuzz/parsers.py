@@ -1,7 +1,7 @@
-"""The parsers that are ours, each with what must hold for any input, and the words that it knows.
+"""Lists our own parsers, each with a check that must hold for any input and a fuzzing dictionary.
 
-A check may refuse its input with a SendaraError. Any other exception is a fault, and so is one
-that the parser logs and survives.
+A check may refuse its input with a SendaraError. Any other exception is a bug, and so is one that
+the parser logs and survives.
 """
 
 import email
@@ -64,12 +64,12 @@ class _Alarm(logging.Handler):
 
 
 def _text(data):
-    """As it would come through JSON."""
+    """Decodes fuzzed bytes to text that could arrive in a JSON request."""
     return data.decode(errors="replace").replace("\0", "")
 
 
 def template(language, data):
-    """With its links rewritten, as for a tracked broadcast."""
+    """Renders a template with its links rewritten, as for a tracked broadcast."""
     source = _text(data)
     for part in ("html", "text"):
         body = Body(language=language, subject="{{a}}", **{part: source})

@@ -33,7 +33,7 @@ FOUND = {
 
 @st.composite
 def inputs(draw, parser):
-    """A sample, with parts of it replaced by the parser's own words or by anything."""
+    """Generates inputs by replacing parts of a sample with dictionary words or random bytes."""
     data = draw(st.sampled_from([*parser.samples, b""]))
     pieces = st.lists(st.sampled_from(parser.words), max_size=8).map(b"".join) | st.binary()
     for piece in draw(st.lists(pieces, max_size=4)):

@@ -1,4 +1,4 @@
-"""Judges the daemon by its OpenAPI document: no 500, and each reply fits its schema."""
+"""Checks the daemon against its OpenAPI document: no 500, and each reply fits its schema."""
 
 from contextlib import suppress
 from unittest import SkipTest
@@ -24,7 +24,7 @@ CHECKS = [not_a_server_error, content_type_conformance, response_schema_conforma
 
 
 def cases_of(operation, path):
-    """They are drawn beforehand, so that only the test's own client sends anything."""
+    """Generates a route's requests beforehand, so that only the test's own client sends any."""
     cases = []
     for mode in GenerationMode:
 
@@ -60,7 +60,7 @@ def faults_of(case, response):
 
 
 async def test_every_reply_fits_the_document(app, ground, things):
-    """For each route's example, and for generated requests. The quick form takes a sample."""
+    """It tries each route's example and generated requests. `make test` takes a sample."""
     document = (await app.http.get("/openapi.json")).json()
     schema = schemathesis.openapi.from_dict(document)
     described = [one for one in examples(things) if one.route.path in document["paths"]]

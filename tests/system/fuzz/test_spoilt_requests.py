@@ -1,4 +1,4 @@
-"""Each value of each route's example is spoilt in turn. The quick form takes a sample."""
+"""Corrupts each value of each route's example request in turn. `make test` takes a sample."""
 
 import json
 
@@ -44,7 +44,7 @@ async def test_what_cannot_be_stored_is_refused_wherever_it_stands(app, ground, 
 
 
 async def test_no_odd_value_breaks_a_route_a_loop_or_a_later_listing(app, ground, things):
-    """The fixture fails at any error in the log, which is where a loop's would be."""
+    """A loop's failure would be logged, and the fixture fails on any error in the log."""
     listings = [one for one in examples(things, KEYED) if one.route.method == "GET"]
     listings = [one for one in listings if not one.parts["path"]]
     broken = []

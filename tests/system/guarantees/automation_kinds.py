@@ -1,4 +1,4 @@
-"""An automation of each API, behind the same few verbs.
+"""Wraps an automation of each API in one small interface.
 
 A mail's subject names its step, and also its run where an event can carry a number.
 """
@@ -68,7 +68,7 @@ class Sequence(Series):
         self.entries[address] += reply.is_success
 
     async def edit(self, number):
-        """Adds a step, removes the first, or puts it last, where runs come by it again."""
+        """Adds a step, removes the first, or moves the first to the end, ahead of the runs."""
         _, first, *others = await self._sequence.steps()
         if number % 3 == 0 or not others:
             await self._sequence.add(next(self._mails))

@@ -1,4 +1,4 @@
-"""The model's invariants, judged by what the relay and the receiver got."""
+"""Checks the model's invariants against what the relay and the webhook receiver got."""
 
 from collections import Counter
 
@@ -30,7 +30,10 @@ class Promises:
         self._barred_once = set()
 
     def bar(self, bar):
-        """Call it once the bar is acknowledged. Only what is in flight by then may still arrive."""
+        """Records a restriction that the daemon has acknowledged.
+
+        From then on, only mail that is already in flight may still arrive.
+        """
         copies = Counter(map(id_of, self._relay.received))
         with self._snapshot() as rows:
             on_their_way = sum(

@@ -1,6 +1,6 @@
-"""Automations that are edited at random, each beside a model of the mail on a contact's path.
+"""Edits automations at random, and models which mail lies on a contact's path through each.
 
-Every email has a subject of its own, by which the relay's mail is traced to it.
+Every email has a subject of its own, by which the relay's mail is traced to its step.
 """
 
 from itertools import count
@@ -12,7 +12,7 @@ WAIT = "wait"
 
 
 class Edited:
-    """A row of (key, subject) pairs, in which a wait has WAIT for its subject."""
+    """An automation, modelled as a row of (key, subject) pairs. A wait has the subject WAIT."""
 
     def __init__(self, app, chance, name):
         self.app, self.chance, self.name = app, chance, name
@@ -26,7 +26,7 @@ class Edited:
         return [self.row]
 
     def path_of(self, is_vip):
-        """The subjects that a contact would get who entered now."""
+        """Returns the subjects that a contact would get if they entered now."""
         return {subject for _, subject in self.row} - {WAIT}
 
     def new_step(self, is_wait=False, subject=None):
@@ -34,7 +34,7 @@ class Edited:
         return f"k{number}", WAIT if is_wait else subject or f"{self.name} {number}"
 
     def change(self):
-        """Adds, removes or moves a step, or types one again, which gives it a new key."""
+        """Adds, removes or moves a step, or recreates one under a new key."""
         chance, source = self.chance, self.chance.choice(self.rows)
         kind = chance.choice(["add", "add again", "remove", "move", "move", "retype", "retype"])
         if kind == "add again" and self._removed:
@@ -51,7 +51,10 @@ class Edited:
             target.insert(chance.randint(0, len(target)), step)
 
     async def edit(self, change=None):
-        """Returns the subjects that were gone for a moment, if the edit takes several requests."""
+        """Makes and saves a random edit.
+
+        If saving takes several requests, it returns the subjects that were missing in between.
+        """
         if change:
             change(self)
         for _ in range(0 if change else self.chance.randint(1, 3)):
@@ -68,7 +71,7 @@ class Edited:
 
 
 class Flow(Edited):
-    """It has a quiet time, and may have a branch whose paths join again."""
+    """A flow with a quiet time, which may have a branch whose paths join again."""
 
     def __init__(self, *arguments):
         super().__init__(*arguments)
@@ -137,7 +140,7 @@ class Drip(Edited):
 
 
 class Sequence(Edited):
-    """Its API changes one step at a time."""
+    """A sequence, whose API changes one step at a time."""
 
     async def make(self):
         self._sequence = await sequences.Sequence.make(self.app, label=self.name, init_tag="go")
@@ -169,7 +172,7 @@ class Sequence(Edited):
 
 
 class Omnisend(Edited):
-    """It is disabled to be edited."""
+    """An Omnisend automation, which has to be disabled for each edit."""
 
     async def make(self):
         self._shop, self._blocks = await omnisend.Shop.open(self.app), {}

@@ -1,6 +1,6 @@
-"""A mixed load through every door, which notes what the daemon has promised it.
+"""Puts a mixed load on every entry point, and records which mail the daemon has accepted.
 
-Each letter, a recipient and a subject, is asked for once. So the relay can tell a second copy.
+Each pair of recipient and subject is requested only once, so the relay can recognise a duplicate.
 """
 
 import asyncio
@@ -81,7 +81,7 @@ class Load:
             await asyncio.sleep(0.1)
 
     async def _insist(self, request):
-        """As a careful client does with a request that is safe to repeat."""
+        """Repeats an idempotent request until it is answered, as a careful client does."""
         while True:
             try:
                 return await request()
@@ -125,7 +125,7 @@ class Load:
         self.owed |= {(to, subject) for to, _ in set(readers) & set(self._readers)}
 
     async def _opt_out(self, n):
-        """One reader comes, and the oldest leaves. Mail under way to them is owed no longer."""
+        """Adds a reader, and opts out the oldest one, whose pending mail is then not expected."""
         await self._join(f"member{n}@example.com")
         address, contact_id = self._readers.pop(0)
         self.owed -= {one for one in self.owed if one[0] == address}
@@ -140,7 +140,7 @@ class Load:
         self._readers.append((address, contact_id))
 
     async def _import(self, n):
-        """Mostly inline: each file is read by a process of its own."""
+        """Imports contacts, mostly inline, because each file needs a process of its own."""
         everyone = addresses(5, f"row{n}-")
         if self._chance.random() < 0.1:
             staged = await stage(

@@ -1,4 +1,4 @@
-"""The real program under the mixed load, and the verdict on what left it."""
+"""Runs the real program under the mixed load, and checks the mail and webhooks that left it."""
 
 import asyncio
 import random
@@ -41,7 +41,7 @@ class Trial:
 
     @asynccontextmanager
     async def under_load(self, *, clients, pause):
-        """Each client pauses for that many seconds between its requests, on average."""
+        """Runs the load, in which each client pauses for `pause` seconds on average."""
         self.api, _ = await asyncio.gather(self.program.client(), self.program.start())
         self.load = Load(self.api, self._smtp, random.Random(self.chance.random()))
         await self.load.prepare(self._receiver)
@@ -58,7 +58,10 @@ class Trial:
         return code
 
     async def catch_up(self):
-        """Under a lasting backlog, runs would wait up to ten minutes between their mails."""
+        """Pauses the load until the outbox is empty.
+
+        Under a lasting backlog, runs would wait up to ten minutes between their mails.
+        """
         self.load.is_paused = True
         await until(lambda: not self._rows("SELECT 1 FROM outbox"), seconds=180, interval=0.05)
         self.load.is_paused = False
@@ -93,7 +96,7 @@ class Trial:
         }
 
     def _take_time_over_mail(self, relay, chance):
-        """As a distant relay does, so that kills do fall between the final dot and its reply."""
+        """Slows the relay down, so that some kills fall between the end of DATA and its reply."""
         take = relay.handle_DATA
 
         async def take_slowly(server, session, envelope):

@@ -1,4 +1,4 @@
-"""What the relay and the webhook receiver really got, kept small enough for a long run."""
+"""Records what the relay and the webhook receiver got, compactly enough for a long run."""
 
 import re
 from collections import Counter, defaultdict

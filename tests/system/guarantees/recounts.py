@@ -1,4 +1,4 @@
-"""Recounts what the daemon keeps in counters, from the rows that they count."""
+"""Checks the daemon's stored counters by recounting the rows that they count."""
 
 PRICE = 100
 

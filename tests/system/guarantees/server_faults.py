@@ -1,4 +1,4 @@
-"""What a sick server does in place of its reply, and a front that does it for any server."""
+"""Servers that hang, answer slowly, drop the connection or send nonsense in place of a reply."""
 
 import asyncio
 from contextlib import suppress
@@ -18,14 +18,14 @@ MISDEEDS = (*SLOW, "drop", *scaled(["binary"], NONSENSE))
 
 
 async def let_it_arrive():
-    """Both ends of a socket are in this loop, which needs a few turns to pass a write on."""
+    """Gives the event loop the few turns that it needs to pass a write to the socket's other end."""
     await asyncio.sleep(0.001)
     for _ in range(10):
         await asyncio.sleep(0)
 
 
 class Server:
-    """Listens on loopback, and keeps its port through an outage."""
+    """A server on loopback that can be made to fail, and keeps its port through an outage."""
 
     def __init__(self, clock):
         self.port = 0
@@ -59,7 +59,7 @@ class Server:
             await let_it_arrive()
 
     async def outlasted_by(self, app, seconds):
-        """Returns when the daemon has got over the misdeed, which it must within that time."""
+        """Waits until the daemon has got past the fault, which may take it up to `seconds`."""
         if self.misdeed != "down":
             await until(lambda: self.misdeeds_done)
         if self.misdeed in SLOW:
@@ -76,7 +76,7 @@ class Server:
         del self._talks[task]
 
     async def do_misdeed(self, reader, writer, plausible):
-        """`plausible` is how a good reply could start. The connection is no use afterwards."""
+        """Answers with the fault, and ends the connection. `plausible` starts a good reply."""
         misdeed = self.misdeed
         writer.write(plausible if misdeed == "drip" else NONSENSE.get(misdeed, b""))
         self.misdeeds_done += 1
@@ -90,7 +90,7 @@ class Server:
 
 
 class Front(Server):
-    """Passes requests on to an HTTP server, or keeps them and misbehaves."""
+    """A proxy that passes requests on to an HTTP server, or swallows them and fails."""
 
     def __init__(self, clock, url):
         super().__init__(clock)

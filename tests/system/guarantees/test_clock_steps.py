@@ -1,4 +1,4 @@
-"""The wall clock is set back, as after a wrong one has been put right."""
+"""The wall clock is set back, as happens when a wrong clock is corrected."""
 
 import pytest
 

@@ -19,7 +19,7 @@ def trial(form, program, relay, receiver):
 
 
 async def work_for_a_while(trial, relay):
-    """The wait is what makes the moment random: no outcome depends on its length."""
+    """Lets the load run for a random time. No outcome depends on how long that is."""
     await until(lambda: relay.received)
     await asyncio.sleep(trial.chance.uniform(0, scaled(0.3, 1)))
 
@@ -60,7 +60,7 @@ async def test_kills_lose_nothing_and_send_nothing_silently_twice(trial, relay, 
 @pytest.mark.soak
 @pytest.mark.parametrize("form", ["source", "binary"])
 async def test_sigterm_leaves_nothing_in_doubt(trial, relay):
-    """`tests/cli/test_serve.py` has the quick form."""
+    """A quicker test of the same promise is in `tests/cli/test_serve.py`."""
     stops = 10
     async with trial.under_load(clients=4, pause=0.03):
         for _ in range(stops):

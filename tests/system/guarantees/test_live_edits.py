@@ -59,7 +59,7 @@ class History:
             self._vips |= {address} if is_vip else set()
 
     async def edit(self, change=None):
-        """It does not wait for the engine, so runs may be between steps or behind an edit."""
+        """Edits without waiting for the engine, so runs may be between steps or behind an edit."""
         interrupted = await self._automation.edit(change)
         await self._note_steps()
         for address, owed in self._owed.items():
@@ -99,7 +99,7 @@ class History:
 
 @pytest.fixture(autouse=True)
 def _move_runs_two_at_a_time(monkeypatch):
-    """So that a few runs are enough for an edit to arrive while the last one is being applied."""
+    """Shrinks the batch, so that even with few runs an edit can overlap the one before."""
     monkeypatch.setattr(displaced_runs, "_BATCH_SIZE", 2)
 
 

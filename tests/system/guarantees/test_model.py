@@ -1,4 +1,4 @@
-"""A state machine does anything to the daemon, in any order, and checks every promise each time."""
+"""A state machine acts on the daemon in random order, and checks every promise after each action."""
 
 import asyncio
 import sys
@@ -31,7 +31,7 @@ stages = st.sampled_from(["RCPT", "DATA", "MAIL", "EHLO"])
 
 
 def action(name, **arguments):
-    """A rule that calls the world's method of that name."""
+    """Returns a Hypothesis rule that calls the scenario's method of that name."""
 
     def act(self, **values):
         self.do(name, **values)
@@ -75,7 +75,7 @@ class Machine(RuleBasedStateMachine):
 
     @rule(stage=stages, meanwhile=st.sampled_from(["opt_out", "hold", "restart", "nothing"]))
     def catch_a_broadcast_in_mid_exchange(self, stage, meanwhile):
-        """Chance alone would seldom put these steps in a row."""
+        """Acts while a broadcast is in mid-exchange, which chance alone would seldom do."""
         self.upset_relay(stage=stage, answer=HANG, times=3)
         self.broadcast(guests=0)
         match meanwhile:
@@ -104,7 +104,7 @@ class Machine(RuleBasedStateMachine):
 
 
 def explore(examples, steps, **options):
-    """Without shrinking, which would take minutes, and go astray where timing has a part."""
+    """Runs the state machine without shrinking, which is slow and is misled by timing."""
     options |= {"max_examples": examples, "stateful_step_count": steps, "phases": [Phase.generate]}
     run_state_machine_as_test(
         Machine, settings=settings(suppress_health_check=list(HealthCheck), **options)
@@ -139,7 +139,10 @@ def leave_failures_uncounted(monkeypatch):
 
 
 def forget_which_steps_a_run_has_done(monkeypatch):
-    """The log's unique index is a second guard, so the run sticks where it would repeat."""
+    """Breaks the guard against repeated steps.
+
+    The log's unique index is a second guard, so the run gets stuck where it would repeat a step.
+    """
     monkeypatch.setattr(run_log, "outcomes", lambda *_: {})
 
 

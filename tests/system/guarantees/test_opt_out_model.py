@@ -1,6 +1,7 @@
 """A seeded model mixes opt-outs with every way to write a contact, and watches the relay.
 
-It keeps only what each person last said. No marketing mail may reach someone who last said no.
+The model keeps only whether each person last agreed or refused. No marketing mail may reach someone
+who last refused.
 """
 
 import random
@@ -20,16 +21,16 @@ TO_THE_LIST = "To the list"
 
 
 class Writes:
-    """What an app, a sync or an operator does. None of it is the person's own word.
+    """The writes that an app, a sync or an operator makes, none of which is the person's own act.
 
-    Any of these requests may be refused. The model asks only what mail comes of them.
+    Any of these requests may be refused. The model checks only what mail results from them.
     """
 
     def __init__(self, api: Api, list_id, rng):
         self._api, self._list_id, self._rng = api, list_id, rng
 
     async def any(self, email, dated):
-        """`dated` is the date that a statement of consent has, or None."""
+        """Makes a random write. `dated` is the date of its statement of consent, or None."""
         names = [name for name in dir(self) if name.startswith("_by_")]
         name = self._rng.choice(names)
         await getattr(self, name)(email, dated)
@@ -173,7 +174,7 @@ class Model:
         return way
 
     async def _say_yes(self, email):
-        """Only the page brings someone back to the list."""
+        """Makes the person agree again. Only the unsubscribe page returns them to the list."""
         app, way = self._app, self._rng.choice(["page", "statement", "resubscribe"])
         self._said_no.discard(email)
         if way == "page":
@@ -191,14 +192,14 @@ class Model:
         return await Writes(self._app, self._list_id, self._rng).any(email, dated), dated
 
     async def _test_key(self, email):
-        """It even states a new consent, which must count in its sandbox alone."""
+        """Writes with a test key, including a new consent, which must count only in the sandbox."""
         now = format_time(self._app.clock.now())
         done = await Writes(self._tester, self._list_id, self._rng).any(email, now)
         await self._tester.request("POST", "/api/v1/subscribers/resubscribe", json={"email": email})
         return done
 
     async def _strangers_signup(self, email):
-        """Anyone can type an address into a form. Nobody presses the button in the mail."""
+        """Types the person's address into a form, and leaves the confirmation unanswered."""
         await self._app.http.post(
             f"/v1/public/forms/{self._form['slug']}/submit", json={"email": email}
         )

@@ -1,4 +1,4 @@
-"""A relay hangs, drips, drops or talks nonsense, at each stage of SMTP."""
+"""A relay hangs, answers slowly, drops the connection or sends nonsense, at each stage of SMTP."""
 
 import pytest
 

@@ -93,7 +93,7 @@ async def test_a_webhooks_receiver(app, receiver):
 
 @pytest.mark.parametrize("answer", scaled([b"\xff" * 20], [b"\xff" * 20, None]))
 async def test_dns(app, dns, relay, receiver, answer):
-    """Nonsense, or silence. The resolver's 3 s are the one wait that the clock cannot move."""
+    """DNS sends nonsense or nothing. The resolver's 3 s are the one wait on the real clock."""
     await app.restart(outbound={"allow_hosts": ["hooks.test", "127.0.0.1"]})
     dns.records["hooks.test", "A"] = ["127.0.0.1"]
     url = f"http://hooks.test:{receiver.port}/"

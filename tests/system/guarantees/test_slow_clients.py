@@ -27,7 +27,7 @@ ESTABLISHED = 1
 
 
 class Client:
-    """Reads nothing unless it is asked to, and has little room for what it does not read."""
+    """A client with a small receive buffer, which reads nothing unless it is asked to."""
 
     def __init__(self, port):
         self.socket = socket.socket()

@@ -1,4 +1,4 @@
-"""The whole daemon with its relay and receiver, and all that the model can do to them."""
+"""The whole daemon with its relay and receiver, and every action that the model can take on them."""
 
 import asyncio
 from contextlib import asynccontextmanager
@@ -117,7 +117,7 @@ class World:
         self._promises.bar(("recipient_suppressed", address))
 
     async def import_again(self, address, deleted_first):
-        """Which says that they are subscribed, and must end no opt-out."""
+        """Imports the contacts again as subscribers, which must end no opt-out."""
         if deleted_first:
             await self._app.delete(f"/v1/contacts/{self._ids[address]}")
         await self._import(address, email_consent="subscribed")
@@ -150,7 +150,7 @@ class World:
         self._app.clock.advance(seconds=max(seconds, 5))
 
     async def restart(self):
-        """With a reply hanging the daemon stops all the same, and knows as little as in a crash."""
+        """Restarts the daemon. If a reply is hanging, the daemon loses it, as in a crash."""
         stopping = asyncio.create_task(self._app.stop())
         await until(
             lambda: stopping.done() or (self._relay.hanging and self._app.clock.advance(seconds=1))
@@ -159,7 +159,7 @@ class World:
         await self._app.start()
 
     async def check(self):
-        """Lets the daemon get as far as it can, which may be to the middle of an exchange."""
+        """Lets the daemon get as far as it can, even to mid-exchange, and checks the invariants."""
         daemon, relay = self._app.daemon, self._relay
         await until(
             lambda: daemon.idle or (relay.hanging and daemon.scheduler.idle and daemon._poster.idle)
@@ -167,7 +167,7 @@ class World:
         self._promises.check()
 
     async def finish(self):
-        """With every obstacle gone, all that was accepted has to come to its end."""
+        """Removes every obstacle, and checks that all accepted work comes to its end."""
         await self.mend_relay()
         # One that went on refusing would get a single callback for each move of the clock.
         self._receiver.reply, self._receiver.status = lambda _: {}, 200
@@ -193,7 +193,7 @@ class World:
         assert (await self._app.post("/v1/contacts/import/inline", body))["error_count"] == 0
 
     async def _try(self, method, path, body=None):
-        """The daemon may refuse, but not fail."""
+        """Makes a request that the daemon may refuse, but must not fail on."""
         reply = await self._app.request(method, path, json=body)
         assert reply.is_success or reply.status_code in (402, 404, 409, 422), reply.text
         return reply.is_success

@@ -1,4 +1,4 @@
-"""For each limit, a request that has `n` of what is limited and is otherwise in order."""
+"""Builds, for each limit, a request that has `n` of what is limited and is otherwise valid."""
 
 import json
 from base64 import b64encode
@@ -75,7 +75,7 @@ def rendering(source, values):
 
 
 def up_to(path, build):
-    """Fills the account's collection, and answers for the last."""
+    """Creates `n` items in the account, and returns the reply to the last request."""
 
     async def attempt(api, n):
         [known] = (await api.get(path)).values()

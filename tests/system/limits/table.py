@@ -1,4 +1,4 @@
-"""The table of docs/limits.md: each limit's number, by what it limits."""
+"""Reads each limit's number from the table in docs/limits.md."""
 
 import re
 

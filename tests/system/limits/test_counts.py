@@ -35,7 +35,7 @@ async def test_a_further_browser_replaces_the_oldest(app, push_service):
 
 
 async def test_a_workbook_that_would_fill_the_memory_is_refused(app):
-    """Two cells, with a hundred million empty ones between them."""
+    """The workbook has two cells, with a hundred million empty ones between them."""
     book, file = openpyxl.Workbook(), BytesIO()
     book.active["A1"], book.active["XFD6000"] = "email", "x"
     book.save(file)
@@ -72,7 +72,7 @@ async def test_the_listener_bounds_recipients_and_connections(app, smtp, monkeyp
 
 
 def test_brackets_in_the_strings_of_a_json_file_are_no_nesting():
-    """Each cell is longer than one read, and the padding moves its escapes across the seam."""
+    """Each cell is longer than one read, and the padding moves its escapes across a read's end."""
     for padding in ("", " ", "  ", "   ", "    "):
         person = {"email": "ada@example.com", "note": '\\"[' * 20_000}
         assert len(Read(f"[{padding}{json.dumps(person)}]").rows) == 1

@@ -1,4 +1,4 @@
-"""Ten times the job takes about ten times the CPU and the memory, where a square would take 100."""
+"""Ten times the input takes about ten times the CPU and memory, where quadratic work takes 100."""
 
 import time
 import tracemalloc
@@ -46,7 +46,7 @@ async def batch(app, api, n):
 
 
 async def cost(app, job, n):
-    """CPU seconds and peak bytes, in a new account and with simulated mail."""
+    """Returns a job's CPU seconds and peak bytes, in a new account and with simulated mail."""
     api = await app.client(test=True, account=f"a{n}", default_from="a@a.test", postal_address="1")
     tracemalloc.start()
     try:

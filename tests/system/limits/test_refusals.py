@@ -1,4 +1,4 @@
-"""Past each limit of the manual comes a quick, clear refusal, from a program with little memory."""
+"""A request past any limit of the manual is refused quickly and clearly, with little memory."""
 
 import asyncio
 import os
@@ -47,7 +47,7 @@ def array(item, count):
 
 
 def junk(is_thorough):
-    """Bodies within their size that would take a hundred times that as objects and faults."""
+    """Returns bodies within the size limit that would take a hundred times their size once parsed."""
     keys = b"{%s}" % b",".join(b'"%x":0' % n for n in range(1_000_000 if is_thorough else 110_000))
     yield "/v1/send/batch", array(b"[]", 10_000_000)
     yield "/v1/send", b'{"headers":%s}' % keys
@@ -73,7 +73,7 @@ async def api(program):
 
 @contextmanager
 def quickly(program, what):
-    """By the program's own CPU time, which a busy machine does not stretch."""
+    """Checks the time taken by the program's own CPU time, which a busy machine does not stretch."""
 
     def seconds():
         fields = Path(f"/proc/{program.process.pid}/stat").read_text().split()
@@ -85,7 +85,7 @@ def quickly(program, what):
 
 
 async def flood(program, start, piece):
-    """Returns whether the program hung up before a hundred pieces."""
+    """Sends up to a hundred pieces, and returns whether the program hung up before the last."""
     _, writer = await asyncio.open_connection("127.0.0.1", program.port)
     writer.write(start)
     with suppress(ConnectionError):
@@ -98,7 +98,7 @@ async def flood(program, start, piece):
 
 
 async def reply_to_headers_of(program, size):
-    """They have no end, so that only their size can bring a reply."""
+    """Sends headers that never end, so that only their size can bring a reply, and returns it."""
     reader, writer = await asyncio.open_connection("127.0.0.1", program.port)
     with closing(writer):
         writer.write(b"GET /healthz HTTP/1.1\r\nX-Filler: ".ljust(size, b"x"))
@@ -106,7 +106,7 @@ async def reply_to_headers_of(program, size):
 
 
 def is_named(limit, words):
-    """As a whole number: 50 is not named by 500, nor 3 by a status of 413."""
+    """Says whether the text has the limit as a whole number, so that 500 does not count as 50."""
     return str(limit) in re.findall(r"\d+", words.replace(",", ""))
 
 

@@ -1,4 +1,4 @@
-"""What the client scripts share. Their arguments are the URL and a key."""
+"""Helpers for the client scripts, whose arguments are the daemon's URL and a key."""
 
 import sys
 import time

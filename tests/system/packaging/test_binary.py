@@ -1,4 +1,4 @@
-"""What the one file holds, and what it asks of the machine."""
+"""Checks what the one-file binary contains, and what it needs from the machine."""
 
 import re
 import shutil

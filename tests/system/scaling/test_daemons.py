@@ -1,4 +1,7 @@
-"""Several daemons in the test's own loop. The database's clock cannot be moved, so leases are."""
+"""Several daemons run in the test's own loop.
+
+The database's clock cannot be moved, so the tests move the leases' expiry times.
+"""
 
 import asyncio
 from collections import Counter
@@ -29,7 +32,7 @@ async def take_over(app, frozen):
 
 
 async def settle(*daemons):
-    """A topic that is on its way is heard before the answer to a later one."""
+    """Lets all daemons finish. A query makes each hear the notifications that were sent before it."""
     while True:
         await until(lambda: all(one.daemon.idle for one in daemons))
         heard = []

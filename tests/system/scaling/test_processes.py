@@ -37,7 +37,7 @@ async def three(tmp_path, relay):
 
 
 def slow_down(relay):
-    """It has the mail before it answers, so that some are always in flight."""
+    """Makes the relay answer late after it takes a mail, so that some mail is always in flight."""
     take = relay.handle_DATA
 
     async def take_slowly(*arguments):

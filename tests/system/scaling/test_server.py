@@ -1,4 +1,4 @@
-"""A server that is away or wrongly named, and one that has been restored from a dump."""
+"""A PostgreSQL server that is unreachable, wrongly named, or restored from a dump."""
 
 import asyncio
 import random
@@ -134,7 +134,7 @@ async def test_a_dump_that_is_put_back_mails_nobody_again(app, relay, tmp_path):
 
 
 async def test_the_longest_indexed_values_fit(app):
-    """Random, since the server would compress a repetition."""
+    """The values are random, because the server would compress repeated text."""
 
     def text(length):
         return "".join(map(chr, random.Random(length).choices(range(0x20000, 0x2A000), k=length)))

@@ -23,7 +23,7 @@ async def pair(tmp_path, clock):
 
 
 def overlapping(read, write):
-    """A transaction function whose first two runs both read before either writes."""
+    """Returns a transaction function whose first two calls both read before either writes."""
     both_have_read, runs = threading.Barrier(2, timeout=30), []
 
     def function(tx):

@@ -34,7 +34,10 @@ def fields_of(kind, seen):
 
 
 def swaps(own, theirs):
-    """Two accounts' examples are alike but for their things. An address is nobody's."""
+    """Yields each example with one id replaced by the other account's.
+
+    The two accounts' examples differ only in their resources. An email address belongs to neither.
+    """
     ids = [value for value in vars(own).values() if value not in (own.email, own.name)]
     for example, other in zip(examples(own, KEYED), examples(theirs, KEYED), strict=True):
         for (keys, value), (_, their_value) in zip(example.places(), other.places(), strict=True):

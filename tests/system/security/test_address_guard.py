@@ -23,7 +23,7 @@ SPELLINGS = [
 
 
 class Door:
-    """Counts those who connect, whatever they go on to say."""
+    """A server that stands for a private host, and counts every connection to it."""
 
     knocks = 0
 

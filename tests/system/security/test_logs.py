@@ -1,4 +1,4 @@
-"""No secret is logged, at the most talkative level, while everything that holds one fails."""
+"""No secret is logged, even at the most verbose level, while everything that holds one fails."""
 
 import asyncio
 import json
@@ -22,7 +22,7 @@ LOGIN = {"username": "user", "password": SECRET}
 
 @pytest.fixture
 async def babbler():
-    """The port of a server that speaks no protocol, so that its clients complain."""
+    """The port of a server that speaks no protocol, so that its clients log errors."""
 
     def answer(_, writer):
         writer.write(b"nonsense\r\n\r\n")
@@ -33,7 +33,7 @@ async def babbler():
 
 
 def written(caplog, as_json=False):
-    """What the daemon's own formatter makes of the records."""
+    """Returns the log records as the daemon's own formatter writes them."""
     formatter = logs._Formatter(as_json)
     return [formatter.format(record) for record in caplog.get_records("call")]
 

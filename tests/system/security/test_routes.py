@@ -40,7 +40,7 @@ def test_a_read_key_may_only_ask():
 
 
 async def test_every_example_works_and_no_question_changes_a_row(app, ground, things):
-    """Or else a refusal in the other tests would prove nothing."""
+    """If an example did not work, its refusal in the other tests would prove nothing."""
     failed = {}
     for example in examples(things, KEYED):
         response = await example.ask(app)

@@ -17,7 +17,7 @@ SHARED = ("/v1/templates", "/api/email-templates", "/v1/domains", "/v1/keys", "/
 
 @pytest.fixture
 def schema(migrated):
-    """For each table, its columns, and the table that each foreign key's column refers to."""
+    """Returns each table's columns, and the table that each of its foreign keys refers to."""
     with closing(sqlite3.connect(migrated / "sendara.db")) as file:
         return {
             table: (
@@ -29,7 +29,7 @@ def schema(migrated):
 
 
 def live_rows(ground, schema):
-    """Leaves out sandboxes with the rows that belong to them, test keys and test callbacks."""
+    """Returns all rows except those of sandboxes, test keys and test webhook deliveries."""
     rows = [(table, dict(zip(schema[table][0], row, strict=True))) for table, *row in ground.rows()]
     order = list(databases.TABLES)
     sandboxed, live = set(), set()
@@ -48,7 +48,7 @@ def live_rows(ground, schema):
 
 @pytest.mark.parametrize("whose", ["live", "own"])
 async def test_no_route_changes_a_live_row(app, ground, things, relay, schema, whose):
-    """The test key names either live things, or its own that have the same addresses."""
+    """The test key names either live resources, or its own that have the same addresses."""
     tagged = await app.list(name="G", list_type="dynamic", segment_rules={"tags": ["go"]})
     triggers = [
         flows.on_tag(),

@@ -7,7 +7,7 @@ from tests.support.fixtures.examples import ROUTES
 
 
 async def mailed_tokens(app, things, relay):
-    """A real one for each path."""
+    """Returns a real token for each path that takes one."""
     html = '<a href="https://example.com/">Go</a> {{web_version_url}}'
     await app.broadcast(["reader@example.com"], body_html=html)
     await app.http.post(f"/v1/public/forms/{things.slug}/submit", json={"email": "n@example.com"})

@@ -40,7 +40,7 @@ DUE = [
 
 
 async def tell(app, servers):
-    """Returns the things, and the mail whose links have to go on working."""
+    """Populates the daemon, and returns the resources and a mail whose links must keep working."""
     await _restore(app)
     await _age(app, servers)
     await _use_providers(app)
@@ -61,7 +61,7 @@ async def _restore(app):
 
 
 async def _age(app, servers):
-    """Pruning leaves rows of its own."""
+    """Lets time pass until pruning runs, because pruning leaves rows of its own."""
     webhook = {"endpoint_url": servers["receiver"].url, "event_types": ["sent"]}
     await app.create("/v1/webhooks", webhook)
     await app.send("old@example.com")
@@ -185,7 +185,7 @@ async def _leave_unfinished(app, it, mail, relay, receiver):
 
 
 async def _set_off_an_alert(app, relay, receiver):
-    """The receiver stays down, so the alert and the webhooks' deliveries wait."""
+    """Raises an alert while the receiver is down, so that it and the webhook deliveries wait."""
     receiver.status = 503
     await app.restart(alerts={"webhook_url": receiver.url, "relay_down_minutes": 1})
     relay.decide = lambda stage, _: "421 4.3.0 down" if stage == "MAIL" else None

@@ -1,6 +1,6 @@
-"""What users' programs can rely on: routes, commands and settings, as one fact to a line.
+"""Lists what users' programs can rely on: routes, commands and settings, one fact to a line.
 
-A release may add facts and may drop demands, which are the lines that start with "needs".
+A release may add facts. It may drop only requirements, which are the lines that start with "needs".
 """
 
 import click
@@ -44,7 +44,7 @@ def _fields(document):
 
 
 def _shape(place, schema, schemas, within=()):
-    """By paths, since the names of models are ours to change."""
+    """Describes a schema by the paths of its fields, since the names of models may change."""
     if name := schema.get("$ref", "").rpartition("/")[2]:
         if name not in within:
             yield from _shape(place, schemas[name], schemas, (*within, name))

@@ -1,4 +1,4 @@
-"""This version opens what each kept version wrote, finishes its work, and offers what it did."""
+"""This version opens each released version's database, finishes its work, and keeps its interface."""
 
 import re
 import shutil
@@ -19,7 +19,7 @@ each_version = pytest.mark.parametrize("folder", VERSIONS, ids=lambda folder: fo
 
 
 def losses(then, now, place=""):
-    """A reply may have gained fields, and nothing else."""
+    """Yields each value of an old reply that is missing or different now. New fields are allowed."""
     if isinstance(then, dict) and isinstance(now, dict):
         for key, value in then.items():
             yield from losses(value, now.get(key, "(absent)"), f"{place}.{key}")
@@ -31,7 +31,7 @@ def losses(then, now, place=""):
 
 
 def breaks(then, now):
-    """What is offered no more, and what is newly demanded of a route or command that was there."""
+    """Yields what is no longer offered, and each new requirement of an existing route or command."""
     yield from (line for line in then - now if not line.startswith("needs "))
     for line in (line for line in now - then if line.startswith("needs ")):
         _, kind, subject = re.fullmatch(r"(needs) (\w+) (.*) \S+", line).groups()
@@ -42,7 +42,7 @@ def breaks(then, now):
 
 @pytest.fixture
 async def facts(app, folder, tmp_path, relay, dns, receiver, monkeypatch):
-    """The daemon is on the kept data, at the kept time, with its loops not yet started."""
+    """Puts the daemon on the snapshot's data and time, with its loops not yet started."""
     fence(monkeypatch, relay.port, receiver.port, port_of(dns))
     facts = unpack(folder, tmp_path / "kept/data", receiver)
     if url := databases.url_of(tmp_path / "kept/data"):  # it is moved, as a user would move it

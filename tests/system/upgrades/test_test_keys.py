@@ -1,4 +1,4 @@
-"""Format 16 kept what test keys made among the live rows. An upgrade sorts it out."""
+"""Format 16 kept what test keys made among the live rows, and an upgrade separates the two."""
 
 import sqlite3
 from contextlib import closing
