@@ -16,11 +16,11 @@ from sendara_cli.context import config_option
 # Each is imported when it is asked for, which halves the time that most take to start.
 _COMMANDS = {
     "accounts": "accounts:accounts_group",
-    "automations": "automations:automations_group",
+    "automations": "automations.command:automations_group",
     "backup": "backups:backup",
     "bounces": "bounces:bounces_group",
     "completion": "completion:completion",
-    "contacts": "contacts:contacts_group",
+    "contacts": "contacts.command:contacts_group",
     "db": "db:db_group",
     "demo": "demo.command:demo",
     "doctor": "doctor:doctor",
@@ -29,7 +29,7 @@ _COMMANDS = {
     "keys": "keys:keys_group",
     "queue": "queue:queue_group",
     "restore": "backups:restore",
-    "serve": "serve:serve",
+    "serve": "serve.command:serve",
     "ses": "ses:ses_group",
     "status": "status:status",
     "users": "users:users_group",

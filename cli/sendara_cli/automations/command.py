@@ -24,8 +24,8 @@ from sendara.core.ids import Kind
 from sendara.db import Database, Tx
 from sendara.net.outbound import Outbound
 from sendara_cli import context, output
+from sendara_cli.automations.simulate import simulate
 from sendara_cli.context import account_option, config_option, json_option
-from sendara_cli.simulate import simulate
 
 _FILE = click.Path(dir_okay=False, allow_dash=True)
 _FATES = {
@@ -131,7 +131,7 @@ def import_files(
     if source == "omnisend":
         if activate:
             raise click.UsageError("--activate does not go with --from omnisend.")
-        from sendara_cli.omnisend import move_in
+        from sendara_cli.automations.omnisend import move_in
 
         move_in(loaded, account, dry_run=dry_run)
         return

@@ -15,6 +15,7 @@ from sendara.operations import exports
 from sendara.operations.exports import Format
 from sendara.operations.privacy import erasure, person_export
 from sendara_cli import context, output
+from sendara_cli.contacts.importing import import_contacts
 from sendara_cli.context import (
     account_option,
     checked_by,
@@ -22,7 +23,6 @@ from sendara_cli.context import (
     json_option,
     unicode_text,
 )
-from sendara_cli.importing import import_contacts
 
 _person_argument = click.argument("person", callback=checked_by(unicode_text))
 

@@ -29,9 +29,10 @@ from sendara.imports.refused_rows import RefusedRow, Sheet
 from sendara.imports.row_counts import RowCounts
 from sendara.imports.writing import batch_writer
 from sendara.imports.writing.batch_writer import WriteOptions
-from sendara_cli import context, import_report
+from sendara_cli import context
+from sendara_cli.contacts import import_report
+from sendara_cli.contacts.import_report import Report
 from sendara_cli.context import account_option, checked_by, config_option, json_option
-from sendara_cli.import_report import Report
 
 _MAX_LIST_NAME = 255
 _REFUSALS_SHOWN = 5

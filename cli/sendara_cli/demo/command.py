@@ -11,7 +11,7 @@ from sendara.accounts.login_links import LinkPurpose
 from sendara.config import Settings
 from sendara.core import logs
 from sendara.core.clock import Clock
-from sendara_cli.serve import stop_signal
+from sendara_cli.serve.command import stop_signal
 
 _HOST = "127.0.0.1"
 

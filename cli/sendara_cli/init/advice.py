@@ -11,7 +11,8 @@ from sendara.config import Settings
 from sendara.domains.findings import Record
 from sendara.operations.first_run import ses_events
 from sendara.operations.first_run.presets import Preset
-from sendara_cli import banner, output
+from sendara_cli import output
+from sendara_cli.serve import banner
 
 _SYSTEM_FILE = Path("/etc/sendara/sendara.toml")
 

@@ -11,8 +11,9 @@ from sendara.accounts import login_links
 from sendara.config import Settings
 from sendara.core import logs
 from sendara.core.clock import Clock
-from sendara_cli import banner, context
+from sendara_cli import context
 from sendara_cli.context import config_option
+from sendara_cli.serve import banner
 
 _LAUNCHER_CHECK_SECONDS = 0.2
 

@@ -1,0 +1,1 @@
+"""`sendara automations` manages and simulates automations. Start with `command`."""

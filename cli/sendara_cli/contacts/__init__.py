@@ -1,0 +1,1 @@
+"""`sendara contacts` imports, exports and erases contacts. Start with `command`."""
