@@ -1,6 +1,6 @@
 import sys
 
-if sys.argv[1:2] == ["--read-import"]:  # see `worker.FLAG`
+if sys.argv[1:2] == ["--read-import"]:  # see `reader_process.FLAG`
     from sendara.imports.reading.reader_process import main
 else:
     from sendara_cli.main import main

@@ -1,4 +1,4 @@
-"""`sendara accounts`."""
+"""Implements `sendara accounts`, which creates, updates and lists accounts."""
 
 from collections.abc import Callable
 from typing import Any
@@ -20,13 +20,13 @@ _LISTED = ("id", "name", "default_from", "postal_address", "timezone")
 @click.group("accounts")
 @config_option
 def accounts_group() -> None:
-    """Keep several tenants apart on one server."""
+    """Manage accounts, which keep several businesses apart on one server."""
 
 
 def _account_arguments(command: Callable[..., None]) -> Callable[..., None]:
     for decorate in (
         config_option,
-        click.option("--timezone", callback=checked_by(check_timezone), help="As Europe/Lisbon."),
+        click.option("--timezone", callback=checked_by(check_timezone), help="Such as Europe/Lisbon."),
         click.option(
             "--postal-address",
             callback=checked_by(unicode_text),
@@ -47,9 +47,9 @@ def _account_arguments(command: Callable[..., None]) -> Callable[..., None]:
 @accounts_group.command()
 @_account_arguments
 def create(name: str, **values: str | None) -> None:
-    """Make a further account."""
+    """Create another account."""
     context.write(lambda tx: accounts.create(tx, name, _profile(values)), announce=True)
-    click.echo(f"Created {name}. Its keys: sendara keys create --account {name}", err=True)
+    click.echo(f"Created {name}. To give it an API key, run: sendara keys create --account {name}", err=True)
 
 
 @accounts_group.command()

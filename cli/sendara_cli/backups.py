@@ -1,4 +1,4 @@
-"""`sendara backup` and `sendara restore`."""
+"""Implements `sendara backup` and `sendara restore`."""
 
 import asyncio
 import signal
@@ -25,7 +25,7 @@ _file_argument = click.argument("file", type=click.Path(dir_okay=False, path_typ
 @click.option("--force", is_flag=True, help="Replace FILE if it exists.")
 @config_option
 def backup(file: Path, force: bool) -> None:
-    """Make a checked copy of everything, even while mail flows."""
+    """Back up the database to FILE and check the copy. Sendara can keep running."""
     path = file_to_back_up(context.load_settings())
     if not path.exists():
         raise context.no_database(path)
@@ -38,7 +38,7 @@ def backup(file: Path, force: bool) -> None:
 @_file_argument
 @config_option
 def restore(file: Path) -> None:
-    """Put a backup in place, with the daemon stopped. The file that it replaces is kept."""
+    """Restore the backup in FILE. Stop Sendara first. The replaced database is kept."""
     from sendara.operations.backups import restoring
 
     path = file_to_back_up(context.load_settings())
@@ -48,7 +48,7 @@ def restore(file: Path) -> None:
 
 
 def _tidy_up_when_terminated() -> None:
-    """As after Ctrl-C, or a `timeout` in a cron job would leave a hidden copy each time."""
+    """Makes SIGTERM clean up as Ctrl-C does, so a cron job's `timeout` leaves no partial copy."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
 
 
@@ -56,15 +56,15 @@ def _details(done: "Restored") -> Iterator[str]:
     if done.replaced:
         yield f"The database that it replaces is kept as {done.replaced}."
     if carried := [f"{name} ({count:,})" for name, count in done.carried.items() if count]:
-        yield f"From that one: {', '.join(carried)}."
+        yield f"Kept from the replaced database: {', '.join(carried)}."
     if done.gap:
         access = "" if done.has_todays_access else ", and users and keys are as in the backup"
         yield (
-            f"Warning: the replaced database does not tell what happened since the backup "
+            f"Warning: the replaced database does not show what happened since the backup "
             f"({done.gap}). Later opt-outs and erasures may be missing{access}."
         )
     else:
-        yield "Mail, runs, broadcasts, users and keys go on from where that one had them."
+        yield "Mail, runs, broadcasts, users and keys continue as in the replaced database."
     if done.returned_contacts:
         yield (
             f"Contacts that had been deleted are back ({done.returned_contacts:,}), on the list "
@@ -72,11 +72,11 @@ def _details(done: "Restored") -> Iterator[str]:
         )
     if done.paused:
         names = output.printable(", ".join(f'"{name}"' for name in done.paused))
-        yield f"These automations were active in only one of the two, and are paused: {names}."
+        yield f"These automations were not active in both databases, so they are paused: {names}."
     if done.unconfirmed:
         yield (
             f"Messages that may have been sent since the backup ({done.unconfirmed:,}) are now "
             "unconfirmed, and will not be sent."
         )
     if done.held:
-        yield f"{done.held.words} `sendara queue release` lets it go on."
+        yield f"{done.held.words} To continue it, run `sendara queue release`."

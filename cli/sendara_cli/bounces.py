@@ -1,4 +1,4 @@
-"""`sendara bounces`."""
+"""Implements `sendara bounces`, which inspects and lists returned mail."""
 
 import sys
 from dataclasses import asdict
@@ -27,7 +27,7 @@ def bounces_group() -> None:
 @json_option
 @config_option
 def inspect(files: tuple[str, ...], as_json: bool) -> None:
-    """Say what each mail reports: hard, soft, complaint or none. It changes nothing."""
+    """Classify saved emails as hard bounce, soft bounce, complaint or none. Nothing is changed."""
     reports, missing = [], []
     for name in files:
         try:
@@ -49,7 +49,7 @@ def inspect(files: tuple[str, ...], as_json: bool) -> None:
 @json_option
 @config_option
 def list_mail(limit: int, as_json: bool) -> None:
-    """List the returned mail that could not be acted on."""
+    """List the returned mail that Sendara could not act on."""
 
     def rows(tx: Tx) -> list[dict[str, Any]]:
         return [
@@ -62,14 +62,14 @@ def list_mail(limit: int, as_json: bool) -> None:
             for kept in returned_mail.newest(tx, limit)
         ]
 
-    output.print_rows(context.read(rows), as_json=as_json, when_empty="None is kept.")
+    output.print_rows(context.read(rows), as_json=as_json, when_empty="There is no such mail.")
 
 
 @bounces_group.command()
 @click.argument("mail_id")
 @config_option
 def show(mail_id: str) -> None:
-    """Print one of those mails, as it came."""
+    """Print a returned mail from `bounces list`, exactly as it arrived."""
     raw = context.read(
         lambda tx: returned_mail.raw(tx, tx.keyring.ids.decode(Kind.RETURNED_MAIL, mail_id))
     )

@@ -1,4 +1,4 @@
-"""`sendara completion`."""
+"""Implements `sendara completion`, which prints a shell's completion script."""
 
 import click
 from click.shell_completion import get_completion_class
@@ -7,7 +7,7 @@ from click.shell_completion import get_completion_class
 @click.command()
 @click.argument("shell", type=click.Choice(["bash", "zsh", "fish"]))
 def completion(shell: str) -> None:
-    """Print the script with which a shell completes commands.
+    """Print a script that gives your shell tab completion for sendara.
 
     \b
     bash, in ~/.bashrc:  eval "$(sendara completion bash)"
@@ -18,5 +18,6 @@ def completion(shell: str) -> None:
     assert script
     root = click.get_current_context().find_root().command
     source = script(root, {}, "sendara", "_SENDARA_COMPLETE")
-    # `source.source()` would start bash for its version, with the binary's libraries in its way.
+    # `source.source()` would start bash to ask its version, and the binary's own libraries would
+    # get in bash's way.
     click.echo(source.source_template % source.source_vars())

@@ -1,4 +1,4 @@
-"""What the commands share: their settings, their database and their common options."""
+"""Provides what the commands share: their settings, their database and their common options."""
 
 import asyncio
 import gc
@@ -36,7 +36,7 @@ def _remember_config(context: click.Context, _: click.Parameter, path: Path | No
         context.meta[_CONFIG] = path
 
 
-# It may stand before or after a command's name.
+# This option may come before or after a command's name.
 config_option = click.option(
     "--config",
     type=click.Path(path_type=Path),
@@ -49,7 +49,7 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON."
 
 
 def checked_by(check: Callable[[str], str]) -> Callable[[Any, Any, str | None], str | None]:
-    """Makes an option's callback from one of the server's checks. An empty value passes."""
+    """Turns a validation function into a click callback. An empty value is accepted."""
 
     def callback(_context: Any, _option: Any, value: str | None) -> str | None:
         try:
@@ -61,7 +61,7 @@ def checked_by(check: Callable[[str], str]) -> Callable[[Any, Any, str | None], 
 
 
 def unicode_text(value: str) -> str:
-    """A shell can pass bytes that are no text, and they cannot be stored."""
+    """Returns an argument unchanged, or raises if the shell passed bytes that are not UTF-8."""
     if any("\ud800" <= character <= "\udfff" for character in value):
         raise ValueError("is not valid UTF-8")
     return value
@@ -114,7 +114,10 @@ def read(function: Callable[[Tx], T]) -> T:
 def run(
     work: Callable[[Database], Awaitable[T]], *, may_create: bool = False, announce: bool = False
 ) -> T:
-    """`announce` names the database, since a change made in the wrong folder has no effect."""
+    """Opens the database, runs `work` on it and returns the result.
+
+    `announce` prints the database's name, since a change made in the wrong folder has no effect.
+    """
     settings = load_settings()
     store = store_of(settings)
     is_new = not store.exists()
@@ -125,7 +128,7 @@ def run(
 
     async def with_database() -> T:
         async with Database.open(store, Clock()) as db:
-            if is_new:  # else the settings hold with which the daemon last started
+            if is_new:  # otherwise the settings with which the daemon last started stay in force
                 from sendara.operations import stored_settings
 
                 await db.write(stored_settings.apply, settings)
@@ -139,7 +142,7 @@ def no_database(name: object) -> SetupError:
 
 
 def spare_the_collector() -> None:
-    """Batches make many short-lived objects, and it need not look at the rest again."""
+    """Hides all existing objects from the garbage collector, which then has less to scan."""
     gc.freeze()
 
 
@@ -148,7 +151,10 @@ def caller(tx: Tx, account: str) -> Caller:
 
 
 def read_json(name: str) -> Any:
-    """A file's, or with "-" standard input's. Editors and shells also save it as UTF-16."""
+    """Reads JSON from a file, or from standard input for "-".
+
+    UTF-16 is accepted too, since some editors and shells save it.
+    """
     with click.open_file(name, "rb") as file:
         raw = file.read()
     try:

@@ -1,4 +1,4 @@
-"""`sendara db`."""
+"""Implements `sendara db`, which moves the data from SQLite to PostgreSQL and back."""
 
 import asyncio
 
@@ -29,7 +29,7 @@ def db_group() -> None:
 )
 @config_option
 def copy(url: str) -> None:
-    """Copy the SQLite file of a stopped daemon into PostgreSQL, and check every row."""
+    """Copy the SQLite database into PostgreSQL, and check every row. Stop Sendara first."""
     if not url:
         raise click.BadParameter("is empty", param_hint="'--to'")
     stores.require_driver()
@@ -50,11 +50,11 @@ def copy(url: str) -> None:
         click.echo(f"Copying {path} to {target.name}.", err=True)
         with copied.marking(path, target.name, Clock().now()):
             done = copying.copy(path, target)
-    click.echo(f"Copied {done.rows:,} rows, and read each back.", err=True)
+    click.echo(f"Copied {done.rows:,} rows, and checked each of them.", err=True)
     if done.mended:
         click.echo(f"In {done.mended:,} of them a NUL character has become U+FFFD.", err=True)
     click.echo(
-        f"Now set database.url, and start the daemon. {path} refuses to be used from now on, so "
+        f"Now set database.url, and start the daemon. {path} can no longer be used, so "
         "that nothing is sent twice. `sendara db undo-copy` goes back to it.",
         err=True,
     )
@@ -64,11 +64,11 @@ def copy(url: str) -> None:
 @click.option(
     "--unused",
     is_flag=True,
-    help="No daemon has ever run on the copy, so the file's queued mail can safely be sent.",
+    help="Use this if Sendara never ran on the PostgreSQL copy, so queued mail is safe to send.",
 )
 @config_option
 def undo_copy(unused: bool) -> None:
-    """Go back to the SQLite file, as it was when it was copied. Stop the copy's daemons first."""
+    """Go back to the SQLite database as it was when copied. Stop every Sendara server first."""
     path = context.load_settings().database_path
     if not path.exists():
         raise context.no_database(path)

@@ -1,4 +1,4 @@
-"""`sendara doctor`."""
+"""Implements `sendara doctor`, which prints the findings of `operations.doctor`."""
 
 import asyncio
 import os
@@ -11,19 +11,19 @@ from sendara.operations.doctor.findings import Finding, Level, verdict
 from sendara_cli import context, output
 from sendara_cli.context import config_option, json_option
 
-# As Nagios has them, and the monitors that run its checks.
+# These are the exit statuses of Nagios checks, which other monitors understand too.
 _EXIT_STATUS = {Level.OK: 0, Level.WARNING: 1, Level.FAILURE: 2}
 _COLOURS = {Level.OK: "green", Level.NOTE: "blue", Level.WARNING: "yellow", Level.FAILURE: "red"}
 
 
 @click.command()
-@click.option("--quick", is_flag=True, help="Do not read the whole database for damage.")
+@click.option("--quick", is_flag=True, help="Skip the slow check of the database for damage.")
 @json_option
 @config_option
 def doctor(quick: bool, as_json: bool) -> int:
-    """Check the set-up, and say how to mend it.
+    """Check the set-up, and say how to fix any problem.
 
-    It exits with 0 if all is well, 1 for a warning and 2 for a failure.
+    The exit status is 0 if all is well, 1 for a warning and 2 for a failure.
     """
     from sendara.operations.doctor import all_checks
 

@@ -1,4 +1,4 @@
-"""`sendara inbox`."""
+"""Implements `sendara inbox`, which shows the mail that is kept when no relay is configured."""
 
 import email
 import email.policy
@@ -51,7 +51,7 @@ def list_mail(limit: int, account: str, as_json: bool) -> None:
 @account_option
 @config_option
 def show(message_id: str | None, raw: bool, html: bool, account: str) -> None:
-    """Show a mail; without an id, the newest."""
+    """Show the mail with this id, or the newest mail if no id is given."""
 
     def find(tx: Tx) -> bytes:
         number = tx.keyring.ids.decode(Kind.MESSAGE, message_id) or 0 if message_id else None

@@ -1,4 +1,4 @@
-"""`sendara keys`."""
+"""Implements `sendara keys`, which creates, lists, rotates and revokes API keys."""
 
 from typing import Any
 
@@ -18,7 +18,7 @@ from sendara_cli.context import account_option, checked_by, config_option, json_
 @click.group("keys")
 @config_option
 def keys_group() -> None:
-    """Make and manage API keys."""
+    """Create and manage API keys."""
 
 
 @keys_group.command()
@@ -35,13 +35,13 @@ def keys_group() -> None:
     help="A part of the Sequences API. Without --scope, the key may do only these.",
 )
 @click.option("--test", is_flag=True, help="Make a test key, which works in a sandbox.")
-@click.option("--name", default="", callback=checked_by(context.unicode_text), help="A label.")
+@click.option("--name", default="", callback=checked_by(context.unicode_text), help="A name for the key.")
 @account_option
 @config_option
 def create(
     scope: str | None, permissions: tuple[str, ...], test: bool, name: str, account: str
 ) -> None:
-    """Make a key and print its secret, this once."""
+    """Create an API key and print its secret, which is shown only once."""
 
     def make(tx: Tx) -> str:
         caller = context.caller(tx, account)
@@ -80,7 +80,7 @@ def list_keys(account: str, as_json: bool) -> None:
 @click.argument("key_id")
 @config_option
 def rotate(key_id: str) -> None:
-    """Give a key a new secret and print it. The old one stops working."""
+    """Give a key a new secret and print it. The old secret stops working."""
     click.echo(context.write(lambda tx: keys.rotate(tx, *_find(tx, key_id))[1]))
 
 
@@ -88,13 +88,13 @@ def rotate(key_id: str) -> None:
 @click.argument("key_id")
 @config_option
 def revoke(key_id: str) -> None:
-    """End a key for good."""
+    """Revoke a key permanently."""
     context.write(lambda tx: keys.revoke(tx, *_find(tx, key_id)))
     click.echo(f"Revoked {key_id}.", err=True)
 
 
 def _find(tx: Tx, public_id: str) -> tuple[Caller, int]:
-    """An id names one key over all accounts, so none has to be given."""
+    """Finds an API key by its public id in any account, and returns its caller and numeric id."""
     key_id = tx.keyring.ids.decode(Kind.KEY, public_id)
     for account in accounts.every(tx):
         for key in keys.every(tx, Caller(account.id)):

@@ -1,4 +1,4 @@
-"""The entry point: gathers the commands, and turns every failure into one clear line."""
+"""Starts the `sendara` command, and turns every failure into one clear line."""
 
 import atexit
 import gc
@@ -13,7 +13,7 @@ from sendara import __version__
 from sendara.core.errors import SendaraError, SetupError
 from sendara_cli.context import config_option
 
-# Each is imported when it is asked for, which halves the time that most take to start.
+# Each command is imported only when it is run, which halves the time that most take to start.
 _COMMANDS = {
     "accounts": "accounts:accounts_group",
     "automations": "automations.command:automations_group",
@@ -41,7 +41,7 @@ class _Commands(click.Group):
         return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        # For a name that is not known all are loaded, so that the nearest can be suggested.
+        # For an unknown name all commands are loaded, so that the nearest can be suggested.
         for name in [cmd_name] if cmd_name in _COMMANDS else _COMMANDS:
             self.add_command(resolve_name(f"{__package__}.{_COMMANDS[name]}"), name)
         return super().get_command(ctx, cmd_name)
@@ -51,11 +51,11 @@ class _Commands(click.Group):
 @click.version_option(__version__, prog_name="sendara", message="%(prog)s %(version)s")
 @config_option
 def cli() -> None:
-    """A self-hosted email platform."""
+    """Sendara is a self-hosted email platform."""
 
 
 def main() -> None:
-    # Neither what is imported nor what is left at the end is worth the collector's time.
+    # Garbage collection during imports and at exit would only waste time.
     gc.set_threshold(20_000)
     atexit.register(gc.freeze)
     try:

@@ -1,4 +1,4 @@
-"""Prints data: as JSON, or as a table for people."""
+"""Prints a command's data as JSON, or as a table for people to read."""
 
 import json
 import sys
@@ -22,7 +22,7 @@ def print_rows(rows: Sequence[Mapping[str, Any]], *, as_json: bool, when_empty: 
 
 
 def printable(text: str) -> str:
-    """Users' text must not reach the terminal as control codes."""
+    """Returns the text with control characters replaced by spaces, so it is safe in a terminal."""
     return "".join(char if char.isprintable() or char in "\n\t" else " " for char in text)
 
 

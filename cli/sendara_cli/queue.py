@@ -1,4 +1,4 @@
-"""`sendara queue`."""
+"""Implements `sendara queue`, which lists queued mail and controls broadcasts."""
 
 import sys
 from collections.abc import Callable
@@ -29,7 +29,7 @@ def queue_group() -> None:
 
 
 @queue_group.command("list")
-@click.option("--all", "everything", is_flag=True, help="Add broadcasts with mail to send again.")
+@click.option("--all", "everything", is_flag=True, help="Also list broadcasts with failed or unconfirmed messages.")
 @json_option
 @config_option
 def list_queue(everything: bool, as_json: bool) -> None:
@@ -42,10 +42,10 @@ def list_queue(everything: bool, as_json: bool) -> None:
 
 @queue_group.command()
 @_broadcast_argument
-@click.option("--reason", default="", callback=checked_by(context.unicode_text), help="Why.")
+@click.option("--reason", default="", callback=checked_by(context.unicode_text), help="A note on why the broadcast is held.")
 @config_option
 def hold(broadcast_id: str, reason: str) -> None:
-    """Stop a broadcast's mail from leaving."""
+    """Hold a broadcast, so that no more of its mail is sent until you release it."""
     broadcast = _change(broadcast_id, controls.hold, reason.strip()[:255])
     _say(broadcast, f"is held, with {broadcast.counters.queued:,} messages queued.")
 
@@ -54,7 +54,7 @@ def hold(broadcast_id: str, reason: str) -> None:
 @click.argument("broadcast_id", required=False)
 @config_option
 def release(broadcast_id: str | None) -> None:
-    """Let a held broadcast go on; or, with no id, the work of a backup that was restored."""
+    """Release a held broadcast. With no id, release the work that waits after a restore."""
     if broadcast_id is None:
         _release_restore()
     else:
@@ -65,15 +65,15 @@ def release(broadcast_id: str | None) -> None:
 @_broadcast_argument
 @config_option
 def abort(broadcast_id: str) -> None:
-    """End a broadcast. What has not left fails, and can be resent."""
+    """Abort a broadcast. Its unsent messages are marked as failed, and can be resent."""
     broadcast = _change(broadcast_id, controls.abort)
     _say(broadcast, f"is aborted, after {broadcast.sent_count:,} messages.")
 
 
 @queue_group.command()
 @_broadcast_argument
-@click.option("--failed", is_flag=True, help="Those that failed. This is the default.")
-@click.option("--unconfirmed", is_flag=True, help="Those in doubt, whose readers may get two.")
+@click.option("--failed", is_flag=True, help="Resend failed messages. This is the default.")
+@click.option("--unconfirmed", is_flag=True, help="Resend messages that may have been sent already. Some people may get them twice.")
 @config_option
 def resend(broadcast_id: str, failed: bool, unconfirmed: bool) -> None:
     """Send a broadcast's failed or unconfirmed messages again."""
@@ -81,7 +81,7 @@ def resend(broadcast_id: str, failed: bool, unconfirmed: bool) -> None:
     statuses = [status for status, is_chosen in chosen.items() if is_chosen]
     broadcast = _change(broadcast_id, controls.resend, statuses)
     most = sum(getattr(broadcast.counters, status) for status in statuses)
-    _say(broadcast, f"will send up to {most:,} messages again. Opt-outs and suppressions hold.")
+    _say(broadcast, f"will send up to {most:,} messages again. Opt-outs and suppressions apply.")
 
 
 def _release_restore() -> None:
@@ -97,7 +97,7 @@ def _release_restore() -> None:
 
 
 def _change(public_id: str, control: Callable[..., Broadcast], *arguments: object) -> Broadcast:
-    """An id names one broadcast over all accounts, so none has to be given."""
+    """Applies a control, such as hold, to the broadcast with this public id in any account."""
 
     def change(tx: Tx) -> Broadcast:
         broadcast_id = tx.keyring.ids.decode(Kind.BROADCAST, public_id)

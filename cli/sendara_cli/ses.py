@@ -1,4 +1,4 @@
-"""`sendara ses`."""
+"""Implements `sendara ses`, which helps to set up Amazon SES."""
 
 import click
 
@@ -20,14 +20,14 @@ def ses_group() -> None:
 @ses_group.command()
 @click.argument("region", callback=checked_by(check_region))
 def policy(region: str) -> None:
-    """Print the least IAM policy for Sendara's key."""
+    """Print the smallest IAM policy that Sendara's AWS key needs."""
     click.echo(ses_events.iam_policy(region))
 
 
 @ses_group.command()
 @config_option
 def subscribe() -> None:
-    """Subscribe the running daemon to its relays' SNS topics."""
+    """Subscribe Sendara to the SNS topics that report bounces. Sendara must be running."""
     settings = context.load_settings()
     url = settings.server.url
     relays = [one for one in settings.relays if one.type == "ses" and one.sns_topics]

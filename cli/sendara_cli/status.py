@@ -1,4 +1,4 @@
-"""`sendara status`."""
+"""Implements `sendara status`, which summarises the whole installation."""
 
 from functools import partial
 from typing import Any
@@ -25,7 +25,7 @@ from sendara_cli.context import config_option, json_option
 @json_option
 @config_option
 def status(as_json: bool) -> None:
-    """Show the queues, relays, broadcasts and automations, what has come back, and backups."""
+    """Show the queue, relays, broadcasts, automations, returned mail and backups."""
     report = context.read(partial(_report, context.load_settings()))
     if as_json:
         output.print_json(report)

@@ -1,4 +1,4 @@
-"""`sendara users`."""
+"""Implements `sendara users`, which manages the dashboard's users."""
 
 import asyncio
 import sys
@@ -37,7 +37,7 @@ _revoke_option = click.option(
 @click.group("users")
 @config_option
 def users_group() -> None:
-    """Make and manage the users of the dashboard."""
+    """Create and manage the users of the dashboard."""
 
 
 @users_group.command()
@@ -48,7 +48,7 @@ def users_group() -> None:
 @account_option
 @config_option
 def create(email: str, role: str, name: str, reads_password: bool, account: str) -> None:
-    """Make a user, and print a link with which they choose a password."""
+    """Create a user, and print a link with which they choose a password."""
     if not email:
         raise invalid("email", "is required")
 
@@ -110,7 +110,7 @@ def list_users(account: str, as_json: bool) -> None:
 @_revoke_option
 @config_option
 def update(email: str, role: str, revoke_keys: bool) -> None:
-    """Give a user another role. If it is not admin, the links that they made stop working."""
+    """Change a user's role. Unless it is admin, the sign-in links that they issued stop working."""
 
     def change(tx: Tx) -> User:
         user = _noted(tx, _find(tx, email), f"Gave {email} the role {role}")
@@ -128,7 +128,7 @@ def update(email: str, role: str, revoke_keys: bool) -> None:
 @_revoke_option
 @config_option
 def remove(email: str, revoke_keys: bool) -> None:
-    """Remove a user. The links that they made stop working, and their API keys are listed."""
+    """Remove a user. The sign-in links that they issued stop working. Their API keys are listed."""
 
     def change(tx: Tx) -> User:
         user = _noted(tx, _find(tx, email), f"Removed the user {email}")

@@ -1,1 +1,5 @@
-"""Accounts, their API keys, and what they spend."""
+"""Owns accounts, their users and API keys, and what they spend.
+
+Start with `accounts` and `caller`. `users` and `sessions` cover signing in to the dashboard, `keys`
+the APIs, and `usage` and `billing` the costs.
+"""

@@ -1,4 +1,4 @@
-"""Accounts: the walls between tenants. Each has its own sender, postal address and time zone."""
+"""Stores accounts. Each is one tenant, with its own sender, postal address and time zone."""
 
 from dataclasses import dataclass
 
@@ -24,7 +24,10 @@ class Account:
 
     @property
     def vouched_domain(self) -> str | None:
-        """The default sender's domain, if the operator chose it. It then counts as verified."""
+        """Returns the default sender's domain if the operator chose that sender, or else None.
+
+        Such a domain counts as verified.
+        """
         if self.default_from and self.is_vouched:
             return parse_mailbox(self.default_from).domain
         return None
@@ -32,7 +35,7 @@ class Account:
 
 @dataclass(frozen=True, slots=True)
 class Profile:
-    """Checked values to set on an account. None leaves one as it is."""
+    """Holds validated values to set on an account. A field that is None is left unchanged."""
 
     default_from: str | None = None
     postal_address: str | None = None
@@ -40,7 +43,7 @@ class Profile:
 
     @classmethod
     def from_settings(cls, sender: SenderSettings) -> "Profile":
-        """Only what the settings name, so that they do not undo `accounts update`."""
+        """Returns only the values that the settings name, so as not to undo `accounts update`."""
         return cls(**sender.model_dump(exclude_unset=True, exclude={"trusted_domains"}))
 
 
@@ -59,7 +62,7 @@ def create(tx: Tx, name: str, profile: Profile) -> Account:
 
 
 def update(tx: Tx, name: str, profile: Profile, *, is_vouched: bool = True) -> Account:
-    """Sets the same values on the account's sandbox."""
+    """Sets the profile's values on the named account and on its sandbox."""
     tx.run(
         """UPDATE accounts SET default_from = coalesce(:default_from, default_from),
                                is_vouched = coalesce(:is_vouched, is_vouched),

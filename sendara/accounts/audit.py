@@ -1,4 +1,7 @@
-"""The log of who did what in the dashboard. It names a contact by a link, never by an address."""
+"""Stores the audit log, which records who did what in the dashboard.
+
+An entry names a contact by a link, never by an address.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -17,7 +20,7 @@ class Actor(NamedTuple):
 
 class AuditEntry(NamedTuple):
     words: str
-    path: str = ""  # of the page that shows what was changed
+    path: str = ""  # the URL path of the page that shows what was changed
 
 
 @dataclass(frozen=True, slots=True)

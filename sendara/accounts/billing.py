@@ -1,4 +1,7 @@
-"""An account's plan, for those who host for others. The payment provider's callbacks set it."""
+"""Stores each account's paid plan, for operators who host Sendara for others.
+
+The payment provider's callbacks set the plan.
+"""
 
 from dataclasses import dataclass
 
@@ -22,7 +25,10 @@ class Subscription:
 
 
 def note(tx: Tx, account_id: int, subscription: Subscription) -> None:
-    """Callbacks come twice and out of order, so only a newer state replaces the stored one."""
+    """Stores a subscription's state, unless the stored state is as new or newer.
+
+    The provider's callbacks can come twice and out of order.
+    """
     tx.run(
         """INSERT INTO subscriptions (provider_id, account_id, plan, status, modified_at)
            SELECT :provider_id, id, :plan, :status, :modified_at FROM accounts WHERE id = :account
@@ -38,7 +44,7 @@ def note(tx: Tx, account_id: int, subscription: Subscription) -> None:
 
 
 def current(tx: Tx, account_id: int) -> Subscription | None:
-    """The newest that gives access, or else the newest."""
+    """Returns the account's newest subscription that gives access, or else its newest of all."""
     rows = tx.all(
         """SELECT provider_id, plan, status, modified_at FROM subscriptions
            WHERE account_id = :account""",

@@ -1,4 +1,4 @@
-"""On whose behalf a domain function acts."""
+"""Defines `Caller`: the account and API key on whose behalf a domain function acts."""
 
 from dataclasses import dataclass
 
@@ -10,9 +10,10 @@ from sendara.core.errors import Code, SendaraError
 class Caller:
     account_id: int  # for a test key, the id of the account's sandbox
     key_id: int | None = None
-    # When an automation acts: those that the contact has entered since their last wait.
+    # When an automation acts, these are the automations that the contact has entered since their
+    # last wait.
     trail: tuple[int, ...] = ()
-    starts_runs: bool = True  # if not, its changes to contacts can still end runs
+    starts_runs: bool = True  # if false, the caller's changes to contacts can only end runs
 
     @property
     def test_mode(self) -> bool:
@@ -20,10 +21,13 @@ class Caller:
 
     @property
     def live_account_id(self) -> int:
-        """The account that owns the keys, domains and billing, which a sandbox does not have."""
+        """Returns the live account's id, even for a test key.
+
+        Keys, domains and billing belong to the live account, not to its sandbox.
+        """
         return sandbox.live_id(self.account_id)
 
     def require_live(self, action: str) -> None:
-        """Refuses a test key an action whose effect would reach beyond its sandbox."""
+        """Raises if the caller is a test key. Actions that reach beyond a sandbox call this."""
         if self.test_mode:
             raise SendaraError(Code.FORBIDDEN, f"A test key cannot {action}.")

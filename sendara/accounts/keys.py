@@ -1,4 +1,4 @@
-"""API keys. A secret is shown once; only its hash is stored."""
+"""Stores API keys. A key's secret is shown once, and only its hash is stored."""
 
 import hashlib
 import secrets
@@ -21,11 +21,11 @@ class Scope(StrEnum):
     SEND = "send"
     READ = "read"
     ADMIN = "admin"
-    LIMITED = "limited"  # only what its permissions allow
+    LIMITED = "limited"  # the key may do only what its permissions allow
 
 
 class Permission(StrEnum):
-    """Opens a part of the Sequences API to a key whose scope does not."""
+    """A permission lets a key use a part of the Sequences API that its scope does not cover."""
 
     SEQUENCES_READ = "sequences:read"
     SEQUENCES_WRITE = "sequences:write"
@@ -34,7 +34,7 @@ class Permission(StrEnum):
 
     @property
     def scope(self) -> Scope:
-        """The scope whose keys may do this without having the permission."""
+        """Returns the scope whose keys may do the same without having this permission."""
         return Scope.READ if self.endswith(":read") else Scope.ADMIN
 
 
@@ -48,7 +48,7 @@ class ApiKey:
     prefix: str
     created_at: Instant
     permissions: tuple[Permission, ...]
-    user_id: int | None  # who was given its secret; they may have been removed since
+    user_id: int | None  # the user who was given the secret, and who may have been removed since
 
     @property
     def caller(self) -> Caller:
@@ -66,7 +66,7 @@ def create(
     permissions: Collection[Permission] = (),
     user_id: int | None = None,
 ) -> tuple[ApiKey, str]:
-    """Returns the key and its secret."""
+    """Creates an API key, and returns it with its secret."""
     if not test_mode:
         caller.require_live("make a live key; set test_mode")
     scope = scope or (Scope.LIMITED if permissions else Scope.SEND)

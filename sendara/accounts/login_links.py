@@ -1,4 +1,7 @@
-"""Links that make the first user, or let a user choose a password. Only their hashes are stored."""
+"""Issues and checks the links that create the first user or let a user choose a password.
+
+Only the hashes of the links' secrets are stored.
+"""
 
 import secrets
 from enum import StrEnum
@@ -14,11 +17,11 @@ PASSWORD_DAYS = 7
 
 
 class LinkPurpose(StrEnum):
-    """The value is how its path starts."""
+    """Says what a login link is for. Each value is the start of the link's URL path."""
 
     SETUP = "/setup/"
     PASSWORD = "/welcome/"
-    DEMO = "/demo/"  # signs in with no password, again and again
+    DEMO = "/demo/"  # signs in without a password, any number of times
 
 
 _LASTS = {
@@ -31,9 +34,10 @@ _LASTS = {
 def issue(
     tx: Tx, ticket: LinkPurpose, user: User | None = None, *, issued_by: User | None = None
 ) -> str:
-    """Returns the link's path. An earlier one of its kind stops working.
+    """Creates a login link and returns its URL path.
 
-    A link from an admin also stops working once they are removed or demoted.
+    The user's earlier link for the same purpose stops working. A link that an admin issued also
+    stops working once that admin is removed or demoted.
     """
     secret, user_id = secrets.token_urlsafe(24), user and user.id
     tx.run(
@@ -64,7 +68,7 @@ def needs_setup(tx: Tx) -> bool:
 
 def check_setup(tx: Tx, secret: str) -> None:
     if not needs_setup(tx):
-        raise SendaraError(Code.INVALID_TOKEN, "The first user has been made. Please sign in.")
+        raise SendaraError(Code.INVALID_TOKEN, "The first user already exists. Please sign in.")
     if _find(tx, LinkPurpose.SETUP, secret) is None:
         raise SendaraError(
             Code.INVALID_TOKEN,

@@ -1,4 +1,4 @@
-"""Hashes passwords with argon2id, one at a time, so that a crowd cannot take the memory."""
+"""Hashes passwords with argon2id, one at a time, so that many sign-ins cannot exhaust memory."""
 
 import asyncio
 import unicodedata
@@ -26,7 +26,10 @@ async def hash_new(password: str, field: str = "password") -> str:
 
 
 async def matches(password: str, stored: str | None) -> bool:
-    """With nothing stored it takes as long, so the time does not tell who is a user."""
+    """Returns whether the password matches the stored hash.
+
+    The check takes as long without a stored hash, so its timing does not reveal who is a user.
+    """
     return await asyncio.wrap_future(_thread.submit(_matches, password, stored))
 
 
@@ -47,7 +50,7 @@ def _matches(password: str, stored: str | None) -> bool:
 
 
 def _normalised(password: str) -> str:
-    """Keyboards differ in how they spell an accented letter."""
+    """Returns the password in Unicode NFKC, since keyboards encode accented letters differently."""
     return unicodedata.normalize("NFKC", password)
 
 

@@ -1,4 +1,4 @@
-"""Polar, the payment provider: checkouts, the customer portal, and its signed callbacks."""
+"""Talks to the payment provider Polar: checkouts, the customer portal and signed callbacks."""
 
 import hmac
 import json
@@ -75,7 +75,10 @@ class Polar:
         return await self._link(caller, "/customer-sessions/", fields, "customer_portal_url")
 
     async def receive(self, headers: Mapping[str, str], body: bytes) -> None:
-        """What does not concern us is taken too: Polar disables an endpoint that keeps failing."""
+        """Verifies a callback from Polar, and stores the subscription that it reports.
+
+        Other events are accepted and ignored, since Polar disables an endpoint that keeps failing.
+        """
         self._verify(headers, body)
         try:
             event = json.loads(body)

@@ -1,4 +1,4 @@
-"""Prunes the dashboard's log of who did what."""
+"""Deletes old entries of the dashboard's audit log."""
 
 from collections.abc import Sequence
 

@@ -20,10 +20,10 @@ def live_id(account_id: int) -> int:
 
 
 def with_live(account_id: int) -> set[int]:
-    """Returns the id, and for a sandbox also that of its live account."""
+    """Returns the given account id, and for a sandbox also the id of its live account."""
     return {account_id, live_id(account_id)}
 
 
 def with_sandbox(account_id: int) -> set[int]:
-    """Returns the id, and for a live account also that of its sandbox."""
+    """Returns the given account id, and for a live account also the id of its sandbox."""
     return {account_id, sandbox_id(account_id)}

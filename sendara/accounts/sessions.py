@@ -1,4 +1,4 @@
-"""A browser that a user has signed in with. It holds a secret, of which the hash is stored."""
+"""Stores dashboard sessions. A signed-in browser holds a secret, and only its hash is stored."""
 
 import secrets
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ _TIME_FOR_A_CODE = 10 * MINUTE
 class Session:
     id: int
     user: User
-    awaits_code: bool  # it then opens nothing but the page that asks for one
+    awaits_code: bool  # until the two-factor code is given, only the page that asks for it opens
     ip_address: str
     user_agent: str
     created_at: Instant
@@ -26,8 +26,8 @@ class Session:
 def begin(
     tx: Tx, user: User, ip_address: str, user_agent: str, *, has_shown_code: bool = False
 ) -> str:
-    """Returns the secret."""
-    if users.by_id(tx, user.id) != user:  # while the password was being checked
+    """Starts a dashboard session for the user, and returns the secret for the browser's cookie."""
+    if users.by_id(tx, user.id) != user:  # the user changed while the password was being checked
         raise SendaraError(Code.UNAUTHORIZED, "This user has just been changed. Please try again.")
     secret, awaits_code = secrets.token_urlsafe(32), user.has_totp and not has_shown_code
     tx.run("DELETE FROM sign_ins WHERE expires_at <= :now", now=tx.now)

@@ -1,4 +1,4 @@
-"""A user's second step: codes from an authenticator app (RFC 6238). Each code works once."""
+"""Checks two-factor codes from an authenticator app (RFC 6238). Each code works once."""
 
 import hmac
 
@@ -23,7 +23,7 @@ def uri(secret: str, user: User, issuer: str) -> str:
 
 
 def turn_on(tx: Tx, user: User, secret: str, code: str) -> None:
-    """The code shows that the app has the secret."""
+    """Turns on two-factor sign-in for the user. The code proves that their app has the secret."""
     tx.update("users", user.id, totp_secret=secret, totp_step=0)
     use_code(tx, user, code)
 
@@ -33,7 +33,10 @@ def turn_off(tx: Tx, user: User) -> None:
 
 
 def use_code(tx: Tx, user: User, code: str) -> None:
-    """Raises unless the code is right and unused. A phone's clock may be off by one step."""
+    """Uses up a two-factor code, or raises if the code is wrong or has been used.
+
+    The phone's clock may be off by one step of 30 seconds.
+    """
     import pyotp
 
     row = tx.one("SELECT totp_secret, totp_step FROM users WHERE id = :id", id=user.id)

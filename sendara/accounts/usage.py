@@ -1,6 +1,6 @@
-"""What an account has spent in each UTC month, and the caps on that.
+"""Records what each account spends in each UTC month, and enforces the spending caps.
 
-A message is charged when it is queued, in the same transaction as the look at the cap, so caps are
+A message is charged when it is queued, in the same transaction that reads the cap, so caps are
 exact however many requests race.
 """
 
@@ -16,7 +16,7 @@ from sendara.core.errors import invalid
 from sendara.db import Tx
 from sendara.formats.addresses import Channel
 
-_NO_KEY = 0  # as the `key_id` of the whole account's cap, and of what no key has sent
+_NO_KEY = 0  # the `key_id` of the whole account's cap, and of mail that was sent without a key
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,8 +50,8 @@ class Usage:
 
 
 class Charge(NamedTuple):
-    messages: int  # as many as the hard caps allow
-    warnings: list[CapUsage]  # the soft caps that this has passed
+    messages: int  # how many were charged, which the hard caps may have limited
+    warnings: list[CapUsage]  # the soft caps that this charge has crossed
 
 
 def set_price(tx: Tx, micros: int) -> None:
@@ -71,7 +71,7 @@ def set_cap(tx: Tx, caller: Caller, cap: Cap) -> None:
 
 
 def charge(tx: Tx, payer: Caller, channel: Channel, wanted: int, *, marketing: bool) -> Charge:
-    """Books as many of the wanted messages as the account's cap and the payer's key's allow."""
+    """Charges for as many of the wanted messages as the account's and the key's caps allow."""
     period, price = _period(tx.now), tx.value("SELECT micros FROM price")
     caps = _standings(tx, payer.account_id, period)
     caps = [one for one in caps if one.cap.key_id in (None, payer.key_id)]
@@ -115,7 +115,7 @@ def report(tx: Tx, account_id: int, period: str | None) -> Usage:
 
 
 def months(tx: Tx, account_id: int) -> list[Usage]:
-    """This month, and then each earlier one that has any usage."""
+    """Returns the account's usage for this month, then for each earlier month that has any."""
     earlier = tx.column(
         """SELECT DISTINCT period FROM usage WHERE account_id = :account AND period < :now
            ORDER BY period DESC""",
@@ -126,7 +126,10 @@ def months(tx: Tx, account_id: int) -> list[Usage]:
 
 
 def standings_of(tx: Tx, account_id: int, key_ids: Sequence[int | None]) -> list[CapUsage]:
-    """What each key has spent this month, capped or not. None stands for the whole account."""
+    """Returns what each key has spent this month, with its cap if it has one.
+
+    A key id of None stands for the whole account.
+    """
     period = _period(tx.now)
     caps = {cap.key_id: cap for cap, _ in _standings(tx, account_id, period)}
     rows = tx.all(

@@ -1,4 +1,4 @@
-"""The people who sign in to the dashboard. Each belongs to one account, and has a role in it."""
+"""Stores the users who sign in to the dashboard. Each has a role in one account."""
 
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -10,7 +10,7 @@ from sendara.formats.addresses import check_email
 
 
 class Role(StrEnum):
-    """Each may do all that those before it may."""
+    """Lists the users' roles from weakest to strongest. Each includes the roles before it."""
 
     VIEWER = "viewer"
     EDITOR = "editor"
@@ -37,9 +37,9 @@ class User:
 
 
 def create(tx: Tx, account_id: int, email: str, role: Role, name: str = "") -> User:
-    """They cannot sign in until they have a password."""
+    """Creates a dashboard user, who cannot sign in until they have a password."""
     if by_email(tx, email):
-        raise invalid("email", "is that of a user already")
+        raise invalid("email", "already belongs to a user")
     user_id = tx.insert(
         "users",
         account_id=account_id,
@@ -64,7 +64,7 @@ def set_role(tx: Tx, account_id: int, user_id: int, role: Role) -> None:
 
 
 def set_password(tx: Tx, user: User, password_hash: str) -> User:
-    """Whoever had the old one, or a link to set another, is shut out."""
+    """Sets the user's password, and ends their sessions and their unused login links."""
     tx.update("users", user.id, password_hash=password_hash)
     tx.run("DELETE FROM sign_ins WHERE user_id = :id", id=user.id)
     tx.run("DELETE FROM tickets WHERE user_id = :id", id=user.id)
@@ -106,11 +106,14 @@ def every(tx: Tx, account_id: int) -> list[User]:
 
 
 def _step_down(tx: Tx, leaving: User) -> None:
-    """Refuses the last admin, and ends the links with which the user could get back in."""
+    """Prepares to remove or demote a user, by voiding the login links that they issued.
+
+    It raises if the user is the account's only admin.
+    """
     admins = [u for u in every(tx, leaving.account_id) if u.role is Role.ADMIN and not u.is_invited]
     if admins == [leaving]:
         raise SendaraError(
-            Code.INVALID_STATE, f"{leaving.email} is the only admin. Make another one first."
+            Code.INVALID_STATE, f"{leaving.email} is the only admin. Add another admin first."
         )
     tx.run("DELETE FROM tickets WHERE issued_by = :id", id=leaving.id)
 

@@ -1,6 +1,5 @@
-"""Imports. A file is read twice: to settle what each column means, and then for its rows.
+"""Owns importing contacts and opt-outs from files.
 
-`files` turns any kind of file into tables of text. `reading` leads each through `layout` (its
-header), `columns` and `statuses` (what they mean), `evidence` (what their cells hold) and
-`converting` (its rows). `worker` does that in a process of its own, and `upsert` writes the rows.
+`files` turns a file into tables of text, `reading` turns those into rows with the help of `values`,
+and `writing` stores the rows. `jobs` runs all this in the daemon. Start with `reading.file_reader`.
 """

@@ -1,10 +1,10 @@
-"""A set of texts that takes about ten bytes for each, where Python's would take a hundred."""
+"""Provides a set of strings that takes about ten bytes for each, a tenth of Python's own."""
 
 _BUCKETS = 8192
 
 
 class CompactSet:
-    """It keeps their 64-bit hashes, in buckets that are short enough to search."""
+    """Stores only the 64-bit hashes of its strings, in buckets that are short enough to search."""
 
     def __init__(self) -> None:
         self._buckets = [b""] * _BUCKETS
@@ -14,7 +14,7 @@ class CompactSet:
         return number.to_bytes(8, signed=True) in self._buckets[number % _BUCKETS]
 
     def add(self, text: str) -> bool:
-        """Returns whether it is new."""
+        """Adds the string to the set, and returns whether it is new."""
         number = hash(text)
         place, digest = number % _BUCKETS, number.to_bytes(8, signed=True)
         if digest in self._buckets[place]:

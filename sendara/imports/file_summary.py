@@ -1,4 +1,4 @@
-"""What the first reading of a file has found, for the user to check."""
+"""Describes what the first pass over an import's file found, for the user to check."""
 
 from pydantic import BaseModel, Field
 

@@ -1,4 +1,4 @@
-"""How much an import takes, and how it refuses a file."""
+"""Defines an import's size limits, and the errors that refuse a whole file."""
 
 from sendara.core.errors import Code, SendaraError
 
@@ -6,7 +6,7 @@ _MEGABYTE = 1024 * 1024
 
 MAX_BYTES = 256 * _MEGABYTE
 MAX_UNPACKED_BYTES = 1024 * _MEGABYTE
-MAX_MEMORY_BYTES = 1024 * _MEGABYTE  # of the reading process, which holds a whole sheet
+MAX_MEMORY_BYTES = 1024 * _MEGABYTE  # the limit of the reader process, which holds a whole sheet
 MAX_TABLES = 200
 MAX_COLUMNS = 500
 MAX_CELL = 100_000

@@ -1,4 +1,4 @@
-"""What a user can say about a file, and the questions that ask for it."""
+"""Defines an import's options, and the questions that an ambiguous file raises."""
 
 import codecs
 import json
@@ -13,12 +13,12 @@ from sendara.core.errors import Code, SendaraError
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal["point", "comma"]
 
-ANY_ROW = "*"  # as a status word: the rows that have none
-IGNORE: Final = "ignore"  # as the status of a sheet or a file: leave it out
+ANY_ROW = "*"  # as a key of the option `status`, this names the rows that have no status
+IGNORE: Final = "ignore"  # as the status of a sheet or a file, this leaves it out
 
 
 class ImportStatus(StrEnum):
-    """What a file says about mailing someone. Of two, the later one here counts."""
+    """Lists what a file can say about mailing someone. Of two statuses, the later one here wins."""
 
     SUBSCRIBED = "subscribed"
     UNKNOWN = "unknown"
@@ -38,7 +38,7 @@ Meaning = ImportStatus | Literal["ignore"]
 
 
 def cell_word(column: str, cell: str) -> str:
-    """Returns the word by which the option `status` names one value of one column."""
+    """Returns the key by which the option `status` names one value of one column."""
     return f"{column}: {cell}" if cell else f"blank {column}"
 
 
@@ -59,7 +59,10 @@ class Options(BaseModel, frozen=True):
 
 
 class Question(BaseModel, frozen=True):
-    """Each answer is a value of the option: for `map` and `status`, a key with its value."""
+    """Describes an ambiguity in a file, and the values of an import option that would settle it.
+
+    Each answer is a key and a value. Only the options `map` and `status` use the key.
+    """
 
     cause: str
     option: Literal["map", "status", "date_order", "decimal"]

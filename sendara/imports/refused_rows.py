@@ -1,4 +1,4 @@
-"""Refused rows, as a CSV file that can be mended and imported in its turn."""
+"""Writes an import's refused rows as a CSV file that can be corrected and imported again."""
 
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
@@ -7,7 +7,7 @@ from sendara.formats import spreadsheets
 from sendara.imports.file_summary import FileSummary
 from sendara.imports.options import ImportStatus
 
-# An opt-out that only the name of its file told of must come along with the mended row.
+# This column keeps an opt-out that only the original file's name stated.
 STATUS = "refused_status"
 COLUMNS = ("refused_row", "refused_reason", "refused_file", STATUS)
 

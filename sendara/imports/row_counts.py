@@ -1,4 +1,4 @@
-"""The counts of an import."""
+"""Counts what an import did with its rows."""
 
 from collections import Counter
 from typing import Self
@@ -9,7 +9,7 @@ from sendara.imports.options import ImportStatus
 
 
 class Counts(BaseModel):
-    """Each row is in one of the first six."""
+    """Counts an import's rows. Each row is counted in exactly one of the first six fields."""
 
     new: int = 0
     updated: int = 0
@@ -24,7 +24,8 @@ class Counts(BaseModel):
 
 
 class RowCounts(Counts):
-    starts: Counter[int] = Field(default_factory=Counter)  # a dry run's, by automation
+    # The runs that a dry run would start, by automation id.
+    starts: Counter[int] = Field(default_factory=Counter)
 
     @property
     def rows(self) -> int:

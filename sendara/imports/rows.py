@@ -1,4 +1,4 @@
-"""A row as it is to be written, from whichever source it came."""
+"""Defines `ImportRow`, a row that is ready to be written, whatever source it came from."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
@@ -14,11 +14,11 @@ from sendara.core.clock import DAY, Instant
 from sendara.formats.addresses import Channel
 from sendara.imports.options import ImportStatus
 
-IMPORTED = "import"  # as a contact's source, and the reason of a block
+IMPORTED = "import"  # used as a contact's source, and as a restriction's reason
 
 # A batch is written in one go, so it is kept to a few milliseconds' work.
 _BATCH_WEIGHT = 1600
-_ROW_WEIGHT = 6  # against one for each tag and attribute
+_ROW_WEIGHT = 6  # each tag and attribute weighs 1
 
 _BLOCKS = {
     ImportStatus.UNCONFIRMED: {Restriction.UNSUBSCRIBED: "never_confirmed"},
@@ -33,7 +33,7 @@ _BLOCKS = {
 
 
 class Withdrawal(NamedTuple):
-    """An opt-out or a suppression. It is kept even if its row is refused."""
+    """Holds an imported opt-out or suppression, which is stored even if its row is refused."""
 
     address: str
     channel: Channel
@@ -42,7 +42,11 @@ class Withdrawal(NamedTuple):
     since: Instant | None = None
 
     def as_opt_out(self, now: Instant) -> OptOut:
-        """A bare date may mean any hour of that day, so only a later day's consent counts."""
+        """Returns this withdrawal as an opt-out.
+
+        A date without a time may mean any hour of that day, so only consent from a later day can
+        end the opt-out.
+        """
         since = min(self.since or now, now)
         latest = min(since + DAY, now) if since % DAY == 0 else since
         return OptOut(self.reason, since, latest)
@@ -56,17 +60,19 @@ class ListOptOut(NamedTuple):
 
 class ImportRow(Struct, frozen=True):
     number: int
-    values: Changes | None  # None if it has a problem, or only withdrawals or a block
+    values: Changes | None  # None if the row is refused, or holds only restrictions
     standing: ImportStatus = ImportStatus.SUBSCRIBED
     withdrawals: tuple[Withdrawal, ...] = ()
     proofs: tuple[Proof, ...] = ()
     is_repeat: bool = False  # an earlier row has its address
-    phone_attribute: str | None = None  # where its number goes, should it be another contact's
+    # The attribute for the phone number, if another contact has that number.
+    phone_attribute: str | None = None
     problem: str | None = None
     table: str = ""
-    cells: Mapping[str, str] | None = None  # by header, if it has a problem
-    addresses: tuple[str, ...] = ()  # whose row it is, if it has a problem
-    block: ListOptOut | HashedSuppression | None = None  # from our own export of suppressions
+    cells: Mapping[str, str] | None = None  # the cells of a refused row, by header
+    addresses: tuple[str, ...] = ()  # the addresses of a refused row's person
+    # Set for a row of Sendara's suppressions export.
+    block: ListOptOut | HashedSuppression | None = None
 
 
 def withdrawals(

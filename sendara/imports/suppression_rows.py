@@ -1,4 +1,4 @@
-"""Reads and writes the rows of our own export of suppressions and opt-outs."""
+"""Imports the rows of Sendara's own export of suppressions and opt-outs."""
 
 from collections.abc import Callable
 
@@ -26,7 +26,10 @@ _MAX_LIST_NAME = 255
 def read(
     number: int, cell: Callable[[Field], str], standing: ImportStatus, since: Instant | None
 ) -> ImportRow:
-    """Converts a row, whose cells `cell` gives. Raises if it cannot be used."""
+    """Converts a row of the suppressions export, or raises if the row is invalid.
+
+    `cell` returns the row's text for a field.
+    """
     reason, list_name = cell(Field.REASON)[:_MAX_REASON], cell(Field.LIST_NAME)
     state = _state(cell(Field.STATUS).strip().lower(), standing, reason)
     if state is not State.LEFT_LIST:
@@ -43,7 +46,7 @@ def read(
     except ValueError as error:
         raise invalid("recipient", str(error)) from None
     if not address or state is State.ERASED:
-        raise invalid("row", "is no suppression or opt-out")
+        raise invalid("row", "is not a suppression or an opt-out")
     if state is State.LEFT_LIST:
         return ImportRow(number, None, standing, block=ListOptOut(address, list_name, since))
     withdrawal = Withdrawal(address, channel, Restriction(state), reason, since)
@@ -73,5 +76,5 @@ def _state(word: str, standing: ImportStatus, reason: str) -> State:
     if word in (State.LEFT_LIST, State.ERASED):
         return State(word)
     if standing.is_mailable:
-        raise invalid("row", "is no suppression or opt-out")
+        raise invalid("row", "is not a suppression or an opt-out")
     return State.UNSUBSCRIBED if standing is ImportStatus.UNSUBSCRIBED else State.SUPPRESSED

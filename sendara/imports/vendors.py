@@ -1,4 +1,4 @@
-"""The exports of other tools, and our own: how to know each, and what is special about it."""
+"""Recognises the exports of other tools and of Sendara, and describes what is special in each."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
@@ -12,19 +12,21 @@ from sendara.imports.vocabulary import Field
 @dataclass(frozen=True)
 class Vendor:
     name: str
-    marks: tuple[str, ...] = ()  # it has every header of one of these
+    marks: tuple[str, ...] = ()  # an export has all the headers of one of these strings
     fields: Mapping[str, Field] = field(default_factory=dict)
     ignored: str = ""
     statuses: Mapping[str, ImportStatus] = field(default_factory=dict)
-    titles: Mapping[str, ImportStatus] = field(default_factory=dict)  # by a file name's first word
+    # The status that the first word of a file's name gives.
+    titles: Mapping[str, ImportStatus] = field(default_factory=dict)
     tag_separators: str = ",;|\n"
     date_order: DateOrder | None = None
     phones_lack_the_plus: bool = False
-    mail_channel: str | None = None  # its name, where a status cell is a list of channels
-    is_ours: bool = False  # its cells are taken exactly as they are
-    lists_blocks: bool = False  # and no contacts
-    warning: str | None = None  # of the opt-outs that it leaves out
-    warns_always: bool = False  # and not only if the file has none
+    # The name of the email channel, where a status cell lists channels.
+    mail_channel: str | None = None
+    is_ours: bool = False  # the export is Sendara's, so its cells are taken exactly as they are
+    lists_blocks: bool = False  # the export lists restrictions, not contacts
+    warning: str | None = None  # says which opt-outs the export leaves out
+    warns_always: bool = False  # if false, the warning shows only when the file has no opt-outs
 
     def field_of(self, header: str) -> Field | None:
         known = {**dict.fromkeys(self.ignored.split(), Field.IGNORE), **self.fields}
@@ -57,7 +59,7 @@ _VENDORS = (
             "list": Field.LIST_NAME,
             "recipient_hash": Field.RECIPIENT_HASH,
         },
-        # These rows keep no other mail from their address.
+        # Rows with these states do not restrict other mail to their address.
         statuses=dict.fromkeys((State.LEFT_LIST, State.ERASED, LEFT_OUT), ImportStatus.UNKNOWN),
         is_ours=True,
         lists_blocks=True,
@@ -89,7 +91,7 @@ _VENDORS = (
         marks=("email email_disabled", "email active_subscription", "email stripe_plan start_date"),
         fields={
             "email_disabled": Field.UNSUBSCRIBED,
-            "active_subscription": Field.ATTRIBUTE,  # it means paying
+            "active_subscription": Field.ATTRIBUTE,  # here "active" means paying
             "start_date": Field.SIGNED_UP_AT,
         },
     ),

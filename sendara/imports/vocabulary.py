@@ -1,4 +1,4 @@
-"""What headers and status words mean, in the languages that lists usually come in."""
+"""Knows what headers and status words mean, in the languages that lists usually come in."""
 
 import re
 from enum import StrEnum
@@ -9,7 +9,7 @@ from sendara.imports.values.text import key, words
 
 
 class Field(StrEnum):
-    """What a column holds."""
+    """Lists what a column of an imported file can hold."""
 
     EMAIL = "email"
     FIRST_NAME = "first_name"
@@ -18,7 +18,7 @@ class Field(StrEnum):
     PHONE_NUMBER = "phone_number"
     TAGS = "tags"
     STATUS = "status"
-    # These three hold a yes or a date for whom they are true.
+    # These three columns hold a yes or a date for each person to whom they apply.
     UNSUBSCRIBED = "unsubscribed"
     BOUNCED = "bounced"
     COMPLAINED = "complained"
@@ -33,11 +33,11 @@ class Field(StrEnum):
     VOICE_CONSENT = "voice_consent"
     DEVICE_TOKEN = "device_token"
     IS_ACTIVE = "is_active"
-    CHANNEL = "channel"  # these four are of our own export of suppressions
+    CHANNEL = "channel"  # this field and the next three are from Sendara's suppressions export
     REASON = "reason"
     LIST_NAME = "list_left"
     RECIPIENT_HASH = "recipient_hash"
-    ATTRIBUTES = "attributes"  # an object of them
+    ATTRIBUTES = "attributes"  # a JSON object of attributes
     ATTRIBUTE = "attribute"
     TEXT = "text"  # an attribute that is never a number, a date or a boolean
     IGNORE = "ignore"
@@ -119,7 +119,7 @@ _STANDINGS = {key(one): it for it, names in _STATUS_WORDS.items() for one in nam
 _MARKS = dict.fromkeys("1xX✓✔✅☑", True) | dict.fromkeys("0✗✘❌☐", False)
 _NO_VALUE = ("na", "null", "none", "00000000000000", "00000000")
 
-# An alarm is a word for leaving that can hardly be about anything but mail, wherever it stands.
+# These words mean an opt-out or a suppression wherever they stand, and hardly ever anything else.
 _ALARMS = {
     ImportStatus.UNSUBSCRIBED: re.compile(
         "unsub(s|scribe[rs]?|scribers|scribed.*|scriptions?)?|opt(ed)?outs?|b(la|lo)cklist(ed)?"
@@ -141,13 +141,14 @@ _ABOUT_OPTING_OUT = re.compile(
     "|abbestell|desabonn|desinscri|debaja|desuscri|disiscri|descadastr|afgemeld|uitgeschreven"
     "|ausgetragen|austragung|werbesperre|werbeverbot|werbewiderspruch|sperrliste|robinson|отпис|配信停止|退订"
 )
-# With one of these a header may mean its opposite.
+# A header with one of these words may mean its opposite.
 _NEGATION = re.compile(
     r"^no\b|\b(not|non|never|without|keine?n?|nicht|ohne|pas|sans|sin|geen|не)\b"
     r"|withdr[ae]w|revoked|cancel|declin|refus|reject|stop|exclu|widerr"
 )
 _MAY_MEAN_LEAVING = re.compile("(?<!soft)bounce(?!s)|suppress|^(dnc|noe?mails?|(is)?inactive)$")
-_A_DETAIL = re.compile("reason|campaign|source|link|url")  # of a consent or an opt-out
+# A header with one of these holds a detail of a consent or an opt-out.
+_A_DETAIL = re.compile("reason|campaign|source|link|url")
 _A_REASON = re.compile("reason|grund|motiv|motif|raison|reden")
 _MAY_MEAN_STATUS = ("", "state", "estado", "etat", "type")
 _OTHER_CHANNELS = re.compile("sms|phone|(?<!i)call|whatsapp|push")
@@ -166,7 +167,10 @@ def field_of(header: str) -> Field | None:
 
 
 def spelling(word: str) -> str:
-    """As `key`, but -1 is not 1, and one symbol is not another."""
+    """Normalises a status word for comparing.
+
+    Unlike `key`, it keeps -1 apart from 1, and one symbol apart from another.
+    """
     return key(word) if any(map(str.isalpha, word)) else word.removesuffix("\ufe0f")
 
 
@@ -181,12 +185,15 @@ def standing_of(word: str) -> ImportStatus | None:
 
 
 def flag_of(word: str) -> bool | None:
-    """A yes or a no, as a word, a digit or a tick. None for anything else."""
+    """Returns True for a yes and False for a no, as a word, digit or tick, and otherwise None."""
     return _MARKS.get(word.removesuffix("\ufe0f"), numbers.boolean(word))
 
 
 def says_no_mail(word: str) -> bool:
-    """In words: a bare "no" could be the answer to anything."""
+    """Returns whether a status word, such as "unsubscribed", forbids mail.
+
+    A bare "no" does not count, since it could answer any question.
+    """
     standing = standing_of(word)
     return standing is not None and not standing.is_mailable and flag_of(word) is None
 
@@ -196,13 +203,13 @@ def alarm_in(word: str) -> ImportStatus | None:
 
 
 def alarm_leading(some: list[str]) -> ImportStatus | None:
-    """One that these words begin with, such as "do not email"."""
+    """Returns the status of an opt-out phrase that starts the words, such as "do not email"."""
     phrases = ("".join(some[:n]) for n in range(1, _LONGEST_ALARM + 1))
     return next(filter(None, map(alarm_in, phrases)), None)
 
 
 def leaving_in(caption: str) -> ImportStatus | None:
-    """What a name, a title or a heading may say against mailing those whom it stands for."""
+    """Returns the opt-out status that a file name, title or heading mentions, or None."""
     if says_no_mail(caption):
         return standing_of(caption)
     some = words(caption)
@@ -211,12 +218,12 @@ def leaving_in(caption: str) -> ImportStatus | None:
 
 
 def heads_leavers(heading: str) -> ImportStatus | None:
-    """What the people below a heading may be, if it speaks of leaving."""
+    """Returns the opt-out status that a heading suggests for the people below it, or None."""
     return leaving_in(heading) or (ImportStatus.UNSUBSCRIBED if may_mean_leaving(heading) else None)
 
 
 def says_mail(word: str) -> bool:
-    """Whether it is a word for being subscribed, such as "active". A bare "yes" is none."""
+    """Returns whether the word means subscribed, like "active". A bare "yes" does not count."""
     return _STANDINGS.get(key(word).removeprefix("is")) is ImportStatus.SUBSCRIBED
 
 
@@ -229,7 +236,10 @@ def names_another_person(header: str) -> bool:
 
 
 def consent_field(header: str) -> Field | None:
-    """For a header that we do not know, whose column holds yeses and noes."""
+    """Returns whether an unknown header's yes/no column states consent or an opt-out.
+
+    The result is `Field.STATUS`, `Field.UNSUBSCRIBED`, or None for neither.
+    """
     if _is_beside_the_point(header):
         return None
     if _ABOUT_OPTING_OUT.search(key(header)):
@@ -239,7 +249,7 @@ def consent_field(header: str) -> Field | None:
 
 
 def may_mean_leaving(header: str) -> bool:
-    """Whether a yes or a date below it may be an opt-out."""
+    """Returns whether a yes or a date under this header may be an opt-out."""
     name = key(header)
     is_refusal = _is_negated(header) and _ABOUT_CONSENT.search(name)
     found = is_refusal or _ABOUT_OPTING_OUT.search(name) or _MAY_MEAN_LEAVING.search(name)
@@ -251,7 +261,7 @@ def names_a_reason(header: str) -> bool:
 
 
 def may_say_why_they_left(header: str) -> bool:
-    """Returns whether it is a header such as "Unsubscribe reason" or "Hard bounce reason"."""
+    """Returns whether the header is one such as "Unsubscribe reason" or "Hard bounce reason"."""
     name = key(header)
     is_about_leaving = _ABOUT_OPTING_OUT.search(name) or _MAY_MEAN_LEAVING.search(name)
     return bool(is_about_leaving) and names_a_reason(header)

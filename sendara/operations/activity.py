@@ -1,4 +1,4 @@
-"""What has happened to the mail of one contact, and what they have sent us."""
+"""Lists one contact's activity: the events of their messages, and the mail that they sent in."""
 
 from typing import NamedTuple
 

@@ -1,6 +1,7 @@
-"""Notices that the wall clock has been set back, and frees the work that waits for the old time.
+"""Notices that the system clock was set back, and reschedules the work that this would delay.
 
-Whatever was only waiting for its next try is due at once. What was given a date keeps it.
+Work that was only waiting for a retry becomes due at once. Work that was scheduled for a date keeps
+that date.
 """
 
 from collections.abc import Callable
@@ -21,14 +22,15 @@ _HARMLESS = 5 * SECOND
 
 class ClockWatch:
     def __init__(self, db: Database, clock: Clock, on_step: Callable[[], None]) -> None:
-        """`on_step` ends the waits that are kept in memory, and wakes the loops."""
+        """Takes `on_step`, which ends the waits held in memory and wakes the loops after a change.
+        """
         self._db = db
         self._clock = clock
         self._on_step = on_step
         self._seen: Instant | None = None
 
     async def work(self) -> Instant:
-        """A loop's work."""
+        """Checks whether the clock was set back, and returns when to check again."""
         if self._seen is None:
             self._seen = await self._db.read(_last_event_at)
         now = self._clock.now()

@@ -1,4 +1,7 @@
-"""Exports, a page at a time. Those of contacts and of suppressions can be imported again."""
+"""Exports contacts, suppressions and a broadcast's recipients as CSV or JSON Lines.
+
+The exports of contacts and of suppressions can be imported again.
+"""
 
 from collections.abc import AsyncIterator, Callable, Collection, Sequence
 from functools import partial
@@ -37,7 +40,7 @@ _PAGE = 500
 
 
 def of_contacts(db: Database, account_id: int, wanted: Search, form: Format) -> AsyncIterator[str]:
-    """Oldest first, so that an import makes them in the same order."""
+    """Streams the matching contacts, oldest first, so that an import keeps their order."""
 
     def page(tx: Tx, after: int, limit: int) -> list[Contact]:
         return search.page(tx, account_id, wanted, Window(limit, after=(after,)))
@@ -48,7 +51,7 @@ def of_contacts(db: Database, account_id: int, wanted: Search, form: Format) -> 
 def of_chosen_contacts(
     db: Database, account_id: int, contact_ids: Collection[int], form: Format
 ) -> AsyncIterator[str]:
-    """Streams those of these contacts that the account has, oldest first."""
+    """Streams the contacts with these ids that the account owns, oldest first."""
     ids = sorted(set(contact_ids))
 
     async def pages() -> AsyncIterator[Sequence[Contact]]:
@@ -79,7 +82,7 @@ def contact_line(contact: Contact, ids: Ids) -> Line:
 
 
 def with_times(line: Line) -> Line:
-    """Writes out the instants."""
+    """Returns the export line with each `_at` field formatted as a timestamp."""
     times = (name for name, value in line.items() if name.endswith("_at") and value is not None)
     return line | {name: format_time(line[name]) for name in times}
 
@@ -115,7 +118,7 @@ def _cells(columns: Sequence[str], line: Line) -> list[str]:
 
 
 def _contact_cells(names: list[str], line: Line) -> list[str]:
-    """Attributes that have no column of their own go into the last, as JSON."""
+    """Returns a contact's CSV cells. Attributes without a column go into the last, as JSON."""
     rest, tags = line["attributes"], line["tags"]
     own = [_attribute_cell(rest.pop(name)) if name in rest else "" for name in names]
     joined = ",".join(tags)
@@ -125,7 +128,7 @@ def _contact_cells(names: list[str], line: Line) -> list[str]:
 
 
 def _attribute_cell(value: Any) -> str:
-    """JSON, but a text has its quotes only if it would otherwise read as something else."""
+    """Returns an attribute's value as JSON, leaving out a string's quotes where that is safe."""
     if isinstance(value, str) and value:
         try:
             from_json(value)
@@ -141,7 +144,7 @@ def _attribute_names(tx: Tx, account_id: int) -> list[str]:
         account=account_id,
         most=_MOST_ATTRIBUTE_COLUMNS,
     )
-    # An import tidies headers, so only those that are tidy already can be one.
+    # An import normalises headers, so only a name that it would leave alone gets a column.
     return sorted(name for name in names if name.isascii() and name.isidentifier())
 
 

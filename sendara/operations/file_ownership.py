@@ -1,6 +1,7 @@
 """Keeps `sudo sendara …` from leaving files that the daemon's own user cannot open.
 
-What root makes in another user's folder goes to that user, as SQLite does with its logs.
+A file that root creates in another user's folder is given to that user, as SQLite does with its
+logs.
 """
 
 import os

@@ -1,4 +1,4 @@
-"""Whether the daemon can do its work: its loops run, and its database can be written."""
+"""Checks that the daemon can do its work: its loops run, and its database can be written."""
 
 import asyncio
 
@@ -7,10 +7,10 @@ from sendara.core.errors import Code, SendaraError
 from sendara.core.scheduler import Scheduler
 from sendara.db import Database, Tx
 
-# Anyone may ask, so all who do within this time share one write.
+# Anyone may ask for the health check, so all requests within this time share one test write.
 _PROBE_LASTS = 2 * SECOND
 _PATIENCE = 10 * SECOND
-# A full disk can still take a change in place, so the probe asks for about what a send does.
+# A full disk can still take a change in place, so the test write is about as large as a send.
 _FILLER = bytes(32 * 1024)
 
 
@@ -23,7 +23,10 @@ class HealthCheck:
         self._probed_at: Instant = 0
 
     async def check(self) -> None:
-        """Raises SendaraError. Its words are public, so only the log names a loop."""
+        """Raises SendaraError if the daemon is unhealthy.
+
+        The error's text is public, so only the log names the loop that failed.
+        """
         if fault := await self.storage_fault():
             raise SendaraError(Code.STORAGE_UNAVAILABLE, fault)
         if self.scheduler.is_stopping:

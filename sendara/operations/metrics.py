@@ -1,6 +1,6 @@
-"""Figures for Prometheus. They are read from counters and indexes on request, so sends pay nothing.
+"""Reports metrics for Prometheus. They are read on request, so they cost sending nothing.
 
-A key sees its own account's. The operator's account also sees how the server is.
+An API key sees its own account's metrics. The operator's account also sees the server's.
 """
 
 import shutil
@@ -31,7 +31,7 @@ _OWN = "account_id = :account"
 
 
 class _Figure(NamedTuple):
-    name: str  # that of a counter ends in _total
+    name: str  # a counter's name ends in _total
     meaning: str
     labels: tuple[str, ...]
     values: Mapping[Any, float]  # by the tuple of their labels' values
@@ -53,7 +53,7 @@ def _of_messages(tx: Tx, caller: Caller) -> Iterator[_Figure]:
     )
     by = ("channel", "source")
     totals = {(row[0], row[1]): row["total"] for row in rows}
-    yield _Figure("messages_total", "Messages taken on.", by, totals)
+    yield _Figure("messages_total", "Messages accepted for sending.", by, totals)
     events = {(row[0], row[1], name): row[name] for row in rows for name in _EVENTS}
     yield _Figure("message_events_total", "Messages that had the event.", (*by, "event"), events)
     states = {(row[0], row[1], name): row[name] for row in rows for name in _STATES}
@@ -81,7 +81,7 @@ def _of_waiting(tx: Tx, caller: Caller) -> Iterator[_Figure]:
     sql = f"""SELECT count(*) FROM (SELECT 1 FROM webhook_deliveries WHERE due_at IS NOT NULL
                   AND webhook_id IN (SELECT id FROM webhooks WHERE {_OWN} AND deleted = 0)
                   LIMIT {_MOST_COUNTED}) AS pending"""
-    meaning = f"Callbacks that have yet to be taken, up to {_MOST_COUNTED:,}."
+    meaning = f"Webhook deliveries that are pending, up to {_MOST_COUNTED:,}."
     yield _one("pending_webhook_deliveries", meaning, tx.value(sql, **own))
 
 
@@ -95,22 +95,22 @@ async def _of_daemon(vitals: HealthCheck) -> list[_Figure]:
     return [
         _Figure("build_info", "The version that runs.", ("version",), {(__version__,): 1}),
         _Figure("loop_up", "1 unless the loop has died or keeps failing.", ("loop",), loops),
-        _one("database_writable", "1 if it takes a write.", not await vitals.storage_fault()),
+        _one("database_writable", "1 if a test write succeeds.", not await vitals.storage_fault()),
     ]
 
 
 def _of_disk(settings: Settings) -> Iterator[_Figure]:
     with suppress(OSError):
         yield _one(
-            "disk_free_bytes", "Room in data_dir.", shutil.disk_usage(settings.data_dir).free
+            "disk_free_bytes", "Free space in data_dir.", shutil.disk_usage(settings.data_dir).free
         )
         if path := store_of(settings).file:
             files = {"main": path, "wal": path.with_name(f"{path.name}-wal")}
             sizes = {(name,): file.stat().st_size for name, file in files.items()}
-            yield _Figure("database_bytes", "The size of its files.", ("file",), sizes)
+            yield _Figure("database_bytes", "The size of the database's files.", ("file",), sizes)
     if schedule.are_made(settings):
         newest = max(schedule.made(settings.backup_dir), default=0) / SECOND
-        yield _one("last_backup_timestamp_seconds", "Of the newest scheduled one, or 0.", newest)
+        yield _one("last_backup_timestamp_seconds", "The time of the newest scheduled backup, or 0.", newest)
 
 
 def _one(name: str, meaning: str, value: float) -> _Figure:

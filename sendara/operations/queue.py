@@ -1,4 +1,4 @@
-"""What is queued, over all accounts, and why it is not leaving."""
+"""Lists the queued mail of all accounts, and why it is waiting."""
 
 from dataclasses import dataclass
 
@@ -9,12 +9,12 @@ from sendara.delivery.diagnostics.queue_reasons import Wait
 
 @dataclass(frozen=True, slots=True)
 class Entry:
-    """A stream."""
+    """Describes one stream in the listing of the queue."""
 
     account: str
     source: str
     broadcast_id: int | None
-    name: str  # of its broadcast, or else its sender's domain
+    name: str  # the broadcast's name, or else the sender's domain
     lane: str
     queued: int
     failed: int
@@ -24,7 +24,10 @@ class Entry:
 
 
 def entries(tx: Tx, *, with_troubled: bool, account_id: int | None = None) -> list[Entry]:
-    """`with_troubled` adds the ended broadcasts that have mail to send again."""
+    """Returns the streams that have queued mail, newest first.
+
+    `with_troubled` adds the ended broadcasts that have failed or unconfirmed messages.
+    """
     rows = tx.all(
         """SELECT a.name AS account, s.source, b.id AS broadcast_id,
                   coalesce(b.name, s.sender_domain) AS name, s.lane, s.queued, s.failed,

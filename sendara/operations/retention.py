@@ -1,7 +1,7 @@
-"""Prunes what is older than the settings keep. Each package says what of its own may go.
+"""Prunes data that is older than the retention settings allow. Each package says what may go.
 
-Ids rise with time, so a cursor walks each table once and stops at the first young row: a pass
-costs the same at any size, and needs no index. Rows that are still needed are noted, and looked at
+Ids rise with time, so a cursor walks each table once and stops at the first recent row: a pass
+costs the same at any size, and needs no index. Rows that are still needed are recorded, and checked
 again each day.
 """
 
@@ -30,15 +30,15 @@ _END_OF_TIME = 2**62
 
 
 class _Job(NamedTuple):
-    name: str  # its cursor is stored under this
+    name: str  # the name under which the job's cursor is stored
     table: str
     time_column: str
-    # Given old rows and the time before which a row is old, returns those that it has to spare.
+    # Given old rows' ids and the cutoff time, this prunes them and returns the ids that must stay.
     prune: Callable[[Tx, Sequence[int], Instant], list[int]]
     at_once: int
 
 
-# Bodies can be of any size, so they go by few.
+# Bodies can be of any size, so they are pruned in small batches.
 _CONTENTS = _Job("contents", "messages", "created_at", count_contents, 50)
 _BODIES = _Job("bodies", "messages", "created_at", prune_bodies, 25)
 _INBOX = _Job("inbox", "inbox", "received_at", prune_inbox, 1)
@@ -50,7 +50,11 @@ _DELIVERIES = _Job("deliveries", "webhook_deliveries", "created_at", prune_deliv
 
 
 async def work(db: Database, settings: RetentionSettings) -> Instant:
-    """A loop's work. However much there is to prune, it leaves the writer free half of the time."""
+    """Prunes one chunk, and returns when to run next.
+
+    It then pauses for as long as the chunk took, so that the database writer is free half of the
+    time.
+    """
     started = time.monotonic()
     due, has_more = await db.write(advance, settings)
     if has_more:
@@ -59,7 +63,7 @@ async def work(db: Database, settings: RetentionSettings) -> Instant:
 
 
 def advance(tx: Tx, settings: RetentionSettings) -> tuple[Instant, bool]:
-    """Prunes one chunk. Returns when the next is due, and whether that is at once."""
+    """Prunes one chunk, and returns when the next is due and whether more is waiting now."""
     tx.exclude_others()  # or a cursor could pass a row that has yet to commit
     ends_at = time.monotonic() + _CHUNK_SECONDS
     for step in _steps(tx, settings):
@@ -70,7 +74,7 @@ def advance(tx: Tx, settings: RetentionSettings) -> tuple[Instant, bool]:
 
 
 def _steps(tx: Tx, settings: RetentionSettings) -> list[Callable[[], bool]]:
-    """Each starts only once those before it have nothing left."""
+    """Returns the pruning steps in order. Each runs only once those before it have nothing left."""
     days = {
         _BODIES: settings.bodies_days,
         _INBOX: settings.bodies_days,
@@ -99,7 +103,7 @@ def _walk_on(tx: Tx, job: _Job, cutoff: Instant) -> bool:
         name=job.name,
         limit=job.at_once,
     )
-    # A row from the future was written while the clock was wrong, and must not bar the way.
+    # A row from the future was written while the clock was wrong, and must not stop the cursor.
     rows = list(takewhile(lambda row: not cutoff <= row[1] <= tx.now + DAY, rows))
     if rows:
         _prune(tx, job, rows, cutoff)

@@ -1,4 +1,4 @@
-"""The broadcasts and automations of all accounts that someone may be wondering about."""
+"""Gathers the current broadcasts and automations of all accounts for `sendara status`."""
 
 from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
@@ -12,7 +12,7 @@ from sendara.db import Tx
 
 
 def current_broadcasts(tx: Tx) -> list[tuple[str, Broadcast]]:
-    """Those that are scheduled, under way or not a day past, each with its account's name."""
+    """Returns the broadcasts that are scheduled, sending or under a day old, with account names."""
     rows = tx.all(
         """SELECT a.name, b.account_id, b.id FROM broadcasts b
            JOIN accounts a ON a.id = b.account_id
@@ -25,7 +25,7 @@ def current_broadcasts(tx: Tx) -> list[tuple[str, Broadcast]]:
 
 
 def current_automations(tx: Tx) -> list[tuple[str, Overview]]:
-    """Those that are active or still have runs."""
+    """Returns the automations that are active or still have runs, each with its account's name."""
     return [
         (account.name, one)
         for account in accounts.every(tx)

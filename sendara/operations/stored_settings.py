@@ -1,4 +1,4 @@
-"""Stores the settings that transactions go by."""
+"""Copies into the database the settings that transactions need to read."""
 
 from sendara.accounts import accounts, usage
 from sendara.accounts.accounts import Profile

@@ -1,7 +1,7 @@
-"""Gathers everything that keeps mail from an address, as the rows of the suppressions export.
+"""Gathers every restriction on an account's addresses as the rows of the suppressions export.
 
 Where the address is no longer known, the row has its hash and the key that made it. That key lets
-its holder test a guessed address, so it is for admins only. It signs nothing.
+its holder test a guessed address, so it is for admins only. The key signs nothing.
 """
 
 from collections.abc import AsyncIterator, Sequence
@@ -34,7 +34,7 @@ class ExportedSuppression(NamedTuple):
 
 class _Source(NamedTuple):
     state: State
-    select: str  # ends in its WHERE, and has a column for each of the keys
+    select: str  # SQL that ends in its WHERE clause, and selects each of the keys
     keys: tuple[str, ...]
     descending: bool = False
 
@@ -86,7 +86,10 @@ _SOURCES = (
 async def every(
     db: Database, account_id: int, *, with_hashes: bool
 ) -> AsyncIterator[Sequence[ExportedSuppression]]:
-    """Yields a page at a time. Without the hashes, a last row says how many are missing."""
+    """Yields the suppressions export a page at a time.
+
+    Without `with_hashes`, entries that have no address are left out, and a last row says how many.
+    """
     missing = 0
     async for page in _pages(db, account_id):
         shown = [one for one in page if with_hashes or one.recipient]

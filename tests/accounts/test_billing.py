@@ -8,7 +8,7 @@ CALLBACK = "/v1/public/billing/polar"
 
 @pytest.fixture
 async def customer(app, receiver):
-    """The account's id, as a checkout has given it to Polar."""
+    """Returns the account's id, as a checkout has given it to Polar."""
     await app.restart(billing={"polar": act_as_polar(receiver)}, outbound={"allow_hosts": []})
     assert await app.post("/v1/billing/checkout", {"plan": "pro"}) == {
         "url": "https://polar.test/checkout"

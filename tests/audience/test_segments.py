@@ -23,7 +23,7 @@ async def who(app, *conditions):
 
 @pytest.fixture
 async def people(app):
-    """It is 6 May 2030, 04:00 in New York."""
+    """Creates the contacts, with the clock at 04:00 on 6 May 2030 in New York."""
     await app.restart(sender={"timezone": "America/New_York"})
     ann = {
         "plan": "Pro",

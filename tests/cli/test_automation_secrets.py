@@ -1,4 +1,4 @@
-"""The secrets of calls in `sendara automations export` and `import`."""
+"""Tests the secrets of webhook steps in `sendara automations export` and `import`."""
 
 import json
 

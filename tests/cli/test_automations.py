@@ -1,4 +1,4 @@
-"""`sendara automations`."""
+"""Tests `sendara automations`."""
 
 import json
 
@@ -103,7 +103,7 @@ async def test_a_key_with_only_a_permission(program):
 
 
 def theirs(given, number):
-    """A block as Omnisend returns it."""
+    """Returns a block in the form that Omnisend gives it."""
     return {name: one for name, one in given.items() if name != "temporaryID"} | {
         "id": f"{number:024}"
     }

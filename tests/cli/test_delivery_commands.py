@@ -1,4 +1,4 @@
-"""`sendara queue`, `bounces` and `status`, beside the real daemon."""
+"""Tests `sendara queue`, `bounces` and `status`, beside the real daemon."""
 
 import json
 

@@ -1,4 +1,4 @@
-"""Every preset is turned to a server of the test's own."""
+"""Tests `sendara init`, with every preset pointed at a server that the test runs."""
 
 import asyncio
 import json

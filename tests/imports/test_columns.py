@@ -1,4 +1,4 @@
-"""What columns and cells are taken for, and the questions where that is in doubt."""
+"""Tests how columns and cells are read, and the questions that ambiguous ones raise."""
 
 import pytest
 

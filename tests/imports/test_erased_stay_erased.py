@@ -1,4 +1,4 @@
-"""An erasure finds an address however it is written, and no import undoes it."""
+"""Tests that an erasure finds an address however it is written, and no import undoes it."""
 
 import email.policy
 from base64 import b64encode
@@ -87,8 +87,8 @@ async def test_an_escaped_address_goes_from_other_peoples_data(app, written):
     assert [one for one in written.split() if one in note] == []
 
 
-def letter_naming_her():
-    """Her address is in each part, at every offset at which base64 can meet it."""
+def mail_mentioning_her():
+    """Returns a mail with the erased address in each part, at every base64 offset."""
     inner = EmailMessage()
     inner.set_content(f"Inner {ANN}", cte="base64")
     mail = EmailMessage(email.policy.SMTP)
@@ -115,8 +115,8 @@ async def test_her_address_goes_from_every_part_of_another_persons_mail(app, smt
     await app.restart(relays=[])
     await app.verified_domain(dns)
     await app.post("/v1/domains/shop.test/inbound", {"enabled": True})
-    await smtp.submit(letter_naming_her(), "bob@example.com")
-    await smtp.deliver(letter_naming_her(), "help@shop.test")
+    await smtp.submit(mail_mentioning_her(), "bob@example.com")
+    await smtp.deliver(mail_mentioning_her(), "help@shop.test")
     await app.settle()
 
     async def stored():

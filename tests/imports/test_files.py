@@ -1,4 +1,4 @@
-"""Kinds of file, their damage and their limits."""
+"""Tests the kinds of file that an import reads, damaged files and the size limits."""
 
 import gzip
 import struct

@@ -1,4 +1,4 @@
-"""Staging a file, by upload or in a bucket, and the job that imports it."""
+"""Tests staging a file, by upload or in a bucket, and the job that imports it."""
 
 import asyncio
 

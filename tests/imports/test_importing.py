@@ -1,4 +1,4 @@
-"""What an import writes, and what it leaves alone."""
+"""Tests what an import writes, and what it leaves alone."""
 
 from tests.support.clients.api import picked
 from tests.support.clients.flows import Flow, email, on_tag, subjects
@@ -102,7 +102,7 @@ async def test_refused_rows_can_be_mended_and_keep_the_status_of_their_file(app)
 
 
 async def welcomes(app):
-    """Returns the list that the first listens to."""
+    """Returns the list that triggers the first of the automations that this creates."""
     list_id = await app.list()
     pros = await app.list(list_type="dynamic", segment_rules={"attributes": {"plan": "pro"}})
     for name, trigger in (

@@ -1,4 +1,4 @@
-"""The export of suppressions carries every opt-out into another installation."""
+"""Tests that the export of suppressions carries every opt-out into another installation."""
 
 import re
 from contextlib import AsyncExitStack
@@ -62,7 +62,7 @@ async def add_everyone(api):
 
 
 async def mailed(api, relay, name):
-    """Who gets a broadcast to a new segment of everyone."""
+    """Returns who gets a broadcast that is sent to a new segment of everyone."""
     relay.received.clear()
     segment = await api.list(name=name, list_type="dynamic", segment_rules={})
     await api.broadcast(audience_list_id=segment, recipients=None)

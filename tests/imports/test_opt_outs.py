@@ -1,4 +1,4 @@
-"""Opt-outs that no plain status column tells of."""
+"""Tests the import of opt-outs that no plain status column states."""
 
 import json
 

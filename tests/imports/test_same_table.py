@@ -1,4 +1,4 @@
-"""One table, saved in any way, imports alike."""
+"""Tests that a table imports the same in whatever way it was saved."""
 
 import codecs
 import csv
@@ -22,7 +22,7 @@ ATTRIBUTES = ["postcode", "seats", "balance", "paid", "renews", "remark"]
 
 
 def phrases(letters, joints):
-    """They start and end with a letter of these, so that they are text with no padding."""
+    """Generates phrases that start and end with a letter, so they are text with no padding."""
     word = st.text(letters, min_size=2, max_size=6)
     rest = st.lists(st.tuples(st.sampled_from(joints), word).map("".join), max_size=3)
     return st.builds(lambda first, others: first + "".join(others), word, rest)
@@ -66,7 +66,7 @@ def expected(person):
 
 @st.composite
 def messy(draw, rows):
-    """As a person leaves a sheet."""
+    """Generates the rows with the untidiness that a person leaves in a sheet."""
     padding = st.sampled_from(["", "", "", " ", "\xa0", "\u200b", " \ufeff"])
 
     def padded(cell):

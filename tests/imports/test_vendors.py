@@ -1,4 +1,4 @@
-"""Other tools' exports. The headers are theirs; the people are made up."""
+"""Tests importing other tools' exports. The headers are theirs; the people are made up."""
 
 from sendara.core.clock import format_time
 from tests.support.clients.api import picked

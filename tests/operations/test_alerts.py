@@ -15,7 +15,7 @@ async def app(app, receiver):
     return app
 
 
-def told(receiver):
+def alerts_posted(receiver):
     return [call.json["type"] for call in receiver.calls]
 
 
@@ -29,7 +29,7 @@ async def test_a_relay_that_stays_down_is_told_of_once_and_so_is_its_recovery(ap
     relay.always("EHLO", "421 4.3.2 closed for repairs")
     await app.send()
     await minutes(app, 9)
-    assert told(receiver) == []
+    assert alerts_posted(receiver) == []
     await minutes(app, 3)
     [alert] = [call.json for call in receiver.calls]
     assert (alert["type"], alert["about"]) == ("relay.down", "main")
@@ -37,10 +37,10 @@ async def test_a_relay_that_stays_down_is_told_of_once_and_so_is_its_recovery(ap
 
     await app.restart()
     await minutes(app, 12)
-    assert told(receiver) == ["relay.down"]
+    assert alerts_posted(receiver) == ["relay.down"]
     relay.behave()
     await minutes(app, 5)
-    assert told(receiver) == ["relay.down", "relay.recovered"]
+    assert alerts_posted(receiver) == ["relay.down", "relay.recovered"]
     assert subjects(relay, OPS) == [DOWN, BACK]
 
 
@@ -52,7 +52,7 @@ async def test_a_short_fault_is_not_told_of(app, relay, receiver):
         await minutes(app, 4)
         relay.behave()
         await minutes(app, 3)
-    assert (len(relay.received), told(receiver)) == (3, [])
+    assert (len(relay.received), alerts_posted(receiver)) == (3, [])
 
 
 async def test_the_mail_leaves_by_a_spare_and_a_restart_is_no_recovery(app, relay, spare, receiver):
@@ -64,7 +64,7 @@ async def test_the_mail_leaves_by_a_spare_and_a_restart_is_no_recovery(app, rela
     assert subjects(spare, OPS) == [DOWN]
     await app.restart()
     await minutes(app, 10)
-    assert told(receiver) == ["relay.down"]
+    assert alerts_posted(receiver) == ["relay.down"]
 
 
 @pytest.mark.postgres
@@ -78,7 +78,7 @@ async def test_the_start_of_another_daemon_is_no_recovery(app, relay, spare, rec
     await other.start(loops=False)
     await other.stop()
     await minutes(app, 3)
-    assert told(receiver) == ["relay.down"]
+    assert alerts_posted(receiver) == ["relay.down"]
 
 
 async def test_a_broadcast_that_holds_itself_is_told_of_and_one_held_by_hand_is_not(
@@ -99,7 +99,7 @@ async def test_a_broadcast_that_holds_itself_is_told_of_and_one_held_by_hand_is_
 
     await app.post(f"/v1/broadcasts/{broadcast}/abort", status=202)
     await minutes(app, 2)
-    assert told(receiver) == ["broadcast.held", "broadcast.hold_ended"]
+    assert alerts_posted(receiver) == ["broadcast.held", "broadcast.hold_ended"]
     assert "It was aborted" in receiver.calls[1].json["text"]
 
 

@@ -1,4 +1,4 @@
-"""The backups that the daemon makes unless it is told not to."""
+"""Tests the backups that the daemon makes by default."""
 
 import json
 import shutil

@@ -1,4 +1,4 @@
-"""The store is really full: SQLite may add no page, and has none to spare."""
+"""Tests a database that is really full: SQLite may add no page, and has none to spare."""
 
 from contextlib import suppress
 

@@ -1,4 +1,4 @@
-"""Handing over, and erasing, all that is held about one person."""
+"""Tests exporting and erasing all that is held about one person."""
 
 import asyncio
 import quopri
@@ -28,7 +28,7 @@ EXPORT, ERASE = "/v1/people/export", "/v1/people/erase"
 
 
 async def traces(app):
-    """The tables in which anything of hers stands."""
+    """Returns the tables that hold any of Ann's data."""
     found = set()
     for table in await app.row_counts():
         whole = str(await app.rows(f"SELECT * FROM {table}")).lower()
@@ -38,7 +38,7 @@ async def traces(app):
 
 @pytest.fixture
 async def ann(app, relay, receiver, smtp, dns, twilio, push_service):
-    """She has left a trace in every way that there is. Bob has had the same mail."""
+    """Creates data about Ann in every possible way, and sends Bob the same mail."""
     await app.restart(relay={"return_path": "bounce@back.acme.test"})
     await app.verified_domain(dns)
     await app.post("/v1/domains/shop.test/inbound", {"enabled": True})

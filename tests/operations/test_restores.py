@@ -1,4 +1,4 @@
-"""A restore takes what people wrote from the backup, and its history from the replaced database."""
+"""Tests that a restore takes content from the backup, and history from the replaced database."""
 
 import shutil
 

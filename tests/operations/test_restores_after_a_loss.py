@@ -1,4 +1,4 @@
-"""With no record of what was sent since the backup, all that fell due since is unconfirmed."""
+"""Tests that after losing the database, all mail due since the backup becomes unconfirmed."""
 
 import pytest
 

@@ -1,1 +1,4 @@
-"""`sendara automations` manages and simulates automations. Start with `command`."""
+"""Owns `sendara automations`, which lists, exports, imports and simulates automations.
+
+Start with `command`. `omnisend` imports Omnisend's automations, and `simulate` shows a journey.
+"""

@@ -1,4 +1,4 @@
-"""`sendara automations`."""
+"""Implements `sendara automations`, which lists, exports and imports automations."""
 
 import json
 import os
@@ -47,7 +47,7 @@ def automations_group() -> None:
 @json_option
 @config_option
 def list_automations(account: str, as_json: bool) -> None:
-    """List the automations of all the APIs."""
+    """List all automations, whichever API created them."""
 
     def rows(tx: Tx) -> list[dict[str, Any]]:
         return [
@@ -74,14 +74,14 @@ def list_automations(account: str, as_json: bool) -> None:
     "--dir",
     "folder",
     type=click.Path(file_okay=False, path_type=Path),
-    help="Write a file for each.",
+    help="Write each automation to its own file in this folder.",
 )
 @account_option
 @config_option
 def export(flows: tuple[str, ...], folder: Path | None, account: str) -> None:
-    """Print automations as flows: one as an object, several or all as an array.
+    """Print automations as JSON flows: one as an object, several or all as an array.
 
-    The secrets of calls are written as placeholders, which `import` fills in.
+    Secrets in webhook steps are written as placeholders, which `import` fills in.
     """
 
     def files(tx: Tx) -> list[dict[str, Any]]:
@@ -106,11 +106,11 @@ def export(flows: tuple[str, ...], folder: Path | None, account: str) -> None:
 @click.option(
     "--from", "source", type=click.Choice(["flows", "omnisend"]), default="flows", show_default=True
 )
-@click.option("--activate", is_flag=True, help="Start the flows too. Else a new one is a draft.")
+@click.option("--activate", is_flag=True, help="Also start the flows. Otherwise new ones are drafts.")
 @click.option(
     "--include-existing",
     is_flag=True,
-    help="Take in the present members of a segment that becomes a running flow's trigger.",
+    help="If a running flow gets a segment as its trigger, start it for the current members too.",
 )
 @click.option("--dry-run", is_flag=True, help="Say what would happen, and change nothing.")
 @account_option
@@ -123,9 +123,10 @@ def import_files(
     dry_run: bool,
     account: str,
 ) -> None:
-    """Make or replace automations from files, and print their ids.
+    """Create or replace automations from files, and print their ids.
 
-    A flow replaces the one with its id, or else its name. One fault in any file changes nothing.
+    A flow replaces the automation with the same id, or else the same name. If any file has an
+    error, nothing is changed.
     """
     loaded = [(name, context.read_json(name)) for name in files]
     if source == "omnisend":
@@ -156,7 +157,7 @@ def import_files(
 @automations_group.command("recipes")
 @click.argument("name", required=False, type=click.Choice(recipes.names()))
 def show_recipes(name: str | None) -> None:
-    """Name the ready-made flows, or print one, to edit and import."""
+    """List the ready-made flows, or print one to edit and import."""
     click.echo("\n".join(recipes.names()) if name is None else recipes.text(name).rstrip())
 
 

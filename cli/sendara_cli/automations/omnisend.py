@@ -1,4 +1,4 @@
-"""`sendara automations import --from omnisend`."""
+"""Implements `sendara automations import --from omnisend`."""
 
 from typing import Any
 
@@ -44,4 +44,4 @@ def move_in(loaded: list[tuple[str, Any]], account: str, *, dry_run: bool) -> No
         if public_id and not dry_run:
             click.echo(public_id)
     if left_out := sum(public_id is None for _, public_id in done):
-        raise SendaraError(Code.INVALID_REQUEST, f"{left_out} of {len(done)} could not be made.")
+        raise SendaraError(Code.INVALID_REQUEST, f"{left_out} of {len(done)} were not imported.")

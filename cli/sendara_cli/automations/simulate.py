@@ -1,4 +1,4 @@
-"""`sendara automations simulate`."""
+"""Implements `sendara automations simulate`, which shows what a contact would receive."""
 
 import textwrap
 from typing import Any
@@ -26,17 +26,18 @@ _OBJECTS = {"open": "step", "click": "step", "event": "name", "add_tag": "tag", 
 @click.option(
     "--contact",
     callback=checked_by(context.unicode_text),
-    help="An address, real or made up, or a contact's id.",
+    help="The contact to simulate: an email address, real or made up, or a contact's id.",
 )
 @click.option(
     "--does",
     "acts",
     multiple=True,
     metavar="DAY:ACT[:WHAT]",
-    help='As 1:open, 2:click:welcome, 3:add_tag:vip, "4:event:placed order" or 5:unsubscribe.',
+    help="What the contact does, and on which day, such as "
+    '1:open, 2:click:welcome, 3:add_tag:vip, "4:event:placed order" or 5:unsubscribe.',
 )
 @click.option(
-    "--plan", type=click.Path(dir_okay=False, allow_dash=True), help="The API's request, as a file."
+    "--plan", type=click.Path(dir_okay=False, allow_dash=True), help="A JSON file that describes the simulation, as in the API."
 )
 @click.option("--full", is_flag=True, help="Show each message's text too.")
 @account_option

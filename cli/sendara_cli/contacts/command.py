@@ -1,4 +1,4 @@
-"""`sendara contacts`."""
+"""Implements `sendara contacts`, which exports contacts and answers privacy requests."""
 
 import sys
 from collections.abc import AsyncIterator
@@ -30,7 +30,7 @@ _person_argument = click.argument("person", callback=checked_by(unicode_text))
 @click.group("contacts", commands=[import_contacts])
 @config_option
 def contacts_group() -> None:
-    """Import and export contacts, and hand over or erase one person's data."""
+    """Import and export contacts, and export or erase one person's data."""
 
 
 @contacts_group.command()
@@ -40,10 +40,10 @@ def contacts_group() -> None:
     "list_name",
     metavar="NAME",
     callback=checked_by(unicode_text),
-    help="Only the members of this list or segment.",
+    help="Export only the members of this list or segment.",
 )
-@click.option("--suppressions", is_flag=True, help="Instead, the suppressions and opt-outs.")
-@click.option("--broadcast", metavar="ID", help="Instead, this broadcast's recipients.")
+@click.option("--suppressions", is_flag=True, help="Export the suppressions and opt-outs instead.")
+@click.option("--broadcast", metavar="ID", help="Export this broadcast's recipients instead.")
 @account_option
 @config_option
 def export(
@@ -95,14 +95,14 @@ def show_person(person: str, account: str) -> None:
 
 @contacts_group.command()
 @_person_argument
-@click.option("--yes", is_flag=True, help="Do not ask.")
+@click.option("--yes", is_flag=True, help="Do not ask for confirmation.")
 @account_option
 @json_option
 @config_option
 def erase(person: str, yes: bool, account: str, as_json: bool) -> None:
-    """Erase PERSON for good: their contact, mail, events and runs.
+    """Erase PERSON permanently: their contact, mail, events and automation runs.
 
-    PERSON is an email address, a phone number or a contact's id. Their opt-outs go on holding.
+    PERSON is an email address, a phone number or a contact's id. Their opt-outs stay in force.
     """
     if not yes and not sys.stdin.isatty():
         raise click.UsageError("This cannot be undone. Add --yes to go ahead.")
@@ -121,4 +121,4 @@ def erase(person: str, yes: bool, account: str, as_json: bool) -> None:
     counts = f"{erased.messages:,} messages and {erased.other_rows:,} other rows"
     click.echo(f"Erased {'the contact, ' if erased.contact else 'no contact, '}{counts}.", err=True)
     if erased.still_blocked:
-        click.echo("Their opt-out or suppression stands, as a hash.", err=True)
+        click.echo("Their opt-out or suppression stays in force, without their address.", err=True)

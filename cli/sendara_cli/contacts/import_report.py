@@ -1,4 +1,4 @@
-"""What `sendara contacts import` shows: its progress, and its summary."""
+"""Prints the progress and the summary of `sendara contacts import`."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -27,7 +27,7 @@ class Report(NamedTuple):
 
 @contextmanager
 def progress() -> Iterator[Callable[[int, int], None]]:
-    """Gives a function that takes the rows done, and all of them."""
+    """Shows a progress bar, and yields a function that takes the rows done and the total."""
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
@@ -80,7 +80,7 @@ def _summary(report: Report) -> Iterator[str]:
     if statuses := [
         f"{tally.statuses[one]:,} {one}" for one in ImportStatus if tally.statuses[one]
     ]:
-        yield f"By the file: {', '.join(statuses)}."
+        yield f"Statuses in the file: {', '.join(statuses)}."
     if terms.dry_run:
         yield from (f'"{one.name}" would start for {one.contacts:,}.' for one in report.starts)
         yield from [] if report.starts else ["No automation would start."]

@@ -1,4 +1,4 @@
-"""`sendara contacts import`."""
+"""Implements `sendara contacts import`."""
 
 import os
 import stat
@@ -77,7 +77,7 @@ def _list_name(_context: Any, _option: Any, name: str | None) -> str | None:
     "list_name",
     metavar="NAME",
     callback=_list_name,
-    help="Add them to this list, which is made if it is new.",
+    help="Add the contacts to this list, which is created if it is new.",
 )
 @click.option("--dry-run", is_flag=True, help="Show what would happen, and write nothing.")
 @click.option("--no-automations", is_flag=True, help="Start no automation for anyone.")
@@ -107,12 +107,12 @@ def _list_name(_context: Any, _option: Any, name: str | None) -> str | None:
     "--encoding",
     metavar="NAME",
     callback=checked_by(check_encoding),
-    help="For a file that is not in Unicode, such as windows-1250.",
+    help="The encoding of a file that is not in Unicode, such as windows-1250.",
 )
 @click.option(
     "--refused",
     type=click.Path(dir_okay=False, path_type=Path),
-    help="Where refused rows go. The default is NAME-refused.csv, in this folder.",
+    help="The file to write refused rows to. The default is NAME-refused.csv, in this folder.",
 )
 @account_option
 @json_option
@@ -127,10 +127,10 @@ def import_contacts(
     as_json: bool,
     **options: Any,
 ) -> None:
-    """Import contacts from FILE, or with - from standard input.
+    """Import contacts from FILE, or from standard input if FILE is -.
 
-    It reads CSV, XLSX, XLS, ODS, JSON, JSON Lines, ZIP and pasted lists, and knows the exports of
-    other tools. It never undoes an opt-out, and running it again is safe.
+    It reads CSV, XLSX, XLS, ODS, JSON, JSON Lines, ZIP and pasted lists, and recognises other
+    tools' exports. An import never undoes an opt-out, and running it again is safe.
     """
     name = "input" if file == "-" else staged_files.plain_name(file)
     if refused and file != "-" and refused.exists() and refused.samefile(file):
@@ -151,7 +151,7 @@ def import_contacts(
 
 @contextmanager
 def _seekable(path: str, name: str) -> Iterator[IO[bytes]]:
-    """It is read twice, which a pipe cannot be."""
+    """Opens the input so that it can be read twice, copying a pipe to a temporary file."""
     with click.open_file(path, "rb") as given:
         if stat.S_ISREG(os.fstat(given.fileno()).st_mode):
             yield given
@@ -165,7 +165,7 @@ def _seekable(path: str, name: str) -> Iterator[IO[bytes]]:
 
 @dataclass
 class _RefusedRows:
-    """The file is made only once there is a row for it."""
+    """Writes refused rows to a CSV file, which is created only once there is a row for it."""
 
     path: Path | None
     stem: str
@@ -183,7 +183,10 @@ class _RefusedRows:
             self.file.write(sheet.lines(refusals))
 
     def _create(self) -> IO[str]:
-        """One from an earlier import may be half mended, so it is not replaced unasked."""
+        """Creates the file for refused rows, under a new name unless `--refused` gave one.
+
+        The user may be halfway through correcting the file of an earlier import.
+        """
         if self.path is None:
             folder = Path() if os.access(".", os.W_OK) else Path(tempfile.gettempdir())
             names = (f"{self.stem}-refused{f'-{n}' if n > 1 else ''}.csv" for n in count(1))

@@ -1,1 +1,4 @@
-"""`sendara demo`, and the made-up shop that it shows."""
+"""Owns `sendara demo`, and the made-up shop that it shows.
+
+Start with `command`. `history` simulates the shop's last month.
+"""

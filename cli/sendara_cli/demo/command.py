@@ -1,4 +1,4 @@
-"""`sendara demo`."""
+"""Implements `sendara demo`, which serves made-up data from a temporary folder."""
 
 import socket
 import tempfile
@@ -17,7 +17,7 @@ _HOST = "127.0.0.1"
 
 
 @click.command()
-@click.option("--port", type=click.IntRange(1, 65535), help="The default is any that is free.")
+@click.option("--port", type=click.IntRange(1, 65535), help="The port. The default is any free one.")
 def demo(port: int | None) -> None:
     """Try the dashboard on made-up data. It reads no settings, sends nothing and keeps nothing."""
     import uvloop
@@ -35,7 +35,7 @@ async def _run(settings: Settings) -> None:
     from sendara import daemon
     from sendara_cli.demo import history, sample_data
 
-    click.echo("Making up a month in the life of a coffee shop…", err=True)
+    click.echo("Creating a month of sample data for a coffee shop…", err=True)
     user = await history.play(settings)
     click.echo(
         f"Its user is {sample_data.USER}, with the password {sample_data.PASSWORD}.", err=True

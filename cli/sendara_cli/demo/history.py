@@ -1,6 +1,6 @@
-"""Plays the demo's last month through the real engine, on a clock that is set back.
+"""Simulates the demo's last month through the real engine, on a clock that is set back.
 
-It is always on SQLite, where no write is run twice, so its writes can keep notes in Python.
+The demo always uses SQLite, where no write is retried, so its writes can keep state in Python.
 """
 
 import asyncio
@@ -87,7 +87,8 @@ class _Story:
                 await self._write(issue, sends_in=0)
             await self._go_to(days_ago * DAY + 20 * MINUTE)
             await self._db.write(readers.react)
-            await self._go_to(days_ago * DAY + 19 * MINUTE)  # clicks are judged a little later
+            # Clicks are checked for bots a little later.
+            await self._go_to(days_ago * DAY + 19 * MINUTE)
         await self._go_to(0)
         await self._write(sample_data.SCHEDULED, sends_in=3 * DAY)
         await self._write(sample_data.DRAFT, sends_in=None)
@@ -158,7 +159,7 @@ class _Story:
             await self._db.write(automations.set_status, scope, made.id, status)
 
     def _trade(self, tx: Tx) -> None:
-        """A day's signups, carts and orders."""
+        """Simulates one day's signups, carts and orders."""
         dice = self._dice
         self._add_contacts(tx, dice.randint(2, 7))
         cart = ContactEvent("added product to cart", {"items": [{"title": "House blend"}]}, "shop")
@@ -169,7 +170,7 @@ class _Story:
             receipt = Send(
                 one.email or "", self._receipt_id, variables=sample_data.RECEIPT_SAMPLES | values
             )
-            with suppress(SendaraError):  # some have bounced by now
+            with suppress(SendaraError):  # some addresses have bounced by now
                 single_send.send(tx, self._caller, receipt)
 
     async def _write(self, issue: Issue, *, sends_in: int | None) -> None:

@@ -1,4 +1,4 @@
-"""The demo's readers, who open, click, bounce and leave."""
+"""Simulates the demo's recipients, who open, click, bounce and unsubscribe."""
 
 from random import Random
 
@@ -15,7 +15,7 @@ from sendara.sending.timeline import Event
 
 _BROWSER = Fetch("GET", "Mozilla/5.0 (Macintosh) Firefox/140.0")
 _MOST_A_DAY = 2000
-# Of those who have not yet opened a mail, on its first day and on each that follows.
+# These are the chances that an unopened mail is opened on its first day and on each that follows.
 _OPENS = (0.32, 0.14, 0.07, 0.03, 0.02)
 _CLICKS, _BOUNCES, _LEAVES = 0.27, 0.005, 0.012
 
@@ -27,7 +27,7 @@ class Readers:
         self._unopened: list[list[Message]] = []  # by age in days
 
     def react(self, tx: Tx) -> None:
-        """To the mail so far; once a day."""
+        """Simulates one day's bounces, opens, clicks and opt-outs for the mail sent so far."""
         new = Search(since=self._since, status=Status.DELIVERED)
         found = messages.search(tx, self._account_id, new, _MOST_A_DAY)
         self._since = tx.now
@@ -57,6 +57,6 @@ class Readers:
 
     def _click(self, tx: Tx, message: Message) -> None:
         links = list(contents.link_ids(tx, message.content_id).items())
-        if links:  # the first is the likeliest
+        if links:  # the first link is the likeliest
             url, link_id = min(self._dice.choices(links, k=2), key=lambda link: link[1])
             tracking.note_click(tx, Click(message.id, link_id, url), _BROWSER)

@@ -1,4 +1,4 @@
-"""The demo's words and names. All are made up, and every address is at a reserved domain."""
+"""Holds the demo's made-up texts and names. Every address is at a reserved domain."""
 
 from typing import NamedTuple
 
@@ -101,7 +101,7 @@ Hi {{{{#if first_name}}}}{{{{first_name}}}}{{{{else}}}}there{{{{/if}}}},
 """
 
 
-# By how many days ago each went out.
+# The keys say how many days ago each newsletter went out.
 ISSUES = {
     27: Issue(
         "A new harvest from Huila", "The Huila lot is in", "It tastes of red apple and caramel."

@@ -1,4 +1,4 @@
-"""What `init` says at the end. What is there to be copied goes to standard output."""
+"""Prints the closing advice of `sendara init`. Text to be copied goes to standard output."""
 
 import os
 import shlex
@@ -46,11 +46,11 @@ def on_bounces(settings: Settings, preset: Preset, path: Path) -> None:
         say(f"\nPoint Mailgun's webhooks for {events} here{key}:")
         say(webhook)
     elif preset is Preset.SMTP:
-        say("\nSendara cannot hear of this relay's bounces yet. docs/bounces.md has the ways.")
+        say("\nSendara does not receive this relay's bounces yet. To set that up, see docs/bounces.md.")
     elif not relay.sns_topics:
         say("\nThe key needs this IAM policy; without the second part if you use the commands:\n")
         click.echo(ses_events.iam_policy(relay.region))
-        say("\nThese commands have SES tell of bounces:\n")
+        say("\nThese commands make SES report bounces:\n")
         click.echo(ses_events.commands(relay.region, url))
 
 

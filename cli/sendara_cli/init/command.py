@@ -1,4 +1,4 @@
-"""The command: asks, tries the login, and only then writes."""
+"""Implements `sendara init`: it asks questions, tries the relay's login, and only then writes."""
 
 import os
 import sys
@@ -25,25 +25,25 @@ _PORT = click.IntRange(1, 65535)
 
 
 @click.command()
-@click.option("--relay", type=click.Choice([one.value for one in Preset]), help="The preset.")
-@click.option("--public-url", metavar="URL", help="How recipients reach Sendara.")
+@click.option("--relay", type=click.Choice([one.value for one in Preset]), help="The service that sends your mail.")
+@click.option("--public-url", metavar="URL", help="The web address at which recipients reach Sendara.")
 @click.option("--from", help="The default sender, such as 'Acme <hello@example.com>'.")
-@click.option("--postal-address", help="For the footer of marketing mail.")
+@click.option("--postal-address", help="Your postal address, for the footer of marketing mail.")
 @click.option("--timezone", help="Such as Europe/Lisbon.")
-@_text_option("--host", help="The relay's host. A preset knows its own.")
+@_text_option("--host", help="The relay's host name. Only --relay smtp needs it.")
 @click.option("--port", type=_PORT, help="The relay's port; 587 unless given.")
-@click.option("--tls", type=click.Choice(TLS_MODES), help="By the port unless given.")
+@click.option("--tls", type=click.Choice(TLS_MODES), help="The encryption. The default suits the port.")
 @click.option(
     "--ca-file",
     type=click.Path(exists=True, dir_okay=False, path_type=Path),
-    help="The authority of a relay's private certificate.",
+    help="The certificate authority's file, for a relay with a private certificate.",
 )
 @click.option("--region", help="For SES, such as eu-west-1; for Mailgun, us or eu.")
 @_text_option("--username", "--access-key-id", "username")
-@_text_option("--password", "--secret-access-key", "password", help="Or Postmark's token.")
-@click.option("--password-stdin", is_flag=True, help="Read that from standard input instead.")
+@_text_option("--password", "--secret-access-key", "password", help="The relay's password, the AWS secret key or Postmark's token.")
+@click.option("--password-stdin", is_flag=True, help="Read the password from standard input.")
 @_text_option("--webhook-secret", help="Mailgun's webhook signing key.")
-@click.option("--use-instance-role", is_flag=True, default=None, help="For SES, instead of a key.")
+@click.option("--use-instance-role", is_flag=True, default=None, help="For SES: use this EC2 instance's role instead of a key.")
 @_text_option("--endpoint-url", metavar="URL", help="Another address for SES and SNS.")
 @click.option(
     "--create-events/--no-create-events",
@@ -53,15 +53,15 @@ _PORT = click.IntRange(1, 65535)
 @click.option(
     "--data-dir", type=click.Path(file_okay=False, path_type=Path), help="The database's folder."
 )
-@click.option("--listen-port", type=_PORT, default=8080, help="The daemon's own port.")
-@click.option("--no-check", is_flag=True, help="Do not try the login.")
+@click.option("--listen-port", type=_PORT, default=8080, help="The port that Sendara listens on.")
+@click.option("--no-check", is_flag=True, help="Do not test the relay's login.")
 @click.option("--no-input", is_flag=True, help="Ask nothing, even at a terminal.")
 @click.option("--force", is_flag=True, default=None, help="Replace the settings file.")
 @config_option
 def init(password_stdin: bool, no_check: bool, no_input: bool, **flags: Any) -> None:
     """Write a settings file, from a few questions or from flags.
 
-    The file is --config, else $SENDARA_CONFIG, else ./sendara.toml.
+    The file is the one that --config or $SENDARA_CONFIG names, or else ./sendara.toml.
     """
     path = context.config_path() or Path(os.environ.get("SENDARA_CONFIG") or "sendara.toml")
     if password_stdin:
@@ -126,7 +126,7 @@ def _with_relay(
 
 def _offer_events(draft: Draft, interview: Interview, path: Path) -> Draft:
     question = (
-        "SES tells of bounces through SNS. With this key, create the configuration set and the "
+        "SES reports bounces through SNS. With this key, create the configuration set and the "
         f'topic "{ses_events.NAME}", and the subscription?'
     )
     if interview.agrees("create_events", question, default=True):

@@ -1,4 +1,4 @@
-"""Takes each answer from its flag; or else, at a terminal, asks for it."""
+"""Gathers the answers for `sendara init` from its flags, or by asking at a terminal."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -46,7 +46,10 @@ class Interview:
         check: Callable[[str], str] = str,
         default: str | None = None,
     ) -> str:
-        """With no default, an answer is needed."""
+        """Returns an answer from its flag, a prompt or the default.
+
+        Without a default it is required.
+        """
 
         def checked(text: str, hint: str | None = None) -> str:
             try:
@@ -74,13 +77,14 @@ class Interview:
         return self._last[name]
 
     def agrees(self, name: str, question: str, *, default: bool) -> bool:
-        """Nobody agrees to what they were not asked."""
+        """Returns a yes or no from a flag or a prompt. With neither, the answer is no."""
         if self.flags[name] is not None:
             return bool(self.flags[name])
         return self.may_ask and click.confirm(question, default=default, err=True)
 
     def reopen_relay(self) -> None:
-        """What has been asked is asked again, and so is what a flag had settled."""
+        """Forgets the flags for the relay's questions, so that all those questions are asked again.
+        """
         self.flags |= dict.fromkeys(_RELAY_FLAGS & self._last.keys())
 
 
@@ -152,7 +156,7 @@ def _postmark(interview: Interview) -> dict[str, Any]:
 
 def _mailgun(interview: Interview) -> dict[str, Any]:
     answer = interview.answer
-    signing_key = "The HTTP webhook signing key, for hearing of bounces (Enter skips it)"
+    signing_key = "The HTTP webhook signing key, for receiving bounces (Enter skips it)"
     return {
         "region": answer("region", "Its region, us or eu", _one_of(presets.MAILGUN_HOSTS), "us"),
         "username": answer("username", "The SMTP login, such as postmaster@…", _not_empty),

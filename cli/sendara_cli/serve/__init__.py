@@ -1,1 +1,4 @@
-"""`sendara serve` runs the server. `command` starts it, and `banner` prints where it listens."""
+"""Owns `sendara serve`, which runs the daemon.
+
+Start with `command`. `banner` composes what is printed at the start.
+"""

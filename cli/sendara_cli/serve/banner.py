@@ -1,4 +1,4 @@
-"""What `serve` says at the start. It ends with the next step, ready to paste."""
+"""Composes what `sendara serve` prints at the start, ending with a next step to paste."""
 
 import ipaddress
 import json
@@ -81,7 +81,8 @@ def _is_loopback(host: str) -> bool:
 
 
 def _ssh_destination() -> str:
-    """As the operator has just logged in, if that is known."""
+    """Returns the user and host for an ssh command, from the operator's own login if it is known.
+    """
     user = os.environ.get("SUDO_USER") or os.environ.get("USER")
     match os.environ.get("SSH_CONNECTION", "").split():
         case [_, _, address, port] if user:
@@ -91,7 +92,7 @@ def _ssh_destination() -> str:
 
 def _restore_lines(tx: Tx, command: str) -> list[str]:
     held = restore_hold.held(tx)
-    return [f"Warning: {held.words} `{command} queue release` lets it go on."] if held else []
+    return [f"Warning: {held.words} To continue it, run `{command} queue release`."] if held else []
 
 
 def _listener_lines(settings: Settings) -> list[str]:

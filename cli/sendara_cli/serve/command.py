@@ -1,4 +1,4 @@
-"""`sendara serve`."""
+"""Implements `sendara serve`, which runs the daemon until it is asked to stop."""
 
 import asyncio
 import os
@@ -21,7 +21,7 @@ _LAUNCHER_CHECK_SECONDS = 0.2
 @click.command()
 @config_option
 def serve() -> None:
-    """Run the daemon: the API, the dashboard, the scheduler and the sender."""
+    """Run Sendara: the API, the dashboard and the sending of mail."""
     import uvloop
 
     settings = context.load_settings()
@@ -54,7 +54,10 @@ def stop_signal() -> asyncio.Event:
 
 
 def _stop_with_launcher(launcher: int, stop: asyncio.Event) -> None:
-    """The one-file binary runs as the child of its launcher, which cannot pass a SIGKILL on."""
+    """Stops the daemon once its parent process is gone.
+
+    The one-file binary runs as the child of a launcher, which cannot pass a SIGKILL on.
+    """
     if os.getppid() != launcher:
         stop.set()
     else:

@@ -9,15 +9,15 @@ from sendara.audience.contacts.contacts import Contact
 from sendara.db import Tx
 from sendara.formats.addresses import Channel
 
-ERASED = "erased@erased.invalid"  # stands in other people's data for an erased address
+ERASED = "erased@erased.invalid"  # replaces an erased address in other people's data
 
 _FIELDS = {Channel.EMAIL: "email", Channel.SMS: "phone_number"}
 
 
 def record(tx: Tx, edits: Sequence[tuple[Contact, Contact]]) -> None:
-    """Notes the addresses that stored contacts have gained and lost.
+    """Records the addresses that stored contacts have gained and lost.
 
-    Each edit is a before and an after.
+    Each edit is a pair of the contact before and after the change.
     """
     for channel, field in _FIELDS.items():
         changed = [(old, new) for old, new in edits if getattr(old, field) != getattr(new, field)]
@@ -31,7 +31,10 @@ def record(tx: Tx, edits: Sequence[tuple[Contact, Contact]]) -> None:
 
 
 def erased_among(tx: Tx, account_id: int, channel: Channel, addresses: Collection[str]) -> set[str]:
-    """Returns the addresses that were erased, here or elsewhere, and were no contact's since."""
+    """Returns the given addresses that were erased and have not belonged to a contact since.
+
+    Erasures that were imported from another installation count too.
+    """
     if not addresses:
         return set()
     hashes = {address: tx.keyring.hash_address(address, channel) for address in addresses}
@@ -55,7 +58,10 @@ def _keep_former(tx: Tx, contact_id: int, channel: Channel, address: str) -> Non
 
 
 def _end_erasures(tx: Tx, account_id: int, channel: Channel, addresses: list[str]) -> None:
-    """The row of the erasure stays, since a restore of an older backup still needs it."""
+    """Marks erased addresses as belonging to a contact again.
+
+    The erasure's row stays, since a restore of an older backup still needs it.
+    """
     if erased := erased_among(tx, account_id, channel, addresses):
         tx.run(
             """UPDATE erasures SET has_returned = 1

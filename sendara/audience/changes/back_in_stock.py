@@ -1,4 +1,4 @@
-"""Products that contacts wait for. Coming back into stock raises an event for each of them."""
+"""Keeps waitlists for products, and raises an event for each waiting contact on a restock."""
 
 import json
 from collections.abc import Mapping
@@ -30,7 +30,10 @@ def wait_for(tx: Tx, caller: Caller, name: str, profile: Profile) -> None:
 def store(
     tx: Tx, caller: Caller, name: str, properties: Mapping[str, Any], *, in_stock: bool
 ) -> None:
-    """Coming into stock is announced to those who are waiting by then, and to no later one."""
+    """Stores a product's properties and whether it is in stock.
+
+    A restock is announced only to the contacts who were waiting at that moment.
+    """
     tx.run(
         """UPDATE products SET properties = :properties, in_stock = :in_stock,
            announces_up_to = CASE
@@ -46,7 +49,10 @@ def store(
 
 
 def announce(tx: Tx) -> Instant | None:
-    """A loop's work: raises the event for a chunk of those who waited for one product."""
+    """Raises the back-in-stock event for one chunk of the contacts who wait for a product.
+
+    A background loop calls this. It returns when to run next, or None if no restock is pending.
+    """
     product = tx.one("SELECT * FROM products WHERE announces_up_to IS NOT NULL LIMIT 1")
     if product is None:
         return None
@@ -67,7 +73,10 @@ def announce(tx: Tx) -> Instant | None:
 
 
 def _product_id(tx: Tx, caller: Caller, name: str) -> int:
-    """A test key has products of its own, so that it cannot empty a real waitlist."""
+    """Returns the id of the named product, creating the product if it is new.
+
+    A test key has products of its own, so that it cannot empty a real waitlist.
+    """
     product_id: int = tx.value(
         """INSERT INTO products (account_id, test_mode, name) VALUES (:account, :test_mode, :name)
            ON CONFLICT (account_id, test_mode, name) DO UPDATE SET name = :name RETURNING id""",

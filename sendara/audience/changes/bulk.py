@@ -1,4 +1,4 @@
-"""One action on many contacts, in chunks that keep the writer free for mail."""
+"""Applies one action to many contacts, in short transactions that do not hold up mail."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -31,10 +31,14 @@ Action = Retag | SetMembership | Changes | Delete
 
 
 async def apply(db: Database, caller: Caller, contact_ids: Sequence[int], action: Action) -> int:
-    """Returns how many of the contacts the account owns; the others are skipped."""
+    """Applies the action to the contacts, and returns how many it was applied to.
+
+    Contacts that the account does not own are skipped.
+    """
     distinct = sorted(set(contact_ids))
     affected = 0
-    for start in range(0, len(distinct) or 1, _CHUNK):  # even for nobody, the action is checked
+    # Runs once even for no contacts, to validate the action.
+    for start in range(0, len(distinct) or 1, _CHUNK):
         affected += await db.write(_apply_chunk, caller, distinct[start : start + _CHUNK], action)
     return affected
 

@@ -1,4 +1,4 @@
-"""A complaint is also a refusal: where its suppression stops protecting, an opt-out takes over."""
+"""Turns a spam complaint into an opt-out when the complaint's suppression no longer applies."""
 
 from sendara.audience.changes import imported_suppressions
 from sendara.audience.consent import consent, suppressions

@@ -1,6 +1,6 @@
-"""Applies the rule of `consent` to changes of contacts, and keeps their opt-outs in step.
+"""Applies the rule of `consent` to changes of contacts, and updates their opt-outs to match.
 
-An opt-out belongs to an address, and also follows its contact to a new one. A `subscribed` that
+An opt-out belongs to an address, and also follows its contact to a new address. A `subscribed` that
 the rule does not accept is left out, and the rest of the change applies.
 """
 
@@ -24,7 +24,7 @@ from sendara.formats.addresses import Channel
 
 
 class Choice(NamedTuple):
-    """The consent that a change sets on one channel."""
+    """Holds the consent that a change sets on one channel, with any statement that backs it."""
 
     consent: Consent
     statement: Statement | None = None
@@ -34,7 +34,7 @@ Choices = Mapping[Channel, Choice]
 
 
 class _Side(NamedTuple):
-    """A contact on one channel, before or after a change."""
+    """Holds a contact's address, consent and opt-out on one channel, before or after a change."""
 
     address: Address | None
     consent: Consent
@@ -46,10 +46,11 @@ class _Side(NamedTuple):
 
 
 class Batch:
-    """Settles the consent of changed contacts, having read their addresses' blocks at once."""
+    """Decides the consent of a batch of changed contacts, reading their restrictions only once."""
 
     def __init__(self, tx: Tx, account_id: int, contacts: Sequence[Contact]) -> None:
-        """`contacts` holds each contact as it was and as it is to be."""
+        """Reads the restrictions of `contacts`, which holds each both before and after its change.
+        """
         self._tx = tx
         self._account_id = account_id
         numbers = {one.phone_number for one in contacts if one.phone_number}
@@ -66,7 +67,11 @@ class Batch:
         }
 
     def settle(self, before: Contact, after: Contact, choices: Choices) -> Contact:
-        """Returns the contact with the consents that it may have. It refuses before it writes."""
+        """Returns the changed contact with the consents that the rule allows, and stores its
+        opt-outs.
+
+        If the change is refused, it raises before anything is written.
+        """
         email, email_declined_at = self._settle_email(before, after, choices.get(Channel.EMAIL))
         sms, sms_declined_at = self._settle_sms(before, after, choices.get(Channel.SMS))
         return structs.replace(
@@ -117,7 +122,7 @@ class Batch:
     def _settle_opt_out(
         self, contact_id: int, old: _Side, new: _Side, choice: Choice | None
     ) -> OptOut | None:
-        """Ends, begins or moves the contact's opt-out, and returns the one that then stands."""
+        """Ends, begins or moves the contact's opt-out, and returns the opt-out now in force."""
         tx, has_moved = self._tx, old.hash != new.hash
         at_address = new.opt_out if new.address else None
         standing = _joined(at_address, old.opt_out)
@@ -158,7 +163,10 @@ class Batch:
         return True
 
     def _with_complaint(self, side: _Side, address: Address) -> _Side:
-        """A suppression stays with its address, but the refusal in a complaint moves on."""
+        """Adds to the contact's state the opt-out that a complaint from the old address implies.
+
+        A suppression stays with its address, but this opt-out follows the contact.
+        """
         entry = complaints.unanswered(self._tx, address)
         refusal = OptOut.at(COMPLAINT, entry.updated_at) if entry else None
         return side._replace(opt_out=_joined(side.opt_out, refusal))
@@ -181,7 +189,7 @@ class Batch:
 
 
 def keep_proofs(tx: Tx, changes: Iterable[tuple[Contact, Contact, Choices]]) -> None:
-    """Keeps each dated statement of consent that was accepted. A repeat of one adds nothing."""
+    """Stores each accepted, dated statement of consent as a proof. A repeat adds nothing."""
     kept = []
     for before, after, choices in changes:
         for channel, (wanted, statement) in choices.items():
@@ -196,7 +204,10 @@ def keep_proofs(tx: Tx, changes: Iterable[tuple[Contact, Contact, Choices]]) -> 
 
 
 def _refusal(standing: OptOut | None, statement: Statement | None, now: Instant) -> OptOut | None:
-    """An API that repeats `unsubscribed` tells of a new refusal only by giving its date."""
+    """Returns the opt-out that setting `unsubscribed` adds, or None if it adds nothing.
+
+    When an API repeats `unsubscribed`, that counts as a new refusal only if it gives a date.
+    """
     refusal = consent.refusal(statement, now)
     if standing is None or refusal.is_own:
         return refusal
@@ -205,7 +216,10 @@ def _refusal(standing: OptOut | None, statement: Statement | None, now: Instant)
 
 
 def _would_end_on_repeat(old: _Side, new: _Side, choice: Choice | None) -> bool:
-    """Tells whether a change of address keeps an opt-out that the same request would then end."""
+    """Returns whether repeating this request would end the opt-out that it now leaves in force.
+
+    This happens when one request changes the address and sets `subscribed` without a date.
+    """
     if not (choice and choice.statement and new.address and new.opt_out) or old.hash == new.hash:
         return False
     is_own = new.opt_out.is_own or bool(old.opt_out and old.opt_out.is_own)
@@ -217,7 +231,7 @@ def _joined(first: OptOut | None, second: OptOut | None) -> OptOut | None:
 
 
 def _kept_on(contact: Contact, declined_at: Instant | None, *, is_out: bool) -> OptOut | None:
-    """Returns the opt-out of a contact that has no address to hold it."""
+    """Returns the opt-out that is stored on the contact itself, for lack of an address."""
     if not is_out:
         return None
     time = declined_at or contact.updated_at

@@ -37,7 +37,7 @@ _Identifier = tuple[str, int | str]
 
 
 class Changes(Struct, frozen=True):
-    """Checked values for a contact. None keeps a field; an empty text clears it."""
+    """Holds validated values for a contact. None keeps a field, and an empty string clears it."""
 
     email: str | None = None
     phone_number: str | None = None
@@ -59,7 +59,7 @@ class Changes(Struct, frozen=True):
     statements: Mapping[Channel, Statement] | None = None
 
     def given(self) -> dict[str, Any]:
-        """Returns the fields of the contact that it sets."""
+        """Returns the contact fields that these changes set, by name."""
         values = structs.asdict(self)
         return {name: v for name, v in values.items() if v is not None and name != "statements"}
 
@@ -77,7 +77,7 @@ class Changes(Struct, frozen=True):
 class Edit(Struct, frozen=True):
     existing: Contact | None
     changes: Changes
-    email_hash: int | None = None  # of the email among the changes, if it is at hand
+    email_hash: int | None = None  # the hash of `changes.email`, if the caller has it already
 
 
 def create(tx: Tx, caller: Caller, changes: Changes) -> Contact:
@@ -94,16 +94,17 @@ def delete(tx: Tx, caller: Caller, contact_id: int) -> None:
 
 
 def delete_all(tx: Tx, doomed: Collection[Contact]) -> None:
-    """Their memberships and runs go with them. Their opt-outs and suppressions stay."""
+    """Deletes contacts with their memberships and runs. Their opt-outs and suppressions stay."""
     tx.run("DELETE FROM contacts WHERE id IN :ids", ids=[contact.id for contact in doomed])
 
 
 def apply(
     tx: Tx, caller: Caller, existing: Contact | None, changes: Changes, *, welcome: bool = True
 ) -> int:
-    """Changes the contact, or creates one, and returns its id. It refuses before it writes.
+    """Changes the existing contact, or creates one, and returns its id.
 
-    Without `welcome`, becoming subscribed raises no event.
+    A refused change raises before anything is written. If `welcome` is false, becoming subscribed
+    raises no event.
     """
     [result] = apply_all(tx, caller, [Edit(existing, changes)], welcome=welcome)
     if isinstance(result, SendaraError):
@@ -114,7 +115,10 @@ def apply(
 def apply_all(
     tx: Tx, caller: Caller, edits: Sequence[Edit], *, welcome: bool = True
 ) -> list[Contact | SendaraError]:
-    """Returns each as stored, or why it was refused. No contact may be among them twice."""
+    """Applies the edits, and returns for each the stored contact or the error that refused it.
+
+    No contact may appear in two edits.
+    """
     blank = Contact(0, caller.account_id, created_at=tx.now, updated_at=tx.now)
     drafts = [(one.existing or blank, _changed(tx, one.existing or blank, one)) for one in edits]
     imported_suppressions.resolve_for_contacts(tx, drafts)
@@ -140,21 +144,24 @@ def apply_all(
 
 
 def changes_nothing(contact: Contact, changes: Changes) -> bool:
-    """Compared as JSON, since to Python 1 equals True."""
+    """Returns whether applying the changes would leave the contact as it is.
+
+    Values are compared as JSON, since in Python 1 equals True.
+    """
     if changes.statements and any(one.is_dated for one in changes.statements.values()):
-        return False  # it may be a new proof, or a later refusal
+        return False  # a dated statement may be a new proof, or a later refusal
     given = changes.given()
     return to_json(given) == to_json({name: getattr(contact, name) for name in given})
 
 
 def merged(attributes: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """A null among the changes removes its attribute."""
+    """Returns the attributes with the changes applied. A change to null removes its attribute."""
     both = {**attributes, **changes}
     return {name: one for name, one in both.items() if one is not None or name not in changes}
 
 
 def _completed(tx: Tx, before: Contact, after: Contact, changes: Changes) -> Contact:
-    """Returns the contact with what follows from its settled consent."""
+    """Returns the contact with `subscribed_at` and `inactive_by` set to suit its new consent."""
     has_subscribed = _is_subscribed(after) and not _is_subscribed(before)
     after = structs.replace(
         after,
@@ -251,7 +258,7 @@ def _new_identifiers(before: Contact, after: Contact) -> list[_Identifier]:
 
 
 def _taken(tx: Tx, account_id: int, wanted: list[list[_Identifier]]) -> set[_Identifier]:
-    """Those of the identifiers that the contacts are to get which some contact has."""
+    """Returns the wanted identifiers, such as addresses, that a stored contact already has."""
     by_column = defaultdict(list)
     for column, value in chain.from_iterable(wanted):
         by_column[column].append(value)

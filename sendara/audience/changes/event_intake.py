@@ -1,4 +1,7 @@
-"""Takes in posted events, a batch at a time. Most are about a known contact, and change nothing."""
+"""Records the events that clients post, a batch at a time.
+
+Most are about a known contact and leave that contact unchanged.
+"""
 
 from collections import defaultdict
 from typing import NamedTuple
@@ -20,7 +23,7 @@ class Post(NamedTuple):
 
 
 def take(tx: Tx, posts: list[Post]) -> list[int | None]:
-    """Returns each one's contact, or None for a repeat, which changes nothing."""
+    """Records the events, and returns each event's contact id, or None for an ignored repeat."""
     tx.wake(TAKEN)
     by_caller = defaultdict(list)
     for post in posts:

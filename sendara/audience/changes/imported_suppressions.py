@@ -36,10 +36,10 @@ def resolve(
     *,
     are_contacts: bool = False,
 ) -> None:
-    """Turns the hashed entries of these addresses into ordinary ones.
+    """Turns the imported, hashed restrictions that match these addresses into ordinary ones.
 
-    The mark of an erasure only keeps an address out of imports. It stays a hash, and ends when the
-    address is a contact's.
+    An imported erasure only keeps an address out of imports. It stays a hash, and ends when the
+    address becomes a contact's.
     """
     for address, entry in hashed_suppressions.matching(tx, account_id, channel, addresses):
         if entry.state is not State.ERASED:
@@ -49,7 +49,10 @@ def resolve(
 
 
 def resolve_for_contacts(tx: Tx, edits: Sequence[tuple[Contact, Contact]]) -> None:
-    """Resolves the addresses that contacts are about to get. Each edit is a before and an after."""
+    """Applies the imported, hashed restrictions on the addresses that contacts are about to get.
+
+    Each edit is a pair of the contact before and after the change.
+    """
     emails = [new.email for old, new in edits if new.email and new.email_hash != old.email_hash]
     numbers = [
         new.phone_number
@@ -62,7 +65,7 @@ def resolve_for_contacts(tx: Tx, edits: Sequence[tuple[Contact, Contact]]) -> No
 
 
 async def resolve_known(db: Database, account_id: int) -> None:
-    """Resolves the addresses that were here before the hashes: of contacts and of queued mail."""
+    """Applies imported, hashed restrictions to the existing contacts and to queued mail."""
     if not await db.read(lambda tx: any(hashed_suppressions.keys(tx, account_id))):
         return
     for resolve_page in (_resolve_contacts, _resolve_queued):
@@ -72,7 +75,7 @@ async def resolve_known(db: Database, account_id: int) -> None:
 
 
 def leave_list(tx: Tx, account_id: int, list_name: str, address_hash: int, since: Instant) -> bool:
-    """Opts the address out of every list of that name, or of the first that gets the name.
+    """Opts the address out of every list of that name, or else of the first list to get the name.
 
     Returns whether the opt-out is new.
     """
@@ -116,7 +119,7 @@ def _is_a_contacts(tx: Tx, address: Address) -> bool:
 
 
 def _resolve_contacts(tx: Tx, account_id: int, after: int) -> int | None:
-    """Returns the id to go on from, or None at the end."""
+    """Applies hashed restrictions to a page of contacts. Returns its last id, or None if empty."""
     rows = tx.all(
         """SELECT id, email, phone_number FROM contacts
            WHERE account_id = :account AND id > :after ORDER BY id LIMIT :limit""",
@@ -131,7 +134,10 @@ def _resolve_contacts(tx: Tx, account_id: int, after: int) -> int | None:
 
 
 def _resolve_queued(tx: Tx, account_id: int, after: int) -> int | None:
-    """Returns the id to go on from, or None at the end."""
+    """Applies hashed restrictions to a page of the outbox.
+
+    Returns its last id, or None if empty.
+    """
     rows = tx.all(
         """SELECT m.id, m.account_id, m.channel, m.recipient FROM outbox o CROSS JOIN messages m
            WHERE o.message_id > :after AND m.id = o.message_id

@@ -1,4 +1,4 @@
-"""Makes or updates the contact whom a shop's event or profile is about."""
+"""Creates or updates the contact that a shop's event or profile describes."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -22,7 +22,10 @@ from sendara.formats.addresses import Channel
 
 @dataclass(frozen=True, slots=True)
 class Profile:
-    """None keeps a field. Tags are added and attributes merged."""
+    """Holds what a client says about a contact.
+
+    None keeps a field as it is; tags are added and attributes merged.
+    """
 
     contact_id: int | None = None
     email: str | None = None
@@ -38,7 +41,11 @@ class Profile:
 
 
 def unchanged(tx: Tx, account_id: int, some: Sequence[Profile]) -> list[int | None]:
-    """For each, the contact with its email address, if it has nothing new to say about them."""
+    """Returns, for each profile, the id of the contact with its email address.
+
+    The result is None where there is no such contact, or where the profile would change the
+    contact.
+    """
     hashes = [tx.keyring.hash_address(one.email) if one.email else 0 for one in some]
     by_hash = contacts.ids_by_email(tx, account_id, hashes)
     ids = [
@@ -55,9 +62,9 @@ def unchanged(tx: Tx, account_id: int, some: Sequence[Profile]) -> list[int | No
 
 
 def upsert(tx: Tx, caller: Caller, profile: Profile, *, strict: bool = False) -> tuple[int, bool]:
-    """Returns the contact and whether it is new.
+    """Creates or updates the profile's contact, and returns its id and whether it is new.
 
-    An address that is another contact's is left out, or if `strict`, refused.
+    An address that belongs to another contact is left out, or refused if `strict` is set.
     """
     known = match(tx, caller.account_id, profile)
     if known is None and not (profile.email or profile.phone_number):
@@ -78,7 +85,7 @@ def apply(tx: Tx, caller: Caller, known: Contact | None, profile: Profile) -> in
 
 
 def match(tx: Tx, account_id: int, profile: Profile) -> Contact | None:
-    """By id, then by email, then by phone."""
+    """Finds the profile's contact by id, then by email address, then by phone number."""
     if profile.contact_id and (found := contacts.by_ids(tx, account_id, [profile.contact_id])):
         return found[0]
     return contacts.by_address(tx, account_id, profile.email, profile.phone_number)
@@ -87,7 +94,10 @@ def match(tx: Tx, account_id: int, profile: Profile) -> Contact | None:
 def _without_others_addresses(
     tx: Tx, account_id: int, known: Contact | None, profile: Profile
 ) -> Profile:
-    """An opt-out that comes with such an address still holds for it."""
+    """Returns the profile without the addresses that belong to other contacts.
+
+    An opt-out that comes with such an address is still recorded for that address.
+    """
 
     def is_taken(owner: Contact | None) -> bool:
         return owner is not None and owner.id != (known and known.id)

@@ -1,4 +1,4 @@
-"""The rule of consent: who may end an opt-out. It is the same for email and for SMS.
+"""Decides who may end an opt-out. This rule of consent is the same for email and for SMS.
 
 A person's own opt-out ends only by their own act (`opt_in`), or by a statement that they agreed
 after their latest refusal (`ends`), which is kept as proof. Every opt-out is their own, except one
@@ -40,19 +40,20 @@ WITHDRAWN = (Consent.UNSUBSCRIBED, Consent.SUPPRESSED)
 
 class Deactivation(StrEnum):
     REQUEST = "request"
-    OPT_OUT = "opt_out"  # it came with one, and so it ends with that
+    # The contact was deactivated with an opt-out, and is reactivated when that ends.
+    OPT_OUT = "opt_out"
 
 
 class Statement(NamedTuple):
-    """What an API or a dashboard user says about a consent that they set."""
+    """Holds what an API or a dashboard user says about when and how a consent was given."""
 
     made_at: Instant | None = None  # when the person agreed, or refused
-    note: str | None = None  # how they did
+    note: str | None = None  # how the person agreed
     user: str | None = None  # who recorded it in the dashboard; None is an API
     is_current: bool = False  # the request itself means that the person is asking now
 
     def time(self, now: Instant) -> Instant | None:
-        """Returns when the person made it, or None if it has no date or one in the future."""
+        """Returns when the person agreed or refused, or None if undated or dated in the future."""
         if self.is_current:
             return now
         is_past = self.made_at is not None and self.made_at <= now + CLOCK_SKEW
@@ -64,7 +65,7 @@ class Statement(NamedTuple):
 
 
 def ends(statement: Statement | None, opt_out: OptOut, now: Instant) -> bool:
-    """Tells whether setting `subscribed` with this statement ends the opt-out."""
+    """Returns whether setting `subscribed` with this statement ends the opt-out."""
     if statement is None:
         return False
     if not statement.is_dated:
@@ -80,23 +81,23 @@ def refusal(statement: Statement | None, now: Instant) -> OptOut:
 
 
 def opt_out(tx: Tx, address: Address, reason: str, message_id: int | None = None) -> bool:
-    """Records that the person says no now, contact or not. Returns whether the opt-out is new."""
+    """Opts the address out now, whether or not it is a contact's. Returns whether that is new."""
     return bool(opt_out_all(tx, [address], reason, message_id))
 
 
 def opt_out_all(
     tx: Tx, addresses: Sequence[Address], reason: str, message_id: int | None = None
 ) -> list[Address]:
-    """Does `opt_out` for addresses of one account and channel, and returns the new ones."""
+    """Opts out addresses of one account and channel, and returns those that had no opt-out yet."""
     return merge_opt_outs(tx, dict.fromkeys(addresses, OptOut.at(reason, tx.now)), message_id)
 
 
 def merge_opt_outs(
     tx: Tx, given: Mapping[Address, OptOut], message_id: int | None = None
 ) -> list[Address]:
-    """Records opt-outs with their own dates, and unsubscribes the contacts at the new ones.
+    """Records opt-outs with their own dates, and unsubscribes the contacts that newly opted out.
 
-    The addresses are of one account and channel. Returns those that had no opt-out.
+    The addresses must share one account and channel. Returns the addresses that had no opt-out.
     """
     if fresh := record_opt_outs(tx, given, message_id):
         contact_ids = _set_on_contacts(tx, fresh, Consent.UNSUBSCRIBED)
@@ -107,7 +108,7 @@ def merge_opt_outs(
 def record_opt_outs(
     tx: Tx, given: Mapping[Address, OptOut], message_id: int | None = None
 ) -> list[Address]:
-    """Stores opt-outs and tells the webhooks of the new ones. It changes no contact."""
+    """Stores opt-outs and publishes the new ones to webhooks, without changing any contact."""
     fresh = opt_outs.merge(tx, given) if given else []
     for reason in dict.fromkeys(given[one].reason for one in fresh):
         alike = [one for one in fresh if given[one].reason == reason]
@@ -116,9 +117,9 @@ def record_opt_outs(
 
 
 def opt_in(tx: Tx, caller: Caller, address: Address) -> list[int]:
-    """Ends the opt-out by the person's own act, and returns the contacts that this subscribed.
+    """Ends an opt-out at the person's own request, and returns the ids of the contacts subscribed.
 
-    It lifts no suppression.
+    A suppression of the address stays in force.
     """
     suppressions.lift(tx, Restriction.UNSUBSCRIBED, address)
     contact_ids = _set_on_contacts(tx, [address], Consent.SUBSCRIBED)
@@ -131,7 +132,7 @@ def opt_in(tx: Tx, caller: Caller, address: Address) -> list[int]:
 
 
 def reactivate(tx: Tx, caller: Caller, address: Address) -> None:
-    """Ends any deactivation of the contact, for a person who has shown that they want mail."""
+    """Makes the contact at this address active again, once they have shown that they want mail."""
     contact_ids = tx.column(
         """UPDATE contacts SET inactive_by = NULL, updated_at = :now
            WHERE email_hash = :hash AND account_id = :account AND inactive_by IS NOT NULL
@@ -167,7 +168,7 @@ def signal_opt_in(tx: Tx, caller: Caller, contact_ids: list[int]) -> None:
 
 
 def _set_on_contacts(tx: Tx, addresses: Sequence[Address], wanted: Consent) -> list[int]:
-    """Returns the contacts at these addresses whose consent was another."""
+    """Sets the consent of the contacts at these addresses, and returns the ids that changed."""
     channel = addresses[0].channel
     is_email = channel is Channel.EMAIL
     return tx.column(

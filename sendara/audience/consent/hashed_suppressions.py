@@ -1,7 +1,8 @@
 """Stores the opt-outs, suppressions and erasures that were imported as keyed hashes.
 
 The installation that exported them no longer knew their addresses. Each comes with the key that it
-was hashed under, so an address can be tested against it. `imported_blocks` acts on the matches.
+was hashed under, so an address can be tested against it. `imported_suppressions` acts on the
+matches.
 """
 
 import re
@@ -25,7 +26,7 @@ _AS_TEXT = re.compile(r"blake2b:([0-9a-f]{64}):([0-9a-f]{16})")
 
 
 class State(StrEnum):
-    """What a row of the suppressions export says about an address."""
+    """Lists what a row of the suppressions export can say about an address."""
 
     SUPPRESSED = "suppressed"
     UNSUBSCRIBED = "unsubscribed"
@@ -34,7 +35,7 @@ class State(StrEnum):
 
 
 class KeyedHash(NamedTuple):
-    """An address's hash, with the key that made it in hex."""
+    """Holds an address's hash, and in hexadecimal the key that it was hashed with."""
 
     key: str
     value: int
@@ -63,7 +64,7 @@ class HashedSuppression(NamedTuple):
 
 
 def without_key(cell: str) -> str:
-    """Hides the key in a cell of a file, since others than admins can see an import's report."""
+    """Returns a file's cell with any hash key hidden, since non-admins can see import reports."""
     return "blake2b:…" if "blake2b:" in cell else cell
 
 
@@ -80,7 +81,7 @@ def add(tx: Tx, account_id: int, entries: Sequence[HashedSuppression]) -> list[b
 
 
 def keys(tx: Tx, account_id: int) -> Iterator[str]:
-    """Yields the keys in use. With no entries, that takes one look into an empty index."""
+    """Yields the hash keys that the account's entries use. With no entries, this is one lookup."""
     sql = "SELECT min(hash_key) FROM hashed_blocks WHERE account_id = :account AND hash_key > :last"
     key = ""
     while key := tx.value(sql, account=account_id, last=key):
@@ -90,7 +91,7 @@ def keys(tx: Tx, account_id: int) -> Iterator[str]:
 def matching(
     tx: Tx, account_id: int, channel: Channel, addresses: Collection[str]
 ) -> list[tuple[str, HashedSuppression]]:
-    """Returns the entries of these addresses, each with its address."""
+    """Returns the hashed entries that match these addresses, each paired with its address."""
     found = []
     for key in keys(tx, account_id) if addresses else ():
         hash_address = AddressHasher(bytes.fromhex(key))

@@ -1,4 +1,4 @@
-"""Opt-outs from one list. Like the others they belong to the address, and outlive the contact."""
+"""Stores opt-outs from single lists. Each belongs to an address, and outlives the contact."""
 
 from collections.abc import Collection
 
@@ -7,7 +7,10 @@ from sendara.db import Tx
 
 
 def add(tx: Tx, list_id: int, address_hash: int, at: Instant | None = None) -> bool:
-    """Returns whether the opt-out is new. Of a repeated one, the later time is kept."""
+    """Opts the address out of the list, and returns whether that is new.
+
+    A repeated opt-out keeps the later time.
+    """
     is_new = not among(tx, list_id, [address_hash])
     tx.run(
         """INSERT INTO list_opt_outs (list_id, address_hash, created_at)
@@ -22,7 +25,7 @@ def add(tx: Tx, list_id: int, address_hash: int, at: Instant | None = None) -> b
 
 
 def carry_over(tx: Tx, account_id: int, old_hashes: Collection[int], new_hash: int) -> None:
-    """For a contact whose address changes."""
+    """Copies list opt-outs from a contact's old addresses to their new address."""
     for list_id, created_at in tx.all(
         """SELECT list_id, created_at FROM list_opt_outs WHERE address_hash IN :hashes
            AND list_id IN (SELECT id FROM lists WHERE account_id = :account)""",
@@ -33,7 +36,7 @@ def carry_over(tx: Tx, account_id: int, old_hashes: Collection[int], new_hash: i
 
 
 def lift(tx: Tx, list_id: int, address_hash: int) -> bool:
-    """Returns whether there was one."""
+    """Ends the address's opt-out from the list, and returns whether there was one."""
     sql = "DELETE FROM list_opt_outs WHERE list_id = :list AND address_hash = :hash"
     return bool(tx.run(sql, list=list_id, hash=address_hash))
 

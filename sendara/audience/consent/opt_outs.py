@@ -1,4 +1,7 @@
-"""Stores whose each opt-out is, and when the person last said no. `consent` decides by these."""
+"""Stores opt-outs, with whether the person made each one and when they last refused.
+
+The rule in `consent` decides by these two facts.
+"""
 
 from collections.abc import Collection, Mapping
 from typing import NamedTuple, Self
@@ -37,7 +40,8 @@ class OptOut(NamedTuple):
         return cls(values["reason"], since, values.get("repeated_at") or since, is_own)
 
     def joined(self, other: "OptOut") -> Self:
-        """Returns this opt-out with the later refusal of the two, and own if either is."""
+        """Merges two opt-outs: the later refusal counts, and it is the person's own if either is.
+        """
         latest = max(self.declined_at, other.declined_at)
         return self._replace(declined_at=latest, is_own=self.is_own or other.is_own)
 

@@ -1,4 +1,4 @@
-"""Keeps imported opt-outs from a list until the account has a list of that name."""
+"""Keeps imported list opt-outs until the account has a list with the name that they give."""
 
 from sendara.core.clock import Instant
 from sendara.db import Tx
@@ -7,7 +7,7 @@ _OF_LIST = "waiting_opt_outs WHERE account_id = :account AND list_name = :name"
 
 
 def add(tx: Tx, account_id: int, list_name: str, address_hash: int, since: Instant) -> bool:
-    """Returns whether the opt-out is new."""
+    """Stores an opt-out from a list that does not exist yet, and returns whether it is new."""
     return bool(
         tx.run(
             """INSERT INTO waiting_opt_outs (account_id, address_hash, list_name, created_at)
@@ -21,7 +21,7 @@ def add(tx: Tx, account_id: int, list_name: str, address_hash: int, since: Insta
 
 
 def attach(tx: Tx, account_id: int, list_id: int, list_name: str) -> None:
-    """Gives a list that has just been made or renamed the opt-outs that wait for its name."""
+    """Applies to a new or renamed list the pending opt-outs that were imported under its name."""
     waiting = {"account": account_id, "name": comparable(list_name)}
     if tx.run(
         f"""INSERT INTO list_opt_outs (list_id, address_hash, created_at)
@@ -41,7 +41,7 @@ def attach(tx: Tx, account_id: int, list_id: int, list_name: str) -> None:
 
 
 def carry_over(tx: Tx, account_id: int, old_hash: int, new_hash: int) -> None:
-    """Copies the waiting opt-outs of a contact's old address to its new one."""
+    """Copies the pending list opt-outs of a contact's old address to their new address."""
     sql = """SELECT list_name, created_at FROM waiting_opt_outs
              WHERE account_id = :account AND address_hash = :hash"""
     for list_name, since in tx.all(sql, account=account_id, hash=old_hash):

@@ -1,4 +1,4 @@
-"""What keeps mail from an address: a suppression blocks all of it, an opt-out marketing mail.
+"""Stores restrictions on addresses: a suppression blocks all mail, an opt-out marketing mail.
 
 Both are keyed by the address's hash, so they outlive its contact. They are kept apart so that
 lifting a suppression cannot lift an opt-out. The address of an inactive contact also gets no
@@ -27,19 +27,19 @@ class Restriction(StrEnum):
     INACTIVE = "inactive"
 
 
-COMPLAINT = "complaint"  # as the reason of a block
+COMPLAINT = "complaint"  # the `reason` of a restriction that a spam complaint caused
 
 _TABLES = {Restriction.SUPPRESSED: "suppressions", Restriction.UNSUBSCRIBED: "opt_outs"}
 _COLUMNS = "id, channel, address, reason, updated_at"
 _ON_ADDRESS = "address_hash = :hash AND account_id = :account AND channel = :channel"  # see `_key`
 
-# SQL that tells whether the email address of the contact `c` is suppressed.
+# This SQL tests whether the email address of the contact `c` is suppressed.
 IS_SUPPRESSED = """EXISTS (SELECT 1 FROM suppressions WHERE address_hash = c.email_hash
                            AND account_id = c.account_id AND channel = 'email')"""
 
 
 class Address(Struct, frozen=True):
-    """An address of one account. The text is None where only its hash is still known."""
+    """Identifies an address within one account. `text` is None if only the hash is still known."""
 
     account_id: int
     channel: Channel
@@ -59,7 +59,7 @@ class Entry:
 
 @dataclass(frozen=True, slots=True)
 class Restrictions:
-    """The blocked ones among some address hashes."""
+    """Holds which of some address hashes are suppressed, opted out or inactive."""
 
     suppressed: frozenset[int]
     unsubscribed: frozenset[int]
@@ -100,7 +100,10 @@ def in_accounts_that_know(tx: Tx, text: str, channel: Channel) -> list[Address]:
 
 
 def add(tx: Tx, block: Restriction, blocked: Address, reason: str) -> Entry:
-    """Blocks the address, or renews its entry. No other reason replaces a complaint."""
+    """Suppresses or opts out the address, or renews its entry.
+
+    An entry for a complaint is never replaced by one with another reason.
+    """
     table = _TABLES[block]
     tx.run(
         f"""INSERT INTO {table} (account_id, channel, address_hash, address, reason, updated_at)
@@ -121,7 +124,10 @@ def add(tx: Tx, block: Restriction, blocked: Address, reason: str) -> Entry:
 def add_missing(
     tx: Tx, block: Restriction, addresses: Sequence[Address], reason: str
 ) -> list[Address]:
-    """They are of one account and channel. Returns those that were not blocked so, each once."""
+    """Adds the restriction to the addresses that lack it, and returns those, each once.
+
+    The addresses must share one account and channel.
+    """
     account_id, channel = addresses[0].account_id, addresses[0].channel
     by_hash = {one.hash: one for one in reversed(addresses)}
     standing = among(tx, account_id, channel, by_hash)
@@ -166,7 +172,7 @@ def on(tx: Tx, one: Address) -> set[Restriction]:
 
 
 def backdate(tx: Tx, block: Restriction, one: Address, since: Instant) -> None:
-    """For an entry that another tool made, so that reports do not take it for today's."""
+    """Dates an imported restriction back to `since`, so that reports do not count it as today's."""
     tx.run(
         f"""UPDATE {_TABLES[block]} SET updated_at = :since
             WHERE updated_at > :since AND {_ON_ADDRESS}""",
@@ -182,7 +188,7 @@ def suppress(tx: Tx, account_id: int, channel: Channel, text: str, reason: str) 
 async def every(
     db: Database, account_id: int, channel: Channel | None
 ) -> AsyncIterator[Sequence[Entry]]:
-    """The suppressions and then the opt-outs, a page at a time."""
+    """Yields the account's suppressions and then its opt-outs, a page at a time."""
     for block in _TABLES:
         async for entries in newest_first(db, partial(_page, account_id, block, channel)):
             yield entries
@@ -191,7 +197,10 @@ async def every(
 def search(
     tx: Tx, account_id: int, block: Restriction, text: str, limit: int, offset: int
 ) -> list[Entry]:
-    """Newest first. A whole address also finds the entry of someone who was erased."""
+    """Returns the restrictions whose address contains the text, newest first.
+
+    Searching for a whole address also finds the entry of someone who was erased.
+    """
     hashes = [tx.keyring.hash_address(text, channel) for channel in (Channel.EMAIL, Channel.SMS)]
     rows = tx.all(
         rf"""SELECT {_COLUMNS} FROM {_TABLES[block]} WHERE +account_id = :account
@@ -215,7 +224,7 @@ def entries_on(tx: Tx, one: Address) -> list[Entry]:
 
 
 def signal_change(tx: Tx, *blocked: Address) -> None:
-    """Tells automations that the contacts at these addresses have gained or lost a block."""
+    """Signals to automations that the contacts at these addresses gained or lost a restriction."""
     account_id = blocked[0].account_id
     sql = "SELECT id FROM contacts WHERE email_hash IN :hashes AND +account_id = :account"
     contact_ids = tx.column(sql, hashes=[one.hash for one in blocked], account=account_id)

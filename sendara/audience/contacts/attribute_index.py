@@ -1,4 +1,4 @@
-"""A contact's tags and attributes again, as typed rows that segments can compare in plain SQL."""
+"""Copies contacts' tags and attributes into typed rows, which segments compare in plain SQL."""
 
 import json
 import re
@@ -33,7 +33,7 @@ class Typed(NamedTuple):
 
 
 def index(tx: Tx, changes: Sequence[tuple[Contact, Contact]]) -> None:
-    """Each is a contact before and after."""
+    """Updates the index of tags and attributes. Each change is a contact before and after."""
     index_tags(tx, [Retagged(after.id, before.tags, after.tags) for before, after in changes])
     stale, rows = [], []
     for before, after in changes:
@@ -57,13 +57,16 @@ def index_tags(tx: Tx, changes: Sequence[Retagged]) -> None:
 
 
 def tags_in_use(tx: Tx, account_id: int) -> list[str]:
-    """For suggestions: only the newest contacts are looked at."""
+    """Returns the tags of the account's newest contacts, to be offered as suggestions."""
     sql = f"SELECT DISTINCT tag FROM contact_tags WHERE contact_id IN ({_NEWEST}) LIMIT 200"
     return sorted(tx.column(sql, account=account_id), key=str.lower)
 
 
 def attributes_in_use(tx: Tx, account_id: int) -> dict[str, str]:
-    """Of the newest contacts. Each is text, number, date or boolean, as most of its values are."""
+    """Returns the attribute names of the account's newest contacts, each with its usual type.
+
+    The type is text, number, date or boolean, whichever most of the values have.
+    """
     rows = tx.all(
         f"""SELECT name, CASE WHEN number IS NOT NULL THEN 'number'
                               WHEN coalesce(instant, local_time) IS NOT NULL THEN 'date'
@@ -76,7 +79,10 @@ def attributes_in_use(tx: Tx, account_id: int) -> dict[str, str]:
 
 
 def unused_attributes(tx: Tx, account_id: int, names: Collection[str]) -> set[str]:
-    """Those that no contact has. It looks through all of them only for a name that is rare."""
+    """Returns the given attribute names that no contact has.
+
+    All contacts are searched only for names that the newest contacts lack.
+    """
     rare = set(names) - attributes_in_use(tx, account_id).keys() if names else set()
     sql = """SELECT DISTINCT a.name FROM contact_attributes a CROSS JOIN contacts c
              WHERE a.name IN :names AND c.id = a.contact_id AND c.account_id = :account"""
@@ -84,7 +90,7 @@ def unused_attributes(tx: Tx, account_id: int, names: Collection[str]) -> set[st
 
 
 def canonical(value: Any) -> str:
-    """One spelling for equal values: 2.0 is 2, and an object's keys are sorted."""
+    """Returns JSON that is the same for equal values: 2.0 becomes 2, and object keys are sorted."""
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     return to_json(value) if isinstance(value, str) else json.dumps(value, sort_keys=True)

@@ -1,4 +1,4 @@
-"""The proof of a contact's consent: what they did, when, from where, and on which form."""
+"""Stores proofs of a contact's consent: what they did, when, from where and on which form."""
 
 from collections.abc import Collection
 from enum import StrEnum
@@ -28,7 +28,7 @@ class Proof(NamedTuple):
     ip_address: str
     user_agent: str
     form_id: int | None = None
-    form_name: str | None = None  # as it was then, since a form can change or go
+    form_name: str | None = None  # the name at that time, since a form can be renamed or deleted
     channel: Channel = Channel.EMAIL
     note: str | None = None  # how the person agreed, according to a statement
     recorded_by: str | None = None  # the dashboard user who made the statement
@@ -46,7 +46,8 @@ def add(tx: Tx, contact_id: int, proof: Proof) -> None:
 
 
 def add_new(tx: Tx, proofs: Collection[tuple[int, Proof]]) -> set[int]:
-    """Leaves out those that their contact has. Returns the contacts that gained one."""
+    """Stores the proofs that are not stored yet, and returns the ids of contacts that gained one.
+    """
     columns = ("contact_id", *Proof._fields)
     sql = f"SELECT {', '.join(columns)} FROM consent_proofs WHERE contact_id IN :ids"
     known = set(map(tuple, tx.all(sql, ids={n for n, _ in proofs}))) if proofs else set()
@@ -56,7 +57,7 @@ def add_new(tx: Tx, proofs: Collection[tuple[int, Proof]]) -> set[int]:
 
 
 def of(tx: Tx, account_id: int, contact_id: int) -> list[Proof]:
-    """Newest first."""
+    """Returns the contact's proofs of consent, newest first."""
     rows = tx.all(
         f"""SELECT {", ".join(Proof._fields)} FROM consent_proofs
             WHERE contact_id = :id ORDER BY id DESC""",

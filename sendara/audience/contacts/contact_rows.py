@@ -1,4 +1,4 @@
-"""Writes contacts to their rows, once `editing` has settled what they are to hold."""
+"""Writes contacts to the database, once `editing` has decided their values."""
 
 from collections.abc import Sequence
 from operator import attrgetter
@@ -24,7 +24,10 @@ _plain_values = attrgetter(*_PLAIN_COLUMNS)
 
 
 def store(tx: Tx, changes: Sequence[tuple[Contact, Contact]]) -> list[Contact]:
-    """Each is a contact before and after; a new one has the id 0. Returns them with their ids."""
+    """Inserts or updates contacts, and returns them with their ids.
+
+    Each change is a contact before and after. A new contact has the id 0.
+    """
     new_rows = [_values(after) for _, after in changes if not after.id]
     new_ids = iter(tx.insert_many("contacts", _COLUMNS, new_rows))
     stored = []

@@ -1,4 +1,4 @@
-"""Contacts, and the ways to read them. `editing` changes them."""
+"""Defines `Contact` and the queries that read contacts. `editing` changes them."""
 
 import json
 from collections.abc import Collection, Mapping
@@ -50,7 +50,10 @@ class Contact(Struct, frozen=True):
 
     @property
     def is_active(self) -> bool:
-        """An inactive contact gets no marketing mail, and nothing from an automation."""
+        """Returns whether the contact is active.
+
+        An inactive contact gets no marketing mail, and nothing from an automation.
+        """
         return self.inactive_by is None
 
     @property
@@ -65,7 +68,7 @@ class History(NamedTuple):
 
 
 class MailableContact(Struct, frozen=True):
-    """As much of a contact as a mail needs."""
+    """Holds only the fields of a contact that are needed to send them an email."""
 
     contact_id: int
     email: str
@@ -81,7 +84,7 @@ def get(tx: Tx, account_id: int, contact_id: int) -> Contact:
 
 
 def by_ids(tx: Tx, account_id: int, contact_ids: Collection[int]) -> list[Contact]:
-    """Those that the account owns, newest first."""
+    """Returns the contacts with these ids that the account owns, newest first."""
     rows = tx.all(
         f"{_SELECT} WHERE c.id IN :ids AND +c.account_id = :account ORDER BY c.id DESC",
         ids=contact_ids,
@@ -91,7 +94,7 @@ def by_ids(tx: Tx, account_id: int, contact_ids: Collection[int]) -> list[Contac
 
 
 def by_identifier(tx: Tx, account_id: int, column: str, value: int | str) -> Contact | None:
-    """Looks one up by a unique column: `email_hash`, `phone_number` or `device_token`."""
+    """Finds a contact by a unique column: `email_hash`, `phone_number` or `device_token`."""
     row = tx.one(
         f"{_SELECT} WHERE c.{column} = :value AND c.account_id = :account",
         value=value,
@@ -123,7 +126,7 @@ def by_address(tx: Tx, account_id: int, email: str | None, phone: str | None) ->
 def ids_by_address(
     tx: Tx, account_id: int, emails: Collection[str], phones: Collection[str]
 ) -> list[int]:
-    """What is no address matches nobody."""
+    """Returns the ids of the contacts with these emails or phone numbers, ignoring invalid ones."""
     hashes = [tx.keyring.hash_address(email.strip()) for email in emails]
     sql = "SELECT id FROM contacts WHERE phone_number IN :phones AND +account_id = :account"
     by_phone = tx.column(sql, phones=phones, account=account_id)
@@ -178,7 +181,7 @@ def ids_by_email(tx: Tx, account_id: int, hashes: Collection[int]) -> dict[int, 
 
 
 def recipients(tx: Tx, contact_ids: Collection[int]) -> list[MailableContact]:
-    """Those with an email address, oldest first."""
+    """Returns the given contacts that have an email address, oldest first."""
     rows = tx.all(
         """SELECT id, email, email_hash, first_name, last_name, attributes FROM contacts
            WHERE id IN :ids AND email IS NOT NULL ORDER BY id""",
@@ -196,7 +199,7 @@ def recipients(tx: Tx, contact_ids: Collection[int]) -> list[MailableContact]:
 
 
 def shown(contact: Contact, ids: Ids) -> dict[str, Any]:
-    """As the API and an export give it. Its times are still instants."""
+    """Returns the contact as the API and exports show it, but with times not yet formatted."""
     return {
         "id": ids.encode(Kind.CONTACT, contact.id),
         "account_id": ids.encode(Kind.ACCOUNT, contact.account_id),

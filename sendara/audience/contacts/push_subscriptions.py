@@ -1,4 +1,4 @@
-"""The browsers that have agreed to a contact's push messages."""
+"""Stores push subscriptions: the browsers in which a contact agreed to push notifications."""
 
 from collections import defaultdict
 from collections.abc import Collection
@@ -18,7 +18,10 @@ class PushSubscription(NamedTuple):
 
 
 def add(tx: Tx, account_id: int, contact_id: int, browser: PushSubscription) -> None:
-    """A browser is its last user's. A contact keeps their newest few."""
+    """Gives the push subscription to the contact, taking it from any contact that had it before.
+
+    Only a contact's ten newest subscriptions are kept.
+    """
     address_hash = tx.keyring.hash_address(browser.endpoint, Channel.PUSH)
     drop(tx, account_id, address_hash)
     owner = {"account_id": account_id, "contact_id": contact_id, "address_hash": address_hash}
@@ -45,7 +48,10 @@ def drop_all(tx: Tx, contact_id: int) -> None:
 
 
 def of(tx: Tx, contact_ids: Collection[int]) -> dict[int, list[tuple[str, int]]]:
-    """Each one's push service and hash, the newest first. An endpoint is as good as a secret."""
+    """Returns each contact's push subscriptions as (service host, address hash), newest first.
+
+    The whole endpoint is left out, since it is as sensitive as a secret.
+    """
     found = defaultdict(list)
     for contact_id, endpoint, address_hash in tx.all(
         """SELECT contact_id, endpoint, address_hash FROM browsers
@@ -57,7 +63,10 @@ def of(tx: Tx, contact_ids: Collection[int]) -> dict[int, list[tuple[str, int]]]
 
 
 def for_message(tx: Tx, message_id: int) -> PushSubscription | None:
-    """None if it has been dropped since, or has passed to another contact."""
+    """Returns the push subscription that the message is addressed to.
+
+    The result is None if the subscription has since been deleted or has passed to another contact.
+    """
     row = tx.one(
         """SELECT b.endpoint, b.public_key, b.secret FROM messages m
            JOIN browsers b ON b.contact_id = m.contact_id AND b.address_hash = m.address_hash

@@ -1,4 +1,4 @@
-"""What is particular to SMS consent: a new number, and the replies STOP and START."""
+"""Handles what is particular to SMS consent: a new number, and the replies STOP and START."""
 
 from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
@@ -15,21 +15,27 @@ _REPLIED_STOP = "replied_stop"
 
 
 def consent_for(known: Contact | None, number: str | None) -> Consent | None:
-    """What to set with a number that may be new: consent to texts was given for the old one."""
+    """Returns the SMS consent to set along with a phone number, or None to leave it unchanged.
+
+    When the number changes, `subscribed` becomes `unknown`: the consent was for the old number.
+    """
     if known and number and known.phone_number not in (None, number):
         return Consent.UNKNOWN if known.sms_consent is Consent.SUBSCRIBED else None
     return None
 
 
 def stop(tx: Tx, number: str) -> None:
-    """STOP ends every text from our number, which all accounts share."""
+    """Handles a STOP reply, by opting out and suppressing the number in each account that knows it.
+
+    All accounts send from one number, so STOP applies to them all.
+    """
     for address in suppressions.in_accounts_that_know(tx, number, Channel.SMS):
         consent.opt_out(tx, address, _REPLIED_STOP)
         suppressions.add_missing(tx, Restriction.SUPPRESSED, [address], _REPLIED_STOP)
 
 
 def start(tx: Tx, number: str) -> None:
-    """Takes back what STOP did, and nothing else."""
+    """Handles a START reply, by lifting only the opt-outs and suppressions that STOP caused."""
     for account in accounts.every(tx):
         address = suppressions.address(tx, account.id, number, Channel.SMS)
         suppressions.lift(tx, Restriction.SUPPRESSED, address, only_reason=_REPLIED_STOP)

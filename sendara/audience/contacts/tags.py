@@ -33,7 +33,7 @@ def tidied(tags: Sequence[str]) -> tuple[str, ...]:
 
 
 def change(tx: Tx, caller: Caller, contact_ids: Collection[int], retag: Retag) -> set[int]:
-    """Returns those that had no room for more tags, and were left as they were."""
+    """Adds and removes tags, and returns the ids of contacts skipped for having too many tags."""
     alike = defaultdict(list)
     for contact_id, stored in tx.all(
         "SELECT id, tags FROM contacts WHERE id IN :ids AND +account_id = :account",

@@ -1,4 +1,4 @@
-"""What contacts do, as a shop posts it or as we see it. Each event is kept for a while."""
+"""Stores contacts' events, whether a shop posts them or Sendara raises them, for 90 days."""
 
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -9,7 +9,7 @@ from sendara.audience.events.signals import PostedEvent
 from sendara.core.clock import DAY, HOUR, Instant
 from sendara.db import Tx, to_json
 
-# The origin and the names of the events that we raise.
+# These are the origin and the names of the events that Sendara itself raises.
 OURS = "sendara"
 SUBSCRIBED = "subscribed to marketing"
 OPENED = "opened message"
@@ -52,7 +52,10 @@ def record(tx: Tx, caller: Caller, contact_ids: Collection[int], event: ContactE
 
 
 def record_each(tx: Tx, caller: Caller, events: Sequence[tuple[int, ContactEvent]]) -> None:
-    """An event that is over a day old is history: it starts and ends nothing."""
+    """Stores the events and signals them to automations.
+
+    An event that is over a day old is only stored: it starts and ends no run.
+    """
     rows, news = [], []
     for contact_id, (name, properties, origin, given_id, version, occurred_at) in events:
         data = to_json(properties)
@@ -82,7 +85,7 @@ def origins_of(tx: Tx, account_id: int, name: str) -> list[str]:
 def since(
     tx: Tx, account_id: int, contact_ids: Collection[int], names: Collection[str], start: Instant
 ) -> list[Stored]:
-    """In the order in which they happened."""
+    """Returns the contacts' events that have these names, from `start` on, oldest first."""
     rows = tx.all(
         f"""SELECT {", ".join(Stored._fields)} FROM contact_events
             WHERE contact_id IN :ids AND name IN :names AND occurred_at >= :start
@@ -96,7 +99,7 @@ def since(
 
 
 def posted_of(tx: Tx, contact_id: int, limit: int) -> list[Stored]:
-    """The newest of those that we did not raise ourselves."""
+    """Returns the contact's newest events that a client posted, leaving out Sendara's own."""
     rows = tx.all(
         f"""SELECT {", ".join(Stored._fields)} FROM contact_events
             WHERE contact_id = :id AND origin != :ours ORDER BY id DESC LIMIT :limit""",
@@ -112,7 +115,7 @@ def newest_id(tx: Tx) -> int:
 
 
 def prune(tx: Tx) -> Instant:
-    """A loop's work: deletes the oldest events, once they have been kept long enough."""
+    """Deletes a batch of events that are over 90 days old, and returns when to run next."""
     pruned = tx.run(
         """DELETE FROM contact_events WHERE received_at < :time
            AND id IN (SELECT id FROM contact_events ORDER BY id LIMIT :limit)""",

@@ -1,4 +1,4 @@
-"""Signals: how automations hear of a contact's changes without this package knowing them.
+"""Stores signals, which notify automations of a contact's changes without importing them.
 
 The code that changes a contact writes a signal, in the same commit, for each listener at that
 moment. So nothing is replayed or lost around a pause, and with no listener it costs one lookup.
@@ -53,7 +53,7 @@ class Signal(NamedTuple):
     contact_id: int
     kind: SignalKind
     created_at: Instant
-    trail: tuple[int, ...] = ()  # the automations that it has passed since the last wait
+    trail: tuple[int, ...] = ()  # the automations that the contact entered since their last wait
     origin: str | None = None
     data: str | None = None  # JSON
 
@@ -66,7 +66,7 @@ class PostedEvent(NamedTuple):
 
 
 class _Listening(NamedTuple):
-    """The first fields of a `Signal`, which come from its listener."""
+    """Holds the first fields of a `Signal`, which come from its listener."""
 
     automation_id: int
     is_exit: bool
@@ -78,7 +78,7 @@ _SELECT = f"SELECT id, {', '.join(Signal._fields)} FROM signals"
 
 
 def listen(tx: Tx, account_id: int, automation_id: int, listeners: Iterable[Listener]) -> None:
-    """Replaces what the automation listens for."""
+    """Replaces the set of signals that the automation listens for."""
     tx.run(
         "DELETE FROM listeners WHERE account_id = :account AND automation_id = :automation",
         account=account_id,
@@ -147,7 +147,7 @@ def take_for(tx: Tx, contact_ids: Collection[int]) -> list[Signal]:
 
 
 def changed_quietly(tx: Tx, contact_ids: Collection[int]) -> set[int]:
-    """Those with a change pending that is to start no run."""
+    """Returns the given contacts that have a pending change signal which must not start a run."""
     sql = "SELECT contact_id FROM signals WHERE contact_id IN :ids AND kind = :kind AND is_exit = 1"
     return set(tx.column(sql, ids=contact_ids, kind=SignalKind.CHANGED))
 
@@ -167,7 +167,8 @@ def read_trail(stored: str | None) -> tuple[int, ...]:
 def _listeners(
     tx: Tx, caller: Caller, kind: SignalKind, subjects: Collection[str]
 ) -> list[_Listening]:
-    """Exits come first, so that a signal never ends the run that it starts."""
+    """Returns the listeners for a signal, exits first, so that it never ends a run that it starts.
+    """
     sql = """SELECT automation_id, is_exit, subject FROM listeners
              WHERE account_id = :account AND kind = :kind AND subject IN :subjects
              ORDER BY is_exit DESC, automation_id"""
@@ -175,14 +176,14 @@ def _listeners(
     found = [_Listening(*row) for row in rows]
     if caller.starts_runs:
         return found
-    # A watch still has to note the change, or it would take it for news at the next one.
+    # A segment trigger still has to record the change, or it would start a run at the next change.
     return [
         one._replace(is_exit=True) for one in found if one.is_exit or kind is SignalKind.CHANGED
     ]
 
 
 def _shared(tx: Tx, caller: Caller, kind: SignalKind) -> tuple[Any, ...]:
-    """The fields of a `Signal` from `kind` to `trail`."""
+    """Returns the `kind`, `created_at` and `trail` that all signals from one change share."""
     return kind, tx.now, stored_trail(caller.trail)
 
 

@@ -1,1 +1,4 @@
-"""Static lists and segments. Start with `lists`; `segments` compiles rules to SQL."""
+"""Owns lists and segments, and the search for contacts.
+
+Start with `lists` and `members`. `segments` compiles the rules of `segment_rules` to SQL.
+"""

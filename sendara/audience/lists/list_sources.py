@@ -1,4 +1,4 @@
-"""Works out whose opt-outs from single lists a mail keeps, beyond those of its own lists.
+"""Works out which other lists' opt-outs apply to a mail, besides those of its own lists.
 
 A segment whose rules name a broadcast is derived from that broadcast, so mail to it leaves out
 whoever left one of that broadcast's lists. Leaving a list never brings more mail either: whoever
@@ -18,7 +18,10 @@ from sendara.db import Tx
 
 
 class Audience(BaseModel, frozen=True):
-    """The members of the lists, less those of the excluded ones. Inline recipients are apart."""
+    """Names a mail's audience: the members of some lists, less those of the excluded lists.
+
+    Recipients that a request gives inline are not part of it.
+    """
 
     list_id: int | None = None
     more_list_ids: tuple[int, ...] = ()
@@ -35,9 +38,10 @@ class Audience(BaseModel, frozen=True):
 
 
 class Sources(BaseModel, frozen=True):
-    """The lists that an audience rests on. A broadcast stores them when it starts."""
+    """Holds the lists that an audience depends on. A broadcast stores them when it starts."""
 
-    inherited: dict[int, frozenset[int]]  # for each included list, those whose opt-outs it keeps
+    # For each included list, the other lists whose opt-outs apply to it.
+    inherited: dict[int, frozenset[int]]
     avoided: frozenset[int]  # whoever left one of these is left out, whichever list they are on
     every: frozenset[int]
 
@@ -58,9 +62,10 @@ def of(tx: Tx, audience: Audience) -> Sources:
 
 
 def leavers(tx: Tx, sources: Sources, people: Mapping[int, int | None]) -> set[int]:
-    """Returns the address hashes that have opted out. `people` gives each one's contact, if any.
+    """Returns the address hashes of the people whom a list opt-out excludes from the mail.
 
-    Someone who left one list still gets the mail if another of its lists has them.
+    `people` maps each address hash to its contact id, or to None. Someone who left one list still
+    gets the mail if they are on another of its lists.
     """
     left = defaultdict(set)
     for address_hash, list_id in tx.all(
@@ -80,14 +85,17 @@ def leavers(tx: Tx, sources: Sources, people: Mapping[int, int | None]) -> set[i
 
 
 def leavers_among(tx: Tx, list_id: int, contact_ids: Collection[int]) -> set[int]:
-    """Returns those of the list's members whom mail to it has to leave out."""
+    """Returns the given contacts who opted out of a list that this list's rules depend on."""
     kept = of(tx, Audience(list_id=list_id)).inherited[list_id]
     sql = f"SELECT c.id FROM contacts c WHERE c.id IN :ids AND {segments.has_left(kept)}"
     return set(tx.column(sql, ids=contact_ids)) if kept else set()
 
 
 def _existing(tx: Tx, list_ids: Collection[int]) -> list[ContactList]:
-    """A deleted list has lost its members, and its rules may name lists that are gone."""
+    """Returns the given lists that still exist or are pinned.
+
+    A deleted list has lost its members, and its rules may name lists that are gone.
+    """
     sql = "SELECT id FROM lists WHERE id IN :ids AND (deleted = 0 OR pins > 0)"
     return lists.pinned(tx, tx.column(sql, ids=list(list_ids)))
 
@@ -118,7 +126,10 @@ class _Walk:
                     self._through_broadcast(source.account_id, number)
 
     def _through_broadcast(self, account_id: int, broadcast_id: int) -> None:
-        """Its stream outlives it, and has its lists as they were when it started."""
+        """Collects the lists that a broadcast was sent to.
+
+        The broadcast's stream outlives it, and records the lists as they were when it started.
+        """
         if broadcast_id in self._broadcasts:
             return
         self._broadcasts.add(broadcast_id)

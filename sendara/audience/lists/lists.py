@@ -1,4 +1,4 @@
-"""Lists. A static one has members; a dynamic one holds whoever matches its rules at the moment."""
+"""Stores lists, whose members are added, and segments, whose members match their rules."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from sendara.db import Row, Tx, chunked_writes
 CHANGED = "changed lists"
 DELETED = "deleted lists"
 
-_KEPT_FOR_OPT_OUTS = 2  # as `deleted`, once the members are swept
+_KEPT_FOR_OPT_OUTS = 2  # the value of `deleted` once the memberships have been removed
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,20 +58,24 @@ def update(
     tx.update("lists", list_id, name=name or current.name, rules=stored, updated_at=tx.now)
     if name and name != current.name:
         pending_list_opt_outs.attach(tx, account_id, list_id, name)
-    for one in every(tx, account_id):  # others may rest on this one
+    # Other segments may depend on this list, so their rules are checked again.
+    for one in every(tx, account_id):
         _lists_used(tx, one)
     tx.wake(CHANGED)
     return get(tx, account_id, list_id)
 
 
 def refuse_rules(rules: Rules | None) -> None:
-    """For a static list. Empty rules pass, since some clients always send them."""
+    """Raises if rules are given for a static list. Empty rules pass, as some clients send them."""
     if rules not in (None, Rules()):
         raise invalid("segment_rules", "only a dynamic list has rules")
 
 
 def delete(tx: Tx, account_id: int, list_id: int) -> None:
-    """The list is gone at once; `sweep` removes its memberships afterwards."""
+    """Marks the list as deleted, or raises if a segment uses it.
+
+    `sweep` removes its memberships afterwards.
+    """
     get(tx, account_id, list_id)
     rows = tx.all(
         "SELECT * FROM lists WHERE account_id = :account AND (deleted = 0 OR pins > 0)",
@@ -96,7 +100,10 @@ def sweep(tx: Tx) -> Instant | None:
 
 
 def pin(tx: Tx, list_ids: Collection[int], change: int) -> None:
-    """`change` is 1 to pin them and -1 to let go. `pinned` can read one that was deleted since."""
+    """Pins lists (`change` is 1) or unpins them (-1).
+
+    A pinned list keeps its members, and `pinned` can read it, even after it is deleted.
+    """
     tx.run("UPDATE lists SET pins = pins + :change WHERE id IN :ids", change=change, ids=list_ids)
     tx.wake(DELETED)
 
@@ -122,13 +129,13 @@ def get(tx: Tx, account_id: int, list_id: int) -> ContactList:
 
 
 def named(tx: Tx, account_id: int, words: str) -> ContactList | None:
-    """By its id, or by its name if no other has that."""
+    """Finds a list by its public id or its name, and raises if several lists have that name."""
     number, known = tx.keyring.ids.decode(Kind.LIST, words), every(tx, account_id)
     found = [one for one in known if one.id == number or one.name == words]
     found = found or [one for one in known if one.name.casefold() == words.casefold()]
     if len(found) > 1:
         listed = ", ".join(tx.keyring.ids.encode(Kind.LIST, one.id) for one in found)
-        raise invalid("list", f'"{words}" is the name of several. Give one of their ids: {listed}')
+        raise invalid("list", f'"{words}" is the name of several lists. Give one id: {listed}')
     if number and not found:
         raise not_found("list")
     return found[0] if found else None
@@ -143,7 +150,8 @@ def every(tx: Tx, account_id: int) -> list[ContactList]:
 
 
 def _lists_used(tx: Tx, one: ContactList) -> set[int]:
-    """Compiles its rules, and so raises if they cannot be used."""
+    """Returns the ids of the lists that a segment's rules use, and raises if the rules are invalid.
+    """
     query = Query(tx, one.account_id)
     query.is_member(one.id, one.rules)
     return query.lists_used

@@ -1,4 +1,4 @@
-"""Who is on a list: joining, leaving, and walking through the members of either kind."""
+"""Adds and removes a list's members, and reads the members of a list or a segment."""
 
 from collections.abc import AsyncIterator, Collection, Sequence
 from dataclasses import dataclass
@@ -40,7 +40,10 @@ def add(tx: Tx, caller: Caller, list_id: int, contact_id: int) -> Membership:
 def add_all(
     tx: Tx, caller: Caller, target: ContactList, contact_ids: Collection[int]
 ) -> dict[int, int]:
-    """Returns the new memberships' ids by contact. Whoever has left the list is passed over."""
+    """Adds contacts to the list, and returns the new membership ids by contact id.
+
+    Contacts who are members already, or who opted out of the list, are skipped.
+    """
     sql = "SELECT contact_id FROM list_members WHERE list_id = :list AND contact_id IN :ids"
     passed_over = {
         *tx.column(sql, list=target.id, ids=contact_ids),
@@ -79,7 +82,7 @@ def static_list(tx: Tx, account_id: int, list_id: int) -> ContactList:
 
 
 def among(tx: Tx, any_of: Sequence[ContactList], contact_ids: Collection[int]) -> set[int]:
-    """Those of the contacts that are on at least one of the lists."""
+    """Returns the ids of the given contacts that are on at least one of the lists."""
     found: set[int] = set()
     for one in any_of:
         query = Query(tx, one.account_id)
@@ -88,12 +91,18 @@ def among(tx: Tx, any_of: Sequence[ContactList], contact_ids: Collection[int]) -
 
 
 def ever_among(tx: Tx, any_of: Sequence[ContactList], contact_ids: Collection[int]) -> set[int]:
-    """Also those who have left, so that leaving a list that mail avoids brings no more mail."""
+    """Returns the given contacts that are on one of the lists or have opted out of one.
+
+    Exclusions use this, so that leaving an excluded list brings nobody more mail.
+    """
     return among(tx, any_of, contact_ids).union(*(_left(tx, one, contact_ids) for one in any_of))
 
 
 def candidates(tx: Tx, source: ContactList, after: int, limit: int) -> list[int]:
-    """The next contacts that may be members. Rules are not applied, so the work is bounded."""
+    """Returns the next page of contact ids that may be on the list.
+
+    A segment's rules are not applied here, so that the work for a page is bounded.
+    """
     if source.rules is not None:
         return contacts.ids_after(tx, source.account_id, after, limit)
     sql = "SELECT contact_id FROM list_members WHERE list_id = :list AND contact_id > :after"
@@ -101,7 +110,7 @@ def candidates(tx: Tx, source: ContactList, after: int, limit: int) -> list[int]
 
 
 def every(db: Database, source: ContactList) -> AsyncIterator[Sequence[Contact]]:
-    """A page at a time, the newest contact first."""
+    """Yields the members of a list or segment a page at a time, newest contact first."""
     return newest_first(db, partial(_page, source))
 
 

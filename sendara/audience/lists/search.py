@@ -1,4 +1,4 @@
-"""Finds contacts by rules and by what rules cannot see, a page at a time."""
+"""Finds contacts by segment rules, list, text and other filters, a page at a time."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -30,7 +30,7 @@ _QUICK_UP_TO = 10_000
 
 @dataclass(frozen=True, slots=True)
 class Search:
-    """None leaves a condition out."""
+    """Holds the filters of a search for contacts. A filter that is None is not applied."""
 
     rules: Rules | None = None
     on_list: ContactList | None = None
@@ -42,7 +42,7 @@ class Search:
     source: str | None = None
     created_after: Instant | None = None
     created_before: Instant | None = None
-    text: str = ""  # each of its words is in an address or a name
+    text: str = ""  # each of its words must occur in the contact's addresses or names
 
     @property
     def static_list(self) -> ContactList | None:
@@ -57,7 +57,7 @@ def page(
     *,
     by_last_change: bool = False,
 ) -> list[Contact]:
-    """The window is on the id, or on the last change and the id."""
+    """Returns a page of matching contacts, ordered by id, or by last change and then id."""
     where, parameters = _where(tx, account_id, search)
     by_id = "m.contact_id" if search.static_list else "c.id"
     clause = window.clause(*(["c.updated_at"] if by_last_change else []), by_id)
@@ -72,13 +72,13 @@ def count(tx: Tx, account_id: int, search: Search) -> int:
 
 
 def every_id(tx: Tx, account_id: int, search: Search) -> list[int]:
-    """Returns the ids of all that it finds, in ascending order."""
+    """Returns the ids of all matching contacts, in ascending order."""
     where, parameters = _where(tx, account_id, search)
     return sorted(tx.column(f"SELECT c.id {where}", **parameters))
 
 
 def is_quick(tx: Tx) -> bool:
-    """Whether there are so few contacts that any count takes no time."""
+    """Returns whether the database has so few contacts that any count of them is fast."""
     return not tx.one("SELECT 1 FROM contacts LIMIT 1 OFFSET :most", most=_QUICK_UP_TO)
 
 
@@ -95,7 +95,7 @@ def _where(tx: Tx, account_id: int, search: Search) -> tuple[str, dict[str, Any]
         given[f"word{n}"] = f"%{like_literal(word)}%"
         tests.append(_HAS_WORD.format(f"word{n}"))
     source = "contacts c"
-    if search.static_list:  # a small list is then not looked for among all contacts
+    if search.static_list:  # starting from the members saves scanning all contacts for a small list
         given["list"] = search.static_list.id
         source = "list_members m CROSS JOIN contacts c"
         tests += ["m.list_id = :list", "c.id = m.contact_id"]

@@ -45,7 +45,7 @@ _TEXT_COLUMNS = {
 
 
 class Query:
-    """Collects the conditions and the parameters of one statement."""
+    """Builds the SQL conditions of one statement about contacts, and collects its parameters."""
 
     def __init__(self, tx: Tx, account_id: int) -> None:
         self.parameters: dict[str, Any] = {"account": account_id}
@@ -72,7 +72,10 @@ class Query:
         return f"({' AND '.join(tests) or 'TRUE'})"
 
     def is_member(self, list_id: int, rules: Rules | None, depth: int = 0) -> str:
-        """Whoever has left a list by its unsubscribe page is no member, whatever its rules say."""
+        """Returns SQL that tests whether the contact is on the list or segment.
+
+        Someone who left it through its unsubscribe page is no member, whatever the rules say.
+        """
         if list_id in self._expanding:
             raise invalid("segment_rules", "make a list depend on itself")
         bound = self._bind(list_id)
@@ -89,11 +92,12 @@ class Query:
         return f"({self.is_member(list_id, rules)} OR {_HAS_LEFT.format(self._bind(list_id))})"
 
     def was_born_on(self, days: Sequence[str]) -> str:
-        """Each day is written MM-DD."""
+        """Returns SQL that tests whether the contact's birthday is one of `days`, given as MM-DD.
+        """
         return self._attribute_has("birthdate", f"substr(text, 6, 5) IN {self._bind(days)}")
 
     def among(self, condition: str, contact_ids: Collection[int]) -> set[int]:
-        """Those of the contacts for whom a condition of this query holds."""
+        """Returns the ids of the given contacts that meet an SQL condition built by this query."""
         sql = f"SELECT c.id FROM contacts c WHERE c.id IN :ids AND {condition}"
         return set(self._tx.column(sql, ids=contact_ids, **self.parameters))
 
@@ -212,7 +216,7 @@ class Query:
 
 
 def has_left(list_ids: Collection[int]) -> str:
-    """Returns SQL that tells whether the contact `c` has opted out of any of the lists."""
+    """Returns SQL that tests whether the contact `c` has opted out of any of the lists."""
     if not list_ids:
         return "FALSE"
     numbers = ", ".join(str(int(one)) for one in sorted(list_ids))
@@ -221,7 +225,10 @@ def has_left(list_ids: Collection[int]) -> str:
 
 
 def check(tx: Tx, account_id: int, rules: Rules) -> None:
-    """For new rules. In stored ones, a broadcast that has gone since simply matches nobody."""
+    """Validates new segment rules, and raises if they are invalid or name an unknown broadcast.
+
+    In rules that are already stored, a deleted broadcast simply matches nobody.
+    """
     query = Query(tx, account_id)
     query.matches(rules)
     _check_broadcasts(tx, account_id, query)
@@ -238,7 +245,7 @@ def count(tx: Tx, account_id: int, rules: Rules) -> int:
 def _check_broadcasts(tx: Tx, account_id: int, query: Query) -> None:
     for public_id in query.broadcasts_used:
         number = tx.keyring.ids.decode(Kind.BROADCAST, public_id) or 0
-        # One that was sent and then deleted is still known by its stream.
+        # A broadcast that was sent and then deleted is still known by its stream.
         if not tx.one(
             """SELECT 1 FROM broadcasts WHERE id = :id AND account_id = :account
                UNION ALL SELECT 1 FROM streams

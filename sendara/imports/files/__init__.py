@@ -1,1 +1,4 @@
-"""Turns each kind of file into tables of text. `kinds` tells them apart."""
+"""Turns each kind of imported file into tables of text.
+
+Start with `kinds`, which detects the kind and calls its reader. `table` defines the result.
+"""

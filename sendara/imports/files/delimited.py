@@ -38,13 +38,17 @@ class Dialect(NamedTuple):
 
 
 def declared_separator(line: str) -> str | None:
-    """Excel's `sep=;`."""
+    """Returns the separator that a line such as Excel's `sep=;` declares, or None."""
     declared = _DECLARATION.fullmatch(line)
     return declared[1] if declared else None
 
 
 def sniff(name: str, sample: list[str]) -> Dialect:
-    """The right dialect is the one that sets the most addresses apart, in rows of one length."""
+    """Detects a CSV file's separator and quoting from sample lines.
+
+    The best dialect is the one that gives the most addresses a cell of their own, in rows of equal
+    length.
+    """
     escape = "\\" if any(map(_ESCAPED_QUOTE.search, sample)) else None
     separators = (sample and declared_separator(sample[0])) or _SEPARATORS
     quote = _quote_of("".join(sample))
@@ -54,7 +58,10 @@ def sniff(name: str, sample: list[str]) -> Dialect:
 
 
 def records(name: str, lines: Iterable[str], dialect: Dialect) -> Iterator[Record]:
-    """A stray quotation mark costs its own row, and does not swallow those below it."""
+    """Yields the rows of a CSV file.
+
+    An unclosed quotation mark spoils only its own row, and does not swallow the rows below.
+    """
     feed, number = _Feed(iter(lines)), 0
     reader = dialect.reader(feed)
     while True:
@@ -80,7 +87,7 @@ def records(name: str, lines: Iterable[str], dialect: Dialect) -> Iterator[Recor
 
 
 class _Feed:
-    """Lines for the CSV reader, remembering those of the record in hand."""
+    """Feeds lines to the CSV reader, and keeps the current record's so they can be read again."""
 
     def __init__(self, lines: Iterator[str]) -> None:
         self.taken: list[str] = []
@@ -101,14 +108,17 @@ class _Feed:
 
 
 def _quote_of(sample: str) -> str:
-    """An apostrophe also starts cells that it does not quote, such as '01067."""
+    """Returns the quotation mark, single or double, that the CSV sample uses.
+
+    Counting is not enough, since an apostrophe also starts unquoted cells such as '01067.
+    """
     opening = Counter(_OPENING_QUOTE.findall(sample))
     is_single = opening["'"] > opening['"'] and _SINGLY_QUOTED_ADDRESS.search(sample)
     return "'" if is_single else '"'
 
 
 def _is_sound(lines: list[str], dialect: Dialect) -> bool:
-    """Whether a record of several lines has its quotation marks where they belong."""
+    """Returns whether a CSV record that spans several lines is quoted correctly."""
     try:
         list(dialect.reader((_PADDING.sub("", line) for line in lines), strict=True))
     except csv.Error:

@@ -35,7 +35,7 @@ class Encoding(NamedTuple):
 
 
 def _as_western(error: UnicodeError) -> tuple[str, int]:
-    """For a UTF-8 file into which a few lines were pasted from an older one."""
+    """Decodes invalid bytes as Windows-1252, for UTF-8 files with lines pasted from older ones."""
     assert isinstance(error, UnicodeDecodeError)
     return error.object[error.start : error.end].decode(_WESTERN, "ignore"), error.end
 
@@ -44,7 +44,11 @@ codecs.register_error(_AS_WESTERN, _as_western)
 
 
 def detect(opener: Opener, given: str | None) -> Encoding:
-    """What the bytes prove goes before what is given, which may be meant for another file."""
+    """Returns the file's encoding.
+
+    An encoding that the bytes prove overrides `given`, which the user may have meant for another
+    file.
+    """
     with opener() as file:
         start = file.read(4096)
     for mark, name in _MARKS:
@@ -83,7 +87,7 @@ def _guess(lines: list[bytes]) -> Encoding:
         return Encoding("utf-8-sig")
     sample = b"".join(lines)[:_SAMPLE_BYTES]
     runs = [len(run) for run in _HIGH_BYTES.findall(sample)]
-    # Western words have an accent here and there. On those, statistics guess worse than habit.
+    # Western text has only scattered accents, and there Windows-1252 beats a statistical guess.
     if sum(runs) >= 3 * len(runs):
         from charset_normalizer import from_bytes
 

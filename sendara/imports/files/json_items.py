@@ -27,11 +27,11 @@ _to_text = json.JSONEncoder(ensure_ascii=False, default=float).encode
 
 
 class _Broken(str):
-    """A line that is not JSON."""
+    """Holds a line of a JSON Lines file that is not valid JSON."""
 
 
 class _Utf8:
-    """The parser takes bytes in UTF-8, and the file may be in another encoding."""
+    """Re-encodes a text file as the UTF-8 bytes that the JSON parser needs."""
 
     def __init__(self, file: TextIO) -> None:
         self._file = file
@@ -44,7 +44,7 @@ class _Utf8:
         return data
 
     def _check_depth(self, data: bytes) -> None:
-        """The parser's time and memory grow with the square of it."""
+        """Raises if the JSON is nested too deeply, as parsing costs the square of the depth."""
         brackets = self._marks.of(data)
         depths = list(accumulate(map(_STEPS.__getitem__, brackets), initial=self._depth))
         if max(depths) > limits.MAX_NESTING:
@@ -55,7 +55,10 @@ class _Utf8:
 def tables(
     name: str, title: str, open_text: Callable[[], TextIO], lines: Callable[[], Iterator[str]]
 ) -> list[Table]:
-    """One for each array of people, whose key is to it what its name is to a sheet."""
+    """Returns a table for each array of people in a JSON file.
+
+    The array's key serves as the table's title, as a sheet's name does in a workbook.
+    """
     paths = _paths_of_arrays(name, open_text)
     if not paths and _has_an_item_to_a_line(lines()):
         return [_table(name, title, partial(_items_of_lines, lines))]
@@ -79,7 +82,10 @@ def _table(name: str, title: str, items: Callable[[], _Items]) -> Table:
 
 
 def _paths_of_arrays(name: str, open_text: Callable[[], TextIO]) -> list[str]:
-    """Where the people are, if the document is an array or wraps some."""
+    """Returns the paths of the arrays of people in a JSON document.
+
+    The path is empty if the document itself is the array.
+    """
     paths: dict[str, None] = {}
     is_wrapping = may_be_contact = False
     with open_text() as file, suppress(ijson.JSONError, ValueError, ArithmeticError):
@@ -97,7 +103,7 @@ def _paths_of_arrays(name: str, open_text: Callable[[], TextIO]) -> list[str]:
                     return []
                 may_be_contact = True
             elif n and event == "start_map" and not path and not any(map(_is_wrapper, paths)):
-                may_be_contact = True  # the first of several
+                may_be_contact = True  # this is the second of several top-level objects
                 break
             if len(paths) > limits.MAX_TABLES:
                 raise limits.too_large(name, f"holds over {limits.MAX_TABLES} arrays of people")
@@ -105,7 +111,7 @@ def _paths_of_arrays(name: str, open_text: Callable[[], TextIO]) -> list[str]:
 
 
 def _pass_array(path: str, events: Iterator[tuple[str, str, Any]]) -> bool:
-    """Reads to its end, and tells whether it has an address."""
+    """Reads to the end of a JSON array, and returns whether it contains an email address."""
     has_address = False
     for place, event, value in events:
         if place == path:
@@ -147,7 +153,7 @@ def _items_of_document(name: str, open_text: Callable[[], TextIO], path: str) ->
 
 
 def _keys(name: str, items: _Items) -> tuple[list[str], list[str]]:
-    """The items' own, and the paths further in at which some item may say that it has left."""
+    """Returns the items' top-level keys, and the nested paths that may state an opt-out."""
     keys: dict[str, None] = {}
     inner: dict[str, None] = {}
     is_ours = False

@@ -8,7 +8,8 @@ from sendara.imports.values.text import key
 
 _NESTED = frozenset([dict, list])
 _LONGEST = 40
-_PLAIN_KEYS = ("status", "state", "email", "active", "enabled", "value")  # their object's key tells
+# These count as a status, and the key of the object around them says of what.
+_PLAIN_KEYS = ("status", "state", "email", "active", "enabled", "value")
 
 
 def paths_of_refusals(item: dict[str, Any]) -> list[str]:
@@ -18,7 +19,10 @@ def paths_of_refusals(item: dict[str, Any]) -> list[str]:
 
 
 def cells(item: dict[str, Any], paths: list[str]) -> list[str]:
-    """Of several at one path, as in an array of subscriptions, a refusal counts."""
+    """Returns the item's value at each nested path.
+
+    Where a path has several values, as in an array of subscriptions, an opt-out wins.
+    """
     found: dict[str, str] = {}
     for path, word in _words(item):
         if path not in found or _may_refuse(path, word):

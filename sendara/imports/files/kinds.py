@@ -1,4 +1,4 @@
-"""Tells a file's kind from its bytes, whatever it is called, and finds the tables in it."""
+"""Detects a file's kind from its bytes, whatever its name, and finds the tables in it."""
 
 import re
 import zlib
@@ -23,7 +23,7 @@ DAMAGE: tuple[type[Exception], ...] = (
     *(BadZipFile, zlib.error, EOFError, NotImplementedError),
     OSError,  # from bzip2, and for an offset before the start of the file
 )
-with suppress(ImportError):  # Python can be built without it
+with suppress(ImportError):  # Python can be built without lzma
     from lzma import LZMAError
 
     DAMAGE += (LZMAError,)
@@ -59,7 +59,8 @@ class _OtherKindError(Exception):
 @dataclass
 class Found:
     tables: list[Table] = field(default_factory=list)
-    passed_over: list[str] = field(default_factory=list)  # each with its reason
+    # The files and sheets that were skipped, each with its reason.
+    passed_over: list[str] = field(default_factory=list)
 
 
 def tables_in(name: str, opener: Opener, encoding: str | None) -> Found:
@@ -97,7 +98,7 @@ def _add_archive(
 ) -> None:
     archive = _unzipped(ZipFile, opener())
     names = set(archive.namelist())
-    # A member that is longer than it says is cut off there, so its word can be taken.
+    # zipfile cuts a member off at its declared size, so that size can be trusted.
     limits.check_unpacked(name, sum(member.file_size for member in archive.infolist()))
     for part in names & _OTHER_ARCHIVES.keys():
         raise _OtherKindError(_OTHER_ARCHIVES[part])
@@ -119,7 +120,9 @@ def _add_archive(
 
 
 def _unzipped(open_it: Callable[[Any], T], source: object) -> T:
-    """zipfile lets these through for a name that is not UTF-8 and for an impossible offset."""
+    """Opens a ZIP file or one of its members, and reports all damage as `BadZipFile`. zipfile
+    raises other errors for a name that is not UTF-8 and for an impossible offset.
+    """
     try:
         return open_it(source)
     except (ValueError, OverflowError) as error:

@@ -15,7 +15,7 @@ _PART = re.compile(r'(?:"[^"]{0,300}"|[^,;\t>])*>?')
 
 
 def is_one(sample: list[str]) -> bool:
-    """Whether its lines hold nothing but addresses, below no header of several columns."""
+    """Returns whether the lines are a pasted list of addresses rather than a table with columns."""
     lines = [text.clean(line) for line in sample]
     for line in lines:
         if "@" in line:
@@ -25,7 +25,7 @@ def is_one(sample: list[str]) -> bool:
             return False
     listed = [list(_entries(line.removeprefix(_label(line)))) for line in lines if "@" in line]
     fitting = [all(map(addresses.looks_like_one, entries)) for entries in listed]
-    # Plain single addresses read as well as a table, which may have more in later rows.
+    # Plain addresses, one to a line, are read as a table, since later rows may have more columns.
     is_more = any(len(entries) > 1 or "<" in "".join(entries) for entries in listed)
     has_lead_in = any(_LEAD_IN.match(line) or _label(line) for line in lines if "@" in line)
     return 2 * sum(fitting) > len(fitting) and (is_more or has_lead_in)
@@ -44,9 +44,12 @@ def records(lines: Iterable[str]) -> Iterator[Record]:
 
 
 def _entries(line: str) -> Iterator[str]:
-    """In `Lee, Ann <ann@example.com>` the comma belongs to the name."""
+    """Splits a pasted line into its entries.
+
+    In `Lee, Ann <ann@example.com>` the comma belongs to the name.
+    """
     if label := _label(line):
-        yield label  # as a heading, for it is no part of a name
+        yield label  # the label becomes a heading, since it is no part of a name
         line = line[len(label) :].strip()
     waiting: list[str] = []
     for found in _PART.finditer(_LEAD_IN.sub("", line)):
@@ -66,13 +69,16 @@ def _entries(line: str) -> Iterator[str]:
 
 
 def _label(line: str) -> str:
-    """As in `Unsubscribed: ann@example.com`."""
+    """Returns a leading opt-out label, as in `Unsubscribed: ann@example.com`, or else ""."""
     found = _LABEL.match(line) if ":" in line else None
     return found[0] if found and vocabulary.heads_leavers(found[0]) else ""
 
 
 def _bracketed(part: str) -> str:
-    """`Ann Lee ann@example.com`, but not a remark, or an address with a space in it."""
+    """Rewrites `Ann Lee ann@example.com` as `Ann Lee <ann@example.com>`.
+
+    Text that looks like a remark, or like an address with a space in it, is returned unchanged.
+    """
     if not (found := _BARE_NAME.fullmatch(part)):
         return part
     name, address = found[1].strip(), found[2]

@@ -18,7 +18,7 @@ def tables(name: str, title: str, data: bytes) -> list[Table]:
     except PasswordError:
         raise limits.unreadable(name, "is locked with a password. Save it without one.") from None
     except CalamineError:
-        raise limits.unreadable(name, "is damaged, or is no workbook.") from None
+        raise limits.unreadable(name, "is damaged, or is not a workbook.") from None
     shown = [one.name for one in book.sheets_metadata if one.visible == SheetVisibleEnum.Visible]
     found = []
     for one in book.sheet_names:

@@ -1,4 +1,4 @@
-"""What every kind of file comes to: rows of text."""
+"""Defines `Table`, the rows of text that every kind of imported file is turned into."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -8,12 +8,12 @@ from msgspec import Struct
 
 from sendara.imports.options import DecimalMark
 
-# Gives the file's bytes from their start, each time that it is called.
+# An opener returns the file's bytes from the start, each time that it is called.
 Opener = Callable[[], IO[bytes]]
 
 
 class Record(Struct, frozen=True):
-    number: int  # as a spreadsheet would show it
+    number: int  # the row's number, as a spreadsheet would show it
     cells: list[str]
     problem: str | None = None
 
@@ -23,7 +23,8 @@ class Table:
     name: str
     records: Callable[[], Iterator[Record]]
     title: str  # the name of its sheet or file alone, which may say whom it lists
-    decimal: DecimalMark | None = "point"  # what 1.234 has, if nothing else in it says
+    # The decimal mark to assume in 1.234, if no other cell settles it.
+    decimal: DecimalMark | None = "point"
     is_json: bool = False  # its first record holds the keys, and no spreadsheet has touched it
     note: str | None = None
     is_hidden: bool = False  # a sheet that its workbook does not show

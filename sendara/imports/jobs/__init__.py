@@ -1,1 +1,4 @@
-"""Runs imports: `writing` for every caller, and `importer` for the daemon's jobs."""
+"""Runs imports as background jobs of the daemon, and stores the uploaded files.
+
+Start with `job_runner`. `jobs` stores each import's progress, and `staged_files` its file.
+"""

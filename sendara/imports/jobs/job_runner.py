@@ -1,4 +1,4 @@
-"""Works through the imports that the daemon has been given, one at a time."""
+"""Runs the daemon's queued imports, one at a time."""
 
 import asyncio
 import tempfile
@@ -37,7 +37,8 @@ class Importer:
         db.subscribe(self._hear)
 
     async def file_for(self, account_id: int, key: str) -> int:
-        """The staged file that a key names. One in the bucket is staged now."""
+        """Returns the id of the staged file that an `s3_key` names, fetching it from S3 if need be.
+        """
         ids = self._db.keyring.ids
         prefix = staged_files.prefix(ids, account_id)
         name = key.removeprefix(prefix)
@@ -50,7 +51,7 @@ class Importer:
         return file_id or 0
 
     async def outcome(self, job: Job, patience: int) -> Job:
-        """Waits for its end, but no longer than that."""
+        """Waits until the import ends or the timeout passes, and returns the job as it is then."""
         with suppress(TimeoutError):
             async with self._clock.deadline(patience):
                 while job.ended_at is None:
@@ -61,7 +62,7 @@ class Importer:
         return await self._db.read(jobs.get, job.caller.account_id, job.id)
 
     async def refused_rows(self, job: Job) -> AsyncIterator[str]:
-        """As CSV."""
+        """Yields the import's refused rows as pieces of a CSV file."""
         sheet, after = Sheet(job.survey or FileSummary(tables=[], warnings=[])), 0
         yield sheet.head()
         while found := await self._db.read(jobs.refusals, job, after, _REFUSALS_AT_ONCE):
@@ -69,7 +70,7 @@ class Importer:
             yield sheet.lines(found.values())
 
     async def work(self, fence: Fence) -> Instant | None:
-        """A duty. An import that is cut off goes on from its last commit."""
+        """Runs the oldest unfinished import. An interrupted import resumes from its last commit."""
         waiting = await self._db.read(jobs.unfinished)
         if not waiting:
             return None
@@ -104,7 +105,8 @@ class Importer:
         terms = WriteOptions(
             plan.list_id, plan.dry_run, plan.automations, is_resumed=job.tally.rows > 0
         )
-        # Beside the database, since /tmp may be memory. It has no name, so no crash leaves it.
+        # The copy goes beside the database, since /tmp may be in memory. It has no name, so a crash
+        # leaves nothing behind.
         with tempfile.TemporaryFile(dir=self._folder) as file:
             await staged_files.copy(self._db, job.file_id, file)
             async with reader_process.reading(

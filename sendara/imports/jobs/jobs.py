@@ -1,4 +1,4 @@
-"""The imports that the daemon works through, with their progress and their refused rows."""
+"""Stores import jobs, with their progress and their refused rows."""
 
 import json
 from dataclasses import dataclass
@@ -93,7 +93,7 @@ def newest(tx: Tx, account_id: int, limit: int) -> list[Job]:
 
 
 def unfinished(tx: Tx) -> list[Job]:
-    """Oldest first, over all accounts."""
+    """Returns the unfinished imports of all accounts, oldest first."""
     return list(map(_job, tx.all("SELECT * FROM imports WHERE ended_at IS NULL ORDER BY id")))
 
 
@@ -103,10 +103,15 @@ def begin(tx: Tx, job: Job, survey: FileSummary) -> None:
 
 
 def record(job: Job, tx: Tx, written: Written) -> None:
-    """Raises if it has been cancelled, which undoes the rows of the same transaction."""
+    """Adds a batch's counts and refused rows to the import's progress.
+
+    If the import has been cancelled, it raises, which rolls back the rows written in the same
+    transaction.
+    """
     tally = RowCounts.model_validate_json(_still_going(tx, job)) + written.tally
     tx.update("imports", job.id, tally=tally.model_dump_json())
-    if written.tally.erased and tally.erased == written.tally.erased:  # the first such rows
+    # These are the import's first rows of erased people.
+    if written.tally.erased and tally.erased == written.tally.erased:
         _forget_examples_of(tx, job.id)
     refused = [(job.id, *one[:-1], to_json(one.cells)) for one in written.refusals]
     tx.insert_many("refused_rows", ("import_id", *_REFUSAL_COLUMNS), refused)
@@ -125,7 +130,7 @@ def end(tx: Tx, job_id: int, status: JobStatus, failure: Failure | None = None) 
 
 
 def cancel(tx: Tx, caller: Caller, job_id: int) -> Job:
-    """The rows that it has written stay."""
+    """Cancels the import. The rows that it has already written stay."""
     job = get(tx, caller.account_id, job_id)
     _still_going(tx, job)
     end(tx, job.id, JobStatus.CANCELLED)
@@ -133,7 +138,7 @@ def cancel(tx: Tx, caller: Caller, job_id: int) -> Job:
 
 
 def refusals(tx: Tx, job: Job, after: int, limit: int) -> dict[int, RefusedRow]:
-    """By an id to go on from."""
+    """Returns a page of the import's refused rows, keyed by the id to pass as `after` next."""
     rows = tx.all(
         f"""SELECT id, {", ".join(_REFUSAL_COLUMNS)} FROM refused_rows
             WHERE import_id = :id AND id > :after ORDER BY id LIMIT :limit""",
@@ -153,13 +158,19 @@ def first_reasons(tx: Tx, job: Job, limit: int) -> list[tuple[int, str]]:
 
 
 def forget_examples(tx: Tx, account_id: int) -> None:
-    """They are cells of people's rows, and do not say whose."""
+    """Blanks the example cells in the summaries of all the account's imports.
+
+    The examples are personal data, and nothing records whose they are.
+    """
     for job_id in tx.column("SELECT id FROM imports WHERE account_id = :id", id=account_id):
         _forget_examples_of(tx, job_id)
 
 
 def prune(tx: Tx) -> Instant | None:
-    """A loop's work. Refused rows are people's data too."""
+    """Deletes imports that ended 30 days ago, and returns when to run next.
+
+    Their refused rows go too, since those hold personal data.
+    """
     row = tx.one("SELECT id, ended_at FROM imports WHERE ended_at IS NOT NULL ORDER BY 2 LIMIT 1")
     if row is None or row["ended_at"] + _KEPT_FOR > tx.now:
         return None if row is None else int(row["ended_at"]) + _KEPT_FOR
@@ -173,7 +184,7 @@ def _forget_examples_of(tx: Tx, job_id: int) -> None:
 
 
 def _still_going(tx: Tx, job: Job) -> str:
-    """Returns its tally."""
+    """Returns the import's row counts as JSON, or raises if the import has ended."""
     sql = "SELECT tally FROM imports WHERE id = :id AND ended_at IS NULL"
     tally: str | None = tx.value(sql, id=job.id)
     if tally is None:

@@ -12,7 +12,11 @@ _PIECE = 1024 * 1024
 
 
 async def pieces(bucket: Bucket, key: str) -> AsyncIterator[bytes]:
-    """Fetches the first at once, so that a file that is missing or too large leaves nothing."""
+    """Returns an iterator over the pieces of a file in S3.
+
+    The first piece is fetched at once, so that a missing or oversized file fails before anything is
+    stored.
+    """
     first = await _fetch(bucket, key, 0, None)
     limits.check_size(staged_files.plain_name(key), first.size)
 

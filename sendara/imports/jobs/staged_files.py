@@ -1,4 +1,4 @@
-"""Files that wait to be imported. They are kept in the database, so that they survive a restart."""
+"""Keeps the files that wait to be imported in the database, so that they survive a restart."""
 
 from collections.abc import AsyncIterator
 from dataclasses import dataclass
@@ -31,7 +31,7 @@ class StagedFile:
 
 
 def prefix(ids: Ids, account_id: int) -> str:
-    """Of the keys that the account may import, here and in a bucket."""
+    """Returns the prefix of the keys that the account may import, whether staged or in S3."""
     return f"imports/{ids.encode(Kind.ACCOUNT, account_id)}/"
 
 
@@ -43,7 +43,10 @@ def plain_name(path: str) -> str:
 async def stage(
     db: Database, account_id: int, name: str, pieces: AsyncIterator[bytes]
 ) -> StagedFile:
-    """A piece to a transaction. What is left of one that breaks off expires like any other."""
+    """Stores an uploaded file, one piece in each transaction.
+
+    What is left of an interrupted upload expires like any other staged file.
+    """
     name, size = plain_name(name), 0
     file_id = await db.write(_begin, account_id, name)
     async for piece in pieces:
@@ -83,7 +86,7 @@ def expire_all(tx: Tx, account_id: int) -> None:
 
 
 def sweep(tx: Tx) -> Instant | None:
-    """A loop's work: removes a piece of an expired file."""
+    """Deletes one piece of an expired staged file, and returns when to run next."""
     row = tx.one(f"SELECT id, expires_at FROM staged_files WHERE {_IDLE} ORDER BY 2 LIMIT 1")
     if row is None or row["expires_at"] > tx.now:
         return None if row is None else int(row["expires_at"])
@@ -95,7 +98,7 @@ def sweep(tx: Tx) -> Instant | None:
 
 
 def sweep_expired(tx: Tx) -> bool:
-    """Returns whether there may be more."""
+    """Deletes one piece of an expired staged file, and returns whether there may be more."""
     due = sweep(tx)
     return due is not None and due <= tx.now
 
@@ -126,5 +129,5 @@ def _check_current(tx: Tx, file_id: int) -> None:
 
 def _gone() -> SendaraError:
     return SendaraError(
-        Code.NOT_FOUND, "No such staged file. One is kept for a day; upload it again."
+        Code.NOT_FOUND, "This upload was not found. Uploads are kept for a day, so upload the file again."
     )

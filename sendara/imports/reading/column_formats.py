@@ -1,6 +1,7 @@
-"""Settles each column's decimal mark and order of dates, or asks for them.
+"""Decides each column's decimal mark and date order, or asks the user.
 
-One 25/12/2026 settles 03/04/2026, in its own column and in the table's others.
+A single 25/12/2026 shows that 03/04/2026 has the day first, in its own column and in the table's
+other columns.
 """
 
 from collections.abc import Mapping, Sequence
@@ -17,7 +18,7 @@ _ORDERS: dict[Shape, DateOrder] = {Shape.DAY_FIRST: "dmy", Shape.MONTH_FIRST: "m
 
 
 class Format(NamedTuple):
-    """How a column's cells are to be read."""
+    """Says how to read a column's cells: their type, decimal mark and date order."""
 
     kind: Kind = Kind.TEXT
     decimal: DecimalMark = "point"
@@ -25,7 +26,7 @@ class Format(NamedTuple):
 
 
 def of(layout: Layout, seen: Sequence[ColumnStats], options: Options) -> dict[int, Format]:
-    """By position."""
+    """Returns each column's format by its position, or raises a question if one is ambiguous."""
     marks = _proven(_MARKS, [one for one in seen if one.kind is Kind.NUMBER])
     orders = _proven(_ORDERS, [one for one in seen if one.kind is Kind.DATE])
     found = {}
@@ -54,7 +55,7 @@ def _decimal(layout: Layout, one: ColumnStats, of_table: list[DecimalMark]) -> D
     if one.counts[Shape.POINT] and one.counts[Shape.COMMA]:
         doubts.append(Shape.COMMA)
     if example := next((one.examples[shape] for shape in doubts if one.counts[shape]), None):
-        cause = f"{one.where} has {example}, and its decimal mark is in doubt."
+        cause = f"{one.where} has {example}, and its decimal mark is unclear."
         answers = [(None, mark) for mark in _MARKS.values()]
         raise AmbiguityError(Question(cause=cause, option="decimal", answers=answers))
     return "point"

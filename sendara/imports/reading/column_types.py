@@ -1,6 +1,7 @@
-"""Gathers what all of a column's cells look like, and so whether it holds numbers, dates or text.
+"""Decides from all of a column's cells whether it holds numbers, dates or text.
 
-A whole column decides: 10115 stays text beside 01067. `formats` and `suspicions` judge the rest.
+The whole column decides: 10115 stays text beside 01067. `column_formats` and `column_warnings` use
+the same statistics.
 """
 
 from collections import Counter
@@ -29,7 +30,7 @@ class Kind(StrEnum):
 
 
 class Shape(Enum):
-    """What one cell looks like. POINT and COMMA are numbers that prove their decimal mark."""
+    """Classifies one cell. POINT and COMMA are numbers whose decimal mark is unambiguous."""
 
     TEXT = auto()
     PLACEHOLDER = auto()
@@ -64,14 +65,16 @@ SHAPES = {
 class ColumnStats:
     def __init__(self, layout: Layout, column: Column) -> None:
         self.column = column
-        self.where = f'The column "{column.label}" of {layout.table.name}'  # to open a sentence
+        # The subject of a sentence about this column.
+        self.where = f'The column "{column.label}" of {layout.table.name}'
         self.counts: Counter[Shape] = Counter()
         self.examples: dict[Shape, str] = {}
         self.answers: Counter[str] = Counter()  # the cells that may say who is to be mailed
-        self.not_times = 0  # in a column of times
-        # Its different values by their case-folded form, blank included, or None if it has many.
+        self.not_times = 0  # how many cells of a column of times are not times
+        # These are the distinct values, blank included, by case-folded form, or None if there are
+        # many.
         self.values: dict[str, str] | None = {}
-        self.remark: str | None = None  # its first text in a row that would be mailed
+        self.remark: str | None = None  # the column's first free text in a row that would be mailed
         self._is_answer = _test_of_answers(column.header)
 
     def add(self, cells: Iterable[str]) -> None:
@@ -87,7 +90,8 @@ class ColumnStats:
                     self.not_times += 0 if _is_time_or_nothing(cell) else count
 
     def add_mailable(self, cells: Iterable[str]) -> None:
-        """Takes this column's cells of the rows that nothing else keeps from being mailed."""
+        """Keeps the first remark among this column's cells in rows that would otherwise be mailed.
+        """
         self.remark = self.remark or next(filter(_is_remark, cells), None)
 
     def _note_value(self, cell: str) -> None:

@@ -1,4 +1,4 @@
-"""Asks or warns about a column that may not be what it was taken for: above all, about opt-outs."""
+"""Asks or warns about columns that may have been misread, above all those about opt-outs."""
 
 from collections.abc import Iterator, Sequence
 
@@ -14,7 +14,10 @@ _VALUES_OF_A_STATUS = (2, 3)
 
 
 def check_for_opt_outs(layout: Layout, one: ColumnStats) -> None:
-    """Raises if it may say who has left: were it only an attribute, they would be mailed."""
+    """Raises a question if a column may say who has opted out.
+
+    If such a column were imported as a plain attribute, those people would be mailed.
+    """
     column = one.column
     if not _is_open(layout, column):
         return
@@ -29,7 +32,7 @@ def check_for_opt_outs(layout: Layout, one: ColumnStats) -> None:
 
 
 def may_mark_leavers(layout: Layout, column: Column) -> bool:
-    """Returns whether anything at all in this column may mean that its person has left."""
+    """Returns whether any value in this column may mean that the row's person has opted out."""
     header = column.header
     speaks_of_it = vocabulary.may_mean_leaving(header) or vocabulary.may_say_why_they_left(header)
     return speaks_of_it and column.is_attribute and _is_open(layout, column)
@@ -46,20 +49,23 @@ def warnings(layout: Layout, seen: Sequence[ColumnStats]) -> Iterator[str]:
     for one in () if layout.vendor.is_ours else seen:
         if one.not_times:
             yield (
-                f"{one.where} has cells that are no date or time, and are kept only as an "
+                f"{one.where} has cells that are not dates or times, and are kept only as an "
                 f"attribute ({one.not_times:,})."
             )
 
 
 def _is_open(layout: Layout, column: Column) -> bool:
-    """Returns whether nobody has said what the column holds, and it may be about mail."""
+    """Returns whether the column's meaning is undecided and may concern consent to email."""
     is_unsettled = column.field in (Field.ATTRIBUTE, *TIMES) and not column.is_given
     is_elsewhere = vocabulary.is_about_another_channel(column.header)
     return is_unsettled and not is_elsewhere and not layout.vendor.is_ours
 
 
 def _unknown_consent(layout: Layout, one: ColumnStats) -> str | None:
-    """Returns a word of a column that is headed like a consent, and holds only a few words."""
+    """Returns a value not known to mean "subscribed" from a column whose header suggests consent.
+
+    The result is None unless the column holds only a few distinct words.
+    """
     is_consent = vocabulary.consent_field(one.column.header) is Field.STATUS
     if not is_consent or one.kind is not Kind.TEXT or layout.vendor.name:
         return None
@@ -69,7 +75,7 @@ def _unknown_consent(layout: Layout, one: ColumnStats) -> str | None:
 
 def _worrying_answer(one: ColumnStats, *, is_leaving: bool) -> str | None:
     if one.kind is Kind.NUMBER and one.answers.total() < one.counts[Shape.WHOLE]:
-        return None  # a count has its zeros and ones too
+        return None  # a column of counts also has zeros and ones
     if vocabulary.says_mail(one.column.header) and not vocabulary.consent_field(one.column.header):
         return next((it for it in one.answers if vocabulary.flag_of(it) is not True), None)
     if not is_leaving:

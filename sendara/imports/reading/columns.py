@@ -10,7 +10,8 @@ from sendara.imports.values import addresses, dates, text
 from sendara.imports.values.text import key
 from sendara.imports.vocabulary import FLAGS, OF_BLOCKS, Field
 
-OWN_ATTRIBUTE = "attributes."  # before the name of one, in our export and in a mapping
+# The prefix of an attribute's name, in Sendara's export and in the option `map`.
+OWN_ATTRIBUTE = "attributes."
 
 _ABOUT_STATUS = (Field.STATUS, *FLAGS)
 _REPEATABLE = {
@@ -24,7 +25,7 @@ class Column:
     position: int
     header: str
     field: Field
-    attribute: str  # its name, if it is or turns out to be one
+    attribute: str  # the attribute's name, in case the column becomes one
     is_given: bool = False
     is_also_attribute: bool = False
 
@@ -52,7 +53,10 @@ def of(layout: Layout, mapping: Mapping[str, str]) -> list[Column]:
 
 
 def mapped(layout: Layout, column: str, target: str) -> tuple[int, str] | None:
-    """The column that an entry of the mapping names, and its target. It may be the wrong way."""
+    """Returns the position and target of the column that an entry of the option `map` names.
+
+    The entry may also be written in reverse, as field and then column.
+    """
     if (position := _position(layout, column)) is not None:
         return position, target
     if column in set(Field) and (position := _position(layout, target)) is not None:
@@ -105,7 +109,8 @@ def _by_header(layout: Layout, position: int, header: str) -> Column:
 
 
 def _of_status_words(position: int, header: str, cells: list[str]) -> Column:
-    """A column such as `Newsletter`, with yes and no."""
+    """Classifies a column whose cells are all status words, such as `Newsletter` with yes and no.
+    """
     if field := vocabulary.consent_field(header):
         return replace(_named(position, header, field), is_also_attribute=True)
     are_words = all(vocabulary.flag_of(cell) is None for cell in cells)
@@ -158,7 +163,10 @@ def _holds_addresses(layout: Layout, column: Column) -> bool:
 
 
 def _with_guesses(layout: Layout, found: list[Column]) -> list[Column]:
-    """Without a header, the first two columns of capitalised words are taken for the names."""
+    """Guesses the name and phone columns of a table that has no header.
+
+    The first two columns of capitalised words are taken for the names.
+    """
     unknown = [one for one in found if one.field is Field.ATTRIBUTE and not one.is_given]
     filled = [one.position for one in found if layout.examples(one.position)]
     guesses = {}
@@ -178,7 +186,8 @@ def _with_guesses(layout: Layout, found: list[Column]) -> list[Column]:
 
 
 def _distinct(found: list[Column]) -> list[Column]:
-    """Of two columns for one field the second is an attribute, and no two of those share a name."""
+    """Resolves duplicate columns: a field's second column becomes an attribute with a unique name.
+    """
     fields, names, settled = set[Field](), set[str](), []
     both_names = {Field.FIRST_NAME, Field.LAST_NAME} <= {one.field for one in found}
     for column in sorted(found, key=lambda one: not one.is_given):

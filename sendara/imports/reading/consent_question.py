@@ -1,4 +1,4 @@
-"""Turns a user's word on who agreed to get mail into the options of an import.
+"""Turns a user's answer about who agreed to get mail into the options of an import.
 
 The dashboard asks for that whenever a table has no column that is known to say it.
 """
@@ -12,10 +12,10 @@ from sendara.imports.vocabulary import Field
 
 
 class Group(NamedTuple):
-    """Rows whose people may not have agreed: those with one value in a column, or a whole table."""
+    """Describes rows that may lack consent: those with one value in a column, or a whole table."""
 
     description: str
-    word: str  # by which the option `status` names them
+    word: str  # the key by which the option `status` names these rows
     column: str | None = None
 
 

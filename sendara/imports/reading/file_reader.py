@@ -1,7 +1,7 @@
-"""Reads a file twice: first all of it, to find every doubt before a row is written; then its rows.
+"""Reads an import's file in two passes: first to find every ambiguity, then to yield its rows.
 
-The first reading also gathers the opt-outs. So someone who is subscribed in one row and has left
-in another is never a subscriber, not even for the moment in which an automation could mail them.
+The first reading also gathers the opt-outs. So someone who is subscribed in one row and has left in
+another is never a subscriber, not even for the moment in which an automation could mail them.
 """
 
 from collections import defaultdict
@@ -33,7 +33,10 @@ _MOST_NAMED = 5
 
 
 class FileReader:
-    """Making one is the first reading, which raises if the file is ambiguous or cannot be read."""
+    """Reads one import's file.
+
+    The constructor makes the first pass, and raises if the file is ambiguous or unreadable.
+    """
 
     def __init__(self, name: str, opener: Opener, options: Options) -> None:
         self._withdrawn: defaultdict[ImportStatus, CompactSet] = defaultdict(CompactSet)
@@ -46,7 +49,8 @@ class FileReader:
                 for top in _chosen(name, tops, found.passed_over):
                     self._survey(top, layouts, options)
             finally:
-                # Only now is every header known. A mistyped one may be what has stopped the survey.
+                # Only now is every header known. A mistyped header in `map` may be what stopped the
+                # first pass.
                 _check_mapping(name, layouts, options)
             for part in self._parts:
                 part.check_captions("" if self._withdrawn else name)
@@ -69,7 +73,7 @@ class FileReader:
                 yield structs.replace(row, is_repeat=True) if is_repeat else row
 
     def _survey(self, top: "_Part", layouts: list[Layout], options: Options) -> None:
-        """Of a table, with the parts that turn up further down in it."""
+        """Makes the first pass over a table, and over each further part that is found in it."""
         top.statuses.check_hidden()
         parts = [top]
         while below := parts[-1].survey(self._withdrawn, options):
@@ -100,7 +104,7 @@ class FileReader:
 
 
 class _Part:
-    """One table of the file, or the part of one that a further header or heading begins."""
+    """Represents one table of the file, or the part of one below a further header or heading."""
 
     def __init__(self, found: Layout, options: Options) -> None:
         self.layout = found
@@ -120,7 +124,10 @@ class _Part:
 
     @property
     def lacks_status(self) -> bool:
-        """Mailchimp states a status by the name of each file."""
+        """Returns whether nothing says who in this table agreed to get mail.
+
+        Mailchimp's files never lack a status, since each file's name states it.
+        """
         vendor = self.layout.vendor
         is_stated = self.statuses.are_stated or vendor.is_ours or vendor.titles
         return bool(self._rows) and Field.EMAIL in self._positions and not is_stated
@@ -154,7 +161,7 @@ class _Part:
         if table.note:
             yield table.note
         if not self.layout.has_header and len(self._examples) > 1:
-            yield f"{table.name} has no header, so its columns were told by what is in them."
+            yield f"{table.name} has no header, so its columns were guessed from their contents."
         if self.statuses.of_title and not self.layout.vendor.name:
             yield f"Going by its name, everyone in {table.name} is {self.statuses.of_title}."
         if self._without_status:
@@ -168,7 +175,7 @@ class _Part:
             )
 
     def survey(self, withdrawn: dict[ImportStatus, CompactSet], options: Options) -> Layout | None:
-        """Returns the table's next part, if it has one."""
+        """Makes the first pass over this part, and returns the layout of the next part, if any."""
         below: list[Layout] = []
         typed = (*TIMES, *FLAGS)
         examined = (one for one in self.columns if one.is_attribute or one.field in typed)
@@ -265,7 +272,11 @@ def _check_mapping(name: str, layouts: list[Layout], options: Options) -> None:
 
 
 def _chosen(name: str, parts: list[_Part], passed_over: list[str]) -> list[_Part]:
-    """Beside the list, another tool's archive may hold a log of who opened each mail."""
+    """Returns the tables to import, or raises if there is none.
+
+    It skips tables without addresses, and the activity logs that another tool's archive may hold
+    beside its list.
+    """
     is_export = any(part.layout.vendor.name for part in parts)
     chosen = []
     for part in parts:

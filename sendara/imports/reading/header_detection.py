@@ -27,20 +27,20 @@ _BLOCK_STATES = {*State, LEFT_OUT}
 @dataclass(frozen=True)
 class Layout:
     table: Table
-    headers: list[str]  # empty texts, if it has no header
+    headers: list[str]  # empty strings, if the table has no header
     vendor: Vendor
-    rows_above: int  # those that are not empty, with the header
+    rows_above: int  # how many non-empty rows come before the data, including the header
     sample: list[list[str]]
-    captions: list[str]  # what stands above the header
+    captions: list[str]  # the text above the header
     part_of: str = ""  # the name of the whole table, if this is a later part
-    heading: str = ""  # the last one above its rows
+    heading: str = ""  # the last heading above this part's rows
 
     @property
     def has_header(self) -> bool:
         return any(self.headers)
 
     def records(self, on_next_part: Callable[["Layout"], None] | None = None) -> Iterator[Record]:
-        """Those below the header, cleaned, and as wide as it is."""
+        """Yields the rows below the header, cleaned and padded to the header's width."""
         width, tidy, position = len(self.headers), self._tidy, self._address_position
         below = islice(_filled(self.table), self.rows_above, None)
         for passed, record in enumerate(below, start=self.rows_above + 1):
@@ -51,7 +51,8 @@ class Layout:
                 problem = problem or f"row: has {len(row)} cells, where the others have {width}"
             if "@" not in row[position] and self._may_be_no_data(row):
                 words = text.clean_all(row)
-                if _keys(words) == _keys(self.headers):  # files that were joined have theirs again
+                # A file made by joining files repeats the header.
+                if _keys(words) == _keys(self.headers):
                     continue
                 if self._is_header(words) or self._heading(words):
                     if on_next_part:
@@ -80,7 +81,11 @@ class Layout:
         return not any(cell.startswith(("+", "00")) for cell in row)  # a phone number
 
     def _is_header(self, row: list[str]) -> bool:
-        """A row that lacks its address may have "email" too, as its source or its channel."""
+        """Returns whether a row further down the table is another header.
+
+        The word "email" is not proof: a row without an address may have it as its source or
+        channel.
+        """
         if vendors.recognise(row).name:
             return True
         places = [n for n, cell in enumerate(row) if vocabulary.field_of(cell) is Field.EMAIL]
@@ -94,7 +99,7 @@ class Layout:
         return 2 * known > sum(map(bool, row)) and not lacks_address
 
     def _heading(self, row: list[str]) -> str:
-        """One above people who have left, or one that ends those."""
+        """Returns the row's text if it is a heading that starts or ends a section of opt-outs."""
         places = [n for n, cell in enumerate(row) if cell and [cell] != self.headers[n : n + 1]]
         if not 0 < len(places) <= _CELLS_OF_A_HEADING:
             return ""
@@ -120,7 +125,7 @@ class Layout:
         return part.with_own_sample()
 
     def with_own_sample(self) -> "Layout":
-        """Without the rows of another header."""
+        """Returns the layout with its sample rows cut off where another header begins."""
 
         def is_own(row: list[str]) -> bool:
             is_other = self._may_be_no_data(row) and _keys(row) != _keys(self.headers)
@@ -171,7 +176,10 @@ def _filled(table: Table) -> Iterator[Record]:
 
 
 def _first_of_the_data(rows: list[list[str]]) -> int:
-    """An address may also stand above the header, as in "Exported by"."""
+    """Returns the index of the first row of data.
+
+    An address above the header, as in "Exported by", does not count as data.
+    """
     places = [n for n, row in enumerate(rows) if any(map(addresses.looks_like_one, row))]
     top = range(min(len(rows), _ROWS_ABOVE_A_HEADER))
     header = next((n for n in top if n not in places and _merit(rows[n])[0]), -1)
@@ -185,13 +193,13 @@ def _header_among(above: list[list[str]], data: list[list[str]]) -> int | None:
     best = max(places, key=lambda n: (*_merit(above[n]), -n if not data else n), default=None)
     if best is None or _merit(above[best])[1]:
         return best
-    # With no word that we know, it has to have the shape of one.
+    # A row with no known word is a header only if it has the shape of one.
     filled = sum(map(bool, data[0])) if data else 2
     return best if sum(map(bool, above[best])) >= min(2, filled) else None
 
 
 def _merit(row: list[str]) -> tuple[int, int, int]:
-    """As a header: how surely it is one, its known words, and its filled cells."""
+    """Scores a row as a header, by certainty, then known words, then filled cells."""
     fields = [vocabulary.field_of(cell) for cell in row if len(cell) < 100]
     certainty = 2 if vendors.recognise(row).name else int(Field.EMAIL in fields)
     return certainty, sum(map(bool, fields)), sum(map(bool, row))

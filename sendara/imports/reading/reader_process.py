@@ -1,8 +1,8 @@
-"""Reads a file in a process of its own.
+"""Reads an import's file in a child process.
 
-There it takes no time from the daemon's loop, and a workbook that needs all memory ends only that
-process. The file is its standard input. It answers with pickles: the survey or an error, and then
-batches of rows for as long as they are taken.
+There the reading takes no time from the daemon's event loop, and a workbook that exhausts memory
+ends only that process. The file is the child's standard input. The child answers with pickles: the
+summary or an error, and then batches of rows for as long as the parent takes them.
 """
 
 import asyncio
@@ -28,13 +28,13 @@ from sendara.imports.rows import ImportRow
 FLAG = "--read-import"
 
 _STOPS = (signal.SIGINT, signal.SIGTERM)
-_HEAD = 4  # bytes, which give the length of the pickle after them
+_HEAD = 4  # the number of bytes that give the length of each pickle
 _READ_AHEAD = 256 * 1024
 _NICENESS = 5
 
 
 class _Error(NamedTuple):
-    """A SendaraError, in a form that can be pickled."""
+    """Holds a `SendaraError` in a form that can be pickled."""
 
     code: Code
     message: str
@@ -49,7 +49,10 @@ class Source(NamedTuple):
 async def reading(
     name: str, file: IO[bytes], options: Options, skip: int = 0
 ) -> AsyncIterator[Source]:
-    """The file must be one that can be sought in. `skip` rows have been written before."""
+    """Starts the reader process, and yields the file's summary and its batches of rows.
+
+    The file must be seekable. The first `skip` rows are left out, for an import that resumes.
+    """
     file.flush()
     limits.check_size(name, os.fstat(file.fileno()).st_size)
     is_one_file = getattr(sys, "frozen", False)
@@ -97,7 +100,7 @@ def _beyond_us(name: str) -> SendaraError:
 
 
 class _Cursor(RawIOBase):
-    """One reader of standard input, with a position of its own."""
+    """Reads standard input from a position of its own, so that several readers can share it."""
 
     def __init__(self) -> None:
         self._position = 0
@@ -123,13 +126,13 @@ class _Cursor(RawIOBase):
 
 def main() -> None:
     name, options, skip = sys.argv[-3:]
-    for number in _STOPS:  # these are for its parent, which then ends it
+    for number in _STOPS:  # the parent handles these signals, and then ends this process
         signal.signal(number, signal.SIG_IGN)
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     os.nice(_NICENESS)
     gc.freeze()
     gc.set_threshold(20_000)  # rows are short-lived, and make no cycles
-    with suppress(ValueError):  # a lower limit stands
+    with suppress(ValueError):  # a lower limit that is already set stays
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_AS, (limits.MAX_MEMORY_BYTES,) * 2)
     for message in _messages(name, Options.model_validate_json(options), int(skip)):
@@ -139,7 +142,8 @@ def main() -> None:
 
 
 def _messages(name: str, options: Options, skip: int) -> Iterator[object]:
-    from sendara.imports.reading.file_reader import FileReader  # its parent needs none of that
+    # A late import, since the parent process does not need it.
+    from sendara.imports.reading.file_reader import FileReader
 
     try:
         found = FileReader(name, lambda: BufferedReader(_Cursor(), _READ_AHEAD), options)

@@ -1,4 +1,4 @@
-"""Turns a table's records into rows, once it is settled how each column is read."""
+"""Turns a table's records into rows to import, once each column's meaning is decided."""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
@@ -38,7 +38,7 @@ _PROOFS = (
     (Act.CONFIRMED, Field.CONFIRMED_AT, Field.CONFIRM_IP),
 )
 
-# Given an address, what any row of the whole file says against mailing it.
+# Given an address, this returns the statuses against mailing it from all rows of the file.
 Objections = Callable[[str], frozenset[ImportStatus]]
 
 
@@ -190,7 +190,10 @@ class RowBuilder:
         ]
 
     def _phone(self, cells: list[str], attributes: dict[str, Any]) -> tuple[str | None, str | None]:
-        """A number that cannot be dialled from anywhere is kept as an attribute."""
+        """Returns the row's phone number, and the name of the attribute to use in its place.
+
+        A number that is not in international form is stored in `attributes` instead.
+        """
         if not (cell := self._cell(cells, Field.PHONE_NUMBER)):
             return None, None
         attribute = self._by_field[Field.PHONE_NUMBER][0].attribute
@@ -263,7 +266,10 @@ class RowBuilder:
 
 @cache
 def _consent(standings: frozenset[ImportStatus], *, has_address: bool) -> Consent | None:
-    """An address's opt-out reaches its contact by itself."""
+    """Returns the email consent that a row's statuses set on its contact, or None for the default.
+
+    An opt-out with an address is stored separately, and unsubscribes the contact that way.
+    """
     if standings <= {ImportStatus.SUBSCRIBED}:
         return None
     if has_address or standings <= {ImportStatus.SUBSCRIBED, ImportStatus.UNKNOWN}:
@@ -286,7 +292,7 @@ def _storable(value: Any) -> Any:
 
 
 def _typed(how: Format, cell: str) -> Any:
-    """A cell that is not of its column's kind stays text."""
+    """Converts a cell to its column's type. A cell that does not fit the type stays text."""
     value: Any
     match how.kind:
         case Kind.NUMBER:
@@ -301,7 +307,10 @@ def _typed(how: Format, cell: str) -> Any:
 
 
 def _as_exported(cell: str) -> Any:
-    """Our export writes JSON, and drops the quotes of a text that cannot be mistaken for that."""
+    """Reads an attribute's cell from Sendara's own export.
+
+    The export writes JSON, but leaves the quotes off text that cannot be mistaken for JSON.
+    """
     try:
         return _storable(from_json(cell, allow_inf_nan=False))
     except ValueError:

@@ -1,4 +1,4 @@
-"""Reads what a row says about mailing its person."""
+"""Reads each row's status: whether its person is subscribed, opted out, bounced and so on."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -32,7 +32,10 @@ def strongest(standings: frozenset[ImportStatus]) -> ImportStatus:
 
 
 class Statuses:
-    """Raises AmbiguityError at a word that neither we nor the options know."""
+    """Reads the statuses of one table's rows.
+
+    It raises `AmbiguityError` at a status word that neither the vocabulary nor the options define.
+    """
 
     def __init__(self, layout: Layout, columns: Sequence[Column], options: Options) -> None:
         self.columns = [one for one in columns if one.field is Field.STATUS or one.field in FLAGS]
@@ -49,14 +52,14 @@ class Statuses:
         self._of_all = frozenset(filter(None, [self._default if is_withdrawal else None]))
         self._of_cells = lru_cache(maxsize=4096)(self._read_cells)
         self._with_ticks, self._with_blanks = set[Column](), set[Column]()
-        self._with_words = set[Column]()  # other than a yes
+        self._with_words = set[Column]()  # the columns that have a status word other than a yes
         self._tag_separators = layout.vendor.tag_separators
         self._tags = [one for one in columns if one.field is Field.TAGS]
         self._reads_tags = any(word.lower().startswith(_TAG) for word in options.status)
 
     @property
     def are_stated(self) -> bool:
-        """Whether a column, a name or an option says who in this table agreed to get mail."""
+        """Returns whether a column, the table's name or an option says who agreed to get mail."""
         fields = {column.field for column in self.columns}
         return bool(self._default or fields & {Field.STATUS, Field.UNSUBSCRIBED})
 
@@ -67,7 +70,7 @@ class Statuses:
         return said
 
     def of_damaged(self, cells: list[str]) -> frozenset[ImportStatus]:
-        """Its cells may have slipped out of their columns."""
+        """Returns a malformed row's opt-out statuses, from any cell, as cells may have shifted."""
         alarms = (vocabulary.alarm_in(cell) for cell in cells if len(cell) < 30)
         return self._of_all.union(filter(None, alarms))
 
@@ -98,7 +101,7 @@ class Statuses:
         raise _asking(cause, shown, ImportStatus.UNSUBSCRIBED)
 
     def check_captions(self, captions: Iterable[str]) -> None:
-        """For a table in which nobody has left: what it is called may say that they all have."""
+        """Raises a question if a table with no opt-outs has a name or title that mentions them."""
         for caption in () if self._default else captions:
             if alarm := vocabulary.leaving_in(caption):
                 name = self._table.name
@@ -120,7 +123,10 @@ class Statuses:
             raise _asking(cause, name, alarm)
 
     def check_blanks(self) -> None:
-        """Once every row is read. Where no cell says no, a blank one may."""
+        """Raises a question if a status column holds only yeses and blanks, as a blank may mean no.
+
+        Call it after every row has been read.
+        """
         doubtful = (self._with_ticks & self._with_blanks) - self._with_words
         for column in () if self._default else filter(doubtful.__contains__, self.columns):
             cause = (
@@ -130,7 +136,7 @@ class Statuses:
             raise _asking(cause, cell_word(column.label, ""), ImportStatus.UNSUBSCRIBED)
 
     def check_tags(self, rows: Sequence[list[str]]) -> None:
-        """Rows are looked at singly only if some tag among them speaks of opting out."""
+        """Raises a question if a row that would be mailed has a tag that may mean an opt-out."""
         cells = {row[column.position] for column in self._tags for row in rows}
         if not any(map(_alarm_in_tag, set(_AROUND_TAGS.split(",".join(cells))))):
             return
@@ -172,7 +178,7 @@ class Statuses:
         return frozenset(said) if is_worse else self._of_all.union(said)
 
     def _of_title(self, layout: Layout) -> ImportStatus | None:
-        """Some tools say it only by a file's name."""
+        """Returns the status that the name of the file or sheet gives to all its rows, if any."""
         for name in map(spelling, (layout.table.name, layout.part_of, layout.table.title)):
             if name and name in self._words:
                 return self._words[name]

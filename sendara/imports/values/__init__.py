@@ -1,1 +1,4 @@
-"""Reads single cells: their text, and the addresses, dates and numbers in it."""
+"""Parses the single cells of an imported file: addresses, dates, numbers and text.
+
+Start with `text`, which cleans cells. Nothing here touches the database.
+"""

@@ -11,7 +11,7 @@ _PHONE_PUNCTUATION = re.compile(r"\(0\)|[\s()./‐-―-]")
 
 
 def unwrapped(cell: str) -> Mailbox:
-    """Takes away a name, brackets and the like, and checks nothing."""
+    """Splits a cell into name and address, dropping brackets and quotes, without validating."""
     text, name = cell.strip(_WRAPPING), ""
     if text.endswith(">") and (named := _NAMED.fullmatch(text)):
         text, name = named["address"].strip(), named["name"].strip(_WRAPPING + "'")
@@ -25,7 +25,7 @@ def unwrapped(cell: str) -> Mailbox:
 
 
 def mailbox(cell: str) -> Mailbox:
-    """Raises ValueError."""
+    """Returns the name and the validated email address in a cell, or raises ValueError."""
     found = unwrapped(cell)
     if found.address.count("@") > 1 and len(every(cell)) > 1:
         raise ValueError("holds more than one address")
@@ -39,7 +39,7 @@ def looks_like_one(cell: str) -> bool:
 
 
 def every(cell: str) -> list[str]:
-    """The valid addresses in a cell that lists some."""
+    """Returns the valid email addresses in a cell that may list several."""
     found = []
     for part in re.split("[,;|\n]", cell)[:20]:
         pieces = part.split() if part.count("@") > 1 else [part]
@@ -52,7 +52,10 @@ def every(cell: str) -> list[str]:
 
 
 def of_row(cells: list[str], position: int | None, *, is_damaged: bool) -> list[str]:
-    """Those in its address column. In a damaged row they may have slipped to the right."""
+    """Returns the email addresses in the row's address column.
+
+    In a malformed row, the cells to the right of that column are searched too.
+    """
     if position is None:
         return []
     places = cells[position:] if is_damaged else [cells[position]]
@@ -60,7 +63,8 @@ def of_row(cells: list[str], position: int | None, *, is_damaged: bool) -> list[
 
 
 def phone(cell: str, *, has_country_code: bool = False) -> str | None:
-    """None without its country code, which cannot be guessed."""
+    """Returns the phone number in international form, or None if invalid or without country code.
+    """
     digits = _PHONE_PUNCTUATION.sub("", cell)
     if digits.startswith("00"):
         digits = f"+{digits[2:]}"

@@ -25,10 +25,10 @@ _MONTH_NAMES = (
 )
 _MONTHS = {name: n for n, names in enumerate(_MONTH_NAMES, start=1) for name in names.split()}
 _LONGEST = 60
-_LAST_SHORT_YEAR = 49  # above it, 50 is 1950
+_LAST_SHORT_YEAR = 49  # so 49 is 2049, and 50 is 1950
 _SHEETS_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
 _UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_YEARS_OF_A_COUNT = range(1990, 2100)  # few enough for only one way of counting to fit
+_YEARS_OF_A_COUNT = range(1990, 2100)  # a range so narrow that only one of the units below can fit
 _COUNTS = (
     (_SHEETS_EPOCH, timedelta(days=1)),
     (_UNIX_EPOCH, timedelta(seconds=1)),
@@ -53,7 +53,10 @@ _WORDED = [
 
 
 def parse(cell: str, order: DateOrder) -> date | datetime | None:
-    """The order is only for dates of numbers that do not start with a year of four digits."""
+    """Parses a date or a date with a time, and returns None if the cell is neither.
+
+    `order` applies only to numeric dates that do not start with a four-digit year.
+    """
     if len(cell) > _LONGEST:
         return None
     try:
@@ -63,12 +66,15 @@ def parse(cell: str, order: DateOrder) -> date | datetime | None:
 
 
 def is_one(cell: str) -> bool:
-    """In either order."""
+    """Returns whether the cell is a date, with either the day or the month first."""
     return bool(parse(cell, "dmy") or parse(cell, "mdy"))
 
 
 def from_number(cell: str) -> datetime | None:
-    """A spreadsheet's days, Unix time or 20260304, in a column that is known to hold times."""
+    """Parses a number as a time: a spreadsheet's day count, Unix time, or a form like 20260304.
+
+    Use it only for a column that is known to hold times.
+    """
     if not _COUNT.fullmatch(cell):
         return None
     for epoch, unit in _COUNTS:
@@ -83,13 +89,16 @@ def from_number(cell: str) -> datetime | None:
 
 
 def is_dotted(cell: str) -> bool:
-    """Whoever writes 04.03.2026 puts the day first."""
+    """Returns whether a date is written with dots, like 04.03.2026, which puts the day first."""
     return "." in cell[:3]
 
 
 @lru_cache(maxsize=16_384)
 def as_text(cell: str, order: DateOrder) -> str | None:
-    """In the form that segments compare. A spreadsheet cannot tell midnight from no time."""
+    """Returns the cell's date in the ISO 8601 form that segments compare, or None.
+
+    Midnight without a zone becomes a bare date, since a spreadsheet stores both alike.
+    """
     found = parse(cell, order)
     if not isinstance(found, datetime):
         return found.isoformat() if found else None
@@ -100,7 +109,7 @@ def as_text(cell: str, order: DateOrder) -> str | None:
 
 
 def as_instant(cell: str, order: DateOrder) -> Instant | None:
-    """Without a zone it is in UTC."""
+    """Returns the cell's time as an instant, or None. A time without a zone is read as UTC."""
     found = parse(cell, order) or from_number(cell)
     if found is None:
         return None

@@ -22,7 +22,8 @@ _PLAIN = {
     "point": str.maketrans("−", "-", ", '’"),
     "comma": str.maketrans("−,", "-.", ". '’"),
 }
-# Digits that are a name and no amount: a number would lose the zero, the plus or the last places.
+# These digits are codes, not amounts: as numbers they would lose a zero, a plus or their last
+# places.
 _CODE = re.compile(r"0\d+|\+\d+|\d{16,}", re.ASCII)
 
 

@@ -44,24 +44,27 @@ def clean(cell: str) -> str:
 
 @lru_cache(maxsize=4096)
 def key(text: str) -> str:
-    """One spelling for a header or a word, whatever its case, accents and punctuation."""
+    """Returns a header or word without case, accents or punctuation, for comparing."""
     return _NOT_A_WORD.sub("", unicodedata.normalize("NFKD", text).casefold())
 
 
 def words(text: str) -> list[str]:
-    """Those of a name such as `Postal code`, `postal_code` or `postalCode`."""
+    """Splits a name such as `Postal code`, `postal_code` or `postalCode` into normalised words."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
     return [key(word) for word in _NOT_A_WORD.split(spaced) if word]
 
 
 def attribute_name(header: str) -> str:
-    """One that a template can use."""
+    """Turns a column's header into an attribute name that a template can use."""
     letters = (one if unicodedata.category(one)[0] in "LMN" else " " for one in header.lower())
     return "_".join("".join(letters).split())[:100]
 
 
 def split_name(name: str) -> tuple[str, str]:
-    """The first word is the first name, since that is what a greeting uses."""
+    """Splits a full name into first and last name.
+
+    The first word after any title is the first name, since that is what a greeting uses.
+    """
     before, comma, after = name.partition(",")
     if comma and after.strip() and key(after) not in _SUFFIXES:
         return after.strip(), before.strip()
@@ -75,7 +78,7 @@ def split_name(name: str) -> tuple[str, str]:
 
 @lru_cache(maxsize=4096)
 def tags(cell: str, separators: str) -> tuple[str, ...]:
-    """From an array, or a list whose items may be quoted."""
+    """Returns the tags in a cell, which holds an array or a separated, possibly quoted, list."""
     found = structure(cell)
     if not isinstance(found, list):
         separator = next((one for one in separators if one in cell), ",")
@@ -88,7 +91,10 @@ def tags(cell: str, separators: str) -> tuple[str, ...]:
 
 
 def structure(cell: str) -> dict[str, Any] | list[Any] | None:
-    """An object or an array: in JSON, or in single quotes as Buttondown writes it."""
+    """Parses a cell as an object or an array, or returns None.
+
+    It accepts JSON, and the single-quoted form that Buttondown writes.
+    """
     if not cell.startswith(("{", "[")):
         return None
     try:

@@ -1,1 +1,4 @@
-"""Writes rows as contacts. `batch_writer` runs the transactions of `upsert`."""
+"""Stores an import's rows as contacts, opt-outs and suppressions.
+
+Start with `batch_writer`, which runs the transactions. `upsert` writes one batch of rows.
+"""

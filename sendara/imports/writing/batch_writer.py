@@ -1,4 +1,4 @@
-"""Writes an import's rows, a few batches to a transaction, or rehearses that for a dry run."""
+"""Writes an import's rows, a few batches in each transaction. A dry run rolls them back."""
 
 from collections import Counter, defaultdict
 from collections.abc import AsyncIterator, Callable
@@ -26,7 +26,8 @@ _BATCHES_AT_ONCE = 4
 
 @dataclass(frozen=True, slots=True)
 class WriteOptions:
-    list: int | str | None = None  # an id, or the name of one that is made if it is new
+    # A list's id, or the name of a list, which is created if it is new.
+    list: int | str | None = None
     dry_run: bool = False
     automations: bool = True
     is_resumed: bool = False  # some of its rows were written before a restart
@@ -63,7 +64,10 @@ async def run(
     batches: AsyncIterator[list[ImportRow]],
     record: Callable[[Tx, Written], None] | None = None,
 ) -> AsyncIterator[Written]:
-    """Yields after each commit. `record` keeps the progress, and commits with the rows."""
+    """Writes the batches, and yields what each transaction wrote.
+
+    `record` is called inside the transaction, so that progress is committed with the rows.
+    """
     caller = replace(caller, starts_runs=terms.automations)
     found = await (db.dry_run if terms.dry_run else db.write)(target, caller.account_id, terms)
     if found and not terms.dry_run:
@@ -75,7 +79,8 @@ async def run(
         has_hashes |= any(isinstance(row.block, HashedSuppression) for row in chain(*waiting))
         if terms.dry_run:
             taken, written, starts = await db.dry_run(_rehearse, caller, terms, waiting)
-            # Each rehearsal is undone, so the next would start the same person again.
+            # Each dry run is rolled back, so the next batch could count the same person's run
+            # again.
             written.tally.starts = Counter(n for n, person in starts if entered[n].add(person))
             if record:
                 await db.write(record, written)
@@ -102,7 +107,7 @@ def _write(
     batches: list[list[ImportRow]],
     record: Callable[[Tx, Written], None] | None,
 ) -> tuple[int, Written]:
-    """Returns how many of the batches there was time for."""
+    """Writes the batches that fit in one transaction's time, and returns their count and result."""
     chosen, whole, taken = target(tx, caller.account_id, terms), Written(), 0
     for batch in in_time(batches):
         part = upsert.write(tx, caller, batch, chosen)

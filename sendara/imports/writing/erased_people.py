@@ -36,7 +36,7 @@ def screen(tx: Tx, account_id: int, rows: Sequence[ImportRow]) -> Screened:
     emails = {address for address in named if "@" in address}
     erased = address_history.erased_among(tx, account_id, Channel.EMAIL, emails)
     erased |= address_history.erased_among(tx, account_id, Channel.SMS, named - emails)
-    # A restore or an import can mark an address that is a contact's again.
+    # After a restore or an import, an address can be listed as erased and yet be a contact's.
     erased = {one for one in erased if not contacts.ids_by_address(tx, account_id, [one], [one])}
     kept = []
     for row, own, mentioned in zip(rows, owners, mentions, strict=True):

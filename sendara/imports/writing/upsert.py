@@ -55,7 +55,7 @@ def write(tx: Tx, caller: Caller, rows: Sequence[ImportRow], target: ContactList
     rows, written.tally.erased = erased_people.screen(tx, caller.account_id, rows)
     new_blocks = _withdraw(tx, caller.account_id, [one for row in rows for one in row.withdrawals])
     for row in rows:
-        # Of two rows that bring the same block, it is the first's doing.
+        # If two rows bring the same restriction, it counts as new for the first.
         added = row.withdrawals and new_blocks.intersection(row.withdrawals)
         new_blocks.difference_update(added)
         if row.values:
@@ -97,7 +97,7 @@ def _write_block(
 
 
 def _withdraw(tx: Tx, account_id: int, withdrawals: list[Withdrawal]) -> set[Withdrawal]:
-    """Returns those that are new."""
+    """Stores imported opt-outs and suppressions, and returns those that are new."""
     alike: defaultdict[tuple[Restriction, Channel, str], dict[Address, Withdrawal]] = defaultdict(
         dict
     )
@@ -121,7 +121,10 @@ def _withdraw(tx: Tx, account_id: int, withdrawals: list[Withdrawal]) -> set[Wit
 def _next_round(
     tx: Tx, account_id: int, items: list[_Item]
 ) -> tuple[list[tuple[_Item, Edit]], list[_Item]]:
-    """A row that may be about the same person as an earlier one waits for that to be written."""
+    """Splits rows into those to write now, with their edits, and those to write afterwards.
+
+    A row waits if it may be about the same person as an earlier row.
+    """
     hashes = [one.email_hash for one in items if one.email_hash is not None]
     numbers = [one.values.phone_number for one in items if one.values.phone_number]
     known = contacts.by_identifiers(tx, account_id, "email_hash", hashes)
@@ -159,7 +162,7 @@ def _changes(tx: Tx, item: _Item, existing: Contact | None, holder: Contact | No
 
 def _merged(existing: Contact, row: Changes) -> Changes:
     given = {name: v for name, v in (row.attributes or {}).items() if v not in (None, "")}
-    # Only an opt-out is taken from a row: any other value could undo one.
+    # The only consent taken from a row is an opt-out, since any other value could undo one.
     consents = {name: getattr(row, name) for name in _CONSENTS if getattr(row, name) in WITHDRAWN}
     consents.setdefault("sms_consent", sms_consent.consent_for(existing, row.phone_number))
     return Changes(
@@ -202,7 +205,7 @@ def _refusal(row: ImportRow, reason: str) -> RefusedRow:
 
 
 def _kept_out(tx: Tx, outcomes: list[_Outcome], target: ContactList | None) -> set[int]:
-    """The contacts whom the rows take for subscribers, and who are not."""
+    """Returns the contacts whom the file lists as mailable, but who opted out or are suppressed."""
     some = [one.contact for one in outcomes if one.item.row.standing.is_mailable]
     hashes = [one.email_hash for one in some if one.email_hash is not None]
     left_list = list_opt_outs.among(tx, target.id, hashes) if target else set()

@@ -1,1 +1,4 @@
-"""Tells the operator, by webhook or mail, of trouble that does not pass by itself."""
+"""Alerts the operator, by webhook or email, when a relay is down or a broadcast is held.
+
+Start with `incidents`, which decides when to alert. `notifier` sends the alerts.
+"""

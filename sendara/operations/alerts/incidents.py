@@ -1,4 +1,4 @@
-"""Decides when to alert. An incident is a row, so it is told of once, whatever restarts."""
+"""Decides when to alert. Each incident is stored, so it raises one alert even across restarts."""
 
 from sendara.broadcasts import auto_hold
 from sendara.config import Settings
@@ -12,13 +12,14 @@ from sendara.operations.alerts.notifier import Alert, tell
 _RELAY, _BROADCAST = "relay", "broadcast"
 _THIS = "kind = :kind AND subject_id = :id"
 _BETWEEN_LOOKS = 15 * SECOND
-# Or a relay that comes and goes would raise two alerts each time.
+# A relay has to work this long to count as recovered, or a flapping relay would keep raising
+# alerts.
 _SOUND_FOR = MINUTE
 _FORGOTTEN_AFTER = 5 * MINUTE
 
 
 def guard_broadcasts(tx: Tx, settings: Settings) -> None:
-    """A loop's work: the alert commits with the hold."""
+    """Holds broadcasts that bounce or draw complaints too often, and alerts in the same commit."""
     held = auto_hold.hold_troubled(tx, settings.broadcasts)
     for broadcast_id in held if settings.alerts.are_on else ():
         _note(tx, _BROADCAST, broadcast_id)
@@ -29,7 +30,10 @@ def guard_broadcasts(tx: Tx, settings: Settings) -> None:
 
 
 def review(tx: Tx, settings: Settings, started_at: Instant) -> Instant:
-    """A loop's work. `started_at` is when this daemon started."""
+    """Opens and closes incidents, queues their alerts, and returns when to check again.
+
+    `started_at` is when this daemon started.
+    """
     configured = {relay.id: relay for relay in relays.configured(tx)}
     for relay in configured.values():
         if relay.fault:
@@ -74,7 +78,7 @@ def _review_faulty(tx: Tx, settings: Settings, relay: Relay) -> None:
 def _review_relay(
     tx: Tx, settings: Settings, relay: Relay, incident: Row, started_at: Instant
 ) -> bool:
-    """Returns whether its incident is over."""
+    """Returns whether a relay's incident is over, and queues a recovery alert if one is due."""
     if relay.fault:
         return False
     # Any daemon's start clears every fault, which proves nothing until the relay gets a message.
@@ -91,7 +95,7 @@ def _review_relay(
 
 
 def _review_broadcast(tx: Tx, settings: Settings, broadcast_id: int) -> bool:
-    """Returns whether its incident is over."""
+    """Returns whether a held broadcast's incident is over, and alerts if its hold has ended."""
     if not tx.one("SELECT 1 FROM broadcasts WHERE id = :id", id=broadcast_id):
         return True
     row = _broadcast(tx, broadcast_id)

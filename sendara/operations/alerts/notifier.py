@@ -1,6 +1,7 @@
-"""Gets an alert out. It is queued in its incident's own commit, and goes at least once.
+"""Sends alerts. Each is queued in the same commit as its incident, and goes at least once.
 
-The webhook needs no relay. A mail passes the pipeline, so it takes a relay that works, or waits.
+The webhook needs no relay. An alert by email goes through the usual pipeline, so it takes a working
+relay or waits for one.
 """
 
 import secrets
@@ -62,7 +63,7 @@ def _mail(tx: Tx, send: Send) -> None:
 
 
 class Notifier:
-    """Posts alerts one at a time, so that no recovery overtakes its alarm."""
+    """Posts alerts to the operator's webhook in order, so that no recovery overtakes its alarm."""
 
     def __init__(self, url: str, db: Database, outbound: Outbound, clock: Clock) -> None:
         self._url = url
@@ -70,10 +71,14 @@ class Notifier:
         self._outbound = outbound
         self._clock = clock
         self._resting_until: Instant = 0
-        self._done_id: int | None = None  # so that a full disk does not have it posted again
+        # The last alert posted, which is not posted again if a full disk prevents its deletion.
+        self._done_id: int | None = None
 
     async def work(self, _: Fence) -> Instant | None:
-        """A duty. An alert may go twice, so it needs no fence."""
+        """Posts the oldest queued alert, and returns when to run next.
+
+        An alert may safely be posted twice, so the lease is not checked.
+        """
         if self._clock.now() < self._resting_until:
             return self._resting_until
         alert = await self._db.read(Tx.one, "SELECT * FROM alerts ORDER BY id LIMIT 1")
@@ -90,7 +95,7 @@ class Notifier:
         return self._clock.now()
 
     async def _post(self, body: str) -> str | None:
-        """Returns what went wrong, without the URL, which is a secret."""
+        """Posts an alert, and returns None or else the error, with the secret URL left out."""
         headers = {"Content-Type": "application/json"}
         try:
             reply = await self._outbound.request(

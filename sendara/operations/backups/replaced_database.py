@@ -21,18 +21,21 @@ _SEQUENCES = "SELECT name, seq FROM sqlite_sequence"
 
 @dataclass
 class Replaced:
-    """The replaced database, in today's format if it could be migrated."""
+    """Gives read access to the database that a restore replaces, migrated if that was possible."""
 
     file: Path
     connection: sqlite3.Connection
     is_same_installation: bool  # its hashes and its ids mean the same as the backup's
-    is_later: bool  # it knows all that the backup knows, and what happened since
+    is_later: bool  # it holds all that the backup holds, and what happened since
     highest_id: int
-    # Why it does not give a full record of what was sent since the backup.
+    # These are the reasons why it is not a full record of what was sent since the backup.
     faults: list[str] = field(default_factory=list)
 
     def pages(self, table: str) -> Iterator[list[Row]]:
-        """Yields nothing if the format has no such table. Damage ends only this table."""
+        """Yields a table's rows a page at a time, or nothing if the table does not exist.
+
+        Damage is recorded in `faults`, and stops the reading of this table only.
+        """
         try:
             if self.connection.execute(_HAS_TABLE, [table]).fetchone():
                 cursor = self.connection.execute(f"SELECT * FROM {table}")
@@ -43,7 +46,10 @@ class Replaced:
 
 @contextmanager
 def opened(path: Path, backup_file: Path, now: Instant) -> Iterator[Replaced]:
-    """Raises sqlite3.DatabaseError if nothing can be read. The file itself is never changed."""
+    """Opens the database that a restore replaces, without ever changing its file.
+
+    It raises sqlite3.DatabaseError if nothing can be read.
+    """
     with ExitStack() as stack:
         old = stack.enter_context(backup.reading(path))
         with backup.reading(backup_file) as new:
@@ -62,7 +68,8 @@ def opened(path: Path, backup_file: Path, now: Instant) -> Iterator[Replaced]:
 
 
 def _gap(old: sqlite3.Connection, new: sqlite3.Connection) -> str | None:
-    """Says why the replaced database may not know everything that happened since the backup."""
+    """Returns why the replaced database may lack some of what happened since the backup, or None.
+    """
     if backup.taken_at(old):
         return "it is a backup itself"
     if _table(old, "copied_to"):

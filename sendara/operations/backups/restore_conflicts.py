@@ -1,4 +1,4 @@
-"""Settles the places where the backup's data and the replaced database's history disagree."""
+"""Resolves conflicts between a restored backup and the history of the database it replaces."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -24,7 +24,7 @@ _LIST_IS_GONE = "A backup was restored that does not have one of its lists, so i
 
 @dataclass(frozen=True, slots=True)
 class Definition:
-    """An automation and its steps, as someone wrote them."""
+    """Holds an automation and its steps as their author wrote them, without any runs."""
 
     automation: Automation
     steps: list[Step]
@@ -40,10 +40,10 @@ def definitions(tx: Tx) -> dict[int, Definition]:
 
 
 def restore_automations(tx: Tx, backed_up: dict[int, Definition], running: set[int]) -> list[str]:
-    """Gives each automation the backup's definition, as an edit would.
+    """Gives each automation the definition that it has in the backup, as an edit would.
 
-    An automation stays active only if the backup has it active and it is among those that were
-    `running` in the replaced database. Returns the names of the others, which this pauses.
+    An automation stays active only if it is active in the backup and was `running` in the replaced
+    database. Returns the names of the automations that are paused for that reason.
     """
     paused = []
     for number, current in definitions(tx).items():
@@ -67,10 +67,10 @@ def pin_lists(tx: Tx) -> None:
 
 
 async def set_apart(db: Database, contact_ids: Sequence[int]) -> str | None:
-    """Keeps the mail that is already on its way from contacts who had been deleted.
+    """Keeps mail that is already under way from deleted contacts whom the restore brought back.
 
-    A restore cannot tell whether they were deleted by mistake. So they are put on a list, where
-    someone can review them, and unfinished broadcasts exclude that list. Returns its name.
+    A restore cannot know whether they were deleted by mistake. So they are put on a list for
+    review, and unfinished broadcasts exclude that list. Returns the list's name.
     """
     name = None
     for account_id, ids in (await db.read(_by_account, contact_ids)).items():
@@ -108,7 +108,7 @@ def _make_list(tx: Tx, account_id: int) -> lists.ContactList:
 
 def _set_apart(target: lists.ContactList, tx: Tx, contact_ids: Sequence[int]) -> None:
     members.add_all(tx, Caller(target.account_id, starts_runs=False), target, contact_ids)
-    tx.run(  # `causes` cancels these when their turn comes, as it would have without the restore
+    tx.run(  # the sender cancels these in their turn, as it would have without the restore
         """UPDATE outbox SET cancel_reason = :reason
            WHERE message_id IN (SELECT id FROM messages WHERE contact_id IN :ids)""",
         reason=Reason.CONTACT_DELETED,

@@ -12,7 +12,8 @@ from pathlib import Path
 
 from sendara.db import schema
 
-# These are as in the backup, apart from what `carrying` adds to the opt-outs and erasures.
+# These tables stay as in the backup, apart from the opt-outs and erasures that `restore_opt_outs`
+# adds.
 FROM_THE_BACKUP = """
     secrets trusted_domains price soft_bounce_rule channels daemons duties write_probes copied_to
     contacts contact_tags contact_attributes lists list_members templates template_versions forms
@@ -66,8 +67,9 @@ COMBINED = {
     "run_log": _deleted("run_id", "runs"),
 }
 
-# A run is deleted with its contact or its automation. It stays in the record, ended, so that no
-# trigger takes its contact for a new one. One that began after the backup is known by its mail.
+# A run is deleted with its contact or its automation. The restore keeps it as an ended run, so that
+# no trigger takes its contact for a new one. A run that began after the backup is rebuilt from its
+# messages.
 _END_DELETED_RUNS = f"""
     UPDATE main.runs SET status = 'cancelled', reason = 'removed', due_at = NULL, ended_at = :now
     WHERE status IN ('active', 'error') AND {_deleted("id", "runs")}"""
@@ -92,14 +94,17 @@ def reserve_ids(restored: Path, highest_id: int) -> None:
 
 
 def merge_access(restored: Path, replaced: Path) -> None:
-    """Takes today's users and keys, and the accounts that were added since the backup."""
+    """Copies the replaced database's users, API keys and newer accounts into the restored one."""
     with _transaction(restored, replaced) as connection:
         _copy(connection, "accounts", on_conflict="IGNORE")
         _replace(connection, dict.fromkeys(ACCESS, "FALSE"))
 
 
 def merge_history(restored: Path, replaced: Path, now: int) -> list[int]:
-    """Takes the record of what happened. Returns the contacts that had been deleted."""
+    """Copies the history tables from the replaced database into the restored one.
+
+    Returns the ids of the contacts that were deleted after the backup.
+    """
     with _transaction(restored, replaced) as connection:
         _replace(connection, dict.fromkeys(HISTORY, "FALSE") | COMBINED)
         for sql in (_END_DELETED_RUNS, _ADD_DELETED_RUNS, _KEEP_EVENT_IDS):
@@ -112,7 +117,10 @@ def merge_history(restored: Path, replaced: Path, now: int) -> list[int]:
 
 @contextmanager
 def _transaction(restored: Path, replaced: Path) -> Iterator[sqlite3.Connection]:
-    """Foreign keys are not enforced on this connection, so emptying a table cascades nowhere."""
+    """Yields a transaction on the restored database, with the replaced one attached as `later`.
+
+    Foreign keys are not enforced, so emptying a table does not cascade.
+    """
     with closing(sqlite3.connect(restored.resolve().as_uri(), uri=True)) as connection:
         connection.row_factory = sqlite3.Row
         connection.execute("PRAGMA secure_delete = ON")
@@ -128,7 +136,10 @@ def _replace(connection: sqlite3.Connection, kept_rows: Mapping[str, str]) -> No
 
 
 def _copy(connection: sqlite3.Connection, table: str, *, on_conflict: str) -> None:
-    """Copies the columns that both have, since a damaged file could not be migrated."""
+    """Copies a table from the replaced database into the restored one.
+
+    Only the columns that both have are copied, since a damaged file cannot be migrated.
+    """
     ours, theirs = (
         {row["name"] for row in connection.execute(f"PRAGMA {side}.table_info({table})")}
         for side in ("main", "later")
@@ -140,7 +151,7 @@ def _copy(connection: sqlite3.Connection, table: str, *, on_conflict: str) -> No
 
 
 def _keep_later_list_opt_outs(connection: sqlite3.Connection) -> None:
-    """Adds the lists that were made since the backup as deleted ones, whose opt-outs still hold."""
+    """Keeps opt-outs from lists created after the backup, by adding those lists as deleted."""
     sql = "SELECT id FROM later.lists WHERE id NOT IN (SELECT id FROM main.lists)"
     list_ids = connection.execute(sql).fetchall()
     for table in ("lists", "list_opt_outs"):
@@ -149,7 +160,7 @@ def _keep_later_list_opt_outs(connection: sqlite3.Connection) -> None:
 
 
 def _delete_orphans(connection: sqlite3.Connection) -> None:
-    """Deletes the rows of contacts and forms that the backup does not have."""
+    """Deletes copied rows that refer to contacts or forms which the backup does not have."""
     for table in schema.tables():
         for key in connection.execute(f"PRAGMA main.foreign_key_list({table})").fetchall():
             connection.execute(

@@ -1,4 +1,8 @@
-"""What a restored backup had under way: mail in doubt, and work that waits for a release."""
+"""Deals with the work that a restored backup had under way.
+
+Mail that may have been sent becomes unconfirmed, and other work is held until the operator releases
+it.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -30,13 +34,16 @@ class Held:
         }
         listed = ", ".join(f"{name} ({count:,})" for name, count in counts.items() if count)
         return (
-            f"The backup of {format_time(self.backed_up_at)} was restored, and its work waits: "
+            f"The backup of {format_time(self.backed_up_at)} was restored, and its work is held: "
             f"{listed or 'any automation'}."
         )
 
 
 async def settle(db: Database) -> int:
-    """Runs before any sender does. Returns how many messages have become unconfirmed."""
+    """Finishes a pending restore, and returns how many messages became unconfirmed.
+
+    It has to run before any sender starts.
+    """
     restore, total = await db.read(restores.unsettled), 0
     if restore is None:
         return 0
@@ -75,12 +82,15 @@ def held(tx: Tx) -> Held | None:
 
 
 def unless_held(work: Work) -> Work:
-    """For the loops of automations. All wait, since the contacts that they act on have changed."""
+    """Wraps an automation loop so that it does nothing while a restore holds the work.
+
+    All automations wait, since the restore has changed the contacts that they act on.
+    """
     return lambda tx: None if restores.holding(tx) else work(tx)
 
 
 def _finish(tx: Tx) -> None:
-    sessions.end_everyones(tx)  # a browser may have been shut out since the backup
+    sessions.end_everyones(tx)  # a session may have been ended since the backup
     restores.mark_settled(tx)
     waiting = held(tx)
     if waiting and not (waiting.automations or waiting.broadcasts or waiting.scheduled_sends):

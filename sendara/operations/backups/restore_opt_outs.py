@@ -1,6 +1,6 @@
-"""Carries opt-outs, erasures and revocations from the replaced database into the restored one.
+"""Copies opt-outs, erasures and key revocations from the replaced database to the restored one.
 
-It only adds, so an opt-out that was lifted after the backup stands again. It reads row by row,
+It only adds, so an opt-out that was lifted after the backup is in force again. It reads row by row,
 which gets as much as possible out of a damaged file.
 """
 
@@ -27,16 +27,18 @@ from sendara.operations.privacy import erasure
 
 @dataclass(frozen=True)
 class _Mapping:
-    """How the replaced database's accounts and addresses correspond to the restored one's."""
+    """Maps the replaced database's accounts and addresses to those of the restored database."""
 
     is_same_installation: bool
     account_ids: dict[int, int]
-    # For a contact whose address has changed: by account and later hash, the restored address.
+    # For contacts whose address changed after the backup, this maps the account and the later hash
+    # to the restored address.
     earlier: dict[tuple[int, int], Address] = field(default_factory=dict)
 
 
 async def carry(replaced: Replaced, db: Database) -> Counter[str]:
-    """Returns how many of each kind were new to the restored database."""
+    """Copies restrictions and erasures into the restored database, and counts the new ones by kind.
+    """
     counts = Counter[str]()
     theirs = [row for rows in replaced.pages("accounts") for row in rows]
     mapping = await db.read(_match_accounts, theirs, replaced.is_same_installation)
@@ -56,7 +58,10 @@ async def carry(replaced: Replaced, db: Database) -> Counter[str]:
 
 
 async def _carry_by_id(replaced: Replaced, db: Database, mapping: _Mapping) -> Counter[str]:
-    """Carries what is named only by an id or a hash, which no other installation shares."""
+    """Copies the opt-outs, revocations and erasures that only an id or a hash identifies.
+
+    This works only within one installation, since no other shares its ids and hashes.
+    """
     counts = Counter[str]()
     for rows in replaced.pages("list_opt_outs"):
         counts["opt-outs"] += await db.write(_leave_lists, mapping, rows)
@@ -107,7 +112,11 @@ def _changed_addresses(tx: Tx, rows: Sequence[Row]) -> dict[tuple[int, int], Add
 
 
 def _address(tx: Tx, mapping: _Mapping, row: Row) -> Address | None:
-    """Returns None if the row's account is missing, or if it is another installation's hash."""
+    """Returns a replaced database's address as the restored database knows it.
+
+    The result is None if the account is missing, or if the row has only another installation's
+    hash.
+    """
     account_id, channel = mapping.account_ids.get(row["account_id"]), Channel(row["channel"])
     if account_id and mapping.is_same_installation:
         return Address(account_id, channel, row["address_hash"], row["address"])
@@ -139,7 +148,7 @@ def _add_suppressions(tx: Tx, mapping: _Mapping, rows: Sequence[Row]) -> Counter
         counts["suppressions"] += len(changed)
         if (
             row["reason"] == suppressions.COMPLAINT
-        ):  # it is about the person, whatever their address
+        ):  # a complaint applies to the person, so to both their addresses
             changed = [address, mapping.earlier.get((address.account_id, address.hash), address)]
         for one in changed:
             suppressions.add(tx, Restriction.SUPPRESSED, one, row["reason"])
@@ -192,7 +201,10 @@ def _stop_contacts(tx: Tx, rows: Sequence[Row]) -> int:
 
 
 def _stops(contact: Contact, later: Row) -> Changes:
-    """Returns the refusals that are kept on the contact, because no address holds them."""
+    """Returns changes that restore the later opt-outs and deactivation stored on the contact.
+
+    These are the refusals that no address holds, such as an opt-out from push notifications.
+    """
 
     def withdrawn(channel: str, address: str | None = None) -> Consent | None:
         state = Consent(later[f"{channel}_consent"])
@@ -210,7 +222,10 @@ def _stops(contact: Contact, later: Row) -> Changes:
 
 
 def _revoke(tx: Tx, rows: Sequence[Row]) -> int:
-    """A key that has been rotated is revoked too, as its old secret would work again."""
+    """Revokes the API keys that were revoked or rotated after the backup, and returns how many.
+
+    Otherwise a rotated key's old secret would work again.
+    """
     count = 0
     for row in rows:
         sql = "SELECT digest FROM api_keys WHERE id = :id AND revoked_at IS NULL"
@@ -233,13 +248,14 @@ def _later_erasures(tx: Tx, mapping: _Mapping, rows: Sequence[Row]) -> list[Row]
 
 
 def _remember_erasures(tx: Tx, rows: Sequence[Row]) -> None:
-    """Also of those whom this backup never knew, since the next that is restored may."""
+    """Copies every erasure, even of people whom this backup lacks: a later restore may have them.
+    """
     for row in rows:
         erasure.remember(tx, row["account_id"], row["address_hash"], row["erased_at"])
 
 
 def _still_held(tx: Tx, rows: Sequence[Row]) -> list[tuple[Caller, str]]:
-    """The addresses of those who were erased after the backup, wherever it still has them."""
+    """Returns the addresses, with their callers, that the backup holds of people erased since."""
     wanted = {(row["account_id"], row["address_hash"]) for row in rows}
     if not wanted:
         return []

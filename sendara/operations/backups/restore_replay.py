@@ -27,7 +27,10 @@ _CALL_IN_DOUBT = "It fell due before a backup was restored, so it may have been 
 
 
 def next_chunk(tx: Tx) -> tuple[int, bool]:
-    """Returns how many messages became unconfirmed, and whether there is more to replay."""
+    """Replays the next stretch of time since the backup.
+
+    Returns how many messages became unconfirmed, and whether there is more to replay.
+    """
     restore, count = restores.unsettled(tx), 0
     if restore is None:  # another daemon has finished it
         return 0, False
@@ -49,7 +52,7 @@ def next_chunk(tx: Tx) -> tuple[int, bool]:
 
 
 def _run_loops(tx: Tx, restore: Restore) -> Instant | None:
-    """Runs each loop once, and returns when the first of them has more to do."""
+    """Runs each replayed loop once, and returns the earliest time at which one has more to do."""
     tx.topics.clear()
     due = earliest(*(loop(tx) for loop in _LOOPS))
     _fail_calls(tx, restore)
@@ -65,7 +68,7 @@ def _run_loops(tx: Tx, restore: Restore) -> Instant | None:
 
 
 def _fail_calls(tx: Tx, restore: Restore) -> None:
-    """Fails the calls that steps have just queued, whose receivers could not tell a repeat."""
+    """Fails the webhook steps queued during the replay, as receivers could not detect a repeat."""
     tx.run(
         """UPDATE webhook_deliveries SET status = 'failed', error = :error, due_at = NULL
            WHERE webhook_id IN (SELECT id FROM webhooks WHERE step_id IS NOT NULL)

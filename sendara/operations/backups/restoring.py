@@ -1,4 +1,4 @@
-"""Puts a backup in place. All is done on a copy, so a failure leaves the database as it was."""
+"""Restores a backup. All the work is done on a copy, so a failure leaves the database as it was."""
 
 import sqlite3
 from collections import Counter
@@ -25,10 +25,10 @@ from sendara.operations.backups.restore_hold import Held
 @dataclass
 class Restored:
     replaced: Path | None = None  # where the replaced database is kept
-    gap: str | None = None  # why it does not tell what was sent since the backup
+    gap: str | None = None  # why the replaced database does not show what was sent since the backup
     has_todays_access: bool = False
     carried: Counter[str] = field(default_factory=Counter)
-    returned_contacts: int = 0  # those that had been deleted since the backup
+    returned_contacts: int = 0  # how many contacts are back that were deleted after the backup
     their_list: str | None = None
     paused: list[str] = field(default_factory=list)  # the names of automations
     unconfirmed: int = 0
@@ -49,13 +49,13 @@ async def restore(file: Path, path: Path, clock: Clock) -> Restored:
         except sqlite3.Error as error:
             raise SetupError(f"The restore failed, and nothing was changed: {error}") from None
         done.replaced = backup.set_aside(path, clock.now()) if path.exists() else None
-        backup.drop_log(path)  # the new file would take it for its own
+        backup.drop_log(path)  # the restored file would take the old write-ahead log for its own
         backup.put_in_place(copy, path)
     return done
 
 
 async def _prepare(copy: Path, path: Path, clock: Clock) -> Restored:
-    """Makes the copy of the backup fit to take the place of the database at `path`."""
+    """Prepares the copy of the backup to take the place of the database at `path`."""
     done, old = Restored(), None
     with ExitStack() as stack:
         if not path.exists():

@@ -1,4 +1,4 @@
-"""The backups that the daemon makes by itself. Their names say when, so no state is kept."""
+"""Makes the daemon's scheduled backups. Each file's name gives its time, so no state is kept."""
 
 import asyncio
 import shutil
@@ -28,8 +28,8 @@ _RESERVED_BYTES = 200 * 10**6
 
 class State(StrEnum):
     OK = "ok"
-    PENDING = "pending"  # there is none, but no daemon has had an hour to make the first
-    OVERDUE = "overdue"  # there is none, or the newest is twice as old as it should be
+    PENDING = "pending"  # there is no backup, but no daemon has run for an hour yet
+    OVERDUE = "overdue"  # there is no backup, or the newest is twice as old as it should be
     OFF = "off"
     POSTGRES = "postgres"
 
@@ -59,7 +59,7 @@ def summary(tx: Tx, settings: Settings) -> Summary:
 
 
 async def work(settings: Settings, clock: Clock) -> Instant:
-    """A loop's work."""
+    """Makes a backup if one is due, and returns when the next is due."""
     now, every = clock.now(), _interval(settings)
     try:
         newest = _newest(settings.backup_dir, now)
@@ -73,7 +73,7 @@ async def work(settings: Settings, clock: Clock) -> Instant:
 
 
 def made(folder: Path) -> dict[Instant, Path]:
-    """By their time. Any other file in the folder is left alone."""
+    """Returns the scheduled backups in the folder by their time, ignoring any other file."""
     found = {}
     for file in folder.glob("*.db"):
         with suppress(ValueError):

@@ -1,1 +1,4 @@
-"""Looks an installation over, and says how to mend what is wrong. It sends no mail."""
+"""Owns the checks of `sendara doctor`, which say what is wrong and how to fix it.
+
+Start with `all_checks`. Each other module checks one subject, and none sends mail.
+"""

@@ -1,4 +1,4 @@
-"""Runs the checks. Those that wait on the network run side by side."""
+"""Runs all of the doctor's checks. The checks that wait on the network run concurrently."""
 
 import asyncio
 from collections.abc import Mapping
@@ -22,7 +22,7 @@ async def run(
         path = path or loading.find(environment)
         settings = config.load(path, environment)
     except SetupError as error:
-        mend = "Mend that, or run this as the file's owner. Nothing else was checked."
+        mend = "Fix that, or run this as the file's owner. Nothing else was checked."
         return [About("settings").failure(str(error), mend)]
     found = [*machine.check_settings(settings, path), *machine.check_disk(settings)]
     of_storage, may_open = storage.check(settings, reads_all=reads_all)

@@ -1,6 +1,7 @@
 """Checks each sender domain's DKIM, SPF and DMARC records, and whether its mail would align.
 
-An added domain is checked as the daemon checks it, so one whose records are there is verified too.
+An added domain is checked just as the daemon checks it, so the check also verifies a domain whose
+records are published.
 """
 
 import asyncio
@@ -28,8 +29,8 @@ _READ_A_HEADER = "Send a mail to yourself, and look for dmarc=pass in its Authen
 class _Sender:
     name: str
     added: Domain | None
-    sends: bool  # or has sent; a domain that is only being set up does no harm
-    relay_signs: bool  # for all we know, with a key that we cannot look up
+    sends: bool  # it sends or has sent; a domain that is only being set up does no harm
+    relay_signs: bool  # the relay presumably signs, with a key that cannot be looked up
 
 
 async def check(
@@ -105,7 +106,10 @@ def _alignment(
     published: Sequence[dmarc.Published],
     relays: Sequence[RelaySettings],
 ) -> Finding:
-    """DMARC passes if DKIM or SPF does, for the domain in From. Our signatures are always its."""
+    """Checks whether the domain's mail passes DMARC, by DKIM or SPF for the domain in From.
+
+    Sendara's own DKIM signatures are always for that domain.
+    """
     about = About("alignment", sender.name)
     tags = tags_of(published[0].records[0].lower()) if published else {}
     by_dkim = (
@@ -137,12 +141,12 @@ def _spf_fault(
 ) -> str | None:
     spf = [one for one in seen if one.record.purpose is Purpose.SPF]
     if not spf or any(one.provider for one in records.carriers(relays, name, "smtp")):
-        return "SPF is about the provider's own return path."
+        return "SPF checks the provider's own return path."
     # The highest domain with a DMARC record stands for the organisation.
     top = published[-1].domain if published else name
     for envelope in sorted({one.record.name for one in spf} - {name}):
         if not f".{envelope}".endswith(f".{top}"):
-            return f"SPF is about {envelope}, which is another domain."
+            return f"SPF checks {envelope}, which is another domain."
         if is_strict:
-            return f"SPF is about {envelope}, and aspf=s asks for the very same name."
+            return f"SPF checks {envelope}, and aspf=s asks for the very same name."
     return None if in_dns.worst(spf) is RecordStatus.VERIFIED else "SPF does not pass."

@@ -1,4 +1,4 @@
-"""What the checks of the settings, the disk and the database all ask about a file."""
+"""Provides the facts about files that the settings, disk and database checks share."""
 
 import shlex
 from pathlib import Path
@@ -11,7 +11,7 @@ _FOR_OTHERS = 0o007
 
 
 def live_in(data_dir: Path) -> list[Path]:
-    """The database's own files, without the copies that an upgrade or a restore leaves."""
+    """Returns the database's files, without the copies that an upgrade or a restore leaves."""
     return [
         file for file in file_ownership.data_files(data_dir) if file.name.startswith("sendara.")
     ]
@@ -24,7 +24,7 @@ def is_open_to_all(path: Path) -> bool:
 def size_of(file: Path) -> int:
     try:
         return file.stat().st_size
-    except OSError:  # a log can go at any moment
+    except OSError:  # the write-ahead log can disappear at any moment
         return 0
 
 

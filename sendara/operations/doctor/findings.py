@@ -1,4 +1,4 @@
-"""What a check found."""
+"""Defines `Finding`, the result of one of the doctor's checks."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ class Finding:
 
 @dataclass(frozen=True, slots=True)
 class About:
-    """Makes the findings of one check. Only a good one can go without advice."""
+    """Builds the findings of one check. Every finding but an OK one has to give advice."""
 
     check: str
     subject: str = ""

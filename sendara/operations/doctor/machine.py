@@ -1,4 +1,4 @@
-"""The checks that need no network: the settings, the disk and what the daemon has noted."""
+"""Runs the doctor's offline checks: the settings, the disk and the state in the database."""
 
 import os
 import shutil
@@ -23,7 +23,7 @@ _LITTLE_ROOM = 1000 * MEGABYTE
 
 
 def check_settings(settings: Settings, path: Path | None) -> Iterator[Finding]:
-    yield _SETTINGS.ok(f"{path} is valid." if path else "There is no file, so the defaults run.")
+    yield _SETTINGS.ok(f"{path} is valid." if path else "There is no file, so the defaults apply.")
     if path and is_open_to_all(path):
         yield _SETTINGS.warning(
             f"Every user of this machine can read {path}.", f"Run: chmod 600 {quoted(path)}"
@@ -58,7 +58,7 @@ def check_disk(settings: Settings) -> Iterator[Finding]:
 
 
 def check_state(tx: Tx, settings: Settings) -> list[Finding]:
-    """What the database says of the senders, and what the daemon has noted there."""
+    """Checks what the database records about senders, backups, restores, relays and bounces."""
     found = list(_check_sender(tx, settings)) if settings.relays else []
     found.append(_check_backups(tx, settings))
     if held := restore_hold.held(tx):

@@ -1,8 +1,9 @@
 """Checks that the daemon runs, and that `public_url` leads to it and to no other.
 
-A daemon names itself by a random word, signed with its database's key. The signature tells it from
-a stranger, and the word from a daemon on a copy of the database, such as the one on the old server.
-Where several daemons share the database, any of them may answer, and the signature has to do.
+A daemon identifies itself by a random token, signed with its database's key. The signature
+distinguishes it from another installation, and the token from a daemon on a copy of the database,
+as on an old server. Where several daemons share the database, any of them may answer, so only the
+signature is checked.
 """
 
 import secrets
@@ -40,7 +41,7 @@ async def check(settings: Settings, db: Database, outbound: Outbound) -> list[Fi
         own = await _ask(local, outbound)
     except OutboundError as error:
         mend = "Start it: `sudo systemctl start sendara`, or `sendara serve`."
-        return [_DAEMON.failure(f"It does not answer at {local}: {error}", mend)]
+        return [_DAEMON.failure(f"Sendara does not answer at {local}: {error}", mend)]
     if not _is_of(db, own):
         words = f"The daemon at {local} runs on another database."
         return [_DAEMON.failure(words, "Give both the same --config, or each its own server.port.")]
@@ -57,7 +58,7 @@ async def _health(local: str, outbound: Outbound) -> Finding:
     except OutboundError as error:
         trouble = str(error)
     if trouble is None:
-        return _DAEMON.ok(f"It answers at {local}.")
+        return _DAEMON.ok(f"Sendara answers at {local}.")
     return _DAEMON.failure(f"Its health check fails: {trouble}", "Read its log, and restart it.")
 
 

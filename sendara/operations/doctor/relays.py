@@ -1,4 +1,4 @@
-"""Checks a relay: its login, its standing at SES, and how it would tell of a bounce."""
+"""Checks a relay's login, the state of its SES account, and how it would report a bounce."""
 
 from sendara.config import RelaySettings, Settings
 from sendara.core.clock import Clock
@@ -67,10 +67,10 @@ async def _subscription(relay: RelaySettings, settings: Settings, outbound: Outb
         return about.note(error.message, "Allow the key sns:ListSubscriptionsByTopic.")
     if topics:
         return about.warning(
-            f"Bounces go unheard: {topics[0]} has no confirmed subscription for this daemon.",
+            f"Bounces are not reported: {topics[0]} has no confirmed subscription for this daemon.",
             "While public_url reaches the daemon, run: sendara ses subscribe",
         )
-    return about.ok("SNS reports them, and its subscription is confirmed.")
+    return about.ok("SNS reports bounces, and its subscription is confirmed.")
 
 
 def _way(relay: RelaySettings, settings: Settings) -> Finding:
@@ -85,8 +85,8 @@ def _way(relay: RelaySettings, settings: Settings) -> Finding:
         "whatever reports its deliveries": relay.reports_delivery and not relay.provider,
     }
     if way := next((name for name, is_set in ways.items() if is_set), None):
-        return about.ok(f"They are set to come through {way}.")
+        return about.ok(f"Bounces are set to arrive through {way}.")
     return about.warning(
-        "It has no way to tell of bounces, so dead addresses keep getting mail.",
+        "This relay cannot report bounces, so invalid addresses keep getting mail.",
         _WAYS["ses" if relay.is_amazon else relay.provider],
     )

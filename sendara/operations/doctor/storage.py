@@ -1,4 +1,4 @@
-"""Whether the database is there and sound. Looking must not create or migrate it."""
+"""Checks that the database exists and is undamaged, without creating or migrating it."""
 
 import os
 import sqlite3
@@ -18,7 +18,7 @@ _NOT_CHECKED = "DNS and public_url were not checked."
 
 
 def check(settings: Settings, *, reads_all: bool) -> tuple[list[Finding], bool]:
-    """Also returns whether it can be opened as it is."""
+    """Returns the findings about the database, and whether it can be opened as it is."""
     try:
         store = store_of(settings)
         obstacle = _missing(store)
@@ -29,7 +29,7 @@ def check(settings: Settings, *, reads_all: bool) -> tuple[list[Finding], bool]:
         return [obstacle], False
     if (path := store.file) is None:
         return [_check_server(store)], True
-    words = f"{path} {'is sound' if reads_all else 'opens'}, {size_of(path) / MEGABYTE:,.1f} MB."
+    words = f"{path} {'is undamaged' if reads_all else 'opens'}, {size_of(path) / MEGABYTE:,.1f} MB."
     return [_DATABASE.ok(words), *_check_owners(path)], True
 
 
@@ -44,7 +44,7 @@ def _check_server(store: Store) -> Finding:
 
 
 def _missing(store: Store) -> Finding | None:
-    with suppress(OSError):  # then it is there, for all we can tell
+    with suppress(OSError):  # if that cannot be checked, assume that the database exists
         if not store.exists():
             return _DATABASE.failure(
                 f"There is no database at {store.name}. {_NOT_CHECKED}",

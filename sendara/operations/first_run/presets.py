@@ -23,7 +23,7 @@ class Preset(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class RelayAnswers:
-    """What is empty is left to the preset."""
+    """Holds the operator's answers about a relay. The preset fills in those that are empty."""
 
     preset: Preset
     host: str = ""
@@ -71,7 +71,8 @@ def _smtp(answers: RelayAnswers, name: str, usual_host: str) -> Table:
 
 
 def _postmark(answers: RelayAnswers) -> list[Table]:
-    """It takes broadcasts only at a host and in a stream of their own."""
+    """Returns two relays for Postmark, which takes broadcasts only on a separate host and stream.
+    """
     shared = {
         "username": answers.username or answers.password,
         "provider": "postmark",

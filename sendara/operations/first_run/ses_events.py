@@ -1,6 +1,6 @@
-"""Has SES report to Sendara: a configuration set, its topic, and the subscription to that.
+"""Sets SES up to report to Sendara, with a configuration set, an SNS topic and a subscription.
 
-Each step can be taken again. The same steps are also given as commands, for doing them by hand.
+Each step can safely be repeated. `commands` gives the same steps for doing them by hand.
 """
 
 import json
@@ -31,7 +31,7 @@ def endpoint(public_url: str) -> str:
 
 
 async def create(relay: RelaySettings, outbound: Outbound, clock: Clock) -> str:
-    """Makes the topic and the configuration set. Returns the topic's ARN."""
+    """Creates the SNS topic and the SES configuration set, and returns the topic's ARN."""
     topics, ses = Topics(relay, outbound), Ses(relay, outbound)
     with _step("create the topic"):
         topic = await topics.create(NAME)
@@ -58,7 +58,7 @@ async def create(relay: RelaySettings, outbound: Outbound, clock: Clock) -> str:
 
 
 async def subscribe(relay: RelaySettings, public_url: str, outbound: Outbound) -> None:
-    """SNS then asks the daemon to confirm, which it can only do while it runs."""
+    """Subscribes the daemon to the relay's SNS topics. The daemon must be running to confirm."""
     topics = Topics(relay, outbound)
     with _step("subscribe to the topic"):
         for topic in await unconfirmed(relay, public_url, outbound):
@@ -66,7 +66,7 @@ async def subscribe(relay: RelaySettings, public_url: str, outbound: Outbound) -
 
 
 async def unconfirmed(relay: RelaySettings, public_url: str, outbound: Outbound) -> list[str]:
-    """The relay's topics that tell this daemon nothing."""
+    """Returns the relay's SNS topics that have no confirmed subscription for this daemon."""
     topics, ours = Topics(relay, outbound), endpoint(public_url)
     with _step("list the topic's subscriptions"):
         return [t for t in relay.sns_topics if ours not in await topics.confirmed_endpoints(t)]
@@ -83,7 +83,7 @@ async def is_confirmed_soon(
 
 
 def iam_policy(region: str) -> str:
-    """The second statement can go once all is set up."""
+    """Returns the IAM policy for Sendara's key. Its second statement is needed only for set-up."""
 
     def statement(name: str, *actions: str) -> dict[str, Any]:
         return {
@@ -124,7 +124,7 @@ def iam_policy(region: str) -> str:
 
 
 def commands(region: str, public_url: str) -> str:
-    """For a shell that has the AWS command line."""
+    """Returns the AWS CLI commands that set SES up to report events to Sendara."""
 
     def quoted(document: dict[str, Any]) -> str:
         text = json.dumps(document).replace("$TOPIC", "'\"$TOPIC\"'")

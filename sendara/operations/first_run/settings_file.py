@@ -32,7 +32,7 @@ _COMMENTS = {
     "relays.spf": 'What the relay\'s docs give for SPF, such as "include:spf.example.com".',
     "relays.return_path": 'Where bounces go, such as "bounce@example.com": see docs/bounces.md.',
     "relays.max_per_hour": "The relay's own limit, if any. Also max_per_second and max_per_day.",
-    "relays.webhook_secret": "Proves that news of a bounce comes from the provider.",
+    "relays.webhook_secret": "Proves that a report of a bounce comes from the provider.",
     "relays.lane": '"priority" is single transactional mail, and "bulk" all the rest.',
     "relays.configuration_set": "The set that publishes SES's events, and the ARN of its topic.",
     "backups.every_hours": "A checked copy in data_dir/backups. Copy those off this machine.",
@@ -63,14 +63,18 @@ def check_free(path: Path) -> None:
 
 
 def check_writable(path: Path) -> None:
-    """So that nobody answers all the questions in vain."""
+    """Raises if the settings file cannot be written, before the operator answers any question."""
     path.parent.mkdir(parents=True, exist_ok=True)
     with backup.scratch_beside(path):
         pass
 
 
 def storage_of(path: Path) -> Storage:
-    """A new file keeps the old one's, or the daemon would start afresh and forget its opt-outs."""
+    """Returns the data folder and database that an existing settings file names.
+
+    A new file keeps these, or the daemon would start with an empty database and forget its
+    opt-outs.
+    """
     try:
         old = loading.parse(path)
     except SetupError:
@@ -81,7 +85,7 @@ def storage_of(path: Path) -> Storage:
 
 
 def try_out(draft: Draft, path: Path, environment: Mapping[str, str]) -> Settings:
-    """The settings that the file would give, read back from its very text."""
+    """Returns the settings that the draft would give, by writing and loading a temporary file."""
     with _written_beside(path, draft) as scratch:
         return config.load(scratch, environment)
 
@@ -137,5 +141,5 @@ def _lines(heading: str, table: Table) -> Iterator[str]:
 def _value(value: Any) -> str:
     if isinstance(value, dict):
         return f"{{ {', '.join(f'{key} = {_value(inner)}' for key, inner in value.items())} }}"
-    # JSON's strings are TOML's, but for DEL and for the pairs in which it would escape an emoji.
+    # A JSON string is valid TOML, except for DEL and for emoji escaped as surrogate pairs.
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

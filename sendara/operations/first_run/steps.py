@@ -1,4 +1,4 @@
-"""The steps of a first set-up that reach the relay, AWS or the database."""
+"""Runs the steps of a first set-up that need the relay, AWS or the database."""
 
 from dataclasses import replace
 
@@ -23,7 +23,7 @@ from sendara.operations.first_run.settings_file import Draft
 
 
 async def try_logins(settings: Settings, outbound: Outbound, clock: Clock) -> list[str]:
-    """Returns what there is to say of each relay. Raises SetupError for the first that fails."""
+    """Tries each relay's login, and returns lines to print. The first failure raises SetupError."""
     said = []
     for relay in settings.relays:
         checks = await connection_check.run(relay, settings.server.public_host, outbound, clock)
@@ -46,7 +46,10 @@ async def with_ses_events(
 
 
 async def add_sender_domain(settings: Settings, outbound: Outbound, clock: Clock) -> list[Record]:
-    """Returns the records to publish. A domain that is there already keeps its key."""
+    """Adds the default sender's domain, and returns the DNS records to publish.
+
+    A domain that was added before keeps its DKIM key.
+    """
     name = domains.spelling(parse_mailbox(settings.sender.default_from).domain) or ""
     store = store_of(settings)
     is_new = not store.exists()
@@ -56,12 +59,12 @@ async def add_sender_domain(settings: Settings, outbound: Outbound, clock: Clock
         return account_id, next((d for d in domains.every(tx, account_id) if d.name == name), None)
 
     async with Database.open(store, clock) as db:
-        if is_new:  # else a daemon may be running by the old settings
+        if is_new:  # otherwise a daemon may be running with the old settings
             await db.write(stored_settings.apply, settings)
         account_id, known = await db.read(find)
         verifier = Verifier(settings, db, outbound, clock)
         if known is None:
             domain = await verifier.add(Caller(account_id), name, "")
-        else:  # the relay may be another now, and need an identity at SES
+        else:  # the relay may have changed, and may need an identity at SES
             domain = await verifier.verify(Caller(account_id), name)
     return records.needed(domain, settings.relays)

@@ -1,5 +1,5 @@
-"""All that is held about one person: finding it, handing it over and erasing it.
+"""Finds, exports and erases all the data that is held about one person.
 
-A person's traces are in every package's tables, so this is the one place that writes to tables
-that it does not own. A new table that can hold an address needs a line in `mentions` or `erasure`.
+Start with `erasure` or `person_export`. This is the only package that writes to tables that it does
+not own. A new table that can hold an address needs a line in `mentions` or `erasure`.
 """

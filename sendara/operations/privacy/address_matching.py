@@ -16,7 +16,8 @@ from typing import AnyStr
 from sendara.audience.changes.address_history import ERASED
 from sendara.formats.addresses import wire_form
 
-# Not as the end of joann@…, or the start of …@example.com.au. An escape may come just before.
+# An address must not match as the end of joann@… or the start of …@example.com.au. An escape may
+# come just before it.
 _BEFORE = (
     r"(?:(?<![a-z0-9._+-])|(?<=\\[nrt])|(?<=\\u[0-9a-f]{4})|(?<=%[0-9a-f]{2})"
     r"|(?<=%25[0-9a-f]{2})|(?<==(?-i:[0-9A-F]{2})))"
@@ -37,7 +38,8 @@ _Change = Callable[[bytes], bytes]
 
 
 class Spellings:
-    """All the ways in which some addresses may be written."""
+    """Finds and removes some addresses in text, in every way that they may be escaped or encoded.
+    """
 
     def __init__(self, addresses: Iterable[str]) -> None:
         given = list(addresses)
@@ -45,18 +47,21 @@ class Spellings:
 
     @cached_property
     def like_patterns(self) -> list[str]:
-        """Patterns for ILIKE. They match more than the addresses."""
+        """Returns ILIKE patterns that preselect rows. They match more than just the addresses."""
         loose = ("%".join(runs) for runs in self._plain_runs)
         in_base64 = chain.from_iterable(map(_base64_cores, self._addresses))
         escapes = ("&#9", "&#1", "&#x", "\\\\u00", "=?%?=", "base64")
         return sorted({f"%{one}%" for one in (*loose, *in_base64, *escapes)})
 
     def are_anywhere_in(self, text: str) -> bool:
-        """Returns whether one is in the text, even as a part of a longer address."""
+        """Returns whether any of the addresses is in the text, even as part of a longer address."""
         return bool(re.search(self._any, text, re.IGNORECASE))
 
     def removed_from(self, value: AnyStr) -> AnyStr:
-        """Returns the value without them. Bytes keep their length and their lines."""
+        """Returns the value with the addresses replaced.
+
+        Bytes keep their length and line breaks.
+        """
         if isinstance(value, bytes):
             return self._crossed_out(value, _DEEPEST)
         plain = self._in_text.sub(ERASED, value).encode(errors="surrogatepass")
@@ -74,7 +79,10 @@ class Spellings:
         return data
 
     def _crossed_out_as_written(self, data: bytes) -> bytes:
-        """The full pattern is slow, so it runs only on data that passes a quick test."""
+        """Overwrites with x's the addresses in the data, without decoding base64.
+
+        The full pattern is slow, so it runs only on data that passes a quick test.
+        """
         lower = data.lower()
         has_runs = any(all(run.encode() in lower for run in runs) for runs in self._plain_runs)
         if not (has_runs or _ESCAPED_LETTER.search(lower)):
@@ -83,7 +91,7 @@ class Spellings:
 
     @cached_property
     def _plain_runs(self) -> list[list[str]]:
-        """For each address, its runs of letters and digits, which are seldom escaped."""
+        """Returns each address's runs of letters and digits, which are seldom escaped."""
         return [_PLAIN_RUN.findall(address.lower()) for address in self._addresses]
 
     @cached_property
@@ -125,7 +133,7 @@ def _entity_names() -> defaultdict[str, list[str]]:
 
 
 def _base64_cores(address: str) -> Iterator[str]:
-    """Yields what base64 makes of the address, at each of the three places where it can start."""
+    """Yields the address in base64, for each of the three byte offsets at which it can start."""
     for text in {address.encode(), address.lower().encode()}:
         for start in range(3):
             whole = (len(text) - start) // 3 * 3
@@ -133,14 +141,15 @@ def _base64_cores(address: str) -> Iterator[str]:
 
 
 def _across(separator: re.Pattern[bytes], data: bytes, change: _Change) -> bytes:
-    """Changes the data as if the separators were not there, and leaves those where they are."""
+    """Applies `change` to the data as if it had no separators, and leaves the separators in place.
+    """
     parts = separator.split(data)
     parts[::2] = _together(parts[::2], change)
     return b"".join(parts)
 
 
 def _together(pieces: list[bytes], change: _Change) -> list[bytes]:
-    """Changes the pieces as one text. The change has to keep its length."""
+    """Applies `change` to the joined pieces and splits them again. It must keep the length."""
     whole = b"".join(pieces)
     if (changed := change(whole)) == whole:
         return pieces
@@ -153,7 +162,7 @@ def _in_base64(encoded: bytes, change: _Change) -> bytes:
 
 
 def _from_base64(encoded: bytes) -> bytes:
-    """Takes it with or without padding, and gives nothing for what is no base64."""
+    """Decodes base64 with or without padding, and returns empty bytes if it is invalid."""
     digits = encoded.rstrip(b"=")
     try:
         return b64decode(digits[: len(digits) - (len(digits) % 4 == 1)] + b"==", validate=False)

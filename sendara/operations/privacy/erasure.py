@@ -1,7 +1,7 @@
 """Erases a person. Their opt-outs and suppressions stay, as hashes with no address.
 
-It goes in steps that each can be done again, and the contact goes last. So an erasure that is cut
-off is finished by asking for it once more.
+Each step can be repeated, and the contact is deleted last. So an interrupted erasure is finished by
+asking for it again.
 """
 
 import json
@@ -28,10 +28,10 @@ _Action = Callable[[Tx, Person, Place, Row], None]
 
 
 class Erased(NamedTuple):
-    contact: bool  # whether there was one
+    contact: bool  # whether the person was a contact
     messages: int
-    other_rows: int  # that were theirs or named them
-    still_blocked: bool  # whether an opt-out or a suppression stands
+    other_rows: int  # the other rows that were theirs or mentioned them
+    still_blocked: bool  # whether an opt-out or a suppression remains
 
 
 async def erase(db: Database, caller: Caller, who: str) -> Erased:
@@ -65,7 +65,7 @@ async def _erase_in_account(db: Database, person: Person) -> Erased:
 
 
 def remember(tx: Tx, account_id: int, address_hash: int, erased_at: Instant) -> None:
-    """So that the restore of an older backup can erase them again."""
+    """Records an erasure by its hash, so that restoring an older backup can repeat it."""
     tx.run(
         """INSERT INTO erasures (account_id, address_hash, erased_at)
            VALUES (:account, :hash, :time)
@@ -83,7 +83,10 @@ def _begin(tx: Tx, everywhere: Sequence[Person]) -> None:
 
 
 def _stop_work(tx: Tx, person: Person) -> None:
-    """Stops their automations, which would go on making traces."""
+    """Stops the person's runs and deactivates them, so that no new data appears during erasure.
+
+    It raises if an import is under way.
+    """
     account_id = person.account_id
     if any(job.caller.account_id == account_id for job in jobs.unfinished(tx)):
         problem = "An import is under way, and could bring them back. Wait for it, or cancel it."
@@ -130,7 +133,7 @@ def _from_recipients(tx: Tx, person: Person, place: Place, row: Row) -> None:
 
 
 def _from_contact(tx: Tx, person: Person, _: Place, row: Row) -> None:
-    """Another contact, whose attribute may say who referred them."""
+    """Removes the person's addresses from another contact, such as one whom they referred."""
     if row["id"] != person.contact_id:
         changes = Changes(
             first_name=person.removed_from(row["first_name"]),
@@ -142,7 +145,7 @@ def _from_contact(tx: Tx, person: Person, _: Place, row: Row) -> None:
 
 
 def _end(tx: Tx, person: Person) -> bool:
-    """Returns whether an opt-out or a suppression of theirs stands."""
+    """Deletes the person's contact and last rows, and returns whether a restriction remains."""
     theirs = {"hashes": person.hashes, "account": person.account_id}
     these = "address_hash IN :hashes AND account_id = :account"
     late = tx.column("SELECT id FROM messages WHERE contact_id = :id", id=person.contact_id)

@@ -1,7 +1,7 @@
-"""Erases the mail that a person was sent, with what only that mail said or carried.
+"""Erases the mail sent to a person, with the content and attachments that only that mail used.
 
-Content and files are shared between messages by their digest. Each is first made unshareable, and
-only then are its other users looked for, so no send can come to rest on one that is about to go.
+Messages share content and files by their digest. The digest is removed before other users are
+looked for, so that no new send can start to use something that is about to be deleted.
 """
 
 import json
@@ -31,7 +31,10 @@ async def erase(db: Database, person: Person, message_ids: list[int]) -> None:
 
 
 async def erase_mentions(db: Database, person: Person) -> None:
-    """In single sends to others. What a broadcast or a step says is its author's own text."""
+    """Removes the person's addresses from single sends to other people.
+
+    The content of broadcasts and automation steps is its author's own text, and is left alone.
+    """
     found = [key[0] for key in await db.read(mentions.find, person, mentions.CONTENTS)]
 
     def replace(tx: Tx, content_ids: Collection[int]) -> None:
@@ -42,7 +45,7 @@ async def erase_mentions(db: Database, person: Person) -> None:
 
 
 def delete(tx: Tx, message_ids: Collection[int]) -> None:
-    """Their streams' counters stay as they are."""
+    """Cancels and deletes the messages, leaving their streams' counters unchanged."""
     _cancel(tx, message_ids)
     tx.run("DELETE FROM inbox WHERE message_id IN :ids", ids=message_ids)
     tx.run("DELETE FROM messages WHERE id IN :ids", ids=message_ids)
@@ -109,7 +112,7 @@ def _replace_in_content(tx: Tx, person: Person, content_id: int) -> None:
     if row is None:
         return
     mentions.replace(tx, person, mentions.CONTENTS, row)
-    if row["document"]:  # or it has been pruned
+    if row["document"]:  # the document is empty once it has been pruned
         # Mail that is still queued needs its sender, whoever that is.
         document = json.loads(person.removed_from(row["document"])) | {"sender": row["sender"]}
         tx.update("contents", content_id, document=to_json(document), digest=None)

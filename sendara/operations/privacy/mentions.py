@@ -18,11 +18,15 @@ class Place(NamedTuple):
     columns: tuple[str, ...]
     of_account: str = "+t.account_id = :account"
     key: tuple[str, ...] = ("id",)
-    is_unique: bool = False  # such a column is emptied, as two of them could come to be equal
+    is_unique: bool = False  # a unique column is emptied, since two rewritten values could collide
     is_mail: bool = False  # it holds MIME, whose encodings SQL cannot search
 
     def names(self, person: Person, value: Any) -> bool:
-        """A key such as notify-ann@example.com is no one's text, so it can be matched loosely."""
+        """Returns whether a column's value mentions the person.
+
+        A unique key such as notify-ann@example.com is nobody's prose, so a partial match counts
+        there.
+        """
         return (
             person.spellings.are_anywhere_in(value or "") if self.is_unique else person.is_in(value)
         )
@@ -44,7 +48,7 @@ INLINE_RECIPIENTS = Place(
     ("broadcast_id", "position"),
 )
 LINKS = Place("links", ("href", "destination"))
-# In these the address is replaced, and the rest of the row stays.
+# In these columns the address is replaced, and the rest of the row stays.
 IN_PASSING = (
     Place("messages", ("variables", "subject_lower")),
     Place("send_requests", ("metadata",), key=("message_id",)),
@@ -69,7 +73,7 @@ IN_PASSING = (
 
 
 def find(tx: Tx, person: Person, place: Place) -> list[Key]:
-    """Returns the rows that name them. It reads through the whole table."""
+    """Returns the keys of the table's rows that mention the person. It scans the whole table."""
     patterns = {f"pattern{n}": one for n, one in enumerate(person.spellings.like_patterns)}
     tests = " OR ".join(
         f"t.{column} ILIKE :{name} ESCAPE '\\'" for column in place.columns for name in patterns
@@ -84,7 +88,7 @@ def find(tx: Tx, person: Person, place: Place) -> list[Key]:
 
 
 def read(tx: Tx, person: Person, place: Place, key: Key) -> Row | None:
-    """The row, if it does name them."""
+    """Returns the row with this key if it mentions the person, or else None."""
     row = tx.one(f"SELECT * FROM {place.table} WHERE {_is(place)}", **_named(place, key))
     return row if row and any(place.names(person, row[one]) for one in place.columns) else None
 

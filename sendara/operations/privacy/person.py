@@ -1,4 +1,4 @@
-"""Who is meant: a contact if there is one, and every address that we know to be theirs."""
+"""Identifies the person whom a privacy request is about: their contact and all their addresses."""
 
 import json
 from dataclasses import dataclass
@@ -45,7 +45,7 @@ class Person:
 
 
 def identify(tx: Tx, account_id: int, who: str) -> Person:
-    """By an email address, a phone number or a contact's id. They need not be a contact."""
+    """Finds a person by email address, phone number or contact id. They need not be a contact."""
     contact, named = _named(tx, account_id, who.strip())
     if contact:
         named += [(Channel.EMAIL, contact.email), (Channel.SMS, contact.phone_number)]
@@ -57,7 +57,7 @@ def identify(tx: Tx, account_id: int, who: str) -> Person:
 
 
 def in_sandbox(tx: Tx, person: Person) -> list[Person]:
-    """Returns the person as the sandbox knows them: once for each contact there, or as none."""
+    """Returns the person in the sandbox: once for each contact there, or once without a contact."""
     account_id = sandbox.sandbox_id(person.account_id)
     addresses = [structs.replace(one, account_id=account_id) for one in person.addresses]
     texts = [one.text for one in addresses if one.text]
@@ -68,7 +68,10 @@ def in_sandbox(tx: Tx, person: Person) -> list[Person]:
 
 
 def message_ids(tx: Tx, person: Person) -> list[int]:
-    """Reads through all messages, as no index of addresses is kept for this rare question."""
+    """Returns the ids of the person's messages.
+
+    It scans all messages, since no index of addresses is kept for so rare a query.
+    """
     return tx.column(
         """SELECT id FROM messages WHERE +account_id IN :accounts
            AND (+address_hash IN :hashes OR +contact_id = :contact) ORDER BY id""",
@@ -84,7 +87,7 @@ def inbound_ids(tx: Tx, person: Person) -> list[int]:
 
 
 def is_subject_of(person: Person, delivery: Row) -> bool:
-    """Whether a webhook's delivery is about them, and does not merely name them."""
+    """Returns whether a webhook delivery is about the person, rather than only mentioning them."""
     if delivery["event_type"] == "step":
         return False
     payload = json.loads(delivery["body"])["payload"]
@@ -106,7 +109,7 @@ def _named(
 
 
 def _earlier_addresses(tx: Tx, contact: Contact) -> list[tuple[Channel, str]]:
-    """Returns those that they had or were mailed at, and that are no other contact's now."""
+    """Returns the contact's former and mailed addresses that no contact has now."""
     rows = tx.all(
         """SELECT channel, address FROM (
                SELECT channel, recipient AS address, address_hash FROM messages

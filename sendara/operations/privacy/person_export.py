@@ -1,4 +1,4 @@
-"""All that an account holds about one person, as one document to hand to them."""
+"""Gathers all that an account holds about one person into one JSON document for them."""
 
 import json
 from typing import Any
@@ -103,7 +103,7 @@ def _words(tx: Tx, content_id: int, variables: Json) -> Json:
     try:
         content = contents.load(tx, content_id)
         filled = templates.fill(content.body, variables)
-    except SendaraError:  # it was not to be stored, or could not be sent
+    except SendaraError:  # the content was not stored, or could not be rendered
         return {}
     names = [one.filename for one in content.attachments]
     return {"body_text": filled.text, "body_html": filled.html, "attachments": names}
@@ -127,7 +127,7 @@ def _runs(tx: Tx, person: Person) -> list[Json]:
 
 
 def _deliveries(tx: Tx, person: Person) -> list[Json]:
-    """Only those about them: one that merely names them is another person's."""
+    """Returns the webhook deliveries about the person, not those that only mention them."""
     rows = [r for r in _naming(tx, person, mentions.DELIVERIES) if persons.is_subject_of(person, r)]
     rows += tx.all(
         """SELECT d.* FROM runs r JOIN run_log l ON l.run_id = r.id

@@ -14,7 +14,7 @@ _LINKS_AT_ONCE = 1000
 
 
 async def erase_in_files(db: Database, person: Person) -> int:
-    """Crosses them out in attachments and raw mail. Returns the number of files that changed.
+    """Overwrites the person's addresses in attachments and raw mail, and counts the changed files.
 
     An uploaded image is its author's own work, and stays as it is.
     """
@@ -29,7 +29,7 @@ async def erase_in_files(db: Database, person: Person) -> int:
 
 
 async def erase_short_links(db: Database, person: Person) -> int:
-    """Deletes the links of text messages whose destination names them, and returns how many."""
+    """Deletes the SMS short links whose destination mentions the person, and returns how many."""
     found = await db.read(_short_links_naming, person)
     await in_chunks(db, _delete_short_links, found)
     return len(found)
@@ -40,7 +40,7 @@ def _is_named_in_file(tx: Tx, person: Person, file_id: int) -> bool:
 
 
 def _cross_out(tx: Tx, person: Person, file_id: int) -> None:
-    if data := files.load(tx, file_id):  # or it has been pruned meanwhile
+    if data := files.load(tx, file_id):  # the file is empty if it has been pruned meanwhile
         files.rewrite(tx, file_id, person.removed_from(data))
 
 
@@ -54,7 +54,10 @@ def _short_links_naming(tx: Tx, person: Person) -> list[int]:
 
 
 def _leads_to(tx: Tx, person: Person, path: str) -> bool:
-    """A click's token holds the message's id and the destination."""
+    """Returns whether a short link's destination mentions the person.
+
+    The link's click token holds the destination and the message's id.
+    """
     with suppress(SendaraError):
         claims = tx.keyring.tokens.verify(Purpose.CLICK, path.rpartition("/")[2])
         if person.is_in(claims.text):
