@@ -26,7 +26,9 @@ def accounts_group() -> None:
 def _account_arguments(command: Callable[..., None]) -> Callable[..., None]:
     for decorate in (
         config_option,
-        click.option("--timezone", callback=checked_by(check_timezone), help="Such as Europe/Lisbon."),
+        click.option(
+            "--timezone", callback=checked_by(check_timezone), help="Such as Europe/Lisbon."
+        ),
         click.option(
             "--postal-address",
             callback=checked_by(unicode_text),
@@ -49,7 +51,10 @@ def _account_arguments(command: Callable[..., None]) -> Callable[..., None]:
 def create(name: str, **values: str | None) -> None:
     """Create another account."""
     context.write(lambda tx: accounts.create(tx, name, _profile(values)), announce=True)
-    click.echo(f"Created {name}. To give it an API key, run: sendara keys create --account {name}", err=True)
+    click.echo(
+        f"Created {name}. To give it an API key, run: sendara keys create --account {name}",
+        err=True,
+    )
 
 
 @accounts_group.command()

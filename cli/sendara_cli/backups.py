@@ -29,7 +29,7 @@ def backup(file: Path, force: bool) -> None:
     path = file_to_back_up(context.load_settings())
     if not path.exists():
         raise context.no_database(path)
-    _tidy_up_when_terminated()
+    _clean_up_on_sigterm()
     files.take(path, file, Clock().now(), overwrite=force)
     click.echo(f"Backed up {path} to {file}, {file.stat().st_size / 1e6:,.1f} MB.", err=True)
 
@@ -42,12 +42,12 @@ def restore(file: Path) -> None:
     from sendara.operations.backups import restoring
 
     path = file_to_back_up(context.load_settings())
-    _tidy_up_when_terminated()
+    _clean_up_on_sigterm()
     done = asyncio.run(restoring.restore(file, path, Clock()))
     click.echo("\n".join([f"Restored {file} to {path}.", *_details(done)]), err=True)
 
 
-def _tidy_up_when_terminated() -> None:
+def _clean_up_on_sigterm() -> None:
     """Makes SIGTERM clean up as Ctrl-C does, so a cron job's `timeout` leaves no partial copy."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
 

@@ -78,7 +78,7 @@ def show(mail_id: str) -> None:
 
 
 def _as_line(name: str, report: Report) -> str:
-    about = next(one for one in report.findings if one.kind is report.kind)
+    about = next(finding for finding in report.findings if finding.kind is report.kind)
     cells = (name, report.kind, about.recipient or "-", about.status or "-", about.detail)
     return "\t".join(output.printable(cell).replace("\t", " ").replace("\n", " ") for cell in cells)
 

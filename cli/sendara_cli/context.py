@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 _CONFIG = "sendara.config"
-_DEEPEST = 64
+_MAX_JSON_DEPTH = 64
 
 
 def _remember_config(context: click.Context, _: click.Parameter, path: Path | None) -> None:
@@ -89,7 +89,7 @@ def load_settings(path: Path | None = None) -> Settings:
     return settings
 
 
-def reach_out(settings: Settings, work: Callable[["Outbound", Clock], Awaitable[T]]) -> T:
+def run_with_outbound(settings: Settings, work: Callable[["Outbound", Clock], Awaitable[T]]) -> T:
     from sendara.net.outbound import Outbound
 
     async def with_outbound() -> T:
@@ -141,7 +141,7 @@ def no_database(name: object) -> SetupError:
     return SetupError(f"There is no database at {name}. Is this the right folder or --config?")
 
 
-def spare_the_collector() -> None:
+def freeze_garbage_collector() -> None:
     """Hides all existing objects from the garbage collector, which then has less to scan."""
     gc.freeze()
 
@@ -159,7 +159,7 @@ def read_json(name: str) -> Any:
         raw = file.read()
     try:
         data = from_json(raw.decode(json.detect_encoding(raw)), allow_inf_nan=False)
-        validation.check_storable(data, deepest=_DEEPEST)
+        validation.check_storable(data, deepest=_MAX_JSON_DEPTH)
     except (ValueError, SendaraError) as error:
         raise SendaraError(Code.INVALID_REQUEST, f"{name} is not valid JSON: {error}") from None
     return data

@@ -41,7 +41,7 @@ def doctor(quick: bool, as_json: bool) -> int:
 def _summary(findings: list[Finding]) -> str:
     parts = []
     for level in (Level.FAILURE, Level.WARNING):
-        if checks := dict.fromkeys(one.check for one in findings if one.level is level):
+        if checks := dict.fromkeys(finding.check for finding in findings if finding.level is level):
             parts.append(f"{level.capitalize()}: {', '.join(checks)}.")
     return f"{' '.join(parts) or 'All is well.'}\n"
 

@@ -35,7 +35,9 @@ def keys_group() -> None:
     help="A part of the Sequences API. Without --scope, the key may do only these.",
 )
 @click.option("--test", is_flag=True, help="Make a test key, which works in a sandbox.")
-@click.option("--name", default="", callback=checked_by(context.unicode_text), help="A name for the key.")
+@click.option(
+    "--name", default="", callback=checked_by(context.unicode_text), help="A name for the key."
+)
 @account_option
 @config_option
 def create(

@@ -29,7 +29,12 @@ def queue_group() -> None:
 
 
 @queue_group.command("list")
-@click.option("--all", "everything", is_flag=True, help="Also list broadcasts with failed or unconfirmed messages.")
+@click.option(
+    "--all",
+    "everything",
+    is_flag=True,
+    help="Also list broadcasts with failed or unconfirmed messages.",
+)
 @json_option
 @config_option
 def list_queue(everything: bool, as_json: bool) -> None:
@@ -42,7 +47,12 @@ def list_queue(everything: bool, as_json: bool) -> None:
 
 @queue_group.command()
 @_broadcast_argument
-@click.option("--reason", default="", callback=checked_by(context.unicode_text), help="A note on why the broadcast is held.")
+@click.option(
+    "--reason",
+    default="",
+    callback=checked_by(context.unicode_text),
+    help="A note on why the broadcast is held.",
+)
 @config_option
 def hold(broadcast_id: str, reason: str) -> None:
     """Hold a broadcast, so that no more of its mail is sent until you release it."""
@@ -73,15 +83,19 @@ def abort(broadcast_id: str) -> None:
 @queue_group.command()
 @_broadcast_argument
 @click.option("--failed", is_flag=True, help="Resend failed messages. This is the default.")
-@click.option("--unconfirmed", is_flag=True, help="Resend messages that may have been sent already. Some people may get them twice.")
+@click.option(
+    "--unconfirmed",
+    is_flag=True,
+    help="Resend messages that may have been sent already. Some people may get them twice.",
+)
 @config_option
 def resend(broadcast_id: str, failed: bool, unconfirmed: bool) -> None:
     """Send a broadcast's failed or unconfirmed messages again."""
     chosen = {Status.FAILED: failed or not unconfirmed, Status.UNCONFIRMED: unconfirmed}
     statuses = [status for status, is_chosen in chosen.items() if is_chosen]
     broadcast = _change(broadcast_id, controls.resend, statuses)
-    most = sum(getattr(broadcast.counters, status) for status in statuses)
-    _say(broadcast, f"will send up to {most:,} messages again. Opt-outs and suppressions apply.")
+    limit = sum(getattr(broadcast.counters, status) for status in statuses)
+    _say(broadcast, f"will send up to {limit:,} messages again. Opt-outs and suppressions apply.")
 
 
 def _release_restore() -> None:
@@ -107,8 +121,8 @@ def _change(public_id: str, control: Callable[..., Broadcast], *arguments: objec
     return context.write(change)
 
 
-def _say(broadcast: Broadcast, words: str) -> None:
-    click.echo(output.printable(f'"{broadcast.name}" {words}'), err=True)
+def _say(broadcast: Broadcast, message: str) -> None:
+    click.echo(output.printable(f'"{broadcast.name}" {message}'), err=True)
 
 
 def _row(tx: Tx, entry: Entry) -> dict[str, Any]:

@@ -30,7 +30,7 @@ def subscribe() -> None:
     """Subscribe Sendara to the SNS topics that report bounces. Sendara must be running."""
     settings = context.load_settings()
     url = settings.server.url
-    relays = [one for one in settings.relays if one.type == "ses" and one.sns_topics]
+    relays = [relay for relay in settings.relays if relay.type == "ses" and relay.sns_topics]
     if not relays:
         raise SetupError('No relay of type "ses" has sns_topics. See docs/ses.md.')
 
@@ -43,5 +43,5 @@ def subscribe() -> None:
                     "these settings: `sendara doctor` says whether that address reaches it."
                 )
 
-    context.reach_out(settings, work)
+    context.run_with_outbound(settings, work)
     click.echo(f"The subscription is confirmed: SNS reports to {url}.", err=True)

@@ -38,22 +38,26 @@ def status(as_json: bool) -> None:
 
 
 def _report(settings: Settings, tx: Tx) -> dict[str, list[dict[str, Any]]]:
-    counts = {f"returned, {outcome}": n for outcome, n in returned_mail.counts(tx).items()}
+    counts = {f"returned, {outcome}": count for outcome, count in returned_mail.counts(tx).items()}
     counts["inbound, unreadable"] = received_mail.count_unreadable(tx)
     imap = settings.bounces.imap
     held = restore_hold.held(tx)
     return {
         "restore": [{"waits_for_queue_release": held.words}] if held else [],
         "daemons": _daemons(tx) if store_of(settings).file is None else [],
-        "queue": [{"lane": lane, "queued": n} for lane, n in streams.backlog(tx).items()],
-        "relays": [_relay(one) for one in relays.overview(tx)],
-        "broadcasts": [_broadcast(tx, *one) for one in status_summary.current_broadcasts(tx)],
-        "automations": [_automation(tx, *one) for one in status_summary.current_automations(tx)],
+        "queue": [{"lane": lane, "queued": count} for lane, count in streams.backlog(tx).items()],
+        "relays": [_relay(overview) for overview in relays.overview(tx)],
+        "broadcasts": [_broadcast(tx, *row) for row in status_summary.current_broadcasts(tx)],
+        "automations": [_automation(tx, *row) for row in status_summary.current_automations(tx)],
         "mailboxes": [_mailbox(bounce_mailbox.state(tx, imap))] if imap.host else [],
-        "received": [{"mail": kind, "count": n} for kind, n in counts.items() if n],
+        "received": [{"mail": kind, "count": count} for kind, count in counts.items() if count],
         "domains": [
-            {"domain": one.name, "no_dkim_since": _time(one.lost_at), "can_send": one.can_send}
-            for one in domains.lost(tx)
+            {
+                "domain": domain.name,
+                "no_dkim_since": _time(domain.lost_at),
+                "can_send": domain.can_send,
+            }
+            for domain in domains.lost(tx)
         ],
         "backups": [_backups(schedule.summary(tx, settings))],
     }
@@ -72,8 +76,12 @@ def _backups(summary: schedule.Summary) -> dict[str, Any]:
 def _daemons(tx: Tx) -> list[dict[str, Any]]:
     now = tx.database_time()
     return [
-        {"daemon": one.seat, "started_at": _time(one.started_at), "alive": one.expires_at > now}
-        for one in leases.holders(tx)
+        {
+            "daemon": holder.seat,
+            "started_at": _time(holder.started_at),
+            "alive": holder.expires_at > now,
+        }
+        for holder in leases.holders(tx)
     ]
 
 

@@ -54,7 +54,7 @@ def create(email: str, role: str, name: str, reads_password: bool, account: str)
 
     def make(tx: Tx) -> User:
         user = users.create(tx, accounts.named(tx, account).id, email, Role(role), name)
-        return _noted(tx, user, f"Made the user {email}, as {role}")
+        return _audited(tx, user, f"Made the user {email}, as {role}")
 
     _give_access(make, reads_password)
 
@@ -75,7 +75,7 @@ def reset(email: str, reads_password: bool, no_totp: bool) -> None:
         if no_totp:
             totp.turn_off(tx, user)
         also = " and the two-step sign-in" if no_totp else ""
-        return _noted(tx, user, f"Reset the password{also} of {user.email}")
+        return _audited(tx, user, f"Reset the password{also} of {user.email}")
 
     _give_access(sign_out, reads_password)
 
@@ -113,7 +113,7 @@ def update(email: str, role: str, revoke_keys: bool) -> None:
     """Change a user's role. Unless it is admin, the sign-in links that they issued stop working."""
 
     def change(tx: Tx) -> User:
-        user = _noted(tx, _find(tx, email), f"Gave {email} the role {role}")
+        user = _audited(tx, _find(tx, email), f"Gave {email} the role {role}")
         users.set_role(tx, user.account_id, user.id, Role(role))
         return user
 
@@ -131,7 +131,7 @@ def remove(email: str, revoke_keys: bool) -> None:
     """Remove a user. The sign-in links that they issued stop working. Their API keys are listed."""
 
     def change(tx: Tx) -> User:
-        user = _noted(tx, _find(tx, email), f"Removed the user {email}")
+        user = _audited(tx, _find(tx, email), f"Removed the user {email}")
         users.remove(tx, user.account_id, user.id)
         return user
 
@@ -152,7 +152,7 @@ def _offer_to_revoke(user: User, *, is_agreed: bool) -> None:
     def revoke(tx: Tx) -> None:
         for key in keys.of_user(tx, caller, user.id):
             keys.revoke(tx, caller, key.id)
-        _noted(tx, user, f"Revoked the keys of {user.email}")
+        _audited(tx, user, f"Revoked the keys of {user.email}")
 
     if not (listed := context.read(lines)):
         return
@@ -198,6 +198,6 @@ def _find(tx: Tx, email: str) -> User:
     return user
 
 
-def _noted(tx: Tx, user: User, words: str) -> User:
-    audit.note(tx, Actor(user.account_id, audit.COMMAND_LINE), AuditEntry(words))
+def _audited(tx: Tx, user: User, description: str) -> User:
+    audit.note(tx, Actor(user.account_id, audit.COMMAND_LINE), AuditEntry(description))
     return user

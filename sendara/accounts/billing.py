@@ -24,7 +24,7 @@ class Subscription:
         return self.status in _WITH_ACCESS
 
 
-def note(tx: Tx, account_id: int, subscription: Subscription) -> None:
+def store(tx: Tx, account_id: int, subscription: Subscription) -> None:
     """Stores a subscription's state, unless the stored state is as new or newer.
 
     The provider's callbacks can come twice and out of order.
@@ -51,4 +51,8 @@ def current(tx: Tx, account_id: int) -> Subscription | None:
         account=account_id,
     )
     found = [Subscription(*row) for row in rows]
-    return max(found, key=lambda one: (one.has_access, one.modified_at), default=None)
+    return max(
+        found,
+        key=lambda subscription: (subscription.has_access, subscription.modified_at),
+        default=None,
+    )

@@ -83,7 +83,7 @@ def create(
         prefix=secret[:_PREFIX_LENGTH],
         digest=digest(secret),
         created_at=tx.now,
-        user_id=user_id or _user_behind(tx, caller),
+        user_id=user_id or _user_of_key(tx, caller),
     )
     return get(tx, caller, key_id), secret
 
@@ -94,7 +94,7 @@ def rotate(tx: Tx, caller: Caller, key_id: int, user_id: int | None = None) -> t
         caller.require_live("rotate a live key")
     secret = _new_secret(key.test_mode)
     tx.update("api_keys", key_id, prefix=secret[:_PREFIX_LENGTH], digest=digest(secret))
-    tx.update("api_keys", key_id, user_id=user_id or _user_behind(tx, caller))
+    tx.update("api_keys", key_id, user_id=user_id or _user_of_key(tx, caller))
     tx.wake(CHANGED)
     return get(tx, caller, key_id), secret
 
@@ -142,7 +142,7 @@ def digest(secret: str) -> bytes:
     return hashlib.sha256(secret.encode()).digest()
 
 
-def _user_behind(tx: Tx, caller: Caller) -> int | None:
+def _user_of_key(tx: Tx, caller: Caller) -> int | None:
     user_id: int | None = tx.value("SELECT user_id FROM api_keys WHERE id = :id", id=caller.key_id)
     return user_id
 

@@ -24,7 +24,7 @@ class LinkPurpose(StrEnum):
     DEMO = "/demo/"  # signs in without a password, any number of times
 
 
-_LASTS = {
+_LIFETIMES = {
     LinkPurpose.SETUP: SETUP_HOURS * HOUR,
     LinkPurpose.PASSWORD: PASSWORD_DAYS * DAY,
     LinkPurpose.DEMO: 30 * DAY,
@@ -32,7 +32,7 @@ _LASTS = {
 
 
 def issue(
-    tx: Tx, ticket: LinkPurpose, user: User | None = None, *, issued_by: User | None = None
+    tx: Tx, purpose: LinkPurpose, user: User | None = None, *, issued_by: User | None = None
 ) -> str:
     """Creates a login link and returns its URL path.
 
@@ -44,18 +44,18 @@ def issue(
         """DELETE FROM tickets WHERE expires_at <= :now
            OR (purpose = :purpose AND coalesce(user_id, 0) = :user)""",
         now=tx.now,
-        purpose=ticket.name,
+        purpose=purpose.name,
         user=user_id or 0,
     )
     tx.insert(
         "tickets",
         digest=keys.digest(secret),
-        purpose=ticket.name,
+        purpose=purpose.name,
         user_id=user_id,
         issued_by=issued_by and issued_by.id,
-        expires_at=tx.now + _LASTS[ticket],
+        expires_at=tx.now + _LIFETIMES[purpose],
     )
-    return ticket + secret
+    return purpose + secret
 
 
 def offer_setup(tx: Tx) -> str | None:
@@ -83,8 +83,8 @@ def set_up(tx: Tx, secret: str, email: str, name: str, password_hash: str) -> Us
     return users.set_password(tx, user, password_hash)
 
 
-def holder(tx: Tx, ticket: LinkPurpose, secret: str) -> User:
-    row = _find(tx, ticket, secret)
+def holder(tx: Tx, purpose: LinkPurpose, secret: str) -> User:
+    row = _find(tx, purpose, secret)
     user = None if row is None else users.by_id(tx, row["user_id"])
     if user is None:
         raise SendaraError(
@@ -99,11 +99,11 @@ def choose_password(tx: Tx, secret: str, name: str, password_hash: str) -> User:
     return users.set_password(tx, user, password_hash)
 
 
-def _find(tx: Tx, ticket: LinkPurpose, secret: str) -> Row | None:
+def _find(tx: Tx, purpose: LinkPurpose, secret: str) -> Row | None:
     return tx.one(
         """SELECT user_id FROM tickets
            WHERE digest = :digest AND purpose = :purpose AND expires_at > :now""",
         digest=keys.digest(secret),
-        purpose=ticket.name,
+        purpose=purpose.name,
         now=tx.now,
     )

@@ -12,15 +12,15 @@ if TYPE_CHECKING:
     from argon2 import PasswordHasher
 
 SHORTEST = 10
-_LONGEST = 1000
+_MAX_LENGTH = 1000
 _MEMORY_KIB = 19 * 1024
 
 _thread = ThreadPoolExecutor(max_workers=1)
 
 
 async def hash_new(password: str, field: str = "password") -> str:
-    if not SHORTEST <= len(password) <= _LONGEST:
-        bound = f"at least {SHORTEST}" if len(password) < SHORTEST else f"at most {_LONGEST}"
+    if not SHORTEST <= len(password) <= _MAX_LENGTH:
+        bound = f"at least {SHORTEST}" if len(password) < SHORTEST else f"at most {_MAX_LENGTH}"
         raise invalid(field, f"must have {bound} characters")
     return await asyncio.wrap_future(_thread.submit(_hash, password))
 

@@ -64,7 +64,7 @@ class Polar:
             raise invalid("plan", f"this server does not sell {plan} by the {period}")
         if current and current.has_access:
             path = f"/subscriptions/{quote(current.provider_id, safe='')}"
-            await self._note(await self._call("PATCH", path, {"product_id": product}))
+            await self._store_subscription(await self._call("PATCH", path, {"product_id": product}))
             return Checkout(plan, None)
         fields = {"products": [product], "success_url": self._settings.return_url or None}
         return Checkout(plan, await self._link(caller, "/checkouts/", fields, "url"))
@@ -86,9 +86,9 @@ class Polar:
         except (ValueError, LookupError, TypeError, AttributeError):
             raise invalid("body", "is not an event") from None
         if is_subscription:
-            await self._note(event.get("data"))
+            await self._store_subscription(event.get("data"))
 
-    async def _note(self, data: Any) -> None:
+    async def _store_subscription(self, data: Any) -> None:
         try:
             found = _Subscription.model_validate(data)
             modified_at = parse_time(found.modified_at or found.created_at)
@@ -99,7 +99,7 @@ class Polar:
         if account_id is not None and sold_as is not None:
             plan = sold_as.partition("_")[0]
             subscription = Subscription(found.id, plan, found.status, modified_at)
-            await self._db.write(billing.note, account_id, subscription)
+            await self._db.write(billing.store, account_id, subscription)
 
     def _verify(self, headers: Mapping[str, str], body: bytes) -> None:
         stamp = headers.get("webhook-timestamp", "")
@@ -111,7 +111,9 @@ class Polar:
             keys.append(b64decode(secret.removeprefix("whsec_") + "=="))
         expected = [b"v1," + b64encode(hmac.digest(key, signed, "sha256")) for key in keys if key]
         given = headers.get("webhook-signature", "").encode().split()
-        genuine = any(hmac.compare_digest(one, right) for one in given for right in expected)
+        genuine = any(
+            hmac.compare_digest(signature, valid) for signature in given for valid in expected
+        )
         if not (genuine and stamp.isdecimal()):
             raise SendaraError(Code.INVALID_SIGNATURE, "The signature does not match.")
         if abs(int(stamp) * SECOND - self._clock.now()) > _TOLERANCE:

@@ -10,7 +10,7 @@ from sendara.core.errors import Code, SendaraError, not_found
 from sendara.db import Row, Tx
 
 LASTS = 30 * DAY
-_TIME_FOR_A_CODE = 10 * MINUTE
+_CODE_TIMEOUT = 10 * MINUTE
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,19 +39,19 @@ def begin(
         ip_address=ip_address,
         user_agent=user_agent,
         created_at=tx.now,
-        expires_at=tx.now + (_TIME_FOR_A_CODE if awaits_code else LASTS),
+        expires_at=tx.now + (_CODE_TIMEOUT if awaits_code else LASTS),
     )
     return secret
 
 
-def pass_code(tx: Tx, sign_in: Session, code: str) -> None:
-    totp.use_code(tx, sign_in.user, code)
-    tx.update("sign_ins", sign_in.id, awaits_code=False, expires_at=tx.now + LASTS)
+def pass_code(tx: Tx, session: Session, code: str) -> None:
+    totp.use_code(tx, session.user, code)
+    tx.update("sign_ins", session.id, awaits_code=False, expires_at=tx.now + LASTS)
 
 
-def end(tx: Tx, user: User, sign_in_id: int) -> None:
+def end(tx: Tx, user: User, session_id: int) -> None:
     sql = "DELETE FROM sign_ins WHERE id = :id AND user_id = :user"
-    if not tx.run(sql, id=sign_in_id, user=user.id):
+    if not tx.run(sql, id=session_id, user=user.id):
         raise not_found("sign-in")
 
 
@@ -72,7 +72,7 @@ def find(tx: Tx, secret: str) -> Session | None:
         now=tx.now,
     )
     user = None if row is None else users.by_id(tx, row["user_id"])
-    return None if row is None or user is None else _sign_in(row, user)
+    return None if row is None or user is None else _session(row, user)
 
 
 def of(tx: Tx, user: User) -> list[Session]:
@@ -82,10 +82,10 @@ def of(tx: Tx, user: User) -> list[Session]:
         user=user.id,
         now=tx.now,
     )
-    return [_sign_in(row, user) for row in rows]
+    return [_session(row, user) for row in rows]
 
 
-def _sign_in(row: Row, user: User) -> Session:
+def _session(row: Row, user: User) -> Session:
     return Session(
         row["id"],
         user,

@@ -73,8 +73,8 @@ def set_cap(tx: Tx, caller: Caller, cap: Cap) -> None:
 def charge(tx: Tx, payer: Caller, channel: Channel, wanted: int, *, marketing: bool) -> Charge:
     """Charges for as many of the wanted messages as the account's and the key's caps allow."""
     period, price = _period(tx.now), tx.value("SELECT micros FROM price")
-    caps = _standings(tx, payer.account_id, period)
-    caps = [one for one in caps if one.cap.key_id in (None, payer.key_id)]
+    caps = _cap_usage(tx, payer.account_id, period)
+    caps = [usage for usage in caps if usage.cap.key_id in (None, payer.key_id)]
     messages = wanted
     for cap, spent in caps:
         if cap.hard_micros is not None and price:
@@ -111,7 +111,7 @@ def report(tx: Tx, account_id: int, period: str | None) -> Usage:
         period=period,
     )
     lines = [UsageLine(Channel(row[0]), bool(row[1]), row[2], row[3]) for row in rows]
-    return Usage(period, lines, _standings(tx, account_id, period))
+    return Usage(period, lines, _cap_usage(tx, account_id, period))
 
 
 def months(tx: Tx, account_id: int) -> list[Usage]:
@@ -131,7 +131,7 @@ def standings_of(tx: Tx, account_id: int, key_ids: Sequence[int | None]) -> list
     A key id of None stands for the whole account.
     """
     period = _period(tx.now)
-    caps = {cap.key_id: cap for cap, _ in _standings(tx, account_id, period)}
+    caps = {cap.key_id: cap for cap, _ in _cap_usage(tx, account_id, period)}
     rows = tx.all(
         """SELECT key_id, sum(cost) FROM usage WHERE account_id = :account AND period = :period
            GROUP BY key_id""",
@@ -139,10 +139,13 @@ def standings_of(tx: Tx, account_id: int, key_ids: Sequence[int | None]) -> list
         period=period,
     )
     spent = {None: sum(row[1] for row in rows), **{row[0]: row[1] for row in rows}}
-    return [CapUsage(caps.get(one, Cap(one, None, None)), spent.get(one, 0)) for one in key_ids]
+    return [
+        CapUsage(caps.get(key_id, Cap(key_id, None, None)), spent.get(key_id, 0))
+        for key_id in key_ids
+    ]
 
 
-def _standings(tx: Tx, account_id: int, period: str) -> list[CapUsage]:
+def _cap_usage(tx: Tx, account_id: int, period: str) -> list[CapUsage]:
     rows = tx.all(
         """SELECT c.key_id, c.soft_micros, c.hard_micros,
                   (SELECT coalesce(sum(cost), 0) FROM usage u

@@ -59,7 +59,7 @@ def rename(tx: Tx, user: User, name: str) -> None:
 def set_role(tx: Tx, account_id: int, user_id: int, role: Role) -> None:
     user = get(tx, account_id, user_id)
     if role is not Role.ADMIN:
-        _step_down(tx, user)
+        _give_up_admin(tx, user)
     tx.update("users", user.id, role=role)
 
 
@@ -72,7 +72,7 @@ def set_password(tx: Tx, user: User, password_hash: str) -> User:
 
 
 def remove(tx: Tx, account_id: int, user_id: int) -> None:
-    _step_down(tx, get(tx, account_id, user_id))
+    _give_up_admin(tx, get(tx, account_id, user_id))
     tx.run("DELETE FROM users WHERE id = :id", id=user_id)
 
 
@@ -105,12 +105,16 @@ def every(tx: Tx, account_id: int) -> list[User]:
     return [_user(row) for row in rows]
 
 
-def _step_down(tx: Tx, leaving: User) -> None:
+def _give_up_admin(tx: Tx, leaving: User) -> None:
     """Prepares to remove or demote a user, by voiding the login links that they issued.
 
     It raises if the user is the account's only admin.
     """
-    admins = [u for u in every(tx, leaving.account_id) if u.role is Role.ADMIN and not u.is_invited]
+    admins = [
+        user
+        for user in every(tx, leaving.account_id)
+        if user.role is Role.ADMIN and not user.is_invited
+    ]
     if admins == [leaving]:
         raise SendaraError(
             Code.INVALID_STATE, f"{leaving.email} is the only admin. Add another admin first."

@@ -71,15 +71,15 @@ class Question(BaseModel, frozen=True):
     def for_commands(self) -> str:
         flag = f"--{self.option.replace('_', '-')}"
         values = (value if key is None else f"{key}={value}" for key, value in self.answers)
-        return self._words([f"{flag} {shlex.quote(value)}" for value in values])
+        return self._message([f"{flag} {shlex.quote(value)}" for value in values])
 
     def for_the_api(self) -> str:
         values = (value if key is None else {key: value} for key, value in self.answers)
         quoted = (json.dumps(value, ensure_ascii=False) for value in values)
-        return self._words([f'"{self.option}": {value}' for value in quoted])
+        return self._message([f'"{self.option}": {value}' for value in quoted])
 
-    def _words(self, ways: list[str]) -> str:
-        return f"{self.cause} Nothing was imported. Settle it with {' or '.join(ways)}"
+    def _message(self, choices: list[str]) -> str:
+        return f"{self.cause} Nothing was imported. Settle it with {' or '.join(choices)}"
 
 
 class AmbiguityError(SendaraError):

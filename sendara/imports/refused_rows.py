@@ -16,17 +16,17 @@ class RefusedRow(NamedTuple):
     row: int
     reason: str
     table: str
-    standing: ImportStatus
+    status: ImportStatus
     cells: Mapping[str, str]  # by header
 
 
 class Sheet:
-    def __init__(self, survey: FileSummary) -> None:
-        labels = (column.label for table in survey.tables for column in table.columns)
+    def __init__(self, summary: FileSummary) -> None:
+        labels = (column.label for table in summary.tables for column in table.columns)
         self._labels = dict.fromkeys(label for label in labels if label not in COLUMNS)
         self._address_labels = {
             table.name: column.label
-            for table in survey.tables
+            for table in summary.tables
             for column in table.columns
             if column.field == "email"
         }
@@ -37,10 +37,17 @@ class Sheet:
     def lines(self, refusals: Iterable[RefusedRow]) -> str:
         return spreadsheets.lines(map(self._line, refusals))
 
-    def _line(self, one: RefusedRow) -> list[str]:
-        cells = {name: cell for name, cell in one.cells.items() if name not in COLUMNS}
-        if one.table in self._address_labels and list(cells) == ["email"]:
-            cells = {self._address_labels[one.table]: cells["email"]}
-        status = "" if one.standing.is_mailable else one.standing
+    def _line(self, refusal: RefusedRow) -> list[str]:
+        cells = {name: cell for name, cell in refusal.cells.items() if name not in COLUMNS}
+        if refusal.table in self._address_labels and list(cells) == ["email"]:
+            cells = {self._address_labels[refusal.table]: cells["email"]}
+        status = "" if refusal.status.is_mailable else refusal.status
         known = [cells.pop(label, "") for label in self._labels]
-        return [str(one.row), one.reason, one.table, status, *known, *filter(None, cells.values())]
+        return [
+            str(refusal.row),
+            refusal.reason,
+            refusal.table,
+            status,
+            *known,
+            *filter(None, cells.values()),
+        ]

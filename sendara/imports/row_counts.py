@@ -36,4 +36,4 @@ class RowCounts(Counts):
         return self.rows - self.refused - self.erased
 
     def __add__(self, other: Self) -> Self:
-        return self.model_copy(update={name: n + getattr(other, name) for name, n in self})
+        return self.model_copy(update={name: count + getattr(other, name) for name, count in self})

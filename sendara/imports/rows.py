@@ -20,7 +20,7 @@ IMPORTED = "import"  # used as a contact's source, and as a restriction's reason
 _BATCH_WEIGHT = 1600
 _ROW_WEIGHT = 6  # each tag and attribute weighs 1
 
-_BLOCKS = {
+_RESTRICTIONS = {
     ImportStatus.UNCONFIRMED: {Restriction.UNSUBSCRIBED: "never_confirmed"},
     ImportStatus.UNSUBSCRIBED: {Restriction.UNSUBSCRIBED: IMPORTED},
     ImportStatus.SUPPRESSED: {Restriction.SUPPRESSED: IMPORTED},
@@ -37,7 +37,7 @@ class Withdrawal(NamedTuple):
 
     address: str
     channel: Channel
-    block: Restriction
+    restriction: Restriction
     reason: str
     since: Instant | None = None
 
@@ -72,24 +72,24 @@ class ImportRow(Struct, frozen=True):
     cells: Mapping[str, str] | None = None  # the cells of a refused row, by header
     addresses: tuple[str, ...] = ()  # the addresses of a refused row's person
     # Set for a row of Sendara's suppressions export.
-    block: ListOptOut | HashedSuppression | None = None
+    entry: ListOptOut | HashedSuppression | None = None
 
 
 def withdrawals(
-    address: str, standings: frozenset[ImportStatus], since: Instant | None = None
+    address: str, statuses: frozenset[ImportStatus], since: Instant | None = None
 ) -> tuple[Withdrawal, ...]:
     reasons: dict[Restriction, str] = {}
-    for standing in _BLOCKS:
-        if standing in standings:
-            reasons |= _BLOCKS[standing]
-    return tuple(Withdrawal(address, Channel.EMAIL, *one, since) for one in reasons.items())
+    for status in _RESTRICTIONS:
+        if status in statuses:
+            reasons |= _RESTRICTIONS[status]
+    return tuple(Withdrawal(address, Channel.EMAIL, *pair, since) for pair in reasons.items())
 
 
 def in_batches(rows: Iterable[ImportRow]) -> Iterator[list[ImportRow]]:
     batch, weight = [], 0
     for row in rows:
         batch.append(row)
-        weight += _ROW_WEIGHT * (1 + 2 * (len(row.withdrawals) + bool(row.block)))
+        weight += _ROW_WEIGHT * (1 + 2 * (len(row.withdrawals) + bool(row.entry)))
         if row.values:
             weight += len(row.values.tags or ()) + len(row.values.attributes or ())
         if weight >= _BATCH_WEIGHT:

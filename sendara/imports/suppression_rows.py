@@ -24,14 +24,14 @@ _MAX_LIST_NAME = 255
 
 
 def read(
-    number: int, cell: Callable[[Field], str], standing: ImportStatus, since: Instant | None
+    number: int, cell: Callable[[Field], str], status: ImportStatus, since: Instant | None
 ) -> ImportRow:
     """Converts a row of the suppressions export, or raises if the row is invalid.
 
     `cell` returns the row's text for a field.
     """
     reason, list_name = cell(Field.REASON)[:_MAX_REASON], cell(Field.LIST_NAME)
-    state = _state(cell(Field.STATUS).strip().lower(), standing, reason)
+    state = _state(cell(Field.STATUS).strip().lower(), status, reason)
     if state is not State.LEFT_LIST:
         list_name = ""
     elif not 0 < len(list_name.strip()) <= _MAX_LIST_NAME:
@@ -41,16 +41,16 @@ def read(
         if not (address := cell(Field.EMAIL).strip()) and cell(Field.RECIPIENT_HASH):
             keyed = KeyedHash.parse(cell(Field.RECIPIENT_HASH).strip())
             hashed = HashedSuppression(keyed, channel, state, list_name, reason, since or 0)
-            return ImportRow(number, None, standing, block=hashed)
+            return ImportRow(number, None, status, entry=hashed)
         address = check_recipient(channel, address)
     except ValueError as error:
         raise invalid("recipient", str(error)) from None
     if not address or state is State.ERASED:
         raise invalid("row", "is not a suppression or an opt-out")
     if state is State.LEFT_LIST:
-        return ImportRow(number, None, standing, block=ListOptOut(address, list_name, since))
+        return ImportRow(number, None, status, entry=ListOptOut(address, list_name, since))
     withdrawal = Withdrawal(address, channel, Restriction(state), reason, since)
-    return ImportRow(number, None, standing, (withdrawal,))
+    return ImportRow(number, None, status, (withdrawal,))
 
 
 def write(tx: Tx, account_id: int, entry: ListOptOut | HashedSuppression) -> bool:
@@ -70,11 +70,11 @@ def write(tx: Tx, account_id: int, entry: ListOptOut | HashedSuppression) -> boo
     return hashed_suppressions.add(tx, account_id, [dated])[0]
 
 
-def _state(word: str, standing: ImportStatus, reason: str) -> State:
+def _state(word: str, status: ImportStatus, reason: str) -> State:
     if word == LEFT_OUT:
         raise invalid("row", reason)
     if word in (State.LEFT_LIST, State.ERASED):
         return State(word)
-    if standing.is_mailable:
+    if status.is_mailable:
         raise invalid("row", "is not a suppression or an opt-out")
-    return State.UNSUBSCRIBED if standing is ImportStatus.UNSUBSCRIBED else State.SUPPRESSED
+    return State.UNSUBSCRIBED if status is ImportStatus.UNSUBSCRIBED else State.SUPPRESSED

@@ -12,7 +12,7 @@ from sendara.imports.vocabulary import Field
 @dataclass(frozen=True)
 class Vendor:
     name: str
-    marks: tuple[str, ...] = ()  # an export has all the headers of one of these strings
+    signatures: tuple[str, ...] = ()  # an export has all the headers of one of these strings
     fields: Mapping[str, Field] = field(default_factory=dict)
     ignored: str = ""
     statuses: Mapping[str, ImportStatus] = field(default_factory=dict)
@@ -24,24 +24,24 @@ class Vendor:
     # The name of the email channel, where a status cell lists channels.
     mail_channel: str | None = None
     is_ours: bool = False  # the export is Sendara's, so its cells are taken exactly as they are
-    lists_blocks: bool = False  # the export lists restrictions, not contacts
+    lists_restrictions: bool = False  # the export lists restrictions, not contacts
     warning: str | None = None  # says which opt-outs the export leaves out
     warns_always: bool = False  # if false, the warning shows only when the file has no opt-outs
 
     def field_of(self, header: str) -> Field | None:
         known = {**dict.fromkeys(self.ignored.split(), Field.IGNORE), **self.fields}
-        return next((it for name, it in known.items() if key(name) == key(header)), None)
+        return next((meaning for name, meaning in known.items() if key(name) == key(header)), None)
 
 
 UNKNOWN = Vendor("")
 
-_BUTTONDOWN_READERS = (
+_BUTTONDOWN_SUBSCRIBED = (
     "regular premium gifted trialed churning churned past_due paused unpaid upcoming"
 )
 _VENDORS = (
     Vendor(
         "Sendara",
-        marks=("email_consent sms_consent push_consent voice_consent device_token is_active",),
+        signatures=("email_consent sms_consent push_consent voice_consent device_token is_active",),
         fields={"is_active": Field.IS_ACTIVE},
         ignored="id account_id updated_at",
         tag_separators=",",
@@ -49,7 +49,7 @@ _VENDORS = (
     ),
     Vendor(
         "Sendara's suppressions",
-        marks=("channel recipient state reason updated_at",),
+        signatures=("channel recipient state reason updated_at",),
         fields={
             "channel": Field.CHANNEL,
             "recipient": Field.EMAIL,
@@ -62,11 +62,11 @@ _VENDORS = (
         # Rows with these states do not restrict other mail to their address.
         statuses=dict.fromkeys((State.LEFT_LIST, State.ERASED, LEFT_OUT), ImportStatus.UNKNOWN),
         is_ours=True,
-        lists_blocks=True,
+        lists_restrictions=True,
     ),
     Vendor(
         "Mailchimp",
-        marks=("MEMBER_RATING OPTIN_TIME", "LEID EUID", "UNSUB_TIME", "CLEAN_TIME"),
+        signatures=("MEMBER_RATING OPTIN_TIME", "LEID EUID", "UNSUB_TIME", "CLEAN_TIME"),
         fields={"UNSUB_TIME": Field.UNSUBSCRIBED, "CLEAN_TIME": Field.BOUNCED},
         ignored="LEID EUID GMTOFF DSTOFF LAST_CHANGED UNSUB_CAMPAIGN_ID CLEAN_CAMPAIGN_ID",
         titles={
@@ -80,7 +80,7 @@ _VENDORS = (
     ),
     Vendor(
         "listmonk",
-        marks=("uuid email attributes status", "uuid email attribs status"),
+        signatures=("uuid email attributes status", "uuid email attribs status"),
         ignored="id uuid updated_at",
         warning="listmonk's export leaves out who unsubscribed from a list: they read `enabled`. "
         "Export a list's unsubscribed subscribers, and import them with the status unsubscribed.",
@@ -88,7 +88,11 @@ _VENDORS = (
     ),
     Vendor(
         "Substack",
-        marks=("email email_disabled", "email active_subscription", "email stripe_plan start_date"),
+        signatures=(
+            "email email_disabled",
+            "email active_subscription",
+            "email stripe_plan start_date",
+        ),
         fields={
             "email_disabled": Field.UNSUBSCRIBED,
             "active_subscription": Field.ATTRIBUTE,  # here "active" means paying
@@ -97,7 +101,7 @@ _VENDORS = (
     ),
     Vendor(
         "Buttondown",
-        marks=("email subscriber_type",),
+        signatures=("email subscriber_type",),
         fields={
             "subscriber_type": Field.STATUS,
             "creation_date": Field.CREATED_AT,
@@ -106,26 +110,26 @@ _VENDORS = (
             "ip_address": Field.SIGNUP_IP,
         },
         ignored="id secondary_id",
-        statuses=dict.fromkeys(_BUTTONDOWN_READERS.split(), ImportStatus.SUBSCRIBED),
+        statuses=dict.fromkeys(_BUTTONDOWN_SUBSCRIBED.split(), ImportStatus.SUBSCRIBED),
         tag_separators=";",
     ),
     Vendor(
         "Ghost",
-        marks=("email subscribed_to_emails",),
+        signatures=("email subscribed_to_emails",),
         fields={"deleted_at": Field.UNSUBSCRIBED},
         ignored="id",
         tag_separators=",",
     ),
     Vendor(
         "MailerLite",
-        marks=("Subscriber Sent Opens Clicks",),
+        signatures=("Subscriber Sent Opens Clicks",),
         fields={"Subscriber": Field.EMAIL, "Subscribed": Field.SIGNED_UP_AT, "Groups": Field.TAGS},
         warning="MailerLite exports one status at a time, and does not say which. Export those who "
         "unsubscribed, bounced or complained too, and import each file with its status.",
     ),
     Vendor(
         "Brevo",
-        marks=("EMAIL ADDED_TIME",),
+        signatures=("EMAIL ADDED_TIME",),
         fields={"ADDED_TIME": Field.CREATED_AT, "SMS": Field.PHONE_NUMBER},
         ignored="MODIFIED_TIME CONTACT_ID",
         date_order="dmy",
@@ -136,7 +140,7 @@ _VENDORS = (
     ),
     Vendor(
         "Kit",
-        marks=(
+        signatures=(
             "first_name email created_at status tags",
             "first_name email_address created_at status",
             "first_name email_address created_at state",
@@ -151,6 +155,6 @@ _VENDORS = (
 def recognise(headers: Collection[str]) -> Vendor:
     present = set(map(key, headers))
     for vendor in _VENDORS:
-        if any(present.issuperset(map(key, mark.split())) for mark in vendor.marks):
+        if any(present.issuperset(map(key, names.split())) for names in vendor.signatures):
             return vendor
     return UNKNOWN

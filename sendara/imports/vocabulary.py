@@ -48,7 +48,7 @@ FLAGS = {
     Field.BOUNCED: ImportStatus.BOUNCED,
     Field.COMPLAINED: ImportStatus.COMPLAINED,
 }
-OF_BLOCKS = (Field.CHANNEL, Field.REASON, Field.LIST_NAME, Field.RECIPIENT_HASH)
+OF_RESTRICTIONS = (Field.CHANNEL, Field.REASON, Field.LIST_NAME, Field.RECIPIENT_HASH)
 TIMES = (Field.CREATED_AT, Field.SIGNED_UP_AT, Field.CONFIRMED_AT, Field.STATUS_CHANGED_AT)
 OTHER_CONSENTS = (Field.SMS_CONSENT, Field.PUSH_CONSENT, Field.VOICE_CONSENT)
 
@@ -113,14 +113,16 @@ _STATUS_WORDS = {
     ImportStatus.BOUNCED: "bounced, bounce, hard bounce, hard bounced, cleaned, undeliverable",
     ImportStatus.COMPLAINED: "complained, complaint, spam, junk, abuse, marked as spam",
 }
-_FIELDS = {key(one): field for field, names in _HEADERS.items() for one in names.split(",")}
-_STANDINGS = {key(one): it for it, names in _STATUS_WORDS.items() for one in names.split(",")}
+_FIELDS = {key(name): field for field, names in _HEADERS.items() for name in names.split(",")}
+_STATUSES = {
+    key(name): status for status, names in _STATUS_WORDS.items() for name in names.split(",")
+}
 
-_MARKS = dict.fromkeys("1xX✓✔✅☑", True) | dict.fromkeys("0✗✘❌☐", False)
+_TICKS = dict.fromkeys("1xX✓✔✅☑", True) | dict.fromkeys("0✗✘❌☐", False)
 _NO_VALUE = ("na", "null", "none", "00000000000000", "00000000")
 
 # These words mean an opt-out or a suppression wherever they stand, and hardly ever anything else.
-_ALARMS = {
+_OPT_OUT_WORDS = {
     ImportStatus.UNSUBSCRIBED: re.compile(
         "unsub(s|scribe[rs]?|scribers|scribed.*|scriptions?)?|opt(ed)?outs?|b(la|lo)cklist(ed)?"
         "|do(not|nt)(e?mail|contact|send)|abgemeldete?|abmeldungen|desabonne(ment)?s?"
@@ -131,7 +133,7 @@ _ALARMS = {
     ImportStatus.BOUNCED: re.compile("(hard)?bounce[ds]"),
     ImportStatus.COMPLAINED: re.compile("complain(ed|ts)"),
 }
-_LONGEST_ALARM = 3  # in words
+_MAX_OPT_OUT_WORDS = 3  # in words
 _ABOUT_CONSENT = re.compile(
     "optin|optedin|consent|newsletter|subscri|marketing|einwillig|abonn|nieuwsbrief|nyhetsbrev"
     "|infolettre|boletin|рассылк|mailable|mailpermission|mailok|(can|okto)e?mail"
@@ -178,15 +180,15 @@ def is_no_value(cell: str) -> bool:
     return key(cell) in _NO_VALUE or not cell.strip("-–—_.?/[] ")
 
 
-def standing_of(word: str) -> ImportStatus | None:
+def status_of(word: str) -> ImportStatus | None:
     if (yes := flag_of(word)) is not None:
         return ImportStatus.SUBSCRIBED if yes else ImportStatus.UNSUBSCRIBED
-    return _STANDINGS.get(spelling(word))
+    return _STATUSES.get(spelling(word))
 
 
 def flag_of(word: str) -> bool | None:
     """Returns True for a yes and False for a no, as a word, digit or tick, and otherwise None."""
-    return _MARKS.get(word.removesuffix("\ufe0f"), numbers.boolean(word))
+    return _TICKS.get(word.removesuffix("\ufe0f"), numbers.boolean(word))
 
 
 def says_no_mail(word: str) -> bool:
@@ -194,37 +196,43 @@ def says_no_mail(word: str) -> bool:
 
     A bare "no" does not count, since it could answer any question.
     """
-    standing = standing_of(word)
-    return standing is not None and not standing.is_mailable and flag_of(word) is None
+    status = status_of(word)
+    return status is not None and not status.is_mailable and flag_of(word) is None
 
 
-def alarm_in(word: str) -> ImportStatus | None:
-    return next((it for it, pattern in _ALARMS.items() if pattern.fullmatch(key(word))), None)
+def opt_out_in(word: str) -> ImportStatus | None:
+    return next(
+        (status for status, pattern in _OPT_OUT_WORDS.items() if pattern.fullmatch(key(word))), None
+    )
 
 
-def alarm_leading(some: list[str]) -> ImportStatus | None:
+def leading_opt_out(phrase: list[str]) -> ImportStatus | None:
     """Returns the status of an opt-out phrase that starts the words, such as "do not email"."""
-    phrases = ("".join(some[:n]) for n in range(1, _LONGEST_ALARM + 1))
-    return next(filter(None, map(alarm_in, phrases)), None)
+    phrases = ("".join(phrase[:length]) for length in range(1, _MAX_OPT_OUT_WORDS + 1))
+    return next(filter(None, map(opt_out_in, phrases)), None)
 
 
-def leaving_in(caption: str) -> ImportStatus | None:
+def opt_out_in_caption(caption: str) -> ImportStatus | None:
     """Returns the opt-out status that a file name, title or heading mentions, or None."""
     if says_no_mail(caption):
-        return standing_of(caption)
-    some = words(caption)
-    found = (alarm_leading(some[n : n + _LONGEST_ALARM]) for n in range(len(some)))
+        return status_of(caption)
+    phrase = words(caption)
+    found = (
+        leading_opt_out(phrase[index : index + _MAX_OPT_OUT_WORDS]) for index in range(len(phrase))
+    )
     return next(filter(None, found), None)
 
 
-def heads_leavers(heading: str) -> ImportStatus | None:
+def opt_out_in_heading(heading: str) -> ImportStatus | None:
     """Returns the opt-out status that a heading suggests for the people below it, or None."""
-    return leaving_in(heading) or (ImportStatus.UNSUBSCRIBED if may_mean_leaving(heading) else None)
+    return opt_out_in_caption(heading) or (
+        ImportStatus.UNSUBSCRIBED if may_mean_leaving(heading) else None
+    )
 
 
 def says_mail(word: str) -> bool:
     """Returns whether the word means subscribed, like "active". A bare "yes" does not count."""
-    return _STANDINGS.get(key(word).removeprefix("is")) is ImportStatus.SUBSCRIBED
+    return _STATUSES.get(key(word).removeprefix("is")) is ImportStatus.SUBSCRIBED
 
 
 def may_name_addresses(header: str) -> bool:
@@ -240,7 +248,7 @@ def consent_field(header: str) -> Field | None:
 
     The result is `Field.STATUS`, `Field.UNSUBSCRIBED`, or None for neither.
     """
-    if _is_beside_the_point(header):
+    if _is_unrelated(header):
         return None
     if _ABOUT_OPTING_OUT.search(key(header)):
         is_negated = _is_negated(header) and not key(header).startswith(("donot", "dont"))
@@ -253,7 +261,7 @@ def may_mean_leaving(header: str) -> bool:
     name = key(header)
     is_refusal = _is_negated(header) and _ABOUT_CONSENT.search(name)
     found = is_refusal or _ABOUT_OPTING_OUT.search(name) or _MAY_MEAN_LEAVING.search(name)
-    return bool(found or says_no_mail(header)) and not _is_beside_the_point(header)
+    return bool(found or says_no_mail(header)) and not _is_unrelated(header)
 
 
 def names_a_reason(header: str) -> bool:
@@ -277,7 +285,7 @@ def is_about_another_channel(header: str) -> bool:
     return bool(is_not_mail or _OTHER_MATTERS.search(name))
 
 
-def _is_beside_the_point(header: str) -> bool:
+def _is_unrelated(header: str) -> bool:
     return is_about_another_channel(header) or bool(_A_DETAIL.search(key(header)))
 
 

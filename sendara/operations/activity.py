@@ -23,7 +23,7 @@ class ActivityEntry(NamedTuple):
 def newest(tx: Tx, account_id: int, contact_id: int, limit: int) -> list[ActivityEntry]:
     contact_id = contacts.get(tx, account_id, contact_id).id
     found = _received(tx, contact_id, limit) + _of_messages(tx, account_id, contact_id, limit)
-    return sorted(found, key=lambda one: -one.occurred_at)[:limit]
+    return sorted(found, key=lambda entry: -entry.occurred_at)[:limit]
 
 
 def _of_messages(tx: Tx, account_id: int, contact_id: int, limit: int) -> list[ActivityEntry]:
@@ -34,10 +34,12 @@ def _of_messages(tx: Tx, account_id: int, contact_id: int, limit: int) -> list[A
         limit=limit,
     )
     about = {}
-    for message in (messages.get(tx, account_id, n) for n in {row["id"] for row in rows}):
+    for message in (
+        messages.get(tx, account_id, message_id) for message_id in {row["id"] for row in rows}
+    ):
         public_id = tx.keyring.ids.encode(Kind.MESSAGE, message.id)
         about[message.id] = (message.channel, message.source, message.subject, public_id)
-    return [ActivityEntry(kind, time, *about[n]) for kind, time, n in rows]
+    return [ActivityEntry(kind, time, *about[message_id]) for kind, time, message_id in rows]
 
 
 def _received(tx: Tx, contact_id: int, limit: int) -> list[ActivityEntry]:
@@ -56,7 +58,7 @@ def _received(tx: Tx, contact_id: int, limit: int) -> list[ActivityEntry]:
             Channel.EMAIL,
             "inbound",
             subject,
-            encode(Kind.INBOUND_MAIL, n),
+            encode(Kind.INBOUND_MAIL, mail_id),
         )
-        for time, subject, n in rows
+        for time, subject, mail_id in rows
     ]

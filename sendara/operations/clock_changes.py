@@ -16,14 +16,13 @@ from sendara.webhooks import deliveries
 
 log = Log(__name__)
 
-_LOOK_EVERY = 5 * SECOND
-_HARMLESS = 5 * SECOND
+_CHECK_INTERVAL = 5 * SECOND
+_TOLERANCE = 5 * SECOND
 
 
 class ClockWatch:
     def __init__(self, db: Database, clock: Clock, on_step: Callable[[], None]) -> None:
-        """Takes `on_step`, which ends the waits held in memory and wakes the loops after a change.
-        """
+        """Takes `on_step`, which ends in-memory waits and wakes the loops after a clock change."""
         self._db = db
         self._clock = clock
         self._on_step = on_step
@@ -34,13 +33,13 @@ class ClockWatch:
         if self._seen is None:
             self._seen = await self._db.read(_last_event_at)
         now = self._clock.now()
-        if self._seen - now > _HARMLESS:
+        if self._seen - now > _TOLERANCE:
             log.warning("the clock has stepped back", seconds=(self._seen - now) // SECOND)
-            await self._free_work()
+            await self._reschedule()
         self._seen = now
-        return self._clock.now() + _LOOK_EVERY
+        return self._clock.now() + _CHECK_INTERVAL
 
-    async def _free_work(self) -> None:
+    async def _reschedule(self) -> None:
         await self._db.write(quotas.bring_back)
         for make_due in (schedule.make_due, deliveries.make_due, runs.make_due):
             after: int | None = 0

@@ -35,7 +35,7 @@ _RECIPIENT_COLUMNS = (
     *("message_id", "contact_id", "recipient", "status", "reason"),
     *("sent_at", "opened_at", "clicked_at"),
 )
-_MOST_ATTRIBUTE_COLUMNS = 200
+_MAX_ATTRIBUTE_COLUMNS = 200
 _PAGE = 500
 
 
@@ -66,14 +66,14 @@ def of_blocks(
 ) -> AsyncIterator[str]:
     """Streams the suppressions and opt-outs. Only an admin may be given the hashes."""
     found = suppression_export.every(db, account_id, with_hashes=with_hashes)
-    pages = ([with_times(one._asdict()) for one in some] async for some in found)
+    pages = ([with_times(entry._asdict()) for entry in page] async for page in found)
     columns = suppression_export.ExportedSuppression._fields
     return _written(pages, form, columns, partial(_cells, columns))
 
 
 def of_recipients(db: Database, broadcast: Broadcast, form: Format) -> AsyncIterator[str]:
     found = oldest_first(db, partial(outcomes.page, broadcast, None))
-    pages = ([_recipient_line(one, db.keyring.ids) for one in some] async for some in found)
+    pages = ([_recipient_line(outcome, db.keyring.ids) for outcome in page] async for page in found)
     return _written(pages, form, _RECIPIENT_COLUMNS, partial(_cells, _RECIPIENT_COLUMNS))
 
 
@@ -92,7 +92,7 @@ async def _of_contact_pages(
 ) -> AsyncIterator[str]:
     names = await db.read(_attribute_names, account_id) if form == "csv" else []
     head = [*_CONTACT_COLUMNS, *(f"attributes.{name}" for name in names), "attributes"]
-    pages = ([contact_line(contact, db.keyring.ids) for contact in some] async for some in found)
+    pages = ([contact_line(contact, db.keyring.ids) for contact in page] async for page in found)
     async for text in _written(pages, form, head, partial(_contact_cells, names)):
         yield text
 
@@ -114,7 +114,10 @@ async def _written(
 
 def _cells(columns: Sequence[str], line: Line) -> list[str]:
     values = (line[column] for column in columns)
-    return [one if isinstance(one, str) else "" if one is None else to_json(one) for one in values]
+    return [
+        value if isinstance(value, str) else "" if value is None else to_json(value)
+        for value in values
+    ]
 
 
 def _contact_cells(names: list[str], line: Line) -> list[str]:
@@ -142,7 +145,7 @@ def _attribute_names(tx: Tx, account_id: int) -> list[str]:
         """SELECT DISTINCT a.name FROM contacts c CROSS JOIN contact_attributes a
            WHERE c.account_id = :account AND a.contact_id = c.id LIMIT :most""",
         account=account_id,
-        most=_MOST_ATTRIBUTE_COLUMNS,
+        most=_MAX_ATTRIBUTE_COLUMNS,
     )
     # An import normalises headers, so only a name that it would leave alone gets a column.
     return sorted(name for name in names if name.isascii() and name.isidentifier())

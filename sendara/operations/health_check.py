@@ -8,8 +8,8 @@ from sendara.core.scheduler import Scheduler
 from sendara.db import Database, Tx
 
 # Anyone may ask for the health check, so all requests within this time share one test write.
-_PROBE_LASTS = 2 * SECOND
-_PATIENCE = 10 * SECOND
+_PROBE_LIFETIME = 2 * SECOND
+_TIMEOUT = 10 * SECOND
 # A full disk can still take a change in place, so the test write is about as large as a send.
 _FILLER = bytes(32 * 1024)
 
@@ -36,14 +36,14 @@ class HealthCheck:
             raise SendaraError(Code.TRY_AGAIN, problem)
 
     async def storage_fault(self) -> str | None:
-        is_fresh = abs(self._clock.now() - self._probed_at) < _PROBE_LASTS
+        is_fresh = abs(self._clock.now() - self._probed_at) < _PROBE_LIFETIME
         if self._probe is None or (self._probe.done() and not is_fresh):
             self._probe = asyncio.create_task(self._try_writing())
         try:
-            async with self._clock.deadline(_PATIENCE):
+            async with self._clock.deadline(_TIMEOUT):
                 return await asyncio.shield(self._probe)
         except TimeoutError:
-            return f"The database has taken no write for {_PATIENCE // SECOND} s."
+            return f"The database has taken no write for {_TIMEOUT // SECOND} s."
 
     async def _try_writing(self) -> str | None:
         try:

@@ -26,26 +26,26 @@ CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 
 _EVENTS = ("sent", "delivered", "bounced", "complained", "unsubscribed", "opened", "clicked")
 _STATES = ("queued", "failed", "unconfirmed")
-_MOST_COUNTED = 100_000
+_MAX_COUNTED = 100_000
 _OWN = "account_id = :account"
 
 
-class _Figure(NamedTuple):
+class _Metric(NamedTuple):
     name: str  # a counter's name ends in _total
     meaning: str
     labels: tuple[str, ...]
     values: Mapping[Any, float]  # by the tuple of their labels' values
 
 
-async def report(db: Database, caller: Caller, settings: Settings, vitals: HealthCheck) -> bytes:
-    figures = await db.read(lambda tx: [*_of_messages(tx, caller), *_of_waiting(tx, caller)])
+async def report(db: Database, caller: Caller, settings: Settings, health: HealthCheck) -> bytes:
+    metrics = await db.read(lambda tx: [*_of_messages(tx, caller), *_of_waiting(tx, caller)])
     sees_server = await db.read(domains.is_operator, caller.account_id)
     if sees_server:
-        figures += [await db.read(_of_relays), *await _of_daemon(vitals), *_of_disk(settings)]
-    return _as_text(figures, with_process=sees_server)
+        metrics += [await db.read(_of_relays), *await _of_daemon(health), *_of_disk(settings)]
+    return _as_text(metrics, with_process=sees_server)
 
 
-def _of_messages(tx: Tx, caller: Caller) -> Iterator[_Figure]:
+def _of_messages(tx: Tx, caller: Caller) -> Iterator[_Metric]:
     sums = ", ".join(f"sum({name}) AS {name}" for name in ("total", *_EVENTS, *_STATES))
     rows = tx.all(
         f"SELECT channel, source, {sums} FROM streams WHERE {_OWN} GROUP BY channel, source",
@@ -53,14 +53,14 @@ def _of_messages(tx: Tx, caller: Caller) -> Iterator[_Figure]:
     )
     by = ("channel", "source")
     totals = {(row[0], row[1]): row["total"] for row in rows}
-    yield _Figure("messages_total", "Messages accepted for sending.", by, totals)
+    yield _Metric("messages_total", "Messages accepted for sending.", by, totals)
     events = {(row[0], row[1], name): row[name] for row in rows for name in _EVENTS}
-    yield _Figure("message_events_total", "Messages that had the event.", (*by, "event"), events)
+    yield _Metric("message_events_total", "Messages that had the event.", (*by, "event"), events)
     states = {(row[0], row[1], name): row[name] for row in rows for name in _STATES}
-    yield _Figure("messages_by_status", "Messages that have the status.", (*by, "status"), states)
+    yield _Metric("messages_by_status", "Messages that have the status.", (*by, "status"), states)
 
 
-def _of_waiting(tx: Tx, caller: Caller) -> Iterator[_Figure]:
+def _of_waiting(tx: Tx, caller: Caller) -> Iterator[_Metric]:
     own = {"account": caller.account_id}
 
     def lag(due_at: int | None) -> float:
@@ -70,60 +70,70 @@ def _of_waiting(tx: Tx, caller: Caller) -> Iterator[_Figure]:
                           WHERE stream_id = streams.id AND state = 'waiting'))
               FROM streams WHERE {_OWN} AND queued > 0 AND held = 0 AND lane = :lane"""
     lags = {(lane.value,): lag(tx.value(sql, lane=lane, **own)) for lane in Lane}
-    yield _Figure("queue_lag_seconds", "How long mail has been due.", ("lane",), lags)
+    yield _Metric("queue_lag_seconds", "How long mail has been due.", ("lane",), lags)
     sql = f"""SELECT min((SELECT min(due_at) FROM runs
                           WHERE automation_id = automations.id AND status = 'active'))
               FROM automations WHERE {_OWN} AND status = 'active'"""
-    yield _one("automation_lag_seconds", "How long a run has been due.", lag(tx.value(sql, **own)))
+    yield _unlabelled(
+        "automation_lag_seconds", "How long a run has been due.", lag(tx.value(sql, **own))
+    )
     sql = f"""SELECT count(*) FROM broadcasts
               WHERE status = 'sending' AND hold_reason IS NOT NULL AND +{_OWN}"""
-    yield _one("held_broadcasts", "Broadcasts that wait for a release.", tx.value(sql, **own))
+    yield _unlabelled(
+        "held_broadcasts", "Broadcasts that wait for a release.", tx.value(sql, **own)
+    )
     sql = f"""SELECT count(*) FROM (SELECT 1 FROM webhook_deliveries WHERE due_at IS NOT NULL
                   AND webhook_id IN (SELECT id FROM webhooks WHERE {_OWN} AND deleted = 0)
-                  LIMIT {_MOST_COUNTED}) AS pending"""
-    meaning = f"Webhook deliveries that are pending, up to {_MOST_COUNTED:,}."
-    yield _one("pending_webhook_deliveries", meaning, tx.value(sql, **own))
+                  LIMIT {_MAX_COUNTED}) AS pending"""
+    meaning = f"Webhook deliveries that are pending, up to {_MAX_COUNTED:,}."
+    yield _unlabelled("pending_webhook_deliveries", meaning, tx.value(sql, **own))
 
 
-def _of_relays(tx: Tx) -> _Figure:
+def _of_relays(tx: Tx) -> _Metric:
     values = {(relay.name,): relay.fault is None for relay in relays.configured(tx)}
-    return _Figure("relay_up", "1 unless the relay has a fault.", ("relay",), values)
+    return _Metric("relay_up", "1 unless the relay has a fault.", ("relay",), values)
 
 
-async def _of_daemon(vitals: HealthCheck) -> list[_Figure]:
-    loops = {(name,): is_sound for name, is_sound in vitals.scheduler.soundness().items()}
+async def _of_daemon(health: HealthCheck) -> list[_Metric]:
+    loops = {(name,): is_healthy for name, is_healthy in health.scheduler.soundness().items()}
     return [
-        _Figure("build_info", "The version that runs.", ("version",), {(__version__,): 1}),
-        _Figure("loop_up", "1 unless the loop has died or keeps failing.", ("loop",), loops),
-        _one("database_writable", "1 if a test write succeeds.", not await vitals.storage_fault()),
+        _Metric("build_info", "The version that runs.", ("version",), {(__version__,): 1}),
+        _Metric("loop_up", "1 unless the loop has died or keeps failing.", ("loop",), loops),
+        _unlabelled(
+            "database_writable", "1 if a test write succeeds.", not await health.storage_fault()
+        ),
     ]
 
 
-def _of_disk(settings: Settings) -> Iterator[_Figure]:
+def _of_disk(settings: Settings) -> Iterator[_Metric]:
     with suppress(OSError):
-        yield _one(
+        yield _unlabelled(
             "disk_free_bytes", "Free space in data_dir.", shutil.disk_usage(settings.data_dir).free
         )
         if path := store_of(settings).file:
             files = {"main": path, "wal": path.with_name(f"{path.name}-wal")}
             sizes = {(name,): file.stat().st_size for name, file in files.items()}
-            yield _Figure("database_bytes", "The size of the database's files.", ("file",), sizes)
+            yield _Metric("database_bytes", "The size of the database's files.", ("file",), sizes)
     if schedule.are_made(settings):
         newest = max(schedule.made(settings.backup_dir), default=0) / SECOND
-        yield _one("last_backup_timestamp_seconds", "The time of the newest scheduled backup, or 0.", newest)
+        yield _unlabelled(
+            "last_backup_timestamp_seconds",
+            "The time of the newest scheduled backup, or 0.",
+            newest,
+        )
 
 
-def _one(name: str, meaning: str, value: float) -> _Figure:
-    return _Figure(name, meaning, (), {(): value})
+def _unlabelled(name: str, meaning: str, value: float) -> _Metric:
+    return _Metric(name, meaning, (), {(): value})
 
 
-def _as_text(figures: list[_Figure], *, with_process: bool) -> bytes:
+def _as_text(metrics: list[_Metric], *, with_process: bool) -> bytes:
     from prometheus_client import CollectorRegistry, ProcessCollector, generate_latest
     from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
 
     class Figures:
         def collect(self) -> Iterator["Metric"]:
-            for name, meaning, labels, values in figures:
+            for name, meaning, labels, values in metrics:
                 kind = CounterMetricFamily if name.endswith("_total") else GaugeMetricFamily
                 family = kind(f"sendara_{name}", meaning, labels=labels)
                 for label_values, value in values.items():

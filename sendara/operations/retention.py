@@ -35,7 +35,7 @@ class _Job(NamedTuple):
     time_column: str
     # Given old rows' ids and the cutoff time, this prunes them and returns the ids that must stay.
     prune: Callable[[Tx, Sequence[int], Instant], list[int]]
-    at_once: int
+    batch_size: int
 
 
 # Bodies can be of any size, so they are pruned in small batches.
@@ -88,20 +88,20 @@ def _steps(tx: Tx, settings: RetentionSettings) -> list[Callable[[], bool]]:
     cutoffs = {_CONTENTS: _END_OF_TIME} if settings.bodies_days else {}
     cutoffs |= {job: tx.now - kept * DAY for job, kept in days.items() if kept}
     walks = [
-        partial(way, tx, job, cutoff)
+        partial(walk, tx, job, cutoff)
         for job, cutoff in cutoffs.items()
-        for way in (_walk_on, _look_again)
+        for walk in (_advance_cursor, _recheck_spared)
     ]
     return [*walks, partial(sweep_files, tx)]
 
 
-def _walk_on(tx: Tx, job: _Job, cutoff: Instant) -> bool:
+def _advance_cursor(tx: Tx, job: _Job, cutoff: Instant) -> bool:
     rows = tx.all(
         f"""SELECT id, {job.time_column} FROM {job.table} WHERE id >
                 coalesce((SELECT after_id FROM pruning_cursors WHERE name = :name), 0)
             ORDER BY id LIMIT :limit""",
         name=job.name,
-        limit=job.at_once,
+        limit=job.batch_size,
     )
     # A row from the future was written while the clock was wrong, and must not stop the cursor.
     rows = list(takewhile(lambda row: not cutoff <= row[1] <= tx.now + DAY, rows))
@@ -116,7 +116,7 @@ def _walk_on(tx: Tx, job: _Job, cutoff: Instant) -> bool:
     return bool(rows)
 
 
-def _look_again(tx: Tx, job: _Job, cutoff: Instant) -> bool:
+def _recheck_spared(tx: Tx, job: _Job, cutoff: Instant) -> bool:
     row_ids = tx.value(
         """DELETE FROM spared_rows WHERE id = (
                SELECT id FROM spared_rows WHERE name = :name AND due_at <= :now LIMIT 1)

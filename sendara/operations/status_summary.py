@@ -27,8 +27,8 @@ def current_broadcasts(tx: Tx) -> list[tuple[str, Broadcast]]:
 def current_automations(tx: Tx) -> list[tuple[str, Overview]]:
     """Returns the automations that are active or still have runs, each with its account's name."""
     return [
-        (account.name, one)
+        (account.name, overview)
         for account in accounts.every(tx)
-        for one in automations.overviews(tx, AutomationScope(Caller(account.id)))
-        if one.automation.is_active or one.live_runs
+        for overview in automations.overviews(tx, AutomationScope(Caller(account.id)))
+        if overview.automation.is_active or overview.live_runs
     ]

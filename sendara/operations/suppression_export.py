@@ -41,20 +41,21 @@ class _Source(NamedTuple):
 
 _CONTACTS_EMAIL = """(SELECT email FROM contacts c
                       WHERE c.email_hash = t.address_hash AND c.account_id = :account)"""
-_BLOCKS = f"""SELECT id, channel, coalesce(address, {_CONTACTS_EMAIL}) AS address, address_hash,
-                     reason, {{time}} AS updated_at, NULL AS list_name
-              FROM {{table}} t WHERE +account_id = :account"""
+_RESTRICTIONS = f"""
+    SELECT id, channel, coalesce(address, {_CONTACTS_EMAIL}) AS address, address_hash,
+           reason, {{time}} AS updated_at, NULL AS list_name
+    FROM {{table}} t WHERE +account_id = :account"""
 _SOURCES = (
     _Source(
         State.SUPPRESSED,
-        _BLOCKS.format(table="suppressions", time="updated_at"),
+        _RESTRICTIONS.format(table="suppressions", time="updated_at"),
         ("id",),
         descending=True,
     ),
     # Consent that is older than their latest refusal must not end the opt-out elsewhere.
     _Source(
         State.UNSUBSCRIBED,
-        _BLOCKS.format(table="opt_outs", time="coalesce(repeated_at, updated_at)"),
+        _RESTRICTIONS.format(table="opt_outs", time="coalesce(repeated_at, updated_at)"),
         ("id",),
         descending=True,
     ),
@@ -92,7 +93,7 @@ async def every(
     """
     missing = 0
     async for page in _pages(db, account_id):
-        shown = [one for one in page if with_hashes or one.recipient]
+        shown = [entry for entry in page if with_hashes or entry.recipient]
         missing += len(page) - len(shown)
         yield shown
     if missing:

@@ -31,7 +31,7 @@ async def test_backup_restore_and_release_on_the_real_process(program):
     ran = await program.run("restore", "a.db")
     assert (ran.code, "suppressions (1)" in ran.err, "broadcasts (1)" in ran.err) == (0, True, True)
     await program.start()
-    await until(lambda: "queue release` lets it go on" in program.log)
+    await until(lambda: "queue release`." in program.log)
     await api.message(message)
     assert "as they were restored" in (await program.run("queue", "release")).err
     assert "was restored" not in await program.output("status")

@@ -16,7 +16,7 @@ async def exported(program, *options):
 async def test_a_list_moves_in_and_out_and_a_person_is_erased(program):
     sample = SAMPLES / "title-and-padding.csv"
     dry = await program.output("contacts", "import", sample, "--list", "News", "--dry-run")
-    assert "name   ->  name" in dry and "By the file: 2 subscribed." in dry
+    assert "name   ->  name" in dry and "Statuses in the file: 2 subscribed." in dry
     assert "No list is named" in (await program.run("contacts", "export", "--list", "News")).err
     assert list(program.folder.glob("*.csv")) == []
 

@@ -49,7 +49,7 @@ async def test_it_sums_up_for_a_monitor(installation, relay):
     async with installation.serving():
         ran = await installation.run("doctor", "--json")
         assert (ran.code, troubles(ran)) == (1, {"settings": "warning", "bounces": "warning"})
-        assert "not HTTPS" in ran.out and "no way to tell of bounces" in ran.out
+        assert "not HTTPS" in ran.out and "cannot report bounces" in ran.out
     await relay.stop()
     ran = await installation.run("doctor")
     assert ran.out.startswith("Failure: relay, daemon. Warning: settings, bounces.\n")
@@ -159,7 +159,9 @@ async def test_ses_its_sandbox_and_its_subscription(tmp_path, dns, aws):
 )
 async def test_the_ways_to_hear_of_bounces(tmp_path, dns, relay, settings, level):
     installation = Installation(tmp_path, dns)
-    installation.file.write_text(f"[[relays]]\nhost = '127.0.0.1'\nport = {relay.port}\ntls = 'none'")
+    installation.file.write_text(
+        f"[[relays]]\nhost = '127.0.0.1'\nport = {relay.port}\ntls = 'none'"
+    )
     installation.set(server__public_url="https://mail.acme.test", **settings)
     assert (await installation.findings("bounces")).startswith(level)
     assert not (tmp_path / "data").exists()

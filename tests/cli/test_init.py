@@ -87,7 +87,7 @@ async def test_a_file_that_is_replaced_keeps_its_database(commands, key):
 @example("\"\"\"'''\\\r\n\x00\x1b\x7f\x85\u2028\ufeff\\u0041🔑\n[server]")
 def test_any_password_survives(tmp_path_factory, password):
     relays = presets.relays(RelayAnswers(Preset.SMTP, "h.test", username="u", password=password))
-    draft = settings_file.Draft("data", 8080, "https://h.test", "", password, "", relays)
+    draft = settings_file.SettingsDraft("data", 8080, "https://h.test", "", password, "", relays)
     settings = settings_file.try_out(draft, tmp_path_factory.getbasetemp() / "sendara.toml", {})
     assert settings.relays[0].password.get_secret_value() == password
     assert settings.sender.postal_address == password

@@ -245,4 +245,4 @@ def test_a_time_may_be_a_spreadsheets_number_or_unix_time(cell):
 
 def test_a_time_that_cannot_be_read_gets_a_warning():
     read = Read(column("signed_up_at", "2026-01-01", "last May", "7", "-"))
-    assert "no date or time, and are kept only as an attribute (2)" in read.warnings
+    assert "not dates or times, and are kept only as an attribute (2)" in read.warnings

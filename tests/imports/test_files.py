@@ -136,7 +136,7 @@ REFUSALS = {
     "is not valid JSON after item 1": '[{"email": "ann@example.com"}, {"email": ',
     "is a damaged ZIP": SMALL_ZIP[:-30],
     "is a damaged ZIP or workbook: Bad CRC": with_directory_field(SMALL_ZIP, 24, "<I", 20),
-    "is damaged, or is no workbook": b"\xd0\xcf\x11\xe0" + bytes(600),
+    "is damaged, or is not a workbook": b"\xd0\xcf\x11\xe0" + bytes(600),
     "is locked with a password": with_directory_field(SMALL_ZIP, 8, "<H", 1),
     "is a ZIP inside a ZIP": as_zip({"inner.zip": SMALL_ZIP}),
     "unpacks to over 1,024 MB": with_directory_field(SMALL_ZIP, 24, "<I", 2**30 + 1),

@@ -52,16 +52,16 @@ def list_automations(account: str, as_json: bool) -> None:
     def rows(tx: Tx) -> list[dict[str, Any]]:
         return [
             {
-                "id": tx.keyring.ids.encode(Kind.AUTOMATION, one.automation.id),
-                "name": one.automation.name,
-                "api": one.automation.api,
-                "status": one.automation.status,
-                "test_mode": one.automation.test_mode,
-                "steps": len(one.steps),
-                "live_runs": one.live_runs,
-                "blocked": sum(one.blocked_runs.values()),
+                "id": tx.keyring.ids.encode(Kind.AUTOMATION, overview.automation.id),
+                "name": overview.automation.name,
+                "api": overview.automation.api,
+                "status": overview.automation.status,
+                "test_mode": overview.automation.test_mode,
+                "steps": len(overview.steps),
+                "live_runs": overview.live_runs,
+                "blocked": sum(overview.blocked_runs.values()),
             }
-            for one in automations.overviews(tx, AutomationScope(context.caller(tx, account)))
+            for overview in automations.overviews(tx, AutomationScope(context.caller(tx, account)))
         ]
 
     hint = "No automations yet. `sendara automations recipes` has some to start from."
@@ -86,18 +86,22 @@ def export(flows: tuple[str, ...], folder: Path | None, account: str) -> None:
 
     def files(tx: Tx) -> list[dict[str, Any]]:
         scope = AutomationScope(context.caller(tx, account))
-        chosen = [records.named(tx, scope, one) for one in flows] or records.every(tx, scope)[::-1]
-        return [_to_file(tx, automations.overview(tx, scope, one.id)) for one in chosen]
+        chosen = [records.named(tx, scope, name) for name in flows] or records.every(tx, scope)[
+            ::-1
+        ]
+        return [
+            _to_file(tx, automations.overview(tx, scope, automation.id)) for automation in chosen
+        ]
 
     found = context.read(files)
     if folder is None:
         click.echo(_as_text(found[0] if len(flows) == 1 else found), nl=False)
         return
     folder.mkdir(parents=True, exist_ok=True)
-    stems = [re.sub(r"\W+", "-", one["name"].lower()).strip("-")[:60] for one in found]
-    for stem, one in zip(stems, found, strict=True):
-        unique = stem if stem and stems.count(stem) == 1 else f"{stem}-{one['id'][-8:]}".strip("-")
-        (folder / f"{unique}.json").write_text(_as_text(one), encoding="utf-8")
+    stems = [re.sub(r"\W+", "-", flow["name"].lower()).strip("-")[:60] for flow in found]
+    for stem, flow in zip(stems, found, strict=True):
+        unique = stem if stem and stems.count(stem) == 1 else f"{stem}-{flow['id'][-8:]}".strip("-")
+        (folder / f"{unique}.json").write_text(_as_text(flow), encoding="utf-8")
         click.echo(folder / f"{unique}.json", err=True)
 
 
@@ -106,7 +110,9 @@ def export(flows: tuple[str, ...], folder: Path | None, account: str) -> None:
 @click.option(
     "--from", "source", type=click.Choice(["flows", "omnisend"]), default="flows", show_default=True
 )
-@click.option("--activate", is_flag=True, help="Also start the flows. Otherwise new ones are drafts.")
+@click.option(
+    "--activate", is_flag=True, help="Also start the flows. Otherwise new ones are drafts."
+)
 @click.option(
     "--include-existing",
     is_flag=True,
@@ -171,10 +177,10 @@ async def _import(
 ) -> list[tuple[str, Imported, Impact]]:
     check_url, files = Outbound(context.load_settings(), Clock()).check_url, []
     for name, data in loaded:
-        for position, one in enumerate(data) if isinstance(data, list) else [(None, data)]:
-            flow_id = one.get("id") if isinstance(one, dict) else None
+        for position, flow in enumerate(data) if isinstance(data, list) else [(None, data)]:
+            flow_id = flow.get("id") if isinstance(flow, dict) else None
             where = name if position is None else f"{name}[{position}]"
-            read = await reading.read(one, db.keyring.ids, check_url)
+            read = await reading.read(flow, db.keyring.ids, check_url)
             files.append(File(where, flow_id if isinstance(flow_id, str) else None, read))
 
     def save(tx: Tx) -> list[Imported]:
@@ -182,16 +188,19 @@ async def _import(
         done = saving.import_all(
             tx, scope.caller, files, os.environ, include_existing=include_existing
         )
-        for one in done if activate else ():
-            backfill.activate(tx, scope, one.automation.id, include_existing=False)
-        return [one._replace(automation=records.get(tx, scope, one.automation.id)) for one in done]
+        for imported in done if activate else ():
+            backfill.activate(tx, scope, imported.automation.id, include_existing=False)
+        return [
+            imported._replace(automation=records.get(tx, scope, imported.automation.id))
+            for imported in done
+        ]
 
     def preview(tx: Tx) -> list[Impact]:
         return saving.preview_import(tx, context.caller(tx, account), files)
 
     impacts = await db.read(preview)
     done = await (db.dry_run if dry_run else db.write)(save)
-    ids = [db.keyring.ids.encode(Kind.AUTOMATION, one.automation.id) for one in done]
+    ids = [db.keyring.ids.encode(Kind.AUTOMATION, imported.automation.id) for imported in done]
     return list(zip(ids, done, impacts, strict=True))
 
 

@@ -30,10 +30,12 @@ def move_in(loaded: list[tuple[str, Any]], account: str, *, dry_run: bool) -> No
         )
         return [
             (
-                one,
-                tx.keyring.ids.hex(Kind.AUTOMATION, one.automation.id) if one.automation else None,
+                arrival,
+                tx.keyring.ids.hex(Kind.AUTOMATION, arrival.automation.id)
+                if arrival.automation
+                else None,
             )
-            for one in arrivals
+            for arrival in arrivals
         ]
 
     done = context.run(lambda db: (db.dry_run if dry_run else db.write)(make), may_create=True)

@@ -37,7 +37,9 @@ _OBJECTS = {"open": "step", "click": "step", "event": "name", "add_tag": "tag", 
     '1:open, 2:click:welcome, 3:add_tag:vip, "4:event:placed order" or 5:unsubscribe.',
 )
 @click.option(
-    "--plan", type=click.Path(dir_okay=False, allow_dash=True), help="A JSON file that describes the simulation, as in the API."
+    "--plan",
+    type=click.Path(dir_okay=False, allow_dash=True),
+    help="A JSON file that describes the simulation, as in the API.",
 )
 @click.option("--full", is_flag=True, help="Show each message's text too.")
 @account_option
@@ -99,10 +101,10 @@ def _act(text: str) -> dict[str, str]:
 
 def _line(entry: JourneyEntry, *, names_flow: bool) -> str:
     where = " / ".join(filter(None, (entry.flow if names_flow else None, entry.step)))
-    words = [entry.detail, entry.reason and f"({entry.reason})"]
+    details = [entry.detail, entry.reason and f"({entry.reason})"]
     if message := entry.message:
-        words += [message.channel, message.error or f'"{message.subject or message.text}"']
+        details += [message.channel, message.error or f'"{message.subject or message.text}"']
     if entry.call:
-        words += [entry.call.method, entry.call.url]
-    what = " ".join(filter(None, (where and f"{where}:", entry.what, *words)))
+        details += [entry.call.method, entry.call.url]
+    what = " ".join(filter(None, (where and f"{where}:", entry.what, *details)))
     return f"{entry.at[:16].replace('T', ' ')}Z  day {entry.day:<6g} {what}"

@@ -65,28 +65,30 @@ def _mapping(table: TableSummary) -> Iterator[str]:
 
 
 def _summary(report: Report) -> Iterator[str]:
-    tally, terms = report.tally, report.terms
-    yield "Dry run: nothing was written. An import would give:" if terms.dry_run else "Imported:"
+    rows, options = report.tally, report.terms
+    yield "Dry run: nothing was written. An import would give:" if options.dry_run else "Imported:"
     counts = {
-        "new": tally.new,
-        "updated": tally.updated,
-        "unchanged": tally.unchanged,
-        **({"repeated": tally.repeated} if tally.repeated else {}),
-        "refused": tally.refused,
-        **({"skipped, erased": tally.erased} if tally.erased else {}),
-        "kept opted out": tally.kept_opted_out,
+        "new": rows.new,
+        "updated": rows.updated,
+        "unchanged": rows.unchanged,
+        **({"repeated": rows.repeated} if rows.repeated else {}),
+        "refused": rows.refused,
+        **({"skipped, erased": rows.erased} if rows.erased else {}),
+        "kept opted out": rows.kept_opted_out,
     }
     yield from (f"  {name:15}{count:>10,}" for name, count in counts.items())
     if statuses := [
-        f"{tally.statuses[one]:,} {one}" for one in ImportStatus if tally.statuses[one]
+        f"{rows.statuses[status]:,} {status}" for status in ImportStatus if rows.statuses[status]
     ]:
         yield f"Statuses in the file: {', '.join(statuses)}."
-    if terms.dry_run:
-        yield from (f'"{one.name}" would start for {one.contacts:,}.' for one in report.starts)
+    if options.dry_run:
+        yield from (
+            f'"{start.name}" would start for {start.contacts:,}.' for start in report.starts
+        )
         yield from [] if report.starts else ["No automation would start."]
-    for one in report.first_refusals:
-        where = f" of {one.table}" if len(report.survey.tables) > 1 else ""
-        yield f"Refused row {one.row}{where}: {one.reason}"
+    for refusal in report.first_refusals:
+        where = f" of {refusal.table}" if len(report.survey.tables) > 1 else ""
+        yield f"Refused row {refusal.row}{where}: {refusal.reason}"
     if report.refused_file:
         yield f"The refused rows are in {report.refused_file}."
 
@@ -96,7 +98,7 @@ def _as_data(report: Report) -> dict[str, Any]:
         "dry_run": report.terms.dry_run,
         "total_rows": report.survey.rows,
         "summary": report.tally.model_dump(mode="json", exclude={"starts"}),
-        "would_start": [one._asdict() for one in report.starts],
+        "would_start": [start._asdict() for start in report.starts],
         **report.survey.model_dump(mode="json"),
         "refused_file": report.refused_file and str(report.refused_file),
     }

@@ -135,11 +135,11 @@ def import_contacts(
     name = "input" if file == "-" else staged_files.plain_name(file)
     if refused and file != "-" and refused.exists() and refused.samefile(file):
         raise click.UsageError("--refused names the file that is being imported.")
-    terms = WriteOptions(list_name, dry_run, not no_automations)
-    context.spare_the_collector()
+    write_options = WriteOptions(list_name, dry_run, not no_automations)
+    context.freeze_garbage_collector()
     with _seekable(file, name) as source, ExitStack() as stack:
         sink = _RefusedRows(refused, Path(name).stem, stack, is_wanted=bool(refused) or not dry_run)
-        job = _Import(name, source, Options(**options), terms, account, sink)
+        job = _Import(name, source, Options(**options), write_options, account, sink)
         try:
             report = context.run(job.run, may_create=True, announce=True)
         except AmbiguityError as error:
@@ -189,8 +189,11 @@ class _RefusedRows:
         """
         if self.path is None:
             folder = Path() if os.access(".", os.W_OK) else Path(tempfile.gettempdir())
-            names = (f"{self.stem}-refused{f'-{n}' if n > 1 else ''}.csv" for n in count(1))
-            self.path = next(folder / one for one in names if not (folder / one).exists())
+            names = (
+                f"{self.stem}-refused{f'-{attempt}' if attempt > 1 else ''}.csv"
+                for attempt in count(1)
+            )
+            self.path = next(folder / name for name in names if not (folder / name).exists())
         return self.path.open("w", encoding="utf-8", newline="")
 
 
@@ -204,17 +207,17 @@ class _Import:
     refused: _RefusedRows
 
     async def run(self, db: Database) -> Report:
-        caller, tally = await db.read(context.caller, self.account), RowCounts()
+        caller, counts = await db.read(context.caller, self.account), RowCounts()
         with import_report.progress() as show_progress:
             async with reader_process.reading(self.name, self.file, self.options) as (
-                survey,
+                summary,
                 batches,
             ):
-                sheet = Sheet(survey)
+                sheet = Sheet(summary)
                 async for written in batch_writer.run(db, caller, self.terms, batches):
-                    tally += written.tally
+                    counts += written.tally
                     self.refused.add(sheet, written.refusals)
-                    show_progress(tally.rows, survey.rows)
-        starts = await db.read(batch_writer.named_starts, tally)
+                    show_progress(counts.rows, summary.rows)
+        starts = await db.read(batch_writer.named_starts, counts)
         saved_to = self.refused.path if self.refused.file else None
-        return Report(survey, tally, self.terms, starts, self.refused.first, saved_to)
+        return Report(summary, counts, self.terms, starts, self.refused.first, saved_to)

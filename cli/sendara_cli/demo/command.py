@@ -17,7 +17,9 @@ _HOST = "127.0.0.1"
 
 
 @click.command()
-@click.option("--port", type=click.IntRange(1, 65535), help="The port. The default is any free one.")
+@click.option(
+    "--port", type=click.IntRange(1, 65535), help="The port. The default is any free one."
+)
 def demo(port: int | None) -> None:
     """Try the dashboard on made-up data. It reads no settings, sends nothing and keeps nothing."""
     import uvloop

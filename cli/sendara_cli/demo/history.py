@@ -37,7 +37,7 @@ from sendara.forms.forms import Ask, Asks, Design, Look
 from sendara.sending.single import single_send
 from sendara.sending.single.send_requests import Send
 from sendara_cli.demo import sample_data
-from sendara_cli.demo.recipients import Readers
+from sendara_cli.demo.recipients import Recipients
 from sendara_cli.demo.sample_data import Issue
 
 _DAYS = 30
@@ -61,15 +61,15 @@ async def play(settings: Settings) -> User:
     async with daemon.prepared(settings, clock) as running:
         running.scheduler.start()
         try:
-            return await _Story(running, clock).play()
+            return await _Simulation(running, clock).play()
         finally:
             await running.stop()
 
 
-class _Story:
+class _Simulation:
     def __init__(self, running: daemon.Daemon, clock: _Past) -> None:
         self._daemon, self._db, self._clock = running, running.db, clock
-        self._dice = Random(7)
+        self._random = Random(7)
         self._caller = Caller(0)
         self._contacts: list[Contact] = []
         self._list_id = self._receipt_id = 0
@@ -79,14 +79,14 @@ class _Story:
         await self._add_receipt()
         for recipe in ("win-back", "abandoned-cart", "welcome"):
             await self._add_automation(recipe, is_started=recipe != "win-back")
-        readers = Readers(self._caller.account_id, self._dice)
+        recipients = Recipients(self._caller.account_id, self._random)
         for days_ago in reversed(range(_DAYS)):
             await self._go_to(days_ago * DAY + 3 * HOUR)
             await self._db.write(self._trade)
             if issue := sample_data.ISSUES.get(days_ago):
                 await self._write(issue, sends_in=0)
             await self._go_to(days_ago * DAY + 20 * MINUTE)
-            await self._db.write(readers.react)
+            await self._db.write(recipients.react)
             # Clicks are checked for bots a little later.
             await self._go_to(days_ago * DAY + 19 * MINUTE)
         await self._go_to(0)
@@ -124,29 +124,34 @@ class _Story:
         return users.set_password(tx, user, password_hash)
 
     def _add_contacts(self, tx: Tx, count: int) -> None:
-        dice, start = self._dice, len(self._contacts)
+        random, start = self._random, len(self._contacts)
         for number in range(start, start + count):
             first = sample_data.FIRST_NAMES[number % len(sample_data.FIRST_NAMES)]
-            last, orders = dice.choice(sample_data.LAST_NAMES), dice.choice((0, 0, 1, 2, 5, 8))
+            last, orders = random.choice(sample_data.LAST_NAMES), random.choice((0, 0, 1, 2, 5, 8))
             mailbox = f"{first}.{last}{number // len(sample_data.FIRST_NAMES) or ''}".lower()
             changes = Changes(
-                email=f"{mailbox}@{dice.choice(sample_data.DOMAINS)}",
+                email=f"{mailbox}@{random.choice(sample_data.DOMAINS)}",
                 first_name=first,
                 last_name=last,
                 tags=["customer"] * bool(orders)
-                + dice.sample(["espresso", "filter"], dice.randint(0, 1)),
-                attributes={"city": dice.choice(sample_data.CITIES), "orders": orders},
+                + random.sample(["espresso", "filter"], random.randint(0, 1)),
+                attributes={"city": random.choice(sample_data.CITIES), "orders": orders},
             )
             self._contacts.append(editing.create(tx, self._caller, changes))
         target = members.static_list(tx, self._caller.account_id, self._list_id)
-        members.add_all(tx, self._caller, target, [one.id for one in self._contacts[start:]])
+        members.add_all(
+            tx, self._caller, target, [contact.id for contact in self._contacts[start:]]
+        )
 
     async def _add_receipt(self) -> None:
-        wording = await EditorContent(
+        version = await EditorContent(
             subject="Your order {{order}}", source=sample_data.RECEIPT
         ).to_wording()
-        samples = tuple(Variable(name=k, sample=v) for k, v in sample_data.RECEIPT_SAMPLES.items())
-        edit = Edit(wording.model_copy(update={"variables": samples}), "Order receipt")
+        samples = tuple(
+            Variable(name=name, sample=sample)
+            for name, sample in sample_data.RECEIPT_SAMPLES.items()
+        )
+        edit = Edit(version.model_copy(update={"variables": samples}), "Order receipt")
         self._receipt_id = (await self._db.write(templates.create, self._caller, edit)).id
 
     async def _add_automation(self, recipe: str, *, is_started: bool) -> None:
@@ -160,25 +165,27 @@ class _Story:
 
     def _trade(self, tx: Tx) -> None:
         """Simulates one day's signups, carts and orders."""
-        dice = self._dice
-        self._add_contacts(tx, dice.randint(2, 7))
+        random = self._random
+        self._add_contacts(tx, random.randint(2, 7))
         cart = ContactEvent("added product to cart", {"items": [{"title": "House blend"}]}, "shop")
-        shoppers = dice.sample(self._contacts, dice.randint(14, 40))
-        contact_events.record(tx, self._caller, [one.id for one in shoppers[:4]], cart)
-        for one in shoppers[4:]:
-            values = {"name": one.first_name, "order": str(dice.randint(1000, 9999))}
+        shoppers = random.sample(self._contacts, random.randint(14, 40))
+        contact_events.record(tx, self._caller, [contact.id for contact in shoppers[:4]], cart)
+        for contact in shoppers[4:]:
+            values = {"name": contact.first_name, "order": str(random.randint(1000, 9999))}
             receipt = Send(
-                one.email or "", self._receipt_id, variables=sample_data.RECEIPT_SAMPLES | values
+                contact.email or "",
+                self._receipt_id,
+                variables=sample_data.RECEIPT_SAMPLES | values,
             )
             with suppress(SendaraError):  # some addresses have bounced by now
                 single_send.send(tx, self._caller, receipt)
 
     async def _write(self, issue: Issue, *, sends_in: int | None) -> None:
-        writing = EditorContent(subject=issue.subject, source=issue.source)
-        document = Document(sender=sample_data.SENDER, writing=writing, list_ids=(self._list_id,))
+        content = EditorContent(subject=issue.subject, source=issue.source)
+        document = Document(sender=sample_data.SENDER, writing=content, list_ids=(self._list_id,))
         draft = await self._db.write(broadcast_drafts.create, self._caller.account_id, document)
         if sends_in is not None:
-            at, body = self._clock.now() + sends_in if sends_in else None, await writing.to_body()
+            at, body = self._clock.now() + sends_in if sends_in else None, await content.to_body()
             await self._db.write(
                 broadcast_drafts.send, self._caller, draft.id, draft.version, body, at
             )

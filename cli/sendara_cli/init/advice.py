@@ -17,8 +17,8 @@ from sendara_cli.serve import banner
 _SYSTEM_FILE = Path("/etc/sendara/sendara.toml")
 
 
-def say(words: str) -> None:
-    click.echo(output.printable(words), err=True)
+def say(message: str) -> None:
+    click.echo(output.printable(message), err=True)
 
 
 def on_records(records: Sequence[Record], preset: Preset) -> None:
@@ -46,7 +46,7 @@ def on_bounces(settings: Settings, preset: Preset, path: Path) -> None:
         say(f"\nPoint Mailgun's webhooks for {events} here{key}:")
         say(webhook)
     elif preset is Preset.SMTP:
-        say("\nSendara does not receive this relay's bounces yet. To set that up, see docs/bounces.md.")
+        say("\nSendara does not receive this relay's bounces yet. See docs/bounces.md.")
     elif not relay.sns_topics:
         say("\nThe key needs this IAM policy; without the second part if you use the commands:\n")
         click.echo(ses_events.iam_policy(relay.region))

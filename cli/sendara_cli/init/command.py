@@ -13,7 +13,7 @@ from sendara.config import Settings
 from sendara.core.errors import SendaraError, SetupError
 from sendara.operations.first_run import presets, ses_events, settings_file, steps
 from sendara.operations.first_run.presets import Preset
-from sendara.operations.first_run.settings_file import Draft
+from sendara.operations.first_run.settings_file import SettingsDraft
 from sendara_cli import context
 from sendara_cli.context import checked_by, config_option, unicode_text
 from sendara_cli.init import advice, questions
@@ -25,14 +25,22 @@ _PORT = click.IntRange(1, 65535)
 
 
 @click.command()
-@click.option("--relay", type=click.Choice([one.value for one in Preset]), help="The service that sends your mail.")
-@click.option("--public-url", metavar="URL", help="The web address at which recipients reach Sendara.")
+@click.option(
+    "--relay",
+    type=click.Choice([preset.value for preset in Preset]),
+    help="The service that sends your mail.",
+)
+@click.option(
+    "--public-url", metavar="URL", help="The web address at which recipients reach Sendara."
+)
 @click.option("--from", help="The default sender, such as 'Acme <hello@example.com>'.")
 @click.option("--postal-address", help="Your postal address, for the footer of marketing mail.")
 @click.option("--timezone", help="Such as Europe/Lisbon.")
 @_text_option("--host", help="The relay's host name. Only --relay smtp needs it.")
 @click.option("--port", type=_PORT, help="The relay's port; 587 unless given.")
-@click.option("--tls", type=click.Choice(TLS_MODES), help="The encryption. The default suits the port.")
+@click.option(
+    "--tls", type=click.Choice(TLS_MODES), help="The encryption. The default suits the port."
+)
 @click.option(
     "--ca-file",
     type=click.Path(exists=True, dir_okay=False, path_type=Path),
@@ -40,10 +48,20 @@ _PORT = click.IntRange(1, 65535)
 )
 @click.option("--region", help="For SES, such as eu-west-1; for Mailgun, us or eu.")
 @_text_option("--username", "--access-key-id", "username")
-@_text_option("--password", "--secret-access-key", "password", help="The relay's password, the AWS secret key or Postmark's token.")
+@_text_option(
+    "--password",
+    "--secret-access-key",
+    "password",
+    help="The relay's password, the AWS secret key or Postmark's token.",
+)
 @click.option("--password-stdin", is_flag=True, help="Read the password from standard input.")
 @_text_option("--webhook-secret", help="Mailgun's webhook signing key.")
-@click.option("--use-instance-role", is_flag=True, default=None, help="For SES: use this EC2 instance's role instead of a key.")
+@click.option(
+    "--use-instance-role",
+    is_flag=True,
+    default=None,
+    help="For SES: use this EC2 instance's role instead of a key.",
+)
 @_text_option("--endpoint-url", metavar="URL", help="Another address for SES and SNS.")
 @click.option(
     "--create-events/--no-create-events",
@@ -103,15 +121,15 @@ def _may_overwrite(path: Path, interview: Interview) -> bool:
 
 
 def _with_relay(
-    basics: Draft, preset: Preset, interview: Interview, path: Path, no_check: bool
-) -> Draft:
+    basics: SettingsDraft, preset: Preset, interview: Interview, path: Path, no_check: bool
+) -> SettingsDraft:
     while True:
         draft = replace(basics, relays=presets.relays(questions.relay(interview, preset)))
         settings = settings_file.try_out(draft, path, os.environ)
         if no_check:
             return draft
         try:
-            for line in context.reach_out(settings, partial(steps.try_logins, settings)):
+            for line in context.run_with_outbound(settings, partial(steps.try_logins, settings)):
                 say(line)
         except SetupError as error:
             if not interview.may_ask:
@@ -124,7 +142,7 @@ def _with_relay(
         return draft
 
 
-def _offer_events(draft: Draft, interview: Interview, path: Path) -> Draft:
+def _offer_events(draft: SettingsDraft, interview: Interview, path: Path) -> SettingsDraft:
     question = (
         "SES reports bounces through SNS. With this key, create the configuration set and the "
         f'topic "{ses_events.NAME}", and the subscription?'
@@ -132,7 +150,9 @@ def _offer_events(draft: Draft, interview: Interview, path: Path) -> Draft:
     if interview.agrees("create_events", question, default=True):
         settings = settings_file.try_out(draft, path, os.environ)
         try:
-            draft = context.reach_out(settings, partial(steps.with_ses_events, draft, settings))
+            draft = context.run_with_outbound(
+                settings, partial(steps.with_ses_events, draft, settings)
+            )
             say(f'The configuration set and the topic "{ses_events.NAME}" are in place.')
         except SendaraError as error:
             if not interview.may_ask:
@@ -148,14 +168,16 @@ def _subscribe(settings: Settings) -> None:
     relay, url = settings.relays[0], settings.server.url
     if relay.sns_topics:
         try:
-            context.reach_out(settings, lambda out, _: ses_events.subscribe(relay, url, out))
+            context.run_with_outbound(
+                settings, lambda out, _: ses_events.subscribe(relay, url, out)
+            )
         except SendaraError as error:  # SNS may refuse an address that does not answer yet
             say(f"Warning: {error}")
 
 
 def _add_domain(settings: Settings, preset: Preset) -> None:
     try:
-        records = context.reach_out(settings, partial(steps.add_sender_domain, settings))
+        records = context.run_with_outbound(settings, partial(steps.add_sender_domain, settings))
     except SendaraError as error:
         say(f"Warning: {error} Add the domain in the dashboard, which shows its DNS records.")
     else:

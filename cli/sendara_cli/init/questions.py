@@ -16,7 +16,7 @@ from sendara.core.clock import check_timezone
 from sendara.formats.addresses import check_mailbox
 from sendara.operations.first_run import presets
 from sendara.operations.first_run.presets import Preset, RelayAnswers
-from sendara.operations.first_run.settings_file import Draft, Storage
+from sendara.operations.first_run.settings_file import SettingsDraft, Storage
 from sendara_cli.context import unicode_text
 
 TLS_MODES = ("starttls", "tls", "none")
@@ -83,8 +83,7 @@ class Interview:
         return self.may_ask and click.confirm(question, default=default, err=True)
 
     def reopen_relay(self) -> None:
-        """Forgets the flags for the relay's questions, so that all those questions are asked again.
-        """
+        """Forgets the flags for the relay's questions, so that they are all asked again."""
         self.flags |= dict.fromkeys(_RELAY_FLAGS & self._last.keys())
 
 
@@ -97,13 +96,13 @@ def preset(interview: Interview) -> Preset:
     return chosen
 
 
-def basics(interview: Interview, chosen: Preset, kept: Storage) -> Draft:
+def basics(interview: Interview, chosen: Preset, kept: Storage) -> SettingsDraft:
     answer, unless_sending = interview.answer, "" if chosen is Preset.NONE else None
     url = "The address at which recipients reach Sendara, such as https://mail.example.com"
     sender = "The sender, such as Acme <hello@example.com>"
     postal = "Your postal address, for the footer of marketing mail (Enter skips it)"
     data_dir: Path | None = interview.flags["data_dir"]
-    return Draft(
+    return SettingsDraft(
         data_dir=str(data_dir.absolute()) if data_dir else kept.data_dir,
         port=interview.flags["listen_port"],
         public_url=answer("public_url", url, _check_public_url, unless_sending),
@@ -213,4 +212,4 @@ def _reason(error: ValueError) -> str:
 
 def _flag(name: str) -> str:
     parameters = click.get_current_context().command.params
-    return " or ".join(next(one.opts for one in parameters if one.name == name))
+    return " or ".join(next(parameter.opts for parameter in parameters if parameter.name == name))

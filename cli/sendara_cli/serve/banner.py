@@ -81,8 +81,7 @@ def _is_loopback(host: str) -> bool:
 
 
 def _ssh_destination() -> str:
-    """Returns the user and host for an ssh command, from the operator's own login if it is known.
-    """
+    """Returns the user and host for an ssh command, from the operator's login if known."""
     user = os.environ.get("SUDO_USER") or os.environ.get("USER")
     match os.environ.get("SSH_CONNECTION", "").split():
         case [_, _, address, port] if user:

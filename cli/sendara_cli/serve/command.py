@@ -35,7 +35,7 @@ async def _serve(settings: Settings) -> None:
     from sendara import daemon  # the other commands start faster without it
 
     async with daemon.serve(settings, Clock()) as running:
-        context.spare_the_collector()
+        context.freeze_garbage_collector()
         setup_path = await running.db.write(login_links.offer_setup)
         greeting = await running.db.read(
             banner.compose, settings, context.config_path(), setup_path

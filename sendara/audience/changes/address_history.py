@@ -42,7 +42,7 @@ def erased_among(tx: Tx, account_id: int, channel: Channel, addresses: Collectio
              WHERE account_id = :account AND address_hash IN :hashes AND has_returned = 0"""
     erased = set(tx.column(sql, account=account_id, hashes=list(hashes.values())))
     imported = hashed_suppressions.matching(tx, account_id, channel, addresses)
-    erased.update(hashes[one] for one, entry in imported if entry.state is State.ERASED)
+    erased.update(hashes[address] for address, entry in imported if entry.state is State.ERASED)
     return {address for address in addresses if hashes[address] in erased}
 
 

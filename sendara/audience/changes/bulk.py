@@ -58,7 +58,9 @@ def _apply_chunk(tx: Tx, caller: Caller, contact_ids: Sequence[int], action: Act
         case Retag():
             return len(owned) - len(tags.change(tx, caller, contact_ids, action))
         case Changes():
-            for result in editing.apply_all(tx, caller, [Edit(one, action) for one in owned]):
+            for result in editing.apply_all(
+                tx, caller, [Edit(contact, action) for contact in owned]
+            ):
                 if isinstance(result, SendaraError):
                     raise result
     return len(owned)

@@ -32,4 +32,4 @@ def unanswered(tx: Tx, address: Address) -> Entry | None:
 def _has_agreed_since(tx: Tx, address: Address, time: Instant) -> bool:
     contact = contacts.by_identifier(tx, address.account_id, "email_hash", address.hash)
     stated = consent_proofs.stated_times(tx, contact.id, address.channel) if contact else []
-    return any(one > time for one in stated)
+    return any(stated_at > time for stated_at in stated)

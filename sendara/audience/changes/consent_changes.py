@@ -33,7 +33,7 @@ class Choice(NamedTuple):
 Choices = Mapping[Channel, Choice]
 
 
-class _Side(NamedTuple):
+class _ChannelState(NamedTuple):
     """Holds a contact's address, consent and opt-out on one channel, before or after a change."""
 
     address: Address | None
@@ -49,20 +49,19 @@ class Batch:
     """Decides the consent of a batch of changed contacts, reading their restrictions only once."""
 
     def __init__(self, tx: Tx, account_id: int, contacts: Sequence[Contact]) -> None:
-        """Reads the restrictions of `contacts`, which holds each both before and after its change.
-        """
+        """Reads the restrictions of `contacts`, which holds each before and after its change."""
         self._tx = tx
         self._account_id = account_id
-        numbers = {one.phone_number for one in contacts if one.phone_number}
+        numbers = {contact.phone_number for contact in contacts if contact.phone_number}
         self._numbers = {
-            one: suppressions.address(tx, account_id, one, Channel.SMS) for one in numbers
+            number: suppressions.address(tx, account_id, number, Channel.SMS) for number in numbers
         }
-        emails = {one.email_hash for one in contacts if one.email_hash is not None}
-        blocked = suppressions.among(tx, account_id, Channel.EMAIL, emails)
-        self._suppressed = blocked.suppressed
-        hashes = [one.hash for one in self._numbers.values()]
+        emails = {contact.email_hash for contact in contacts if contact.email_hash is not None}
+        restricted = suppressions.among(tx, account_id, Channel.EMAIL, emails)
+        self._suppressed = restricted.suppressed
+        hashes = [address.hash for address in self._numbers.values()]
         self._opt_outs = {
-            Channel.EMAIL: opt_outs.among(tx, account_id, Channel.EMAIL, blocked.unsubscribed),
+            Channel.EMAIL: opt_outs.among(tx, account_id, Channel.EMAIL, restricted.unsubscribed),
             Channel.SMS: opt_outs.among(tx, account_id, Channel.SMS, hashes),
         }
 
@@ -86,14 +85,14 @@ class Batch:
     def _settle_email(
         self, before: Contact, after: Contact, choice: Choice | None
     ) -> tuple[Consent, Instant | None]:
-        old, new = self._email_side(before), self._email_side(after)
+        old, new = self._email_state(before), self._email_state(after)
         is_leaving_suppression = old.hash != new.hash and old.hash in self._suppressed
         if old.address and is_leaving_suppression:
             old = self._with_complaint(old, old.address)
         if before.id and _would_end_on_repeat(old, new, choice):
             problem = "email: has unsubscribed, so give consented_at or leave email_consent out"
             raise SendaraError(Code.RECIPIENT_SUPPRESSED, problem)
-        standing = self._settle_opt_out(before.id, old, new, choice)
+        in_force = self._settle_opt_out(before.id, old, new, choice)
         settled, subscribes = new.consent, choice and choice.consent is Consent.SUBSCRIBED
         if new.address and settled is Consent.SUPPRESSED:
             # With an address, "suppressed" is read from its suppression, so that it ends with that.
@@ -105,7 +104,7 @@ class Batch:
             suppressions.lift(
                 self._tx, Restriction.SUPPRESSED, new.address, only_reason=SET_ON_CONTACT
             )
-        return (Consent.UNSUBSCRIBED if standing else settled), _declined_at(new, standing)
+        return (Consent.UNSUBSCRIBED if in_force else settled), _declined_at(new, in_force)
 
     def _settle_sms(
         self, before: Contact, after: Contact, choice: Choice | None
@@ -114,38 +113,38 @@ class Batch:
             return after.sms_consent, after.sms_declined_at
         if choice and choice.consent is Consent.SUPPRESSED:
             choice = choice._replace(consent=Consent.UNSUBSCRIBED)
-        old, new = self._sms_side(before), self._sms_side(after)
-        standing = self._settle_opt_out(before.id, old, new, choice)
-        is_overruled = standing and new.consent not in WITHDRAWN
-        return (Consent.UNSUBSCRIBED if is_overruled else new.consent), _declined_at(new, standing)
+        old, new = self._sms_state(before), self._sms_state(after)
+        in_force = self._settle_opt_out(before.id, old, new, choice)
+        is_overruled = in_force and new.consent not in WITHDRAWN
+        return (Consent.UNSUBSCRIBED if is_overruled else new.consent), _declined_at(new, in_force)
 
     def _settle_opt_out(
-        self, contact_id: int, old: _Side, new: _Side, choice: Choice | None
+        self, contact_id: int, old: _ChannelState, new: _ChannelState, choice: Choice | None
     ) -> OptOut | None:
         """Ends, begins or moves the contact's opt-out, and returns the opt-out now in force."""
         tx, has_moved = self._tx, old.hash != new.hash
         at_address = new.opt_out if new.address else None
-        standing = _joined(at_address, old.opt_out)
+        in_force = _joined(at_address, old.opt_out)
         wanted, statement = choice or (None, None)
-        if standing and wanted is Consent.SUBSCRIBED:
+        if in_force and wanted is Consent.SUBSCRIBED:
             # Creating a contact, or giving it an address, takes back no opt-out of that address.
             needs_date = has_moved and at_address is not None
-            if self._ends(contact_id, new, statement, standing, needs_date=needs_date):
+            if self._ends(contact_id, new, statement, in_force, needs_date=needs_date):
                 if new.address:
                     suppressions.lift(tx, Restriction.UNSUBSCRIBED, new.address)
                 return None
         if wanted is Consent.UNSUBSCRIBED:
-            standing = _joined(standing, _refusal(standing, statement, tx.now))
-            if standing and old.address and has_moved:
-                consent.record_opt_outs(tx, {old.address: standing})
-        if standing and new.address and standing != at_address:
-            consent.record_opt_outs(tx, {new.address: standing})
-        return standing
+            in_force = _joined(in_force, _refusal(in_force, statement, tx.now))
+            if in_force and old.address and has_moved:
+                consent.record_opt_outs(tx, {old.address: in_force})
+        if in_force and new.address and in_force != at_address:
+            consent.record_opt_outs(tx, {new.address: in_force})
+        return in_force
 
     def _ends(
         self,
         contact_id: int,
-        new: _Side,
+        new: _ChannelState,
         statement: Statement | None,
         opt_out: OptOut,
         *,
@@ -162,30 +161,34 @@ class Batch:
             return statement.made_at not in stated
         return True
 
-    def _with_complaint(self, side: _Side, address: Address) -> _Side:
+    def _with_complaint(self, state: _ChannelState, address: Address) -> _ChannelState:
         """Adds to the contact's state the opt-out that a complaint from the old address implies.
 
         A suppression stays with its address, but this opt-out follows the contact.
         """
         entry = complaints.unanswered(self._tx, address)
         refusal = OptOut.at(COMPLAINT, entry.updated_at) if entry else None
-        return side._replace(opt_out=_joined(side.opt_out, refusal))
+        return state._replace(opt_out=_joined(state.opt_out, refusal))
 
-    def _email_side(self, contact: Contact) -> _Side:
+    def _email_state(self, contact: Contact) -> _ChannelState:
         stored = contact.email_consent
         if contact.email_hash is None:
             is_out = stored is Consent.UNSUBSCRIBED
-            return _Side(None, stored, _kept_on(contact, contact.email_declined_at, is_out=is_out))
+            return _ChannelState(
+                None, stored, _opt_out_on_contact(contact, contact.email_declined_at, is_out=is_out)
+            )
         address = Address(self._account_id, Channel.EMAIL, contact.email_hash, contact.email)
-        return _Side(address, stored, self._opt_outs[Channel.EMAIL].get(address.hash))
+        return _ChannelState(address, stored, self._opt_outs[Channel.EMAIL].get(address.hash))
 
-    def _sms_side(self, contact: Contact) -> _Side:
+    def _sms_state(self, contact: Contact) -> _ChannelState:
         stored = contact.sms_consent
         if contact.phone_number is None:
             is_out = stored in WITHDRAWN
-            return _Side(None, stored, _kept_on(contact, contact.sms_declined_at, is_out=is_out))
+            return _ChannelState(
+                None, stored, _opt_out_on_contact(contact, contact.sms_declined_at, is_out=is_out)
+            )
         address = self._numbers[contact.phone_number]
-        return _Side(address, stored, self._opt_outs[Channel.SMS].get(address.hash))
+        return _ChannelState(address, stored, self._opt_outs[Channel.SMS].get(address.hash))
 
 
 def keep_proofs(tx: Tx, changes: Iterable[tuple[Contact, Contact, Choices]]) -> None:
@@ -203,19 +206,19 @@ def keep_proofs(tx: Tx, changes: Iterable[tuple[Contact, Contact, Choices]]) -> 
     consent_proofs.add_new(tx, kept)
 
 
-def _refusal(standing: OptOut | None, statement: Statement | None, now: Instant) -> OptOut | None:
+def _refusal(in_force: OptOut | None, statement: Statement | None, now: Instant) -> OptOut | None:
     """Returns the opt-out that setting `unsubscribed` adds, or None if it adds nothing.
 
     When an API repeats `unsubscribed`, that counts as a new refusal only if it gives a date.
     """
     refusal = consent.refusal(statement, now)
-    if standing is None or refusal.is_own:
+    if in_force is None or refusal.is_own:
         return refusal
     time = statement and statement.time(now)
     return refusal._replace(declined_at=min(time, now)) if time else None
 
 
-def _would_end_on_repeat(old: _Side, new: _Side, choice: Choice | None) -> bool:
+def _would_end_on_repeat(old: _ChannelState, new: _ChannelState, choice: Choice | None) -> bool:
     """Returns whether repeating this request would end the opt-out that it now leaves in force.
 
     This happens when one request changes the address and sets `subscribed` without a date.
@@ -230,7 +233,9 @@ def _joined(first: OptOut | None, second: OptOut | None) -> OptOut | None:
     return first.joined(second) if first and second else first or second
 
 
-def _kept_on(contact: Contact, declined_at: Instant | None, *, is_out: bool) -> OptOut | None:
+def _opt_out_on_contact(
+    contact: Contact, declined_at: Instant | None, *, is_out: bool
+) -> OptOut | None:
     """Returns the opt-out that is stored on the contact itself, for lack of an address."""
     if not is_out:
         return None
@@ -238,5 +243,5 @@ def _kept_on(contact: Contact, declined_at: Instant | None, *, is_out: bool) -> 
     return OptOut.at(SET_ON_CONTACT, time, is_own=declined_at is not None)
 
 
-def _declined_at(new: _Side, standing: OptOut | None) -> Instant | None:
-    return standing.declined_at if standing and standing.is_own and not new.address else None
+def _declined_at(new: _ChannelState, in_force: OptOut | None) -> Instant | None:
+    return in_force.declined_at if in_force and in_force.is_own and not new.address else None

@@ -61,7 +61,11 @@ class Changes(Struct, frozen=True):
     def given(self) -> dict[str, Any]:
         """Returns the contact fields that these changes set, by name."""
         values = structs.asdict(self)
-        return {name: v for name, v in values.items() if v is not None and name != "statements"}
+        return {
+            name: value
+            for name, value in values.items()
+            if value is not None and name != "statements"
+        }
 
     @property
     def choices(self) -> Choices:
@@ -71,7 +75,7 @@ class Changes(Struct, frozen=True):
             (Channel.PUSH, self.push_consent),
         )
         statements = self.statements or {}
-        return {channel: Choice(one, statements.get(channel)) for channel, one in wanted if one}
+        return {channel: Choice(wish, statements.get(channel)) for channel, wish in wanted if wish}
 
 
 class Edit(Struct, frozen=True):
@@ -93,9 +97,9 @@ def delete(tx: Tx, caller: Caller, contact_id: int) -> None:
     delete_all(tx, [contacts.get(tx, caller.account_id, contact_id)])
 
 
-def delete_all(tx: Tx, doomed: Collection[Contact]) -> None:
+def delete_all(tx: Tx, deleted: Collection[Contact]) -> None:
     """Deletes contacts with their memberships and runs. Their opt-outs and suppressions stay."""
-    tx.run("DELETE FROM contacts WHERE id IN :ids", ids=[contact.id for contact in doomed])
+    tx.run("DELETE FROM contacts WHERE id IN :ids", ids=[contact.id for contact in deleted])
 
 
 def apply(
@@ -120,27 +124,27 @@ def apply_all(
     No contact may appear in two edits.
     """
     blank = Contact(0, caller.account_id, created_at=tx.now, updated_at=tx.now)
-    drafts = [(one.existing or blank, _changed(tx, one.existing or blank, one)) for one in edits]
-    imported_suppressions.resolve_for_contacts(tx, drafts)
-    wanted = [_new_identifiers(before, after) for before, after in drafts]
+    pairs = [(edit.existing or blank, _changed(tx, edit.existing or blank, edit)) for edit in edits]
+    imported_suppressions.resolve_for_contacts(tx, pairs)
+    wanted = [_new_identifiers(before, after) for before, after in pairs]
     taken = _taken(tx, caller.account_id, wanted)
-    consents = consent_changes.Batch(tx, caller.account_id, list(chain.from_iterable(drafts)))
+    consents = consent_changes.Batch(tx, caller.account_id, list(chain.from_iterable(pairs)))
     accepted, choices, refusals = [], [], {}
-    for place, ((before, after), edit) in enumerate(zip(drafts, edits, strict=True)):
+    for index, ((before, after), edit) in enumerate(zip(pairs, edits, strict=True)):
         try:
             _check(after)
-            _claim_identifiers(wanted[place], taken)
+            _claim_identifiers(wanted[index], taken)
             chosen = edit.changes.choices
             settled = consents.settle(before, after, chosen)
             accepted.append((before, _completed(tx, before, settled, edit.changes)))
             choices.append(chosen)
         except SendaraError as error:
-            refusals[place] = error
+            refusals[index] = error
     befores, stored = [before for before, _ in accepted], contact_rows.store(tx, accepted)
     consent_changes.keep_proofs(tx, zip(befores, stored, choices, strict=True))
     _follow_up(tx, caller, befores, stored, welcome)
     in_order = iter(stored)
-    return [refusals.get(place) or next(in_order) for place in range(len(edits))]
+    return [refusals.get(index) or next(in_order) for index in range(len(edits))]
 
 
 def changes_nothing(contact: Contact, changes: Changes) -> bool:
@@ -148,7 +152,7 @@ def changes_nothing(contact: Contact, changes: Changes) -> bool:
 
     Values are compared as JSON, since in Python 1 equals True.
     """
-    if changes.statements and any(one.is_dated for one in changes.statements.values()):
+    if changes.statements and any(statement.is_dated for statement in changes.statements.values()):
         return False  # a dated statement may be a new proof, or a later refusal
     given = changes.given()
     return to_json(given) == to_json({name: getattr(contact, name) for name in given})
@@ -157,7 +161,7 @@ def changes_nothing(contact: Contact, changes: Changes) -> bool:
 def merged(attributes: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """Returns the attributes with the changes applied. A change to null removes its attribute."""
     both = {**attributes, **changes}
-    return {name: one for name, one in both.items() if one is not None or name not in changes}
+    return {name: value for name, value in both.items() if value is not None or name not in changes}
 
 
 def _completed(tx: Tx, before: Contact, after: Contact, changes: Changes) -> Contact:
@@ -185,7 +189,7 @@ def _follow_up(
             old_hashes = [before.email_hash] if before.email_hash else _former_hashes(tx, before)
             list_opt_outs.carry_over(tx, caller.account_id, old_hashes, after.email_hash)
         if before.id:
-            _see_to_losses(tx, caller, before, after)
+            _handle_withdrawals(tx, caller, before, after)
     if welcome and (
         joined := [new.id for old, new in pairs if _is_subscribed(new) and not _is_subscribed(old)]
     ):
@@ -214,7 +218,7 @@ def _deactivation(before: Contact, changes: Changes, has_subscribed: bool) -> De
     return Deactivation.REQUEST
 
 
-def _see_to_losses(tx: Tx, caller: Caller, before: Contact, after: Contact) -> None:
+def _handle_withdrawals(tx: Tx, caller: Caller, before: Contact, after: Contact) -> None:
     was_opted_out = before.email_consent is Consent.UNSUBSCRIBED
     if after.email_consent is Consent.UNSUBSCRIBED and not was_opted_out:
         consent.signal_opt_out(tx, caller, Channel.EMAIL, [before.id])

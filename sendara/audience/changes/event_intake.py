@@ -28,7 +28,9 @@ def take(tx: Tx, posts: list[Post]) -> list[int | None]:
     by_caller = defaultdict(list)
     for post in posts:
         by_caller[post.caller].append(post)
-    results = {caller: iter(_take_from(tx, caller, some)) for caller, some in by_caller.items()}
+    results = {
+        caller: iter(_take_from(tx, caller, own_posts)) for caller, own_posts in by_caller.items()
+    }
     return [next(results[post.caller]) for post in posts]
 
 
@@ -46,6 +48,10 @@ def _take_from(tx: Tx, caller: Caller, posts: list[Post]) -> list[int | None]:
         if event.given_id:
             seen.add(event.given_id)
         results.append(contact_id)
-    taken = [(n, post.event) for n, post in zip(results, posts, strict=True) if n is not None]
+    taken = [
+        (contact_id, post.event)
+        for contact_id, post in zip(results, posts, strict=True)
+        if contact_id is not None
+    ]
     contact_events.record_each(tx, caller, taken)
     return results

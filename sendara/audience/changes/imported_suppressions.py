@@ -81,16 +81,16 @@ def leave_list(tx: Tx, account_id: int, list_name: str, address_hash: int, since
     """
     name = pending_list_opt_outs.comparable(list_name)
     named = [
-        one
-        for one in lists.every(tx, account_id)
-        if pending_list_opt_outs.comparable(one.name) == name
+        target
+        for target in lists.every(tx, account_id)
+        if pending_list_opt_outs.comparable(target.name) == name
     ]
     if not named:
         return pending_list_opt_outs.add(tx, account_id, name, address_hash, since)
-    left = [one for one in named if list_opt_outs.add(tx, one.id, address_hash, since)]
-    for one in left:
+    left = [target for target in named if list_opt_outs.add(tx, target.id, address_hash, since)]
+    for target in left:
         leavers = list(contacts.ids_by_email(tx, account_id, [address_hash]).values())
-        members.remove_all(tx, Caller(account_id), one, leavers)
+        members.remove_all(tx, Caller(account_id), target, leavers)
     return bool(left)
 
 
@@ -98,21 +98,21 @@ def _apply(tx: Tx, address: Address, entry: HashedSuppression) -> None:
     if entry.state is State.LEFT_LIST:
         leave_list(tx, address.account_id, entry.list_name, address.hash, entry.updated_at)
         return
-    block = Restriction(entry.state)
-    if not _is_a_contacts(tx, address):
+    restriction = Restriction(entry.state)
+    if not _belongs_to_contact(tx, address):
         # The person may have been erased, so an attempt to mail them must not store their address.
         address = Address(address.account_id, address.channel, address.hash, None)
     opt_out = {address: OptOut.at(entry.reason, min(entry.updated_at, tx.now))}
-    if block is Restriction.SUPPRESSED:
-        if suppressions.add_missing(tx, block, [address], entry.reason):
-            suppressions.backdate(tx, block, address, entry.updated_at)
+    if restriction is Restriction.SUPPRESSED:
+        if suppressions.add_missing(tx, restriction, [address], entry.reason):
+            suppressions.backdate(tx, restriction, address, entry.updated_at)
     elif address.text is None:
         opt_outs.merge(tx, opt_out)
     else:
         consent.merge_opt_outs(tx, opt_out)
 
 
-def _is_a_contacts(tx: Tx, address: Address) -> bool:
+def _belongs_to_contact(tx: Tx, address: Address) -> bool:
     if address.channel is Channel.SMS:
         return bool(contacts.by_address(tx, address.account_id, None, address.text))
     return bool(contacts.ids_by_email(tx, address.account_id, [address.hash]))

@@ -40,24 +40,33 @@ class Profile:
     replaces_tags: bool = False
 
 
-def unchanged(tx: Tx, account_id: int, some: Sequence[Profile]) -> list[int | None]:
+def unchanged(tx: Tx, account_id: int, profiles: Sequence[Profile]) -> list[int | None]:
     """Returns, for each profile, the id of the contact with its email address.
 
     The result is None where there is no such contact, or where the profile would change the
     contact.
     """
-    hashes = [tx.keyring.hash_address(one.email) if one.email else 0 for one in some]
+    hashes = [
+        tx.keyring.hash_address(profile.email) if profile.email else 0 for profile in profiles
+    ]
     by_hash = contacts.ids_by_email(tx, account_id, hashes)
     ids = [
-        found if one.contact_id in (None, found) and not one.proofs else None
-        for one, found in zip(some, map(by_hash.get, hashes), strict=True)
+        found if profile.contact_id in (None, found) and not profile.proofs else None
+        for profile, found in zip(profiles, map(by_hash.get, hashes), strict=True)
     ]
-    fuller = {n: one for n, one in enumerate(some) if one != Profile(one.contact_id, one.email)}
-    known = {one.id: one for one in contacts.by_ids(tx, account_id, [ids[n] or 0 for n in fuller])}
-    for n, profile in fuller.items():
-        contact = known.get(ids[n] or 0)
+    with_details = {
+        index: profile
+        for index, profile in enumerate(profiles)
+        if profile != Profile(profile.contact_id, profile.email)
+    }
+    known = {
+        contact.id: contact
+        for contact in contacts.by_ids(tx, account_id, [ids[index] or 0 for index in with_details])
+    }
+    for index, profile in with_details.items():
+        contact = known.get(ids[index] or 0)
         if contact and not editing.changes_nothing(contact, _changes(tx, contact, profile)):
-            ids[n] = None
+            ids[index] = None
     return ids
 
 
@@ -124,7 +133,9 @@ def _leave_out(tx: Tx, address: Address, choices: dict[Channel, Choice]) -> None
 
 def _changes(tx: Tx, known: Contact | None, profile: Profile) -> Changes:
     wanted = {channel: choice.consent for channel, choice in profile.choices.items()}
-    statements = {channel: it.statement for channel, it in profile.choices.items() if it.statement}
+    statements = {
+        channel: choice.statement for channel, choice in profile.choices.items() if choice.statement
+    }
     is_same = known and profile.email and known.email_hash == tx.keyring.hash_address(profile.email)
     kept_tags = known.tags if known and not profile.replaces_tags else ()
     return Changes(

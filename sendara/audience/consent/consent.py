@@ -110,8 +110,8 @@ def record_opt_outs(
 ) -> list[Address]:
     """Stores opt-outs and publishes the new ones to webhooks, without changing any contact."""
     fresh = opt_outs.merge(tx, given) if given else []
-    for reason in dict.fromkeys(given[one].reason for one in fresh):
-        alike = [one for one in fresh if given[one].reason == reason]
+    for reason in dict.fromkeys(given[address].reason for address in fresh):
+        alike = [address for address in fresh if given[address].reason == reason]
         announce_opt_outs(tx, alike, reason, message_id)
     return fresh
 
@@ -153,7 +153,8 @@ def announce_opt_outs(
 ) -> None:
     about = {"reason": reason, "list_id": tx.keyring.ids.encode_optional(Kind.LIST, list_id)}
     notices = (
-        Notice("unsubscribed", {"recipient": one.text, **about}, message_id) for one in addresses
+        Notice("unsubscribed", {"recipient": address.text, **about}, message_id)
+        for address in addresses
     )
     deliveries.publish(tx, addresses[0].account_id, *notices)
 
@@ -175,7 +176,7 @@ def _set_on_contacts(tx: Tx, addresses: Sequence[Address], wanted: Consent) -> l
         f"""UPDATE contacts SET {channel}_consent = :consent, updated_at = :now
             WHERE {"email_hash" if is_email else "phone_number"} IN :keys
               AND +account_id = :account AND {channel}_consent != :consent RETURNING id""",
-        keys=[one.hash if is_email else one.text or "" for one in addresses],
+        keys=[address.hash if is_email else address.text or "" for address in addresses],
         consent=wanted,
         account=addresses[0].account_id,
         now=tx.now,

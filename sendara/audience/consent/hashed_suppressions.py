@@ -75,8 +75,10 @@ def add(tx: Tx, account_id: int, entries: Sequence[HashedSuppression]) -> list[b
                       :time)
               ON CONFLICT DO NOTHING"""
     return [
-        bool(tx.run(sql, reason=one.reason, time=one.updated_at, **_identity(account_id, one)))
-        for one in entries
+        bool(
+            tx.run(sql, reason=entry.reason, time=entry.updated_at, **_identity(account_id, entry))
+        )
+        for entry in entries
     ]
 
 
@@ -108,8 +110,8 @@ def matching(
 
 
 def remove(tx: Tx, account_id: int, entry: HashedSuppression) -> None:
-    is_it = " AND ".join(f"{column} = :{column}" for column in _PRIMARY_KEY)
-    sql = f"DELETE FROM hashed_blocks WHERE account_id = :account AND {is_it}"
+    matches = " AND ".join(f"{column} = :{column}" for column in _PRIMARY_KEY)
+    sql = f"DELETE FROM hashed_blocks WHERE account_id = :account AND {matches}"
     tx.run(sql, **_identity(account_id, entry))
 
 

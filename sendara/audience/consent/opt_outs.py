@@ -40,8 +40,7 @@ class OptOut(NamedTuple):
         return cls(values["reason"], since, values.get("repeated_at") or since, is_own)
 
     def joined(self, other: "OptOut") -> Self:
-        """Merges two opt-outs: the later refusal counts, and it is the person's own if either is.
-        """
+        """Merges two opt-outs: the later refusal counts, and `is_own` if either has it."""
         latest = max(self.declined_at, other.declined_at)
         return self._replace(declined_at=latest, is_own=self.is_own or other.is_own)
 
@@ -66,16 +65,18 @@ def find(tx: Tx, address: Address) -> OptOut | None:
 def merge(tx: Tx, given: Mapping[Address, OptOut]) -> list[Address]:
     """Stores opt-outs of one account and channel, and returns the addresses that had none."""
     first = next(iter(given))
-    standing = among(tx, first.account_id, first.channel, [one.hash for one in given])
+    existing = among(tx, first.account_id, first.channel, [address.hash for address in given])
     fresh: dict[int, Address] = {}
     for address, opt_out in given.items():
-        if (known := standing.get(address.hash)) is None:
+        if (known := existing.get(address.hash)) is None:
             fresh.setdefault(address.hash, address)
         elif (joined := known.joined(opt_out)) != known:
-            standing[address.hash] = joined
+            existing[address.hash] = joined
             _update(tx, address, joined)
     if fresh:
-        tx.insert_many("opt_outs", _COLUMNS, [_values(one, given[one]) for one in fresh.values()])
+        tx.insert_many(
+            "opt_outs", _COLUMNS, [_values(address, given[address]) for address in fresh.values()]
+        )
         suppressions.signal_change(tx, *fresh.values())
     return list(fresh.values())
 

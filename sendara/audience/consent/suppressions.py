@@ -93,58 +93,65 @@ def in_accounts_that_know(tx: Tx, text: str, channel: Channel) -> list[Address]:
               LIMIT 1"""
     every = (address(tx, account.id, text, channel) for account in accounts.every(tx))
     return [
-        one
-        for one in every
-        if tx.one(sql, key=one.hash if channel is Channel.EMAIL else text, **_key(one))
+        candidate
+        for candidate in every
+        if tx.one(sql, key=candidate.hash if channel is Channel.EMAIL else text, **_key(candidate))
     ]
 
 
-def add(tx: Tx, block: Restriction, blocked: Address, reason: str) -> Entry:
+def add(tx: Tx, restriction: Restriction, restricted: Address, reason: str) -> Entry:
     """Suppresses or opts out the address, or renews its entry.
 
     An entry for a complaint is never replaced by one with another reason.
     """
-    table = _TABLES[block]
+    table = _TABLES[restriction]
     tx.run(
         f"""INSERT INTO {table} (account_id, channel, address_hash, address, reason, updated_at)
             VALUES (:account, :channel, :hash, :address, :reason, :now)
             ON CONFLICT (address_hash, account_id, channel)
                 DO UPDATE SET reason = :reason, updated_at = :now
                 WHERE {table}.reason != '{COMPLAINT}' OR excluded.reason = '{COMPLAINT}'""",
-        address=blocked.text,
+        address=restricted.text,
         reason=reason,
         now=tx.now,
-        **_key(blocked),
+        **_key(restricted),
     )
-    signal_change(tx, blocked)
-    [row] = tx.all(f"SELECT {_COLUMNS} FROM {table} WHERE {_ON_ADDRESS}", **_key(blocked))
-    return replace(_entry(block, row), address=blocked.text)
+    signal_change(tx, restricted)
+    [row] = tx.all(f"SELECT {_COLUMNS} FROM {table} WHERE {_ON_ADDRESS}", **_key(restricted))
+    return replace(_entry(restriction, row), address=restricted.text)
 
 
 def add_missing(
-    tx: Tx, block: Restriction, addresses: Sequence[Address], reason: str
+    tx: Tx, restriction: Restriction, addresses: Sequence[Address], reason: str
 ) -> list[Address]:
     """Adds the restriction to the addresses that lack it, and returns those, each once.
 
     The addresses must share one account and channel.
     """
     account_id, channel = addresses[0].account_id, addresses[0].channel
-    by_hash = {one.hash: one for one in reversed(addresses)}
-    standing = among(tx, account_id, channel, by_hash)
-    fresh = [one for one in reversed(by_hash.values()) if block not in standing.on(one.hash)]
+    by_hash = {address.hash: address for address in reversed(addresses)}
+    existing = among(tx, account_id, channel, by_hash)
+    fresh = [
+        address
+        for address in reversed(by_hash.values())
+        if restriction not in existing.on(address.hash)
+    ]
     columns = ("account_id", "channel", "address_hash", "address", "reason", "updated_at")
-    rows = [(account_id, channel, one.hash, one.text, reason, tx.now) for one in fresh]
-    tx.insert_many(_TABLES[block], columns, rows)
+    rows = [(account_id, channel, address.hash, address.text, reason, tx.now) for address in fresh]
+    tx.insert_many(_TABLES[restriction], columns, rows)
     if fresh:
         signal_change(tx, *fresh)
     return fresh
 
 
-def lift(tx: Tx, block: Restriction, blocked: Address, *, only_reason: str | None = None) -> bool:
-    sql = f"DELETE FROM {_TABLES[block]} WHERE {_ON_ADDRESS} AND reason = coalesce(:reason, reason)"
-    lifted = tx.run(sql, reason=only_reason, **_key(blocked))
+def lift(
+    tx: Tx, restriction: Restriction, restricted: Address, *, only_reason: str | None = None
+) -> bool:
+    table = _TABLES[restriction]
+    sql = f"DELETE FROM {table} WHERE {_ON_ADDRESS} AND reason = coalesce(:reason, reason)"
+    lifted = tx.run(sql, reason=only_reason, **_key(restricted))
     if lifted:
-        signal_change(tx, blocked)
+        signal_change(tx, restricted)
     return bool(lifted)
 
 
@@ -164,20 +171,25 @@ def among(tx: Tx, account_id: int, channel: Channel, hashes: Collection[int]) ->
         account=account_id,
         channel=channel,
     )
-    return Restrictions(*(frozenset(one for one, kind in rows if kind == n) for n in range(3)))
+    return Restrictions(
+        *(
+            frozenset(address_hash for address_hash, kind in rows if kind == position)
+            for position in range(3)
+        )
+    )
 
 
-def on(tx: Tx, one: Address) -> set[Restriction]:
-    return among(tx, one.account_id, one.channel, [one.hash]).on(one.hash)
+def on(tx: Tx, target: Address) -> set[Restriction]:
+    return among(tx, target.account_id, target.channel, [target.hash]).on(target.hash)
 
 
-def backdate(tx: Tx, block: Restriction, one: Address, since: Instant) -> None:
+def backdate(tx: Tx, restriction: Restriction, target: Address, since: Instant) -> None:
     """Dates an imported restriction back to `since`, so that reports do not count it as today's."""
     tx.run(
-        f"""UPDATE {_TABLES[block]} SET updated_at = :since
+        f"""UPDATE {_TABLES[restriction]} SET updated_at = :since
             WHERE updated_at > :since AND {_ON_ADDRESS}""",
         since=since,
-        **_key(one),
+        **_key(target),
     )
 
 
@@ -189,13 +201,13 @@ async def every(
     db: Database, account_id: int, channel: Channel | None
 ) -> AsyncIterator[Sequence[Entry]]:
     """Yields the account's suppressions and then its opt-outs, a page at a time."""
-    for block in _TABLES:
-        async for entries in newest_first(db, partial(_page, account_id, block, channel)):
+    for restriction in _TABLES:
+        async for entries in newest_first(db, partial(_page, account_id, restriction, channel)):
             yield entries
 
 
 def search(
-    tx: Tx, account_id: int, block: Restriction, text: str, limit: int, offset: int
+    tx: Tx, account_id: int, restriction: Restriction, text: str, limit: int, offset: int
 ) -> list[Entry]:
     """Returns the restrictions whose address contains the text, newest first.
 
@@ -203,7 +215,7 @@ def search(
     """
     hashes = [tx.keyring.hash_address(text, channel) for channel in (Channel.EMAIL, Channel.SMS)]
     rows = tx.all(
-        rf"""SELECT {_COLUMNS} FROM {_TABLES[block]} WHERE +account_id = :account
+        rf"""SELECT {_COLUMNS} FROM {_TABLES[restriction]} WHERE +account_id = :account
              AND (coalesce(address, '') ILIKE :pattern ESCAPE '\' OR +address_hash IN :hashes)
              ORDER BY id DESC LIMIT :limit OFFSET :offset""",
         account=account_id,
@@ -212,34 +224,41 @@ def search(
         limit=limit,
         offset=offset,
     )
-    return [_entry(block, row) for row in rows]
+    return [_entry(restriction, row) for row in rows]
 
 
-def entries_on(tx: Tx, one: Address) -> list[Entry]:
+def entries_on(tx: Tx, target: Address) -> list[Entry]:
     return [
-        _entry(block, row)
-        for block, table in _TABLES.items()
-        for row in tx.all(f"SELECT {_COLUMNS} FROM {table} WHERE {_ON_ADDRESS}", **_key(one))
+        _entry(restriction, row)
+        for restriction, table in _TABLES.items()
+        for row in tx.all(f"SELECT {_COLUMNS} FROM {table} WHERE {_ON_ADDRESS}", **_key(target))
     ]
 
 
-def signal_change(tx: Tx, *blocked: Address) -> None:
+def signal_change(tx: Tx, *restricted: Address) -> None:
     """Signals to automations that the contacts at these addresses gained or lost a restriction."""
-    account_id = blocked[0].account_id
+    account_id = restricted[0].account_id
     sql = "SELECT id FROM contacts WHERE email_hash IN :hashes AND +account_id = :account"
-    contact_ids = tx.column(sql, hashes=[one.hash for one in blocked], account=account_id)
+    contact_ids = tx.column(
+        sql, hashes=[changed.hash for changed in restricted], account=account_id
+    )
     signals.changed(tx, Caller(account_id), contact_ids)
 
 
-def _key(one: Address) -> dict[str, object]:
-    return {"hash": one.hash, "account": one.account_id, "channel": one.channel}
+def _key(target: Address) -> dict[str, object]:
+    return {"hash": target.hash, "account": target.account_id, "channel": target.channel}
 
 
 def _page(
-    account_id: int, block: Restriction, channel: Channel | None, tx: Tx, before: int, limit: int
+    account_id: int,
+    restriction: Restriction,
+    channel: Channel | None,
+    tx: Tx,
+    before: int,
+    limit: int,
 ) -> list[Entry]:
     rows = tx.all(
-        f"""SELECT {_COLUMNS} FROM {_TABLES[block]}
+        f"""SELECT {_COLUMNS} FROM {_TABLES[restriction]}
             WHERE id < :before AND +account_id = :account AND channel = coalesce(:channel, channel)
             ORDER BY id DESC LIMIT :limit""",
         account=account_id,
@@ -247,8 +266,8 @@ def _page(
         before=before,
         limit=limit,
     )
-    return [_entry(block, row) for row in rows]
+    return [_entry(restriction, row) for row in rows]
 
 
-def _entry(block: Restriction, row: Row) -> Entry:
-    return Entry(row[0], block, Channel(row[1]), *row[2:])
+def _entry(restriction: Restriction, row: Row) -> Entry:
+    return Entry(row[0], restriction, Channel(row[1]), *row[2:])

@@ -49,10 +49,10 @@ def index(tx: Tx, changes: Sequence[tuple[Contact, Contact]]) -> None:
 
 
 def index_tags(tx: Tx, changes: Sequence[Retagged]) -> None:
-    changes = [one for one in changes if one.before != one.after]
-    if stale := [one.contact_id for one in changes if one.before]:
+    changes = [change for change in changes if change.before != change.after]
+    if stale := [change.contact_id for change in changes if change.before]:
         tx.run("DELETE FROM contact_tags WHERE contact_id IN :ids", ids=stale)
-    rows = [(one.contact_id, tag, tag.lower()) for one in changes for tag in one.after]
+    rows = [(change.contact_id, tag, tag.lower()) for change in changes for tag in change.after]
     tx.insert_many("contact_tags", ("contact_id", "tag", "tag_lower"), rows)
 
 
@@ -98,10 +98,10 @@ def canonical(value: Any) -> str:
 
 def _typed(value: Any) -> Typed:
     is_short = isinstance(value, int | float) or (isinstance(value, str) and len(value) < 100)
-    return _typed_often(value) if is_short else _typed_once(value)
+    return _typed_cached(value) if is_short else _typed_uncached(value)
 
 
-def _typed_once(value: Any) -> Typed:
+def _typed_uncached(value: Any) -> Typed:
     if not isinstance(value, str):
         return Typed(canonical(value), number=float(value) if is_number(value) else None)
     typed = Typed(canonical(value), text=value.lower())
@@ -117,4 +117,4 @@ def _typed_once(value: Any) -> Typed:
 
 
 # Most of a list's values are the same few cities, plans and dates.
-_typed_often = lru_cache(maxsize=4096, typed=True)(_typed_once)
+_typed_cached = lru_cache(maxsize=4096, typed=True)(_typed_uncached)

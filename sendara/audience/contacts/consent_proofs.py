@@ -46,12 +46,19 @@ def add(tx: Tx, contact_id: int, proof: Proof) -> None:
 
 
 def add_new(tx: Tx, proofs: Collection[tuple[int, Proof]]) -> set[int]:
-    """Stores the proofs that are not stored yet, and returns the ids of contacts that gained one.
-    """
+    """Stores the proofs that are new, and returns the ids of contacts that gained one."""
     columns = ("contact_id", *Proof._fields)
     sql = f"SELECT {', '.join(columns)} FROM consent_proofs WHERE contact_id IN :ids"
-    known = set(map(tuple, tx.all(sql, ids={n for n, _ in proofs}))) if proofs else set()
-    rows = [row for row in dict.fromkeys((n, *proof) for n, proof in proofs) if row not in known]
+    known = (
+        set(map(tuple, tx.all(sql, ids={contact_id for contact_id, _ in proofs})))
+        if proofs
+        else set()
+    )
+    rows = [
+        row
+        for row in dict.fromkeys((contact_id, *proof) for contact_id, proof in proofs)
+        if row not in known
+    ]
     tx.insert_many("consent_proofs", columns, rows)
     return {row[0] for row in rows}
 

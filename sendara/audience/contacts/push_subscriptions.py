@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 from sendara.db import Tx
 from sendara.formats.addresses import Channel
 
-_MOST = 10
+_MAX_PER_CONTACT = 10
 
 
 class PushSubscription(NamedTuple):
@@ -17,20 +17,20 @@ class PushSubscription(NamedTuple):
     secret: bytes
 
 
-def add(tx: Tx, account_id: int, contact_id: int, browser: PushSubscription) -> None:
+def add(tx: Tx, account_id: int, contact_id: int, subscription: PushSubscription) -> None:
     """Gives the push subscription to the contact, taking it from any contact that had it before.
 
     Only a contact's ten newest subscriptions are kept.
     """
-    address_hash = tx.keyring.hash_address(browser.endpoint, Channel.PUSH)
+    address_hash = tx.keyring.hash_address(subscription.endpoint, Channel.PUSH)
     drop(tx, account_id, address_hash)
     owner = {"account_id": account_id, "contact_id": contact_id, "address_hash": address_hash}
-    tx.insert("browsers", **owner, **browser._asdict(), created_at=tx.now)
+    tx.insert("browsers", **owner, **subscription._asdict(), created_at=tx.now)
     tx.run(
         """DELETE FROM browsers WHERE contact_id = :id AND id NOT IN (
                SELECT id FROM browsers WHERE contact_id = :id ORDER BY id DESC LIMIT :most)""",
         id=contact_id,
-        most=_MOST,
+        most=_MAX_PER_CONTACT,
     )
 
 

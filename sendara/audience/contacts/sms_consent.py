@@ -39,8 +39,8 @@ def start(tx: Tx, number: str) -> None:
     for account in accounts.every(tx):
         address = suppressions.address(tx, account.id, number, Channel.SMS)
         suppressions.lift(tx, Restriction.SUPPRESSED, address, only_reason=_REPLIED_STOP)
-        standing = opt_outs.find(tx, address)
-        if standing and standing.reason == _REPLIED_STOP:
+        opt_out = opt_outs.find(tx, address)
+        if opt_out and opt_out.reason == _REPLIED_STOP:
             proof = Proof(Act.RESUBSCRIBED, tx.now, "", "", channel=Channel.SMS)
             for contact_id in consent.opt_in(tx, Caller(address.account_id), address):
                 consent_proofs.add(tx, contact_id, proof)

@@ -22,8 +22,8 @@ class Retag(NamedTuple):
 
     def applied_to(self, tags: Sequence[str]) -> tuple[str, ...]:
         fold = str.lower if self.ignore_case else str
-        doomed = set(map(fold, self.remove))
-        kept = [tag for tag in tags if fold(tag) not in doomed]
+        removed = set(map(fold, self.remove))
+        kept = [tag for tag in tags if fold(tag) not in removed]
         present = set(map(fold, kept))
         return tidied([*kept, *(tag for tag in tidied(self.add) if fold(tag) not in present)])
 
@@ -59,11 +59,11 @@ def change(tx: Tx, caller: Caller, contact_ids: Collection[int], retag: Retag) -
 
 def announce(tx: Tx, caller: Caller, changes: Sequence[Retagged]) -> None:
     losing, gaining = defaultdict(list), defaultdict(list)
-    for one in changes:
-        if one.before != one.after:
-            for tag in set(one.before).difference(one.after):
-                losing[tag].append(one.contact_id)
-            for tag in set(one.after).difference(one.before):
-                gaining[tag].append(one.contact_id)
+    for change in changes:
+        if change.before != change.after:
+            for tag in set(change.before).difference(change.after):
+                losing[tag].append(change.contact_id)
+            for tag in set(change.after).difference(change.before):
+                gaining[tag].append(change.contact_id)
     signals.emit_each(tx, caller, SignalKind.TAG_REMOVED, losing)
     signals.emit_each(tx, caller, SignalKind.TAG_ADDED, gaining)

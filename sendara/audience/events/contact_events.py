@@ -18,7 +18,7 @@ BACK_IN_STOCK = "product back in stock"
 
 _KEPT_FOR = 90 * DAY
 _HISTORY_AFTER = DAY
-_PRUNED_AT_ONCE = 1000
+_PRUNE_BATCH_SIZE = 1000
 
 
 class ContactEvent(NamedTuple):
@@ -56,17 +56,17 @@ def record_each(tx: Tx, caller: Caller, events: Sequence[tuple[int, ContactEvent
 
     An event that is over a day old is only stored: it starts and ends no run.
     """
-    rows, news = [], []
+    rows, recent = [], []
     for contact_id, (name, properties, origin, given_id, version, occurred_at) in events:
         data = to_json(properties)
         when = tx.now if occurred_at is None else min(occurred_at, tx.now)
         own = (name, data, origin, given_id, version, when)
         rows.append((*own, contact_id, tx.now, caller.account_id, caller.test_mode))
         if when >= tx.now - _HISTORY_AFTER:
-            news.append(PostedEvent(name, contact_id, origin, data))
+            recent.append(PostedEvent(name, contact_id, origin, data))
     columns = (*ContactEvent._fields, "contact_id", "received_at", "account_id", "test_mode")
     tx.insert_many("contact_events", columns, rows)
-    for name, origin in {(one.name, one.origin) for _, one in events if one.origin != OURS}:
+    for name, origin in {(event.name, event.origin) for _, event in events if event.origin != OURS}:
         tx.run(
             """INSERT INTO event_origins (account_id, name, origin)
                VALUES (:account, :name, :origin) ON CONFLICT DO NOTHING""",
@@ -74,7 +74,7 @@ def record_each(tx: Tx, caller: Caller, events: Sequence[tuple[int, ContactEvent
             name=name,
             origin=origin,
         )
-    signals.emit_events(tx, caller, news)
+    signals.emit_events(tx, caller, recent)
 
 
 def origins_of(tx: Tx, account_id: int, name: str) -> list[str]:
@@ -120,6 +120,6 @@ def prune(tx: Tx) -> Instant:
         """DELETE FROM contact_events WHERE received_at < :time
            AND id IN (SELECT id FROM contact_events ORDER BY id LIMIT :limit)""",
         time=tx.now - _KEPT_FOR,
-        limit=_PRUNED_AT_ONCE,
+        limit=_PRUNE_BATCH_SIZE,
     )
     return tx.now if pruned else tx.now + HOUR

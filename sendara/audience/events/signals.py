@@ -87,7 +87,10 @@ def listen(tx: Tx, account_id: int, automation_id: int, listeners: Iterable[List
     tx.insert_many(
         "listeners",
         ("account_id", "automation_id", "kind", "subject", "is_exit"),
-        [(account_id, automation_id, it.kind, it.subject, it.is_exit) for it in set(listeners)],
+        [
+            (account_id, automation_id, listener.kind, listener.subject, listener.is_exit)
+            for listener in set(listeners)
+        ],
     )
 
 
@@ -100,7 +103,14 @@ def emit(
 ) -> None:
     if contact_ids and (listeners := _listeners(tx, caller, kind, subjects)):
         shared = _shared(tx, caller, kind)
-        _store(tx, [(*one, n, *shared, None, None) for n in contact_ids for one in listeners])
+        _store(
+            tx,
+            [
+                (*listener, contact_id, *shared, None, None)
+                for contact_id in contact_ids
+                for listener in listeners
+            ],
+        )
 
 
 def emit_each(
@@ -109,22 +119,22 @@ def emit_each(
     shared = _shared(tx, caller, kind)
     listeners = _listeners(tx, caller, kind, contacts_by_subject)
     rows = [
-        (*one, contact_id, *shared, None, None)
-        for one in listeners
-        for contact_id in contacts_by_subject[one.subject]
+        (*listener, contact_id, *shared, None, None)
+        for listener in listeners
+        for contact_id in contacts_by_subject[listener.subject]
     ]
     _store(tx, rows)
 
 
 def emit_events(tx: Tx, caller: Caller, events: Sequence[PostedEvent]) -> None:
     listeners = defaultdict(list)
-    for one in _listeners(tx, caller, SignalKind.EVENT, {event.name for event in events}):
-        listeners[one.subject].append(one)
+    for listener in _listeners(tx, caller, SignalKind.EVENT, {event.name for event in events}):
+        listeners[listener.subject].append(listener)
     shared = _shared(tx, caller, SignalKind.EVENT)
     rows = [
-        (*one, contact_id, *shared, origin, data)
+        (*listener, contact_id, *shared, origin, data)
         for name, contact_id, origin, data in events
-        for one in listeners[name]
+        for listener in listeners[name]
     ]
     _store(tx, rows)
 
@@ -167,8 +177,7 @@ def read_trail(stored: str | None) -> tuple[int, ...]:
 def _listeners(
     tx: Tx, caller: Caller, kind: SignalKind, subjects: Collection[str]
 ) -> list[_Listening]:
-    """Returns the listeners for a signal, exits first, so that it never ends a run that it starts.
-    """
+    """Returns a signal's listeners, exits first, so that it never ends a run that it starts."""
     sql = """SELECT automation_id, is_exit, subject FROM listeners
              WHERE account_id = :account AND kind = :kind AND subject IN :subjects
              ORDER BY is_exit DESC, automation_id"""
@@ -178,7 +187,9 @@ def _listeners(
         return found
     # A segment trigger still has to record the change, or it would start a run at the next change.
     return [
-        one._replace(is_exit=True) for one in found if one.is_exit or kind is SignalKind.CHANGED
+        listener._replace(is_exit=True)
+        for listener in found
+        if listener.is_exit or kind is SignalKind.CHANGED
     ]
 
 

@@ -78,9 +78,13 @@ def leavers(tx: Tx, sources: Sources, people: Mapping[int, int | None]) -> set[i
     out = set(left)
     for source in _existing(tx, sources.inherited) if left else ():
         barring = sources.avoided | sources.inherited[source.id]
-        free = {one: people[one] or 0 for one in out if left[one].isdisjoint(barring)}
+        free = {
+            address_hash: people[address_hash] or 0
+            for address_hash in out
+            if left[address_hash].isdisjoint(barring)
+        }
         listed = members.among(tx, [source], list(free.values()))
-        out -= {one for one, contact_id in free.items() if contact_id in listed}
+        out -= {address_hash for address_hash, contact_id in free.items() if contact_id in listed}
     return out
 
 
@@ -155,7 +159,7 @@ def _conditions(condition: Condition, is_negated: bool) -> Iterator[tuple[Condit
     if not isinstance(condition, Rules):
         yield condition, is_negated
         return
-    for one in (*condition.all_of, *(condition.any_of or ())):
-        yield from _conditions(one, is_negated)
+    for inner in (*condition.all_of, *(condition.any_of or ())):
+        yield from _conditions(inner, is_negated)
     if condition.negated is not None:
         yield from _conditions(condition.negated, not is_negated)

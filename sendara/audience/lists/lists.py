@@ -59,8 +59,8 @@ def update(
     if name and name != current.name:
         pending_list_opt_outs.attach(tx, account_id, list_id, name)
     # Other segments may depend on this list, so their rules are checked again.
-    for one in every(tx, account_id):
-        _lists_used(tx, one)
+    for other in every(tx, account_id):
+        _lists_used(tx, other)
     tx.wake(CHANGED)
     return get(tx, account_id, list_id)
 
@@ -128,14 +128,18 @@ def get(tx: Tx, account_id: int, list_id: int) -> ContactList:
     return found
 
 
-def named(tx: Tx, account_id: int, words: str) -> ContactList | None:
+def named(tx: Tx, account_id: int, name_or_id: str) -> ContactList | None:
     """Finds a list by its public id or its name, and raises if several lists have that name."""
-    number, known = tx.keyring.ids.decode(Kind.LIST, words), every(tx, account_id)
-    found = [one for one in known if one.id == number or one.name == words]
-    found = found or [one for one in known if one.name.casefold() == words.casefold()]
+    number, known = tx.keyring.ids.decode(Kind.LIST, name_or_id), every(tx, account_id)
+    found = [
+        candidate for candidate in known if candidate.id == number or candidate.name == name_or_id
+    ]
+    found = found or [
+        candidate for candidate in known if candidate.name.casefold() == name_or_id.casefold()
+    ]
     if len(found) > 1:
-        listed = ", ".join(tx.keyring.ids.encode(Kind.LIST, one.id) for one in found)
-        raise invalid("list", f'"{words}" is the name of several lists. Give one id: {listed}')
+        listed = ", ".join(tx.keyring.ids.encode(Kind.LIST, candidate.id) for candidate in found)
+        raise invalid("list", f'"{name_or_id}" is the name of several lists. Give one id: {listed}')
     if number and not found:
         raise not_found("list")
     return found[0] if found else None
@@ -149,11 +153,10 @@ def every(tx: Tx, account_id: int) -> list[ContactList]:
     return [_list(row) for row in rows]
 
 
-def _lists_used(tx: Tx, one: ContactList) -> set[int]:
-    """Returns the ids of the lists that a segment's rules use, and raises if the rules are invalid.
-    """
-    query = Query(tx, one.account_id)
-    query.is_member(one.id, one.rules)
+def _lists_used(tx: Tx, segment: ContactList) -> set[int]:
+    """Returns the ids of the lists that a segment's rules use. Invalid rules raise an error."""
+    query = Query(tx, segment.account_id)
+    query.is_member(segment.id, segment.rules)
     return query.lists_used
 
 

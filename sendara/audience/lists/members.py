@@ -84,9 +84,9 @@ def static_list(tx: Tx, account_id: int, list_id: int) -> ContactList:
 def among(tx: Tx, any_of: Sequence[ContactList], contact_ids: Collection[int]) -> set[int]:
     """Returns the ids of the given contacts that are on at least one of the lists."""
     found: set[int] = set()
-    for one in any_of:
-        query = Query(tx, one.account_id)
-        found |= query.among(query.is_member(one.id, one.rules), contact_ids)
+    for source in any_of:
+        query = Query(tx, source.account_id)
+        found |= query.among(query.is_member(source.id, source.rules), contact_ids)
     return found
 
 
@@ -95,7 +95,9 @@ def ever_among(tx: Tx, any_of: Sequence[ContactList], contact_ids: Collection[in
 
     Exclusions use this, so that leaving an excluded list brings nobody more mail.
     """
-    return among(tx, any_of, contact_ids).union(*(_left(tx, one, contact_ids) for one in any_of))
+    return among(tx, any_of, contact_ids).union(
+        *(_left(tx, source, contact_ids) for source in any_of)
+    )
 
 
 def candidates(tx: Tx, source: ContactList, after: int, limit: int) -> list[int]:
@@ -128,7 +130,7 @@ def _page(source: ContactList, tx: Tx, before: int, limit: int) -> list[Contact]
 
 def lists_of(tx: Tx, account_id: int, contact_id: int) -> list[ContactList]:
     contact = contacts.get(tx, account_id, contact_id)
-    return [one for one in lists.every(tx, account_id) if among(tx, [one], [contact.id])]
+    return [source for source in lists.every(tx, account_id) if among(tx, [source], [contact.id])]
 
 
 def _left(tx: Tx, source: ContactList, contact_ids: Collection[int]) -> set[int]:

@@ -24,7 +24,7 @@ _CONDITIONS = {
 }
 _HAS_WORD = r"""(c.email_lower LIKE :{0} ESCAPE '\' OR c.first_name_lower LIKE :{0} ESCAPE '\'
     OR c.last_name_lower LIKE :{0} ESCAPE '\' OR c.phone_number LIKE :{0} ESCAPE '\')"""
-_MOST_WORDS = 5
+_MAX_WORDS = 5
 _QUICK_UP_TO = 10_000
 
 
@@ -91,9 +91,9 @@ def _where(tx: Tx, account_id: int, search: Search) -> tuple[str, dict[str, Any]
         tests.append(query.matches(search.rules))
     if search.on_list:
         tests.append(query.is_member(search.on_list.id, search.on_list.rules))
-    for n, word in enumerate(search.text.lower().split()[:_MOST_WORDS]):
-        given[f"word{n}"] = f"%{like_literal(word)}%"
-        tests.append(_HAS_WORD.format(f"word{n}"))
+    for index, word in enumerate(search.text.lower().split()[:_MAX_WORDS]):
+        given[f"word{index}"] = f"%{like_literal(word)}%"
+        tests.append(_HAS_WORD.format(f"word{index}"))
     source = "contacts c"
     if search.static_list:  # starting from the members saves scanning all contacts for a small list
         given["list"] = search.static_list.id

@@ -64,9 +64,11 @@ class Query:
         for name, value in rules.attributes.items():
             self._count()
             tests.append(self._attribute_has(name, f"value = {self._bind(canonical(value))}"))
-        tests += [self._holds(one, depth) for one in rules.all_of]
+        tests += [self._holds(condition, depth) for condition in rules.all_of]
         if rules.any_of:
-            tests.append(f"({' OR '.join(self._holds(one, depth) for one in rules.any_of)})")
+            tests.append(
+                f"({' OR '.join(self._holds(condition, depth) for condition in rules.any_of)})"
+            )
         if rules.negated is not None:
             tests.append(f"NOT {self._holds(rules.negated, depth)}")
         return f"({' AND '.join(tests) or 'TRUE'})"
@@ -92,8 +94,7 @@ class Query:
         return f"({self.is_member(list_id, rules)} OR {_HAS_LEFT.format(self._bind(list_id))})"
 
     def was_born_on(self, days: Sequence[str]) -> str:
-        """Returns SQL that tests whether the contact's birthday is one of `days`, given as MM-DD.
-        """
+        """Returns SQL that tests whether the contact's birthday is one of `days` (MM-DD)."""
         return self._attribute_has("birthdate", f"substr(text, 6, 5) IN {self._bind(days)}")
 
     def among(self, condition: str, contact_ids: Collection[int]) -> set[int]:
@@ -165,8 +166,8 @@ class Query:
             test = self._text("text", op, value)
         else:
             values = value if op == "in" else [value]
-            texts = self._text("text", "in", [one for one in values if isinstance(one, str)])
-            test = f"({texts} OR value IN {self._bind([canonical(one) for one in values])})"
+            texts = self._text("text", "in", [value for value in values if isinstance(value, str)])
+            test = f"({texts} OR value IN {self._bind([canonical(value) for value in values])})"
         return self._attribute_has(name, test)
 
     def _attribute_has(self, name: str, test: str) -> str:
@@ -177,7 +178,7 @@ class Query:
         if op == "exists":
             return f"({column} != '')"
         if op == "in":
-            return f"({column} IN {self._bind([one.lower() for one in value])})"
+            return f"({column} IN {self._bind([item.lower() for item in value])})"
         if op == "eq":
             return f"({column} = {self._bind(value.lower())})"
         pattern = _PATTERNS[op].format(like_literal(value.lower()))
@@ -219,7 +220,7 @@ def has_left(list_ids: Collection[int]) -> str:
     """Returns SQL that tests whether the contact `c` has opted out of any of the lists."""
     if not list_ids:
         return "FALSE"
-    numbers = ", ".join(str(int(one)) for one in sorted(list_ids))
+    numbers = ", ".join(str(int(list_id)) for list_id in sorted(list_ids))
     return f"""EXISTS (SELECT 1 FROM list_opt_outs
                        WHERE list_id IN ({numbers}) AND address_hash = c.email_hash)"""
 

@@ -52,9 +52,9 @@ def sniff(name: str, sample: list[str]) -> Dialect:
     escape = "\\" if any(map(_ESCAPED_QUOTE.search, sample)) else None
     separators = (sample and declared_separator(sample[0])) or _SEPARATORS
     quote = _quote_of("".join(sample))
-    candidates = [Dialect(one, quote) for one in separators]
-    candidates += [Dialect(one, quote, escape) for one in separators if escape]
-    return max(candidates, key=lambda dialect: _merit(name, sample, dialect))
+    candidates = [Dialect(separator, quote) for separator in separators]
+    candidates += [Dialect(separator, quote, escape) for separator in separators if escape]
+    return max(candidates, key=lambda dialect: _score(name, sample, dialect))
 
 
 def records(name: str, lines: Iterable[str], dialect: Dialect) -> Iterator[Record]:
@@ -77,7 +77,7 @@ def records(name: str, lines: Iterable[str], dialect: Dialect) -> Iterator[Recor
         if number == 0 and declared_separator(feed.taken[0]):
             continue
         number += 1
-        if len(feed.taken) == 1 or (cells and _is_sound(feed.taken, dialect)):
+        if len(feed.taken) == 1 or (cells and _is_well_quoted(feed.taken, dialect)):
             yield Record(number, cells)
         else:
             first = feed.give_back_all_but_the_first().rstrip("\r\n")
@@ -117,7 +117,7 @@ def _quote_of(sample: str) -> str:
     return "'" if is_single else '"'
 
 
-def _is_sound(lines: list[str], dialect: Dialect) -> bool:
+def _is_well_quoted(lines: list[str], dialect: Dialect) -> bool:
     """Returns whether a CSV record that spans several lines is quoted correctly."""
     try:
         list(dialect.reader((_PADDING.sub("", line) for line in lines), strict=True))
@@ -126,9 +126,9 @@ def _is_sound(lines: list[str], dialect: Dialect) -> bool:
     return True
 
 
-def _merit(name: str, sample: list[str], dialect: Dialect) -> tuple[int, int, int, int]:
-    rows = [text.clean_all(one.cells) for one in records(name, sample, dialect)]
-    set_apart = sum(any(map(addresses.looks_like_one, row)) for row in rows)
+def _score(name: str, sample: list[str], dialect: Dialect) -> tuple[int, int, int, int]:
+    rows = [text.clean_all(record.cells) for record in records(name, sample, dialect)]
+    set_apart = sum(any(map(addresses.looks_like_email, row)) for row in rows)
     [(width, alike)] = Counter(len(row) for row in rows if any(row)).most_common(1) or [(1, 0)]
     leftovers = sum(
         cell.startswith(("'", '"')) or (cell.endswith('"') and "\\" in cell)

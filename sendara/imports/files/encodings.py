@@ -10,7 +10,7 @@ from typing import IO, NamedTuple
 from sendara.imports import limits
 from sendara.imports.files.table import Opener
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -51,7 +51,7 @@ def detect(opener: Opener, given: str | None) -> Encoding:
     """
     with opener() as file:
         start = file.read(4096)
-    for mark, name in _MARKS:
+    for mark, name in _BYTE_ORDER_MARKS:
         if start.startswith(mark):
             return Encoding(name)
     if start.count(0) > len(start) // 5:
@@ -61,8 +61,10 @@ def detect(opener: Opener, given: str | None) -> Encoding:
     if given:
         return Encoding(given)
     with opener() as file:
-        odd = list(islice((line for line in _lines(file) if not line.isascii()), _SAMPLE_LINES))
-    return _guess(odd)
+        non_ascii = list(
+            islice((line for line in _lines(file) if not line.isascii()), _SAMPLE_LINES)
+        )
+    return _guess(non_ascii)
 
 
 def _is_utf8(opener: Opener) -> bool:

@@ -36,7 +36,7 @@ class _Utf8:
     def __init__(self, file: TextIO) -> None:
         self._file = file
         self._depth = 0
-        self._marks = JsonScanner(bytes(_STEPS.keys()))
+        self._scanner = JsonScanner(bytes(_STEPS.keys()))
 
     def read(self, size: int) -> bytes:
         data = self._file.read(size).encode()
@@ -45,7 +45,7 @@ class _Utf8:
 
     def _check_depth(self, data: bytes) -> None:
         """Raises if the JSON is nested too deeply, as parsing costs the square of the depth."""
-        brackets = self._marks.of(data)
+        brackets = self._scanner.of(data)
         depths = list(accumulate(map(_STEPS.__getitem__, brackets), initial=self._depth))
         if max(depths) > limits.MAX_NESTING:
             raise ValueError(f"it is nested over {limits.MAX_NESTING:,} deep")
@@ -90,19 +90,19 @@ def _paths_of_arrays(name: str, open_text: Callable[[], TextIO]) -> list[str]:
     is_wrapping = may_be_contact = False
     with open_text() as file, suppress(ijson.JSONError, ValueError, ArithmeticError):
         events = ijson.parse(_Utf8(file), multiple_values=True)
-        for n, (path, event, value) in enumerate(events):
+        for index, (path, event, value) in enumerate(events):
             if event == "start_array" and not path:
                 return [""]
-            if event == "start_array" and _pass_array(path, events):
+            if event == "start_array" and _array_has_address(path, events):
                 paths[path] = None
-                is_wrapping |= _is_wrapper(path) or bool(vocabulary.leaving_in(path))
+                is_wrapping |= _is_wrapper(path) or bool(vocabulary.opt_out_in_caption(path))
             elif event == "start_array" and _is_wrapper(path):
                 paths[path] = None
             elif event == "string" and "@" in value:
                 if vocabulary.field_of(path) is Field.EMAIL and not is_wrapping:
                     return []
                 may_be_contact = True
-            elif n and event == "start_map" and not path and not any(map(_is_wrapper, paths)):
+            elif index and event == "start_map" and not path and not any(map(_is_wrapper, paths)):
                 may_be_contact = True  # this is the second of several top-level objects
                 break
             if len(paths) > limits.MAX_TABLES:
@@ -110,13 +110,13 @@ def _paths_of_arrays(name: str, open_text: Callable[[], TextIO]) -> list[str]:
     return [] if may_be_contact and not is_wrapping else list(paths)
 
 
-def _pass_array(path: str, events: Iterator[tuple[str, str, Any]]) -> bool:
+def _array_has_address(path: str, events: Iterator[tuple[str, str, Any]]) -> bool:
     """Reads to the end of a JSON array, and returns whether it contains an email address."""
     has_address = False
     for place, event, value in events:
         if place == path:
             break
-        has_address = has_address or (event == "string" and addresses.looks_like_one(value))
+        has_address = has_address or (event == "string" and addresses.looks_like_email(value))
     return has_address
 
 

@@ -7,7 +7,7 @@ from sendara.imports import vocabulary
 from sendara.imports.values.text import key
 
 _NESTED = frozenset([dict, list])
-_LONGEST = 40
+_MAX_LENGTH = 40
 # These count as a status, and the key of the object around them says of what.
 _PLAIN_KEYS = ("status", "state", "email", "active", "enabled", "value")
 
@@ -32,24 +32,24 @@ def cells(item: dict[str, Any], paths: list[str]) -> list[str]:
 
 def _words(item: dict[str, Any]) -> list[tuple[str, str]]:
     words, objects = [], [("", item)]
-    for above, one in objects:
-        for name, value in one.items():
+    for above, parent in objects:
+        for name, value in parent.items():
             kind = type(value)
             if kind is dict:
                 objects.append((f"{above}{name}.", value))
             elif kind is list:
                 if value and type(value[0]) is dict:
-                    objects += [(f"{above}{name}.", it) for it in value if type(it) is dict]
+                    objects += [(f"{above}{name}.", item) for item in value if type(item) is dict]
             elif above and value is not None and _may_be_status(above + name):
-                words.append((above + name, str(value)[:_LONGEST]))
+                words.append((above + name, str(value)[:_MAX_LENGTH]))
     return words
 
 
 @lru_cache(maxsize=4096)
 def _may_be_status(path: str) -> bool:
     last = path.rpartition(".")[2]
-    is_telling = vocabulary.consent_field(last) or vocabulary.may_mean_leaving(last)
-    is_named_so = is_telling or key(last) in _PLAIN_KEYS or key(last).endswith("status")
+    suggests_status = vocabulary.consent_field(last) or vocabulary.may_mean_leaving(last)
+    is_named_so = suggests_status or key(last) in _PLAIN_KEYS or key(last).endswith("status")
     return bool(is_named_so) and not vocabulary.is_about_another_channel(path)
 
 
@@ -59,4 +59,4 @@ def _may_refuse(path: str, word: str) -> bool:
     if vocabulary.may_mean_leaving(path):
         return flag is not False and not vocabulary.is_no_value(word)
     is_no = flag is False or vocabulary.says_no_mail(word)
-    return bool(vocabulary.alarm_in(word) or (is_no and vocabulary.consent_field(path)))
+    return bool(vocabulary.opt_out_in(word) or (is_no and vocabulary.consent_field(path)))

@@ -107,7 +107,9 @@ def _add_archive(
         return
     if is_inner:
         raise limits.unreadable(name, "is a ZIP inside a ZIP. Unpack the outer one.")
-    for member in sorted(filter(_is_content, archive.infolist()), key=lambda one: one.filename):
+    for member in sorted(
+        filter(_is_content, archive.infolist()), key=lambda member: member.filename
+    ):
         if member.flag_bits & 1:
             raise limits.unreadable(name, "is locked with a password. Unpack it first.")
         try:
@@ -157,7 +159,7 @@ def _text_tables(name: str, opener: Opener, encoding: Encoding) -> list[Table]:
         f"{name} is not in UTF-8, and was read as {encoding.name}." if encoding.is_guess else None
     )
     sample = list(islice(StringIO(start, newline=""), _SAMPLE_LINES))
-    if pasted.is_one(sample):
+    if pasted.is_pasted_list(sample):
         return [Table(name, lambda: pasted.records(lines()), title, note=note)]
     dialect = delimited.sniff(name, sample)
     table = Table(

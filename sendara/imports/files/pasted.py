@@ -14,7 +14,7 @@ _REMARK = re.compile(r"(?:remove|delete|stop|no|not)\b", re.IGNORECASE)
 _PART = re.compile(r'(?:"[^"]{0,300}"|[^,;\t>])*>?')
 
 
-def is_one(sample: list[str]) -> bool:
+def is_pasted_list(sample: list[str]) -> bool:
     """Returns whether the lines are a pasted list of addresses rather than a table with columns."""
     lines = [text.clean(line) for line in sample]
     for line in lines:
@@ -24,7 +24,7 @@ def is_one(sample: list[str]) -> bool:
         if len(cells) > 1 and any(map(vocabulary.may_name_addresses, cells)):
             return False
     listed = [list(_entries(line.removeprefix(_label(line)))) for line in lines if "@" in line]
-    fitting = [all(map(addresses.looks_like_one, entries)) for entries in listed]
+    fitting = [all(map(addresses.looks_like_email, entries)) for entries in listed]
     # Plain addresses, one to a line, are read as a table, since later rows may have more columns.
     is_more = any(len(entries) > 1 or "<" in "".join(entries) for entries in listed)
     has_lead_in = any(_LEAD_IN.match(line) or _label(line) for line in lines if "@" in line)
@@ -39,7 +39,7 @@ def records(lines: Iterable[str]) -> Iterator[Record]:
             yield Record(0, ["email"])
         if has_begun:
             yield from (Record(number, [entry]) for entry in _entries(text.clean(line)))
-        elif vocabulary.leaving_in(title := text.clean(line)[:200]):
+        elif vocabulary.opt_out_in_caption(title := text.clean(line)[:200]):
             yield Record(number, [title])
 
 
@@ -64,14 +64,14 @@ def _entries(line: str) -> Iterator[str]:
         yield from waiting
         waiting.clear()
         pieces = part.split()
-        yield from pieces if all(map(addresses.looks_like_one, pieces)) else [part]
+        yield from pieces if all(map(addresses.looks_like_email, pieces)) else [part]
     yield from waiting
 
 
 def _label(line: str) -> str:
     """Returns a leading opt-out label, as in `Unsubscribed: ann@example.com`, or else ""."""
     found = _LABEL.match(line) if ":" in line else None
-    return found[0] if found and vocabulary.heads_leavers(found[0]) else ""
+    return found[0] if found and vocabulary.opt_out_in_heading(found[0]) else ""
 
 
 def _bracketed(part: str) -> str:
@@ -85,5 +85,5 @@ def _bracketed(part: str) -> str:
     words = name.split()
     is_name = not words[0].islower() and not words[-1].islower() and not address[0].isupper()
     is_apart = len(words) > 1 or text.key(name) in text.key(address.partition("@")[0])
-    is_remark = any(map(vocabulary.heads_leavers, [name, *words])) or _REMARK.match(name)
+    is_remark = any(map(vocabulary.opt_out_in_heading, [name, *words])) or _REMARK.match(name)
     return f"{name} <{address}>" if is_name and is_apart and not is_remark else part

@@ -14,25 +14,29 @@ from sendara.imports.files.table import Record, Table
 
 def tables(name: str, title: str, data: bytes) -> list[Table]:
     try:
-        book = CalamineWorkbook.from_filelike(BytesIO(data))
+        workbook = CalamineWorkbook.from_filelike(BytesIO(data))
     except PasswordError:
         raise limits.unreadable(name, "is locked with a password. Save it without one.") from None
     except CalamineError:
         raise limits.unreadable(name, "is damaged, or is not a workbook.") from None
-    shown = [one.name for one in book.sheets_metadata if one.visible == SheetVisibleEnum.Visible]
+    shown = [
+        sheet.name
+        for sheet in workbook.sheets_metadata
+        if sheet.visible == SheetVisibleEnum.Visible
+    ]
     found = []
-    for one in book.sheet_names:
-        is_alone = [one] == shown
-        label = name if is_alone else f'{name}, sheet "{one}"'
-        records = partial(_records, book, one, label)
-        own_title = f"{title} {one}" if is_alone else one
-        found.append(Table(label, records, own_title, is_hidden=one not in shown))
+    for sheet_name in workbook.sheet_names:
+        is_alone = [sheet_name] == shown
+        label = name if is_alone else f'{name}, sheet "{sheet_name}"'
+        records = partial(_records, workbook, sheet_name, label)
+        own_title = f"{title} {sheet_name}" if is_alone else sheet_name
+        found.append(Table(label, records, own_title, is_hidden=sheet_name not in shown))
     return found
 
 
-def _records(book: CalamineWorkbook, sheet_name: str, label: str) -> Iterator[Record]:
+def _records(workbook: CalamineWorkbook, sheet_name: str, label: str) -> Iterator[Record]:
     try:
-        sheet = book.get_sheet_by_name(sheet_name)
+        sheet = workbook.get_sheet_by_name(sheet_name)
     except CalamineError as error:
         raise limits.unreadable(label, f"cannot be read: {error}") from None
     if sheet.start is not None:

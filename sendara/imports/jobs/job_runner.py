@@ -25,8 +25,8 @@ from sendara.net.outbound import Outbound
 
 log = Log(__name__)
 
-_PASSING = (Code.STORAGE_UNAVAILABLE, Code.TRY_AGAIN)
-_REFUSALS_AT_ONCE = 200
+_TEMPORARY_ERRORS = (Code.STORAGE_UNAVAILABLE, Code.TRY_AGAIN)
+_REFUSALS_BATCH_SIZE = 200
 
 
 class Importer:
@@ -34,11 +34,10 @@ class Importer:
         self._db, self._clock, self._folder = db, clock, settings.data_dir
         self._bucket = Bucket(settings.imports.s3, outbound) if settings.imports.s3.bucket else None
         self._ended = asyncio.Event()
-        db.subscribe(self._hear)
+        db.subscribe(self._on_topic)
 
     async def file_for(self, account_id: int, key: str) -> int:
-        """Returns the id of the staged file that an `s3_key` names, fetching it from S3 if need be.
-        """
+        """Returns the id of the staged file that `key` names, fetching it from S3 if need be."""
         ids = self._db.keyring.ids
         prefix = staged_files.prefix(ids, account_id)
         name = key.removeprefix(prefix)
@@ -50,10 +49,10 @@ class Importer:
             return (await staged_files.stage(self._db, account_id, name, pieces)).id
         return file_id or 0
 
-    async def outcome(self, job: Job, patience: int) -> Job:
+    async def outcome(self, job: Job, timeout: int) -> Job:
         """Waits until the import ends or the timeout passes, and returns the job as it is then."""
         with suppress(TimeoutError):
-            async with self._clock.deadline(patience):
+            async with self._clock.deadline(timeout):
                 while job.ended_at is None:
                     ended = self._ended
                     job = await self._db.read(jobs.get, job.caller.account_id, job.id)
@@ -65,7 +64,7 @@ class Importer:
         """Yields the import's refused rows as pieces of a CSV file."""
         sheet, after = Sheet(job.survey or FileSummary(tables=[], warnings=[])), 0
         yield sheet.head()
-        while found := await self._db.read(jobs.refusals, job, after, _REFUSALS_AT_ONCE):
+        while found := await self._db.read(jobs.refusals, job, after, _REFUSALS_BATCH_SIZE):
             after = max(found)
             yield sheet.lines(found.values())
 
@@ -83,7 +82,7 @@ class Importer:
         try:
             await self._run(job, fence)
         except SendaraError as error:
-            if error.code in _PASSING:
+            if error.code in _TEMPORARY_ERRORS:
                 raise
             question = getattr(error, "question", None)
             return Failure(code=error.code, message=error.message, question=question)
@@ -102,7 +101,7 @@ class Importer:
             jobs.record(job, tx, written)
 
         plan = job.plan
-        terms = WriteOptions(
+        options = WriteOptions(
             plan.list_id, plan.dry_run, plan.automations, is_resumed=job.tally.rows > 0
         )
         # The copy goes beside the database, since /tmp may be in memory. It has no name, so a crash
@@ -114,11 +113,11 @@ class Importer:
             ) as source:
                 await self._db.write(jobs.begin, job, source.survey)
                 async for _ in batch_writer.run(
-                    self._db, job.caller, terms, source.batches, record
+                    self._db, job.caller, options, source.batches, record
                 ):
                     pass
 
-    def _hear(self, topic: str | None) -> None:
+    def _on_topic(self, topic: str | None) -> None:
         if topic in (None, jobs.ENDED):
             self._ended.set()
             self._ended = asyncio.Event()

@@ -97,9 +97,9 @@ def unfinished(tx: Tx) -> list[Job]:
     return list(map(_job, tx.all("SELECT * FROM imports WHERE ended_at IS NULL ORDER BY id")))
 
 
-def begin(tx: Tx, job: Job, survey: FileSummary) -> None:
-    _still_going(tx, job)
-    tx.update("imports", job.id, status=JobStatus.RUNNING, survey=survey.model_dump_json())
+def begin(tx: Tx, job: Job, summary: FileSummary) -> None:
+    _counts_if_unfinished(tx, job)
+    tx.update("imports", job.id, status=JobStatus.RUNNING, survey=summary.model_dump_json())
 
 
 def record(job: Job, tx: Tx, written: Written) -> None:
@@ -108,12 +108,12 @@ def record(job: Job, tx: Tx, written: Written) -> None:
     If the import has been cancelled, it raises, which rolls back the rows written in the same
     transaction.
     """
-    tally = RowCounts.model_validate_json(_still_going(tx, job)) + written.tally
-    tx.update("imports", job.id, tally=tally.model_dump_json())
+    counts = RowCounts.model_validate_json(_counts_if_unfinished(tx, job)) + written.tally
+    tx.update("imports", job.id, tally=counts.model_dump_json())
     # These are the import's first rows of erased people.
-    if written.tally.erased and tally.erased == written.tally.erased:
+    if written.tally.erased and counts.erased == written.tally.erased:
         _forget_examples_of(tx, job.id)
-    refused = [(job.id, *one[:-1], to_json(one.cells)) for one in written.refusals]
+    refused = [(job.id, *refusal[:-1], to_json(refusal.cells)) for refusal in written.refusals]
     tx.insert_many("refused_rows", ("import_id", *_REFUSAL_COLUMNS), refused)
 
 
@@ -132,7 +132,7 @@ def end(tx: Tx, job_id: int, status: JobStatus, failure: Failure | None = None) 
 def cancel(tx: Tx, caller: Caller, job_id: int) -> Job:
     """Cancels the import. The rows that it has already written stay."""
     job = get(tx, caller.account_id, job_id)
-    _still_going(tx, job)
+    _counts_if_unfinished(tx, job)
     end(tx, job.id, JobStatus.CANCELLED)
     return get(tx, caller.account_id, job_id)
 
@@ -147,8 +147,8 @@ def refusals(tx: Tx, job: Job, after: int, limit: int) -> dict[int, RefusedRow]:
         limit=limit,
     )
     return {
-        row_id: RefusedRow(number, reason, table, ImportStatus(standing), json.loads(cells))
-        for row_id, number, reason, table, standing, cells in rows
+        row_id: RefusedRow(number, reason, table, ImportStatus(status), json.loads(cells))
+        for row_id, number, reason, table, status, cells in rows
     }
 
 
@@ -179,17 +179,17 @@ def prune(tx: Tx) -> Instant | None:
 
 def _forget_examples_of(tx: Tx, job_id: int) -> None:
     if stored := tx.value("SELECT survey FROM imports WHERE id = :id", id=job_id):
-        survey = FileSummary.model_validate_json(stored).without_examples()
-        tx.update("imports", job_id, survey=survey.model_dump_json())
+        summary = FileSummary.model_validate_json(stored).without_examples()
+        tx.update("imports", job_id, survey=summary.model_dump_json())
 
 
-def _still_going(tx: Tx, job: Job) -> str:
+def _counts_if_unfinished(tx: Tx, job: Job) -> str:
     """Returns the import's row counts as JSON, or raises if the import has ended."""
     sql = "SELECT tally FROM imports WHERE id = :id AND ended_at IS NULL"
-    tally: str | None = tx.value(sql, id=job.id)
-    if tally is None:
+    counts: str | None = tx.value(sql, id=job.id)
+    if counts is None:
         raise SendaraError(Code.INVALID_STATE, "The import has ended.")
-    return tally
+    return counts
 
 
 def _job(row: Row) -> Job:

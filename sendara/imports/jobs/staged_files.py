@@ -129,5 +129,6 @@ def _check_current(tx: Tx, file_id: int) -> None:
 
 def _gone() -> SendaraError:
     return SendaraError(
-        Code.NOT_FOUND, "This upload was not found. Uploads are kept for a day, so upload the file again."
+        Code.NOT_FOUND,
+        "This upload was not found. Uploads are kept for a day, so upload the file again.",
     )

@@ -27,50 +27,56 @@ class Format(NamedTuple):
 
 def of(layout: Layout, seen: Sequence[ColumnStats], options: Options) -> dict[int, Format]:
     """Returns each column's format by its position, or raises a question if one is ambiguous."""
-    marks = _proven(_MARKS, [one for one in seen if one.kind is Kind.NUMBER])
-    orders = _proven(_ORDERS, [one for one in seen if one.kind is Kind.DATE])
+    marks = _proven(_MARKS, [stats for stats in seen if stats.kind is Kind.NUMBER])
+    orders = _proven(_ORDERS, [stats for stats in seen if stats.kind is Kind.DATE])
     found = {}
-    for one in seen:
-        kind, position = one.kind, one.column.position
+    for stats in seen:
+        kind, position = stats.kind, stats.column.position
         if kind is Kind.NUMBER:
-            found[position] = Format(kind, decimal=options.decimal or _decimal(layout, one, marks))
+            found[position] = Format(
+                kind, decimal=options.decimal or _decimal(layout, stats, marks)
+            )
         elif kind is Kind.DATE:
-            found[position] = Format(kind, order=options.date_order or _order(layout, one, orders))
+            found[position] = Format(
+                kind, order=options.date_order or _order(layout, stats, orders)
+            )
         else:
             found[position] = Format(kind)
     return found
 
 
 def _proven(meanings: Mapping[Shape, T], seen: Sequence[ColumnStats]) -> list[T]:
-    return [it for shape, it in meanings.items() if any(one.counts[shape] for one in seen)]
+    return [
+        meaning for shape, meaning in meanings.items() if any(stats.counts[shape] for stats in seen)
+    ]
 
 
-def _decimal(layout: Layout, one: ColumnStats, of_table: list[DecimalMark]) -> DecimalMark:
-    proven = _proven(_MARKS, [one]) or of_table
+def _decimal(layout: Layout, stats: ColumnStats, of_table: list[DecimalMark]) -> DecimalMark:
+    proven = _proven(_MARKS, [stats]) or of_table
     if len(proven) == 1:
         return proven[0]
-    doubts = [Shape.COMMA_OR_THOUSANDS]
+    ambiguous = [Shape.COMMA_OR_THOUSANDS]
     if proven or layout.table.decimal is None:
-        doubts.append(Shape.POINT_OR_THOUSANDS)
-    if one.counts[Shape.POINT] and one.counts[Shape.COMMA]:
-        doubts.append(Shape.COMMA)
-    if example := next((one.examples[shape] for shape in doubts if one.counts[shape]), None):
-        cause = f"{one.where} has {example}, and its decimal mark is unclear."
+        ambiguous.append(Shape.POINT_OR_THOUSANDS)
+    if stats.counts[Shape.POINT] and stats.counts[Shape.COMMA]:
+        ambiguous.append(Shape.COMMA)
+    if example := next((stats.examples[shape] for shape in ambiguous if stats.counts[shape]), None):
+        cause = f"{stats.where} has {example}, and its decimal mark is unclear."
         answers = [(None, mark) for mark in _MARKS.values()]
         raise AmbiguityError(Question(cause=cause, option="decimal", answers=answers))
     return "point"
 
 
-def _order(layout: Layout, one: ColumnStats, of_table: list[DateOrder]) -> DateOrder:
-    own = _proven(_ORDERS, [one])
+def _order(layout: Layout, stats: ColumnStats, of_table: list[DateOrder]) -> DateOrder:
+    own = _proven(_ORDERS, [stats])
     proven = own or of_table or list(filter(None, [layout.vendor.date_order]))
     if len(proven) == 1:
         return proven[0]
     if own:
-        both = " and ".join(one.examples[shape] for shape in _ORDERS)
-        cause = f"{one.where} has dates in two orders: {both}."
-    elif example := one.examples.get(Shape.EITHER_FIRST):
-        cause = f"{one.where} has dates such as {example}: day first, or month first?"
+        both = " and ".join(stats.examples[shape] for shape in _ORDERS)
+        cause = f"{stats.where} has dates in two orders: {both}."
+    elif example := stats.examples.get(Shape.EITHER_FIRST):
+        cause = f"{stats.where} has dates such as {example}: day first, or month first?"
     else:
         return "dmy"
     answers = [(None, order) for order in _ORDERS.values()]

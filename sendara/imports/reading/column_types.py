@@ -17,8 +17,8 @@ from sendara.imports.vocabulary import TIMES, Field
 
 _PLACEHOLDERS = {"-", "–", "?", "n/a", "#n/a", "na", "null", "none", "nan", "unknown"}
 _OTHER_FLAGS = ("t", "f", "T", "F", "-1")  # as databases write them
-_LONGEST_TYPED = 60
-_MOST_VALUES = 5
+_MAX_TYPED_LENGTH = 60
+_MAX_VALUES = 5
 
 
 class Kind(StrEnum):
@@ -81,23 +81,22 @@ class ColumnStats:
         for cell, count in Counter(cells).items():
             self._note_value(cell)
             if cell:
-                shape = _shape(cell) if len(cell) <= _LONGEST_TYPED else _long_shape(cell)
+                shape = _shape(cell) if len(cell) <= _MAX_TYPED_LENGTH else _long_shape(cell)
                 self.counts[shape] += count
-                self.examples.setdefault(shape, cell[:_LONGEST_TYPED])
+                self.examples.setdefault(shape, cell[:_MAX_TYPED_LENGTH])
                 if self._is_answer and self._is_answer(cell):
                     self.answers[cell] += count
                 if shape not in SHAPES[Kind.DATE] and self.column.field in TIMES:
                     self.not_times += 0 if _is_time_or_nothing(cell) else count
 
     def add_mailable(self, cells: Iterable[str]) -> None:
-        """Keeps the first remark among this column's cells in rows that would otherwise be mailed.
-        """
+        """Keeps the first free text in this column among rows that would be mailed."""
         self.remark = self.remark or next(filter(_is_remark, cells), None)
 
     def _note_value(self, cell: str) -> None:
         if self.values is not None:
             self.values.setdefault(cell.casefold(), cell)
-            if len(self.values) > _MOST_VALUES or len(cell) > _LONGEST_TYPED or "@" in cell:
+            if len(self.values) > _MAX_VALUES or len(cell) > _MAX_TYPED_LENGTH or "@" in cell:
                 self.values = None
 
     @property
@@ -117,7 +116,7 @@ class ColumnStats:
 
 
 def _is_remark(cell: str) -> bool:
-    is_text = len(cell) > _LONGEST_TYPED or _shape(cell) in (Shape.TEXT, Shape.OPT_OUT)
+    is_text = len(cell) > _MAX_TYPED_LENGTH or _shape(cell) in (Shape.TEXT, Shape.OPT_OUT)
     is_harmless = (
         vocabulary.flag_of(cell) is False or vocabulary.says_mail(cell) or cell in ("f", "F")
     )
@@ -149,7 +148,7 @@ def _shape(cell: str) -> Shape:
     if not any(map(str.isdigit, cell)):
         if numbers.boolean(cell) is not None:
             return Shape.BOOLEAN
-        return Shape.OPT_OUT if vocabulary.alarm_in(cell) else Shape.TEXT
+        return Shape.OPT_OUT if vocabulary.opt_out_in(cell) else Shape.TEXT
     return Shape.CODE if numbers.is_code(cell) else _number_shape(cell) or _date_shape(cell)
 
 

@@ -13,72 +13,81 @@ from sendara.imports.vocabulary import TIMES, Field
 _VALUES_OF_A_STATUS = (2, 3)
 
 
-def check_for_opt_outs(layout: Layout, one: ColumnStats) -> None:
+def check_for_opt_outs(layout: Layout, stats: ColumnStats) -> None:
     """Raises a question if a column may say who has opted out.
 
     If such a column were imported as a plain attribute, those people would be mailed.
     """
-    column = one.column
-    if not _is_open(layout, column):
+    column = stats.column
+    if not _is_undecided(layout, column):
         return
-    is_leaving = may_mark_leavers(layout, column)
-    word = one.examples.get(Shape.OPT_OUT) or _worrying_answer(one, is_leaving=is_leaving)
-    if word := word or one.remark or _unknown_consent(layout, one):
-        cause = f'{one.where} has "{word[:100]}", so it may say who has opted out.'
+    is_leaving = may_hold_opt_outs(layout, column)
+    word = stats.examples.get(Shape.OPT_OUT) or _possible_opt_out(stats, is_leaving=is_leaving)
+    if word := word or stats.remark or _unknown_consent(layout, stats):
+        cause = f'{stats.where} has "{word[:100]}", so it may say who has opted out.'
         flag = Field.BOUNCED if "bounce" in text.key(column.header) else Field.UNSUBSCRIBED
         fields = (flag if is_leaving else Field.STATUS, Field.ATTRIBUTE)
         answers = [(column.label, field.value) for field in fields]
         raise AmbiguityError(Question(cause=cause, option="map", answers=answers))
 
 
-def may_mark_leavers(layout: Layout, column: Column) -> bool:
+def may_hold_opt_outs(layout: Layout, column: Column) -> bool:
     """Returns whether any value in this column may mean that the row's person has opted out."""
     header = column.header
-    speaks_of_it = vocabulary.may_mean_leaving(header) or vocabulary.may_say_why_they_left(header)
-    return speaks_of_it and column.is_attribute and _is_open(layout, column)
+    mentions_opt_outs = vocabulary.may_mean_leaving(header) or vocabulary.may_say_why_they_left(
+        header
+    )
+    return mentions_opt_outs and column.is_attribute and _is_undecided(layout, column)
 
 
-def repeated_values(one: ColumnStats, rows: int) -> list[str]:
+def repeated_values(stats: ColumnStats, rows: int) -> list[str]:
     """Returns the values of a column that could be a status, as it has only two or three."""
-    values = list((one.values or {}).values())
-    is_like_one = one.column.is_attribute and len(values) in _VALUES_OF_A_STATUS
+    values = list((stats.values or {}).values())
+    is_like_one = stats.column.is_attribute and len(values) in _VALUES_OF_A_STATUS
     return values if is_like_one and rows > len(values) else []
 
 
 def warnings(layout: Layout, seen: Sequence[ColumnStats]) -> Iterator[str]:
-    for one in () if layout.vendor.is_ours else seen:
-        if one.not_times:
+    for stats in () if layout.vendor.is_ours else seen:
+        if stats.not_times:
             yield (
-                f"{one.where} has cells that are not dates or times, and are kept only as an "
-                f"attribute ({one.not_times:,})."
+                f"{stats.where} has cells that are not dates or times, and are kept only as an "
+                f"attribute ({stats.not_times:,})."
             )
 
 
-def _is_open(layout: Layout, column: Column) -> bool:
+def _is_undecided(layout: Layout, column: Column) -> bool:
     """Returns whether the column's meaning is undecided and may concern consent to email."""
     is_unsettled = column.field in (Field.ATTRIBUTE, *TIMES) and not column.is_given
     is_elsewhere = vocabulary.is_about_another_channel(column.header)
     return is_unsettled and not is_elsewhere and not layout.vendor.is_ours
 
 
-def _unknown_consent(layout: Layout, one: ColumnStats) -> str | None:
+def _unknown_consent(layout: Layout, stats: ColumnStats) -> str | None:
     """Returns a value not known to mean "subscribed" from a column whose header suggests consent.
 
     The result is None unless the column holds only a few distinct words.
     """
-    is_consent = vocabulary.consent_field(one.column.header) is Field.STATUS
-    if not is_consent or one.kind is not Kind.TEXT or layout.vendor.name:
+    is_consent = vocabulary.consent_field(stats.column.header) is Field.STATUS
+    if not is_consent or stats.kind is not Kind.TEXT or layout.vendor.name:
         return None
-    words = (cell for cell in (one.values or {}).values() if not vocabulary.is_no_value(cell))
+    words = (cell for cell in (stats.values or {}).values() if not vocabulary.is_no_value(cell))
     return next((word for word in words if not vocabulary.says_mail(word)), None)
 
 
-def _worrying_answer(one: ColumnStats, *, is_leaving: bool) -> str | None:
-    if one.kind is Kind.NUMBER and one.answers.total() < one.counts[Shape.WHOLE]:
+def _possible_opt_out(stats: ColumnStats, *, is_leaving: bool) -> str | None:
+    if stats.kind is Kind.NUMBER and stats.answers.total() < stats.counts[Shape.WHOLE]:
         return None  # a column of counts also has zeros and ones
-    if vocabulary.says_mail(one.column.header) and not vocabulary.consent_field(one.column.header):
-        return next((it for it in one.answers if vocabulary.flag_of(it) is not True), None)
+    if vocabulary.says_mail(stats.column.header) and not vocabulary.consent_field(
+        stats.column.header
+    ):
+        return next(
+            (answer for answer in stats.answers if vocabulary.flag_of(answer) is not True), None
+        )
     if not is_leaving:
-        return next(iter(one.answers), None)
-    dated = [it for shape, it in one.examples.items() if shape in SHAPES[Kind.DATE]]
-    return next((it for it in (*one.answers, *dated) if vocabulary.flag_of(it) is not False), None)
+        return next(iter(stats.answers), None)
+    dated = [example for shape, example in stats.examples.items() if shape in SHAPES[Kind.DATE]]
+    return next(
+        (answer for answer in (*stats.answers, *dated) if vocabulary.flag_of(answer) is not False),
+        None,
+    )

@@ -8,7 +8,7 @@ from sendara.imports.options import AmbiguityError, Question
 from sendara.imports.reading.header_detection import Layout
 from sendara.imports.values import addresses, dates, text
 from sendara.imports.values.text import key
-from sendara.imports.vocabulary import FLAGS, OF_BLOCKS, Field
+from sendara.imports.vocabulary import FLAGS, OF_RESTRICTIONS, Field
 
 # The prefix of an attribute's name, in Sendara's export and in the option `map`.
 OWN_ATTRIBUTE = "attributes."
@@ -70,7 +70,9 @@ def _position(layout: Layout, name: str) -> int | None:
         return headers.index(name)
     if name.isdecimal() and len(name) < 5 and 1 <= int(name) <= len(headers):
         return int(name) - 1
-    return next((n for n, one in enumerate(headers) if one and key(one) == key(name)), None)
+    return next(
+        (index for index, header in enumerate(headers) if header and key(header) == key(name)), None
+    )
 
 
 def _named(position: int, header: str, field: Field) -> Column:
@@ -78,7 +80,7 @@ def _named(position: int, header: str, field: Field) -> Column:
 
 
 def _as_given(position: int, header: str, target: str) -> Column:
-    if target in set(Field) and target not in OF_BLOCKS:
+    if target in set(Field) and target not in OF_RESTRICTIONS:
         return replace(_named(position, header, Field(target)), is_given=True)
     name = target.removeprefix(OWN_ATTRIBUTE)
     return Column(position, header, Field.ATTRIBUTE, name, is_given=True)
@@ -95,11 +97,11 @@ def _by_header(layout: Layout, position: int, header: str) -> Column:
         return _named(position, header, field)
     field = vocabulary.field_of(header)
     cells = [cell for cell in layout.examples(position) if not vocabulary.is_no_value(cell)]
-    if field is Field.STATUS and _most(cells, dates.is_one) and not any(map(_is_a_no, cells)):
+    if field is Field.STATUS and _most(cells, dates.is_date) and not any(map(_is_a_no, cells)):
         field = Field.SIGNED_UP_AT
     if field is Field.ATTRIBUTES and not _most(cells, _is_object) and cells:
         field = None
-    if field is None and cells and all(map(vocabulary.standing_of, cells)):
+    if field is None and cells and all(map(vocabulary.status_of, cells)):
         return _of_status_words(position, header, cells)
     if field is None and _dates_opt_outs(header, cells):
         field = Field.UNSUBSCRIBED
@@ -109,8 +111,7 @@ def _by_header(layout: Layout, position: int, header: str) -> Column:
 
 
 def _of_status_words(position: int, header: str, cells: list[str]) -> Column:
-    """Classifies a column whose cells are all status words, such as `Newsletter` with yes and no.
-    """
+    """Classifies a column of status words, such as `Newsletter` with yes and no."""
     if field := vocabulary.consent_field(header):
         return replace(_named(position, header, field), is_also_attribute=True)
     are_words = all(vocabulary.flag_of(cell) is None for cell in cells)
@@ -124,32 +125,35 @@ def _of_status_words(position: int, header: str, cells: list[str]) -> Column:
 def _dates_opt_outs(header: str, cells: list[str]) -> bool:
     is_about_them = vocabulary.consent_field(header) is Field.UNSUBSCRIBED
     return is_about_them and _most(
-        cells, lambda it: dates.is_one(it) or bool(dates.from_number(it))
+        cells, lambda cell: dates.is_date(cell) or bool(dates.from_number(cell))
     )
 
 
 def _with_one_address(layout: Layout, found: list[Column]) -> list[Column]:
-    chosen = [one for one in found if one.field is Field.EMAIL and one.is_given]
-    named = [one for one in found if one.field is Field.EMAIL]
+    chosen = [column for column in found if column.field is Field.EMAIL and column.is_given]
+    named = [column for column in found if column.field is Field.EMAIL]
     if not chosen and layout.vendor.name:
         chosen = named[:1]
     if not chosen:
-        filled = [one for one in found if _holds_addresses(layout, one)]
-        filled = [one for one in filled if one.field not in _ABOUT_STATUS] or filled
-        own = [one for one in filled if not vocabulary.names_another_person(one.header)]
+        filled = [column for column in found if _holds_addresses(layout, column)]
+        filled = [column for column in filled if column.field not in _ABOUT_STATUS] or filled
+        own = [column for column in filled if not vocabulary.names_another_person(column.header)]
         chosen = own or named[:1] or filled
     if len(chosen) > 1 and not layout.vendor.name:
-        labels = [one.label for one in chosen]
+        labels = [column.label for column in chosen]
         if len(set(labels)) < len(labels):
-            labels = [str(one.position + 1) for one in chosen]
+            labels = [str(column.position + 1) for column in chosen]
         listed = " and ".join(f'"{label}"' for label in labels)
         cause = f"{layout.table.name} has addresses in the columns {listed}."
         answers = [(label, Field.EMAIL.value) for label in labels]
         raise AmbiguityError(Question(cause=cause, option="map", answers=answers))
-    others = [replace(one, field=Field.TEXT) if one.field is Field.EMAIL else one for one in found]
+    others = [
+        replace(column, field=Field.TEXT) if column.field is Field.EMAIL else column
+        for column in found
+    ]
     return [
-        replace(one, field=Field.EMAIL) if found[n] in chosen[:1] else one
-        for n, one in enumerate(others)
+        replace(column, field=Field.EMAIL) if found[index] in chosen[:1] else column
+        for index, column in enumerate(others)
     ]
 
 
@@ -159,7 +163,7 @@ def _holds_addresses(layout: Layout, column: Column) -> bool:
         return any("@" in cell for cell in cells)
     # "Subscribed" may head the addresses themselves.
     is_open = (column.is_attribute or column.field in _ABOUT_STATUS) and not column.is_given
-    return is_open and 2 * sum(map(addresses.looks_like_one, cells)) >= max(1, len(cells))
+    return is_open and 2 * sum(map(addresses.looks_like_email, cells)) >= max(1, len(cells))
 
 
 def _with_guesses(layout: Layout, found: list[Column]) -> list[Column]:
@@ -167,8 +171,10 @@ def _with_guesses(layout: Layout, found: list[Column]) -> list[Column]:
 
     The first two columns of capitalised words are taken for the names.
     """
-    unknown = [one for one in found if one.field is Field.ATTRIBUTE and not one.is_given]
-    filled = [one.position for one in found if layout.examples(one.position)]
+    unknown = [
+        column for column in found if column.field is Field.ATTRIBUTE and not column.is_given
+    ]
+    filled = [column.position for column in found if layout.examples(column.position)]
     guesses = {}
     names = []
     for column in unknown:
@@ -182,15 +188,14 @@ def _with_guesses(layout: Layout, found: list[Column]) -> list[Column]:
         guesses |= {names[0]: Field.FIRST_NAME, names[1]: Field.LAST_NAME}
     elif names:
         guesses[names[0]] = Field.NAME
-    return [replace(one, field=guesses.get(one.position, one.field)) for one in found]
+    return [replace(column, field=guesses.get(column.position, column.field)) for column in found]
 
 
 def _distinct(found: list[Column]) -> list[Column]:
-    """Resolves duplicate columns: a field's second column becomes an attribute with a unique name.
-    """
+    """Turns a field's second column into an attribute, and makes attribute names unique."""
     fields, names, settled = set[Field](), set[str](), []
-    both_names = {Field.FIRST_NAME, Field.LAST_NAME} <= {one.field for one in found}
-    for column in sorted(found, key=lambda one: not one.is_given):
+    both_names = {Field.FIRST_NAME, Field.LAST_NAME} <= {column.field for column in found}
+    for column in sorted(found, key=lambda column: not column.is_given):
         is_spare = column.field is Field.NAME and both_names
         if is_spare or (column.field in fields and column.field not in _REPEATABLE):
             column = replace(column, field=Field.TEXT)
@@ -199,7 +204,7 @@ def _distinct(found: list[Column]) -> list[Column]:
         fields.add(column.field)
         names |= {column.attribute} if column.is_attribute else set()
         settled.append(column)
-    return sorted(settled, key=lambda one: one.position)
+    return sorted(settled, key=lambda column: column.position)
 
 
 def _most(cells: list[str], test: Callable[[str], bool]) -> bool:

@@ -19,8 +19,8 @@ class Group(NamedTuple):
     column: str | None = None
 
 
-def groups_offered(survey: FileSummary) -> list[Group]:
-    tables = [table for table in survey.tables if table.lacks_status]
+def groups_offered(summary: FileSummary) -> list[Group]:
+    tables = [table for table in summary.tables if table.lacks_status]
     by_value = (
         Group(
             f"{column.label} is {f'“{value}”' if value else 'blank'}",
@@ -32,20 +32,20 @@ def groups_offered(survey: FileSummary) -> list[Group]:
         for value in column.values
     )
     whole = [Group(f"Everyone in {table.name}", table.name) for table in tables]
-    return [*dict.fromkeys(by_value), *(whole if len(survey.tables) > 1 else ())]
+    return [*dict.fromkeys(by_value), *(whole if len(summary.tables) > 1 else ())]
 
 
-def of_everyone(options: Options, standing: ImportStatus) -> Options:
+def of_everyone(options: Options, status: ImportStatus) -> Options:
     """Returns the options with a status for every row that has none."""
-    return options.model_copy(update={"status": options.status | {ANY_ROW: standing}})
+    return options.model_copy(update={"status": options.status | {ANY_ROW: status}})
 
 
-def of_all_but(options: Options, survey: FileSummary, refusals: Collection[Group]) -> Options:
+def of_all_but(options: Options, summary: FileSummary, refusals: Collection[Group]) -> Options:
     """Returns the options under which the rows of these groups have opted out, and no others."""
-    columns = {one.column for one in refusals if one.column}
-    alike = (one.word for one in groups_offered(survey) if one.column in columns)
+    columns = {group.column for group in refusals if group.column}
+    alike = (group.word for group in groups_offered(summary) if group.column in columns)
     meanings = dict.fromkeys(alike, ImportStatus.SUBSCRIBED)
-    meanings |= {one.word: ImportStatus.UNSUBSCRIBED for one in refusals}
+    meanings |= {group.word: ImportStatus.UNSUBSCRIBED for group in refusals}
     changes = {
         "map": options.map | dict.fromkeys(sorted(columns), Field.STATUS.value),
         "status": options.status | meanings,

@@ -28,8 +28,8 @@ from sendara.imports.rows import ImportRow
 from sendara.imports.values import addresses
 from sendara.imports.vocabulary import FLAGS, OTHER_CONSENTS, TIMES, Field, spelling
 
-_ROWS_AT_ONCE = 500
-_MOST_NAMED = 5
+_BATCH_SIZE = 500
+_MAX_NAMED = 5
 
 
 class FileReader:
@@ -45,9 +45,9 @@ class FileReader:
             layouts = [header_detection.of(table) for table in _wanted(found, options)]
             self._parts: list[_Part] = []
             try:
-                tops = [_Part(one, options) for one in layouts]
+                tops = [_Part(layout, options) for layout in layouts]
                 for top in _chosen(name, tops, found.passed_over):
-                    self._survey(top, layouts, options)
+                    self._first_pass(top, layouts, options)
             finally:
                 # Only now is every header known. A mistyped header in `map` may be what stopped the
                 # first pass.
@@ -57,22 +57,22 @@ class FileReader:
         except kinds.DAMAGE as error:
             raise limits.unreadable(name, f"is a damaged ZIP or workbook: {error}") from None
         warnings = [warning for part in self._parts for warning in part.warnings]
-        warnings += [*self._missing_opt_outs(options), *_passed_over(found.passed_over)]
-        self.survey = FileSummary(tables=[part.surveyed for part in self._parts], warnings=warnings)
+        warnings += [*self._missing_opt_outs(options), *_skipped_warnings(found.passed_over)]
+        self.survey = FileSummary(tables=[part.summary for part in self._parts], warnings=warnings)
 
     def rows(self) -> Iterator[ImportRow]:
         seen = CompactSet()
         # In a ZIP of our own exports, the opt-outs have to be there before the contacts.
-        for part in sorted(self._parts, key=lambda one: not one.layout.vendor.lists_blocks):
-            converter = RowBuilder(
+        for part in sorted(self._parts, key=lambda part: not part.layout.vendor.lists_restrictions):
+            builder = RowBuilder(
                 part.layout, part.columns, part.formats, part.statuses, self._objections
             )
-            for row in map(converter.row, part.layout.records()):
+            for row in map(builder.row, part.layout.records()):
                 address = row.values and (row.values.email or row.values.phone_number)
                 is_repeat = address and not seen.add(address.lower())
                 yield structs.replace(row, is_repeat=True) if is_repeat else row
 
-    def _survey(self, top: "_Part", layouts: list[Layout], options: Options) -> None:
+    def _first_pass(self, top: "_Part", layouts: list[Layout], options: Options) -> None:
         """Makes the first pass over a table, and over each further part that is found in it."""
         top.statuses.check_hidden()
         parts = [top]
@@ -82,11 +82,11 @@ class FileReader:
                 problem = f"has over {limits.MAX_TABLES} headers or headings"
                 raise limits.too_large(below.part_of, problem)
             parts.append(_Part(below, options))
-        self._parts += [one for one in parts if one.surveyed.rows] or [top]
+        self._parts += [part for part in parts if part.summary.rows] or [top]
 
     def _objections(self, address: str) -> frozenset[ImportStatus]:
         lower = address.lower()
-        return frozenset([standing for standing, seen in self._withdrawn.items() if lower in seen])
+        return frozenset([status for status, seen in self._withdrawn.items() if lower in seen])
 
     def _missing_opt_outs(self, options: Options) -> Iterator[str]:
         if ANY_ROW in options.status:
@@ -98,7 +98,7 @@ class FileReader:
         if (
             not any(vendors)
             and not self._withdrawn
-            and not any(p.statuses.columns for p in self._parts)
+            and not any(part.statuses.columns for part in self._parts)
         ):
             yield "No column says who has opted out, so everyone new counts as subscribed."
 
@@ -133,18 +133,18 @@ class _Part:
         return bool(self._rows) and Field.EMAIL in self._positions and not is_stated
 
     @property
-    def surveyed(self) -> TableSummary:
+    def summary(self) -> TableSummary:
         shown = [
             ColumnSummary(
-                column=one.label,
-                field=one.field,
-                attribute=one.attribute if one.is_attribute else None,
-                kind=self.formats[one.position].kind if one.is_attribute else None,
-                example=self._examples.get(one.position, ""),
-                values=self._values.get(one.position, []),
+                column=column.label,
+                field=column.field,
+                attribute=column.attribute if column.is_attribute else None,
+                kind=self.formats[column.position].kind if column.is_attribute else None,
+                example=self._examples.get(column.position, ""),
+                values=self._values.get(column.position, []),
             )
-            for one in self.columns
-            if one.header or one.position in self._examples
+            for column in self.columns
+            if column.header or column.position in self._examples
         ]
         name, vendor = self.layout.table.name, self.layout.vendor.name or None
         return TableSummary(
@@ -178,28 +178,32 @@ class _Part:
         """Makes the first pass over this part, and returns the layout of the next part, if any."""
         below: list[Layout] = []
         typed = (*TIMES, *FLAGS)
-        examined = (one for one in self.columns if one.is_attribute or one.field in typed)
-        seen = [ColumnStats(self.layout, one) for one in examined]
-        marking = [one for one in seen if column_warnings.may_mark_leavers(self.layout, one.column)]
+        examined = (
+            column for column in self.columns if column.is_attribute or column.field in typed
+        )
+        seen = [ColumnStats(self.layout, column) for column in examined]
+        possible_opt_outs = [
+            stats for stats in seen if column_warnings.may_hold_opt_outs(self.layout, stats.column)
+        ]
         records = self.layout.records(below.append)
-        while some := list(islice(records, _ROWS_AT_ONCE)):
-            self._rows += len(some)
-            self._note_statuses(some, withdrawn)
-            sound = [one.cells for one in some if not one.problem]
+        while batch := list(islice(records, _BATCH_SIZE)):
+            self._rows += len(batch)
+            self._note_statuses(batch, withdrawn)
+            intact = [record.cells for record in batch if not record.problem]
             if not self.layout.vendor.is_ours:
-                self.statuses.check_tags(sound)
-            for one in marking:
-                one.add_mailable(self._mailable_cells(sound, one.column.position))
-            if by_column := list(zip(*sound, strict=False)):
-                for one in seen:
-                    one.add(by_column[one.column.position])
+                self.statuses.check_tags(intact)
+            for stats in possible_opt_outs:
+                stats.add_mailable(self._mailable_cells(intact, stats.column.position))
+            if by_column := list(zip(*intact, strict=False)):
+                for stats in seen:
+                    stats.add(by_column[stats.column.position])
                 self._note_columns(by_column)
-        for one in seen:
-            column_warnings.check_for_opt_outs(self.layout, one)
+        for stats in seen:
+            column_warnings.check_for_opt_outs(self.layout, stats)
         if self.lacks_status:
             self._values = {
-                one.column.position: column_warnings.repeated_values(one, self._rows)
-                for one in seen
+                stats.column.position: column_warnings.repeated_values(stats, self._rows)
+                for stats in seen
             }
         self.formats = column_formats.of(self.layout, seen, options)
         self._column_warnings = list(column_warnings.warnings(self.layout, seen))
@@ -211,7 +215,7 @@ class _Part:
     def check_captions(self, file_name: str) -> None:
         table = self.layout.table
         if self._rows and not self._has_opt_outs and not self.layout.vendor.is_ours:
-            headers = [one.header for one in self.columns if one.field is Field.EMAIL]
+            headers = [column.header for column in self.columns if column.field is Field.EMAIL]
             captions = [table.name, table.title, file_name, *self.layout.captions, *headers]
             self.statuses.check_captions(captions)
 
@@ -225,13 +229,13 @@ class _Part:
         position = self._positions.get(Field.EMAIL)
         for record in records:
             cells, problem = record.cells, record.problem
-            standings = self.statuses.of_damaged(cells) if problem else self.statuses.of(cells)
-            self._without_status += not (standings or problem) and Field.STATUS in self._positions
-            for standing in standings:
-                if not standing.is_mailable:
+            statuses = self.statuses.of_damaged(cells) if problem else self.statuses.of(cells)
+            self._without_status += not (statuses or problem) and Field.STATUS in self._positions
+            for status in statuses:
+                if not status.is_mailable:
                     self._has_opt_outs = True
                     for address in addresses.of_row(cells, position, is_damaged=bool(problem)):
-                        withdrawn[standing].add(address.lower())
+                        withdrawn[status].add(address.lower())
 
     def _note_columns(self, by_column: list[tuple[str, ...]]) -> None:
         for column, cells in zip(self.columns, by_column, strict=False):
@@ -251,7 +255,9 @@ def _wanted(found: kinds.Found, options: Options) -> list[Table]:
     ignored: list[Table] = []
     for word in (word for word, meaning in options.status.items() if meaning == IGNORE):
         named = [
-            one for one in found.tables if spelling(word) in map(spelling, (one.name, one.title))
+            table
+            for table in found.tables
+            if spelling(word) in map(spelling, (table.name, table.title))
         ]
         if not named:
             raise invalid("status", f'only a sheet or a file can be ignored, and "{word}" is none')
@@ -264,8 +270,10 @@ def _check_mapping(name: str, layouts: list[Layout], options: Options) -> None:
     for column, target in options.map.items():
         if not target.removeprefix(columns.OWN_ATTRIBUTE):
             raise invalid("map", f'says nothing about "{column}"')
-        if not any(columns.mapped(one, column, target) for one in layouts):
-            headers = dict.fromkeys(header for one in layouts for header in one.headers if header)
+        if not any(columns.mapped(layout, column, target) for layout in layouts):
+            headers = dict.fromkeys(
+                header for layout in layouts for header in layout.headers if header
+            )
             known = ", ".join(headers)[:500]
             hint = f"Its columns are {known}." if known else "Without a header, give a number."
             raise invalid("map", f'{name} has no column "{column}". {hint}')
@@ -292,7 +300,7 @@ def _chosen(name: str, parts: list[_Part], passed_over: list[str]) -> list[_Part
     return chosen
 
 
-def _passed_over(reasons: list[str]) -> Iterator[str]:
-    yield from (f"{reason}, and was left out." for reason in reasons[:_MOST_NAMED])
-    if len(reasons) > _MOST_NAMED:
-        yield f"{len(reasons) - _MOST_NAMED} more files or sheets were left out."
+def _skipped_warnings(reasons: list[str]) -> Iterator[str]:
+    yield from (f"{reason}, and was left out." for reason in reasons[:_MAX_NAMED])
+    if len(reasons) > _MAX_NAMED:
+        yield f"{len(reasons) - _MAX_NAMED} more files or sheets were left out."

@@ -20,8 +20,8 @@ _SAMPLE_ROWS = 300
 _ROWS_ABOVE_A_HEADER = 50
 _ADDRESSES_ABOVE_A_HEADER = 2
 _CELLS_OF_A_HEADING = 2
-_LONGEST_HEADING = 100
-_BLOCK_STATES = {*State, LEFT_OUT}
+_MAX_HEADING_LENGTH = 100
+_RESTRICTION_STATES = {*State, LEFT_OUT}
 
 
 @dataclass(frozen=True)
@@ -70,13 +70,15 @@ class Layout:
 
     @cached_property
     def _address_position(self) -> int:
-        places = (n for row in self.sample for n, cell in enumerate(row) if "@" in cell)
+        places = (index for row in self.sample for index, cell in enumerate(row) if "@" in cell)
         return min(next(places, 0), len(self.headers) - 1)
 
     def _may_be_no_data(self, row: list[str]) -> bool:
         if self.table.is_json or "@" in "".join(row):
             return row == self.headers
-        if self.vendor.lists_blocks and not _BLOCK_STATES.isdisjoint(row):  # a hash has no @
+        if self.vendor.lists_restrictions and not _RESTRICTION_STATES.isdisjoint(
+            row
+        ):  # a hash has no @
             return False
         return not any(cell.startswith(("+", "00")) for cell in row)  # a phone number
 
@@ -88,29 +90,37 @@ class Layout:
         """
         if vendors.recognise(row).name:
             return True
-        places = [n for n, cell in enumerate(row) if vocabulary.field_of(cell) is Field.EMAIL]
+        places = [
+            index for index, cell in enumerate(row) if vocabulary.field_of(cell) is Field.EMAIL
+        ]
         if not places or self._address_position in places:
             return bool(places)
-        people = (one for one in self.sample if "@" in "".join(one))
-        if any(one[n : n + 1] == [row[n]] for one in people for n in places):
+        people = (person for person in self.sample if "@" in "".join(person))
+        if any(person[index : index + 1] == [row[index]] for person in people for index in places):
             return False
-        known = sum(bool(vocabulary.field_of(it)) or it in self.headers for it in row if it)
+        known = sum(bool(vocabulary.field_of(cell)) or cell in self.headers for cell in row if cell)
         lacks_address = row[self._address_position :][:1] == [""]
         return 2 * known > sum(map(bool, row)) and not lacks_address
 
     def _heading(self, row: list[str]) -> str:
         """Returns the row's text if it is a heading that starts or ends a section of opt-outs."""
-        places = [n for n, cell in enumerate(row) if cell and [cell] != self.headers[n : n + 1]]
+        places = [
+            index
+            for index, cell in enumerate(row)
+            if cell and [cell] != self.headers[index : index + 1]
+        ]
         if not 0 < len(places) <= _CELLS_OF_A_HEADING:
             return ""
-        place, words = places[0], row[places[0]][:_LONGEST_HEADING]
+        place, words = places[0], row[places[0]][:_MAX_HEADING_LENGTH]
         if (
             0 < place < len(self.headers)
             and vocabulary.field_of(self.headers[place]) is Field.STATUS
         ):
             return ""
-        is_one = vocabulary.heads_leavers(words) or (self.heading and vocabulary.says_mail(words))
-        return words if is_one else ""
+        is_heading = vocabulary.opt_out_in_heading(words) or (
+            self.heading and vocabulary.says_mail(words)
+        )
+        return words if is_heading else ""
 
     def _part_below(self, row: list[str], number: int, passed: int) -> "Layout":
         whole = self.part_of or self.table.name
@@ -119,8 +129,8 @@ class Layout:
         if not self._is_header(row):
             return replace(part, heading=self._heading(row))
         below = islice(_filled(table), passed, passed + _SAMPLE_ROWS)
-        sample = [text.clean_all(one.cells) for one in below]
-        headers = row[: max(n for n, cell in enumerate(row, start=1) if cell)]
+        sample = [text.clean_all(record.cells) for record in below]
+        headers = row[: max(number for number, cell in enumerate(row, start=1) if cell)]
         part = replace(part, headers=headers, vendor=vendors.recognise(headers), sample=sample)
         return part.with_own_sample()
 
@@ -143,12 +153,12 @@ def _keys(row: list[str]) -> str:
 
 
 def _of_the_top(table: Table) -> Layout:
-    rows = [text.clean_all(one.cells) for one in islice(_filled(table), _SAMPLE_ROWS)]
+    rows = [text.clean_all(record.cells) for record in islice(_filled(table), _SAMPLE_ROWS)]
     first = _first_of_the_data(rows)
     place = 0 if table.is_json else _header_among(rows[:first], rows[first : first + 1])
     if place is None:
         # What stands above is a title, unless it is a row whose address is mistyped.
-        first = next((n for n in range(first) if "@" in "".join(rows[n])), first)
+        first = next((index for index in range(first) if "@" in "".join(rows[index])), first)
         width = max(map(len, rows[first:]), default=0)
         return Layout(
             table, [""] * width, vendors.UNKNOWN, first, rows[first:], _texts(rows[:first])
@@ -180,25 +190,29 @@ def _first_of_the_data(rows: list[list[str]]) -> int:
 
     An address above the header, as in "Exported by", does not count as data.
     """
-    places = [n for n, row in enumerate(rows) if any(map(addresses.looks_like_one, row))]
+    places = [index for index, row in enumerate(rows) if any(map(addresses.looks_like_email, row))]
     top = range(min(len(rows), _ROWS_ABOVE_A_HEADER))
-    header = next((n for n in top if n not in places and _merit(rows[n])[0]), -1)
+    header = next((index for index in top if index not in places and _score(rows[index])[0]), -1)
     if sum(place < header for place in places) > _ADDRESSES_ABOVE_A_HEADER:
         header = -1
     return next((place for place in places if place > header), len(top))
 
 
 def _header_among(above: list[list[str]], data: list[list[str]]) -> int | None:
-    places = [n for n, row in enumerate(above) if "@" not in "".join(row) or _merit(row)[0]]
-    best = max(places, key=lambda n: (*_merit(above[n]), -n if not data else n), default=None)
-    if best is None or _merit(above[best])[1]:
+    places = [index for index, row in enumerate(above) if "@" not in "".join(row) or _score(row)[0]]
+    best = max(
+        places,
+        key=lambda index: (*_score(above[index]), -index if not data else index),
+        default=None,
+    )
+    if best is None or _score(above[best])[1]:
         return best
     # A row with no known word is a header only if it has the shape of one.
     filled = sum(map(bool, data[0])) if data else 2
     return best if sum(map(bool, above[best])) >= min(2, filled) else None
 
 
-def _merit(row: list[str]) -> tuple[int, int, int]:
+def _score(row: list[str]) -> tuple[int, int, int]:
     """Scores a row as a header, by certainty, then known words, then filled cells."""
     fields = [vocabulary.field_of(cell) for cell in row if len(cell) < 100]
     certainty = 2 if vendors.recognise(row).name else int(Field.EMAIL in fields)

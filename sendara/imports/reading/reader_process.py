@@ -27,8 +27,8 @@ from sendara.imports.rows import ImportRow
 # The one-file program has no Python to call, so it calls itself with this.
 FLAG = "--read-import"
 
-_STOPS = (signal.SIGINT, signal.SIGTERM)
-_HEAD = 4  # the number of bytes that give the length of each pickle
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+_LENGTH_BYTES = 4  # the number of bytes that give the length of each pickle
 _READ_AHEAD = 256 * 1024
 _NICENESS = 5
 
@@ -80,12 +80,12 @@ async def reading(
 async def _receive(process: asyncio.subprocess.Process, name: str) -> Any:
     assert process.stdout
     try:
-        size = int.from_bytes(await process.stdout.readexactly(_HEAD))
+        size = int.from_bytes(await process.stdout.readexactly(_LENGTH_BYTES))
         message = pickle.loads(await process.stdout.readexactly(size))
     except asyncio.IncompleteReadError:
-        if -await process.wait() in _STOPS:
+        if -await process.wait() in _STOP_SIGNALS:
             raise SendaraError(Code.TRY_AGAIN, "The import was interrupted.") from None
-        raise _beyond_us(name) from None
+        raise _unreadable(name) from None
     if isinstance(message, Question):
         raise AmbiguityError(message)
     if isinstance(message, _Error):
@@ -93,9 +93,9 @@ async def _receive(process: asyncio.subprocess.Process, name: str) -> Any:
     return message
 
 
-def _beyond_us(name: str) -> SendaraError:
-    most = limits.MAX_MEMORY_BYTES // 2**20
-    problem = f"is damaged, or takes over {most:,} MB of memory to read. Save it as CSV."
+def _unreadable(name: str) -> SendaraError:
+    limit = limits.MAX_MEMORY_BYTES // 2**20
+    problem = f"is damaged, or takes over {limit:,} MB of memory to read. Save it as CSV."
     return limits.unreadable(name, problem)
 
 
@@ -126,7 +126,7 @@ class _Cursor(RawIOBase):
 
 def main() -> None:
     name, options, skip = sys.argv[-3:]
-    for number in _STOPS:  # the parent handles these signals, and then ends this process
+    for number in _STOP_SIGNALS:  # the parent handles these signals, and then ends this process
         signal.signal(number, signal.SIG_IGN)
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     os.nice(_NICENESS)
@@ -137,7 +137,7 @@ def main() -> None:
         resource.setrlimit(resource.RLIMIT_AS, (limits.MAX_MEMORY_BYTES,) * 2)
     for message in _messages(name, Options.model_validate_json(options), int(skip)):
         data = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
-        sys.stdout.buffer.write(len(data).to_bytes(_HEAD) + data)
+        sys.stdout.buffer.write(len(data).to_bytes(_LENGTH_BYTES) + data)
         sys.stdout.buffer.flush()
 
 
@@ -155,4 +155,4 @@ def _messages(name: str, options: Options, skip: int) -> Iterator[object]:
     except SendaraError as error:
         yield _Error(error.code, error.message)
     except (MemoryError, RecursionError):
-        yield _Error(Code.INVALID_REQUEST, _beyond_us(name).message)
+        yield _Error(Code.INVALID_REQUEST, _unreadable(name).message)

@@ -56,17 +56,23 @@ class RowBuilder:
         self._by_field: defaultdict[Field, list[Column]] = defaultdict(list)
         for column in columns:
             self._by_field[column.field].append(column)
-        self._position = {field: some[0].position for field, some in self._by_field.items()}
-        self._times = [one for one in columns if one.field in TIMES]
-        self._consents = [one for one in columns if one.field in OTHER_CONSENTS]
+        self._position = {field: alike[0].position for field, alike in self._by_field.items()}
+        self._times = [column for column in columns if column.field in TIMES]
+        self._consents = [column for column in columns if column.field in OTHER_CONSENTS]
         self._attribute_readers = [
-            (one.position, one.attribute, self._reader(one)) for one in columns if one.is_attribute
+            (column.position, column.attribute, self._reader(column))
+            for column in columns
+            if column.is_attribute
         ]
 
     def row(self, record: Record) -> ImportRow:
         try:
             if record.problem is None:
-                return self._block(record) if self._vendor.lists_blocks else self._contact(record)
+                return (
+                    self._restriction(record)
+                    if self._vendor.lists_restrictions
+                    else self._contact(record)
+                )
             return self._refused(record, record.problem, self._statuses.of_damaged(record.cells))
         except SendaraError as error:
             return self._refused(record, error.message, self._statuses.of(record.cells))
@@ -78,8 +84,8 @@ class RowBuilder:
         phone, phone_attribute = self._phone(cells, attributes)
         if not email and not phone:
             raise invalid("email", "is empty")
-        standings = self._statuses.of(cells) | self._objections(email or "")
-        standing, times = strongest(standings), self._read_times(cells, attributes)
+        statuses = self._statuses.of(cells) | self._objections(email or "")
+        status, times = strongest(statuses), self._read_times(cells, attributes)
         first_name, last_name = self._names(cells, name)
         signed_up = times.get(Field.SIGNED_UP_AT) or times.get(Field.CONFIRMED_AT)
         values = Changes(
@@ -89,42 +95,44 @@ class RowBuilder:
             last_name=last_name,
             tags=self._tags(cells),
             attributes=attributes,
-            email_consent=_consent(standings, has_address=bool(email)),
+            email_consent=_consent(statuses, has_address=bool(email)),
             created_at=times.get(Field.CREATED_AT) or signed_up,
             subscribed_at=signed_up or times.get(Field.CREATED_AT),
             source=IMPORTED,
             **self._other_values(cells),
         )
         kept = self._sms_withdrawal(cells) if self._consents else ()
-        if email and not standing.is_mailable:
-            kept += rows.withdrawals(email, standings, self._changed_at(cells))
+        if email and not status.is_mailable:
+            kept += rows.withdrawals(email, statuses, self._changed_at(cells))
         return ImportRow(
             record.number,
             values,
-            standing,
+            status,
             kept,
             self._proofs(cells, times),
             phone_attribute=phone_attribute,
             table=self._layout.table.name,
         )
 
-    def _block(self, record: Record) -> ImportRow:
+    def _restriction(self, record: Record) -> ImportRow:
         cells = record.cells
         if "\0" in "".join(cells):
             raise invalid("row", "must not hold a NUL character")
-        standing, since = strongest(self._statuses.of(cells)), self._changed_at(cells)
-        row = suppression_rows.read(record.number, partial(self._cell, cells), standing, since)
+        status, since = strongest(self._statuses.of(cells)), self._changed_at(cells)
+        row = suppression_rows.read(record.number, partial(self._cell, cells), status, since)
         return structs.replace(row, table=self._layout.table.name)
 
     def _refused(
-        self, record: Record, problem: str, standings: frozenset[ImportStatus]
+        self, record: Record, problem: str, statuses: frozenset[ImportStatus]
     ) -> ImportRow:
         cells, table = record.cells, self._layout.table.name
         position = self._position.get(Field.EMAIL)
         found = addresses.of_row(cells, position, is_damaged=bool(record.problem))
-        kept = tuple(one for address in found for one in rows.withdrawals(address, standings))
-        labels = [label_of(one.label) for one in self._columns]
-        labels += [f"column {n + 1}" for n in range(len(labels), len(cells))]
+        kept = tuple(
+            withdrawal for address in found for withdrawal in rows.withdrawals(address, statuses)
+        )
+        labels = [label_of(column.label) for column in self._columns]
+        labels += [f"column {index + 1}" for index in range(len(labels), len(cells))]
         shown: dict[str, str] = {}
         for n, (label, cell) in enumerate(zip(labels, cells, strict=True), start=1):
             shown[f"{label} {n}" if label in shown else label] = without_key(cell.replace("\0", ""))
@@ -135,7 +143,7 @@ class RowBuilder:
         return ImportRow(
             record.number,
             None,
-            strongest(standings),
+            strongest(statuses),
             kept,
             problem=problem,
             table=table,
@@ -149,9 +157,9 @@ class RowBuilder:
 
     def _sms_withdrawal(self, cells: list[str]) -> tuple[Withdrawal, ...]:
         for column in self._by_field[Field.SMS_CONSENT]:
-            standing = self._statuses.of_word(column, cells[column.position])
+            status = self._statuses.of_word(column, cells[column.position])
             number = addresses.phone(self._cell(cells, Field.PHONE_NUMBER))
-            if number and standing and not standing.is_mailable:
+            if number and status and not status.is_mailable:
                 return (Withdrawal(number, Channel.SMS, Restriction.UNSUBSCRIBED, IMPORTED),)
         return ()
 
@@ -217,8 +225,12 @@ class RowBuilder:
     def _reader(self, column: Column) -> Callable[[str], Any]:
         if self._vendor.is_ours and column.field is Field.ATTRIBUTE:
             return _as_exported
-        how = self._formats.get(column.position, Format())
-        return str if how.kind is Kind.TEXT else lru_cache(1024)(partial(_typed, how))
+        column_format = self._formats.get(column.position, Format())
+        return (
+            str
+            if column_format.kind is Kind.TEXT
+            else lru_cache(1024)(partial(_typed, column_format))
+        )
 
     def _read_times(self, cells: list[str], attributes: dict[str, Any]) -> dict[Field, Instant]:
         times = {}
@@ -232,11 +244,13 @@ class RowBuilder:
 
     def _changed_at(self, cells: list[str]) -> Instant | None:
         dated = (
-            one for field in (Field.STATUS_CHANGED_AT, *FLAGS) for one in self._by_field[field]
+            column
+            for field in (Field.STATUS_CHANGED_AT, *FLAGS)
+            for column in self._by_field[field]
         )
         times = (
-            dates.as_instant(cells[one.position], self._formats[one.position].order)
-            for one in dated
+            dates.as_instant(cells[column.position], self._formats[column.position].order)
+            for column in dated
         )
         return next(filter(None, times), None)
 
@@ -254,9 +268,9 @@ class RowBuilder:
     def _other_values(self, cells: list[str]) -> dict[str, Any]:
         values: dict[str, Any] = {}
         for column in self._consents:
-            if standing := self._statuses.of_word(column, cells[column.position]):
-                is_exact = standing.value in set(Consent)
-                values[column.field] = Consent(standing if is_exact else Consent.UNSUBSCRIBED)
+            if status := self._statuses.of_word(column, cells[column.position]):
+                is_exact = status.value in set(Consent)
+                values[column.field] = Consent(status if is_exact else Consent.UNSUBSCRIBED)
         if token := self._cell(cells, Field.DEVICE_TOKEN):
             values["device_token"] = _short("device_token", token, _MAX_DEVICE_TOKEN)
         if vocabulary.flag_of(self._cell(cells, Field.IS_ACTIVE)) is False:
@@ -265,22 +279,22 @@ class RowBuilder:
 
 
 @cache
-def _consent(standings: frozenset[ImportStatus], *, has_address: bool) -> Consent | None:
+def _consent(statuses: frozenset[ImportStatus], *, has_address: bool) -> Consent | None:
     """Returns the email consent that a row's statuses set on its contact, or None for the default.
 
     An opt-out with an address is stored separately, and unsubscribes the contact that way.
     """
-    if standings <= {ImportStatus.SUBSCRIBED}:
+    if statuses <= {ImportStatus.SUBSCRIBED}:
         return None
-    if has_address or standings <= {ImportStatus.SUBSCRIBED, ImportStatus.UNKNOWN}:
+    if has_address or statuses <= {ImportStatus.SUBSCRIBED, ImportStatus.UNKNOWN}:
         return Consent.UNKNOWN
-    is_suppressed = strongest(standings) is ImportStatus.SUPPRESSED
+    is_suppressed = strongest(statuses) is ImportStatus.SUPPRESSED
     return Consent.SUPPRESSED if is_suppressed else Consent.UNSUBSCRIBED
 
 
-def _short(field: str, value: str, most: int = _MAX_TEXT) -> str:
-    if len(value) > most:
-        raise invalid(field, f"must have at most {most} characters")
+def _short(field: str, value: str, limit: int = _MAX_TEXT) -> str:
+    if len(value) > limit:
+        raise invalid(field, f"must have at most {limit} characters")
     if "\0" in value:
         raise invalid(field, "must not hold a NUL character")
     return value
@@ -291,14 +305,14 @@ def _storable(value: Any) -> Any:
     return value
 
 
-def _typed(how: Format, cell: str) -> Any:
+def _typed(column_format: Format, cell: str) -> Any:
     """Converts a cell to its column's type. A cell that does not fit the type stays text."""
     value: Any
-    match how.kind:
+    match column_format.kind:
         case Kind.NUMBER:
-            value = numbers.parse(cell, how.decimal)
+            value = numbers.parse(cell, column_format.decimal)
         case Kind.DATE:
-            value = dates.as_text(cell, how.order)
+            value = dates.as_text(cell, column_format.order)
         case Kind.BOOLEAN:
             value = numbers.boolean(cell)
         case _:

@@ -23,7 +23,7 @@ _RANKS = {standing: rank for rank, standing in enumerate(ImportStatus)}
 _TAG = "tag "  # in the option `status`, this stands before a tag
 _AROUND_TAGS = re.compile(r"""[,;|\n"'\[\]]""")
 
-_alarm_in_tag = lru_cache(maxsize=4096)(vocabulary.alarm_in)
+_opt_out_in_tag = lru_cache(maxsize=4096)(vocabulary.opt_out_in)
 
 
 @cache
@@ -38,12 +38,20 @@ class Statuses:
     """
 
     def __init__(self, layout: Layout, columns: Sequence[Column], options: Options) -> None:
-        self.columns = [one for one in columns if one.field is Field.STATUS or one.field in FLAGS]
+        self.columns = [
+            column for column in columns if column.field is Field.STATUS or column.field in FLAGS
+        ]
         self._table, self._mail_channel = layout.table, layout.vendor.mail_channel
-        meanings = {word: it for word, it in options.status.items() if isinstance(it, ImportStatus)}
-        given = {spelling(word): it for word, it in meanings.items()}
-        self._cells = {word.casefold(): it for word, it in meanings.items()}
-        self._words = {spelling(word): it for word, it in layout.vendor.statuses.items()} | given
+        meanings = {
+            word: meaning
+            for word, meaning in options.status.items()
+            if isinstance(meaning, ImportStatus)
+        }
+        given = {spelling(word): meaning for word, meaning in meanings.items()}
+        self._cells = {word.casefold(): meaning for word, meaning in meanings.items()}
+        self._words = {
+            spelling(word): meaning for word, meaning in layout.vendor.statuses.items()
+        } | given
         default = given.get(ANY_ROW)
         self.of_title = self._of_title(layout)
         self._default = self.of_title or default
@@ -54,7 +62,7 @@ class Statuses:
         self._with_ticks, self._with_blanks = set[Column](), set[Column]()
         self._with_words = set[Column]()  # the columns that have a status word other than a yes
         self._tag_separators = layout.vendor.tag_separators
-        self._tags = [one for one in columns if one.field is Field.TAGS]
+        self._tags = [column for column in columns if column.field is Field.TAGS]
         self._reads_tags = any(word.lower().startswith(_TAG) for word in options.status)
 
     @property
@@ -71,8 +79,8 @@ class Statuses:
 
     def of_damaged(self, cells: list[str]) -> frozenset[ImportStatus]:
         """Returns a malformed row's opt-out statuses, from any cell, as cells may have shifted."""
-        alarms = (vocabulary.alarm_in(cell) for cell in cells if len(cell) < 30)
-        return self._of_all.union(filter(None, alarms))
+        opt_outs = (vocabulary.opt_out_in(cell) for cell in cells if len(cell) < 30)
+        return self._of_all.union(filter(None, opt_outs))
 
     def of_word(self, column: Column, cell: str) -> ImportStatus | None:
         if cell and (given := self._cells.get(cell_word(column.label, cell).casefold())):
@@ -87,26 +95,26 @@ class Statuses:
                 else None
             )
         is_time = column.field in FLAGS and dates.from_number(cell)
-        flag = True if dates.is_one(cell) or is_time else vocabulary.flag_of(cell)
+        flag = True if dates.is_date(cell) or is_time else vocabulary.flag_of(cell)
         if flag is None and column.field in FLAGS and vocabulary.names_a_reason(column.header):
             flag = not vocabulary.is_no_value(cell)
         if column.field in FLAGS and flag is not None:
             return FLAGS[column.field] if flag else None
-        if standing := ImportStatus.SUBSCRIBED if flag else vocabulary.standing_of(cell):
-            return standing
+        if status := ImportStatus.SUBSCRIBED if flag else vocabulary.status_of(cell):
+            return status
         if vocabulary.is_no_value(cell):
             return None
         shown = cell[:100]
         cause = f'{self._table.name} has the status "{shown}" in the column "{column.label}".'
-        raise _asking(cause, shown, ImportStatus.UNSUBSCRIBED)
+        raise _question(cause, shown, ImportStatus.UNSUBSCRIBED)
 
     def check_captions(self, captions: Iterable[str]) -> None:
         """Raises a question if a table with no opt-outs has a name or title that mentions them."""
         for caption in () if self._default else captions:
-            if alarm := vocabulary.leaving_in(caption):
+            if opt_out := vocabulary.opt_out_in_caption(caption):
                 name = self._table.name
                 cause = f'No row of {name} has opted out, but "{caption[:100]}" speaks of opt-outs.'
-                raise _asking(cause, name, alarm)
+                raise _question(cause, name, opt_out)
 
     def check_hidden(self) -> None:
         """Asks about a hidden sheet, unless its name or an option says who is on it."""
@@ -117,60 +125,63 @@ class Statuses:
             raise AmbiguityError(Question(cause=cause, option="status", answers=answers))
 
     def check_heading(self, heading: str) -> None:
-        name, alarm = self._table.name, vocabulary.heads_leavers(heading)
-        if alarm and not self._of_all and spelling(name) not in self._words:
+        name, opt_out = self._table.name, vocabulary.opt_out_in_heading(heading)
+        if opt_out and not self._of_all and spelling(name) not in self._words:
             cause = f'The people in {name} stand under "{heading}", so they may have opted out.'
-            raise _asking(cause, name, alarm)
+            raise _question(cause, name, opt_out)
 
     def check_blanks(self) -> None:
         """Raises a question if a status column holds only yeses and blanks, as a blank may mean no.
 
         Call it after every row has been read.
         """
-        doubtful = (self._with_ticks & self._with_blanks) - self._with_words
-        for column in () if self._default else filter(doubtful.__contains__, self.columns):
+        ambiguous = (self._with_ticks & self._with_blanks) - self._with_words
+        for column in () if self._default else filter(ambiguous.__contains__, self.columns):
             cause = (
                 f'The column "{column.label}" of {self._table.name} says yes or is blank, '
                 "so a blank may mean no."
             )
-            raise _asking(cause, cell_word(column.label, ""), ImportStatus.UNSUBSCRIBED)
+            raise _question(cause, cell_word(column.label, ""), ImportStatus.UNSUBSCRIBED)
 
     def check_tags(self, rows: Sequence[list[str]]) -> None:
         """Raises a question if a row that would be mailed has a tag that may mean an opt-out."""
         cells = {row[column.position] for column in self._tags for row in rows}
-        if not any(map(_alarm_in_tag, set(_AROUND_TAGS.split(",".join(cells))))):
+        if not any(map(_opt_out_in_tag, set(_AROUND_TAGS.split(",".join(cells))))):
             return
         for row in rows:
             for tag in self._tags_of(row) if strongest(self.of(row)).is_mailable else ():
-                if (alarm := _alarm_in_tag(tag)) and not self._of_tag(tag):
+                if (opt_out := _opt_out_in_tag(tag)) and not self._of_tag(tag):
                     cause = (
                         f'{self._table.name} has the tag "{tag[:100]}", which may be an opt-out.'
                     )
-                    raise _asking(cause, _TAG + tag, alarm)
+                    raise _question(cause, _TAG + tag, opt_out)
 
     def _tags_of(self, cells: list[str]) -> list[str]:
         separators = self._tag_separators
-        return [tag for one in self._tags for tag in text.tags(cells[one.position], separators)]
+        return [
+            tag for column in self._tags for tag in text.tags(cells[column.position], separators)
+        ]
 
     def _of_tag(self, tag: str) -> ImportStatus | None:
         return self._words.get(spelling(_TAG + tag))
 
     def _of_cell(self, column: Column, cell: str) -> ImportStatus | None:
-        standing = self.of_word(column, cell) if cell else None
+        status = self.of_word(column, cell) if cell else None
         if column.field is not Field.STATUS:
-            return standing
-        if standing is None:
+            return status
+        if status is None:
             return self._words.get(spelling(cell_word(column.label, "")))
-        is_yes = vocabulary.flag_of(cell) or (column.is_also_attribute and standing.is_mailable)
+        is_yes = vocabulary.flag_of(cell) or (column.is_also_attribute and status.is_mailable)
         (self._with_ticks if is_yes else self._with_words).add(column)
-        return standing
+        return status
 
     def _read_cells(self, *cells: str) -> frozenset[ImportStatus]:
         found = {
-            one: self._of_cell(one, cell) for one, cell in zip(self.columns, cells, strict=True)
+            column: self._of_cell(column, cell)
+            for column, cell in zip(self.columns, cells, strict=True)
         }
         said = set(filter(None, found.values()))
-        is_worse = any(not standing.is_mailable for standing in said)
+        is_worse = any(not status.is_mailable for status in said)
         if not is_worse:
             self._with_blanks.update(column for column in found if not found[column])
         if self._default and not said:
@@ -187,9 +198,9 @@ class Statuses:
             return layout.vendor.titles[words[0]]
         if self.columns and not layout.vendor.name:
             return None
-        return vocabulary.alarm_leading(words)
+        return vocabulary.leading_opt_out(words)
 
 
-def _asking(cause: str, word: str, other: ImportStatus) -> AmbiguityError:
+def _question(cause: str, word: str, other: ImportStatus) -> AmbiguityError:
     answers = [(word, ImportStatus.SUBSCRIBED.value), (word, other.value)]
     return AmbiguityError(Question(cause=cause, option="status", answers=answers))

@@ -6,7 +6,7 @@ from sendara.formats.addresses import Mailbox, check_email, check_phone
 
 _NAMED = re.compile(r"(?P<name>[^<>]*)<(?P<address>[^<>]*)>")
 _WRAPPING = ' \t\n,;"“”'
-_LOOKS_LIKE_ONE = re.compile(r"""[^\s@,;|"<>]+@[^\s@,;|"<>]+\.[^\s@,;|"<>']+""")
+_LOOKS_LIKE_EMAIL = re.compile(r"""[^\s@,;|"<>]+@[^\s@,;|"<>]+\.[^\s@,;|"<>']+""")
 _PHONE_PUNCTUATION = re.compile(r"\(0\)|[\s()./‐-―-]")
 
 
@@ -33,9 +33,9 @@ def mailbox(cell: str) -> Mailbox:
     return found if checked is found.address else Mailbox(found.name, checked)
 
 
-def looks_like_one(cell: str) -> bool:
+def looks_like_email(cell: str) -> bool:
     is_possible = "@" in cell and len(cell) < 600
-    return is_possible and bool(_LOOKS_LIKE_ONE.fullmatch(unwrapped(cell).address))
+    return is_possible and bool(_LOOKS_LIKE_EMAIL.fullmatch(unwrapped(cell).address))
 
 
 def every(cell: str) -> list[str]:
@@ -43,7 +43,7 @@ def every(cell: str) -> list[str]:
     found = []
     for part in re.split("[,;|\n]", cell)[:20]:
         pieces = part.split() if part.count("@") > 1 else [part]
-        for piece in filter(looks_like_one, pieces):
+        for piece in filter(looks_like_email, pieces):
             try:
                 found.append(check_email(unwrapped(piece).address))
             except ValueError:
@@ -63,8 +63,7 @@ def of_row(cells: list[str], position: int | None, *, is_damaged: bool) -> list[
 
 
 def phone(cell: str, *, has_country_code: bool = False) -> str | None:
-    """Returns the phone number in international form, or None if invalid or without country code.
-    """
+    """Returns the phone number in international form, or None if it is invalid or local."""
     digits = _PHONE_PUNCTUATION.sub("", cell)
     if digits.startswith("00"):
         digits = f"+{digits[2:]}"

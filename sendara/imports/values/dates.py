@@ -23,8 +23,10 @@ _MONTH_NAMES = (
     "nov november novembre noviembre novembro",
     "dec december dez dezember decembre diciembre dic dicembre dezembro",
 )
-_MONTHS = {name: n for n, names in enumerate(_MONTH_NAMES, start=1) for name in names.split()}
-_LONGEST = 60
+_MONTHS = {
+    name: number for number, names in enumerate(_MONTH_NAMES, start=1) for name in names.split()
+}
+_MAX_LENGTH = 60
 _LAST_SHORT_YEAR = 49  # so 49 is 2049, and 50 is 1950
 _SHEETS_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
 _UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -57,7 +59,7 @@ def parse(cell: str, order: DateOrder) -> date | datetime | None:
 
     `order` applies only to numeric dates that do not start with a four-digit year.
     """
-    if len(cell) > _LONGEST:
+    if len(cell) > _MAX_LENGTH:
         return None
     try:
         return _from_iso(cell) or _from_parts(cell, order)
@@ -65,7 +67,7 @@ def parse(cell: str, order: DateOrder) -> date | datetime | None:
         return None
 
 
-def is_one(cell: str) -> bool:
+def is_date(cell: str) -> bool:
     """Returns whether the cell is a date, with either the day or the month first."""
     return bool(parse(cell, "dmy") or parse(cell, "mdy"))
 

@@ -8,7 +8,7 @@ from sendara.imports.values.text import key
 _TRUE = "true yes y wahr ja vrai oui verdadero si sim vero waar tak да"
 _FALSE = "false no n falsch nein faux non falso nao onwaar nee nej nie нет"
 _BOOLEANS = {key(word): words is _TRUE for words in (_TRUE, _FALSE) for word in words.split()}
-_LONGEST = 30
+_MAX_LENGTH = 30
 
 _FORMS = {
     name: re.compile(
@@ -28,7 +28,7 @@ _CODE = re.compile(r"0\d+|\+\d+|\d{16,}", re.ASCII)
 
 
 def parse(cell: str, mark: DecimalMark) -> int | float | None:
-    if len(cell) > _LONGEST or not _FORMS[mark].fullmatch(cell):
+    if len(cell) > _MAX_LENGTH or not _FORMS[mark].fullmatch(cell):
         return None
     number = float(cell.translate(_PLAIN[mark]))
     return int(number) if number.is_integer() and abs(number) < 1e15 else number

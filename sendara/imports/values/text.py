@@ -56,7 +56,10 @@ def words(text: str) -> list[str]:
 
 def attribute_name(header: str) -> str:
     """Turns a column's header into an attribute name that a template can use."""
-    letters = (one if unicodedata.category(one)[0] in "LMN" else " " for one in header.lower())
+    letters = (
+        character if unicodedata.category(character)[0] in "LMN" else " "
+        for character in header.lower()
+    )
     return "_".join("".join(letters).split())[:100]
 
 
@@ -81,12 +84,12 @@ def tags(cell: str, separators: str) -> tuple[str, ...]:
     """Returns the tags in a cell, which holds an array or a separated, possibly quoted, list."""
     found = structure(cell)
     if not isinstance(found, list):
-        separator = next((one for one in separators if one in cell), ",")
+        separator = next((separator for separator in separators if separator in cell), ",")
         if cell.startswith('"'):
             found = next(csv.reader([" ".join(cell.splitlines())], skipinitialspace=True))
         else:
             found = cell.split(separator)
-    names = (one.get("name") if isinstance(one, dict) else one for one in found)
+    names = (item.get("name") if isinstance(item, dict) else item for item in found)
     return tuple(filter(None, (str(name).strip() for name in names if name is not None)))
 
 

@@ -21,7 +21,7 @@ from sendara.imports.rows import ImportRow
 from sendara.imports.writing import upsert
 from sendara.imports.writing.upsert import Written
 
-_BATCHES_AT_ONCE = 4
+_BATCHES_PER_TRANSACTION = 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,20 +39,24 @@ class NamedStart(NamedTuple):
     contacts: int
 
 
-def named_starts(tx: Tx, tally: RowCounts) -> list[NamedStart]:
+def named_starts(tx: Tx, counts: RowCounts) -> list[NamedStart]:
     return [
-        NamedStart(tx.keyring.ids.encode(Kind.AUTOMATION, one.id), one.name, tally.starts[one.id])
-        for one in records.by_ids(tx, tally.starts).values()
+        NamedStart(
+            tx.keyring.ids.encode(Kind.AUTOMATION, automation.id),
+            automation.name,
+            counts.starts[automation.id],
+        )
+        for automation in records.by_ids(tx, counts.starts).values()
     ]
 
 
-def target(tx: Tx, account_id: int, terms: WriteOptions) -> ContactList | None:
-    if terms.list is None:
+def target(tx: Tx, account_id: int, options: WriteOptions) -> ContactList | None:
+    if options.list is None:
         return None
-    if isinstance(terms.list, int):
-        return members.static_list(tx, account_id, terms.list)
-    found = lists.named(tx, account_id, terms.list) or lists.create(
-        tx, account_id, terms.list, None
+    if isinstance(options.list, int):
+        return members.static_list(tx, account_id, options.list)
+    found = lists.named(tx, account_id, options.list) or lists.create(
+        tx, account_id, options.list, None
     )
     return members.static_list(tx, account_id, found.id)
 
@@ -60,7 +64,7 @@ def target(tx: Tx, account_id: int, terms: WriteOptions) -> ContactList | None:
 async def run(
     db: Database,
     caller: Caller,
-    terms: WriteOptions,
+    options: WriteOptions,
     batches: AsyncIterator[list[ImportRow]],
     record: Callable[[Tx, Written], None] | None = None,
 ) -> AsyncIterator[Written]:
@@ -68,34 +72,38 @@ async def run(
 
     `record` is called inside the transaction, so that progress is committed with the rows.
     """
-    caller = replace(caller, starts_runs=terms.automations)
-    found = await (db.dry_run if terms.dry_run else db.write)(target, caller.account_id, terms)
-    if found and not terms.dry_run:
-        terms = replace(terms, list=found.id)
+    caller = replace(caller, starts_runs=options.automations)
+    found = await (db.dry_run if options.dry_run else db.write)(target, caller.account_id, options)
+    if found and not options.dry_run:
+        options = replace(options, list=found.id)
     entered: defaultdict[int, CompactSet] = defaultdict(CompactSet)
     waiting: list[list[ImportRow]] = []
-    has_hashes = terms.is_resumed
+    has_hashes = options.is_resumed
     while waiting := await _topped_up(waiting, batches):
-        has_hashes |= any(isinstance(row.block, HashedSuppression) for row in chain(*waiting))
-        if terms.dry_run:
-            taken, written, starts = await db.dry_run(_rehearse, caller, terms, waiting)
+        has_hashes |= any(isinstance(row.entry, HashedSuppression) for row in chain(*waiting))
+        if options.dry_run:
+            taken, written, starts = await db.dry_run(_dry_run, caller, options, waiting)
             # Each dry run is rolled back, so the next batch could count the same person's run
             # again.
-            written.tally.starts = Counter(n for n, person in starts if entered[n].add(person))
+            written.tally.starts = Counter(
+                automation_id
+                for automation_id, person in starts
+                if entered[automation_id].add(person)
+            )
             if record:
                 await db.write(record, written)
         else:
-            taken, written = await db.write(_write, caller, terms, waiting, record)
+            taken, written = await db.write(_write, caller, options, waiting, record)
         waiting = waiting[taken:]
         yield written
-    if has_hashes and not terms.dry_run:
+    if has_hashes and not options.dry_run:
         await imported_suppressions.resolve_known(db, caller.account_id)
 
 
 async def _topped_up(
     waiting: list[list[ImportRow]], batches: AsyncIterator[list[ImportRow]]
 ) -> list[list[ImportRow]]:
-    while len(waiting) < _BATCHES_AT_ONCE and (batch := await anext(batches, None)):
+    while len(waiting) < _BATCHES_PER_TRANSACTION and (batch := await anext(batches, None)):
         waiting = [*waiting, batch]
     return waiting
 
@@ -103,12 +111,12 @@ async def _topped_up(
 def _write(
     tx: Tx,
     caller: Caller,
-    terms: WriteOptions,
+    options: WriteOptions,
     batches: list[list[ImportRow]],
     record: Callable[[Tx, Written], None] | None,
 ) -> tuple[int, Written]:
     """Writes the batches that fit in one transaction's time, and returns their count and result."""
-    chosen, whole, taken = target(tx, caller.account_id, terms), Written(), 0
+    chosen, whole, taken = target(tx, caller.account_id, options), Written(), 0
     for batch in in_time(batches):
         part = upsert.write(tx, caller, batch, chosen)
         whole.tally += part.tally
@@ -120,8 +128,8 @@ def _write(
     return taken, whole
 
 
-def _rehearse(
-    tx: Tx, caller: Caller, terms: WriteOptions, batches: list[list[ImportRow]]
+def _dry_run(
+    tx: Tx, caller: Caller, options: WriteOptions, batches: list[list[ImportRow]]
 ) -> tuple[int, Written, list[forecast.Start]]:
-    taken, written = _write(tx, caller, terms, batches[:1], None)
+    taken, written = _write(tx, caller, options, batches[:1], None)
     return taken, written, forecast.starts(tx, written.contact_ids)

@@ -37,7 +37,11 @@ def screen(tx: Tx, account_id: int, rows: Sequence[ImportRow]) -> Screened:
     erased = address_history.erased_among(tx, account_id, Channel.EMAIL, emails)
     erased |= address_history.erased_among(tx, account_id, Channel.SMS, named - emails)
     # After a restore or an import, an address can be listed as erased and yet be a contact's.
-    erased = {one for one in erased if not contacts.ids_by_address(tx, account_id, [one], [one])}
+    erased = {
+        address
+        for address in erased
+        if not contacts.ids_by_address(tx, account_id, [address], [address])
+    }
     kept = []
     for row, own, mentioned in zip(rows, owners, mentions, strict=True):
         if not erased.isdisjoint(own):
@@ -51,7 +55,7 @@ def _owners(row: ImportRow) -> set[str]:
     """Returns the addresses by which the row is matched to a person."""
     if row.values:
         return {row.values.email or row.values.phone_number or ""}
-    return {*row.addresses} or {one.address for one in row.withdrawals}
+    return {*row.addresses} or {withdrawal.address for withdrawal in row.withdrawals}
 
 
 def _mentions(row: ImportRow) -> set[str]:
@@ -71,10 +75,13 @@ def _without(erased: set[str], row: ImportRow) -> ImportRow:
 
 
 def _keep_withdrawals(tx: Tx, account_id: int, row: ImportRow) -> None:
-    for one in row.withdrawals:
-        address_hash = tx.keyring.hash_address(one.address, one.channel)
-        address = Address(account_id, one.channel, address_hash, None)
-        if one.block is Restriction.UNSUBSCRIBED:
-            opt_outs.merge(tx, {address: one.as_opt_out(tx.now)})
-        elif suppressions.add_missing(tx, one.block, [address], one.reason) and one.since:
-            suppressions.backdate(tx, one.block, address, one.since)
+    for withdrawal in row.withdrawals:
+        address_hash = tx.keyring.hash_address(withdrawal.address, withdrawal.channel)
+        address = Address(account_id, withdrawal.channel, address_hash, None)
+        if withdrawal.restriction is Restriction.UNSUBSCRIBED:
+            opt_outs.merge(tx, {address: withdrawal.as_opt_out(tx.now)})
+        elif (
+            suppressions.add_missing(tx, withdrawal.restriction, [address], withdrawal.reason)
+            and withdrawal.since
+        ):
+            suppressions.backdate(tx, withdrawal.restriction, address, withdrawal.since)

@@ -40,7 +40,7 @@ class _Item(Struct, frozen=True):
     row: ImportRow
     values: Changes
     email_hash: int | None
-    has_blocked: bool  # the row has just added an opt-out or a suppression
+    has_restricted: bool  # the row has just added an opt-out or a suppression
 
 
 class _Outcome(Struct, frozen=True):
@@ -53,18 +53,20 @@ class _Outcome(Struct, frozen=True):
 def write(tx: Tx, caller: Caller, rows: Sequence[ImportRow], target: ContactList | None) -> Written:
     written, pending = Written(), []
     rows, written.tally.erased = erased_people.screen(tx, caller.account_id, rows)
-    new_blocks = _withdraw(tx, caller.account_id, [one for row in rows for one in row.withdrawals])
+    new_withdrawals = _withdraw(
+        tx, caller.account_id, [withdrawal for row in rows for withdrawal in row.withdrawals]
+    )
     for row in rows:
         # If two rows bring the same restriction, it counts as new for the first.
-        added = row.withdrawals and new_blocks.intersection(row.withdrawals)
-        new_blocks.difference_update(added)
+        added = row.withdrawals and new_withdrawals.intersection(row.withdrawals)
+        new_withdrawals.difference_update(added)
         if row.values:
             email_hash = tx.keyring.hash_address(row.values.email) if row.values.email else None
             pending.append(_Item(row, row.values, email_hash, bool(added)))
         elif row.problem:
             written.refusals.append(_refusal(row, row.problem))
-        elif row.block:
-            _write_block(tx, caller.account_id, row, row.block, written)
+        elif row.entry:
+            _write_restriction(tx, caller.account_id, row, row.entry, written)
         else:
             written.tally += RowCounts(new=bool(added), unchanged=not added)
             written.tally.statuses[row.standing] += 1
@@ -72,18 +74,20 @@ def write(tx: Tx, caller: Caller, rows: Sequence[ImportRow], target: ContactList
     while pending:
         ready, pending = _next_round(tx, caller.account_id, pending)
         outcomes += _apply(tx, caller, ready, written.refusals)
-    written.contact_ids = [one.contact.id for one in outcomes]
-    given = [(one.contact.id, proof) for one in outcomes for proof in one.item.row.proofs]
+    written.contact_ids = [outcome.contact.id for outcome in outcomes]
+    given = [
+        (outcome.contact.id, proof) for outcome in outcomes for proof in outcome.item.row.proofs
+    ]
     gained = consent_proofs.add_new(tx, given)
     if target:
         gained.update(members.add_all(tx, caller, target, written.contact_ids))
     _count(written.tally, outcomes, gained, _kept_out(tx, outcomes, target))
     written.tally.refused = len(written.refusals)
-    written.refusals.sort(key=lambda one: (one.table, one.row))
+    written.refusals.sort(key=lambda refusal: (refusal.table, refusal.row))
     return written
 
 
-def _write_block(
+def _write_restriction(
     tx: Tx, account_id: int, row: ImportRow, entry: ListOptOut | HashedSuppression, written: Written
 ) -> None:
     try:
@@ -101,20 +105,24 @@ def _withdraw(tx: Tx, account_id: int, withdrawals: list[Withdrawal]) -> set[Wit
     alike: defaultdict[tuple[Restriction, Channel, str], dict[Address, Withdrawal]] = defaultdict(
         dict
     )
-    for one in withdrawals:
-        address = suppressions.address(tx, account_id, one.address, one.channel)
-        alike[one.block, one.channel, one.reason].setdefault(address, one)
+    for withdrawal in withdrawals:
+        address = suppressions.address(tx, account_id, withdrawal.address, withdrawal.channel)
+        alike[withdrawal.restriction, withdrawal.channel, withdrawal.reason].setdefault(
+            address, withdrawal
+        )
     new = set[Withdrawal]()
-    for (block, _, reason), some in alike.items():
-        if block is Restriction.SUPPRESSED:
-            fresh = suppressions.add_missing(tx, block, list(some), reason)
+    for (restriction, _, reason), by_address in alike.items():
+        if restriction is Restriction.SUPPRESSED:
+            fresh = suppressions.add_missing(tx, restriction, list(by_address), reason)
             for address in fresh:
-                if since := some[address].since:
-                    suppressions.backdate(tx, block, address, since)
+                if since := by_address[address].since:
+                    suppressions.backdate(tx, restriction, address, since)
         else:
-            dated = {address: one.as_opt_out(tx.now) for address, one in some.items()}
+            dated = {
+                address: withdrawal.as_opt_out(tx.now) for address, withdrawal in by_address.items()
+            }
             fresh = consent.merge_opt_outs(tx, dated)
-        new.update(some[address] for address in fresh)
+        new.update(by_address[address] for address in fresh)
     return new
 
 
@@ -125,8 +133,8 @@ def _next_round(
 
     A row waits if it may be about the same person as an earlier row.
     """
-    hashes = [one.email_hash for one in items if one.email_hash is not None]
-    numbers = [one.values.phone_number for one in items if one.values.phone_number]
+    hashes = [item.email_hash for item in items if item.email_hash is not None]
+    numbers = [item.values.phone_number for item in items if item.values.phone_number]
     known = contacts.by_identifiers(tx, account_id, "email_hash", hashes)
     known |= contacts.by_identifiers(tx, account_id, "phone_number", numbers)
     ready, waiting, touched = [], [], set[object]()
@@ -136,14 +144,16 @@ def _next_round(
         # A shared phone must not give one person another's address.
         if existing is None and holder and not (holder.email and item.values.email):
             existing = holder
-        marks = {item.email_hash, item.values.phone_number, existing and (existing.id,)} - {None}
-        if touched.isdisjoint(marks):
+        identifiers = {item.email_hash, item.values.phone_number, existing and (existing.id,)} - {
+            None
+        }
+        if touched.isdisjoint(identifiers):
             ready.append(
                 (item, Edit(existing, _changes(tx, item, existing, holder), item.email_hash))
             )
         else:
             waiting.append(item)
-        touched |= marks
+        touched |= identifiers
     return ready, waiting
 
 
@@ -161,7 +171,9 @@ def _changes(tx: Tx, item: _Item, existing: Contact | None, holder: Contact | No
 
 
 def _merged(existing: Contact, row: Changes) -> Changes:
-    given = {name: v for name, v in (row.attributes or {}).items() if v not in (None, "")}
+    given = {
+        name: value for name, value in (row.attributes or {}).items() if value not in (None, "")
+    }
     # The only consent taken from a row is an opt-out, since any other value could undo one.
     consents = {name: getattr(row, name) for name in _CONSENTS if getattr(row, name) in WITHDRAWN}
     consents.setdefault("sms_consent", sms_consent.consent_for(existing, row.phone_number))
@@ -184,7 +196,7 @@ def _apply(
     outcomes, needed = [], []
     for item, edit in ready:
         if edit.existing and editing.changes_nothing(edit.existing, edit.changes):
-            outcomes.append(_Outcome(item, True, edit.existing, item.has_blocked))
+            outcomes.append(_Outcome(item, True, edit.existing, item.has_restricted))
         else:
             needed.append((item, edit))
     results = editing.apply_all(tx, caller, [edit for _, edit in needed], welcome=False)
@@ -206,25 +218,27 @@ def _refusal(row: ImportRow, reason: str) -> RefusedRow:
 
 def _kept_out(tx: Tx, outcomes: list[_Outcome], target: ContactList | None) -> set[int]:
     """Returns the contacts whom the file lists as mailable, but who opted out or are suppressed."""
-    some = [one.contact for one in outcomes if one.item.row.standing.is_mailable]
-    hashes = [one.email_hash for one in some if one.email_hash is not None]
+    mailable = [outcome.contact for outcome in outcomes if outcome.item.row.standing.is_mailable]
+    hashes = [contact.email_hash for contact in mailable if contact.email_hash is not None]
     left_list = list_opt_outs.among(tx, target.id, hashes) if target else set()
     return {
-        one.id
-        for one in some
-        if one.suppressed or one.email_consent in WITHDRAWN or one.email_hash in left_list
+        contact.id
+        for contact in mailable
+        if contact.suppressed
+        or contact.email_consent in WITHDRAWN
+        or contact.email_hash in left_list
     }
 
 
 def _count(
-    tally: RowCounts, outcomes: list[_Outcome], gained: set[int], kept_out: set[int]
+    counts: RowCounts, outcomes: list[_Outcome], gained: set[int], kept_out: set[int]
 ) -> None:
-    firsts = [one for one in outcomes if not one.item.row.is_repeat]
-    known = [one for one in firsts if one.is_known]
-    updated = sum(one.has_changed or one.contact.id in gained for one in known)
-    tally.new += len(firsts) - len(known)
-    tally.updated += updated
-    tally.unchanged += len(known) - updated
-    tally.repeated += len(outcomes) - len(firsts)
-    tally.kept_opted_out += sum(one.contact.id in kept_out for one in firsts)
-    tally.statuses.update(one.item.row.standing for one in firsts)
+    firsts = [outcome for outcome in outcomes if not outcome.item.row.is_repeat]
+    known = [outcome for outcome in firsts if outcome.is_known]
+    updated = sum(outcome.has_changed or outcome.contact.id in gained for outcome in known)
+    counts.new += len(firsts) - len(known)
+    counts.updated += updated
+    counts.unchanged += len(known) - updated
+    counts.repeated += len(outcomes) - len(firsts)
+    counts.kept_opted_out += sum(outcome.contact.id in kept_out for outcome in firsts)
+    counts.statuses.update(outcome.item.row.standing for outcome in firsts)

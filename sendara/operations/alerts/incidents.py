@@ -7,14 +7,14 @@ from sendara.core.ids import Kind
 from sendara.db import Row, Tx
 from sendara.delivery.relays import quotas, relays
 from sendara.delivery.relays.relays import Relay
-from sendara.operations.alerts.notifier import Alert, tell
+from sendara.operations.alerts.notifier import Alert, queue_alert
 
 _RELAY, _BROADCAST = "relay", "broadcast"
-_THIS = "kind = :kind AND subject_id = :id"
-_BETWEEN_LOOKS = 15 * SECOND
+_THIS_INCIDENT = "kind = :kind AND subject_id = :id"
+_CHECK_INTERVAL = 15 * SECOND
 # A relay has to work this long to count as recovered, or a flapping relay would keep raising
 # alerts.
-_SOUND_FOR = MINUTE
+_RECOVERED_AFTER = MINUTE
 _FORGOTTEN_AFTER = 5 * MINUTE
 
 
@@ -22,11 +22,13 @@ def guard_broadcasts(tx: Tx, settings: Settings) -> None:
     """Holds broadcasts that bounce or draw complaints too often, and alerts in the same commit."""
     held = auto_hold.hold_troubled(tx, settings.broadcasts)
     for broadcast_id in held if settings.alerts.are_on else ():
-        _note(tx, _BROADCAST, broadcast_id)
+        _record(tx, _BROADCAST, broadcast_id)
         row = _broadcast(tx, broadcast_id)
         public_id = tx.keyring.ids.encode(Kind.BROADCAST, broadcast_id)
         detail = f"{row['hold_reason']} To go on: sendara queue release {public_id}"
-        tell(tx, settings, Alert("broadcast.held", public_id, f"{_name(row)} held itself", detail))
+        queue_alert(
+            tx, settings, Alert("broadcast.held", public_id, f"{_name(row)} held itself", detail)
+        )
 
 
 def review(tx: Tx, settings: Settings, started_at: Instant) -> Instant:
@@ -46,11 +48,11 @@ def review(tx: Tx, settings: Settings, started_at: Instant) -> Instant:
             found = configured.get(subject_id)
             is_over = found is None or _review_relay(tx, settings, found, incident, started_at)
         if is_over:
-            tx.run(f"DELETE FROM incidents WHERE {_THIS}", kind=kind, id=subject_id)
-    return tx.now + _BETWEEN_LOOKS
+            tx.run(f"DELETE FROM incidents WHERE {_THIS_INCIDENT}", kind=kind, id=subject_id)
+    return tx.now + _CHECK_INTERVAL
 
 
-def _note(tx: Tx, kind: str, subject_id: int) -> Row:
+def _record(tx: Tx, kind: str, subject_id: int) -> Row:
     [incident] = tx.all(
         """INSERT INTO incidents (kind, subject_id, began_at, seen_at)
            VALUES (:kind, :id, :now, :now)
@@ -63,16 +65,16 @@ def _note(tx: Tx, kind: str, subject_id: int) -> Row:
 
 
 def _review_faulty(tx: Tx, settings: Settings, relay: Relay) -> None:
-    incident = _note(tx, _RELAY, relay.id)
+    incident = _record(tx, _RELAY, relay.id)
     began_at = incident["began_at"]
     if not incident["is_told"] and tx.now - began_at >= settings.alerts.relay_down_minutes * MINUTE:
-        tx.run(f"UPDATE incidents SET is_told = 1 WHERE {_THIS}", kind=_RELAY, id=relay.id)
+        tx.run(f"UPDATE incidents SET is_told = 1 WHERE {_THIS_INCIDENT}", kind=_RELAY, id=relay.id)
         detail = (
             f"It has had a fault since {format_seconds(began_at)}. Mail waits, or takes another "
             f"relay. The fault: {relay.fault}"
         )
         headline = f"the relay “{relay.name}” is down"
-        tell(tx, settings, Alert("relay.down", relay.name, headline, detail))
+        queue_alert(tx, settings, Alert("relay.down", relay.name, headline, detail))
 
 
 def _review_relay(
@@ -82,15 +84,15 @@ def _review_relay(
     if relay.fault:
         return False
     # Any daemon's start clears every fault, which proves nothing until the relay gets a message.
-    sound_since = max(incident["seen_at"], started_at)
-    works, sound_for = quotas.last_used_at(tx, relay.id) >= sound_since, tx.now - sound_since
+    healthy_since = max(incident["seen_at"], started_at)
+    works, healthy_for = quotas.last_used_at(tx, relay.id) >= healthy_since, tx.now - healthy_since
     if not incident["is_told"]:
-        return works or sound_for >= _FORGOTTEN_AFTER
-    if not works or sound_for < _SOUND_FOR:
+        return works or healthy_for >= _FORGOTTEN_AFTER
+    if not works or healthy_for < _RECOVERED_AFTER:
         return False
     detail = f"It had been down since {format_seconds(incident['began_at'])}."
     headline = f"the relay “{relay.name}” works again"
-    tell(tx, settings, Alert("relay.recovered", relay.name, headline, detail))
+    queue_alert(tx, settings, Alert("relay.recovered", relay.name, headline, detail))
     return True
 
 
@@ -104,7 +106,7 @@ def _review_broadcast(tx: Tx, settings: Settings, broadcast_id: int) -> bool:
     public_id = tx.keyring.ids.encode(Kind.BROADCAST, broadcast_id)
     detail = "It was aborted." if row["aborted"] else f"It is now {row['status']}."
     headline = f"{_name(row)} is no longer held"
-    tell(tx, settings, Alert("broadcast.hold_ended", public_id, headline, detail))
+    queue_alert(tx, settings, Alert("broadcast.hold_ended", public_id, headline, detail))
     return True
 
 

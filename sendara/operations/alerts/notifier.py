@@ -26,8 +26,8 @@ log = Log(__name__)
 
 QUEUED = "alerts to post"
 
-_BETWEEN_TRIES = MINUTE
-_TRIED_FOR = DAY
+_RETRY_INTERVAL = MINUTE
+_GIVE_UP_AFTER = DAY
 
 
 class Alert(NamedTuple):
@@ -37,7 +37,7 @@ class Alert(NamedTuple):
     detail: str
 
 
-def tell(tx: Tx, settings: Settings, alert: Alert) -> None:
+def queue_alert(tx: Tx, settings: Settings, alert: Alert) -> None:
     headline = f"Sendara at {settings.server.public_host}: {one_line(alert.headline)}"
     if settings.alerts.webhook_url.get_secret_value():
         body = {
@@ -70,7 +70,7 @@ class Notifier:
         self._db = db
         self._outbound = outbound
         self._clock = clock
-        self._resting_until: Instant = 0
+        self._retry_at: Instant = 0
         # The last alert posted, which is not posted again if a full disk prevents its deletion.
         self._done_id: int | None = None
 
@@ -79,17 +79,17 @@ class Notifier:
 
         An alert may safely be posted twice, so the lease is not checked.
         """
-        if self._clock.now() < self._resting_until:
-            return self._resting_until
+        if self._clock.now() < self._retry_at:
+            return self._retry_at
         alert = await self._db.read(Tx.one, "SELECT * FROM alerts ORDER BY id LIMIT 1")
         if alert is None:
             return None
-        if alert["id"] != self._done_id and (fault := await self._post(alert["body"])):
-            gives_up = self._clock.now() > alert["created_at"] + _TRIED_FOR
-            log.warning("cannot post an alert", error=fault, gives_up=gives_up)
+        if alert["id"] != self._done_id and (problem := await self._post(alert["body"])):
+            gives_up = self._clock.now() > alert["created_at"] + _GIVE_UP_AFTER
+            log.warning("cannot post an alert", error=problem, gives_up=gives_up)
             if not gives_up:
-                self._resting_until = self._clock.now() + _BETWEEN_TRIES
-                return self._resting_until
+                self._retry_at = self._clock.now() + _RETRY_INTERVAL
+                return self._retry_at
         self._done_id = alert["id"]
         await self._db.write(Tx.run, "DELETE FROM alerts WHERE id = :id", id=alert["id"])
         return self._clock.now()

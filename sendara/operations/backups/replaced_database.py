@@ -13,7 +13,7 @@ from sendara.db import Row
 from sendara.db.sqlite import backup
 from sendara.db.sqlite.migrate import migrate, outdated_format
 
-_AT_ONCE = 1000
+_BATCH_SIZE = 1000
 _SECRET = "SELECT value FROM secrets WHERE name = 'root'"
 _HAS_TABLE = "SELECT 1 FROM sqlite_master WHERE name = ?"
 _SEQUENCES = "SELECT name, seq FROM sqlite_sequence"
@@ -39,7 +39,7 @@ class Replaced:
         try:
             if self.connection.execute(_HAS_TABLE, [table]).fetchone():
                 cursor = self.connection.execute(f"SELECT * FROM {table}")
-                yield from iter(lambda: cursor.fetchmany(_AT_ONCE), [])
+                yield from iter(lambda: cursor.fetchmany(_BATCH_SIZE), [])
         except sqlite3.DatabaseError as error:
             self.faults.append(f"its table {table} cannot be read: {error}")
 
@@ -68,8 +68,7 @@ def opened(path: Path, backup_file: Path, now: Instant) -> Iterator[Replaced]:
 
 
 def _gap(old: sqlite3.Connection, new: sqlite3.Connection) -> str | None:
-    """Returns why the replaced database may lack some of what happened since the backup, or None.
-    """
+    """Returns why the replaced database may lack changes made since the backup, or None."""
     if backup.taken_at(old):
         return "it is a backup itself"
     if _table(old, "copied_to"):

@@ -36,7 +36,9 @@ class Definition:
 
 def definitions(tx: Tx) -> dict[int, Definition]:
     found = records.by_ids(tx, tx.column("SELECT id FROM automations"))
-    return {number: Definition(one, steps.of(tx, number)) for number, one in found.items()}
+    return {
+        number: Definition(automation, steps.of(tx, number)) for number, automation in found.items()
+    }
 
 
 def restore_automations(tx: Tx, backed_up: dict[int, Definition], running: set[int]) -> list[str]:

@@ -37,8 +37,7 @@ class _Mapping:
 
 
 async def carry(replaced: Replaced, db: Database) -> Counter[str]:
-    """Copies restrictions and erasures into the restored database, and counts the new ones by kind.
-    """
+    """Copies restrictions and erasures into the restored database, and counts the new ones."""
     counts = Counter[str]()
     theirs = [row for rows in replaced.pages("accounts") for row in rows]
     mapping = await db.read(_match_accounts, theirs, replaced.is_same_installation)
@@ -68,12 +67,12 @@ async def _carry_by_id(replaced: Replaced, db: Database, mapping: _Mapping) -> C
     for rows in replaced.pages("waiting_opt_outs"):
         counts["opt-outs"] += await db.write(_leave_named_lists, mapping, rows)
     for rows in replaced.pages("contacts"):
-        counts["opt-outs"] += await db.write(_stop_contacts, rows)
+        counts["opt-outs"] += await db.write(_add_contact_refusals, rows)
     for rows in replaced.pages("api_keys"):
         counts["revoked keys"] += await db.write(_revoke, rows)
     for rows in replaced.pages("erasures"):
         later = await db.read(_later_erasures, mapping, rows)
-        for caller, who in await db.read(_still_held, later):
+        for caller, who in await db.read(_addresses_to_erase, later):
             await erasure.erase(db, caller, who)
             counts["erasures"] += 1
         await db.write(_remember_erasures, later)
@@ -132,9 +131,14 @@ def _add_opt_outs(tx: Tx, mapping: _Mapping, rows: Sequence[Row]) -> Counter[str
         if (address := _address(tx, mapping, row)) is None:
             counts["that could not be carried over"] += 1
             continue
-        for one in (address, mapping.earlier.get((address.account_id, address.hash), address)):
-            alike[one.account_id, one.channel][one] = OptOut.of(row)
-    counts["opt-outs"] = sum(len(consent.merge_opt_outs(tx, some)) for some in alike.values())
+        for candidate in (
+            address,
+            mapping.earlier.get((address.account_id, address.hash), address),
+        ):
+            alike[candidate.account_id, candidate.channel][candidate] = OptOut.of(row)
+    counts["opt-outs"] = sum(
+        len(consent.merge_opt_outs(tx, by_address)) for by_address in alike.values()
+    )
     return counts
 
 
@@ -150,9 +154,9 @@ def _add_suppressions(tx: Tx, mapping: _Mapping, rows: Sequence[Row]) -> Counter
             row["reason"] == suppressions.COMPLAINT
         ):  # a complaint applies to the person, so to both their addresses
             changed = [address, mapping.earlier.get((address.account_id, address.hash), address)]
-        for one in changed:
-            suppressions.add(tx, Restriction.SUPPRESSED, one, row["reason"])
-            suppressions.backdate(tx, Restriction.SUPPRESSED, one, row["updated_at"])
+        for target in changed:
+            suppressions.add(tx, Restriction.SUPPRESSED, target, row["reason"])
+            suppressions.backdate(tx, Restriction.SUPPRESSED, target, row["updated_at"])
     return counts
 
 
@@ -190,17 +194,17 @@ def _leave_named_lists(tx: Tx, mapping: _Mapping, rows: Sequence[Row]) -> int:
     )
 
 
-def _stop_contacts(tx: Tx, rows: Sequence[Row]) -> int:
+def _add_contact_refusals(tx: Tx, rows: Sequence[Row]) -> int:
     count = 0
     for later, contact in _with_restored(tx, rows):
-        changes = _stops(contact, later)
+        changes = _later_refusals(contact, later)
         if not editing.changes_nothing(contact, changes):
             editing.update(tx, Caller(contact.account_id, starts_runs=False), contact.id, changes)
             count += 1
     return count
 
 
-def _stops(contact: Contact, later: Row) -> Changes:
+def _later_refusals(contact: Contact, later: Row) -> Changes:
     """Returns changes that restore the later opt-outs and deactivation stored on the contact.
 
     These are the refusals that no address holds, such as an opt-out from push notifications.
@@ -248,13 +252,12 @@ def _later_erasures(tx: Tx, mapping: _Mapping, rows: Sequence[Row]) -> list[Row]
 
 
 def _remember_erasures(tx: Tx, rows: Sequence[Row]) -> None:
-    """Copies every erasure, even of people whom this backup lacks: a later restore may have them.
-    """
+    """Copies every erasure, even of people not in this backup, as another backup may have them."""
     for row in rows:
         erasure.remember(tx, row["account_id"], row["address_hash"], row["erased_at"])
 
 
-def _still_held(tx: Tx, rows: Sequence[Row]) -> list[tuple[Caller, str]]:
+def _addresses_to_erase(tx: Tx, rows: Sequence[Row]) -> list[tuple[Caller, str]]:
     """Returns the addresses, with their callers, that the backup holds of people erased since."""
     wanted = {(row["account_id"], row["address_hash"]) for row in rows}
     if not wanted:
@@ -271,5 +274,8 @@ def _still_held(tx: Tx, rows: Sequence[Row]) -> list[tuple[Caller, str]]:
     )
     texts = {(row[0], row[1]): row[2] for row in found if row[2]}
     sql = "SELECT account_id, phone_number FROM contacts WHERE email IS NULL"
-    texts |= {(n, tx.keyring.hash_address(phone, Channel.SMS)): phone for n, phone in tx.all(sql)}
+    texts |= {
+        (account_id, tx.keyring.hash_address(phone, Channel.SMS)): phone
+        for account_id, phone in tx.all(sql)
+    }
     return [(Caller(sandbox.live_id(key[0])), text) for key, text in texts.items() if key in wanted]

@@ -23,7 +23,9 @@ _LOOPS = (
     engine.advance,
     maintenance.advance,
 )
-_CALL_IN_DOUBT = "It fell due before a backup was restored, so it may have been made already."
+_MAY_HAVE_BEEN_POSTED = (
+    "It fell due before a backup was restored, so it may have been made already."
+)
 
 
 def next_chunk(tx: Tx) -> tuple[int, bool]:
@@ -37,13 +39,13 @@ def next_chunk(tx: Tx) -> tuple[int, bool]:
     tx.now = restore.replayed_to or min(restore.backed_up_at, restore.restored_at)
     for _ in in_time(repeat(None)):
         # Time stands still until the queue is empty, since a run waits for its last mail to leave.
-        if doubted := delivery_state.doubt_queued(tx, restore.id_floor, restore.restored_at):
-            count += doubted
+        if unconfirmed := delivery_state.doubt_queued(tx, restore.id_floor, restore.restored_at):
+            count += unconfirmed
             continue
         due = _run_loops(tx, restore)
-        doubted = delivery_state.doubt_queued(tx, restore.id_floor, restore.restored_at)
-        count += doubted
-        if not doubted:
+        unconfirmed = delivery_state.doubt_queued(tx, restore.id_floor, restore.restored_at)
+        count += unconfirmed
+        if not unconfirmed:
             if due is None or due > restore.restored_at:
                 return count, False
             tx.now = max(tx.now, due)
@@ -55,7 +57,7 @@ def _run_loops(tx: Tx, restore: Restore) -> Instant | None:
     """Runs each replayed loop once, and returns the earliest time at which one has more to do."""
     tx.topics.clear()
     due = earliest(*(loop(tx) for loop in _LOOPS))
-    _fail_calls(tx, restore)
+    _fail_webhook_steps(tx, restore)
     # A blocked run would be tried again for every minute that the backup is old.
     tx.run(
         """UPDATE runs SET due_at = :end
@@ -67,12 +69,12 @@ def _run_loops(tx: Tx, restore: Restore) -> Instant | None:
     return tx.now if has_signals or broadcasts.DUE in tx.topics else due
 
 
-def _fail_calls(tx: Tx, restore: Restore) -> None:
+def _fail_webhook_steps(tx: Tx, restore: Restore) -> None:
     """Fails the webhook steps queued during the replay, as receivers could not detect a repeat."""
     tx.run(
         """UPDATE webhook_deliveries SET status = 'failed', error = :error, due_at = NULL
            WHERE webhook_id IN (SELECT id FROM webhooks WHERE step_id IS NOT NULL)
              AND due_at IS NOT NULL AND +id >= :floor""",
-        error=_CALL_IN_DOUBT,
+        error=_MAY_HAVE_BEEN_POSTED,
         floor=restore.id_floor,
     )

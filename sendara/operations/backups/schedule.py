@@ -53,7 +53,9 @@ def summary(tx: Tx, settings: Settings) -> Summary:
     if not settings.backups.every_hours:
         return Summary(State.OFF, newest, age)
     if age is None:
-        has_had_time = any(one.started_at < tx.database_time() - HOUR for one in leases.holders(tx))
+        has_had_time = any(
+            holder.started_at < tx.database_time() - HOUR for holder in leases.holders(tx)
+        )
         return Summary(State.OVERDUE if has_had_time else State.PENDING)
     return Summary(State.OVERDUE if age > 2 * _interval(settings) else State.OK, newest, age)
 

@@ -22,8 +22,8 @@ async def run(
         path = path or loading.find(environment)
         settings = config.load(path, environment)
     except SetupError as error:
-        mend = "Fix that, or run this as the file's owner. Nothing else was checked."
-        return [About("settings").failure(str(error), mend)]
+        advice = "Fix that, or run this as the file's owner. Nothing else was checked."
+        return [About("settings").failure(str(error), advice)]
     found = [*machine.check_settings(settings, path), *machine.check_disk(settings)]
     of_storage, may_open = storage.check(settings, reads_all=reads_all)
     found += of_storage
@@ -35,18 +35,18 @@ async def run(
             if may_open:
                 db = await stack.enter_async_context(Database.open(store_of(settings), clock))
                 found += await db.read(machine.check_state, settings)
-            return found + await _outside(settings, db, outbound, clock)
+            return found + await _network_checks(settings, db, outbound, clock)
         except (SetupError, SendaraError) as error:
-            mend = "See that the disk has room, and that no other program holds the database."
-            found.append(About("database").failure(str(error), mend))
-            return found + await _outside(settings, None, outbound, clock)
+            advice = "See that the disk has room, and that no other program holds the database."
+            found.append(About("database").failure(str(error), advice))
+            return found + await _network_checks(settings, None, outbound, clock)
 
 
-async def _outside(
+async def _network_checks(
     settings: Settings, db: Database | None, outbound: Outbound, clock: Clock
 ) -> list[Finding]:
     checks = [relays.check(relay, settings, outbound, clock) for relay in settings.relays]
     if db:
         checks.append(dns.check(settings, db, outbound, clock))
         checks.append(public_url.check(settings, db, outbound))
-    return [finding for some in await asyncio.gather(*checks) for finding in some]
+    return [finding for findings in await asyncio.gather(*checks) for finding in findings]

@@ -42,16 +42,16 @@ async def check(
     for sender in await db.read(_senders, settings):
         try:
             published = await dmarc.look_up(outbound, sender.name)
-            seen = await _look(sender, settings.relays, verifier, outbound)
+            seen = await _look_up_records(sender, settings.relays, verifier, outbound)
         except OutboundError as error:
-            mend = "Try again. If it lasts, check the domain's name servers and dns.nameservers."
-            found.append(About("dns", sender.name).warning(f"DNS gave no answer: {error}", mend))
+            advice = "Try again. If it lasts, check the domain's name servers and dns.nameservers."
+            found.append(About("dns", sender.name).warning(f"DNS gave no answer: {error}", advice))
             continue
         if not sender.added:
-            words = "The relay is trusted to sign for it, with a key that cannot be looked up."
-            mend = "If it does not, add the domain in the dashboard, and Sendara signs."
-            found.append(About("dkim", sender.name).note(words, mend))
-        found += [_of_record(sender, one) for one in seen]
+            message = "The relay is trusted to sign for it, with a key that cannot be looked up."
+            advice = "If it does not, add the domain in the dashboard, and Sendara signs."
+            found.append(About("dkim", sender.name).note(message, advice))
+        found += [_of_record(sender, finding) for finding in seen]
         found.append(_alignment(sender, seen, published, settings.relays))
     return found
 
@@ -59,26 +59,26 @@ async def check(
 def _senders(tx: Tx, settings: Settings) -> list[_Sender]:
     everyone = accounts.every(tx)
     trusted = set(settings.sender.trusted_domains)
-    allowed = trusted | {one.vouched_domain for one in everyone if one.vouched_domain}
+    allowed = trusted | {account.vouched_domain for account in everyone if account.vouched_domain}
     added = [domain for account in everyone for domain in domains.every(tx, account.id)]
 
     def of(domain: Domain) -> _Sender:
         smtp = records.carriers(settings.relays, domain.name, "smtp")
         sends = domain.name in allowed or domain.can_send or domain.lost_at is not None
-        signs = domain.name in trusted or (bool(smtp) and all(one.provider for one in smtp))
+        signs = domain.name in trusted or (bool(smtp) and all(relay.provider for relay in smtp))
         return _Sender(domain.name, domain, sends, signs)
 
     others = sorted(allowed - {domain.name for domain in added})
     return [*map(of, added), *(_Sender(name, None, True, True) for name in others)]
 
 
-async def _look(
+async def _look_up_records(
     sender: _Sender, relays: Sequence[RelaySettings], verifier: Verifier, outbound: Outbound
 ) -> Sequence[in_dns.Finding]:
     if sender.added:
         return (await verifier.verify(Caller(sender.added.account_id), sender.name)).findings
     needed = records.besides_dkim(sender.name, relays)
-    return await asyncio.gather(*(checks.check(outbound, sender.name, one) for one in needed))
+    return await asyncio.gather(*(checks.check(outbound, sender.name, record) for record in needed))
 
 
 def _of_record(sender: _Sender, seen: in_dns.Finding) -> Finding:
@@ -87,17 +87,17 @@ def _of_record(sender: _Sender, seen: in_dns.Finding) -> Finding:
     if seen.standing is RecordStatus.VERIFIED and not seen.detail:
         return about.ok(f"The {record.type} record at {record.name} is right.")
     leaves_unsigned = record.purpose is Purpose.DKIM and not sender.relay_signs
-    is_grave = seen.standing is RecordStatus.FAILED or (
+    is_serious = seen.standing is RecordStatus.FAILED or (
         seen.standing is RecordStatus.PENDING and leaves_unsigned
     )
-    level = Level.FAILURE if is_grave and sender.sends else Level.WARNING
+    level = Level.FAILURE if is_serious and sender.sends else Level.WARNING
     if not record.value:
-        mend = "See the domain's identity in SES's console."
+        advice = "See the domain's identity in SES's console."
     elif record.purpose is Purpose.SPF and seen.found:
-        mend = f"Keep one {record.type} record there. For this relay alone: {record.value}"
+        advice = f"Keep one {record.type} record there. For this relay alone: {record.value}"
     else:
-        mend = f"The {record.type} record at {record.name} must be: {record.value}"
-    return about.finding(level, f"{record.name}: {seen.detail}", mend)
+        advice = f"The {record.type} record at {record.name} must be: {record.value}"
+    return about.finding(level, f"{record.name}: {seen.detail}", advice)
 
 
 def _alignment(
@@ -113,22 +113,23 @@ def _alignment(
     about = About("alignment", sender.name)
     tags = tags_of(published[0].records[0].lower()) if published else {}
     by_dkim = (
-        in_dns.worst(f for f in seen if f.record.purpose is Purpose.DKIM) is RecordStatus.VERIFIED
+        in_dns.worst(finding for finding in seen if finding.record.purpose is Purpose.DKIM)
+        is RecordStatus.VERIFIED
     )
     spf_fault = _spf_fault(sender.name, seen, published, relays, is_strict=tags.get("aspf") == "s")
     if by_dkim:
         return about.ok(f"DKIM aligns with From. {spf_fault or 'So does SPF.'}")
     if sender.relay_signs:
-        words = f"DKIM aligns if the relay signs as {sender.name}. {spf_fault or 'SPF aligns.'}"
-        return about.note(words, _READ_A_HEADER)
-    mend = "Publish the DKIM record."
+        message = f"DKIM aligns if the relay signs as {sender.name}. {spf_fault or 'SPF aligns.'}"
+        return about.note(message, _READ_A_HEADER)
+    advice = "Publish the DKIM record."
     if not spf_fault:
-        return about.warning("Only SPF aligns with From, and forwarding breaks that.", mend)
+        return about.warning("Only SPF aligns with From, and forwarding breaks that.", advice)
     is_inherited = bool(published) and published[0].domain != sender.name
     policy = (is_inherited and tags.get("sp")) or tags.get("p", "none")
-    words = f"Its mail fails DMARC, whose policy is {policy}. DKIM does not pass. {spf_fault}"
-    is_grave = sender.sends and policy != "none"
-    return about.finding(Level.FAILURE if is_grave else Level.WARNING, words, mend)
+    message = f"Its mail fails DMARC, whose policy is {policy}. DKIM does not pass. {spf_fault}"
+    is_serious = sender.sends and policy != "none"
+    return about.finding(Level.FAILURE if is_serious else Level.WARNING, message, advice)
 
 
 def _spf_fault(
@@ -139,12 +140,12 @@ def _spf_fault(
     *,
     is_strict: bool,
 ) -> str | None:
-    spf = [one for one in seen if one.record.purpose is Purpose.SPF]
-    if not spf or any(one.provider for one in records.carriers(relays, name, "smtp")):
+    spf = [finding for finding in seen if finding.record.purpose is Purpose.SPF]
+    if not spf or any(relay.provider for relay in records.carriers(relays, name, "smtp")):
         return "SPF checks the provider's own return path."
     # The highest domain with a DMARC record stands for the organisation.
     top = published[-1].domain if published else name
-    for envelope in sorted({one.record.name for one in spf} - {name}):
+    for envelope in sorted({finding.record.name for finding in spf} - {name}):
         if not f".{envelope}".endswith(f".{top}"):
             return f"SPF checks {envelope}, which is another domain."
         if is_strict:

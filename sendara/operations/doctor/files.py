@@ -18,7 +18,7 @@ def live_in(data_dir: Path) -> list[Path]:
 
 
 def is_open_to_all(path: Path) -> bool:
-    return all(one.stat().st_mode & _FOR_OTHERS for one in (path, path.absolute().parent))
+    return all(part.stat().st_mode & _FOR_OTHERS for part in (path, path.absolute().parent))
 
 
 def size_of(file: Path) -> int:

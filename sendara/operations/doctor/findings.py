@@ -28,22 +28,22 @@ class About:
     check: str
     subject: str = ""
 
-    def ok(self, words: str) -> Finding:
-        return self.finding(Level.OK, words, "")
+    def ok(self, message: str) -> Finding:
+        return self.finding(Level.OK, message, "")
 
-    def note(self, words: str, mend: str) -> Finding:
-        return self.finding(Level.NOTE, words, mend)
+    def note(self, message: str, advice: str) -> Finding:
+        return self.finding(Level.NOTE, message, advice)
 
-    def warning(self, words: str, mend: str) -> Finding:
-        return self.finding(Level.WARNING, words, mend)
+    def warning(self, message: str, advice: str) -> Finding:
+        return self.finding(Level.WARNING, message, advice)
 
-    def failure(self, words: str, mend: str) -> Finding:
-        return self.finding(Level.FAILURE, words, mend)
+    def failure(self, message: str, advice: str) -> Finding:
+        return self.finding(Level.FAILURE, message, advice)
 
-    def finding(self, level: Level, words: str, mend: str) -> Finding:
-        return Finding(self.check, self.subject, level, words, mend)
+    def finding(self, level: Level, message: str, advice: str) -> Finding:
+        return Finding(self.check, self.subject, level, message, advice)
 
 
 def verdict(findings: Iterable[Finding]) -> Level:
     levels = {finding.level for finding in findings}
-    return next((one for one in (Level.FAILURE, Level.WARNING) if one in levels), Level.OK)
+    return next((level for level in (Level.FAILURE, Level.WARNING) if level in levels), Level.OK)

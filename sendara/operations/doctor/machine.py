@@ -45,16 +45,16 @@ def check_disk(settings: Settings) -> Iterator[Finding]:
     folders = [settings.data_dir, *([settings.backups.dir] if settings.backups.dir else [])]
     for folder in folders:
         about = About("disk")
-        nearest = next(one for one in (folder, *folder.parents) if os.access(one, os.F_OK))
+        nearest = next(parent for parent in (folder, *folder.parents) if os.access(parent, os.F_OK))
         free = shutil.disk_usage(nearest).free
-        words = f"{free // MEGABYTE:,} MB are free for {folder}."
-        mend = "Remove old backups, keep mail for a shorter time ([retention]), or grow the disk."
+        message = f"{free // MEGABYTE:,} MB are free for {folder}."
+        advice = "Remove old backups, keep mail for a shorter time ([retention]), or grow the disk."
         if free < _NEARLY_FULL:
-            yield about.failure(f"Only {words}", mend)
+            yield about.failure(f"Only {message}", advice)
         elif free < max(_LITTLE_ROOM, 2 * size):  # an upgrade makes a copy, and then migrates
-            yield about.warning(f"Only {words}", mend)
+            yield about.warning(f"Only {message}", advice)
         else:
-            yield about.ok(words)
+            yield about.ok(message)
 
 
 def check_state(tx: Tx, settings: Settings) -> list[Finding]:
@@ -65,13 +65,13 @@ def check_state(tx: Tx, settings: Settings) -> list[Finding]:
         found.append(_DATABASE.warning(held.words, "Run: sendara queue release"))
     for relay in relays.configured(tx):
         if relay.fault:
-            mend = "Its mail waits, and is tried again. After a change of settings, restart."
-            words = f"When the daemon last tried it: {relay.fault}"
-            found.append(About("relay", relay.name).warning(words, mend))
+            advice = "Its mail waits, and is tried again. After a change of settings, restart."
+            message = f"When the daemon last tried it: {relay.fault}"
+            found.append(About("relay", relay.name).warning(message, advice))
     imap = settings.bounces.imap
     if imap.host and (fault := bounce_mailbox.state(tx, imap).fault):
-        words = f"The mailbox cannot be read: {fault}"
-        found.append(About("bounces").warning(words, "Check the settings in [bounces.imap]."))
+        message = f"The mailbox cannot be read: {fault}"
+        found.append(About("bounces").warning(message, "Check the settings in [bounces.imap]."))
     return found
 
 
@@ -79,20 +79,20 @@ def _check_backups(tx: Tx, settings: Settings) -> Finding:
     about, summary = About("backups"), schedule.summary(tx, settings)
     if summary.state is State.POSTGRES:
         return about.note(schedule.LEFT_TO_THE_SERVER, "Schedule pg_dump instead.")
-    words = f"There is no backup in {settings.backup_dir}."
+    message = f"There is no backup in {settings.backup_dir}."
     if summary.age is not None:
-        words = (
+        message = (
             f"The newest backup in {settings.backup_dir} is {summary.age / HOUR:,.1f} hours old."
         )
     if summary.state is State.OFF:
-        mend = "Run `sendara backup` on a schedule of your own, or remove backups.every_hours."
-        return about.note(f"Automatic backups are off. {words}", mend)
+        advice = "Run `sendara backup` on a schedule of your own, or remove backups.every_hours."
+        return about.note(f"Automatic backups are off. {message}", advice)
     if summary.state is State.PENDING:
-        return about.note(words, "The daemon makes the first one when it starts.")
+        return about.note(message, "The daemon makes the first one when it starts.")
     if summary.state is State.OVERDUE:
-        mend = "See that the daemon runs and that the disk has room. Its log says why one failed."
-        return about.warning(words, mend)
-    return about.ok(words)
+        advice = "See that the daemon runs and that the disk has room. Its log says why one failed."
+        return about.warning(message, advice)
+    return about.ok(message)
 
 
 def _check_sender(tx: Tx, settings: Settings) -> Iterator[Finding]:

@@ -40,11 +40,13 @@ async def check(settings: Settings, db: Database, outbound: Outbound) -> list[Fi
     try:
         own = await _ask(local, outbound)
     except OutboundError as error:
-        mend = "Start it: `sudo systemctl start sendara`, or `sendara serve`."
-        return [_DAEMON.failure(f"Sendara does not answer at {local}: {error}", mend)]
+        advice = "Start it: `sudo systemctl start sendara`, or `sendara serve`."
+        return [_DAEMON.failure(f"Sendara does not answer at {local}: {error}", advice)]
     if not _is_of(db, own):
-        words = f"The daemon at {local} runs on another database."
-        return [_DAEMON.failure(words, "Give both the same --config, or each its own server.port.")]
+        message = f"The daemon at {local} runs on another database."
+        return [
+            _DAEMON.failure(message, "Give both the same --config, or each its own server.port.")
+        ]
     found = [await _health(local, outbound)]
     if settings.server.public_url:
         found += await _public(settings, db, own, outbound)
@@ -66,27 +68,27 @@ async def _public(
     settings: Settings, db: Database, own: Answer, outbound: Outbound
 ) -> list[Finding]:
     url, local = settings.server.public_url, settings.server.local_url
-    mend = f"Point the name at this machine in DNS, and have the proxy pass it on to {local}."
+    advice = f"Point the name at this machine in DNS, and have the proxy pass it on to {local}."
     try:
         answer = await _ask(url, outbound)
     except OutboundError as error:
-        return [_PUBLIC.failure(f"{url} does not reach the daemon: {error}", mend)]
+        return [_PUBLIC.failure(f"{url} does not reach the daemon: {error}", advice)]
     if answer.proof == own.proof:
         found = [_PUBLIC.ok(f"{url} reaches this daemon.")]
     elif _is_of(db, answer) and len(await db.read(leases.holders)) > 1:
-        words = f"{url} reaches another daemon of this database, or of a copy of it."
+        message = f"{url} reaches another daemon of this database, or of a copy of it."
         found = [
-            _PUBLIC.note(words, "See that it leads only to those that `sendara status` lists.")
+            _PUBLIC.note(message, "See that it leads only to those that `sendara status` lists.")
         ]
     else:
-        return [_PUBLIC.failure(f"{url} reaches another Sendara than this one.", mend)]
+        return [_PUBLIC.failure(f"{url} reaches another Sendara than this one.", advice)]
     effect = "so all visitors seem to have one address, and share its limits."
     if answer.proxy == "untrusted":
-        mend = 'Add the proxy\'s address, such as "127.0.0.1", to server.trusted_proxies.'
-        found.append(_PUBLIC.warning(f"The proxy is not trusted, {effect}", mend))
+        advice = 'Add the proxy\'s address, such as "127.0.0.1", to server.trusted_proxies.'
+        found.append(_PUBLIC.warning(f"The proxy is not trusted, {effect}", advice))
     elif answer.proxy == "none" and url.startswith("https:"):
-        mend = "Have it set X-Forwarded-For, as packaging/nginx.conf does."
-        found.append(_PUBLIC.warning(f"The proxy does not name the client, {effect}", mend))
+        advice = "Have it set X-Forwarded-For, as packaging/nginx.conf does."
+        found.append(_PUBLIC.warning(f"The proxy does not name the client, {effect}", advice))
     return found
 
 

@@ -22,7 +22,7 @@ _AT_SES = {
     ),
 }
 _UNREADABLE = (Level.NOTE, "Allow the key ses:GetAccount, so that Sendara keeps to SES's quota.")
-_WAYS = {
+_BOUNCE_ADVICE = {
     "ses": "Set configuration_set and sns_topics, as docs/ses.md says.",
     "postmark": "Set webhook_secret, and add Postmark's webhooks (docs/smtp-relay.md).",
     "mailgun": "Set webhook_secret to Mailgun's signing key, and add its webhooks "
@@ -40,22 +40,22 @@ async def check(
     if not (last := checks[-1]).passed:
         return [
             about.failure(f"It cannot be used: {last.detail}", last.words),
-            _way(relay, settings),
+            _bounce_reporting(relay, settings),
         ]
-    found = [about.ok(" ".join(one.words for one in checks))]
+    found = [about.ok(" ".join(check.words for check in checks))]
     if relay.type != "ses":
-        return [*found, _way(relay, settings)]
-    found.append(await _standing(Ses(relay, outbound), clock))
+        return [*found, _bounce_reporting(relay, settings)]
+    found.append(await _ses_account_state(Ses(relay, outbound), clock))
     if relay.sns_topics:
         return [*found, await _subscription(relay, settings, outbound)]
-    return [*found, _way(relay, settings)]
+    return [*found, _bounce_reporting(relay, settings)]
 
 
-async def _standing(ses: Ses, clock: Clock) -> Finding:
+async def _ses_account_state(ses: Ses, clock: Clock) -> Finding:
     about = About("ses", ses.relay.name)
     if notice := await ses_account.read_notice(ses, clock):
-        level, mend = _AT_SES.get(notice, _UNREADABLE)
-        return about.finding(level, notice, mend)
+        level, advice = _AT_SES.get(notice, _UNREADABLE)
+        return about.finding(level, notice, advice)
     return about.ok("The account is out of the sandbox, and in good standing.")
 
 
@@ -73,20 +73,22 @@ async def _subscription(relay: RelaySettings, settings: Settings, outbound: Outb
     return about.ok("SNS reports bounces, and its subscription is confirmed.")
 
 
-def _way(relay: RelaySettings, settings: Settings) -> Finding:
+def _bounce_reporting(relay: RelaySettings, settings: Settings) -> Finding:
     about = About("bounces", relay.name)
     # One webhook's secret serves all the relays of a provider.
-    has_webhook = any(r.webhook_secret for r in settings.relays if r.provider == relay.provider)
-    ways = {
+    has_webhook = any(
+        other.webhook_secret for other in settings.relays if other.provider == relay.provider
+    )
+    sources = {
         "SNS": relay.sns_topics,
         "the provider's webhook": has_webhook,
         "the mailbox": settings.bounces.imap.host,
         "the SMTP listener": relay.return_path and settings.smtp_server.port,
         "whatever reports its deliveries": relay.reports_delivery and not relay.provider,
     }
-    if way := next((name for name, is_set in ways.items() if is_set), None):
-        return about.ok(f"Bounces are set to arrive through {way}.")
+    if source := next((name for name, is_set in sources.items() if is_set), None):
+        return about.ok(f"Bounces are set to arrive through {source}.")
     return about.warning(
         "This relay cannot report bounces, so invalid addresses keep getting mail.",
-        _WAYS["ses" if relay.is_amazon else relay.provider],
+        _BOUNCE_ADVICE["ses" if relay.is_amazon else relay.provider],
     )

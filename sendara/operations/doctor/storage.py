@@ -21,16 +21,18 @@ def check(settings: Settings, *, reads_all: bool) -> tuple[list[Finding], bool]:
     """Returns the findings about the database, and whether it can be opened as it is."""
     try:
         store = store_of(settings)
-        obstacle = _missing(store)
+        problem = _missing(store)
     except SetupError as error:
-        mend = "Check database.url, and that the server runs."
-        return [_DATABASE.failure(f"{error} {_NOT_CHECKED}", mend)], False
-    if obstacle := obstacle or _out_of_reach(store.file) or _unfit(store, reads_all):
-        return [obstacle], False
+        advice = "Check database.url, and that the server runs."
+        return [_DATABASE.failure(f"{error} {_NOT_CHECKED}", advice)], False
+    if problem := problem or _unwritable(store.file) or _unusable(store, reads_all):
+        return [problem], False
     if (path := store.file) is None:
         return [_check_server(store)], True
-    words = f"{path} {'is undamaged' if reads_all else 'opens'}, {size_of(path) / MEGABYTE:,.1f} MB."
-    return [_DATABASE.ok(words), *_check_owners(path)], True
+    message = (
+        f"{path} {'is undamaged' if reads_all else 'opens'}, {size_of(path) / MEGABYTE:,.1f} MB."
+    )
+    return [_DATABASE.ok(message), *_check_owners(path)], True
 
 
 def _check_server(store: Store) -> Finding:
@@ -53,8 +55,8 @@ def _missing(store: Store) -> Finding | None:
     return None
 
 
-def _out_of_reach(path: Path | None) -> Finding | None:
-    if path and not all(os.access(one, os.R_OK | os.W_OK) for one in (path, path.parent)):
+def _unwritable(path: Path | None) -> Finding | None:
+    if path and not all(os.access(part, os.R_OK | os.W_OK) for part in (path, path.parent)):
         return _DATABASE.failure(
             f"This user cannot write {path}. {_NOT_CHECKED}",
             "Run this with sudo, or as the daemon's user.",
@@ -62,7 +64,7 @@ def _out_of_reach(path: Path | None) -> Finding | None:
     return None
 
 
-def _unfit(store: Store, reads_all: bool) -> Finding | None:
+def _unusable(store: Store, reads_all: bool) -> Finding | None:
     try:
         if refusal := store.file and copied.refusal(store.file):
             return _DATABASE.failure(f"{refusal} {_NOT_CHECKED}", "Set database.url.")

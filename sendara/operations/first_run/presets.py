@@ -71,8 +71,7 @@ def _smtp(answers: RelayAnswers, name: str, usual_host: str) -> Table:
 
 
 def _postmark(answers: RelayAnswers) -> list[Table]:
-    """Returns two relays for Postmark, which takes broadcasts only on a separate host and stream.
-    """
+    """Returns two relays for Postmark, since its broadcasts need a separate host and stream."""
     shared = {
         "username": answers.username or answers.password,
         "provider": "postmark",

@@ -23,7 +23,7 @@ _EVENTS = ["DELIVERY", "BOUNCE", "COMPLAINT", "REJECT", "DELIVERY_DELAY"]
 _RETRIES = json.dumps(
     {"healthyRetryPolicy": {"minDelayTarget": 60, "maxDelayTarget": 60, "numRetries": 55}}
 )
-_CONFIRMATION_LOOKS = 8
+_CONFIRMATION_CHECKS = 8
 
 
 def endpoint(public_url: str) -> str:
@@ -69,13 +69,17 @@ async def unconfirmed(relay: RelaySettings, public_url: str, outbound: Outbound)
     """Returns the relay's SNS topics that have no confirmed subscription for this daemon."""
     topics, ours = Topics(relay, outbound), endpoint(public_url)
     with _step("list the topic's subscriptions"):
-        return [t for t in relay.sns_topics if ours not in await topics.confirmed_endpoints(t)]
+        return [
+            topic
+            for topic in relay.sns_topics
+            if ours not in await topics.confirmed_endpoints(topic)
+        ]
 
 
 async def is_confirmed_soon(
     relay: RelaySettings, public_url: str, outbound: Outbound, clock: Clock
 ) -> bool:
-    for _ in range(_CONFIRMATION_LOOKS):
+    for _ in range(_CONFIRMATION_CHECKS):
         if not await unconfirmed(relay, public_url, outbound):
             return True
         await clock.sleep(SECOND)

@@ -41,7 +41,7 @@ _DAILY_BACKUPS = {"every_hours": 24, "keep": 7}
 
 
 @dataclass(frozen=True, slots=True)
-class Draft:
+class SettingsDraft:
     data_dir: str
     port: int
     public_url: str
@@ -84,13 +84,13 @@ def storage_of(path: Path) -> Storage:
     return Storage(str(old.get("data_dir", "data")), named)
 
 
-def try_out(draft: Draft, path: Path, environment: Mapping[str, str]) -> Settings:
+def try_out(draft: SettingsDraft, path: Path, environment: Mapping[str, str]) -> Settings:
     """Returns the settings that the draft would give, by writing and loading a temporary file."""
     with _written_beside(path, draft) as scratch:
         return config.load(scratch, environment)
 
 
-def write(draft: Draft, path: Path, *, overwrite: bool) -> None:
+def write(draft: SettingsDraft, path: Path, *, overwrite: bool) -> None:
     with _written_beside(path, draft) as scratch:
         if not overwrite:
             check_free(path)
@@ -99,13 +99,13 @@ def write(draft: Draft, path: Path, *, overwrite: bool) -> None:
 
 
 @contextmanager
-def _written_beside(path: Path, draft: Draft) -> Iterator[Path]:
+def _written_beside(path: Path, draft: SettingsDraft) -> Iterator[Path]:
     with backup.scratch_beside(path) as scratch:
         scratch.write_text(_text(draft), encoding="utf-8")
         yield scratch
 
 
-def _text(draft: Draft) -> str:
+def _text(draft: SettingsDraft) -> str:
     server = {
         "host": "127.0.0.1",
         "port": draft.port,

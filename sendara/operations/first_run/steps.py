@@ -19,7 +19,7 @@ from sendara.net.aws import Ses
 from sendara.net.outbound import Outbound
 from sendara.operations import stored_settings
 from sendara.operations.first_run import ses_events
-from sendara.operations.first_run.settings_file import Draft
+from sendara.operations.first_run.settings_file import SettingsDraft
 
 
 async def try_logins(settings: Settings, outbound: Outbound, clock: Clock) -> list[str]:
@@ -38,8 +38,8 @@ async def try_logins(settings: Settings, outbound: Outbound, clock: Clock) -> li
 
 
 async def with_ses_events(
-    draft: Draft, settings: Settings, outbound: Outbound, clock: Clock
-) -> Draft:
+    draft: SettingsDraft, settings: Settings, outbound: Outbound, clock: Clock
+) -> SettingsDraft:
     topic = await ses_events.create(settings.relays[0], outbound, clock)
     reporting = {"configuration_set": ses_events.NAME, "sns_topics": [topic]}
     return replace(draft, relays=[draft.relays[0] | reporting])
@@ -56,7 +56,9 @@ async def add_sender_domain(settings: Settings, outbound: Outbound, clock: Clock
 
     def find(tx: Tx) -> tuple[int, Domain | None]:
         account_id = accounts.named(tx, accounts.DEFAULT).id
-        return account_id, next((d for d in domains.every(tx, account_id) if d.name == name), None)
+        return account_id, next(
+            (domain for domain in domains.every(tx, account_id) if domain.name == name), None
+        )
 
     async with Database.open(store, clock) as db:
         if is_new:  # otherwise a daemon may be running with the old settings

@@ -32,14 +32,13 @@ _BASE64 = re.compile(rb"[A-Za-z0-9+/]{12,}+(?>[ \t]*\r?\n[A-Za-z0-9+/]+)*+")
 _ENCODED_WORD = re.compile(rb"(=\?[^?\s]{1,40}\?([BbQq])\?)([^?\s]{0,1000})(\?=)")
 _ENCODED_WORDS = re.compile(rb"(?>%s\s*)++" % _ENCODED_WORD.pattern)
 _Q_CHARACTER = re.compile(rb"=[0-9A-Fa-f]{2}|.")
-_DEEPEST = 4  # encodings inside each other, as in a mail that is attached to a mail
+_MAX_DEPTH = 4  # encodings inside each other, as in a mail that is attached to a mail
 
 _Change = Callable[[bytes], bytes]
 
 
 class Spellings:
-    """Finds and removes some addresses in text, in every way that they may be escaped or encoded.
-    """
+    """Finds and removes some addresses in text, however they are escaped or encoded."""
 
     def __init__(self, addresses: Iterable[str]) -> None:
         given = list(addresses)
@@ -51,7 +50,7 @@ class Spellings:
         loose = ("%".join(runs) for runs in self._plain_runs)
         in_base64 = chain.from_iterable(map(_base64_cores, self._addresses))
         escapes = ("&#9", "&#1", "&#x", "\\\\u00", "=?%?=", "base64")
-        return sorted({f"%{one}%" for one in (*loose, *in_base64, *escapes)})
+        return sorted({f"%{pattern}%" for pattern in (*loose, *in_base64, *escapes)})
 
     def are_anywhere_in(self, text: str) -> bool:
         """Returns whether any of the addresses is in the text, even as part of a longer address."""
@@ -63,9 +62,9 @@ class Spellings:
         Bytes keep their length and line breaks.
         """
         if isinstance(value, bytes):
-            return self._crossed_out(value, _DEEPEST)
+            return self._crossed_out(value, _MAX_DEPTH)
         plain = self._in_text.sub(ERASED, value).encode(errors="surrogatepass")
-        return self._crossed_out(plain, _DEEPEST).decode(errors="surrogatepass")
+        return self._crossed_out(plain, _MAX_DEPTH).decode(errors="surrogatepass")
 
     def _crossed_out(self, data: bytes, depth: int) -> bytes:
         data = self._crossed_out_as_written(data)
@@ -110,17 +109,19 @@ class Spellings:
 @cache
 def _character(character: str) -> str:
     """Returns a pattern for one character, in either case and with every escape."""
-    ways = []
-    for one in sorted({it for it in (character.lower(), character.upper()) if len(it) == 1}):
-        entities = (f"#0*{ord(one)};", f"#x0*{ord(one):x};", *_entity_names()[one])
-        units = re.findall("....", one.encode("utf-16-be").hex())
-        ways += [
-            re.escape(one),
-            "".join(f"(?:%25|%|=){byte:02x}" for byte in one.encode()),
+    forms = []
+    for variant in sorted(
+        {cased for cased in (character.lower(), character.upper()) if len(cased) == 1}
+    ):
+        entities = (f"#0*{ord(variant)};", f"#x0*{ord(variant):x};", *_entity_names()[variant])
+        units = re.findall("....", variant.encode("utf-16-be").hex())
+        forms += [
+            re.escape(variant),
+            "".join(f"(?:%25|%|=){byte:02x}" for byte in variant.encode()),
             f"&(?:amp;)?(?:{'|'.join(entities)})",
             "".join(rf"\\{{1,4}}u{unit}" for unit in units),
         ]
-    return f"(?:{'|'.join(ways or [re.escape(character)])})"
+    return f"(?:{'|'.join(forms or [re.escape(character)])})"
 
 
 @cache
@@ -141,8 +142,7 @@ def _base64_cores(address: str) -> Iterator[str]:
 
 
 def _across(separator: re.Pattern[bytes], data: bytes, change: _Change) -> bytes:
-    """Applies `change` to the data as if it had no separators, and leaves the separators in place.
-    """
+    """Applies `change` to the data without its separators, then puts the separators back."""
     parts = separator.split(data)
     parts[::2] = _together(parts[::2], change)
     return b"".join(parts)
@@ -189,12 +189,14 @@ def _in_encoded_words(run: bytes, change: _Change) -> bytes:
 
 def _from_q(encoded: bytes) -> bytes:
     characters = _Q_CHARACTER.findall(encoded.replace(b"_", b" "))
-    return bytes(one[0] if len(one) == 1 else int(one[1:], 16) for one in characters)
+    return bytes(
+        character[0] if len(character) == 1 else int(character[1:], 16) for character in characters
+    )
 
 
 def _to_q(encoded: bytes, decoded: bytes, changed: bytes) -> bytes:
     characters = zip(_Q_CHARACTER.findall(encoded), decoded, changed, strict=True)
     return b"".join(
-        one if old == new else bytes([new]) if len(one) == 1 else b"=%02X" % new
-        for one, old, new in characters
+        character if old == new else bytes([new]) if len(character) == 1 else b"=%02X" % new
+        for character, old, new in characters
     )

@@ -23,7 +23,7 @@ from sendara.operations.privacy import person as persons
 from sendara.operations.privacy.mentions import Key, Place
 from sendara.operations.privacy.person import Person
 
-_ROWS_AT_ONCE = 20
+_BATCH_SIZE = 20
 _Action = Callable[[Tx, Person, Place, Row], None]
 
 
@@ -39,11 +39,11 @@ async def erase(db: Database, caller: Caller, who: str) -> Erased:
     person = await db.read(persons.identify, caller.account_id, who)
     everywhere = [*await db.read(persons.in_sandbox, person), person]
     await db.write(_begin, everywhere)
-    results = [await _erase_in_account(db, one) for one in everywhere]
+    results = [await _erase_in_account(db, in_account) for in_account in everywhere]
     await db.empty_log()
     return results[-1]._replace(
-        messages=sum(one.messages for one in results),
-        other_rows=sum(one.other_rows for one in results),
+        messages=sum(result.messages for result in results),
+        other_rows=sum(result.other_rows for result in results),
     )
 
 
@@ -114,8 +114,8 @@ async def _apply_where_named(db: Database, person: Person, place: Place, action:
         return len(rows)
 
     keys = await db.read(mentions.find, person, place)
-    for start in range(0, len(keys), _ROWS_AT_ONCE):
-        found += await db.write(act, keys[start : start + _ROWS_AT_ONCE])
+    for start in range(0, len(keys), _BATCH_SIZE):
+        found += await db.write(act, keys[start : start + _BATCH_SIZE])
     return found
 
 
@@ -128,7 +128,7 @@ def _from_delivery(tx: Tx, person: Person, place: Place, row: Row) -> None:
 
 
 def _from_recipients(tx: Tx, person: Person, place: Place, row: Row) -> None:
-    page = [one for one in json.loads(row["page"]) if one[2] not in person.hashes]
+    page = [entry for entry in json.loads(row["page"]) if entry[2] not in person.hashes]
     mentions.update(tx, place, row, {"page": person.removed_from(to_json(page))})
 
 
@@ -162,10 +162,10 @@ def _end(tx: Tx, person: Person) -> bool:
     )
     of_account = "form_id IN (SELECT id FROM forms WHERE account_id = :account)"
     tx.run(f"DELETE FROM signups WHERE address_hash IN :hashes AND {of_account}", **theirs)
-    standing = (
-        f"UPDATE {one} SET address = NULL WHERE {these}" for one in ("opt_outs", "suppressions")
+    statements = (
+        f"UPDATE {table} SET address = NULL WHERE {these}" for table in ("opt_outs", "suppressions")
     )
-    return bool(sum(tx.run(sql, **theirs) for sql in standing))
+    return bool(sum(tx.run(sql, **theirs) for sql in statements))
 
 
 _ACTIONS: tuple[tuple[Place, _Action], ...] = (

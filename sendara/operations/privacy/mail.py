@@ -54,7 +54,9 @@ def delete(tx: Tx, message_ids: Collection[int]) -> None:
 def _cancel(tx: Tx, message_ids: Collection[int]) -> None:
     rows = tx.all("SELECT message_id, state FROM outbox WHERE message_id IN :ids", ids=message_ids)
     endings = {True: EventType.UNCONFIRMED, False: EventType.CANCELED}
-    events.record(tx, [Event(n, endings[state == "in_flight"]) for n, state in rows])
+    events.record(
+        tx, [Event(message_id, endings[state == "in_flight"]) for message_id, state in rows]
+    )
 
 
 def _single_sends_contents(tx: Tx, message_ids: list[int]) -> list[int]:

@@ -74,7 +74,9 @@ IN_PASSING = (
 
 def find(tx: Tx, person: Person, place: Place) -> list[Key]:
     """Returns the keys of the table's rows that mention the person. It scans the whole table."""
-    patterns = {f"pattern{n}": one for n, one in enumerate(person.spellings.like_patterns)}
+    patterns = {
+        f"pattern{index}": pattern for index, pattern in enumerate(person.spellings.like_patterns)
+    }
     tests = " OR ".join(
         f"t.{column} ILIKE :{name} ESCAPE '\\'" for column in place.columns for name in patterns
     )
@@ -90,13 +92,18 @@ def find(tx: Tx, person: Person, place: Place) -> list[Key]:
 def read(tx: Tx, person: Person, place: Place, key: Key) -> Row | None:
     """Returns the row with this key if it mentions the person, or else None."""
     row = tx.one(f"SELECT * FROM {place.table} WHERE {_is(place)}", **_named(place, key))
-    return row if row and any(place.names(person, row[one]) for one in place.columns) else None
+    return (
+        row if row and any(place.names(person, row[column]) for column in place.columns) else None
+    )
 
 
 def replace(tx: Tx, person: Person, place: Place, row: Row) -> None:
     found = [column for column in place.columns if place.names(person, row[column])]
     update(
-        tx, place, row, {c: None if place.is_unique else person.removed_from(row[c]) for c in found}
+        tx,
+        place,
+        row,
+        {column: None if place.is_unique else person.removed_from(row[column]) for column in found},
     )
 
 

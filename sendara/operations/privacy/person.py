@@ -53,16 +53,18 @@ def identify(tx: Tx, account_id: int, who: str) -> Person:
     addresses = (
         suppressions.address(tx, account_id, text, channel) for channel, text in named if text
     )
-    return Person(account_id, contact, list({one.hash: one for one in addresses}.values()))
+    return Person(
+        account_id, contact, list({address.hash: address for address in addresses}.values())
+    )
 
 
 def in_sandbox(tx: Tx, person: Person) -> list[Person]:
     """Returns the person in the sandbox: once for each contact there, or once without a contact."""
     account_id = sandbox.sandbox_id(person.account_id)
-    addresses = [structs.replace(one, account_id=account_id) for one in person.addresses]
-    texts = [one.text for one in addresses if one.text]
+    addresses = [structs.replace(address, account_id=account_id) for address in person.addresses]
+    texts = [address.text for address in addresses if address.text]
     found = contacts.by_ids(tx, account_id, contacts.ids_by_address(tx, account_id, texts, texts))
-    return [Person(account_id, one, addresses) for one in found] or [
+    return [Person(account_id, contact, addresses) for contact in found] or [
         Person(account_id, None, addresses)
     ]
 

@@ -51,14 +51,18 @@ async def gather(db: Database, caller: Caller, who: str) -> Json:
 def _gather(tx: Tx, account_id: int, who: str) -> Json:
     person, ids = persons.identify(tx, account_id, who), tx.keyring.ids
     theirs = {"hashes": person.hashes, "account": account_id, "contact": person.contact_id}
-    received = (received_mail.get(tx, account_id, n) for n in persons.inbound_ids(tx, person))
+    received = (
+        received_mail.get(tx, account_id, mail_id) for mail_id in persons.inbound_ids(tx, person)
+    )
     return {
         "exported_at": format_time(tx.now),
         "addresses": [address.text for address in person.addresses],
         **_as_contact(tx, person),
         **{name: list(map(_plain, tx.all(sql, **theirs))) for name, sql in _PARTS.items()},
-        "messages": [_message(tx, account_id, n) for n in persons.message_ids(tx, person)],
-        "received_mail": [received_mail.payload(one, ids) for one in received],
+        "messages": [
+            _message(tx, account_id, message_id) for message_id in persons.message_ids(tx, person)
+        ],
+        "received_mail": [received_mail.payload(mail, ids) for mail in received],
         "runs": _runs(tx, person),
         "webhook_deliveries": _deliveries(tx, person),
         "waiting_broadcasts": _waiting_broadcasts(tx, person),
@@ -73,11 +77,14 @@ def _as_contact(tx: Tx, person: Person) -> Json:
     if contact is None:
         return {"contact": None, "lists": [], "consents": []}
     origin = {name: getattr(contact, name) for name in ("source", "ip_address", "subscribed_at")}
-    given = (one._asdict() for one in consent_proofs.of(tx, contact.account_id, contact.id))
+    given = (proof._asdict() for proof in consent_proofs.of(tx, contact.account_id, contact.id))
     return {
         "contact": exports.contact_line(contact, tx.keyring.ids) | exports.with_times(origin),
-        "lists": [one.name for one in members.lists_of(tx, contact.account_id, contact.id)],
-        "consents": [_plain({k: v for k, v in one.items() if k != "form_id"}) for one in given],
+        "lists": [source.name for source in members.lists_of(tx, contact.account_id, contact.id)],
+        "consents": [
+            _plain({name: value for name, value in proof.items() if name != "form_id"})
+            for proof in given
+        ],
     }
 
 
@@ -88,24 +95,24 @@ def _message(tx: Tx, account_id: int, message_id: int) -> Json:
     named = ("channel", "source", "status", "reason", "sender", "recipient", "subject", "metadata")
     entries = ("type", "occurred_at", "reason", "detail")
     is_their_own = message.source is Source.TRANSACTIONAL
-    has_words = is_their_own and not messages.is_body_pruned(tx, message_id)
+    has_content = is_their_own and not messages.is_body_pruned(tx, message_id)
     return {
         "id": tx.keyring.ids.encode(Kind.MESSAGE, message_id),
         "created_at": format_time(message.created_at),
         **{name: getattr(message, name) for name in named},
         "variables": variables,
-        **(_words(tx, row["content_id"], variables) if has_words else {}),
-        "events": [_plain({name: getattr(one, name) for name in entries}) for one in timeline],
+        **(_content(tx, row["content_id"], variables) if has_content else {}),
+        "events": [_plain({name: getattr(entry, name) for name in entries}) for entry in timeline],
     }
 
 
-def _words(tx: Tx, content_id: int, variables: Json) -> Json:
+def _content(tx: Tx, content_id: int, variables: Json) -> Json:
     try:
         content = contents.load(tx, content_id)
         filled = templates.fill(content.body, variables)
     except SendaraError:  # the content was not stored, or could not be rendered
         return {}
-    names = [one.filename for one in content.attachments]
+    names = [attachment.filename for attachment in content.attachments]
     return {"body_text": filled.text, "body_html": filled.html, "attachments": names}
 
 
@@ -128,7 +135,11 @@ def _runs(tx: Tx, person: Person) -> list[Json]:
 
 def _deliveries(tx: Tx, person: Person) -> list[Json]:
     """Returns the webhook deliveries about the person, not those that only mention them."""
-    rows = [r for r in _naming(tx, person, mentions.DELIVERIES) if persons.is_subject_of(person, r)]
+    rows = [
+        row
+        for row in _naming(tx, person, mentions.DELIVERIES)
+        if persons.is_subject_of(person, row)
+    ]
     rows += tx.all(
         """SELECT d.* FROM runs r JOIN run_log l ON l.run_id = r.id
            JOIN webhook_deliveries d ON d.id = l.call_id WHERE r.contact_id = :contact""",

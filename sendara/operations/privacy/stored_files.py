@@ -10,7 +10,7 @@ from sendara.db import Database, Tx
 from sendara.db.paging import in_chunks
 from sendara.operations.privacy.person import Person
 
-_LINKS_AT_ONCE = 1000
+_BATCH_SIZE = 1000
 
 
 async def erase_in_files(db: Database, person: Person) -> int:
@@ -47,7 +47,7 @@ def _cross_out(tx: Tx, person: Person, file_id: int) -> None:
 def _short_links_naming(tx: Tx, person: Person) -> list[int]:
     sql = "SELECT id, path FROM short_links WHERE id > :after ORDER BY id LIMIT :limit"
     found, after = [], 0
-    while rows := tx.all(sql, after=after, limit=_LINKS_AT_ONCE):
+    while rows := tx.all(sql, after=after, limit=_BATCH_SIZE):
         found += [link_id for link_id, path in rows if _leads_to(tx, person, path)]
         after = rows[-1]["id"]
     return found
