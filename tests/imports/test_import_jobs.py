@@ -37,7 +37,7 @@ async def test_a_file_may_be_the_whole_body_and_is_kept_for_a_day(app):
     picked(await app.post(IMPORT, request), success_count=1, error_count=0, errors=[])
 
     await app.advance(days=1)
-    assert "404 not_found No such staged file" in await app.refused("POST", IMPORT, request)
+    assert "404 not_found This upload was not found" in await app.refused("POST", IMPORT, request)
     assert (await app.row_counts())["staged_pieces"] == 0
 
 
