@@ -20,7 +20,7 @@ _LISTED = ("id", "name", "default_from", "postal_address", "timezone")
 @click.group("accounts")
 @config_option
 def accounts_group() -> None:
-    """Manage accounts, which keep several businesses apart on one server."""
+    """Manage accounts, one for each business on this server."""
 
 
 def _account_arguments(command: Callable[..., None]) -> Callable[..., None]:

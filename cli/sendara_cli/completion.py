@@ -7,7 +7,7 @@ from click.shell_completion import get_completion_class
 @click.command()
 @click.argument("shell", type=click.Choice(["bash", "zsh", "fish"]))
 def completion(shell: str) -> None:
-    """Print a script that gives your shell tab completion for sendara.
+    """Print a tab completion script for your shell.
 
     \b
     bash, in ~/.bashrc:  eval "$(sendara completion bash)"

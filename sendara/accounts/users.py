@@ -39,7 +39,7 @@ class User:
 def create(tx: Tx, account_id: int, email: str, role: Role, name: str = "") -> User:
     """Creates a dashboard user, who cannot sign in until they have a password."""
     if by_email(tx, email):
-        raise invalid("email", "already belongs to a user")
+        raise invalid("email", "is already in use by another user")
     user_id = tx.insert(
         "users",
         account_id=account_id,

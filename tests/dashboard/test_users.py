@@ -32,7 +32,7 @@ async def test_an_invitation_stands_when_its_mail_cannot_go(app, admin):
 async def test_an_address_is_one_user(admin):
     page = await admin.get("/settings/users")
     page = await page.submit("Invite", status=400, email="ADMIN@default.test")
-    assert page.faults == {"email": "Email already belongs to a user."}
+    assert page.faults == {"email": "Email is already in use by another user."}
 
 
 async def test_a_new_role_and_a_removal_hold_at_once(app, admin):
