@@ -31,7 +31,7 @@ class Screen:
     @classmethod
     @asynccontextmanager
     async def open(cls, program):
-        """Signs in through the set-up link, and at the end asserts that the console had no error."""
+        """Signs in through the set-up link, and at the end asserts that no error was logged."""
         require(AXE.exists(), "axe-core is not installed; `make test` does that with npm")
         url = f"{program.url}/mail"
         program.configure(server={"public_url": url}, sender={"postal_address": "1 Main St"})

@@ -1,4 +1,4 @@
-"""Fakes SES, SNS, S3 and an instance's metadata on loopback, and checks each request's signature."""
+"""Fakes SES, SNS, S3 and an instance's metadata on loopback, and checks each signature."""
 
 import asyncio
 import hmac

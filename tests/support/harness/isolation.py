@@ -1,4 +1,4 @@
-"""Provides a populated daemon that cannot dial out, and whose data can be reset between requests."""
+"""Provides a populated daemon that cannot dial out, and whose data a test can reset."""
 
 import socket
 import sqlite3

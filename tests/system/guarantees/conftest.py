@@ -1,5 +1,5 @@
 import pytest
 
 pytest.register_assert_rewrite(
-    *(f"tests.guarantees.{name}" for name in ("books", "load", "promises", "trial"))
+    *(f"{__package__}.{name}" for name in ("invariants", "load", "load_test", "recounts"))
 )

@@ -18,7 +18,7 @@ MISDEEDS = (*SLOW, "drop", *scaled(["binary"], NONSENSE))
 
 
 async def let_it_arrive():
-    """Gives the event loop the few turns that it needs to pass a write to the socket's other end."""
+    """Gives the event loop the turns that it needs to pass a write to the socket's other end."""
     await asyncio.sleep(0.001)
     for _ in range(10):
         await asyncio.sleep(0)

@@ -1,4 +1,4 @@
-"""A state machine acts on the daemon in random order, and checks every promise after each action."""
+"""A state machine acts on the daemon in random order, and checks every promise each time."""
 
 import asyncio
 import sys

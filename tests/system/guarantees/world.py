@@ -1,4 +1,4 @@
-"""The whole daemon with its relay and receiver, and every action that the model can take on them."""
+"""The daemon with its relay and receiver, and every action that the model can take on them."""
 
 import asyncio
 from contextlib import asynccontextmanager

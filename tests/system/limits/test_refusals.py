@@ -47,7 +47,7 @@ def array(item, count):
 
 
 def junk(is_thorough):
-    """Returns bodies within the size limit that would take a hundred times their size once parsed."""
+    """Returns bodies within the size limit that would be a hundred times larger once parsed."""
     keys = b"{%s}" % b",".join(b'"%x":0' % n for n in range(1_000_000 if is_thorough else 110_000))
     yield "/v1/send/batch", array(b"[]", 10_000_000)
     yield "/v1/send", b'{"headers":%s}' % keys
@@ -73,7 +73,7 @@ async def api(program):
 
 @contextmanager
 def quickly(program, what):
-    """Checks the time taken by the program's own CPU time, which a busy machine does not stretch."""
+    """Times a refusal by the program's own CPU time, which a busy machine does not stretch."""
 
     def seconds():
         fields = Path(f"/proc/{program.process.pid}/stat").read_text().split()

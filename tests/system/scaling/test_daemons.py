@@ -32,7 +32,7 @@ async def take_over(app, frozen):
 
 
 async def settle(*daemons):
-    """Lets all daemons finish. A query makes each hear the notifications that were sent before it."""
+    """Lets all daemons finish. A query makes each hear the notifications sent before it."""
     while True:
         await until(lambda: all(one.daemon.idle for one in daemons))
         heard = []

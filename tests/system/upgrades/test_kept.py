@@ -1,4 +1,4 @@
-"""This version opens each released version's database, finishes its work, and keeps its interface."""
+"""This version opens each release's database, finishes its work, and keeps its interface."""
 
 import re
 import shutil
@@ -19,7 +19,7 @@ each_version = pytest.mark.parametrize("folder", VERSIONS, ids=lambda folder: fo
 
 
 def losses(then, now, place=""):
-    """Yields each value of an old reply that is missing or different now. New fields are allowed."""
+    """Yields each value of an old reply that is missing or different. New fields are allowed."""
     if isinstance(then, dict) and isinstance(now, dict):
         for key, value in then.items():
             yield from losses(value, now.get(key, "(absent)"), f"{place}.{key}")
@@ -31,7 +31,7 @@ def losses(then, now, place=""):
 
 
 def breaks(then, now):
-    """Yields what is no longer offered, and each new requirement of an existing route or command."""
+    """Yields what is no longer offered, and each new requirement of an old route or command."""
     yield from (line for line in then - now if not line.startswith("needs "))
     for line in (line for line in now - then if line.startswith("needs ")):
         _, kind, subject = re.fullmatch(r"(needs) (\w+) (.*) \S+", line).groups()
