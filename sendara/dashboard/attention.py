@@ -11,7 +11,7 @@ from sendara.broadcasts import broadcasts
 from sendara.broadcasts.broadcasts import BroadcastStatus
 from sendara.core.clock import DAY
 from sendara.core.ids import Kind
-from sendara.dashboard import formatting
+from sendara.dashboard import error_messages, formatting
 from sendara.dashboard.request import DashboardRequest
 from sendara.db import Tx, restores
 from sendara.delivery.diagnostics.queue_reasons import Cause
@@ -32,13 +32,13 @@ _RESTORED = (
     "“sendara queue release” is run on the server."
 )
 _BACKUP_OVERDUE = (
-    "The automatic backup is overdue. Check that the server’s disk has room; the daemon’s log "
+    "The automatic backup is overdue. Check that the server’s disk has room; the server’s log "
     "says why it failed."
 )
 _STUCK = {
-    Cause.NO_RELAY: "no relay is set up for them",
+    Cause.NO_RELAY: "no suitable relay is set up",
     Cause.RELAY_FAULT: "the relay is failing or throttling",
-    Cause.SENDER_REFUSED: "the relay refuses their sender",
+    Cause.SENDER_REFUSED: "the relay refuses the sender",
 }
 
 
@@ -70,7 +70,7 @@ def _of_queue(request: DashboardRequest, queued: Sequence[Entry]) -> Iterator[At
         if count := sum(one.queued for one in queued if one.wait and one.wait.cause is cause):
             path = "/settings/relays" if request.can(Role.ADMIN) else ""
             yield AttentionItem(
-                f"{formatting.count(count, 'message')} cannot leave: {why}.", path, True
+                f"{formatting.count(count, 'message')} cannot be sent, because {why}.", path, True
             )
 
 
@@ -81,7 +81,9 @@ def _of_broadcasts(tx: Tx, request: DashboardRequest) -> Iterator[AttentionItem]
         if one.hold_reason:
             yield AttentionItem(f"“{one.name}” is held. {one.hold_reason}", path)
         elif is_recent and one.status is BroadcastStatus.FAILED:
-            yield AttentionItem(f"“{one.name}” failed. {one.failure}", path, True)
+            yield AttentionItem(
+                f"“{one.name}” failed. {error_messages.of_message(one.failure)}", path, True
+            )
         elif is_recent and one.counters.unconfirmed:
             count = formatting.count(one.counters.unconfirmed, "message")
             yield AttentionItem(f"Of “{one.name}”, {count} may or may not have arrived.", path)
@@ -97,7 +99,9 @@ def _of_sending(tx: Tx, request: DashboardRequest) -> Iterator[AttentionItem]:
     for relay in relays.configured(tx) if request.is_operator else ():
         if trouble := relay.fault or relay.condition.limits.notice:
             yield AttentionItem(
-                f"The relay “{relay.name}”: {trouble}", "/settings/relays", bool(relay.fault)
+                f"The relay “{relay.name}” needs attention: {trouble}",
+                "/settings/relays",
+                bool(relay.fault),
             )
     for domain in domains.every(tx, request.account_id):
         if domain.lost_at:
@@ -105,7 +109,7 @@ def _of_sending(tx: Tx, request: DashboardRequest) -> Iterator[AttentionItem]:
             yield AttentionItem(f"The DKIM record of {domain.name} is gone from DNS.", path, True)
     if request.services.settings.relays and not request.account.postal_address:
         yield AttentionItem(
-            "Marketing mail needs a postal address, and there is none.", "/settings"
+            "Marketing mail needs a postal address. Add yours in the settings.", "/settings"
         )
 
 
@@ -124,4 +128,4 @@ def _of_webhooks(tx: Tx, request: DashboardRequest) -> Iterator[AttentionItem]:
         last = deliveries.newest(tx, request.caller, webhook.id, 1) if webhook.is_active else []
         if last and last[0].attempts and last[0].status is not DeliveryStatus.SUCCEEDED:
             path = request.path_to(Kind.WEBHOOK, webhook.id)
-            yield AttentionItem("A webhook’s endpoint is not taking its deliveries.", path)
+            yield AttentionItem("A webhook’s endpoint did not accept its last delivery.", path)

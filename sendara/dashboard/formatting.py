@@ -12,6 +12,7 @@ from sendara.sending.streams import Counters
 
 _UNITS = (("day", DAY), ("hour", HOUR), ("minute", MINUTE), ("second", SECOND))
 _NEAR_DAYS = {-1: "Yesterday", 0: "Today", 1: "Tomorrow"}
+_LABELS = {"canceled": "Cancelled", "sms": "SMS"}
 
 
 def number(value: float) -> str:
@@ -51,7 +52,7 @@ def size(byte_count: int) -> str:
 
 def label(name: str) -> str:
     """One of our own names, such as `hard_bounce`."""
-    return name.replace("_", " ").capitalize()
+    return _LABELS.get(name) or name.replace("_", " ").capitalize()
 
 
 def plain(value: object) -> str:

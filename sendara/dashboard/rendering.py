@@ -3,7 +3,7 @@
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from sendara.dashboard import assets, formatting
+from sendara.dashboard import assets, error_messages, formatting
 
 if TYPE_CHECKING:
     from jinja2 import Environment
@@ -41,5 +41,6 @@ def _environment() -> "Environment":
         )
 
     environment.filters |= {**formatting.FILTERS, "when": when, "attributes": attributes}
+    environment.filters["reworded"] = error_messages.of_message
     environment.tests["starts"] = lambda start, text: text.startswith(start)
     return environment

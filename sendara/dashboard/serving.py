@@ -11,7 +11,7 @@ from starlette.responses import HTMLResponse, JSONResponse, Response
 from sendara.accounts import sessions
 from sendara.accounts.users import Role
 from sendara.core.errors import Code, InvalidFieldsError, SendaraError
-from sendara.dashboard import cookies, inputs, rendering
+from sendara.dashboard import cookies, error_messages, inputs, rendering
 from sendara.dashboard.inputs import Form
 from sendara.dashboard.request import DashboardRequest, Member
 from sendara.dashboard.routing import View
@@ -95,7 +95,9 @@ def _ask_to_sign_in(view: View, request: DashboardRequest) -> Response:
 def _check_role(needed: Role | None, request: DashboardRequest) -> None:
     if needed and not request.can(needed):
         who = "admins" if needed is Role.ADMIN else "editors and admins"
-        raise SendaraError(Code.FORBIDDEN, f"This is for {who}. Your role is {request.user.role}.")
+        raise SendaraError(
+            Code.FORBIDDEN, f"This is for {who}. Your role is {request.user.role}, so ask an admin."
+        )
 
 
 async def _submit(view: View, request: DashboardRequest, fields: FormData) -> Response:
@@ -155,7 +157,9 @@ def _wants_json(request: Request) -> bool:
 def _as_json(error: SendaraError) -> Response:
     faults = error.faults if isinstance(error, InvalidFieldsError) else []
     listed = [{"path": fault.path, "problem": fault.problem} for fault in faults]
-    return JSONResponse({"message": error.message, "faults": listed}, STATUS[error.code])
+    return JSONResponse(
+        {"message": error_messages.of_error(error), "faults": listed}, STATUS[error.code]
+    )
 
 
 def _guarded(response: Response) -> Response:

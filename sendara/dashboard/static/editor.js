@@ -36,7 +36,7 @@ function convertTags() {
       insert(field, value, 0);
       changes++;
     }
-    if (!changes) throw new Error("The tags that are left have no match here. Please rewrite them by hand.");
+    if (!changes) throw new Error("Sendara has no variables for the merge tags that are left. Please rewrite them by hand.");
   });
 }
 

@@ -13,8 +13,6 @@ const MARKUP = {
 export async function insertImage(area, format, file, uploadUrl) {
   const body = new FormData();
   body.set("file", file);
-  const { url } = await post(uploadUrl, body).catch(({ message }) => {
-    throw new Error(message.replace(/^file:/, "The file"));
-  });
+  const { url } = await post(uploadUrl, body);
   insert(area, MARKUP[format](url, file.name.replace(/\.\w+$/, "").replace(/[^\p{L}\p{N}]+/gu, " ")));
 }

@@ -30,7 +30,7 @@ function wrap(area, mark, standIn) {
 }
 
 function link(area) {
-  const words = selected(area) || "its words";
+  const words = selected(area) || "link text";
   insert(area, `[${words}](https://)`, words.length + 3, words.length + 11);
 }
 
@@ -45,8 +45,8 @@ function markLines(area, mark) {
 }
 
 const TOOLS = [
-  { name: "Bold", key: "b", face: () => element("b", {}, "B"), use: (area) => wrap(area, "**", "bold words") },
-  { name: "Italic", key: "i", face: () => element("i", {}, "I"), use: (area) => wrap(area, "*", "words in italics") },
+  { name: "Bold", key: "b", face: () => element("b", {}, "B"), use: (area) => wrap(area, "**", "bold text") },
+  { name: "Italic", key: "i", face: () => element("i", {}, "I"), use: (area) => wrap(area, "*", "italic text") },
   { name: "Heading", face: () => "H", use: (area) => markLines(area, "## ") },
   { name: "Link", key: "k", face: () => icon("link"), use: link },
   { name: "List", face: () => icon("list"), use: (area) => markLines(area, "- ") },

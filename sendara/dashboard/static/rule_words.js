@@ -31,7 +31,7 @@ export const SUBJECTS = {
 };
 
 export const CONSENTS = [
-  ["subscribed", "subscribed"], ["unsubscribed", "unsubscribed"], ["suppressed", "suppressed"], ["unknown", "not known"],
+  ["subscribed", "subscribed"], ["unsubscribed", "unsubscribed"], ["suppressed", "suppressed"], ["unknown", "unknown"],
 ];
 
 export function subjectOf(condition) {

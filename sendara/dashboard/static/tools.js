@@ -38,7 +38,7 @@ export async function request(url, options = {}) {
   const response = await fetch(url, { ...options, headers }).catch(() => {
     throw new Error("Sendara cannot be reached. Check your connection, and try again.");
   });
-  const reply = await response.json().catch(() => ({ message: `The server answered ${response.status}.` }));
+  const reply = await response.json().catch(() => ({ message: `Something went wrong on the server (error ${response.status}). Try again.` }));
   if (!response.ok) throw Object.assign(new Error(reply.message), { faults: reply.faults ?? [] });
   return reply;
 }

@@ -114,7 +114,7 @@ async def cancel_message(request: DashboardRequest) -> Response:
     await request.change(
         AuditEntry("Cancelled a message", path), schedule.cancel, request.caller, message_id
     )
-    return request.redirect(path, "It will not be sent.")
+    return request.redirect(path, "The message is cancelled, and will not be sent.")
 
 
 async def _list(request: DashboardRequest, query: Filters, account_id: int, path: str) -> Response:
@@ -158,7 +158,9 @@ def _words(
     tx: Tx, request: DashboardRequest, message: Message, *, tracked: bool = False
 ) -> Rendered:
     if messages.is_body_pruned(tx, message.id):
-        raise SendaraError(Code.NOT_FOUND, "The words of this mail have been pruned.")
+        raise SendaraError(
+            Code.NOT_FOUND, "The content of this message has been deleted, because of its age."
+        )
     if file_id := contents.load(tx, message.content_id).raw_file_id:
         letter = inbound_parser.read(files.load(tx, file_id))
         return Rendered(letter.subject, letter.html, letter.text)

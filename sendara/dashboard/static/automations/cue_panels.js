@@ -29,11 +29,11 @@ export function cuePanel(part, position, { changed }) {
         f.text("tag", "Tag", { suggests: choices.tags }),
         f.select("list_id", "List", lists, { hint: !lists.length && "There is none yet. Make one under Audience." }),
         f.select("form_id", "Form", choices.forms, { hint: !choices.forms.length && "There is none yet. Make one under Forms." }),
-        f.select("channel", "Of", [["email", "Email"], ["sms", "SMS"]]),
+        f.select("channel", "Channel", [["email", "Email"], ["sms", "SMS"]]),
         f.text("name", "Event", { suggests: choices.events, hint: "The name under which your shop or app posts it." }),
         f.text("origin", "Only from this origin", { hint: "Such as shopify. It can be left empty." }),
         f.condition("filter", "Only if"),
-        f.field("offset_hours", "When", birthdayTime, { hint: "The day is in the contact’s attribute birthdate." }),
+        f.field("offset_hours", "When", birthdayTime, { hint: "The day is in the contact’s attribute “birthdate”." }),
       ];
     },
   };
@@ -65,7 +65,7 @@ export function settingsPanel({ changed }) {
       section("Who enters",
         f.select("reentry", "How often", [["never", "Each contact once"], ["after_end", "Again, once their run has ended"], ["always", "At every trigger"]], { then: again }),
         f.get("reentry") !== "never" && f.duration("min_gap", "At most once in"),
-        f.duration("quiet_time", "Quiet time", { hint: "A run starts only when this long has brought no new trigger." }),
+        f.duration("quiet_time", "Quiet time", { hint: "A run starts only once this much time has passed with no new trigger." }),
         f.condition("audience", "Only if"),
         choices.flows.length > 0 && f.field("overlap", "Not while they are in", overlap),
         f.box("admits_opted_out", "Let opted-out and inactive contacts enter", { hint: "They are still sent no marketing." }),

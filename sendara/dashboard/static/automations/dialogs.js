@@ -99,7 +99,7 @@ export function openPanel({ title, picture, type, part, fields, actions = {}, pr
 
 function preview() {
   const { frame, show } = mailFrame(setup.urls.frame);
-  const subject = element("strong", {}, "It appears once it has a subject and a message.");
+  const subject = element("strong", {}, "The preview appears once the email has a subject and a message.");
   const heading = element("div", {}, element("span", { class: "hint" }, "As a contact named Ada would get it"), subject);
   return {
     element: element("section", { class: "step-preview", "aria-label": "Preview" }, heading, element("div", {}, frame)),

@@ -32,9 +32,9 @@ function say(words, tone = "") {
 
 function showState() {
   const unsaved = draft.isRestored ? "Your unsaved changes are back" : draft.isChanged || setup.isNew ? "Not saved yet" : "No changes";
-  const unfinished = faults.length && draft.document.steps.length ? ` · ${faults.length} to mend` : "";
+  const unfinished = faults.length && draft.document.steps.length ? ` · ${faults.length} ${faults.length === 1 ? "problem" : "problems"} to fix` : "";
   if (complaint) say(complaint, "bad");
-  else if (moving) say(home.querySelector("[data-gap]") ? "Choose where it goes." : "There is no other place for it.", "info");
+  else if (moving) say(home.querySelector("[data-gap]") ? "Choose where the step goes." : "There is no other place for this step.", "info");
   else if (!draft.isKept) say("This browser cannot keep your changes. Save before you leave.", "warn");
   else say(unsaved + unfinished);
   byId("name").textContent = draft.document.name ?? "";
@@ -126,7 +126,7 @@ function openCue(part, position, options) {
 async function addStep(gap) {
   const kind = await choose("Add a step", setup.types.steps.filter(({ type }) => setup.offer.steps[type]));
   if (!kind) return;
-  if (draft.document.steps.length >= setup.offer.most_steps) throw new Error(`It can have ${setup.offer.most_steps} steps at most.`);
+  if (draft.document.steps.length >= setup.offer.most_steps) throw new Error(`This automation can have ${setup.offer.most_steps} steps at most.`);
   const step = newStep(kind.type, gap);
   await draw({ does: "add", key: step.key, gap }, step);
   openStep(step.key, { isNew: true });
@@ -154,8 +154,8 @@ async function remove(key) {
   const steps = (count) => `${count} ${count === 1 ? "step" : "steps"}`;
   let link = null;
   if (counts.some(Boolean)) {
-    const keep = (own, way) => ({ name: `Keep the way of ${sides[own]}`, icon: "down", hint: `Removes ${steps(counts[1 - own])} under ${sides[1 - own]}`, link: way });
-    const all = { name: "Remove both ways", icon: "close", hint: `Removes ${steps(counts[0] + counts[1])} under it`, link: null };
+    const keep = (own, way) => ({ name: `Keep the ${sides[own]} path`, icon: "down", hint: `Removes ${steps(counts[1 - own])} under ${sides[1 - own]}`, link: way });
+    const all = { name: "Remove both paths", icon: "close", hint: `Removes ${steps(counts[0] + counts[1])} under it`, link: null };
     const chosen = await choose("What becomes of the steps under it?", [keep(0, "next"), keep(1, "otherwise")].filter((_, own) => counts[own]).concat(all));
     if (!chosen) return focus(stepAt(key));
     link = chosen.link;
@@ -186,7 +186,7 @@ async function save(overwrites) {
   await draw();
   if (faults.length) {
     home.querySelector(".has-faults")?.focus();
-    throw new Error(`Not saved. ${faults.length > 1 ? `There are ${faults.length} things to mend, marked in red.` : faults[0].message}`);
+    throw new Error(`Not saved. ${faults.length > 1 ? `There are ${faults.length} problems to fix, marked in red.` : faults[0].message}`);
   }
   const sent = { document: draft.document, version: draft.version, overwrites };
   let reply = await post(setup.urls.save, sent);

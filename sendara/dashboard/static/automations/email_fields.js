@@ -42,14 +42,14 @@ export function emailFields(f, again) {
     f.text("preheader", "Preview text", { hint: "Inboxes show it after the subject." }),
     needsName && sender.shift(),
     message(f, format, language, again),
-    format === "body_html" && f.box("is_fragment", "Put it in Sendara’s plain frame", { hint: "For a few paragraphs, rather than a whole page." }),
+    format === "body_html" && f.box("is_fragment", "Put it in Sendara’s plain layout", { hint: "For a few paragraphs, rather than a whole page." }),
     setup.choices.templates.length > 0 && templateChooser(f, again),
   ];
   const rest = [
     ...sender,
     f.text("reply_to", "Replies go to"),
-    format !== "body_text" && f.area("body_text", "Plain text", { hint: "Left empty, it is made from the message." }),
-    f.select("footer", "Footer with the way to unsubscribe", [["always", "Always add it"], ["unless_linked", "Add it unless the message has such a link"], ["never", "Leave it out"]]),
+    format !== "body_text" && f.area("body_text", "Plain text", { hint: "If you leave this empty, it is made from the message." }),
+    f.select("footer", "Footer with the unsubscribe link", [["always", "Always add it"], ["unless_linked", "Add it unless the message has such a link"], ["never", "Leave it out"]]),
     unmailable(f),
     tracking("track_opens", "Count opens"),
     tracking("track_clicks", "Count clicks"),

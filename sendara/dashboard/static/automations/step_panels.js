@@ -107,11 +107,11 @@ const FORMS = {
   add_tags: tagFields,
   remove_tags: tagFields,
   branch: (f) => [[
-    f.condition("condition", "Go on by Yes if", { messages: messagesAmong(draft.stepsBefore(f.part.key)), isNeeded: true }),
+    f.condition("condition", "Take the Yes path if", { messages: messagesAmong(draft.stepsBefore(f.part.key)), isNeeded: true }),
     f.duration("after", "Wait before asking", { hint: "An open or a click takes time. Wait here, or in a step above." }),
   ]],
   split: (f) => [[
-    f.number("percent", "Share that takes way A, in percent", { min: 0, max: 100, hint: "The rest take way B. A contact always draws the same way." }),
+    f.number("percent", "Share that takes path A, in percent", { min: 0, max: 100, hint: "The rest take path B. A contact always gets the same path." }),
   ]],
   sms: (f, again) => [
     [f.area("text", "Text", { maxlength: 1600, hint: variableHint(f.get("language")) }), f.box("shorten_links", "Shorten links, and count their clicks")],
@@ -134,8 +134,8 @@ const FORMS = {
     f.area("body", "Body", { class: "code", rows: 7, hint: variableHint(f.get("language")) }),
   ]],
   move: (f) => [[
-    f.select("flow_id", "To the automation", choices.flows, { hint: choices.flows.length ? "This run ends, even if that one does not let the contact in." : "There is none that it could lead to yet." }),
+    f.select("flow_id", "To the automation", choices.flows, { hint: choices.flows.length ? "This run ends, even if the other automation does not let the contact in." : "There is no other automation to move to yet." }),
   ]],
   deactivate: () => [[note("The contact becomes inactive once the run’s last email has left. They then get no marketing mail, and this run ends.")]],
-  pass: () => [[note("This step does nothing, and counts who comes by.")]],
+  pass: () => [[note("This step does nothing, and only counts the contacts who reach it.")]],
 };

@@ -82,7 +82,7 @@ async def show_contact(request: DashboardRequest) -> Response:
 @views.post(PATH + "/unsubscribe", Role.EDITOR, on_fault=show_contact)
 async def unsubscribe(request: DashboardRequest) -> Response:
     changes = Changes(email_consent=Consent.UNSUBSCRIBED)
-    return await _update(request, changes, "Unsubscribed a contact", "They are unsubscribed.")
+    return await _update(request, changes, "Unsubscribed a contact", "The contact is unsubscribed.")
 
 
 @views.post(PATH + "/subscribe", Role.EDITOR, on_fault=show_contact)
@@ -110,7 +110,7 @@ async def subscribe(request: DashboardRequest, body: ConsentForm) -> Response:
 @views.post(PATH + "/activate", Role.EDITOR, on_fault=show_contact)
 async def activate(request: DashboardRequest) -> Response:
     return await _update(
-        request, Changes(is_active=True), "Activated a contact", "They are active."
+        request, Changes(is_active=True), "Activated a contact", "The contact is active again."
     )
 
 
@@ -120,7 +120,7 @@ async def join_list(request: DashboardRequest, body: ListForm) -> Response:
     list_id = request.field_id(Kind.LIST, body.list_id, "list_id")
     entry = AuditEntry("Put a contact on a list", path)
     await request.change(entry, members.add, request.caller, list_id, contact_id)
-    return request.redirect(path, "They are on the list.")
+    return request.redirect(path, "The contact is on the list.")
 
 
 @views.post(PATH + "/lists/{list}/leave", Role.EDITOR, on_fault=show_contact)
@@ -128,7 +128,7 @@ async def leave_list(request: DashboardRequest) -> Response:
     contact_id, path = request.id(Kind.CONTACT), _own_path(request)
     entry = AuditEntry("Took a contact off a list", path)
     await request.change(entry, members.remove, request.caller, request.id(Kind.LIST), contact_id)
-    return request.redirect(path, "They are off the list.")
+    return request.redirect(path, "The contact is off the list.")
 
 
 @views.post(PATH + "/delete", Role.EDITOR, on_fault=show_contact)

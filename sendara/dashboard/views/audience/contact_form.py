@@ -40,7 +40,7 @@ def _read_tags(text: str) -> list[str]:
     try:
         return next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])
     except csv.Error:
-        raise ValueError("is too long") from None
+        raise ValueError("are too long") from None
 
 
 def _digits(text: str) -> str:
@@ -69,7 +69,7 @@ class ContactForm(Input):
             if name in old and text == _as_text(old[name]):
                 attributes[name] = old[name]
             elif text and (not name or name in attributes):
-                raise invalid("attributes", "must each have a name of its own")
+                raise invalid("attributes", "Give each attribute a name of its own")
             elif text:
                 attributes[name] = _typed(text, old.get(name))
         return attributes

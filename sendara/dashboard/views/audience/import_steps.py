@@ -11,7 +11,7 @@ from sendara.audience.lists import lists
 from sendara.core.clock import SECOND
 from sendara.core.errors import Code, SendaraError, invalid
 from sendara.core.ids import Kind
-from sendara.dashboard import inputs
+from sendara.dashboard import error_messages
 from sendara.dashboard.inputs import Input
 from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
@@ -56,7 +56,7 @@ async def show_import(request: DashboardRequest) -> Response:
         list=await request.db.read(lists.find, request.account_id, job.plan.list_id or 0),
         starts=await request.db.read(batch_writer.named_starts, job.tally),
         offered=consent_question.groups_offered(job.survey) if job.survey else [],
-        refusals=[(row, inputs.message_in_words(reason)) for row, reason in refusals],
+        refusals=[(row, error_messages.of_message(reason)) for row, reason in refusals],
     )
 
 
@@ -65,7 +65,7 @@ async def answer_question(request: DashboardRequest, body: AnswerForm) -> Respon
     job = await _job(request)
     question = job.failure and job.failure.question
     if not question or body.answer >= len(question.answers):
-        raise invalid("answer", "is not one of those offered")
+        raise invalid("answer", "Choose one of the answers")
     key, value = question.answers[body.answer]
     options = job.plan.options.model_dump()
     options[question.option] = value if key is None else options[question.option] | {key: value}
@@ -134,7 +134,7 @@ def _with_agreement(options: Options, survey: FileSummary, body: MappingForm) ->
         raise invalid("agreed", "Say whether everyone agreed. Nothing is imported until you do")
     if (body.agreed == "some") != bool(refusals):
         problem = (
-            "Choose “Only some did”, or take the ticks away"
+            "Choose “Only some did”, or untick the groups below"
             if refusals
             else "Tick those who did not agree"
         )

@@ -58,7 +58,7 @@ async def stage_file(request: DashboardRequest, body: FileForm) -> Response:
     if bool(upload) == bool(body.pasted_text.strip()):
         raise invalid("file", "Choose a file or paste a list" + (", not both" if upload else ""))
     if body.list_id and body.new_list:
-        raise invalid("new_list", "must be empty, since you have chosen a list")
+        raise invalid("new_list", "Choose a list or name a new one, not both")
     list_id = request.field_id(Kind.LIST, body.list_id, "list_id") if body.list_id else None
     upload = upload or UploadedFile("Pasted list", io.BytesIO(body.pasted_text.encode()))
     file = await staged_files.stage(

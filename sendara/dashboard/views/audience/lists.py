@@ -11,7 +11,7 @@ from sendara.audience.lists.segment_rules import Rules
 from sendara.automations.triggers import segment_entrants
 from sendara.core.errors import SendaraError, invalid
 from sendara.core.ids import Kind
-from sendara.dashboard import formatting, inputs
+from sendara.dashboard import error_messages, formatting
 from sendara.dashboard.choices import rule_choices
 from sendara.dashboard.inputs import Input
 from sendara.dashboard.request import DashboardRequest
@@ -36,8 +36,9 @@ class RulesForm(Input):
             return None
         try:
             return bodies.validate(Rules, validation.parse_json(self.rules_text.encode()))
-        except (ValueError, SendaraError) as error:
-            raise invalid("segment_rules", f"are not complete: {error}") from None
+        except (ValueError, SendaraError):
+            problem = "are not complete. Check that each one has a value that suits its test"
+            raise invalid("segment_rules", problem) from None
 
 
 class ListForm(RulesForm):
@@ -89,7 +90,7 @@ async def count_segment(request: DashboardRequest, body: RulesForm) -> Response:
     try:
         return JSONResponse(await request.db.read(read))
     except SendaraError as error:
-        return JSONResponse({"words": inputs.message_in_words(error.message), "sample": []})
+        return JSONResponse({"words": error_messages.of_error(error), "sample": []})
 
 
 @views.get(_PATH, Role.VIEWER)

@@ -44,7 +44,7 @@ async def export_person(request: DashboardRequest, body: PersonForm) -> Response
 @views.post(f"{_PATH}/erase", Role.ADMIN, on_fault=show_requests)
 async def erase_person(request: DashboardRequest, body: ErasureForm) -> Response:
     if not body.is_sure:
-        raise invalid("is_sure", "Tick this to erase them")
+        raise invalid("is_sure", "Tick this box to erase the person")
     erased = await erasure.erase(request.db, request.caller, body.person)
     await request.note("Erased a person")
     parts = [

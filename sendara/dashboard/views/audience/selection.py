@@ -51,5 +51,7 @@ def contact_ids(request: DashboardRequest, chosen: str) -> list[int]:
     except (ValueError, zlib.error, struct.error):
         ids = []
     if not unpacker.eof or not all(0 < one < 2**63 for one in ids):
-        raise SendaraError(Code.INVALID_REQUEST, "This selection cannot be read. Tick them again.")
+        raise SendaraError(
+            Code.INVALID_REQUEST, "This selection cannot be read. Tick the contacts again."
+        )
     return ids

@@ -6,7 +6,6 @@ from sendara.automations.editing.editor_state import EditorState
 from sendara.automations.editing.revisions import Review, Revision
 from sendara.automations.editing.rewiring import Wiring
 from sendara.automations.reporting.reports import StepReport
-from sendara.dashboard import formatting
 from sendara.dashboard.views.automations import drawing, error_text
 from sendara.dashboard.views.automations.names import Names
 from sendara.dashboard.views.automations.step_text import Wording
@@ -58,10 +57,11 @@ class Canvas:
     def count(self, reports: Sequence[StepReport]) -> None:
         self.drawing.count(reports)
         if stranded := sum(one.waiting for one in reports if one.step.key not in self._paths):
-            who = f"{formatting.count(stranded, 'contact is', 'contacts are')} at"
             self.warning = (
-                f"{who} steps that you have removed. When you save, you choose where they go."
-            )
+                "1 contact is at a step that you have removed. "
+                if stranded == 1
+                else f"{stranded:,} contacts are at steps that you have removed. "
+            ) + "When you save, you choose where they go."
 
     def _cards(self) -> Iterator[tuple[str, drawing.Card]]:
         yield from ((path, self.drawing.cards[key]) for key, path in self._paths.items())

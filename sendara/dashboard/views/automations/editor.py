@@ -23,7 +23,7 @@ from sendara.automations.store.records import Automation, AutomationScope
 from sendara.content.authoring import templates
 from sendara.core.errors import Code, SendaraError, not_found
 from sendara.core.ids import Kind
-from sendara.dashboard import cookies, mail_frame
+from sendara.dashboard import cookies, error_messages, mail_frame
 from sendara.dashboard.inputs import Input
 from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
@@ -87,7 +87,9 @@ class Saved(Sent):
 
 class _OvertakenError(SendaraError):
     def __init__(self) -> None:
-        super().__init__(Code.INVALID_STATE, "Somebody has changed it since you began.")
+        super().__init__(
+            Code.INVALID_STATE, "Somebody has changed this automation since you began."
+        )
 
 
 @views.get(HOME + "/template", Role.EDITOR)
@@ -132,7 +134,7 @@ async def draw(request: DashboardRequest, body: Drawn) -> Response:
         try:
             edited = edited.with_links(_rewired(sketch, edited.nodes, body.rewiring))
         except SendaraError as error:
-            return JSONResponse({"refusal": f"That cannot be done: {error.message}."})
+            return JSONResponse({"refusal": error_messages.of_error(error)})
     revision = await _read(request, sketch, edited)
 
     def look(tx: Tx) -> tuple[Canvas, previews.Preview | None]:
@@ -184,7 +186,9 @@ async def save(request: DashboardRequest, body: Saved) -> Response:
             )
     except SendaraError as error:
         is_overtaken = isinstance(error, _OvertakenError)
-        return JSONResponse({"refusal": error.message, "isOvertaken": is_overtaken})
+        return JSONResponse(
+            {"refusal": error_messages.of_error(error), "isOvertaken": is_overtaken}
+        )
     response = JSONResponse({"url": request.url(request.path_to(Kind.AUTOMATION, saved.id))})
     cookies.leave_notice(request, response, notice)
     return response
@@ -246,5 +250,7 @@ async def _read(request: DashboardRequest, sketch: EditorState, edited: Edited) 
 
 async def _mail(request: DashboardRequest, preview: previews.Preview) -> dict[str, str]:
     mail = await asyncio.to_thread(preview.render, request.services.links.base_url)
-    page = mail_frame.document(request, mail.html, mail.error or mail.text)
+    page = mail_frame.document(
+        request, mail.html, error_messages.of_message(mail.error) or mail.text
+    )
     return {"subject": mail.subject, "page": page}

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from sendara.automations.editing.revisions import part_of
 from sendara.core.errors import FieldError
-from sendara.dashboard import formatting, inputs
+from sendara.dashboard import error_messages, formatting
 
 SETTINGS = "settings"
 
@@ -23,6 +23,11 @@ _LABELS = {
     "until": "The time of day",
     "timezone": "The time zone",
     "url": "The address",
+    "body_text": "The plain text",
+    "offset_hours": "The time",
+    "stop_text": "The text about opting out",
+    "link_text": "The text with the link",
+    "utm": "A UTM tag",
     "flow_id": "The automation",
     "list_id": "The list",
     "form_id": "The form",
@@ -46,6 +51,8 @@ _LABELS = {
 _REWORDED = {
     r"must have at least 1 (character|item).*|is required, unless .*": "is required",
     r"is not a header's name": "needs a name of letters, digits and dashes",
+    r".*\ballow_hosts.*": "must be a public address that starts with https://",
+    r"cannot be reached.*": "No path leads to this step",
     r"names no (list|form|flow)": "is not chosen, or has been deleted",
     r"must be a step that sends, on the way.*": "must be about a message that comes before it",
 }
@@ -66,7 +73,7 @@ def told(fault: FieldError) -> Told:
         (said for pattern, said in _REWORDED.items() if re.fullmatch(pattern, fault.problem)),
         fault.problem,
     )
-    label = _LABELS.get(field or part) or formatting.label(field) or "It"
+    label = _LABELS.get(field or part) or formatting.label(field) or "This part"
     if names[1:] and problem == "is required":
         problem = "has an empty field"
-    return Told(part if is_listed else SETTINGS, field, inputs.sentence(label, problem))
+    return Told(part if is_listed else SETTINGS, field, error_messages.sentence(label, problem))

@@ -32,7 +32,7 @@ def restore(edited: Edited, stored: _Document) -> tuple[Edited, list[FieldError]
                 known.remove(same)
                 header["value"] = same["value"]
             else:
-                problem = "needs its value typed again, as its name or the URL has changed"
+                problem = "needs its value typed again, since its name or the URL has changed"
                 faults.append(FieldError(f"steps[{position}].headers", problem))
     return Edited.model_validate(data), faults
 

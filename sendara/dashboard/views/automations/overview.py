@@ -16,7 +16,7 @@ from sendara.automations.store import records, runs
 from sendara.automations.store.records import Automation, AutomationScope
 from sendara.core.errors import not_found
 from sendara.core.ids import Kind
-from sendara.dashboard import mail_frame
+from sendara.dashboard import error_messages, mail_frame
 from sendara.dashboard.inputs import Input
 from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
@@ -52,7 +52,9 @@ async def show(request: DashboardRequest) -> Response:
             drawn.cards[stored.step.key].faults.append(f"{capital(because(reason))}.")
         for step in top.sketch.shown.steps:
             if isinstance(step.action, Send) and recipes.SHOP in (step.action.body.html or ""):
-                drawn.cards[step.key].faults.append(f"It still links to {recipes.SHOP}.")
+                drawn.cards[step.key].faults.append(
+                    f"This email still links to {recipes.SHOP}. Put in your own link."
+                )
         return {
             "top": top,
             "drawing": drawn,
@@ -93,7 +95,8 @@ async def show_mail(request: DashboardRequest, query: StepQuery) -> Response:
     preview = await request.db.read(read)
     mail = await asyncio.to_thread(preview.render, request.services.links.base_url)
     return mail_frame.respond(
-        request, mail_frame.document(request, mail.html, mail.error or mail.text)
+        request,
+        mail_frame.document(request, mail.html, error_messages.of_message(mail.error) or mail.text),
     )
 
 
@@ -106,7 +109,7 @@ async def start(request: DashboardRequest, body: Starting) -> Response:
         request.id(Kind.AUTOMATION),
         include_existing=body.include_existing,
     )
-    return _back(request, started, "It is running.")
+    return _back(request, started, "The automation is running.")
 
 
 @views.post(PATH + "/pause", Role.EDITOR, on_fault=show)
@@ -118,7 +121,7 @@ async def pause(request: DashboardRequest, body: Pausing) -> Response:
         request.id(Kind.AUTOMATION),
         end_runs=body.end_runs,
     )
-    return _back(request, paused, "It is paused.")
+    return _back(request, paused, "The automation is paused.")
 
 
 @views.post(PATH + "/duplicate", Role.EDITOR, on_fault=show)

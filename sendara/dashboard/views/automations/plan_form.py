@@ -18,6 +18,7 @@ from sendara.web import bodies
 
 _DEEPEST = 20
 _NEEDS = {"event": "the event’s name", "add_tag": "a tag", "remove_tag": "a tag"}
+_ACT_LABELS = {"day": "day", "step": "message", "url": "link", "name": "name", "tag": "tag"}
 
 
 class ActRow(NamedTuple):
@@ -61,7 +62,7 @@ class PlanForm(Input):
     def to_plan(self, tx: Tx, account_id: int, rules: Rules) -> Plan:
         real = contacts.by_email(tx, account_id, self.email) if self.email else None
         if self.email and real is None:
-            raise invalid("email", "is that of no contact. Leave it empty for a made-up one")
+            raise invalid("email", "No contact has this address. Leave it empty for a made-up one")
         tags = [tag.strip() for tag in self.tags.split(",") if tag.strip()]
         person = {
             "first_name": self.first_name or (None if real else "Ada"),
@@ -127,6 +128,7 @@ def _in_the_form(fault: FieldError) -> FieldError:
     first, _, rest = fault.path.partition(".")
     if first.startswith("behaviour["):
         return FieldError(
-            "act" + first[len("behaviour[") : -1], f"the {rest or 'act'} {fault.problem}"
+            "act" + first[len("behaviour[") : -1],
+            f"the {_ACT_LABELS.get(rest.partition('.')[0], 'action')} {fault.problem}",
         )
     return fault._replace(path=rest) if first == "contact" else fault

@@ -77,14 +77,14 @@ async def enrol(request: DashboardRequest, body: Enrolling) -> Response:
         automation = records.get(tx, AutomationScope(request.caller), request.id(Kind.AUTOMATION))
         contact = contacts.by_email(tx, request.account_id, body.email)
         if contact is None:
-            raise invalid("email", "is that of no contact")
+            raise invalid("email", "No contact has this address")
         result = manual_runs.enter(tx, automation, contact.id, "{}")
         if isinstance(result, Refusal):
-            raise invalid("email", f"they are not let in, because {because(result)}")
+            raise invalid("email", f"This contact cannot enter, because {because(result)}")
         return automation, result
 
     _, run_id = await request.change(lambda made: _deed(request, "Started a run of", *made), enter)
-    return request.redirect(request.path_to(Kind.RUN, run_id), "The contact is in.")
+    return request.redirect(request.path_to(Kind.RUN, run_id), "The contact’s run has started.")
 
 
 @views.get(_RUN, Role.VIEWER)

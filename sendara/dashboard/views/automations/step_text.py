@@ -24,15 +24,15 @@ STEPS = {
     "email": Type("Email", "mail", "Send an email"),
     "wait": Type("Wait", "clock", "For a while, or until a time of day"),
     "branch": Type("Branch", "branch", "Ask a question, and go on by Yes or No"),
-    "split": Type("A/B split", "chart", "Try two ways against each other"),
-    "add_tags": Type("Add tags", "tag", "Mark the contact"),
-    "remove_tags": Type("Remove tags", "tag", "Take a mark off the contact"),
+    "split": Type("A/B split", "chart", "Test two paths against each other"),
+    "add_tags": Type("Add tags", "tag", "Give the contact a tag"),
+    "remove_tags": Type("Remove tags", "tag", "Take a tag off the contact"),
     "sms": Type("SMS", "phone", "Send a text to their phone"),
     "push": Type("Push message", "bolt", "Notify their browser"),
-    "call": Type("Call a URL", "link", "Tell another program"),
+    "call": Type("Call a URL", "link", "Notify another app"),
     "move": Type("Move", "leave", "End here, and start another automation"),
     "deactivate": Type("Deactivate", "stop", "Stop all marketing to the contact"),
-    "pass": Type("Do nothing", "down", "Only count who comes by"),
+    "pass": Type("Do nothing", "down", "Only count the contacts who reach it"),
 }
 # What a contact does, in general and with its subject.
 CUES = {
@@ -43,7 +43,10 @@ CUES = {
     "event": (Type("Has an event", "bolt", "Posted by your shop or app"), "Has the event {}"),
     "segment_entered": (Type("Enters a segment", "people", "From now on"), "Enters {}"),
     "in_segment": (Type("Is in a segment", "people", "Present members too, once"), "Is in {}"),
-    "birthday": (Type("Has a birthday", "flag", "By the attribute birthdate"), "Has a birthday"),
+    "birthday": (
+        Type("Has a birthday", "flag", "By their attribute “birthdate”"),
+        "Has a birthday",
+    ),
     "list_opted_out": (Type("Unsubscribes from a list", "leave"), "Unsubscribes from {}"),
     "opted_out": (Type("Opts out", "leave"), "Opts out of {}"),
     "deactivated": (Type("Becomes inactive", "stop"), "Becomes inactive"),
@@ -122,7 +125,7 @@ class Wording:
         if rules.quiet_time and (quiet := length(rules.quiet_time)):
             yield f"Starts after {quiet} with no new trigger"
         if rules.audience:
-            yield f"Only if the contact fits: {self.conditions.of(rules.audience)}"
+            yield f"Only if the contact matches: {self.conditions.of(rules.audience)}"
 
     def policies(self, rules: Rules) -> Iterator[str]:
         gap = rules.min_gap and rules.reentry is not Reentry.NEVER and length(rules.min_gap)

@@ -48,7 +48,9 @@ async def abort(request: DashboardRequest) -> Response:
 @views.post(PATH + "/resend", Role.EDITOR, on_fault=show_broadcast)
 async def resend(request: DashboardRequest, body: ResendForm) -> Response:
     statuses = [Status.FAILED, *([Status.UNCONFIRMED] if body.with_unconfirmed else [])]
-    return await _control(request, "Resent some of", partial(controls.resend, statuses=statuses))
+    return await _control(
+        request, "Retried messages of", partial(controls.resend, statuses=statuses)
+    )
 
 
 @views.post(PATH + "/cancel", Role.EDITOR, on_fault=show_broadcast)
@@ -58,7 +60,9 @@ async def cancel(request: DashboardRequest) -> Response:
     if draft := await request.change(
         entry, broadcast_drafts.take_back, request.caller, broadcast.id
     ):
-        return request.redirect(request.path_to(Kind.COMPOSITION, draft.id), "It is a draft again.")
+        return request.redirect(
+            request.path_to(Kind.COMPOSITION, draft.id), "The broadcast is a draft again."
+        )
     return request.redirect(request.path_to(Kind.BROADCAST, broadcast.id))
 
 

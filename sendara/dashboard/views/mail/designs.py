@@ -14,7 +14,7 @@ class Design(NamedTuple):
 
 
 DESIGNS = {
-    "letter": Design("Letter", "Plain words, as from one person to another.", "letter.md"),
+    "letter": Design("Letter", "Plain text, as from one person to another.", "letter.md"),
     "newsletter": Design("Newsletter", "A lead story and a few links.", "newsletter.md"),
     "announcement": Design("Announcement", "One piece of news, and a button.", "announcement.mjml"),
     "digest": Design("Digest", "Several things, in columns that stack on a phone.", "digest.mjml"),

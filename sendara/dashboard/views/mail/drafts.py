@@ -149,8 +149,7 @@ async def _draw(
         draft=draft,
         values=_values(request, document),
         lists=options,
-        avoidable=options
-        + [(request.public_id(Kind.LIST, n), "A list that is gone") for n in gone],
+        avoidable=options + [(request.public_id(Kind.LIST, n), "A deleted list") for n in gone],
         **await editor.editor_values(request),
     )
 

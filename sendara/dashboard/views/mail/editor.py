@@ -18,7 +18,7 @@ from sendara.content.store import uploads
 from sendara.content.store.contents import Tracking
 from sendara.core.errors import SendaraError, invalid
 from sendara.core.ids import Kind
-from sendara.dashboard import formatting, inputs, mail_frame
+from sendara.dashboard import error_messages, formatting, inputs, mail_frame
 from sendara.dashboard.inputs import Input
 from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
@@ -44,7 +44,7 @@ LABELS = {
     "source": "The mail",
     "text": "The plain-text version",
     "samples": "The sample values",
-    "testers": "One of these",
+    "testers": "One of the addresses",
 }
 
 
@@ -202,4 +202,4 @@ async def _values(request: DashboardRequest, body: PreviewForm) -> dict[str, Any
 
 
 def _refusal(error: SendaraError) -> Response:
-    return JSONResponse({"faults": inputs.sentences(error, LABELS)})
+    return JSONResponse({"faults": error_messages.sentences(error, LABELS)})

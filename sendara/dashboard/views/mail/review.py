@@ -22,7 +22,7 @@ from sendara.content.store.contents import Body
 from sendara.core.clock import Instant, check_timezone, timezones, to_instant
 from sendara.core.errors import Code, SendaraError, changed_meanwhile, invalid
 from sendara.core.ids import Kind
-from sendara.dashboard import inputs, mail_frame
+from sendara.dashboard import error_messages, mail_frame
 from sendara.dashboard.inputs import Input
 from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
@@ -116,7 +116,9 @@ async def convert_tags(request: DashboardRequest) -> Response:
     await request.change(
         deed, broadcast_drafts.update, request.account_id, draft.id, draft.version, document
     )
-    return request.redirect(f"{path}/review", "The tags that have a match here are converted.")
+    return request.redirect(
+        f"{path}/review", "The merge tags that Sendara has a variable for are converted."
+    )
 
 
 @views.post(PATH + "/send", Role.EDITOR, on_fault=show_review)
@@ -133,10 +135,12 @@ async def _send(request: DashboardRequest, form: SendForm) -> Response:
     draft = await drafts.find(request)
     at = form.instant(request.services.clock.now()) if isinstance(form, ScheduleForm) else None
     if draft.version != form.seen:
-        raise changed_meanwhile("Nothing was sent. Look at it again.")
+        raise changed_meanwhile("Nothing was sent. Review the broadcast again.")
     review = await _review(request, draft.document)
     if not (review.is_ready and review.body):
-        raise SendaraError(Code.INVALID_STATE, "Nothing was sent, as it is not ready.")
+        raise SendaraError(
+            Code.INVALID_STATE, "Nothing was sent, because the broadcast is not ready."
+        )
 
     def deed(broadcast: Broadcast) -> AuditEntry:
         words = f"{'Scheduled' if at else 'Sent'} the broadcast “{broadcast.name}”"
@@ -156,16 +160,18 @@ async def _review(request: DashboardRequest, document: Document) -> Review:
         values = await previewing.reader(request)
         review.look = await previewing.look(request, document.writing, content, values)
     except SendaraError as error:
-        review.obstacles += inputs.sentences(error, editor.LABELS)
+        review.obstacles += error_messages.sentences(error, editor.LABELS)
     return review
 
 
 def _obstacles(tx: Tx, account_id: int, document: Document) -> list[str]:
     list_ids = document.audience.every_list_id
     found = {
-        "It has no sender.": not document.sender,
-        "It goes to nobody. Choose a list or a segment.": not document.list_ids,
-        "One of its lists is gone.": not all(lists.find(tx, account_id, n) for n in list_ids),
+        "The broadcast has no sender. Fill in “From”.": not document.sender,
+        "The broadcast has no recipients. Choose a list or a segment.": not document.list_ids,
+        "One of its lists was deleted. Choose the lists again.": not all(
+            lists.find(tx, account_id, n) for n in list_ids
+        ),
     }
     return [words for words, holds in found.items() if holds]
 

@@ -47,7 +47,7 @@ async def try_relay(request: DashboardRequest, body: TrialForm) -> Response:
     services, settings = request.services, request.services.settings
     relay = next((one for one in settings.relays if one.name == body.relay), None)
     if relay is None:
-        raise invalid("relay", "is not in the settings")
+        raise invalid("relay", "This relay is no longer in the server’s settings. Choose another")
     if body.recipient and not body.sender:
         raise invalid("sender", "is required to send a mail")
     checks = await connection_check.run(

@@ -31,7 +31,7 @@ _TYPES = {"usual_types": USUAL_TYPES, "event_types": [(name, name) for name in _
 def _some(types: list[str]) -> list[str]:
     """To the API, none means the usual ones. Nobody who clears every box means that."""
     if not types:
-        raise ValueError("tick at least one")
+        raise ValueError("Tick at least one event")
     return types
 
 
