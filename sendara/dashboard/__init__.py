@@ -1,4 +1,8 @@
-"""The pages that a team runs Sendara from. A view calls the same functions as the APIs do."""
+"""The dashboard: the web pages on which a team runs Sendara.
+
+Its views call the same domain functions as the APIs do. Start with `routing.py`, which shows how a
+view is declared, and `serving.py`, which runs a view. The pages are in `views/` and `templates/`.
+"""
 
 from sendara.dashboard import assets, serving
 from sendara.dashboard.views import VIEWS

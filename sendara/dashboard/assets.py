@@ -1,4 +1,7 @@
-"""The stylesheet, scripts and icons. Their folder is named by their hash, so they can be cached."""
+"""Serves the stylesheet, scripts and icons.
+
+Their URL holds a hash of their contents, so that browsers can cache them for good.
+"""
 
 from functools import cache
 from hashlib import blake2b

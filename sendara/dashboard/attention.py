@@ -1,4 +1,4 @@
-"""What needs someone's attention, each with the page where it can be seen to."""
+"""Finds the problems that the home page warns of, each with the page where it can be fixed."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -24,9 +24,9 @@ from sendara.webhooks import deliveries, subscriptions
 from sendara.webhooks.deliveries import DeliveryStatus
 
 _RECENT = 7 * DAY
-_BROADCASTS_LOOKED_AT = 20
-_ENOUGH_FOR_A_RATE = 100
-_NEAR_A_CAP = 0.9
+_MAX_BROADCASTS = 20
+_MIN_SENT_FOR_RATES = 100
+_CAP_WARNING_SHARE = 0.9
 _RESTORED = (
     "A backup was restored. Automations, and mail that was scheduled or under way, wait until "
     "“sendara queue release” is run on the server."
@@ -43,9 +43,9 @@ _STUCK = {
 
 
 class AttentionItem(NamedTuple):
-    words: str
+    text: str
     path: str  # empty if the page is not for this role
-    is_grave: bool = False
+    is_critical: bool = False
 
 
 def of(
@@ -62,12 +62,14 @@ def of(
         found.append(AttentionItem(_BACKUP_OVERDUE, ""))
     if request.can(Role.ADMIN):
         found += [*_of_sending(tx, request), *_of_caps(tx, request), *_of_webhooks(tx, request)]
-    return sorted(found, key=lambda one: not one.is_grave)
+    return sorted(found, key=lambda item: not item.is_critical)
 
 
 def _of_queue(request: DashboardRequest, queued: Sequence[Entry]) -> Iterator[AttentionItem]:
     for cause, why in _STUCK.items():
-        if count := sum(one.queued for one in queued if one.wait and one.wait.cause is cause):
+        if count := sum(
+            entry.queued for entry in queued if entry.wait and entry.wait.cause is cause
+        ):
             path = "/settings/relays" if request.can(Role.ADMIN) else ""
             yield AttentionItem(
                 f"{formatting.count(count, 'message')} cannot be sent, because {why}.", path, True
@@ -75,23 +77,27 @@ def _of_queue(request: DashboardRequest, queued: Sequence[Entry]) -> Iterator[At
 
 
 def _of_broadcasts(tx: Tx, request: DashboardRequest) -> Iterator[AttentionItem]:
-    for one in broadcasts.page(tx, request.account_id, _BROADCASTS_LOOKED_AT, 0):
-        path = request.path_to(Kind.BROADCAST, one.id)
-        is_recent = (one.completed_at or 0) > tx.now - _RECENT and not one.test_mode
-        if one.hold_reason:
-            yield AttentionItem(f"“{one.name}” is held. {one.hold_reason}", path)
-        elif is_recent and one.status is BroadcastStatus.FAILED:
+    for broadcast in broadcasts.page(tx, request.account_id, _MAX_BROADCASTS, 0):
+        path = request.path_to(Kind.BROADCAST, broadcast.id)
+        is_recent = (broadcast.completed_at or 0) > tx.now - _RECENT and not broadcast.test_mode
+        if broadcast.hold_reason:
+            yield AttentionItem(f"“{broadcast.name}” is held. {broadcast.hold_reason}", path)
+        elif is_recent and broadcast.status is BroadcastStatus.FAILED:
             yield AttentionItem(
-                f"“{one.name}” failed. {error_messages.of_message(one.failure)}", path, True
+                f"“{broadcast.name}” failed. {error_messages.of_message(broadcast.failure)}",
+                path,
+                True,
             )
-        elif is_recent and one.counters.unconfirmed:
-            count = formatting.count(one.counters.unconfirmed, "message")
-            yield AttentionItem(f"Of “{one.name}”, {count} may or may not have arrived.", path)
+        elif is_recent and broadcast.counters.unconfirmed:
+            count = formatting.count(broadcast.counters.unconfirmed, "message")
+            yield AttentionItem(
+                f"Of “{broadcast.name}”, {count} may or may not have arrived.", path
+            )
 
 
 def _of_rates(sent: Counters) -> Iterator[AttentionItem]:
     health, notes = rates.health(rates.rates(sent))
-    for note in notes if sent.sent >= _ENOUGH_FOR_A_RATE else ():
+    for note in notes if sent.sent >= _MIN_SENT_FOR_RATES else ():
         yield AttentionItem(note, "/suppressions", health is Health.CRITICAL)
 
 
@@ -115,7 +121,7 @@ def _of_sending(tx: Tx, request: DashboardRequest) -> Iterator[AttentionItem]:
 
 def _of_caps(tx: Tx, request: DashboardRequest) -> Iterator[AttentionItem]:
     for cap, spent in usage.report(tx, request.account_id, None).caps:
-        if cap.hard_micros and spent >= _NEAR_A_CAP * cap.hard_micros:
+        if cap.hard_micros and spent >= _CAP_WARNING_SHARE * cap.hard_micros:
             share, whose = (
                 formatting.percent(spent / cap.hard_micros),
                 "A key" if cap.key_id else "The account",

@@ -1,4 +1,4 @@
-"""Figures by day, as the bars that templates/charts.html draws."""
+"""Prepares daily figures for the bar charts that templates/charts.html draws."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,11 +11,11 @@ from sendara.analytics.reports import Day
 class Chart:
     days: Sequence[date]
     series: Mapping[str, Sequence[int]]
-    is_stacked: bool  # or else each stands in front of the one before
+    is_stacked: bool  # if not, each series is drawn in front of the one before
 
     @property
     def top(self) -> int:
-        """A round number above the highest bar, whose half is whole too."""
+        """Returns the top of the chart's scale: an even, round number that no bar exceeds."""
         combine = sum if self.is_stacked else max
         highest = max((combine(day) for day in zip(*self.series.values(), strict=True)), default=0)
         scale: int = 10 ** (len(str(highest)) - 1)

@@ -1,4 +1,4 @@
-"""What the pages offer to choose from. An option is a public id and a name."""
+"""Builds the options of the pages' select fields. An option is a public id and a name."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -11,28 +11,44 @@ from sendara.core.ids import Kind
 from sendara.dashboard.request import DashboardRequest
 from sendara.db import Tx
 
-_MOST_BROADCASTS = 100
+_MAX_BROADCASTS = 100
 
 
-def list_options(request: DashboardRequest, some: Iterable[ContactList]) -> list[tuple[str, str]]:
-    by_name = sorted(some, key=lambda one: one.name.casefold())
-    return [(request.public_id(Kind.LIST, one.id), one.name) for one in by_name]
+def list_options(
+    request: DashboardRequest, contact_lists: Iterable[ContactList]
+) -> list[tuple[str, str]]:
+    by_name = sorted(contact_lists, key=lambda contact_list: contact_list.name.casefold())
+    return [
+        (request.public_id(Kind.LIST, contact_list.id), contact_list.name)
+        for contact_list in by_name
+    ]
 
 
 def static_list_options(
-    request: DashboardRequest, some: Iterable[ContactList]
+    request: DashboardRequest, contact_lists: Iterable[ContactList]
 ) -> list[tuple[str, str]]:
-    """Those of them that a contact can be put on."""
-    return list_options(request, (one for one in some if one.rules is None))
+    """Returns select options for the lists that a contact can be added to, without segments."""
+    return list_options(
+        request, (contact_list for contact_list in contact_lists if contact_list.rules is None)
+    )
 
 
 def rule_choices(tx: Tx, account_id: int) -> dict[str, Any]:
-    """For the segment builder, static/rules.js."""
+    """Returns the lists, broadcasts, tags and attributes that the segment builder offers."""
     encode = tx.keyring.ids.encode
-    sent = [one for one in broadcasts.page(tx, account_id, _MOST_BROADCASTS, 0) if one.started_at]
+    sent = [
+        broadcast
+        for broadcast in broadcasts.page(tx, account_id, _MAX_BROADCASTS, 0)
+        if broadcast.started_at
+    ]
     return {
-        "lists": [(encode(Kind.LIST, one.id), one.name) for one in lists.every(tx, account_id)],
-        "broadcasts": [(encode(Kind.BROADCAST, one.id), one.name) for one in sent],
+        "lists": [
+            (encode(Kind.LIST, contact_list.id), contact_list.name)
+            for contact_list in lists.every(tx, account_id)
+        ],
+        "broadcasts": [
+            (encode(Kind.BROADCAST, broadcast.id), broadcast.name) for broadcast in sent
+        ],
         "tags": attribute_index.tags_in_use(tx, account_id),
         "attributes": attribute_index.attributes_in_use(tx, account_id),
     }

@@ -1,4 +1,4 @@
-"""The cookies: the sign-in, the guard against forged forms, and a notice for the next page."""
+"""Handles the dashboard's cookies: the session, the CSRF guard and the next page's notice."""
 
 import hmac
 import secrets
@@ -13,25 +13,28 @@ from sendara.core.errors import Code, SendaraError
 from sendara.core.tokens import Purpose
 from sendara.web.request import ApiRequest
 
-SIGN_IN = "sendara"
-GUEST = "sendara_guest"  # what a form is tied to before there is a sign-in
+SESSION = "sendara"
+GUEST = "sendara_guest"  # a CSRF token is tied to this until there is a session
 NOTICE = "sendara_notice"
 
-_LONGEST_NOTICE = 500
+_MAX_NOTICE_LENGTH = 500
 
 
 def sign_in(request: ApiRequest, response: Response, secret: str) -> None:
-    _set(request, response, SIGN_IN, secret, sessions.LASTS // SECOND)
+    _set(request, response, SESSION, secret, sessions.LASTS // SECOND)
 
 
 def sign_out(request: ApiRequest, response: Response) -> None:
-    _set(request, response, SIGN_IN, "", 0)
+    _set(request, response, SESSION, "", 0)
 
 
 def form_token(request: ApiRequest) -> str:
-    """Another site can make a browser send our cookies, but it cannot read them to make this."""
+    """Returns the CSRF token for this browser's forms, which is derived from its cookie.
+
+    Another site can make a browser send the cookie, but cannot read it to compute the token.
+    """
     cookies = request.http.cookies
-    secret = cookies.get(SIGN_IN) or cookies.setdefault(GUEST, secrets.token_urlsafe(24))
+    secret = cookies.get(SESSION) or cookies.setdefault(GUEST, secrets.token_urlsafe(24))
     return request.db.keyring.tokens.sign(
         Purpose.FORM, text=sha256(secret.encode()).hexdigest()[:24]
     )
@@ -49,8 +52,8 @@ def check_form(request: ApiRequest, field: object) -> None:
         )
 
 
-def leave_notice(request: ApiRequest, response: Response, words: str) -> None:
-    token = request.db.keyring.tokens.sign(Purpose.NOTICE, text=words[:_LONGEST_NOTICE])
+def leave_notice(request: ApiRequest, response: Response, text: str) -> None:
+    token = request.db.keyring.tokens.sign(Purpose.NOTICE, text=text[:_MAX_NOTICE_LENGTH])
     _set(request, response, NOTICE, token, 60)
 
 
@@ -61,11 +64,15 @@ def notice(request: ApiRequest) -> str:
 
 
 def after_page(request: ApiRequest, response: Response) -> None:
-    """The page has shown the notice, and its forms rest on the guest's cookie."""
+    """Updates the cookies once a page is rendered.
+
+    The notice is cleared, since the page has shown it. A visitor without a session gets the guest
+    cookie, to which the page's CSRF token is tied.
+    """
     cookies = request.http.cookies
     if NOTICE in cookies:
         _set(request, response, NOTICE, "", 0)
-    if GUEST in cookies and SIGN_IN not in cookies:
+    if GUEST in cookies and SESSION not in cookies:
         _set(request, response, GUEST, cookies[GUEST], None)
 
 
@@ -77,7 +84,11 @@ def _set(
 
 
 def _is_https(request: ApiRequest) -> bool:
-    """Behind a proxy our own scheme is http, and through a tunnel the public one is not in use."""
+    """Returns whether the browser uses HTTPS, so that cookies can be marked as secure.
+
+    Neither scheme alone shows that: behind a proxy the server sees plain HTTP, and through a tunnel
+    the browser does not use the public URL.
+    """
     http, server = request.http, request.services.settings.server
     if origin := http.headers.get("origin"):
         return origin.startswith("https:")

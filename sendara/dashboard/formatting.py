@@ -1,4 +1,4 @@
-"""Numbers and times as people say them."""
+"""Formats numbers, sizes and times for the screens."""
 
 from collections.abc import Callable
 from datetime import tzinfo
@@ -24,18 +24,18 @@ def count(value: int, noun: str, plural: str = "") -> str:
 
 
 def percent(share: float) -> str:
-    """A complaint rate needs two places; an open rate does not."""
+    """Formats a fraction as a percentage with one decimal place, or two if it is under 1%."""
     places = 2 if 0 < share < 0.01 else 1
     return f"{share * 100:.{places}f}".rstrip("0").rstrip(".") + "%"
 
 
 def rate(counters: Counters, name: str) -> str:
-    """One of the reports' rates, such as `open`, or a dash while nothing has been sent."""
+    """Formats the named rate, such as `open`, as a percentage, or as a dash if nothing is sent."""
     return percent(getattr(rates.rates(counters), f"{name}_rate")) if counters.sent else "–"
 
 
 def duration(length: float) -> str:
-    """In its two largest units."""
+    """Formats a length of time in its two largest units, such as "2 days 3 hours"."""
     parts: list[str] = []
     for name, size in _UNITS:
         whole, length = divmod(length, size)
@@ -51,12 +51,12 @@ def size(byte_count: int) -> str:
 
 
 def label(name: str) -> str:
-    """One of our own names, such as `hard_bounce`."""
+    """Turns an identifier into a label for the screen: `hard_bounce` becomes "Hard bounce"."""
     return _LABELS.get(name) or name.replace("_", " ").capitalize()
 
 
 def plain(value: object) -> str:
-    """A value of JSON."""
+    """Formats a JSON value for the screen: a string as it is, and anything else as JSON."""
     return value if isinstance(value, str) else pydantic_core.to_json(value).decode()
 
 
@@ -68,7 +68,10 @@ def when(
     seconds: bool = False,
     within: bool = False,
 ) -> str:
-    """`within` is for the middle of a sentence."""
+    """Formats a time for the screen in the given zone, such as "Today, 14:05" or "3 May, 09:00".
+
+    With `within`, "today" and the like are in lower case, for use in the middle of a sentence.
+    """
     if instant is None:
         return "–"
     try:
@@ -82,5 +85,6 @@ def when(
 
 
 FILTERS: dict[str, Callable[..., Any]] = {
-    one.__name__: one for one in (number, count, percent, rate, duration, size, label, plain)
+    function.__name__: function
+    for function in (number, count, percent, rate, duration, size, label, plain)
 }

@@ -1,4 +1,4 @@
-"""HTML forms: their fields as a model, and what a page needs to draw one again with its faults."""
+"""Parses HTML forms into models, and keeps a refused form's values and errors for its page."""
 
 from collections.abc import Mapping
 from enum import Enum
@@ -17,7 +17,10 @@ Fields = ImmutableMultiDict[str, Any]
 
 
 class Input(BaseModel):
-    """A form or a query. An unticked box is False, and an empty field that is no text is absent."""
+    """The base model of a posted form or a query string.
+
+    An unticked box is parsed as False. An empty field counts as absent, unless its type is `str`.
+    """
 
     model_config = ConfigDict(defer_build=True)
 
@@ -25,17 +28,17 @@ class Input(BaseModel):
 class Form:
     def __init__(self, fields: Fields) -> None:
         self.fields = fields
-        self.id = "form"  # each on a page gets its own, for its labels
+        self.id = "form"  # each form on a page gets its own id, for its labels
         self.is_refused = False
-        self.is_stale = False  # what it edits has changed since it was drawn
+        self.is_stale = False  # the edited record has changed since the form was rendered
         self._unshown: list[FieldError] = []
 
     @classmethod
     def holding(cls, values: Mapping[str, Any]) -> "Form":
         pairs = [
-            (name, _as_typed(one))
+            (name, _as_typed(item))
             for name, value in values.items()
-            for one in (value if isinstance(value, list | tuple | set | frozenset) else [value])
+            for item in (value if isinstance(value, list | tuple | set | frozenset) else [value])
         ]
         return cls(ImmutableMultiDict(pairs))
 
@@ -43,19 +46,22 @@ class Form:
         return next(reversed(self.values(name)), "")
 
     def values(self, name: str) -> list[str]:
-        return [one for one in self.fields.getlist(name) if isinstance(one, str)]
+        return [item for item in self.fields.getlist(name) if isinstance(item, str)]
 
     def file(self, name: str) -> UploadedFile | None:
         part = self.fields.get(name)
         is_chosen = isinstance(part, UploadFile) and part.filename
         return UploadedFile(part.filename, part.file) if part and is_chosen else None
 
-    def blame(self, error: SendaraError) -> None:
+    def refuse(self, error: SendaraError) -> None:
         self.is_refused, self.is_stale = True, error.code is Code.INVALID_STATE
         self._unshown = error_messages.field_errors(error)
 
-    def fault(self, label: str, *names: str) -> str:
-        """The message for a field, which the domain may know by other names than the form does."""
+    def error_for(self, label: str, *names: str) -> str:
+        """Returns the error message to show beside a form field, and marks it as shown.
+
+        `names` holds the field's name in the form, and any other names that the domain has for it.
+        """
         found = [
             error
             for error in self._unshown
@@ -65,8 +71,8 @@ class Form:
         sentences = (error_messages.sentence(label, error.problem) for error in found)
         return " ".join(dict.fromkeys(sentences))
 
-    def other_faults(self) -> list[str]:
-        """Those that no field has shown."""
+    def other_errors(self) -> list[str]:
+        """Returns the form's error messages that no field has shown, and marks them as shown."""
         found, self._unshown = self._unshown, []
         return [error_messages.labelled_sentence(error) for error in found]
 
@@ -74,7 +80,7 @@ class Form:
 def parse(model: type[M], fields: Fields) -> M:
     form, data = Form(fields), dict[str, Any]()
     for name, field in model.model_fields.items():
-        values = [one.replace("\r\n", "\n") for one in form.values(name)]
+        values = [text.replace("\r\n", "\n") for text in form.values(name)]
         if get_origin(field.annotation) in (list, tuple):
             data[name] = values
         elif field.annotation is bool:

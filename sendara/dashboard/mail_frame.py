@@ -1,4 +1,4 @@
-"""Shows a mail in a frame, where it runs no script, counts no open and reports to nobody."""
+"""Shows an email in a sandboxed iframe, where it runs no script and triggers no tracking."""
 
 import re
 
@@ -14,8 +14,8 @@ _BLANK = "data:image/svg+xml,%3Csvg%20xmlns=%22http://www.w3.org/2000/svg%22/%3E
 _REMOTE_IMAGE = re.compile(
     r"""(\b(?:src|background)\s*+=\s*+["']?|\burl\(\s*+["']?)(?:https?:)?//[^\s"'<>)]*+""", re.I
 )
-_ENCLOSED_IMAGE = re.compile(r"""(\bsrc\s*+=\s*+["']?)cid:[^\s"'<>]*+""", re.I)
-_NEEDLESS = re.compile(r"<(?:link|base)\b[^<>]*+>|<script\b[^<]*+(?:</script\s*+>)?", re.I)
+_INLINE_IMAGE = re.compile(r"""(\bsrc\s*+=\s*+["']?)cid:[^\s"'<>]*+""", re.I)
+_BLOCKED_TAGS = re.compile(r"<(?:link|base)\b[^<>]*+>|<script\b[^<]*+(?:</script\s*+>)?", re.I)
 _DOCTYPE = re.compile(r"\A\s*+(?:<!doctype[^<>]*+>)?", re.I)
 _HEAD = '<base target="_blank"><style>:root{color-scheme:light;background:#fff}</style>'
 _TEXT = '<pre style="margin:16px;white-space:pre-wrap;font:15px/1.5 system-ui,sans-serif">{}</pre>'
@@ -24,15 +24,21 @@ _TEXT = '<pre style="margin:16px;white-space:pre-wrap;font:15px/1.5 system-ui,sa
 def document(
     request: DashboardRequest, html: str | None, text: str | None, *, live_links: bool = False
 ) -> str:
-    """Without `live_links`, those that would act for the recipient lead nowhere."""
+    """Returns an email's HTML, prepared for the dashboard's iframe.
+
+    The tracking pixel and scripts are removed, and remote images too unless the user asked for
+    them. Without `live_links`, links that act for the recipient, such as to unsubscribe, are
+    disabled.
+    """
     base = request.services.links.base_url
     html = html or _TEXT.format(escape_html(text or ""))
     html = _own(base, PATHS[Purpose.OPEN]).sub(_BLANK, html)
     if not live_links:
         html = _own(base, *PATHS.values()).sub("about:blank", html)
-    # The browser may be reaching us by another name, as through a tunnel.
-    html = _NEEDLESS.sub("", html.replace(base + uploads.PATH, request.prefix + uploads.PATH))
-    html = _ENCLOSED_IMAGE.sub(lambda found: found[1] + _BLANK, html)
+    # Uploaded images get a relative URL, since the browser may use another host name, as through a
+    # tunnel.
+    html = _BLOCKED_TAGS.sub("", html.replace(base + uploads.PATH, request.prefix + uploads.PATH))
+    html = _INLINE_IMAGE.sub(lambda found: found[1] + _BLANK, html)
     if not _shows_images(request):
         html = _REMOTE_IMAGE.sub(lambda found: found[1] + _BLANK, html)
     return _DOCTYPE.sub(lambda found: found[0] + _HEAD, html, count=1)
@@ -44,9 +50,10 @@ def has_remote_images(request: DashboardRequest, html: str | None) -> bool:
 
 
 def respond(request: DashboardRequest, page: str, *, is_preview: bool = False) -> Response:
-    """The policy is what holds; `document` only spares the browser the refusals.
+    """Returns the response for an email's iframe, with a Content Security Policy that sandboxes it.
 
-    The editor's script writes into a preview, and so must share its origin.
+    That policy is the protection: `document` only removes what the browser would block anyway. With
+    `is_preview` the frame shares the page's origin, so that the editor's script can write into it.
     """
     images = "'self' data:" + (" https:" if _shows_images(request) else "")
     sandbox = "allow-popups allow-popups-to-escape-sandbox" + " allow-same-origin" * is_preview

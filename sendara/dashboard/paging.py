@@ -1,4 +1,4 @@
-"""Pages of a listing, which is never counted for them: one row too many shows that more follow."""
+"""Splits a listing into pages without counting it: one extra row shows that more follow."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

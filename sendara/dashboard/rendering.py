@@ -1,4 +1,4 @@
-"""Renders the templates. Each has the macros of ui.html as `ui`, and the filters of `words`."""
+"""Renders the Jinja templates, with ui.html's macros as `ui` and the filters of `formatting`."""
 
 from functools import cache
 from typing import TYPE_CHECKING, Any
@@ -34,7 +34,7 @@ def _environment() -> "Environment":
         return formatting.when(instant, request.services.clock.now(), request.zone, **options)
 
     def attributes(given: dict[str, object]) -> Any:
-        """From a macro's keywords: `data_keeps=true` gives ` data-keeps=""`."""
+        """Turns a macro's keywords into HTML attributes: `data_x=true` gives ` data-x=""`."""
         kept = {name.replace("_", "-"): v for name, v in given.items() if v is not False}
         return environment.call_filter(
             "xmlattr", {name: "" if value is True else value for name, value in kept.items()}

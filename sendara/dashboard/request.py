@@ -1,4 +1,4 @@
-"""What a view is given: who is asking, and the ways to change something and to answer."""
+"""Defines the request that a view receives: its user, audited writes, and ways to respond."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -25,7 +25,7 @@ from sendara.web.request import ApiRequest
 P = ParamSpec("P")
 T = TypeVar("T")
 
-_HOMES = {
+_BASE_PATHS = {
     Kind.AUTOMATION: "/automations",
     Kind.BROADCAST: "/broadcasts",
     Kind.COMPOSITION: "/drafts",
@@ -57,8 +57,8 @@ class Member:
 
 @dataclass
 class DashboardRequest(ApiRequest):
-    sign_in: Session | None = None
-    member: Member | None = None  # once the sign-in is complete
+    session: Session | None = None
+    member: Member | None = None  # set once signing in is complete
     posted: Form | None = None
     _forms_drawn: int = 0
 
@@ -75,12 +75,12 @@ class DashboardRequest(ApiRequest):
         return Caller(self.account.id)
 
     @property
-    def sign_in_id(self) -> int:
-        return self.sign_in.id if self.sign_in else 0
+    def session_id(self) -> int:
+        return self.session.id if self.session else 0
 
     @property
     def fields(self) -> Fields:
-        """For a view that answers its form's faults itself."""
+        """Returns the posted form's raw fields, for a view that parses them itself."""
         return (self.posted or Form.holding({})).fields
 
     @property
@@ -89,14 +89,21 @@ class DashboardRequest(ApiRequest):
 
     @property
     def is_operator(self) -> bool:
-        """Relays serve every account, so their words are for the admins of the first alone."""
+        """Returns whether the user is an admin of the default account.
+
+        Relays serve every account, so only these users may see the relays' details and replies.
+        """
         return self.can(Role.ADMIN) and self.account.name == accounts.DEFAULT
 
     def can(self, role: str) -> bool:
         return self.member is not None and self.user.role.includes(Role(role))
 
     def can_read(self, *, marketing: bool) -> bool:
-        """A mail's body. That of transactional mail can hold a reset link."""
+        """Returns whether the user may read the body of a message of the given type.
+
+        Anyone may read marketing mail. Transactional mail is for admins, as it can hold reset
+        links.
+        """
         return marketing or self.can(Role.ADMIN)
 
     def check_readable(self, *, marketing: bool) -> None:
@@ -107,7 +114,7 @@ class DashboardRequest(ApiRequest):
         return self.path_id(kind, kind.name.lower())
 
     def path_to(self, kind: Kind, number: int) -> str:
-        return f"{_HOMES[kind]}/{self.public_id(kind, number)}"
+        return f"{_BASE_PATHS[kind]}/{self.public_id(kind, number)}"
 
     @property
     def prefix(self) -> str:
@@ -115,7 +122,7 @@ class DashboardRequest(ApiRequest):
 
     @property
     def own_path(self) -> str:
-        """Without the prefix, which the proxy may or may not have left on."""
+        """Returns the request's path without the URL prefix, which a proxy may have left on."""
         path = str(self.http.scope["path"])
         return path.removeprefix(self.prefix) if path.startswith(f"{self.prefix}/") else path
 
@@ -126,7 +133,7 @@ class DashboardRequest(ApiRequest):
 
     @property
     def form_path(self) -> str | None:
-        """Of the page whose form was posted, if the browser tells."""
+        """Returns the path of the page that posted this form, from the Referer header, or None."""
         page = rf"https?://[^/]+{re.escape(self.prefix)}(/\w.*)"
         found = re.fullmatch(page, self.http.headers.get("referer", ""))
         return found[1] if found and self.http.method == "POST" else None
@@ -136,7 +143,7 @@ class DashboardRequest(ApiRequest):
         return self.prefix + path + (f"?{urlencode(given, doseq=True)}" if given else "")
 
     def url_with(self, **changes: object) -> str:
-        """This page, with other values in its query."""
+        """Returns the URL of the current page with the given query parameters changed."""
         return self.url(quote(self.own_path), **{**self.http.query_params, **changes})
 
     async def change(
@@ -147,7 +154,10 @@ class DashboardRequest(ApiRequest):
         *args: P.args,
         **kwargs: P.kwargs,
     ) -> T:
-        """A write, and in the same commit its line in the log. That may follow from its result."""
+        """Runs a write function and adds an entry to the audit log, both in one transaction.
+
+        `entry` may be a function, which then makes the audit entry from the write's result.
+        """
 
         def write(tx: Tx) -> T:
             result = function(tx, *args, **kwargs)
@@ -157,11 +167,15 @@ class DashboardRequest(ApiRequest):
         return await self.db.write(write)
 
     async def note(self, entry: str | AuditEntry) -> None:
-        """For what is not one write, such as an export."""
+        """Adds an audit entry for an action that is not a single write, such as an export."""
         await self.db.write(self._note, entry)
 
     def form(self, action: str, values: Mapping[str, Any] | None = None) -> Form:
-        """For a page: the refused form that was posted to `action`, or else one with the values."""
+        """Returns the form state that a page needs to render the form that posts to `action`.
+
+        If that form was just refused, the state has what the user typed, and the errors. Otherwise
+        it has `values`.
+        """
         is_posted = action.partition("?")[0] == self.prefix + self.own_path
         form = self.posted if is_posted and self.posted and self.posted.is_refused else None
         form = form or Form.holding(values or {})
@@ -175,7 +189,7 @@ class DashboardRequest(ApiRequest):
         return response
 
     def fragment(self, template: str, /, **values: object) -> str:
-        """A template's text, which for a script may be just a part of a page."""
+        """Renders a template to a string, which may be a whole page or a part for a script."""
 
         def link(kind: str, number: int) -> str:
             return self.prefix + self.path_to(Kind[kind.upper()], number)
@@ -194,7 +208,7 @@ class DashboardRequest(ApiRequest):
         return response
 
     def saved(self, path: str, notice: str = "") -> Response:
-        """A redirect that tells the next page to forget the browser's copy of this form."""
+        """Redirects after a save, and has the next page drop the browser's copy of the form."""
         response = self.redirect(path, notice)
         response.headers["location"] += "#saved"
         return response

@@ -1,11 +1,11 @@
-"""A view is declared once, with the least role that may use it.
+"""Declares the dashboard's views, each with its path and the least role that may use it.
 
-    @views.post("/lists/{list}", Role.EDITOR, on_fault=show_list)
+    @views.post("/lists/{list}", Role.EDITOR, on_error=show_list)
     async def save_list(request: DashboardRequest, body: ListForm) -> Response: ...
 
-A handler's `body` and `query` parameters name its models. If it is refused, `on_fault` draws the
-page that had the form again, with what was typed and the messages. A path's ids are named after
-their kind, which is how `Visit.id` and the test that walks every view find them.
+The annotations of a handler's `body` and `query` parameters are the models for its input. If a post
+is refused, the `on_error` view renders the form's page again, with the user's input and the errors.
+An id in a path is named after its kind, so that `DashboardRequest.id` and the tests can find it.
 """
 
 from collections.abc import Callable
@@ -31,7 +31,7 @@ class View:
     handler: Handler
     body: type[BaseModel] | None
     query: type[BaseModel] | None
-    on_fault: "View | None"
+    on_error: "View | None"
     max_body: int
 
 
@@ -44,17 +44,17 @@ class Views(list[View]):
         path: str,
         role: Role | None,
         *,
-        on_fault: Handler | None = None,
+        on_error: Handler | None = None,
         max_body: int = MEGABYTE,
     ) -> Callable[[H], H]:
-        fallback = on_fault and _view("GET", path, role, on_fault, None, 0)
+        fallback = on_error and _view("GET", path, role, on_error, None, 0)
         return self._declare("POST", path, role, fallback, max_body)
 
     def _declare(
-        self, method: str, path: str, role: Role | None, on_fault: View | None, max_body: int
+        self, method: str, path: str, role: Role | None, on_error: View | None, max_body: int
     ) -> Callable[[H], H]:
         def register(handler: H) -> H:
-            self.append(_view(method, path, role, handler, on_fault, max_body))
+            self.append(_view(method, path, role, handler, on_error, max_body))
             return handler
 
         return register
@@ -69,10 +69,10 @@ def _view(
     path: str,
     role: Role | None,
     handler: Handler,
-    on_fault: View | None,
+    on_error: View | None,
     max_body: int,
 ) -> View:
     hints = get_type_hints(handler)
     return View(
-        method, path, role, handler, hints.get("body"), hints.get("query"), on_fault, max_body
+        method, path, role, handler, hints.get("body"), hints.get("query"), on_error, max_body
     )

@@ -1,4 +1,4 @@
-"""Serves one view by its declaration: sign-in, role, forgery check, input, handler, headers."""
+"""Runs a view as it is declared: checks session, role and CSRF token, and parses the input."""
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -20,7 +20,7 @@ from sendara.web.replies import JSON, STATUS
 from sendara.web.request import ApiRequest
 from sendara.web.routes import PUBLIC, Route
 
-_MOST_FIELDS = 5000
+_MAX_FIELDS = 5000
 _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; "
     "connect-src 'self'; frame-src 'self'; form-action 'self'; base-uri 'none'; "
@@ -38,7 +38,7 @@ _HEADERS = {
 
 def route_of(view: View) -> Route:
     async def handler(request: ApiRequest) -> Response:
-        return _guarded(
+        return _with_security_headers(
             await _serve(
                 view, DashboardRequest(request.http, request.services, request.reply_headers)
             )
@@ -48,16 +48,16 @@ def route_of(view: View) -> Route:
 
 
 def render_error(error: SendaraError, request: Request) -> Response:
-    """For what goes wrong outside a view, where it is not known who is asking."""
+    """Returns the response for an error outside any view, where the user is not known."""
     if _wants_json(request):
-        return _guarded(_as_json(error))
+        return _with_security_headers(_as_json(error))
     page = rendering.render("error.html", request.scope["root_path"], error=error, request=None)
-    return _guarded(HTMLResponse(page, STATUS[error.code]))
+    return _with_security_headers(HTMLResponse(page, STATUS[error.code]))
 
 
 async def _serve(view: View, request: DashboardRequest) -> Response:
     try:
-        await _recognise(request)
+        await _load_session(request)
         if view.role and request.member is None:
             return _ask_to_sign_in(view, request)
         _check_role(view.role, request)
@@ -69,16 +69,16 @@ async def _serve(view: View, request: DashboardRequest) -> Response:
     except SendaraError as error:
         if _wants_json(request.http):
             return _as_json(error)
-        # A mail may have been deleted while it was being written, and its editor with it.
+        # If the mail was deleted while the user wrote it, the error page shows their text.
         written, request.posted = request.posted and request.posted.value("source"), None
         return request.page("error.html", STATUS[error.code], error=error, written=written)
 
 
-async def _recognise(request: DashboardRequest) -> None:
-    if secret := request.http.cookies.get(cookies.SIGN_IN):
-        request.sign_in = await request.db.read_promptly(sessions.find, secret)
-    if request.sign_in and not request.sign_in.awaits_code:
-        request.member = await request.db.read_promptly(Member.of, request.sign_in.user)
+async def _load_session(request: DashboardRequest) -> None:
+    if secret := request.http.cookies.get(cookies.SESSION):
+        request.session = await request.db.read_promptly(sessions.find, secret)
+    if request.session and not request.session.awaits_code:
+        request.member = await request.db.read_promptly(Member.of, request.session.user)
 
 
 def _ask_to_sign_in(view: View, request: DashboardRequest) -> Response:
@@ -105,10 +105,10 @@ async def _submit(view: View, request: DashboardRequest, fields: FormData) -> Re
     try:
         return await _call(view, request)
     except SendaraError as error:
-        if view.on_fault is None or _wants_json(request.http):
+        if view.on_error is None or _wants_json(request.http):
             raise
-        request.posted.blame(error)
-        response = await _call(view.on_fault, request)
+        request.posted.refuse(error)
+        response = await _call(view.on_error, request)
         if response.status_code == 200:
             response.status_code = STATUS[error.code]
         return response
@@ -134,11 +134,11 @@ async def _posted(request: Request, limit: int) -> AsyncIterator[FormData]:
             fields = FormData()
         elif kind.lower().startswith("multipart/form-data"):
             fields = await MultiPartParser(
-                request.headers, chunks, max_files=1, max_fields=_MOST_FIELDS, max_part_size=limit
+                request.headers, chunks, max_files=1, max_fields=_MAX_FIELDS, max_part_size=limit
             ).parse()
         else:
             fields = await FormParser(
-                request.headers, chunks, max_fields=_MOST_FIELDS, max_part_size=limit
+                request.headers, chunks, max_fields=_MAX_FIELDS, max_part_size=limit
             ).parse()
     try:
         yield fields
@@ -162,7 +162,7 @@ def _as_json(error: SendaraError) -> Response:
     )
 
 
-def _guarded(response: Response) -> Response:
+def _with_security_headers(response: Response) -> Response:
     for name, value in _HEADERS.items():
         response.headers.setdefault(name, value)
     return response

@@ -1,4 +1,4 @@
-"""Files to hand to a browser's file chooser."""
+"""Builds files to hand to a browser's file chooser."""
 
 import struct
 import zlib

@@ -56,7 +56,7 @@ async def test_a_list_is_paged_counted_and_exported(app, editor):
 
 
 def everyone_on(page):
-    """What the page's script posts once all pages are ticked."""
+    """Returns the selection that the page's script posts when all pages are ticked."""
     return json.loads(page.soup.select_one("[data-selects-everyone]")["data-found"])["chosen"]
 
 

@@ -1,4 +1,4 @@
-"""Walks the table of views, so that none can be forgotten."""
+"""Tests every view in the table of views, so that a new view cannot be forgotten."""
 
 import re
 
@@ -172,7 +172,7 @@ async def test_a_viewer_is_offered_nothing_that_they_may_not_do(app, ids):
     "junk", ["", "\x00", "9" * 30, "é" * 1100], ids=["empty", "nul", "huge", "long"]
 )
 async def test_no_field_of_junk_breaks_a_view(app, admin, ids, junk):
-    """The fixture fails at any error in the log."""
+    """Relies on the `app` fixture, which fails the test at any error in the log."""
     token = await admin.csrf()
     for view in (one for one in GUARDED if one.query or one.body):
         query = dict.fromkeys(view.query.model_fields if view.query else (), junk)

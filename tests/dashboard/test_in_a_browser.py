@@ -1,4 +1,7 @@
-"""Chromium, against the real process under a path prefix. The console must stay free of errors."""
+"""Tests the dashboard in Chromium, against a real server under a path prefix.
+
+The browser's console must stay free of errors.
+"""
 
 import json
 

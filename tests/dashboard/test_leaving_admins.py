@@ -1,4 +1,4 @@
-"""What an admin made must not let them back in once they are removed or demoted."""
+"""Tests that an admin's keys and links do not let them back in after removal or demotion."""
 
 import pytest
 

@@ -1,4 +1,4 @@
-"""What a page shows after Back is what its forms act on."""
+"""Tests that after Back, the bulk forms act on the contacts that the page shows as ticked."""
 
 from playwright.async_api import expect
 

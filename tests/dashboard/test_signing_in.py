@@ -20,7 +20,7 @@ async def is_signed_in(tab):
 
 @pytest.fixture
 async def secret(app, admin):
-    """The admin has turned two-step sign-in on, a minute ago."""
+    """Turns the admin's two-step sign-in on a minute before the test, and returns its secret."""
     page = await admin.get("/profile/two-step")
     secret = page.fields("Turn it on")["secret"]
     await page.submit("Turn it on", code=code(app, secret), current_password=PASSWORD)

@@ -1,4 +1,4 @@
-// The editor of broadcasts and templates: its tools, its test mail and its preview.
+// Runs the editor of broadcasts and templates: its toolbar, its test email and its preview.
 
 import { insertImage } from "./images.js";
 import { keep } from "./keeping.js";

@@ -1,4 +1,4 @@
-// Puts an image into a mail that is being written.
+// Inserts an image into an email that is being written.
 
 import { insert } from "./markdown.js";
 import { post } from "./tools.js";
@@ -9,7 +9,7 @@ const MARKUP = {
   mjml: (url, words) => `<mj-image src="${url}" alt="${words}" />`,
 };
 
-// Uploads the file to `uploadUrl`. Its name becomes the words that stand in for it.
+// Uploads an image and inserts its markup at the cursor. The file's name becomes the alt text.
 export async function insertImage(area, format, file, uploadUrl) {
   const body = new FormData();
   body.set("file", file);

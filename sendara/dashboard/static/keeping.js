@@ -1,4 +1,4 @@
-// Keeps what is typed into a form in this browser, until the server has it.
+// Keeps what the user types into a form in localStorage, until the server has saved it.
 
 import { element, icon, kept } from "./tools.js";
 
@@ -9,11 +9,11 @@ export function keep(form, state) {
   const typed = (pairs) => JSON.stringify(pairs.filter(([name]) => name !== "seen"));
   const isRefused = "refused" in form.dataset;
   const saved = isRefused ? null : typed(read());
-  let isDealtWith = false; // posted or discarded
+  let isPostedOrDiscarded = false; // posted or discarded
   const isChanged = () => typed(read()) !== saved;
 
   function store() {
-    isDealtWith = false;
+    isPostedOrDiscarded = false;
     state.textContent = isChanged() ? "Not saved yet" : "";
     return kept.set(key, isChanged() ? read() : null);
   }
@@ -30,7 +30,7 @@ export function keep(form, state) {
   }
 
   function forget() {
-    isDealtWith = true;
+    isPostedOrDiscarded = true;
     kept.set(key, null);
     location.replace(location.pathname + location.search);
   }
@@ -41,9 +41,9 @@ export function keep(form, state) {
   form.addEventListener("input", store);
   form.addEventListener("submit", () => {
     store();
-    isDealtWith = true;
+    isPostedOrDiscarded = true;
     kept.set("posted", key);
   });
-  // Another tab may have replaced or cleared what was kept.
-  addEventListener("beforeunload", (event) => isDealtWith || !isChanged() || store() || event.preventDefault());
+  // The input is stored again on leaving, since another tab may have replaced or cleared it.
+  addEventListener("beforeunload", (event) => isPostedOrDiscarded || !isChanged() || store() || event.preventDefault());
 }

@@ -1,8 +1,9 @@
-// A toolbar for a textarea that holds Markdown.
+// Builds a formatting toolbar for a textarea that holds Markdown.
 
 import { element, icon } from "./tools.js";
 
-// Typed in as by the user where the browser allows it, so that it can be undone.
+// Inserts text at the cursor as if it were typed, where the browser allows, so that it can be
+// undone.
 export function insert(area, text, selectFrom = text.length, selectTo = selectFrom) {
   const start = area.selectionStart;
   area.focus();
@@ -13,7 +14,8 @@ export function insert(area, text, selectFrom = text.length, selectTo = selectFr
   area.setSelectionRange(start + selectFrom, start + selectTo);
 }
 
-// A whole document that is pasted in says what it is, and as Markdown would come out as code.
+// Returns "mjml" or "html" if the text is a whole document in that format, or else null. Read as
+// Markdown, such a document would be shown as code.
 export function wholeFormat(text) {
   if (/^\s*<mjml\b/i.test(text)) return "mjml";
   return /^\s*<(!doctype|html)\b/i.test(text) ? "html" : null;
@@ -23,8 +25,8 @@ function selected(area) {
   return area.value.slice(area.selectionStart, area.selectionEnd);
 }
 
-function wrap(area, mark, standIn) {
-  const [, before, words, after] = (selected(area) || standIn).match(/^(\s*)(.*?)(\s*)$/s);
+function wrap(area, mark, placeholder) {
+  const [, before, words, after] = (selected(area) || placeholder).match(/^(\s*)(.*?)(\s*)$/s);
   const start = before.length + mark.length;
   insert(area, before + mark + words + mark + after, start, start + words.length);
 }
@@ -34,7 +36,7 @@ function link(area) {
   insert(area, `[${words}](https://)`, words.length + 3, words.length + 11);
 }
 
-// Marks each of the selected lines, or unmarks them if all have it.
+// Puts a Markdown prefix before each selected line, or removes it if all the lines have it.
 function markLines(area, mark) {
   const { value, selectionStart, selectionEnd } = area;
   const end = value.indexOf("\n", selectionEnd);

@@ -1,4 +1,4 @@
-// What every page can ask for with a data attribute.
+// Provides the behaviour that any page can ask for with a data attribute.
 
 import { kept, request } from "./tools.js";
 
@@ -18,14 +18,14 @@ document.addEventListener("click", (event) => {
   }
 });
 
-// A second click on a slow button must not do the deed twice.
+// A form that is being submitted ignores a second submit, so that its action is not done twice.
 document.addEventListener("submit", (event) => {
   const form = event.target;
   if (form.method !== "post" || event.defaultPrevented || "downloads" in form.dataset) return;
   if (form.ariaBusy) event.preventDefault();
   form.ariaBusy = "true";
 });
-// Nor on a quick one, where it would land on the next page's button.
+// The second click of a double click is ignored too, since it could hit a button on the next page.
 document.addEventListener("click", (event) => {
   const button = event.target.closest("button");
   if (event.detail > 1 && button?.form && button.type === "submit") event.preventDefault();
@@ -36,7 +36,8 @@ addEventListener("pageshow", () => {
 
 document.addEventListener("input", (event) => event.target.closest("[data-follows]")?.setAttribute("data-edited", ""));
 
-// Over plain HTTP there is no clipboard, only the selection.
+// Copies the text beside a button. Over plain HTTP there is no clipboard API, so the text is also
+// selected.
 async function copy(button) {
   const text = button.previousElementSibling;
   getSelection().selectAllChildren(text);
@@ -54,7 +55,8 @@ function showRefusal() {
   field?.focus();
 }
 
-// data-loads: a slow figure, fetched after the page. One at a time leaves the database to others.
+// Fills each `data-loads` element with a figure that is slow to compute. They are fetched one at a
+// time, to leave the database free for other requests.
 async function loadFigures() {
   for (const place of document.querySelectorAll("[data-loads]")) {
     place.textContent = await request(place.dataset.loads).then(({ words }) => words, () => "?");
@@ -62,7 +64,8 @@ async function loadFigures() {
   }
 }
 
-// data-follows: a part with an id that is still changing. The page's actions are renewed with it.
+// Keeps refreshing the `data-follows` element, and the page's buttons, while the element has that
+// attribute.
 async function follow() {
   const part = document.querySelector("[data-follows]");
   if (!part) return;
@@ -87,14 +90,14 @@ function renew(id, fresh) {
   if (focused) stops(now).find(isSame)?.focus({ preventScroll: true });
 }
 
-// The server has what keeping.js kept of the form that led here.
+// Drops the browser's copy of the form that led to this page, once the server has saved that form.
 function forgetSavedForm() {
   if (location.hash !== "#saved") return;
   kept.set(kept.get("posted"), null);
   history.replaceState(null, "", location.pathname + location.search);
 }
 
-// Reloading the answer to a form leads back to the form, and does not post it again.
+// Makes a reload after a POST show the form's page, instead of posting the form again.
 function forgetPost() {
   const page = document.querySelector('meta[name="form-page"]');
   if (page) history.replaceState(null, "", page.content);

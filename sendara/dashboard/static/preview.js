@@ -1,8 +1,10 @@
-// The live preview beside the editor. Its frame runs no script; this one writes into it.
+// Shows the live preview beside the editor. The iframe runs no script, so this script writes into
+// it.
 
-import { afterPause, element, icon, request } from "./tools.js";
+import { debounce, element, icon, request } from "./tools.js";
 
-// `ask` posts the whole mail to one of the editor's addresses.
+// Starts the preview, and returns the function that refreshes it. `ask` posts the whole email to
+// one of the editor's routes.
 export function preview(pane, ask, convertTags) {
   const [frame, subject, notes, reader, images] = ["iframe", "#subject-shown", "#notes", "#reader", "#images"].map((one) => pane.querySelector(one));
   let html = "";
@@ -29,7 +31,7 @@ export function preview(pane, ask, convertTags) {
     if (fresh.textContent !== notes.textContent) notes.replaceChildren(...fresh.children);
   }
 
-  const refresh = afterPause(async () => {
+  const refresh = debounce(async () => {
     const answer = await ask(`preview${images.checked ? "?images=1" : ""}`).catch((error) => ({ faults: [error.message] }));
     showFindings(answer);
     if (answer.faults) return;
@@ -40,7 +42,7 @@ export function preview(pane, ask, convertTags) {
     draw();
   }, 200);
 
-  const suggest = afterPause(async () => {
+  const suggest = debounce(async () => {
     const addresses = await request(`${pane.dataset.url}/readers?${new URLSearchParams({ q: reader.value })}`).catch(() => []);
     reader.list.replaceChildren(...addresses.map((value) => element("option", { value })));
     if (!reader.value || addresses.includes(reader.value)) refresh();

@@ -1,9 +1,10 @@
-// The segment builder. A condition that it has no controls for is shown, and kept as it is.
+// Builds the controls for a segment's conditions. A condition that has no controls is shown as
+// text, and kept unchanged.
 
-import { CONSENTS, SUBJECTS, blank, subjectOf, testOf, typed, valueKind } from "./rule_words.js";
+import { CONSENTS, SUBJECTS, blank, subjectOf, testOf, typed, valueKind } from "./rule_options.js";
 import { element, icon, keepingFocus } from "./tools.js";
 
-const DEEPEST = 3;
+const MAX_DEPTH = 3;
 let made = 0;
 
 // A node is { negated, condition } or { negated, mode, nodes }.
@@ -80,12 +81,12 @@ export function ruleBuilder({ rules, choices, onChange }) {
       children,
       element("div", { class: "row" },
         adder("Add a condition", fresh),
-        depth < DEEPEST && node.nodes.length > 0 && adder("Add a group", () => ({ mode: node.mode === "all" ? "any" : "all", nodes: [fresh()] })),
+        depth < MAX_DEPTH && node.nodes.length > 0 && adder("Add a group", () => ({ mode: node.mode === "all" ? "any" : "all", nodes: [fresh()] })),
       ),
     );
   }
 
-  // An empty group would match everyone.
+  // Removes groups without conditions, since such a group would match everyone.
   function prune(node) {
     node.nodes = node.nodes.filter((child) => !child.nodes || prune(child).nodes.length);
     if (!node.nodes.length) Object.assign(node, { mode: "all", negated: false });

@@ -1,15 +1,15 @@
-// The page that edits a segment: the builder, and the count that follows it.
+// Runs the page that edits a segment: the builder, and the live count of matching contacts.
 
 import { keep } from "./keeping.js";
 import { ruleBuilder } from "./rules.js";
-import { afterPause, element, post } from "./tools.js";
+import { debounce, element, post } from "./tools.js";
 
 const place = document.querySelector("[data-choices]");
 const form = place.closest("form");
 const field = form.elements.rules_text;
 const [count, sample] = ["count", "sample"].map((id) => document.getElementById(id));
 
-const recount = afterPause(async () => {
+const recount = debounce(async () => {
   if (place.querySelector(":invalid")) return show({ words: "Fill in each condition to see who matches.", sample: [] });
   const body = new FormData();
   body.set("rules_text", field.value);
@@ -27,7 +27,7 @@ function onChange(rules) {
   recount();
 }
 
-// The builder is drawn from the field, so unsaved rules have to be back in it first.
+// Unsaved conditions are restored to the hidden field first, since the builder reads them from it.
 if (form.dataset.keeps) keep(form, document.getElementById("state"));
 place.append(ruleBuilder({ rules: JSON.parse(field.value), choices: JSON.parse(place.dataset.choices), onChange }));
 recount();

@@ -1,4 +1,4 @@
-// Choosing contacts in the table, for the forms that act on them.
+// Tracks which contacts are ticked in the table, for the forms that act on them in bulk.
 
 import { request } from "./tools.js";
 
@@ -25,7 +25,7 @@ function update() {
   for (const button of bar.querySelectorAll("button")) button.disabled = !selection;
 }
 
-// With many contacts, the page comes without the set of all that were found.
+// Fetches the ids of all matching contacts. In a large account the page comes without them.
 async function fetchEveryone() {
   try {
     const found = await request(everyone.dataset.selectsEveryone);
@@ -43,6 +43,7 @@ document.addEventListener("change", (event) => {
   if (event.target === everyone && everyone.checked && !everyone.dataset.found) fetchEveryone();
   if (!event.target.closest("dialog")) update();
 });
-// A page that the browser has kept for Back lists contacts as they were, with their old ticks.
+// A page that Back restores from the browser's cache is reloaded, since its rows and ticks are
+// stale.
 addEventListener("pageshow", (event) => event.persisted && location.reload());
 update();

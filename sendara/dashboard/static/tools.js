@@ -1,11 +1,11 @@
-// What the pages' scripts share.
+// Provides the helpers that the pages' scripts share.
 
 const csrf = document.querySelector('meta[name="csrf"]')?.content ?? "";
 
-// Text is only ever appended as text, so nothing that a user typed becomes markup.
+// Creates a DOM element. Strings are appended as text, so nothing that a user typed becomes markup.
 export function element(tag, attributes = {}, ...children) {
   const made = document.createElement(tag);
-  // After Back, a browser would refill the field without telling the script that reads it.
+  // Autocomplete is off, or after Back the browser would refill the field without an input event.
   if (["input", "select", "textarea"].includes(tag)) made.autocomplete = "off";
   for (const [name, value] of Object.entries(attributes)) {
     if (typeof value === "function") made.addEventListener(name.replace(/^on/, ""), value);
@@ -24,7 +24,7 @@ export function icon(name) {
   return picture;
 }
 
-// Has `redraw` replace what is in `home`, and leaves the focus at the same place in the order.
+// Calls `redraw` to replace the contents of `home`, and keeps the focus at the same position.
 export function keepingFocus(home, redraw) {
   const stops = () => [...home.querySelectorAll("input, select, textarea, button, summary")];
   const place = stops().indexOf(document.activeElement);
@@ -32,7 +32,7 @@ export function keepingFocus(home, redraw) {
   stops()[Math.min(place, stops().length - 1)]?.focus();
 }
 
-// A refusal is thrown, with the server's `message` and `faults`.
+// Fetches JSON from the server. An error reply is thrown, with its `message` and `faults`.
 export async function request(url, options = {}) {
   const headers = { accept: "application/json", "x-csrf-token": csrf, ...options.headers };
   const response = await fetch(url, { ...options, headers }).catch(() => {
@@ -43,15 +43,15 @@ export async function request(url, options = {}) {
   return reply;
 }
 
-// The body is a form's data, or else goes as JSON.
+// Posts a FormData as a form, and any other body as JSON.
 export function post(url, body) {
   if (body instanceof FormData) return request(url, { method: "POST", body });
   const headers = { "content-type": "application/json" };
   return request(url, { method: "POST", body: JSON.stringify(body), headers });
 }
 
-// Runs `work` once calls have paused, and never twice at once, so that the last answer wins.
-export function afterPause(work, milliseconds = 300) {
+// Debounces `work`. It never runs twice at once, so the result of the last call wins.
+export function debounce(work, milliseconds = 300) {
   let timer;
   let running = Promise.resolve();
   return () => {
@@ -60,7 +60,7 @@ export function afterPause(work, milliseconds = 300) {
   };
 }
 
-// Unsaved work, kept in this browser. Storage may be full or forbidden.
+// Stores unsaved work in localStorage. `set` returns false if the storage is full or forbidden.
 export const kept = {
   get(key) {
     try {

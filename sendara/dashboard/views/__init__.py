@@ -1,4 +1,7 @@
-"""The views, a module or a package for each part of the menu."""
+"""The dashboard's views, with a module or a package for each item of the menu.
+
+`VIEWS` lists them all. `forms.py` is a short example to start with.
+"""
 
 from sendara.dashboard.routing import views_of
 from sendara.dashboard.views import (

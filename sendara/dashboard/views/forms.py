@@ -1,4 +1,4 @@
-"""Signup forms: making one, seeing it, and the code that puts it on a site."""
+"""Handles the signup forms' pages: editing a form, its preview, and the code that embeds it."""
 
 from enum import StrEnum
 from typing import Any, Self
@@ -22,10 +22,10 @@ from sendara.web.fields import Name, Text
 views = Views()
 
 _ONE = "/forms/{form}"
-_AS_THEY_ARE = {"name", "is_active", "double_opt_in", "sender", "redirect_url"}
+_COPIED_FIELDS = {"name", "is_active", "double_opt_in", "sender", "redirect_url"}
 
 
-class Asked(StrEnum):
+class FieldMode(StrEnum):
     NO = "no"
     OPTIONAL = "optional"
     REQUIRED = "required"
@@ -36,7 +36,7 @@ class Asked(StrEnum):
 
     @property
     def ask(self) -> Ask:
-        return Ask(enabled=self is not Asked.NO, required=self is Asked.REQUIRED)
+        return Ask(enabled=self is not FieldMode.NO, required=self is FieldMode.REQUIRED)
 
 
 class DesignForm(Input):
@@ -45,9 +45,9 @@ class DesignForm(Input):
     is_active: bool
     double_opt_in: bool
     sender: SenderOrEmpty = ""
-    first_name: Asked = Asked.NO
-    last_name: Asked = Asked.NO
-    phone: Asked = Asked.NO
+    first_name: FieldMode = FieldMode.NO
+    last_name: FieldMode = FieldMode.NO
+    phone: FieldMode = FieldMode.NO
     heading: Text = ""
     description: LongText = ""
     button_text: Text = ""
@@ -57,7 +57,7 @@ class DesignForm(Input):
 
     def to_design(self, request: DashboardRequest) -> Design:
         return Design(
-            **self.model_dump(include=_AS_THEY_ARE),
+            **self.model_dump(include=_COPIED_FIELDS),
             list_id=request.find_id(Kind.LIST, self.list_id) or 0,
             asks=Asks(**{name: getattr(self, name).ask for name in Asks.model_fields}),
             look=Look(**self.model_dump(include=set(Look.model_fields))),
@@ -76,10 +76,10 @@ async def new_form(request: DashboardRequest) -> Response:
     return await _editor(request, None, Design(name="", list_id=0, double_opt_in=True))
 
 
-@views.post("/forms/new", Role.EDITOR, on_fault=new_form)
+@views.post("/forms/new", Role.EDITOR, on_error=new_form)
 async def make_form(request: DashboardRequest, body: DesignForm) -> Response:
     form = await request.change(
-        lambda made: _deed(request, "Made", made),
+        lambda made: _audit_entry(request, "Made", made),
         forms.create,
         request.caller,
         body.to_design(request),
@@ -110,10 +110,10 @@ async def edit_form(request: DashboardRequest) -> Response:
     return await _editor(request, form, form.design)
 
 
-@views.post(_ONE + "/edit", Role.EDITOR, on_fault=edit_form)
+@views.post(_ONE + "/edit", Role.EDITOR, on_error=edit_form)
 async def save_form(request: DashboardRequest, body: DesignForm) -> Response:
     form = await request.change(
-        lambda saved: _deed(request, "Changed", saved),
+        lambda saved: _audit_entry(request, "Changed", saved),
         forms.update,
         request.caller,
         request.id(Kind.FORM),
@@ -122,18 +122,18 @@ async def save_form(request: DashboardRequest, body: DesignForm) -> Response:
     return request.redirect(request.path_to(Kind.FORM, form.id), "The form is saved.")
 
 
-@views.post(_ONE + "/delete", Role.EDITOR, on_fault=show_form)
+@views.post(_ONE + "/delete", Role.EDITOR, on_error=show_form)
 async def delete_form(request: DashboardRequest) -> Response:
     form = await _form(request)
     await request.change(
-        _deed(request, "Deleted", form).words, forms.delete, request.caller, form.id
+        _audit_entry(request, "Deleted", form).words, forms.delete, request.caller, form.id
     )
     return request.redirect("/forms", f"“{form.design.name}” is deleted.")
 
 
 async def _editor(request: DashboardRequest, form: Form | None, design: Design) -> Response:
     values: dict[str, Any] = dict(design) | dict(design.look)
-    values |= {name: Asked.of(ask) for name, ask in design.asks}
+    values |= {name: FieldMode.of(ask) for name, ask in design.asks}
     values["list_id"] = form and request.public_id(Kind.LIST, design.list_id)
     known = await request.db.read(lists.every, request.account_id)
     return request.page(
@@ -151,7 +151,9 @@ async def _form(request: DashboardRequest) -> Form:
 
 async def _static_lists(request: DashboardRequest) -> dict[int, str]:
     found = await request.db.read(lists.every, request.account_id)
-    return {one.id: one.name for one in found if one.rules is None}
+    return {
+        contact_list.id: contact_list.name for contact_list in found if contact_list.rules is None
+    }
 
 
 async def _default_sender(request: DashboardRequest, form: Form | None) -> str | None:
@@ -159,5 +161,5 @@ async def _default_sender(request: DashboardRequest, form: Form | None) -> str |
     return await request.db.read(senders.default_sender, request.account, test_mode=test_mode)
 
 
-def _deed(request: DashboardRequest, verb: str, form: Form) -> AuditEntry:
+def _audit_entry(request: DashboardRequest, verb: str, form: Form) -> AuditEntry:
     return AuditEntry(f"{verb} the form “{form.design.name}”", request.path_to(Kind.FORM, form.id))

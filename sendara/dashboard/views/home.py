@@ -1,4 +1,4 @@
-"""Home: what is left to set up, what needs attention, and how mail is doing."""
+"""Shows the home page: what is left to set up, what needs attention, and the sending figures."""
 
 from typing import Annotated, Literal
 
@@ -46,10 +46,10 @@ async def show_home(request: DashboardRequest, query: Period) -> Response:
                 "contacts": contact_count > 0,
                 "mail": reports.lifetime(tx, account_id).sent > 0,
             },
-            "concerns": attention.of(tx, request, queued, everything, backups),
+            "attention_items": attention.of(tx, request, queued, everything, backups),
             "contact_count": contact_count,
             "sent": everything,
-            "standing": rates.rates(everything),
+            "rates": rates.rates(everything),
             "arrival_rate": rates.arrival_rate(everything),
             "marketing": reports.total(marketing),
             "sending": charts.of_sending(marketing, transactional),
@@ -64,4 +64,4 @@ async def show_home(request: DashboardRequest, query: Period) -> Response:
 
 def _has_a_domain(tx: Tx, account_id: int) -> bool:
     _, verified = senders.standing(tx, account_id)  # none while no relay is set up
-    return bool(verified) or any(one.can_send for one in domains.every(tx, account_id))
+    return bool(verified) or any(domain.can_send for domain in domains.every(tx, account_id))

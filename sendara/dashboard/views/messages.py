@@ -1,4 +1,4 @@
-"""The messages that were sent, and the built-in inbox."""
+"""Lists the sent messages and the built-in inbox, and shows a message with its timeline."""
 
 from contextlib import suppress
 from datetime import date, timedelta, tzinfo
@@ -67,11 +67,14 @@ async def show_message(request: DashboardRequest) -> Response:
 
     def read(tx: Tx) -> dict[str, object]:
         message, timeline = messages.with_timeline(tx, account_id, message_id)
-        content = words = None
+        content = rendered = None
         is_readable = request.can_read(marketing=message.marketing)
         if is_readable:
-            with suppress(SendaraError):  # it was not to be kept, or never could be rendered
-                content, words = contents.load(tx, message.content_id), _words(tx, request, message)
+            with suppress(SendaraError):  # the content was not kept, or cannot be rendered
+                content, rendered = (
+                    contents.load(tx, message.content_id),
+                    _render(tx, request, message),
+                )
         return {
             "message": message,
             "timeline": timeline,
@@ -80,7 +83,7 @@ async def show_message(request: DashboardRequest) -> Response:
             "is_readable": is_readable,
             "content": content,
             "has_remote_images": mail_frame.has_remote_images(
-                request, words.html if words else None
+                request, rendered.html if rendered else None
             ),
             "has_contact": bool(contacts.by_ids(tx, account_id, [message.contact_id or 0])),
             "wait": queue_reasons.of_messages(tx, [message_id]).get(message_id),
@@ -92,12 +95,16 @@ async def show_message(request: DashboardRequest) -> Response:
 
 @views.get(_PATH + "/mail", Role.VIEWER)
 async def show_mail(request: DashboardRequest) -> Response:
-    """In the built-in inbox an editor stands in for the reader, so there the links work."""
+    """Returns a sent message's content for its iframe.
+
+    Its tracking and unsubscribe links work only in the built-in inbox, and only for editors and
+    admins, who try them in the recipient's place.
+    """
     message = await _readable(request)
     is_live = request.can(Role.EDITOR) and await request.db.read(inbox.has, message.id)
-    words = await request.db.read(_words, request, message, tracked=is_live)
+    rendered = await request.db.read(_render, request, message, tracked=is_live)
     return mail_frame.respond(
-        request, mail_frame.document(request, words.html, words.text, live_links=is_live)
+        request, mail_frame.document(request, rendered.html, rendered.text, live_links=is_live)
     )
 
 
@@ -107,7 +114,7 @@ async def download_source(request: DashboardRequest) -> Response:
     return replies.download("mail.eml", [raw])
 
 
-@views.post(_PATH + "/cancel", Role.EDITOR, on_fault=show_message)
+@views.post(_PATH + "/cancel", Role.EDITOR, on_error=show_message)
 async def cancel_message(request: DashboardRequest) -> Response:
     message_id = request.id(Kind.MESSAGE)
     path = request.path_to(Kind.MESSAGE, message_id)
@@ -144,7 +151,7 @@ async def _list(request: DashboardRequest, query: Filters, account_id: int, path
 
 
 def _end_of(day: date, zone: tzinfo) -> Instant:
-    """When the clocks change, a day does not have 24 hours."""
+    """Returns the last instant of a day in a time zone, also on days when the clocks change."""
     return start_of(day + timedelta(days=1), zone) - 1
 
 
@@ -154,7 +161,7 @@ async def _readable(request: DashboardRequest) -> Message:
     return message
 
 
-def _words(
+def _render(
     tx: Tx, request: DashboardRequest, message: Message, *, tracked: bool = False
 ) -> Rendered:
     if messages.is_body_pruned(tx, message.id):
@@ -162,6 +169,6 @@ def _words(
             Code.NOT_FOUND, "The content of this message has been deleted, because of its age."
         )
     if file_id := contents.load(tx, message.content_id).raw_file_id:
-        letter = inbound_parser.read(files.load(tx, file_id))
-        return Rendered(letter.subject, letter.html, letter.text)
+        parsed = inbound_parser.read(files.load(tx, file_id))
+        return Rendered(parsed.subject, parsed.html, parsed.text)
     return as_sent.render(tx, message.id, request.services.links, tracked=tracked)

@@ -1,4 +1,4 @@
-"""A user's own page: name, password, second step, and the browsers that are signed in."""
+"""Handles a user's own profile: name, password, two-step sign-in and sessions."""
 
 import re
 from typing import Annotated
@@ -20,7 +20,7 @@ from sendara.web.fields import Text
 views = Views()
 
 _SECRET = "^[A-Z2-7]{32}$"
-# Each names those after it too, so the order counts.
+# The order matters: each browser's user agent may also name the browsers after it.
 _BROWSERS = {"Edg": "Edge", "Firefox": "Firefox", "Chrome": "Chrome", "Safari": "Safari"}
 _SYSTEMS = ("Android", "iPhone", "iPad", "Windows", "Mac", "Linux")
 
@@ -45,17 +45,17 @@ class TotpForm(Confirmation):
 @views.get("/profile", Role.VIEWER)
 async def show_profile(request: DashboardRequest) -> Response:
     found = await request.db.read(sessions.of, request.user)
-    browsers = [(one, _browser_of(one.user_agent)) for one in found]
-    return request.page("profile/show.html", browsers=browsers, shortest=passwords.SHORTEST)
+    signed_in = [(session, _browser_of(session.user_agent)) for session in found]
+    return request.page("profile/show.html", signed_in=signed_in, shortest=passwords.SHORTEST)
 
 
-@views.post("/profile", Role.VIEWER, on_fault=show_profile)
+@views.post("/profile", Role.VIEWER, on_error=show_profile)
 async def rename(request: DashboardRequest, body: NameForm) -> Response:
     await request.change("Changed their name", users.rename, request.user, body.name)
     return request.redirect("/profile", "Your name is saved.")
 
 
-@views.post("/profile/password", Role.VIEWER, on_fault=show_profile)
+@views.post("/profile/password", Role.VIEWER, on_error=show_profile)
 async def change_password(request: DashboardRequest, body: PasswordForm) -> Response:
     await _confirm(request, body)
     password_hash = await passwords.hash_new(body.new_password, "new_password")
@@ -80,7 +80,7 @@ async def show_totp(request: DashboardRequest) -> Response:
     return request.page("profile/two_step.html", secret=secret, picture=picture)
 
 
-@views.post("/profile/two-step", Role.VIEWER, on_fault=show_totp)
+@views.post("/profile/two-step", Role.VIEWER, on_error=show_totp)
 async def turn_totp_on(request: DashboardRequest, body: TotpForm) -> Response:
     if request.user.has_totp:
         raise SendaraError(Code.INVALID_STATE, "Two-step sign-in is on already.")
@@ -88,21 +88,21 @@ async def turn_totp_on(request: DashboardRequest, body: TotpForm) -> Response:
 
     def turn_on(tx: Tx) -> None:
         totp.turn_on(tx, request.user, body.secret, body.code)
-        sessions.end_all(tx, request.user, but=request.sign_in_id)
+        sessions.end_all(tx, request.user, but=request.session_id)
 
     await request.change("Turned two-step sign-in on", turn_on)
     return request.redirect("/profile", "Two-step sign-in is on. Other browsers are signed out.")
 
 
-@views.post("/profile/two-step/off", Role.VIEWER, on_fault=show_profile)
+@views.post("/profile/two-step/off", Role.VIEWER, on_error=show_profile)
 async def turn_totp_off(request: DashboardRequest, body: Confirmation) -> Response:
     await _confirm(request, body)
     await request.change("Turned two-step sign-in off", totp.turn_off, request.user)
     return request.redirect("/profile", "Two-step sign-in is off.")
 
 
-@views.post("/profile/sign-ins/{sign_in}/end", Role.VIEWER, on_fault=show_profile)
-async def end_sign_in(request: DashboardRequest) -> Response:
+@views.post("/profile/sign-ins/{sign_in}/end", Role.VIEWER, on_error=show_profile)
+async def end_session(request: DashboardRequest) -> Response:
     await request.change(
         "Signed a browser out", sessions.end, request.user, request.id(Kind.SIGN_IN)
     )
@@ -117,7 +117,10 @@ async def _confirm(request: DashboardRequest, body: Confirmation) -> None:
 
 
 def _set_password(tx: Tx, request: DashboardRequest, password_hash: str) -> str:
-    """This browser gets a new cookie too, in case its old one was copied."""
+    """Changes the user's password, and returns the secret of a new session for this browser.
+
+    The session is replaced in case the old cookie was stolen.
+    """
     user, agent = users.set_password(tx, request.user, password_hash), request.user_agent
     return sessions.begin(tx, user, request.client_address, agent, has_shown_code=True)
 

@@ -1,4 +1,4 @@
-"""Inbound mail. A reply may quote a reset link, so only admins read more than its heading."""
+"""Lists and shows inbound mail. Only admins see its content, which may quote a reset link."""
 
 import asyncio
 from urllib.parse import quote
@@ -36,8 +36,8 @@ async def show_received(request: DashboardRequest) -> Response:
 
 @views.get(_PATH + "/mail", Role.ADMIN)
 async def show_mail(request: DashboardRequest) -> Response:
-    letter = (await _find(request)).letter
-    return mail_frame.respond(request, mail_frame.document(request, letter.html, letter.text))
+    parsed = (await _find(request)).letter
+    return mail_frame.respond(request, mail_frame.document(request, parsed.html, parsed.text))
 
 
 @views.get(_PATH + "/source", Role.ADMIN)
@@ -47,7 +47,7 @@ async def download_source(request: DashboardRequest) -> Response:
 
 @views.get(_PATH + "/attachments/{position}", Role.ADMIN)
 async def download_attachment(request: DashboardRequest) -> Response:
-    """Whatever type its sender claims, it is only ever saved."""
+    """Serves an inbound mail's attachment as a download, whatever type its sender claims for it."""
     raw, position = await _raw(request), request.path("position")
     is_number = position.isascii() and position.isdigit() and len(position) < 5
     found = (
@@ -62,7 +62,7 @@ async def download_attachment(request: DashboardRequest) -> Response:
     return Response(found[1], headers=headers, media_type="application/octet-stream")
 
 
-@views.post(_PATH + "/delete", Role.ADMIN, on_fault=show_received)
+@views.post(_PATH + "/delete", Role.ADMIN, on_error=show_received)
 async def delete_received(request: DashboardRequest) -> Response:
     mail_id = request.id(Kind.INBOUND_MAIL)
     await request.change("Deleted a received mail", received_mail.delete, request.caller, mail_id)

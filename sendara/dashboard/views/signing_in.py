@@ -1,4 +1,4 @@
-"""Signing in and out, and the links that make a user."""
+"""Handles signing in and out, and the links that create a user or set a password."""
 
 import re
 
@@ -23,12 +23,12 @@ _OWN_PATH = re.compile(r"/\w[!-\[\]-~]*")
 _WRONG = "The email address or the password is wrong."
 
 
-class Onward(Input):
+class NextPage(Input):
     next: str = ""
 
     @property
     def path(self) -> str:
-        """Never another site."""
+        """Returns the path to go to after signing in, or "/" if `next` leads to another site."""
         return self.next if _OWN_PATH.fullmatch(self.next) else "/"
 
 
@@ -51,15 +51,15 @@ class SetupForm(PasswordForm):
 
 
 @views.get("/login", ANYONE)
-async def show_sign_in(request: DashboardRequest, query: Onward) -> Response:
+async def show_sign_in(request: DashboardRequest, query: NextPage) -> Response:
     if request.member and not request.posted:
         return request.redirect(query.path)
     needs_setup = await request.db.read_promptly(login_links.needs_setup)
     return request.page("signing_in/login.html", needs_setup=needs_setup, next=query.next)
 
 
-@views.post("/login", ANYONE, on_fault=show_sign_in)
-async def sign_in(request: DashboardRequest, query: Onward, body: Credentials) -> Response:
+@views.post("/login", ANYONE, on_error=show_sign_in)
+async def sign_in(request: DashboardRequest, query: NextPage, body: Credentials) -> Response:
     with request.services.guesses.of_password(
         users.lookup_form(body.email), request.client_address
     ):
@@ -67,28 +67,28 @@ async def sign_in(request: DashboardRequest, query: Onward, body: Credentials) -
         is_right = await passwords.matches(body.password, user.password_hash if user else None)
         if user is None or not is_right:
             raise SendaraError(Code.UNAUTHORIZED, _WRONG)
-    return await _let_in(request, user, query.path)
+    return await _start_session(request, user, query.path)
 
 
 @views.get("/login/code", ANYONE)
-async def show_code(request: DashboardRequest, query: Onward) -> Response:
-    if not (request.sign_in and request.sign_in.awaits_code):
+async def show_code(request: DashboardRequest, query: NextPage) -> Response:
+    if not (request.session and request.session.awaits_code):
         return request.redirect("/login", next=query.next)
     return request.page("signing_in/code.html", next=query.next)
 
 
-@views.post("/login/code", ANYONE, on_fault=show_code)
-async def check_code(request: DashboardRequest, query: Onward, body: CodeForm) -> Response:
-    if not (request.sign_in and request.sign_in.awaits_code):
+@views.post("/login/code", ANYONE, on_error=show_code)
+async def check_code(request: DashboardRequest, query: NextPage, body: CodeForm) -> Response:
+    if not (request.session and request.session.awaits_code):
         return request.redirect("/login", "That took too long. Please sign in again.")
-    with request.services.guesses.of_code(request.sign_in.user.id):
-        await request.db.write(_pass_code, request.sign_in, body.code, request.client_address)
+    with request.services.guesses.of_code(request.session.user.id):
+        await request.db.write(_pass_code, request.session, body.code, request.client_address)
     return request.redirect(query.path)
 
 
 @views.post("/logout", Role.VIEWER)
 async def sign_out(request: DashboardRequest) -> Response:
-    await request.change("Signed out", sessions.end, request.user, request.sign_in_id)
+    await request.change("Signed out", sessions.end, request.user, request.session_id)
     response = request.redirect("/login", "You are signed out.")
     cookies.sign_out(request, response)
     return response
@@ -100,13 +100,13 @@ async def show_setup(request: DashboardRequest) -> Response:
     return request.page("signing_in/setup.html", shortest=passwords.SHORTEST)
 
 
-@views.post(LinkPurpose.SETUP + "{token}", ANYONE, on_fault=show_setup)
+@views.post(LinkPurpose.SETUP + "{token}", ANYONE, on_error=show_setup)
 async def set_up(request: DashboardRequest, body: SetupForm) -> Response:
     token = request.path("token")
     await request.db.read(login_links.check_setup, token)  # a stranger gets no hash computed
     password_hash = await passwords.hash_new(body.password)
     user = await request.db.write(login_links.set_up, token, body.email, body.name, password_hash)
-    return await _let_in(request, user, "/", "Became the first user")
+    return await _start_session(request, user, "/", "Became the first user")
 
 
 @views.get(LinkPurpose.PASSWORD + "{token}", ANYONE)
@@ -115,22 +115,24 @@ async def show_welcome(request: DashboardRequest) -> Response:
     return request.page("signing_in/welcome.html", user=user, shortest=passwords.SHORTEST)
 
 
-@views.post(LinkPurpose.PASSWORD + "{token}", ANYONE, on_fault=show_welcome)
+@views.post(LinkPurpose.PASSWORD + "{token}", ANYONE, on_error=show_welcome)
 async def choose_password(request: DashboardRequest, body: PasswordForm) -> Response:
     token = request.path("token")
     await request.db.read(login_links.holder, LinkPurpose.PASSWORD, token)
     password_hash = await passwords.hash_new(body.password)
     user = await request.db.write(login_links.choose_password, token, body.name, password_hash)
-    return await _let_in(request, user, "/", "Chose a password")
+    return await _start_session(request, user, "/", "Chose a password")
 
 
 @views.get(LinkPurpose.DEMO + "{token}", ANYONE)
 async def enter_demo(request: DashboardRequest) -> Response:
     user = await request.db.read(login_links.holder, LinkPurpose.DEMO, request.path("token"))
-    return await _let_in(request, user, "/")
+    return await _start_session(request, user, "/")
 
 
-async def _let_in(request: DashboardRequest, user: User, path: str, entry: str = "") -> Response:
+async def _start_session(
+    request: DashboardRequest, user: User, path: str, entry: str = ""
+) -> Response:
     address, agent = request.client_address, request.user_agent
 
     def begin(tx: Tx) -> str:
@@ -153,5 +155,5 @@ def _pass_code(tx: Tx, waiting: Session, code: str, address: str) -> None:
     _note(tx, waiting.user, address, "Signed in, with a code")
 
 
-def _note(tx: Tx, user: User, address: str, words: str) -> None:
-    audit.note(tx, Actor(user.account_id, user.email, address), AuditEntry(words))
+def _note(tx: Tx, user: User, address: str, text: str) -> None:
+    audit.note(tx, Actor(user.account_id, user.email, address), AuditEntry(text))

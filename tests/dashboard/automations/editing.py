@@ -1,4 +1,4 @@
-"""Edits an automation as the editor's script does."""
+"""Edits an automation through the same requests as the editor's script makes."""
 
 import json
 from itertools import count
@@ -11,7 +11,7 @@ _numbers = count()
 
 
 async def path_of(app, name):
-    """Of the dashboard's page, for any API's automation."""
+    """Returns the path of the dashboard's page for the automation with this name."""
     [flow] = [one for one in (await app.get("/v1/flows"))["flows"] if one["name"] == name]
     return f"/automations/{flow['id']}"
 
@@ -36,7 +36,7 @@ class Editing:
         return next(step for step in self.steps if step["key"] == key)
 
     def key(self, words):
-        """Of the step whose card says so."""
+        """Returns the key of the step whose card has this text."""
         [card] = [one for one in self.soup.select("[data-step]") if words in words_of(one)]
         return card["data-step"]
 
@@ -51,9 +51,9 @@ class Editing:
         return self.reply
 
     async def add(self, where, type, **fields):
-        """`where` is in the words of the gap's button."""
+        """Adds a step at the gap whose button mentions `where`, and returns its key."""
         key = f"new-x{next(_numbers)}"
-        blank = self.setup["offer"]["steps"].get(type, {}).get("blank", {})
+        blank = self.setup["capabilities"]["steps"].get(type, {}).get("blank", {})
         self.steps.append({"key": key, "type": type, **blank, **fields})
         await self.draw(rewiring={"does": "add", "key": key, "gap": self._gap(where)})
         return key
@@ -66,17 +66,17 @@ class Editing:
         await self.draw(rewiring={"does": "remove", "key": key, "link": keeps})
 
     async def faults(self):
-        """What is drawn beside the parts."""
+        """Returns the error messages that are drawn beside the automation's parts."""
         await self.draw()
         return self.texts(".fault, .notice.bad")
 
     async def questions(self):
-        """What the dialog says before the save, line by line."""
+        """Returns the lines of the dialog that asks about contacts before the save."""
         soup = BeautifulSoup((await self._post("save"))["questions"], "html.parser")
         return [words_of(one) for one in soup.select("legend, .notice, label")]
 
     async def save(self, **fields):
-        """Returns the page that it leads to. `fields` has the answers to any questions."""
+        """Saves, and returns the next page. `fields` has the answers to any questions."""
         assert await self.faults() == []
         reply = await self._post("save", **fields)
         if "questions" in reply:

@@ -1,4 +1,4 @@
-"""What the editor asks before a save that affects contacts, and what it does with the answers."""
+"""Tests the editor's questions before a save that affects contacts, and the answers' effects."""
 
 from tests.dashboard.automations.editing import Editing, path_of
 from tests.support.clients import sequences

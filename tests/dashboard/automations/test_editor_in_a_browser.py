@@ -137,7 +137,7 @@ async def test_other_apis_automations_are_edited_with_what_they_offer(screen):
     await screen.click("Copy it")
     await page.frame_locator("iframe").get_by_text("Dear Ada").wait_for()
     await screen.click("Done")
-    await page.locator("[data-cue]").click()
+    await page.locator("[data-trigger]").click()
     await screen.click("Ask a question")
     await screen.fill(Property="total", Value="42")
     await screen.judge()

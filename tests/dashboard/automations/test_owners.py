@@ -1,4 +1,4 @@
-"""Each API's automations in the editor, and back in that API afterwards."""
+"""Tests that each API's automations can be edited in the dashboard, and still work in that API."""
 
 import json
 
@@ -69,7 +69,7 @@ async def a_workflow(shop, **fields):
 
 
 async def rewritten(shop, workflow):
-    """It is read, written back and posted anew, which all have to give the same."""
+    """Checks that reading, writing back and reposting the automation all give the same result."""
     path = f"{omnisend.ROOT}/{workflow['id']}"
     read, flow = await shop.api.get(path), await flow_of(shop.api)
     parts = ("name", "trigger", "exitConditions", "settings")
@@ -141,7 +141,7 @@ async def test_a_drips_runs_go_on_from_a_step_that_is_taken_out(app, editor, rel
 async def test_a_drip_refuses_what_it_cannot_express(app, editor):
     await a_drip(app)
     editing = await Editing.open(editor, await path_of(app, "Drip"))
-    assert set(editing.setup["offer"]["steps"]) == {"email", "wait"}
+    assert set(editing.setup["capabilities"]["steps"]) == {"email", "wait"}
     await editing.add("at the start", "add_tags", tags=["x"])
     editing.step("0")["preheader"] = "Hi"
     editing.step("1")["days"] = 400
@@ -268,7 +268,7 @@ async def test_omnisend_reads_each_trigger_and_question_that_is_offered(app, edi
         [{"type": "event", "name": "go", "filter": {"all": [test, {"any": [test]}]}}],
     ):
         editing = await Editing.open(editor, await path_of(app, "Flow"))
-        presets = editing.setup["offer"]["settings"]["audience"]["asking"]["presets"]
+        presets = editing.setup["capabilities"]["settings"]["audience"]["asking"]["presets"]
         values = {"list": one, "date": "2030-01-02", "text": "de"}
         asked = [
             json.loads(

@@ -7,7 +7,7 @@ LOGO = (
 
 
 def records(page):
-    """As a user would copy them."""
+    """Returns the page's DNS records, as a user would copy them."""
     found = (one.select("dd") for one in page.soup.select(".record .facts"))
     return [{"type": a.text, "name": b.code.text, "value": c.code.text} for a, b, c, *_ in found]
 

@@ -1,4 +1,5 @@
-// A graph that is wider than its frame starts with its trigger in view, and a mouse can drag it.
+// Centres an automation's graph in its frame, so that the trigger is in view, and lets the mouse
+// drag it sideways.
 
 export function centre(canvas) {
   canvas.scrollLeft = (canvas.scrollWidth - canvas.clientWidth) / 2;

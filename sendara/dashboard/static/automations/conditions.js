@@ -1,10 +1,11 @@
-// Builds a branch's question, a filter or a condition for entering, from what `asking` allows.
+// Builds the controls for a branch's condition, a trigger's filter or an entry condition. `asking`
+// says which kinds of question the automation's dialect supports.
 
 import { element, keepingFocus } from "../tools.js";
 import { remover, select, small } from "./controls.js";
 import { QUESTIONS, isPreset } from "./questions.js";
 
-const DEEPEST = 3;
+const MAX_DEPTH = 3;
 
 const kindsOf = (asking, messages) => Object.keys(QUESTIONS).filter((kind) => QUESTIONS[kind].isOffered(asking, messages));
 
@@ -15,7 +16,7 @@ export function firstQuestion(asking, messages, isOfEvent) {
 }
 
 export function conditionBuilder({ condition, asking, messages, isNeeded, isOfEvent, onChange }) {
-  // A node is { negated, test } or { negated, mode, nodes }. A preset has its own negation in it.
+  // A node is { negated, test } or { negated, mode, nodes }. A preset includes its own negation.
   function read(given) {
     if (isPreset(asking, given)) return { negated: false, test: given };
     if (given.not) {
@@ -72,7 +73,7 @@ export function conditionBuilder({ condition, asking, messages, isNeeded, isOfEv
       children,
       (asking.depth > 0 || !node.nodes.length) && element("div", { class: "row" },
         small(node.nodes.length ? "Add a question" : "Ask a question", reshaping(() => node.nodes.push(fresh()))),
-        depth < Math.min(DEEPEST, asking.depth) && node.nodes.length > 0 && small("Add a group of questions", reshaping(() => node.nodes.push(inner()))),
+        depth < Math.min(MAX_DEPTH, asking.depth) && node.nodes.length > 0 && small("Add a group of questions", reshaping(() => node.nodes.push(inner()))),
       ),
     );
   }

@@ -1,4 +1,4 @@
-// Bare controls. Each shows a value, and calls `change` with the new one.
+// Creates form controls without labels. Each shows a value, and calls `change` with the new one.
 
 import { element, icon } from "../tools.js";
 
@@ -16,17 +16,18 @@ export function number(value, change, attributes = {}) {
   return input(value, (text) => change(text === "" ? undefined : Number(text)), { type: "number", ...attributes });
 }
 
-// Each option is a value and its words. A value that is none of them is shown as `missing`.
+// Creates a select from [value, label] pairs. If `value` is not among them, it is shown with the
+// label `missing`.
 export function select(options, value, change, { missing = "Choose one", ...attributes } = {}) {
   const known = options.some(([one]) => one === value) ? options : [[value, missing], ...options];
-  const items = known.map(([one, words]) => element("option", { selected: one === value }, words));
+  const items = known.map(([one, text]) => element("option", { selected: one === value }, text));
   return element("select", { onchange: ({ target }) => change(known[target.selectedIndex][0]), ...attributes }, items);
 }
 
-export function box(words, checked, change, hint) {
+export function box(text, checked, change, hint) {
   return element("label", { class: "check" },
     element("input", { type: "checkbox", checked, onchange: ({ target }) => change(target.checked) }),
-    element("span", {}, words, hint && element("span", { class: "hint" }, hint)),
+    element("span", {}, text, hint && element("span", { class: "hint" }, hint)),
   );
 }
 
@@ -36,22 +37,23 @@ export function boxes(options, values, change, className = "") {
     chosen[checked ? "add" : "delete"](value);
     change(options.map(([one]) => one).filter((one) => chosen.has(one)));
   };
-  return element("div", { class: `choices ${className}` }, options.map(([value, words]) => box(words, chosen.has(value), toggle(value))));
+  return element("div", { class: `choices ${className}` }, options.map(([value, text]) => box(text, chosen.has(value), toggle(value))));
 }
 
-export function small(words, onclick) {
-  return element("button", { type: "button", class: "small", onclick }, icon("plus"), words);
+export function small(text, onclick) {
+  return element("button", { type: "button", class: "small", onclick }, icon("plus"), text);
 }
 
-export function remover(words, onclick) {
-  return element("button", { type: "button", class: "quiet", "aria-label": words, onclick }, icon("close"));
+export function remover(text, onclick) {
+  return element("button", { type: "button", class: "quiet", "aria-label": text, onclick }, icon("close"));
 }
 
 export function suggestions(id, values) {
   return element("datalist", { id }, values.map((value) => element("option", { value })));
 }
 
-// One amount of one unit. A duration of several parts is shown as their sum, and months apart from it.
+// Creates a control for a duration: an amount and a unit. A duration in several units is shown as
+// their sum, but months get a row of their own.
 export function duration(value, units, change, name) {
   const { months, ...parts } = value ?? {};
   const minutes = Object.entries(parts).reduce((sum, [unit, amount]) => sum + amount * MINUTES[unit], 0);

@@ -1,4 +1,4 @@
-// The editor's two dialogs: a choice of one among several, and the panel with a part's fields.
+// Opens the editor's two dialogs: a choice among options, and the panel with a part's fields.
 
 import { element, icon, keepingFocus } from "../tools.js";
 import { setup } from "./draft.js";
@@ -6,7 +6,7 @@ import { mailFrame } from "./mail.js";
 
 function showDialog(name, className, ...children) {
   const dialog = element("dialog", { class: className, "aria-label": name }, ...children);
-  // Only the backdrop is the dialog itself and outside its box.
+  // A press on the backdrop closes the dialog. Its target is the dialog, but it is outside the box.
   dialog.addEventListener("pointerdown", ({ target, clientX: x, clientY: y }) => {
     const box = dialog.getBoundingClientRect();
     if (target === dialog && (x < box.left || x > box.right || y < box.top || y > box.bottom)) dialog.close();
@@ -19,11 +19,12 @@ function showDialog(name, className, ...children) {
 
 const emblem = (picture, type) => element("span", { class: `emblem is-${type}` }, icon(picture));
 
-// Each option has a name, an icon and a hint. Resolves to the chosen one, or to null.
+// Asks the user to choose among options, each with a name, an icon and a hint. Resolves to the
+// chosen option, or to null.
 export function choose(question, options) {
   return new Promise((resolve) => {
     const button = (option) =>
-      element("button", { type: "button", class: "cue", onclick: () => (resolve(option), dialog.close()) },
+      element("button", { type: "button", class: "trigger", onclick: () => (resolve(option), dialog.close()) },
         element("span", { class: "face" },
           emblem(option.icon, option.type),
           element("span", {}, element("span", { class: "title" }, option.name), option.hint && element("span", { class: "hint" }, option.hint)),
@@ -38,9 +39,9 @@ export function choose(question, options) {
   });
 }
 
-// `fields(again)` makes the controls, and `part()` is the path under which their faults come.
-// `closed` is given the action that was chosen, if any. A new part shows only the faults of fields
-// that have been touched.
+// Opens the panel that edits a step, a trigger or the settings. `fields(again)` makes the controls,
+// and `part()` returns the path of the part's errors. `closed` is called with the action that the
+// user chose, if any. A new part shows errors only for the fields that the user has touched.
 export function openPanel({ title, picture, type, part, fields, actions = {}, previews }, closed, { isNew } = {}) {
   const form = element("div", { class: "stack" });
   const others = element("div", { class: "fault", role: "alert", hidden: true });
@@ -60,19 +61,19 @@ export function openPanel({ title, picture, type, part, fields, actions = {}, pr
   function mark() {
     const shown = known.filter(({ field }) => !isNew || touched.has(field));
     const wrappers = [...form.querySelectorAll("[data-field]")];
-    const wordsFor = (fits) => shown.filter(fits).map(({ message }) => message).join(" ");
+    const messagesFor = (fits) => shown.filter(fits).map(({ message }) => message).join(" ");
     for (const wrapper of wrappers) {
       const note = wrapper.querySelector(":scope > .fault");
-      const words = wordsFor(({ field }) => field === wrapper.dataset.field);
-      if (words && note.hidden) wrapper.closest("details")?.setAttribute("open", "");
-      Object.assign(note, { textContent: words, hidden: !words });
-      wrapper.querySelector(`[aria-describedby~="${note.id}"]`)?.setAttribute("aria-invalid", Boolean(words));
+      const text = messagesFor(({ field }) => field === wrapper.dataset.field);
+      if (text && note.hidden) wrapper.closest("details")?.setAttribute("open", "");
+      Object.assign(note, { textContent: text, hidden: !text });
+      wrapper.querySelector(`[aria-describedby~="${note.id}"]`)?.setAttribute("aria-invalid", Boolean(text));
     }
-    const rest = wordsFor(({ field }) => !wrappers.some((wrapper) => wrapper.dataset.field === field));
+    const rest = messagesFor(({ field }) => !wrappers.some((wrapper) => wrapper.dataset.field === field));
     if (rest !== others.textContent) Object.assign(others, { textContent: rest, hidden: !rest });
   }
 
-  const button = ([words, act]) => element("button", { type: "button", onclick: () => ((chosen = act), dialog.close()) }, words);
+  const button = ([text, act]) => element("button", { type: "button", onclick: () => ((chosen = act), dialog.close()) }, text);
   form.addEventListener("input", ({ target }) => touched.add(target.closest("[data-field]")?.dataset.field));
   form.addEventListener("keydown", (event) => {
     if (event.key !== "Enter" || !event.target.matches("input:not([list])")) return;
@@ -89,8 +90,8 @@ export function openPanel({ title, picture, type, part, fields, actions = {}, pr
   form.querySelector("input, select, textarea")?.focus();
   return {
     previews,
-    show(faults, rendered) {
-      known = faults.filter((fault) => fault.part === part());
+    show(errors, rendered) {
+      known = errors.filter((error) => error.part === part());
       mark();
       if (rendered) mail?.show(rendered);
     },

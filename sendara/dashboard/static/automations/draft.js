@@ -1,8 +1,8 @@
-// The document that is being edited. Each change can be undone, and is kept in this browser.
+// Holds the automation that is being edited. Changes can be undone, and are kept in localStorage.
 
 import { kept } from "../tools.js";
 
-const MOST_UNDOS = 100;
+const MAX_UNDOS = 100;
 
 export const setup = JSON.parse(document.getElementById("editor").dataset.setup);
 
@@ -12,7 +12,7 @@ const undos = [];
 
 export const draft = {
   document: earlier?.document ?? JSON.parse(saved),
-  // That of the automation as it was when these changes began.
+  // This is the version that the automation had when the user began these changes.
   version: earlier?.version ?? setup.version,
   isRestored: Boolean(earlier),
   isKept: true,
@@ -28,12 +28,12 @@ export const draft = {
     return this.document.steps.find((step) => step.key === key);
   },
 
-  // Returns the function to call after each change. However many there are, they are undone as one.
+  // Begins one undo step, and returns the function to call after each change that belongs to it.
   begin() {
     let before = JSON.stringify(this.document);
     return () => {
       if (before && before !== JSON.stringify(this.document)) {
-        undos.splice(0, undos.push(before) - MOST_UNDOS);
+        undos.splice(0, undos.push(before) - MAX_UNDOS);
         before = null;
       }
       this.keep();
@@ -52,14 +52,14 @@ export const draft = {
     kept.set(setup.keptAs, null);
   },
 
-  // Steps stay the same objects, since an open panel may be writing to one.
+  // Applies the server's links to the steps in place, since an open panel may be writing to a step.
   relink(links, added) {
     this.document.steps = links.map(({ key, next, otherwise }) =>
       Object.assign(this.step(key) ?? added, { next: next ?? undefined, otherwise: otherwise ?? undefined }),
     );
   },
 
-  // The steps that a run may have been through before that one, in their order.
+  // Returns the steps that a run may have passed before the given step, in the document's order.
   stepsBefore(key) {
     const found = new Set([key]);
     for (const known of found) {
@@ -69,7 +69,7 @@ export const draft = {
   },
 };
 
-// Another tab may have replaced or cleared what was kept.
+// The changes are stored again on leaving, since another tab may have replaced or cleared them.
 addEventListener("beforeunload", (event) => {
   if (draft.isChanged && !draft.isForgotten) draft.keep();
   if (!draft.isKept) event.preventDefault();

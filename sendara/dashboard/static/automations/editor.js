@@ -1,8 +1,9 @@
-// The editor. It holds the document; the server rewires, checks and draws it.
+// Runs the automation editor. This script holds the document, and the server relinks, validates and
+// draws it.
 
-import { afterPause, post } from "../tools.js";
+import { debounce, post } from "../tools.js";
 import { centre } from "./canvas.js";
-import { cuePanel, newCue, settingsPanel } from "./cue_panels.js";
+import { triggerPanel, newTrigger, settingsPanel } from "./trigger_panels.js";
 import { choose, openPanel } from "./dialogs.js";
 import { draft, setup } from "./draft.js";
 import { askAboutContacts } from "./impact.js";
@@ -10,30 +11,30 @@ import { newStep, stepPanel } from "./step_panels.js";
 
 const byId = (id) => document.getElementById(id);
 const home = byId("editor");
-const MARKS = ["data-step", "data-gap", "data-cue", "data-adds", "data-settings"];
-const CONTROL = MARKS.map((mark) => `[${mark}]`).join();
+const CONTROL_ATTRIBUTES = ["data-step", "data-gap", "data-trigger", "data-adds", "data-settings"];
+const CONTROL = CONTROL_ATTRIBUTES.map((mark) => `[${mark}]`).join();
 
-let [moving, panel, faults, drawn] = [null, null, [], ""];
-let complaint = null; // it stands until the user does something else
+let [moving, panel, errors, drawn] = [null, null, [], ""];
+let lastError = null; // this error is shown until the user does something else
 let queue = Promise.resolve();
 
-// One thing at a time, so that each starts from the links that the last one left.
-function inTurn(work) {
+// Queues work to run one task at a time, so that each starts from the links that the last one left.
+function enqueue(work) {
   queue = queue.then(work).catch(({ message }) => {
-    complaint = message;
+    lastError = message;
     showState();
   });
   return queue;
 }
 
-function say(words, tone = "") {
-  Object.assign(byId("status"), { textContent: words, className: tone });
+function say(text, tone = "") {
+  Object.assign(byId("status"), { textContent: text, className: tone });
 }
 
 function showState() {
   const unsaved = draft.isRestored ? "Your unsaved changes are back" : draft.isChanged || setup.isNew ? "Not saved yet" : "No changes";
-  const unfinished = faults.length && draft.document.steps.length ? ` · ${faults.length} ${faults.length === 1 ? "problem" : "problems"} to fix` : "";
-  if (complaint) say(complaint, "bad");
+  const unfinished = errors.length && draft.document.steps.length ? ` · ${errors.length} ${errors.length === 1 ? "problem" : "problems"} to fix` : "";
+  if (lastError) say(lastError, "bad");
   else if (moving) say(home.querySelector("[data-gap]") ? "Choose where the step goes." : "There is no other place for this step.", "info");
   else if (!draft.isKept) say("This browser cannot keep your changes. Save before you leave.", "warn");
   else say(unsaved + unfinished);
@@ -44,7 +45,7 @@ function showState() {
 }
 
 function selectorOf(control) {
-  const mark = MARKS.find((one) => control.hasAttribute(one));
+  const mark = CONTROL_ATTRIBUTES.find((one) => control.hasAttribute(one));
   return `[${mark}="${CSS.escape(control.getAttribute(mark))}"]`;
 }
 
@@ -72,29 +73,29 @@ async function draw(rewiring, added) {
     draft.relink(reply.links, added);
     done();
   }
-  faults = reply.faults;
+  errors = reply.faults;
   paint(reply.html);
   byId("overtaken").hidden = !reply.isOvertaken;
-  panel?.show(faults, reply.mail);
+  panel?.show(errors, reply.mail);
   if (panel) home.querySelector(panel.selector)?.setAttribute("data-is-open", "");
   showState();
 }
 
-const redraw = () => inTurn(() => draw());
-const redrawSoon = afterPause(redraw, 250);
+const redraw = () => enqueue(() => draw());
+const redrawSoon = debounce(redraw, 250);
 
 function open(selector, describe, options) {
   const done = draft.begin();
   const changed = () => {
-    complaint = null;
+    lastError = null;
     done();
     redrawSoon();
   };
-  const rewire = (rewiring) => inTurn(() => draw(rewiring));
+  const rewire = (rewiring) => enqueue(() => draw(rewiring));
   const closed = (then) => {
     panel = null;
     home.querySelector("[data-is-open]")?.removeAttribute("data-is-open");
-    if (then) return inTurn(then);
+    if (then) return enqueue(then);
     focus(selector);
     return redraw();
   };
@@ -112,7 +113,7 @@ function openStep(key, options) {
   open(stepAt(key), (tools) => ({ ...stepPanel(draft.step(key), tools), actions }), options);
 }
 
-function openCue(part, position, options) {
+function openTrigger(part, position, options) {
   const Remove = async () => {
     const done = draft.begin();
     draft.document[part].splice(position, 1);
@@ -120,31 +121,31 @@ function openCue(part, position, options) {
     await draw();
     focus(`[data-adds="${part}"]`);
   };
-  open(`[data-cue="${part} ${position}"]`, (tools) => ({ ...cuePanel(part, position, tools), actions: { Remove } }), options);
+  open(`[data-trigger="${part} ${position}"]`, (tools) => ({ ...triggerPanel(part, position, tools), actions: { Remove } }), options);
 }
 
 async function addStep(gap) {
-  const kind = await choose("Add a step", setup.types.steps.filter(({ type }) => setup.offer.steps[type]));
+  const kind = await choose("Add a step", setup.types.steps.filter(({ type }) => setup.capabilities.steps[type]));
   if (!kind) return;
-  if (draft.document.steps.length >= setup.offer.most_steps) throw new Error(`This automation can have ${setup.offer.most_steps} steps at most.`);
+  if (draft.document.steps.length >= setup.capabilities.most_steps) throw new Error(`This automation can have ${setup.capabilities.most_steps} steps at most.`);
   const step = newStep(kind.type, gap);
   await draw({ does: "add", key: step.key, gap }, step);
   openStep(step.key, { isNew: true });
 }
 
-async function addCue(part) {
-  const cues = draft.document[part];
+async function addTrigger(part) {
+  const triggers = draft.document[part];
   const fits = ({ type }) => {
-    const form = setup.offer[part][type];
-    const clashes = (cue) => (cue.type === type ? form.is_single : !setup.offer.mixes_triggers);
-    return form && (part === "exits" || !cues.some(clashes));
+    const form = setup.capabilities[part][type];
+    const clashes = (trigger) => (trigger.type === type ? form.is_single : !setup.capabilities.mixes_triggers);
+    return form && (part === "exits" || !triggers.some(clashes));
   };
   const kind = await choose(part === "exits" ? "End a run when the contact" : "Start a run when a contact", setup.types[part].filter(fits));
   if (!kind) return;
   const done = draft.begin();
-  cues.push(newCue(kind.type));
+  triggers.push(newTrigger(kind.type));
   done();
-  openCue(part, cues.length - 1, { isNew: true });
+  openTrigger(part, triggers.length - 1, { isNew: true });
 }
 
 async function remove(key) {
@@ -184,9 +185,9 @@ async function stopMoving(gap) {
 
 async function save(overwrites) {
   await draw();
-  if (faults.length) {
+  if (errors.length) {
     home.querySelector(".has-faults")?.focus();
-    throw new Error(`Not saved. ${faults.length > 1 ? `There are ${faults.length} problems to fix, marked in red.` : faults[0].message}`);
+    throw new Error(`Not saved. ${errors.length > 1 ? `There are ${errors.length} problems to fix, marked in red.` : errors[0].message}`);
   }
   const sent = { document: draft.document, version: draft.version, overwrites };
   let reply = await post(setup.urls.save, sent);
@@ -205,16 +206,16 @@ async function save(overwrites) {
 home.addEventListener("click", (event) => {
   const control = event.target.closest(CONTROL);
   if (!control) return;
-  const { step, gap, cue, adds } = control.dataset;
-  const [part, position] = cue?.split(" ") ?? [];
-  inTurn(() => {
+  const { step, gap, trigger, adds } = control.dataset;
+  const [part, position] = trigger?.split(" ") ?? [];
+  enqueue(() => {
     if (panel || !home.querySelector(selectorOf(control))) return null; // the second of a double click
-    complaint = null;
+    lastError = null;
     if (moving) return stopMoving(gap);
     if (gap) return addStep(gap);
-    if (adds) return addCue(adds);
+    if (adds) return addTrigger(adds);
     if (step) return openStep(step);
-    return cue ? openCue(part, Number(position)) : open("[data-settings]", settingsPanel);
+    return trigger ? openTrigger(part, Number(position)) : open("[data-settings]", settingsPanel);
   });
 });
 
@@ -225,11 +226,11 @@ const buttons = {
   stay: () => stopMoving(),
   undo: () => draft.canUndo && (draft.undo(), draw()),
 };
-for (const [id, act] of Object.entries(buttons)) byId(id).addEventListener("click", () => inTurn(() => ((complaint = null), act())));
+for (const [id, act] of Object.entries(buttons)) byId(id).addEventListener("click", () => enqueue(() => ((lastError = null), act())));
 for (const button of document.querySelectorAll("[data-discards]")) {
   button.addEventListener("click", () => (draft.forget(), location.reload()));
 }
-document.addEventListener("keydown", ({ key }) => key === "Escape" && moving && inTurn(() => moving && stopMoving()));
+document.addEventListener("keydown", ({ key }) => key === "Escape" && moving && enqueue(() => moving && stopMoving()));
 addEventListener("pageshow", ({ persisted }) => persisted && location.reload());
 
 await redraw();

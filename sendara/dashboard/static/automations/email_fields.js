@@ -1,4 +1,4 @@
-// The fields of an email step.
+// Builds the fields of an email step.
 
 import { insertImage } from "../images.js";
 import { markdownToolbar, wholeFormat } from "../markdown.js";
@@ -8,7 +8,7 @@ import { draft, setup } from "./draft.js";
 import { labelled } from "./fields.js";
 
 const FORMATS = { body_markdown: "Markdown", body_html: "HTML", body_mjml: "MJML", body_text: "Text" };
-// What was written in each format, for as long as the page is open.
+// This map remembers what the user wrote in each format of each step, until the page is closed.
 const written = new WeakMap();
 
 export function variableHint(language) {
@@ -29,7 +29,7 @@ export function emailFields(f, again) {
   const format = Object.keys(FORMATS).find((name) => step[name] !== undefined) ?? "body_html";
   const [language, ownLanguage] = [f.get("language"), f.get("subject_language")];
   const tracking = (name, label) => {
-    const options = [...(setup.offer.settings[name] ? [[null, "As in the settings"]] : []), [true, "Yes"], [false, "No"]];
+    const options = [...(setup.capabilities.settings[name] ? [[null, "As in the settings"]] : []), [true, "Yes"], [false, "No"]];
     return f.select(name, label, options);
   };
   const sender = [
@@ -74,7 +74,7 @@ function message(f, format, language, again) {
     write(name, written.get(step)[name] || ([name, format].includes("body_mjml") ? "" : area.value));
     again();
   };
-  // Markdown would take square brackets for links.
+  // Tags in square brackets are offered only with HTML, since Markdown would take them for links.
   const offered = language === "liquid_brackets" ? ["body_html"] : ["body_markdown", "body_html", "body_mjml"];
   const names = [...offered, ...(format === "body_text" || written.get(step)?.body_text ? ["body_text"] : [])];
   area.addEventListener("input", () => {
@@ -94,8 +94,8 @@ function message(f, format, language, again) {
 function templateChooser(f, again) {
   const copy = async (id) => {
     const given = await request(`${setup.urls.template}?template=${id}`);
-    // Where new emails are in square brackets, so is every subject.
-    const own = setup.offer.steps.email.blank.language;
+    // In a dialect whose new emails use tags in square brackets, every subject has to use them too.
+    const own = setup.capabilities.steps.email.blank.language;
     const keepsSubject = own === "liquid_brackets" && given.language !== own;
     for (const name of ["body_markdown", "body_html", "body_mjml", "body_text", "language", "defaults", "is_fragment"]) {
       if (f.limits[name]) f.set(name, given[name] ?? undefined);
@@ -105,20 +105,20 @@ function templateChooser(f, again) {
     again();
   };
   let chosen = null;
-  const trouble = element("p", { class: "fault", role: "alert" });
-  const button = element("button", { type: "button", onclick: () => chosen && copy(chosen).catch(({ message }) => (trouble.textContent = message)) }, "Copy it");
+  const errorNote = element("p", { class: "fault", role: "alert" });
+  const button = element("button", { type: "button", onclick: () => chosen && copy(chosen).catch(({ message }) => (errorNote.textContent = message)) }, "Copy it");
   const row = element("div", { class: "header-row" }, select(setup.choices.templates, null, (id) => (chosen = id), { "aria-label": "Template" }), button);
-  return labelled("template", "Copy a template", element("div", {}, row, trouble), { hint: "It replaces the message. Later changes to the template do not reach it." });
+  return labelled("template", "Copy a template", element("div", {}, row, errorNote), { hint: "It replaces the message. Later changes to the template do not reach it." });
 }
 
 function imageButton(area, format) {
-  const trouble = element("span", { class: "fault", role: "alert" });
+  const errorNote = element("span", { class: "fault", role: "alert" });
   const upload = async () => {
     const [file] = chooser.files;
-    chooser.value = trouble.textContent = "";
-    await insertImage(area, format, file, setup.urls.images).catch(({ message }) => (trouble.textContent = message));
+    chooser.value = errorNote.textContent = "";
+    await insertImage(area, format, file, setup.urls.images).catch(({ message }) => (errorNote.textContent = message));
   };
   const chooser = element("input", { type: "file", accept: "image/png,image/jpeg,image/gif,image/webp", onchange: upload });
   const button = element("button", { type: "button", class: "quiet small", "aria-label": "Add an image", title: "Add an image", onclick: () => chooser.click() }, icon("image"));
-  return [button, trouble];
+  return [button, errorNote];
 }

@@ -1,4 +1,5 @@
-// Labelled fields for one part of the document. One that its owner does not offer comes out as null.
+// Builds labelled fields for a step, a trigger or the settings. A field that the automation's
+// dialect does not support is returned as null.
 
 import { element } from "../tools.js";
 import { conditionBuilder } from "./conditions.js";
@@ -33,7 +34,7 @@ export class Fields {
     return this.part[name] ?? this.defaults[name];
   }
 
-  // What is as it would be anyway is left out, as the server does.
+  // Sets a field's value. A default value is left out of the document, as it is on the server.
   set(name, value) {
     const usual = this.defaults[name];
     const isUsual = value === undefined || (value === "" && !usual) || JSON.stringify(value) === JSON.stringify(usual);
@@ -73,8 +74,8 @@ export class Fields {
     return this.field(name, label, make, options);
   }
 
-  box(name, words, { hint, then } = {}) {
-    return this.field(name, null, (value, set) => controls.box(words, value, set, hint), { then });
+  box(name, text, { hint, then } = {}) {
+    return this.field(name, null, (value, set) => controls.box(text, value, set, hint), { then });
   }
 
   duration(name, label, options) {

@@ -1,4 +1,4 @@
-// Asks what is to become of the contacts whom a save affects.
+// Asks the user what is to happen to the contacts whom a save affects.
 
 const dialog = document.getElementById("impact");
 const form = dialog.querySelector("form");
@@ -12,12 +12,13 @@ function answers() {
   };
 }
 
-// Picking a step also picks the answer that goes with it.
+// Picking a step also selects the radio button that belongs to it.
 form.addEventListener("change", ({ target }) => {
   if (target.matches("select")) target.closest("fieldset").querySelector('input[value=""]').checked = true;
 });
 
-// Resolves to the user's answers, or to null if they go back to the editor.
+// Shows the questions, and resolves to the user's answers, or to null if they go back to the
+// editor.
 export function askAboutContacts(html) {
   dialog.querySelector("[data-questions]").replaceChildren(...new DOMParser().parseFromString(html, "text/html").body.children);
   dialog.returnValue = "";

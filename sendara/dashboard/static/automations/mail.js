@@ -1,4 +1,4 @@
-// Shows a mail that the server has prepared. The frame's own policy lets no script run in it.
+// Shows an email that the server has rendered, in an iframe whose policy lets no script run.
 
 import { element } from "../tools.js";
 

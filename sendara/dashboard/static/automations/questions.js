@@ -1,4 +1,5 @@
-// The kinds of question in a condition: when each is offered, a new one, and its controls.
+// Defines each kind of question in a condition: when it is offered, its first value, and its
+// controls.
 
 import { ruleBuilder } from "../rules.js";
 import { input, number, select } from "./controls.js";
@@ -10,7 +11,8 @@ const NUMBER_OPS = { gt: ["is over", "is not over"], gte: ["is at least", "is no
 const OPS = { ...TEXT_OPS, in: ["is one of", "is none of"], exists: ["is set", "is not set"], ...NUMBER_OPS };
 const named = (label) => ({ "aria-label": label });
 
-// Chooses among tests and their opposites. `mayNegate` says which have one.
+// Creates a select of operators and their negations. `mayNegate` says which operators have a
+// negation.
 function verb(table, current, node, mayNegate, change) {
   const options = Object.entries(table).flatMap(([name, [yes, no]]) => [[name, yes], ...(mayNegate(name) ? [[`!${name}`, no]] : [])]);
   const choose = (chosen) => {
@@ -43,7 +45,8 @@ const was = {
   },
 };
 
-// 42 and true are a number and a boolean, unless they stand in quotation marks.
+// Parses typed text as a value: 42 is a number and true a boolean, unless they are in quotation
+// marks.
 function typed(text) {
   try {
     const value = JSON.parse(text);
@@ -93,7 +96,8 @@ const contact = {
   ],
 };
 
-// The value that fills the pattern's blank, or undefined if it has another form.
+// Returns the value that `given` has in place of the pattern's blank, or undefined if it does not
+// match the pattern.
 function filling(pattern, given) {
   const blanks = [];
   const fits = (part, one) => {

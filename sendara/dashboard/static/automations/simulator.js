@@ -1,11 +1,13 @@
-// The simulator's rows of what the contact does, and the mails of their journey.
+// Runs the simulator's page: the rows for what the contact does, and the emails that they would
+// get.
 
 import { mailFrame } from "./mail.js";
 
 const template = document.getElementById("act");
 const adder = document.getElementById("add-act");
 
-// A hidden field is still sent, which keeps each row's values in step with the others'.
+// Shows only the fields that a row's action needs. Hidden fields are still submitted, so that each
+// row has a value in every column.
 function showFields(act) {
   const does = act.querySelector('[name="does"]').value;
   for (const field of act.querySelectorAll("[data-for]")) field.hidden = !field.dataset.for.split(" ").includes(does);

@@ -1,4 +1,4 @@
-// The fields of each type of step.
+// Builds the editor's panel for each type of step.
 
 import { element } from "../tools.js";
 import { firstQuestion } from "./conditions.js";
@@ -7,15 +7,15 @@ import { draft, setup } from "./draft.js";
 import { emailFields, unmailable, variableHint } from "./email_fields.js";
 import { Fields, labelled, more } from "./fields.js";
 
-const { offer, choices } = setup;
+const { capabilities, choices } = setup;
 const WEEKDAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
-const note = (words) => element("p", { class: "soft" }, words);
+const note = (text) => element("p", { class: "soft" }, text);
 
-// Its key is random, since an old one would bring a removed step's counts back.
+// Creates a step with a random key, since reusing a key would bring back a removed step's counts.
 export function newStep(type, gap) {
   const [random] = crypto.getRandomValues(new Uint32Array(1));
-  const step = { key: `${type}-x${random.toString(36)}`, type, ...structuredClone(offer.steps[type].blank) };
-  const { fields } = offer.steps[type];
+  const step = { key: `${type}-x${random.toString(36)}`, type, ...structuredClone(capabilities.steps[type].blank) };
+  const { fields } = capabilities.steps[type];
   if (fields.from_name?.required) step.from_name = draft.document.steps.find((one) => one.from_name)?.from_name;
   if (type === "branch") {
     const above = gap.split(":")[0];
@@ -26,7 +26,7 @@ export function newStep(type, gap) {
 
 export function stepPanel(step, tools) {
   const kind = setup.types.steps.find(({ type }) => type === step.type);
-  const f = new Fields(step, offer.steps[step.type].fields, setup.defaults[step.type], tools.changed);
+  const f = new Fields(step, capabilities.steps[step.type].fields, setup.defaults[step.type], tools.changed);
   const label = () => f.text("label", "Name on the graph", { placeholder: kind.name });
   return {
     title: kind.name,
@@ -45,16 +45,17 @@ function messagesAmong(steps) {
   return steps.filter((step) => ["email", "sms", "push"].includes(step?.type));
 }
 
-// A way can be led elsewhere only if that leaves no step without a way to it.
+// Builds the selects that say where a step leads. A link can be changed only if its present target
+// stays reachable by another path.
 function onward(step, { rewire, titleOf }) {
   const { steps } = draft.document;
   const sides = { branch: ["Under Yes", "Under No"], split: ["Under A", "Under B"] }[step.type] ?? ["Afterwards"];
-  const waysTo = (key) => steps.flatMap((one) => [one.next, one.otherwise]).filter((one) => one === key).length;
+  const linksTo = (key) => steps.flatMap((one) => [one.next, one.otherwise]).filter((one) => one === key).length;
   const barred = [step, ...draft.stepsBefore(step.key)];
   const targets = [[null, "End"], ...steps.filter((one) => !barred.includes(one)).map(({ key }) => [key, `Go on at ${titleOf(key)}`])];
   return sides.map((label, side) => {
     const link = ["next", "otherwise"][side];
-    if (!offer.jumps || targets.length < 2 || (step[link] && waysTo(step[link]) < 2)) return null;
+    if (!capabilities.jumps || targets.length < 2 || (step[link] && linksTo(step[link]) < 2)) return null;
     return labelled(link, label, controls.select(targets, step[link] ?? null, (target) => rewire({ does: "lead", key: step.key, link, target })));
   });
 }
@@ -68,7 +69,7 @@ function waitFields(f, again) {
     f.set("timezone", undefined);
     again();
   };
-  const isEither = f.limits.until && !offer.mixes_waits;
+  const isEither = f.limits.until && !capabilities.mixes_waits;
   const isUntil = "until" in f.part && f.part.until !== undefined;
   const zones = [[null, `The account’s (${setup.timezone})`], ...["UTC", ...Intl.supportedValuesOf("timeZone")].map((zone) => [zone, zone])];
   const time = (value, set) => controls.input(value?.replace(/^(..:..):00$/, "$1"), set, { type: "time" });
@@ -117,9 +118,9 @@ const FORMS = {
     [f.area("text", "Text", { maxlength: 1600, hint: variableHint(f.get("language")) }), f.box("shorten_links", "Shorten links, and count their clicks")],
     [
       f.box("adds_stop_text", "Tell numbers in the US and Canada how to opt out", { then: again }),
-      f.get("adds_stop_text") && f.text("stop_text", "With these words"),
+      f.get("adds_stop_text") && f.text("stop_text", "With these text"),
       f.box("adds_link_text", "Give other numbers a link to opt out", { then: again }),
-      f.get("adds_link_text") && f.text("link_text", "With these words and the link"),
+      f.get("adds_link_text") && f.text("link_text", "With these text and the link"),
       unmailable(f),
     ],
   ],

@@ -1,4 +1,7 @@
-"""Contacts, lists and segments, imports and suppressions."""
+"""The audience's pages: contacts, lists and segments, imports and suppressions.
+
+Start with `contacts.py`, the searchable table, and `contact.py`, the page of one contact.
+"""
 
 from sendara.dashboard.routing import views_of
 from sendara.dashboard.views.audience import (

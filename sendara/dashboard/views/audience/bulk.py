@@ -1,4 +1,4 @@
-"""One action on the contacts that are ticked, or on all that the filters had found."""
+"""Applies one action to the ticked contacts, or to all the contacts that the filters found."""
 
 from starlette.responses import Response
 
@@ -42,41 +42,41 @@ class ListChoice(Choice):
     list_id: Name
 
 
-@views.post(f"{_PATH}/tag", Role.EDITOR, on_fault=list_contacts)
+@views.post(f"{_PATH}/tag", Role.EDITOR, on_error=list_contacts)
 async def add_tag(request: DashboardRequest, query: Filters, body: TagChoice) -> Response:
     return await _apply(
         request, query, body, Retag(add=[body.tag]), f"Added the tag “{body.tag}” to"
     )
 
 
-@views.post(f"{_PATH}/untag", Role.EDITOR, on_fault=list_contacts)
+@views.post(f"{_PATH}/untag", Role.EDITOR, on_error=list_contacts)
 async def remove_tag(request: DashboardRequest, query: Filters, body: TagChoice) -> Response:
     action = Retag(remove=[body.tag], ignore_case=True)
     return await _apply(request, query, body, action, f"Took the tag “{body.tag}” from")
 
 
-@views.post(f"{_PATH}/join", Role.EDITOR, on_fault=list_contacts)
+@views.post(f"{_PATH}/join", Role.EDITOR, on_error=list_contacts)
 async def join_list(request: DashboardRequest, query: Filters, body: ListChoice) -> Response:
     return await _set_membership(request, query, body, present=True)
 
 
-@views.post(f"{_PATH}/leave", Role.EDITOR, on_fault=list_contacts)
+@views.post(f"{_PATH}/leave", Role.EDITOR, on_error=list_contacts)
 async def leave_list(request: DashboardRequest, query: Filters, body: ListChoice) -> Response:
     return await _set_membership(request, query, body, present=False)
 
 
-@views.post(f"{_PATH}/unsubscribe", Role.EDITOR, on_fault=list_contacts)
+@views.post(f"{_PATH}/unsubscribe", Role.EDITOR, on_error=list_contacts)
 async def unsubscribe(request: DashboardRequest, query: Filters, body: Choice) -> Response:
     action = Changes(email_consent=Consent.UNSUBSCRIBED)
     return await _apply(request, query, body, action, "Unsubscribed")
 
 
-@views.post(f"{_PATH}/delete", Role.EDITOR, on_fault=list_contacts)
+@views.post(f"{_PATH}/delete", Role.EDITOR, on_error=list_contacts)
 async def delete(request: DashboardRequest, query: Filters, body: Choice) -> Response:
     return await _apply(request, query, body, bulk.Delete(), "Deleted")
 
 
-@views.post(f"{_PATH}/export", Role.EDITOR, on_fault=list_contacts)
+@views.post(f"{_PATH}/export", Role.EDITOR, on_error=list_contacts)
 async def export(request: DashboardRequest, body: Choice) -> Response:
     ids = body.contact_ids(request)
     await request.note(f"Exported {formatting.count(len(ids), 'contact')}")
@@ -101,8 +101,11 @@ async def _apply(
     before: str,
     after: str = "",
 ) -> Response:
-    """The two texts stand around the number, in the notice and in the log."""
+    """Applies a bulk action, logs it, and redirects to the contacts with a notice.
+
+    The notice and the audit entry are `before`, the number of affected contacts, and `after`.
+    """
     affected = await bulk.apply(request.db, request.caller, body.contact_ids(request), action)
-    deed = f"{before} {formatting.count(affected, 'contact')}{after}"
-    await request.note(deed)
-    return request.redirect("/contacts", f"{deed}.", **query.given)
+    audit_entry = f"{before} {formatting.count(affected, 'contact')}{after}"
+    await request.note(audit_entry)
+    return request.redirect("/contacts", f"{audit_entry}.", **query.given)

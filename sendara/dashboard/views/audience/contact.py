@@ -1,4 +1,4 @@
-"""One contact's page, and what can be done there."""
+"""Shows one contact's page, and handles its buttons for consent, lists and deletion."""
 
 from typing import Annotated, Literal
 
@@ -35,10 +35,10 @@ from sendara.web.fields import Name
 views = Views()
 
 PATH = "/contacts/{contact}"
-_MOST_MOMENTS = 50
-_MOST_RUNS = 20
+_MAX_TIMELINE_ENTRIES = 50
+_MAX_RUNS = 20
 
-Moment = activity.ActivityEntry | contact_events.Stored | Proof
+TimelineEntry = activity.ActivityEntry | contact_events.Stored | Proof
 
 
 class ListForm(Input):
@@ -58,14 +58,16 @@ async def show_contact(request: DashboardRequest) -> Response:
     def read(tx: Tx) -> dict[str, object]:
         contact = contacts.get(tx, account_id, contact_id)
         joined = members.lists_of(tx, account_id, contact_id)
-        others = [one for one in lists.every(tx, account_id) if one not in joined]
+        others = [other for other in lists.every(tx, account_id) if other not in joined]
         addresses = _addresses(tx, contact)
         given = consent_proofs.of(tx, account_id, contact_id)
-        runs = history.of_contact(tx, contact_id)[::-1][:_MOST_RUNS]
+        runs = history.of_contact(tx, contact_id)[::-1][:_MAX_RUNS]
         return {
             "contact": contact,
-            "blocks": [one for it in addresses for one in suppressions.entries_on(tx, it)],
-            "opt_outs": {it.channel: opt_outs.find(tx, it) for it in addresses},
+            "restrictions": [
+                entry for address in addresses for entry in suppressions.entries_on(tx, address)
+            ],
+            "opt_outs": {address.channel: opt_outs.find(tx, address) for address in addresses},
             "proofs": given,
             "lists": joined,
             "other_lists": static_list_options(request, others),
@@ -79,15 +81,18 @@ async def show_contact(request: DashboardRequest) -> Response:
     return request.page("audience/contact.html", **await request.db.read(read))
 
 
-@views.post(PATH + "/unsubscribe", Role.EDITOR, on_fault=show_contact)
+@views.post(PATH + "/unsubscribe", Role.EDITOR, on_error=show_contact)
 async def unsubscribe(request: DashboardRequest) -> Response:
     changes = Changes(email_consent=Consent.UNSUBSCRIBED)
     return await _update(request, changes, "Unsubscribed a contact", "The contact is unsubscribed.")
 
 
-@views.post(PATH + "/subscribe", Role.EDITOR, on_fault=show_contact)
+@views.post(PATH + "/subscribe", Role.EDITOR, on_error=show_contact)
 async def subscribe(request: DashboardRequest, body: ConsentForm) -> Response:
-    """Records a statement that the person agreed. No other view can end an opt-out."""
+    """Subscribes a contact, and records when and how they agreed.
+
+    This is the only view that can end an opt-out.
+    """
     contact_id, path, channel = request.id(Kind.CONTACT), _own_path(request), Channel(body.channel)
     agreed_at = to_instant(body.time.replace(tzinfo=request.zone))
 
@@ -107,14 +112,14 @@ async def subscribe(request: DashboardRequest, body: ConsentForm) -> Response:
     return request.redirect(path, "Their consent is recorded, and they are subscribed.")
 
 
-@views.post(PATH + "/activate", Role.EDITOR, on_fault=show_contact)
+@views.post(PATH + "/activate", Role.EDITOR, on_error=show_contact)
 async def activate(request: DashboardRequest) -> Response:
     return await _update(
         request, Changes(is_active=True), "Activated a contact", "The contact is active again."
     )
 
 
-@views.post(PATH + "/join", Role.EDITOR, on_fault=show_contact)
+@views.post(PATH + "/join", Role.EDITOR, on_error=show_contact)
 async def join_list(request: DashboardRequest, body: ListForm) -> Response:
     contact_id, path = request.id(Kind.CONTACT), _own_path(request)
     list_id = request.field_id(Kind.LIST, body.list_id, "list_id")
@@ -123,7 +128,7 @@ async def join_list(request: DashboardRequest, body: ListForm) -> Response:
     return request.redirect(path, "The contact is on the list.")
 
 
-@views.post(PATH + "/lists/{list}/leave", Role.EDITOR, on_fault=show_contact)
+@views.post(PATH + "/lists/{list}/leave", Role.EDITOR, on_error=show_contact)
 async def leave_list(request: DashboardRequest) -> Response:
     contact_id, path = request.id(Kind.CONTACT), _own_path(request)
     entry = AuditEntry("Took a contact off a list", path)
@@ -131,7 +136,7 @@ async def leave_list(request: DashboardRequest) -> Response:
     return request.redirect(path, "The contact is off the list.")
 
 
-@views.post(PATH + "/delete", Role.EDITOR, on_fault=show_contact)
+@views.post(PATH + "/delete", Role.EDITOR, on_error=show_contact)
 async def delete_contact(request: DashboardRequest) -> Response:
     await request.change(
         "Deleted a contact", editing.delete, request.caller, request.id(Kind.CONTACT)
@@ -151,16 +156,19 @@ def _own_path(request: DashboardRequest) -> str:
     return request.path_to(Kind.CONTACT, request.id(Kind.CONTACT))
 
 
-def _timeline(tx: Tx, contact: Contact, given: list[Proof]) -> list[Moment]:
-    """Newest first. That a mail was queued or sent shows only while it is the last news of it."""
-    moments: list[Moment] = []
-    has_later_news = set()
-    for one in activity.newest(tx, contact.account_id, contact.id, 3 * _MOST_MOMENTS):
-        if one.message_id not in has_later_news or one.type not in ("accepted", "sent"):
-            moments.append(one)
-        has_later_news.add(one.message_id)
-    moments += [*contact_events.posted_of(tx, contact.id, _MOST_MOMENTS), *given]
-    return sorted(moments, key=lambda one: -one.occurred_at)[:_MOST_MOMENTS]
+def _timeline(tx: Tx, contact: Contact, given: list[Proof]) -> list[TimelineEntry]:
+    """Returns a contact's mail activity, events and proofs of consent, newest first.
+
+    A message's "queued" or "sent" entry is left out once the message has a later event.
+    """
+    entries: list[TimelineEntry] = []
+    has_later_event = set()
+    for entry in activity.newest(tx, contact.account_id, contact.id, 3 * _MAX_TIMELINE_ENTRIES):
+        if entry.message_id not in has_later_event or entry.type not in ("accepted", "sent"):
+            entries.append(entry)
+        has_later_event.add(entry.message_id)
+    entries += [*contact_events.posted_of(tx, contact.id, _MAX_TIMELINE_ENTRIES), *given]
+    return sorted(entries, key=lambda entry: -entry.occurred_at)[:_MAX_TIMELINE_ENTRIES]
 
 
 def _addresses(tx: Tx, contact: Contact) -> list[suppressions.Address]:

@@ -1,4 +1,7 @@
-"""Adding a contact, and editing one. Consent is not edited here, so no stale form can undo it."""
+"""Handles the form that adds or edits a contact.
+
+The form has no field for consent, so that a stale form cannot undo an opt-out.
+"""
 
 import csv
 import io
@@ -32,11 +35,11 @@ from sendara.web.fields import EmailOrEmpty, PhoneOrEmpty, Text
 views = Views()
 
 _PLAIN = ("email", "phone_number", "first_name", "last_name")
-_DEEPEST = 30
+_MAX_DEPTH = 30
 
 
 def _read_tags(text: str) -> list[str]:
-    """With commas between them, and quotes around one that has a comma."""
+    """Splits comma-separated text into tags. A tag that holds a comma is written in quotes."""
     try:
         return next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])
     except csv.Error:
@@ -77,12 +80,12 @@ class ContactForm(Input):
 
 @views.get("/contacts/new", Role.EDITOR)
 async def new_contact(request: DashboardRequest) -> Response:
-    return await _draw(request, None, {})
+    return await _render(request, None, {})
 
 
-@views.post("/contacts/new", Role.EDITOR, on_fault=new_contact)
+@views.post("/contacts/new", Role.EDITOR, on_error=new_contact)
 async def create_contact(request: DashboardRequest, body: ContactForm) -> Response:
-    list_ids = [request.field_id(Kind.LIST, one, "list_ids") for one in body.list_ids]
+    list_ids = [request.field_id(Kind.LIST, public_id, "list_ids") for public_id in body.list_ids]
 
     def create(tx: Tx) -> str:
         contact = editing.create(tx, request.caller, body.to_changes({}))
@@ -97,10 +100,10 @@ async def create_contact(request: DashboardRequest, body: ContactForm) -> Respon
 @views.get(PATH + "/edit", Role.EDITOR)
 async def edit_contact(request: DashboardRequest) -> Response:
     contact = await request.db.read(contacts.get, request.account_id, request.id(Kind.CONTACT))
-    return await _draw(request, contact, _values(contact))
+    return await _render(request, contact, _values(contact))
 
 
-@views.post(PATH + "/edit", Role.EDITOR, on_fault=edit_contact)
+@views.post(PATH + "/edit", Role.EDITOR, on_error=edit_contact)
 async def save_contact(request: DashboardRequest, body: ContactForm) -> Response:
     contact_id = request.id(Kind.CONTACT)
 
@@ -115,7 +118,7 @@ async def save_contact(request: DashboardRequest, body: ContactForm) -> Response
     return request.redirect(path, "The contact is saved.")
 
 
-async def _draw(
+async def _render(
     request: DashboardRequest, contact: Contact | None, values: dict[str, Any]
 ) -> Response:
     known = await request.db.read(lists.every, request.account_id)
@@ -148,16 +151,20 @@ def _fingerprint(contact: Contact) -> str:
 
 
 def _as_text(value: Any) -> str:
-    """As a field of one line gives it back."""
+    """Returns an attribute's value as a one-line text field submits it: without line breaks."""
     return value.replace("\n", "").replace("\r", "") if isinstance(value, str) else to_json(value)
 
 
 def _typed(text: str, old: Any) -> Any:
-    """Text stays text. A new value is a number or the like only if nothing is lost by that."""
+    """Converts the text of an attribute's field to the value to store.
+
+    An attribute that was text stays text. Otherwise the text is parsed as JSON, such as a number,
+    if nothing is lost by that or if the old value was a list or an object.
+    """
     with suppress(ValueError):
         value = from_json(text, allow_inf_nan=False)
         is_exact = to_json(value) == text and not isinstance(value, str)
         if not isinstance(old, str) and (is_exact or isinstance(old, dict | list)):
-            validation.check_storable(value, deepest=_DEEPEST)
+            validation.check_storable(value, deepest=_MAX_DEPTH)
             return value
     return text

@@ -1,4 +1,4 @@
-"""Finding contacts."""
+"""Lists, searches, counts and exports contacts."""
 
 from typing import Annotated, Literal
 

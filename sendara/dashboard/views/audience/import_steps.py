@@ -1,4 +1,4 @@
-"""An import's page: its questions, its preview, its progress and its result."""
+"""Shows an import and takes it through its steps: questions, preview, progress and result."""
 
 from typing import Literal
 
@@ -30,7 +30,7 @@ views = Views()
 
 _PATH = "/imports/{import}"
 _REFUSALS_SHOWN = 10
-_PATIENCE = 2 * SECOND
+_WAIT_FOR_RESULT = 2 * SECOND
 
 
 class AnswerForm(Input):
@@ -60,7 +60,7 @@ async def show_import(request: DashboardRequest) -> Response:
     )
 
 
-@views.post(_PATH + "/answer", Role.EDITOR, on_fault=show_import)
+@views.post(_PATH + "/answer", Role.EDITOR, on_error=show_import)
 async def answer_question(request: DashboardRequest, body: AnswerForm) -> Response:
     job = await _job(request)
     question = job.failure and job.failure.question
@@ -70,12 +70,12 @@ async def answer_question(request: DashboardRequest, body: AnswerForm) -> Respon
     options = job.plan.options.model_dump()
     options[question.option] = value if key is None else options[question.option] | {key: value}
     changes = {"options": Options(**options), "dry_run": True}
-    return await _go_on(request, job, job.plan.model_copy(update=changes))
+    return await _start_job(request, job, job.plan.model_copy(update=changes))
 
 
-@views.post(_PATH, Role.EDITOR, on_fault=show_import)
+@views.post(_PATH, Role.EDITOR, on_error=show_import)
 async def start_import(request: DashboardRequest, body: MappingForm) -> Response:
-    """Only what has been previewed is imported, so another mapping is previewed first."""
+    """Starts the previewed import or, if the user changed the columns or options, a new preview."""
     job = await _job(request)
     if not (job.plan.dry_run and job.survey):
         raise SendaraError(Code.INVALID_STATE, "This is not a preview. Upload the file again.")
@@ -94,10 +94,10 @@ async def start_import(request: DashboardRequest, body: MappingForm) -> Response
         automations=body.automations,
     )
     notice = "Nothing is imported yet. This is the preview with your changes." * is_changed
-    return await _go_on(request, job, plan, notice)
+    return await _start_job(request, job, plan, notice)
 
 
-@views.post(_PATH + "/cancel", Role.EDITOR, on_fault=show_import)
+@views.post(_PATH + "/cancel", Role.EDITOR, on_error=show_import)
 async def cancel_import(request: DashboardRequest) -> Response:
     job = await _job(request)
     path = request.path_to(Kind.IMPORT, job.id)
@@ -147,15 +147,19 @@ def _with_agreement(options: Options, survey: FileSummary, body: MappingForm) ->
     )
 
 
-async def _go_on(request: DashboardRequest, before: Job, plan: Plan, notice: str = "") -> Response:
+async def _start_job(
+    request: DashboardRequest, before: Job, plan: Plan, notice: str = ""
+) -> Response:
     def create(tx: Tx) -> Job:
         jobs.end(tx, before.id, JobStatus.CANCELLED)  # a long preview need not be waited for
         return jobs.create(tx, request.caller, before.file_id, plan)
 
-    def deed(job: Job) -> AuditEntry:
-        words = f"{'Previewed' if plan.dry_run else 'Imported'} “{job.name}”"
-        return AuditEntry(words, request.path_to(Kind.IMPORT, job.id))
+    def audit_entry(job: Job) -> AuditEntry:
+        text = f"{'Previewed' if plan.dry_run else 'Imported'} “{job.name}”"
+        return AuditEntry(text, request.path_to(Kind.IMPORT, job.id))
 
-    job = await request.change(deed, create)
-    await request.services.importer.outcome(job, _PATIENCE)  # a small one is then shown as done
+    job = await request.change(audit_entry, create)
+    await request.services.importer.outcome(
+        job, _WAIT_FOR_RESULT
+    )  # a small one is then shown as done
     return request.redirect(request.path_to(Kind.IMPORT, job.id), notice)

@@ -1,4 +1,4 @@
-"""The imports so far, and the first step of another: the file."""
+"""Lists the account's imports, and takes the file or pasted text for a new import."""
 
 import io
 
@@ -24,7 +24,7 @@ from sendara.web.uploads import UploadedFile
 
 views = Views()
 
-_MOST_LISTED = 200
+_MAX_LISTED = 200
 
 
 class FileForm(Input):
@@ -35,7 +35,7 @@ class FileForm(Input):
 
 @views.get("/imports", Role.VIEWER)
 async def list_imports(request: DashboardRequest) -> Response:
-    found = await request.db.read(jobs.newest, request.account_id, _MOST_LISTED)
+    found = await request.db.read(jobs.newest, request.account_id, _MAX_LISTED)
     latest = {job.file_id: job for job in reversed(found)}
     shown = [job for job in found if not job.plan.dry_run or latest[job.file_id] is job]
     return request.page("audience/imports.html", jobs=shown)
@@ -51,9 +51,9 @@ async def new_import(request: DashboardRequest) -> Response:
     )
 
 
-@views.post("/imports/new", Role.EDITOR, on_fault=new_import, max_body=limits.MAX_BYTES + MEGABYTE)
+@views.post("/imports/new", Role.EDITOR, on_error=new_import, max_body=limits.MAX_BYTES + MEGABYTE)
 async def stage_file(request: DashboardRequest, body: FileForm) -> Response:
-    """It starts a dry run, whose findings are the preview."""
+    """Stores the uploaded file or pasted list, and starts a dry run as the import's preview."""
     upload = request.posted and request.posted.file("file")
     if bool(upload) == bool(body.pasted_text.strip()):
         raise invalid("file", "Choose a file or paste a list" + (", not both" if upload else ""))

@@ -1,4 +1,4 @@
-"""Lists, whose members are chosen, and segments, whose rules choose them."""
+"""Handles the pages of lists, whose members are added, and segments, whose members match rules."""
 
 from starlette.responses import JSONResponse, Response
 
@@ -37,7 +37,9 @@ class RulesForm(Input):
         try:
             return bodies.validate(Rules, validation.parse_json(self.rules_text.encode()))
         except (ValueError, SendaraError):
-            problem = "are not complete. Check that each one has a value that suits its test"
+            problem = (
+                "are not complete. Check that each contact_list has a value that suits its test"
+            )
             raise invalid("segment_rules", problem) from None
 
 
@@ -49,7 +51,10 @@ class ListForm(RulesForm):
 @views.get("/lists", Role.VIEWER)
 async def list_lists(request: DashboardRequest) -> Response:
     def read(tx: Tx) -> list[tuple[ContactList, int | None]]:
-        return [(one, _size(tx, one)) for one in lists.every(tx, request.account_id)]
+        return [
+            (contact_list, _size(tx, contact_list))
+            for contact_list in lists.every(tx, request.account_id)
+        ]
 
     return request.page("audience/lists.html", lists=await request.db.read(read))
 
@@ -59,24 +64,27 @@ async def new_list(request: DashboardRequest) -> Response:
     return request.page("audience/list.html", list=None)
 
 
-@views.post("/lists/new", Role.EDITOR, on_fault=new_list)
+@views.post("/lists/new", Role.EDITOR, on_error=new_list)
 async def create_list(request: DashboardRequest, body: ListForm) -> Response:
     return await _create(request, body.name, None)
 
 
 @views.get("/lists/new-segment", Role.EDITOR)
 async def new_segment(request: DashboardRequest) -> Response:
-    return await _draw_segment(request, None, '{"tags": [""]}')
+    return await _render_segment(request, None, '{"tags": [""]}')
 
 
-@views.post("/lists/new-segment", Role.EDITOR, on_fault=new_segment)
+@views.post("/lists/new-segment", Role.EDITOR, on_error=new_segment)
 async def create_segment(request: DashboardRequest, body: ListForm) -> Response:
     return await _create(request, body.name, body.to_rules() or Rules())
 
 
 @views.post("/lists/count", Role.VIEWER)
 async def count_segment(request: DashboardRequest, body: RulesForm) -> Response:
-    """Rules that cannot be used are an answer too, since they are still being written."""
+    """Returns the number of contacts that match a segment's unsaved rules, and a few addresses.
+
+    Invalid rules get a message with status 200, since the user is still writing them.
+    """
 
     def read(tx: Tx) -> dict[str, object]:
         rules = body.to_rules() or Rules()
@@ -84,7 +92,7 @@ async def count_segment(request: DashboardRequest, body: RulesForm) -> Response:
         window = Window(min(count, _SAMPLE), descending=True)
         sample = search.page(tx, request.account_id, Search(rules), window)
         verb = "matches" if count == 1 else "match"
-        names = [one.email or one.phone_number for one in sample]
+        names = [contact.email or contact.phone_number for contact in sample]
         return {"words": f"{formatting.count(count, 'contact')} {verb}", "sample": names}
 
     try:
@@ -100,22 +108,22 @@ async def show_list(request: DashboardRequest) -> Response:
         return request.page(
             "audience/list.html", list=found, size=await request.db.read(_size, found)
         )
-    return await _draw_segment(request, found, found.rules.model_dump_json(exclude_unset=True))
+    return await _render_segment(request, found, found.rules.model_dump_json(exclude_unset=True))
 
 
-@views.post(_PATH, Role.EDITOR, on_fault=show_list)
+@views.post(_PATH, Role.EDITOR, on_error=show_list)
 async def save_list(request: DashboardRequest, body: ListForm) -> Response:
     list_id = request.id(Kind.LIST)
     if body.confirmed_text != body.rules_text and (rules := body.to_rules()):
         await _check_entrants(request, list_id, rules)
-    deed = AuditEntry(f"Edited “{body.name}”", request.path_to(Kind.LIST, list_id))
+    audit_entry = AuditEntry(f"Edited “{body.name}”", request.path_to(Kind.LIST, list_id))
     saved = await request.change(
-        deed, lists.update, request.caller, list_id, body.name, body.to_rules()
+        audit_entry, lists.update, request.caller, list_id, body.name, body.to_rules()
     )
     return _leave(request, saved, f"“{body.name}” is saved.")
 
 
-@views.post(_PATH + "/delete", Role.EDITOR, on_fault=show_list)
+@views.post(_PATH + "/delete", Role.EDITOR, on_error=show_list)
 async def delete_list(request: DashboardRequest) -> Response:
     found = await request.db.read(lists.get, request.account_id, request.id(Kind.LIST))
     await request.change(f"Deleted {_named(found)}", lists.delete, request.account_id, found.id)
@@ -123,31 +131,36 @@ async def delete_list(request: DashboardRequest) -> Response:
 
 
 async def _create(request: DashboardRequest, name: str, rules: Rules | None) -> Response:
-    def deed(made: ContactList) -> AuditEntry:
+    def audit_entry(made: ContactList) -> AuditEntry:
         return AuditEntry(f"Made {_named(made)}", request.path_to(Kind.LIST, made.id))
 
-    made = await request.change(deed, lists.create, request.account_id, name, rules)
+    made = await request.change(audit_entry, lists.create, request.account_id, name, rules)
     return _leave(request, made, f"“{name}” is ready.")
 
 
 async def _check_entrants(request: DashboardRequest, list_id: int, rules: Rules) -> None:
-    """Asks before new rules bring contacts into a running automation, which may mail them."""
+    """Raises an error that asks for confirmation if a segment's new rules would start runs.
+
+    Contacts who enter a running automation through the segment may be mailed at once.
+    """
     if rules == (await request.db.read(lists.get, request.account_id, list_id)).rules:
         return
     entrants = await request.db.dry_run(
         segment_entrants.of_new_rules, request.caller, list_id, rules
     )
-    if counts := [f"up to {formatting.count(n, 'contact')} into “{name}”" for name, n in entrants]:
+    if counts := [
+        f"up to {formatting.count(count, 'contact')} into “{name}”" for name, count in entrants
+    ]:
         problem = f"Nothing is saved yet. These conditions bring {' and '.join(counts)} at once"
         raise invalid("confirmed_text", problem)
 
 
 def _leave(request: DashboardRequest, saved: ContactList, notice: str) -> Response:
-    """The browser keeps a segment's unsaved rules, and has to be told that they are saved."""
+    """Redirects to the lists after a save, and has the browser drop a segment's unsaved copy."""
     return (request.redirect if saved.rules is None else request.saved)("/lists", notice)
 
 
-async def _draw_segment(
+async def _render_segment(
     request: DashboardRequest, segment: ContactList | None, rules: str
 ) -> Response:
     choices = await request.db.read(rule_choices, request.account_id)
@@ -155,10 +168,14 @@ async def _draw_segment(
     return request.page("audience/segment.html", list=segment, values=values, choices=choices)
 
 
-def _size(tx: Tx, one: ContactList) -> int | None:
-    """None where the page is to ask for it afterwards."""
-    return search.count(tx, one.account_id, Search(on_list=one)) if search.is_quick(tx) else None
+def _size(tx: Tx, contact_list: ContactList) -> int | None:
+    """Counts a list's members, or returns None if that is slow; the page then asks later."""
+    return (
+        search.count(tx, contact_list.account_id, Search(on_list=contact_list))
+        if search.is_quick(tx)
+        else None
+    )
 
 
-def _named(one: ContactList) -> str:
-    return f"the {'list' if one.rules is None else 'segment'} “{one.name}”"
+def _named(contact_list: ContactList) -> str:
+    return f"the {'list' if contact_list.rules is None else 'segment'} “{contact_list.name}”"

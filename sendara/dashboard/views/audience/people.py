@@ -1,4 +1,4 @@
-"""What one person may ask for: all that is held about them, and its erasure."""
+"""Handles privacy requests: exporting all the data about one person, and erasing it."""
 
 import json
 from typing import Annotated
@@ -33,15 +33,15 @@ async def show_requests(request: DashboardRequest) -> Response:
     return request.page("audience/privacy.html")
 
 
-@views.post(f"{_PATH}/export", Role.ADMIN, on_fault=show_requests)
+@views.post(f"{_PATH}/export", Role.ADMIN, on_error=show_requests)
 async def export_person(request: DashboardRequest, body: PersonForm) -> Response:
-    """For admins, since it has the bodies of transactional mail."""
+    """Downloads all the data about a person. Only admins may, as it holds transactional mail."""
     found = await person_export.gather(request.db, request.caller, body.person)
     await request.note("Exported all that is held about one person")
     return replies.download("person.json", [json.dumps(found, indent=2, ensure_ascii=False)])
 
 
-@views.post(f"{_PATH}/erase", Role.ADMIN, on_fault=show_requests)
+@views.post(f"{_PATH}/erase", Role.ADMIN, on_error=show_requests)
 async def erase_person(request: DashboardRequest, body: ErasureForm) -> Response:
     if not body.is_sure:
         raise invalid("is_sure", "Tick this box to erase the person")

@@ -1,7 +1,7 @@
-"""The contacts that a bulk form acts on, as the text of its field `chosen`.
+"""Encodes the contacts that a bulk form acts on, as the text of its hidden field `chosen`.
 
-That is either their public ids with spaces between them, or all the ids that a search found,
-packed. So the set is fixed when its size is shown, whoever joins or leaves the search afterwards.
+The text is either public ids with spaces between them, or the compressed ids of all the contacts
+that a search found. The selection is thus fixed when its size is shown, whoever matches later.
 """
 
 import struct
@@ -18,18 +18,18 @@ from sendara.dashboard.request import DashboardRequest
 
 _PACKED = "all:"
 _GAP = struct.Struct(">q")
-_MOST_CONTACTS = 5_000_000
+_MAX_CONTACTS = 5_000_000
 
 
 class Everyone(NamedTuple):
-    """All that a search found: the field's text, and how the page names them."""
+    """All the contacts that a search found: their encoded ids, and a label such as "9 contacts"."""
 
     chosen: str
     words: str
 
 
 def of_everyone(contact_ids: Sequence[int]) -> Everyone:
-    """Packs ids that are in ascending order. Their gaps are small, and so compress well."""
+    """Compresses ascending contact ids into a selection, by storing the gaps between them."""
     gaps = b"".join(_GAP.pack(later - earlier) for earlier, later in pairwise([0, *contact_ids]))
     packed = urlsafe_b64encode(zlib.compress(gaps)).decode()
     return Everyone(_PACKED + packed, formatting.count(len(contact_ids), "contact"))
@@ -40,17 +40,22 @@ def is_everyone(chosen: str) -> bool:
 
 
 def contact_ids(request: DashboardRequest, chosen: str) -> list[int]:
-    """Returns the ids in the field. Whoever uses them has to check that they are the account's."""
+    """Decodes a bulk form's selection into contact ids.
+
+    The caller has to check that the contacts belong to the account.
+    """
     if not is_everyone(chosen):
-        return [n for one in chosen.split() if (n := request.find_id(Kind.CONTACT, one))]
+        return [
+            n for public_id in chosen.split() if (n := request.find_id(Kind.CONTACT, public_id))
+        ]
     unpacker = zlib.decompressobj()
     try:
         packed = urlsafe_b64decode(chosen.removeprefix(_PACKED))
-        gaps = unpacker.decompress(packed, _MOST_CONTACTS * _GAP.size)
+        gaps = unpacker.decompress(packed, _MAX_CONTACTS * _GAP.size)
         ids = list(accumulate(gap for (gap,) in _GAP.iter_unpack(gaps)))
     except (ValueError, zlib.error, struct.error):
         ids = []
-    if not unpacker.eof or not all(0 < one < 2**63 for one in ids):
+    if not unpacker.eof or not all(0 < contact_id < 2**63 for contact_id in ids):
         raise SendaraError(
             Code.INVALID_REQUEST, "This selection cannot be read. Tick the contacts again."
         )

@@ -1,4 +1,4 @@
-"""The addresses that get no mail, or no marketing mail."""
+"""Lists and exports suppressions and opt-outs, and adds or lifts a suppression."""
 
 from typing import Annotated, Literal
 
@@ -43,7 +43,7 @@ class AddressForm(Input):
 
 
 @views.get(_PATH, Role.VIEWER)
-async def list_blocks(request: DashboardRequest, query: Filters) -> Response:
+async def list_restrictions(request: DashboardRequest, query: Filters) -> Response:
     found = await request.db.read(
         suppressions.search,
         request.account_id,
@@ -55,7 +55,7 @@ async def list_blocks(request: DashboardRequest, query: Filters) -> Response:
     return request.page("audience/suppressions.html", page=query.of(found), query=query)
 
 
-@views.post(_PATH, Role.EDITOR, on_fault=list_blocks)
+@views.post(_PATH, Role.EDITOR, on_error=list_restrictions)
 async def suppress(request: DashboardRequest, body: AddressForm) -> Response:
     channel, address = body.checked()
     reason, account_id = body.reason or "manual", request.account_id
@@ -75,7 +75,7 @@ async def lift(request: DashboardRequest, body: AddressForm) -> Response:
 
 
 @views.get(f"{_PATH}/export", Role.EDITOR)
-async def export_blocks(request: DashboardRequest) -> Response:
+async def export_restrictions(request: DashboardRequest) -> Response:
     await request.note("Exported the suppressions and opt-outs")
     with_hashes = request.can(Role.ADMIN)
     pieces = exports.of_blocks(request.db, request.account_id, "csv", with_hashes=with_hashes)

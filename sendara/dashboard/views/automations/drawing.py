@@ -1,4 +1,4 @@
-"""What graph.html draws: an outline, a card for each step and cue, and perhaps a lit path."""
+"""Prepares what graph.html draws: the layout, the steps' and triggers' cards, a run's path."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,10 +11,16 @@ from sendara.automations.reporting.reports import StepReport
 from sendara.automations.store.run_log import OTHERWISE, Outcome
 from sendara.core.clock import Instant
 from sendara.dashboard.views.automations.log_text import ENDED, ENTERED, Happening
-from sendara.dashboard.views.automations.step_text import CUES, STEPS, Said, Type, Wording
+from sendara.dashboard.views.automations.step_text import (
+    STEPS,
+    TRIGGERS,
+    Describer,
+    Description,
+    Type,
+)
 
 _UNKNOWN = Type("Unknown", "alert")
-_MARKS = {
+_BADGES = {
     "skipped": ("Skipped", "warn"),
     "cancelled": ("Stopped", "warn"),
     "blocked": ("Held up", "warn"),
@@ -25,14 +31,14 @@ _MARKS = {
 @dataclass(slots=True)
 class Card:
     type: str
-    kind: str  # the words above its title
+    kind: str  # the label above its title
     icon: str
     title: str
     detail: str = ""
-    faults: list[str] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
     report: StepReport | None = None
     reached_at: Instant | None = None
-    mark: tuple[str, str] | None = None  # words and their tone
+    badge: tuple[str, str] | None = None  # a badge's text and tone
 
 
 @dataclass(slots=True)
@@ -41,11 +47,11 @@ class Drawing:
     cards: dict[str, Card]
     triggers: list[Card]
     exits: list[Card]
-    own_exits: list[Card]  # which follow from the triggers
+    own_exits: list[Card]  # the exits that the dialect derives from the triggers
     entry: list[str]
     taken: set[Edge] | None = None
 
-    def is_lit(self, gap: Gap) -> bool:
+    def is_on_path(self, gap: Gap) -> bool:
         return bool(self.taken and self.taken.intersection(gap.edges))
 
     def count(self, reports: Iterable[StepReport]) -> None:
@@ -53,74 +59,96 @@ class Drawing:
             if card := self.cards.get(report.step.key):
                 card.report = report
 
-    def light(self, happenings: Sequence[Happening], standing_on: str | None = None) -> None:
-        """A way out of a step is taken only once the run is seen to be past it."""
+    def highlight(self, happenings: Sequence[Happening], current_step: str | None = None) -> None:
+        """Highlights the path that a run took through the graph, from the run's log.
+
+        A link out of a step is highlighted only once the log shows that the run is past that step.
+        """
         self.taken = set()
         leaving: Edge | None = None
-        for one in happenings:
-            if one.what == ENTERED:
+        for happening in happenings:
+            if happening.what == ENTERED:
                 leaving = START
-            elif one.what == ENDED:
-                self._end(leaving, one.detail == "completed", standing_on)
+            elif happening.what == ENDED:
+                self._end(leaving, happening.detail == "completed", current_step)
                 leaving = None
-            elif one.step and (card := self.cards.get(one.step.key)):
+            elif happening.step and (card := self.cards.get(happening.step.key)):
                 self.taken.update(filter(None, [leaving]))
-                card.reached_at, card.mark = card.reached_at or one.at, _MARKS.get(one.what)
-                leaving = one.step.key, "otherwise" if one.what in OTHERWISE else "next"
-                leaving = None if one.what == Outcome.MOVED else leaving
-        if leaving and standing_on in self.cards:
-            self._stand(leaving, standing_on or "", ("Here now", "info"))
+                card.reached_at, card.badge = (
+                    card.reached_at or happening.at,
+                    _BADGES.get(happening.what),
+                )
+                leaving = happening.step.key, "otherwise" if happening.what in OTHERWISE else "next"
+                leaving = None if happening.what == Outcome.MOVED else leaving
+        if leaving and current_step in self.cards:
+            self._mark_step(leaving, current_step or "", ("Here now", "info"))
 
-    def _end(self, leaving: Edge | None, is_complete: bool, standing_on: str | None) -> None:
+    def _end(self, leaving: Edge | None, is_complete: bool, current_step: str | None) -> None:
         assert self.taken is not None
         if leaving and is_complete:
             self.taken.add(leaving)
-        elif leaving and (key := standing_on or leaving[0]) in self.cards:
-            self._stand(leaving, key or "", ("Left here", "warn"))
+        elif leaving and (key := current_step or leaving[0]) in self.cards:
+            self._mark_step(leaving, key or "", ("Left here", "warn"))
 
-    def _stand(self, leaving: Edge, key: str, mark: tuple[str, str]) -> None:
+    def _mark_step(self, leaving: Edge, key: str, badge: tuple[str, str]) -> None:
         if self.taken is not None and key != leaving[0]:
             self.taken.add(leaving)
-        self.cards[key].mark = self.cards[key].mark or mark
+        self.cards[key].badge = self.cards[key].badge or badge
 
 
-def of_sketch(wording: Wording, sketch: EditorState) -> Drawing:
-    steps, rules = sketch.shown.steps, sketch.shown.rules
+def of_state(describer: Describer, state: EditorState) -> Drawing:
+    steps, rules = state.shown.steps, state.shown.rules
     return of(
-        wording,
-        sketch,
+        describer,
+        state,
         rules,
         outline.of(outline.nodes_of(steps)),
-        {name: [(cue.kind, cue) for cue in getattr(rules, name)] for name in ("triggers", "exits")},
+        {
+            name: [(trigger.kind, trigger) for trigger in getattr(rules, name)]
+            for name in ("triggers", "exits")
+        },
     )
 
 
 def of(
-    wording: Wording,
-    sketch: EditorState,
+    describer: Describer,
+    state: EditorState,
     rules: Rules,
     rows: Row,
-    cues: Mapping[str, Sequence[tuple[str, Trigger | None]]],
+    triggers: Mapping[str, Sequence[tuple[str, Trigger | None]]],
 ) -> Drawing:
-    """Each cue comes with its type, and is None if it could not be read."""
-    own = sketch.dialect.own_exits(rules.triggers)
+    """Builds the drawing of an automation, with a card for each step, trigger and exit.
+
+    Each trigger or exit is given with its type, and is None if it failed validation.
+    """
+    own = state.dialect.own_exits(rules.triggers)
     return Drawing(
         outline=rows,
-        cards={one.key: _step(wording, one.type, wording.steps[one.key]) for one in rows.nodes()},
-        triggers=[_cue(wording, *one) for one in cues["triggers"]],
-        exits=[_cue(wording, *one) for one in cues["exits"]],
-        own_exits=[_cue(wording, cue.kind, cue) for cue in own],
-        entry=list(wording.entry(rules)),
+        cards={
+            node.key: _step_card(describer, node.type, describer.steps[node.key])
+            for node in rows.nodes()
+        },
+        triggers=[_trigger_card(describer, *pair) for pair in triggers["triggers"]],
+        exits=[_trigger_card(describer, *pair) for pair in triggers["exits"]],
+        own_exits=[_trigger_card(describer, trigger.kind, trigger) for trigger in own],
+        entry=list(describer.entry(rules)),
     )
 
 
-def _step(wording: Wording, name: str, step: Step) -> Card:
+def _step_card(describer: Describer, name: str, step: Step) -> Card:
     kind = STEPS.get(name, _UNKNOWN)
-    said = wording.step(step) if step.action.type == name else Said("Not finished yet")
-    return Card(name, step.label or kind.name, kind.icon, *said)
+    description = (
+        describer.step(step) if step.action.type == name else Description("Not finished yet")
+    )
+    return Card(name, step.label or kind.name, kind.icon, *description)
 
 
-def _cue(wording: Wording, name: str, cue: Trigger | None) -> Card:
-    kind = CUES[name][0] if name in CUES else _UNKNOWN
-    is_chosen = cue is not None and cue.subject != "0"
-    return Card(name, "", kind.icon, *(wording.cue(cue) if cue and is_chosen else Said(kind.name)))
+def _trigger_card(describer: Describer, name: str, trigger: Trigger | None) -> Card:
+    kind = TRIGGERS[name][0] if name in TRIGGERS else _UNKNOWN
+    is_chosen = trigger is not None and trigger.subject != "0"
+    return Card(
+        name,
+        "",
+        kind.icon,
+        *(describer.trigger(trigger) if trigger and is_chosen else Description(kind.name)),
+    )

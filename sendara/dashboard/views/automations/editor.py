@@ -1,4 +1,7 @@
-"""The editor. Its script holds the document; these views rewire, check, draw and save it."""
+"""Serves the automation editor.
+
+The browser holds the edited document, and these views relink, validate, draw and save it.
+"""
 
 import asyncio
 import json
@@ -30,8 +33,8 @@ from sendara.dashboard.routing import Views
 from sendara.dashboard.views.automations import editor_setup, hidden_headers, impact_text
 from sendara.dashboard.views.automations.canvas import Canvas
 from sendara.dashboard.views.automations.names import Names
-from sendara.dashboard.views.automations.paths import HOME, NEW, PATH, deed, sketch_of
-from sendara.dashboard.views.automations.step_text import Wording
+from sendara.dashboard.views.automations.paths import HOME, NEW, PATH, audit_entry, load_state
+from sendara.dashboard.views.automations.step_text import Describer
 from sendara.db import Tx
 from sendara.web.routes import MEGABYTE
 
@@ -40,16 +43,19 @@ views = Views()
 _MAX_BODY = 16 * MEGABYTE
 
 
-class Beginning(Input):
+class RecipeQuery(Input):
     recipe: str = ""
 
 
-class Chosen(Input):
+class TemplateQuery(Input):
     template: str = ""
 
 
 class Rewiring(Input):
-    """A step that is added comes last in the document, with no links."""
+    """A request to add, move, remove or relink a step in the editor's graph.
+
+    A step that is to be added is already last in the document, without links.
+    """
 
     does: Literal["add", "move", "remove", "lead"]
     key: str
@@ -58,20 +64,20 @@ class Rewiring(Input):
     target: str | None = None
 
 
-class Sent(Input):
+class DocumentBody(Input):
     document: Edited = Edited()
-    version: str = ""  # of the sketch that it began as
+    version: str = ""  # the automation's version when the editing began
 
 
-class Drawn(Sent):
+class DrawBody(DocumentBody):
     rewiring: Rewiring | None = None
     moving: str | None = None
-    previews: str | None = None  # an email's key
+    previews: str | None = None  # the key of the email step to preview
 
 
-class Saved(Sent):
+class SaveBody(DocumentBody):
     overwrites: bool = False
-    # The answers about the contacts whom the save affects, and the fingerprint of the questions.
+    # `answers` say what happens to affected contacts; `answered` is their questions' fingerprint.
     answered: str = ""
     answers: dict[str, str] = {}
     include_existing: bool = False
@@ -85,7 +91,7 @@ class Saved(Sent):
         }
 
 
-class _OvertakenError(SendaraError):
+class _EditConflictError(SendaraError):
     def __init__(self) -> None:
         super().__init__(
             Code.INVALID_STATE, "Somebody has changed this automation since you began."
@@ -93,66 +99,66 @@ class _OvertakenError(SendaraError):
 
 
 @views.get(HOME + "/template", Role.EDITOR)
-async def template_fields(request: DashboardRequest, query: Chosen) -> Response:
-    """A stored template's words, as the fields of an email step."""
+async def template_fields(request: DashboardRequest, query: TemplateQuery) -> Response:
+    """Returns a stored template's subject and content as JSON, in the fields of an email step."""
     if not query.template:
         return JSONResponse({})
     number = request.find_id(Kind.TEMPLATE, query.template) or 0
-    wording = (await request.db.read(templates.get, request.account_id, number)).wording
+    content = (await request.db.read(templates.get, request.account_id, number)).wording
     return JSONResponse(
         {
-            "subject": wording.subject,
-            f"body_{wording.markup or 'html'}": wording.source if wording.markup else wording.html,
-            "body_text": wording.text,
-            "language": wording.language,
-            "defaults": wording.to_body().defaults,
+            "subject": content.subject,
+            f"body_{content.markup or 'html'}": content.source if content.markup else content.html,
+            "body_text": content.text,
+            "language": content.language,
+            "defaults": content.to_body().defaults,
         }
     )
 
 
 @views.get(PATH + "/edit", Role.EDITOR)
 @views.get(NEW + "/edit", Role.EDITOR)
-async def edit(request: DashboardRequest, query: Beginning) -> Response:
-    sketch = await request.db.read(sketch_of, request)
-    document = sketch.document if sketch.automation.id else _beginning(query.recipe)
+async def edit(request: DashboardRequest, query: RecipeQuery) -> Response:
+    state = await request.db.read(load_state, request)
+    document = state.document if state.automation.id else _beginning(query.recipe)
     if not request.can(Role.ADMIN):
         document = hidden_headers.hide(document)
-    setup = await request.db.read(editor_setup.of, request, sketch)
+    setup = await request.db.read(editor_setup.of, request, state)
     setup |= {
         "document": document,
         "keptAs": f"{request.user.id}:{request.url(request.whole_path)}",
     }
-    return request.page("automations/edit.html", sketch=sketch, setup=setup)
+    return request.page("automations/edit.html", state=state, setup=setup)
 
 
 @views.post(PATH + "/draw", Role.EDITOR, max_body=_MAX_BODY)
 @views.post(NEW + "/draw", Role.EDITOR, max_body=_MAX_BODY)
-async def draw(request: DashboardRequest, body: Drawn) -> Response:
-    """It stores nothing."""
-    sketch, edited = await request.db.read(sketch_of, request), body.document
+async def draw(request: DashboardRequest, body: DrawBody) -> Response:
+    """Validates the edited automation, and returns its graph's HTML and errors without saving."""
+    state, edited = await request.db.read(load_state, request), body.document
     if body.rewiring:
         try:
-            edited = edited.with_links(_rewired(sketch, edited.nodes, body.rewiring))
+            edited = edited.with_links(_rewired(state, edited.nodes, body.rewiring))
         except SendaraError as error:
             return JSONResponse({"refusal": error_messages.of_error(error)})
-    revision = await _read(request, sketch, edited)
+    revision = await _read(request, state, edited)
 
     def look(tx: Tx) -> tuple[Canvas, previews.Preview | None]:
-        review = Review(tx, sketch, revision)
-        canvas = Canvas(sketch, revision, review, Names.of(tx, request), body.moving)
-        canvas.count(reports.of_steps(tx, sketch.automation))
+        review = Review(tx, state, revision)
+        canvas = Canvas(state, revision, review, Names.of(tx, request), body.moving)
+        canvas.count(reports.of_steps(tx, state.automation))
         step = graph_checks.by_key(review.graph.steps).get(body.previews or "")
-        if step is None or not isinstance(step.action, Send) or canvas.has_broken_words(step.key):
+        if step is None or not isinstance(step.action, Send) or canvas.has_content_errors(step.key):
             return canvas, None
-        return canvas, previews.prepare(tx, sketch.automation, review.graph.rules, step.action)
+        return canvas, previews.prepare(tx, state.automation, review.graph.rules, step.action)
 
     canvas, preview = await request.db.read(look)
     return JSONResponse(
         {
             "links": [node._asdict() for node in edited.nodes],
             "html": request.fragment("automations/canvas.html", canvas=canvas),
-            "faults": [one._asdict() for one in canvas.faults],
-            "isOvertaken": _is_overtaken(sketch, body),
+            "faults": [error._asdict() for error in canvas.errors],
+            "isOvertaken": _has_conflict(state, body),
             "mail": preview and await _mail(request, preview),
         }
     )
@@ -160,34 +166,39 @@ async def draw(request: DashboardRequest, body: Drawn) -> Response:
 
 @views.post(PATH + "/save", Role.EDITOR, max_body=_MAX_BODY)
 @views.post(NEW + "/save", Role.EDITOR, max_body=_MAX_BODY)
-async def save(request: DashboardRequest, body: Saved) -> Response:
-    """A refusal is an ordinary answer here, and `draw` has its details. So are questions."""
-    sketch = await request.db.read(sketch_of, request)
-    revision = await _read(request, sketch, body.document)
+async def save(request: DashboardRequest, body: SaveBody) -> Response:
+    """Saves the edited automation, or first returns questions about the contacts it affects.
+
+    Questions and refusals are JSON with status 200. The details of a refusal come from `draw`.
+    """
+    state = await request.db.read(load_state, request)
+    revision = await _read(request, state, body.document)
 
     def store(tx: Tx) -> Automation:
-        current = sketch_of(tx, request)
-        if _is_overtaken(current, body) and not body.overwrites:
-            raise _OvertakenError
+        current = load_state(tx, request)
+        if _has_conflict(current, body) and not body.overwrites:
+            raise _EditConflictError
         review = Review(tx, current, revision)
         number = review.save(request.caller, body.choices, include_existing=body.include_existing)
         return records.get(tx, AutomationScope(request.caller), number)
 
-    is_current = body.overwrites or not _is_overtaken(sketch, body)
-    if is_current and (asked := await _questions(request, sketch, revision, body.answered)):
+    is_current = body.overwrites or not _has_conflict(state, body)
+    if is_current and (asked := await _questions(request, state, revision, body.answered)):
         return JSONResponse(asked)
-    saved, notice = sketch.automation, "Nothing was changed."
+    saved, notice = state.automation, "Nothing was changed."
     try:
-        if not await request.db.read(lambda tx: Review(tx, sketch, revision).changes_nothing):
+        if not await request.db.read(lambda tx: Review(tx, state, revision).changes_nothing):
             verb = "Edited" if saved.id else "Made"
             saved, notice = (
-                await request.change(lambda one: deed(request, verb, one), store),
+                await request.change(
+                    lambda automation: audit_entry(request, verb, automation), store
+                ),
                 "Saved.",
             )
     except SendaraError as error:
-        is_overtaken = isinstance(error, _OvertakenError)
+        has_conflict = isinstance(error, _EditConflictError)
         return JSONResponse(
-            {"refusal": error_messages.of_error(error), "isOvertaken": is_overtaken}
+            {"refusal": error_messages.of_error(error), "isOvertaken": has_conflict}
         )
     response = JSONResponse({"url": request.url(request.path_to(Kind.AUTOMATION, saved.id))})
     cookies.leave_notice(request, response, notice)
@@ -195,19 +206,22 @@ async def save(request: DashboardRequest, body: Saved) -> Response:
 
 
 async def _questions(
-    request: DashboardRequest, sketch: EditorState, revision: Revision, answered: str
+    request: DashboardRequest, state: EditorState, revision: Revision, answered: str
 ) -> dict[str, str] | None:
-    """Returns what there is to ask about the contacts, unless the user has answered just that."""
+    """Returns the HTML and fingerprint of the questions about the contacts that a save affects.
 
-    def read(tx: Tx) -> tuple[Impact, Wording]:
-        review = Review(tx, sketch, revision)
-        return review.impact(), Wording(Names.of(tx, request), review.graph.steps)
+    The result is None if nobody is affected, or if the user has answered these same questions.
+    """
 
-    impact, wording = await request.db.read(read)
+    def read(tx: Tx) -> tuple[Impact, Describer]:
+        review = Review(tx, state, revision)
+        return review.impact(), Describer(Names.of(tx, request), review.graph.steps)
+
+    impact, describer = await request.db.read(read)
     fingerprint = impact_text.fingerprint(impact)
     if not impact or fingerprint == answered:
         return None
-    questions = impact_text.questions(impact, wording)
+    questions = impact_text.questions(impact, describer)
     html = request.fragment("automations/impact.html", questions=questions, members=impact.members)
     return {"questions": html, "fingerprint": fingerprint}
 
@@ -219,8 +233,8 @@ def _beginning(recipe: str) -> dict[str, Any]:
     return empty | (json.loads(recipes.text(recipe)) if recipe else {})
 
 
-def _rewired(sketch: EditorState, nodes: list[Node], change: Rewiring) -> list[Node]:
-    joining = sketch.dialect.offer.joining
+def _rewired(state: EditorState, nodes: list[Node], change: Rewiring) -> list[Node]:
+    joining = state.dialect.offer.joining
     match change.does:
         case "add":
             linked = [node for node in nodes if node.key != change.key]
@@ -235,16 +249,16 @@ def _rewired(sketch: EditorState, nodes: list[Node], change: Rewiring) -> list[N
     return Wiring(nodes, joining).lead(change.key, change.link or "next", change.target)
 
 
-def _is_overtaken(sketch: EditorState, body: Sent) -> bool:
-    return bool(sketch.automation.id) and body.version != sketch.version
+def _has_conflict(state: EditorState, body: DocumentBody) -> bool:
+    return bool(state.automation.id) and body.version != state.version
 
 
-async def _read(request: DashboardRequest, sketch: EditorState, edited: Edited) -> Revision:
-    whole, faults = hidden_headers.restore(edited, sketch.document)
+async def _read(request: DashboardRequest, state: EditorState, edited: Edited) -> Revision:
+    whole, errors = hidden_headers.restore(edited, state.document)
     revision = await revisions.read(
         whole, request.db.keyring.ids, request.services.outbound.check_url
     )
-    revision.reading.faults += faults
+    revision.reading.faults += errors
     return revision
 
 

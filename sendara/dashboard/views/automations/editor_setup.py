@@ -1,4 +1,4 @@
-"""What the editor's script is told: the owner's offer, and what there is to choose from."""
+"""Builds the editor script's initial data: the dialect's capabilities, and the fields' options."""
 
 from typing import Any
 
@@ -16,7 +16,7 @@ from sendara.core.ids import Kind
 from sendara.dashboard.choices import rule_choices, static_list_options
 from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.views.automations.paths import HOME, NEW
-from sendara.dashboard.views.automations.step_text import CUES, STEPS
+from sendara.dashboard.views.automations.step_text import STEPS, TRIGGERS
 from sendara.db import Tx
 from sendara.forms import forms
 
@@ -31,50 +31,60 @@ _EVENTS = (
 )
 
 
-def of(tx: Tx, request: DashboardRequest, sketch: EditorState) -> dict[str, Any]:
-    number = sketch.automation.id
+def of(tx: Tx, request: DashboardRequest, state: EditorState) -> dict[str, Any]:
+    number = state.automation.id
     base = request.path_to(Kind.AUTOMATION, number) if number else NEW
-    cues = {name: kind for name, (kind, _) in CUES.items()}
+    triggers = {name: kind for name, (kind, _) in TRIGGERS.items()}
     return {
         "urls": {name: request.url(f"{base}/{name}") for name in ("draw", "save")}
         | {"frame": request.url("/editor/frame"), "template": request.url(f"{HOME}/template")}
         | {"images": request.url("/editor/images")},
-        "version": sketch.version,
+        "version": state.version,
         "isNew": not number,
-        "offer": sketch.dialect.offer.model_dump(mode="json"),
+        "capabilities": state.dialect.offer.model_dump(mode="json"),
         "defaults": document.defaults(),
-        # As lists, since their order is the one in which they are offered.
+        # The types are lists, so that the editor offers them in this order.
         "types": {
             part: [{"type": name, **kind._asdict()} for name, kind in kinds.items()]
-            for part, kinds in (("steps", STEPS), ("triggers", cues), ("exits", cues))
+            for part, kinds in (("steps", STEPS), ("triggers", triggers), ("exits", triggers))
         },
-        "choices": _choices(tx, request, sketch),
+        "choices": _choices(tx, request, state),
         "sender": request.account.default_from or "",
         "timezone": request.account.timezone,
     }
 
 
-def _choices(tx: Tx, request: DashboardRequest, sketch: EditorState) -> dict[str, Any]:
+def _choices(tx: Tx, request: DashboardRequest, state: EditorState) -> dict[str, Any]:
     encode, caller = tx.keyring.ids.encode, request.caller
-    own = sketch.automation.id
+    own = state.automation.id
     others = [
-        one for one in records.every(tx, AutomationScope(caller)) if revisions.may_name(sketch, one)
+        automation
+        for automation in records.every(tx, AutomationScope(caller))
+        if revisions.may_name(state, automation)
     ]
     return rule_choices(tx, request.account_id) | {
         "staticLists": static_list_options(request, lists.every(tx, request.account_id)),
-        "forms": [(encode(Kind.FORM, one.id), one.design.name) for one in forms.every(tx, caller)],
-        "flows": [(encode(Kind.AUTOMATION, one.id), one.name) for one in others if one.id != own],
+        "forms": [
+            (encode(Kind.FORM, form.id), form.design.name) for form in forms.every(tx, caller)
+        ],
+        "flows": [
+            (encode(Kind.AUTOMATION, other.id), other.name) for other in others if other.id != own
+        ],
         "events": _EVENTS,
         "templates": [
-            (encode(Kind.TEMPLATE, one.id), one.name)
-            for one in templates.every(tx, request.account_id)
-            if _can_copy(sketch, one.wording)
+            (encode(Kind.TEMPLATE, template.id), template.name)
+            for template in templates.every(tx, request.account_id)
+            if _can_copy(state, template.wording)
         ],
     }
 
 
-def _can_copy(sketch: EditorState, wording: TemplateVersion) -> bool:
-    """An email whose language is fixed reads tags in braces only."""
-    has_any_language = "language" in sketch.dialect.offer.steps["email"].fields
-    is_readable = has_any_language or wording.language is not Language.LIQUID_BRACKETS
-    return is_readable and bool(wording.html or wording.text)
+def _can_copy(state: EditorState, content: TemplateVersion) -> bool:
+    """Returns whether a template can be copied into an email step of this automation.
+
+    The template needs a body. If the dialect fixes the template language, its tags must be in
+    braces.
+    """
+    has_any_language = "language" in state.dialect.offer.steps["email"].fields
+    is_readable = has_any_language or content.language is not Language.LIQUID_BRACKETS
+    return is_readable and bool(content.html or content.text)

@@ -1,4 +1,4 @@
-"""A document's faults as sentences, each with the part and the field that it belongs beside."""
+"""Turns an automation's validation errors into sentences, each with its part and field."""
 
 import re
 from typing import NamedTuple
@@ -58,22 +58,24 @@ _REWORDED = {
 }
 
 
-class Told(NamedTuple):
+class PlacedError(NamedTuple):
     part: str  # as `steps[2]`, `triggers`, or `SETTINGS`
     field: str
     message: str
 
 
-def told(fault: FieldError) -> Told:
-    part = part_of(fault)
+def place(error: FieldError) -> PlacedError:
+    part = part_of(error)
     is_listed = part.startswith(_LISTS)
-    names = re.findall(r"[a-z_]+", fault.path.removeprefix(part) if is_listed else fault.path)
+    names = re.findall(r"[a-z_]+", error.path.removeprefix(part) if is_listed else error.path)
     field = re.sub(r"^body_(html|markdown|mjml)$", "body", next(iter(names), ""))
     problem = next(
-        (said for pattern, said in _REWORDED.items() if re.fullmatch(pattern, fault.problem)),
-        fault.problem,
+        (text for pattern, text in _REWORDED.items() if re.fullmatch(pattern, error.problem)),
+        error.problem,
     )
     label = _LABELS.get(field or part) or formatting.label(field) or "This part"
     if names[1:] and problem == "is required":
         problem = "has an empty field"
-    return Told(part if is_listed else SETTINGS, field, error_messages.sentence(label, problem))
+    return PlacedError(
+        part if is_listed else SETTINGS, field, error_messages.sentence(label, problem)
+    )

@@ -1,4 +1,8 @@
-"""A call's headers hold other programs' keys. An editor may keep or replace one, unread."""
+"""Hides the header values of webhook steps from users who are not admins.
+
+The values may be other services' keys. A user with the editor role can keep or replace a value
+without seeing it.
+"""
 
 from typing import Any
 
@@ -22,22 +26,35 @@ def hide(document: _Document) -> _Document:
 
 
 def restore(edited: Edited, stored: _Document) -> tuple[Edited, list[FieldError]]:
-    """Only for the URL that it was stored with, or an editor could have it sent to them."""
-    data, faults = edited.model_dump(), []
+    """Puts the stored values back into hidden headers, and returns the document and any errors.
+
+    A value is restored only if the step's URL is unchanged. Otherwise a user could have the secret
+    sent to their own server.
+    """
+    data, errors = edited.model_dump(), []
     old = {(step["key"], step.get("url")): step.get("headers", ()) for step in stored["steps"]}
     for position, step in enumerate(data["steps"]):
         known = list(old.get((step["key"], str(step.get("url"))), ()))
         for header in _hidden_in(step):
-            if same := next((one for one in known if one["name"] == header.get("name")), None):
+            if same := next(
+                (
+                    stored_header
+                    for stored_header in known
+                    if stored_header["name"] == header.get("name")
+                ),
+                None,
+            ):
                 known.remove(same)
                 header["value"] = same["value"]
             else:
                 problem = "needs its value typed again, since its name or the URL has changed"
-                faults.append(FieldError(f"steps[{position}].headers", problem))
-    return Edited.model_validate(data), faults
+                errors.append(FieldError(f"steps[{position}].headers", problem))
+    return Edited.model_validate(data), errors
 
 
 def _hidden_in(step: dict[str, Any]) -> list[dict[str, Any]]:
-    """The step has not been checked yet."""
+    """Returns the headers whose value is hidden, from a step that may not be valid yet."""
     headers = step["headers"] if isinstance(step.get("headers"), list) else []
-    return [one for one in headers if isinstance(one, dict) and one.get("value") == HIDDEN]
+    return [
+        header for header in headers if isinstance(header, dict) and header.get("value") == HIDDEN
+    ]

@@ -1,4 +1,4 @@
-"""Every automation of the account, and the ways to begin a new one."""
+"""Lists the account's automations, and the recipes that a new automation can start from."""
 
 import json
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.automations.names import Names
 from sendara.dashboard.views.automations.paths import HOME, NEW
-from sendara.dashboard.views.automations.step_text import STEPS, Wording
+from sendara.dashboard.views.automations.step_text import STEPS, Describer
 from sendara.db import Tx
 from sendara.sending.streams import Counters
 
@@ -53,9 +53,11 @@ class Listed:
 @views.get(HOME, Role.VIEWER)
 async def list_automations(request: DashboardRequest, query: Paged) -> Response:
     def read(tx: Tx) -> list[Listed]:
-        wording = Wording(Names.of(tx, request))
-        some = records.every(tx, AutomationScope(request.caller))[query.offset :][: query.limit]
-        return [_listed(tx, wording, one) for one in some]
+        describer = Describer(Names.of(tx, request))
+        automations_on_page = records.every(tx, AutomationScope(request.caller))[query.offset :][
+            : query.limit
+        ]
+        return [_listed(tx, describer, automation) for automation in automations_on_page]
 
     page = query.of(await request.db.read(read))
     return request.page("automations/list.html", page=page, recipes=_recipes())
@@ -66,11 +68,11 @@ async def choose_a_start(request: DashboardRequest) -> Response:
     return request.page("automations/new.html", recipes=_recipes())
 
 
-def _listed(tx: Tx, wording: Wording, automation: Automation) -> Listed:
+def _listed(tx: Tx, describer: Describer, automation: Automation) -> Listed:
     return Listed(
         automation,
         owner=dialects.of(automation.api).title,
-        triggers=[wording.cue(cue).title for cue in automation.rules.triggers],
+        triggers=[describer.trigger(trigger).title for trigger in automation.rules.triggers],
         entered=history.count(tx, automation),
         under_way=runs.count_live(tx, automation.id),
         blocked=sum(runs.count_blocked(tx, automation.id).values()),
@@ -86,4 +88,6 @@ def _recipes() -> list[Recipe]:
 def _recipe(name: str, about: str) -> Recipe:
     flow = json.loads(recipes.text(name))
     types = [step["type"] for step in flow["steps"]]
-    return Recipe(name, flow["name"], about, [(one, STEPS[one].icon) for one in types])
+    return Recipe(
+        name, flow["name"], about, [(step_type, STEPS[step_type].icon) for step_type in types]
+    )

@@ -1,4 +1,4 @@
-"""What happened in a run or a simulation, in plain words."""
+"""Describes in plain words what happened in a run or a simulation."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,13 +10,13 @@ from sendara.automations.store import run_log
 from sendara.automations.store.runs import ENDED_BY_EVENT
 from sendara.core.clock import Instant
 from sendara.dashboard import error_messages, formatting
-from sendara.dashboard.views.automations.step_text import STEPS, Wording, capital
+from sendara.dashboard.views.automations.step_text import STEPS, Describer, capital
 
 ENTERED, ENDED = "entered", "ended"
 
-# Each goes on from "because".
+# Each of these texts continues a sentence after "because".
 _REASONS = {
-    # A message could not be sent.
+    # These say why a message could not be sent.
     "recipient_suppressed": "the address is suppressed",
     "unsubscribed": "the contact has opted out",
     "inactive": "the contact is inactive",
@@ -29,13 +29,13 @@ _REASONS = {
     "no_sender": "there is no sender",
     "channel_not_set_up": "this kind of message is not set up on the server",
     "needs_content": "the email was imported without its content",
-    # Other steps
+    # These say why another step was skipped or held up.
     "too_many_tags": "the contact has too many tags",
     "not_ready": "the step is not fully set up",
     "already_done": "the contact had been through the step before an edit",
     "missed_by_edit": "an edit took the step off the contact’s path",
     "test_mode": "a test key started the run",
-    # A run ended early.
+    # These say why a run ended early.
     "removed": "someone ended the run by hand",
     "stopped": "the automation was stopped",
     "step_removed": "the contact’s step was removed",
@@ -49,7 +49,7 @@ _REASONS = {
     "form_signed": "the contact signed up through a form that ends the run",
     "segment_entered": "the contact entered a segment that ends the run",
     "opted_out": "the contact has opted out",
-    # A contact was not let in.
+    # These say why a contact could not enter.
     "other_origin": "the event came from another origin",
     "filtered": "the event did not pass the trigger’s filter",
     "not_in_audience": "the contact does not fit the condition for entering",
@@ -89,7 +89,7 @@ class Happening(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class Line:
     at: Instant
-    words: str
+    text: str
     detail: str = ""
     tone: str = ""
     until: Instant | None = None
@@ -101,66 +101,79 @@ def because(reason: str | None) -> str:
     return _REASONS.get(reason or "") or (reason or "").replace("_", " ")
 
 
-def line(wording: Wording, one: Happening) -> Line:
-    why = f", because {because(one.reason)}" if one.reason else ""
-    match one.what:
+def line(describer: Describer, happening: Happening) -> Line:
+    why = f", because {because(happening.reason)}" if happening.reason else ""
+    match happening.what:
         case "entered":
-            return Line(one.at, "Entered", tone="info")
+            return Line(happening.at, "Entered", tone="info")
         case "refused":
-            return Line(one.at, f"Was not let in{why}", tone="warn")
+            return Line(happening.at, f"Was not let in{why}", tone="warn")
         case "contact":
-            return Line(one.at, f"The contact {one.detail}", tone="act")
+            return Line(happening.at, f"The contact {happening.detail}", tone="act")
         case "ended":
-            status = one.detail or ""
-            return Line(one.at, _ENDINGS[status] + why, tone=STATUSES[status][1])
-    if one.step is None:
-        return Line(one.at, formatting.label(one.what) + why)
-    return _of_step(wording, one, one.step, why)
+            status = happening.detail or ""
+            return Line(happening.at, _ENDINGS[status] + why, tone=STATUSES[status][1])
+    if happening.step is None:
+        return Line(happening.at, formatting.label(happening.what) + why)
+    return _of_step(describer, happening, happening.step, why)
 
 
-def _of_step(wording: Wording, one: Happening, step: Step, why: str) -> Line:
-    title, kind = wording.step(step).title, STEPS[step.action.type].name
+def _of_step(describer: Describer, happening: Happening, step: Step, why: str) -> Line:
+    title, kind = describer.step(step).title, STEPS[step.action.type].name
     noun = kind if kind == "SMS" else kind.lower()
-    match one.what:
+    match happening.what:
         case "sent":
-            return Line(one.at, f"Sent the {noun} “{title}”", tone="good")
+            return Line(happening.at, f"Sent the {noun} “{title}”", tone="good")
         case "waited":
-            return Line(one.at, "Began to wait", until=run_log.end_of_wait(one.detail or ""))
+            return Line(
+                happening.at, "Began to wait", until=run_log.end_of_wait(happening.detail or "")
+            )
         case "yes" | "no":
             return Line(
-                one.at, f"{title} {capital(one.what)}", _answers(wording, step, one), "info"
+                happening.at,
+                f"{title} {capital(happening.what)}",
+                _answers(describer, step, happening),
+                "info",
             )
         case "a" | "b":
-            return Line(one.at, f"Took path {one.what.upper()} of the split", tone="info")
+            return Line(
+                happening.at, f"Took path {happening.what.upper()} of the split", tone="info"
+            )
         case "tagged":
             verb = "Added" if step.action.type == "add_tags" else "Removed"
-            return Line(one.at, f"{verb} the tag {title}")
+            return Line(happening.at, f"{verb} the tag {title}")
         case "called":
-            return Line(one.at, f"Called {title}")
+            return Line(happening.at, f"Called {title}")
         case "moved":
             return Line(
-                one.at,
+                happening.at,
                 f"Moved to{title.removeprefix('To')}",
                 why and f"That automation did not let the contact in{why}.",
             )
         case "deactivated":
-            return Line(one.at, "Made the contact inactive")
+            return Line(happening.at, "Made the contact inactive")
         case "passed":
-            return Line(one.at, "Went straight on")
-    verb = {"skipped": "Skipped", "blocked": "Held up at"}.get(one.what, "Stopped at")
-    tone = "bad" if one.what == "error" else "warn"
+            return Line(happening.at, "Went straight on")
+    verb = {"skipped": "Skipped", "blocked": "Held up at"}.get(happening.what, "Stopped at")
+    tone = "bad" if happening.what == "error" else "warn"
     return Line(
-        one.at, f"{verb} the step {kind}: {title}{why}", error_messages.of_message(one.detail), tone
+        happening.at,
+        f"{verb} the step {kind}: {title}{why}",
+        error_messages.of_message(happening.detail),
+        tone,
     )
 
 
-def _answers(wording: Wording, step: Step, one: Happening) -> str:
-    """Of a condition with several questions, as far as it still has them."""
+def _answers(describer: Describer, step: Step, happening: Happening) -> str:
+    """Describes how each test of a branch's condition came out, according to the run's log.
+
+    Tests that have since been edited away are left out. The text is empty unless several remain.
+    """
     tests = conditions.tests_in(step.action.condition) if isinstance(step.action, Branch) else ()
     found = [
-        f"{capital(wording.conditions.of(test, no=answer == 'no'))}."
+        f"{capital(describer.conditions.of(test, negated=answer == 'no'))}."
         for _, test in tests
         for answer in ("yes", "no")
-        if f"{evaluator.describe(test)}: {answer}" in (one.detail or "")
+        if f"{evaluator.describe(test)}: {answer}" in (happening.detail or "")
     ]
     return " ".join(found) if found[1:] else ""

@@ -1,4 +1,4 @@
-"""The names of the lists, forms and other automations that an automation refers to."""
+"""Looks up the names of the lists, forms and other automations that an automation refers to."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -20,14 +20,17 @@ class Names:
     @classmethod
     def of(cls, tx: Tx, request: DashboardRequest) -> Self:
         ids, caller = tx.keyring.ids, request.caller
-        named = [(Kind.LIST, one.id, one.name) for one in lists.every(tx, caller.account_id)]
-        named += [(Kind.FORM, one.id, one.design.name) for one in forms.every(tx, caller)]
+        named = [
+            (Kind.LIST, contact_list.id, contact_list.name)
+            for contact_list in lists.every(tx, caller.account_id)
+        ]
+        named += [(Kind.FORM, form.id, form.design.name) for form in forms.every(tx, caller)]
         named += [
-            (Kind.AUTOMATION, one.id, one.name)
-            for one in records.every(tx, AutomationScope(caller))
+            (Kind.AUTOMATION, automation.id, automation.name)
+            for automation in records.every(tx, AutomationScope(caller))
         ]
         return cls(ids, {ids.encode(kind, number): name for kind, number, name in named})
 
-    def said(self, noun: str, public_id: str | None) -> str:
+    def quoted(self, noun: str, public_id: str | None) -> str:
         name = self.known.get(public_id or "")
         return f"“{name}”" if name else f"a missing {noun}"

@@ -1,4 +1,4 @@
-"""One automation with its counts, one step's figures, and starting, pausing, copying, deleting."""
+"""Shows an automation and its steps' figures, and starts, pauses, copies or deletes it."""
 
 import asyncio
 from typing import Any
@@ -23,7 +23,7 @@ from sendara.dashboard.routing import Views
 from sendara.dashboard.views.automations import drawing
 from sendara.dashboard.views.automations.heading import Heading
 from sendara.dashboard.views.automations.log_text import because
-from sendara.dashboard.views.automations.paths import HOME, PATH, deed, sketch_of
+from sendara.dashboard.views.automations.paths import HOME, PATH, audit_entry, load_state
 from sendara.dashboard.views.automations.step_text import capital
 from sendara.db import Tx
 
@@ -34,11 +34,11 @@ class StepQuery(Input):
     key: str = ""  # without one, the first
 
 
-class Starting(Input):
+class StartForm(Input):
     include_existing: bool
 
 
-class Pausing(Input):
+class PauseForm(Input):
     end_runs: bool
 
 
@@ -46,19 +46,19 @@ class Pausing(Input):
 async def show(request: DashboardRequest) -> Response:
     def read(tx: Tx) -> dict[str, Any]:
         top = Heading.of(tx, request)
-        automation, drawn = top.sketch.automation, drawing.of_sketch(top.wording, top.sketch)
+        automation, drawn = top.state.automation, drawing.of_state(top.describer, top.state)
         drawn.count(reports.of_steps(tx, automation))
         for stored, reason in preflight.of(tx, automation):
-            drawn.cards[stored.step.key].faults.append(f"{capital(because(reason))}.")
-        for step in top.sketch.shown.steps:
+            drawn.cards[stored.step.key].errors.append(f"{capital(because(reason))}.")
+        for step in top.state.shown.steps:
             if isinstance(step.action, Send) and recipes.SHOP in (step.action.body.html or ""):
-                drawn.cards[step.key].faults.append(
+                drawn.cards[step.key].errors.append(
                     f"This email still links to {recipes.SHOP}. Put in your own link."
                 )
         return {
             "top": top,
             "drawing": drawn,
-            "policies": list(top.wording.policies(automation.rules)),
+            "policies": list(top.describer.policies(automation.rules)),
             "messages": reports.messages(tx, automation),
             "blocked": runs.count_blocked(tx, automation.id),
         }
@@ -70,8 +70,8 @@ async def show(request: DashboardRequest) -> Response:
 async def show_step(request: DashboardRequest, query: StepQuery) -> Response:
     def read(tx: Tx) -> dict[str, Any]:
         top = Heading.of(tx, request)
-        drawn = drawing.of_sketch(top.wording, top.sketch)
-        drawn.count(reports.of_steps(tx, top.sketch.automation))
+        drawn = drawing.of_state(top.describer, top.state)
+        drawn.count(reports.of_steps(tx, top.state.automation))
         card = drawn.cards.get(query.key or next(iter(drawn.cards), ""))
         if card is None or card.report is None:
             raise not_found("step")
@@ -86,10 +86,10 @@ async def show_step(request: DashboardRequest, query: StepQuery) -> Response:
 @views.get(PATH + "/mail", Role.VIEWER)
 async def show_mail(request: DashboardRequest, query: StepQuery) -> Response:
     def read(tx: Tx) -> previews.Preview:
-        sketch = sketch_of(tx, request)
-        for step in sketch.stored.steps:
+        state = load_state(tx, request)
+        for step in state.stored.steps:
             if query.key in ("", step.key) and isinstance(step.action, Send):
-                return previews.prepare(tx, sketch.automation, sketch.stored.rules, step.action)
+                return previews.prepare(tx, state.automation, state.stored.rules, step.action)
         raise not_found("email")
 
     preview = await request.db.read(read)
@@ -100,10 +100,10 @@ async def show_mail(request: DashboardRequest, query: StepQuery) -> Response:
     )
 
 
-@views.post(PATH + "/start", Role.EDITOR, on_fault=show)
-async def start(request: DashboardRequest, body: Starting) -> Response:
+@views.post(PATH + "/start", Role.EDITOR, on_error=show)
+async def start(request: DashboardRequest, body: StartForm) -> Response:
     started = await request.change(
-        lambda one: deed(request, "Started", one),
+        lambda automation: audit_entry(request, "Started", automation),
         controls.start,
         request.caller,
         request.id(Kind.AUTOMATION),
@@ -112,10 +112,12 @@ async def start(request: DashboardRequest, body: Starting) -> Response:
     return _back(request, started, "The automation is running.")
 
 
-@views.post(PATH + "/pause", Role.EDITOR, on_fault=show)
-async def pause(request: DashboardRequest, body: Pausing) -> Response:
+@views.post(PATH + "/pause", Role.EDITOR, on_error=show)
+async def pause(request: DashboardRequest, body: PauseForm) -> Response:
     paused = await request.change(
-        lambda one: deed(request, "Paused and emptied" if body.end_runs else "Paused", one),
+        lambda automation: audit_entry(
+            request, "Paused and emptied" if body.end_runs else "Paused", automation
+        ),
         controls.pause,
         request.caller,
         request.id(Kind.AUTOMATION),
@@ -124,10 +126,10 @@ async def pause(request: DashboardRequest, body: Pausing) -> Response:
     return _back(request, paused, "The automation is paused.")
 
 
-@views.post(PATH + "/duplicate", Role.EDITOR, on_fault=show)
+@views.post(PATH + "/duplicate", Role.EDITOR, on_error=show)
 async def duplicate(request: DashboardRequest) -> Response:
     made = await request.change(
-        lambda one: deed(request, "Made", one),
+        lambda automation: audit_entry(request, "Made", automation),
         controls.duplicate,
         request.caller,
         request.id(Kind.AUTOMATION),
@@ -135,7 +137,7 @@ async def duplicate(request: DashboardRequest) -> Response:
     return _back(request, made, "This is the copy. It is a draft, with no contacts in it.")
 
 
-@views.post(PATH + "/delete", Role.EDITOR, on_fault=show)
+@views.post(PATH + "/delete", Role.EDITOR, on_error=show)
 async def delete(request: DashboardRequest) -> Response:
     def remove(tx: Tx, scope: AutomationScope, automation_id: int) -> str:
         name = records.get(tx, scope, automation_id).name

@@ -1,4 +1,4 @@
-"""The paths of an automation's pages: which automation one names, and the log's link to it."""
+"""Defines the URL paths of the automations' pages, and loads the automation that a path names."""
 
 from sendara.accounts.audit import AuditEntry
 from sendara.automations.editing import editor_state
@@ -13,12 +13,12 @@ PATH = HOME + "/{automation}"
 NEW = HOME + "/new"
 
 
-def sketch_of(tx: Tx, request: DashboardRequest) -> EditorState:
-    """The path's, or under `NEW` an empty one."""
+def load_state(tx: Tx, request: DashboardRequest) -> EditorState:
+    """Loads the automation that the request's path names, or an empty one for a new automation."""
     is_made = "automation" in request.http.path_params
     return editor_state.of(tx, request.caller, request.id(Kind.AUTOMATION) if is_made else None)
 
 
-def deed(request: DashboardRequest, verb: str, automation: Automation) -> AuditEntry:
+def audit_entry(request: DashboardRequest, verb: str, automation: Automation) -> AuditEntry:
     path = request.path_to(Kind.AUTOMATION, automation.id)
     return AuditEntry(f"{verb} the automation “{automation.name}”", path)

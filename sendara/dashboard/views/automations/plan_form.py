@@ -1,4 +1,4 @@
-"""The simulator's form, and the plan that it stands for."""
+"""Parses the simulator's form, and turns it into a simulation plan."""
 
 import json
 from contextlib import suppress
@@ -16,7 +16,7 @@ from sendara.db import Tx
 from sendara.formats import validation
 from sendara.web import bodies
 
-_DEEPEST = 20
+_MAX_DEPTH = 20
 _NEEDS = {"event": "the event’s name", "add_tag": "a tag", "remove_tag": "a tag"}
 _ACT_LABELS = {"day": "day", "step": "message", "url": "link", "name": "name", "tag": "tag"}
 
@@ -55,7 +55,7 @@ class PlanForm(Input):
 
     @property
     def has_more(self) -> bool:
-        """Whether any of the fields that are folded away is filled in."""
+        """Returns whether any field in the form's collapsed section is filled in."""
         texts = (self.first_name, self.phone_number, self.tags, self.attributes, self.properties)
         return any((*texts, self.email_consent, self.awaits_trigger))
 
@@ -77,8 +77,8 @@ class PlanForm(Input):
             "contact": {name: value for name, value in person.items() if value},
             "properties": _values(self.properties, "properties"),
             "enter": not self.awaits_trigger,
-            "variants": dict(one.partition(" ")[::2] for one in self.variant if one),
-            "behaviour": [_act(act, rules, n) for n, act in enumerate(self.acts)],
+            "variants": dict(choice.partition(" ")[::2] for choice in self.variant if choice),
+            "behaviour": [_act(act, rules, position) for position, act in enumerate(self.acts)],
         }
         try:
             return bodies.validate(Plan, plan)
@@ -100,21 +100,28 @@ def _act(row: ActRow, rules: Rules, position: int) -> dict[str, Any]:
         case "update":
             return act | {"contact": {"attributes": _values(row.values, path)}}
         case "event":  # from where the automation expects it
-            cues = (cue for cue in (*rules.triggers, *rules.exits) if cue.kind is SignalKind.EVENT)
-            origin = next((cue.origin for cue in cues if cue.subject == name), None) or "api"
+            triggers = (
+                trigger
+                for trigger in (*rules.triggers, *rules.exits)
+                if trigger.kind is SignalKind.EVENT
+            )
+            origin = (
+                next((trigger.origin for trigger in triggers if trigger.subject == name), None)
+                or "api"
+            )
             return act | {"name": name, "origin": origin, "properties": _values(row.values, path)}
     return act
 
 
 def _values(text: str, field: str) -> dict[str, Any]:
-    """From lines of `name = value`, or from an object of JSON."""
+    """Parses attributes or event properties from lines of `name = value`, or from a JSON object."""
     found = _parsed(text)
     if not isinstance(found, dict):
         lines = [line.partition("=") for line in text.splitlines() if line.strip()]
         if not all(name.strip() and sign for name, sign, _ in lines):
             raise invalid(field, "must have a name, an equals sign and a value on each line")
         found = {name.strip(): _parsed(value.strip()) for name, _, value in lines}
-    validation.check_storable({field: found}, _DEEPEST)
+    validation.check_storable({field: found}, _MAX_DEPTH)
     return found
 
 
@@ -124,11 +131,11 @@ def _parsed(text: str) -> Any:
     return text
 
 
-def _in_the_form(fault: FieldError) -> FieldError:
-    first, _, rest = fault.path.partition(".")
+def _in_the_form(error: FieldError) -> FieldError:
+    first, _, rest = error.path.partition(".")
     if first.startswith("behaviour["):
         return FieldError(
             "act" + first[len("behaviour[") : -1],
-            f"the {_ACT_LABELS.get(rest.partition('.')[0], 'action')} {fault.problem}",
+            f"the {_ACT_LABELS.get(rest.partition('.')[0], 'action')} {error.problem}",
         )
-    return fault._replace(path=rest) if first == "contact" else fault
+    return error._replace(path=rest) if first == "contact" else error

@@ -1,4 +1,4 @@
-"""An automation's runs, one run's log, and putting a contact in or taking them out by hand."""
+"""Lists an automation's runs, shows a run's log, and starts, ends or retries a run by hand."""
 
 from collections.abc import Callable
 from typing import Any
@@ -28,15 +28,15 @@ from sendara.dashboard.views.automations.heading import Heading
 from sendara.dashboard.views.automations.log_text import ENDED, ENTERED, Happening, because
 from sendara.dashboard.views.automations.names import Names
 from sendara.dashboard.views.automations.paths import PATH
-from sendara.dashboard.views.automations.step_text import Wording
+from sendara.dashboard.views.automations.step_text import Describer
 from sendara.db import Tx
 from sendara.db.paging import Window
 
 views = Views()
 
 _RUN = "/runs/{run}"
-_SORTED_AT_MOST = 200_000
-_WORDS = {"statuses": log_text.STATUSES, "because": because}
+_MAX_SORTED_RUNS = 200_000
+_TEMPLATE_HELPERS = {"statuses": log_text.STATUSES, "because": because}
 
 
 class RunQuery(Paged):
@@ -44,35 +44,35 @@ class RunQuery(Paged):
     address: str = ""
 
 
-class Enrolling(Input):
+class EnrolForm(Input):
     email: str = ""
 
 
 @views.get(PATH + "/runs", Role.VIEWER)
 async def list_runs(request: DashboardRequest, query: RunQuery) -> Response:
     def read(tx: Tx) -> dict[str, Any]:
-        top, standing = Heading.of(tx, request), None
-        automation, status = top.sketch.automation, query.status
+        top, run_state = Heading.of(tx, request), None
+        automation, status = top.state.automation, query.status
         window = Window(query.limit, descending=True, offset=query.offset)
         if query.address:
             contact = contacts.by_email(tx, request.account_id, query.address)
-            standing = contact and history.standing(tx, automation, contact.id)
-            theirs = reversed(standing.runs if standing else [])
+            run_state = contact and history.standing(tx, automation, contact.id)
+            theirs = reversed(run_state.runs if run_state else [])
             found = [run for run in theirs if status in (None, run.status)][query.offset :]
-        elif status and (status is not RunStatus.ACTIVE or top.runs[status] < _SORTED_AT_MOST):
+        elif status and (status is not RunStatus.ACTIVE or top.runs[status] < _MAX_SORTED_RUNS):
             found = history.page_by_status(tx, automation, window, status)
         else:
             found = history.page(tx, automation, window, status)
-        cards = drawing.of_sketch(top.wording, top.sketch).cards
-        return {"top": top, "page": query.of(found), "standing": standing, "cards": cards}
+        cards = drawing.of_state(top.describer, top.state).cards
+        return {"top": top, "page": query.of(found), "run_state": run_state, "cards": cards}
 
     return request.page(
-        "automations/runs.html", **await request.db.read(read), query=query, **_WORDS
+        "automations/runs.html", **await request.db.read(read), query=query, **_TEMPLATE_HELPERS
     )
 
 
-@views.post(PATH + "/runs", Role.EDITOR, on_fault=list_runs)
-async def enrol(request: DashboardRequest, body: Enrolling) -> Response:
+@views.post(PATH + "/runs", Role.EDITOR, on_error=list_runs)
+async def enrol(request: DashboardRequest, body: EnrolForm) -> Response:
     def enter(tx: Tx) -> tuple[Automation, int]:
         automation = records.get(tx, AutomationScope(request.caller), request.id(Kind.AUTOMATION))
         contact = contacts.by_email(tx, request.account_id, body.email)
@@ -83,7 +83,9 @@ async def enrol(request: DashboardRequest, body: Enrolling) -> Response:
             raise invalid("email", f"This contact cannot enter, because {because(result)}")
         return automation, result
 
-    _, run_id = await request.change(lambda made: _deed(request, "Started a run of", *made), enter)
+    _, run_id = await request.change(
+        lambda made: _audit_entry(request, "Started a run of", *made), enter
+    )
     return request.redirect(request.path_to(Kind.RUN, run_id), "The contact’s run has started.")
 
 
@@ -91,23 +93,26 @@ async def enrol(request: DashboardRequest, body: Enrolling) -> Response:
 async def show_run(request: DashboardRequest) -> Response:
     def read(tx: Tx) -> dict[str, Any]:
         automation, run = _run(tx, request)
-        sketch = editor_state.of(tx, request.caller, automation.id)
-        wording = Wording(Names.of(tx, request), sketch.shown.steps)
-        log = _log(tx, run, wording, {step.key for step in sketch.stored.steps})
-        drawn = drawing.of_sketch(wording, sketch)
-        drawn.light([one for one, _ in log if one.reason != missed_steps.REASON], run.step_key)
-        lines = [(log_text.line(wording, one), entry) for one, entry in log]
+        state = editor_state.of(tx, request.caller, automation.id)
+        describer = Describer(Names.of(tx, request), state.shown.steps)
+        log = _log(tx, run, describer, {step.key for step in state.stored.steps})
+        drawn = drawing.of_state(describer, state)
+        drawn.highlight(
+            [happening for happening, _ in log if happening.reason != missed_steps.REASON],
+            run.step_key,
+        )
+        lines = [(log_text.line(describer, happening), entry) for happening, entry in log]
         return {"automation": automation, "run": run, "drawing": drawn, "lines": lines}
 
-    return request.page("automations/run.html", **await request.db.read(read), **_WORDS)
+    return request.page("automations/run.html", **await request.db.read(read), **_TEMPLATE_HELPERS)
 
 
-@views.post(_RUN + "/cancel", Role.EDITOR, on_fault=show_run)
+@views.post(_RUN + "/cancel", Role.EDITOR, on_error=show_run)
 async def cancel(request: DashboardRequest) -> Response:
     return await _control(request, "Ended a run of", manual_runs.end, "The run has ended.")
 
 
-@views.post(_RUN + "/retry", Role.EDITOR, on_fault=show_run)
+@views.post(_RUN + "/retry", Role.EDITOR, on_error=show_run)
 async def retry(request: DashboardRequest) -> Response:
     notice = "The run goes on from the step that failed."
     return await _control(request, "Retried a run of", manual_runs.retry, notice)
@@ -117,10 +122,10 @@ async def _control(
     request: DashboardRequest, verb: str, act: Callable[[Tx, Automation, int], None], notice: str
 ) -> Response:
     def write(tx: Tx) -> AuditEntry:
-        # Read in the write: acting on an older state would have a paused automation listen again.
+        # The automation is read in this transaction, or stale state could reactivate its triggers.
         automation, run = _run(tx, request)
         act(tx, automation, run.id)
-        return _deed(request, verb, automation, run.id)
+        return _audit_entry(request, verb, automation, run.id)
 
     entry = await request.change(lambda done: done, write)
     return request.redirect(entry.path, notice)
@@ -137,23 +142,30 @@ def _run(tx: Tx, request: DashboardRequest) -> tuple[Automation, RunRecord]:
 
 
 def _log(
-    tx: Tx, run: RunRecord, wording: Wording, present: set[str]
+    tx: Tx, run: RunRecord, describer: Describer, present: set[str]
 ) -> list[tuple[Happening, Entry | None]]:
-    """Without a sequence's markers, but with the steps that have been removed since."""
+    """Returns a run's log for the screen, from its entry to its end.
+
+    Steps that have since been removed are included. A sequence's internal marker steps are not.
+    """
     entries = history.logs(tx, [run.id])[run.id]
     known = steps.by_ids(tx, [entry.step_id for entry in entries])
     log: list[tuple[Happening, Entry | None]] = [(Happening(run.started_at, ENTERED), None)]
     for entry in entries:
         step = known[entry.step_id].step
-        if step.key in wording.steps or (step.key not in present and entry.outcome != "passed"):
-            one = Happening(entry.occurred_at, entry.outcome, step, entry.reason, entry.detail)
-            log.append((one, entry))
+        if step.key in describer.steps or (step.key not in present and entry.outcome != "passed"):
+            happening = Happening(
+                entry.occurred_at, entry.outcome, step, entry.reason, entry.detail
+            )
+            log.append((happening, entry))
     if run.ended_at is not None:
         log.append((Happening(run.ended_at, ENDED, None, run.reason, run.status), None))
     return log
 
 
-def _deed(request: DashboardRequest, verb: str, automation: Automation, run_id: int) -> AuditEntry:
+def _audit_entry(
+    request: DashboardRequest, verb: str, automation: Automation, run_id: int
+) -> AuditEntry:
     return AuditEntry(
         f"{verb} the automation “{automation.name}”", request.path_to(Kind.RUN, run_id)
     )

@@ -1,4 +1,4 @@
-"""Tries an automation on one contact, and lights their path. It stores and sends nothing."""
+"""Simulates an automation for one contact and highlights their path. Nothing is stored or sent."""
 
 import re
 from collections.abc import Iterator
@@ -24,16 +24,16 @@ from sendara.dashboard.views.automations.log_text import Happening, Line
 from sendara.dashboard.views.automations.names import Names
 from sendara.dashboard.views.automations.paths import PATH
 from sendara.dashboard.views.automations.plan_form import ActRow, PlanForm
-from sendara.dashboard.views.automations.step_text import Wording
+from sendara.dashboard.views.automations.step_text import Describer
 from sendara.db import Tx
 
 views = Views()
 
-_MOST_MAILS = 50
+_MAX_MAILS = 50
 
 
 @dataclass(frozen=True, slots=True)
-class Told:
+class JourneyRow:
     entry: JourneyEntry
     happening: Happening
     line: Line
@@ -44,7 +44,7 @@ class Told:
 async def simulate(request: DashboardRequest, query: PlanForm) -> Response:
     top, form = await request.db.read(Heading.of, request), Form(request.http.query_params)
     form.id = "form0"
-    drawn, automation = drawing.of_sketch(top.wording, top.sketch), top.sketch.automation
+    drawn, automation = drawing.of_state(top.describer, top.state), top.state.automation
     found: dict[str, Any] = {"journey": None, "own_id": request.path("automation")}
     try:
         if query.runs:
@@ -53,12 +53,14 @@ async def simulate(request: DashboardRequest, query: PlanForm) -> Response:
             done = await simulation.simulate(
                 request.db, base_url, request.caller, automation.id, plan
             )
-            wordings = await request.db.read(_wordings, request, top.names, done)
-            journey = list(_told(request, done, wordings, top.wording))
-            drawn.light([one.happening for one in journey if one.entry.flow_id == found["own_id"]])
+            describers = await request.db.read(_describers, request, top.names, done)
+            journey = list(_rows(request, done, describers, top.describer))
+            drawn.highlight(
+                [row.happening for row in journey if row.entry.flow_id == found["own_id"]]
+            )
             found |= {"journey": journey, "is_complete": done.complete}
     except SendaraError as error:
-        form.blame(error)
+        form.refuse(error)
     return request.page(
         "automations/simulate.html",
         400 if form.is_refused else 200,
@@ -72,42 +74,45 @@ async def simulate(request: DashboardRequest, query: PlanForm) -> Response:
     )
 
 
-def _wordings(
+def _describers(
     tx: Tx, request: DashboardRequest, names: Names, done: Simulation
-) -> dict[str | None, Wording]:
-    """For each automation that the journey goes through."""
+) -> dict[str | None, Describer]:
+    """Returns a describer of steps for each automation that the simulated contact goes through."""
     ids = {entry.flow_id for entry in done.journey if entry.flow_id}
     numbers = {flow_id: names.ids.decode(Kind.AUTOMATION, flow_id) for flow_id in ids}
     return {
-        flow_id: Wording(names, editor_state.of(tx, request.caller, number).shown.steps)
+        flow_id: Describer(names, editor_state.of(tx, request.caller, number).shown.steps)
         for flow_id, number in numbers.items()
     }
 
 
-def _told(
-    request: DashboardRequest, done: Simulation, wordings: dict[str | None, Wording], own: Wording
-) -> Iterator[Told]:
+def _rows(
+    request: DashboardRequest,
+    done: Simulation,
+    describers: dict[str | None, Describer],
+    own: Describer,
+) -> Iterator[JourneyRow]:
     mails = 0
     for entry in done.journey:
-        wording, mail, page = wordings.get(entry.flow_id, own), entry.message, None
-        step = wording.steps.get(entry.step or "")
+        describer, mail, page = describers.get(entry.flow_id, own), entry.message, None
+        step = describer.steps.get(entry.step or "")
         if entry.step and step is None:  # a sequence's marker
             continue
         detail = _with_titles(entry.detail, own) if entry.what == "contact" else entry.detail
-        one = Happening(parse_time(entry.at), entry.what, step, entry.reason, detail)
-        line = log_text.line(wording, one)
+        happening = Happening(parse_time(entry.at), entry.what, step, entry.reason, detail)
+        line = log_text.line(describer, happening)
         if mail and mail.channel == "email" and not mail.error:
-            line, mails = replace(line, words=f"Sent the email “{mail.subject}”"), mails + 1
+            line, mails = replace(line, text=f"Sent the email “{mail.subject}”"), mails + 1
             page = (
-                mail_frame.document(request, mail.html, mail.text) if mails <= _MOST_MAILS else None
+                mail_frame.document(request, mail.html, mail.text) if mails <= _MAX_MAILS else None
             )
-        yield Told(entry, one, line, page)
+        yield JourneyRow(entry, happening, line, page)
 
 
-def _with_titles(act: str | None, wording: Wording) -> str:
-    """An open or a click names its step by its key."""
+def _with_titles(act: str | None, describer: Describer) -> str:
+    """Rewords a simulated action, such as an open, to name its step by title instead of by key."""
     verb, _, key = (act or "").partition(" ")
-    step = wording.steps.get(key.strip('"')) if verb in ("opens", "clicks") else None
+    step = describer.steps.get(key.strip('"')) if verb in ("opens", "clicks") else None
     if step is None:
         return re.sub(r'"(.*)"', r"“\1”", act or "")
-    return f"{verb.replace('clicks', 'clicks in')} “{wording.step(step).title}”"
+    return f"{verb.replace('clicks', 'clicks in')} “{describer.step(step).title}”"

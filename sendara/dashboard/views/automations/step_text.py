@@ -1,4 +1,4 @@
-"""Steps, triggers and policies in plain words."""
+"""Describes an automation's steps, triggers and settings in plain words."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from sendara.automations.model import graph, timing
 from sendara.automations.model.graph import ConsentLevel, Reentry, Rules, Step, Trigger
 from sendara.automations.model.timing import Duration
 from sendara.dashboard import formatting
-from sendara.dashboard.views.automations.condition_text import ConditionWords
+from sendara.dashboard.views.automations.condition_text import ConditionDescriber
 from sendara.dashboard.views.automations.names import Names
 
 
@@ -34,8 +34,8 @@ STEPS = {
     "deactivate": Type("Deactivate", "stop", "Stop all marketing to the contact"),
     "pass": Type("Do nothing", "down", "Only count the contacts who reach it"),
 }
-# What a contact does, in general and with its subject.
-CUES = {
+# Each kind of trigger has a general name, and a text with a place for its tag, list or event.
+TRIGGERS = {
     "tag_added": (Type("Gets a tag", "tag"), "Gets the tag {}"),
     "tag_removed": (Type("Loses a tag", "tag"), "Loses the tag {}"),
     "list_joined": (Type("Joins a list", "list"), "Joins {}"),
@@ -56,72 +56,74 @@ _REENTRY = {
     Reentry.AFTER_END: "A contact can enter again once their run has ended",
     Reentry.ALWAYS: "Every trigger starts a run",
 }
-_REACH = {
+_CONSENT_LEVELS = {
     ConsentLevel.SUBSCRIBED: "Emails go to subscribers only",
     ConsentLevel.NOT_OPTED_OUT: "Emails go to all who have not opted out",
     ConsentLevel.EVERYONE: "Emails are transactional, and go to everyone",
 }
 
 
-class Said(NamedTuple):
+class Description(NamedTuple):
     title: str
     detail: str = ""
 
 
 _ENDS = "The run ends here"
 _WITHOUT_FIELDS = {
-    "pass": Said("Go straight on"),
-    "deactivate": Said("Make the contact inactive", _ENDS),
+    "pass": Description("Go straight on"),
+    "deactivate": Description("Make the contact inactive", _ENDS),
 }
 
 
-class Wording:
+class Describer:
     def __init__(self, names: Names, steps: Iterable[Step] = ()) -> None:
         self._names = names
         self.steps = {step.key: step for step in steps}
-        self.conditions = ConditionWords(names, self.steps)
+        self.conditions = ConditionDescriber(names, self.steps)
 
-    def step(self, step: Step) -> Said:
+    def step(self, step: Step) -> Description:
         match action := step.action:
             case graph.Send():
-                return Said(action.body.subject)
+                return Description(action.body.subject)
             case graph.Sms():
-                return Said(action.text)
+                return Description(action.text)
             case graph.Push():
-                return Said(action.title, action.text)
+                return Description(action.title, action.text)
             case graph.Wait():
                 return _wait(action)
             case graph.Branch():
                 after = action.after and length(action.after)
                 question = capital(self.conditions.of(action.condition))
-                return Said(f"{question}?", f"Asked after {after}" if after else "")
+                return Description(f"{question}?", f"FieldMode after {after}" if after else "")
             case graph.Split():
-                return Said(f"{action.percent}% A, {100 - action.percent}% B")
+                return Description(f"{action.percent}% A, {100 - action.percent}% B")
             case graph.Tagging():
-                return Said(", ".join(f"“{tag}”" for tag in action.tags))
+                return Description(", ".join(f"“{tag}”" for tag in action.tags))
             case graph.WebhookStep():  # the rest of its URL may be a secret
                 host = urlsplit(action.url or "").hostname
-                return Said(f"{action.method} {host}" if host else "No address yet")
+                return Description(f"{action.method} {host}" if host else "No address yet")
             case graph.Move():
-                return Said(f"To {self._names.said('automation', action.flow_id)}", _ENDS)
+                return Description(f"To {self._names.quoted('automation', action.flow_id)}", _ENDS)
         return _WITHOUT_FIELDS[action.type]
 
-    def cue(self, cue: Trigger) -> Said:
-        subject = f"“{cue.subject}”"
-        if kind := references.SUBJECT_KINDS.get(cue.kind):
-            subject = self._names.said(kind.noun, self._names.ids.encode(kind, int(cue.subject)))
-        elif cue.kind is SignalKind.OPTED_OUT:
-            subject = cue.subject.replace("sms", "SMS")
+    def trigger(self, trigger: Trigger) -> Description:
+        subject = f"“{trigger.subject}”"
+        if kind := references.SUBJECT_KINDS.get(trigger.kind):
+            subject = self._names.quoted(
+                kind.noun, self._names.ids.encode(kind, int(trigger.subject))
+            )
+        elif trigger.kind is SignalKind.OPTED_OUT:
+            subject = trigger.subject.replace("sms", "SMS")
         details = [
-            cue.origin and f"from {cue.origin}",
-            cue.filter and f"if {self.conditions.of(cue.filter)}",
-            cue.offset_hours and _from_the_birthday(cue.offset_hours),
+            trigger.origin and f"from {trigger.origin}",
+            trigger.filter and f"if {self.conditions.of(trigger.filter)}",
+            trigger.offset_hours and _from_the_birthday(trigger.offset_hours),
         ]
-        detail = ", ".join(one for one in details if isinstance(one, str))
-        return Said(CUES[cue.kind][1].format(subject), capital(detail))
+        detail = ", ".join(part for part in details if isinstance(part, str))
+        return Description(TRIGGERS[trigger.kind][1].format(subject), capital(detail))
 
     def entry(self, rules: Rules) -> Iterator[str]:
-        """What stands between a trigger and a run."""
+        """Yields a line each for the automation's quiet time and entry condition, if set."""
         if rules.quiet_time and (quiet := length(rules.quiet_time)):
             yield f"Starts after {quiet} with no new trigger"
         if rules.audience:
@@ -131,17 +133,19 @@ class Wording:
         gap = rules.min_gap and rules.reentry is not Reentry.NEVER and length(rules.min_gap)
         yield _REENTRY[rules.reentry] + (f", at most once in {gap}" if gap else "")
         if rules.overlap:
-            others = " or ".join(self._names.said("automation", n) for n in rules.overlap.flow_ids)
+            others = " or ".join(
+                self._names.quoted("automation", flow_id) for flow_id in rules.overlap.flow_ids
+            )
             days = rules.overlap.within_days
             lately = f", or who completed it within {formatting.count(days, 'day')}" if days else ""
             yield f"Not for those who are in {others}{lately}"
-        yield _REACH[rules.email_reach]
+        yield _CONSENT_LEVELS[rules.email_reach]
         if rules.sender:
             yield f"From {rules.sender}"
 
 
 def length(duration: Duration) -> str:
-    """Empty if it is none."""
+    """Formats an automation's duration, such as "1 month 2 days". A zero duration gives ""."""
     months = formatting.count(duration.months, "month") if duration.months else ""
     if duration.weeks and not duration.fixed % timing.UNITS["weeks"]:
         fixed = formatting.count(duration.fixed // timing.UNITS["weeks"], "week")
@@ -150,17 +154,17 @@ def length(duration: Duration) -> str:
     return f"{months} {fixed}".strip()
 
 
-def capital(said: str) -> str:
-    return said[:1].upper() + said[1:]
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
-def _wait(wait: graph.Wait) -> Said:
+def _wait(wait: graph.Wait) -> Description:
     until = wait.until and f"until {wait.until.removesuffix(':00')}"
     title = ", then ".join(filter(None, (length(wait), until)))
     days = ", ".join(day[:3].capitalize() for day in wait.weekdays)
     details = (days and f"Goes on only on {days}", wait.timezone and f"{wait.timezone} time")
     usual = "Until an allowed day" if days else "No time at all"
-    return Said(capital(title) or usual, " · ".join(filter(None, details)))
+    return Description(capital(title) or usual, " · ".join(filter(None, details)))
 
 
 def _from_the_birthday(hours: int) -> str:

@@ -1,4 +1,4 @@
-"""The broadcasts, and the report of each."""
+"""Lists the broadcasts, and shows each broadcast's report, recipients and content."""
 
 from functools import partial
 from typing import Annotated
@@ -66,7 +66,9 @@ async def show_broadcast(request: DashboardRequest) -> Response:
             "wait": queue_reasons.of_streams(tx, [broadcast.stream_id or 0]).get(
                 broadcast.stream_id or 0
             ),
-            "names": {one.id: one.name for one in lists.every(tx, account_id)},
+            "names": {
+                contact_list.id: contact_list.name for contact_list in lists.every(tx, account_id)
+            },
             "has_draft": broadcast_drafts.of_broadcast(tx, broadcast_id) is not None,
         }
 
@@ -119,5 +121,5 @@ async def find(request: DashboardRequest) -> Broadcast:
 
 
 def _first_days(days: list[reports.Day]) -> list[reports.Day]:
-    start = next((n for n, day in enumerate(days) if day.counters.sent), 0)
+    start = next((index for index, day in enumerate(days) if day.counters.sent), 0)
     return days[start : start + _DAYS_CHARTED]

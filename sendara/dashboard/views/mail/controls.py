@@ -1,4 +1,4 @@
-"""What can be done to a broadcast once it exists."""
+"""Handles a broadcast's buttons: send, hold, release, abort, retry, cancel and delete."""
 
 from collections.abc import Callable
 from functools import partial
@@ -24,28 +24,28 @@ class ResendForm(Input):
     with_unconfirmed: bool
 
 
-@views.post(PATH + "/send", Role.EDITOR, on_fault=show_broadcast)
+@views.post(PATH + "/send", Role.EDITOR, on_error=show_broadcast)
 async def send(request: DashboardRequest) -> Response:
     return await _control(request, "Sent", broadcasts.send)
 
 
-@views.post(PATH + "/hold", Role.EDITOR, on_fault=show_broadcast)
+@views.post(PATH + "/hold", Role.EDITOR, on_error=show_broadcast)
 async def hold(request: DashboardRequest) -> Response:
     reason = f"Held by {request.user.name or request.user.email}."
     return await _control(request, "Held", partial(controls.hold, reason=reason))
 
 
-@views.post(PATH + "/release", Role.EDITOR, on_fault=show_broadcast)
+@views.post(PATH + "/release", Role.EDITOR, on_error=show_broadcast)
 async def release(request: DashboardRequest) -> Response:
     return await _control(request, "Released", controls.release)
 
 
-@views.post(PATH + "/abort", Role.EDITOR, on_fault=show_broadcast)
+@views.post(PATH + "/abort", Role.EDITOR, on_error=show_broadcast)
 async def abort(request: DashboardRequest) -> Response:
     return await _control(request, "Aborted", controls.abort)
 
 
-@views.post(PATH + "/resend", Role.EDITOR, on_fault=show_broadcast)
+@views.post(PATH + "/resend", Role.EDITOR, on_error=show_broadcast)
 async def resend(request: DashboardRequest, body: ResendForm) -> Response:
     statuses = [Status.FAILED, *([Status.UNCONFIRMED] if body.with_unconfirmed else [])]
     return await _control(
@@ -53,7 +53,7 @@ async def resend(request: DashboardRequest, body: ResendForm) -> Response:
     )
 
 
-@views.post(PATH + "/cancel", Role.EDITOR, on_fault=show_broadcast)
+@views.post(PATH + "/cancel", Role.EDITOR, on_error=show_broadcast)
 async def cancel(request: DashboardRequest) -> Response:
     broadcast = await find(request)
     entry = f"Cancelled the broadcast “{broadcast.name}”"
@@ -66,7 +66,7 @@ async def cancel(request: DashboardRequest) -> Response:
     return request.redirect(request.path_to(Kind.BROADCAST, broadcast.id))
 
 
-@views.post(PATH + "/delete", Role.EDITOR, on_fault=show_broadcast)
+@views.post(PATH + "/delete", Role.EDITOR, on_error=show_broadcast)
 async def delete(request: DashboardRequest) -> Response:
     broadcast = await find(request)
     entry = f"Deleted the broadcast “{broadcast.name}”"

@@ -1,4 +1,4 @@
-"""The starter designs, which are the files of dashboard/designs."""
+"""Loads the starter designs for a new email, from the files in dashboard/designs."""
 
 from importlib.resources import files
 from typing import NamedTuple
@@ -21,7 +21,7 @@ DESIGNS = {
 }
 
 
-def writing(name: str) -> EditorContent:
+def load(name: str) -> EditorContent:
     if name not in DESIGNS:
         raise not_found("design")
     file = DESIGNS[name].file

@@ -1,4 +1,4 @@
-"""Writing a broadcast."""
+"""Creates, edits and deletes the drafts of broadcasts."""
 
 from typing import Annotated, Any
 
@@ -21,7 +21,7 @@ from sendara.dashboard.inputs import Input
 from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.mail import designs, editor
-from sendara.dashboard.views.mail.editor import MAX_BODY, SenderOrEmpty, WritingForm
+from sendara.dashboard.views.mail.editor import MAX_BODY, ContentForm, SenderOrEmpty
 from sendara.db import Tx
 from sendara.domains import senders
 from sendara.web.fields import Text
@@ -38,7 +38,7 @@ class Start(Input):
     copy_of: Text = ""
 
 
-class DraftForm(WritingForm):
+class DraftForm(ContentForm):
     name: Text = ""
     sender: SenderOrEmpty = ""
     list_ids: ListIds
@@ -56,7 +56,7 @@ class DraftForm(WritingForm):
         return Document(
             name=self.name,
             sender=self.sender,
-            writing=self.to_writing(),
+            writing=self.to_content(),
             list_ids=_ids(request, self.list_ids),
             excluded_list_ids=_ids(request, self.excluded_list_ids),
             tracking=Tracking(
@@ -75,18 +75,18 @@ async def choose_design(request: DashboardRequest) -> Response:
 
 @views.get("/drafts/new", Role.EDITOR)
 async def new_draft(request: DashboardRequest, query: Start) -> Response:
-    return await _draw(request, None, await request.db.read(_starting_point, request, query))
+    return await _render(request, None, await request.db.read(_starting_point, request, query))
 
 
-@views.post("/drafts/new", Role.EDITOR, on_fault=new_draft, max_body=MAX_BODY)
+@views.post("/drafts/new", Role.EDITOR, on_error=new_draft, max_body=MAX_BODY)
 async def create_draft(request: DashboardRequest, body: DraftForm) -> Response:
-    def deed(made: BroadcastDraft) -> AuditEntry:
+    def audit_entry(made: BroadcastDraft) -> AuditEntry:
         return AuditEntry(f"Began the draft “{made.document.title}”", _path(request, made.id))
 
     made = await request.change(
-        deed, broadcast_drafts.create, request.account_id, body.to_document(request)
+        audit_entry, broadcast_drafts.create, request.account_id, body.to_document(request)
     )
-    return _onward(request, made.id, body)
+    return _redirect_after_save(request, made.id, body)
 
 
 @views.get(PATH, Role.EDITOR)
@@ -94,24 +94,24 @@ async def edit_draft(request: DashboardRequest) -> Response:
     draft = await find(request)
     if draft.broadcast_id and not request.posted:
         return request.redirect(request.path_to(Kind.BROADCAST, draft.broadcast_id))
-    return await _draw(request, draft, draft.document)
+    return await _render(request, draft, draft.document)
 
 
-@views.post(PATH, Role.EDITOR, on_fault=edit_draft, max_body=MAX_BODY)
+@views.post(PATH, Role.EDITOR, on_error=edit_draft, max_body=MAX_BODY)
 async def save_draft(request: DashboardRequest, body: DraftForm) -> Response:
     draft_id, document = request.id(Kind.COMPOSITION), body.to_document(request)
-    deed = AuditEntry(f"Edited the draft “{document.title}”", _path(request, draft_id))
+    audit_entry = AuditEntry(f"Edited the draft “{document.title}”", _path(request, draft_id))
     await request.change(
-        deed, broadcast_drafts.update, request.account_id, draft_id, body.seen, document
+        audit_entry, broadcast_drafts.update, request.account_id, draft_id, body.seen, document
     )
-    return _onward(request, draft_id, body)
+    return _redirect_after_save(request, draft_id, body)
 
 
-@views.post(PATH + "/delete", Role.EDITOR, on_fault=edit_draft)
+@views.post(PATH + "/delete", Role.EDITOR, on_error=edit_draft)
 async def delete_draft(request: DashboardRequest) -> Response:
     draft = await find(request)
-    deed = f"Deleted the draft “{draft.document.title}”"
-    await request.change(deed, broadcast_drafts.delete, request.account_id, draft.id)
+    audit_entry = f"Deleted the draft “{draft.document.title}”"
+    await request.change(audit_entry, broadcast_drafts.delete, request.account_id, draft.id)
     return request.redirect("/broadcasts", "The draft is deleted.")
 
 
@@ -129,27 +129,28 @@ def _starting_point(tx: Tx, request: DashboardRequest, start: Start) -> Document
         )
         request.check_readable(marketing=original.marketing)
         return broadcast_drafts.copy_of(tx, original).model_copy(update={"name": ""})
-    writing = designs.writing(start.design) if start.design else EditorContent()
+    editor_content = designs.load(start.design) if start.design else EditorContent()
     if start.template:
         template_id = request.find_id(Kind.TEMPLATE, start.template) or 0
-        writing = EditorContent.of(templates.get(tx, account_id, template_id).wording)
+        editor_content = EditorContent.of(templates.get(tx, account_id, template_id).wording)
     sender = senders.default_sender(tx, accounts.get(tx, account_id), test_mode=False)
-    return Document(sender=sender or "", writing=writing)
+    return Document(sender=sender or "", writing=editor_content)
 
 
-async def _draw(
+async def _render(
     request: DashboardRequest, draft: BroadcastDraft | None, document: Document
 ) -> Response:
     known = await request.db.read(lists.every, request.account_id)
-    # One that is to be avoided must not drop out unseen, or its people would be mailed.
-    gone = set(document.excluded_list_ids) - {one.id for one in known}
+    # A deleted list stays among the excluded ones, or its members would be mailed unnoticed.
+    gone = set(document.excluded_list_ids) - {contact_list.id for contact_list in known}
     options = list_options(request, known)
     return request.page(
         "mail/draft.html",
         draft=draft,
         values=_values(request, document),
         lists=options,
-        avoidable=options + [(request.public_id(Kind.LIST, n), "A deleted list") for n in gone],
+        avoidable=options
+        + [(request.public_id(Kind.LIST, list_id), "A deleted list") for list_id in gone],
         **await editor.editor_values(request),
     )
 
@@ -160,8 +161,10 @@ def _values(request: DashboardRequest, document: Document) -> dict[str, Any]:
         **dict(document.writing),
         "name": document.name,
         "sender": document.sender,
-        "list_ids": [request.public_id(Kind.LIST, n) for n in document.list_ids],
-        "excluded_list_ids": [request.public_id(Kind.LIST, n) for n in document.excluded_list_ids],
+        "list_ids": [request.public_id(Kind.LIST, list_id) for list_id in document.list_ids],
+        "excluded_list_ids": [
+            request.public_id(Kind.LIST, list_id) for list_id in document.excluded_list_ids
+        ],
         "track_opens": tracking.opens,
         "track_clicks": tracking.clicks,
         **{f"utm_{name}": value for name, value in tracking.utm or Utm()},
@@ -169,14 +172,14 @@ def _values(request: DashboardRequest, document: Document) -> dict[str, Any]:
 
 
 def _ids(request: DashboardRequest, public_ids: list[str]) -> tuple[int, ...]:
-    return tuple(request.field_id(Kind.LIST, one, "list_ids") for one in public_ids)
+    return tuple(request.field_id(Kind.LIST, public_id, "list_ids") for public_id in public_ids)
 
 
 def _path(request: DashboardRequest, draft_id: int) -> str:
     return request.path_to(Kind.COMPOSITION, draft_id)
 
 
-def _onward(request: DashboardRequest, draft_id: int, body: DraftForm) -> Response:
+def _redirect_after_save(request: DashboardRequest, draft_id: int, body: DraftForm) -> Response:
     if body.to_review:
         return request.saved(_path(request, draft_id) + "/review")
     return request.saved(_path(request, draft_id), "The draft is saved.")

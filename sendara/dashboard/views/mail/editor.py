@@ -1,4 +1,7 @@
-"""What the editor's script asks for. Each request carries the whole mail, saved or not."""
+"""Answers the email editor's script: previews, test emails, merge tags and image uploads.
+
+A request carries the whole email, so the email need not have been saved.
+"""
 
 import re
 from contextlib import suppress
@@ -35,9 +38,9 @@ from sendara.web.routes import MEGABYTE
 views = Views()
 
 MAX_BODY = 16 * MEGABYTE
-_MOST_TESTERS = 5
+_MAX_TESTERS = 5
 _SUGGESTIONS = 8
-_DEEPEST = 20
+_MAX_DEPTH = 20
 LABELS = {
     "subject": "The subject",
     "preview_text": "The preview text",
@@ -51,7 +54,7 @@ LABELS = {
 def _read_samples(text: Any) -> Any:
     try:
         samples = validation.parse_json(text.encode()) if isinstance(text, str) else text
-        validation.check_storable(samples, _DEEPEST)
+        validation.check_storable(samples, _MAX_DEPTH)
     except (ValueError, SendaraError) as error:
         raise ValueError(f"are not valid JSON: {error}") from None
     return samples
@@ -61,7 +64,7 @@ Samples = Annotated[dict[Text, Any], BeforeValidator(_read_samples), Field(max_l
 SenderOrEmpty = Annotated[Subject, AfterValidator(lambda text: text and check_mailbox(text))]
 
 
-class WritingForm(Input):
+class ContentForm(Input):
     language: Language = Language.MUSTACHE
     subject: Subject = ""
     preview_text: Text = ""
@@ -69,11 +72,11 @@ class WritingForm(Input):
     source: BodyText = ""
     text: BodyText = ""
 
-    def to_writing(self) -> EditorContent:
+    def to_content(self) -> EditorContent:
         return EditorContent(**self.model_dump(include=set(EditorContent.model_fields)))
 
 
-class PreviewForm(WritingForm):
+class PreviewForm(ContentForm):
     is_broadcast: bool
     sender: Subject = ""
     reader: Subject = ""
@@ -88,12 +91,12 @@ class TestForm(PreviewForm):
     ] = None
 
 
-class Typed(Input):
+class SearchQuery(Input):
     q: Text = ""
 
 
 async def editor_values(request: DashboardRequest) -> dict[str, Any]:
-    """What mail/editor.html needs."""
+    """Returns the template variables that mail/editor.html needs: the attribute names in use."""
     return {
         "attributes": await request.db.read(attribute_index.attributes_in_use, request.account_id)
     }
@@ -101,19 +104,22 @@ async def editor_values(request: DashboardRequest) -> dict[str, Any]:
 
 @views.get("/editor/frame", Role.VIEWER)
 async def show_empty_frame(request: DashboardRequest) -> Response:
-    """For a script to write a mail into."""
+    """Returns an empty, sandboxed page, into which a script writes an email's preview."""
     return mail_frame.respond(request, "<!doctype html><title>Preview</title>", is_preview=True)
 
 
 @views.get("/editor/designs/{name}", Role.VIEWER)
 async def show_design(request: DashboardRequest) -> Response:
-    wording = await designs.writing(request.path("name")).to_wording()
-    return await previewing.frame(request, previewing.content_of(request, wording.to_body()))
+    version = await designs.load(request.path("name")).to_wording()
+    return await previewing.frame(request, previewing.content_of(request, version.to_body()))
 
 
 @views.post("/editor/preview", Role.VIEWER, max_body=MAX_BODY)
 async def preview(request: DashboardRequest) -> Response:
-    """A fault is an answer too, since the mail is still being written."""
+    """Renders the email that is being written, and returns it as JSON with any warnings.
+
+    Errors are returned with status 200, since the user is still writing.
+    """
     try:
         return JSONResponse(await _preview(request, inputs.parse(PreviewForm, request.fields)))
     except SendaraError as error:
@@ -131,8 +137,8 @@ async def send_test(request: DashboardRequest) -> Response:
 
 
 @views.post("/editor/convert", Role.EDITOR, max_body=MAX_BODY)
-async def convert_tags(request: DashboardRequest, body: WritingForm) -> Response:
-    parts = body.to_writing().parts
+async def convert_tags(request: DashboardRequest, body: ContentForm) -> Response:
+    parts = body.to_content().parts
     return JSONResponse({name: merge_tags.convert(source) for name, source in parts.items()})
 
 
@@ -147,37 +153,37 @@ async def upload_image(request: DashboardRequest) -> Response:
 
 
 @views.get("/editor/readers", Role.VIEWER)
-async def suggest_readers(request: DashboardRequest, query: Typed) -> Response:
+async def suggest_recipients(request: DashboardRequest, query: SearchQuery) -> Response:
     wanted, window = Search(text=query.q, has_email=True), Window(_SUGGESTIONS, descending=True)
     found = await request.db.read(search.page, request.account_id, wanted, window)
     return JSONResponse([contact.email for contact in found])
 
 
 async def _preview(request: DashboardRequest, body: PreviewForm) -> dict[str, Any]:
-    writing, sender = body.to_writing(), ""
-    with suppress(ValueError):  # saving it will say so
+    editor_content, sender = body.to_content(), ""
+    with suppress(ValueError):  # an invalid sender is reported when the mail is saved
         sender = check_mailbox(body.sender)
     tracking = Tracking(opens=True, clicks=True) if body.is_broadcast else None
     content = previewing.content_of(
-        request, (await writing.to_wording()).to_body(), sender, tracking
+        request, (await editor_content.to_wording()).to_body(), sender, tracking
     )
     values = await _values(request, body)
-    look = await previewing.look(request, writing, content, values)
-    subject, html, text = look.rendered
+    checked = await previewing.check(request, editor_content, content, values)
+    subject, html, text = checked.rendered
     return {
         "subject": subject,
         "html": mail_frame.document(request, html, text),
         "has_remote_images": mail_frame.has_remote_images(request, html),
         "reader": values["email"],
-        "findings": [one._asdict() for one in look.findings],
+        "findings": [finding._asdict() for finding in checked.findings],
     }
 
 
 async def _send_test(request: DashboardRequest, body: TestForm) -> str:
     testers = body.testers or ()
-    if not 0 < len(testers) <= _MOST_TESTERS:
-        raise invalid("testers", f"Give 1 to {_MOST_TESTERS} addresses")
-    mail, values = await body.to_writing().to_body(), await _values(request, body)
+    if not 0 < len(testers) <= _MAX_TESTERS:
+        raise invalid("testers", f"Give 1 to {_MAX_TESTERS} addresses")
+    mail, values = await body.to_content().to_body(), await _values(request, body)
     mail = mail.model_copy(update={"subject": f"[Test] {mail.subject}"})
 
     def send(tx: Tx) -> None:
@@ -196,8 +202,11 @@ async def _send_test(request: DashboardRequest, body: TestForm) -> str:
 
 
 async def _values(request: DashboardRequest, body: PreviewForm) -> dict[str, Any]:
-    """A contact who is asked for by address wins over the samples."""
-    own = await previewing.reader(request, body.reader)
+    """Returns the variables for a preview: a contact's values merged with the sample values.
+
+    The contact's values win if the user chose the contact by address. Otherwise the samples win.
+    """
+    own = await previewing.variables_of(request, body.reader)
     return body.samples | own if body.reader else own | body.samples
 
 

@@ -1,4 +1,4 @@
-"""A mail that is still being written, as one reader would get it."""
+"""Renders an unsent email as one recipient would get it."""
 
 import asyncio
 from collections.abc import Mapping
@@ -21,7 +21,7 @@ from sendara.db import Tx
 
 
 @dataclass(frozen=True, slots=True)
-class Look:
+class CheckedPreview:
     rendered: Rendered
     findings: list[Finding]
 
@@ -29,7 +29,10 @@ class Look:
 def content_of(
     request: DashboardRequest, body: Body, sender: str = "", tracking: Tracking | None = None
 ) -> Content:
-    """With tracking it is a broadcast, and so has the footer."""
+    """Wraps an email's body as content for a preview.
+
+    If `tracking` is given, the email is previewed as a broadcast, with the marketing footer.
+    """
     return Content(
         sender=sender,
         body=body,
@@ -40,8 +43,11 @@ def content_of(
     )
 
 
-async def reader(request: DashboardRequest, email: str = "") -> dict[str, Any]:
-    """The variables of that contact, or else of the newest; with none, the user's own."""
+async def variables_of(request: DashboardRequest, email: str = "") -> dict[str, Any]:
+    """Returns the template variables of the contact with this address, for a preview.
+
+    Without an address the newest contact is used or, if there are no contacts, the signed-in user.
+    """
 
     def find(tx: Tx) -> contacts.Contact | None:
         if not email:
@@ -57,18 +63,23 @@ async def reader(request: DashboardRequest, email: str = "") -> dict[str, Any]:
     return {"email": request.user.email, "first_name": first, "last_name": last}
 
 
-async def look(
-    request: DashboardRequest, writing: EditorContent, content: Content, values: Mapping[str, Any]
-) -> Look:
+async def check(
+    request: DashboardRequest,
+    editor_content: EditorContent,
+    content: Content,
+    values: Mapping[str, Any],
+) -> CheckedPreview:
     links = request.services.links
     rendered = await asyncio.to_thread(previews.render, content, values, links)
-    findings = await asyncio.to_thread(checks.of_words, writing, content, values, links)
+    findings = await asyncio.to_thread(checks.of_words, editor_content, content, values, links)
     if content.marketing:
-        findings += await request.db.read(checks.of_broadcast, request.account_id, writing, content)
-    return Look(rendered, findings)
+        findings += await request.db.read(
+            checks.of_broadcast, request.account_id, editor_content, content
+        )
+    return CheckedPreview(rendered, findings)
 
 
 async def frame(request: DashboardRequest, content: Content) -> Response:
-    values = await reader(request)
+    values = await variables_of(request)
     rendered = await asyncio.to_thread(previews.render, content, values, request.services.links)
     return mail_frame.respond(request, mail_frame.document(request, rendered.html, rendered.text))

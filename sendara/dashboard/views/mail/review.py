@@ -1,4 +1,4 @@
-"""The last look at a broadcast, and sending or scheduling it."""
+"""Shows a broadcast's final review, and sends or schedules the broadcast."""
 
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -28,7 +28,7 @@ from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.mail import drafts, editor, previewing
 from sendara.dashboard.views.mail.drafts import PATH
-from sendara.dashboard.views.mail.previewing import Look
+from sendara.dashboard.views.mail.previewing import CheckedPreview
 from sendara.db import Tx
 from sendara.formats.addresses import parse_mailbox
 from sendara.web.fields import Text
@@ -45,7 +45,10 @@ class ScheduleForm(SendForm):
     timezone: Annotated[Text, AfterValidator(check_timezone)] = "UTC"
 
     def instant(self, now: Instant) -> Instant:
-        """Of an hour that comes twice as the clocks go back, the first is meant."""
+        """Returns the time at which to send, and raises an error if it is invalid or has passed.
+
+        A local time that occurs twice when the clocks go back is taken as the earlier one.
+        """
         zone = ZoneInfo(self.timezone)
         try:
             local = datetime.fromisoformat(self.time).replace(tzinfo=zone)
@@ -61,19 +64,19 @@ class ScheduleForm(SendForm):
 
 @dataclass
 class Review:
-    obstacles: list[str] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
     body: Body | None = None
-    look: Look | None = None
+    preview: CheckedPreview | None = None
     reach: AudienceEstimate | None = None
     duration: Duration | None = None
 
     @property
     def is_ready(self) -> bool:
-        return not self.obstacles and not any(one.stops_it for one in self.findings)
+        return not self.errors and not any(finding.stops_it for finding in self.findings)
 
     @property
     def findings(self) -> list[Finding]:
-        return self.look.findings if self.look else []
+        return self.preview.findings if self.preview else []
 
 
 @views.get(PATH + "/review", Role.VIEWER)
@@ -88,7 +91,7 @@ async def show_review(request: DashboardRequest) -> Response:
         "mail/review.html",
         draft=draft,
         review=review,
-        names={one.id: one.name for one in known},
+        names={contact_list.id: contact_list.name for contact_list in known},
         timezones=timezones(),
         has_remote_images=mail_frame.has_remote_images(
             request, review.body.html if review.body else None
@@ -105,28 +108,30 @@ async def show_mail(request: DashboardRequest) -> Response:
     )
 
 
-@views.post(PATH + "/convert", Role.EDITOR, on_fault=show_review)
+@views.post(PATH + "/convert", Role.EDITOR, on_error=show_review)
 async def convert_tags(request: DashboardRequest) -> Response:
     draft = await drafts.find(request)
-    writing = draft.document.writing
-    parts = {name: merge_tags.convert(source) for name, source in writing.parts.items()}
-    document = draft.document.model_copy(update={"writing": writing.model_copy(update=parts)})
+    editor_content = draft.document.writing
+    parts = {name: merge_tags.convert(source) for name, source in editor_content.parts.items()}
+    document = draft.document.model_copy(
+        update={"writing": editor_content.model_copy(update=parts)}
+    )
     path = request.path_to(Kind.COMPOSITION, draft.id)
-    deed = AuditEntry(f"Converted the merge tags of “{document.title}”", path)
+    audit_entry = AuditEntry(f"Converted the merge tags of “{document.title}”", path)
     await request.change(
-        deed, broadcast_drafts.update, request.account_id, draft.id, draft.version, document
+        audit_entry, broadcast_drafts.update, request.account_id, draft.id, draft.version, document
     )
     return request.redirect(
         f"{path}/review", "The merge tags that Sendara has a variable for are converted."
     )
 
 
-@views.post(PATH + "/send", Role.EDITOR, on_fault=show_review)
+@views.post(PATH + "/send", Role.EDITOR, on_error=show_review)
 async def send_now(request: DashboardRequest, body: SendForm) -> Response:
     return await _send(request, body)
 
 
-@views.post(PATH + "/schedule", Role.EDITOR, on_fault=show_review)
+@views.post(PATH + "/schedule", Role.EDITOR, on_error=show_review)
 async def schedule(request: DashboardRequest, body: ScheduleForm) -> Response:
     return await _send(request, body)
 
@@ -142,42 +147,42 @@ async def _send(request: DashboardRequest, form: SendForm) -> Response:
             Code.INVALID_STATE, "Nothing was sent, because the broadcast is not ready."
         )
 
-    def deed(broadcast: Broadcast) -> AuditEntry:
-        words = f"{'Scheduled' if at else 'Sent'} the broadcast “{broadcast.name}”"
-        return AuditEntry(words, request.path_to(Kind.BROADCAST, broadcast.id))
+    def audit_entry(broadcast: Broadcast) -> AuditEntry:
+        text = f"{'Scheduled' if at else 'Sent'} the broadcast “{broadcast.name}”"
+        return AuditEntry(text, request.path_to(Kind.BROADCAST, broadcast.id))
 
     made = await request.change(
-        deed, broadcast_drafts.send, request.caller, draft.id, draft.version, review.body, at
+        audit_entry, broadcast_drafts.send, request.caller, draft.id, draft.version, review.body, at
     )
     return request.redirect(request.path_to(Kind.BROADCAST, made.id))
 
 
 async def _review(request: DashboardRequest, document: Document) -> Review:
-    review = Review(await request.db.read(_obstacles, request.account_id, document))
+    review = Review(await request.db.read(_blocking_errors, request.account_id, document))
     try:
         review.body = await document.writing.to_body()
         content = previewing.content_of(request, review.body, document.sender, document.tracking)
-        values = await previewing.reader(request)
-        review.look = await previewing.look(request, document.writing, content, values)
+        values = await previewing.variables_of(request)
+        review.preview = await previewing.check(request, document.writing, content, values)
     except SendaraError as error:
-        review.obstacles += error_messages.sentences(error, editor.LABELS)
+        review.errors += error_messages.sentences(error, editor.LABELS)
     return review
 
 
-def _obstacles(tx: Tx, account_id: int, document: Document) -> list[str]:
+def _blocking_errors(tx: Tx, account_id: int, document: Document) -> list[str]:
     list_ids = document.audience.every_list_id
     found = {
         "The broadcast has no sender. Fill in “From”.": not document.sender,
         "The broadcast has no recipients. Choose a list or a segment.": not document.list_ids,
         "One of its lists was deleted. Choose the lists again.": not all(
-            lists.find(tx, account_id, n) for n in list_ids
+            lists.find(tx, account_id, list_id) for list_id in list_ids
         ),
     }
-    return [words for words, holds in found.items() if holds]
+    return [text for text, holds in found.items() if holds]
 
 
 async def _add_forecast(request: DashboardRequest, document: Document, review: Review) -> None:
-    with suppress(SendaraError):  # a list that is gone is among the obstacles
+    with suppress(SendaraError):  # the review reports a deleted list already
         review.reach = await request.db.read(estimates.reach, request.account_id, document.audience)
     if review.reach and document.sender:
         domain, count = parse_mailbox(document.sender).domain, review.reach.recipients

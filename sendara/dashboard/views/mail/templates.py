@@ -1,4 +1,4 @@
-"""Stored templates."""
+"""Lists, creates, edits and deletes stored email templates."""
 
 import json
 from typing import Any
@@ -16,7 +16,7 @@ from sendara.dashboard.inputs import Input
 from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
 from sendara.dashboard.views.mail import designs, editor
-from sendara.dashboard.views.mail.editor import MAX_BODY, Samples, WritingForm
+from sendara.dashboard.views.mail.editor import MAX_BODY, ContentForm, Samples
 from sendara.db import Tx
 from sendara.web.fields import Name, Text
 
@@ -34,25 +34,28 @@ class Version(Input):
     version: int | None = None
 
 
-class TemplateForm(WritingForm):
+class TemplateForm(ContentForm):
     name: Name
     samples: Samples = {}
     is_active: bool
     seen: int = 0
 
     async def to_edit(self, old: TemplateVersion) -> Edit:
-        """A variable keeps the default and the rule that the API gave it."""
-        writing = self.to_writing().model_copy(update={"preview_text": ""})
-        await writing.to_body()
-        known = {one.name: one for one in old.variables}
+        """Validates the form, and returns it as an edit of the template.
+
+        The template's variables keep the defaults and rules that were set through the API.
+        """
+        editor_content = self.to_content().model_copy(update={"preview_text": ""})
+        await editor_content.to_body()
+        known = {variable.name: variable for variable in old.variables}
         variables = tuple(
             known.get(name, Variable(name=name)).model_copy(
                 update={"sample": self.samples.get(name)}
             )
             for name in known | self.samples
         )
-        wording = (await writing.to_wording()).model_copy(update={"variables": variables})
-        return Edit(wording, self.name, self.is_active)
+        version = (await editor_content.to_wording()).model_copy(update={"variables": variables})
+        return Edit(version, self.name, self.is_active)
 
 
 @views.get("/templates", Role.VIEWER)
@@ -70,25 +73,25 @@ async def choose_design(request: DashboardRequest) -> Response:
 
 @views.get("/templates/new", Role.EDITOR)
 async def new_template(request: DashboardRequest, query: Start) -> Response:
-    writing = designs.writing(query.design) if query.design else EditorContent()
-    values = dict(writing)
+    editor_content = designs.load(query.design) if query.design else EditorContent()
+    values = dict(editor_content)
     if query.template:
         template_id = request.find_id(Kind.TEMPLATE, query.template) or 0
         values = _values(
             (await request.db.read(templates.get, request.account_id, template_id)).wording
         )
-    return await _draw(request, None, values | {"is_active": True})
+    return await _render(request, None, values | {"is_active": True})
 
 
-@views.post("/templates/new", Role.EDITOR, on_fault=new_template, max_body=MAX_BODY)
+@views.post("/templates/new", Role.EDITOR, on_error=new_template, max_body=MAX_BODY)
 async def create_template(request: DashboardRequest, body: TemplateForm) -> Response:
-    def deed(made: StoredTemplate) -> AuditEntry:
+    def audit_entry(made: StoredTemplate) -> AuditEntry:
         return AuditEntry(
             f"Made the template “{made.name}”", request.path_to(Kind.TEMPLATE, made.id)
         )
 
     made = await request.change(
-        deed, templates.create, request.caller, await body.to_edit(TemplateVersion())
+        audit_entry, templates.create, request.caller, await body.to_edit(TemplateVersion())
     )
     return request.saved(request.path_to(Kind.TEMPLATE, made.id), "The template is saved.")
 
@@ -98,14 +101,14 @@ async def show_template(request: DashboardRequest, query: Version) -> Response:
     template = await _find(request)
     versions = await request.db.read(templates.versions, request.account_id, template.id)
     wanted = query.version or template.version
-    wording = next((one for number, one, _ in versions if number == wanted), None)
-    if wording is None:
+    version = next((content for number, content, _ in versions if number == wanted), None)
+    if version is None:
         raise not_found("version")
-    values = _values(wording) | {"name": template.name, "is_active": template.is_active}
-    return await _draw(request, template, values, versions=versions, shown_version=wanted)
+    values = _values(version) | {"name": template.name, "is_active": template.is_active}
+    return await _render(request, template, values, versions=versions, shown_version=wanted)
 
 
-@views.post(_PATH, Role.EDITOR, on_fault=show_template, max_body=MAX_BODY)
+@views.post(_PATH, Role.EDITOR, on_error=show_template, max_body=MAX_BODY)
 async def save_template(request: DashboardRequest, body: TemplateForm) -> Response:
     template = await _find(request)
     edit, path = await body.to_edit(template.wording), request.path_to(Kind.TEMPLATE, template.id)
@@ -119,11 +122,11 @@ async def save_template(request: DashboardRequest, body: TemplateForm) -> Respon
     return request.saved(path, "The template is saved.")
 
 
-@views.post(_PATH + "/delete", Role.EDITOR, on_fault=show_template)
+@views.post(_PATH + "/delete", Role.EDITOR, on_error=show_template)
 async def delete_template(request: DashboardRequest) -> Response:
     template = await _find(request)
-    deed = f"Deleted the template “{template.name}”"
-    await request.change(deed, templates.delete, request.caller, template.id)
+    audit_entry = f"Deleted the template “{template.name}”"
+    await request.change(audit_entry, templates.delete, request.caller, template.id)
     return request.redirect("/templates", "The template is deleted.")
 
 
@@ -131,13 +134,17 @@ async def _find(request: DashboardRequest) -> StoredTemplate:
     return await request.db.read(templates.get, request.account_id, request.id(Kind.TEMPLATE))
 
 
-def _values(wording: TemplateVersion) -> dict[str, Any]:
-    samples = {one.name: one.sample for one in wording.variables if one.sample is not None}
+def _values(version: TemplateVersion) -> dict[str, Any]:
+    samples = {
+        variable.name: variable.sample
+        for variable in version.variables
+        if variable.sample is not None
+    }
     shown = json.dumps(samples, indent=2, ensure_ascii=False) if samples else ""
-    return {**dict(EditorContent.of(wording)), "samples": shown}
+    return {**dict(EditorContent.of(version)), "samples": shown}
 
 
-async def _draw(
+async def _render(
     request: DashboardRequest,
     template: StoredTemplate | None,
     values: dict[str, Any],

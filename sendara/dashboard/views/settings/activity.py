@@ -1,4 +1,4 @@
-"""The log of who did what."""
+"""Shows the audit log, which says who did what in the dashboard."""
 
 from starlette.responses import Response
 

@@ -1,4 +1,4 @@
-"""Sender domains: their DNS records and checks, receiving, and the logo."""
+"""Handles the sender domains' pages: DNS records and their checks, receiving, and the logo."""
 
 from typing import Annotated
 
@@ -52,10 +52,10 @@ async def list_domains(request: DashboardRequest) -> Response:
     )
 
 
-@views.post(_PATH, Role.ADMIN, on_fault=list_domains)
+@views.post(_PATH, Role.ADMIN, on_error=list_domains)
 async def add_domain(request: DashboardRequest, body: NewDomain) -> Response:
     domain = await request.services.verifier.add(request.caller, body.domain, "")
-    await request.note(_deed(request, "Added the domain", domain))
+    await request.note(_audit_entry(request, "Added the domain", domain))
     return _back_to(request, domain, f"{domain.name} is added. Now publish its records.")
 
 
@@ -70,31 +70,31 @@ async def show_domain(request: DashboardRequest) -> Response:
     )
 
 
-@views.post(_ONE + "/check", Role.ADMIN, on_fault=show_domain)
+@views.post(_ONE + "/check", Role.ADMIN, on_error=show_domain)
 async def check_domain(request: DashboardRequest) -> Response:
     domain = await request.services.verifier.verify(request.caller, request.path("domain"))
-    await request.note(_deed(request, "Checked the records of", domain))
-    right = sum(one.standing is RecordStatus.VERIFIED for one in domain.findings)
+    await request.note(_audit_entry(request, "Checked the records of", domain))
+    right = sum(finding.standing is RecordStatus.VERIFIED for finding in domain.findings)
     of_all = formatting.count(len(domain.findings), "record")
     return _back_to(request, domain, f"Checked just now: {right} of {of_all} in place.")
 
 
-@views.post(_ONE + "/name", Role.ADMIN, on_fault=show_domain)
+@views.post(_ONE + "/name", Role.ADMIN, on_error=show_domain)
 async def name_sender(request: DashboardRequest, body: NameForm) -> Response:
     domain = await _domain(request)
-    entry = _deed(request, "Changed the sender name of", domain)
+    entry = _audit_entry(request, "Changed the sender name of", domain)
     await request.change(entry, domains.rename_sender, request.caller, domain.name, body.from_name)
     return _back_to(request, domain, "The sender name is saved.")
 
 
-@views.post(_ONE + "/rotate", Role.ADMIN, on_fault=show_domain)
+@views.post(_ONE + "/rotate", Role.ADMIN, on_error=show_domain)
 async def rotate_key(request: DashboardRequest) -> Response:
     domain = await request.services.verifier.rotate_key(request.caller, request.path("domain"))
-    await request.note(_deed(request, "Started a new signing key for", domain))
+    await request.note(_audit_entry(request, "Started a new signing key for", domain))
     return _back_to(request, domain, "Publish the new key's record. Until then the old key signs.")
 
 
-@views.post(_ONE + "/remove", Role.ADMIN, on_fault=show_domain)
+@views.post(_ONE + "/remove", Role.ADMIN, on_error=show_domain)
 async def remove_domain(request: DashboardRequest) -> Response:
     name = (await _domain(request)).name
     await request.change(f"Removed the domain {name}", domains.delete, request.caller, name)
@@ -108,10 +108,10 @@ async def show_receiving(request: DashboardRequest) -> Response:
     return request.page("settings/domain_receiving.html", domain=domain, warning=warning)
 
 
-@views.post(_ONE + "/receiving", Role.ADMIN, on_fault=show_receiving)
+@views.post(_ONE + "/receiving", Role.ADMIN, on_error=show_receiving)
 async def set_receiving(request: DashboardRequest, body: ReceivingForm) -> Response:
     domain, state = await _domain(request), "on" if body.enabled else "off"
-    entry = _deed(request, f"Turned receiving {state} for", domain)
+    entry = _audit_entry(request, f"Turned receiving {state} for", domain)
     await request.change(entry, domains.set_inbound, request.caller, domain.name, body.enabled)
     return _back_to(request, domain, f"Receiving is {state}.", "/receiving")
 
@@ -123,7 +123,7 @@ async def show_logo(request: DashboardRequest) -> Response:
     return request.page("settings/domain_logo.html", domain=domain, bimi=state)
 
 
-@views.post(_ONE + "/logo", Role.ADMIN, on_fault=show_logo, max_body=2 * bimi.MAX_BYTES)
+@views.post(_ONE + "/logo", Role.ADMIN, on_error=show_logo, max_body=2 * bimi.MAX_BYTES)
 async def set_logo(request: DashboardRequest, body: LogoForm) -> Response:
     domain, logos = await _domain(request), request.services.bimi
     if upload := request.posted and request.posted.file("file"):
@@ -133,7 +133,7 @@ async def set_logo(request: DashboardRequest, body: LogoForm) -> Response:
         state = await logos.link_logo(request.caller, domain.name, body.logo_url)
     else:
         raise invalid("file", "choose a file, or give the logo's address")
-    await request.note(_deed(request, "Set the logo of", domain))
+    await request.note(_audit_entry(request, "Set the logo of", domain))
     return _back_to(request, domain, " ".join(["The logo is saved.", *state.warnings]), "/logo")
 
 
@@ -146,7 +146,7 @@ def _default_domain(request: DashboardRequest) -> str:
     return sender and parse_mailbox(sender).domain
 
 
-def _deed(request: DashboardRequest, what: str, domain: Domain) -> AuditEntry:
+def _audit_entry(request: DashboardRequest, what: str, domain: Domain) -> AuditEntry:
     return AuditEntry(f"{what} {domain.name}", request.path_to(Kind.DOMAIN, domain.id))
 
 

@@ -1,4 +1,4 @@
-"""API keys. A secret is on the one page that answers its making, and nowhere else."""
+"""Lists, creates, rotates and revokes API keys. A secret is shown only once, when it is made."""
 
 import json
 import shlex
@@ -32,11 +32,11 @@ async def list_keys(request: DashboardRequest) -> Response:
     return request.page(
         "settings/keys.html",
         keys=await request.db.read(keys.every, request.caller),
-        users={one.id: one for one in await request.db.read(users.every, request.account_id)},
+        users={user.id: user for user in await request.db.read(users.every, request.account_id)},
     )
 
 
-@views.post(_PATH, Role.ADMIN, on_fault=list_keys)
+@views.post(_PATH, Role.ADMIN, on_error=list_keys)
 async def make_key(request: DashboardRequest, body: KeyForm) -> Response:
     key, secret = await request.change(
         lambda made: AuditEntry(f"Made {describe(request, made[0])}, with the scope {body.scope}"),
@@ -51,7 +51,7 @@ async def make_key(request: DashboardRequest, body: KeyForm) -> Response:
     return _show_secret(request, key, secret)
 
 
-@views.post(_PATH + "/{key}/rotate", Role.ADMIN, on_fault=list_keys)
+@views.post(_PATH + "/{key}/rotate", Role.ADMIN, on_error=list_keys)
 async def rotate_key(request: DashboardRequest) -> Response:
     key = await request.db.read(keys.get, request.caller, request.id(Kind.KEY))
     entry = f"Rotated {describe(request, key)}"
@@ -59,7 +59,7 @@ async def rotate_key(request: DashboardRequest) -> Response:
     return _show_secret(request, *rotated)
 
 
-@views.post(_PATH + "/{key}/revoke", Role.ADMIN, on_fault=list_keys)
+@views.post(_PATH + "/{key}/revoke", Role.ADMIN, on_error=list_keys)
 async def revoke_key(request: DashboardRequest) -> Response:
     key = await request.db.read(keys.get, request.caller, request.id(Kind.KEY))
     await request.change(f"Revoked {describe(request, key)}", keys.revoke, request.caller, key.id)
@@ -67,7 +67,7 @@ async def revoke_key(request: DashboardRequest) -> Response:
 
 
 def describe(request: DashboardRequest, key: ApiKey) -> str:
-    """For the log, which holds no part of a secret."""
+    """Names an API key for the audit log, by its name or id and never by a part of its secret."""
     name = f"“{key.name}”" if key.name else request.public_id(Kind.KEY, key.id)
     return f"the {'test key' if key.test_mode else 'key'} {name}"
 
@@ -85,7 +85,10 @@ def _show_secret(request: DashboardRequest, key: ApiKey, secret: str) -> Respons
 
 
 def _first_request(request: DashboardRequest, key: ApiKey) -> tuple[str, dict[str, object]]:
-    """One that the key is allowed. Some keys may only change things, which is no way to try one."""
+    """Returns the path and body of a sample API request that the new key is allowed to make.
+
+    The path is empty for a limited key that can only write, since a sample should not change data.
+    """
     if key.scope in (Scope.SEND, Scope.ADMIN):
         return "/v1/send", {
             "channel": "email",

@@ -1,4 +1,4 @@
-"""Dollars as people write them. They are stored in millionths."""
+"""Parses and formats amounts of dollars, which are stored in millionths."""
 
 import re
 from decimal import ROUND_HALF_UP, Decimal
@@ -8,7 +8,7 @@ from pydantic import BeforeValidator
 
 _PLACES = 6
 _CENT = Decimal("0.01")
-# A comma only parts thousands, so that 12,50 is never taken for 1250.
+# A comma is accepted only between thousands, so that 12,50 is never taken for 1250.
 _AMOUNT = re.compile(
     r"\$? ?((?:\d{1,12}|[1-9]\d{0,2}(?:,\d{3}){1,3})(?:\.\d{0,6})?|\.\d{1,6})", re.A
 )

@@ -1,4 +1,7 @@
-"""The relays and the queue. They serve every account, so the details are for the operator."""
+"""Shows the relays and the queue, and tests a relay.
+
+Relays serve every account, so only the default account's admins see their details.
+"""
 
 from starlette.responses import Response
 
@@ -19,33 +22,33 @@ views = Views()
 _PATH = "/settings/relays"
 
 
-class Tested(Input):
+class RelaysQuery(Input):
     test: str = ""  # the id of a test's mail
 
 
-class TrialForm(Input):
+class RelayTestForm(Input):
     relay: str = ""
     sender: Sender | None = None
     recipient: EmailOrEmpty = ""
 
 
 @views.get(_PATH, Role.ADMIN)
-async def show_relays(request: DashboardRequest, query: Tested) -> Response:
+async def show_relays(request: DashboardRequest, query: RelaysQuery) -> Response:
     if not request.is_operator:
         return await _show_flow(request)
-    trial = None
+    test_mail = None
     if query.test:
         message_id = request.find_id(Kind.MESSAGE, query.test) or 0
-        trial = await request.db.read(relay_check.get, request.account_id, message_id)
-    return await _show_all(request, trial=trial)
+        test_mail = await request.db.read(relay_check.get, request.account_id, message_id)
+    return await _show_all(request, test_mail=test_mail)
 
 
-@views.post(_PATH + "/test", Role.ADMIN, on_fault=show_relays)
-async def try_relay(request: DashboardRequest, body: TrialForm) -> Response:
+@views.post(_PATH + "/test", Role.ADMIN, on_error=show_relays)
+async def check_relay(request: DashboardRequest, body: RelayTestForm) -> Response:
     if not request.is_operator:
         raise SendaraError(Code.FORBIDDEN, "Only those who run this server can test its relays.")
     services, settings = request.services, request.services.settings
-    relay = next((one for one in settings.relays if one.name == body.relay), None)
+    relay = next((relay for relay in settings.relays if relay.name == body.relay), None)
     if relay is None:
         raise invalid("relay", "This relay is no longer in the server’s settings. Choose another")
     if body.recipient and not body.sender:
@@ -53,7 +56,7 @@ async def try_relay(request: DashboardRequest, body: TrialForm) -> Response:
     checks = await connection_check.run(
         relay, settings.server.public_host, services.outbound, services.clock
     )
-    entry = f"Tested the relay {relay.name}"
+    entry = f"RelaysQuery the relay {relay.name}"
     if not (checks[-1].passed and body.recipient and body.sender):
         await request.note(entry)
         return await _show_all(request, checks=checks, typed=body)
@@ -71,15 +74,15 @@ async def try_relay(request: DashboardRequest, body: TrialForm) -> Response:
 async def _show_all(
     request: DashboardRequest,
     *,
-    trial: relay_check.RelayCheck | None = None,
+    test_mail: relay_check.RelayCheck | None = None,
     checks: list[connection_check.Check] | None = None,
-    typed: TrialForm | None = None,
+    typed: RelayTestForm | None = None,
 ) -> Response:
     given = {relay.name: relay for relay in request.services.settings.relays}
     values = {"sender": request.account.default_from, "recipient": request.user.email}
-    if trial:
-        mail = trial.message
-        values = {"relay": trial.relay.name, "sender": mail.sender, "recipient": mail.recipient}
+    if test_mail:
+        mail = test_mail.message
+        values = {"relay": test_mail.relay.name, "sender": mail.sender, "recipient": mail.recipient}
     return request.page(
         "settings/relays.html",
         reports=await request.db.read(relays.overview),
@@ -88,8 +91,8 @@ async def _show_all(
         options=[(name, name) for name in given],
         values=dict(typed) if typed else values,
         checks=checks,
-        trial=trial,
-        trial_lasts=relay_check.LASTS,
+        test_mail=test_mail,
+        test_mail_lasts=relay_check.LASTS,
     )
 
 

@@ -1,4 +1,4 @@
-"""The account's default sender, postal address and time zone."""
+"""Edits the account's default sender, postal address and time zone."""
 
 from dataclasses import asdict
 from typing import Annotated
@@ -39,7 +39,7 @@ async def show_sender(request: DashboardRequest) -> Response:
     )
 
 
-@views.post("/settings", Role.ADMIN, on_fault=show_sender)
+@views.post("/settings", Role.ADMIN, on_error=show_sender)
 async def save_sender(request: DashboardRequest, body: SenderForm) -> Response:
     typed = dict(body) | {"default_from": body.default_from or ""}
     profile = Profile(**{name: typed[name] for name in typed.keys() - _fixed(request)})
@@ -55,7 +55,10 @@ async def save_sender(request: DashboardRequest, body: SenderForm) -> Response:
 
 
 def _fixed(request: DashboardRequest) -> set[str]:
-    """What the settings file would set back at the next start."""
+    """Returns the names of the sender settings that the server's configuration fixes.
+
+    They cannot be edited in the dashboard, since the next start would reset them.
+    """
     named = asdict(Profile.from_settings(request.services.settings.sender))
     is_default = request.account.name == accounts.DEFAULT
     return {name for name, value in named.items() if is_default and value is not None}

@@ -1,4 +1,4 @@
-"""What the account has sent and spent in each month, and the caps on that."""
+"""Shows what the account has sent and spent in each month, and sets the spend caps."""
 
 from starlette.responses import Response
 
@@ -30,19 +30,19 @@ async def show_usage(request: DashboardRequest) -> Response:
     return request.page(
         "settings/usage.html",
         months=await request.db.read(usage.months, request.account_id),
-        standings=await request.db.read(usage.standings_of, request.account_id, [None, *live]),
+        cap_usage=await request.db.read(usage.standings_of, request.account_id, [None, *live]),
         keys=live,
         price=request.services.settings.billing.price_micros,
         money=money,
     )
 
 
-@views.post(_PATH + "/cap", Role.ADMIN, on_fault=show_usage)
+@views.post(_PATH + "/cap", Role.ADMIN, on_error=show_usage)
 async def cap_account(request: DashboardRequest, body: CapForm) -> Response:
     return await _set_cap(request, "the account", Cap(None, body.soft, body.hard))
 
 
-@views.post("/settings/keys/{key}/cap", Role.ADMIN, on_fault=show_usage)
+@views.post("/settings/keys/{key}/cap", Role.ADMIN, on_error=show_usage)
 async def cap_key(request: DashboardRequest, body: CapForm) -> Response:
     key = await request.db.read(keys.get, request.caller, request.id(Kind.KEY))
     return await _set_cap(request, describe(request, key), Cap(key.id, body.soft, body.hard))
@@ -50,10 +50,12 @@ async def cap_key(request: DashboardRequest, body: CapForm) -> Response:
 
 async def _set_cap(request: DashboardRequest, whose: str, cap: Cap) -> Response:
     limits = {"warn": cap.soft_micros, "stop": cap.hard_micros}
-    terms = [f"{verb} at {money.exact(n)}" for verb, n in limits.items() if n is not None]
-    deed = f"Set the cap of {whose}: {', '.join(terms) or 'none'}"
+    terms = [
+        f"{verb} at {money.exact(micros)}" for verb, micros in limits.items() if micros is not None
+    ]
+    audit_entry = f"Set the cap of {whose}: {', '.join(terms) or 'none'}"
     try:
-        await request.change(deed, usage.set_cap, request.caller, cap)
-    except InvalidFieldsError:  # its one fault, which names the API's fields
+        await request.change(audit_entry, usage.set_cap, request.caller, cap)
+    except InvalidFieldsError:  # its only error names the API's fields
         raise invalid("soft", "the warning must not be above the amount to stop at") from None
     return request.redirect(_PATH, "The cap is saved." if terms else "The cap is removed.")

@@ -1,4 +1,4 @@
-"""The account's users: inviting them, their roles, and letting them back in."""
+"""Manages the account's users: invitations, roles, password resets and removal."""
 
 from collections.abc import Callable
 from functools import partial
@@ -52,7 +52,7 @@ async def list_users(request: DashboardRequest) -> Response:
     )
 
 
-@views.post(_PATH, Role.ADMIN, on_fault=list_users)
+@views.post(_PATH, Role.ADMIN, on_error=list_users)
 async def invite(request: DashboardRequest, body: Invitation) -> Response:
     def create(tx: Tx) -> tuple[User, str]:
         user = users.create(tx, request.account_id, body.email, body.role)
@@ -62,22 +62,22 @@ async def invite(request: DashboardRequest, body: Invitation) -> Response:
     return _show_link(request, user, path, was_mailed=await _mail(request, user, path))
 
 
-@views.post(_PATH + "/{user}/role", Role.ADMIN, on_fault=list_users)
+@views.post(_PATH + "/{user}/role", Role.ADMIN, on_error=list_users)
 async def set_role(request: DashboardRequest, body: RoleForm) -> Response:
     user = await _user(request)
-    deed = f"Gave {user.email} the role {body.role}"
+    audit_entry = f"Gave {user.email} the role {body.role}"
     change = partial(users.set_role, account_id=request.account_id, user_id=user.id, role=body.role)
-    about_keys = await _change_user(request, user, deed, change, body)
+    about_keys = await _change_user(request, user, audit_entry, change, body)
     if body.role is Role.ADMIN:
         return request.redirect(_PATH, f"{user.email} has the role {body.role}.")
     path = "/" if user.id == request.user.id else _PATH
     return request.redirect(path, f"{user.email} has the role {body.role}.{about_keys}")
 
 
-@views.post(_PATH + "/{user}/reset", Role.ADMIN, on_fault=list_users)
+@views.post(_PATH + "/{user}/reset", Role.ADMIN, on_error=list_users)
 async def reset(request: DashboardRequest, body: ResetForm) -> Response:
     user = await _user(request)
-    if user.id == request.user.id:  # or a borrowed browser would be enough to take the user over
+    if user.id == request.user.id:  # or an unattended browser would allow a takeover
         raise SendaraError(Code.FORBIDDEN, "Change your own password on your profile.")
 
     def issue(tx: Tx) -> str:
@@ -91,7 +91,7 @@ async def reset(request: DashboardRequest, body: ResetForm) -> Response:
     return _show_link(request, user, path, was_mailed=False)
 
 
-@views.post(_PATH + "/{user}/remove", Role.ADMIN, on_fault=list_users)
+@views.post(_PATH + "/{user}/remove", Role.ADMIN, on_error=list_users)
 async def remove(request: DashboardRequest, body: KeysForm) -> Response:
     user = await _user(request)
     change = partial(users.remove, account_id=request.account_id, user_id=user.id)
@@ -100,9 +100,16 @@ async def remove(request: DashboardRequest, body: KeysForm) -> Response:
 
 
 async def _change_user(
-    request: DashboardRequest, user: User, deed: str, change: Callable[[Tx], None], body: KeysForm
+    request: DashboardRequest,
+    user: User,
+    audit_entry: str,
+    change: Callable[[Tx], None],
+    body: KeysForm,
 ) -> str:
-    """Makes the change and revokes the ticked keys. Returns a sentence about those that remain."""
+    """Applies a change to a user, and revokes the user's API keys that were ticked.
+
+    Returns a sentence on how many keys the user still holds, or "" if they hold none.
+    """
     theirs = await request.db.read(keys.of_user, request.caller, user.id)
     ticked = [key for key in theirs if request.public_id(Kind.KEY, key.id) in body.revoke]
 
@@ -113,7 +120,7 @@ async def _change_user(
         return len(keys.of_user(tx, request.caller, user.id))
 
     revoked = "".join(f", and revoked {describe(request, key)}" for key in ticked)
-    left = await request.change(deed + revoked, apply)
+    left = await request.change(audit_entry + revoked, apply)
     return f" They still hold {formatting.count(left, 'working API key')}." if left else ""
 
 
@@ -122,7 +129,10 @@ async def _user(request: DashboardRequest) -> User:
 
 
 async def _mail(request: DashboardRequest, user: User, path: str) -> bool:
-    """The page shows the link too, so the invitation stands even if no mail can go."""
+    """Emails an invitation link to a user, and returns whether the email was queued.
+
+    A failure is not an error, because the page shows the link too.
+    """
     settings = request.services.settings
     if not settings.relays:
         return False

@@ -1,4 +1,7 @@
-"""Webhooks and their deliveries. The log names only an endpoint's host: its path may be secret."""
+"""Manages webhooks and shows their deliveries.
+
+The audit log names only an endpoint's host, since its path may be secret.
+"""
 
 import json
 from typing import Annotated
@@ -28,8 +31,8 @@ _USUAL_FIRST = [*sorted(USUAL_TYPES), *sorted(TYPES - USUAL_TYPES)]
 _TYPES = {"usual_types": USUAL_TYPES, "event_types": [(name, name) for name in _USUAL_FIRST]}
 
 
-def _some(types: list[str]) -> list[str]:
-    """To the API, none means the usual ones. Nobody who clears every box means that."""
+def _require_some(types: list[str]) -> list[str]:
+    """Refuses an empty choice of event types, which the domain would read as the default types."""
     if not types:
         raise ValueError("Tick at least one event")
     return types
@@ -37,7 +40,7 @@ def _some(types: list[str]) -> list[str]:
 
 class WebhookForm(Input):
     endpoint_url: Url
-    event_types: Annotated[EventTypes, AfterValidator(_some)]
+    event_types: Annotated[EventTypes, AfterValidator(_require_some)]
 
 
 class StateForm(Input):
@@ -48,15 +51,17 @@ class StateForm(Input):
 async def list_webhooks(request: DashboardRequest) -> Response:
     def read(tx: Tx) -> list[tuple[Webhook, list[Delivery]]]:
         found = subscriptions.every(tx, request.caller)
-        return [(one, deliveries.newest(tx, request.caller, one.id, 1)) for one in found]
+        return [
+            (webhook, deliveries.newest(tx, request.caller, webhook.id, 1)) for webhook in found
+        ]
 
     return request.page("settings/webhooks.html", rows=await request.db.read(read), **_TYPES)
 
 
-@views.post(_PATH, Role.ADMIN, on_fault=list_webhooks)
+@views.post(_PATH, Role.ADMIN, on_error=list_webhooks)
 async def add_webhook(request: DashboardRequest, body: WebhookForm) -> Response:
     webhook = await request.change(
-        lambda made: _deed(request, "Added", made),
+        lambda made: _audit_entry(request, "Added", made),
         subscriptions.create,
         request.caller,
         subscriptions.check_url(request.services.outbound, body.endpoint_url),
@@ -77,7 +82,7 @@ async def show_webhook(request: DashboardRequest, query: Paged) -> Response:
     )
 
 
-@views.post(_ONE, Role.ADMIN, on_fault=show_webhook)
+@views.post(_ONE, Role.ADMIN, on_error=show_webhook)
 async def save_webhook(request: DashboardRequest, body: WebhookForm) -> Response:
     webhook = await _webhook(request)
     url = subscriptions.check_url(request.services.outbound, body.endpoint_url)
@@ -85,25 +90,25 @@ async def save_webhook(request: DashboardRequest, body: WebhookForm) -> Response
     return request.redirect(request.path_to(Kind.WEBHOOK, webhook.id), "The webhook is saved.")
 
 
-@views.post(_ONE + "/state", Role.ADMIN, on_fault=show_webhook)
+@views.post(_ONE + "/state", Role.ADMIN, on_error=show_webhook)
 async def set_state(request: DashboardRequest, body: StateForm) -> Response:
     webhook, verb = await _webhook(request), "Resumed" if body.is_active else "Paused"
     await _edit(request, verb, webhook, Edit(is_active=body.is_active))
     return request.redirect(request.path_to(Kind.WEBHOOK, webhook.id), f"{verb} the webhook.")
 
 
-@views.post(_ONE + "/rotate", Role.ADMIN, on_fault=show_webhook)
+@views.post(_ONE + "/rotate", Role.ADMIN, on_error=show_webhook)
 async def rotate_secret(request: DashboardRequest) -> Response:
     old = await _webhook(request)
-    entry = _deed(request, "Rotated the secret of", old)
+    entry = _audit_entry(request, "Rotated the secret of", old)
     webhook = await request.change(entry, subscriptions.rotate_secret, request.caller, old.id)
     return request.page("settings/webhook_secret.html", webhook=webhook)
 
 
-@views.post(_ONE + "/delete", Role.ADMIN, on_fault=show_webhook)
+@views.post(_ONE + "/delete", Role.ADMIN, on_error=show_webhook)
 async def delete_webhook(request: DashboardRequest) -> Response:
     webhook = await _webhook(request)
-    entry = _deed(request, "Deleted", webhook).words
+    entry = _audit_entry(request, "Deleted", webhook).words
     await request.change(entry, subscriptions.delete, request.caller, webhook.id)
     return request.redirect(_PATH, "The webhook is deleted.")
 
@@ -118,10 +123,10 @@ async def show_delivery(request: DashboardRequest) -> Response:
     )
 
 
-@views.post(_DELIVERY + "/replay", Role.ADMIN, on_fault=show_delivery)
+@views.post(_DELIVERY + "/replay", Role.ADMIN, on_error=show_delivery)
 async def replay(request: DashboardRequest) -> Response:
     webhook = await _webhook(request)
-    entry = _deed(request, "Replayed a delivery of", webhook)
+    entry = _audit_entry(request, "Replayed a delivery of", webhook)
     await request.change(
         entry, deliveries.replay, request.caller, webhook.id, request.id(Kind.DELIVERY)
     )
@@ -134,7 +139,7 @@ async def _webhook(request: DashboardRequest) -> Webhook:
 
 async def _edit(request: DashboardRequest, verb: str, webhook: Webhook, edit: Edit) -> None:
     await request.change(
-        lambda saved: _deed(request, verb, saved),
+        lambda saved: _audit_entry(request, verb, saved),
         subscriptions.update,
         request.caller,
         webhook.id,
@@ -142,6 +147,6 @@ async def _edit(request: DashboardRequest, verb: str, webhook: Webhook, edit: Ed
     )
 
 
-def _deed(request: DashboardRequest, verb: str, webhook: Webhook) -> AuditEntry:
-    words = f"{verb} a webhook to {urlsplit(webhook.url).hostname}"
-    return AuditEntry(words, request.path_to(Kind.WEBHOOK, webhook.id))
+def _audit_entry(request: DashboardRequest, verb: str, webhook: Webhook) -> AuditEntry:
+    text = f"{verb} a webhook to {urlsplit(webhook.url).hostname}"
+    return AuditEntry(text, request.path_to(Kind.WEBHOOK, webhook.id))

@@ -1,28 +1,28 @@
-// The fields of triggers and exits, and the automation's settings.
+// Builds the editor's panels for a trigger, an exit and the automation's settings.
 
 import { element } from "../tools.js";
 import * as controls from "./controls.js";
 import { draft, setup } from "./draft.js";
 import { Fields, labelled } from "./fields.js";
 
-const { offer, choices } = setup;
-const REACHES = [["subscribed", "Subscribers only"], ["not_opted_out", "All who have not opted out"], ["everyone", "Everyone: they are transactional"]];
+const { capabilities, choices } = setup;
+const CONSENT_LEVELS = [["subscribed", "Subscribers only"], ["not_opted_out", "All who have not opted out"], ["everyone", "Everyone: they are transactional"]];
 
-export function newCue(type) {
+export function newTrigger(type) {
   return type === "birthday" ? { type, offset_hours: 9 } : { type };
 }
 
-export function cuePanel(part, position, { changed }) {
-  const cues = draft.document[part];
-  const kinds = setup.types[part].filter(({ type }) => offer[part][type]).map(({ type, name }) => [type, name]);
+export function triggerPanel(part, position, { changed }) {
+  const triggers = draft.document[part];
+  const kinds = setup.types[part].filter(({ type }) => capabilities[part][type]).map(({ type, name }) => [type, name]);
   return {
     title: part === "exits" ? "Exit" : "Trigger",
     picture: part === "exits" ? "leave" : "bolt",
     part: () => `${part}[${position}]`,
     fields(again) {
-      const { type } = cues[position];
-      const f = new Fields(cues[position], offer[part][type].fields, setup.defaults[type], changed);
-      const retype = (other) => ((cues[position] = newCue(other)), changed(), again());
+      const { type } = triggers[position];
+      const f = new Fields(triggers[position], capabilities[part][type].fields, setup.defaults[type], changed);
+      const retype = (other) => ((triggers[position] = newTrigger(other)), changed(), again());
       const lists = type === "list_joined" ? choices.staticLists : choices.lists;
       return [
         labelled("type", part === "exits" ? "End a run when the contact" : "Start a run when a contact", controls.select(kinds, type, retype)),
@@ -53,7 +53,7 @@ function birthdayTime(offset, set) {
 }
 
 export function settingsPanel({ changed }) {
-  const f = new Fields(draft.document, offer.settings, setup.defaults.head, changed);
+  const f = new Fields(draft.document, capabilities.settings, setup.defaults.head, changed);
   const section = (heading, ...fields) => fields.some(Boolean) && [element("h3", {}, heading), ...fields];
   return {
     title: "Name and settings",
@@ -71,8 +71,8 @@ export function settingsPanel({ changed }) {
         f.box("admits_opted_out", "Let opted-out and inactive contacts enter", { hint: "They are still sent no marketing." }),
       ),
       section("Its messages",
-        f.select("email_reach", "Emails go to", REACHES),
-        f.select("sms_reach", "Texts go to", REACHES),
+        f.select("email_reach", "Emails go to", CONSENT_LEVELS),
+        f.select("sms_reach", "Texts go to", CONSENT_LEVELS),
         f.box("track_opens", "Count opens"),
         f.box("track_clicks", "Count clicks"),
         f.utm(),

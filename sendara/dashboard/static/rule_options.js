@@ -1,6 +1,6 @@
-// A segment's conditions as people choose them: a subject, a test and a value.
+// Defines the segment builder's choices. Each condition has a subject, a test and a value.
 
-// A test that starts with "!" is the negation of the rest.
+// A test whose name starts with "!" is the negation of the test without it.
 const TEXT = [
   ["eq", "is"], ["neq", "is not"], ["contains", "contains"], ["!contains", "does not contain"],
   ["starts_with", "starts with"], ["ends_with", "ends with"], ["in", "is one of"], ["!in", "is none of"],
@@ -58,7 +58,8 @@ export function valueKind(op) {
   return DATE.some(([name]) => name === op) ? "date" : "text";
 }
 
-// "01234" stays text, and so does "5" where the attribute's other values are text.
+// Converts typed text to the attribute's type. "01234" stays text, and so does "5" if the
+// attribute's other values are text.
 export function typed(text, kind) {
   const isNumber = text.trim() !== "" && String(Number(text)) === text.trim();
   if (isNumber && [undefined, "number"].includes(kind)) return Number(text);
