@@ -8,7 +8,7 @@ from tests.support.clients.dashboard import PASSWORD, Tab
 
 # Each with words that its page must have.
 PAGES = {
-    "/": "Your standing",
+    "/": "Your reputation",
     "/contacts": "reader",
     "/contacts?page=100": "reader",
     "/contacts?on={list}": "reader",

@@ -58,7 +58,6 @@ _REWORDED = {
     ),
     r"email: .*another contact": "Another contact has this email address already",
     r"phone_number: .*another contact": "Another contact has this phone number already",
-    r"email: is that of a user": "A user has this email address already",
     r"from_email: .*no default sender": "Give a sender, since the account has no default sender",
     r"from_email: .*not verified": "must be an address at one of your verified domains",
     r"segment_rules: .*\bno list": "A condition uses a list that was deleted. Choose another",

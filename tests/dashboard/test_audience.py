@@ -122,7 +122,7 @@ async def test_a_faulty_contact_comes_back_whole(app, editor):
         "values": ["1", "2", "3"],
     }
     page = await (await editor.get("/contacts/new")).submit("Add the contact", status=409, **typed)
-    assert page.faults == {"email": "Another contact has it already."}
+    assert page.faults == {"email": "Another contact has this email address already."}
     picked(page.fields("Add the contact"), **typed)
 
 
@@ -162,7 +162,7 @@ async def test_a_contacts_page_has_consent_timeline_and_runs(app, editor):
     page = await (await editor.get(f"/contacts/{contact}")).submit("Unsubscribe them")
     assert [one.split()[0] for one in page.texts(".timeline li")] == ["Delivered", "Added"]
     assert "Onboarding" in page.text
-    assert "No marketing is sent by email since today" in page.text
+    assert "Marketing by email has been stopped since today" in page.text
     await app.advance(minutes=1)
     await page.submit("Subscribe them", time="2030-05-06T08:02", how="By phone")
     assert await app.blocked() == set()

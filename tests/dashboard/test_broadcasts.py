@@ -77,8 +77,8 @@ async def test_words_for_a_draft_that_was_deleted_meanwhile_are_handed_back(edit
 async def test_a_draft_may_lack_anything_but_then_cannot_be_sent(editor, readers):
     page = await review(editor, [], subject="", sender="", source=f"{{{{#if a}}}}{HOSTILE}")
     assert page.texts(".notice.bad")[:2] == [
-        "It has no sender.",
-        "It goes to nobody. Choose a list or a segment.",
+        "The broadcast has no sender. Fill in “From”.",
+        "The broadcast has no recipients. Choose a list or a segment.",
     ]
     assert "line 1" in page.texts(".notice.bad")[2]
     await editor.post(page.path.replace("review", "send"), 409, seen=1)
@@ -95,7 +95,7 @@ async def test_the_review_counts_exactly_those_who_then_get_it(app, editor, rela
     await app.suppress("gone@example.com")
     await app.contact(None, phone_number="+14155550123")
     page = await review(editor, [everyone, some], excluded_list_ids=avoided)
-    left_out = "1 on a list that it avoids 1 unsubscribed 1 suppressed 1 inactive 1 with no email"
+    left_out = "1 on an excluded list 1 unsubscribed 1 suppressed 1 inactive 1 with no email"
     assert (page.texts(".big"), left_out in page.text) == (["1 person"], True)
     await page.submit("Send it")
     await app.settle()
@@ -108,7 +108,7 @@ async def test_an_avoided_list_that_is_gone_stops_it_until_that_is_seen_to(app, 
     await app.delete(f"/v1/contacts/lists/{avoided}")
     await page.submit("Send it", status=409)
     page = await (await page.follow("Edit it")).submit("Review and send")
-    assert "One of its lists is gone" in notices(page)
+    assert "One of its lists was deleted" in notices(page)
 
 
 @pytest.mark.parametrize(
@@ -116,14 +116,14 @@ async def test_an_avoided_list_that_is_gone_stops_it_until_that_is_seen_to(app, 
     [
         ({"max_per_second": 0.5}, "About 3 minutes 20 seconds"),
         ({"max_per_second": 10, "max_per_hour": 50}, "About 2 hours"),
-        ({}, "As long as the relay needs"),
+        ({}, "That depends on the relay"),
     ],
 )
 async def test_the_review_says_how_long_the_relay_needs(app, editor, limits, takes):
     await app.restart(relay=limits)
     list_id = await app.list()
     await import_file(app, "\n".join(addresses(100)), list_id=list_id)
-    assert f"Takes {takes}" in (await review(editor, list_id)).text
+    assert f"Time to send {takes}" in (await review(editor, list_id)).text
 
 
 async def test_the_review_warns_and_offers_to_convert_merge_tags(app, editor, readers):
@@ -183,11 +183,11 @@ async def test_it_is_held_released_aborted_and_sent_to_the_rest(app, editor, rel
     await (await page.submit("Release")).submit("Abort it")
     await app.advance(seconds=1)
     assert (
-        "aborted before it left"
+        "aborted before it was sent"
         in (await editor.get(f"{page.path}/recipients", group="failed")).text
     )
     await app.restart(relay={"max_per_second": 0})
-    await (await editor.get(page.path)).submit("Send it to them")
+    await (await editor.get(page.path)).submit("Retry")
     await app.settle()
     assert sorted(relay.delivered_to) == addresses(10)
 

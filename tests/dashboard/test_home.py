@@ -56,7 +56,9 @@ async def test_a_failing_webhook_and_a_cap_nearly_reached_need_attention(app, ad
     await app.put("/v1/spend-caps", {"hard_limit_micros": 100})
     await app.send()
     await app.settle()
-    assert [one.removesuffix(" See to it") for one in (await admin.get("/")).texts(".notice")] == [
+    assert [
+        one.removesuffix(" See the details") for one in (await admin.get("/")).texts(".notice")
+    ] == [
         "The account has used 100% of this month’s cap.",
-        "A webhook’s endpoint is not taking its deliveries.",
+        "A webhook’s endpoint did not accept its last delivery.",
     ]

@@ -32,7 +32,10 @@ async def test_a_missed_mail_is_asked_about_and_then_shown(app, editor):
     assert (await flow.report())["steps"]["m2"]["skipped"] == {}
     assert "2 skipped" in (await editing.save()).text
     log = await editor.get(f"/runs/{(await flow.runs())[0]['id']}")
-    assert "Skipped the step Email: M2, because an edit took it off the contact’s path" in log.text
+    assert (
+        "Skipped the step Email: M2, because an edit took the step off the contact’s path"
+        in log.text
+    )
 
 
 async def test_contacts_who_are_sent_back_get_the_mail_and_keep_their_date(app, relay, editor):
@@ -110,7 +113,7 @@ async def test_the_dialogs_of_start_and_pause_count_the_contacts(app, editor):
     await post_event(app, "paid")
     await app.settle()
     page = await editor.get(f"/automations/{running.id}")
-    assert "The 1 contact in the quiet time will keep waiting" in page.text
+    assert "1 contact in the quiet time will keep waiting" in page.text
     assert "1 contact is in the quiet time, waiting to enter." in page.texts(".notice")
 
 

@@ -117,7 +117,7 @@ async def test_a_contact_is_put_in_followed_and_taken_out(app, editor, flow, rel
     await app.contact()
     runs = await editor.get(f"{flow.page}/runs")
     refused = await runs.submit("Start their run", status=400, email="bo@example.com")
-    assert refused.faults == {"email": "Email is that of no contact."}
+    assert refused.faults == {"email": "No contact has this address."}
     run = await runs.submit("Start their run", email=ADA)
     await app.settle()
     run = await editor.get(run.path)
@@ -128,7 +128,7 @@ async def test_a_contact_is_put_in_followed_and_taken_out(app, editor, flow, rel
     assert run.texts(".node .badge") == ["Here now"]
 
     run = await run.submit("End the run")
-    assert lines(run)[-1] == "Left early, because it was ended by hand"
+    assert lines(run)[-1] == "Left early, because someone ended the run by hand"
     refused = await runs.submit("Start their run", status=400, email=ADA)
     assert "has been in it before" in refused.faults["email"]
     assert len((await editor.get(runs.path, address=ADA)).rows) == 1
@@ -163,7 +163,7 @@ async def test_a_failed_run_says_why_and_goes_on_after_a_repair(app, editor, rel
     await app.settle()
     runs = await (await editor.get(f"/automations/{flow.id}")).follow("1 run")
     run = await runs.follow(ADA)
-    assert lines(run)[-1] == "The run was set aside, because a step failed"
+    assert lines(run)[-1] == "The run failed, because a step failed"
     await flow.replace(flows.email("Mended"))
     await run.submit("Try again")
     await app.settle()
@@ -208,7 +208,7 @@ async def test_a_viewer_simulates_and_nothing_is_stored(app, flow):
     assert (paid.texts(".node .badge"), paid.texts(".chip.lit")) == (["Left here"], [])
     assert await app.row_counts() == before
 
-    assert "is that of no contact" in (await simulate(400, email="x@example.com")).faults["email"]
+    assert "No contact has" in (await simulate(400, email="x@example.com")).faults["email"]
     assert "equals sign" in (await simulate(400, attributes="plan")).faults["attributes"]
     late = await simulate(400, day=9999, does="open")
     assert late.texts("div.act .fault") == ["The day must be less than or equal to 3660."]

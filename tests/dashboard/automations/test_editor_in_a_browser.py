@@ -88,7 +88,7 @@ async def test_a_branching_automation_is_built_simulated_and_started(screen):
 
     await screen.click("Start")
     await screen.click("Start it")
-    await screen.sees("It is running.")
+    await screen.sees("The automation is running.")
     await screen.api.contact(tags=["trial"])
     await until(screen.api.messages)
     await screen.click("Runs")
@@ -112,7 +112,7 @@ async def test_other_apis_automations_are_edited_with_what_they_offer(screen):
     for then in ("Undo", "Save"):
         await open_step(screen, "Branch")
         await screen.click("Remove")
-        await choose(screen, "Remove both ways" if then == "Undo" else "Keep the way of Yes")
+        await choose(screen, "Remove both paths" if then == "Undo" else "Keep the Yes path")
         await page.locator(".fork").wait_for(state="detached")
         await sequence.patch(label=then)
         await screen.click(then)

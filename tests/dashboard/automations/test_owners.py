@@ -132,7 +132,7 @@ async def test_a_drips_runs_go_on_from_a_step_that_is_taken_out(app, editor, rel
     editing = await Editing.open(editor, await path_of(app, "Drip"))
     await editing.remove(editing.key("2 days"))
     [warning] = editing.texts(".notice.warn")
-    assert warning.startswith("1 contact is at steps that you have removed")
+    assert warning.startswith("1 contact is at a step that you have removed")
     await editing.save()
     await app.pass_time(minutes=1)
     assert subjects(relay) == ["One", "Two", "Three"]
@@ -289,7 +289,7 @@ async def test_omnisend_refuses_what_it_cannot_express(app, editor, shop):
     await a_workflow(shop)
     editing = await Editing.open(editor, await path_of(app, "Flow"))
     assert not any(
-        "ways meet" in one["aria-label"] for one in editing.soup.select("[data-gap]")[-1:]
+        "paths meet" in one["aria-label"] for one in editing.soup.select("[data-gap]")[-1:]
     )
     await editing.add("“yes”", "wait")
     await editing.add("at the start", "split")
@@ -325,7 +325,7 @@ async def test_a_live_flow_keeps_its_runs_and_what_the_editor_does_not_show(app,
     editing = await Editing.open(editor, f"/automations/{flow.id}")
     await editing.add("after Wait", "branch", condition={"was": "opened", "step": "s0"})
     await editing.add("under No", "email", subject="Again", body_markdown="Hello")
-    await editing.add("where the ways meet", "add_tags", tags=["done"])
+    await editing.add("where the paths meet", "add_tags", tags=["done"])
     editing.step("s0")["subject"] = "First"
     await editing.save()
 

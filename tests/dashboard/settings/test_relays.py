@@ -131,4 +131,7 @@ async def test_another_account_sees_only_whether_its_mail_flows(app, admin, rela
     assert "127.0.0.1" not in page.html and "acme.test" not in page.text
     await tenant.post(f"{PATH}/test", 403, relay="main")
     page = await admin.get(PATH)
-    assert page.texts("header .badge") == ["Resting"] and "Its last fault: Error conn" in page.text
+    assert (
+        page.texts("header .badge") == ["Paused after failures"]
+        and "Its last fault: Error conn" in page.text
+    )

@@ -65,4 +65,4 @@ async def test_a_faulty_webhook_comes_back_as_it_was_typed(admin):
     assert page.faults["endpoint_url"].startswith("Address must start with https://")
     assert page.fields("Add the webhook")["event_types"] == "opened"
     page = await add(admin, "https://example.com/hook", status=400, event_types=[])
-    assert page.texts(".fault") == ["Tick at least one."]
+    assert page.texts(".fault") == ["Tick at least one event."]
