@@ -1,4 +1,8 @@
-"""The hosted Sendara service's API, under /v1."""
+"""Owns the main API, under /v1, which is compatible with the hosted Sendara service's.
+
+The routes are grouped in `mail`, `audience`, `automations` and `account`. `fields`, `content` and
+`errors` hold the models that they share. Start with `mail/send.py`.
+"""
 
 from sendara.api.v1 import errors
 from sendara.api.v1.account import billing, bimi, domains, keys, usage, verification, webhooks
@@ -39,4 +43,6 @@ _MODULES = (
 )
 
 SURFACE = Surface(routes_of(*_MODULES), errors.render, errors.ErrorEnvelope)
-FLOWS = Surface(routes_of(flows, flow_runs), errors.render_with_faults, errors.FaultsEnvelope)
+FLOWS = Surface(
+    routes_of(flows, flow_runs), errors.render_with_field_errors, errors.FieldErrorsEnvelope
+)

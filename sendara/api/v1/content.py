@@ -1,4 +1,4 @@
-"""The fields with which a request gives a mail's words and says how it is tracked."""
+"""Defines the request fields that give a mail's content and its tracking options."""
 
 from typing import Annotated, Any
 
@@ -14,11 +14,16 @@ from sendara.content.store.contents import Body, Tracking
 from sendara.core.errors import invalid
 from sendara.web.fields import BodyText, MarkupText, Sender, Subject, Text
 
+_ONE_BODY_ONLY = "give only one of body_html, body_markdown and body_mjml"
+
 
 def _mailboxes(value: Any) -> Any:
-    """One address or several, each as text or in the form of `destination`."""
+    """Turns one address or several into a list.
+
+    Each address may be a string, or an object such as `{"email": ...}`.
+    """
     items = value if isinstance(value, list) else [value] if value != "" else []
-    return [one.get("email") if isinstance(one, dict) else one for one in items]
+    return [item.get("email") if isinstance(item, dict) else item for item in items]
 
 
 Mailboxes = Annotated[list[Sender], Field(max_length=50), BeforeValidator(_mailboxes)]
@@ -35,7 +40,7 @@ class InlineContent(Request):
         sources = {Markup.MARKDOWN: self.body_markdown, Markup.MJML: self.body_mjml}
         given = [(kind, source) for kind, source in sources.items() if source]
         if len(given) + bool(self.body_html) > 1:
-            raise invalid(f"{path}body_html", "give only one of it, body_markdown and body_mjml")
+            raise invalid(f"{path}body_html", _ONE_BODY_ONLY)
         return given[0] if given else None
 
     async def html(self, path: str = "") -> str | None:
@@ -60,7 +65,7 @@ class UtmTags(Request):
 
 
 class TrackingOptions(Request):
-    """Marketing mail is tracked unless these say no; transactional mail only if they say yes."""
+    """By default, opens and clicks are tracked in marketing mail and not in transactional mail."""
 
     track_opens: Flag | None = None
     track_clicks: Flag | None = None

@@ -1,4 +1,4 @@
-"""This API's error envelope."""
+"""Renders errors in the JSON format of the /v1 API."""
 
 from pydantic import BaseModel
 from starlette.requests import Request
@@ -9,7 +9,7 @@ from sendara.web.replies import STATUS, respond
 
 _HEADERS = {
     401: {"www-authenticate": "Bearer"},
-    # The official client retries a 409. The answer will be the same, so it need not wait.
+    # The official client retries a 409. The reply will not change, so it need not wait first.
     409: {"retry-after": "0"},
     503: {"retry-after": "1"},
 }
@@ -25,17 +25,17 @@ class ErrorEnvelope(BaseModel):
     error: Error
 
 
-class FaultAt(BaseModel):
+class FieldError(BaseModel):
     path: str
     message: str
 
 
-class ListedError(Error):
-    faults: list[FaultAt]
+class DetailedError(Error):
+    faults: list[FieldError]
 
 
-class FaultsEnvelope(BaseModel):
-    error: ListedError
+class FieldErrorsEnvelope(BaseModel):
+    error: DetailedError
 
 
 def present(error: SendaraError) -> Error:
@@ -46,13 +46,14 @@ def render(error: SendaraError, _request: Request) -> Response:
     return _respond(ErrorEnvelope(error=present(error)))
 
 
-def render_with_faults(error: SendaraError, _request: Request) -> Response:
-    found = error.faults if isinstance(error, InvalidFieldsError) else []
-    faults = [FaultAt(path=one.path, message=one.problem) for one in found]
-    return _respond(FaultsEnvelope(error=ListedError(faults=faults, **dict(present(error)))))
+def render_with_field_errors(error: SendaraError, _request: Request) -> Response:
+    """Renders an error together with the list of invalid fields, as the flow routes do."""
+    field_errors = error.faults if isinstance(error, InvalidFieldsError) else []
+    faults = [FieldError(path=item.path, message=item.problem) for item in field_errors]
+    return _respond(FieldErrorsEnvelope(error=DetailedError(faults=faults, **dict(present(error)))))
 
 
-def _respond(envelope: ErrorEnvelope | FaultsEnvelope) -> Response:
+def _respond(envelope: ErrorEnvelope | FieldErrorsEnvelope) -> Response:
     response = respond(envelope, envelope.error.status)
     response.headers.update(_HEADERS.get(envelope.error.status, {}))
     return response

@@ -1,4 +1,4 @@
-"""Another account's id behaves like an unknown id."""
+"""Tests that an id from another account is treated like an unknown id."""
 
 import re
 
@@ -12,7 +12,7 @@ from tests.support.clients.smtp import letter
 
 @pytest.fixture
 async def ids(app, receiver, smtp, dns):
-    """One of each thing, by the collection's name in paths."""
+    """Creates one resource of each kind, and returns their ids by the collection's name in URLs."""
     domain = await app.verified_domain(dns)
     await app.post("/v1/domains/shop.test/inbound", {"enabled": True})
     await smtp.deliver(letter(Content_Type="image/png"), "a@shop.test")

@@ -1,4 +1,4 @@
-"""Who may end an opt-out, through each API and screen, and what proof is kept."""
+"""Tests who may end an opt-out through each API and screen, and what proof is stored."""
 
 import pytest
 
@@ -35,7 +35,7 @@ async def ada(app):
 
 @pytest.fixture
 async def link(app, relay, ada):
-    """The unsubscribe link in a mail to Ada."""
+    """Returns the unsubscribe link from a mail sent to Ada."""
     await app.send(message_type="marketing")
     await app.settle()
     return relay.received[-1].unsubscribe_url
@@ -43,7 +43,7 @@ async def link(app, relay, ada):
 
 @pytest.fixture
 async def has_left(app, link):
-    """Ada unsubscribed by her link an hour ago."""
+    """Unsubscribes Ada by her link, and moves the clock on by an hour."""
     await app.http.post(link)
     await app.advance(hours=1)
 
@@ -79,10 +79,10 @@ async def by_creating_again(app, ada, time):
 
 
 SYNCS = [by_put, by_bulk, by_omnisend]
-WAYS = [*SYNCS, by_event, by_omnisend_event, by_creating_again]
+SUBSCRIBE_METHODS = [*SYNCS, by_event, by_omnisend_event, by_creating_again]
 
 
-@pytest.mark.parametrize("subscribe", WAYS)
+@pytest.mark.parametrize("subscribe", SUBSCRIBE_METHODS)
 async def test_only_a_newer_consent_ends_a_persons_opt_out(app, ada, has_left, subscribe):
     for time in (None, None, minutes_ago(app, 61), minutes_ago(app, 60), minutes_ago(app, -5)):
         await subscribe(app, ada, time)

@@ -1,4 +1,4 @@
-"""Flows as documents."""
+"""Tests creating, reading, validating and replacing flows as JSON documents."""
 
 import pytest
 
@@ -6,13 +6,13 @@ from tests.support.clients.api import SENDER, picked
 from tests.support.clients.flows import Flow, document, email, on_tag, tag, wait
 
 
-async def faults(api, flow):
+async def field_errors(api, flow):
     response = await api.request("POST", "/v1/flows", json=flow)
     assert response.status_code == 400, response.text
     return {one["path"]: one["message"] for one in response.json()["error"]["faults"]}
 
 
-async def test_every_kind_of_step_and_cue_reads_back_and_can_be_sent_back(app, receiver):
+async def test_every_kind_of_step_and_trigger_reads_back_and_can_be_sent_back(app, receiver):
     list_id, other = await app.list(), await Flow.draft(app, tag("x"))
     form = await app.create("/v1/forms", {"name": "F", "list_id": list_id})
     written = document(
@@ -77,7 +77,7 @@ async def test_all_faults_come_at_once_each_with_its_path(app):
         triggers=[{"type": "list_joined", "list_id": "x"}, {"type": "tag_added"}],
         exits=[{"type": "birthday"}],
     )
-    found = await faults(app, flow)
+    found = await field_errors(app, flow)
     assert found.keys() >= {
         *("name", "reentry", "relays[0]", "audience", "exits[0].type"),
         *("triggers[0].list_id", "triggers[1].tag", "steps[0].subject", "steps[0].next"),

@@ -1,4 +1,4 @@
-"""PyPI's `sendara`, unmodified, against the real process and a real SMTP server."""
+"""Tests PyPI's unmodified `sendara` client against the real process and a real SMTP server."""
 
 import json
 

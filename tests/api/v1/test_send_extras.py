@@ -1,4 +1,4 @@
-"""What a send can have beyond the hosted service: copies, headers, attachments and an expiry."""
+"""Tests the send options that the hosted service lacks: copies, headers, attachments and expiry."""
 
 from base64 import b64encode
 

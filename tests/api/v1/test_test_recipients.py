@@ -4,7 +4,7 @@ TEST_SEND = send_request(test_send=True)
 
 
 async def register(app, relay, address="ada@example.com"):
-    """Returns the entry's id and its link."""
+    """Adds a test recipient, and returns its id and the verification link that it was sent."""
     made = await app.create("/v1/test-recipients", {"email": address})
     await app.settle()
     return made["id"], relay.received[-1].hrefs[0]

@@ -1,4 +1,4 @@
-"""Plans, sold through Polar."""
+"""Serves the routes for billing plans, which are sold through the payment service Polar."""
 
 from typing import Literal
 
@@ -19,7 +19,7 @@ class CheckoutRequest(Request):
 
 
 class Billing(Model):
-    """A plan limits nothing here, so its allowances are 0, which is no limit."""
+    """An account's plan. A self-hosted plan limits nothing, so every limit is 0 (unlimited)."""
 
     plan: str
     subscription_status: str
@@ -57,7 +57,10 @@ async def get_billing(request: ApiRequest) -> Billing:
 
 @routes.post("/v1/billing/checkout", Scope.ADMIN)
 async def start_checkout(request: ApiRequest, body: CheckoutRequest) -> BillingLink | PlanChanged:
-    """An account that has a subscription gets it changed in place."""
+    """Returns the URL of a checkout page for a plan.
+
+    If the account already has a subscription, its plan is changed at once and no URL is returned.
+    """
     plan, url = await _polar(request).checkout(request.caller, body.plan, body.period)
     return BillingLink(url=url) if url else PlanChanged(plan=plan)
 
@@ -69,7 +72,7 @@ async def open_billing_portal(request: ApiRequest) -> BillingLink:
 
 @routes.post("/v1/public/billing/polar", PUBLIC, status=204)
 async def receive_polar_event(request: ApiRequest) -> None:
-    """Polar's webhook, which its signature authenticates."""
+    """Receives subscription events from Polar. Polar's signature authenticates the request."""
     await _polar(request).receive(request.http.headers, await bodies.read(request.http, MEGABYTE))
 
 

@@ -1,4 +1,4 @@
-"""A domain's logo."""
+"""Serves the routes for a domain's BIMI logo, which inboxes show beside its mail."""
 
 from base64 import b64decode
 from typing import Annotated, Self
@@ -35,7 +35,7 @@ class LogoUpload(FormModel):
     model_config = ConfigDict(strict=True)
 
     file: bytes | None = None
-    data: str | None = Field(None, description="The file in base64, for a request in JSON.")
+    data: str | None = Field(None, description="The file in base64, if the request is JSON.")
 
     @model_validator(mode="after")
     def _decode(self) -> Self:
@@ -72,14 +72,17 @@ async def get_bimi(request: ApiRequest) -> Bimi:
 
 @routes.put("/v1/domains/{domain}/bimi", Scope.ADMIN)
 async def link_bimi_logo(request: ApiRequest, body: LogoLink) -> Bimi:
-    """Fetches the logo, and checks that it is SVG Tiny PS."""
+    """Sets the domain's logo to a URL, after fetching it to check that it is SVG Tiny PS."""
     domain = request.path("domain")
     return _present(await request.services.bimi.link_logo(request.caller, domain, body.logo_url))
 
 
 @routes.post("/v1/domains/{domain}/bimi/logo", Scope.ADMIN, max_body=2 * bimi.MAX_BYTES)
 async def upload_bimi_logo(request: ApiRequest, body: LogoUpload) -> Bimi:
-    """Takes SVG Tiny PS of up to 1 MiB as the multipart part `file`, and hosts it."""
+    """Uploads the domain's logo, which Sendara then hosts.
+
+    Send an SVG Tiny PS file of up to 1 MiB as the multipart part `file`.
+    """
     domain = request.path("domain")
     return _present(await request.services.bimi.host_logo(request.caller, domain, body.file or b""))
 

@@ -1,4 +1,4 @@
-"""Sender domains."""
+"""Serves the routes that add, verify, change and delete sender domains."""
 
 from pydantic import Field
 
@@ -15,7 +15,9 @@ routes = Routes()
 
 
 class DomainEdit(Request):
-    default_from_name: FromName | None = Field(None, description="For a sender that has no name.")
+    default_from_name: FromName | None = Field(
+        None, description="The display name for mail whose From address has none."
+    )
 
 
 class DomainRequest(DomainEdit):
@@ -34,7 +36,7 @@ class RecordResult(Model):
     name: str
     status: RecordStatus
     detail: str
-    found: list[str] = Field(description="What DNS has there.")
+    found: list[str] = Field(description="The values that were found in DNS under this name.")
 
 
 class Domain(Model):
@@ -46,10 +48,12 @@ class Domain(Model):
     spf_status: RecordStatus
     dmarc_status: RecordStatus
     txt_status: RecordStatus = Field(
-        description="Whether the domain is proved to be the account's."
+        description="Whether the account has proved that it owns the domain."
     )
     dns_records: list[DnsRecord]
-    results: list[RecordResult] = Field(description="Of the last check.")
+    results: list[RecordResult] = Field(
+        description="The result for each DNS record at the last check."
+    )
     mail_from_domain: str
     default_from_name: str
     is_sandbox: bool = False
@@ -82,7 +86,7 @@ async def add_domain(request: ApiRequest, body: DomainRequest) -> Domain:
 @routes.get("/v1/domains", Scope.READ)
 async def list_domains(request: ApiRequest) -> Domains:
     found = await request.db.read(domains.every, request.caller.live_account_id)
-    return Domains(domains=[_present(request, one) for one in found])
+    return Domains(domains=[_present(request, domain) for domain in found])
 
 
 @routes.get("/v1/domains/{domain}", Scope.READ)
@@ -119,7 +123,10 @@ async def verify_domain(request: ApiRequest) -> DomainCheck:
 
 @routes.post("/v1/domains/{domain}/dkim/rotate", Scope.ADMIN)
 async def rotate_dkim_key(request: ApiRequest) -> Domain:
-    """Adds a new key's record. The old key signs until that record verifies."""
+    """Creates a new DKIM key, and adds its DNS record to the domain's `dns_records`.
+
+    Mail is signed with the old key until the new record has been verified.
+    """
     return _present(
         request, await request.services.verifier.rotate_key(request.caller, request.path("domain"))
     )

@@ -1,4 +1,4 @@
-"""API keys."""
+"""Serves the routes that create, list, rotate and revoke API keys."""
 
 from pydantic import Field
 
@@ -14,7 +14,9 @@ routes = Routes()
 
 
 class KeyRequest(Request):
-    scope: Scope | None = Field(None, description="Without it: send, or with permissions, limited.")
+    scope: Scope | None = Field(
+        None, description="The default is `send`, or `limited` if `permissions` are given."
+    )
     permissions: list[Permission] = []
     test_mode: Flag = False
     name: Text = ""
@@ -31,7 +33,7 @@ class Key(Model):
 
 
 class KeyWithSecret(Key):
-    key: str = Field(description="Shown this once.")
+    key: str = Field(description="The secret key. Store it now, as it is never shown again.")
 
 
 class Keys(Model):

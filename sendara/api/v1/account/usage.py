@@ -1,4 +1,4 @@
-"""Usage, spend caps and credits."""
+"""Serves the routes for an account's usage, spend caps and credits."""
 
 from typing import Annotated, Any, Self
 
@@ -23,7 +23,10 @@ class PeriodQuery(Request):
 
 
 class SpendCapRequest(Request):
-    """Without `key_id` it is the account's. A limit that is left out is removed."""
+    """Sets the spend cap of one key or, without `key_id`, of the whole account.
+
+    A limit that is left out is removed.
+    """
 
     model_config = ConfigDict(extra="allow")
 
@@ -32,8 +35,11 @@ class SpendCapRequest(Request):
     hard_limit_micros: Micros | None = None
 
     @model_validator(mode="after")
-    def _is_no_slip(self) -> Self:
-        """A misspelt limit would otherwise remove the cap."""
+    def _refuse_misspelt_limit(self) -> Self:
+        """Refuses a request that has an unknown field and no limit.
+
+        A misspelt limit would otherwise remove the cap.
+        """
         if self.model_extra and (self.soft_limit_micros, self.hard_limit_micros) == (None, None):
             raise ValueError(f"{next(iter(self.model_extra))[:60]}: is not a known field")
         return self
@@ -45,7 +51,7 @@ class SpendCap(Model):
     hard_limit_micros: int | None
 
 
-class SpendCapStanding(SpendCap):
+class SpendCapUsage(SpendCap):
     spent_micros: int
 
 
@@ -62,7 +68,7 @@ class Usage(Model):
     marketing_send_count: int
     marketing_cost_micros: int
     channels: list[ChannelUsage]
-    spend_caps: list[SpendCapStanding]
+    spend_caps: list[SpendCapUsage]
 
 
 class Credits(Model):
@@ -74,10 +80,12 @@ class Credits(Model):
 @routes.get("/v1/usage", Scope.READ)
 async def get_usage(request: ApiRequest, query: PeriodQuery) -> Usage:
     found = await request.db.read(usage.report, request.caller.live_account_id, query.period)
-    count, cost = _sums(found.lines)
-    marketing_count, marketing_cost = _sums([line for line in found.lines if line.marketing])
+    count, cost = _count_and_cost(found.lines)
+    marketing_count, marketing_cost = _count_and_cost(
+        [line for line in found.lines if line.marketing]
+    )
     by_channel = {
-        channel: _sums([line for line in found.lines if line.channel is channel])
+        channel: _count_and_cost([line for line in found.lines if line.channel is channel])
         for channel in sorted({line.channel for line in found.lines})
     }
     return Usage(
@@ -87,10 +95,11 @@ async def get_usage(request: ApiRequest, query: PeriodQuery) -> Usage:
         marketing_send_count=marketing_count,
         marketing_cost_micros=marketing_cost,
         channels=[
-            ChannelUsage(channel=c, send_count=n, cost_micros=m) for c, (n, m) in by_channel.items()
+            ChannelUsage(channel=channel, send_count=sends, cost_micros=micros)
+            for channel, (sends, micros) in by_channel.items()
         ],
         spend_caps=[
-            SpendCapStanding(spent_micros=spent, **dict(_present(request, cap)))
+            SpendCapUsage(spent_micros=spent, **dict(_present(request, cap)))
             for cap, spent in found.caps
         ],
     )
@@ -106,11 +115,11 @@ async def set_spend_cap(request: ApiRequest, body: SpendCapRequest) -> SpendCap:
 
 @routes.get("/v1/credits", Scope.READ)
 async def get_credits(request: ApiRequest) -> Credits:
-    """A self-hosted account has no prepaid credit, so this is always zero."""
+    """Returns the prepaid credit, which is always zero for a self-hosted account."""
     return Credits()
 
 
-def _sums(lines: list[UsageLine]) -> tuple[int, int]:
+def _count_and_cost(lines: list[UsageLine]) -> tuple[int, int]:
     return sum(line.messages for line in lines), sum(line.cost_micros for line in lines)
 
 

@@ -1,4 +1,4 @@
-"""Whether the account can send for real."""
+"""Serves the route that says whether an account is ready to send real mail."""
 
 from typing import Literal
 
@@ -11,7 +11,7 @@ from sendara.web.routes import Routes
 routes = Routes()
 
 
-class ChannelStanding(Model):
+class ChannelVerification(Model):
     channel: Literal["email"] = "email"
     status: Literal["pending", "verified"]
     verified: bool
@@ -21,15 +21,19 @@ class ChannelStanding(Model):
 class AccountVerification(Model):
     sandbox_mode: bool
     shared_email_sender: str
-    channels: list[ChannelStanding]
+    channels: list[ChannelVerification]
 
 
 @routes.get("/v1/account/verification", Scope.READ)
 async def get_account_verification(request: ApiRequest) -> AccountVerification:
-    """The account is in the sandbox until there is a relay, and a domain that it may send from."""
+    """Returns whether the account is ready to send real mail.
+
+    `sandbox_mode` is true until a relay is configured and the account has a domain that it may send
+    from.
+    """
     sender, domains = await request.db.read(senders.standing, request.caller.live_account_id)
     details = f"May send from {', '.join(domains)}." if domains else "Needs a relay and a sender."
-    email = ChannelStanding(
+    email = ChannelVerification(
         status="verified" if domains else "pending",
         verified=bool(domains),
         details=details,

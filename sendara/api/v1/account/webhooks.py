@@ -1,4 +1,4 @@
-"""Webhooks and their deliveries."""
+"""Serves the routes for webhooks and their deliveries."""
 
 from pydantic import Field
 
@@ -35,7 +35,9 @@ class Webhook(Model):
 
 
 class WebhookWithSecret(Webhook):
-    signing_secret: str = Field(description="Shown this once.")
+    signing_secret: str = Field(
+        description="The secret that signs each delivery. It is never shown again."
+    )
 
 
 class Webhooks(Model):
@@ -63,14 +65,14 @@ class Deliveries(Model):
 @routes.post("/v1/webhooks", Scope.ADMIN, status=201)
 async def create_webhook(request: ApiRequest, body: WebhookRequest) -> WebhookWithSecret:
     url = check_url(request.services.outbound, body.endpoint_url)
-    made = await request.db.write(subscriptions.create, request.caller, url, body.event_types)
-    return _with_secret(request, made)
+    created = await request.db.write(subscriptions.create, request.caller, url, body.event_types)
+    return _with_secret(request, created)
 
 
 @routes.get("/v1/webhooks", Scope.READ)
 async def list_webhooks(request: ApiRequest) -> Webhooks:
     found = await request.db.read(subscriptions.every, request.caller)
-    return Webhooks(webhooks=[_present(request, one) for one in found])
+    return Webhooks(webhooks=[_present(request, webhook) for webhook in found])
 
 
 @routes.get("/v1/webhooks/{id}", Scope.READ)
@@ -107,12 +109,12 @@ async def list_deliveries(request: ApiRequest, query: Paging) -> Deliveries:
     found = await request.db.read(
         deliveries.newest, request.caller, _id(request), query.size(), query.start
     )
-    return Deliveries(deliveries=[_delivery(request, one) for one in found])
+    return Deliveries(deliveries=[_delivery(request, delivery) for delivery in found])
 
 
 @routes.post("/v1/webhooks/{id}/deliveries/{deliveryId}/replay", Scope.ADMIN, status=202)
 async def replay_delivery(request: ApiRequest) -> Delivery:
-    """Posts the same event again, as a new delivery."""
+    """Posts a delivery's event to the webhook again, and returns the new delivery."""
     delivery_id = request.path_id(Kind.DELIVERY, "deliveryId")
     return _delivery(
         request,

@@ -1,4 +1,4 @@
-"""One action on many contacts."""
+"""Serves the route that applies one action, such as adding a tag, to many contacts."""
 
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -40,28 +40,28 @@ class Affected(Model):
 
 @routes.post("/v1/contacts/bulk", Scope.ADMIN)
 async def change_contacts(request: ApiRequest, body: BulkRequest) -> Affected:
-    ids = [number for text in body.ids if (number := request.find_id(Kind.CONTACT, text))]
+    ids = [contact_id for text in body.ids if (contact_id := request.find_id(Kind.CONTACT, text))]
     return Affected(
         affected=await bulk.apply(request.db, request.caller, ids, _action(request, body))
     )
 
 
 def _action(request: ApiRequest, body: BulkRequest) -> bulk.Action:
-    def needed(field: str, value: T | None) -> T:
+    def required(field: str, value: T | None) -> T:
         if value is None:
             raise invalid(field, f"is required for {body.action}")
         return value
 
     match body.action:
         case "add_tag" | "remove_tag":
-            tags = [needed("tag", body.tag)]
+            tags = [required("tag", body.tag)]
             return Retag(add=tags) if body.action == "add_tag" else Retag(remove=tags)
         case "add_to_list" | "remove_from_list":
-            list_id = request.field_id(Kind.LIST, needed("list_id", body.list_id), "list_id")
+            list_id = request.field_id(Kind.LIST, required("list_id", body.list_id), "list_id")
             return bulk.SetMembership(list_id, present=body.action == "add_to_list")
         case "set_consent":
-            field = f"{needed('channel', body.channel)}_consent"
-            values: dict[str, Any] = {field: needed("consent", body.consent)}
+            field = f"{required('channel', body.channel)}_consent"
+            values: dict[str, Any] = {field: required("consent", body.consent)}
             change = ContactRequest.model_construct(consented_at=body.consented_at, **values)
             return change.to_stated_changes(request.services.clock.now())
         case "delete":

@@ -1,4 +1,4 @@
-"""Contacts."""
+"""Serves the routes for contacts, their activity and their proofs of consent."""
 
 from typing import Annotated, Any, Literal
 
@@ -29,12 +29,15 @@ routes = Routes()
 
 ConsentedAt = Annotated[
     TimeInput | None,
-    Field(description="When the person agreed. It is kept as proof, and ends an earlier opt-out."),
+    Field(
+        description="When the person gave consent. The time is stored as proof, and the consent "
+        "ends any opt-out from before that time."
+    ),
 ]
 
 
 class Profile(Request):
-    """An empty string clears an address or a name."""
+    """A contact's details. An empty string clears an email address, a phone number or a name."""
 
     email: EmailOrEmpty | None = None
     phone_number: PhoneOrEmpty | None = None
@@ -57,7 +60,11 @@ class ContactRequest(Profile):
     consented_at: ConsentedAt = None
 
     def to_stated_changes(self, now: Instant) -> Changes:
-        """`consented_at` dates each consent that is `subscribed`. Alone, it is consent to email."""
+        """Returns the changes to the contact, with a statement for each consent that is given.
+
+        `consented_at` is the time of every consent that is set to `subscribed`. If the request has
+        `consented_at` and no consent field, it counts as consent to email.
+        """
         values = dict(self)
         consented_at = values.pop("consented_at")
         consents = (self.email_consent, self.sms_consent, self.push_consent, self.voice_consent)
@@ -71,9 +78,13 @@ class ContactRequest(Profile):
         return Changes(**values, statements=statements)
 
 
-class ContactQuery(Paging):
-    email: Email | None = Field(None, description="The whole address, in any case.")
-    search: Text = Field("", description="Each of its words is in an address or a name.")
+class ContactSearchQuery(Paging):
+    email: Email | None = Field(
+        None, description="Finds the contact with exactly this address, ignoring case."
+    )
+    search: Text = Field(
+        "", description="Finds contacts that have each of these words in an address or a name."
+    )
 
     def page(self, tx: Tx, account_id: int) -> list[contacts.Contact]:
         email_hash = tx.keyring.hash_address(self.email) if self.email else None
@@ -92,7 +103,10 @@ class Contact(Model):
     attributes: dict[str, Any]
     tags: list[str]
     email_consent: Consent
-    opted_out: bool = Field(description="Of email. A suppression hides this in `email_consent`.")
+    opted_out: bool = Field(
+        description="Whether the contact has opted out of marketing email. Unlike "
+        "`email_consent`, this shows the opt-out even while the address is suppressed."
+    )
     sms_consent: Consent
     push_consent: Consent
     voice_consent: Consent
@@ -119,7 +133,7 @@ class ActivityEvent(Model):
     occurred_at: Time
 
 
-class Activity(Model):
+class ContactActivity(Model):
     events: list[ActivityEvent]
 
 
@@ -131,8 +145,10 @@ class ConsentProof(Model):
     form_id: str | None
     form_name: str | None
     channel: Channel
-    note: str | None = Field(description="How the person agreed, according to a statement.")
-    recorded_by: str | None = Field(description="The dashboard user who made the statement.")
+    note: str | None = Field(
+        description="How the person gave consent, as noted by whoever recorded it."
+    )
+    recorded_by: str | None = Field(description="The dashboard user who recorded the consent.")
 
 
 class ConsentProofs(Model):
@@ -146,16 +162,17 @@ async def create_contact(request: ApiRequest, body: ContactRequest) -> Contact:
 
 
 @routes.get("/v1/contacts", Scope.READ)
-async def list_contacts(request: ApiRequest, query: ContactQuery) -> Contacts:
+async def list_contacts(request: ApiRequest, query: ContactSearchQuery) -> Contacts:
     if request.http.query_params.get("email") == "":
-        return Contacts(contacts=[])  # a look-up with an empty variable must not find someone else
+        # A client that looks up an empty address by mistake must not get some other contact.
+        return Contacts(contacts=[])
     found = await request.db.read(query.page, request.account_id)
     return Contacts(contacts=[present(request, contact) for contact in found])
 
 
 @routes.get("/v1/contacts/usage", Scope.READ)
 async def get_contact_usage(request: ApiRequest) -> ContactUsage:
-    """A limit of 0 is no limit."""
+    """Returns the number of contacts in the account. `limit` is 0, which means unlimited."""
     return ContactUsage(count=await request.db.read(contacts.count, request.account_id))
 
 
@@ -182,17 +199,23 @@ async def delete_contact(request: ApiRequest) -> None:
 
 
 @routes.get("/v1/contacts/{id}/activity", Scope.READ)
-async def list_contact_activity(request: ApiRequest, query: Paging) -> Activity:
+async def list_contact_activity(request: ApiRequest, query: Paging) -> ContactActivity:
     contact_id = request.path_id(Kind.CONTACT)
     found = await request.db.read(
         activity.newest, request.account_id, contact_id, query.start + query.size()
     )
-    return Activity(events=[ActivityEvent(**one._asdict()) for one in found[query.start :]])
+    return ContactActivity(
+        events=[ActivityEvent(**event._asdict()) for event in found[query.start :]]
+    )
 
 
 @routes.get("/v1/contacts/{id}/consents", Scope.READ)
 async def list_consent_proofs(request: ApiRequest) -> ConsentProofs:
-    """Lists the proofs of consent: the person's own acts, and statements that they agreed."""
+    """Lists the contact's proofs of consent, newest first.
+
+    A proof is either the person's own action, such as a signup, or a statement by an app or a user
+    that the person agreed.
+    """
     found = await request.db.read(
         consent_proofs.of, request.account_id, request.path_id(Kind.CONTACT)
     )

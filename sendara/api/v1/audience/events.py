@@ -1,4 +1,4 @@
-"""What contacts do in a shop or an app, for automations to act on."""
+"""Serves the route that records what a contact did in a shop or an app, to trigger automations."""
 
 from typing import Self
 
@@ -22,7 +22,11 @@ routes = Routes()
 
 
 class EventContact(Request):
-    """A new one has no consent without `consented_at`. Tags are added, and attributes merged."""
+    """The contact that an event is about, who is created if they do not exist yet.
+
+    A new contact has no consent unless `consented_at` is given. Tags are added to the contact's
+    tags, and attributes are merged into the contact's attributes.
+    """
 
     id: str | None = None
     email: Email | None = None
@@ -34,7 +38,7 @@ class EventContact(Request):
     consented_at: ConsentedAt = None
 
     @model_validator(mode="after")
-    def _names_someone(self) -> Self:
+    def _require_identifier(self) -> Self:
         if not (self.id or self.email or self.phone_number):
             raise ValueError("needs an id, an email or a phone_number")
         return self
@@ -45,18 +49,22 @@ class EventRequest(Request):
     contact: EventContact
     properties: JsonObject = {}
     origin: Name = "api"
-    idempotency_key: Name | None = Field(None, description="A repeat of one is dropped.")
+    idempotency_key: Name | None = Field(
+        None, description="An event with a key that was already used is ignored."
+    )
     occurred_at: TimeInput | None = None
 
 
-class EventTaken(Model):
-    contact_id: str | None = Field(description="Null for a repeat.")
+class EventAccepted(Model):
+    contact_id: str | None = Field(
+        description="The contact's id, or null if the event is a duplicate."
+    )
     duplicate: bool
 
 
 @routes.post("/v1/events", Scope.SEND, status=202)
-async def post_event(request: ApiRequest, body: EventRequest) -> EventTaken:
-    """It is on disk before the reply."""
+async def post_event(request: ApiRequest, body: EventRequest) -> EventAccepted:
+    """Records an event for a contact. The event is stored on disk before the reply is sent."""
     fields = body.contact.model_dump(exclude={"id", "consented_at"})
     fields["phone_number"] = fields["phone_number"] or None
     statement = Statement(body.contact.consented_at)
@@ -66,6 +74,6 @@ async def post_event(request: ApiRequest, body: EventRequest) -> EventTaken:
     key = body.idempotency_key or request.idempotency_key
     event = ContactEvent(body.name, body.properties, body.origin, key, occurred_at=body.occurred_at)
     contact_id = await request.services.events.submit(Post(request.caller, profile, event))
-    return EventTaken(
+    return EventAccepted(
         contact_id=request.optional_id(Kind.CONTACT, contact_id), duplicate=not contact_id
     )

@@ -1,4 +1,4 @@
-"""Exports of contacts, suppressions and a broadcast's recipients."""
+"""Serves the routes that export contacts, suppressions and a broadcast's recipients."""
 
 from starlette.responses import Response
 
@@ -27,34 +27,37 @@ class ContactsQuery(ExportQuery):
 
 @routes.get("/v1/contacts/export", Scope.READ)
 async def export_contacts(request: ApiRequest, query: ContactsQuery) -> Response:
-    """All of them, or a list's, as CSV or JSON Lines."""
+    """Downloads all contacts, or the members of one list, as CSV or JSON Lines."""
     source = None
     if query.list_id:
         list_id = request.field_id(Kind.LIST, query.list_id, "list_id")
         source = await request.db.read(lists.get, request.account_id, list_id)
-    pieces = exports.of_contacts(
+    chunks = exports.of_contacts(
         request.db, request.account_id, Search(on_list=source), query.format
     )
-    return replies.download(f"contacts.{query.format}", pieces)
+    return replies.download(f"contacts.{query.format}", chunks)
 
 
 @routes.get("/v1/suppressions/export", Scope.READ)
 async def export_suppressions(request: ApiRequest, query: ExportQuery) -> Response:
-    """With the opt-outs. Only a live admin key gets those that are known by a hash alone."""
+    """Downloads the suppressions and opt-outs, as CSV or JSON Lines.
+
+    Entries for which only a hash of the address is stored are included only for a live admin key.
+    """
     is_admin = (
         request.key is not None
         and request.key.scope is Scope.ADMIN
         and not request.caller.test_mode
     )
-    pieces = exports.of_blocks(request.db, request.account_id, query.format, with_hashes=is_admin)
-    return replies.download(f"suppressions.{query.format}", pieces)
+    chunks = exports.of_blocks(request.db, request.account_id, query.format, with_hashes=is_admin)
+    return replies.download(f"suppressions.{query.format}", chunks)
 
 
 @routes.get("/v1/broadcasts/{id}/export", Scope.READ)
 async def export_recipients(request: ApiRequest, query: ExportQuery) -> Response:
-    """Each recipient, and what became of their mail."""
+    """Downloads a broadcast's recipients with the outcome of each message, as CSV or JSON Lines."""
     broadcast = await request.db.read(
         broadcasts.get, request.account_id, request.path_id(Kind.BROADCAST)
     )
-    pieces = exports.of_recipients(request.db, broadcast, query.format)
-    return replies.download(f"recipients.{query.format}", pieces)
+    chunks = exports.of_recipients(request.db, broadcast, query.format)
+    return replies.download(f"recipients.{query.format}", chunks)

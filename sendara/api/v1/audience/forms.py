@@ -1,4 +1,4 @@
-"""Signup forms, as their owner sees them. `public.signup` serves the visitors."""
+"""Serves the routes that manage signup forms. `api.public.signup` shows the forms to visitors."""
 
 from typing import Any, Literal
 
@@ -50,7 +50,8 @@ class FormChanges(Request):
 
     def to_design_fields(self, request: ApiRequest) -> dict[str, Any]:
         given = self.model_dump(exclude_none=True)
-        if self.list_id is not None:  # an id that we never made is refused like any unknown list
+        if self.list_id is not None:
+            # A malformed id becomes 0, which is refused like any other unknown list.
             given["list_id"] = request.find_id(Kind.LIST, self.list_id) or 0
         if self.status is not None:
             given["is_active"] = given.pop("status") == "active"
@@ -97,7 +98,9 @@ async def create_form(request: ApiRequest, body: FormRequest) -> Form:
 @routes.get("/v1/forms", Scope.READ)
 async def list_forms(request: ApiRequest) -> Forms:
     return Forms(
-        forms=[_present(request, one) for one in await request.db.read(forms.every, request.caller)]
+        forms=[
+            _present(request, form) for form in await request.db.read(forms.every, request.caller)
+        ]
     )
 
 

@@ -1,4 +1,4 @@
-"""The import of a file: staging it, starting its job and following that."""
+"""Serves the routes that upload a file of contacts, start its import and report the progress."""
 
 from typing import Annotated, Literal
 
@@ -26,14 +26,14 @@ from sendara.web.uploads import UploadedFile
 
 routes = Routes()
 
-# The official clients give up after 30.
-_PATIENCE = 25 * SECOND
-_ERRORS_SHOWN = 1000
-_SHORT = (BeforeValidator(empty_as_object), Field(max_length=limits.MAX_COLUMNS))
+# This is how long a request waits for its import. The official clients time out after 30 seconds.
+_MAX_WAIT = 25 * SECOND
+_MAX_ERRORS_SHOWN = 1000
+_MAPPING_CHECKS = (BeforeValidator(empty_as_object), Field(max_length=limits.MAX_COLUMNS))
 
 
 class UploadQuery(Request):
-    name: Text = Field("", description="The file's, where the body is the file itself.")
+    name: Text = Field("", description="The file's name, if the file is sent as the whole body.")
 
 
 class StagedFile(Model):
@@ -46,14 +46,14 @@ class StagedFile(Model):
 class ImportRequest(Request):
     s3_key: Annotated[str, StringConstraints(min_length=1, max_length=1024)]
     format: Literal["csv", "json", "auto", "tsv", "txt", "jsonl", "xlsx", "xls", "ods", "zip"] = (
-        Field(description="Whichever is named, the file's bytes decide how it is read.")
+        Field(description="The format is detected from the file itself, whatever is given here.")
     )
     list_id: str | None = None
     dry_run: Flag = False
     automations: Flag = True
     wait: Flag = True
-    map: Annotated[dict[Text, Text], *_SHORT] = {}
-    status: Annotated[dict[Text, Meaning], *_SHORT] = {}
+    map: Annotated[dict[Text, Text], *_MAPPING_CHECKS] = {}
+    status: Annotated[dict[Text, Meaning], *_MAPPING_CHECKS] = {}
     date_order: DateOrder | None = None
     decimal: DecimalMark | None = None
     encoding: Annotated[Text, AfterValidator(check_encoding)] | None = None
@@ -70,13 +70,19 @@ class Import(Model):
     name: str
     status: JobStatus
     dry_run: bool
-    total_rows: int | None = Field(description="Null until the file has been read once.")
+    total_rows: int | None = Field(
+        description="The number of rows, or null until the file has been scanned."
+    )
     done_rows: int
     success_count: int
     error_count: int
-    errors: list[RowError] = Field(description="The first 1,000. A list of imports has none.")
+    errors: list[RowError] = Field(
+        description="The first 1,000 refused rows. It is empty when imports are listed."
+    )
     summary: Counts
-    would_start: list[WouldStart] = Field(description="Filled by a dry run.")
+    would_start: list[WouldStart] = Field(
+        description="For a dry run, the automations that the import would start."
+    )
     tables: list[TableSummary]
     warnings: list[str]
     failure: Failure | None
@@ -92,10 +98,13 @@ class Imports(Model):
     "/v1/contacts/imports/files", Scope.ADMIN, status=201, max_body=limits.MAX_BYTES + MEGABYTE
 )
 async def stage_file(request: ApiRequest, query: UploadQuery, upload: UploadedFile) -> StagedFile:
-    """Takes the multipart part `file`, or else the whole body, and keeps it for a day."""
-    pieces = upload.pieces(staged_files.PIECE)
+    """Uploads a file to import, and returns the `s3_key` with which to start the import.
+
+    Send the file as the multipart part `file`, or as the whole body. It is kept for a day.
+    """
+    chunks = upload.pieces(staged_files.PIECE)
     file = await staged_files.stage(
-        request.db, request.account_id, upload.name or query.name, pieces
+        request.db, request.account_id, upload.name or query.name, chunks
     )
     key = file.key(request.db.keyring.ids)
     return StagedFile(s3_key=key, name=file.name, bytes=file.size, expires_at=file.expires_at)
@@ -103,7 +112,11 @@ async def stage_file(request: ApiRequest, query: UploadQuery, upload: UploadedFi
 
 @routes.post("/v1/contacts/import", Scope.ADMIN)
 async def import_contacts(request: ApiRequest, body: ImportRequest) -> Import | Response:
-    """Answers 202 if the import goes on: after 25 seconds, or at once with `"wait": false`."""
+    """Starts the import of a file, and waits up to 25 seconds for it to finish.
+
+    The reply is 200 if the import has ended, and 202 if it is still running. With `"wait": false`,
+    the request does not wait.
+    """
     plan = Plan(
         options=Options(**body.model_dump(include=set(Options.model_fields))),
         list_id=request.field_id(Kind.LIST, body.list_id, "list_id") if body.list_id else None,
@@ -114,10 +127,10 @@ async def import_contacts(request: ApiRequest, body: ImportRequest) -> Import | 
     file_id = await importer.file_for(request.account_id, body.s3_key)
     job = await request.db.write(jobs.create, request.caller, file_id, plan)
     if body.wait:
-        job = await importer.outcome(job, _PATIENCE)
+        job = await importer.outcome(job, _MAX_WAIT)
     if job.failure and not job.tally.rows:
         raise SendaraError(job.failure.code, job.failure.message)
-    return replies.respond(await _in_full(request, job), 200 if job.ended_at else 202)
+    return replies.respond(await _present_with_errors(request, job), 200 if job.ended_at else 202)
 
 
 @routes.get("/v1/contacts/imports", Scope.READ)
@@ -128,12 +141,12 @@ async def list_imports(request: ApiRequest, query: Paging) -> Imports:
 
 @routes.get("/v1/contacts/imports/{id}", Scope.READ)
 async def get_import(request: ApiRequest) -> Import:
-    return await _in_full(request, await _job(request))
+    return await _present_with_errors(request, await _job(request))
 
 
 @routes.get("/v1/contacts/imports/{id}/refused", Scope.READ)
 async def download_refused_rows(request: ApiRequest) -> Response:
-    """As CSV, each with its number and its reason."""
+    """Downloads the rows that an import refused as CSV, each with its row number and the reason."""
     return replies.download(
         "refused.csv", request.services.importer.refused_rows(await _job(request))
     )
@@ -141,37 +154,39 @@ async def download_refused_rows(request: ApiRequest) -> Response:
 
 @routes.post("/v1/contacts/imports/{id}/cancel", Scope.ADMIN)
 async def cancel_import(request: ApiRequest) -> Import:
-    """The rows that it has written stay."""
+    """Stops an import. The contacts that it has already imported are kept."""
     job = await request.db.write(jobs.cancel, request.caller, request.path_id(Kind.IMPORT))
-    return await _in_full(request, job)
+    return await _present_with_errors(request, job)
 
 
 async def _job(request: ApiRequest) -> Job:
     return await request.db.read(jobs.get, request.account_id, request.path_id(Kind.IMPORT))
 
 
-async def _in_full(request: ApiRequest, job: Job) -> Import:
-    refused = await request.db.read(jobs.first_reasons, job, _ERRORS_SHOWN)
-    return await _present(request, job, [RowError(row=n, message=why) for n, why in refused])
+async def _present_with_errors(request: ApiRequest, job: Job) -> Import:
+    refused = await request.db.read(jobs.first_reasons, job, _MAX_ERRORS_SHOWN)
+    return await _present(
+        request, job, [RowError(row=row, message=reason) for row, reason in refused]
+    )
 
 
 async def _present(request: ApiRequest, job: Job, errors: list[RowError]) -> Import:
-    tally, survey = job.tally, job.survey
-    starts = await request.db.read(batch_writer.named_starts, tally)
+    counts, file_summary = job.tally, job.survey
+    starts = await request.db.read(batch_writer.named_starts, counts)
     return Import(
         id=request.public_id(Kind.IMPORT, job.id),
         name=job.name,
         status=job.status,
         dry_run=job.plan.dry_run,
-        total_rows=survey.rows if survey else None,
-        done_rows=tally.rows,
-        success_count=0 if job.plan.dry_run else tally.imported,
-        error_count=tally.refused,
+        total_rows=file_summary.rows if file_summary else None,
+        done_rows=counts.rows,
+        success_count=0 if job.plan.dry_run else counts.imported,
+        error_count=counts.refused,
         errors=errors,
-        summary=tally,
-        would_start=[WouldStart(**one._asdict()) for one in starts],
-        tables=survey.tables if survey else [],
-        warnings=survey.warnings if survey else [],
+        summary=counts,
+        would_start=[WouldStart(**start._asdict()) for start in starts],
+        tables=file_summary.tables if file_summary else [],
+        warnings=file_summary.warnings if file_summary else [],
         failure=job.failure,
         created_at=job.created_at,
         ended_at=job.ended_at,

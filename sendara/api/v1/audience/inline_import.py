@@ -1,4 +1,4 @@
-"""The import of rows that come in the request itself."""
+"""Serves the route that imports contacts from rows in the request's own body."""
 
 import asyncio
 from collections.abc import AsyncIterator, Iterator
@@ -27,14 +27,20 @@ routes = Routes()
 
 
 class ImportedContact(Profile):
-    # Not in the hosted service's rows, but dropping it would mail people who had opted out.
+    # The hosted service has no such field, but ignoring it would mail people who have opted out.
     email_consent: Consent | None = None
 
 
 class InlineImport(Request):
     has_unchecked_items: ClassVar[bool] = True
 
-    rows: Annotated[list[Any], Field(max_length=MAX_ROWS, description="Each is checked alone.")]
+    rows: Annotated[
+        list[Any],
+        Field(
+            max_length=MAX_ROWS,
+            description="The contacts to import. An invalid row does not stop the others.",
+        ),
+    ]
     list_id: str | None = None
     dry_run: Flag = False
     automations: Flag = True
@@ -50,7 +56,9 @@ class ImportSummary(Model):
     valid: int
     invalid: int
     duplicates_existing: int
-    erased: int = Field(description="Rows that were skipped, as their person has been erased.")
+    erased: int = Field(
+        description="The number of rows skipped because that person's data was erased."
+    )
     errors: list[RowError]
 
 
@@ -63,13 +71,15 @@ class ImportResult(Model):
 @routes.post("/v1/contacts/import/inline", Scope.ADMIN, max_body=32 * MEGABYTE)
 async def import_contacts_inline(request: ApiRequest, body: InlineImport) -> ImportResult:
     list_id = request.field_id(Kind.LIST, body.list_id, "list_id") if body.list_id else None
-    terms = WriteOptions(list_id, body.dry_run, body.automations)
+    options = WriteOptions(list_id, body.dry_run, body.automations)
     newest_before, existing, errors = await request.db.read(contacts.newest_id), 0, []
     erased = 0
-    async for written in batch_writer.run(request.db, request.caller, terms, _batches(body.rows)):
+    async for written in batch_writer.run(request.db, request.caller, options, _batches(body.rows)):
         existing += sum(contact_id <= newest_before for contact_id in written.contact_ids)
         erased += written.tally.erased
-        errors += [RowError(row=one.row, message=one.reason) for one in written.refusals]
+        errors += [
+            RowError(row=refusal.row, message=refusal.reason) for refusal in written.refusals
+        ]
     valid = len(body.rows) - len(errors) - erased
     summary = ImportSummary(
         total=len(body.rows),
@@ -90,10 +100,18 @@ async def _batches(given: list[Any]) -> AsyncIterator[list[ImportRow]]:
 
 
 def _rows(given: list[Any]) -> Iterator[ImportRow]:
-    """An opt-out in any row holds from the first row with its address."""
+    """Yields the request's rows, validated and ready to import.
+
+    If any row opts an address out, the opt-out applies to every row with that address, including
+    earlier ones.
+    """
     objects = (row for row in given if isinstance(row, dict))
-    said = ((_address(row), str(row.get("email_consent")).strip()) for row in objects)
-    opted_out = {address: Consent(word) for address, word in said if address and word in WITHDRAWN}
+    consents = ((_address(row), str(row.get("email_consent")).strip()) for row in objects)
+    opted_out = {
+        address: Consent(consent)
+        for address, consent in consents
+        if address and consent in WITHDRAWN
+    }
     for number, row in enumerate(given, start=1):
         if isinstance(row, dict):
             yield _row(number, row, opted_out.get(_address(row)))
@@ -106,20 +124,23 @@ def _address(row: dict[str, Any]) -> str:
 
 
 def _row(number: int, row: dict[str, Any], opt_out: Consent | None) -> ImportRow:
-    cells = {name: (v.strip() or None) if isinstance(v, str) else v for name, v in row.items()}
+    cells = {
+        name: (value.strip() or None) if isinstance(value, str) else value
+        for name, value in row.items()
+    }
     unknown = unknown_fields.of(ImportedContact, (Contact,))
     try:
         values = bodies.validate(ImportedContact, cells, unknown).to_changes()
     except SendaraError as error:
-        kept = _withdrawals(cells.get("email")) if opt_out else ()
-        return ImportRow(number, None, withdrawals=kept, problem=error.message)
+        withdrawals = _withdrawals(cells.get("email")) if opt_out else ()
+        return ImportRow(number, None, withdrawals=withdrawals, problem=error.message)
     if opt_out is None:
         return ImportRow(number, values)
     if values.email_consent not in WITHDRAWN:
         values = structs.replace(values, email_consent=opt_out)
     is_unsubscribed = values.email_consent is Consent.UNSUBSCRIBED
-    kept = _withdrawals(values.email) if is_unsubscribed else ()
-    return ImportRow(number, values, ImportStatus(opt_out), kept)
+    withdrawals = _withdrawals(values.email) if is_unsubscribed else ()
+    return ImportRow(number, values, ImportStatus(opt_out), withdrawals)
 
 
 def _withdrawals(email: Any) -> tuple[Withdrawal, ...]:

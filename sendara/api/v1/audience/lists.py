@@ -1,4 +1,4 @@
-"""Lists, their members, and segment previews."""
+"""Serves the routes for lists, their members and segment previews."""
 
 from typing import Any, Literal
 
@@ -82,7 +82,7 @@ async def list_lists(request: ApiRequest, query: Paging) -> ContactLists:
     found = (await request.db.read(lists.every, request.account_id))[query.start :][
         : query.limit or None
     ]
-    return ContactLists(lists=[_present(request, one) for one in found])
+    return ContactLists(lists=[_present(request, contact_list) for contact_list in found])
 
 
 @routes.get("/v1/contacts/lists/{id}", Scope.READ)
@@ -122,7 +122,9 @@ async def add_member(request: ApiRequest, body: MemberRequest) -> Membership:
 async def list_members(request: ApiRequest) -> Streamed[Members]:
     source = await request.db.read(lists.get, request.account_id, request.path_id(Kind.LIST))
     pages = members.every(request.db, source)
-    return Streamed(Members, ([contacts.present(request, c) for c in page] async for page in pages))
+    return Streamed(
+        Members, ([contacts.present(request, contact) for contact in page] async for page in pages)
+    )
 
 
 @routes.delete("/v1/contacts/lists/{id}/members/{contactId}", Scope.ADMIN)
@@ -136,7 +138,7 @@ async def list_contact_lists(request: ApiRequest) -> ContactLists:
     found = await request.db.read(
         members.lists_of, request.account_id, request.path_id(Kind.CONTACT)
     )
-    return ContactLists(lists=[_present(request, one) for one in found])
+    return ContactLists(lists=[_present(request, contact_list) for contact_list in found])
 
 
 @routes.post("/v1/contacts/segments/preview", Scope.READ)
@@ -145,12 +147,14 @@ async def preview_segment(request: ApiRequest, body: SegmentRequest) -> SegmentS
     return SegmentSize(count=count)
 
 
-def _present(request: ApiRequest, one: lists.ContactList) -> ContactList:
+def _present(request: ApiRequest, contact_list: lists.ContactList) -> ContactList:
     return ContactList(
-        id=request.public_id(Kind.LIST, one.id),
-        name=one.name,
-        list_type="static" if one.rules is None else "dynamic",
-        segment_rules=None if one.rules is None else one.rules.model_dump(exclude_unset=True),
-        created_at=one.created_at,
-        updated_at=one.updated_at,
+        id=request.public_id(Kind.LIST, contact_list.id),
+        name=contact_list.name,
+        list_type="static" if contact_list.rules is None else "dynamic",
+        segment_rules=None
+        if contact_list.rules is None
+        else contact_list.rules.model_dump(exclude_unset=True),
+        created_at=contact_list.created_at,
+        updated_at=contact_list.updated_at,
     )

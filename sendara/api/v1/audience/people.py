@@ -1,4 +1,4 @@
-"""What one person may ask for: their data, and its erasure."""
+"""Serves the routes for privacy requests: exporting one person's data, and erasing it."""
 
 from typing import Annotated, Any
 
@@ -20,19 +20,29 @@ class PersonRequest(Request):
 
 
 class Erased(Model):
-    contact: bool = Field(description="Whether there was one.")
+    contact: bool = Field(description="Whether the person had a contact, which is now deleted.")
     messages: int
-    other_rows: int = Field(description="Those that were theirs, or named them.")
-    still_blocked: bool = Field(description="Whether an opt-out or a suppression stands.")
+    other_rows: int = Field(
+        description="The number of other records that belonged to the person or named them."
+    )
+    still_blocked: bool = Field(
+        description="Whether an opt-out or a suppression still applies to the person."
+    )
 
 
 @routes.post("/v1/people/export", Scope.ADMIN)
 async def export_person(request: ApiRequest, body: PersonRequest) -> dict[str, Any]:
-    """All that the account holds about them. It is a POST to keep the address out of logs."""
+    """Returns all the data that the account holds about one person.
+
+    The route is a POST so that the person's address stays out of access logs.
+    """
     return await person_export.gather(request.db, request.caller, body.person)
 
 
 @routes.post("/v1/people/erase", Scope.ADMIN)
 async def erase_person(request: ApiRequest, body: PersonRequest) -> Erased:
-    """It cannot be undone. Their opt-outs and suppressions go on holding."""
+    """Erases all data about one person, which cannot be undone.
+
+    The person's opt-outs and suppressions remain in force.
+    """
     return Erased(**(await erasure.erase(request.db, request.caller, body.person))._asdict())

@@ -1,4 +1,4 @@
-"""Web push: the scripts that a shop's pages load, and what they call."""
+"""Serves web push: the scripts that a site's pages load, and the routes that those scripts call."""
 
 from base64 import urlsafe_b64decode
 from importlib.resources import files
@@ -22,10 +22,10 @@ from sendara.web.routes import PUBLIC, Routes
 
 routes = Routes()
 
-_SMALL_BODY = 16_384
+_MAX_BODY = 16_384
 
 
-def _decoded(text: object) -> bytes:
+def _decode_base64url(text: object) -> bytes:
     try:
         return urlsafe_b64decode(f"{text}==")
     except ValueError:
@@ -33,12 +33,12 @@ def _decoded(text: object) -> bytes:
 
 
 Url = Annotated[str, StringConstraints(max_length=4000)]
-Encoded = Annotated[bytes, BeforeValidator(_decoded)]
+Base64Url = Annotated[bytes, BeforeValidator(_decode_base64url)]
 
 
 class BrowserKeys(Request):
-    p256dh: Annotated[Encoded, AfterValidator(check_browser_key)]
-    auth: Annotated[Encoded, Field(min_length=16, max_length=16)]
+    p256dh: Annotated[Base64Url, AfterValidator(check_browser_key)]
+    auth: Annotated[Base64Url, Field(min_length=16, max_length=16)]
 
 
 class PushEndpoint(Request):
@@ -66,7 +66,10 @@ class PushKey(Model):
 
 @routes.post("/v1/contacts/{id}/push-ticket", Scope.SEND, status=201)
 async def create_push_ticket(request: ApiRequest) -> PushTicket:
-    """Lets one page subscribe a browser as this contact. Give it only to that person."""
+    """Returns a ticket with which a web page can subscribe a browser to push as this contact.
+
+    Give the ticket only to that person.
+    """
     ticket, expires_at = await request.db.read(
         push.ticket, request.caller, request.path_id(Kind.CONTACT)
     )
@@ -88,22 +91,22 @@ async def get_push_key(request: ApiRequest) -> PushKey:
     return PushKey(public_key=Vapid(request.db.keyring.push_seed).public_key)
 
 
-@routes.post("/v1/public/push/subscribe", PUBLIC, status=204, max_body=_SMALL_BODY)
+@routes.post("/v1/public/push/subscribe", PUBLIC, status=204, max_body=_MAX_BODY)
 async def subscribe_browser(request: ApiRequest, body: SubscriptionRequest) -> None:
     try:
         endpoint = request.services.outbound.check_url(body.endpoint)
     except ValueError as error:
         raise invalid("endpoint", str(error)) from None
-    browser = PushSubscription(endpoint, body.keys.p256dh, body.keys.auth)
-    await request.db.write(push.subscribe, body.ticket, browser)
+    subscription = PushSubscription(endpoint, body.keys.p256dh, body.keys.auth)
+    await request.db.write(push.subscribe, body.ticket, subscription)
 
 
-@routes.post("/v1/public/push/unsubscribe", PUBLIC, status=204, max_body=_SMALL_BODY)
+@routes.post("/v1/public/push/unsubscribe", PUBLIC, status=204, max_body=_MAX_BODY)
 async def unsubscribe_browser(request: ApiRequest, body: PushEndpoint) -> None:
     await request.db.write(push.unsubscribe, body.endpoint)
 
 
-@routes.post(PATHS[Purpose.PUSH_REPORT] + "{token}", PUBLIC, status=204, max_body=_SMALL_BODY)
+@routes.post(PATHS[Purpose.PUSH_REPORT] + "{token}", PUBLIC, status=204, max_body=_MAX_BODY)
 async def report_on_push(request: ApiRequest, body: PushReport) -> None:
     await request.db.write(push.report, request.path("token"), body.what, body.url)
 

@@ -1,4 +1,4 @@
-"""Suppressions. Opt-outs are listed beside them, but cannot be lifted here."""
+"""Serves the routes for suppressions. Opt-outs are listed too, but cannot be lifted here."""
 
 from typing import Annotated
 
@@ -63,7 +63,11 @@ async def list_suppressions(request: ApiRequest, query: ChannelQuery) -> Streame
 
 @routes.delete("/v1/suppressions", Scope.SEND)
 async def delete_suppression(request: ApiRequest, query: Recipient) -> None:
-    """The suppression of someone who complained leaves an opt-out behind."""
+    """Lifts the suppression of an address.
+
+    If the address was suppressed for a spam complaint and the person has not consented since, it
+    stays opted out of marketing.
+    """
     await request.db.write(
         complaints.lift_suppression, request.account_id, query.channel, query.recipient
     )

@@ -1,4 +1,4 @@
-"""Automations."""
+"""Serves /v1/automations, whose automations (drips) are a series of waits and emails."""
 
 from functools import partial
 from typing import Annotated, Self
@@ -8,11 +8,11 @@ from pydantic import Field
 from sendara.accounts.keys import Scope
 from sendara.api.v1.automations import drip_translation
 from sendara.api.v1.automations.drip_translation import (
-    EmailStep,
+    DripEmailStep,
+    DripWaitStep,
     StepRequest,
     TriggerConfig,
     TriggerType,
-    WaitStep,
 )
 from sendara.api.v1.automations.edit_preview import EditImpact
 from sendara.api.v1.fields import Model, Request, Time
@@ -78,10 +78,14 @@ class Automation(Model):
     trigger_config: dict[str, str]
     from_email: str
     status: AutomationStatus
-    steps: list[WaitStep | EmailStep]
+    steps: list[DripWaitStep | DripEmailStep]
     enrollment_count: int
-    blocked: list[Blocked] = Field(description="Enrolments whose next mail is being refused.")
-    held: bool = Field(description="Whether a restored backup keeps it waiting for a release.")
+    blocked: list[Blocked] = Field(
+        description="The enrolments whose next mail cannot be sent, counted by error code."
+    )
+    held: bool = Field(
+        description="Whether it is on hold after a backup was restored, until it is released."
+    )
     hold_reason: str | None
     test_mode: bool
     created_at: Time
@@ -103,20 +107,20 @@ async def create_automation(request: ApiRequest, body: AutomationRequest) -> Aut
         steps=tuple(in_a_row(await drip_translation.to_actions(body.steps))),
     )
     return _present(
-        request, await request.db.write(automations.create, _shelf(request), body.name, graph)
+        request, await request.db.write(automations.create, _scope(request), body.name, graph)
     )
 
 
 @routes.get("/v1/automations", Scope.READ)
 async def list_automations(request: ApiRequest) -> Automations:
-    found = await request.db.read(automations.overviews, _shelf(request))
-    return Automations(automations=[_present(request, one) for one in found])
+    found = await request.db.read(automations.overviews, _scope(request))
+    return Automations(automations=[_present(request, overview) for overview in found])
 
 
 @routes.get("/v1/automations/{id}", Scope.READ)
 async def get_automation(request: ApiRequest) -> Automation:
     return _present(
-        request, await request.db.read(automations.overview, _shelf(request), _id(request))
+        request, await request.db.read(automations.overview, _scope(request), _id(request))
     )
 
 
@@ -126,7 +130,7 @@ async def update_automation(request: ApiRequest, body: AutomationChanges) -> Aut
 
     def update(tx: Tx) -> Overview:
         return automations.update(
-            tx, _shelf(request), _id(request), _edit(tx, request, body, actions)
+            tx, _scope(request), _id(request), _edit(tx, request, body, actions)
         )
 
     return _present(request, await request.db.write(update))
@@ -134,11 +138,11 @@ async def update_automation(request: ApiRequest, body: AutomationChanges) -> Aut
 
 @routes.post("/v1/automations/{id}/preview", Scope.ADMIN, max_body=_MAX_BODY)
 async def preview_automation_edit(request: ApiRequest, body: AutomationChanges) -> EditImpact:
-    """Tells what a PUT with this body would do to contacts. Nothing is stored."""
+    """Returns what a PUT with this body would do to the automation's contacts. Nothing is saved."""
     actions = None if body.steps is None else await drip_translation.to_actions(body.steps)
 
     def preview(tx: Tx) -> EditImpact:
-        drip = records.get(tx, _shelf(request), _id(request))
+        drip = records.get(tx, _scope(request), _id(request))
         return EditImpact.of(edit_impact.of(tx, drip, _edit(tx, request, body, actions)))
 
     return await request.db.read(preview)
@@ -146,7 +150,7 @@ async def preview_automation_edit(request: ApiRequest, body: AutomationChanges) 
 
 @routes.delete("/v1/automations/{id}", Scope.ADMIN)
 async def delete_automation(request: ApiRequest) -> None:
-    await request.db.write(automations.delete, _shelf(request), _id(request))
+    await request.db.write(automations.delete, _scope(request), _id(request))
 
 
 @routes.post("/v1/automations/{id}/activate", Scope.ADMIN)
@@ -160,7 +164,7 @@ async def pause_automation(request: ApiRequest) -> Automation:
 
 
 async def _set_status(request: ApiRequest, status: AutomationStatus) -> Automation:
-    changed = await request.db.write(automations.set_status, _shelf(request), _id(request), status)
+    changed = await request.db.write(automations.set_status, _scope(request), _id(request), status)
     return _present(request, changed)
 
 
@@ -168,12 +172,12 @@ def _edit(
     tx: Tx, request: ApiRequest, body: AutomationChanges, actions: list[Action] | None
 ) -> Edit:
     current, used_keys = steps.of(tx, _id(request)), steps.ids_by_key(tx, _id(request))
-    row = None if actions is None else in_a_row(actions, current, used_keys)
+    new_steps = None if actions is None else in_a_row(actions, current, used_keys)
     change_rules = partial(body.change_rules, tx, request.account_id)
-    return Edit(body.name, change_rules, row, on_removal=Fate.GOES_ON_WHEN_DUE)
+    return Edit(body.name, change_rules, new_steps, on_removal=Fate.GOES_ON_WHEN_DUE)
 
 
-def _shelf(request: ApiRequest) -> AutomationScope:
+def _scope(request: ApiRequest) -> AutomationScope:
     return AutomationScope(request.caller, API)
 
 

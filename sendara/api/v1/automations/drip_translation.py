@@ -1,4 +1,4 @@
-"""Translates this API's automations, a trigger and a row of steps, to and from a graph."""
+"""Translates a drip's trigger and list of steps to and from the engine's graph."""
 
 from typing import Annotated, Literal
 
@@ -18,8 +18,8 @@ from sendara.web.fields import Text
 
 TriggerType = Literal["list_added", "tag_added", "form_signup"]
 
-# The triggers whose subject is a row: their signal, their field and that field's kind of id.
-_BY_ID: dict[TriggerType, tuple[SignalKind, str, Kind]] = {
+# These triggers refer to a list or a form. Each has its signal, its id field and the kind of id.
+_TRIGGERS_WITH_ID: dict[TriggerType, tuple[SignalKind, str, Kind]] = {
     "list_added": (SignalKind.LIST_JOINED, "list_id", Kind.LIST),
     "form_signup": (SignalKind.FORM_SIGNED, "form_id", Kind.FORM),
 }
@@ -36,12 +36,12 @@ class StepRequest(InlineContent, TrackingOptions):
     hours: Annotated[float, Field(strict=True, le=MOST_HOURS)] | None = None
 
 
-class WaitStep(Model):
+class DripWaitStep(Model):
     type: Literal["wait"] = "wait"
     hours: int | float
 
 
-class EmailStep(Model):
+class DripEmailStep(Model):
     type: Literal["email"] = "email"
     subject: str
     body_html: str | None = Field(exclude_if=lambda body: body is None)
@@ -56,15 +56,15 @@ def to_trigger(ids: Ids, trigger_type: TriggerType, config: TriggerConfig) -> Tr
         if not (tag := (config.tag or "").strip()):
             raise invalid("trigger_config.tag", "is required for tag_added")
         return Trigger(kind=SignalKind.TAG_ADDED, subject=tag)
-    signal, field, kind = _BY_ID[trigger_type]
+    signal, field, kind = _TRIGGERS_WITH_ID[trigger_type]
     if not getattr(config, field):
         raise invalid(f"trigger_config.{field}", f"is required for {trigger_type}")
-    # An id that we never made becomes 0, which is refused like any other unknown one.
+    # A malformed id becomes 0, which is refused like any other unknown id.
     return Trigger(kind=signal, subject=str(ids.decode(kind, getattr(config, field)) or 0))
 
 
 def from_trigger(ids: Ids, trigger: Trigger) -> tuple[TriggerType, dict[str, str]]:
-    for trigger_type, (signal, field, kind) in _BY_ID.items():
+    for trigger_type, (signal, field, kind) in _TRIGGERS_WITH_ID.items():
         if trigger.kind is signal:
             return trigger_type, {field: ids.encode(kind, int(trigger.subject))}
     return "tag_added", {"tag": trigger.subject}
@@ -74,13 +74,13 @@ async def to_actions(steps: list[StepRequest]) -> list[Action]:
     return [await _action(step, f"steps[{position}].") for position, step in enumerate(steps)]
 
 
-def from_step(step: Step) -> WaitStep | EmailStep:
+def from_step(step: Step) -> DripWaitStep | DripEmailStep:
     action = step.action
     if isinstance(action, Wait):
         hours = float(action.hours)
-        return WaitStep(hours=int(hours) if hours.is_integer() else hours)
+        return DripWaitStep(hours=int(hours) if hours.is_integer() else hours)
     assert isinstance(action, Send)
-    return EmailStep(
+    return DripEmailStep(
         subject=action.body.subject,
         body_html=action.body.html,
         body_text=action.body.text,
@@ -91,9 +91,9 @@ def from_step(step: Step) -> WaitStep | EmailStep:
 
 
 def check_trigger(tx: Tx, account_id: int, trigger: Trigger) -> None:
-    for signal, field, kind in _BY_ID.values():
+    for signal, field, kind in _TRIGGERS_WITH_ID.values():
         if trigger.kind is signal and not references.has_subject(tx, account_id, trigger):
-            raise invalid(f"trigger_config.{field}", f"names no {kind.noun} of this account")
+            raise invalid(f"trigger_config.{field}", f"this account has no such {kind.noun}")
 
 
 async def _action(step: StepRequest, path: str) -> Action:

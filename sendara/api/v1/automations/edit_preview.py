@@ -1,4 +1,4 @@
-"""What an edit of a flow or a drip would do to contacts, as the preview routes show it."""
+"""Defines the reply of the routes that preview what editing a flow or a drip does to contacts."""
 
 from typing import Self
 
@@ -10,16 +10,22 @@ from sendara.automations.live_edits.rerouting import Fate
 
 
 class AffectedRuns(Model):
-    step: str = Field(description="The key of the step on which they stand.")
+    step: str = Field(description="The key of the step that these runs are at.")
     runs: int
     outcome: Fate
-    next_step: str | None = Field(description="Where they go on, if their step is removed.")
-    missed: dict[str, int] = Field(description="How many will not get each of these steps.")
+    next_step: str | None = Field(
+        description="The step at which the runs continue, if their own is removed."
+    )
+    missed: dict[str, int] = Field(
+        description="For each step's key, the number of runs that will miss that step."
+    )
 
 
 class EditImpact(Model):
     affected: list[AffectedRuns]
-    segment_members: int = Field(description="At most this many enter with `include_existing`.")
+    segment_members: int = Field(
+        description="The most contacts that `include_existing` would enrol from segments."
+    )
 
     @classmethod
     def of(cls, impact: Impact) -> Self:

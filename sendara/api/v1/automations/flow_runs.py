@@ -1,4 +1,4 @@
-"""A flow's runs, their logs, and the counts of its steps."""
+"""Serves the routes for a flow's runs, their logs and its report."""
 
 from dataclasses import asdict
 from typing import Any, Self
@@ -27,27 +27,29 @@ from sendara.web.routes import Routes
 routes = Routes()
 
 
-class Who(Request):
+class ContactSelector(Request):
     contact_id: str | None = None
     email: Email | None = None
 
     @model_validator(mode="after")
-    def _names_one(self) -> Self:
+    def _require_one_identifier(self) -> Self:
         if (self.contact_id is None) == (self.email is None):
-            raise ValueError("contact_id: give either it or email")
+            raise ValueError("contact_id: give either contact_id or email, but not both")
         return self
 
     def find(self, tx: Tx, account_id: int) -> int:
         if self.email is None:
-            number = tx.keyring.ids.decode(Kind.CONTACT, self.contact_id or "")
-            return contacts.get(tx, account_id, number or 0).id
+            contact_id = tx.keyring.ids.decode(Kind.CONTACT, self.contact_id or "")
+            return contacts.get(tx, account_id, contact_id or 0).id
         if contact := contacts.by_email(tx, account_id, self.email):
             return contact.id
         raise not_found("contact")
 
 
-class RunRequest(Who):
-    properties: JsonObject = Field({}, description="What `event` holds in this run.")
+class RunRequest(ContactSelector):
+    properties: JsonObject = Field(
+        {}, description="The data that this run's templates and conditions see as `event`."
+    )
 
 
 class RunQuery(CursorPaging):
@@ -61,7 +63,9 @@ class LogEntry(Model):
     reason: str | None
     detail: str | None
     message_id: str | None
-    result: str | None = Field(description="The status of its message or its call by now.")
+    result: str | None = Field(
+        description="The current status of the step's message or webhook request."
+    )
     result_reason: str | None
 
 
@@ -71,13 +75,15 @@ class FlowRun(Model):
     email: str | None
     test_mode: bool
     status: RunStatus
-    reason: str | None = Field(description="Why it ended early, or what blocks it.")
+    reason: str | None = Field(description="Why the run ended early, or why it is blocked.")
     step: str | None
     due_at: Time | None
     started_at: Time
     ended_at: Time | None
     log: list[LogEntry]
-    log_pruned: bool = Field(description="Whether its log is empty because it has been pruned.")
+    log_pruned: bool = Field(
+        description="Whether `log` is empty because old entries have been deleted."
+    )
 
 
 class FlowRuns(Model):
@@ -94,7 +100,9 @@ class RefusedEntry(Model):
 class ContactInFlow(Model):
     runs: list[FlowRun]
     refused: list[RefusedEntry]
-    starts_at: Time | None = Field(description="The end of their quiet time.")
+    starts_at: Time | None = Field(
+        description="When the contact's quiet time ends, if a run is waiting to start."
+    )
 
 
 class StepCounts(Model):
@@ -103,7 +111,9 @@ class StepCounts(Model):
     entered: int
     waiting: int
     passed: int
-    ways: dict[str, int] = Field(description="For a branch or a split, how many took each.")
+    ways: dict[str, int] = Field(
+        description="For a branch or a split, the number of runs that took each path."
+    )
     skipped: dict[str, int]
     ended: dict[str, int]
     messages: dict[str, int] | None
@@ -125,10 +135,10 @@ async def get_flow_report(request: ApiRequest) -> FlowReport:
 
 @routes.get("/v1/flows/{id}/runs", Scope.READ)
 async def list_flow_runs(request: ApiRequest, query: RunQuery) -> FlowRuns:
-    """Newest first."""
+    """Lists the flow's runs with their logs, newest first."""
     after = query.cursor and request.find_id(Kind.RUN, query.cursor)
     if query.cursor and not after:
-        raise invalid("cursor", "is not one that this route gave")
+        raise invalid("cursor", "is not a next_cursor from this route")
     window = Window(query.size() + 1, descending=True, after=(after,) if after else None)
 
     def read(tx: Tx) -> list[FlowRun]:
@@ -140,12 +150,16 @@ async def list_flow_runs(request: ApiRequest, query: RunQuery) -> FlowRuns:
 
 
 @routes.get("/v1/flows/{id}/contact", Scope.READ)
-async def get_contact_in_flow(request: ApiRequest, query: Who) -> ContactInFlow:
-    """Why someone did or did not get a message. With nothing here, no trigger has fired."""
+async def get_contact_in_flow(request: ApiRequest, query: ContactSelector) -> ContactInFlow:
+    """Returns one contact's runs in the flow, and the reasons for any refused entries.
+
+    Use it to find out why someone did or did not get a message. If the reply is empty, no trigger
+    has fired for the contact.
+    """
 
     def read(tx: Tx) -> ContactInFlow:
         found = history.standing(tx, flow_in_path(tx, request), query.find(tx, request.account_id))
-        refused = [RefusedEntry(**one._asdict()) for one in found.refusals]
+        refused = [RefusedEntry(**refusal._asdict()) for refusal in found.refusals]
         runs = _runs(tx, request, found.runs)
         return ContactInFlow(runs=runs, refused=refused, starts_at=found.starts_at)
 
@@ -160,14 +174,14 @@ async def start_flow_run(request: ApiRequest, body: RunRequest) -> FlowRun:
         return result if isinstance(result, Refusal) else _run(tx, request, result)
 
     result = await request.db.write(start)
-    if isinstance(result, Refusal):  # raised only now, so that it has been counted
+    if isinstance(result, Refusal):  # It is raised after the commit, so the refusal is counted.
         raise SendaraError(Code.INVALID_STATE, f"The flow refuses this contact: {result}.")
     return result
 
 
 @routes.delete("/v1/flows/{id}/runs", Scope.ADMIN)
-async def end_flow_runs(request: ApiRequest, query: Who) -> None:
-    """Takes the contact out, if they are in."""
+async def end_flow_runs(request: ApiRequest, query: ContactSelector) -> None:
+    """Ends the contact's active runs in the flow, if any, and cancels their queued mail."""
     await request.db.write(
         lambda tx: manual_runs.remove(
             tx, flow_in_path(tx, request), query.find(tx, request.account_id)
@@ -177,7 +191,7 @@ async def end_flow_runs(request: ApiRequest, query: Who) -> None:
 
 @routes.post("/v1/flows/{id}/runs/{run_id}/retry", Scope.ADMIN)
 async def retry_flow_run(request: ApiRequest) -> FlowRun:
-    """For a run that was set aside."""
+    """Resumes a run that ended with an error, at the step that failed."""
 
     def retry(tx: Tx, run_id: int) -> FlowRun:
         manual_runs.retry(tx, flow_in_path(tx, request), run_id)
@@ -193,7 +207,7 @@ def _run(tx: Tx, request: ApiRequest, run_id: int) -> FlowRun:
 def _runs(tx: Tx, request: ApiRequest, found: list[RunRecord]) -> list[FlowRun]:
     logs = history.logs(tx, [run.id for run in found])
 
-    def public(run: RunRecord) -> dict[str, Any]:
+    def public_fields(run: RunRecord) -> dict[str, Any]:
         return {
             "id": request.public_id(Kind.RUN, run.id),
             "contact_id": request.public_id(Kind.CONTACT, run.contact_id),
@@ -201,13 +215,13 @@ def _runs(tx: Tx, request: ApiRequest, found: list[RunRecord]) -> list[FlowRun]:
             "log": [_entry(request, entry) for entry in logs[run.id]],
         }
 
-    return [FlowRun(**run._asdict() | public(run)) for run in found]
+    return [FlowRun(**run._asdict() | public_fields(run)) for run in found]
 
 
 def _entry(request: ApiRequest, entry: Entry) -> LogEntry:
     message_id = request.optional_id(Kind.MESSAGE, entry.message_id)
-    public = {"step": entry.step_key, "at": entry.occurred_at, "message_id": message_id}
-    return LogEntry(**entry._asdict() | public)
+    public_fields = {"step": entry.step_key, "at": entry.occurred_at, "message_id": message_id}
+    return LogEntry(**entry._asdict() | public_fields)
 
 
 def _counts(report: StepReport) -> StepCounts:
@@ -221,7 +235,7 @@ def _counts(report: StepReport) -> StepCounts:
         entered=report.entered,
         waiting=report.waiting,
         passed=sum(report.passed.values()),
-        ways={way: runs for way, runs in report.passed.items() if way},
+        ways={path: runs for path, runs in report.passed.items() if path},
         skipped=report.skipped,
         ended=report.ended,
         messages=asdict(report.messages) if report.messages else None,

@@ -1,4 +1,4 @@
-"""Flows: every automation as the engine has it."""
+"""Serves /v1/flows, which shows the automations of every API as full graphs of steps."""
 
 from typing import Any
 
@@ -32,12 +32,14 @@ _MAX_BODY = 16 * MEGABYTE
 class FlowState(Model):
     id: str
     name: str
-    api: str = Field(description="The API that made it. No other API can change it.")
+    api: str = Field(description="The API that created the automation. No other API can edit it.")
     status: AutomationStatus
     test_mode: bool
     live_runs: int
     blocked: list[Blocked]
-    held: bool = Field(description="Whether a restored backup keeps it waiting for a release.")
+    held: bool = Field(
+        description="Whether it is on hold after a backup was restored, until it is released."
+    )
     hold_reason: str | None
     created_at: Time
     updated_at: Time
@@ -51,17 +53,20 @@ class Flows(Model):
     flows: list[FlowState]
 
 
-class Activation(Request):
-    include_existing: Flag = Field(False, description="Take in those who triggered it earlier.")
-
-
-class Replacing(Request):
-    include_existing: bool = Field(
-        False, description="Take in the present members of a segment that becomes a trigger."
+class ActivateRequest(Request):
+    include_existing: Flag = Field(
+        False, description="Whether to enrol contacts who triggered the flow before it started."
     )
 
 
-class Pausing(Request):
+class ReplaceQuery(Request):
+    include_existing: bool = Field(
+        False,
+        description="Whether to enrol the current members of a segment that becomes a trigger.",
+    )
+
+
+class PauseRequest(Request):
     end_runs: Flag = False
 
 
@@ -74,9 +79,9 @@ async def create_flow(request: ApiRequest, body: Unchecked[FlowDocument]) -> Flo
 
 @routes.get("/v1/flows", Scope.READ)
 async def list_flows(request: ApiRequest) -> Flows:
-    """The automations of all the APIs, newest first."""
+    """Lists the account's automations, whichever API created them, newest first."""
     found = await request.db.read(automations.overviews, AutomationScope(request.caller))
-    return Flows(flows=[FlowState(**_state(request, one)) for one in found])
+    return Flows(flows=[FlowState(**_state(request, overview)) for overview in found])
 
 
 @routes.get("/v1/flows/{id}", Scope.READ)
@@ -91,52 +96,59 @@ async def get_flow(request: ApiRequest) -> Flow:
 
 @routes.put("/v1/flows/{id}", Scope.ADMIN, max_body=_MAX_BODY)
 async def replace_flow(
-    request: ApiRequest, body: Unchecked[FlowDocument], query: Replacing
+    request: ApiRequest, body: Unchecked[FlowDocument], query: ReplaceQuery
 ) -> Flow:
-    """A step that keeps its key keeps its runs and its counts."""
-    number, given = flow_id(request), await _read(request, body)
+    """Replaces the flow's definition. A step whose key is unchanged keeps its runs and counts."""
+    automation_id, given = flow_id(request), await _read(request, body)
     changed = await request.db.write(
-        saving.update, request.caller, number, given, include_existing=query.include_existing
+        saving.update, request.caller, automation_id, given, include_existing=query.include_existing
     )
     return _present(request, changed)
 
 
 @routes.post("/v1/flows/{id}/preview", Scope.ADMIN, max_body=_MAX_BODY)
 async def preview_flow_edit(request: ApiRequest, body: Unchecked[FlowDocument]) -> EditImpact:
-    """Tells what a PUT with this body would do to contacts. Nothing is stored."""
-    number, given = flow_id(request), await _read(request, body)
-    return EditImpact.of(await request.db.read(saving.preview, request.caller, number, given))
+    """Returns what a PUT with this body would do to the flow's contacts. Nothing is saved."""
+    automation_id, given = flow_id(request), await _read(request, body)
+    return EditImpact.of(
+        await request.db.read(saving.preview, request.caller, automation_id, given)
+    )
 
 
 @routes.delete("/v1/flows/{id}", Scope.ADMIN)
 async def delete_flow(request: ApiRequest) -> None:
-    number = flow_id(request)
+    automation_id = flow_id(request)
     await request.db.write(
-        lambda tx: automations.delete(tx, saving.shelf_of(tx, request.caller, number), number)
+        lambda tx: automations.delete(
+            tx, saving.shelf_of(tx, request.caller, automation_id), automation_id
+        )
     )
 
 
 @routes.post("/v1/flows/{id}/activate", Scope.ADMIN)
-async def activate_flow(request: ApiRequest, body: Activation) -> Flow:
-    def activate(tx: Tx, number: int) -> Overview:
-        scope = saving.shelf_of(tx, request.caller, number)
-        return backfill.activate(tx, scope, number, include_existing=body.include_existing)
+async def activate_flow(request: ApiRequest, body: ActivateRequest) -> Flow:
+    def activate(tx: Tx, automation_id: int) -> Overview:
+        scope = saving.shelf_of(tx, request.caller, automation_id)
+        return backfill.activate(tx, scope, automation_id, include_existing=body.include_existing)
 
     return _present(request, await request.db.write(activate, flow_id(request)))
 
 
 @routes.post("/v1/flows/{id}/pause", Scope.ADMIN)
-async def pause_flow(request: ApiRequest, body: Pausing) -> Flow:
-    def pause(tx: Tx, number: int) -> Overview:
-        scope, paused = saving.shelf_of(tx, request.caller, number), AutomationStatus.PAUSED
-        return automations.set_status(tx, scope, number, paused, end_runs=body.end_runs)
+async def pause_flow(request: ApiRequest, body: PauseRequest) -> Flow:
+    def pause(tx: Tx, automation_id: int) -> Overview:
+        scope, paused = saving.shelf_of(tx, request.caller, automation_id), AutomationStatus.PAUSED
+        return automations.set_status(tx, scope, automation_id, paused, end_runs=body.end_runs)
 
     return _present(request, await request.db.write(pause, flow_id(request)))
 
 
 @routes.post("/v1/flows/{id}/simulate", Scope.READ)
 async def simulate_flow(request: ApiRequest, body: Plan) -> Simulation:
-    """Nothing is stored, sent or called."""
+    """Simulates a contact's passage through the flow.
+
+    Nothing is stored, no message is sent and no webhook is called.
+    """
     base_url = request.services.links.base_url
     return await simulation.simulate(request.db, base_url, request.caller, flow_id(request), body)
 

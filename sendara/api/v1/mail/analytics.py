@@ -1,4 +1,4 @@
-"""Analytics."""
+"""Serves the reports on an account, a broadcast and a contact's engagement."""
 
 from contextlib import suppress
 from dataclasses import asdict
@@ -34,10 +34,14 @@ DayOrTime = Annotated[
 ]
 
 
-class Window(Request):
-    days: Count = Field(None, description="30 unless given, and at most 730.")
-    first: DayOrTime | None = Field(None, alias="from", description="The first day.")
-    last: DayOrTime | None = Field(None, alias="to", description="The last day; else today.")
+class DateRangeQuery(Request):
+    days: Count = Field(
+        None, description="The number of days to report on: 30 by default, and at most 730."
+    )
+    first: DayOrTime | None = Field(None, alias="from", description="The first day of the report.")
+    last: DayOrTime | None = Field(
+        None, alias="to", description="The last day of the report, by default today."
+    )
 
     @model_validator(mode="after")
     def _has_one_start(self) -> Self:
@@ -61,7 +65,7 @@ class Totals(Model):
 
 
 class Automated(Model):
-    """Messages that something other than a person opened or clicked."""
+    """The numbers of messages opened or clicked by a privacy proxy or a bot, and not a person."""
 
     proxy_opened: int
     machine_opened: int
@@ -141,20 +145,20 @@ class Engagement(Model):
 
 
 @routes.get("/v1/analytics/overview", Scope.READ)
-async def get_overview(request: ApiRequest, query: Window) -> Overview:
+async def get_overview(request: ApiRequest, query: DateRangeQuery) -> Overview:
     found = await request.db.read(reports.overview, request.account_id, query.period)
     measured = rates.rates(found.totals)
     health, notes = rates.health(measured)
     return Overview(
         days=len(found.days),
         deliverability=Deliverability(health=health, notes=notes, **measured._asdict()),
-        top_campaigns=[_campaign(request, one) for one in found.campaigns],
+        top_campaigns=[_campaign(request, campaign) for campaign in found.campaigns],
         **dict(_report(found.totals, found.days)),
     )
 
 
 @routes.get("/v1/analytics/broadcasts/{id}", Scope.READ)
-async def get_broadcast_report(request: ApiRequest, query: Window) -> BroadcastReport:
+async def get_broadcast_report(request: ApiRequest, query: DateRangeQuery) -> BroadcastReport:
     broadcast_id = request.path_id(Kind.BROADCAST)
     found = await request.db.read(reports.broadcast, request.account_id, broadcast_id, query.period)
     return BroadcastReport(
@@ -175,7 +179,10 @@ def _report(totals: Counters, days: list[reports.Day]) -> Report:
         totals=Totals(**asdict(totals)),
         automated=Automated(**asdict(totals)),
         rates=Rates(**rates.rates(totals)._asdict()),
-        timeseries=[Day(date=d, sent=c.sent, opened=c.opened, clicked=c.clicked) for d, c in days],
+        timeseries=[
+            Day(date=day, sent=counts.sent, opened=counts.opened, clicked=counts.clicked)
+            for day, counts in days
+        ],
     )
 
 

@@ -1,4 +1,4 @@
-"""Holding, releasing and aborting a broadcast, and sending some of it again."""
+"""Serves the routes that hold, release and abort a broadcast, and retry its failed messages."""
 
 from typing import Annotated, Literal
 
@@ -41,14 +41,21 @@ async def release_broadcast(request: ApiRequest) -> Broadcast:
 
 @routes.post("/v1/broadcasts/{id}/abort", Scope.SEND, status=202)
 async def abort_broadcast(request: ApiRequest) -> Broadcast:
-    """What has not left fails as `aborted`, and the broadcast then reads `cancelled`."""
+    """Stops a broadcast for good.
+
+    Messages that have not been sent yet fail with the reason `aborted`, and the broadcast's status
+    then becomes `cancelled`.
+    """
     broadcast_id = request.path_id(Kind.BROADCAST)
     return present(request, await request.db.write(controls.abort, request.caller, broadcast_id))
 
 
 @routes.post("/v1/broadcasts/{id}/resend", Scope.SEND, status=202)
 async def resend_broadcast(request: ApiRequest, body: ResendRequest) -> Broadcast:
-    """An unconfirmed message may have arrived, so its reader may get it twice."""
+    """Sends the broadcast's failed or unconfirmed messages again, as chosen by `statuses`.
+
+    An unconfirmed message may already have arrived, so its recipient may get it twice.
+    """
     broadcast_id, statuses = request.path_id(Kind.BROADCAST), set(map(Status, body.statuses))
     return present(
         request, await request.db.write(controls.resend, request.caller, broadcast_id, statuses)

@@ -1,4 +1,4 @@
-"""Broadcasts."""
+"""Serves the routes that create, send, list, cancel and delete broadcasts."""
 
 import asyncio
 from dataclasses import asdict
@@ -74,7 +74,9 @@ class Broadcast(Model):
     hold_reason: str | None
     aborted: bool
     from_email: str
-    reply_to: str | list[str] | None = Field(description="An array only if there are several.")
+    reply_to: str | list[str] | None = Field(
+        description="One address as a string, or several as an array."
+    )
     subject: str
     message_type: MessageType
     template_id: str | None
@@ -129,19 +131,19 @@ async def create_broadcast(request: ApiRequest, body: BroadcastRequest) -> Broad
 
 @routes.post("/v1/send/bulk", Scope.SEND, status=202, max_body=_MAX_BODY)
 async def send_bulk(request: ApiRequest, body: BroadcastRequest) -> Broadcast:
-    """Creates a broadcast and starts it, whatever `send_now` says."""
+    """Creates a broadcast and starts sending it at once, even if `send_now` is false."""
     if body.scheduled_at and body.scheduled_at > request.services.clock.now():
         problem = "is in the future, but this route sends at once; use POST /v1/broadcasts"
         raise invalid("scheduled_at", problem)
-    at_once = body.model_copy(update={"send_now": True, "scheduled_at": None})
-    plan = await _plan(request, at_once, default_name="Bulk send")
+    immediate = body.model_copy(update={"send_now": True, "scheduled_at": None})
+    plan = await _plan(request, immediate, default_name="Bulk send")
     return present(request, await request.db.write(broadcasts.create, request.caller, plan))
 
 
 @routes.get("/v1/broadcasts", Scope.READ)
 async def list_broadcasts(request: ApiRequest, query: Paging) -> Broadcasts:
     found = await request.db.read(broadcasts.page, request.account_id, query.size(), query.start)
-    return Broadcasts(broadcasts=[present(request, one) for one in found])
+    return Broadcasts(broadcasts=[present(request, broadcast) for broadcast in found])
 
 
 @routes.get("/v1/broadcasts/{id}", Scope.READ)
@@ -176,15 +178,15 @@ async def delete_broadcast(request: ApiRequest) -> None:
 
 
 async def _plan(request: ApiRequest, body: BroadcastRequest, default_name: str) -> Plan:
-    words, marketing = await _body(request, body), body.message_type == "marketing"
+    content, marketing = await _body(request, body), body.message_type == "marketing"
     if not (body.audience_list_id or body.list_ids or body.recipients):
         raise invalid("audience_list_id", "is required, unless there are list_ids or recipients")
-    inline = ((one.email, one.data or {}) for one in body.recipients)
+    inline = ((recipient.email, recipient.data or {}) for recipient in body.recipients)
     key = body.idempotency_key or request.idempotency_key
     return Plan(
         name=body.name.strip() or default_name,
         sender=body.from_email,
-        body=words,
+        body=content,
         marketing=marketing,
         tracking=body.to_tracking(marketing),
         audience=_audience(request, body),
@@ -235,8 +237,12 @@ def present(request: ApiRequest, broadcast: broadcasts.Broadcast) -> Broadcast:
         message_type=message_type(broadcast.marketing),
         template_id=request.optional_id(Kind.TEMPLATE, broadcast.template_id),
         audience_list_id=request.optional_id(Kind.LIST, audience.list_id),
-        include_list_ids=[request.public_id(Kind.LIST, n) for n in audience.more_list_ids],
-        exclude_list_ids=[request.public_id(Kind.LIST, n) for n in audience.excluded_list_ids],
+        include_list_ids=[
+            request.public_id(Kind.LIST, list_id) for list_id in audience.more_list_ids
+        ],
+        exclude_list_ids=[
+            request.public_id(Kind.LIST, list_id) for list_id in audience.excluded_list_ids
+        ],
         total_recipients=counters.total,
         sent_count=broadcast.sent_count,
         failed_count=broadcast.failed_count,

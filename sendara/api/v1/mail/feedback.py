@@ -1,4 +1,4 @@
-"""Bounces, complaints and deliveries, as providers and other programs report them."""
+"""Receives reports of deliveries, bounces and complaints from providers and other programs."""
 
 from typing import Annotated, Literal, Self
 
@@ -29,7 +29,9 @@ class FeedbackRequest(Request):
     message_id: Annotated[str, StringConstraints(max_length=1000)] = Field(
         description="The message's id, or the mail's Message-ID header."
     )
-    recipient: Email | None = Field(None, description="Picks among a mail's copies.")
+    recipient: Email | None = Field(
+        None, description="The recipient that is meant, if the mail had cc or bcc copies."
+    )
     bounce_type: Literal["Permanent", "Transient"] | None = None
     diagnostic: str = ""
 
@@ -39,7 +41,7 @@ class FeedbackRequest(Request):
             raise ValueError("bounce_type: is required for a bounce")
         return self
 
-    def to_news(self) -> DeliveryEvent:
+    def to_event(self) -> DeliveryEvent:
         if self.type == "complained":
             return delivery_events.complaint(self.diagnostic)
         if self.type == "unsubscribed":
@@ -50,65 +52,78 @@ class FeedbackRequest(Request):
 
 class FeedbackResult(Model):
     message_id: str
-    recorded: bool = Field(description="False if it was known already.")
+    recorded: bool = Field(description="False if the same event had already been recorded.")
 
 
-class Taken(Model):
+class Acknowledgement(Model):
     status: Literal["ok"] = "ok"
 
 
 @routes.post("/v1/feedback", Scope.SEND)
 async def report_feedback(request: ApiRequest, body: FeedbackRequest) -> FeedbackResult:
-    """For any source that has no route of its own. Saying the same again changes nothing."""
+    """Records a delivery event, such as a bounce or a complaint, for a message.
+
+    Use it for a provider that has no callback route of its own. Reporting the same event again
+    changes nothing.
+    """
     message_id, recorded = await request.db.write(
-        delivery_events.report, request.caller, body.message_id, body.recipient, body.to_news()
+        delivery_events.report, request.caller, body.message_id, body.recipient, body.to_event()
     )
     return FeedbackResult(message_id=request.public_id(Kind.MESSAGE, message_id), recorded=recorded)
 
 
 @routes.post("/v1/public/feedback/sns", PUBLIC)
-async def receive_sns_notice(request: ApiRequest) -> Taken:
-    """SES's events, from a topic in a relay's `sns_topics`."""
+async def receive_sns_notice(request: ApiRequest) -> Acknowledgement:
+    """Receives Amazon SES's events from an SNS topic that is listed in a relay's `sns_topics`."""
     is_raw = request.http.headers.get("x-amz-sns-rawdelivery") == "true"
     await request.services.sns.receive(await _body(request), is_raw_delivery=is_raw)
-    return Taken()
+    return Acknowledgement()
 
 
 @routes.post("/v1/public/feedback/postmark", PUBLIC)
-async def receive_postmark_event(request: ApiRequest) -> Taken:
-    """The relay's `webhook_secret` is the password of HTTP's basic authentication."""
+async def receive_postmark_event(request: ApiRequest) -> Acknowledgement:
+    """Receives Postmark's delivery events.
+
+    Postmark must send the relay's `webhook_secret` as the password in HTTP basic authentication.
+    """
     authorization = request.http.headers.get("authorization", "")
     await postmark.receive(
         request.db, request.services.settings.relays, authorization, await _body(request)
     )
-    return Taken()
+    return Acknowledgement()
 
 
 @routes.post("/v1/public/feedback/mailgun", PUBLIC)
-async def receive_mailgun_event(request: ApiRequest) -> Taken:
-    """The relay's `webhook_secret` is Mailgun's webhook signing key."""
+async def receive_mailgun_event(request: ApiRequest) -> Acknowledgement:
+    """Receives Mailgun's delivery events.
+
+    Set the relay's `webhook_secret` to Mailgun's webhook signing key.
+    """
     services = request.services
     await mailgun.receive(
         request.db, services.settings.relays, await _body(request), services.clock.now()
     )
-    return Taken()
+    return Acknowledgement()
 
 
 @routes.post(STATUS_PATH + "{id}", PUBLIC, status=204)
 async def receive_sms_status(request: ApiRequest) -> None:
-    """Twilio is given this address with each text."""
-    form = await _from_twilio(request, STATUS_PATH + request.path("id"))
+    """Receives the delivery status of an SMS. Sendara gives Twilio this URL with each message."""
+    form = await _verified_twilio_form(request, STATUS_PATH + request.path("id"))
     await request.db.write(twilio.book_status, request.path_id(Kind.MESSAGE), form)
 
 
 @routes.post(_SMS_REPLIES, PUBLIC)
 async def receive_sms_reply(request: ApiRequest) -> Response:
-    """Acts on STOP and START, which Twilio itself confirms to the person."""
-    await request.db.write(twilio.book_reply, await _from_twilio(request, _SMS_REPLIES))
+    """Receives replies to SMS from Twilio, and opts the person out on STOP or back in on START.
+
+    Twilio itself sends the person a confirmation.
+    """
+    await request.db.write(twilio.book_reply, await _verified_twilio_form(request, _SMS_REPLIES))
     return Response("<Response/>", media_type="text/xml")
 
 
-async def _from_twilio(request: ApiRequest, path: str) -> twilio.Form:
+async def _verified_twilio_form(request: ApiRequest, path: str) -> twilio.Form:
     query = request.http.scope["query_string"].decode(errors="replace")
     url = request.public_url(f"{path}?{query}" if query else path)
     signature = request.http.headers.get("x-twilio-signature", "")

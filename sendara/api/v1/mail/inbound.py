@@ -1,4 +1,4 @@
-"""Mail that the SMTP listener has received."""
+"""Serves the routes that switch on inbound mail for a domain, and read the received mail."""
 
 import asyncio
 from typing import Literal
@@ -35,7 +35,9 @@ class MxRecord(Model):
 class InboundSetting(Model):
     enabled: bool
     mx_record: MxRecord
-    warning: str | None = Field(description="Read this before you publish the record.")
+    warning: str | None = Field(
+        description="A warning to read before you publish the MX record, if there is one."
+    )
 
 
 class InboundAttachment(Model):
@@ -43,7 +45,7 @@ class InboundAttachment(Model):
     content_type: str
     content_id: str | None
     size_bytes: int
-    s3_key: str = Field(description="Its path under /v1/.")
+    s3_key: str = Field(description="The path under /v1/ from which to download the attachment.")
 
 
 class InboundMail(Model):
@@ -60,7 +62,9 @@ class InboundMail(Model):
     headers: dict[str, str]
     attachments: list[InboundAttachment]
     size_bytes: int
-    readable: bool = Field(description="If false, only the raw mail can be had.")
+    readable: bool = Field(
+        description="False if the mail could not be parsed. Its raw form is still available."
+    )
     thread_id: str
     rfc_message_id: str
     in_reply_to: str
@@ -119,7 +123,7 @@ async def get_inbound_attachment(request: ApiRequest) -> Response:
     )
     if found is None:
         raise not_found("attachment")
-    # A stranger chose its type, so no browser is invited to act on that.
+    # The mail's sender chose the content type, so it is not passed on for a browser to act on.
     return _download(found[1], found[0].filename or "attachment", "application/octet-stream")
 
 

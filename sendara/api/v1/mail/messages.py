@@ -1,4 +1,4 @@
-"""Messages and their timelines."""
+"""Serves the routes that list messages, show a message's events and cancel a message."""
 
 from base64 import urlsafe_b64decode, urlsafe_b64encode
 from typing import Annotated, Any, Literal
@@ -59,7 +59,9 @@ class Message(Model):
     subject: str
     source: Source
     broadcast_id: str | None
-    copy_of: str | None = Field(description="For a cc or bcc, the message to the main recipient.")
+    copy_of: str | None = Field(
+        description="For a cc or bcc copy, the id of the message to the main recipient."
+    )
     metadata: dict[str, Any]
     scheduled_at: Time | None
     created_at: Time
@@ -67,7 +69,7 @@ class Message(Model):
 
 class MessageWithEvents(Message):
     events: list[Event]
-    events_pruned: bool = Field(description="Whether its older events have been pruned.")
+    events_pruned: bool = Field(description="Whether the message's older events have been deleted.")
 
 
 class MessagePage(Model):
@@ -84,11 +86,14 @@ class Canceled(Model):
 async def list_messages(
     request: ApiRequest, query: MessageQuery
 ) -> MessagePage | MessageWithEvents:
-    """With `idempotency_key`, the reply is that one message and not a page."""
+    """Returns a page of the messages that match the filters.
+
+    With `idempotency_key`, the reply is the one message that has that key, and not a page.
+    """
     if query.idempotency_key:
         timeline = await request.db.read(messages.by_key, request.caller, query.idempotency_key)
         return await _with_events(request, *timeline)
-    size = query.size(most=100)
+    size = query.size(maximum=100)
     found = await request.db.read(
         messages.search, request.account_id, _search(request, query), size + 1
     )
@@ -123,7 +128,7 @@ def _search(request: ApiRequest, query: MessageQuery) -> Search:
         if broadcast
         else None,
         text=query.search,
-        before=_position(request, query.cursor) if query.cursor else None,
+        before=_parse_cursor(request, query.cursor) if query.cursor else None,
     )
 
 
@@ -132,7 +137,7 @@ def _cursor(request: ApiRequest, last: messages.Message) -> str:
     return urlsafe_b64encode(position.encode()).rstrip(b"=").decode()
 
 
-def _position(request: ApiRequest, cursor: str) -> tuple[Instant, int]:
+def _parse_cursor(request: ApiRequest, cursor: str) -> tuple[Instant, int]:
     try:
         created_at, public_id = urlsafe_b64decode(cursor + "==").decode().split(" ")
         message_id = request.find_id(Kind.MESSAGE, public_id)

@@ -1,4 +1,4 @@
-"""Single sends, batches, and address validation."""
+"""Serves the routes that send one message or a batch, and that validate an address."""
 
 from functools import partial
 from typing import Annotated, Any, ClassVar, Literal
@@ -22,7 +22,7 @@ routes = Routes()
 
 
 class BatchRequest(RootModel[Annotated[list[Any], Field(max_length=1000)]]):
-    """Send requests. Each is checked on its own."""
+    """Up to 1,000 send requests. Each succeeds or fails independently of the others."""
 
     has_unchecked_items: ClassVar[bool] = True
 
@@ -37,7 +37,7 @@ class SendResult(Model):
     channel: Literal["email"] = "email"
     idempotency_key: str
     created_at: Time
-    copy_ids: list[str] = Field(description="The messages to those in cc and bcc.")
+    copy_ids: list[str] = Field(description="The ids of the messages to the cc and bcc recipients.")
 
 
 class BatchSuccess(Model):
@@ -82,7 +82,7 @@ async def send_batch(request: ApiRequest, body: BatchRequest) -> list[BatchSucce
 
 @routes.post("/v1/validate", Scope.SEND)
 async def validate_address(request: ApiRequest, body: ValidationRequest) -> Validation:
-    """Checks the syntax, and then whether the domain can receive mail. Sends nothing."""
+    """Checks an address's syntax and whether its domain can receive mail. No mail is sent."""
     objection = await request.services.mailability.objection(body.email)
     return Validation(email=body.email, valid=objection is None, reason=objection or "")
 
@@ -100,5 +100,5 @@ def _present(request: ApiRequest, receipt: Receipt) -> SendResult:
         status=receipt.status,
         idempotency_key=receipt.idempotency_key,
         created_at=receipt.created_at,
-        copy_ids=[request.public_id(Kind.MESSAGE, n) for n in receipt.copy_ids],
+        copy_ids=[request.public_id(Kind.MESSAGE, copy_id) for copy_id in receipt.copy_ids],
     )

@@ -1,4 +1,4 @@
-"""The request of a single send, and its translation."""
+"""Defines the body of POST /v1/send, and translates it into the pipeline's `Send`."""
 
 import mimetypes
 from base64 import b64decode
@@ -38,7 +38,7 @@ from sendara.web.routes import MEGABYTE
 
 _MAX_METADATA_CHARACTERS = 16_000
 _MAX_ATTACHED_BYTES = 10 * MEGABYTE
-_ANY_BYTES = "application/octet-stream"
+_OCTET_STREAM = "application/octet-stream"
 
 
 CustomHeaders = Annotated[
@@ -62,7 +62,9 @@ class Metadata(Request):
 
 class AttachmentRequest(Request):
     filename: Name
-    content: str = Field(validation_alias=AliasChoices("content", "data"), description="Base64.")
+    content: str = Field(
+        validation_alias=AliasChoices("content", "data"), description="The file's bytes in base64."
+    )
     content_type: (
         Annotated[Text, StringConstraints(pattern=f"^{_TOKEN}/{_TOKEN}(; ?{_TOKEN}={_TOKEN})*$")]
         | None
@@ -74,10 +76,10 @@ class AttachmentRequest(Request):
             data = b64decode("".join(self.content.split()), validate=True)
         except ValueError:
             raise invalid(f"{path}.content", "is not base64") from None
-        content_type = self.content_type or mimetypes.guess_type(self.filename)[0] or _ANY_BYTES
-        # MIME bars base64 for these.
+        content_type = self.content_type or mimetypes.guess_type(self.filename)[0] or _OCTET_STREAM
+        # MIME forbids base64 encoding for these types.
         if content_type.lower().startswith(("multipart/", "message/")):
-            content_type = _ANY_BYTES
+            content_type = _OCTET_STREAM
         content_id = self.content_id and self.content_id.strip("<>")
         return File(one_line(self.filename), content_type, content_id, data)
 
@@ -146,10 +148,13 @@ class SendRequest(TrackingOptions):
         return metadata
 
     def _files(self) -> list[File]:
-        files = [one.to_file(f"attachments[{n}]") for n, one in enumerate(self.attachments)]
+        files = [
+            attachment.to_file(f"attachments[{index}]")
+            for index, attachment in enumerate(self.attachments)
+        ]
         if sum(len(file.data) for file in files) > _MAX_ATTACHED_BYTES:
             raise SendaraError(
                 Code.PAYLOAD_TOO_LARGE,
-                f"attachments: are over {_MAX_ATTACHED_BYTES:,} bytes in all",
+                f"attachments: must total at most {_MAX_ATTACHED_BYTES:,} bytes",
             )
         return files

@@ -1,4 +1,4 @@
-"""Stored templates."""
+"""Serves the routes for templates, their versions and their previews."""
 
 from typing import Annotated, Any, Literal
 
@@ -28,15 +28,19 @@ class VariableRequest(Request):
 
 
 NameOrVariable = Annotated[
-    VariableRequest, BeforeValidator(lambda it: {"name": it} if isinstance(it, str) else it)
+    VariableRequest,
+    BeforeValidator(lambda value: {"name": value} if isinstance(value, str) else value),
 ]
 
 
 class TemplateChanges(InlineContent):
-    """An empty string clears a part."""
+    """The fields to change in a template. An empty string clears the subject or a body."""
 
     name: Name | None = None
-    body_json: Any = Field(None, description="An editor's document. It is only stored.")
+    body_json: Any = Field(
+        None,
+        description="Your editor's own document. It is stored and returned, but never rendered.",
+    )
     variables: Annotated[list[NameOrVariable], Field(max_length=200)] | None = None
     is_active: Flag | None = None
 
@@ -50,7 +54,7 @@ class TemplateChanges(InlineContent):
             markup, source = self.markup_source() or (None, None)
             changes |= {"html": await self.html(), "markup": markup, "source": source}
         if self.variables is not None:
-            changes["variables"] = [Variable(**dict(one)) for one in self.variables]
+            changes["variables"] = [Variable(**dict(variable)) for variable in self.variables]
         return Edit(TemplateVersion(**changes), self.name, self.is_active, self.body_json)
 
 
@@ -106,7 +110,7 @@ async def create_template(request: ApiRequest, body: TemplateRequest) -> Templat
 @routes.get("/v1/templates", Scope.READ)
 async def list_templates(request: ApiRequest) -> Templates:
     found = await request.db.read(templates.every, request.account_id)
-    return Templates(templates=[_present(request, one) for one in found])
+    return Templates(templates=[_present(request, template) for template in found])
 
 
 @routes.get("/v1/templates/{id}", Scope.READ)
@@ -130,12 +134,15 @@ async def delete_template(request: ApiRequest) -> None:
 @routes.get("/v1/templates/{id}/versions", Scope.READ)
 async def list_template_versions(request: ApiRequest) -> Versions:
     found = await request.db.read(templates.versions, request.account_id, _id(request))
-    return Versions(versions=[_version(*one) for one in found])
+    return Versions(versions=[_version(*version) for version in found])
 
 
 @routes.post("/v1/templates/{id}/render", Scope.READ, max_body=_MAX_BODY)
 async def render_template(request: ApiRequest, body: RenderRequest) -> Rendered:
-    """Sends nothing, and adds no footer or tracking."""
+    """Renders the template with the given variables.
+
+    Nothing is sent, and no footer or tracking is added.
+    """
     subject, html, text = await request.db.read(
         templates.preview, request.account_id, _id(request), body.vars
     )
@@ -146,16 +153,20 @@ def _id(request: ApiRequest) -> int:
     return request.path_id(Kind.TEMPLATE)
 
 
-def _version(number: int, wording: TemplateVersion, created_at: int) -> Version:
-    """Shows only the rich body that was given, so that a reply can be sent back."""
+def _version(number: int, content: TemplateVersion, created_at: int) -> Version:
+    """Returns a template version in the API's form.
+
+    Of the HTML, Markdown and MJML bodies, only the one that the user wrote is set, so that a client
+    can send the reply back as an update.
+    """
     return Version(
         version=number,
-        subject=wording.subject,
-        body_html=None if wording.markup else wording.html,
-        body_markdown=wording.source if wording.markup is Markup.MARKDOWN else None,
-        body_mjml=wording.source if wording.markup is Markup.MJML else None,
-        body_text=wording.text,
-        variables=[one.model_dump(exclude_none=True) for one in wording.variables],
+        subject=content.subject,
+        body_html=None if content.markup else content.html,
+        body_markdown=content.source if content.markup is Markup.MARKDOWN else None,
+        body_mjml=content.source if content.markup is Markup.MJML else None,
+        body_text=content.text,
+        variables=[variable.model_dump(exclude_none=True) for variable in content.variables],
         created_at=created_at,
     )
 

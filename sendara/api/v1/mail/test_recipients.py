@@ -1,4 +1,4 @@
-"""Test recipients: the addresses that may be sent free test mail."""
+"""Serves the routes for test recipients, which are verified addresses that get free test mail."""
 
 from typing import Literal
 
@@ -31,7 +31,7 @@ class TestRecipients(Model):
 
 @routes.post("/v1/test-recipients", Scope.SEND, status=201)
 async def add_test_recipient(request: ApiRequest, body: RecipientRequest) -> TestRecipient:
-    """Mails the address a link with which to verify it."""
+    """Adds a test recipient, and mails the address a link with which its owner can verify it."""
     added = await request.db.write(
         test_recipients.add, request.caller, body.email, request.services.links
     )
@@ -41,7 +41,7 @@ async def add_test_recipient(request: ApiRequest, body: RecipientRequest) -> Tes
 @routes.get("/v1/test-recipients", Scope.READ)
 async def list_test_recipients(request: ApiRequest) -> TestRecipients:
     found = await request.db.read(test_recipients.every, request.caller)
-    return TestRecipients(recipients=[_present(request, one) for one in found])
+    return TestRecipients(recipients=[_present(request, recipient) for recipient in found])
 
 
 @routes.post("/v1/test-recipients/{id}/resend", Scope.SEND, status=204)

@@ -1,4 +1,4 @@
-"""Uploaded images."""
+"""Serves the routes that upload an image for use in mail, and that return an uploaded image."""
 
 from pydantic import ConfigDict
 from starlette.responses import Response
@@ -37,7 +37,10 @@ class Upload(Model):
     "/v1/uploads", Scope.SEND, status=201, max_body=uploads.MAX_BYTES + _MULTIPART_OVERHEAD
 )
 async def upload_image(request: ApiRequest, body: UploadRequest) -> Upload:
-    """Takes a PNG, JPEG, GIF or WebP of up to 2 MiB as the multipart part `file`."""
+    """Uploads an image, and returns its public URL.
+
+    Send a PNG, JPEG, GIF or WebP file of up to 2 MiB as the multipart part `file`.
+    """
     upload = await request.db.write(uploads.create, request.account_id, body.file)
     public_id = request.public_id(Kind.ASSET, upload.id)
     return Upload(

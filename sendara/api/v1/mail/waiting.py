@@ -1,4 +1,4 @@
-"""Why queued mail is not leaving."""
+"""Defines the part of a reply that says why a queued message or broadcast has not been sent yet."""
 
 from typing import Self
 
@@ -11,7 +11,7 @@ from sendara.delivery.diagnostics.queue_reasons import Cause, Wait
 class Waiting(Model):
     reason: Cause
     detail: str
-    until: Time | None = Field(description="When it will be tried, if that is known.")
+    until: Time | None = Field(description="The time of the next attempt to send, if it is known.")
 
     @classmethod
     def of(cls, wait: Wait | None) -> Self | None:

@@ -1,4 +1,4 @@
-// Subscribes this browser to push messages. The page gets its ticket from the shop's own server.
+// Subscribes this browser to push messages. The page gets its ticket from the site's own server.
 (() => {
   const base = new URL(".", document.currentScript.src);
 
@@ -24,7 +24,8 @@
   }
 
   window.SendaraPush = {
-    // Call it from a click: browsers ask for permission only then. False if that is refused.
+    // Call this from a click handler, as browsers ask for permission only then. It resolves to
+    // false if the browser has no push or the person refuses.
     async subscribe(ticket, worker = "/sendara-worker.js") {
       if (!("PushManager" in window)) return false;
       if ((await Notification.requestPermission()) !== "granted") return false;

@@ -1,5 +1,5 @@
-// Shows push messages and reports on them. A service worker has to come from the shop's own
-// origin, so the shop serves a file of one line that imports this one.
+// Shows push messages, and reports to Sendara when one is shown or clicked. A service worker has to
+// come from the site's own origin, so the site serves a one-line file that imports this script.
 
 function report(message, what) {
   const body = JSON.stringify({ what, url: message.url });
