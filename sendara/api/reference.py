@@ -1,4 +1,4 @@
-"""The API's reference: the OpenAPI document, and a page that shows it."""
+"""Serves the API reference: the OpenAPI document at /openapi.json, and its page at /docs."""
 
 from functools import cache
 from typing import Any
@@ -13,7 +13,8 @@ from sendara.web.routes import PUBLIC, Routes, Surface
 
 routes = Routes()
 
-# An unknown path goes to the first whose prefix it has, so the longer prefixes come first.
+# The error for an unknown path comes from the first API here whose prefix the path starts with,
+# so longer prefixes come first.
 DESCRIBED = (sequences.SURFACE, omnisend.SURFACE, v1.SURFACE, v1.FLOWS, public.SURFACE)
 
 

@@ -12,6 +12,6 @@ def unused(tx: Tx, automation_id: int | None, stem: str) -> Iterator[str]:
 
     Reusing a removed step's key would bring that step back, with its runs and counts.
     """
-    every = steps.by_ids(tx, steps.every_id(tx, automation_id)) if automation_id else {}
-    taken = {stored.step.key for stored in every.values()}
+    all_steps = steps.by_ids(tx, steps.every_id(tx, automation_id)) if automation_id else {}
+    taken = {stored.step.key for stored in all_steps.values()}
     return (key for number in count(len(taken) + 1) if (key := f"{stem}-{number}") not in taken)

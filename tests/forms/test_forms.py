@@ -223,7 +223,7 @@ async def test_a_browser_gets_its_form_back_with_the_fault_or_is_sent_on(app):
     assert (
         faulty.status_code,
         'value="&#34;&gt;&lt;A"' in faulty.text,
-        "email-fault" in faulty.text,
+        "email-error" in faulty.text,
     ) == (400, True, True)
     done = await app.http.post(form["submit"], data={"email": "ada@example.com"}, headers=BROWSER)
     assert (done.status_code, done.headers["Location"]) == (303, "https://example.com/thanks")

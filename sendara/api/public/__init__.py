@@ -1,4 +1,8 @@
-"""The routes outside the three APIs: signup forms, the links in mail, health and metrics."""
+"""Owns the routes outside the three APIs: signup forms, the links in mail, health and metrics.
+
+Start with `unsubscribe` for a typical page, or with `tracking` for opens and clicks. `pages`
+renders the HTML in `templates/`.
+"""
 
 from sendara.api.public import (
     health,

@@ -1,4 +1,4 @@
-"""The health check. The daemon listens only once it is ready."""
+"""Serves the health check. The daemon starts listening only when it is ready for requests."""
 
 from typing import Literal
 
@@ -10,12 +10,16 @@ from sendara.web.routes import PUBLIC, Routes
 routes = Routes()
 
 
-class Health(BaseModel):
+class HealthCheck(BaseModel):
     status: Literal["ok"] = "ok"
 
 
 @routes.get("/healthz", PUBLIC)
-async def check_health(request: ApiRequest) -> Health:
-    """It is a 503 while the database cannot be written, or a loop has died or keeps failing."""
+async def check_health(request: ApiRequest) -> HealthCheck:
+    """Returns 200 if the server is healthy.
+
+    The reply is 503 while the database cannot be written, or while a background job has stopped or
+    keeps failing.
+    """
     await request.services.vitals.check()
-    return Health()
+    return HealthCheck()

@@ -1,4 +1,4 @@
-"""Says which daemon this is, for `sendara doctor`."""
+"""Serves the route with which `sendara doctor` checks the `public_url` setting."""
 
 from sendara.operations.doctor import public_url
 from sendara.web.request import ApiRequest
@@ -9,16 +9,17 @@ routes = Routes()
 
 @routes.get(public_url.PATH, PUBLIC)
 async def identify_daemon(request: ApiRequest) -> public_url.Answer:
-    """`sendara doctor` asks this, to see whether `public_url` leads to the daemon beside it."""
+    """Lets `sendara doctor` check that the `public_url` setting leads to this installation."""
     request.reply_headers["Cache-Control"] = "no-store"
     return public_url.Answer(
-        proof=public_url.proof(request.db.keyring.tokens), proxy=_proxy(request)
+        proof=public_url.proof(request.db.keyring.tokens), proxy=_proxy_status(request)
     )
 
 
-def _proxy(request: ApiRequest) -> public_url.Proxy:
+def _proxy_status(request: ApiRequest) -> public_url.Proxy:
+    """Returns whether the request came through no proxy, a trusted one or an untrusted one."""
     forwarded = ",".join(request.http.headers.getlist("x-forwarded-for"))
     if not forwarded:
         return "none"
-    trusts_some = request.services.settings.server.trusted_proxies
-    return "trusted" if trusts_some and request.client_address in forwarded else "untrusted"
+    trusted_proxies = request.services.settings.server.trusted_proxies
+    return "trusted" if trusted_proxies and request.client_address in forwarded else "untrusted"

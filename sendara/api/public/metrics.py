@@ -1,4 +1,4 @@
-"""The figures that Prometheus scrapes. Unlike its neighbours, it needs a key."""
+"""Serves the metrics that Prometheus scrapes. This is the one route here that needs an API key."""
 
 from starlette.responses import Response
 
@@ -12,7 +12,10 @@ routes = Routes()
 
 @routes.get("/metrics", Scope.READ)
 async def get_metrics(request: ApiRequest) -> Response:
-    """The account's figures. A live key of the account `default` also gets the server's."""
+    """Returns the account's metrics in Prometheus's text format.
+
+    A live key of the account named `default` also gets the metrics of the whole server.
+    """
     text = await metrics.report(
         request.db, request.caller, request.services.settings, request.services.vitals
     )

@@ -1,4 +1,4 @@
-"""Renders the public pages. They run no script and load nothing."""
+"""Renders the public HTML pages, which run no script and load no other resource."""
 
 from functools import cache
 from typing import TYPE_CHECKING
@@ -15,25 +15,31 @@ from sendara.web.request import ApiRequest
 if TYPE_CHECKING:
     from jinja2 import Environment
 
-# Their addresses hold tokens.
+# The URLs of these pages contain tokens, so they must not be cached, indexed or sent as a referrer.
 PRIVATE = {
     "referrer-policy": "no-referrer",
     "cache-control": "no-store",
     "x-robots-tag": "noindex",
     "x-content-type-options": "nosniff",
 }
-_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors "
+_CONTENT_SECURITY_POLICY = (
+    "default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors "
+)
 
 
 def render(
     template: str, status: int = 200, *, embed: bool = False, **values: object
 ) -> HTMLResponse:
-    headers = PRIVATE | {"content-security-policy": _POLICY + ("*" if embed else "'none'")}
+    """Renders a template as a public page. Other sites may frame it only if `embed` is true."""
+    headers = PRIVATE | {
+        "content-security-policy": _CONTENT_SECURITY_POLICY + ("*" if embed else "'none'")
+    }
     page = _environment().get_template(template).render(values, embed=embed)
     return HTMLResponse(page, status, headers)
 
 
 def render_error(error: SendaraError, request: Request) -> Response:
+    """Renders an error as an HTML page for a browser, and as JSON for any other client."""
     if not wants_a_page(request):
         return errors.render(error, request)
     embed = request.query_params.get("embed") == "1"
@@ -41,6 +47,7 @@ def render_error(error: SendaraError, request: Request) -> Response:
 
 
 def visitor(request: ApiRequest) -> Visitor:
+    """Returns the request's IP address and user agent, to be stored as proof of consent."""
     return Visitor(request.client_address, request.user_agent)
 
 

@@ -1,4 +1,7 @@
-"""Signup forms, as visitors see them. One route takes scripts' and browsers' posts alike."""
+"""Shows signup forms to visitors, and handles their submissions and confirmation links.
+
+Scripts and browsers post to the same route.
+"""
 
 from typing import Literal
 
@@ -24,8 +27,8 @@ routes = Routes()
 _CONFIRM_PATH = PATHS[Purpose.CONFIRM_SIGNUP] + "{token}"
 
 
-class Placement(Request):
-    embed: str = Field("", description="With 1, the page may be framed by any site.")
+class EmbedQuery(Request):
+    embed: str = Field("", description="Set it to 1 to let any site show the page in a frame.")
 
 
 class SubmitRequest(Request, FormModel):
@@ -33,7 +36,9 @@ class SubmitRequest(Request, FormModel):
     first_name: str = ""
     last_name: str = ""
     phone: str = ""
-    website: str = Field("", description="The honeypot: people leave it empty.")
+    website: str = Field(
+        "", description="Leave it empty. A submission that fills it in is ignored as spam."
+    )
 
 
 class PublicForm(Model):
@@ -65,16 +70,20 @@ async def describe_form(request: ApiRequest) -> PublicForm:
 
 
 @routes.get(embedding.PAGE_PATH, PUBLIC)
-async def show_form(request: ApiRequest, query: Placement) -> HTMLResponse:
+async def show_form(request: ApiRequest, query: EmbedQuery) -> HTMLResponse:
     form = await request.db.read(forms.published, request.path("slug"))
     return _form_page(request, form, query, SubmitRequest(), None)
 
 
 @routes.post(embedding.SUBMIT_PATH, PUBLIC, max_body=16_384)
 async def submit_form(
-    request: ApiRequest, query: Placement, body: SubmitRequest
+    request: ApiRequest, query: EmbedQuery, body: SubmitRequest
 ) -> Submitted | Response:
-    """A browser's own post is answered with a page, or with the form's redirect."""
+    """Submits a signup form.
+
+    A script gets JSON. A browser that posts the form itself gets a page, or is redirected to the
+    form's `redirect_url`.
+    """
     form = await request.db.read(forms.published, request.path("slug"))
     if not wants_a_page(request.http):
         return Submitted(status=(await _submit(request, form, body)).value)
@@ -89,14 +98,16 @@ async def submit_form(
 
 @routes.get(_CONFIRM_PATH, PUBLIC)
 async def show_confirmation_page(request: ApiRequest) -> HTMLResponse:
-    found = await request.db.read(signups.look_up, request.path("token"))
-    return pages.render("confirm.html", confirmation=found)
+    confirmation = await request.db.read(signups.look_up, request.path("token"))
+    return pages.render("confirm.html", confirmation=confirmation)
 
 
 @routes.post(_CONFIRM_PATH, PUBLIC)
 async def confirm_signup(request: ApiRequest) -> HTMLResponse:
-    done = await request.db.write(signups.confirm, request.path("token"), pages.visitor(request))
-    return pages.render("confirm.html", confirmation=done)
+    confirmation = await request.db.write(
+        signups.confirm, request.path("token"), pages.visitor(request)
+    )
+    return pages.render("confirm.html", confirmation=confirmation)
 
 
 async def _submit(request: ApiRequest, form: Form, body: SubmitRequest) -> Outcome:
@@ -105,15 +116,15 @@ async def _submit(request: ApiRequest, form: Form, body: SubmitRequest) -> Outco
     )
     if body.website:
         return signups.usual_outcome(form)
-    typed = Submission(visitor=pages.visitor(request), **body.model_dump(exclude={"website"}))
-    return await request.db.write(signups.submit, form.slug, typed, request.services.links)
+    submission = Submission(visitor=pages.visitor(request), **body.model_dump(exclude={"website"}))
+    return await request.db.write(signups.submit, form.slug, submission, request.services.links)
 
 
 def _form_page(
     request: ApiRequest,
     form: Form,
-    query: Placement,
-    typed: SubmitRequest,
+    query: EmbedQuery,
+    submitted: SubmitRequest,
     error: SendaraError | None,
 ) -> HTMLResponse:
     field, _, problem = error.message.partition(": ") if error else ("", "", "")
@@ -123,7 +134,7 @@ def _form_page(
         embed=query.embed == "1",
         form=form,
         action=request.http.scope["root_path"] + embedding.SUBMIT_PATH.format(slug=form.slug),
-        typed=typed,
+        typed=submitted,
         problems={field: problem} if field in SubmitRequest.model_fields else {},
         error=error,
     )

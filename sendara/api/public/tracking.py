@@ -1,4 +1,4 @@
-"""What a mail fetches from us: its pixel, its links and its web version."""
+"""Serves the URLs inside a sent mail: the open pixel, tracked links and the web version."""
 
 from collections.abc import Awaitable
 
@@ -16,17 +16,22 @@ from sendara.web.routes import PUBLIC, Routes
 
 routes = Routes()
 
-_CLEAR_PIXEL = bytes.fromhex(
+_TRANSPARENT_GIF = bytes.fromhex(
     "474946383961 0100 0100 800000 000000ffffff 21f9040100000000 2c00000000010001000002024401 003b"
 )
-# The page is a user's own HTML on our origin: it gets an origin of its own, and runs no script.
-_SANDBOX = {"content-security-policy": "sandbox allow-popups allow-popups-to-escape-sandbox"}
+# The web version is HTML that a user wrote, served from our origin. This policy gives it a separate
+# origin and stops its scripts.
+_WEB_VERSION_HEADERS = {
+    "content-security-policy": "sandbox allow-popups allow-popups-to-escape-sandbox"
+}
 
 
 @routes.get(PATHS[Purpose.OPEN] + "{token}", PUBLIC)
 async def get_open_pixel(request: ApiRequest) -> Response:
-    await _if_storable(request.db.write(tracking.note_open, request.path("token"), _fetch(request)))
-    return Response(_CLEAR_PIXEL, headers=pages.PRIVATE, media_type="image/gif")
+    await _ignore_storage_error(
+        request.db.write(tracking.note_open, request.path("token"), _fetch(request))
+    )
+    return Response(_TRANSPARENT_GIF, headers=pages.PRIVATE, media_type="image/gif")
 
 
 @routes.get(PATHS[Purpose.CLICK] + "{token}", PUBLIC, status=302)
@@ -47,17 +52,20 @@ async def show_web_version(request: ApiRequest) -> HTMLResponse:
     page = await request.db.read(web_version.page, request.path("token"), request.services.links)
     if page.html is None:
         return pages.render("text_mail.html", page=page)
-    return HTMLResponse(page.html, headers=pages.PRIVATE | _SANDBOX)
+    return HTMLResponse(page.html, headers=pages.PRIVATE | _WEB_VERSION_HEADERS)
 
 
 async def _follow(request: ApiRequest, token: str) -> Response:
     click = await request.db.read_promptly(tracking.resolve_click, token)
-    await _if_storable(request.db.write(tracking.note_click, click, _fetch(request)))
+    await _ignore_storage_error(request.db.write(tracking.note_click, click, _fetch(request)))
     return RedirectResponse(click.url, 302, pages.PRIVATE)
 
 
-async def _if_storable(recording: Awaitable[None]) -> None:
-    """A reader gets the link even while the disk is full."""
+async def _ignore_storage_error(recording: Awaitable[None]) -> None:
+    """Awaits the write of an open or click, and ignores a failure of the storage.
+
+    The recipient must reach the link's target even while the disk is full.
+    """
     try:
         await recording
     except SendaraError as error:

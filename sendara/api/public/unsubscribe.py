@@ -1,4 +1,7 @@
-"""The unsubscribe link. Scanners follow links, so a GET only shows buttons."""
+"""Serves the unsubscribe link.
+
+Mail scanners follow links, so a GET only shows the buttons, and it takes a POST to unsubscribe.
+"""
 
 from starlette.responses import HTMLResponse
 
@@ -18,25 +21,25 @@ routes = Routes()
 _PATH = PATHS[Purpose.UNSUBSCRIBE] + "{token}"
 
 
-class Button(FormModel):
+class UnsubscribeForm(FormModel):
     choice: Choice = Choice.EVERYTHING
 
 
 @routes.get(_PATH, PUBLIC)
 async def show_unsubscribe_page(request: ApiRequest) -> HTMLResponse:
     subscription = await request.db.read(unsubscribes.look_up, request.path("token"))
-    return pages.render("unsubscribe.html", subscription=subscription, came_back=False)
+    return pages.render("unsubscribe.html", subscription=subscription, resubscribed=False)
 
 
 @routes.post(_PATH, PUBLIC)
 async def unsubscribe(request: ApiRequest) -> HTMLResponse:
-    """Serves the page's buttons, and a mail program's one-click request (RFC 8058)."""
+    """Applies the choice made on the unsubscribe page, or a one-click unsubscribe (RFC 8058)."""
     try:
-        choice = (await bodies.parse(Button, request.http, limit=4096)).choice
-    except SendaraError:  # no flaw in the request may keep someone subscribed
+        choice = (await bodies.parse(UnsubscribeForm, request.http, limit=4096)).choice
+    except SendaraError:  # A malformed request must still unsubscribe the person.
         choice = Choice.EVERYTHING
     token, visitor = request.path("token"), pages.visitor(request)
     subscription = await request.db.write(unsubscribes.choose, token, choice, visitor)
     return pages.render(
-        "unsubscribe.html", subscription=subscription, came_back=choice is Choice.UNDO
+        "unsubscribe.html", subscription=subscription, resubscribed=choice is Choice.UNDO
     )

@@ -1,4 +1,4 @@
-"""The link that verifies a test recipient."""
+"""Serves the link with which the owner of an address agrees to receive test mail."""
 
 from starlette.responses import HTMLResponse
 

@@ -1,4 +1,4 @@
-"""A reader's whole way, in Chromium with JavaScript off, on a phone's screen."""
+"""Tests the pages that a recipient sees, in Chromium with JavaScript off and a phone's screen."""
 
 import pytest
 from playwright.async_api import expect
