@@ -1,4 +1,4 @@
-"""`make bench`: runs the benchmarks on the real program, and fails if a target is missed."""
+"""Runs the benchmarks on the real program for `make bench`, and fails if a target is missed."""
 
 import argparse
 import asyncio
@@ -25,12 +25,12 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=BENCHMARKS, nargs="+")
     parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--size", type=int, help="the number of contacts, instead of the usual")
+    parser.add_argument("--size", type=int, help="the number of contacts, if not the default")
     options = parser.parse_args()
     missed = False
     (ROOT / "build").mkdir(exist_ok=True)
     for name in options.only or BENCHMARKS:
-        # Not in /tmp, which may be memory, where a commit costs nothing.
+        # The data is kept out of /tmp, which may be in memory, where a commit costs nothing.
         with tempfile.TemporaryDirectory(dir=ROOT / "build") as folder:
             figures = asyncio.run(BENCHMARKS[name].run(Path(folder), options))
         print(f"\n| {name} | Measured | Target |\n|---|---|---|", *figures, sep="\n", flush=True)

@@ -1,4 +1,4 @@
-"""The one-file program: its size, and how soon it answers in an empty folder."""
+"""Measures the binary's size, and the time from its start in an empty folder to its first reply."""
 
 import time
 
@@ -7,18 +7,18 @@ from tests.support.harness.process import BINARY, Program
 
 
 async def run(folder, options):
-    waits = []
+    start_times = []
     for number in range(options.rounds):
         (folder / str(number)).mkdir()
         program = Program(folder / str(number), BINARY)
         started = time.perf_counter()
         try:
             await program.start()
-            waits.append(time.perf_counter() - started)
+            start_times.append(time.perf_counter() - started)
             assert await program.stop() == 0
         finally:
             await program.close()
     return [
-        Figure("The binary's size", [BINARY.stat().st_size / 1e6], "MB", most=60),
-        Figure("From its start to its first answer", waits, "s", most=2),
+        Figure("The binary's size", [BINARY.stat().st_size / 1e6], "MB", at_most=60),
+        Figure("From its start to its first answer", start_times, "s", at_most=2),
     ]

@@ -1,4 +1,7 @@
-"""The same personalised, tracked mail from Sendara and from nodemailer, beside the sink's limit."""
+"""Measures how fast Sendara and nodemailer send the same personalised, tracked mail.
+
+Both are compared with `smtp-source`, which shows the most that the SMTP sink can take.
+"""
 
 import re
 import time
@@ -14,10 +17,10 @@ from tests.support.harness.waiting import until
 CONNECTIONS = 32
 FAR_CONNECTIONS = 8
 ROUND_TRIP_SECONDS = 0.02
-# For each work, how many times nodemailer's rate is the target.
-WORKS = {"Broadcast": 4, "With DKIM": 3, "Through a relay 20 ms away": 1.5}
+# Each workload's target is given as a multiple of nodemailer's rate.
+WORKLOADS = {"Broadcast": 4, "With DKIM": 3, "Through a relay 20 ms away": 1.5}
 LIMIT = "smtp-source, the limit"
-_PLAIN, _SIGNED, _FAR = WORKS
+_PLAIN, _SIGNED, _FAR = WORKLOADS
 
 
 async def run(folder, options):
@@ -25,7 +28,7 @@ async def run(folder, options):
     wire_size, dns = await _wire_size(folder / "sample"), await NameServer.start()
     async with (
         postfix.sink(folder) as sink,
-        distance.away(sink.port, ROUND_TRIP_SECONDS) as far_port,
+        distance.delaying_proxy(sink.port, ROUND_TRIP_SECONDS) as far_port,
     ):
         for number in range(options.rounds):
             rates[LIMIT].append(
@@ -33,8 +36,8 @@ async def run(folder, options):
                     sink, messages=size, size=wire_size, connections=CONNECTIONS
                 )
             )
-            near = await _near(folder / f"near{number}", sink, dns, size)
-            far = await _far(folder / f"far{number}", sink, far_port, size // 10)
+            near = await _loopback_rates(folder / f"near{number}", sink, dns, size)
+            far = await _distant_rates(folder / f"far{number}", sink, far_port, size // 10)
             for name, rate in (near | far).items():
                 rates[name].append(rate)
     dns.stop()
@@ -44,18 +47,18 @@ async def run(folder, options):
 def _figures(rates):
     plain = rates[_PLAIN, "Sendara"]
     yield Figure(LIMIT, rates[LIMIT], "a second")
-    for name, least in WORKS.items():
+    for name, target in WORKLOADS.items():
         ours, theirs = rates[name, "Sendara"], rates[name, "nodemailer"]
         yield Figure(f"{name}: Sendara", ours, "a second")
         yield Figure(f"{name}: nodemailer", theirs, "a second")
-        yield Figure(f"{name}, against nodemailer", ratios(ours, theirs), "times", least=least)
-    yield Figure("Broadcast, against the limit", ratios(plain, rates[LIMIT], 100), "%", least=40)
+        yield Figure(f"{name}, against nodemailer", ratios(ours, theirs), "times", at_least=target)
+    yield Figure("Broadcast, against the limit", ratios(plain, rates[LIMIT], 100), "%", at_least=40)
     yield Figure("Automation mail in Liquid", rates["Liquid"], "a second")
     share = ratios(rates["Liquid"], plain, 100)
-    yield Figure("Automation mail, against the broadcast", share, "%", least=50)
+    yield Figure("Automation mail, against the broadcast", share, "%", at_least=50)
 
 
-async def _near(folder, sink, dns, size):
+async def _loopback_rates(folder, sink, dns, size):
     own_dns = {"nameservers": [dns.address]}
     async with work.daemon(folder, sink.port, CONNECTIONS, dns=own_dns) as program:
         api, rates = await program.client(), {}
@@ -72,7 +75,7 @@ async def _near(folder, sink, dns, size):
     return rates
 
 
-async def _far(folder, sink, port, size):
+async def _distant_rates(folder, sink, port, size):
     async with work.daemon(folder, port, FAR_CONNECTIONS) as program:
         api = await program.client()
         list_id, _ = await work.fill_list(program, api, size)
@@ -89,9 +92,12 @@ async def _rate(api, sink, list_id, size, content):
 
 
 async def _automation_rate(api, sink, size):
-    """From switching the automation on, so entering everyone counts too."""
+    """Returns the messages a second that an automation sends.
+
+    The time starts when the automation is activated, so it includes enrolling the contacts.
+    """
     before, started = sink.received, time.perf_counter()
-    await runs.enter_all(api, _liquid_step())
+    await runs.enrol_all(api, _liquid_step())
     await until(lambda: sink.received - before == size, seconds=3600, interval=0.02)
     return size / (time.perf_counter() - started)
 
@@ -104,14 +110,14 @@ def _liquid_step():
 
 
 async def _wire_size(folder):
-    """Of one real message, so that `smtp-source` sends as many bytes."""
+    """Returns the size in bytes of one real message, so that `smtp-source` can send the same."""
     relay = Relay()
     await relay.start()
     async with work.daemon(folder, relay.port, 1) as program:
         api = await program.client()
         list_id, _ = await work.fill_list(program, api, 1)
         await api.broadcast(audience_list_id=list_id, **work.newsletter())
-        await runs.enter_all(api, _liquid_step())
+        await runs.enrol_all(api, _liquid_step())
         await until(lambda: len(relay.received) == 2)
     await relay.stop()
     for mail in relay.received:

@@ -1,4 +1,7 @@
-"""One daemon and three on one PostgreSQL server, with a slow relay as the bottleneck."""
+"""Compares the sending rates of one daemon and of three, which share a PostgreSQL server.
+
+A slow relay is the bottleneck.
+"""
 
 from contextlib import AsyncExitStack
 
@@ -17,7 +20,7 @@ async def run(folder, options):
     with postgres.throwaway(durable=True) as server:
         async with (
             postfix.sink(folder) as sink,
-            distance.away(sink.port, _ROUND_TRIP_SECONDS) as far_port,
+            distance.delaying_proxy(sink.port, _ROUND_TRIP_SECONDS) as far_port,
         ):
             for number in range(options.rounds):
                 for name, rates, *setting in (
@@ -29,7 +32,7 @@ async def run(folder, options):
     return [
         Figure("A slow relay, one daemon", one, "a second"),
         Figure("A slow relay, three daemons", three, "a second"),
-        Figure("Three daemons, against one", ratios(three, one), "times", least=2.5),
+        Figure("Three daemons, against one", ratios(three, one), "times", at_least=2.5),
         Figure("A relay on loopback, one daemon", near, "a second"),
     ]
 

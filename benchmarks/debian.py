@@ -1,4 +1,8 @@
-"""Programs from Debian: the system's, or else unpacked without installing, so nothing starts."""
+"""Starts programs from Debian's packages.
+
+A program that the system lacks is downloaded and unpacked under build/. Installing it would also
+start its services.
+"""
 
 import asyncio
 import os
@@ -17,12 +21,12 @@ _PACKAGES = {
 
 
 async def start(name, *arguments, **options):
-    path, env = _found(name)
+    path, env = _locate(name)
     return await asyncio.create_subprocess_exec(path, *arguments, env=env, **options)
 
 
 @cache
-def _found(name):
+def _locate(name):
     if found := shutil.which(name, path=f"{os.environ['PATH']}:/usr/sbin"):
         return found, {}
     programs = f"{_UNPACKED}/usr/bin:{_UNPACKED}/usr/sbin"

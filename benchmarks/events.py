@@ -1,4 +1,4 @@
-"""A shop's events, posted over many connections while automations act on them."""
+"""Measures how fast events are accepted over many connections while automations act on them."""
 
 import asyncio
 import json
@@ -42,13 +42,13 @@ async def run(folder, options):
             lags.append(time.perf_counter() - ended)
 
     return [
-        Figure("Events on disk and answered", rates, "a second", least=1500),
+        Figure("Events on disk and answered", rates, "a second", at_least=1500),
         Figure("Until the last has started its run", lags, "s"),
     ]
 
 
 async def _enable_automations(shop):
-    """Five judge each event, and one of them takes it."""
+    """Starts 20 automations, so that five evaluate each event and exactly one of those matches."""
     for name in _EVENTS:
         for category in _CATEGORIES:
             trigger = omnisend.on(name, omnisend.where("category", "eq", category))
@@ -68,7 +68,10 @@ def _request(key, number, contacts):
 
 
 async def _post(port, requests, deadline):
-    """On a bare socket, since an HTTP client would cost more than the server does."""
+    """Posts events until the deadline, and returns how many were accepted.
+
+    It writes to a plain socket, because an HTTP client would use more CPU than the server does.
+    """
     reader, writer = await asyncio.open_connection("127.0.0.1", port)
     posted = 0
     while time.perf_counter() < deadline:

@@ -1,4 +1,4 @@
-"""A measured figure, with its target."""
+"""Defines a measured figure with its target, and formats it for the table of results."""
 
 import statistics
 from dataclasses import dataclass
@@ -7,10 +7,10 @@ from dataclasses import dataclass
 @dataclass
 class Figure:
     name: str
-    values: list  # one for each round
+    values: list  # There is one value for each round.
     unit: str
-    least: float | None = None
-    most: float | None = None
+    at_least: float | None = None
+    at_most: float | None = None
 
     @property
     def median(self):
@@ -18,23 +18,26 @@ class Figure:
 
     @property
     def is_missed(self):
-        too_low = self.least is not None and self.median < self.least
-        return too_low or (self.most is not None and self.median > self.most)
+        too_low = self.at_least is not None and self.median < self.at_least
+        return too_low or (self.at_most is not None and self.median > self.at_most)
 
     def __str__(self):
-        """As a row of a Markdown table."""
+        """Returns the figure as a row of a Markdown table."""
         unit = self.unit if self.unit == "%" else f" {self.unit}"
         measured = f"{_number(self.median)}{unit}"
         if len(self.values) > 1:
             measured += f" ({_number(min(self.values))} to {_number(max(self.values))})"
-        bounds = (("At least", self.least), ("At most", self.most))
+        bounds = (("At least", self.at_least), ("At most", self.at_most))
         target = "".join(f"{word} {bound:,}{unit}" for word, bound in bounds if bound is not None)
         return f"| {self.name} | {measured}{': **missed**' * self.is_missed} | {target} |"
 
 
 def ratios(values, others, scale=1):
-    """Round by round, since the machine's speed drifts."""
-    return [scale * one / other for one, other in zip(values, others, strict=True)]
+    """Returns the ratio of two measurements for each round.
+
+    Each round is compared separately, because the machine's speed drifts.
+    """
+    return [scale * value / other for value, other in zip(values, others, strict=True)]
 
 
 def _number(value):

@@ -1,4 +1,4 @@
-"""A million rows of CSV, by the command and by the API, while single sends go on."""
+"""Measures the import of a million CSV rows, by command and by API, while single sends go on."""
 
 import asyncio
 import json
@@ -17,25 +17,27 @@ async def run(folder, options):
     results = {_by_command: [], _by_api: []}
     async with postfix.sink(folder) as sink:
         for number in range(options.rounds):
-            for way, rounds in results.items():
-                async with work.daemon(folder / f"{way.__name__}{number}", sink.port, 8) as program:
-                    rounds.append(await _measure(program, way, file, size))
+            for method, rounds in results.items():
+                async with work.daemon(
+                    folder / f"{method.__name__}{number}", sink.port, 8
+                ) as program:
+                    rounds.append(await _measure(program, method, file, size))
     figures = []
     for name, rounds in zip(("By the command", "By the API"), results.values(), strict=True):
-        rates, sizes, tails = zip(*rounds, strict=True)
+        rates, sizes, p99s = zip(*rounds, strict=True)
         figures += [
-            Figure(f"{name}: rows", rates, "a second", least=10_000),
-            Figure(f"{name}: peak memory", sizes, "MB", most=150),
-            Figure(f"{name}: p99 of the sends", tails, "ms", most=250),
+            Figure(f"{name}: rows", rates, "a second", at_least=10_000),
+            Figure(f"{name}: peak memory", sizes, "MB", at_most=150),
+            Figure(f"{name}: p99 of the sends", p99s, "ms", at_most=250),
         ]
     return figures
 
 
-async def _measure(program, way, file, size):
+async def _measure(program, method, file, size):
     api, peaks = await program.client(), {}
     started = time.perf_counter()
-    importing = asyncio.create_task(way(program, api, file, peaks))
-    singles = await work.send_beside(importing, api)
+    importing = asyncio.create_task(method(program, api, file, peaks))
+    singles = await work.send_singles_during(importing, api)
     seconds = time.perf_counter() - started
     assert (await importing)["new"] == (await api.get("/v1/contacts/usage"))["count"] == size
     waits = [answered - began for began, answered in singles.values()]
@@ -45,7 +47,7 @@ async def _measure(program, way, file, size):
 async def _by_command(program, _api, file, peaks):
     process = await work.start_import(program, file, "All")
     while process.returncode is None:
-        _note_peaks(process.pid, peaks)
+        _record_peaks(process.pid, peaks)
         await asyncio.sleep(0.2)
     return json.loads(await process.stdout.read())["summary"]
 
@@ -56,17 +58,20 @@ async def _by_api(program, api, file, peaks):
     request = {"s3_key": staged["s3_key"], "format": "csv", "list_id": await api.list()}
     job = await api.post("/v1/contacts/import", request | {"wait": False}, 202)
     while not job["ended_at"]:
-        _note_peaks(program.process.pid, peaks)
+        _record_peaks(program.process.pid, peaks)
         await asyncio.sleep(0.5)
         job = await api.get(f"/v1/contacts/imports/{job['id']}")
     return job["summary"]
 
 
-def _note_peaks(pid, peaks):
-    """Of the process, and of the one that reads the file. They share Python and its libraries."""
-    with suppress(OSError, TypeError):  # it has just ended
+def _record_peaks(pid, peaks):
+    """Records in `peaks` the peak memory of a process and of its child that reads the file.
+
+    Only the child's private memory is counted, because the two share Python and its libraries.
+    """
+    with suppress(OSError, TypeError):  # The process has just ended.
         peaks[pid] = work.peak_megabytes(pid)
-        children = (one.read_text() for one in Path(f"/proc/{pid}/task").glob("*/children"))
-        for one in " ".join(children).split():
-            own = re.search(r"RssAnon:\s+(\d+) kB", Path(f"/proc/{one}/status").read_text())
-            peaks[one] = max(peaks.get(one, 0), int(own[1]) / 1024)
+        children = (file.read_text() for file in Path(f"/proc/{pid}/task").glob("*/children"))
+        for child in " ".join(children).split():
+            own = re.search(r"RssAnon:\s+(\d+) kB", Path(f"/proc/{child}/status").read_text())
+            peaks[child] = max(peaks.get(child, 0), int(own[1]) / 1024)

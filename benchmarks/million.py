@@ -1,4 +1,7 @@
-"""A million contacts are imported, mailed and put through an automation; and a tenth as many."""
+"""Measures importing a million contacts, mailing them and running them through an automation.
+
+The same is done with a tenth as many, to check that the cost for each contact does not grow.
+"""
 
 import asyncio
 import time
@@ -12,7 +15,7 @@ _IDLE_SECONDS = 30
 
 
 class Costs(NamedTuple):
-    """In seconds for each."""
+    """The seconds taken for each imported row, each broadcast recipient and each run."""
 
     imported_row: float
     recipient: float
@@ -20,33 +23,39 @@ class Costs(NamedTuple):
 
 
 async def run(folder, options):
-    """The smaller size is taken before and after, since the machine's speed drifts."""
+    """Runs the benchmark, and returns its figures.
+
+    The smaller size is measured both before and after the larger, because the machine's speed
+    drifts.
+    """
     size = options.size or 1_000_000
     async with postfix.sink(folder) as sink:
         before, _ = await _measure(folder / "before", sink, size // 10)
-        large, figures = await _measure(folder / "large", sink, size, is_whole=True)
+        large, figures = await _measure(folder / "large", sink, size, with_reports=True)
         after, _ = await _measure(folder / "after", sink, size // 10)
     for name, cost, *smaller in zip(Costs._fields, large, before, after, strict=True):
         title = f"Time for each {name.replace('_', ' ')}, against a tenth as many"
-        figures.append(Figure(title, [cost / one for one in smaller], "times", most=1.3))
+        figures.append(
+            Figure(title, [cost / small_cost for small_cost in smaller], "times", at_most=1.3)
+        )
     return figures
 
 
-async def _measure(folder, sink, size, *, is_whole=False):
+async def _measure(folder, sink, size, *, with_reports=False):
     async with work.daemon(folder, sink.port, broadcast.CONNECTIONS) as program:
-        figures = [Figure("Memory when idle", [_memory(program)], "MB", most=100)]
+        figures = [Figure("Memory when idle", [_memory(program)], "MB", at_most=100)]
         api = await program.client()
         list_id, import_seconds = await work.fill_list(program, api, size)
-        rate, of_broadcast = await _broadcast(program, api, sink, list_id, size)
-        figures += of_broadcast
-        if is_whole:
+        rate, broadcast_figures = await _broadcast(program, api, sink, list_id, size)
+        figures += broadcast_figures
+        if with_reports:
             figures += await reports.measure(api, size) + await pages.measure(program, api)
         started = time.perf_counter()
-        flow = await runs.enter_all(api, flows.tag("greeted"), flows.wait(days=30))
+        flow = await runs.enrol_all(api, flows.tag("greeted"), flows.wait(days=30))
         await runs.until_passed(flow, 1, size)
         costs = Costs(import_seconds / size, 1 / rate, (time.perf_counter() - started) / size)
-        if is_whole:
-            figures.append(await _waiting(program))
+        if with_reports:
+            figures.append(await _idle_cpu(program))
             figures += await reports.measure_at_scale(program, api, sink, size)
     return costs, figures
 
@@ -54,28 +63,31 @@ async def _measure(folder, sink, size, *, is_whole=False):
 async def _broadcast(program, api, sink, list_id, size):
     received, stored = sink.received, _bytes_in_use(program)
     sending = asyncio.create_task(work.broadcast_rate(api, sink, list_id, size, work.newsletter()))
-    singles = await work.send_beside(sending, api)
-    await work.drained(program)
+    singles = await work.send_singles_during(sending, api)
+    await work.until_outbox_empty(program)
     assert sink.received - received == size + len(singles)
-    # That time is taken as the relay's 250 is recorded, so it errs on the slow side.
+    # `sent_at` is set when the relay's 250 reply is recorded, so it slightly overstates the wait.
     sent = work.rows(program, "SELECT recipient, sent_at FROM messages WHERE marketing = 0")
     waits = [sent_at - singles[recipient][0] for recipient, sent_at in sent]
     disk = (_bytes_in_use(program) - stored) / (size + len(singles))
     return await sending, [
         Figure("The broadcast", [await sending], "a second"),
         Figure(
-            "A single send beside it, from request to relay, p99", [work.p99(waits)], "ms", most=250
+            "A single send beside it, from request to relay, p99",
+            [work.p99(waits)],
+            "ms",
+            at_most=250,
         ),
-        Figure("Memory at its peak", [_memory(program)], "MB", most=150),
-        Figure("Disk for a message with its events", [disk], "bytes", most=500),
+        Figure("Memory at its peak", [_memory(program)], "MB", at_most=150),
+        Figure("Disk for a message with its events", [disk], "bytes", at_most=500),
     ]
 
 
-async def _waiting(program):
+async def _idle_cpu(program):
     before = work.cpu_seconds(program)
     await asyncio.sleep(_IDLE_SECONDS)
     share = 100 * (work.cpu_seconds(program) - before) / _IDLE_SECONDS
-    return Figure("Share of a core while every contact's run waits", [share], "%", most=1)
+    return Figure("Share of a core while every contact's run waits", [share], "%", at_most=1)
 
 
 def _memory(program):

@@ -1,4 +1,4 @@
-"""The dashboard's pages, on the data of the benchmark of a million."""
+"""Measures how fast the dashboard's pages load, on the data of the `million` benchmark."""
 
 import httpx
 
@@ -6,7 +6,7 @@ from benchmarks import work
 from benchmarks.figures import Figure
 from tests.support.clients.dashboard import PASSWORD, Tab
 
-# Each with words that its page must have.
+# Each path is paired with text that its page must contain.
 PAGES = {
     "/": "Your reputation",
     "/contacts": "reader",
@@ -22,7 +22,7 @@ PAGES = {
     "/messages?status=bounced": "No message matches",
     "/messages/{message}": "Timeline",
 }
-# One row, and none: both read everything.
+# These searches match one row or none, so each has to read every row.
 SEARCHES = {
     "/contacts?q=reader0@": "reader0@",
     "/contacts?q=nobody": "Nobody matches",
@@ -48,8 +48,8 @@ async def measure(program, api):
         }
         figures = []
         for paths, limit in ((PAGES, 200), (SEARCHES, 1000)):
-            for path, words in paths.items():
+            for path, expected in paths.items():
                 times, page = await work.timed(lambda path=path: http.get(path.format(**ids)))
-                assert (page.status_code, words in page.text) == (200, True), path
-                figures.append(Figure(f"`{path}`", times, "ms", most=limit))
+                assert (page.status_code, expected in page.text) == (200, True), path
+                figures.append(Figure(f"`{path}`", times, "ms", at_most=limit))
     return figures

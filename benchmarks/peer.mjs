@@ -1,4 +1,5 @@
-// nodemailer at its best: a pool, compiled templates and a key that is parsed once. It stores nothing.
+// Sends mail with nodemailer in its fastest set-up: a connection pool, compiled templates and a
+// DKIM key that is parsed once. It stores nothing.
 // Reads its job as JSON from standard input, and prints the seconds that the sending took.
 import { createHmac, createPrivateKey } from "node:crypto";
 import { readFileSync } from "node:fs";
@@ -17,14 +18,14 @@ const transport = nodemailer.createTransport({
   pool: true,
   maxConnections: job.connections,
   maxMessages: Infinity,
-  // Its own sockets keep Nagle's algorithm, which can make each message wait for a delayed ACK.
+  // nodemailer's own sockets keep Nagle's algorithm, which can make each message wait for a delayed ACK.
   getSocket(_, done) {
     const connection = connect({ host: "127.0.0.1", port: job.port, noDelay: true }, () => done(null, { connection }));
   },
   dkim: job.key && { domainName: "shop.test", keySelector: "peer", privateKey: createPrivateKey(job.key) },
 });
 
-// The same tracking as ours: a signed link for each href, a pixel and a way out.
+// The mail is tracked as Sendara's is, with signed links, an open pixel and an unsubscribe link.
 const link = (...parts) => {
   const mac = createHmac("sha256", "secret").update(parts.join("/")).digest("base64url");
   return `http://127.0.0.1:8080/${parts.join("/")}/${mac.slice(0, 32)}`;
@@ -32,14 +33,14 @@ const link = (...parts) => {
 let links = 0;
 const tracked = job.content.body_html
   .replace(/href="[^"]+"/g, () => `href="{{{links.[${links++}]}}}"`)
-  .replace("</body>", '<a href="{{{leave}}}">Unsubscribe</a><img src="{{{pixel}}}"></body>');
+  .replace("</body>", '<a href="{{{unsubscribe}}}">Unsubscribe</a><img src="{{{pixel}}}"></body>');
 const html = handlebars.compile(tracked);
-const text = handlebars.compile(`${job.content.body_text}Unsubscribe: {{leave}}`, { noEscape: true });
+const text = handlebars.compile(`${job.content.body_text}Unsubscribe: {{unsubscribe}}`, { noEscape: true });
 const subject = handlebars.compile(job.content.subject, { noEscape: true });
 
 function mail({ attributes, ...contact }, id) {
   const own = { links: Array.from({ length: links }, (_, n) => link("c", id, n)), pixel: link("o", id) };
-  const values = { ...contact, ...attributes, ...own, leave: link("u", id) };
+  const values = { ...contact, ...attributes, ...own, unsubscribe: link("u", id) };
   return {
     from: "news@shop.test",
     to: contact.email,
@@ -47,7 +48,7 @@ function mail({ attributes, ...contact }, id) {
     html: html(values),
     text: text(values),
     textEncoding: "quoted-printable",
-    headers: { "List-Unsubscribe": `<${values.leave}>`, "List-Unsubscribe-Post": "List-Unsubscribe=One-Click" },
+    headers: { "List-Unsubscribe": `<${values.unsubscribe}>`, "List-Unsubscribe-Post": "List-Unsubscribe=One-Click" },
   };
 }
 

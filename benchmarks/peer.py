@@ -1,11 +1,11 @@
-"""The peer: nodemailer, sending the same mail to the same sink."""
+"""Measures nodemailer, for comparison, as it sends the same mail to the same SMTP sink."""
 
 import asyncio
 import json
 from functools import cache
 from pathlib import Path
 
-from cryptography.hazmat.primitives import serialization as forms
+from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric import rsa
 
 from benchmarks import work
@@ -35,5 +35,5 @@ async def rate(sink, port, *, messages, connections, signed):
 def _key():
     key = rsa.generate_private_key(public_exponent=65537, key_size=2048)
     return key.private_bytes(
-        forms.Encoding.PEM, forms.PrivateFormat.PKCS8, forms.NoEncryption()
+        serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
     ).decode()

@@ -1,21 +1,24 @@
-"""Draws the broadcast's rates as bars, in an SVG file that reads in light and in dark."""
+"""Draws the broadcast benchmark's rates as an SVG bar chart, legible on light and dark pages."""
 
-from benchmarks.broadcast import LIMIT, WORKS
+from benchmarks.broadcast import LIMIT, WORKLOADS
 
 _COLOURS = {"Sendara": "#2f6fdf", "nodemailer": "#9aa3af", "smtp-source": "#d0a64a"}
 _LEFT, _LONGEST, _ROW = 110, 440, 22
 
 
 def draw(figures):
-    """Each work has a scale of its own. A thin line gives the range of the rounds."""
+    """Returns the SVG of a bar chart, in which each workload has its own scale.
+
+    A bar shows the median, and a thin line shows the range over the rounds.
+    """
     by_name, parts, top = {figure.name: figure for figure in figures}, [], 8
-    for work in WORKS:
-        bars = {name: by_name[f"{work}: {name}"] for name in ("Sendara", "nodemailer")}
+    for workload in WORKLOADS:
+        bars = {name: by_name[f"{workload}: {name}"] for name in ("Sendara", "nodemailer")}
         if not parts:
             bars["smtp-source"] = by_name[LIMIT]
         scale = _LONGEST / max(max(figure.values) for figure in bars.values())
         parts.append(
-            f'<text x="12" y="{top + 15}" font-weight="bold">{work}, messages a second</text>'
+            f'<text x="12" y="{top + 15}" font-weight="bold">{workload}, messages a second</text>'
         )
         for name, figure in bars.items():
             top += _ROW

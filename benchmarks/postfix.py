@@ -1,4 +1,4 @@
-"""Postfix's `smtp-sink`, which takes mail as fast as the machine can, and `smtp-source`."""
+"""Runs Postfix's test tools: `smtp-sink`, a very fast SMTP server, and the client `smtp-source`."""
 
 import os
 import re
@@ -38,13 +38,18 @@ async def sink(folder):
         await process.wait()
 
 
-async def source_rate(to, *, messages, size, connections):
-    """The limit: messages a second from a C program that builds and stores nothing."""
+async def source_rate(server, *, messages, size, connections):
+    """Returns the messages a second that `smtp-source` sends to the sink.
+
+    This is the upper limit for any sender, as that C program builds and stores nothing.
+    """
     options = f"-d -s {connections} -m {messages} -l {size} -M source.test"
     envelope = "-f from@example.com -t to@example.com"
-    before, started = to.received, time.perf_counter()
-    process = await debian.start(*f"smtp-source {options} {envelope} 127.0.0.1:{to.port}".split())
+    before, started = server.received, time.perf_counter()
+    process = await debian.start(
+        *f"smtp-source {options} {envelope} 127.0.0.1:{server.port}".split()
+    )
     assert await process.wait() == 0
     elapsed = time.perf_counter() - started
-    assert to.received - before == messages
+    assert server.received - before == messages
     return messages / elapsed

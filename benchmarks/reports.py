@@ -1,4 +1,4 @@
-"""A segment's count and the reports, on the data of the benchmark of a million."""
+"""Measures a segment's count and the analytics reports, on the data of the `million` benchmark."""
 
 import asyncio
 
@@ -12,16 +12,16 @@ _COPIES = 3
 async def measure(api, size):
     times, found = await work.timed(lambda: api.post("/v1/contacts/segments/preview", _SEGMENT))
     assert found["count"] == len(range(1, size, 6))
-    figures = [Figure("Counting a segment on a tag and an attribute", times, "ms", most=1000)]
-    for name, (path, least) in (await _reports(api, size)).items():
+    figures = [Figure("Counting a segment on a tag and an attribute", times, "ms", at_most=1000)]
+    for name, (path, min_sent) in (await _reports(api, size)).items():
         times, report = await work.timed(lambda path=path: api.get(path))
-        assert report.get("totals", report)["sent"] >= least
-        figures.append(Figure(name, times, "ms", most=100))
+        assert report.get("totals", report)["sent"] >= min_sent
+        figures.append(Figure(name, times, "ms", at_most=100))
     return figures
 
 
 async def measure_at_scale(program, api, sink, size):
-    """With four times the messages, reports are opened while a further broadcast goes out."""
+    """Measures the reports on four times as many messages, while another broadcast is sent."""
     reports, recipients = await _reports(api, size * (1 + _COPIES)), size // 50
     list_id, _ = await work.fill_list(program, api, recipients)
     await program.stop()
@@ -33,21 +33,24 @@ async def measure_at_scale(program, api, sink, size):
 
     alone, beside, times = await broadcast(), asyncio.create_task(broadcast()), []
     while not beside.done():
-        for path, least in reports.values():
-            some, report = await work.timed(lambda path=path: api.get(path), repeats=1)
-            assert report.get("totals", report)["sent"] >= least
-            times += some
+        for path, min_sent in reports.values():
+            durations, report = await work.timed(lambda path=path: api.get(path), repeats=1)
+            assert report.get("totals", report)["sent"] >= min_sent
+            times += durations
         await asyncio.sleep(0.25)
     return [
-        Figure("A report on four times the messages, p99", [work.p99(times)], "ms", most=100),
+        Figure("A report on four times the messages, p99", [work.p99(times)], "ms", at_most=100),
         Figure(
-            "A broadcast's rate beside those reports", [100 * await beside / alone], "%", least=50
+            "A broadcast's rate beside those reports",
+            [100 * await beside / alone],
+            "%",
+            at_least=50,
         ),
     ]
 
 
 async def _reports(api, sent):
-    """Each with its path, and the least that it must count as sent."""
+    """Maps each report's name to its path and the lowest `sent` count that it may show."""
     [broadcast] = (await api.get("/v1/broadcasts"))["broadcasts"]
     [contact] = (await api.get("/v1/contacts", limit=1))["contacts"]
     return {
@@ -58,7 +61,10 @@ async def _reports(api, sent):
 
 
 def _copy_messages(program):
-    """Sending them would take half an hour. Their events and counters are copied too."""
+    """Multiplies the messages in the database by copying them, with their events and counters.
+
+    Really sending that many would take half an hour.
+    """
     with work.database(program) as connection, connection:
         [(last,)] = connection.execute("SELECT max(id) FROM messages")
         for table, shifted in (("messages", {"id", "origin_id"}), ("events", {"message_id"})):

@@ -1,4 +1,4 @@
-"""Runs that all fall due in the same second."""
+"""Measures how fast automation steps are executed when many runs fall due in the same second."""
 
 import asyncio
 import time
@@ -10,8 +10,8 @@ from tests.support.clients import flows
 from tests.support.clients.flows import Flow
 from tests.support.harness.waiting import until
 
-_ENTRIES_A_SECOND = 4000  # a low guess, so that everyone is in before the wait ends
-_JOURNEY = (
+_ENTRIES_A_SECOND = 4000  # This is a low estimate, so that all enrol before the wait ends.
+_STEPS = (
     {"type": "branch", "condition": {"contact": {"tag": "customer"}}, "otherwise": "s2"},
     flows.tag("reminded"),
     flows.email("Hi {{ contact.first_name }}"),
@@ -25,24 +25,27 @@ async def run(folder, options):
         api = await program.client()
         await work.fill_list(program, api, size)
         rates = [await _steps_a_second(api, sink, size) for _ in range(options.rounds)]
-    return [Figure("Steps of runs that fall due together", rates, "a second", least=5000)]
+    return [Figure("Steps of runs that fall due together", rates, "a second", at_least=5000)]
 
 
 async def _steps_a_second(api, sink, size):
-    """The step that they wake from is not counted. Their mail is delivered meanwhile."""
+    """Returns the steps executed each second after all runs wake together from a wait.
+
+    The wait itself is not counted as a step. The runs' mail is being delivered at the same time.
+    """
     received, due_at = sink.received, int(time.time()) + 5 + size // _ENTRIES_A_SECOND
-    alarm = flows.wait(until=f"{datetime.fromtimestamp(due_at, UTC):%H:%M:%S}")
-    flow = await enter_all(api, alarm, *_JOURNEY)
+    first_wait = flows.wait(until=f"{datetime.fromtimestamp(due_at, UTC):%H:%M:%S}")
+    flow = await enrol_all(api, first_wait, *_STEPS)
     await until_passed(flow, 0, size)
     assert time.time() < due_at, "the runs were too slow to enter"
     await asyncio.sleep(due_at - time.time())
-    await until_passed(flow, len(_JOURNEY), size)
+    await until_passed(flow, len(_STEPS), size)
     elapsed = time.time() - due_at
     await until(lambda: sink.received - received == size, seconds=3600, interval=0.5)
-    return size * len(_JOURNEY) / elapsed
+    return size * len(_STEPS) / elapsed
 
 
-async def enter_all(api, *steps):
+async def enrol_all(api, *steps):
     everyone = await api.list(list_type="dynamic", segment_rules={"attributes": {"city": "Lisbon"}})
     flow = await Flow.draft(
         api, *steps, triggers=[{"type": "segment_entered", "list_id": everyone}]
@@ -52,7 +55,7 @@ async def enter_all(api, *steps):
 
 
 async def until_passed(flow, position, size):
-    """Until everyone has begun the wait at that position."""
+    """Waits until `size` runs have entered the flow's step at `position`."""
 
     async def all_wait():
         return (await flow.report())["steps"][f"s{position}"]["entered"] == size

@@ -1,4 +1,5 @@
--- For wrk. Its arguments are a key, the round, and a body in which each # becomes a fresh number.
+-- This script makes wrk's requests. Its arguments are an API key, the round's number, and a body in
+-- which each # is replaced by a new number for every request.
 local number, body
 
 function init(arguments)

@@ -1,4 +1,4 @@
-"""Durable single sends under wrk, beside a bare Starlette route on the same server."""
+"""Measures POST /v1/send under load from wrk, against a bare Starlette route on the same server."""
 
 import asyncio
 import json
@@ -40,7 +40,7 @@ bare = Starlette(routes=[Route("/v1/send", _echo, methods=["POST"])])
 
 async def run(folder, options):
     unlimited = {"limits": {"requests_per_second": 0}}
-    limits, rates, tails, lags = [], [], [], []
+    bare_rates, rates, p99s, lags = [], [], [], []
     async with (
         postfix.sink(folder) as sink,
         work.daemon(folder, sink.port, 8, **unlimited) as program,
@@ -48,27 +48,35 @@ async def run(folder, options):
     ):
         api = await program.client()
         for number in range(options.rounds):
-            limits.append((await load(bare_url, api.key, number))[0])
+            bare_rates.append((await load(bare_url, api.key, number))[0])
             before = sink.received
-            rate, tail, answered = await load(program.url, api.key, number)
+            rate, p99, answered = await load(program.url, api.key, number)
             ended = time.perf_counter()
-            await work.drained(program)
-            # Those that wrk had under way at its end were taken too.
+            await work.until_outbox_empty(program)
+            # Requests that were still open when wrk stopped were accepted too.
             assert answered <= sink.received - before <= answered + CONNECTIONS
             rates.append(rate)
-            tails.append(tail)
+            p99s.append(p99)
             lags.append(time.perf_counter() - ended)
     return [
-        Figure("A bare Starlette route", limits, "a second"),
+        Figure("A bare Starlette route", bare_rates, "a second"),
         Figure("POST /v1/send", rates, "a second"),
-        Figure("POST /v1/send, against the bare route", ratios(rates, limits, 100), "%", least=15),
-        Figure("POST /v1/send, p99", tails, "ms", most=100),
+        Figure(
+            "POST /v1/send, against the bare route",
+            ratios(rates, bare_rates, 100),
+            "%",
+            at_least=15,
+        ),
+        Figure("POST /v1/send, p99", p99s, "ms", at_most=100),
         Figure("Until the last of them has left", lags, "s"),
     ]
 
 
 async def load(url, key, round_number):
-    """Returns the requests a second, their p99 in milliseconds, and their number."""
+    """Runs wrk against a URL.
+
+    Returns the requests a second, their p99 latency in milliseconds, and the number of requests.
+    """
     script = Path(__file__).with_suffix(".lua")
     options = f"--threads 1 --connections {CONNECTIONS} --duration {SECONDS}s --script {script}"
     arguments = (f"{url}/v1/send", "--", key, str(round_number), json.dumps(_REQUEST))

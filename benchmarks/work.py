@@ -1,4 +1,4 @@
-"""What the benchmarks share: a daemon as it is shipped, made-up contacts and a newsletter."""
+"""Holds what the benchmarks share: a daemon with default settings, contacts and a newsletter."""
 
 import asyncio
 import csv
@@ -23,7 +23,7 @@ _VARIABLES = ("first_name", "last_name", "city", "plan", "email")
 
 
 def newsletter():
-    """Ten variables and ten links in each part; about 20 KB on the wire."""
+    """Returns a mail of about 20 KB as sent, with ten variables and ten links in each body."""
     rows, lines = [], []
     for number in range(10):
         variable = "{{ " + _VARIABLES[number % len(_VARIABLES)] + " }}"
@@ -50,17 +50,19 @@ def contact(number):
 
 
 def write_contacts(path, size, *, opts_out=lambda _: False):
-    """As a CSV file, in random order."""
+    """Writes `size` made-up contacts to a CSV file, in random order."""
     numbers = list(range(size))
     random.Random(7).shuffle(numbers)
     with path.open("w", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(["Email", "First name", "Last name", "Tags", "city", "plan", "Status"])
         for number in numbers:
-            one = contact(number)
+            person = contact(number)
             status = "unsubscribed" if opts_out(number) else "subscribed"
-            names = [one[field] for field in ("email", "first_name", "last_name")]
-            writer.writerow([*names, ",".join(one["tags"]), *one["attributes"].values(), status])
+            names = [person[field] for field in ("email", "first_name", "last_name")]
+            writer.writerow(
+                [*names, ",".join(person["tags"]), *person["attributes"].values(), status]
+            )
 
 
 async def start_import(program, file, list_name):
@@ -72,7 +74,7 @@ async def start_import(program, file, list_name):
 
 
 async def fill_list(program, api, size):
-    """Returns the list's id, and the seconds that its import took."""
+    """Imports `size` contacts into a new list, and returns its id and the seconds taken."""
     file, name = program.folder / "contacts.csv", f"{size} readers"
     write_contacts(file, size)
     list_id, started = await api.list(name=name), time.perf_counter()
@@ -83,7 +85,11 @@ async def fill_list(program, api, size):
 
 
 async def broadcast_rate(api, sink, list_id, recipients, content):
-    """From the API call until the last 250 is on disk. Single sends may go on beside it."""
+    """Sends a broadcast, and returns its rate in messages a second.
+
+    The time runs from the API call until the relay's last 250 reply is recorded on disk. Single
+    sends may go on at the same time.
+    """
     before, started = sink.received, time.perf_counter()
     broadcast_id = await api.broadcast(audience_list_id=list_id, **content)
     await until(lambda: sink.received - before >= recipients, seconds=3600, interval=0.02)
@@ -97,10 +103,11 @@ async def broadcast_rate(api, sink, list_id, recipients, content):
     return recipients / elapsed
 
 
-async def send_beside(task, api):
-    """Ten single sends a second, on a schedule, so that a stall counts against all that fall in it.
+async def send_singles_during(task, api):
+    """Sends ten single messages a second until `task` is done.
 
-    Returns for each recipient when its request began and when it was answered, in milliseconds.
+    No send waits for the one before, so a stall shows in every request made during it. Returns, for
+    each recipient, the times in milliseconds at which the request began and was answered.
     """
 
     async def send(recipient):
@@ -140,8 +147,11 @@ async def is_listening(port):
     return True
 
 
-async def drained(program):
-    """Until all mail has left. It looks into the database, which costs the daemon nothing."""
+async def until_outbox_empty(program):
+    """Waits until all mail has left the outbox.
+
+    It reads the database directly, so that the polling costs the daemon nothing.
+    """
     await until(
         lambda: not rows(program, "SELECT 1 FROM outbox LIMIT 1"), seconds=3600, interval=0.1
     )
