@@ -157,3 +157,10 @@ async def test_what_the_bucket_does_not_give_is_explained(app, aws, prefix):
     await app.restart(imports={"s3": aws.bucket_settings | {"secret_access_key": "wrong"}})
     assert "S3 did not give the file: " in await refusal("empty")
     assert await contact_count(app) == 0
+
+
+async def test_the_jobs_are_listed_a_page_at_a_time(app):
+    first, second = [await import_file(app, f"email\n{name}@example.com") for name in ("a", "b")]
+    pages = [await app.get("/v1/contacts/imports", limit=1, offset=n) for n in range(3)]
+    listed = [[job["id"] for job in page["imports"]] for page in pages]
+    assert listed == [[second["id"]], [first["id"]], []]

@@ -87,9 +87,10 @@ def get(tx: Tx, account_id: int, job_id: int) -> Job:
     return _job(row)
 
 
-def newest(tx: Tx, account_id: int, limit: int) -> list[Job]:
-    sql = "SELECT * FROM imports WHERE account_id = :account ORDER BY id DESC LIMIT :limit"
-    return list(map(_job, tx.all(sql, account=account_id, limit=limit)))
+def newest(tx: Tx, account_id: int, limit: int, offset: int = 0) -> list[Job]:
+    sql = """SELECT * FROM imports WHERE account_id = :account
+             ORDER BY id DESC LIMIT :limit OFFSET :offset"""
+    return list(map(_job, tx.all(sql, account=account_id, limit=limit, offset=offset)))
 
 
 def unfinished(tx: Tx) -> list[Job]:

@@ -135,7 +135,7 @@ async def import_contacts(request: ApiRequest, body: ImportRequest) -> Import | 
 
 @routes.get("/v1/contacts/imports", Scope.READ)
 async def list_imports(request: ApiRequest, query: Paging) -> Imports:
-    found = await request.db.read(jobs.newest, request.account_id, query.size())
+    found = await request.db.read(jobs.newest, request.account_id, query.size(), query.start)
     return Imports(imports=[await _present(request, job, []) for job in found])
 
 
