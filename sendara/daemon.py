@@ -1,4 +1,4 @@
-"""Builds the parts, and starts and stops the loops."""
+"""Builds the daemon's parts, and starts and stops its listeners and background loops."""
 
 import asyncio
 from collections import defaultdict
@@ -48,13 +48,16 @@ log = Log(__name__)
 
 SURFACES = (*reference.DESCRIBED, reference.SURFACE, dashboard.SURFACE)
 
-_PATIENCE_SECONDS = 8
+_STOP_TIMEOUT_SECONDS = 8
 
 
 class Daemon:
-    """Everything but the listening sockets, which `serve` adds."""
+    """Holds the web application, the senders and the background loops of one running server.
 
-    def __init__(self, services: Services, lease: Lease, outlets: list[RelayTransport]) -> None:
+    The listening sockets are opened separately, by `serve`.
+    """
+
+    def __init__(self, services: Services, lease: Lease, transports: list[RelayTransport]) -> None:
         self.db, clock = services.db, services.clock
         self.lease = lease
         self._services = services
@@ -63,16 +66,16 @@ class Daemon:
         wake = partial(self.scheduler.wake, subscriptions.DUE)
         retry_seconds = services.settings.webhooks.retry_seconds
         self._poster = Poster(self.db, lease, services.outbound, clock, retry_seconds, wake)
-        self._senders = self._add_senders(outlets)
+        self._senders = self._add_senders(transports)
         self._listeners: list[Listener] = []
         self._add_loops()
-        self._add_upkeep()
+        self._add_maintenance_loops()
         self.db.subscribe(self.scheduler.wake)
 
     @property
     def idle(self) -> bool:
-        """Whether nothing more will happen until a request comes or time passes."""
-        return self.scheduler.idle and self._poster.idle and all(one.idle for one in self._senders)
+        """Returns whether the daemon has nothing to do until a request comes or time passes."""
+        return self.scheduler.idle and self._poster.idle and all(sender.idle for sender in self._senders)
 
     async def listen_for_mail(self) -> None:
         if self._services.settings.smtp_server.port:
@@ -83,29 +86,29 @@ class Daemon:
     async def stop(self) -> None:
         await self.scheduler.stop()
         await asyncio.gather(
-            *(one.stop(_PATIENCE_SECONDS * SECOND) for one in self._senders),
-            *(one.stop(_PATIENCE_SECONDS) for one in self._listeners),
+            *(sender.stop(_STOP_TIMEOUT_SECONDS * SECOND) for sender in self._senders),
+            *(listener.stop(_STOP_TIMEOUT_SECONDS) for listener in self._listeners),
         )
         await self._poster.stop()
         await self._services.outbound.close()
         try:
             await self.lease.end()
-        except SendaraError as error:  # the next start does it, or another daemon
+        except SendaraError as error:  # the next start, or another daemon, recovers the claims
             log.warning("cannot take back claimed messages", error=error)
 
-    def _add_senders(self, outlets: list[RelayTransport]) -> list[Sender]:
+    def _add_senders(self, transports: list[RelayTransport]) -> list[Sender]:
         db, clock, settings = self.db, self._services.clock, self._services.settings
         composer, signers = Composer(db, clock, self._services.links), Signers(db)
         teams: defaultdict[str, list[Sender]] = defaultdict(list)
-        for outlet in outlets:
-            name, topic = outlet.relay.name, outlet.claimant.topic
-            compose = RelayHeaders(outlet.relay, composer, signers, db.keyring.ids).compose
+        for transport in transports:
+            name, topic = transport.relay.name, transport.claimant.topic
+            compose = RelayHeaders(transport.relay, composer, signers, db.keyring.ids).compose
             wake = partial(self.scheduler.wake, topic)
-            sender = Sender(outlet, settings.delivery, db, self.lease, clock, compose, wake)
+            sender = Sender(transport, settings.delivery, db, self.lease, clock, compose, wake)
             sender.team = teams[topic]
             teams[topic].append(sender)
             self.scheduler.add(f"relay {name}", sender.refill, topic)
-            if outlet.ask_limits:
+            if transport.ask_limits:
                 self.scheduler.add(f"limits of {name}", sender.renew_limits)
         return [sender for team in teams.values() for sender in team]
 
@@ -145,9 +148,9 @@ class Daemon:
         if settings.bounces.imap.host:
             duty("mailbox", Mailbox(settings.bounces.imap, self.db, self._services.clock).poll)
 
-    def _add_upkeep(self) -> None:
+    def _add_maintenance_loops(self) -> None:
         add, settings, clock = self.scheduler.add, self._services.settings, self._services.clock
-        add("the clock", ClockWatch(self.db, clock, self._end_rests).work)
+        add("the clock", ClockWatch(self.db, clock, self._end_backoffs).work)
         add("write-ahead log", self.db.bound_log)
         if backups.are_made(settings):
             add("backups", partial(backups.work, settings, clock))
@@ -156,13 +159,14 @@ class Daemon:
         if settings.alerts.are_on:
             add("incidents", partial(self.db.write, incidents.review, settings, clock.now()))
         if url := settings.alerts.webhook_url.get_secret_value():
-            herald = notifier.Notifier(url, self.db, self._services.outbound, clock)
-            self._add_duty(notifier.QUEUED, herald.work)
+            alert_notifier = notifier.Notifier(url, self.db, self._services.outbound, clock)
+            self._add_duty(notifier.QUEUED, alert_notifier.work)
 
     def _add_duty(self, name: str, work: leases.Duty) -> None:
+        """Adds a loop that only one of the daemons on a database may run."""
         self.scheduler.add(name, self.lease.as_duty(name, work))
 
-    def _end_rests(self) -> None:
+    def _end_backoffs(self) -> None:
         for sender in self._senders:
             sender.end_rests()
         self._poster.end_rests()
@@ -171,26 +175,28 @@ class Daemon:
 
 @asynccontextmanager
 async def prepared(settings: Settings, clock: Clock) -> AsyncIterator[Daemon]:
-    """A daemon that has its lease, with its loops not yet started."""
+    """Opens the database, and yields a daemon that holds its lease but has not started its loops.
+    """
     store = store_of(settings)
     with store.seat() as seat:
         async with Database.open(store, clock) as db:
             await db.write(stored_settings.apply, settings)
-            if in_doubt := await restore_hold.settle(db):
-                log.warning("messages were queued in the restored backup", count=in_doubt)
+            if unconfirmed := await restore_hold.settle(db):
+                log.warning("messages were queued in the restored backup", count=unconfirmed)
             services = Services.build(settings, db, clock)
-            outlets = await open_outlets(settings, db, services.outbound, clock)
+            transports = await open_outlets(settings, db, services.outbound, clock)
             lease = Lease(db, seat, clock, _take_over, lapses=store.file is None)
             await lease.begin()
-            yield Daemon(services, lease, outlets)
+            yield Daemon(services, lease, transports)
 
 
 @asynccontextmanager
 async def serve(settings: Settings, clock: Clock) -> AsyncIterator[Daemon]:
+    """Runs a daemon, with its HTTP and SMTP listeners, until the `async with` block ends."""
     async with prepared(settings, clock) as daemon:
         listener = listen(settings.server.host, settings.server.port)
         await daemon.listen_for_mail()
-        server = HttpServer(daemon.app, listener, clock, _PATIENCE_SECONDS)
+        server = HttpServer(daemon.app, listener, clock, _STOP_TIMEOUT_SECONDS)
         daemon.scheduler.start()
         try:
             yield daemon
@@ -199,5 +205,9 @@ async def serve(settings: Settings, clock: Clock) -> AsyncIterator[Daemon]:
 
 
 def _take_over(tx: Tx) -> int:
+    """Recovers the webhook deliveries and messages claimed by daemons that have no lease.
+
+    Returns the number of messages that were in flight.
+    """
     deliveries.recover(tx)
     return delivery_state.recover(tx)

@@ -1,4 +1,7 @@
-"""The settings: what they are (`settings`, `relays`) and where they come from (`loading`)."""
+"""Defines the operator's settings, and loads them from a TOML file and the environment.
+
+Start with `settings`, which has the defaults and checks. `loading` reads the file.
+"""
 
 from sendara.config.loading import load
 from sendara.config.relays import RelaySettings

@@ -1,4 +1,4 @@
-"""The settings for reaching Amazon's services."""
+"""Defines the region and credentials for AWS, and the S3 bucket that imports read from."""
 
 from typing import Annotated, Self
 
@@ -18,6 +18,7 @@ class AwsAccess(Section):
     metadata_url: Annotated[str, Field(pattern="^https?://")] = "http://169.254.169.254"
 
     def _access_problems(self) -> dict[str, object]:
+        """Maps each possible error in the AWS settings to a value that is true if it applies."""
         keys = [bool(self.access_key_id), bool(self.secret_access_key)]
         return {
             "needs a region": not self.region,

@@ -1,4 +1,4 @@
-"""The settings of SMS and web push."""
+"""Defines the settings for SMS through Twilio and for web push."""
 
 from typing import Annotated, Self
 
@@ -15,7 +15,10 @@ class _Channel(Section):
     timeout_seconds: Duration = 30
 
     def as_relay(self, name: str) -> RelaySettings:
-        """The sender treats it as one, with the same rates, retries and rests."""
+        """Returns this channel's limits as a relay's settings.
+
+        The sender treats SMS and push as relays, with the same rate limits, retries and back-off.
+        """
         limits = {"connections": self.connections, "max_per_second": self.max_per_second}
         return RelaySettings(name=name, host="localhost", reports_delivery=True, **limits)
 

@@ -1,4 +1,4 @@
-"""The kinds of value that settings have."""
+"""Defines the value types that settings share, such as ports, hosts and durations."""
 
 import ipaddress
 import re
@@ -32,7 +32,11 @@ def _check_host(text: str) -> str:
 
 
 def check_database_url(text: str) -> str:
-    """Strict, since the driver would take part of a password for the host, and then quote it."""
+    """Returns the text if it is empty or a well-formed PostgreSQL URL, or raises ValueError.
+
+    The check is strict because the driver would take part of an unescaped password for the host,
+    and then quote it in an error.
+    """
     if text and not _DATABASE_URL.fullmatch(text):
         raise ValueError(
             "must look like postgresql://user:password@host:5432/name; in the password, write "
@@ -42,6 +46,10 @@ def check_database_url(text: str) -> str:
 
 
 def like(pattern: str, example: str) -> AfterValidator:
+    """Returns a validator that accepts empty text or a match of the pattern.
+
+    The validator's error shows the example.
+    """
     def check(text: str) -> str:
         if text and not re.fullmatch(pattern, text, re.ASCII):
             raise ValueError(f"must look like {example}")

@@ -1,4 +1,4 @@
-"""Finds the settings file, lays the environment over it, and explains what is wrong with either."""
+"""Reads the settings file, applies overrides from the environment, and explains any errors."""
 
 import codecs
 import difflib
@@ -15,7 +15,7 @@ from sendara.config.settings import Settings
 from sendara.core.errors import SetupError
 
 _PREFIX = "SENDARA_"
-_USUAL_PLACES = (Path("sendara.toml"), Path("/etc/sendara/sendara.toml"))
+_DEFAULT_PATHS = (Path("sendara.toml"), Path("/etc/sendara/sendara.toml"))
 
 Table = dict[str, Any]
 
@@ -36,7 +36,7 @@ def load(path: Path | None, environment: Mapping[str, str]) -> Settings:
 
 
 def setting_keys(model: type[Section] = Settings) -> Iterator[str]:
-    """The dotted name of every setting."""
+    """Yields the dotted name of every setting, such as `server.port`."""
     for key, field in model.model_fields.items():
         if section := _section_in(field.annotation):
             yield from (f"{key}.{inner}" for inner in setting_keys(section))
@@ -47,10 +47,11 @@ def setting_keys(model: type[Section] = Settings) -> Iterator[str]:
 
 
 def find(environment: Mapping[str, str]) -> Path | None:
+    """Returns the path in SENDARA_CONFIG, or else the first default settings file that exists."""
     if named := environment.get("SENDARA_CONFIG"):
         return Path(named)
     try:
-        return next((place for place in _USUAL_PLACES if place.exists()), None)
+        return next((path for path in _DEFAULT_PATHS if path.exists()), None)
     except OSError as error:
         raise SetupError(f"Cannot read {error.filename}: {error.strerror}") from None
 
@@ -67,7 +68,7 @@ def _read_text(path: Path, what: str) -> str:
 
 
 def parse(path: Path) -> Table:
-    """The file's own values, unchecked."""
+    """Returns the settings file's TOML as a dictionary, without validation or overrides."""
     try:
         return tomllib.loads(_read_text(path, "the settings file"))
     except tomllib.TOMLDecodeError as error:
@@ -75,7 +76,7 @@ def parse(path: Path) -> Table:
 
 
 class _FromEnvironment(str):
-    """A value that has no type yet, so that it may stand for a list."""
+    """Marks text from an environment variable, which is split if its setting is a list."""
 
 
 def _override(table: Any, keys: list[str], value: str, variable: str) -> None:
@@ -87,14 +88,17 @@ def _override(table: Any, keys: list[str], value: str, variable: str) -> None:
             table = table.setdefault(key, [] if (position, key) == (0, "relays") else {})
     if not isinstance(table, dict):
         raise SetupError(f"{variable} names no setting")
-    # A secret from the environment replaces the file's, in whichever form that has it.
+    # A secret from the environment replaces both `name` and `name_file` in the file.
     table.pop(f"{last}_file", None)
     table.pop(last.removesuffix("_file"), None)
     table[last] = _split(value, variable) if keys == ["relays"] else _FromEnvironment(value)
 
 
 def _relay(relays: list[Any], key: str, variable: str) -> Any:
-    """Picks a relay by its name or its position; the position after the last adds one."""
+    """Returns the settings table of the relay that has the given name or position.
+
+    The position after the last relay adds a new, empty table.
+    """
     for position, relay in enumerate(relays):
         if isinstance(relay, dict) and key in (str(position), str(relay.get("name", "")).lower()):
             return relay
@@ -123,7 +127,11 @@ def _section_in(annotation: Any) -> type[Section] | None:
 
 
 def _prepare(table: Any, model: type[Section], folder: Path, prefix: str = "") -> Any:
-    """Refuses unknown keys, reads `…_file` secrets, and anchors paths at the file's folder."""
+    """Returns a table of settings, made ready for validation.
+
+    Unknown keys are refused, secrets are read from the files that `…_file` keys name, and relative
+    paths are resolved against the settings file's folder.
+    """
     if not isinstance(table, dict):
         return table
     prepared: Table = {}
@@ -161,7 +169,7 @@ def _prepare_value(value: Any, annotation: Any, folder: Path, name: str) -> Any:
 
 def _unknown_key(prefix: str, key: str) -> SetupError:
     known = [*setting_keys(), *Settings.model_fields]
-    # The right name under the wrong heading is the likeliest slip.
+    # The right name under the wrong heading is the most likely mistake.
     misplaced = [name for name in known if name.rpartition(".")[2] == key]
     nearest = difflib.get_close_matches(prefix + key.lower(), misplaced or known, n=1, cutoff=0)
     return SetupError(f"Unknown setting {prefix}{key}. The nearest is {nearest[0]}.")

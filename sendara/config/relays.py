@@ -1,4 +1,4 @@
-"""The settings of one relay."""
+"""Defines the settings of one relay, which is an SMTP server or an Amazon SES account."""
 
 from functools import partial
 from pathlib import Path
@@ -24,7 +24,7 @@ from sendara.formats.headers import check_custom
 
 _TOPIC = rf"arn:aws(-[a-z-]+)?:sns:{REGION}:\d{{12}}:[\w-]{{1,256}}"
 _SPF_TERM = r"(include|a|mx|ip4|ip6|exists)(:[\w.:/%{}-]+)?"
-# With a plus and the 32 digits of a message, it has to fit a local part's 64.
+# A local part has at most 64 characters, and each message adds a plus sign and 32 digits.
 _RETURN_PATH = r"[A-Za-z0-9._-]{1,31}@.+"
 
 
@@ -80,7 +80,7 @@ class RelaySettings(AwsAccess):
 
     @property
     def is_amazon(self) -> bool:
-        """Whether it is SES, over its API or over SMTP."""
+        """Returns whether the relay is Amazon SES, over either its API or SMTP."""
         return "ses" in (self.type, self.provider)
 
     @property

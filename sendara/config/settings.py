@@ -1,4 +1,4 @@
-"""Every setting, with its default and its check. `sendara.example.toml` explains them."""
+"""Defines the settings, their defaults and checks. `sendara.example.toml` explains them."""
 
 import ipaddress
 import re
@@ -37,7 +37,10 @@ def _check_network(text: str) -> str:
 
 
 def split_nameserver(text: str) -> tuple[str, int]:
-    """Reads `address`, `address:port` or `[IPv6 address]:port`."""
+    """Returns the IP address and port of a nameserver. The default port is 53.
+
+    The text is `address`, `address:port` or `[IPv6 address]:port`.
+    """
     try:
         return str(ipaddress.ip_address(text)), 53
     except ValueError:
@@ -66,13 +69,13 @@ class ServerSettings(Section):
 
     @property
     def local_url(self) -> str:
-        """Where the daemon answers on this machine."""
+        """Returns the URL at which the daemon can be reached from its own machine."""
         host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.host, self.host)
         return f"http://[{host}]:{self.port}" if ":" in host else f"http://{host}:{self.port}"
 
     @property
     def url(self) -> str:
-        """What the links in mail start with."""
+        """Returns the base URL for links in mail: the public URL if set, else the local one."""
         return self.public_url or self.local_url
 
     @property
@@ -256,7 +259,7 @@ class Settings(Section):
 
     @property
     def mail_host(self) -> str:
-        """The name of the SMTP listener, for its greeting and for MX records."""
+        """Returns the SMTP listener's host name, which its greeting and MX records use."""
         return self.smtp_server.hostname or self.server.public_host
 
     @property

@@ -1,4 +1,4 @@
-"""The settings for pruning old data, and for telling the operator of trouble."""
+"""Defines the settings for pruning old data and for alerts to the operator."""
 
 from typing import Annotated
 from urllib.parse import urlsplit
@@ -12,7 +12,10 @@ Days = Annotated[Count, Field(le=36500)]
 
 
 class RetentionSettings(Section):
-    """0 is for good. That is the default, so no upgrade deletes what has been stored."""
+    """Says for how many days each kind of data is kept, where 0 means forever.
+
+    The default is 0, so that an upgrade never deletes stored data.
+    """
 
     bodies_days: Days = 0
     events_days: Days = 0

@@ -1,1 +1,4 @@
-"""Small modules that every layer uses: the clock, errors, ids, tokens, logs and the scheduler."""
+"""Holds the small modules that every layer uses: clock, errors, ids, tokens, logs and scheduler.
+
+Start with `clock` and `errors`. `scheduler` runs the daemon's background loops.
+"""

@@ -1,4 +1,4 @@
-"""Hands the items of many callers to one function, so that it can work on sets."""
+"""Collects items from concurrent callers into batches, which one function call processes."""
 
 import asyncio
 from collections.abc import Awaitable, Callable
@@ -11,12 +11,19 @@ Result = TypeVar("Result")
 
 
 class Batcher(Generic[Item, Result]):
-    """Nothing waits for a batch to fill: the next one is whatever came during this one."""
+    """Processes submitted items in batches, and gives each caller the result for its own item.
+
+    It never waits for a batch to fill: the next batch is what arrived while the current one ran.
+    """
 
     def __init__(
         self, function: Callable[[list[Item]], Awaitable[list[Result]]], *, largest: int = 64
     ) -> None:
-        """The function returns a result for each item. If it raises, it has done nothing."""
+        """Takes the function that processes a batch, and the maximum size of a batch.
+
+        The function must return one result for each item, and must have changed nothing if it
+        raises.
+        """
         self._function = function
         self._largest = largest
         self._waiting: list[tuple[Item, asyncio.Future[Result]]] = []
@@ -41,9 +48,10 @@ class Batcher(Generic[Item, Result]):
         try:
             results = await self._function([item for item, _ in batch])
         except Exception as error:
-            is_nobodys_fault = getattr(error, "code", None) is Code.STORAGE_UNAVAILABLE
-            if len(batch) > 1 and not is_nobodys_fault:  # each alone: only those to blame fail
-                await asyncio.gather(*(self._run([one]) for one in batch))
+            is_storage_error = getattr(error, "code", None) is Code.STORAGE_UNAVAILABLE
+            if len(batch) > 1 and not is_storage_error:
+                # Each item is retried alone, so that only the bad ones fail.
+                await asyncio.gather(*(self._run([entry]) for entry in batch))
                 return
             for _, future in batch:
                 if not future.cancelled():

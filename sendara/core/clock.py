@@ -1,4 +1,7 @@
-"""The one source of time. Tests replace it, so every wait and deadline goes through it."""
+"""Provides the clock, and helpers for times and time zones.
+
+Every wait and deadline goes through `Clock`, so that tests can replace it.
+"""
 
 import asyncio
 import time
@@ -43,7 +46,7 @@ class Clock:
 
     @asynccontextmanager
     async def deadline(self, duration: float) -> AsyncIterator[None]:
-        """Raises TimeoutError if the block takes longer."""
+        """Cancels the `async with` block and raises TimeoutError after `duration` milliseconds."""
         async with asyncio.timeout(None) as timeout:
             timer = self.call_later(duration, lambda: timeout.reschedule(0))
             try:
@@ -74,7 +77,7 @@ def start_of(day: date, zone: tzinfo) -> Instant:
 
 @lru_cache(maxsize=8)  # under load, replies and log lines share their millisecond
 def format_time(instant: Instant) -> str:
-    """RFC 3339 in UTC, with a fraction only where there is one."""
+    """Formats an instant as RFC 3339 in UTC, with milliseconds only if they are not zero."""
     precision = "milliseconds" if instant % SECOND else "seconds"
     return to_datetime(instant).isoformat(timespec=precision).replace("+00:00", "Z")
 
@@ -94,7 +97,7 @@ def parse_time(text: str) -> Instant:
 
 
 def check_timezone(name: str) -> str:
-    """Returns the zone's name in its proper spelling."""
+    """Returns a time zone's name in its proper case, or raises ValueError if it is unknown."""
     if name == "UTC":
         return name  # the default should not cost a walk through the zone files
     if zone := _zones().get(name.lower()):
@@ -103,7 +106,7 @@ def check_timezone(name: str) -> str:
 
 
 def timezones() -> list[str]:
-    """Those that people choose from."""
+    """Returns the time zone names to offer in a menu: UTC, then the regional zones, sorted."""
     names = (name for name in _zones().values() if name.partition("/")[0] in _REGIONS)
     return ["UTC", *sorted(names)]
 

@@ -1,4 +1,7 @@
-"""Errors that a user can act on. Each carries a code, which every API puts in its own envelope."""
+"""Defines the errors that a user can act on.
+
+A refused request has an error code, which each API reports in its own response format.
+"""
 
 from collections.abc import Sequence
 from enum import StrEnum
@@ -41,7 +44,10 @@ class Code(StrEnum):
 
 
 class SendaraError(Exception):
-    """A refused request. Raised inside a transaction, it undoes that transaction's work."""
+    """Refuses a request, with an error code and a message for the user.
+
+    Raising it inside a transaction rolls that transaction's work back.
+    """
 
     def __init__(self, code: Code, message: str) -> None:
         super().__init__(message)
@@ -50,18 +56,19 @@ class SendaraError(Exception):
 
 
 class FieldError(NamedTuple):
+    """Says what is wrong with one field of a request, which `path` names."""
     path: str
     problem: str
     kind: str = ""
 
     def __str__(self) -> str:
-        # A check of the whole body names the field itself.
+        # The message of a validator for the whole body already names the field.
         is_whole = (self.path, self.kind) == ("body", "value_error")
         return self.problem if is_whole else f"{self.path}: {self.problem}"
 
 
 class InvalidFieldsError(SendaraError):
-    """Everything that is wrong with a request. Its message is the first."""
+    """Refuses a request with a list of field errors, the first of which is its message."""
 
     def __init__(self, faults: Sequence[FieldError], code: Code = Code.INVALID_REQUEST) -> None:
         self.faults = list(dict.fromkeys(faults))[:MAX_FIELD_ERRORS]
@@ -69,7 +76,7 @@ class InvalidFieldsError(SendaraError):
 
 
 class SetupError(Exception):
-    """The settings or the data folder do not let the program start."""
+    """Reports a problem with the settings, files or database that the operator has to fix."""
 
 
 def invalid(field: str, problem: str) -> SendaraError:

@@ -1,4 +1,7 @@
-"""Public ids: a keyed permutation of row numbers, so they need no table and reveal no counts."""
+"""Converts between database row ids and public ids.
+
+A public id is a keyed permutation of the row id, so it needs no table and reveals no counts.
+"""
 
 import re
 from enum import StrEnum
@@ -9,7 +12,7 @@ _ROUNDS = (b"0", b"1", b"2", b"3")
 
 
 class Kind(StrEnum):
-    """What an id names. The value is its prefix."""
+    """Lists the kinds of object that have public ids. Each value is the prefix of such an id."""
 
     ACCOUNT = "acct"
     ASSET = "asset"
@@ -46,7 +49,10 @@ class Kind(StrEnum):
 
 
 class _Permutation:
-    """A Feistel network over the row number and some zero bits, which expose a made-up id."""
+    """Encrypts a row id to hex digits, and decrypts it, with a Feistel network.
+
+    The row id is padded with zero bits, so a made-up id is detected when those are not zero.
+    """
 
     def __init__(self, key: bytes, digits: int, number_bits: int) -> None:
         self._digits = digits
@@ -78,14 +84,20 @@ class _Permutation:
 
 
 class Ids:
-    """Each id has two forms: with its prefix, and as 24 bare hex digits."""
+    """Encodes row ids as public ids, and decodes them.
+
+    A public id has two forms: with a prefix such as `msg_`, and as 24 hex digits without one.
+    """
 
     def __init__(self, key: bytes) -> None:
         self._long = _Permutation(key, digits=32, number_bits=64)
         self._short = _Permutation(key, digits=24, number_bits=53)
 
     def encode(self, kind: Kind, number: int) -> str:
-        """A sandbox, whose id is negative, has the public id of its account."""
+        """Returns the prefixed public id for a row id.
+
+        A sandbox, whose row id is its account's id negated, has the same public id as its account.
+        """
         return f"{kind}_{self._long.encode(kind, abs(number))}"
 
     def encode_optional(self, kind: Kind, number: int | None) -> str | None:

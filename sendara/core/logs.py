@@ -1,4 +1,4 @@
-"""Structured logs: one line for each event, as `key=value` pairs or as JSON."""
+"""Writes structured logs, with one line for each event, as `key=value` pairs or as JSON."""
 
 import asyncio
 import json
@@ -16,7 +16,10 @@ _PHONE_NUMBER = re.compile(r"\+\d{7,15}")
 
 
 class Log:
-    """Callers pass facts as fields. They pass no key, token, address or content."""
+    """Logs an event with its details as keyword fields.
+
+    Callers must not pass API keys, tokens, recipients' addresses or message content.
+    """
 
     def __init__(self, name: str) -> None:
         self._logger = logging.getLogger(name)
@@ -56,7 +59,11 @@ class _Formatter(logging.Formatter):
 
 
 class _Handler(logging.Handler):
-    """Writes a turn of the loop's routine lines in one go. A warning is written at once."""
+    """Writes log lines to standard error.
+
+    Info lines are buffered until the event loop's next iteration. Warnings and errors are written
+    at once.
+    """
 
     def __init__(self) -> None:
         super().__init__()
@@ -79,7 +86,7 @@ class _Handler(logging.Handler):
         self.acquire()
         try:
             text, self._lines = "".join(self._lines), []
-            with suppress(OSError, ValueError):  # a full disk or a closed pipe stops no mail
+            with suppress(OSError, ValueError):  # a full disk or a closed pipe must not stop mail
                 sys.stderr.write(text)
                 sys.stderr.flush()
         finally:
@@ -97,7 +104,8 @@ def _quoted(value: str) -> str:
 
 
 def configure(level: str, *, as_json: bool) -> None:
-    # No line shows these, and every request writes one. Python's logging guide names the switches.
+    # Every request logs a line, so skip collecting the thread, process and source file, which no
+    # line shows. Python's logging guide documents these switches.
     logging.logThreads = logging.logProcesses = logging.logMultiprocessing = False
     logging._srcfile = None
     handler = _Handler()

@@ -1,4 +1,7 @@
-"""Runs the background loops: each wakes on a commit, sleeps until due and survives a failure."""
+"""Runs the daemon's background loops.
+
+Each loop sleeps until its work is due or a commit wakes it, and is retried after a failure.
+"""
 
 import asyncio
 import time
@@ -11,14 +14,15 @@ from sendara.core.logs import Log
 
 log = Log(__name__)
 
-# Does a bounded amount of work and says when there is more: at a time, or None until woken.
+# One pass of a loop does a bounded amount of work. It returns when the next pass is due, or None
+# if there is nothing to do until the loop is woken.
 Work = Callable[[], Awaitable[Instant | None]]
 
 # Timers count elapsed time, so a wall clock that jumps is noticed no later than this.
-_LONGEST_SLEEP = MINUTE
+_MAX_SLEEP = MINUTE
 _YIELDING_PASS_SECONDS = 0.2
-_LONGEST_PAUSE_AFTER_FAILURE = 10 * SECOND
-_UNSOUND_AFTER = 30 * SECOND  # of nothing but failures
+_MAX_PAUSE_AFTER_FAILURE = 10 * SECOND
+_UNHEALTHY_AFTER = 30 * SECOND  # of nothing but failures
 
 
 @dataclass
@@ -29,12 +33,12 @@ class _Loop:
     yields_to: str | None
     woken: asyncio.Event = field(default_factory=asyncio.Event)
     asleep: bool = False
-    pressed: bool = False  # what it yields to has come during this pass
+    must_yield: bool = False  # the topic `yields_to` was published during this pass
     task: asyncio.Task[None] | None = None
     failing_since: Instant | None = None
 
-    def is_sound(self, now: Instant) -> bool:
-        keeps_failing = now - (self.failing_since or now) >= _UNSOUND_AFTER
+    def is_healthy(self, now: Instant) -> bool:
+        keeps_failing = now - (self.failing_since or now) >= _UNHEALTHY_AFTER
         return not (keeps_failing or (self.task and self.task.done()))
 
 
@@ -45,20 +49,21 @@ class Scheduler:
         self._stopping = False
 
     def add(self, name: str, work: Work, *topics: str, yields_to: str | None = None) -> None:
-        """Adds a loop, which wakes on its own name and on the further topics.
+        """Registers a background loop, which is woken by the given topics and by its own name.
 
-        While the topic `yields_to` keeps coming, it makes only a few passes a second. That leaves
-        the time to the callers who are waiting, and large passes cost less than small ones.
+        While the topic `yields_to` keeps being published, the loop makes only a few passes a
+        second. That leaves time for the requests that are waiting, and large passes cost less than
+        small ones.
         """
         self._loops.append(_Loop(name, work, {name, *topics}, yields_to))
 
     def wake(self, topic: str | None) -> None:
-        """Wakes the loops that follow the topic; None wakes them all."""
+        """Wakes the loops that subscribe to the topic, or every loop if the topic is None."""
         for loop in self._loops:
             if topic is None or topic in loop.topics:
                 loop.woken.set()
             if topic is not None and topic == loop.yields_to:
-                loop.pressed = True
+                loop.must_yield = True
 
     @property
     def idle(self) -> bool:
@@ -69,8 +74,11 @@ class Scheduler:
         return self._stopping
 
     def soundness(self) -> dict[str, bool]:
-        """For each loop by its name, whether it neither has died nor keeps failing."""
-        return {loop.name: loop.is_sound(self._clock.now()) for loop in self._loops}
+        """Maps each loop's name to whether the loop is healthy.
+
+        A loop is unhealthy if it has died, or has done nothing but fail for 30 seconds.
+        """
+        return {loop.name: loop.is_healthy(self._clock.now()) for loop in self._loops}
 
     def start(self) -> None:
         self._stopping = False
@@ -94,7 +102,7 @@ class Scheduler:
         failures = 0
         while True:
             loop.woken.clear()
-            started, loop.pressed = time.monotonic(), False
+            started, loop.must_yield = time.monotonic(), False
             try:
                 due = await loop.work()
                 failures, loop.failing_since = 0, None
@@ -103,17 +111,17 @@ class Scheduler:
                 loop.failing_since = loop.failing_since or self._clock.now()
                 report = log.warning if isinstance(error, SendaraError) else log.exception
                 report("loop failed", loop=loop.name, error=error)
-                due = self._clock.now() + min(failures * SECOND, _LONGEST_PAUSE_AFTER_FAILURE)
-            if loop.pressed:
+                due = self._clock.now() + min(failures * SECOND, _MAX_PAUSE_AFTER_FAILURE)
+            if loop.must_yield:
                 await asyncio.sleep(started + _YIELDING_PASS_SECONDS - time.monotonic())
             await self._sleep(loop, due)
 
     async def _sleep(self, loop: _Loop, due: Instant | None) -> None:
-        duration = _LONGEST_SLEEP if due is None else due - self._clock.now()
+        duration = _MAX_SLEEP if due is None else due - self._clock.now()
         if duration <= 0:
             await asyncio.sleep(0)
             return
-        timer = self._clock.call_later(min(duration, _LONGEST_SLEEP), loop.woken.set)
+        timer = self._clock.call_later(min(duration, _MAX_SLEEP), loop.woken.set)
         loop.asleep = True
         try:
             await loop.woken.wait()

@@ -1,7 +1,7 @@
-"""Signed tokens for the links in mail. They never expire, so this format can only be added to.
+"""Signs and verifies the tokens in links. Tokens never expire, so the format may only be extended.
 
-A token is unpadded base64url of: version, purpose, a count, that many 64-bit numbers, any text,
-and a 96-bit MAC over all of those.
+A token is the unpadded base64url of a version, a purpose, a count, that many 64-bit numbers,
+optional text, and a 96-bit MAC over all of these.
 """
 
 import hmac
@@ -50,11 +50,14 @@ class Tokens:
     def sign(self, purpose: Purpose, *numbers: int, text: str = "") -> str:
         count = len(numbers)
         body = _LAYOUTS[count].pack(_VERSION, purpose, count, *numbers) + text.encode()
-        return self._seal([body])[0]
+        return self._append_macs([body])[0]
 
     def sign_pairs(self, purpose: Purpose, first: int, seconds: Iterable[int]) -> list[str]:
-        """What `sign` gives for each pair, in half the time."""
-        return self._seal(map(partial(_LAYOUTS[2].pack, _VERSION, purpose, 2, first), seconds))
+        """Returns a token for each number in `seconds`, which signs `first` and that number.
+
+        The result is the same as from calling `sign` for each pair, in half the time.
+        """
+        return self._append_macs(map(partial(_LAYOUTS[2].pack, _VERSION, purpose, 2, first), seconds))
 
     def verify(self, purpose: Purpose, token: str) -> Claims:
         try:
@@ -62,14 +65,14 @@ class Tokens:
         except ValueError:
             body = b""
         # Comparing whole tokens also refuses other spellings of the same bytes.
-        [expected] = self._seal([body])
+        [expected] = self._append_macs([body])
         genuine = hmac.compare_digest(expected.encode(), token.encode(errors="replace"))
         if not genuine or body[:2] != bytes((_VERSION, purpose)):
             raise SendaraError(Code.INVALID_TOKEN, "This link is incomplete or damaged.")
         count = body[2]
         return Claims(struct.unpack_from(f">{count}q", body, 3), body[3 + 8 * count :].decode())
 
-    def _seal(self, bodies: Iterable[bytes]) -> list[str]:
+    def _append_macs(self, bodies: Iterable[bytes]) -> list[str]:
         lines = bytearray()
         for body in bodies:
             mac = self._mac.copy()

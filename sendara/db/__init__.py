@@ -1,4 +1,8 @@
-"""Storage. A transaction is one synchronous function, given to `Database.write` or `.read`."""
+"""Stores the data in SQLite or PostgreSQL, and owns the schema and its migrations.
+
+A transaction is one synchronous function, given to `Database.write` or `Database.read`. Start with
+`database`, and then `transaction` for what such a function can do.
+"""
 
 from sendara.db.database import Database, is_unavailable
 from sendara.db.engine import Row, Store

@@ -1,4 +1,4 @@
-"""Changes and deletes that are too large for one transaction, a chunk at a time."""
+"""Updates and deletes rows a chunk at a time, where there are too many for one transaction."""
 
 from sendara.core.clock import Instant
 from sendara.db.transaction import Tx
@@ -9,7 +9,10 @@ _CHUNK = 1000
 def sweep(
     tx: Tx, table: str, children: str, parent_column: str, row_id: int | None
 ) -> Instant | None:
-    """Deletes some of the row's children, and last the row. Returns when there is more to do."""
+    """Deletes one chunk of a row's child rows, and the row itself once no children are left.
+
+    Returns the current time, so that the calling loop runs again, or None if `row_id` is None.
+    """
     if row_id is None:
         return None
     if delete_some(tx, children, parent_column, row_id) < _CHUNK:
@@ -27,7 +30,10 @@ def delete_some(tx: Tx, children: str, parent_column: str, row_id: int) -> int:
 
 
 def make_due(tx: Tx, table: str, key: str, condition: str, after: int) -> int | None:
-    """Makes the next rows due now, if they meet the condition. Returns where to go on from."""
+    """Sets `due_at` to now on the rows of the next chunk that meet the condition and are due later.
+
+    Returns the chunk's last key, to pass as `after` in the next call, or None at the table's end.
+    """
     last: int | None = tx.value(
         f"""SELECT max({key}) FROM (SELECT {key} FROM {table} WHERE {key} > :after
                                     ORDER BY {key} LIMIT :limit) AS chunk""",

@@ -1,7 +1,7 @@
-"""Runs transaction functions: writes on one connection with shared commits, reads on a few.
+"""Runs transaction functions: writes on one connection with shared commits, reads on a pool.
 
-No caller gets its result before the commit. A write may be run again, so its function touches
-nothing outside the database. A caller that is cancelled does not take its write back.
+No caller gets its result before the commit. A write may be run again, so its function must touch
+nothing outside the database. Cancelling the caller does not cancel its write.
 """
 
 import asyncio
@@ -25,7 +25,7 @@ from sendara.db.engine import (
     Store,
     UnavailableError,
 )
-from sendara.db.sqlite.connection import is_fault_of_storage
+from sendara.db.sqlite.connection import is_storage_error
 from sendara.db.sqlite.store import SqliteStore
 from sendara.db.transaction import Tx
 
@@ -36,8 +36,8 @@ T = TypeVar("T")
 Subscriber = Callable[[str | None], None]
 
 _READERS = 4
-_LONGEST_GROUP_SECONDS = 0.02
-_WATCH_INTERVAL = 250
+_MAX_GROUP_SECONDS = 0.02
+_POLL_INTERVAL = 250
 _LOG_INTERVAL = 5 * SECOND
 LARGEST_LOG_BYTES = 256 * 2**20
 
@@ -58,19 +58,19 @@ class Database:
         self._writer = engine.writer
         self._clock = clock
         self._prompt_reader, *self._free_readers = engine.readers
-        # Unlike a queue it is fair: one who reads page after page cannot keep a reader.
+        # Unlike a queue, a semaphore is fair: a caller that reads many pages cannot keep a reader.
         self._reading = asyncio.Semaphore(len(self._free_readers))
         self._waiting: deque[_Write] = deque()
         self._committer: asyncio.Task[None] | None = None
         self._subscribers: list[Subscriber] = []
-        self._is_watching = False
+        self._is_polling = False
 
     @classmethod
     @asynccontextmanager
     async def open(
         cls, path: Path | Store, clock: Clock, *, backs_up: bool = True
     ) -> AsyncIterator[Self]:
-        """Creates the database if it is missing, and migrates an older one."""
+        """Opens the database, creating it if it is missing and migrating it if it is outdated."""
         store = SqliteStore(path) if isinstance(path, Path) else path
         async with store.open(clock.now(), readers=_READERS, backs_up=backs_up) as engine:
             database = cls(engine, await _call(engine.writer, _keyring), clock)
@@ -82,6 +82,7 @@ class Database:
     async def write(
         self, function: Callable[Concatenate[Tx, P], T], /, *args: P.args, **kwargs: P.kwargs
     ) -> T:
+        """Runs the function in a write transaction, and returns its result after the commit."""
         future: asyncio.Future[T] = asyncio.get_running_loop().create_future()
         self._waiting.append(_Write(lambda tx: function(tx, *args, **kwargs), future))
         if self._committer is None:
@@ -91,7 +92,7 @@ class Database:
     async def read(
         self, function: Callable[Concatenate[Tx, P], T], /, *args: P.args, **kwargs: P.kwargs
     ) -> T:
-        """Runs the function on one snapshot of what has been committed."""
+        """Runs the function on one snapshot of the committed data, and returns its result."""
         async with self._reading:
             reader = self._free_readers.pop()
             try:
@@ -102,21 +103,30 @@ class Database:
     async def read_promptly(
         self, function: Callable[Concatenate[Tx, P], T], /, *args: P.args, **kwargs: P.kwargs
     ) -> T:
-        """For the short reads that mail waits on. No search or report can take its connection."""
+        """Runs a short read on a reserved connection, which no search or report can occupy.
+
+        Use it for the reads that sending mail has to wait for.
+        """
         return await self._run_alone(self._prompt_reader, lambda tx: function(tx, *args, **kwargs))
 
     async def dry_run(
         self, function: Callable[Concatenate[Tx, P], T], /, *args: P.args, **kwargs: P.kwargs
     ) -> T:
-        """Runs a write and rolls it back."""
+        """Runs the function in a write transaction, rolls that back, and returns the result."""
         return await self._run_alone(self._writer, lambda tx: function(tx, *args, **kwargs))
 
     async def empty_log(self) -> None:
-        """The write-ahead log has old copies of deleted rows. A long read can prevent this."""
+        """Truncates SQLite's write-ahead log, which may still hold copies of deleted rows.
+
+        A long read that is under way can prevent the truncation.
+        """
         await self._engine.empty_log()
 
     async def bound_log(self) -> Instant:
-        """A loop's work. While reads overlap the log cannot start anew, so this makes a gap."""
+        """Truncates the write-ahead log if it has grown too large, and returns when to check again.
+
+        The log cannot be reset while reads keep overlapping, so reads are paused meanwhile.
+        """
         if self._engine.log_bytes() > LARGEST_LOG_BYTES:
             async with AsyncExitStack() as paused:
                 for _ in range(_READERS - 1):
@@ -128,14 +138,18 @@ class Database:
         self._subscribers.append(subscriber)
 
     async def watch(self) -> Instant:
-        """A loop's work: tells the subscribers when another process, such as a command, wrote."""
-        self._is_watching = True
+        """Notifies the subscribers if another process, such as a command, has written to the
+        database.
+
+        This runs as a background loop, and returns when to check again.
+        """
+        self._is_polling = True
         try:
-            if await self._engine.has_news(self._publish):
+            if await self._engine.has_external_changes(self._publish):
                 self._publish(EVERYTHING)
         except Exception as error:
             raise _explained(error) from None
-        return self._clock.now() + _WATCH_INTERVAL
+        return self._clock.now() + _POLL_INTERVAL
 
     def _publish(self, topic: str) -> None:
         for subscriber in self._subscribers:
@@ -164,21 +178,25 @@ class Database:
             self._committer = None
 
     def _commit_group(self, session: Session) -> list[_Write]:
-        """On the writer's thread: runs waiting writes, each under its savepoint, and commits."""
+        """Runs waiting writes in one transaction, each under its own savepoint, and commits.
+
+        This runs on the writer's thread. It returns the writes with their results or errors, or
+        nothing if a conflict has put them back in the queue.
+        """
         group: list[_Write] = []
         try:
             with session.transaction(commits=True):
-                closes_at = time.monotonic() + _LONGEST_GROUP_SECONDS
+                closes_at = time.monotonic() + _MAX_GROUP_SECONDS
                 while self._waiting and (not group or time.monotonic() < closes_at):
                     group.append(self._waiting.popleft())
                     self._run_member(session, group[-1])
                 # Only a daemon's writes are sure to name every loop that they concern.
-                session.announce(_topics(group) if self._is_watching else [EVERYTHING])
+                session.announce(_topics(group) if self._is_polling else [EVERYTHING])
         except ConflictError:
             self._waiting.extendleft(reversed(group))
             return []
         except Exception as error:
-            if not group:  # the lock was not to be had, and all of these have waited for it
+            if not group:  # the write lock was not obtained, so every waiting write fails
                 group = [self._waiting.popleft() for _ in range(len(self._waiting))]
             for write in group:
                 write.error, write.topics = error, set()
@@ -197,8 +215,9 @@ class Database:
 
 
 def is_unavailable(error: Exception) -> bool:
-    """Whether it is a fault of the storage, which says nothing about the work in hand."""
-    return isinstance(error, UnavailableError) or is_fault_of_storage(error)
+    """Returns whether an error means that the storage failed, rather than that the work was wrong.
+    """
+    return isinstance(error, UnavailableError) or is_storage_error(error)
 
 
 def _explained(error: Exception) -> Exception:
@@ -219,9 +238,9 @@ async def _call(connection: Connection, function: Callable[[Session], T]) -> T:
 
 
 def _keyring(session: Session) -> keyring.Keyring:
-    if not keyring.is_made(session):
+    if not keyring.exists(session):
         with session.transaction(commits=True):
-            keyring.make(session)
+            keyring.create(session)
     return keyring.load(session)
 
 

@@ -1,4 +1,7 @@
-"""What SQLite and PostgreSQL each provide. Nothing outside `db` knows which one it has."""
+"""Defines the interface that SQLite and PostgreSQL both implement.
+
+No code outside `db` knows which of the two it is using.
+"""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import AbstractAsyncContextManager, AbstractContextManager
@@ -14,15 +17,15 @@ EVERYTHING = "*"
 
 
 class UnavailableError(Exception):
-    """A fault of the disk, a lock or the network, which says nothing about the work in hand."""
+    """Reports that the disk, a lock or the network failed, not that the work was wrong."""
 
 
 class ConflictError(UnavailableError):
-    """Another process's write was in the way. The transaction is to be run again."""
+    """Reports a conflict with another process's write. The transaction must be run again."""
 
 
 class Row(Protocol):
-    """Its values are reached by position or by their column's name."""
+    """Is one result row, whose values can be read by position or by column name."""
 
     def __getitem__(self, key: Any, /) -> Any: ...
 
@@ -39,14 +42,17 @@ class Cursor(Protocol):
 
 
 class Session(Protocol):
-    """A connection, as its own thread uses it."""
+    """Runs SQL synchronously on one database connection, from that connection's own thread."""
 
     @property
     def in_transaction(self) -> bool:
-        """False once an error has ended the whole transaction."""
+        """Returns whether a transaction is open. Some errors end the whole transaction."""
 
     def transaction(self, *, commits: bool) -> AbstractContextManager[None]:
-        """Serializable on the writer, and one snapshot on a reader."""
+        """Runs the `with` block in a transaction, whose writes are kept only if `commits` is true.
+
+        The transaction is serializable on the writer, and reads one snapshot on a reader.
+        """
 
     def execute(self, sql: str, params: dict[str, Any]) -> Cursor: ...
 
@@ -61,18 +67,19 @@ class Session(Protocol):
     def exclude_others(self) -> None: ...
 
     def announce(self, topics: Collection[str]) -> None:
-        """Tells other processes of them, if this transaction commits."""
+        """Publishes the topics to other processes, if the current transaction commits."""
 
     def time(self) -> Instant: ...
 
 
 class Connection(Protocol):
     async def call(self, function: Callable[[Any], T]) -> T:
-        """Gives it the session, on the connection's thread."""
+        """Calls the function with the session on the connection's thread, and returns its result.
+        """
 
 
 class Engine(Protocol):
-    """A store that is open."""
+    """Is an open database, with one connection for writing and several for reading."""
 
     @property
     def writer(self) -> Connection: ...
@@ -80,10 +87,10 @@ class Engine(Protocol):
     @property
     def readers(self) -> Sequence[Connection]: ...
 
-    async def has_news(self, hear: Callable[[str], None]) -> bool:
-        """Whether another process may have changed anything since the last call.
+    async def has_external_changes(self, on_topic: Callable[[str], None]) -> bool:
+        """Returns whether another process may have changed any data since the last call.
 
-        What comes with a topic goes to `hear` at once instead.
+        A change that names its topic is not counted, and is passed to `on_topic` as it arrives.
         """
 
     def log_bytes(self) -> int: ...
@@ -92,27 +99,33 @@ class Engine(Protocol):
 
 
 class Store(Protocol):
-    """Where the data is kept."""
+    """Locates and opens a database, which is a SQLite file or a database on a PostgreSQL server."""
 
     @property
     def name(self) -> str:
-        """Fit to be shown: it has no password."""
+        """Returns the database's path or URL without any password, so that it can be shown."""
 
     @property
     def file(self) -> Path | None:
-        """None where a server keeps the data, and several daemons may share it."""
+        """Returns the SQLite file's path, or None for PostgreSQL, which daemons can share."""
 
     @property
     def unverified_tls_mode(self) -> str | None:
-        """The `sslmode` of a server on another host whose identity is not verified."""
+        """Returns the `sslmode` if it leaves a remote server's identity unverified, else None."""
 
     def exists(self) -> bool: ...
 
     def outdated_format(self) -> int | None:
-        """That of a database which opening would migrate. Raises SetupError if that cannot be."""
+        """Returns the database's format number if opening it would migrate it, else None.
+
+        Raises SetupError if it cannot be migrated, as while an older daemon is using it.
+        """
 
     def seat(self) -> AbstractContextManager[str]:
-        """A name that one daemon has at a time, so whoever had it before has ended."""
+        """Reserves a name for this daemon during the `with` block, and yields the name.
+
+        Only one daemon can have a name at a time, so any earlier daemon with that name has ended.
+        """
 
     def open(
         self, now: Instant, *, readers: int, backs_up: bool

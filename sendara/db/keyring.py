@@ -1,4 +1,7 @@
-"""The keys behind ids, links and address hashes. They live in the database, so a copy has them."""
+"""Derives the secret keys for public ids, link tokens, address hashes and web push.
+
+Their root secret is stored in the database, so every backup includes it.
+"""
 
 import secrets
 from dataclasses import dataclass
@@ -20,18 +23,18 @@ class Keyring:
     push_seed: bytes  # of the VAPID key, to which browsers tie their subscriptions
 
 
-def is_made(session: Session) -> bool:
+def exists(session: Session) -> bool:
     return bool(session.execute(_ROOT, {}).fetchall())
 
 
-def make(session: Session) -> None:
-    """Does nothing if another process was first."""
+def create(session: Session) -> None:
+    """Stores a new random root secret, unless another process has already stored one."""
     sql = "INSERT INTO secrets (name, value) VALUES ('root', :value) ON CONFLICT DO NOTHING"
     session.execute(sql, {"value": secrets.token_bytes(32)})
 
 
 def load(session: Session) -> Keyring:
-    """Derives a key for each purpose from the root secret."""
+    """Reads the root secret, and returns a keyring with a key derived from it for each purpose."""
     [(root,)] = session.execute(_ROOT, {}).fetchall()
 
     def derive(purpose: bytes) -> bytes:

@@ -1,8 +1,8 @@
-"""A daemon's right to the work that it has claimed.
+"""Keeps a daemon's lease, which is its right to the work that it has claimed.
 
-Each claim names a row of `daemons`, which its daemon renews. Whoever finds a row that has lapsed
-deletes it and takes its claims back, in one commit. A daemon that was only frozen then goes on
-under a new id, so none of its old claims can pass for a new one.
+Each claim names a row of `daemons`, which its daemon renews. A daemon that finds an expired row
+deletes it and frees its claims, in one commit. A daemon that was only frozen then goes on under a
+new id, so none of its old claims can be mistaken for a new one.
 """
 
 import asyncio
@@ -22,21 +22,22 @@ from sendara.db.transaction import Tx
 log = Log(__name__)
 
 CHANGED = "daemons"
-# SQL for a row whose claim names no daemon that has a lease.
+# This SQL condition is true of a row that is not claimed by any daemon that has a lease.
 IS_GONE = "coalesce(daemon_id, 0) NOT IN (SELECT id FROM daemons)"
 
-_TERM = 20 * SECOND
+_LEASE_DURATION = 20 * SECOND
 _RENEWED_EVERY = 4 * SECOND
 # A daemon stops trusting its lease well before the others do.
 _TRUSTED_FOR = 15 * SECOND
 
-# Raises, within a write, unless the duty is still this daemon's.
+# A duty is work that only one daemon may do. It calls its fence inside each write, and the fence
+# raises if this daemon has lost its lease.
 Fence = Callable[[Tx], None]
 Duty = Callable[[Fence], Awaitable[Instant | None]]
 
 
 class Place(NamedTuple):
-    """Of a daemon, among all that have a lease."""
+    """Gives a daemon's position, counted from 0, and the number of daemons that have a lease."""
 
     rank: int
     among: int
@@ -53,12 +54,13 @@ class Lease:
     def __init__(
         self, db: Database, seat: str, clock: Clock, take_over: Callable[[Tx], int], *, lapses: bool
     ) -> None:
-        """`take_over` frees the claims that name no daemon, and says how many were in doubt.
+        """Prepares a lease, which `begin` then acquires.
 
-        A lease need not lapse where a lock file keeps every other daemon out.
+        `take_over` frees the claims of daemons that have no lease, and returns how many messages
+        were in flight. `lapses` may be false where a lock file keeps every other daemon out.
         """
         self.id = 0
-        self.crew: list[int] = []  # the ids of all who have a lease
+        self.crew: list[int] = []  # the ids of all daemons that have a lease
         self.lapses = lapses
         self._db = db
         self._seat = seat
@@ -71,14 +73,18 @@ class Lease:
         return Place(self.crew.index(self.id), len(self.crew))
 
     def covers(self, daemon_id: int) -> bool:
-        """Whether what was claimed under that id is certainly still ours."""
+        """Returns whether work claimed under that daemon id certainly still belongs to this daemon.
+        """
         return daemon_id == self.id and self._age < _TRUSTED_FOR
 
     async def begin(self) -> None:
         await self._renew()
 
     async def keep(self, on_change: Callable[[], None]) -> Instant:
-        """A loop's work."""
+        """Renews the lease, and returns when the next renewal is due.
+
+        It calls `on_change` if another daemon has joined or left since the last renewal.
+        """
         crew = self.crew
         async with self._renewing:
             await self._renew()
@@ -87,17 +93,21 @@ class Lease:
         return self._clock.now() + _RENEWED_EVERY
 
     async def refresh(self) -> None:
-        """For work that cannot wait for the loop, after a freeze or a lost connection."""
+        """Renews the lease at once if renewal is overdue, as after a freeze or a lost connection.
+        """
         if self._age > 2 * _RENEWED_EVERY:
             async with self._renewing:
                 if self._age > 2 * _RENEWED_EVERY:
                     await self._renew()
 
     async def end(self) -> None:
-        _log_doubt(await self._db.write(self._end))
+        _log_in_flight(await self._db.write(self._end))
 
     def as_duty(self, name: str, work: Duty) -> Work:
-        """Makes a loop's work of what only one daemon may do. The first to ask keeps it."""
+        """Wraps a loop's work so that only one of the daemons runs it.
+
+        The first daemon to ask for the named duty keeps it for as long as its lease lasts.
+        """
         held_as = None
 
         async def if_ours() -> Instant | None:
@@ -117,11 +127,11 @@ class Lease:
 
     async def _renew(self) -> None:
         asked_at, old_id = _elapsed(), self.id
-        self.id, self.crew, in_doubt = await self._db.write(self._renew_and_take_over)
+        self.id, self.crew, in_flight = await self._db.write(self._renew_and_take_over)
         self._renewed_at = asked_at
         if old_id not in (0, self.id):
             log.warning("the lease had lapsed, and another daemon has taken its work over")
-        _log_doubt(in_doubt)
+        _log_in_flight(in_flight)
 
     def _renew_and_take_over(self, tx: Tx) -> tuple[int, list[int], int]:
         now, own_id = tx.database_time(), self.id
@@ -129,10 +139,10 @@ class Lease:
         if ends_at is None:
             own_id = tx.insert("daemons", seat=self._seat, started_at=now, expires_at=now)
             tx.wake(CHANGED)
-        elif ends_at < now:  # nobody took it, so the database was away: the others get a chance
+        elif ends_at < now:  # nobody took over, so the database was down: let others renew too
             sql = "UPDATE daemons SET expires_at = :soon WHERE expires_at < :soon"
             tx.run(sql, soon=now + 2 * _RENEWED_EVERY)
-        tx.update("daemons", own_id, expires_at=now + _TERM)
+        tx.update("daemons", own_id, expires_at=now + _LEASE_DURATION)
         ended = tx.run(
             """DELETE FROM daemons
                WHERE id != :id AND (expires_at < :now OR (seat = :seat AND :is_start = 1))""",
@@ -141,15 +151,15 @@ class Lease:
             seat=self._seat,
             is_start=not self.id,
         )
-        in_doubt = self._free_work(tx) if ended or not self.id else 0
-        return own_id, [one.id for one in holders(tx)], in_doubt
+        in_flight = self._free_work(tx) if ended or not self.id else 0
+        return own_id, [holder.id for holder in holders(tx)], in_flight
 
     def _end(self, tx: Tx) -> int:
         tx.run("DELETE FROM daemons WHERE id = :id", id=self.id)
         return self._free_work(tx)
 
     def _free_work(self, tx: Tx) -> int:
-        tx.wake(EVERYTHING)  # only the one that has gone may have known what is due
+        tx.wake(EVERYTHING)  # perhaps only the daemon that has gone knew what is due
         return self._take_over(tx)
 
 
@@ -159,6 +169,7 @@ def holders(tx: Tx) -> list[Holder]:
 
 
 def check(tx: Tx, daemon_id: int) -> None:
+    """Raises a SendaraError if the daemon with this id no longer has a lease."""
     if not tx.one("SELECT 1 FROM daemons WHERE id = :id", id=daemon_id):
         raise SendaraError(Code.TRY_AGAIN, "This daemon's lease has lapsed.")
 
@@ -172,10 +183,14 @@ def _take_duty(tx: Tx, name: str, daemon_id: int) -> bool:
 
 
 def _elapsed() -> int:
-    """Not the injected clock, which can be set. On Linux this runs on while a machine sleeps."""
+    """Returns the milliseconds on a monotonic system clock, for measuring a lease's age.
+
+    The injected clock is not used because it can be set. On Linux this one also counts the time
+    that the machine is suspended.
+    """
     return time.clock_gettime_ns(getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC)) // 10**6
 
 
-def _log_doubt(messages: int) -> None:
+def _log_in_flight(messages: int) -> None:
     if messages:
         log.warning("messages were in flight at the stop", count=messages)

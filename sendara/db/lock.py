@@ -1,4 +1,7 @@
-"""Lock files in the data folder. The system drops a lock when its process ends, however it ends."""
+"""Manages the lock files in the data folder.
+
+The operating system releases a lock when its process ends, even after a crash.
+"""
 
 import fcntl
 import os
@@ -15,7 +18,10 @@ from sendara.core.errors import SetupError
 
 @contextmanager
 def sole_daemon(database_path: Path, *, advice: str = "") -> Iterator[None]:
-    """Keeps a second daemon off a file, where it would take the first one's mail for lost."""
+    """Locks a SQLite database for this daemon, or raises SetupError if another has it locked.
+
+    A second daemon would treat the mail that the first is sending as lost.
+    """
     with _opened(lock_of(database_path)) as file:
         if not _lock(file):
             raise SetupError(
@@ -29,11 +35,14 @@ def sole_daemon(database_path: Path, *, advice: str = "") -> Iterator[None]:
 
 @contextmanager
 def free_seat(data_dir: Path) -> Iterator[str]:
-    """For daemons that share a server. One that is started again gets the name that it had."""
+    """Locks the first free numbered lock file, and yields a name for this daemon from it.
+
+    Daemons that share a PostgreSQL server use this. A restarted daemon gets its earlier name back.
+    """
     for number in count(1):
         with _opened(data_dir / f"sendara.{number}.lock") as file:
             if _lock(file):
-                # Machines may have one name, and a folder may be copied to another machine.
+                # Two machines may share a host name, and a folder may be copied to another machine.
                 if not (token := file.read().strip()):
                     print(token := secrets.token_hex(4), file=file, flush=True)
                 yield f"{socket.gethostname()}/{token}"
@@ -41,7 +50,7 @@ def free_seat(data_dir: Path) -> Iterator[str]:
 
 
 def other_daemon(database_path: Path) -> str | None:
-    """The number of the process that has the lock, unless it is this one."""
+    """Returns the process id of another daemon that has the database locked, or None."""
     try:
         with lock_of(database_path).open() as file:
             holder = file.read().strip()
@@ -59,7 +68,7 @@ def lock_of(database_path: Path) -> Path:
 
 
 def create_file(path: Path) -> None:
-    """Makes the folder and the file if they are missing, readable by their owner alone."""
+    """Creates the file and its folder if they are missing, readable by their owner alone."""
     try:
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         if not path.exists():

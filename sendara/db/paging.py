@@ -1,4 +1,4 @@
-"""Walks through more rows than should be in memory at once, a short transaction for each page."""
+"""Pages through more rows than should be in memory at once, in a short transaction per page."""
 
 from collections.abc import AsyncIterator, Callable, Sequence
 from dataclasses import dataclass
@@ -23,7 +23,10 @@ K = TypeVar("K")
 async def newest_first(
     db: Database, read_page: Callable[[Tx, int, int], Sequence[T]]
 ) -> AsyncIterator[Sequence[T]]:
-    """`read_page(tx, before, limit)` returns rows whose id is below `before`, the highest first."""
+    """Yields pages of rows from the highest id down, reading each page in its own transaction.
+
+    `read_page(tx, before, limit)` must return rows whose id is below `before`, the highest first.
+    """
     before = _ABOVE_EVERY_ID
     while page := await db.read(read_page, before, _PAGE):
         yield page
@@ -33,7 +36,10 @@ async def newest_first(
 async def oldest_first(
     db: Database, read_page: Callable[[Tx, int, int], Sequence[T]]
 ) -> AsyncIterator[Sequence[T]]:
-    """`read_page(tx, after, limit)` returns rows whose id is above `after`, the lowest first."""
+    """Yields pages of rows from the lowest id up, reading each page in its own transaction.
+
+    `read_page(tx, after, limit)` must return rows whose id is above `after`, the lowest first.
+    """
     after = -_ABOVE_EVERY_ID
     while page := await db.read(read_page, after, _PAGE):
         yield page
@@ -49,11 +55,11 @@ async def in_chunks(
 
 @dataclass(frozen=True, slots=True)
 class Window:
-    """One page of rows, in the order of some columns."""
+    """Describes which page of a sorted query to read: its size, direction and starting point."""
 
     limit: int
     descending: bool = False
-    after: tuple[Any, ...] | None = None  # the values of those columns in the row before
+    after: tuple[Any, ...] | None = None  # the values of the sort columns in the previous page's last row
     offset: int = 0
 
     @property
@@ -62,7 +68,11 @@ class Window:
         return {"limit": self.limit, "offset": self.offset, **edge}
 
     def clause(self, *columns: str) -> str:
-        """For the end of a WHERE."""
+        """Returns the SQL that selects this page by the given sort columns, to follow a WHERE
+        clause.
+
+        It has the condition for starting after the previous page, ORDER BY, LIMIT and OFFSET.
+        """
         sign, direction = ("<", "DESC") if self.descending else (">", "ASC")
         edge = ", ".join(f":after{n}" for n in range(len(columns)))
         beyond = f"AND ({', '.join(columns)}) {sign} ({edge})" if self.after else ""

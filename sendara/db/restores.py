@@ -1,7 +1,7 @@
-"""Knows when the database is a backup that has been put back, however that was done.
+"""Records that the database has been restored from a backup, by whatever means.
 
-Automations and scheduled mail then wait for the operator's release, and ids leap ahead of any that
-mail may already link to.
+Automations and scheduled mail then wait for the operator to release them, and new ids jump past any
+id that mail sent since the backup may link to.
 """
 
 from dataclasses import dataclass
@@ -28,7 +28,10 @@ class Restore:
 
 
 def note(session: Session, highest_id: int, backed_up_at: Instant, now: Instant) -> int:
-    """For the engine, when it finds that it has a backup. Returns where the ids must leap to."""
+    """Records that the database is a restored backup, and returns the id that new ids must exceed.
+
+    The engine calls this when it opens a backup.
+    """
     floor = max(now * _IDS_PER_MILLISECOND, highest_id + 1)
     columns = ("id_floor", "backed_up_at", "restored_at")
     session.insert("restores", columns, [(floor, backed_up_at, now)])
@@ -36,13 +39,15 @@ def note(session: Session, highest_id: int, backed_up_at: Instant, now: Instant)
 
 
 def holding(tx: Tx) -> Restore | None:
+    """Returns the lacondition restore that the operator has not yet released, or None."""
     return _newest(tx, "released_at IS NULL")
 
 
 def held_below(tx: Tx) -> int:
-    """Schedules and fan-outs with a lower id wait. It is 0 while nothing does.
+    """Returns the id below which scheduled mail and fan-outs are held after a restore.
 
-    It is also 0 until the restore is settled, when only the replay of lost time runs.
+    It returns 0 if nothing is held. It also returns 0 until the restore is settled, because until
+    then only the replay of the time since the backup runs.
     """
     restore = holding(tx)
     return restore.id_floor if restore and not unsettled(tx) else 0
@@ -68,8 +73,8 @@ def release(tx: Tx) -> None:
     tx.run("UPDATE restores SET released_at = :now WHERE released_at IS NULL", now=tx.now)
 
 
-def _newest(tx: Tx, test: str) -> Restore | None:
+def _newest(tx: Tx, condition: str) -> Restore | None:
     row = tx.one(
-        f"SELECT {', '.join(Restore.__slots__)} FROM restores WHERE {test} ORDER BY 1 DESC"
+        f"SELECT {', '.join(Restore.__slots__)} FROM restores WHERE {condition} ORDER BY 1 DESC"
     )
     return None if row is None else Restore(*row)

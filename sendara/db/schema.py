@@ -1,4 +1,4 @@
-"""The numbered files of `migrations/`, and which of them a database has yet to get."""
+"""Reads the numbered SQL files in `migrations/`, and finds those that a database still needs."""
 
 import re
 from collections.abc import Mapping
@@ -8,7 +8,7 @@ from typing import Literal
 
 from sendara.core.errors import SetupError
 
-LEDGER = "CREATE TABLE IF NOT EXISTS migrations (version INTEGER PRIMARY KEY, digest TEXT)"
+CREATE_MIGRATIONS_TABLE = "CREATE TABLE IF NOT EXISTS migrations (version INTEGER PRIMARY KEY, digest TEXT)"
 
 _FOR_ONE_ENGINE = re.compile(r"^-- (SQLite|PostgreSQL) only\b.*\n[^;]*;\n", re.MULTILINE)
 
@@ -22,7 +22,11 @@ def scripts() -> dict[int, str]:
 
 
 def pending(applied: Mapping[int, str | None]) -> dict[int, str]:
-    """Given the digests of those that it has had, returns the other scripts in their order."""
+    """Returns the migration scripts that a database still needs, by version and in order.
+
+    `applied` maps the versions that it has to their digests. Raises SetupError if the database is
+    newer than this program, or if a digest differs.
+    """
     known = scripts()
     if (newest := max(applied, default=0)) > max(known):
         raise SetupError(
@@ -47,7 +51,8 @@ def for_engine(script: str, engine: Literal["SQLite", "PostgreSQL"]) -> str:
 
 
 def tables() -> list[str]:
-    """In the order that they are made, which puts each after those that it refers to."""
+    """Returns the table names in order of creation, so each follows the tables that it refers to.
+    """
     whole = "".join(script for _, script in sorted(scripts().items()))
     return re.findall(r"^CREATE TABLE (\w+)", whole, re.MULTILINE)
 

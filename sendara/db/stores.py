@@ -1,4 +1,4 @@
-"""Chooses the engine."""
+"""Chooses between SQLite and PostgreSQL, according to the settings."""
 
 from pathlib import Path
 

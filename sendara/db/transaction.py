@@ -1,9 +1,9 @@
-"""What a transaction function is given: statements, the time, the keyring and wake-ups.
+"""Defines `Tx`, through which a transaction function runs SQL and wakes background loops.
 
-SQL is written once for every engine, with `:name` parameters. `IN :name` takes a collection,
+SQL is written once for both engines, with `:name` parameters. `IN :name` takes a collection,
 `+column` keeps the planner off that column's index, and a claim ends in `FOR UPDATE SKIP LOCKED`.
-Each statement, and each row read, hands the GIL to the event loop and waits to get it back, so
-hot paths work on sets: one statement for a batch, not one for a row.
+Each statement, and each row read, hands the GIL to the event loop and waits to get it back, so hot
+paths use one statement for a batch rather than one for each row.
 """
 
 import re
@@ -27,17 +27,20 @@ _SLICE_SECONDS = 0.025
 
 
 def to_json(value: Any) -> str:
-    """Compact, and five times as fast as the standard library's."""
+    """Returns the value as compact JSON text, five times as fast as the standard library does."""
     return pydantic_core.to_json(value).decode()
 
 
 def like_literal(text: str) -> str:
-    """Escapes text for `LIKE … ESCAPE '\\'`."""
+    """Escapes `%`, `_` and backslashes, so that text matches literally in `LIKE … ESCAPE '\\'`."""
     return re.sub(r"[\\%_]", r"\\\g<0>", text)
 
 
 def in_time(items: Iterable[T]) -> Iterator[T]:
-    """Stops once slow work on them has had its share of the writer. The first always comes."""
+    """Yields items until 25 ms have passed, so that slow work does not hold up other writes.
+
+    The first item is always yielded.
+    """
     ends_at = time.monotonic() + _SLICE_SECONDS
     for item in items:
         yield item
@@ -53,11 +56,11 @@ class Tx:
         self.topics: set[str] = set()
 
     def wake(self, topic: str) -> None:
-        """Wakes the loops that follow the topic, once this transaction has committed."""
+        """Wakes the loops that subscribe to the topic, once this transaction has committed."""
         self.topics.add(topic)
 
     def run(self, sql: str, /, **params: Any) -> int:
-        """Returns the number of rows changed."""
+        """Executes a statement, and returns the number of rows that it changed."""
         return self._session.execute(sql, params).rowcount
 
     def all(self, sql: str, /, **params: Any) -> list[Row]:
@@ -71,12 +74,15 @@ class Tx:
         return [row[0] for row in self.all(sql, **params)]
 
     def value(self, sql: str, /, **params: Any) -> Any:
-        """The first column of the first row, or None."""
+        """Returns the first column of a query's first row, or None if there are no rows."""
         row = self.one(sql, **params)
         return None if row is None else row[0]
 
     def ids_by(self, table: str, column: str, values: Sequence[bytes]) -> dict[bytes, int]:
-        """Looks rows up by a column of bytes, which `IN :name` cannot carry."""
+        """Maps each of the values that is found in a binary column to the id of its row.
+
+        This exists because `IN :name` cannot take bytes.
+        """
         found: dict[bytes, int] = {}
         for start in range(0, len(values), _ROWS_PER_INSERT):
             block = values[start : start + _ROWS_PER_INSERT]
@@ -84,13 +90,16 @@ class Tx:
         return found
 
     def insert(self, table: str, /, **values: Any) -> int:
-        """Returns the new row's id."""
+        """Inserts one row into the table, and returns its id."""
         return self.insert_many(table, tuple(values), [tuple(values.values())])[0]
 
     def insert_many(
         self, table: str, columns: tuple[str, ...], rows: Sequence[Sequence[Any]]
     ) -> list[int]:
-        """Returns the new ids in the rows' order. They mean nothing if the table makes none."""
+        """Inserts the rows, and returns their new ids in the same order.
+
+        The ids are meaningless if the table does not generate ids.
+        """
         ids: list[int] = []
         while len(ids) < len(rows):
             block = rows[len(ids) : len(ids) + _block_size(len(rows) - len(ids))]
@@ -102,16 +111,19 @@ class Tx:
         self.run(f"UPDATE {table} SET {assignments} WHERE id = :row_id", row_id=row_id, **values)
 
     def exclude_others(self) -> None:
-        """No other write is under way from here on, so no lower id can yet appear in a table."""
+        """Ensures that no other write runs alongside the rest of this transaction.
+
+        No row can then be committed later with a lower id than those that this transaction sees.
+        """
         self._session.exclude_others()
 
     def database_time(self) -> Instant:
-        """The one clock that all daemons share."""
+        """Returns the current time by the database's clock, which all daemons share."""
         return self._session.time()
 
     @contextmanager
     def savepoint(self) -> Iterator[None]:
-        """Undoes the block's writes if it raises."""
+        """Rolls back the writes of the `with` block if it raises, and keeps earlier writes."""
         self._session.command("SAVEPOINT part")
         try:
             yield
@@ -125,5 +137,8 @@ class Tx:
 
 
 def _block_size(rows_left: int) -> int:
-    """Each size is a statement that stays prepared, and the long ones take much memory."""
+    """Returns how many of the remaining rows to put in the next INSERT statement.
+
+    Few sizes are used, because each stays prepared and long statements take much memory.
+    """
     return min(_ROWS_PER_INSERT, rows_left - rows_left % _ROWS_STEP or rows_left)

@@ -1,7 +1,7 @@
-"""The one check of addresses, and the keyed hash that stands for one wherever it is compared.
+"""Validates email addresses and phone numbers, and computes the keyed hash that compares them.
 
-Quoted local parts, IP literals and domains without a dot are refused: they are legal, but in a
-list of customers they are typing mistakes. Nothing here asks DNS.
+Quoted local parts, IP literals and domains without a dot are refused: they are legal, but in a list
+of customers they are typing mistakes. Nothing here queries DNS.
 """
 
 import re
@@ -40,10 +40,10 @@ class Mailbox:
 
 
 def check_email(text: str) -> str:
-    """Returns the address, or raises ValueError with what is wrong with it."""
+    """Returns the email address if it is valid, or raises ValueError with the reason."""
     if len(text) > _MAX_ADDRESS:
         raise ValueError(f"is not a valid email address: it has over {_MAX_ADDRESS} characters")
-    # The usual address is settled here, forty times faster than by the full check.
+    # The usual address is accepted here, forty times faster than by the full check.
     if _PLAIN_ADDRESS.fullmatch(text) and text.index("@") <= _MAX_LOCAL_PART:
         return text
     return _check_in_full(text)
@@ -64,7 +64,7 @@ def _check_in_full(text: str) -> str:
 
 
 def check_domain(text: str) -> str:
-    """Returns the domain in lower-case ASCII."""
+    """Returns a domain name in lower-case ASCII, or raises ValueError if it is invalid."""
     try:
         return Mailbox("", check_email(f"a@{text}")).domain
     except ValueError:
@@ -78,7 +78,10 @@ def check_phone(text: str) -> str:
 
 
 def phone_region(number: str) -> str | None:
-    """Its country's ISO code. A number under +1 that is not known counts as the US's."""
+    """Returns the ISO code of a phone number's country, or None if that is unknown.
+
+    An unrecognised number that starts with +1 counts as a US number.
+    """
     import phonenumbers
 
     try:
@@ -95,7 +98,7 @@ def check_recipient(channel: Channel, text: str) -> str:
 
 
 def parse_mailbox(text: str) -> Mailbox:
-    """Reads `address` or `Name <address>`."""
+    """Parses `address` or `Name <address>`, and raises ValueError if the text is neither."""
     if _CONTROL.search(text):
         raise ValueError("must not hold a line break or another control character")
     text = text.strip()
@@ -111,7 +114,7 @@ def parse_mailbox(text: str) -> Mailbox:
 
 
 def format_mailbox(mailbox: Mailbox) -> str:
-    """The form that `parse_mailbox` reads."""
+    """Formats a mailbox as `"Name" <address>`, or as the bare address if it has no name."""
     escaped = re.sub(r'["\\]', r"\\\g<0>", mailbox.name)
     return f'"{escaped}" <{mailbox.address}>' if mailbox.name else mailbox.address
 
@@ -130,7 +133,10 @@ def ascii_domain(domain: str) -> str:
 
 
 def wire_form(address: str) -> str:
-    """The address with its domain in ASCII. A non-ASCII local part has no such form and stays."""
+    """Returns an email address with its domain in ASCII (IDNA), as SMTP needs it.
+
+    A non-ASCII local part has no ASCII form, and is left as it is.
+    """
     if address.isascii():
         return address
     local_part, _, domain = address.rpartition("@")
@@ -138,7 +144,11 @@ def wire_form(address: str) -> str:
 
 
 class AddressHasher:
-    """Gives every spelling of an address the same 64-bit number, from which it cannot be read."""
+    """Hashes an address to a 64-bit number with a secret key.
+
+    Spellings of an email address that differ only in case or Unicode form get the same hash, and
+    the address cannot be read back from it.
+    """
 
     def __init__(self, key: bytes) -> None:
         self.key = key
@@ -150,7 +160,7 @@ class AddressHasher:
         elif channel is Channel.EMAIL:
             try:
                 address = wire_form(address)
-            except UnicodeError:  # what is searched for may be no address, and then matches none
+            except UnicodeError:  # a search term may be an invalid address, which matches nothing
                 address = ascii(address)
             address = unicodedata.normalize("NFC", address.lower())
         state = self._hash.copy()

@@ -1,7 +1,7 @@
-"""CSV for spreadsheets, in which a cell that looks like a formula stays text.
+"""Writes CSV that is safe to open in a spreadsheet, where no cell can run as a formula.
 
-Such a cell gets a leading apostrophe. So does one that would be taken for such a cell on its way
-back, which makes it exact to undo.
+A cell that looks like a formula gets a leading apostrophe. So does a cell that already looks
+escaped in this way, so that an import can undo the escaping exactly.
 """
 
 import csv
@@ -9,7 +9,7 @@ import io
 import re
 from collections.abc import Iterable
 
-# Without it Excel reads a file in the system's old code page.
+# Without a byte order mark, Excel reads a file in the system's old code page.
 BYTE_ORDER_MARK = "\ufeff"
 
 _FORMULA = re.compile(r"'*[-=+@\s＝＋－＠]")
@@ -25,7 +25,10 @@ def unguard(cell: str) -> str:
 
 
 def lines(rows: Iterable[Iterable[str]]) -> str:
-    """Every cell is quoted, so that a spreadsheet that splits on semicolons finds no new cell."""
+    """Returns the rows as CSV text, with cells that look like formulas escaped.
+
+    Every cell is quoted, so that a spreadsheet that splits on semicolons cannot split a cell.
+    """
     text = io.StringIO()
     csv.writer(text, quoting=csv.QUOTE_ALL).writerows(map(guard, row) for row in rows)
     return text.getvalue()

@@ -1,4 +1,4 @@
-"""Finds the faults of a JSON document, each with its path and in our own words."""
+"""Parses and validates JSON documents, and reports each problem as a field error with its path."""
 
 from collections.abc import Sequence
 from typing import Any, TypeVar
@@ -11,10 +11,10 @@ from sendara.formats.json_scanner import JsonScanner
 
 M = TypeVar("M", bound=BaseModel)
 
-# A value of two bytes can take a kilobyte as a fault, so a body's size alone bounds too little.
+# A value of two bytes can cause a field error of a kilobyte, so a limit on size is not enough.
 MOST_VALUES = 100_000
 _SLICE = 1_000_000
-_LARGEST_NUMBER = 1e308
+_MAX_NUMBER = 1e308
 _PROBLEMS = {
     "missing": "is required",
     "model_type": "must be an object",
@@ -31,20 +31,25 @@ _PROBLEMS = {
 
 
 def of(error: ValidationError, prefix: str = "") -> list[FieldError]:
-    """A fault's kind is pydantic's name for it."""
+    """Converts pydantic's validation error to field errors. Each `kind` is pydantic's error type.
+    """
     errors = error.errors(include_url=False, include_context=False, include_input=False)
     return [
         FieldError(
-            path_of(one["loc"], prefix),
-            _PROBLEMS.get(one["type"]) or _reworded(one["msg"]),
-            one["type"],
+            path_of(detail["loc"], prefix),
+            _PROBLEMS.get(detail["type"]) or _reworded(detail["msg"]),
+            detail["type"],
         )
-        for one in errors[:MAX_FIELD_ERRORS]
+        for detail in errors[:MAX_FIELD_ERRORS]
     ]
 
 
 def read(model: type[M], data: Any, path: str, found: list[FieldError]) -> M | None:
-    """For a part of a document whose other parts are to be read all the same."""
+    """Validates one part of a document against a model, and returns the model's instance.
+
+    If the part is invalid, this adds its field errors to `found` and returns None, so that the
+    caller can go on to check the other parts.
+    """
     try:
         return model.model_validate(data)
     except ValidationError as error:
@@ -52,20 +57,26 @@ def read(model: type[M], data: Any, path: str, found: list[FieldError]) -> M | N
         return None
 
 
-def parse_json(raw: bytes, most_values: int = MOST_VALUES) -> Any:
-    """Raises ValueError if it is not JSON."""
-    if len(raw) > most_values and _count_values(raw) > most_values:
-        raise SendaraError(Code.PAYLOAD_TOO_LARGE, f"The JSON has over {most_values:,} values.")
+def parse_json(raw: bytes, max_values: int = MOST_VALUES) -> Any:
+    """Parses JSON, and raises ValueError if it is malformed.
+
+    A document with too many values is refused with a SendaraError before it is parsed.
+    """
+    if len(raw) > max_values and _count_values(raw) > max_values:
+        raise SendaraError(Code.PAYLOAD_TOO_LARGE, f"The JSON has over {max_values:,} values.")
     return from_json(raw, allow_inf_nan=False)
 
 
 def check_storable(value: Any, deepest: int) -> None:
-    """Refuses what JSON allows but a database or a template cannot hold."""
+    """Raises a field error for a JSON value that a database or a template cannot hold.
+
+    That is a NUL character, a huge number, too many items, or nesting beyond `deepest`.
+    """
     _check_storable(value, [], deepest)
 
 
 def is_number(value: Any) -> bool:
-    """Tells a JSON number from a boolean, which Python also counts as an integer."""
+    """Returns whether the value is an int or a float, and not a bool."""
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
@@ -76,9 +87,12 @@ def path_of(keys: Sequence[str | int], prefix: str = "") -> str:
 
 
 def _count_values(raw: bytes) -> int:
-    """Without building any: outside the strings, each follows a comma or an opening bracket."""
-    marks = JsonScanner(b",[{")
-    return sum(len(marks.of(raw[start : start + _SLICE])) for start in range(0, len(raw), _SLICE))
+    """Estimates the number of values in JSON without parsing it.
+
+    It counts the commas and opening brackets outside strings, since each value follows one.
+    """
+    scanner = JsonScanner(b",[{")
+    return sum(len(scanner.of(raw[start : start + _SLICE])) for start in range(0, len(raw), _SLICE))
 
 
 def _reworded(message: str) -> str:
@@ -102,5 +116,5 @@ def _check_storable(value: Any, path: list[str | int], deepest: int) -> None:
             path.append(key)
             _check_storable(inner, path, deepest)
             path.pop()
-    elif isinstance(value, int | float) and abs(value) > _LARGEST_NUMBER:
+    elif isinstance(value, int | float) and abs(value) > _MAX_NUMBER:
         raise invalid(path_of(path), "is too large a number")

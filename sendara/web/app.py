@@ -1,4 +1,4 @@
-"""Puts the surfaces together as one ASGI application that works behind a proxy."""
+"""Combines the APIs and the dashboard into one ASGI application that works behind a proxy."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -17,7 +17,10 @@ from sendara.web.services import Services
 
 
 def build(surfaces: Sequence[Surface], services: Services) -> ASGIApp:
-    """A path that no route has is answered by the first surface whose prefix it has."""
+    """Returns the ASGI application that serves the routes of all the given surfaces.
+
+    A path that matches no route gets the error page of the first surface whose prefix it has.
+    """
     settings = services.settings
     routes = [route for surface in surfaces for route in _routes_of(surface, services)]
     # /contacts/lists comes before /contacts/{id}.
@@ -26,12 +29,12 @@ def build(surfaces: Sequence[Surface], services: Services) -> ASGIApp:
 
     def surface_of(scope: Scope) -> Surface:
         paths = (scope["path"], scope["path"].removeprefix(prefix))
-        return next(one for one in surfaces if any(path.startswith(one.prefix) for path in paths))
+        return next(surface for surface in surfaces if any(path.startswith(surface.prefix) for path in paths))
 
     async def no_route(scope: Scope, receive: Receive, send: Send) -> None:
         surface = surface_of(scope)
         if not surface.prefix and "/v1/" not in scope["path"] and wants_a_page(Request(scope)):
-            surface = next((one for one in surfaces if one.has_cookies), surface)
+            surface = next((other for other in surfaces if other.has_cookies), surface)
         await Endpoint("-", {}, surface, services)(scope, receive, send)
 
     # The router tries its routes one by one, so it gets only those with a parameter.

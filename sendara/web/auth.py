@@ -9,7 +9,10 @@ from sendara.db import Database
 
 
 class Authenticator:
-    """Remembers the keys that it has seen, until any key changes or another process writes."""
+    """Looks up the API key of a request, with a cache.
+
+    The cache is cleared whenever any key changes or another process writes to the database.
+    """
 
     def __init__(self, db: Database) -> None:
         self._db = db
@@ -26,7 +29,7 @@ class Authenticator:
 
     async def key_with(self, secret: str) -> ApiKey:
         digest = keys.digest(secret.strip())
-        # If the keys change during the read, its answer goes into a dictionary already dropped.
+        # If the keys change during the read, its result goes into the discarded cache.
         known = self._known
         key = known.get(digest) or await self._db.read_promptly(keys.find, digest)
         if key is None:

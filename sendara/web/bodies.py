@@ -1,7 +1,8 @@
-"""Reads a request's body within its limit, and turns it into a model or a clear refusal.
+"""Reads a request's body up to a size limit, and validates it against a model.
 
-A model can move its limits with class variables: `max_depth`; `has_rows`, which allows many more
-values; and `has_unchecked_items`, which does too, and leaves checking each item to the handler.
+A model can change the limits with class variables. `max_depth` sets how deeply it may nest.
+`has_rows` allows many more values. `has_unchecked_items` does too, and leaves the validation of
+each item to the handler.
 """
 
 import asyncio
@@ -22,17 +23,17 @@ from sendara.web.unknown_fields import UnknownFields
 M = TypeVar("M", bound=BaseModel)
 
 _MAX_DEPTH = 32
-_MOST_VALUES_IN_ROWS = 2_000_000
+_MAX_VALUES_IN_ROWS = 2_000_000
 _PARSE_ON_THREAD_FROM = 256_000
 
 
 class FormModel(BaseModel):
-    """A body that may also come as an HTML form. A file arrives as bytes."""
+    """Is the base for bodies that may be sent as JSON or as an HTML form. Files arrive as bytes."""
 
 
 @dataclass(frozen=True, slots=True)
 class Unchecked(Generic[M]):
-    """A JSON object that its handler checks, in an order of its own. `M` describes it."""
+    """Wraps a JSON body that its handler validates itself. `M` is the model that documents it."""
 
     data: dict[str, Any]
 
@@ -66,7 +67,7 @@ async def parse(
         return validate(model, await _form_fields(request, raw))
     if len(raw) < _PARSE_ON_THREAD_FROM:
         return _parse_json(model, raw, unknown)
-    # The loop is slower while a thread holds the GIL, but it does not stand still.
+    # The loop is slower while a thread holds the GIL, but it is not blocked.
     return await asyncio.to_thread(_parse_json, model, raw, unknown)
 
 
@@ -86,7 +87,8 @@ def validate(model: type[M], data: Any, unknown: UnknownFields | None = None) ->
         return model.model_validate(data)
     except ValidationError as error:
         found = validation.of(error)
-    raise InvalidFieldsError(found)  # out here it does not keep pydantic's error, which can be huge
+    # Raised outside `except`, this keeps no reference to pydantic's error, which can be huge.
+    raise InvalidFieldsError(found)
 
 
 async def _form_fields(request: Request, raw: bytes) -> dict[str, str | bytes]:
@@ -104,7 +106,7 @@ async def _form_fields(request: Request, raw: bytes) -> dict[str, str | bytes]:
 @contextmanager
 def parsing_a_form() -> Iterator[None]:
     try:
-        with writing_to_disk():  # where a large part goes
+        with writing_to_disk():  # the parser spools large parts to disk
             yield
     except (MultiPartException, ValueError, LookupError) as error:
         raise invalid("body", f"is not a valid form: {getattr(error, 'message', error)}") from None
@@ -121,9 +123,9 @@ def writing_to_disk() -> Iterator[None]:
 
 def _parse_json(model: type[M], raw: bytes, unknown: UnknownFields | None) -> M:
     has_rows = getattr(model, "has_unchecked_items", False) or getattr(model, "has_rows", False)
-    most = _MOST_VALUES_IN_ROWS if has_rows else validation.MOST_VALUES
+    max_values = _MAX_VALUES_IN_ROWS if has_rows else validation.MOST_VALUES
     try:
-        data = validation.parse_json(raw.removeprefix(b"\xef\xbb\xbf").strip() or b"{}", most)
+        data = validation.parse_json(raw.removeprefix(b"\xef\xbb\xbf").strip() or b"{}", max_values)
     except ValueError as error:
         raise invalid("body", f"is not valid JSON: {error}") from None
     return validate(model, data, unknown)

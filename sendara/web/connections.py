@@ -1,6 +1,7 @@
-"""Drops HTTP clients that stall. uvicorn times only the pause between two requests.
+"""Drops HTTP clients that stall, since uvicorn times out only the pause between two requests.
 
-A connection is stalled while it is the client's turn, and nothing much comes or is read.
+A connection is stalled while the server waits for the client to send or read, and almost nothing is
+transferred.
 """
 
 import asyncio
@@ -11,24 +12,24 @@ from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
 from sendara.core.clock import SECOND, Clock
 from sendara.core.logs import Log
-from sendara.web.write_coalescing import OneWrite
+from sendara.web.write_coalescing import CoalescingTransport
 
 log = Log(__name__)
 
-_LOOK_EVERY = 10 * SECOND
-_LOOKS_OF_PATIENCE = 9
-_PROGRESS = 10_000  # bytes that earn a slow upload more time
-_LONGEST_HEAD = 65_536
+_CHECK_INTERVAL = 10 * SECOND
+_MAX_STALLED_CHECKS = 9
+_MIN_PROGRESS_BYTES = 10_000  # receiving this much counts as progress in a slow upload
+_MAX_HEADER_BYTES = 65_536
 _SHARE_OF_HANDLES = 0.75  # the database, the relays and webhooks need the others
 
 
 class Connection(HttpToolsProtocol):
-    def __init__(self, watch: "Watch", **options: Any) -> None:
+    def __init__(self, monitor: "StallMonitor", **options: Any) -> None:
         super().__init__(**options)
-        self._watch = watch
+        self._monitor = monitor
         self._received = 0
-        self._head_bytes: int | None = 0
-        self._stalled_looks = 0
+        self._header_bytes: int | None = 0
+        self._stalled_checks = 0
         self._last_seen: object = (None, 0)
 
     @property
@@ -40,57 +41,66 @@ class Connection(HttpToolsProtocol):
 
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         super().connection_made(transport)
-        self._watch.add(self)
+        self._monitor.add(self)
 
     def connection_lost(self, exc: Exception | None) -> None:
-        self._watch.discard(self)
+        self._monitor.discard(self)
         super().connection_lost(exc)
 
     def data_received(self, data: bytes) -> None:
         self._received += len(data)
         super().data_received(data)
-        if self._head_bytes is None:  # some of this piece was a body, or ended a head
-            self._head_bytes = 0
+        if self._header_bytes is None:  # some of this piece was a body, or ended the headers
+            self._header_bytes = 0
         else:
-            self._head_bytes += len(data)
-            if self._head_bytes > _LONGEST_HEAD and not self.transport.is_closing():
-                self.send_400_response(f"The headers are over {_LONGEST_HEAD:,} bytes.")
+            self._header_bytes += len(data)
+            if self._header_bytes > _MAX_HEADER_BYTES and not self.transport.is_closing():
+                self.send_400_response(f"The headers are over {_MAX_HEADER_BYTES:,} bytes.")
 
     def on_headers_complete(self) -> None:
-        self._head_bytes = None
+        self._header_bytes = None
         super().on_headers_complete()
         if self.cycle is not None:
-            self.cycle.transport = cast(asyncio.Transport, OneWrite(self.transport))
+            self.cycle.transport = cast(asyncio.Transport, CoalescingTransport(self.transport))
 
     def on_body(self, body: bytes) -> None:
-        """What follows a chunked body is headers again, and counts as a head does."""
-        self._head_bytes = None
+        """Passes on a piece of the request body, and restarts the count of header bytes.
+
+        Trailers can follow a chunked body, and they have the same size limit as headers.
+        """
+        self._header_bytes = None
         super().on_body(body)
 
     def has_stalled(self) -> bool:
-        """Call it once for each look: it counts those in a row that have found no progress."""
+        """Returns whether the client has made no progress for too many checks in a row.
+
+        Each call counts as one check, so call it once in each interval.
+        """
         seen = self.cycle, self.transport.get_write_buffer_size()
-        if seen != self._last_seen or self._received >= _PROGRESS or not self.awaits_client:
-            self._last_seen, self._received, self._stalled_looks = seen, 0, 0
+        if seen != self._last_seen or self._received >= _MIN_PROGRESS_BYTES or not self.awaits_client:
+            self._last_seen, self._received, self._stalled_checks = seen, 0, 0
         else:
-            self._stalled_looks += 1
-        return self._stalled_looks >= _LOOKS_OF_PATIENCE
+            self._stalled_checks += 1
+        return self._stalled_checks >= _MAX_STALLED_CHECKS
 
 
-class Watch:
-    """Looks at every connection now and then, and makes room when file handles run short."""
+class StallMonitor:
+    """Drops stalled HTTP connections at regular checks.
+
+    When file handles run short, it also drops the oldest connection that is waiting for its client.
+    """
 
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
         self._connections: dict[Connection, None] = {}  # the oldest first
         self._dropped = 0
-        self._timer = clock.call_later(_LOOK_EVERY, self._look)
+        self._timer = clock.call_later(_CHECK_INTERVAL, self._check)
 
     def add(self, connection: Connection) -> None:
         self._connections[connection] = None
         handles, _ = resource.getrlimit(resource.RLIMIT_NOFILE)
         if 0 < handles * _SHARE_OF_HANDLES < len(self._connections):
-            self._drop(next(one for one in self._connections if one.awaits_client))
+            self._drop(next(client for client in self._connections if client.awaits_client))
 
     def discard(self, connection: Connection) -> None:
         self._connections.pop(connection, None)
@@ -98,16 +108,16 @@ class Watch:
     def stop(self) -> None:
         self._timer.cancel()
 
-    def _look(self) -> None:
-        self._timer = self._clock.call_later(_LOOK_EVERY, self._look)
-        for connection in [one for one in self._connections if one.has_stalled()]:
+    def _check(self) -> None:
+        self._timer = self._clock.call_later(_CHECK_INTERVAL, self._check)
+        for connection in [client for client in self._connections if client.has_stalled()]:
             self._drop(connection)
         if self._dropped:
             log.warning("stalled HTTP clients were dropped", count=self._dropped)
             self._dropped = 0
 
     def _drop(self, connection: Connection) -> None:
-        """Closing would wait for a client that does not read."""
+        """Aborts a connection, since a normal close would wait for a client that is not reading."""
         self.discard(connection)
         connection.transport.abort()
         self._dropped += 1

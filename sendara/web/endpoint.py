@@ -1,4 +1,8 @@
-"""Serves one request by its route's declaration: key, rate, scope, input, handler, reply."""
+"""Serves a request as its route declares.
+
+It authenticates the key, applies the rate limit, checks the scope, validates the input, calls the
+handler and sends the reply.
+"""
 
 import random
 import time
@@ -26,7 +30,7 @@ _CORS = {"access-control-allow-origin": "*", "access-control-expose-headers": _E
 
 
 class Endpoint:
-    """The ASGI application of one path. With no routes, it answers "not found"."""
+    """Is the ASGI application for all the methods of one path. With no routes, it answers 404."""
 
     def __init__(
         self, path: str, routes: Mapping[str, Route], surface: Surface, services: Services
@@ -57,7 +61,7 @@ class Endpoint:
             response = self._render_error(SendaraError(Code.INTERNAL_ERROR, message), request.http)
         response.raw_headers += [(name.encode(), value.encode()) for name, value in headers.items()]
         await response(scope, receive, send)
-        # The route, not the path, which may hold a token.
+        # The log shows the route's pattern, since the real path may hold a token.
         log.info(
             "request",
             id=request_id,
@@ -83,7 +87,7 @@ class Endpoint:
         if self._surface.check_request:
             self._surface.check_request(http)
         arguments: dict[str, object] = {}
-        # Browsers and mail programs add parameters to public links, so those are not judged.
+        # Browsers and mail programs add parameters to public links, so those are not checked.
         unknown = self._unknown_fields_of(route) if route.scopes else None
         if unknown and http.scope["query_string"]:
             given, ignored = http.query_params.items(), self._surface.ignored_parameters
@@ -103,11 +107,14 @@ class Endpoint:
         return replies.respond(result, route.status, omits_nulls=self._surface.omits_nulls)
 
     def _unknown_fields_of(self, route: Route) -> UnknownFields:
-        """It is made at the first request, since building every model would slow the start."""
+        """Returns the checker for unknown fields in a route's requests.
+
+        It is built at the first request, since building one for every route would slow start-up.
+        """
         if route.method not in self._unknown_fields:
             replies = self._surface.replies_about(route) if route.body else ()
-            judge = unknown_fields.of(route.body, replies, self._surface.envelopes)
-            self._unknown_fields[route.method] = judge
+            checker = unknown_fields.of(route.body, replies, self._surface.envelopes)
+            self._unknown_fields[route.method] = checker
         return self._unknown_fields[route.method]
 
     def _without_route(self, request: Request, headers: dict[str, str]) -> Response:
@@ -122,6 +129,9 @@ class Endpoint:
 
 
 def _query(request: Request) -> dict[str, str | list[str]]:
-    """An empty value counts as absent, and a name that ends in [] may come again and again."""
+    """Returns the request's query parameters, without those whose value is empty.
+
+    A name that ends in `[]` may be repeated, and gets a list of its values.
+    """
     given = request.query_params
-    return {n: given.getlist(n) if n.endswith("[]") else v for n, v in given.items() if v}
+    return {name: given.getlist(name) if name.endswith("[]") else value for name, value in given.items() if value}

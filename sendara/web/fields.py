@@ -1,4 +1,4 @@
-"""The kinds of value that both the APIs and the dashboard's forms take."""
+"""Defines the validated field types that the APIs and the dashboard's forms share."""
 
 from typing import Annotated
 

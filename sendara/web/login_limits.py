@@ -1,6 +1,7 @@
-"""Limits wrong passwords and codes.
+"""Limits the rate of wrong passwords and second-factor codes at sign-in.
 
-One network is stopped long before a user is, so a stranger cannot easily lock a colleague out.
+The limit for one network is much lower than that for one user, so a stranger cannot easily lock a
+user out.
 """
 
 from collections.abc import Hashable, Iterator
@@ -22,7 +23,10 @@ class LoginLimiter:
 
     @contextmanager
     def of_password(self, email: str, client: str) -> Iterator[None]:
-        """The block is a guess, and a wrong one if it raises."""
+        """Counts the `with` block as a wrong password if it raises.
+
+        If the user or the client's network has had too many, this raises before the block runs.
+        """
         network = network_of(client)
         with _counted(
             (self._pairs, (email, network)), (self._networks, network), (self._users, email)
@@ -37,7 +41,10 @@ class LoginLimiter:
 
 @contextmanager
 def _counted(*limits: tuple[RateLimiter, Hashable]) -> Iterator[None]:
-    """Counts before the block runs, so that guesses made at once cannot slip past."""
+    """Counts an attempt against each limit, and refunds it if the `with` block succeeds.
+
+    Counting first means that concurrent attempts cannot exceed a limit.
+    """
     for taken, (limiter, key) in enumerate(limits):
         headers: dict[str, str] = {}
         try:

@@ -63,7 +63,10 @@ def _uses(route: Route) -> Iterator[Use]:
 
 
 def _json_reply(route: Route) -> Any:
-    """The type of the reply where that is JSON. A browser may be given a page in its place."""
+    """Returns the type of a route's JSON reply, or None if the route does not reply with JSON.
+
+    For a route that gives browsers a page and other clients JSON, it returns the JSON type.
+    """
     reply = route.reply
     if get_origin(reply) is Streamed or Response in get_args(reply):
         return get_args(reply)[0]
@@ -95,9 +98,9 @@ def _operation(api: str, route: Route, schemas: dict[Use, Json], components: Jso
                 "name": name,
                 "in": "query",
                 "required": name in query.get("required", ()),
-                "schema": it,
+                "schema": property_schema,
             }
-            for name, it in query["properties"].items()
+            for name, property_schema in query["properties"].items()
         ]
     if route.body:
         kinds = (JSON, *_FORM_TYPES) if issubclass(route.body, FormModel) else (JSON,)

@@ -1,4 +1,4 @@
-"""Counts requests over a sliding window."""
+"""Limits the rate of requests, counting them over a sliding window."""
 
 import ipaddress
 from collections import OrderedDict, deque
@@ -7,19 +7,22 @@ from collections.abc import Hashable
 from sendara.core.clock import SECOND, Clock, Instant
 from sendara.core.errors import Code, SendaraError
 
-_MOST_KEYS = 50_000
+_MAX_KEYS = 50_000
 
 
 class RateLimiter:
     def __init__(self, limit: int, window: int, clock: Clock) -> None:
-        """A limit of 0 is none."""
+        """Allows each key `limit` requests in `window` milliseconds. A limit of 0 is no limit."""
         self._limit = limit
         self._window = window
         self._clock = clock
         self._recent: OrderedDict[Hashable, deque[Instant]] = OrderedDict()
 
     def take(self, key: Hashable, headers: dict[str, str]) -> None:
-        """Adds the budget to the headers, and raises if it is spent. A refusal is not counted."""
+        """Counts one request for the key, or raises a SendaraError if the key is at its limit.
+
+        It adds the rate-limit response headers to `headers`. A refused request is not counted.
+        """
         if not self._limit:
             return
         now = self._clock.now()
@@ -38,14 +41,14 @@ class RateLimiter:
             )
 
     def give_back(self, key: Hashable) -> None:
-        """Undoes the last `take`, for a limit that is to count only failures."""
+        """Undoes the key's last `take`, so that a limit can count only failed attempts."""
         if recent := self._recent.get(key):
             recent.pop()
 
     def _within_window(self, key: Hashable, now: Instant) -> deque[Instant]:
         recent = self._recent.setdefault(key, deque())
         self._recent.move_to_end(key)
-        if len(self._recent) > _MOST_KEYS:
+        if len(self._recent) > _MAX_KEYS:
             self._recent.popitem(last=False)
         if recent and recent[-1] > now:  # the clock stepped back
             recent.clear()
@@ -55,7 +58,10 @@ class RateLimiter:
 
 
 def network_of(client: str) -> str:
-    """One visitor has a whole /64 of IPv6 addresses to choose from."""
+    """Returns the key for rate-limiting a client: its IPv4 address, or its IPv6 /64 network.
+
+    One visitor has a whole /64 of IPv6 addresses to choose from.
+    """
     try:
         address = ipaddress.IPv6Address(client)
     except ValueError:

@@ -1,4 +1,4 @@
-"""Turns what a handler returns into a response."""
+"""Turns a route handler's return value into an HTTP response."""
 
 from collections.abc import AsyncIterator, Sequence
 from dataclasses import dataclass
@@ -58,7 +58,10 @@ STATUS = {
 
 @dataclass(frozen=True)
 class Streamed(Generic[M]):
-    """A reply that is one unbounded collection, sent a page at a time. `M` gives its shape."""
+    """Is a JSON reply with one list of any length, which is sent a page at a time.
+
+    `M` is the reply's model, whose only field is that list.
+    """
 
     model: type[M]
     pages: AsyncIterator[Sequence[BaseModel]]
@@ -75,12 +78,15 @@ class Streamed(Generic[M]):
 
 
 def wants_a_page(request: Request) -> bool:
-    """As a link or a form does, and a script's request does not."""
+    """Returns whether the request accepts HTML, as a browser's link or form does."""
     return "text/html" in request.headers.get("accept", "")
 
 
 def download(name: str, pieces: AsyncIterator[str] | Sequence[str | bytes]) -> Response:
-    """The name is one of ours, and its ending gives the type."""
+    """Returns a response that the browser saves as a file, with a type from the name's extension.
+
+    The name is not escaped, so it must not come from a user.
+    """
     headers = {
         "content-disposition": f'attachment; filename="{name}"',
         "x-content-type-options": "nosniff",

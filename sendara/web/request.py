@@ -1,4 +1,4 @@
-"""What a handler is given."""
+"""Defines `ApiRequest`, which gives a route handler the request, its caller and the services."""
 
 from dataclasses import dataclass
 
@@ -33,7 +33,7 @@ class ApiRequest:
 
     @property
     def idempotency_key(self) -> str | None:
-        """The header's key, which counts where the body has none."""
+        """Returns the Idempotency-Key header, or None. A key in the body takes precedence."""
         key = self.http.headers.get("idempotency-key")
         if key and len(key) > 255:
             raise invalid("Idempotency-Key", "must have at most 255 characters")

@@ -1,7 +1,7 @@
-"""A route is declared once. Its checks, its parsing and its reply all follow from that.
+"""Declares routes. A route's access checks, parsing and reply all follow from its declaration.
 
     @routes.post("/v1/things", Scope.ADMIN, status=201)
-    async def create_thing(call: Call, body: ThingRequest) -> ThingReply: ...
+    async def create_thing(request: ApiRequest, body: ThingRequest) -> ThingReply: ...
 
 A handler's `body` and `query` parameters and its return annotation name its models.
 """
@@ -95,26 +95,30 @@ def routes_of(*modules: ModuleType) -> list[Route]:
 
 @dataclass(frozen=True)
 class Surface:
-    """Routes that follow one API's conventions."""
+    """Groups the routes that share one set of conventions, such as one API or the dashboard."""
 
     routes: Sequence[Route]
     render_error: Callable[[SendaraError, Request], Response]
     error_model: Any = None  # for the OpenAPI document
-    name: str = ""  # tells its operations from those of the other APIs there
-    prefix: str = ""  # it also answers for the unknown paths under this
+    name: str = ""  # distinguishes this API's operations in the OpenAPI document
+    prefix: str = ""  # the surface also answers unknown paths under this prefix
     optional_suffix: str = ""
-    key_scheme: str = "Bearer"  # besides Bearer
+    key_scheme: str = "Bearer"  # an Authorization scheme to accept besides Bearer
     out_of_scope: Code = Code.FORBIDDEN
     omits_nulls: bool = False
-    has_cookies: bool = False  # so no other site may call it; it answers a browser's unknown paths
+    # A surface that uses cookies gets no CORS headers, and answers a browser's unknown paths.
+    has_cookies: bool = False
     check_request: Callable[[Request], None] | None = None
-    envelopes: tuple[str, ...] = ()  # a body's fields may stand in an object of such a name
+    envelopes: tuple[str, ...] = ()  # a body's fields may be wrapped in an object of such a name
     ignored_parameters: tuple[str, ...] = ()  # its official clients add these to any query
 
     def replies_about(self, route: Route) -> tuple[Any, ...]:
-        """Returns the replies of the routes to the same kind of object, which may be sent back."""
+        """Returns the reply models of all routes for the same resource as this route.
+
+        A client may send the fields of such a reply back in a request.
+        """
         collection = _collection(route.path)
-        return tuple(one.reply for one in self.routes if _collection(one.path) == collection)
+        return tuple(other.reply for other in self.routes if _collection(other.path) == collection)
 
 
 def _collection(path: str) -> str:

@@ -1,4 +1,4 @@
-"""Runs uvicorn on a socket of ours, and leaves signals to the daemon."""
+"""Runs uvicorn on a socket that the daemon has opened, and leaves signal handling to the daemon."""
 
 import asyncio
 import socket
@@ -12,10 +12,10 @@ from starlette.types import ASGIApp
 
 from sendara.core.clock import Clock
 from sendara.core.errors import SetupError
-from sendara.web.connections import Connection, Watch
+from sendara.web.connections import Connection, StallMonitor
 
 _BACKLOG = 2048
-# Longer than proxies and clients keep theirs, so that they are the ones to close.
+# This is longer than the idle timeouts of proxies and clients, so that they close first.
 _KEEP_ALIVE_SECONDS = 75
 
 
@@ -27,12 +27,12 @@ class _Uvicorn(uvicorn.Server):
 
 class HttpServer:
     def __init__(
-        self, app: ASGIApp, listener: socket.socket, clock: Clock, patience_seconds: int
+        self, app: ASGIApp, listener: socket.socket, clock: Clock, stop_timeout_seconds: int
     ) -> None:
-        self._watch = Watch(clock)
+        self._monitor = StallMonitor(clock)
         config = uvicorn.Config(
             app,
-            http=cast(Any, partial(Connection, self._watch)),
+            http=cast(Any, partial(Connection, self._monitor)),
             ws="none",
             lifespan="off",
             interface="asgi3",
@@ -42,13 +42,13 @@ class HttpServer:
             server_header=False,
             backlog=_BACKLOG,
             timeout_keep_alive=_KEEP_ALIVE_SECONDS,
-            timeout_graceful_shutdown=patience_seconds,
+            timeout_graceful_shutdown=stop_timeout_seconds,
         )
         self._server = _Uvicorn(config)
         self._task = asyncio.create_task(self._server.serve([listener]))
 
     async def stop(self) -> None:
-        self._watch.stop()
+        self._monitor.stop()
         self._server.should_exit = True
         await self._task
 

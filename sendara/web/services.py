@@ -1,4 +1,4 @@
-"""The long-lived parts that requests use."""
+"""Builds the long-lived objects that all requests share, such as batchers and rate limiters."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -62,7 +62,7 @@ class Services:
             sns=Sns(settings.relays, db, outbound),
             importer=Importer(settings, db, outbound, clock),
             events=Batcher(lambda posts: db.write(event_intake.take, posts)),
-            sends=Batcher(lambda orders: db.write(single_send.send_all, orders)),
+            sends=Batcher(lambda sends: db.write(single_send.send_all, sends)),
             scheduler=scheduler,
             vitals=HealthCheck(db, scheduler, clock),
             authenticator=Authenticator(db),

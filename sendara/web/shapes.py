@@ -1,4 +1,4 @@
-"""Describes a request's or a reply's model by the names that its JSON can have."""
+"""Describes a request or reply model as the tree of field names that its JSON can have."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -12,7 +12,8 @@ from sendara.core.near_misses import NearMisses, words
 
 @dataclass(eq=False)
 class Shape:
-    """The fields of one kind of object, each with the shape of the objects that it holds."""
+    """Holds the field names of one kind of JSON object, each with the shape of any nested object.
+    """
 
     fields: dict[str, "Shape | None"] = field(default_factory=dict)
     is_free_form: bool = False  # it keeps fields of any name
@@ -23,7 +24,7 @@ class Shape:
         return NearMisses(self.fields)
 
     def with_words(self, wanted: tuple[str, ...]) -> str | None:
-        """Returns the first field name that has all of these words."""
+        """Returns the first field name that contains all of the wanted words, or None."""
         return next((name for name, own in self._words.items() if own.issuperset(wanted)), None)
 
     @cached_property
@@ -53,16 +54,19 @@ def of(annotation: Any) -> Shape | None:
     if issubclass(annotation, RootModel):
         return None
     if annotation not in _known:
-        _learn(annotation)
+        _build_shape(annotation)
     return _known[annotation]
 
 
-def _learn(model: type[BaseModel]) -> None:
-    """The shape is stored before it is filled, since a model can hold itself."""
+def _build_shape(model: type[BaseModel]) -> None:
+    """Builds a model's shape and caches it.
+
+    The shape is cached before its fields are filled in, since a model can contain itself.
+    """
     model.model_rebuild()
     extra = model.model_config.get("extra")
     shape = _known[model] = Shape(is_free_form=extra == "allow", is_strict=extra == "forbid")
     for name, info in model.model_fields.items():
         alias = info.validation_alias or name
-        for one in alias.choices if isinstance(alias, AliasChoices) else [alias]:
-            shape.fields[str(one)] = of(info.annotation)
+        for json_name in alias.choices if isinstance(alias, AliasChoices) else [alias]:
+            shape.fields[str(json_name)] = of(info.annotation)

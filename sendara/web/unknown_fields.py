@@ -1,7 +1,7 @@
-"""Tells a harmless unknown field of a request from a dangerous one.
+"""Decides which unknown fields of a request to ignore, and which to refuse.
 
 Clients send fields that we do not use, and those are ignored. A field is refused if its sender
-seems to mean one that decides who is mailed, when or with what: a near miss of a real field, a
+seems to mean one that decides who is mailed, when or with what: a misspelling of a real field, a
 real field in the wrong place, or an instruction that the route cannot follow. The real fields come
 from the route's models, so a new one needs no entry here.
 """
@@ -33,14 +33,14 @@ _SYNONYMS = {
     "preview simulate validate_only": "dry_run",
     "days minutes duration": "hours",
 }
-# The same for any name that has one of these words.
-_TELLING_WORDS = {
+# A name that contains one of these words is taken as a synonym in the same way.
+_KEYWORDS = {
     "schedule scheduled": "scheduled_at",
     "delay": "hours scheduled_at",
     "exclude excluded": "exclude_list_ids",
     "automation": "automations",
 }
-# A route that has no such field refuses it, unless it is false.
+# These fields are instructions. A route that lacks one refuses it, unless its value is false.
 _INSTRUCTIONS = """dry_run test_send test_mode scheduled_at list_id exclude_list_ids segment_rules
                    attachments cc bcc reply_to double_opt_in"""
 # Clients add these freely to describe an object, so none is taken for a part of a longer name or
@@ -48,19 +48,19 @@ _INSTRUCTIONS = """dry_run test_send test_mode scheduled_at list_id exclude_list
 _LABELS = """id name key label title description source channel campaign medium url created_at
              enabled"""
 
-# What says that a person wants no mail, or that something is off, and the fields that say it here.
+# These match fields that opt a person out or switch something off. Our own such fields come last.
 _STATUS = re.compile("status|state|consent|subscription")
-_NO_AS_A_STATUS = re.compile("unsubscribed?|opt(ed)?.?out|suppressed|bounced|inactive|paused", re.I)
-_NO_IF_TRUE = re.compile("unsubscribed|optout|optedout|donotemail|suppressed")
-_NO_IF_FALSE = re.compile("consent|(?<!un)subscribed|optin|optedin|^(is)?(active|enabled)$")
-_FIELDS_FOR_NO = ("email_consent", "unsubscribed_at", "optOuts", "status", "is_active", "active")
+_OFF_STATUS = re.compile("unsubscribed?|opt(ed)?.?out|suppressed|bounced|inactive|paused", re.I)
+_OFF_IF_TRUE = re.compile("unsubscribed|optout|optedout|donotemail|suppressed")
+_OFF_IF_FALSE = re.compile("consent|(?<!un)subscribed|optin|optedin|^(is)?(active|enabled)$")
+_OFF_FIELDS = ("email_consent", "unsubscribed_at", "optOuts", "status", "is_active", "active")
 
 
 def _by_name(table: Mapping[str, str]) -> dict[str, list[str]]:
     return {name: meant.split() for names, meant in table.items() for name in names.split()}
 
 
-_MEANINGS, _WORD_MEANINGS = _by_name(_SYNONYMS), _by_name(_TELLING_WORDS)
+_MEANINGS, _WORD_MEANINGS = _by_name(_SYNONYMS), _by_name(_KEYWORDS)
 _LISTED = NearMisses([*_MEANINGS, *_INSTRUCTIONS.split()])
 _LABEL_WORDS = {words(label) for label in _LABELS.split()}
 
@@ -68,7 +68,7 @@ _Keys = tuple[str | int, ...]
 
 
 class UnknownFields:
-    """Judges the bodies of one route."""
+    """Checks the request bodies of one route for unknown fields that are unsafe to ignore."""
 
     def __init__(self, body: Any, replies: Sequence[Any], envelopes: Collection[str]) -> None:
         self._root = shapes.of(body) or Shape(is_strict=True)
@@ -79,43 +79,43 @@ class UnknownFields:
         self._paths |= {path: path for _, path in self._root.paths()}
 
     def check(self, data: Any) -> None:
-        found = self._faults(data, self._root, self._replies, ())
+        found = self._field_errors(data, self._root, self._replies, ())
         if refused := list(islice(found, MAX_FIELD_ERRORS)):
             raise InvalidFieldsError(refused)
 
     def problem_in_query(self, name: str) -> str | None:
-        """Judges an unknown query parameter of a request that has this body."""
+        """Returns why an unknown query parameter is refused, or None if it can be ignored."""
         if path := self._elsewhere(name):
             return f"is not a query parameter; give {path} in the body"
         return self._unsupported(name)
 
-    def _faults(
+    def _field_errors(
         self, data: Any, shape: Shape, replies: list[Shape], at: _Keys
     ) -> Iterator[FieldError]:
         if isinstance(data, list) and not shape.is_strict:
             for position, item in enumerate(data):
-                yield from self._faults(item, shape, replies, (*at, position))
+                yield from self._field_errors(item, shape, replies, (*at, position))
         if not isinstance(data, dict) or shape.is_strict:
             return
         for name, value in data.items():
             if inner := shape.fields.get(name):
-                inner_replies = list(filter(None, (one.fields.get(name) for one in replies)))
-                yield from self._faults(value, inner, inner_replies, (*at, name))
+                inner_replies = list(filter(None, (reply.fields.get(name) for reply in replies)))
+                yield from self._field_errors(value, inner, inner_replies, (*at, name))
             elif name in shape.fields:
                 continue
             elif name in self._envelopes and not at and isinstance(value, dict):
-                yield from self._faults(value, shape, replies, (name,))
+                yield from self._field_errors(value, shape, replies, (name,))
                 yield from _left_outside(name, data, shape)
             elif value in (None, "", [], {}) or _is_sent_back(name, data, replies):
                 continue
             elif problem := self._problem(name, value, shape):
-                yield _fault((*at, name), problem)
+                yield _field_error((*at, name), problem)
 
     def _problem(self, name: str, value: Any, shape: Shape) -> str | None:
         if shape.is_free_form:
             meant = shape.near_misses.meant_by(name) or self._address_field(name, value)
-        elif _says_no(name, value):
-            meant = next((self._paths[one] for one in _FIELDS_FOR_NO if one in self._paths), None)
+        elif _is_opt_out_or_off(name, value):
+            meant = next((self._paths[field] for field in _OFF_FIELDS if field in self._paths), None)
             if not meant and "email" in shape.fields:
                 return "is not supported by this route; set email_consent on the contact"
         else:
@@ -126,16 +126,24 @@ class UnknownFields:
         return meant and f"is not a field; did you mean {meant}?"
 
     def _unsupported(self, name: str) -> str | None:
-        """Other services' names for an instruction count only on a route that names a sender."""
+        """Returns an error text if the field is an instruction, such as `dry_run`, else None.
+
+        Other services' names for an instruction count only on a route that has a `from_email`
+        field.
+        """
         meanings = [
             _LISTED.meant_by(name),
             *(_meanings(name) if "from_email" in self._paths else ()),
         ]
-        is_instruction = any(one in _INSTRUCTIONS.split() for one in meanings)
+        is_instruction = any(meant in _INSTRUCTIONS.split() for meant in meanings)
         return "is not supported by this route" if is_instruction else None
 
     def _address_field(self, name: str, value: Any) -> str | None:
-        """In free-form data, an address under a name such as `from` was meant for the mail."""
+        """Returns the sender or reply-to field that an address in free-form data was meant for.
+
+        An address under a name such as `from` is one example. For any other value this returns
+        None.
+        """
         path = self._elsewhere(name) if isinstance(value, str) and "@" in value else None
         return path if path and path.endswith(("from_email", "reply_to")) else None
 
@@ -144,44 +152,51 @@ class UnknownFields:
         if words(name) in _LABEL_WORDS:
             return None
         meant = self._anywhere.meant_by(name) or _synonym(name, self._paths)
-        below = (_longer_name(name, one) for one in self._root.fields.values() if one)
+        below = (_longer_name(name, inner) for inner in self._root.fields.values() if inner)
         return self._paths.get(meant or next(filter(None, below), ""))
 
 
 @cache
 def of(body: Any, replies: tuple[Any, ...] = (), envelopes: tuple[str, ...] = ()) -> UnknownFields:
-    """The fields of the `replies` may be sent back. The body may stand under an envelope's name."""
+    """Returns the cached checker for unknown fields in bodies of the given model.
+
+    It allows the fields of the `replies` models to be sent back, and the body to be wrapped in an
+    object that is named in `envelopes`.
+    """
     return UnknownFields(body, replies, envelopes)
 
 
 def _is_sent_back(name: str, data: Mapping[str, Any], replies: Sequence[Shape]) -> bool:
-    """Tells whether the field is a read-only field of a reply that the client sends back.
+    """Returns whether the field is a read-only field of a reply that the client is sending back.
 
     Without the reply's id, `"opted_out": true` or `"test_mode": true` is taken as an instruction.
     """
     if not any(name in reply.fields for reply in replies):
         return False
-    is_instruction = _says_no(name, data[name]) or (name == "test_mode" and data[name] is True)
+    is_instruction = _is_opt_out_or_off(name, data[name]) or (name == "test_mode" and data[name] is True)
     return not is_instruction or "id" in data or "email_consent" in data
 
 
-def _says_no(name: str, value: Any) -> bool:
+def _is_opt_out_or_off(name: str, value: Any) -> bool:
     letters = "".join(words(name))
-    if isinstance(value, str) and _STATUS.search(letters) and _NO_AS_A_STATUS.fullmatch(value):
+    if isinstance(value, str) and _STATUS.search(letters) and _OFF_STATUS.fullmatch(value):
         return True
     is_false = value in (False, "false", "no")
-    return bool((_NO_IF_FALSE if is_false else _NO_IF_TRUE).search(letters))
+    return bool((_OFF_IF_FALSE if is_false else _OFF_IF_TRUE).search(letters))
 
 
 def _left_outside(envelope: str, data: Mapping[str, Any], shape: Shape) -> Iterator[FieldError]:
-    """Where a body has an envelope, only the fields inside it are read."""
+    """Yields an error for each real field that stands beside the body's wrapper object.
+
+    Only the fields inside the wrapper are read, so such a field would be lost.
+    """
     for name in shape.fields:
         if data.get(name) is not None and name not in data[envelope]:
-            yield _fault((name,), f"belongs inside {envelope}")
+            yield _field_error((name,), f"belongs inside {envelope}")
 
 
 def _meanings(name: str) -> list[str]:
-    """Returns our fields that the name may stand for, whether or not the route has them."""
+    """Returns Sendara's field names that an unknown name may be a synonym of, on any route."""
     by_word = (meant for word in words(name) for meant in _WORD_MEANINGS.get(word, ()))
     return [*_MEANINGS.get(_LISTED.meant_by(name) or "", ()), *by_word]
 
@@ -191,10 +206,11 @@ def _synonym(name: str, fields: Collection[str]) -> str | None:
 
 
 def _longer_name(name: str, shape: Shape) -> str | None:
-    """Finds the field that has all the words of the name, as `segment_rules` has `rules`."""
+    """Returns the field whose name contains all words of this name, as `segment_rules` for `rules`.
+    """
     given = words(name)
     return shape.with_words(given) if given and given not in _LABEL_WORDS else None
 
 
-def _fault(keys: _Keys, problem: str) -> FieldError:
+def _field_error(keys: _Keys, problem: str) -> FieldError:
     return FieldError(validation.path_of(keys), problem, "extra_forbidden")

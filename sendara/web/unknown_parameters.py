@@ -18,7 +18,10 @@ _CACHE_BUSTER = "_"
 def check(
     route: Route, given: Iterable[tuple[str, str]], body: UnknownFields, ignored: Collection[str]
 ) -> None:
-    """A listing refuses every filter that it does not have. Any other route judges as its body."""
+    """Raises a field error for an unknown query parameter that would be unsafe to ignore.
+
+    A list route refuses every filter that it lacks. Other routes apply the rules for body fields.
+    """
     known = shapes.of(route.query) or Shape()
     is_listing = route.method == "GET" and (known.fields or not route.path.endswith("}"))
     harmless = {*known.fields, *ignored, _CACHE_BUSTER}

@@ -1,4 +1,4 @@
-"""Takes in a file that is too large for memory: as the whole body, or as a form's part `file`."""
+"""Receives an uploaded file onto disk, from the whole request body or the form part `file`."""
 
 import asyncio
 import tempfile
@@ -46,10 +46,10 @@ async def received(request: Request, limit: int, folder: Path) -> AsyncIterator[
 
 
 async def _spooled(chunks: AsyncIterator[bytes], folder: Path) -> IO[bytes]:
-    with bodies.writing_to_disk(), ExitStack() as unless_whole:
-        file = unless_whole.enter_context(tempfile.TemporaryFile(dir=folder))
+    with bodies.writing_to_disk(), ExitStack() as cleanup_on_error:
+        file = cleanup_on_error.enter_context(tempfile.TemporaryFile(dir=folder))
         async for chunk in chunks:
             file.write(chunk)
         file.flush()
-        unless_whole.pop_all()
+        cleanup_on_error.pop_all()
     return file

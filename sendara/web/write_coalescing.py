@@ -1,10 +1,10 @@
-"""Sends a reply's head with its body. uvicorn writes them apart, and each write is a packet."""
+"""Sends a response's headers and body in one write, where uvicorn would send two packets."""
 
 import asyncio
 
 
-class OneWrite:
-    """Stands in for the transport during one request."""
+class CoalescingTransport:
+    """Wraps a connection's transport for one response, and joins its first two writes into one."""
 
     def __init__(self, transport: asyncio.Transport) -> None:
         self._transport = transport
@@ -13,7 +13,7 @@ class OneWrite:
     def write(self, data: bytes) -> None:
         if self._held is None:
             self._held = data
-            asyncio.get_running_loop().call_soon(self._flush)  # nothing may follow for a while
+            asyncio.get_running_loop().call_soon(self._flush)  # the body may be slow to follow
         else:
             self._transport.write(self._held + data)
             self._held = b""

@@ -1,3 +1,5 @@
+"""Tests how settings are loaded and checked, and that the example file lists them all."""
+
 import re
 import tomllib
 

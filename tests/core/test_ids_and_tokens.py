@@ -1,3 +1,5 @@
+"""Tests public ids and signed tokens."""
+
 import re
 import string
 

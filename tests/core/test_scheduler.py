@@ -1,3 +1,5 @@
+"""Tests the scheduler of background loops."""
+
 from sendara.core.scheduler import Scheduler
 from tests.support.harness.waiting import until
 

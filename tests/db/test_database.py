@@ -1,3 +1,5 @@
+"""Tests transactions, shared commits and the opening of a database."""
+
 import asyncio
 import sqlite3
 import threading

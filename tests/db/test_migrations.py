@@ -1,4 +1,4 @@
-"""What each engine is given to run for a migration."""
+"""Tests the SQL that each engine runs for a migration."""
 
 from hashlib import sha256
 

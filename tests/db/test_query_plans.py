@@ -1,4 +1,4 @@
-"""Records the statements of the hot paths, and fails on a plan that walks a table that grows."""
+"""Records the statements of the hot paths, and fails if one scans a table that can grow large."""
 
 import re
 import sqlite3
@@ -40,7 +40,7 @@ def statements(monkeypatch):
     return seen
 
 
-def walks(app, statements):
+def table_scans(app, statements):
     """An index with a WHERE holds only work that is pending, so walking one is fine."""
     with closing(sqlite3.connect(app.settings["data_dir"] / "sendara.db")) as connection:
         schema = connection.execute("SELECT name, type, sql FROM sqlite_master").fetchall()
@@ -82,7 +82,7 @@ async def test_no_hot_statement_walks_a_table_that_grows(app, relay, receiver, s
     await app.advance(minutes=5)
 
     assert len(statements) > 100
-    assert not (found := walks(app, statements)), "\n".join(map(str, found))
+    assert not (found := table_scans(app, statements)), "\n".join(map(str, found))
 
 
 async def test_a_walk_is_noticed(app):
@@ -90,4 +90,4 @@ async def test_a_walk_is_noticed(app):
         "SELECT id FROM messages m WHERE m.recipient = 'a'": {},
         "SELECT id FROM messages WHERE account_id = 1 AND reason = 'a'": {},
     }
-    assert len(walks(app, careless)) == 2
+    assert len(table_scans(app, careless)) == 2

@@ -1,3 +1,5 @@
+"""Tests the validation of addresses."""
+
 from xml.etree import ElementTree
 
 import pytest

@@ -1,3 +1,5 @@
+"""Tests the request handling that all routes share."""
+
 import logging
 import re
 

@@ -1,1 +1,5 @@
-"""The engine for several daemons. It is imported only when it is used: its driver is an extra."""
+"""Implements the PostgreSQL engine, which lets several daemons share one database.
+
+It is imported only when it is used, because its driver is optional. Start with `store`, which opens
+the database, and `session`, which runs transactions.
+"""

@@ -1,4 +1,7 @@
-"""Copies a SQLite file into an empty database. It is one transaction, checked before its commit."""
+"""Copies a SQLite database into an empty PostgreSQL database.
+
+The copy is one transaction, and is compared with the source before it commits.
+"""
 
 import sqlite3
 from collections.abc import Collection, Iterable, Iterator
@@ -25,8 +28,8 @@ class Copied:
 
 
 @dataclass
-class _Sum:
-    """Of some rows, in whatever order they come."""
+class _Checksum:
+    """Holds the count and a checksum of some rows. The order of the rows does not affect it."""
 
     rows: int = 0
     digest: int = 0
@@ -37,8 +40,8 @@ class _Sum:
 
 
 def copy(path: Path, target: PostgresStore) -> Copied:
-    if fault := backup.damage(path):
-        raise SetupError(f"{path} is damaged, and was not copied: {fault}")
+    if damage := backup.damage(path):
+        raise SetupError(f"{path} is damaged, and was not copied: {damage}")
     done = Copied()
     with backup.reading(path) as source, target.visit() as server, server.transaction():
         if migrate.has_begun(server):
@@ -58,9 +61,9 @@ def copy(path: Path, target: PostgresStore) -> Copied:
 
 def _copy_table(source: sqlite3.Connection, server: migrate.Raw, table: str, done: Copied) -> None:
     types = {row["name"]: row["type"] for row in source.execute(f"PRAGMA table_info({table})")}
-    columns, written, read_back = ", ".join(types), _Sum(), _Sum()
+    columns, written, read_back = ", ".join(types), _Checksum(), _Checksum()
     with server.cursor().copy(f"COPY {table} ({columns}) FROM STDIN") as stream:
-        for row in _fitted(source.execute(f"SELECT {columns} FROM {table}"), types.values(), done):
+        for row in _converted_rows(source.execute(f"SELECT {columns} FROM {table}"), types.values(), done):
             stream.write_row(row)
             written.add(row)
     with server.cursor().copy(f"COPY {table} ({columns}) TO STDOUT") as stream:
@@ -72,15 +75,18 @@ def _copy_table(source: sqlite3.Connection, server: migrate.Raw, table: str, don
     done.rows += written.rows
 
 
-def _fitted(
+def _converted_rows(
     rows: Iterable[sqlite3.Row], types: Collection[str], done: Copied
 ) -> Iterator[list[Any]]:
-    """SQLite lets text hold a NUL, and a column of integers a fraction."""
+    """Yields SQLite's rows with their values converted to what PostgreSQL can store.
+
+    NUL characters in text are replaced, and fractions in integer columns are rounded.
+    """
     integers = [position for position, kind in enumerate(types) if kind == "INTEGER"]
     for row in rows:
-        fitted = list(map(storable, row))
-        done.mended += fitted != list(row)
+        converted = list(map(storable, row))
+        done.mended += converted != list(row)
         for position in integers:
-            if isinstance(fitted[position], float):
-                fitted[position] = round(fitted[position])
-        yield fitted
+            if isinstance(converted[position], float):
+                converted[position] = round(converted[position])
+        yield converted

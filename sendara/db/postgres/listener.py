@@ -1,4 +1,4 @@
-"""Hears the topics that other processes commit, through LISTEN and NOTIFY."""
+"""Receives the topics that other processes publish when they commit, through LISTEN and NOTIFY."""
 
 import asyncio
 from collections.abc import Callable, Collection
@@ -19,7 +19,7 @@ def payload(sender: str, topics: Collection[str]) -> str:
 
 class Listener:
     def __init__(self, server: Server, own_name: str) -> None:
-        self.heard_everything = False  # it is left to be asked for, since a command sends many
+        self.must_wake_all = False  # this is polled, since one command can set it many times
         self._server = server
         self._own_name = own_name
         self._task: asyncio.Task[None] | None = None
@@ -28,10 +28,13 @@ class Listener:
     def is_listening(self) -> bool:
         return self._task is not None and not self._task.done()
 
-    async def start(self, hear: Callable[[str], None]) -> None:
-        """Raises psycopg.Error."""
+    async def start(self, on_topic: Callable[[str], None]) -> None:
+        """Connects and starts passing other processes' topics to `on_topic`.
+
+        Raises psycopg.Error if the connection cannot be made.
+        """
         connection = await self._server.connect_on_the_loop()
-        self._task = asyncio.create_task(self._listen(connection, hear, ready := asyncio.Event()))
+        self._task = asyncio.create_task(self._listen(connection, on_topic, ready := asyncio.Event()))
         await ready.wait()
 
     async def stop(self) -> None:
@@ -42,24 +45,24 @@ class Listener:
     async def _listen(
         self,
         connection: psycopg.AsyncConnection[Any],
-        hear: Callable[[str], None],
+        on_topic: Callable[[str], None],
         ready: asyncio.Event,
     ) -> None:
         try:
             with suppress(psycopg.Error):
                 await connection.execute(f"LISTEN {CHANNEL}")
                 ready.set()
-                async for news in connection.notifies():
-                    sender, *topics = news.payload.split("\n")
+                async for notification in connection.notifies():
+                    sender, *topics = notification.payload.split("\n")
                     if sender != self._own_name:
-                        self._pass_on(topics, hear)
+                        self._pass_on(topics, on_topic)
         finally:
             ready.set()
             await connection.close()
 
-    def _pass_on(self, topics: list[str], hear: Callable[[str], None]) -> None:
+    def _pass_on(self, topics: list[str], on_topic: Callable[[str], None]) -> None:
         for topic in topics:
             if topic == EVERYTHING:
-                self.heard_everything = True
+                self.must_wake_all = True
             else:
-                hear(topic)
+                on_topic(topic)

@@ -1,4 +1,4 @@
-"""How the server is reached, and what is said of it. No message here has the password."""
+"""Connects to the PostgreSQL server and describes its errors, never revealing the password."""
 
 from typing import Any
 
@@ -23,7 +23,7 @@ class Server:
     def __init__(self, url: str) -> None:
         try:
             given = conninfo_to_dict(url)
-        except (psycopg.Error, UnicodeError):  # its words would quote the URL
+        except (psycopg.Error, UnicodeError):  # the driver's message would quote the URL
             raise SetupError(
                 "The database's URL cannot be read. Write a % in it as %25, and check the names "
                 "after its ?."
@@ -53,5 +53,6 @@ class Server:
 
 
 def cause(error: Exception) -> str:
-    """The first line: the others quote statements and rows."""
+    """Returns the first line of a driver's error, since later lines may quote statements and rows.
+    """
     return " ".join(str(error).partition("\n")[0].split()).removeprefix("connection failed: ")

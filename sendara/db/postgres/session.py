@@ -1,8 +1,8 @@
-"""Runs our SQL on PostgreSQL.
+"""Runs transactions and SQL statements on PostgreSQL.
 
-Writes are serializable and run side by side. Daemons that work one queue keep meeting on its
-counters, so after a conflict a writer takes turns for a while: it locks the others out, and cannot
-fail again.
+Writes are serializable and run concurrently. Daemons that work on one queue keep conflicting on its
+counters, so after a conflict a writer takes an exclusive lock for its next second of transactions,
+which then cannot conflict.
 """
 
 import time
@@ -25,8 +25,8 @@ from sendara.db.postgres.values import storable, untyped
 
 log = Log(__name__)
 
-_TURNS_SECONDS = 1
-# A frozen daemon loses its locks before the others tire of waiting, or their leases end.
+_EXCLUSIVE_SECONDS = 1
+# A frozen daemon loses its locks before the other daemons' lock waits or leases run out.
 # A scan is never right for a write, and a plan made while a table was empty would keep one.
 _WRITER = """
     SET idle_in_transaction_session_timeout = '8s'; SET lock_timeout = '12s';
@@ -40,17 +40,17 @@ _READ = "BEGIN ISOLATION LEVEL REPEATABLE READ"
 # LOCK takes no snapshot, so the transaction sees what it has waited for.
 _WRITE = "BEGIN ISOLATION LEVEL SERIALIZABLE; LOCK TABLE migrations IN {} MODE"
 # Waiting for a row ends in a conflict anyway, or in a deadlock that takes a second to find.
-_BESIDE_OTHERS = f"{_WRITE.format('ROW SHARE')}; SET LOCAL lock_timeout = '5ms'"
-_IN_TURN = _WRITE.format("EXCLUSIVE")
+_CONCURRENT_WRITE = f"{_WRITE.format('ROW SHARE')}; SET LOCAL lock_timeout = '5ms'"
+_EXCLUSIVE_WRITE = _WRITE.format("EXCLUSIVE")
 _CONFLICTS = (errors.SerializationFailure, errors.DeadlockDetected)
-_CONFLICTS_BESIDE_OTHERS = (errors.LockNotAvailable, errors.UniqueViolation, errors.QueryCanceled)
+_CONFLICTS_IF_CONCURRENT = (errors.LockNotAvailable, errors.UniqueViolation, errors.QueryCanceled)
 # By SQLSTATE: the connection, resources, locks, the operator, the system, a standby, and idleness.
-_FAULTS_OF_STORAGE = ("08", "53", "55", "57", "58", "25006", "25P03")
+_STORAGE_ERROR_STATES = ("08", "53", "55", "57", "58", "25006", "25P03")
 
 
 class Session:
     def __init__(self, server: Server, *, read_only: bool, sender: str = "") -> None:
-        """It connects when it is first used, and again after the connection is lost."""
+        """Prepares a session, which connects on first use and again after a lost connection."""
         self._server = server
         self._read_only = read_only
         self._sender = sender
@@ -58,8 +58,8 @@ class Session:
         self._ended_by: UnavailableError | None = None
         self._is_reported = False
         self._is_begun = False
-        self._beside_others = False
-        self._takes_turns_until = 0.0
+        self._is_concurrent = False
+        self._exclusive_until = 0.0
         self._has_id: dict[str, bool] = {}
 
     @property
@@ -68,7 +68,8 @@ class Session:
 
     @property
     def _status(self) -> int:
-        """It is UNKNOWN while there is no connection."""
+        """Returns the driver's transaction status, which is UNKNOWN while there is no connection.
+        """
         return self._raw.pgconn.transaction_status if self._raw else TransactionStatus.UNKNOWN
 
     @property
@@ -83,7 +84,7 @@ class Session:
             if commits or self._read_only:  # at a rollback the driver forgets its statements
                 self._commit()
         finally:
-            self._is_begun, self._beside_others, self._ended_by = False, False, None
+            self._is_begun, self._is_concurrent, self._ended_by = False, False, None
             if self._is_connected and self._status != TransactionStatus.IDLE:
                 with suppress(UnavailableError):
                     self.command("ROLLBACK")
@@ -116,13 +117,13 @@ class Session:
         return self._run(sql, [list(values)]).fetchall()
 
     def exclude_others(self) -> None:
-        if self._beside_others:
+        if self._is_concurrent:
             self._end(ConflictError("it needs the database to itself"))
 
     def announce(self, topics: Collection[str]) -> None:
         if topics:
-            news = listener.payload(self._sender, topics)
-            self._run("SELECT pg_notify($1, $2)", [listener.CHANNEL, news])
+            payload = listener.payload(self._sender, topics)
+            self._run("SELECT pg_notify($1, $2)", [listener.CHANNEL, payload])
 
     def time(self) -> Instant:
         sql = "SELECT CAST(extract(epoch FROM clock_timestamp()) * 1000 AS BIGINT)"
@@ -133,8 +134,8 @@ class Session:
             self._raw.close()
 
     def _begin(self) -> None:
-        beside_others = time.monotonic() >= self._takes_turns_until
-        begin = _READ if self._read_only else _BESIDE_OTHERS if beside_others else _IN_TURN
+        is_concurrent = time.monotonic() >= self._exclusive_until
+        begin = _READ if self._read_only else _CONCURRENT_WRITE if is_concurrent else _EXCLUSIVE_WRITE
         was_connected = self._is_connected
         try:
             self.command(begin)
@@ -142,7 +143,7 @@ class Session:
             if self._is_connected or not was_connected:
                 raise
             self.command(begin)  # the connection was lost while it lay idle
-        self._beside_others = beside_others and not self._read_only
+        self._is_concurrent = is_concurrent and not self._read_only
         self._is_begun = True
 
     def _commit(self) -> None:
@@ -157,8 +158,8 @@ class Session:
         try:
             return self._connection().execute(sql, bound, prepare=False if bound is None else None)
         except psycopg.Error as error:
-            if ending := self._ending(error):
-                self._end(ending)
+            if fatal := self._fatal_error(error):
+                self._end(fatal)
             raise
 
     def _connection(self) -> psycopg.Connection[Any]:
@@ -168,24 +169,30 @@ class Session:
             self._is_reported = False
         return self._raw
 
-    def _ending(self, error: psycopg.Error) -> UnavailableError | None:
-        """None for an error that is the statement's own, and that a savepoint can undo."""
+    def _fatal_error(self, error: psycopg.Error) -> UnavailableError | None:
+        """Returns the error to raise if a driver's error ends the whole transaction.
+
+        Returns None if only the statement failed, which a savepoint can undo.
+        """
         if not self._is_connected:
             if not self._is_reported:
                 log.warning("no connection to the database", error=cause(error))
             self._is_reported = True
             # Anyone may read this at /healthz, so it does not name the server.
             return UnavailableError("there is no connection to its server")
-        is_in_the_way = self._beside_others and isinstance(error, _CONFLICTS_BESIDE_OTHERS)
-        if is_in_the_way or isinstance(error, _CONFLICTS):
+        is_conflict = self._is_concurrent and isinstance(error, _CONFLICTS_IF_CONCURRENT)
+        if is_conflict or isinstance(error, _CONFLICTS):
             return ConflictError(cause(error))
-        is_fault = (error.sqlstate or "").startswith(_FAULTS_OF_STORAGE)
-        return UnavailableError(cause(error)) if is_fault else None
+        is_storage_error = (error.sqlstate or "").startswith(_STORAGE_ERROR_STATES)
+        return UnavailableError(cause(error)) if is_storage_error else None
 
     def _end(self, error: UnavailableError) -> NoReturn:
-        """Remembered, so that no code which catches it can go on without its transaction."""
+        """Raises the error that has ended the transaction, and remembers it for later statements.
+
+        Code that catches the error therefore cannot go on outside its transaction.
+        """
         if isinstance(error, ConflictError):
-            self._takes_turns_until = time.monotonic() + _TURNS_SECONDS
+            self._exclusive_until = time.monotonic() + _EXCLUSIVE_SECONDS
         if self._is_begun:
             self._ended_by = error
         raise error from None
@@ -194,6 +201,6 @@ class Session:
 @lru_cache(maxsize=1024)
 def _insert_statement(table: str, columns: tuple[str, ...], rows: int, has_id: bool) -> str:
     numbers = count(1)
-    marks = (f"({', '.join(f'${next(numbers)}' for _ in columns)})" for _ in range(rows))
+    placeholders = (f"({', '.join(f'${next(numbers)}' for _ in columns)})" for _ in range(rows))
     returning = " RETURNING id" if has_id else ""
-    return f"INSERT INTO {table} ({', '.join(columns)}) VALUES {', '.join(marks)}{returning}"
+    return f"INSERT INTO {table} ({', '.join(columns)}) VALUES {', '.join(placeholders)}{returning}"

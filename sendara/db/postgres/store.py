@@ -31,7 +31,7 @@ _SEQUENCES = (
 
 
 class Connection:
-    """A session, and the thread that it runs on."""
+    """Runs functions on one PostgreSQL session, using a thread of its own."""
 
     def __init__(self, session: Session) -> None:
         self._session = session
@@ -54,22 +54,22 @@ class PostgresEngine:
         self._listener = Listener(server, own_name)
         self._tries_again_at = 0.0
 
-    async def has_news(self, hear: Callable[[str], None]) -> bool:
+    async def has_external_changes(self, on_topic: Callable[[str], None]) -> bool:
         listener = self._listener
         if listener.is_listening:
-            has_news, listener.heard_everything = listener.heard_everything, False
-            return has_news
+            has_changes, listener.must_wake_all = listener.must_wake_all, False
+            return has_changes
         if time.monotonic() < self._tries_again_at:
             return False
-        await self.writer.call(_reach)  # while that fails, there is no use in waking anybody
+        await self.writer.call(_ping)  # while that fails, there is no use in waking the loops
         with suppress(psycopg.Error):
-            await listener.start(hear)
+            await listener.start(on_topic)
         if not listener.is_listening:
             self._tries_again_at = time.monotonic() + _BETWEEN_TRIES_SECONDS
         return True
 
     def log_bytes(self) -> int:
-        """The server keeps its own log."""
+        """Returns 0, because the PostgreSQL server manages its own write-ahead log."""
         return 0
 
     async def empty_log(self) -> None:
@@ -103,20 +103,24 @@ class PostgresStore:
 
     @contextmanager
     def visit(self) -> Iterator[migrate.Raw]:
-        """A connection without the limits of a session, for work that may take long."""
+        """Yields a plain connection without a session's timeouts, for long work such as migrating.
+        """
         try:
             with self._server.connect() as connection:
                 connection.execute("SET default_transaction_isolation = 'read committed'")
                 yield connection
         except (psycopg.Error, UnavailableError) as error:
-            words = f"Cannot use the database {self.name}: {self._server.explain(error)}"
-            raise SetupError(words) from None
+            message = f"Cannot use the database {self.name}: {self._server.explain(error)}"
+            raise SetupError(message) from None
 
     @asynccontextmanager
     async def open(
         self, now: Instant, *, readers: int, backs_up: bool
     ) -> AsyncIterator[PostgresEngine]:
-        """No backup is made before a migration: that is the server's to do."""
+        """Opens and migrates the database, and yields its engine.
+
+        Unlike on SQLite, no backup is made before a migration: backups are left to the server.
+        """
         engine = PostgresEngine(self._server, readers)
         try:
             await engine.writer.call(partial(self._bring_up_to_date, now))
@@ -129,15 +133,16 @@ class PostgresStore:
             migrate.migrate(connection)
             while connection.execute(migrate.IS_RESTORED).fetchall():
                 with suppress(ConflictError), session.transaction(commits=True):
-                    _take_up_dump(session, now)
+                    _activate_restored_dump(session, now)
 
 
-def _reach(session: Session) -> None:
+def _ping(session: Session) -> None:
     with session.transaction(commits=False):
         pass
 
 
-def _take_up_dump(session: Session, now: Instant) -> None:
+def _activate_restored_dump(session: Session, now: Instant) -> None:
+    """Turns a restored dump into a live database: records the restore and advances the ids."""
     def value(sql: str) -> int:
         rows = session.execute(sql, {}).fetchall()
         return (rows[0][0] if rows else None) or 0

@@ -39,7 +39,7 @@ def unverified_mode(options: Mapping[str, Any]) -> str | None:
 
 
 def advice(options: Mapping[str, Any], cause: str) -> str | None:
-    """Says what to do, if a connection has failed because its certificate was being verified."""
+    """Returns advice for the operator if a connection failed its certificate check, else None."""
     is_about_tls = any(sign in cause.lower() for sign in _SIGNS_OF_FAILED_TLS)
     return _ADVICE if is_about_tls and _option(options, "sslmode") == VERIFIED else None
 
@@ -56,7 +56,10 @@ def _option(given: Mapping[str, Any], name: str) -> str:
 
 
 def _is_remote(given: Mapping[str, Any]) -> bool:
-    """A service file is not read here, so a server that only it names counts as remote."""
+    """Returns whether the connection options name a server on another host.
+
+    Service files are not read here, so a server that is named only by a service counts as remote.
+    """
     hosts = [host for name in ("host", "hostaddr") for host in _option(given, name).split(",")]
     if not any(hosts):
         return bool(_option(given, "service"))

@@ -1,4 +1,4 @@
-"""Values and rows, as they pass between our code and the driver."""
+"""Converts values and rows between Sendara's types and those of the PostgreSQL driver."""
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
@@ -22,7 +22,7 @@ class _Row(tuple[Any, ...]):
 
 
 class _Number(Loader):
-    """A sum of integers would come as a Decimal."""
+    """Loads a `numeric` value, such as a sum of integers, as an int or float and not a Decimal."""
 
     def load(self, data: Buffer) -> int | float:
         text = bytes(data)
@@ -38,14 +38,20 @@ def adapt(connection: psycopg.Connection[Any]) -> None:
 
 
 def storable(value: Any) -> Any:
-    """Flags are numbers, and text cannot hold a NUL here. Only mail from outside brings one."""
+    """Returns a value as PostgreSQL can store it: a bool as an integer, and text without NULs.
+
+    Each NUL becomes U+FFFD. Only mail from outside can contain one.
+    """
     if isinstance(value, str):
         return value.replace("\x00", "\ufffd")
     return int(value) if isinstance(value, int) else value
 
 
 def untyped(value: Any) -> Any:
-    """For an INSERT, whose columns give the types. It is then the same whichever are null."""
+    """Returns an INSERT's parameter with integers as text, so that the column decides the type.
+
+    The prepared statement is then the same whichever of its values are null.
+    """
     return str(int(value)) if isinstance(value, int) else storable(value)
 
 

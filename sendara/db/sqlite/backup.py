@@ -1,4 +1,4 @@
-"""Checked copies of the database file. Each is marked as a backup, for `restores` to find.
+"""Makes verified backups of the SQLite file, each marked so that a restore can be detected.
 
 These functions block, and use connections of their own: under WAL the writer carries on meanwhile.
 """
@@ -19,15 +19,18 @@ _SIDE_FILES = ("-wal", "-shm")
 
 
 def take(source: Path, target: Path, now: Instant, *, overwrite: bool = False) -> None:
-    """The target appears only once it is whole and on the disk."""
+    """Backs up the source database to the target path, and verifies the copy.
+
+    The target file appears only once it is complete and synced to disk.
+    """
     _check_target(source, target, overwrite)
     with scratch_beside(target) as partial:
         copy(source, partial, now)
-        if fault := damage(partial):
-            raise SetupError(f"The copy of {source} is not sound, and was not kept: {fault}")
+        if problem := damage(partial):
+            raise SetupError(f"The copy of {source} is not sound, and was not kept: {problem}")
         _check_target(source, target, overwrite)  # a copy can take minutes
         if target.exists():
-            drop_log(target)  # the copy would take it for its own
+            drop_log(target)  # SQLite would apply the old file's log to the new copy
         put_in_place(partial, target)
 
 
@@ -41,7 +44,10 @@ def _check_target(source: Path, target: Path, overwrite: bool) -> None:
 
 
 def copy(source: Path, empty_file: Path, now: Instant) -> None:
-    """One that is a backup already keeps its time."""
+    """Copies the database into an empty file, and marks the copy as a backup taken now.
+
+    If the source is itself a backup, the copy keeps the source's backup time.
+    """
     try:
         with reading(source) as connection:
             _check_room(connection, empty_file.parent)
@@ -70,7 +76,10 @@ def _used_bytes(source: sqlite3.Connection) -> int:
 
 
 def _check_room(source: sqlite3.Connection, folder: Path) -> None:
-    """Finding out by trying would fill the disk under a running daemon."""
+    """Raises SetupError if the folder's disk has no room for a copy of the database.
+
+    Finding that out by trying would fill the disk under a running daemon.
+    """
     needed, free = _used_bytes(source), shutil.disk_usage(folder).free
     if needed > free:
         raise SetupError(
@@ -80,12 +89,16 @@ def _check_room(source: sqlite3.Connection, folder: Path) -> None:
 
 
 def taken_at(connection: sqlite3.Connection) -> Instant | None:
-    """To the minute; None if it is no backup. The mark is in the header, which every format has."""
+    """Returns when a backup was taken, to the minute, or None if the database is not a backup.
+
+    The time is stored in the file's header, so it can be read in every format.
+    """
     return int(connection.execute("PRAGMA user_version").fetchone()[0]) * MINUTE or None
 
 
 def damage(path: Path) -> str | None:
-    """The first thing that is wrong with the file."""
+    """Checks a database file's integrity, and returns the first problem, or None if there is none.
+    """
     try:
         with reading(path) as connection:
             [verdict] = connection.execute("PRAGMA integrity_check(1)").fetchone()
@@ -106,7 +119,10 @@ def reading(path: Path) -> Iterator[sqlite3.Connection]:
 
 @contextmanager
 def scratch_beside(target: Path) -> Iterator[Path]:
-    """An empty file that only its owner can read, and that is gone afterwards."""
+    """Yields an empty temporary file in the target's folder, and deletes it afterwards.
+
+    Only the file's owner can read it.
+    """
     try:
         handle, name = tempfile.mkstemp(".partial", f".{target.name}.", target.parent)
     except OSError as error:
@@ -126,7 +142,10 @@ def put_in_place(file: Path, target: Path) -> None:
 
 
 def set_aside(path: Path, now: Instant) -> Path:
-    """Gives the database and its log a second name, so the first never lacks a database."""
+    """Keeps the database and its log under a new name before a restore, and returns that path.
+
+    It makes hard links, so there is never a moment with no database at the original path.
+    """
     kept = free_name(path.parent, f"{path.stem}-replaced", now)
     for file, new in zip(_files_of(path), _files_of(kept), strict=True):
         if file.exists():

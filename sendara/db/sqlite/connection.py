@@ -13,7 +13,7 @@ from sendara.db.sqlite.session import BUSY_SECONDS, Session
 
 T = TypeVar("T")
 
-_OLDEST_SQLITE = (3, 35)
+_MIN_SQLITE_VERSION = (3, 35)
 _UNAVAILABLE = {
     sqlite3.SQLITE_BUSY,
     sqlite3.SQLITE_CANTOPEN,
@@ -27,7 +27,7 @@ sqlite3.register_adapter(type(None), lambda _: None)
 
 
 class Connection(aiosqlite.Connection):
-    """Runs a whole function on the connection's thread, where aiosqlite runs one statement."""
+    """Extends aiosqlite to run a whole function, not one statement, on the connection's thread."""
 
     async def start(self, *, read_only: bool) -> None:
         try:
@@ -43,7 +43,7 @@ class Connection(aiosqlite.Connection):
 
 
 async def connect(path: Path, *, read_only: bool) -> Connection:
-    if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+    if sqlite3.sqlite_version_info < _MIN_SQLITE_VERSION:
         raise SetupError(f"SQLite 3.35 or newer is needed; this is {sqlite3.sqlite_version}")
     connection = Connection(lambda: _open(path, read_only), iter_chunk_size=64)
     await connection.start(read_only=read_only)
@@ -70,5 +70,5 @@ def _open(path: Path, read_only: bool) -> sqlite3.Connection:
     return connection
 
 
-def is_fault_of_storage(error: Exception) -> bool:
+def is_storage_error(error: Exception) -> bool:
     return getattr(error, "sqlite_errorcode", 0) & 0xFF in _UNAVAILABLE

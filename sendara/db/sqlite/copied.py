@@ -1,4 +1,4 @@
-"""Marks a file whose data has been copied to PostgreSQL, so that it cannot send the mail again."""
+"""Marks a SQLite file that has been copied to PostgreSQL, so that it cannot send mail again."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -12,7 +12,11 @@ from sendara.db.sqlite import backup
 
 @contextmanager
 def marking(path: Path, target: str, now: Instant) -> Iterator[None]:
-    """Marks the file before the copy begins, so that no crash can leave two live databases."""
+    """Marks the SQLite file as copied, and then runs the `with` block that copies it.
+
+    Marking first means that no crash can leave two live databases. The mark is removed if the block
+    raises SetupError.
+    """
     with _transaction(path) as connection:
         connection.execute("INSERT INTO copied_to VALUES (?, ?)", [target, now])
     try:
@@ -23,7 +27,8 @@ def marking(path: Path, target: str, now: Instant) -> Iterator[None]:
 
 
 def refusal(path: Path) -> str | None:
-    """Says why the file may not be used, and what to do, if it is marked."""
+    """Returns an error message if the file has been copied to PostgreSQL, or None if it is usable.
+    """
     with backup.reading(path) as connection:
         # A backup of the file has the mark too, but it sends nothing a second time.
         mark = None if backup.taken_at(connection) else _mark(connection)
@@ -38,7 +43,10 @@ def refusal(path: Path) -> str | None:
 
 
 def unmark(path: Path, *, as_backup: bool) -> None:
-    """With `as_backup`, the next opening treats the file as a backup from the time of the copy."""
+    """Removes the mark that says that the file was copied to PostgreSQL, so it can be used again.
+
+    With `as_backup`, the next opening treats the file as a backup from the time of the copy.
+    """
     with _transaction(path) as connection:
         if (mark := _mark(connection)) is None:
             raise SetupError(f"{path} has not been copied, so there is nothing to undo.")

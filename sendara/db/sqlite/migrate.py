@@ -14,7 +14,7 @@ def migrate(connection: sqlite3.Connection) -> None:
     if _has_begun(connection) and not _pending(connection):
         return
     with Session(connection).transaction(commits=True):
-        connection.execute(schema.LEDGER)
+        connection.execute(schema.CREATE_MIGRATIONS_TABLE)
         # Read again under the lock: another process may have migrated meanwhile.
         for version, script in _pending(connection).items():
             _apply(connection, version, script)
@@ -25,9 +25,10 @@ def migrate(connection: sqlite3.Connection) -> None:
 
 
 def outdated_format(connection: sqlite3.Connection) -> int | None:
-    """That of a database which `migrate` would change, unless it is new.
+    """Returns the database's format number if it needs migrating, or None if it is new or current.
 
-    Raises SetupError while an older daemon has it, as it does once the program has been replaced.
+    Raises SetupError if an older daemon is still running on it, as happens when the program has
+    been upgraded but not restarted.
     """
     pending = _pending(connection) if _has_begun(connection) else {}
     if not pending:
@@ -62,7 +63,7 @@ def _pending(connection: sqlite3.Connection) -> dict[int, str]:
 
 
 def _statements(script: str) -> Iterator[str]:
-    """Splits a script, because `executescript` would commit the open transaction."""
+    """Yields a script's statements singly, as `executescript` would commit the open transaction."""
     statement = ""
     for line in script.splitlines(keepends=True):
         statement += line

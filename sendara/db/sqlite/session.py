@@ -1,4 +1,4 @@
-"""Runs our SQL on SQLite."""
+"""Runs transactions and SQL statements on SQLite."""
 
 import re
 import sqlite3
@@ -54,15 +54,15 @@ class Session:
         return range(last - len(rows) + 1, last + 1)
 
     def ids_by(self, table: str, column: str, values: Sequence[bytes]) -> Iterable[sqlite3.Row]:
-        marks = ", ".join("?" * len(values))
-        sql = f"SELECT {column}, id FROM {table} WHERE {column} IN ({marks})"
+        placeholders = ", ".join("?" * len(values))
+        sql = f"SELECT {column}, id FROM {table} WHERE {column} IN ({placeholders})"
         return self.raw.execute(sql, values)
 
     def exclude_others(self) -> None:
-        """Every write does."""
+        """Does nothing, because on SQLite every write already excludes all other writes."""
 
     def announce(self, topics: Collection[str]) -> None:
-        """Other processes see that the file has changed."""
+        """Does nothing, because other processes detect for themselves that the file has changed."""
 
     def time(self) -> Instant:
         return Clock().now()
@@ -70,9 +70,9 @@ class Session:
 
 @lru_cache(maxsize=1024)
 def translate(sql: str) -> tuple[str, frozenset[str]]:
-    """Also returns the parameters that are collections."""
+    """Returns a statement in SQLite's dialect, and the names of its collection parameters."""
     statement = _COLLECTION.sub(r"IN (SELECT value FROM json_each(:\1))", _ROW_LOCKS.sub("", sql))
-    statement = statement.replace(" ILIKE ", " LIKE ")  # SQLite's ignores the case of ASCII
+    statement = statement.replace(" ILIKE ", " LIKE ")  # SQLite's LIKE ignores the case of ASCII
     return statement, frozenset(_COLLECTION.findall(sql))
 
 
@@ -83,7 +83,10 @@ def _insert_statement(table: str, columns: tuple[str, ...], count: int) -> str:
 
 
 def _begin(connection: sqlite3.Connection, begin: str) -> None:
-    """SQLite would wait ever longer between tries, and miss the gaps that an import leaves."""
+    """Begins a transaction, retrying rapidly for up to five seconds while the database is locked.
+
+    SQLite's own retries wait longer each time, and would miss the gaps between an import's writes.
+    """
     gives_up_at = time.monotonic() + BUSY_SECONDS
     while True:
         try:

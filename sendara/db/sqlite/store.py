@@ -1,4 +1,4 @@
-"""Opens the database file, and brings it up to date."""
+"""Opens the SQLite file, migrates it if it is outdated, and detects a restored backup."""
 
 import sqlite3
 from collections.abc import AsyncIterator, Callable, Iterator
@@ -27,7 +27,7 @@ class SqliteEngine:
     readers: list[Connection]
     data_version: int | None = None
 
-    async def has_news(self, hear: Callable[[str], None]) -> bool:
+    async def has_external_changes(self, on_topic: Callable[[str], None]) -> bool:
         before, self.data_version = self.data_version, await self._pragma("data_version")
         return self.data_version != before
 
@@ -38,7 +38,7 @@ class SqliteEngine:
         await self._pragma("wal_checkpoint(TRUNCATE)")
 
     async def _pragma(self, name: str) -> int:
-        rows = await self.writer.call(lambda one: one.raw.execute(f"PRAGMA {name}").fetchall())
+        rows = await self.writer.call(lambda session: session.raw.execute(f"PRAGMA {name}").fetchall())
         return int(rows[0][0])
 
 
@@ -94,11 +94,14 @@ class SqliteStore:
                 raise
             log.warning("migrated, after a backup", file=target)
         migrate(session.raw)
-        _take_up_backup(session, now)
+        _activate_restored_backup(session, now)
 
 
-def _take_up_backup(session: Session, now: Instant) -> None:
-    """Turns a backup into a live database. For any other it does nothing."""
+def _activate_restored_backup(session: Session, now: Instant) -> None:
+    """Turns a restored backup into a live database: records the restore and advances the ids.
+
+    It does nothing if the database is not a backup.
+    """
     connection = session.raw
     if backup.taken_at(connection) is None:
         return

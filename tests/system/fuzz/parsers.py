@@ -94,7 +94,7 @@ def _empty_database():
     connection = sqlite3.connect(":memory:", isolation_level=None)
     connection.row_factory = sqlite3.Row
     migrate(connection)
-    keyring.make(session := Session(connection))
+    keyring.create(session := Session(connection))
     return Tx(session, keyring.load(session), 1_900_000_000_000)
 
 
