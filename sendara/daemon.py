@@ -75,7 +75,11 @@ class Daemon:
     @property
     def idle(self) -> bool:
         """Returns whether the daemon has nothing to do until a request comes or time passes."""
-        return self.scheduler.idle and self._poster.idle and all(sender.idle for sender in self._senders)
+        return (
+            self.scheduler.idle
+            and self._poster.idle
+            and all(sender.idle for sender in self._senders)
+        )
 
     async def listen_for_mail(self) -> None:
         if self._services.settings.smtp_server.port:
@@ -175,17 +179,16 @@ class Daemon:
 
 @asynccontextmanager
 async def prepared(settings: Settings, clock: Clock) -> AsyncIterator[Daemon]:
-    """Opens the database, and yields a daemon that holds its lease but has not started its loops.
-    """
+    """Opens the database, and yields a daemon that has its lease but has not started its loops."""
     store = store_of(settings)
-    with store.seat() as seat:
+    with store.reserve_daemon_name() as daemon_name:
         async with Database.open(store, clock) as db:
             await db.write(stored_settings.apply, settings)
             if unconfirmed := await restore_hold.settle(db):
                 log.warning("messages were queued in the restored backup", count=unconfirmed)
             services = Services.build(settings, db, clock)
             transports = await open_outlets(settings, db, services.outbound, clock)
-            lease = Lease(db, seat, clock, _take_over, lapses=store.file is None)
+            lease = Lease(db, daemon_name, clock, _take_over, lapses=store.file is None)
             await lease.begin()
             yield Daemon(services, lease, transports)
 

@@ -50,6 +50,7 @@ def like(pattern: str, example: str) -> AfterValidator:
 
     The validator's error shows the example.
     """
+
     def check(text: str) -> str:
         if text and not re.fullmatch(pattern, text, re.ASCII):
             raise ValueError(f"must look like {example}")

@@ -57,6 +57,7 @@ class SendaraError(Exception):
 
 class FieldError(NamedTuple):
     """Says what is wrong with one field of a request, which `path` names."""
+
     path: str
     problem: str
     kind: str = ""

@@ -57,7 +57,9 @@ class Tokens:
 
         The result is the same as from calling `sign` for each pair, in half the time.
         """
-        return self._append_macs(map(partial(_LAYOUTS[2].pack, _VERSION, purpose, 2, first), seconds))
+        return self._append_macs(
+            map(partial(_LAYOUTS[2].pack, _VERSION, purpose, 2, first), seconds)
+        )
 
     def verify(self, purpose: Purpose, token: str) -> Claims:
         try:

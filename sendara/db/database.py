@@ -39,7 +39,7 @@ _READERS = 4
 _MAX_GROUP_SECONDS = 0.02
 _POLL_INTERVAL = 250
 _LOG_INTERVAL = 5 * SECOND
-LARGEST_LOG_BYTES = 256 * 2**20
+MAX_LOG_BYTES = 256 * 2**20
 
 
 @dataclass(slots=True)
@@ -127,7 +127,7 @@ class Database:
 
         The log cannot be reset while reads keep overlapping, so reads are paused meanwhile.
         """
-        if self._engine.log_bytes() > LARGEST_LOG_BYTES:
+        if self._engine.log_bytes() > MAX_LOG_BYTES:
             async with AsyncExitStack() as paused:
                 for _ in range(_READERS - 1):
                     await paused.enter_async_context(self._reading)
@@ -215,8 +215,7 @@ class Database:
 
 
 def is_unavailable(error: Exception) -> bool:
-    """Returns whether an error means that the storage failed, rather than that the work was wrong.
-    """
+    """Returns whether an error means that the storage failed, and not that the work was wrong."""
     return isinstance(error, UnavailableError) or is_storage_error(error)
 
 

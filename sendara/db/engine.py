@@ -74,8 +74,7 @@ class Session(Protocol):
 
 class Connection(Protocol):
     async def call(self, function: Callable[[Any], T]) -> T:
-        """Calls the function with the session on the connection's thread, and returns its result.
-        """
+        """Calls the function with the session on the session's thread, and returns its result."""
 
 
 class Engine(Protocol):
@@ -121,7 +120,7 @@ class Store(Protocol):
         Raises SetupError if it cannot be migrated, as while an older daemon is using it.
         """
 
-    def seat(self) -> AbstractContextManager[str]:
+    def reserve_daemon_name(self) -> AbstractContextManager[str]:
         """Reserves a name for this daemon during the `with` block, and yields the name.
 
         Only one daemon can have a name at a time, so any earlier daemon with that name has ended.

@@ -45,14 +45,14 @@ class Place(NamedTuple):
 
 class Holder(NamedTuple):
     id: int
-    seat: str
+    seat: str  # the daemon's name, under its column's name
     started_at: Instant
     expires_at: Instant
 
 
 class Lease:
     def __init__(
-        self, db: Database, seat: str, clock: Clock, take_over: Callable[[Tx], int], *, lapses: bool
+        self, db: Database, name: str, clock: Clock, take_over: Callable[[Tx], int], *, lapses: bool
     ) -> None:
         """Prepares a lease, which `begin` then acquires.
 
@@ -63,7 +63,7 @@ class Lease:
         self.crew: list[int] = []  # the ids of all daemons that have a lease
         self.lapses = lapses
         self._db = db
-        self._seat = seat
+        self._name = name
         self._clock = clock
         self._take_over = take_over
         self._renewed_at = 0
@@ -73,8 +73,7 @@ class Lease:
         return Place(self.crew.index(self.id), len(self.crew))
 
     def covers(self, daemon_id: int) -> bool:
-        """Returns whether work claimed under that daemon id certainly still belongs to this daemon.
-        """
+        """Returns whether work claimed under that daemon id is certainly still this daemon's."""
         return daemon_id == self.id and self._age < _TRUSTED_FOR
 
     async def begin(self) -> None:
@@ -93,8 +92,7 @@ class Lease:
         return self._clock.now() + _RENEWED_EVERY
 
     async def refresh(self) -> None:
-        """Renews the lease at once if renewal is overdue, as after a freeze or a lost connection.
-        """
+        """Renews the lease at once if that is overdue, as after a freeze or a lost connection."""
         if self._age > 2 * _RENEWED_EVERY:
             async with self._renewing:
                 if self._age > 2 * _RENEWED_EVERY:
@@ -137,7 +135,7 @@ class Lease:
         now, own_id = tx.database_time(), self.id
         ends_at = tx.value("SELECT expires_at FROM daemons WHERE id = :id", id=own_id)
         if ends_at is None:
-            own_id = tx.insert("daemons", seat=self._seat, started_at=now, expires_at=now)
+            own_id = tx.insert("daemons", seat=self._name, started_at=now, expires_at=now)
             tx.wake(CHANGED)
         elif ends_at < now:  # nobody took over, so the database was down: let others renew too
             sql = "UPDATE daemons SET expires_at = :soon WHERE expires_at < :soon"
@@ -148,7 +146,7 @@ class Lease:
                WHERE id != :id AND (expires_at < :now OR (seat = :seat AND :is_start = 1))""",
             id=own_id,
             now=now,
-            seat=self._seat,
+            seat=self._name,
             is_start=not self.id,
         )
         in_flight = self._free_work(tx) if ended or not self.id else 0

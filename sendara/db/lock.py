@@ -34,7 +34,7 @@ def sole_daemon(database_path: Path, *, advice: str = "") -> Iterator[None]:
 
 
 @contextmanager
-def free_seat(data_dir: Path) -> Iterator[str]:
+def reserve_free_name(data_dir: Path) -> Iterator[str]:
     """Locks the first free numbered lock file, and yields a name for this daemon from it.
 
     Daemons that share a PostgreSQL server use this. A restarted daemon gets its earlier name back.

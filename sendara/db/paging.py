@@ -59,7 +59,9 @@ class Window:
 
     limit: int
     descending: bool = False
-    after: tuple[Any, ...] | None = None  # the values of the sort columns in the previous page's last row
+    after: tuple[Any, ...] | None = (
+        None  # the values of the sort columns in the previous page's last row
+    )
     offset: int = 0
 
     @property

@@ -39,7 +39,7 @@ def note(session: Session, highest_id: int, backed_up_at: Instant, now: Instant)
 
 
 def holding(tx: Tx) -> Restore | None:
-    """Returns the lacondition restore that the operator has not yet released, or None."""
+    """Returns the latest restore that the operator has not yet released, or None."""
     return _newest(tx, "released_at IS NULL")
 
 

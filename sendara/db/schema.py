@@ -8,7 +8,9 @@ from typing import Literal
 
 from sendara.core.errors import SetupError
 
-CREATE_MIGRATIONS_TABLE = "CREATE TABLE IF NOT EXISTS migrations (version INTEGER PRIMARY KEY, digest TEXT)"
+CREATE_MIGRATIONS_TABLE = (
+    "CREATE TABLE IF NOT EXISTS migrations (version INTEGER PRIMARY KEY, digest TEXT)"
+)
 
 _FOR_ONE_ENGINE = re.compile(r"^-- (SQLite|PostgreSQL) only\b.*\n[^;]*;\n", re.MULTILINE)
 
@@ -51,8 +53,7 @@ def for_engine(script: str, engine: Literal["SQLite", "PostgreSQL"]) -> str:
 
 
 def tables() -> list[str]:
-    """Returns the table names in order of creation, so each follows the tables that it refers to.
-    """
+    """Returns the table names in order of creation, so each follows those that it refers to."""
     whole = "".join(script for _, script in sorted(scripts().items()))
     return re.findall(r"^CREATE TABLE (\w+)", whole, re.MULTILINE)
 

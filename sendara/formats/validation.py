@@ -12,7 +12,7 @@ from sendara.formats.json_scanner import JsonScanner
 M = TypeVar("M", bound=BaseModel)
 
 # A value of two bytes can cause a field error of a kilobyte, so a limit on size is not enough.
-MOST_VALUES = 100_000
+MAX_VALUES = 100_000
 _SLICE = 1_000_000
 _MAX_NUMBER = 1e308
 _PROBLEMS = {
@@ -31,8 +31,7 @@ _PROBLEMS = {
 
 
 def of(error: ValidationError, prefix: str = "") -> list[FieldError]:
-    """Converts pydantic's validation error to field errors. Each `kind` is pydantic's error type.
-    """
+    """Converts pydantic's validation error to field errors. Each `kind` is pydantic's `type`."""
     errors = error.errors(include_url=False, include_context=False, include_input=False)
     return [
         FieldError(
@@ -57,7 +56,7 @@ def read(model: type[M], data: Any, path: str, found: list[FieldError]) -> M | N
         return None
 
 
-def parse_json(raw: bytes, max_values: int = MOST_VALUES) -> Any:
+def parse_json(raw: bytes, max_values: int = MAX_VALUES) -> Any:
     """Parses JSON, and raises ValueError if it is malformed.
 
     A document with too many values is refused with a SendaraError before it is parsed.
@@ -109,8 +108,8 @@ def _check_storable(value: Any, path: list[str | int], deepest: int) -> None:
     elif isinstance(value, dict | list):
         if len(path) >= deepest:
             raise invalid(path_of(path), f"is nested more than {deepest} deep")
-        if len(value) > MOST_VALUES:
-            raise invalid(path_of(path), f"must have at most {MOST_VALUES:,} items")
+        if len(value) > MAX_VALUES:
+            raise invalid(path_of(path), f"must have at most {MAX_VALUES:,} items")
         for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
             _check_storable(key, path, deepest)
             path.append(key)

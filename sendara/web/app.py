@@ -29,7 +29,11 @@ def build(surfaces: Sequence[Surface], services: Services) -> ASGIApp:
 
     def surface_of(scope: Scope) -> Surface:
         paths = (scope["path"], scope["path"].removeprefix(prefix))
-        return next(surface for surface in surfaces if any(path.startswith(surface.prefix) for path in paths))
+        return next(
+            surface
+            for surface in surfaces
+            if any(path.startswith(surface.prefix) for path in paths)
+        )
 
     async def no_route(scope: Scope, receive: Receive, send: Send) -> None:
         surface = surface_of(scope)

@@ -123,7 +123,7 @@ def writing_to_disk() -> Iterator[None]:
 
 def _parse_json(model: type[M], raw: bytes, unknown: UnknownFields | None) -> M:
     has_rows = getattr(model, "has_unchecked_items", False) or getattr(model, "has_rows", False)
-    max_values = _MAX_VALUES_IN_ROWS if has_rows else validation.MOST_VALUES
+    max_values = _MAX_VALUES_IN_ROWS if has_rows else validation.MAX_VALUES
     try:
         data = validation.parse_json(raw.removeprefix(b"\xef\xbb\xbf").strip() or b"{}", max_values)
     except ValueError as error:

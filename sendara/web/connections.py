@@ -77,7 +77,11 @@ class Connection(HttpToolsProtocol):
         Each call counts as one check, so call it once in each interval.
         """
         seen = self.cycle, self.transport.get_write_buffer_size()
-        if seen != self._last_seen or self._received >= _MIN_PROGRESS_BYTES or not self.awaits_client:
+        if (
+            seen != self._last_seen
+            or self._received >= _MIN_PROGRESS_BYTES
+            or not self.awaits_client
+        ):
             self._last_seen, self._received, self._stalled_checks = seen, 0, 0
         else:
             self._stalled_checks += 1

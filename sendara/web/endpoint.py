@@ -134,4 +134,8 @@ def _query(request: Request) -> dict[str, str | list[str]]:
     A name that ends in `[]` may be repeated, and gets a list of its values.
     """
     given = request.query_params
-    return {name: given.getlist(name) if name.endswith("[]") else value for name, value in given.items() if value}
+    return {
+        name: given.getlist(name) if name.endswith("[]") else value
+        for name, value in given.items()
+        if value
+    }

@@ -12,8 +12,7 @@ from sendara.core.near_misses import NearMisses, words
 
 @dataclass(eq=False)
 class Shape:
-    """Holds the field names of one kind of JSON object, each with the shape of any nested object.
-    """
+    """Holds the field names of one kind of JSON object, and the shapes of its nested objects."""
 
     fields: dict[str, "Shape | None"] = field(default_factory=dict)
     is_free_form: bool = False  # it keeps fields of any name

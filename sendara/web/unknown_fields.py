@@ -115,7 +115,9 @@ class UnknownFields:
         if shape.is_free_form:
             meant = shape.near_misses.meant_by(name) or self._address_field(name, value)
         elif _is_opt_out_or_off(name, value):
-            meant = next((self._paths[field] for field in _OFF_FIELDS if field in self._paths), None)
+            meant = next(
+                (self._paths[field] for field in _OFF_FIELDS if field in self._paths), None
+            )
             if not meant and "email" in shape.fields:
                 return "is not supported by this route; set email_consent on the contact"
         else:
@@ -173,7 +175,9 @@ def _is_sent_back(name: str, data: Mapping[str, Any], replies: Sequence[Shape]) 
     """
     if not any(name in reply.fields for reply in replies):
         return False
-    is_instruction = _is_opt_out_or_off(name, data[name]) or (name == "test_mode" and data[name] is True)
+    is_instruction = _is_opt_out_or_off(name, data[name]) or (
+        name == "test_mode" and data[name] is True
+    )
     return not is_instruction or "id" in data or "email_consent" in data
 
 
@@ -206,8 +210,7 @@ def _synonym(name: str, fields: Collection[str]) -> str | None:
 
 
 def _longer_name(name: str, shape: Shape) -> str | None:
-    """Returns the field whose name contains all words of this name, as `segment_rules` for `rules`.
-    """
+    """Returns the field whose name has all words of this name, as `segment_rules` has `rules`."""
     given = words(name)
     return shape.with_words(given) if given and given not in _LABEL_WORDS else None
 

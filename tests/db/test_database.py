@@ -144,7 +144,7 @@ async def test_a_database_whose_migrations_have_since_been_edited_is_refused(db,
 
 
 async def test_the_log_stays_bounded_while_reads_overlap(db, path, monkeypatch):
-    monkeypatch.setattr(database, "LARGEST_LOG_BYTES", 1_000_000)
+    monkeypatch.setattr(database, "MAX_LOG_BYTES", 1_000_000)
     log, reading, released = Path(f"{path}-wal"), threading.Event(), threading.Event()
 
     def long_read(tx):

@@ -43,7 +43,7 @@ def copy(path: Path, target: PostgresStore) -> Copied:
     if damage := backup.damage(path):
         raise SetupError(f"{path} is damaged, and was not copied: {damage}")
     done = Copied()
-    with backup.reading(path) as source, target.visit() as server, server.transaction():
+    with backup.reading(path) as source, target.plain_connection() as server, server.transaction():
         if migrate.has_begun(server):
             raise SetupError(f"{target.name} has Sendara's tables already. Name an empty database.")
         migrate.migrate(server)
@@ -63,7 +63,9 @@ def _copy_table(source: sqlite3.Connection, server: migrate.Raw, table: str, don
     types = {row["name"]: row["type"] for row in source.execute(f"PRAGMA table_info({table})")}
     columns, written, read_back = ", ".join(types), _Checksum(), _Checksum()
     with server.cursor().copy(f"COPY {table} ({columns}) FROM STDIN") as stream:
-        for row in _converted_rows(source.execute(f"SELECT {columns} FROM {table}"), types.values(), done):
+        for row in _converted_rows(
+            source.execute(f"SELECT {columns} FROM {table}"), types.values(), done
+        ):
             stream.write_row(row)
             written.add(row)
     with server.cursor().copy(f"COPY {table} ({columns}) TO STDOUT") as stream:

@@ -34,7 +34,9 @@ class Listener:
         Raises psycopg.Error if the connection cannot be made.
         """
         connection = await self._server.connect_on_the_loop()
-        self._task = asyncio.create_task(self._listen(connection, on_topic, ready := asyncio.Event()))
+        self._task = asyncio.create_task(
+            self._listen(connection, on_topic, ready := asyncio.Event())
+        )
         await ready.wait()
 
     async def stop(self) -> None:

@@ -53,6 +53,5 @@ class Server:
 
 
 def cause(error: Exception) -> str:
-    """Returns the first line of a driver's error, since later lines may quote statements and rows.
-    """
+    """Returns the first line of a driver's error, since later lines may quote SQL and rows."""
     return " ".join(str(error).partition("\n")[0].split()).removeprefix("connection failed: ")

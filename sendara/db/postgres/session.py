@@ -68,8 +68,7 @@ class Session:
 
     @property
     def _status(self) -> int:
-        """Returns the driver's transaction status, which is UNKNOWN while there is no connection.
-        """
+        """Returns the driver's transaction status, or UNKNOWN while there is no connection."""
         return self._raw.pgconn.transaction_status if self._raw else TransactionStatus.UNKNOWN
 
     @property
@@ -135,7 +134,9 @@ class Session:
 
     def _begin(self) -> None:
         is_concurrent = time.monotonic() >= self._exclusive_until
-        begin = _READ if self._read_only else _CONCURRENT_WRITE if is_concurrent else _EXCLUSIVE_WRITE
+        begin = (
+            _READ if self._read_only else _CONCURRENT_WRITE if is_concurrent else _EXCLUSIVE_WRITE
+        )
         was_connected = self._is_connected
         try:
             self.command(begin)

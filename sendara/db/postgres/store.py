@@ -16,7 +16,7 @@ from sendara.core.clock import Instant
 from sendara.core.errors import SetupError
 from sendara.db import restores
 from sendara.db.engine import ConflictError, UnavailableError
-from sendara.db.lock import free_seat
+from sendara.db.lock import reserve_free_name
 from sendara.db.postgres import migrate
 from sendara.db.postgres.listener import Listener
 from sendara.db.postgres.server import Server
@@ -91,20 +91,19 @@ class PostgresStore:
         self.unverified_tls_mode = self._server.unverified_tls_mode
 
     def exists(self) -> bool:
-        with self.visit() as connection:
+        with self.plain_connection() as connection:
             return migrate.has_begun(connection)
 
     def outdated_format(self) -> int | None:
-        with self.visit() as connection:
+        with self.plain_connection() as connection:
             return migrate.outdated_format(connection)
 
-    def seat(self) -> AbstractContextManager[str]:
-        return free_seat(self._data_dir)
+    def reserve_daemon_name(self) -> AbstractContextManager[str]:
+        return reserve_free_name(self._data_dir)
 
     @contextmanager
-    def visit(self) -> Iterator[migrate.Raw]:
-        """Yields a plain connection without a session's timeouts, for long work such as migrating.
-        """
+    def plain_connection(self) -> Iterator[migrate.Raw]:
+        """Yields a connection without a session's timeouts, for long work such as migrating."""
         try:
             with self._server.connect() as connection:
                 connection.execute("SET default_transaction_isolation = 'read committed'")
@@ -129,7 +128,7 @@ class PostgresStore:
             await engine.close()
 
     def _bring_up_to_date(self, now: Instant, session: Session) -> None:
-        with self.visit() as connection:
+        with self.plain_connection() as connection:
             migrate.migrate(connection)
             while connection.execute(migrate.IS_RESTORED).fetchall():
                 with suppress(ConflictError), session.transaction(commits=True):
@@ -143,6 +142,7 @@ def _ping(session: Session) -> None:
 
 def _activate_restored_dump(session: Session, now: Instant) -> None:
     """Turns a restored dump into a live database: records the restore and advances the ids."""
+
     def value(sql: str) -> int:
         rows = session.execute(sql, {}).fetchall()
         return (rows[0][0] if rows else None) or 0

@@ -97,8 +97,7 @@ def taken_at(connection: sqlite3.Connection) -> Instant | None:
 
 
 def damage(path: Path) -> str | None:
-    """Checks a database file's integrity, and returns the first problem, or None if there is none.
-    """
+    """Checks a database file's integrity, and returns the first problem, or None if it is sound."""
     try:
         with reading(path) as connection:
             [verdict] = connection.execute("PRAGMA integrity_check(1)").fetchone()

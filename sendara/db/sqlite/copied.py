@@ -27,8 +27,7 @@ def marking(path: Path, target: str, now: Instant) -> Iterator[None]:
 
 
 def refusal(path: Path) -> str | None:
-    """Returns an error message if the file has been copied to PostgreSQL, or None if it is usable.
-    """
+    """Returns an error message if the file was copied to PostgreSQL, or None if it is usable."""
     with backup.reading(path) as connection:
         # A backup of the file has the mark too, but it sends nothing a second time.
         mark = None if backup.taken_at(connection) else _mark(connection)

@@ -38,7 +38,9 @@ class SqliteEngine:
         await self._pragma("wal_checkpoint(TRUNCATE)")
 
     async def _pragma(self, name: str) -> int:
-        rows = await self.writer.call(lambda session: session.raw.execute(f"PRAGMA {name}").fetchall())
+        rows = await self.writer.call(
+            lambda session: session.raw.execute(f"PRAGMA {name}").fetchall()
+        )
         return int(rows[0][0])
 
 
@@ -59,7 +61,7 @@ class SqliteStore:
             return outdated_format(connection)
 
     @contextmanager
-    def seat(self) -> Iterator[str]:
+    def reserve_daemon_name(self) -> Iterator[str]:
         with sole_daemon(self.file):
             yield "sole"
 
