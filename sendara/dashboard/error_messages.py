@@ -64,6 +64,7 @@ _REWORDED = {
     r"segment_rules: .*\bno broadcast": (
         "A condition uses a broadcast that was deleted. Choose another"
     ),
+    r"permissions: a limited key": "Tick at least one permission for a limited key",
     r"segment_rules: .*dynamic": "Only a segment has conditions",
     r"\w*list_ids?\S*: .*\bno list": "The list does not exist, or has been deleted",
     r"list_id: .*dynamic": "This is a segment, so its conditions decide who is in it",
@@ -113,6 +114,8 @@ def labelled_sentence(error: FieldError, labels: Mapping[str, str] | None = None
     label = {**_LABELS, **(labels or {})}.get(name)
     if label is None:
         label = "" if name == _NO_FIELD else f"The {name.removesuffix('_id').replace('_', ' ')}"
+    if label and error.problem[0].islower() and not _STARTS_WITH_VERB.match(error.problem):
+        return sentence("", f"{label}: {error.problem}")
     return sentence(label, error.problem)
 
 
@@ -136,6 +139,8 @@ def _reworded(error: FieldError) -> FieldError:
     for pattern, problem in _REWORDED.items():
         if re.match(pattern, f"{error.path}: {error.problem}", re.IGNORECASE):
             return error._replace(problem=problem)
+    if error.problem == "this variable is required":
+        return error._replace(problem=f"The variable “{error.path}” needs a value")
     if "`map`" in error.problem:
         kept = [part for part in error.problem.split(". ") if "`map`" not in part]
         advice = "Put the heading “Email” above the addresses, and upload the file again"

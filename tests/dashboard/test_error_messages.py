@@ -10,6 +10,7 @@ from sendara.dashboard import error_messages
     [
         ("audience_list_id: names no list", "The list does not exist, or has been deleted."),
         ("recipient: is suppressed", "The address is suppressed."),
+        ("order_total: this variable is required", "The variable “order_total” needs a value."),
         ("template_id: is required", "The template is required."),
         ("destination.email: is suppressed", "That address is suppressed."),
         (

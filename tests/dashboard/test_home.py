@@ -47,7 +47,7 @@ async def test_a_failing_relay_needs_attention_and_its_words_are_the_operators(a
     await app.settle()
     assert "secret trouble" in (await admin.get("/")).faults[""]
     page = await (await signed_in(app, account="other")).get("/")
-    assert page.faults[""].startswith("1 message cannot leave: the relay is failing")
+    assert page.faults[""].startswith("1 message cannot be sent, because the relay is failing")
     assert "secret trouble" not in page.html
 
 
