@@ -24,7 +24,7 @@ from sendara.delivery.compose.composer import Composer
 from sendara.delivery.compose.dkim import Signers
 from sendara.delivery.compose.relay_headers import RelayHeaders
 from sendara.delivery.worker.sender import Sender
-from sendara.delivery.worker.transport_factory import RelayTransport, open_outlets
+from sendara.delivery.worker.transport_factory import RelayTransport, open_transports
 from sendara.domains import domains
 from sendara.feedback.engagement import tracking
 from sendara.feedback.inbound.bounce_mailbox import Mailbox
@@ -147,7 +147,7 @@ class Daemon:
         add("old imports", partial(write, jobs.prune))
         add(subscriptions.DUE, self._poster.work)
         add(subscriptions.DELETED, partial(write, subscriptions.sweep))
-        add(tracking.CLICKS, partial(write, tracking.judge_clicks))
+        add(tracking.CLICKS, partial(write, tracking.classify_clicks))
         add("lapsed signups", partial(write, signups.prune))
         if settings.bounces.imap.host:
             duty("mailbox", Mailbox(settings.bounces.imap, self.db, self._services.clock).poll)
@@ -187,7 +187,7 @@ async def prepared(settings: Settings, clock: Clock) -> AsyncIterator[Daemon]:
             if unconfirmed := await restore_hold.settle(db):
                 log.warning("messages were queued in the restored backup", count=unconfirmed)
             services = Services.build(settings, db, clock)
-            transports = await open_outlets(settings, db, services.outbound, clock)
+            transports = await open_transports(settings, db, services.outbound, clock)
             lease = Lease(db, daemon_name, clock, _take_over, lapses=store.file is None)
             await lease.begin()
             yield Daemon(services, lease, transports)

@@ -199,5 +199,5 @@ def _find(tx: Tx, email: str) -> User:
 
 
 def _audited(tx: Tx, user: User, description: str) -> User:
-    audit.note(tx, Actor(user.account_id, audit.COMMAND_LINE), AuditEntry(description))
+    audit.record(tx, Actor(user.account_id, audit.COMMAND_LINE), AuditEntry(description))
     return user

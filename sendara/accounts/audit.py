@@ -33,7 +33,7 @@ class LoggedEntry:
     occurred_at: Instant
 
 
-def note(tx: Tx, actor: Actor, entry: AuditEntry) -> None:
+def record(tx: Tx, actor: Actor, entry: AuditEntry) -> None:
     tx.insert(
         "audit_log",
         account_id=actor.account_id,

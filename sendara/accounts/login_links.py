@@ -83,7 +83,7 @@ def set_up(tx: Tx, secret: str, email: str, name: str, password_hash: str) -> Us
     return users.set_password(tx, user, password_hash)
 
 
-def holder(tx: Tx, purpose: LinkPurpose, secret: str) -> User:
+def user_of(tx: Tx, purpose: LinkPurpose, secret: str) -> User:
     row = _find(tx, purpose, secret)
     user = None if row is None else users.by_id(tx, row["user_id"])
     if user is None:
@@ -94,7 +94,7 @@ def holder(tx: Tx, purpose: LinkPurpose, secret: str) -> User:
 
 
 def choose_password(tx: Tx, secret: str, name: str, password_hash: str) -> User:
-    user = holder(tx, LinkPurpose.PASSWORD, secret)
+    user = user_of(tx, LinkPurpose.PASSWORD, secret)
     users.rename(tx, user, name or user.name)
     return users.set_password(tx, user, password_hash)
 

@@ -11,7 +11,7 @@ from sendara.core.errors import invalid
 if TYPE_CHECKING:
     from argon2 import PasswordHasher
 
-SHORTEST = 10
+MIN_LENGTH = 10
 _MAX_LENGTH = 1000
 _MEMORY_KIB = 19 * 1024
 
@@ -19,8 +19,8 @@ _thread = ThreadPoolExecutor(max_workers=1)
 
 
 async def hash_new(password: str, field: str = "password") -> str:
-    if not SHORTEST <= len(password) <= _MAX_LENGTH:
-        bound = f"at least {SHORTEST}" if len(password) < SHORTEST else f"at most {_MAX_LENGTH}"
+    if not MIN_LENGTH <= len(password) <= _MAX_LENGTH:
+        bound = f"at least {MIN_LENGTH}" if len(password) < MIN_LENGTH else f"at most {_MAX_LENGTH}"
         raise invalid(field, f"must have {bound} characters")
     return await asyncio.wrap_future(_thread.submit(_hash, password))
 

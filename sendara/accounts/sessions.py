@@ -9,7 +9,7 @@ from sendara.core.clock import DAY, MINUTE, Instant
 from sendara.core.errors import Code, SendaraError, not_found
 from sendara.db import Row, Tx
 
-LASTS = 30 * DAY
+LIFETIME = 30 * DAY
 _CODE_TIMEOUT = 10 * MINUTE
 
 
@@ -39,14 +39,14 @@ def begin(
         ip_address=ip_address,
         user_agent=user_agent,
         created_at=tx.now,
-        expires_at=tx.now + (_CODE_TIMEOUT if awaits_code else LASTS),
+        expires_at=tx.now + (_CODE_TIMEOUT if awaits_code else LIFETIME),
     )
     return secret
 
 
 def pass_code(tx: Tx, session: Session, code: str) -> None:
     totp.use_code(tx, session.user, code)
-    tx.update("sign_ins", session.id, awaits_code=False, expires_at=tx.now + LASTS)
+    tx.update("sign_ins", session.id, awaits_code=False, expires_at=tx.now + LIFETIME)
 
 
 def end(tx: Tx, user: User, session_id: int) -> None:

@@ -125,7 +125,7 @@ def months(tx: Tx, account_id: int) -> list[Usage]:
     return [report(tx, account_id, period) for period in (None, *earlier)]
 
 
-def standings_of(tx: Tx, account_id: int, key_ids: Sequence[int | None]) -> list[CapUsage]:
+def cap_usage_of(tx: Tx, account_id: int, key_ids: Sequence[int | None]) -> list[CapUsage]:
     """Returns what each key has spent this month, with its cap if it has one.
 
     A key id of None stands for the whole account.

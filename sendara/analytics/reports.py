@@ -13,7 +13,7 @@ from sendara.db import Tx
 from sendara.sending import streams
 from sendara.sending.streams import LASTING_COUNTERS, Counters
 
-MOST_DAYS = 730
+MAX_DAYS = 730
 
 _TOP = 10
 _OF_ACCOUNT = "SELECT id FROM streams WHERE account_id = :owner"
@@ -125,8 +125,8 @@ def _window(tx: Tx, account_id: int, period: Period) -> tuple[list[date], Instan
 
     last = day_of(tx.now if period.last is None else period.last)
     days = period.days if period.first is None else (last - day_of(period.first)).days + 1
-    if not 0 < days <= MOST_DAYS:
-        raise invalid("from", f"must be on or before the last day, and within {MOST_DAYS} of it")
+    if not 0 < days <= MAX_DAYS:
+        raise invalid("from", f"must be on or before the last day, and within {MAX_DAYS} of it")
     dates = [last - timedelta(days=ago) for ago in reversed(range(days))]
     return dates, start_of(dates[0], zone), start_of(last + timedelta(days=1), zone)
 

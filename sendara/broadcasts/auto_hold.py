@@ -8,7 +8,7 @@ from sendara.config.settings import BroadcastSettings
 from sendara.db import Row, Tx
 
 
-def hold_troubled(tx: Tx, settings: BroadcastSettings) -> list[int]:
+def hold_over_limits(tx: Tx, settings: BroadcastSettings) -> list[int]:
     """Holds the broadcasts with too many hard bounces or complaints, and returns their ids.
 
     Sandbox broadcasts are left alone, since their bounces are simulated.

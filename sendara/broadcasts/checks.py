@@ -38,7 +38,7 @@ class Finding(NamedTuple):
         return self.worry is WarningKind.UNVERIFIED_SENDER
 
 
-def of_words(
+def of_content(
     writing: EditorContent, content: Content, values: Values, links: Links
 ) -> list[Finding]:
     """Returns the warnings that apply to any mail: other tools' merge tags, and excessive size.

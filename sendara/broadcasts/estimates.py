@@ -42,7 +42,7 @@ class Duration(NamedTuple):
     is_from_limits: bool  # or else from the pace of an earlier broadcast
 
 
-def reach(tx: Tx, account_id: int, audience: Audience) -> AudienceEstimate:
+def audience_size(tx: Tx, account_id: int, audience: Audience) -> AudienceEstimate:
     """Counts who would get a broadcast to this audience now, and who would be left out and why.
 
     The rules are those of `fan_out` and the pipeline. Raises an error if a list is gone.

@@ -21,7 +21,7 @@ _MAX_NOTICE_LENGTH = 500
 
 
 def sign_in(request: ApiRequest, response: Response, secret: str) -> None:
-    _set(request, response, SESSION, secret, sessions.LASTS // SECOND)
+    _set(request, response, SESSION, secret, sessions.LIFETIME // SECOND)
 
 
 def sign_out(request: ApiRequest, response: Response) -> None:

@@ -221,4 +221,4 @@ class DashboardRequest(ApiRequest):
 
     def _note(self, tx: Tx, entry: str | AuditEntry) -> None:
         actor = Actor(self.account.id, self.user.email, self.client_address)
-        audit.note(tx, actor, AuditEntry(entry) if isinstance(entry, str) else entry)
+        audit.record(tx, actor, AuditEntry(entry) if isinstance(entry, str) else entry)

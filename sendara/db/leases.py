@@ -36,7 +36,7 @@ Fence = Callable[[Tx], None]
 Duty = Callable[[Fence], Awaitable[Instant | None]]
 
 
-class Place(NamedTuple):
+class DaemonRank(NamedTuple):
     """Gives a daemon's position, counted from 0, and the number of daemons that have a lease."""
 
     rank: int
@@ -69,8 +69,8 @@ class Lease:
         self._renewed_at = 0
         self._renewing = asyncio.Lock()
 
-    def place(self) -> Place:
-        return Place(self.crew.index(self.id), len(self.crew))
+    def place(self) -> DaemonRank:
+        return DaemonRank(self.crew.index(self.id), len(self.crew))
 
     def covers(self, daemon_id: int) -> bool:
         """Returns whether work claimed under that daemon id is certainly still this daemon's."""

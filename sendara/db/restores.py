@@ -27,7 +27,7 @@ class Restore:
     replayed_to: Instant | None
 
 
-def note(session: Session, highest_id: int, backed_up_at: Instant, now: Instant) -> int:
+def record(session: Session, highest_id: int, backed_up_at: Instant, now: Instant) -> int:
     """Records that the database is a restored backup, and returns the id that new ids must exceed.
 
     The engine calls this when it opens a backup.

@@ -60,7 +60,7 @@ def with_default_name(tx: Tx, account_id: int, sender: str) -> str:
     return format_mailbox(Mailbox(name, mailbox.address)) if name else sender
 
 
-def standing(tx: Tx, account_id: int) -> tuple[str, list[str]]:
+def allowed_senders(tx: Tx, account_id: int) -> tuple[str, list[str]]:
     """Returns an account's default sender and the domains that it may send from.
 
     The list is empty while no relay is configured, since any domain is then allowed.

@@ -21,14 +21,14 @@ def check_custom(headers: dict[str, str], *, of_relay: bool = False) -> dict[str
     for name, value in headers.items():
         if not _NAME.fullmatch(name):
             raise ValueError(f"{name[:80]!r} is not a header's name")
-        if _RESERVED.fullmatch(name) or (steers_the_relay(name) and not of_relay):
+        if _RESERVED.fullmatch(name) or (is_relay_control(name) and not of_relay):
             raise ValueError(f"{name} is set by Sendara")
         if not value.isprintable() or not 0 < len(value.strip()) <= _MAX_VALUE:
             raise ValueError(f"{name} must be one line of 1 to {_MAX_VALUE} characters")
     return headers
 
 
-def steers_the_relay(name: str) -> bool:
+def is_relay_control(name: str) -> bool:
     """Returns whether a header's name starts with `X-SES-`, which controls how SES sends."""
     return name.lower().startswith(_RELAY_CONTROL_PREFIX)
 

@@ -16,11 +16,11 @@ _FORMULA = re.compile(r"'*[-=+@\s＝＋－＠]")
 _NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
 
 
-def guard(cell: str) -> str:
+def escape_formula(cell: str) -> str:
     return f"'{cell}" if _FORMULA.match(cell) and not _NEGATIVE_NUMBER.fullmatch(cell) else cell
 
 
-def unguard(cell: str) -> str:
+def unescape_formula(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
@@ -30,5 +30,5 @@ def lines(rows: Iterable[Iterable[str]]) -> str:
     Every cell is quoted, so that a spreadsheet that splits on semicolons cannot split a cell.
     """
     text = io.StringIO()
-    csv.writer(text, quoting=csv.QUOTE_ALL).writerows(map(guard, row) for row in rows)
+    csv.writer(text, quoting=csv.QUOTE_ALL).writerows(map(escape_formula, row) for row in rows)
     return text.getvalue()

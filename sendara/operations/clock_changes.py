@@ -40,7 +40,7 @@ class ClockWatch:
         return self._clock.now() + _CHECK_INTERVAL
 
     async def _reschedule(self) -> None:
-        await self._db.write(quotas.bring_back)
+        await self._db.write(quotas.redate_future_usage)
         for make_due in (schedule.make_due, deliveries.make_due, runs.make_due):
             after: int | None = 0
             while after is not None:

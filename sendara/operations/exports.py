@@ -61,7 +61,7 @@ def of_chosen_contacts(
     return _of_contact_pages(db, account_id, pages(), form)
 
 
-def of_blocks(
+def of_suppressions(
     db: Database, account_id: int, form: Format, *, with_hashes: bool = False
 ) -> AsyncIterator[str]:
     """Streams the suppressions and opt-outs. Only an admin may be given the hashes."""

@@ -35,7 +35,7 @@ _RANK = {
 _STATUS_AFTER = {kind: Status(kind.value) for kind in EventType if kind.value in _RANK}
 
 # Counters that a message is in while it has the status.
-_WHILE = {
+_STATUS_COUNTERS = {
     Status.SCHEDULED: "queued",
     Status.QUEUED: "queued",
     Status.UNCONFIRMED: "unconfirmed",
@@ -108,9 +108,9 @@ def _advance(state: _State, event: Event, change: Counter[str]) -> None:
     status = _STATUS_AFTER.get(event.type)
     if status is None or _RANK[status] <= _RANK[state.status]:
         return
-    if left := _WHILE.get(state.status):
+    if left := _STATUS_COUNTERS.get(state.status):
         change[left] -= 1
-    if entered := _WHILE.get(status):
+    if entered := _STATUS_COUNTERS.get(status):
         change[entered] += 1
     state.status, state.reason = status, event.reason
 

@@ -67,7 +67,7 @@ def _check(fields: list[bytes]) -> None:
 
 
 def _is_dropped(name: str) -> bool:
-    return bool(_DROPPED.fullmatch(name)) or headers.steers_the_relay(name)
+    return bool(_DROPPED.fullmatch(name)) or headers.is_relay_control(name)
 
 
 def _author(value: str) -> Mailbox:

@@ -138,9 +138,9 @@ def import_files(
     if source == "omnisend":
         if activate:
             raise click.UsageError("--activate does not go with --from omnisend.")
-        from sendara_cli.automations.omnisend import move_in
+        from sendara_cli.automations.omnisend import import_from_omnisend
 
-        move_in(loaded, account, dry_run=dry_run)
+        import_from_omnisend(loaded, account, dry_run=dry_run)
         return
     try:
         done = context.run(

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from sendara.api.omnisend import importer
-from sendara.api.omnisend.importer import Arrival
+from sendara.api.omnisend.importer import ImportResult
 from sendara.core.clock import Clock
 from sendara.core.errors import Code, SendaraError
 from sendara.core.ids import Kind
@@ -14,7 +14,7 @@ from sendara.net.outbound import Outbound
 from sendara_cli import context, output
 
 
-def move_in(loaded: list[tuple[str, Any]], account: str, *, dry_run: bool) -> None:
+def import_from_omnisend(loaded: list[tuple[str, Any]], account: str, *, dry_run: bool) -> None:
     documents = []
     for name, data in loaded:
         try:
@@ -24,8 +24,8 @@ def move_in(loaded: list[tuple[str, Any]], account: str, *, dry_run: bool) -> No
     settings = context.load_settings()
     check_url, utm_source = Outbound(settings, Clock()).check_url, settings.automations.utm_source
 
-    def make(tx: Tx) -> list[tuple[Arrival, str | None]]:
-        arrivals = importer.move_in(
+    def make(tx: Tx) -> list[tuple[ImportResult, str | None]]:
+        arrivals = importer.import_automations(
             tx, context.caller(tx, account), documents, check_url, utm_source
         )
         return [

@@ -56,7 +56,7 @@ def export(
     async def chosen(db: Database) -> AsyncIterator[str]:
         account_id = (await db.read(context.caller, account)).account_id
         if suppressions:
-            return exports.of_blocks(db, account_id, form, with_hashes=True)
+            return exports.of_suppressions(db, account_id, form, with_hashes=True)
         if broadcast is not None:
             number = db.keyring.ids.decode(Kind.BROADCAST, broadcast) or 0
             return exports.of_recipients(

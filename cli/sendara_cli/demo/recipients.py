@@ -48,7 +48,7 @@ class Recipients:
     def _opens(self, tx: Tx, message: Message, chance: float) -> bool:
         if self._random.random() >= chance:
             return False
-        tracking.note_sure(tx, Event(message.id, EventType.OPENED))
+        tracking.record_human_event(tx, Event(message.id, EventType.OPENED))
         if self._random.random() < _CLICKS:
             self._click(tx, message)
         elif self._random.random() < _LEAVES:

@@ -31,7 +31,9 @@ def compose(tx: Tx, settings: Settings, config_path: Path | None, setup_path: st
         f"Database: {store_of(settings).name}",
         *_backup_lines(settings),
         *_listener_lines(settings),
-        *_mail_lines(settings, account, has_sender=bool(senders.standing(tx, account.id)[1])),
+        *_mail_lines(
+            settings, account, has_sender=bool(senders.allowed_senders(tx, account.id)[1])
+        ),
         *_restore_lines(tx, command),
         "",
         *_dashboard_lines(settings, setup_path),

@@ -35,7 +35,7 @@ _MALFORMED_ERRORS = (AttributeError, IndexError, KeyError, TypeError, ValueError
 
 
 @dataclass
-class Arrival:
+class ImportResult:
     name: str
     automation: Automation | None = None  # None if it was left out
     notes: list[str] = field(default_factory=list)
@@ -51,9 +51,9 @@ def documents_in(data: Any) -> list[Json]:
     return found
 
 
-def move_in(
+def import_automations(
     tx: Tx, caller: Caller, documents: list[Json], check_url: Callable[[str], str], utm_source: str
-) -> list[Arrival]:
+) -> list[ImportResult]:
     """Imports Omnisend automations, and returns a result with notes for each.
 
     An automation that cannot be created is left out, and the others are still imported.
@@ -63,7 +63,7 @@ def move_in(
         return Editor(Reader(tx, caller, check_url), utm_source)
 
     present = {automation.name for automation in records.every(tx, AutomationScope(caller, API))}
-    results = [Arrival(str(document.get("name") or "(no name)")) for document in documents]
+    results = [ImportResult(str(document.get("name") or "(no name)")) for document in documents]
     for document, result in zip(documents, results, strict=True):
         try:
             if result.name in present:
@@ -92,7 +92,7 @@ def move_in(
 
 
 def _set_overlap(
-    tx: Tx, editor: Editor, result: Arrival, limiter: Any, made: dict[str, Automation]
+    tx: Tx, editor: Editor, result: ImportResult, limiter: Any, made: dict[str, Automation]
 ) -> None:
     assert result.automation
     try:

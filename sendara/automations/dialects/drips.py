@@ -37,8 +37,8 @@ from sendara.formats.addresses import Channel
 
 API = "v1"
 LANGUAGE = Language.PLACEHOLDERS
-MOST_STEPS = 100
-MOST_HOURS = 8760
+MAX_DRIP_STEPS = 100
+MAX_WAIT_HOURS = 8760
 
 _TRACKING = ("track_opens", "track_clicks")
 
@@ -83,7 +83,9 @@ class Drips(Dialect):
                 blank={"language": LANGUAGE, "body_markdown": ""} | dict.fromkeys(_TRACKING, True),
             ),
             "wait": Form(
-                fields={DURATION: Limit(required=True, units=DAYS_AT_MOST, most=MOST_HOURS * HOUR)},
+                fields={
+                    DURATION: Limit(required=True, units=DAYS_AT_MOST, most=MAX_WAIT_HOURS * HOUR)
+                },
                 blank={"days": 1},
             ),
         },
@@ -93,7 +95,7 @@ class Drips(Dialect):
             "form_signed": Form(fields={"form_id": FREE}, is_single=True),
         },
         settings={"name": FREE, "from_email": REQUIRED},
-        most_steps=MOST_STEPS,
+        most_steps=MAX_DRIP_STEPS,
         needs_trigger=True,
         mixes_triggers=False,
     )

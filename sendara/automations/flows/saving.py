@@ -31,7 +31,7 @@ class Imported(NamedTuple):
     is_new: bool
 
 
-def shelf_of(tx: Tx, caller: Caller, flow_id: int) -> AutomationScope:
+def scope_for_change(tx: Tx, caller: Caller, flow_id: int) -> AutomationScope:
     """Returns the scope in which to change a flow, and refuses another API's automation.
 
     Such an automation has to stay in a shape that its own API can show.
@@ -117,7 +117,7 @@ def preview_import(tx: Tx, caller: Caller, files: Sequence[File]) -> list[Impact
 def _edit(
     tx: Tx, caller: Caller, flow_id: int, reading: Reading, environment: Mapping[str, str] = {}
 ) -> Edit:
-    shelf_of(tx, caller, flow_id)
+    scope_for_change(tx, caller, flow_id)
     return _as_edit(_checked(tx, caller, reading, steps.of(tx, flow_id), environment))
 
 

@@ -132,7 +132,7 @@ def of_contact(tx: Tx, contact_id: int) -> list[RunRecord]:
     return list(map(RunRecord._make, rows))
 
 
-def standing(tx: Tx, automation: Automation, contact_id: int) -> ContactRunState:
+def contact_state(tx: Tx, automation: Automation, contact_id: int) -> ContactRunState:
     whose = "contact_id = :contact AND +automation_id = :automation"
     named = {"contact": contact_id, "automation": automation.id}
     refusals = tx.all(f"SELECT reason, times, last_at FROM refusals WHERE {whose}", **named)

@@ -174,10 +174,10 @@ def blank(tx: Tx, content_ids: Collection[int]) -> None:
     """Erases private content and its attachments, and its subject, which may hold a secret code."""
     for content_id in content_ids:
         files.delete(tx, [attachment.file_id for attachment in load(tx, content_id).attachments])
-    forget_words(tx, content_ids)
+    erase_text(tx, content_ids)
 
 
-def forget_words(tx: Tx, content_ids: Collection[int]) -> None:
+def erase_text(tx: Tx, content_ids: Collection[int]) -> None:
     tx.run(
         """UPDATE contents SET document = NULL, heading = NULL, subject = '', subject_lower = ''
            WHERE id IN :ids""",

@@ -63,5 +63,5 @@ async def show_home(request: DashboardRequest, query: Period) -> Response:
 
 
 def _has_a_domain(tx: Tx, account_id: int) -> bool:
-    _, verified = senders.standing(tx, account_id)  # none while no relay is set up
+    _, verified = senders.allowed_senders(tx, account_id)  # none while no relay is set up
     return bool(verified) or any(domain.can_send for domain in domains.every(tx, account_id))

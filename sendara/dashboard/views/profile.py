@@ -46,7 +46,7 @@ class TotpForm(Confirmation):
 async def show_profile(request: DashboardRequest) -> Response:
     found = await request.db.read(sessions.of, request.user)
     signed_in = [(session, _browser_of(session.user_agent)) for session in found]
-    return request.page("profile/show.html", signed_in=signed_in, shortest=passwords.SHORTEST)
+    return request.page("profile/show.html", signed_in=signed_in, shortest=passwords.MIN_LENGTH)
 
 
 @views.post("/profile", Role.VIEWER, on_error=show_profile)

@@ -97,7 +97,7 @@ async def sign_out(request: DashboardRequest) -> Response:
 @views.get(LinkPurpose.SETUP + "{token}", ANYONE)
 async def show_setup(request: DashboardRequest) -> Response:
     await request.db.read(login_links.check_setup, request.path("token"))
-    return request.page("signing_in/setup.html", shortest=passwords.SHORTEST)
+    return request.page("signing_in/setup.html", shortest=passwords.MIN_LENGTH)
 
 
 @views.post(LinkPurpose.SETUP + "{token}", ANYONE, on_error=show_setup)
@@ -111,14 +111,14 @@ async def set_up(request: DashboardRequest, body: SetupForm) -> Response:
 
 @views.get(LinkPurpose.PASSWORD + "{token}", ANYONE)
 async def show_welcome(request: DashboardRequest) -> Response:
-    user = await request.db.read(login_links.holder, LinkPurpose.PASSWORD, request.path("token"))
-    return request.page("signing_in/welcome.html", user=user, shortest=passwords.SHORTEST)
+    user = await request.db.read(login_links.user_of, LinkPurpose.PASSWORD, request.path("token"))
+    return request.page("signing_in/welcome.html", user=user, shortest=passwords.MIN_LENGTH)
 
 
 @views.post(LinkPurpose.PASSWORD + "{token}", ANYONE, on_error=show_welcome)
 async def choose_password(request: DashboardRequest, body: PasswordForm) -> Response:
     token = request.path("token")
-    await request.db.read(login_links.holder, LinkPurpose.PASSWORD, token)
+    await request.db.read(login_links.user_of, LinkPurpose.PASSWORD, token)
     password_hash = await passwords.hash_new(body.password)
     user = await request.db.write(login_links.choose_password, token, body.name, password_hash)
     return await _start_session(request, user, "/", "Chose a password")
@@ -126,7 +126,7 @@ async def choose_password(request: DashboardRequest, body: PasswordForm) -> Resp
 
 @views.get(LinkPurpose.DEMO + "{token}", ANYONE)
 async def enter_demo(request: DashboardRequest) -> Response:
-    user = await request.db.read(login_links.holder, LinkPurpose.DEMO, request.path("token"))
+    user = await request.db.read(login_links.user_of, LinkPurpose.DEMO, request.path("token"))
     return await _start_session(request, user, "/")
 
 
@@ -156,4 +156,4 @@ def _pass_code(tx: Tx, waiting: Session, code: str, address: str) -> None:
 
 
 def _note(tx: Tx, user: User, address: str, text: str) -> None:
-    audit.note(tx, Actor(user.account_id, user.email, address), AuditEntry(text))
+    audit.record(tx, Actor(user.account_id, user.email, address), AuditEntry(text))

@@ -152,7 +152,7 @@ def _activate_restored_dump(session: Session, now: Instant) -> None:
         return
     last_event_at = value("SELECT occurred_at FROM events ORDER BY id DESC LIMIT 1")
     highest = value(f"SELECT max(last_value) {_SEQUENCES}")
-    floor = restores.note(session, highest, last_event_at or now, now)
+    floor = restores.record(session, highest, last_event_at or now, now)
     session.command(f"SELECT setval(quote_ident(sequencename), {floor}) {_SEQUENCES}")
     session.command("UPDATE daemons SET expires_at = 0")
     session.command(migrate.MARK_ORIGIN)

@@ -111,7 +111,7 @@ def _activate_restored_backup(session: Session, now: Instant) -> None:
         if (backed_up_at := backup.taken_at(connection)) is None:  # another process was first
             return
         [highest] = connection.execute("SELECT max(seq) FROM sqlite_sequence").fetchone()
-        floor = restores.note(session, highest, backed_up_at, now)
+        floor = restores.record(session, highest, backed_up_at, now)
         connection.execute("DELETE FROM copied_to")
         connection.execute("DELETE FROM sqlite_sequence")
         connection.execute(

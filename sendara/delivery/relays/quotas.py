@@ -89,7 +89,7 @@ def give_back(tx: Tx, relay_id: int, minute: int) -> None:
     )
 
 
-def bring_back(tx: Tx) -> None:
+def redate_future_usage(tx: Tx) -> None:
     """Treats quota usage that is dated in the future as used now, after the clock went back."""
     ahead = "FROM relay_usage WHERE minute > :minute"
     minute = tx.now // MINUTE

@@ -11,7 +11,7 @@ from collections import deque
 from collections.abc import Callable
 
 from sendara.core.clock import MINUTE, SECOND, Instant
-from sendara.db.leases import Place
+from sendara.db.leases import DaemonRank
 
 # Timers fire a little late. Catching up by this many milliseconds keeps a high rate at its limit.
 _CATCH_UP = 5
@@ -24,7 +24,7 @@ _FORGOTTEN_AFTER = 30 * SECOND
 
 
 class Throttle:
-    def __init__(self, limit: float, last_start: Instant, place: Callable[[], Place]) -> None:
+    def __init__(self, limit: float, last_start: Instant, place: Callable[[], DaemonRank]) -> None:
         """Creates a throttle. `limit` is in messages a second, and zero means no limit."""
         self.limit = limit
         self._place = place

@@ -26,7 +26,7 @@ class Vapid:
         return f"vapid t={token}, k={self.public_key}"
 
 
-def check_browser_key(point: bytes) -> bytes:
+def check_subscription_key(point: bytes) -> bytes:
     """Returns a push subscription's public key, or raises ValueError if it is no P-256 point."""
     if len(point) != 65:
         raise ValueError("must be a P-256 point of 65 bytes")

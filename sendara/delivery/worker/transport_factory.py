@@ -34,7 +34,7 @@ class RelayTransport:
     ask_limits: Callable[[Limits], Awaitable[Limits]] | None = None
 
 
-async def open_outlets(
+async def open_transports(
     settings: Settings, db: Database, outbound: Outbound, clock: Clock
 ) -> list[RelayTransport]:
     def transport(channel: Channel, relay: RelaySettings) -> Transport:

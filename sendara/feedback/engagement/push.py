@@ -65,9 +65,9 @@ def report(tx: Tx, token: str, what: Report, url: str | None) -> None:
     delivery_events.record(tx, message_id, DeliveryEvent(EventType.DELIVERED))
     wanted = contents.load(tx, content_id).tracking
     if what is Report.SHOWN and wanted.opens:
-        tracking.note_sure(tx, Event(message_id, EventType.OPENED))
+        tracking.record_human_event(tx, Event(message_id, EventType.OPENED))
     elif what is Report.CLICKED and wanted.clicks:
-        tracking.note_sure(tx, Event(message_id, EventType.CLICKED, None, url))
+        tracking.record_human_event(tx, Event(message_id, EventType.CLICKED, None, url))
 
 
 def _holder(tx: Tx, token: str) -> tuple[Caller, int]:

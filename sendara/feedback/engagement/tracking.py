@@ -46,7 +46,7 @@ def note_open(tx: Tx, token: str, fetch: Fetch) -> None:
     _record(tx, message, event)
 
 
-def note_sure(tx: Tx, event: Event) -> None:
+def record_human_event(tx: Tx, event: Event) -> None:
     """Records an open or a click that is certainly a person's, skipping bot detection."""
     if message := _message_with_room(tx, event.message_id):
         _record(tx, message, event)
@@ -73,7 +73,7 @@ def note_click(tx: Tx, click: Click, fetch: Fetch) -> None:
         tx.wake(CLICKS)
 
 
-def judge_clicks(tx: Tx) -> Instant | None:
+def classify_clicks(tx: Tx) -> Instant | None:
     """Records the waiting clicks as a person's or a machine's. Returns when to run again."""
     for row in tx.all(
         "SELECT * FROM recent_clicks WHERE judged = 0 AND clicked_at <= :due ORDER BY id LIMIT :n",

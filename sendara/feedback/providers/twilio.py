@@ -38,7 +38,7 @@ def verified(settings: SmsSettings, url: str, signature: str, raw: bytes) -> For
     return dict(fields)
 
 
-def book_status(tx: Tx, message_id: int, form: Form) -> None:
+def record_status(tx: Tx, message_id: int, form: Form) -> None:
     """Records Twilio's delivery status for an SMS. Statuses may arrive in any order."""
     status, code = form.get("MessageStatus", ""), form.get("ErrorCode", "")
     if status == "sent":
@@ -54,7 +54,7 @@ def book_status(tx: Tx, message_id: int, form: Form) -> None:
         )
 
 
-def book_reply(tx: Tx, form: Form) -> None:
+def record_reply(tx: Tx, form: Form) -> None:
     """Applies a STOP or START reply to the sender's SMS consent, once for each Twilio message id.
 
     Twilio signs no time, so only the id keeps a replayed START from undoing a newer STOP.

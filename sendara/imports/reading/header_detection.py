@@ -66,7 +66,7 @@ class Layout:
     def _tidy(self, cells: list[str]) -> list[str]:
         if not self.vendor.is_ours:
             return text.clean_all(cells)
-        return cells if self.table.is_json else list(map(spreadsheets.unguard, cells))
+        return cells if self.table.is_json else list(map(spreadsheets.unescape_formula, cells))
 
     @cached_property
     def _address_position(self) -> int:

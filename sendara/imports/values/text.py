@@ -39,7 +39,7 @@ def clean(cell: str) -> str:
     text = unicodedata.normalize("NFC", text).strip().strip(_JOINERS).strip()
     if forced := _FORCED_TEXT.fullmatch(text):
         return forced[1] or forced[2] or ""
-    return spreadsheets.unguard(text).strip()
+    return spreadsheets.unescape_formula(text).strip()
 
 
 @lru_cache(maxsize=4096)

@@ -20,7 +20,7 @@ _FORGOTTEN_AFTER = 5 * MINUTE
 
 def guard_broadcasts(tx: Tx, settings: Settings) -> None:
     """Holds broadcasts that bounce or draw complaints too often, and alerts in the same commit."""
-    held = auto_hold.hold_troubled(tx, settings.broadcasts)
+    held = auto_hold.hold_over_limits(tx, settings.broadcasts)
     for broadcast_id in held if settings.alerts.are_on else ():
         _record(tx, _BROADCAST, broadcast_id)
         row = _broadcast(tx, broadcast_id)

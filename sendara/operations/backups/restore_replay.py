@@ -39,11 +39,15 @@ def next_chunk(tx: Tx) -> tuple[int, bool]:
     tx.now = restore.replayed_to or min(restore.backed_up_at, restore.restored_at)
     for _ in in_time(repeat(None)):
         # Time stands still until the queue is empty, since a run waits for its last mail to leave.
-        if unconfirmed := delivery_state.doubt_queued(tx, restore.id_floor, restore.restored_at):
+        if unconfirmed := delivery_state.mark_restored_unconfirmed(
+            tx, restore.id_floor, restore.restored_at
+        ):
             count += unconfirmed
             continue
         due = _run_loops(tx, restore)
-        unconfirmed = delivery_state.doubt_queued(tx, restore.id_floor, restore.restored_at)
+        unconfirmed = delivery_state.mark_restored_unconfirmed(
+            tx, restore.id_floor, restore.restored_at
+        )
         count += unconfirmed
         if not unconfirmed:
             if due is None or due > restore.restored_at:

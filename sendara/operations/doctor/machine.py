@@ -97,7 +97,9 @@ def _check_backups(tx: Tx, settings: Settings) -> Finding:
 
 def _check_sender(tx: Tx, settings: Settings) -> Iterator[Finding]:
     account, sender = accounts.named(tx, accounts.DEFAULT), settings.sender
-    if not (sender.default_from or sender.trusted_domains or senders.standing(tx, account.id)[1]):
+    if not (
+        sender.default_from or sender.trusted_domains or senders.allowed_senders(tx, account.id)[1]
+    ):
         yield _SETTINGS.warning(
             "No sender is allowed yet.", "Set sender.default_from, or add a domain and verify it."
         )

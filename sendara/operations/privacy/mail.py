@@ -103,7 +103,7 @@ def _files_in_use(tx: Tx, account_id: int, file_ids: list[int], own: set[int]) -
 
 
 def _blank(tx: Tx, content_ids: Collection[int]) -> None:
-    contents.forget_words(tx, content_ids)
+    contents.erase_text(tx, content_ids)
     tx.run(
         "UPDATE links SET href = '', destination = NULL WHERE content_id IN :ids", ids=content_ids
     )

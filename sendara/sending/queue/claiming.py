@@ -138,7 +138,7 @@ def claim(
             ids=[head.stream_id for head in served],
         )
     # Checking now avoids wasting a connection. The deciding check is at the in-flight commit.
-    return drop_blocked(tx, claims)
+    return drop_unsendable(tx, claims)
 
 
 def _claim_from(tx: Tx, daemon_id: int, claimant: Claimant, head: Head, limit: int) -> list[Claim]:
@@ -167,7 +167,7 @@ def _claim_from(tx: Tx, daemon_id: int, claimant: Claimant, head: Head, limit: i
     return [Claim(*shared, *row) for row in rows]
 
 
-def drop_blocked(tx: Tx, claims: Collection[Claim]) -> list[Claim]:
+def drop_unsendable(tx: Tx, claims: Collection[Claim]) -> list[Claim]:
     """Ends the claimed messages that may no longer be sent, and returns the other claims.
 
     A message ends if its address is restricted, it has expired, or its contact or run is gone.

@@ -62,7 +62,9 @@ def mark_in_flight(tx: Tx, claims: Collection[Claim]) -> set[int]:
     for claim in current:
         if claim.stream_id in held:
             _requeue(tx, Requeue(claim))
-    cleared = claiming.drop_blocked(tx, [claim for claim in current if claim.stream_id not in held])
+    cleared = claiming.drop_unsendable(
+        tx, [claim for claim in current if claim.stream_id not in held]
+    )
     undecided = cancellation.undecided(tx, claiming.in_bulk_lane(cleared))
     for claim in cleared:
         if claim.message_id in undecided:
@@ -83,7 +85,11 @@ def settle(tx: Tx, outcomes: Collection[Outcome]) -> None:
         if isinstance(outcome, Finish):
             happened += outcome.events
         elif isinstance(outcome, ReplyLost):
-            happened.append(_doubt(tx, outcome.claim.message_id, Reason.REPLY_LOST, outcome.detail))
+            happened.append(
+                _resend_or_mark_unconfirmed(
+                    tx, outcome.claim.message_id, Reason.REPLY_LOST, outcome.detail
+                )
+            )
         else:
             _requeue(tx, outcome)
     events.record(tx, happened)
@@ -97,7 +103,10 @@ def recover(tx: Tx) -> int:
     ids = tx.column(f"SELECT message_id FROM outbox WHERE state = 'in_flight' AND {leases.IS_GONE}")
     events.record(
         tx,
-        [_doubt(tx, message_id, Reason.INTERRUPTED, _INTERRUPTED) for message_id in ids],
+        [
+            _resend_or_mark_unconfirmed(tx, message_id, Reason.INTERRUPTED, _INTERRUPTED)
+            for message_id in ids
+        ],
     )
     return len(ids)
 
@@ -119,7 +128,7 @@ def release_unknown_claims(
     )
 
 
-def doubt_queued(tx: Tx, id_floor: int, restored_at: Instant) -> int:
+def mark_restored_unconfirmed(tx: Tx, id_floor: int, restored_at: Instant) -> int:
     """Marks as unconfirmed a chunk of the mail that a restored backup holds as queued.
 
     Not even transactional mail is resent, since hours of it may have gone out. Returns the count.
@@ -177,7 +186,7 @@ def _requeue(tx: Tx, outcome: Requeue) -> None:
     outbox.wake_senders(tx)
 
 
-def _doubt(tx: Tx, message_id: int, reason: Reason, detail: str) -> Event:
+def _resend_or_mark_unconfirmed(tx: Tx, message_id: int, reason: Reason, detail: str) -> Event:
     # A second password reset is a smaller harm than none; a second newsletter is not.
     resent = tx.run(
         """UPDATE outbox SET state = 'waiting', resent = 1

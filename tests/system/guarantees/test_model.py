@@ -117,7 +117,7 @@ def test_every_promise_holds_whatever_happens(caplog):
 
 
 def skip_the_last_look_at_consent(monkeypatch):
-    lenient = SimpleNamespace(**vars(claiming) | {"drop_blocked": lambda tx, claims: claims})
+    lenient = SimpleNamespace(**vars(claiming) | {"drop_unsendable": lambda tx, claims: claims})
     monkeypatch.setattr(delivery_state, "claiming", lenient)
 
 
@@ -127,7 +127,7 @@ def send_again_whatever_is_in_doubt(monkeypatch):
         outbox.wake_senders(tx)
         return Event(message_id, EventType.RESENT, reason, detail)
 
-    monkeypatch.setattr(delivery_state, "_doubt", doubt)
+    monkeypatch.setattr(delivery_state, "_resend_or_mark_unconfirmed", doubt)
 
 
 def take_any_answer_for_a_callbacks_success(monkeypatch):
@@ -135,7 +135,7 @@ def take_any_answer_for_a_callbacks_success(monkeypatch):
 
 
 def leave_failures_uncounted(monkeypatch):
-    monkeypatch.delitem(events._WHILE, Status.FAILED)
+    monkeypatch.delitem(events._STATUS_COUNTERS, Status.FAILED)
 
 
 def forget_which_steps_a_run_has_done(monkeypatch):

@@ -31,7 +31,7 @@ async def get_account_verification(request: ApiRequest) -> AccountVerification:
     `sandbox_mode` is true until a relay is configured and the account has a domain that it may send
     from.
     """
-    sender, domains = await request.db.read(senders.standing, request.caller.live_account_id)
+    sender, domains = await request.db.read(senders.allowed_senders, request.caller.live_account_id)
     details = f"May send from {', '.join(domains)}." if domains else "Needs a relay and a sender."
     email = ChannelVerification(
         status="verified" if domains else "pending",

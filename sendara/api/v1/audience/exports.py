@@ -49,7 +49,9 @@ async def export_suppressions(request: ApiRequest, query: ExportQuery) -> Respon
         and request.key.scope is Scope.ADMIN
         and not request.caller.test_mode
     )
-    chunks = exports.of_blocks(request.db, request.account_id, query.format, with_hashes=is_admin)
+    chunks = exports.of_suppressions(
+        request.db, request.account_id, query.format, with_hashes=is_admin
+    )
     return replies.download(f"suppressions.{query.format}", chunks)
 
 

@@ -14,7 +14,7 @@ from sendara.content.links import PATHS
 from sendara.core.errors import invalid
 from sendara.core.ids import Kind
 from sendara.core.tokens import Purpose
-from sendara.delivery.transports.vapid import Vapid, check_browser_key
+from sendara.delivery.transports.vapid import Vapid, check_subscription_key
 from sendara.feedback.engagement import push
 from sendara.feedback.engagement.push import Report
 from sendara.web.request import ApiRequest
@@ -37,7 +37,7 @@ Base64Url = Annotated[bytes, BeforeValidator(_decode_base64url)]
 
 
 class BrowserKeys(Request):
-    p256dh: Annotated[Base64Url, AfterValidator(check_browser_key)]
+    p256dh: Annotated[Base64Url, AfterValidator(check_subscription_key)]
     auth: Annotated[Base64Url, Field(min_length=16, max_length=16)]
 
 

@@ -18,7 +18,7 @@ from sendara.api.v1.automations.edit_preview import EditImpact
 from sendara.api.v1.fields import Model, Request, Time
 from sendara.automations import automations, edit_impact
 from sendara.automations.automations import Edit, Overview
-from sendara.automations.dialects.drips import API, MOST_STEPS, in_a_row, to_rules
+from sendara.automations.dialects.drips import API, MAX_DRIP_STEPS, in_a_row, to_rules
 from sendara.automations.live_edits.rerouting import Fate
 from sendara.automations.model.graph import Action, Graph, Rules
 from sendara.automations.store import records, steps
@@ -33,7 +33,7 @@ routes = Routes()
 
 _MAX_BODY = 16 * MEGABYTE
 
-Steps = Annotated[list[StepRequest], Field(max_length=MOST_STEPS)]
+Steps = Annotated[list[StepRequest], Field(max_length=MAX_DRIP_STEPS)]
 
 
 class AutomationRequest(Request):

@@ -7,7 +7,7 @@ from pydantic import Field
 from sendara.api.v1.content import InlineContent, TrackingOptions
 from sendara.api.v1.fields import Model, Request
 from sendara.audience.events.signals import SignalKind
-from sendara.automations.dialects.drips import LANGUAGE, MOST_HOURS
+from sendara.automations.dialects.drips import LANGUAGE, MAX_WAIT_HOURS
 from sendara.automations.evaluation import references
 from sendara.automations.model.graph import Action, Send, Step, Trigger, Wait
 from sendara.content.link_rewriting import Utm
@@ -33,7 +33,7 @@ class TriggerConfig(Request):
 
 class StepRequest(InlineContent, TrackingOptions):
     type: Literal["wait", "email"]
-    hours: Annotated[float, Field(strict=True, le=MOST_HOURS)] | None = None
+    hours: Annotated[float, Field(strict=True, le=MAX_WAIT_HOURS)] | None = None
 
 
 class DripWaitStep(Model):
@@ -108,5 +108,5 @@ async def _action(step: StepRequest, path: str) -> Action:
             utm=tracking.utm,
         )
     if step.hours is None or step.hours <= 0:
-        raise invalid(f"{path}hours", f"must be above 0 and at most {MOST_HOURS}")
+        raise invalid(f"{path}hours", f"must be above 0 and at most {MAX_WAIT_HOURS}")
     return Wait(hours=step.hours)

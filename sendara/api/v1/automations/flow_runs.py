@@ -158,7 +158,9 @@ async def get_contact_in_flow(request: ApiRequest, query: ContactSelector) -> Co
     """
 
     def read(tx: Tx) -> ContactInFlow:
-        found = history.standing(tx, flow_in_path(tx, request), query.find(tx, request.account_id))
+        found = history.contact_state(
+            tx, flow_in_path(tx, request), query.find(tx, request.account_id)
+        )
         refused = [RefusedEntry(**refusal._asdict()) for refusal in found.refusals]
         runs = _runs(tx, request, found.runs)
         return ContactInFlow(runs=runs, refused=refused, starts_at=found.starts_at)

@@ -120,7 +120,7 @@ async def delete_flow(request: ApiRequest) -> None:
     automation_id = flow_id(request)
     await request.db.write(
         lambda tx: automations.delete(
-            tx, saving.shelf_of(tx, request.caller, automation_id), automation_id
+            tx, saving.scope_for_change(tx, request.caller, automation_id), automation_id
         )
     )
 
@@ -128,7 +128,7 @@ async def delete_flow(request: ApiRequest) -> None:
 @routes.post("/v1/flows/{id}/activate", Scope.ADMIN)
 async def activate_flow(request: ApiRequest, body: ActivateRequest) -> Flow:
     def activate(tx: Tx, automation_id: int) -> Overview:
-        scope = saving.shelf_of(tx, request.caller, automation_id)
+        scope = saving.scope_for_change(tx, request.caller, automation_id)
         return backfill.activate(tx, scope, automation_id, include_existing=body.include_existing)
 
     return _present(request, await request.db.write(activate, flow_id(request)))
@@ -137,7 +137,10 @@ async def activate_flow(request: ApiRequest, body: ActivateRequest) -> Flow:
 @routes.post("/v1/flows/{id}/pause", Scope.ADMIN)
 async def pause_flow(request: ApiRequest, body: PauseRequest) -> Flow:
     def pause(tx: Tx, automation_id: int) -> Overview:
-        scope, paused = saving.shelf_of(tx, request.caller, automation_id), AutomationStatus.PAUSED
+        scope, paused = (
+            saving.scope_for_change(tx, request.caller, automation_id),
+            AutomationStatus.PAUSED,
+        )
         return automations.set_status(tx, scope, automation_id, paused, end_runs=body.end_runs)
 
     return _present(request, await request.db.write(pause, flow_id(request)))

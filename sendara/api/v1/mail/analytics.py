@@ -51,7 +51,7 @@ class DateRangeQuery(Request):
 
     @property
     def period(self) -> Period:
-        return Period(min(self.days or 30, reports.MOST_DAYS), self.first, self.last)
+        return Period(min(self.days or 30, reports.MAX_DAYS), self.first, self.last)
 
 
 class Totals(Model):

@@ -110,7 +110,7 @@ async def receive_mailgun_event(request: ApiRequest) -> Acknowledgement:
 async def receive_sms_status(request: ApiRequest) -> None:
     """Receives the delivery status of an SMS. Sendara gives Twilio this URL with each message."""
     form = await _verified_twilio_form(request, STATUS_PATH + request.path("id"))
-    await request.db.write(twilio.book_status, request.path_id(Kind.MESSAGE), form)
+    await request.db.write(twilio.record_status, request.path_id(Kind.MESSAGE), form)
 
 
 @routes.post(_SMS_REPLIES, PUBLIC)
@@ -119,7 +119,7 @@ async def receive_sms_reply(request: ApiRequest) -> Response:
 
     Twilio itself sends the person a confirmation.
     """
-    await request.db.write(twilio.book_reply, await _verified_twilio_form(request, _SMS_REPLIES))
+    await request.db.write(twilio.record_reply, await _verified_twilio_form(request, _SMS_REPLIES))
     return Response("<Response/>", media_type="text/xml")
 
 

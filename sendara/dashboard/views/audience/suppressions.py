@@ -78,5 +78,5 @@ async def lift(request: DashboardRequest, body: AddressForm) -> Response:
 async def export_restrictions(request: DashboardRequest) -> Response:
     await request.note("Exported the suppressions and opt-outs")
     with_hashes = request.can(Role.ADMIN)
-    pieces = exports.of_blocks(request.db, request.account_id, "csv", with_hashes=with_hashes)
+    pieces = exports.of_suppressions(request.db, request.account_id, "csv", with_hashes=with_hashes)
     return replies.download("suppressions.csv", pieces)

@@ -56,7 +56,7 @@ async def list_runs(request: DashboardRequest, query: RunQuery) -> Response:
         window = Window(query.limit, descending=True, offset=query.offset)
         if query.address:
             contact = contacts.by_email(tx, request.account_id, query.address)
-            run_state = contact and history.standing(tx, automation, contact.id)
+            run_state = contact and history.contact_state(tx, automation, contact.id)
             theirs = reversed(run_state.runs if run_state else [])
             found = [run for run in theirs if status in (None, run.status)][query.offset :]
         elif status and (status is not RunStatus.ACTIVE or top.runs[status] < _MAX_SORTED_RUNS):

@@ -71,7 +71,7 @@ async def check(
 ) -> CheckedPreview:
     links = request.services.links
     rendered = await asyncio.to_thread(previews.render, content, values, links)
-    findings = await asyncio.to_thread(checks.of_words, editor_content, content, values, links)
+    findings = await asyncio.to_thread(checks.of_content, editor_content, content, values, links)
     if content.marketing:
         findings += await request.db.read(
             checks.of_broadcast, request.account_id, editor_content, content

@@ -183,7 +183,9 @@ def _blocking_errors(tx: Tx, account_id: int, document: Document) -> list[str]:
 
 async def _add_forecast(request: DashboardRequest, document: Document, review: Review) -> None:
     with suppress(SendaraError):  # the review reports a deleted list already
-        review.reach = await request.db.read(estimates.reach, request.account_id, document.audience)
+        review.reach = await request.db.read(
+            estimates.audience_size, request.account_id, document.audience
+        )
     if review.reach and document.sender:
         domain, count = parse_mailbox(document.sender).domain, review.reach.recipients
         review.duration = await request.db.read(

@@ -30,7 +30,7 @@ async def show_usage(request: DashboardRequest) -> Response:
     return request.page(
         "settings/usage.html",
         months=await request.db.read(usage.months, request.account_id),
-        cap_usage=await request.db.read(usage.standings_of, request.account_id, [None, *live]),
+        cap_usage=await request.db.read(usage.cap_usage_of, request.account_id, [None, *live]),
         keys=live,
         price=request.services.settings.billing.price_micros,
         money=money,
