@@ -172,8 +172,8 @@ class Daemon:
 
     def _end_backoffs(self) -> None:
         for sender in self._senders:
-            sender.end_rests()
-        self._poster.end_rests()
+            sender.end_backoffs()
+        self._poster.end_backoffs()
         self.scheduler.wake(None)
 
 

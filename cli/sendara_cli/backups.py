@@ -79,4 +79,4 @@ def _details(done: "Restored") -> Iterator[str]:
             "unconfirmed, and will not be sent."
         )
     if done.held:
-        yield f"{done.held.words} To continue it, run `sendara queue release`."
+        yield f"{done.held.message} To continue it, run `sendara queue release`."

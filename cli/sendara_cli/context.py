@@ -159,7 +159,7 @@ def read_json(name: str) -> Any:
         raw = file.read()
     try:
         data = from_json(raw.decode(json.detect_encoding(raw)), allow_inf_nan=False)
-        validation.check_storable(data, deepest=_MAX_JSON_DEPTH)
+        validation.check_storable(data, max_depth=_MAX_JSON_DEPTH)
     except (ValueError, SendaraError) as error:
         raise SendaraError(Code.INVALID_REQUEST, f"{name} is not valid JSON: {error}") from None
     return data

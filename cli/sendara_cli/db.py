@@ -51,8 +51,10 @@ def copy(url: str) -> None:
         with copied.marking(path, target.name, Clock().now()):
             done = copying.copy(path, target)
     click.echo(f"Copied {done.rows:,} rows, and checked each of them.", err=True)
-    if done.mended:
-        click.echo(f"In {done.mended:,} of them a NUL character has become U+FFFD.", err=True)
+    if done.rows_with_nul:
+        click.echo(
+            f"In {done.rows_with_nul:,} of them a NUL character has become U+FFFD.", err=True
+        )
     click.echo(
         f"Now set database.url, and start the daemon. {path} can no longer be used, so "
         "that nothing is sent twice. `sendara db undo-copy` goes back to it.",

@@ -102,7 +102,7 @@ def _release_restore() -> None:
     held = context.read(restore_hold.held)
     if held is None:
         raise click.UsageError("No restored work is waiting. For a held broadcast, give its id.")
-    click.echo(held.words, err=True)
+    click.echo(held.message, err=True)
     click.echo("It will go to the contacts and lists as they were restored.", err=True)
     if sys.stdin.isatty():
         click.confirm("Release it?", abort=True, err=True)
@@ -136,6 +136,6 @@ def _row(tx: Tx, entry: Entry) -> dict[str, Any]:
         "queued": entry.queued,
         "failed": entry.failed,
         "unconfirmed": entry.unconfirmed,
-        "waiting": entry.hold_reason or (wait and wait.words),
+        "waiting": entry.hold_reason or (wait and wait.message),
         "until": format_time(wait.until) if wait and wait.until else None,
     }

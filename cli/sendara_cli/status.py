@@ -43,7 +43,7 @@ def _report(settings: Settings, tx: Tx) -> dict[str, list[dict[str, Any]]]:
     imap = settings.bounces.imap
     held = restore_hold.held(tx)
     return {
-        "restore": [{"waits_for_queue_release": held.words}] if held else [],
+        "restore": [{"waits_for_queue_release": held.message}] if held else [],
         "daemons": _daemons(tx) if store_of(settings).file is None else [],
         "queue": [{"lane": lane, "queued": count} for lane, count in streams.backlog(tx).items()],
         "relays": [_relay(overview) for overview in relays.overview(tx)],

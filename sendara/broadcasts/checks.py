@@ -29,13 +29,13 @@ class WarningKind(StrEnum):
 
 
 class Finding(NamedTuple):
-    worry: WarningKind
-    words: str
+    kind: WarningKind
+    message: str
 
     @property
     def stops_it(self) -> bool:
         """Returns whether this problem would make every message fail, and so prevents sending."""
-        return self.worry is WarningKind.UNVERIFIED_SENDER
+        return self.kind is WarningKind.UNVERIFIED_SENDER
 
 
 def of_content(
@@ -48,16 +48,16 @@ def of_content(
     found = []
     tags = [] if writing.language.is_liquid else merge_tags.find(writing.parts.values())
     if tags:
-        words = (
+        message = (
             f"This mail has another tool’s merge tags, which mean nothing here: {_listed(tags)}."
         )
-        found.append(Finding(WarningKind.MERGE_TAGS, words))
+        found.append(Finding(WarningKind.MERGE_TAGS, message))
     if (size := previews.html_bytes(content, values, links)) >= _CLIPPED_FROM:
-        words = (
+        message = (
             f"This mail is {size // 1000} KB. Gmail cuts a mail off at {_CLIPPED_FROM // 1000} KB, "
             "and so hides its end and the unsubscribe link."
         )
-        found.append(Finding(WarningKind.CLIPPED, words))
+        found.append(Finding(WarningKind.CLIPPED, message))
     return found
 
 
@@ -67,17 +67,17 @@ def of_broadcast(
     account, found = accounts.get(tx, account_id), []
     if content.sender and not senders.is_verified(tx, account, content.sender):
         domain = parse_mailbox(content.sender).domain
-        words = f"The sender’s domain, {domain}, is not verified, so nothing can be sent from it."
-        found.append(Finding(WarningKind.UNVERIFIED_SENDER, words))
+        message = f"The sender’s domain, {domain}, is not verified, so nothing can be sent from it."
+        found.append(Finding(WarningKind.UNVERIFIED_SENDER, message))
     foreign = " ".join(merge_tags.find(writing.parts.values()))
     names = {name for name in content.body.variable_names() - _ALWAYS_KNOWN if name not in foreign}
     if unknown := sorted(attribute_index.unused_attributes(tx, account_id, names)):
         tags = _listed([writing.language.placeholder(name) for name in unknown])
-        words = f"No contact has a value for {tags}, so that will be empty."
-        found.append(Finding(WarningKind.UNKNOWN_VARIABLES, words))
+        message = f"No contact has a value for {tags}, so that will be empty."
+        found.append(Finding(WarningKind.UNKNOWN_VARIABLES, message))
     if not account.postal_address:
-        words = "There is no postal address for the footer. Many countries’ laws require one."
-        found.append(Finding(WarningKind.NO_POSTAL_ADDRESS, words))
+        message = "There is no postal address for the footer. Many countries’ laws require one."
+        found.append(Finding(WarningKind.NO_POSTAL_ADDRESS, message))
     return found
 
 

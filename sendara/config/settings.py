@@ -24,8 +24,8 @@ from sendara.config.fields import (
     UrlOrEmpty,
     check_database_url,
 )
+from sendara.config.operations import AlertSettings, RetentionSettings
 from sendara.config.relays import RelaySettings
-from sendara.config.upkeep import AlertSettings, RetentionSettings
 from sendara.core.clock import check_timezone
 from sendara.formats.addresses import check_mailbox
 

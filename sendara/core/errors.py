@@ -71,9 +71,11 @@ class FieldError(NamedTuple):
 class InvalidFieldsError(SendaraError):
     """Refuses a request with a list of field errors, the first of which is its message."""
 
-    def __init__(self, faults: Sequence[FieldError], code: Code = Code.INVALID_REQUEST) -> None:
-        self.faults = list(dict.fromkeys(faults))[:MAX_FIELD_ERRORS]
-        super().__init__(code, str(self.faults[0]))
+    def __init__(
+        self, field_errors: Sequence[FieldError], code: Code = Code.INVALID_REQUEST
+    ) -> None:
+        self.field_errors = list(dict.fromkeys(field_errors))[:MAX_FIELD_ERRORS]
+        super().__init__(code, str(self.field_errors[0]))
 
 
 class SetupError(Exception):

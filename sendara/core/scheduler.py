@@ -73,7 +73,7 @@ class Scheduler:
     def is_stopping(self) -> bool:
         return self._stopping
 
-    def soundness(self) -> dict[str, bool]:
+    def health_by_loop(self) -> dict[str, bool]:
         """Maps each loop's name to whether the loop is healthy.
 
         A loop is unhealthy if it has died, or has done nothing but fail for 30 seconds.

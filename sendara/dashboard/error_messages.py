@@ -89,7 +89,7 @@ def field_errors(error: SendaraError) -> list[FieldError]:
     if error.code in _ERRORS_BY_CODE:
         return [_ERRORS_BY_CODE[error.code]]
     if isinstance(error, InvalidFieldsError):
-        return [_reworded(field_error) for field_error in error.faults]
+        return [_reworded(field_error) for field_error in error.field_errors]
     return [_reworded(FieldError(_NO_FIELD, error.message))]
 
 

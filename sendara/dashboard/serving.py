@@ -155,8 +155,10 @@ def _wants_json(request: Request) -> bool:
 
 
 def _as_json(error: SendaraError) -> Response:
-    faults = error.faults if isinstance(error, InvalidFieldsError) else []
-    listed = [{"path": fault.path, "problem": fault.problem} for fault in faults]
+    field_errors = error.field_errors if isinstance(error, InvalidFieldsError) else []
+    listed = [
+        {"path": field_error.path, "problem": field_error.problem} for field_error in field_errors
+    ]
     return JSONResponse(
         {"message": error_messages.of_error(error), "faults": listed}, STATUS[error.code]
     )

@@ -60,7 +60,7 @@ class Lease:
         were in flight. `lapses` may be false where a lock file keeps every other daemon out.
         """
         self.id = 0
-        self.crew: list[int] = []  # the ids of all daemons that have a lease
+        self.daemon_ids: list[int] = []  # the ids of all daemons that have a lease
         self.lapses = lapses
         self._db = db
         self._name = name
@@ -69,8 +69,8 @@ class Lease:
         self._renewed_at = 0
         self._renewing = asyncio.Lock()
 
-    def place(self) -> DaemonRank:
-        return DaemonRank(self.crew.index(self.id), len(self.crew))
+    def rank(self) -> DaemonRank:
+        return DaemonRank(self.daemon_ids.index(self.id), len(self.daemon_ids))
 
     def covers(self, daemon_id: int) -> bool:
         """Returns whether work claimed under that daemon id is certainly still this daemon's."""
@@ -84,10 +84,10 @@ class Lease:
 
         It calls `on_change` if another daemon has joined or left since the last renewal.
         """
-        crew = self.crew
+        daemon_ids = self.daemon_ids
         async with self._renewing:
             await self._renew()
-        if self.crew != crew:
+        if self.daemon_ids != daemon_ids:
             on_change()
         return self._clock.now() + _RENEWED_EVERY
 
@@ -125,7 +125,7 @@ class Lease:
 
     async def _renew(self) -> None:
         asked_at, old_id = _elapsed(), self.id
-        self.id, self.crew, in_flight = await self._db.write(self._renew_and_take_over)
+        self.id, self.daemon_ids, in_flight = await self._db.write(self._renew_and_take_over)
         self._renewed_at = asked_at
         if old_id not in (0, self.id):
             log.warning("the lease had lapsed, and another daemon has taken its work over")

@@ -52,7 +52,7 @@ class Domain:
     def can_send(self) -> bool:
         return self.verified_at is not None
 
-    def standing(self, purpose: Purpose) -> RecordStatus:
+    def record_status(self, purpose: Purpose) -> RecordStatus:
         return worst(finding for finding in self.findings if finding.record.purpose is purpose)
 
 

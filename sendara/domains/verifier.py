@@ -147,13 +147,13 @@ def _with_ses(
     status = identity.dkim_status if identity else ""
     if status == "SUCCESS":
         return findings
-    doubt = {
+    unverified = {
         "standing": RecordStatus.FAILED if status == "FAILED" else RecordStatus.PENDING,
         "detail": error
         or _SES_EXPLANATIONS.get(status, f"SES gives its DKIM status as {status!r}."),
     }
     return [
-        finding.model_copy(update=doubt)
+        finding.model_copy(update=unverified)
         if finding.record.ses_relay == relay and finding.standing is RecordStatus.VERIFIED
         else finding
         for finding in findings

@@ -66,12 +66,12 @@ def parse_json(raw: bytes, max_values: int = MAX_VALUES) -> Any:
     return from_json(raw, allow_inf_nan=False)
 
 
-def check_storable(value: Any, deepest: int) -> None:
+def check_storable(value: Any, max_depth: int) -> None:
     """Raises a field error for a JSON value that a database or a template cannot hold.
 
-    That is a NUL character, a huge number, too many items, or nesting beyond `deepest`.
+    That is a NUL character, a huge number, too many items, or nesting beyond `max_depth`.
     """
-    _check_storable(value, [], deepest)
+    _check_storable(value, [], max_depth)
 
 
 def is_number(value: Any) -> bool:
@@ -101,19 +101,19 @@ def _reworded(message: str) -> str:
     return f"must {rest.replace(' after validation', '')}" if should else message
 
 
-def _check_storable(value: Any, path: list[str | int], deepest: int) -> None:
+def _check_storable(value: Any, path: list[str | int], max_depth: int) -> None:
     if isinstance(value, str):
         if "\x00" in value:
             raise invalid(path_of(path), "must not hold a NUL character")
     elif isinstance(value, dict | list):
-        if len(path) >= deepest:
-            raise invalid(path_of(path), f"is nested more than {deepest} deep")
+        if len(path) >= max_depth:
+            raise invalid(path_of(path), f"is nested more than {max_depth} deep")
         if len(value) > MAX_VALUES:
             raise invalid(path_of(path), f"must have at most {MAX_VALUES:,} items")
         for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
-            _check_storable(key, path, deepest)
+            _check_storable(key, path, max_depth)
             path.append(key)
-            _check_storable(inner, path, deepest)
+            _check_storable(inner, path, max_depth)
             path.pop()
     elif isinstance(value, int | float) and abs(value) > _MAX_NUMBER:
         raise invalid(path_of(path), "is too large a number")

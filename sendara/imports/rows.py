@@ -61,7 +61,7 @@ class ListOptOut(NamedTuple):
 class ImportRow(Struct, frozen=True):
     number: int
     values: Changes | None  # None if the row is refused, or holds only restrictions
-    standing: ImportStatus = ImportStatus.SUBSCRIBED
+    status: ImportStatus = ImportStatus.SUBSCRIBED
     withdrawals: tuple[Withdrawal, ...] = ()
     proofs: tuple[Proof, ...] = ()
     is_repeat: bool = False  # an earlier row has its address

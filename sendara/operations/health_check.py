@@ -31,7 +31,7 @@ class HealthCheck:
             raise SendaraError(Code.STORAGE_UNAVAILABLE, fault)
         if self.scheduler.is_stopping:
             raise SendaraError(Code.TRY_AGAIN, "Sendara is stopping.")
-        if not all(self.scheduler.soundness().values()):
+        if not all(self.scheduler.health_by_loop().values()):
             problem = "A background loop has died or keeps failing. The log says which."
             raise SendaraError(Code.TRY_AGAIN, problem)
 

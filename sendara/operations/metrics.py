@@ -95,7 +95,7 @@ def _of_relays(tx: Tx) -> _Metric:
 
 
 async def _of_daemon(health: HealthCheck) -> list[_Metric]:
-    loops = {(name,): is_healthy for name, is_healthy in health.scheduler.soundness().items()}
+    loops = {(name,): is_healthy for name, is_healthy in health.scheduler.health_by_loop().items()}
     return [
         _Metric("build_info", "The version that runs.", ("version",), {(__version__,): 1}),
         _Metric("loop_up", "1 unless the loop has died or keeps failing.", ("loop",), loops),

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from sendara.accounts.pruning import prune_audit_log
 from sendara.automations.pruning import prune_logs
-from sendara.config.upkeep import RetentionSettings
+from sendara.config.operations import RetentionSettings
 from sendara.content.store.pruning import sweep_files
 from sendara.core.clock import DAY, HOUR, Instant
 from sendara.db import Database, Row, Tx, to_json

@@ -43,7 +43,7 @@ def next_chunk(tx: Tx, batch: SendBatch, resend: Resend, leavers: Leavers) -> Re
         row
         for row in rows
         if row["status"] in resend.statuses and row["reason"] not in _FINAL
-        # Nobody has asked for a second copy of mail that has only since fallen into doubt.
+        # Nobody has asked for a second copy of mail that has become unconfirmed since.
         if (row["sent_at"] or 0) <= resend.asked_at
     ]
     gone = leavers({row["contact_id"] for row in wanted} - {None})
@@ -78,9 +78,9 @@ def _requeue(tx: Tx, batch: SendBatch, rows: Sequence[Row]) -> None:
     if not rows:
         return
     ids = [row["id"] for row in rows]
-    in_doubt = sum(row["status"] == Status.UNCONFIRMED for row in rows)
+    unconfirmed = sum(row["status"] == Status.UNCONFIRMED for row in rows)
     tx.run("UPDATE messages SET status = 'queued', reason = NULL WHERE id IN :ids", ids=ids)
-    moves = {"queued": len(ids), "unconfirmed": -in_doubt, "failed": in_doubt - len(ids)}
+    moves = {"queued": len(ids), "unconfirmed": -unconfirmed, "failed": unconfirmed - len(ids)}
     streams.add(tx, batch.stream.id, moves)
     timeline.append(
         tx, [Event(message_id, EventType.RESENT, None, "On request.") for message_id in ids]

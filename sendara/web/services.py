@@ -33,7 +33,7 @@ class Services:
     clock: Clock
     links: Links
     outbound: Outbound
-    mailability: MxChecker
+    mx_checker: MxChecker
     verifier: Verifier
     bimi: Bimi
     sns: Sns
@@ -41,11 +41,11 @@ class Services:
     events: Batcher[event_intake.Post, int | None]
     sends: Batcher[tuple[Caller, Send], Receipt]
     scheduler: Scheduler
-    vitals: HealthCheck
+    health_check: HealthCheck
     authenticator: Authenticator
     request_limiter: RateLimiter
     signup_limiter: RateLimiter
-    guesses: LoginLimiter
+    login_limiter: LoginLimiter
 
     @classmethod
     def build(cls, settings: Settings, db: Database, clock: Clock) -> Self:
@@ -56,7 +56,7 @@ class Services:
             clock=clock,
             links=Links(settings.server.url, db.keyring.tokens),
             outbound=outbound,
-            mailability=MxChecker(outbound, clock),
+            mx_checker=MxChecker(outbound, clock),
             verifier=Verifier(settings, db, outbound, clock),
             bimi=Bimi(db, outbound, settings.server.url),
             sns=Sns(settings.relays, db, outbound),
@@ -64,9 +64,9 @@ class Services:
             events=Batcher(lambda posts: db.write(event_intake.take, posts)),
             sends=Batcher(lambda sends: db.write(single_send.send_all, sends)),
             scheduler=scheduler,
-            vitals=HealthCheck(db, scheduler, clock),
+            health_check=HealthCheck(db, scheduler, clock),
             authenticator=Authenticator(db),
             request_limiter=RateLimiter(settings.limits.requests_per_second, SECOND, clock),
             signup_limiter=RateLimiter(settings.limits.signups_per_minute, MINUTE, clock),
-            guesses=LoginLimiter(clock),
+            login_limiter=LoginLimiter(clock),
         )

@@ -65,7 +65,7 @@ class Poster:
             task.add_done_callback(self._done)
         return earliest(due, *(until for until in self._slowed_until.values() if until > now))
 
-    def end_rests(self) -> None:
+    def end_backoffs(self) -> None:
         self._slowed_until.clear()
 
     async def stop(self) -> None:

@@ -148,8 +148,8 @@ def import_files(
             may_create=True,
         )
     except InvalidFieldsError as error:
-        for fault in error.faults:
-            click.echo(output.printable(str(fault)), err=True)
+        for field_error in error.field_errors:
+            click.echo(output.printable(str(field_error)), err=True)
         raise SendaraError(Code.INVALID_REQUEST, "Nothing was imported.") from None
     for public_id, (automation, is_new), impact in done:
         verb = ("would be " if dry_run else "") + ("created" if is_new else "replaced")

@@ -17,8 +17,8 @@ from sendara_cli import output
 
 
 class Report(NamedTuple):
-    survey: FileSummary
-    tally: RowCounts
+    summary: FileSummary
+    counts: RowCounts
     terms: WriteOptions
     starts: list[NamedStart]
     first_refusals: list[RefusedRow]
@@ -46,10 +46,10 @@ def show(report: Report, *, as_json: bool) -> None:
     if as_json:
         output.print_json(_as_data(report))
         return
-    for table in report.survey.tables:
+    for table in report.summary.tables:
         _say(*_mapping(table), "")
     _say(*_summary(report))
-    for warning in report.survey.warnings:
+    for warning in report.summary.warnings:
         click.echo(output.printable(f"Warning: {warning}"), err=True)
 
 
@@ -65,7 +65,7 @@ def _mapping(table: TableSummary) -> Iterator[str]:
 
 
 def _summary(report: Report) -> Iterator[str]:
-    rows, options = report.tally, report.terms
+    rows, options = report.counts, report.terms
     yield "Dry run: nothing was written. An import would give:" if options.dry_run else "Imported:"
     counts = {
         "new": rows.new,
@@ -87,7 +87,7 @@ def _summary(report: Report) -> Iterator[str]:
         )
         yield from [] if report.starts else ["No automation would start."]
     for refusal in report.first_refusals:
-        where = f" of {refusal.table}" if len(report.survey.tables) > 1 else ""
+        where = f" of {refusal.table}" if len(report.summary.tables) > 1 else ""
         yield f"Refused row {refusal.row}{where}: {refusal.reason}"
     if report.refused_file:
         yield f"The refused rows are in {report.refused_file}."
@@ -96,9 +96,9 @@ def _summary(report: Report) -> Iterator[str]:
 def _as_data(report: Report) -> dict[str, Any]:
     return {
         "dry_run": report.terms.dry_run,
-        "total_rows": report.survey.rows,
-        "summary": report.tally.model_dump(mode="json", exclude={"starts"}),
+        "total_rows": report.summary.rows,
+        "summary": report.counts.model_dump(mode="json", exclude={"starts"}),
         "would_start": [start._asdict() for start in report.starts],
-        **report.survey.model_dump(mode="json"),
+        **report.summary.model_dump(mode="json"),
         "refused_file": report.refused_file and str(report.refused_file),
     }

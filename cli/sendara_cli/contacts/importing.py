@@ -145,7 +145,7 @@ def import_contacts(
         except AmbiguityError as error:
             raise click.ClickException(error.question.for_commands()) from None
     import_report.show(report, as_json=as_json)
-    if report.tally.rows and report.tally.rows == report.tally.refused:
+    if report.counts.rows and report.counts.rows == report.counts.refused:
         raise click.ClickException("Every row was refused.")
 
 
@@ -215,7 +215,7 @@ class _Import:
             ):
                 sheet = Sheet(summary)
                 async for written in batch_writer.run(db, caller, self.terms, batches):
-                    counts += written.tally
+                    counts += written.counts
                     self.refused.add(sheet, written.refusals)
                     show_progress(counts.rows, summary.rows)
         starts = await db.read(batch_writer.named_starts, counts)

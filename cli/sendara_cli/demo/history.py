@@ -146,7 +146,7 @@ class _Simulation:
     async def _add_receipt(self) -> None:
         version = await EditorContent(
             subject="Your order {{order}}", source=sample_data.RECEIPT
-        ).to_wording()
+        ).to_version()
         samples = tuple(
             Variable(name=name, sample=sample)
             for name, sample in sample_data.RECEIPT_SAMPLES.items()

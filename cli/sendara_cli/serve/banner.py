@@ -93,7 +93,9 @@ def _ssh_destination() -> str:
 
 def _restore_lines(tx: Tx, command: str) -> list[str]:
     held = restore_hold.held(tx)
-    return [f"Warning: {held.words} To continue it, run `{command} queue release`."] if held else []
+    return (
+        [f"Warning: {held.message} To continue it, run `{command} queue release`."] if held else []
+    )
 
 
 def _listener_lines(settings: Settings) -> list[str]:

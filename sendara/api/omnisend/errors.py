@@ -69,7 +69,7 @@ def check_version(request: Request) -> None:
 def render(error: SendaraError, _request: Request) -> Response:
     status = 422 if isinstance(error, UnprocessableError) else STATUS[error.code]
     slug, title = _PROBLEMS.get(status, ("internal-server-error", "Internal server error"))
-    errors = error.faults if isinstance(error, InvalidFieldsError) else None
+    errors = error.field_errors if isinstance(error, InvalidFieldsError) else None
     if errors is None and status == 400:
         errors = [FieldError("body", error.message)]
     problem = Problem(

@@ -73,7 +73,7 @@ def import_automations(
             with tx.savepoint():
                 result.automation = _Importer(tx, caller, result.notes).create(editor(), document)
         except InvalidFieldsError as error:
-            result.notes[:] = map(str, error.faults)
+            result.notes[:] = map(str, error.field_errors)
         except SendaraError as error:
             result.notes[:] = [error.message]
         except _MALFORMED_ERRORS:

@@ -76,7 +76,7 @@ async def get_template(request: ApiRequest) -> EmailTemplate:
     found = await request.db.read(
         templates.get, request.account_id, fields.path_id(request, Kind.TEMPLATE)
     )
-    return _present(request, found, html=found.wording.html or "")
+    return _present(request, found, html=found.content.html or "")
 
 
 @routes.delete("/api/email-templates/{id}", Scope.ADMIN)

@@ -21,5 +21,5 @@ async def check_health(request: ApiRequest) -> HealthCheck:
     The reply is 503 while the database cannot be written, or while a background job has stopped or
     keeps failing.
     """
-    await request.services.vitals.check()
+    await request.services.health_check.check()
     return HealthCheck()

@@ -17,6 +17,6 @@ async def get_metrics(request: ApiRequest) -> Response:
     A live key of the account named `default` also gets the metrics of the whole server.
     """
     text = await metrics.report(
-        request.db, request.caller, request.services.settings, request.services.vitals
+        request.db, request.caller, request.services.settings, request.services.health_check
     )
     return Response(text, media_type=metrics.CONTENT_TYPE)

@@ -51,7 +51,7 @@ def render(error: SendaraError, _request: Request) -> Response:
     if isinstance(error, FieldsError):
         by_field = {field: [text] for field, text in error.problems.items()}
         return respond(SequencesError(errors=by_field), _UNPROCESSABLE)
-    if isinstance(error, InvalidFieldsError) and error.faults[0].path == "body":
+    if isinstance(error, InvalidFieldsError) and error.field_errors[0].path == "body":
         return respond(SequencesError(error="Invalid JSON"), 400)
     if error.code is Code.UNAUTHORIZED:
         return respond(SequencesError(error="Unauthorized"), 401)

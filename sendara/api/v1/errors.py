@@ -48,7 +48,7 @@ def render(error: SendaraError, _request: Request) -> Response:
 
 def render_with_field_errors(error: SendaraError, _request: Request) -> Response:
     """Renders an error together with the list of invalid fields, as the flow routes do."""
-    field_errors = error.faults if isinstance(error, InvalidFieldsError) else []
+    field_errors = error.field_errors if isinstance(error, InvalidFieldsError) else []
     faults = [FieldError(path=item.path, message=item.problem) for item in field_errors]
     return _respond(FieldErrorsEnvelope(error=DetailedError(faults=faults, **dict(present(error)))))
 

@@ -23,7 +23,7 @@ def lift_suppression(tx: Tx, account_id: int, channel: Channel, text: str) -> No
 def unanswered(tx: Tx, address: Address) -> Entry | None:
     """Returns the address's suppression if it is for a complaint, with no consent stated since."""
     for entry in suppressions.entries_on(tx, address):
-        is_complaint = entry.block is Restriction.SUPPRESSED and entry.reason == COMPLAINT
+        is_complaint = entry.restriction is Restriction.SUPPRESSED and entry.reason == COMPLAINT
         if is_complaint and not _has_agreed_since(tx, address, entry.updated_at):
             return entry
     return None

@@ -50,7 +50,7 @@ class Address(Struct, frozen=True):
 @dataclass(frozen=True, slots=True)
 class Entry:
     id: int
-    block: Restriction
+    restriction: Restriction
     channel: Channel
     address: str | None
     reason: str

@@ -43,11 +43,11 @@ class Limit(Part, frozen=True):
     """The values that an API allows in one field."""
 
     required: bool = False
-    most: int | None = None  # characters or items, or for a duration milliseconds
+    maximum: int | None = None  # characters or items, or for a duration milliseconds
     options: tuple[str, ...] = ()
     units: tuple[str, ...] = ()  # makes it a duration: a whole number of one of these
     mixes_units: bool = False  # whether the duration may combine any amounts of those units
-    asking: ConditionSupport | None = None  # makes it a condition
+    support: ConditionSupport | None = None  # makes it a condition
 
 
 FREE, REQUIRED = Limit(), Limit(required=True)
@@ -70,7 +70,7 @@ class Capabilities(Part, frozen=True):
     exits: dict[str, Form] = {}
     settings: dict[str, Limit]
     needs_step: bool = False
-    most_steps: int = MAX_STEPS
+    max_steps: int = MAX_STEPS
     needs_trigger: bool = False
     mixes_triggers: bool = True
     mixes_waits: bool = False  # a duration and a time of day in one step

@@ -78,10 +78,10 @@ def of_paths(
     """Yields an error for each fork whose paths join or jump in a way that the API forbids."""
     for row, _ in outline.rows():
         for place in row.places:
-            if place.node is None or not place.ways:
+            if place.node is None or not place.paths:
                 continue
             joins = place is not row.places[-1] and place.node.type not in capabilities.joining
-            jumps = not all(side.end.flows_on for side in place.ways) and not capabilities.jumps
+            jumps = not all(side.end.flows_on for side in place.paths) and not capabilities.jumps
             if joins or jumps:
                 problem = f"its paths cannot join like this in {capabilities.owner}"
                 yield FieldError(paths[place.node.key], problem)
@@ -103,23 +103,23 @@ def _problem(capabilities: Capabilities, limit: Limit | None, value: Any) -> str
         return f"cannot be set in {capabilities.owner}"
     if not (value.strip() if isinstance(value, str) else value):
         return f"is required in {capabilities.owner}" if limit.required else None
-    if limit.asking:
-        unsupported = _unsupported(limit.asking, value, limit.asking.depth)
+    if limit.support:
+        unsupported = _unsupported(limit.support, value, limit.support.depth)
         return unsupported and f"cannot {unsupported} in {capabilities.owner}"
     if limit.units:
         return _length_problem(capabilities, limit, Duration.model_validate(value))
     if limit.options and value not in limit.options:
         return f"must be {' or '.join(limit.options)} in {capabilities.owner}"
-    if limit.most and len(value) > limit.most:
+    if limit.maximum and len(value) > limit.maximum:
         if isinstance(value, str):
-            return f"must have at most {limit.most} characters in {capabilities.owner}"
-        return f"{capabilities.owner} takes only {limit.most} in a step"
+            return f"must have at most {limit.maximum} characters in {capabilities.owner}"
+        return f"{capabilities.owner} takes only {limit.maximum} in a step"
     return None
 
 
 def _length_problem(capabilities: Capabilities, limit: Limit, length: Duration) -> str | None:
-    if limit.most and length.fixed > limit.most:
-        return f"must be at most {limit.most // DAY} days in {capabilities.owner}"
+    if limit.maximum and length.fixed > limit.maximum:
+        return f"must be at most {limit.maximum // DAY} days in {capabilities.owner}"
     if not limit.mixes_units and timing.in_one_unit(length, limit.units) is None:
         units = f"{', '.join(limit.units[:-1])} or {limit.units[-1]}"
         return f"must be a whole number of {units} in {capabilities.owner}"

@@ -30,7 +30,7 @@ class Dialect:
     api: ClassVar[str]
     title: ClassVar[str]
     address: ClassVar[str]  # the URL path of its API
-    offer: ClassVar[Capabilities]
+    capabilities: ClassVar[Capabilities]
 
     edits_live: ClassVar[bool] = True  # it can be edited while it is active
     takes_existing: ClassVar[bool] = False  # a start can enrol existing contacts
@@ -49,7 +49,7 @@ class Dialect:
         """Returns the exits that this kind of automation derives from its triggers."""
         return ()
 
-    def faults(self, context: EditContext, edited: Graph) -> Iterator[FieldError]:
+    def field_errors(self, context: EditContext, edited: Graph) -> Iterator[FieldError]:
         """Yields the field errors of an edited graph that the capability table cannot express."""
         return iter(())
 

@@ -75,7 +75,7 @@ class Drips(Dialect):
     api = API
     title = "Drip"
     address = "/v1/automations"
-    offer = Capabilities(
+    capabilities = Capabilities(
         owner="a drip",
         steps={
             "email": Form(
@@ -84,7 +84,9 @@ class Drips(Dialect):
             ),
             "wait": Form(
                 fields={
-                    DURATION: Limit(required=True, units=DAYS_AT_MOST, most=MAX_WAIT_HOURS * HOUR)
+                    DURATION: Limit(
+                        required=True, units=DAYS_AT_MOST, maximum=MAX_WAIT_HOURS * HOUR
+                    )
                 },
                 blank={"days": 1},
             ),
@@ -95,7 +97,7 @@ class Drips(Dialect):
             "form_signed": Form(fields={"form_id": FREE}, is_single=True),
         },
         settings={"name": FREE, "from_email": REQUIRED},
-        most_steps=MAX_DRIP_STEPS,
+        max_steps=MAX_DRIP_STEPS,
         needs_trigger=True,
         mixes_triggers=False,
     )

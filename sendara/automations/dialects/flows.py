@@ -31,8 +31,8 @@ _IN_A_RUN = _BEFORE_A_RUN.model_copy(
 )
 _LIMITS = {
     **dict.fromkeys(("after", "quiet_time", "min_gap"), _ANY_DURATION),
-    **dict.fromkeys(("filter", "audience"), Limit(asking=_BEFORE_A_RUN)),
-    "condition": Limit(asking=_IN_A_RUN),
+    **dict.fromkeys(("filter", "audience"), Limit(support=_BEFORE_A_RUN)),
+    "condition": Limit(support=_IN_A_RUN),
 }
 _BLANKS: dict[str, dict[str, object]] = {
     "email": {"body_markdown": ""},
@@ -60,7 +60,7 @@ class Flows(Dialect):
     api = API
     title = "Flow"
     address = "/v1/flows"
-    offer = Capabilities(
+    capabilities = Capabilities(
         owner="a flow",
         steps={name: _step(name) for name in document.STEPS},
         triggers={name: _trigger(name) for name in document.TRIGGERS},

@@ -58,9 +58,9 @@ DEFAULT_RULES = Rules(
     email_reach=ConsentLevel.SUBSCRIBED,
 )
 
-_SHORT, _WORD = Limit(most=MAX_TEXT_LENGTH), Limit(required=True, most=MAX_TEXT_LENGTH)
+_SHORT, _WORD = Limit(maximum=MAX_TEXT_LENGTH), Limit(required=True, maximum=MAX_TEXT_LENGTH)
 _SKIPS = {"when_unmailable": Limit(options=(WhenUnmailable.SKIP, WhenUnmailable.CANCEL))}
-_TAG = Form(fields={"tags": Limit(most=1)}, blank={"ignore_case": True})
+_TAG = Form(fields={"tags": Limit(maximum=1)}, blank={"ignore_case": True})
 _SEGMENT = Form(fields={"list_id": FREE})
 
 
@@ -83,7 +83,7 @@ class Omnisend(Dialect):
     api = API
     title = "Omnisend"
     address = "/api/automations"
-    offer = Capabilities(
+    capabilities = Capabilities(
         owner="an Omnisend automation",
         steps={
             "email": _message(
@@ -98,7 +98,7 @@ class Omnisend(Dialect):
                 fields={DURATION: Limit(units=WAIT_UNITS)} | free("until", "weekdays"),
                 blank={"days": 1},
             ),
-            "branch": Form(fields={"condition": Limit(asking=filters.OF_A_SPLIT)}),
+            "branch": Form(fields={"condition": Limit(support=filters.OF_A_SPLIT)}),
             "split": Form(fields=free("percent"), blank={"percent": 50}),
             "add_tags": _TAG,
             "remove_tags": _TAG,
@@ -113,17 +113,17 @@ class Omnisend(Dialect):
             "push": _message({"title": _WORD, "text": _WORD, "url": REQUIRED}),
         },
         triggers={
-            "event": _event(Limit(asking=filters.OF_A_TRIGGER), is_single=True),
+            "event": _event(Limit(support=filters.OF_A_TRIGGER), is_single=True),
             "segment_entered": _SEGMENT,
             "birthday": Form(fields=free("offset_hours"), is_single=True),
         },
-        exits={"event": _event(Limit(asking=filters.OF_AN_EVENT)), "segment_entered": _SEGMENT},
+        exits={"event": _event(Limit(support=filters.OF_AN_EVENT)), "segment_entered": _SEGMENT},
         settings={
             "name": _WORD,
-            "audience": Limit(asking=filters.OF_THE_AUDIENCE),
+            "audience": Limit(support=filters.OF_THE_AUDIENCE),
             "quiet_time": Limit(units=QUIET_TIME_UNITS),
             "reentry": Limit(options=(Reentry.NEVER, Reentry.ALWAYS)),
-            "min_gap": Limit(units=GAP_UNITS, most=MAX_GAP),
+            "min_gap": Limit(units=GAP_UNITS, maximum=MAX_GAP),
             **free("overlap", "email_reach", "sms_reach"),
         },
         needs_step=True,
@@ -149,7 +149,7 @@ class Omnisend(Dialect):
         }
         return Graph(rules=rules.model_copy(update=plain), steps=graph.steps)
 
-    def faults(self, context: EditContext, edited: Graph) -> Iterator[FieldError]:
+    def field_errors(self, context: EditContext, edited: Graph) -> Iterator[FieldError]:
         return omnisend_errors.of_edit(context, edited)
 
     def stored_action(self, context: EditContext, action: Action) -> Action:

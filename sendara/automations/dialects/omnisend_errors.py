@@ -74,7 +74,7 @@ def _of_structure(context: EditContext, paths: Mapping[str, str]) -> Iterator[Fi
             if node := place.node:
                 violation = (
                     validation.check_depth(depth)
-                    or validation.check_paths([side.places for side in place.ways])
+                    or validation.check_paths([side.places for side in place.paths])
                     or (validation.check_wait(node.next) if node.type == "wait" else None)
                 )
                 yield from _worded(paths[node.key], violation)

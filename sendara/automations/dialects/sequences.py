@@ -73,8 +73,8 @@ _NAMES = {
     "deactivate": "deactivate_subscriber",
     "call": "make_http_request",
 }
-_DELAY = Limit(units=("seconds", *DAYS_AT_MOST), most=MAX_DELAY_SECONDS * SECOND)
-_CONDITION = Limit(asking=ConditionSupport(messages=("any", "previous")))
+_DELAY = Limit(units=("seconds", *DAYS_AT_MOST), maximum=MAX_DELAY_SECONDS * SECOND)
+_CONDITION = Limit(support=ConditionSupport(messages=("any", "previous")))
 
 
 def exits_for(triggers: Sequence[Trigger]) -> tuple[Trigger, ...]:
@@ -118,7 +118,7 @@ class Sequences(Dialect):
     api = API
     title = "Sequence"
     address = "/api/v1/sequences"
-    offer = Capabilities(
+    capabilities = Capabilities(
         owner="a sequence",
         steps={
             "email": _form(
@@ -162,7 +162,7 @@ class Sequences(Dialect):
     def own_exits(self, triggers: Sequence[Trigger]) -> tuple[Trigger, ...]:
         return exits_for(triggers)
 
-    def faults(self, context: EditContext, edited: Graph) -> Iterator[FieldError]:
+    def field_errors(self, context: EditContext, edited: Graph) -> Iterator[FieldError]:
         forks = [step.key for step in edited.steps if isinstance(step.action, Branch)]
         taken = {ENTRY.key, *(marker.key for key in forks for marker in markers(key, None, None))}
         if len(edited.steps) + len(taken) > MAX_STEPS:

@@ -85,7 +85,7 @@ class Review:
 
     def __init__(self, tx: Tx, state: EditorState, revision: Revision) -> None:
         self._tx, self._state, self._reading = tx, state, revision.reading
-        self._capabilities = state.dialect.offer
+        self._capabilities = state.dialect.capabilities
         self._data = revision.edited.model_dump(exclude_none=True)
         self._old = {step["key"]: step for step in state.document["steps"]}
         self._untouched = set(self._untouched_parts())
@@ -95,7 +95,7 @@ class Review:
             rules=self._reading.rules.model_copy(update={"notes": state.stored.rules.notes}),
             steps=tuple(map(self._step, range(len(self._reading.steps)))),
         )
-        self.faults = list(dict.fromkeys(self._find_errors()))
+        self.field_errors = list(dict.fromkeys(self._find_errors()))
 
     @property
     def name(self) -> str:
@@ -107,7 +107,7 @@ class Review:
         The result is empty if saving is not possible.
         """
         state = self._state
-        if self.faults or state.is_locked or not state.automation.id:
+        if self.field_errors or state.is_locked or not state.automation.id:
             return Impact([], 0)
         return edit_impact.of(self._tx, state.automation, self._edit({}, include_existing=False))
 
@@ -115,8 +115,8 @@ class Review:
         """Saves the revision, or raises its field errors, and returns the automation's id."""
         tx, state = self._tx, self._state
         automation = state.automation
-        if self.faults:
-            raise InvalidFieldsError(self.faults)
+        if self.field_errors:
+            raise InvalidFieldsError(self.field_errors)
         scope, graph = AutomationScope(caller, automation.api), self._stored()
         if not automation.id:
             return automations.create(tx, scope, self.name, graph).automation.id
@@ -136,7 +136,7 @@ class Review:
     @property
     def changes_nothing(self) -> bool:
         state = self._state
-        is_valid = not self.faults and self.name == state.automation.name
+        is_valid = not self.field_errors and self.name == state.automation.name
         return is_valid and self._stored() == state.stored
 
     def _edit(self, choices: Choices, *, include_existing: bool) -> Edit:
@@ -178,8 +178,8 @@ class Review:
 
     def _find_errors(self) -> Iterator[FieldError]:
         capabilities, steps, untouched = self._capabilities, self.graph.steps, self._untouched
-        unread = {part_of(error) for error in self._reading.faults if error.kind}
-        for error in self._reading.faults:
+        unread = {part_of(error) for error in self._reading.field_errors if error.kind}
+        for error in self._reading.field_errors:
             is_stored = error.path.startswith("steps[") and part_of(error) in untouched
             if not is_stored and (error.path != "steps" or capabilities.needs_step):
                 yield error
@@ -188,19 +188,19 @@ class Review:
         )
         found += [*self._foreign_references(), *self._unsupported_parts(unread)]
         yield from (error for error in found if part_of(error) not in untouched)
-        yield from graph_checks.faults(steps)
+        yield from graph_checks.field_errors(steps)
         yield from checks.of_triggers(
             capabilities, [trigger["type"] for trigger in self._data["triggers"]]
         )
         paths = {step.key: f"steps[{position}]" for position, step in enumerate(steps)}
         yield from checks.of_paths(capabilities, self.outline, paths)
-        if len(steps) > capabilities.most_steps:
+        if len(steps) > capabilities.max_steps:
             yield FieldError(
-                "steps", f"{capabilities.owner} has at most {capabilities.most_steps} steps"
+                "steps", f"{capabilities.owner} has at most {capabilities.max_steps} steps"
             )
         # If a trigger or exit could not be read, the others' positions would be wrong.
         if not any(part.startswith(("triggers", "exits")) for part in unread):
-            yield from self._state.dialect.faults(self._context, self.graph)
+            yield from self._state.dialect.field_errors(self._context, self.graph)
 
     def _unsupported_parts(self, unread: set[str]) -> Iterator[FieldError]:
         capabilities, before = self._capabilities, self._state.document
@@ -245,7 +245,7 @@ class Review:
 def may_name(state: EditorState, other: records.Automation) -> bool:
     """Returns whether the edited automation may name `other` in a move step or overlap rule."""
     own = state.automation
-    return state.dialect.offer.names_others or (other.api == own.api and other.id != own.id)
+    return state.dialect.capabilities.names_others or (other.api == own.api and other.id != own.id)
 
 
 def part_of(error: FieldError) -> str:

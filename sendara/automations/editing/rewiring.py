@@ -65,7 +65,9 @@ class Wiring:
         Of a fork's paths, only `keeps` stays.
         """
         place, below = self._place(key)
-        successor = below.target if place.ways and not keeps else self._target(key, keeps or "next")
+        successor = (
+            below.target if place.paths and not keeps else self._target(key, keeps or "next")
+        )
         self._redirect(key, successor)
         return self._nodes()
 
@@ -93,12 +95,12 @@ class Wiring:
         A branch whose paths do not join takes its No path along, and leaves its Yes path behind.
         """
         place, below = self._place(key)
-        if not place.ways:
+        if not place.paths:
             return _MovedSteps({key}, ((key, "next"),))
         if self._types[key] == "split" or below.target != place.gap.meeting:
-            inside = {node.key for path in place.ways for node in path.nodes()}
+            inside = {node.key for path in place.paths for node in path.nodes()}
             return _MovedSteps({key, *inside}, below.edges)
-        no = place.ways[1]
+        no = place.paths[1]
         ends = no.end.edges if no.end.flows_on else ()
         return _MovedSteps({key, *(node.key for node in no.nodes())}, ((key, "next"),), ends)
 

@@ -37,15 +37,15 @@ def has_subject(tx: Tx, account_id: int, trigger: Trigger) -> bool:
 
 def of_rules(tx: Tx, account_id: int, rules: Rules) -> list[FieldError]:
     """Returns an error for each unknown thing that the audience, relays or overlap rule names."""
-    faults = of_condition(tx, account_id, rules.audience, "audience")
+    field_errors = of_condition(tx, account_id, rules.audience, "audience")
     known = relays.names(tx).values()
     for position, name in enumerate(rules.relays):
         if name not in known:
-            faults.append(FieldError(f"relays[{position}]", "names no relay of the settings"))
+            field_errors.append(FieldError(f"relays[{position}]", "names no relay of the settings"))
     for position, flow_id in enumerate(rules.overlap.flow_ids if rules.overlap else ()):
         if not records.referred_to(tx, account_id, flow_id):
-            faults.append(FieldError(f"overlap.flow_ids[{position}]", "names no flow"))
-    return faults
+            field_errors.append(FieldError(f"overlap.flow_ids[{position}]", "names no flow"))
+    return field_errors
 
 
 def of_action(tx: Tx, account_id: int, action: Action, path: str) -> list[FieldError]:
@@ -67,13 +67,13 @@ def of_action(tx: Tx, account_id: int, action: Action, path: str) -> list[FieldE
 def of_condition(
     tx: Tx, account_id: int, condition: Condition | None, path: str
 ) -> list[FieldError]:
-    faults = []
+    field_errors = []
     for where, test in conditions.tests_in(condition, path) if condition else ():
         try:
             if isinstance(test, ContactTest):
                 segments.check(tx, account_id, evaluator.as_rules(test))
         except SendaraError as error:
-            faults.append(
+            field_errors.append(
                 FieldError(f"{where}.contact", error.message.removeprefix("segment_rules: "))
             )
-    return faults
+    return field_errors

@@ -52,8 +52,8 @@ class Reading:
     rules: Rules = field(default_factory=Rules)
     steps: list[Step] = field(default_factory=list)
     # The triggers and the exits, each with its path in the document.
-    cues: list[tuple[str, Trigger]] = field(default_factory=list)
-    faults: list[FieldError] = field(default_factory=list)
+    triggers: list[tuple[str, Trigger]] = field(default_factory=list)
+    field_errors: list[FieldError] = field(default_factory=list)
 
 
 async def read(data: Any, ids: Ids, check_url: Callable[[str], str]) -> Reading:
@@ -72,7 +72,7 @@ class _Reader:
         self._check_url = check_url
 
     def add_error(self, path: str, problem: str) -> None:
-        self.reading.faults.append(FieldError(path, problem))
+        self.reading.field_errors.append(FieldError(path, problem))
 
     async def read(self, data: dict[str, Any]) -> None:
         reading = self.reading
@@ -89,12 +89,12 @@ class _Reader:
             )
         if data.get("steps") in (None, []):
             self.add_error("steps", "must have at least one step")
-        reading.faults += graph_checks.faults(reading.steps)
+        reading.field_errors += graph_checks.field_errors(reading.steps)
 
     def _head(self, data: dict[str, Any]) -> Head:
         found: list[FieldError] = []
         head = validation.read(Head, data, "", found)
-        self.reading.faults += found
+        self.reading.field_errors += found
         invalid = {error.path.replace("[", ".").partition(".")[0] for error in found}
         valid = {name: data[name] for name in data.keys() & Head.model_fields.keys() - invalid}
         return head or Head.model_validate({"name": "?"} | valid)
@@ -112,7 +112,7 @@ class _Reader:
         elif not isinstance(data.get("type"), str) or data["type"] not in models:
             self.add_error(f"{path}.type", f"must be one of {', '.join(models)}")
         else:
-            return validation.read(models[data["type"]], data, path, self.reading.faults)
+            return validation.read(models[data["type"]], data, path, self.reading.field_errors)
         return None
 
     def _triggers(self, data: dict[str, Any], name: str) -> list[Trigger]:
@@ -122,7 +122,7 @@ class _Reader:
                 trigger = document.to_trigger(self._ids, given)
                 self._check_trigger(trigger, triggers, path)
                 triggers.append(trigger)
-                self.reading.cues.append((path, trigger))
+                self.reading.triggers.append((path, trigger))
         return triggers
 
     def _check_trigger(self, trigger: Trigger, earlier: list[Trigger], path: str) -> None:

@@ -92,7 +92,7 @@ def import_all(
         except InvalidFieldsError as error:
             found += [
                 field_error._replace(path=f"{file.name}: {field_error.path}")
-                for field_error in error.faults
+                for field_error in error.field_errors
             ]
     if found:
         raise InvalidFieldsError(found)
@@ -107,7 +107,7 @@ def preview_import(tx: Tx, caller: Caller, files: Sequence[File]) -> list[Impact
     impacts = []
     for file in files:
         target, reading = _existing(tx, caller, file, set()), file.reading
-        if target and not reading.faults:
+        if target and not reading.field_errors:
             impacts.append(edit_impact.of(tx, target, _as_edit(reading)))
         else:
             impacts.append(Impact([], 0))
@@ -197,14 +197,14 @@ def _checked(
 ) -> Reading:
     """Returns the parsed flow with its secrets filled in, or raises all of its field errors."""
     filled, unfilled = secrets.fill(reading.steps, stored, environment)
-    if found := reading.faults + unfilled + reference_errors(tx, caller.account_id, reading):
+    if found := reading.field_errors + unfilled + reference_errors(tx, caller.account_id, reading):
         raise InvalidFieldsError(found)
     return replace(reading, steps=filled)
 
 
 def reference_errors(tx: Tx, account_id: int, reading: Reading) -> list[FieldError]:
     found = references.of_rules(tx, account_id, reading.rules)
-    for path, trigger in reading.cues:
+    for path, trigger in reading.triggers:
         found += references.of_condition(tx, account_id, trigger.filter, f"{path}.filter")
         if not references.has_subject(tx, account_id, trigger):
             noun = references.SUBJECT_KINDS[trigger.kind].noun

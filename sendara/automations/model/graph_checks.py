@@ -34,7 +34,7 @@ def reachable(steps: Mapping[str, Step], *starts: str | None) -> set[str]:
     return {step.key for step in walk(steps, *starts)}
 
 
-def faults(steps: Sequence[Step]) -> list[FieldError]:
+def field_errors(steps: Sequence[Step]) -> list[FieldError]:
     """Returns a field error for everything that is wrong with how the steps are linked."""
     known, counts = by_key(steps), Counter(step.key for step in steps)
     in_use = reachable(known, *(step.key for step in steps[:1]))

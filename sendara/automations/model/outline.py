@@ -61,7 +61,7 @@ class Place:
 
     gap: Gap
     node: Node | None
-    ways: tuple["Row", ...] = ()
+    paths: tuple["Row", ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,7 +76,7 @@ class Row:
         """Yields this row and every row nested in it, each with its depth."""
         yield self, depth
         for place in self.places:
-            for path in place.ways:
+            for path in place.paths:
                 yield from path.rows(depth + 1)
 
     def nodes(self) -> Iterator[Node]:
@@ -84,7 +84,7 @@ class Row:
         for place in self.places:
             if place.node:
                 yield place.node
-            for path in place.ways:
+            for path in place.paths:
                 yield from path.nodes()
 
     def gaps(self) -> Iterator[Gap]:
@@ -130,15 +130,17 @@ class _Outliner:
                 edges, key, closes = tuple(self._into[ahead[0]]), ahead[0], FORKS[0]
                 continue
             node, gap = self._nodes[key or ""], Gap(edges, key, next(iter(ahead), stop), closes)
-            edges, key, closes, ways = tuple(node.edges), node.next, None, []
+            edges, key, closes, paths = tuple(node.edges), node.next, None, []
             if node.type in FORKS:
                 ahead = self._shared[node.key] + ahead
                 key, closes = next(iter(ahead), stop), node.type
                 for edge, target in node.edges.items():
-                    ways.append(self.row((edge,), target, key))
-                edges = tuple(edge for path in ways if path.end.flows_on for edge in path.end.edges)
-            places.append(Place(gap, node, tuple(ways)))
-        width = max((sum(path.width for path in place.ways) for place in places), default=1)
+                    paths.append(self.row((edge,), target, key))
+                edges = tuple(
+                    edge for path in paths if path.end.flows_on for edge in path.end.edges
+                )
+            places.append(Place(gap, node, tuple(paths)))
+        width = max((sum(path.width for path in place.paths) for place in places), default=1)
         return Row(places, Gap(edges, key, stop, closes), width or 1)
 
     def _shared_by_fork(self) -> dict[str, list[str]]:

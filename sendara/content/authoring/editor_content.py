@@ -55,7 +55,7 @@ class EditorContent(BaseModel, frozen=True):
     def parts(self) -> dict[str, str]:
         return {name: getattr(self, name) for name in ("subject", "preview_text", "source", "text")}
 
-    async def to_wording(self) -> TemplateVersion:
+    async def to_version(self) -> TemplateVersion:
         """Compiles the editor's content into a template version, or raises field errors.
 
         Empty parts are allowed, since the author may not have finished.
@@ -77,7 +77,7 @@ class EditorContent(BaseModel, frozen=True):
 
     async def to_body(self) -> Body:
         """Compiles the editor's content for sending, which requires a subject and a body."""
-        version = await self.to_wording()
+        version = await self.to_version()
         needed = {"subject": version.subject, "source": version.html or version.text}
         if errors := [
             FieldError(name, "is required") for name, given in needed.items() if not given

@@ -82,7 +82,7 @@ class StoredTemplate:
     name: str
     version: int
     is_active: bool
-    wording: TemplateVersion
+    content: TemplateVersion
     editor_document: Any  # kept for an editor, and never read here
     created_at: Instant
     updated_at: Instant
@@ -92,7 +92,7 @@ class StoredTemplate:
 class Edit:
     """Describes a change to a template. Fields that are None, or unset in `wording`, are kept."""
 
-    wording: TemplateVersion
+    content: TemplateVersion
     name: str | None = None
     is_active: bool | None = None
     editor_document: Any = None
@@ -113,17 +113,17 @@ def create(tx: Tx, caller: Caller, edit: Edit) -> StoredTemplate:
         created_at=tx.now,
         updated_at=tx.now,
     )
-    _add_version(tx, template_id, 1, edit.wording)
+    _add_version(tx, template_id, 1, edit.content)
     return get(tx, caller.account_id, template_id)
 
 
 def update(tx: Tx, caller: Caller, template_id: int, edit: Edit) -> StoredTemplate:
     old = _changeable(tx, caller, template_id)
-    changes = {name: getattr(edit.wording, name) for name in edit.wording.model_fields_set}
-    wording = old.wording.model_copy(update=changes)
+    changes = {name: getattr(edit.content, name) for name in edit.content.model_fields_set}
+    content = old.content.model_copy(update=changes)
     document = old.editor_document if edit.editor_document is None else edit.editor_document
-    if (wording, document) != (old.wording, old.editor_document):
-        _add_version(tx, template_id, old.version + 1, wording)
+    if (content, document) != (old.content, old.editor_document):
+        _add_version(tx, template_id, old.version + 1, content)
     tx.update(
         "templates",
         template_id,
@@ -175,9 +175,9 @@ def body_to_send(tx: Tx, account_id: int, template_id: int) -> Body:
 
 
 def preview(tx: Tx, account_id: int, template_id: int, values: Values) -> Rendered:
-    wording = _usable(get(tx, account_id, template_id))
-    rendered = fill(wording.to_body(), values)
-    if wording.markup and not rendered.text:
+    content = _usable(get(tx, account_id, template_id))
+    rendered = fill(content.to_body(), values)
+    if content.markup and not rendered.text:
         return rendered._replace(text=plain_text.from_html(rendered.html or ""))
     return rendered
 
@@ -213,29 +213,29 @@ def _changeable(tx: Tx, caller: Caller, template_id: int) -> StoredTemplate:
 def _usable(template: StoredTemplate) -> TemplateVersion:
     if not template.is_active:
         raise TemplateError("template_id: this template is inactive")
-    if not template.wording.subject:
+    if not template.content.subject:
         raise TemplateError("template_id: this template has no subject")
-    return template.wording
+    return template.content
 
 
-def _add_version(tx: Tx, template_id: int, version: int, wording: TemplateVersion) -> None:
+def _add_version(tx: Tx, template_id: int, version: int, content: TemplateVersion) -> None:
     sources = {
-        "subject": wording.subject,
+        "subject": content.subject,
         # The source first, so that a line and column are those that the author sees.
-        f"body_{wording.markup}": wording.source,
-        "body_html": wording.html,
-        "body_text": wording.text,
+        f"body_{content.markup}": content.source,
+        "body_html": content.html,
+        "body_text": content.text,
     }
     for field, source in sources.items():
         try:
-            languages.parse(wording.language, source or "")
+            languages.parse(content.language, source or "")
         except TemplateError as error:
             raise TemplateError(f"{field}: {error}") from None
     tx.insert(
         "template_versions",
         template_id=template_id,
         version=version,
-        wording=wording.model_dump_json(exclude_defaults=True),
+        wording=content.model_dump_json(exclude_defaults=True),
         created_at=tx.now,
     )
     tx.update("templates", template_id, version=version)
@@ -248,7 +248,7 @@ def _template(row: Row) -> StoredTemplate:
         name=row["name"],
         version=row["version"],
         is_active=bool(row["is_active"]),
-        wording=TemplateVersion.model_validate_json(row["wording"]),
+        content=TemplateVersion.model_validate_json(row["wording"]),
         editor_document=json.loads(row["editor_document"]),
         created_at=row["created_at"],
         updated_at=row["updated_at"],

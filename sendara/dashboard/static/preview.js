@@ -17,16 +17,16 @@ export function preview(pane, ask, convertTags) {
     frame.contentWindow.scrollTo(0, scrollY);
   }
 
-  function note(tone, words, ...more) {
-    return element("div", { class: `notice ${tone}` }, icon("alert"), element("div", {}, words, " ", more));
+  function note(tone, message, ...more) {
+    return element("div", { class: `notice ${tone}` }, icon("alert"), element("div", {}, message, " ", more));
   }
 
   function showFindings({ faults = [], findings = [] }) {
     const convert = element("button", { type: "button", class: "small", onclick: convertTags }, "Convert them");
-    const canConvert = (worry) => worry === "merge_tags" && convertTags;
+    const canConvert = (kind) => kind === "merge_tags" && convertTags;
     const fresh = element("div", {}, [
-      ...faults.map((words) => note("bad", words)),
-      ...findings.map(({ worry, words }) => note("warn", words, canConvert(worry) ? convert : null)),
+      ...faults.map((message) => note("bad", message)),
+      ...findings.map(({ kind, message }) => note("warn", message, canConvert(kind) ? convert : null)),
     ]);
     if (fresh.textContent !== notes.textContent) notes.replaceChildren(...fresh.children);
   }

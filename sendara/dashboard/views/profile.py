@@ -111,7 +111,7 @@ async def end_session(request: DashboardRequest) -> Response:
 
 async def _confirm(request: DashboardRequest, body: Confirmation) -> None:
     email = users.lookup_form(request.user.email)
-    with request.services.guesses.of_password(email, request.client_address):
+    with request.services.login_limiter.of_password(email, request.client_address):
         if not await passwords.matches(body.current_password, request.user.password_hash):
             raise invalid("current_password", "is wrong")
 

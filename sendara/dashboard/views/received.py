@@ -30,13 +30,13 @@ async def list_received(request: DashboardRequest, query: Paged) -> Response:
 @views.get(_PATH, Role.VIEWER)
 async def show_received(request: DashboardRequest) -> Response:
     mail = await _find(request)
-    has_remote_images = mail_frame.has_remote_images(request, mail.letter.html)
+    has_remote_images = mail_frame.has_remote_images(request, mail.parsed.html)
     return request.page("messages/received.html", mail=mail, has_remote_images=has_remote_images)
 
 
 @views.get(_PATH + "/mail", Role.ADMIN)
 async def show_mail(request: DashboardRequest) -> Response:
-    parsed = (await _find(request)).letter
+    parsed = (await _find(request)).parsed
     return mail_frame.respond(request, mail_frame.document(request, parsed.html, parsed.text))
 
 

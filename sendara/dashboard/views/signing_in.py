@@ -60,7 +60,7 @@ async def show_sign_in(request: DashboardRequest, query: NextPage) -> Response:
 
 @views.post("/login", ANYONE, on_error=show_sign_in)
 async def sign_in(request: DashboardRequest, query: NextPage, body: Credentials) -> Response:
-    with request.services.guesses.of_password(
+    with request.services.login_limiter.of_password(
         users.lookup_form(body.email), request.client_address
     ):
         user = await request.db.read_promptly(users.by_email, body.email)
@@ -81,7 +81,7 @@ async def show_code(request: DashboardRequest, query: NextPage) -> Response:
 async def check_code(request: DashboardRequest, query: NextPage, body: CodeForm) -> Response:
     if not (request.session and request.session.awaits_code):
         return request.redirect("/login", "That took too long. Please sign in again.")
-    with request.services.guesses.of_code(request.session.user.id):
+    with request.services.login_limiter.of_code(request.session.user.id):
         await request.db.write(_pass_code, request.session, body.code, request.client_address)
     return request.redirect(query.path)
 

@@ -24,7 +24,7 @@ _DRIVERS_TYPES = {"INTEGER": "int8", "REAL": "float8", "TEXT": "text", "BLOB": "
 @dataclass
 class Copied:
     rows: int = 0
-    mended: int = 0
+    rows_with_nul: int = 0
 
 
 @dataclass
@@ -87,7 +87,7 @@ def _converted_rows(
     integers = [position for position, kind in enumerate(types) if kind == "INTEGER"]
     for row in rows:
         converted = list(map(storable, row))
-        done.mended += converted != list(row)
+        done.rows_with_nul += converted != list(row)
         for position in integers:
             if isinstance(converted[position], float):
                 converted[position] = round(converted[position])

@@ -22,7 +22,7 @@ _TLS_MODES = 'Port 587 usually takes tls = "starttls", and port 465 tls = "tls".
 class Check:
     step: Step
     passed: bool
-    words: str
+    message: str
     detail: str = ""  # of a failure, as the relay or the system gave it
 
 
@@ -81,13 +81,13 @@ async def _try_ses(ses: Ses) -> list[Check]:
         return [Check(Step.CONNECT, False, "Amazon SES could not be reached.", str(error))]
     except AwsError as error:
         if error.name == "AccessDeniedException":  # it may be allowed to send all the same
-            words = "SES knows the key, which may not read the account's limits (ses:GetAccount)."
-            return [connected, Check(Step.LOGIN, True, words)]
+            message = "SES knows the key, which may not read the account's limits (ses:GetAccount)."
+            return [connected, Check(Step.LOGIN, True, message)]
         is_refused = error.status in (401, 403)
-        words = (
+        message = (
             "SES refused the key. Check it and its secret."
             if is_refused
             else "SES reported an error."
         )
-        return [connected, Check(Step.LOGIN, False, words, str(error))]
+        return [connected, Check(Step.LOGIN, False, message, str(error))]
     return [connected, Check(Step.LOGIN, True, "SES accepted the key.")]

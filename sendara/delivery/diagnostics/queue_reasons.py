@@ -43,7 +43,7 @@ class Wait:
     until: Instant | None = None
 
     @property
-    def words(self) -> str:
+    def message(self) -> str:
         return _EXPLANATIONS[self.cause]
 
 

@@ -23,7 +23,7 @@ class RelayState(NamedTuple):
     is_silent: bool
     is_at_its_rate: bool
     backed_off_streams: frozenset[int]
-    doubted_streams: frozenset[int]
+    failing_streams: frozenset[int]
 
     def may_carry(self, head: Head) -> bool:
         covered = self.reach.covers(head.route, self.claimant.relay_id)
@@ -31,7 +31,7 @@ class RelayState(NamedTuple):
 
     def rank(self, head: Head) -> tuple[bool, int]:
         """Returns a sort key for how much this relay is preferred for a stream. The lowest wins."""
-        return self.is_silent or head.stream_id in self.doubted_streams, self.priority
+        return self.is_silent or head.stream_id in self.failing_streams, self.priority
 
 
 def share_of(

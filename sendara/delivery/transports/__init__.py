@@ -34,7 +34,7 @@ class Verdict(StrEnum):
     STOPPED = auto()  # the number has replied STOP
     REFUSED = auto()
     DEFERRED = auto()
-    UNANSWERED = auto()  # in doubt, through no fault of the relay
+    UNANSWERED = auto()  # the message may have been sent; the relay is not at fault
     WITHDRAWN = auto()  # we stopped it before the final dot
     # About the relay or the set-up
     UNREACHABLE = auto()
@@ -43,11 +43,11 @@ class Verdict(StrEnum):
     SENDER_REFUSED = auto()
     THROTTLED = auto()
     OUT_OF_QUOTA = auto()
-    BROKEN = auto()  # a server error, which leaves the message in doubt
+    BROKEN = auto()  # a server error, after which the message may have been sent
     # About the connection
     STALE = auto()  # the relay had finished with it while it lay in the pool
     INTERRUPTED = auto()  # before the final dot
-    IN_DOUBT = auto()  # after it
+    REPLY_LOST = auto()  # after it
 
 
 class Result(Struct, frozen=True):

@@ -48,12 +48,12 @@ class SesTransport(Connectionless):
         except NotConnectedError as error:
             return Result(Verdict.UNREACHABLE, str(error))
         except OutboundError as error:
-            return Result(Verdict.IN_DOUBT, f"SES: {error}")
+            return Result(Verdict.REPLY_LOST, f"SES: {error}")
         except AwsError as error:
             return Result(_classify(error, mail), str(error))
         provider_id = reply.get("MessageId")
         if not (isinstance(provider_id, str) and provider_id.isprintable() and provider_id):
-            return Result(Verdict.IN_DOUBT, "SES's reply names no message")
+            return Result(Verdict.REPLY_LOST, "SES's reply names no message")
         return Result(Verdict.ACCEPTED, f"SES took it as {provider_id}", provider_id)
 
     def _request(self, mail: Mail) -> dict[str, Any]:

@@ -147,14 +147,14 @@ class SmtpConnection:
         try:
             reply = await self._wire.reply(self._final_timeout)
         except WireError as error:
-            return Result(Verdict.IN_DOUBT, str(error))
+            return Result(Verdict.REPLY_LOST, str(error))
         if reply.code == 250:
             self._between_messages = follower is None
             named = _SES_ID.fullmatch(reply.text) if self._is_amazon else None
             return Result(Verdict.ACCEPTED, str(reply), named[1] if named else None)
         if follower is None:
             await self._reset(reply, unread=0)
-        return _refusal(Stage.DATA, reply, otherwise=Verdict.IN_DOUBT)
+        return _refusal(Stage.DATA, reply, otherwise=Verdict.REPLY_LOST)
 
     async def _reset(self, refusal: Reply, unread: int) -> None:
         """Sends RSET after a refusal, if possible, so that the connection can be used again."""

@@ -59,7 +59,7 @@ class TwilioTransport(Connectionless):
         except NotConnectedError as error:
             return Result(Verdict.UNREACHABLE, str(error))
         except OutboundError as error:
-            return Result(Verdict.IN_DOUBT, f"Twilio: {error}")
+            return Result(Verdict.REPLY_LOST, f"Twilio: {error}")
         return _classify(reply)
 
 
@@ -67,7 +67,7 @@ def _classify(reply: HttpReply) -> Result:
     document = _document(reply.body)
     if 200 <= reply.status < 300:
         if "sid" not in document:
-            return Result(Verdict.IN_DOUBT, "Twilio's reply names no message")
+            return Result(Verdict.REPLY_LOST, "Twilio's reply names no message")
         return Result(Verdict.ACCEPTED, f"Twilio took it as {ascii(document['sid'])[1:-1][:64]}")
     code = document.get("code") if isinstance(document.get("code"), int) else None
     detail = f"Twilio {code or reply.status}: {ascii(document.get('message', ''))[1:-1][:300]}"

@@ -66,7 +66,9 @@ class AttemptRunner:
         except Exception as error:
             log.exception("transport failed", relay=self._name)
             is_in_flight = claim in self.in_flight
-            result = Result(Verdict.IN_DOUBT if is_in_flight else Verdict.INTERRUPTED, repr(error))
+            result = Result(
+                Verdict.REPLY_LOST if is_in_flight else Verdict.INTERRUPTED, repr(error)
+            )
         finally:
             self.in_flight.discard(claim)
         result = self._health.note(claim, result)

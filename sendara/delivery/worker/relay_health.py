@@ -47,7 +47,7 @@ class RelayHealth:
         self._ceiling = (connections, 0)  # and until when
         self._regained = connections  # after a back-off, one more for each answered message
         self._backed_off_streams: dict[int, Instant] = {}
-        self._doubted_streams: dict[int, Instant] = {}
+        self._failing_streams: dict[int, Instant] = {}
         # Failures are counted by distinct message, so that one message alone causes no back-off.
         self._lost: set[int] = set()
         self._refused: defaultdict[int, set[int]] = defaultdict(set)  # by stream
@@ -90,12 +90,12 @@ class RelayHealth:
         """
         return self._unexpired(self._backed_off_streams)
 
-    def doubted_streams(self) -> dict[int, Instant]:
+    def failing_streams(self) -> dict[int, Instant]:
         """Returns the streams that should prefer another relay, and until when.
 
         Each has a message that keeps failing at this relay.
         """
-        return self._unexpired(self._doubted_streams)
+        return self._unexpired(self._failing_streams)
 
     def wait_for(self, claim: Claim, result: Result) -> int:
         """Returns how long to delay a failed message, so that other mail gets to try the relay."""
@@ -109,7 +109,7 @@ class RelayHealth:
         self.backoff_until = 0
         self._ceiling = (self._connections, 0)
         self._backed_off_streams.clear()
-        self._doubted_streams.clear()
+        self._failing_streams.clear()
         self._throttle.forget_slowdown()
 
     def reached_final_dot(self) -> None:
@@ -140,7 +140,7 @@ class RelayHealth:
         is_stuck = record is not None and record.progress == 0
         if is_stuck:
             past_next_try = 2 * self._retries.delay(claim.setbacks)
-            self._doubted_streams[claim.stream_id] = self._clock.now() + past_next_try
+            self._failing_streams[claim.stream_id] = self._clock.now() + past_next_try
         if is_stuck and verdict is Verdict.RELAY_FAULT:
             self.fault = result.detail
         elif not self.is_backing_off:  # else the attempt began before the back-off
@@ -154,7 +154,7 @@ class RelayHealth:
         self._refusals += 1
         if record.progress or self._refusals <= _REFUSALS_IN_A_ROW:
             return result
-        self._doubted_streams[claim.stream_id] = self._clock.now() + 2 * self._retries.delay(0)
+        self._failing_streams[claim.stream_id] = self._clock.now() + 2 * self._retries.delay(0)
         self._refuse_sender(claim)
         self.fault = result.detail
         return structs.replace(result, verdict=Verdict.SENDER_REFUSED)
@@ -192,7 +192,7 @@ class RelayHealth:
                 self._back_off(
                     self._retries.delay(backoffs - 1) if backoffs else _FIRST_BACKOFF_WHILE_BROKEN
                 )
-            case Verdict.INTERRUPTED | Verdict.IN_DOUBT:
+            case Verdict.INTERRUPTED | Verdict.REPLY_LOST:
                 self._note_lost(claim, backoffs)
             case Verdict.SENDER_REFUSED:
                 self._refuse_sender(claim)

@@ -55,7 +55,7 @@ class Retries:
         if verdict in _FINAL_EVENTS:
             return Finish(claim, [Event(message_id, *_FINAL_EVENTS[verdict], detail)])
         if verdict in (
-            Verdict.IN_DOUBT,
+            Verdict.REPLY_LOST,
             Verdict.BROKEN,
             Verdict.UNANSWERED,
         ):

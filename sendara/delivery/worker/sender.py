@@ -62,7 +62,7 @@ class Sender:
         self._scope = RelayScope.of(relay, relay_transport.claimant.channel)
         self._limits = Limits.of(relay)
         self._limits_due: Instant | None = 0 if relay_transport.ask_limits else None
-        self._throttle = Throttle(relay.max_per_second, relay_transport.last_used_at, lease.place)
+        self._throttle = Throttle(relay.max_per_second, relay_transport.last_used_at, lease.rank)
         self._lanes = Lanes(relay.connections)
         self._health = RelayHealth(relay.connections, retries, self._throttle, clock)
         self._writer = OutcomeWriter(db, lease, clock, relay_transport.claimant.relay_id)
@@ -82,7 +82,7 @@ class Sender:
         self._stopping = False
         self._heard_at = clock.now()
         self._reported = Condition(limits=self._limits)
-        self._reported_to = lease.crew
+        self._reported_to = lease.daemon_ids
         self._shared_state = self._state()
         self._claim_is_unanswered = False  # it may have committed all the same
 
@@ -136,10 +136,10 @@ class Sender:
         return earliest(
             *(at for lane, at in batch.next_due.items() if lane not in self._more_in),
             *self._health.backed_off_streams().values(),
-            *self._health.doubted_streams().values(),
+            *self._health.failing_streams().values(),
         )
 
-    def end_rests(self) -> None:
+    def end_backoffs(self) -> None:
         """Ends all of the relay's back-offs, which would last too long after the clock
         went back.
         """
@@ -207,7 +207,7 @@ class Sender:
             is_silent=self._is_silent,
             is_at_its_rate=self._throttle_timer is not None,
             backed_off_streams=frozenset(self._health.backed_off_streams()),
-            doubted_streams=frozenset(self._health.doubted_streams()),
+            failing_streams=frozenset(self._health.failing_streams()),
         )
 
     def _start_attempts(self) -> None:
@@ -290,13 +290,13 @@ class Sender:
             resting_streams=dict(health.backed_off_streams()),
             slowed_to=self._throttle.slowed_to(self._clock.now()),
         )
-        crew = self._lease.crew  # the row may hold the report of a daemon that has gone
-        if (condition, crew) == (before, self._reported_to):
+        daemon_ids = self._lease.daemon_ids  # the row may hold the report of a daemon that has gone
+        if (condition, daemon_ids) == (before, self._reported_to):
             return
         _log_change(self._relay_transport.relay.name, before, condition)
         if relay_id := self._relay_transport.claimant.relay_id:
             await self._db.write(relays.report, relay_id, condition)
-        self._reported, self._reported_to = condition, crew
+        self._reported, self._reported_to = condition, daemon_ids
 
 
 def _log_change(name: str, before: Condition, now: Condition) -> None:

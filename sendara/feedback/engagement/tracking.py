@@ -134,8 +134,8 @@ def _record(tx: Tx, message: Row, event: Event) -> None:
 
     Whoever fetched the link, the mail did arrive.
     """
-    was_in_doubt = message["status"] == Status.UNCONFIRMED
-    arrived = [Event(message["id"], EventType.DELIVERED)] if was_in_doubt else []
+    was_unconfirmed = message["status"] == Status.UNCONFIRMED
+    arrived = [Event(message["id"], EventType.DELIVERED)] if was_unconfirmed else []
     events.record(tx, [*arrived, event])
 
 

@@ -24,7 +24,7 @@ POSTMASTER = "postmaster"
 class Arrival(NamedTuple):
     raw: bytes
     report: Report
-    letter: ParsedMail
+    parsed: ParsedMail
 
 
 def read(
@@ -64,7 +64,7 @@ def take(tx: Tx, settings: Settings, recipients: Sequence[str], arrival: Arrival
         else:
             by_account[_receiver(tx, address)].append(address)
     for account_id, addresses in by_account.items():
-        received_mail.store(tx, account_id, addresses, arrival.letter, arrival.raw)
+        received_mail.store(tx, account_id, addresses, arrival.parsed, arrival.raw)
 
 
 def _is_for_reports(tx: Tx, settings: Settings, sender: str, address: str) -> bool:

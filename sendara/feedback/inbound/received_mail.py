@@ -30,19 +30,19 @@ class InboundMail:
     recipient: str
     file_id: int
     received_at: Instant
-    letter: ParsedMail
+    parsed: ParsedMail
     # An earlier release stored mail with whatever `Authentication-Results` it brought along.
     is_screened: bool = True
 
 
 def store(
-    tx: Tx, account_id: int, recipients: Sequence[str], letter: ParsedMail, raw: bytes
+    tx: Tx, account_id: int, recipients: Sequence[str], parsed: ParsedMail, raw: bytes
 ) -> None:
     """Stores an inbound mail for each recipient, and queues its `email.received` webhooks.
 
     A server that missed our 250 reply sends the mail again, and the repeat is ignored.
     """
-    of_mail, document, file_id = blake2b(raw, digest_size=16), letter.model_dump_json(), None
+    of_mail, document, file_id = blake2b(raw, digest_size=16), parsed.model_dump_json(), None
     for recipient in recipients:
         digest = blake2b(f"{account_id} {recipient}".encode(), key=of_mail.digest(), digest_size=16)
         known = tx.one("SELECT 1 FROM inbound_mail WHERE digest = :d", d=digest.digest())
@@ -54,40 +54,40 @@ def store(
             account_id=account_id,
             recipient=recipient,
             digest=digest.digest(),
-            from_hash=tx.keyring.hash_address(letter.author) if letter.author else None,
+            from_hash=tx.keyring.hash_address(parsed.author) if parsed.author else None,
             file_id=file_id,
-            readable=letter.readable,
+            readable=parsed.readable,
             size=len(raw) + len(document),
-            subject=letter.subject,
+            subject=parsed.subject,
             received_at=tx.now,
             letter=document,
             is_screened=True,
         )
-        shown = payload(InboundMail(mail_id, recipient, file_id, tx.now, letter), tx.keyring.ids)
+        shown = payload(InboundMail(mail_id, recipient, file_id, tx.now, parsed), tx.keyring.ids)
         deliveries.publish(tx, account_id, Notice(RECEIVED, shown, mail_id, Kind.INBOUND_MAIL))
 
 
 def payload(mail: InboundMail, ids: Ids) -> dict[str, Any]:
     """Returns an inbound mail as the JSON object that the webhook and the API show."""
-    letter, public_id = mail.letter, ids.encode(Kind.INBOUND_MAIL, mail.id)
+    parsed, public_id = mail.parsed, ids.encode(Kind.INBOUND_MAIL, mail.id)
     return {
         "id": public_id,
         "domain": Mailbox("", mail.recipient).domain,
         "recipient": mail.recipient,
-        "from": letter.author,
-        "from_name": letter.author_name,
-        **letter.model_dump(
+        "from": parsed.author,
+        "from_name": parsed.author_name,
+        **parsed.model_dump(
             include={"to", "cc", "subject", "text", "html", "headers", "size_bytes", "readable"}
         ),
         "attachments": [
             {**dict(attachment), "s3_key": f"inbound/{public_id}/attachments/{position}"}
-            for position, attachment in enumerate(letter.attachments)
+            for position, attachment in enumerate(parsed.attachments)
         ],
-        "thread_id": letter.thread(otherwise=public_id),
-        "rfc_message_id": letter.message_id,
-        "in_reply_to": letter.in_reply_to,
-        "references_ids": letter.references,
-        "normalized_subject": letter.plain_subject,
+        "thread_id": parsed.thread(otherwise=public_id),
+        "rfc_message_id": parsed.message_id,
+        "in_reply_to": parsed.in_reply_to,
+        "references_ids": parsed.references,
+        "normalized_subject": parsed.plain_subject,
         **{f"{name}_verdict": "UNCHECKED" for name in _VERDICTS},
     }
 
@@ -134,10 +134,10 @@ def count_unreadable(tx: Tx) -> int:
 
 def _mail(row: Row) -> InboundMail:
     mail_id, recipient, file_id, received_at, document, is_screened = row
-    letter = ParsedMail.model_validate_json(document)
+    parsed = ParsedMail.model_validate_json(document)
     if not is_screened:
         kept = {
-            name: text for name, text in letter.headers.items() if not auth_results.is_named(name)
+            name: text for name, text in parsed.headers.items() if not auth_results.is_named(name)
         }
-        letter = letter.model_copy(update={"headers": kept})
-    return InboundMail(mail_id, recipient, file_id, received_at, letter, bool(is_screened))
+        parsed = parsed.model_copy(update={"headers": kept})
+    return InboundMail(mail_id, recipient, file_id, received_at, parsed, bool(is_screened))

@@ -62,7 +62,7 @@ class Importer:
 
     async def refused_rows(self, job: Job) -> AsyncIterator[str]:
         """Yields the import's refused rows as pieces of a CSV file."""
-        sheet, after = Sheet(job.survey or FileSummary(tables=[], warnings=[])), 0
+        sheet, after = Sheet(job.summary or FileSummary(tables=[], warnings=[])), 0
         yield sheet.head()
         while found := await self._db.read(jobs.refusals, job, after, _REFUSALS_BATCH_SIZE):
             after = max(found)
@@ -102,16 +102,16 @@ class Importer:
 
         plan = job.plan
         options = WriteOptions(
-            plan.list_id, plan.dry_run, plan.automations, is_resumed=job.tally.rows > 0
+            plan.list_id, plan.dry_run, plan.automations, is_resumed=job.counts.rows > 0
         )
         # The copy goes beside the database, since /tmp may be in memory. It has no name, so a crash
         # leaves nothing behind.
         with tempfile.TemporaryFile(dir=self._folder) as file:
             await staged_files.copy(self._db, job.file_id, file)
             async with reader_process.reading(
-                job.name, file, plan.options, job.tally.rows
+                job.name, file, plan.options, job.counts.rows
             ) as source:
-                await self._db.write(jobs.begin, job, source.survey)
+                await self._db.write(jobs.begin, job, source.summary)
                 async for _ in batch_writer.run(
                     self._db, job.caller, options, source.batches, record
                 ):

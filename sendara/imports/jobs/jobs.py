@@ -54,8 +54,8 @@ class Job:
     name: str
     plan: Plan
     status: JobStatus
-    survey: FileSummary | None
-    tally: RowCounts
+    summary: FileSummary | None
+    counts: RowCounts
     failure: Failure | None
     created_at: Instant
     ended_at: Instant | None
@@ -109,10 +109,10 @@ def record(job: Job, tx: Tx, written: Written) -> None:
     If the import has been cancelled, it raises, which rolls back the rows written in the same
     transaction.
     """
-    counts = RowCounts.model_validate_json(_counts_if_unfinished(tx, job)) + written.tally
+    counts = RowCounts.model_validate_json(_counts_if_unfinished(tx, job)) + written.counts
     tx.update("imports", job.id, tally=counts.model_dump_json())
     # These are the import's first rows of erased people.
-    if written.tally.erased and counts.erased == written.tally.erased:
+    if written.counts.erased and counts.erased == written.counts.erased:
         _forget_examples_of(tx, job.id)
     refused = [(job.id, *refusal[:-1], to_json(refusal.cells)) for refusal in written.refusals]
     tx.insert_many("refused_rows", ("import_id", *_REFUSAL_COLUMNS), refused)
@@ -201,8 +201,8 @@ def _job(row: Row) -> Job:
         name=row["name"],
         plan=Plan.model_validate_json(row["plan"]),
         status=JobStatus(row["status"]),
-        survey=row["survey"] and FileSummary.model_validate_json(row["survey"]),
-        tally=RowCounts.model_validate_json(row["tally"]),
+        summary=row["survey"] and FileSummary.model_validate_json(row["survey"]),
+        counts=RowCounts.model_validate_json(row["tally"]),
         failure=row["failure"] and Failure.model_validate_json(row["failure"]),
         created_at=row["created_at"],
         ended_at=row["ended_at"],

@@ -58,7 +58,7 @@ class FileReader:
             raise limits.unreadable(name, f"is a damaged ZIP or workbook: {error}") from None
         warnings = [warning for part in self._parts for warning in part.warnings]
         warnings += [*self._missing_opt_outs(options), *_skipped_warnings(found.passed_over)]
-        self.survey = FileSummary(tables=[part.summary for part in self._parts], warnings=warnings)
+        self.summary = FileSummary(tables=[part.summary for part in self._parts], warnings=warnings)
 
     def rows(self) -> Iterator[ImportRow]:
         seen = CompactSet()
@@ -76,7 +76,7 @@ class FileReader:
         """Makes the first pass over a table, and over each further part that is found in it."""
         top.statuses.check_hidden()
         parts = [top]
-        while below := parts[-1].survey(self._withdrawn, options):
+        while below := parts[-1].scan(self._withdrawn, options):
             layouts.append(below)
             if len(layouts) > limits.MAX_TABLES:
                 problem = f"has over {limits.MAX_TABLES} headers or headings"
@@ -174,7 +174,7 @@ class _Part:
                 f"({self._local_phones:,})."
             )
 
-    def survey(self, withdrawn: dict[ImportStatus, CompactSet], options: Options) -> Layout | None:
+    def scan(self, withdrawn: dict[ImportStatus, CompactSet], options: Options) -> Layout | None:
         """Makes the first pass over this part, and returns the layout of the next part, if any."""
         below: list[Layout] = []
         typed = (*TIMES, *FLAGS)

@@ -41,7 +41,7 @@ class _Error(NamedTuple):
 
 
 class Source(NamedTuple):
-    survey: FileSummary
+    summary: FileSummary
     batches: AsyncIterator[list[ImportRow]]
 
 
@@ -147,7 +147,7 @@ def _messages(name: str, options: Options, skip: int) -> Iterator[object]:
 
     try:
         found = FileReader(name, lambda: BufferedReader(_Cursor(), _READ_AHEAD), options)
-        yield found.survey
+        yield found.summary
         yield from rows.in_batches(islice(found.rows(), skip, None))
         yield None
     except AmbiguityError as error:

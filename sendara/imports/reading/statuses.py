@@ -19,7 +19,7 @@ from sendara.imports.reading.header_detection import Layout
 from sendara.imports.values import dates, text
 from sendara.imports.vocabulary import FLAGS, Field, spelling
 
-_RANKS = {standing: rank for rank, standing in enumerate(ImportStatus)}
+_RANKS = {status: rank for rank, status in enumerate(ImportStatus)}
 _TAG = "tag "  # in the option `status`, this stands before a tag
 _AROUND_TAGS = re.compile(r"""[,;|\n"'\[\]]""")
 
@@ -27,8 +27,8 @@ _opt_out_in_tag = lru_cache(maxsize=4096)(vocabulary.opt_out_in)
 
 
 @cache
-def strongest(standings: frozenset[ImportStatus]) -> ImportStatus:
-    return max(standings, key=_RANKS.__getitem__, default=ImportStatus.SUBSCRIBED)
+def strongest(statuses: frozenset[ImportStatus]) -> ImportStatus:
+    return max(statuses, key=_RANKS.__getitem__, default=ImportStatus.SUBSCRIBED)
 
 
 class Statuses:

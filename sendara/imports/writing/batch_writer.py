@@ -85,7 +85,7 @@ async def run(
             taken, written, starts = await db.dry_run(_dry_run, caller, options, waiting)
             # Each dry run is rolled back, so the next batch could count the same person's run
             # again.
-            written.tally.starts = Counter(
+            written.counts.starts = Counter(
                 automation_id
                 for automation_id, person in starts
                 if entered[automation_id].add(person)
@@ -119,7 +119,7 @@ def _write(
     chosen, whole, taken = target(tx, caller.account_id, options), Written(), 0
     for batch in in_time(batches):
         part = upsert.write(tx, caller, batch, chosen)
-        whole.tally += part.tally
+        whole.counts += part.counts
         whole.refusals += part.refusals
         whole.contact_ids += part.contact_ids
         taken += 1

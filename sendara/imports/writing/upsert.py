@@ -31,7 +31,7 @@ _CONSENTS = ("email_consent", "sms_consent", "push_consent", "voice_consent")
 
 @dataclass
 class Written:
-    tally: RowCounts = field(default_factory=RowCounts)
+    counts: RowCounts = field(default_factory=RowCounts)
     refusals: list[RefusedRow] = field(default_factory=list)
     contact_ids: list[int] = field(default_factory=list)  # one for each row that has a contact
 
@@ -52,7 +52,7 @@ class _Outcome(Struct, frozen=True):
 
 def write(tx: Tx, caller: Caller, rows: Sequence[ImportRow], target: ContactList | None) -> Written:
     written, pending = Written(), []
-    rows, written.tally.erased = erased_people.screen(tx, caller.account_id, rows)
+    rows, written.counts.erased = erased_people.screen(tx, caller.account_id, rows)
     new_withdrawals = _withdraw(
         tx, caller.account_id, [withdrawal for row in rows for withdrawal in row.withdrawals]
     )
@@ -68,8 +68,8 @@ def write(tx: Tx, caller: Caller, rows: Sequence[ImportRow], target: ContactList
         elif row.entry:
             _write_restriction(tx, caller.account_id, row, row.entry, written)
         else:
-            written.tally += RowCounts(new=bool(added), unchanged=not added)
-            written.tally.statuses[row.standing] += 1
+            written.counts += RowCounts(new=bool(added), unchanged=not added)
+            written.counts.statuses[row.status] += 1
     outcomes: list[_Outcome] = []
     while pending:
         ready, pending = _next_round(tx, caller.account_id, pending)
@@ -81,8 +81,8 @@ def write(tx: Tx, caller: Caller, rows: Sequence[ImportRow], target: ContactList
     gained = consent_proofs.add_new(tx, given)
     if target:
         gained.update(members.add_all(tx, caller, target, written.contact_ids))
-    _count(written.tally, outcomes, gained, _kept_out(tx, outcomes, target))
-    written.tally.refused = len(written.refusals)
+    _count(written.counts, outcomes, gained, _kept_out(tx, outcomes, target))
+    written.counts.refused = len(written.refusals)
     written.refusals.sort(key=lambda refusal: (refusal.table, refusal.row))
     return written
 
@@ -95,9 +95,9 @@ def _write_restriction(
     except SendaraError as error:
         written.refusals.append(_refusal(row, error.message))
         return
-    written.tally += RowCounts(new=is_new, unchanged=not is_new)
-    if not row.standing.is_mailable:
-        written.tally.statuses[row.standing] += 1
+    written.counts += RowCounts(new=is_new, unchanged=not is_new)
+    if not row.status.is_mailable:
+        written.counts.statuses[row.status] += 1
 
 
 def _withdraw(tx: Tx, account_id: int, withdrawals: list[Withdrawal]) -> set[Withdrawal]:
@@ -213,12 +213,12 @@ def _apply(
 
 def _refusal(row: ImportRow, reason: str) -> RefusedRow:
     cells = row.cells or {"email": (row.values and row.values.email) or ""}
-    return RefusedRow(row.number, reason, row.table, row.standing, cells)
+    return RefusedRow(row.number, reason, row.table, row.status, cells)
 
 
 def _kept_out(tx: Tx, outcomes: list[_Outcome], target: ContactList | None) -> set[int]:
     """Returns the contacts whom the file lists as mailable, but who opted out or are suppressed."""
-    mailable = [outcome.contact for outcome in outcomes if outcome.item.row.standing.is_mailable]
+    mailable = [outcome.contact for outcome in outcomes if outcome.item.row.status.is_mailable]
     hashes = [contact.email_hash for contact in mailable if contact.email_hash is not None]
     left_list = list_opt_outs.among(tx, target.id, hashes) if target else set()
     return {
@@ -241,4 +241,4 @@ def _count(
     counts.unchanged += len(known) - updated
     counts.repeated += len(outcomes) - len(firsts)
     counts.kept_opted_out += sum(outcome.contact.id in kept_out for outcome in firsts)
-    counts.statuses.update(outcome.item.row.standing for outcome in firsts)
+    counts.statuses.update(outcome.item.row.status for outcome in firsts)

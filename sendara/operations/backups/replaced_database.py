@@ -29,19 +29,19 @@ class Replaced:
     is_later: bool  # it holds all that the backup holds, and what happened since
     highest_id: int
     # These are the reasons why it is not a full record of what was sent since the backup.
-    faults: list[str] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
 
     def pages(self, table: str) -> Iterator[list[Row]]:
         """Yields a table's rows a page at a time, or nothing if the table does not exist.
 
-        Damage is recorded in `faults`, and stops the reading of this table only.
+        Damage is recorded in `problems`, and stops the reading of this table only.
         """
         try:
             if self.connection.execute(_HAS_TABLE, [table]).fetchone():
                 cursor = self.connection.execute(f"SELECT * FROM {table}")
                 yield from iter(lambda: cursor.fetchmany(_BATCH_SIZE), [])
         except sqlite3.DatabaseError as error:
-            self.faults.append(f"its table {table} cannot be read: {error}")
+            self.problems.append(f"its table {table} cannot be read: {error}")
 
 
 @contextmanager
@@ -56,15 +56,15 @@ def opened(path: Path, backup_file: Path, now: Instant) -> Iterator[Replaced]:
             is_same = _rows(old, _SECRET) == _rows(new, _SECRET)
             gap = _gap(old, new) if is_same else "it belongs to another installation"
         highest_id = max(dict(_rows(old, _SEQUENCES)).values(), default=0)
-        faults = [gap] if gap else []
+        problems = [gap] if gap else []
         if damage := backup.damage(path):
-            faults.append(f"it is damaged: {damage}")
+            problems.append(f"it is damaged: {damage}")
         elif _is_newer(old):
-            faults.append("a newer version of Sendara wrote it")
+            problems.append("a newer version of Sendara wrote it")
         elif outdated_format(old):
             path = stack.enter_context(_migrated(path, now))
             old = stack.enter_context(backup.reading(path))
-        yield Replaced(path, old, is_same, gap is None, highest_id, faults)
+        yield Replaced(path, old, is_same, gap is None, highest_id, problems)
 
 
 def _gap(old: sqlite3.Connection, new: sqlite3.Connection) -> str | None:

@@ -26,7 +26,7 @@ class Held:
     scheduled_sends: int
 
     @property
-    def words(self) -> str:
+    def message(self) -> str:
         counts = {
             "automations": self.automations,
             "broadcasts": self.broadcasts,

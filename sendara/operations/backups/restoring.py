@@ -81,11 +81,11 @@ async def _take_from(old: Replaced, db: Database, copy: Path, done: Restored) ->
             restore_history.merge_access(copy, old.file)
             done.has_todays_access = True
         except sqlite3.DatabaseError as error:
-            old.faults.append(f"its users and keys cannot be read: {error}")
+            old.problems.append(f"its users and keys cannot be read: {error}")
     await db.write(restore_hold.cancel_imports)  # an erasure is refused while one is under way
     done.carried = await restore_opt_outs.carry(old, db)
-    if old.faults:
-        done.gap = old.faults[0]
+    if old.problems:
+        done.gap = old.problems[0]
         return
     backed_up = await db.read(restore_conflicts.definitions)
     active = old.connection.execute("SELECT id FROM automations WHERE status = 'active'")

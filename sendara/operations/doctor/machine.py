@@ -62,7 +62,7 @@ def check_state(tx: Tx, settings: Settings) -> list[Finding]:
     found = list(_check_sender(tx, settings)) if settings.relays else []
     found.append(_check_backups(tx, settings))
     if held := restore_hold.held(tx):
-        found.append(_DATABASE.warning(held.words, "Run: sendara queue release"))
+        found.append(_DATABASE.warning(held.message, "Run: sendara queue release"))
     for relay in relays.configured(tx):
         if relay.fault:
             advice = "Its mail waits, and is tried again. After a change of settings, restart."

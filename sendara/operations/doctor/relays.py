@@ -39,10 +39,10 @@ async def check(
     checks = await connection_check.run(relay, settings.server.public_host, outbound, clock)
     if not (last := checks[-1]).passed:
         return [
-            about.failure(f"It cannot be used: {last.detail}", last.words),
+            about.failure(f"It cannot be used: {last.detail}", last.message),
             _bounce_reporting(relay, settings),
         ]
-    found = [about.ok(" ".join(check.words for check in checks))]
+    found = [about.ok(" ".join(check.message for check in checks))]
     if relay.type != "ses":
         return [*found, _bounce_reporting(relay, settings)]
     found.append(await _ses_account_state(Ses(relay, outbound), clock))

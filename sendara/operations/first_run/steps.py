@@ -28,8 +28,8 @@ async def try_logins(settings: Settings, outbound: Outbound, clock: Clock) -> li
     for relay in settings.relays:
         checks = await connection_check.run(relay, settings.server.public_host, outbound, clock)
         if not checks[-1].passed:
-            raise SetupError(f"{checks[-1].words} ({checks[-1].detail})")
-        said.append(" ".join(check.words for check in checks))
+            raise SetupError(f"{checks[-1].message} ({checks[-1].detail})")
+        said.append(" ".join(check.message for check in checks))
         if relay.type == "ses" and (
             notice := await ses_account.read_notice(Ses(relay, outbound), clock)
         ):

@@ -1,8 +1,8 @@
 """Cancels a queued message if its contact was deleted or opted out, or its run has ended.
 
 A message can wait for hours while a relay is down. Opt-outs of its own address are checked by
-`claiming.drop_unsendable`; this module covers what the address alone cannot show. Transactional mail
-that an app asked for is never cancelled here.
+`claiming.drop_unsendable`; this module covers what the address alone cannot show. Transactional
+mail that an app asked for is never cancelled here.
 """
 
 from collections.abc import Collection

@@ -23,13 +23,13 @@ class Read:
         data = _as_bytes(content)
         reading = FileReader(name, lambda: io.BytesIO(data), Options(**options))
         self.rows = list(reading.rows())
-        self.tables, self.warnings = reading.survey.tables, " ".join(reading.survey.warnings)
+        self.tables, self.warnings = reading.summary.tables, " ".join(reading.summary.warnings)
         self.people = [_person(row) for row in self.rows if row.values]
         self.refused = {row.number: row.problem for row in self.rows if row.problem}
 
     @property
     def statuses(self):
-        return [row.standing for row in self.rows]
+        return [row.status for row in self.rows]
 
     def attribute(self, name):
         return [person.get("attributes", {}).get(name) for person in self.people]
@@ -38,7 +38,7 @@ class Read:
 def _person(row):
     """Returns an imported row as a dictionary, without its empty fields."""
     values = {name: getattr(row.values, name) for name in _SHOWN}
-    status = None if row.standing == "subscribed" else row.standing
+    status = None if row.status == "subscribed" else row.status
     return {name: value for name, value in (values | {"status": status}).items() if value}
 
 

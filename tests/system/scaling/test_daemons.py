@@ -28,7 +28,7 @@ async def take_over(app, frozen):
     sql = "UPDATE daemons SET expires_at = 0 WHERE id = :id"
     await app.db.write(Tx.run, sql, id=frozen.daemon.lease.id)
     app.daemon.scheduler.wake(leases.CHANGED)
-    await until(lambda: app.daemon.lease.crew == [app.daemon.lease.id])
+    await until(lambda: app.daemon.lease.daemon_ids == [app.daemon.lease.id])
 
 
 async def settle(*daemons):
@@ -132,7 +132,7 @@ async def test_a_frozen_daemons_claims_are_taken_over_and_it_sends_none(app, joi
     frozen.daemon.scheduler.start()
     await settle(app, frozen)
     assert sorted(relay.delivered_to) == sorted(everyone)
-    assert len(frozen.daemon.lease.crew) == 2
+    assert len(frozen.daemon.lease.daemon_ids) == 2
 
 
 async def test_what_was_in_flight_is_in_doubt_by_the_usual_rules(app, join, relay):
@@ -170,7 +170,7 @@ async def test_after_an_outage_the_first_one_back_leaves_the_others_their_leases
     other = await join(loops=False)
     await app.db.write(Tx.run, "UPDATE daemons SET expires_at = 0")
     await app.advance(seconds=5)
-    assert app.daemon.lease.crew == [app.daemon.lease.id, other.daemon.lease.id]
+    assert app.daemon.lease.daemon_ids == [app.daemon.lease.id, other.daemon.lease.id]
 
 
 async def test_a_claim_whose_answer_is_lost_is_not_stranded(app, relay, monkeypatch):

@@ -91,7 +91,7 @@ class Checks:
         number = self._reader.ids.from_hex(Kind.TEMPLATE, given) or 0
         try:
             template = templates.get(self._reader.tx, self._reader.caller.account_id, number)
-            body = template.wording.to_body()
+            body = template.content.to_body()
         except SendaraError:
             if len(given) == 24:  # the model has already refused an id of another length
                 self._add_error("templateID", "not_found", "names no template")

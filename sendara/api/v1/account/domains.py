@@ -139,10 +139,12 @@ def _present(request: ApiRequest, domain: domains.Domain) -> Domain:
         account_id=request.public_id(Kind.ACCOUNT, domain.account_id),
         domain=domain.name,
         can_send=domain.can_send,
-        dkim_status=domain.standing(Purpose.DKIM),
-        spf_status=domain.standing(Purpose.SPF),
-        dmarc_status=domain.standing(Purpose.DMARC),
-        txt_status=RecordStatus.VERIFIED if domain.can_send else domain.standing(Purpose.OWNERSHIP),
+        dkim_status=domain.record_status(Purpose.DKIM),
+        spf_status=domain.record_status(Purpose.SPF),
+        dmarc_status=domain.record_status(Purpose.DMARC),
+        txt_status=RecordStatus.VERIFIED
+        if domain.can_send
+        else domain.record_status(Purpose.OWNERSHIP),
         dns_records=[DnsRecord(**dict(record)) for record in records.needed(domain, relays)],
         results=[_result(finding) for finding in domain.findings],
         mail_from_domain=records.mail_from_domain(domain, relays),

@@ -128,7 +128,7 @@ async def import_contacts(request: ApiRequest, body: ImportRequest) -> Import | 
     job = await request.db.write(jobs.create, request.caller, file_id, plan)
     if body.wait:
         job = await importer.outcome(job, _MAX_WAIT)
-    if job.failure and not job.tally.rows:
+    if job.failure and not job.counts.rows:
         raise SendaraError(job.failure.code, job.failure.message)
     return replies.respond(await _present_with_errors(request, job), 200 if job.ended_at else 202)
 
@@ -171,7 +171,7 @@ async def _present_with_errors(request: ApiRequest, job: Job) -> Import:
 
 
 async def _present(request: ApiRequest, job: Job, errors: list[RowError]) -> Import:
-    counts, file_summary = job.tally, job.survey
+    counts, file_summary = job.counts, job.summary
     starts = await request.db.read(batch_writer.named_starts, counts)
     return Import(
         id=request.public_id(Kind.IMPORT, job.id),

@@ -76,7 +76,7 @@ async def import_contacts_inline(request: ApiRequest, body: InlineImport) -> Imp
     erased = 0
     async for written in batch_writer.run(request.db, request.caller, options, _batches(body.rows)):
         existing += sum(contact_id <= newest_before for contact_id in written.contact_ids)
-        erased += written.tally.erased
+        erased += written.counts.erased
         errors += [
             RowError(row=refusal.row, message=refusal.reason) for refusal in written.refusals
         ]

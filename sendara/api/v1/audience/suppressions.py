@@ -77,7 +77,7 @@ def _present(entry: Entry) -> Suppression:
     return Suppression(
         channel=entry.channel,
         recipient=entry.address,
-        state=entry.block,
+        state=entry.restriction,
         reason=entry.reason,
         updated_at=entry.updated_at,
     )

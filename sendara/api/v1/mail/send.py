@@ -83,7 +83,7 @@ async def send_batch(request: ApiRequest, body: BatchRequest) -> list[BatchSucce
 @routes.post("/v1/validate", Scope.SEND)
 async def validate_address(request: ApiRequest, body: ValidationRequest) -> Validation:
     """Checks an address's syntax and whether its domain can receive mail. No mail is sent."""
-    objection = await request.services.mailability.objection(body.email)
+    objection = await request.services.mx_checker.objection(body.email)
     return Validation(email=body.email, valid=objection is None, reason=objection or "")
 
 

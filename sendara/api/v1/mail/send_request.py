@@ -108,7 +108,7 @@ class SendRequest(TrackingOptions):
         marketing, recipient = self.message_type == "marketing", self.destination.email
         if self.test_send and (self.cc or self.bcc):
             raise invalid("test_send", "cannot be combined with cc or bcc")
-        metadata, mailability = self._metadata(), request.services.mailability
+        metadata, mx_checker = self._metadata(), request.services.mx_checker
         return Send(
             recipient=recipient,
             body=await self._body(request),
@@ -127,7 +127,7 @@ class SendRequest(TrackingOptions):
             private=not self.store_payload,
             free=self.test_send,
             rule=test_recipients.count_send if self.test_send else None,
-            undeliverable=await mailability.objection(recipient)
+            undeliverable=await mx_checker.objection(recipient)
             if self.validate_recipient
             else None,
         )

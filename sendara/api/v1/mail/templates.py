@@ -178,5 +178,5 @@ def _present(request: ApiRequest, template: StoredTemplate) -> Template:
         body_json=template.editor_document,
         is_active=template.is_active,
         updated_at=template.updated_at,
-        **dict(_version(template.version, template.wording, template.created_at)),
+        **dict(_version(template.version, template.content, template.created_at)),
     )

@@ -15,4 +15,4 @@ class Waiting(Model):
 
     @classmethod
     def of(cls, wait: Wait | None) -> Self | None:
-        return cls(reason=wait.cause, detail=wait.words, until=wait.until) if wait else None
+        return cls(reason=wait.cause, detail=wait.message, until=wait.until) if wait else None

@@ -1,4 +1,4 @@
-// Builds the controls for a branch's condition, a trigger's filter or an entry condition. `asking`
+// Builds the controls for a branch's condition, a trigger's filter or an entry condition. `support`
 // says which kinds of question the automation's dialect supports.
 
 import { element, keepingFocus } from "../tools.js";
@@ -7,18 +7,18 @@ import { QUESTIONS, isPreset } from "./questions.js";
 
 const MAX_DEPTH = 3;
 
-const kindsOf = (asking, messages) => Object.keys(QUESTIONS).filter((kind) => QUESTIONS[kind].isOffered(asking, messages));
+const kindsOf = (support, messages) => Object.keys(QUESTIONS).filter((kind) => QUESTIONS[kind].isOffered(support, messages));
 
-export function firstQuestion(asking, messages, isOfEvent) {
-  const kinds = kindsOf(asking, messages);
-  const likely = asking.messages.length ? [messages.length && "was", "contact", "preset"] : [isOfEvent && "property"];
-  return QUESTIONS[likely.find((kind) => kinds.includes(kind)) ?? kinds[0]].blank(asking, messages);
+export function firstQuestion(support, messages, isOfEvent) {
+  const kinds = kindsOf(support, messages);
+  const likely = support.messages.length ? [messages.length && "was", "contact", "preset"] : [isOfEvent && "property"];
+  return QUESTIONS[likely.find((kind) => kinds.includes(kind)) ?? kinds[0]].blank(support, messages);
 }
 
-export function conditionBuilder({ condition, asking, messages, isNeeded, isOfEvent, onChange }) {
+export function conditionBuilder({ condition, support, messages, isNeeded, isOfEvent, onChange }) {
   // A node is { negated, test } or { negated, mode, nodes }. A preset includes its own negation.
   function read(given) {
-    if (isPreset(asking, given)) return { negated: false, test: given };
+    if (isPreset(support, given)) return { negated: false, test: given };
     if (given.not) {
       const inner = read(given.not);
       return { ...inner, negated: !inner.negated };
@@ -35,8 +35,8 @@ export function conditionBuilder({ condition, asking, messages, isNeeded, isOfEv
   const start = condition ? read(structuredClone(condition)) : { mode: "all", nodes: [] };
   const root = start.nodes ? start : { mode: "all", nodes: [start] };
   const home = element("div");
-  const kinds = kindsOf(asking, messages);
-  const fresh = () => ({ test: firstQuestion(asking, messages, isOfEvent) });
+  const kinds = kindsOf(support, messages);
+  const fresh = () => ({ test: firstQuestion(support, messages, isOfEvent) });
 
   function changed() {
     if (root.nodes.length === 1 && !root.negated) onChange(write(root.nodes[0]));
@@ -59,7 +59,7 @@ export function conditionBuilder({ condition, asking, messages, isNeeded, isOfEv
   }
 
   function group(node, depth, drop) {
-    const modes = [["all", "all"], ["any", "any"], ...(asking.negates.includes("group") ? [["!any", "none"], ["!all", "not all"]] : [])];
+    const modes = [["all", "all"], ["any", "any"], ...(support.negates.includes("group") ? [["!any", "none"], ["!all", "not all"]] : [])];
     const setMode = (mode) => Object.assign(node, { mode: mode.replace("!", ""), negated: mode[0] === "!" });
     const mode = select(modes, (node.negated ? "!" : "") + node.mode, reshaping(setMode), { "aria-label": "How many must hold" });
     const isOnly = isNeeded && node === root && node.nodes.length === 1;
@@ -71,21 +71,21 @@ export function conditionBuilder({ condition, asking, messages, isNeeded, isOfEv
     return element("div", { class: "rule-group", role: "group" },
       (node.nodes.length > 1 || node.negated || depth > 1) && node.nodes.length > 0 && element("div", { class: "rule-head" }, "Match", mode, element("span", {}, "of these"), drop),
       children,
-      (asking.depth > 0 || !node.nodes.length) && element("div", { class: "row" },
+      (support.depth > 0 || !node.nodes.length) && element("div", { class: "row" },
         small(node.nodes.length ? "Add a question" : "Ask a question", reshaping(() => node.nodes.push(fresh()))),
-        depth < Math.min(MAX_DEPTH, asking.depth) && node.nodes.length > 0 && small("Add a group of questions", reshaping(() => node.nodes.push(inner()))),
+        depth < Math.min(MAX_DEPTH, support.depth) && node.nodes.length > 0 && small("Add a group of questions", reshaping(() => node.nodes.push(inner()))),
       ),
     );
   }
 
   function question(node, remove) {
-    const kind = isPreset(asking, node.test) ? "preset" : Object.keys(QUESTIONS).find((mark) => mark in node.test);
-    const setKind = (other) => Object.assign(node, { test: QUESTIONS[other].blank(asking, messages), negated: false });
+    const kind = isPreset(support, node.test) ? "preset" : Object.keys(QUESTIONS).find((mark) => mark in node.test);
+    const setKind = (other) => Object.assign(node, { test: QUESTIONS[other].blank(support, messages), negated: false });
     const about = select(kinds.map((one) => [one, QUESTIONS[one].words]), kind, reshaping(setKind), { "aria-label": "What it is about", missing: QUESTIONS[kind].words });
     return element("div", { class: "question" },
       about.length > 1 ? about : element("strong", {}, QUESTIONS[kind].words),
       remove,
-      element("div", { class: "controls" }, QUESTIONS[kind].controls(node, { asking, messages, changed, reshaping })),
+      element("div", { class: "controls" }, QUESTIONS[kind].controls(node, { support, messages, changed, reshaping })),
     );
   }
 

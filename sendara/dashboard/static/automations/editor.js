@@ -127,7 +127,7 @@ function openTrigger(part, position, options) {
 async function addStep(gap) {
   const kind = await choose("Add a step", setup.types.steps.filter(({ type }) => setup.capabilities.steps[type]));
   if (!kind) return;
-  if (draft.document.steps.length >= setup.capabilities.most_steps) throw new Error(`This automation can have ${setup.capabilities.most_steps} steps at most.`);
+  if (draft.document.steps.length >= setup.capabilities.max_steps) throw new Error(`This automation can have ${setup.capabilities.max_steps} steps at most.`);
   const step = newStep(kind.type, gap);
   await draw({ does: "add", key: step.key, gap }, step);
   openStep(step.key, { isNew: true });

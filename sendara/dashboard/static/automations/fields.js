@@ -55,7 +55,7 @@ export class Fields {
 
   text(name, label, { hint, suggests, ...attributes } = {}) {
     const list = suggests && controls.newId();
-    const make = (value, set, { most }) => controls.input(value, set, { maxlength: most, list, ...attributes });
+    const make = (value, set, { maximum }) => controls.input(value, set, { maxlength: maximum, list, ...attributes });
     return this.field(name, label, make, { hint, before: suggests && controls.suggestions(list, suggests) });
   }
 
@@ -83,7 +83,7 @@ export class Fields {
   }
 
   condition(name, label, { messages = [], isNeeded = false, ...options } = {}) {
-    const make = (condition, onChange, { asking }) => conditionBuilder({ condition, asking, messages, isNeeded, isOfEvent: name === "filter", onChange });
+    const make = (condition, onChange, { support }) => conditionBuilder({ condition, support, messages, isNeeded, isOfEvent: name === "filter", onChange });
     return this.field(name, label, make, options);
   }
 

@@ -24,21 +24,21 @@ function verb(table, current, node, mayNegate, change) {
 
 const was = {
   words: "A message of this run",
-  isOffered: (asking, messages) => asking.messages.some((which) => which !== "step" || messages.length),
-  blank: (asking, messages) => ({ was: "opened", ...(asking.messages.includes("step") && messages.length ? { step: messages.at(-1).key } : { email: "previous" }) }),
-  controls(node, { asking, messages, changed, reshaping }) {
+  isOffered: (support, messages) => support.messages.some((which) => which !== "step" || messages.length),
+  blank: (support, messages) => ({ was: "opened", ...(support.messages.includes("step") && messages.length ? { step: messages.at(-1).key } : { email: "previous" }) }),
+  controls(node, { support, messages, changed, reshaping }) {
     const { test } = node;
     const options = [
-      ...(asking.messages.includes("step") ? messages.map((step) => [`step ${step.key}`, `“${step.subject ?? step.title ?? step.text ?? "…"}”`]) : []),
-      ...[["previous", "The previous email"], ["any", "Any email"]].filter(([which]) => asking.messages.includes(which)).map(([which, words]) => [`email ${which}`, words]),
+      ...(support.messages.includes("step") ? messages.map((step) => [`step ${step.key}`, `“${step.subject ?? step.title ?? step.text ?? "…"}”`]) : []),
+      ...[["previous", "The previous email"], ["any", "Any email"]].filter(([which]) => support.messages.includes(which)).map(([which, words]) => [`email ${which}`, words]),
     ];
     const setWhich = (chosen) => Object.assign(test, { step: undefined, email: undefined }, Object.fromEntries([chosen.split(" ")]));
     const verbs = { opened: ["was opened", "was not opened"], clicked: ["was clicked", "was not clicked"] };
     const links = [[null, "on any link"], ...Object.entries(TEXT_OPS).map(([op, [words]]) => [op, `on a link that ${words}`])];
-    const hasLinks = asking.links && test.was === "clicked";
+    const hasLinks = support.links && test.was === "clicked";
     return [
       select(options, test.step ? `step ${test.step}` : `email ${test.email}`, reshaping(setWhich), named("Which message")),
-      verb(verbs, test.was, node, () => asking.negates.includes("was"), reshaping((name) => Object.assign(test, { was: name, url: name === "clicked" ? test.url : undefined }))),
+      verb(verbs, test.was, node, () => support.negates.includes("was"), reshaping((name) => Object.assign(test, { was: name, url: name === "clicked" ? test.url : undefined }))),
       hasLinks && select(links, test.url?.op ?? null, reshaping((op) => (test.url = op ? { op, value: test.url?.value ?? "" } : undefined)), named("Which link")),
       hasLinks && test.url && input(test.url.value, (text) => ((test.url.value = text), changed()), named("Link")),
     ];
@@ -59,9 +59,9 @@ const untyped = (value) => (typeof value === "string" && typed(value) !== value 
 
 const property = {
   words: "The event",
-  isOffered: (asking) => asking.properties,
+  isOffered: (support) => support.properties,
   blank: () => ({ property: "", op: "eq", value: "" }),
-  controls(node, { asking, changed, reshaping }) {
+  controls(node, { support, changed, reshaping }) {
     const { test } = node;
     const isText = (op) => ["starts_with", "ends_with"].includes(op);
     const show = () => (isText(test.op) ? test.value : [test.value].flat().map(untyped).join(", "));
@@ -78,7 +78,7 @@ const property = {
     const set = (value) => ((test.value = value), changed());
     return [
       input(test.property, (text) => ((test.property = text), changed()), { ...named("Property"), placeholder: "property, such as total" }),
-      verb(OPS, test.op, node, (op) => asking.negates.includes(op), reshaping(setOp)),
+      verb(OPS, test.op, node, (op) => support.negates.includes(op), reshaping(setOp)),
       test.op in NUMBER_OPS
         ? number(test.value, set, { ...named("Value"), step: "any" })
         : test.op !== "exists" && input(show(), (text) => set(read(text)), { ...named("Value"), placeholder: test.op === "in" ? "one, another" : "value" }),
@@ -88,7 +88,7 @@ const property = {
 
 const contact = {
   words: "The contact",
-  isOffered: (asking) => asking.contact,
+  isOffered: (support) => support.contact,
   blank: () => ({ contact: { tag: "" } }),
   controls: (node, { changed, reshaping }) => [
     node.negated && select([[false, "does match"], [true, "does not match"]], true, reshaping((no) => (node.negated = no)), named("Test")),
@@ -109,19 +109,19 @@ function filling(pattern, given) {
 }
 const filled = (pattern, value) => JSON.parse(JSON.stringify(pattern), (_, one) => (one === BLANK ? value : one));
 
-export const isPreset = (asking, given) => asking.presets.find(({ condition }) => filling(condition, given) !== undefined);
+export const isPreset = (support, given) => support.presets.find(({ condition }) => filling(condition, given) !== undefined);
 
 const preset = {
   words: "The contact",
-  isOffered: (asking) => asking.presets.length > 0,
-  blank: (asking) => filled(asking.presets.find(({ takes }) => takes === "text").condition, ""),
-  controls(node, { asking, changed, reshaping }) {
-    const own = isPreset(asking, node.test);
+  isOffered: (support) => support.presets.length > 0,
+  blank: (support) => filled(support.presets.find(({ takes }) => takes === "text").condition, ""),
+  controls(node, { support, changed, reshaping }) {
+    const own = isPreset(support, node.test);
     const value = () => filling(own.condition, node.test);
     const set = (text) => ((node.test = filled(own.condition, text)), changed());
     const setPreset = (other) => (node.test = filled(other.condition, other.takes === own.takes ? value() : ""));
     return [
-      select(asking.presets.map((one) => [one, one.words]), own, reshaping(setPreset), named("Test")),
+      select(support.presets.map((one) => [one, one.words]), own, reshaping(setPreset), named("Test")),
       own.takes === "list" ? select(setup.choices.lists, value(), set, named("List")) : input(value(), set, { ...named("Value"), type: own.takes }),
     ];
   },

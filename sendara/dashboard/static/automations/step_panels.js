@@ -19,7 +19,7 @@ export function newStep(type, gap) {
   if (fields.from_name?.required) step.from_name = draft.document.steps.find((one) => one.from_name)?.from_name;
   if (type === "branch") {
     const above = gap.split(":")[0];
-    step.condition = firstQuestion(fields.condition.asking, messagesAmong([...draft.stepsBefore(above), draft.step(above)]));
+    step.condition = firstQuestion(fields.condition.support, messagesAmong([...draft.stepsBefore(above), draft.step(above)]));
   }
   return step;
 }
@@ -85,7 +85,7 @@ function waitFields(f, again) {
 }
 
 function tagFields(f) {
-  const isOne = f.limits.tags.most === 1;
+  const isOne = f.limits.tags.maximum === 1;
   const list = controls.newId();
   const split = (text) => (isOne ? [text] : text.split(",")).map((tag) => tag.trim()).filter(Boolean);
   const make = (tags, set) => controls.input(tags?.join(", "), (text) => set(split(text)), { list });

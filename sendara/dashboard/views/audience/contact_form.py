@@ -165,6 +165,6 @@ def _typed(text: str, old: Any) -> Any:
         value = from_json(text, allow_inf_nan=False)
         is_exact = to_json(value) == text and not isinstance(value, str)
         if not isinstance(old, str) and (is_exact or isinstance(old, dict | list)):
-            validation.check_storable(value, deepest=_MAX_DEPTH)
+            validation.check_storable(value, max_depth=_MAX_DEPTH)
             return value
     return text

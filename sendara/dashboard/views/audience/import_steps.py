@@ -54,8 +54,8 @@ async def show_import(request: DashboardRequest) -> Response:
         "audience/import.html",
         job=job,
         list=await request.db.read(lists.find, request.account_id, job.plan.list_id or 0),
-        starts=await request.db.read(batch_writer.named_starts, job.tally),
-        offered=consent_question.groups_offered(job.survey) if job.survey else [],
+        starts=await request.db.read(batch_writer.named_starts, job.counts),
+        offered=consent_question.groups_offered(job.summary) if job.summary else [],
         refusals=[(row, error_messages.of_message(reason)) for row, reason in refusals],
     )
 
@@ -77,15 +77,15 @@ async def answer_question(request: DashboardRequest, body: AnswerForm) -> Respon
 async def start_import(request: DashboardRequest, body: MappingForm) -> Response:
     """Starts the previewed import or, if the user changed the columns or options, a new preview."""
     job = await _job(request)
-    if not (job.plan.dry_run and job.survey):
+    if not (job.plan.dry_run and job.summary):
         raise SendaraError(Code.INVALID_STATE, "This is not a preview. Upload the file again.")
-    columns = [column for table in job.survey.tables for column in table.columns]
+    columns = [column for table in job.summary.tables for column in table.columns]
     changes = {"map": _mapping(job, columns, body.fields), "encoding": body.encoding or None}
     options = bodies.validate(Options, job.plan.options.model_dump() | changes)
     is_changed = options != job.plan.options
     is_going_ahead = not (is_changed or body.only_check)
-    if job.survey.lacks_status and (is_going_ahead or body.agreed or body.refusals):
-        options = _with_agreement(options, job.survey, body)
+    if job.summary.lacks_status and (is_going_ahead or body.agreed or body.refusals):
+        options = _with_agreement(options, job.summary, body)
         is_changed |= body.agreed != "everyone"  # the preview has taken everyone to agree
     plan = Plan(
         options=options,
@@ -127,8 +127,8 @@ def _mapping(job: Job, columns: list[ColumnSummary], fields: list[Field]) -> dic
     return earlier | changed
 
 
-def _with_agreement(options: Options, survey: FileSummary, body: MappingForm) -> Options:
-    offered = consent_question.groups_offered(survey)
+def _with_agreement(options: Options, summary: FileSummary, body: MappingForm) -> Options:
+    offered = consent_question.groups_offered(summary)
     refusals = [group for place, group in enumerate(offered) if place in body.refusals]
     if body.agreed is None:
         raise invalid("agreed", "Say whether everyone agreed. Nothing is imported until you do")
@@ -140,7 +140,7 @@ def _with_agreement(options: Options, survey: FileSummary, body: MappingForm) ->
         )
         raise invalid("refusals", problem)
     if refusals:
-        return consent_question.of_all_but(options, survey, refusals)
+        return consent_question.of_all_but(options, summary, refusals)
     has_agreed = body.agreed == "everyone"
     return consent_question.of_everyone(
         options, ImportStatus.SUBSCRIBED if has_agreed else ImportStatus.UNSUBSCRIBED

@@ -47,7 +47,7 @@ async def new_import(request: DashboardRequest) -> Response:
     return request.page(
         "audience/import_file.html",
         lists=static_list_options(request, known),
-        most_megabytes=limits.MAX_BYTES // MEGABYTE,
+        max_megabytes=limits.MAX_BYTES // MEGABYTE,
     )
 
 

@@ -23,7 +23,7 @@ class Canvas:
         names: Names,
         moving: str | None,
     ) -> None:
-        edited, rules, read = revision.edited, review.graph.rules, dict(revision.reading.cues)
+        edited, rules, read = revision.edited, review.graph.rules, dict(revision.reading.triggers)
         describer = Describer(names, review.graph.steps)
         triggers = {
             name: [
@@ -32,13 +32,13 @@ class Canvas:
             ]
             for name in _TRIGGER_LISTS
         }
-        self.capabilities, self.moving = state.dialect.offer, moving
+        self.capabilities, self.moving = state.dialect.capabilities, moving
         self.drawing = drawing.of(describer, state, rules, review.outline, triggers)
         self.gaps = Wiring(edited.nodes, self.capabilities.joining).open_gaps(moving)
         self.policies = list(describer.policies(rules))
         self.warning = ""
         self._paths = {step.key: f"steps[{position}]" for position, step in enumerate(edited.steps)}
-        self.errors = list(dict.fromkeys(map(error_text.place, review.faults)))
+        self.errors = list(dict.fromkeys(map(error_text.place, review.field_errors)))
         for path, card in self._cards():
             card.errors = self.errors_of(path)
 

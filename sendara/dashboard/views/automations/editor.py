@@ -104,7 +104,7 @@ async def template_fields(request: DashboardRequest, query: TemplateQuery) -> Re
     if not query.template:
         return JSONResponse({})
     number = request.find_id(Kind.TEMPLATE, query.template) or 0
-    content = (await request.db.read(templates.get, request.account_id, number)).wording
+    content = (await request.db.read(templates.get, request.account_id, number)).content
     return JSONResponse(
         {
             "subject": content.subject,
@@ -234,7 +234,7 @@ def _beginning(recipe: str) -> dict[str, Any]:
 
 
 def _rewired(state: EditorState, nodes: list[Node], change: Rewiring) -> list[Node]:
-    joining = state.dialect.offer.joining
+    joining = state.dialect.capabilities.joining
     match change.does:
         case "add":
             linked = [node for node in nodes if node.key != change.key]
@@ -258,7 +258,7 @@ async def _read(request: DashboardRequest, state: EditorState, edited: Edited) -
     revision = await revisions.read(
         whole, request.db.keyring.ids, request.services.outbound.check_url
     )
-    revision.reading.faults += errors
+    revision.reading.field_errors += errors
     return revision
 
 

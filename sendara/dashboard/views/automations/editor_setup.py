@@ -41,7 +41,7 @@ def of(tx: Tx, request: DashboardRequest, state: EditorState) -> dict[str, Any]:
         | {"images": request.url("/editor/images")},
         "version": state.version,
         "isNew": not number,
-        "capabilities": state.dialect.offer.model_dump(mode="json"),
+        "capabilities": state.dialect.capabilities.model_dump(mode="json"),
         "defaults": document.defaults(),
         # The types are lists, so that the editor offers them in this order.
         "types": {
@@ -74,7 +74,7 @@ def _choices(tx: Tx, request: DashboardRequest, state: EditorState) -> dict[str,
         "templates": [
             (encode(Kind.TEMPLATE, template.id), template.name)
             for template in templates.every(tx, request.account_id)
-            if _can_copy(state, template.wording)
+            if _can_copy(state, template.content)
         ],
     }
 
@@ -85,6 +85,6 @@ def _can_copy(state: EditorState, content: TemplateVersion) -> bool:
     The template needs a body. If the dialect fixes the template language, its tags must be in
     braces.
     """
-    has_any_language = "language" in state.dialect.offer.steps["email"].fields
+    has_any_language = "language" in state.dialect.capabilities.steps["email"].fields
     is_readable = has_any_language or content.language is not Language.LIQUID_BRACKETS
     return is_readable and bool(content.html or content.text)

@@ -83,7 +83,7 @@ class PlanForm(Input):
         try:
             return bodies.validate(Plan, plan)
         except InvalidFieldsError as error:
-            raise InvalidFieldsError(list(map(_in_the_form, error.faults))) from None
+            raise InvalidFieldsError(list(map(_in_the_form, error.field_errors))) from None
 
 
 def _act(row: ActRow, rules: Rules, position: int) -> dict[str, Any]:

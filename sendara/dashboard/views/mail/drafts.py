@@ -132,7 +132,7 @@ def _starting_point(tx: Tx, request: DashboardRequest, start: Start) -> Document
     editor_content = designs.load(start.design) if start.design else EditorContent()
     if start.template:
         template_id = request.find_id(Kind.TEMPLATE, start.template) or 0
-        editor_content = EditorContent.of(templates.get(tx, account_id, template_id).wording)
+        editor_content = EditorContent.of(templates.get(tx, account_id, template_id).content)
     sender = senders.default_sender(tx, accounts.get(tx, account_id), test_mode=False)
     return Document(sender=sender or "", writing=editor_content)
 

@@ -110,7 +110,7 @@ async def show_empty_frame(request: DashboardRequest) -> Response:
 
 @views.get("/editor/designs/{name}", Role.VIEWER)
 async def show_design(request: DashboardRequest) -> Response:
-    version = await designs.load(request.path("name")).to_wording()
+    version = await designs.load(request.path("name")).to_version()
     return await previewing.frame(request, previewing.content_of(request, version.to_body()))
 
 
@@ -165,7 +165,7 @@ async def _preview(request: DashboardRequest, body: PreviewForm) -> dict[str, An
         sender = check_mailbox(body.sender)
     tracking = Tracking(opens=True, clicks=True) if body.is_broadcast else None
     content = previewing.content_of(
-        request, (await editor_content.to_wording()).to_body(), sender, tracking
+        request, (await editor_content.to_version()).to_body(), sender, tracking
     )
     values = await _values(request, body)
     checked = await previewing.check(request, editor_content, content, values)

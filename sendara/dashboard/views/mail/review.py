@@ -102,7 +102,7 @@ async def show_review(request: DashboardRequest) -> Response:
 @views.get(PATH + "/mail", Role.VIEWER)
 async def show_mail(request: DashboardRequest) -> Response:
     document = (await drafts.find(request)).document
-    body = (await document.writing.to_wording()).to_body()
+    body = (await document.writing.to_version()).to_body()
     return await previewing.frame(
         request, previewing.content_of(request, body, "", document.tracking)
     )

@@ -54,7 +54,7 @@ class TemplateForm(ContentForm):
             )
             for name in known | self.samples
         )
-        version = (await editor_content.to_wording()).model_copy(update={"variables": variables})
+        version = (await editor_content.to_version()).model_copy(update={"variables": variables})
         return Edit(version, self.name, self.is_active)
 
 
@@ -78,7 +78,7 @@ async def new_template(request: DashboardRequest, query: Start) -> Response:
     if query.template:
         template_id = request.find_id(Kind.TEMPLATE, query.template) or 0
         values = _values(
-            (await request.db.read(templates.get, request.account_id, template_id)).wording
+            (await request.db.read(templates.get, request.account_id, template_id)).content
         )
     return await _render(request, None, values | {"is_active": True})
 
@@ -111,7 +111,7 @@ async def show_template(request: DashboardRequest, query: Version) -> Response:
 @views.post(_PATH, Role.EDITOR, on_error=show_template, max_body=MAX_BODY)
 async def save_template(request: DashboardRequest, body: TemplateForm) -> Response:
     template = await _find(request)
-    edit, path = await body.to_edit(template.wording), request.path_to(Kind.TEMPLATE, template.id)
+    edit, path = await body.to_edit(template.content), request.path_to(Kind.TEMPLATE, template.id)
 
     def save(tx: Tx) -> None:
         if templates.get(tx, request.account_id, template.id).version != body.seen:
