@@ -19,7 +19,7 @@ class Actor(NamedTuple):
 
 
 class AuditEntry(NamedTuple):
-    words: str
+    text: str
     path: str = ""  # the URL path of the page that shows what was changed
 
 
@@ -28,7 +28,7 @@ class LoggedEntry:
     id: int
     actor: str
     ip_address: str
-    words: str
+    text: str
     path: str
     occurred_at: Instant
 
@@ -39,7 +39,7 @@ def record(tx: Tx, actor: Actor, entry: AuditEntry) -> None:
         account_id=actor.account_id,
         actor=actor.name,
         ip_address=actor.ip_address,
-        words=entry.words,
+        words=entry.text,
         path=entry.path,
         occurred_at=tx.now,
     )

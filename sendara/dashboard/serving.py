@@ -160,7 +160,7 @@ def _as_json(error: SendaraError) -> Response:
         {"path": field_error.path, "problem": field_error.problem} for field_error in field_errors
     ]
     return JSONResponse(
-        {"message": error_messages.of_error(error), "faults": listed}, STATUS[error.code]
+        {"message": error_messages.of_error(error), "errors": listed}, STATUS[error.code]
     )
 
 

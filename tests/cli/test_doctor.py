@@ -8,7 +8,7 @@ import pytest
 from sendara import config, daemon
 from sendara.core.clock import Clock
 from sendara.operations.first_run import ses_events
-from tests.support.clients.commands import Commands, at, at_ses, printed_records, troubles
+from tests.support.clients.commands import Commands, at, at_ses, printed_records, problems
 from tests.support.harness.process import Program, free_port
 
 
@@ -48,7 +48,7 @@ async def installation(tmp_path, dns, relay):
 async def test_it_sums_up_for_a_monitor(installation, relay):
     async with installation.serving():
         ran = await installation.run("doctor", "--json")
-        assert (ran.code, troubles(ran)) == (1, {"settings": "warning", "bounces": "warning"})
+        assert (ran.code, problems(ran)) == (1, {"settings": "warning", "bounces": "warning"})
         assert "not HTTPS" in ran.out and "cannot report bounces" in ran.out
     await relay.stop()
     ran = await installation.run("doctor")
@@ -134,7 +134,7 @@ async def test_ses_its_sandbox_and_its_subscription(tmp_path, dns, aws):
     installation = await Installation(tmp_path, dns).set_up(dns, *at_ses(aws), "--create-events")
     aws.account["ProductionAccessEnabled"] = False
     ran = await installation.run("doctor", "--json")
-    assert troubles(ran).items() >= {"ses": "warning", "bounces": "warning"}.items()
+    assert problems(ran).items() >= {"ses": "warning", "bounces": "warning"}.items()
     assert all(words in ran.out for words in ("sandbox", "ses subscribe", "SES has yet to see"))
 
     aws.see_records("acme.test")
@@ -142,7 +142,7 @@ async def test_ses_its_sandbox_and_its_subscription(tmp_path, dns, aws):
     [(topic, endpoint)] = aws.subscriptions
     assert endpoint == ses_events.endpoint(installation.url)
     aws.subscriptions[topic, endpoint] = "confirmed"
-    assert troubles(await installation.run("doctor", "--json")).keys() == {"settings", "daemon"}
+    assert problems(await installation.run("doctor", "--json")).keys() == {"settings", "daemon"}
     aws.account["SendingEnabled"] = False
     assert (await installation.findings("ses")).startswith("failure: SES has paused")
 

@@ -50,7 +50,7 @@ async def test_a_list_is_paged_counted_and_exported(app, editor):
     assert listed(first) + listed(await first.follow("Next")) == addresses(60)[::-1]
     assert first.texts("#total") == ["60 contacts"]
     assert await editor.script("/contacts/count", params={"on": list_id}) == {
-        "words": "60 contacts"
+        "caption": "60 contacts"
     }
     assert len((await first.follow("Export")).html.splitlines()) == 61
 
@@ -70,7 +70,7 @@ async def test_a_bulk_action_takes_those_ticked_or_all_that_the_filters_find(app
     assert await app.members(list_id) == ["ada@example.com"]
     await page.submit("Unsubscribe them", chosen=ada)
     assert await app.blocked() == {("ada@example.com", "unsubscribed")}
-    assert (await page.submit("Delete them", status=400)).faults == {
+    assert (await page.submit("Delete them", status=400)).errors == {
         "": "Tick some contacts first."
     }
     page = await editor.get("/contacts", tag="old")
@@ -83,7 +83,10 @@ async def test_a_selection_of_all_pages_is_exported_and_survives_a_refusal(app, 
     await import_file(app, "\n".join(addresses(520)))
     page = await editor.get("/contacts", page=2)
     chosen = everyone_on(page)
-    assert await editor.script("/contacts/everyone") == {"chosen": chosen, "words": "520 contacts"}
+    assert await editor.script("/contacts/everyone") == {
+        "chosen": chosen,
+        "caption": "520 contacts",
+    }
     await app.contact()
 
     rows = csv_rows((await page.submit("Export", chosen=chosen)).response.content)
@@ -122,7 +125,7 @@ async def test_a_faulty_contact_comes_back_whole(app, editor):
         "values": ["1", "2", "3"],
     }
     page = await (await editor.get("/contacts/new")).submit("Add the contact", status=409, **typed)
-    assert page.faults == {"email": "Another contact has this email address already."}
+    assert page.errors == {"email": "Another contact has this email address already."}
     picked(page.fields("Add the contact"), **typed)
 
 
@@ -141,7 +144,7 @@ async def test_a_stale_form_overwrites_only_when_told_and_never_an_opt_out(app, 
     page = await editor.get(f"/contacts/{contact}/edit")
     await app.update_contact(contact, tags=["new"], email_consent="unsubscribed")
     page = await page.submit("Save", status=409, first_name="Ada")
-    assert "changed since you opened it" in page.faults[""]
+    assert "changed since you opened it" in page.errors[""]
     await page.submit("Save")
     picked(await app.get(f"/v1/contacts/{contact}"), first_name="Ada", email_consent="unsubscribed")
 
@@ -151,7 +154,7 @@ async def test_a_page_from_before_an_opt_out_does_not_end_it(app, editor):
     page = await editor.get(f"/contacts/{contact}")
     await app.update_contact(contact, email_consent="unsubscribed")
     page = await page.submit("Subscribe them", status=400, time="2030-05-06T08:00", how="By phone")
-    assert "opted out after that time" in page.faults["time"]
+    assert "opted out after that time" in page.errors["time"]
     picked(await app.get(f"/v1/contacts/{contact}"), email_consent="unsubscribed")
 
 
@@ -174,7 +177,7 @@ async def test_an_admin_exports_and_erases_a_person_and_the_log_does_not_name_th
     await admin.post("/drafts/new", subject="For ada@example.com")
     dossier = (await page.submit("Export their data")).response.json()
     assert dossier["contact"]["email"] == "ada@example.com"
-    assert "is_sure" in (await page.submit("Erase this person", status=400)).faults
+    assert "is_sure" in (await page.submit("Erase this person", status=400)).errors
     page = await page.submit("Erase this person", is_sure=True)
     assert "Their opt-out still holds" in page.text
     for table in await app.row_counts():
@@ -187,12 +190,12 @@ async def test_a_segment_is_counted_saved_and_refused_when_it_is_not_complete(ap
     rules = json.dumps({"not": {"tag": "VIP"}})
     counted = await editor.script("/lists/count", data={"rules_text": rules})
     assert counted == {
-        "words": "2 contacts match",
+        "caption": "2 contacts match",
         "sample": ["eve@example.org", "bob_1@example.com"],
     }
     page = await editor.get("/lists/new-segment")
     page = await page.submit("Save the segment", status=400, name="Others")
-    assert page.faults["rules"].startswith("The conditions are not complete")
+    assert page.errors["rules"].startswith("The conditions are not complete")
     page = await page.submit("Save the segment", rules_text=rules)
     assert page.rows[0].startswith("Others Segment 2 contacts")
 
@@ -201,7 +204,7 @@ async def test_a_list_that_a_segment_rests_on_stays(app, editor):
     list_id = await app.list()
     await app.list(name="Inner", list_type="dynamic", segment_rules={"all": [{"list_id": list_id}]})
     page = await (await editor.get(f"/lists/{list_id}")).submit("Delete the list", status=409)
-    assert page.faults == {"": 'The rules of "Inner" use this list.'}
+    assert page.errors == {"": 'The rules of "Inner" use this list.'}
 
 
 async def test_lifting_a_suppression_leaves_the_opt_out(app, editor):
@@ -209,7 +212,7 @@ async def test_lifting_a_suppression_leaves_the_opt_out(app, editor):
     page = await (await editor.get("/suppressions")).submit(
         "Suppress it", status=400, address="ada"
     )
-    assert page.faults["address"].startswith("Email or phone is not a valid email address")
+    assert page.errors["address"].startswith("Email or phone is not a valid email address")
     page = await page.submit("Suppress it", address="ada@example.com")
     assert len(await app.blocked()) == 2
     await page.submit("Lift the suppression")

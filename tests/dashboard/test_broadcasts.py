@@ -61,7 +61,7 @@ async def test_only_the_version_that_was_reviewed_is_sent(app, editor, readers):
     page = await review(editor, readers)
     first, second = [await page.follow("Edit it") for _ in range(2)]
     await first.submit("Save", subject="Other")
-    assert "Nothing was sent" in (await page.submit("Send it", status=409)).faults[""]
+    assert "Nothing was sent" in (await page.submit("Send it", status=409)).errors[""]
     assert await app.messages() == []
     second = await second.submit("Save", status=400, source="Mine", sender="x")
     second = await second.submit("Save", status=409, sender=SENDER)
@@ -164,7 +164,7 @@ async def test_it_is_scheduled_in_a_time_zone_and_can_be_taken_back(app, editor,
     page, zone = await review(editor, readers), {"timezone": "Europe/Berlin"}
     for time, fault in (("2030-05-01T09:00", "has passed"), ("2031-03-30T02:30", "is skipped")):
         refused = await page.submit("Schedule it", status=400, time=time, **zone)
-        assert refused.faults["time"].startswith(f"Date and time {fault} in Europe/Berlin")
+        assert refused.errors["time"].startswith(f"Date and time {fault} in Europe/Berlin")
     page = await page.submit("Schedule it", time="2030-05-08T09:00", **zone)
     picked(await app.report(page.path.split("/")[2]), scheduled_at="2030-05-08T07:00:00Z")
     page = await page.submit("Cancel the broadcast")
@@ -199,7 +199,7 @@ async def test_the_preview_is_of_any_contact_and_answers_faults_in_words(app, ed
     answer = await preview(editor, source="{{city}}", reader="ADA@example.com")
     assert "Oslo" in answer["html"]
     assert "1 Main St" in answer["html"]
-    [fault] = (await preview(editor, format="mjml", source="<mjml><mj-body>"))["faults"]
+    [fault] = (await preview(editor, format="mjml", source="<mjml><mj-body>"))["errors"]
     assert fault.startswith("The mail cannot be compiled")
 
 
@@ -222,7 +222,7 @@ async def test_a_test_has_the_contacts_values_and_respects_an_opt_out(app, edito
         ({"testers": ""}, "Give 1 to 5 addresses."),
         ({"testers": "a@acme.test", "sender": "a@x.test"}, "The sender must be an address at one"),
     ):
-        assert (await editor.script("/editor/test", data=mail | fields))["faults"][0].startswith(
+        assert (await editor.script("/editor/test", data=mail | fields))["errors"][0].startswith(
             fault
         )
 
@@ -236,7 +236,7 @@ async def test_an_image_is_uploaded_and_anything_else_refused(app, editor):
 async def test_a_template_made_here_is_sent_by_the_api(app, editor, relay):
     page = await editor.get("/templates/new")
     page = await page.submit("Save", status=400, name="Code", subject="Code", source="{{#x}}")
-    assert page.faults["source"].startswith("The mail has a fault in a tag")
+    assert page.errors["source"].startswith("The mail has a fault in a tag")
     page = await page.submit("Save", source="**{{code}}**", samples='{"code": "000"}')
     request = {"template_id": page.path.split("/")[2], "template_vars": {"code": "42"}}
     await app.create(

@@ -7,7 +7,7 @@ import pytest
 from sendara.dashboard.views import VIEWS
 from tests.support.clients.api import SENDER
 from tests.support.clients.dashboard import Tab, signed_in
-from tests.support.fixtures.hostile_text import MARK, furnish
+from tests.support.fixtures.hostile_text import MARK, populate
 
 GUARDED = [view for view in VIEWS if view.role]
 PAGES = [view for view in GUARDED if view.method == "GET"]
@@ -37,7 +37,7 @@ ANY_FORM = {
 
 @pytest.fixture
 async def ids(app, admin, smtp, dns, receiver):
-    return await furnish(app, admin, smtp, dns, receiver)
+    return await populate(app, admin, smtp, dns, receiver)
 
 
 def path_of(view, ids):
@@ -98,7 +98,7 @@ async def test_no_view_shows_or_changes_another_accounts_things(app, ids):
         if has_id or view.method == "GET":
             page = await ask(stranger, view, ids, **form)
             assert MARK not in page.html, view
-            assert page.status == (404 if has_id else 200), (view, page.faults)
+            assert page.status == (404 if has_id else 200), (view, page.errors)
     assert await everything(app, but=LOG) == before
 
 
@@ -130,7 +130,7 @@ async def test_no_view_takes_another_accounts_id_in_its_query_or_its_form(app, i
     rules = f'{{"all": [{{"list_id": "{ids["list"]}"}}]}}'
     assert (await stranger.script("/lists/count", data={"rules_text": rules}))["sample"] == []
     asked = await stranger.script("/editor/preview", data={"reader": f"{MARK}@example.com"})
-    assert asked == {"faults": ["No contact has this address."]}
+    assert asked == {"errors": ["No contact has this address."]}
     assert await everything(app, but=[*LOG, "compositions"]) == before
 
 
@@ -158,14 +158,14 @@ async def test_every_page_keeps_text_as_text_under_the_policy_and_changes_nothin
 
 async def test_a_viewer_is_offered_nothing_that_they_may_not_do(app, ids):
     viewer = await signed_in(app, "viewer")
-    barred = [view for view in GUARDED if view.role != "viewer"]
-    barred = {(view.method, path_of(view, ids)) for view in barred}
+    restricted = [view for view in GUARDED if view.role != "viewer"]
+    restricted = {(view.method, path_of(view, ids)) for view in restricted}
     for view in (one for one in PAGES if one.role == "viewer"):
         soup = (await ask(viewer, view, ids)).soup
         links = {("GET", a["href"].partition("?")[0]) for a in soup.select("a[href]")}
         buttons = soup.select("form[method=post] button:not([type=button])")
         posts = {("POST", one.find_parent("form")["action"].partition("?")[0]) for one in buttons}
-        assert not (links | posts) & barred, view
+        assert not (links | posts) & restricted, view
 
 
 @pytest.mark.parametrize(

@@ -56,11 +56,11 @@ async def test_the_code_to_copy_signs_people_up_and_they_are_counted(app, editor
 
 async def test_a_faulty_form_comes_back_with_all_that_was_typed(app, editor):
     page = await make(app, editor, status=400, name=" ", redirect_url="thanks", phone="required")
-    assert page.faults.keys() == {"name", "redirect_url"}
+    assert page.errors.keys() == {"name", "redirect_url"}
     page = await page.submit(
         "Make the form", status=422, name="News", redirect_url="", sender="a@bank.test"
     )
-    assert "verified" in page.faults["sender"]
+    assert "verified" in page.errors["sender"]
     picked(page.fields("Make the form"), name="News", phone="required")
 
 
@@ -70,7 +70,7 @@ async def test_a_form_whose_list_is_deleted_asks_for_another(app, editor):
     other = await app.list(name="Others")
     assert "Its list is deleted" in (await editor.get(page.path)).text
     editing = await (await page.follow("Edit")).submit("Save the form", status=400)
-    assert editing.faults.keys() == {"list_id"}
+    assert editing.errors.keys() == {"list_id"}
     assert (await editing.submit("Save the form", list_id=other)).soup.iframe
 
 

@@ -45,9 +45,9 @@ async def test_a_failing_relay_needs_attention_and_its_words_are_the_operators(a
     await app.send()
     await (await app.client(account="other", default_from="a@other.test")).send()
     await app.settle()
-    assert "secret trouble" in (await admin.get("/")).faults[""]
+    assert "secret trouble" in (await admin.get("/")).errors[""]
     page = await (await signed_in(app, account="other")).get("/")
-    assert page.faults[""].startswith("1 message cannot be sent, because the relay is failing")
+    assert page.errors[""].startswith("1 message cannot be sent, because the relay is failing")
     assert "secret trouble" not in page.html
 
 

@@ -44,7 +44,7 @@ async def test_a_file_is_previewed_and_then_imported_into_a_new_list(app, editor
 async def test_a_question_is_asked_and_another_mapping_is_previewed_first(app, editor):
     page = await upload(editor, "Email,Who,Renewal\nada@example.com,Ada,03/04/2026")
     assert "Day first" in page.text
-    assert "answer" in (await page.submit("Continue", status=400)).faults
+    assert "answer" in (await page.submit("Continue", status=400)).errors
     day_first = page.soup.find(string=lambda text: "Day first" in text).find_parent("label").input
     page = await settled(await page.submit("Continue", answer=day_first["value"]))
 
@@ -60,7 +60,7 @@ async def test_a_question_is_asked_and_another_mapping_is_previewed_first(app, e
 async def test_a_pasted_list_comes_back_when_the_form_is_faulty(app, editor):
     pasted, list_id = "Ada Lovelace <ada@example.com>\nbob@example.com", await app.list()
     page = await editor.get("/imports/new")
-    assert "file" in (await page.submit("Continue", status=400)).faults
+    assert "file" in (await page.submit("Continue", status=400)).errors
     page = await page.submit(
         "Continue", status=400, pasted_text=pasted, list_id=list_id, new_list="N"
     )
@@ -70,7 +70,7 @@ async def test_a_pasted_list_comes_back_when_the_form_is_faulty(app, editor):
 
 
 async def test_a_file_of_another_kind_is_refused_by_name(editor):
-    assert "people.csv" in (await upload(editor, b"%PDF-1.7\n\x00\x01")).faults[""]
+    assert "people.csv" in (await upload(editor, b"%PDF-1.7\n\x00\x01")).errors[""]
 
 
 def box(page, words):
@@ -92,10 +92,10 @@ async def test_with_no_status_column_it_asks_whether_everyone_agreed(app, editor
         "Rezygnacja is “nie”",
         "Rezygnacja is blank",
     ]
-    assert "agreed" in (await page.submit("Import 4 rows", status=400)).faults
+    assert "agreed" in (await page.submit("Import 4 rows", status=400)).errors
     left = box(page, "Rezygnacja is “tak”")
     for answer in ({"agreed": "some"}, {"agreed": "everyone", "refusals": left}):
-        assert "refusals" in (await page.submit("Import 4 rows", status=400, **answer)).faults
+        assert "refusals" in (await page.submit("Import 4 rows", status=400, **answer)).errors
 
     page = await settled(await page.submit("Import 4 rows", agreed="some", refusals=left))
     assert ("3 subscribed, 1 unsubscribed" in page.text, await contacts(app)) == (True, {})

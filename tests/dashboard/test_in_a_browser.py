@@ -23,10 +23,10 @@ async def import_people(screen):
     await screen.click("Import")
     await screen.field("File").set_input_files(file("people.csv", PEOPLE))
     await screen.fill(Put_them_on_a_new_list="Readers")
-    await screen.judge()
+    await screen.check_accessibility()
     await screen.click("Continue")
     await screen.sees("This is what an import would do")
-    await screen.judge()
+    await screen.check_accessibility()
     await screen.click("Import 3 rows")
     await screen.sees("The import is done")
 
@@ -40,14 +40,14 @@ async def build_segment(screen):
     await screen.field("Test").select_option("is at least")
     await screen.fill(Value="5")
     await screen.sees("2 contacts match")
-    await screen.judge()
+    await screen.check_accessibility()
     await screen.click("Save the segment")
 
 
 async def write_broadcast(screen):
     page, mail = screen.page, screen.page.frame_locator("#preview iframe")
     await screen.go("/broadcasts/new")
-    await screen.judge()
+    await screen.check_accessibility()
     await screen.click("Start with a blank page")
     await screen.fill(Subject="For *|FNAME|*", Mail="Thanks")
     await screen.field("Mail").select_text()
@@ -65,7 +65,7 @@ async def write_broadcast(screen):
     await page.reload()
     await screen.sees("your changes from before")
     await expect(mail.locator("strong")).to_have_text("Thanks")
-    await screen.judge()
+    await screen.check_accessibility()
     await screen.click("Send a test")
     await screen.control("Send the test").dblclick(delay=100)
     await screen.sees("The test is in the built-in inbox")
@@ -76,21 +76,21 @@ async def write_broadcast(screen):
 
 async def test_from_the_setup_link_to_a_broadcasts_report(screen):
     await screen.sees("0 of 4 done")
-    await screen.judge()
+    await screen.check_accessibility()
     await import_people(screen)
     await build_segment(screen)
     await write_broadcast(screen)
     await screen.sees("1 unsubscribed")
-    await screen.judge()
+    await screen.check_accessibility()
     await screen.click("Send now")
-    await screen.judge()
+    await screen.check_accessibility()
     await screen.click("Send it")
     await screen.control("Duplicate").wait_for()  # the page follows it to its end
-    await screen.judge()
+    await screen.check_accessibility()
     await screen.click("Recipients")
     await screen.click("ada@example.com")
     await expect(screen.page.frame_locator("iframe").locator("strong")).to_have_text("Thanks")
-    await screen.judge()
+    await screen.check_accessibility()
     message = await screen.api.message(screen.page.url.rpartition("/")[2])
     assert (message["subject"], event_types(message)) == (
         "For Ada",
@@ -109,7 +109,7 @@ async def test_from_the_setup_link_to_a_broadcasts_report(screen):
             .click()
         )
         await screen.page.wait_for_load_state()
-        await screen.judge()
+        await screen.check_accessibility()
 
 
 async def test_mail_runs_no_script_and_a_refused_dialog_opens_again(screen):
@@ -144,7 +144,7 @@ async def test_ticked_contacts_are_tagged_and_any_rules_survive_the_builder(scre
     await screen.field("Select ada@example.com").check()
     await screen.click("Add a tag")
     await screen.fill(Tag_to_add="vip")
-    await screen.judge()
+    await screen.check_accessibility()
     await screen.click("Add the tag")
     await screen.sees("to 1 contact")
     assert [(await api.get(f"/v1/contacts/{one}"))["tags"] for one in (ada, bob)] == [["vip"], []]

@@ -4,7 +4,7 @@ from sendara.core.clock import parse_time
 from tests.support.clients.api import addresses, event_types
 from tests.support.clients.dashboard import signed_in
 from tests.support.clients.mail_reader import click
-from tests.support.clients.smtp import letter
+from tests.support.clients.smtp import raw_mail
 
 RESET = '<a href="https://app.test/reset/s3cret">Reset</a>'
 
@@ -38,7 +38,7 @@ async def test_a_failure_is_told_in_plain_words_beside_the_relays(app, editor, r
     message = await app.send()
     await app.settle()
     page = await editor.get(f"/messages/{message}")
-    assert page.faults[""].startswith("The address does not exist")
+    assert page.errors[""].startswith("The address does not exist")
     assert "no such user" in page.texts(".timeline li")[-1]
 
 
@@ -88,7 +88,7 @@ async def test_mail_that_was_not_to_be_kept_says_so(app, admin):
 
 
 async def test_mail_handed_in_by_smtp_is_shown(app, admin, smtp):
-    await smtp.submit(letter("By SMTP."))
+    await smtp.submit(raw_mail("By SMTP."))
     await app.settle()
     page = await (await admin.get("/messages")).follow("ada@example.com")
     assert "By SMTP." in (await frame_of(page)).text
@@ -116,7 +116,7 @@ async def test_a_reply_that_quotes_our_pixel_counts_no_open(app, admin, smtp, dn
     await app.broadcast(["a@example.com"], body_html="<p>Hi</p>")
     await app.settle()
     quote = f'Thanks <img src="{relay.received[0].pixel_url}">'
-    await smtp.deliver(letter(quote, Content_Type="text/html"), "hi@shop.test")
+    await smtp.deliver(raw_mail(quote, Content_Type="text/html"), "hi@shop.test")
     page = await admin.get((await admin.get("/received")).soup.select_one("tbody a")["href"])
     frame = await admin.get(page.soup.iframe["src"], images=1)
     assert ("Thanks" in frame.text, "/o/" in frame.html) == (True, False)

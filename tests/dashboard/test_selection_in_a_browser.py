@@ -43,7 +43,7 @@ async def test_export_takes_those_that_are_ticked(screen):
     await import_file(screen.api, "\n".join(people))
     await screen.go("/contacts")
     await tick(screen, *people[2:7])
-    await screen.judge()
+    await screen.check_accessibility()
     async with screen.page.expect_download() as started:
         await screen.control("Export").click()
     exported = csv_rows((await (await started.value).path()).read_bytes())

@@ -55,7 +55,7 @@ async def test_a_faulty_form_comes_back_with_what_was_typed_but_the_password(app
     page = await Tab.of(app).get(await app.db.write(login_links.offer_setup))
     typed = FIRST | {"name": HOSTILE, "password": "tiny one"}
     page = await page.submit("Create my user", status=400, **typed)
-    assert page.faults == {"password": "Password must have at least 10 characters."}
+    assert page.errors == {"password": "Password must have at least 10 characters."}
     assert page.fields("Create my user")["name"] == HOSTILE
     assert "tiny one" not in page.html
     assert (await page.submit("Create my user", password=PASSWORD)).path == "/"
@@ -76,7 +76,7 @@ async def test_the_cookie_is_out_of_reach_of_scripts_and_other_sites(app):
 async def test_a_stranger_cannot_tell_who_is_a_user(app):
     tab, known = Tab.of(app), await make_user(app)
     pages = [await tab.sign_in(email, "wrong", 401) for email in (known, "no@acme.test", "no")]
-    assert {page.faults[""] for page in pages} == {"The email address or the password is wrong."}
+    assert {page.errors[""] for page in pages} == {"The email address or the password is wrong."}
 
 
 @pytest.mark.parametrize(
@@ -150,7 +150,7 @@ async def test_a_new_password_takes_the_old_one_and_signs_the_others_out(app, ad
     page = await page.submit(
         "Change the password", status=400, current_password="x", new_password=new
     )
-    assert page.faults == {"current_password": "Current password is wrong."}
+    assert page.errors == {"current_password": "Current password is wrong."}
     await page.submit("Change the password", current_password=PASSWORD, new_password=new)
     assert (await is_signed_in(admin), await is_signed_in(other)) == (True, False)
     await other.sign_in("admin@default.test", status=401)
@@ -162,7 +162,7 @@ async def test_with_totp_the_password_alone_opens_nothing(app, secret):
     page = await tab.sign_in("admin@default.test")
     assert not await is_signed_in(tab)
     page = await page.submit("Sign in", status=400, code="00 0é")
-    assert page.faults["code"].startswith("Code is wrong")
+    assert page.errors["code"].startswith("Code is wrong")
     await page.submit("Sign in", code=code(app, secret))
     assert await is_signed_in(tab)
 

@@ -32,7 +32,7 @@ async def test_an_invitation_stands_when_its_mail_cannot_go(app, admin):
 async def test_an_address_is_one_user(admin):
     page = await admin.get("/settings/users")
     page = await page.submit("Invite", status=400, email="ADMIN@default.test")
-    assert page.faults == {"email": "Email is already in use by another user."}
+    assert page.errors == {"email": "Email is already in use by another user."}
 
 
 async def test_a_new_role_and_a_removal_hold_at_once(app, admin):
@@ -48,7 +48,7 @@ async def test_the_only_admin_stays_one_though_another_is_invited(admin):
     await invite(admin, role="admin")
     page = await admin.get("/settings/users")
     page = await page.submit("Save the role", within="admin@default", status=409, role="viewer")
-    assert page.faults == {"": "admin@default.test is the only admin. Add another admin first."}
+    assert page.errors == {"": "admin@default.test is the only admin. Add another admin first."}
 
 
 async def test_the_log_has_who_did_what_and_not_what_was_refused(admin):

@@ -4,7 +4,7 @@ import pytest
 
 from sendara.feedback.inbound import returned_mail
 from tests.support.clients.api import event_types, picked
-from tests.support.clients.smtp import letter
+from tests.support.clients.smtp import raw_mail
 from tests.support.fakes.relay import DROP
 from tests.support.fixtures import bounce_reports
 
@@ -137,5 +137,5 @@ async def test_a_sending_domain_takes_its_bounces_without_a_return_path_or_inbou
     assert (await smtp.deliver(bounce_reports.bounce(mail), mail.sender)).startswith("250")
     assert await app.status(message_id) == "bounced"
     for address, reply in (("postmaster@acme.test", "250"), (mail.sender, "550")):
-        assert (await smtp.deliver(letter(), address, sender="ann@example.com")).startswith(reply)
-    assert (await smtp.deliver(letter(), "postmaster@elsewhere.test")).startswith("550")
+        assert (await smtp.deliver(raw_mail(), address, sender="ann@example.com")).startswith(reply)
+    assert (await smtp.deliver(raw_mail(), "postmaster@elsewhere.test")).startswith("550")

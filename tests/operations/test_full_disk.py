@@ -8,7 +8,7 @@ from sendara.core.errors import SendaraError
 from tests.support.clients.api import addresses, picked, send_request
 from tests.support.clients.flows import LINK, Flow, email, subjects, wait
 from tests.support.clients.mail_reader import fetch
-from tests.support.clients.smtp import letter
+from tests.support.clients.smtp import raw_mail
 from tests.support.fakes.relay import HANG
 from tests.support.harness.waiting import until
 
@@ -49,7 +49,7 @@ async def test_each_door_says_so_reads_go_on_and_writes_resume(app, relay, smtp,
     ):
         reply = await app.request("POST", path, json=body)
         assert (reply.status_code, "disk is full" in reply.text) == (503, True), reply.text
-    assert (await smtp.submit(letter(LONG.replace(". ", ".\n")))).startswith("451 4.3.0")
+    assert (await smtp.submit(raw_mail(LONG.replace(". ", ".\n")))).startswith("451 4.3.0")
     assert len(await app.messages()) == 1
     await admin.get("/messages")
     assert "sendara_database_writable 0" in (await app.request("GET", "/metrics")).text
@@ -59,7 +59,7 @@ async def test_each_door_says_so_reads_go_on_and_writes_resume(app, relay, smtp,
     await app.advance(seconds=10)
     await app.get("/healthz")
     await app.create("/v1/send", request)
-    assert (await smtp.submit(letter())).startswith("250")
+    assert (await smtp.submit(raw_mail())).startswith("250")
     await app.settle()
     assert len(relay.received) == 3
 

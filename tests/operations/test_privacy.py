@@ -17,7 +17,7 @@ from tests.support.clients.api import broadcast_request, picked, send_request
 from tests.support.clients.flows import Flow, email, post_event, wait
 from tests.support.clients.imports import contacts_of, counts, import_file, json_lines
 from tests.support.clients.mail_reader import click
-from tests.support.clients.smtp import letter
+from tests.support.clients.smtp import raw_mail
 from tests.support.fixtures import bounce_reports
 from tests.support.harness import databases
 from tests.support.harness.waiting import until
@@ -60,8 +60,8 @@ async def ann(app, relay, receiver, smtp, dns, twilio, push_service):
     await app.http.post(f"/v1/public/forms/{form['slug']}/submit", json={"email": ANN})
     await _run_a_flow(app, receiver)
     await _mail_her(app, relay, smtp, list_id)
-    await smtp.deliver(letter(f"Yours, {SURNAME}", From=ANN), "help@shop.test")
-    await smtp.deliver(letter("Ask her.", From="bob@example.com", Cc=ANN), "help@shop.test")
+    await smtp.deliver(raw_mail(f"Yours, {SURNAME}", From=ANN), "help@shop.test")
+    await smtp.deliver(raw_mail("Ask her.", From="bob@example.com", Cc=ANN), "help@shop.test")
     await app.settle()
     return contact_id
 
@@ -85,7 +85,7 @@ async def _mail_her(app, relay, smtp, list_id):
     await app.send("bob@example.com", subject=f"New: {ANN}", text=f"Write to\n{ANN}.")
     await app.send("bob@example.com")
     await (await app.client(test=True)).send(ANN)
-    await smtp.submit(letter(SURNAME, To=ANN), ANN)
+    await smtp.submit(raw_mail(SURNAME, To=ANN), ANN)
     inline = [{"email": ANN, "data": {"name": SURNAME}}, "cy@example.com"]
     soon = broadcast_request(inline, subject="Soon", scheduled_at="2030-06-01T00:00:00Z")
     await app.create("/v1/broadcasts", soon)

@@ -10,7 +10,7 @@ from sendara.operations.backups import restore_history
 from tests.support.clients.api import Api, addresses, broadcast_request, picked
 from tests.support.clients.dashboard import PASSWORD, Tab, make_user
 from tests.support.clients.flows import Flow, email, on_tag, post_event, subjects, wait
-from tests.support.clients.smtp import letter
+from tests.support.clients.smtp import raw_mail
 from tests.support.harness.restores import back_up, by_command, path_of, release
 
 pytestmark = pytest.mark.sqlite
@@ -147,7 +147,7 @@ async def test_a_retried_request_is_still_known(app, relay, smtp):
         replies = [
             await app.send(idempotency_key="reset-1"),
             await app.broadcast(["a@example.com"], idempotency_key="news-1"),
-            await smtp.submit(letter(**{"Message-ID": "<1@app.test>"})),
+            await smtp.submit(raw_mail(**{"Message-ID": "<1@app.test>"})),
         ]
         await app.settle()
         return replies

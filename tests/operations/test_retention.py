@@ -7,7 +7,7 @@ from sendara.operations import retention
 from tests.support.clients.api import addresses, event_types, picked, send_request
 from tests.support.clients.flows import LINK, Flow, email, outcomes, subjects, wait
 from tests.support.clients.mail_reader import click, fetch
-from tests.support.clients.smtp import letter
+from tests.support.clients.smtp import raw_mail
 
 KINDS = ("bodies", "events", "logs", "deliveries", "inbound")
 MONTH = {f"{kind}_days": 30 for kind in KINDS}
@@ -200,7 +200,7 @@ async def test_received_mail_and_the_built_in_inbox_are_pruned(app, smtp, dns):
     await app.verified_domain(dns)
     await app.post("/v1/domains/shop.test/inbound", {"enabled": True})
     await app.restart(relays=[])
-    await smtp.deliver(letter(SECRET), ["a@shop.test", "b@shop.test"])
+    await smtp.deliver(raw_mail(SECRET), ["a@shop.test", "b@shop.test"])
     await app.send(text=SECRET)
     await app.settle()
     assert await tables_with(app, SECRET) == {"inbound_mail", "file_pieces", "inbox", "contents"}

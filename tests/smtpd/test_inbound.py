@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from sendara.feedback.inbound import inbound_parser, received_mail
 from tests.support.clients.api import picked
-from tests.support.clients.smtp import letter
+from tests.support.clients.smtp import raw_mail
 
 ENABLE = "/v1/domains/shop.test/inbound"
 
@@ -38,14 +38,14 @@ async def test_it_is_off_until_a_verified_domain_enables_it(app, smtp, dns):
     assert "409 invalid_state" in await app.refused("POST", ENABLE, {"enabled": True})
     dns.publish(*domain["dns_records"])
     await app.verify()
-    assert (await smtp.deliver(letter(), "a@shop.test")).startswith("550")
+    assert (await smtp.deliver(raw_mail(), "a@shop.test")).startswith("550")
 
     reply = await app.post(f"/v1/domains/{domain['id']}/inbound", {"enabled": True})
     picked(reply["mx_record"], type="MX", priority="10", value="mail.acme.test")
     assert reply["warning"] is None
-    assert (await smtp.deliver(letter(), "a@SHOP.test", tls=False)).startswith("250")
+    assert (await smtp.deliver(raw_mail(), "a@SHOP.test", tls=False)).startswith("250")
     await app.post(ENABLE, {"enabled": False})
-    assert (await smtp.deliver(letter(), "a@shop.test")).startswith("550")
+    assert (await smtp.deliver(raw_mail(), "a@shop.test")).startswith("550")
 
 
 async def test_enabling_warns_of_what_would_go_wrong(app, dns, receiving):
@@ -85,9 +85,9 @@ async def test_mail_is_stored_listed_and_raised(app, relay, smtp, receiver, rece
 
 
 async def test_replies_share_a_thread(app, smtp, receiving):
-    await smtp.deliver(letter(Message_ID="<1@x>"), "a@shop.test")
+    await smtp.deliver(raw_mail(Message_ID="<1@x>"), "a@shop.test")
     await smtp.deliver(rich_mail(), "a@shop.test")
-    await smtp.deliver(letter(Message_ID="<9@x>"), "a@shop.test")
+    await smtp.deliver(raw_mail(Message_ID="<9@x>"), "a@shop.test")
     other, reply, first = [mail["thread_id"] for mail in await received(app)]
     assert first == reply != other
 
@@ -96,7 +96,7 @@ async def test_each_account_gets_its_own_and_can_delete_it(app, smtp, dns, recei
     other = await app.client(account="other")
     await other.verified_domain(dns, "other.test")
     await other.post("/v1/domains/other.test/inbound", {"enabled": True})
-    await smtp.deliver(letter(), ["a@shop.test", "b@shop.test", "c@other.test", "d@example.com"])
+    await smtp.deliver(raw_mail(), ["a@shop.test", "b@shop.test", "c@other.test", "d@example.com"])
     assert [mail["recipient"] for mail in await received(other)] == ["c@other.test"]
 
     for left in (2, 1):
@@ -122,10 +122,10 @@ def test_any_mail_can_be_read_and_stored(edits):
 
 async def test_a_full_account_defers_mail_and_strangers_get_ten_recipients(app, smtp, receiving):
     await app.restart(smtp_server={"max_inbound_megabytes": 1})
-    await smtp.deliver(letter("x" * 100_000), [f"{n}@shop.test" for n in range(12)])
+    await smtp.deliver(raw_mail("x" * 100_000), [f"{n}@shop.test" for n in range(12)])
     assert (len(await received(app)), smtp.refusals) == (10, ["452 4.5.3 Too many recipients"] * 2)
-    assert await smtp.deliver(letter(), "a@shop.test") == "452 4.2.2 The mailbox is full."
-    assert (await smtp.deliver(letter(), "Postmaster")).startswith("250")
+    assert await smtp.deliver(raw_mail(), "a@shop.test") == "452 4.2.2 The mailbox is full."
+    assert (await smtp.deliver(raw_mail(), "Postmaster")).startswith("250")
 
 
 async def test_a_domain_that_has_lost_its_dkim_record_still_receives(app, smtp, dns, receiving):
@@ -133,13 +133,13 @@ async def test_a_domain_that_has_lost_its_dkim_record_still_receives(app, smtp, 
     for _ in range(5):
         await app.advance(days=1)
     assert not (await app.get("/v1/domains/shop.test"))["can_send"]
-    assert (await smtp.deliver(letter(), "a@shop.test")).startswith("250")
+    assert (await smtp.deliver(raw_mail(), "a@shop.test")).startswith("250")
 
 
 async def test_backslashes_line_ends_and_long_lists_come_through(app, smtp, receiving):
     to = [f"person{n}@customer.example.com" for n in range(90)]
     headers = {"Subject": "=?utf-8?q?Log?= \\ud83d", "Content_Disposition": "attachment"}
-    await smtp.deliver(letter("a,b", To=", ".join(to), **headers), "a@shop.test")
+    await smtp.deliver(raw_mail("a,b", To=", ".join(to), **headers), "a@shop.test")
     [mail] = await received(app)
     picked(mail, subject="Log \\ud83d", to=to)
     assert (

@@ -7,7 +7,7 @@ import trustme
 
 from sendara.core.errors import SetupError
 from tests.support.clients.api import event_types, picked
-from tests.support.clients.smtp import SmtpClient, letter
+from tests.support.clients.smtp import SmtpClient, raw_mail
 from tests.support.fixtures import bounce_reports
 from tests.support.harness.dkim import signature_of
 from tests.support.harness.waiting import until
@@ -42,7 +42,7 @@ async def test_a_submitted_mail_takes_the_pipeline_and_is_signed(app, relay, smt
 
 async def test_each_recipient_gets_a_message_and_bcc_stays_hidden(app, relay, smtp):
     await app.suppress("dead@example.com")
-    data = letter(Bcc="bob@example.com", X_SES_CONFIGURATION_SET="other", Sender="a@bank.test")
+    data = raw_mail(Bcc="bob@example.com", X_SES_CONFIGURATION_SET="other", Sender="a@bank.test")
     await smtp.submit(data, ["dead@example.com", "ada@example.com", "bob@example.com", "x@box"])
     await app.settle()
     assert sorted(relay.delivered_to) == ["ada@example.com", "bob@example.com"]
@@ -53,27 +53,27 @@ async def test_each_recipient_gets_a_message_and_bcc_stays_hidden(app, relay, sm
 
 async def test_the_250_follows_the_commit(app, relay, smtp, caplog):
     async with app.without_table("send_requests"):
-        assert (await smtp.submit(letter())).startswith("451")
+        assert (await smtp.submit(raw_mail())).startswith("451")
     caplog.clear()
     await app.restart(loops=False)
-    assert (await smtp.submit(letter())).startswith("250")
+    assert (await smtp.submit(raw_mail())).startswith("250")
     await app.restart()
     await app.settle()
     assert len(relay.received) == 1
 
 
 async def test_a_client_that_missed_the_250_can_send_the_same_mail_again(app, relay, smtp):
-    data = letter(Message_ID="<1@app.test>")
+    data = raw_mail(Message_ID="<1@app.test>")
     assert await smtp.submit(data) == await smtp.submit(data)
     await smtp.submit(data, "bob@example.com")
     for _ in range(2):
-        await smtp.submit(letter(), "cron@example.com")
+        await smtp.submit(raw_mail(), "cron@example.com")
     await app.settle()
     assert len(relay.received) == 4
 
 
 async def test_a_retry_with_other_recipients_reaches_only_the_new_ones(app, relay, smtp):
-    data = letter(Message_ID="<1@app.test>")
+    data = raw_mail(Message_ID="<1@app.test>")
     relay.always("RCPT", "550 5.1.1 No such user", address="dead@example.com")
     await smtp.submit(data, ["dead@example.com", "ada@example.com", "bob@example.com"])
     await app.settle()
@@ -88,7 +88,7 @@ async def test_a_mail_that_keeps_its_own_message_id_is_still_tied_to_its_bounce(
 ):
     await app.verified_domain(dns, "acme.test")
     await app.post("/v1/domains/acme.test/inbound", {"enabled": True})
-    mail = await relayed(app, relay, smtp, letter(Message_ID="<1@app.test>"))
+    mail = await relayed(app, relay, smtp, raw_mail(Message_ID="<1@app.test>"))
     assert mail["Message-ID"] == "<1@app.test>"
     await smtp.deliver(bounce_reports.bounce(mail), mail.sender)
     assert await app.blocked() == {("ada@example.com", "suppressed")}
@@ -96,7 +96,7 @@ async def test_a_mail_that_keeps_its_own_message_id_is_still_tied_to_its_bounce(
 
 async def test_it_is_no_open_relay(app, relay, smtp):
     for to in ("ada@example.com", "hello@acme.test", "ada%example.com@127.0.0.1"):
-        assert (await smtp.deliver(letter(), to, sender="hello@acme.test")).startswith("550")
+        assert (await smtp.deliver(raw_mail(), to, sender="hello@acme.test")).startswith("550")
     assert await smtp.session(lambda client: client.docmd("DATA")[0]) == 503
     assert await app.messages() == []
 
@@ -108,10 +108,10 @@ async def test_a_login_needs_tls_and_a_key_that_may_send(app, smtp):
         False,
         538,
     )
-    assert (await smtp.submit(letter(), key="sk_live_wrong")).startswith("535 5.7.8")
+    assert (await smtp.submit(raw_mail(), key="sk_live_wrong")).startswith("535 5.7.8")
     reader = await app.client("read")
     assert "535 5.7.8 This needs a key with the scope send" in await smtp.submit(
-        letter(), key=reader.key
+        raw_mail(), key=reader.key
     )
 
     def log_in(client):
@@ -123,7 +123,7 @@ async def test_a_login_needs_tls_and_a_key_that_may_send(app, smtp):
 
 async def test_without_tls_for_a_private_network(app, relay, smtp):
     await app.restart(smtp_server={"tls": "none"})
-    assert (await smtp.deliver(letter(), tls=False, key=app.key)).startswith("250")
+    assert (await smtp.deliver(raw_mail(), tls=False, key=app.key)).startswith("250")
 
 
 async def test_revoking_a_key_ends_its_open_connection(app, smtp):
@@ -133,13 +133,13 @@ async def test_revoking_a_key_ends_its_open_connection(app, smtp):
         client.mail("")
         client.rcpt("ada@example.com")
         asyncio.run_coroutine_threadsafe(app.delete(f"/v1/keys/{key['id']}"), loop).result()
-        return client.data(letter())[0]
+        return client.data(raw_mail())[0]
 
     assert await smtp.session(talk, key=key["key"]) == 535
 
 
 async def test_a_test_keys_mail_is_only_simulated(app, relay, smtp):
-    reply = await smtp.submit(letter(From="a@any.test"), key=(await app.client(test=True)).key)
+    reply = await smtp.submit(raw_mail(From="a@any.test"), key=(await app.client(test=True)).key)
     await app.settle()
     assert (await app.status(reply.split()[-1]), relay.offered) == ("delivered", [])
 
@@ -147,15 +147,15 @@ async def test_a_test_keys_mail_is_only_simulated(app, relay, smtp):
 @pytest.mark.parametrize(
     ("data", "words"),
     [
-        (letter(From="a@other.test"), "550 5.7.1 From: its domain is not verified"),
-        (letter(From="root"), "From: is not a valid email address"),
-        (letter(From=None), "From: must be given, once"),
-        (letter(From="a@acme.test, b@other.test"), "From: must be one address"),
-        (b"From : b@other.test\r\n" + letter(), "From: must be given, once"),
-        (b"Subject: x\rFrom: b@other.test\r\n" + letter(), "From: must be given, once"),
-        (letter(From="(" * 5000), "550 5.6.0 From:"),
+        (raw_mail(From="a@other.test"), "550 5.7.1 From: its domain is not verified"),
+        (raw_mail(From="root"), "From: is not a valid email address"),
+        (raw_mail(From=None), "From: must be given, once"),
+        (raw_mail(From="a@acme.test, b@other.test"), "From: must be one address"),
+        (b"From : b@other.test\r\n" + raw_mail(), "From: must be given, once"),
+        (b"Subject: x\rFrom: b@other.test\r\n" + raw_mail(), "From: must be given, once"),
+        (raw_mail(From="(" * 5000), "550 5.6.0 From:"),
         (b"Just some words.\r\n", "must start with its headers"),
-        (letter("é", Content_Type="multipart/mixed; boundary=B"), "boundary of its parts never"),
+        (raw_mail("é", Content_Type="multipart/mixed; boundary=B"), "boundary of its parts never"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -171,7 +171,7 @@ async def test_a_mail_over_the_limit_is_refused_and_the_connection_goes_on(app, 
         for body in ("x" * 3_000_000, "x\r\n" * 40_000, "x" * 99_000):
             client.mail("")
             client.rcpt("ada@example.com")
-            yield client.data(letter(body))[0]
+            yield client.data(raw_mail(body))[0]
 
     assert await smtp.session(lambda client: list(talk(client)), key=app.key) == [552, 552, 250]
 
@@ -183,7 +183,7 @@ async def test_no_mail_can_hide_a_second_one(app, relay, smtp):
         client.mail("")
         client.rcpt("ada@example.com")
         client.docmd("DATA")
-        client.send(letter(f"One\n.\r\n{hidden}\r\n.\n{hidden}") + b".\r\n")
+        client.send(raw_mail(f"One\n.\r\n{hidden}\r\n.\n{hidden}") + b".\r\n")
         return client.getreply()[0]
 
     assert await smtp.session(talk, key=app.key) == 250
@@ -195,7 +195,7 @@ async def test_what_a_cron_job_writes_is_made_fit_for_any_relay(app, relay, smtp
     await app.verified_domain(dns, "acme.test")
     text, references = f"Grüße\n{'x' * 5000}\n", " ".join(f"<{n}@app.test>" for n in range(200))
     headers = {"Subject": "Bericht für März", "To": "Jörg <j@straße.de>", "References": references}
-    mail = await relayed(app, relay, smtp, letter(text, From="Büro <a@acme.test>", **headers))
+    mail = await relayed(app, relay, smtp, raw_mail(text, From="Büro <a@acme.test>", **headers))
     assert mail.raw.isascii() and max(map(len, mail.raw.split(b"\r\n"))) <= 998
     assert (mail.parsed.get_content(), mail["Subject"]) == (
         f"{text}\n".replace("\n", "\r\n"),
@@ -214,7 +214,7 @@ async def test_only_the_parts_that_need_it_are_encoded(app, relay, smtp):
         "latin-1"
     ) + '--B\r\nContent-Disposition: attachment; filename="ä.txt"\r\n\r\nA\r\n--B--'.encode()
     mail = await relayed(
-        app, relay, smtp, letter(body, Content_Type='multipart/mixed; boundary="B"')
+        app, relay, smtp, raw_mail(body, Content_Type='multipart/mixed; boundary="B"')
     )
     plain, alternative, attachment = mail.parsed.iter_parts()
     assert mail.raw.isascii() and b"\r\n--B\r\n\r\nPlain\r\n--B\r\n" in mail.raw
@@ -233,12 +233,12 @@ async def test_the_operators_certificate_is_used_and_reloaded_when_renewed(app, 
         await app.restart(smtp_server={"cert_file": pem})
     issue()
     await app.restart()
-    assert (await smtp.submit(letter())).startswith("250")
+    assert (await smtp.submit(raw_mail())).startswith("250")
     issue()
-    assert (await smtp.submit(letter())).startswith("250")
+    assert (await smtp.submit(raw_mail())).startswith("250")
     trustme.CA().cert_pem.write_to_path(smtp.ca_file)
     with pytest.raises(ssl.SSLCertVerificationError):
-        await smtp.submit(letter())
+        await smtp.submit(raw_mail())
 
 
 async def test_one_client_cannot_take_every_connection_and_a_stop_says_goodbye(app, smtp):
@@ -256,7 +256,7 @@ async def test_the_real_process_takes_mail_over_starttls(program, relay, tmp_pat
     program.configure(relay.port, smtp_server={"port": smtp.port})
     await program.start()
     key = (await program.client()).key
-    assert (await smtp.submit(letter("x" * 2_000_000), key=key)).startswith("250")
+    assert (await smtp.submit(raw_mail("x" * 2_000_000), key=key)).startswith("250")
     await until(lambda: relay.received)
     assert (await program.stop(), "level=error" in program.log, key in program.log) == (
         0,
@@ -275,7 +275,7 @@ async def test_the_real_process_takes_mail_over_starttls(program, relay, tmp_pat
     ],
 )
 async def test_the_from_that_goes_out_is_the_one_that_was_checked(app, relay, smtp, written, name):
-    reply = await smtp.submit(letter(From=written))
+    reply = await smtp.submit(raw_mail(From=written))
     await app.settle()
     sent = [[(a.display_name, a.addr_spec) for a in m["From"].addresses] for m in relay.received]
     assert (reply[:3], sent) == (("250", [[(name, "a@acme.test")]]) if name else ("550", []))

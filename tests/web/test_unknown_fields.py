@@ -176,17 +176,17 @@ async def test_the_other_apis_refuse_in_their_own_form(app, path, body, advice):
     assert advice in response.text
 
 
-async def test_harmless_fields_are_ignored_on_every_route(app, ground, things):
+async def test_harmless_fields_are_ignored_on_every_route(app, checkpoint, resources):
     extra = {"broadcast_channel_id": 7, "request_source": "crm", "note_to_self": {"to": "x"}}
     extra |= {"schedule_at": None, "dry_run": False, "cc": []}
     has_objects = [one for one in KEYED if one.body and "/v1/flows" not in one.path]
-    for example in examples(things, has_objects):
+    for example in examples(resources, has_objects):
         if isinstance(example.parts["body"], dict):
             usual = (await example.ask(app)).status_code
-            await ground.put_back()
+            await checkpoint.reset()
             example.parts["body"] = extra | example.parts["body"]
             assert (await example.ask(app)).status_code == usual, example
-            await ground.put_back()
+            await checkpoint.reset()
 
 
 async def test_a_field_that_only_looks_like_a_dangerous_one_is_ignored(app):
@@ -196,11 +196,11 @@ async def test_a_field_that_only_looks_like_a_dangerous_one_is_ignored(app):
     assert (await app.message(message_id))["metadata"] == metadata
 
 
-async def test_every_reply_can_be_sent_back(app, ground, things):
+async def test_every_reply_can_be_sent_back(app, checkpoint, resources):
     updates = [one for one in KEYED if one.method in ("PUT", "PATCH") and one.path.endswith("}")]
     readable = {one.path for one in KEYED if one.method == "GET"}
     tried = 0
-    for example in examples(things, [one for one in updates if one.path in readable]):
+    for example in examples(resources, [one for one in updates if one.path in readable]):
         url = (await example.ask(app)).url.path
         response = await app.request(example.route.method, url, json=await app.get(url))
         assert "is not a field" not in response.text, example
@@ -208,7 +208,7 @@ async def test_every_reply_can_be_sent_back(app, ground, things):
         tried += 1
     assert tried >= 10
 
-    contact = await app.get(f"/v1/contacts/{things.contact}")
+    contact = await app.get(f"/v1/contacts/{resources.contact}")
     imported = await app.post("/v1/contacts/import/inline", {"rows": [contact]})
     assert imported["success_count"] == 1
 

@@ -20,7 +20,7 @@ BODIES = ("body_markdown", "body_html", "body_mjml")
 class Preset(Part, frozen=True):
     """A ready-made condition on the contact, with one value for the user to fill in."""
 
-    words: str
+    caption: str
     condition: dict[str, Any]
     takes: Literal["text", "list", "date"] = "text"
     pattern: str = r"(?s)(?=.*\S).{1,250}"

@@ -136,7 +136,7 @@ def _unsupported(support: ConditionSupport, condition: Json, depth: int) -> str 
         matches = _matches_preset(preset.condition, condition, blanks)
         if matches and blanks.count(blanks[0]) == len(blanks):
             fits = isinstance(blanks[0], str) and re.fullmatch(preset.pattern, blanks[0])
-            return None if fits else f"ask “{preset.words}” of anything but {preset.needs}"
+            return None if fits else f"ask “{preset.caption}” of anything but {preset.needs}"
     if inner := condition.get("not"):
         kind = next(
             (mark for mark in ("was", "contact") if mark in inner), inner.get("op", "group")

@@ -84,7 +84,7 @@ def _preset(field: str, operator: str) -> Preset:
     more: dict[str, Any] = dict(zip(("pattern", "needs"), forms.get(field, ()), strict=False))
     more["takes"] = {"segmentID": "list", "dateAdded": "date"}.get(field, "text")
     return Preset(
-        words=_LABELS[field][operator] if field in _LABELS else f"{subject} {_VERBS[operator]}",
+        caption=_LABELS[field][operator] if field in _LABELS else f"{subject} {_VERBS[operator]}",
         condition={"not": test} if operator in NEGATIONS else test,
         **more,
     )

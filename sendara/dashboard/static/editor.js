@@ -46,10 +46,10 @@ async function sendTest(event) {
   if (dialogForm.ariaBusy) return;
   dialogForm.ariaBusy = "true";
   outcome.textContent = "";
-  const answer = await ask("test", { testers: byId("testers").value }).catch((error) => ({ faults: [error.message] }));
+  const answer = await ask("test", { testers: byId("testers").value }).catch((error) => ({ errors: [error.message] }));
   dialogForm.ariaBusy = null;
-  outcome.textContent = answer.words ?? answer.faults.join(" ");
-  outcome.className = answer.faults ? "fault" : "";
+  outcome.textContent = answer.message ?? answer.errors.join(" ");
+  outcome.className = answer.errors ? "error" : "";
 }
 
 function addTools() {

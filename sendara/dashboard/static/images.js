@@ -4,9 +4,9 @@ import { insert } from "./markdown.js";
 import { post } from "./tools.js";
 
 const MARKUP = {
-  markdown: (url, words) => `\n\n![${words}](${url})\n\n`,
-  html: (url, words) => `<img src="${url}" alt="${words}" style="max-width:100%">`,
-  mjml: (url, words) => `<mj-image src="${url}" alt="${words}" />`,
+  markdown: (url, alt) => `\n\n![${alt}](${url})\n\n`,
+  html: (url, alt) => `<img src="${url}" alt="${alt}" style="max-width:100%">`,
+  mjml: (url, alt) => `<mj-image src="${url}" alt="${alt}" />`,
 };
 
 // Uploads an image and inserts its markup at the cursor. The file's name becomes the alt text.

@@ -25,8 +25,8 @@ export function keep(form, state) {
       else if (values.length) field.value = values[0];
     }
     const discard = element("button", { type: "button", class: "small", onclick: forget }, "Discard them");
-    const words = element("div", { class: "row apart" }, "These are your changes from before, which are not saved yet.", discard);
-    form.before(element("div", { class: "notice info", role: "status" }, icon("info"), words));
+    const message = element("div", { class: "row apart" }, "These are your changes from before, which are not saved yet.", discard);
+    form.before(element("div", { class: "notice info", role: "status" }, icon("info"), message));
   }
 
   function forget() {

@@ -26,14 +26,14 @@ function selected(area) {
 }
 
 function wrap(area, mark, placeholder) {
-  const [, before, words, after] = (selected(area) || placeholder).match(/^(\s*)(.*?)(\s*)$/s);
+  const [, before, inner, after] = (selected(area) || placeholder).match(/^(\s*)(.*?)(\s*)$/s);
   const start = before.length + mark.length;
-  insert(area, before + mark + words + mark + after, start, start + words.length);
+  insert(area, before + mark + inner + mark + after, start, start + inner.length);
 }
 
 function link(area) {
-  const words = selected(area) || "link text";
-  insert(area, `[${words}](https://)`, words.length + 3, words.length + 11);
+  const inner = selected(area) || "link text";
+  insert(area, `[${inner}](https://)`, inner.length + 3, inner.length + 11);
 }
 
 // Puts a Markdown prefix before each selected line, or removes it if all the lines have it.

@@ -42,9 +42,9 @@ async function copy(button) {
   const text = button.previousElementSibling;
   getSelection().selectAllChildren(text);
   const done = await navigator.clipboard?.writeText(text.textContent).then(() => true, () => false);
-  const words = button.firstElementChild;
-  words.textContent = done || document.execCommand("copy") ? "Copied" : "Selected";
-  setTimeout(() => (words.textContent = "Copy"), 2000);
+  const caption = button.firstElementChild;
+  caption.textContent = done || document.execCommand("copy") ? "Copied" : "Selected";
+  setTimeout(() => (caption.textContent = "Copy"), 2000);
 }
 
 function showRefusal() {
@@ -59,7 +59,7 @@ function showRefusal() {
 // time, to leave the database free for other requests.
 async function loadFigures() {
   for (const place of document.querySelectorAll("[data-loads]")) {
-    place.textContent = await request(place.dataset.loads).then(({ words }) => words, () => "?");
+    place.textContent = await request(place.dataset.loads).then(({ caption }) => caption, () => "?");
     place.removeAttribute("data-loads");
   }
 }

@@ -21,20 +21,20 @@ export function preview(pane, ask, convertTags) {
     return element("div", { class: `notice ${tone}` }, icon("alert"), element("div", {}, message, " ", more));
   }
 
-  function showFindings({ faults = [], findings = [] }) {
+  function showFindings({ errors = [], findings = [] }) {
     const convert = element("button", { type: "button", class: "small", onclick: convertTags }, "Convert them");
     const canConvert = (kind) => kind === "merge_tags" && convertTags;
     const fresh = element("div", {}, [
-      ...faults.map((message) => note("bad", message)),
+      ...errors.map((message) => note("bad", message)),
       ...findings.map(({ kind, message }) => note("warn", message, canConvert(kind) ? convert : null)),
     ]);
     if (fresh.textContent !== notes.textContent) notes.replaceChildren(...fresh.children);
   }
 
   const refresh = debounce(async () => {
-    const answer = await ask(`preview${images.checked ? "?images=1" : ""}`).catch((error) => ({ faults: [error.message] }));
+    const answer = await ask(`preview${images.checked ? "?images=1" : ""}`).catch((error) => ({ errors: [error.message] }));
     showFindings(answer);
-    if (answer.faults) return;
+    if (answer.errors) return;
     subject.textContent = answer.subject || "(no subject yet)";
     reader.placeholder = answer.reader ?? "";
     images.closest("label").hidden = !answer.has_remote_images;

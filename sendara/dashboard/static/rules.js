@@ -30,7 +30,7 @@ function write(node) {
 
 function select(label, options, value, change) {
   const known = options.some(([one]) => one === value) ? options : [...options, [value, value.replace("!", "not ")]];
-  const items = known.map(([one, words]) => element("option", { value: one, selected: one === value }, words));
+  const items = known.map(([one, caption]) => element("option", { value: one, selected: one === value }, caption));
   return element("select", { "aria-label": label, onchange: (event) => change(event.target.value) }, items);
 }
 
@@ -65,8 +65,8 @@ export function ruleBuilder({ rules, choices, onChange }) {
   function group(node, depth, remove) {
     const modes = [["all", "all"], ["any", "any"], ["!any", "none"], ["!all", "not all"]];
     const setMode = (mode) => Object.assign(node, { mode: mode.replace("!", ""), negated: mode[0] === "!" });
-    const adder = (words, make) =>
-      element("button", { type: "button", class: "small", onclick: reshaping(() => node.nodes.push(make())) }, icon("plus"), words);
+    const adder = (caption, make) =>
+      element("button", { type: "button", class: "small", onclick: reshaping(() => node.nodes.push(make())) }, icon("plus"), caption);
     const fresh = () => ({ condition: blank("tag") });
     const children = node.nodes.map((child, place) => {
       const drop = remover(child.nodes ? "group" : "condition", () => {
@@ -104,7 +104,7 @@ export function ruleBuilder({ rules, choices, onChange }) {
       const [[name, value]] = Object.entries(condition.attributes);
       return element("p", {}, `${name} is ${node.negated ? "not " : ""}exactly ${JSON.stringify(value)}`);
     }
-    const subjects = Object.entries(SUBJECTS).map(([name, [words]]) => [name, words]);
+    const subjects = Object.entries(SUBJECTS).map(([name, [caption]]) => [name, caption]);
     return element("div", {},
       select("What to look at", subjects, subject, reshaping((name) => Object.assign(node, { condition: blank(name), negated: false }))),
       subject === "attribute" && input("Attribute", condition.attribute, (name) => nameAttribute(condition, name), { list: `${id}-attributes`, placeholder: "name" }),

@@ -10,14 +10,14 @@ const field = form.elements.rules_text;
 const [count, sample] = ["count", "sample"].map((id) => document.getElementById(id));
 
 const recount = debounce(async () => {
-  if (place.querySelector(":invalid")) return show({ words: "Fill in each condition to see who matches.", sample: [] });
+  if (place.querySelector(":invalid")) return show({ caption: "Fill in each condition to see who matches.", sample: [] });
   const body = new FormData();
   body.set("rules_text", field.value);
-  show(await post(count.dataset.url, body).catch((error) => ({ words: error.message, sample: [] })));
+  show(await post(count.dataset.url, body).catch((error) => ({ caption: error.message, sample: [] })));
 });
 
-function show({ words, sample: names }) {
-  count.textContent = words;
+function show({ caption, sample: names }) {
+  count.textContent = caption;
   sample.replaceChildren(...names.map((name) => element("li", {}, element("div", {}, name))));
 }
 

@@ -15,12 +15,12 @@ function update() {
     everyone.checked &&= all.checked;
     everyone.closest("label").hidden = !all.checked;
   }
-  const ticked = { chosen: ids.join(" "), words: `${ids.length} contact${ids.length === 1 ? "" : "s"}` };
+  const ticked = { chosen: ids.join(" "), caption: `${ids.length} contact${ids.length === 1 ? "" : "s"}` };
   const found = everyone?.dataset.found ? JSON.parse(everyone.dataset.found) : null;
-  const selection = everyone?.checked ? found && { ...found, words: `all ${found.words}` } : ticked;
+  const selection = everyone?.checked ? found && { ...found, caption: `all ${found.caption}` } : ticked;
   bar.hidden = !ids.length;
   document.getElementById("export-all").hidden = !bar.hidden;
-  for (const place of bar.querySelectorAll("[data-chosen]")) place.textContent = selection?.words ?? "counting…";
+  for (const place of bar.querySelectorAll("[data-chosen]")) place.textContent = selection?.caption ?? "counting…";
   for (const form of bar.querySelectorAll("form")) form.elements.chosen.value = selection?.chosen ?? "";
   for (const button of bar.querySelectorAll("button")) button.disabled = !selection;
 }

@@ -32,14 +32,14 @@ export function keepingFocus(home, redraw) {
   stops()[Math.min(place, stops().length - 1)]?.focus();
 }
 
-// Fetches JSON from the server. An error reply is thrown, with its `message` and `faults`.
+// Fetches JSON from the server. An error reply is thrown, with its `message` and `errors`.
 export async function request(url, options = {}) {
   const headers = { accept: "application/json", "x-csrf-token": csrf, ...options.headers };
   const response = await fetch(url, { ...options, headers }).catch(() => {
     throw new Error("Sendara cannot be reached. Check your connection, and try again.");
   });
   const reply = await response.json().catch(() => ({ message: `Something went wrong on the server (error ${response.status}). Try again.` }));
-  if (!response.ok) throw Object.assign(new Error(reply.message), { faults: reply.faults ?? [] });
+  if (!response.ok) throw Object.assign(new Error(reply.message), { errors: reply.errors ?? [] });
   return reply;
 }
 

@@ -126,7 +126,7 @@ async def save_form(request: DashboardRequest, body: DesignForm) -> Response:
 async def delete_form(request: DashboardRequest) -> Response:
     form = await _form(request)
     await request.change(
-        _audit_entry(request, "Deleted", form).words, forms.delete, request.caller, form.id
+        _audit_entry(request, "Deleted", form).text, forms.delete, request.caller, form.id
     )
     return request.redirect("/forms", f"“{form.design.name}” is deleted.")
 

@@ -107,7 +107,7 @@ async def test_a_bad_event_names_every_field_and_stores_nothing(app, shop):
         "birthdate": "1990-02-30",
         "optIns": [{"channel": "fax"}],
     }
-    assert await shop.faults(
+    assert await shop.errors(
         {"eventID": "1", "eventTime": "now", "contact": contact}, path="/api/events"
     ) == {
         "eventName": "required",
@@ -119,7 +119,7 @@ async def test_a_bad_event_names_every_field_and_stores_nothing(app, shop):
         "contact.optIns.0.channel": "invalid_value",
     }
     for contact, field in (({}, "contact"), ({"id": "0" * 24}, "contact.id")):
-        assert field in await shop.faults(
+        assert field in await shop.errors(
             {"eventName": "x", "contact": contact}, path="/api/events"
         )
     picked(await app.row_counts(), contacts=0, contact_events=0)
@@ -150,7 +150,7 @@ async def test_the_list_is_filtered_and_tags_go_to_the_union(app, shop):
     assert await found(segmentID=segment) == ["di"]
     cursor = (await app.get(PATH, limit=2, sort="updatedAt"))["paging"]["cursors"]["after"]
     assert await found(after=cursor, sort="updatedAt") == ["cy", "bob", "ada"]
-    assert await shop.faults({"tags": ["x"]}, path=f"{PATH}/tags") == {"body": "required"}
+    assert await shop.errors({"tags": ["x"]}, path=f"{PATH}/tags") == {"body": "required"}
 
 
 async def test_templates(app, shop):
@@ -160,7 +160,7 @@ async def test_templates(app, shop):
     assert [
         one["name"] for one in (await app.get(path, sort="name", direction="asc"))["templates"]
     ] == ["A", "T"]
-    assert await shop.faults({"name": "B", "html": "[% if %]"}, path=f"{path}/import") == {
+    assert await shop.errors({"name": "B", "html": "[% if %]"}, path=f"{path}/import") == {
         "html": "invalid_format"
     }
     assert (await shop.problem("POST", f"{path}/import", {"name": "B", "html": "x" * 2**20}))[

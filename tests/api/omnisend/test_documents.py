@@ -138,7 +138,7 @@ async def test_the_origin_is_filled_in_dropped_or_required(shop):
     for event in ("birthday", "product back in stock", "subscribed to marketing"):
         assert await origin(event, origin="api") is None
     await shop.event("paid")
-    assert await shop.faults(workflow(trigger=on("paid"))) == {
+    assert await shop.errors(workflow(trigger=on("paid"))) == {
         "trigger.condition.origin": "required"
     }
 
@@ -165,7 +165,7 @@ async def test_one_reply_lists_every_faulty_field_and_nothing_is_made(app, shop)
         exitConditions=[{"event": "birthday"}],
         settings={"sendingThresholds": {"email": "all"}, "frequencyLimiter": {"mode": "interval"}},
     )
-    assert await shop.faults(body) == {
+    assert await shop.errors(body) == {
         "name": "required",
         "trigger.condition.event": "required",
         "trigger.condition.filterGroups.0.filters.0.operator": "invalid_value",
@@ -349,7 +349,7 @@ def nested(depth):
     ids=lambda value: value[-40:] if isinstance(value, str) else "",
 )
 async def test_what_is_refused(shop, change, field, code):
-    assert (await shop.faults(workflow() | change))[field] == code
+    assert (await shop.errors(workflow() | change))[field] == code
 
 
 async def test_blocks_can_be_ten_deep(shop):
@@ -382,7 +382,7 @@ async def test_a_patch_replaces_each_part_that_it_names(app, shop):
 
     itself = {"overlapLimiter": {"mode": "currentlyIn", "automationIDs": [made["id"]]}}
     bad = {"name": "New", "trigger": {"condition": None}, "settings": itself, "blocks": []}
-    assert len(await shop.faults(bad, "PATCH", f"{ROOT}/{made['id']}")) == 3
+    assert len(await shop.errors(bad, "PATCH", f"{ROOT}/{made['id']}")) == 3
     await app.delete(f"{ROOT}/{other['id']}")
     picked(await app.get(f"{ROOT}/{made['id']}"), name="Flow", settings=other["settings"])
 
@@ -427,7 +427,7 @@ async def test_a_patch_merges_an_actions_fields_at_any_depth(shop):
         edit({"id": "0" * 24}, "addTag", value="x"),
         add_tag(),
     ]
-    assert await shop.faults({"blocks": bad}, "PATCH", f"{ROOT}/{made['id']}") == {
+    assert await shop.errors({"blocks": bad}, "PATCH", f"{ROOT}/{made['id']}") == {
         "blocks.0.action.sendEmail.templateID": "not_allowed",
         "blocks.1.action.sendSms.compliance.isUnsubscribeLinkIncluded": "required",
         "blocks.2.type": "not_allowed",
@@ -453,7 +453,7 @@ async def test_replacing_blocks_creates_updates_and_deletes(app, shop):
     retyped = fork["split"]["trueBlocks"][0] | {
         "action": {"type": "removeTag", "removeTag": {"value": "x"}}
     }
-    assert await shop.faults(
+    assert await shop.errors(
         {
             "blocks": [
                 gone,

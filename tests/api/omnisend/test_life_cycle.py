@@ -105,8 +105,8 @@ async def test_another_accounts_id_is_unknown_and_a_malformed_one_is_invalid(app
     for path in (own, f"{ROOT}/{'0' * 24}"):
         await stranger.api.delete(path)
     assert await app.get(own) == made
-    assert await shop.faults(None, "GET", f"{ROOT}/7") == {"id": "invalid_format"}
-    assert await stranger.faults(workflow(shop.email())) == {
+    assert await shop.errors(None, "GET", f"{ROOT}/7") == {"id": "invalid_format"}
+    assert await stranger.errors(workflow(shop.email())) == {
         "blocks.0.action.sendEmail.templateID": "not_found"
     }
 
@@ -121,7 +121,7 @@ async def test_only_enable_and_disable_change_the_state_and_both_can_be_repeated
     enabled = await shop.enable(made)
     await app.advance(hours=1)
     assert await shop.enable(made, enrollExisting=True) == enabled
-    assert await shop.faults({}, "POST", f"{ROOT}/{made['id']}/disable") == {
+    assert await shop.errors({}, "POST", f"{ROOT}/{made['id']}/disable") == {
         "contactsInWorkflow": "required"
     }
     picked(
@@ -201,7 +201,7 @@ async def test_utm_tags_are_replaced_together_also_while_enabled(app, relay, sho
     await app.settle()
     assert "?utm_source=s&utm_medium=m&utm_campaign=c#top" in relay.received[0].text
     assert await app.put(path, {"tags": dict.fromkeys(own["tags"], "")}) == usual
-    assert await shop.faults({"tags": {"source": "s"}}, "PUT", path) == {
+    assert await shop.errors({"tags": {"source": "s"}}, "PUT", path) == {
         "tags.medium": "required",
         "tags.campaign": "required",
     }

@@ -7,7 +7,7 @@ import pytest
 from sendara.daemon import SURFACES
 from tests.support.clients.api import SENDER, broadcast_request, send_request
 from tests.support.clients.imports import json_lines, stage
-from tests.support.clients.smtp import letter
+from tests.support.clients.smtp import raw_mail
 
 
 @pytest.fixture
@@ -15,7 +15,7 @@ async def ids(app, receiver, smtp, dns):
     """Creates one resource of each kind, and returns their ids by the collection's name in URLs."""
     domain = await app.verified_domain(dns)
     await app.post("/v1/domains/shop.test/inbound", {"enabled": True})
-    await smtp.deliver(letter(Content_Type="image/png"), "a@shop.test")
+    await smtp.deliver(raw_mail(Content_Type="image/png"), "a@shop.test")
     trigger = {"trigger_type": "tag_added", "trigger_config": {"tag": "t"}}
     automation = await app.create("/v1/automations", {"name": "A", "from_email": SENDER, **trigger})
     contact = await app.contact()

@@ -288,7 +288,7 @@ async def test_the_dashboard_asks_when_and_how_they_agreed(app, ada, has_left, e
         ("2030-05-06T09:01", "At the till", "time", "in the future"),
     ):
         page = await page.submit("Subscribe them", status=400, time=time, how=how)
-        assert fault in page.faults[field]
+        assert fault in page.errors[field]
         assert not await is_mailable(app)
 
     page = await page.submit("Subscribe them", time="2030-05-06T08:30", how="At the <b>till</b>")

@@ -5,7 +5,7 @@ from itertools import count
 
 from bs4 import BeautifulSoup
 
-from tests.support.clients.dashboard import words_of
+from tests.support.clients.dashboard import text_of
 
 _numbers = count()
 
@@ -37,11 +37,11 @@ class Editing:
 
     def key(self, words):
         """Returns the key of the step whose card has this text."""
-        [card] = [one for one in self.soup.select("[data-step]") if words in words_of(one)]
+        [card] = [one for one in self.soup.select("[data-step]") if words in text_of(one)]
         return card["data-step"]
 
     def texts(self, selector):
-        return [words_of(one) for one in self.soup.select(selector)]
+        return [text_of(one) for one in self.soup.select(selector)]
 
     async def draw(self, **fields):
         self.reply = await self._post("draw", **fields)
@@ -65,19 +65,19 @@ class Editing:
     async def remove(self, key, keeps=None):
         await self.draw(rewiring={"does": "remove", "key": key, "link": keeps})
 
-    async def faults(self):
+    async def errors(self):
         """Returns the error messages that are drawn beside the automation's parts."""
         await self.draw()
-        return self.texts(".fault, .notice.bad")
+        return self.texts(".error, .notice.bad")
 
     async def questions(self):
         """Returns the lines of the dialog that asks about contacts before the save."""
         soup = BeautifulSoup((await self._post("save"))["questions"], "html.parser")
-        return [words_of(one) for one in soup.select("legend, .notice, label")]
+        return [text_of(one) for one in soup.select("legend, .notice, label")]
 
     async def save(self, **fields):
         """Saves, and returns the next page. `fields` has the answers to any questions."""
-        assert await self.faults() == []
+        assert await self.errors() == []
         reply = await self._post("save", **fields)
         if "questions" in reply:
             reply = await self._post("save", answered=reply["fingerprint"], **fields)

@@ -130,7 +130,7 @@ async def test_the_questions_are_answered_in_a_browser(screen):
     await screen.click("Keep editing")
     await screen.click("Save")
     await screen.field("The step where they go on").select_option(label="Wait: 5 days")
-    await screen.judge()
+    await screen.check_accessibility()
     await screen.click("Save the change")
     await screen.sees("Saved.")
     assert (await flow.run())["step"] == "later"

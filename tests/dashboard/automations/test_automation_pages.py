@@ -60,7 +60,7 @@ async def test_each_step_has_its_counts_and_its_mail(app, editor, flow, relay):
         "Add tags “warm” 1 reached",
         "Email Again 2 sent 0% opened 0% clicked",
     ]
-    assert page.texts(".way > .chip") == ["Yes · 1", "No · 2"]
+    assert page.texts(".path > .chip") == ["Yes · 1", "No · 2"]
     wait = await editor.get(f"{flow.page}/step", key="s1")
     assert wait.texts(".items li") == ["Left, because the contact had the event “paid” 1"]
     frame = (await editor.get(f"{flow.page}/step", key="hello")).soup.iframe["src"]
@@ -110,14 +110,14 @@ async def test_a_copy_stays_with_its_api_and_starts_by_its_rules(app, editor, sh
     assert utm["campaign"] == f"automation: Flow (copy) ({copy['id']})"
     await app.restart(sender={"default_from": ""})
     page = await page.submit("Start it", status=409)
-    assert page.texts(".node .fault") == ["There is no sender."]
+    assert page.texts(".node .error") == ["There is no sender."]
 
 
 async def test_a_contact_is_put_in_followed_and_taken_out(app, editor, flow, relay):
     await app.contact()
     runs = await editor.get(f"{flow.page}/runs")
     refused = await runs.submit("Start their run", status=400, email="bo@example.com")
-    assert refused.faults == {"email": "No contact has this address."}
+    assert refused.errors == {"email": "No contact has this address."}
     run = await runs.submit("Start their run", email=ADA)
     await app.settle()
     run = await editor.get(run.path)
@@ -130,7 +130,7 @@ async def test_a_contact_is_put_in_followed_and_taken_out(app, editor, flow, rel
     run = await run.submit("End the run")
     assert lines(run)[-1] == "Left early, because someone ended the run by hand"
     refused = await runs.submit("Start their run", status=400, email=ADA)
-    assert "has been in it before" in refused.faults["email"]
+    assert "has been in it before" in refused.errors["email"]
     assert len((await editor.get(runs.path, address=ADA)).rows) == 1
     for state, rows in (("exited", 1), ("active", 0)):
         assert len((await editor.get(f"{runs.path}?status={state}")).rows) == rows
@@ -208,10 +208,10 @@ async def test_a_viewer_simulates_and_nothing_is_stored(app, flow):
     assert (paid.texts(".node .badge"), paid.texts(".chip.lit")) == (["Left here"], [])
     assert await app.row_counts() == before
 
-    assert "No contact has" in (await simulate(400, email="x@example.com")).faults["email"]
-    assert "equals sign" in (await simulate(400, attributes="plan")).faults["attributes"]
+    assert "No contact has" in (await simulate(400, email="x@example.com")).errors["email"]
+    assert "equals sign" in (await simulate(400, attributes="plan")).errors["attributes"]
     late = await simulate(400, day=9999, does="open")
-    assert late.texts("div.act .fault") == ["The day must be less than or equal to 3660."]
+    assert late.texts("div.act .error") == ["The day must be less than or equal to 3660."]
 
 
 async def test_users_text_stays_text(app, editor):

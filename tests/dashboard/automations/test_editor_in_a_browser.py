@@ -25,7 +25,7 @@ async def titles(screen, selector=".node"):
 async def test_a_branching_automation_is_built_simulated_and_started(screen):
     page = screen.page
     await screen.go("/automations")
-    await screen.judge()
+    await screen.check_accessibility()
     await screen.click("Start from scratch")
     await screen.click("Add a trigger")
     await choose(screen, "Gets a tag")
@@ -40,11 +40,11 @@ async def test_a_branching_automation_is_built_simulated_and_started(screen):
         await screen.click("Add an image")
     await (await chooser.value).set_files(file("logo.png", one_pixel_png()))
     await page.frame_locator("iframe").get_by_alt_text("logo").wait_for()
-    await screen.judge()
+    await screen.check_accessibility()
     await screen.click("Done")
     await add(screen, "after Email: Welcome", "Branch")
     await screen.field("Test").select_option(label="was clicked")
-    await screen.judge()
+    await screen.check_accessibility()
     await screen.click("Done")
     await add(screen, "under No", "Email")
     await screen.click("Done")
@@ -64,16 +64,16 @@ async def test_a_branching_automation_is_built_simulated_and_started(screen):
     await page.set_viewport_size(NARROW)
     await add(screen, "at the start", "Wait")
     await page.get_by_role("spinbutton").fill("2")
-    await screen.judge()
+    await screen.check_accessibility()
     await screen.control("Move").press("Enter")
     await screen.control("Move here, after Email: Welcome").press("Enter")
     await screen.sees("Not saved yet")
-    await screen.judge()
+    await screen.check_accessibility()
     await screen.click("Save")
     await screen.sees("Saved.")
     question = "Clicked in “Welcome”?"
     assert await titles(screen) == ["Welcome", "2 days", question, "“keen”", "Did you see this?"]
-    await screen.judge()
+    await screen.check_accessibility()
 
     await screen.click("Simulator")
     await screen.click("Add something")
@@ -81,7 +81,7 @@ async def test_a_branching_automation_is_built_simulated_and_started(screen):
     await screen.click("Simulate")
     await screen.sees("Added the tag “keen”")
     assert (await titles(screen, ".node.lit"))[-2:] == [question, "“keen”"]
-    await screen.judge()
+    await screen.check_accessibility()
     await screen.click("Read the email “Welcome”")
     await page.frame_locator("iframe").get_by_text("hello").wait_for()
     await screen.click("Close")
@@ -94,7 +94,7 @@ async def test_a_branching_automation_is_built_simulated_and_started(screen):
     await screen.click("Runs")
     await screen.click("ada@example.com")
     await screen.sees("Sent the email “Welcome”")
-    await screen.judge()
+    await screen.check_accessibility()
 
 
 async def test_other_apis_automations_are_edited_with_what_they_offer(screen):
@@ -140,7 +140,7 @@ async def test_other_apis_automations_are_edited_with_what_they_offer(screen):
     await page.locator("[data-trigger]").click()
     await screen.click("Ask a question")
     await screen.fill(Property="total", Value="42")
-    await screen.judge()
+    await screen.check_accessibility()
     await screen.click("Done")
     await screen.click("Save")
     await screen.sees("Saved.")

@@ -147,7 +147,7 @@ async def test_a_drip_refuses_what_it_cannot_express(app, editor):
     editing.step("1")["days"] = 400
     editing.document["triggers"].append({"type": "event", "name": "paid"})
     editing.document |= {"reentry": "always", "from_email": None}
-    assert await editing.faults() == [
+    assert await editing.errors() == [
         "A drip has no triggers of the type “event”.",
         "A drip has triggers of one kind only.",
         "A drip has no steps of the type “add_tags”.",
@@ -207,7 +207,7 @@ async def test_a_sequence_refuses_what_it_cannot_express(app, editor):
     editing.step(editing.key("Until"))["days"] = 1
     editing.step(editing.key("Nudge"))["next"] = editing.key("Call a URL")
     editing.step(editing.key("Read it?"))["condition"] = {"contact": {"tag": "vip"}}
-    assert await editing.faults() == [
+    assert await editing.errors() == [
         "The automation must be another one that is a sequence too.",
         "The question cannot ask that of the contact in a sequence.",
         "Its paths cannot join like this in a sequence.",
@@ -273,7 +273,7 @@ async def test_omnisend_reads_each_trigger_and_question_that_is_offered(app, edi
         asked = [
             json.loads(
                 json.dumps(p["condition"]).replace(
-                    "$", "f" if "Gender" in p["words"] else values[p["takes"]]
+                    "$", "f" if "Gender" in p["caption"] else values[p["takes"]]
                 )
             )
             for p in presets
@@ -299,7 +299,7 @@ async def test_omnisend_refuses_what_it_cannot_express(app, editor, shop):
         "not": {"property": "a", "op": "gt", "value": 1}
     }
     editing.document["exits"] = [{"type": "event", "name": "product back in stock"}]
-    assert await editing.faults() == [
+    assert await editing.errors() == [
         "Omnisend needs a step on one of this step's two paths.",
         "The sender is not on a verified domain.",
         "The question cannot ask the opposite of it in an Omnisend automation.",
@@ -358,4 +358,4 @@ async def test_a_save_over_a_newer_change_is_noticed(app, editor):
 async def test_a_branch_cannot_be_left_asking_about_a_later_email(app, editor):
     editing = await Editing.open(editor, recipe="welcome")
     await editing.move("hello", "under Yes")
-    assert await editing.faults() == ["The question must be about a message that comes before it."]
+    assert await editing.errors() == ["The question must be about a message that comes before it."]

@@ -20,7 +20,7 @@ TREE = [
 def written(nodes):
     def row(one):
         parts = [
-            f"{place.node.key}{''.join(f'({row(way)})' for way in place.paths)}"
+            f"{place.node.key}{''.join(f'({row(path)})' for path in place.paths)}"
             if place.node
             else "|"
             for place in one.places

@@ -35,13 +35,13 @@ async def test_a_domain_is_added_mended_and_verified_from_what_its_page_shows(ap
     assert (await page.submit("Check now")).texts("h1") == ["shop.test Verified"]
     await app.send_from("a@shop.test")
     refused = await add(admin, status=409)
-    assert refused.faults == {"domain": "Domain has been added already."}
+    assert refused.errors == {"domain": "Domain has been added already."}
     assert "Verified In place In place Not there yet" in refused.rows[0]
 
 
 async def test_what_is_no_domain_comes_back_as_text(admin):
     page = await add(admin, HOSTILE, status=400)
-    assert HOSTILE in page.faults["domain"] and not page.soup.select("main img")
+    assert HOSTILE in page.errors["domain"] and not page.soup.select("main img")
 
 
 async def test_the_records_for_ses_are_its_own(ses_app, admin):
@@ -77,9 +77,9 @@ async def test_receiving_warns_before_it_takes_a_domains_mail_away(app, admin, d
 
 async def test_a_logo_is_checked_and_hosted(app, admin, dns):
     page = await (await verified(app, admin, dns)).follow("Set up the logo")
-    assert "Choose a file" in (await page.submit("Save the logo", status=400)).faults["file"]
+    assert "Choose a file" in (await page.submit("Save the logo", status=400)).errors["file"]
     wide = {"file": ("logo.svg", LOGO.replace("0 0 96 96", "0 0 96 48"))}
-    assert "square" in (await page.submit("Save the logo", status=400, files=wide)).faults["file"]
+    assert "square" in (await page.submit("Save the logo", status=400, files=wide)).errors["file"]
     page = await page.submit("Save the logo", files={"file": ("logo.svg", LOGO)})
     dns.publish(*records(page))
     assert (await admin.get(page.path)).texts(".record .badge") == ["In place"] * 2

@@ -47,5 +47,5 @@ async def test_a_secret_is_shown_once_and_ends_with_a_rotation_or_a_revocation(a
 
 async def test_a_limited_key_needs_a_permission(admin):
     page = await make(admin, status=400, name="Shop", scope="limited")
-    assert page.texts(".fault") == ["Tick at least one permission for a limited key."]
+    assert page.texts(".error") == ["Tick at least one permission for a limited key."]
     picked(page.fields("Make the key"), name="Shop", scope="limited")

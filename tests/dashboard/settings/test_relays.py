@@ -103,11 +103,11 @@ async def test_a_refused_test_mail_shows_the_relays_words_and_lapses(app, admin,
 async def test_a_test_keeps_to_the_rules_of_all_mail(app, admin, relay):
     await app.suppress("ada@example.com")
     page = await run_test(app, admin, status=400, recipient="ada@example.com")
-    assert page.faults == {"recipient": "Recipient is suppressed, and gets no mail."}
+    assert page.errors == {"recipient": "Recipient is suppressed, and gets no mail."}
     page = await run_test(app, admin, status=400, sender="a@bank.test")
-    assert page.faults == {"sender": "Sender must be at a verified domain."}
+    assert page.errors == {"sender": "Sender must be at a verified domain."}
     await app.restart(relay={"domains": ["shop.test"]})
-    assert "carries: shop.test" in (await run_test(app, admin, status=400)).faults["sender"]
+    assert "carries: shop.test" in (await run_test(app, admin, status=400)).errors["sender"]
     assert await app.messages() == [] and relay.offered == []
 
 

@@ -22,7 +22,7 @@ async def test_the_operator_may_choose_any_sender_and_it_outlasts_a_restart(app,
     await app.restart()
     page = await admin.get("/settings")
     page = await page.submit("Save", status=400, default_from="Shop", postal_address=HOSTILE)
-    assert page.faults["default_from"].startswith("Default sender is not a valid email address")
+    assert page.errors["default_from"].startswith("Default sender is not a valid email address")
     await page.submit("Save", default_from="Shop <hi@shop.test>")
     await app.restart()
     assert (await account(app)).postal_address == HOSTILE
@@ -34,7 +34,7 @@ async def test_another_account_may_choose_only_a_domain_of_its_own(app, dns):
     await app.restart(relays=[])  # which trusts any domain, for now
     page = await (await signed_in(app, account="shop")).get("/settings")
     refused = await page.submit("Save", status=400, default_from="ceo@bank.test")
-    assert refused.faults == {
+    assert refused.errors == {
         "default_from": "Default sender must be at a domain that you have verified."
     }
     await page.submit("Save", default_from="b@given.test")

@@ -45,7 +45,7 @@ async def test_a_keys_cap_stops_that_key(app, admin):
 
 async def test_an_amount_that_could_be_misread_is_refused(app, admin):
     for typed in ("12,50", "0,500", "-1", "1e3", "0.0000001", "9" * 13):
-        assert "such as 50 or 12.50" in (await cap(admin, status=400, hard=typed)).faults["hard"]
+        assert "such as 50 or 12.50" in (await cap(admin, status=400, hard=typed)).errors["hard"]
     page = await cap(admin, status=400, soft="60", hard="50")
-    assert page.faults == {"soft": "The warning must not be above the amount to stop at."}
+    assert page.errors == {"soft": "The warning must not be above the amount to stop at."}
     assert await caps(app) == []

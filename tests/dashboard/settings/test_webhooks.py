@@ -62,7 +62,7 @@ async def test_a_webhook_is_edited_paused_and_deleted(app, admin, receiver):
 
 async def test_a_faulty_webhook_comes_back_as_it_was_typed(admin):
     page = await add(admin, "http://example.com/hook", status=400, event_types="opened")
-    assert page.faults["endpoint_url"].startswith("Address must start with https://")
+    assert page.errors["endpoint_url"].startswith("Address must start with https://")
     assert page.fields("Add the webhook")["event_types"] == "opened"
     page = await add(admin, "https://example.com/hook", status=400, event_types=[])
-    assert page.texts(".fault") == ["Tick at least one event."]
+    assert page.texts(".error") == ["Tick at least one event."]

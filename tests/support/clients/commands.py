@@ -65,7 +65,7 @@ def printed_records(out):
     ]
 
 
-def troubles(ran):
+def problems(ran):
     """Returns the level of each check of `doctor --json` that has a warning or a failure."""
     findings = json.loads(ran.out)["findings"]
     assert all(one["mend"] for one in findings if one["level"] != "ok")

@@ -14,7 +14,7 @@ PASSWORD = "correct horse battery"
 HOSTILE = """<img src=x onerror=alert(1)>"'{{7*7}}"""
 
 
-def words_of(node):
+def text_of(node):
     return " ".join(node.get_text(" ").split())
 
 
@@ -29,14 +29,14 @@ class Page:
 
     @cached_property
     def text(self):
-        return words_of(self.soup.main or self.soup)
+        return text_of(self.soup.main or self.soup)
 
     @property
-    def faults(self):
+    def errors(self):
         """Returns the page's error messages by field name, with the general ones under ""."""
         found = {
-            re.sub(r"^form\d+-|-fault$", "", one["id"]): words_of(one)
-            for one in self.soup.select(".fault[id]")
+            re.sub(r"^form\d+-|-error$", "", one["id"]): text_of(one)
+            for one in self.soup.select(".error[id]")
         }
         return found | ({"": " ".join(others)} if (others := self.texts(".notice.bad")) else {})
 
@@ -45,15 +45,15 @@ class Page:
         return self.texts("tbody tr")
 
     def texts(self, selector):
-        return [words_of(one) for one in self.soup.select(selector)]
+        return [text_of(one) for one in self.soup.select(selector)]
 
     def fields(self, button):
         """Returns the values that a click on the button would post."""
         pressed = self._button(button)
         return _values(self._form_of(pressed)) | _own_value(pressed)
 
-    async def follow(self, words):
-        [path] = {a["href"] for a in self.soup.main.select("a[href]") if words_of(a) == words}
+    async def follow(self, text):
+        [path] = {a["href"] for a in self.soup.main.select("a[href]") if text_of(a) == text}
         return await self.tab.get(path)
 
     async def submit(self, button, typed=(), /, *, within=None, status=200, files=None, **values):
@@ -74,12 +74,12 @@ class Page:
             return await self.tab.open("GET", action, status, params=data)
         return await self.tab.open("POST", action, status, data=data, files=files)
 
-    def _button(self, words, within=None):
+    def _button(self, text, within=None):
         buttons = self.soup.select("button:not([type=button])")
-        found = [one for one in buttons if words_of(one) == words]
+        found = [one for one in buttons if text_of(one) == text]
         if within:
-            found = [b for b in found if within in words_of(b.find_parent(["tr", "li", "section"]))]
-        assert len(found) == 1, f"{len(found)} buttons say {words!r} on {self.path}: {self.text}"
+            found = [b for b in found if within in text_of(b.find_parent(["tr", "li", "section"]))]
+        assert len(found) == 1, f"{len(found)} buttons say {text!r} on {self.path}: {self.text}"
         return found[0]
 
     def _form_of(self, button):
@@ -128,7 +128,7 @@ class Tab:
         response = await self.http.request(method, path, follow_redirects=True, **options)
         page = Page(self, response)
         assert status in (None, page.status), (
-            f"{page.status} {page.path}: {page.faults} {page.text}"
+            f"{page.status} {page.path}: {page.errors} {page.text}"
         )
         return page
 

@@ -151,7 +151,7 @@ class Shop:
         assert response.json()["status"] == response.status_code
         return response.json()
 
-    async def faults(self, body, method="POST", path=ROOT):
+    async def errors(self, body, method="POST", path=ROOT):
         """Returns the error code of each field that a request was refused for."""
         problem = await self.problem(method, path, body)
         assert problem["type"] == "https://problems.omnisend.com/validation-failed"

@@ -55,20 +55,20 @@ class Screen:
     def field(self, label):
         return self.page.get_by_label(label, exact=True).locator("visible=true")
 
-    def control(self, words):
+    def control(self, text):
         """Finds a button or a link, within the open dialog if there is one."""
         free = self.page.locator("dialog[open], body:not(:has(dialog[open]))")
-        button, link = (free.get_by_role(r, name=words, exact=True) for r in ("button", "link"))
+        button, link = (free.get_by_role(r, name=text, exact=True) for r in ("button", "link"))
         return button.or_(link).first
 
-    async def click(self, words):
-        await self.control(words).click()
+    async def click(self, text):
+        await self.control(text).click()
         await self.page.wait_for_load_state()
 
-    async def sees(self, words):
-        await self.page.get_by_text(words).locator("visible=true").first.wait_for()
+    async def sees(self, text):
+        await self.page.get_by_text(text).locator("visible=true").first.wait_for()
 
-    async def judge(self):
+    async def check_accessibility(self):
         """Asserts that the page has no serious accessibility problem, and fits its screen."""
         await self.page.evaluate(AXE.read_text())
         assert await self.page.evaluate(_JUDGE) == [], self.page.url

@@ -7,7 +7,7 @@ import ssl
 from tests.support.harness.process import free_port
 
 
-def letter(body="Hello.", **headers):
+def raw_mail(body="Hello.", **headers):
     fields = {"From": "Shop <shop@acme.test>", "To": "ada@example.com", "Subject": "Hi", **headers}
     lines = [f"{name.replace('_', '-')}: {value}" for name, value in fields.items() if value]
     body = body if isinstance(body, bytes) else body.encode()

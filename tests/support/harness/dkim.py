@@ -17,12 +17,12 @@ async def signature_of(raw, name_server):
         return b"".join(answer[0][0].strings) if answer else None
 
     def verify():
-        judge = dkim.DKIM(raw)
+        verifier = dkim.DKIM(raw)
         try:
-            verified = judge.verify(dnsfunc=fetch)
+            verified = verifier.verify(dnsfunc=fetch)
         except dkim.ValidationError:
             return None
-        tags = judge.signature_fields.items() if verified else ()
+        tags = verifier.signature_fields.items() if verified else ()
         return {name.decode(): "".join(value.decode().split()) for name, value in tags} or None
 
     return await asyncio.to_thread(verify)

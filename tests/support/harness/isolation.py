@@ -7,11 +7,11 @@ from contextlib import closing
 import pytest
 
 from sendara.db.postgres.server import Server
-from tests.support.fixtures.resources import make_things
+from tests.support.fixtures.resources import make_resources
 from tests.support.harness import databases
 
 
-def fence(monkeypatch, *ports):
+def restrict_network(monkeypatch, *ports):
     """Lets this process connect to nothing but these ports of 127.0.0.1.
 
     It also stops lookups through the system's resolver; the daemon's own resolver asks the test's
@@ -19,16 +19,16 @@ def fence(monkeypatch, *ports):
     """
     connect, resolve, turned_away = socket.socket.connect, socket.getaddrinfo, []
 
-    def fenced(self, address):
+    def restricted(self, address):
         if address not in [("127.0.0.1", port) for port in ports]:
             turned_away.append(address)
-            raise ConnectionRefusedError("outside the test's fence")
+            raise ConnectionRefusedError("not a port that the test allows")
         return connect(self, address)
 
     def numeric(host, port, family=0, type=0, proto=0, flags=0):
         return resolve(host, port, family, type, proto, flags | socket.AI_NUMERICHOST)
 
-    monkeypatch.setattr(socket.socket, "connect", fenced)
+    monkeypatch.setattr(socket.socket, "connect", restricted)
     monkeypatch.setattr(socket, "getaddrinfo", numeric)
     return turned_away
 
@@ -37,7 +37,7 @@ def port_of(dns):
     return int(dns.address.partition(":")[2])
 
 
-class Ground:
+class Checkpoint:
     """A saved state of the daemon's database, which a test can compare with or return to."""
 
     def __init__(self, app, **servers):
@@ -46,10 +46,10 @@ class Ground:
         url = databases.url_of(data_dir)
         self._copy = _PostgresCopy(url) if url else _SqliteCopy(data_dir / "sendara.db")
 
-    async def furnish(self, api, name):
-        things = await make_things(self._app, api, name, **self._servers)
+    async def populate(self, api, name):
+        resources = await make_resources(self._app, api, name, **self._servers)
         self.keep()
-        return things
+        return resources
 
     def keep(self):
         self._copy.take()
@@ -67,11 +67,11 @@ class Ground:
         """Says whether the database has changed since it was saved or reset."""
         return self._copy.version() != self._version
 
-    async def put_back(self):
+    async def reset(self):
         """Lets the loops finish, and resets the database to the saved state. No id is reused."""
         await self._app.settle()
         if self.has_changed():
-            self._copy.put_back()
+            self._copy.reset()
             self._version = self._copy.version()
 
     def close(self):
@@ -90,7 +90,7 @@ class _SqliteCopy:
     def version(self):
         return self.live.execute("PRAGMA data_version").fetchall()
 
-    def put_back(self):
+    def reset(self):
         last = self.live.execute("SELECT name, seq FROM sqlite_sequence").fetchall()
         with self._kept:
             self._kept.execute("DELETE FROM sqlite_sequence")
@@ -121,7 +121,7 @@ class _PostgresCopy:
     def version(self):
         return set(map(tuple, self.live.execute(self._VERSIONS, prepare=True)))
 
-    def put_back(self):
+    def reset(self):
         with self.live.transaction():
             for table, _ in self.version() - self._kept:
                 self.live.execute(f"DELETE FROM {table}; INSERT INTO {table} TABLE kept_{table}")
@@ -131,13 +131,13 @@ class _PostgresCopy:
 
 
 @pytest.fixture
-async def ground(app, relay, dns, receiver, smtp, monkeypatch):
+async def checkpoint(app, relay, dns, receiver, smtp, monkeypatch):
     await app.restart(push={"contact": "mailto:ops@acme.test"})
-    fence(monkeypatch, relay.port, receiver.port, smtp.port, port_of(dns))
-    with closing(Ground(app, dns=dns, receiver=receiver, relay=relay, smtp=smtp)) as ground:
-        yield ground
+    restrict_network(monkeypatch, relay.port, receiver.port, smtp.port, port_of(dns))
+    with closing(Checkpoint(app, dns=dns, receiver=receiver, relay=relay, smtp=smtp)) as checkpoint:
+        yield checkpoint
 
 
 @pytest.fixture
-async def things(app, ground):
-    return await ground.furnish(app, "ownmark")
+async def resources(app, checkpoint):
+    return await checkpoint.populate(app, "ownmark")

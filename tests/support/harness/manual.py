@@ -9,13 +9,13 @@ PAGES = {file.stem: file for file in [ROOT / "README.md", *sorted((ROOT / "docs"
 
 
 def blocks(page, language):
-    fence = re.compile(rf"^( *)```{language}\n(.*?)^\1```", re.M | re.S)
-    return [dedent(found[2]) for found in fence.finditer(PAGES[page].read_text())]
+    code_block = re.compile(rf"^( *)```{language}\n(.*?)^\1```", re.M | re.S)
+    return [dedent(found[2]) for found in code_block.finditer(PAGES[page].read_text())]
 
 
-def block(page, language, words=""):
+def block(page, language, text=""):
     """Returns the page's one code block that contains the given text."""
-    [found] = [one for one in blocks(page, language) if words in one]
+    [found] = [one for one in blocks(page, language) if text in one]
     return found
 
 

@@ -1,1 +1,1 @@
-from tests.support.harness.isolation import ground, things  # noqa: F401
+from tests.support.harness.isolation import checkpoint, resources  # noqa: F401

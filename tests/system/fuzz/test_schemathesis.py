@@ -59,11 +59,11 @@ def faults_of(case, response):
     return []
 
 
-async def test_every_reply_fits_the_document(app, ground, things):
+async def test_every_reply_fits_the_document(app, checkpoint, resources):
     """It tries each route's example and generated requests. `make test` takes a sample."""
     document = (await app.http.get("/openapi.json")).json()
     schema = schemathesis.openapi.from_dict(document)
-    described = [one for one in examples(things) if one.route.path in document["paths"]]
+    described = [one for one in examples(resources) if one.route.path in document["paths"]]
     described = sample(described, scaled(0.1, 1))
     generated = {repr(one) for one in described[:: scaled(10, 1)]}
     faults, sent = [], 0
@@ -71,13 +71,13 @@ async def test_every_reply_fits_the_document(app, ground, things):
         operation = schema[example.route.path][example.route.method]
         path = {name: str(value) for name, value in example.parts["path"].items()}
         faults += faults_of(operation.Case(path_parameters=path), await example.ask(app))
-        await ground.put_back()
+        await checkpoint.reset()
         if repr(example) in generated:
             generated.remove(repr(example))
             for case in cases_of(operation, path):
                 faults += faults_of(case, await send(app, case))
                 sent += 1
-                await ground.put_back()
+                await checkpoint.reset()
     print(f"{sent} generated requests")
     assert sent > scaled(4, 1000)
     assert not faults, "\n".join(dict.fromkeys(faults))

@@ -24,10 +24,10 @@ ODD = [
 BY_ITEM = {"POST /v1/send/batch": '"error"', "POST /v1/contacts/import/inline": '"errors":[{'}
 
 
-async def test_what_cannot_be_stored_is_refused_wherever_it_stands(app, ground, things):
+async def test_what_cannot_be_stored_is_refused_wherever_it_stands(app, checkpoint, resources):
     cases = [
         (example, keys, value)
-        for example in examples(things)
+        for example in examples(resources)
         for keys, _ in example.places()
         for value in (["a\x00"] if keys[0] != "body" else UNSTORABLE)
         if keys[-1] != "file"
@@ -39,16 +39,16 @@ async def test_what_cannot_be_stored_is_refused_wherever_it_stands(app, ground, 
         fails_alone = response.is_success and sign and sign in response.text
         if not (response.is_client_error or fails_alone):
             taken.append((example, keys, ascii(value)[:20], response.status_code))
-        await ground.put_back()
+        await checkpoint.reset()
     assert not taken, "\n".join(map(str, taken))
 
 
-async def test_no_odd_value_breaks_a_route_a_loop_or_a_later_listing(app, ground, things):
+async def test_no_odd_value_breaks_a_route_a_loop_or_a_later_listing(app, checkpoint, resources):
     """A loop's failure would be logged, and the fixture fails on any error in the log."""
-    listings = [one for one in examples(things, KEYED) if one.route.method == "GET"]
+    listings = [one for one in examples(resources, KEYED) if one.route.method == "GET"]
     listings = [one for one in listings if not one.parts["path"]]
     broken = []
-    for example in examples(things):
+    for example in examples(resources):
         cases = [(keys, value) for keys, _ in example.places() for value in ODD]
         for keys, value in sample(cases, scaled(0.003, 0.4), example):
             if keys[-1] == "file":
@@ -61,5 +61,5 @@ async def test_no_odd_value_breaks_a_route_a_loop_or_a_later_listing(app, ground
                 for listing in sample(listings, scaled(0.05, 0.1), (keys, ascii(value))):
                     if (await listing.ask(app)).is_server_error:
                         broken.append((example, keys, ascii(value)[:40], listing))
-                await ground.put_back()
+                await checkpoint.reset()
     assert not broken, "\n".join(map(str, broken))

@@ -7,7 +7,7 @@ from tests.support.harness import databases
 from tests.system.guarantees import recounts
 from tests.system.guarantees.recorders import EVENT_TYPES, id_of, subject_of
 
-# Whether a bar on this address or subject covers a letter.
+# Whether a restriction on this address or subject covers a mail.
 _COVERS = {
     "unsubscribed": lambda address, to, subject: (
         to == address and not subject.startswith("receipt")
@@ -22,14 +22,14 @@ _IN_FLIGHT = """
     WHERE o.state = 'in_flight'"""
 
 
-class Promises:
+class Invariants:
     def __init__(self, app, relay, receiver, series):
-        self.owed = set()  # letters, each a recipient and a subject
+        self.owed = set()  # the recipient and subject of each mail that has to arrive
         self._app, self._relay, self._receiver, self._series = app, relay, receiver, series
-        self._bars = {}  # the most mails that the relay may ever have under each
-        self._barred_once = set()
+        self._restrictions = {}  # the most mails that the relay may ever have under each
+        self._restricted_once = set()
 
-    def bar(self, bar):
+    def restrict(self, restriction):
         """Records a restriction that the daemon has acknowledged.
 
         From then on, only mail that is already in flight may still arrive.
@@ -37,18 +37,19 @@ class Promises:
         copies = Counter(map(id_of, self._relay.received))
         with self._snapshot() as rows:
             on_their_way = sum(
-                _COVERS[bar[0]](bar[1], to, subject) and copies[self._public(number)] <= resent
+                _COVERS[restriction[0]](restriction[1], to, subject)
+                and copies[self._public(number)] <= resent
                 for number, to, subject, resent in rows(_IN_FLIGHT)
             )
-        self._bars.setdefault(bar, self._mails_under(bar) + on_their_way)
-        self._barred_once.add(bar)
+        self._restrictions.setdefault(restriction, self._mails_under(restriction) + on_their_way)
+        self._restricted_once.add(restriction)
 
-    def lift(self, bar):
-        self._check_bars()
-        self._bars.pop(bar, None)
+    def lift(self, restriction):
+        self._check_restrictions()
+        self._restrictions.pop(restriction, None)
 
     def check(self):
-        self._check_bars()
+        self._check_restrictions()
         with self._snapshot() as rows:
             recounts.audit(rows)
             resent = rows(
@@ -61,7 +62,7 @@ class Promises:
                 "receipt"
             )
             assert copies <= 1 + may_repeat, "a message has reached the relay twice"
-        for (to, subject), messages in Counter(map(_letter, mails.values())).items():
+        for (to, subject), messages in Counter(map(_mail_key, mails.values())).items():
             series = self._series.get(subject.split()[0])
             most = series.entries[to] if series else 1
             assert messages <= most, f"a step or a send was done twice: {subject}"
@@ -91,14 +92,19 @@ class Promises:
             assert has_left == (message["status"] == "delivered"), f"a false outcome: {message}"
         if (reason := message["reason"]) in ("unsubscribed", "aborted"):
             whose = message["subject" if reason == "aborted" else "to"]
-            assert (reason, whose) in self._barred_once, f"failed for no cause: {message}"
+            assert (reason, whose) in self._restricted_once, f"failed for no cause: {message}"
 
-    def _check_bars(self):
-        for bar, most in self._bars.items():
-            assert self._mails_under(bar) <= most, f"mail has passed a bar: {bar}"
+    def _check_restrictions(self):
+        for restriction, most in self._restrictions.items():
+            assert self._mails_under(restriction) <= most, (
+                f"mail has passed a restriction: {restriction}"
+            )
 
-    def _mails_under(self, bar):
-        return sum(_COVERS[bar[0]](bar[1], *_letter(mail)) for mail in self._relay.received)
+    def _mails_under(self, restriction):
+        return sum(
+            _COVERS[restriction[0]](restriction[1], *_mail_key(mail))
+            for mail in self._relay.received
+        )
 
     def _public(self, message_id):
         return self._app.db.keyring.ids.encode(Kind.MESSAGE, message_id)
@@ -107,5 +113,5 @@ class Promises:
         return databases.snapshot(self._app.settings["data_dir"])
 
 
-def _letter(mail):
+def _mail_key(mail):
     return mail.recipient, subject_of(mail)

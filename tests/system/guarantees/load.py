@@ -13,7 +13,7 @@ import httpx
 from tests.support.clients import flows, omnisend, sequences
 from tests.support.clients.api import SENDER, addresses
 from tests.support.clients.imports import stage
-from tests.support.clients.smtp import letter
+from tests.support.clients.smtp import raw_mail
 from tests.system.guarantees.recorders import EVENT_TYPES
 
 _NO_ANSWER = (httpx.TransportError, OSError, smtplib.SMTPException)
@@ -23,8 +23,8 @@ _BATCH = 20
 
 class Load:
     def __init__(self, api, smtp, chance):
-        self.owed = set()  # letters that were accepted
-        self.barred = set()  # asked for after their recipient's opt-out was acknowledged
+        self.owed = set()  # the recipient and subject of each accepted mail
+        self.restricted = set()  # asked for after their recipient's opt-out was acknowledged
         self.unanswered = 0
         self.is_running = True
         self.is_paused = False
@@ -100,7 +100,7 @@ class Load:
 
     async def _submit(self, n):
         to = f"smtp{n}@example.com"
-        data = letter(To=to, Subject="transactional", Message_ID=f"<{n}@shop.test>")
+        data = raw_mail(To=to, Subject="transactional", Message_ID=f"<{n}@shop.test>")
 
         async def submit():
             reply = await self._smtp.deliver(
@@ -120,7 +120,7 @@ class Load:
 
     async def _newsletter(self, n):
         subject, readers = f"issue {n}", self._readers.copy()
-        self.barred |= {(to, subject) for to in self._opted_out[-_BATCH:]}
+        self.restricted |= {(to, subject) for to in self._opted_out[-_BATCH:]}
         await self._api.broadcast(audience_list_id=self._list_id, subject=subject)
         self.owed |= {(to, subject) for to, _ in set(readers) & set(self._readers)}
 

@@ -12,16 +12,16 @@ from tests.support.harness import databases
 from tests.support.harness.waiting import until
 from tests.system.guarantees import recounts
 from tests.system.guarantees.load import Load
-from tests.system.guarantees.recorders import EVENT_TYPES, Witnesses
+from tests.system.guarantees.recorders import EVENT_TYPES, Recorder
 
 CONNECTIONS = 8
 
 
-class Trial:
+class LoadTest:
     def __init__(self, program, relay, receiver, seed):
         self.program = program
         self.chance = random.Random(seed)
-        self.seen = Witnesses(relay, receiver)
+        self.seen = Recorder(relay, receiver)
         self._receiver = receiver
         self._data_dir = program.folder / "data"
         self._smtp = SmtpClient(self._data_dir)
@@ -74,8 +74,8 @@ class Trial:
         )
         self.seen.collect()
         messages = await self.api.messages()
-        self._judge_mail(messages)
-        self._judge_callbacks(messages)
+        self._check_mail(messages)
+        self._check_webhooks(messages)
         with databases.snapshot(self._data_dir) as rows:
             recounts.audit(rows)
             assert databases.server() or rows("PRAGMA integrity_check") == [("ok",)]
@@ -111,25 +111,25 @@ class Trial:
 
         relay.handle_DATA = take_slowly
 
-    def _judge_mail(self, messages):
+    def _check_mail(self, messages):
         copies = self.seen.copies
-        by_letter = {(one["to"], one["subject"]): one for one in messages}
-        assert len(by_letter) == len(messages), "a letter was admitted twice"
-        assert copies.keys() - by_letter.keys() == set(), "mail left, and is not on record"
-        assert self.load.owed - by_letter.keys() == set(), "accepted mail is lost"
-        assert self.load.barred & copies.keys() == set(), "mail passed an opt-out"
+        by_mail_key = {(one["to"], one["subject"]): one for one in messages}
+        assert len(by_mail_key) == len(messages), "a mail was admitted twice"
+        assert copies.keys() - by_mail_key.keys() == set(), "mail left, and is not on record"
+        assert self.load.owed - by_mail_key.keys() == set(), "accepted mail is lost"
+        assert self.load.restricted & copies.keys() == set(), "mail passed an opt-out"
         resent = {message for message, kind in self.seen.events.values() if kind == "resent"}
-        for letter, message in by_letter.items():
+        for mail_key, message in by_mail_key.items():
             may_repeat = message["id"] in resent and message["message_type"] == "transactional"
-            assert copies[letter] <= 1 + may_repeat, f"silently sent twice: {message}"
-            assert len(self.seen.ids[letter]) <= 1, f"a copy has another Message-ID: {message}"
+            assert copies[mail_key] <= 1 + may_repeat, f"silently sent twice: {message}"
+            assert len(self.seen.ids[mail_key]) <= 1, f"a copy has another Message-ID: {message}"
             if message["status"] == "failed":
-                assert letter not in self.load.owed, f"accepted mail has failed: {message}"
-                assert not copies[letter], f"it has left, and is said to have failed: {message}"
+                assert mail_key not in self.load.owed, f"accepted mail has failed: {message}"
+                assert not copies[mail_key], f"it has left, and is said to have failed: {message}"
             elif message["status"] != "unconfirmed":
-                assert copies[letter], f"it is said to have left, and has not: {message}"
+                assert copies[mail_key], f"it is said to have left, and has not: {message}"
 
-    def _judge_callbacks(self, messages):
+    def _check_webhooks(self, messages):
         told = set(self.seen.events.values())
         untold = [one for one in messages if (one["id"], one["status"]) not in told]
         assert untold == [], "no callback told of an outcome"

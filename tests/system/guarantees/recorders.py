@@ -20,7 +20,7 @@ def subject_of(mail):
     return _SUBJECT.search(mail.raw)[1].decode()
 
 
-class Witnesses:
+class Recorder:
     def __init__(self, relay, receiver):
         self._relay = relay
         self._receiver = receiver
@@ -31,9 +31,9 @@ class Witnesses:
 
     def collect(self):
         for mail in self._relay.received:
-            letter = mail.recipient, subject_of(mail)
-            self.copies[letter] += 1
-            self.ids[letter].add(id_of(mail))
+            mail_key = mail.recipient, subject_of(mail)
+            self.copies[mail_key] += 1
+            self.ids[mail_key].add(id_of(mail))
         for event in (call.json for call in self._receiver.calls):
             self.events[event["event_id"]] = event["message_id"], event["event_type"]
             self.callbacks += 1

@@ -14,7 +14,7 @@ NONSENSE = {
     "odd code": b"999 \xff\xed\xa0\x80\x00\r\n",
     "endless line": b"2" * 1_100_000,
 }
-MISDEEDS = (*SLOW, "drop", *scaled(["binary"], NONSENSE))
+FAULTS = (*SLOW, "drop", *scaled(["binary"], NONSENSE))
 
 
 async def let_it_arrive():
@@ -29,8 +29,8 @@ class Server:
 
     def __init__(self, clock):
         self.port = 0
-        self.misdeed = None
-        self.misdeeds_done = 0
+        self.fault = None
+        self.faults_shown = 0
         self._clock = clock
         self._talks = {}
         self._server = None
@@ -43,14 +43,14 @@ class Server:
         await self.misbehave("down")
 
     async def behave(self):
-        self.misdeed = None
+        self.fault = None
         if self._server is None:
             self._server = await asyncio.start_server(self._serve, "127.0.0.1", self.port)
             self.port = self._server.sockets[0].getsockname()[1]
 
-    async def misbehave(self, misdeed):
-        self.misdeed, self.misdeeds_done = misdeed, 0
-        if misdeed == "down" and self._server:
+    async def misbehave(self, fault):
+        self.fault, self.faults_shown = fault, 0
+        if fault == "down" and self._server:
             self._server.close()
             self._server = None
             for talk in self._talks:
@@ -58,11 +58,11 @@ class Server:
             await until(lambda: not self._talks)
             await let_it_arrive()
 
-    async def outlasted_by(self, app, seconds):
+    async def wait_out(self, app, seconds):
         """Waits until the daemon has got past the fault, which may take it up to `seconds`."""
-        if self.misdeed != "down":
-            await until(lambda: self.misdeeds_done)
-        if self.misdeed in SLOW:
+        if self.fault != "down":
+            await until(lambda: self.faults_shown)
+        if self.fault in SLOW:
             for _ in range(5):
                 await let_it_arrive()
                 self._clock.advance(seconds=seconds / 5)
@@ -75,21 +75,21 @@ class Server:
         writer.transport.abort()
         del self._talks[task]
 
-    async def do_misdeed(self, reader, writer, plausible):
+    async def show_fault(self, reader, writer, plausible):
         """Answers with the fault, and ends the connection. `plausible` starts a good reply."""
-        misdeed = self.misdeed
-        writer.write(plausible if misdeed == "drip" else NONSENSE.get(misdeed, b""))
-        self.misdeeds_done += 1
-        while misdeed == "drip":
+        fault = self.fault
+        writer.write(plausible if fault == "drip" else NONSENSE.get(fault, b""))
+        self.faults_shown += 1
+        while fault == "drip":
             await self._clock.sleep(SECOND)
             writer.write(b"x")
             await writer.drain()
-        while misdeed != "drop" and await reader.read(65_536):
-            writer.write(NONSENSE.get(misdeed, b"")[:100])
+        while fault != "drop" and await reader.read(65_536):
+            writer.write(NONSENSE.get(fault, b"")[:100])
         raise ConnectionAbortedError
 
 
-class Front(Server):
+class FaultyProxy(Server):
     """A proxy that passes requests on to an HTTP server, or swallows them and fails."""
 
     def __init__(self, clock, url):
@@ -110,8 +110,8 @@ class Front(Server):
         passing = asyncio.create_task(pass_replies())
         try:
             while request := await reader.read(65_536):
-                if self.misdeed:
-                    await self.do_misdeed(reader, writer, b"HTTP/1.1 200 OK\r\nServer: ")
+                if self.fault:
+                    await self.show_fault(reader, writer, b"HTTP/1.1 200 OK\r\nServer: ")
                 requests.write(request)
         finally:
             passing.cancel()

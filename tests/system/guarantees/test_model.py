@@ -21,7 +21,7 @@ from sendara.webhooks.deliveries import Answer
 from tests.support.fakes.relay import DROP, HANG
 from tests.support.harness.soak import scaled
 from tests.system.guarantees.automation_kinds import KINDS
-from tests.system.guarantees.world import PEOPLE, World
+from tests.system.guarantees.scenario import PEOPLE, Scenario
 
 ADA = PEOPLE[0]
 REPLIES = (DROP, "421 closing", "451 4.3.0 busy", "550 5.1.1 no such user", "554 5.7.1 no", "x")
@@ -54,12 +54,12 @@ class Machine(RuleBasedStateMachine):
     suppress = action("suppress", address=people)
     import_again = action("import_again", address=people, deleted_first=st.booleans())
     cap_spend = action("cap_spend", messages=st.none() | st.integers(1, 30))
-    upset_relay = action(
-        "upset_relay", stage=stages, answer=st.sampled_from(REPLIES), times=st.integers(1, 6)
+    break_relay = action(
+        "break_relay", stage=stages, answer=st.sampled_from(REPLIES), times=st.integers(1, 6)
     )
     stop_relay = action("stop_relay")
-    mend_relay = action("mend_relay")
-    upset_receiver = action("upset_receiver")
+    repair_relay = action("repair_relay")
+    break_receiver = action("break_receiver")
     jump = action("jump", seconds=st.sampled_from([3600, 40, 400, 4 * 86_400, -60, -86_400]))
     restart = action("restart")
 
@@ -67,7 +67,7 @@ class Machine(RuleBasedStateMachine):
         super().__init__()
         self._runner, self._stack = asyncio.Runner(), AsyncExitStack()
         folder = Path(self._stack.enter_context(tempfile.TemporaryDirectory()))
-        self._world = self._runner.run(self._stack.enter_async_context(World.open(folder)))
+        self._world = self._runner.run(self._stack.enter_async_context(Scenario.open(folder)))
 
     def do(self, name, **values):
         self._runner.run(getattr(self._world, name)(**values))
@@ -76,7 +76,7 @@ class Machine(RuleBasedStateMachine):
     @rule(stage=stages, meanwhile=st.sampled_from(["opt_out", "hold", "restart", "nothing"]))
     def catch_a_broadcast_in_mid_exchange(self, stage, meanwhile):
         """Acts while a broadcast is in mid-exchange, which chance alone would seldom do."""
-        self.upset_relay(stage=stage, answer=HANG, times=3)
+        self.break_relay(stage=stage, answer=HANG, times=3)
         self.broadcast(guests=0)
         match meanwhile:
             case "opt_out":
@@ -86,7 +86,7 @@ class Machine(RuleBasedStateMachine):
             case "restart":
                 self.restart()
         if meanwhile != "nothing":
-            self.mend_relay()
+            self.repair_relay()
 
     @rule(kind=kinds, address=people, number=numbers)
     def edit_under_a_run(self, kind, address, number):
@@ -147,7 +147,7 @@ def forget_which_steps_a_run_has_done(monkeypatch):
 
 
 BROKEN_GUARDS = {
-    skip_the_last_look_at_consent: "mail has passed a bar",
+    skip_the_last_look_at_consent: "mail has passed a restriction",
     send_again_whatever_is_in_doubt: "has reached the relay twice",
     take_any_answer_for_a_callbacks_success: "has not reached its webhook",
     leave_failures_uncounted: "counters equal a recount",
@@ -161,9 +161,9 @@ def test_a_broken_guard_is_caught(monkeypatch, sabotage, complaint):
     machine = Machine()
     with pytest.raises(AssertionError, match=complaint):
         try:
-            machine.upset_receiver()
+            machine.break_receiver()
             machine.catch_a_broadcast_in_mid_exchange(stage="RCPT", meanwhile="opt_out")
-            machine.upset_relay(stage="DATA", answer=DROP, times=1)
+            machine.break_relay(stage="DATA", answer=DROP, times=1)
             machine.send(to=PEOPLE[1], marketing=True, later=False)
             machine.edit_under_a_run(kind="flow", address=PEOPLE[1], number=1)
         finally:

@@ -4,14 +4,14 @@ import pytest
 
 from tests.support.fakes.tls import server_context
 from tests.support.harness.soak import scaled
-from tests.system.guarantees.server_faults import MISDEEDS, Server
+from tests.system.guarantees.server_faults import FAULTS, Server
 
 BEFORE_THE_MAIL = ("greeting", "EHLO", "STARTTLS", "handshake", "AUTH", "MAIL", "RCPT", "DATA")
 STAGES = (*BEFORE_THE_MAIL, "RSET", "body", "dot")
 DEADLINES = {"body": 300, "dot": 300}
 
 
-class SickRelay(Server):
+class FaultyRelay(Server):
     def __init__(self, clock, stage, pipelining, ca_file):
         super().__init__(clock)
         self.received = []
@@ -21,21 +21,21 @@ class SickRelay(Server):
 
     async def talk(self, reader, writer):
         async def at(stage, reply=""):
-            if self.misdeed and stage == self._stage:
+            if self.fault and stage == self._stage:
                 # The start of a TLS record, or of the right reply.
                 start = b"\x16\x03\x03\x30\x00" if stage == "handshake" else reply[:4].encode()
-                await self.do_misdeed(reader, writer, start)
+                await self.show_fault(reader, writer, start)
             writer.write(f"{reply}\r\n".encode() if reply else b"")
 
         await at("greeting", "220 relay.test")
-        refuses = self.misdeed and self._stage == "RSET"
+        refuses = self.fault and self._stage == "RSET"
         while line := (await reader.readline()).decode():
             match verb := line.split()[0]:
                 case "EHLO":
                     await at(verb, f"250-relay.test\r\n{self._offers}")
                 case "STARTTLS":
                     await at(verb, "220 go on")
-                    if self.misdeed and self._stage == "handshake":
+                    if self.fault and self._stage == "handshake":
                         await reader.read(1)
                         await at("handshake")
                     await writer.start_tls(self._tls)
@@ -58,30 +58,30 @@ class SickRelay(Server):
 @pytest.mark.parametrize("pipelining", scaled([True], [True, False]))
 @pytest.mark.parametrize("stage", STAGES)
 async def test_it_is_told_of_nothing_is_lost_and_mail_goes_on(app, tmp_path, stage, pipelining):
-    async with SickRelay(app.clock, stage, pipelining, tmp_path / "ca.pem") as relay:
+    async with FaultyRelay(app.clock, stage, pipelining, tmp_path / "ca.pem") as relay:
         login = {"username": "u", "password": "p", "ca_file": tmp_path / "ca.pem"}
         await app.restart(
             relay={"port": relay.port, "tls": "starttls", "max_per_connection": 1, **login}
         )
-        for number, misdeed in enumerate(MISDEEDS):
+        for number, fault in enumerate(FAULTS):
             caught, later = f"caught{number}@example.com", f"later{number}@example.com"
-            await relay.misbehave(misdeed)
+            await relay.misbehave(fault)
             message_id = await app.send(caught, message_type="marketing")
-            await relay.outlasted_by(app, DEADLINES.get(stage, 30))
+            await relay.wait_out(app, DEADLINES.get(stage, 30))
             message = await app.message(message_id)
             words = (
                 message["events"][-1]["detail"] if stage == "RSET" else (await app.relay()).fault
             )
-            assert words and words.isprintable() and len(words) < 600, misdeed
+            assert words and words.isprintable() and len(words) < 600, fault
 
             await relay.behave()
             await app.advance(minutes=3)
             if stage in DEADLINES:
-                assert await app.status(message_id) == "unconfirmed", misdeed
+                assert await app.status(message_id) == "unconfirmed", fault
                 await app.send(later)
                 await app.settle()
                 assert relay.received[-1] == later
             else:
-                assert await app.status(message_id) == "delivered", misdeed
-            assert relay.received.count(caught) == (stage != "body"), misdeed
-            assert (await app.relay()).fault is None, misdeed
+                assert await app.status(message_id) == "delivered", fault
+            assert relay.received.count(caught) == (stage != "body"), fault
+            assert (await app.relay()).fault is None, fault

@@ -11,19 +11,19 @@ from tests.support.clients.api import picked
 from tests.support.fixtures import bounce_reports
 from tests.support.harness.soak import scaled
 from tests.support.harness.waiting import until
-from tests.system.guarantees.server_faults import MISDEEDS, Front, Server
+from tests.system.guarantees.server_faults import FAULTS, FaultyProxy, Server
 
-TROUBLES = ("down", *MISDEEDS)
+TROUBLES = ("down", *FAULTS)
 
 
 async def test_ses(app, aws):
-    async with Front(app.clock, aws.url) as front:
+    async with FaultyProxy(app.clock, aws.url) as front:
         await app.restart(relays=[aws.settings | {"endpoint_url": front.url}])
         for number, trouble in enumerate(TROUBLES):
             await app.advance(minutes=10)  # so that it asks for its limits now, not in between
             await front.misbehave(trouble)
             caught = await app.send(f"caught{number}@example.com", message_type="marketing")
-            await front.outlasted_by(app, 300)
+            await front.wait_out(app, 300)
             assert (await app.relay()).fault.isprintable(), trouble
 
             await front.behave()
@@ -37,10 +37,10 @@ async def test_ses(app, aws):
 
 @pytest.mark.parametrize("trouble", scaled(["hang"], TROUBLES))
 async def test_ses_at_the_start(app, aws, trouble):
-    async with Front(app.clock, aws.url) as front:
+    async with FaultyProxy(app.clock, aws.url) as front:
         await front.misbehave(trouble)
         await app.restart(relays=[aws.settings | {"endpoint_url": front.url}])
-        await front.outlasted_by(app, 30)
+        await front.wait_out(app, 30)
         assert (await app.relay()).limits.notice.isprintable()
         await front.behave()
         await app.send()
@@ -57,14 +57,14 @@ async def test_twilio(app, twilio, caplog):
     async def status_of(phone):
         return {one["to"]: one["status"] for one in await app.messages()}[phone]
 
-    async with Front(app.clock, twilio.url) as front:
+    async with FaultyProxy(app.clock, twilio.url) as front:
         await app.restart(sms={"api_url": front.url})
         await flows.Flow.start(app, {"type": "sms", "text": "Hi"})
         for number, trouble in enumerate(TROUBLES):
             caplog.clear()
             await front.misbehave(trouble)
             caught = await text(number)
-            await front.outlasted_by(app, 30)
+            await front.wait_out(app, 30)
             assert "relay fault" in caplog.messages, trouble
 
             await front.behave()
@@ -76,13 +76,13 @@ async def test_twilio(app, twilio, caplog):
 
 
 async def test_a_webhooks_receiver(app, receiver):
-    async with Front(app.clock, receiver.url) as front:
+    async with FaultyProxy(app.clock, receiver.url) as front:
         hook = {"endpoint_url": front.url, "event_types": ["accepted"]}
         path = f"/v1/webhooks/{(await app.create('/v1/webhooks', hook))['id']}/deliveries"
         for trouble in TROUBLES:
             await front.misbehave(trouble)
             message_id = await app.send()
-            await front.outlasted_by(app, 10)
+            await front.wait_out(app, 10)
             assert await app.status(message_id) == "delivered"
             assert (await app.get(path))["deliveries"][0]["error"], trouble
 
@@ -119,7 +119,7 @@ async def test_dns(app, dns, relay, receiver, answer):
     assert receiver.events == ["delivered"]
 
 
-class SickMailbox(Server):
+class FaultyMailbox(Server):
     def __init__(self, clock, stage):
         super().__init__(clock)
         self.mails = []
@@ -130,8 +130,8 @@ class SickMailbox(Server):
         tag, command = b"*", b"greeting"
         while command:
             is_due = command.startswith(self._stage)
-            if self.misdeed and is_due:
-                await self.do_misdeed(reader, writer, b"* OK ")
+            if self.fault and is_due:
+                await self.show_fault(reader, writer, b"* OK ")
             writer.write((is_due and self.lie) or self._answer(command))
             writer.write(tag + b" OK done\r\n")
             tag, _, command = (await reader.readline()).partition(b" ")
@@ -163,7 +163,7 @@ async def test_imap(app, relay, stage):
         settings = Settings.model_validate(app.settings).bounces.imap
         return (await app.db.read(bounce_mailbox.state, settings)).fault
 
-    async with SickMailbox(app.clock, stage) as server:
+    async with FaultyMailbox(app.clock, stage) as server:
         imap = {"host": "127.0.0.1", "port": server.port, "tls": "none", "username": "u"}
         await app.restart(bounces={"imap": imap})
         for number, trouble in enumerate([*TROUBLES, *LIES.get(stage, [])]):
@@ -176,7 +176,7 @@ async def test_imap(app, relay, stage):
             else:
                 await server.misbehave(trouble)
                 app.clock.advance(minutes=1)
-                await server.outlasted_by(app, 300)
+                await server.wait_out(app, 300)
             assert await fault(), trouble
 
             server.lie = None

@@ -10,7 +10,7 @@ import pytest
 from sendara import daemon
 from sendara.config import Settings
 from sendara.web import connections
-from tests.support.clients.smtp import letter
+from tests.support.clients.smtp import raw_mail
 from tests.support.harness.process import free_port
 from tests.support.harness.waiting import until
 from tests.system.guarantees.server_faults import let_it_arrive
@@ -150,7 +150,7 @@ async def test_smtp_clients_that_stall_are_dropped(app, smtp, connect, caplog):
 
     await drip(app, [in_a_command, in_a_mail], seconds=290)
     assert all(client.is_connected for client in clients)
-    assert (await smtp.deliver(letter(), sender="a@b", tls=False, key=app.key)).startswith("250")
+    assert (await smtp.deliver(raw_mail(), sender="a@b", tls=False, key=app.key)).startswith("250")
     await drip(app, [in_a_command, in_a_mail], seconds=10)
     await until(lambda: not any(client.is_connected for client in clients))
     assert (await silent.read()).startswith("421 4.4.2")

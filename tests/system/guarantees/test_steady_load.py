@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import pytest
 
-from tests.system.guarantees.load_test import Trial, report
+from tests.system.guarantees.load_test import LoadTest, report
 
 MINUTES = float(os.environ.get("SENDARA_SOAK_MINUTES", "30"))
 SAMPLES = 360
@@ -42,19 +42,19 @@ def by_sixths(samples, name):
 
 
 async def test_nothing_is_lost_and_memory_and_handles_stay_flat(program, relay, receiver):
-    trial, samples = Trial(program, relay, receiver, seed="steady"), []
+    load_test, samples = LoadTest(program, relay, receiver, seed="steady"), []
 
     def defer_a_few(stage, _address):
-        return "451 4.3.0 busy" if stage == "RCPT" and trial.chance.random() < 0.01 else None
+        return "451 4.3.0 busy" if stage == "RCPT" and load_test.chance.random() < 0.01 else None
 
     relay.decide = defer_a_few
-    async with trial.under_load(clients=4, pause=0.6):
+    async with load_test.under_load(clients=4, pause=0.6):
         began = time.monotonic()
         for number in range(1, SAMPLES + 1):
             await asyncio.sleep(began + MINUTES * 60 * number / SAMPLES - time.monotonic())
             samples.append(Sample.of(program.process.pid))
-            trial.seen.collect()
-    figures = await trial.verdict()
+            load_test.seen.collect()
+    figures = await load_test.verdict()
 
     memory, handles, threads = (by_sixths(samples, name) for name in Sample._fields[:3])
     figures |= {
@@ -64,7 +64,7 @@ async def test_nothing_is_lost_and_memory_and_handles_stay_flat(program, relay, 
         "share of one core": round(samples[-1].cpu_seconds / (MINUTES * 60), 2),
     }
     report(f"{MINUTES:g} minutes of steady load", figures)
-    assert trial.load.unanswered == figures["unconfirmed"] == 0
+    assert load_test.load.unanswered == figures["unconfirmed"] == 0
     assert figures["transactional sent twice"] == 0
     # SQLite's page caches fill during the first half.
     assert memory[-1] <= memory[3] * 1.03

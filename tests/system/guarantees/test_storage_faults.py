@@ -13,7 +13,7 @@ import pytest
 from sendara.db.sqlite import session
 from tests.support.clients.api import addresses, picked, send_request
 from tests.support.clients.flows import Flow, email, subjects, wait
-from tests.support.clients.smtp import letter
+from tests.support.clients.smtp import raw_mail
 from tests.support.fakes.relay import HANG
 from tests.support.harness import databases
 from tests.support.harness.waiting import until
@@ -70,7 +70,7 @@ async def test_work_waits_for_a_locked_database(app, relay, smtp, receiver, monk
         words = "503 storage_unavailable The database is unavailable: database is locked."
         assert await app.refused("POST", "/v1/send", request) == words
         assert await app.refused("GET", "/healthz") == words
-        assert (await smtp.submit(letter())).startswith("451 4.3.0")
+        assert (await smtp.submit(raw_mail())).startswith("451 4.3.0")
         picked(await app.report(broadcast_id), status="sending")
         await until(lambda: {"cannot record deliveries", "loop failed"} <= set(caplog.messages))
 

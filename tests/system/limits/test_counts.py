@@ -13,7 +13,7 @@ from sendara.content.languages.template import TemplateError, render
 from tests.support.clients import flows
 from tests.support.clients.api import addresses
 from tests.support.clients.imports import Read, stage
-from tests.support.clients.smtp import letter
+from tests.support.clients.smtp import raw_mail
 from tests.system.limits.table import LIMITS, MIB
 
 
@@ -54,7 +54,7 @@ async def test_signups_from_one_address_wait_for_the_next_minute(app):
 
 
 async def test_the_listener_bounds_recipients_and_connections(app, smtp, monkeypatch):
-    await smtp.submit(letter(), addresses(LIMITS["Recipients of a mail"] + 1))
+    await smtp.submit(raw_mail(), addresses(LIMITS["Recipients of a mail"] + 1))
     assert smtp.refusals == ["452 4.5.3 Too many recipients"]
 
     async def greetings(count):

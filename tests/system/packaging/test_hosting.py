@@ -6,7 +6,7 @@ import httpx
 import pytest
 
 from tests.support.clients.api import Api
-from tests.support.clients.commands import at, printed_records, troubles
+from tests.support.clients.commands import at, printed_records, problems
 from tests.support.clients.dashboard import Tab
 from tests.support.clients.flows import LINK
 from tests.support.clients.imports import counts, import_file
@@ -66,7 +66,7 @@ async def test_behind_a_proxy(name, binary, relay, dns, tmp_path):
         await binary.stop()
         binary.env["SENDARA_SERVER__TRUSTED_PROXIES"] = "[]"
         await binary.start()
-        assert troubles(await binary.run("doctor", "--json")) == {"public_url": "warning"}
+        assert problems(await binary.run("doctor", "--json")) == {"public_url": "warning"}
     assert "198.51.100.9" not in binary.log
 
 

@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from tests.support.clients.commands import printed_records, troubles
+from tests.support.clients.commands import printed_records, problems
 from tests.support.clients.dashboard import Tab
 from tests.support.clients.flows import document, email
 from tests.support.harness.dkim import signature_of
@@ -30,7 +30,7 @@ async def test_from_init_to_restore(binary, relay, dns, tmp_path):
     await binary.start()
     ran = await binary.run("doctor", "--json")
     # It has no HTTPS, and this relay has no way to report a bounce.
-    assert (ran.code, troubles(ran)) == (1, {"settings": "warning", "bounces": "warning"})
+    assert (ran.code, problems(ran)) == (1, {"settings": "warning", "bounces": "warning"})
 
     (binary.folder / "readers.csv").write_text("Email,Name\nada@example.com,Ada\nbo@example.com,Bo")
     await binary.output("contacts", "import", "readers.csv", "--list", "News")

@@ -6,7 +6,7 @@ from sendara.core.clock import Clock
 from tests.support.clients.dashboard import Tab
 from tests.support.clients.flows import LINK, Flow, post_event
 from tests.support.clients.imports import counts, import_file
-from tests.support.clients.smtp import SmtpClient, letter
+from tests.support.clients.smtp import SmtpClient, raw_mail
 from tests.support.fakes.aws import publish
 from tests.support.fakes.push import PushService
 from tests.support.fakes.twilio import Twilio
@@ -88,7 +88,7 @@ async def test_it_signs_for_dkim_and_for_ses_and_takes_mail_by_smtp(program, rel
     assert "DOCTYPE" in await api.refused(
         "POST", "/v1/domains/shop.test/bimi/logo", files={"file": b"<!DOCTYPE svg><svg/>"}
     )
-    await smtp.submit(letter("Grüße", From="a@shop.test"), key=api.key)
+    await smtp.submit(raw_mail("Grüße", From="a@shop.test"), key=api.key)
     [mail] = await until(lambda: relay.received)
     assert await signature_of(mail.raw, dns)
     await program.stop()

@@ -45,21 +45,21 @@ def swaps(own, theirs):
                 yield example.changed(keys, their_value), keys, their_value
 
 
-async def test_no_route_takes_shows_or_changes_another_accounts_things(app, ground, relay):
+async def test_no_route_takes_shows_or_changes_another_accounts_things(app, checkpoint, relay):
     victim = await app.client(
         account="victim", default_from="a@theirmark.test", postal_address="2 Side St"
     )
-    theirs = await ground.furnish(victim, "theirmark")
-    their_rows = {row for row in ground.rows() if row[0] not in SHARED_TABLES}
-    own = await ground.furnish(app, "ownmark")
+    theirs = await checkpoint.populate(victim, "theirmark")
+    their_rows = {row for row in checkpoint.rows() if row[0] not in SHARED_TABLES}
+    own = await checkpoint.populate(app, "ownmark")
     mailed = len(relay.received)
 
     async def try_out(example, asked_for=""):
         response = await example.ask(app)
         await app.settle()
         assert "theirmark" not in response.text.replace(asked_for, ""), example
-        assert not ground.has_changed() or their_rows <= ground.rows(), example
-        await ground.put_back()
+        assert not checkpoint.has_changed() or their_rows <= checkpoint.rows(), example
+        await checkpoint.reset()
         return response
 
     for example in examples(own, KEYED):

@@ -8,7 +8,7 @@ import pytest
 
 from tests.support.clients import flows
 from tests.support.fakes.push import Browser
-from tests.support.harness.isolation import fence, port_of
+from tests.support.harness.isolation import port_of, restrict_network
 from tests.support.harness.waiting import require
 
 # All of them mean 127.0.0.1 to some parser or resolver.
@@ -22,7 +22,7 @@ SPELLINGS = [
 ]
 
 
-class Door:
+class PrivateHost:
     """A server that stands for a private host, and counts every connection to it."""
 
     knocks = 0
@@ -30,10 +30,10 @@ class Door:
     @classmethod
     @asynccontextmanager
     async def open(cls, host="127.0.0.1", port=0):
-        door = cls()
-        async with await asyncio.start_server(door._answer, host, port) as server:
-            door.port = server.sockets[0].getsockname()[1]
-            yield door
+        private_host = cls()
+        async with await asyncio.start_server(private_host._answer, host, port) as server:
+            private_host.port = server.sockets[0].getsockname()[1]
+            yield private_host
 
     def _answer(self, reader, writer):
         self.knocks += 1
@@ -41,12 +41,12 @@ class Door:
 
 
 @pytest.fixture
-async def door(app, dns):
+async def private_host(app, dns):
     dns.records["inner.test", "A"] = ["127.0.0.1"]
     dns.records["mapped.test", "AAAA"] = ["::ffff:127.0.0.1"]
     await app.restart(outbound={"allow_hosts": []}, push={"contact": "mailto:ops@acme.test"})
-    async with Door.open() as door:
-        yield door
+    async with PrivateHost.open() as private_host:
+        yield private_host
 
 
 async def offer(app, url, contact):
@@ -70,26 +70,28 @@ async def set_off(app, contact):
 
 @pytest.mark.parametrize("allowed", [False, True])
 async def test_no_spelling_of_loopback_is_dialled_unless_it_is_allowed(
-    app, dns, relay, door, monkeypatch, allowed
+    app, dns, relay, private_host, monkeypatch, allowed
 ):
-    elsewhere = fence(monkeypatch, door.port, relay.port, port_of(dns))
+    elsewhere = restrict_network(monkeypatch, private_host.port, relay.port, port_of(dns))
     await app.restart(outbound={"allow_hosts": ["127.0.0.1"] * allowed})
     await app.verified_domain(dns)
     contact = await app.contact()
     for host in ["inner.test"] if allowed else SPELLINGS:
-        await offer(app, f"https://{host}:{door.port}/", contact)
+        await offer(app, f"https://{host}:{private_host.port}/", contact)
     await flows.Flow.start(app, {"type": "push", "title": "T", "text": "B", "url": flows.LINK})
     await set_off(app, contact)
     assert elsewhere == []
-    assert door.knocks >= 4 if allowed else door.knocks == 0
+    assert private_host.knocks >= 4 if allowed else private_host.knocks == 0
 
 
-async def test_a_name_that_changes_its_answer_is_judged_anew_at_each_connection(app, dns, door):
+async def test_a_name_that_changes_its_answer_is_judged_anew_at_each_connection(
+    app, dns, private_host
+):
     """127.0.0.2 stands for a public host: it is allowed, and its neighbour is not."""
     require(can_listen_on("127.0.0.2"), "loopback has one address here")
     await app.restart(outbound={"allow_hosts": ["127.0.0.2"]})
-    async with Door.open("127.0.0.2", door.port) as outer:
-        url = f"https://turncoat.test:{door.port}/"
+    async with PrivateHost.open("127.0.0.2", private_host.port) as outer:
+        url = f"https://turncoat.test:{private_host.port}/"
         webhook = await app.create("/v1/webhooks", {"endpoint_url": url, "event_types": ["sent"]})
         for answers in (["127.0.0.2"], ["127.0.0.1"], ["127.0.0.1", "127.0.0.2"]):
             dns.records["turncoat.test", "A"] = answers
@@ -98,17 +100,17 @@ async def test_a_name_that_changes_its_answer_is_judged_anew_at_each_connection(
             await app.settle()
     deliveries = (await app.get(f"/v1/webhooks/{webhook['id']}/deliveries"))["deliveries"]
     assert "127.0.0.1 is private" in deliveries[1]["error"]
-    assert (outer.knocks >= 2, door.knocks) == (True, 0)
+    assert (outer.knocks >= 2, private_host.knocks) == (True, 0)
 
 
-async def test_a_redirect_is_not_followed(app, dns, door, receiver):
+async def test_a_redirect_is_not_followed(app, dns, private_host, receiver):
     await app.restart(outbound={"allow_hosts": ["127.0.0.1"]})
-    receiver.status, receiver.headers = 307, {"Location": f"http://127.0.0.1:{door.port}/"}
+    receiver.status, receiver.headers = 307, {"Location": f"http://127.0.0.1:{private_host.port}/"}
     await app.verified_domain(dns)
     contact = await app.contact()
     await offer(app, receiver.url, contact)
     await set_off(app, contact)
-    assert (len(receiver.calls) >= 3, door.knocks) == (True, 0)
+    assert (len(receiver.calls) >= 3, private_host.knocks) == (True, 0)
 
 
 def can_listen_on(host):

@@ -11,7 +11,7 @@ from tests.support.clients import flows
 from tests.support.clients.api import Api
 from tests.support.clients.dashboard import PASSWORD, Tab, make_user
 from tests.support.clients.mail_reader import fetch
-from tests.support.clients.smtp import letter
+from tests.support.clients.smtp import raw_mail
 from tests.support.fixtures.examples import examples
 from tests.support.harness.sampling import sample
 from tests.support.harness.soak import scaled
@@ -21,7 +21,7 @@ LOGIN = {"username": "user", "password": SECRET}
 
 
 @pytest.fixture
-async def babbler():
+async def garbled_server():
     """The port of a server that speaks no protocol, so that its clients log errors."""
 
     def answer(_, writer):
@@ -39,15 +39,15 @@ def written(caplog, as_json=False):
 
 
 async def test_no_key_token_address_or_content_of_any_request_is_logged(
-    app, ground, things, relay, smtp, caplog
+    app, checkpoint, resources, relay, smtp, caplog
 ):
     caplog.set_level(logging.DEBUG, "sendara")
-    for example in sample(list(examples(things)), scaled(0.25, 1)):
+    for example in sample(list(examples(resources)), scaled(0.25, 1)):
         await example.ask(Api(app.http, SECRET))
         await example.ask(app)
-        await ground.put_back()
-    await smtp.submit(letter(SECRET), key=SECRET)
-    await smtp.submit(letter(SECRET))
+        await checkpoint.reset()
+    await smtp.submit(raw_mail(SECRET), key=SECRET)
+    await smtp.submit(raw_mail(SECRET))
     address = await make_user(app)
     await Tab.of(app).sign_in(address, SECRET, status=None)
     await Tab.of(app).sign_in(address)
@@ -59,22 +59,22 @@ async def test_no_key_token_address_or_content_of_any_request_is_logged(
 
     log = "\n".join(written(caplog))
     assert links and log.count("event=request") > 50
-    secrets = [SECRET, PASSWORD, app.key, things.name, address, links[0].rpartition("/")[2]]
+    secrets = [SECRET, PASSWORD, app.key, resources.name, address, links[0].rpartition("/")[2]]
     assert [secret for secret in secrets if secret in log] == []
 
 
 async def test_no_secret_of_the_settings_or_of_a_url_is_logged_when_its_use_fails(
-    app, relay, babbler, twilio, caplog
+    app, relay, garbled_server, twilio, caplog
 ):
     caplog.set_level(logging.DEBUG, "sendara")
     relay.require_login("user", "another")
     await relay.start()
-    url = f"http://127.0.0.1:{babbler}/{SECRET}?token={SECRET}"
+    url = f"http://127.0.0.1:{garbled_server}/{SECRET}?token={SECRET}"
     await app.restart(
         relay={"username": "user", "password": SECRET},
         sms={"auth_token": SECRET},
         alerts={"webhook_url": url},
-        bounces={"imap": {"host": "127.0.0.1", "port": babbler, "tls": "none"} | LOGIN},
+        bounces={"imap": {"host": "127.0.0.1", "port": garbled_server, "tls": "none"} | LOGIN},
     )
     webhook = await app.create("/v1/webhooks", {"endpoint_url": url})
     call = {"type": "call", "url": url, "headers": [{"name": "X-Key", "value": SECRET}]}

@@ -39,21 +39,23 @@ def test_a_read_key_may_only_ask():
     assert posts == QUESTIONS
 
 
-async def test_every_example_works_and_no_question_changes_a_row(app, ground, things):
+async def test_every_example_works_and_no_question_changes_a_row(app, checkpoint, resources):
     """If an example did not work, its refusal in the other tests would prove nothing."""
     failed = {}
-    for example in examples(things, KEYED):
+    for example in examples(resources, KEYED):
         response = await example.ask(app)
         if not response.is_success:
             failed[repr(example)] = response.status_code
         if example.route.method == "GET" or repr(example) in QUESTIONS:
             # That one tries a write, as the health check does.
-            assert not ground.has_changed() or repr(example) == "GET /metrics", example
-        await ground.put_back()
+            assert not checkpoint.has_changed() or repr(example) == "GET /metrics", example
+        await checkpoint.reset()
     assert failed == NOT_READY
 
 
-async def test_no_route_serves_a_key_that_is_missing_withdrawn_or_out_of_scope(app, ground, things):
+async def test_no_route_serves_a_key_that_is_missing_withdrawn_or_out_of_scope(
+    app, checkpoint, resources
+):
     revoked, rotated = [await app.create("/v1/keys", {"scope": "admin"}) for _ in range(2)]
     await app.delete(f"/v1/keys/{revoked['id']}")
     await app.post(f"/v1/keys/{rotated['id']}/rotate")
@@ -61,18 +63,18 @@ async def test_no_route_serves_a_key_that_is_missing_withdrawn_or_out_of_scope(a
     scoped = {scope: await app.client(scope) for scope in (Scope.SEND, Scope.READ)}
     limited = {permission: await limited_client(app, permission) for permission in Permission}
     await app.settle()
-    before = ground.rows()
-    for example in examples(things, KEYED):
+    before = checkpoint.rows()
+    for example in examples(resources, KEYED):
         route = example.route
         for secret in ["", *sample(strangers, scaled(0.1, 1), example)]:
             assert (await example.ask(Api(app.http, secret))).status_code == 401, example
-        barred = [client for scope, client in scoped.items() if scope not in route.scopes]
+        restricted = [client for scope, client in scoped.items() if scope not in route.scopes]
         others = [client for one, client in limited.items() if one is not route.permission]
-        barred += sample(others, 1 if route.permission else scaled(0.1, 1), example)
-        for client in barred:
+        restricted += sample(others, 1 if route.permission else scaled(0.1, 1), example)
+        for client in restricted:
             response = await example.ask(client)
             assert response.status_code == (401 if route.permission else 403), example
-    assert ground.rows() == before
+    assert checkpoint.rows() == before
 
 
 async def limited_client(app, permission):

@@ -28,9 +28,11 @@ def schema(migrated):
         }
 
 
-def live_rows(ground, schema):
+def live_rows(checkpoint, schema):
     """Returns all rows except those of sandboxes, test keys and test webhook deliveries."""
-    rows = [(table, dict(zip(schema[table][0], row, strict=True))) for table, *row in ground.rows()]
+    rows = [
+        (table, dict(zip(schema[table][0], row, strict=True))) for table, *row in checkpoint.rows()
+    ]
     order = list(databases.TABLES)
     sandboxed, live = set(), set()
     for table, row in sorted(rows, key=lambda one: order.index(one[0])):
@@ -47,33 +49,36 @@ def live_rows(ground, schema):
 
 
 @pytest.mark.parametrize("whose", ["live", "own"])
-async def test_no_route_changes_a_live_row(app, ground, things, relay, schema, whose):
+async def test_no_route_changes_a_live_row(app, checkpoint, resources, relay, schema, whose):
     """The test key names either live resources, or its own that have the same addresses."""
     tagged = await app.list(name="G", list_type="dynamic", segment_rules={"tags": ["go"]})
     triggers = [
         flows.on_tag(),
-        {"type": "tag_removed", "tag": things.name},
+        {"type": "tag_removed", "tag": resources.name},
         {"type": "opted_out"},
         {"type": "deactivated"},
         {"type": "event", "name": "go"},
         {"type": "segment_entered", "list_id": tagged},
-        *({"type": "list_joined", "list_id": one} for one in (things.list, things.other_list)),
+        *(
+            {"type": "list_joined", "list_id": one}
+            for one in (resources.list, resources.other_list)
+        ),
     ]
     await flows.Flow.start(app, flows.tag("touched"), flows.email(), triggers=triggers)
     tester = await app.client(test=True)
     await app.settle()
-    live, offered = live_rows(ground, schema), len(relay.offered)
+    live, offered = live_rows(checkpoint, schema), len(relay.offered)
     if whose == "own":
-        things = await make_in_sandbox(app, tester, things)
-    ground.keep()
+        resources = await make_in_sandbox(app, tester, resources)
+    checkpoint.keep()
     writes = 0
-    for example in examples(things, KEYED):
+    for example in examples(resources, KEYED):
         assert (await example.ask(tester)).status_code < 500, example
         await app.settle()
-        if ground.has_changed():
+        if checkpoint.has_changed():
             writes += 1
-            assert live_rows(ground, schema) ^ live == set(), example
-            await ground.put_back()
+            assert live_rows(checkpoint, schema) ^ live == set(), example
+            await checkpoint.reset()
     assert relay.offered[offered:] == []
     assert writes > (60 if whose == "own" else 15)
 
@@ -82,11 +87,11 @@ async def test_no_route_changes_a_live_row(app, ground, things, relay, schema, w
     assert relay.offered[offered:] == ["real@example.com"]
 
 
-async def test_no_route_shows_live_mail_or_contacts(app, things):
+async def test_no_route_shows_live_mail_or_contacts(app, resources):
     tester, shown = await app.client(test=True), set()
-    for example in examples(things, [route for route in KEYED if route.method == "GET"]):
+    for example in examples(resources, [route for route in KEYED if route.method == "GET"]):
         assert (await example.ask(app)).status_code == 200, example
-        if things.name in (await example.ask(tester)).text:
+        if resources.name in (await example.ask(tester)).text:
             shown.add(example.route.path)
     assert {path for path in shown if not path.startswith(SHARED)} == set()
     assert {"/v1/templates", "/v1/domains"} <= shown

@@ -20,7 +20,7 @@ FORMULAS = ["=1+1", "+1+1", "-1+1", "@SUM(1)", "\t=1", '",=1+1,"', "a\n=1+1"]
 
 
 async def test_no_text_becomes_a_header_a_statement_or_a_line_of_the_log(
-    app, ground, things, relay, receiver, caplog, monkeypatch
+    app, checkpoint, resources, relay, receiver, caplog, monkeypatch
 ):
     engine = await app.db.read(lambda tx: type(tx._session))
     statements, execute = set(), engine.execute
@@ -32,14 +32,14 @@ async def test_no_text_becomes_a_header_a_statement_or_a_line_of_the_log(
     monkeypatch.setattr(engine, "execute", watched)
     caplog.set_level(logging.DEBUG, "sendara")
     mailed = len(relay.received)
-    for example in examples(things):
+    for example in examples(resources):
         texts = [(keys, value) for keys, value in example.places() if isinstance(value, str)]
         sends = example.route.path.startswith("/v1/send")
         for keys, value in sample(texts, 1 if sends else scaled(0.1, 1), example):
             response = await example.changed(keys, value + BREAKS_OUT).ask(app)
             assert response.status_code < 500, (example, keys)
             assert MARK not in str(response.headers), (example, keys)
-            await ground.put_back()
+            await checkpoint.reset()
 
     assert any(MARK in mail["Subject"] for mail in relay.received[mailed:])
     parts = [part for mail in relay.received for part in mail.parsed.walk()]
@@ -47,7 +47,7 @@ async def test_no_text_becomes_a_header_a_statement_or_a_line_of_the_log(
     assert [name for name in names if MARK in name or name == "Bcc"] == []
     assert [address for address in relay.offered if MARK in address] == []
     assert len(statements) > 100
-    assert [sql for sql in statements if MARK in sql or things.name in sql] == []
+    assert [sql for sql in statements if MARK in sql or resources.name in sql] == []
     assert [line for line in map(vars, caplog.records) if MARK in str(line)] == []
 
 
@@ -83,18 +83,18 @@ async def test_a_contacts_text_is_not_markup_in_mail_or_on_the_public_pages(app,
         assert not [one for one in soup.select("script") if MARK in one.text], document
 
 
-async def test_no_cell_of_any_csv_is_a_formula(app, ground, things):
+async def test_no_cell_of_any_csv_is_a_formula(app, checkpoint, resources):
     for number, text in enumerate(FORMULAS):
         fields = {"first_name": text, "tags": [text], "attributes": {text: text}}
-        await app.join(things.list, await app.contact(f"={number}@example.com", **fields))
+        await app.join(resources.list, await app.contact(f"={number}@example.com", **fields))
         suppression = {"channel": "email", "recipient": f"+{number}@example.com", "reason": text}
         await app.create("/v1/suppressions", suppression)
-    things.broadcast = await app.broadcast(audience_list_id=things.list)
+    resources.broadcast = await app.broadcast(audience_list_id=resources.list)
     file = await stage(app, "email,=head\n" + "=1+1,@SUM(1)\nok@example.com,1\n")
-    things.job = (await app.post("/v1/contacts/import", file))["id"]
+    resources.job = (await app.post("/v1/contacts/import", file))["id"]
     await app.settle()
     files = 0
-    for example in (one for one in examples(things, KEYED) if one.route.method == "GET"):
+    for example in (one for one in examples(resources, KEYED) if one.route.method == "GET"):
         response = await example.ask(app)
         if "csv" in response.headers["content-type"]:
             files += 1

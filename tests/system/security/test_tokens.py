@@ -6,11 +6,13 @@ from tests.support.fakes.push import Browser
 from tests.support.fixtures.examples import ROUTES
 
 
-async def mailed_tokens(app, things, relay):
+async def mailed_tokens(app, resources, relay):
     """Returns a real token for each path that takes one."""
     html = '<a href="https://example.com/">Go</a> {{web_version_url}}'
     await app.broadcast(["reader@example.com"], body_html=html)
-    await app.http.post(f"/v1/public/forms/{things.slug}/submit", json={"email": "n@example.com"})
+    await app.http.post(
+        f"/v1/public/forms/{resources.slug}/submit", json={"email": "n@example.com"}
+    )
     await app.settle()
     words = " ".join(f"{mail.text} {mail.html}" for mail in relay.received).replace('"', " ")
     urls = [word.partition("<")[0] for word in words.split()]
@@ -21,15 +23,15 @@ async def mailed_tokens(app, things, relay):
     return tokens
 
 
-async def test_a_token_works_for_its_own_purpose_only(app, ground, things, relay, receiver):
-    tokens, real = app.db.keyring.tokens, await mailed_tokens(app, things, relay)
-    ticket = await app.create(f"/v1/contacts/{things.contact}/push-ticket", None)
+async def test_a_token_works_for_its_own_purpose_only(app, checkpoint, resources, relay, receiver):
+    tokens, real = app.db.keyring.tokens, await mailed_tokens(app, resources, relay)
+    ticket = await app.create(f"/v1/contacts/{resources.contact}/push-ticket", None)
     page = await app.get("/api/contacts", limit=1)
     real |= {
         Purpose.PUSH_SIGNUP: ticket["ticket"],
         Purpose.CURSOR: page["paging"]["cursors"]["after"],
     }
-    ground.keep()
+    checkpoint.keep()
 
     def by_path(route, path):
         body = {"what": "shown"} if route.body else None
@@ -54,9 +56,9 @@ async def test_a_token_works_for_its_own_purpose_only(app, ground, things, relay
         signers = [(tokens, other) for other in Purpose if other is not own]
         for signer, purpose in [*signers, (Tokens(b"another server's"), own)]:
             response = await use(signer.sign(purpose, *claims.numbers, text=claims.text))
-            assert (response.status_code, ground.has_changed()) == (400, False), (own, purpose)
+            assert (response.status_code, checkpoint.has_changed()) == (400, False), (own, purpose)
         assert (
             await app.http.get("/v1/keys", headers={"authorization": f"Bearer {real[own]}"})
         ).status_code == 401
         assert (await use(real[own])).status_code < 400, own
-        await ground.put_back()
+        await checkpoint.reset()

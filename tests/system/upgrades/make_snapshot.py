@@ -17,7 +17,7 @@ from tests.system.upgrades.snapshots import KEPT, RECEIVER, write
 
 async def test_keep_this_version(app, relay, dns, receiver, smtp):
     servers = {"relay": relay, "dns": dns, "receiver": receiver, "smtp": smtp}
-    it, mail = await sample_data.tell(app, servers)
+    it, mail = await sample_data.populate(app, servers)
     replies = {}
     for example in examples(it, [route for route in KEYED if route.method == "GET"]):
         response = await example.ask(app)

@@ -12,7 +12,7 @@ from tests.support.clients.dashboard import signed_in
 from tests.support.clients.imports import stage
 from tests.support.clients.mail_reader import click, fetch
 from tests.support.clients.omnisend import Shop, push, sms
-from tests.support.clients.smtp import letter
+from tests.support.clients.smtp import raw_mail
 from tests.support.fakes import polar
 from tests.support.fakes.aws import Aws
 from tests.support.fakes.dovecot import Dovecot
@@ -21,7 +21,7 @@ from tests.support.fakes.receiver import Receiver
 from tests.support.fakes.relay import HANG
 from tests.support.fakes.twilio import Twilio
 from tests.support.fixtures import bounce_reports
-from tests.support.fixtures.resources import SLOW, make_things
+from tests.support.fixtures.resources import SLOW, make_resources
 from tests.support.harness.waiting import until
 
 HTML = f'<a href="{flows.LINK}">Go</a> <a href="{{{{web_version_url}}}}">Web</a>'
@@ -39,12 +39,12 @@ DUE = [
 ]
 
 
-async def tell(app, servers):
+async def populate(app, servers):
     """Populates the daemon, and returns the resources and a mail whose links must keep working."""
     await _restore(app)
     await _age(app, servers)
     await _use_providers(app)
-    it = await make_things(app, app, "kept", **servers)
+    it = await make_resources(app, app, "kept", **servers)
     await _sign_in(app, it)
     mail = await _hear_back(app, it, servers["relay"], servers["smtp"])
     await _leave_unfinished(app, it, mail, servers["relay"], servers["receiver"])
@@ -151,7 +151,7 @@ async def _hear_back(app, it, relay, smtp):
         bounce_reports.bounce(relay.mail_to(gone)),
     ):
         await smtp.deliver(report, "hello@acme.test")
-    await smtp.deliver(letter(), "postmaster")
+    await smtp.deliver(raw_mail(), "postmaster")
     await app.post("/v1/people/erase", {"person": erased})
     proof = relay.mail_to(f"tester.{it.email}").hrefs[0]
     await app.http.post(proof)

@@ -10,7 +10,7 @@ from tests.support.clients.commands import copy_to_postgres
 from tests.support.clients.dashboard import Tab
 from tests.support.clients.mail_reader import click, fetch
 from tests.support.harness import databases, restores
-from tests.support.harness.isolation import fence, port_of
+from tests.support.harness.isolation import port_of, restrict_network
 from tests.system.upgrades import surface
 from tests.system.upgrades.snapshots import KEPT, read, unpack
 
@@ -43,7 +43,7 @@ def breaks(then, now):
 @pytest.fixture
 async def facts(app, folder, tmp_path, relay, dns, receiver, monkeypatch):
     """Puts the daemon on the snapshot's data and time, with its loops not yet started."""
-    fence(monkeypatch, relay.port, receiver.port, port_of(dns))
+    restrict_network(monkeypatch, relay.port, receiver.port, port_of(dns))
     facts = unpack(folder, tmp_path / "kept/data", receiver)
     if url := databases.url_of(tmp_path / "kept/data"):  # it is moved, as a user would move it
         await copy_to_postgres(tmp_path / "kept", dns, url)

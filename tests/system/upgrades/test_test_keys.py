@@ -5,7 +5,7 @@ from contextlib import closing
 
 import pytest
 
-from tests.support.harness.isolation import fence, port_of
+from tests.support.harness.isolation import port_of, restrict_network
 from tests.system.upgrades.snapshots import KEPT, unpack
 
 pytestmark = pytest.mark.sqlite
@@ -17,7 +17,7 @@ STAYING = ("templates", "forms", "webhooks", "imports")
 async def test_simulated_work_moves_to_the_sandbox_and_the_rest_is_live(
     app, tmp_path, relay, dns, receiver, monkeypatch
 ):
-    fence(monkeypatch, relay.port, receiver.port, port_of(dns))
+    restrict_network(monkeypatch, relay.port, receiver.port, port_of(dns))
     facts = unpack(KEPT / "format-16", tmp_path / "kept", receiver)
     with closing(sqlite3.connect(tmp_path / "kept/sendara.db")) as stored, stored:
         for table in (*MOVED, *STAYING):

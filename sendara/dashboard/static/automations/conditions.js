@@ -81,9 +81,9 @@ export function conditionBuilder({ condition, support, messages, isNeeded, isOfE
   function question(node, remove) {
     const kind = isPreset(support, node.test) ? "preset" : Object.keys(QUESTIONS).find((mark) => mark in node.test);
     const setKind = (other) => Object.assign(node, { test: QUESTIONS[other].blank(support, messages), negated: false });
-    const about = select(kinds.map((one) => [one, QUESTIONS[one].words]), kind, reshaping(setKind), { "aria-label": "What it is about", missing: QUESTIONS[kind].words });
+    const about = select(kinds.map((one) => [one, QUESTIONS[one].caption]), kind, reshaping(setKind), { "aria-label": "What it is about", missing: QUESTIONS[kind].caption });
     return element("div", { class: "question" },
-      about.length > 1 ? about : element("strong", {}, QUESTIONS[kind].words),
+      about.length > 1 ? about : element("strong", {}, QUESTIONS[kind].caption),
       remove,
       element("div", { class: "controls" }, QUESTIONS[kind].controls(node, { support, messages, changed, reshaping })),
     );

@@ -44,7 +44,7 @@ export function choose(question, options) {
 // user chose, if any. A new part shows errors only for the fields that the user has touched.
 export function openPanel({ title, picture, type, part, fields, actions = {}, previews }, closed, { isNew } = {}) {
   const form = element("div", { class: "stack" });
-  const others = element("div", { class: "fault", role: "alert", hidden: true });
+  const others = element("div", { class: "error", role: "alert", hidden: true });
   const mail = previews && preview();
   const touched = new Set();
   let [chosen, known] = [null, []];
@@ -63,7 +63,7 @@ export function openPanel({ title, picture, type, part, fields, actions = {}, pr
     const wrappers = [...form.querySelectorAll("[data-field]")];
     const messagesFor = (fits) => shown.filter(fits).map(({ message }) => message).join(" ");
     for (const wrapper of wrappers) {
-      const note = wrapper.querySelector(":scope > .fault");
+      const note = wrapper.querySelector(":scope > .error");
       const text = messagesFor(({ field }) => field === wrapper.dataset.field);
       if (text && note.hidden) wrapper.closest("details")?.setAttribute("open", "");
       Object.assign(note, { textContent: text, hidden: !text });

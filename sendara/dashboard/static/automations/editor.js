@@ -73,7 +73,7 @@ async function draw(rewiring, added) {
     draft.relink(reply.links, added);
     done();
   }
-  errors = reply.faults;
+  errors = reply.errors;
   paint(reply.html);
   byId("overtaken").hidden = !reply.isOvertaken;
   panel?.show(errors, reply.mail);
@@ -151,11 +151,11 @@ async function addTrigger(part) {
 async function remove(key) {
   const { type } = draft.step(key);
   const sides = { branch: ["Yes", "No"], split: ["A", "B"] }[type];
-  const counts = [...home.querySelectorAll(`${stepAt(key)} + .fork > .ways > .way`)].map((way) => way.querySelectorAll(".node").length);
+  const counts = [...home.querySelectorAll(`${stepAt(key)} + .fork > .paths > .path`)].map((path) => path.querySelectorAll(".node").length);
   const steps = (count) => `${count} ${count === 1 ? "step" : "steps"}`;
   let link = null;
   if (counts.some(Boolean)) {
-    const keep = (own, way) => ({ name: `Keep the ${sides[own]} path`, icon: "down", hint: `Removes ${steps(counts[1 - own])} under ${sides[1 - own]}`, link: way });
+    const keep = (own, path) => ({ name: `Keep the ${sides[own]} path`, icon: "down", hint: `Removes ${steps(counts[1 - own])} under ${sides[1 - own]}`, link: path });
     const all = { name: "Remove both paths", icon: "close", hint: `Removes ${steps(counts[0] + counts[1])} under it`, link: null };
     const chosen = await choose("What becomes of the steps under it?", [keep(0, "next"), keep(1, "otherwise")].filter((_, own) => counts[own]).concat(all));
     if (!chosen) return focus(stepAt(key));
@@ -186,7 +186,7 @@ async function stopMoving(gap) {
 async function save(overwrites) {
   await draw();
   if (errors.length) {
-    home.querySelector(".has-faults")?.focus();
+    home.querySelector(".has-errors")?.focus();
     throw new Error(`Not saved. ${errors.length > 1 ? `There are ${errors.length} problems to fix, marked in red.` : errors[0].message}`);
   }
   const sent = { document: draft.document, version: draft.version, overwrites };

@@ -105,14 +105,14 @@ function templateChooser(f, again) {
     again();
   };
   let chosen = null;
-  const errorNote = element("p", { class: "fault", role: "alert" });
+  const errorNote = element("p", { class: "error", role: "alert" });
   const button = element("button", { type: "button", onclick: () => chosen && copy(chosen).catch(({ message }) => (errorNote.textContent = message)) }, "Copy it");
   const row = element("div", { class: "header-row" }, select(setup.choices.templates, null, (id) => (chosen = id), { "aria-label": "Template" }), button);
   return labelled("template", "Copy a template", element("div", {}, row, errorNote), { hint: "It replaces the message. Later changes to the template do not reach it." });
 }
 
 function imageButton(area, format) {
-  const errorNote = element("span", { class: "fault", role: "alert" });
+  const errorNote = element("span", { class: "error", role: "alert" });
   const upload = async () => {
     const [file] = chooser.files;
     chooser.value = errorNote.textContent = "";

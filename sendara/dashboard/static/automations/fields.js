@@ -9,13 +9,13 @@ export function labelled(name, label, control, { hint, before } = {}) {
   const id = controls.newId();
   const isSingle = control.matches("input, select, textarea");
   if (isSingle) control.id = id;
-  const about = { "aria-describedby": `${id}-fault ${hint ? `${id}-hint` : ""}`.trim() };
+  const about = { "aria-describedby": `${id}-error ${hint ? `${id}-hint` : ""}`.trim() };
   if (isSingle) control.setAttribute("aria-describedby", about["aria-describedby"]);
   return element(isSingle ? "div" : "fieldset", { class: "field", "data-field": name, ...(isSingle ? {} : about) },
     label && element(isSingle ? "label" : "legend", { for: isSingle && id }, label),
     before,
     control,
-    element("p", { class: "fault", id: `${id}-fault`, hidden: true }),
+    element("p", { class: "error", id: `${id}-error`, hidden: true }),
     hint && element("p", { class: "hint", id: `${id}-hint` }, hint),
   );
 }

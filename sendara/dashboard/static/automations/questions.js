@@ -23,18 +23,18 @@ function verb(table, current, node, mayNegate, change) {
 }
 
 const was = {
-  words: "A message of this run",
+  caption: "A message of this run",
   isOffered: (support, messages) => support.messages.some((which) => which !== "step" || messages.length),
   blank: (support, messages) => ({ was: "opened", ...(support.messages.includes("step") && messages.length ? { step: messages.at(-1).key } : { email: "previous" }) }),
   controls(node, { support, messages, changed, reshaping }) {
     const { test } = node;
     const options = [
       ...(support.messages.includes("step") ? messages.map((step) => [`step ${step.key}`, `“${step.subject ?? step.title ?? step.text ?? "…"}”`]) : []),
-      ...[["previous", "The previous email"], ["any", "Any email"]].filter(([which]) => support.messages.includes(which)).map(([which, words]) => [`email ${which}`, words]),
+      ...[["previous", "The previous email"], ["any", "Any email"]].filter(([which]) => support.messages.includes(which)).map(([which, caption]) => [`email ${which}`, caption]),
     ];
     const setWhich = (chosen) => Object.assign(test, { step: undefined, email: undefined }, Object.fromEntries([chosen.split(" ")]));
     const verbs = { opened: ["was opened", "was not opened"], clicked: ["was clicked", "was not clicked"] };
-    const links = [[null, "on any link"], ...Object.entries(TEXT_OPS).map(([op, [words]]) => [op, `on a link that ${words}`])];
+    const links = [[null, "on any link"], ...Object.entries(TEXT_OPS).map(([op, [caption]]) => [op, `on a link that ${caption}`])];
     const hasLinks = support.links && test.was === "clicked";
     return [
       select(options, test.step ? `step ${test.step}` : `email ${test.email}`, reshaping(setWhich), named("Which message")),
@@ -58,7 +58,7 @@ function typed(text) {
 const untyped = (value) => (typeof value === "string" && typed(value) !== value ? JSON.stringify(value) : String(value ?? ""));
 
 const property = {
-  words: "The event",
+  caption: "The event",
   isOffered: (support) => support.properties,
   blank: () => ({ property: "", op: "eq", value: "" }),
   controls(node, { support, changed, reshaping }) {
@@ -87,7 +87,7 @@ const property = {
 };
 
 const contact = {
-  words: "The contact",
+  caption: "The contact",
   isOffered: (support) => support.contact,
   blank: () => ({ contact: { tag: "" } }),
   controls: (node, { changed, reshaping }) => [
@@ -112,7 +112,7 @@ const filled = (pattern, value) => JSON.parse(JSON.stringify(pattern), (_, one) 
 export const isPreset = (support, given) => support.presets.find(({ condition }) => filling(condition, given) !== undefined);
 
 const preset = {
-  words: "The contact",
+  caption: "The contact",
   isOffered: (support) => support.presets.length > 0,
   blank: (support) => filled(support.presets.find(({ takes }) => takes === "text").condition, ""),
   controls(node, { support, changed, reshaping }) {
@@ -121,7 +121,7 @@ const preset = {
     const set = (text) => ((node.test = filled(own.condition, text)), changed());
     const setPreset = (other) => (node.test = filled(other.condition, other.takes === own.takes ? value() : ""));
     return [
-      select(support.presets.map((one) => [one, one.words]), own, reshaping(setPreset), named("Test")),
+      select(support.presets.map((one) => [one, one.caption]), own, reshaping(setPreset), named("Test")),
       own.takes === "list" ? select(setup.choices.lists, value(), set, named("List")) : input(value(), set, { ...named("Value"), type: own.takes }),
     ];
   },

@@ -95,7 +95,7 @@ async def count_contacts(request: DashboardRequest, query: Filters) -> Response:
             return contacts.count(tx, request.account_id)
         return search.count(tx, request.account_id, query.to_search(tx, request.account_id))
 
-    return JSONResponse({"words": formatting.count(await request.db.read(count), "contact")})
+    return JSONResponse({"caption": formatting.count(await request.db.read(count), "contact")})
 
 
 @views.get("/contacts/export", Role.EDITOR)

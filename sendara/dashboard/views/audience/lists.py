@@ -93,12 +93,12 @@ async def count_segment(request: DashboardRequest, body: RulesForm) -> Response:
         sample = search.page(tx, request.account_id, Search(rules), window)
         verb = "matches" if count == 1 else "match"
         names = [contact.email or contact.phone_number for contact in sample]
-        return {"words": f"{formatting.count(count, 'contact')} {verb}", "sample": names}
+        return {"caption": f"{formatting.count(count, 'contact')} {verb}", "sample": names}
 
     try:
         return JSONResponse(await request.db.read(read))
     except SendaraError as error:
-        return JSONResponse({"words": error_messages.of_error(error), "sample": []})
+        return JSONResponse({"caption": error_messages.of_error(error), "sample": []})
 
 
 @views.get(_PATH, Role.VIEWER)

@@ -25,7 +25,7 @@ class Everyone(NamedTuple):
     """All the contacts that a search found: their encoded ids, and a label such as "9 contacts"."""
 
     chosen: str
-    words: str
+    caption: str
 
 
 def of_everyone(contact_ids: Sequence[int]) -> Everyone:

@@ -157,7 +157,7 @@ async def draw(request: DashboardRequest, body: DrawBody) -> Response:
         {
             "links": [node._asdict() for node in edited.nodes],
             "html": request.fragment("automations/canvas.html", canvas=canvas),
-            "faults": [error._asdict() for error in canvas.errors],
+            "errors": [error._asdict() for error in canvas.errors],
             "isOvertaken": _has_conflict(state, body),
             "mail": preview and await _mail(request, preview),
         }

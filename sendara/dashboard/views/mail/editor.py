@@ -130,7 +130,7 @@ async def preview(request: DashboardRequest) -> Response:
 async def send_test(request: DashboardRequest) -> Response:
     try:
         return JSONResponse(
-            {"words": await _send_test(request, inputs.parse(TestForm, request.fields))}
+            {"message": await _send_test(request, inputs.parse(TestForm, request.fields))}
         )
     except SendaraError as error:
         return _refusal(error)
@@ -211,4 +211,4 @@ async def _values(request: DashboardRequest, body: PreviewForm) -> dict[str, Any
 
 
 def _refusal(error: SendaraError) -> Response:
-    return JSONResponse({"faults": error_messages.sentences(error, LABELS)})
+    return JSONResponse({"errors": error_messages.sentences(error, LABELS)})

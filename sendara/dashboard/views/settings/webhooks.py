@@ -108,7 +108,7 @@ async def rotate_secret(request: DashboardRequest) -> Response:
 @views.post(_ONE + "/delete", Role.ADMIN, on_error=show_webhook)
 async def delete_webhook(request: DashboardRequest) -> Response:
     webhook = await _webhook(request)
-    entry = _audit_entry(request, "Deleted", webhook).words
+    entry = _audit_entry(request, "Deleted", webhook).text
     await request.change(entry, subscriptions.delete, request.caller, webhook.id)
     return request.redirect(_PATH, "The webhook is deleted.")
 

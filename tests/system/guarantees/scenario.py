@@ -14,13 +14,13 @@ from tests.support.harness.instance import Instance, usual_settings
 from tests.support.harness.waiting import until
 from tests.system.guarantees import recounts
 from tests.system.guarantees.automation_kinds import KINDS
-from tests.system.guarantees.invariants import Promises
+from tests.system.guarantees.invariants import Invariants
 from tests.system.guarantees.recorders import EVENT_TYPES
 
 PEOPLE = addresses(3)
 
 
-class World:
+class Scenario:
     @classmethod
     @asynccontextmanager
     async def open(cls, data_dir):
@@ -30,10 +30,10 @@ class World:
         app.settings["relays"][0]["connections"] = 3
         async with Receiver() as receiver:
             await app.start()
-            world = cls(app, relay, receiver)
+            scenario = cls(app, relay, receiver)
             try:
-                await world._furnish()
-                yield world
+                await scenario._populate()
+                yield scenario
             finally:
                 await relay.stop()
                 await app.stop()
@@ -42,13 +42,13 @@ class World:
     def __init__(self, app, relay, receiver):
         self._app, self._relay, self._receiver = app, relay, receiver
         self._series = {name: kind(app) for name, kind in KINDS.items()}
-        self._promises = Promises(app, relay, receiver, self._series)
+        self._promises = Invariants(app, relay, receiver, self._series)
         self._numbers = count()
         self._broadcasts = {}  # their subjects, by id
         self._is_relay_down = False
         self._refused_callbacks = set()
 
-    async def _furnish(self):
+    async def _populate(self):
         app, hook = self._app, {"endpoint_url": self._receiver.url, "event_types": EVENT_TYPES}
         await app.create("/v1/webhooks", hook)
         self._ids = {one: await app.contact(one, email_consent="subscribed") for one in PEOPLE}
@@ -82,7 +82,7 @@ class World:
             if verb == "abort":
                 self._promises.lift(("held", subject))
             if verb in ("hold", "abort"):
-                self._promises.bar(("held" if verb == "hold" else "aborted", subject))
+                self._promises.restrict(("held" if verb == "hold" else "aborted", subject))
 
     async def enter(self, kind, address):
         await self._series[kind].enter(address, self._ids[address])
@@ -104,7 +104,7 @@ class World:
             await self._import(address, email_consent="unsubscribed")
         else:
             await self._app.update_contact(self._ids[address], email_consent="unsubscribed")
-        self._promises.bar(("unsubscribed", address))
+        self._promises.restrict(("unsubscribed", address))
 
     async def opt_in(self, address):
         self._promises.lift(("unsubscribed", address))
@@ -114,7 +114,7 @@ class World:
 
     async def suppress(self, address):
         await self._app.suppress(address)
-        self._promises.bar(("recipient_suppressed", address))
+        self._promises.restrict(("recipient_suppressed", address))
 
     async def import_again(self, address, deleted_first):
         """Imports the contacts again as subscribers, which must end no opt-out."""
@@ -128,17 +128,17 @@ class World:
         cap = {} if messages is None else {"hard_limit_micros": messages * recounts.PRICE}
         await self._app.put("/v1/spend-caps", cap)
 
-    async def upset_relay(self, stage, answer, times):
+    async def break_relay(self, stage, answer, times):
         self._relay.answer(stage, answer, times=times)
 
     async def stop_relay(self):
         self._is_relay_down = True
         await self._relay.stop()
 
-    async def upset_receiver(self):
+    async def break_receiver(self):
         self._receiver.reply = self._refuse_first_tries
 
-    async def mend_relay(self):
+    async def repair_relay(self):
         self._relay.behave()
         if self._is_relay_down:
             await self._relay.start()
@@ -168,7 +168,7 @@ class World:
 
     async def finish(self):
         """Removes every obstacle, and checks that all accepted work comes to its end."""
-        await self.mend_relay()
+        await self.repair_relay()
         # One that went on refusing would get a single callback for each move of the clock.
         self._receiver.reply, self._receiver.status = lambda _: {}, 200
         await self.cap_spend(None)
