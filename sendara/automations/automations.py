@@ -16,7 +16,7 @@ from sendara.core.errors import Code, SendaraError
 from sendara.db import Tx, chunked_writes, restores
 from sendara.sending import channels
 from sendara.sending.queue import outbox
-from sendara.webhooks import calls
+from sendara.webhooks import step_requests
 
 CHANGED = "automations"
 DELETED = "deleted automations"
@@ -167,7 +167,7 @@ def delete(tx: Tx, scope: AutomationScope, automation_id: int) -> None:
     automation = records.get(tx, scope, automation_id)
     tx.update("automations", automation_id, status="deleted")
     outbox.hold(tx, queued_mail.stream_ids(tx, automation.account_id, automation_id), held=True)
-    calls.cancel(tx, steps.every_id(tx, automation_id))
+    step_requests.cancel(tx, steps.every_id(tx, automation_id))
     signals.listen(tx, automation.account_id, automation_id, [])
     tx.wake(DELETED)
 

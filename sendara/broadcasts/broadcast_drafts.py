@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pydantic import BaseModel
 
 from sendara.accounts.caller import Caller
-from sendara.audience.lists.list_sources import Audience
+from sendara.audience.lists.inherited_opt_outs import Audience
 from sendara.broadcasts import broadcasts
 from sendara.broadcasts.broadcasts import Broadcast, Plan
 from sendara.content.authoring.editor_content import EditorContent

@@ -10,8 +10,8 @@ from enum import StrEnum
 from sendara.accounts import sandbox
 from sendara.accounts.caller import Caller
 from sendara.audience.contacts import contacts
-from sendara.audience.lists import list_sources, lists
-from sendara.audience.lists.list_sources import Audience
+from sendara.audience.lists import inherited_opt_outs, lists
+from sendara.audience.lists.inherited_opt_outs import Audience
 from sendara.content.authoring import templates
 from sendara.content.store import contents
 from sendara.content.store.contents import Body, Content, Headers, Tracking
@@ -160,7 +160,9 @@ def start(tx: Tx, broadcast: Broadcast) -> None:
             content = content.model_copy(update={"body": body})
         lists.pin(tx, broadcast.audience.every_list_id, 1)
         if broadcast.marketing:
-            list_opt_out_check.remember(tx, stream.id, list_sources.of(tx, broadcast.audience))
+            list_opt_out_check.remember(
+                tx, stream.id, inherited_opt_outs.of(tx, broadcast.audience)
+            )
         failure = None
     except SendaraError as error:
         failure = f"It could not start. {error.message}"

@@ -6,9 +6,9 @@ from math import inf
 from typing import NamedTuple
 
 from sendara.audience.consent.suppressions import IS_SUPPRESSED
-from sendara.audience.lists import list_sources, lists
-from sendara.audience.lists.list_sources import Audience
-from sendara.audience.lists.segments import Query, has_left
+from sendara.audience.lists import inherited_opt_outs, lists
+from sendara.audience.lists.inherited_opt_outs import Audience
+from sendara.audience.lists.segment_sql import Query, has_left
 from sendara.core.clock import DAY, SECOND
 from sendara.db import Tx
 from sendara.delivery.relays import quotas, relays
@@ -54,7 +54,7 @@ def audience_size(tx: Tx, account_id: int, audience: Audience) -> AudienceEstima
     )
     is_member = {source.id: query.is_member(source.id, source.rules) for source in included}
     is_included = " OR ".join(is_member.values())
-    sources = list_sources.of(tx, audience)
+    sources = inherited_opt_outs.of(tx, audience)
     barring = {list_id: kept | sources.avoided for list_id, kept in sources.inherited.items()}
     has_a_list = " OR ".join(
         f"{is_member[list_id]} AND NOT {has_left(barring[list_id])}" for list_id in is_member

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from sendara.audience.changes import imported_suppressions
 from sendara.audience.contacts import contacts
-from sendara.audience.lists import list_sources, lists, members
+from sendara.audience.lists import inherited_opt_outs, lists, members
 from sendara.audience.lists.lists import ContactList
 from sendara.broadcasts import broadcasts, recipients
 from sendara.broadcasts.broadcasts import Broadcast
@@ -142,7 +142,9 @@ def _admit(tx: Tx, broadcast: Broadcast, stream: Stream, addressees: list[Recipi
         hashes = [addressee.address_hash for addressee in addressees]
         restrictions = pipeline.restrictions_among(tx, broadcast.account_id, Channel.EMAIL, hashes)
         people = {addressee.address_hash: addressee.contact_id for addressee in addressees}
-        left_list = list_sources.leavers(tx, list_opt_out_check.sources_of(tx, stream.id), people)
+        left_list = inherited_opt_outs.leavers(
+            tx, list_opt_out_check.sources_of(tx, stream.id), people
+        )
         left_out = restrictions.unsubscribed | restrictions.inactive | left_list
         addressees = [
             addressee for addressee in addressees if addressee.address_hash not in left_out

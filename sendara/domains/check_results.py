@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from sendara.core.clock import DAY, HOUR, MINUTE, Instant
 from sendara.db import Tx
-from sendara.domains import domains, keys
+from sendara.domains import dkim_keys, domains
 from sendara.domains.domains import Domain
 from sendara.domains.findings import Finding, Purpose, RecordStatus, worst
-from sendara.domains.identities import Identity
+from sendara.domains.ses_identities import Identity
 
 # A mistake in DNS should not stop password resets before anyone can have noticed it.
 _GRACE = 3 * DAY
@@ -79,7 +79,9 @@ def _activate_keys(tx: Tx, domain: Domain, findings: Sequence[Finding]) -> list[
         and not finding.record.ses_relay
     ]
     seen = [finding for finding in own if finding.standing is RecordStatus.VERIFIED]
-    keys.note_published(tx, domain.id, [finding.record.name.partition(".")[0] for finding in seen])
+    dkim_keys.note_published(
+        tx, domain.id, [finding.record.name.partition(".")[0] for finding in seen]
+    )
     if not seen or seen[-1].record.purpose is Purpose.DKIM:
         return list(findings)
     record = seen[-1].record.model_copy(update={"purpose": Purpose.DKIM})

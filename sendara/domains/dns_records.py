@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from sendara.config import RelaySettings
 from sendara.domains.domains import Domain
 from sendara.domains.findings import Finding, Purpose, Record, RecordStatus
-from sendara.domains.identities import Identity, feedback_host
+from sendara.domains.ses_identities import Identity, feedback_host
 
 _AMAZON_SPF = "include:amazonses.com"
 _PROVIDERS_SPF = {

@@ -13,10 +13,10 @@ from sendara.core.clock import MINUTE, Instant
 from sendara.core.errors import Code, SendaraError, invalid, not_found
 from sendara.core.ids import Kind
 from sendara.db import Row, Tx
-from sendara.domains import keys
+from sendara.domains import dkim_keys
+from sendara.domains.dkim_keys import Key, NewKey
 from sendara.domains.findings import Finding, Purpose, RecordStatus, worst
-from sendara.domains.identities import Identity
-from sendara.domains.keys import Key, NewKey
+from sendara.domains.ses_identities import Identity
 from sendara.formats.addresses import check_domain
 
 DUE = "domain checks"
@@ -102,7 +102,7 @@ def create(
         created_at=tx.now,
         updated_at=tx.now,
     )
-    keys.add(tx, domain_id, key)
+    dkim_keys.add(tx, domain_id, key)
     tx.wake(DUE)
     return get(tx, account_id, name)
 
@@ -121,7 +121,7 @@ def rotate_key(tx: Tx, caller: Caller, name_or_id: str, key: NewKey) -> Domain:
     """
     domain = for_change(tx, caller, name_or_id)
     if len(domain.keys) == 1:
-        keys.add(tx, domain.id, key)
+        dkim_keys.add(tx, domain.id, key)
         tx.update("domains", domain.id, next_check_at=tx.now + MINUTE, updated_at=tx.now)
         tx.wake(DUE)
     return get(tx, caller.account_id, name_or_id)
@@ -143,7 +143,7 @@ def delete(tx: Tx, caller: Caller, name_or_id: str) -> None:
             "Mail from this domain is queued, and would go unsigned. Let it finish or abort it.",
         )
     tx.run("DELETE FROM domains WHERE id = :id", id=domain.id)
-    tx.wake(keys.CHANGED)
+    tx.wake(dkim_keys.CHANGED)
 
 
 def get(tx: Tx, account_id: int, name_or_id: str) -> Domain:
@@ -213,7 +213,7 @@ def _has_queued_mail(tx: Tx, domain: Domain) -> bool:
 
 def _domain(tx: Tx, row: Row) -> Domain:
     parsed: dict[str, Any] = {
-        "keys": keys.of(tx, row["id"]),
+        "keys": dkim_keys.of(tx, row["id"]),
         "identities": IDENTITIES.validate_json(row["identities"]),
         "findings": FINDINGS.validate_json(row["findings"]),
         "inbound_enabled": bool(row["inbound_enabled"]),

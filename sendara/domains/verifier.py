@@ -10,11 +10,11 @@ from sendara.core.clock import SECOND, Clock, Instant
 from sendara.core.errors import Code, SendaraError
 from sendara.core.logs import Log
 from sendara.db import Database
-from sendara.domains import check_results, checks, domains, keys, records
+from sendara.domains import check_results, dkim_keys, dns_checks, dns_records, domains
 from sendara.domains.check_results import Check
 from sendara.domains.domains import Domain
 from sendara.domains.findings import Finding, Purpose, Record, RecordStatus
-from sendara.domains.identities import Identities, Identity
+from sendara.domains.ses_identities import Identities, Identity
 from sendara.net.aws import Ses
 from sendara.net.outbound import Outbound, OutboundError
 
@@ -47,15 +47,15 @@ class Verifier:
             relay: await self._at_ses[relay].ensure(name, is_known=False, is_owned=is_owned)
             for relay in self._ses_relays(name)
         }
-        key = await asyncio.to_thread(keys.generate)
+        key = await asyncio.to_thread(dkim_keys.generate)
         return await self._db.write(domains.create, account_id, name, from_name, key, identities)
 
     async def rotate_key(self, caller: Caller, name_or_id: str) -> Domain:
         domain = await self._db.read(domains.for_change, caller, name_or_id)
         relays = self._settings.relays
-        if self._ses_relays(domain.name) and not records.carriers(relays, domain.name, "smtp"):
+        if self._ses_relays(domain.name) and not dns_records.carriers(relays, domain.name, "smtp"):
             raise SendaraError(Code.INVALID_STATE, "SES signs for this domain, with its own keys.")
-        key = await asyncio.to_thread(keys.generate)
+        key = await asyncio.to_thread(dkim_keys.generate)
         return await self._db.write(domains.rotate_key, caller, name_or_id, key)
 
     async def verify(self, caller: Caller, name_or_id: str) -> Domain:
@@ -90,11 +90,11 @@ class Verifier:
         return None
 
     def _ses_relays(self, name: str) -> list[str]:
-        return [relay.name for relay in records.carriers(self._settings.relays, name, "ses")]
+        return [relay.name for relay in dns_records.carriers(self._settings.relays, name, "ses")]
 
     async def _verify(self, domain: Domain) -> Domain:
         identities, errors = await self._ask_ses(domain)
-        needed = records.needed(replace(domain, identities=identities), self._settings.relays)
+        needed = dns_records.needed(replace(domain, identities=identities), self._settings.relays)
         findings = list(await asyncio.gather(*(self._check(domain, record) for record in needed)))
         for relay in self._ses_relays(domain.name):
             findings = _with_ses(findings, domain, relay, identities.get(relay), errors.get(relay))
@@ -123,7 +123,7 @@ class Verifier:
     async def _check(self, domain: Domain, record: Record) -> Finding:
         """Checks one DNS record. If DNS does not answer, the record keeps its previous status."""
         try:
-            return await checks.check(self._outbound, domain.name, record)
+            return await dns_checks.check(self._outbound, domain.name, record)
         except OutboundError as error:
             before = (finding.standing for finding in domain.findings if finding.record == record)
             detail = f"DNS gave no answer: {error}"

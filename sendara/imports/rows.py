@@ -7,7 +7,7 @@ from msgspec import Struct
 
 from sendara.audience.changes.editing import Changes
 from sendara.audience.consent.hashed_suppressions import HashedSuppression
-from sendara.audience.consent.opt_outs import OptOut
+from sendara.audience.consent.opt_out_rows import OptOut
 from sendara.audience.consent.suppressions import Restriction
 from sendara.audience.contacts.consent_proofs import Proof
 from sendara.core.clock import DAY, Instant

@@ -30,7 +30,7 @@ from sendara.core.clock import check_timezone
 from sendara.core.ids import Kind
 from sendara.db import Tx
 from sendara.web.fields import BodyText
-from sendara.webhooks.calls import Header, HeaderName, HeaderValue, Method
+from sendara.webhooks.step_requests import Header, HeaderName, HeaderValue, Method
 
 _MAX_TAGS = 100
 _SETTINGS = {

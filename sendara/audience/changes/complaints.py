@@ -2,7 +2,7 @@
 
 from sendara.audience.changes import imported_suppressions
 from sendara.audience.consent import consent, suppressions
-from sendara.audience.consent.opt_outs import OptOut
+from sendara.audience.consent.opt_out_rows import OptOut
 from sendara.audience.consent.suppressions import COMPLAINT, Address, Entry, Restriction
 from sendara.audience.contacts import consent_proofs, contacts
 from sendara.core.clock import Instant

@@ -10,9 +10,9 @@ from typing import NamedTuple
 from msgspec import structs
 
 from sendara.audience.changes import complaints
-from sendara.audience.consent import consent, opt_outs, suppressions
+from sendara.audience.consent import consent, opt_out_rows, suppressions
 from sendara.audience.consent.consent import SET_ON_CONTACT, WITHDRAWN, Consent, Statement
-from sendara.audience.consent.opt_outs import OptOut
+from sendara.audience.consent.opt_out_rows import OptOut
 from sendara.audience.consent.suppressions import COMPLAINT, Address, Restriction
 from sendara.audience.contacts import consent_proofs
 from sendara.audience.contacts.consent_proofs import Act, Proof
@@ -61,8 +61,10 @@ class Batch:
         self._suppressed = restricted.suppressed
         hashes = [address.hash for address in self._numbers.values()]
         self._opt_outs = {
-            Channel.EMAIL: opt_outs.among(tx, account_id, Channel.EMAIL, restricted.unsubscribed),
-            Channel.SMS: opt_outs.among(tx, account_id, Channel.SMS, hashes),
+            Channel.EMAIL: opt_out_rows.among(
+                tx, account_id, Channel.EMAIL, restricted.unsubscribed
+            ),
+            Channel.SMS: opt_out_rows.among(tx, account_id, Channel.SMS, hashes),
         }
 
     def settle(self, before: Contact, after: Contact, choices: Choices) -> Contact:

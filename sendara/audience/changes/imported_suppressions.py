@@ -11,12 +11,12 @@ from sendara.audience.consent import (
     consent,
     hashed_suppressions,
     list_opt_outs,
-    opt_outs,
+    opt_out_rows,
     pending_list_opt_outs,
     suppressions,
 )
 from sendara.audience.consent.hashed_suppressions import HashedSuppression, State
-from sendara.audience.consent.opt_outs import OptOut
+from sendara.audience.consent.opt_out_rows import OptOut
 from sendara.audience.consent.suppressions import Address, Restriction
 from sendara.audience.contacts import contacts
 from sendara.audience.contacts.contacts import Contact
@@ -107,7 +107,7 @@ def _apply(tx: Tx, address: Address, entry: HashedSuppression) -> None:
         if suppressions.add_missing(tx, restriction, [address], entry.reason):
             suppressions.backdate(tx, restriction, address, entry.updated_at)
     elif address.text is None:
-        opt_outs.merge(tx, opt_out)
+        opt_out_rows.merge(tx, opt_out)
     else:
         consent.merge_opt_outs(tx, opt_out)
 

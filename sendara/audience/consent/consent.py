@@ -11,8 +11,8 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from sendara.accounts.caller import Caller
-from sendara.audience.consent import opt_outs, suppressions
-from sendara.audience.consent.opt_outs import OptOut
+from sendara.audience.consent import opt_out_rows, suppressions
+from sendara.audience.consent.opt_out_rows import OptOut
 from sendara.audience.consent.suppressions import Address, Restriction
 from sendara.audience.events import contact_events, signals
 from sendara.audience.events.contact_events import ContactEvent
@@ -109,7 +109,7 @@ def record_opt_outs(
     tx: Tx, given: Mapping[Address, OptOut], message_id: int | None = None
 ) -> list[Address]:
     """Stores opt-outs and publishes the new ones to webhooks, without changing any contact."""
-    fresh = opt_outs.merge(tx, given) if given else []
+    fresh = opt_out_rows.merge(tx, given) if given else []
     for reason in dict.fromkeys(given[address].reason for address in fresh):
         alike = [address for address in fresh if given[address].reason == reason]
         announce_opt_outs(tx, alike, reason, message_id)

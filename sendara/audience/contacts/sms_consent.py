@@ -2,7 +2,7 @@
 
 from sendara.accounts import accounts
 from sendara.accounts.caller import Caller
-from sendara.audience.consent import consent, opt_outs, suppressions
+from sendara.audience.consent import consent, opt_out_rows, suppressions
 from sendara.audience.consent.consent import Consent
 from sendara.audience.consent.suppressions import Restriction
 from sendara.audience.contacts import consent_proofs
@@ -39,7 +39,7 @@ def start(tx: Tx, number: str) -> None:
     for account in accounts.every(tx):
         address = suppressions.address(tx, account.id, number, Channel.SMS)
         suppressions.lift(tx, Restriction.SUPPRESSED, address, only_reason=_REPLIED_STOP)
-        opt_out = opt_outs.find(tx, address)
+        opt_out = opt_out_rows.find(tx, address)
         if opt_out and opt_out.reason == _REPLIED_STOP:
             proof = Proof(Act.RESUBSCRIBED, tx.now, "", "", channel=Channel.SMS)
             for contact_id in consent.opt_in(tx, Caller(address.account_id), address):

@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterator, Mapping
 
 from pydantic import BaseModel
 
-from sendara.audience.lists import lists, members, segments
+from sendara.audience.lists import lists, members, segment_sql
 from sendara.audience.lists.lists import ContactList
 from sendara.audience.lists.segment_rules import Activity, Condition, OnList, Rules
 from sendara.core.ids import Kind
@@ -91,7 +91,7 @@ def leavers(tx: Tx, sources: Sources, people: Mapping[int, int | None]) -> set[i
 def leavers_among(tx: Tx, list_id: int, contact_ids: Collection[int]) -> set[int]:
     """Returns the given contacts who opted out of a list that this list's rules depend on."""
     kept = of(tx, Audience(list_id=list_id)).inherited[list_id]
-    sql = f"SELECT c.id FROM contacts c WHERE c.id IN :ids AND {segments.has_left(kept)}"
+    sql = f"SELECT c.id FROM contacts c WHERE c.id IN :ids AND {segment_sql.has_left(kept)}"
     return set(tx.column(sql, ids=contact_ids)) if kept else set()
 
 

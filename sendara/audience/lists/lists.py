@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from sendara.accounts.caller import Caller
 from sendara.audience.consent import pending_list_opt_outs
-from sendara.audience.lists import segments
+from sendara.audience.lists import segment_sql
 from sendara.audience.lists.segment_rules import Rules
-from sendara.audience.lists.segments import Query
+from sendara.audience.lists.segment_sql import Query
 from sendara.core.clock import Instant
 from sendara.core.errors import Code, SendaraError, invalid, not_found
 from sendara.core.ids import Kind
@@ -31,7 +31,7 @@ class ContactList:
 
 def create(tx: Tx, account_id: int, name: str, rules: Rules | None) -> ContactList:
     if rules is not None:
-        segments.check(tx, account_id, rules)
+        segment_sql.check(tx, account_id, rules)
     list_id = tx.insert(
         "lists",
         account_id=account_id,
@@ -53,7 +53,7 @@ def update(
         refuse_rules(rules)
         rules = None
     elif rules is not None:
-        segments.check(tx, account_id, rules)
+        segment_sql.check(tx, account_id, rules)
     stored = _stored(rules or current.rules)
     tx.update("lists", list_id, name=name or current.name, rules=stored, updated_at=tx.now)
     if name and name != current.name:

@@ -11,7 +11,7 @@ from sendara.audience.events import signals
 from sendara.audience.events.signals import SignalKind
 from sendara.audience.lists import lists
 from sendara.audience.lists.lists import ContactList
-from sendara.audience.lists.segments import Query
+from sendara.audience.lists.segment_sql import Query
 from sendara.core.clock import Instant
 from sendara.core.errors import Code, SendaraError, invalid
 from sendara.db import Database, Tx

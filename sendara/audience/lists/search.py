@@ -7,7 +7,7 @@ from sendara.audience.contacts import contacts
 from sendara.audience.contacts.contacts import Contact
 from sendara.audience.lists.lists import ContactList
 from sendara.audience.lists.segment_rules import Rules
-from sendara.audience.lists.segments import Query
+from sendara.audience.lists.segment_sql import Query
 from sendara.core.clock import Instant
 from sendara.db import Tx, like_literal
 from sendara.db.paging import Window

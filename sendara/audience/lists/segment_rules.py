@@ -1,4 +1,4 @@
-"""Defines the rules that segments are written in. The module `segments` compiles them to SQL."""
+"""Defines the rules that segments are written in. `segment_sql` compiles them to SQL."""
 
 from datetime import date
 from typing import Annotated, Any, Literal, Self

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from pydantic_core import from_json
 
 from sendara.audience.lists.segment_rules import Rules
-from sendara.audience.lists.segments import Query
+from sendara.audience.lists.segment_sql import Query
 from sendara.automations.evaluation import properties
 from sendara.automations.model.conditions import (
     AllOf,

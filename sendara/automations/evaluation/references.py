@@ -4,7 +4,7 @@ Apart from relays, which all accounts share, they must belong to the automation'
 """
 
 from sendara.audience.events.signals import SignalKind
-from sendara.audience.lists import lists, segments
+from sendara.audience.lists import lists, segment_sql
 from sendara.automations.evaluation import evaluator
 from sendara.automations.model import conditions
 from sendara.automations.model.conditions import Condition, ContactTest
@@ -71,7 +71,7 @@ def of_condition(
     for where, test in conditions.tests_in(condition, path) if condition else ():
         try:
             if isinstance(test, ContactTest):
-                segments.check(tx, account_id, evaluator.as_rules(test))
+                segment_sql.check(tx, account_id, evaluator.as_rules(test))
         except SendaraError as error:
             field_errors.append(
                 FieldError(f"{where}.contact", error.message.removeprefix("segment_rules: "))

@@ -20,7 +20,7 @@ from sendara.content.link_rewriting import Utm
 from sendara.content.store.contents import Body
 from sendara.core.clock import Instant, check_timezone
 from sendara.formats.addresses import Channel, check_mailbox
-from sendara.webhooks.calls import Header, Method
+from sendara.webhooks.step_requests import Header, Method
 
 MAX_STEPS = 200
 MAX_TRIGGERS = 50  # triggers, and as many exits

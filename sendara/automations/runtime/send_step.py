@@ -6,8 +6,8 @@ from typing import Any
 
 from sendara.audience.contacts.contacts import Contact
 from sendara.automations.model.graph import CHANNELS, Push, Send, Sms, WhenUnmailable
-from sendara.automations.runtime import eligibility, step_contents, variables
-from sendara.automations.runtime.eligibility import Destination
+from sendara.automations.runtime import contact_addresses, step_contents, variables
+from sendara.automations.runtime.contact_addresses import Destination
 from sendara.automations.runtime.step_context import StepContext
 from sendara.automations.store import run_log, runs
 from sendara.automations.store.records import Automation
@@ -45,7 +45,9 @@ def send(context: StepContext, step: Sending, batch: Sequence[Run]) -> None:
     if channel is Channel.EMAIL:
         batch = _with_last_email_gone(context.tx, batch)
     people = variables.people_of(context, batch)
-    found = eligibility.destinations(context.tx, context.automation.rules, channel, people.values())
+    found = contact_addresses.destinations(
+        context.tx, context.automation.rules, channel, people.values()
+    )
     reachable, refused = defaultdict(list), defaultdict(list)
     for run in batch:
         destination = found[run.contact_id]

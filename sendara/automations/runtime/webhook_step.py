@@ -12,8 +12,8 @@ from sendara.content.languages import languages
 from sendara.content.languages.languages import Language
 from sendara.content.languages.template import Escape, escape_html, escape_json, no_escape, render
 from sendara.db import in_time
-from sendara.webhooks import calls
-from sendara.webhooks.calls import Target
+from sendara.webhooks import step_requests
+from sendara.webhooks.step_requests import Target
 
 _DEFAULT_BODY = """{"flow": {{ flow | json }}, "step": {{ step | json }}, "contact": {\
 "id": "{{ contact.id }}", "email": {{ contact.email | json }}, \
@@ -36,7 +36,9 @@ def call(context: StepContext, step: WebhookStep, batch: Sequence[Run]) -> None:
     template = languages.parse(language, "" if step.method == "GET" else source, escape)
     values = variables.for_runs(context, language, [source], batch)
     bodies = {run.id: render(template, values[run.id]) for run in in_time(batch)}
-    ids = calls.queue(context.tx, context.owner, context.step.id, target, list(bodies.values()))
+    ids = step_requests.queue(
+        context.tx, context.owner, context.step.id, target, list(bodies.values())
+    )
     context.go_on(
         [
             LogRow(run, Outcome.CALLED, call_id=call_id)

@@ -7,7 +7,7 @@ the contact brings them into the segment from outside it.
 
 from collections.abc import Collection
 
-from sendara.audience.lists.segments import Query
+from sendara.audience.lists.segment_sql import Query
 from sendara.automations.store import runs, step_counts
 from sendara.automations.store.step_counts import Refusal
 from sendara.db import Tx

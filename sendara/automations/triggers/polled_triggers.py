@@ -14,8 +14,8 @@ from typing import NamedTuple
 from sendara.audience.contacts import contacts
 from sendara.audience.events import signals
 from sendara.audience.events.signals import Aspect, Signal, SignalKind
-from sendara.audience.lists import list_sources, lists
-from sendara.audience.lists.segments import Query
+from sendara.audience.lists import inherited_opt_outs, lists
+from sendara.audience.lists.segment_sql import Query
 from sendara.automations.model.graph import Trigger
 from sendara.automations.store.records import Automation
 from sendara.automations.triggers import held_contacts
@@ -249,7 +249,7 @@ def _signals(
         )
     rules, opted_out = automation.rules, set[int]()
     if matching and kind is not SignalKind.BIRTHDAY:
-        opted_out = list_sources.leavers_among(tx, int(watch.subject), matching)
+        opted_out = inherited_opt_outs.leavers_among(tx, int(watch.subject), matching)
     # During a pause, a trigger is handled as an exit, so that it can only restart a timer.
     restarts = () if automation.is_active or kind is SignalKind.IN_SEGMENT else rules.triggers
     roles = ((True, (*rules.exits, *restarts)), (False, rules.triggers))

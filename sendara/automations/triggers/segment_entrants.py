@@ -9,7 +9,7 @@ from sendara.accounts.caller import Caller
 from sendara.audience.events.signals import SignalKind
 from sendara.audience.lists import lists
 from sendara.audience.lists.segment_rules import Rules as SegmentRules
-from sendara.audience.lists.segments import Query
+from sendara.audience.lists.segment_sql import Query
 from sendara.automations.store import records
 from sendara.automations.store.records import Automation, AutomationScope
 from sendara.automations.store.step_counts import Refusal

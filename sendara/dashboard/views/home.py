@@ -9,7 +9,7 @@ from sendara.accounts.users import Role
 from sendara.analytics import rates, reports
 from sendara.audience.contacts import contacts
 from sendara.broadcasts import broadcasts
-from sendara.dashboard import attention, charts
+from sendara.dashboard import charts, home_warnings
 from sendara.dashboard.inputs import Input
 from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
@@ -46,7 +46,7 @@ async def show_home(request: DashboardRequest, query: Period) -> Response:
                 "contacts": contact_count > 0,
                 "mail": reports.lifetime(tx, account_id).sent > 0,
             },
-            "attention_items": attention.of(tx, request, queued, everything, backups),
+            "attention_items": home_warnings.of(tx, request, queued, everything, backups),
             "contact_count": contact_count,
             "sent": everything,
             "rates": rates.rates(everything),

@@ -12,8 +12,8 @@ from itertools import chain
 
 from sendara.core.batching import Batcher
 from sendara.db import Database
-from sendara.domains import keys
-from sendara.domains.keys import SigningKey
+from sendara.domains import dkim_keys
+from sendara.domains.dkim_keys import SigningKey
 
 _SIGNED = {
     *("from", "to", "cc", "reply-to", "subject", "date", "message-id", "in-reply-to"),
@@ -83,14 +83,14 @@ class Signers:
         # If the keys change during the read, its answer goes into a dictionary already dropped.
         known = self._known
         if (account_id, domain) not in known:
-            key = await self._db.read_promptly(keys.signing_key, account_id, domain)
+            key = await self._db.read_promptly(dkim_keys.signing_key, account_id, domain)
             if len(known) >= _MAX_CACHED_SIGNERS:
                 known.clear()
             known[account_id, domain] = key and Signer(domain, key)
         return known[account_id, domain]
 
     def _forget(self, topic: str | None) -> None:
-        if topic in (None, keys.CHANGED):
+        if topic in (None, dkim_keys.CHANGED):
             self._known = {}
 
 

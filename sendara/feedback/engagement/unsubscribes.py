@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from sendara.accounts.caller import Caller
-from sendara.audience.consent import consent, list_opt_outs, opt_outs, suppressions
+from sendara.audience.consent import consent, list_opt_outs, opt_out_rows, suppressions
 from sendara.audience.consent.suppressions import Address
 from sendara.audience.contacts import consent_proofs, contacts
 from sendara.audience.contacts.consent_proofs import Act, Proof, Visitor
@@ -91,7 +91,7 @@ def _resubscribe(tx: Tx, recipient: _Recipient, visitor: Visitor) -> None:
     address, before = recipient.addresses[0], _subscription(tx, recipient)
     contact = recipient.contact if len(recipient.addresses) == 1 else None
     owner, source = Caller(address.account_id), recipient.source
-    had_opted_out = opt_outs.find(tx, address) is not None
+    had_opted_out = opt_out_rows.find(tx, address) is not None
     returned = set(consent.opt_in(tx, owner, address) if had_opted_out else ())
     if source and list_opt_outs.lift(tx, source.id, address.hash) and contact and not source.rules:
         members.add_all(tx, owner, source, [contact.id])
@@ -110,7 +110,7 @@ def _subscription(tx: Tx, recipient: _Recipient) -> Subscription:
     An opt-out that only an API has set is not shown, so the recipient can still opt out in person.
     """
     source, hashes = recipient.source, [address.hash for address in recipient.addresses]
-    found = [opt_outs.find(tx, address) for address in recipient.addresses]
+    found = [opt_out_rows.find(tx, address) for address in recipient.addresses]
     return Subscription(
         address=recipient.addresses[0].text,
         list_name=source.name if source else None,

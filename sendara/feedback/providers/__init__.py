@@ -8,6 +8,6 @@ To add a provider:
 2. In `config.relays`, allow its name as a `provider` that may have a `webhook_secret`. Add its
    route in `api.v1.mail.feedback`.
 3. In `delivery.compose.relay_headers`, name the header in which it echoes our message id, and any
-   signed headers that it replaces. Add its SPF include to `domains.records`.
+   signed headers that it replaces. Add its SPF include to `domains.dns_records`.
 4. Test it in `tests/feedback/test_providers.py`, and describe its set-up in the manual.
 """

@@ -9,7 +9,7 @@ from msgspec import structs
 
 from sendara.audience.changes import address_history
 from sendara.audience.changes.address_history import ERASED
-from sendara.audience.consent import opt_outs, suppressions
+from sendara.audience.consent import opt_out_rows, suppressions
 from sendara.audience.consent.suppressions import Address, Restriction
 from sendara.audience.contacts import contacts
 from sendara.db import Tx, to_json
@@ -79,7 +79,7 @@ def _keep_withdrawals(tx: Tx, account_id: int, row: ImportRow) -> None:
         address_hash = tx.keyring.hash_address(withdrawal.address, withdrawal.channel)
         address = Address(account_id, withdrawal.channel, address_hash, None)
         if withdrawal.restriction is Restriction.UNSUBSCRIBED:
-            opt_outs.merge(tx, {address: withdrawal.as_opt_out(tx.now)})
+            opt_out_rows.merge(tx, {address: withdrawal.as_opt_out(tx.now)})
         elif (
             suppressions.add_missing(tx, withdrawal.restriction, [address], withdrawal.reason)
             and withdrawal.since

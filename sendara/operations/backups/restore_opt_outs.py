@@ -14,7 +14,7 @@ from sendara.audience.changes import editing, imported_suppressions
 from sendara.audience.changes.editing import Changes
 from sendara.audience.consent import consent, hashed_suppressions, list_opt_outs, suppressions
 from sendara.audience.consent.consent import Consent, Deactivation
-from sendara.audience.consent.opt_outs import OptOut
+from sendara.audience.consent.opt_out_rows import OptOut
 from sendara.audience.consent.suppressions import Address, Restriction
 from sendara.audience.contacts import contacts
 from sendara.audience.contacts.contacts import Contact

@@ -13,7 +13,7 @@ from sendara.accounts.caller import Caller
 from sendara.config import RelaySettings, Settings
 from sendara.core.clock import Clock
 from sendara.db import Database, Tx
-from sendara.domains import checks, dmarc, domains, records
+from sendara.domains import dmarc, dns_checks, dns_records, domains
 from sendara.domains import findings as in_dns
 from sendara.domains.domains import Domain
 from sendara.domains.findings import Purpose, RecordStatus, tags_of
@@ -63,7 +63,7 @@ def _senders(tx: Tx, settings: Settings) -> list[_Sender]:
     added = [domain for account in everyone for domain in domains.every(tx, account.id)]
 
     def of(domain: Domain) -> _Sender:
-        smtp = records.carriers(settings.relays, domain.name, "smtp")
+        smtp = dns_records.carriers(settings.relays, domain.name, "smtp")
         sends = domain.name in allowed or domain.can_send or domain.lost_at is not None
         signs = domain.name in trusted or (bool(smtp) and all(relay.provider for relay in smtp))
         return _Sender(domain.name, domain, sends, signs)
@@ -77,8 +77,10 @@ async def _look_up_records(
 ) -> Sequence[in_dns.Finding]:
     if sender.added:
         return (await verifier.verify(Caller(sender.added.account_id), sender.name)).findings
-    needed = records.besides_dkim(sender.name, relays)
-    return await asyncio.gather(*(checks.check(outbound, sender.name, record) for record in needed))
+    needed = dns_records.besides_dkim(sender.name, relays)
+    return await asyncio.gather(
+        *(dns_checks.check(outbound, sender.name, record) for record in needed)
+    )
 
 
 def _of_record(sender: _Sender, seen: in_dns.Finding) -> Finding:
@@ -141,7 +143,7 @@ def _spf_fault(
     is_strict: bool,
 ) -> str | None:
     spf = [finding for finding in seen if finding.record.purpose is Purpose.SPF]
-    if not spf or any(relay.provider for relay in records.carriers(relays, name, "smtp")):
+    if not spf or any(relay.provider for relay in dns_records.carriers(relays, name, "smtp")):
         return "SPF checks the provider's own return path."
     # The highest domain with a DMARC record stands for the organisation.
     top = published[-1].domain if published else name

@@ -10,7 +10,7 @@ from sendara.core.errors import SetupError
 from sendara.db import Database, Tx, store_of
 from sendara.delivery.diagnostics import connection_check
 from sendara.delivery.relays import ses_account
-from sendara.domains import domains, records
+from sendara.domains import dns_records, domains
 from sendara.domains.domains import Domain
 from sendara.domains.findings import Record
 from sendara.domains.verifier import Verifier
@@ -69,4 +69,4 @@ async def add_sender_domain(settings: Settings, outbound: Outbound, clock: Clock
             domain = await verifier.add(Caller(account_id), name, "")
         else:  # the relay may have changed, and may need an identity at SES
             domain = await verifier.verify(Caller(account_id), name)
-    return records.needed(domain, settings.relays)
+    return dns_records.needed(domain, settings.relays)

@@ -2,8 +2,8 @@
 
 from collections.abc import Collection
 
-from sendara.audience.lists import list_sources
-from sendara.audience.lists.list_sources import Sources
+from sendara.audience.lists import inherited_opt_outs
+from sendara.audience.lists.inherited_opt_outs import Sources
 from sendara.db import Tx
 
 
@@ -44,5 +44,5 @@ def among(tx: Tx, stream_id: int, message_ids: Collection[int]) -> set[int]:
     people = {
         address_hash: contact_id for _, contact_id, *hashes in rows for address_hash in hashes
     }
-    out = list_sources.leavers(tx, sources, people) if people else set()
+    out = inherited_opt_outs.leavers(tx, sources, people) if people else set()
     return {message_id for message_id, _, *hashes in rows if not out.isdisjoint(hashes)}

@@ -14,7 +14,7 @@ from functools import cache, partial
 from typing import NamedTuple
 from xml.etree import ElementTree
 
-from sendara.audience.lists import segments
+from sendara.audience.lists import segment_sql
 from sendara.audience.lists.segment_rules import Rules
 from sendara.content import plain_text
 from sendara.content.authoring import merge_tags
@@ -100,7 +100,7 @@ def _empty_database():
 
 def rules(data):
     parsed = bodies._parse_json(Rules, data, None)
-    assert segments.count(_empty_database(), 1, parsed) == 0
+    assert segment_sql.count(_empty_database(), 1, parsed) == 0
     assert Rules.model_validate_json(parsed.model_dump_json(exclude_unset=True)) == parsed
 
 

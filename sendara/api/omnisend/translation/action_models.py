@@ -7,7 +7,7 @@ from pydantic import Field, StringConstraints
 from sendara.api.omnisend.fields import FILLED, EmailOrEmpty, HexId, Shape, ShortText, Word, at_most
 from sendara.api.v1.fields import Flag
 from sendara.automations.model.graph import WhenUnmailable
-from sendara.webhooks.calls import HeaderName, HeaderValue
+from sendara.webhooks.step_requests import HeaderName, HeaderValue
 
 _Url = Annotated[str, FILLED, at_most(2000)]
 

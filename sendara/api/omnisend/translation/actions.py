@@ -17,7 +17,7 @@ from sendara.automations.dialects.omnisend_validation import LANGUAGE, subject_l
 from sendara.automations.model import graph
 from sendara.automations.model.graph import Footer, Step, WhenUnmailable
 from sendara.content.store.contents import Body
-from sendara.webhooks.calls import Header
+from sendara.webhooks.step_requests import Header
 
 
 class Made(NamedTuple):

@@ -5,7 +5,7 @@ from pydantic import Field
 from sendara.accounts.keys import Scope
 from sendara.api.v1.fields import Model, Request, Time
 from sendara.core.ids import Kind
-from sendara.domains import domains, records
+from sendara.domains import dns_records, domains
 from sendara.domains.fields import DomainName, FromName
 from sendara.domains.findings import Finding, Purpose, RecordStatus, worst
 from sendara.web.request import ApiRequest
@@ -145,9 +145,9 @@ def _present(request: ApiRequest, domain: domains.Domain) -> Domain:
         txt_status=RecordStatus.VERIFIED
         if domain.can_send
         else domain.record_status(Purpose.OWNERSHIP),
-        dns_records=[DnsRecord(**dict(record)) for record in records.needed(domain, relays)],
+        dns_records=[DnsRecord(**dict(record)) for record in dns_records.needed(domain, relays)],
         results=[_result(finding) for finding in domain.findings],
-        mail_from_domain=records.mail_from_domain(domain, relays),
+        mail_from_domain=dns_records.mail_from_domain(domain, relays),
         default_from_name=domain.default_from_name,
         inbound_enabled=domain.inbound_enabled,
         bimi_logo_url=domain.logo_url,

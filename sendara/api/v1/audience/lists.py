@@ -5,7 +5,7 @@ from typing import Any, Literal
 from sendara.accounts.keys import Scope
 from sendara.api.v1.audience import contacts
 from sendara.api.v1.fields import Model, Paging, Request, SegmentRules, Time
-from sendara.audience.lists import lists, members, segments
+from sendara.audience.lists import lists, members, segment_sql
 from sendara.audience.lists.segment_rules import Rules
 from sendara.core.ids import Kind
 from sendara.web.fields import Name
@@ -143,7 +143,7 @@ async def list_contact_lists(request: ApiRequest) -> ContactLists:
 
 @routes.post("/v1/contacts/segments/preview", Scope.READ)
 async def preview_segment(request: ApiRequest, body: SegmentRequest) -> SegmentSize:
-    count = await request.db.read(segments.count, request.account_id, body.segment_rules)
+    count = await request.db.read(segment_sql.count, request.account_id, body.segment_rules)
     return SegmentSize(count=count)
 
 

@@ -22,7 +22,7 @@ from sendara.api.v1.fields import (
     message_type,
 )
 from sendara.api.v1.mail.waiting import Waiting
-from sendara.audience.lists.list_sources import Audience
+from sendara.audience.lists.inherited_opt_outs import Audience
 from sendara.broadcasts import broadcasts, recipients
 from sendara.broadcasts.broadcasts import BroadcastStatus, Plan
 from sendara.content.languages.languages import Language

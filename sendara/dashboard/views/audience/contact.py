@@ -10,7 +10,7 @@ from sendara.accounts.users import Role
 from sendara.analytics import engagement
 from sendara.audience.changes import editing
 from sendara.audience.changes.editing import Changes
-from sendara.audience.consent import opt_outs, suppressions
+from sendara.audience.consent import opt_out_rows, suppressions
 from sendara.audience.consent.consent import Consent, Statement
 from sendara.audience.contacts import consent_proofs, contacts
 from sendara.audience.contacts.consent_proofs import Proof
@@ -67,7 +67,7 @@ async def show_contact(request: DashboardRequest) -> Response:
             "restrictions": [
                 entry for address in addresses for entry in suppressions.entries_on(tx, address)
             ],
-            "opt_outs": {address.channel: opt_outs.find(tx, address) for address in addresses},
+            "opt_outs": {address.channel: opt_out_rows.find(tx, address) for address in addresses},
             "proofs": given,
             "lists": joined,
             "other_lists": static_list_options(request, others),

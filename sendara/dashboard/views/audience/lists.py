@@ -4,7 +4,7 @@ from starlette.responses import JSONResponse, Response
 
 from sendara.accounts.audit import AuditEntry
 from sendara.accounts.users import Role
-from sendara.audience.lists import lists, search, segments
+from sendara.audience.lists import lists, search, segment_sql
 from sendara.audience.lists.lists import ContactList
 from sendara.audience.lists.search import Search
 from sendara.audience.lists.segment_rules import Rules
@@ -88,7 +88,7 @@ async def count_segment(request: DashboardRequest, body: RulesForm) -> Response:
 
     def read(tx: Tx) -> dict[str, object]:
         rules = body.to_rules() or Rules()
-        count = segments.count(tx, request.account_id, rules)
+        count = segment_sql.count(tx, request.account_id, rules)
         window = Window(min(count, _SAMPLE), descending=True)
         sample = search.page(tx, request.account_id, Search(rules), window)
         verb = "matches" if count == 1 else "match"

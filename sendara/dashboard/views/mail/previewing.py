@@ -8,8 +8,8 @@ from typing import Any
 from starlette.responses import Response
 
 from sendara.audience.contacts import contacts
-from sendara.broadcasts import checks
-from sendara.broadcasts.checks import Finding
+from sendara.broadcasts import pre_send_checks
+from sendara.broadcasts.pre_send_checks import Finding
 from sendara.content.authoring import previews
 from sendara.content.authoring.editor_content import EditorContent
 from sendara.content.authoring.templates import Rendered
@@ -71,10 +71,12 @@ async def check(
 ) -> CheckedPreview:
     links = request.services.links
     rendered = await asyncio.to_thread(previews.render, content, values, links)
-    findings = await asyncio.to_thread(checks.of_content, editor_content, content, values, links)
+    findings = await asyncio.to_thread(
+        pre_send_checks.of_content, editor_content, content, values, links
+    )
     if content.marketing:
         findings += await request.db.read(
-            checks.of_broadcast, request.account_id, editor_content, content
+            pre_send_checks.of_broadcast, request.account_id, editor_content, content
         )
     return CheckedPreview(rendered, findings)
 

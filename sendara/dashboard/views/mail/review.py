@@ -15,8 +15,8 @@ from sendara.audience.lists import lists
 from sendara.broadcasts import broadcast_drafts, estimates
 from sendara.broadcasts.broadcast_drafts import Document
 from sendara.broadcasts.broadcasts import Broadcast
-from sendara.broadcasts.checks import Finding
 from sendara.broadcasts.estimates import AudienceEstimate, Duration
+from sendara.broadcasts.pre_send_checks import Finding
 from sendara.content.authoring import merge_tags
 from sendara.content.store.contents import Body
 from sendara.core.clock import Instant, check_timezone, timezones, to_instant

@@ -13,7 +13,7 @@ from sendara.dashboard import formatting
 from sendara.dashboard.inputs import Input
 from sendara.dashboard.request import DashboardRequest
 from sendara.dashboard.routing import Views
-from sendara.domains import bimi, domains, records
+from sendara.domains import bimi, dns_records, domains
 from sendara.domains.domains import Domain
 from sendara.domains.fields import DomainName, FromName
 from sendara.domains.findings import Purpose, RecordStatus
@@ -65,7 +65,7 @@ async def show_domain(request: DashboardRequest) -> Response:
     return request.page(
         "settings/domain.html",
         domain=domain,
-        findings=records.as_last_found(domain, request.services.settings.relays),
+        findings=dns_records.as_last_found(domain, request.services.settings.relays),
         is_default=domain.name == _default_domain(request),
     )
 
