@@ -112,7 +112,10 @@ def rerouting_of(tx: Tx, automation: Automation, edit: Edit) -> Rerouting:
 
 
 def added_segments(automation: Automation, rules: Rules) -> set[str]:
-    """Returns the ids of the segments that new rules add as triggers to a running automation."""
+    """Returns the ids of the segments that gain an "is in a segment" trigger with `rules`.
+
+    The result is empty unless the automation is active.
+    """
     return rules.segments - automation.rules.segments if automation.is_active else set()
 
 
@@ -127,8 +130,9 @@ def set_status(
 ) -> Overview:
     """Starts or pauses an automation, and ends its runs if `end_runs` is set.
 
-    Without `keep_timers`, its quiet-time timers are cancelled. That matters at a start too, because
-    a trigger that came just before a pause sets its timer during the pause.
+    Without `keep_timers`, its quiet-time timers are cancelled. They are cancelled on a start as
+    well as on a pause, because a trigger that came just before the pause may have been applied, and
+    have set its timer, during the pause.
     """
     current = records.get(tx, scope, automation_id)
     columns: dict[str, object] = {"status": status}
@@ -151,7 +155,10 @@ def set_status(
 
 
 def check_channels(tx: Tx, automation: Automation) -> None:
-    """Raises an error if a live automation sends on a channel that is not set up."""
+    """Raises an error if the automation has a step that sends on a channel that is not set up.
+
+    A test automation passes the check.
+    """
     used = {CHANNELS.get(step.action.type) for step in steps.of(tx, automation.id)}
     for channel in sorted(filter(None, used)):
         if not automation.test_mode and (setting := channels.missing_setting(tx, channel)):
@@ -197,7 +204,10 @@ def overviews(tx: Tx, scope: AutomationScope) -> list[Overview]:
 
 
 def hold_reason(tx: Tx, automation: Automation) -> str | None:
-    """Returns the reason if a restore is holding an automation that would otherwise run."""
+    """Returns why an automation that should be running is held, or None if it is not held.
+
+    Automations are held after the database has been restored from a backup.
+    """
     if not restores.holding(tx):
         return None
     is_finishing = automation.is_advancing and runs.any_live(tx, automation.id)

@@ -1,4 +1,4 @@
-"""Enrols, in an automation that has just started, the contacts who triggered it earlier.
+"""Enrols the contacts who met an automation's trigger before the automation was started.
 
 With an event trigger, a contact is enrolled if the automation's first wait, counted from their
 event, is not over yet. They then wait only for the remainder.
@@ -99,10 +99,11 @@ def _first_wait(tx: Tx, automation: Automation) -> tuple[StoredStep, Wait] | Non
 def _latest_triggers(
     tx: Tx, automation: Automation, wait: Wait, contact_ids: list[int], last_event: int
 ) -> list[Stored]:
-    """Returns each contact's last triggering event that lies within the first wait.
+    """Returns each contact's last triggering event, if it is recent enough for the backfill.
 
-    A contact is left out if an exit event followed, or if a later trigger has started a run
-    already.
+    It is recent enough if the first wait, counted from the event, was not over when the automation
+    started. A contact is left out if an exit event followed, or if a later trigger has already
+    started a run.
     """
     rules, started_at = automation.rules, automation.started_at or tx.now
     names = {trigger.subject for trigger in (*rules.triggers, *rules.exits)}

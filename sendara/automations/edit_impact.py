@@ -68,7 +68,7 @@ def _count_runs(tx: Tx, step_id: int) -> int:
 
 
 def _count_done(tx: Tx, step_id: int, others: Collection[StoredStep]) -> dict[str, int]:
-    """Counts, for each of the other steps, the runs on `step_id` that have already done it."""
+    """Counts how many of the runs on `step_id` have already done each step in `others`."""
     keys = {other.id: other.step.key for other in others}
     if not keys:
         return {}

@@ -10,7 +10,8 @@ from sendara.webhooks.pruning import prune_deliveries
 def prune_logs(tx: Tx, ids: Sequence[int], cutoff: Instant) -> list[int]:
     """Deletes the logs of the runs that ended before the cutoff, and returns the other runs' ids.
 
-    A run that can still be retried keeps its log, which prevents a step from running twice.
+    A run that ended with an error keeps its log, because the run can be retried and the log is what
+    keeps a step from running twice. So does a run whose webhook call is still pending.
     """
     ended = tx.column(
         """SELECT id FROM runs r

@@ -192,7 +192,11 @@ async def _edit(request: ApiRequest, change: Callable[[Tx, Editor], Automation])
 
 
 def _within(instant: Instant, start: Instant | None, end: Instant | None) -> bool:
-    """Returns whether a time lies in a range, comparing in the whole seconds that are shown."""
+    """Returns whether a time lies in a range, including its ends.
+
+    Replies show times in whole seconds, so the time is rounded down before it is compared with
+    `end`.
+    """
     shown = instant - instant % SECOND
     return (start is None or instant >= start) and (end is None or shown <= end)
 

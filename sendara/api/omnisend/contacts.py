@@ -248,9 +248,9 @@ async def _update(request: ApiRequest, who: Profile, body: ContactChanges) -> St
 
 
 def _without_own_dates(profile: Profile, known: Contact) -> Profile:
-    """Drops the subscription dates in a request that only echo those of an earlier reply.
+    """Removes a subscription date from a request if it only repeats the date in Sendara's replies.
 
-    Such dates come from Sendara itself, so they are no proof of consent.
+    Such a date comes from Sendara itself, so it is no proof of consent.
     """
     choices = dict(profile.choices)
     for channel, choice in profile.choices.items():
@@ -306,8 +306,8 @@ def _present(request: ApiRequest, contact: Contact) -> StoredContact:
 def _status(contact: Contact, channel: Channel) -> dict[str, str]:
     """Returns a contact's consent on a channel in Omnisend's form.
 
-    A subscription carries its date, so that a client which sends the reply back later cannot lift a
-    newer opt-out.
+    The status "subscribed" comes with its date. If a client sends this reply back after the person
+    has opted out, the date shows that the opt-out is newer, and the opt-out stays.
     """
     if (consent := contact.consent_to(channel)) is Consent.SUBSCRIBED:
         changed_at = format_time(_subscribed_by(contact, channel))

@@ -158,9 +158,9 @@ class _Importer:
         return tx.keyring.ids.hex(Kind.LIST, found.id)
 
     def _list(self, blocks: list[Json], names: dict[str, str], *, ends_path: bool) -> list[Json]:
-        """Returns a list of blocks, adapted so that it can be created here.
+        """Returns a list of Omnisend's blocks, adapted so that Sendara accepts it.
 
-        `names` maps the original id of each block above to its temporary id.
+        `names` maps the original id of each earlier block to its temporary id.
         """
         blocks = [block for block in blocks if self._is_supported(block)]
         while ends_path and blocks and blocks[-1]["type"] == "delay":

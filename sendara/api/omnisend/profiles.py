@@ -42,8 +42,8 @@ class ProfileFields(Shape):
     def profile_fields(self, *, can_clear: bool) -> dict[str, Any]:
         """Returns the given names, tags and attributes as arguments for a `Profile`.
 
-        Shops send an empty text for what they do not know, so that clears a field only with
-        `can_clear`, as in a PATCH.
+        An empty text is ignored, because shops send it for values that they do not know. With
+        `can_clear`, as in a PATCH, it clears the field instead.
         """
         if self.model_fields_set <= {"id", "email", "phone"}:  # as in most events
             return {}

@@ -30,7 +30,7 @@ class OptChoice(Shape):
     def to_opt_in(self) -> Choice:
         """Returns this choice as a subscription.
 
-        Without a time it lifts no opt-out, because it is not known to be the newer of the two.
+        If the choice has no time, it does not lift an opt-out, because the opt-out may be newer.
         """
         statement = Statement(self.created_at, self.source or None)
         return Choice(Consent.SUBSCRIBED, statement if statement.is_dated else None)

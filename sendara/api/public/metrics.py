@@ -14,7 +14,8 @@ routes = Routes()
 async def get_metrics(request: ApiRequest) -> Response:
     """Returns the account's metrics in Prometheus's text format.
 
-    A live key of the account named `default` also gets the metrics of the whole server.
+    A key of the account named `default`, unless it is a test key, also gets the metrics of the
+    whole server.
     """
     text = await metrics.report(
         request.db, request.caller, request.services.settings, request.services.health_check

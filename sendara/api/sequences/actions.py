@@ -194,7 +194,10 @@ NAMES = tuple(_BUILDERS)
 
 
 def read_back(tx: Tx, sequence: Automation, action: Action) -> tuple[str, dict[str, Any]]:
-    """Returns an action's API name, which is empty for a marker, and its applicable fields."""
+    """Returns an action's name in the API, and the fields that apply to its type.
+
+    The name is empty for a marker, which is the Yes or No step below a condition.
+    """
     return name_of(action), _fields_of(tx, sequence, action)
 
 

@@ -85,7 +85,7 @@ async def list_enrolments(request: ApiRequest, query: PageNumber) -> Enrolments:
 async def add_subscriber(request: ApiRequest, body: Unchecked[Enrollee]) -> Enrolment:
     """Enrols a subscriber, who is created if the address is new.
 
-    Existing names are not replaced.
+    An existing subscriber's first and last names are not replaced.
     """
 
     def add(tx: Tx) -> Enrolment:

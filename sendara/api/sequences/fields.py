@@ -63,10 +63,9 @@ class Done(Model):
 
 
 def unwrapped(data: dict[str, Any], envelope: str) -> dict[str, Any]:
-    """Returns a request's fields from under the envelope key, if it has one, or else the whole
-    body.
+    """Returns a request's fields, which may be wrapped in an envelope key such as `sequence`.
 
-    The official clients leave the envelope out.
+    Without that key the whole body is returned, since the official clients leave the envelope out.
     """
     inner = data.get(envelope)
     if inner is not None and not isinstance(inner, dict):

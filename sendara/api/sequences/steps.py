@@ -162,8 +162,9 @@ class Steps:
     def _build(
         self, name: str, given: StepChanges, unread: dict[str, str], own: dict[str, str]
     ) -> Action:
-        """Builds a step's action, or raises its errors together with `own`, the step's other
-        errors.
+        """Builds a step's action, or raises all of the step's field errors.
+
+        `own` holds the errors already found in fields outside the action, such as the label.
         """
         if "taggify_list" in given.model_fields_set:
             given = given.model_copy(update={"tags": given.taggify_list})
@@ -195,7 +196,7 @@ class Steps:
 
 @routes.get(PATH + "/steps", _READ)
 async def list_steps(request: ApiRequest) -> SequenceSteps:
-    """Lists a sequence's steps depth first from the entry point, true sides before false ones."""
+    """Lists a sequence's steps depth first, with a condition's true side before its false side."""
     found = await request.db.read(lambda tx: Steps(tx, request).shown())
     return SequenceSteps(data=found, total=len(found))
 

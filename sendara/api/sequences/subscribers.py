@@ -250,7 +250,8 @@ async def resubscribe(
 ) -> Subscriber:
     """Subscribes a person again.
 
-    The call states that they have just asked for mail, and is stored as proof of that.
+    By making this call, the client states that the person has just asked for mail. That statement
+    is stored as proof of consent.
     """
     statements = {Channel.EMAIL: Statement(note="Resubscribe request", is_current=True)}
     changes = Changes(email_consent=Consent.SUBSCRIBED, is_active=True, statements=statements)

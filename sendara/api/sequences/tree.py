@@ -1,6 +1,7 @@
 """Edits a sequence's steps as a tree, one step at a time.
 
-A condition has exactly two children, both markers. Any other step has at most one.
+A condition has exactly two children, the markers Yes and No, which start its true side and its
+false side. Any other step has at most one child.
 """
 
 from collections.abc import Sequence
@@ -36,7 +37,11 @@ class Tree:
         return CONDITION if isinstance(action, Branch) else None
 
     def add(self, step: Step, parent: str | None, *, on_true_side: bool) -> None:
-        """Inserts a step below a parent, or else at the end of the path of all true sides."""
+        """Inserts a step below `parent`.
+
+        Without a parent, the step goes at the end of the path that takes every condition's true
+        side.
+        """
         parent = parent or self._end_of_true_path()
         self._steps[step.key] = step
         self._insert(step.key, parent, on_true_side)
@@ -66,7 +71,10 @@ class Tree:
             raise RefusedError(f"Cannot move {role} step")
 
     def move(self, key: str, under: str, *, on_true_side: bool) -> None:
-        """Moves one step, without its descendants, below another, which may be one of them."""
+        """Moves a step to below the step `under`, leaving its descendants where they are.
+
+        `under` may be one of those descendants.
+        """
         self._close_gap(key, self._steps[key].next)
         self._insert(key, under, on_true_side)
 

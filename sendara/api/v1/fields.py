@@ -103,7 +103,7 @@ class CursorPaging(Paging):
 
 
 def fingerprint(request: Request) -> bytes:
-    """Returns a digest of a request, to tell a retry from a reuse of its idempotency key.
+    """Returns a digest of a request, to detect an idempotency key reused for a different request.
 
     The digest leaves out default values, so that a field added in a later version changes no stored
     digest. It also leaves out `scheduled_at` and `expires_at`, which a client may compute again

@@ -163,7 +163,10 @@ def _unsupported(support: ConditionSupport, condition: Json, depth: int) -> str 
 
 
 def _matches_preset(pattern: Any, given: Any, blanks: list[Any]) -> bool:
-    """Returns whether a condition has a preset's form, and collects its values in `blanks`."""
+    """Returns whether the condition `given` matches a preset's pattern.
+
+    The values that fill the pattern's blanks are appended to `blanks`.
+    """
     if pattern == BLANK:
         blanks.append(given)
         return True

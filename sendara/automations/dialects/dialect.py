@@ -42,7 +42,7 @@ class Dialect:
     )
 
     def shown(self, graph: Graph) -> Graph:
-        """Returns the graph as the editor shows it, without its derived parts."""
+        """Returns the graph without the parts that the dialect derives, which the editor hides."""
         return graph
 
     def own_exits(self, triggers: Sequence[Trigger]) -> tuple[Trigger, ...]:
@@ -50,7 +50,7 @@ class Dialect:
         return ()
 
     def field_errors(self, context: EditContext, edited: Graph) -> Iterator[FieldError]:
-        """Yields the field errors of an edited graph that the capability table cannot express."""
+        """Yields an edited graph's field errors, for rules that `capabilities` cannot express."""
         return iter(())
 
     def stored_action(self, context: EditContext, action: Action) -> Action:
@@ -58,9 +58,9 @@ class Dialect:
         return action
 
     def stored(self, context: EditContext, edited: Graph) -> Graph:
-        """Returns a valid edited graph with the derived parts that `shown` left out put back."""
+        """Returns the graph to store for a valid edit, restoring the parts that `shown` hid."""
         return edited
 
     def renamed(self, tx: Tx, automation_id: int, name: str, rules: Rules) -> Rules:
-        """Returns the rules with any values that contain the automation's name or id updated."""
+        """Returns the rules, after updating any value that contains the automation's name or id."""
         return rules

@@ -57,10 +57,11 @@ def to_rules(sender: str | None, trigger: Trigger) -> Rules:
 def in_a_row(
     actions: Sequence[Action], current: Sequence[Step] = (), used_keys: Collection[str] = ()
 ) -> list[Step]:
-    """Links actions into a row of steps, reusing the key of each current step that one continues.
+    """Links actions into a row of steps. An action that matches a current step takes its key.
 
-    `used_keys` holds every key that the drip has ever had. If the drip has no steps now, keys go by
-    position, so that runs are back in their places when a drip is emptied and filled again.
+    `used_keys` holds every key that the drip has ever had, and other actions get keys that are not
+    among them. If the drip has no steps now, the keys are the positions instead, so that runs are
+    back in their places when a drip is emptied and filled again.
     """
     kept = _matched_keys(actions, current)
     unused = (key for number in count() if (key := str(number)) not in used_keys or not current)
@@ -123,10 +124,10 @@ class Drips(Dialect):
 
 
 def _matched_keys(actions: Sequence[Action], current: Sequence[Step]) -> dict[int, str]:
-    """Returns, by position, the keys of the current steps that the actions continue.
+    """Matches actions with the current steps, and returns the steps' keys by action position.
 
-    An email is recognised by its subject, wherever it has moved. The other steps are paired in
-    their order, with those of the same type between the same recognised emails.
+    An email is matched by its subject, wherever it has moved. Any other action is matched, in
+    order, with a step of the same type that lies between the same two matched emails.
     """
     old = [
         duplicate_messages.digest_of(step.action) or f"old {index}"

@@ -1,7 +1,7 @@
-"""Checks an Omnisend automation that the dashboard's editor has changed, and words the errors.
+"""Finds the field errors of an Omnisend automation that was changed in the dashboard's editor.
 
-The rules that the API enforces too are in `omnisend_validation`. The other checks here refuse what
-a flow's document can hold but an Omnisend document has no field or value for.
+The rules that the API also enforces are in `omnisend_validation`, and get their messages here. The
+other checks refuse whatever the editor's document can hold but an Omnisend document cannot.
 """
 
 from collections.abc import Iterator, Mapping

@@ -66,7 +66,7 @@ def as_group(condition: Condition) -> Condition:
 
 
 def as_groups(condition: Condition) -> AllOf | None:
-    """Returns a condition as a list of groups that all have to hold, or None if it cannot be one.
+    """Rewrites a condition as groups that all have to hold, or returns None if that is impossible.
 
     An Omnisend trigger's filter must have this form.
     """

@@ -22,9 +22,9 @@ ENTERED_SEGMENT = "entered segment"
 
 
 def origins_for(tx: Tx, account_id: int, event: str, given: str | None) -> list[str | None]:
-    """Returns the event origins that a trigger could mean.
+    """Returns the origins (the sending apps) from which a trigger's event could come.
 
-    If there are several, it must name one.
+    If there are several, the trigger has to name one of them.
     """
     if event in (BIRTHDAY, BACK_IN_STOCK, SUBSCRIBED):
         return [None]
@@ -36,8 +36,8 @@ def origins_for(tx: Tx, account_id: int, event: str, given: str | None) -> list[
 def shown(trigger: Trigger, *, is_trigger: bool) -> Trigger:
     """Returns a trigger or exit as the editor shows it, without redundant filter parts.
 
-    A segment's filter is dropped, as it only names the segment, and a trigger's single group is
-    unwrapped.
+    The filter of a segment trigger or exit is dropped, as it only names the segment. A trigger's
+    filter that consists of a single group is replaced by that group.
     """
     test = None if trigger.kind is SignalKind.SEGMENT_ENTERED else trigger.filter
     if is_trigger and isinstance(test, AllOf) and len(test.parts) == 1:
@@ -77,8 +77,8 @@ def _trigger(context: EditContext, trigger: Trigger, every: Sequence[Trigger]) -
 def _exits(context: EditContext, triggers: Sequence[Trigger]) -> tuple[Trigger, ...]:
     """Returns the exits to store.
 
-    Segment exits may share a filter that the editor does not show, and keep it unless one of them
-    was removed.
+    The stored segment exits may share a filter that the editor does not show. They keep that filter
+    unless the edit removed one of those exits.
     """
     old = [
         trigger
@@ -113,7 +113,10 @@ def _segment_filter(context: EditContext, triggers: Sequence[Trigger]) -> Condit
 
 
 def _notes(trigger: Trigger) -> dict[str, Any]:
-    """Returns the notes from which the API shows a birthday trigger's offset as a filter."""
+    """Returns the notes to store with a trigger, which only a birthday trigger has.
+
+    They hold its offset in the form of a filter, which is how the API shows the offset.
+    """
     if trigger.kind is not SignalKind.BIRTHDAY:
         return {}
     hours = f"{trigger.offset_hours}h"

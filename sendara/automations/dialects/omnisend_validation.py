@@ -1,8 +1,8 @@
 """The rules of an Omnisend automation, which the Omnisend API and the editor both enforce.
 
 Each check returns a coded `Violation`, or None, and the caller words it for its own users. The
-checks take single values and not a graph, because the API also checks documents that it could read
-only in part, so as to report all of their errors at once.
+checks take single values and not a graph, because the API reports all of a document's errors at
+once, and so also checks documents that it could read only in part.
 """
 
 from collections.abc import Mapping, Sequence, Sized
@@ -54,7 +54,10 @@ class Violation(NamedTuple):
 
 
 def subject_language_for(body: Body) -> Language | None:
-    """Returns Omnisend's template language for the subject, or None if the body has it too."""
+    """Returns the template language to set for an email's subject, which is Omnisend's.
+
+    The result is None if the body is in that language too, so that nothing needs to be set.
+    """
     return None if body.language is LANGUAGE else LANGUAGE
 
 
@@ -83,12 +86,18 @@ def check_sender(
 
 
 def check_opt_out_text(text: str, *, is_added: bool, switch: str = "") -> Violation | None:
-    """Refuses a blank opt-out text that an SMS would add. `switch` names the option for that."""
+    """Refuses a blank opt-out text if the text is to be added to an SMS.
+
+    `switch` is the name of the option that adds the text, for the error message.
+    """
     return Violation(Rule.MISSING_OPT_OUT_TEXT, switch) if is_added and not text.strip() else None
 
 
 def check_link(url: str) -> Violation | None:
-    """Refuses a push notification's link unless it is a web URL up to its first template tag."""
+    """Refuses a push notification's link that is not a web URL.
+
+    Only the part before the first template tag is checked.
+    """
     try:
         if not url.startswith("["):
             split_web_url(url.partition("[")[0] + "x")
@@ -98,7 +107,7 @@ def check_link(url: str) -> Violation | None:
 
 
 def check_origins(origins: Sequence[str | None]) -> Violation | None:
-    """Refuses a trigger that could mean the event of more than one origin."""
+    """Refuses a trigger that names no origin, if its event has come from several origins."""
     if len(origins) > 1:
         return Violation(Rule.AMBIGUOUS_ORIGIN, ", ".join(map(str, origins)))
     return None

@@ -27,8 +27,9 @@ class EditorState:
 
     @property
     def version(self) -> str:
-        """Returns a hash of the automation's name, rules and steps, which a start or pause leaves
-        alone.
+        """Returns a hash of the automation's name, rules and steps.
+
+        Starting or pausing the automation does not change the hash.
         """
         text = self.automation.name + self.stored.model_dump_json()
         return blake2b(text.encode(), digest_size=12).hexdigest()

@@ -226,7 +226,7 @@ class Review:
                     )
 
     def _foreign_references(self) -> Iterator[FieldError]:
-        """Yields an error for each named automation that this automation's API could not name."""
+        """Yields an error for each move step or overlap entry whose target `may_name` refuses."""
         own, overlap = self._context.automation, self.graph.rules.overlap
         named = [("overlap", flow_id) for flow_id in (overlap.flow_ids if overlap else ())]
         named += [
@@ -264,7 +264,10 @@ def _content(step: dict[str, Any]) -> dict[str, Any]:
 
 
 def _with_hidden_parts(step: Step, old: Step) -> Step:
-    """Returns an edited step with the old step's data that a flow's document cannot hold."""
+    """Returns an edited step, after copying to it the data that the editor does not hold.
+
+    That data is the old step's notes and, if an email's body is unchanged, its required variables.
+    """
     action, notes = step.action, old.notes
     if isinstance(action, Send) and isinstance(old.action, Send):
         body, was = action.body, old.action.body

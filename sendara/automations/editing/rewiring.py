@@ -33,7 +33,10 @@ class Wiring:
         self._links[START] = nodes[0].key if nodes else None
 
     def open_gaps(self, moving: str | None = None) -> dict[str, Gap]:
-        """Returns, by name, the gaps where a new step can go, or the step whose key is `moving`."""
+        """Returns, by name, the gaps where a new step can be inserted.
+
+        With `moving`, it returns the gaps to which the step with that key can be moved.
+        """
         gaps = [
             gap
             for gap in self._outline.gaps()
@@ -49,7 +52,8 @@ class Wiring:
     def add(self, key: str, step_type: str, where: str) -> list[Node]:
         """Inserts a step in the named gap, and returns all the steps with their new links.
 
-        What followed the gap goes on a new branch's Yes path, or after both paths of a new split.
+        If the new step is a branch, the steps below the gap become its Yes path. If it is a split
+        whose paths may join, both paths lead to those steps.
         """
         gap = self._gap(where)
         if key in self._types:
@@ -62,7 +66,7 @@ class Wiring:
     def remove(self, key: str, keeps: Link | None) -> list[Node]:
         """Removes a step, and returns the remaining steps.
 
-        Of a fork's paths, only `keeps` stays.
+        A fork's paths are removed with it, except for the path that `keeps` names.
         """
         place, below = self._place(key)
         successor = (

@@ -80,9 +80,9 @@ class Evaluator:
         return [subject.run_id in run_ids for subject in self._subjects]
 
     def _reacted(self, test: MessageTest) -> set[int]:
-        """Returns the runs whose message a person opened or clicked.
+        """Returns the ids of the runs whose message a person opened or clicked, as `test` asks.
 
-        Bots' opens and clicks never set the times that this reads.
+        Opens and clicks by bots do not count, as they never set `opened_at` or `clicked_at`.
         """
         time = "m.clicked_at" if test.was == "clicked" else "coalesce(m.opened_at, m.clicked_at)"
         sql = f"""SELECT l.run_id {_RUNS_MESSAGES}

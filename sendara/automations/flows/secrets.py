@@ -44,9 +44,7 @@ def hide(flow_name: str, steps: Sequence[Step]) -> list[Step]:
 def fill(
     steps: Sequence[Step], stored: Sequence[Step], environment: Mapping[str, str]
 ) -> tuple[list[Step], list[FieldError]]:
-    """Returns the steps with their secret placeholders filled in, and an error for each unfilled
-    one.
-    """
+    """Returns the steps with their secrets filled in, and an error for each missing secret."""
     calls = {step.key: step.action for step in stored if isinstance(step.action, WebhookStep)}
     filled, found = list(steps), list[FieldError]()
     for position, step in enumerate(steps):
@@ -84,9 +82,9 @@ def _filled(
 
 
 def _stored_secrets(key: str, stored: WebhookStep | None, given: WebhookStep) -> dict[str, str]:
-    """Returns a stored webhook step's secrets, by the ending of their placeholders' names.
+    """Returns a stored webhook step's secrets, by placeholder name without the common prefix.
 
-    The result is empty if the edited step calls another host.
+    The result is empty if the edited step calls a different host than the stored step.
     """
     secrets: dict[str, str] = {}
     if stored and _origin(stored) == _origin(given):

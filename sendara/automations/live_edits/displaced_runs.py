@@ -57,7 +57,7 @@ def waiting(tx: Tx) -> list[int]:
 
 
 def evict_some(tx: Tx, automation: Automation) -> None:
-    """Ends one batch of an automation's stopped runs, and applies its pending edits in batches."""
+    """Ends one batch of the runs that a stop has to end, and applies pending edits in batches."""
     if automation.ends_runs_up_to:
         ids = runs.live_up_to(tx, automation.id, automation.ends_runs_up_to, _BATCH_SIZE)
         end_stopped(tx, ids)
@@ -115,8 +115,10 @@ def _pending(tx: Tx, automation_id: int) -> list[_PendingEdit]:
 
 
 def _apply(tx: Tx, edit: _PendingEdit, run_ids: Sequence[int]) -> None:
-    """Applies one edit to some runs, and marks them so that it does not apply again at a later
-    step.
+    """Applies one edit to some runs.
+
+    The runs are marked with the edit's number, so that the edit is not applied to them again at a
+    later step.
     """
     by_step = defaultdict(list)
     for run_id, step_id in tx.all(

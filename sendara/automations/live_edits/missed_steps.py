@@ -16,7 +16,7 @@ REASON = "missed_by_edit"
 
 
 def record(tx: Tx, step: StoredStep, run_ids: Collection[int]) -> None:
-    """Logs that runs missed a step's message, except runs that already got it or missed it."""
+    """Logs that runs missed a step's message, unless they are logged as having got or missed it."""
     known = run_log.outcomes(tx, step.id, run_ids).keys()
     excluded = known | duplicate_messages.already_sent(tx, step.id, step.action, run_ids)
     ids = [run_id for run_id in run_ids if run_id not in excluded]

@@ -62,11 +62,11 @@ class Rerouting:
         return {key: route for key, route in found.items() if route != Route(Fate.STAYS)}
 
     def catch_up_point(self, key: str) -> str | None:
-        """Returns the step to which the runs on a kept step can go back, so as to miss no message.
+        """Returns the step to send a kept step's runs back to, so that they miss no message.
 
-        Every path to the missed messages and to the runs' own step goes through that step, so no
-        branch is bypassed. The result is None if a branch that the runs have passed could lead them
-        elsewhere.
+        `key` is the kept step. Every path to it and to the missed messages goes through the
+        returned step, so no branch is bypassed. The result is None if there is nothing to go back
+        for, or if a fork that the runs have already passed could lead them elsewhere.
         """
         wanted = {key, *self._missed(key, key)}
         above = [other for other in self._new if wanted <= self._dominated[other]]
@@ -100,7 +100,7 @@ class Rerouting:
         return Route(fate, target, () if fate is Fate.LEAVES else self._missed(key, target))
 
     def _leads_to(self, key: str | None) -> str | None:
-        """Follows previously removed steps' links, and returns the first step not among them."""
+        """Follows links from `key`, and returns the first step that no earlier edit removed."""
         while key in self._removed:
             key = self._removed[key].next
         return key
@@ -116,15 +116,19 @@ class Rerouting:
         )
 
     def _has_lost_its_path(self, key: str) -> bool:
-        """Returns whether the edit removed a fork above a step and the rest of that path."""
+        """Returns whether the edit removed the path that a step was on, along with its fork.
+
+        The path counts as removed if none of its steps from this step on is kept.
+        """
         return any(
             self._same.keys().isdisjoint(self._old_ahead[key] & path)
             for path in self._paths_of_removed_forks(key)
         )
 
     def _paths_of_removed_forks(self, key: str) -> Iterator[set[str]]:
-        """Yields the steps of each removed fork's path that holds this step, up to where paths
-        join.
+        """Yields, for each removed fork above a step, the keys on the path that holds the step.
+
+        The steps that both of the fork's paths lead to are left out.
         """
         for fork in self._old.values():
             if fork.action.type in FORKS and fork.key not in self._same:
@@ -134,7 +138,7 @@ class Rerouting:
                 yield from (path for path in (yes - no, no - yes) if key in path)
 
     def _replacement(self, key: str) -> str | None:
-        """Returns the first step that was put in a removed step's place, or else its successor."""
+        """Returns the first new step in a removed step's place, or else the step that follows."""
         successor = self._successor(key)
         added = {other: self._new[other] for other in self._added}
         in_place = None if any(self._paths_of_removed_forks(key)) else self._in_place_of(key)
@@ -150,8 +154,8 @@ class Rerouting:
     def _successor(self, key: str) -> str | None:
         """Returns the step that follows a removed step after the edit.
 
-        Of the kept steps that lay ahead, that is the step from which most of the others can still
-        be reached.
+        The candidates are the kept steps that used to come after the removed step. The result is
+        the candidate from which the most candidates can still be reached.
         """
         ahead = [
             self._same[step.key]
@@ -171,7 +175,10 @@ class Rerouting:
         return next(iter(self._new), None)
 
     def _first_added_before(self, key: str) -> str:
-        """Returns the first new, non-fork step in the row above a step, or the step itself."""
+        """Returns the first of the new steps directly above a step, or else the step itself.
+
+        The search upwards stops at a fork, and at a step that several steps lead to.
+        """
         while len(above := [step for step in self._new.values() if key in step.onward]) == 1:
             if above[0].key not in self._added or above[0].action.type in FORKS:
                 break
@@ -179,9 +186,9 @@ class Rerouting:
         return key
 
     def _first_added_wait(self, key: str | None) -> str | None:
-        """Returns the first wait in a row of new steps.
+        """Returns the first wait in the row of new steps that starts at `key`, if there is one.
 
-        A run that was waiting skips what precedes it.
+        A run whose wait was removed goes straight to this wait, skipping the new steps before it.
         """
         while key in self._added and self._new[key].action.type not in FORKS:
             if isinstance(self._new[key].action, Wait):

@@ -39,7 +39,8 @@ class UrlTest(RulePart):
 class MessageTest(RulePart):
     """Tests whether a message of this run was opened or clicked. A click counts as an open.
 
-    The message is that of one step, or else any email or the previous email of the run.
+    Either `step` names the step that sent the message, or `email` selects any of the run's emails
+    or its previous email.
     """
 
     was: Literal["opened", "clicked"]
@@ -132,10 +133,10 @@ def tests_in(condition: Condition, path: str = "") -> Iterator[tuple[str, Test]]
 
 
 def expected_value(op: PropertyOp, value: Any) -> str | None:
-    """Describes the kind of value that a property test needs, or returns None if `value` is one.
+    """Describes the kind of value that a property test needs, or returns None if `value` fits.
 
-    The rules are those of segments, except that a text may have any length, and that "contains"
-    also takes a number or a boolean, which an array may hold.
+    Segments' rules for values apply, with two exceptions. A text may have any length, and
+    "contains" also takes a number or a boolean, since an array may hold those.
     """
     if op in segment_rules.TEXT_OPS and isinstance(value, str):
         return None

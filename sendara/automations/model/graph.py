@@ -176,7 +176,7 @@ class Step(Part, frozen=True):
 
 
 class Trigger(Part, frozen=True):
-    """A signal that starts or ends runs."""
+    """A trigger or an exit: the description of the signals that start runs, or that end them."""
 
     kind: SignalKind
     subject: str = ""
@@ -257,7 +257,10 @@ class Rules(Policies, frozen=True):
 
     @property
     def all_exits(self) -> tuple[Trigger, ...]:
-        """Returns the exits, plus, for marketing mail, opting out of a list that is a trigger."""
+        """Returns the configured exits, and those that are implied for marketing mail.
+
+        If a list triggers the automation, opting out of that list is an implied exit.
+        """
         if self.email_reach is ConsentLevel.EVERYONE:
             return self.exits
         lists = (trigger.subject for trigger in self.triggers if trigger.kind in _BY_LIST)
@@ -268,7 +271,7 @@ class Rules(Policies, frozen=True):
 
     @property
     def segments(self) -> set[str]:
-        """Returns the ids of the lists that have an "is in a segment" trigger."""
+        """Returns the ids of the lists that the "is in a segment" triggers name."""
         return {
             trigger.subject for trigger in self.triggers if trigger.kind is SignalKind.IN_SEGMENT
         }

@@ -48,7 +48,7 @@ class Gap:
 
     @property
     def flows_on(self) -> bool:
-        """Returns whether a row's end leads on to what is drawn below it, and not elsewhere."""
+        """Returns whether this gap, at the end of a row, leads to what is drawn below the row."""
         return bool(self.edges) and self.target == self.meeting
 
 
@@ -56,7 +56,8 @@ class Gap:
 class Place:
     """One position in a row: a step, the gap above it and, for a fork, its two paths.
 
-    Without a step, the row breaks off here, and what follows is reached from elsewhere.
+    A place with no step marks a break in the row: the step below it is reached from elsewhere, and
+    not from the step above.
     """
 
     gap: Gap
@@ -144,7 +145,10 @@ class _Outliner:
         return Row(places, Gap(edges, key, stop, closes), width or 1)
 
     def _shared_by_fork(self) -> dict[str, list[str]]:
-        """Returns the steps that several paths lead to, by the last fork common to those paths."""
+        """Returns the steps that several paths lead to, grouped by fork.
+
+        Each step is listed under the last fork that all the paths to the step go through.
+        """
         parents = {key: [edge[0] or "" for edge in self._into[key]] for key in self._nodes}
         try:
             order = list(TopologicalSorter(parents).static_order())

@@ -99,8 +99,9 @@ def page_by_status(
 ) -> list[RunRecord]:
     """Returns one page of an automation's runs that have a given status, using the status index.
 
-    Unlike `page`, it does not scan runs of other statuses, but it has to sort active runs. Ended
-    runs have no due time, so the index already holds them in id order.
+    Unlike `page`, it does not scan runs of other statuses. The index is ordered by due time and
+    then by id, so active runs have to be sorted. Ended runs have no due time, and are already in id
+    order.
     """
     rest = window.clause("+id")
     if status is not RunStatus.ACTIVE:
@@ -117,7 +118,10 @@ def page_by_status(
 
 
 def count_by_status(tx: Tx, automation: Automation) -> dict[RunStatus, int]:
-    """Counts an automation's runs by status. Test runs are included, so that the index suffices."""
+    """Counts an automation's runs by status.
+
+    Test runs are included, because leaving them out would mean reading rows and not just the index.
+    """
     sql = "SELECT count(*) FROM runs WHERE automation_id = :id AND status = :status"
     return {status: tx.value(sql, id=automation.id, status=status) for status in RunStatus}
 

@@ -1,4 +1,7 @@
-"""Executes one step for a batch of runs. Its effect, log rows and move are in one commit."""
+"""Executes one step for a batch of runs.
+
+The step's effect, its log rows and the runs' move to the next step are committed together.
+"""
 
 from collections.abc import Sequence
 from hashlib import blake2b
@@ -19,7 +22,10 @@ from sendara.automations.triggers import enrolment
 
 
 def execute(context: StepContext, batch: Sequence[Run]) -> None:
-    """Executes the current step for a batch of runs. Runs that it has no time for stay due."""
+    """Executes the current step for a batch of runs.
+
+    If time runs out before the whole batch is done, the remaining runs stay due.
+    """
     match action := context.step.action:
         case graph.Pass():
             context.go_on([LogRow(run.id, Outcome.PASSED) for run in batch])
@@ -89,7 +95,10 @@ def _tag(context: StepContext, tagging: graph.Tagging, batch: Sequence[Run]) -> 
 
 
 def _move(context: StepContext, move: graph.Move, batch: Sequence[Run]) -> None:
-    """Moves contacts to another automation. Their runs here end even if it refuses them."""
+    """Moves contacts to another automation.
+
+    Their runs in this automation end even if the other automation refuses them entry.
+    """
     target = records.referred_to(context.tx, context.automation.account_id, move.flow_id)
     if target is None:
         context.skip([run.id for run in batch], "not_ready")

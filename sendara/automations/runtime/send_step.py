@@ -40,7 +40,10 @@ Sending = Send | Sms | Push
 
 
 def send(context: StepContext, step: Sending, batch: Sequence[Run]) -> None:
-    """Admits a step's message for each run whose contact can be reached, by fresh contact data."""
+    """Admits a step's message for each run whose contact can be reached.
+
+    The contacts are read now, so their current addresses and consent apply.
+    """
     channel = CHANNELS[step.type]
     if channel is Channel.EMAIL:
         batch = _with_last_email_gone(context.tx, batch)
@@ -99,8 +102,8 @@ def with_nothing_queued(tx: Tx, batch: Sequence[Run]) -> list[Run]:
 def _postpone(tx: Tx, batch: Sequence[Run], run_of_message: Mapping[int, int]) -> list[Run]:
     """Postpones each run that has a queued message, and returns the other runs.
 
-    The delay equals the time for which the message has been queued, between a second and ten
-    minutes.
+    A run is postponed by as long as its message has been queued so far, but by at least a second
+    and at most ten minutes.
     """
     queued = outbox.queued_since(tx, run_of_message)
     since = {run_of_message[message_id]: time for message_id, time in queued.items()}
@@ -188,7 +191,8 @@ def _renders(
 ) -> bool:
     """Returns whether a run's templates render, and ends the run with an error if they do not.
 
-    This is tried before admission, because the run has moved on by the time the message is sent.
+    The check is made before the message is admitted. If rendering first failed when the message is
+    sent, the run would already have moved on.
     """
     try:
         for source in sources:

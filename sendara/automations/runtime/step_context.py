@@ -34,11 +34,11 @@ class StepContext:
         return Caller(self.automation.account_id)
 
     def by_trail(self, batch: Sequence[Run]) -> Iterator[tuple[Caller, list[Run]]]:
-        """Groups runs by their trail, each group with the caller to use for the step's effect.
+        """Groups runs by their trail, and yields each group with a `Caller` that holds the trail.
 
-        A run's trail lists the automations that it has passed since its last wait. The caller hands
-        the trail on to any signals that the effect writes, which is how a loop of automations is
-        noticed.
+        A run's trail lists the automations that it has passed since its last wait. When the step
+        acts as that `Caller`, any signals that it causes inherit the trail, which is how a loop of
+        automations is noticed.
         """
         groups = defaultdict(list)
         for run in batch:
@@ -56,10 +56,10 @@ class StepContext:
         self.leave({row.run_id: row.outcome for row in rows})
 
     def leave(self, outcomes: dict[int, str], *, skipping: bool = False) -> None:
-        """Counts and moves on runs whose outcome at this step is already in the log.
+        """Moves on the runs whose outcome at this step is already logged, and counts them.
 
-        With `skipping`, they count as skipped, because an edit led them back to a step that they
-        had done.
+        Pass `skipping` for runs that an edit led back to a step that they had already done. They
+        are counted as skipped.
         """
         groups = defaultdict(list)
         for run_id, outcome in outcomes.items():

@@ -76,9 +76,10 @@ class _DryRun:
             self.recorder.catch_up()
 
     def play(self, plan: Plan, start: Instant) -> bool:
-        """Runs the engine and the planned actions in time order, and returns whether it finished.
+        """Runs the engine and the contact's planned actions in time order.
 
-        Steps that are due at a moment run before the contact's action at that moment.
+        Steps that are due at a moment run before the contact's action at that moment. The result is
+        true if nothing is left to happen, and false if the simulation was cut off at a limit.
         """
         tx, recorder = self._tx, self.recorder
         acts = deque(sorted(plan.behaviour, key=lambda act: act.day))

@@ -52,8 +52,9 @@ class Recorder:
 
     @property
     def is_moving(self) -> bool:
-        """Returns whether the contact has an active run that is not blocked, so time will advance
-        it.
+        """Returns whether the contact has a run that will advance as time passes.
+
+        Such a run is active and is not blocked.
         """
         return any(run.status == RunStatus.ACTIVE and not run.reason for run in self._runs.values())
 
@@ -66,7 +67,7 @@ class Recorder:
         self.moments.append(Moment(self._tx.now, "contact", detail=description))
 
     def catch_up(self) -> None:
-        """Adds a moment for each entry, step, ending and refusal since the last call."""
+        """Appends to `moments` each run start, step, run end and refusal since the last call."""
         found = history.of_contact(self._tx, self._contact_id)
         current = [run for run in found if run.id > self._last_old_run]
         logs = history.logs(self._tx, [run.id for run in current], after=self._last_entry)

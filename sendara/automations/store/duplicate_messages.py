@@ -1,8 +1,8 @@
-"""Keeps a run from getting a message again after an edit has put it under another step.
+"""Keeps a run from getting a message twice when an edit moves the message to another step.
 
-The run log stops a step from running twice. This module covers the message that was removed and
-added again with a new key, or that moved from one key to another. Two steps that have the same
-message at the same time are deliberate, and both send it.
+The run log already stops one step from running twice. This module covers a message that was removed
+and added again with a new key, or that moved from one key to another. If two steps have the same
+message at the same time, that is taken to be deliberate, and both send it.
 """
 
 from collections.abc import Collection, Mapping
@@ -55,7 +55,7 @@ def note_edit(tx: Tx, before: Mapping[int, Action], after: Mapping[int, Action])
 
 
 def already_sent(tx: Tx, step_id: int, action: Action, run_ids: Collection[int]) -> set[int]:
-    """Returns the runs that got this step's message from another step before an edit moved it."""
+    """Returns the runs that already got this step's message from a step that used to have it."""
     digest, found = digest_of(action), set()
     if digest is None or not run_ids:
         return set()

@@ -22,8 +22,8 @@ def has_any(tx: Tx, automation: Automation) -> bool:
 def cancel_all(tx: Tx, automation: Automation) -> None:
     """Cancels all of an automation's queued mail.
 
-    Its streams are also released from any hold, because a message is cancelled only when a sender
-    reaches it.
+    Its streams are also released from any hold. A message is cancelled only when a sender picks it
+    up, and senders pass over held streams.
     """
     ids = stream_ids(tx, automation.account_id, automation.id)
     cancellation.end_with_streams(tx, ids)

@@ -48,7 +48,10 @@ class Automation:
 
     @property
     def is_advancing(self) -> bool:
-        """Returns whether the automation's runs move on, which some do even while it is paused."""
+        """Returns whether the automation's runs move on.
+
+        They do while it is active, and also while it is paused if its rules let runs continue.
+        """
         return self.is_active or self.rules.when_stopped is WhenStopped.CONTINUE
 
 
@@ -80,7 +83,10 @@ def referred_to(tx: Tx, account_id: int, public_id: str | None) -> Automation | 
 
 
 def named(tx: Tx, scope: AutomationScope, name_or_id: str) -> Automation:
-    """Returns the one automation that has this name or this id, in either of the id's forms."""
+    """Returns the automation with this name or id, or raises an error unless exactly one matches.
+
+    The id may be in its usual public form or in hexadecimal.
+    """
     ids = tx.keyring.ids
     number = ids.decode(Kind.AUTOMATION, name_or_id) or ids.from_hex(Kind.AUTOMATION, name_or_id)
     found = [

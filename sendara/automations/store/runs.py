@@ -1,4 +1,4 @@
-"""Stores runs. A run is one contact's passage through one automation, and is only a row."""
+"""Stores runs. A run is one contact's passage through one automation, and is stored as one row."""
 
 from collections.abc import Collection, Sequence
 from enum import StrEnum
@@ -118,7 +118,8 @@ def still_live(tx: Tx, batch: Sequence[Run]) -> list[Run]:
 def move(tx: Tx, run_ids: Collection[int], step_id: int | None) -> None:
     """Moves runs to a step, or completes them if `step_id` is None.
 
-    The runs keep their due time, ahead of newer runs, so a backlog finishes the runs it has begun.
+    The runs keep their due time, which keeps them ahead of newer runs. With a backlog, the engine
+    therefore finishes the runs that it has begun before it begins others.
     """
     if step_id is None:
         finish(tx, run_ids, RunStatus.COMPLETED)
@@ -130,7 +131,8 @@ def move(tx: Tx, run_ids: Collection[int], step_id: int | None) -> None:
 def wait(tx: Tx, run_ids: Collection[int], until: Instant) -> None:
     """Makes runs wait on their step until a time. The next step is looked up when they are due.
 
-    Only a wait that ends in the future clears a run's trail, which is used to detect loops.
+    The runs' trails, which are used to detect loops, are cleared only if that time is in the
+    future.
     """
     tx.run(
         """UPDATE runs SET has_waited = 1, due_at = :until, reason = NULL,
@@ -143,18 +145,24 @@ def wait(tx: Tx, run_ids: Collection[int], until: Instant) -> None:
 
 
 def postpone(tx: Tx, run_ids: Collection[int], reason: str | None, until: Instant) -> None:
-    """Makes runs try their current step again at a later time. A reason shows them as blocked."""
+    """Makes runs try their current step again at `until`.
+
+    If a `reason` is given, the runs are shown as blocked.
+    """
     sql = "UPDATE runs SET reason = :reason, due_at = :until WHERE id IN :ids"
     tx.run(sql, reason=reason, until=until, ids=run_ids)
 
 
 def make_due(tx: Tx, after: int) -> int | None:
-    """Makes one chunk of postponed runs due now. Runs that are in a wait keep its end time."""
+    """Makes one chunk of postponed runs due now. Waits are not cut short."""
     return chunked_writes.make_due(tx, "runs", "id", "has_waited = 0", after)
 
 
 def retry_blocked(tx: Tx, automation_id: int) -> None:
-    """Makes up to 5,000 of an automation's blocked runs due now. The others keep their time."""
+    """Makes up to 5,000 of an automation's blocked runs due now.
+
+    Any further blocked runs are retried at their scheduled time.
+    """
     tx.run(
         """UPDATE runs SET due_at = :now WHERE id IN (
                SELECT id FROM runs

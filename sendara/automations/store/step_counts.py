@@ -36,7 +36,10 @@ def count(
     sign: int = 1,
     step_id: int | None = None,
 ) -> None:
-    """Adds runs to the departure counts of the given step, or else of the steps they are on."""
+    """Adds runs to a step's count of the runs that left it in the way that `departure` names.
+
+    Without `step_id`, each run is counted on the step that it is on. A `sign` of -1 subtracts them.
+    """
     if run_ids:
         tx.run(
             """INSERT INTO step_counts (step_id, test_mode, departure, reason, runs)

@@ -1,7 +1,8 @@
 """Stores an automation's steps so that they keep their identity through edits.
 
-A removed step stays as a row, since runs may stand on it and logs name it. It then leads to the
-step where its runs go on, and comes back with its counters if a later edit uses its key.
+A removed step keeps its row, since runs may still be on it and logs name it. Its link then points
+to the step where those runs continue. If a later edit uses its key again, the step comes back with
+its counters.
 """
 
 import json

@@ -29,7 +29,8 @@ def catch_up(tx: Tx, contact_ids: Collection[int], caused_by: Collection[int] = 
 def apply(tx: Tx, pending: Sequence[Signal], caused_by: Collection[int] = ()) -> None:
     """Applies each contact's signals in their order, even if the automation has since paused.
 
-    `caused_by` names the runs whose own step raised the signals. An exit spares their queued mail.
+    `caused_by` names the runs whose own step raised the signals. If a signal ends one of those
+    runs, the run's queued mail is not cancelled.
     """
     known = records.by_ids(tx, {signal.automation_id for signal in pending})
     for batch in _rounds(pending, lambda signal: signal.contact_id):
@@ -69,9 +70,9 @@ def enter(
 def refusals_of(
     tx: Tx, account_id: int, triggers: Sequence[Trigger], candidates: Sequence[Signal]
 ) -> entry_rules.Refusals:
-    """Returns, for each signal, why none of the triggers accepts it, or None if one does.
+    """Returns, for each signal, the reason why no trigger accepts it, or None if it is accepted.
 
-    Only a signal that carries data can be refused, for its origin or by a filter.
+    A signal is refused for its origin or by a filter. A signal without data is always accepted.
     """
     refusals: entry_rules.Refusals = [
         Refusal.OTHER_ORIGIN if signal.data else None for signal in candidates
@@ -111,7 +112,8 @@ def _exit(
 ) -> None:
     """Ends the runs and cancels the queued mail of contacts whose signal matches an exit.
 
-    During a pause, trigger signals come here too, and restart the contact's timer if there is one.
+    While the automation is paused, signals for its triggers are passed here too. Such a signal
+    restarts the contact's quiet-time timer, if the contact has one.
     """
     rules = automation.rules
     timed = debounce.among(tx, automation.id, [signal.contact_id for signal in group])

@@ -18,9 +18,10 @@ EntryRule = Callable[[Tx, Automation, Sequence[Entrant]], Refusals | None]  # No
 
 
 def verdicts(tx: Tx, automation: Automation, entrants: Sequence[Entrant]) -> Refusals:
-    """Returns, for each entrant, the first entry rule's refusal, or None if they may enter.
+    """Returns, for each entrant, the reason why they may not enter, or None if they may.
 
-    No contact may be among the entrants twice.
+    The reason comes from the first entry rule that refuses them. No contact may be among the
+    entrants twice.
     """
     answers = [answer for check in _ENTRY_RULES if (answer := check(tx, automation, entrants))]
     return [

@@ -1,4 +1,7 @@
-"""Predicts which automations some contacts' pending changes would start. Use it in a dry run."""
+"""Predicts which automations would start a run because of some contacts' pending signals.
+
+It applies the signals, so use it only in a dry run.
+"""
 
 from collections.abc import Collection
 from typing import NamedTuple
@@ -15,8 +18,8 @@ class Start(NamedTuple):
 def starts(tx: Tx, contact_ids: Collection[int]) -> list[Start]:
     """Applies the contacts' pending signals, and returns the automations that they would enter.
 
-    A contact who only begins a quiet time counts too, as the run starts unless something else
-    happens.
+    An automation also counts if it only sets a contact's quiet-time timer, because the run starts
+    when that timer expires, unless something intervenes.
     """
     newest = {
         table: tx.value(f"SELECT max(id) FROM {table}") or 0 for table in ("runs", "quiet_timers")

@@ -1,8 +1,9 @@
 """Keeps the trigger "is in a segment" from enrolling members by accident.
 
-Those are the contacts that an import changed without automations, and those who were members when
-the trigger was added to a running automation. No sweep takes them in. A hold ends when a change of
-the contact brings them into the segment from outside it.
+Two kinds of contact are held back: those whom an import changed without triggering automations, and
+those who were already members when the trigger was added to an active automation. A watch's sweep
+of all contacts does not enrol them. A contact is released when a change to the contact brings them
+into the segment from outside it.
 """
 
 from collections.abc import Collection
@@ -37,7 +38,7 @@ def release_members(tx: Tx, automation_id: int, watch_id: int) -> bool:
 def hold_imported(
     tx: Tx, automation_id: int, watch_id: int, ids: Collection[int], members: Collection[int]
 ) -> None:
-    """Holds back contacts who were imported without automations, so that they do not enter.
+    """Holds back contacts whose import was not to trigger automations, so that they do not enter.
 
     Non-members are held too, because an edit of the segment's rules could make them members.
     """
@@ -64,9 +65,11 @@ def admitted(
     *,
     have_changed: bool,
 ) -> set[int]:
-    """Returns the members among these contacts who are not held, and counts the others as refused.
+    """Returns the `members` who are not held back, after releasing those whose hold has ended.
 
-    `have_changed` is false in a sweep, where the rules or the date have changed instead.
+    A member who stays held is recorded as refused, unless they have had a run. `have_changed` says
+    whether the contacts themselves changed. It is false in a sweep, which follows a change of the
+    segment's rules or of the date.
     """
     these = "contact_id IN :ids AND watch_id = :watch"
     sql = f"SELECT contact_id, reason, is_member FROM held_contacts WHERE {these}"

@@ -11,9 +11,10 @@ from sendara.db import Tx
 def sync(tx: Tx, automation: Automation, *, is_simulated: bool = False) -> None:
     """Updates the signals that an automation listens for.
 
-    Triggers listen while it is active. Exits also listen while it has active runs, queued mail or
-    timers. During a pause, triggers listen as exits do, so they can restart a timer but start no
-    run.
+    An active automation listens for its triggers and its exits. A paused automation listens for its
+    exits while it has active runs, queued mail or quiet-time timers. While it has timers it also
+    listens for its triggers, which are then marked as exits so that they can restart a timer but
+    cannot start a run.
     """
     rules, active = automation.rules, automation.is_active
     triggers = rules.triggers if active else ()

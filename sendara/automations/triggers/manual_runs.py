@@ -17,8 +17,8 @@ def enter(
 ) -> int | Refusal:
     """Enrols one contact by hand, and returns the run's id or the reason for refusal.
 
-    The entry rules apply as for any trigger. If the automation is paused with frozen runs, the run
-    waits at the start.
+    The entry rules apply as for any trigger. In a paused automation the run waits at the first
+    step, and if the automation's runs continue during a pause, an error is raised instead.
     """
     if automation.is_advancing and not automation.is_active:
         raise SendaraError(
@@ -31,7 +31,10 @@ def enter(
 
 
 def remove(tx: Tx, automation: Automation, contact_id: int) -> int:
-    """Ends a contact's runs and cancels their queued mail, and returns the number of such runs."""
+    """Ends a contact's active runs in an automation, and cancels their queued mail.
+
+    Returns the number of runs that were ended or that had mail cancelled, whichever is greater.
+    """
     enrolment.catch_up(tx, [contact_id])
     ids = runs.live_ids(tx, automation.id, [contact_id])
     _take_out(tx, automation, ids)

@@ -1,8 +1,8 @@
-"""Notices contacts who enter a segment or have a birthday, which no single change announces.
+"""Notices contacts who enter a segment or have a birthday, as no stored signal says so directly.
 
-Each such trigger or exit has a watch. A watch checks a contact when they change. It also sweeps all
-contacts, in chunks, when its query changes: after an edit of the segment's rules, or at midnight if
-the query depends on the date.
+Each segment or birthday trigger, and each such exit, has a watch. A watch checks a contact whenever
+the contact changes. It also sweeps all contacts, in chunks, when its query changes: after an edit
+of the segment's rules, or at midnight if the query depends on the date.
 """
 
 from collections.abc import Collection, Sequence
@@ -53,7 +53,10 @@ class _WatchQuery(NamedTuple):
 
 
 def sync(tx: Tx, automation: Automation, triggers: Sequence[Trigger]) -> set[Aspect]:
-    """Starts and stops watches to match the triggers, and returns the kinds of change they need."""
+    """Starts and stops an automation's watches so that they match the triggers.
+
+    Returns the kinds of contact change that the running watches have to be told about.
+    """
     wanted = {
         (trigger.kind.value, trigger.subject) for trigger in triggers if trigger.kind in KINDS
     }
@@ -88,10 +91,10 @@ def ids_by_trigger(tx: Tx, automation_id: int) -> dict[tuple[str, str], int]:
 
 
 def take_baselines(tx: Tx, automation: Automation) -> None:
-    """Records the current members for each segment watch that has just started, so they do not
-    enter.
+    """Records who is already in the segment of each new watch, so that they do not enter.
 
-    This is not done in chunks, because once a contact changes, their earlier membership is unknown.
+    This is not done in chunks, because a contact could change before their chunk is reached, and
+    their earlier membership would then be unknown.
     """
     for watch in of(tx, automation.id):
         if watch.baseline:
@@ -150,7 +153,7 @@ def include_members(tx: Tx, automation_id: int) -> None:
 
 
 def end_baseline(tx: Tx, automation: Automation, contact_id: int) -> None:
-    """Records the initial segment membership of just one contact, which is all a dry run needs."""
+    """Does what `take_baselines` does, but for one contact only, which is all a dry run needs."""
     for watch in of(tx, automation.id):
         if watch.baseline:
             _newly_matching(tx, automation, watch, [contact_id])
@@ -158,7 +161,10 @@ def end_baseline(tx: Tx, automation: Automation, contact_id: int) -> None:
 
 
 def on_change(tx: Tx, automation: Automation, changes: Sequence[Signal]) -> list[Signal]:
-    """Returns the segment and birthday signals that follow from changes to distinct contacts."""
+    """Returns the segment and birthday signals that follow from changes to contacts.
+
+    `changes` holds at most one signal for each contact.
+    """
     causes = {signal.contact_id: signal for signal in changes}
     return [
         signal
@@ -230,7 +236,8 @@ def _signals(
 ) -> list[Signal]:
     """Returns the trigger and exit signals for the contacts who set off a watch.
 
-    `causes` holds a change for each contact. A change that is marked as an exit starts no run.
+    `causes` maps each contact's id to the signal of their change. If that signal has `is_exit` set,
+    as after an import that is not to trigger automations, it can end a run but cannot start one.
     """
     kind, data = SignalKind(watch.kind), None
     if kind is not SignalKind.BIRTHDAY:
@@ -264,10 +271,10 @@ def _signals(
 
 
 def _newly_matching(tx: Tx, automation: Automation, watch: Watch, ids: Collection[int]) -> set[int]:
-    """Returns those of the contacts who set off a watch, and records them so that each does so
-    once.
+    """Returns the contacts among `ids` who match a watch and were not yet recorded as matching.
 
-    An "is in a segment" watch records nothing, and returns all the members among them.
+    They are recorded now, so that they set the watch off only once. An "is in a segment" watch
+    records nothing, and returns all the segment's members among `ids`.
     """
     sought = _query_of(tx, automation, watch)
     members = sought.query.among(sought.condition, ids)

@@ -42,9 +42,10 @@ def of_triggers(
 def of_new_rules(
     tx: Tx, caller: Caller, list_id: int, rules: SegmentRules
 ) -> list[tuple[str, int]]:
-    """Returns each active automation that new segment rules would enrol contacts in, with how many.
+    """Counts the contacts whom a segment's new rules would enrol in each active automation.
 
-    It saves the rules, so call it only inside `db.dry_run`.
+    Returns the name and the count of each automation that would enrol any. The rules are saved, so
+    call this only inside `db.dry_run`.
     """
     lists.update(tx, caller, list_id, None, rules)
     found = []

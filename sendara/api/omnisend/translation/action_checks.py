@@ -36,9 +36,10 @@ class Checks:
         self._path = path
 
     def run(self, name: str, old: Step | None) -> dict[str, Any]:
-        """Records an action's field errors, and returns the stored things that its fields refer to.
+        """Records an action's field errors, and returns what its fields refer to, by field name.
 
-        Those are an email's `body`, or the upload id of each image field.
+        For an email, the result holds the `body`. For an SMS or a push notification, it holds the
+        upload id of each image field.
         """
         for field in _TEMPLATES.get(name, ()):
             self._names_in(field, self._text(field))

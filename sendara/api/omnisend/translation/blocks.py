@@ -116,10 +116,10 @@ class BlockReader:
         return node
 
     def _identify(self, node: _Node, head: BlockHead) -> None:
-        """Checks a block's id or temporary id, and links the block to its stored step if it has
-        one.
+        """Checks a block's id or temporary id, and links the block to any stored step with its id.
 
-        A new automation treats each `id` as temporary, so that the result of a GET can be posted.
+        In a new automation each `id` is treated as temporary, so that a client can create an
+        automation by posting the reply to a GET.
         """
         add_error, field_name = self._reader.add_error, "temporaryID" if head.temporary_id else "id"
         if not (head.id or head.temporary_id):
@@ -148,8 +148,9 @@ class BlockReader:
             self._reader.report(where, violation)
 
     def _link(self, nodes: list[_Node], onward: str | None) -> str | None:
-        """Links a list of blocks to each other and then to `onward`, and returns the first step's
-        key.
+        """Links a list of blocks in order, and returns the first step's key.
+
+        The last block leads to the step `onward`.
         """
         for node in reversed(nodes):
             first, second = [self._link(nested, onward) for nested in node.lists] or (onward, None)

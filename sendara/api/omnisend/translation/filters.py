@@ -73,8 +73,8 @@ def read_group(
 ) -> AllOf | AnyOf | None:
     """Reads a group of filters as a condition, recording any errors.
 
-    `kind` is the type of all the filters. In a split, where each filter has its own type, it is a
-    function that finds named blocks.
+    `kind` is normally the type that all the filters have. In a split each filter states its own
+    type, and `kind` is instead a function that finds the block that a filter names.
     """
     if reader.object(data, path) is None:
         return None

@@ -49,7 +49,10 @@ class AutomationSettings(Shape):
 
 
 def read(reader: Reader, data: Any, own_id: int | None) -> dict[str, Any]:
-    """Reads `settings`, and returns the changes to the rules. A given setting is replaced whole."""
+    """Reads `settings`, and returns the changes to the rules.
+
+    A setting that the request includes replaces the stored setting whole.
+    """
     given = {} if data is None else reader.object(data, "settings") or {}
     changes: dict[str, Any] = {}
     if "sendingThresholds" in given and (

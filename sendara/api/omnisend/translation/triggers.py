@@ -56,7 +56,10 @@ def our_origin(origin: str) -> str:
 
 
 def read_trigger(reader: Reader, data: Any, *, is_new: bool) -> dict[str, Any]:
-    """Reads `trigger`, and returns the changes to the rules. A given part is replaced whole."""
+    """Reads `trigger`, and returns the changes to the rules.
+
+    Each part that the request includes, such as `condition`, replaces the stored part whole.
+    """
     given = reader.object(data, "trigger")
     changes: dict[str, Any] = {}
     if given is None:

@@ -25,7 +25,7 @@ class PeriodQuery(Request):
 class SpendCapRequest(Request):
     """Sets the spend cap of one key or, without `key_id`, of the whole account.
 
-    A limit that is left out is removed.
+    If the request leaves out a limit, the existing limit is removed.
     """
 
     model_config = ConfigDict(extra="allow")

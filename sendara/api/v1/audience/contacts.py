@@ -60,10 +60,10 @@ class ContactRequest(Profile):
     consented_at: ConsentedAt = None
 
     def to_stated_changes(self, now: Instant) -> Changes:
-        """Returns the changes to the contact, with a statement for each consent that is given.
+        """Returns the contact's changes, with a statement of consent for each consent field set.
 
-        `consented_at` is the time of every consent that is set to `subscribed`. If the request has
-        `consented_at` and no consent field, it counts as consent to email.
+        `consented_at` is the time of every consent that is set to `subscribed`. A request that has
+        `consented_at` and no consent field counts as consent to email.
         """
         values = dict(self)
         consented_at = values.pop("consented_at")

@@ -42,7 +42,8 @@ async def export_contacts(request: ApiRequest, query: ContactsQuery) -> Response
 async def export_suppressions(request: ApiRequest, query: ExportQuery) -> Response:
     """Downloads the suppressions and opt-outs, as CSV or JSON Lines.
 
-    Entries for which only a hash of the address is stored are included only for a live admin key.
+    Some entries store only a hash of the address. They are included only if the request uses an
+    admin key that is not a test key.
     """
     is_admin = (
         request.key is not None

@@ -65,7 +65,7 @@ class Totals(Model):
 
 
 class Automated(Model):
-    """The numbers of messages opened or clicked by a privacy proxy or a bot, and not a person."""
+    """The numbers of messages opened or clicked by a privacy proxy or a bot instead of a person."""
 
     proxy_opened: int
     machine_opened: int
