@@ -167,7 +167,7 @@ class Daemon:
             self._add_duty(notifier.QUEUED, alert_notifier.work)
 
     def _add_duty(self, name: str, work: leases.Duty) -> None:
-        """Adds a loop that only one of the daemons on a database may run."""
+        """Adds a loop that only one daemon runs, even if several share the database."""
         self.scheduler.add(name, self.lease.as_duty(name, work))
 
     def _end_backoffs(self) -> None:
@@ -208,9 +208,9 @@ async def serve(settings: Settings, clock: Clock) -> AsyncIterator[Daemon]:
 
 
 def _take_over(tx: Tx) -> int:
-    """Recovers the webhook deliveries and messages claimed by daemons that have no lease.
+    """Recovers the webhook deliveries and messages that were claimed under a lease that has ended.
 
-    Returns the number of messages that were in flight.
+    Returns how many of those messages were in flight.
     """
     deliveries.recover(tx)
     return delivery_state.recover(tx)

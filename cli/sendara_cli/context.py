@@ -116,7 +116,8 @@ def run(
 ) -> T:
     """Opens the database, runs `work` on it and returns the result.
 
-    `announce` prints the database's name, since a change made in the wrong folder has no effect.
+    With `announce`, the database's name is printed first. A user who runs the command in the wrong
+    folder can then see that it changed another database than the daemon's.
     """
     settings = load_settings()
     store = store_of(settings)

@@ -96,7 +96,10 @@ def revoke(key_id: str) -> None:
 
 
 def _find(tx: Tx, public_id: str) -> tuple[Caller, int]:
-    """Finds an API key by its public id in any account, and returns its caller and numeric id."""
+    """Finds an API key by its public id, in whichever account has it.
+
+    Returns a `Caller` for that account, and the key's row id.
+    """
     key_id = tx.keyring.ids.decode(Kind.KEY, public_id)
     for account in accounts.every(tx):
         for key in keys.every(tx, Caller(account.id)):

@@ -64,7 +64,10 @@ def hold(broadcast_id: str, reason: str) -> None:
 @click.argument("broadcast_id", required=False)
 @config_option
 def release(broadcast_id: str | None) -> None:
-    """Release a held broadcast. With no id, release the work that waits after a restore."""
+    """Release a held broadcast, or the work that is held after a restore.
+
+    Restoring a backup holds its automations and scheduled mail. Give no id to release those.
+    """
     if broadcast_id is None:
         _release_restore()
     else:
@@ -111,7 +114,7 @@ def _release_restore() -> None:
 
 
 def _change(public_id: str, control: Callable[..., Broadcast], *arguments: object) -> Broadcast:
-    """Applies a control, such as hold, to the broadcast with this public id in any account."""
+    """Applies an action, such as hold, to the broadcast with this public id, in any account."""
 
     def change(tx: Tx) -> Broadcast:
         broadcast_id = tx.keyring.ids.decode(Kind.BROADCAST, public_id)

@@ -110,7 +110,11 @@ def list_users(account: str, as_json: bool) -> None:
 @_revoke_option
 @config_option
 def update(email: str, role: str, revoke_keys: bool) -> None:
-    """Change a user's role. Unless it is admin, the sign-in links that they issued stop working."""
+    """Change a user's role.
+
+    Unless the new role is admin, the sign-in links that the user issued stop working, and the
+    user's API keys are listed so that you can revoke them.
+    """
 
     def change(tx: Tx) -> User:
         user = _audited(tx, _find(tx, email), f"Gave {email} the role {role}")
@@ -128,7 +132,11 @@ def update(email: str, role: str, revoke_keys: bool) -> None:
 @_revoke_option
 @config_option
 def remove(email: str, revoke_keys: bool) -> None:
-    """Remove a user. The sign-in links that they issued stop working. Their API keys are listed."""
+    """Remove a user.
+
+    The sign-in links that the user issued stop working. The user's API keys keep working, and are
+    listed so that you can revoke them.
+    """
 
     def change(tx: Tx) -> User:
         user = _audited(tx, _find(tx, email), f"Removed the user {email}")

@@ -18,7 +18,7 @@ class AwsAccess(Section):
     metadata_url: Annotated[str, Field(pattern="^https?://")] = "http://169.254.169.254"
 
     def _access_problems(self) -> dict[str, object]:
-        """Maps each possible error in the AWS settings to a value that is true if it applies."""
+        """Maps each possible error message to whether the AWS settings have that error."""
         keys = [bool(self.access_key_id), bool(self.secret_access_key)]
         return {
             "needs a region": not self.region,

@@ -97,7 +97,7 @@ def _override(table: Any, keys: list[str], value: str, variable: str) -> None:
 def _relay(relays: list[Any], key: str, variable: str) -> Any:
     """Returns the settings table of the relay that has the given name or position.
 
-    The position after the last relay adds a new, empty table.
+    If the position is one past the last relay, this adds an empty table and returns it.
     """
     for position, relay in enumerate(relays):
         if isinstance(relay, dict) and key in (str(position), str(relay.get("name", "")).lower()):

@@ -96,7 +96,8 @@ class Ids:
     def encode(self, kind: Kind, number: int) -> str:
         """Returns the prefixed public id for a row id.
 
-        A sandbox, whose row id is its account's id negated, has the same public id as its account.
+        The number's sign is ignored. A sandbox's row id is the negative of its account's, so the
+        two have the same public id.
         """
         return f"{kind}_{self._long.encode(kind, abs(number))}"
 

@@ -51,9 +51,9 @@ class Scheduler:
     def add(self, name: str, work: Work, *topics: str, yields_to: str | None = None) -> None:
         """Registers a background loop, which is woken by the given topics and by its own name.
 
-        While the topic `yields_to` keeps being published, the loop makes only a few passes a
-        second. That leaves time for the requests that are waiting, and large passes cost less than
-        small ones.
+        While the topic `yields_to` keeps being published, the loop runs only a few times a second.
+        That leaves time for waiting requests. It is also cheaper, since each run has a larger
+        batch.
         """
         self._loops.append(_Loop(name, work, {name, *topics}, yields_to))
 

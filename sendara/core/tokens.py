@@ -53,7 +53,7 @@ class Tokens:
         return self._append_macs([body])[0]
 
     def sign_pairs(self, purpose: Purpose, first: int, seconds: Iterable[int]) -> list[str]:
-        """Returns a token for each number in `seconds`, which signs `first` and that number.
+        """Returns a token for each pair `(first, second)`, where `second` comes from `seconds`.
 
         The result is the same as from calling `sign` for each pair, in half the time.
         """

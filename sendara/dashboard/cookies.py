@@ -86,8 +86,8 @@ def _set(
 def _is_https(request: ApiRequest) -> bool:
     """Returns whether the browser uses HTTPS, so that cookies can be marked as secure.
 
-    Neither scheme alone shows that: behind a proxy the server sees plain HTTP, and through a tunnel
-    the browser does not use the public URL.
+    The request's scheme is not enough, because behind a proxy the server sees plain HTTP. Nor is
+    the public URL's scheme, because a browser that comes through a tunnel uses another URL.
     """
     http, server = request.http, request.services.settings.server
     if origin := http.headers.get("origin"):

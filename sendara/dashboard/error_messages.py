@@ -94,7 +94,10 @@ def field_errors(error: SendaraError) -> list[FieldError]:
 
 
 def sentences(error: SendaraError, labels: Mapping[str, str] | None = None) -> list[str]:
-    """Returns a sentence for each problem of an error. `labels` adds labels, by field name."""
+    """Returns a sentence for each problem in an error.
+
+    `labels` maps field names to what the sentences call them, and overrides the usual labels.
+    """
     return [labelled_sentence(field_error, labels) for field_error in field_errors(error)]
 
 
@@ -109,7 +112,7 @@ def of_message(message: str | None) -> str:
 
 
 def labelled_sentence(error: FieldError, labels: Mapping[str, str] | None = None) -> str:
-    """Returns a field error as a sentence that can be shown apart from its form field."""
+    """Returns a field error as a sentence that names its field, for showing away from the field."""
     name = field_name(error)
     label = {**_LABELS, **(labels or {})}.get(name)
     if label is None:
@@ -120,7 +123,10 @@ def labelled_sentence(error: FieldError, labels: Mapping[str, str] | None = None
 
 
 def sentence(label: str, problem: str) -> str:
-    """Makes a sentence of a problem. If the problem starts with a verb, `label` is its subject."""
+    """Turns a field error's problem, such as "is required", into a whole sentence.
+
+    If the problem starts with a verb, `label` is put before it as the subject.
+    """
     text = f"{label} {problem}" if label and _STARTS_WITH_VERB.match(problem) else problem
     first_word = text.partition(" ")[0]
     is_address_or_file = "@" in first_word or "." in first_word.rstrip(".")

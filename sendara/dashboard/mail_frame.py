@@ -27,8 +27,8 @@ def document(
     """Returns an email's HTML, prepared for the dashboard's iframe.
 
     The tracking pixel and scripts are removed, and remote images too unless the user asked for
-    them. Without `live_links`, links that act for the recipient, such as to unsubscribe, are
-    disabled.
+    them. Unless `live_links` is true, tracking and unsubscribe links are disabled, since a click on
+    one would count as the recipient's.
     """
     base = request.services.links.base_url
     html = html or _TEXT.format(escape_html(text or ""))
@@ -52,8 +52,9 @@ def has_remote_images(request: DashboardRequest, html: str | None) -> bool:
 def respond(request: DashboardRequest, page: str, *, is_preview: bool = False) -> Response:
     """Returns the response for an email's iframe, with a Content Security Policy that sandboxes it.
 
-    That policy is the protection: `document` only removes what the browser would block anyway. With
-    `is_preview` the frame shares the page's origin, so that the editor's script can write into it.
+    Safety rests on this policy, and not on `document`, whose removal of scripts and remote images
+    only drops what the browser would block anyway. With `is_preview` the frame shares the page's
+    origin, so that the editor's script can write into it.
     """
     images = "'self' data:" + (" https:" if _shows_images(request) else "")
     sandbox = "allow-popups allow-popups-to-escape-sandbox" + " allow-same-origin" * is_preview

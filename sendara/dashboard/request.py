@@ -1,4 +1,4 @@
-"""Defines the request that a view receives: its user, audited writes, and ways to respond."""
+"""Defines the request that a view receives, with its user and helpers to write and to respond."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -101,8 +101,8 @@ class DashboardRequest(ApiRequest):
     def can_read(self, *, marketing: bool) -> bool:
         """Returns whether the user may read the body of a message of the given type.
 
-        Anyone may read marketing mail. Transactional mail is for admins, as it can hold reset
-        links.
+        Every user may read marketing mail. Only admins may read transactional mail, since it can
+        hold password reset links.
         """
         return marketing or self.can(Role.ADMIN)
 
@@ -122,7 +122,10 @@ class DashboardRequest(ApiRequest):
 
     @property
     def own_path(self) -> str:
-        """Returns the request's path without the URL prefix, which a proxy may have left on."""
+        """Returns the request's path without the public URL's path prefix.
+
+        A proxy may or may not have stripped that prefix already.
+        """
         path = str(self.http.scope["path"])
         return path.removeprefix(self.prefix) if path.startswith(f"{self.prefix}/") else path
 
@@ -171,10 +174,10 @@ class DashboardRequest(ApiRequest):
         await self.db.write(self._note, entry)
 
     def form(self, action: str, values: Mapping[str, Any] | None = None) -> Form:
-        """Returns the form state that a page needs to render the form that posts to `action`.
+        """Returns the values and errors with which to render the form that posts to `action`.
 
-        If that form was just refused, the state has what the user typed, and the errors. Otherwise
-        it has `values`.
+        If this request posted that form and was refused, they are what the user typed and the
+        errors in it. Otherwise the form is filled from `values`.
         """
         is_posted = action.partition("?")[0] == self.prefix + self.own_path
         form = self.posted if is_posted and self.posted and self.posted.is_refused else None
@@ -208,7 +211,10 @@ class DashboardRequest(ApiRequest):
         return response
 
     def saved(self, path: str, notice: str = "") -> Response:
-        """Redirects after a save, and has the next page drop the browser's copy of the form."""
+        """Redirects after a save, and tells the next page to discard the form's unsaved edits.
+
+        A script keeps a copy of those edits in the browser until the server has saved them.
+        """
         response = self.redirect(path, notice)
         response.headers["location"] += "#saved"
         return response

@@ -30,9 +30,10 @@ def delete_some(tx: Tx, children: str, parent_column: str, row_id: int) -> int:
 
 
 def make_due(tx: Tx, table: str, key: str, condition: str, after: int) -> int | None:
-    """Sets `due_at` to now on the rows of the next chunk that meet the condition and are due later.
+    """Makes rows due now, in the chunk of the table that follows the key `after`.
 
-    Returns the chunk's last key, to pass as `after` in the next call, or None at the table's end.
+    Only rows that meet the condition and have a future `due_at` are changed. Returns the chunk's
+    last key, to pass as `after` in the next call, or None at the table's end.
     """
     last: int | None = tx.value(
         f"""SELECT max({key}) FROM (SELECT {key} FROM {table} WHERE {key} > :after

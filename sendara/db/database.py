@@ -138,8 +138,7 @@ class Database:
         self._subscribers.append(subscriber)
 
     async def watch(self) -> Instant:
-        """Notifies the subscribers if another process, such as a command, has written to the
-        database.
+        """Notifies the subscribers if another process, such as a command, has changed the data.
 
         This runs as a background loop, and returns when to check again.
         """
@@ -180,8 +179,9 @@ class Database:
     def _commit_group(self, session: Session) -> list[_Write]:
         """Runs waiting writes in one transaction, each under its own savepoint, and commits.
 
-        This runs on the writer's thread. It returns the writes with their results or errors, or
-        nothing if a conflict has put them back in the queue.
+        This runs on the writer's thread, and returns the writes with their results or errors. After
+        a conflict with another process, it puts the writes back in the queue and returns an empty
+        list.
         """
         group: list[_Write] = []
         try:

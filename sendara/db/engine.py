@@ -89,7 +89,8 @@ class Engine(Protocol):
     async def has_external_changes(self, on_topic: Callable[[str], None]) -> bool:
         """Returns whether another process may have changed any data since the last call.
 
-        A change that names its topic is not counted, and is passed to `on_topic` as it arrives.
+        If the other process announced topics with its change, those are passed to `on_topic` as
+        they arrive, and that change does not make this return True.
         """
 
     def log_bytes(self) -> int: ...
@@ -106,7 +107,7 @@ class Store(Protocol):
 
     @property
     def file(self) -> Path | None:
-        """Returns the SQLite file's path, or None for PostgreSQL, which daemons can share."""
+        """Returns the SQLite file's path, or None if the database is on PostgreSQL."""
 
     @property
     def unverified_tls_mode(self) -> str | None:
@@ -123,7 +124,8 @@ class Store(Protocol):
     def reserve_daemon_name(self) -> AbstractContextManager[str]:
         """Reserves a name for this daemon during the `with` block, and yields the name.
 
-        Only one daemon can have a name at a time, so any earlier daemon with that name has ended.
+        Two running daemons never have the same name. A daemon can therefore be sure that any
+        earlier daemon with its name has stopped.
         """
 
     def open(

@@ -1,8 +1,9 @@
 """Keeps a daemon's lease, which is its right to the work that it has claimed.
 
-Each claim names a row of `daemons`, which its daemon renews. A daemon that finds an expired row
-deletes it and frees its claims, in one commit. A daemon that was only frozen then goes on under a
-new id, so none of its old claims can be mistaken for a new one.
+A lease is a row of `daemons`, which its daemon keeps renewing, and each claim refers to that row. A
+daemon that finds another's lease expired deletes the row and frees the claims, in one commit. If
+the other daemon was only frozen, it resumes with a lease under a new id, so that none of its old
+claims can be mistaken for a new one.
 """
 
 import asyncio
@@ -57,7 +58,8 @@ class Lease:
         """Prepares a lease, which `begin` then acquires.
 
         `take_over` frees the claims of daemons that have no lease, and returns how many messages
-        were in flight. `lapses` may be false where a lock file keeps every other daemon out.
+        were in flight. `lapses` says whether the lease runs out unless it is renewed. Pass False
+        only if a lock file keeps every other daemon out, as on SQLite.
         """
         self.id = 0
         self.daemon_ids: list[int] = []  # the ids of all daemons that have a lease
@@ -73,7 +75,10 @@ class Lease:
         return DaemonRank(self.daemon_ids.index(self.id), len(self.daemon_ids))
 
     def covers(self, daemon_id: int) -> bool:
-        """Returns whether work claimed under that daemon id is certainly still this daemon's."""
+        """Returns whether this daemon is sure to still own the work claimed under `daemon_id`.
+
+        That is so if the id is its current one, and its lease was renewed recently enough.
+        """
         return daemon_id == self.id and self._age < _TRUSTED_FOR
 
     async def begin(self) -> None:
@@ -104,7 +109,8 @@ class Lease:
     def as_duty(self, name: str, work: Duty) -> Work:
         """Wraps a loop's work so that only one of the daemons runs it.
 
-        The first daemon to ask for the named duty keeps it for as long as its lease lasts.
+        Such work is called a duty. The first daemon to ask for a duty by its name keeps it for as
+        long as that daemon's lease lasts.
         """
         held_as = None
 
@@ -183,8 +189,8 @@ def _take_duty(tx: Tx, name: str, daemon_id: int) -> bool:
 def _elapsed() -> int:
     """Returns the milliseconds on a monotonic system clock, for measuring a lease's age.
 
-    The injected clock is not used because it can be set. On Linux this one also counts the time
-    that the machine is suspended.
+    The injected `Clock` is not used, because its time can be set. On Linux, the clock used here
+    keeps counting while the machine is suspended.
     """
     return time.clock_gettime_ns(getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC)) // 10**6
 

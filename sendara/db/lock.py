@@ -35,9 +35,10 @@ def sole_daemon(database_path: Path, *, advice: str = "") -> Iterator[None]:
 
 @contextmanager
 def reserve_free_name(data_dir: Path) -> Iterator[str]:
-    """Locks the first free numbered lock file, and yields a name for this daemon from it.
+    """Yields a name for this daemon that no other running daemon has.
 
-    Daemons that share a PostgreSQL server use this. A restarted daemon gets its earlier name back.
+    It locks the first free numbered lock file, and builds the name from a token kept in that file,
+    so a restarted daemon gets its earlier name back. Daemons that share a PostgreSQL server use it.
     """
     for number in count(1):
         with _opened(data_dir / f"sendara.{number}.lock") as file:

@@ -70,10 +70,10 @@ class Window:
         return {"limit": self.limit, "offset": self.offset, **edge}
 
     def clause(self, *columns: str) -> str:
-        """Returns the SQL that selects this page by the given sort columns, to follow a WHERE
-        clause.
+        """Returns the SQL that selects this page, sorted by the given columns.
 
-        It has the condition for starting after the previous page, ORDER BY, LIMIT and OFFSET.
+        Append it to a WHERE clause. It has the condition for starting after the previous page,
+        ORDER BY, LIMIT and OFFSET.
         """
         sign, direction = ("<", "DESC") if self.descending else (">", "ASC")
         edge = ", ".join(f":after{n}" for n in range(len(columns)))

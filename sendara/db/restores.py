@@ -1,7 +1,7 @@
 """Records that the database has been restored from a backup, by whatever means.
 
-Automations and scheduled mail then wait for the operator to release them, and new ids jump past any
-id that mail sent since the backup may link to.
+Automations and scheduled mail then wait for the operator to release them. New ids also jump far
+ahead: mail sent since the backup has ids in its links, and those must not lead to new rows.
 """
 
 from dataclasses import dataclass
@@ -46,8 +46,8 @@ def holding(tx: Tx) -> Restore | None:
 def held_below(tx: Tx) -> int:
     """Returns the id below which scheduled mail and fan-outs are held after a restore.
 
-    It returns 0 if nothing is held. It also returns 0 until the restore is settled, because until
-    then only the replay of the time since the backup runs.
+    It returns 0 if nothing is held. It also returns 0 until `restore_replay` has finished, which
+    has to advance that work through the time since the backup. Nothing else runs during the replay.
     """
     restore = holding(tx)
     return restore.id_floor if restore and not unsettled(tx) else 0

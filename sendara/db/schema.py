@@ -26,8 +26,9 @@ def scripts() -> dict[int, str]:
 def pending(applied: Mapping[int, str | None]) -> dict[int, str]:
     """Returns the migration scripts that a database still needs, by version and in order.
 
-    `applied` maps the versions that it has to their digests. Raises SetupError if the database is
-    newer than this program, or if a digest differs.
+    `applied` maps the version of each migration that the database has had to the script's digest.
+    Raises SetupError if the database is newer than this program, or if a digest differs from that
+    of this program's script.
     """
     known = scripts()
     if (newest := max(applied, default=0)) > max(known):
@@ -53,7 +54,7 @@ def for_engine(script: str, engine: Literal["SQLite", "PostgreSQL"]) -> str:
 
 
 def tables() -> list[str]:
-    """Returns the table names in order of creation, so each follows those that it refers to."""
+    """Returns the table names in order of creation, so a table follows those that it refers to."""
     whole = "".join(script for _, script in sorted(scripts().items()))
     return re.findall(r"^CREATE TABLE (\w+)", whole, re.MULTILINE)
 

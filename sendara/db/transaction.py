@@ -1,9 +1,11 @@
 """Defines `Tx`, through which a transaction function runs SQL and wakes background loops.
 
-SQL is written once for both engines, with `:name` parameters. `IN :name` takes a collection,
-`+column` keeps the planner off that column's index, and a claim ends in `FOR UPDATE SKIP LOCKED`.
-Each statement, and each row read, hands the GIL to the event loop and waits to get it back, so hot
-paths use one statement for a batch rather than one for each row.
+SQL is written once for both engines, with `:name` parameters. `IN :name` takes a collection.
+`+column` stops the query planner from using that column's index. A query that claims work ends in
+`FOR UPDATE SKIP LOCKED`.
+
+For each statement and each row read, the thread gives up the GIL to the event loop and waits to get
+it back. Hot paths therefore use one statement for a batch, and not one for each row.
 """
 
 import re
@@ -79,7 +81,7 @@ class Tx:
         return None if row is None else row[0]
 
     def ids_by(self, table: str, column: str, values: Sequence[bytes]) -> dict[bytes, int]:
-        """Maps each of the values that is found in a binary column to the id of its row.
+        """Looks up values in a binary column, and maps each value that is found to its row's id.
 
         This exists because `IN :name` cannot take bytes.
         """
@@ -113,7 +115,7 @@ class Tx:
     def exclude_others(self) -> None:
         """Ensures that no other write runs alongside the rest of this transaction.
 
-        No row can then be committed later with a lower id than those that this transaction sees.
+        Any row that another transaction commits later then has a higher id than the rows seen here.
         """
         self._session.exclude_others()
 
@@ -139,6 +141,7 @@ class Tx:
 def _block_size(rows_left: int) -> int:
     """Returns how many of the remaining rows to put in the next INSERT statement.
 
-    Few sizes are used, because each stays prepared and long statements take much memory.
+    Only a few different numbers are returned. Each number of rows needs its own prepared statement,
+    which stays cached, and long statements take much memory.
     """
     return min(_ROWS_PER_INSERT, rows_left - rows_left % _ROWS_STEP or rows_left)

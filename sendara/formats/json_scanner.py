@@ -1,4 +1,4 @@
-"""Extracts the punctuation of JSON without parsing it, so that a limit can be checked first."""
+"""Extracts the punctuation of JSON, so that limits can be checked before the JSON is parsed."""
 
 
 class JsonScanner:
@@ -10,7 +10,7 @@ class JsonScanner:
         self._backslash = b""
 
     def of(self, data: bytes) -> bytes:
-        """Returns the wanted punctuation in the next chunk of JSON, except that inside strings."""
+        """Takes the next chunk of JSON, and returns the wanted punctuation outside its strings."""
         plain = (self._backslash + data).replace(b"\\\\", b"").replace(b'\\"', b"")
         self._backslash = b"\\" if plain.endswith(b"\\") else b""
         pieces = plain.translate(None, self._unwanted).split(b'"')

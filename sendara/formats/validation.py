@@ -31,7 +31,10 @@ _PROBLEMS = {
 
 
 def of(error: ValidationError, prefix: str = "") -> list[FieldError]:
-    """Converts pydantic's validation error to field errors. Each `kind` is pydantic's `type`."""
+    """Converts pydantic's validation error to field errors.
+
+    A field error's `kind` is pydantic's error type, such as `missing`.
+    """
     errors = error.errors(include_url=False, include_context=False, include_input=False)
     return [
         FieldError(

@@ -70,9 +70,9 @@ class Ses:
     async def call_patiently(
         self, clock: Clock, method: str, path: str, body: dict[str, Any] | None = None
     ) -> Any:
-        """Calls SES, retrying after a second if throttled. Use it for any call other than sending.
+        """Calls SES, and retries after a second if the call is throttled.
 
-        SES allows only one such call a second.
+        Use this for every call except sending mail, since SES limits those calls to one a second.
         """
         for _ in range(_TRIES - 1):
             try:
@@ -115,8 +115,9 @@ class Topics:
         await self._call("SetTopicAttributes", fields)
 
     async def subscribe(self, topic: str, url: str, delivery_policy: str) -> None:
-        """Subscribes a URL to an SNS topic. Until it is confirmed, each call asks for
-        confirmation.
+        """Subscribes a URL to an SNS topic.
+
+        Until the subscription is confirmed, each call makes SNS ask the URL to confirm it.
         """
         fields = {"TopicArn": topic, "Protocol": url.partition(":")[0], "Endpoint": url}
         name, value = "Attributes.entry.1.key", "Attributes.entry.1.value"
@@ -156,8 +157,9 @@ class Bucket:
             self._url = f"https://{settings.bucket}.{host}"
 
     async def piece(self, key: str, start: int, length: int, version: str | None) -> Piece:
-        """Reads a byte range of an S3 file. Given a `version` (ETag), it fails if the file has
-        changed.
+        """Reads a byte range of an S3 file.
+
+        If `version` (an ETag) is given, the read fails if the file has changed since that version.
         """
         from botocore.auth import S3SigV4Auth
         from botocore.awsrequest import AWSRequest

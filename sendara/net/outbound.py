@@ -1,7 +1,7 @@
-"""Provides the one HTTP client and DNS resolver, and keeps users' URLs off private hosts.
+"""Provides the one HTTP client and DNS resolver, and stops users' URLs reaching private hosts.
 
-The guard looks at the address that a socket is about to dial, so neither a name that changes its
-answer nor an odd spelling of an address gets past it. Redirects are never followed.
+The check is made on the IP address that a socket is about to connect to. So it cannot be evaded by
+DNS rebinding or by an unusual spelling of an address. Redirects are never followed.
 """
 
 import ipaddress
@@ -94,8 +94,9 @@ class Outbound:
     ) -> HttpReply:
         """Makes an HTTP request, or raises OutboundError.
 
-        `trusted` is for URLs from the settings, and allows private hosts. The reply's body is read
-        up to `read` bytes; by default only a trusted reply's body is read.
+        `trusted` is for URLs from the settings, and allows private hosts. `read` is the most bytes
+        to read of the reply's body. Without `read`, the body is read only if the request is
+        trusted.
         """
         import aiohttp
         from yarl import URL
@@ -162,8 +163,9 @@ class Outbound:
         return resolver
 
     def _session(self, guarded: bool) -> "aiohttp.ClientSession":
-        """Returns the HTTP session for guarded or for trusted requests, which share no
-        connection.
+        """Returns the HTTP session that blocks private hosts if `guarded`, else the other one.
+
+        The two sessions share no connections.
         """
         import aiohttp
 
@@ -233,8 +235,9 @@ def split_web_url(url: str) -> SplitResult:
 
 
 def tls_context(ca_file: Path | None = None, setting: str = "ca_file") -> ssl.SSLContext:
-    """Returns a TLS context that trusts the system's authorities, plus `ca_file` or
-    else certifi's.
+    """Returns a TLS context that trusts the system's certificate authorities and `ca_file`.
+
+    Without a `ca_file`, certifi's bundle is trusted in its place.
     """
     context = ssl.create_default_context()
     # The binary's OpenSSL looks where the machine that built it kept its certificates.
@@ -250,7 +253,7 @@ def tls_context(ca_file: Path | None = None, setting: str = "ca_file") -> ssl.SS
 
 
 def trusted_bundle() -> str:
-    """Returns the path of a file of trusted certificate authorities, for a library's own TLS."""
+    """Returns the path of a CA bundle, for a library that sets up TLS by itself."""
     bundles = (str(bundle) for bundle in _SYSTEM_BUNDLES if bundle.is_file())
     return ssl.get_default_verify_paths().cafile or next(bundles, certifi.where())
 

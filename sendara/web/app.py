@@ -19,7 +19,7 @@ from sendara.web.services import Services
 def build(surfaces: Sequence[Surface], services: Services) -> ASGIApp:
     """Returns the ASGI application that serves the routes of all the given surfaces.
 
-    A path that matches no route gets the error page of the first surface whose prefix it has.
+    If no route matches a path, the 404 comes from the first surface whose prefix starts the path.
     """
     settings = services.settings
     routes = [route for surface in surfaces for route in _routes_of(surface, services)]

@@ -1,8 +1,8 @@
 """Reads a request's body up to a size limit, and validates it against a model.
 
-A model can change the limits with class variables. `max_depth` sets how deeply it may nest.
-`has_rows` allows many more values. `has_unchecked_items` does too, and leaves the validation of
-each item to the handler.
+A model can change the limits with class variables. `max_depth` sets how deeply the JSON may nest.
+`has_rows` raises the limit on the number of JSON values. `has_unchecked_items` raises that limit
+too, and leaves the validation of each item to the handler.
 """
 
 import asyncio

@@ -1,7 +1,7 @@
 """Limits the rate of wrong passwords and second-factor codes at sign-in.
 
-The limit for one network is much lower than that for one user, so a stranger cannot easily lock a
-user out.
+One network may make far fewer wrong tries at a user's password than all networks together may. A
+stranger on one network therefore cannot use up the user's tries and lock the user out.
 """
 
 from collections.abc import Hashable, Iterator
@@ -23,9 +23,10 @@ class LoginLimiter:
 
     @contextmanager
     def of_password(self, email: str, client: str) -> Iterator[None]:
-        """Counts the `with` block as a wrong password if it raises.
+        """Guards a `with` block that checks a password, and counts a wrong try if it raises.
 
-        If the user or the client's network has had too many, this raises before the block runs.
+        If there have been too many wrong tries for this user or from the client's network, this
+        raises a SendaraError before the block runs.
         """
         network = network_of(client)
         with _counted(

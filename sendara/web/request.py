@@ -33,7 +33,10 @@ class ApiRequest:
 
     @property
     def idempotency_key(self) -> str | None:
-        """Returns the Idempotency-Key header, or None. A key in the body takes precedence."""
+        """Returns the Idempotency-Key header, or None.
+
+        If the body has an idempotency key too, the handler should use the body's.
+        """
         key = self.http.headers.get("idempotency-key")
         if key and len(key) > 255:
             raise invalid("Idempotency-Key", "must have at most 255 characters")

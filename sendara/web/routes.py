@@ -115,7 +115,8 @@ class Surface:
     def replies_about(self, route: Route) -> tuple[Any, ...]:
         """Returns the reply models of all routes for the same resource as this route.
 
-        A client may send the fields of such a reply back in a request.
+        A client may fetch an object, edit it and send it back whole, so the fields of these models
+        are accepted in a request.
         """
         collection = _collection(route.path)
         return tuple(other.reply for other in self.routes if _collection(other.path) == collection)

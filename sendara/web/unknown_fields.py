@@ -1,9 +1,11 @@
 """Decides which unknown fields of a request to ignore, and which to refuse.
 
-Clients send fields that we do not use, and those are ignored. A field is refused if its sender
-seems to mean one that decides who is mailed, when or with what: a misspelling of a real field, a
-real field in the wrong place, or an instruction that the route cannot follow. The real fields come
-from the route's models, so a new one needs no entry here.
+Most unknown fields are ignored, since clients send many that Sendara does not use. But ignoring a
+field could change who is mailed, when, or with what. So these are refused: a misspelling of a real
+field, a real field in the wrong place, and an instruction that the route cannot follow, such as
+`dry_run`.
+
+The real fields are read from the route's models, so adding a field needs no change here.
 """
 
 import re
@@ -130,8 +132,8 @@ class UnknownFields:
     def _unsupported(self, name: str) -> str | None:
         """Returns an error text if the field is an instruction, such as `dry_run`, else None.
 
-        Other services' names for an instruction count only on a route that has a `from_email`
-        field.
+        Another service's name for an instruction, such as `send_at`, is recognised only on a route
+        that has a `from_email` field.
         """
         meanings = [
             _LISTED.meant_by(name),
@@ -141,10 +143,10 @@ class UnknownFields:
         return "is not supported by this route" if is_instruction else None
 
     def _address_field(self, name: str, value: Any) -> str | None:
-        """Returns the sender or reply-to field that an address in free-form data was meant for.
+        """Detects a sender or reply-to address that was put in free-form data by mistake.
 
-        An address under a name such as `from` is one example. For any other value this returns
-        None.
+        If the value is an address under a name such as `from`, this returns the path of the
+        `from_email` or `reply_to` field where it belongs. Otherwise it returns None.
         """
         path = self._elsewhere(name) if isinstance(value, str) and "@" in value else None
         return path if path and path.endswith(("from_email", "reply_to")) else None
@@ -162,8 +164,8 @@ class UnknownFields:
 def of(body: Any, replies: tuple[Any, ...] = (), envelopes: tuple[str, ...] = ()) -> UnknownFields:
     """Returns the cached checker for unknown fields in bodies of the given model.
 
-    It allows the fields of the `replies` models to be sent back, and the body to be wrapped in an
-    object that is named in `envelopes`.
+    The checker accepts the fields of the `replies` models, which a client may send back. It also
+    accepts a body that is wrapped in an object, under one of the keys in `envelopes`.
     """
     return UnknownFields(body, replies, envelopes)
 
@@ -171,7 +173,8 @@ def of(body: Any, replies: tuple[Any, ...] = (), envelopes: tuple[str, ...] = ()
 def _is_sent_back(name: str, data: Mapping[str, Any], replies: Sequence[Shape]) -> bool:
     """Returns whether the field is a read-only field of a reply that the client is sending back.
 
-    Without the reply's id, `"opted_out": true` or `"test_mode": true` is taken as an instruction.
+    A field such as `"opted_out": true` or `"test_mode": true` could also be an instruction. It
+    counts as sent back only if the same object has an `id` or an `email_consent`.
     """
     if not any(name in reply.fields for reply in replies):
         return False
@@ -200,7 +203,10 @@ def _left_outside(envelope: str, data: Mapping[str, Any], shape: Shape) -> Itera
 
 
 def _meanings(name: str) -> list[str]:
-    """Returns Sendara's field names that an unknown name may be a synonym of, on any route."""
+    """Returns the Sendara field names that an unknown name may stand for.
+
+    The current route need not have those fields.
+    """
     by_word = (meant for word in words(name) for meant in _WORD_MEANINGS.get(word, ()))
     return [*_MEANINGS.get(_LISTED.meant_by(name) or "", ()), *by_word]
 
@@ -210,7 +216,10 @@ def _synonym(name: str, fields: Collection[str]) -> str | None:
 
 
 def _longer_name(name: str, shape: Shape) -> str | None:
-    """Returns the field whose name has all words of this name, as `segment_rules` has `rules`."""
+    """Returns the first field whose name contains every word of the unknown name, or None.
+
+    For example, `rules` finds `segment_rules`.
+    """
     given = words(name)
     return shape.with_words(given) if given and given not in _LABEL_WORDS else None
 

@@ -1,4 +1,4 @@
-"""Refuses the query parameters that a route would be wrong to ignore."""
+"""Refuses unknown query parameters where ignoring them could give a wrong result."""
 
 from collections.abc import Collection, Iterable
 
@@ -20,7 +20,8 @@ def check(
 ) -> None:
     """Raises a field error for an unknown query parameter that would be unsafe to ignore.
 
-    A list route refuses every filter that it lacks. Other routes apply the rules for body fields.
+    A route that lists objects takes an unknown parameter for a filter that it cannot apply, and
+    refuses it. Other routes decide by the rules in `unknown_fields`.
     """
     known = shapes.of(route.query) or Shape()
     is_listing = route.method == "GET" and (known.fields or not route.path.endswith("}"))

@@ -79,9 +79,12 @@ def list_automations(account: str, as_json: bool) -> None:
 @account_option
 @config_option
 def export(flows: tuple[str, ...], folder: Path | None, account: str) -> None:
-    """Print automations as JSON flows: one as an object, several or all as an array.
+    """Print automations as flows in JSON.
 
-    Secrets in webhook steps are written as placeholders, which `import` fills in.
+    If you name one automation, it is printed as an object. If you name several, or none to get them
+    all, they are printed as an array.
+
+    Secrets in webhook steps are replaced with placeholders, which `import` fills in.
     """
 
     def files(tx: Tx) -> list[dict[str, Any]]:
@@ -131,8 +134,8 @@ def import_files(
 ) -> None:
     """Create or replace automations from files, and print their ids.
 
-    A flow replaces the automation with the same id, or else the same name. If any file has an
-    error, nothing is changed.
+    A flow in a file replaces the automation that has the same id or, failing that, the same name.
+    If any file has an error, nothing is changed.
     """
     loaded = [(name, context.read_json(name)) for name in files]
     if source == "omnisend":
@@ -205,7 +208,7 @@ async def _import(
 
 
 def _describe(impact: Impact, include_existing: bool) -> Iterator[str]:
-    """Yields a line for each thing that the import does to contacts."""
+    """Yields lines that say which contacts the import moves, skips or enters, and how many."""
     for step, runs, (fate, target, _), missed, _ in impact.groups:
         if fate in _FATES:
             going = _FATES[fate].format(f'"{target}"' if target else "the end")

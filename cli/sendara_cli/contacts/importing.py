@@ -183,9 +183,9 @@ class _RefusedRows:
             self.file.write(sheet.lines(refusals))
 
     def _create(self) -> IO[str]:
-        """Creates the file for refused rows, under a new name unless `--refused` gave one.
+        """Creates the file for refused rows, at the `--refused` path or else under an unused name.
 
-        The user may be halfway through correcting the file of an earlier import.
+        An unused name keeps the file of an earlier import, which the user may still be correcting.
         """
         if self.path is None:
             folder = Path() if os.access(".", os.W_OK) else Path(tempfile.gettempdir())

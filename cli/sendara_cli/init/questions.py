@@ -46,9 +46,9 @@ class Interview:
         check: Callable[[str], str] = str,
         default: str | None = None,
     ) -> str:
-        """Returns an answer from its flag, a prompt or the default.
+        """Returns the answer to a question: from its flag, else from a prompt, else the default.
 
-        Without a default it is required.
+        Raises a usage error if there is no flag, no terminal to ask at and no default.
         """
 
         def checked(text: str, hint: str | None = None) -> str:
@@ -77,7 +77,10 @@ class Interview:
         return self._last[name]
 
     def agrees(self, name: str, question: str, *, default: bool) -> bool:
-        """Returns a yes or no from a flag or a prompt. With neither, the answer is no."""
+        """Returns the answer to a yes-or-no question: from its flag, else from a prompt.
+
+        If there is no flag and no terminal to ask at, the answer is no, whatever the default.
+        """
         if self.flags[name] is not None:
             return bool(self.flags[name])
         return self.may_ask and click.confirm(question, default=default, err=True)

@@ -1,4 +1,4 @@
-"""Composes what `sendara serve` prints at the start, ending with a next step to paste."""
+"""Composes what `sendara serve` prints at the start. It ends with a next step, ready to paste."""
 
 import ipaddress
 import json
@@ -83,7 +83,7 @@ def _is_loopback(host: str) -> bool:
 
 
 def _ssh_destination() -> str:
-    """Returns the user and host for an ssh command, from the operator's login if known."""
+    """Returns the `user@host` of the operator's SSH session, or a placeholder if there is none."""
     user = os.environ.get("SUDO_USER") or os.environ.get("USER")
     match os.environ.get("SSH_CONNECTION", "").split():
         case [_, _, address, port] if user:

@@ -97,8 +97,8 @@ async def show_message(request: DashboardRequest) -> Response:
 async def show_mail(request: DashboardRequest) -> Response:
     """Returns a sent message's content for its iframe.
 
-    Its tracking and unsubscribe links work only in the built-in inbox, and only for editors and
-    admins, who try them in the recipient's place.
+    Tracking and unsubscribe links are disabled, except when an editor or admin views mail in the
+    built-in inbox. There the links work, so that they can be tested.
     """
     message = await _readable(request)
     is_live = request.can(Role.EDITOR) and await request.db.read(inbox.has, message.id)

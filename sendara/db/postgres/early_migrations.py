@@ -1,7 +1,8 @@
 """Adapts the indexes of migrations 1 to 16 to PostgreSQL.
 
-Those migrations are released and cannot be edited, and neither can what this module makes of them.
-Later migrations state their differences themselves, as `schema.for_engine` describes.
+Those migrations are released and cannot be edited, so the SQL that this module makes from them must
+not change either. A later migration has its own statements for each engine, as `schema.for_engine`
+describes.
 """
 
 import re
@@ -24,9 +25,10 @@ _INTEGER_KEY = re.compile(r"CREATE TABLE (\w+) \(\s+(\w+) INTEGER PRIMARY KEY")
 
 
 def adapt_indexes(script: str) -> str:
-    """Appends the table's key to each index, and replaces two that PostgreSQL cannot hold.
+    """Appends the table's key to each index, and replaces two indexes unfit for PostgreSQL.
 
-    SQLite ends every index with the row's key by itself, and our queries order by that key.
+    SQLite ends every index with the row's key by itself, and our queries order by that key. The two
+    replaced indexes are on values that can be too long for PostgreSQL's B-tree.
     """
     early = "".join(text for version, text in schema.scripts().items() if version <= LAST)
     keys = dict(_INTEGER_KEY.findall(early))

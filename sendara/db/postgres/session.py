@@ -1,8 +1,8 @@
 """Runs transactions and SQL statements on PostgreSQL.
 
-Writes are serializable and run concurrently. Daemons that work on one queue keep conflicting on its
-counters, so after a conflict a writer takes an exclusive lock for its next second of transactions,
-which then cannot conflict.
+Writes are serializable and run concurrently. Daemons that work on the same queue would keep
+conflicting over its counters. So for one second after a conflict, a writer takes an exclusive lock
+in each of its transactions, which then cannot conflict.
 """
 
 import time

@@ -141,7 +141,7 @@ def _ping(session: Session) -> None:
 
 
 def _activate_restored_dump(session: Session, now: Instant) -> None:
-    """Turns a restored dump into a live database: records the restore and advances the ids."""
+    """Prepares a restored dump for use: records the restore and makes new ids jump ahead."""
 
     def value(sql: str) -> int:
         rows = session.execute(sql, {}).fetchall()

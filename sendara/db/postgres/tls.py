@@ -24,7 +24,10 @@ _SIGNS_OF_FAILED_TLS = ("ssl", "certificate")
 
 
 def defaults(given: Mapping[str, Any]) -> dict[str, str]:
-    """Returns the options to add to those that the URL gives."""
+    """Returns the TLS options to add to the URL's, so that a remote server is verified.
+
+    There are none if the server is local, or if the operator has chosen an `sslmode`.
+    """
     if not _is_remote(given) or _option(given, "sslmode"):
         return {}
     if _option(given, "sslrootcert") or _has_own_bundle():
@@ -33,7 +36,7 @@ def defaults(given: Mapping[str, Any]) -> dict[str, str]:
 
 
 def unverified_mode(options: Mapping[str, Any]) -> str | None:
-    """Returns the chosen `sslmode`, if it lets another host pass for a remote server."""
+    """Returns the `sslmode` if it leaves a remote server's identity unverified, else None."""
     mode = _option(options, "sslmode")
     return mode if _is_remote(options) and mode != VERIFIED else None
 
@@ -45,7 +48,7 @@ def advice(options: Mapping[str, Any], cause: str) -> str | None:
 
 
 def _has_own_bundle() -> bool:
-    """Says whether this user has the file of authorities that libpq reads by default."""
+    """Returns whether this system user has the CA bundle that libpq reads by default."""
     with suppress(RuntimeError, OSError):  # a service's user may have no home, or may not enter it
         return (Path.home() / ".postgresql/root.crt").exists()
     return False

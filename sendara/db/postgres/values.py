@@ -48,9 +48,10 @@ def storable(value: Any) -> Any:
 
 
 def untyped(value: Any) -> Any:
-    """Returns an INSERT's parameter with integers as text, so that the column decides the type.
+    """Converts an INSERT's parameter for the driver, turning an integer into text.
 
-    The prepared statement is then the same whichever of its values are null.
+    The driver sends both text and NULL without a type, and PostgreSQL takes the type from the
+    column. So one prepared statement serves every row, whichever of its values are NULL.
     """
     return str(int(value)) if isinstance(value, int) else storable(value)
 

@@ -91,7 +91,8 @@ def _check_room(source: sqlite3.Connection, folder: Path) -> None:
 def taken_at(connection: sqlite3.Connection) -> Instant | None:
     """Returns when a backup was taken, to the minute, or None if the database is not a backup.
 
-    The time is stored in the file's header, so it can be read in every format.
+    The time is stored in the file's header, so it can be read whichever migrations the file has
+    had.
     """
     return int(connection.execute("PRAGMA user_version").fetchone()[0]) * MINUTE or None
 

@@ -14,8 +14,8 @@ from sendara.db.sqlite import backup
 def marking(path: Path, target: str, now: Instant) -> Iterator[None]:
     """Marks the SQLite file as copied, and then runs the `with` block that copies it.
 
-    Marking first means that no crash can leave two live databases. The mark is removed if the block
-    raises SetupError.
+    The mark comes first, so that a crash cannot leave both the file and its copy able to send mail.
+    The mark is removed if the block raises SetupError.
     """
     with _transaction(path) as connection:
         connection.execute("INSERT INTO copied_to VALUES (?, ?)", [target, now])

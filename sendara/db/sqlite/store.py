@@ -100,7 +100,7 @@ class SqliteStore:
 
 
 def _activate_restored_backup(session: Session, now: Instant) -> None:
-    """Turns a restored backup into a live database: records the restore and advances the ids.
+    """Prepares a restored backup for use: records the restore and makes new ids jump ahead.
 
     It does nothing if the database is not a backup.
     """

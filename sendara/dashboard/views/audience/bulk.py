@@ -101,9 +101,10 @@ async def _apply(
     before: str,
     after: str = "",
 ) -> Response:
-    """Applies a bulk action, logs it, and redirects to the contacts with a notice.
+    """Applies a bulk action, adds an audit entry, and redirects to the contacts with a notice.
 
-    The notice and the audit entry are `before`, the number of affected contacts, and `after`.
+    The entry and the notice have the same text: a count such as "3 contacts", with the words in
+    `before` and `after` on either side of it.
     """
     affected = await bulk.apply(request.db, request.caller, body.contact_ids(request), action)
     audit_entry = f"{before} {formatting.count(affected, 'contact')}{after}"

@@ -151,15 +151,19 @@ def _fingerprint(contact: Contact) -> str:
 
 
 def _as_text(value: Any) -> str:
-    """Returns an attribute's value as a one-line text field submits it: without line breaks."""
+    """Returns the text that the form would submit for an attribute that was left unedited.
+
+    A one-line field drops line breaks. A value that is not text is written as JSON.
+    """
     return value.replace("\n", "").replace("\r", "") if isinstance(value, str) else to_json(value)
 
 
 def _typed(text: str, old: Any) -> Any:
     """Converts the text of an attribute's field to the value to store.
 
-    An attribute that was text stays text. Otherwise the text is parsed as JSON, such as a number,
-    if nothing is lost by that or if the old value was a list or an object.
+    If the old value was text, the new one is too. Otherwise the text is parsed as JSON, provided
+    that the result is written the same way: `12` becomes a number, but `1.50` stays text. If the
+    old value was a list or an object, any valid JSON is parsed.
     """
     with suppress(ValueError):
         value = from_json(text, allow_inf_nan=False)

@@ -107,7 +107,7 @@ async def export_contacts(request: DashboardRequest, query: Filters) -> Response
 
 
 def _refused_selection(request: DashboardRequest) -> dict[str, object]:
-    """Returns what the page needs to show the selection of a refused bulk form again."""
+    """Returns the template variables that tick the same contacts again after a refused action."""
     chosen = request.posted.value("chosen") if request.posted else ""
     ids = selection.contact_ids(request, chosen)
     if ids and selection.is_everyone(chosen):

@@ -75,7 +75,10 @@ async def answer_question(request: DashboardRequest, body: AnswerForm) -> Respon
 
 @views.post(_PATH, Role.EDITOR, on_error=show_import)
 async def start_import(request: DashboardRequest, body: MappingForm) -> Response:
-    """Starts the previewed import or, if the user changed the columns or options, a new preview."""
+    """Starts the import that the user has previewed.
+
+    If the user has changed the columns or options, it starts a new preview instead.
+    """
     job = await _job(request)
     if not (job.plan.dry_run and job.summary):
         raise SendaraError(Code.INVALID_STATE, "This is not a preview. Upload the file again.")

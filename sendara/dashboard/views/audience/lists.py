@@ -1,4 +1,4 @@
-"""Handles the pages of lists, whose members are added, and segments, whose members match rules."""
+"""Handles the pages of lists and segments."""
 
 from starlette.responses import JSONResponse, Response
 
@@ -139,9 +139,10 @@ async def _create(request: DashboardRequest, name: str, rules: Rules | None) -> 
 
 
 async def _check_entrants(request: DashboardRequest, list_id: int, rules: Rules) -> None:
-    """Raises an error that asks for confirmation if a segment's new rules would start runs.
+    """Refuses the save, and asks the user to confirm it, if a segment's new rules would start runs.
 
-    Contacts who enter a running automation through the segment may be mailed at once.
+    Contacts who newly match the segment enter the automations that it triggers, and may be mailed
+    at once.
     """
     if rules == (await request.db.read(lists.get, request.account_id, list_id)).rules:
         return
@@ -156,7 +157,10 @@ async def _check_entrants(request: DashboardRequest, list_id: int, rules: Rules)
 
 
 def _leave(request: DashboardRequest, saved: ContactList, notice: str) -> Response:
-    """Redirects to the lists after a save, and has the browser drop a segment's unsaved copy."""
+    """Redirects to the lists after a save.
+
+    For a segment, it also tells the browser to discard its copy of the unsaved edits.
+    """
     return (request.redirect if saved.rules is None else request.saved)("/lists", notice)
 
 
@@ -169,7 +173,10 @@ async def _render_segment(
 
 
 def _size(tx: Tx, contact_list: ContactList) -> int | None:
-    """Counts a list's members, or returns None if that is slow; the page then asks later."""
+    """Counts a list's members, or returns None if there are too many contacts to count quickly.
+
+    The page then fetches the count in a separate request.
+    """
     return (
         search.count(tx, contact_list.account_id, Search(on_list=contact_list))
         if search.is_quick(tx)

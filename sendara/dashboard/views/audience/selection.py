@@ -1,7 +1,8 @@
 """Encodes the contacts that a bulk form acts on, as the text of its hidden field `chosen`.
 
 The text is either public ids with spaces between them, or the compressed ids of all the contacts
-that a search found. The selection is thus fixed when its size is shown, whoever matches later.
+that a search found. It holds the ids and not the search, so the action affects only the contacts
+that were counted for the user, even if others match the search by then.
 """
 
 import struct

@@ -1,4 +1,8 @@
-"""Prepares the editor's graph, with each error beside its part and the places for new steps."""
+"""Prepares the graph that the automation editor shows.
+
+Each error is shown at the step or trigger that it concerns, and the gaps where a step can be added
+are marked.
+"""
 
 from collections.abc import Iterator, Sequence
 

@@ -119,7 +119,8 @@ def of(
 ) -> Drawing:
     """Builds the drawing of an automation, with a card for each step, trigger and exit.
 
-    Each trigger or exit is given with its type, and is None if it failed validation.
+    `triggers` maps "triggers" and "exits" to lists of `(type, trigger)` pairs. In a pair, the
+    trigger is None if it failed validation.
     """
     own = state.dialect.own_exits(rules.triggers)
     return Drawing(

@@ -54,7 +54,7 @@ class TemplateQuery(Input):
 class Rewiring(Input):
     """A request to add, move, remove or relink a step in the editor's graph.
 
-    A step that is to be added is already last in the document, without links.
+    To add a step, the browser first appends it to the document, with no links to other steps.
     """
 
     does: Literal["add", "move", "remove", "lead"]
@@ -167,9 +167,10 @@ async def draw(request: DashboardRequest, body: DrawBody) -> Response:
 @views.post(PATH + "/save", Role.EDITOR, max_body=_MAX_BODY)
 @views.post(NEW + "/save", Role.EDITOR, max_body=_MAX_BODY)
 async def save(request: DashboardRequest, body: SaveBody) -> Response:
-    """Saves the edited automation, or first returns questions about the contacts it affects.
+    """Saves the edited automation, unless the user must first confirm its effect on contacts.
 
-    Questions and refusals are JSON with status 200. The details of a refusal come from `draw`.
+    In that case it returns the questions to ask. Both questions and a refusal to save are returned
+    as JSON with status 200. The browser gets a refusal's field errors by calling `draw`.
     """
     state = await request.db.read(load_state, request)
     revision = await _read(request, state, body.document)
@@ -208,9 +209,10 @@ async def save(request: DashboardRequest, body: SaveBody) -> Response:
 async def _questions(
     request: DashboardRequest, state: EditorState, revision: Revision, answered: str
 ) -> dict[str, str] | None:
-    """Returns the HTML and fingerprint of the questions about the contacts that a save affects.
+    """Returns the questions to ask the user before a save that affects contacts.
 
-    The result is None if nobody is affected, or if the user has answered these same questions.
+    The result holds their HTML and their fingerprint. It is None if no contact is affected, or if
+    `answered` is that fingerprint, which means that the user has already answered them.
     """
 
     def read(tx: Tx) -> tuple[Impact, Describer]:

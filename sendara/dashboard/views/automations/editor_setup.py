@@ -82,8 +82,8 @@ def _choices(tx: Tx, request: DashboardRequest, state: EditorState) -> dict[str,
 def _can_copy(state: EditorState, content: TemplateVersion) -> bool:
     """Returns whether a template can be copied into an email step of this automation.
 
-    The template needs a body. If the dialect fixes the template language, its tags must be in
-    braces.
+    The template needs a body. A template in Liquid with square brackets can be copied only if the
+    dialect lets an email step choose its template language.
     """
     has_any_language = "language" in state.dialect.capabilities.steps["email"].fields
     is_readable = has_any_language or content.language is not Language.LIQUID_BRACKETS

@@ -1,4 +1,7 @@
-"""Turns an automation's validation errors into sentences, each with its part and field."""
+"""Turns an automation's validation errors into sentences for the editor.
+
+Each sentence comes with the step, trigger or setting, and the field, at which to show it.
+"""
 
 import re
 from typing import NamedTuple

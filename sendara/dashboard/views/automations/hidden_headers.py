@@ -53,7 +53,10 @@ def restore(edited: Edited, stored: _Document) -> tuple[Edited, list[FieldError]
 
 
 def _hidden_in(step: dict[str, Any]) -> list[dict[str, Any]]:
-    """Returns the headers whose value is hidden, from a step that may not be valid yet."""
+    """Returns the step's headers whose value is the `HIDDEN` placeholder.
+
+    The step has not been validated yet, so its headers may be malformed.
+    """
     headers = step["headers"] if isinstance(step.get("headers"), list) else []
     return [
         header for header in headers if isinstance(header, dict) and header.get("value") == HIDDEN

@@ -32,7 +32,10 @@ def questions(impact: Impact, describer: Describer) -> list[Question]:
 
 
 def fingerprint(impact: Impact) -> str:
-    """Returns a hash of the questions about an edit, which ignores the numbers of contacts."""
+    """Returns a hash that identifies the questions about an edit.
+
+    The numbers of contacts are left out, so an answer stays valid when only those numbers change.
+    """
     asked = [(group.step.key, group.route, list(group.missed)) for group in impact.groups]
     return blake2b(repr((asked, bool(impact.members))).encode(), digest_size=12).hexdigest()
 
@@ -69,7 +72,10 @@ def _default_answer(group: Group, describer: Describer) -> str:
 
 
 def _title(describer: Describer, key: str) -> str:
-    """Returns a step's name in quotes: a message's title, or else as in "Wait: 1 day"."""
+    """Returns a step's name in quotes.
+
+    A step that sends a message is named by its title. Others get a name such as "Wait: 1 day".
+    """
     step = describer.steps.get(key)
     if step is None:  # a sequence's markers are not drawn
         return "the step that follows"

@@ -167,7 +167,8 @@ def _of_step(describer: Describer, happening: Happening, step: Step, why: str) -
 def _answers(describer: Describer, step: Step, happening: Happening) -> str:
     """Describes how each test of a branch's condition came out, according to the run's log.
 
-    Tests that have since been edited away are left out. The text is empty unless several remain.
+    A test that has since been changed or removed is left out. If fewer than two tests are left to
+    describe, the result is "".
     """
     tests = conditions.tests_in(step.action.condition) if isinstance(step.action, Branch) else ()
     found = [

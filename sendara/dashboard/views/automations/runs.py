@@ -144,9 +144,10 @@ def _run(tx: Tx, request: DashboardRequest) -> tuple[Automation, RunRecord]:
 def _log(
     tx: Tx, run: RunRecord, describer: Describer, present: set[str]
 ) -> list[tuple[Happening, Entry | None]]:
-    """Returns a run's log for the screen, from its entry to its end.
+    """Returns a run's log for the screen, from the start of the run to its end.
 
-    Steps that have since been removed are included. A sequence's internal marker steps are not.
+    Steps that have since been removed are included. The marker steps that a sequence uses
+    internally are left out.
     """
     entries = history.logs(tx, [run.id])[run.id]
     known = steps.by_ids(tx, [entry.step_id for entry in entries])

@@ -123,7 +123,7 @@ class Describer:
         return Description(TRIGGERS[trigger.kind][1].format(subject), capital(detail))
 
     def entry(self, rules: Rules) -> Iterator[str]:
-        """Yields a line each for the automation's quiet time and entry condition, if set."""
+        """Yields a line for the automation's quiet time and one for its entry condition, if set."""
         if rules.quiet_time and (quiet := length(rules.quiet_time)):
             yield f"Starts after {quiet} with no new trigger"
         if rules.audience:

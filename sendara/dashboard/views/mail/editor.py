@@ -96,7 +96,7 @@ class SearchQuery(Input):
 
 
 async def editor_values(request: DashboardRequest) -> dict[str, Any]:
-    """Returns the template variables that mail/editor.html needs: the attribute names in use."""
+    """Returns what mail/editor.html needs to render: the contact attribute names in use."""
     return {
         "attributes": await request.db.read(attribute_index.attributes_in_use, request.account_id)
     }
@@ -204,7 +204,8 @@ async def _send_test(request: DashboardRequest, body: TestForm) -> str:
 async def _values(request: DashboardRequest, body: PreviewForm) -> dict[str, Any]:
     """Returns the variables for a preview: a contact's values merged with the sample values.
 
-    The contact's values win if the user chose the contact by address. Otherwise the samples win.
+    Where both have a value, the contact's is used if the user chose the contact by address.
+    Otherwise the sample value is used.
     """
     own = await previewing.variables_of(request, body.reader)
     return body.samples | own if body.reader else own | body.samples

@@ -87,7 +87,8 @@ def _show_secret(request: DashboardRequest, key: ApiKey, secret: str) -> Respons
 def _first_request(request: DashboardRequest, key: ApiKey) -> tuple[str, dict[str, object]]:
     """Returns the path and body of a sample API request that the new key is allowed to make.
 
-    The path is empty for a limited key that can only write, since a sample should not change data.
+    The path is empty if the key is limited to permissions that do not include reading sequences or
+    subscribers. Such a key gets no sample, since a sample should not change data.
     """
     if key.scope in (Scope.SEND, Scope.ADMIN):
         return "/v1/send", {

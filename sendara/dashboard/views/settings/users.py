@@ -106,9 +106,9 @@ async def _change_user(
     change: Callable[[Tx], None],
     body: KeysForm,
 ) -> str:
-    """Applies a change to a user, and revokes the user's API keys that were ticked.
+    """Applies a change to a user, and revokes those of the user's API keys that the admin ticked.
 
-    Returns a sentence on how many keys the user still holds, or "" if they hold none.
+    Returns a sentence that says how many working keys the user still has, or "" if there are none.
     """
     theirs = await request.db.read(keys.of_user, request.caller, user.id)
     ticked = [key for key in theirs if request.public_id(Kind.KEY, key.id) in body.revoke]

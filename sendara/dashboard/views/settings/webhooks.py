@@ -32,7 +32,7 @@ _TYPES = {"usual_types": USUAL_TYPES, "event_types": [(name, name) for name in _
 
 
 def _require_some(types: list[str]) -> list[str]:
-    """Refuses an empty choice of event types, which the domain would read as the default types."""
+    """Refuses a form with no event type ticked, which would otherwise select the default types."""
     if not types:
         raise ValueError("Tick at least one event")
     return types
