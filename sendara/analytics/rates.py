@@ -46,7 +46,8 @@ def rates(counters: Counters) -> Rates:
 def arrival_rate(counters: Counters) -> float:
     """Returns the share of sent mail that was delivered and did not bounce afterwards.
 
-    Mail that a plain relay accepts counts as delivered, even if it bounces later.
+    The `delivered` counter alone would overstate this. With a relay that does not report
+    deliveries, it counts all mail that the relay accepted, even if that mail bounces later.
     """
     return rate(min(counters.delivered, counters.sent - counters.bounced), counters.sent)
 

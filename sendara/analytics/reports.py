@@ -20,8 +20,9 @@ _OF_ACCOUNT = "SELECT id FROM streams WHERE account_id = :owner"
 
 
 class Period(NamedTuple):
-    """Holds a report's date range. Each end is a date, or a time read in the account's
-    time zone.
+    """Holds a report's date range.
+
+    Each end is either a date, or a time that stands for its date in the account's time zone.
     """
 
     days: int  # how many, unless the first is given
@@ -92,8 +93,9 @@ def lifetime(tx: Tx, account_id: int) -> Counters:
 
 
 def broadcast(tx: Tx, account_id: int, broadcast_id: int, period: Period) -> BroadcastReport:
-    """Returns a broadcast's report: lifetime totals and link clicks, and daily counts
-    for a period.
+    """Returns a broadcast's report.
+
+    It has the all-time totals and link clicks, and the daily counts for the given period.
     """
     row = tx.one(
         "SELECT stream_id, marketing FROM broadcasts WHERE id = :id AND account_id = :account",
@@ -117,7 +119,7 @@ def broadcast(tx: Tx, account_id: int, broadcast_id: int, period: Period) -> Bro
 
 
 def _window(tx: Tx, account_id: int, period: Period) -> tuple[list[date], Instant, Instant]:
-    """Returns the period's days, when the first begins, and when the last has ended."""
+    """Returns the period's dates, the start of its first day, and the end of its last day."""
     zone = ZoneInfo(accounts.get(tx, account_id).timezone)
 
     def day_of(end: date | Instant) -> date:

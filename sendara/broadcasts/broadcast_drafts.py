@@ -1,6 +1,6 @@
 """Stores the drafts that are written in the dashboard. Sending a draft creates a broadcast.
 
-The draft is then kept, so that the broadcast can be copied or unscheduled with its source.
+The draft is kept after sending, since copying or unscheduling the broadcast needs its source.
 """
 
 from dataclasses import dataclass
@@ -94,7 +94,10 @@ def send(
 
 
 def take_back(tx: Tx, caller: Caller, broadcast_id: int) -> BroadcastDraft | None:
-    """Cancels a broadcast that has not started, and returns it to its draft if it has one."""
+    """Cancels a broadcast that has not started, and returns its draft, or None if it has none.
+
+    If there is a draft, it becomes unsent again and the broadcast is deleted.
+    """
     broadcasts.cancel(tx, caller, broadcast_id)
     found = of_broadcast(tx, broadcast_id)
     if found:

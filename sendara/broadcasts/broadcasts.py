@@ -1,5 +1,6 @@
-"""Creates, starts and reads broadcasts: draft, scheduled, sending, then sent, failed or
-cancelled.
+"""Creates, starts and reads broadcasts.
+
+A broadcast's status goes from draft to scheduled to sending, and ends as sent, failed or cancelled.
 """
 
 import json
@@ -145,9 +146,7 @@ def send(tx: Tx, caller: Caller, broadcast_id: int) -> Broadcast:
 
 
 def start(tx: Tx, broadcast: Broadcast) -> None:
-    """Starts a broadcast. If one of its lists or its template is gone, it fails with
-    nothing sent.
-    """
+    """Starts a broadcast, or fails it with nothing sent if its template or a list is gone."""
     content = contents.load(tx, broadcast.content_id)
     owner = Caller(broadcast.account_id)
     name = StreamName(Source.BROADCAST, str(broadcast.id))
@@ -189,9 +188,7 @@ def cancel(tx: Tx, caller: Caller, broadcast_id: int) -> Broadcast:
 
 
 def delete(tx: Tx, caller: Caller, broadcast_id: int) -> None:
-    """Deletes a broadcast that is not scheduled or sending, keeping its messages and
-    their events.
-    """
+    """Deletes a broadcast, unless it is scheduled or sending. Its messages and events are kept."""
     broadcast = get(tx, caller.account_id, broadcast_id)
     if broadcast.status in (BroadcastStatus.SCHEDULED, BroadcastStatus.SENDING):
         raise wrong_state(broadcast, "delete")
@@ -199,7 +196,7 @@ def delete(tx: Tx, caller: Caller, broadcast_id: int) -> None:
 
 
 def get(tx: Tx, account_id: int, broadcast_id: int) -> Broadcast:
-    """Returns one of the account's broadcasts. A live account also finds its sandbox's."""
+    """Returns a broadcast that belongs to the account or to the account's sandbox."""
     row = tx.one(
         f"{_SELECT} WHERE b.id = :id AND +b.account_id IN :accounts",
         id=broadcast_id,
@@ -217,7 +214,10 @@ def wrong_state(broadcast: Broadcast, verb: str) -> SendaraError:
 
 
 def has_its_lists(tx: Tx, broadcast: Broadcast) -> bool:
-    """Returns whether all of a broadcast's lists still exist, which rechecking recipients needs."""
+    """Returns whether all of a broadcast's lists still exist.
+
+    Without them, its recipients cannot be checked again, as they must be for a resend.
+    """
     return all(
         _has_list(tx, broadcast.account_id, list_id) for list_id in broadcast.audience.every_list_id
     )
@@ -268,7 +268,7 @@ def _check_lists(tx: Tx, account_id: int, audience: Audience) -> None:
 
 
 def _has_list(tx: Tx, account_id: int, list_id: int) -> bool:
-    """Returns whether the account has the list. A sandbox may also use its live account's lists."""
+    """Returns whether the account has the list. A sandbox may also use its account's lists."""
     return any(lists.find(tx, owner, list_id) for owner in sandbox.with_live(account_id))
 
 

@@ -38,8 +38,9 @@ def release(tx: Tx, caller: Caller, broadcast_id: int) -> Broadcast:
 
 
 def abort(tx: Tx, caller: Caller, broadcast_id: int) -> Broadcast:
-    """Stops a broadcast for good. Its status stays `sending` until every recipient has
-    an outcome.
+    """Stops a broadcast for good.
+
+    Its status stays `sending` until every recipient's message has an outcome.
     """
     broadcast = broadcasts.get(tx, caller.account_id, broadcast_id)
     if not broadcast.aborted:
@@ -76,8 +77,9 @@ def resend(tx: Tx, caller: Caller, broadcast_id: int, statuses: Collection[Statu
 
 
 def drop_resends(tx: Tx) -> None:
-    """Forgets pending resend requests after a restore, since they may already have been carried
-    out.
+    """Forgets the pending resend requests in a restored backup.
+
+    They may have been carried out after the backup was made.
     """
     tx.run("UPDATE broadcasts SET resend = NULL WHERE resend IS NOT NULL")
 
@@ -98,6 +100,9 @@ def _change(tx: Tx, broadcast: Broadcast, *, held: bool, **columns: object) -> N
 
 
 def _counts(broadcast: Broadcast) -> str:
-    """Returns the counts to store at a release, from which `auto_hold` counts anew."""
+    """Returns a broadcast's sent, hard-bounce and complaint counts as JSON.
+
+    They are stored when a hold is released, so that `auto_hold` judges only what happens later.
+    """
     counters = broadcast.counters
     return to_json([counters.sent, counters.hard_bounced, counters.complained])

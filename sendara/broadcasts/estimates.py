@@ -113,8 +113,9 @@ def _capacity(relay: Relay, spent: dict[int, int], seconds: int) -> float:
 
 
 def _last_pace(tx: Tx, account_id: int) -> float | None:
-    """Returns the time per message of the quickest recent broadcast, as slower ones
-    were held up.
+    """Returns the time per message of the account's quickest recent broadcast, or None.
+
+    The quickest is used because the slower ones are likely to have been delayed.
     """
     pace: float | None = tx.value(
         """SELECT min(pace) FROM (

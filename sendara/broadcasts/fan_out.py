@@ -1,8 +1,9 @@
 """Turns a broadcast's audience into messages, one chunk in each transaction.
 
-The cursor commits with the messages that it made, so a crash neither skips nor repeats anyone.
-Inline recipients go first. One who is also a contact is admitted under the contact's id, so the
-walk through the lists skips them.
+The position in the audience is committed with each chunk's messages, so a crash neither skips nor
+repeats anyone. Inline recipients (those given in the request) go first. If one is also a contact,
+the message is admitted under the contact's id, so the later walk through the lists skips that
+contact.
 """
 
 from dataclasses import dataclass
@@ -39,7 +40,8 @@ class _Lists:
 def next_chunk(tx: Tx, broadcast: Broadcast, stream: Stream, after: int, until: int) -> None:
     """Creates the messages for the next chunk of a broadcast's audience.
 
-    `after` is the id of the last contact done, and `until` of the newest contact at the start.
+    `after` is the id of the last contact already handled. `until` is the id of the newest contact
+    that existed when the broadcast started.
     """
     sources = _Lists(
         included=lists.pinned(tx, broadcast.audience.included_list_ids),
@@ -58,9 +60,10 @@ def next_chunk(tx: Tx, broadcast: Broadcast, stream: Stream, after: int, until: 
 
 
 def send_batch(tx: Tx, broadcast: Broadcast, stream: Stream) -> SendBatch:
-    """Returns the settings with which the pipeline admits a broadcast's recipients.
+    """Returns the `SendBatch` with which the pipeline admits a broadcast's recipients.
 
-    After an abort they are still recorded, as failed, so that they can be sent the mail later.
+    If the broadcast was aborted, each remaining recipient still gets a message, marked as failed,
+    so that a resend can reach them later.
     """
     content = contents.load(tx, broadcast.content_id)
     refusal = Reason.ABORTED if broadcast.aborted else None
@@ -68,8 +71,10 @@ def send_batch(tx: Tx, broadcast: Broadcast, stream: Stream) -> SendBatch:
 
 
 def leavers(tx: Tx, broadcast: Broadcast, contact_ids: set[int]) -> set[int]:
-    """Returns the given contacts who have since been deleted, excluded or opted out of
-    the lists.
+    """Returns the given contacts who have left a broadcast's audience since it was sent.
+
+    They have been deleted or excluded, or have opted out of its lists. If one of its lists is gone,
+    all the given contacts are returned.
     """
     audience = broadcast.audience
     if not broadcasts.has_its_lists(tx, broadcast):

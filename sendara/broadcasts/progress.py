@@ -24,7 +24,8 @@ _ABORT_BATCH_SIZE = 1000
 def advance(tx: Tx) -> Instant | None:
     """Does the next step of starting, fanning out, aborting, resending and ending broadcasts.
 
-    Broadcasts from a restored backup wait until released. Returns when the next one is due.
+    Broadcasts from a restored backup wait until they are released. Returns when the next scheduled
+    broadcast is due.
     """
     floor = restores.held_below(tx)
     _start_due(tx, floor)
@@ -49,9 +50,10 @@ def _start_due(tx: Tx, floor: int) -> None:
 
 
 def _fan_out_one(tx: Tx, floor: int) -> bool:
-    """Fans out one chunk of the broadcast with the fewest messages, so a small one need not wait.
+    """Fans out one chunk of one broadcast, and returns whether any broadcast needed that.
 
-    Returns whether there was such a broadcast.
+    It picks the broadcast with the fewest messages created so far, so that a small broadcast does
+    not wait behind a large one.
     """
     row = tx.one(
         """SELECT b.id, b.account_id, b.stream_id, b.fan_out_after, b.fan_out_until

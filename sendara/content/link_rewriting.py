@@ -1,7 +1,8 @@
 """Finds the links in a template, and works out where each leads for one recipient.
 
-Each link is put between two markers in the source. Every template language outputs markers as
-pieces of their own, so a link inside a loop or a condition is found just like a fixed one.
+Each link is put between two markers in the source. Rendering yields a list of text pieces, in which
+every template language keeps each marker separate. So a link inside a loop or a condition is found
+just like a fixed one.
 """
 
 import re
@@ -92,9 +93,7 @@ class MarkedSource:
         return text
 
     def fill(self, pieces: list[str], show: Callable[[Link, str], str]) -> list[str]:
-        """Replaces each marked link in rendered pieces with the result of `show(link,
-        destination)`.
-        """
+        """Replaces each marked link in the rendered pieces with `show(link, destination)`."""
         if self._marks.isdisjoint(pieces):
             return pieces
         output: list[str] = []
@@ -150,7 +149,7 @@ class MarkedSource:
     def _url_parts(self, pieces: list[str]) -> Iterator[str]:
         """Yields the pieces of a rendered URL, percent-encoding the variables' values.
 
-        A value at the very start, or a path straight after the host, is left unencoded.
+        A value is left unencoded if it begins the URL, or if it is a path that follows the host.
         """
         so_far = ""
         for piece in pieces:

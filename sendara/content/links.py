@@ -27,8 +27,9 @@ PROOF_LASTS = 7 * DAY
 
 
 class Unsubscribe(NamedTuple):
-    """Holds an unsubscribe link's data: enough to opt out even if message and contact
-    are deleted.
+    """Holds an unsubscribe link's data.
+
+    It is enough to opt the recipient out even after the message and the contact are deleted.
     """
 
     account_id: int

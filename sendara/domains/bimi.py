@@ -1,4 +1,4 @@
-"""Manages a domain's BIMI logo, which mailboxes show beside its mail if its DMARC is strict."""
+"""Manages a domain's BIMI logo, which mail programs show if the domain enforces DMARC."""
 
 import asyncio
 from collections.abc import Sequence
@@ -109,7 +109,7 @@ def hosted_logo(tx: Tx, name: str) -> bytes:
 def _set(tx: Tx, caller: Caller, name_or_id: str, url: str, svg: bytes | None = None) -> Domain:
     """Sets a domain's logo URL, and stores the SVG if one is given.
 
-    A logo that was hosted before is otherwise kept, since a published record may still name it.
+    If no SVG is given, the stored one is kept, since a published BIMI record may still point to it.
     """
     domain = domains.for_change(tx, caller, name_or_id)
     if svg and tx.value(f"SELECT id {_FIRST_IN_LINE}", name=domain.name) != domain.id:

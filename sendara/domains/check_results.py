@@ -69,9 +69,7 @@ def _as_taken(finding: Finding) -> Finding:
 
 
 def _activate_keys(tx: Tx, domain: Domain, findings: Sequence[Finding]) -> list[Finding]:
-    """Activates the newest DKIM key that was found in DNS, and returns the findings updated to
-    match.
-    """
+    """Activates the newest DKIM key that was found in DNS, and returns the updated findings."""
     own = [
         finding
         for finding in findings
@@ -96,8 +94,9 @@ def _right_to_send(
 ) -> tuple[Instant | None, Instant | None]:
     """Returns a domain's new `verified_at` and `lost_at` times after a DNS check.
 
-    At first every signer's DKIM records must verify. After that any one signer's will do, so adding
-    a relay stops nothing. If all are lost, the domain may still send for a grace period.
+    A signer is Sendara itself or an SES relay. To become verified, a domain needs the DKIM records
+    of all its signers. To stay verified it needs those of only one, so adding a relay does not stop
+    its mail. If no signer's records verify any more, it may still send for a grace period.
     """
     by_signer = defaultdict(list)
     for finding in findings:

@@ -71,8 +71,9 @@ def _starts_with(start: str) -> Callable[[str], bool]:
 
 
 def _is_not_spf(text: str) -> bool:
-    """Returns whether a TXT record is not SPF, as a wildcard SPF record answers for
-    DKIM names too.
+    """Returns whether a TXT record is something other than an SPF record.
+
+    The DKIM check has to skip SPF records, since a wildcard one also answers for DKIM names.
     """
     return not _starts_with("v=spf1")(text)
 
@@ -162,8 +163,9 @@ def _proof_problem(record: Record, found: list[str]) -> str | None:
 
 
 def _target_problem(record: Record, found: list[str]) -> str | None:
-    """Returns what is wrong with a CNAME or MX record's target, if anything, ignoring
-    preference.
+    """Returns what is wrong with a CNAME or MX record's target, if anything.
+
+    An MX record's preference number is ignored.
     """
     if len(found) > 1:
         return f"There are {len(found)} {record.type} records at this name, and there must be one."

@@ -47,8 +47,9 @@ def besides_dkim(name: str, relays: Sequence[RelaySettings]) -> list[Record]:
 
 
 def as_last_found(domain: Domain, relays: Sequence[RelaySettings]) -> list[Finding]:
-    """Returns the last check's result for each record that is needed. Unchecked ones
-    are pending.
+    """Returns the last check's result for each DNS record that the domain needs.
+
+    A record that has not been checked yet is reported as pending.
     """
     found = {finding.record: finding for finding in domain.findings}
     at_ses_alone = [finding for finding in domain.findings if not finding.record.value]

@@ -117,7 +117,7 @@ def rename_sender(tx: Tx, caller: Caller, name_or_id: str, from_name: str | None
 def rotate_key(tx: Tx, caller: Caller, name_or_id: str, key: NewKey) -> Domain:
     """Adds a new DKIM key, which takes over once its record is seen in DNS.
 
-    If a new key is already waiting, that one is kept, since its record may be on its way.
+    If a new key is already waiting, no other is added, since its DNS record may be propagating.
     """
     domain = for_change(tx, caller, name_or_id)
     if len(domain.keys) == 1:
@@ -176,7 +176,8 @@ def lost(tx: Tx) -> list[Domain]:
 def receiver(tx: Tx, name: str) -> int | None:
     """Returns the id of the account that receives a domain's inbound mail, if any.
 
-    An account that lost its DKIM records still receives, until another account verifies the domain.
+    If the domain's DKIM records disappear, the account keeps receiving its mail until another
+    account verifies the domain.
     """
     account_id: int | None = tx.value(
         """SELECT CASE WHEN inbound_enabled = 1 THEN account_id END FROM domains

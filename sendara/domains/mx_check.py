@@ -1,4 +1,7 @@
-"""Asks DNS whether an address's domain can receive mail. Only a definite no counts as one."""
+"""Asks DNS whether an address's domain can receive mail.
+
+If DNS does not answer, the domain is assumed to receive mail.
+"""
 
 from sendara.core.clock import MINUTE, Clock, Instant
 from sendara.core.errors import Code, SendaraError

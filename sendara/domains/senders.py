@@ -35,9 +35,10 @@ def is_verified(tx: Tx, account: Account, sender: str) -> bool:
 
 
 def check_own(tx: Tx, account_id: int, sender: str | None) -> bool:
-    """Checks that an account may use this default sender, and raises an error if not.
+    """Raises an error unless the account may use `sender` as its default sender.
 
-    Returns True if the operator gave the account its domain, and False if it is verified or empty.
+    Returns True if the operator assigned the sender's domain to the account. Returns False if the
+    account verified the domain instead, or if `sender` is empty.
     """
     if not sender:
         return False
@@ -49,7 +50,7 @@ def check_own(tx: Tx, account_id: int, sender: str | None) -> bool:
 
 
 def is_in_use(tx: Tx, domain: str) -> bool:
-    """Returns whether any live (not sandbox) mail has been sent from this domain."""
+    """Returns whether any mail has been sent from this domain, other than in a sandbox."""
     sql = "SELECT 1 FROM streams WHERE sender_domain = :domain AND test_mode = 0 AND sent > 0"
     return bool(domain and tx.one(f"{sql} LIMIT 1", domain=domain))
 
@@ -73,9 +74,7 @@ def allowed_senders(tx: Tx, account_id: int) -> tuple[str, list[str]]:
 
 
 def _from_name(tx: Tx, account_id: int, domain: str) -> str | None:
-    """Returns a domain's default sender name, or None unless the account has verified
-    the domain.
-    """
+    """Returns a domain's default sender name, or None if the account has not verified it."""
     name: str | None = tx.value(
         """SELECT default_from_name FROM domains
            WHERE name = :name AND account_id = :account AND verified_at IS NOT NULL""",

@@ -1,4 +1,4 @@
-"""Creates and reads a domain's identity at SES, which signs its mail with SES's own DKIM keys."""
+"""Creates and reads a domain's identity at SES, with which SES signs its mail by DKIM."""
 
 from contextlib import suppress
 from typing import Any
@@ -84,9 +84,9 @@ class Identities:
         return await self._call("GET", f"identities/{domain}"), False
 
     async def _set_mail_from(self, domain: str) -> str | None:
-        """Sets a custom MAIL FROM domain at SES, which aligns SPF, and returns its name.
+        """Sets a custom MAIL FROM domain at SES, which aligns SPF, and returns that domain.
 
-        Mail can be sent without one, so a failure returns None and is retried at the next check.
+        Returns None on failure, since mail can be sent without it. The next check tries again.
         """
         ours = feedback_host(self._ses.relay.region)
         with suppress(AwsError, OutboundError):

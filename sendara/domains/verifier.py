@@ -70,9 +70,7 @@ class Verifier:
         return self._clock.now() + SECOND
 
     async def inbound_warning(self, domain: Domain) -> str | None:
-        """Returns a reason not to point the domain's MX record at Sendara's listener, if there is
-        one.
-        """
+        """Returns a reason, if any, not to point the domain's MX record at Sendara's listener."""
         if not self._settings.smtp_server.port:
             return "The SMTP listener is off, so nothing can arrive. Set smtp_server.port."
         if domains.spelling(self._settings.mail_host) is None:
@@ -139,7 +137,10 @@ def _with_ses(
     identity: Identity | None,
     error: str | None,
 ) -> list[Finding]:
-    """Downgrades a relay's verified DKIM findings until SES has seen the records for itself."""
+    """Returns the DNS findings, adjusted by the DKIM status that an SES relay reports.
+
+    A record that we found in DNS counts as pending or failed until SES has verified it too.
+    """
     if not (identity and identity.tokens):
         name = f"_domainkey.{domain.name}"
         record = Record(purpose=Purpose.DKIM, type="CNAME", name=name, value="", ses_relay=relay)

@@ -65,9 +65,7 @@ def unsubscribe(detail: str = "") -> DeliveryEvent:
 
 
 def refused_as_unsubscribed(detail: str) -> DeliveryEvent:
-    """Builds the event for a message that the provider dropped, as its recipient opted
-    out there.
-    """
+    """Builds the event for a message that the provider dropped because of its own opt-out list."""
     return DeliveryEvent(EventType.BOUNCED, Reason.REFUSED, detail, opts_out=True)
 
 
@@ -83,9 +81,9 @@ def ids_in(tx: Tx, text: str) -> list[int]:
 
 
 def addressee(tx: Tx, message_ids: Collection[int], recipient: str | None) -> int | None:
-    """Returns the one message, among these and their copies, that went to the given recipient.
+    """Returns the id of the message that went to `recipient`, among these and their copies.
 
-    With no recipient, there must be only one message. Returns None unless exactly one matches.
+    If `recipient` is None, every message matches. Returns None unless exactly one matches.
     """
     rows = tx.all(
         "SELECT id, address_hash FROM messages WHERE id IN :ids OR copy_of IN :ids", ids=message_ids
@@ -144,7 +142,10 @@ def record_from_provider(
 
 
 def restrict_everywhere(tx: Tx, recipient: str, delivery_event: DeliveryEvent) -> None:
-    """Opts out or suppresses an address in every account that knows it, as they share the relay."""
+    """Opts out or suppresses an address in every account that knows the address.
+
+    The provider's event applies to all accounts because they all send through the same relay.
+    """
     try:
         email = check_email(recipient)
     except ValueError:

@@ -146,7 +146,7 @@ def _check_sender(tx: Tx, owner: Caller, sender: str) -> None:
 def _free_slug(tx: Tx, caller: Caller, name: str) -> str:
     """Returns an unused URL slug for a form's name.
 
-    A sandbox form always gets a suffix, which leaves the plain slug for a live form.
+    A form in a sandbox always gets a suffix, so that the plain slug stays free for a real form.
     """
     plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
     slug = stem = "-".join(re.findall("[a-z0-9]+", plain[:60])) or "form"

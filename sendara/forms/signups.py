@@ -1,7 +1,7 @@
 """Takes a form's submissions, and confirms them where that is needed.
 
-Anyone can type anyone's address. So until a signup is confirmed it changes nothing that a contact
-already has, it cannot undo an opt-out or a deactivation, and it can cause only a few mails.
+Anyone can type anyone's address. So an unconfirmed signup cannot change a contact's existing data,
+undo an opt-out or reactivate a contact, and only a few mails can be sent because of it.
 """
 
 import re
@@ -109,9 +109,7 @@ def confirm(tx: Tx, token: str, visitor: Visitor) -> Confirmation:
 
 
 def count_unconfirmed(tx: Tx, form: Form) -> int:
-    """Counts the people who signed up on a form and have not confirmed, while their
-    link is valid.
-    """
+    """Counts the people whose signup on a form is unconfirmed and whose link has not expired."""
     count = tx.value(
         """SELECT count(DISTINCT address_hash) FROM signups
            WHERE form_id = :form AND confirmed = 0 AND +created_at >= :since""",
@@ -161,9 +159,10 @@ def _gets_no_mail(tx: Tx, form: Form, address: Address) -> bool:
 def _ask_to_confirm(
     tx: Tx, form: Form, submission: Submission, address: Address, own_links: Links
 ) -> None:
-    """Mails a signup's confirmation link, unless the address is suppressed or was just asked.
+    """Stores a signup and mails its confirmation link.
 
-    The visitor gets the same answer either way.
+    Does nothing if the address is suppressed or was recently sent such a link. The visitor gets the
+    same answer either way.
     """
     if Restriction.SUPPRESSED in suppressions.on(tx, address) or _was_just_asked(tx, form, address):
         return
@@ -244,9 +243,7 @@ def _has_proof(tx: Tx, form: Form, contact_id: int) -> bool:
 
 
 def _is_void(tx: Tx, form: Form, signup: Row) -> bool:
-    """Returns whether a pending signup is void: its form's list changed, or the person
-    opted out.
-    """
+    """Returns whether, since a signup, its form's list has changed or the person has opted out."""
     return signup["list_id"] != form.design.list_id or bool(
         tx.one(
             """SELECT 1 FROM opt_outs

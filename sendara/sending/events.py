@@ -1,7 +1,7 @@
 """Records what happened to messages: status, timeline, counters and webhooks, in one commit.
 
-Reports may come late, twice or out of order. A status only moves forward, and a message enters
-each of its stream's counters once.
+Reports may come late, twice or out of order. So a status only moves forward, and each of a stream's
+counters counts a message at most once.
 """
 
 from collections import Counter, defaultdict

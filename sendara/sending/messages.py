@@ -85,7 +85,7 @@ class Search:
 
 
 def get(tx: Tx, account_id: int, message_id: int) -> Message:
-    """Returns one of the account's messages. A live account also finds its sandbox's messages."""
+    """Returns a message that belongs to the account or to the account's sandbox."""
     row = tx.one(
         f"{_SELECT} WHERE m.id = :id AND +m.account_id IN :accounts",
         id=message_id,
@@ -114,7 +114,8 @@ def by_key(tx: Tx, caller: Caller, idempotency_key: str) -> tuple[Message, list[
 def is_body_pruned(tx: Tx, message_id: int) -> bool:
     """Returns whether pruning has removed the message's content or variables.
 
-    Private content that was blanked after sending has no heading, and does not count as pruned.
+    Private content that was erased after sending does not count as pruned. It is recognised by its
+    empty `heading` column, which pruning would have kept.
     """
     sql = """SELECT 1 FROM messages m JOIN contents c ON c.id = m.content_id WHERE m.id = :id
              AND (m.variables = :pruned OR c.document IS NULL AND c.heading IS NOT NULL)"""
@@ -122,7 +123,10 @@ def is_body_pruned(tx: Tx, message_id: int) -> bool:
 
 
 def is_pruned(timeline: Sequence[TimelineEntry]) -> bool:
-    """Returns whether a timeline has lost events to pruning: a whole one begins with admission."""
+    """Returns whether pruning has removed events from a message's timeline.
+
+    A complete timeline begins with an `accepted` or a `failed` event.
+    """
     return not timeline or timeline[0].type not in (EventType.ACCEPTED, EventType.FAILED)
 
 
@@ -133,7 +137,8 @@ def copies_of(tx: Tx, message_id: int) -> list[int]:
 def ids_for_keys(tx: Tx, caller: Caller, keys: Collection[str]) -> dict[str, int]:
     """Returns the id of the message that each known idempotency key belongs to.
 
-    A message that was sent without a key has its own public id as its key, which needs no index.
+    If a message was sent without a key, its public id serves as its key. That id is decoded rather
+    than looked up, so it needs no index.
     """
     if not keys:
         return {}

@@ -1,6 +1,6 @@
-"""Admits messages: the checks that every mail passes, and its place in the outbox.
+"""Admits messages: runs the checks that all mail must pass, and puts the mail in the outbox.
 
-It takes a batch, and a single send is a batch of one. There is no other way in.
+Messages are admitted in batches, and a single send is a batch of one. Nothing bypasses this.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -153,7 +153,8 @@ def restrictions_among(
 ) -> Restrictions:
     """Returns which of the addresses are suppressed, opted out or inactive.
 
-    A sandbox also obeys its live account's restrictions, so that it shows what would happen.
+    A sandbox also obeys the restrictions of the account that it belongs to, so that a test shows
+    what would happen to real mail.
     """
     own = suppressions.among(tx, account_id, channel, hashes)
     if not sandbox.is_sandbox(account_id):
@@ -167,8 +168,10 @@ def restrictions_among(
 
 
 def charge(tx: Tx, batch: SendBatch, refusals: list[Reason | None]) -> list[Reason | None]:
-    """Charges for the messages not yet refused, and returns the refusals with any over
-    a spend cap.
+    """Charges the account for each message in the batch that has not been refused.
+
+    `refusals` has a reason or None for each message. It is returned with a reason added for each
+    message that would exceed a spend cap.
     """
     passing = [index for index, refusal in enumerate(refusals) if refusal is None]
     if batch.free or batch.stream.test_mode or not passing:
@@ -195,8 +198,9 @@ def admitted_origins(tx: Tx, stream: Stream, origin_ids: Sequence[int]) -> set[i
 def _without_live_contacts(
     tx: Tx, account_id: int, recipients: Sequence[Recipient]
 ) -> list[Recipient]:
-    """Unlinks sandbox recipients from live contacts, to keep simulated mail out of
-    their activity.
+    """Clears the contact id of each sandbox recipient whose contact is outside the sandbox.
+
+    That keeps simulated mail out of real contacts' activity.
     """
     named = [recipient.contact_id for recipient in recipients if recipient.contact_id]
     own = {contact.id for contact in contacts.by_ids(tx, account_id, named)}
@@ -211,7 +215,8 @@ def _by_content(
 ) -> Iterator[tuple[Content, list[Recipient]]]:
     """Groups consecutive recipients who share one content object.
 
-    Identity is compared, since an equal content may be someone else's private mail.
+    Contents are compared by identity, since two people's private mails can have equal content and
+    must still be kept apart.
     """
     for _, run in groupby(recipients, lambda recipient: id(recipient.content)):
         group = list(run)

@@ -1,4 +1,4 @@
-"""Prunes old messages' bodies and timelines. Each function returns the ids to keep for now.
+"""Prunes old messages' bodies and timelines. Each function returns the ids to try again later.
 
 A message's own row is never deleted: segments, idempotency, links and late bounces depend on it.
 """
@@ -58,9 +58,10 @@ def prune_bodies(tx: Tx, ids: Sequence[int], cutoff: Instant) -> list[int]:
 
 
 def prune_events(tx: Tx, ids: Sequence[int], _cutoff: Instant) -> list[int]:
-    """Deletes old timeline events, and returns the ids of those that are still needed.
+    """Deletes old timeline events, and returns the ids of those to try again later.
 
-    Queued messages need theirs, and an unfinished run may yet ask which link was clicked.
+    A queued message still needs its events. Clicks are also kept while the message's automation run
+    is unfinished, since a later step may ask which link was clicked.
     """
     spared = tx.column(
         """SELECT e.id FROM events e CROSS JOIN messages m

@@ -29,9 +29,7 @@ class Resend(BaseModel, frozen=True):
 
 
 def next_chunk(tx: Tx, batch: SendBatch, resend: Resend, leavers: Leavers) -> Resend | None:
-    """Requeues the next chunk of a resend. Returns the position to go on from, or None
-    when done.
-    """
+    """Requeues the next chunk of a resend, and returns where to continue, or None when done."""
     rows = tx.all(
         """SELECT id, origin_id, contact_id, status, reason, address_hash, sent_at FROM messages
            WHERE stream_id = :stream AND origin_id > :after ORDER BY origin_id LIMIT :limit""",
@@ -64,7 +62,10 @@ def _allowed(tx: Tx, batch: SendBatch, rows: Sequence[Row]) -> list[Row]:
 
 
 def _paid(tx: Tx, batch: SendBatch, rows: Sequence[Row]) -> list[Row]:
-    """Charges for the messages that were never charged, and returns all that are now paid for."""
+    """Charges for the messages that were never charged for, and returns all that are paid for.
+
+    A message that would exceed a spend cap is left out.
+    """
     sql = "SELECT message_id FROM events WHERE message_id IN :ids AND type = 'accepted'"
     accepted = set(tx.column(sql, ids=[row["id"] for row in rows]))
     owing = [row for row in rows if row["id"] not in accepted]

@@ -1,6 +1,7 @@
 """Manages streams: the messages of one broadcast, step or sender domain, with their counters.
 
-Holding, taking turns and reporting work on streams, so they cost the same at any size.
+Holds, round-robin sending and reports deal with whole streams rather than with messages, so their
+cost does not grow with the number of messages.
 """
 
 from collections.abc import Collection, Mapping
@@ -45,8 +46,9 @@ class Stream:
 
 @dataclass(frozen=True, slots=True)
 class Counters:
-    """Counts a stream's messages. The counts overlap: `sent` includes delivered and
-    bounced mail.
+    """Counts a stream's messages.
+
+    The counts overlap: `sent` includes delivered and bounced mail.
     """
 
     total: int = 0

@@ -1,5 +1,6 @@
-"""Provides the listener's TLS certificate: the operator's, reloaded on renewal, or a self-signed
-one.
+"""Provides the listener's TLS certificate.
+
+That is either the operator's certificate, which is reloaded when renewed, or a self-signed one.
 """
 
 import ssl
@@ -34,8 +35,9 @@ class Certificate:
             ) from None
 
     def context(self) -> ssl.SSLContext:
-        """Returns the TLS context, reloading changed files. If they fail to load, the old one is
-        kept.
+        """Returns the TLS context, reloading the certificate if its files have changed.
+
+        If the new files fail to load, the old context is kept.
         """
         try:
             if (changed_at := self._changed_at()) != self._loaded_at:

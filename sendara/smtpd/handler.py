@@ -68,9 +68,7 @@ class Handler:
     async def take(
         self, secret: str | None, sender: str, recipients: Sequence[str], data: bytes
     ) -> str:
-        """Stores a submitted or inbound mail, and returns the text of the 250 reply once it is on
-        disk.
-        """
+        """Stores a submitted or inbound mail on disk, then returns the text of the 250 reply."""
         if secret is None:
             async with self._parsers:
                 arrival = await asyncio.to_thread(

@@ -33,8 +33,9 @@ class Listener:
         self._server = await asyncio.get_running_loop().create_server(self._session, sock=socket)
 
     async def stop(self, patience_seconds: float) -> None:
-        """Stops the listener. Mail being stored still gets its 250; other clients are asked to
-        retry.
+        """Stops the listener.
+
+        A client whose mail is being stored still gets its 250 reply. The others are asked to retry.
         """
         self._server.close()
         with suppress(TimeoutError):
@@ -44,7 +45,10 @@ class Listener:
         self._hang_up(only_idle=False)
 
     def _hang_up(self, *, only_idle: bool) -> bool:
-        """Closes the SMTP sessions, or only those not storing mail. Returns whether any is left."""
+        """Closes the SMTP sessions, and returns whether any is still open.
+
+        With `only_idle`, a session that is storing a mail is left open.
+        """
         for session in list(self._sessions):
             if not (only_idle and session.is_storing):
                 session.hang_up("421 4.3.2 Sendara is stopping; try again later")

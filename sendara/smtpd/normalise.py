@@ -56,8 +56,9 @@ def normalise(fields: list[bytes], body: bytes, depth: int = 0) -> tuple[list[by
 
 
 def value_of(field: bytes, charset: str = "") -> str:
-    """Returns a header's value as one line of text, using the mail's `charset` if it is
-    not UTF-8.
+    """Returns a header's value as one line of text.
+
+    A value that is not UTF-8 is decoded with `charset`, or with a guessed one if that is empty.
     """
     value = field.partition(b":")[2]
     likely = _likely_charset(value)

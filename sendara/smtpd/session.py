@@ -89,8 +89,9 @@ class Session(SMTP):
         return "250 2.1.5 OK"
 
     async def smtp_DATA(self, arg: str) -> None:  # noqa: N802
-        """Handles DATA. aiosmtpd's version refuses long lines, and holds an endless one
-        in memory.
+        """Handles the DATA command.
+
+        aiosmtpd's own handler refuses long lines, and holds an endless line in memory.
         """
         envelope = self.envelope
         if not (envelope and envelope.rcpt_tos):
@@ -118,8 +119,9 @@ class Session(SMTP):
         self._timeout_handle = cast(Any, self._clock.call_later(_TIMEOUT, self._time_out))
 
     def _time_out(self) -> None:
-        """Aborts a stalled client's connection. A plain close would wait for ever if it does not
-        read.
+        """Aborts a stalled client's connection.
+
+        A normal close would wait for ever if the client has stopped reading.
         """
         log.warning("a stalled SMTP client was dropped", client=self.client_address)
         self.hang_up("421 4.4.2 Timed out; try again later")
@@ -131,8 +133,9 @@ class Session(SMTP):
         return self.session.auth_data if self.session and self.session.authenticated else None
 
     async def _log_in(self, given: AuthResult) -> AuthResult:
-        """Checks the SMTP password as an API key, since aiosmtpd's hook cannot await
-        the database.
+        """Checks the SMTP password as an API key.
+
+        This is not done in aiosmtpd's login hook, which cannot await the database.
         """
         if not given.success:
             return given

@@ -93,5 +93,8 @@ def _mailbox(value: str) -> Mailbox:
 
 
 def _as_checked(field: bytes, author: Mailbox) -> bytes:
-    """Rewrites an unusual From header, so that no program reads another address than we checked."""
+    """Returns the From header, rebuilt from the checked sender if its form is unusual.
+
+    Otherwise a mail program might read a different address from it than the one that we checked.
+    """
     return field if _PLAIN_FROM.fullmatch(field) else f"From: {header_mailbox(author)}".encode()

@@ -94,8 +94,9 @@ def new_event_id() -> str:
 
 
 def add(tx: Tx, rows: Sequence[tuple[int, str, str, str]]) -> list[int]:
-    """Inserts deliveries and returns their ids. A row is (webhook id, event id, event
-    type, body).
+    """Inserts deliveries and returns their ids.
+
+    Each row is (webhook id, event id, event type, body).
     """
     tx.wake(subscriptions.DUE)
     return tx.insert_many("webhook_deliveries", _COLUMNS, [(*row, tx.now, tx.now) for row in rows])

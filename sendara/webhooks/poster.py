@@ -1,5 +1,6 @@
-"""Posts webhook deliveries. Each endpoint has its own connections, so a dead one delays
-no other.
+"""Posts webhook deliveries.
+
+Each endpoint has its own connections, so an endpoint that is down does not delay the others.
 """
 
 import asyncio
@@ -47,9 +48,7 @@ class Poster:
         return not self._posts
 
     async def work(self) -> Instant | None:
-        """Records finished posts and starts the deliveries that are due. Returns when
-        to run again.
-        """
+        """Records finished posts and starts the due deliveries. Returns when to run again."""
         now, answers = self._clock.now(), self._answers.copy()
         busy = Counter(self._posts.values())
         room = {webhook_id: _MAX_CONCURRENT_POSTS - posts for webhook_id, posts in busy.items()}
@@ -69,8 +68,9 @@ class Poster:
         self._slowed_until.clear()
 
     async def stop(self) -> None:
-        """Cancels the posts in progress and saves finished ones. Cancelled ones go
-        after a restart.
+        """Cancels the posts in progress, and saves the results of the finished ones.
+
+        The cancelled deliveries are posted again after a restart.
         """
         for task in self._posts:
             task.cancel()
@@ -121,9 +121,10 @@ def _exchange(
     retry_seconds: Sequence[float],
     room: Mapping[int, int],
 ) -> tuple[list[tuple[Webhook, Delivery]], Instant | None]:
-    """Records the endpoints' answers, and claims due deliveries up to each webhook's free room.
+    """Records the endpoints' answers, and claims the deliveries that are due.
 
-    Returns the claimed deliveries, and when more are due.
+    `room` says how many more posts each webhook may start. Returns the claimed deliveries, and when
+    more are due.
     """
     for answer in answers:
         deliveries.settle(tx, answer, retry_seconds)

@@ -58,7 +58,8 @@ class Target(NamedTuple):
 def queue(tx: Tx, owner: Caller, step_id: int, target: Target, bodies: Sequence[str]) -> list[int]:
     """Queues a webhook step's requests, one for each body, and returns the deliveries' ids.
 
-    Requests that are still waiting switch to this newest target, so a wrong URL can be corrected.
+    The step's earlier requests that are still waiting will also go to `target`, so correcting a
+    wrong URL in the step corrects it for them too.
     """
     webhook_id = tx.value(
         """INSERT INTO webhooks (account_id, step_id, url, method, headers, event_types, secret,

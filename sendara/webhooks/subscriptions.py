@@ -50,7 +50,8 @@ class Webhook:
     def receives_events_of(self, account_id: int) -> bool:
         """Returns whether this webhook gets an account's events.
 
-        A live webhook also receives its sandbox's events, but not the other way round.
+        An account's webhook also gets the events of the account's sandbox. A sandbox's webhook gets
+        only the sandbox's events.
         """
         return self.account_id in sandbox.with_live(account_id)
 
@@ -141,7 +142,10 @@ def every(tx: Tx, caller: Caller) -> list[Webhook]:
 
 
 def listening(tx: Tx, account_id: int | None = None) -> list[Webhook]:
-    """Returns the webhooks that receive an account's events (or any account's), newest first."""
+    """Returns the webhooks that receive an account's events, newest first.
+
+    If `account_id` is None, it returns the webhooks of all accounts.
+    """
     rows = tx.all(
         """SELECT * FROM webhooks WHERE step_id IS NULL AND deleted = 0
            AND abs(account_id) = coalesce(:live, abs(account_id)) ORDER BY id DESC""",
@@ -154,9 +158,7 @@ def listening(tx: Tx, account_id: int | None = None) -> list[Webhook]:
 
 
 def with_work(tx: Tx) -> list[Webhook]:
-    """Returns the active webhooks that have pending deliveries, including those of
-    webhook steps.
-    """
+    """Returns the active webhooks with pending deliveries, including webhook steps' webhooks."""
     rows = tx.all(
         """SELECT * FROM webhooks w WHERE deleted = 0 AND is_active = 1 AND EXISTS (
                SELECT 1 FROM webhook_deliveries WHERE webhook_id = w.id AND due_at IS NOT NULL)"""
@@ -165,8 +167,9 @@ def with_work(tx: Tx) -> list[Webhook]:
 
 
 def _plain_name(name: str) -> str:
-    """Returns an event type's standard name: `message.sent` is `sent`, and `queued` is
-    `accepted`.
+    """Returns an event type's standard name.
+
+    For example, `message.sent` becomes `sent`, and `queued` becomes `accepted`.
     """
     name = name.removeprefix("message.")
     return "accepted" if name == "queued" else name

@@ -1,4 +1,4 @@
-"""Finds other tools' merge tags in a mail, and turns those that we have a match for into ours."""
+"""Finds other tools' merge tags in a mail, and converts them to Sendara's tags where possible."""
 
 import re
 from collections.abc import Iterable
@@ -51,9 +51,10 @@ def find(sources: Iterable[str]) -> list[str]:
 
 
 def convert(source: str) -> str:
-    """Converts other tools' merge tags in a template into our own, where there is a match.
+    """Converts other tools' merge tags in a template to Sendara's, where an equivalent exists.
 
-    Conditional blocks are converted all or none, since half of one would not close.
+    If any conditional tag cannot be converted, none is, since a half-converted block would be left
+    unclosed.
     """
     source = _BOILERPLATE.sub(r"\1", source)
     words = [tag for found in _TAGS.finditer(source) if (tag := found["mailchimp"])]
@@ -79,7 +80,10 @@ def convert(source: str) -> str:
 
 
 def _blocks(words: list[str]) -> list[str]:
-    """Converts Mailchimp's IF, ELSE and END tags into ours. Returns none if any cannot be."""
+    """Converts Mailchimp's IF, ELSE and END tags to Mustache block tags, in the same order.
+
+    Returns an empty list if any of the tags is unsupported, or if they are not balanced.
+    """
     tags, opened = [], []
     for word in words:
         found = _CONDITION.fullmatch(word)
@@ -96,5 +100,5 @@ def _blocks(words: list[str]) -> list[str]:
 
 
 def _name(theirs: str) -> str:
-    """Returns our variable name for another tool's field, in lower case as an import stores it."""
+    """Returns the variable name for another tool's field, in lower case like imported fields."""
     return _NAMES.get(theirs.lower(), theirs.lower())

@@ -1,6 +1,7 @@
 """Manages stored templates. Changing the content makes a new version, and old ones are kept.
 
-A sandbox can read and send its live account's templates, but can change only its own.
+A sandbox can read and send the templates of the account that it belongs to, but can change only its
+own.
 """
 
 import json

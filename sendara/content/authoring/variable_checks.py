@@ -18,7 +18,10 @@ def empty_subject(names: Collection[str]) -> str:
 
 
 def check_single_send(body: Body, given: Values, html: str | None) -> None:
-    """Refuses a misspelt variable, and a link that has come out empty in the rendered `html`."""
+    """Raises an error if a given variable seems misspelt, or a missing one leaves a link empty.
+
+    `html` is the rendered mail.
+    """
     used, values = body.variable_names(), body.with_defaults(given)
     lacking = {_folded(name): name for name in used - OWN_LINKS if given.get(name) is None}
     for name in given.keys() - used if lacking else ():

@@ -66,9 +66,9 @@ def names_in(language: Language, source: str) -> frozenset[str]:
 
 
 def fields_in(language: Language, sources: Iterable[str]) -> dict[str, set[str] | None]:
-    """Returns each variable that Liquid sources read, with the fields that they read of it.
+    """Returns the variables that Liquid sources read, each with the fields read from it.
 
-    None in place of the fields means that any field may be read.
+    A variable has None in place of its fields if any field may be read.
     """
     fields: dict[str, set[str] | None] = {}
     for source in sources:

@@ -10,9 +10,7 @@ _PLACEHOLDER = re.compile(r"\{\{\s*(\w+)\s*\}\}")
 
 class Placeholders:
     def __init__(self, parts: Sequence[str], escape: Escape, bounds: Bounds) -> None:
-        """Builds the template from `parts`, which alternates text and variable names,
-        text first.
-        """
+        """Builds the template. `parts` alternates text and variable names, starting with text."""
         self._escape = escape
         self._bounds = bounds
         self._slots: dict[str, list[int]] = {}

@@ -114,9 +114,10 @@ class CompiledContent:
         return html.marked.fill(pieces, partial(self._href, message_id))
 
     def _href(self, message_id: int, link: Link, url: str) -> str:
-        """Returns the href for a link whose destination is not stored, and so goes in its token.
+        """Returns a click-tracking href that carries the destination URL inside its token.
 
-        The URL stays untracked if click tracking is off or the URL is too long.
+        This serves links whose destination is not stored. If click tracking is off or the URL is
+        too long, the URL itself is returned.
         """
         if not self.content.tracking.clicks or len(url) > _MAX_URL_IN_TOKEN:
             return escape_html(url)
@@ -125,7 +126,7 @@ class CompiledContent:
 
 
 def _own_text(body: Body, utm: Utm | None) -> _Part | None:
-    """Returns the text part that the author wrote, if any. Its links only gain UTM parameters."""
+    """Returns the author's own text part, if any. Its links get UTM parameters but no tracking."""
     if not body.text:
         return None
     text = MarkedSource(body.language, body.text, is_html=False)
@@ -133,7 +134,10 @@ def _own_text(body: Body, utm: Utm | None) -> _Part | None:
 
 
 def _derived_text(html: MarkedSource) -> _Part | None:
-    """Derives a text template from the HTML, or returns None if that must be done for each mail."""
+    """Derives a template for the text part from the HTML template.
+
+    Returns None if the text has to be derived from each mail's rendered HTML instead.
+    """
     text = derived_text.of(html)
     try:
         return _Part(text) if text else None

@@ -1,6 +1,7 @@
-"""Derives a template for the text part from the HTML template, where that gives the same text.
+"""Derives a template for the text part from the HTML template.
 
-Otherwise each mail's text has to be derived from its own HTML, which takes far longer.
+This is done only if the result is the same as converting each mail's rendered HTML to text.
+Otherwise each mail is converted separately, which takes far longer.
 """
 
 import re
@@ -39,14 +40,17 @@ def of(html: MarkedSource) -> MarkedSource | None:
 
 
 def _one_block_tag_a_line(text: str) -> str:
-    """Puts adjacent block tags on separate lines, where they leave no empty line in the output."""
+    """Splits a line that has only block tags, so that each tag is on a line of its own.
+
+    Mustache drops a line with a single block tag, but would leave an empty line for several.
+    """
     return _LINE_OF_BLOCK_TAGS.sub(lambda line: re.sub(r"\}\} *\{\{", "}}\n{{", line[0]), text)
 
 
 def _of_liquid(html: MarkedSource) -> MarkedSource | None:
-    """Derives a text template from Liquid HTML that only prints values, or else returns None.
+    """Derives a text template from Liquid HTML, or returns None if it does more than print values.
 
-    Around a block, the line breaks would depend on the branch that is taken.
+    With a block such as `{% if %}`, the text's line breaks would depend on the branch taken.
     """
     pattern, mask = html.language.tag, TagMask()
     if any(tag[1] == "%" or _KNOWS_OF_HTML.search(tag) for tag in re.findall(pattern, html.source)):

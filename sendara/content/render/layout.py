@@ -37,9 +37,7 @@ def framed(language: Language, fragment: str) -> str:
 
 
 def with_preheader(language: Language, document: str, preheader: str) -> str:
-    """Inserts a hidden preheader, the line that mail programs show beside the subject,
-    into HTML.
-    """
+    """Inserts a preheader into HTML: hidden text that mail programs show beside the subject."""
     if not preheader.strip():
         return document
     start = found.end() if (found := _BODY.search(document)) else 0

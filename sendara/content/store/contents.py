@@ -171,7 +171,10 @@ def subject_for(heading: str | None, values: Values) -> str:
 
 
 def blank(tx: Tx, content_ids: Collection[int]) -> None:
-    """Erases private content and its attachments, and its subject, which may hold a secret code."""
+    """Erases private contents, with their attachments and subjects.
+
+    The subject is erased too because it may hold a secret code.
+    """
     for content_id in content_ids:
         files.delete(tx, [attachment.file_id for attachment in load(tx, content_id).attachments])
     erase_text(tx, content_ids)

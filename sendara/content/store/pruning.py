@@ -1,7 +1,7 @@
 """Deletes content and attachments once no message needs them.
 
-Messages have no index by content, so a content's uses are counted as pruning walks through them.
-The content's row stays, with its subject and its links.
+No index finds the messages that use a content, so pruning counts each content's uses as it walks
+through the messages. A pruned content keeps its row, with its subject and its links.
 """
 
 from collections.abc import Collection, Mapping

@@ -1,4 +1,4 @@
-"""Turns a claimed message into mail, compiling each content once and keeping the recent ones."""
+"""Turns a claimed message into mail. Each content is compiled once, and recent ones are cached."""
 
 import asyncio
 from collections import OrderedDict

@@ -1,6 +1,7 @@
-"""Signs mail with DKIM (RFC 6376). The tests verify it with dkimpy, which is too slow to sign.
+"""Signs mail with DKIM (RFC 6376).
 
-The body is taken as it is ("simple"), so hashing it is all that it costs.
+dkimpy signs too slowly, so only the tests use it, to verify our signatures. The body uses "simple"
+canonicalisation, so the only work done on it is hashing.
 """
 
 import asyncio
@@ -43,9 +44,7 @@ class Signer:
         self._batcher = Batcher(self._sign_all, largest=_SIGN_BATCH_SIZE)
 
     async def field(self, fields: list[bytes], body: bytes, left_out: Collection[str]) -> bytes:
-        """Returns the DKIM-Signature header for a mail, leaving the headers in
-        `left_out` unsigned.
-        """
+        """Returns a mail's DKIM-Signature header. Headers named in `left_out` are not signed."""
         # Of several fields with one name, a verifier takes the last first.
         relaxed = [_relaxed(field) for field in reversed(fields)]
         signed = [pair for pair in relaxed if pair[0] in _SIGNED and pair[0] not in left_out]
@@ -60,7 +59,7 @@ class Signer:
     async def _sign_all(self, texts: list[bytes]) -> list[bytes]:
         """Signs a batch of texts on two threads.
 
-        RSA signing releases the GIL, so one thread signs while the other waits to get it back.
+        RSA signing releases the GIL, so one thread can sign while the other waits for the GIL.
         """
         sign = partial(self._key.sign, padding=self._padding, algorithm=self._hash)
         middle = (len(texts) + 1) // 2

@@ -35,9 +35,7 @@ class Room(NamedTuple):
 
 
 def room(tx: Tx, relay_id: int | None, quota: Quota, lane: Lane, wanted: int) -> Room:
-    """Returns how many of the wanted messages the quota lets a lane claim, and when to
-    ask again.
-    """
+    """Returns how many of the `wanted` messages a lane may claim, and when to ask again."""
     opens_at = tx.now
     if relay_id is None:
         return Room(wanted, opens_at)
@@ -51,7 +49,7 @@ def room(tx: Tx, relay_id: int | None, quota: Quota, lane: Lane, wanted: int) ->
 
 
 def used(tx: Tx, relay_id: int, window: int) -> tuple[int, int]:
-    """Returns how many messages the relay was given in the window, and the minute of the first."""
+    """Returns how many messages a relay was given in the window, and the earliest minute of use."""
     [(messages, oldest_minute)] = tx.all(
         """SELECT sum(messages), min(minute) FROM relay_usage
            WHERE relay_id = :relay AND minute >= :since""",

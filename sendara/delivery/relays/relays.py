@@ -33,8 +33,8 @@ class RelayScope(BaseModel, frozen=True):
     def covers(self, route: Route, relay_id: int | None) -> bool:
         """Returns whether the relay may carry mail with this route.
 
-        The sandbox and the built-in inbox have no relay id, and also take mail that is pinned to
-        particular relays.
+        `relay_id` is None for the sandbox and the built-in inbox. They take a stream's mail even if
+        the stream is restricted to particular relays.
         """
         return (
             self.channel in (None, route.channel)

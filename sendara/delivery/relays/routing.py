@@ -1,6 +1,7 @@
 """Decides which relay takes a stream's mail: by scope, then priority, then weight.
 
-Every relay's sender works this out for itself from the same facts, and claims its own share.
+Each relay's sender makes this decision independently, from the same facts as the others, and claims
+only its own share of the mail.
 """
 
 from collections.abc import Callable, Sequence
@@ -40,9 +41,10 @@ def share_of(
     head: Head,
     has_quota: Callable[[RelayState, Head], bool],
 ) -> range:
-    """Returns the range of a stream's slots (its share of the mail) that relay `own` may claim.
+    """Returns the share of a stream's mail that the relay `own` may claim, as a range of slots.
 
-    `relays` lists all relays that work the same queue, including `own`.
+    Each queued message falls in one of `SLOTS` numbered slots. `relays` lists all relays that take
+    mail from the same queue, including `own`.
     """
     if not own.may_carry(head):
         return range(0)

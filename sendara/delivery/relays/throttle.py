@@ -1,7 +1,8 @@
 """Spaces out a relay's messages to keep to its rate limit, and slows down when it throttles us.
 
 After a throttling reply, the rate drops to a little less than the relay has just accepted. After a
-calm period it doubles every few seconds, until the next such reply or the slowdown expires.
+period with no such reply, the rate doubles every few seconds, until the relay throttles us again or
+the slowdown expires.
 
 Daemons that share a relay take its time slots in turn, so the limit holds without coordination.
 """
@@ -61,9 +62,7 @@ class Throttle:
         return bool(self.limit) and self._place().among > 1
 
     def _own_time_slot(self, due: float, now: Instant) -> float:
-        """Returns this daemon's next usable time slot around `due`, on a relay that
-        daemons share.
-        """
+        """Returns this daemon's next usable time slot around `due`, on a shared relay."""
         gap, (rank, among) = SECOND / self.limit, self._place()
         earliest = max(due - gap / 2, now - max(gap / 2, _CATCH_UP))
         return (math.ceil((earliest / gap - rank) / among) * among + rank) * gap

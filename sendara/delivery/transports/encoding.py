@@ -34,7 +34,7 @@ def quoted_printable(text: str) -> bytes:
 
 
 def end_part(pieces: list[bytes]) -> None:
-    """Removes the final soft break from a MIME part's pieces, since RFC 2045 forbids it there."""
+    """Removes the soft line break that ends a quoted-printable part, as RFC 2045 requires."""
     while pieces and not pieces[-1].removesuffix(_SOFT_BREAK):
         pieces.pop()
     if pieces and pieces[-1].endswith(_SOFT_BREAK):

@@ -38,9 +38,7 @@ def newest(tx: Tx, account_id: int, limit: int, offset: int = 0) -> list[Entry]:
 
 
 def raw(tx: Tx, account_id: int, message_id: int | None) -> bytes:
-    """Returns the MIME bytes of a mail in the built-in inbox, or of the newest if no id
-    is given.
-    """
+    """Returns the MIME bytes of a mail in the built-in inbox, by default the newest one."""
     data = tx.value(
         f"""SELECT i.raw {_OF_ACCOUNT} AND i.message_id = coalesce(:id, i.message_id)
             ORDER BY i.id DESC LIMIT 1""",

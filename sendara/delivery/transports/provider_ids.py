@@ -1,4 +1,4 @@
-"""Maps the ids that SES gives messages to our own, for SES events that carry no other id."""
+"""Maps SES's message ids to our own, for the SES events that carry only SES's id."""
 
 from collections.abc import Mapping
 

@@ -70,7 +70,7 @@ class SesTransport(Connectionless):
 
 
 def _classify(error: AwsError, mail: Mail) -> Verdict:
-    """Classifies an SES error. No such error counts as a bounce of the recipient's address."""
+    """Classifies an error from SES's API, which never counts as a bounce of the address."""
     if error.is_throttling:
         return Verdict.OUT_OF_QUOTA if "daily" in error.text.lower() else Verdict.THROTTLED
     if error.status >= 500:

@@ -1,7 +1,7 @@
 """Sends messages over one open SMTP connection, pipelining where the relay allows that.
 
-The final dot that ends DATA is written only after the in-flight commit. Without that dot, a relay
-discards the mail.
+The dot that ends DATA is written only after the in-flight commit, which records on disk that the
+message is being handed over. Without that dot, a relay discards the mail.
 """
 
 import math
@@ -49,8 +49,8 @@ class SmtpConnection:
     def takes_a_follower(self) -> bool:
         """Returns whether the next message's envelope may be pipelined behind the current message.
 
-        Ask this while the current message awaits its in-flight commit. A connection's first message
-        never takes a follower.
+        Ask this while the current message awaits its in-flight commit. The answer is always False
+        during a connection's first message.
         """
         return self._pipelines and self._messages > 0 and self._lasts_for(2)
 
@@ -71,8 +71,9 @@ class SmtpConnection:
         return self._between_messages and self._wire.is_quiet
 
     def close(self) -> None:
-        """Closes the connection: with QUIT if idle, else abruptly, so the relay drops a partial
-        mail.
+        """Closes the connection, with QUIT if it is idle.
+
+        A busy connection is closed abruptly, so that the relay discards the partial mail.
         """
         if self._is_idle:
             self._wire.write(b"QUIT\r\n")
@@ -127,9 +128,10 @@ class SmtpConnection:
         return None
 
     async def _prepare(self, ahead: bytes, clear: Clearance) -> Result | None:
-        """Writes a large body, then makes the in-flight commit. Returns a result if sending stops.
+        """Writes the body if it is large, and then makes the in-flight commit.
 
-        Writing first keeps short the time in which a crash would leave the message unconfirmed.
+        Returns None if sending may go on, or else the attempt's result. A crash after the commit
+        leaves the message unconfirmed, so the slow write is done before the commit.
         """
         if ahead:
             self._wire.write(ahead)

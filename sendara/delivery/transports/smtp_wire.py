@@ -1,7 +1,7 @@
 """Reads an SMTP server's replies, any number at a time.
 
-aiosmtplib drops every reply after the first of a pipelined group, so once it has secured the
-connection and logged in, this protocol takes the socket over.
+aiosmtplib drops every reply after the first of a pipelined group. So this protocol takes over the
+socket once aiosmtplib has secured the connection and logged in.
 """
 
 import asyncio
@@ -25,9 +25,7 @@ class Reply(Struct, frozen=True):
 
     @classmethod
     def of(cls, code: int, text: str) -> "Reply":
-        """Builds an SMTP reply whose text is made printable and cut short, to be stored
-        and shown.
-        """
+        """Builds an SMTP reply, making its text printable and short enough to store and show."""
         if not text.isprintable():
             text = "".join(char if char.isprintable() else " " for char in text)
         return cls(code, text[:_MAX_TEXT])
@@ -71,9 +69,7 @@ class Wire(asyncio.Protocol):
         return self._replies.popleft()
 
     async def drain(self, timeout: float) -> None:
-        """Waits until the operating system has taken the written data, or the server
-        has replied.
-        """
+        """Waits until the operating system has taken the written data, or the server replies."""
         if self._congested:
             await self._wait(timeout)
             self._congested = False

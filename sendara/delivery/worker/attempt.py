@@ -1,8 +1,8 @@
 """Makes one delivery attempt: builds the message, hands it to the relay and records the outcome.
 
-An SMTP connection can pipeline the envelope of the next message (the follower) with the end of
-DATA. If the relay accepts the current message, the connection is then kept for the follower, none
-of whose body has been sent yet.
+An SMTP connection can send the envelope of the next message (the follower) together with the end of
+the current message's DATA. If the relay accepts the current message, the connection is kept for the
+follower. At that point none of the follower's body has been sent.
 """
 
 from collections.abc import Callable, Container
@@ -39,7 +39,11 @@ class AttemptRunner:
         clock: Clock,
         follow: Follow,
     ) -> None:
-        """Creates the runner. `follow` reserves a message to pipeline after a given one, if any."""
+        """Creates the runner.
+
+        `follow` takes the message being sent, and reserves and returns another message to pipeline
+        behind it, or returns None.
+        """
         self.in_flight: set[Claim] = set()
         self.pool = ConnectionPool(relay_transport.transport, clock)
         self._name = relay_transport.relay.name
@@ -53,7 +57,8 @@ class AttemptRunner:
     async def deliver(self, claim: Claim, on_proven: Callable[[], None]) -> None:
         """Makes one attempt to deliver a claimed message, and records the outcome.
 
-        `on_proven` is called when the relay has shown that it works, and may get more connections.
+        `on_proven` is called once the relay has shown that it works, so that the caller can open
+        more connections.
         """
         mail, connection = self._pipelined.pop(claim, (None, None))
         try:

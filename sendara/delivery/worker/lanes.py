@@ -1,6 +1,6 @@
 """Holds a relay's claimed messages, and picks which may start next.
 
-The priority lane always gets the next turn, and bulk mail leaves it a share of the connections.
+The priority lane always goes first, and a share of the connections is kept free of bulk mail.
 """
 
 import math
@@ -67,18 +67,14 @@ class Lanes:
         return Lane.BULK if self.ready[Lane.BULK] and has_connection else None
 
     def next_to_follow(self, connections: int) -> Claim | None:
-        """Returns the bulk message that would start next if a connection became free
-        now, if any.
-        """
+        """Returns the bulk message, if any, that would start if a connection became free now."""
         if self.ready[Lane.PRIORITY] or not self.ready[Lane.BULK]:
             return None
         keeps_its_connection = self._busy[Lane.BULK] <= _bulk_share(connections)
         return self.ready[Lane.BULK][0] if keeps_its_connection else None
 
     def follow(self, leader: Claim) -> None:
-        """Reserves the next bulk message to be sent right after `leader`, on the same
-        connection.
-        """
+        """Reserves the next bulk message, to be sent right after `leader` on its connection."""
         self._followers[leader] = self.ready[Lane.BULK].popleft()
 
     def start(self, lane: Lane) -> Claim:

@@ -1,7 +1,8 @@
 """Batches the in-flight commits and the outcomes of all of a relay's connections.
 
-An outcome commits no later than its connection's next in-flight commit, so a crash leaves at most
-one message per connection unconfirmed. If the database cannot be written, both are retried.
+A message's outcome is committed no later than the next message on its connection is marked in
+flight. So a crash leaves at most one message per connection unconfirmed. If the database cannot be
+written, both kinds of write are retried.
 """
 
 import asyncio
@@ -66,8 +67,9 @@ class OutcomeWriter:
             self._committer = None
 
     async def _gather(self) -> None:
-        """Waits while more writes keep arriving, since a commit costs as much as
-        several messages.
+        """Waits for as long as more writes keep arriving, so that they can share one commit.
+
+        A commit costs as much as the work for several messages.
         """
         quiet_turns = 0
         while quiet_turns < _QUIET_TURNS:

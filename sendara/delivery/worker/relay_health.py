@@ -1,8 +1,8 @@
 """Watches a relay's results, and decides when to back off and how many connections to use.
 
-A fault of the relay or its set-up delays mail and fails none. But a reply can look like such a
-fault and be about one message. So one message alone cannot keep other mail waiting, and if other
-mail has got through since its last try, the failure counts as that message's own deferral.
+A relay fault only delays messages, and never fails them. But a reply that looks like a relay fault
+may concern just one message, which must not keep other mail waiting. So if other mail has got
+through since that message's last try, the failure counts as a deferral of that message.
 """
 
 from collections import Counter, defaultdict
@@ -65,16 +65,14 @@ class RelayHealth:
 
     @property
     def is_recovering(self) -> bool:
-        """Returns whether the relay has had a back-off and has not yet shown that it
-        works again.
-        """
+        """Returns whether the relay has yet to show that it works again after a back-off."""
         return self._backoffs[WHOLE_RELAY] > 0 and not self._proven
 
     def allowed_connections(self) -> int:
         """Returns how many connections the relay may use now.
 
-        That is none during a back-off, and one until the relay has shown that it works, so that the
-        most urgent mail goes first.
+        It may use none during a back-off, and only one until it has shown that it works. The relay
+        is thus tried with just the next message in line, which is the most urgent.
         """
         now = self._clock.now()
         if now < self.backoff_until:
@@ -85,15 +83,16 @@ class RelayHealth:
         return min(ceiling if now < until else self._connections, self._regained)
 
     def backed_off_streams(self) -> dict[int, Instant]:
-        """Returns the streams paused because the relay keeps refusing their sender, and
-        until when.
+        """Returns the streams that are paused at this relay, and until when.
+
+        A stream is paused because the relay keeps refusing its sender address.
         """
         return self._unexpired(self._backed_off_streams)
 
     def failing_streams(self) -> dict[int, Instant]:
         """Returns the streams that should prefer another relay, and until when.
 
-        Each has a message that keeps failing at this relay.
+        A stream is listed because one of its messages keeps failing at this relay.
         """
         return self._unexpired(self._failing_streams)
 
@@ -124,10 +123,10 @@ class RelayHealth:
         self._ceiling = (open_connections, self._clock.now() + _FEWER_CONNECTIONS_FOR)
 
     def note(self, claim: Claim, result: Result) -> Result:
-        """Updates the relay's health from one result, and returns the result to apply to the
-        message.
+        """Updates the relay's health from a result, and returns the result for the message.
 
-        The two can differ: an apparent relay fault that only this message meets becomes a deferral.
+        The returned result may differ from the given one. For example, an apparent relay fault that
+        affects only this message is returned as a deferral.
         """
         if result.verdict is Verdict.REFUSED:
             return self._note_refusal(claim, result)
@@ -148,7 +147,10 @@ class RelayHealth:
         return result
 
     def _note_refusal(self, claim: Claim, result: Result) -> Result:
-        """Counts a permanent refusal, and treats a long run of them as a fault of the set-up."""
+        """Counts a permanent refusal, and returns the result to apply to the message.
+
+        Many refusals in a row are blamed on the relay's set-up, not on the messages.
+        """
         record = self._failures.note_failure(claim, result.verdict)
         self._proven = True
         self._refusals += 1

@@ -1,7 +1,8 @@
-"""Works the outbox for one relay: claims ahead, and runs an attempt on each free connection.
+"""Sends the outbox's mail through one relay, running an attempt on each free connection.
 
-A message leaves the queue only once the relay has answered. If the process dies between that answer
-and our commit, the message is unconfirmed: see `sending.queue.delivery_state`.
+Messages are claimed ahead of time, and leave the outbox only once the relay has answered. If the
+process dies between that answer and our commit, the message is unconfirmed: see
+`sending.queue.delivery_state`.
 """
 
 import asyncio
@@ -50,7 +51,7 @@ class Sender:
         compose: Compose,
         wake: Callable[[], None],
     ) -> None:
-        """Creates a relay's sender. `wake` makes it and the others on its queue run `refill`."""
+        """Creates a relay's sender. `wake` makes all senders on the same queue run `refill`."""
         relay = relay_transport.relay
         retries = Retries(settings, awaits_delivery_event=relay.awaits_delivery_event)
         self.team: Sequence[Sender] = [self]  # those that work the same queue
@@ -140,19 +141,16 @@ class Sender:
         )
 
     def end_backoffs(self) -> None:
-        """Ends all of the relay's back-offs, which would last too long after the clock
-        went back.
-        """
+        """Ends the relay's back-offs after the clock has gone back, or they would last too long."""
         self._health.end_backoffs()
         self._heard_at = min(self._heard_at, self._clock.now())
         self._limits_due = self._limits_due and self._clock.now()
         self._runner.pool.close_idle()
 
     async def stop(self, patience: int) -> None:
-        """Stops sending: cancels attempts that are not yet in flight, and awaits the others'
-        replies.
+        """Stops sending: cancels attempts not yet in flight, and awaits replies to those in flight.
 
-        Leftover claims stay in the outbox for `delivery_state.recover`.
+        Messages that are still claimed stay in the outbox, for `delivery_state.recover` to requeue.
         """
         self._stopping = True
         if self._throttle_timer:
@@ -243,7 +241,7 @@ class Sender:
         self._start_attempts()
 
     def _put_back(self, unwanted: Callable[[Claim], bool]) -> None:
-        """Returns the matching claimed messages to the queue, where another relay can take them."""
+        """Requeues the claimed messages that `unwanted` selects, so another relay can take them."""
         removed = self._lanes.remove(unwanted)
         self._prefetcher.drop(removed)
         for claim in removed:
@@ -263,10 +261,10 @@ class Sender:
         self._runner.drop_pipelined(keep=self._attempts)
 
     def _follow(self, leader: Claim) -> tuple[Claim, Mail] | None:
-        """Reserves and returns an already built message to pipeline after `leader`, if there is
-        one.
+        """Reserves an already built message to pipeline behind `leader`, and returns it or None.
 
-        Only unthrottled bulk mail is pipelined, since it is likely to start at once and can wait.
+        The reserved message has to wait for `leader`'s connection. So only bulk mail is pipelined,
+        as it is not urgent, and only while no rate limit would delay its start.
         """
         is_restrained = (
             self._stopping or self._health.fault or self._throttle.rate(self._clock.now())

@@ -82,9 +82,10 @@ def _delivered_to(mail: Mail) -> tuple[str, ...]:
 
 
 def _original(mail: Mail) -> str:
-    """Returns the ids and headers that a bounce quotes of the original mail, to identify it by.
+    """Returns the ids and headers that a bounce quotes from the original mail, as one text.
 
-    The short and exact sources come first, so that the size limit cuts none of them.
+    They are used to identify our message. The text is cut at a size limit, so the short and exact
+    parts are put first.
     """
     fields = Fields(mail.feedback_report + mail.delivery_status)
     notice, copy = prose.split(mail.text)

@@ -24,16 +24,12 @@ _OUR_MAIL = {"1.7", "1.8", "2.3", "3.4", "4.5", "4.6", "5.3"}
 
 
 def classify(status: str, text: str) -> tuple[Kind, bool]:
-    """Classifies a bounce as HARD or SOFT, and says for SOFT if the recipient's side is
-    to blame.
-    """
+    """Returns whether a bounce is HARD or SOFT, and whether a SOFT one blames the mailbox."""
     return _classify(status, text, prose="")
 
 
 def spares_address(status: str, text: str) -> bool:
-    """Returns whether a bounce blames a full mailbox or our own mail, rather than a
-    dead address.
-    """
+    """Returns whether a bounce blames a full mailbox or our own mail, and not a dead address."""
     text = _without_names(text)
     subjects = {code[2:] for code in _failure_codes(f"{status} {text}")}
     is_full = "2.2" in subjects or phrases.FULL.search(text)
@@ -80,7 +76,7 @@ def _classify(status: str, text: str, prose: str) -> tuple[Kind, bool]:
 def _without_names(text: str) -> str:
     """Removes links and masks addresses and host names, so their words are not taken as evidence.
 
-    An example is disabled@spam.example.com.
+    For example, disabled@spam.example.com must not suggest a disabled mailbox or a spam block.
     """
     text = _LINK.sub("", " ".join(text[:_MAX_TEXT].split()))
     return _HOST.sub("@", ADDRESS.sub("@", text))
@@ -114,9 +110,7 @@ def _says_dead(subjects: set[str], diagnostic: str, *, after_message: bool) -> b
 
 
 def _is_permanent(codes: list[str], text: str) -> bool:
-    """Returns whether a failure is truly permanent, and not a temporary one that was
-    given up on.
-    """
+    """Returns whether a failure is permanent, not a temporary one that the server gave up on."""
     if phrases.FOR_NOW.search(text) or any(code[0] == "4" or code == "5.4.7" for code in codes):
         return False
     reply = REPLY_CODE.search(text)

@@ -94,8 +94,9 @@ class Notice:
         }
 
     def _recipients(self) -> list[str]:
-        """Returns the failed recipients, from the most reliable part of the notice that
-        names any.
+        """Returns the failed recipients.
+
+        They are taken from the most reliable part of the notice that names a recipient.
         """
         listed = _LISTED.findall(self.text)
         mentioned = [address for address in addresses_in(self.text) if not _STAFF.match(address)]
@@ -118,7 +119,8 @@ class Notice:
 def _reason_text(text: str, recipients: Collection[str]) -> str:
     """Returns the paragraphs of a bounce notice that give the reason for the failure.
 
-    If any has a reply code, the others are left out: greetings and advice mention every cause.
+    If some paragraphs have an SMTP code, only those are returned, since a notice's greeting and
+    general advice tend to mention every possible cause.
     """
     paragraphs = _PARAGRAPH_BREAK.split(text)
     coded = [part for part in paragraphs if REPLY_CODE.search(part) or STATUS.search(part)]

@@ -1,7 +1,8 @@
-"""Records opens and clicks. Only a person's count as `opened` and `clicked`.
+"""Records opens and clicks. They count as `opened` and `clicked` only if a person made them.
 
-A scanner follows every link at once, and its first fetch looks like anyone's. So a click is
-classified only after a moment, when it is known whether it was part of a burst.
+A security scanner follows all of a mail's links at once, but its first request looks like a
+person's. So a click is classified only after a short wait, which shows whether it was part of a
+burst.
 """
 
 from typing import NamedTuple
@@ -132,7 +133,7 @@ def _count_link(tx: Tx, message: Row, link_id: int) -> None:
 def _record(tx: Tx, message: Row, event: Event) -> None:
     """Records an open or click, first marking an unconfirmed message as delivered.
 
-    Whoever fetched the link, the mail did arrive.
+    Even a scanner's request proves that the mail arrived.
     """
     was_unconfirmed = message["status"] == Status.UNCONFIRMED
     arrived = [Event(message["id"], EventType.DELIVERED)] if was_unconfirmed else []

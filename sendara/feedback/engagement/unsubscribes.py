@@ -107,7 +107,8 @@ def _resubscribe(tx: Tx, recipient: _Recipient, visitor: Visitor) -> None:
 def _subscription(tx: Tx, recipient: _Recipient) -> Subscription:
     """Returns the recipient's opt-out state, as the unsubscribe page shows it.
 
-    An opt-out that only an API has set is not shown, so the recipient can still opt out in person.
+    If an opt-out was only set through an API, the page shows the recipient as still subscribed, so
+    that they can opt out themselves.
     """
     source, hashes = recipient.source, [address.hash for address in recipient.addresses]
     found = [opt_out_rows.find(tx, address) for address in recipient.addresses]

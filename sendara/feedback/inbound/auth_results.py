@@ -1,6 +1,6 @@
-"""Removes the `Authentication-Results` fields that inbound mail brings along in our name.
+"""Removes from inbound mail the `Authentication-Results` headers that claim to be from this server.
 
-Sendara checks neither SPF nor DKIM, so it never writes such a field, and one that names us is
+Sendara checks neither SPF nor DKIM, so it never writes such a header, and one that names us is
 forged. RFC 8601, section 5, tells the receiving server to remove it.
 """
 

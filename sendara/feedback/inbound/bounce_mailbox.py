@@ -1,4 +1,7 @@
-"""Polls the IMAP bounce mailbox. The read position commits together with each mail's effects."""
+"""Polls the IMAP bounce mailbox.
+
+The position in the mailbox is saved in the same transaction that processes each mail.
+"""
 
 import asyncio
 import threading

@@ -31,8 +31,9 @@ class Fetched(NamedTuple):
 
 
 class FetchHandle:
-    """Lets another thread abort an IMAP fetch, which a slow server could drag out past
-    any timeout.
+    """Lets another thread abort an IMAP fetch.
+
+    A timeout is not enough, since a slow server could drag the fetch out indefinitely.
     """
 
     client: imaplib.IMAP4 | None = None

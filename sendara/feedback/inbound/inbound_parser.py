@@ -51,9 +51,7 @@ class ParsedMail(BaseModel, frozen=True):
         return _REPLY_PREFIXES.sub("", self.subject).lower()
 
     def thread(self, otherwise: str) -> str:
-        """Returns a thread id, which is the same for all mails that reply to the same
-        first mail.
-        """
+        """Returns a thread id, which is shared by all replies to the same first mail."""
         first = next(iter(self.references), "") or self.in_reply_to or self.message_id or otherwise
         return f"thr_{blake2b(first.encode(), digest_size=16).hexdigest()}"
 

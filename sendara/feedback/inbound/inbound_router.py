@@ -48,7 +48,8 @@ def check_recipient(tx: Tx, settings: Settings, sender: str, address: str) -> No
 def take(tx: Tx, settings: Settings, recipients: Sequence[str], arrival: Arrival) -> None:
     """Records an arriving mail as a bounce or complaint, or stores it as inbound mail.
 
-    Without a return path, bounces come to the sender's address, among people's replies.
+    Mail to any address may be a bounce: if no return path is set, bounces come to the From address,
+    along with people's replies.
     """
     by_account = defaultdict(list)
     for address in dict.fromkeys(recipients):
@@ -70,7 +71,8 @@ def take(tx: Tx, settings: Settings, recipients: Sequence[str], arrival: Arrival
 def _is_for_reports(tx: Tx, settings: Settings, sender: str, address: str) -> bool:
     """Returns whether mail to this address is for bounce handling, not for an account's inbox.
 
-    That includes a return path's bare address, since feedback loops write to a registered address.
+    That includes a return path without its `+` tag, since feedback loops send all complaints to one
+    registered address.
     """
     address = wire_form(address).lower()
     if return_paths.message_in(address, tx.keyring.ids):

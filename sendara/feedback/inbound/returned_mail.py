@@ -118,9 +118,10 @@ def _match_to_messages(
 def _finding_for_message(
     tx: Tx, message_id: int, findings: list[Finding]
 ) -> list[tuple[int, Finding]]:
-    """Picks the finding that applies to a message which its return path has identified.
+    """Picks the finding that applies to a message, once a return path has identified the message.
 
-    Several failures of other addresses mean that its address is a group, so the bounce is soft.
+    If several addresses failed and none is the message's own, the message went to a group address.
+    The bounce then counts as soft.
     """
     own = [
         finding

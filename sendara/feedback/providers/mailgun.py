@@ -1,7 +1,8 @@
 """Authenticates Mailgun's callbacks and records their events.
 
-Mailgun signs a time and a token, but not the event. So each signature is stored with the event that
-it first came with, for as long as it is valid, and is refused with any other.
+Mailgun signs a time and a token, but not the event, so a signature could be reused on a forged
+event. Each signature is therefore stored with its first event until the signature expires, and is
+refused with any other event.
 """
 
 import hmac
@@ -107,7 +108,10 @@ def _delivery_event(event: Document) -> DeliveryEvent | None:
 
 
 def _record(tx: Tx, event: Document, found: DeliveryEvent) -> None:
-    """Records a Mailgun event for its message, found by our variable or else by the Message-ID."""
+    """Records a Mailgun event for its message.
+
+    The message is found by the id that we put in Mailgun's user variables, or else by Message-ID.
+    """
     by_header = delivery_events.ids_in(tx, event["message"]["headers"]["message-id"].text)
     exact = delivery_events.ids_in(tx, event["user-variables"][ID_TAG].text)
     recipient = event["recipient"].text

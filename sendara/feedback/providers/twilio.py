@@ -55,9 +55,10 @@ def record_status(tx: Tx, message_id: int, form: Form) -> None:
 
 
 def record_reply(tx: Tx, form: Form) -> None:
-    """Applies a STOP or START reply to the sender's SMS consent, once for each Twilio message id.
+    """Applies a STOP or START reply to the SMS consent of the number that it came from.
 
-    Twilio signs no time, so only the id keeps a replayed START from undoing a newer STOP.
+    Each Twilio message id is applied only once. Twilio's signature has no timestamp, so nothing
+    else would keep a replayed START from undoing a newer STOP.
     """
     word = (form.get("OptOutType") or form.get("Body", "")).strip(" \r\n\t.!").upper()
     if word not in _STOP | _START:

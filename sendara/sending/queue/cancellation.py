@@ -1,8 +1,8 @@
-"""Cancels a queued message if its contact was deleted or opted out, or its run has ended.
+"""Cancels a queued message if its contact was deleted or opted out, or its automation run ended.
 
-A message can wait for hours while a relay is down. Opt-outs of its own address are checked by
-`claiming.drop_unsendable`; this module covers what the address alone cannot show. Transactional
-mail that an app asked for is never cancelled here.
+Any of these can happen while a message waits for hours on a relay that is down. Opt-outs of the
+message's own address are checked by `claiming.drop_unsendable`; this module covers what the address
+alone cannot show. Transactional mail that an app asked for is never cancelled here.
 """
 
 from collections.abc import Collection
@@ -45,9 +45,10 @@ def cancel_obsolete(tx: Tx, message_ids: Collection[int]) -> set[int]:
 
 
 def undecided(tx: Tx, message_ids: Collection[int]) -> set[int]:
-    """Returns the messages whose run may yet be ended by a signal that is still unprocessed.
+    """Returns the messages whose automation run may be ended by a signal not yet processed.
 
-    The engine can have a backlog, and a cart reminder must not leave while the order waits in it.
+    The automation engine can fall behind. For example, a cart reminder must not be sent while the
+    contact's order is still waiting in the engine's backlog.
     """
     sql = """SELECT m.id
              FROM messages m CROSS JOIN signals g CROSS JOIN streams s CROSS JOIN steps p
@@ -59,9 +60,10 @@ def undecided(tx: Tx, message_ids: Collection[int]) -> set[int]:
 
 
 def end_with_runs(tx: Tx, message_ids: Collection[int]) -> None:
-    """Cancels the queued mail of runs that have ended early.
+    """Cancels the queued messages of automation runs that have ended early.
 
-    A message in flight cannot be stopped. It is flagged, in case it returns to the queue.
+    A message in flight cannot be stopped. It is flagged instead, so that it is cancelled if it
+    returns to the queue.
     """
     rows = tx.all(
         """UPDATE outbox SET cancel_reason = :reason WHERE message_id IN :ids

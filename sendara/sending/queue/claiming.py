@@ -1,7 +1,7 @@
 """Lets a sender claim messages from the outbox.
 
-A claim records its daemon and raises the row's attempt number. Every later change names both, so a
-sender whose claim was taken back can change nothing.
+A claim stores the daemon's id in the outbox row, and increments the row's attempt number. Every
+later update must match both values, so a sender whose claim was taken back can change nothing.
 """
 
 import json
@@ -108,8 +108,9 @@ def heads(tx: Tx, claimant: Claimant) -> list[Head]:
 
 
 def narrowed(tx: Tx, head: Head, share: range) -> Head | None:
-    """Limits a stream's head to one relay's share of the slots, or returns None if that
-    is empty.
+    """Returns a stream's `Head` for just the messages in one relay's share of the slots.
+
+    Returns None if no message is waiting in that share.
     """
     if share == head.share:
         return head
@@ -168,9 +169,10 @@ def _claim_from(tx: Tx, daemon_id: int, claimant: Claimant, head: Head, limit: i
 
 
 def drop_unsendable(tx: Tx, claims: Collection[Claim]) -> list[Claim]:
-    """Ends the claimed messages that may no longer be sent, and returns the other claims.
+    """Fails or cancels the claimed messages that may no longer be sent, and returns the rest.
 
-    A message ends if its address is restricted, it has expired, or its contact or run is gone.
+    A message may not be sent if it has expired, if its address is restricted, or if its contact or
+    automation run is gone.
     """
     alike = defaultdict(list)
     for claimed in claims:

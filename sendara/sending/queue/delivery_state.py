@@ -23,7 +23,7 @@ _INTERRUPTED = "Sendara stopped before the relay's reply was recorded."
 
 
 class Finish(Struct, frozen=True):
-    """Says that a delivery attempt ended the message, with the events to record for it."""
+    """Says that a delivery attempt gave the message its outcome, and holds the events to record."""
 
     claim: Claim
     events: Sequence[Event]
@@ -96,8 +96,9 @@ def settle(tx: Tx, outcomes: Collection[Outcome]) -> None:
 
 
 def recover(tx: Tx) -> int:
-    """Takes back the claims of daemons without a lease. Returns how many messages were
-    in flight.
+    """Takes back the claims of daemons that no longer have a lease.
+
+    Returns how many of those messages were in flight.
     """
     tx.run(f"UPDATE outbox SET state = 'waiting' WHERE state = 'claimed' AND {leases.IS_GONE}")
     ids = tx.column(f"SELECT message_id FROM outbox WHERE state = 'in_flight' AND {leases.IS_GONE}")
@@ -114,9 +115,9 @@ def recover(tx: Tx) -> int:
 def release_unknown_claims(
     tx: Tx, daemon_id: int, claimant: Claimant, known: Collection[Claim]
 ) -> None:
-    """Requeues the messages that the database shows as claimed by this sender but it does not know.
+    """Requeues messages that the database shows as claimed by this sender but are not in `known`.
 
-    A claim that raised an error may have committed all the same.
+    Such claims arise when the transaction that made them raised an error but committed anyway.
     """
     tx.run(
         """UPDATE outbox SET state = 'waiting'
@@ -129,9 +130,10 @@ def release_unknown_claims(
 
 
 def mark_restored_unconfirmed(tx: Tx, id_floor: int, restored_at: Instant) -> int:
-    """Marks as unconfirmed a chunk of the mail that a restored backup holds as queued.
+    """Marks a chunk of the queued mail in a restored backup as unconfirmed, and returns the count.
 
-    Not even transactional mail is resent, since hours of it may have gone out. Returns the count.
+    Hours' worth of that mail may have been sent after the backup was made. So none of it is sent
+    again, not even transactional mail.
     """
     ids = tx.column(
         """SELECT message_id FROM outbox

@@ -1,4 +1,4 @@
-"""Finds a broadcast's queued mail to people who have since left a list behind its audience."""
+"""Finds a broadcast's queued mail to people who have since opted out of its audience's lists."""
 
 from collections.abc import Collection
 
@@ -14,7 +14,7 @@ def remember(tx: Tx, stream_id: int, sources: Sources) -> None:
 def sources_of(tx: Tx, stream_id: int) -> Sources:
     """Returns the lists that a stream's audience was drawn from.
 
-    A stream from before these were stored knows at most its one list.
+    Older streams did not store these. For them, the list in `list_id` is used, if there is one.
     """
     sql = "SELECT list_sources, list_id FROM streams WHERE id = :id"
     [(stored, list_id)] = tx.all(sql, id=stream_id)

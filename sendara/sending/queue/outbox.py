@@ -1,6 +1,7 @@
-"""Adds messages to the outbox (the queue of those with no outcome), and holds or withdraws them.
+"""Adds messages to the outbox, and holds or withdraws them.
 
-A sender takes them out through `claiming`, and `delivery_state` carries a claim to its outcome.
+The outbox is the queue of messages that have no outcome yet. A sender takes them out through
+`claiming`, and `delivery_state` carries a claimed message to its outcome.
 """
 
 from collections.abc import Collection, Mapping, Sequence
@@ -75,7 +76,8 @@ def cancel_some(tx: Tx, stream_ids: Collection[int], limit: int) -> int:
 def fail_some(tx: Tx, stream_id: int, reason: Reason, limit: int) -> int:
     """Fails up to `limit` of a stream's waiting messages, and returns how many.
 
-    Claimed mail has to return to the queue first: a voided claim could be taken for a later one.
+    A claimed message is left until it returns to the queue. If it were failed now, and then resent
+    and claimed again, the old claim could be mistaken for the new one.
     """
     ids = tx.column(
         "SELECT message_id FROM outbox WHERE stream_id = :id AND state = 'waiting' LIMIT :limit",

@@ -1,6 +1,6 @@
 """Makes it safe to retry a single send, by its idempotency key.
 
-A key binds only to a request that succeeded, since a refusal rolls the transaction back.
+A key is stored only if its request succeeds, since a refusal rolls the transaction back.
 """
 
 from dataclasses import dataclass
@@ -23,8 +23,9 @@ class Receipt:
 
 
 def replay(tx: Tx, message_id: int, key: str, fingerprint: bytes) -> Receipt:
-    """Returns the original receipt for a repeated idempotency key, or raises if the request
-    differs.
+    """Returns the original receipt for a repeated idempotency key.
+
+    Raises an error if the key was first used with a different request.
     """
     [(first_fingerprint, scheduled_at, created_at)] = tx.all(
         """SELECT r.fingerprint, r.scheduled_at, m.created_at

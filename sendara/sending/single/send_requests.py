@@ -54,9 +54,7 @@ class Send:
 
     @property
     def is_light(self) -> bool:
-        """Returns whether the request is small enough to share a transaction with
-        dozens of others.
-        """
+        """Returns whether the request is small enough to share a transaction with dozens more."""
         if self.files or self.raw:
             return False
         return isinstance(self.body, int) or sum(map(len, self.body.sources)) <= _LIGHT_CHARACTERS

@@ -65,7 +65,7 @@ def send_all(tx: Tx, orders: Sequence[tuple[Caller, Send]]) -> list[Receipt]:
 def send_once(tx: Tx, caller: Caller, request: Send) -> int:
     """Sends an SMTP submission only to the recipients who have not had this same mail already.
 
-    The request's fingerprint identifies the mail. Returns the id of one of its messages.
+    The request's fingerprint identifies the mail. Returns the id of one of the mail's messages.
     """
     if not request.fingerprint:
         return send(tx, caller, request).message_id
@@ -160,7 +160,8 @@ def _admit(tx: Tx, caller: Caller, requests: list[Send]) -> list[Receipt]:
 def _accept(tx: Tx, admissions: list[Admission]) -> list[int]:
     """Returns the message ids of one request, or raises if its main recipient was refused.
 
-    A refused copy fails alone, unless it passed the spend cap, which refuses the whole request.
+    If a Cc or Bcc copy is refused, only that copy fails. But if a copy would exceed a spend cap,
+    the whole request is refused.
     """
     _refuse(admissions[0].refusal)
     _refuse(next((r for _, r in admissions if r is Reason.SPEND_CAP_EXCEEDED), None))
@@ -172,9 +173,10 @@ def _accept(tx: Tx, admissions: list[Admission]) -> list[int]:
 def _check_recipient(
     tx: Tx, caller: Caller, request: Send, batch: SendBatch, recipient: Recipient
 ) -> None:
-    """Applies a request's own recipient rule and its DNS result, raising the first refusal.
+    """Raises an error if a request's main recipient must be refused.
 
-    The order is: unverified sender, the request's rule, restrictions, undeliverable domain.
+    The checks run in this order: the sender is verified, the request's own `rule` passes, the
+    address has no restriction, and DNS did not find that its domain cannot receive mail.
     """
     account = accounts.get(tx, caller.account_id)
     [refusal] = pipeline.screen(tx, account, batch, [recipient.address_hash])

@@ -28,7 +28,7 @@ class TestRecipient:
 
 
 def add(tx: Tx, caller: Caller, email: str, own_links: Links) -> TestRecipient:
-    """Adds a test recipient and mails it a verification link. A known address keeps its entry."""
+    """Adds a test recipient, unless it is already one, and mails it a verification link."""
     address_hash, known = tx.keyring.hash_address(email), every(tx, caller)
     recipient_id = next(
         (recipient.id for recipient in known if recipient.address_hash == address_hash), None

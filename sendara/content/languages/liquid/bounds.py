@@ -1,8 +1,8 @@
 """Limits the work of rendering Liquid where python-liquid's own limits do not.
 
-The library limits nested loops, assignments and output. It leaves out loops in a row, ranges
-outside a loop, filters that multiply their input, and a lexer that is quadratic on tags that never
-end.
+The library limits nested loops, assignments and output. It does not limit consecutive loops, ranges
+outside a loop, or filters that multiply their input. Its lexer also takes quadratic time on
+unclosed tags.
 """
 
 import re
@@ -23,8 +23,9 @@ _TAGS_IN_A_STEP = 20
 
 
 def count_tags(env: Environment, source: str) -> int:
-    """Counts a source's Liquid tags. Raises TemplateError for too many, or an unclosed
-    or long one.
+    """Returns the number of Liquid tags in a source.
+
+    Raises TemplateError if there are too many, or if a tag is unclosed or too long.
     """
     ends = {
         env.tag_start_string: env.tag_end_string,

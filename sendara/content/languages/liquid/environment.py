@@ -34,9 +34,7 @@ class _Environment(Environment):
 
 class _BracketEnvironment(_Environment):
     def tokenizer(self) -> Callable[[str], Iterator[Token]]:
-        """Returns a tokenizer that treats {{ as plain text, which the library otherwise
-        never does.
-        """
+        """Returns a tokenizer that treats `{{` as plain text, which the library's never does."""
         tokenize = super().tokenizer()
         return lambda source: (
             token._replace(value=token.value.replace(_HIDDEN_BRACE, "{"))

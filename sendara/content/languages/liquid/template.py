@@ -101,9 +101,7 @@ class _Output:
 
 
 def _use(path: Sequence[object]) -> tuple[str, str | None]:
-    """Returns the variable that a Liquid path reads, and its field if the path names a
-    fixed one.
-    """
+    """Returns the variable that a Liquid path reads, and the field if the path fixes one."""
     name, field = str(path[0]), path[1] if len(path) > 1 else None
     is_fixed = isinstance(field, str) and field not in ("size", "first")
     if name in _UNSUBSCRIBE_ALIASES:

@@ -1,4 +1,4 @@
-"""Parses a template into a tree. Braces around anything that is no tag stay as text."""
+"""Parses a Mustache template into a tree. Braces that do not form a tag are kept as text."""
 
 import re
 from collections.abc import Iterator
@@ -85,7 +85,8 @@ def _tags(source: str) -> Iterator[_Tag]:
 def _end_of_comment(source: str, start: int) -> int:
     """Returns the position at which a Mustache comment ends.
 
-    `{{!-- … --}}` may hold tags, unless another comment starts before its end.
+    A `{{!--` comment runs to the next `--}}`, so it can contain tags. If there is no `--}}` before
+    the next such comment, it ends at the first `}}` instead.
     """
     if source.startswith("--", start):
         following = source.find("{{!--", start)

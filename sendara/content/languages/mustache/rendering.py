@@ -31,8 +31,9 @@ class Mustache:
 
 
 def _names_read(path: tuple[str, ...]) -> tuple[str, ...]:
-    """Returns the variable names that a path may read. Outside a block, `this.name`
-    reads `name`.
+    """Returns the variable names that a path may read.
+
+    Outside a block, `this.name` reads the variable `name`.
     """
     return path[:2] if path[:1] == ("",) else path[:1]
 
