@@ -43,7 +43,10 @@ class Profile:
 
     @classmethod
     def from_settings(cls, sender: SenderSettings) -> "Profile":
-        """Returns only the values that the settings name, so as not to undo `accounts update`."""
+        """Returns a profile with only the values that are set explicitly in the settings.
+
+        Including the defaults would overwrite what was set with `sendara accounts update`.
+        """
         return cls(**sender.model_dump(exclude_unset=True, exclude={"trusted_domains"}))
 
 
@@ -91,7 +94,7 @@ def named(tx: Tx, name: str) -> Account:
 
 
 def every(tx: Tx) -> list[Account]:
-    """Returns the live accounts, without their sandboxes."""
+    """Returns all accounts, other than sandboxes."""
     return [_account(row) for row in tx.all("SELECT * FROM accounts WHERE id > 0 ORDER BY id")]
 
 

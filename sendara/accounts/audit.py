@@ -1,6 +1,6 @@
 """Stores the audit log, which records who did what in the dashboard.
 
-An entry names a contact by a link, never by an address.
+An entry refers to a contact by a link to the contact's page, and never holds their address.
 """
 
 from dataclasses import dataclass

@@ -44,7 +44,10 @@ def store(tx: Tx, account_id: int, subscription: Subscription) -> None:
 
 
 def current(tx: Tx, account_id: int) -> Subscription | None:
-    """Returns the account's newest subscription that gives access, or else its newest of all."""
+    """Returns the account's newest subscription among those that give access.
+
+    If none gives access, it returns the newest subscription, or None if the account has none.
+    """
     rows = tx.all(
         """SELECT provider_id, plan, status, modified_at FROM subscriptions
            WHERE account_id = :account""",

@@ -1,4 +1,4 @@
-"""Defines `Caller`: the account and API key on whose behalf a domain function acts."""
+"""Defines `Caller`: the account and API key on whose behalf an action is done."""
 
 from dataclasses import dataclass
 
@@ -21,13 +21,13 @@ class Caller:
 
     @property
     def live_account_id(self) -> int:
-        """Returns the live account's id, even for a test key.
+        """Returns the id of the account itself, never that of its sandbox, even for a test key.
 
-        Keys, domains and billing belong to the live account, not to its sandbox.
+        Keys, domains and billing belong to the account itself.
         """
         return sandbox.live_id(self.account_id)
 
     def require_live(self, action: str) -> None:
-        """Raises if the caller is a test key. Actions that reach beyond a sandbox call this."""
+        """Raises if the caller is a test key. Actions with effects outside a sandbox call this."""
         if self.test_mode:
             raise SendaraError(Code.FORBIDDEN, f"A test key cannot {action}.")

@@ -25,7 +25,7 @@ class Scope(StrEnum):
 
 
 class Permission(StrEnum):
-    """A permission lets a key use a part of the Sequences API that its scope does not cover."""
+    """A permission lets a key use one part of the Sequences API, whatever the key's scope."""
 
     SEQUENCES_READ = "sequences:read"
     SEQUENCES_WRITE = "sequences:write"
@@ -34,7 +34,7 @@ class Permission(StrEnum):
 
     @property
     def scope(self) -> Scope:
-        """Returns the scope whose keys may do the same without having this permission."""
+        """Returns the scope that includes this permission: `read` to read, or `admin` to write."""
         return Scope.READ if self.endswith(":read") else Scope.ADMIN
 
 
@@ -126,7 +126,11 @@ def every(tx: Tx, caller: Caller) -> list[ApiKey]:
 
 
 def of_user(tx: Tx, caller: Caller, user_id: int) -> list[ApiKey]:
-    """Returns the keys that the user made or rotated, and those made or rotated with such a key."""
+    """Returns the API keys whose secrets the user may know.
+
+    These are the keys that the user created or rotated, and the keys that were in turn created or
+    rotated through the API with one of those.
+    """
     return [key for key in every(tx, caller) if key.user_id == user_id]
 
 

@@ -28,7 +28,8 @@ async def hash_new(password: str, field: str = "password") -> str:
 async def matches(password: str, stored: str | None) -> bool:
     """Returns whether the password matches the stored hash.
 
-    The check takes as long without a stored hash, so its timing does not reveal who is a user.
+    The check takes just as long when there is no stored hash, so its timing does not reveal whether
+    a user exists.
     """
     return await asyncio.wrap_future(_thread.submit(_matches, password, stored))
 

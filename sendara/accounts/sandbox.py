@@ -1,9 +1,9 @@
-"""Each account has a sandbox, which holds everything that its test keys make.
+"""Relates each account to its sandbox, which holds everything that the account's test keys make.
 
 A sandbox is stored as an account of its own, so the checks that keep accounts apart also keep a
-test key away from live data. Its id is the negative of its account's, so that either is known from
-the other without a query. Code that lets a test key use something live says so with `live_id` or
-`with_live`.
+test key away from real data. The account that a sandbox belongs to is called its live account. The
+sandbox's id is the negative of the live account's id, so either id gives the other without a query.
+Code that lets a test key use the live account's data calls `live_id` or `with_live`.
 """
 
 
@@ -20,10 +20,10 @@ def live_id(account_id: int) -> int:
 
 
 def with_live(account_id: int) -> set[int]:
-    """Returns the given account id, and for a sandbox also the id of its live account."""
+    """Returns the given account id, and for a sandbox also the id of the account it belongs to."""
     return {account_id, live_id(account_id)}
 
 
 def with_sandbox(account_id: int) -> set[int]:
-    """Returns the given account id, and for a live account also the id of its sandbox."""
+    """Returns the given account id and, unless that is a sandbox, the id of its sandbox."""
     return {account_id, sandbox_id(account_id)}

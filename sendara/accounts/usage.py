@@ -71,7 +71,7 @@ def set_cap(tx: Tx, caller: Caller, cap: Cap) -> None:
 
 
 def charge(tx: Tx, payer: Caller, channel: Channel, wanted: int, *, marketing: bool) -> Charge:
-    """Charges for as many of the wanted messages as the account's and the key's caps allow."""
+    """Charges for up to `wanted` messages, as far as the account's and the key's caps allow."""
     period, price = _period(tx.now), tx.value("SELECT micros FROM price")
     caps = _cap_usage(tx, payer.account_id, period)
     caps = [usage for usage in caps if usage.cap.key_id in (None, payer.key_id)]

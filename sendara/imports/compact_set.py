@@ -1,4 +1,4 @@
-"""Provides a set of strings that takes about ten bytes for each, a tenth of Python's own."""
+"""Provides a set that takes about ten bytes per string, a tenth of what Python's `set` takes."""
 
 _BUCKETS = 8192
 

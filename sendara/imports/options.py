@@ -1,4 +1,4 @@
-"""Defines an import's options, and the questions that an ambiguous file raises."""
+"""Defines an import's options, and the questions that the user is asked about an ambiguous file."""
 
 import codecs
 import json
@@ -18,7 +18,10 @@ IGNORE: Final = "ignore"  # as the status of a sheet or a file, this leaves it o
 
 
 class ImportStatus(StrEnum):
-    """Lists what a file can say about mailing someone. Of two statuses, the later one here wins."""
+    """Lists what a file can say about whether a person may be mailed.
+
+    If a person has two statuses, the one that is listed later in this class applies.
+    """
 
     SUBSCRIBED = "subscribed"
     UNKNOWN = "unknown"
@@ -38,7 +41,7 @@ Meaning = ImportStatus | Literal["ignore"]
 
 
 def cell_word(column: str, cell: str) -> str:
-    """Returns the key by which the option `status` names one value of one column."""
+    """Returns the key that stands for one value of one column in the import option `status`."""
     return f"{column}: {cell}" if cell else f"blank {column}"
 
 
@@ -61,7 +64,8 @@ class Options(BaseModel, frozen=True):
 class Question(BaseModel, frozen=True):
     """Describes an ambiguity in a file, and the values of an import option that would settle it.
 
-    Each answer is a key and a value. Only the options `map` and `status` use the key.
+    Each answer is a pair of a key and a value. The options `map` and `status` are mappings, and for
+    the other options the key is None.
     """
 
     cause: str

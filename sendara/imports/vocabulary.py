@@ -1,4 +1,4 @@
-"""Knows what headers and status words mean, in the languages that lists usually come in."""
+"""Knows what headers and status words mean, in the languages that are common in contact files."""
 
 import re
 from enum import StrEnum
@@ -171,7 +171,8 @@ def field_of(header: str) -> Field | None:
 def spelling(word: str) -> str:
     """Normalises a status word for comparing.
 
-    Unlike `key`, it keeps -1 apart from 1, and one symbol apart from another.
+    Unlike `text.key`, this keeps the punctuation of a word that has no letters. So -1 differs from
+    1, and a tick from a cross.
     """
     return key(word) if any(map(str.isalpha, word)) else word.removesuffix("\ufe0f")
 
@@ -207,7 +208,7 @@ def opt_out_in(word: str) -> ImportStatus | None:
 
 
 def leading_opt_out(phrase: list[str]) -> ImportStatus | None:
-    """Returns the status of an opt-out phrase that starts the words, such as "do not email"."""
+    """Returns the status if the words start with an opt-out, like "do not email", or else None."""
     phrases = ("".join(phrase[:length]) for length in range(1, _MAX_OPT_OUT_WORDS + 1))
     return next(filter(None, map(opt_out_in, phrases)), None)
 
@@ -244,9 +245,10 @@ def names_another_person(header: str) -> bool:
 
 
 def consent_field(header: str) -> Field | None:
-    """Returns whether an unknown header's yes/no column states consent or an opt-out.
+    """Guesses from an unknown header what a yes in its column means.
 
-    The result is `Field.STATUS`, `Field.UNSUBSCRIBED`, or None for neither.
+    The result is `Field.STATUS` if a yes means consent, `Field.UNSUBSCRIBED` if it means an opt-
+    out, and otherwise None.
     """
     if _is_unrelated(header):
         return None

@@ -22,7 +22,10 @@ _TOLERANCE = 5 * SECOND
 
 class ClockWatch:
     def __init__(self, db: Database, clock: Clock, on_step: Callable[[], None]) -> None:
-        """Takes `on_step`, which ends in-memory waits and wakes the loops after a clock change."""
+        """Sets up the watch, which calls `on_step` after the clock has been set back.
+
+        `on_step` has to end the waits that are kept in memory, and wake the daemon's loops.
+        """
         self._db = db
         self._clock = clock
         self._on_step = on_step

@@ -64,7 +64,10 @@ def of_chosen_contacts(
 def of_suppressions(
     db: Database, account_id: int, form: Format, *, with_hashes: bool = False
 ) -> AsyncIterator[str]:
-    """Streams the suppressions and opt-outs. Only an admin may be given the hashes."""
+    """Streams the account's suppressions and opt-outs.
+
+    Set `with_hashes` only for an admin, since the hashes let their holder test a guessed address.
+    """
     found = suppression_export.every(db, account_id, with_hashes=with_hashes)
     pages = ([with_times(entry._asdict()) for entry in page] async for page in found)
     columns = suppression_export.ExportedSuppression._fields
@@ -121,7 +124,10 @@ def _cells(columns: Sequence[str], line: Line) -> list[str]:
 
 
 def _contact_cells(names: list[str], line: Line) -> list[str]:
-    """Returns a contact's CSV cells. Attributes without a column go into the last, as JSON."""
+    """Returns a contact's CSV cells.
+
+    The attributes that have no column of their own go into the last cell, as one JSON object.
+    """
     rest, tags = line["attributes"], line["tags"]
     own = [_attribute_cell(rest.pop(name)) if name in rest else "" for name in names]
     joined = ",".join(tags)
@@ -131,7 +137,10 @@ def _contact_cells(names: list[str], line: Line) -> list[str]:
 
 
 def _attribute_cell(value: Any) -> str:
-    """Returns an attribute's value as JSON, leaving out a string's quotes where that is safe."""
+    """Returns an attribute's value as JSON.
+
+    Text is written without quotes, unless it would then be read as another JSON value.
+    """
     if isinstance(value, str) and value:
         try:
             from_json(value)

@@ -1,7 +1,7 @@
 """Keeps `sudo sendara …` from leaving files that the daemon's own user cannot open.
 
-A file that root creates in another user's folder is given to that user, as SQLite does with its
-logs.
+When root creates a file in another user's folder, the folder's owner is made the owner of the file.
+SQLite does the same with its journal files.
 """
 
 import os

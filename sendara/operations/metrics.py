@@ -1,6 +1,8 @@
-"""Reports metrics for Prometheus. They are read on request, so they cost sending nothing.
+"""Reports metrics for Prometheus.
 
-An API key sees its own account's metrics. The operator's account also sees the server's.
+Metrics are gathered only when they are requested, so they do not slow sending down. An API key sees
+its own account's metrics. A key of the default account, which is the operator's, also sees the
+server's metrics.
 """
 
 import shutil

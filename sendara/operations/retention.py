@@ -1,8 +1,9 @@
-"""Prunes data that is older than the retention settings allow. Each package says what may go.
+"""Prunes data that is older than the retention settings allow.
 
-Ids rise with time, so a cursor walks each table once and stops at the first recent row: a pass
-costs the same at any size, and needs no index. Rows that are still needed are recorded, and checked
-again each day.
+Each package's `pruning` module decides which of its old rows may be deleted. Ids rise with time, so
+a stored cursor moves through each table in id order, and stops at the first recent row. This needs
+no index, and takes no longer for a large table. Old rows that are still needed are recorded, and
+checked again each day.
 """
 
 import asyncio
@@ -52,8 +53,8 @@ _DELIVERIES = _Job("deliveries", "webhook_deliveries", "created_at", prune_deliv
 async def work(db: Database, settings: RetentionSettings) -> Instant:
     """Prunes one chunk, and returns when to run next.
 
-    It then pauses for as long as the chunk took, so that the database writer is free half of the
-    time.
+    If there is more to prune, it first pauses for as long as the chunk took, so that the database
+    writer is free half of the time.
     """
     started = time.monotonic()
     due, has_more = await db.write(advance, settings)
@@ -63,7 +64,7 @@ async def work(db: Database, settings: RetentionSettings) -> Instant:
 
 
 def advance(tx: Tx, settings: RetentionSettings) -> tuple[Instant, bool]:
-    """Prunes one chunk, and returns when the next is due and whether more is waiting now."""
+    """Prunes one chunk, and returns when to run next and whether there is more to prune now."""
     tx.exclude_others()  # or a cursor could pass a row that has yet to commit
     ends_at = time.monotonic() + _CHUNK_SECONDS
     for step in _steps(tx, settings):
@@ -74,7 +75,7 @@ def advance(tx: Tx, settings: RetentionSettings) -> tuple[Instant, bool]:
 
 
 def _steps(tx: Tx, settings: RetentionSettings) -> list[Callable[[], bool]]:
-    """Returns the pruning steps in order. Each runs only once those before it have nothing left."""
+    """Returns the pruning steps in order. A step runs only once all earlier steps are finished."""
     days = {
         _BODIES: settings.bodies_days,
         _INBOX: settings.bodies_days,

@@ -1,7 +1,8 @@
 """Gathers every restriction on an account's addresses as the rows of the suppressions export.
 
-Where the address is no longer known, the row has its hash and the key that made it. That key lets
-its holder test a guessed address, so it is for admins only. The key signs nothing.
+Where the address is no longer known, the row has the address's hash and the key that made the hash.
+Whoever has that key can test a guessed address, so only admins get these rows. The key is not used
+for signing, so nothing can be forged with it.
 """
 
 from collections.abc import AsyncIterator, Sequence

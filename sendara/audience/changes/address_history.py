@@ -60,7 +60,8 @@ def _keep_former(tx: Tx, contact_id: int, channel: Channel, address: str) -> Non
 def _end_erasures(tx: Tx, account_id: int, channel: Channel, addresses: list[str]) -> None:
     """Marks erased addresses as belonging to a contact again.
 
-    The erasure's row stays, since a restore of an older backup still needs it.
+    The erasure's row stays, since restoring a backup from before the erasure has to erase the
+    person again.
     """
     if erased := erased_among(tx, account_id, channel, addresses):
         tx.run(

@@ -1,4 +1,4 @@
-"""Keeps waitlists for products, and raises an event for each waiting contact on a restock."""
+"""Keeps products' waitlists, and records an event for each waiting contact on a restock."""
 
 import json
 from collections.abc import Mapping
@@ -49,7 +49,7 @@ def store(
 
 
 def announce(tx: Tx) -> Instant | None:
-    """Raises the back-in-stock event for one chunk of the contacts who wait for a product.
+    """Records the back-in-stock event for one chunk of the contacts who wait for a product.
 
     A background loop calls this. It returns when to run next, or None if no restock is pending.
     """

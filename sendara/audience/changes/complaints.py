@@ -13,15 +13,19 @@ from sendara.formats.addresses import Channel
 def lift_suppression(tx: Tx, account_id: int, channel: Channel, text: str) -> None:
     imported_suppressions.resolve(tx, account_id, channel, [text])
     address = suppressions.address(tx, account_id, text, channel)
-    if entry := unanswered(tx, address):
+    if entry := without_later_consent(tx, address):
         # The entry of an erased person has no address, and the opt-out must not bring it back.
         as_stored = Address(account_id, channel, address.hash, entry.address)
         consent.merge_opt_outs(tx, {as_stored: OptOut.at(COMPLAINT, entry.updated_at)})
     suppressions.lift(tx, Restriction.SUPPRESSED, address)
 
 
-def unanswered(tx: Tx, address: Address) -> Entry | None:
-    """Returns the address's suppression if it is for a complaint, with no consent stated since."""
+def without_later_consent(tx: Tx, address: Address) -> Entry | None:
+    """Returns the address's suppression for a spam complaint, or None if it has none.
+
+    The result is also None if the contact is on record as having agreed to mail after the
+    complaint.
+    """
     for entry in suppressions.entries_on(tx, address):
         is_complaint = entry.restriction is Restriction.SUPPRESSED and entry.reason == COMPLAINT
         if is_complaint and not _has_agreed_since(tx, address, entry.updated_at):

@@ -1,7 +1,8 @@
-"""Applies the rule of `consent` to changes of contacts, and updates their opt-outs to match.
+"""Decides what consent a changed contact ends up with, and updates their opt-outs to match.
 
-An opt-out belongs to an address, and also follows its contact to a new address. A `subscribed` that
-the rule does not accept is left out, and the rest of the change applies.
+The module `consent` says who may end an opt-out. If a change sets `subscribed` but may not end the
+opt-out, the contact stays unsubscribed and the rest of the change applies. An opt-out belongs to an
+address, and also follows its contact to a new address.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -24,7 +25,7 @@ from sendara.formats.addresses import Channel
 
 
 class Choice(NamedTuple):
-    """Holds the consent that a change sets on one channel, with any statement that backs it."""
+    """Holds the consent that a change sets on one channel, and any statement of consent with it."""
 
     consent: Consent
     statement: Statement | None = None
@@ -49,7 +50,10 @@ class Batch:
     """Decides the consent of a batch of changed contacts, reading their restrictions only once."""
 
     def __init__(self, tx: Tx, account_id: int, contacts: Sequence[Contact]) -> None:
-        """Reads the restrictions of `contacts`, which holds each before and after its change."""
+        """Reads the opt-outs and suppressions of the contacts' addresses.
+
+        `contacts` has to hold every contact twice: as it is before its change, and after.
+        """
         self._tx = tx
         self._account_id = account_id
         numbers = {contact.phone_number for contact in contacts if contact.phone_number}
@@ -68,10 +72,9 @@ class Batch:
         }
 
     def settle(self, before: Contact, after: Contact, choices: Choices) -> Contact:
-        """Returns the changed contact with the consents that the rule allows, and stores its
-        opt-outs.
+        """Stores the changed contact's opt-outs, and returns the contact with consents to match.
 
-        If the change is refused, it raises before anything is written.
+        If the change is refused, this raises before anything is written.
         """
         email, email_declined_at = self._settle_email(before, after, choices.get(Channel.EMAIL))
         sms, sms_declined_at = self._settle_sms(before, after, choices.get(Channel.SMS))
@@ -136,7 +139,7 @@ class Batch:
                     suppressions.lift(tx, Restriction.UNSUBSCRIBED, new.address)
                 return None
         if wanted is Consent.UNSUBSCRIBED:
-            in_force = _joined(in_force, _refusal(in_force, statement, tx.now))
+            in_force = _joined(in_force, _added_opt_out(in_force, statement, tx.now))
             if in_force and old.address and has_moved:
                 consent.record_opt_outs(tx, {old.address: in_force})
         if in_force and new.address and in_force != at_address:
@@ -164,11 +167,12 @@ class Batch:
         return True
 
     def _with_complaint(self, state: _ChannelState, address: Address) -> _ChannelState:
-        """Adds to the contact's state the opt-out that a complaint from the old address implies.
+        """Returns the state with an opt-out added if the contact's old address reported spam.
 
-        A suppression stays with its address, but this opt-out follows the contact.
+        The complaint's suppression stays with the old address, so it takes an opt-out to keep
+        marketing mail from the new address.
         """
-        entry = complaints.unanswered(self._tx, address)
+        entry = complaints.without_later_consent(self._tx, address)
         refusal = OptOut.at(COMPLAINT, entry.updated_at) if entry else None
         return state._replace(opt_out=_joined(state.opt_out, refusal))
 
@@ -194,7 +198,10 @@ class Batch:
 
 
 def keep_proofs(tx: Tx, changes: Iterable[tuple[Contact, Contact, Choices]]) -> None:
-    """Stores each accepted, dated statement of consent as a proof. A repeat adds nothing."""
+    """Stores as proof each dated statement of consent that left its contact subscribed.
+
+    A statement of consent that is only repeated adds no proof.
+    """
     kept = []
     for before, after, choices in changes:
         for channel, (wanted, statement) in choices.items():
@@ -208,12 +215,15 @@ def keep_proofs(tx: Tx, changes: Iterable[tuple[Contact, Contact, Choices]]) -> 
     consent_proofs.add_new(tx, kept)
 
 
-def _refusal(in_force: OptOut | None, statement: Statement | None, now: Instant) -> OptOut | None:
-    """Returns the opt-out that setting `unsubscribed` adds, or None if it adds nothing.
+def _added_opt_out(
+    in_force: OptOut | None, statement: Statement | None, now: Instant
+) -> OptOut | None:
+    """Returns the opt-out to add when a change sets `unsubscribed`, or None to add nothing.
 
-    When an API repeats `unsubscribed`, that counts as a new refusal only if it gives a date.
+    If the contact has opted out already, an API's `unsubscribed` counts as a new refusal only if it
+    comes with a date.
     """
-    refusal = consent.refusal(statement, now)
+    refusal = consent.new_opt_out(statement, now)
     if in_force is None or refusal.is_own:
         return refusal
     time = statement and statement.time(now)
@@ -221,9 +231,10 @@ def _refusal(in_force: OptOut | None, statement: Statement | None, now: Instant)
 
 
 def _would_end_on_repeat(old: _ChannelState, new: _ChannelState, choice: Choice | None) -> bool:
-    """Returns whether repeating this request would end the opt-out that it now leaves in force.
+    """Returns whether a request leaves an opt-out in force, but would end it if sent again.
 
-    This happens when one request changes the address and sets `subscribed` without a date.
+    Such a request sets `subscribed` without a date, and moves the contact to an address that an API
+    has opted out. The second time, the address no longer changes, so no date is needed.
     """
     if not (choice and choice.statement and new.address and new.opt_out) or old.hash == new.hash:
         return False
@@ -238,7 +249,10 @@ def _joined(first: OptOut | None, second: OptOut | None) -> OptOut | None:
 def _opt_out_on_contact(
     contact: Contact, declined_at: Instant | None, *, is_out: bool
 ) -> OptOut | None:
-    """Returns the opt-out that is stored on the contact itself, for lack of an address."""
+    """Returns the opt-out of a contact who has no address, or None if they have not opted out.
+
+    Without an address to store it under, an opt-out is kept in the contact's own row.
+    """
     if not is_out:
         return None
     time = declined_at or contact.updated_at

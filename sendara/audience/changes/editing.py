@@ -37,7 +37,10 @@ _Identifier = tuple[str, int | str]
 
 
 class Changes(Struct, frozen=True):
-    """Holds validated values for a contact. None keeps a field, and an empty string clears it."""
+    """Holds validated values to set on a contact.
+
+    A value of None leaves its field unchanged, and an empty string clears the field.
+    """
 
     email: str | None = None
     phone_number: str | None = None
@@ -98,7 +101,10 @@ def delete(tx: Tx, caller: Caller, contact_id: int) -> None:
 
 
 def delete_all(tx: Tx, deleted: Collection[Contact]) -> None:
-    """Deletes contacts with their memberships and runs. Their opt-outs and suppressions stay."""
+    """Deletes contacts, with their list memberships and automation runs.
+
+    Their opt-outs and suppressions stay.
+    """
     tx.run("DELETE FROM contacts WHERE id IN :ids", ids=[contact.id for contact in deleted])
 
 
@@ -107,8 +113,8 @@ def apply(
 ) -> int:
     """Changes the existing contact, or creates one, and returns its id.
 
-    A refused change raises before anything is written. If `welcome` is false, becoming subscribed
-    raises no event.
+    A refused change raises before anything is written. If `welcome` is false, a contact who becomes
+    subscribed gets no event for it that could start an automation.
     """
     [result] = apply_all(tx, caller, [Edit(existing, changes)], welcome=welcome)
     if isinstance(result, SendaraError):
@@ -119,7 +125,7 @@ def apply(
 def apply_all(
     tx: Tx, caller: Caller, edits: Sequence[Edit], *, welcome: bool = True
 ) -> list[Contact | SendaraError]:
-    """Applies the edits, and returns for each the stored contact or the error that refused it.
+    """Applies the edits, and returns one result per edit: the stored contact, or an error.
 
     No contact may appear in two edits.
     """
@@ -262,7 +268,7 @@ def _new_identifiers(before: Contact, after: Contact) -> list[_Identifier]:
 
 
 def _taken(tx: Tx, account_id: int, wanted: list[list[_Identifier]]) -> set[_Identifier]:
-    """Returns the wanted identifiers, such as addresses, that a stored contact already has."""
+    """Returns those of the wanted identifiers, such as addresses, that are already a contact's."""
     by_column = defaultdict(list)
     for column, value in chain.from_iterable(wanted):
         by_column[column].append(value)

@@ -1,6 +1,6 @@
 """Records the events that clients post, a batch at a time.
 
-Most are about a known contact and leave that contact unchanged.
+Most events are about an existing contact, and leave that contact unchanged.
 """
 
 from collections import defaultdict
@@ -23,7 +23,10 @@ class Post(NamedTuple):
 
 
 def take(tx: Tx, posts: list[Post]) -> list[int | None]:
-    """Records the events, and returns each event's contact id, or None for an ignored repeat."""
+    """Records the events, and returns the id of each event's contact.
+
+    The id is None for an event that is ignored as a duplicate.
+    """
     tx.wake(TAKEN)
     by_caller = defaultdict(list)
     for post in posts:

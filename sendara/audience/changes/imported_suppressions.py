@@ -1,7 +1,8 @@
 """Applies the imported opt-outs that name a list, or that have a hash in place of an address.
 
-An opt-out from one list is matched to a list by its name. An entry that came as a hash becomes an
-ordinary one when its address shows up here: as a contact, in a signup or as a recipient.
+An opt-out from a single list is matched to a list by the list's name. An entry that was imported as
+a hash becomes an ordinary opt-out or suppression once its address appears in this installation: as
+a contact, in a signup or as a recipient.
 """
 
 from collections.abc import Collection, Sequence
@@ -36,10 +37,10 @@ def resolve(
     *,
     are_contacts: bool = False,
 ) -> None:
-    """Turns the imported, hashed restrictions that match these addresses into ordinary ones.
+    """Turns imported hashes that match these addresses into ordinary opt-outs and suppressions.
 
-    An imported erasure only keeps an address out of imports. It stays a hash, and ends when the
-    address becomes a contact's.
+    An imported erasure is not converted, since it only keeps an address out of imports. Its hash is
+    kept until the address becomes a contact's.
     """
     for address, entry in hashed_suppressions.matching(tx, account_id, channel, addresses):
         if entry.state is not State.ERASED:
@@ -75,9 +76,9 @@ async def resolve_known(db: Database, account_id: int) -> None:
 
 
 def leave_list(tx: Tx, account_id: int, list_name: str, address_hash: int, since: Instant) -> bool:
-    """Opts the address out of every list of that name, or else of the first list to get the name.
+    """Opts the address out of every list with this name, and returns whether that is new.
 
-    Returns whether the opt-out is new.
+    If no list has the name, the opt-out is kept for the first list that gets it.
     """
     name = pending_list_opt_outs.comparable(list_name)
     named = [
@@ -119,7 +120,10 @@ def _belongs_to_contact(tx: Tx, address: Address) -> bool:
 
 
 def _resolve_contacts(tx: Tx, account_id: int, after: int) -> int | None:
-    """Applies hashed restrictions to a page of contacts. Returns its last id, or None if empty."""
+    """Applies imported, hashed restrictions to one page of contacts.
+
+    Returns the id of the page's last contact, or None if the page is empty.
+    """
     rows = tx.all(
         """SELECT id, email, phone_number FROM contacts
            WHERE account_id = :account AND id > :after ORDER BY id LIMIT :limit""",
@@ -134,9 +138,9 @@ def _resolve_contacts(tx: Tx, account_id: int, after: int) -> int | None:
 
 
 def _resolve_queued(tx: Tx, account_id: int, after: int) -> int | None:
-    """Applies hashed restrictions to a page of the outbox.
+    """Applies imported, hashed restrictions to one page of queued messages.
 
-    Returns its last id, or None if empty.
+    Returns the id of the page's last message, or None if the page is empty.
     """
     rows = tx.all(
         """SELECT m.id, m.account_id, m.channel, m.recipient FROM outbox o CROSS JOIN messages m

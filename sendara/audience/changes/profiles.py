@@ -24,7 +24,8 @@ from sendara.formats.addresses import Channel
 class Profile:
     """Holds what a client says about a contact.
 
-    None keeps a field as it is; tags are added and attributes merged.
+    A value of None leaves its field unchanged. Tags are added to the contact's tags, and attributes
+    are merged into the contact's attributes.
     """
 
     contact_id: int | None = None
@@ -41,10 +42,10 @@ class Profile:
 
 
 def unchanged(tx: Tx, account_id: int, profiles: Sequence[Profile]) -> list[int | None]:
-    """Returns, for each profile, the id of the contact with its email address.
+    """Finds, by email address, the existing contacts that these profiles would not change.
 
-    The result is None where there is no such contact, or where the profile would change the
-    contact.
+    Returns one contact id per profile, or None where the profile matches no contact or would change
+    its contact.
     """
     hashes = [
         tx.keyring.hash_address(profile.email) if profile.email else 0 for profile in profiles
@@ -128,7 +129,7 @@ def _leave_out(tx: Tx, address: Address, choices: dict[Channel, Choice]) -> None
     if choice and choice.consent is Consent.SUBSCRIBED:
         del choices[address.channel]
     elif choice and choice.consent is Consent.UNSUBSCRIBED:
-        consent.merge_opt_outs(tx, {address: consent.refusal(choice.statement, tx.now)})
+        consent.merge_opt_outs(tx, {address: consent.new_opt_out(choice.statement, tx.now)})
 
 
 def _changes(tx: Tx, known: Contact | None, profile: Profile) -> Changes:

@@ -1,9 +1,13 @@
-"""Decides who may end an opt-out. This rule of consent is the same for email and for SMS.
+"""Decides who may end an opt-out. The rule is the same for email and for SMS.
 
-A person's own opt-out ends only by their own act (`opt_in`), or by a statement that they agreed
-after their latest refusal (`ends`), which is kept as proof. Every opt-out is their own, except one
-that an API set and that they never repeated: an API may take that one back without a date.
-`consent_changes` applies the rule to every change of a contact.
+An opt-out counts as the person's own, unless an API set it and the person has never opted out
+themselves. An opt-out that is not their own can be ended by an API without further proof.
+
+A person's own opt-out ends in only two ways. Either the person opts in themselves (`opt_in`), or an
+API or a dashboard user states that the person agreed after their latest refusal (`ends`). Such a
+statement of consent is kept as proof.
+
+`consent_changes` applies this rule to every change of a contact.
 """
 
 from collections.abc import Mapping, Sequence
@@ -45,7 +49,10 @@ class Deactivation(StrEnum):
 
 
 class Statement(NamedTuple):
-    """Holds what an API or a dashboard user says about when and how a consent was given."""
+    """Holds a statement of consent: when and how a person agreed, or when they refused.
+
+    It comes from an API or a dashboard user.
+    """
 
     made_at: Instant | None = None  # when the person agreed, or refused
     note: str | None = None  # how the person agreed
@@ -53,7 +60,7 @@ class Statement(NamedTuple):
     is_current: bool = False  # the request itself means that the person is asking now
 
     def time(self, now: Instant) -> Instant | None:
-        """Returns when the person agreed or refused, or None if undated or dated in the future."""
+        """Returns when the person agreed or refused, or None if the date is missing or future."""
         if self.is_current:
             return now
         is_past = self.made_at is not None and self.made_at <= now + CLOCK_SKEW
@@ -65,7 +72,7 @@ class Statement(NamedTuple):
 
 
 def ends(statement: Statement | None, opt_out: OptOut, now: Instant) -> bool:
-    """Returns whether setting `subscribed` with this statement ends the opt-out."""
+    """Returns whether this statement of consent is enough to end the opt-out."""
     if statement is None:
         return False
     if not statement.is_dated:
@@ -74,14 +81,20 @@ def ends(statement: Statement | None, opt_out: OptOut, now: Instant) -> bool:
     return statement.is_current or (time is not None and time > opt_out.declined_at)
 
 
-def refusal(statement: Statement | None, now: Instant) -> OptOut:
-    """Returns the opt-out that setting `unsubscribed` with this statement begins."""
+def new_opt_out(statement: Statement | None, now: Instant) -> OptOut:
+    """Returns a new opt-out, dated now, for a contact who is being set to `unsubscribed`.
+
+    The opt-out counts as the person's own unless `statement` comes from an API.
+    """
     is_by_api = statement is not None and statement.user is None
     return OptOut.at(SET_ON_CONTACT, now, is_own=not is_by_api)
 
 
 def opt_out(tx: Tx, address: Address, reason: str, message_id: int | None = None) -> bool:
-    """Opts the address out now, whether or not it is a contact's. Returns whether that is new."""
+    """Opts the address out now, and returns True if it had no opt-out yet.
+
+    The address need not belong to a contact.
+    """
     return bool(opt_out_all(tx, [address], reason, message_id))
 
 
@@ -95,9 +108,10 @@ def opt_out_all(
 def merge_opt_outs(
     tx: Tx, given: Mapping[Address, OptOut], message_id: int | None = None
 ) -> list[Address]:
-    """Records opt-outs with their own dates, and unsubscribes the contacts that newly opted out.
+    """Stores opt-outs with the dates given, and returns the addresses that had no opt-out yet.
 
-    The addresses must share one account and channel. Returns the addresses that had no opt-out.
+    The contacts at those addresses become unsubscribed. All addresses must share one account and
+    channel.
     """
     if fresh := record_opt_outs(tx, given, message_id):
         contact_ids = _set_on_contacts(tx, fresh, Consent.UNSUBSCRIBED)

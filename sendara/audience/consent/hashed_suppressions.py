@@ -1,8 +1,8 @@
 """Stores the opt-outs, suppressions and erasures that were imported as keyed hashes.
 
-The installation that exported them no longer knew their addresses. Each comes with the key that it
-was hashed under, so an address can be tested against it. `imported_suppressions` acts on the
-matches.
+The installation that exported these entries no longer knew their addresses. Each hash comes with
+the key that made it, so any address can be hashed with that key and compared.
+`imported_suppressions` acts on the matches.
 """
 
 import re
@@ -35,7 +35,7 @@ class State(StrEnum):
 
 
 class KeyedHash(NamedTuple):
-    """Holds an address's hash, and in hexadecimal the key that it was hashed with."""
+    """Holds an address's hash and the key that made the hash. The key is in hexadecimal."""
 
     key: str
     value: int
@@ -83,7 +83,10 @@ def add(tx: Tx, account_id: int, entries: Sequence[HashedSuppression]) -> list[b
 
 
 def keys(tx: Tx, account_id: int) -> Iterator[str]:
-    """Yields the hash keys that the account's entries use. With no entries, this is one lookup."""
+    """Yields the distinct hash keys of the account's entries.
+
+    For an account without entries, this costs a single lookup.
+    """
     sql = "SELECT min(hash_key) FROM hashed_blocks WHERE account_id = :account AND hash_key > :last"
     key = ""
     while key := tx.value(sql, account=account_id, last=key):

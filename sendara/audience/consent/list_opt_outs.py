@@ -1,4 +1,7 @@
-"""Stores opt-outs from single lists. Each belongs to an address, and outlives the contact."""
+"""Stores opt-outs from single lists.
+
+Such an opt-out belongs to an address, so it stays when the contact is deleted.
+"""
 
 from collections.abc import Collection
 

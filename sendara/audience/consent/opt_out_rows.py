@@ -1,6 +1,6 @@
-"""Stores opt-outs, with whether the person made each one and when they last refused.
+"""Stores opt-outs, each with whether it is the person's own and when they last refused mail.
 
-The rule in `consent` decides by these two facts.
+The module `consent` uses these two facts to decide who may end an opt-out.
 """
 
 from collections.abc import Collection, Mapping
@@ -32,7 +32,8 @@ class OptOut(NamedTuple):
     def of(cls, row: Row) -> Self:
         """Reads a row of `opt_outs`, which may come from a backup in an older format.
 
-        An erased person's opt-out has no address, and is their own whoever set it.
+        An erased person's opt-out has no address. It counts as the person's own, even if an API set
+        it.
         """
         values = dict(zip(row.keys(), row, strict=True))
         is_own = bool(values.get("is_own", True)) or values["address"] is None
@@ -40,7 +41,10 @@ class OptOut(NamedTuple):
         return cls(values["reason"], since, values.get("repeated_at") or since, is_own)
 
     def joined(self, other: "OptOut") -> Self:
-        """Merges two opt-outs: the later refusal counts, and `is_own` if either has it."""
+        """Merges two opt-outs into one, which has the later of their times of refusal.
+
+        The result is the person's own if either opt-out is.
+        """
         latest = max(self.declined_at, other.declined_at)
         return self._replace(declined_at=latest, is_own=self.is_own or other.is_own)
 
@@ -63,7 +67,7 @@ def find(tx: Tx, address: Address) -> OptOut | None:
 
 
 def merge(tx: Tx, given: Mapping[Address, OptOut]) -> list[Address]:
-    """Stores opt-outs of one account and channel, and returns the addresses that had none."""
+    """Stores opt-outs of one account and channel, and returns the addresses that had no opt-out."""
     first = next(iter(given))
     existing = among(tx, first.account_id, first.channel, [address.hash for address in given])
     fresh: dict[int, Address] = {}

@@ -1,4 +1,4 @@
-"""Keeps imported list opt-outs until the account has a list with the name that they give."""
+"""Keeps imported opt-outs from lists that do not exist yet, until a list of that name does."""
 
 from sendara.core.clock import Instant
 from sendara.db import Tx

@@ -1,8 +1,9 @@
-"""Stores restrictions on addresses: a suppression blocks all mail, an opt-out marketing mail.
+"""Stores and looks up the suppressions and opt-outs of addresses.
 
-Both are keyed by the address's hash, so they outlive its contact. They are kept apart so that
-lifting a suppression cannot lift an opt-out. The address of an inactive contact also gets no
-marketing mail, for as long as it is that contact's.
+A suppression blocks all mail, and an opt-out blocks only marketing mail. Both are keyed by the
+address's hash, so they stay when the contact is deleted. They are stored separately, so that
+lifting a suppression cannot lift an opt-out. An address also gets no marketing mail for as long as
+it belongs to an inactive contact.
 """
 
 from collections.abc import AsyncIterator, Collection, Sequence
@@ -59,7 +60,7 @@ class Entry:
 
 @dataclass(frozen=True, slots=True)
 class Restrictions:
-    """Holds which of some address hashes are suppressed, opted out or inactive."""
+    """Says which of the looked-up address hashes are suppressed, opted out or inactive."""
 
     suppressed: frozenset[int]
     unsubscribed: frozenset[int]
@@ -82,9 +83,10 @@ def address(tx: Tx, account_id: int, text: str, channel: Channel = Channel.EMAIL
 
 
 def in_accounts_that_know(tx: Tx, text: str, channel: Channel) -> list[Address]:
-    """Returns the address in each live account that has it as a contact or has sent to it.
+    """Returns one `Address` for each account that has the address as a contact or has sent to it.
 
-    No account may learn another's addresses from its own list of opt-outs.
+    Sandboxes are left out. Callers restrict the address only in these accounts, because an entry in
+    any other account would show it an address from someone else's audience.
     """
     column = "email_hash" if channel is Channel.EMAIL else "phone_number"
     sql = f"""SELECT 1 FROM contacts WHERE {column} = :key AND account_id = :account
@@ -100,7 +102,7 @@ def in_accounts_that_know(tx: Tx, text: str, channel: Channel) -> list[Address]:
 
 
 def add(tx: Tx, restriction: Restriction, restricted: Address, reason: str) -> Entry:
-    """Suppresses or opts out the address, or renews its entry.
+    """Suppresses or opts out the address, or updates the reason and time of its existing entry.
 
     An entry for a complaint is never replaced by one with another reason.
     """
@@ -124,7 +126,7 @@ def add(tx: Tx, restriction: Restriction, restricted: Address, reason: str) -> E
 def add_missing(
     tx: Tx, restriction: Restriction, addresses: Sequence[Address], reason: str
 ) -> list[Address]:
-    """Adds the restriction to the addresses that lack it, and returns those, each once.
+    """Adds the restriction to the addresses that lack it, and returns them without duplicates.
 
     The addresses must share one account and channel.
     """

@@ -33,7 +33,10 @@ class Typed(NamedTuple):
 
 
 def index(tx: Tx, changes: Sequence[tuple[Contact, Contact]]) -> None:
-    """Updates the index of tags and attributes. Each change is a contact before and after."""
+    """Updates the index of tags and attributes.
+
+    Each change is a pair of the contact before and after.
+    """
     index_tags(tx, [Retagged(after.id, before.tags, after.tags) for before, after in changes])
     stale, rows = [], []
     for before, after in changes:
@@ -79,9 +82,10 @@ def attributes_in_use(tx: Tx, account_id: int) -> dict[str, str]:
 
 
 def unused_attributes(tx: Tx, account_id: int, names: Collection[str]) -> set[str]:
-    """Returns the given attribute names that no contact has.
+    """Returns those of the given attribute names that no contact has.
 
-    All contacts are searched only for names that the newest contacts lack.
+    The newest contacts are checked first. Only the names that they lack are looked for among all
+    contacts.
     """
     rare = set(names) - attributes_in_use(tx, account_id).keys() if names else set()
     sql = """SELECT DISTINCT a.name FROM contact_attributes a CROSS JOIN contacts c

@@ -74,7 +74,7 @@ def of(tx: Tx, account_id: int, contact_id: int) -> list[Proof]:
 
 
 def stated_times(tx: Tx, contact_id: int, channel: Channel) -> list[Instant]:
-    """Returns the times at which the contact agreed, by a statement or by resubscribing."""
+    """Returns the times of the contact's statements of consent and of their resubscriptions."""
     return tx.column(
         """SELECT occurred_at FROM consent_proofs
            WHERE contact_id = :id AND channel = :channel AND act IN :acts""",

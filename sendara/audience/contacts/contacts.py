@@ -181,7 +181,7 @@ def ids_by_email(tx: Tx, account_id: int, hashes: Collection[int]) -> dict[int, 
 
 
 def recipients(tx: Tx, contact_ids: Collection[int]) -> list[MailableContact]:
-    """Returns the given contacts that have an email address, oldest first."""
+    """Returns those of the given contacts that have an email address, oldest first."""
     rows = tx.all(
         """SELECT id, email, email_hash, first_name, last_name, attributes FROM contacts
            WHERE id IN :ids AND email IS NOT NULL ORDER BY id""",

@@ -25,9 +25,10 @@ def consent_for(known: Contact | None, number: str | None) -> Consent | None:
 
 
 def stop(tx: Tx, number: str) -> None:
-    """Handles a STOP reply, by opting out and suppressing the number in each account that knows it.
+    """Handles a STOP reply, by opting out and suppressing the phone number that sent it.
 
-    All accounts send from one number, so STOP applies to them all.
+    All accounts send SMS from the same number. So STOP applies in every account that has the
+    person's number as a contact or has sent to it.
     """
     for address in suppressions.in_accounts_that_know(tx, number, Channel.SMS):
         consent.opt_out(tx, address, _REPLIED_STOP)

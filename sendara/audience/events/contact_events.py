@@ -1,4 +1,4 @@
-"""Stores contacts' events, whether a shop posts them or Sendara raises them, for 90 days."""
+"""Stores contacts' events for 90 days, both those that a shop posts and Sendara's own."""
 
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -54,7 +54,7 @@ def record(tx: Tx, caller: Caller, contact_ids: Collection[int], event: ContactE
 def record_each(tx: Tx, caller: Caller, events: Sequence[tuple[int, ContactEvent]]) -> None:
     """Stores the events and signals them to automations.
 
-    An event that is over a day old is only stored: it starts and ends no run.
+    An event that is over a day old is only stored: it neither starts nor ends an automation's run.
     """
     rows, recent = [], []
     for contact_id, (name, properties, origin, given_id, version, occurred_at) in events:

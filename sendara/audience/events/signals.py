@@ -1,7 +1,9 @@
-"""Stores signals, which notify automations of a contact's changes without importing them.
+"""Stores signals, which are notices to automations that a contact has changed.
 
-The code that changes a contact writes a signal, in the same commit, for each listener at that
-moment. So nothing is replayed or lost around a pause, and with no listener it costs one lookup.
+Signals let this package notify automations without importing their code. Whatever changes a contact
+writes, in the same commit, one signal for each automation that is listening at that moment. So
+pausing and resuming an automation neither replays nor loses a change. If no automation is
+listening, a change costs one lookup.
 """
 
 import json
@@ -157,7 +159,7 @@ def take_for(tx: Tx, contact_ids: Collection[int]) -> list[Signal]:
 
 
 def changed_quietly(tx: Tx, contact_ids: Collection[int]) -> set[int]:
-    """Returns the given contacts that have a pending change signal which must not start a run."""
+    """Returns those of the contacts that have an unprocessed change which must not start a run."""
     sql = "SELECT contact_id FROM signals WHERE contact_id IN :ids AND kind = :kind AND is_exit = 1"
     return set(tx.column(sql, ids=contact_ids, kind=SignalKind.CHANGED))
 
@@ -177,7 +179,10 @@ def read_trail(stored: str | None) -> tuple[int, ...]:
 def _listeners(
     tx: Tx, caller: Caller, kind: SignalKind, subjects: Collection[str]
 ) -> list[_Listening]:
-    """Returns a signal's listeners, exits first, so that it never ends a run that it starts."""
+    """Returns the triggers and exits of the automations that listen for a signal.
+
+    Exits come first, so that one change cannot start a run and then end that same run.
+    """
     sql = """SELECT automation_id, is_exit, subject FROM listeners
              WHERE account_id = :account AND kind = :kind AND subject IN :subjects
              ORDER BY is_exit DESC, automation_id"""

@@ -1,8 +1,12 @@
-"""Works out which other lists' opt-outs apply to a mail, besides those of its own lists.
+"""Works out which list opt-outs apply to a mail through the rules of its segments.
 
-A segment whose rules name a broadcast is derived from that broadcast, so mail to it leaves out
-whoever left one of that broadcast's lists. Leaving a list never brings more mail either: whoever
-left a list that the rules avoid is left out too. Both hold at any depth of rules and lists.
+If a segment's rules name a broadcast, mail to the segment leaves out everyone who has opted out of
+one of that broadcast's lists.
+
+If the rules exclude a list, the mail also leaves out everyone who has opted out of that list.
+Otherwise, opting out of it would bring them more mail.
+
+Both hold however deeply the rules and segments are nested.
 """
 
 from collections import defaultdict
@@ -62,10 +66,10 @@ def of(tx: Tx, audience: Audience) -> Sources:
 
 
 def leavers(tx: Tx, sources: Sources, people: Mapping[int, int | None]) -> set[int]:
-    """Returns the address hashes of the people whom a list opt-out excludes from the mail.
+    """Returns the address hashes of the people who must not get the mail due to a list opt-out.
 
-    `people` maps each address hash to its contact id, or to None. Someone who left one list still
-    gets the mail if they are on another of its lists.
+    `people` maps each address hash to its contact id, or to None. Someone who opted out of one of
+    the mail's lists still gets the mail if they are on another of the mail's lists.
     """
     left = defaultdict(set)
     for address_hash, list_id in tx.all(
@@ -96,9 +100,9 @@ def leavers_among(tx: Tx, list_id: int, contact_ids: Collection[int]) -> set[int
 
 
 def _existing(tx: Tx, list_ids: Collection[int]) -> list[ContactList]:
-    """Returns the given lists that still exist or are pinned.
+    """Returns those of the given lists that are not deleted, or are deleted but still pinned.
 
-    A deleted list has lost its members, and its rules may name lists that are gone.
+    Any other deleted list has lost its members, and its rules may name lists that are gone.
     """
     sql = "SELECT id FROM lists WHERE id IN :ids AND (deleted = 0 OR pins > 0)"
     return lists.pinned(tx, tx.column(sql, ids=list(list_ids)))
@@ -132,7 +136,8 @@ class _Walk:
     def _through_broadcast(self, account_id: int, broadcast_id: int) -> None:
         """Collects the lists that a broadcast was sent to.
 
-        The broadcast's stream outlives it, and records the lists as they were when it started.
+        They are read from the broadcast's stream, which records them as they were when sending
+        started, and which stays when the broadcast is deleted.
         """
         if broadcast_id in self._broadcasts:
             return

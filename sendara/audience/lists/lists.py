@@ -1,4 +1,7 @@
-"""Stores lists, whose members are added, and segments, whose members match their rules."""
+"""Stores lists and segments.
+
+A list's members are added to it. A segment's members are the contacts who match its rules.
+"""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -74,7 +77,7 @@ def refuse_rules(rules: Rules | None) -> None:
 def delete(tx: Tx, account_id: int, list_id: int) -> None:
     """Marks the list as deleted, or raises if a segment uses it.
 
-    `sweep` removes its memberships afterwards.
+    `sweep` removes the list's memberships afterwards.
     """
     get(tx, account_id, list_id)
     rows = tx.all(
@@ -100,9 +103,9 @@ def sweep(tx: Tx) -> Instant | None:
 
 
 def pin(tx: Tx, list_ids: Collection[int], change: int) -> None:
-    """Pins lists (`change` is 1) or unpins them (-1).
+    """Pins lists (`change` is 1) or unpins them (-1), as a broadcast does around its fan-out.
 
-    A pinned list keeps its members, and `pinned` can read it, even after it is deleted.
+    Even if a pinned list is deleted, it keeps its members and the function `pinned` can read it.
     """
     tx.run("UPDATE lists SET pins = pins + :change WHERE id IN :ids", change=change, ids=list_ids)
     tx.wake(DELETED)

@@ -91,9 +91,10 @@ def among(tx: Tx, any_of: Sequence[ContactList], contact_ids: Collection[int]) -
 
 
 def ever_among(tx: Tx, any_of: Sequence[ContactList], contact_ids: Collection[int]) -> set[int]:
-    """Returns the given contacts that are on one of the lists or have opted out of one.
+    """Returns those of the contacts that are on any of the lists, or have opted out of any.
 
-    Exclusions use this, so that leaving an excluded list brings nobody more mail.
+    A mail that excludes a list leaves all of these out. Otherwise, opting out of the excluded list
+    would bring a person more mail.
     """
     return among(tx, any_of, contact_ids).union(
         *(_left(tx, source, contact_ids) for source in any_of)

@@ -125,13 +125,19 @@ Rules.model_rebuild()
 
 
 def refuse_value(op: str, expected: str | None) -> None:
-    """Raises a ValueError that says what the operator needs, unless `expected` is None."""
+    """Raises a ValueError that says what kind of value the comparison `op` needs.
+
+    It does nothing if `expected` is None.
+    """
     if expected:
         raise ValueError(f'"{op}" needs {expected}')
 
 
 def expected_value(op: str, value: Any) -> str | None:
-    """Describes the kind of value that the operator needs, or returns None if `value` is one."""
+    """Describes the kind of value that the comparison `op` needs.
+
+    Returns None if `value` is of that kind already.
+    """
 
     def is_plain(item: Any) -> bool:
         return isinstance(item, str | int | float)

@@ -1,6 +1,7 @@
-"""Compiles segment rules and list membership to parameterised SQL over the contact `c`.
+"""Compiles segment rules and list membership to parameterised SQL.
 
-Every condition is true or false, never null, so a rule and its negation together cover everyone.
+In that SQL, `c` is the alias of the contacts table. Every condition is true or false, never null,
+so a rule and its negation together cover everyone.
 """
 
 from collections.abc import Collection, Sequence
@@ -45,7 +46,7 @@ _TEXT_COLUMNS = {
 
 
 class Query:
-    """Builds the SQL conditions of one statement about contacts, and collects its parameters."""
+    """Builds the conditions of one SQL query about contacts, and collects their parameters."""
 
     def __init__(self, tx: Tx, account_id: int) -> None:
         self.parameters: dict[str, Any] = {"account": account_id}
@@ -76,7 +77,8 @@ class Query:
     def is_member(self, list_id: int, rules: Rules | None, depth: int = 0) -> str:
         """Returns SQL that tests whether the contact is on the list or segment.
 
-        Someone who left it through its unsubscribe page is no member, whatever the rules say.
+        Someone who opted out of it on the unsubscribe page is not a member, even if they match the
+        segment's rules.
         """
         if list_id in self._expanding:
             raise invalid("segment_rules", "make a list depend on itself")

@@ -46,8 +46,8 @@ def declared_separator(line: str) -> str | None:
 def sniff(name: str, sample: list[str]) -> Dialect:
     """Detects a CSV file's separator and quoting from sample lines.
 
-    The best dialect is the one that gives the most addresses a cell of their own, in rows of equal
-    length.
+    It prefers the dialect under which the most email addresses stand alone in a cell, and the rows
+    are of equal length.
     """
     escape = "\\" if any(map(_ESCAPED_QUOTE.search, sample)) else None
     separators = (sample and declared_separator(sample[0])) or _SEPARATORS
@@ -87,7 +87,7 @@ def records(name: str, lines: Iterable[str], dialect: Dialect) -> Iterator[Recor
 
 
 class _Feed:
-    """Feeds lines to the CSV reader, and keeps the current record's so they can be read again."""
+    """Feeds lines to the CSV reader, and keeps the current record's lines to read them again."""
 
     def __init__(self, lines: Iterator[str]) -> None:
         self.taken: list[str] = []
@@ -110,7 +110,8 @@ class _Feed:
 def _quote_of(sample: str) -> str:
     """Returns the quotation mark, single or double, that the CSV sample uses.
 
-    Counting is not enough, since an apostrophe also starts unquoted cells such as '01067.
+    Single quotes have to be the more common, and also have to enclose an address. Their number
+    alone proves nothing, since an apostrophe also starts unquoted cells such as '01067.
     """
     opening = Counter(_OPENING_QUOTE.findall(sample))
     is_single = opening["'"] > opening['"'] and _SINGLY_QUOTED_ADDRESS.search(sample)

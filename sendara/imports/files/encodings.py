@@ -35,7 +35,10 @@ class Encoding(NamedTuple):
 
 
 def _as_western(error: UnicodeError) -> tuple[str, int]:
-    """Decodes invalid bytes as Windows-1252, for UTF-8 files with lines pasted from older ones."""
+    """Decodes as Windows-1252 the bytes that are not valid UTF-8.
+
+    This handles a UTF-8 file into which lines from an older file were pasted.
+    """
     assert isinstance(error, UnicodeDecodeError)
     return error.object[error.start : error.end].decode(_WESTERN, "ignore"), error.end
 
@@ -46,8 +49,8 @@ codecs.register_error(_AS_WESTERN, _as_western)
 def detect(opener: Opener, given: str | None) -> Encoding:
     """Returns the file's encoding.
 
-    An encoding that the bytes prove overrides `given`, which the user may have meant for another
-    file.
+    `given` is the encoding that the user named. It is ignored if the bytes prove another encoding,
+    since the user may have meant it for a different file.
     """
     with opener() as file:
         start = file.read(4096)

@@ -44,7 +44,7 @@ class _Utf8:
         return data
 
     def _check_depth(self, data: bytes) -> None:
-        """Raises if the JSON is nested too deeply, as parsing costs the square of the depth."""
+        """Raises if the JSON is nested too deeply, since parsing time is quadratic in depth."""
         brackets = self._scanner.of(data)
         depths = list(accumulate(map(_STEPS.__getitem__, brackets), initial=self._depth))
         if max(depths) > limits.MAX_NESTING:

@@ -1,4 +1,4 @@
-"""Finds a status inside a JSON item's objects and arrays, so that it can be a column."""
+"""Finds subscription statuses that are nested in a JSON item, so that they can become columns."""
 
 from functools import lru_cache
 from typing import Any
@@ -21,7 +21,8 @@ def paths_of_refusals(item: dict[str, Any]) -> list[str]:
 def cells(item: dict[str, Any], paths: list[str]) -> list[str]:
     """Returns the item's value at each nested path.
 
-    Where a path has several values, as in an array of subscriptions, an opt-out wins.
+    Where a path has several values, as in an array of subscriptions, a value that may mean an opt-
+    out is the one returned.
     """
     found: dict[str, str] = {}
     for path, word in _words(item):

@@ -122,8 +122,10 @@ def _add_archive(
 
 
 def _unzipped(open_it: Callable[[Any], T], source: object) -> T:
-    """Opens a ZIP file or one of its members, and reports all damage as `BadZipFile`. zipfile
-    raises other errors for a name that is not UTF-8 and for an impossible offset.
+    """Opens a ZIP file or one of its members, and reports all damage as `BadZipFile`.
+
+    Left to itself, `zipfile` raises other errors for a name that is not UTF-8 and for an impossible
+    offset.
     """
     try:
         return open_it(source)

@@ -106,8 +106,7 @@ def begin(tx: Tx, job: Job, summary: FileSummary) -> None:
 def record(job: Job, tx: Tx, written: Written) -> None:
     """Adds a batch's counts and refused rows to the import's progress.
 
-    If the import has been cancelled, it raises, which rolls back the rows written in the same
-    transaction.
+    If the import has been cancelled, this raises, so that the batch's transaction is rolled back.
     """
     counts = RowCounts.model_validate_json(_counts_if_unfinished(tx, job)) + written.counts
     tx.update("imports", job.id, tally=counts.model_dump_json())
@@ -139,7 +138,10 @@ def cancel(tx: Tx, caller: Caller, job_id: int) -> Job:
 
 
 def refusals(tx: Tx, job: Job, after: int, limit: int) -> dict[int, RefusedRow]:
-    """Returns a page of the import's refused rows, keyed by the id to pass as `after` next."""
+    """Returns a page of the import's refused rows by their ids.
+
+    To get the next page, pass the last id as `after`.
+    """
     rows = tx.all(
         f"""SELECT id, {", ".join(_REFUSAL_COLUMNS)} FROM refused_rows
             WHERE import_id = :id AND id > :after ORDER BY id LIMIT :limit""",
@@ -161,7 +163,8 @@ def first_reasons(tx: Tx, job: Job, limit: int) -> list[tuple[int, str]]:
 def forget_examples(tx: Tx, account_id: int) -> None:
     """Blanks the example cells in the summaries of all the account's imports.
 
-    The examples are personal data, and nothing records whose they are.
+    An erasure has to blank them all, since they are personal data and nothing records which person
+    an example came from.
     """
     for job_id in tx.column("SELECT id FROM imports WHERE account_id = :id", id=account_id):
         _forget_examples_of(tx, job_id)

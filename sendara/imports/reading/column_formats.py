@@ -1,7 +1,7 @@
 """Decides each column's decimal mark and date order, or asks the user.
 
-A single 25/12/2026 shows that 03/04/2026 has the day first, in its own column and in the table's
-other columns.
+One unambiguous cell is enough: if a table has 25/12/2026 in any date column, then 03/04/2026 is
+read with the day first, even in another column.
 """
 
 from collections.abc import Mapping, Sequence
@@ -26,7 +26,10 @@ class Format(NamedTuple):
 
 
 def of(layout: Layout, seen: Sequence[ColumnStats], options: Options) -> dict[int, Format]:
-    """Returns each column's format by its position, or raises a question if one is ambiguous."""
+    """Returns each column's format, keyed by the column's position.
+
+    If a format is ambiguous, this stops the import to ask the user.
+    """
     marks = _proven(_MARKS, [stats for stats in seen if stats.kind is Kind.NUMBER])
     orders = _proven(_ORDERS, [stats for stats in seen if stats.kind is Kind.DATE])
     found = {}

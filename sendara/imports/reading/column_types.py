@@ -1,7 +1,7 @@
 """Decides from all of a column's cells whether it holds numbers, dates or text.
 
-The whole column decides: 10115 stays text beside 01067. `column_formats` and `column_warnings` use
-the same statistics.
+All cells of a column get the same type, so 10115 stays text if the column also has 01067.
+`column_formats` and `column_warnings` use the statistics that are gathered here.
 """
 
 from collections import Counter
@@ -90,7 +90,10 @@ class ColumnStats:
                     self.not_times += 0 if _is_time_or_nothing(cell) else count
 
     def add_mailable(self, cells: Iterable[str]) -> None:
-        """Keeps the first free text in this column among rows that would be mailed."""
+        """Remembers the first of these cells that holds free text, which may be an opt-out.
+
+        The cells have to come from rows whose people would be mailed.
+        """
         self.remark = self.remark or next(filter(_is_remark, cells), None)
 
     def _note_value(self, cell: str) -> None:

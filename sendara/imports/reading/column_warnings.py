@@ -1,4 +1,4 @@
-"""Asks or warns about columns that may have been misread, above all those about opt-outs."""
+"""Asks or warns the user about columns that may have been misread, above all opt-out columns."""
 
 from collections.abc import Iterator, Sequence
 
@@ -14,7 +14,7 @@ _VALUES_OF_A_STATUS = (2, 3)
 
 
 def check_for_opt_outs(layout: Layout, stats: ColumnStats) -> None:
-    """Raises a question if a column may say who has opted out.
+    """Stops the import to ask the user about a column that may say who has opted out.
 
     If such a column were imported as a plain attribute, those people would be mailed.
     """
@@ -41,7 +41,11 @@ def may_hold_opt_outs(layout: Layout, column: Column) -> bool:
 
 
 def repeated_values(stats: ColumnStats, rows: int) -> list[str]:
-    """Returns the values of a column that could be a status, as it has only two or three."""
+    """Returns the distinct values of an attribute column that looks like a status column.
+
+    Such a column has only two or three distinct values, and more rows than values. For any other
+    column, the list is empty.
+    """
     values = list((stats.values or {}).values())
     is_like_one = stats.column.is_attribute and len(values) in _VALUES_OF_A_STATUS
     return values if is_like_one and rows > len(values) else []
@@ -64,9 +68,10 @@ def _is_undecided(layout: Layout, column: Column) -> bool:
 
 
 def _unknown_consent(layout: Layout, stats: ColumnStats) -> str | None:
-    """Returns a value not known to mean "subscribed" from a column whose header suggests consent.
+    """Returns a value from a likely consent column that is not known to mean "subscribed".
 
-    The result is None unless the column holds only a few distinct words.
+    The result is None if there is no such value, if the header does not suggest consent, or if the
+    column holds more than a few distinct words.
     """
     is_consent = vocabulary.consent_field(stats.column.header) is Field.STATUS
     if not is_consent or stats.kind is not Kind.TEXT or layout.vendor.name:

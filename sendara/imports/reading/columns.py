@@ -1,4 +1,4 @@
-"""Decides what each column holds: as the user says, or by its header, or by its first cells."""
+"""Decides what each column holds, by the user's mapping, or its header, or its first cells."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -53,9 +53,10 @@ def of(layout: Layout, mapping: Mapping[str, str]) -> list[Column]:
 
 
 def mapped(layout: Layout, column: str, target: str) -> tuple[int, str] | None:
-    """Returns the position and target of the column that an entry of the option `map` names.
+    """Resolves one entry of the option `map` to a column's position and what to import it as.
 
-    The entry may also be written in reverse, as field and then column.
+    An entry names a column and then a field, but the reverse order is accepted too. The result is
+    None if the table has no such column.
     """
     if (position := _position(layout, column)) is not None:
         return position, target
@@ -192,7 +193,11 @@ def _with_guesses(layout: Layout, found: list[Column]) -> list[Column]:
 
 
 def _distinct(found: list[Column]) -> list[Column]:
-    """Turns a field's second column into an attribute, and makes attribute names unique."""
+    """Returns the columns with their clashes resolved.
+
+    If two columns claim a field that takes only one, the second becomes an attribute. If two
+    attributes have the same name, the second gets its column's number appended.
+    """
     fields, names, settled = set[Field](), set[str](), []
     both_names = {Field.FIRST_NAME, Field.LAST_NAME} <= {column.field for column in found}
     for column in sorted(found, key=lambda column: not column.is_given):

@@ -1,6 +1,6 @@
 """Turns a user's answer about who agreed to get mail into the options of an import.
 
-The dashboard asks for that whenever a table has no column that is known to say it.
+The dashboard asks this question whenever a table has no recognised consent or status column.
 """
 
 from collections.abc import Collection
@@ -12,7 +12,10 @@ from sendara.imports.vocabulary import Field
 
 
 class Group(NamedTuple):
-    """Describes rows that may lack consent: those with one value in a column, or a whole table."""
+    """Describes a set of rows that the user can mark as having opted out.
+
+    It is either the rows that have a certain value in one column, or a whole table.
+    """
 
     description: str
     word: str  # the key by which the option `status` names these rows
@@ -36,12 +39,15 @@ def groups_offered(summary: FileSummary) -> list[Group]:
 
 
 def of_everyone(options: Options, status: ImportStatus) -> Options:
-    """Returns the options with a status for every row that has none."""
+    """Returns the options, changed so that every row without a status gets this status."""
     return options.model_copy(update={"status": options.status | {ANY_ROW: status}})
 
 
 def of_all_but(options: Options, summary: FileSummary, refusals: Collection[Group]) -> Options:
-    """Returns the options under which the rows of these groups have opted out, and no others."""
+    """Returns the options, changed so that the rows of these groups count as unsubscribed.
+
+    Every other row without a status counts as subscribed.
+    """
     columns = {group.column for group in refusals if group.column}
     alike = (group.word for group in groups_offered(summary) if group.column in columns)
     meanings = dict.fromkeys(alike, ImportStatus.SUBSCRIBED)

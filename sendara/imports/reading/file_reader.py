@@ -1,7 +1,8 @@
 """Reads an import's file in two passes: first to find every ambiguity, then to yield its rows.
 
-The first reading also gathers the opt-outs. So someone who is subscribed in one row and has left in
-another is never a subscriber, not even for the moment in which an automation could mail them.
+The first pass also gathers the opt-outs. So a person who is subscribed in one row and unsubscribed
+in a later row is never stored as subscribed. Even a moment of that would let an automation mail
+them.
 """
 
 from collections import defaultdict
@@ -73,7 +74,7 @@ class FileReader:
                 yield structs.replace(row, is_repeat=True) if is_repeat else row
 
     def _first_pass(self, top: "_Part", layouts: list[Layout], options: Options) -> None:
-        """Makes the first pass over a table, and over each further part that is found in it."""
+        """Makes the first pass over a table, including the parts below any further headers."""
         top.statuses.check_hidden()
         parts = [top]
         while below := parts[-1].scan(self._withdrawn, options):
@@ -104,7 +105,10 @@ class FileReader:
 
 
 class _Part:
-    """Represents one table of the file, or the part of one below a further header or heading."""
+    """Represents one table of the file, or one part of a table.
+
+    A new part begins at each further header, and at a heading such as "Unsubscribed".
+    """
 
     def __init__(self, found: Layout, options: Options) -> None:
         self.layout = found
@@ -126,7 +130,8 @@ class _Part:
     def lacks_status(self) -> bool:
         """Returns whether nothing says who in this table agreed to get mail.
 
-        Mailchimp's files never lack a status, since each file's name states it.
+        This is never so for Mailchimp's exports, where the file's name gives the status of all its
+        rows.
         """
         vendor = self.layout.vendor
         is_stated = self.statuses.are_stated or vendor.is_ours or vendor.titles
@@ -251,7 +256,7 @@ class _Part:
 
 
 def _wanted(found: kinds.Found, options: Options) -> list[Table]:
-    """Returns the tables that the option `status` does not leave out."""
+    """Returns the file's tables, except those that the import option `status` says to ignore."""
     ignored: list[Table] = []
     for word in (word for word, meaning in options.status.items() if meaning == IGNORE):
         named = [

@@ -85,8 +85,8 @@ class Layout:
     def _is_header(self, row: list[str]) -> bool:
         """Returns whether a row further down the table is another header.
 
-        The word "email" is not proof: a row without an address may have it as its source or
-        channel.
+        A cell that says "email" does not prove it, since a row of data may lack an address and have
+        "email" in a column such as source or channel.
         """
         if vendors.recognise(row).name:
             return True
@@ -213,7 +213,11 @@ def _header_among(above: list[list[str]], data: list[list[str]]) -> int | None:
 
 
 def _score(row: list[str]) -> tuple[int, int, int]:
-    """Scores a row as a header, by certainty, then known words, then filled cells."""
+    """Returns a sort key for how likely the row is to be the header.
+
+    A known tool's header ranks highest, then a row that names an email column. Ties go to the row
+    with more known column names, and then to the row with more filled cells.
+    """
     fields = [vocabulary.field_of(cell) for cell in row if len(cell) < 100]
     certainty = 2 if vendors.recognise(row).name else int(Field.EMAIL in fields)
     return certainty, sum(map(bool, fields)), sum(map(bool, row))

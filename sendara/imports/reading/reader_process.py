@@ -1,8 +1,8 @@
 """Reads an import's file in a child process.
 
-There the reading takes no time from the daemon's event loop, and a workbook that exhausts memory
-ends only that process. The file is the child's standard input. The child answers with pickles: the
-summary or an error, and then batches of rows for as long as the parent takes them.
+That way, reading takes no time from the daemon's event loop, and a workbook that exhausts memory
+ends only the child. The file is the child's standard input. The child sends back pickled objects:
+the file's summary or an error, and then batches of rows for as long as the parent reads them.
 """
 
 import asyncio
@@ -100,7 +100,7 @@ def _unreadable(name: str) -> SendaraError:
 
 
 class _Cursor(RawIOBase):
-    """Reads standard input from a position of its own, so that several readers can share it."""
+    """Reads standard input, keeping its own position so that several readers can share the file."""
 
     def __init__(self) -> None:
         self._position = 0

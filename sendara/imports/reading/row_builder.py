@@ -198,9 +198,10 @@ class RowBuilder:
         ]
 
     def _phone(self, cells: list[str], attributes: dict[str, Any]) -> tuple[str | None, str | None]:
-        """Returns the row's phone number, and the name of the attribute to use in its place.
+        """Returns the row's phone number, and the name of an attribute to fall back on.
 
-        A number that is not in international form is stored in `attributes` instead.
+        A number that is not in international form is put into `attributes` under that name, and
+        None is returned for it. `upsert` uses the same name if the number is another contact's.
         """
         if not (cell := self._cell(cells, Field.PHONE_NUMBER)):
             return None, None
@@ -282,7 +283,8 @@ class RowBuilder:
 def _consent(statuses: frozenset[ImportStatus], *, has_address: bool) -> Consent | None:
     """Returns the email consent that a row's statuses set on its contact, or None for the default.
 
-    An opt-out with an address is stored separately, and unsubscribes the contact that way.
+    A row that has an address and has opted out gives `unknown`. Its opt-out is stored separately,
+    and storing it unsubscribes the contact.
     """
     if statuses <= {ImportStatus.SUBSCRIBED}:
         return None

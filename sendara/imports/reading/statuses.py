@@ -78,7 +78,10 @@ class Statuses:
         return said
 
     def of_damaged(self, cells: list[str]) -> frozenset[ImportStatus]:
-        """Returns a malformed row's opt-out statuses, from any cell, as cells may have shifted."""
+        """Returns the opt-out statuses of a malformed row.
+
+        Every cell is searched, since the cells may have shifted out of their columns.
+        """
         opt_outs = (vocabulary.opt_out_in(cell) for cell in cells if len(cell) < 30)
         return self._of_all.union(filter(None, opt_outs))
 
@@ -109,7 +112,10 @@ class Statuses:
         raise _question(cause, shown, ImportStatus.UNSUBSCRIBED)
 
     def check_captions(self, captions: Iterable[str]) -> None:
-        """Raises a question if a table with no opt-outs has a name or title that mentions them."""
+        """Stops the import to ask the user if a file name, title or heading mentions opt-outs.
+
+        Call it only for a table in which no row has opted out.
+        """
         for caption in () if self._default else captions:
             if opt_out := vocabulary.opt_out_in_caption(caption):
                 name = self._table.name
@@ -117,7 +123,10 @@ class Statuses:
                 raise _question(cause, name, opt_out)
 
     def check_hidden(self) -> None:
-        """Asks about a hidden sheet, unless its name or an option says who is on it."""
+        """Stops the import to ask the user whether the people on a hidden sheet have opted out.
+
+        It does not ask if the sheet's name or an option gives their status.
+        """
         if self._table.is_hidden and not self.of_title:
             cause = f"{self._table.name} is hidden, and its people may have opted out."
             meanings = (ImportStatus.SUBSCRIBED.value, ImportStatus.UNSUBSCRIBED.value, IGNORE)
@@ -131,9 +140,9 @@ class Statuses:
             raise _question(cause, name, opt_out)
 
     def check_blanks(self) -> None:
-        """Raises a question if a status column holds only yeses and blanks, as a blank may mean no.
+        """Stops the import to ask the user what a blank means in a column of yeses and blanks.
 
-        Call it after every row has been read.
+        In such a status column, a blank may mean no. Call this after every row has been read.
         """
         ambiguous = (self._with_ticks & self._with_blanks) - self._with_words
         for column in () if self._default else filter(ambiguous.__contains__, self.columns):
@@ -144,7 +153,10 @@ class Statuses:
             raise _question(cause, cell_word(column.label, ""), ImportStatus.UNSUBSCRIBED)
 
     def check_tags(self, rows: Sequence[list[str]]) -> None:
-        """Raises a question if a row that would be mailed has a tag that may mean an opt-out."""
+        """Stops the import to ask the user about a tag that may mean an opt-out.
+
+        Only the tags of rows that would otherwise be mailed count.
+        """
         cells = {row[column.position] for column in self._tags for row in rows}
         if not any(map(_opt_out_in_tag, set(_AROUND_TAGS.split(",".join(cells))))):
             return

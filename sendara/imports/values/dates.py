@@ -99,7 +99,8 @@ def is_dotted(cell: str) -> bool:
 def as_text(cell: str, order: DateOrder) -> str | None:
     """Returns the cell's date in the ISO 8601 form that segments compare, or None.
 
-    Midnight without a zone becomes a bare date, since a spreadsheet stores both alike.
+    Midnight without a time zone becomes a date without a time, since a spreadsheet stores a plain
+    date as midnight.
     """
     found = parse(cell, order)
     if not isinstance(found, datetime):

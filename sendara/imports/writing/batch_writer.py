@@ -115,7 +115,10 @@ def _write(
     batches: list[list[ImportRow]],
     record: Callable[[Tx, Written], None] | None,
 ) -> tuple[int, Written]:
-    """Writes the batches that fit in one transaction's time, and returns their count and result."""
+    """Writes as many of the batches as fit in the time allowed for one transaction.
+
+    Returns how many batches were written, and their combined result.
+    """
     chosen, whole, taken = target(tx, caller.account_id, options), Written(), 0
     for batch in in_time(batches):
         part = upsert.write(tx, caller, batch, chosen)

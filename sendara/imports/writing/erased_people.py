@@ -52,7 +52,7 @@ def screen(tx: Tx, account_id: int, rows: Sequence[ImportRow]) -> Screened:
 
 
 def _owners(row: ImportRow) -> set[str]:
-    """Returns the addresses by which the row is matched to a person."""
+    """Returns the addresses of the person whom the row is about, not of others it mentions."""
     if row.values:
         return {row.values.email or row.values.phone_number or ""}
     return {*row.addresses} or {withdrawal.address for withdrawal in row.withdrawals}

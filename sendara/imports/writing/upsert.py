@@ -1,4 +1,7 @@
-"""Upserts rows by address. An import only adds: it erases no field, and lifts no opt-out."""
+"""Creates or updates a contact for each imported row, matching them by address.
+
+An import only adds: it never clears a field or lifts an opt-out.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -217,7 +220,7 @@ def _refusal(row: ImportRow, reason: str) -> RefusedRow:
 
 
 def _kept_out(tx: Tx, outcomes: list[_Outcome], target: ContactList | None) -> set[int]:
-    """Returns the contacts whom the file lists as mailable, but who opted out or are suppressed."""
+    """Returns the contacts who are mailable according to the file, but opted out or suppressed."""
     mailable = [outcome.contact for outcome in outcomes if outcome.item.row.status.is_mailable]
     hashes = [contact.email_hash for contact in mailable if contact.email_hash is not None]
     left_list = list_opt_outs.among(tx, target.id, hashes) if target else set()

@@ -1,4 +1,7 @@
-"""Decides when to alert. Each incident is stored, so it raises one alert even across restarts."""
+"""Decides when to alert the operator.
+
+Each incident is stored, so that a restart does not alert about it a second time.
+"""
 
 from sendara.broadcasts import auto_hold
 from sendara.config import Settings
@@ -19,7 +22,10 @@ _FORGOTTEN_AFTER = 5 * MINUTE
 
 
 def guard_broadcasts(tx: Tx, settings: Settings) -> None:
-    """Holds broadcasts that bounce or draw complaints too often, and alerts in the same commit."""
+    """Holds back the broadcasts that have too many bounces or complaints.
+
+    An alert about each of them is queued in the same commit.
+    """
     held = auto_hold.hold_over_limits(tx, settings.broadcasts)
     for broadcast_id in held if settings.alerts.are_on else ():
         _record(tx, _BROADCAST, broadcast_id)

@@ -1,7 +1,7 @@
-"""Sends alerts. Each is queued in the same commit as its incident, and goes at least once.
+"""Sends alerts. Each is queued in the same commit as its incident, and is sent at least once.
 
-The webhook needs no relay. An alert by email goes through the usual pipeline, so it takes a working
-relay or waits for one.
+An alert by webhook gets through even when every relay is down. An alert by email is sent like any
+other mail, so it uses a working relay or waits until there is one.
 """
 
 import secrets
@@ -63,7 +63,10 @@ def _mail(tx: Tx, send: Send) -> None:
 
 
 class Notifier:
-    """Posts alerts to the operator's webhook in order, so that no recovery overtakes its alarm."""
+    """Posts alerts to the operator's webhook.
+
+    They are posted in order, so that the news of a recovery never comes before that of the failure.
+    """
 
     def __init__(self, url: str, db: Database, outbound: Outbound, clock: Clock) -> None:
         self._url = url
@@ -77,7 +80,8 @@ class Notifier:
     async def work(self, _: Fence) -> Instant | None:
         """Posts the oldest queued alert, and returns when to run next.
 
-        An alert may safely be posted twice, so the lease is not checked.
+        It does not check that this daemon still holds its lease, since it does no harm if two
+        daemons post the same alert.
         """
         if self._clock.now() < self._retry_at:
             return self._retry_at
@@ -95,7 +99,10 @@ class Notifier:
         return self._clock.now()
 
     async def _post(self, body: str) -> str | None:
-        """Posts an alert, and returns None or else the error, with the secret URL left out."""
+        """Posts an alert, and returns the error's text, or None on success.
+
+        The webhook's URL is a secret, so it is left out of the text.
+        """
         headers = {"Content-Type": "application/json"}
         try:
             reply = await self._outbound.request(

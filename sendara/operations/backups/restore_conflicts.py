@@ -42,10 +42,11 @@ def definitions(tx: Tx) -> dict[int, Definition]:
 
 
 def restore_automations(tx: Tx, backed_up: dict[int, Definition], running: set[int]) -> list[str]:
-    """Gives each automation the definition that it has in the backup, as an edit would.
+    """Changes each automation back to its definition in the backup, by an ordinary edit.
 
-    An automation stays active only if it is active in the backup and was `running` in the replaced
-    database. Returns the names of the automations that are paused for that reason.
+    An automation stays active only if it is active in the backup and is in `running`, the ids of
+    those that were running in the replaced database. Other active automations are paused, and their
+    names are returned.
     """
     paused = []
     for number, current in definitions(tx).items():
@@ -60,7 +61,10 @@ def restore_automations(tx: Tx, backed_up: dict[int, Definition], running: set[i
 
 
 def pin_lists(tx: Tx) -> None:
-    """Pins the lists of the fan-outs under way, and ends a fan-out that has lost a list."""
+    """Pins the lists of the broadcasts whose fan-out is under way, so that they keep their members.
+
+    If the backup lacks one of a broadcast's lists, that broadcast's fan-out is ended.
+    """
     tx.run("UPDATE lists SET pins = 0")
     for broadcast in _broadcasts(tx, "fan_out_after IS NOT NULL"):
         lists.pin(tx, broadcast.audience.every_list_id, 1)
@@ -69,10 +73,10 @@ def pin_lists(tx: Tx) -> None:
 
 
 async def set_apart(db: Database, contact_ids: Sequence[int]) -> str | None:
-    """Keeps mail that is already under way from deleted contacts whom the restore brought back.
+    """Stops mail under way from reaching the deleted contacts that the restore brought back.
 
-    A restore cannot know whether they were deleted by mistake. So they are put on a list for
-    review, and unfinished broadcasts exclude that list. Returns the list's name.
+    A restore cannot know whether these contacts were deleted by mistake. So they are put on a list
+    for review, and unfinished broadcasts exclude that list. Returns the list's name.
     """
     name = None
     for account_id, ids in (await db.read(_by_account, contact_ids)).items():

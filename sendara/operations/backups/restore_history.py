@@ -1,8 +1,8 @@
 """Copies whole tables from the replaced database into the restored one.
 
-What people wrote comes from the backup, because undoing a mistake in it is what a restore is for.
-What happened comes from the replaced database, because mail that has left cannot be called back.
-In the SQL here, `main` is the restored database and `later` is the replaced one.
+What users created and edited comes from the backup, because a restore is meant to undo their
+mistakes. The history of what happened comes from the replaced database, because sent mail cannot be
+called back. In the SQL here, `main` is the restored database and `later` is the replaced one.
 """
 
 import sqlite3
@@ -88,7 +88,7 @@ _KEEP_EVENT_IDS = """
 
 
 def reserve_ids(restored: Path, highest_id: int) -> None:
-    """Makes the ids of new rows start above those of the replaced database, whatever the clock."""
+    """Makes new rows get higher ids than any in the replaced database, whatever the clock says."""
     with closing(sqlite3.connect(restored)) as connection, connection:
         connection.execute("UPDATE sqlite_sequence SET seq = max(seq, ?)", [highest_id])
 
@@ -138,7 +138,8 @@ def _replace(connection: sqlite3.Connection, kept_rows: Mapping[str, str]) -> No
 def _copy(connection: sqlite3.Connection, table: str, *, on_conflict: str) -> None:
     """Copies a table from the replaced database into the restored one.
 
-    Only the columns that both have are copied, since a damaged file cannot be migrated.
+    Only the columns that both have are copied. The replaced database may have an older schema,
+    since a damaged file cannot be migrated.
     """
     ours, theirs = (
         {row["name"] for row in connection.execute(f"PRAGMA {side}.table_info({table})")}
@@ -151,7 +152,10 @@ def _copy(connection: sqlite3.Connection, table: str, *, on_conflict: str) -> No
 
 
 def _keep_later_list_opt_outs(connection: sqlite3.Connection) -> None:
-    """Keeps opt-outs from lists created after the backup, by adding those lists as deleted."""
+    """Keeps the opt-outs from lists that were created after the backup.
+
+    Those lists are copied into the restored database too, and marked as deleted.
+    """
     sql = "SELECT id FROM later.lists WHERE id NOT IN (SELECT id FROM main.lists)"
     list_ids = connection.execute(sql).fetchall()
     for table in ("lists", "list_opt_outs"):

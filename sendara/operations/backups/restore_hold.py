@@ -1,7 +1,7 @@
-"""Deals with the work that a restored backup had under way.
+"""Deals with the work that was under way when a restored backup was made.
 
-Mail that may have been sent becomes unconfirmed, and other work is held until the operator releases
-it.
+Mail that may have been sent since then becomes unconfirmed. Other work is held until the operator
+releases it.
 """
 
 from collections.abc import Callable
@@ -59,7 +59,10 @@ async def settle(db: Database) -> int:
 
 
 def cancel_imports(tx: Tx) -> None:
-    """Cancels the backup's imports, which could bring back someone who has been erased."""
+    """Cancels the imports that were unfinished when the backup was made.
+
+    Resuming one could bring back a person who has been erased since.
+    """
     restore = restores.unsettled(tx)
     for job in jobs.unfinished(tx):
         if restore and job.id < restore.id_floor:

@@ -1,7 +1,8 @@
 """Copies opt-outs, erasures and key revocations from the replaced database to the restored one.
 
-It only adds, so an opt-out that was lifted after the backup is in force again. It reads row by row,
-which gets as much as possible out of a damaged file.
+Nothing is removed from the restored database, so an opt-out that was lifted after the backup is in
+force again. The replaced database is read row by row, to get as much as possible out of a damaged
+file.
 """
 
 from collections import Counter, defaultdict
@@ -57,9 +58,10 @@ async def carry(replaced: Replaced, db: Database) -> Counter[str]:
 
 
 async def _carry_by_id(replaced: Replaced, db: Database, mapping: _Mapping) -> Counter[str]:
-    """Copies the opt-outs, revocations and erasures that only an id or a hash identifies.
+    """Copies the opt-outs, key revocations and erasures that only an id or a hash identifies.
 
-    This works only within one installation, since no other shares its ids and hashes.
+    Both databases have to come from the same installation, since ids and hashes mean nothing in
+    another.
     """
     counts = Counter[str]()
     for rows in replaced.pages("list_opt_outs"):
@@ -88,7 +90,7 @@ def _match_accounts(tx: Tx, theirs: Sequence[Row], is_same_installation: bool) -
 
 
 def _with_restored(tx: Tx, rows: Sequence[Row]) -> list[tuple[Row, Contact]]:
-    """Pairs the replaced database's contacts with the restored ones that have their ids."""
+    """Pairs each contact row of the replaced database with the restored contact of the same id."""
     later = {row["id"]: row for row in rows}
     return [
         (later[contact.id], contact)
@@ -111,10 +113,10 @@ def _changed_addresses(tx: Tx, rows: Sequence[Row]) -> dict[tuple[int, int], Add
 
 
 def _address(tx: Tx, mapping: _Mapping, row: Row) -> Address | None:
-    """Returns a replaced database's address as the restored database knows it.
+    """Returns the restored database's `Address` for a row of the replaced database.
 
-    The result is None if the account is missing, or if the row has only another installation's
-    hash.
+    The result is None if the restored database lacks the account. It is also None if the row has
+    only a hash and comes from another installation.
     """
     account_id, channel = mapping.account_ids.get(row["account_id"]), Channel(row["channel"])
     if account_id and mapping.is_same_installation:
@@ -205,9 +207,10 @@ def _add_contact_refusals(tx: Tx, rows: Sequence[Row]) -> int:
 
 
 def _later_refusals(contact: Contact, later: Row) -> Changes:
-    """Returns changes that restore the later opt-outs and deactivation stored on the contact.
+    """Returns the changes that reapply a contact's opt-outs and deactivation since the backup.
 
-    These are the refusals that no address holds, such as an opt-out from push notifications.
+    This covers only what is stored in the contact's own row rather than under an address, such as
+    an opt-out from push notifications.
     """
 
     def withdrawn(channel: str, address: str | None = None) -> Consent | None:
@@ -252,13 +255,20 @@ def _later_erasures(tx: Tx, mapping: _Mapping, rows: Sequence[Row]) -> list[Row]
 
 
 def _remember_erasures(tx: Tx, rows: Sequence[Row]) -> None:
-    """Copies every erasure, even of people not in this backup, as another backup may have them."""
+    """Copies the records of erasures into the restored database.
+
+    People who are not in this backup are included, since a backup that is restored later may have
+    them.
+    """
     for row in rows:
         erasure.remember(tx, row["account_id"], row["address_hash"], row["erased_at"])
 
 
 def _addresses_to_erase(tx: Tx, rows: Sequence[Row]) -> list[tuple[Caller, str]]:
-    """Returns the addresses, with their callers, that the backup holds of people erased since."""
+    """Returns the addresses that are in the backup but have been erased since it was made.
+
+    Each comes with a `Caller` for its account.
+    """
     wanted = {(row["account_id"], row["address_hash"]) for row in rows}
     if not wanted:
         return []

@@ -1,7 +1,8 @@
-"""Replays the time between a backup and its restore, when nothing records what was sent in it.
+"""Works out which mail may have been sent since a backup, when no record of that has survived.
 
-The daemon's own loops run on a clock that jumps from one due time to the next, with no relay. Each
-message that they queue may have been sent by the lost database, so it becomes `unconfirmed`.
+It replays the time from the backup to the restore. The daemon's own loops run without a relay, on a
+clock that jumps from one due time to the next. Each message that they queue may already have been
+sent before the database was lost, so it becomes `unconfirmed`.
 """
 
 from itertools import repeat
@@ -74,7 +75,11 @@ def _run_loops(tx: Tx, restore: Restore) -> Instant | None:
 
 
 def _fail_webhook_steps(tx: Tx, restore: Restore) -> None:
-    """Fails the webhook steps queued during the replay, as receivers could not detect a repeat."""
+    """Marks as failed the deliveries that webhook steps queued during the replay.
+
+    They may have been posted before the database was lost, and their receivers could not recognise
+    a second post as a repeat.
+    """
     tx.run(
         """UPDATE webhook_deliveries SET status = 'failed', error = :error, due_at = NULL
            WHERE webhook_id IN (SELECT id FROM webhooks WHERE step_id IS NOT NULL)

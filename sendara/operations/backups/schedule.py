@@ -1,4 +1,7 @@
-"""Makes the daemon's scheduled backups. Each file's name gives its time, so no state is kept."""
+"""Makes the daemon's scheduled backups.
+
+A backup's file name says when it was made, so the schedule needs no other stored state.
+"""
 
 import asyncio
 import shutil
@@ -75,7 +78,10 @@ async def work(settings: Settings, clock: Clock) -> Instant:
 
 
 def made(folder: Path) -> dict[Instant, Path]:
-    """Returns the scheduled backups in the folder by their time, ignoring any other file."""
+    """Returns the scheduled backups in the folder, keyed by when they were made.
+
+    Other files in the folder are ignored.
+    """
     found = {}
     for file in folder.glob("*.db"):
         with suppress(ValueError):

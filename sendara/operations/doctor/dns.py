@@ -1,7 +1,7 @@
-"""Checks each sender domain's DKIM, SPF and DMARC records, and whether its mail would align.
+"""Checks each sender domain's DKIM, SPF and DMARC records, and whether its mail would pass DMARC.
 
-An added domain is checked just as the daemon checks it, so the check also verifies a domain whose
-records are published.
+A domain that has been added to Sendara gets the same check as the daemon gives it. So running the
+doctor also marks the domain as verified if its records are published.
 """
 
 import asyncio
@@ -108,9 +108,9 @@ def _alignment(
     published: Sequence[dmarc.Published],
     relays: Sequence[RelaySettings],
 ) -> Finding:
-    """Checks whether the domain's mail passes DMARC, by DKIM or SPF for the domain in From.
+    """Checks whether the domain's mail passes DMARC, for which DKIM or SPF must align with From.
 
-    Sendara's own DKIM signatures are always for that domain.
+    Sendara's own DKIM signatures always align, since it signs as the domain in From.
     """
     about = About("alignment", sender.name)
     tags = tags_of(published[0].records[0].lower()) if published else {}

@@ -10,7 +10,7 @@ MEGABYTE = 10**6
 _FOR_OTHERS = 0o007
 
 
-def live_in(data_dir: Path) -> list[Path]:
+def database_files(data_dir: Path) -> list[Path]:
     """Returns the database's files, without the copies that an upgrade or a restore leaves."""
     return [
         file for file in file_ownership.data_files(data_dir) if file.name.startswith("sendara.")

@@ -23,7 +23,7 @@ class Finding:
 
 @dataclass(frozen=True, slots=True)
 class About:
-    """Builds the findings of one check. Every finding but an OK one has to give advice."""
+    """Builds the findings of one check. A finding has to give advice unless its level is OK."""
 
     check: str
     subject: str = ""

@@ -14,7 +14,13 @@ from sendara.domains import senders
 from sendara.feedback.inbound import bounce_mailbox
 from sendara.operations.backups import restore_hold, schedule
 from sendara.operations.backups.schedule import State
-from sendara.operations.doctor.files import MEGABYTE, is_open_to_all, live_in, quoted, size_of
+from sendara.operations.doctor.files import (
+    MEGABYTE,
+    database_files,
+    is_open_to_all,
+    quoted,
+    size_of,
+)
 from sendara.operations.doctor.findings import About, Finding
 
 _SETTINGS, _DATABASE = About("settings"), About("database")
@@ -41,7 +47,7 @@ def check_settings(settings: Settings, path: Path | None) -> Iterator[Finding]:
 
 
 def check_disk(settings: Settings) -> Iterator[Finding]:
-    size = sum(map(size_of, live_in(settings.data_dir)))
+    size = sum(map(size_of, database_files(settings.data_dir)))
     folders = [settings.data_dir, *([settings.backups.dir] if settings.backups.dir else [])]
     for folder in folders:
         about = About("disk")

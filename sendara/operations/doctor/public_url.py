@@ -1,9 +1,9 @@
-"""Checks that the daemon runs, and that `public_url` leads to it and to no other.
+"""Checks that the daemon is running, and that `public_url` leads to this daemon and no other.
 
-A daemon identifies itself by a random token, signed with its database's key. The signature
-distinguishes it from another installation, and the token from a daemon on a copy of the database,
-as on an old server. Where several daemons share the database, any of them may answer, so only the
-signature is checked.
+A daemon identifies itself by a random token, signed with its database's key. A wrong signature
+reveals another installation. A valid signature on a different token reveals a daemon that runs on a
+copy of the database, as on an old server. Where several daemons share the database, any of them may
+answer, so only the signature is checked.
 """
 
 import secrets

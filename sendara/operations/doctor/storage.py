@@ -10,7 +10,13 @@ from sendara.config import Settings
 from sendara.core.errors import SetupError
 from sendara.db import Store, store_of
 from sendara.db.sqlite import backup, copied
-from sendara.operations.doctor.files import MEGABYTE, is_open_to_all, live_in, quoted, size_of
+from sendara.operations.doctor.files import (
+    MEGABYTE,
+    database_files,
+    is_open_to_all,
+    quoted,
+    size_of,
+)
 from sendara.operations.doctor.findings import About, Finding
 
 _DATABASE = About("database")
@@ -91,7 +97,9 @@ def _unusable(store: Store, reads_all: bool) -> Finding | None:
 def _check_owners(path: Path) -> Iterator[Finding]:
     folder = path.parent
     owner = folder.stat().st_uid
-    strays = [file.name for file in live_in(folder) if owner != 0 and file.lstat().st_uid == 0]
+    strays = [
+        file.name for file in database_files(folder) if owner != 0 and file.lstat().st_uid == 0
+    ]
     if strays:
         yield _DATABASE.failure(
             f"Root owns {', '.join(strays)}, in the folder of another user.",

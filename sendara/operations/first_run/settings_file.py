@@ -1,4 +1,4 @@
-"""Writes a settings file with comments, which only its owner can read."""
+"""Writes a commented settings file, and makes it readable only by its owner."""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -63,7 +63,10 @@ def check_free(path: Path) -> None:
 
 
 def check_writable(path: Path) -> None:
-    """Raises if the settings file cannot be written, before the operator answers any question."""
+    """Raises if the settings file cannot be written.
+
+    This is checked first, so that the operator does not answer the set-up's questions in vain.
+    """
     path.parent.mkdir(parents=True, exist_ok=True)
     with backup.scratch_beside(path):
         pass
@@ -72,8 +75,8 @@ def check_writable(path: Path) -> None:
 def storage_of(path: Path) -> Storage:
     """Returns the data folder and database that an existing settings file names.
 
-    A new file keeps these, or the daemon would start with an empty database and forget its
-    opt-outs.
+    The file that replaces it has to name the same ones. Otherwise the daemon would start with an
+    empty database, and so without any opt-outs.
     """
     try:
         old = loading.parse(path)

@@ -38,7 +38,7 @@ _Change = Callable[[bytes], bytes]
 
 
 class Spellings:
-    """Finds and removes some addresses in text, however they are escaped or encoded."""
+    """Finds and removes the given addresses in text, however they are escaped or encoded."""
 
     def __init__(self, addresses: Iterable[str]) -> None:
         given = list(addresses)
@@ -57,9 +57,10 @@ class Spellings:
         return bool(re.search(self._any, text, re.IGNORECASE))
 
     def removed_from(self, value: AnyStr) -> AnyStr:
-        """Returns the value with the addresses replaced.
+        """Returns the text or bytes with the addresses replaced.
 
-        Bytes keep their length and line breaks.
+        In bytes, the addresses are overwritten in place, so the length and line breaks stay the
+        same.
         """
         if isinstance(value, bytes):
             return self._crossed_out(value, _MAX_DEPTH)
@@ -149,7 +150,10 @@ def _across(separator: re.Pattern[bytes], data: bytes, change: _Change) -> bytes
 
 
 def _together(pieces: list[bytes], change: _Change) -> list[bytes]:
-    """Applies `change` to the joined pieces and splits them again. It must keep the length."""
+    """Joins the pieces, applies `change`, and splits the result at the same places.
+
+    `change` must not alter the length of the data.
+    """
     whole = b"".join(pieces)
     if (changed := change(whole)) == whole:
         return pieces

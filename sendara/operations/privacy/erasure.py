@@ -65,7 +65,10 @@ async def _erase_in_account(db: Database, person: Person) -> Erased:
 
 
 def remember(tx: Tx, account_id: int, address_hash: int, erased_at: Instant) -> None:
-    """Records an erasure by its hash, so that restoring an older backup can repeat it."""
+    """Records the hash of an erased address.
+
+    Restoring an older backup uses this record to erase the person again.
+    """
     tx.run(
         """INSERT INTO erasures (account_id, address_hash, erased_at)
            VALUES (:account, :hash, :time)
@@ -83,9 +86,10 @@ def _begin(tx: Tx, everywhere: Sequence[Person]) -> None:
 
 
 def _stop_work(tx: Tx, person: Person) -> None:
-    """Stops the person's runs and deactivates them, so that no new data appears during erasure.
+    """Ends the person's automation runs and makes their contact inactive.
 
-    It raises if an import is under way.
+    This keeps new data about them from appearing during the erasure. It raises if an import is
+    under way.
     """
     account_id = person.account_id
     if any(job.caller.account_id == account_id for job in jobs.unfinished(tx)):
@@ -145,7 +149,10 @@ def _from_contact(tx: Tx, person: Person, _: Place, row: Row) -> None:
 
 
 def _end(tx: Tx, person: Person) -> bool:
-    """Deletes the person's contact and last rows, and returns whether a restriction remains."""
+    """Deletes the person's contact and the remaining rows about them.
+
+    Returns whether an opt-out or a suppression of theirs is kept, as a hash.
+    """
     theirs = {"hashes": person.hashes, "account": person.account_id}
     these = "address_hash IN :hashes AND account_id = :account"
     late = tx.column("SELECT id FROM messages WHERE contact_id = :id", id=person.contact_id)

@@ -1,7 +1,8 @@
-"""Erases the mail sent to a person, with the content and attachments that only that mail used.
+"""Erases the mail sent to a person, with the content and attachments that no other mail uses.
 
-Messages share content and files by their digest. The digest is removed before other users are
-looked for, so that no new send can start to use something that is about to be deleted.
+A new send reuses stored content and files, which it finds by their digest. So the digests are
+cleared before the search for other mail that uses them. That way, no new send can start to use
+something that is about to be deleted.
 """
 
 import json

@@ -24,8 +24,8 @@ class Place(NamedTuple):
     def names(self, person: Person, value: Any) -> bool:
         """Returns whether a column's value mentions the person.
 
-        A unique key such as notify-ann@example.com is nobody's prose, so a partial match counts
-        there.
+        In a unique column, the address counts even as part of a longer one. There, a value such as
+        notify-ann@example.com is a key that was built from ann@example.com.
         """
         return (
             person.spellings.are_anywhere_in(value or "") if self.is_unique else person.is_in(value)

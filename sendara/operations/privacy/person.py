@@ -59,7 +59,11 @@ def identify(tx: Tx, account_id: int, who: str) -> Person:
 
 
 def in_sandbox(tx: Tx, person: Person) -> list[Person]:
-    """Returns the person in the sandbox: once for each contact there, or once without a contact."""
+    """Returns the same person as they appear in the account's sandbox.
+
+    There is one `Person` for each sandbox contact that has one of their addresses. If there is no
+    such contact, there is a single `Person` without a contact.
+    """
     account_id = sandbox.sandbox_id(person.account_id)
     addresses = [structs.replace(address, account_id=account_id) for address in person.addresses]
     texts = [address.text for address in addresses if address.text]
@@ -111,7 +115,10 @@ def _named(
 
 
 def _earlier_addresses(tx: Tx, contact: Contact) -> list[tuple[Channel, str]]:
-    """Returns the contact's former and mailed addresses that no contact has now."""
+    """Returns the addresses that the contact once had or got messages at.
+
+    An address that belongs to any contact now is left out.
+    """
     rows = tx.all(
         """SELECT channel, address FROM (
                SELECT channel, recipient AS address, address_hash FROM messages
