@@ -29,7 +29,7 @@ LATER = "2030-05-07T00:00:00Z"
 
 
 @pytest.mark.parametrize("put_back", [after_a_loss, by_hand])
-async def test_a_backup_from_mid_broadcast_sends_nothing_again(app, relay, reset):
+async def test_a_backup_from_mid_broadcast_sends_nothing_again(app, relay, put_back):
     await app.restart(relay={"max_per_hour": 10})
     broadcast = await app.broadcast(addresses(30))
     await app.settle()
@@ -40,7 +40,7 @@ async def test_a_backup_from_mid_broadcast_sends_nothing_again(app, relay, reset
     await app.settle()
     assert len(relay.received) == 33
 
-    await reset(app, file)
+    await put_back(app, file)
     await app.advance(days=1)
     assert len(relay.received) == 33
     picked(await app.report(broadcast), status="sent", sent_count=30, unconfirmed=21)
@@ -52,7 +52,7 @@ async def test_a_backup_from_mid_broadcast_sends_nothing_again(app, relay, reset
 
 
 @pytest.mark.parametrize("put_back", [by_command, by_hand])
-async def test_runs_fan_outs_and_schedules_wait_for_the_release(app, admin, relay, reset):
+async def test_runs_fan_outs_and_schedules_wait_for_the_release(app, admin, relay, put_back):
     await Flow.start(app, wait(hours=1), email("run"))
     await app.contact(tags=["go"])
     await app.send(subject="single", scheduled_at=LATER)
@@ -61,7 +61,7 @@ async def test_runs_fan_outs_and_schedules_wait_for_the_release(app, admin, rela
     await app.settle()
     await app.restart(loops=False)
     await app.broadcast(["a@example.com"], subject="fan-out")
-    await reset(app, back_up(app))
+    await put_back(app, back_up(app))
 
     await app.broadcast(["a@example.com"], subject="new")
     await app.send(subject="new and scheduled", scheduled_at=LATER)
@@ -71,7 +71,7 @@ async def test_runs_fan_outs_and_schedules_wait_for_the_release(app, admin, rela
     assert subjects(relay) == ["new", "new and scheduled"]
     assert "A backup was restored" in (await admin.sign_in("admin@default.test")).text
     await release(app)
-    assert sorted(subjects(relay)[2:]) == (["fan-out"] if reset is by_command else []) + [
+    assert sorted(subjects(relay)[2:]) == (["fan-out"] if put_back is by_command else []) + [
         "run",
         "scheduled",
         "single",

@@ -24,7 +24,7 @@ async def after_damage(app, file):
 
 @pytest.mark.parametrize("put_back", [after_a_loss, after_damage, by_hand])
 async def test_what_fell_due_is_unconfirmed_and_what_is_still_to_come_goes(
-    app, relay, receiver, reset
+    app, relay, receiver, put_back
 ):
     call = {"type": "call", "url": receiver.url}
     drip = (wait(days=1), email("1"), call, wait(days=1), email("2"), wait(days=2), email("later"))
@@ -48,7 +48,7 @@ async def test_what_fell_due_is_unconfirmed_and_what_is_still_to_come_goes(
     sent = subjects(relay)
     assert (len(sent), len(receiver.calls)) == (9, 1)
 
-    await reset(app, file)
+    await put_back(app, file)
     await release(app)
     await app.pass_time(days=10)
     assert (subjects(relay)[9:], len(receiver.calls)) == (["later"] * 4, 1)

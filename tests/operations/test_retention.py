@@ -51,9 +51,9 @@ async def test_a_body_and_its_timeline_go_and_the_page_says_so(app, admin, relay
     picked(shown, status="delivered", subject="Your code", events=[], events_pruned=True)
     await admin.sign_in("admin@default.test")
     page = (await admin.get(f"/messages/{message}")).text
-    assert "Its words have been pruned" in page
-    assert "Its older events have been pruned" in page
-    assert "have been pruned" in (await admin.get(f"/messages/{message}/mail", 404)).text
+    assert "The content has been deleted" in page
+    assert "Its older events have been deleted" in page
+    assert "has been deleted" in (await admin.get(f"/messages/{message}/mail", 404)).text
 
     assert (await app.request("POST", "/v1/send", json=request)).json()["id"] == message
     await app.send(subject="Your code", text=SECRET)
@@ -76,7 +76,7 @@ async def test_variables_go_while_their_template_serves_newer_mail(app, admin):
     assert await tables_with(app, SECRET) == set()
     picked(await app.message(old), subject="Code {{code}}")
     await admin.sign_in("admin@default.test")
-    assert "Its words have been pruned" in (await admin.get(f"/messages/{old}")).text
+    assert "The content has been deleted" in (await admin.get(f"/messages/{old}")).text
     assert "9999" in (await admin.get(f"/messages/{new}/mail")).text
 
 
@@ -158,7 +158,7 @@ async def test_an_ended_run_loses_its_log_and_keeps_its_totals(app, admin, relay
     picked(await app.row_counts(), webhook_deliveries=0, audit_log=0)
     assert await flow.report() == report
     await admin.sign_in("admin@default.test")
-    assert "have been pruned" in (await admin.get(f"/runs/{run['id']}")).text
+    assert "The log of its steps has been deleted" in (await admin.get(f"/runs/{run['id']}")).text
     for tags in ([], ["go"]):
         await app.update_contact(contact, tags=tags)
     await app.settle()

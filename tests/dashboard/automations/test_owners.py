@@ -268,7 +268,7 @@ async def test_omnisend_reads_each_trigger_and_question_that_is_offered(app, edi
         [{"type": "event", "name": "go", "filter": {"all": [test, {"any": [test]}]}}],
     ):
         editing = await Editing.open(editor, await path_of(app, "Flow"))
-        presets = editing.setup["capabilities"]["settings"]["audience"]["asking"]["presets"]
+        presets = editing.setup["capabilities"]["settings"]["audience"]["support"]["presets"]
         values = {"list": one, "date": "2030-01-02", "text": "de"}
         asked = [
             json.loads(
