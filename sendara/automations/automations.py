@@ -180,7 +180,11 @@ def delete(tx: Tx, scope: AutomationScope, automation_id: int) -> None:
 
 
 def sweep(tx: Tx) -> Instant | None:
-    """Removes one chunk of a deleted automation's mail and rows, and returns when to run again."""
+    """Cleans up one batch after a deleted automation, and returns when to run again.
+
+    It cancels the automation's queued mail, and then deletes the rows that belong to the
+    automation. Sent mail is kept.
+    """
     row = tx.one("SELECT id, account_id FROM automations WHERE status = 'deleted' LIMIT 1")
     if row is None:
         return None

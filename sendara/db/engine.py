@@ -78,7 +78,10 @@ class Connection(Protocol):
 
 
 class Engine(Protocol):
-    """Is an open database, with one connection for writing and several for reading."""
+    """The interface of an open SQLite or PostgreSQL database, on which `Database` is built.
+
+    It has one connection for writing and several for reading.
+    """
 
     @property
     def writer(self) -> Connection: ...

@@ -4,7 +4,10 @@ _BUCKETS = 8192
 
 
 class CompactSet:
-    """Stores only the 64-bit hashes of its strings, in buckets that are short enough to search."""
+    """A set of strings, such as an import's addresses, that stores only their 64-bit hashes.
+
+    The hashes are packed into many small byte strings, and a lookup searches one of those.
+    """
 
     def __init__(self) -> None:
         self._buckets = [b""] * _BUCKETS

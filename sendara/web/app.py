@@ -17,9 +17,10 @@ from sendara.web.services import Services
 
 
 def build(surfaces: Sequence[Surface], services: Services) -> ASGIApp:
-    """Returns the ASGI application that serves the routes of all the given surfaces.
+    """Returns one ASGI application that serves the APIs, the public pages and the dashboard.
 
-    If no route matches a path, the 404 comes from the first surface whose prefix starts the path.
+    Each of those is a `Surface`, with its own URL prefix and error format. A request for an unknown
+    path gets its 404 from the first surface whose prefix matches.
     """
     settings = services.settings
     routes = [route for surface in surfaces for route in _routes_of(surface, services)]

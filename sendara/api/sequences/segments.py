@@ -1,4 +1,4 @@
-"""The routes that read segments, which are Sendara's lists. This API cannot change them."""
+"""Serves the Sequences API's read-only segment routes, which show every list as a segment."""
 
 from sendara.accounts.keys import Permission
 from sendara.api.sequences import errors, subscribers

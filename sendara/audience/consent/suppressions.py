@@ -60,7 +60,10 @@ class Entry:
 
 @dataclass(frozen=True, slots=True)
 class Restrictions:
-    """Says which of the looked-up address hashes are suppressed, opted out or inactive."""
+    """The restrictions on a batch of addresses, as sets of address hashes.
+
+    `inactive` has the addresses of contacts whose `is_active` is false.
+    """
 
     suppressed: frozenset[int]
     unsubscribed: frozenset[int]
@@ -102,9 +105,10 @@ def in_accounts_that_know(tx: Tx, text: str, channel: Channel) -> list[Address]:
 
 
 def add(tx: Tx, restriction: Restriction, restricted: Address, reason: str) -> Entry:
-    """Suppresses or opts out the address, or updates the reason and time of its existing entry.
+    """Stores a suppression or an opt-out for the address, as `restriction` says.
 
-    An entry for a complaint is never replaced by one with another reason.
+    An existing entry gets the new reason and time, except that an entry for a complaint is never
+    replaced by one with another reason.
     """
     table = _TABLES[restriction]
     tx.run(

@@ -159,7 +159,11 @@ def take_for(tx: Tx, contact_ids: Collection[int]) -> list[Signal]:
 
 
 def changed_quietly(tx: Tx, contact_ids: Collection[int]) -> set[int]:
-    """Returns those of the contacts that have an unprocessed change which must not start a run."""
+    """Returns those of the contacts that were changed with automations turned off.
+
+    An import with `--no-automations` makes such a change. It counts only until the automation
+    engine has processed its signal.
+    """
     sql = "SELECT contact_id FROM signals WHERE contact_id IN :ids AND kind = :kind AND is_exit = 1"
     return set(tx.column(sql, ids=contact_ids, kind=SignalKind.CHANGED))
 

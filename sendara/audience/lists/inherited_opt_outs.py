@@ -93,7 +93,10 @@ def leavers(tx: Tx, sources: Sources, people: Mapping[int, int | None]) -> set[i
 
 
 def leavers_among(tx: Tx, list_id: int, contact_ids: Collection[int]) -> set[int]:
-    """Returns the given contacts who opted out of a list that this list's rules depend on."""
+    """Returns those of the contacts who must be left out of a segment for an earlier opt-out.
+
+    These are the contacts who left any list that the segment's rules depend on.
+    """
     kept = of(tx, Audience(list_id=list_id)).inherited[list_id]
     sql = f"SELECT c.id FROM contacts c WHERE c.id IN :ids AND {segment_sql.has_left(kept)}"
     return set(tx.column(sql, ids=contact_ids)) if kept else set()

@@ -54,7 +54,10 @@ FREE, REQUIRED = Limit(), Limit(required=True)
 
 
 class Form(Part, frozen=True):
-    """The editable fields of one type of step or trigger. Any other field keeps its value."""
+    """Lists the fields that the editor offers for one type of step or trigger.
+
+    A field that is not listed keeps its stored value when the automation is saved.
+    """
 
     fields: dict[str, Limit] = {}
     blank: dict[str, Any] = {}  # the initial values of a new step or trigger

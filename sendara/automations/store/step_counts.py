@@ -1,4 +1,7 @@
-"""Keeps running counts of how runs leave each step and of who was refused entry, for reports."""
+"""Keeps the counters for an automation's report.
+
+They count the runs that passed, skipped or ended at each step, and the refused entries by reason.
+"""
 
 from collections.abc import Collection
 from enum import StrEnum

@@ -20,9 +20,9 @@ _BYTES_PER_WORD = 39  # keeps the first line of a Subject within RFC 2047's 76 c
 
 
 def quoted_printable(text: str) -> bytes:
-    """Encodes text as quoted-printable, ending in a line break so that any piece can follow.
+    """Encodes a piece of a body as quoted-printable, so that encoded pieces can be concatenated.
 
-    A soft break is added if the text does not end a line itself.
+    The result always ends a line: a soft break is added if the text has no line break at its end.
     """
     if len(text) <= 75 and text.isascii() and text.isprintable() and "=" not in text:
         return text.encode() + _SOFT_BREAK if text else b""

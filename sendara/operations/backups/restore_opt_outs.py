@@ -267,7 +267,7 @@ def _remember_erasures(tx: Tx, rows: Sequence[Row]) -> None:
 def _addresses_to_erase(tx: Tx, rows: Sequence[Row]) -> list[tuple[Caller, str]]:
     """Returns the addresses that are in the backup but have been erased since it was made.
 
-    Each comes with a `Caller` for its account.
+    Each address is paired with the account in which it has to be erased again, as a `Caller`.
     """
     wanted = {(row["account_id"], row["address_hash"]) for row in rows}
     if not wanted:

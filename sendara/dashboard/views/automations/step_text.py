@@ -123,7 +123,11 @@ class Describer:
         return Description(TRIGGERS[trigger.kind][1].format(subject), capital(detail))
 
     def entry(self, rules: Rules) -> Iterator[str]:
-        """Yields a line for the automation's quiet time and one for its entry condition, if set."""
+        """Yields the lines that describe how contacts enter the automation.
+
+        One gives how long triggers must stop before a run starts, and one gives the entry
+        condition. Each is left out if it is not set.
+        """
         if rules.quiet_time and (quiet := length(rules.quiet_time)):
             yield f"Starts after {quiet} with no new trigger"
         if rules.audience:
