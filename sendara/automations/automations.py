@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from sendara.audience.events import signals
-from sendara.automations.live_edits import displaced_runs
+from sendara.automations.live_edits import run_mover
 from sendara.automations.live_edits.rerouting import Choices, Fate, Rerouting
 from sendara.automations.model.graph import CHANNELS, Graph, Rules, Step, WhenStepRemoved
 from sendara.automations.runtime import send_step
@@ -89,7 +89,7 @@ def update(tx: Tx, scope: AutomationScope, automation_id: int, edit: Edit) -> Ov
         targets = {key: route.target for key, route in routes.items()}
         first_step_id = steps.replace(tx, automation_id, edit.steps, targets)
         tx.update("automations", automation_id, first_step_id=first_step_id)
-        displaced_runs.schedule(tx, automation_id, routes)
+        run_mover.schedule(tx, automation_id, routes)
     runs.retry_blocked(tx, automation_id)
     name = edit.name or current.name
     changed = _change(tx, scope, automation_id, name=name, rules=rules.model_dump_json())
@@ -231,7 +231,7 @@ def _overview(tx: Tx, automation: Automation) -> Overview:
 def _change(tx: Tx, scope: AutomationScope, automation_id: int, **columns: object) -> Overview:
     tx.update("automations", automation_id, updated_at=tx.now, **columns)
     changed = records.get(tx, scope, automation_id)
-    displaced_runs.evict_some(tx, changed)
+    run_mover.evict_some(tx, changed)
     listeners.sync(tx, changed)
     stream_ids = queued_mail.stream_ids(tx, changed.account_id, automation_id)
     send_step.pin(tx, changed, stream_ids)

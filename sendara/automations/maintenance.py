@@ -5,7 +5,7 @@ It moves the runs that edits displaced, enrols existing contacts, and scans segm
 
 from sendara.audience.events import signals
 from sendara.automations import backfill
-from sendara.automations.live_edits import displaced_runs
+from sendara.automations.live_edits import run_mover
 from sendara.automations.store import records
 from sendara.automations.store.records import Automation
 from sendara.automations.triggers import enrolment, listeners, polled_triggers
@@ -15,9 +15,9 @@ from sendara.db import Tx
 
 def advance(tx: Tx) -> Instant | None:
     """Does one chunk of the pending background work, and returns when the loop is next due."""
-    evicting = records.by_ids(tx, displaced_runs.waiting(tx)).values()
+    evicting = records.by_ids(tx, run_mover.waiting(tx)).values()
     for automation in evicting:
-        displaced_runs.evict_some(tx, automation)
+        run_mover.evict_some(tx, automation)
         listeners.sync(tx, automation)
     watching = list(records.by_ids(tx, polled_triggers.watching(tx)).values())
     # A pass stops at the first job that had work, so that the jobs' chunks do not add up.

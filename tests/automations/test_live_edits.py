@@ -2,7 +2,7 @@
 
 import pytest
 
-from sendara.automations.live_edits import displaced_runs
+from sendara.automations.live_edits import run_mover
 from tests.support.clients import sequences
 from tests.support.clients.api import SENDER, addresses, picked
 from tests.support.clients.flows import Flow, document, email, outcomes, subjects, wait
@@ -152,7 +152,7 @@ async def test_a_new_branch_in_place_of_the_wait_is_not_bypassed(app, relay):
 async def test_edits_in_a_row_reach_runs_that_have_not_been_moved_yet(app, relay, monkeypatch):
     people = addresses(6)
     flow = await under_way(app, M1, W1, M2, W2, M3, people=people)
-    monkeypatch.setattr(displaced_runs, "_BATCH_SIZE", 1)
+    monkeypatch.setattr(run_mover, "_BATCH_SIZE", 1)
     await app.restart(loops=False)
     await flow.replace(M1, M2, W1, W2, M3)
     await flow.replace(M1, M2, W2, M3)

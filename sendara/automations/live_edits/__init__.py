@@ -1,4 +1,4 @@
 """Decides what happens to waiting runs when their automation is edited.
 
-Start with `rerouting`, which holds the rule. `displaced_runs` applies it after a save.
+Start with `rerouting`, which holds the rule. `run_mover` applies it after a save.
 """

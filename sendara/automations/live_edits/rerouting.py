@@ -2,7 +2,7 @@
 
 This is the one rule for editing an automation that has runs. It reads nothing but the two graphs,
 so it costs the same for any number of runs. `edit_impact` counts the runs before a save, and
-`displaced_runs` moves them after it.
+`run_mover` moves them after it.
 """
 
 from collections.abc import Iterator, Mapping, Sequence

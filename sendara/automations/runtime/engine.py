@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from sendara.audience.events import signals
-from sendara.automations.live_edits import displaced_runs, missed_steps
+from sendara.automations.live_edits import missed_steps, run_mover
 from sendara.automations.model.graph import Tagging, Wait
 from sendara.automations.runtime import actions
 from sendara.automations.runtime.step_context import ALREADY_DONE, StepContext
@@ -61,10 +61,10 @@ def _end_quiet_times(tx: Tx, contact_ids: list[int]) -> None:
 
 
 def _advance_runs(tx: Tx, automation: Automation, due: Sequence[Run]) -> None:
-    displaced_runs.end_stopped(tx, [run.id for run in due if run.id <= automation.ends_runs_up_to])
+    run_mover.end_stopped(tx, [run.id for run in due if run.id <= automation.ends_runs_up_to])
     # A contact's pending signals are applied before any step is executed for them.
     had_signals = enrolment.catch_up(tx, {run.contact_id for run in due})
-    was_edited = displaced_runs.apply_edits(tx, automation.id, [run.id for run in due])
+    was_edited = run_mover.apply_edits(tx, automation.id, [run.id for run in due])
     if had_signals or was_edited or automation.ends_runs_up_to:
         due = runs.still_live(tx, due)
     batches = defaultdict(list)
@@ -73,7 +73,7 @@ def _advance_runs(tx: Tx, automation: Automation, due: Sequence[Run]) -> None:
     known = steps.by_ids(tx, {run.step_id for run in due})
     for step_id, batch in batches.items():
         if known[step_id].is_removed:
-            displaced_runs.leave_removed(tx, automation, known[step_id], [run.id for run in batch])
+            run_mover.leave_removed(tx, automation, known[step_id], [run.id for run in batch])
         else:
             _take_step(StepContext(tx, automation, known[step_id]), batch)
     # Tag signals are applied at once, while it is still known which runs caused them.

@@ -10,7 +10,7 @@ from sendara.content.languages import languages
 from sendara.content.languages.template import TemplateError, Values, escape_html, no_escape
 from sendara.content.link_rewriting import Link, MarkedSource, Utm
 from sendara.content.links import UNSUBSCRIBE_URL, WEB_VERSION_URL, Links, Unsubscribe
-from sendara.content.render import derived_text, footer
+from sendara.content.render import footer, text_template
 from sendara.content.store.contents import Body, Content
 from sendara.core.tokens import Purpose
 
@@ -138,7 +138,7 @@ def _derived_text(html: MarkedSource) -> _Part | None:
 
     Returns None if the text has to be derived from each mail's rendered HTML instead.
     """
-    text = derived_text.of(html)
+    text = text_template.of(html)
     try:
         return _Part(text) if text else None
     except TemplateError:

@@ -11,7 +11,7 @@ from random import Random
 import pytest
 
 from sendara.automations import automations
-from sendara.automations.live_edits import displaced_runs, missed_steps
+from sendara.automations.live_edits import missed_steps, run_mover
 from sendara.automations.store import duplicate_messages
 from tests.support.clients.flows import Flow, post_event, subjects
 from tests.support.harness.soak import scaled
@@ -100,7 +100,7 @@ class History:
 @pytest.fixture(autouse=True)
 def _move_runs_two_at_a_time(monkeypatch):
     """Shrinks the batch, so that even with few runs an edit can overlap the one before."""
-    monkeypatch.setattr(displaced_runs, "_BATCH_SIZE", 2)
+    monkeypatch.setattr(run_mover, "_BATCH_SIZE", 2)
 
 
 @pytest.mark.parametrize("seed", range(scaled(1, 8)))
