@@ -47,7 +47,8 @@ _ERRORS_BY_CODE = {
     Code.DUPLICATE_MEMBER: FieldError("contact_id", "This contact is on the list already"),
 }
 
-# Each pattern is matched against the start of `field: problem`, and the first match wins.
+# Each pattern is matched against the start of `field: problem`, and the first match wins. Its
+# replacement may use the pattern's groups.
 _REWORDED = {
     r"contact_id: .*unsubscribed": (
         "This contact has unsubscribed from the list, so you cannot add them to it"
@@ -57,6 +58,11 @@ _REWORDED = {
         "This address has unsubscribed. To subscribe it again, record when and how they agreed"
     ),
     r"email: .*another contact": "Another contact has this email address already",
+    r"email: is not a valid email address(.*)": r"The email address is not valid\1",
+    r"sender: (is not a valid email address.*)": r"The sender \1",
+    r"redirect_url: must be a URL that starts (.*)": r"The page’s address must start \1",
+    r"person: must be (an email address.*)": r"Give \1",
+    r"\S+: has a fault in a tag: (line \d+), column \d+(.*)": r"has a mistake in a tag on \1\2",
     r"phone_number: .*another contact": "Another contact has this phone number already",
     r"from_email: .*no default sender": "Give a sender, since the account has no default sender",
     r"from_email: .*not verified": "must be an address at one of your verified domains",
@@ -143,8 +149,8 @@ def _reworded(error: FieldError) -> FieldError:
     if error.path == _NO_FIELD and (parts := _FIELD_AND_PROBLEM.fullmatch(error.problem)):
         error = FieldError(parts[1], parts[2])
     for pattern, problem in _REWORDED.items():
-        if re.match(pattern, f"{error.path}: {error.problem}", re.IGNORECASE):
-            return error._replace(problem=problem)
+        if found := re.match(pattern, f"{error.path}: {error.problem}", re.IGNORECASE):
+            return error._replace(problem=found.expand(problem))
     if error.problem == "this variable is required":
         return error._replace(problem=f"The variable “{error.path}” needs a value")
     if "`map`" in error.problem:

@@ -236,7 +236,7 @@ async def test_an_image_is_uploaded_and_anything_else_refused(app, editor):
 async def test_a_template_made_here_is_sent_by_the_api(app, editor, relay):
     page = await editor.get("/templates/new")
     page = await page.submit("Save", status=400, name="Code", subject="Code", source="{{#x}}")
-    assert page.errors["source"].startswith("The mail has a fault in a tag")
+    assert page.errors["source"].startswith("The mail has a mistake in a tag on line 1: ")
     page = await page.submit("Save", source="**{{code}}**", samples='{"code": "000"}')
     request = {"template_id": page.path.split("/")[2], "template_vars": {"code": "42"}}
     await app.create(

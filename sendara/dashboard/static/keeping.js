@@ -9,7 +9,7 @@ export function keep(form, state) {
   const typed = (pairs) => JSON.stringify(pairs.filter(([name]) => name !== "seen"));
   const isRefused = "refused" in form.dataset;
   const saved = isRefused ? null : typed(read());
-  let isPostedOrDiscarded = false; // posted or discarded
+  let isPostedOrDiscarded = false;
   const isChanged = () => typed(read()) !== saved;
 
   function store() {

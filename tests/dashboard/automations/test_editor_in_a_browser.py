@@ -129,7 +129,7 @@ async def test_other_apis_automations_are_edited_with_what_they_offer(screen):
     await screen.go(f"{await path_of(api, 'Flow')}/edit")
     await open_step(screen, "Their country is not “DE”?")
     await screen.fill(Value="Germany")
-    await screen.sees("anything but a two-letter ISO code")
+    await screen.sees("After “Country is not”, give a two-letter ISO code.")
     await screen.fill(Value="FR")
     await screen.click("Done")
     await open_step(screen, "Email")

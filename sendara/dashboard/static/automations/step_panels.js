@@ -118,9 +118,9 @@ const FORMS = {
     [f.area("text", "Text", { maxlength: 1600, hint: variableHint(f.get("language")) }), f.box("shorten_links", "Shorten links, and count their clicks")],
     [
       f.box("adds_stop_text", "Tell numbers in the US and Canada how to opt out", { then: again }),
-      f.get("adds_stop_text") && f.text("stop_text", "With these text"),
+      f.get("adds_stop_text") && f.text("stop_text", "With these words"),
       f.box("adds_link_text", "Give other numbers a link to opt out", { then: again }),
-      f.get("adds_link_text") && f.text("link_text", "With these text and the link"),
+      f.get("adds_link_text") && f.text("link_text", "With these words and the link"),
       unmailable(f),
     ],
   ],

@@ -58,6 +58,7 @@ _REWORDED = {
     r"cannot be reached.*": "No path leads to this step",
     r"names no (list|form|flow)": "is not chosen, or has been deleted",
     r"must be a step that sends, on the way.*": "must be about a message that comes before it",
+    r"cannot ask (“.*”) of anything but (.*) in an? .*": r"After \1, give \2",
 }
 
 
@@ -72,13 +73,17 @@ def place(error: FieldError) -> PlacedError:
     is_listed = part.startswith(_LISTS)
     names = re.findall(r"[a-z_]+", error.path.removeprefix(part) if is_listed else error.path)
     field = re.sub(r"^body_(html|markdown|mjml)$", "body", next(iter(names), ""))
-    problem = next(
-        (text for pattern, text in _REWORDED.items() if re.fullmatch(pattern, error.problem)),
-        error.problem,
-    )
+    problem = _reworded(error.problem)
     label = _LABELS.get(field or part) or formatting.label(field) or "This part"
     if names[1:] and problem == "is required":
         problem = "has an empty field"
     return PlacedError(
         part if is_listed else SETTINGS, field, error_messages.sentence(label, problem)
     )
+
+
+def _reworded(problem: str) -> str:
+    for pattern, replacement in _REWORDED.items():
+        if found := re.fullmatch(pattern, problem):
+            return found.expand(replacement)
+    return problem

@@ -28,7 +28,7 @@ STEPS = {
     "add_tags": Type("Add tags", "tag", "Give the contact a tag"),
     "remove_tags": Type("Remove tags", "tag", "Take a tag off the contact"),
     "sms": Type("SMS", "phone", "Send a text to their phone"),
-    "push": Type("Push message", "bolt", "Notify their browser"),
+    "push": Type("Push notification", "bolt", "Notify their browser"),
     "call": Type("Call a URL", "link", "Notify another app"),
     "move": Type("Move", "leave", "End here, and start another automation"),
     "deactivate": Type("Deactivate", "stop", "Stop all marketing to the contact"),
