@@ -101,7 +101,10 @@ class FileReader:
             and not self._withdrawn
             and not any(part.statuses.columns for part in self._parts)
         ):
-            yield "No column says who has opted out, so everyone new counts as subscribed."
+            yield (
+                "No column says who has opted out. Unless you say otherwise, everyone new counts "
+                "as subscribed."
+            )
 
 
 class _Part:
