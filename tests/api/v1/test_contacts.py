@@ -77,11 +77,11 @@ async def test_an_import_upserts_adds_to_a_list_and_reports_bad_rows(app):
     ]
     request = {"rows": rows, "list_id": list_id}
     before = await app.row_counts()
-    rehearsed = await app.post("/v1/contacts/import/inline", request | {"dry_run": True})
-    assert (rehearsed["success_count"], await app.row_counts()) == (0, before)
+    previewed = await app.post("/v1/contacts/import/inline", request | {"dry_run": True})
+    assert (previewed["success_count"], await app.row_counts()) == (0, before)
 
     done = await app.post("/v1/contacts/import/inline", request)
-    picked(done, success_count=3, error_count=3, summary=rehearsed["summary"])
+    picked(done, success_count=3, error_count=3, summary=previewed["summary"])
     picked(done["summary"], total=6, valid=3, invalid=3, duplicates_existing=2)
     assert [error["row"] for error in done["summary"]["errors"]] == [2, 4, 6]
     merged = await app.get(f"/v1/contacts/{ada}")

@@ -1,12 +1,15 @@
 """Runs the real program, in a folder and a process group of its own."""
 
 import asyncio
+import itertools
 import json
 import os
+import random
 import re
 import signal
 import socket
 import sys
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,9 +24,25 @@ PROGRAM = Path(sys.executable).with_name("sendara")
 BINARY = ROOT / "dist/sendara"
 
 
+def _own_ports():
+    """Returns a thousand ports for this test process alone, in random order.
+
+    They lie below the range from which the system gives ports to outgoing connections, so nothing
+    takes one between the probe and the start of its server.
+    """
+    worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw-1").removeprefix("gw"))
+    first = 12_000 + 1000 * worker
+    return random.Random().sample(range(first, first + 1000), 1000)
+
+
+_PORTS = itertools.cycle(_own_ports())
+
+
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
+    for port in itertools.islice(_PORTS, 1000):
+        with suppress(OSError), socket.create_server(("127.0.0.1", port)):
+            return port
+    raise OSError("no port is free")
 
 
 def to_toml(settings):

@@ -34,7 +34,7 @@ async def test_the_move_keeps_keys_and_ids_and_needs_a_stopped_daemon(old, relay
 
     await old.stop()
     with closing(sqlite3.connect(old.folder / "data/sendara.db")) as file, file:
-        file.execute("UPDATE accounts SET postal_address = 'a' || char(0) || 'b'")
+        file.execute("UPDATE accounts SET postal_address = 'a' || char(0) || 'b' WHERE id > 0")
     ran = await copy_to_postgres(old.folder, dns, url)
     assert "In 1 of them a NUL" in ran.err
     old.configure(relay.port)

@@ -101,7 +101,7 @@ async def test_a_topic_reaches_the_other_process_only_if_it_commits(pair):
     own, heard = [], []
     pair[0].subscribe(own.append)
     pair[1].subscribe(heard.append)
-    await pair[0].rehearse(waking, "rehearsed")
+    await pair[0].dry_run(waking, "rolled back")
     with pytest.raises(AssertionError):
         await pair[0].write(waking, "failed", fails=True)
     await pair[0].write(waking, "committed")
