@@ -103,7 +103,7 @@ async def test_a_stop_is_not_taken_for_the_death_of_a_loop(app):
 
 
 @pytest.mark.sqlite
-async def test_a_flood_of_health_checks_makes_one_write(app):
+async def test_a_flood_of_health_checks_makes_one_write(app, pytestconfig):
     await app.restart(loops=False)
 
     def changes(tx):
@@ -112,7 +112,8 @@ async def test_a_flood_of_health_checks_makes_one_write(app):
     before = await app.db.write(changes)
     for _ in range(2):
         assert set(await asyncio.gather(*(health(app) for _ in range(20)))) == {200}
-    assert await app.db.write(changes) - before == 2  # a row in, and out
+    repeats = 2 if pytestconfig.option.twice else 1
+    assert await app.db.write(changes) - before == 2 * repeats  # a row in, and out
 
 
 def test_an_event_is_one_line_in_either_format(capsys, monkeypatch):
